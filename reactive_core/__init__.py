@@ -1,0 +1,68 @@
+"""Exact reactive means of strategies for repeated 2x2 games. What is public is listed here."""
+
+from reactive_core.black_box.axelrod_bridge import from_axelrod, to_axelrod
+from reactive_core.black_box.policies import BlackBox, from_policy
+from reactive_core.errors import AccuracyWarning, InputError, TooLargeError
+from reactive_core.opponents import AllMemoryOne, AllMemoryTwo, Beta, Gaussian, Population, Uniform
+from reactive_core.questions.custom import CustomMean, custom_mean
+from reactive_core.questions.estimate import Estimate, estimate
+from reactive_core.questions.grids import Grid, fingerprint, grid
+from reactive_core.questions.means import reactive_means
+from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
+from reactive_core.questions.sampled import sample_means
+from reactive_core.questions.statistics import Statistics, statistics
+from reactive_core.questions.tournament.report import Standing, Tournament, tournament
+from reactive_core.results import IntervalMeans, Means, Result
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.forms import as_strategy
+from reactive_core.strategies.lookup import Lookup
+from reactive_core.strategies.machines import FSM, HMM
+from reactive_core.strategies.memory_one import MemoryOne, Reactive
+from reactive_core.strategies.roster import MemoryOneBatch
+from reactive_core.strategies.vectors import from_vector, from_vectors
+
+__all__ = [
+    "FSM",
+    "HMM",
+    "AccuracyWarning",
+    "AllMemoryOne",
+    "AllMemoryTwo",
+    "Beta",
+    "BlackBox",
+    "CustomMean",
+    "Estimate",
+    "Gaussian",
+    "Grid",
+    "InputError",
+    "IntervalMeans",
+    "Lookup",
+    "Means",
+    "MemoryOne",
+    "MemoryOneBatch",
+    "Population",
+    "Reactive",
+    "Result",
+    "Standing",
+    "Stationary",
+    "Statistics",
+    "Strategy",
+    "TooLargeError",
+    "Tournament",
+    "Uniform",
+    "as_strategy",
+    "custom_mean",
+    "estimate",
+    "fingerprint",
+    "from_axelrod",
+    "from_policy",
+    "from_vector",
+    "from_vectors",
+    "grid",
+    "pair_metrics",
+    "reactive_means",
+    "sample_means",
+    "stationary",
+    "statistics",
+    "to_axelrod",
+    "tournament",
+]

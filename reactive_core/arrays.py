@@ -1,0 +1,23 @@
+"""Names for the array types used throughout, and the one way to cut a range into blocks."""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def spans(count: int, size: float) -> Iterator[slice]:
+    """Consecutive slices of `size` items (at least one) that cover `count` items."""
+    step = max(1, int(size))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def fan_out(counts: Ints) -> tuple[Ints, Ints]:
+    """Give item i `counts[i]` children, and return each child's parent and its place among them."""
+    parent = np.repeat(np.arange(len(counts)), counts)
+    return parent, np.arange(len(parent)) - (np.cumsum(counts) - counts)[parent]

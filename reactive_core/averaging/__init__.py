@@ -1,0 +1,1 @@
+"""Averages of a roster's metrics over opponents: in closed form, by quadrature, or as a sum."""

@@ -1,0 +1,97 @@
+"""What each way of averaging returns, and how it becomes a user's result."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+import warnings
+from dataclasses import dataclass, field
+from itertools import takewhile
+
+import numpy as np
+
+from reactive_core.arrays import Floats, Ints
+from reactive_core.errors import AccuracyWarning
+from reactive_core.metrics import Selection
+from reactive_core.results import Method
+
+PAIR_ERROR = 1e-11
+"""The bound on the absolute error of a pair's measures, which the tests hold against mpmath."""
+
+
+@dataclass
+class Averages:
+    values: Floats
+    """Shape (metrics, strategies)."""
+    error: Floats
+    """Per metric, the largest among the strategies. So is `skipped`, per measure."""
+    skipped: Floats
+    methods: set[Method] = field(default_factory=set)
+    unsettled: set[str] = field(default_factory=set)
+    """The metrics whose refinement stopped short of the target."""
+    cost: float = 0.0
+
+    @classmethod
+    def empty(cls, selection: Selection, strategies: int) -> Averages:
+        metrics = len(selection.names)
+        values = np.empty((metrics, strategies))
+        return cls(values, np.full(metrics, np.nan), np.zeros(len(selection.measures)))
+
+    def absorb(self, members: Ints | slice, part: Averages) -> None:
+        self.values[:, members] = part.values
+        self.error = np.fmax(self.error, part.error)
+        self.skipped = np.maximum(self.skipped, part.skipped)
+        self.methods |= part.methods
+        self.unsettled |= part.unsettled
+        self.cost += part.cost
+
+    @property
+    def method(self) -> Method:
+        return "mixed" if len(self.methods) > 1 else next(iter(self.methods), "closed_form")
+
+    def errors(self, selection: Selection) -> dict[str, float]:
+        return dict(zip(selection.names, self.error.tolist(), strict=True))
+
+    def warnings(self, selection: Selection) -> tuple[str, ...]:
+        up_to = "up to " if self.values.shape[1] > 1 else ""
+        notes = [
+            skipped_warning(name, f"{up_to}{weight:.6g}")
+            for name, weight in zip(selection.measures, self.skipped, strict=True)
+            if weight > 0
+        ]
+        short = {n: e for n, e in self.errors(selection).items() if n in self.unsettled}
+        return (*notes, *unsettled_warning(short))
+
+
+def skipped_warning(name: str, weight: str) -> str:
+    return f"{name} is undefined against opponents of weight {weight}, which its mean skips"
+
+
+def unsettled_warning(errors: dict[str, float]) -> tuple[str, ...]:
+    """Say that these integrals fell short, in the result and as a Python warning."""
+    if not errors:
+        return ()
+    listed = ", ".join(f"{name} {error:.1e}" for name, error in errors.items())
+    text = f"the integral did not reach its target accuracy; estimated errors: {listed}"
+    frames = (
+        frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe())
+    )
+    inside = takewhile(lambda module: module.startswith("reactive_core."), frames)
+    warnings.warn(text, AccuracyWarning, stacklevel=1 + len(list(inside)))
+    return (text,)
+
+
+def weighted_mean(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The mean along the last axis of what is defined, and the share of weight that was not."""
+    mean, total = np.einsum("...m,...m->...", values, weights), weights.sum(-1)
+    if not np.isnan(mean).any():
+        return mean / total, np.zeros_like(mean)
+    undefined = np.isnan(values)
+    skipped, kept = (np.where(mask, weights, 0).sum(-1) for mask in (undefined, ~undefined))
+    with np.errstate(invalid="ignore"):
+        return (np.where(undefined, 0, values) * weights).sum(-1) / kept, skipped / (skipped + kept)
+
+
+def largest(errors: Floats) -> Floats:
+    """Per row, leaving out NaN."""
+    return np.fmax.reduce(errors, axis=1)  # type: ignore[no-any-return]

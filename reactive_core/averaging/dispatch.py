@@ -1,0 +1,106 @@
+"""Choose the way to average each member of a roster, and cut the work into blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+
+import numpy as np
+
+from reactive_core import blocks, work
+from reactive_core.arrays import Floats, Ints
+from reactive_core.averaging import integrated, paper, summed
+from reactive_core.averaging.averages import Averages
+from reactive_core.averaging.integrated import Effort
+from reactive_core.conditions import Conditions
+from reactive_core.engine.matchup import least_cost
+from reactive_core.metrics import Selection
+from reactive_core.opponents import Continuous, Distribution, Family
+from reactive_core.strategies.roster import Group, Roster
+
+
+def average(
+    roster: Roster,
+    opponents: Distribution,
+    conditions: Conditions,
+    selection: Selection,
+    *,
+    effort: Effort | None = None,
+    executor: Executor | None = None,
+    progress: blocks.Progress | None = None,
+) -> Averages:
+    closed, others = _sorted(roster, opponents, conditions)
+    parts = [
+        paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed
+    ]
+    if len(roster.groups) == 1 == len(closed) and (np.diff(closed[0].members) > 0).all():
+        return parts[0]
+    result = Averages.empty(selection, len(roster))
+    for group, part in zip(closed, parts, strict=True):
+        result.absorb(group.members, part)
+
+    if not others:
+        return result
+    members = np.concatenate([g.members for g in others])
+    effort = effort or Effort(work.allowance(len(members)))
+    guesses = [_cost_guess(g.wiring.states, opponents, conditions, effort) for g in others]
+    costs = np.repeat(guesses, [len(g.members) for g in others])
+    tasks = (
+        blocks.Block(
+            cost, chosen, (roster.subset(chosen), opponents, conditions, selection, effort)
+        )
+        for cost, chosen in _cut(members, costs)
+    )
+    for chosen, part in blocks.run(_average_block, tasks, costs.sum(), executor, progress):
+        result.absorb(chosen, part)
+    return result
+
+
+def _sorted(
+    roster: Roster, opponents: Distribution, conditions: Conditions
+) -> tuple[list[Group], list[Group]]:
+    """The groups that have a closed form, and the others."""
+    applies = paper.applies(opponents, conditions)
+    return (
+        [g for g in roster.groups if g.reactive and applies],
+        [g for g in roster.groups if not (g.reactive and applies)],
+    )
+
+
+def total_cost_guess(roster: Roster, opponents: Distribution, conditions: Conditions) -> float:
+    _, others = _sorted(roster, opponents, conditions)
+    return sum(
+        len(g.members) * _cost_guess(g.wiring.states, opponents, conditions, Effort(0))
+        for g in others
+    )
+
+
+def _cost_guess(
+    states: int, opponents: Distribution, conditions: Conditions, effort: Effort
+) -> float:
+    """A low guess at the operations for one strategy."""
+    if isinstance(opponents, Continuous):
+        return effort.first_nodes * least_cost(states, conditions)
+    if isinstance(opponents, Family):
+        return opponents.samples * least_cost(max(states, opponents._wiring.states), conditions)
+    roster, weights = opponents._weighted()
+    return int(np.count_nonzero(weights)) * least_cost(
+        max(states, min(g.wiring.states for g in roster.groups)), conditions
+    )
+
+
+def _cut(members: Ints, costs: Floats) -> Iterator[tuple[float, Ints]]:
+    cuts = np.flatnonzero(np.diff(np.cumsum(costs) // blocks.BLOCK_COST)) + 1
+    return zip(map(np.sum, np.split(costs, cuts)), np.split(members, cuts), strict=True)
+
+
+def _average_block(
+    roster: Roster,
+    opponents: Distribution,
+    conditions: Conditions,
+    selection: Selection,
+    effort: Effort,
+) -> Averages:
+    if isinstance(opponents, Continuous):
+        return integrated.average(roster, opponents, conditions, selection, effort)
+    return summed.average(roster, opponents, conditions, selection)

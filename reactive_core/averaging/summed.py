@@ -1,0 +1,51 @@
+"""Means over a finite roster of opponents: a given population, or a sample of a family."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reactive_core.arrays import Floats, spans
+from reactive_core.averaging.averages import PAIR_ERROR, Averages, largest, weighted_mean
+from reactive_core.conditions import Conditions
+from reactive_core.engine.pairing import play_pairs
+from reactive_core.metrics import Selection
+from reactive_core.numerics.sampling import REPLICATES, standard_error
+from reactive_core.opponents import Family, Population
+from reactive_core.strategies.roster import Roster
+
+_MOST_PAIRS = 100_000
+
+
+def average(
+    roster: Roster, opponents: Population | Family, conditions: Conditions, selection: Selection
+) -> Averages:
+    others, weights = opponents._weighted()
+    present = np.flatnonzero(weights)
+    result = Averages.empty(selection, len(roster))
+    for span in spans(len(roster), _MOST_PAIRS / len(present)):
+        own = np.arange(span.start, span.stop)
+        pairs = roster, own.repeat(len(present)), others, np.tile(present, len(own))
+        values = play_pairs(*pairs, conditions, selection.measures).reshape(
+            -1, len(own), len(present)
+        )
+        result.absorb(
+            span, summarize(values, weights[present], selection, isinstance(opponents, Family))
+        )
+    return result
+
+
+def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bool) -> Averages:
+    """From measures of shape (measures, strategies, opponents)."""
+    means, skipped = weighted_mean(values, weights)
+    metrics = selection.derive(means)
+    error = np.where(np.isnan(metrics), np.nan, PAIR_ERROR * np.array(selection.sizes)[:, None])
+    if sampled:
+        by_replicate = values.reshape(*values.shape[:2], REPLICATES, -1)
+        replicates = selection.derive(
+            weighted_mean(by_replicate, weights.reshape(REPLICATES, -1))[0]
+        )
+        sizes = np.maximum(selection.sizes, 1)[:, None]  # Squares of large payoffs would overflow.
+        error = np.maximum(error, sizes * standard_error(replicates / sizes[:, None]))
+    return Averages(
+        metrics, largest(error), skipped.max(axis=1), {"sampled" if sampled else "exact"}
+    )

@@ -1,0 +1,212 @@
+"""Exact conversion from and to the players of the Axelrod library, which is imported on first use.
+
+A player is recognised by the very function that chooses its moves. Its ancestry and its declared
+memory depth prove nothing: subclasses and transformers replace that function.
+"""
+
+from __future__ import annotations
+
+import copy
+import importlib
+import itertools
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from types import ModuleType, SimpleNamespace
+from typing import Any
+
+from reactive_core import checks
+from reactive_core.arrays import Bools
+from reactive_core.black_box.policies import from_policy
+from reactive_core.errors import InputError, refuse
+from reactive_core.games import Game, Payoffs, as_game
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.forms import StrategyLike, as_strategy
+from reactive_core.strategies.lookup import Lookup
+from reactive_core.strategies.machines import FSM, HMM
+from reactive_core.strategies.memory_one import MemoryOne, Reactive
+
+# Players whose code keeps no state and reads only this many past rounds.
+_WINDOWS = {
+    0: "Cooperator Defector Random",
+    1: "ALLCorALLD Alternator AntiTitForTat Bully Desperate FirstByGrofman Hopeless NaiveProber "
+    "SuspiciousTitForTat TitForTat Willing WinStayLoseShift",
+    2: "SlowTitForTwoTats2 TitFor2Tats TwoTitsForTat",
+    3: "HardTitFor2Tats HardTitForTat",
+}
+
+# Players that are small machines: the move of each state, then where C and D lead from it.
+_MACHINES = {
+    "Grudger": ("CD", [(0, 1), (1, 1)]),
+    "EasyGo": ("DC", [(0, 1), (1, 1)]),
+    "OppositeGrudger": ("DC", [(1, 0), (1, 1)]),
+    "FoolMeOnce": ("CCD", [(0, 1), (1, 2), (2, 2)]),
+    "SpitefulTitForTat": ("CDD", [(0, 1), (0, 2), (2, 2)]),
+}
+
+
+def axelrod() -> ModuleType:
+    try:
+        return importlib.import_module("axelrod")
+    except ImportError:
+        raise ImportError(
+            "this needs Axelrod: install the extra, as in pip install '.[axelrod]'"
+        ) from None
+
+
+def is_player(candidate: object) -> bool:
+    return "axelrod" in sys.modules and isinstance(candidate, axelrod().Player)
+
+
+def ready_copy(player: Any, game: Game, length: float = -1, noise: float = 0) -> Any:
+    """A copy in the state in which a match of Axelrod's starts it."""
+    fresh = copy.copy(player)
+    fresh.reset()
+    fresh.set_match_attributes(length=length, game=_game(game), noise=noise)
+    return fresh
+
+
+@cache
+def _game(game: Game) -> Any:
+    return axelrod().Game(r=game.cc, s=game.cd, t=game.dc, p=game.dd)
+
+
+def _chance(answer: Any) -> float:
+    return float(str(answer) == "C") if str(answer) in ("C", "D") else float(answer)
+
+
+def _memory_one(player: Any) -> Strategy:
+    outcomes = itertools.product(axelrod().Action, repeat=2)
+    return MemoryOne(p0=_chance(player._initial), p=[player._four_vector[key] for key in outcomes])
+
+
+def _lookup(player: Any) -> Strategy:
+    table = player._lookup
+    depths = table.player_depth, table.op_depth, table.op_openings_depth
+    keys = itertools.product(*(itertools.product(axelrod().Action, repeat=n) for n in depths))
+    return Lookup(
+        own_depth=depths[0],
+        opponent_depth=depths[1],
+        opening_depth=depths[2],
+        table=[_chance(table.get(*key)) for key in keys],
+        initial_moves="".join(map(str, player._initial_actions_pool)),
+    )
+
+
+def _fsm(player: Any) -> Strategy:
+    rows = player.fsm.transitions()
+    return FSM(p0=_chance(player.initial_action), initial_state=player.fsm.state, transitions=rows)
+
+
+def _hmm(player: Any) -> Strategy:
+    hmm = player.hmm
+    return HMM(
+        p0=_chance(player.initial_action),
+        initial_state=hmm.state,
+        after_c=hmm.transitions_C,
+        after_d=hmm.transitions_D,
+        cooperate=hmm.emission_probabilities,
+    )
+
+
+def _machine(moves: str, successors: list[tuple[int, int]], _: object = None) -> Strategy:
+    rows = [
+        (state, opponent, following, moves[following])
+        for state, pair in enumerate(successors)
+        for opponent, following in zip("CD", pair, strict=True)
+    ]
+    return FSM(p0=_chance(moves[0]), initial_state=0, transitions=rows)
+
+
+def _cycler(player: Any) -> Strategy:
+    length = len(player.cycle)
+    return _machine(player.cycle, [((i + 1) % length,) * 2 for i in range(length)])
+
+
+def _windowed(depth: int, player: Any) -> Strategy:
+    """Ask the player itself about every history, with a coin that returns its chance."""
+    axl = axelrod()
+    player._random = SimpleNamespace(random_choice=lambda p=0.5: p)
+
+    def policy(*history: Bools) -> float:
+        moves, opponent_moves = (
+            [axl.Action.C if c else axl.Action.D for c in row] for row in history
+        )
+        opponent = axl.Player()
+        player.history.reset()
+        player.history.extend(moves, opponent_moves)
+        opponent.history.extend(opponent_moves, moves)
+        return _chance(player.strategy(opponent))
+
+    table = from_policy(policy, depth=max(depth, 1))
+    if depth > 1 or not table.initial_tables:
+        return table
+    p0, (cc, cd, dc, dd) = table.initial_tables[0][0], table.table
+    return (
+        Reactive(p0=p0, p_c=cc, p_d=cd) if (cc, cd) == (dc, dd) else MemoryOne(p0=p0, p=table.table)
+    )
+
+
+@cache
+def _converters() -> dict[Any, Callable[[Any], Strategy]]:
+    from reactive_core.black_box.axelrod_player import ExactPlayer
+
+    by_name: dict[str, Callable[[Any], Strategy]] = {
+        "MemoryOnePlayer": _memory_one,
+        "MemoryTwoPlayer": partial(_windowed, 2),
+        "LookerUp": _lookup,
+        "Gambler": _lookup,
+        "FSMPlayer": _fsm,
+        "HMMPlayer": _hmm,
+        "Cycler": _cycler,
+    }
+    by_name |= {
+        n: partial(_windowed, depth) for depth, names in _WINDOWS.items() for n in names.split()
+    }
+    by_name |= {name: partial(_machine, *machine) for name, machine in _MACHINES.items()}
+    by_function = {getattr(axelrod(), name).strategy: convert for name, convert in by_name.items()}
+    return by_function | {ExactPlayer.strategy: lambda player: player.exact}
+
+
+def exact_form(player: Any, game: Game) -> Strategy | None:
+    """The player as a strategy, or None if its rule is not one that is known."""
+    axl = axelrod()
+    convert = _converters().get(getattr(player.strategy, "__func__", player.strategy))
+    plain_history = type(player).update_history is axl.Player.update_history
+    if convert is None or not plain_history or type(player.history) is not axl.History:
+        return None
+    try:
+        strategy, in_other_match = (
+            convert(ready_copy(player, game, *match)) for match in ((), (200, 0.1))
+        )
+    except InputError:
+        raise
+    except ValueError as error:
+        raise refuse(f"Axelrod cannot set up {player!r} for the payoffs {list(game)}") from error
+    return replace(strategy, name=str(player)) if strategy == in_other_match else None
+
+
+def from_axelrod(player: Any, /, *, payoffs: Payoffs = "prisoners_dilemma") -> Strategy:
+    """The exact strategy that an Axelrod player plays in a match, or else a ValueError.
+
+    `payoffs` matters to the players that derive their numbers from the game, as ZDExtort2 does.
+    """
+    if isinstance(player, type) and issubclass(player, axelrod().Player):
+        player = player()
+    if not isinstance(player, axelrod().Player):
+        raise refuse(f"{checks.shown(player)} is not an Axelrod player")
+    if strategy := exact_form(player, as_game(payoffs)):
+        return strategy
+    raise refuse(
+        f"{player!r} plays by code of its own, which has no exact form here; "
+        "sample it with sample_means, or enter it in a tournament as it is"
+    )
+
+
+def to_axelrod(strategy: StrategyLike, /) -> Any:
+    """An Axelrod player that plays this strategy."""
+    axelrod()
+    from reactive_core.black_box.axelrod_player import ExactPlayer
+
+    return ExactPlayer(as_strategy(strategy))

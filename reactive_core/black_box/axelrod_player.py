@@ -1,0 +1,47 @@
+"""An Axelrod player for any of our strategies. Importing this module imports Axelrod."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import axelrod
+
+from reactive_core.strategies.base import Strategy
+
+_C, _D = axelrod.Action.C, axelrod.Action.D
+
+
+class ExactPlayer(axelrod.Player):  # type: ignore[misc]
+    name = "Reactive Means Player"
+    # Always stochastic: Axelrod caches deterministic matches by name, and a name is no identity.
+    classifier = {  # noqa: RUF012
+        "memory_depth": float("inf"),
+        "stochastic": True,
+        "long_run_time": False,
+        "inspects_source": False,
+        "manipulates_source": False,
+        "manipulates_state": False,
+    }
+
+    def __init__(self, exact: Strategy) -> None:
+        super().__init__()
+        self.exact = exact
+        self.name = exact.name or exact.kind
+        self.state = 0
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def strategy(self, opponent: Any) -> Any:
+        wiring, cooperate = self.exact._automaton
+        if self.history:
+            row = 4 * self.state + 2 * (self.history[-1] == _D) + (opponent.history[-1] == _D)
+            arcs = slice(wiring.bounds[row], wiring.bounds[row + 1])
+            targets = wiring.target[arcs]
+            self.state = int(
+                self._random.choice(targets, p=wiring.weight[arcs])
+                if len(targets) > 1
+                else targets[0]
+            )
+        chance = cooperate[self.state, 0]
+        return self._random.random_choice(chance) if 0 < chance < 1 else (_C if chance else _D)

@@ -1,0 +1,76 @@
+"""Run blocks of work here or on an executor. Blocks and result are the same either way."""
+
+from __future__ import annotations
+
+import itertools
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from reactive_core import work
+
+Progress: TypeAlias = Callable[[float], object]
+"""Is told the share of the work that is done, from 0 to 1."""
+
+BLOCK_COST = 1e8
+"""The low guess at a block's operations. Shorter tasks gain nothing from a cluster."""
+
+_MOST_IN_FLIGHT = 512
+
+Answer = TypeVar("Answer")
+
+
+class Block(NamedTuple):
+    cost: float
+    """A low guess at its operations."""
+    place: Any
+    """Tells the caller where the answer belongs. It stays in this process."""
+    arguments: tuple[Any, ...]
+
+
+def run(
+    function: Callable[..., Answer],
+    blocks: Iterable[Block],
+    total_cost: float,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Iterator[tuple[Any, Answer]]:
+    """Each block's place and answer, in order."""
+    work.expect(total_cost)
+    answers = (
+        _on(executor, function, blocks)
+        if executor
+        else ((b, function(*b.arguments)) for b in blocks)
+    )
+    before, done = work.spent(), 0.0
+    for block, answer in answers:
+        done += block.cost
+        # The blocks so far show how low the guess was. Half of that spares a lighter remainder.
+        work.expect((work.spent() - before) / done * max(total_cost - done, 0) / 2)
+        if progress:
+            progress(min(done / total_cost, 1))
+        yield block.place, answer
+
+
+def _on(
+    executor: Executor, function: Callable[..., Answer], blocks: Iterable[Block]
+) -> Iterator[tuple[Block, Answer]]:
+    waiting = iter(blocks)
+    pending: deque[tuple[Block, Future[Answer]]] = deque()
+    try:
+        while True:
+            for block in itertools.islice(waiting, _MOST_IN_FLIGHT - len(pending)):
+                pending.append((block, executor.submit(function, *block.arguments)))
+            if not pending:
+                return
+            block, future = pending.popleft()
+            yield block, future.result()
+    finally:
+        for _, future in pending:
+            future.cancel()
+
+
+def stage(progress: Progress | None, start: float, stop: float) -> Progress | None:
+    """Report one stage of the work as the stretch from `start` to `stop`."""
+    return progress and (lambda done: progress(start + (stop - start) * done))

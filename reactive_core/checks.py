@@ -1,0 +1,83 @@
+"""Turn what a caller passed into numbers, or say exactly what is wrong with it."""
+
+import difflib
+import math
+import reprlib
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from reactive_core.arrays import Floats
+from reactive_core.errors import MOST_FAULTS, Fault, InputError, refuse
+
+
+def shown(value: object) -> str:
+    """A short, printable quotation of a value for an error message."""
+    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The choice that `word` probably means, or else all of them."""
+    known = list(choices)
+    close = difflib.get_close_matches(word[:100], known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+
+
+def number(value: Any, *path: str | int) -> float:
+    """A finite float."""
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise refuse(f"{shown(value)} is not a number", *path)
+    if not -math.inf < value < math.inf:
+        raise refuse(f"{value} is not a finite number", *path)
+    return float(value)
+
+
+def whole(value: Any, *path: str | int, least: int | None = None) -> int:
+    """An integer, which may be written as 200.0."""
+    if type(value) is not int and not number(value, *path).is_integer():
+        raise refuse(f"{shown(value)} is not a whole number", *path)
+    if least is not None and value < least:
+        raise refuse(f"must be at least {least}, not {shown(value)}", *path)
+    return int(value)
+
+
+def not_a_probability(value: float) -> str:
+    hint = f"; for {value:g}% write {value / 100:g}" if 2 <= value <= 100 else ""
+    return f"{shown(value)} is not a probability between 0 and 1{hint}"
+
+
+def probability(value: Any, *path: str | int) -> float:
+    result = number(value, *path)
+    if not 0 <= result <= 1:
+        raise refuse(not_a_probability(value), *path)
+    return result + 0.0  # Turns -0.0 into 0.0.
+
+
+def numbers(values: Any, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
+    """An array of floats. Text is refused, though numpy would convert it."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "biuf" and not all(isinstance(x, Real) for x in array.flat):
+            raise TypeError
+        array = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise refuse(f"{shown(values)} is not an array of numbers", *path) from None
+    if shape is not None and array.shape != shape:
+        wanted, given = (" x ".join(map(str, sides)) for sides in (shape, array.shape))
+        raise refuse(f"needs {wanted} numbers, not {given or 'a single one'}", *path)
+    return array
+
+
+def probabilities(values: Any, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
+    array = numbers(values, *path, shape=shape)
+    if array.size and not 0 <= array.min() <= array.max() <= 1:
+        places = np.argwhere(~((array >= 0) & (array <= 1)))[:MOST_FAULTS].tolist()
+        raise InputError([Fault((*path, *at), not_a_probability(array[*at])) for at in places])
+    return array
+
+
+def finite_pair(values: Any, *path: str | int) -> tuple[float, float]:
+    first, second = numbers(values, *path, shape=(2,)).tolist()
+    return number(first, *path, 0), number(second, *path, 1)

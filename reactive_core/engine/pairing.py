@@ -1,0 +1,102 @@
+"""Play any list of pairs from two rosters, by sorting them into batches.
+
+Many pairs with the same two wirings become the columns of one chain. The small pairs that are left
+over become the parts of one large chain, so that none of them pays for numpy calls of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from reactive_core.arrays import Floats, Ints
+from reactive_core.conditions import Conditions, both_moves
+from reactive_core.engine.joint import Side
+from reactive_core.engine.matchup import (
+    ONLY,
+    ChainMatchup,
+    Matchup,
+    ReactiveMatchup,
+    moves_of,
+    side_of,
+)
+from reactive_core.strategies.roster import Group, Roster
+
+_FEWEST_COLUMNS = 24
+_MOST_ARCS_OF_A_PART = 100_000
+_MOST_ARCS_OF_A_UNION = 1_500_000
+
+
+def play_pairs(
+    own: Roster,
+    own_member: Ints,
+    other: Roster,
+    other_member: Ints,
+    conditions: Conditions,
+    wanted: Sequence[str],
+) -> Floats:
+    """The measures (wanted, pairs) of `own_member[i]` against `other_member[i]`."""
+    values = np.empty((len(wanted), len(own_member)))
+    own_group, own_column = own.places[:, own_member]
+    other_group, other_column = other.places[:, other_member]
+    own_arcs, other_arcs = (
+        np.array([len(g.wiring.target) for g in r.groups]) for r in (own, other)
+    )
+    arcs = own_arcs[own_group] * other_arcs[other_group] // 4
+    bucket = own_group * len(other.groups) + other_group
+    order = np.argsort(bucket, kind="stable")
+    bounds = np.flatnonzero(np.diff(bucket[order], prepend=-1, append=-1))
+    own_reactive, other_reactive = (np.array([g.reactive for g in r.groups]) for r in (own, other))
+    leader = order[bounds[:-1]]
+    alone = (np.diff(bounds) >= _FEWEST_COLUMNS) | (arcs[leader] > _MOST_ARCS_OF_A_PART)
+    alone |= own_reactive[own_group[leader]] & other_reactive[other_group[leader]]
+
+    for i in np.flatnonzero(alone):
+        pairs = order[bounds[i] : bounds[i + 1]]
+        values[:, pairs] = _play_columns(
+            own.groups[own_group[pairs[0]]].subset(own_column[pairs]),
+            other.groups[other_group[pairs[0]]].subset(other_column[pairs]),
+            conditions,
+            wanted,
+        )
+    for pairs in _unions(order[np.repeat(~alone, np.diff(bounds))], arcs):
+        own_side, own_moves = _laid_out(own, own_member[pairs], conditions)
+        other_side, other_moves = _laid_out(other, other_member[pairs], conditions)
+        matchup = ChainMatchup(own_side, other_side, conditions, wanted)
+        values[:, pairs] = matchup.play(own_moves, ONLY, other_moves, ONLY)[..., 0]
+
+    # A reactive strategy reports its own numbers, also for a move that the opponent never makes.
+    for g in np.flatnonzero(own_reactive & (not conditions.only_first_round)).tolist():
+        pairs = np.flatnonzero(own_group == g)
+        for name, state in ("p_c", 1), ("p_d", 2):
+            if name in wanted:
+                moves = both_moves(own.groups[g].cooperate[state, own_column[pairs]])
+                values[wanted.index(name), pairs] = conditions.as_played(moves)[0]
+    return values
+
+
+def _play_columns(
+    own: Group, other: Group, conditions: Conditions, wanted: Sequence[str]
+) -> Floats:
+    own_moves, other_moves = moves_of(own, conditions), moves_of(other, conditions)
+    matchup: Matchup
+    if own.reactive and other.reactive:
+        matchup = ReactiveMatchup(conditions, wanted)
+    else:
+        sides = side_of(own.wiring, own_moves), side_of(other.wiring, other_moves)
+        matchup = ChainMatchup(*sides, conditions, wanted)
+    columns = np.arange(len(own.members))
+    return matchup.play(own_moves, columns, other_moves, columns)[:, 0]
+
+
+def _unions(pairs: Ints, arcs: Ints) -> Iterator[Ints]:
+    if len(pairs):
+        union = np.cumsum(arcs[pairs]) // _MOST_ARCS_OF_A_UNION
+        yield from np.split(pairs, np.flatnonzero(np.diff(union)) + 1)
+
+
+def _laid_out(roster: Roster, members: Ints, conditions: Conditions) -> tuple[Side, Floats]:
+    wiring, cooperate, starts = roster.laid_out(members)
+    moves = conditions.as_played(both_moves(cooperate[:, None]))
+    return side_of(wiring, moves, starts), moves

@@ -1,0 +1,83 @@
+"""Symmetric 2x2 games: their payoffs, their class, and when two scores count as equal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.errors import refuse
+
+TIE = 1e-9
+"""Results this close are equal. For scores it is scaled by the range of the payoffs."""
+
+Payoffs: TypeAlias = "str | Sequence[float] | Mapping[str, float] | Floats"
+
+
+class Game(NamedTuple):
+    """The payoffs R, S, T and P of the outcomes CC, CD, DC and DD, own move first."""
+
+    cc: float
+    cd: float
+    dc: float
+    dd: float
+
+    @property
+    def kind(self) -> str:
+        reward, sucker, temptation, punishment = self
+        # Halved, so that payoffs near the largest double do not overflow.
+        if temptation > reward > punishment > sucker and reward > sucker / 2 + temptation / 2:
+            return "prisoners_dilemma"
+        return "snowdrift" if temptation > reward > sucker > punishment else "other"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.kind != "other":
+            return ()
+        return (
+            f"the payoffs {list(self)} are neither a prisoner's dilemma nor a snowdrift game; they "
+            "were read in the order CC, CD, DC, DD, that is R, S, T, P, which is not the order of "
+            "Axelrod's RPST()",
+        )
+
+    @property
+    def half_range(self) -> float:
+        return max(self) / 2 - min(self) / 2
+
+    @property
+    def standardized(self) -> Game:
+        """The same game shifted and scaled to payoffs from 0 to 1, or all 0 if they are equal."""
+        low, half_range = min(self), self.half_range or 1.0
+        return Game(*((payoff / 2 - low / 2) / half_range for payoff in self))
+
+    @property
+    def mirrored(self) -> Game:
+        """The opponent's payoffs, in the player's order of outcomes."""
+        return Game(self.cc, self.dc, self.cd, self.dd)
+
+    @property
+    def lead(self) -> float:
+        """T - S in units of the payoff range: what a unit of cooperation withheld gains."""
+        standard = self.standardized
+        return standard.dc - standard.cd
+
+
+PRISONERS_DILEMMA = Game(3.0, 0.0, 5.0, 1.0)
+SNOWDRIFT = Game(3.0, 1.0, 5.0, 0.0)
+GAMES = {"prisoners_dilemma": PRISONERS_DILEMMA, "snowdrift": SNOWDRIFT}
+
+
+def as_game(payoffs: Payoffs) -> Game:
+    """Read a game's name, its four payoffs in order, or a mapping of R, S, T and P."""
+    if isinstance(payoffs, str):
+        if payoffs not in GAMES:
+            hint = checks.suggestion(payoffs, GAMES)
+            raise refuse(f"unknown game {checks.shown(payoffs)}; {hint}", "payoffs")
+        return GAMES[payoffs]
+    if isinstance(payoffs, Mapping):
+        if set(payoffs) != set("RSTP"):
+            raise refuse("needs exactly the keys R, S, T and P", "payoffs")
+        return Game(*(checks.number(payoffs[letter], "payoffs", letter) for letter in "RSTP"))
+    values = checks.numbers(payoffs, "payoffs", shape=(4,)).tolist()
+    return Game(*(checks.number(value, "payoffs", i) for i, value in enumerate(values)))

@@ -1,0 +1,234 @@
+"""Chains driven by outcomes: each state draws an outcome, and the outcome moves the state.
+
+The chances of the outcomes, `draws`, have the shape (outcomes, states, columns). They are all that
+differs between the columns of a batch.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from reactive_core.arrays import Floats, Ints, spans
+from reactive_core.markov import dense, finite
+from reactive_core.markov.blocks import Block, dense_blocks
+from reactive_core.markov.sparse import Elimination, too_many_states
+from reactive_core.markov.wide import Guard, Numbers, Wide, apply, dot, summation
+
+
+class Chain(ABC):
+    """Costs are operations per column, and widths are doubles per column."""
+
+    part: Ints
+    """The part that each state belongs to, in ascending order."""
+
+    @abstractmethod
+    def advance(self, flow: Numbers) -> Numbers:
+        """The next distribution over states, from the mass on each (outcome, state)."""
+
+    @abstractmethod
+    def confined(self, states: Ints) -> Chain:
+        """The chain of the first outcome alone, on the states that this outcome leads to."""
+
+    @abstractmethod
+    def settle(self, draws: Numbers, leak: Numbers, start: Numbers, guard: Guard) -> Numbers:
+        """Expected visits and long-run shares, as `dense.settle` returns them."""
+
+    @abstractmethod
+    def settle_demand(self) -> tuple[float, int]:
+        """The cost and the width of `settle`."""
+
+    @abstractmethod
+    def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
+
+    @abstractmethod
+    def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
+
+    @abstractmethod
+    def _step_demand(self) -> tuple[float, int]: ...
+
+    def _doubling_demand(self, steps: int) -> tuple[float, int]:
+        sizes, counts = np.unique(np.bincount(self.part), return_counts=True)
+        if sizes[-1] > dense.MAX_STATES:
+            return np.inf, 0
+        costs = [finite.doubling_cost(size, steps) for size in sizes.tolist()]
+        return float(counts @ costs), 2 * int(counts @ sizes**2)
+
+    def _doubles(self, steps: int) -> bool:
+        # A step also costs some microseconds of calls, however small the chain.
+        return self._doubling_demand(steps)[0] < steps * self._step_demand()[0] or (
+            steps > 20_000 and self._doubling_demand(steps)[0] < steps * 1000
+        )
+
+    def run_demand(self, steps: int) -> tuple[float, int]:
+        """The cost and the width of `run`."""
+        if self._doubles(steps):
+            return self._doubling_demand(steps)
+        cost, width = self._step_demand()
+        return steps * cost, width
+
+    def run(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        """The sum of the distributions before each step, and the distribution after the last."""
+        return (self._double if self._doubles(steps) else self._step)(draws, start, steps)
+
+
+class SparseChain(Chain):
+    """A chain given as a list of arcs, each taken with its weight when its outcome is drawn."""
+
+    def __init__(
+        self, part: Ints, outcomes: int, arcs: tuple[Ints, Ints, Ints], weight: Floats
+    ) -> None:
+        self.part = part
+        self._arcs, self._weight = arcs, weight
+        outcome, source, target = arcs
+        states = len(part)
+        # Arcs between the same two states make one edge.
+        codes, edge = np.unique(target * states + source, return_inverse=True)
+        self._target, self._source = np.divmod(codes, states)
+        self._edges_from_draws = scipy.sparse.csr_array(
+            (weight, (edge, outcome * states + source)), shape=(len(codes), outcomes * states)
+        )
+
+    def _edges(self, draws: Numbers) -> Numbers:
+        return apply(self._edges_from_draws, draws.reshape(-1, *draws.shape[2:]))
+
+    @cached_property
+    def _by_target(self) -> Any:
+        return summation(self._target, len(self.part))
+
+    @cached_property
+    def _elimination(self) -> Elimination:
+        return Elimination(self.part, self._source, self._target)
+
+    @cached_property
+    def _blocks(self) -> list[Block]:
+        return list(dense_blocks(self.part, np.arange(len(self.part)), self._source, self._target))
+
+    def advance(self, flow: Numbers) -> Numbers:
+        return apply(self._by_target, self._edges(flow))
+
+    def confined(self, states: Ints) -> Chain:
+        outcome, source, target = self._arcs
+        index = np.full(len(self.part), -1)
+        index[states] = np.arange(len(states))
+        kept = (outcome == 0) & (index[source] >= 0)
+        arcs = outcome[kept], index[source[kept]], index[target[kept]]
+        return SparseChain(self.part[states], 1, arcs, self._weight[kept])
+
+    def settle(self, draws: Numbers, leak: Numbers, start: Numbers, guard: Guard) -> Numbers:
+        return self._elimination.settle(self._edges(draws), leak, start, guard)
+
+    def settle_demand(self) -> tuple[float, int]:
+        return self._elimination.cost + len(self._weight), self._elimination.width
+
+    def _step_demand(self) -> tuple[float, int]:
+        return 2 * len(self._source) + len(self.part), 4 * len(self._source)
+
+    def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        edges, source, by_target = self._edges(draws), self._source, self._by_target
+        if start[0].size == 1:
+            entries = edges[:, 0], (self._target, source)
+            matrix = scipy.sparse.coo_array(entries, shape=(len(start), len(start)))
+            total, last = finite.by_stepping(
+                lambda mass: np.atleast_1d(matrix @ mass), start.ravel(), steps
+            )
+            return total.reshape(start.shape), last.reshape(start.shape)
+        edges = edges[:, None]
+        return finite.by_stepping(lambda mass: apply(by_target, edges * mass[source]), start, steps)
+
+    def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        edges, (_, starts, columns) = self._edges(draws), start.shape
+        total, last = np.empty_like(start), np.empty_like(start)
+        for block in self._blocks:
+            size, (row, position) = block.size, block.state_place
+            matrix = finite.squares(size, block.parts * columns)
+            matrix.reshape(size, size, -1, columns)[block.edge_place] = edges[block.edges]
+            padded = np.zeros((size, starts, block.parts, columns))
+            padded[row, :, position] = start[block.states]
+            results = finite.by_doubling(matrix, padded.reshape(size, starts, -1), steps)
+            for whole, result in zip((total, last), results, strict=True):
+                whole[block.states] = result.reshape(padded.shape)[row, :, position]
+        return total, last
+
+
+class ProductChain(Chain):
+    """Two machines side by side, each with a CSR matrix per outcome, with all pairs as states.
+
+    For machines that move at random among many states, whose arcs would be too many to list.
+    """
+
+    def __init__(self, left: Sequence[Any], right: Sequence[Any]) -> None:
+        self._left, self._right = left, right
+        self._shape: tuple[int, int] = left[0].shape[0], right[0].shape[0]
+        self.part = np.zeros(self._shape[0] * self._shape[1], dtype=np.intp)
+
+    @cached_property
+    def _movers(self) -> list[list[Any]]:
+        """Per outcome, both transposed matrices, as arrays where they are mostly filled."""
+        return [
+            [m.T.toarray() if _is_filled(m) else m.T.tocsr() for m in pair]
+            for pair in zip(self._left, self._right, strict=True)
+        ]
+
+    def advance(self, flow: Numbers) -> Numbers:
+        total: Numbers = 0.0
+        for outcome, movers in enumerate(self._movers):
+            mass = flow[outcome].reshape(*self._shape, -1)
+            for mover in movers:
+                matrix = scipy.sparse.csr_array(mover) if isinstance(mass, Wide) else mover
+                mass = apply(matrix, mass).transpose(1, 0, 2)
+            total = total + mass
+        return total.reshape(*flow.shape[1:])
+
+    def confined(self, states: Ints) -> Chain:
+        left, right = map(np.unique, np.divmod(states, self._shape[1]))
+        return ProductChain([self._left[0][left][:, left]], [self._right[0][right][:, right]])
+
+    def _fill(self, matrix: Numbers, draws: Numbers) -> None:
+        states = len(self.part)
+        left = np.array([m.toarray() for m in self._left])
+        right = np.array([m.toarray() for m in self._right])
+        for rows in spans(states, 100_000 / states):
+            a, b = np.divmod(np.arange(rows.start, rows.stop), self._shape[1])
+            moves = (left[:, a, :, None] * right[:, b, None, :]).reshape(len(left), -1, states)
+            filled = dot(draws[:, rows].transpose(2, 0, 1), moves.transpose(0, 2, 1))
+            matrix[rows, :states] = filled.transpose(2, 1, 0)
+
+    def settle(self, draws: Numbers, leak: Numbers, start: Numbers, guard: Guard) -> Numbers:
+        states, starts, columns = start.shape
+        system = dense.matrices(draws, states + starts, states + 2, columns)
+        self._fill(system, draws)
+        system[:states, states + dense.LEAK] = leak
+        system[:states, states + dense.TIME] = 1.0
+        system[states:, :states] = start.transpose(1, 0, 2)
+        return dense.settle(system, guard)
+
+    def settle_demand(self) -> tuple[float, int]:
+        states = len(self.part)
+        if states > dense.MAX_STATES:
+            raise too_many_states()
+        return dense.cost(states) + 5 * states**2, states**2
+
+    def _step_demand(self) -> tuple[float, int]:
+        per_state = sum(
+            m.shape[0] / 20 + 3 if _is_filled(m) else m.nnz / m.shape[0] + 3
+            for m in (*self._left, *self._right)
+        )
+        return len(self.part) * per_state, 16 * len(self.part)
+
+    def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        return finite.by_stepping(lambda mass: self.advance(draws[:, :, None] * mass), start, steps)
+
+    def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        matrix = finite.squares(len(self.part), start.shape[2])
+        self._fill(matrix, draws)
+        return finite.by_doubling(matrix, start, steps)
+
+
+def _is_filled(matrix: Any) -> bool:
+    return bool(20 * matrix.nnz > matrix.shape[0] ** 2)

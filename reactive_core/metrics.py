@@ -1,0 +1,162 @@
+"""The table of metrics.
+
+A metric is either measured, by the engine and by the closed forms, or a weighted sum of measured
+ones. A weighted sum commutes with averaging, so it is formed last, from pairs and means alike.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.errors import Faults, refuse
+from reactive_core.games import SNOWDRIFT, Game
+
+SHARES = "pi_cc", "pi_cd", "pi_dc", "pi_dd"
+
+
+class Metric(NamedTuple):
+    name: str
+    symbol: str
+    group: str
+    meaning: str
+    weights: Callable[[Game], Sequence[float]] | None = None
+    """The weight of each metric in `of`. None for a metric that is measured."""
+    of: tuple[str, ...] = SHARES
+    default: bool = True
+
+
+# fmt: off
+_TABLE = (
+    Metric("p_c", "p_C", "response", "Chance to cooperate after the opponent's C."),
+    Metric("p_d", "p_D", "response", "Chance to cooperate after the opponent's D."),
+    Metric("niceness", "n", "kindness",
+           "From a round of mutual cooperation, the chance that the opponent defects strictly "
+           "first, given that someone does."),
+    Metric("opponent_niceness", "n'", "kindness",
+           "From a round of mutual cooperation, the chance that this strategy defects strictly "
+           "first, given that someone does."),
+    Metric("cooperation", "c", "kindness", "Share of this strategy's moves that are C.",
+           lambda _: (1, 1, 0, 0)),
+    Metric("opponent_cooperation", "c'", "kindness", "Share of the opponent's moves that are C.",
+           lambda _: (1, 0, 1, 0)),
+    Metric("responsiveness", "r", "response",
+           "How much likelier it is to cooperate after a C than after a D.",
+           lambda _: (1, -1), of=("p_c", "p_d")),
+    Metric("reciprocity", "t", "response",
+           "Chance that its move equals the opponent's previous move."),
+    Metric("opponent_reciprocity", "t'", "response",
+           "Chance that the opponent's move equals this strategy's previous move."),
+    Metric("score", "s_pr", "success", "Its payoff per round.", lambda game: game),
+    Metric("opponent_score", "s'_pr", "success", "The opponent's payoff per round.",
+           lambda game: game.mirrored),
+    Metric("snowdrift_score", "s_sn", "success",
+           "Its payoff per round in the snowdrift game (3, 1, 5, 0).", lambda _: SNOWDRIFT),
+    Metric("opponent_snowdrift_score", "s'_sn", "success",
+           "The opponent's payoff per round in the snowdrift game (3, 1, 5, 0).",
+           lambda _: SNOWDRIFT.mirrored),
+    Metric("pi_cc", "π_CC", "outcomes", "Share of rounds in which both cooperate."),
+    Metric("pi_cd", "π_CD", "outcomes", "Share of rounds in which it alone cooperates."),
+    Metric("pi_dc", "π_DC", "outcomes", "Share of rounds in which it alone defects."),
+    Metric("pi_dd", "π_DD", "outcomes", "Share of rounds in which both defect."),
+    Metric("coordination", "a", "outcomes", "Share of rounds in which both play alike.",
+           lambda _: (1, 0, 0, 1), default=False),
+    Metric("consistency", "m", "response", "Chance that its move repeats its own previous move.",
+           default=False),
+    Metric("win_rate", "w", "success",
+           "Share of opponents against whom its expected score is strictly the higher.",
+           default=False),
+)
+# fmt: on
+
+METRICS = {metric.name: metric for metric in _TABLE}
+DEFAULT_METRICS = tuple(metric.name for metric in _TABLE if metric.default)
+PAYOFF_METRICS = "score", "opponent_score"
+"""The metrics that are in the units of the payoffs asked for."""
+
+
+class Selection:
+    """The metrics asked for in one game, and the `measures` they need, the four shares first."""
+
+    def __init__(self, names: tuple[str, ...], game: Game) -> None:
+        self.names = names
+        sums = {
+            name: dict(zip(metric.of, metric.weights(game), strict=True))
+            if (metric := METRICS[name]).weights
+            else {name: 1}
+            for name in names
+        }
+        self.measures = tuple(
+            dict.fromkeys([*SHARES, *(m for sum_ in sums.values() for m in sum_)])
+        )
+        self._terms = [
+            [(self.measures.index(m), weight) for m, weight in sum_.items()]
+            for sum_ in sums.values()
+        ]
+        self._bounds = [
+            (min(sum_.values()), max(sum_.values())) if len(sum_) > 1 else (0, 1)
+            for sum_ in sums.values()
+        ]
+        self.scales = np.array([max(1, (high / 2 - low / 2) / 2.5) for low, high in self._bounds])
+        """What a tolerance is multiplied by: 1, or more where payoffs span more than 5."""
+        self.sizes = [float(max(-low, high)) for low, high in self._bounds]
+        """The largest weight in each metric, by which an error in a measure can grow."""
+
+    def derive(self, measured: Any, out: Floats | None = None) -> Floats:
+        """The metrics from the measures, both along the first axis.
+
+        Rounding never carries a metric out of its range, nor a score past the largest double.
+        """
+        shares = np.asarray(measured[: len(SHARES)])
+        out = np.empty((len(self.names), *shares.shape[1:])) if out is None else out
+        with np.errstate(over="ignore"):
+            for row, terms, (low, high) in zip(out, self._terms, self._bounds, strict=True):
+                if len(terms) == len(SHARES):
+                    total = np.einsum("s,s...->...", [weight for _, weight in terms], shares)
+                elif len(terms) == 1:
+                    total = measured[terms[0][0]]
+                else:
+                    total = sum(weight * measured[index] for index, weight in terms)
+                total.clip(low, high, out=row)
+        return out
+
+    def derive_floats(self, measured: Sequence[float]) -> dict[str, float]:
+        """What `derive` gives for one strategy, at a tenth of the cost of numpy's calls."""
+        metrics = {}
+        for name, terms, (low, high) in zip(self.names, self._terms, self._bounds, strict=True):
+            total = 0.0
+            for index, weight in terms:
+                total += weight * measured[index]
+            metrics[name] = float(low) if total < low else float(high) if total > high else total
+        return metrics
+
+    def by_name(self, values: Floats, single: bool) -> dict[str, Any]:
+        return dict(zip(self.names, values[:, 0].tolist() if single else values, strict=True))
+
+
+_selection = lru_cache(maxsize=64)(Selection)
+
+
+def select(metrics: str | Iterable[str] | None, game: Game) -> Selection:
+    """Check the `metrics` argument. A name given twice counts once."""
+    if metrics is None:
+        return _selection(DEFAULT_METRICS, game)
+    names = (
+        list(metrics)
+        if isinstance(metrics, Iterable) and not isinstance(metrics, str)
+        else [metrics]
+    )
+    if not names:
+        raise refuse("names no metric; leave it out for the usual 17", "metrics")
+    faults = Faults()
+    for i, name in enumerate(names):
+        if not isinstance(name, str) or name not in METRICS:
+            hint = checks.suggestion(str(name), METRICS)
+            faults.add(f"unknown metric {checks.shown(name)}; {hint}", "metrics", i)
+    faults.check()
+    return _selection(tuple(dict.fromkeys(names)), game)

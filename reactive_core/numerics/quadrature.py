@@ -1,0 +1,67 @@
+"""Rules for integrating over the unit interval, at levels that grow by a factor of √2.
+
+The integrands are smooth inside the square and singular at its edges and corners. So the rule is
+Gauss-Legendre after the change of variable u = x³(10 - 15x + 6x²), which crowds the nodes to the
+ends. On trained machines it gains one to two digits over a tanh-sinh rule of the same size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.arrays import Floats
+
+TARGET = 1e-7
+"""The absolute error at which refinement stops."""
+
+FINEST = 14
+
+
+class Rule(NamedTuple):
+    points: Floats
+    """Shape (2, nodes): each node u, and 1 - u without rounding."""
+    weights: Floats
+
+
+def side(level: int) -> int:
+    """The number of nodes: 6, 8, 12, 17, 24, 34, 48 and so on to 768."""
+    return round(6 * 2 ** (level / 2))
+
+
+def gauss(nodes: int) -> Rule:
+    x, weights = np.polynomial.legendre.leggauss(nodes)
+    return Rule(np.stack([1 + x, 1 - x]) / 2, weights / 2)
+
+
+@cache
+def rule(level: int) -> Rule:
+    x, weights = gauss(side(level))
+    weights = weights * (x[0] * x[1]) ** 2
+    return Rule(x**3 * (10 - 15 * x + 6 * x * x), weights / weights.sum())
+
+
+def error_estimate(levels: Sequence[Floats]) -> Floats:
+    """The error of the last of three or more levels, for values of about unit size.
+
+    The last step is about the error of the level before, and so normally far above the last one's.
+    The step before that guards against two levels that agree by chance.
+    """
+    step, earlier = abs(levels[-1] - levels[-2]), abs(levels[-2] - levels[-3])
+    error: Floats = np.maximum(step, earlier * np.minimum(1, 10 * np.sqrt(earlier)))
+    return error
+
+
+def jump_error(values: Floats, weights: Floats) -> Floats:
+    """The error in the integral of a step function, given on grids in the last two axes.
+
+    Each jump between two nodes may lie anywhere between them, and one cell may be missed outright.
+    """
+    error = weights.max()
+    for axis in -1, -2:
+        cell = np.maximum(np.delete(weights, 0, axis), np.delete(weights, -1, axis))
+        error = error + np.tensordot(abs(np.diff(values, axis=axis)), cell, cell.ndim) / 2
+    return error  # type: ignore[no-any-return]

@@ -1,0 +1,33 @@
+"""Scrambled Sobol points in independent replicates, whose spread gives the standard error."""
+
+import numpy as np
+import scipy
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.errors import TooLargeError
+
+MAX_SAMPLES = 2**18
+REPLICATES = 16
+
+
+def sample_size(samples: int) -> int:
+    """Round up to a power of two, where the points are balanced, and to two for each replicate."""
+    samples = checks.whole(samples, "samples", least=1)
+    if samples > MAX_SAMPLES:
+        raise TooLargeError("max_samples", f"samples is past the limit max_samples, {MAX_SAMPLES}")
+    return max(2 * REPLICATES, 1 << (samples - 1).bit_length())
+
+
+def sobol(dimensions: int, size: int, seed: int) -> Floats:
+    """Shape (dimensions, size), with the replicates one after the other."""
+    replicates = [
+        scipy.stats.qmc.Sobol(dimensions, bits=52, rng=rng).random(size // REPLICATES)
+        for rng in np.random.default_rng(seed).spawn(REPLICATES)
+    ]
+    return np.ascontiguousarray(np.concatenate(replicates).T)
+
+
+def standard_error(replicates: Floats) -> Floats:
+    """Of the mean of independent estimates along the last axis."""
+    return replicates.std(axis=-1, ddof=1) / np.sqrt(replicates.shape[-1])  # type: ignore[no-any-return]

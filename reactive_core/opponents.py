@@ -1,0 +1,303 @@
+"""Distributions of strategies to average over.
+
+A continuous distribution of reactive strategies turns a rule for the unit interval into weighted
+nodes. The others are a finite roster: given, or sampled. Outside a population, p0 is uniform.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+import scipy
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.conditions import both_moves
+from reactive_core.errors import Faults, refuse, within
+from reactive_core.numerics.quadrature import Rule
+from reactive_core.numerics.sampling import sample_size, sobol
+from reactive_core.strategies.automaton import Wiring
+from reactive_core.strategies.forms import from_mapping
+from reactive_core.strategies.lookup import lookup_wiring
+from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
+from reactive_core.strategies.roster import Roster, Strategies
+
+_NEAREST_TO_AN_EDGE = 1e-140
+
+
+class Nodes(NamedTuple):
+    moves: Floats
+    """Shape (2, 3, nodes): the chances of C and of D in round one, after C, and after D."""
+    weights: Floats
+    """Shape (pieces, side, side), in the order of the nodes."""
+    moved: float
+    """The weight of the nodes that lay too near an edge for doubles, and were moved inward."""
+
+
+class Continuous(ABC):
+    """A distribution with a density on the square of (p_c, p_d)."""
+
+    kind: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        faults = Faults()
+        for key, value in vars(self).items():
+            with faults.under(key):
+                object.__setattr__(self, key, checks.finite_pair(value))
+                self._check(key, *getattr(self, key))
+        faults.check()
+
+    @abstractmethod
+    def _check(self, key: str, first: float, second: float) -> None: ...
+
+    @abstractmethod
+    def _place(self, across: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:
+        """Map points of the unit square to p_c, p_d and a weight, for each piece of the support.
+
+        Chances come with their complements on the first axis; the pieces are on the next one.
+        """
+
+    @abstractmethod
+    def _log_density(self, p_c: Floats, p_d: Floats) -> Floats:
+        """Up to a constant."""
+
+    def _nodes(self, rule: Rule) -> Nodes:
+        p_c, p_d, mass = self._place(rule.points[:, None, :, None], rule.points[:, None, None, :])
+        moves = np.stack(np.broadcast_arrays(np.full((2, 1, 1, 1), 0.5), p_c, p_d), 1)
+        weights = np.broadcast_to(mass * np.outer(rule.weights, rule.weights), moves.shape[2:])
+        weights = weights / weights.sum()
+        moved = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
+        return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(moved))
+
+    def _sample(self, size: int, seed: int) -> tuple[Roster, Floats]:
+        p0, choice, *square = sobol(4, size, seed)
+        across, up = (both_moves(points)[:, None, :, None] for points in square)
+        p_c, p_d, mass = np.broadcast_arrays(*self._place(across, up))
+        at = 0, (choice * mass.shape[1]).astype(int), np.arange(size), 0
+        return Roster.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
+
+
+def _between(low: Floats | float, high: Floats | float, points: Floats) -> Floats:
+    width = np.maximum(high - low, 0)
+    return np.stack([low + width * points[0], (1 - high) + width * points[1]])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uniform(Continuous):
+    """Reactive strategies, uniform over the part of the square within these [low, high] ranges."""
+
+    kind: ClassVar[str] = "uniform"
+    p_c: Sequence[float] = (0.0, 1.0)
+    p_d: Sequence[float] = (0.0, 1.0)
+    responsiveness: Sequence[float] = (-1.0, 1.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        cuts = self._cuts()
+        # Ranges that merely touch leave a sliver of rounding error, as 0.7 - 0.4 does beside 0.3.
+        if len(cuts) < 2 or (cuts[-1] - cuts[0] < 1e-15 < self.p_c[1] - self.p_c[0]):
+            raise refuse("is empty within the ranges of p_c and p_d", "responsiveness")
+
+    def _check(self, key: str, first: float, second: float) -> None:
+        least = -1 if key == "responsiveness" else 0
+        if first >= second:
+            raise refuse(f"the range [{first}, {second}] is empty; it needs low < high")
+        if first < least or second > 1:
+            raise refuse(f"the range [{first}, {second}] must lie within [{least}, 1]")
+
+    def _cuts(self) -> list[float]:
+        """The values of p_c that cut the support into trapezoids."""
+        (low, high), (bottom, top) = self.responsiveness, self.p_d
+        left, right = max(self.p_c[0], bottom + low), min(self.p_c[1], top + high)
+        return sorted({x for x in (left, bottom + high, top + low, right) if left <= x <= right})
+
+    def _place(self, across: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:
+        left, right = np.array(list(pairwise(self._cuts()))).T[:, :, None, None]
+        p_c = _between(left, right, across)
+        bottom = np.maximum(self.p_d[0], p_c[0] - self.responsiveness[1])
+        top = np.minimum(self.p_d[1], p_c[0] - self.responsiveness[0])
+        height = np.maximum(top - bottom, 1e-300)
+        return (
+            p_c,
+            _between(bottom, top, up),
+            (right - left) / (right - left).max() * height / height.max(),
+        )
+
+    def _log_density(self, p_c: Floats, p_d: Floats) -> Floats:
+        ranges = (p_c, self.p_c), (p_d, self.p_d), (p_c - p_d, self.responsiveness)
+        inside = [(low - 1e-12 <= x) & (x <= high + 1e-12) for x, (low, high) in ranges]
+        return np.where(np.all(inside, axis=0), 0, -np.inf)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gaussian(Continuous):
+    """Independent normal p_c and p_d, truncated to the square. Both fields are [p_c, p_d]."""
+
+    kind: ClassVar[str] = "gaussian"
+    mean: Sequence[float]
+    std: Sequence[float]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for i, (mean, std) in enumerate(zip(self.mean, self.std, strict=True)):
+            if max(-mean, mean - 1) > min(1000 * std, 1e6):
+                raise refuse(f"{mean} lies too far outside [0, 1] for a std of {std}", "mean", i)
+
+    def _check(self, key: str, first: float, second: float) -> None:
+        if key == "std" and min(first, second) <= 0:
+            raise refuse("a standard deviation must be above 0", int(first > 0))
+
+    def _quantiles(self, axis: int, points: Floats) -> Floats:
+        mean, std, special = self.mean[axis], max(self.std[axis], 1e-100), scipy.special
+        if std > 1000:
+            # So flat that quantiles would cancel: the density is left to the weights instead.
+            return points
+        ends = np.reshape([1 - mean, -mean], (2, 1, 1, 1)) / std
+        below, above = (
+            np.logaddexp(*(special.log_ndtr(sign * ends) + np.log(points))) for sign in (1, -1)
+        )
+        z = special.ndtri_exp(np.minimum(below, above)) * np.where(below < above, 1, -1)
+        # Where rounding carries a node onto an edge, it stays a rounding error inside.
+        return np.stack([mean + std * z, (1 - mean) - std * z]).clip(1e-18 * min(std, 1))
+
+    def _log_factor(self, axis: int, x: Floats) -> Floats:
+        return -0.5 * ((x - self.mean[axis]) / max(self.std[axis], 1e-100)) ** 2
+
+    def _place(self, across: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:
+        p_c, p_d, mass = self._quantiles(0, across), self._quantiles(1, up), np.ones(1)
+        for axis, x in enumerate((p_c[0], p_d[0])):
+            if self.std[axis] > 1000:
+                mass = mass * np.exp((factor := self._log_factor(axis, x)) - factor.max())
+        return p_c, p_d, mass
+
+    def _log_density(self, p_c: Floats, p_d: Floats) -> Floats:
+        return self._log_factor(0, p_c) + self._log_factor(1, p_d)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Beta(Continuous):
+    """Independent beta distributions of p_c and p_d, each given by its shapes [a, b]."""
+
+    kind: ClassVar[str] = "beta"
+    p_c: Sequence[float]
+    p_d: Sequence[float]
+
+    def _check(self, key: str, first: float, second: float) -> None:
+        for i, shape in enumerate((first, second)):
+            if not 1e-3 <= shape <= 1e9:
+                raise refuse(f"a shape must be between 0.001 and 1e9, not {shape}", i)
+
+    def _place(self, across: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:
+        quantile = scipy.special.betaincinv
+        p_c, p_d = (
+            np.stack([quantile(a, b, points[0]), quantile(b, a, points[1])])
+            for (a, b), points in ((self.p_c, across), (self.p_d, up))
+        )
+        # Each quantile is accurate where it is small.
+        p_c, p_d = (np.where(p < p[::-1], p, 1 - p[::-1]) for p in (p_c, p_d))
+        return p_c, p_d, np.ones(1)
+
+    def _log_density(self, p_c: Floats, p_d: Floats) -> Floats:
+        first, second = (
+            (a - 1) * np.log(x) + (b - 1) * np.log1p(-x)
+            for (a, b), x in ((self.p_c, p_c), (self.p_d, p_d))
+        )
+        return np.add(first, second)
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Given strategies of any kind, each with its own opening. Weights need not add up to 1."""
+
+    kind: ClassVar[str] = "population"
+    strategies: Strategies
+    weights: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        with within("strategies"):
+            roster = Roster.of(self.strategies)
+        if not len(roster):
+            raise refuse("needs at least one strategy", "strategies")
+        given = np.ones(len(roster)) if self.weights is None else self.weights
+        weights = checks.numbers(given, "weights", shape=(len(roster),))
+        for i in np.flatnonzero(~((weights >= 0) & (weights < np.inf)))[:1].tolist():
+            raise refuse(f"{weights[i]} is not a finite weight of at least 0", "weights", i)
+        if not weights.any():
+            raise refuse("needs a weight above 0", "weights")
+        weights = weights / weights.max()
+        vars(self).update(_members=(roster, weights / weights.sum()))
+
+    def _weighted(self) -> tuple[Roster, Floats]:
+        return vars(self)["_members"]  # type: ignore[no-any-return]
+
+    def _sample(self, size: int, seed: int) -> tuple[Roster, Floats]:
+        roster, weights = self._weighted()
+        drawn = np.cumsum(weights)[:-1].searchsorted(sobol(1, size, seed)[0], side="right")
+        return roster.subset(drawn), np.ones(size)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    """All strategies of one wiring, with every chance uniform, by scrambled Sobol sampling.
+
+    `samples` is rounded up to a power of two, and to at least 32.
+    """
+
+    kind: ClassVar[str]
+    _wiring: ClassVar[Wiring]
+    samples: int = 8192
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seed", checks.whole(self.seed, "seed", least=0))
+        object.__setattr__(self, "samples", sample_size(self.samples))
+
+    def _weighted(self) -> tuple[Roster, Floats]:
+        return self._sample(self.samples, self.seed)
+
+    def _sample(self, size: int, seed: int) -> tuple[Roster, Floats]:
+        cooperate = sobol(self._wiring.states, size, seed)
+        return Roster.stacked(self._wiring, cooperate), np.full(size, 1 / size)
+
+
+class AllMemoryOne(Family):
+    """All memory-one strategies: five uniform chances. Sampled, and reproducible by `seed`."""
+
+    kind = "memory_one"
+    _wiring = MEMORY_ONE_WIRING
+
+
+class AllMemoryTwo(Family):
+    """All memory-two strategies: 16 uniform chances, and 5 for the first two rounds."""
+
+    kind = "memory_two"
+    _wiring = lookup_wiring((2, 2, 0), False)
+
+
+Distribution: TypeAlias = Continuous | Population | Family
+DistributionLike: TypeAlias = "Distribution | Mapping[str, Any] | str | None"
+
+UNIFORM = Uniform()
+_KINDS: dict[str, Any] = {
+    kind.kind: kind for kind in (Uniform, Gaussian, Beta, Population, AllMemoryOne, AllMemoryTwo)
+}
+
+
+def as_distribution(form: DistributionLike, argument: str) -> Distribution:
+    """Read a distribution, a mapping as in JSON, or the name of a kind that needs no fields."""
+    if form is None:
+        return UNIFORM
+    if isinstance(form, Distribution):
+        return form
+    if not isinstance(form, str | Mapping):
+        raise refuse("needs a distribution; for given strategies, use a population", argument)
+    with within(argument):
+        distribution: Distribution = from_mapping(
+            {"kind": form} if isinstance(form, str) else form, _KINDS, "uniform"
+        )
+    return distribution

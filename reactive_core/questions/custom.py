@@ -1,0 +1,113 @@
+"""The reactive mean of a user's own function of a pair."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.averaging.averages import (
+    PAIR_ERROR,
+    skipped_warning,
+    unsettled_warning,
+    weighted_mean,
+)
+from reactive_core.conditions import Conditions
+from reactive_core.errors import refuse, within
+from reactive_core.games import Payoffs
+from reactive_core.metrics import METRICS, select
+from reactive_core.numerics import quadrature
+from reactive_core.numerics.sampling import REPLICATES, standard_error
+from reactive_core.opponents import Continuous, DistributionLike, Family, as_distribution
+from reactive_core.questions.means import input_warnings
+from reactive_core.questions.pairs import play_all
+from reactive_core.results import Method
+from reactive_core.strategies.forms import StrategyLike, as_strategy
+from reactive_core.strategies.roster import Roster
+
+_FINEST = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class CustomMean:
+    value: float
+    error: float
+    method: Method
+    warnings: tuple[str, ...]
+
+
+def custom_mean(
+    function: Callable[[Mapping[str, Any]], Any],
+    strategy: StrategyLike,
+    /,
+    *,
+    batched: bool = False,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+) -> CustomMean:
+    """Average `function(pair)` over opponents, skipping those for which it returns NaN.
+
+    `pair` maps each metric's name to its value for the strategy against one opponent. For reactive
+    opponents it also holds `opponent_p0`, `opponent_p_c` and `opponent_p_d`, before noise. With
+    `batched`, the values are arrays over many opponents. See `reactive_means` for the rest.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution = as_distribution(opponents, "opponents")
+    selection = select(METRICS, conditions.game)
+    with within("strategy"):
+        own = Roster.of([as_strategy(strategy)])
+
+    def against(others: Roster) -> Floats:
+        pair = selection.by_name(play_all(own, others, conditions, selection), single=False)
+        if all(group.reactive for group in others.groups):
+            triples = others.groups[0].cooperate[:, others.places[1]]
+            pair |= zip(("opponent_p0", "opponent_p_c", "opponent_p_d"), triples, strict=True)
+        rows = (dict(zip(pair, row.tolist(), strict=True)) for row in np.array([*pair.values()]).T)
+        returned = function(pair) if batched else [function(row) for row in rows]
+        values = checks.numbers(returned, "function", shape=(len(others),))
+        if np.isinf(values).any():
+            raise refuse("returned an infinite value", "function")
+        return values
+
+    notes = input_warnings(conditions, distribution, own)
+    method: Method
+    if isinstance(distribution, Continuous):
+        method, (mean, skipped, error) = "quadrature", _integrated(distribution, against)
+        if error > quadrature.TARGET * max(1, abs(mean)):
+            notes += unsettled_warning({"function": error})
+    else:
+        others, weights = distribution._weighted()
+        values = against(others)
+        method, (mean, skipped) = "exact", map(float, weighted_mean(values, weights))
+        error = PAIR_ERROR * max(1, abs(mean))
+        if isinstance(distribution, Family):
+            replicates, _ = weighted_mean(*(x.reshape(REPLICATES, -1) for x in (values, weights)))
+            method, error = "sampled", float(standard_error(replicates))
+    if skipped:
+        notes += (skipped_warning("the function", f"{skipped:.6g}"),)
+    return CustomMean(value=mean, error=error, method=method, warnings=notes)
+
+
+def _integrated(
+    opponents: Continuous, against: Callable[[Roster], Floats]
+) -> tuple[float, float, float]:
+    """The mean, the weight skipped and the error, by a rule over p0, p_c and p_d."""
+    means: list[float] = []
+    for level in range(2, _FINEST + 1):
+        nodes, opening = opponents._nodes(quadrature.rule(level)), quadrature.rule(level - 2)
+        p_c, p_d = nodes.moves[0, 1:].clip(0, np.nextafter(1, 0))
+        values = against(Roster.of_product(opening.points[0], p_c, p_d))
+        mean, skipped = weighted_mean(values, np.outer(opening.weights, nodes.weights).ravel())
+        means.append(float(mean))
+        # Nothing is known of the function's smoothness, so both of the last steps count in full.
+        error = float(abs(np.diff(means[-3:])).max(initial=0)) + nodes.moved + PAIR_ERROR
+        if len(means) >= 3 and not error > quadrature.TARGET * max(1, abs(means[-1])):
+            break
+    return means[-1], float(skipped), error

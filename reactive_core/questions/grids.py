@@ -1,0 +1,114 @@
+"""Metrics over the square of (p_c, p_d): of the strategies on it, or against them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.averaging.averages import PAIR_ERROR
+from reactive_core.errors import TooLargeError, within
+from reactive_core.games import Payoffs, as_game
+from reactive_core.metrics import select
+from reactive_core.opponents import DistributionLike
+from reactive_core.questions.means import reactive_means
+from reactive_core.questions.pairs import pair_metrics
+from reactive_core.results import Means
+from reactive_core.strategies.forms import StrategyLike, as_strategy
+from reactive_core.strategies.roster import Roster
+
+MAX_RESOLUTION = 1001
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Grid(Means):
+    """`metrics[name][i, j]` belongs to the point (`p_c[j]`, `p_d[i]`)."""
+
+    p_c: Floats
+    p_d: Floats
+
+
+def checked_resolution(resolution: int, least: int) -> int:
+    resolution = checks.whole(resolution, "resolution", least=least)
+    if resolution > MAX_RESOLUTION:
+        detail = f"resolution is past the limit max_resolution, {MAX_RESOLUTION}"
+        raise TooLargeError("max_resolution", detail)
+    return resolution
+
+
+def _square(p0: float, resolution: int) -> tuple[Floats, Roster]:
+    resolution = checked_resolution(resolution, least=2)
+    axis = np.arange(resolution) / (resolution - 1)
+    return axis, Roster.of_product(
+        np.array([p0]), np.tile(axis, resolution), axis.repeat(resolution)
+    )
+
+
+def grid(
+    resolution: int = 101,
+    *,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+) -> Grid:
+    """The reactive means of the strategies (1, p_c, p_d) on a grid that includes the edges.
+
+    See `reactive_means` for the arguments.
+    """
+    axis, roster = _square(1.0, resolution)
+    means = reactive_means(
+        roster,
+        payoffs=payoffs,
+        noise=noise,
+        rounds=rounds,
+        discount=discount,
+        opponents=opponents,
+        metrics=metrics,
+    )
+    squares = {name: values.reshape(len(axis), -1) for name, values in means.items()}
+    return Grid(**vars(replace(means, metrics=squares)), p_c=axis, p_d=axis.copy())
+
+
+def fingerprint(
+    strategy: StrategyLike,
+    /,
+    resolution: int = 101,
+    *,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    metrics: Iterable[str] | None = None,
+) -> Grid:
+    """A strategy's exact metrics against each opponent (1/2, p_c, p_d) on a grid.
+
+    See `reactive_means` for the arguments.
+    """
+    axis, roster = _square(0.5, resolution)
+    with within("strategy"):
+        strategy = as_strategy(strategy)
+    pairs = pair_metrics(
+        strategy,
+        roster,
+        payoffs=payoffs,
+        noise=noise,
+        rounds=rounds,
+        discount=discount,
+        metrics=metrics,
+    )
+    sizes = select(list(pairs), as_game(payoffs)).sizes
+    return Grid(
+        metrics={name: values.reshape(len(axis), -1) for name, values in pairs.items()},
+        game=pairs.game,
+        warnings=pairs.warnings,
+        method="exact",
+        error={name: PAIR_ERROR * size for name, size in zip(pairs, sizes, strict=True)},
+        p_c=axis,
+        p_d=axis.copy(),
+    )

@@ -1,0 +1,135 @@
+"""What happens between two given strategies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reactive_core import checks, work
+from reactive_core.arrays import Floats, spans
+from reactive_core.conditions import Conditions
+from reactive_core.engine.course import Course
+from reactive_core.engine.matchup import least_cost
+from reactive_core.engine.pairing import play_pairs
+from reactive_core.errors import TooLargeError, refuse, within
+from reactive_core.games import Payoffs
+from reactive_core.metrics import SHARES, Selection, select
+from reactive_core.results import Result
+from reactive_core.strategies.forms import StrategyLike, as_strategy
+from reactive_core.strategies.roster import Roster, Strategies
+
+MAX_TRAJECTORY = 100_000
+_MOST_PAIRS = 100_000
+_OF_THE_LONG_RUN = "niceness", "opponent_niceness"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stationary(Result):
+    """Outcomes are in the order CC, CD, DC, DD, the first strategy's move first."""
+
+    distribution: Floats
+    """The share of each outcome over the horizon."""
+    unique: bool | None
+    """Whether all four outcomes of round one lead to one long run. None if that is too large."""
+    transition_matrix: Floats | None
+    """From each outcome to the next. None if either strategy remembers more than one round."""
+    trajectory: Floats | None
+    """The distribution in each of the first rounds."""
+
+
+def play_all(own: Roster, other: Roster, conditions: Conditions, selection: Selection) -> Floats:
+    """The metrics of the i-th of `own` against the i-th of `other`, or against its only one."""
+    count = len(other) if len(own) == 1 else len(own)
+    states = max(min((g.wiring.states for g in r.groups), default=1) for r in (own, other))
+    work.expect(count * least_cost(states, conditions))
+    values = np.empty((len(selection.names), count))
+    for span in spans(count, _MOST_PAIRS):
+        pairs = np.arange(span.start, span.stop)
+        members = own, pairs % len(own), other, pairs % len(other)
+        selection.derive(play_pairs(*members, conditions, selection.measures), values[:, span])
+    return values
+
+
+def pair_metrics(
+    strategies: StrategyLike | Strategies,
+    opponents: StrategyLike | Strategies,
+    /,
+    *,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    metrics: Iterable[str] | None = None,
+) -> Result:
+    """The exact metrics of many pairs: the i-th strategy against the i-th opponent.
+
+    A single strategy on either side meets everyone on the other. See `reactive_means` for the rest.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    selection = select(metrics, conditions.game)
+    own, one = Roster.of_argument(strategies, "strategies")
+    other, one_other = Roster.of_argument(opponents, "opponents")
+    if len(own) != len(other) and 1 not in (len(own), len(other)):
+        raise refuse(f"needs one opponent or {len(own)}, not {len(other)}", "opponents")
+    return Result(
+        metrics=selection.by_name(play_all(own, other, conditions, selection), one and one_other),
+        game=conditions.game.kind,
+        warnings=conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent"),
+    )
+
+
+def stationary(
+    strategy: StrategyLike,
+    opponent: StrategyLike,
+    /,
+    *,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    metrics: Iterable[str] | None = None,
+    trajectory: int | None = None,
+) -> Stationary:
+    """One pair's distribution of outcomes and its metrics, and the first `trajectory` rounds.
+
+    Where the pair does not mix, the answer follows from the real opening moves.
+    See `reactive_means` for the other arguments.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    names = select(metrics, conditions.game).names
+    if trajectory is not None:
+        trajectory = checks.whole(trajectory, "trajectory", least=0)
+        if trajectory > MAX_TRAJECTORY:
+            detail = f"trajectory is past the limit max_trajectory, {MAX_TRAJECTORY}"
+            raise TooLargeError("max_trajectory", detail)
+    with within("strategy"):
+        own = Roster.of([as_strategy(strategy)])
+    with within("opponent"):
+        other = Roster.of([as_strategy(opponent)])
+    notes = conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent")
+
+    course = Course(own.groups[0], other.groups[0], conditions)
+    computed = [*SHARES, *names]
+    try:
+        unique = course.has_one_long_run()
+    except TooLargeError as error:
+        if conditions.rounds is None or error.limit != "max_joint_states":
+            raise
+        unique, computed = None, [name for name in computed if name not in _OF_THE_LONG_RUN]
+        notes += (
+            "the long run of this pair is past the limit max_joint_states, so niceness, "
+            "opponent_niceness and unique are left undefined",
+        )
+    selection = select(computed, conditions.game)
+    values = selection.by_name(play_all(own, other, conditions, selection), single=True)
+    return Stationary(
+        metrics={name: values.get(name, np.nan) for name in names},
+        game=conditions.game.kind,
+        warnings=notes,
+        distribution=np.array([values[name] for name in SHARES]),
+        unique=unique,
+        transition_matrix=course.transition_matrix(),
+        trajectory=None if trajectory is None else course.trajectory(trajectory),
+    )

@@ -1,0 +1,108 @@
+"""The reactive means of a black box, from matches against sampled opponents."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy
+
+from reactive_core import checks
+from reactive_core.averaging.averages import Averages
+from reactive_core.averaging.summed import summarize
+from reactive_core.black_box import matches
+from reactive_core.black_box.policies import BlackBox
+from reactive_core.conditions import Conditions
+from reactive_core.engine import measures
+from reactive_core.errors import refuse
+from reactive_core.games import Payoffs
+from reactive_core.metrics import Selection, select
+from reactive_core.numerics.sampling import REPLICATES, sample_size
+from reactive_core.opponents import Distribution, DistributionLike, as_distribution
+from reactive_core.questions.means import input_warnings
+from reactive_core.results import IntervalMeans
+
+DEFAULT_SAMPLES = 512
+_MATCHES_PER_OPPONENT = 4
+_RATIOS = "p_c", "p_d", "responsiveness", "niceness", "opponent_niceness"
+
+
+def sample_means(
+    player: Any,
+    /,
+    *,
+    batched: bool = False,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+) -> IntervalMeans:
+    """Estimate the means of a policy, a `BlackBox` or any Axelrod player, with 95% intervals.
+
+    It plays four matches against each of `samples` opponents, and so needs `rounds` or `discount`.
+    See `BlackBox` for how a policy is called, and `reactive_means` for the other arguments.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution = as_distribution(opponents, "opponents")
+    selection = select(metrics, conditions.game)
+    box = player if matches.is_black_box(player) else BlackBox(player, batched=batched)
+    seed = checks.whole(seed, "seed", least=0)
+    result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
+    mean, reach = result.values[:, 0], scipy.special.stdtrit(REPLICATES - 1, 0.975) * result.error
+    ends = zip((mean - reach).tolist(), (mean + reach).tolist(), strict=True)
+    return IntervalMeans(
+        metrics=selection.by_name(result.values, single=True),
+        method="sampled",
+        error=result.errors(selection),
+        intervals=dict(zip(selection.names, ends, strict=True)),
+        game=conditions.game.kind,
+        warnings=input_warnings(conditions, distribution)
+        + result.warnings(selection)
+        + bias_warning(selection),
+    )
+
+
+def bias_warning(selection: Selection) -> tuple[str, ...]:
+    biased = ", ".join(name for name in selection.names if name in _RATIOS)
+    note = (
+        f"for a black box, {biased} come from ratios of counts in a few finite matches; a long "
+        "memory biases them, and their errors cover sampling noise only"
+    )
+    return (note,) if biased else ()
+
+
+def average_sampled(
+    box: Any,
+    opponents: Distribution,
+    conditions: Conditions,
+    selection: Selection,
+    samples: int,
+    seed: int,
+) -> Averages:
+    if "win_rate" in selection.names:
+        raise refuse(
+            "win_rate compares expected scores, which sampled matches do not give", "metrics"
+        )
+    roster, weights = opponents._sample(samples, seed)
+    members, rng = np.arange(samples).repeat(_MATCHES_PER_OPPONENT), np.random.default_rng(seed)
+    movers = (
+        matches.box_mover(box, len(members), conditions, rng),
+        matches.exact_mover(roster, members, rng),
+    )
+    shares, replies, opponent_replies, endings = (
+        sums.reshape(*sums.shape[:-1], 1, 1, samples, -1).mean(-1)
+        for sums in matches.play(*movers, len(members), conditions, rng)
+    )
+    measured = measures.of_shares(shares, conditions.game, ()) | measures.of_first_defections(
+        endings
+    )
+    measured |= measures.of_replies(replies, selection.measures) | measures.of_opponent_replies(
+        opponent_replies
+    )
+    values = np.stack([measured[name] for name in selection.measures])
+    return summarize(values, weights, selection, sampled=True)

@@ -1,0 +1,189 @@
+"""How the reactive means vary, and vary together, over a distribution of reactive players."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core import work
+from reactive_core.arrays import Floats
+from reactive_core.averaging import paper
+from reactive_core.averaging.averages import Averages, weighted_mean
+from reactive_core.averaging.dispatch import average
+from reactive_core.conditions import Conditions
+from reactive_core.errors import refuse
+from reactive_core.games import Payoffs
+from reactive_core.metrics import PAYOFF_METRICS, select
+from reactive_core.numerics import quadrature
+from reactive_core.opponents import Continuous, DistributionLike, Family, as_distribution
+from reactive_core.questions.grids import checked_resolution
+from reactive_core.questions.means import input_warnings
+from reactive_core.results import Method
+from reactive_core.strategies.roster import Roster
+
+_FULL_PRECISION = 1e-12
+_FINEST_FOR_CLOSED_FORMS = 11
+_FINEST = 7
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Statistics:
+    """The matrices follow the order of `metrics`. A constant metric's correlations are NaN."""
+
+    metrics: tuple[str, ...]
+    mean: dict[str, float]
+    std: dict[str, float]
+    covariance: Floats
+    correlation: Floats
+    method: Method
+    """How each player's means were found."""
+    error: dict[str, float]
+    """By metric, the largest estimated absolute error in its mean and its standard deviation."""
+    game: str
+    warnings: tuple[str, ...]
+
+
+class _Moments(NamedTuple):
+    mean: Floats
+    covariance: Floats
+    means: Averages
+
+    @property
+    def std(self) -> Floats:
+        return np.sqrt(self.covariance.diagonal())
+
+
+def statistics(
+    *,
+    players: DistributionLike = None,
+    resolution: int | None = None,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+) -> Statistics:
+    """The mean, standard deviation, covariance and correlation of the means over `players`.
+
+    They are integrated, or with `resolution` taken over that many cell midpoints a side, weighted
+    by the players' density. See `reactive_means` for the other arguments.
+    """
+    given = Conditions.of(payoffs, noise, rounds, discount)
+    # On payoffs from 0 to 1, a large offset costs no digits and a large scale cannot overflow.
+    conditions = given._replace(game=given.game.standardized)
+    selection = select(metrics, conditions.game)
+    against, over = as_distribution(opponents, "opponents"), as_distribution(players, "players")
+
+    def moments(roster: Roster, weights: Floats) -> _Moments:
+        return _moments(average(roster, against, conditions, selection), weights)
+
+    if isinstance(over, Continuous):
+        # All but win_rate are then linear in p0, so two Gauss nodes are exact for products.
+        matters = not (conditions.long_run and isinstance(against, Continuous))
+        openings = 1 if not matters else 2
+        if matters and ("win_rate" in selection.names or not isinstance(against, Continuous)):
+            openings = 6
+        if resolution is None:
+            result = _integrated(
+                over, openings, moments, paper.applies(against, conditions), selection.names
+            )
+        else:
+            result = moments(*_with_openings(*_midpoints(over, resolution), openings))
+    elif isinstance(over, Family) or not all(g.reactive for g in over._weighted()[0].groups):
+        raise refuse("needs a distribution of reactive strategies", "players")
+    elif resolution is not None:
+        raise refuse("does not apply to a population of players", "resolution")
+    else:
+        result = moments(*over._weighted())
+
+    varies = result.std > 2 * result.means.error
+    with np.errstate(divide="ignore", invalid="ignore"):
+        correlation = (result.covariance / np.outer(result.std, result.std)).clip(-1, 1)
+    np.fill_diagonal(correlation, 1)
+    correlation[~np.outer(varies, varies)] = np.nan
+
+    scaled = np.array([name in PAYOFF_METRICS for name in selection.names])
+    half = np.where(scaled, given.game.half_range, 0.5)
+    with np.errstate(over="ignore"):
+        covariance = result.covariance * half[:, None] * half * 4
+    mean = 2 * (np.where(scaled, min(given.game) / 2, 0) + half * result.mean)
+    result.means.error = 2 * result.means.error * half + np.spacing(abs(mean) / 2)
+    notes = input_warnings(given, against) + result.means.warnings(selection)
+    if np.isinf(covariance).any():
+        covariance[np.isinf(covariance)] = np.nan
+        notes += ("covariances past the range of doubles are left undefined",)
+    return Statistics(
+        metrics=selection.names,
+        mean=dict(zip(selection.names, mean.tolist(), strict=True)),
+        std=dict(zip(selection.names, (2 * result.std * half).tolist(), strict=True)),
+        covariance=covariance,
+        correlation=correlation,
+        method=result.means.method,
+        error=result.means.errors(selection),
+        game=given.game.kind,
+        warnings=notes,
+    )
+
+
+def _moments(means: Averages, weights: Floats) -> _Moments:
+    """Each covariance is over the players for whom both metrics are defined."""
+    mean, _ = weighted_mean(means.values, weights)
+    centred, total = means.values - mean[:, None], weights.sum()
+    if (undefined := np.isnan(centred)).any():
+        centred[undefined] = 0
+        total = (~undefined * weights) @ ~undefined.T
+    centred *= np.sqrt(weights)
+    with np.errstate(invalid="ignore"):
+        return _Moments(mean, centred @ centred.T / total, means)
+
+
+def _with_openings(
+    p_c: Floats, p_d: Floats, weights: Floats, openings: int
+) -> tuple[Roster, Floats]:
+    rule = quadrature.gauss(openings)
+    return Roster.of_product(rule.points[0], p_c, p_d), np.outer(rule.weights, weights).ravel()
+
+
+def _midpoints(players: Continuous, resolution: int) -> tuple[Floats, Floats, Floats]:
+    resolution = checked_resolution(resolution, least=1)
+    p_c, p_d = (np.indices((resolution, resolution)).reshape(2, -1) + 0.5) / resolution
+    density = players._log_density(p_c, p_d)
+    inside = density > -np.inf
+    if not inside.any():
+        raise refuse(
+            "no cell midpoint lies among the players; raise it or leave it out", "resolution"
+        )
+    return p_c[inside], p_d[inside], np.exp(density[inside] - density.max())
+
+
+def _integrated(
+    players: Continuous,
+    openings: int,
+    moments: Callable[[Roster, Floats], _Moments],
+    closed: bool,
+    names: tuple[str, ...],
+) -> _Moments:
+    """Refine the rule over the players, and add its error to that of their means."""
+    target, finest = (
+        (_FULL_PRECISION, _FINEST_FOR_CLOSED_FORMS) if closed else (quadrature.TARGET, _FINEST)
+    )
+    history, before, cost = [], work.spent(), 0.0
+    for level in range(5 if closed else 2, finest + 1):
+        nodes = players._nodes(quadrature.rule(level))
+        _, p_c, p_d = nodes.moves[0]
+        result = moments(*_with_openings(p_c, p_d, nodes.weights.ravel(), openings))
+        history.append(np.stack([result.mean, result.std]))
+        cost = max(cost + result.means.cost, work.spent() - before)
+        if len(history) >= 3:
+            error = quadrature.error_estimate(history).max(axis=0)
+            if not (error > target).any() or 2 * cost > work.allowance(1):
+                break
+    result.means.error = result.means.error + error + nodes.moved
+    result.means.unsettled |= {
+        n for n, e in zip(names, error, strict=True) if e > quadrature.TARGET
+    }
+    return result

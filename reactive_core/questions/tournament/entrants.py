@@ -1,0 +1,76 @@
+"""The players of a tournament: exact strategies, and black boxes whose matches are sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from reactive_core.arrays import Floats, Ints
+from reactive_core.black_box import axelrod_bridge, matches
+from reactive_core.black_box.policies import BlackBox
+from reactive_core.conditions import Conditions
+from reactive_core.errors import refuse, within
+from reactive_core.strategies.roster import Roster, is_single
+
+
+class Entrants:
+    def __init__(self, strategies: Any, conditions: Conditions) -> None:
+        self.boxes: dict[int, Any] = {}
+        with within("strategies"):
+            if isinstance(strategies, Iterable) and not (
+                is_single(strategies) or hasattr(strategies, "__array__")
+            ):
+                strategies = [
+                    self._exact(i, entry, conditions) for i, entry in enumerate(strategies)
+                ]
+            self.everyone = Roster.of(strategies)
+            """A black box has a stand-in here, so that errors and names keep their indices."""
+        self.count = len(self.everyone)
+        if self.count < 2:
+            raise refuse("needs at least two players: one alone has no opponent", "strategies")
+        if self.boxes:
+            matches.round_weights(conditions)
+        self.exact = np.setdiff1d(np.arange(self.count), list(self.boxes))
+
+    def _exact(self, i: int, entry: Any, conditions: Conditions) -> Any:
+        if not matches.is_black_box(entry):
+            return entry
+        if isinstance(entry, BlackBox):
+            name = entry.name
+        else:
+            with within(i):
+                if strategy := axelrod_bridge.exact_form(entry, conditions.game):
+                    return strategy
+            name = str(entry)
+        self.boxes[i] = entry
+        return {"name": name, "p_c": 0, "p_d": 0}
+
+    def exact_edges(self, edges: Ints | None) -> Ints | None:
+        """The edges between exact players, in their own numbering."""
+        if edges is None:
+            return None
+        return self.exact.searchsorted(edges[:, np.isin(edges, self.exact).all(axis=0)])
+
+    def sampled_matches(
+        self, edges: Ints | None, conditions: Conditions, repetitions: int, seed: int
+    ) -> Iterator[tuple[int, Ints, Floats]]:
+        """Each black box, the opponents it has yet to meet, and shares (4, those, repetitions)."""
+        for i, box in self.boxes.items():
+            others = np.arange(self.count) if edges is None else np.unique(edges[::-1][edges == i])
+            exact = others[np.isin(others, self.exact)]
+            boxed = [j for j in others.tolist() if j in self.boxes and j >= i]
+            rng = np.random.default_rng([seed, i])
+            movers = [
+                (repetitions, matches.box_mover(self.boxes[j], repetitions, conditions, rng))
+                for j in boxed
+            ]
+            if len(exact):
+                members = exact.repeat(repetitions)
+                movers.append((len(members), matches.exact_mover(self.everyone, members, rng)))
+            if movers:
+                count = repetitions * (len(boxed) + len(exact))
+                own = matches.box_mover(box, count, conditions, rng)
+                shares = matches.play(own, matches.crowd(movers), count, conditions, rng).shares
+                yield i, np.array([*boxed, *exact]), shares.reshape(4, -1, repetitions)

@@ -1,0 +1,181 @@
+"""Run a tournament and report on each player."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reactive_core import blocks, checks, work
+from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.averaging.averages import Averages
+from reactive_core.averaging.dispatch import average, total_cost_guess
+from reactive_core.conditions import Conditions
+from reactive_core.games import Payoffs
+from reactive_core.metrics import select
+from reactive_core.numerics.sampling import standard_error
+from reactive_core.opponents import DistributionLike, as_distribution
+from reactive_core.questions.means import input_warnings
+from reactive_core.questions.sampled import DEFAULT_SAMPLES, average_sampled, bias_warning
+from reactive_core.questions.tournament import schedule
+from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.tournament.ledger import Ledger
+from reactive_core.strategies.roster import Strategies
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """One player's results. Self-play counts only in the eigen ratings, which may be NaN."""
+
+    name: str | None
+    rank: int
+    score: float
+    wins: int
+    cooperation_rating: float
+    good_partner: float
+    eigenjesus: float
+    eigenmoses: float
+    reactive_means: dict[str, float] | None
+    sampled: bool = False
+    """Whether the player is a black box, so that its matches and its means were sampled."""
+    score_error: float = 0.0
+    """The standard error in `score` from sampled matches."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tournament:
+    """Matrices are row against column, with NaN where two players did not meet."""
+
+    players: tuple[Standing, ...]
+    """In input order."""
+    scores: Floats | None
+    cooperation: Floats | None
+    sampled: Bools | None
+    """Which cells come from sampled matches."""
+    error: dict[str, float]
+    """By metric, the largest estimated error in the players' reactive means."""
+    game: str
+    warnings: tuple[str, ...]
+
+
+def tournament(
+    strategies: Strategies | Iterable[Any],
+    /,
+    *,
+    edges: Sequence[Sequence[int]] | Ints | None = None,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+    reactive_means: bool = True,
+    matrices: bool = True,
+    repetitions: int = 100,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: blocks.Progress | None = None,
+) -> Tournament:
+    """An exact round robin, or the network of the index pairs in `edges`.
+
+    `opponents` and `metrics` are those of each player's reactive means. A large tournament can
+    leave out those means, and its matrices. A `BlackBox`, or an Axelrod player with no exact form,
+    plays `repetitions` sampled matches against each opponent, in this process, from `seed`.
+    See `reactive_means` for the other arguments.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution = as_distribution(opponents, "opponents")
+    selection = select(metrics, conditions.game)
+    repetitions = checks.whole(repetitions, "repetitions", least=2)
+    seed = checks.whole(seed, "seed", least=0)
+    entrants = Entrants(strategies, conditions)
+    count, boxes = entrants.count, entrants.boxes
+    network = None if edges is None else schedule.checked_edges(edges, count)
+    exact = entrants.everyone.subset(entrants.exact) if boxes else entrants.everyone
+
+    tasks, pairs_cost = schedule.exact_blocks(exact, entrants.exact_edges(network), conditions)
+    means_cost = total_cost_guess(exact, distribution, conditions) if reactive_means else 0
+    work.expect(pairs_cost + means_cost)
+    exact_share = len(exact) / (len(exact) + 10 * len(boxes))
+    pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
+    ledger = Ledger(count, conditions.game, network is not None, matrices)
+    on_pairs = blocks.stage(progress, 0, pairs_share)
+    for members, (pairs, shares) in blocks.run(
+        schedule.play_block, tasks, pairs_cost, executor, on_pairs
+    ):
+        first, second = entrants.exact[members][schedule.listed(pairs)]
+        ledger.enter(first, second, shares)
+
+    means = Averages.empty(selection, count)
+    if reactive_means:
+        on_means = blocks.stage(progress, pairs_share, exact_share)
+        means.absorb(
+            entrants.exact,
+            average(
+                exact, distribution, conditions, selection, executor=executor, progress=on_means
+            ),
+        )
+        for i, box in boxes.items():
+            part = average_sampled(box, distribution, conditions, selection, DEFAULT_SAMPLES, seed)
+            means.absorb(slice(i, i + 1), part)
+    score_error = _play_boxes(entrants, network, conditions, repetitions, seed, ledger)
+    if progress:
+        progress(1.0)
+
+    ratings, notes = ledger.ratings()
+    notes = (
+        input_warnings(conditions, distribution, entrants.everyone)
+        + notes
+        + means.warnings(selection)
+    )
+    is_box = np.isin(np.arange(count), list(boxes))
+    if boxes:
+        notes += (
+            f"the matches of players {list(boxes)} were sampled, {repetitions} for each pair",
+        )
+        notes += bias_warning(selection) if reactive_means else ()
+    columns = ratings | {"sampled": is_box, "score_error": score_error}
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return Tournament(
+        players=tuple(
+            Standing(
+                name=entrants.everyone.names.get(i),
+                reactive_means=selection.by_name(means.values[:, i : i + 1], single=True)
+                if reactive_means
+                else None,
+                **dict(zip(columns, row, strict=True)),
+            )
+            for i, row in enumerate(rows)
+        ),
+        scores=ledger.scores,
+        cooperation=ledger.cooperation if matrices else None,
+        sampled=None
+        if ledger.scores is None
+        else (is_box[:, None] | is_box) & ~np.isnan(ledger.scores),
+        error=means.errors(selection) if reactive_means else {},
+        game=conditions.game.kind,
+        warnings=notes,
+    )
+
+
+def _play_boxes(
+    entrants: Entrants,
+    edges: Ints | None,
+    conditions: Conditions,
+    repetitions: int,
+    seed: int,
+    ledger: Ledger,
+) -> Floats:
+    """Enter the sampled matches, and return the standard error of each player's score."""
+    variance, game = np.zeros(entrants.count), conditions.game.standardized
+    for i, others, shares in entrants.sampled_matches(edges, conditions, repetitions, seed):
+        ledger.enter(np.full(len(others), i), others, shares.mean(axis=2))
+        own, theirs = standard_error(np.tensordot([game, game.mirrored], shares, 1)) ** 2 * (
+            others != i
+        )
+        variance[i] += own.sum()
+        variance[others] += theirs
+    return np.sqrt(variance) / ledger.opponents * 2 * conditions.game.half_range

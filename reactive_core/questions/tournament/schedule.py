@@ -1,0 +1,97 @@
+"""Who meets whom, in blocks of pairs. Each unordered pair is played once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats, Ints, spans
+from reactive_core.blocks import BLOCK_COST, Block
+from reactive_core.conditions import Conditions
+from reactive_core.engine.matchup import least_cost
+from reactive_core.engine.pairing import play_pairs
+from reactive_core.errors import Faults, refuse
+from reactive_core.metrics import SHARES
+from reactive_core.strategies.roster import Roster
+
+_MOST_PAIRS = 250_000
+
+
+def checked_edges(edges: Any, players: int) -> Ints:
+    """Distinct pairs of shape (2, pairs), each with the lower index first."""
+    given = checks.numbers(edges, "edges")
+    if given.size and given.shape[1:] != (2,):
+        raise refuse("needs a list of index pairs, as in [[0, 1], [1, 2]]", "edges")
+    given = given.reshape(-1, 2)
+    faults = Faults()
+    for at in np.argwhere(~np.isin(given, np.arange(players))).tolist():
+        faults.add(f"{given[*at]:g} is not a player; they are 0 to {players - 1}", "edges", *at)
+    faults.check()
+    low, high = np.sort(given.astype(np.intp), axis=1).T
+    pairs = np.stack(np.divmod(np.unique(low * players + high), players))
+    for lonely in np.setdiff1d(np.arange(players), pairs[:, pairs[0] != pairs[1]]).tolist():
+        faults.add(f"player {lonely} has no opponent", "edges")
+    faults.check()
+    return pairs
+
+
+class Tile(NamedTuple):
+    """All pairs of two runs of members, or of one run with itself. Small to send and to keep."""
+
+    rows: int
+    columns: int | None
+
+    def pairs(self) -> Ints:
+        if self.columns is None:
+            return np.stack(np.triu_indices(self.rows))
+        first, second = np.indices((self.rows, self.columns)).reshape(2, -1)
+        return np.stack([first, second + self.rows])
+
+
+def exact_blocks(
+    roster: Roster, edges: Ints | None, conditions: Conditions
+) -> tuple[Iterator[Block], float]:
+    """Blocks for `play_block`, whose place is their members, and the guess at their total cost."""
+    costs = np.array([least_cost(g.wiring.states, conditions) for g in roster.groups])
+    count = len(roster) * (len(roster) + 1) // 2 if edges is None else edges.shape[1]
+    cost = float(costs[roster.places[0]].mean()) if count else 1.0
+    size = min(BLOCK_COST / cost, _MOST_PAIRS)
+    # In order of wiring, so that a block holds few kinds of pair and many pairs of each.
+    group = roster.places[0]
+
+    def block(members: Ints, pairs: Tile | Ints, count: int) -> Block:
+        return Block(cost * count, members, (roster.subset(members), pairs, conditions))
+
+    def of_round_robin() -> Iterator[Block]:
+        order = np.argsort(group, kind="stable")
+        runs = [order[span] for span in spans(len(order), np.sqrt(size))]
+        for i, rows in enumerate(runs):
+            yield block(rows, Tile(len(rows), None), len(rows) * (len(rows) + 1) // 2)
+            for columns in runs[i + 1 :]:
+                yield block(
+                    np.concatenate([rows, columns]),
+                    Tile(len(rows), len(columns)),
+                    len(rows) * len(columns),
+                )
+
+    def of_network(edges: Ints) -> Iterator[Block]:
+        ordered = edges[:, np.lexsort(group[edges])]
+        for span in spans(count, size):
+            members, pairs = np.unique(ordered[:, span], return_inverse=True)
+            yield block(members, pairs.reshape(2, -1), pairs.size // 2)
+
+    return of_round_robin() if edges is None else of_network(edges), cost * count
+
+
+def play_block(
+    roster: Roster, pairs: Tile | Ints, conditions: Conditions
+) -> tuple[Tile | Ints, Floats]:
+    first, second = listed(pairs)
+    return pairs, play_pairs(roster, first, roster, second, conditions, SHARES)
+
+
+def listed(pairs: Tile | Ints) -> Ints:
+    return pairs.pairs() if isinstance(pairs, Tile) else pairs

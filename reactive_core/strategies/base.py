@@ -1,0 +1,52 @@
+"""What all kinds of strategy share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, ClassVar
+
+from reactive_core import checks
+from reactive_core.errors import refuse
+from reactive_core.strategies.automaton import Automaton
+
+
+@dataclass(frozen=True)
+class Strategy(ABC):
+    """A strategy that can be evaluated exactly. Its `name` is a label, and no part of equality."""
+
+    kind: ClassVar[str]
+    name: str | None = field(default=None, kw_only=True, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.name is not None and not isinstance(self.name, str):
+            raise refuse(f"{checks.shown(self.name)} is not text", "name")
+        for key, value in self._checked().items():
+            object.__setattr__(self, key, value)
+
+    @abstractmethod
+    def _checked(self) -> dict[str, Any]:
+        """The fields as plain, immutable values. Raises `InputError` for what is wrong."""
+
+    @abstractmethod
+    def _compile(self) -> Automaton: ...
+
+    @cached_property
+    def _automaton(self) -> Automaton:
+        return self._compile()
+
+    @property
+    def _warnings(self) -> tuple[str, ...]:
+        return ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The strategy as it is written in JSON, which `as_strategy` reads back."""
+        values = {f.name: getattr(self, f.name) for f in fields(self)}
+        return {"kind": self.kind} | {k: _plain(v) for k, v in values.items() if v is not None}
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        return value._asdict()
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value

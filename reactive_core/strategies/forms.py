@@ -1,0 +1,74 @@
+"""Read one strategy from any form in which it can be written."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, fields
+from typing import Any, TypeAlias
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.errors import Faults, refuse
+from reactive_core.strategies import catalog
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.lookup import Lookup
+from reactive_core.strategies.machines import FSM, HMM
+from reactive_core.strategies.memory_one import MemoryOne, Reactive
+
+StrategyLike: TypeAlias = "Strategy | str | Sequence[float] | Floats | Mapping[str, Any]"
+
+KINDS: dict[str, type[Strategy]] = {
+    kind.kind: kind for kind in (Reactive, MemoryOne, Lookup, FSM, HMM)
+}
+
+
+def not_a_triple(length: int) -> str:
+    detail = f"a list is a reactive triple [p0, p_c, p_d] and needs 3 numbers, not {length}"
+    if length not in (4, 5):
+        return detail
+    return (
+        f"{detail}; libraries disagree on the order of longer vectors, so write "
+        '{"kind": "memory_one", "p0": ..., "p": [cc, cd, dc, dd]}'
+    )
+
+
+def from_mapping(form: Mapping[str, Any], kinds: Mapping[str, Any], default: str) -> Any:
+    """Build the dataclass that `form["kind"]` names from the other keys."""
+    kind = form.get("kind", default)
+    if not isinstance(kind, str) or kind not in kinds:
+        hint = checks.suggestion(str(kind), kinds)
+        raise refuse(f"unknown kind {checks.shown(kind)}; {hint}", "kind")
+    given = {key: value for key, value in form.items() if key != "kind" and value is not None}
+    known = {field.name: field.default for field in fields(kinds[kind])}
+    faults = Faults()
+    for key in given:
+        if key not in known:
+            faults.add(f"not a field of {kind}; {checks.suggestion(str(key), known)}", key)
+    for key, fallback in known.items():
+        if fallback is MISSING and key not in given:
+            faults.add(f"missing, and {kind} needs it", key)
+    faults.check()
+    return kinds[kind](**given)
+
+
+def as_strategy(form: StrategyLike) -> Strategy:
+    """The strategy that a triple, a catalog name or a mapping as in JSON stands for."""
+    if isinstance(form, Strategy):
+        return form
+    if isinstance(form, str):
+        return catalog.named(form)
+    if isinstance(form, Mapping):
+        strategy: Strategy = from_mapping(form, KINDS, "reactive")
+        return strategy
+    if not hasattr(form, "__len__"):
+        raise refuse(
+            f"{checks.shown(form)} is not a strategy; convert an Axelrod player with from_axelrod "
+            "and a policy with from_policy, or sample either with sample_means"
+        )
+    triple = checks.numbers(form)
+    if triple.ndim != 1:
+        raise refuse(f"needs one strategy, not an array of shape {triple.shape}")
+    if len(triple) != 3:
+        raise refuse(not_a_triple(len(triple)))
+    p0, p_c, p_d = checks.probabilities(triple).tolist()
+    return Reactive(p0=p0, p_c=p_c, p_d=p_d)

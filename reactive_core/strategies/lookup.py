@@ -1,0 +1,130 @@
+"""Lookup tables over recent moves and the opponent's opening."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.errors import Faults, TooLargeError, refuse
+from reactive_core.strategies.automaton import Automaton, Wiring
+from reactive_core.strategies.base import Strategy
+
+MAX_DEPTH = 12
+"""The most that the three depths may add up to."""
+
+Depths = tuple[int, int, int]
+
+
+def _widths(depths: Depths, whole_history: bool) -> list[Depths]:
+    """The bits of own, opponent's and opening moves kept in each opening round, and ever after."""
+    own, opponent, opening = depths
+    rounds = [
+        (t, t, 0) if whole_history else (min(t, own), min(t, opponent), min(t, opening))
+        for t in range(max(depths))
+    ]
+    return [*rounds, depths]
+
+
+@lru_cache(maxsize=32)
+def lookup_wiring(depths: Depths, whole_history: bool, /) -> Wiring:
+    """The states are the entries of each opening round's table in turn, then of the main table."""
+    widths = _widths(depths, whole_history)
+    first_state = np.cumsum([0, *(2 ** sum(bits) for bits in widths)])
+    own_move, opponent_move = np.divmod(np.arange(4), 2)
+    successors = []
+    for t, bits in enumerate(widths):
+        following = min(t + 1, len(widths) - 1)
+        own_bits, opponent_bits, opening_bits = widths[following]
+        own, opponent, opening = np.indices([2**b for b in bits]).reshape(3, -1, 1)
+        own, opponent = 2 * own + own_move, 2 * opponent + opponent_move
+        if opening_bits > bits[2] and whole_history:
+            opening = opponent >> (t + 1 - opening_bits)
+        elif opening_bits > bits[2]:
+            opening = 2 * opening + opponent_move
+        recent = (own % 2**own_bits << opponent_bits) + opponent % 2**opponent_bits
+        successors.append(first_state[following] + (recent << opening_bits) + opening)
+    return Wiring.deterministic(np.concatenate(successors))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lookup(Strategy):
+    """A table of chances to cooperate.
+
+    The index is the player's last moves, the opponent's last moves and the opponent's first moves,
+    each oldest first, read as a binary number with C = 0. The first max(depths) rounds follow
+    `initial_moves` (all C by default), or else `initial_tables`: one table for each round, over
+    the whole history so far, own moves and then the opponent's.
+    """
+
+    kind: ClassVar[str] = "lookup"
+    own_depth: int
+    opponent_depth: int
+    opening_depth: int = 0
+    table: Sequence[float]
+    initial_moves: str | None = None
+    initial_tables: Sequence[Sequence[float]] | None = None
+
+    def _checked(self) -> dict[str, Any]:
+        names = "own_depth", "opponent_depth", "opening_depth"
+        depths = {name: checks.whole(getattr(self, name), name, least=0) for name in names}
+        total, rounds = sum(depths.values()), max(depths.values())
+        if total > MAX_DEPTH:
+            raise TooLargeError(
+                "max_depth", f"the table's depths add up to more than max_depth, {MAX_DEPTH}"
+            )
+        checked: dict[str, Any] = dict(depths)
+        faults = Faults()
+        with faults.under("table"):
+            checked["table"] = _table(self.table, 2**total, f"a table of total depth {total}")
+        with faults.under():
+            checked |= self._checked_opening(rounds)
+        faults.check()
+        return checked
+
+    def _checked_opening(self, rounds: int) -> dict[str, Any]:
+        moves, tables = self.initial_moves, self.initial_tables
+        if tables is None:
+            moves = "C" * rounds if moves is None else moves
+            if not isinstance(moves, str) or len(moves) != rounds or moves.strip("CD"):
+                raise refuse(
+                    f"needs {rounds} letters C or D, one for each round before the table applies, "
+                    f"not {checks.shown(moves)}",
+                    "initial_moves",
+                )
+            return {"initial_moves": moves}
+        if moves is not None:
+            raise refuse("give initial_moves or initial_tables, not both", "initial_tables")
+        if len(tables) != rounds:
+            raise refuse(
+                f"needs {rounds} tables, one for each round before the table applies, "
+                f"not {len(tables)}",
+                "initial_tables",
+            )
+        checked, faults = [], Faults()
+        for t, table in enumerate(tables):
+            with faults.under("initial_tables", t):
+                checked.append(_table(table, 4**t, f"the table of round {t + 1}"))
+        faults.check()
+        return {"initial_tables": tuple(checked)}
+
+    def _compile(self) -> Automaton:
+        depths = self.own_depth, self.opponent_depth, self.opening_depth
+        opening = self.initial_tables or [
+            [float(move == "C")] * 2 ** sum(bits)
+            for move, bits in zip(self.initial_moves or "", _widths(depths, False), strict=False)
+        ]
+        wiring = lookup_wiring(depths, bool(self.initial_tables))
+        return Automaton(wiring, np.concatenate([*opening, self.table])[:, None])
+
+
+def _table(values: Sequence[float], entries: int, what: str) -> tuple[float, ...]:
+    array = checks.probabilities(values)
+    if array.shape != (entries,):
+        given = array.size if array.ndim == 1 else f"an array of shape {array.shape}"
+        raise refuse(f"{what} needs a list of {entries} entries, not {given}")
+    return tuple(array.tolist())

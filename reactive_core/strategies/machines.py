@@ -1,0 +1,176 @@
+"""Strategies with an inner state: finite-state machines and hidden Markov models."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.errors import Faults, TooLargeError, refuse
+from reactive_core.strategies.automaton import Automaton, Wiring
+from reactive_core.strategies.base import Strategy
+
+MAX_STATES = 1024
+_ROUNDING = 5e-5 + 1e-12
+"""The most that rounding to four decimals changes an entry."""
+
+
+def _check_states(count: int) -> None:
+    if count > MAX_STATES:
+        raise TooLargeError(
+            "max_states", f"the machine has {count} states, past the limit max_states, {MAX_STATES}"
+        )
+
+
+class Transition(NamedTuple):
+    state: int
+    opponent: str
+    next_state: int
+    move: str
+
+
+def _move(value: object, key: str) -> str:
+    # By str(), so that Axelrod's actions pass too.
+    if str(value) not in ("C", "D"):
+        raise refuse(f"{checks.shown(value)} is not a move; write C or D", key)
+    return str(value)
+
+
+def _transition(row: Any) -> Transition:
+    try:
+        given = Transition(**row) if isinstance(row, Mapping) else Transition(*row)
+    except TypeError:
+        raise refuse("a transition needs exactly state, opponent, next_state and move") from None
+    return Transition(
+        checks.whole(given.state, "state"),
+        _move(given.opponent, "opponent"),
+        checks.whole(given.next_state, "next_state"),
+        _move(given.move, "move"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FSM(Strategy):
+    """Round one plays by `p0`; later rounds follow the row for the opponent's last move.
+
+    A row is (state, opponent, next_state, move), or a mapping with those keys. States are labelled
+    by any integers.
+    """
+
+    kind: ClassVar[str] = "fsm"
+    p0: float = 1.0
+    initial_state: int
+    transitions: Sequence[Sequence[int | str] | Mapping[str, int | str]]
+
+    def _checked(self) -> dict[str, Any]:
+        p0 = checks.probability(self.p0, "p0")
+        initial_state = checks.whole(self.initial_state, "initial_state")
+        rows, faults = [], Faults()
+        for i, given in enumerate(self.transitions):
+            with faults.under("transitions", i):
+                rows.append(_transition(given))
+        faults.check()
+
+        place: dict[tuple[int, str], int] = {}
+        for i, row in enumerate(rows):
+            if (earlier := place.setdefault(row[:2], i)) != i:
+                doubled = f"state {row.state} already has a transition after {row.opponent}"
+                faults.add(f"{doubled}, at index {earlier}", "transitions", i)
+        states = dict.fromkeys(row.state for row in rows)
+        _check_states(len(states))
+        for state in states:
+            for move in "CD":
+                if (state, move) not in place:
+                    faults.add(f"state {state} has no transition after {move}", "transitions")
+        if initial_state not in states:
+            faults.add(f"state {initial_state} has no transitions", "initial_state")
+        first_mention = {row.next_state: i for i, row in reversed(list(enumerate(rows)))}
+        for state in sorted(first_mention.keys() - states.keys() - {initial_state}):
+            path = "transitions", first_mention[state], "next_state"
+            faults.add(f"state {state} has no transitions", *path)
+        faults.check()
+        return {"p0": p0, "initial_state": initial_state, "transitions": tuple(rows)}
+
+    def _compile(self) -> Automaton:
+        rows = {row[:2]: row[2:] for row in map(_transition, self.transitions)}
+        # A state of the automaton is a state of the machine with the move made on entering it.
+        index = {entered: i + 1 for i, entered in enumerate(dict.fromkeys(rows.values()))}
+        labels = [self.initial_state, *(state for state, _ in index)]
+        successors = np.array([[index[rows[state, move]] for move in "CDCD"] for state in labels])
+        cooperate = np.array([self.p0, *(move == "C" for _, move in index)])
+        return Automaton(Wiring.deterministic(successors), cooperate[:, None])
+
+
+@dataclass(frozen=True, kw_only=True)
+class HMM(Strategy):
+    """Round one plays by `p0`; later rounds move the hidden state, then play by `cooperate`.
+
+    `after_c[i][j]` is the chance to move from state i to j when the opponent's last move was C.
+    Rows that miss 1 only by rounding to four decimals are normalised, and results then warn.
+    """
+
+    kind: ClassVar[str] = "hmm"
+    p0: float = 1.0
+    initial_state: int
+    after_c: Sequence[Sequence[float]]
+    after_d: Sequence[Sequence[float]]
+    cooperate: Sequence[float]
+
+    def _checked(self) -> dict[str, Any]:
+        cooperate = checks.probabilities(self.cooperate, "cooperate")
+        if cooperate.ndim != 1 or not cooperate.size:
+            raise refuse("needs a list with one probability for each state", "cooperate")
+        states = len(cooperate)
+        _check_states(states)
+        checked: dict[str, Any] = {
+            "p0": checks.probability(self.p0, "p0"),
+            "initial_state": checks.whole(self.initial_state, "initial_state", least=0),
+            "cooperate": tuple(cooperate.tolist()),
+        }
+        faults = Faults()
+        if self.initial_state >= states:
+            faults.add(
+                f"there is no state {self.initial_state}; the states are 0 to {states - 1}",
+                "initial_state",
+            )
+        for key in "after_c", "after_d":
+            with faults.under(key):
+                checked[key] = _stochastic_rows(getattr(self, key), states)
+        faults.check()
+        return checked
+
+    @property
+    def _warnings(self) -> tuple[str, ...]:
+        miss = abs(np.sum([self.after_c, self.after_d], axis=2) - 1).max()
+        if miss < 1e-12:
+            return ()
+        return (f"rows of the HMM missed a sum of 1 by up to {miss:.2g} and were normalised",)
+
+    def _compile(self) -> Automaton:
+        matrices = np.array([self.after_c, self.after_d])
+        matrices /= matrices.sum(axis=2, keepdims=True)
+        hidden = [self.initial_state, *range(len(self.cooperate))]
+        rows = matrices[[0, 1, 0, 1]][:, hidden].transpose(1, 0, 2).reshape(4 * len(hidden), -1)
+        row, target = np.nonzero(rows)
+        wiring = Wiring(
+            np.searchsorted(row, np.arange(len(rows) + 1)), target + 1, rows[row, target]
+        )
+        return Automaton(wiring, np.array([self.p0, *self.cooperate])[:, None])
+
+
+def _stochastic_rows(rows: Any, states: int) -> tuple[tuple[float, ...], ...]:
+    if not hasattr(rows, "__len__") or len(rows) != states:
+        raise refuse(f"needs {states} rows, one for each entry of cooperate")
+    checked, faults = [], Faults()
+    for i, given in enumerate(rows):
+        with faults.under(i):
+            row = checks.probabilities(given, shape=(states,))
+            # A few entries may have been rounded to zero, but hardly all the zeros of a long row.
+            if abs(row.sum() - 1) > _ROUNDING * min(states, int(np.count_nonzero(row)) + 20):
+                raise refuse(f"the row sums to {row.sum():.6g}, not 1")
+            checked.append(tuple(row.tolist()))
+    faults.check()
+    return tuple(checked)

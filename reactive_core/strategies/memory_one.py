@@ -1,0 +1,52 @@
+"""Strategies that remember one round: the opponent's move alone, or both moves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.strategies.automaton import Automaton
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.lookup import lookup_wiring
+
+REACTIVE_WIRING = lookup_wiring((0, 1, 0), False)
+"""States: the opening, after the opponent's C, after its D."""
+
+MEMORY_ONE_WIRING = lookup_wiring((1, 1, 0), False)
+"""States: the opening, after CC, CD, DC and DD."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reactive(Strategy):
+    """The chances to cooperate in round one, after the opponent's C, and after its D."""
+
+    kind: ClassVar[str] = "reactive"
+    p0: float = 1.0
+    p_c: float
+    p_d: float
+
+    def _checked(self) -> dict[str, Any]:
+        return {key: checks.probability(getattr(self, key), key) for key in ("p0", "p_c", "p_d")}
+
+    def _compile(self) -> Automaton:
+        return Automaton(REACTIVE_WIRING, np.array([[self.p0], [self.p_c], [self.p_d]]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class MemoryOne(Strategy):
+    """The chances to cooperate in round one, and after CC, CD, DC and DD, own move first."""
+
+    kind: ClassVar[str] = "memory_one"
+    p0: float = 1.0
+    p: Sequence[float]
+
+    def _checked(self) -> dict[str, Any]:
+        p = checks.probabilities(self.p, "p", shape=(4,))
+        return {"p0": checks.probability(self.p0, "p0"), "p": tuple(p.tolist())}
+
+    def _compile(self) -> Automaton:
+        return Automaton(MEMORY_ONE_WIRING, np.array([self.p0, *self.p])[:, None])

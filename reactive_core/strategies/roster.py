@@ -1,0 +1,180 @@
+"""Many strategies, held as arrays so that those with one wiring are evaluated together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats, Ints
+from reactive_core.errors import Faults, InputError, refuse, within
+from reactive_core.strategies.automaton import Wiring
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
+from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING, Reactive
+
+
+@dataclass(frozen=True, eq=False)
+class MemoryOneBatch:
+    """Memory-one strategies as rows of p0, CC, CD, DC, DD. Accepted wherever a list of them is."""
+
+    vectors: Floats
+
+    def __post_init__(self) -> None:
+        vectors = checks.probabilities(self.vectors, "vectors")
+        if vectors.shape[1:] != (5,):
+            raise refuse(f"needs the shape (n, 5), not {vectors.shape}", "vectors")
+        object.__setattr__(self, "vectors", vectors)
+
+    def __len__(self) -> int:
+        return len(self.vectors)
+
+
+Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | Roster"
+
+
+class Group(NamedTuple):
+    """The members of a roster that share a wiring, with a column of `cooperate` for each."""
+
+    members: Ints
+    wiring: Wiring
+    cooperate: Floats
+    reactive: bool
+
+    def subset(self, columns: slice | Ints) -> Group:
+        return self._replace(members=self.members[columns], cooperate=self.cooperate[:, columns])
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    groups: Sequence[Group]
+    names: Mapping[int, str]
+    notes: Mapping[int, tuple[str, ...]]
+    """What the checks of each member had to warn of."""
+
+    def __len__(self) -> int:
+        return sum(len(group.members) for group in self.groups)
+
+    @classmethod
+    def stacked(cls, wiring: Wiring, cooperate: Floats, *, reactive: bool = False) -> Roster:
+        return cls([Group(np.arange(cooperate.shape[1]), wiring, cooperate, reactive)], {}, {})
+
+    @classmethod
+    def of_triples(cls, p0_pc_pd: Floats) -> Roster:
+        return cls.stacked(REACTIVE_WIRING, p0_pc_pd, reactive=True)
+
+    @classmethod
+    def of_product(cls, openings: Floats, p_c: Floats, p_d: Floats) -> Roster:
+        """Every (p_c, p_d) with the first opening, then with the second, and so on."""
+        return cls.of_triples(
+            np.stack(np.broadcast_arrays(openings[:, None], p_c, p_d)).reshape(3, -1)
+        )
+
+    @classmethod
+    def of(cls, strategies: Strategies) -> Roster:
+        if isinstance(strategies, Roster):
+            return strategies
+        if isinstance(strategies, MemoryOneBatch):
+            return cls.stacked(MEMORY_ONE_WIRING, strategies.vectors.T)
+        if not isinstance(strategies, Iterable) or is_single(strategies):
+            raise refuse(f"needs a list of strategies, not {checks.shown(strategies)}")
+        if hasattr(strategies, "__array__") and np.asarray(strategies).ndim == 2:
+            triples = checks.numbers(strategies)
+            if triples.shape[1] != 3:
+                raise refuse(not_a_triple(triples.shape[1]), 0)
+            return cls.of_triples(checks.probabilities(triples).T)
+        return cls._of_list(list(strategies))
+
+    @classmethod
+    def _of_list(cls, forms: list[Any]) -> Roster:
+        places, triples = _sound_triples(forms)
+        others, faults = {}, Faults()
+        for i in np.delete(np.arange(len(forms)), places).tolist():
+            with faults.under(i):
+                others[i] = as_strategy(forms[i])
+        faults.check()
+
+        by_wiring: dict[Wiring | None, list[int]] = {None: []}
+        for i, strategy in others.items():
+            wiring = None if isinstance(strategy, Reactive) else strategy._automaton.wiring
+            by_wiring.setdefault(wiring, []).append(i)
+        groups = []
+        for wiring, members in by_wiring.items():
+            columns = [others[i]._automaton.cooperate for i in members]
+            if wiring is None:
+                members, columns = places + members, [triples.T, *columns]
+            if members:
+                stack = np.concatenate(columns, axis=1)
+                groups.append(
+                    Group(np.array(members), wiring or REACTIVE_WIRING, stack, not wiring)
+                )
+        names = {i: s.name for i, s in others.items() if s.name is not None}
+        return cls(groups, names, {i: notes for i, s in others.items() if (notes := s._warnings)})
+
+    @classmethod
+    def of_argument(cls, strategies: Any, argument: str) -> tuple[Roster, bool]:
+        """Read one strategy or many, and say whether it was one."""
+        single = is_single(strategies)
+        with within(argument):
+            return cls.of([as_strategy(strategies)] if single else strategies), single
+
+    @cached_property
+    def places(self) -> Ints:
+        """For each member, its group and its column there: shape (2, members)."""
+        places = np.empty((2, len(self)), dtype=np.intp)
+        for g, group in enumerate(self.groups):
+            places[0, group.members] = g
+            places[1, group.members] = np.arange(len(group.members))
+        return places
+
+    def subset(self, members: Ints) -> Roster:
+        """Those members, numbered anew, without names or notes."""
+        group, column = self.places[:, members]
+        groups = []
+        for g in np.unique(group):
+            chosen = np.flatnonzero(group == g)
+            groups.append(self.groups[g].subset(column[chosen])._replace(members=chosen))
+        return Roster(groups, {}, {})
+
+    def laid_out(self, members: Ints) -> tuple[Wiring, Floats, Ints]:
+        """Those members as one automaton: its wiring, its chances of C, and each one's start."""
+        distinct, index = np.unique(members, return_inverse=True)
+        places = self.places[:, distinct].T.tolist()
+        wiring, starts = Wiring.side_by_side([self.groups[g].wiring for g, _ in places])
+        cooperate = np.concatenate([self.groups[g].cooperate[:, column] for g, column in places])
+        return wiring, cooperate, starts[index]
+
+    def warnings(self, label: str) -> tuple[str, ...]:
+        """The notes of the first few members, each introduced by `label` and its index."""
+        notes = [
+            f"{label} {i}: {note}" if len(self) > 1 else f"{label}: {note}"
+            for i, notes in self.notes.items()
+            for note in notes
+        ]
+        return (*notes[:5], f"{len(notes) - 5} more such warnings") if len(notes) > 6 else (*notes,)
+
+
+def _sound_triples(forms: list[Any]) -> tuple[list[int], Floats]:
+    """The plain triples among `forms`, checked in one go; none if any needs a closer look."""
+    places = [i for i, form in enumerate(forms) if type(form) in (list, tuple, np.ndarray)]
+    try:
+        return places, checks.probabilities([forms[i] for i in places], shape=(len(places), 3))
+    except InputError:
+        return [], np.empty((0, 3))
+
+
+def is_single(strategies: Any) -> bool:
+    """Whether this is meant as one strategy rather than a collection."""
+    if isinstance(strategies, list | tuple):
+        return bool(strategies) and isinstance(strategies[0], Real)
+    if isinstance(strategies, Strategy | str | Mapping):
+        return True
+    if hasattr(strategies, "__array__"):
+        array = np.asarray(strategies)
+        return array.ndim == 1 and array.dtype.kind in "biuf"
+    return not isinstance(strategies, Iterable | MemoryOneBatch | Roster)

@@ -1,0 +1,161 @@
+import numpy as np
+import pytest
+
+import reactive_core as rc
+from tests import generators
+from tests.asserts import assert_close
+
+UNBIASED = ["score", "cooperation", "reciprocity", "opponent_reciprocity", "pi_cd", "consistency"]
+
+
+def generous(moves, opponent_moves):
+    """(0.8, 0.9, 0.2), for one history or for a batch."""
+    if not moves.shape[-1]:
+        return np.full(moves.shape[:-1], 0.8)
+    return np.where(opponent_moves[..., -1], 0.9, 0.2)
+
+
+def test_a_policy_becomes_its_table_with_the_opening_rounds():
+    def policy(moves, opponent_moves):
+        if len(moves) < 2:
+            return "D" if len(moves) == 0 else 0.5 * opponent_moves[0] + 0.25 * moves[0]
+        return np.dot([*moves[-2:], *opponent_moves[-2:]], [8, 4, 2, 1]) / 15
+
+    table = rc.from_policy(policy, depth=2)
+    assert table.initial_tables == ((0,), (0.75, 0.25, 0.5, 0))
+    assert_close(table.table, np.arange(15, -1, -1) / 15, 0)
+    assert rc.from_policy(generous, depth=3, batched=True) == rc.from_policy(generous, depth=3)
+    assert rc.from_policy(lambda a, b: True, depth=0).table == (1,)
+
+
+@pytest.mark.parametrize(
+    ("policy", "message"),
+    [
+        (lambda a, b: 1.5 * len(a), "after 'C' against 'C', 1.5 is not a probability"),
+        (lambda a, b: None, "not an array of numbers"),
+        (lambda a, b: [0.4, 0.6], "one chance to cooperate for each"),
+        (lambda a, b, rng=np.random.default_rng(0): rng.random() < 0.5, "two answers"),  # noqa: B008
+    ],
+)
+def test_bad_policies(policy, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.from_policy(policy, depth=2)
+
+
+def test_a_batched_policy_is_called_once_a_round():
+    shapes = []
+
+    def watched(moves, opponent_moves):
+        shapes.append(moves.shape)
+        return generous(moves, opponent_moves)
+
+    first = rc.sample_means(watched, batched=True, rounds=5, samples=32, seed=3)
+    assert shapes == [(128, t) for t in range(5)]
+    assert first.metrics == rc.sample_means(generous, rounds=5, samples=32, seed=3).metrics
+    assert first["score"] != rc.sample_means(generous, rounds=5, samples=32, seed=4)["score"]
+    assert first.method == "sampled"
+    assert "ratios of counts" in first.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {"rounds": 15, "noise": 0.1},
+        {"discount": 0.5, "opponents": {"responsiveness": [-0.2, 0.6], "p_d": [0, 0.7]}},
+        {
+            "rounds": 10,
+            "opponents": rc.Population(
+                ["grim", generators.hmm(np.random.default_rng(1), 3)], [1, 3]
+            ),
+        },
+    ],
+)
+def test_sampled_intervals_cover_the_exact_means(conditions):
+    exact = rc.reactive_means((0.8, 0.9, 0.2), metrics=UNBIASED, **conditions)
+    runs = [
+        rc.sample_means(generous, batched=True, samples=64, seed=s, metrics=UNBIASED, **conditions)
+        for s in range(60)
+    ]
+    covered = [
+        low <= exact[name] <= high for run in runs for name, (low, high) in run.intervals.items()
+    ]
+    assert 0.89 < np.mean(covered) < 0.995
+
+
+def test_sampled_ratios_are_near_the_exact_ones_for_a_short_memory():
+    assert_close(
+        rc.sample_means(generous, batched=True, rounds=200),
+        rc.reactive_means((0.8, 0.9, 0.2), rounds=200),
+        0.02,
+    )
+
+
+def test_black_boxes_enter_a_tournament_and_are_marked():
+    box = rc.BlackBox(generous, batched=True, name="net")
+    edges = [[0, 1], [1, 2], [0, 2], [1, 3], [3, 3]]
+    for options in {}, {"edges": edges}:
+        mixed = rc.tournament(["grim", box, "tft", box], rounds=20, repetitions=400, **options)
+        exact = rc.tournament(
+            ["grim", (0.8, 0.9, 0.2), "tft", (0.8, 0.9, 0.2)], rounds=20, **options
+        )
+        assert [(p.name, p.sampled) for p in mixed.players[:2]] == [("grim", False), ("net", True)]
+        assert mixed.sampled[0, :3].tolist() == [False, True, False]
+        assert mixed.scores[0, 2] == 3
+        assert_close(mixed.scores, exact.scores, 0.15)
+        for got, want in zip(mixed.players, exact.players, strict=True):
+            assert abs(got.score - want.score) < 4 * got.score_error < 0.15
+            assert_close(got.reactive_means["score"], want.reactive_means["score"], 0.05)
+    assert rc.tournament([box, box], rounds=3, reactive_means=False).sampled.all()
+
+
+def played(rng, p0, p, matches, rounds):
+    logs = []
+    for _ in range(matches):
+        moves, others, chance = "", "".join(rng.choice(["C", "D"], rounds)), p0
+        for other in others:
+            moves += "C" if rng.random() < chance else "D"
+            chance = p[2 * (moves[-1] == "D") + (other == "D")]
+        logs.append((moves, others))
+    return logs
+
+
+def test_a_fit_counts_each_history_and_names_those_never_seen():
+    fit = rc.estimate([{"moves": "CCDCC", "opponent_moves": "CDCCC"}, ("dc", "cc")])
+    assert fit.strategy.initial_tables == ((0.5,),)
+    assert fit.strategy.table == (1, 0, 1, 0.5)
+    assert fit.unseen == (("D", "D"),)
+    assert fit.metrics == rc.reactive_means(fit.strategy).metrics
+    deep = rc.estimate([("CDDC", "CCDD")], depth=2, metrics=["score"])
+    assert {i: p for i, p in enumerate(deep.strategy.table) if p != 0.5} == {0b0100: 0, 0b1101: 1}
+    assert deep.strategy.initial_tables == ((1,), (0, 0.5, 0.5, 0.5))
+    assert len(deep.unseen) == 21 - 4
+
+
+def test_estimated_intervals_cover_the_truth_about_95_times_in_100():
+    rng, covered, names = np.random.default_rng(9), [], ["score", "cooperation", "reciprocity"]
+    for seed in range(100):
+        p0, *p = rng.uniform(0.05, 0.95, 5)
+        truth = rc.reactive_means(rc.MemoryOne(p0=p0, p=p), metrics=names)
+        fit = rc.estimate(played(rng, p0, p, 4, 50), seed=seed, metrics=names)
+        covered += [low <= truth[name] <= high for name, (low, high) in fit.intervals.items()]
+    assert 0.91 <= np.mean(covered) <= 0.985
+
+
+def test_a_deterministic_player_is_covered():
+    fit = rc.estimate(played(np.random.default_rng(0), 1, [1, 0, 0, 1], 5, 40))
+    for name, truth in rc.reactive_means("win_stay_lose_shift").items():
+        assert fit.intervals[name][0] - 1e-12 <= truth <= fit.intervals[name][1] + 1e-12
+
+
+@pytest.mark.parametrize(
+    ("matches", "message"),
+    [
+        ([("CCD", "CD")], r"matches\[0\]: moves has 3"),
+        ([("C", "C"), ("CX", "CC")], r"matches\[1\].moves: round 2"),
+        ([], "at least one"),
+        ([{"moves": "C"}], "opponent_moves"),
+    ],
+)
+def test_bad_logs(matches, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.estimate(matches)

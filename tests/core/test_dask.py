@@ -1,0 +1,38 @@
+import os
+import signal
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import reactive_core as rc
+from reactive_core import blocks
+from reactive_core.questions.tournament import schedule
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
+
+
+def test_a_cluster_gives_the_serial_result_also_when_a_worker_dies(monkeypatch):
+    monkeypatch.setattr(schedule, "_MOST_PAIRS", 400)
+    monkeypatch.setattr(blocks, "BLOCK_COST", 3e6)
+    players = rc.MemoryOneBatch(np.random.default_rng(0).random((160, 5)))
+    serial = rc.tournament(players, rounds=50)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        victims = [min(client.run(os.getpid).values())]
+
+        def kill_one(done):
+            if victims and done > 0:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        spread = rc.tournament(
+            players, rounds=50, executor=client.get_executor(pure=False), progress=kill_one
+        )
+    assert not victims
+    assert repr(spread.players) == repr(serial.players)
+    assert np.array_equal(spread.scores, serial.scores)
