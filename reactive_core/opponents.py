@@ -283,7 +283,7 @@ Distribution: TypeAlias = Continuous | Population | Family
 DistributionLike: TypeAlias = "Distribution | Mapping[str, Any] | str | None"
 
 UNIFORM = Uniform()
-_KINDS: dict[str, Any] = {
+KINDS: dict[str, Any] = {
     kind.kind: kind for kind in (Uniform, Gaussian, Beta, Population, AllMemoryOne, AllMemoryTwo)
 }
 
@@ -298,6 +298,6 @@ def as_distribution(form: DistributionLike, argument: str) -> Distribution:
         raise refuse("needs a distribution; for given strategies, use a population", argument)
     with within(argument):
         distribution: Distribution = from_mapping(
-            {"kind": form} if isinstance(form, str) else form, _KINDS, "uniform"
+            {"kind": form} if isinstance(form, str) else form, KINDS, "uniform"
         )
     return distribution

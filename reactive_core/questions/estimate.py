@@ -68,7 +68,7 @@ def estimate(
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
     depth, rng = checked_depth(depth), np.random.default_rng(checks.whole(seed, "seed", least=0))
-    cooperated, defected = _counts(_checked(matches), depth)
+    cooperated, defected = _counts(checked_matches(matches), depth)
     seen = cooperated + defected
     fitted = np.divide(cooperated, seen, out=np.full(len(seen), 0.5), where=seen > 0)
     strategy = lookup_of(np.split(fitted, _first_entry(np.arange(1, depth + 1))))
@@ -113,7 +113,7 @@ def _interval(mean: float, draws: Floats) -> tuple[float, float]:
     return float(np.fmin(low, mean)), float(np.fmax(high, mean))
 
 
-def _checked(matches: Iterable[Any]) -> list[History]:
+def checked_matches(matches: Iterable[Any]) -> list[History]:
     checked, faults = [], Faults()
     for i, match in enumerate(matches):
         with faults.under("matches", i):

@@ -1,0 +1,4 @@
+"""The service, client and command line around `reactive_core`.
+
+`service.client` and `service.api.create_app` are public. The rest may change in any release.
+"""

@@ -1,0 +1,76 @@
+"""Send an answer: whole if it is small, else as it is encoded, and gzipped on request."""
+
+from __future__ import annotations
+
+import asyncio
+import re
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from starlette.types import Send
+
+from service.encoding import Document, pieces
+
+_CHUNK_BYTES = 2**20
+_FEWEST_BYTES_TO_GZIP = 2000
+_GZIP = re.compile(r"(?:^|,)\s*gzip\s*(?:$|,|;\s*q=(?!0(?:\.0*)?\s*(?:$|,)))", re.IGNORECASE)
+
+
+class Picture(NamedTuple):
+    content: bytes
+    media_type: str
+
+
+async def send_whole(send: Send, body: bytes, headers: list[tuple[bytes, bytes]]) -> None:
+    headers.append((b"content-length", b"%d" % len(body)))
+    await send({"type": "http.response.start", "status": 200, "headers": headers})
+    await send({"type": "http.response.body", "body": body})
+
+
+class Answer:
+    """Encodes its first chunk when it is made, and so belongs in a thread."""
+
+    def __init__(self, result: Document | Picture, accept_encoding: str) -> None:
+        media_type = result.media_type if isinstance(result, Picture) else "application/json"
+        self._pieces: Iterator[bytes] = (
+            iter([result.content]) if isinstance(result, Picture) else pieces(result)
+        )
+        self._headers = [(b"content-type", media_type.encode()), (b"vary", b"Accept-Encoding")]
+        self._more = True
+        first = self._gather()
+        self._packer = None
+        if (
+            len(first) >= _FEWEST_BYTES_TO_GZIP
+            and media_type != "image/png"
+            and _GZIP.search(accept_encoding)
+        ):
+            # Digits repeat little, so a search for matches would cost time and gain nothing.
+            self._packer = zlib.compressobj(1, wbits=31, strategy=zlib.Z_RLE)
+            self._headers.append((b"content-encoding", b"gzip"))
+        self._first = self._packed(first)
+
+    def _gather(self) -> bytes:
+        gathered, size = [], 0
+        for piece in self._pieces:
+            gathered.append(piece)
+            if (size := size + len(piece)) >= _CHUNK_BYTES:
+                break
+        else:
+            self._more = False
+        return b"".join(gathered)
+
+    def _packed(self, chunk: bytes) -> bytes:
+        if not self._packer:
+            return chunk
+        return self._packer.compress(chunk) + (b"" if self._more else self._packer.flush())
+
+    async def send(self, send: Send) -> None:
+        if not self._more:
+            return await send_whole(send, self._first, self._headers)
+        await send({"type": "http.response.start", "status": 200, "headers": self._headers})
+        chunk = self._first
+        while self._more:
+            await send({"type": "http.response.body", "body": chunk, "more_body": True})
+            chunk = await asyncio.to_thread(lambda: self._packed(self._gather()))
+        return await send({"type": "http.response.body", "body": chunk})

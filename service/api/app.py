@@ -1,0 +1,82 @@
+"""Put the service together."""
+
+from __future__ import annotations
+
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.responses import PlainTextResponse
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+from reactive_core.errors import InputError, TooLargeError
+from service import explorer
+from service.api import openapi, routes
+from service.api.lanes import Lanes
+from service.api.middleware import Gate, Meters, Observer
+from service.api.problems import problem_of
+from service.schemas.responses import HealthResponse
+from service.settings import Settings
+
+_DESCRIPTION = (
+    "Exact answers to how a strategy for a repeated 2x2 game behaves, averaged over a whole space "
+    "of opponents. Outcomes are ordered CC, CD, DC, DD, own move first, and a probability is the "
+    "chance to cooperate. What is undefined is null."
+)
+
+
+def create_app(**overrides: Any) -> FastAPI:
+    """The ASGI application. Keyword arguments, such as `max_work=1e9`, override the variables."""
+    settings, meters = Settings(**overrides), Meters()
+    app = FastAPIOffline(
+        title="reactive-means",
+        version=version("reactive-means"),
+        description=_DESCRIPTION,
+        redoc_url=None,
+        redirect_slashes=False,
+        routes=list(routes.router.routes),
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.settings, app.state.lanes = settings, Lanes(settings)
+    app.openapi = partial(openapi.document, app)  # type: ignore[method-assign]
+
+    @app.get("/health", operation_id="health")
+    async def health() -> HealthResponse:
+        """Say that the service is alive, and which version it is."""
+        return HealthResponse(status="ok", version=app.version)
+
+    @app.get("/metrics", operation_id="metrics", response_class=PlainTextResponse)
+    def metrics() -> Response:
+        """Counts and latencies by route, for Prometheus."""
+        return Response(meters.exposition(), media_type="text/plain; version=0.0.4")
+
+    for path, (content, media_type) in explorer.assets().items():
+        app.add_route(
+            path, partial(_asset, content, media_type), include_in_schema=False, methods=["GET"]
+        )
+    for kind in InputError, TooLargeError, HTTPException:
+        app.add_exception_handler(kind, _problem)
+
+    app.add_middleware(Gate, settings=settings)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization", "Content-Type", "X-Request-ID"],
+            expose_headers=["Retry-After", "X-Request-ID"],
+        )
+    paths = frozenset(getattr(route, "path", "") for route in app.routes)
+    app.add_middleware(Observer, settings=settings, meters=meters, routes=paths)
+    return app
+
+
+async def _asset(content: bytes, media_type: str, _: Request) -> Response:
+    return Response(content, media_type=media_type, headers=explorer.HEADERS)
+
+
+async def _problem(_: Request, error: Any) -> Response:
+    return problem_of(error)

@@ -1,0 +1,179 @@
+"""What happens around every request: an id, a log line, metrics, the API key, and a quiet 500."""
+
+from __future__ import annotations
+
+import hashlib
+import hmac
+import json
+import logging
+import os
+import re
+import sys
+import time
+import traceback
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any
+from urllib.parse import quote
+
+import prometheus_client as prometheus
+from prometheus_client.multiprocess import MultiProcessCollector
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service.api.problems import ProblemResponse
+from service.settings import Settings
+
+_SOUND_ID = re.compile(rb"[\w.-]{1,64}")
+_METHODS = frozenset({"GET", "HEAD", "POST", "OPTIONS"})
+_CLIENT_GONE = 499
+_BUCKETS = 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60
+
+
+class Meters:
+    """Counts and latencies by route. With several workers they meet in PROMETHEUS_MULTIPROC_DIR."""
+
+    def __init__(self) -> None:
+        self._registry = prometheus.CollectorRegistry()
+        requests = prometheus.Counter(
+            "reactive_means_requests",
+            "Requests answered.",
+            ["method", "route", "status"],
+            registry=self._registry,
+        )
+        seconds = prometheus.Histogram(
+            "reactive_means_request_seconds",
+            "Time to answer.",
+            ["route"],
+            buckets=_BUCKETS,
+            registry=self._registry,
+        )
+        self._requests, self._seconds = cache(requests.labels), cache(seconds.labels)
+
+    def record(self, method: str, route: str, status: int, seconds: float) -> None:
+        self._requests(method if method in _METHODS else "other", route, status).inc()
+        self._seconds(route).observe(seconds)
+
+    def exposition(self) -> bytes:
+        if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+            return prometheus.generate_latest(self._registry)
+        shared = prometheus.CollectorRegistry()
+        MultiProcessCollector(shared)  # type: ignore[no-untyped-call]
+        return prometheus.generate_latest(shared)
+
+
+class Observer:
+    """Logs no query and no header, since either may hold a secret."""
+
+    def __init__(
+        self, app: ASGIApp, settings: Settings, meters: Meters, routes: frozenset[str]
+    ) -> None:
+        self._app, self._meters, self._routes = app, meters, routes
+        self._as_json = settings.log_format == "json"
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        started, status = time.perf_counter(), _CLIENT_GONE
+        given = next((value for key, value in scope["headers"] if key == b"x-request-id"), b"")
+        request_id = given if _SOUND_ID.fullmatch(given) else os.urandom(8).hex().encode()
+
+        async def observed(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [*message["headers"], (b"x-request-id", request_id)]
+            await send(message)
+
+        try:
+            return await self._app(scope, receive, observed)
+        finally:
+            seconds, path = time.perf_counter() - started, _route_path(scope)
+            known = path in self._routes
+            self._meters.record(scope["method"], path if known else "other", status, seconds)
+            self._log(
+                {
+                    "time": _now(),
+                    "request_id": request_id.decode(),
+                    "method": scope["method"],
+                    "path": path if known else quote(path[:200], errors="replace"),
+                    "status": status,
+                    "ms": round(1000 * seconds, 2),
+                },
+                scope.get("failure"),
+            )
+
+    def _log(self, entry: dict[str, Any], failure: str | None) -> None:
+        if self._as_json:
+            line = json.dumps(entry | {"traceback": failure} if failure else entry)
+        else:
+            line = "{time} {request_id} {method} {path} {status} {ms} ms".format_map(entry)
+            line += f"\n{failure}" if failure else ""
+        # Not through `logging`, which alone would take as long as the means of a triple.
+        sys.stderr.write(line + "\n")
+
+
+class JsonFormatter(logging.Formatter):
+    """For the server's own few lines, so that every line of a JSON log is JSON."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return json.dumps(
+            {"time": _now(), "level": record.levelname, "message": super().format(record)}
+        )
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
+def _route_path(scope: Scope) -> str:
+    path: str = scope["path"].removeprefix(scope.get("root_path", ""))
+    return path
+
+
+class Gate:
+    """Asks for the API key under /v1, and keeps the inside out of a 500."""
+
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+        self._app = app
+        self._digest = settings.api_key and _digest(settings.api_key.get_secret_value().encode())
+
+    def _admits(self, scope: Scope) -> bool:
+        if not self._digest or not any(
+            p.startswith("/v1") for p in (scope["path"], _route_path(scope))
+        ):
+            return True
+        scheme, _, key = Headers(scope=scope).get("authorization", "").partition(" ")
+        # Digests have one length, so the comparison does not give away the key's.
+        return (
+            hmac.compare_digest(_digest(key.encode("latin-1")), self._digest)
+            and scheme.lower() == "bearer"
+        )
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        if not self._admits(scope):
+            detail = "this service needs its API key, sent as Authorization: Bearer KEY"
+            return await ProblemResponse(401, detail, {"WWW-Authenticate": "Bearer"})(
+                scope, receive, send
+            )
+        started = False
+
+        async def noted(message: Message) -> None:
+            nonlocal started
+            started = True
+            await send(message)
+
+        try:
+            return await self._app(scope, receive, noted)
+        except Exception:
+            scope["failure"] = traceback.format_exc().rstrip()
+            if started:
+                raise
+        detail = "the service failed; its log has the cause under this response's X-Request-ID"
+        return await ProblemResponse(500, detail)(scope, receive, send)
+
+
+def _digest(key: bytes) -> bytes:
+    return hashlib.sha256(key.strip()).digest()

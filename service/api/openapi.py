@@ -1,0 +1,54 @@
+"""FastAPI's OpenAPI document, corrected for how this service really fails and authenticates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+
+from service.api.problems import MEDIA_TYPE
+from service.schemas.responses import Problem
+
+_FAILURES = {
+    "401": "The service has an API key, and the request lacks it.",
+    "413": "Too large, or too much work. `limit` names the limit.",
+    "422": "Bad input. `errors` names each mistake.",
+    "503": "Busy. Try again after `Retry-After` seconds.",
+    "default": "Any other failure.",
+}
+_SCHEMAS = "#/components/schemas/"
+
+
+def document(app: FastAPI) -> dict[str, Any]:
+    if app.openapi_schema:
+        return app.openapi_schema
+    spec = get_openapi(
+        title=app.title,
+        version=app.version,
+        description=app.description,
+        routes=app.routes,
+        separate_input_output_schemas=False,
+    )
+    schemas = spec["components"]["schemas"]
+    del schemas["HTTPValidationError"], schemas["ValidationError"]
+    problem = Problem.model_json_schema(ref_template=_SCHEMAS + "{model}")
+    schemas |= problem.pop("$defs") | {"Problem": problem}
+    spec["components"]["securitySchemes"] = {
+        "api_key": {"type": "http", "scheme": "bearer", "description": "Needed only if one is set."}
+    }
+    content = {MEDIA_TYPE: {"schema": {"$ref": _SCHEMAS + "Problem"}}}
+    for path, methods in spec["paths"].items():
+        for operation in methods.values():
+            failures = _FAILURES if path.startswith("/v1") else ["default"]
+            operation["responses"] |= {
+                s: {"description": _FAILURES[s], "content": content} for s in failures
+            }
+            if path.startswith("/v1"):
+                operation["security"] = [{}, {"api_key": []}]
+            if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
+                (body["example"],) = schemas[body["schema"]["$ref"].removeprefix(_SCHEMAS)][
+                    "examples"
+                ]
+    app.openapi_schema = spec
+    return spec

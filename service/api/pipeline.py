@@ -1,0 +1,151 @@
+"""The way of a request through a route that computes: read, check, compute, send.
+
+FastAPI would parse and validate on the event loop, and only with a JSON content type. So these
+routes keep FastAPI's signatures, from which OpenAPI is made, and replace its handler.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import threading
+from collections.abc import Callable, Coroutine
+from functools import partial
+from typing import Any, get_type_hints
+
+from fastapi import Request, Response
+from fastapi.routing import APIRoute
+from starlette.exceptions import HTTPException
+from starlette.types import Receive, Scope, Send
+
+from reactive_core.errors import TooLargeError, refuse
+from service import decoding
+from service.api.answers import Answer, send_whole
+from service.api.lanes import LIGHT_BYTES, AbandonedError, Lanes, TooHeavyError, within_budget
+from service.api.problems import problem_of
+from service.encoding import dumps
+from service.schemas.base import Input, parse
+from service.settings import Settings
+
+_INLINE_BYTES = 500
+_INLINE_OPERATION = "means"
+"""One triple's closed form takes less time than handing it to a thread would."""
+
+
+class ComputeRoute(APIRoute):
+    """Fills its endpoint's parameters by name: `request`, `query`, `file` and `settings`."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        types = get_type_hints(self.endpoint)
+        del types["return"]
+
+        def call(request: Request, settings: Settings, body: bytes) -> Any:
+            arguments: dict[str, Any] = {}
+            for name, schema in types.items():
+                if name == "request":
+                    decoding.count_values(body, settings.max_values)
+                    arguments[name] = parse(schema, decoding.json_of(body))
+                elif name == "query":
+                    arguments[name] = _query(schema, request)
+                else:
+                    arguments[name] = body if name == "file" else settings
+            if "query" not in types and request.scope["query_string"]:
+                raise refuse("this route takes no query parameters; give its fields in the body")
+            return self.endpoint(**arguments)
+
+        async def handler(request: Request) -> Response:
+            settings = request.app.state.settings
+            return _Exchange(
+                partial(call, request, settings), request, self.operation_id == _INLINE_OPERATION
+            )
+
+        return handler
+
+
+def _query(schema: type[Input], request: Request) -> Input:
+    fields: dict[str, Any] = {}
+    for key in request.query_params:
+        text = ",".join(request.query_params.getlist(key))
+        field = schema.model_fields.get(key)
+        is_text = field is None or field.annotation == str | None or text.startswith(("{", "["))
+        if text:
+            fields[key] = (
+                text
+                if is_text
+                else {"true": True, "false": False}.get(text.lower(), decoding.flag_value(text))
+            )
+    return parse(schema, fields)
+
+
+class _Exchange(Response):
+    """Does all the work while it is being sent, so that a place in a lane is held to the end."""
+
+    def __init__(self, call: Callable[[bytes], Any], request: Request, may_inline: bool) -> None:
+        self._call, self._request, self._may_inline = call, request, may_inline
+        self._settings: Settings = request.app.state.settings
+        self._lanes: Lanes = request.app.state.lanes
+        self._body = bytearray()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            declared = int(self._request.headers.get("content-length", 0))
+            self._check_size(declared)
+            if declared <= LIGHT_BYTES and await self._read(receive, LIGHT_BYTES):
+                with contextlib.suppress(TooHeavyError):
+                    return await self._answer_lightly(receive, send)
+            # A large body is read only once it has a place, which bounds the memory of the queue.
+            with self._lanes.heavy as lane:
+                async with asyncio.timeout(self._settings.transfer_seconds):
+                    await self._read(receive, self._settings.max_body_bytes)
+                await self._answer(lane.run, receive, send)
+        except AbandonedError:
+            pass
+        except TimeoutError:
+            late = HTTPException(408, "the body did not arrive in time")
+            await problem_of(late)(scope, receive, send)
+
+    def _check_size(self, size: int) -> None:
+        if size > (most := self._settings.max_body_bytes):
+            raise TooLargeError(
+                "max_body_bytes", f"the body is past the limit max_body_bytes, {most}"
+            )
+
+    async def _read(self, receive: Receive, enough: int) -> bool:
+        """Read until the body ends or passes `enough` bytes, and say whether it ended."""
+        scope = self._request.scope
+        while not scope.get("body_read") and len(self._body) <= enough:
+            message = await receive()
+            if message["type"] == "http.disconnect":
+                raise AbandonedError
+            self._body += message.get("body", b"")
+            scope["body_read"] = not message.get("more_body")
+            self._check_size(len(self._body))
+        return len(self._body) <= enough
+
+    async def _answer_lightly(self, receive: Receive, send: Send) -> None:
+        if self._may_inline and len(self._body) <= _INLINE_BYTES:
+            with contextlib.suppress(TooHeavyError):
+                document = within_budget(
+                    partial(self._call, bytes(self._body)), self._settings.max_work, 0
+                )
+                return await send_whole(
+                    send, dumps(document), [(b"content-type", b"application/json")]
+                )
+        with self._lanes.light as lane:
+            return await self._answer(lane.run, receive, send)
+
+    async def _answer(self, run: Any, receive: Receive, send: Send) -> None:
+        accepted = self._request.headers.get("accept-encoding", "")
+        gone = threading.Event()
+        # With the body read, the only message left to come is that of a disconnect.
+        watcher = asyncio.ensure_future(receive())
+        watcher.add_done_callback(lambda _: gone.set())
+        try:
+            answer = await run(lambda: Answer(self._call(bytes(self._body)), accepted), gone)
+        finally:
+            watcher.cancel()
+        self._body.clear()
+        # A reader that stalls loses its connection, and so frees its place.
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(self._settings.transfer_seconds):
+                await answer.send(send)

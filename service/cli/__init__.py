@@ -1,0 +1,12 @@
+"""The `reactive-means` command."""
+
+import os
+
+
+def main() -> None:
+    # Before numpy loads. Our matrices are small, and parallel work comes from threads and workers.
+    for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
+        os.environ.setdefault(variable, "1")
+    from service.cli.app import app
+
+    app(prog_name="reactive-means")

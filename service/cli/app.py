@@ -1,0 +1,85 @@
+"""Put the commands together, and turn refusals into messages."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+
+from reactive_core.errors import Fault, InputError, TooLargeError
+from service.cli import commands, plot, serve
+from service.cli.output import tell
+
+app = typer.Typer(
+    help="Exact averages of how a strategy for the Iterated Prisoner's Dilemma behaves.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(version("reactive-means"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _register(command: Callable[..., None]) -> None:
+    """Add a command. A parameter whose type is a dataclass stands for that class's options."""
+    parameters = inspect.signature(command, eval_str=True).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation
+        for name, p in parameters.items()
+        if dataclasses.is_dataclass(p.annotation)
+    }
+    members: dict[str, Any] = {
+        name: inspect.signature(group, eval_str=True).parameters for name, group in groups.items()
+    }
+    flat = [
+        p for name, given in parameters.items() for p in members.get(name, {name: given}).values()
+    ]
+    flags = {p.name for p in flat if "OptionInfo" in repr(p.annotation)}
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        try:
+            grouped = {
+                name: groups[name](**{key: values.pop(key) for key in keys})
+                for name, keys in members.items()
+            }
+            command(**values, **grouped)
+        except InputError as error:
+            for path, detail in error.faults:
+                flagged = (f"--{path[0]}", *path[1:]) if path and path[0] in flags else path
+                tell("error", str(Fault(flagged, detail)))
+            raise typer.Exit(2) from None
+        except BrokenPipeError:
+            raise
+        except (TooLargeError, OSError, MemoryError) as error:
+            tell("error", str(error) or "out of memory")
+            raise typer.Exit(1) from None
+
+    keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat]
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    app.command()(run)
+
+
+for _command in *commands.ALL, plot.plot, serve.serve:
+    _register(_command)

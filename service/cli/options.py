@@ -1,0 +1,159 @@
+"""The options that several commands share, and how their text becomes a request's fields."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from reactive_core.errors import Fault, InputError, refuse, within
+from reactive_core.strategies import catalog
+from reactive_core.strategies.forms import not_a_triple
+from reactive_core.strategies.vectors import from_vector
+from service.cli.output import tell
+from service.decoding import flag_value, json_of
+from service.encoding import Document
+from service.files import cells, read_strategies
+from service.files.source import Limits
+
+STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
+DISTRIBUTION_HELP = (
+    "JSON or a JSON file; uniform, memory_one or memory_two; or a file of strategies."
+)
+
+
+def is_file(text: str) -> bool:
+    try:
+        return text == "-" or Path(text).exists()
+    except (OSError, ValueError):  # Too long for a path, as JSON may be.
+        return False
+
+
+def read_file(path: str, read: Any) -> Document:
+    """Apply a file reader, with the file's name before each fault and note."""
+    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    try:
+        document: Document = read(data)
+    except InputError as error:
+        raise InputError([Fault(at, f"{path}: {detail}") for at, detail in error.faults]) from None
+    for note in document["warnings"]:
+        tell("note", f"{path}: {note}")
+    return document
+
+
+class Given(NamedTuple):
+    strategies: list[Any]
+    from_file: bool
+
+
+@dataclass(frozen=True)
+class Reading:
+    order: Annotated[
+        str | None,
+        typer.Option(
+            help="Read bare 5-vectors in this order: lola, pax, mfos, pola, "
+            "or labels as in start,cc,cd,dc,dd."
+        ),
+    ] = None
+    logits: Annotated[bool, typer.Option("--logits", help="Those vectors hold logits.")] = False
+
+    def all(self, texts: list[str]) -> Given:
+        strategies = [form for text in texts for form in self._forms(text)]
+        return Given(strategies, any(map(self._names_a_file, texts)))
+
+    def one(self, text: str) -> Any:
+        if len(forms := self._forms(text)) != 1:
+            raise refuse(f"{text} holds {len(forms)} strategies, and this takes one")
+        return forms[0]
+
+    @staticmethod
+    def _names_a_file(text: str) -> bool:
+        return is_file(text) and not (catalog.find(text) and Path(text).is_dir())
+
+    def _read(self, data: bytes) -> Document:
+        return read_strategies(data, Limits(), self.order, self.logits)
+
+    def _forms(self, text: str) -> list[Any]:
+        if self._names_a_file(text):
+            return list(read_file(text, self._read)["strategies"])
+        if text.lstrip().startswith(("{", "[")):
+            return list(self._read(text.encode(errors="replace"))["strategies"])
+        items = [item.strip() for item in text.strip("() ").split(",")]
+        if len(items) > 1 and cells.number(items[0]) is not None:
+            if len(items) != 3 and not self.order:
+                raise refuse(f"{text}: {not_a_triple(len(items))}")
+            with within(text[:80]):
+                if not self.order:
+                    return [[cells.probability(item) for item in items]]
+                numbers = [cells.required_number(item) for item in items]
+            return [from_vector(numbers, order=self.order, logits=self.logits).to_dict()]
+        if not catalog.find(text) and (Path(text).suffix or "/" in text):
+            raise refuse(f"{text}: no such file")
+        catalog.named(text)
+        return [text]
+
+
+def distribution(text: str | None, flag: str) -> Any:
+    if text is None:
+        return None
+    with within(flag):
+        if not is_file(text):
+            value = flag_value(text)
+            return {"kind": value} if isinstance(value, str) else value
+        try:
+            value = json_of(Path(text).read_bytes())
+        except InputError:
+            value = None
+        if (
+            isinstance(value, dict)
+            and "kind" in value
+            and not value.keys() & {"p", "p0", "table", "initial_state"}
+        ):
+            return value
+        return {"kind": "population", "strategies": Reading().all([text]).strategies}
+
+
+@dataclass(frozen=True)
+class Conditions:
+    payoffs: Annotated[
+        str | None,
+        typer.Option(help="CC,CD,DC,DD as in 3,0,5,1 (the default), snowdrift, or JSON."),
+    ] = None
+    noise: Annotated[float | None, typer.Option(help="The chance that a move is flipped.")] = None
+    rounds: Annotated[
+        int | None, typer.Option(help="Average over this many rounds, not the long run.")
+    ] = None
+    discount: Annotated[
+        float | None, typer.Option(help="Weigh round t by this to the power t.")
+    ] = None
+    metrics: Annotated[
+        list[str] | None,
+        typer.Option("--metrics", "--metric", "-m", help="Which to give, as in score,niceness."),
+    ] = None
+
+    def fields(self) -> dict[str, Any]:
+        with within("payoffs"):
+            payoffs = None if self.payoffs is None else flag_value(self.payoffs)
+        metrics = self.metrics and [name.strip() for name in ",".join(self.metrics).split(",")]
+        return vars(self) | {"payoffs": payoffs, "metrics": metrics}
+
+
+@dataclass(frozen=True)
+class Averaging(Conditions):
+    opponents: Annotated[
+        str | None, typer.Option(help=f"Whom to average over: {DISTRIBUTION_HELP}")
+    ] = None
+
+    def fields(self) -> dict[str, Any]:
+        return super().fields() | {"opponents": distribution(self.opponents, "opponents")}
+
+
+def name_of(form: Any) -> str | None:
+    return (
+        catalog.named(form).name
+        if isinstance(form, str)
+        else form.get("name")
+        if isinstance(form, dict)
+        else None
+    )

@@ -1,0 +1,180 @@
+"""Write a result as a table, JSON or CSV, to the terminal or, all or nothing, to a file."""
+
+import csv
+import io
+import math
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+import typer
+
+from reactive_core.errors import refuse
+from service.encoding import Document, pieces
+
+_FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
+_MOST_ROWS_FOR_RICH = 300
+
+
+class Sheet(NamedTuple):
+    header: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+    title: str = ""
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def tell(kind: str, message: str) -> None:
+    print(f"{kind}: {printable(message)}", file=sys.stderr)
+
+
+def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
+    """Replace the file in one step, once all of it is written."""
+    if path.exists() and not path.is_file():  # A pipe or a device.
+        with path.open("wb") as stream:
+            stream.writelines(chunks)
+        return
+    path = path.resolve()
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as stream:
+            stream.writelines(chunks)
+        if path.exists():
+            shutil.copymode(path, partial)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def check_destination(path: Path) -> None:
+    """Fail before the work, rather than after it."""
+    if path.is_dir():
+        raise refuse(f"{path} is a folder", "output")
+    if not path.parent.is_dir():
+        raise refuse(f"there is no folder {path.parent}", "output")
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Annotated[
+        Literal["table", "json", "csv"] | None,
+        typer.Option("--format", "-f", help="Default: by the output's ending, or else a table."),
+    ] = None
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = (
+        None
+    )
+
+    def __post_init__(self) -> None:
+        if self.output:
+            check_destination(self.output)
+
+    @property
+    def chosen(self) -> str:
+        ending = self.output.suffix.lower()[1:] if self.output else ""
+        return self.format or (ending if ending in ("json", "csv") else "table")
+
+    def write(
+        self, document: Document, tables: Callable[[], Iterable[Sheet]], flat: Callable[[], Sheet]
+    ) -> None:
+        for warning in document.get("warnings", ()):
+            tell("warning", warning)
+        chunks: Iterable[bytes]
+        if self.chosen == "json":
+            chunks = chain(pieces(document), [b"\n"])
+        elif self.chosen == "csv":
+            chunks = _csv(flat())
+        else:
+            terminal = not self.output and sys.stdout.isatty()
+            encoding = "utf-8" if self.output else sys.stdout.encoding
+            chunks = [
+                "\n".join(_table(sheet, terminal) for sheet in tables()).encode(encoding, "replace")
+            ]
+        if self.output:
+            write_whole(self.output, chunks)
+        else:
+            sys.stdout.buffer.writelines(chunks)
+            sys.stdout.buffer.flush()
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A spreadsheet would run it as a formula.
+        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_SIGNS) else value
+    return "" if _is_missing(value) else value
+
+
+def _csv(sheet: Sheet) -> Iterator[bytes]:
+    line = io.StringIO()
+    writer = csv.writer(line)
+    for row in chain([sheet.header], sheet.rows):
+        writer.writerow(map(_csv_cell, row))
+        yield line.getvalue().removesuffix("\r\n").encode() + b"\n"
+        line.seek(0)
+        line.truncate()
+
+
+def _shown(value: Any) -> str:
+    if _is_missing(value):
+        return "-"
+    if isinstance(value, float):
+        return f"{round(value, 6) + 0:.6f}" if abs(value) < 1e9 else f"{value:.6e}"
+    return printable(str(value))
+
+
+def _table(sheet: Sheet, terminal: bool) -> str:
+    """No number is ever cut short: a table wider than the terminal is split into several."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    given = list(sheet.rows)
+    rows = [
+        [printable(name) for name in sheet.header],
+        *([_shown(value) for value in row] for row in given),
+    ]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    worded = [any(isinstance(row[i], str) for row in given[:50]) for i in range(len(widths))]
+    room = shutil.get_terminal_size().columns if terminal else math.inf
+    text = io.StringIO()
+    console = Console(file=text, width=sum(widths) + 3 * len(widths) + 80, force_terminal=terminal)
+    if sheet.title:
+        console.print(Text(printable(sheet.title), style="bold"))
+    for n, part in enumerate(_column_sets(widths, worded, room)):
+        text.write("\n" * bool(n))
+        if len(rows) > _MOST_ROWS_FOR_RICH:  # It takes about a millisecond a row.
+            for row in rows:
+                cells = ((row[i].ljust if worded[i] else row[i].rjust)(widths[i]) for i in part)
+                text.write("   ".join(cells) + "\n")
+            continue
+        columns = (Column(Text(rows[0][i]), justify="left" if worded[i] else "right") for i in part)
+        table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for row in rows[1:]:
+            table.add_row(*(Text(row[i]) for i in part))
+        console.print(table)
+    return "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
+
+
+def _column_sets(widths: list[int], worded: list[bool], room: float) -> Iterator[list[int]]:
+    """Runs of columns that fit, each led by the column that names the rows."""
+    lead = list(range(2 if worded[1:2] == [True] and not worded[0] else 1))
+    part = lead.copy()
+    for i in range(len(lead), len(widths)):
+        if len(part) > len(lead) and sum(widths[j] + 3 for j in part) + widths[i] > room:
+            yield part
+            part = lead.copy()
+        part.append(i)
+    yield part

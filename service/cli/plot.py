@@ -1,0 +1,142 @@
+"""The command that draws."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from reactive_core import checks
+from reactive_core.errors import refuse
+from reactive_core.metrics import METRICS
+from service import operations
+from service.cli.commands import Classics, Edges, Players, entrants
+from service.cli.options import STRATEGY_HELP, Averaging, Reading, distribution, name_of
+from service.cli.output import check_destination, tell, write_whole
+from service.encoding import Document
+from service.schemas import requests
+from service.schemas.base import parse, plain
+
+_FORMATS = "png", "svg", "pdf"
+_REQUESTS: dict[str, Any] = {
+    "all": requests.GridRequest,
+    "fingerprint": requests.FingerprintRequest,
+    "correlation": requests.StatisticsRequest,
+    "tournament": requests.TournamentRequest,
+}
+
+
+def plot(
+    what: Annotated[
+        str | None,
+        typer.Argument(
+            help="A metric's name for its heat map; all; fingerprint; correlation; or tournament."
+        ),
+    ] = None,
+    strategies: Annotated[
+        list[str] | None, typer.Argument(help=f"For a fingerprint or a tournament. {STRATEGY_HELP}")
+    ] = None,
+    *,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="A .png, .svg or .pdf file. For all, a folder gets one file a metric.",
+        ),
+    ] = None,
+    format: Annotated[
+        Literal["png", "svg", "pdf"] | None,
+        typer.Option("--format", "-f", help="Default: by the output's ending, or png."),
+    ] = None,
+    resolution: Annotated[int | None, typer.Option(help="Points a side. Default: 101.")] = None,
+    players: Players = None,
+    classics: Classics = False,
+    edges: Edges = None,
+    conditions: Averaging,
+    reading: Reading,
+) -> None:
+    """Draw heat maps of the means, a fingerprint, the correlation matrix or a tournament."""
+    fields: dict[str, Any] = conditions.fields() | {
+        "resolution": resolution,
+        "players": distribution(players, "players"),
+    }
+    what = what or (
+        "score"
+        if not fields["metrics"]
+        else fields["metrics"][0]
+        if len(fields["metrics"]) == 1
+        else "all"
+    )
+    if what not in _REQUESTS and what not in METRICS:
+        raise refuse(f"cannot draw {what!r}; {checks.suggestion(what, [*_REQUESTS, *METRICS])}")
+    if what == "tournament":
+        fields |= entrants(strategies or [], classics, edges, reading) | {
+            "reactive_means": False,
+            "matrices": False,
+        }
+    elif classics or edges or len(strategies or ()) != (what == "fingerprint"):
+        raise refuse("a fingerprint takes one strategy, and only a tournament takes more")
+    if what == "fingerprint":
+        fields |= {
+            "strategy": reading.one((strategies or [])[0]),
+            "metrics": fields["metrics"] or ["score"],
+        }
+    if what in METRICS:
+        fields["metrics"] = [what, *(set(fields["metrics"] or ()) - {what})]
+    if what not in ("all", "correlation") and len(fields["metrics"] or ()) > 1:
+        raise refuse("this picture shows one metric; for several, draw all", "metrics")
+    schema = _REQUESTS.get(what, requests.GridRequest)
+    for key in fields.keys() - schema.model_fields:
+        if fields.pop(key) is not None:
+            raise refuse("does not apply to this picture", key)
+
+    output = output or Path(f"{what}.{format or 'png'}")
+    ending = output.suffix.lower()[1:]
+    into_folder = what == "all" and (not ending or output.is_dir())
+    if not into_folder:
+        if ending not in _FORMATS and not format:
+            raise refuse("needs the ending .png, .svg or .pdf", "output")
+        check_destination(output)
+    chosen = format or ("png" if into_folder else ending)
+    document, drawings = _drawings(what, parse(schema, fields), into_folder, strategies)
+    for warning in document["warnings"]:
+        tell("warning", warning)
+
+    from service.plots import render
+
+    pictures = {name: render(draw, chosen) for name, draw in drawings.items()}
+    if into_folder:
+        output.mkdir(parents=True, exist_ok=True)
+    for name, picture in pictures.items():
+        write_whole(path := output / f"{name}.{chosen}" if into_folder else output, [picture])
+        tell("wrote", str(path))
+
+
+def _drawings(
+    what: str, request: Any, apart: bool, texts: list[str] | None
+) -> tuple[Document, dict[str, Callable[..., None]]]:
+    from service import plots
+
+    fields = plain(request)
+    if what == "tournament":
+        document = operations.tournament(request)
+        return document, {what: partial(plots.tournament, document, fields)}
+    if what == "correlation":
+        document = operations.statistics(request)
+        return document, {what: partial(plots.correlation, document, fields)}
+    if what == "fingerprint":
+        document, name = (
+            operations.fingerprint(request),
+            name_of(fields["strategy"]) or (texts or [""])[0],
+        )
+        return document, {
+            what: partial(plots.fingerprint, document, request.metrics[0], name, fields)
+        }
+    document = operations.grid(request)
+    if what == "all" and not apart:
+        return document, {what: partial(plots.heatmaps, document, fields)}
+    return document, {
+        name: partial(plots.heatmap, document, name, fields) for name in document["metrics"]
+    }

@@ -1,0 +1,68 @@
+"""The command that starts the service."""
+
+import os
+import tempfile
+from contextlib import ExitStack
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+
+from reactive_core import checks
+from reactive_core.errors import Faults
+from service.cli.output import tell
+
+
+def serve(
+    *,
+    host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1.")] = None,
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: 8000.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: 1.")] = None,
+) -> None:
+    """Start the HTTP service. REACTIVE_MEANS_* variables hold its other settings."""
+    import uvicorn
+
+    from service.settings import PREFIX, Settings
+
+    known, faults = [PREFIX + name.upper() for name in Settings.model_fields], Faults()
+    for variable in os.environ:
+        if variable.startswith(PREFIX) and variable not in known:
+            tell("warning", f"{variable} is no setting; {checks.suggestion(variable, known)}")
+    given = {"host": host, "port": port, "workers": workers}
+    try:
+        settings = Settings(**{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]
+    except ValidationError as error:
+        for problem in error.errors():
+            faults.add(f"{PREFIX}{str(problem['loc'][0]).upper()}: {problem['msg']}")
+    faults.check()
+
+    with ExitStack() as stack:
+        if settings.workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(
+                tempfile.TemporaryDirectory()
+            )
+        as_json = settings.log_format == "json"
+        uvicorn.run(
+            "service.api:create_app",
+            factory=True,
+            host=settings.host,
+            port=settings.port,
+            workers=settings.workers,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            # Longer than a load balancer keeps idle connections, so it never reuses a dead one.
+            timeout_keep_alive=75,
+            # A worker that is parsing a large body answers its supervisor late, but is not hung.
+            timeout_worker_healthcheck=60,
+            log_config=_JSON_LOGS if as_json else uvicorn.config.LOGGING_CONFIG,
+        )
+
+
+_JSON_LOGS = {
+    "version": 1,
+    "formatters": {"json": {"class": "service.api.middleware.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"uvicorn": {"level": "INFO"}},
+}

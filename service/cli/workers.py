@@ -1,0 +1,82 @@
+"""Where long work runs, and the bar that shows how far it is."""
+
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from reactive_core.errors import refuse
+from service.cli.output import tell
+
+_QUIET_SECONDS = 1
+_SECONDS_BETWEEN_LINES = 5
+
+
+@dataclass(frozen=True)
+class Workers:
+    workers: Annotated[int | None, typer.Option(min=1, help="Use this many processes.")] = None
+    scheduler: Annotated[str | None, typer.Option(help="Use the Dask cluster at this address.")] = (
+        None
+    )
+
+    @contextmanager
+    def running(self) -> Iterator[dict[str, Any]]:
+        """The `executor` and `progress` arguments of an operation."""
+        if self.workers and self.scheduler:
+            raise refuse("give --workers or --scheduler, not both")
+        with ExitStack() as stack:
+            try:
+                yield {"executor": self._executor(stack), "progress": _progress(stack)}
+            except BrokenExecutor:
+                raise OSError("a worker process died, perhaps for want of memory") from None
+
+    def _executor(self, stack: ExitStack) -> Executor | None:
+        if self.workers and self.workers > 1:
+            return stack.enter_context(
+                ProcessPoolExecutor(self.workers, multiprocessing.get_context("spawn"))
+            )
+        if not self.scheduler:
+            return None
+        try:
+            from distributed import Client
+        except ImportError:
+            raise refuse(
+                "needs Dask: install the extra, as in pip install '.[dask]'", "scheduler"
+            ) from None
+        try:
+            client = stack.enter_context(Client(self.scheduler, timeout=10))
+        except (OSError, ValueError) as error:
+            raise refuse(f"cannot reach {self.scheduler}: {error}", "scheduler") from None
+        if not client.nthreads():
+            tell("note", "the cluster has no workers yet; waiting for one")
+        executor: Executor = client.get_executor(pure=False)
+        return executor
+
+
+def _progress(stack: ExitStack) -> Callable[[float], None]:
+    """Silent for short work. Then a bar on a terminal, and a line now and then in a log."""
+    due, bar = time.monotonic() + _QUIET_SECONDS, None
+
+    def report(done: float) -> None:
+        nonlocal due, bar
+        if time.monotonic() < due:
+            return
+        if not sys.stderr.isatty():
+            tell("progress", f"{done:.0%}")
+            due = time.monotonic() + _SECONDS_BETWEEN_LINES
+            return
+        if bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            bar.add_task("Playing", total=1)
+        bar.update(bar.task_ids[0], completed=done)
+
+    return report

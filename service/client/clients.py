@@ -1,0 +1,214 @@
+"""The two clients. They differ only in how they send a request and how they wait."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import functools
+import inspect
+import random
+import time
+from collections.abc import Callable, Coroutine, Generator
+from email.utils import parsedate_to_datetime
+from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVar
+
+import httpx
+
+from service.client import calls
+from service.client.calls import Answer, Call, Plan
+from service.client.errors import ServiceError, UnavailableError, error_of
+
+Arguments = ParamSpec("Arguments")
+Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
+
+Steps: TypeAlias = Generator[httpx.Request | float, Any, Answer]
+"""Yields a request, and is sent its response or its failure; or yields seconds to wait."""
+
+_RETRIED = 502, 503
+_FIRST_WAIT, _LONGEST_BACKOFF, _LONGEST_WAIT = 0.25, 8, 120
+
+
+def _retry_after(response: httpx.Response) -> float:
+    header = response.headers.get("retry-after", "")
+    with contextlib.suppress(ValueError):
+        return (
+            int(header)
+            if header.isdigit()
+            else parsedate_to_datetime(header).timestamp() - time.time()
+        )
+    return 0
+
+
+class _Base(Generic[Http]):
+    _http_class: type[Http]
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8000",
+        *,
+        api_key: str | None = None,
+        timeout: float | None = 600,
+        retries: int = 6,
+    ) -> None:
+        """`timeout` is in seconds of silence. Lost connections, 502 and 503 are retried."""
+        self._retries = retries
+        self._http: Http = self._http_class(
+            base_url=url,
+            headers={"Authorization": f"Bearer {api_key}".encode()} if api_key else None,  # type: ignore[arg-type]
+            timeout=httpx.Timeout(timeout, connect=min(timeout or 10, 10)),
+        )
+
+    def _steps(self, plan: Plan[Answer]) -> Steps[Answer]:
+        try:
+            call = next(plan)
+            while True:
+                try:
+                    content = yield from self._fetch(call)
+                except ServiceError as error:
+                    call = plan.throw(error)
+                else:
+                    call = plan.send(content)
+        except StopIteration as done:
+            answer: Answer = done.value
+            return answer
+
+    def _fetch(self, call: Call) -> Steps[bytes]:
+        request = self._http.build_request(
+            "GET" if call.body is None else "POST",
+            call.path,
+            content=call.body,
+            params={key: value for key, value in (call.query or {}).items() if value is not None},
+            headers=None if call.body is None else {"Content-Type": call.media_type},
+        )
+        attempt = 0
+        while True:
+            outcome = yield request
+            if isinstance(outcome, httpx.Response):
+                if outcome.is_success:
+                    return outcome.content
+                error, asked = error_of(outcome), _retry_after(outcome)
+                hopeful = outcome.status_code in _RETRIED and asked <= _LONGEST_WAIT
+            else:
+                error, asked = UnavailableError(f"no answer from {request.url}: {outcome!r}"), 0
+                error.__cause__ = outcome
+                # Work that outlasted the timeout once would only do so again.
+                hopeful = not isinstance(outcome, httpx.ReadTimeout | httpx.UnsupportedProtocol)
+            if not hopeful or attempt >= self._retries:
+                raise error
+            # The jitter keeps clients that were refused together from returning together.
+            yield max(asked, 0) + min(_FIRST_WAIT * 2**attempt, _LONGEST_BACKOFF) * random.uniform(
+                0.5, 1
+            )
+            attempt += 1
+
+
+def _described(method: Any, plan: Callable[..., Any]) -> Any:
+    """Give a method its plan's name, docstring and parameters, for `help` and for editors."""
+    signature = inspect.signature(plan)
+    this = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    functools.update_wrapper(method, plan)
+    method.__signature__ = signature.replace(
+        parameters=[this, *signature.parameters.values()],
+        return_annotation=signature.return_annotation.removeprefix("Plan[")
+        .removesuffix("]")
+        .removeprefix("responses."),
+    )
+    return method
+
+
+def _blocking(
+    plan: Callable[Arguments, Plan[Answer]],
+) -> Callable[Concatenate[Client, Arguments], Answer]:
+    def method(self: Client, *args: Any, **kwargs: Any) -> Any:
+        steps = self._steps(plan(*args, **kwargs))
+        outcome: Any = None
+        while True:
+            try:
+                step = steps.send(outcome)
+                if isinstance(step, httpx.Request):
+                    outcome = self._http.send(step)
+                else:
+                    time.sleep(step)
+            except httpx.RequestError as failure:
+                outcome = failure
+            except StopIteration as done:
+                return done.value
+
+    return _described(method, plan)  # type: ignore[no-any-return]
+
+
+def _awaitable(
+    plan: Callable[Arguments, Plan[Answer]],
+) -> Callable[Concatenate[AsyncClient, Arguments], Coroutine[Any, Any, Answer]]:
+    async def method(self: AsyncClient, *args: Any, **kwargs: Any) -> Any:
+        steps = self._steps(plan(*args, **kwargs))
+        outcome: Any = None
+        while True:
+            try:
+                step = steps.send(outcome)
+                if isinstance(step, httpx.Request):
+                    outcome = await self._http.send(step)
+                else:
+                    await asyncio.sleep(step)
+            except httpx.RequestError as failure:
+                outcome = failure
+            except StopIteration as done:
+                return done.value
+
+    return _described(method, plan)  # type: ignore[no-any-return]
+
+
+class Client(_Base[httpx.Client]):
+    """One method for each route. Close it, or use it in a `with` block."""
+
+    _http_class = httpx.Client
+    means = _blocking(calls.means)
+    means_batch = _blocking(calls.means_batch)
+    stationary = _blocking(calls.stationary)
+    grid = _blocking(calls.grid)
+    fingerprint = _blocking(calls.fingerprint)
+    statistics = _blocking(calls.statistics)
+    tournament = _blocking(calls.tournament)
+    estimate = _blocking(calls.estimate)
+    strategies = _blocking(calls.strategies)
+    matches = _blocking(calls.matches)
+    heatmap = _blocking(calls.heatmap)
+    catalog = _blocking(calls.catalog)
+    health = _blocking(calls.health)
+
+    def close(self) -> None:
+        self._http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class AsyncClient(_Base[httpx.AsyncClient]):
+    """`Client` for asyncio."""
+
+    _http_class = httpx.AsyncClient
+    means = _awaitable(calls.means)
+    means_batch = _awaitable(calls.means_batch)
+    stationary = _awaitable(calls.stationary)
+    grid = _awaitable(calls.grid)
+    fingerprint = _awaitable(calls.fingerprint)
+    statistics = _awaitable(calls.statistics)
+    tournament = _awaitable(calls.tournament)
+    estimate = _awaitable(calls.estimate)
+    strategies = _awaitable(calls.strategies)
+    matches = _awaitable(calls.matches)
+    heatmap = _awaitable(calls.heatmap)
+    catalog = _awaitable(calls.catalog)
+    health = _awaitable(calls.health)
+
+    async def aclose(self) -> None:
+        await self._http.aclose()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.aclose()

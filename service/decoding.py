@@ -1,0 +1,96 @@
+"""From bytes to text and to JSON, as real clients and editors write them."""
+
+from __future__ import annotations
+
+import codecs
+from typing import Any
+
+import orjson
+
+from reactive_core.errors import TooLargeError, refuse
+
+MAX_NESTING = 1024
+"""Where orjson stops."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+LEGACY = "cp1252"
+
+
+def encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    # Unmarked UTF-16 shows in the zero halves of digits and punctuation.
+    for zeros, encoding in (odd, "utf-16-le"), (even, "utf-16-be"):
+        if 2 * zeros.count(0) > len(zeros):
+            return encoding
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return LEGACY
+    return "utf-8"
+
+
+def text_of(data: bytes) -> str:
+    encoding = encoding_of(data)
+    try:
+        # Five bytes have no meaning in the legacy code page, though they have in its neighbours.
+        text = data.decode(encoding, "replace" if encoding == LEGACY else "strict")
+    except UnicodeDecodeError as error:
+        raise refuse(
+            f"byte {error.start} is not valid {encoding.upper()}; is it cut off?"
+        ) from None
+    return text.lstrip("\ufeff")
+
+
+def check_values(count: int, max_values: float) -> None:
+    if count > max_values:
+        raise TooLargeError(
+            "max_values", f"the input holds more values than the limit max_values, {max_values}"
+        )
+
+
+def count_values(data: bytes, max_values: float, separators: bytes = b",[{") -> None:
+    """Refuse before parsing: a parsed value takes many times the memory of its text."""
+    if len(data) > max_values:
+        check_values(sum(map(data.count, separators)), max_values)
+
+
+def json_of(data: bytes) -> Any:
+    try:
+        return orjson.loads(data)
+    except orjson.JSONDecodeError:
+        text = text_of(data)
+    if not text.strip():
+        raise refuse("the body is empty; it must be a JSON object, if only {}")
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        cause = f"nested deeper than {MAX_NESTING} levels" if "depth" in error.msg else error.msg
+        raise refuse(
+            f"not valid JSON at line {error.lineno}, column {error.colno}: {cause}"
+        ) from None
+
+
+def flag_value(text: str) -> Any:
+    """The value of a flag or query parameter: JSON, a list without brackets, or a word."""
+    if text.lstrip().startswith(("{", "[")):
+        return json_of(text.encode(errors="replace"))
+    items = [_number_or_word(item.strip()) for item in text.split(",")]
+    return items if len(items) > 1 else items[0]
+
+
+def _number_or_word(text: str) -> int | float | str:
+    for convert in int, float:
+        try:
+            return convert(text)
+        except ValueError:
+            continue
+    return text

@@ -1,0 +1,39 @@
+"""From documents to JSON. NaN becomes null, and large arrays are written a piece at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+import orjson
+
+from reactive_core.arrays import spans
+
+Document: TypeAlias = dict[str, Any]
+"""A response as plain data, which may hold numpy arrays. Its schema is in `schemas.responses`."""
+
+_PIECE = 50_000
+
+
+def dumps(value: Any) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY, default=np.ndarray.tolist)
+
+
+def pieces(value: Any) -> Iterator[bytes]:
+    """What `dumps` gives, in pieces, so that the text of a large answer is never held whole."""
+    if isinstance(value, dict) and any(
+        isinstance(item, dict | list | np.ndarray) for item in value.values()
+    ):
+        for i, (key, item) in enumerate(value.items()):
+            yield (b"," if i else b"{") + dumps(key) + b":"
+            yield from pieces(item)
+        yield b"}"
+    elif isinstance(value, list | np.ndarray) and len(value):
+        width = value[0].size if isinstance(value, np.ndarray) else 25
+        for span in spans(len(value), _PIECE / max(width, 1)):
+            yield b"," if span.start else b"["
+            yield dumps(value[span])[1:-1]
+        yield b"]"
+    else:
+        yield dumps(value)

@@ -1,0 +1,125 @@
+// Ties the fields to the three views of a strategy: the map, its means and its fingerprint.
+
+import { Panel, call, hasKey, onKey } from "./api.js";
+import { $, element, formatted } from "./dom.js";
+import { Square } from "./square.js";
+import { rank, setUpStandings } from "./standings.js";
+import * as state from "./state.js";
+
+const GROUPS = ["kindness", "response", "success", "outcomes"];
+const SETTLE_MS = 60;
+
+const start = new Panel($("conditions"));
+const [mapPanel, meansPanel, fingerprintPanel] = ["map", "means", "fingerprint"].map((name) => new Panel($(`${name}-panel`)));
+const fingerprint = new Square($("fingerprint"), "opponent's ");
+const map = new Square($("map"), "", (point) => {
+  [$("p_c").value, $("p_d").value] = point;
+  changed("strategy");
+});
+let catalog = null;
+
+// Waits a moment, so that a held arrow key does not send a request for every step.
+const settled = () => new Promise((resume) => setTimeout(resume, SETTLE_MS));
+
+function drawMap() {
+  const metric = $("metric").value;
+  mapPanel.run((signal) => {
+    const request = state.averaging();
+    // Only the paper's case has a closed form; elsewhere each point is an integral.
+    const closedForm = Object.keys(request).length === 1;
+    const resolution = closedForm ? 101 : metric === "win_rate" || request.opponents?.kind === "memory_two" ? 11 : 21;
+    return call("grid", { ...request, resolution, metrics: [metric] }, signal);
+  }, (grid) => map.draw(grid, metric));
+}
+
+function drawFingerprint() {
+  const metric = $("metric").value;
+  fingerprintPanel.run(async (signal) => {
+    await settled();
+    return call("fingerprint", { strategy: state.strategy(), ...state.conditions(), metrics: [metric] }, signal);
+  }, (grid) => {
+    fingerprint.draw(grid, metric);
+    $("fingerprint-meaning").textContent = `${metric} against each single opponent.`;
+  });
+}
+
+function showMeans() {
+  const shown = catalog.metrics.filter((metric) => metric.default || metric.name === $("metric").value);
+  let request;
+  meansPanel.run(async (signal) => {
+    await settled();
+    request = { strategy: state.strategy(), ...state.averaging() };
+    if (!shown.every((metric) => metric.default)) request.metrics = shown.map(({ name }) => name);
+    return call("means", request, signal);
+  }, ({ metrics, error, method }) => {
+    const row = ({ name, meaning }) => element("tr", name === $("metric").value ? { class: "current" } : {},
+      element("th", { scope: "row" }, name),
+      element("td", { class: "value", "data-metric": name, title: metrics[name] }, formatted(metrics[name])),
+      element("td", { class: "meaning" }, meaning));
+    $("means").replaceChildren(...GROUPS.map((group) => element("tbody", {},
+      element("tr", {}, element("th", { scope: "rowgroup", colspan: 3 }, group)),
+      ...shown.filter((metric) => metric.group === group).map(row))));
+    $("chosen").textContent = `(${request.strategy.join(", ")})`;
+    const largest = Math.max(...Object.values(error)).toExponential(0);
+    $("accuracy").textContent = `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}.`;
+    $("curl").textContent = curl(request);
+    $("copied").textContent = "";
+  });
+}
+
+function curl(request) {
+  const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+  const key = hasKey() ? ' -H "Authorization: Bearer $REACTIVE_MEANS_API_KEY"' : "";
+  return `curl ${quoted(new URL("v1/means", location.href).href)}${key} -d ${quoted(JSON.stringify(request))}`;
+}
+
+async function copy() {
+  try {
+    await navigator.clipboard.writeText($("curl").textContent);
+  } catch {
+    // Pages served without TLS have no clipboard object.
+    getSelection().selectAllChildren($("curl"));
+    if (!document.execCommand("copy")) return ($("copied").textContent = "Selected; press Ctrl+C.");
+  }
+  $("copied").textContent = "Copied.";
+}
+
+function changed(what) {
+  if (!catalog) return;
+  state.save(catalog.games);
+  map.mark(state.strategy().slice(1));
+  showMeans();
+  drawFingerprint();
+  if (what !== "strategy") drawMap();
+  if (what === "conditions") rank();
+}
+
+function begin() {
+  if (catalog) return changed("conditions");
+  start.run((signal) => call("catalog", null, signal), (answer) => {
+    catalog = answer;
+    $("metric").replaceChildren(...catalog.metrics.map(({ name }) => new Option(name)));
+    for (const { name, aliases, strategy: { kind, p_c, p_d } } of catalog.strategies) {
+      if (kind === "reactive" && name !== "suspicious_tit_for_tat") map.label(aliases[0] ?? name, p_c, p_d);
+    }
+    state.offerPresets(catalog.games);
+    setUpStandings(catalog);
+    state.load();
+    changed("conditions");
+  });
+}
+
+for (const [id, what] of [["conditions", "conditions"], ["choice", "strategy"], ["metric", "metric"]]) {
+  $(id).addEventListener("change", ({ target }) => {
+    // Choosing "Other" only moves on to the field beside it.
+    if (target.name || target.value) changed(what);
+  });
+  $(id).addEventListener("submit", (event) => event.preventDefault());
+}
+addEventListener("hashchange", () => {
+  state.load();
+  changed("conditions");
+});
+$("copy").addEventListener("click", copy);
+onKey(begin);
+begin();

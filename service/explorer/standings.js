@@ -1,0 +1,98 @@
+// A tournament of pasted or dropped strategies, as a table to sort and to download.
+
+import { Panel, call } from "./api.js";
+import { $, element, formatted } from "./dom.js";
+import { averaging } from "./state.js";
+
+const RATINGS = ["score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"];
+const MOST_ROWS = 500;
+
+const panel = new Panel($("standings-panel"), "pasted");
+let classics = [], source = null, table = null;
+
+export function setUpStandings(catalog) {
+  classics = catalog.strategies.map(({ name }) => name);
+}
+
+export function rank() {
+  if (!source) return;
+  panel.run(async (signal) => {
+    const { strategies, warnings } = await call("strategies", source, signal);
+    const players = $("classics").checked ? [...strategies, ...classics] : strategies;
+    const result = await call("tournament", { strategies: players, matrices: false, ...averaging() }, signal);
+    return { ...result, own: strategies.length, warnings: [...warnings, ...result.warnings] };
+  }, tabulate);
+}
+
+function tabulate({ players, error, own }) {
+  const metrics = Object.keys(error);
+  table = {
+    header: ["rank", "name", ...RATINGS, ...metrics.map((name) => `mean_${name}`)],
+    rows: players.map((player, i) => ({
+      own: i < own,
+      cells: [player.rank, player.name ?? `#${i + 1}`, ...RATINGS.map((name) => player[name]), ...metrics.map((name) => player.reactive_means[name])],
+    })),
+  };
+  $("download").hidden = $("standings-hint").hidden = false;
+  $("standings-hint").textContent =
+    "Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered." +
+    (players.length > MOST_ROWS ? ` The first ${MOST_ROWS} of ${players.length} rows are shown; the download has all.` : "");
+  sortBy(0, 1);
+}
+
+function sortBy(column, direction) {
+  const { header, rows } = table;
+  rows.sort(({ cells: { [column]: a } }, { cells: { [column]: b } }) => {
+    if (a === null || b === null) return (a === null) - (b === null);
+    return direction * (typeof a === "string" ? a.localeCompare(b) : a - b);
+  });
+  const heads = header.map((name, i) => {
+    const button = element("button", { type: "button" }, name);
+    button.onclick = () => {
+      sortBy(i, i === column ? -direction : i < 2 ? 1 : -1);
+      $("standings").querySelectorAll("button")[i].focus();
+    };
+    const order = i === column ? { "aria-sort": direction > 0 ? "ascending" : "descending" } : {};
+    return element("th", { scope: "col", ...order }, button);
+  });
+  const text = (value, i) => (["rank", "name", "wins"].includes(header[i]) ? `${value}` : formatted(value));
+  const lines = rows.slice(0, MOST_ROWS).map(({ own, cells }) =>
+    element("tr", own ? { class: "own" } : {}, ...cells.map((value, i) => element("td", {}, text(value, i)))));
+  $("standings").replaceChildren(element("thead", {}, element("tr", {}, ...heads)), element("tbody", {}, ...lines));
+}
+
+function csvCell(value) {
+  if (typeof value !== "string") return value ?? "";
+  // A spreadsheet would run a leading sign as a formula.
+  return `"${value.replace(/^(?= *[=+\-@\t\r])/, "'").replaceAll('"', '""')}"`;
+}
+
+function download() {
+  const lines = [table.header, ...table.rows.map(({ cells }) => cells.map(csvCell))];
+  const url = URL.createObjectURL(new Blob(["\ufeff", ...lines.map((line) => `${line.join(",")}\n`)], { type: "text/csv" }));
+  element("a", { href: url, download: "standings.csv" }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 60_000);
+}
+
+function enter(blob) {
+  source = blob;
+  $("standings-panel").scrollIntoView({ block: "nearest" });
+  rank();
+}
+
+$("entry").addEventListener("submit", (event) => {
+  event.preventDefault();
+  enter(new Blob([$("pasted").value]));
+});
+$("file").addEventListener("click", () => ($("file").value = ""));
+$("file").addEventListener("change", () => $("file").files[0] && enter($("file").files[0]));
+$("classics").addEventListener("change", rank);
+$("download").addEventListener("click", download);
+for (const type of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    document.body.classList.toggle("dragging", type === "dragover");
+    if (type === "drop") enter(event.dataTransfer.files[0]);
+  });
+}

@@ -1,0 +1,77 @@
+// The fields are the state. This keeps them in the address, and turns them into requests.
+
+import { Refusal } from "./api.js";
+import { $ } from "./dom.js";
+
+const PRESETS = {
+  "All reactive": '{"kind": "uniform"}',
+  "Responsive (r ≥ 0)": '{"kind": "uniform", "responsiveness": [0, 1]}',
+  "Friendly (Gaussian)": '{"kind": "gaussian", "mean": [0.8, 0.3], "std": [0.2, 0.25]}',
+  "Forgiving (beta)": '{"kind": "beta", "p_c": [3, 1], "p_d": [2, 2]}',
+  "A population": '{"kind": "population", "strategies": ["tft", "grim", "random"], "weights": [2, 1, 1]}',
+  "All memory-one": '{"kind": "memory_one", "samples": 1024}',
+  "All memory-two": '{"kind": "memory_two", "samples": 512}',
+  Other: "",
+};
+
+const fields = () => [...document.querySelectorAll("input[name], select[name]")];
+const usual = (field) =>
+  field.dataset.default ?? field.defaultValue ?? field.querySelector("[selected]").value;
+
+export function load() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  for (const field of fields()) {
+    field.value = given.get(field.name) ?? usual(field);
+    if (field.selectedIndex === -1) field.value = usual(field);
+  }
+}
+
+export function save(games) {
+  const changed = fields().filter((field) => field.value !== usual(field));
+  const hash = new URLSearchParams(changed.map((field) => [field.name, field.value])).toString();
+  history.replaceState(null, "", hash ? `#${hash}` : location.pathname);
+
+  for (const id of ["rounds", "discount"]) $(id).parentElement.hidden = $("horizon").value !== id;
+  $("game").value = Object.keys(games).find((name) => `${games[name]}` === `${payoffs()}`) ?? "";
+  $("preset").value = Object.values(PRESETS).includes($("opponents").value) ? $("opponents").value : "";
+}
+
+export function offerPresets(games) {
+  $("preset").replaceChildren(...Object.entries(PRESETS).map(([name, json]) => new Option(name, json)));
+  for (const [menu, field, textOf] of [
+    ["game", "payoffs", (name) => games[name].join(", ")],
+    ["preset", "opponents", (json) => json],
+  ]) {
+    $(menu).onchange = () => ($(menu).value ? ($(field).value = textOf($(menu).value)) : $(field).select());
+  }
+}
+
+// What is no number goes to the service as text, and the service explains it.
+function number(text) {
+  const value = Number(text.replace(",", "."));
+  return text.trim() && Number.isFinite(value) ? value : text;
+}
+
+const payoffs = () => $("payoffs").value.trim().split(/[\s,;]+/).map(number);
+
+export const strategy = () => ["p0", "p_c", "p_d"].map((id) => number($(id).value));
+
+export function conditions() {
+  const request = { payoffs: payoffs() }, horizon = $("horizon").value;
+  if ($("noise").value.trim() && number($("noise").value) !== 0) request.noise = number($("noise").value);
+  // A comma in a count of rounds groups thousands.
+  const text = $(horizon)?.value;
+  if (horizon === "rounds") request.rounds = number(text.replace(/,(?=\d{3}\b)/g, ""));
+  if (horizon === "discount") request.discount = number(text);
+  return request;
+}
+
+export function averaging() {
+  const text = $("opponents").value.trim();
+  if (!text || text === usual($("opponents"))) return conditions();
+  try {
+    return { ...conditions(), opponents: JSON.parse(text) };
+  } catch (error) {
+    throw new Refusal({ errors: [{ pointer: "#/opponents", detail: `Not valid JSON: ${error.message}` }] });
+  }
+}

@@ -1,0 +1,64 @@
+"""The text of one cell as a number or as a column's name."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from decimal import Decimal
+
+from reactive_core import checks
+from reactive_core.errors import refuse
+
+_NUMBER = r"[+-]?(?:\d{1,30}(?:[.,]\d{0,400})?|[.,]\d{1,400})(?:[eE][+-]?\d{1,3})?"
+_FORMS = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?\s*(%?)", re.ASCII)
+_SIGNS = str.maketrans("\u2212\u2044\u2215", "-//", "\u200b\u200e\u200f\ufeff")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[^\W\d]{3,}\.?|[^\W\d]{3,}[-. ]+\d\d")
+
+
+def number(cell: str, percent: bool = False) -> float | None:
+    """Reads 0.25, 0,25, 25% and 1/4. With `percent`, a bare 25 is 25% too. Else None."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip()
+    # Spreadsheets keep a number as text with a leading apostrophe, or as ="0.25".
+    if not (match := _FORMS.fullmatch(cell.lstrip("'=").strip('"'))):
+        return None
+    top, bottom, sign = (part and part.replace(",", ".") for part in match.groups())
+    value = float(Decimal(top).scaleb(-2)) if sign or (percent and not bottom) else float(top)
+    if bottom:
+        value = value / float(bottom) if float(bottom) else math.inf
+    return value if math.isfinite(value) else None
+
+
+def required_number(cell: str, percent: bool = False) -> float:
+    if not cell:
+        raise refuse("the cell is empty")
+    if (value := number(cell, percent)) is None:
+        hint = (
+            "; a spreadsheet may have turned a fraction into a date"
+            if _DATE.fullmatch(cell)
+            else ""
+        )
+        raise refuse(f"{checks.shown(cell)} is not a number{hint}")
+    return value
+
+
+def probability(cell: str, percent: bool = False) -> float:
+    value = required_number(cell, percent)
+    if not 0 <= value <= 1:
+        hint = (
+            f"; write {value / 100:g} or {value:g}%"
+            if 1 < value <= 100 and not (percent or "%" in cell)
+            else ""
+        )
+        raise refuse(f"{cell[:40]} is not a probability{hint or ' between 0 and 1'}")
+    return value + 0.0
+
+
+def whole(cell: str) -> int:
+    return checks.whole(required_number(cell))
+
+
+def key(cell: str) -> str:
+    """A column's name without case, spaces and punctuation, so that `P(C)` and `p_c` are alike."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())

@@ -1,0 +1,87 @@
+"""The rows that axelrod-dojo writes: generation, mean, deviation, best score, strategy text."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from reactive_core.errors import refuse, within
+from service.files import cells
+from service.files.source import Row
+
+_TEXT = re.compile(r"-?\d+:(?:[CD]:|\d+:\d+:)", re.IGNORECASE)
+_PICKLE = re.compile(r"(?:b['\"])?gA[A-Za-z0-9+/=]{16}")
+_DEPTHS = "own_depth", "opponent_depth", "opening_depth"
+
+
+def _text(row: list[str]) -> int | None:
+    return next(
+        (i for i, cell in enumerate(row[:20]) if _TEXT.match(cell) or _PICKLE.match(cell)), None
+    )
+
+
+def is_row(row: list[str]) -> bool:
+    return (_text(row) or 0) >= 4
+
+
+def read(row: Row) -> dict[str, Any]:
+    if not is_row(row.cells):
+        raise refuse("needs generation, mean, deviation, best score and the strategy's text")
+    place = _text(row.cells) or 0
+    text = row.cells[place]
+    if _PICKLE.match(text):
+        raise refuse(
+            "this is a base64 pickle, and nothing is unpickled here; where you trust it, load the "
+            "player and save json.dumps(reactive_core.from_axelrod(player).to_dict())"
+        )
+    return {"name": f"generation {row.cells[place - 4]}"} | _strategy(text.upper().split(":"))
+
+
+def _strategy(parts: list[str]) -> dict[str, Any]:
+    if parts[1] not in ("C", "D"):
+        return _table(parts)
+    opening = {"p0": float(parts[1] == "C"), "initial_state": cells.whole(parts[0])}
+    if re.search("_[CD]_", parts[2]):
+        return {"kind": "fsm", **opening, "transitions": [_transition(part) for part in parts[2:]]}
+    if len(parts) != 5:
+        raise refuse("an HMM's text is state:move:after_c:after_d:cooperate")
+    after_c, after_d, cooperate = (
+        [[cells.probability(cell) for cell in line.split("_")] for line in part.split("|")]
+        for part in parts[2:]
+    )
+    chances = [chance for line in cooperate for chance in line]
+    return {"kind": "hmm", **opening, "after_c": after_c, "after_d": after_d, "cooperate": chances}
+
+
+def _transition(text: str) -> dict[str, Any]:
+    if len(parts := text.split("_")) != 4:
+        raise refuse(f"{text[:40]!r} is not a transition state_opponent_next_move")
+    return {
+        "state": cells.whole(parts[0]),
+        "opponent": parts[1],
+        "next_state": cells.whole(parts[2]),
+        "move": parts[3],
+    }
+
+
+def _table(parts: list[str]) -> dict[str, Any]:
+    if len(parts) == 4:
+        return lookup(parts[:3], parts[3].split("|"))
+    if len(parts) != 5:
+        raise refuse("a table's text is own:opponent:opening:initial moves:pattern")
+    form = lookup(parts[:3], [{"C": "1", "D": "0"}.get(move, move) for move in parts[4]])
+    # Axelrod cuts the initial moves to the rounds that need them, or pads them with C.
+    rounds = min(max(form[name] for name in _DEPTHS), 100)
+    return form | {"initial_moves": parts[3].ljust(rounds, "C")[:rounds]}
+
+
+def lookup(depths: list[str], entries: list[str]) -> dict[str, Any]:
+    form: dict[str, Any] = {"kind": "lookup"}
+    for name, cell in zip(_DEPTHS, depths, strict=True):
+        with within(name):
+            form[name] = cells.whole(cell)
+    form["table"] = []
+    for i, cell in enumerate(entries):
+        with within("table", i):
+            form["table"].append(cells.probability(cell))
+    return form

@@ -1,0 +1,144 @@
+"""From a file's bytes to checked strategies in their JSON forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+import reactive_core as rc
+from reactive_core import checks
+from reactive_core.errors import Fault, Faults, InputError, refuse
+from reactive_core.strategies.roster import Roster
+from service.encoding import Document
+from service.files import layouts
+from service.files.layouts import Order
+from service.files.source import Documents, Limits, Row, open_file, rows_of
+from service.files.tables import at
+from service.schemas.base import parse, plain
+from service.schemas.strategies import Reactive, Strategies
+
+Placed = Iterable[tuple[str, Any]]
+"""Strategies, each with its place in the file."""
+
+
+def read_strategies(
+    data: bytes, limits: Limits, order: str | None = None, logits: bool = False
+) -> Document:
+    """`strategies` and `warnings`. `order` and `logits` say how to read bare 5-vectors."""
+    if order:
+        rc.from_vector([0] * 5, order=order)
+    elif logits:
+        raise refuse("needs an order too", "logits")
+    notes: list[str] = []
+    content, reading = open_file(data, limits, layouts.rate, notes), Order(order, logits)
+    if isinstance(content, Documents):
+        placed = _of_json(content.lines, reading, notes)
+    elif isinstance(content, np.ndarray):
+        placed = _of_array(content, reading, notes)
+    else:
+        placed = layouts.forms_of_rows(content, reading, notes)
+    if not (pairs := list(placed)):
+        raise refuse("the file holds no strategies")
+    places, forms = zip(*pairs, strict=True)
+    return {"strategies": _checked(list(forms), places), "warnings": notes}
+
+
+@cache
+def _schema() -> TypeAdapter[Any]:
+    return TypeAdapter(Strategies)
+
+
+def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
+    try:
+        checked = plain(parse(_schema(), forms))
+        Roster.of(checked)
+    except InputError as error:
+        faults = Faults()
+        for (i, *path), detail in error.faults:
+            with at(faults, places[int(i)]):
+                raise InputError([Fault(tuple(path), detail)]) from None
+        raise InputError(faults) from None
+    return checked.tolist() if isinstance(checked, np.ndarray) else checked  # type: ignore[no-any-return]
+
+
+def _of_array(array: np.ndarray[Any, Any], order: Order, notes: list[str]) -> Placed:
+    if array.dtype.names:
+        rows = rows_of(enumerate([array.dtype.names, *array.ravel().tolist()]), Limits())
+        return layouts.forms_of_rows(list(rows), order, notes)
+    array, width = np.atleast_2d(array), 5 if order.labels else 3
+    if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
+        hint = f"; {layouts.BARE_VECTOR}" if array.shape[1:] == (5,) and not order.labels else ""
+        raise refuse(
+            f"needs numbers of shape (n, {width}), not {array.dtype} of shape {array.shape}{hint}"
+        )
+    with np.errstate(all="ignore"):
+        rows_ = array.astype(float).tolist()
+    return _in_order(((f"row {i + 1}", row) for i, row in enumerate(rows_)), order)
+
+
+def _in_order(placed: Placed, order: Order) -> Placed:
+    faults = Faults()
+    for place, form in placed:
+        if order.labels:
+            with at(faults, place):
+                form = rc.from_vector(form, order=order.labels, logits=order.logits).to_dict()
+        yield place, form
+    faults.check()
+
+
+def _of_json(lines: dict[int, Any], order: Order, notes: list[str]) -> Placed:
+    placed = {f"line {number}": value for number, value in lines.items()}
+    if len(lines) == 1:
+        (value,) = lines.values()
+        if isinstance(value, dict) and (
+            key := next((k for k in ("strategies", "strategy") if k in value), None)
+        ):
+            if others := [k for k in value if k not in (key, "warnings")]:
+                notes.append(f"only {key!r} was read, and not {checks.shown(others)[1:-1]}")
+            value = [value[key]] if key == "strategy" else value[key]
+        if isinstance(value, list) and not (value and isinstance(value[0], int | float)):
+            placed = {f"strategy {i + 1}": form for i, form in enumerate(value)}
+        elif _is_by_name(value):
+            return [(checks.shown(name), _named(name, form, order)) for name, form in value.items()]
+        else:
+            placed = {"the strategy": value}
+    if rows := _records(list(placed.values())):
+        return layouts.forms_of_rows(rows, order, notes)
+    return _in_order(placed.items(), order)
+
+
+def _is_by_name(value: Any) -> bool:
+    if not isinstance(value, dict) or value.keys() & Reactive.model_fields:
+        return False
+    return all(isinstance(form, list | dict) for form in value.values())
+
+
+def _named(name: str, form: Any, order: Order) -> Any:
+    ((_, form),) = _in_order([(checks.shown(name), form)], order)
+    if isinstance(form, list) and len(form) == 3:
+        form = dict(zip(("p0", "p_c", "p_d"), form, strict=True))
+    return {"name": name} | form if isinstance(form, dict) else form
+
+
+def _records(forms: list[Any]) -> list[Row] | None:
+    """Flat records with a table's columns, as pandas and R write, unless they are strategies."""
+    if not forms or not all(
+        isinstance(form, dict) and form.keys() == forms[0].keys() for form in forms
+    ):
+        return None
+    columns = list(forms[0])
+    if (
+        "kind" in columns
+        or set(columns) <= Reactive.model_fields.keys()
+        or layouts.rate(columns) < 1000
+    ):
+        return None
+    flat = (
+        [checks.shown(v) if isinstance(v := form[key], list | dict) else v for key in columns]
+        for form in forms
+    )
+    return list(rows_of(enumerate([columns, *flat]), Limits()))

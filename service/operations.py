@@ -1,0 +1,114 @@
+"""Request in, document out: the one place where the wire contract meets the core."""
+
+from __future__ import annotations
+
+import warnings
+from functools import partial
+from typing import Any
+
+import reactive_core as rc
+from reactive_core import work
+from reactive_core.conditions import MAX_ROUNDS
+from reactive_core.errors import within
+from reactive_core.games import GAMES
+from reactive_core.markov import dense
+from reactive_core.metrics import METRICS
+from reactive_core.numerics.sampling import MAX_SAMPLES
+from reactive_core.questions.grids import MAX_RESOLUTION
+from reactive_core.questions.pairs import MAX_TRAJECTORY
+from reactive_core.strategies.catalog import CATALOG
+from reactive_core.strategies.lookup import MAX_DEPTH
+from reactive_core.strategies.machines import MAX_STATES
+from service.decoding import flag_value
+from service.encoding import Document
+from service.schemas import requests
+from service.schemas.base import Input, parse, plain
+
+# Documents carry the same text in `warnings`.
+warnings.filterwarnings("ignore", category=rc.AccuracyWarning, module=r"service\.")
+
+_DRAWING_COST = 3e8
+_CORE_LIMITS = {
+    "max_rounds": MAX_ROUNDS,
+    "max_resolution": MAX_RESOLUTION,
+    "max_trajectory": MAX_TRAJECTORY,
+    "max_samples": MAX_SAMPLES,
+    "max_depth": MAX_DEPTH,
+    "max_states": MAX_STATES,
+    "max_joint_states": dense.MAX_STATES,
+}
+
+
+def _ask(question: Any, request: Input, *positional: str, **more: Any) -> Document:
+    fields = plain(request)
+    leading = [fields.pop(name) for name in positional]
+    return dict(vars(question(*leading, **fields, **more)))
+
+
+def means(request: requests.MeansRequest) -> Document:
+    return _ask(rc.reactive_means, request, "strategy")
+
+
+def batch(request: requests.BatchRequest, **how: Any) -> Document:
+    """`how` may hold an executor and a progress callback, here and for a tournament."""
+    return _ask(rc.reactive_means, request, "strategies", **how)
+
+
+def stationary(request: requests.StationaryRequest) -> Document:
+    return _ask(rc.stationary, request, "strategy", "opponent")
+
+
+def grid(request: requests.GridRequest) -> Document:
+    return _ask(rc.grid, request)
+
+
+def fingerprint(request: requests.FingerprintRequest) -> Document:
+    return _ask(rc.fingerprint, request, "strategy")
+
+
+def statistics(request: requests.StatisticsRequest) -> Document:
+    return _ask(rc.statistics, request)
+
+
+def tournament(request: requests.TournamentRequest, **how: Any) -> Document:
+    document = _ask(rc.tournament, request, "strategies", **how)
+    # Only black boxes are sampled, and no request can hold one.
+    del document["sampled"]
+    document["players"] = players = [vars(player) for player in document["players"]]
+    for player in players:
+        del player["sampled"], player["score_error"]
+    return document
+
+
+def estimate(request: requests.EstimateRequest) -> Document:
+    document = _ask(rc.estimate, request, "matches")
+    unseen = [history._asdict() for history in document["unseen"]]
+    return document | {"strategy": document["strategy"].to_dict(), "unseen": unseen}
+
+
+def catalog(service_limits: dict[str, float]) -> Document:
+    shown = "name", "symbol", "group", "meaning", "default"
+    return {
+        "metrics": [{key: getattr(metric, key) for key in shown} for metric in METRICS.values()],
+        "strategies": [
+            {"name": name, "aliases": aliases, "meaning": meaning, "strategy": strategy.to_dict()}
+            for name, (strategy, aliases, meaning) in CATALOG.items()
+        ],
+        "games": {name: list(game) for name, game in GAMES.items()},
+        "limits": _CORE_LIMITS | service_limits,
+    }
+
+
+def heatmap(query: requests.HeatmapQuery) -> bytes:
+    fields = plain(query)
+    metric, picture_format = fields.pop("metric"), fields.pop("format")
+    for key in {"payoffs", "opponents"} & fields.keys():
+        with within(key):
+            fields[key] = flag_value(fields[key])
+    request = parse(requests.GridRequest, fields | {"metrics": [metric]})
+    work.spend(_DRAWING_COST)
+    document = grid(request)
+
+    from service import plots
+
+    return plots.render(partial(plots.heatmap, document, metric, plain(request)), picture_format)

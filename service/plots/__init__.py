@@ -1,0 +1,7 @@
+"""Figures from the documents of `operations`. Importing this loads matplotlib."""
+
+from service.plots.canvas import render
+from service.plots.reports import correlation, tournament
+from service.plots.squares import fingerprint, heatmap, heatmaps
+
+__all__ = ["correlation", "fingerprint", "heatmap", "heatmaps", "render", "tournament"]

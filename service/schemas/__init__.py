@@ -1,0 +1,1 @@
+"""The wire contract. These models check types and ranges; the core checks what things mean."""

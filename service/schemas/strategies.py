@@ -1,0 +1,187 @@
+"""The forms of a strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import chain
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    Field,
+    Tag,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
+from typing_extensions import TypeAliasType
+
+from reactive_core import checks
+from reactive_core.errors import Fault, InputError
+from reactive_core.strategies import catalog
+from reactive_core.strategies.forms import KINDS, not_a_triple
+from service.schemas.base import (
+    Input,
+    ListOf,
+    Natural,
+    Probability,
+    Text,
+    Unboxed,
+    Whole,
+    as_list,
+    branched,
+    invalid,
+    sized,
+    tag,
+    unbox,
+)
+
+Move = Annotated[Literal["C", "D"], Unboxed]
+
+
+def kind_field(default: Any = ...) -> Any:
+    return Field(default, description="Says which form this object has.")
+
+
+def kind_of(form: dict[str, Any], kinds: Collection[str], default: str) -> str:
+    kind = unbox(form.get("kind"))
+    if kind is None or kind == {}:
+        return default
+    if not isinstance(kind, str) or kind not in kinds:
+        hint = checks.suggestion(kind if isinstance(kind, str) else "", kinds)
+        raise invalid([Fault(("kind",), f"unknown kind {checks.shown(kind)}; {hint}")])
+    return kind
+
+
+class _Named(Input):
+    name: Text | None = Field(None, description="A label. It never affects a result.")
+
+
+class _Opening(_Named):
+    p0: Probability = Field(1, description="Chance to cooperate in round one.")
+
+
+class Reactive(_Opening):
+    """Answers the opponent's last move."""
+
+    kind: Annotated[Literal["reactive"], Unboxed] = kind_field("reactive")
+    p_c: Probability = Field(description="Chance to cooperate after the opponent's C.")
+    p_d: Probability = Field(description="Chance to cooperate after the opponent's D.")
+
+
+class MemoryOne(_Opening):
+    """Answers the last outcome."""
+
+    kind: Annotated[Literal["memory_one"], Unboxed] = kind_field()
+    p: Annotated[list[Probability], *sized(4, "[cc, cd, dc, dd]")] = Field(
+        description="Chances to cooperate after CC, CD, DC and DD, own move first."
+    )
+
+
+class Lookup(_Named):
+    """A table over recent moves and the opponent's opening."""
+
+    kind: Annotated[Literal["lookup"], Unboxed] = kind_field()
+    own_depth: Natural = Field(description="How many of its own last moves it reads.")
+    opponent_depth: Natural = Field(description="How many of the opponent's last moves it reads.")
+    opening_depth: Natural = Field(
+        0, description="How many of the opponent's first moves it reads."
+    )
+    table: ListOf[Probability] = Field(
+        description="Chances to cooperate. The index is its own last moves, the opponent's last "
+        "moves and the opponent's first moves, each oldest first, as a binary number with C = 0."
+    )
+    initial_moves: Text | None = Field(
+        None,
+        description="A letter C or D for each of the first max(depths) rounds. Default: all C.",
+    )
+    initial_tables: ListOf[ListOf[Probability]] | None = Field(
+        None,
+        description="In place of `initial_moves`, a table for each of those rounds over the whole "
+        "history so far, own moves and then the opponent's: 1, 4, 16, ... entries.",
+    )
+
+
+class Transition(Input):
+    """One row of a machine."""
+
+    state: Whole = Field(description="The state that this row applies in.")
+    opponent: Move = Field(description="The opponent's last move.")
+    next_state: Whole = Field(description="The state to go to.")
+    move: Move = Field(description="The move to play.")
+
+
+class FSM(_Opening):
+    """A finite-state machine. After round one it follows the row for the opponent's last move."""
+
+    kind: Annotated[Literal["fsm"], Unboxed] = kind_field()
+    initial_state: Whole = Field(description="Its state in round one. Any integers label states.")
+    transitions: ListOf[Transition] = Field(description="Two rows for each state.")
+
+
+class HMM(_Opening):
+    """A hidden Markov model. After round one it moves its state, then plays by the new one."""
+
+    kind: Annotated[Literal["hmm"], Unboxed] = kind_field()
+    initial_state: Natural = Field(description="Its state in round one, counted from 0.")
+    after_c: ListOf[ListOf[Probability]] = Field(
+        description="Chances to move from the row's state to the column's after the opponent's C."
+    )
+    after_d: ListOf[ListOf[Probability]] = Field(description="The same after the opponent's D.")
+    cooperate: ListOf[Probability] = Field(description="Chance to cooperate in each state.")
+
+
+def _known_name(name: str) -> str:
+    try:
+        catalog.named(name)
+    except InputError as error:
+        raise invalid(error.faults) from None
+    return name
+
+
+def _form(form: Any) -> str:
+    if type(form) is list:
+        if len(form) != 3:
+            raise invalid([Fault((), not_a_triple(len(form)))])
+        return tag("triple")
+    if type(form) is dict:
+        return tag(kind_of(form, KINDS, "reactive"))
+    if isinstance(form, str):
+        return tag("name")
+    raise invalid([Fault((), "a strategy is a triple [p0, p_c, p_d], a name or an object")])
+
+
+Strategy = TypeAliasType(
+    "Strategy",
+    Annotated[
+        Annotated[
+            list[Probability],
+            Field(min_length=3, max_length=3, description="A reactive triple [p0, p_c, p_d]."),
+            Tag(tag("triple")),
+        ]
+        | Annotated[
+            str,
+            Field(description="A name or alias from the catalog."),
+            AfterValidator(_known_name),
+            Tag(tag("name")),
+        ]
+        | Annotated[Reactive, Tag(tag("reactive"))]
+        | Annotated[MemoryOne, Tag(tag("memory_one"))]
+        | Annotated[Lookup, Tag(tag("lookup"))]
+        | Annotated[FSM, Tag(tag("fsm"))]
+        | Annotated[HMM, Tag(tag("hmm"))],
+        *branched(_form),
+    ],
+)
+
+
+def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Sound triples, the bulk of large batches, become an array without a call for each number."""
+    if type(forms) is list and set(map(type, forms)) == {list} and set(map(len, forms)) == {3}:
+        numbers = list(chain.from_iterable(forms))
+        if set(map(type, numbers)) <= {float, int} and min(numbers) >= 0 and max(numbers) <= 1:
+            return np.array(numbers, dtype=float).reshape(-1, 3)
+    return as_list(forms, validate)
+
+
+Strategies = Annotated[list[Strategy], WrapValidator(_strategies)]
