@@ -12,6 +12,8 @@ import numpy as np
 from reactive_core.arrays import Floats
 from reactive_core.errors import MOST_FAULTS, Fault, InputError, refuse
 
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
+
 
 def shown(value: object) -> str:
     """A short, printable quotation of a value for an error message."""
@@ -72,9 +74,12 @@ def numbers(values: Any, *path: str | int, shape: tuple[int, ...] | None = None)
 
 def probabilities(values: Any, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
     array = numbers(values, *path, shape=shape)
-    if array.size and not 0 <= array.min() <= array.max() <= 1:
+    # Read as integers, the doubles from 0 to 1 come first, so one pass clears nearly every array.
+    if array.size and array.view(np.uint64).max() > _BITS_OF_ONE:
         places = np.argwhere(~((array >= 0) & (array <= 1)))[:MOST_FAULTS].tolist()
-        raise InputError([Fault((*path, *at), not_a_probability(array[*at])) for at in places])
+        if places:
+            raise InputError([Fault((*path, *at), not_a_probability(array[*at])) for at in places])
+        return array + 0.0  # Turns -0.0 into 0.0.
     return array
 
 

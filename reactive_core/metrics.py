@@ -95,16 +95,17 @@ class Selection:
             dict.fromkeys([*SHARES, *(m for sum_ in sums.values() for m in sum_)])
         )
         self._terms = [
-            [(self.measures.index(m), weight) for m, weight in sum_.items()]
+            [(self.measures.index(m), float(weight)) for m, weight in sum_.items()]
             for sum_ in sums.values()
         ]
-        self._bounds = [
+        self.bounds = [
             (min(sum_.values()), max(sum_.values())) if len(sum_) > 1 else (0, 1)
             for sum_ in sums.values()
         ]
-        self.scales = np.array([max(1, (high / 2 - low / 2) / 2.5) for low, high in self._bounds])
+        """The least and the greatest value of each metric."""
+        self.scales = np.array([max(1, (high / 2 - low / 2) / 2.5) for low, high in self.bounds])
         """What a tolerance is multiplied by: 1, or more where payoffs span more than 5."""
-        self.sizes = [float(max(-low, high)) for low, high in self._bounds]
+        self.sizes = [float(max(-low, high)) for low, high in self.bounds]
         """The largest weight in each metric, by which an error in a measure can grow."""
 
     def derive(self, measured: Any, out: Floats | None = None) -> Floats:
@@ -112,12 +113,13 @@ class Selection:
 
         Rounding never carries a metric out of its range, nor a score past the largest double.
         """
-        shares = np.asarray(measured[: len(SHARES)])
+        shares = np.ascontiguousarray(measured[: len(SHARES)])
         out = np.empty((len(self.names), *shares.shape[1:])) if out is None else out
         with np.errstate(over="ignore"):
-            for row, terms, (low, high) in zip(out, self._terms, self._bounds, strict=True):
+            for row, terms, (low, high) in zip(out, self._terms, self.bounds, strict=True):
                 if len(terms) == len(SHARES):
-                    total = np.einsum("s,s...->...", [weight for _, weight in terms], shares)
+                    weights = [weight for _, weight in terms]
+                    total = np.dot(weights, shares.reshape(len(SHARES), -1)).reshape(row.shape)
                 elif len(terms) == 1:
                     total = measured[terms[0][0]]
                 else:
@@ -125,15 +127,10 @@ class Selection:
                 total.clip(low, high, out=row)
         return out
 
-    def derive_floats(self, measured: Sequence[float]) -> dict[str, float]:
-        """What `derive` gives for one strategy, at a tenth of the cost of numpy's calls."""
-        metrics = {}
-        for name, terms, (low, high) in zip(self.names, self._terms, self._bounds, strict=True):
-            total = 0.0
-            for index, weight in terms:
-                total += weight * measured[index]
-            metrics[name] = float(low) if total < low else float(high) if total > high else total
-        return metrics
+    def weights(self) -> Floats:
+        """Shape (metrics, measures)."""
+        rows = map(dict, self._terms)
+        return np.array([[row.get(i, 0.0) for i in range(len(self.measures))] for row in rows])
 
     def by_name(self, values: Floats, single: bool) -> dict[str, Any]:
         return dict(zip(self.names, values[:, 0].tolist() if single else values, strict=True))

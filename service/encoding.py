@@ -13,7 +13,8 @@ from reactive_core.arrays import spans
 Document: TypeAlias = dict[str, Any]
 """A response as plain data, which may hold numpy arrays. Its schema is in `schemas.responses`."""
 
-_PIECE = 50_000
+_PIECE = 5000
+"""Numbers a call. orjson holds the interpreter's lock throughout one, so they are kept short."""
 
 
 def dumps(value: Any) -> bytes:

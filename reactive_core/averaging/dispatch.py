@@ -33,7 +33,7 @@ def average(
     parts = [
         paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed
     ]
-    if len(roster.groups) == 1 == len(closed) and (np.diff(closed[0].members) > 0).all():
+    if len(roster.groups) == 1 == len(closed):
         return parts[0]
     result = Averages.empty(selection, len(roster))
     for group, part in zip(closed, parts, strict=True):

@@ -38,7 +38,7 @@ class Effort(NamedTuple):
     allowance: float
     """The operations that one strategy may take before its refinement stops."""
     target: float = quadrature.TARGET
-    coarsest: int = 3
+    coarsest: int = 2
 
     @property
     def first_levels(self) -> range:

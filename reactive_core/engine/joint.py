@@ -50,12 +50,21 @@ def join(own: Side, other: Side, forced: Bools) -> Joint:
 
 
 def _product(own: Wiring, other: Wiring) -> Joint:
-    left = [own.matrix[outcome::4] for outcome in range(4)]
-    right = [other.matrix[outcome::4] for outcome in MIRROR]
-    rows = [scipy.sparse.kron(a[[0]], b[[0]]) for a, b in zip(left, right, strict=True)]
-    own_state, other_state = np.divmod(np.arange(own.states * other.states), other.states)
-    entry = scipy.sparse.csr_array(scipy.sparse.vstack(rows).T)
-    return Joint(ProductChain(left, right), own_state, other_state, entry)
+    def by_outcome(wiring: Wiring, order: Ints) -> tuple[Ints, list[Any], list[Any]]:
+        """The states after round one, the matrices among them, and the rows into them."""
+        later = np.unique(wiring.target)
+        matrices = [wiring.matrix[outcome::4][:, later] for outcome in order]
+        return later, [m[later] for m in matrices], [m[[0]] for m in matrices]
+
+    own_states, left, own_entry = by_outcome(own, np.arange(4))
+    other_states, right, other_entry = by_outcome(other, MIRROR)
+    rows = [scipy.sparse.kron(a, b) for a, b in zip(own_entry, other_entry, strict=True)]
+    return Joint(
+        ProductChain(left, right),
+        own_states.repeat(len(other_states)),
+        np.tile(other_states, len(own_states)),
+        scipy.sparse.csr_array(scipy.sparse.vstack(rows).T),
+    )
 
 
 def _reachable(own: Side, other: Side, forced: Bools) -> Joint:

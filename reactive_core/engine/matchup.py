@@ -23,8 +23,12 @@ from reactive_core.strategies.roster import Group
 ONLY = np.zeros(1, dtype=np.intp)
 """The index of the only column, or of the start state of a single automaton."""
 
-_BLOCK_DOUBLES = 600_000
+_BLOCK_DOUBLES = 1_500_000
 _MOST_BLOCK_DOUBLES = 12_000_000
+
+# Once glibc has seen an array this large freed, it keeps the memory of a block for the next one.
+# Otherwise it returns every temporary to the system, and half the time goes into page faults.
+np.empty(30 << 20, dtype=np.uint8)
 
 
 def moves_of(group: Group, conditions: Conditions) -> Floats:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ from reactive_core.markov import dense, finite
 from reactive_core.markov.blocks import Block, dense_blocks
 from reactive_core.markov.sparse import Elimination, too_many_states
 from reactive_core.markov.wide import Guard, Numbers, Wide, apply, dot, summation
+
+_CACHED_DOUBLES = 60_000
 
 
 class Chain(ABC):
@@ -138,8 +140,20 @@ class SparseChain(Chain):
                 lambda mass: np.atleast_1d(matrix @ mass), start.ravel(), steps
             )
             return total.reshape(start.shape), last.reshape(start.shape)
-        edges = edges[:, None]
-        return finite.by_stepping(lambda mass: apply(by_target, edges * mass[source]), start, steps)
+
+        def step(chances: Floats, mass: Floats) -> Floats:
+            flow = mass.take(source, axis=0)
+            flow *= chances
+            return apply(by_target, flow)  # type: ignore[no-any-return]
+
+        total, last = np.empty_like(start), np.empty_like(start)
+        # A few columns go through all steps together, so that they stay in the cache.
+        for span in spans(start.shape[2], max(16, _CACHED_DOUBLES / len(source) / start.shape[1])):
+            chances = edges[:, None, span].repeat(start.shape[1], axis=1)
+            total[..., span], last[..., span] = finite.by_stepping(
+                partial(step, chances), np.ascontiguousarray(start[..., span]), steps
+            )
+        return total, last
 
     def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         edges, (_, starts, columns) = self._edges(draws), start.shape

@@ -8,6 +8,7 @@ end of the range.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -115,9 +116,7 @@ def apply(matrix: Any, values: Numbers) -> Numbers:
     """Multiply by a non-negative CSR matrix along the first axis."""
     rows, rest = matrix.shape[0], values.shape[1:]
     if not isinstance(values, Wide):
-        return (matrix @ values.reshape(matrix.shape[1], np.prod(rest, dtype=int))).reshape(
-            rows, *rest
-        )
+        return (matrix @ values.reshape(matrix.shape[1], math.prod(rest))).reshape(rows, *rest)
     terms = values[matrix.indices] * matrix.data.reshape(-1, *(1 for _ in rest))
     result = zeros(values, rows, *rest)
     counts = np.diff(matrix.indptr)

@@ -6,21 +6,16 @@ With r = p_c - p_d and k = p_c + p_d - 1, each mean is a polynomial in k and r o
     d(r) = (atanh(r) / r - 1) / r² = 1/3 + r²/5 + r⁴/7 + ...,
 
 which are summed as series where their definitions cancel. docs/method.md has the derivation.
-Every function takes floats or one-dimensional arrays: one triple then costs no numpy call.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Collection
 
 import numpy as np
 
 from reactive_core.arrays import Floats
-
-Value: TypeAlias = Any
-"""A float or a one-dimensional array of them."""
+from reactive_core.numerics.workspace import Value, Workspace
 
 ERROR = 2e-14
 """The bound on the absolute error of each probability, which the tests hold against mpmath."""
@@ -33,35 +28,39 @@ _D_TERMS = tuple(1 / (2 * m + 3) for m in range(7))
 _BELOW_ONE = 1 - 2**-53
 
 
-def _polynomial(terms: tuple[float, ...], x: Value) -> Value:
-    total = terms[-1] * x
-    for term in terms[-2:0:-1]:
-        total += term
+def _polynomial(factors: tuple[float, ...], x: Value) -> Value:
+    total = factors[-1] * x
+    for factor in factors[-2:0:-1]:
+        total += factor
         total *= x
-    return total + terms[0]
+    total += factors[0]
+    return total
 
 
 def _piecewise(
     x: Value,
     series: Callable[[Value], tuple[Value, ...]],
-    definition: Callable[[Value, Callable[[Value], Value]], tuple[Value, ...]],
+    definition: Callable[[Value, Workspace], tuple[Value, ...]],
+    space: Workspace,
 ) -> tuple[Value, ...]:
     """Evaluate by `series` near 0 and by `definition` on the rest of [0, 1]."""
-    if isinstance(x, float):
-        return series(x) if x < _SERIES_RADIUS else definition(min(x, _BELOW_ONE), math.log1p)
-    results = definition(x.clip(_SERIES_RADIUS, _BELOW_ONE), np.log1p)
-    near = np.flatnonzero(x < _SERIES_RADIUS)
-    for result, values in zip(results, series(x[near]), strict=True):
-        result[near] = values
+    if isinstance(x, float) and x < _SERIES_RADIUS:
+        return series(x)
+    results = definition(space.clipped(x, _SERIES_RADIUS, _BELOW_ONE, "clipped"), space)
+    if not isinstance(x, float):
+        near = np.flatnonzero(x < _SERIES_RADIUS)
+        for result, values in zip(results, series(x[near]), strict=True):
+            result[near] = values
     return results
 
 
-def _h_series(x: Value) -> tuple[Value]:
-    return (_polynomial(_H_TERMS, x),)
-
-
-def _h_definition(x: Value, log1p: Callable[[Value], Value]) -> tuple[Value]:
-    return ((-log1p(-x) - x) / (x * x),)
+def _h_and_log(x: Value, space: Workspace) -> tuple[Value, Value]:
+    """h(x), and ln(1 - x)."""
+    h = space.product(x, -1.0, "h")
+    log = space.log1p(h, "log")
+    h -= log
+    h /= space.product(x, x, "spare")
+    return h, log
 
 
 def _h_and_d_series(r: Value) -> tuple[Value, Value]:
@@ -69,63 +68,90 @@ def _h_and_d_series(r: Value) -> tuple[Value, Value]:
     return _polynomial(_H_TERMS[: len(_D_TERMS)], r2), _polynomial(_D_TERMS, r2)
 
 
-def _h_and_d_definition(r: Value, log1p: Callable[[Value], Value]) -> tuple[Value, Value]:
-    r2 = r * r
-    (h,) = _h_definition(r2, log1p)
+def _h_and_d_definition(r: Value, space: Workspace) -> tuple[Value, Value]:
+    power = space.product(r, r, "uv")
+    h, log = _h_and_log(power, space)
     # atanh(r) = ln(1 + r) - ln(1 - r²) / 2. Taking the second logarithm from h gives both
     # functions the same rounding error next to r = 1, where it then cancels from every mean.
-    return h, (log1p(r) / r - 1) / r2 + (0.5 + 0.5 * r2 * h) / r
+    d = space.log1p(r, "d")
+    d -= r
+    log *= 0.5
+    d -= log
+    power *= r
+    d /= power
+    return h, d
 
 
-def opponent_niceness(p_c: Value) -> Value:
-    """The mean of n'. The mean of n is p_c times one minus this."""
-    (h,) = _piecewise(p_c, _h_series, _h_definition)
-    return (1 - p_c) * h
+def opponent_niceness(p_c: Value, space: Workspace) -> Value:
+    """The mean of n', (1 - p_c) h(p_c)."""
+    (h,) = _piecewise(
+        p_c,
+        lambda x: (_polynomial(_H_TERMS, x),),
+        lambda x, space: _h_and_log(x, space)[:1],
+        space,
+    )
+    return space.product(h, space.difference(1.0, p_c, "spare"), "opponent_niceness")
 
 
-class Moments(NamedTuple):
-    """Means over uniform opponents, in terms of the leanings u = 2c - 1 and v = 2c' - 1."""
+LEANINGS = "1", "u", "v", "uv"
+"""With u = 2c - 1 and v = 2c' - 1, the means of these."""
 
-    r: Value
-    k: Value
-    u: Value
-    v: Value
-    uv: Value
-    h: Value
-    d: Value
+SHARES_FROM_LEANINGS = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 4
+"""The rows are π_CC, π_CD, π_DC and π_DD."""
 
 
-def moments(p_c: Value, p_d: Value) -> Moments:
-    r = p_c - p_d
-    k = (p_c - 1) + p_d
-    h, d = _piecewise(abs(r), _h_and_d_series, _h_and_d_definition)
-    r2 = r * r
-    gap = h - d
-    v = k * r * (d - gap)
-    uv = r * (2 * (k * k) * gap + (1 + r2) * h - 4 * d + 1)
-    return Moments(r, k, k + r * v, v, uv, h, d)
+def means(p_c: Value, p_d: Value, wanted: Collection[str], space: Workspace) -> dict[str, Value]:
+    """The leanings, and the wanted means that the shares do not give, each in the slot of its name.
 
+    To keep the slots few, some serve twice.
+    """
+    r = space.difference(p_c, p_d, "responsiveness")
+    k = space.difference(p_c, 1.0, "k")
+    k += p_d
+    h, slope = _piecewise(space.magnitude(r, "u"), _h_and_d_series, _h_and_d_definition, space)
+    gap = space.difference(h, slope, "spare")  # h - d
+    slope -= gap  # 2d - h
+    v = space.product(k, r, "v")
+    v *= slope
+    u = space.product(r, v, "u")
+    u += k
+    square = space.product(r, r, "clipped")
+    square -= 1
+    h *= square  # (r² - 1) h
+    uv = space.product(k, k, "uv")  # r (2k² (h - d) - 2 (2d - h) + (r² - 1) h + 1)
+    uv *= gap
+    uv -= slope
+    uv *= 2
+    uv += h
+    uv += 1
+    uv *= r
+    found = {"1": 1.0, "u": u, "v": v, "uv": uv, "p_c": p_c, "p_d": p_d, "responsiveness": r}
 
-def outcome_shares(m: Moments) -> tuple[Value, Value, Value, Value]:
-    """The means of π_CC, π_CD, π_DC and π_DD."""
-    alike = 0.25 * m.uv + 0.25
-    unlike = 0.5 - alike
-    together, apart = 0.25 * (m.u + m.v), 0.25 * (m.u - m.v)
-    return alike + together, unlike + apart, unlike - apart, alike - together
+    def keep(name: str, leaning: Value) -> None:
+        leaning += 1
+        found[name] = space.product(leaning, 0.5, name)
 
-
-def reciprocity(m: Moments) -> Value:
-    return 0.5 * (m.r + m.k * m.v) + 0.5
-
-
-def opponent_reciprocity(m: Moments) -> Value:
-    r2 = m.r * m.r
-    return m.r * ((r2 / 3 + 1) * m.d - (0.5 * r2 + 1 / 6) * m.h - 1 / 6) + 0.5
-
-
-def consistency(m: Moments) -> Value:
-    """(1 + u²) / 2: a reactive player's consecutive moves are independent."""
-    return 0.5 * (m.k * m.u + m.r * m.uv) + 0.5
+    if "opponent_reciprocity" in wanted:  # r ((r² + 3) (2d - h) - 2 (r² - 1) h - 1) / 3
+        square += 4
+        square *= slope
+        square -= h
+        square -= h
+        square -= 1
+        square *= r
+        square *= 1 / 3
+        keep("opponent_reciprocity", square)
+    if "reciprocity" in wanted:
+        leaning = space.product(k, v, "spare")
+        leaning += r
+        keep("reciprocity", leaning)
+    if (
+        "consistency" in wanted
+    ):  # The mean of u²: in the long run consecutive moves are independent.
+        keep("consistency", k * u + r * uv)
+    if "niceness" in wanted or "opponent_niceness" in wanted:
+        found["opponent_niceness"] = other = opponent_niceness(p_c, space)
+        found["niceness"] = space.product(p_c, space.difference(1.0, other, "spare"), "niceness")
+    return found
 
 
 def share_of_half_plane(a: Floats, b: Floats, level: Floats) -> Floats:

@@ -11,11 +11,10 @@ from reactive_core.blocks import Progress
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import Selection, select
-from reactive_core.numerics import closed_form
+from reactive_core.metrics import select
 from reactive_core.opponents import Distribution, DistributionLike, Population, as_distribution
 from reactive_core.results import Means
-from reactive_core.strategies.forms import StrategyLike, as_strategy
+from reactive_core.strategies.forms import StrategyLike, as_strategy, plain_triple
 from reactive_core.strategies.memory_one import Reactive
 from reactive_core.strategies.roster import Roster, Strategies, is_single
 
@@ -46,14 +45,20 @@ def reactive_means(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
-    if single := is_single(strategies):
+    if triple := plain_triple(strategies):
+        single = True
+    elif single := is_single(strategies):
         with within("strategy"):
             strategies = as_strategy(strategies)  # type: ignore[arg-type]
-    needs_no_arrays = paper.applies(distribution, conditions) and "win_rate" not in selection.names
-    if needs_no_arrays and isinstance(strategies, Reactive):
-        return _of_one_triple(strategies, conditions, selection)
-    argument = "strategy" if single else "strategies"
-    roster, _ = Roster.of_argument(strategies, argument)
+        if isinstance(strategies, Reactive):
+            triple = strategies.p0, strategies.p_c, strategies.p_d
+    if triple and paper.applies(distribution, conditions) and "win_rate" not in selection.names:
+        means, error = paper.of_one(triple[1], triple[2], selection)
+        game = conditions.game
+        return Means(
+            metrics=means, method="closed_form", error=error, game=game.kind, warnings=game.warnings
+        )
+    roster, _ = Roster.of_argument(strategies, "strategy" if single else "strategies")
     result = average(
         roster, distribution, conditions, selection, executor=executor, progress=progress
     )
@@ -73,16 +78,3 @@ def input_warnings(
     if isinstance(opponents, Population):
         notes += opponents._weighted()[0].warnings("opponent")
     return notes
-
-
-def _of_one_triple(strategy: Reactive, conditions: Conditions, selection: Selection) -> Means:
-    """The call that training loops make most, without arrays."""
-    measured = paper.measures(strategy.p_c, strategy.p_d, selection.measures)
-    errors = [closed_form.ERROR * size for size in selection.sizes]
-    return Means(
-        metrics=selection.derive_floats([measured[name] for name in selection.measures]),
-        method="closed_form",
-        error=dict(zip(selection.names, errors, strict=True)),
-        game=conditions.game.kind,
-        warnings=conditions.game.warnings,
-    )

@@ -51,6 +51,14 @@ def from_mapping(form: Mapping[str, Any], kinds: Mapping[str, Any], default: str
     return kinds[kind](**given)
 
 
+def plain_triple(form: Any) -> tuple[float, ...] | None:
+    """A list or tuple of three sound Python numbers, as floats. It needs no closer look."""
+    if type(form) in (list, tuple) and len(form) == 3:
+        triple = [p + 0.0 for p in form if type(p) in (float, int) and 0 <= p <= 1]
+        return tuple(triple) if len(triple) == 3 else None
+    return None
+
+
 def as_strategy(form: StrategyLike) -> Strategy:
     """The strategy that a triple, a catalog name or a mapping as in JSON stands for."""
     if isinstance(form, Strategy):

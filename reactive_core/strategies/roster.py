@@ -39,7 +39,7 @@ Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | Rost
 
 
 class Group(NamedTuple):
-    """The members of a roster that share a wiring, with a column of `cooperate` for each."""
+    """A roster's members that share a wiring, in order, with a column of `cooperate` for each."""
 
     members: Ints
     wiring: Wiring
@@ -109,10 +109,12 @@ class Roster:
             if wiring is None:
                 members, columns = places + members, [triples.T, *columns]
             if members:
-                stack = np.concatenate(columns, axis=1)
-                groups.append(
-                    Group(np.array(members), wiring or REACTIVE_WIRING, stack, not wiring)
+                order = np.argsort(members, kind="stable")
+                stack = np.concatenate(columns, axis=1).take(order, axis=1)
+                group = Group(
+                    np.array(members)[order], wiring or REACTIVE_WIRING, stack, not wiring
                 )
+                groups.append(group)
         names = {i: s.name for i, s in others.items() if s.name is not None}
         return cls(groups, names, {i: notes for i, s in others.items() if (notes := s._warnings)})
 

@@ -6,12 +6,15 @@ import asyncio
 import re
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from starlette.types import Send
 
 from service.encoding import Document, pieces
 
+# One thread: encoding holds the interpreter's lock, so more would only starve the event loop.
+_ENCODER = ThreadPoolExecutor(1)
 _CHUNK_BYTES = 2**20
 _FEWEST_BYTES_TO_GZIP = 2000
 _GZIP = re.compile(r"(?:^|,)\s*gzip\s*(?:$|,|;\s*q=(?!0(?:\.0*)?\s*(?:$|,)))", re.IGNORECASE)
@@ -72,5 +75,5 @@ class Answer:
         chunk = self._first
         while self._more:
             await send({"type": "http.response.body", "body": chunk, "more_body": True})
-            chunk = await asyncio.to_thread(lambda: self._packed(self._gather()))
+            chunk = await asyncio.wrap_future(_ENCODER.submit(lambda: self._packed(self._gather())))
         return await send({"type": "http.response.body", "body": chunk})

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gc
+import sys
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -71,6 +73,17 @@ def create_app(**overrides: Any) -> FastAPI:
         )
     paths = frozenset(getattr(route, "path", "") for route in app.routes)
     app.add_middleware(Observer, settings=settings, meters=meters, routes=paths)
+    return app
+
+
+def for_own_process() -> FastAPI:
+    """The application, with the interpreter tuned for it. `reactive-means serve` runs this."""
+    app = create_app()
+    # The event loop waits this long for its turn, many times a request, while threads compute.
+    sys.setswitchinterval(0.0001)
+    # Parsing a large batch would set off hundreds of collections, none of which finds anything.
+    gc.freeze()
+    gc.set_threshold(200_000)
     return app
 
 

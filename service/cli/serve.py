@@ -43,11 +43,13 @@ def serve(
             )
         as_json = settings.log_format == "json"
         uvicorn.run(
-            "service.api:create_app",
+            "service.api.app:for_own_process",
             factory=True,
             host=settings.host,
             port=settings.port,
             workers=settings.workers,
+            # uvloop accepts one connection a turn, which under load keeps /health waiting.
+            loop="asyncio",
             access_log=False,
             server_header=False,
             proxy_headers=False,

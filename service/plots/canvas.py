@@ -35,7 +35,11 @@ def render(draw: Callable[[Figure], None], picture_format: str) -> bytes:
         figure, output = Figure(layout="constrained"), io.BytesIO()
         draw(figure)
         figure.savefig(
-            output, format=picture_format, dpi=300, metadata=_WITHOUT_DATE.get(picture_format)
+            output,
+            format=picture_format,
+            dpi=300,
+            bbox_inches="tight",
+            metadata=_WITHOUT_DATE.get(picture_format),
         )
     return output.getvalue()
 
@@ -49,7 +53,9 @@ def label(metric: str) -> str:
 def symbol(metric: str) -> str:
     """As a formula without its dollar signs."""
     letter, _, index = METRICS[metric].symbol.partition("_")
-    return letter.replace("π", r"\pi") + (rf"_{{\mathrm{{{index}}}}}" if index else "")
+    return letter.replace("π", r"\pi").replace("'", r"^\prime") + (
+        rf"_{{\mathrm{{{index}}}}}" if index else ""
+    )
 
 
 def printable(name: str) -> str:

@@ -109,7 +109,7 @@ def fingerprint(
 ) -> None:
     figure.set_size_inches(4.4, 4.15)
     axes = figure.subplots()
-    _square(axes, document, metric, prime="'")
+    _square(axes, document, metric, prime=r"^\prime")
     axes.set_title(
         f"{printable(name)}\n{label(metric)} against each opponent", pad=8, parse_math=False
     )

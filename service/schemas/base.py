@@ -132,7 +132,7 @@ def plain(value: Any) -> Any:
 
 
 def branched(branch_of: Callable[[Any], str]) -> tuple[Any, Any]:
-    """Annotations for a union whose branch `branch_of` picks, so that a mistake is reported once."""
+    """Annotations for a union that `branch_of` decides, so that a mistake is reported once."""
 
     def checked(value: Any) -> Any:
         # Here first, since an error raised by a discriminator loses its place.

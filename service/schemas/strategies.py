@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Collection
 from itertools import chain
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import (
     AfterValidator,
     Field,
@@ -179,8 +179,9 @@ def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     """Sound triples, the bulk of large batches, become an array without a call for each number."""
     if type(forms) is list and set(map(type, forms)) == {list} and set(map(len, forms)) == {3}:
         numbers = list(chain.from_iterable(forms))
-        if set(map(type, numbers)) <= {float, int} and min(numbers) >= 0 and max(numbers) <= 1:
-            return np.array(numbers, dtype=float).reshape(-1, 3)
+        if set(map(type, numbers)) <= {float, int}:
+            with contextlib.suppress(InputError):
+                return checks.probabilities(numbers).reshape(-1, 3)
     return as_list(forms, validate)
 
 

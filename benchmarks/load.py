@@ -1,0 +1,108 @@
+"""Bounded load on loopback: four times capacity, and a replica that dies."""
+
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import numpy as np
+import orjson
+
+import reactive_core as rc
+from benchmarks.measure import medians, report, resident_megabytes, timed
+from benchmarks.serving import post
+from service.client import Client
+from service.settings import Settings
+from tests import servers
+
+_SECONDS = 20
+
+
+def overload() -> None:
+    triples = np.random.default_rng(0).random((50_000, 3))
+    body = orjson.dumps({"strategies": triples.tolist()})
+    right = orjson.dumps(vars(rc.reactive_means(triples)), option=orjson.OPT_SERIALIZE_NUMPY)
+    defaults = Settings.model_construct()
+    callers = 4 * (defaults.max_concurrency + defaults.max_queue)
+    statuses: list[int] = []
+    # Like a health checker, each probe opens a connection of its own.
+    health, small, memory = [], [], []
+
+    with (
+        servers.service() as server,
+        httpx.Client(base_url=server.url, timeout=60, headers={"Connection": "close"}) as http,
+    ):
+        (alone,) = medians(lambda: post(server.url, "/v1/means/batch", body))
+        end = time.monotonic() + _SECONDS
+
+        def call_until_the_end(_: int) -> None:
+            while time.monotonic() < end:
+                status, answer = post(server.url, "/v1/means/batch", body)
+                assert (
+                    answer == right
+                    if status == 200
+                    else orjson.loads(answer)["status"] == status == 503
+                )
+                statuses.append(status)
+                time.sleep(1 if status == 503 else 0)  # As Retry-After asks.
+
+        with ThreadPoolExecutor(callers) as pool:
+            results = pool.map(call_until_the_end, range(callers))
+            while time.monotonic() < end:
+                health.append(timed(lambda: http.get("/health").raise_for_status())[0])
+                small.append(
+                    timed(
+                        lambda: http.post("/v1/means", json={"strategy": "tft"}).raise_for_status()
+                    )[0]
+                )
+                memory.append(resident_megabytes(server.process.pid, "VmRSS"))
+                time.sleep(0.02)
+            list(results)
+    counts = Counter(statuses)
+    report(
+        f"{callers} callers, four times the places, send batches of 50,000 for {_SECONDS} s",
+        f"{counts[200]} right answers and {counts[503]} clean 503s, and nothing else",
+        f"one batch alone: {alone:.3f} s; slowest of {len(health)} /health: {max(health):.3f} s, "
+        f"{max(health) / alone:.1f} times that (target 3); median {np.median(health):.3f} s",
+        f"slowest /v1/means: {max(small):.3f} s",
+        "peak MB in each quarter: "
+        + ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(memory), 4)),
+        met=max(health) <= 3 * alone,
+    )
+
+
+def replica_killed() -> None:
+    batches = np.random.default_rng(0).random((200, 5000, 3))
+    done, halfway = [], threading.Event()
+    with (
+        servers.service() as first,
+        servers.service() as second,
+        servers.balancer(first, second) as front,
+        Client(front.url) as client,
+    ):
+
+        def call(triples: np.ndarray) -> None:
+            assert (
+                client.means_batch(triples).metrics.score
+                == rc.reactive_means(triples)["score"].tolist()
+            )
+            done.append(1)
+            if len(done) >= len(batches) / 2:
+                halfway.set()
+
+        with ThreadPoolExecutor(8) as pool:
+            results = pool.map(call, batches)
+            halfway.wait(120)
+            first.process.kill()
+            list(results)
+        served = [server.log.read_text().count("/v1/means/batch 200") for server in (first, second)]
+    report(
+        "One of two replicas behind nginx is killed midway",
+        f"{len(done)} of {len(batches)} requests answered rightly",
+        f"the replicas served {served[0]} and {served[1]}",
+        met=len(done) == len(batches),
+    )
+
+
+JOBS = overload, replica_killed
