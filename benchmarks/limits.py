@@ -7,7 +7,7 @@ import orjson
 
 import reactive_core as rc
 from benchmarks.measure import Job, medians, report, resident_megabytes, timed
-from benchmarks.serving import post
+from benchmarks.serving import send
 from tests import generators, servers
 
 _RNG = np.random.default_rng(0)
@@ -96,7 +96,7 @@ def largest_requests() -> None:
     for title, (route, request) in requests.items():
         with servers.service() as server:
             seconds, (status, answer) = timed(
-                partial(post, server.url, route, orjson.dumps(request))
+                partial(send, server.url, route, orjson.dumps(request))
             )
             assert status == 200
             peak = resident_megabytes(server.process.pid)

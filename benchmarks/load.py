@@ -3,20 +3,31 @@
 import threading
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
-import httpx
 import numpy as np
 import orjson
 
 import reactive_core as rc
 from benchmarks.measure import medians, report, resident_megabytes, timed
-from benchmarks.serving import post
+from benchmarks.serving import send
 from service.client import Client
 from service.settings import Settings
 from tests import servers
 
-_SECONDS = 20
+_SECONDS = 30
+
+
+def _probe(url: str, pid: int) -> list[tuple[float, float, float]]:
+    """Seconds for /health and for one triple, and memory. Each call opens its own connection."""
+    samples, end = [], time.monotonic() + _SECONDS
+    while time.monotonic() < end:
+        health, answer = timed(lambda: send(url, "/health"))
+        small, means = timed(lambda: send(url, "/v1/means", b'{"strategy": "tft"}'))
+        assert answer[0] == means[0] == 200
+        samples.append((health, small, resident_megabytes(pid, "VmRSS")))
+        time.sleep(0.02)
+    return samples
 
 
 def overload() -> None:
@@ -26,19 +37,15 @@ def overload() -> None:
     defaults = Settings.model_construct()
     callers = 4 * (defaults.max_concurrency + defaults.max_queue)
     statuses: list[int] = []
-    # Like a health checker, each probe opens a connection of its own.
-    health, small, memory = [], [], []
 
-    with (
-        servers.service() as server,
-        httpx.Client(base_url=server.url, timeout=60, headers={"Connection": "close"}) as http,
-    ):
-        (alone,) = medians(lambda: post(server.url, "/v1/means/batch", body))
-        end = time.monotonic() + _SECONDS
+    # The probe has its own process, so that it does not wait for the callers' threads.
+    with servers.service() as server, ProcessPoolExecutor(1) as apart:
+        (alone,) = medians(lambda: send(server.url, "/v1/means/batch", body))
+        probe = apart.submit(_probe, server.url, server.process.pid)
 
         def call_until_the_end(_: int) -> None:
-            while time.monotonic() < end:
-                status, answer = post(server.url, "/v1/means/batch", body)
+            while not probe.done():
+                status, answer = send(server.url, "/v1/means/batch", body)
                 assert (
                     answer == right
                     if status == 200
@@ -48,17 +55,8 @@ def overload() -> None:
                 time.sleep(1 if status == 503 else 0)  # As Retry-After asks.
 
         with ThreadPoolExecutor(callers) as pool:
-            results = pool.map(call_until_the_end, range(callers))
-            while time.monotonic() < end:
-                health.append(timed(lambda: http.get("/health").raise_for_status())[0])
-                small.append(
-                    timed(
-                        lambda: http.post("/v1/means", json={"strategy": "tft"}).raise_for_status()
-                    )[0]
-                )
-                memory.append(resident_megabytes(server.process.pid, "VmRSS"))
-                time.sleep(0.02)
-            list(results)
+            list(pool.map(call_until_the_end, range(callers)))
+    health, small, memory = np.transpose(probe.result())
     counts = Counter(statuses)
     report(
         f"{callers} callers, four times the places, send batches of 50,000 for {_SECONDS} s",

@@ -1,5 +1,6 @@
 """The core beside what people would use otherwise."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,30 @@ from benchmarks.printed import printed_means
 
 def triples() -> None:
     given = np.random.default_rng(0).random((1_000_000, 3))
-    jobs = (lambda: rc.reactive_means(given)), (lambda: printed_means(given))
-    ours, theirs = (job() for job in jobs)
+    exact = partial(rc.reactive_means, given)
+    printed, shortened = (partial(printed_means, given, identities=i) for i in (False, True))
     # The printed formulas lose their digits near r = 0 and p_c = 0.
     sound = (abs(given[:, 1] - given[:, 2]) > 0.05) & (given[:, 1] > 0.05)
-    gap = max(abs(ours[name] - theirs[name])[sound].max() for name in theirs)
+    ours = exact()
+    gap = max(
+        abs(ours[n] - x)[sound].max() for job in (printed, shortened) for n, x in job().items()
+    )
     assert gap < 1e-10
     size = sum(values.nbytes for values in ours.values()) / 1e6
-    del ours, theirs
-    peak, their_peak = map(peak_megabytes, jobs)
+    del ours
+    seconds, baseline, shorter, floor = medians(
+        exact, printed, shortened, partial(np.ones, (17, len(given))), repeats=15
+    )
     compare(
         "17 means of a million triples, against the printed formulas",
-        *medians(*jobs, repeats=11),
+        seconds,
+        baseline,
         2,
-        f"peak {peak:.0f} MB for a result of {size:.0f} MB; baseline {their_peak:.0f} MB",
+        f"with the appendix's identities the baseline takes {shorter:.4g} s: "
+        f"{shorter / seconds:.1f} times ours",
+        f"only writing the result takes {floor:.4g} s",
+        f"peak {peak_megabytes(exact):.0f} MB for a result of {size:.0f} MB; "
+        f"baseline {peak_megabytes(printed):.0f} MB",
         f"largest difference where the printed formulas are sound: {gap:.0e}",
     )
 

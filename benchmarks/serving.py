@@ -70,11 +70,11 @@ def one_triple() -> None:
         )
 
 
-def post(url: str, route: str, body: bytes) -> tuple[int, bytes]:
+def send(url: str, route: str, body: bytes | None = None) -> tuple[int, bytes]:
     """With the standard library's client, which adds the least time of its own."""
     connection = http.client.HTTPConnection(url.removeprefix("http://"), timeout=600)
     try:
-        connection.request("POST", route, body)
+        connection.request("POST" if body else "GET", route, body)
         response = connection.getresponse()
         return response.status, response.read()
     finally:
@@ -90,9 +90,9 @@ def batch() -> None:
         return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY)
 
     with servers.service() as server:
-        assert post(server.url, "/v1/means/batch", body) == (200, orjson_alone())
+        assert send(server.url, "/v1/means/batch", body) == (200, orjson_alone())
         ours, baseline = medians(
-            lambda: post(server.url, "/v1/means/batch", body), orjson_alone, repeats=11
+            lambda: send(server.url, "/v1/means/batch", body), orjson_alone, repeats=11
         )
         report(
             "POST /v1/means/batch with 100,000 triples, against orjson alone",

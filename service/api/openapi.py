@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 from fastapi import FastAPI
@@ -23,6 +24,8 @@ _SCHEMAS = "#/components/schemas/"
 def document(app: FastAPI) -> dict[str, Any]:
     if app.openapi_schema:
         return app.openapi_schema
+    # FastAPI silences this warning itself, but not for models that are built on first use.
+    warnings.filterwarnings("ignore", "The 'alias' attribute with value 'request'")
     spec = get_openapi(
         title=app.title,
         version=app.version,

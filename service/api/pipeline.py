@@ -38,6 +38,8 @@ class ComputeRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         types = get_type_hints(self.endpoint)
         del types["return"]
+        for name in types.keys() & {"request", "query"}:
+            types[name].model_rebuild()  # Now, rather than in two threads at once.
 
         def call(request: Request, settings: Settings, body: bytes) -> Any:
             arguments: dict[str, Any] = {}

@@ -33,6 +33,7 @@ def is_file(text: str) -> bool:
 def read_file(path: str, read: Any) -> Document:
     """Apply a file reader, with the file's name before each fault and note."""
     data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    path = "standard input" if path == "-" else path
     try:
         document: Document = read(data)
     except InputError as error:

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from itertools import chain
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     Field,
@@ -17,6 +18,7 @@ from pydantic import (
 from typing_extensions import TypeAliasType
 
 from reactive_core import checks
+from reactive_core.arrays import Floats, spans
 from reactive_core.errors import Fault, InputError
 from reactive_core.strategies import catalog
 from reactive_core.strategies.forms import KINDS, not_a_triple
@@ -175,14 +177,24 @@ Strategy = TypeAliasType(
 )
 
 
-def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    """Sound triples, the bulk of large batches, become an array without a call for each number."""
-    if type(forms) is list and set(map(type, forms)) == {list} and set(map(len, forms)) == {3}:
+def _sound_triples(forms: list[Any]) -> Floats | None:
+    if set(map(type, forms)) == {list} and set(map(len, forms)) == {3}:
         numbers = list(chain.from_iterable(forms))
         if set(map(type, numbers)) <= {float, int}:
             with contextlib.suppress(InputError):
                 return checks.probabilities(numbers).reshape(-1, 3)
-    return as_list(forms, validate)
+    return None
+
+
+def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Sound triples, the bulk of large batches, become an array without a call for each number."""
+    arrays = []
+    # In short steps, between which the event loop gets its turn.
+    for span in spans(len(forms) if type(forms) is list else 0, 1000):
+        if (triples := _sound_triples(forms[span])) is None:
+            return as_list(forms, validate)
+        arrays.append(triples)
+    return np.concatenate(arrays) if arrays else as_list(forms, validate)
 
 
 Strategies = Annotated[list[Strategy], WrapValidator(_strategies)]

@@ -24,7 +24,7 @@ CONVERTIBLE = [cls for cls in axl.all_strategies if converts(cls())]
 
 
 def test_how_many_convert():
-    assert len(CONVERTIBLE) >= 75
+    assert len(CONVERTIBLE) == 78
     classics = {axl.TitForTat, axl.Grudger, axl.WinStayLoseShift, axl.TitFor2Tats, axl.EvolvedHMM5}
     assert classics <= set(CONVERTIBLE)
 

@@ -1,0 +1,46 @@
+# Every target sets up what it needs in .venv, with the versions in constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: serve test lint test-system bench generate pin
+
+serve: .venv/.base
+	$(BIN)/reactive-means serve $(ARGS)
+
+test: .venv/.test
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+lint: .venv/.test .venv/.ci
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Also needs the programs that .ci/run installs.
+test-system: .venv/.test .venv/.ci
+	$(BIN)/pytest tests/system $(ARGS)
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Rewrites docs/openapi.json, docs/public-names.txt and the generated tables.
+generate: .venv/.test
+	$(BIN)/python -m scripts.generate
+
+# Moves every pin to its newest release. Axelrod 4.14 would pull in torch.
+pin:
+	$(PYTHON) -m venv --clear build/pin
+	build/pin/bin/pip install --quiet '.[test,ci,bench]' 'axelrod==4.13.1'
+	build/pin/bin/pip freeze --exclude reactive-means > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
+
+.venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	@touch $@

@@ -1,0 +1,105 @@
+"""The docs' examples run, and their tables and generated files match the code."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from reactive_core.metrics import METRICS
+from reactive_core.strategies.catalog import CATALOG
+from scripts import generate
+from service import operations
+from service.settings import Settings
+from tests.servers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language):
+    found = {
+        p.name: re.findall(rf"```{language}\n(.*?)```", p.read_text("utf-8"), re.DOTALL)
+        for p in PAGES
+    }
+    return [pytest.param("\n".join(blocks), id=name) for name, blocks in found.items() if blocks]
+
+
+def at(server, text):
+    return text.replace("127.0.0.1:8000", server.url.removeprefix("http://"))
+
+
+@pytest.mark.parametrize("text", examples("pycon"))
+@pytest.mark.filterwarnings("ignore:::axelrod")
+def test_python_examples(text, server):
+    session = doctest.DocTestParser().get_doctest(at(server, text), {}, "docs", None, 0)
+    result = doctest.DocTestRunner().run(session)
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("text", examples("console"))
+def test_shell_examples(text, server, tmp_path):
+    if "curl" in text and not shutil.which("curl"):
+        pytest.skip("needs curl")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    env = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "PYTHONUTF8": "1",
+    }
+    for command, shown in re.findall(
+        r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", at(server, text), re.MULTILINE
+    ):
+        run = subprocess.run(
+            command, shell=True, cwd=tmp_path, env=env, capture_output=True, encoding="utf-8"
+        )
+        assert (run.returncode == 0) != shown.startswith("error:"), run.stderr
+        assert doctest.OutputChecker().check_output(
+            shown.strip(), run.stdout.strip(), doctest.ELLIPSIS
+        ), run.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("name", generate.FILES)
+def test_generated_files_match_the_code(name):
+    assert (generate.DOCS / name).read_text("utf-8") == generate.FILES[name](), "run make generate"
+
+
+def test_the_tables_list_every_setting_limit_metric_and_name():
+    deploy, metrics, strategies = (
+        (ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("deploy", "metrics", "strategies")
+    )
+    listed = dict(re.findall(r"^\| `([A-Z_]+)` \| ?(.*?) \|", deploy, re.MULTILINE))
+    assert list(listed) == [name.upper() for name in Settings.model_fields]
+    assert (
+        Settings(**{name.lower(): value for name, value in listed.items() if value})
+        == Settings.model_construct()
+    )
+    fixed = {
+        name: int(value)
+        for name, value in re.findall(r"^\| `(max_\w+)` \| (\d+)", deploy, re.MULTILINE)
+    }
+    limits = operations.catalog(Settings().limits)["limits"]
+    assert fixed == {name: value for name, value in limits.items() if name.upper() not in listed}
+    assert all(f"`{name}`" in metrics for name in METRICS)
+    assert all(f"`{name}`" in strategies for name in CATALOG)
+
+
+def test_the_training_example_learns(server):
+    output = subprocess.check_output(
+        [sys.executable, ROOT / "examples/train.py", server.url], text=True
+    )
+    before, after = map(float, re.findall(r"partners: (.*)", output))
+    assert after > before + 0.2
+    assert re.search(r"^\d trained ", output, re.MULTILINE)

@@ -1,0 +1,211 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from service.cli import output, workers
+from service.cli.app import app
+from tests import servers
+
+FILE, LOG = (str(servers.ROOT / "examples" / name) for name in ("strategies.csv", "matches.csv"))
+
+
+def run(*arguments, stdin=None):
+    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "route", "body"),
+    [
+        ("means 1,90%,1/5", "means", {"strategy": [1, 0.9, 0.2]}),
+        (
+            "means tft --payoffs -1,-3,0,-2 --discount 0.5 -m score -m p_c",
+            "means",
+            {
+                "strategy": "tft",
+                "payoffs": [-1, -3, 0, -2],
+                "discount": 0.5,
+                "metrics": ["score", "p_c"],
+            },
+        ),
+        (
+            'means {"p_c":1,"p_d":0} --opponents {"p_c":[0,0.5]}',
+            "means",
+            {"strategy": "tft", "opponents": {"p_c": [0, 0.5]}},
+        ),
+        ("means 1,0,0,1,1 --order lola", "means", {"strategy": "wsls"}),
+        (
+            "stationary grim 1,0.9,0.2 --trajectory 2 --noise 0.1",
+            "stationary",
+            {"strategy": "grim", "opponent": [1, 0.9, 0.2], "trajectory": 2, "noise": 0.1},
+        ),
+        ("grid -m score", "grid", {"metrics": ["score"]}),
+        (
+            "fingerprint grim --resolution 3 --rounds 5",
+            "fingerprint",
+            {"strategy": "grim", "resolution": 3, "rounds": 5},
+        ),
+        (
+            "statistics --payoffs snowdrift --players uniform",
+            "statistics",
+            {"payoffs": "snowdrift"},
+        ),
+        (
+            "tournament tft grim random --edges [[0,1],[1,2]]",
+            "tournament",
+            {"strategies": ["tft", "grim", "random"], "edges": [[0, 1], [1, 2]]},
+        ),
+    ],
+)
+def test_json_is_what_the_route_gives_and_the_other_formats_work(http, arguments, route, body):
+    assert (
+        json.loads(run(*arguments.split(), "--format", "json").stdout)
+        == http.post(f"/v1/{route}", json=body).json()
+    )
+    header, *rows = csv.reader(io.StringIO(run(*arguments.split(), "--format", "csv").stdout))
+    assert {len(row) for row in rows} == {len(set(header))}
+    table = run(*arguments.split()).stdout
+    assert "─" in table
+    assert "…" not in table
+
+
+def test_files_give_the_batch_with_names_and_logs_an_estimate(http):
+    strategies = http.post("/v1/strategies", content=Path(FILE).read_bytes()).json()["strategies"]
+    batch = http.post("/v1/means/batch", json={"strategies": strategies}).json()
+    assert json.loads(run("means", FILE, "-f", "json").stdout) == batch | {
+        "names": [s["name"] for s in strategies]
+    }
+    assert json.loads(run("strategies", FILE).stdout) == {"strategies": strategies}
+    matches = http.post("/v1/matches", content=Path(LOG).read_bytes()).json()["matches"]
+    assert (
+        json.loads(run("estimate", LOG, "-f", "json").stdout)
+        == http.post("/v1/estimate", json={"matches": matches}).json()
+    )
+    assert "Histories never seen" in run("estimate", LOG, "--depth", 2, "-m", "score").stdout
+    assert "Pavlov" in run("catalog").stdout
+
+
+def test_the_papers_tables():
+    text = run("statistics").stdout
+    assert all(
+        figure in text
+        for figure in ("0.118390", "0.035070", "Covariance", "Correlation", "-0.204221")
+    )
+
+
+def test_a_narrow_terminal_splits_a_table_rather_than_cut_it(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    text = output._table(
+        output.Sheet(["name", *"abcdef"], [["row", *[0.123456] * 6]]), terminal=True
+    )
+    assert (text.count("0.123456"), text.count("row")) == (6, 2)
+
+
+def test_names_stay_text():
+    forms = json.dumps(
+        [{"name": name, "p_c": 1, "p_d": 0} for name in ("=1+1", "[red]x[/red]", "a\x1b[2Jb")]
+    )
+    table = run("tournament", "-", stdin=forms).stdout
+    assert all(name in table for name in ("=1+1", "[red]x[/red]", r"a\x1b[2Jb"))
+    rows = list(csv.DictReader(io.StringIO(run("means", "-", "-f", "csv", stdin=forms).stdout)))
+    assert rows[0]["name"] == "'=1+1"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        ("means 1,90,0", 2, "write 0.9 or 90%"),
+        ("means 1,0,1,0,1", 2, "memory_one"),
+        ("means tit_for_tet", 2, "tit_for_tat"),
+        ("means missing.csv", 2, "no such file"),
+        ("means tft --noise 2", 2, "--noise"),
+        ("means tft --rounds 5 --discount 0.5", 2, "not both"),
+        ("means tft --opponents {", 2, "--opponents: not valid JSON"),
+        ("means tft -o nowhere/x.csv", 2, "no folder"),
+        ("means .", 1, "directory"),
+        ("grid --resolution 5000", 1, "max_resolution"),
+        (f"stationary {FILE} tft", 2, "holds 4 strategies"),
+        ("tournament tft", 2, "at least two"),
+        ("tournament tft grim --workers 2 --scheduler x", 2, "not both"),
+        ("plot scroe", 2, "did you mean 'score'"),
+        ("plot fingerprint", 2, "one strategy"),
+        ("plot fingerprint tft --opponents memory_one", 2, "--opponents: does not apply"),
+        ("plot score -o x.gif", 2, ".png"),
+    ],
+)
+def test_errors_go_to_stderr(arguments, status, words):
+    result = run(*arguments.split())
+    assert (result.exit_code, result.stdout) == (status, "")
+    assert result.stderr.startswith("error: ")
+    assert words in result.stderr
+
+
+def test_a_failed_run_leaves_the_output_whole(tmp_path, monkeypatch):
+    assert run("tournament", FILE, "-o", file := tmp_path / "out.json").exit_code == 0
+    before = file.read_bytes()
+
+    def disk_fills(_):
+        yield b"half"
+        raise OSError("no space left")
+
+    assert run("tournament", FILE, "--noise", 9, "-o", file).exit_code == 2
+    monkeypatch.setattr(output, "pieces", disk_fills)
+    assert run("tournament", FILE, "-o", file).exit_code == 1
+    assert (file.read_bytes(), os.listdir(tmp_path)) == (before, ["out.json"])  # noqa: PTH208
+    assert len(json.loads(before)["players"]) == 4
+
+
+def test_long_work_shows_progress(monkeypatch):
+    assert run("tournament", "tft", "grim", "-m", "score").stderr == ""
+    monkeypatch.setattr(workers, "_QUIET_SECONDS", 0)
+    assert run("tournament", "tft", "grim").stderr.startswith("progress: ")
+
+
+def test_workers_and_a_dask_cluster_give_the_serial_result():
+    def standings(*more):
+        return subprocess.check_output(
+            [*servers.COMMAND, "tournament", FILE, "--classics", "--rounds=9", "-f", "json", *more],
+            timeout=200,
+        )
+
+    dask, address = Path(sys.executable).with_name("dask"), f"tcp://127.0.0.1:{servers.free_port()}"
+    local = "--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"
+    commands = (
+        ["scheduler", f"--port={address.rpartition(':')[2]}"],
+        ["worker", address, "--nthreads=1", "--no-nanny"],
+    )
+    cluster = [
+        subprocess.Popen([dask, *command, *local], stderr=subprocess.DEVNULL)
+        for command in commands
+    ]
+    try:
+        assert standings() == standings("--workers=2") == standings("--scheduler", address)
+    finally:
+        for process in cluster:
+            process.kill()
+            process.wait()
+
+
+def test_one_triple_loads_no_heavy_library():
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "service", "means", "tft"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "numpy" in loaded
+    assert not loaded & {
+        "fastapi",
+        "matplotlib",
+        "scipy.sparse",
+        "scipy.special",
+        "openpyxl",
+        "httpx",
+    }

@@ -1,0 +1,189 @@
+import asyncio
+import math
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import numpy as np
+import pytest
+
+import reactive_core as rc
+from service import client as api
+from service.client import AsyncClient, Client, clients
+from tests import servers
+from tests.asserts import assert_close
+
+
+@pytest.fixture
+def client(server):
+    with Client(server.url) as connected:
+        yield connected
+
+
+def test_results_are_typed_and_inputs_may_be_numpy_or_core_objects(client):
+    assert (
+        client.means((1, 0.9, 0.2)).metrics.cooperation
+        == rc.reactive_means((1, 0.9, 0.2))["cooperation"]
+    )
+    conditions = {
+        "payoffs": np.array([4, 0, 5, 1]),
+        "rounds": np.int64(9),
+        "opponents": rc.Population(
+            [rc.MemoryOne(p=(1, 0, 0, 1)), np.float32([1, 0.5, 0.25])], np.array([1, 2])
+        ),
+    }
+    batch = rc.MemoryOneBatch(np.random.default_rng(0).random((3, 5)))
+    assert_close(
+        client.means_batch(batch, **conditions).metrics,
+        rc.reactive_means(batch, **conditions),
+        1e-15,
+    )
+    pair = client.stationary("tft", "tft", metrics=["niceness"], trajectory=1)
+    assert math.isnan(pair.metrics.niceness)
+    assert (pair.metrics.score, pair.trajectory) == (None, [[1, 0, 0, 0]])
+    assert client.means_batch([]).metrics.score == []
+
+
+def test_every_route_has_a_method_in_both_clients(client, server):
+    calls = {
+        "means": ("tft",),
+        "means_batch": (["tft"],),
+        "stationary": ("tft", "grim"),
+        "grid": (2,),
+        "fingerprint": ("grim", 2),
+        "statistics": (),
+        "tournament": (["tft", "grim"],),
+        "estimate": ([("CD", "DC")],),
+        "strategies": (servers.ROOT / "examples/strategies.csv",),
+        "matches": (b"moves,opponent_moves\nCD,DC",),
+        "heatmap": (),
+        "catalog": (),
+        "health": (),
+    }
+    paths = client._http.get("/openapi.json").json()["paths"]
+    assert {op["operationId"] for path in paths.values() for op in path.values()} == {
+        *calls,
+        "metrics",
+    }
+
+    async def all_at_once():
+        async with AsyncClient(server.url) as other:
+            return await asyncio.gather(
+                *(getattr(other, name)(*args) for name, args in calls.items())
+            )
+
+    assert repr(asyncio.run(all_at_once())) == repr(
+        [getattr(client, name)(*args) for name, args in calls.items()]
+    )
+
+
+def test_answers_can_be_sent_back(client):
+    read = client.strategies(servers.ROOT / "examples/strategies.csv")
+    assert client.tournament(read.strategies).players[0].name == "Forgiver"
+    fit = client.estimate(client.matches(servers.ROOT / "examples/matches.csv").matches)
+    assert client.means(fit.strategy).metrics == fit.metrics
+    assert client.heatmap(
+        "p_c", format="svg", resolution=3, payoffs=(4, 0, 5, 1), opponents=rc.Uniform(p_c=(0, 0.5))
+    ).startswith(b"<?xml")
+
+
+def test_errors_carry_the_servers_explanation(client):
+    with pytest.raises(api.InputError, match=r"#/strategy/1: 1\.2 is not a probability") as caught:
+        client.means((1, 1.2, 0))
+    assert (caught.value.status, caught.value.errors[0].pointer) == (422, "#/strategy/1")
+    with pytest.raises(api.InputError):
+        client.means("tft", noise=math.nan)
+    with pytest.raises(api.InputError, match="'noise'"):
+        client.means("tft", nois=0.1)
+    with pytest.raises(api.TooLargeError) as large:
+        client.grid(5000)
+    assert large.value.limit == "max_resolution"
+
+
+def test_large_batches_are_split_until_they_fit():
+    triples = np.random.default_rng(0).random((1000, 3))
+    with (
+        servers.service(max_batch=300, api_key="sésame") as server,
+        Client(server.url, api_key="sésame") as client,
+    ):
+        mixed = client.means_batch([*triples, "grim"], payoffs=(1, 2, 3, 4))
+        want = rc.reactive_means([*triples, "grim"], payoffs=(1, 2, 3, 4))
+        assert_close(mixed.metrics, want, 1e-14)
+        assert (mixed.method, dict(mixed.error), mixed.warnings) == (
+            "mixed",
+            want.error,
+            list(want.warnings),
+        )
+        # A fault that only the core finds comes after the split.
+        bad = {"kind": "lookup", "own_depth": 1, "opponent_depth": 0, "table": [1]}
+        with pytest.raises(api.InputError, match="#/strategies/1000/table"):
+            client.means_batch([*triples, bad])
+        with Client(server.url) as stranger, pytest.raises(api.UnauthorizedError):
+            stranger.catalog()
+
+
+@contextmanager
+def scripted(*steps):
+    """Answers with each (status, Retry-After) in turn. A status of None hangs up instead."""
+    remaining = list(steps)
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            status, retry_after = remaining.pop(0)
+            if status:
+                self.send_response_only(status)
+                self.send_header("Retry-After", retry_after)
+                self.end_headers()
+                self.wfile.write(b'{"status": "ok", "version": "1"}')
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as mock:
+        threading.Thread(target=mock.serve_forever, args=(0.01,)).start()
+        try:
+            yield f"http://127.0.0.1:{mock.server_port}"
+        finally:
+            mock.shutdown()
+
+
+def test_retries_back_off_and_honour_retry_after(monkeypatch):
+    waits = []
+    monkeypatch.setattr(clients.time, "sleep", waits.append)
+    with scripted((None, ""), (502, ""), (503, "7"), (200, "")) as url, Client(url) as client:
+        assert client.health().version == "1"
+    assert 0 < waits[0] <= waits[1] < 1
+    assert 7 <= waits[2] <= 8
+    with (
+        scripted((503, "0"), (503, "0")) as url,
+        Client(url, retries=1) as client,
+        pytest.raises(api.UnavailableError, match="503"),
+    ):
+        client.health()
+    with (
+        scripted((500, "")) as url,
+        Client(url) as client,
+        pytest.raises(api.ServiceError, match="500"),
+    ):
+        client.health()
+    assert len(waits) == 4
+
+
+def test_the_async_client_retries_too():
+    async def health(url):
+        async with AsyncClient(url, retries=1) as client:
+            return await client.health()
+
+    with scripted((None, ""), (200, "")) as url:
+        assert asyncio.run(health(url)).status == "ok"
+    with (
+        scripted((None, ""), (None, "")) as url,
+        pytest.raises(api.UnavailableError, match="no answer"),
+    ):
+        asyncio.run(health(url))
+
+
+def test_importing_the_client_loads_no_server():
+    code = (
+        "import sys, service.client; print({'fastapi', 'matplotlib', 'axelrod'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -1,0 +1,227 @@
+"""Limits, overload, access, logs and shutdown, on real servers."""
+
+import asyncio
+import io
+import json
+import os
+import re
+import socket
+import subprocess
+import time
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import pytest
+
+from service import operations
+from service.api import create_app
+from tests import servers
+
+KEY = "correct horse"
+BEARER = {"Authorization": f"Bearer {KEY}"}
+TFT = {"strategy": "tft"}
+
+
+@pytest.fixture(scope="module")
+def strict():
+    limits = {
+        "max_body_bytes": 300_000,
+        "max_values": 10_000,
+        "max_batch": 50,
+        "max_players": 5,
+        "max_work": 1e9,
+        "max_unpacked_bytes": 1000,
+    }
+    with (
+        servers.service(
+            api_key=KEY,
+            cors_origins="https://a.example/, https://b.example",
+            log_format="json",
+            max_concurrency=1,
+            max_queue=1,
+            **limits,
+        ) as server,
+        httpx.Client(base_url=server.url, headers=BEARER, timeout=60) as client,
+    ):
+        yield client, server
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return result
+
+
+def begun(server, length, route="/v1/means"):
+    """A connection that has sent its headers and none of its body."""
+    connection = socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=60)
+    head = f"POST {route} HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {KEY}\r\nContent-Length: {length}\r\nExpect: 100-continue\r\n\r\n"
+    connection.sendall(head.encode())
+    return connection
+
+
+def padded(length):
+    return json.dumps(TFT).encode().ljust(length)
+
+
+def workbook_bomb():
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", " " * 100_000)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "limit"),
+    [
+        ("means", lambda: padded(3_000_000), "max_body_bytes"),
+        ("means", lambda: iter([b" " * 10_000] * 100), "max_body_bytes"),
+        ("means/batch", lambda: json.dumps({"strategies": [[]] * 6000}), "max_values"),
+        ("strategies", lambda: "1,1,0\n" * 6000, "max_values"),
+        ("strategies", workbook_bomb, "max_unpacked_bytes"),
+        ("means/batch", lambda: json.dumps({"strategies": ["tft"] * 51}), "max_batch"),
+        ("tournament", lambda: json.dumps({"strategies": ["tft"] * 6}), "max_players"),
+        ("grid", lambda: '{"resolution": 1001, "rounds": 9}', "max_work"),
+        ("grid", lambda: '{"resolution": 100000}', "max_resolution"),
+        ("means", lambda: '{"strategy": "tft", "rounds": 1e9}', "max_rounds"),
+        (
+            "means",
+            lambda: '{"strategy": "tft", "opponents": {"kind": "memory_two", "samples": 1e9}}',
+            "max_samples",
+        ),
+    ],
+)
+def test_each_limit_is_named(strict, route, body, limit):
+    http, _ = strict
+    response = http.post(f"/v1/{route}", content=body())
+    assert (response.status_code, response.headers["content-type"]) == (
+        413,
+        "application/problem+json",
+    )
+    assert response.json()["limit"] == limit
+    assert limit in response.json()["detail"]
+    assert limit in http.get("/v1/catalog").json()["limits"]
+
+
+def test_an_oversized_body_is_refused_before_it_is_sent(strict):
+    with begun(strict[1], 10**12) as connection:
+        assert connection.recv(1000).startswith(b"HTTP/1.1 413")
+
+
+def test_past_the_queue_comes_503_while_small_requests_go_on(strict):
+    http, server = strict
+    with begun(server, 100_000) as first, begun(server, 100_000) as second:
+        assert all(b"100 Continue" in connection.recv(1000) for connection in (first, second))
+        for route, body in ("means", padded(100_000)), ("grid", '{"resolution": 30, "noise": 0.1}'):
+            busy = http.post(f"/v1/{route}", content=body)
+            assert (busy.status_code, busy.headers["retry-after"], busy.json()["status"]) == (
+                503,
+                "1",
+                503,
+            )
+        assert http.get("/health").status_code == 200
+        assert http.post("/v1/means", json={"strategy": "grim"}).status_code == 200
+    # Callers who leave give their places back.
+    eventually(lambda: http.post("/v1/means", content=padded(100_000)).status_code == 200)
+
+
+def test_the_key_guards_all_of_v1_and_stays_out_of_the_log(strict):
+    http, server = strict
+    for path in "/v1/catalog", "/v1/heatmap", "/v1/unknown", f"/v1/catalog?key={KEY}":
+        for header in "", f"Bearer {KEY}x", f"Basic {KEY}", "Bearer é".encode():
+            refused = http.get(path, headers={"Authorization": header})
+            assert (refused.status_code, refused.headers["www-authenticate"]) == (401, "Bearer")
+    assert all(
+        httpx.get(server.url + path).status_code == 200
+        for path in ("/health", "/metrics", "/", "/docs")
+    )
+    assert (
+        http.post("/v1/means", json=TFT, headers={"X-Request-ID": "mine-1"}).headers["x-request-id"]
+        == "mine-1"
+    )
+    log = eventually(lambda: "mine-1" in (text := server.log.read_text()) and text)
+    assert "horse" not in log
+    (line,) = (
+        entry for entry in map(json.loads, log.splitlines()) if entry.get("request_id") == "mine-1"
+    )
+    assert (line["method"], line["path"], line["status"]) == ("POST", "/v1/means", 200)
+
+
+def test_cors_is_off_until_origins_are_set(strict, server):
+    def allowed(url, origin):
+        asking = {
+            "Origin": origin,
+            "Access-Control-Request-Method": "POST",
+            "Access-Control-Request-Headers": "authorization",
+        }
+        return httpx.options(f"{url}/v1/means", headers=asking).headers.get(
+            "access-control-allow-origin"
+        )
+
+    assert allowed(strict[1].url, "https://a.example") == "https://a.example"
+    assert allowed(strict[1].url, "https://c.example") is None
+    assert allowed(server.url, "https://a.example") is None
+
+
+def test_metrics_add_up_over_workers():
+    with servers.service(workers=2) as server, ThreadPoolExecutor(8) as pool:
+        eventually(lambda: server.log.read_text().count("startup complete") == 2)
+        list(pool.map(lambda _: httpx.post(f"{server.url}/v1/means", json=TFT), range(60)))
+        httpx.get(f"{server.url}/secret")
+        counted = 'reactive_means_requests_total{method="POST",route="/v1/means",status="200"} 60.0'
+        eventually(lambda: counted in httpx.get(f"{server.url}/metrics").text)
+        for text in pool.map(lambda _: httpx.get(f"{server.url}/metrics").text, range(8)):
+            assert counted in text
+            assert 'reactive_means_request_seconds_count{route="/v1/means"} 60.0' in text
+            assert "secret" not in text
+
+
+def test_sigterm_finishes_the_requests_in_flight():
+    with servers.service() as server, begun(server, 100_000) as connection:
+        assert b"100 Continue" in connection.recv(1000)
+        server.process.terminate()
+        eventually(lambda: "Shutting down" in server.log.read_text())
+        connection.sendall(padded(100_000))
+        answer = b"".join(iter(lambda: connection.recv(10_000), b""))
+    assert answer.startswith(b"HTTP/1.1 200")
+    assert b'"score":2.193147' in answer
+
+
+def test_a_body_that_never_arrives_is_given_up():
+    with servers.service(transfer_seconds=0.2) as server, begun(server, 100_000) as connection:
+        assert re.search(
+            rb"100 Continue.*HTTP/1.1 408", connection.recv(25) + connection.recv(1000), re.DOTALL
+        )
+
+
+def test_a_500_reveals_nothing(monkeypatch, capsys):
+    monkeypatch.setattr(operations, "grid", lambda _: {}["inner secret"])
+
+    async def call():
+        async with httpx.AsyncClient(
+            transport=httpx.ASGITransport(create_app()), base_url="http://test"
+        ) as http:
+            return await http.post("/v1/grid", json={})
+
+    response = asyncio.run(call())
+    assert (response.status_code, response.headers["content-type"]) == (
+        500,
+        "application/problem+json",
+    )
+    assert "secret" not in response.text
+    assert re.search(
+        f"{response.headers['x-request-id']}.*inner secret", capsys.readouterr().err, re.DOTALL
+    )
+
+
+def test_a_bad_setting_stops_the_start_with_its_name():
+    env = os.environ | {"REACTIVE_MEANS_MAX_QUEUE": "many", "REACTIVE_MEANS_APIKEY": "x"}
+    run = subprocess.run(
+        [*servers.COMMAND, "serve"], env=env, capture_output=True, text=True, timeout=60
+    )
+    assert run.returncode == 2
+    assert "did you mean 'REACTIVE_MEANS_API_KEY'" in run.stderr
+    assert "error: REACTIVE_MEANS_MAX_QUEUE" in run.stderr

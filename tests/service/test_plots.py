@@ -1,0 +1,122 @@
+import io
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from typer.testing import CliRunner
+
+import reactive_core as rc
+from reactive_core.metrics import DEFAULT_METRICS
+from service import operations, plots
+from service.cli.app import app
+from service.schemas.requests import TournamentRequest
+
+
+def darkness(png):
+    """Of the map's top left, top right, bottom left and bottom right, well inside any margin."""
+    pixels = imread(io.BytesIO(png))[..., :3].mean(axis=2)
+    rows, columns = (
+        [int(share * side) for share in shares]
+        for side, shares in zip(pixels.shape, ((0.25, 0.68), (0.28, 0.66)), strict=True)
+    )
+    return [1 - float(np.median(pixels[i : i + 20, j : j + 20])) for i in rows for j in columns]
+
+
+def test_p_c_runs_to_the_right_and_p_d_upward(http):
+    top_left, top_right, bottom_left, bottom_right = darkness(
+        http.get("/v1/heatmap?metric=p_c").content
+    )
+    assert top_left == bottom_left < top_right - 0.2
+    assert top_right == bottom_right
+    top_left, top_right, bottom_left, bottom_right = darkness(
+        http.get("/v1/heatmap?metric=p_d").content
+    )
+    assert bottom_left == bottom_right < top_left - 0.2
+    assert top_left == top_right
+
+
+def test_a_fingerprint_has_the_opponents_p_c_to_the_right():
+    # Against a player who always cooperates, the opponent cooperates with its p_c.
+    document = vars(rc.fingerprint("always_cooperate", 21))
+    png = plots.render(partial(plots.fingerprint, document, "opponent_cooperation", "x", {}), "png")
+    top_left, top_right, bottom_left, _ = darkness(png)
+    assert top_left == bottom_left < top_right - 0.2
+
+
+def drawn(draw):
+    figures = []
+    plots.render(lambda figure: (draw(figure), figures.append(figure)), "svg")
+    return figures[0]
+
+
+def test_the_map_is_labelled_and_states_its_conditions():
+    figure = drawn(
+        partial(
+            plots.heatmap,
+            vars(rc.grid(3, noise=0.1, rounds=5)),
+            "score",
+            {"noise": 0.1, "rounds": 5},
+        )
+    )
+    axes = figure.axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("$p_C$", "$p_D$")
+    assert {text.get_text(): text.xy for text in axes.texts}.items() >= {
+        "TFT": (1, 0),
+        "Bully": (0, 1),
+    }.items()
+    assert axes.images[0].colorbar
+    assert "5 rounds; noise 0.1" in figure.get_supxlabel()
+
+
+def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
+    request = TournamentRequest(
+        strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
+    )
+    axes = drawn(partial(plots.tournament, operations.tournament(request), {})).axes[0]
+    assert {text.get_text(): text.xy for text in axes.texts} == {
+        r"$\frac{$ 龍": (1, 0),
+        "always_defect": (0, 5),
+    }
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "payoffs=1,1,1,1",
+        "metric=p_c&rounds=1",
+        "opponents=%7B%22kind%22:%22memory_one%22,%22samples%22:32%7D",
+    ],
+)
+def test_svg_of_flat_undefined_and_sampled_maps(http, query):
+    response = http.get(f"/v1/heatmap?format=svg&resolution=3&{query}")
+    assert response.headers["content-type"] == "image/svg+xml"
+    assert ElementTree.fromstring(response.content).tag.endswith("svg")
+
+
+def test_conditions_reach_the_picture_and_threads_do_not_mix_them(http):
+    queries = ["", "noise=0.1", "rounds=3", "discount=0.5", "payoffs=snowdrift"]
+
+    def shades(query):
+        return tuple(darkness(http.get(f"/v1/heatmap?resolution=5&{query}").content))
+
+    alone = list(map(shades, queries))
+    assert len(set(alone)) == len(queries)
+    with ThreadPoolExecutor(5) as pool:
+        assert list(pool.map(shades, queries)) == alone
+
+
+def test_one_command_draws_all_17(tmp_path):
+    for target in "maps", "sheet.svg":
+        arguments = [
+            "plot",
+            "all",
+            "--resolution=3",
+            "--format=svg",
+            f"--output={tmp_path / target}",
+        ]
+        assert CliRunner().invoke(app, arguments).exit_code == 0
+    assert {file.stem for file in (tmp_path / "maps").iterdir()} == set(DEFAULT_METRICS)
+    assert "(q) " in (tmp_path / "sheet.svg").read_text("utf-8")
