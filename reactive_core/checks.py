@@ -23,7 +23,7 @@ def shown(value: object) -> str:
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The choice that `word` probably means, or else all of them."""
     known = list(choices)
-    close = difflib.get_close_matches(word[:100], known, n=1)
+    close = difflib.get_close_matches(word[:100], known, n=1, cutoff=0.65)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 

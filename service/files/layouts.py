@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import reactive_core as rc
 from reactive_core.errors import Faults, InputError, refuse, within
 from service.files import cells, dojo
-from service.files.source import Row
+from service.files.source import HEADER, Row
 from service.files.tables import (
     Table,
     Vocabulary,
@@ -47,7 +47,7 @@ class Order(NamedTuple):
 
 def rate(row: list[str]) -> int:
     if _VOCABULARY.is_header(row):
-        return 1000
+        return HEADER
     return 20 * dojo.is_row(row) or (numbers := count_numbers(row)) * (numbers >= 2)
 
 

@@ -14,7 +14,7 @@ from reactive_core.errors import Faults, refuse, within
 from reactive_core.questions.estimate import checked_matches
 from service.encoding import Document
 from service.files import cells
-from service.files.source import Documents, Limits, Row, open_file, rows_of
+from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of
 from service.files.tables import Table, Vocabulary, at, under_header
 from service.schemas.base import ListOf, parse, plain
 from service.schemas.requests import History
@@ -43,7 +43,7 @@ Match = dict[str, str]
 def read_matches(data: bytes, limits: Limits, player: str | None = None) -> Document:
     """`matches` and `warnings`. `player` picks one from Axelrod's interactions file."""
     notes: list[str] = []
-    content = open_file(data, limits, _VOCABULARY.is_header, notes)
+    content = open_file(data, limits, lambda row: HEADER * _VOCABULARY.is_header(row), notes)
     if isinstance(content, Documents):
         values = _listed(content)
         if not _are_rounds(values):

@@ -40,6 +40,9 @@ class Documents(NamedTuple):
 Rate = Callable[[list[str]], int]
 """How much a row looks like what is sought. It picks the delimiter and the sheet."""
 
+HEADER = 10_000
+"""The rating of a header, which outweighs that of all other rows."""
+
 _NOT_READ = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, and nothing is unpickled here",
     (b"\xd0\xcf\x11\xe0",): "an old or encrypted Office file",
@@ -181,9 +184,7 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     csv.field_size_limit(2**31 - 1)
     reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     for cells in reader:
-        if reader.line_num > number and any(
-            cell.count("\n") > 1 or ("\n" in cell and len(cells) == 1) for cell in cells
-        ):
+        if reader.line_num > number and any("\n" in c and c.count(delimiter) > 1 for c in cells):
             raise refuse(f"row {number}: a quote is not closed, and takes in the rows below")
         yield number, cells
         number = reader.line_num + 1
@@ -200,7 +201,11 @@ def _delimited(text: str, limits: Limits, rate: Rate) -> list[Row]:
     if declared := re.match(r'"?sep=([,;\t| ])"?[,;]*\n', text, re.IGNORECASE):
         text, delimiter = "\n" + text[declared.end() :], declared[1]
     else:
-        delimiter = max(",\t;| ", key=lambda d: (fitness(d), d != " " and d in text[:1000]))
+        scores = {delimiter: fitness(delimiter) for delimiter in ",\t;| "}
+        # Splitting at blanks closes up empty cells, so it yields to any delimiter that makes sense.
+        if scores["\t"] or scores[";"] or scores["|"] or scores[","] >= HEADER:
+            del scores[" "]
+        delimiter = max(scores, key=lambda d: (scores[d], d != " " and d in text[:1000]))
     if delimiter != " ":
         decoding.check_values(text.count(delimiter), limits.values)
     return list(rows_of(_records(text, delimiter), limits))

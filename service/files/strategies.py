@@ -16,7 +16,7 @@ from reactive_core.strategies.roster import Roster
 from service.encoding import Document
 from service.files import layouts
 from service.files.layouts import Order
-from service.files.source import Documents, Limits, Row, open_file, rows_of
+from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of
 from service.files.tables import at
 from service.schemas.base import parse, plain
 from service.schemas.strategies import Reactive, Strategies
@@ -134,7 +134,7 @@ def _records(forms: list[Any]) -> list[Row] | None:
     if (
         "kind" in columns
         or set(columns) <= Reactive.model_fields.keys()
-        or layouts.rate(columns) < 1000
+        or layouts.rate(columns) < HEADER
     ):
         return None
     flat = (

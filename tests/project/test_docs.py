@@ -82,10 +82,8 @@ def test_the_tables_list_every_setting_limit_metric_and_name():
     )
     listed = dict(re.findall(r"^\| `([A-Z_]+)` \| ?(.*?) \|", deploy, re.MULTILINE))
     assert list(listed) == [name.upper() for name in Settings.model_fields]
-    assert (
-        Settings(**{name.lower(): value for name, value in listed.items() if value})
-        == Settings.model_construct()
-    )
+    documented = Settings(**{name.lower(): value for name, value in listed.items() if value})
+    assert dict(documented) == dict(Settings.model_construct())
     fixed = {
         name: int(value)
         for name, value in re.findall(r"^\| `(max_\w+)` \| (\d+)", deploy, re.MULTILINE)

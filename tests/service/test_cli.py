@@ -147,7 +147,8 @@ def test_errors_go_to_stderr(arguments, status, words):
 
 
 def test_a_failed_run_leaves_the_output_whole(tmp_path, monkeypatch):
-    assert run("tournament", FILE, "-o", file := tmp_path / "out.json").exit_code == 0
+    file = tmp_path / "out.json"
+    assert run("tournament", FILE, "-o", file).exit_code == 0
     before = file.read_bytes()
 
     def disk_fills(_):

@@ -4,6 +4,7 @@ import io
 import json
 import pickle
 from contextlib import suppress
+from importlib.resources import files
 
 import axelrod as axl
 import numpy as np
@@ -59,11 +60,15 @@ NAMED = {
         for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")
     },
     "old Mac line ends": CLEAN.replace("\n", "\r"),
-    "German spreadsheet": "Lauf 4;;;\r\n;;;\r\nName;P0;pC;pD\r\nSüß;100%;1;0,25\r\nrun 2, best;50 %;0,9;1/5\r\n#3;0%;0;1\r\n;;;\r\n",
+    "German spreadsheet": "Lauf 4;;;\r\n;;;\r\nName;P0;pC;pD\r\n"
+    "Süß;100%;1;0,25\r\nrun 2, best;50 %;0,9;1/5\r\n#3;0%;0;1\r\n;;;\r\n",
     "declared separator": "sep=|\nname|p0|p_c|p_d\nSüß|1|1|¼\nrun 2, best|.5|9e-1|0.2\n#3|0|0|1",
-    "tabs, order, index, extras": "\tP(D)\tloss\tP(C)\tStrategy\tp_0\n0\t0.25\t9\t1\tSüß\t1\n\n1\t0.2\t\t0.9\trun 2, best\t0.5\n2\t1\tx\t0\t#3\t0\n",
-    "percent in the heading": 'name,p0 (%),p_c (%),p_d (%)\nSüß,100,100,25\n"run 2, best",50,90,20\n#3,0,0,100\n',
-    "R's write.table": '"name" "p0" "p_c" "p_d"\n"1" "Süß" 1 1 0.25\n"2" "run 2, best" 0.5 0.9 0.2\n"3" "#3" 0 0 1\n',
+    "tabs, order, index, extras": "\tP(D)\tloss\tP(C)\tStrategy\tp_0\n"
+    "0\t0.25\t9\t1\tSüß\t1\n\n1\t0.2\t\t0.9\trun 2, best\t0.5\n2\t1\tx\t0\t#3\t0\n",
+    "percent in the heading": "name,p0 (%),p_c (%),p_d (%)\n"
+    'Süß,100,100,25\n"run 2, best",50,90,20\n#3,0,0,100\n',
+    "R's write.table": '"name" "p0" "p_c" "p_d"\n'
+    '"1" "Süß" 1 1 0.25\n"2" "run 2, best" 0.5 0.9 0.2\n"3" "#3" 0 0 1\n',
     "names as the index": CLEAN.removeprefix("name"),
     "no header": CLEAN.partition("\n")[2],
     "header repeated": CLEAN.replace("#3", "name,p0,p_c,p_d\n#3"),
@@ -134,7 +139,7 @@ def test_the_layouts_of_axelrod_and_the_dojo():
         axl.LookerUp(pattern="CDDD", parameters=(0, 2, 0), initial_actions=(d, c))
     )
     installed = {
-        s.name: s for s in read(axl.load_data_.axl_filename("data/pso_gambler.csv").read_bytes())
+        s.name: s for s in read(files("axelrod").joinpath("data/pso_gambler.csv").read_bytes())
     }
     assert installed["PSO Gambler 2_2_2"] == rc.from_axelrod(axl.PSOGambler2_2_2())
 
@@ -202,9 +207,8 @@ def test_what_is_wrong_or_ambiguous_names_its_row(data, message):
 MATCHES = [{"moves": "CD", "opponent_moves": "DC"}, {"moves": "D", "opponent_moves": "D"}]
 LOGS = {
     "rounds": "match,move,opponent_move\na,C,D\nb,D,D\na,D,C\n",
-    "numbered rounds": "Game;Turn;Action;Opponent action\n1;2;defect;cooperate\n1;1;c;d\n2;1;D;D\n".encode(
-        "utf-16"
-    ),
+    "numbered rounds": "Game;Turn;Action;Opponent action\n"
+    "1;2;defect;cooperate\n1;1;c;d\n2;1;D;D\n".encode("utf-16"),
     "matches": "moves\topponent_moves\nCD\tDC\nD\tD\n",
     "JSON": json.dumps({"matches": MATCHES}),
     "JSON Lines of rounds": "\n".join(

@@ -58,7 +58,10 @@ def eventually(condition):
 def begun(server, length, route="/v1/means"):
     """A connection that has sent its headers and none of its body."""
     connection = socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=60)
-    head = f"POST {route} HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {KEY}\r\nContent-Length: {length}\r\nExpect: 100-continue\r\n\r\n"
+    head = f"POST {route} HTTP/1.1\r\nHost: x\r\n"
+    head += (
+        f"Authorization: Bearer {KEY}\r\nContent-Length: {length}\r\nExpect: 100-continue\r\n\r\n"
+    )
     connection.sendall(head.encode())
     return connection
 
@@ -115,7 +118,7 @@ def test_past_the_queue_comes_503_while_small_requests_go_on(strict):
     http, server = strict
     with begun(server, 100_000) as first, begun(server, 100_000) as second:
         assert all(b"100 Continue" in connection.recv(1000) for connection in (first, second))
-        for route, body in ("means", padded(100_000)), ("grid", '{"resolution": 30, "noise": 0.1}'):
+        for route, body in ("means", padded(100_000)), ("grid", '{"resolution": 50, "noise": 0.1}'):
             busy = http.post(f"/v1/{route}", content=body)
             assert (busy.status_code, busy.headers["retry-after"], busy.json()["status"]) == (
                 503,

@@ -1,4 +1,4 @@
-"""Each route of a real server: the core's answer, in the documented shape, under every condition."""
+"""Each route of a real server: the core's answer, as documented, under every condition."""
 
 import json
 
@@ -63,10 +63,7 @@ CONDITIONS = {
 
 def numbers(result):
     if hasattr(result, "players"):
-        return [
-            {name: p.reactive_means[name] for name in p.reactive_means.keys()} | {"rating": p.score}
-            for p in result.players
-        ]
+        return [dict(p.reactive_means, rating=p.score) for p in result.players]
     return dict(result.std if hasattr(result, "std") else result.metrics)
 
 

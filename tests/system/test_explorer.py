@@ -20,7 +20,8 @@ expect.set_options(timeout=30_000)
 def browser():
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with sync_playwright() as playwright:
-        assert (chromium := shutil.which("chromium")), "these tests need chromium on the PATH"
+        chromium = shutil.which("chromium")
+        assert chromium, "these tests need chromium on the PATH"
         yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
 
@@ -84,7 +85,8 @@ def test_a_click_the_keys_and_typing_give_the_apis_numbers(page, http):
 def test_the_map_is_neither_flipped_nor_transposed(page, metric, dark):
     page.goto(f"/#metric={metric}")
     expect(page.locator("#map .legend")).to_contain_text("1.0000")
-    corners = "c => [9, 590].flatMap(y => [9, 590].map(x => c.getContext('2d').getImageData(x, y, 1, 1).data[1] < 99))"
+    corners = """c => [9, 590].flatMap(y => [9, 590].map(
+        x => c.getContext('2d').getImageData(x, y, 1, 1).data[1] < 99))"""
     assert page.locator("#map .plot canvas").evaluate(corners) == dark
     page.locator("#map .plot").hover(position=spot(page, 0.3, 0.8))
     expect(page.locator("#map .readout")).to_have_text(
@@ -123,7 +125,7 @@ def test_a_dropped_file_gives_standings_to_sort_and_download(page, http):
     expect(page.locator("#means .value")).to_have_count(17)
     page.uncheck("#classics")
     dragged = page.evaluate_handle(
-        "text => { const d = new DataTransfer(); d.items.add(new File([text], 'a.csv')); return d; }",
+        "t => { const d = new DataTransfer(); d.items.add(new File([t], 'a.csv')); return d; }",
         FILE,
     )
     page.dispatch_event("body", "drop", {"dataTransfer": dragged})

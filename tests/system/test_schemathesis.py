@@ -4,7 +4,10 @@ from pathlib import Path
 
 from tests import servers
 
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+CHECKS = (
+    "not_a_server_error,status_code_conformance,"
+    "content_type_conformance,response_schema_conformance"
+)
 
 
 def test_no_route_fails_or_leaves_its_schema(tmp_path):
