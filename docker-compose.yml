@@ -54,7 +54,6 @@ services:
     depends_on:
       replica:
         condition: service_healthy
-        restart: true
 
   scheduler:
     <<: *dask

@@ -50,6 +50,8 @@ def serve(
             workers=settings.workers,
             # uvloop accepts one connection a turn, which under load keeps /health waiting.
             loop="asyncio",
+            http="service.api.protocol:ParserChoice",
+            ws="none",
             access_log=False,
             server_header=False,
             proxy_headers=False,

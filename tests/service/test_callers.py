@@ -27,6 +27,17 @@ def test_any_encoding_under_any_content_type(http, encoding, media_type):
     assert got.json() == http.post("/v1/means", json=PLAIN).json()
 
 
+def test_javas_offer_to_upgrade_does_not_cost_the_body(http, server):
+    offer = {
+        "Connection": "Upgrade, HTTP2-Settings",
+        "Upgrade": "h2c",
+        "HTTP2-Settings": "AAEAAEAA",
+    }
+    for _ in range(2):
+        assert http.post("/v1/means", json=PLAIN, headers=offer).status_code == 200
+    assert "upgrade" not in server.log.read_text()
+
+
 def boxed(value):
     """As jsonlite writes lists without auto_unbox."""
     if isinstance(value, dict):
