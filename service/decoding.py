@@ -38,11 +38,21 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def _legacy_text(data: bytes) -> str:
+    """Text that is mostly sound UTF-8 stays so, and only its stray bytes take the code page."""
+    # Five bytes have no meaning in this code page, though they have in its neighbours.
+    letters = bytes(range(128, 256)).decode(LEGACY, "replace")
+    text = data.decode(errors="surrogateescape")
+    strays = len(data) - len(text.encode(errors="ignore"))
+    if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
+        return data.decode(LEGACY, "replace")
+    return text.translate(dict(enumerate(letters, 0xDC80)))
+
+
 def text_of(data: bytes) -> str:
     encoding = encoding_of(data)
     try:
-        # Five bytes have no meaning in the legacy code page, though they have in its neighbours.
-        text = data.decode(encoding, "replace" if encoding == LEGACY else "strict")
+        text = _legacy_text(data) if encoding == LEGACY else data.decode(encoding)
     except UnicodeDecodeError as error:
         raise refuse(
             f"byte {error.start} is not valid {encoding.upper()}; is it cut off?"

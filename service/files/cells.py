@@ -59,6 +59,11 @@ def whole(cell: str) -> int:
     return checks.whole(required_number(cell))
 
 
+def label(cell: str) -> str:
+    """An identifier, which a spreadsheet may have turned from 1 into 1.0."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cell))
+
+
 def key(cell: str) -> str:
     """A column's name without case, spaces and punctuation, so that `P(C)` and `p_c` are alike."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())

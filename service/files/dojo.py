@@ -34,7 +34,9 @@ def read(row: Row) -> dict[str, Any]:
             "this is a base64 pickle, and nothing is unpickled here; where you trust it, load the "
             "player and save json.dumps(reactive_core.from_axelrod(player).to_dict())"
         )
-    return {"name": f"generation {row.cells[place - 4]}"} | _strategy(text.upper().split(":"))
+    return {"name": f"generation {cells.label(row.cells[place - 4])}"} | _strategy(
+        text.upper().split(":")
+    )
 
 
 def _strategy(parts: list[str]) -> dict[str, Any]:

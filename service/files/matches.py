@@ -35,6 +35,7 @@ _VOCABULARY = Vocabulary(
     {alias: column for column, aliases in _COLUMNS.items() for alias in aliases.split()},
     lambda names: any(layout <= names for layout in (_BY_ROUND, _BY_MATCH, _AXELROD)),
 )
+_NO_VALUE = re.compile(r"|nan|n/?a|null|none|-?inf(inity)?|#.*[!?A]", re.IGNORECASE)
 _WORDS = {"c": "C", "cooperate": "C", "d": "D", "defect": "D"}
 
 Match = dict[str, str]
@@ -110,11 +111,17 @@ def _by_round(table: Table, notes: list[str]) -> list[Match]:
     numbered, faults = "round" in table.position, Faults()
     if "match" not in table.position:
         notes.append("there is no column match, so all rows were read as one match")
+    previous, resumed = None, False
     played: dict[str, list[tuple[int, int, str, str]]] = defaultdict(list)
     for row in table.rows:
         with at(faults, f"row {row.number}"):
-            if not (match := table.cell(row, "match")) and "match" in table.position:
-                raise refuse("the cell is empty", "match")
+            match = cells.label(table.cell(row, "match"))
+            if "match" in table.position and _NO_VALUE.fullmatch(match):
+                raise refuse(f"{match!r} names no match", "match")
+            if match != previous and match in played and not numbered and not resumed:
+                resumed = True
+                notes.append(f"row {row.number} goes on with the earlier match {match[:40]!r}")
+            previous = match
             with within("round"):
                 turn = cells.whole(table.cell(row, "round")) if numbered else len(played[match])
             with within("move"):

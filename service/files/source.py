@@ -65,7 +65,9 @@ def open_file(
         return _array(data, limits)
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data, limits, rate, notes)
-    text = decoding.text_of(data).rstrip("\x1a\0")
+    text = re.sub(r"\r\r?\n|\r", "\n", decoding.text_of(data).rstrip("\x1a\0"))
+    if fenced := re.fullmatch(r"\s*```\w*(\n.*)```\s*", text, re.DOTALL):  # Copied from Markdown.
+        text = fenced[1]
     if "\0" in text:
         raise refuse(f"the file is not text; {_ADVICE}")
     if not text.strip():
@@ -75,7 +77,7 @@ def open_file(
     if re.match(r'\s*(\{|\[\s*[-\d"\[\]{])', text):
         decoding.count_values(data, limits.values, b",[{\n")
         return _documents(text)
-    return _delimited(re.sub(r"\r+\n|\r", "\n", text), limits, rate)
+    return _delimited(text, limits, rate)
 
 
 def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -59,6 +59,8 @@ NAMED = {
         encoding: CLEAN.encode(encoding)
         for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")
     },
+    "Markdown fence": f"```csv\n{CLEAN}```\n",
+    "one stray byte": CLEAN.encode().replace("ß".encode(), b"\xdf"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "German spreadsheet": "Lauf 4;;;\r\n;;;\r\nName;P0;pC;pD\r\n"
     "Süß;100%;1;0,25\r\nrun 2, best;50 %;0,9;1/5\r\n#3;0%;0;1\r\n;;;\r\n",
@@ -92,7 +94,7 @@ BARE = {
     "npy": npy(np.array(TRIPLES)),
     "npy in Fortran order": npy(np.asfortranarray(TRIPLES, ">f8")),
     "JSON": json.dumps(TRIPLES),
-    "JSON Lines": "\n\n".join(map(json.dumps, TRIPLES)),
+    "JSON Lines": "\r\r".join(map(json.dumps, TRIPLES)),
 }
 
 
@@ -206,7 +208,7 @@ def test_what_is_wrong_or_ambiguous_names_its_row(data, message):
 
 MATCHES = [{"moves": "CD", "opponent_moves": "DC"}, {"moves": "D", "opponent_moves": "D"}]
 LOGS = {
-    "rounds": "match,move,opponent_move\na,C,D\nb,D,D\na,D,C\n",
+    "rounds": "match,move,opponent_move\n1,C,D\n1.0,D,C\n2,D,D\n",
     "numbered rounds": "Game;Turn;Action;Opponent action\n"
     "1;2;defect;cooperate\n1;1;c;d\n2;1;D;D\n".encode("utf-16"),
     "matches": "moves\topponent_moves\nCD\tDC\nD\tD\n",
@@ -228,6 +230,7 @@ def test_logs(data):
         ("match,move,opponent_move\n1,C,0", "row 2, opponent_move: .* which of 0 and 1"),
         ("match,round,move,opponent_move\n1,1,C,C\n1,3,C,C", "row 3: .* round 2 next"),
         ("moves,opponent_moves\nCC,C", "row 2: the player has 2 moves"),
+        ("match,move,opponent_move\n#N/A,C,C\nNaN,C,C", "row 3, match: 'NaN' names no match"),
         (CLEAN, "found no matches"),
     ],
 )
@@ -280,3 +283,8 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(sample, edits, order):
     with suppress(rc.InputError, rc.TooLargeError):
         matches = read_matches(bytes(data), Limits(10**5, 10**6))["matches"]
         assert all(len(m["moves"]) == len(m["opponent_moves"]) for m in matches)
+
+
+def test_interleaved_matches_are_joined_with_a_note():
+    log = read_matches(b"match,move,opponent_move\na,C,D\nb,D,D\na,D,C\n", Limits())
+    assert log == {"matches": MATCHES, "warnings": ["row 4 goes on with the earlier match 'a'"]}
