@@ -1,8 +1,8 @@
 """Turn what a caller passed into numbers, or say exactly what is wrong with it."""
 
 import difflib
-import math
 import reprlib
+import sys
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -20,6 +20,13 @@ def shown(value: object) -> str:
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
 
 
+def by_label(value: Any) -> Any:
+    """A pandas row as a mapping, and a table as a list of them, so that no label is ignored."""
+    if not hasattr(value, "iloc") or not any(isinstance(key, str) for key in value.keys()):  # noqa: SIM118
+        return value
+    return value.to_dict("records") if value.ndim == 2 else value.to_dict()
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The choice that `word` probably means, or else all of them."""
     known = list(choices)
@@ -31,8 +38,8 @@ def number(value: Any, *path: str | int) -> float:
     """A finite float."""
     if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
         raise refuse(f"{shown(value)} is not a number", *path)
-    if not -math.inf < value < math.inf:
-        raise refuse(f"{value} is not a finite number", *path)
+    if not abs(value if type(value) is int else float(value)) <= sys.float_info.max:
+        raise refuse(f"{shown(value)} is not a finite number", *path)
     return float(value)
 
 

@@ -75,7 +75,7 @@ def as_game(payoffs: Payoffs) -> Game:
             hint = checks.suggestion(payoffs, GAMES)
             raise refuse(f"unknown game {checks.shown(payoffs)}; {hint}", "payoffs")
         return GAMES[payoffs]
-    if isinstance(payoffs, Mapping):
+    if isinstance(payoffs := checks.by_label(payoffs), Mapping):
         if set(payoffs) != set("RSTP"):
             raise refuse("needs exactly the keys R, S, T and P", "payoffs")
         return Game(*(checks.number(payoffs[letter], "payoffs", letter) for letter in "RSTP"))

@@ -20,7 +20,7 @@ from reactive_core.arrays import Floats
 from reactive_core.conditions import both_moves
 from reactive_core.errors import Faults, refuse, within
 from reactive_core.numerics.quadrature import Rule
-from reactive_core.numerics.sampling import sample_size, sobol
+from reactive_core.numerics.sampling import REPLICATES, sample_size, sobol
 from reactive_core.strategies.automaton import Wiring
 from reactive_core.strategies.forms import from_mapping
 from reactive_core.strategies.lookup import lookup_wiring
@@ -237,6 +237,10 @@ class Population:
 
     def _sample(self, size: int, seed: int) -> tuple[Roster, Floats]:
         roster, weights = self._weighted()
+        if len(roster) <= size // REPLICATES:
+            # Each replicate meets them all, so that a rare one cannot be missed.
+            drawn = np.tile(np.arange(size // REPLICATES) % len(roster), REPLICATES)
+            return roster.subset(drawn), (weights / np.bincount(drawn))[drawn]
         drawn = np.cumsum(weights)[:-1].searchsorted(sobol(1, size, seed)[0], side="right")
         return roster.subset(drawn), np.ones(size)
 

@@ -39,7 +39,7 @@ def average(
     for group, part in zip(closed, parts, strict=True):
         result.absorb(group.members, part)
 
-    if not others:
+    if not others or not len(roster):
         return result
     members = np.concatenate([g.members for g in others])
     effort = effort or Effort(work.allowance(len(members)))

@@ -75,11 +75,12 @@ def average(
         active = np.arange(len(group.members))
         level = effort.first_levels[-1]
         levels = integrate(active, [nodes(k) for k in effort.first_levels])
-        cost = matchup.cost * sum(nodes(k).weights.size for k in effort.first_levels)
+        cost = matchup.spent / len(active)
+        last_cost = cost * quadrature.side(level) ** 2 / effort.first_nodes
         while True:
-            part, error = _judge(levels, nodes(level).moved, selection)
+            part, error = _judge(levels, level, nodes(level).moved, selection)
             short = error > effort.target * selection.scales[:, None]
-            next_cost = cost + 2 * matchup.cost * nodes(level).weights.size
+            next_cost = cost + 2 * last_cost
             jumps = np.array([name == "win_rate" for name in selection.names])
             affordable = next_cost < effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
             affordable &= level < quadrature.FINEST and nodes(level).moved < effort.target
@@ -93,9 +94,11 @@ def average(
                 result.absorb(group.members[active[~again]], part)
             if not again.any():
                 break
-            active, level, cost = active[again], level + 1, next_cost
+            active, level, before = active[again], level + 1, matchup.spent
             kept = [_Level(*(field[..., again] for field in old)) for old in levels[-2:]]
             levels = [*kept, *integrate(active, [nodes(level)])]
+            last_cost = (matchup.spent - before) / len(active)
+            cost += last_cost
     return result
 
 
@@ -132,13 +135,17 @@ def _integrate(
     return levels
 
 
-def _judge(levels: Sequence[_Level], moved: float, selection: Selection) -> tuple[Averages, Floats]:
+def _judge(
+    levels: Sequence[_Level], last: int, moved: float, selection: Selection
+) -> tuple[Averages, Floats]:
     """The finest level's metrics, and the error of each for each strategy."""
     metrics = [selection.derive(level.means) for level in levels]
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
-    error = quadrature.error_estimate([values / scales for values in metrics])
+    error = quadrature.error_estimate([values / scales for values in metrics], last)
     # One metric can settle by chance or by symmetry. All four shares at once hardly do.
-    probe = quadrature.error_estimate([level.means[: len(SHARES)] for level in levels]).max(axis=0)
+    probe = quadrature.error_estimate([level.means[: len(SHARES)] for level in levels], last).max(
+        axis=0
+    )
     error = np.maximum(error, probe) * scales + (_ROUNDING + moved) * sizes
     if "win_rate" in selection.names:
         error[selection.names.index("win_rate")] += levels[-1].jump_error

@@ -7,6 +7,7 @@ import numpy as np
 from reactive_core.arrays import Floats, spans
 from reactive_core.averaging.averages import PAIR_ERROR, Averages, largest, weighted_mean
 from reactive_core.conditions import Conditions
+from reactive_core.engine.matchup import least_cost
 from reactive_core.engine.pairing import play_pairs
 from reactive_core.metrics import Selection
 from reactive_core.numerics.sampling import REPLICATES, standard_error
@@ -31,6 +32,11 @@ def average(
         result.absorb(
             span, summarize(values, weights[present], selection, isinstance(opponents, Family))
         )
+    result.cost = (
+        len(roster)
+        * len(present)
+        * least_cost(max(g.wiring.states for g in others.groups), conditions)
+    )
     return result
 
 
@@ -44,8 +50,7 @@ def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bo
         replicates = selection.derive(
             weighted_mean(by_replicate, weights.reshape(REPLICATES, -1))[0]
         )
-        sizes = np.maximum(selection.sizes, 1)[:, None]  # Squares of large payoffs would overflow.
-        error = np.maximum(error, sizes * standard_error(replicates / sizes[:, None]))
+        error = np.maximum(error, standard_error(replicates))
     return Averages(
         metrics, largest(error), skipped.max(axis=1), {"sampled" if sampled else "exact"}
     )

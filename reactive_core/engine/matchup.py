@@ -42,6 +42,8 @@ def side_of(wiring: Wiring, moves: Floats, start: Ints = ONLY) -> Side:
 class Matchup(ABC):
     cost: float
     """Operations per column."""
+    spent = 0.0
+    """The operations so far. Columns that need wide numbers cost more than `cost`."""
     _width: float
     _pairs = 1
 
@@ -57,7 +59,7 @@ class Matchup(ABC):
 
     def play(self, own: Floats, own_column: Ints, other: Floats, other_column: Ints) -> Floats:
         """The measures (wanted, pairs, columns) of those columns of the two players' moves."""
-        work.spend(self.cost * len(own_column))
+        self._spend(self.cost * len(own_column))
         values = np.empty((len(self._wanted), self._pairs, len(own_column)))
         # Few columns leave numpy's calls more costly than its loops, so large chains take more.
         size = max(_BLOCK_DOUBLES, min(200 * self._width, _MOST_BLOCK_DOUBLES)) / self._width
@@ -68,6 +70,10 @@ class Matchup(ABC):
             for row, name in zip(values, self._wanted, strict=True):
                 row[:, span] = measured.get(name, np.nan)
         return values.clip(0, 1, out=values)
+
+    def _spend(self, operations: float) -> None:
+        work.spend(operations)
+        self.spent += operations
 
     def _other_opening(self, moves: Floats) -> Floats:
         return moves[:, :, None] if self._openings is None else self._openings
@@ -146,7 +152,7 @@ class ChainMatchup(Matchup):
         measured = {} if conditions.long_run else tallies.over_horizon(batch, conditions, wanted)
         if conditions.long_run or self._niceness:
             solve = partial(tallies.in_long_run, conditions=conditions, wanted=wanted)
-            measured |= guarded(solve, batch, self._settling_cost)
+            measured |= guarded(solve, batch, self._settling_cost, self._spend)
         return measured
 
 

@@ -164,7 +164,12 @@ class Tallies:
         return measured
 
 
-def guarded(solve: Callable[[Batch, Guard], Measured], batch: Batch, cost: float) -> Measured:
+def guarded(
+    solve: Callable[[Batch, Guard], Measured],
+    batch: Batch,
+    cost: float,
+    spend: Callable[[float], None] = work.spend,
+) -> Measured:
     """Solve in doubles, and again in wide numbers where doubles may not have been enough."""
     columns = batch.first.shape[-1]
     guard = Guard(columns)
@@ -173,7 +178,7 @@ def guarded(solve: Callable[[Batch, Guard], Measured], batch: Batch, cost: float
         guard.check(batch.other)
         measured = solve(batch, guard)
         unsafe = np.flatnonzero(guard.unsafe)
-        work.spend(wide.SLOWDOWN * cost * len(unsafe))
+        spend(wide.SLOWDOWN * cost * len(unsafe))
         for span in spans(len(unsafe), columns / 3):
             chosen = unsafe[span]
             widened = Batch(*(Wide.of(chances[..., chosen]) for chances in batch))

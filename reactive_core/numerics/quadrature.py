@@ -44,14 +44,17 @@ def rule(level: int) -> Rule:
     return Rule(x**3 * (10 - 15 * x + 6 * x * x), weights / weights.sum())
 
 
-def error_estimate(levels: Sequence[Floats]) -> Floats:
+def error_estimate(levels: Sequence[Floats], last: int) -> Floats:
     """The error of the last of three or more levels, for values of about unit size.
 
     The last step is about the error of the level before, and so normally far above the last one's.
-    The step before that guards against two levels that agree by chance.
+    The step before that guards against two levels that agree by chance. A layer at the edge, too
+    thin for the outermost node, shows only as small steps that do not shrink.
     """
     step, earlier = abs(levels[-1] - levels[-2]), abs(levels[-2] - levels[-3])
-    error: Floats = np.maximum(step, earlier * np.minimum(1, 10 * np.sqrt(earlier)))
+    by_chance = earlier * np.minimum(1, 10 * np.sqrt(earlier))
+    at_the_edge = np.minimum(10 * np.maximum(step, earlier), 4 * rule(last).points.min())
+    error: Floats = np.max([step, by_chance, at_the_edge], axis=0)
     return error
 
 

@@ -30,4 +30,11 @@ def sobol(dimensions: int, size: int, seed: int) -> Floats:
 
 def standard_error(replicates: Floats) -> Floats:
     """Of the mean of independent estimates along the last axis."""
-    return replicates.std(axis=-1, ddof=1) / np.sqrt(replicates.shape[-1])  # type: ignore[no-any-return]
+    size = np.maximum(
+        abs(replicates).max(axis=-1), 1
+    )  # The squares of large scores would overflow.
+    spread: Floats = (replicates / size[..., None]).std(axis=-1, ddof=1) / np.sqrt(
+        replicates.shape[-1]
+    )
+    spread *= size
+    return spread

@@ -29,7 +29,7 @@ from reactive_core.results import Method
 from reactive_core.strategies.forms import StrategyLike, as_strategy
 from reactive_core.strategies.roster import Roster
 
-_FINEST = 8
+_COARSEST, _FINEST = 4, 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,8 @@ def custom_mean(
 
     `pair` maps each metric's name to its value for the strategy against one opponent. For reactive
     opponents it also holds `opponent_p0`, `opponent_p_c` and `opponent_p_d`, before noise. With
-    `batched`, the values are arrays over many opponents. See `reactive_means` for the rest.
+    `batched`, the values are arrays over many opponents. A feature narrower than about 0.05 can
+    fall between the nodes, unseen by `error`. See `reactive_means` for the other arguments.
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
@@ -100,8 +101,8 @@ def _integrated(
 ) -> tuple[float, float, float]:
     """The mean, the weight skipped and the error, by a rule over p0, p_c and p_d."""
     means: list[float] = []
-    for level in range(2, _FINEST + 1):
-        nodes, opening = opponents._nodes(quadrature.rule(level)), quadrature.rule(level - 2)
+    for level in range(_COARSEST, _FINEST + 1):
+        nodes, opening = opponents._nodes(quadrature.rule(level)), quadrature.rule(level - 3)
         p_c, p_d = nodes.moves[0, 1:].clip(0, np.nextafter(1, 0))
         values = against(Roster.of_product(opening.points[0], p_c, p_d))
         mean, skipped = weighted_mean(values, np.outer(opening.weights, nodes.weights).ravel())

@@ -115,7 +115,7 @@ def _interval(mean: float, draws: Floats) -> tuple[float, float]:
 
 def checked_matches(matches: Iterable[Any]) -> list[History]:
     checked, faults = [], Faults()
-    for i, match in enumerate(matches):
+    for i, match in enumerate(checks.by_label(matches)):
         with faults.under("matches", i):
             checked.append(_history(match))
     faults.check()
@@ -126,6 +126,8 @@ def checked_matches(matches: Iterable[Any]) -> list[History]:
 
 def _history(match: Any) -> History:
     try:
+        if isinstance(match := checks.by_label(match), str):
+            raise TypeError
         given = History(**match) if isinstance(match, Mapping) else History(*match)
         texts = [moves if isinstance(moves, str) else "".join(map(str, moves)) for moves in given]
     except TypeError:

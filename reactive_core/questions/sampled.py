@@ -50,6 +50,7 @@ def sample_means(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
+    player = player() if isinstance(player, type) else player
     box = player if matches.is_black_box(player) else BlackBox(player, batched=batched)
     seed = checks.whole(seed, "seed", least=0)
     result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)

@@ -18,15 +18,20 @@ from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.metrics import PAYOFF_METRICS, select
 from reactive_core.numerics import quadrature
-from reactive_core.opponents import Continuous, DistributionLike, Family, as_distribution
+from reactive_core.opponents import (
+    Continuous,
+    Distribution,
+    DistributionLike,
+    Family,
+    as_distribution,
+)
 from reactive_core.questions.grids import checked_resolution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Method
 from reactive_core.strategies.roster import Roster
 
 _FULL_PRECISION = 1e-12
-_FINEST_FOR_CLOSED_FORMS = 11
-_FINEST = 7
+_LEVELS_FOR_CLOSED_FORMS, _LEVELS = range(5, 12), range(2, 8)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,17 +87,7 @@ def statistics(
         return _moments(average(roster, against, conditions, selection), weights)
 
     if isinstance(over, Continuous):
-        # All but win_rate are then linear in p0, so two Gauss nodes are exact for products.
-        matters = not (conditions.long_run and isinstance(against, Continuous))
-        openings = 1 if not matters else 2
-        if matters and ("win_rate" in selection.names or not isinstance(against, Continuous)):
-            openings = 6
-        if resolution is None:
-            result = _integrated(
-                over, openings, moments, paper.applies(against, conditions), selection.names
-            )
-        else:
-            result = moments(*_with_openings(*_midpoints(over, resolution), openings))
+        result = _over_square(over, resolution, moments, against, conditions, selection.names)
     elif isinstance(over, Family) or not all(g.reactive for g in over._weighted()[0].groups):
         raise refuse("needs a distribution of reactive strategies", "players")
     elif resolution is not None:
@@ -141,13 +136,6 @@ def _moments(means: Averages, weights: Floats) -> _Moments:
         return _Moments(mean, centred @ centred.T / total, means)
 
 
-def _with_openings(
-    p_c: Floats, p_d: Floats, weights: Floats, openings: int
-) -> tuple[Roster, Floats]:
-    rule = quadrature.gauss(openings)
-    return Roster.of_product(rule.points[0], p_c, p_d), np.outer(rule.weights, weights).ravel()
-
-
 def _midpoints(players: Continuous, resolution: int) -> tuple[Floats, Floats, Floats]:
     resolution = checked_resolution(resolution, least=1)
     p_c, p_d = (np.indices((resolution, resolution)).reshape(2, -1) + 0.5) / resolution
@@ -160,29 +148,49 @@ def _midpoints(players: Continuous, resolution: int) -> tuple[Floats, Floats, Fl
     return p_c[inside], p_d[inside], np.exp(density[inside] - density.max())
 
 
-def _integrated(
+def _over_square(
     players: Continuous,
-    openings: int,
+    resolution: int | None,
     moments: Callable[[Roster, Floats], _Moments],
-    closed: bool,
+    opponents: Distribution,
+    conditions: Conditions,
     names: tuple[str, ...],
 ) -> _Moments:
     """Refine the rule over the players, and add its error to that of their means."""
-    target, finest = (
-        (_FULL_PRECISION, _FINEST_FOR_CLOSED_FORMS) if closed else (quadrature.TARGET, _FINEST)
+    smooth = isinstance(opponents, Continuous)
+    # How the means depend on the player's p0. If linearly, two Gauss nodes are exact for products.
+    fixed_openings = (
+        1 if smooth and conditions.long_run else 2 * (smooth and "win_rate" not in names)
     )
-    history, before, cost = [], work.spent(), 0.0
-    for level in range(5 if closed else 2, finest + 1):
-        nodes = players._nodes(quadrature.rule(level))
-        _, p_c, p_d = nodes.moves[0]
-        result = moments(*_with_openings(p_c, p_d, nodes.weights.ravel(), openings))
+    closed = paper.applies(opponents, conditions)
+    target = _FULL_PRECISION if closed else quadrature.TARGET
+    midpoints = None if resolution is None else _midpoints(players, resolution)
+    history, cost, moved = [], 0.0, 0.0
+    for level in _LEVELS_FOR_CLOSED_FORMS if closed else _LEVELS:
+        if midpoints:
+            p_c, p_d, weights = midpoints
+        else:
+            moves, weights, moved = players._nodes(quadrature.rule(level))
+            _, p_c, p_d = moves[0]
+        opening = quadrature.gauss(fixed_openings or quadrature.side(level) // 3)
+        before = work.spent()
+        result = moments(
+            Roster.of_product(opening.points[0], p_c, p_d),
+            np.outer(opening.weights, weights).ravel(),
+        )
+        if midpoints and fixed_openings:
+            return result
         history.append(np.stack([result.mean, result.std]))
-        cost = max(cost + result.means.cost, work.spent() - before)
+        cost += max(result.means.cost, work.spent() - before)
         if len(history) >= 3:
-            error = quadrature.error_estimate(history).max(axis=0)
-            if not (error > target).any() or 2 * cost > work.allowance(1):
+            error = quadrature.error_estimate(history, level).max(axis=0) + moved
+            if not (error > target).any() or moved > target or 3 * cost > work.allowance(1):
                 break
-    result.means.error = result.means.error + error + nodes.moved
+    if "win_rate" in names and not smooth:
+        # Against given opponents it jumps, and a jump may lie anywhere between two nodes.
+        across = 0 if midpoints else 2 * quadrature.rule(level).weights.max()
+        error[names.index("win_rate")] += across + opening.weights.max()
+    result.means.error = result.means.error + error
     result.means.unsettled |= {
         n for n, e in zip(names, error, strict=True) if e > quadrature.TARGET
     }

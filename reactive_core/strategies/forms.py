@@ -65,7 +65,7 @@ def as_strategy(form: StrategyLike) -> Strategy:
         return form
     if isinstance(form, str):
         return catalog.named(form)
-    if isinstance(form, Mapping):
+    if isinstance(form := checks.by_label(form), Mapping):
         strategy: Strategy = from_mapping(form, KINDS, "reactive")
         return strategy
     if not hasattr(form, "__len__"):

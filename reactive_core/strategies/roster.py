@@ -81,6 +81,7 @@ class Roster:
             return strategies
         if isinstance(strategies, MemoryOneBatch):
             return cls.stacked(MEMORY_ONE_WIRING, strategies.vectors.T)
+        strategies = checks.by_label(strategies)
         if not isinstance(strategies, Iterable) or is_single(strategies):
             raise refuse(f"needs a list of strategies, not {checks.shown(strategies)}")
         if hasattr(strategies, "__array__") and np.asarray(strategies).ndim == 2:
@@ -172,11 +173,11 @@ def _sound_triples(forms: list[Any]) -> tuple[list[int], Floats]:
 
 def is_single(strategies: Any) -> bool:
     """Whether this is meant as one strategy rather than a collection."""
-    if isinstance(strategies, list | tuple):
+    if isinstance(strategies := checks.by_label(strategies), list | tuple):
         return bool(strategies) and isinstance(strategies[0], Real)
     if isinstance(strategies, Strategy | str | Mapping):
         return True
     if hasattr(strategies, "__array__"):
         array = np.asarray(strategies)
-        return array.ndim == 1 and array.dtype.kind in "biuf"
+        return array.ndim == 0 or (array.ndim == 1 and array.dtype.kind in "biuf")
     return not isinstance(strategies, Iterable | MemoryOneBatch | Roster)

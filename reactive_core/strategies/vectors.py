@@ -32,7 +32,9 @@ def _positions(order: str | Sequence[str]) -> list[int]:
             hint = checks.suggestion(key, ORDERS)
             raise refuse(f"unknown order {checks.shown(order)}; {hint}", "order")
         order = ORDERS[key]
-    labels = [s.strip().lower() for s in (order.split(",") if isinstance(order, str) else order)]
+    labels = [
+        str(s).strip().lower() for s in (order.split(",") if isinstance(order, str) else order)
+    ]
     if sorted(labels) != sorted(_OWN_ORDER):
         raise refuse("needs each of start, cc, cd, dc and dd once", "order")
     return [labels.index(label) for label in _OWN_ORDER]

@@ -16,6 +16,7 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 import reactive_core as rc
+from reactive_core import checks
 from reactive_core.games import Payoffs
 from reactive_core.opponents import DistributionLike
 from reactive_core.strategies.forms import StrategyLike
@@ -63,6 +64,8 @@ def _plain(value: Any) -> Any:
         }
     if isinstance(value, BaseModel):
         return {key: item for key, item in value if item is not None}
+    if (labelled := checks.by_label(value)) is not value:
+        return labelled
     if hasattr(value, "__array__"):
         return np.asarray(value).tolist()
     if isinstance(value, Iterable) and not isinstance(value, bytes):

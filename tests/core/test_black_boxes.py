@@ -153,9 +153,19 @@ def test_a_deterministic_player_is_covered():
         ([("CCD", "CD")], r"matches\[0\]: moves has 3"),
         ([("C", "C"), ("CX", "CC")], r"matches\[1\].moves: round 2"),
         ([], "at least one"),
+        (("CC", "CD"), "opponent_moves"),
         ([{"moves": "C"}], "opponent_moves"),
     ],
 )
 def test_bad_logs(matches, message):
     with pytest.raises(rc.InputError, match=message):
         rc.estimate(matches)
+
+
+def test_a_rare_member_of_a_population_is_met():
+    crowd = rc.Population(["always_defect", "always_cooperate"], [0.9995, 0.0005])
+    assert_close(
+        rc.sample_means(lambda a, b: 0, rounds=5, opponents=crowd, samples=32)["score"],
+        1.002,
+        1e-14,
+    )

@@ -2,6 +2,7 @@ import itertools
 import math
 
 import numpy as np
+import pandas
 import pytest
 from scipy import integrate, stats
 
@@ -268,3 +269,29 @@ def test_games_are_classed_and_other_games_warn():
     other = rc.reactive_means("tft", payoffs=(3, 1, 0, 5))
     assert other.game == "other"
     assert "RPST" in other.warnings[0]
+
+
+@pytest.mark.parametrize("gap", np.geomspace(1e-9, 1e-5, 21))
+def test_error_sees_a_layer_thinner_than_the_rule(gap):
+    got = rc.reactive_means((1, 1 - gap, 0.3), rounds=200, metrics=["niceness"])
+    want = reference.printed_means(1 - gap, 0.3)["niceness"]
+    assert abs(got["niceness"] - want) <= got.error["niceness"] <= 1e-7
+
+
+def test_a_machine_that_needs_wide_numbers_stays_within_its_budget():
+    with work.Budget(2e9):
+        got = rc.reactive_means(generators.counter(40), metrics=["cooperation"])
+    assert abs(got["cooperation"] - 0.5) <= got.error["cooperation"]
+
+
+def test_pandas_labels_are_read_rather_than_positions():
+    table = pandas.DataFrame({"p_c": [0.9], "p_d": [0.2], "p0": [1.0]})
+    assert rc.reactive_means(table)["p_c"].tolist() == [0.9]
+    assert rc.reactive_means(table.iloc[0])["p_c"] == 0.9
+    assert rc.reactive_means(pandas.DataFrame([[1, 0.9, 0.2]]))["p_c"].tolist() == [0.9]
+    assert (
+        rc.reactive_means("tft", payoffs=pandas.Series({"T": 5, "R": 3, "P": 1, "S": 0})).game
+        == "prisoners_dilemma"
+    )
+    log = pandas.DataFrame({"opponent_moves": ["DD"], "moves": ["CC"]})
+    assert rc.estimate(log, depth=0, metrics=["score"]).strategy.table == (1,)

@@ -79,3 +79,20 @@ def test_a_constant_has_no_correlation_and_an_offset_costs_no_digits():
     shifted = rc.statistics(payoffs=np.array([3, 0, 5, 1]) + 1e12)
     assert_close(shifted.covariance, rc.statistics().covariance, 1e-13)
     assert "range of doubles" in rc.statistics(payoffs=(3e200, 0, 5e200, 1e200)).warnings[0]
+
+
+@pytest.mark.parametrize("resolution", [None, 3])
+def test_a_jump_in_the_players_opening_shows_in_the_error(resolution):
+    opponent = rc.Population([(0.3, 0.5, 0.5)])
+    result = rc.statistics(
+        opponents=opponent, rounds=1, metrics=["win_rate"], resolution=resolution
+    )
+    assert abs(result.mean["win_rate"] - 0.3) < result.error["win_rate"]
+    assert "did not reach" in result.warnings[0]
+
+
+def test_players_beyond_the_doubles_warn():
+    assert (
+        "did not reach"
+        in rc.statistics(players=rc.Beta(p_c=(0.001, 0.001), p_d=(1, 1))).warnings[0]
+    )

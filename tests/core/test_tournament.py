@@ -125,10 +125,41 @@ def test_dominant_vectors_in_the_hard_cases(matrix, want, size):
     large, counts = similar(matrix, size)
     if isinstance(want, str):
         with pytest.raises(NoRatingError, match=want):
-            dominant_vector(large.dot, size)
+            dominant_vector(large.dot, size, size**2)
     else:
         vector = np.array(want)[counts]
-        assert_close(dominant_vector(large.dot, size), vector / np.linalg.norm(vector), 1e-9)
+        assert_close(
+            dominant_vector(large.dot, size, size**2), vector / np.linalg.norm(vector), 1e-9
+        )
+
+
+@pytest.mark.parametrize(
+    ("kinds", "count", "noise"),
+    [
+        (["allc", "alld", "tft"], 43, 0.01),
+        (["allc", "alld", "tft"], 26, 0.001),
+        (["bully", "allc", "tft"], 96, 0.001),
+    ],
+)
+def test_a_long_chain_of_players_is_far_from_normal_and_still_right(kinds, count, noise):
+    edges = [[i, i + 1] for i in range(count - 1)]
+    result = rc.tournament((kinds * count)[:count], edges=edges, noise=noise, reactive_means=False)
+    # A tridiagonal matrix is a symmetric one rescaled, and its eigenvector obeys a recurrence.
+    mp, c = reference.mp, result.cooperation
+    above, below = np.diag(c, 1), np.diag(c, -1)
+
+    def vector(value):
+        v = [mp.mpf(1), value / above[0]]
+        for i in range(1, count):
+            v.append((value * v[i] - below[i - 1] * v[i - 1]) / (above[i] if i < count - 1 else 1))
+        return v
+
+    low, high = mp.mpf(0), mp.mpf(2)
+    for _ in range(400):
+        middle = (low + high) / 2
+        low, high = (low, middle) if min(vector(middle)) > 0 else (middle, high)
+    want = vector(high)[:-1]
+    assert_close(ratings(result)["eigenjesus"], [float(x / mp.norm(want)) for x in want], 1e-9)
 
 
 def test_large_fields_get_the_same_eigen_ratings_as_iteration():

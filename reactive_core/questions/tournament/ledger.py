@@ -63,10 +63,10 @@ class Ledger:
             "cooperation_rating": cooperation,
             "good_partner": good / self.opponents,
         }
-        notes = []
+        notes, entries = [], int(self.opponents.sum())
         for name, multiply in self._eigen_matrices().items():
             try:
-                ratings[name] = dominant_vector(multiply, self._players)
+                ratings[name] = dominant_vector(multiply, self._players, entries)
             except NoRatingError as reason:
                 ratings[name] = np.full(self._players, np.nan)
                 notes.append(f"{name} has no meaning here: {reason}")
