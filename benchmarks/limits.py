@@ -107,6 +107,28 @@ def largest_requests() -> None:
             )
 
 
+def refusals() -> None:
+    machine = generators.fsm(_RNG, 256)
+    family = {"kind": "memory_two", "samples": 2**18}
+    requests = {
+        "a 256-state machine against 262,144 opponents": (
+            "/v1/means",
+            {"strategy": machine, "opponents": family},
+        ),
+        "its fingerprint of 1,001 a side": (
+            "/v1/fingerprint",
+            {"strategy": machine, "resolution": 1001},
+        ),
+        "400,000 memory-one strategies": ("/v1/means/batch", {"strategies": ["wsls"] * 400_000}),
+    }
+    for title, (route, request) in requests.items():
+        with servers.service() as server:
+            seconds, (status, _) = timed(partial(send, server.url, route, orjson.dumps(request)))
+            assert status == 413
+            peak = resident_megabytes(server.process.pid)
+            report(f"Refusing {title}", f"{seconds:.2f} s, {peak:.0f} MB", met=peak < 1000)
+
+
 JOBS = (
     machines_of_16,
     machine_of_256,
@@ -116,4 +138,5 @@ JOBS = (
     rounds_of_large_pairs,
     tournament_of_2000,
     largest_requests,
+    refusals,
 )

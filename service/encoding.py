@@ -9,6 +9,7 @@ import numpy as np
 import orjson
 
 from reactive_core.arrays import spans
+from reactive_core.errors import Path
 
 Document: TypeAlias = dict[str, Any]
 """A response as plain data, which may hold numpy arrays. Its schema is in `schemas.responses`."""
@@ -38,3 +39,14 @@ def pieces(value: Any) -> Iterator[bytes]:
         yield b"]"
     else:
         yield dumps(value)
+
+
+def encodable(text: str) -> str:
+    """With any half of a surrogate pair spelt out."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+def pointer(path: Path) -> str:
+    """A fault's place as a JSON pointer."""
+    keys = (str(key).replace("~", "~0").replace("/", "~1") for key in path)
+    return encodable("/".join(["#", *keys]))

@@ -85,7 +85,7 @@ def _reachable(own: Side, other: Side, forced: Bools) -> Joint:
         if listed > MAX_ARCS:
             raise TooLargeError(
                 "max_joint_states",
-                "this pair is past the limit max_joint_states: its joint states are linked in "
+                "a pair is past the limit max_joint_states: its joint states are linked in "
                 f"more than {MAX_ARCS} ways",
             )
         work.spend(1e5 + 400 * total)

@@ -55,8 +55,8 @@ def play_pairs(
     for i in np.flatnonzero(alone):
         pairs = order[bounds[i] : bounds[i + 1]]
         values[:, pairs] = _play_columns(
-            own.groups[own_group[pairs[0]]].subset(own_column[pairs]),
-            other.groups[other_group[pairs[0]]].subset(other_column[pairs]),
+            *_needed(own.groups[own_group[pairs[0]]], own_column[pairs]),
+            *_needed(other.groups[other_group[pairs[0]]], other_column[pairs]),
             conditions,
             wanted,
         )
@@ -76,8 +76,20 @@ def play_pairs(
     return values
 
 
+def _needed(group: Group, columns: Ints) -> tuple[Group, Ints]:
+    """The group, or just those columns if fewer. No strategy is copied for each of its pairs."""
+    if len(group.members) <= len(columns):
+        return group, columns
+    return group.subset(columns), np.arange(len(columns))
+
+
 def _play_columns(
-    own: Group, other: Group, conditions: Conditions, wanted: Sequence[str]
+    own: Group,
+    own_column: Ints,
+    other: Group,
+    other_column: Ints,
+    conditions: Conditions,
+    wanted: Sequence[str],
 ) -> Floats:
     own_moves, other_moves = moves_of(own, conditions), moves_of(other, conditions)
     matchup: Matchup
@@ -86,8 +98,7 @@ def _play_columns(
     else:
         sides = side_of(own.wiring, own_moves), side_of(other.wiring, other_moves)
         matchup = ChainMatchup(*sides, conditions, wanted)
-    columns = np.arange(len(own.members))
-    return matchup.play(own_moves, columns, other_moves, columns)[:, 0]
+    return matchup.play(own_moves, own_column, other_moves, other_column)[:, 0]
 
 
 def _unions(pairs: Ints, arcs: Ints) -> Iterator[Ints]:

@@ -26,7 +26,7 @@ _MOST_PRODUCTS = 8_000_000
 def too_many_states() -> TooLargeError:
     return TooLargeError(
         "max_joint_states",
-        "the long run of this pair is past the limit max_joint_states: more than "
+        "the long run of a pair is past the limit max_joint_states: more than "
         f"{dense.MAX_STATES} of its joint states are tightly linked; give rounds instead",
     )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core import checks, work
+from reactive_core import blocks, checks
 from reactive_core.arrays import Floats, spans
 from reactive_core.conditions import Conditions
 from reactive_core.engine.course import Course
@@ -43,12 +43,17 @@ def play_all(own: Roster, other: Roster, conditions: Conditions, selection: Sele
     """The metrics of the i-th of `own` against the i-th of `other`, or against its only one."""
     count = len(other) if len(own) == 1 else len(own)
     states = max(min((g.wiring.states for g in r.groups), default=1) for r in (own, other))
-    work.expect(count * least_cost(states, conditions))
-    values = np.empty((len(selection.names), count))
-    for span in spans(count, _MOST_PAIRS):
+    cost, values = least_cost(states, conditions), np.empty((len(selection.names), count))
+
+    def play(span: slice) -> None:
         pairs = np.arange(span.start, span.stop)
         members = own, pairs % len(own), other, pairs % len(other)
         selection.derive(play_pairs(*members, conditions, selection.measures), values[:, span])
+
+    stretches = spans(count, min(_MOST_PAIRS, blocks.BLOCK_COST / cost))
+    tasks = (blocks.Block(cost * (span.stop - span.start), None, (span,)) for span in stretches)
+    for _ in blocks.run(play, tasks, cost * count, None, None):
+        pass
     return values
 
 

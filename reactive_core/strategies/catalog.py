@@ -71,15 +71,16 @@ def _key(name: str) -> str:
 
 
 _BY_KEY = {
-    _key(spelling): entry.strategy
+    key: entry.strategy
     for name, entry in CATALOG.items()
     for spelling in (name, *entry.aliases)
+    for key in (spelling, _key(spelling))
 }
 
 
 def find(name: str) -> Strategy | None:
     """The strategy of that name or alias, whatever its case, spaces, hyphens and underscores."""
-    return _BY_KEY.get(_key(name))
+    return _BY_KEY.get(name) or _BY_KEY.get(_key(name))
 
 
 def named(name: str) -> Strategy:

@@ -96,8 +96,11 @@ class Roster:
         places, triples = _sound_triples(forms)
         others, faults = {}, Faults()
         for i in np.delete(np.arange(len(forms)), places).tolist():
-            with faults.under(i):
+            try:
                 others[i] = as_strategy(forms[i])
+            except InputError:
+                with faults.under(i):  # Only now, since it takes longer than reading a name.
+                    raise
         faults.check()
 
         by_wiring: dict[Wiring | None, list[int]] = {None: []}

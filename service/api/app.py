@@ -45,6 +45,7 @@ def create_app(**overrides: Any) -> FastAPI:
     app.state.settings, app.state.lanes = settings, Lanes(settings)
     app.openapi = partial(openapi.document, app)  # type: ignore[method-assign]
 
+    @app.head("/health", include_in_schema=False)
     @app.get("/health", operation_id="health")
     async def health() -> HealthResponse:
         """Say that the service is alive, and which version it is."""

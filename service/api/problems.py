@@ -12,8 +12,8 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from reactive_core.errors import MOST_FAULTS, InputError, Path, TooLargeError
-from service.encoding import dumps
+from reactive_core.errors import MOST_FAULTS, InputError, TooLargeError
+from service.encoding import dumps, encodable, pointer
 
 MEDIA_TYPE = "application/problem+json"
 _LINGER_SECONDS, _LINGER_SILENCE = 10, 1
@@ -26,7 +26,7 @@ class ProblemResponse(Response):
         self, status: int, detail: str, headers: Mapping[str, str] | None = None, **more: Any
     ) -> None:
         problem = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status}
-        super().__init__(dumps(problem | {"detail": _printable(detail)} | more), status, headers)
+        super().__init__(dumps(problem | {"detail": encodable(detail)} | more), status, headers)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Answer at once, then discard the rest of an unread body for a while.
@@ -47,15 +47,6 @@ class ProblemResponse(Response):
         await send({"type": "http.response.body", "body": b""})
 
 
-def _printable(text: str) -> str:
-    return text.encode(errors="backslashreplace").decode()
-
-
-def pointer(path: Path) -> str:
-    keys = (str(key).replace("~", "~0").replace("/", "~1") for key in path)
-    return _printable("/".join(["#", *keys]))
-
-
 def problem_of(error: InputError | TooLargeError | HTTPException) -> ProblemResponse:
     if isinstance(error, TooLargeError):
         return ProblemResponse(413, error.detail, limit=error.limit)
@@ -68,7 +59,6 @@ def problem_of(error: InputError | TooLargeError | HTTPException) -> ProblemResp
         422,
         f"{first} (and {count})" if others else str(first),
         errors=[
-            {"pointer": pointer(path), "detail": _printable(detail)}
-            for path, detail in error.faults
+            {"pointer": pointer(path), "detail": encodable(detail)} for path, detail in error.faults
         ],
     )

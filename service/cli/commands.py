@@ -16,6 +16,7 @@ from service.cli.options import (
     Averaging,
     Conditions,
     Reading,
+    bytes_of,
     distribution,
     is_file,
     name_of,
@@ -137,9 +138,7 @@ def entrants(
 ) -> dict[str, Any]:
     forms = reading.all(strategies).strategies + (list(CATALOG) if classics else [])
     with within("edges"):
-        pairs = edges and (
-            json_of(Path(edges).read_bytes()) if is_file(edges) else flag_value(edges)
-        )
+        pairs = edges and (json_of(bytes_of(edges)) if is_file(edges) else flag_value(edges))
     return {"strategies": forms, "edges": pairs}
 
 

@@ -1,6 +1,7 @@
 """The options that several commands share, and how their text becomes a request's fields."""
 
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from reactive_core.errors import Fault, InputError, refuse, within
+from reactive_core.opponents import KINDS
 from reactive_core.strategies import catalog
 from reactive_core.strategies.forms import not_a_triple
 from reactive_core.strategies.vectors import from_vector
@@ -25,14 +27,21 @@ DISTRIBUTION_HELP = (
 
 def is_file(text: str) -> bool:
     try:
-        return text == "-" or Path(text).exists()
+        return text == "-" or (bool(text) and Path(text).exists())
     except (OSError, ValueError):  # Too long for a path, as JSON may be.
         return False
 
 
+def bytes_of(path: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except OSError as error:
+        raise refuse(f"{path}: {error.strerror}") from None
+
+
 def read_file(path: str, read: Any) -> Document:
     """Apply a file reader, with the file's name before each fault and note."""
-    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    data = bytes_of(path)
     path = "standard input" if path == "-" else path
     try:
         document: Document = read(data)
@@ -57,7 +66,16 @@ class Reading:
             "or labels as in start,cc,cd,dc,dd."
         ),
     ] = None
-    logits: Annotated[bool, typer.Option("--logits", help="Those vectors hold logits.")] = False
+    logits: Annotated[
+        bool,
+        typer.Option(
+            "--logits", help="Those vectors hold logits. Write a typed one as [-1,2,0,1,3]."
+        ),
+    ] = False
+
+    def __post_init__(self) -> None:
+        if self.logits and not self.order:
+            raise refuse("needs --order too", "logits")
 
     def all(self, texts: list[str]) -> Given:
         strategies = [form for text in texts for form in self._forms(text)]
@@ -102,17 +120,17 @@ def distribution(text: str | None, flag: str) -> Any:
         if not is_file(text):
             value = flag_value(text)
             return {"kind": value} if isinstance(value, str) else value
-        try:
-            value = json_of(Path(text).read_bytes())
-        except InputError:
-            value = None
-        if (
-            isinstance(value, dict)
-            and "kind" in value
-            and not value.keys() & {"p", "p0", "table", "initial_state"}
-        ):
-            return value
-        return {"kind": "population", "strategies": Reading().all([text]).strategies}
+        return read_file(text, _distribution_or_population)["distribution"]
+
+
+def _distribution_or_population(data: bytes) -> Document:
+    with suppress(InputError):
+        form = json_of(data)
+        # A memory-one strategy has `p`; the family of that name has not.
+        if isinstance(form, dict) and str(form.get("kind")) in KINDS and "p" not in form:
+            return {"distribution": form, "warnings": []}
+    document = read_strategies(data, Limits())
+    return document | {"distribution": {"kind": "population", "strategies": document["strategies"]}}
 
 
 @dataclass(frozen=True)

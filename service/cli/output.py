@@ -75,6 +75,8 @@ class Output:
     def __post_init__(self) -> None:
         if self.output:
             check_destination(self.output)
+            if not self.format and self.output.suffix.lower() not in ("", ".txt", ".json", ".csv"):
+                raise refuse("needs the ending .json, .csv or .txt, or else --format", "output")
 
     @property
     def chosen(self) -> str:

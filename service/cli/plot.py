@@ -18,6 +18,7 @@ from service.encoding import Document
 from service.schemas import requests
 from service.schemas.base import parse, plain
 
+_NOT_HERE = "does not apply to this picture"
 _FORMATS = "png", "svg", "pdf"
 _REQUESTS: dict[str, Any] = {
     "all": requests.GridRequest,
@@ -72,6 +73,9 @@ def plot(
     if what not in _REQUESTS and what not in METRICS:
         raise refuse(f"cannot draw {what!r}; {checks.suggestion(what, [*_REQUESTS, *METRICS])}")
     if what == "tournament":
+        for key in "opponents", "metrics":
+            if fields[key]:
+                raise refuse(_NOT_HERE, key)
         fields |= entrants(strategies or [], classics, edges, reading) | {
             "reactive_means": False,
             "matrices": False,
@@ -90,7 +94,7 @@ def plot(
     schema = _REQUESTS.get(what, requests.GridRequest)
     for key in fields.keys() - schema.model_fields:
         if fields.pop(key) is not None:
-            raise refuse("does not apply to this picture", key)
+            raise refuse(_NOT_HERE, key)
 
     output = output or Path(f"{what}.{format or 'png'}")
     ending = output.suffix.lower()[1:]

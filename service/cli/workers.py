@@ -25,11 +25,13 @@ class Workers:
         None
     )
 
+    def __post_init__(self) -> None:
+        if self.workers and self.scheduler:
+            raise refuse("give --workers or --scheduler, not both")
+
     @contextmanager
     def running(self) -> Iterator[dict[str, Any]]:
         """The `executor` and `progress` arguments of an operation."""
-        if self.workers and self.scheduler:
-            raise refuse("give --workers or --scheduler, not both")
         with ExitStack() as stack:
             try:
                 yield {"executor": self._executor(stack), "progress": _progress(stack)}

@@ -9,6 +9,8 @@ import dataclasses
 import json
 import re
 from collections.abc import Generator, Iterable, Mapping, Sequence
+from enum import Enum
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict, TypeVar, Unpack
 
@@ -19,9 +21,11 @@ import reactive_core as rc
 from reactive_core import checks
 from reactive_core.games import Payoffs
 from reactive_core.opponents import DistributionLike
+from reactive_core.questions.estimate import checked_matches
 from reactive_core.strategies.forms import StrategyLike
 from reactive_core.strategies.roster import Strategies
 from service.client.errors import InputError, ServiceError, TooLargeError
+from service.encoding import pointer
 from service.schemas import responses
 
 Answer = TypeVar("Answer")
@@ -67,15 +71,23 @@ def _plain(value: Any) -> Any:
     if (labelled := checks.by_label(value)) is not value:
         return labelled
     if hasattr(value, "__array__"):
-        return np.asarray(value).tolist()
+        array = np.asarray(value)
+        return (1.0 * array if array.ndim and array.dtype == bool else array).tolist()
+    if isinstance(value, Real):
+        return float(value)
+    if isinstance(value, Enum):  # Axelrod's moves.
+        return value.name
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         return dict(value) if isinstance(value, Mapping) else list(value)
     raise TypeError(f"{type(value).__name__} cannot be sent; convert a player or a policy first")
 
 
 def _json(value: Any) -> str:
-    # NaN is sent as it is and refused. As null it would pass for a field that is not set.
-    return json.dumps(value, default=_plain, separators=(",", ":"))
+    text = json.dumps(value, default=_plain, separators=(",", ":"))
+    if "NaN" in text or "Infinity" in text:
+        # As text, they are refused in their place. As null they would pass for what is not set.
+        return json.dumps(json.loads(text, parse_constant=str))
+    return text
 
 
 def _call(schema: type[Model], call: Call) -> Plan[Model]:
@@ -234,8 +246,13 @@ def estimate(
     matches: Iterable[Any], /, *, depth: int = 1, seed: int = 0, **conditions: Unpack[Averaging]
 ) -> Plan[responses.EstimateResponse]:
     """Fit a table to played matches: mappings of `moves` and `opponent_moves`, or pairs of them."""
-    keys = "moves", "opponent_moves"
-    logs = [dict(zip(keys, m, strict=True)) if isinstance(m, tuple | list) else m for m in matches]
+    try:
+        logs = [match._asdict() for match in checked_matches(json.loads(_json(matches)))]
+    except rc.InputError as error:
+        mistakes = (
+            responses.Mistake(pointer=pointer(path), detail=text) for path, text in error.faults
+        )
+        raise InputError(str(error), None, tuple(mistakes)) from None
     return _post(
         responses.EstimateResponse, "estimate", matches=logs, depth=depth, seed=seed, **conditions
     )

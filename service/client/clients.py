@@ -16,7 +16,7 @@ import httpx
 
 from service.client import calls
 from service.client.calls import Answer, Call, Plan
-from service.client.errors import ServiceError, UnavailableError, error_of
+from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
 
 Arguments = ParamSpec("Arguments")
 Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
@@ -66,6 +66,8 @@ class _Base(Generic[Http]):
                     content = yield from self._fetch(call)
                 except ServiceError as error:
                     call = plan.throw(error)
+                except httpx.InvalidURL as error:
+                    raise TooLargeError(f"the conditions do not fit into a URL: {error}") from None
                 else:
                     call = plan.send(content)
         except StopIteration as done:

@@ -3,6 +3,7 @@
 import { $, element, showWarnings } from "./dom.js";
 
 const RETRIES = 3;
+const LIMITED = { max_rounds: "#/rounds", max_samples: "#/opponents" };
 const TRIPLE = ["p0", "p_c", "p_d"];
 
 // Held in memory only: never in the address or in storage.
@@ -71,14 +72,14 @@ export class Panel {
 
   faultsOf(error) {
     if (!(error instanceof Refusal)) return [[null, "The service cannot be reached."]];
-    const { status, detail, errors } = error.problem;
+    const { status, detail, errors, limit } = error.problem;
     if (status === 401) {
       $("key-form").hidden = false;
       $("key-error").textContent = key ? "That key was not accepted." : "";
       $("key").focus();
       return [];
     }
-    return (errors ?? [{ pointer: "#", detail }]).map(({ pointer, detail }) => {
+    return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).map(({ pointer, detail }) => {
       const [, name, index] = pointer.split("/");
       const field = name === "strategy" ? TRIPLE[index] : name;
       return [document.querySelector(`input[name="${CSS.escape(field ?? "")}"]`)?.id ?? this.fallback, detail];

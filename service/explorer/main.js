@@ -46,6 +46,8 @@ function drawFingerprint() {
 function showMeans() {
   const shown = catalog.metrics.filter((metric) => metric.default || metric.name === $("metric").value);
   let request;
+  $("copy").disabled = true;
+  $("curl").classList.add("outdated");
   meansPanel.run(async (signal) => {
     await settled();
     request = { strategy: state.strategy(), ...state.averaging() };
@@ -63,6 +65,8 @@ function showMeans() {
     const largest = Math.max(...Object.values(error)).toExponential(0);
     $("accuracy").textContent = `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}.`;
     $("curl").textContent = curl(request);
+    $("curl").classList.remove("outdated");
+    $("copy").disabled = false;
     $("copied").textContent = "";
   });
 }

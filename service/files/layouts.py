@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import reactive_core as rc
 from reactive_core.errors import Faults, InputError, refuse, within
+from reactive_core.strategies import catalog
 from service.files import cells, dojo
 from service.files.source import HEADER, Row
 from service.files.tables import (
@@ -60,6 +61,8 @@ def forms_of_rows(rows: list[Row], order: Order, notes: list[str]) -> Iterator[t
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
         rows, read = table.rows, _header_reader(table, notes)
+    elif rows and all(len(row.cells) == 1 for row in rows) and catalog.find(rows[0].cells[0]):
+        read = _catalog_name
     else:
         comments = " ".join(cell for row in rows if is_comment(row) for cell in row.cells)
         rows, titles = _without_titles(without_comments(rows, notes), notes)
@@ -74,6 +77,11 @@ def forms_of_rows(rows: list[Row], order: Order, notes: list[str]) -> Iterator[t
             with at(faults, f"row {row.number}"):
                 raise
     faults.check()
+
+
+def _catalog_name(row: Row) -> str:
+    catalog.named(row.cells[0])
+    return row.cells[0]
 
 
 def _header_reader(table: Table, notes: list[str]) -> Callable[[Row], Any]:

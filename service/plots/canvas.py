@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from reactive_core.errors import refuse
 from reactive_core.games import as_game
 from reactive_core.metrics import METRICS
 from service.encoding import Document
@@ -42,6 +43,11 @@ def render(draw: Callable[[Figure], None], picture_format: str) -> bytes:
             metadata=_WITHOUT_DATE.get(picture_format),
         )
     return output.getvalue()
+
+
+def check_drawable(*scores: float) -> None:
+    if max(map(abs, scores)) > 1e300:
+        raise refuse("scores past 1e300 cannot be drawn", "payoffs")
 
 
 def label(metric: str) -> str:

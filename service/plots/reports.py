@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from service.encoding import Document
-from service.plots.canvas import caption, printable, symbol
+from service.plots.canvas import caption, check_drawable, printable, symbol
 
 _MOST_LABELS = 30
 _DIRECTIONS = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
@@ -48,6 +48,7 @@ def correlation(document: Document, request: dict[str, Any], figure: Figure) -> 
 
 def tournament(document: Document, request: dict[str, Any], figure: Figure) -> None:
     players = document["players"]
+    check_drawable(*(player["score"] for player in players))
     figure.set_size_inches(6, 4.4)
     axes = figure.subplots()
     points = [(player["cooperation_rating"], player["score"]) for player in players]

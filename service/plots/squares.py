@@ -12,11 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from reactive_core.errors import refuse
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.memory_one import Reactive
 from service.encoding import Document
-from service.plots.canvas import caption, label, printable, symbol
+from service.plots.canvas import caption, check_drawable, label, printable, symbol
 
 _COLOURS = matplotlib.colormaps["Purples"].with_extremes(bad="#d9c9a3")
 _MARKED = (
@@ -34,8 +33,7 @@ def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> Non
     values = np.asarray(document["metrics"][metric], dtype=float)
     defined = values[~np.isnan(values)]
     low, high = (float(defined.min()), float(defined.max())) if defined.size else (0.0, 1.0)
-    if max(-low, high) > 1e300:
-        raise refuse("scores past 1e300 cannot be drawn", "payoffs")
+    check_drawable(low, high)
     # Variation within the numerical error is not drawn as if it were a pattern.
     if high - low <= max(2 * document["error"][metric], 1e-12 * abs(high)):
         pad = 0.05 * max(abs(high), 1)

@@ -39,9 +39,7 @@ def unbox(value: Any) -> Any:
 
 def _whole(value: Any) -> Any:
     value = unbox(value)
-    return (
-        int(value) if type(value) is float and value.is_integer() and abs(value) < 2**63 else value
-    )
+    return int(value) if type(value) is float and value.is_integer() else value
 
 
 def invalid(faults: Iterable[Fault]) -> ValidationError:
@@ -95,7 +93,7 @@ Unboxed = BeforeValidator(unbox)
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False), Unboxed]
 Probability = Annotated[float, Field(strict=True, ge=0, le=1, allow_inf_nan=False), Unboxed]
 Weight = Annotated[float, Field(strict=True, ge=0, allow_inf_nan=False), Unboxed]
-Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Whole = Annotated[int, Field(strict=True, ge=-(2**53), le=2**53), BeforeValidator(_whole)]
 Natural = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_whole)]
 Positive = Annotated[int, Field(strict=True, ge=1), BeforeValidator(_whole)]
 Flag = Annotated[bool, Field(strict=True), Unboxed]

@@ -80,7 +80,7 @@ def test_the_tables_list_every_setting_limit_metric_and_name():
     deploy, metrics, strategies = (
         (ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("deploy", "metrics", "strategies")
     )
-    listed = dict(re.findall(r"^\| `([A-Z_]+)` \| ?(.*?) \|", deploy, re.MULTILINE))
+    listed = dict(re.findall(r"^\| `([A-Z_]+)` \| (\S*) ?\|", deploy, re.MULTILINE))
     assert list(listed) == [name.upper() for name in Settings.model_fields]
     documented = Settings(**{name.lower(): value for name, value in listed.items() if value})
     assert dict(documented) == dict(Settings.model_construct())

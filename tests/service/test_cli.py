@@ -91,6 +91,21 @@ def test_files_give_the_batch_with_names_and_logs_an_estimate(http):
     assert "Pavlov" in run("catalog").stdout
 
 
+@pytest.mark.parametrize(
+    "opponents",
+    [
+        '{"kind": "reactive", "p0": 0, "p_c": 0, "p_d": 0}',
+        "Always Defect\n",
+        '{"kind": "population", "strategies": ["alld"]}',
+    ],
+)
+def test_opponents_from_a_file(opponents):
+    result = run(
+        "means", "always_cooperate", "--opponents", "-", "-m", "score", "-f", "csv", stdin=opponents
+    )
+    assert result.stdout == "score\n0.0\n"
+
+
 def test_the_papers_tables():
     text = run("statistics").stdout
     assert all(
@@ -128,7 +143,12 @@ def test_names_stay_text():
         ("means tft --rounds 5 --discount 0.5", 2, "not both"),
         ("means tft --opponents {", 2, "--opponents: not valid JSON"),
         ("means tft -o nowhere/x.csv", 2, "no folder"),
-        ("means .", 1, "directory"),
+        ("means .", 2, "directory"),
+        ("estimate missing.csv", 2, "missing.csv: No such file"),
+        ("means 1,0.9,0.2 --logits", 2, "--logits: needs --order"),
+        ("means tft -o out.xlsx", 2, "--output: needs the ending"),
+        ("plot tournament tft grim --opponents memory_one", 2, "--opponents: does not apply"),
+        ("plot tournament tft alld --payoffs 1e308,0,1.7e308,1e307", 2, "cannot be drawn"),
         ("grid --resolution 5000", 1, "max_resolution"),
         (f"stationary {FILE} tft", 2, "holds 4 strategies"),
         ("tournament tft", 2, "at least two"),

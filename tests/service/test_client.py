@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from fractions import Fraction
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
@@ -43,6 +44,7 @@ def test_results_are_typed_and_inputs_may_be_numpy_or_core_objects(client):
     pair = client.stationary("tft", "tft", metrics=["niceness"], trajectory=1)
     assert math.isnan(pair.metrics.niceness)
     assert (pair.metrics.score, pair.trajectory) == (None, [[1, 0, 0, 0]])
+    assert client.means((1, Fraction(1), 0)) == client.means(np.array([True, True, False]))
     assert client.means_batch([]).metrics.score == []
 
 
@@ -93,8 +95,12 @@ def test_errors_carry_the_servers_explanation(client):
     with pytest.raises(api.InputError, match=r"#/strategy/1: 1\.2 is not a probability") as caught:
         client.means((1, 1.2, 0))
     assert (caught.value.status, caught.value.errors[0].pointer) == (422, "#/strategy/1")
-    with pytest.raises(api.InputError):
+    with pytest.raises(api.InputError, match="#/noise: 'NaN' is not a number"):
         client.means("tft", noise=math.nan)
+    with pytest.raises(api.InputError, match="#/strategies/1/2"):
+        client.means_batch(np.array([(1, 1, 0), (1, 1, math.nan)]))
+    with pytest.raises(api.InputError, match="#/matches/0"):
+        client.estimate([(["C", "D"], ["C"])])
     with pytest.raises(api.InputError, match="'noise'"):
         client.means("tft", nois=0.1)
     with pytest.raises(api.TooLargeError) as large:

@@ -125,7 +125,7 @@ def test_past_the_queue_comes_503_while_small_requests_go_on(strict):
                 "1",
                 503,
             )
-        assert http.get("/health").status_code == 200
+        assert http.get("/health").status_code == http.head("/health").status_code == 200
         assert http.post("/v1/means", json={"strategy": "grim"}).status_code == 200
     # Callers who leave give their places back.
     eventually(lambda: http.post("/v1/means", content=padded(100_000)).status_code == 200)
