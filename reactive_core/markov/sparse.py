@@ -27,7 +27,8 @@ def too_many_states() -> TooLargeError:
     return TooLargeError(
         "max_joint_states",
         "the long run of a pair is past the limit max_joint_states: more than "
-        f"{dense.MAX_STATES} of its joint states are tightly linked; give rounds instead",
+        f"{dense.MAX_STATES} of its joint states are tightly linked; give rounds instead, "
+        "and metrics other than the two nicenesses",
     )
 
 

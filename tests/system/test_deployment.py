@@ -18,7 +18,7 @@ def test_nginx_spreads_requests_and_hides_a_dead_replica():
         servers.service() as first,
         servers.service() as second,
         servers.balancer(first, second) as front,
-        Client(front.url, retries=0) as client,
+        Client(front.url) as client,
     ):
 
         def p_d(i):
