@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -184,14 +185,18 @@ def _over_square(
         cost += max(result.means.cost, work.spent() - before)
         if len(history) >= 3:
             error = quadrature.error_estimate(history, level).max(axis=0) + moved
-            if not (error > target).any() or moved > target or 3 * cost > work.allowance(1):
+            # Refining past the means' own error, which is large if they are sampled, is futile.
+            if (
+                not (error > np.fmax(target, result.means.error)).any()
+                or moved > target
+                or 3 * cost > work.allowance(1)
+            ):
                 break
     if "win_rate" in names and not smooth:
         # Against given opponents it jumps, and a jump may lie anywhere between two nodes.
         across = 0 if midpoints else 2 * quadrature.rule(level).weights.max()
         error[names.index("win_rate")] += across + opening.weights.max()
+    short = error > np.fmax(quadrature.TARGET, result.means.error)
+    result.means.unsettled |= set(compress(names, short))
     result.means.error = result.means.error + error
-    result.means.unsettled |= {
-        n for n, e in zip(names, error, strict=True) if e > quadrature.TARGET
-    }
     return result

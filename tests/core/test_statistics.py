@@ -96,3 +96,9 @@ def test_players_beyond_the_doubles_warn():
         "did not reach"
         in rc.statistics(players=rc.Beta(p_c=(0.001, 0.001), p_d=(1, 1))).warnings[0]
     )
+
+
+def test_sampled_opponents_need_no_finer_rule_than_their_own_error():
+    result = rc.statistics(opponents=rc.AllMemoryOne(samples=32), metrics=["cooperation"])
+    assert abs(result.mean["cooperation"] - 0.5) < 4 * result.error["cooperation"] < 0.1
+    assert (result.method, result.warnings) == ("sampled", ())
