@@ -16,7 +16,7 @@ from reactive_core.averaging.averages import Averages, weighted_mean
 from reactive_core.averaging.dispatch import average
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import TIE, Payoffs
 from reactive_core.metrics import PAYOFF_METRICS, select
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import (
@@ -109,6 +109,8 @@ def statistics(
     mean = 2 * (np.where(scaled, min(given.game) / 2, 0) + half * result.mean)
     result.means.error = 2 * result.means.error * half + np.spacing(abs(mean) / 2)
     notes = input_warnings(given, against) + result.means.warnings(selection)
+    if hidden := ", ".join(compress(selection.names, ~varies & (result.std > TIE))):
+        notes += (f"the spread of {hidden} is within its error, so correlations are undefined",)
     if np.isinf(covariance).any():
         covariance[np.isinf(covariance)] = np.nan
         notes += ("covariances past the range of doubles are left undefined",)

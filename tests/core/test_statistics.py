@@ -99,6 +99,12 @@ def test_players_beyond_the_doubles_warn():
 
 
 def test_sampled_opponents_need_no_finer_rule_than_their_own_error():
-    result = rc.statistics(opponents=rc.AllMemoryOne(samples=32), metrics=["cooperation"])
+    result = rc.statistics(opponents=rc.AllMemoryOne(samples=128), metrics=["cooperation"])
     assert abs(result.mean["cooperation"] - 0.5) < 4 * result.error["cooperation"] < 0.1
     assert (result.method, result.warnings) == ("sampled", ())
+
+
+def test_a_spread_within_the_error_gives_no_correlation_and_says_so():
+    result = rc.statistics(opponents=rc.AllMemoryOne(samples=32), resolution=3)
+    assert np.isnan(result.correlation[0, result.metrics.index("opponent_cooperation")])
+    assert "opponent_cooperation" in result.warnings[0]
