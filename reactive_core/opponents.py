@@ -292,6 +292,11 @@ KINDS: dict[str, Any] = {
 }
 
 
+def spelt_out(form: Any) -> Any:
+    """The mapping that a kind's bare name stands for. Any other form stays as it is."""
+    return {"kind": form} if isinstance(form, str) else form
+
+
 def as_distribution(form: DistributionLike, argument: str) -> Distribution:
     """Read a distribution, a mapping as in JSON, or the name of a kind that needs no fields."""
     if form is None:
@@ -301,7 +306,5 @@ def as_distribution(form: DistributionLike, argument: str) -> Distribution:
     if not isinstance(form, str | Mapping):
         raise refuse("needs a distribution; for given strategies, use a population", argument)
     with within(argument):
-        distribution: Distribution = from_mapping(
-            {"kind": form} if isinstance(form, str) else form, KINDS, "uniform"
-        )
+        distribution: Distribution = from_mapping(spelt_out(form), KINDS, "uniform")
     return distribution

@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from reactive_core.errors import Fault, InputError, refuse, within
-from reactive_core.opponents import KINDS
+from reactive_core.opponents import KINDS, spelt_out
 from reactive_core.strategies import catalog
 from reactive_core.strategies.forms import not_a_triple
 from reactive_core.strategies.vectors import from_vector
@@ -118,8 +118,7 @@ def distribution(text: str | None, flag: str) -> Any:
         return None
     with within(flag):
         if not is_file(text):
-            value = flag_value(text)
-            return {"kind": value} if isinstance(value, str) else value
+            return spelt_out(flag_value(text))
         return read_file(text, _distribution_or_population)["distribution"]
 
 
@@ -169,10 +168,6 @@ class Averaging(Conditions):
 
 
 def name_of(form: Any) -> str | None:
-    return (
-        catalog.named(form).name
-        if isinstance(form, str)
-        else form.get("name")
-        if isinstance(form, dict)
-        else None
-    )
+    if isinstance(form, str):
+        return catalog.named(form).name
+    return form.get("name") if isinstance(form, dict) else None

@@ -63,13 +63,9 @@ def plot(
         "resolution": resolution,
         "players": distribution(players, "players"),
     }
-    what = what or (
-        "score"
-        if not fields["metrics"]
-        else fields["metrics"][0]
-        if len(fields["metrics"]) == 1
-        else "all"
-    )
+    if not what:
+        metrics = fields["metrics"] or ["score"]
+        what = metrics[0] if len(metrics) == 1 else "all"
     if what not in _REQUESTS and what not in METRICS:
         raise refuse(f"cannot draw {what!r}; {checks.suggestion(what, [*_REQUESTS, *METRICS])}")
     if what == "tournament":

@@ -20,7 +20,7 @@ from pydantic import BaseModel, ValidationError
 import reactive_core as rc
 from reactive_core import checks
 from reactive_core.games import Payoffs
-from reactive_core.opponents import DistributionLike
+from reactive_core.opponents import DistributionLike, spelt_out
 from reactive_core.questions.estimate import checked_matches
 from reactive_core.strategies.forms import StrategyLike
 from reactive_core.strategies.roster import Strategies
@@ -102,8 +102,7 @@ def _call(schema: type[Model], call: Call) -> Plan[Model]:
 
 def _post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
     for key in "opponents", "players":
-        if isinstance(fields.get(key), str):
-            fields[key] = {"kind": fields[key]}
+        fields[key] = spelt_out(fields.get(key))
     body = _json({key: value for key, value in fields.items() if value is not None})
     return _call(schema, Call(f"/v1/{route}", body.encode()))
 
@@ -297,7 +296,7 @@ def heatmap(
         "noise": noise,
         "rounds": rounds,
         "discount": discount,
-        "opponents": {"kind": opponents} if isinstance(opponents, str) else opponents,
+        "opponents": spelt_out(opponents),
     }
     return (
         yield Call(

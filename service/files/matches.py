@@ -14,7 +14,7 @@ from reactive_core.errors import Faults, refuse, within
 from reactive_core.questions.estimate import checked_matches
 from service.encoding import Document
 from service.files import cells
-from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of
+from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of_records
 from service.files.tables import Table, Vocabulary, at, under_header
 from service.schemas.base import ListOf, parse, plain
 from service.schemas.requests import History
@@ -49,12 +49,7 @@ def read_matches(data: bytes, limits: Limits, player: str | None = None) -> Docu
         values = _listed(content)
         if not _are_rounds(values):
             return _document(_of_json(values), notes, player)
-        columns = list(values[0])
-        records = (
-            [checks.shown(v) if isinstance(v := r.get(key), list | dict) else v for key in columns]
-            for r in values
-        )
-        content = list(rows_of(enumerate([columns, *records]), Limits()))
+        content = rows_of_records(values)
     table = under_header(content, _VOCABULARY, notes) if isinstance(content, list) else None
     if not table:
         raise refuse(

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from reactive_core import checks
 from reactive_core.errors import InputError, TooLargeError, refuse
 from service import decoding
 
@@ -143,6 +144,16 @@ def rows_of(records: Iterable[tuple[int, Iterable[object]]], limits: Limits) -> 
             cells.pop()
         if cells:
             yield Row(number, cells)
+
+
+def rows_of_records(records: list[dict[str, Any]]) -> list[Row]:
+    """JSON objects as a table, under the first one's keys as row 0."""
+    columns = list(records[0])
+    flat = (
+        [checks.shown(v) if isinstance(v := record.get(key), list | dict) else v for key in columns]
+        for record in records
+    )
+    return list(rows_of(enumerate([columns, *flat]), Limits()))
 
 
 def _workbook(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> list[Row]:

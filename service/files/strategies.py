@@ -16,7 +16,7 @@ from reactive_core.strategies.roster import Roster
 from service.encoding import Document
 from service.files import layouts
 from service.files.layouts import Order
-from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of
+from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of, rows_of_records
 from service.files.tables import at
 from service.schemas.base import parse, plain
 from service.schemas.strategies import Reactive, Strategies
@@ -137,8 +137,4 @@ def _records(forms: list[Any]) -> list[Row] | None:
         or layouts.rate(columns) < HEADER
     ):
         return None
-    flat = (
-        [checks.shown(v) if isinstance(v := form[key], list | dict) else v for key in columns]
-        for form in forms
-    )
-    return list(rows_of(enumerate([columns, *flat]), Limits()))
+    return rows_of_records(forms)
