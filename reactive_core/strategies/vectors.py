@@ -17,6 +17,7 @@ _OWN_ORDER = "start", "cc", "cd", "dc", "dd"
 ORDERS = {
     "lola": ("cc", "cd", "dc", "dd", "start"),
     "lola_player_2": ("cc", "dc", "cd", "dd", "start"),
+    "lola_dice": ("start", "dd", "dc", "cd", "cc"),
     "pax": ("cc", "cd", "dc", "dd", "start"),
     "mfos": _OWN_ORDER,
     "pola": ("dd", "dc", "cd", "cc", "start"),
@@ -24,14 +25,23 @@ ORDERS = {
 }
 """LOLA and POLA index both players' vectors by the first player's view of the outcome."""
 
+_OF_DEFECTING = "lola_dice"
+"""This library's numbers are the chances, or the logits, of D."""
+
+
+def _library(order: str | Sequence[str]) -> str | None:
+    if not isinstance(order, str) or "," in order:
+        return None
+    key = order.lower().replace("m-fos", "mfos").replace("-", "_")
+    if key not in ORDERS:
+        hint = checks.suggestion(key, ORDERS)
+        raise refuse(f"unknown order {checks.shown(order)}; {hint}", "order")
+    return key
+
 
 def _positions(order: str | Sequence[str]) -> list[int]:
-    if isinstance(order, str) and "," not in order:
-        key = order.lower().replace("m-fos", "mfos").replace("-", "_")
-        if key not in ORDERS:
-            hint = checks.suggestion(key, ORDERS)
-            raise refuse(f"unknown order {checks.shown(order)}; {hint}", "order")
-        order = ORDERS[key]
+    if library := _library(order):
+        order = ORDERS[library]
     labels = [
         str(s).strip().lower() for s in (order.split(",") if isinstance(order, str) else order)
     ]
@@ -46,12 +56,18 @@ def from_vectors(
     """The memory-one strategies in an (n, 5) array of chances to cooperate, or of their logits.
 
     `order` is a library's name ("lola", "pax", "mfos", "pola", "lola_player_2", "pola_player_2"),
-    or the labels start, cc, cd, dc and dd as they stand in a vector, own move first.
+    or the labels start, cc, cd, dc and dd as they stand in a vector, own move first. Under
+    "lola_dice" the numbers are those of defecting, as LOLA-DiCE keeps them.
     """
     values = checks.numbers(vectors, "vectors")
     if values.shape[1:] != (5,):
         raise refuse(f"needs the shape (n, 5), not {values.shape}", "vectors")
-    chances = checks.probabilities(scipy.special.expit(values) if logits else values, "vectors")
+    defecting = _library(order) == _OF_DEFECTING
+    if logits:
+        values = scipy.special.expit(-values if defecting else values)
+    chances = checks.probabilities(values, "vectors")
+    if defecting and not logits:
+        chances = 1 - chances
     return MemoryOneBatch(chances[:, _positions(order)])
 
 

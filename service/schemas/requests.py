@@ -104,7 +104,7 @@ class StrategyFileQuery(Input):
     order: str | None = Field(
         None,
         description="Read bare rows of five numbers as memory-one strategies in this order: "
-        "`lola`, `pax`, `mfos`, `pola`, `lola_player_2`, `pola_player_2`, "
+        "`lola`, `lola_dice`, `pax`, `mfos`, `pola`, `lola_player_2`, `pola_player_2`, "
         "or labels as in `start,cc,cd,dc,dd`.",
     )
     logits: Flag = Field(False, description="Whether those five numbers are logits.")

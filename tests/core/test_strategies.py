@@ -148,3 +148,11 @@ def test_vectors_are_read_in_the_order_named(order, vector):
         [[0.5, 0.1, 0.2, 0.3, 0.4]],
         1e-15,
     )
+
+
+def test_lola_dice_keeps_the_odds_of_defecting():
+    defect = np.array([0.125, 0.75, 0.25, 0.875, 0.5])
+    want = rc.MemoryOne(p0=0.875, p=(0.5, 0.125, 0.75, 0.25))
+    assert rc.from_vector(defect, order="LOLA-DiCE") == want
+    logits = np.log(defect / (1 - defect))
+    assert_close(rc.from_vector(logits, order="lola_dice", logits=True).p, want.p, 1e-15)
