@@ -10,7 +10,7 @@ from service.api.answers import Picture
 from service.api.pipeline import ComputeRoute
 from service.encoding import Document
 from service.files import read_matches, read_strategies
-from service.files.source import Limits
+from service.files.rows import Limits
 from service.schemas import requests, responses
 from service.settings import Settings
 

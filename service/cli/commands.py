@@ -27,7 +27,7 @@ from service.cli.workers import Workers
 from service.decoding import flag_value, json_of
 from service.encoding import Document
 from service.files import read_matches
-from service.files.source import Limits
+from service.files.rows import Limits
 from service.schemas import requests
 from service.schemas.base import parse
 

@@ -17,7 +17,7 @@ from service.cli.output import tell
 from service.decoding import flag_value, json_of
 from service.encoding import Document
 from service.files import cells, read_strategies
-from service.files.source import Limits
+from service.files.rows import Limits
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
 DISTRIBUTION_HELP = (
@@ -62,7 +62,7 @@ class Reading:
     order: Annotated[
         str | None,
         typer.Option(
-            help="Read bare 5-vectors in this order: lola, pax, mfos, pola, "
+            help="Read bare 5-vectors in this order: lola, lola_dice, pax, mfos, pola, "
             "or labels as in start,cc,cd,dc,dd."
         ),
     ] = None

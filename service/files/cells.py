@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
 
 from reactive_core import checks
@@ -14,6 +15,30 @@ _NUMBER = r"[+-]?(?:\d{1,30}(?:[.,]\d{0,400})?|[.,]\d{1,400})(?:[eE][+-]?\d{1,3}
 _FORMS = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?\s*(%?)", re.ASCII)
 _SIGNS = str.maketrans("\u2212\u2044\u2215", "-//", "\u200b\u200e\u200f\ufeff")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[^\W\d]{3,}\.?|[^\W\d]{3,}[-. ]+\d\d")
+
+UNSAVED = "=(no saved value)"
+"""Stands in a workbook's cell for a formula that was never calculated."""
+UNSAVED_FAULT = (
+    "the cell is a formula with no saved value; open the workbook in a spreadsheet and save it"
+)
+
+# What Excel, Sheets and LibreOffice show for a failed formula, in the commoner languages.
+_ERROR = re.compile(
+    r"#(?:[¡¿]?(?:NULL?|NULO|DIV/0|DEEL/0|VALUE|VALEUR|VALORE?|WERT|WAARDE|REF|RIF|BEZUG|VERW|NAME"
+    r"|NOME?|NOMBRE|NAAM|N[UÚ]M|ZAHL|GETAL|SPILL|CALC|FIELD|BLOCKED|UNKNOWN|ERROR)[!?]"
+    r"|N/[ABD]|NV|NA|GETTING_DATA)"
+)
+
+
+def is_error(cell: str) -> bool:
+    return bool(_ERROR.fullmatch(cell))
+
+
+def listed(texts: Iterable[str], most: int = 20) -> str:
+    """Quoted for a message, and cut short."""
+    quoted = [repr(text[:40]) for text in texts]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
 
 
 def number(cell: str, percent: bool = False) -> float | None:
@@ -33,6 +58,8 @@ def number(cell: str, percent: bool = False) -> float | None:
 def required_number(cell: str, percent: bool = False) -> float:
     if not cell:
         raise refuse("the cell is empty")
+    if cell == UNSAVED:
+        raise refuse(UNSAVED_FAULT)
     if (value := number(cell, percent)) is None:
         hint = (
             "; a spreadsheet may have turned a fraction into a date"

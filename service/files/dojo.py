@@ -7,7 +7,7 @@ from typing import Any
 
 from reactive_core.errors import refuse, within
 from service.files import cells
-from service.files.source import Row
+from service.files.rows import Row
 
 _TEXT = re.compile(r"-?\d+:(?:[CD]:|\d+:\d+:)", re.IGNORECASE)
 _PICKLE = re.compile(r"(?:b['\"])?gA[A-Za-z0-9+/=]{16}")
@@ -24,19 +24,36 @@ def is_row(row: list[str]) -> bool:
     return (_text(row) or 0) >= 4
 
 
-def read(row: Row) -> dict[str, Any]:
+def names(rows: list[Row]) -> dict[int, str]:
+    """By row number. The dojo appends to its file, so a generation that recurs starts a new run."""
+    generations = {
+        row.number: cells.label(row.cells[(_text(row.cells) or 0) - 4])
+        for row in rows
+        if is_row(row.cells)
+    }
+    if len(set(generations.values())) == len(generations):
+        return {number: f"generation {label}" for number, label in generations.items()}
+    named, run, last = {}, 1, 0.0
+    seen: set[str] = set()
+    for number, label in generations.items():
+        generation = cells.number(label) or 0.0
+        if label in seen or generation < last:
+            run, seen = run + 1, set()
+        seen.add(label)
+        named[number], last = f"run {run}, generation {label}", generation
+    return named
+
+
+def read(names: dict[int, str], row: Row) -> dict[str, Any]:
     if not is_row(row.cells):
         raise refuse("needs generation, mean, deviation, best score and the strategy's text")
-    place = _text(row.cells) or 0
-    text = row.cells[place]
+    text = row.cells[_text(row.cells) or 0]
     if _PICKLE.match(text):
         raise refuse(
             "this is a base64 pickle, and nothing is unpickled here; where you trust it, load the "
             "player and save json.dumps(reactive_core.from_axelrod(player).to_dict())"
         )
-    return {"name": f"generation {cells.label(row.cells[place - 4])}"} | _strategy(
-        text.upper().split(":")
-    )
+    return {"name": names[row.number]} | _strategy(text.upper().split(":"))
 
 
 def _strategy(parts: list[str]) -> dict[str, Any]:

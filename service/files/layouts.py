@@ -10,32 +10,24 @@ from typing import Any, NamedTuple
 import reactive_core as rc
 from reactive_core.errors import Faults, InputError, refuse, within
 from reactive_core.strategies import catalog
-from service.files import cells, dojo
-from service.files.source import HEADER, Row
+from service.files import cells, dojo, headed
+from service.files.rows import HEADER, Row, Sheet
 from service.files.tables import (
-    Table,
-    Vocabulary,
     at,
     count_numbers,
     is_comment,
-    listed,
+    open_quote,
+    passed_over,
     under_header,
     without_comments,
 )
 
 _TRIPLE = "p0", "p_c", "p_d"
-_OUTCOMES = "p_cc", "p_cd", "p_dc", "p_dd"
-_VOCABULARY = Vocabulary(
-    {cells.key(name): name for name in (*_TRIPLE, *_OUTCOMES, "name")}
-    | {name[2:]: name for name in _OUTCOMES}
-    | dict.fromkeys(("start", "pstart", "initial", "pinit", "pinitial", "opening"), "p0"),
-    lambda names: len(names - {"name"}) >= 2,
-)
-_OTHER_NAMES = "strategy", "strategyname", "player", "label", "policy", "agent"
 
 BARE_VECTOR = (
     "libraries disagree on the order of a memory-one vector; add the header p0, p_cc, p_cd, p_dc, "
-    "p_dd in the order of your columns, or give the order (lola, pax, mfos or pola) as an option"
+    "p_dd in the order of your columns, or give the order (lola, lola_dice, pax, mfos or pola) "
+    "as an option"
 )
 
 
@@ -47,20 +39,22 @@ class Order(NamedTuple):
 
 
 def rate(row: list[str]) -> int:
-    if _VOCABULARY.is_header(row):
+    if headed.is_header(row):
         return HEADER
     return 20 * dojo.is_row(row) or (numbers := count_numbers(row)) * (numbers >= 2)
 
 
-def forms_of_rows(rows: list[Row], order: Order, notes: list[str]) -> Iterator[tuple[str, Any]]:
+def forms_of_sheet(sheet: Sheet, order: Order, notes: list[str]) -> Iterator[tuple[str, Any]]:
     """Each row's place and its strategy. Raises one error for all the bad rows, at the end."""
     read: Callable[[Row], Any]
-    if table := under_header(rows, _VOCABULARY, notes):
+    rows = _filled_rows(sheet)
+    if table := under_header(rows, headed.is_header, notes):
         if order.labels:
             raise refuse(
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
-        rows, read = table.rows, _header_reader(table, notes)
+        header, rows = table
+        read = headed.HeadedTable(header, rows, notes).read
     elif rows and all(len(row.cells) == 1 for row in rows) and catalog.find(rows[0].cells[0]):
         read = _catalog_name
     else:
@@ -79,61 +73,17 @@ def forms_of_rows(rows: list[Row], order: Order, notes: list[str]) -> Iterator[t
     faults.check()
 
 
+def _filled_rows(sheet: Sheet) -> list[Row]:
+    rows = [row for row in sheet.rows if row.cells]
+    for row in rows if sheet.delimiter else ():
+        if any("\n" in cell and cell.count(sheet.delimiter) > 1 for cell in row.cells):
+            raise open_quote(row.number)
+    return rows
+
+
 def _catalog_name(row: Row) -> str:
     catalog.named(row.cells[0])
     return row.cells[0]
-
-
-def _header_reader(table: Table, notes: list[str]) -> Callable[[Row], Any]:
-    index, keys = table.position, [cells.key(cell) for cell in table.header]
-    kinds = [columns for columns in (_TRIPLE[1:], _OUTCOMES) if index.keys() & columns]
-    for columns in kinds:
-        if missing := [name for name in columns if name not in index]:
-            raise refuse(f"the header has no column {', '.join(missing)}")
-    # An index column of words, as pandas and R write one, holds names too.
-    worded = keys[0] in ("", "unnamed0") and any(
-        cells.number(r.cells[0]) is None for r in table.rows
-    )
-    for i in [keys.index(key) for key in _OTHER_NAMES if key in keys] + [0] * worded:
-        index.setdefault("name", i)
-    if extra := [
-        c
-        for i, c in enumerate(table.header)
-        if keys[i] not in ("", "unnamed0") and i not in index.values()
-    ]:
-        opening = "" if "p0" in index else "; there is no column p0, so every strategy opens with C"
-        notes.append(f"these columns were not used: {str(extra)[1:-1][:300]}{opening}")
-    percent = {name: "%" in table.header[i] for name, i in index.items()}
-
-    def read(row: Row) -> Any:
-        filled = [columns for columns in kinds if any(table.cell(row, name) for name in columns)]
-        if len(filled) > 1:
-            raise refuse("fill either p_c and p_d, or p_cc to p_dd, but not both")
-        if not filled:
-            raise refuse(f"{row.cells[0][:40]!r} has no probabilities beside it")
-        values, faults = [], Faults()
-        for name in "p0", *filled[0]:
-            try:
-                values.append(
-                    cells.probability(table.cell(row, name), percent[name])
-                    if name in index
-                    else 1.0
-                )
-            except InputError as error:
-                faults.add(str(error), name)
-        faults.check()
-        return _form(table.cell(row, "name"), values)
-
-    return read
-
-
-def _form(name: str, values: list[float]) -> Any:
-    label = {"name": name} if name else {}
-    if len(values) == 5:
-        return {"kind": "memory_one", **label, "p0": values[0], "p": values[1:]}
-    return (
-        {"kind": "reactive", **label, **dict(zip(_TRIPLE, values, strict=True))} if name else values
-    )
 
 
 def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
@@ -146,13 +96,15 @@ def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
     first = rows[start].cells
     self_describing = dojo.is_row(first) or (_is_gambler(first) and len(first) > 6)
     for row in rows[:start]:
+        if row.cells[0] == cells.UNSAVED and len(row.cells) > 1:
+            raise refuse(f"row {row.number}: {cells.UNSAVED_FAULT}")
         if count_numbers(row.cells[:1]) or (len(row.cells) == len(first) and not self_describing):
             raise refuse(
                 f"row {row.number}: {', '.join(row.cells)[:80]!r} is neither a strategy nor a "
                 "known header; the columns are name, p0, p_c, p_d, or else p_cc, p_cd, p_dc, p_dd"
             )
     if start:
-        notes.append(f"{listed([row.number for row in rows[:start]])} passed over as a title")
+        notes.append(passed_over([row.number for row in rows[:start]], "a title"))
     return rows[start:], " ".join(cell for row in rows[:start] for cell in row.cells)
 
 
@@ -160,7 +112,7 @@ def _bare_reader(
     rows: list[Row], order: Order, says_depth: bool
 ) -> tuple[list[Row], Callable[[Row], Any]]:
     if any(dojo.is_row(row.cells) for row in rows[:50]):
-        return rows, dojo.read
+        return rows, partial(dojo.read, dojo.names(rows))
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
     rows = [Row(number, row[margin:]) for number, row in rows]
     # A name and five numbers could be a table of depth 1 as well as a memory-one vector.
@@ -194,7 +146,7 @@ def _bare(named: bool, order: Order, row: Row) -> Any:
         return rc.from_vector(
             values, order=order.labels, logits=order.logits, name=name or None
         ).to_dict()
-    return _form(name, values)
+    return headed.form_of(name, values)
 
 
 def _is_gambler(row: list[str]) -> bool:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
 
@@ -13,11 +14,36 @@ from reactive_core import checks
 from reactive_core.errors import Faults, refuse, within
 from reactive_core.questions.estimate import checked_matches
 from service.encoding import Document
-from service.files import cells
-from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of_records
-from service.files.tables import Table, Vocabulary, at, under_header
+from service.files import cells, frames
+from service.files.rows import HEADER, Limits, Row, Sheet
+from service.files.source import Documents, open_file
+from service.files.tables import at, under_header
 from service.schemas.base import ListOf, parse, plain
 from service.schemas.requests import History
+
+
+class Vocabulary(NamedTuple):
+    aliases: Mapping[str, str]
+    """The column that each `cells.key` stands for."""
+    suffices: Callable[[set[str]], bool]
+    """Whether a row that names these columns is the header."""
+
+    def columns(self, row: list[str]) -> list[str | None]:
+        return [self.aliases.get(cells.key(cell[:100])) for cell in row]
+
+    def is_header(self, row: list[str]) -> bool:
+        return self.suffices({name for name in self.columns(row[:1000]) if name})
+
+
+class Table(NamedTuple):
+    header: list[str]
+    position: dict[str, int]
+    rows: list[Row]
+
+    def cell(self, row: Row, column: str) -> str:
+        i = self.position.get(column, len(row.cells))
+        return row.cells[i] if i < len(row.cells) else ""
+
 
 _COLUMNS = {
     "match": "match matchid game gameid episode interactionindex",
@@ -49,13 +75,15 @@ def read_matches(data: bytes, limits: Limits, player: str | None = None) -> Docu
         values = _listed(content)
         if not _are_rounds(values):
             return _document(_of_json(values), notes, player)
-        content = rows_of_records(values)
-    table = under_header(content, _VOCABULARY, notes) if isinstance(content, list) else None
-    if not table:
+        content = frames.of_records(values).sheet(limits)
+    rows = [row for row in content.rows if row.cells] if isinstance(content, Sheet) else []
+    if not (found := under_header(rows, _VOCABULARY.is_header, notes)):
         raise refuse(
             "found no matches; a log needs the header match, move, opponent_move, or moves, "
             "opponent_moves, or that of Axelrod's interactions file"
         )
+    position = {name: i for i, name in enumerate(_VOCABULARY.columns(found[0])) if name}
+    table = Table(found[0], position, found[1])
     if table.position.keys() >= _BY_ROUND:
         return _document(_by_round(table, notes), notes, player)
     if table.position.keys() >= _BY_MATCH:

@@ -1,35 +1,21 @@
-"""Find out what kind of file some bytes are, and open it as JSON values, an array or rows."""
+"""Find out what kind of file some bytes are, and open it as JSON values, an array or a sheet."""
 
 from __future__ import annotations
 
-import csv
 import io
 import json
 import math
 import re
 import tokenize
 import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core import checks
-from reactive_core.errors import InputError, TooLargeError, refuse
+from reactive_core.errors import refuse
 from service import decoding
-
-
-class Limits(NamedTuple):
-    values: float = math.inf
-    unpacked_bytes: float = math.inf
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
-    """Trimmed, and without the empty cells at the end. Never empty."""
+from service.files import delimited, frames, workbook
+from service.files.rows import ADVICE, Limits, Rate, Sheet
 
 
 class Documents(NamedTuple):
@@ -37,12 +23,6 @@ class Documents(NamedTuple):
 
     lines: dict[int, Any]
 
-
-Rate = Callable[[list[str]], int]
-"""How much a row looks like what is sought. It picks the delimiter and the sheet."""
-
-HEADER = 10_000
-"""The rating of a header, which outweighs that of all other rows."""
 
 _NOT_READ = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, and nothing is unpickled here",
@@ -52,25 +32,24 @@ _NOT_READ = {
     (b"\x89HDF",): "an HDF5 file",
     (b"%PDF",): "a PDF",
 }
-_ADVICE = "save it as CSV, JSON, .npy or .xlsx"
-_ROWS_TO_RATE = 60
 
 
 def open_file(
     data: bytes, limits: Limits, rate: Rate, notes: list[str]
-) -> Documents | np.ndarray[Any, Any] | list[Row]:
+) -> Documents | np.ndarray[Any, Any] | Sheet:
     for marks, what in _NOT_READ.items():
         if data.startswith(marks):
-            raise refuse(f"the file is {what}; {_ADVICE}")
+            raise refuse(f"the file is {what}; {ADVICE}")
     if data.startswith(b"\x93NUMPY"):
-        return _array(data, limits)
+        array = _array(data, limits)
+        return frames.of_array(array, limits) or array
     if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, limits, rate, notes)
+        return workbook.read(data, limits, rate, notes)
     text = re.sub(r"\r\r?\n|\r", "\n", decoding.text_of(data).rstrip("\x1a\0"))
     if fenced := re.fullmatch(r"\s*```\w*(\n.*)```\s*", text, re.DOTALL):  # Copied from Markdown.
         text = fenced[1]
     if "\0" in text:
-        raise refuse(f"the file is not text; {_ADVICE}")
+        raise refuse(f"the file is not text; {ADVICE}")
     if not text.strip():
         raise refuse("the file is empty")
     if decoding.encoding_of(data) == decoding.LEGACY:
@@ -78,7 +57,7 @@ def open_file(
     if re.match(r'\s*(\{|\[\s*[-\d"\[\]{])', text):
         decoding.count_values(data, limits.values, b",[{\n")
         return _documents(text)
-    return _delimited(text, limits, rate)
+    return delimited.read(text, limits, rate)
 
 
 def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -133,92 +112,3 @@ def _array(data: bytes, limits: Limits) -> np.ndarray[Any, Any]:
         raise refuse(f"the .npy file cannot be read: {str(error)[:200]}") from None
     decoding.check_values(array.size * len(dtype.names or "1"), limits.values)
     return array
-
-
-def rows_of(records: Iterable[tuple[int, Iterable[object]]], limits: Limits) -> Iterator[Row]:
-    count = 0
-    for number, values in records:
-        cells = ["" if value is None else str(value).strip().lstrip("\ufeff") for value in values]
-        decoding.check_values(count := count + max(len(cells), 1), limits.values)
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Row(number, cells)
-
-
-def rows_of_records(records: list[dict[str, Any]]) -> list[Row]:
-    """JSON objects as a table, under the first one's keys as row 0."""
-    columns = list(records[0])
-    flat = (
-        [checks.shown(v) if isinstance(v := record.get(key), list | dict) else v for key in columns]
-        for record in records
-    )
-    return list(rows_of(enumerate([columns, *flat]), Limits()))
-
-
-def _workbook(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> list[Row]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if "xl/workbook.xml" not in archive.namelist():
-                raise refuse(f"the file is an archive but no .xlsx workbook; {_ADVICE}")
-            # Reading a member stops at its declared size, so this sum is a true bound.
-            if sum(member.file_size for member in archive.infolist()) > limits.unpacked_bytes:
-                detail = f"the workbook is past max_unpacked_bytes, {limits.unpacked_bytes}"
-                raise TooLargeError("max_unpacked_bytes", detail)
-        sheets = {}
-        with warnings.catch_warnings(action="ignore"):
-            for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True):
-                sheet.reset_dimensions()
-                if rows := list(rows_of(enumerate(sheet.iter_rows(values_only=True), 1), limits)):
-                    sheets[sheet.title] = rows
-                    limits = limits._replace(
-                        values=limits.values - sum(len(row.cells) for row in rows)
-                    )
-    except (InputError, TooLargeError):
-        raise
-    except Exception as error:  # A damaged workbook raises whatever its parser happens to meet.
-        raise refuse(f"the workbook is damaged ({type(error).__name__}); {_ADVICE}") from None
-    if not sheets:
-        raise refuse("the workbook is empty")
-    chosen = max(
-        sheets, key=lambda title: max(rate(row.cells) for row in sheets[title][:_ROWS_TO_RATE])
-    )
-    if others := [title for title in sheets if title != chosen]:
-        notes.append(f"only the sheet {chosen!r} was read, and not {str(others)[1:-1][:200]}")
-    return sheets[chosen]
-
-
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    lines: Iterable[str] = io.StringIO(text)
-    if delimiter == " ":
-        lines = (line.replace("\t", " ").strip(" ") for line in lines)
-    csv.field_size_limit(2**31 - 1)
-    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-    for cells in reader:
-        if reader.line_num > number and any("\n" in c and c.count(delimiter) > 1 for c in cells):
-            raise refuse(f"row {number}: a quote is not closed, and takes in the rows below")
-        yield number, cells
-        number = reader.line_num + 1
-
-
-def _delimited(text: str, limits: Limits, rate: Rate) -> list[Row]:
-    def fitness(delimiter: str) -> int:
-        try:
-            rows = rows_of(_records(text[:200_000], delimiter), Limits())
-            return sum(rate(row.cells) for row in islice(rows, _ROWS_TO_RATE))
-        except InputError:
-            return 0
-
-    if declared := re.match(r'"?sep=([,;\t| ])"?[,;]*\n', text, re.IGNORECASE):
-        text, delimiter = "\n" + text[declared.end() :], declared[1]
-    else:
-        scores = {delimiter: fitness(delimiter) for delimiter in ",\t;| "}
-        # Splitting at blanks closes up empty cells, so it yields to any delimiter that makes sense.
-        if scores["\t"] or scores[";"] or scores["|"] or scores[","] >= HEADER:
-            del scores[" "]
-        delimiter = max(scores, key=lambda d: (scores[d], d != " " and d in text[:1000]))
-    if delimiter != " ":
-        decoding.check_values(text.count(delimiter), limits.values)
-    return list(rows_of(_records(text, delimiter), limits))

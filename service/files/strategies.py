@@ -14,9 +14,10 @@ from reactive_core import checks
 from reactive_core.errors import Fault, Faults, InputError, refuse
 from reactive_core.strategies.roster import Roster
 from service.encoding import Document
-from service.files import layouts
+from service.files import frames, headed, layouts
 from service.files.layouts import Order
-from service.files.source import HEADER, Documents, Limits, Row, open_file, rows_of, rows_of_records
+from service.files.rows import Limits
+from service.files.source import Documents, open_file
 from service.files.tables import at
 from service.schemas.base import parse, plain
 from service.schemas.strategies import Reactive, Strategies
@@ -36,11 +37,11 @@ def read_strategies(
     notes: list[str] = []
     content, reading = open_file(data, limits, layouts.rate, notes), Order(order, logits)
     if isinstance(content, Documents):
-        placed = _of_json(content.lines, reading, notes)
+        placed = _of_json(content.lines, reading, limits, notes)
     elif isinstance(content, np.ndarray):
-        placed = _of_array(content, reading, notes)
+        placed = _of_array(content, reading)
     else:
-        placed = layouts.forms_of_rows(content, reading, notes)
+        placed = layouts.forms_of_sheet(content, reading, notes)
     if not (pairs := list(placed)):
         raise refuse("the file holds no strategies")
     places, forms = zip(*pairs, strict=True)
@@ -65,10 +66,7 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
     return checked.tolist() if isinstance(checked, np.ndarray) else checked  # type: ignore[no-any-return]
 
 
-def _of_array(array: np.ndarray[Any, Any], order: Order, notes: list[str]) -> Placed:
-    if array.dtype.names:
-        rows = rows_of(enumerate([array.dtype.names, *array.ravel().tolist()]), Limits())
-        return layouts.forms_of_rows(list(rows), order, notes)
+def _of_array(array: np.ndarray[Any, Any], order: Order) -> Placed:
     array, width = np.atleast_2d(array), 5 if order.labels else 3
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
         hint = f"; {layouts.BARE_VECTOR}" if array.shape[1:] == (5,) and not order.labels else ""
@@ -76,8 +74,8 @@ def _of_array(array: np.ndarray[Any, Any], order: Order, notes: list[str]) -> Pl
             f"needs numbers of shape (n, {width}), not {array.dtype} of shape {array.shape}{hint}"
         )
     with np.errstate(all="ignore"):
-        rows_ = array.astype(float).tolist()
-    return _in_order(((f"row {i + 1}", row) for i, row in enumerate(rows_)), order)
+        rows = array.astype(float).tolist()
+    return _in_order(((f"row {i + 1}", row) for i, row in enumerate(rows)), order)
 
 
 def _in_order(placed: Placed, order: Order) -> Placed:
@@ -90,10 +88,12 @@ def _in_order(placed: Placed, order: Order) -> Placed:
     faults.check()
 
 
-def _of_json(lines: dict[int, Any], order: Order, notes: list[str]) -> Placed:
+def _of_json(lines: dict[int, Any], order: Order, limits: Limits, notes: list[str]) -> Placed:
     placed = {f"line {number}": value for number, value in lines.items()}
     if len(lines) == 1:
         (value,) = lines.values()
+        if frame := _columns(value):
+            return layouts.forms_of_sheet(frame.sheet(limits), order, notes)
         if isinstance(value, dict) and (
             key := next((k for k in ("strategies", "strategy") if k in value), None)
         ):
@@ -106,8 +106,8 @@ def _of_json(lines: dict[int, Any], order: Order, notes: list[str]) -> Placed:
             return [(checks.shown(name), _named(name, form, order)) for name, form in value.items()]
         else:
             placed = {"the strategy": value}
-    if rows := _records(list(placed.values())):
-        return layouts.forms_of_rows(rows, order, notes)
+    if frame := _records(list(placed.values())):
+        return layouts.forms_of_sheet(frame.sheet(limits), order, notes)
     return _in_order(placed.items(), order)
 
 
@@ -124,17 +124,24 @@ def _named(name: str, form: Any, order: Order) -> Any:
     return {"name": name} | form if isinstance(form, dict) else form
 
 
-def _records(forms: list[Any]) -> list[Row] | None:
+def _columns(value: Any) -> frames.Frame | None:
+    """A table given column by column, unless its keys are the names of strategies."""
+    frame = frames.of_columns(value)
+    if not frame or not headed.is_header(frame.header) or isinstance(value.get("kind"), list):
+        return None
+    first = next(iter(value.values()))
+    if isinstance(first, dict):
+        return None if first.keys() & Reactive.model_fields else frame
+    # Triples may well be named CC, CD, DC and DD, after their two replies.
+    named = len(first) in (3, 5) and {key.lower() for key in value} <= {"cc", "cd", "dc", "dd"}
+    return None if named else frame
+
+
+def _records(forms: list[Any]) -> frames.Frame | None:
     """Flat records with a table's columns, as pandas and R write, unless they are strategies."""
-    if not forms or not all(
-        isinstance(form, dict) and form.keys() == forms[0].keys() for form in forms
-    ):
+    if not forms or not all(isinstance(form, dict) for form in forms):
         return None
-    columns = list(forms[0])
-    if (
-        "kind" in columns
-        or set(columns) <= Reactive.model_fields.keys()
-        or layouts.rate(columns) < HEADER
-    ):
+    frame = frames.of_records(forms)
+    if "kind" in frame.header or set(frame.header) <= Reactive.model_fields.keys():
         return None
-    return rows_of_records(forms)
+    return frame if headed.is_header(frame.header) else None

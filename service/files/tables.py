@@ -1,14 +1,15 @@
-"""Rows under a header: find it, name the columns, and account for every row that is not data."""
+"""What tables of strategies and logs share: comments, row names, and faults placed by row."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from reactive_core.errors import Faults, InputError, refuse
 from service.files import cells
-from service.files.source import Row
+from service.files.rows import Row
+
+_ROWS_OF_TITLES = 50
 
 
 @contextmanager
@@ -21,57 +22,77 @@ def at(faults: Faults, place: str) -> Iterator[None]:
             faults.add(f"{place}{', ' if fault.path else ': '}{fault}")
 
 
+def cell_of(row: Row, position: int) -> str:
+    return row.cells[position] if position < len(row.cells) else ""
+
+
 def count_numbers(row: list[str]) -> int:
     return sum(cells.number(cell) is not None for cell in row[:20])
 
 
 def is_comment(row: Row) -> bool:
-    """A name such as "#1" is no comment."""
+    """A name such as "#1" is no comment, and nor is a spreadsheet's error such as "#N/A"."""
     first = row.cells[0]
-    return first.startswith("#") and (first[1:2] in "# " or count_numbers(row.cells) < 2)
+    if not first.startswith("#") or cells.is_error(first):
+        return False
+    if first.startswith("####") and not first.strip("#"):  # A number too wide for its column.
+        return not 0 < count_numbers(row.cells) == len(row.cells) - 1
+    return first[1:2] in "# " or count_numbers(row.cells) < 2
 
 
 def without_comments(rows: list[Row], notes: list[str]) -> list[Row]:
     if disabled := [
         row.number for row in rows if is_comment(row) and count_numbers(row.cells) >= 2
     ]:
-        notes.append(f"{listed(disabled)} passed over as a comment")
+        notes.append(passed_over(disabled, "a comment"))
     return [row for row in rows if not is_comment(row)]
 
 
-def listed(numbers: list[int]) -> str:
+def passed_over(numbers: list[int], what: str) -> str:
     if len(numbers) == 1:
-        return f"row {numbers[0]} was"
+        return f"row {numbers[0]} was passed over as {what}"
     more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
-    return f"rows {', '.join(map(str, numbers[:10]))}{more} were each"
+    return f"rows {', '.join(map(str, numbers[:10]))}{more} were each passed over as {what}"
 
 
-class Vocabulary(NamedTuple):
-    aliases: Mapping[str, str]
-    """The column that each `cells.key` stands for."""
-    suffices: Callable[[set[str]], bool]
-    """Whether a row that names these columns is the header."""
-
-    def columns(self, row: list[str]) -> list[str | None]:
-        return [self.aliases.get(cells.key(cell[:100])) for cell in row]
-
-    def is_header(self, row: list[str]) -> bool:
-        return self.suffices({name for name in self.columns(row[:1000]) if name})
+def aligned(header: list[str], top: Sequence[Row]) -> list[str]:
+    """The header with a heading for each column of these first rows."""
+    if top and header[0] == "#" and len(header) == len(top[0].cells) + 1:
+        return header[1:]  # As numpy.savetxt writes it.
+    return ["", *header] if _have_row_names(header, top) else header
 
 
-class Table(NamedTuple):
-    header: list[str]
-    position: dict[str, int]
-    rows: list[Row]
+def _have_row_names(header: list[str], rows: Sequence[Row]) -> bool:
+    """R's write.table puts a name before each row, and no heading above those."""
+    if not rows or any(len(row.cells) != len(header) + 1 for row in rows):
+        return False
+    names = [row.cells[0] for row in rows]
+    if names == [str(i + 1) for i in range(len(rows))]:
+        return True
+    # A stray cell at the end of each row, or a decimal comma, must not shift the columns.
+    if cells.key(header[0]) == "name" and all(count_numbers(row.cells[1:2]) for row in rows):
+        return False
+    numbered = "%" not in header[0] and all(name.isdigit() and name[0] != "0" for name in names)
+    worded = all(name and cells.number(name) is None for name in names)
+    return len(set(names)) == len(names) and (numbered or worded)
 
-    def cell(self, row: Row, column: str) -> str:
-        i = self.position.get(column, len(row.cells))
-        return row.cells[i] if i < len(row.cells) else ""
+
+def too_wide(row: Row, header: list[str]) -> str:
+    return (
+        f"row {row.number}: {len(row.cells)} cells under a header of {len(header)}; quote a name "
+        "or a number that holds the delimiter"
+    )
 
 
-def under_header(rows: list[Row], vocabulary: Vocabulary, notes: list[str]) -> Table | None:
-    """None if no row near the top is a header."""
-    place = next((i for i, row in enumerate(rows[:50]) if vocabulary.is_header(row.cells)), None)
+def open_quote(number: int) -> InputError:
+    return refuse(f"row {number}: a quote is not closed, and takes in the rows below")
+
+
+def under_header(
+    rows: list[Row], is_header: Callable[[list[str]], bool], notes: list[str]
+) -> tuple[list[str], list[Row]] | None:
+    """The header and the rows of data. None if no row near the top is a header."""
+    place = next((i for i, row in enumerate(rows[:_ROWS_OF_TITLES]) if is_header(row.cells)), None)
     if place is None:
         return None
     top = rows[place]
@@ -80,29 +101,11 @@ def under_header(rows: list[Row], vocabulary: Vocabulary, notes: list[str]) -> T
         if count_numbers(row.cells) >= max(2, len(row.cells) - 1):
             raise refuse(f"row {row.number}: this looks like data, but stands above the header")
     if above:
-        notes.append(f"{listed([row.number for row in above])} passed over as a title")
+        notes.append(passed_over([row.number for row in above], "a title"))
     body = without_comments([row for row in rows[place + 1 :] if row.cells != top.cells], notes)
-
-    header = top.cells
-    if header[0] == "#" and body and len(header) == len(body[0].cells) + 1:
-        header = header[1:]  # As numpy.savetxt writes it.
-    elif all(
-        len(r.cells) == len(header) + 1 and r.cells[0] == str(i) for i, r in enumerate(body, 1)
-    ):
-        header = ["", *header]  # As R's write.table does: row numbers without a heading.
-    index: dict[str, int] = {}
-    for i, name in enumerate(vocabulary.columns(header)):
-        if name and index.setdefault(name, i) != i:
-            raise refuse(
-                f"row {top.number}: {header[index[name]]!r} and {header[i]!r} "
-                f"both head a column of {name}"
-            )
-    faults = Faults()
+    header, faults = aligned(top.cells, body), Faults()
     for row in body:
         if len(row.cells) > len(header):
-            faults.add(
-                f"row {row.number}: {len(row.cells)} cells under a header of {len(header)}; quote "
-                "a name or a number that holds the delimiter"
-            )
+            faults.add(too_wide(row, header))
     faults.check()
-    return Table(header, index, body)
+    return header, body

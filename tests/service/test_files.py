@@ -1,6 +1,5 @@
 import base64
 import datetime
-import io
 import json
 import pickle
 from contextlib import suppress
@@ -8,7 +7,7 @@ from importlib.resources import files
 
 import axelrod as axl
 import numpy as np
-import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,7 +15,8 @@ from hypothesis import strategies as st
 import reactive_core as rc
 from service.encoding import dumps
 from service.files import read_matches, read_strategies
-from service.files.source import Limits
+from service.files.rows import Limits
+from tests.files import as_bytes, npy, workbook
 
 NAMES = ["Süß", "run 2, best", "#3"]
 TRIPLES = [[1, 1, 0.25], [0.5, 0.9, 0.2], [0, 0, 1]]
@@ -28,30 +28,11 @@ ROWS = [
 RECORDS = [dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]
 
 
-def as_bytes(data):
-    return data.encode() if isinstance(data, str) else data
-
-
 def read(data, **options):
     return [
         rc.as_strategy(form)
         for form in read_strategies(as_bytes(data), Limits(), **options)["strategies"]
     ]
-
-
-def workbook(*sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
-
-
-def npy(array):
-    np.save(stream := io.BytesIO(), array)
-    return stream.getvalue()
 
 
 NAMED = {
@@ -78,6 +59,21 @@ NAMED = {
     "JSON": json.dumps({"strategies": RECORDS}, indent=1).encode("utf-16"),
     "JSON by name": json.dumps(dict(zip(NAMES, TRIPLES, strict=True))),
     "JSON Lines with extras": "\n".join(json.dumps(record | {"loss": 1}) for record in RECORDS),
+    "byte strings": npy(
+        np.array(
+            [(name.encode(), *rest) for name, *rest in ROWS[1:]],
+            list(zip(ROWS[0], ["S20", float, float, float], strict=True)),
+        )
+    ),
+    "R's row names": '"p0" "p_c" "p_d"\n"Süß" 1 1 0.25\n"run 2, best" 0.5 0.9 0.2\n"#3" 0 0 1\n',
+    "R's row numbers, after a subset": '"name" "p0" "p_c" "p_d"\n'
+    '"9" "Süß" 1 1 0.25\n"4" "run 2, best" 0.5 0.9 0.2\n"17" "#3" 0 0 1\n',
+    **{
+        f"pandas, orient {orient}": pd.DataFrame(RECORDS).to_json(orient=orient)
+        for orient in ("columns", "split", "records")
+    },
+    "pandas, indexed by name": pd.DataFrame(RECORDS).set_index("name").to_json(),
+    "JSON of columns": json.dumps(pd.DataFrame(RECORDS).to_dict("list")),
     "structured array": npy(
         np.array(
             [tuple(row) for row in ROWS[1:]],
@@ -149,7 +145,7 @@ def test_the_layouts_of_axelrod_and_the_dojo():
 @pytest.mark.parametrize(
     ("data", "note"),
     [
-        ("Run 4\np_c,p_d\n1,0", "row 1 was passed over as a title"),
+        ("Run 4\np0,p_c,p_d\n1,1,0", "row 1 was passed over as a title"),
         ("p_c,p_d,pO\n1,0,0", "not used: 'pO'; there is no column p0"),
         ("p0,p_c,p_d\n# 0,1,0\n1,1,0", "row 2 was passed over as a comment"),
         (CLEAN.encode("cp1252"), "Windows-1252"),

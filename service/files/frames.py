@@ -1,0 +1,62 @@
+"""Tables that come as JSON or as an array, in the forms that pandas, R and numpy write."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from service.files.rows import Limits, Sheet, sheet_of
+
+
+class Frame(NamedTuple):
+    header: list[str]
+    """An index column comes first, headed by nothing."""
+    records: Iterator[Sequence[object]]
+
+    def sheet(self, limits: Limits) -> Sheet:
+        return sheet_of(chain([self.header], self.records), limits)
+
+
+def of_records(records: Sequence[Mapping[str, object]]) -> Frame:
+    """A list of objects. One may lack a key, since R leaves out what is NA."""
+    header = list(dict.fromkeys(chain.from_iterable(records)))
+    return Frame(header, ([record.get(key) for key in header] for record in records))
+
+
+def of_columns(value: object) -> Frame | None:
+    """An object of lists, or what pandas' `to_json` writes by default or with orient="split"."""
+    if not isinstance(value, dict) or not value:
+        return None
+    columns = list(value.values())
+    if value.keys() - {"index"} == {"columns", "data"}:
+        return _of_split(value["columns"], value["data"], value.get("index"))
+    if _are_lists(columns) and len(set(map(len, columns))) == 1:
+        return Frame(list(value), zip(*columns, strict=True))
+    if all(isinstance(column, dict) and column.keys() == columns[0].keys() for column in columns):
+        return Frame(["", *value], ([i, *(column[i] for column in columns)] for i in columns[0]))
+    return None
+
+
+def _are_lists(values: object) -> bool:
+    return isinstance(values, list) and all(isinstance(value, list) for value in values)
+
+
+def _of_split(header: Any, data: Any, index: Any) -> Frame | None:
+    if not _are_lists([header]) or not _are_lists(data):
+        return None
+    if not isinstance(index, list) or len(index) != len(data):
+        index = range(len(data))
+    return Frame(["", *map(str, header)], ([i, *row] for i, row in zip(index, data, strict=True)))
+
+
+def of_array(array: np.ndarray[Any, Any], limits: Limits) -> Sheet | None:
+    """A structured array, or a matrix of text. A matrix of numbers has no headings: None."""
+    if array.dtype.names:
+        fields = (array.ravel()[name].tolist() for name in array.dtype.names)
+        return Frame(list(array.dtype.names), zip(*fields, strict=True)).sheet(limits)
+    if array.dtype.kind in "SU" and array.ndim == 2:
+        return sheet_of(array.tolist(), limits)
+    return None

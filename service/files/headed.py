@@ -1,0 +1,125 @@
+"""A table of strategies under a header: one reactive or memory-one strategy a row."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from reactive_core.errors import Faults, InputError, refuse
+from service.decoding import json_of
+from service.files import cells, headings
+from service.files.headings import MEMORY_ONE, Clarity
+from service.files.rows import Row
+from service.files.tables import cell_of
+
+WHOLE_STRATEGY = "strategy_json"
+"""The heading of a column whose cells are strategies of any kind, as JSON."""
+
+_OTHER_NAMES = "strategy", "strategyname", "player", "label", "policy", "agent", "model"
+_INDEX = "", "unnamed0"
+_FILLER = "", "NA", "<NA>", "NaN", "nan"
+"""What R, pandas and numpy write in the columns of the kind that a row is not."""
+_ESCAPED = re.compile(r"^'(?= *[-=+@#])")
+
+
+def is_header(row: list[str]) -> bool:
+    return WHOLE_STRATEGY in row or headings.is_header(row)
+
+
+def form_of(name: str, chances: Sequence[float]) -> Any:
+    """The JSON form of p0 and two or four more chances."""
+    label = {"name": name} if name else {}
+    if len(chances) == 5:
+        return {"kind": "memory_one", **label, "p0": chances[0], "p": list(chances[1:])}
+    p0, p_c, p_d = chances
+    return {"kind": "reactive", **label, "p0": p0, "p_c": p_c, "p_d": p_d} if name else chances
+
+
+class HeadedTable:
+    """Reads rows, and adds to `notes` what it passes over or assumes."""
+
+    def __init__(self, header: list[str], rows: list[Row], notes: list[str]) -> None:
+        self._header, self._notes = header, notes
+        self._keys = keys = [cells.key(cell) for cell in header]
+        self._position, self._kinds = headings.columns_of(header)
+        # An index column of words, as pandas and R write one, holds names too.
+        worded = keys[0] in _INDEX and any(cells.number(row.cells[0]) is None for row in rows)
+        for i in [keys.index(key) for key in _OTHER_NAMES if key in keys] + [0] * worded:
+            self._position.setdefault("name", i)
+        if not self._kinds:
+            self._position[WHOLE_STRATEGY] = header.index(WHOLE_STRATEGY)
+        # Axelrod's summary has the share of each outcome beside the chance of C after it.
+        self._shares = {
+            name: keys.index(f"{name[2:]}rate")
+            for name in self._position.keys() & MEMORY_ONE
+            if f"{name[2:]}rate" in keys and keys[self._position[name]].endswith("tocrate")
+        }
+        self._note_the_header()
+
+    def _note_the_header(self) -> None:
+        used = {*self._position.values(), *self._shares.values()}
+        unused = [
+            cell
+            for i, cell in enumerate(self._header)
+            if i not in used and self._keys[i] not in _INDEX
+        ]
+        parts = [f"these columns were not used: {cells.listed(unused)}"] if unused else []
+        if self._kinds and "p0" not in self._position:
+            parts.append("there is no column p0, so every strategy opens with C")
+        if parts:
+            self._notes.append("; ".join(parts))
+
+    def _cell(self, row: Row, column: str) -> str:
+        return cell_of(row, self._position[column]) if column in self._position else ""
+
+    def read(self, row: Row) -> Any:
+        name = self._name(row)
+        if not self._kinds:
+            form = json_of(self._cell(row, WHOLE_STRATEGY).encode() or b"null")
+            return form | {"name": name} if isinstance(form, dict) and name else form
+        never = [c for c, i in self._shares.items() if cells.number(cell_of(row, i)) == 0]
+        chances, faults = [], Faults()
+        for column in "p0", *self._kind(row):
+            try:
+                chances.append(0.5 if column in never else self._chance(row, column))
+            except InputError as error:
+                faults.add(str(error), column)
+        faults.check()
+        if never:
+            outcomes = ", ".join(column[2:].upper() for column in sorted(never))
+            who = repr(name[:60]) if name else f"row {row.number}"
+            self._notes.append(
+                f"{who} never reached {outcomes}, so its chance there was set to 1/2"
+            )
+        return form_of(name, chances)
+
+    def _name(self, row: Row) -> str:
+        name = self._cell(row, "name")
+        # Our own table of fits guards a name from spreadsheets with an apostrophe.
+        if "rounds_seen" in self._header:
+            return _ESCAPED.sub("", name)
+        return "" if name in ("NA", cells.UNSAVED) else name
+
+    def _chance(self, row: Row, column: str) -> float:
+        if column not in self._position:
+            return 1.0
+        percent = "%" in self._header[self._position[column]]
+        return cells.probability(self._cell(row, column), percent)
+
+    def _kind(self, row: Row) -> tuple[str, ...]:
+        """The columns that hold this row's chances."""
+        filled = [k for k in self._kinds if any(self._cell(row, c) not in _FILLER for c in k)]
+        if not filled and not any(self._cell(row, c) for k in self._kinds for c in k):
+            raise refuse(f"{row.cells[0][:40]!r} has no probabilities beside it")
+        if len(filled) < 2:
+            return (filled or list(self._kinds))[0]
+        if set(self._kinds.values()) == {Clarity.PLAIN}:
+            raise refuse("fill either p_c and p_d, or p_cc to p_dd, but not both")
+        other, kind = sorted(filled, key=lambda kind: (self._kinds[kind], len(kind)))
+        taken, left = (
+            cells.listed([self._header[self._position[c]] for c in k]) for k in (kind, other)
+        )
+        if (note := f"where both are filled, {taken} were read, and not {left}") not in self._notes:
+            self._notes.append(note)
+        return kind
