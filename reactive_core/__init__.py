@@ -5,7 +5,7 @@ from reactive_core.black_box.policies import BlackBox, from_policy
 from reactive_core.errors import AccuracyWarning, InputError, TooLargeError
 from reactive_core.opponents import AllMemoryOne, AllMemoryTwo, Beta, Gaussian, Population, Uniform
 from reactive_core.questions.custom import CustomMean, custom_mean
-from reactive_core.questions.estimate import Estimate, estimate
+from reactive_core.questions.estimate import Estimate, estimate, estimate_players
 from reactive_core.questions.grids import Grid, fingerprint, grid
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
@@ -52,6 +52,7 @@ __all__ = [
     "as_strategy",
     "custom_mean",
     "estimate",
+    "estimate_players",
     "fingerprint",
     "from_axelrod",
     "from_policy",

@@ -9,8 +9,9 @@ from typing import Any
 import reactive_core as rc
 from reactive_core import work
 from reactive_core.conditions import MAX_ROUNDS
-from reactive_core.errors import within
+from reactive_core.errors import Faults, within
 from reactive_core.games import GAMES
+from reactive_core.logs.matches import checked_matches
 from reactive_core.markov import dense
 from reactive_core.metrics import METRICS
 from reactive_core.numerics.sampling import MAX_SAMPLES
@@ -81,9 +82,24 @@ def tournament(request: requests.TournamentRequest, **how: Any) -> Document:
 
 
 def estimate(request: requests.EstimateRequest) -> Document:
-    document = _ask(rc.estimate, request, "matches")
-    unseen = [history._asdict() for history in document["unseen"]]
-    return document | {"strategy": document["strategy"].to_dict(), "unseen": unseen}
+    return _fit(_ask(rc.estimate, request, "matches"))
+
+
+def estimate_batch(request: requests.EstimateBatchRequest, **how: Any) -> Document:
+    fields, logs, faults = plain(request), {}, Faults()
+    for i, player in enumerate(fields.pop("players")):
+        if player["name"] in logs:
+            faults.add("an earlier player has this name", "players", i, "name")
+        with faults.under("players", i, "matches"):
+            logs[player["name"]] = checked_matches(player["matches"])
+    faults.check()
+    fits = rc.estimate_players(logs, **fields, **how)
+    return {"fits": [{"name": name} | _fit(vars(fit)) for name, fit in fits.items()]}
+
+
+def _fit(fields: Document) -> Document:
+    lists = {key: [item._asdict() for item in fields[key]] for key in ("unseen", "counts")}
+    return fields | lists | {"strategy": fields["strategy"].to_dict()}
 
 
 def catalog(service_limits: dict[str, float]) -> Document:

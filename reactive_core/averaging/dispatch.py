@@ -43,7 +43,7 @@ def average(
         return result
     members = np.concatenate([g.members for g in others])
     effort = effort or Effort(work.allowance(len(members)))
-    guesses = [_cost_guess(g.wiring.states, opponents, conditions, effort) for g in others]
+    guesses = [cost_guess(g.wiring.states, opponents, conditions, effort) for g in others]
     costs = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
         blocks.Block(
@@ -70,12 +70,12 @@ def _sorted(
 def total_cost_guess(roster: Roster, opponents: Distribution, conditions: Conditions) -> float:
     _, others = _sorted(roster, opponents, conditions)
     return sum(
-        len(g.members) * _cost_guess(g.wiring.states, opponents, conditions, Effort(0))
+        len(g.members) * cost_guess(g.wiring.states, opponents, conditions, Effort(0))
         for g in others
     )
 
 
-def _cost_guess(
+def cost_guess(
     states: int, opponents: Distribution, conditions: Conditions, effort: Effort
 ) -> float:
     """A low guess at the operations for one strategy."""

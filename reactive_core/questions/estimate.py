@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core import checks, work
-from reactive_core.arrays import Bools, Floats, Ints, fan_out
-from reactive_core.averaging.dispatch import average
+from reactive_core import blocks, checks, work
+from reactive_core.arrays import Floats
+from reactive_core.averaging.dispatch import average, cost_guess
 from reactive_core.averaging.integrated import Effort
 from reactive_core.black_box.policies import checked_depth, histories, letters, lookup_of
 from reactive_core.conditions import Conditions
-from reactive_core.errors import Faults, refuse
+from reactive_core.errors import Faults, refuse, within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import select
-from reactive_core.opponents import DistributionLike, as_distribution
+from reactive_core.logs.matches import History, Matches, checked_matches
+from reactive_core.logs.memory import looks_further
+from reactive_core.logs.rounds import Rounds, first_entry
+from reactive_core.metrics import Selection, select
+from reactive_core.opponents import Distribution, DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
-from reactive_core.strategies.lookup import Lookup
+from reactive_core.strategies.lookup import MAX_DEPTH, Lookup
 from reactive_core.strategies.roster import Roster
 
 _DRAWS = 400
@@ -28,11 +32,13 @@ _ROUGH = 1e-3
 """The accuracy of each draw's means, well below the width of an interval."""
 
 
-class History(NamedTuple):
-    """Both players' moves as letters C and D, oldest first."""
+class Count(NamedTuple):
+    """How often a history was seen, and how often the player's next move was C."""
 
     moves: str
     opponent_moves: str
+    cooperated: int
+    seen: int
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,10 +48,12 @@ class Estimate(IntervalMeans):
     strategy: Lookup
     unseen: tuple[History, ...]
     """The histories that no match reached. The table holds 1/2 for them."""
+    counts: tuple[Count, ...] = ()
+    """The evidence for each entry: those of the opening rounds first, each table in its order."""
 
 
 def estimate(
-    matches: Iterable[Mapping[str, str] | Sequence[str]],
+    matches: Matches,
     /,
     *,
     depth: int = 1,
@@ -61,43 +69,129 @@ def estimate(
 
     A match is a mapping of `moves` and `opponent_moves`, or those two strings as a pair. Each entry
     of the table is the share of C seen after that history. The intervals come from tables drawn
-    from the Jeffreys posterior, and hold only if the player looks back no further than `depth`.
-    The conditions apply to the means, not to the matches; see `reactive_means`.
+    from the Jeffreys posterior, and hold only if the player looks back no further than `depth`;
+    the result warns if the matches show that it does. The conditions apply to the means, not to
+    the matches; see `reactive_means`.
     """
+    fitting = _Fitting.of(
+        depth, seed, Conditions.of(payoffs, noise, rounds, discount), opponents, metrics, 1
+    )
+    with within("matches"):
+        checked = checked_matches(matches)
+    return fitting.fit(checked)
+
+
+def estimate_players(
+    players: Mapping[str, Matches],
+    /,
+    *,
+    depth: int = 1,
+    seed: int = 0,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+    executor: Executor | None = None,
+    progress: blocks.Progress | None = None,
+) -> dict[str, Estimate]:
+    """For each name, what `estimate` gives for its matches. Each fitted table bears the name.
+
+    The fits go to `executor` if there is one, and `progress` is told the share that is done.
+    """
+    if not isinstance(players, Mapping) or not all(isinstance(name, str) for name in players):
+        raise refuse("needs a mapping from each player's name to its matches", "players")
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    distribution = as_distribution(opponents, "opponents")
-    selection = select(metrics, conditions.game)
-    depth, rng = checked_depth(depth), np.random.default_rng(checks.whole(seed, "seed", least=0))
-    cooperated, defected = _counts(checked_matches(matches), depth)
-    seen = cooperated + defected
-    fitted = np.divide(cooperated, seen, out=np.full(len(seen), 0.5), where=seen > 0)
-    strategy = lookup_of(np.split(fitted, _first_entry(np.arange(1, depth + 1))))
+    fitting = _Fitting.of(depth, seed, conditions, opponents, metrics, len(players))
+    tasks, faults, cost = [], Faults(), fitting.least_cost()
+    for name, matches in players.items():
+        with faults.under("players", name):
+            tasks.append(blocks.Block(cost, name, (checked_matches(matches), name)))
+    faults.check()
+    return dict(blocks.run(fitting.fit, tasks, cost * len(tasks), executor, progress))
 
-    drawn = rng.beta(cooperated[:, None] + 0.5, defected[:, None] + 0.5, (len(seen), _DRAWS))
-    effort = Effort(work.allowance(2 * _DRAWS), _ROUGH, coarsest=0)
-    draws = Roster.stacked(strategy._automaton.wiring, drawn)
-    spread = average(draws, distribution, conditions, selection, effort=effort)
-    means = average(Roster.of([strategy]), distribution, conditions, selection)
-    intervals = map(_interval, means.values[:, 0], spread.values)
 
-    every = [
-        History(*map(letters, pair))
-        for t in range(depth + 1)
-        for pair in zip(*histories(t), strict=True)
-    ]
-    unseen = tuple(every[i] for i in np.flatnonzero(seen == 0))
-    notes = input_warnings(conditions, distribution) + means.warnings(selection)
-    if unseen:
-        notes += (f"{len(unseen)} of {len(every)} histories were never seen, and were set to 1/2",)
-    return Estimate(
-        metrics=selection.by_name(means.values, single=True),
-        method=means.method,
-        error=means.errors(selection),
-        intervals=dict(zip(selection.names, intervals, strict=True)),
-        game=conditions.game.kind,
-        warnings=notes,
-        strategy=strategy,
-        unseen=unseen,
+class _Fitting(NamedTuple):
+    """What all the fits of one call share."""
+
+    depth: int
+    seed: int
+    conditions: Conditions
+    opponents: Distribution
+    selection: Selection
+    effort: Effort
+    """For each of the drawn tables."""
+
+    @classmethod
+    def of(
+        cls,
+        depth: int,
+        seed: int,
+        conditions: Conditions,
+        opponents: DistributionLike,
+        metrics: Iterable[str] | None,
+        fits: int,
+    ) -> _Fitting:
+        return cls(
+            checked_depth(depth),
+            checks.whole(seed, "seed", least=0),
+            conditions,
+            as_distribution(opponents, "opponents"),
+            select(metrics, conditions.game),
+            Effort(work.allowance(2 * _DRAWS * fits), _ROUGH, coarsest=0),
+        )
+
+    def least_cost(self) -> float:
+        states = int(first_entry(np.array(self.depth + 1)))
+        return _DRAWS * cost_guess(states, self.opponents, self.conditions, self.effort)
+
+    def fit(self, matches: list[History], name: str | None = None) -> Estimate:
+        depth, selection = self.depth, self.selection
+        work.spend(20.0 * (depth + 1) * sum(len(match.moves) for match in matches))
+        rounds = Rounds.of(matches)
+        cooperated, seen = rounds.counts(depth)
+        fitted = np.divide(cooperated, seen, out=np.full(len(seen), 0.5), where=seen > 0)
+        strategy = lookup_of(np.split(fitted, first_entry(np.arange(1, depth + 1))), name)
+
+        shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
+        drawn = np.random.default_rng(self.seed).beta(*shapes, (len(seen), _DRAWS))
+        draws = Roster.stacked(strategy._automaton.wiring, drawn)
+        spread = average(draws, self.opponents, self.conditions, selection, effort=self.effort)
+        means = average(Roster.of([strategy]), self.opponents, self.conditions, selection)
+        intervals = map(_interval, means.values[:, 0], spread.values)
+
+        every = (pair for t in range(depth + 1) for pair in zip(*histories(t), strict=True))
+        counts = tuple(
+            Count(letters(own), letters(other), c, n)
+            for (own, other), c, n in zip(every, cooperated.tolist(), seen.tolist(), strict=True)
+        )
+        unseen = tuple(History(*count[:2]) for count in counts if not count.seen)
+        notes = input_warnings(self.conditions, self.opponents) + means.warnings(selection)
+        if unseen:
+            notes += (
+                f"{len(unseen)} of {len(counts)} histories were never seen, and were set to 1/2",
+            )
+        if looks_further(rounds, depth):
+            notes += (_longer_memory(depth),)
+        return Estimate(
+            metrics=selection.by_name(means.values, single=True),
+            method=means.method,
+            error=means.errors(selection),
+            intervals=dict(zip(selection.names, intervals, strict=True)),
+            game=self.conditions.game.kind,
+            warnings=notes,
+            strategy=strategy,
+            unseen=unseen,
+            counts=counts,
+        )
+
+
+def _longer_memory(depth: int) -> str:
+    mend = f"; try depth {depth + 1}" if 2 * (depth + 1) <= MAX_DEPTH else ""
+    return (
+        f"the moves depend on rounds further back than depth {depth}, so the means and intervals "
+        f"may be off: the player has a longer memory, or the log pools players who differ{mend}"
     )
 
 
@@ -111,53 +205,3 @@ def _interval(mean: float, draws: Floats) -> tuple[float, float]:
         return np.nan, np.nan
     low, high = np.quantile(defined, [0.025, 0.975], method="nearest")
     return float(np.fmin(low, mean)), float(np.fmax(high, mean))
-
-
-def checked_matches(matches: Iterable[Any]) -> list[History]:
-    checked, faults = [], Faults()
-    for i, match in enumerate(checks.by_label(matches)):
-        with faults.under("matches", i):
-            checked.append(_history(match))
-    faults.check()
-    if not any(match.moves for match in checked):
-        raise refuse("needs at least one played round", "matches")
-    return checked
-
-
-def _history(match: Any) -> History:
-    try:
-        if isinstance(match := checks.by_label(match), str):
-            raise TypeError
-        given = History(**match) if isinstance(match, Mapping) else History(*match)
-        texts = [moves if isinstance(moves, str) else "".join(map(str, moves)) for moves in given]
-    except TypeError:
-        raise refuse("a match needs exactly moves and opponent_moves") from None
-    for key, text in zip(History._fields, texts, strict=True):
-        if rest := text.lstrip("CDcd"):
-            raise refuse(f"round {len(text) - len(rest) + 1}: {rest[0]!r} is not C or D", key)
-    if len(texts[0]) != len(texts[1]):
-        raise refuse(f"moves has {len(texts[0])} rounds, but opponent_moves has {len(texts[1])}")
-    return History(*(text.upper() for text in texts))
-
-
-def _first_entry(rounds: Ints) -> Ints:
-    """Where the table for histories of that length starts, with all tables in a row."""
-    return (4**rounds - 1) // 3
-
-
-def _counts(matches: list[History], depth: int) -> tuple[Ints, Ints]:
-    """How often C, and how often D, followed each history."""
-    lengths = np.array([len(match.moves) for match in matches])
-    work.spend(20 * (depth + 1) * float(lengths.sum()))
-    own, other = (_defections("".join(side)) for side in zip(*matches, strict=True))
-    window = np.minimum(fan_out(lengths)[1], depth)
-    entry = _first_entry(window)
-    for back in range(depth):
-        bits = (np.roll(own, back + 1) << window) + np.roll(other, back + 1)
-        entry += (bits << back) * (back < window)
-    size = int(_first_entry(np.array(depth + 1)))
-    return np.bincount(entry[~own], minlength=size), np.bincount(entry[own], minlength=size)
-
-
-def _defections(moves: str) -> Bools:
-    return np.frombuffer(moves.encode(), dtype=np.uint8) == ord("D")  # type: ignore[no-any-return]

@@ -92,6 +92,14 @@ def estimate(request: requests.EstimateRequest) -> Document:
     return operations.estimate(request)
 
 
+@router.post(
+    "/estimate/batch", operation_id="estimate_batch", response_model=responses.EstimateBatchResponse
+)
+def estimate_batch(request: requests.EstimateBatchRequest) -> Document:
+    """One estimate for each of several players, as `/v1/matches` lists them."""
+    return operations.estimate_batch(request)
+
+
 @router.post("/strategies", operation_id="strategies", response_model=responses.StrategiesResponse)
 def strategies(
     file: Annotated[bytes, _file("name,p0,p_c,p_d\nGenerous,1,1,1/3\nWary,0,0.9,0.1\n")],

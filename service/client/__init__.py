@@ -11,6 +11,7 @@ from service.client.errors import (
 from service.schemas.responses import (
     BatchResponse,
     CatalogResponse,
+    EstimateBatchResponse,
     EstimateResponse,
     GridResponse,
     HealthResponse,
@@ -27,6 +28,7 @@ __all__ = [
     "BatchResponse",
     "CatalogResponse",
     "Client",
+    "EstimateBatchResponse",
     "EstimateResponse",
     "GridResponse",
     "HealthResponse",

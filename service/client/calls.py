@@ -19,9 +19,10 @@ from pydantic import BaseModel, ValidationError
 
 import reactive_core as rc
 from reactive_core import checks
+from reactive_core.errors import within
 from reactive_core.games import Payoffs
+from reactive_core.logs.matches import checked_matches
 from reactive_core.opponents import DistributionLike, spelt_out
-from reactive_core.questions.estimate import checked_matches
 from reactive_core.strategies.forms import StrategyLike
 from reactive_core.strategies.roster import Strategies
 from service.client.errors import InputError, ServiceError, TooLargeError
@@ -245,16 +246,42 @@ def estimate(
     matches: Iterable[Any], /, *, depth: int = 1, seed: int = 0, **conditions: Unpack[Averaging]
 ) -> Plan[responses.EstimateResponse]:
     """Fit a table to played matches: mappings of `moves` and `opponent_moves`, or pairs of them."""
+    logs = _checked_matches(matches, "matches")
+    return _post(
+        responses.EstimateResponse, "estimate", matches=logs, depth=depth, seed=seed, **conditions
+    )
+
+
+def estimate_batch(
+    players: Mapping[str, Iterable[Any]] | Iterable[Any],
+    /,
+    *,
+    depth: int = 1,
+    seed: int = 0,
+    **conditions: Unpack[Averaging],
+) -> Plan[responses.EstimateBatchResponse]:
+    """Fit several players: the `players` that `matches` returns, or their matches by name."""
+    if not isinstance(players, Mapping):
+        pairs = [(player["name"], player["matches"]) for player in json.loads(_json(players))]
+    else:
+        pairs = list(players.items())
+    logs = [
+        {"name": name, "matches": _checked_matches(matches, "players", i, "matches")}
+        for i, (name, matches) in enumerate(pairs)
+    ]
+    fields = {"players": logs, "depth": depth, "seed": seed}
+    return _post(responses.EstimateBatchResponse, "estimate/batch", **fields, **conditions)
+
+
+def _checked_matches(matches: Iterable[Any], *path: str | int) -> list[dict[str, str]]:
     try:
-        logs = [match._asdict() for match in checked_matches(json.loads(_json(matches)))]
+        with within(*path):
+            return [match._asdict() for match in checked_matches(json.loads(_json(matches)))]
     except rc.InputError as error:
         mistakes = (
             responses.Mistake(pointer=pointer(path), detail=text) for path, text in error.faults
         )
         raise InputError(str(error), None, tuple(mistakes)) from None
-    return _post(
-        responses.EstimateResponse, "estimate", matches=logs, depth=depth, seed=seed, **conditions
-    )
 
 
 def _upload(schema: type[Model], route: str, file: bytes | str | Path, **query: Any) -> Plan[Model]:

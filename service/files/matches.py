@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from reactive_core import checks
 from reactive_core.errors import Faults, refuse, within
-from reactive_core.questions.estimate import checked_matches
+from reactive_core.logs.matches import checked_matches
 from service.encoding import Document
 from service.files import cells, frames
 from service.files.rows import HEADER, Limits, Row, Sheet

@@ -79,11 +79,30 @@ class History(Input):
     opponent_moves: Text = Field(description="The opponent's moves in the same rounds.")
 
 
-class EstimateRequest(Averaging):
-    model_config = _example(matches=[{"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}], depth=1)
-    matches: ListOf[History] = Field(description="Played matches, each from its first round.")
+_MATCH = {"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}
+_MATCHES = "Played matches, each from its first round."
+
+
+class PlayerLog(Input):
+    """One player's matches."""
+
+    name: Text = Field(description="The player, or the group of players that was pooled.")
+    matches: ListOf[History] = Field(description=_MATCHES)
+
+
+class _Fitting(Averaging):
     depth: Natural = Field(1, description="How many past rounds the fitted table reads.")
     seed: Natural = Field(0, description="The same seed gives the same intervals.")
+
+
+class EstimateRequest(_Fitting):
+    model_config = _example(matches=[_MATCH], depth=1)
+    matches: ListOf[History] = Field(description=_MATCHES)
+
+
+class EstimateBatchRequest(_Fitting):
+    model_config = _example(players=[{"name": "owl", "matches": [_MATCH]}], metrics=["score"])
+    players: ListOf[PlayerLog] = Field(description="Each is fitted by itself. Names must differ.")
 
 
 class HeatmapQuery(Play):

@@ -176,6 +176,15 @@ class TournamentResponse(Computed):
     )
 
 
+class Count(Output):
+    """The evidence for one entry of a fitted table."""
+
+    moves: str = Field(description="The player's last moves, oldest first. Empty in round one.")
+    opponent_moves: str = Field(description="The opponent's moves in the same rounds.")
+    cooperated: int = Field(description="How often the player's next move was C.")
+    seen: int = Field(description="How often this history was followed by a move.")
+
+
 class EstimateResponse(_Averaged):
     strategy: Lookup = Field(
         description="The fitted table: the share of C seen after each history."
@@ -183,6 +192,19 @@ class EstimateResponse(_Averaged):
     metrics: Metrics = Field(description="The reactive means of that table.")
     intervals: MetricLists = Field(description="[low, high] at 95%, for the player's true means.")
     unseen: list[History] = Field(description="The histories never seen. Their entries are 1/2.")
+    counts: list[Count] = Field(
+        [], description="For each history: the opening rounds first, each table in its order."
+    )
+
+
+class Fit(EstimateResponse):
+    """One player's estimate."""
+
+    name: str = Field(description="As in the request.")
+
+
+class EstimateBatchResponse(Output):
+    fits: list[Fit] = Field(description="In input order.")
 
 
 class StrategiesResponse(Output):

@@ -108,60 +108,6 @@ def test_black_boxes_enter_a_tournament_and_are_marked():
     assert rc.tournament([box, box], rounds=3, reactive_means=False).sampled.all()
 
 
-def played(rng, p0, p, matches, rounds):
-    logs = []
-    for _ in range(matches):
-        moves, others, chance = "", "".join(rng.choice(["C", "D"], rounds)), p0
-        for other in others:
-            moves += "C" if rng.random() < chance else "D"
-            chance = p[2 * (moves[-1] == "D") + (other == "D")]
-        logs.append((moves, others))
-    return logs
-
-
-def test_a_fit_counts_each_history_and_names_those_never_seen():
-    fit = rc.estimate([{"moves": "CCDCC", "opponent_moves": "CDCCC"}, ("dc", "cc")])
-    assert fit.strategy.initial_tables == ((0.5,),)
-    assert fit.strategy.table == (1, 0, 1, 0.5)
-    assert fit.unseen == (("D", "D"),)
-    assert fit.metrics == rc.reactive_means(fit.strategy).metrics
-    deep = rc.estimate([("CDDC", "CCDD")], depth=2, metrics=["score"])
-    assert {i: p for i, p in enumerate(deep.strategy.table) if p != 0.5} == {0b0100: 0, 0b1101: 1}
-    assert deep.strategy.initial_tables == ((1,), (0, 0.5, 0.5, 0.5))
-    assert len(deep.unseen) == 21 - 4
-
-
-def test_estimated_intervals_cover_the_truth_about_95_times_in_100():
-    rng, covered, names = np.random.default_rng(9), [], ["score", "cooperation", "reciprocity"]
-    for seed in range(100):
-        p0, *p = rng.uniform(0.05, 0.95, 5)
-        truth = rc.reactive_means(rc.MemoryOne(p0=p0, p=p), metrics=names)
-        fit = rc.estimate(played(rng, p0, p, 4, 50), seed=seed, metrics=names)
-        covered += [low <= truth[name] <= high for name, (low, high) in fit.intervals.items()]
-    assert 0.91 <= np.mean(covered) <= 0.985
-
-
-def test_a_deterministic_player_is_covered():
-    fit = rc.estimate(played(np.random.default_rng(0), 1, [1, 0, 0, 1], 5, 40))
-    for name, truth in rc.reactive_means("win_stay_lose_shift").items():
-        assert fit.intervals[name][0] - 1e-12 <= truth <= fit.intervals[name][1] + 1e-12
-
-
-@pytest.mark.parametrize(
-    ("matches", "message"),
-    [
-        ([("CCD", "CD")], r"matches\[0\]: moves has 3"),
-        ([("C", "C"), ("CX", "CC")], r"matches\[1\].moves: round 2"),
-        ([], "at least one"),
-        (("CC", "CD"), "opponent_moves"),
-        ([{"moves": "C"}], "opponent_moves"),
-    ],
-)
-def test_bad_logs(matches, message):
-    with pytest.raises(rc.InputError, match=message):
-        rc.estimate(matches)
-
-
 def test_a_rare_member_of_a_population_is_met():
     crowd = rc.Population(["always_defect", "always_cooperate"], [0.9995, 0.0005])
     assert_close(

@@ -58,6 +58,7 @@ def test_every_route_has_a_method_in_both_clients(client, server):
         "statistics": (),
         "tournament": (["tft", "grim"],),
         "estimate": ([("CD", "DC")],),
+        "estimate_batch": ({"owl": [("CD", "DC")]},),
         "strategies": (servers.ROOT / "examples/strategies.csv",),
         "matches": (b"moves,opponent_moves\nCD,DC",),
         "heatmap": (),

@@ -1,0 +1,1 @@
+"""Played matches: checking them, counting what followed each history, and testing the memory."""

@@ -1,0 +1,48 @@
+"""A played match, and the check of those that a caller gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from reactive_core import checks
+from reactive_core.errors import Faults, InputError, refuse
+
+Matches: TypeAlias = Iterable[Mapping[str, str] | Sequence[str]]
+
+
+class History(NamedTuple):
+    """Both players' moves as letters C and D, oldest first."""
+
+    moves: str
+    opponent_moves: str
+
+
+def checked_matches(matches: Matches) -> list[History]:
+    checked, faults = [], Faults()
+    for i, match in enumerate(checks.by_label(matches)):
+        try:
+            checked.append(_history(match))
+        except InputError:
+            with faults.under(i):  # Only now, since it takes longer than checking a short match.
+                raise
+    faults.check()
+    if not any(match.moves for match in checked):
+        raise refuse("needs at least one played round")
+    return checked
+
+
+def _history(match: Any) -> History:
+    try:
+        if isinstance(match := checks.by_label(match), str):
+            raise TypeError
+        given = History(**match) if isinstance(match, Mapping) else History(*match)
+        texts = [moves if isinstance(moves, str) else "".join(map(str, moves)) for moves in given]
+    except TypeError:
+        raise refuse("a match needs exactly moves and opponent_moves") from None
+    for key, text in zip(History._fields, texts, strict=True):
+        if rest := text.lstrip("CDcd"):
+            raise refuse(f"round {len(text) - len(rest) + 1}: {rest[0]!r} is not C or D", key)
+    if len(texts[0]) != len(texts[1]):
+        raise refuse(f"moves has {len(texts[0])} rounds, but opponent_moves has {len(texts[1])}")
+    return History(*(text.upper() for text in texts))
