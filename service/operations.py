@@ -9,9 +9,8 @@ from typing import Any
 import reactive_core as rc
 from reactive_core import work
 from reactive_core.conditions import MAX_ROUNDS
-from reactive_core.errors import Faults, within
+from reactive_core.errors import Fault, refuse, within
 from reactive_core.games import GAMES
-from reactive_core.logs.matches import checked_matches
 from reactive_core.markov import dense
 from reactive_core.metrics import METRICS
 from reactive_core.numerics.sampling import MAX_SAMPLES
@@ -86,14 +85,23 @@ def estimate(request: requests.EstimateRequest) -> Document:
 
 
 def estimate_batch(request: requests.EstimateBatchRequest, **how: Any) -> Document:
-    fields, logs, faults = plain(request), {}, Faults()
-    for i, player in enumerate(fields.pop("players")):
-        if player["name"] in logs:
-            faults.add("an earlier player has this name", "players", i, "name")
-        with faults.under("players", i, "matches"):
-            logs[player["name"]] = checked_matches(player["matches"])
-    faults.check()
-    fits = rc.estimate_players(logs, **fields, **how)
+    fields = plain(request)
+    players, places = fields.pop("players"), dict[str | int, int]()
+    for i, player in enumerate(players):
+        if places.setdefault(player["name"], i) != i:
+            raise refuse("an earlier player has this name", "players", i, "name")
+    try:
+        fits = rc.estimate_players({p["name"]: p["matches"] for p in players}, **fields, **how)
+    except rc.InputError as error:
+        # The core places a player's faults by its name, and the request by its index.
+        faults = [
+            Fault(
+                ("players", places[at[1]], "matches", *at[2:]) if at[:1] == ("players",) else at,
+                text,
+            )
+            for at, text in error.faults
+        ]
+        raise rc.InputError(faults) from None
     return {"fits": [{"name": name} | _fit(vars(fit)) for name, fit in fits.items()]}
 
 

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import openpyxl
+from hypothesis import strategies as st
 
 
 def as_bytes(data):
@@ -26,3 +27,19 @@ def workbook(*sheets, edit=None):
 def npy(array):
     np.save(stream := io.BytesIO(), array)
     return stream.getvalue()
+
+
+SCRAPS = st.sampled_from(
+    [bytes([c]) for c in b',;\t\n"#:_|%/-09eCD[]{} \0'] + [b"null", b"1e999", b"9" * 400]
+) | st.binary(max_size=3)
+
+
+EDITS = st.lists(st.tuples(st.integers(0, 10_000), st.integers(0, 6), SCRAPS), max_size=4)
+
+
+def damaged(sample, edits):
+    data = bytearray(as_bytes(sample))
+    for place, length, scrap in edits:
+        start = place % (len(data) + 1)
+        data[start : start + length] = scrap
+    return bytes(data)

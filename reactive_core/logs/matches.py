@@ -22,7 +22,7 @@ def checked_matches(matches: Matches) -> list[History]:
     checked, faults = [], Faults()
     for i, match in enumerate(checks.by_label(matches)):
         try:
-            checked.append(_history(match))
+            checked.append(_plain_history(match) or _history(match))
         except InputError:
             with faults.under(i):  # Only now, since it takes longer than checking a short match.
                 raise
@@ -30,6 +30,15 @@ def checked_matches(matches: Matches) -> list[History]:
     if not any(match.moves for match in checked):
         raise refuse("needs at least one played round")
     return checked
+
+
+def _plain_history(match: object) -> History | None:
+    """A sound match in capitals, as nearly all of a long log's are. It needs no closer look."""
+    if type(match) is dict and len(match) == 2:
+        own, other = match.get("moves"), match.get("opponent_moves")
+        if type(own) is str and type(other) is str and len(own) == len(other):
+            return None if (own + other).strip("CD") else History(own, other)
+    return None
 
 
 def _history(match: Any) -> History:

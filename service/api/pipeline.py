@@ -70,7 +70,9 @@ def _query(schema: type[Input], request: Request) -> Input:
         text = ",".join(request.query_params.getlist(key))
         field = schema.model_fields.get(key)
         is_text = field is None or field.annotation == str | None or text.startswith(("{", "["))
-        if text:
+        if field and field.annotation == list[str]:
+            fields[key] = [item for item in request.query_params.getlist(key) if item]
+        elif text:
             fields[key] = (
                 text
                 if is_text

@@ -9,7 +9,7 @@ from service import operations
 from service.api.answers import Picture
 from service.api.pipeline import ComputeRoute
 from service.encoding import Document
-from service.files import read_matches, read_strategies
+from service.files import LogOptions, read_logs, read_strategies
 from service.files.rows import Limits
 from service.schemas import requests, responses
 from service.settings import Settings
@@ -117,10 +117,16 @@ def matches(
     query: Annotated[requests.MatchFileQuery, Query()],
     settings: Configured,
 ) -> Document:
-    """Read a log of played matches, such as Axelrod's interactions file, for `/v1/estimate`."""
-    return read_matches(
-        file, Limits(settings.max_values, settings.max_unpacked_bytes), query.player
-    )
+    """Read a log of played matches, for `/v1/estimate` or `/v1/estimate/batch`."""
+    limits = Limits(settings.max_values, settings.max_unpacked_bytes)
+    log = read_logs([("", file)], limits, LogOptions.of(**vars(query)))
+    first, *others = log["players"]
+    if others:
+        log["warnings"].append(
+            f"`matches` is empty, since the log holds {1 + len(others)} players; send `players` to "
+            "/v1/estimate/batch, or choose one with `player`"
+        )
+    return {"matches": [] if others else first["matches"]} | log
 
 
 @router.get(

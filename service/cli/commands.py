@@ -9,25 +9,23 @@ import typer
 from reactive_core.errors import within
 from reactive_core.strategies.catalog import CATALOG
 from service import operations
-from service.cli import sheets
+from service.cli import fits, sheets
 from service.cli.options import (
     DISTRIBUTION_HELP,
     STRATEGY_HELP,
     Averaging,
     Conditions,
+    Logs,
     Reading,
     bytes_of,
     distribution,
     is_file,
     name_of,
-    read_file,
 )
-from service.cli.output import Output
+from service.cli.output import Output, tell
 from service.cli.workers import Workers
 from service.decoding import flag_value, json_of
 from service.encoding import Document
-from service.files import read_matches
-from service.files.rows import Limits
 from service.schemas import requests
 from service.schemas.base import parse
 
@@ -164,21 +162,31 @@ def tournament(
 
 
 def estimate(
-    file: Annotated[str, typer.Argument(help="A log of played matches, or - for standard input.")],
+    files: Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")],
     *,
     depth: Annotated[int, typer.Option(help="How many past rounds the fitted table reads.")] = 1,
     seed: Annotated[int, typer.Option(help="The same seed gives the same intervals.")] = 0,
-    player: Annotated[
-        str | None, typer.Option(help="In Axelrod's interactions file, its name or index.")
-    ] = None,
+    logs: Logs,
     conditions: Averaging,
+    workers: Workers,
     output: Output,
 ) -> None:
-    """Fit a table to played matches, and give its reactive means with 95% intervals."""
-    matches = read_file(file, partial(read_matches, limits=Limits(), player=player))["matches"]
-    fields = {"matches": matches, "depth": depth, "seed": seed}
-    document = operations.estimate(parse(requests.EstimateRequest, conditions.fields() | fields))
-    _write(output, document, sheets.estimate, sheets.flat_estimate)
+    """Fit a table to each player's matches, and give its reactive means with 95% intervals."""
+    fields = conditions.fields() | {"depth": depth, "seed": seed}
+    players = logs.read(files)
+    # The reader's matches are sound, and a schema would take as long again to check them.
+    if len(players) == 1 and logs.by is None:
+        request = parse(requests.EstimateRequest, fields | {"matches": []})
+        document = operations.estimate(
+            request.model_copy(update={"matches": players[0]["matches"]})
+        )
+        return _write(output, document, fits.estimate, fits.flat_estimate)
+    batch = parse(requests.EstimateBatchRequest, fields | {"players": []})
+    with workers.running() as how:
+        document = operations.estimate_batch(batch.model_copy(update={"players": players}), **how)
+    for warning in fits.warnings(document):
+        tell("warning", warning)
+    return _write(output, document, fits.several, fits.flat_several)
 
 
 def strategies(

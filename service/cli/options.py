@@ -16,7 +16,7 @@ from reactive_core.strategies.vectors import from_vector
 from service.cli.output import tell
 from service.decoding import flag_value, json_of
 from service.encoding import Document
-from service.files import cells, read_strategies
+from service.files import LogOptions, cells, read_logs, read_strategies
 from service.files.rows import Limits
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
@@ -39,10 +39,14 @@ def bytes_of(path: str) -> bytes:
         raise refuse(f"{path}: {error.strerror}") from None
 
 
+def _name_of_file(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
 def read_file(path: str, read: Any) -> Document:
     """Apply a file reader, with the file's name before each fault and note."""
     data = bytes_of(path)
-    path = "standard input" if path == "-" else path
+    path = _name_of_file(path)
     try:
         document: Document = read(data)
     except InputError as error:
@@ -111,6 +115,50 @@ class Reading:
             raise refuse(f"{text}: no such file")
         catalog.named(text)
         return [text]
+
+
+@dataclass(frozen=True)
+class Logs:
+    cooperate: Annotated[
+        str | None,
+        typer.Option(metavar="LABEL", help="The label of cooperation, if moves are not C and D."),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROLE=COLUMN,...",
+            help="Roles that the headings do not show: match (join columns with +), round, player, "
+            "opponent, move, opponent_move, moves, opponent_moves.",
+        ),
+    ] = None
+    player: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Fit only this player. With *, pool all that match."),
+    ] = None
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="Pool the players within each value of this column."),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Keep only these matches. May be repeated."),
+    ] = None
+
+    def read(self, paths: list[str]) -> list[Document]:
+        """The players in these files, each a `name` and its `matches`."""
+        options = LogOptions.of(
+            self.cooperate, ",".join(self.columns or ()), self.player, self.by, self.where
+        )
+        seen: dict[Path, int] = {}
+        for i, path in enumerate(paths):
+            if seen.setdefault(Path(path).resolve(), i) != i:
+                raise refuse(f"{path} is given twice, and its matches would count twice")
+        log = read_logs(
+            ((_name_of_file(path), bytes_of(path)) for path in paths), Limits(), options
+        )
+        for note in log["warnings"]:
+            tell("note", note)
+        return list(log["players"])
 
 
 def distribution(text: str | None, flag: str) -> Any:

@@ -150,23 +150,6 @@ def flat_tournament(document: Document) -> Sheet:
     return Sheet((*keys, "index", *(f"mean_{name}" for name in document["error"])), rows)
 
 
-def estimate(document: Document) -> Iterator[Sheet]:
-    yield flat_estimate(document)._replace(
-        title="Reactive means of the fitted table, with 95% intervals"
-    )
-    if unseen := document["unseen"]:
-        yield Sheet(
-            ("moves", "opponent_moves"), (list(h.values()) for h in unseen), "Histories never seen"
-        )
-
-
-def flat_estimate(document: Document) -> Sheet:
-    rows = (
-        (name, value, *document["intervals"][name]) for name, value in document["metrics"].items()
-    )
-    return Sheet(("metric", "mean", "low", "high"), rows)
-
-
 def catalog(document: Document) -> Iterator[Sheet]:
     yield flat_catalog(document)._replace(title="Strategies")
     keys = "name", "symbol", "meaning"

@@ -297,10 +297,34 @@ def strategies(
 
 
 def matches(
-    file: bytes | str | Path, /, *, player: str | int | None = None
+    file: bytes | str | Path,
+    /,
+    *,
+    cooperate: str | int | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    player: str | int | None = None,
+    by: str | None = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
 ) -> Plan[responses.MatchesResponse]:
-    """Have the service read a log of played matches, given as its bytes or its path."""
-    return _upload(responses.MatchesResponse, "matches", file, player=player)
+    """Have the service read a log of played matches, given as its bytes or its path.
+
+    The options are those of `reactive-means estimate`. `columns` may map roles to columns, and
+    `where` columns to values.
+    """
+    query = {
+        "cooperate": cooperate,
+        "columns": ",".join(_equations(columns)) or None,
+        "player": player,
+        "by": by,
+        "where": _equations(where) or None,
+    }
+    return _upload(responses.MatchesResponse, "matches", file, **query)
+
+
+def _equations(given: str | Iterable[str] | Mapping[str, object] | None) -> list[str]:
+    if isinstance(given, Mapping):
+        return [f"{key}={value}" for key, value in given.items()]
+    return [given] if isinstance(given, str) else list(given or ())
 
 
 def heatmap(

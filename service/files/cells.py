@@ -34,6 +34,21 @@ def is_error(cell: str) -> bool:
     return bool(_ERROR.fullmatch(cell))
 
 
+_MISSING = re.compile(
+    r"|nan|nat|n/?a|<na>|null|none|-?inf(inity)?|\.+|…|\?|#.*[!?]|#{4,}", re.IGNORECASE
+)
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is one of the ways in which tools write that there is no value."""
+    return cell == UNSAVED or is_error(cell) or bool(_MISSING.fullmatch(cell))
+
+
+def why_missing(cell: str, complaint: str) -> str:
+    special = {"": "the cell is empty", UNSAVED: UNSAVED_FAULT}
+    return special.get(cell) or f"{cell[:40]!r} {complaint}"
+
+
 def listed(texts: Iterable[str], most: int = 20) -> str:
     """Quoted for a message, and cut short."""
     quoted = [repr(text[:40]) for text in texts]
@@ -56,17 +71,13 @@ def number(cell: str, percent: bool = False) -> float | None:
 
 
 def required_number(cell: str, percent: bool = False) -> float:
-    if not cell:
-        raise refuse("the cell is empty")
-    if cell == UNSAVED:
-        raise refuse(UNSAVED_FAULT)
     if (value := number(cell, percent)) is None:
         hint = (
             "; a spreadsheet may have turned a fraction into a date"
             if _DATE.fullmatch(cell)
             else ""
         )
-        raise refuse(f"{checks.shown(cell)} is not a number{hint}")
+        raise refuse(why_missing(cell, f"is not a number{hint}"))
     return value
 
 
@@ -88,6 +99,8 @@ def whole(cell: str) -> int:
 
 def label(cell: str) -> str:
     """An identifier, which a spreadsheet may have turned from 1 into 1.0."""
+    if cell.isascii() and not ("." in cell or "," in cell):
+        return cell
     return re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cell))
 
 

@@ -49,8 +49,7 @@ def _delimiter(text: str, rate: Rate) -> str:
         if any(scores.values()):
             break
     else:
-        commonest = max(_DELIMITERS[:-1], key=text.count)
-        return commonest if commonest in text else " "
+        return max(_DELIMITERS[:-1], key=text.count)
     # Splitting at blanks closes up empty cells, so it yields to any delimiter that makes sense.
     if scores["\t"] or scores[";"] or scores["|"] or scores[","] >= HEADER:
         del scores[" "]

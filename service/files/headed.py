@@ -15,6 +15,8 @@ from service.files.tables import cell_of
 
 WHOLE_STRATEGY = "strategy_json"
 """The heading of a column whose cells are strategies of any kind, as JSON."""
+ROUNDS_SEEN = "rounds_seen"
+"""A heading by which our own table of fits is known."""
 
 _OTHER_NAMES = "strategy", "strategyname", "player", "label", "policy", "agent", "model"
 _INDEX = "", "unnamed0"
@@ -64,7 +66,11 @@ class HeadedTable:
             for i, cell in enumerate(self._header)
             if i not in used and self._keys[i] not in _INDEX
         ]
-        parts = [f"these columns were not used: {cells.listed(unused)}"] if unused else []
+        parts = (
+            [f"these columns were not used: {cells.listed(unused)}"]
+            if unused and ROUNDS_SEEN not in self._header
+            else []
+        )
         if self._kinds and "p0" not in self._position:
             parts.append("there is no column p0, so every strategy opens with C")
         if parts:
@@ -97,7 +103,7 @@ class HeadedTable:
     def _name(self, row: Row) -> str:
         name = self._cell(row, "name")
         # Our own table of fits guards a name from spreadsheets with an apostrophe.
-        if "rounds_seen" in self._header:
+        if ROUNDS_SEEN in self._header:
             return _ESCAPED.sub("", name)
         return "" if name in ("NA", cells.UNSAVED) else name
 

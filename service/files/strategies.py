@@ -92,6 +92,7 @@ def _of_json(lines: dict[int, Any], order: Order, limits: Limits, notes: list[st
     placed = {f"line {number}": value for number, value in lines.items()}
     if len(lines) == 1:
         (value,) = lines.values()
+        value = _without_estimates(value)
         if frame := _columns(value):
             return layouts.forms_of_sheet(frame.sheet(limits), order, notes)
         if isinstance(value, dict) and (
@@ -109,6 +110,14 @@ def _of_json(lines: dict[int, Any], order: Order, limits: Limits, notes: list[st
     if frame := _records(list(placed.values())):
         return layouts.forms_of_sheet(frame.sheet(limits), order, notes)
     return _in_order(placed.items(), order)
+
+
+def _without_estimates(value: Any) -> Any:
+    """The `fits` of several players as their strategies, under their names."""
+    fits = value.get("fits") if isinstance(value, dict) else None
+    if isinstance(fits, list) and all(isinstance(f, dict) and "strategy" in f for f in fits):
+        return [_named(fit.get("name"), fit["strategy"], Order(None, False)) for fit in fits]
+    return value
 
 
 def _is_by_name(value: Any) -> bool:

@@ -130,6 +130,21 @@ class StrategyFileQuery(Input):
 
 
 class MatchFileQuery(Input):
+    cooperate: str | None = Field(
+        None, description="The label of cooperation, if the moves are not C and D or those words."
+    )
+    columns: str | None = Field(
+        None,
+        description="ROLE=COLUMN between commas, for roles that the headings do not show: `match` "
+        "(join columns with `+`), `round`, `player`, `opponent`, `move`, `opponent_move`, `moves`, "
+        "`opponent_moves`.",
+    )
     player: str | None = Field(
-        None, description="In Axelrod's interactions file, the name or index of the player."
+        None,
+        description="A player's name, or a pattern with `*` whose players are pooled. In Axelrod's "
+        "interactions file, also an index.",
+    )
+    by: str | None = Field(None, description="Pool the players within each value of this column.")
+    where: list[str] = Field(
+        [], description="COLUMN=VALUE: keep only the matches that have it. May be repeated."
     )

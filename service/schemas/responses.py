@@ -10,7 +10,7 @@ from pydantic_core import core_schema
 
 from reactive_core.metrics import METRICS
 from reactive_core.results import Method
-from service.schemas.requests import History
+from service.schemas.requests import History, PlayerLog
 from service.schemas.strategies import Lookup, Strategy
 
 _NUMBER_OR_NULL = core_schema.nullable_schema(core_schema.float_schema())
@@ -213,7 +213,12 @@ class StrategiesResponse(Output):
 
 
 class MatchesResponse(Output):
-    matches: list[History] = Field(description="As `/v1/estimate` takes them.")
+    matches: list[History] = Field(
+        description="As `/v1/estimate` takes them. Empty if there are several `players`."
+    )
+    players: list[PlayerLog] = Field(
+        [], description="Each player or group, as `/v1/estimate/batch` takes them."
+    )
     warnings: list[str] = Field(description="What was passed over, or assumed.")
 
 

@@ -14,6 +14,8 @@ from reactive_core.metrics import METRICS
 from reactive_core.strategies.catalog import CATALOG
 from scripts import generate
 from service import operations
+from service.files import LogOptions, read_logs
+from service.files.rows import Limits
 from service.settings import Settings
 from tests.servers import ROOT
 
@@ -101,3 +103,12 @@ def test_the_training_example_learns(server):
     before, after = map(float, re.findall(r"partners: (.*)", output))
     assert after > before + 0.2
     assert re.search(r"^\d trained ", output, re.MULTILINE)
+
+
+def test_each_layout_of_a_log_in_the_docs_tells_the_same_match():
+    text = (ROOT / "docs/files.md").read_text("utf-8")
+    samples = re.findall(r"```(?:csv|json)\n(.*?)```", text, re.DOTALL)
+    assert len(samples) == 7
+    for sample in samples:
+        log = read_logs([("", sample.encode())], Limits(), LogOptions.of(player="owl"))
+        assert log["players"][0]["matches"] == [{"moves": "CD", "opponent_moves": "DC"}]

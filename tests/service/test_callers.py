@@ -171,6 +171,12 @@ def problem(response, status):
             "not a player",
         ),
         (
+            "estimate/batch",
+            {"players": [{"name": "a", "matches": [{"moves": "CC", "opponent_moves": "C"}]}]},
+            ["players/0/matches/0"],
+            "has 2",
+        ),
+        (
             "estimate",
             {"matches": [{"moves": "CC", "opponent_moves": "C"}]},
             ["matches/0"],

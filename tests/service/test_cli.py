@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,8 @@ from typer.testing import CliRunner
 
 from service.cli import output, workers
 from service.cli.app import app
-from tests import servers
+from tests import logs, servers
+from tests.asserts import assert_close
 
 FILE, LOG = (str(servers.ROOT / "examples" / name) for name in ("strategies.csv", "matches.csv"))
 
@@ -230,3 +232,34 @@ def test_one_triple_loads_no_heavy_library():
         "openpyxl",
         "httpx",
     }
+
+
+@pytest.mark.parametrize("depth", [0, 1, 2])
+def test_the_fits_of_several_players_are_a_strategy_file(http, tmp_path, depth):
+    names = "=owl", "# fox", "7"
+    games = logs.tournament(pairs=[names[:2], names[1:], names[::2]])
+    (log := tmp_path / "log.csv").write_text(logs.frame("two seats", games).to_csv(index=False))
+    fit = "estimate", log, "--depth", depth, "-m", "score,p_c,p_d"
+    players = http.post("/v1/matches", content=log.read_bytes()).json()["players"]
+    request = {"players": players, "depth": depth, "metrics": ["score", "p_c", "p_d"]}
+    want = http.post("/v1/estimate/batch", json=request).json()
+    assert json.loads(run(*fit, "-f", "json").stdout) == want
+    assert all(name in run(*fit).stdout for name in names)
+    for file in tmp_path / "fits.csv", tmp_path / "fits.json":
+        run(*fit, "-o", file)
+        again = json.loads(run("means", file, "-f", "json").stdout)
+        assert again["names"] == list(names)
+        assert_close(again["metrics"]["score"], [f["metrics"]["score"] for f in want["fits"]], 1e-7)
+
+
+def test_logs_take_several_files_and_workers(tmp_path):
+    files = [tmp_path / "1.json", tmp_path / "2.json"]
+    for file, moves in zip(files, ([1, 0], [0, 0]), strict=True):
+        file.write_text(json.dumps({"A": moves, "B": [1, 1]}))
+    fit = "estimate", *files, "--cooperate", "1", "-m", "score"
+    one = run(*fit, "--player", "A")
+    assert "1.json and 1 more: took the columns" in one.stderr
+    assert re.search(r"\(opening\) +0.500000 +1 +2", one.stdout)
+    assert run(*fit, "--workers", 2).stdout == run(*fit).stdout
+    assert "given twice" in run(*fit, files[0]).stderr
+    assert run(*fit, "--by", "size").stderr.startswith("error: --by: ")

@@ -92,6 +92,19 @@ def test_answers_can_be_sent_back(client):
     ).startswith(b"<?xml")
 
 
+def test_a_log_of_several_players_is_never_pooled(client):
+    log = b'run,who,"a,b",x,y\n1,owl,"p,q",J,F\n1,fox,"p,q",F,F\n1,hen,r,J,J\n'
+    roles = {"match": "run+a,b", "player": "who", "move": "x", "opponent_move": "y"}
+    read = client.matches(log, cooperate="J", columns=roles, where={"a,b": "p,q", "run": 1})
+    assert read.matches == []
+    assert "/v1/estimate/batch" in read.warnings[-1]
+    fits = client.estimate_batch(read.players, metrics=["score"]).fits
+    assert [(f.name, f.counts[0].cooperated) for f in fits] == [("owl", 1), ("fox", 0)]
+    assert len(client.matches(log, cooperate="J", columns=roles, by="run").matches) == 3
+    with pytest.raises(api.InputError, match="#/players/1/name"):
+        client.estimate_batch(read.players[:1] * 2)
+
+
 def test_errors_carry_the_servers_explanation(client):
     with pytest.raises(api.InputError, match=r"#/strategy/1: 1\.2 is not a probability") as caught:
         client.means((1, 1.2, 0))

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 import reactive_core as rc
 from service.encoding import dumps
-from service.files import read_matches, read_strategies
+from service.files import read_strategies
 from service.files.rows import Limits
-from tests.files import as_bytes, npy, workbook
+from tests.files import EDITS, as_bytes, damaged, npy, workbook
 
 NAMES = ["Süß", "run 2, best", "#3"]
 TRIPLES = [[1, 1, 0.25], [0.5, 0.9, 0.2], [0, 0, 1]]
@@ -202,85 +202,23 @@ def test_what_is_wrong_or_ambiguous_names_its_row(data, message):
         read(data)
 
 
-MATCHES = [{"moves": "CD", "opponent_moves": "DC"}, {"moves": "D", "opponent_moves": "D"}]
-LOGS = {
-    "rounds": "match,move,opponent_move\n1,C,D\n1.0,D,C\n2,D,D\n",
-    "numbered rounds": "Game;Turn;Action;Opponent action\n"
-    "1;2;defect;cooperate\n1;1;c;d\n2;1;D;D\n".encode("utf-16"),
-    "matches": "moves\topponent_moves\nCD\tDC\nD\tD\n",
-    "JSON": json.dumps({"matches": MATCHES}),
-    "JSON Lines of rounds": "\n".join(
-        json.dumps({"match": m, "move": a, "opponent_move": b}) for m, a, b in ("1CD", "1DC", "2DD")
-    ),
-}
-
-
-@pytest.mark.parametrize("data", LOGS.values(), ids=LOGS)
-def test_logs(data):
-    assert read_matches(as_bytes(data), Limits()) == {"matches": MATCHES, "warnings": []}
-
-
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        ("match,move,opponent_move\n1,C,0", "row 2, opponent_move: .* which of 0 and 1"),
-        ("match,round,move,opponent_move\n1,1,C,C\n1,3,C,C", "row 3: .* round 2 next"),
-        ("moves,opponent_moves\nCC,C", "row 2: the player has 2 moves"),
-        ("match,move,opponent_move\n#N/A,C,C\nNaN,C,C", "row 3, match: 'NaN' names no match"),
-        (CLEAN, "found no matches"),
-    ],
-)
-def test_bad_logs(data, message):
-    with pytest.raises(rc.InputError, match=message):
-        read_matches(data.encode(), Limits())
-
-
-@pytest.mark.filterwarnings("ignore:::axelrod")
-def test_axelrods_interactions_file(tmp_path):
-    file = tmp_path / "interactions.csv"
-    axl.Tournament([axl.TitForTat(), axl.Alternator()], turns=4, repetitions=1).play(
-        filename=str(file), progress_bar=False
-    )
-    matches = read_matches(file.read_bytes(), Limits(), "tit for tat")["matches"]
-    assert [tuple(m.values()) for m in matches] == [("CCCC", "CCCC")] * 2 + [("CCDC", "CDCD")]
-    assert read_matches(file.read_bytes(), Limits(), "0")["matches"] == matches
-    with pytest.raises(rc.InputError, match=r"0 \(Tit For Tat\), 1 \(Alternator\)"):
-        read_matches(file.read_bytes(), Limits())
-
-
 SAMPLES = [
     *NAMED.values(),
     *BARE.values(),
-    *LOGS.values(),
     "1,2,0,2,0:C:0_C_0_C:0_D_0_D\n1,2,0,2,0:C:1:1:1\n1,2,0,2,1:0:0:C:CD",
     "a,1,1,0,1,0,1,0",
 ]
-SCRAPS = st.sampled_from(
-    [bytes([c]) for c in b',;\t\n"#:_|%/-09eCD[]{} \0'] + [b"null", b"1e999", b"9" * 400]
-) | st.binary(max_size=3)
 
 
 @settings(max_examples=1500)
 @given(
     st.sampled_from(SAMPLES),
-    st.lists(st.tuples(st.integers(0, 10_000), st.integers(0, 6), SCRAPS), max_size=4),
+    EDITS,
     st.sampled_from([None, None, "lola"]),
 )
 def test_a_damaged_file_gives_a_result_or_a_clear_error(sample, edits, order):
-    data = bytearray(as_bytes(sample))
-    for place, length, scrap in edits:
-        start = place % (len(data) + 1)
-        data[start : start + length] = scrap
     with suppress(rc.InputError, rc.TooLargeError):
-        forms = json.loads(dumps(read_strategies(bytes(data), Limits(10**5, 10**6), order)))[
-            "strategies"
-        ]
+        forms = json.loads(
+            dumps(read_strategies(damaged(sample, edits), Limits(10**5, 10**6), order))
+        )["strategies"]
         assert all(map(rc.as_strategy, forms))
-    with suppress(rc.InputError, rc.TooLargeError):
-        matches = read_matches(bytes(data), Limits(10**5, 10**6))["matches"]
-        assert all(len(m["moves"]) == len(m["opponent_moves"]) for m in matches)
-
-
-def test_interleaved_matches_are_joined_with_a_note():
-    log = read_matches(b"match,move,opponent_move\na,C,D\nb,D,D\na,D,C\n", Limits())
-    assert log == {"matches": MATCHES, "warnings": ["row 4 goes on with the earlier match 'a'"]}

@@ -1,0 +1,95 @@
+"""What a column's cells show about it, whatever its heading says."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from service.files import cells
+from service.files.logs.table import Table
+
+_MOST_GAMES = 20
+_MOST_SPELLINGS = 6
+
+
+def holds_sequences(table: Table, column: int) -> bool:
+    """Whether every cell is a printed list, or the cells are runs of C and D."""
+    texts = set(table.columns[column])
+    are_lists = all(text.startswith(("[", "(", "c(")) and text[-1] in ")]" for text in texts)
+    return are_lists or (max(map(len, texts)) > 2 and not any(t.strip("CD") for t in texts))
+
+
+def holds_single_moves(table: Table, column: int) -> bool:
+    """Whether the column has few different cells, none of them a list or a run of letters."""
+    texts = set(table.columns[column])
+    return len(texts) <= _MOST_SPELLINGS and not any(
+        re.search(r"[\[(,;|]", text) or (len(text) > 1 and not text.strip("CDcd01 "))
+        for text in texts
+    )
+
+
+def numbers_rows(table: Table, column: int, matches: list[int]) -> bool:
+    """Whether this is an `id` that differs on every row of a match, and so names no player."""
+    is_id = cells.key(table.header[column]) == "id"
+    return is_id and table.count_keys([*matches, column]) == len(table)
+
+
+def doubles(table: Table, column: int, groups: list[int]) -> bool:
+    """Whether each group of rows has two values in the column."""
+    return bool(groups) and table.count_keys([*groups, column]) == 2 * table.count_keys(groups)
+
+
+def name_games(table: Table, columns: Sequence[int]) -> bool:
+    """Whether each of these is a column such as `game` with a name like PD, and not a number."""
+
+    def names_the_game(column: int) -> bool:
+        if not cells.key(table.header[column]).startswith("game"):
+            return False
+        names = set(table.names(column))
+        has_words = not all(re.search(r"\d", name) for name in names)
+        return len(names) == 1 or (has_words and len(names) < _MOST_GAMES)
+
+    return all(map(names_the_game, columns))
+
+
+def may_be_rounds(table: Table, column: int, groups: list[int]) -> bool:
+    """Whether it has whole numbers that change within a match, and do not just count the rows."""
+    numbers = [cells.number(text) for text in set(table.columns[column])]
+    if 2 * sum(number is not None and number.is_integer() for number in numbers) < len(numbers):
+        return False
+    if len(numbers) == len(table):
+        return table.count_keys(groups) == 1 or not counts_up(table, column, [])
+    first: dict[tuple[str, ...], str] = {}
+    rows = zip(table.keys(groups), table.names(column), strict=True)
+    return any(first.setdefault(key, text) != text for key, text in rows) or len(first) == len(
+        table
+    )
+
+
+def _courses(table: Table, column: int, groups: list[int]) -> Iterable[list[str]]:
+    """The column's cells from top to bottom, for each group of rows."""
+    courses = defaultdict(list)
+    for key, text in zip(table.keys(groups), table.names(column), strict=True):
+        courses[key].append(text)
+    return courses.values()
+
+
+def counts_up(table: Table, column: int, groups: list[int]) -> bool:
+    """Whether, within groups of rows, the column mostly grows by one from row to row."""
+    number = {text: cells.number(text) for text in set(table.names(column))}
+    steps = [
+        (number[a], number[b]) for c in _courses(table, column, groups) for a, b in pairwise(c)
+    ]
+    return 2 * sum(a is not None and b == a + 1 for a, b in steps) > len(steps)
+
+
+def parts_rows(table: Table, column: int, groups: list[int]) -> bool:
+    """Whether, within groups of rows, the column has long runs of one value, or counts up anew."""
+    courses = list(_courses(table, column, groups))
+    runs = sum(1 + sum(a != b for a, b in pairwise(course)) for course in courses)
+    distinct = sum(len(set(course)) for course in courses)
+    if runs == distinct:
+        return len(courses) < runs <= len(table) / 3
+    return counts_up(table, column, groups)

@@ -1,0 +1,143 @@
+"""A log in JSON as rows: nested objects become columns, and a list of rounds becomes rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from reactive_core.errors import refuse
+from service import decoding
+from service.files import frames
+from service.files.logs.headings import heading, is_header, move_columns
+from service.files.logs.options import Given
+from service.files.rows import Limits, Sheet, sheet_of
+from service.files.source import Documents
+
+PART = "(place in the file)"
+"""The heading of a column that we add: which of the file's lists of rounds a row came from."""
+
+Record: TypeAlias = dict[str, object]
+
+_DEEPEST = 8
+_SEQUENCE = re.compile(r"[CDcd]{2,}|c?[\[(].*", re.DOTALL)
+
+
+def as_sheet(documents: Documents, given: Given, limits: Limits) -> Sheet:
+    values = list(documents.lines.values())
+    whole = values[0] if len(values) == 1 else values
+    if isinstance(whole, dict) and ("columns" in whole or _all_are(dict, whole.values())):
+        frame = frames.of_columns(whole)
+        if frame and is_header(frame.header, given):
+            return frame.sheet(limits)
+    is_matrix = isinstance(whole, list) and whole and _all_are(list, whole)
+    if is_matrix and _all_are(str, whole[0]):
+        return sheet_of(whole, limits)
+    return frames.of_records(_Unfolding(given, limits).records(whole, 0)).sheet(limits)
+
+
+def _all_are(kind: type, values: Iterable[object]) -> bool:
+    return all(isinstance(value, kind) for value in values)
+
+
+def _topic(key: str) -> str | None:
+    return found.topic if (found := heading(key[:100])) else None
+
+
+def _flat(value: Record, prefix: str = "", depth: int = 0) -> Iterator[tuple[str, object]]:
+    for key, item in value.items():
+        if not isinstance(item, dict):
+            yield prefix + key[:100], item
+        elif depth < _DEEPEST:
+            yield from _flat(item, f"{prefix}{key[:100]}.", depth + 1)
+
+
+class _Unfolding:
+    def __init__(self, given: Given, limits: Limits) -> None:
+        self._given, self._limits, self._cells = given, limits, 0
+        self._verdicts: dict[tuple[str, ...], bool] = {}
+
+    def _is_log(self, record: Record) -> bool:
+        if (keys := tuple(record)) not in self._verdicts:
+            self._verdicts[keys] = is_header(keys, self._given)
+        return self._verdicts[keys]
+
+    def records(self, value: object, depth: int) -> list[Record]:
+        if depth > _DEEPEST:
+            return []
+        if isinstance(value, dict):
+            is_plain = {list, dict}.isdisjoint(map(type, value.values()))
+            return [value] if is_plain else self._of_object(value, depth)
+        records, items = [], value if isinstance(value, list) else []
+        for i, item in enumerate(items):
+            part = self.records(item, depth + 1)
+            if not depth and not part and item not in (None, []):
+                raise refuse(f"entry {i + 1} is not an object with a match or a round in it")
+            is_round = len(part) > 1 and isinstance(item, dict) and self._is_round(item)
+            if part and part[0] is not item and len(items) > 1 and not is_round:
+                part = [record | {PART: f"{i}/{record.get(PART, '')}"} for record in part]
+            records += part
+        return records
+
+    @staticmethod
+    def _is_round(value: Record) -> bool:
+        return any(_topic(key) == "round" and type(value[key]) is not list for key in value)
+
+    def _of_object(self, value: Record, depth: int) -> list[Record]:
+        if rows := self._by_name(value, depth):
+            return rows
+        flat = dict(_flat(value))
+        lists = {key: item for key, item in flat.items() if isinstance(item, list)}
+        shared = {key: item for key, item in flat.items() if key not in lists}
+        nested = {key: item for key, item in lists.items() if item and isinstance(item[0], dict)}
+        simple = {key: item for key, item in lists.items() if key not in nested}
+        if self._is_log(shared | simple):
+            rows = self._of_columns(simple)
+            return self._sharing(shared, rows) if rows else [shared | simple]
+        for key in sorted(lists, key=lambda key: key != "matches"):
+            rows = self.records(lists[key], depth + 1)
+            if rows and self._is_log(shared | rows[0]):
+                return self._sharing(shared, rows)
+        if match := _between_keys(simple):
+            return [shared | match]
+        # No log. The headings of what looks most like one go into the error.
+        return self.records(next(iter(nested.values()))[:1], depth + 1) if nested else [flat]
+
+    def _by_name(self, value: Record, depth: int) -> list[Record] | None:
+        """An object of matches or of rounds, unless it is one of two seats."""
+        entries = list(value.values())
+        first = self.records(entries[0], depth + 1) if _all_are(dict, entries) else []
+        ways = move_columns(list(first[0]), self._given) if first else []
+        if not ways or (len(entries) == 2 and len(first) == 1 and ways[0].other is None):
+            return None
+        return first if len(entries) == 1 else self.records(entries, depth + 1)
+
+    def _of_columns(self, lists: dict[str, list[object]]) -> list[Record] | None:
+        """Lists of one length as rows. None if they are the moves of one match, a list a seat."""
+        roles = {name: role for role, name in self._given.items()}
+        topics = {key: roles.get(key) or _topic(key) or "" for key in lists}
+        moves = [lists[key] for key in lists if "move" in topics[key]]
+        if not moves or len(set(map(len, moves))) > 1:
+            return None
+        columns = {key: items for key, items in lists.items() if len(items) == len(moves[0])}
+        are_matches = any(
+            isinstance(item, list) or _SEQUENCE.fullmatch(str(item)) for item in moves[0]
+        )
+        if not are_matches and set(map(topics.get, columns)) <= {"moves", "opponent_moves", ""}:
+            return None
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def _sharing(self, shared: Record, rows: list[Record]) -> list[Record]:
+        self._cells += len(shared) * len(rows)
+        decoding.check_values(self._cells, self._limits.values)
+        return [shared | row for row in rows]
+
+
+def _between_keys(lists: dict[str, list[object]]) -> Record | None:
+    """An object of two lists is one match between its keys, unless those have a meaning."""
+    if len(lists) != 2 or "matches" in lists or set(map(_topic, lists)) - {None, "player"}:
+        return None
+    if lists.keys() == {"player", "opponent"}:
+        return {"moves": lists["player"], "opponent_moves": lists["opponent"]}
+    (first, moves), (second, other_moves) = lists.items()
+    return {"player1": first, "player2": second, "moves1": moves, "moves2": other_moves}

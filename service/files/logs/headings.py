@@ -1,0 +1,197 @@
+"""What a log's headings suggest, before anything below them is looked at."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+from service.files import cells
+from service.files.logs.options import Given
+
+
+class Rank(IntEnum):
+    """Of several columns that could have a role, those of the highest rank are meant."""
+
+    LOOSE = 0
+    """A word that often means something else."""
+    USUAL = 1
+    DOCUMENTED = 2
+    """The few headings that need no look at the cells, and beat all others."""
+    GIVEN = 3
+
+
+OWN, OPPONENT = "", "opponent"
+SEAT_PAIRS = ("0", "1"), ("1", "2"), ("a", "b")
+
+
+class Heading(NamedTuple):
+    topic: str
+    """match, round, player, seat, move or moves."""
+    rank: Rank
+    side: str = OWN
+    """`OWN`, `OPPONENT`, or a seat's mark."""
+    word: str = ""
+    """What is left without the side. The two seats' columns for one thing share it."""
+
+
+_NUMBERED = "(?:id|no|nr|num|number|index|idx)?"
+_SEATED = "player|agent|subject|participant"
+_NAMED = "name|id|no|nr|number|code|index|idx|model|llm"
+# The first pattern that fits a heading counts.
+_PLAIN_WORDS = (
+    ("match", Rank.DOCUMENTED, "match|matchid|game|gameid|episode|interactionindex"),
+    ("match", Rank.USUAL, f"(?:match|game|episode|supergame)(?:name|type|{_NUMBERED})"),
+    ("match", Rank.LOOSE, f"(?:run|rep|repeat|repetition|replicate|replication|seed){_NUMBERED}"),
+    ("match", Rank.LOOSE, f"(?:session|sim|simulation|interaction|matchup|pair|dyad){_NUMBERED}"),
+    ("round", Rank.DOCUMENTED, "round|turn|step"),
+    ("round", Rank.USUAL, f"(?:game|match|time)?(?:round|turn|step|period){_NUMBERED}"),
+    ("round", Rank.USUAL, f"iter(?:ation)?{_NUMBERED}"),
+    ("round", Rank.LOOSE, f"trial{_NUMBERED}|t"),
+    ("seat", Rank.LOOSE, "seat|side|position|role"),
+)
+_SIDED_WORDS = (
+    ("move", Rank.DOCUMENTED, "move|action"),
+    ("move", Rank.USUAL, "choice|answer|decision"),
+    ("move", Rank.LOOSE, "response|act|play|coop|cooperated"),
+    ("moves", Rank.DOCUMENTED, "moves|actions"),
+    ("moves", Rank.USUAL, "choices|answers|decisions"),
+    ("moves", Rank.LOOSE, "responses|plays|history|strategies"),
+    ("player", Rank.DOCUMENTED, "playername"),
+    ("player", Rank.USUAL, f"(?:{_SEATED}|model|llm)(?:{_NAMED})?|id"),
+    ("player", Rank.LOOSE, f"(?:{_SEATED})?(?:strategy|policy|type)(?:name)?(?<!^type)"),
+    ("player", Rank.LOOSE, f"name|(?:bot|user|person|subj|worker)(?:{_NAMED})?|pid"),
+)
+_OTHER = "(?:opponent|oppo|opp|other|partner|coplayer|their|rival)(?:player|agent)?s?"
+_SELF = f"my|own|self|our|your|focal|model|llm|{_SEATED}"
+_MARK = "[0-3abc]"
+# Each gives the side, or none for one's own, and the word in one or two pieces.
+_SIDES = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"(?P<other>{_OTHER})(?P<word>.*)",
+        rf"(?P<word>.+?)(?:of)?(?P<other>{_OTHER})",
+        rf"(?:{_SELF})s?(?P<word>.+)",
+        rf"(?P<word>.+?)(?:{_SELF})",
+        rf"(?:{_SEATED}|model|llm|seat|p)?(?P<mark>{_MARK})(?P<word>.*)",
+        rf"(?P<word>.+?)(?:{_SEATED}|seat|p)?(?P<mark>{_MARK})",
+    )
+)
+
+
+def _lookup(word: str, words: Sequence[tuple[str, Rank, str]]) -> Heading | None:
+    fitting = (Heading(t, rank, OWN, word) for t, rank, p in words if re.fullmatch(p, word))
+    return next(fitting, None)
+
+
+@lru_cache(maxsize=4096)
+def heading(cell: str) -> Heading | None:
+    key = cells.key(cell)
+    if not 0 < len(key) < 40 or key.isdigit():
+        return None
+    if found := _lookup(key, _PLAIN_WORDS) or _lookup(key, _SIDED_WORDS) or _with_side(key):
+        return found
+    # Nested JSON gives headings such as config.model.
+    path, _, last = cell.rpartition(".")
+    found = heading(last) if path and not re.search(rf"{_OTHER}|\d", path.lower()) else None
+    return found._replace(rank=Rank.LOOSE) if found and not found.topic.startswith("move") else None
+
+
+def _with_side(key: str) -> Heading | None:
+    for match in filter(None, (pattern.fullmatch(key) for pattern in _SIDES)):
+        parts = match.groupdict()
+        side = OPPONENT if "other" in parts else parts.get("mark", OWN)
+        if len(key) > 1 and (found := _lookup(parts["word"] or "player", _SIDED_WORDS)):
+            documented = key == f"opponent{found.word}" and found.topic != "player"
+            rank = found.rank if documented else min(found.rank, Rank.USUAL)
+            if found.word == "name" and side:  # player1_name says no less than player1.
+                rank = Rank.USUAL
+            return found._replace(rank=rank, side=side)
+    return None
+
+
+def position_of(name: str, header: Sequence[str]) -> int | None:
+    """The column that the user means: by its heading, or by that without case and punctuation."""
+    if name in header:
+        return header.index(name)
+    alike = [i for i, cell in enumerate(header) if cells.key(cell) == cells.key(name) != ""]
+    return alike[0] if len(alike) == 1 else None
+
+
+def positions_of(names: str, header: Sequence[str]) -> list[int] | None:
+    """The columns of `a+b`. In a URL, an unescaped + arrives as a blank."""
+    for parts in [names], names.split("+"), names.split():
+        found = [position_of(part.strip(), header) for part in parts]
+        if None not in found:
+            return [i for i in found if i is not None]
+    return None
+
+
+class MoveColumns(NamedTuple):
+    """One way to take the moves from a table."""
+
+    own: int
+    other: int | None
+    """None if the other seat has rows of its own."""
+    plural: bool
+    merit: tuple[int, ...]
+
+    @property
+    def positions(self) -> list[int]:
+        return [self.own] if self.other is None else [self.own, self.other]
+
+
+def are_partners(side: str, other: str) -> bool:
+    return (side, other) in ((OWN, OPPONENT), *SEAT_PAIRS)
+
+
+def move_columns(header: Sequence[str], given: Given) -> list[MoveColumns]:
+    """The best ways, which are several if the headings leave a tie."""
+    ways = list(_ways(header, given))
+    best = max((way.merit for way in ways), default=None)
+    return [way for way in ways if way.merit == best]
+
+
+def _ways(header: Sequence[str], given: Given) -> Iterator[MoveColumns]:
+    places = {role: positions_of(name, header) for role, name in given.items()}
+    if None in places.values():
+        return
+    named = {role: found[0] for role, found in places.items() if found}
+    spoken_for = {i for found in places.values() for i in found or ()}
+    found = {i: h for i, cell in enumerate(header[:1000]) if (h := heading(cell[:100]))}
+    has_player = "player" in named or any(
+        h.topic in ("player", "seat") and h.side == OWN for h in found.values()
+    )
+
+    def candidates(topic: str, role: str, side: str) -> dict[int, Heading]:
+        if role not in given:
+            fitting = [(i, h) for i, h in found.items() if h.topic == topic and i not in spoken_for]
+            return dict(fitting[:20])
+        if role not in named:
+            return {}
+        known = found.get(named[role], Heading(topic, Rank.GIVEN, side))
+        return {named[role]: known._replace(rank=Rank.GIVEN)}
+
+    for topic, rival in ("move", "moves"), ("moves", "move"):
+        if given.keys() & {rival, f"opponent_{rival}"}:
+            continue
+        owns, others = (
+            candidates(topic, topic, OWN),
+            candidates(topic, f"opponent_{topic}", OPPONENT),
+        )
+        for (i, own), (j, other) in product(owns.items(), others.items()):
+            ranks = own.rank, other.rank
+            fits = are_partners(own.side, other.side) or min(ranks) == Rank.GIVEN
+            if fits or (max(ranks) == Rank.GIVEN and are_partners(other.side, own.side)):
+                merit = True, min(ranks), topic == "move", own.word == other.word, max(ranks)
+                yield MoveColumns(i, j, topic == "moves", merit)
+        for i, own in owns.items():
+            if own.rank == Rank.GIVEN or (has_player and own.side == OWN):
+                yield MoveColumns(i, None, topic == "moves", (False, own.rank, topic == "move"))
+
+
+def is_header(row: Sequence[str], given: Given) -> bool:
+    return len(row) > 1 and next(_ways(row, given), None) is not None

@@ -1,0 +1,186 @@
+"""Cut a table into runs of rows: one seat's rows in one match, in the order of their rounds."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import TypeAlias
+
+from reactive_core.errors import Faults, InputError
+from service.files import cells
+from service.files.logs.moves import Moves
+from service.files.logs.roles import Roles
+from service.files.logs.table import Table
+
+Run: TypeAlias = list[int]
+
+
+def cut(table: Table, roles: Roles, moves: Moves, notes: list[str]) -> list[Run]:
+    """The runs, in the order in which they begin."""
+    _check_names(table, roles)
+    if roles.whole_matches:
+        return [[row] for row in range(len(table))]
+    groups: dict[tuple[str, ...], Run] = defaultdict(list)
+    for row, key in enumerate(table.keys(roles.identity)):
+        groups[key].append(row)
+    cutting = _Cutting(table, roles, moves, notes)
+    if roles.round is None:
+        runs = cutting.in_file_order(list(groups.values()))
+    else:
+        runs = cutting.by_round(groups.values(), _round_numbers(table, roles.round))
+    if len(runs) == len(table) > 2:
+        notes.append("every match has just one round; if that is wrong, see --columns")
+    return sorted(runs, key=min)
+
+
+def overlap(a: Run, b: Run) -> bool:
+    return min(a) < max(b) and min(b) < max(a)
+
+
+def _check_names(table: Table, roles: Roles) -> None:
+    faults = Faults()
+    named = [] if roles.whole_matches and roles.opponent_move is not None else list(roles.match)
+    players = [roles.player, *[roles.opponent] * roles.both_are_players]
+    for what, columns in ("match", named), ("player", players):
+        for column in (column for column in columns if column is not None):
+            texts = table.columns[column]
+            # "None" is a fair name for a player without a model, or without a persona.
+            bad = {
+                t
+                for t in set(texts)
+                if cells.is_missing(t) and (what, t.lower()) != ("player", "none")
+            }
+            for row in (row for row, text in enumerate(texts if bad else ()) if text in bad):
+                fault = cells.why_missing(texts[row], f"names no {what}")
+                faults.add(f"{table.place(row, column)}: {fault}")
+    faults.check()
+
+
+def _round_numbers(table: Table, column: int) -> list[int]:
+    texts, numbers, faults = table.columns[column], {}, Faults()
+    for text in dict.fromkeys(texts):
+        try:
+            numbers[text] = int(text) if text.isdecimal() and len(text) < 19 else cells.whole(text)
+        except InputError as error:
+            faults.add(f"{table.place(texts.index(text), column)}: {error}")
+    faults.check()
+    return list(map(numbers.__getitem__, texts))
+
+
+class _Cutting:
+    def __init__(self, table: Table, roles: Roles, moves: Moves, notes: list[str]) -> None:
+        self._table, self._roles, self._moves, self._notes = table, roles, moves, notes
+
+    def _face_each_other(self, a: Run, b: Run) -> bool:
+        """Whether these could be the two seats of one match."""
+        own, other = self._moves
+        if len(a) != len(b) or self._roles.player is None:
+            return False
+        if self._roles.opponent is not None:
+            players, opponents = map(self._table.names, (self._roles.player, self._roles.opponent))
+            if cells.label(players[a[0]]) != cells.label(opponents[b[0]]):
+                return False
+        pairs = zip(a, b, strict=True)
+        return other is None or all(own[i] == other[j] and own[j] == other[i] for i, j in pairs)
+
+    def in_file_order(self, groups: list[Run]) -> list[Run]:
+        by_match = defaultdict(list)
+        for group in groups:
+            by_match[self._table.key(self._roles.match, group[0])].append(group)
+        pair = next(
+            (g for g in by_match.values() if len(g) == 2 and self._face_each_other(*g)), None
+        )
+        if not pair:
+            self._note_resumed(groups)
+            return groups
+        # Each seat has rows of its own. So has each seat of a self-play, laid out like the others.
+        runs, alone = [], 0
+        for first, *others in by_match.values():
+            half = len(first) // 2
+            seats = [first[::2], first[1::2]] if overlap(*pair) else [first[:half], first[half:]]
+            is_self_play = not others and self._face_each_other(*seats)
+            runs += seats if is_self_play else [first, *others]
+            alone += is_self_play
+        if alone:
+            self._notes.append(
+                f"matches with one player's rows alone were read as self-play: {alone}"
+            )
+        return runs
+
+    def _note_resumed(self, groups: list[Run]) -> None:
+        resumed = (b for g in groups if g[-1] - g[0] >= len(g) for a, b in pairwise(g) if b > a + 1)
+        if (row := next(resumed, None)) is not None:
+            name = "+".join(self._table.key(self._roles.identity, row))
+            self._notes.append(
+                f"{self._table.place(row)} goes on with the earlier match {name[:40]!r}"
+            )
+
+    def by_round(self, groups: Iterable[Run], turn: list[int]) -> list[Run]:
+        runs, cuts, faults = [], list[int](), Faults()
+        for group in groups:
+            turns = [turn[row] for row in group]
+            if turns[0] in (0, 1) and turns == list(range(turns[0], turns[0] + len(turns))):
+                runs.append(group)
+                continue
+            if len(set(turns)) == len(turns):
+                pieces = [sorted(group, key=turn.__getitem__)]
+            else:
+                pieces = list(self._pieces(group, turns, turn, cuts))
+            for piece in pieces:
+                if fault := self._out_of_step(piece, turn):
+                    faults.add(fault)
+            runs += pieces
+        faults.check()
+        if cuts:
+            self._notes.append(
+                "round numbers repeat, so a new match was begun wherever the first one recurs: at "
+                f"{self._table.place(min(cuts))}" + f" and {len(cuts) - 1} more" * (len(cuts) > 1)
+            )
+        late = [run[0] for run in runs if turn[run[0]] == 1]
+        if 0 < len(late) < len(runs):
+            self._notes.append(
+                f"some matches begin with round 0, but that of {self._table.place(late[0])} with "
+                "round 1; check that it does not lack its first round"
+            )
+        return runs
+
+    def _pieces(
+        self, group: Run, turns: list[int], turn: list[int], cuts: list[int]
+    ) -> Iterator[Run]:
+        """Cut where the first round recurs, and add those rows to `cuts`."""
+        starts = [i for i, number in enumerate(turns) if number == turns[0]]
+        pieces = [group[a:b] for a, b in pairwise([*starts, len(group)])][::-1]
+        while pieces:
+            piece = pieces.pop()
+            if piece[0] != group[0]:
+                cuts.append(piece[0])
+            # Self-play with a row for each seat runs 1, 1, 2, 2, and was just cut after one row.
+            both = piece + pieces[-1] if len(piece) == 1 and pieces else []
+            a, b = both[::2], both[1::2]
+            if (
+                len(a) > 1
+                and [turn[i] for i in a] == [turn[i] for i in b]
+                and self._face_each_other(a, b)
+            ):
+                pieces.pop()
+                yield from (a, b)
+            else:
+                yield piece[::-1] if turn[piece[0]] > turn[piece[-1]] else piece
+
+    def _out_of_step(self, run: Run, turn: list[int]) -> str | None:
+        for due, row in enumerate(run, min(max(turn[run[0]], 0), 1)):
+            if turn[row] != due:
+                cause = "it must be logged from its start"
+                if row != run[0]:
+                    cause = "a round is missing"
+                    if [turn[i] for i in run].count(turn[row]) > 1 or due in map(
+                        turn.__getitem__, run
+                    ):
+                        cause = (
+                            "a row is repeated, or else --columns must name the match or the "
+                            f"player among {self._table.headings()}"
+                        )
+                place = self._table.place(row)
+                return f"{place}: this match needs round {due} next, not round {turn[row]}; {cause}"
+        return None
