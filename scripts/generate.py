@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import json
 import re
+import typing
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ import service.client
 from service.cli.app import app
 
 DOCS = Path(__file__).parents[1] / "docs"
+_IMPLIED = {"BaseException", "Collection", "Container", "Iterable", "Sized"}
+"""Ancestors that come with another one, and would only lengthen the list."""
 
 
 def openapi() -> str:
@@ -46,7 +49,9 @@ def _members(name: str, value: Any) -> Iterator[str]:
         yield f"{name}: {', '.join(value.model_fields)}"
         return
     ours = [c for c in value.__mro__ if c.__module__.startswith(("reactive_core", "service"))]
-    bases = [base.__name__ for base in value.__bases__ if not base.__name__.startswith("_")]
+    hidden = object, value, typing.Generic
+    bases = [c.__name__ for c in value.__mro__ if c not in hidden and c.__name__[0] != "_"]
+    bases = [name for name in bases if name not in _IMPLIED]
     yield f"class {name}({', '.join(bases)})"
     members = {key: item for base in reversed(ours) for key, item in vars(base).items()}
     for key, item in members.items():
