@@ -13,12 +13,12 @@ from reactive_core.questions.sampled import sample_means
 from reactive_core.questions.statistics import Statistics, statistics
 from reactive_core.questions.tournament.report import Standing, Tournament, tournament
 from reactive_core.results import IntervalMeans, Means, Result
+from reactive_core.strategies.array import MemoryOneBatch
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.forms import as_strategy
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
-from reactive_core.strategies.roster import MemoryOneBatch
 from reactive_core.strategies.vectors import from_vector, from_vectors
 
 __all__ = [

@@ -60,6 +60,10 @@ class Conditions(NamedTuple):
             return moves
         return (1 - self.noise) * moves + self.noise * moves[::-1]
 
+    def moves(self, cooperate: Floats) -> Floats:
+        """From intended chances of C, of any shape, to (move, ...) as played."""
+        return self.as_played(both_moves(cooperate))
+
 
 def both_moves(cooperate: Floats) -> Floats:
     """Stack the chances of C and D. From here on both are kept, so neither is lost to rounding."""

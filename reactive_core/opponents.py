@@ -21,11 +21,11 @@ from reactive_core.conditions import both_moves
 from reactive_core.errors import Faults, refuse, within
 from reactive_core.numerics.quadrature import Rule
 from reactive_core.numerics.sampling import REPLICATES, sample_size, sobol
-from reactive_core.strategies.automaton import Wiring
+from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.forms import from_mapping
 from reactive_core.strategies.lookup import lookup_wiring
 from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
-from reactive_core.strategies.roster import Roster, Strategies
+from reactive_core.strategies.moore import Wiring
 
 _NEAREST_TO_AN_EDGE = 1e-140
 
@@ -74,12 +74,12 @@ class Continuous(ABC):
         moved = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
         return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(moved))
 
-    def _sample(self, size: int, seed: int) -> tuple[Roster, Floats]:
+    def _sample(self, size: int, seed: int) -> tuple[StrategyArray, Floats]:
         p0, choice, *square = sobol(4, size, seed)
         across, up = (both_moves(points)[:, None, :, None] for points in square)
         p_c, p_d, mass = np.broadcast_arrays(*self._place(across, up))
         at = 0, (choice * mass.shape[1]).astype(int), np.arange(size), 0
-        return Roster.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
+        return StrategyArray.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
 
 
 def _between(low: Floats | float, high: Floats | float, points: Floats) -> Floats:
@@ -220,7 +220,7 @@ class Population:
 
     def __post_init__(self) -> None:
         with within("strategies"):
-            roster = Roster.of(self.strategies)
+            roster = StrategyArray.of(self.strategies)
         if not len(roster):
             raise refuse("needs at least one strategy", "strategies")
         given = np.ones(len(roster)) if self.weights is None else self.weights
@@ -232,10 +232,10 @@ class Population:
         weights = weights / weights.max()
         vars(self).update(_members=(roster, weights / weights.sum()))
 
-    def _weighted(self) -> tuple[Roster, Floats]:
+    def _weighted(self) -> tuple[StrategyArray, Floats]:
         return vars(self)["_members"]  # type: ignore[no-any-return]
 
-    def _sample(self, size: int, seed: int) -> tuple[Roster, Floats]:
+    def _sample(self, size: int, seed: int) -> tuple[StrategyArray, Floats]:
         roster, weights = self._weighted()
         if len(roster) <= size // REPLICATES:
             # Each replicate meets them all, so that a rare one cannot be missed.
@@ -261,12 +261,12 @@ class Family:
         object.__setattr__(self, "seed", checks.whole(self.seed, "seed", least=0))
         object.__setattr__(self, "samples", sample_size(self.samples))
 
-    def _weighted(self) -> tuple[Roster, Floats]:
+    def _weighted(self) -> tuple[StrategyArray, Floats]:
         return self._sample(self.samples, self.seed)
 
-    def _sample(self, size: int, seed: int) -> tuple[Roster, Floats]:
+    def _sample(self, size: int, seed: int) -> tuple[StrategyArray, Floats]:
         cooperate = sobol(self._wiring.states, size, seed)
-        return Roster.stacked(self._wiring, cooperate), np.full(size, 1 / size)
+        return StrategyArray.stacked(self._wiring, cooperate), np.full(size, 1 / size)
 
 
 class AllMemoryOne(Family):

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import reactive_core as rc
-from reactive_core import work
+from reactive_core import costs, work
 from reactive_core.conditions import MAX_ROUNDS
 from reactive_core.errors import Fault, refuse, within
 from reactive_core.games import GAMES
@@ -27,7 +27,6 @@ from service.schemas.base import Input, parse, plain
 # Documents carry the same text in `warnings`.
 warnings.filterwarnings("ignore", category=rc.AccuracyWarning, module=r"service\.")
 
-_DRAWING_COST = 3e8
 _CORE_LIMITS = {
     "max_rounds": MAX_ROUNDS,
     "max_resolution": MAX_RESOLUTION,
@@ -130,7 +129,7 @@ def heatmap(query: requests.HeatmapQuery) -> bytes:
         with within(key):
             fields[key] = flag_value(fields[key])
     request = parse(requests.GridRequest, fields | {"metrics": [metric]})
-    work.spend(_DRAWING_COST)
+    work.spend(costs.DRAWING)
     document = grid(request)
 
     from service import plots

@@ -1,1 +1,9 @@
-"""Averages of a roster's metrics over opponents: in closed form, by quadrature, or as a sum."""
+"""Averages of strategies' metrics over opponents. `dispatch` chooses one of three ways.
+
+    paper       in closed form
+    integrated  by quadrature, over a continuous distribution
+    summed      as a weighted sum, over a population or a sample
+
+A `measure` is what the engine computes for a pair, and a `metric` is what the user asked for: a
+measure, or a weighted sum of some. See `metrics`.
+"""

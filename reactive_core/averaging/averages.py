@@ -22,10 +22,11 @@ PAIR_ERROR = 1e-11
 @dataclass
 class Averages:
     values: Floats
-    """Shape (metrics, strategies)."""
+    """(metric, strategy)"""
     error: Floats
-    """Per metric, the largest among the strategies. So is `skipped`, per measure."""
+    """(metric,): the largest among the strategies."""
     skipped: Floats
+    """(measure,): the largest weight of opponents against whom the measure was undefined."""
     methods: set[Method] = field(default_factory=set)
     unsettled: set[str] = field(default_factory=set)
     """The metrics whose refinement stopped short of the target."""
@@ -93,5 +94,5 @@ def weighted_mean(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def largest(errors: Floats) -> Floats:
-    """Per row, leaving out NaN."""
-    return np.fmax.reduce(errors, axis=1)  # type: ignore[no-any-return]
+    """From (metric, strategy) to (metric,), leaving out NaN."""
+    return np.asarray(np.fmax.reduce(errors, axis=1))

@@ -7,20 +7,19 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from reactive_core import blocks, work
+from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.averaging import integrated, paper, summed
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.integrated import Effort
 from reactive_core.conditions import Conditions
-from reactive_core.engine.matchup import least_cost
 from reactive_core.metrics import Selection
 from reactive_core.opponents import Continuous, Distribution, Family
-from reactive_core.strategies.roster import Group, Roster
+from reactive_core.strategies.array import Group, StrategyArray
 
 
 def average(
-    roster: Roster,
+    roster: StrategyArray,
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
@@ -44,20 +43,20 @@ def average(
     members = np.concatenate([g.members for g in others])
     effort = effort or Effort(work.allowance(len(members)))
     guesses = [cost_guess(g.wiring.states, opponents, conditions, effort) for g in others]
-    costs = np.repeat(guesses, [len(g.members) for g in others])
+    each = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
         blocks.Block(
             cost, chosen, (roster.subset(chosen), opponents, conditions, selection, effort)
         )
-        for cost, chosen in _cut(members, costs)
+        for cost, chosen in _cut(members, each)
     )
-    for chosen, part in blocks.run(_average_block, tasks, costs.sum(), executor, progress):
+    for chosen, part in blocks.run(_average_block, tasks, each.sum(), executor, progress):
         result.absorb(chosen, part)
     return result
 
 
 def _sorted(
-    roster: Roster, opponents: Distribution, conditions: Conditions
+    roster: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> tuple[list[Group], list[Group]]:
     """The groups that have a closed form, and the others."""
     applies = paper.applies(opponents, conditions)
@@ -67,7 +66,9 @@ def _sorted(
     )
 
 
-def total_cost_guess(roster: Roster, opponents: Distribution, conditions: Conditions) -> float:
+def total_cost_guess(
+    roster: StrategyArray, opponents: Distribution, conditions: Conditions
+) -> float:
     _, others = _sorted(roster, opponents, conditions)
     return sum(
         len(g.members) * cost_guess(g.wiring.states, opponents, conditions, Effort(0))
@@ -80,22 +81,24 @@ def cost_guess(
 ) -> float:
     """A low guess at the operations for one strategy."""
     if isinstance(opponents, Continuous):
-        return effort.first_nodes * least_cost(states, conditions)
+        return effort.first_nodes * costs.least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
-        return opponents.samples * least_cost(max(states, opponents._wiring.states), conditions)
+        return opponents.samples * costs.least_for_pair(
+            max(states, opponents._wiring.states), conditions.rounds
+        )
     roster, weights = opponents._weighted()
-    return int(np.count_nonzero(weights)) * least_cost(
-        max(states, min(g.wiring.states for g in roster.groups)), conditions
-    )
+    states = max(states, min(g.wiring.states for g in roster.groups))
+    return int(np.count_nonzero(weights)) * costs.least_for_pair(states, conditions.rounds)
 
 
-def _cut(members: Ints, costs: Floats) -> Iterator[tuple[float, Ints]]:
-    cuts = np.flatnonzero(np.diff(np.cumsum(costs) // blocks.BLOCK_COST)) + 1
-    return zip(map(np.sum, np.split(costs, cuts)), np.split(members, cuts), strict=True)
+def _cut(members: Ints, each: Floats) -> Iterator[tuple[float, Ints]]:
+    """Blocks of members and their costs, from the cost of each member."""
+    cuts = np.flatnonzero(np.diff(np.cumsum(each) // blocks.BLOCK_COST)) + 1
+    return zip(map(np.sum, np.split(each, cuts)), np.split(members, cuts), strict=True)
 
 
 def _average_block(
-    roster: Roster,
+    roster: StrategyArray,
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,

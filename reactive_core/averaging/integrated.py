@@ -1,9 +1,15 @@
-"""Means over a continuous distribution of reactive opponents, refined strategy by strategy."""
+"""Means over a continuous distribution of reactive opponents, refined strategy by strategy.
+
+The solver averages over the opponent's p0 exactly. That leaves the integral over (p_c, p_d), which
+a rule turns into a weighted sum over nodes. Rules come in levels of growing size. The differences
+between the last three give a strategy's error, and it goes a level further until that is small.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,22 +18,15 @@ from reactive_core import work
 from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.averaging.averages import Averages, largest, weighted_mean
 from reactive_core.conditions import Conditions
-from reactive_core.engine.joint import Side
-from reactive_core.engine.matchup import (
-    ONLY,
-    ChainMatchup,
-    Matchup,
-    ReactiveMatchup,
-    moves_of,
-    side_of,
-)
+from reactive_core.engine.search import ONLY, PlayerGraph
+from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver
 from reactive_core.metrics import SHARES, Selection
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import Continuous, Nodes
+from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.memory_one import REACTIVE_WIRING
-from reactive_core.strategies.roster import Group, Roster
 
-_ANY_REACTIVE = Side(REACTIVE_WIRING, ONLY, np.ones((2, 3), dtype=bool))
+_ANY_REACTIVE = PlayerGraph(REACTIVE_WIRING, ONLY, np.ones((2, 3), dtype=bool))
 _MOST_COLUMNS = 100_000
 _ROUNDING = 1e-13
 # A step function gains a digit only for a hundred times the work, so it gets this share of it.
@@ -50,15 +49,18 @@ class Effort(NamedTuple):
 
 
 class _Level(NamedTuple):
-    """One rule's verdict on some strategies, which are on the last axis."""
+    """One rule's verdict on some strategies."""
 
     means: Floats
+    """(measure, strategy)"""
     skipped: Floats
+    """(measure, strategy): the weight of the opponents against whom the measure is undefined."""
     jump_error: Floats
+    """(strategy,): the error in `win_rate`, whose integrand jumps."""
 
 
 def average(
-    roster: Roster,
+    roster: StrategyArray,
     opponents: Continuous,
     conditions: Conditions,
     selection: Selection,
@@ -67,65 +69,75 @@ def average(
     nodes = cache(lambda level: opponents._nodes(quadrature.rule(level)))
     result = Averages.empty(selection, len(roster))
     for group in roster.groups:
-        moves = moves_of(group, conditions)
-        matchup = _matchup(group, moves, conditions, selection.measures)
-        work.expect(matchup.cost * effort.first_nodes * len(group.members))
-        integrate = partial(_integrate, matchup, moves, conditions, selection)
-
-        active = np.arange(len(group.members))
-        level = effort.first_levels[-1]
-        levels = integrate(active, [nodes(k) for k in effort.first_levels])
-        cost = matchup.spent / len(active)
-        last_cost = cost * quadrature.side(level) ** 2 / effort.first_nodes
-        while True:
-            part, error = _judge(levels, level, nodes(level).moved, selection)
-            short = error > effort.target * selection.scales[:, None]
-            next_cost = cost + 2 * last_cost
-            jumps = np.array([name == "win_rate" for name in selection.names])
-            affordable = next_cost < effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
-            affordable &= level < quadrature.FINEST and nodes(level).moved < effort.target
-            again = (short & affordable[:, None]).any(axis=0)
-            if not again.all():
-                part.values, part.error = part.values[:, ~again], largest(error[:, ~again])
-                part.unsettled = {
-                    n for n, row in zip(selection.names, short, strict=True) if row[~again].any()
-                }
-                part.cost = cost * part.values.shape[1]
-                result.absorb(group.members[active[~again]], part)
-            if not again.any():
-                break
-            active, level, before = active[again], level + 1, matchup.spent
-            kept = [_Level(*(field[..., again] for field in old)) for old in levels[-2:]]
-            levels = [*kept, *integrate(active, [nodes(level)])]
-            last_cost = (matchup.spent - before) / len(active)
-            cost += last_cost
+        for members, part in _refine(group, nodes, conditions, selection, effort):
+            result.absorb(members, part)
     return result
 
 
-def _matchup(group: Group, moves: Floats, conditions: Conditions, wanted: Sequence[str]) -> Matchup:
+def _refine(
+    group: Group,
+    nodes: Callable[[int], Nodes],
+    conditions: Conditions,
+    selection: Selection,
+    effort: Effort,
+) -> Iterator[tuple[Ints, Averages]]:
+    """Level by level, the members that are done, with their means."""
+    moves = conditions.moves(group.cooperate)
+    solver = _solver(group, moves, conditions, selection.measures)
+    work.expect(solver.demand.operations * effort.first_nodes * len(group.members))
+    integrate = partial(_integrate, solver, moves, conditions, selection)
+    jumps = np.array([name == "win_rate" for name in selection.names])
+    allowance = effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
+
+    active, level = np.arange(len(group.members)), effort.first_levels[-1]
+    levels = integrate(active, [nodes(k) for k in effort.first_levels])
+    cost = solver.spent / len(active)  # For each strategy, so far and on the last level.
+    last_cost = cost * quadrature.side(level) ** 2 / effort.first_nodes
+    while True:
+        part, error = _judge(levels, level, nodes(level).moved, selection)
+        short = error > effort.target * selection.scales[:, None]
+        affordable = cost + 2 * last_cost < allowance  # The next level has twice the nodes.
+        affordable &= level < quadrature.FINEST and nodes(level).moved < effort.target
+        again = (short & affordable[:, None]).any(axis=0)
+        if not again.all():
+            part.values, part.error = part.values[:, ~again], largest(error[:, ~again])
+            part.unsettled = set(compress(selection.names, short[:, ~again].any(axis=1)))
+            part.cost = cost * part.values.shape[1]
+            yield group.members[active[~again]], part
+        if not again.any():
+            return
+        active, level, before = active[again], level + 1, solver.spent
+        kept = [_Level(*(field[..., again] for field in old)) for old in levels[-2:]]
+        levels = [*kept, *integrate(active, [nodes(level)])]
+        last_cost = (solver.spent - before) / len(active)
+        cost += last_cost
+
+
+def _solver(group: Group, moves: Floats, conditions: Conditions, wanted: Sequence[str]) -> Solver:
     if group.reactive:
-        return ReactiveMatchup(conditions, wanted, any_opening=True)
-    return ChainMatchup(
-        side_of(group.wiring, moves), _ANY_REACTIVE, conditions, wanted, any_opening=True
+        return ReactiveSolver(conditions, wanted, any_opening=True)
+    return ChainSolver(
+        PlayerGraph.of(group.wiring, moves), _ANY_REACTIVE, conditions, wanted, any_opening=True
     )
 
 
 def _integrate(
-    matchup: Matchup,
+    solver: Solver,
     moves: Floats,
     conditions: Conditions,
     selection: Selection,
     columns: Ints,
     rules: Sequence[Nodes],
 ) -> list[_Level]:
-    """Apply each rule to those columns of `moves`. The rules share one batch."""
+    """Apply each rule to those columns of `moves`, (move, state, strategy), in one batch."""
     others = conditions.as_played(np.concatenate([rule.moves for rule in rules], axis=2))
     count, ends = others.shape[2], np.cumsum([rule.weights.size for rule in rules])
     shape = len(selection.measures), len(columns)
     levels = [_Level(np.empty(shape), np.empty(shape), np.zeros(len(columns))) for _ in rules]
     for span in spans(len(columns), _MOST_COLUMNS / count):
         own = columns[span]
-        values = matchup.play(moves, own.repeat(count), others, np.tile(np.arange(count), len(own)))
+        values = solver.play(moves, own.repeat(count), others, np.tile(np.arange(count), len(own)))
+        # For each rule, (measure, strategy, node).
         parts = np.split(values.reshape(-1, len(own), count), ends[:-1], axis=2)
         for level, rule, part in zip(levels, rules, parts, strict=True):
             level.means[:, span], level.skipped[:, span] = weighted_mean(part, rule.weights.ravel())
@@ -138,7 +150,7 @@ def _integrate(
 def _judge(
     levels: Sequence[_Level], last: int, moved: float, selection: Selection
 ) -> tuple[Averages, Floats]:
-    """The finest level's metrics, and the error of each for each strategy."""
+    """The finest level's metrics, and their errors: (metric, strategy)."""
     metrics = [selection.derive(level.means) for level in levels]
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
     error = quadrature.error_estimate([values / scales for values in metrics], last)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reactive_core import work
+from reactive_core import costs, work
 from reactive_core.arrays import Floats, spans
 from reactive_core.averaging.averages import Averages
 from reactive_core.conditions import Conditions
@@ -59,7 +59,7 @@ class _Formulas:
         return self._in_range(values, p_c, p_c)
 
     def of_arrays(self, p_c: Floats, p_d: Floats, out: Floats) -> None:
-        """Fill all rows of `out` but that of `win_rate`. The formulas write straight into it."""
+        """Fill all rows of `out`, (metric, strategy), but that of `win_rate`."""
         length = 0
         for span in spans(len(p_c), _BLOCK):
             if length != span.stop - span.start:
@@ -107,7 +107,7 @@ def _win_rate(p_c: Floats, p_d: Floats, game: Game) -> tuple[Floats, float]:
 
 def average(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Averages:
     result = Averages.empty(selection, len(p_c))
-    result.cost = (30 + 3 * len(selection.names)) * len(p_c)
+    result.cost = costs.closed_form(len(p_c), len(selection.names))
     work.spend(result.cost)
     result.methods.add("closed_form")
     formulas = _formulas(selection)

@@ -1,24 +1,27 @@
-"""Means over a finite roster of opponents: a given population, or a sample of a family."""
+"""Means over finitely many opponents, as a weighted sum: a population, or a sample of a family."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from reactive_core import costs
 from reactive_core.arrays import Floats, spans
 from reactive_core.averaging.averages import PAIR_ERROR, Averages, largest, weighted_mean
 from reactive_core.conditions import Conditions
-from reactive_core.engine.matchup import least_cost
-from reactive_core.engine.pairing import play_pairs
+from reactive_core.engine.pairs import play_pairs
 from reactive_core.metrics import Selection
 from reactive_core.numerics.sampling import REPLICATES, standard_error
 from reactive_core.opponents import Family, Population
-from reactive_core.strategies.roster import Roster
+from reactive_core.strategies.array import StrategyArray
 
 _MOST_PAIRS = 100_000
 
 
 def average(
-    roster: Roster, opponents: Population | Family, conditions: Conditions, selection: Selection
+    roster: StrategyArray,
+    opponents: Population | Family,
+    conditions: Conditions,
+    selection: Selection,
 ) -> Averages:
     others, weights = opponents._weighted()
     present = np.flatnonzero(weights)
@@ -35,13 +38,13 @@ def average(
     result.cost = (
         len(roster)
         * len(present)
-        * least_cost(max(g.wiring.states for g in others.groups), conditions)
+        * costs.least_for_pair(max(g.wiring.states for g in others.groups), conditions.rounds)
     )
     return result
 
 
 def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bool) -> Averages:
-    """From measures of shape (measures, strategies, opponents)."""
+    """From `values`, (measure, strategy, opponent), and `weights`, (opponent,)."""
     means, skipped = weighted_mean(values, weights)
     metrics = selection.derive(means)
     error = np.where(np.isnan(metrics), np.nan, PAIR_ERROR * np.array(selection.sizes)[:, None])

@@ -13,7 +13,7 @@ from reactive_core.black_box import axelrod_bridge
 from reactive_core.black_box.policies import BlackBox
 from reactive_core.conditions import MAX_ROUNDS, Conditions
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.strategies.roster import Roster
+from reactive_core.strategies.array import StrategyArray
 
 Mover: TypeAlias = Callable[[Bools, Bools], Floats]
 """From the histories (matches, rounds) to the chances of C. Called once a round, in order."""
@@ -37,7 +37,7 @@ def round_weights(conditions: Conditions) -> Floats:
     return conditions.discount ** np.arange(int(rounds), dtype=float)
 
 
-def exact_mover(roster: Roster, members: Ints, rng: np.random.Generator) -> Mover:
+def exact_mover(roster: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
     wiring, cooperate, state = roster.laid_out(members)
     ends = np.cumsum(wiring.weight)
 

@@ -1,7 +1,28 @@
-"""Exact play of pairs of automata, for whole batches of pairs at once.
+"""Exact play of pairs of strategies, many pairs at once.
 
-`joint` builds the chain of a pair's joint states, `tallies` sums what happens in it, `measures`
-turns those sums into metrics, and `matchup` and `pairing` arrange pairs into batches.
+Each strategy is a Moore machine, so a match is a Markov chain on the pairs of their states. Every
+metric is a sum over that chain's states, weighted by how much of the match is spent in each.
 
-Moves are arrays of shape (2, states, columns): the chances of C and of D as played, after noise.
+    search      finds the joint states that a pair can reach
+    joint       is their chain, with the sums over it
+    horizons    weighs the states over some rounds, with a discount, or in the long run
+    niceness    follows a run of mutual cooperation to its end
+    measures    turns sums into metrics
+    solvers     plays any number of columns on fixed wirings
+    pairs       sorts any list of pairs into such batches
+    match       follows one pair round by round
+
+Shapes are written with these axes:
+
+    move        C, D
+    outcome     CC, CD, DC, DD, the first player's move first
+    state       a state of one machine
+    joint       a state of the chain: one state of each machine, from round two on
+    pair        pairs with different wirings, laid side by side as the parts of one chain
+    start       versions of round one. There are two where the opponent's p0 is averaged over: it
+                opens with C, and with D.
+    column      matches on the same chain that differ only in their chances, such as one strategy
+                against each opponent of an integral. Always the last axis.
+
+`moves` are (move, state, column): the chances of C and of D as played, which is after noise.
 """

@@ -1,117 +1,127 @@
-"""The Markov chain of two automata's joint states, from round two on.
+"""The chain of two machines' joint states, and the sums over it.
+
+In joint state j the players draw outcome o with the chance draws[o, j], the product of their own
+chances, and the outcome moves both machines. If the match spends the weight w[j] in j, then the
+share of outcome o is the sum over j of draws[o, j] w[j]. Other metrics put something else in the
+place of `draws`.
 
 Round one stays outside the chain, so one chain serves every opening and every forced first outcome.
 """
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cached_property
+from typing import Generic, NamedTuple, Protocol
 
 import numpy as np
-import scipy
 
-from reactive_core import work
-from reactive_core.arrays import Bools, Ints, fan_out
-from reactive_core.errors import TooLargeError
-from reactive_core.markov.chains import Chain, ProductChain, SparseChain
-from reactive_core.numerics.reactive_pairs import independent
-from reactive_core.strategies.automaton import MIRROR, Wiring
-
-MAX_ARCS = 3_000_000
+from reactive_core import costs, work
+from reactive_core.arrays import Bools, Floats, Ints, spans
+from reactive_core.engine.measures import Measured
+from reactive_core.engine.search import PlayerGraph, joint_states
+from reactive_core.markov import wide
+from reactive_core.markov.chains import Chain
+from reactive_core.markov.wide import Guard, Numbers, Wide, apply, independent, summation
 
 
-class Side(NamedTuple):
-    """One player in each of some pairs."""
+class Chances(NamedTuple, Generic[Numbers]):
+    """All that differs between the columns."""
 
-    wiring: Wiring
-    start: Ints
-    """Its first state in each pair."""
-    possible: Any
-    """Booleans of shape (2, states): whether C, and whether D, can be played there."""
-
-
-class Joint(NamedTuple):
-    chain: Chain
-    own: Ints
-    other: Ints
-    """The state of each automaton in each state of the chain."""
-    entry: Any
-    """A CSR matrix from (first outcome, pair) to the distribution over states in round two."""
+    own: Numbers
+    """(move, state, column)"""
+    other: Numbers
+    """(move, state, column)"""
+    first: Numbers
+    """(outcome, pair, start, column): the chances of round one."""
 
 
-def join(own: Side, other: Side, forced: Bools) -> Joint:
-    """The states that can be reached, also after the first outcomes marked in `forced`."""
-    fan = own.wiring.branching * other.wiring.branching
-    arcs = 4 * own.wiring.states * other.wiring.states * fan
-    # Machines that move at random among many states have too many arcs to list.
-    if len(own.start) == 1 and ((fan >= 16 and arcs > 200_000) or (fan > 2 and arcs > MAX_ARCS)):
-        return _product(own.wiring, other.wiring)
-    return _reachable(own, other, forced)
+class LongRun(NamedTuple, Generic[Numbers]):
+    """Both are (joint, start, column)."""
+
+    visits: Numbers
+    """The expected number of rounds in a state. It has a meaning only where that is finite."""
+    shares: Numbers
+    """The share of all rounds that is spent in a state."""
 
 
-def _product(own: Wiring, other: Wiring) -> Joint:
-    def by_outcome(wiring: Wiring, order: Ints) -> tuple[Ints, list[Any], list[Any]]:
-        """The states after round one, the matrices among them, and the rows into them."""
-        later = np.unique(wiring.target)
-        matrices = [wiring.matrix[outcome::4][:, later] for outcome in order]
-        return later, [m[later] for m in matrices], [m[[0]] for m in matrices]
+class JointChain:
+    """Built once for two players' graphs, and then played with any `Chances`."""
 
-    own_states, left, own_entry = by_outcome(own, np.arange(4))
-    other_states, right, other_entry = by_outcome(other, MIRROR)
-    rows = [scipy.sparse.kron(a, b) for a, b in zip(own_entry, other_entry, strict=True)]
-    return Joint(
-        ProductChain(left, right),
-        own_states.repeat(len(other_states)),
-        np.tile(other_states, len(own_states)),
-        scipy.sparse.csr_array(scipy.sparse.vstack(rows).T),
-    )
+    def __init__(self, own: PlayerGraph, other: PlayerGraph, forced: Bools) -> None:
+        """`forced` is (outcome,): first outcomes to be followed even if they cannot happen."""
+        self.own, self.other, self.pairs = own, other, len(own.start)
+        self.chain, self.own_state, self.other_state, self._entry = joint_states(own, other, forced)
+        self.size = len(self.chain.part)
+        self._by_pair = summation(self.chain.part, self.pairs)
+
+    def draws(self, chances: Chances[Numbers]) -> Numbers:
+        """(outcome, joint, column): the chance of each outcome in each joint state."""
+        return independent(chances.own[:, self.own_state], chances.other[:, self.other_state])
+
+    def enter(self, first: Numbers) -> Numbers:
+        """From round one (outcome, pair, start, column) to round two (joint, start, column)."""
+        return apply(self._entry, first.reshape(-1, *first.shape[2:]))
+
+    def sum_by_pair(self, values: Numbers) -> Numbers:
+        """From (joint, ...) to (pair, ...)."""
+        return apply(self._by_pair, values)
+
+    def total(self, values: Numbers, weights: Numbers) -> Numbers:
+        """The weighted sums of some quantities over each pair's states.
+
+        values:  (quantity, joint, column)
+        weights: (joint, start, column)
+        returns: (quantity, pair, start, column)
+        """
+        if self.pairs == 1:
+            return wide.dot(values, weights)[:, None]
+        terms = values.transpose(1, 0, 2)[:, :, None] * weights[:, None]
+        return self.sum_by_pair(terms).transpose(1, 0, 2, 3)
+
+    def long_run(self, first: Numbers, draws: Numbers, guard: Guard) -> LongRun[Numbers]:
+        """From round one (outcome, pair, start, column) and `draws` (outcome, joint, column)."""
+        guard.check(draws)
+        start = self.enter(first)
+        weights = self.chain.settle(draws, 0.0, start, guard)
+        guard.check(weights)
+        return LongRun(weights[:, : start.shape[1]], weights[:, start.shape[1] :])
+
+    @cached_property
+    def after_cc(self) -> tuple[Ints, Chain | None]:
+        """The joint states that can follow CC, and their chain, unless each pair has just one."""
+        first, flow = np.zeros((4, self.pairs, 1, 1)), np.zeros((4, self.size, 1, 1))
+        first[0] = flow[0] = 1
+        after = np.flatnonzero(self.enter(first) + self.chain.advance(flow))
+        return after, self.chain.confined(after) if len(after) > self.pairs else None
 
 
-def _reachable(own: Side, other: Side, forced: Bools) -> Joint:
-    """Search breadth first. A state's code counts through pairs, own states and the other's."""
-    pairs = len(own.start)
-    shape = pairs, own.wiring.states, other.wiring.states
-    listed = 0
+class Solve(Protocol):
+    def __call__(self, chances: Chances[Numbers], guard: Guard, /) -> Measured: ...
 
-    def arcs_from(codes: Ints, extra: Bools | bool) -> tuple[Any, ...]:
-        nonlocal listed
-        pair, a, b = np.unravel_index(codes, shape)
-        outcome, source = np.nonzero(independent(own.possible[:, a], other.possible[:, b]) + extra)
-        row, other_row = 4 * a[source] + outcome, 4 * b[source] + MIRROR[outcome]
-        first, other_first = own.wiring.bounds[row], other.wiring.bounds[other_row]
-        other_count = other.wiring.bounds[other_row + 1] - other_first
-        counts = (own.wiring.bounds[row + 1] - first) * other_count
-        listed += (total := int(counts.sum()))
-        if listed > MAX_ARCS:
-            raise TooLargeError(
-                "max_joint_states",
-                "a pair is past the limit max_joint_states: its joint states are linked in "
-                f"more than {MAX_ARCS} ways",
-            )
-        work.spend(1e5 + 400 * total)
-        arc, place = fan_out(counts)
-        i, j = np.divmod(place, other_count[arc])
-        i, j = i + first[arc], j + other_first[arc]
-        source = source[arc]
-        target = (pair[source] * shape[1] + own.wiring.target[i]) * shape[2] + other.wiring.target[
-            j
-        ]
-        # An arc that exists never rounds away.
-        weight = np.maximum(own.wiring.weight[i] * other.wiring.weight[j], np.finfo(float).tiny)
-        return outcome[arc], codes[source], target, weight
 
-    starts = np.ravel_multi_index((np.arange(pairs), own.start, other.start), shape)
-    levels = [arcs_from(starts, forced[:, None])]
-    seen: set[int] = set()
-    while fresh := set(levels[-1][2].tolist()) - seen:
-        seen |= fresh
-        levels.append(arcs_from(np.array(sorted(fresh)), False))
+def guarded(
+    solve: Solve,
+    chances: Chances[Floats],
+    cost: float,
+    spend: Callable[[float], None] = work.spend,
+) -> Measured:
+    """Solve in doubles, and again in wide numbers where doubles may not have been enough.
 
-    codes = np.sort(np.fromiter(seen, np.intp, len(seen)))
-    pair, own_state, other_state = np.unravel_index(codes, shape)
-    outcome, source, target, weight = levels[0]
-    places = codes.searchsorted(target), outcome * pairs + starts.searchsorted(source)
-    entry = scipy.sparse.csr_array((weight, places), shape=(len(codes), 4 * pairs))
-    outcome, source, target, weight = map(np.concatenate, zip(*levels[1:], strict=True))
-    arcs = outcome, codes.searchsorted(source), codes.searchsorted(target)
-    return Joint(SparseChain(pair, 4, arcs, weight), own_state, other_state, entry)
+    `cost` is that of one column in doubles. `spend` is told of the second solve before it runs.
+    """
+    columns = chances.first.shape[-1]
+    guard = Guard(columns)
+    with np.errstate(all="ignore"):
+        guard.check(chances.own)
+        guard.check(chances.other)
+        measured = solve(chances, guard)
+        unsafe = np.flatnonzero(guard.unsafe)
+        spend(costs.WIDE_SLOWDOWN * cost * len(unsafe))
+        # A third at a time, since wide numbers take about three times the memory.
+        for span in spans(len(unsafe), columns / 3):
+            chosen = unsafe[span]
+            widened = Chances(*(Wide.of(array[..., chosen]) for array in chances))
+            for name, values in solve(widened, Guard(len(chosen))).items():
+                measured[name][..., chosen] = values
+    return measured

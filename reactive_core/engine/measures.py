@@ -1,6 +1,6 @@
 """From the sums over a match to its measured metrics.
 
-A sum has the shape (..., pairs, starts, columns). With one start it describes the match itself.
+A sum has the shape (..., pair, start, column). With one start it describes the match itself.
 With two, the opponent opens with C in the first and with D in the second. Every sum is linear in
 the opponent's p0, so the average over a uniform p0 follows exactly from those two ends.
 """
@@ -14,20 +14,21 @@ import numpy as np
 
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE, Game
-from reactive_core.markov.wide import Numbers, as_floats, is_zero
+from reactive_core.markov.wide import Numbers, Wide, as_floats, is_zero
 from reactive_core.metrics import SHARES
 from reactive_core.numerics import closed_form
 from reactive_core.numerics.workspace import ArrayWorkspace
 
 Measured: TypeAlias = dict[str, Floats]
-"""Arrays of shape (pairs, columns) by name. What is left out is undefined."""
+"""Arrays of (pair, column) by name. What is left out is undefined."""
 
 OF_REPLIES = frozenset({"p_c", "p_d", "reciprocity", "consistency"})
 OF_NICENESS = frozenset({"niceness", "opponent_niceness"})
 NONLINEAR = OF_NICENESS | {"p_c", "p_d", "win_rate"}
 
 
-def _linear(sums: Numbers) -> Floats:
+def _linear(sums: Floats | Wide) -> Floats:
+    """The mean over the starts."""
     values = as_floats(sums)
     first, last = values[..., 0, :], values[..., -1, :]
     return first if values.shape[-2] == 1 else 0.5 * (first + last)
@@ -51,7 +52,7 @@ def _ratio(part: Numbers, whole: Numbers) -> Floats:
 
 
 def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
-    """From the shares of the four outcomes."""
+    """From the shares, (outcome, pair, start, column)."""
     measured = dict(zip(SHARES, _linear(shares), strict=True))
     if "win_rate" in wanted:
         margin = game.lead * (as_floats(shares[2]) - as_floats(shares[1])) - TIE
@@ -62,7 +63,7 @@ def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
 
 
 def of_replies(replies: Numbers, wanted: Collection[str]) -> Measured:
-    """From `replies[move, outcome]`: how often that outcome is followed by that move."""
+    """From (move, outcome, pair, start, column): how often that move follows that outcome."""
     c, d = replies[0], replies[1]
     c_after_c, d_after_d = c[0] + c[2], d[1] + d[3]
     measured = {"reciprocity": _linear(c_after_c + d_after_d)}
@@ -81,6 +82,6 @@ def of_opponent_replies(replies: Numbers) -> Measured:
 
 
 def of_first_defections(endings: Numbers) -> Measured:
-    """From the weights of CD, DC and DD as the outcome that ends a run of CC."""
+    """From the weights of CD, DC and DD as the end of a run of CC: (3, pair, start, column)."""
     niceness, opponent_niceness = _ratio(endings[:2], endings.sum(0))
     return {"niceness": niceness, "opponent_niceness": opponent_niceness}

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from reactive_core import work
+from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.logs.rounds import Rounds
 
@@ -26,7 +26,6 @@ _MOST_HISTORIES = 128
 
 
 def looks_further(rounds: Rounds, depth: int) -> bool:
-    work.spend(150.0 * len(rounds.before))
     entry, rng = rounds.entries(depth), np.random.default_rng(0)
     for fact, known in _older_facts(rounds, depth):
         cell, size = 4 * entry[known] + fact[known], 4 * (int(entry.max()) + 1)
@@ -55,7 +54,7 @@ def _p_value(seen: Ints, defected: Ints, rng: np.random.Generator) -> float:
     total, defections = seen.sum(axis=1), defected.sum(axis=1)
     telling = (defections > 0) & (defections < total) & (seen.max(axis=1) < total)
     chosen = np.argsort(-total * telling, kind="stable")[: min(telling.sum(), _MOST_HISTORIES)]
-    work.spend(1000.0 * _DEALS * len(chosen))
+    work.spend(costs.dealing(len(chosen), _DEALS))
     observed, dealt = 0.0, np.zeros(_DEALS)
     for i in chosen:
         observed += float(_log_likelihood(seen[i], defected[i]))

@@ -1,7 +1,8 @@
 """Chains driven by outcomes: each state draws an outcome, and the outcome moves the state.
 
-The chances of the outcomes, `draws`, have the shape (outcomes, states, columns). They are all that
-differs between the columns of a batch.
+The chances of the outcomes, `draws`, are (outcome, state, column). They are all that differs
+between the columns. Two things are asked of a chain: `run` sums its distributions over some
+steps, and `settle` finds its long run. Distributions such as `start` are (state, start, column).
 """
 
 from __future__ import annotations
@@ -9,41 +10,44 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 import scipy
 
-from reactive_core.arrays import Floats, Ints, spans
+from reactive_core import costs
+from reactive_core.arrays import Floats, Ints, Sparse, spans
 from reactive_core.markov import dense, finite
-from reactive_core.markov.blocks import Block, dense_blocks
+from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.sparse import Elimination, too_many_states
-from reactive_core.markov.wide import Guard, Numbers, Wide, apply, dot, summation
+from reactive_core.markov.wide import Guard, Numbers, apply, dot, of_kind, summation, zeros
 
 _CACHED_DOUBLES = 60_000
 
 
 class Chain(ABC):
-    """Costs are operations per column, and widths are doubles per column."""
-
     part: Ints
-    """The part that each state belongs to, in ascending order."""
+    """(state,): the part that each state belongs to, in ascending order."""
 
     @abstractmethod
     def advance(self, flow: Numbers) -> Numbers:
-        """The next distribution over states, from the mass on each (outcome, state)."""
+        """From the mass on each (outcome, state, start, column) to the next distribution."""
 
     @abstractmethod
     def confined(self, states: Ints) -> Chain:
         """The chain of the first outcome alone, on the states that this outcome leads to."""
 
     @abstractmethod
-    def settle(self, draws: Numbers, leak: Numbers, start: Numbers, guard: Guard) -> Numbers:
-        """Expected visits and long-run shares, as `dense.settle` returns them."""
+    def settle(
+        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+    ) -> Numbers:
+        """(state, 2 * start, column): the expected visits from each start, and then the shares.
+
+        `leak` is (state, column): the chance to leave the chain, which `draws` falls short of 1 by.
+        """
 
     @abstractmethod
-    def settle_demand(self) -> tuple[float, int]:
-        """The cost and the width of `settle`."""
+    def settle_demand(self) -> costs.Demand:
+        """What `settle` needs."""
 
     @abstractmethod
     def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
@@ -52,27 +56,25 @@ class Chain(ABC):
     def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
 
     @abstractmethod
-    def _step_demand(self) -> tuple[float, int]: ...
+    def _step_demand(self) -> costs.Demand: ...
 
-    def _doubling_demand(self, steps: int) -> tuple[float, int]:
+    def _doubling_demand(self, steps: int) -> costs.Demand:
         sizes, counts = np.unique(np.bincount(self.part), return_counts=True)
         if sizes[-1] > dense.MAX_STATES:
-            return np.inf, 0
-        costs = [finite.doubling_cost(size, steps) for size in sizes.tolist()]
-        return float(counts @ costs), 2 * int(counts @ sizes**2)
+            return costs.Demand(np.inf, 0)
+        operations, doubles = counts @ np.array([costs.doubling(n, steps) for n in sizes.tolist()])
+        return costs.Demand(float(operations), int(doubles))
 
     def _doubles(self, steps: int) -> bool:
-        # A step also costs some microseconds of calls, however small the chain.
-        return self._doubling_demand(steps)[0] < steps * self._step_demand()[0] or (
-            steps > 20_000 and self._doubling_demand(steps)[0] < steps * 1000
-        )
+        doubled, step = self._doubling_demand(steps), self._step_demand()
+        return costs.doubling_is_cheaper(doubled.operations, step.operations, steps)
 
-    def run_demand(self, steps: int) -> tuple[float, int]:
-        """The cost and the width of `run`."""
+    def run_demand(self, steps: int) -> costs.Demand:
+        """What `run` needs."""
         if self._doubles(steps):
             return self._doubling_demand(steps)
-        cost, width = self._step_demand()
-        return steps * cost, width
+        step = self._step_demand()
+        return step._replace(operations=steps * step.operations)
 
     def run(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         """The sum of the distributions before each step, and the distribution after the last."""
@@ -85,6 +87,7 @@ class SparseChain(Chain):
     def __init__(
         self, part: Ints, outcomes: int, arcs: tuple[Ints, Ints, Ints], weight: Floats
     ) -> None:
+        """`arcs` has each arc's outcome, source and target. They and `weight` are (arc,)."""
         self.part = part
         self._arcs, self._weight = arcs, weight
         outcome, source, target = arcs
@@ -97,10 +100,11 @@ class SparseChain(Chain):
         )
 
     def _edges(self, draws: Numbers) -> Numbers:
+        """From (outcome, state, ...) to (edge, ...)."""
         return apply(self._edges_from_draws, draws.reshape(-1, *draws.shape[2:]))
 
     @cached_property
-    def _by_target(self) -> Any:
+    def _by_target(self) -> Sparse:
         return summation(self._target, len(self.part))
 
     @cached_property
@@ -108,7 +112,7 @@ class SparseChain(Chain):
         return Elimination(self.part, self._source, self._target)
 
     @cached_property
-    def _blocks(self) -> list[Block]:
+    def _blocks(self) -> list[DenseBlock]:
         return list(dense_blocks(self.part, np.arange(len(self.part)), self._source, self._target))
 
     def advance(self, flow: Numbers) -> Numbers:
@@ -122,14 +126,17 @@ class SparseChain(Chain):
         arcs = outcome[kept], index[source[kept]], index[target[kept]]
         return SparseChain(self.part[states], 1, arcs, self._weight[kept])
 
-    def settle(self, draws: Numbers, leak: Numbers, start: Numbers, guard: Guard) -> Numbers:
+    def settle(
+        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+    ) -> Numbers:
         return self._elimination.settle(self._edges(draws), leak, start, guard)
 
-    def settle_demand(self) -> tuple[float, int]:
-        return self._elimination.cost + len(self._weight), self._elimination.width
+    def settle_demand(self) -> costs.Demand:
+        demand = self._elimination.demand
+        return demand._replace(operations=demand.operations + len(self._weight))
 
-    def _step_demand(self) -> tuple[float, int]:
-        return 2 * len(self._source) + len(self.part), 4 * len(self._source)
+    def _step_demand(self) -> costs.Demand:
+        return costs.sparse_step(len(self.part), len(self._source))
 
     def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         edges, source, by_target = self._edges(draws), self._source, self._by_target
@@ -137,14 +144,14 @@ class SparseChain(Chain):
             entries = edges[:, 0], (self._target, source)
             matrix = scipy.sparse.coo_array(entries, shape=(len(start), len(start)))
             total, last = finite.by_stepping(
-                lambda mass: np.atleast_1d(matrix @ mass), start.ravel(), steps
+                lambda mass: np.asarray(matrix @ mass).reshape(-1), start.ravel(), steps
             )
             return total.reshape(start.shape), last.reshape(start.shape)
 
         def step(chances: Floats, mass: Floats) -> Floats:
             flow = mass.take(source, axis=0)
             flow *= chances
-            return apply(by_target, flow)  # type: ignore[no-any-return]
+            return apply(by_target, flow)
 
         total, last = np.empty_like(start), np.empty_like(start)
         # A few columns go through all steps together, so that they stay in the cache.
@@ -176,13 +183,13 @@ class ProductChain(Chain):
     For machines that move at random among many states, whose arcs would be too many to list.
     """
 
-    def __init__(self, left: Sequence[Any], right: Sequence[Any]) -> None:
+    def __init__(self, left: Sequence[Sparse], right: Sequence[Sparse]) -> None:
         self._left, self._right = left, right
         self._shape: tuple[int, int] = left[0].shape[0], right[0].shape[0]
         self.part = np.zeros(self._shape[0] * self._shape[1], dtype=np.intp)
 
     @cached_property
-    def _movers(self) -> list[list[Any]]:
+    def _movers(self) -> list[list[Sparse | Floats]]:
         """Per outcome, both transposed matrices, as arrays where they are mostly filled."""
         return [
             [m.T.toarray() if _is_filled(m) else m.T.tocsr() for m in pair]
@@ -190,12 +197,12 @@ class ProductChain(Chain):
         ]
 
     def advance(self, flow: Numbers) -> Numbers:
-        total: Numbers = 0.0
+        total = zeros(flow, 1)
         for outcome, movers in enumerate(self._movers):
             mass = flow[outcome].reshape(*self._shape, -1)
             for mover in movers:
-                matrix = scipy.sparse.csr_array(mover) if isinstance(mass, Wide) else mover
-                mass = apply(matrix, mass).transpose(1, 0, 2)
+                # Each machine moves along its own axis, which is brought to the front in turn.
+                mass = apply(mover, mass).transpose(1, 0, 2)
             total = total + mass
         return total.reshape(*flow.shape[1:])
 
@@ -204,16 +211,21 @@ class ProductChain(Chain):
         return ProductChain([self._left[0][left][:, left]], [self._right[0][right][:, right]])
 
     def _fill(self, matrix: Numbers, draws: Numbers) -> None:
+        """Write the steps' chances into the corner of `matrix`, (state, next state, column)."""
         states = len(self.part)
         left = np.array([m.toarray() for m in self._left])
         right = np.array([m.toarray() for m in self._right])
         for rows in spans(states, 100_000 / states):
             a, b = np.divmod(np.arange(rows.start, rows.stop), self._shape[1])
             moves = (left[:, a, :, None] * right[:, b, None, :]).reshape(len(left), -1, states)
-            filled = dot(draws[:, rows].transpose(2, 0, 1), moves.transpose(0, 2, 1))
+            filled = dot(
+                draws[:, rows].transpose(2, 0, 1), of_kind(draws, moves.transpose(0, 2, 1))
+            )
             matrix[rows, :states] = filled.transpose(2, 1, 0)
 
-    def settle(self, draws: Numbers, leak: Numbers, start: Numbers, guard: Guard) -> Numbers:
+    def settle(
+        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+    ) -> Numbers:
         states, starts, columns = start.shape
         system = dense.matrices(draws, states + starts, states + 2, columns)
         self._fill(system, draws)
@@ -222,18 +234,17 @@ class ProductChain(Chain):
         system[states:, :states] = start.transpose(1, 0, 2)
         return dense.settle(system, guard)
 
-    def settle_demand(self) -> tuple[float, int]:
+    def settle_demand(self) -> costs.Demand:
         states = len(self.part)
         if states > dense.MAX_STATES:
             raise too_many_states()
-        return dense.cost(states) + 5 * states**2, states**2
+        return costs.product_elimination(states)
 
-    def _step_demand(self) -> tuple[float, int]:
-        per_state = sum(
-            m.shape[0] / 20 + 3 if _is_filled(m) else m.nnz / m.shape[0] + 3
-            for m in (*self._left, *self._right)
-        )
-        return len(self.part) * per_state, 16 * len(self.part)
+    def _step_demand(self) -> costs.Demand:
+        matrices = *self._left, *self._right
+        sides = [m.shape[0] for m in matrices if _is_filled(m)]
+        fans = [m.nnz / m.shape[0] for m in matrices if not _is_filled(m)]
+        return costs.product_step(len(self.part), sides, fans)
 
     def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         return finite.by_stepping(lambda mass: self.advance(draws[:, :, None] * mass), start, steps)
@@ -244,5 +255,5 @@ class ProductChain(Chain):
         return finite.by_doubling(matrix, start, steps)
 
 
-def _is_filled(matrix: Any) -> bool:
+def _is_filled(matrix: Sparse) -> bool:
     return bool(20 * matrix.nnz > matrix.shape[0] ** 2)

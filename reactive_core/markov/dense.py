@@ -9,6 +9,7 @@ and the columns of a batch may have different classes.
 
 from __future__ import annotations
 
+from reactive_core import costs
 from reactive_core.arrays import Bools, spans
 from reactive_core.markov.wide import Guard, Numbers, dot, is_zero, zeros
 
@@ -19,13 +20,12 @@ LEAK, TIME = 0, 1
 """Per state, the chance to leave the chain, and the rounds that a step from it stands for."""
 
 _PANEL = 32
-# Up to here numpy's own loops along the batch beat one BLAS call for each column.
-_MOST_STATES_WITH_BATCH_INSIDE = 24
 
 
 def take_pivot(onward: Numbers, leak: Numbers) -> tuple[Numbers, Bools]:
     """The divisor of a state's row, and where the state closes a class (the divisor is then 1).
 
+    `onward` is its chance to go to another state that remains, and `leak` to leave the chain.
     For the states that remain, entering a closed class is as good as leaving the chain, so the
     caller adds `closed` to the state's leak.
     """
@@ -37,37 +37,39 @@ def take_pivot(onward: Numbers, leak: Numbers) -> tuple[Numbers, Bools]:
 def balance(
     inflow: Numbers, start: Numbers, leaving: Numbers, closed: Bools, time: Numbers
 ) -> Numbers:
-    """A state's visits and shares from those that flow in, with the starts on axis -2."""
+    """A state's visits and shares, from those of the states that were eliminated after it.
+
+    inflow:  (..., 2 * start, column), their visits and then their shares, times the chance to come
+    start:   (..., start, column), the mass that begins here
+    others:  broadcast against those; `leaving` and `closed` are from `take_pivot`
+    returns: the shape of `inflow`
+    """
     starts = start.shape[-2]
     inflow[..., :starts, :] += start
     inflow[..., starts:, :] += inflow[..., :starts, :] * closed / time
     return inflow / leaving
 
 
-def matrices(like: Numbers, rows: int, columns: int, batch: int) -> Numbers:
-    """Zeros of shape (rows, columns, batch), laid out in the way that `dot` is quickest on."""
-    if rows <= _MOST_STATES_WITH_BATCH_INSIDE:
-        return zeros(like, rows, columns, batch)
-    return zeros(like, batch, rows, columns).transpose(1, 2, 0)
-
-
-def cost(states: int) -> float:
-    """Operations per column."""
-    if states <= _MOST_STATES_WITH_BATCH_INSIDE:
-        return states**3 / 3 + 12 * states**2 + 20 * states
-    return states**3 / 50 + 14 * states**2
+def matrices(like: Numbers, rows: int, width: int, columns: int) -> Numbers:
+    """Zeros of shape (rows, width, columns), laid out in the way that `dot` is quickest on."""
+    if rows <= costs.MOST_STATES_WITH_COLUMNS_INSIDE:
+        return zeros(like, rows, width, columns)
+    return zeros(like, columns, rows, width).transpose(1, 2, 0)
 
 
 def settle(system: Numbers, guard: Guard) -> Numbers:
-    """Expected visits and long-run shares, stacked on axis 1: (states, 2 * starts, columns).
+    """The expected visits to each state, and its share of the long run.
 
-    `system` is overwritten. It has a row for each state, then one for each start, and a column for
-    each state, then LEAK and TIME. The diagonal is ignored. Visits are meaningful for transient
-    states, and finite for the others.
+    system:  (state + start, state + 2, column), which is overwritten. Entry [i, j] is the chance to
+             go from state i to j, and the diagonal is ignored. The last rows are the initial
+             distributions, and the last two entries of a state's row are its LEAK and its TIME.
+    returns: (state, 2 * start, column): the visits from each start, and then the shares. Visits are
+             meaningful for transient states, and finite for the others.
     """
     states = system.shape[1] - 2
-    starts, batch = system.shape[0] - states, system.shape[2]
+    starts, columns = system.shape[0] - states, system.shape[2]
     pivots = []
+    # Eliminate. The rest of the matrix is brought up to date once a panel, by one large product.
     for panel in spans(states, _PANEL):
         for k in range(panel.start, panel.stop):
             done, rest = slice(panel.start, k), slice(k + 1, None)
@@ -83,7 +85,8 @@ def settle(system: Numbers, guard: Guard) -> Numbers:
             system[rest, rest] += dot(system[rest, panel], system[panel, rest])
     guard.check(system)
 
-    weights = matrices(system, states + starts, 2 * starts, batch)
+    # Substitute back, from the last state to the first.
+    weights = matrices(system, states + starts, 2 * starts, columns)
     for k in reversed(range(states)):
         inflow = weights[k]
         if k + 1 < states:

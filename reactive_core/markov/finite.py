@@ -23,16 +23,11 @@ def by_stepping(
     return total, current
 
 
-def doubling_cost(states: int, steps: int) -> float:
-    """Operations per column."""
-    product = min(0.6 * states**3, states**3 / 25 + 400)
-    return (product + 2 * states**2) * steps.bit_length() + 3 * states**2
-
-
 def by_doubling(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-    """Square the matrices (states, states, columns) once for each binary digit of `steps`.
+    """Square the matrices (state, next state, column) once for each binary digit of `steps`.
 
-    Powers of one matrix commute, so the sums need only vector products.
+    `start` and both results are (state, start, column). Powers of one matrix commute, so
+    the sums need only vector products.
     """
     starts = start.shape[1]
     # Row vectors: the sum over 2^digit steps, the sum so far, and the distribution so far.

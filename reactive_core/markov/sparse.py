@@ -7,16 +7,16 @@ fewest new edges, so a level is a handful of array operations. What has become d
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple
 
 import numpy as np
 
-from reactive_core import work
-from reactive_core.arrays import Bools, Ints, fan_out
+from reactive_core import costs, work
+from reactive_core.arrays import Bools, Ints, Sparse, fan_out
 from reactive_core.errors import TooLargeError
 from reactive_core.markov import dense
-from reactive_core.markov.blocks import Block, dense_blocks
 from reactive_core.markov.dense import LEAK, TIME
+from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.wide import Guard, Numbers, apply, summation, zeros
 
 _MOST_PLANNED_EDGES = 500_000
@@ -36,7 +36,7 @@ class _Additions(NamedTuple):
     """Adds terms to the rows of an array, where several terms may share a row."""
 
     rows: Ints
-    sums: Any
+    sums: Sparse
 
     @classmethod
     def to(cls, rows: Ints) -> _Additions:
@@ -47,23 +47,38 @@ class _Additions(NamedTuple):
         array[self.rows] += apply(self.sums, terms)
 
 
-class _Side(NamedTuple):
+class _Edges(NamedTuple):
     """The edges into, or out of, the states of a level."""
 
     slots: Ints
+    """(edge,): where each one's chance is kept."""
     owner: Ints
+    """(edge,): the place in the level of the state that it touches."""
     far_end: Ints
-    by_owner: Any
+    """(edge,): the state at its other end, which stays."""
+    by_owner: Sparse
+    """(state of the level, edge): sums the edges of each."""
     at_far_end: _Additions
 
 
 class _Level(NamedTuple):
     states: Ints
-    incoming: _Side
-    outgoing: _Side
+    incoming: _Edges
+    outgoing: _Edges
     factors: tuple[Ints, Ints]
     """The incoming and the outgoing edge of each detour through a removed state."""
     detours: _Additions
+
+
+class _Removed(NamedTuple, Generic[Numbers]):
+    """What substituting back needs of a level. All but `into` have a row for each of its states."""
+
+    into: Numbers
+    """(edge, 1, column): the chances of the edges that led to them."""
+    start: Numbers
+    leaving: Numbers
+    closed: Bools
+    time: Numbers
 
 
 class Elimination:
@@ -81,7 +96,7 @@ class Elimination:
         self._slot = np.flatnonzero(source != target)
         self._source, self._target = source[self._slot], target[self._slot]
         while self._products < _MOST_PRODUCTS and (chosen := self._choose()).any():
-            work.spend(3e5 + 300 * len(self._slot))
+            work.spend(costs.elimination_plan(len(self._slot)))
             self._remove(chosen)
         remaining = np.flatnonzero(self._alive)
         self._blocks = list(dense_blocks(part, remaining, self._source, self._target))
@@ -89,16 +104,11 @@ class Elimination:
             raise too_many_states()
 
     @property
-    def cost(self) -> float:
-        """Operations per column."""
-        tails = sum(block.parts * dense.cost(block.size) for block in self._blocks)
-        return tails + 4 * self._products + 15 * self._slots + 20 * len(self._part)
-
-    @property
-    def width(self) -> int:
-        """Doubles in use per column."""
-        tail = max((block.parts * block.size**2 for block in self._blocks), default=0)
-        return tail + 2 * self._slots + 8 * len(self._part)
+    def demand(self) -> costs.Demand:
+        largest = max((block.parts * block.size**2 for block in self._blocks), default=0)
+        sparse = costs.sparse_elimination(len(self._part), self._slots, self._products, largest)
+        rest = sum(block.parts * costs.dense_elimination(block.size) for block in self._blocks)
+        return sparse._replace(operations=sparse.operations + rest)
 
     def _choose(self) -> Bools:
         """States in the parts that are still sparse, each cheaper than all its neighbours."""
@@ -113,18 +123,18 @@ class Elimination:
         chosen[np.where(rank[source] > rank[target], source, target)] = False
         return chosen
 
-    def _side(self, chosen: Bools, near_end: Ints, far_end: Ints) -> _Side:
+    def _edges(self, chosen: Bools, near_end: Ints, far_end: Ints) -> _Edges:
         edges = np.flatnonzero(chosen[near_end])
         edges = edges[np.argsort(near_end[edges], kind="stable")]
         owner = (np.cumsum(chosen) - 1)[near_end[edges]]
         by_owner = summation(owner, int(chosen.sum()))
-        return _Side(
+        return _Edges(
             self._slot[edges], owner, far_end[edges], by_owner, _Additions.to(far_end[edges])
         )
 
     def _remove(self, chosen: Bools) -> None:
-        incoming = self._side(chosen, self._target, self._source)
-        outgoing = self._side(chosen, self._source, self._target)
+        incoming = self._edges(chosen, self._target, self._source)
+        outgoing = self._edges(chosen, self._source, self._target)
         first_out = outgoing.by_owner.indptr
         into, place = fan_out(np.diff(first_out)[incoming.owner])
         out_of = first_out[incoming.owner[into]] + place
@@ -151,12 +161,21 @@ class Elimination:
         self._products += len(into)
         self._alive &= ~chosen
 
-    def settle(self, edges: Numbers, leak: Numbers, start: Numbers, guard: Guard) -> Numbers:
-        """What `dense.settle` returns, from each edge's chance and each state's leak."""
+    def settle(
+        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+    ) -> Numbers:
+        """The expected visits to each state, and its share of the long run.
+
+        edges:   (edge, column), their chances
+        leak:    (state, column), the chance to leave the chain
+        start:   (state, start, column)
+        returns: (state, 2 * start, column), as `dense.settle` does
+        """
         states, starts, columns = start.shape
+        # (slot, column): the given edges, then those that elimination adds.
         values = zeros(edges, self._slots, columns)
         values[: edges.shape[0]] = edges
-        # Per state: LEAK, TIME, then the mass of each start.
+        # (state, 2 + start, column): LEAK, TIME, then the mass of each start.
         own = zeros(edges, states, 2 + starts, columns)
         own[:, LEAK], own[:, TIME], own[:, 2:] = leak, 1.0, start
 
@@ -167,15 +186,14 @@ class Elimination:
                 block, values[self._slot[block.edges]], own[block.states], guard
             )
         for level in reversed(self._levels):
-            into, *pivot = history.pop()
-            side = level.incoming
-            inflow = apply(side.by_owner, into * weights[side.far_end])
-            weights[level.states] = dense.balance(inflow, *pivot)
+            removed, incoming = history.pop(), level.incoming
+            inflow = apply(incoming.by_owner, removed.into * weights[incoming.far_end])
+            weights[level.states] = dense.balance(inflow, *removed[1:])
         return weights
 
 
-def _eliminate(level: _Level, values: Numbers, own: Numbers, guard: Guard) -> tuple[Numbers, ...]:
-    """Remove one level in place. Returns its incoming chances, then the arguments of `balance`."""
+def _eliminate(level: _Level, values: Numbers, own: Numbers, guard: Guard) -> _Removed[Numbers]:
+    """Remove one level, in place. `values` and `own` are those of `Elimination.settle`."""
     incoming, outgoing = level.incoming, level.outgoing
     into, out_of, mine = values[incoming.slots], values[outgoing.slots], own[level.states]
     leaving, closed = dense.take_pivot(apply(outgoing.by_owner, out_of), mine[:, LEAK])
@@ -187,10 +205,18 @@ def _eliminate(level: _Level, values: Numbers, own: Numbers, guard: Guard) -> tu
     level.detours.add(values, into[level.factors[0]] * out_of[level.factors[1]])
     incoming.at_far_end.add(own[:, :2], into[:, None] * mine[incoming.owner, :2])
     outgoing.at_far_end.add(own[:, 2:], out_of[:, None] * mine[outgoing.owner, 2:])
-    return into[:, None], mine[:, 2:], leaving[:, None], closed[:, None], mine[:, TIME, None]
+    return _Removed(
+        into[:, None], mine[:, 2:], leaving[:, None], closed[:, None], mine[:, TIME, None]
+    )
 
 
-def _settle_block(block: Block, edges: Numbers, own: Numbers, guard: Guard) -> Numbers:
+def _settle_block(block: DenseBlock, edges: Numbers, own: Numbers, guard: Guard) -> Numbers:
+    """Settle what has become dense. The block's parts stand side by side as further columns.
+
+    edges:   (edge of the block, column)
+    own:     (state of the block, 2 + start, column)
+    returns: (state of the block, 2 * start, column)
+    """
     size, starts, columns = block.size, own.shape[1] - 2, own.shape[2]
     system = dense.matrices(own, size + starts, size + 2, block.parts * columns)
     by_part = system.reshape(size + starts, size + 2, block.parts, columns)

@@ -9,20 +9,21 @@ end of the range.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from types import EllipsisType
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.arrays import Bools, Floats, Ints, Sparse
 
-Numbers: TypeAlias = Any
-"""An array of doubles or a `Wide`."""
+Numbers = TypeVar("Numbers", Floats, "Wide")
+"""Doubles throughout, or `Wide` throughout."""
 
-SLOWDOWN = 25
-"""The cost of a `Wide` operation, in operations on doubles."""
+Operand: TypeAlias = "Wide | Floats | Bools | float"
+Exponents: TypeAlias = "NDArray[np.int32] | int"
+Index: TypeAlias = "int | slice | EllipsisType | Ints | None"
 
 _ZERO_EXPONENT = -(2**29)
 # The product of two factors between this and its inverse is a normal double.
@@ -39,48 +40,45 @@ class Wide:
         self.exponent = exponent
 
     @staticmethod
-    def of(values: Numbers, exponent: Any = 0) -> Wide:
+    def of(values: Operand, exponent: Exponents = 0) -> Wide:
         if isinstance(values, Wide):
             return values
         mantissa, shift = np.frexp(np.asarray(values, dtype=float))
         return Wide(mantissa, np.where(mantissa == 0, np.int32(_ZERO_EXPONENT), shift + exponent))
 
-    def _arranged(self, arrange: Callable[[Any], Any]) -> Wide:
-        return Wide(arrange(self.mantissa), arrange(self.exponent))
-
-    def in_units_of(self, exponent: Any) -> Floats:
-        return np.ldexp(self.mantissa, self.exponent - exponent)  # type: ignore[no-any-return]
+    def in_units_of(self, exponent: Exponents) -> Floats:
+        return np.asarray(np.ldexp(self.mantissa, self.exponent - exponent))
 
     @property
     def shape(self) -> tuple[int, ...]:
         return self.mantissa.shape
 
     def reshape(self, *shape: int) -> Wide:
-        return self._arranged(lambda array: array.reshape(*shape))
+        return Wide(self.mantissa.reshape(*shape), self.exponent.reshape(*shape))
 
     def transpose(self, *axes: int) -> Wide:
-        return self._arranged(lambda array: array.transpose(*axes))
+        return Wide(self.mantissa.transpose(*axes), self.exponent.transpose(*axes))
 
-    def __getitem__(self, index: Any) -> Wide:
-        return self._arranged(lambda array: array[index])
+    def __getitem__(self, index: Index | tuple[Index, ...]) -> Wide:
+        return Wide(self.mantissa[index], self.exponent[index])
 
-    def __setitem__(self, index: Any, values: Numbers) -> None:
+    def __setitem__(self, index: Index | tuple[Index, ...], values: Operand) -> None:
         wide = Wide.of(values)
         self.mantissa[index], self.exponent[index] = wide.mantissa, wide.exponent
 
-    def __add__(self, values: Numbers) -> Wide:
+    def __add__(self, values: Operand) -> Wide:
         other = Wide.of(values)
         top = np.maximum(self.exponent, other.exponent)
         return Wide.of(self.in_units_of(top) + other.in_units_of(top), top)
 
-    def __mul__(self, values: Numbers) -> Wide:
+    def __mul__(self, values: Operand) -> Wide:
         other = Wide.of(values)
         return Wide.of(self.mantissa * other.mantissa, self.exponent + other.exponent)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __truediv__(self, values: Numbers) -> Wide:
+    def __truediv__(self, values: Operand) -> Wide:
         other = Wide.of(values)
         return Wide.of(self.mantissa / other.mantissa, self.exponent - other.exponent)
 
@@ -89,35 +87,51 @@ class Wide:
         return Wide.of(self.in_units_of(top).sum(axis), top.squeeze(axis))
 
 
+def of_kind(like: Numbers, values: Floats) -> Numbers:
+    if isinstance(like, Wide):
+        return Wide.of(values)
+    return values
+
+
 def zeros(like: Numbers, *shape: int) -> Numbers:
-    return Wide.of(np.zeros(shape)) if isinstance(like, Wide) else np.zeros(shape)
+    return of_kind(like, np.zeros(shape))
 
 
-def is_zero(values: Numbers) -> Bools:
-    return (values.mantissa if isinstance(values, Wide) else values) == 0  # type: ignore[no-any-return]
+def is_zero(values: Floats | Wide) -> Bools:
+    return np.asarray((values.mantissa if isinstance(values, Wide) else values) == 0)
 
 
-def as_floats(values: Numbers) -> Floats:
+def as_floats(values: Floats | Wide) -> Floats:
     return values.in_units_of(0) if isinstance(values, Wide) else values
 
 
+def independent(own: Numbers, other: Numbers) -> Numbers:
+    """From two players' (move, ...) to (outcome, ...)."""
+    product = own[:, None] * other[None, :]
+    return product.reshape(4, *product.shape[2:])
+
+
 def dot(left: Numbers, right: Numbers) -> Numbers:
-    """Matrix products column by column: (p, q, columns) with (q, r, columns)."""
+    """Matrix products column by column: (p, q, column) with (q, r, column) gives (p, r, column)."""
     if isinstance(left, Wide):
         if 1 in (left.shape[0], right.shape[1]):
             return (left[:, :, None] * right[None]).sum(1)
-        return sum(left[:, q, None] * right[q] for q in range(left.shape[1]))
+        products = (left[:, q, None] * right[q] for q in range(left.shape[1]))
+        return sum(products, start=Wide.of(0.0))
     if left.strides[2] == left.itemsize and left.shape[2] > 1:
-        return np.einsum("pqc,qrc->prc", left, right)
-    return np.matmul(left.transpose(2, 0, 1), right.transpose(2, 0, 1)).transpose(1, 2, 0)
+        return np.asarray(np.einsum("pqc,qrc->prc", left, right))
+    return (left.transpose(2, 0, 1) @ right.transpose(2, 0, 1)).transpose(1, 2, 0)
 
 
-def apply(matrix: Any, values: Numbers) -> Numbers:
-    """Multiply by a non-negative CSR matrix along the first axis."""
-    rows, rest = matrix.shape[0], values.shape[1:]
+def apply(matrix: Sparse | Floats, values: Numbers) -> Numbers:
+    """Multiply by a non-negative matrix along the first axis."""
+    rows = matrix.shape[0]
+    rest: tuple[int, ...] = values.shape[1:]
     if not isinstance(values, Wide):
-        return (matrix @ values.reshape(matrix.shape[1], math.prod(rest))).reshape(rows, *rest)
-    terms = values[matrix.indices] * matrix.data.reshape(-1, *(1 for _ in rest))
+        product = matrix @ values.reshape(matrix.shape[1], math.prod(rest))
+        return np.asarray(product).reshape(rows, *rest)
+    matrix = scipy.sparse.csr_array(matrix)
+    terms = values[matrix.indices.astype(np.intp)] * matrix.data.reshape(-1, *(1 for _ in rest))
     result = zeros(values, rows, *rest)
     counts = np.diff(matrix.indptr)
     filled = np.flatnonzero(counts)
@@ -129,7 +143,7 @@ def apply(matrix: Any, values: Numbers) -> Numbers:
     return result
 
 
-def summation(groups: Ints, count: int) -> Any:
+def summation(groups: Ints, count: int) -> Sparse:
     """The CSR matrix with which `apply` adds up the items of each group."""
     ends = np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
     entries = np.ones(len(groups)), np.argsort(groups, kind="stable"), ends
@@ -142,7 +156,7 @@ class Guard:
     def __init__(self, columns: int) -> None:
         self.unsafe = np.zeros(columns, dtype=bool)
 
-    def check(self, factors: Numbers) -> None:
+    def check(self, factors: Floats | Wide) -> None:
         if isinstance(factors, Wide) or not factors.size:
             return
         unsafe = (factors < _SMALLEST_FACTOR) & (factors > 0)

@@ -13,8 +13,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
-from reactive_core import work
+from reactive_core import costs, work
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE
 
@@ -33,7 +34,7 @@ class NoRatingError(Exception):
 
 class _Leading(NamedTuple):
     value: complex
-    component: Any
+    component: NDArray[np.inexact]
 
 
 def dominant_vector(multiply: Multiply, size: int, entries: int) -> Floats:
@@ -48,7 +49,7 @@ def dominant_vector(multiply: Multiply, size: int, entries: int) -> Floats:
     if size > (_DENSE_IF_SPARSE if entries < size**2 / 4 else _ALWAYS_DENSE):
         leading = confirmed(_by_arnoldi(multiply, ones))
     if leading is None and size <= _DENSE_AS_LAST_RESORT:
-        work.spend(5 * size**3)
+        work.spend(costs.dense_eigenvector(size))
         matrix = multiply(np.eye(size))
         matrix[abs(matrix) <= _NOISE] = 0
         leading = _by_squaring(matrix, ones) or confirmed(_leading(matrix, ones))
@@ -62,10 +63,10 @@ def dominant_vector(multiply: Multiply, size: int, entries: int) -> Floats:
     length = np.linalg.norm(leading.component)
     if length <= TIE:
         raise NoRatingError("the all-ones vector has no component in the dominant eigenspace")
-    return np.real(leading.component / length) + 0.0  # type: ignore[no-any-return]
+    return np.asarray(np.real(leading.component / length) + 0.0)
 
 
-def _is_positive(value: Any) -> Any:
+def _is_positive(value: complex) -> bool:
     return abs(value.imag) < TIE * value.real
 
 
@@ -141,7 +142,7 @@ def _leading(matrix: Floats, start: Floats) -> _Leading | None:
     _, cluster = scipy.sparse.csgraph.connected_components(linked, directed=False)
     centres = np.array([values[cluster == c].mean() for c in range(cluster.max() + 1)])
     tied = abs(centres) >= abs(centres).max() * (1 - TIE)
-    chosen = int(np.argmax(tied * (1 + _is_positive(centres))))
+    chosen = int(np.argmax(tied * [1 + _is_positive(centre) for centre in centres]))
     centre = centres[chosen]
 
     schur, basis, k = linalg.schur(

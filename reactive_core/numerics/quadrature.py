@@ -67,4 +67,4 @@ def jump_error(values: Floats, weights: Floats) -> Floats:
     for axis in -1, -2:
         cell = np.maximum(np.delete(weights, 0, axis), np.delete(weights, -1, axis))
         error = error + np.tensordot(abs(np.diff(values, axis=axis)), cell, cell.ndim) / 2
-    return error  # type: ignore[no-any-return]
+    return np.asarray(error)

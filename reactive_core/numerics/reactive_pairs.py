@@ -14,19 +14,15 @@ from typing import TypeAlias
 import numpy as np
 
 from reactive_core.arrays import Floats
+from reactive_core.markov.wide import independent
 
 Player: TypeAlias = Sequence[Floats]
 
 
-def independent(own: Floats, other: Floats) -> Floats:
-    """The chances of CC, CD, DC and DD from two players' chances of C and D."""
-    product = own[:, None] * other[None, :]
-    return product.reshape(4, *product.shape[2:])
-
-
 def _answer(player: Player, move: Floats) -> Floats:
     """The player's chances of C and D in reply to a move with these chances."""
-    return player[1] * move[0] + player[2] * move[1]  # type: ignore[no-any-return]
+    answer: Floats = player[1] * move[0] + player[2] * move[1]
+    return answer
 
 
 def _geometric_sums(gap: Floats, cogap: Floats, terms: int) -> tuple[Floats, Floats]:

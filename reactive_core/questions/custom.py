@@ -26,8 +26,8 @@ from reactive_core.opponents import Continuous, DistributionLike, Family, as_dis
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.pairs import play_all
 from reactive_core.results import Method
+from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import StrategyLike, as_strategy
-from reactive_core.strategies.roster import Roster
 
 _COARSEST, _FINEST = 4, 8
 
@@ -63,9 +63,9 @@ def custom_mean(
     distribution = as_distribution(opponents, "opponents")
     selection = select(METRICS, conditions.game)
     with within("strategy"):
-        own = Roster.of([as_strategy(strategy)])
+        own = StrategyArray.of([as_strategy(strategy)])
 
-    def against(others: Roster) -> Floats:
+    def against(others: StrategyArray) -> Floats:
         pair = selection.by_name(play_all(own, others, conditions, selection), single=False)
         if all(group.reactive for group in others.groups):
             triples = others.groups[0].cooperate[:, others.places[1]]
@@ -97,14 +97,14 @@ def custom_mean(
 
 
 def _integrated(
-    opponents: Continuous, against: Callable[[Roster], Floats]
+    opponents: Continuous, against: Callable[[StrategyArray], Floats]
 ) -> tuple[float, float, float]:
     """The mean, the weight skipped and the error, by a rule over p0, p_c and p_d."""
     means: list[float] = []
     for level in range(_COARSEST, _FINEST + 1):
         nodes, opening = opponents._nodes(quadrature.rule(level)), quadrature.rule(level - 3)
         p_c, p_d = nodes.moves[0, 1:].clip(0, np.nextafter(1, 0))
-        values = against(Roster.of_product(opening.points[0], p_c, p_d))
+        values = against(StrategyArray.of_product(opening.points[0], p_c, p_d))
         mean, skipped = weighted_mean(values, np.outer(opening.weights, nodes.weights).ravel())
         means.append(float(mean))
         # Nothing is known of the function's smoothness, so both of the last steps count in full.

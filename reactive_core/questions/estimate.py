@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core import blocks, checks, work
+from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import average, cost_guess
 from reactive_core.averaging.integrated import Effort
@@ -24,8 +24,8 @@ from reactive_core.metrics import Selection, select
 from reactive_core.opponents import Distribution, DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
+from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.lookup import MAX_DEPTH, Lookup
-from reactive_core.strategies.roster import Roster
 
 _DRAWS = 400
 _ROUGH = 1e-3
@@ -148,7 +148,7 @@ class _Fitting(NamedTuple):
 
     def fit(self, matches: list[History], name: str | None = None) -> Estimate:
         depth, selection = self.depth, self.selection
-        work.spend(20.0 * (depth + 1) * sum(len(match.moves) for match in matches))
+        work.spend(costs.counting(sum(len(match.moves) for match in matches), depth))
         rounds = Rounds.of(matches)
         cooperated, seen = rounds.counts(depth)
         fitted = np.divide(cooperated, seen, out=np.full(len(seen), 0.5), where=seen > 0)
@@ -156,9 +156,9 @@ class _Fitting(NamedTuple):
 
         shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
         drawn = np.random.default_rng(self.seed).beta(*shapes, (len(seen), _DRAWS))
-        draws = Roster.stacked(strategy._automaton.wiring, drawn)
+        draws = StrategyArray.stacked(strategy._automaton.wiring, drawn)
         spread = average(draws, self.opponents, self.conditions, selection, effort=self.effort)
-        means = average(Roster.of([strategy]), self.opponents, self.conditions, selection)
+        means = average(StrategyArray.of([strategy]), self.opponents, self.conditions, selection)
         intervals = map(_interval, means.values[:, 0], spread.values)
 
         every = (pair for t in range(depth + 1) for pair in zip(*histories(t), strict=True))

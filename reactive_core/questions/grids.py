@@ -17,8 +17,8 @@ from reactive_core.opponents import DistributionLike
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.pairs import pair_metrics
 from reactive_core.results import Means
+from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import StrategyLike, as_strategy
-from reactive_core.strategies.roster import Roster
 
 MAX_RESOLUTION = 1001
 
@@ -39,10 +39,10 @@ def checked_resolution(resolution: int, least: int) -> int:
     return resolution
 
 
-def _square(p0: float, resolution: int) -> tuple[Floats, Roster]:
+def _square(p0: float, resolution: int) -> tuple[Floats, StrategyArray]:
     resolution = checked_resolution(resolution, least=2)
     axis = np.arange(resolution) / (resolution - 1)
-    return axis, Roster.of_product(
+    return axis, StrategyArray.of_product(
         np.array([p0]), np.tile(axis, resolution), axis.repeat(resolution)
     )
 

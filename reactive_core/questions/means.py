@@ -14,9 +14,9 @@ from reactive_core.games import Payoffs
 from reactive_core.metrics import select
 from reactive_core.opponents import Distribution, DistributionLike, Population, as_distribution
 from reactive_core.results import Means
+from reactive_core.strategies.array import Strategies, StrategyArray, is_single
 from reactive_core.strategies.forms import StrategyLike, as_strategy, plain_triple
 from reactive_core.strategies.memory_one import Reactive
-from reactive_core.strategies.roster import Roster, Strategies, is_single
 
 
 def reactive_means(
@@ -58,7 +58,7 @@ def reactive_means(
         return Means(
             metrics=means, method="closed_form", error=error, game=game.kind, warnings=game.warnings
         )
-    roster, _ = Roster.of_argument(strategies, "strategy" if single else "strategies")
+    roster, _ = StrategyArray.of_argument(strategies, "strategy" if single else "strategies")
     result = average(
         roster, distribution, conditions, selection, executor=executor, progress=progress
     )
@@ -72,7 +72,7 @@ def reactive_means(
 
 
 def input_warnings(
-    conditions: Conditions, opponents: Distribution, roster: Roster | None = None
+    conditions: Conditions, opponents: Distribution, roster: StrategyArray | None = None
 ) -> tuple[str, ...]:
     notes = conditions.game.warnings + (roster.warnings("strategy") if roster else ())
     if isinstance(opponents, Population):

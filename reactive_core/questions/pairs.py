@@ -7,18 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core import blocks, checks
+from reactive_core import blocks, checks, costs
 from reactive_core.arrays import Floats, spans
 from reactive_core.conditions import Conditions
-from reactive_core.engine.course import Course
-from reactive_core.engine.matchup import least_cost
-from reactive_core.engine.pairing import play_pairs
+from reactive_core.engine.match import Match
+from reactive_core.engine.pairs import play_pairs
 from reactive_core.errors import TooLargeError, refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import SHARES, Selection, select
 from reactive_core.results import Result
+from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.forms import StrategyLike, as_strategy
-from reactive_core.strategies.roster import Roster, Strategies
 
 MAX_TRAJECTORY = 100_000
 _MOST_PAIRS = 100_000
@@ -39,11 +38,16 @@ class Stationary(Result):
     """The distribution in each of the first rounds."""
 
 
-def play_all(own: Roster, other: Roster, conditions: Conditions, selection: Selection) -> Floats:
+def play_all(
+    own: StrategyArray, other: StrategyArray, conditions: Conditions, selection: Selection
+) -> Floats:
     """The metrics of the i-th of `own` against the i-th of `other`, or against its only one."""
     count = len(other) if len(own) == 1 else len(own)
     states = max(min((g.wiring.states for g in r.groups), default=1) for r in (own, other))
-    cost, values = least_cost(states, conditions), np.empty((len(selection.names), count))
+    cost, values = (
+        costs.least_for_pair(states, conditions.rounds),
+        np.empty((len(selection.names), count)),
+    )
 
     def play(span: slice) -> None:
         pairs = np.arange(span.start, span.stop)
@@ -74,8 +78,8 @@ def pair_metrics(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     selection = select(metrics, conditions.game)
-    own, one = Roster.of_argument(strategies, "strategies")
-    other, one_other = Roster.of_argument(opponents, "opponents")
+    own, one = StrategyArray.of_argument(strategies, "strategies")
+    other, one_other = StrategyArray.of_argument(opponents, "opponents")
     if len(own) != len(other) and 1 not in (len(own), len(other)):
         raise refuse(f"needs one opponent or {len(own)}, not {len(other)}", "opponents")
     return Result(
@@ -110,15 +114,15 @@ def stationary(
             detail = f"trajectory is past the limit max_trajectory, {MAX_TRAJECTORY}"
             raise TooLargeError("max_trajectory", detail)
     with within("strategy"):
-        own = Roster.of([as_strategy(strategy)])
+        own = StrategyArray.of([as_strategy(strategy)])
     with within("opponent"):
-        other = Roster.of([as_strategy(opponent)])
+        other = StrategyArray.of([as_strategy(opponent)])
     notes = conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent")
 
-    course = Course(own.groups[0], other.groups[0], conditions)
+    match = Match(own.groups[0], other.groups[0], conditions)
     computed = [*SHARES, *names]
     try:
-        unique = course.has_one_long_run()
+        unique = match.has_one_long_run()
     except TooLargeError as error:
         if conditions.rounds is None or error.limit != "max_joint_states":
             raise
@@ -135,6 +139,6 @@ def stationary(
         warnings=notes,
         distribution=np.array([values[name] for name in SHARES]),
         unique=unique,
-        transition_matrix=course.transition_matrix(),
-        trajectory=None if trajectory is None else course.trajectory(trajectory),
+        transition_matrix=match.transition_matrix(),
+        trajectory=None if trajectory is None else match.trajectory(trajectory),
     )

@@ -29,7 +29,7 @@ from reactive_core.opponents import (
 from reactive_core.questions.grids import checked_resolution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Method
-from reactive_core.strategies.roster import Roster
+from reactive_core.strategies.array import StrategyArray
 
 _FULL_PRECISION = 1e-12
 _LEVELS_FOR_CLOSED_FORMS, _LEVELS = range(5, 12), range(2, 8)
@@ -84,7 +84,7 @@ def statistics(
     selection = select(metrics, conditions.game)
     against, over = as_distribution(opponents, "opponents"), as_distribution(players, "players")
 
-    def moments(roster: Roster, weights: Floats) -> _Moments:
+    def moments(roster: StrategyArray, weights: Floats) -> _Moments:
         return _moments(average(roster, against, conditions, selection), weights)
 
     if isinstance(over, Continuous):
@@ -154,7 +154,7 @@ def _midpoints(players: Continuous, resolution: int) -> tuple[Floats, Floats, Fl
 def _over_square(
     players: Continuous,
     resolution: int | None,
-    moments: Callable[[Roster, Floats], _Moments],
+    moments: Callable[[StrategyArray, Floats], _Moments],
     opponents: Distribution,
     conditions: Conditions,
     names: tuple[str, ...],
@@ -178,7 +178,7 @@ def _over_square(
         opening = quadrature.gauss(fixed_openings or quadrature.side(level) // 3)
         before = work.spent()
         result = moments(
-            Roster.of_product(opening.points[0], p_c, p_d),
+            StrategyArray.of_product(opening.points[0], p_c, p_d),
             np.outer(opening.weights, weights).ravel(),
         )
         if midpoints and fixed_openings:

@@ -1,1 +1,1 @@
-"""The kinds of strategy. Each checks its own numbers and compiles to one `Automaton`."""
+"""The kinds of strategy. Each checks its own numbers and compiles to one `MooreMachine`."""

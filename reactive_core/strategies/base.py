@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from reactive_core import checks
 from reactive_core.errors import refuse
-from reactive_core.strategies.automaton import Automaton
+from reactive_core.strategies.moore import MooreMachine
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,10 @@ class Strategy(ABC):
         """The fields as plain, immutable values. Raises `InputError` for what is wrong."""
 
     @abstractmethod
-    def _compile(self) -> Automaton: ...
+    def _compile(self) -> MooreMachine: ...
 
     @cached_property
-    def _automaton(self) -> Automaton:
+    def _automaton(self) -> MooreMachine:
         return self._compile()
 
     @property

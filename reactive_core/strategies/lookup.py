@@ -11,8 +11,8 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.errors import Faults, TooLargeError, refuse
-from reactive_core.strategies.automaton import Automaton, Wiring
 from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.moore import MooreMachine, Wiring
 
 MAX_DEPTH = 12
 """The most that the three depths may add up to."""
@@ -112,14 +112,14 @@ class Lookup(Strategy):
         faults.check()
         return {"initial_tables": tuple(checked)}
 
-    def _compile(self) -> Automaton:
+    def _compile(self) -> MooreMachine:
         depths = self.own_depth, self.opponent_depth, self.opening_depth
         opening = self.initial_tables or [
             [float(move == "C")] * 2 ** sum(bits)
             for move, bits in zip(self.initial_moves or "", _widths(depths, False), strict=False)
         ]
         wiring = lookup_wiring(depths, bool(self.initial_tables))
-        return Automaton(wiring, np.concatenate([*opening, self.table])[:, None])
+        return MooreMachine(wiring, np.concatenate([*opening, self.table])[:, None])
 
 
 def _table(values: Sequence[float], entries: int, what: str) -> tuple[float, ...]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.errors import Faults, TooLargeError, refuse
-from reactive_core.strategies.automaton import Automaton, Wiring
 from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.moore import MooreMachine, Wiring
 
 MAX_STATES = 1024
 _ROUNDING = 5e-5 + 1e-12
@@ -94,14 +94,14 @@ class FSM(Strategy):
         faults.check()
         return {"p0": p0, "initial_state": initial_state, "transitions": tuple(rows)}
 
-    def _compile(self) -> Automaton:
+    def _compile(self) -> MooreMachine:
         rows = {row[:2]: row[2:] for row in map(_transition, self.transitions)}
         # A state of the automaton is a state of the machine with the move made on entering it.
         index = {entered: i + 1 for i, entered in enumerate(dict.fromkeys(rows.values()))}
         labels = [self.initial_state, *(state for state, _ in index)]
         successors = np.array([[index[rows[state, move]] for move in "CDCD"] for state in labels])
         cooperate = np.array([self.p0, *(move == "C" for _, move in index)])
-        return Automaton(Wiring.deterministic(successors), cooperate[:, None])
+        return MooreMachine(Wiring.deterministic(successors), cooperate[:, None])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,7 +149,7 @@ class HMM(Strategy):
             return ()
         return (f"rows of the HMM missed a sum of 1 by up to {miss:.2g} and were normalised",)
 
-    def _compile(self) -> Automaton:
+    def _compile(self) -> MooreMachine:
         matrices = np.array([self.after_c, self.after_d])
         matrices /= matrices.sum(axis=2, keepdims=True)
         hidden = [self.initial_state, *range(len(self.cooperate))]
@@ -158,7 +158,7 @@ class HMM(Strategy):
         wiring = Wiring(
             np.searchsorted(row, np.arange(len(rows) + 1)), target + 1, rows[row, target]
         )
-        return Automaton(wiring, np.array([self.p0, *self.cooperate])[:, None])
+        return MooreMachine(wiring, np.array([self.p0, *self.cooperate])[:, None])
 
 
 def _stochastic_rows(rows: Any, states: int) -> tuple[tuple[float, ...], ...]:

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.strategies.automaton import Automaton
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.lookup import lookup_wiring
+from reactive_core.strategies.moore import MooreMachine
 
 REACTIVE_WIRING = lookup_wiring((0, 1, 0), False)
 """States: the opening, after the opponent's C, after its D."""
@@ -32,8 +32,8 @@ class Reactive(Strategy):
     def _checked(self) -> dict[str, Any]:
         return {key: checks.probability(getattr(self, key), key) for key in ("p0", "p_c", "p_d")}
 
-    def _compile(self) -> Automaton:
-        return Automaton(REACTIVE_WIRING, np.array([[self.p0], [self.p_c], [self.p_d]]))
+    def _compile(self) -> MooreMachine:
+        return MooreMachine(REACTIVE_WIRING, np.array([[self.p0], [self.p_c], [self.p_d]]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,5 +48,5 @@ class MemoryOne(Strategy):
         p = checks.probabilities(self.p, "p", shape=(4,))
         return {"p0": checks.probability(self.p0, "p0"), "p": tuple(p.tolist())}
 
-    def _compile(self) -> Automaton:
-        return Automaton(MEMORY_ONE_WIRING, np.array([self.p0, *self.p])[:, None])
+    def _compile(self) -> MooreMachine:
+        return MooreMachine(MEMORY_ONE_WIRING, np.array([self.p0, *self.p])[:, None])

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from reactive_core import checks
 from reactive_core.errors import refuse
+from reactive_core.strategies.array import MemoryOneBatch
 from reactive_core.strategies.memory_one import MemoryOne
-from reactive_core.strategies.roster import MemoryOneBatch
 
 _OWN_ORDER = "start", "cc", "cd", "dc", "dd"
 ORDERS = {

@@ -23,8 +23,8 @@ from reactive_core.errors import within
 from reactive_core.games import Payoffs
 from reactive_core.logs.matches import checked_matches
 from reactive_core.opponents import DistributionLike, spelt_out
+from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
-from reactive_core.strategies.roster import Strategies
 from service.client.errors import InputError, ServiceError, TooLargeError
 from service.encoding import pointer
 from service.schemas import responses

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 import reactive_core as rc
 from reactive_core import checks
 from reactive_core.errors import Fault, Faults, InputError, refuse
-from reactive_core.strategies.roster import Roster
+from reactive_core.strategies.array import StrategyArray
 from service.encoding import Document
 from service.files import frames, headed, layouts
 from service.files.layouts import Order
@@ -56,7 +56,7 @@ def _schema() -> TypeAdapter[Any]:
 def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
     try:
         checked = plain(parse(_schema(), forms))
-        Roster.of(checked)
+        StrategyArray.of(checked)
     except InputError as error:
         faults = Faults()
         for (i, *path), detail in error.faults:

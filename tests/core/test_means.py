@@ -13,7 +13,7 @@ from reactive_core.averaging.integrated import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.metrics import DEFAULT_METRICS, select
 from reactive_core.opponents import as_distribution
-from reactive_core.strategies.roster import Roster
+from reactive_core.strategies.array import StrategyArray
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.generators import HORIZONS, KINDS
@@ -50,7 +50,7 @@ def test_error_is_honest_against_a_finer_rule(seed):
     conditions = Conditions(**horizon)
     selection = select(None, conditions.game)
     fine = average(
-        Roster.of([strategy]),
+        StrategyArray.of([strategy]),
         as_distribution(opponents, ""),
         conditions,
         selection,

@@ -12,7 +12,7 @@ from reactive_core.black_box import axelrod_bridge, matches
 from reactive_core.black_box.policies import BlackBox
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse, within
-from reactive_core.strategies.roster import Roster, is_single
+from reactive_core.strategies.array import StrategyArray, is_single
 
 
 class Entrants:
@@ -25,7 +25,7 @@ class Entrants:
                 strategies = [
                     self._exact(i, entry, conditions) for i, entry in enumerate(strategies)
                 ]
-            self.everyone = Roster.of(strategies)
+            self.everyone = StrategyArray.of(strategies)
             """A black box has a stand-in here, so that errors and names keep their indices."""
         self.count = len(self.everyone)
         if self.count < 2:

@@ -22,8 +22,8 @@ from reactive_core.questions.means import input_warnings
 from reactive_core.questions.sampled import DEFAULT_SAMPLES, average_sampled, bias_warning
 from reactive_core.questions.tournament import schedule
 from reactive_core.questions.tournament.entrants import Entrants
-from reactive_core.questions.tournament.ledger import Ledger
-from reactive_core.strategies.roster import Strategies
+from reactive_core.questions.tournament.scoreboard import Scoreboard
+from reactive_core.strategies.array import Strategies
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,13 +101,13 @@ def tournament(
     work.expect(pairs_cost + means_cost)
     exact_share = len(exact) / (len(exact) + 10 * len(boxes))
     pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
-    ledger = Ledger(count, conditions.game, network is not None, matrices)
+    scoreboard = Scoreboard(count, conditions.game, network is not None, matrices)
     on_pairs = blocks.stage(progress, 0, pairs_share)
     for members, (pairs, shares) in blocks.run(
         schedule.play_block, tasks, pairs_cost, executor, on_pairs
     ):
         first, second = entrants.exact[members][schedule.listed(pairs)]
-        ledger.enter(first, second, shares)
+        scoreboard.enter(first, second, shares)
 
     means = Averages.empty(selection, count)
     if reactive_means:
@@ -121,11 +121,11 @@ def tournament(
         for i, box in boxes.items():
             part = average_sampled(box, distribution, conditions, selection, DEFAULT_SAMPLES, seed)
             means.absorb(slice(i, i + 1), part)
-    score_error = _play_boxes(entrants, network, conditions, repetitions, seed, ledger)
+    score_error = _play_boxes(entrants, network, conditions, repetitions, seed, scoreboard)
     if progress:
         progress(1.0)
 
-    ratings, notes = ledger.ratings()
+    ratings, notes = scoreboard.ratings()
     notes = (
         input_warnings(conditions, distribution, entrants.everyone)
         + notes
@@ -150,11 +150,11 @@ def tournament(
             )
             for i, row in enumerate(rows)
         ),
-        scores=ledger.scores,
-        cooperation=ledger.cooperation if matrices else None,
+        scores=scoreboard.scores,
+        cooperation=scoreboard.cooperation if matrices else None,
         sampled=None
-        if ledger.scores is None
-        else (is_box[:, None] | is_box) & ~np.isnan(ledger.scores),
+        if scoreboard.scores is None
+        else (is_box[:, None] | is_box) & ~np.isnan(scoreboard.scores),
         error=means.errors(selection) if reactive_means else {},
         game=conditions.game.kind,
         warnings=notes,
@@ -167,15 +167,15 @@ def _play_boxes(
     conditions: Conditions,
     repetitions: int,
     seed: int,
-    ledger: Ledger,
+    scoreboard: Scoreboard,
 ) -> Floats:
     """Enter the sampled matches, and return the standard error of each player's score."""
     variance, game = np.zeros(entrants.count), conditions.game.standardized
     for i, others, shares in entrants.sampled_matches(edges, conditions, repetitions, seed):
-        ledger.enter(np.full(len(others), i), others, shares.mean(axis=2))
+        scoreboard.enter(np.full(len(others), i), others, shares.mean(axis=2))
         own, theirs = standard_error(np.tensordot([game, game.mirrored], shares, 1)) ** 2 * (
             others != i
         )
         variance[i] += own.sum()
         variance[others] += theirs
-    return np.sqrt(variance) / ledger.opponents * 2 * conditions.game.half_range
+    return np.sqrt(variance) / scoreboard.opponents * 2 * conditions.game.half_range

@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core import checks
+from reactive_core import checks, costs
 from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.blocks import BLOCK_COST, Block
 from reactive_core.conditions import Conditions
-from reactive_core.engine.matchup import least_cost
-from reactive_core.engine.pairing import play_pairs
+from reactive_core.engine.pairs import play_pairs
 from reactive_core.errors import Faults, refuse
 from reactive_core.metrics import SHARES
-from reactive_core.strategies.roster import Roster
+from reactive_core.strategies.array import StrategyArray
 
 _MOST_PAIRS = 250_000
 
@@ -52,12 +51,14 @@ class Tile(NamedTuple):
 
 
 def exact_blocks(
-    roster: Roster, edges: Ints | None, conditions: Conditions
+    roster: StrategyArray, edges: Ints | None, conditions: Conditions
 ) -> tuple[Iterator[Block], float]:
     """Blocks for `play_block`, whose place is their members, and the guess at their total cost."""
-    costs = np.array([least_cost(g.wiring.states, conditions) for g in roster.groups])
+    by_group = np.array(
+        [costs.least_for_pair(g.wiring.states, conditions.rounds) for g in roster.groups]
+    )
     count = len(roster) * (len(roster) + 1) // 2 if edges is None else edges.shape[1]
-    cost = float(costs[roster.places[0]].mean()) if count else 1.0
+    cost = float(by_group[roster.places[0]].mean()) if count else 1.0
     size = min(BLOCK_COST / cost, _MOST_PAIRS)
     # In order of wiring, so that a block holds few kinds of pair and many pairs of each.
     group = roster.places[0]
@@ -87,7 +88,7 @@ def exact_blocks(
 
 
 def play_block(
-    roster: Roster, pairs: Tile | Ints, conditions: Conditions
+    roster: StrategyArray, pairs: Tile | Ints, conditions: Conditions
 ) -> tuple[Tile | Ints, Floats]:
     first, second = listed(pairs)
     return pairs, play_pairs(roster, first, roster, second, conditions, SHARES)

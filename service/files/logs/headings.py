@@ -46,7 +46,7 @@ _PLAIN_WORDS = (
     ("match", Rank.DOCUMENTED, "match|matchid|game|gameid|episode|interactionindex"),
     ("match", Rank.USUAL, f"(?:match|game|episode|supergame)(?:name|type|{_NUMBERED})"),
     ("match", Rank.LOOSE, f"(?:run|rep|repeat|repetition|replicate|replication|seed){_NUMBERED}"),
-    ("match", Rank.LOOSE, f"(?:session|sim|simulation|interaction|matchup|pair|dyad){_NUMBERED}"),
+    ("match", Rank.LOOSE, f"(?:session|sim|simulation|interaction|solver|pair|dyad){_NUMBERED}"),
     ("round", Rank.DOCUMENTED, "round|turn|step"),
     ("round", Rank.USUAL, f"(?:game|match|time)?(?:round|turn|step|period){_NUMBERED}"),
     ("round", Rank.USUAL, f"iter(?:ation)?{_NUMBERED}"),

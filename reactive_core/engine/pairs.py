@@ -1,4 +1,4 @@
-"""Play any list of pairs from two rosters, by sorting them into batches.
+"""Play any list of pairs of strategies, by sorting them into batches.
 
 Many pairs with the same two wirings become the columns of one chain. The small pairs that are left
 over become the parts of one large chain, so that none of them pays for numpy calls of its own.
@@ -11,17 +11,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from reactive_core.arrays import Floats, Ints
-from reactive_core.conditions import Conditions, both_moves
-from reactive_core.engine.joint import Side
-from reactive_core.engine.matchup import (
-    ONLY,
-    ChainMatchup,
-    Matchup,
-    ReactiveMatchup,
-    moves_of,
-    side_of,
-)
-from reactive_core.strategies.roster import Group, Roster
+from reactive_core.conditions import Conditions
+from reactive_core.engine.search import ONLY, PlayerGraph
+from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver
+from reactive_core.strategies.array import Group, StrategyArray
 
 _FEWEST_COLUMNS = 24
 _MOST_ARCS_OF_A_PART = 100_000
@@ -29,14 +22,14 @@ _MOST_ARCS_OF_A_UNION = 1_500_000
 
 
 def play_pairs(
-    own: Roster,
+    own: StrategyArray,
     own_member: Ints,
-    other: Roster,
+    other: StrategyArray,
     other_member: Ints,
     conditions: Conditions,
     wanted: Sequence[str],
 ) -> Floats:
-    """The measures (wanted, pairs) of `own_member[i]` against `other_member[i]`."""
+    """(measure, i): the measures of `own_member[i]` against `other_member[i]`."""
     values = np.empty((len(wanted), len(own_member)))
     own_group, own_column = own.places[:, own_member]
     other_group, other_column = other.places[:, other_member]
@@ -44,6 +37,7 @@ def play_pairs(
         np.array([len(g.wiring.target) for g in r.groups]) for r in (own, other)
     )
     arcs = own_arcs[own_group] * other_arcs[other_group] // 4
+    # A bucket holds the pairs with the same two wirings.
     bucket = own_group * len(other.groups) + other_group
     order = np.argsort(bucket, kind="stable")
     bounds = np.flatnonzero(np.diff(bucket[order], prepend=-1, append=-1))
@@ -60,19 +54,20 @@ def play_pairs(
             conditions,
             wanted,
         )
+    # The others are played side by side, in one column.
     for pairs in _unions(order[np.repeat(~alone, np.diff(bounds))], arcs):
-        own_side, own_moves = _laid_out(own, own_member[pairs], conditions)
-        other_side, other_moves = _laid_out(other, other_member[pairs], conditions)
-        matchup = ChainMatchup(own_side, other_side, conditions, wanted)
-        values[:, pairs] = matchup.play(own_moves, ONLY, other_moves, ONLY)[..., 0]
+        own_graph, own_moves = _laid_out(own, own_member[pairs], conditions)
+        other_graph, other_moves = _laid_out(other, other_member[pairs], conditions)
+        solver = ChainSolver(own_graph, other_graph, conditions, wanted)
+        values[:, pairs] = solver.play(own_moves, ONLY, other_moves, ONLY)[..., 0]
 
     # A reactive strategy reports its own numbers, also for a move that the opponent never makes.
     for g in np.flatnonzero(own_reactive & (not conditions.only_first_round)).tolist():
         pairs = np.flatnonzero(own_group == g)
         for name, state in ("p_c", 1), ("p_d", 2):
             if name in wanted:
-                moves = both_moves(own.groups[g].cooperate[state, own_column[pairs]])
-                values[wanted.index(name), pairs] = conditions.as_played(moves)[0]
+                intended = own.groups[g].cooperate[state, own_column[pairs]]
+                values[wanted.index(name), pairs] = conditions.moves(intended)[0]
     return values
 
 
@@ -91,14 +86,14 @@ def _play_columns(
     conditions: Conditions,
     wanted: Sequence[str],
 ) -> Floats:
-    own_moves, other_moves = moves_of(own, conditions), moves_of(other, conditions)
-    matchup: Matchup
+    own_moves, other_moves = conditions.moves(own.cooperate), conditions.moves(other.cooperate)
+    solver: Solver
     if own.reactive and other.reactive:
-        matchup = ReactiveMatchup(conditions, wanted)
+        solver = ReactiveSolver(conditions, wanted)
     else:
-        sides = side_of(own.wiring, own_moves), side_of(other.wiring, other_moves)
-        matchup = ChainMatchup(*sides, conditions, wanted)
-    return matchup.play(own_moves, own_column, other_moves, other_column)[:, 0]
+        graphs = PlayerGraph.of(own.wiring, own_moves), PlayerGraph.of(other.wiring, other_moves)
+        solver = ChainSolver(*graphs, conditions, wanted)
+    return solver.play(own_moves, own_column, other_moves, other_column)[:, 0]
 
 
 def _unions(pairs: Ints, arcs: Ints) -> Iterator[Ints]:
@@ -107,7 +102,9 @@ def _unions(pairs: Ints, arcs: Ints) -> Iterator[Ints]:
         yield from np.split(pairs, np.flatnonzero(np.diff(union)) + 1)
 
 
-def _laid_out(roster: Roster, members: Ints, conditions: Conditions) -> tuple[Side, Floats]:
+def _laid_out(
+    roster: StrategyArray, members: Ints, conditions: Conditions
+) -> tuple[PlayerGraph, Floats]:
     wiring, cooperate, starts = roster.laid_out(members)
-    moves = conditions.as_played(both_moves(cooperate[:, None]))
-    return side_of(wiring, moves, starts), moves
+    moves = conditions.moves(cooperate[:, None])
+    return PlayerGraph.of(wiring, moves, starts), moves

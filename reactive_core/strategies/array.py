@@ -13,10 +13,10 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import Faults, InputError, refuse, within
-from reactive_core.strategies.automaton import Wiring
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
 from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING, Reactive
+from reactive_core.strategies.moore import Wiring
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class MemoryOneBatch:
         return len(self.vectors)
 
 
-Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | Roster"
+Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | StrategyArray"
 
 
 class Group(NamedTuple):
@@ -51,7 +51,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class StrategyArray:
     groups: Sequence[Group]
     names: Mapping[int, str]
     notes: Mapping[int, tuple[str, ...]]
@@ -61,23 +61,23 @@ class Roster:
         return sum(len(group.members) for group in self.groups)
 
     @classmethod
-    def stacked(cls, wiring: Wiring, cooperate: Floats, *, reactive: bool = False) -> Roster:
+    def stacked(cls, wiring: Wiring, cooperate: Floats, *, reactive: bool = False) -> StrategyArray:
         return cls([Group(np.arange(cooperate.shape[1]), wiring, cooperate, reactive)], {}, {})
 
     @classmethod
-    def of_triples(cls, p0_pc_pd: Floats) -> Roster:
+    def of_triples(cls, p0_pc_pd: Floats) -> StrategyArray:
         return cls.stacked(REACTIVE_WIRING, p0_pc_pd, reactive=True)
 
     @classmethod
-    def of_product(cls, openings: Floats, p_c: Floats, p_d: Floats) -> Roster:
+    def of_product(cls, openings: Floats, p_c: Floats, p_d: Floats) -> StrategyArray:
         """Every (p_c, p_d) with the first opening, then with the second, and so on."""
         return cls.of_triples(
             np.stack(np.broadcast_arrays(openings[:, None], p_c, p_d)).reshape(3, -1)
         )
 
     @classmethod
-    def of(cls, strategies: Strategies) -> Roster:
-        if isinstance(strategies, Roster):
+    def of(cls, strategies: Strategies) -> StrategyArray:
+        if isinstance(strategies, StrategyArray):
             return strategies
         if isinstance(strategies, MemoryOneBatch):
             return cls.stacked(MEMORY_ONE_WIRING, strategies.vectors.T)
@@ -92,7 +92,7 @@ class Roster:
         return cls._of_list(list(strategies))
 
     @classmethod
-    def _of_list(cls, forms: list[Any]) -> Roster:
+    def _of_list(cls, forms: list[Any]) -> StrategyArray:
         places, triples = _sound_triples(forms)
         others, faults = {}, Faults()
         for i in np.delete(np.arange(len(forms)), places).tolist():
@@ -123,7 +123,7 @@ class Roster:
         return cls(groups, names, {i: notes for i, s in others.items() if (notes := s._warnings)})
 
     @classmethod
-    def of_argument(cls, strategies: Any, argument: str) -> tuple[Roster, bool]:
+    def of_argument(cls, strategies: Any, argument: str) -> tuple[StrategyArray, bool]:
         """Read one strategy or many, and say whether it was one."""
         single = is_single(strategies)
         with within(argument):
@@ -138,14 +138,14 @@ class Roster:
             places[1, group.members] = np.arange(len(group.members))
         return places
 
-    def subset(self, members: Ints) -> Roster:
+    def subset(self, members: Ints) -> StrategyArray:
         """Those members, numbered anew, without names or notes."""
         group, column = self.places[:, members]
         groups = []
         for g in np.unique(group):
             chosen = np.flatnonzero(group == g)
             groups.append(self.groups[g].subset(column[chosen])._replace(members=chosen))
-        return Roster(groups, {}, {})
+        return StrategyArray(groups, {}, {})
 
     def laid_out(self, members: Ints) -> tuple[Wiring, Floats, Ints]:
         """Those members as one automaton: its wiring, its chances of C, and each one's start."""
@@ -183,4 +183,4 @@ def is_single(strategies: Any) -> bool:
     if hasattr(strategies, "__array__"):
         array = np.asarray(strategies)
         return array.ndim == 0 or (array.ndim == 1 and array.dtype.kind in "biuf")
-    return not isinstance(strategies, Iterable | MemoryOneBatch | Roster)
+    return not isinstance(strategies, Iterable | MemoryOneBatch | StrategyArray)

@@ -11,10 +11,10 @@ from reactive_core.arrays import Floats, Ints
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import select
 from reactive_core.numerics.eigen import NoRatingError, dominant_vector
-from reactive_core.strategies.automaton import MIRROR
+from reactive_core.strategies.moore import MIRROR
 
 
-class Ledger:
+class Scoreboard:
     """Keeps one matrix for a round robin and none for a network, unless `matrices` are wanted."""
 
     def __init__(self, players: int, game: Game, network: bool, matrices: bool) -> None:

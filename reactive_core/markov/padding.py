@@ -1,4 +1,4 @@
-"""Lay the parts of a sparse graph out as batches of dense matrices."""
+"""Lay the parts of a sparse graph out as dense matrices, padded to a few common sizes."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from reactive_core.arrays import Ints, fan_out, spans
 _MOST_ENTRIES = 2_000_000
 
 
-class Block(NamedTuple):
+class DenseBlock(NamedTuple):
     """Some `parts` of about equal size, each padded to `size` states that nothing reaches."""
 
     size: int
@@ -25,7 +25,7 @@ class Block(NamedTuple):
     """For each of `edges`, its row, its column and the position of its part."""
 
 
-def dense_blocks(part: Ints, states: Ints, source: Ints, target: Ints) -> Iterator[Block]:
+def dense_blocks(part: Ints, states: Ints, source: Ints, target: Ints) -> Iterator[DenseBlock]:
     """Blocks that cover `states`, which are in order of `part`, and the edges between them."""
     parts, sizes = np.unique(part[states], return_counts=True)
     row = np.zeros(len(part), dtype=np.intp)
@@ -40,7 +40,7 @@ def dense_blocks(part: Ints, states: Ints, source: Ints, target: Ints) -> Iterat
             position[members] = np.arange(len(members))
             inside = states[position[part[states]] >= 0]
             edges = np.flatnonzero(position[part[source]] >= 0)
-            yield Block(
+            yield DenseBlock(
                 size,
                 len(members),
                 inside,

@@ -1,16 +1,20 @@
-"""The form that every strategy compiles to: a stochastic Moore machine that starts in state 0."""
+"""The form that every strategy compiles to: a stochastic Moore machine that starts in state 0.
+
+A state has a chance to cooperate. The round's outcome, as played and own move first, then moves the
+machine to its next state, perhaps at random. Those moves are its wiring.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from reactive_core.arrays import Floats, Ints
+from reactive_core.arrays import Floats, Ints, Sparse
 
 MIRROR = np.array([0, 2, 1, 3])
 """The outcomes CC, CD, DC and DD as the other player sees them."""
@@ -21,12 +25,15 @@ class Wiring:
     """Where each state leads after each outcome, as CSR rows numbered 4 * state + outcome."""
 
     bounds: Ints
+    """(4 * state + 1,): row r has the arcs from `bounds[r]` up to `bounds[r + 1]`."""
     target: Ints
+    """(arc,): the next state."""
     weight: Floats
+    """(arc,): its chance."""
 
     @classmethod
     def deterministic(cls, successors: Ints) -> Wiring:
-        """From a (states, 4) table of next states."""
+        """From the next states, (state, outcome)."""
         return cls(np.arange(successors.size + 1), successors.ravel(), np.ones(successors.size))
 
     @classmethod
@@ -48,13 +55,13 @@ class Wiring:
         return len(self.target) / (4 * self.states)
 
     @cached_property
-    def matrix(self) -> Any:
+    def matrix(self) -> Sparse:
+        """(4 * state + outcome, next state)"""
         entries = self.weight, self.target, self.bounds
         return scipy.sparse.csr_array(entries, shape=(4 * self.states, self.states))
 
 
-class Automaton(NamedTuple):
-    """Strategies with one wiring: `cooperate[state, i]` is the chance that the i-th plays C."""
-
+class MooreMachine(NamedTuple):
     wiring: Wiring
     cooperate: Floats
+    """(state, 1): each state's chance of C, as the column that this strategy adds to a batch."""

@@ -1,0 +1,137 @@
+"""The cost model: about how many operations each stage of the work takes.
+
+An operation is meant to take a nanosecond on one core. The figures do three jobs: a `work.Budget`
+refuses a question by them, large jobs are cut into blocks by them, and where two methods give the
+same answer the cheaper is chosen by them. A wrong figure costs time or refuses too early; it can
+stop refinement sooner, which the result then says, but it makes no number wrong.
+
+The form of each formula counts array operations, and its constants are set against the clock.
+`make bench ARGS=costs` runs one job for each stage, and prints its nanoseconds for each operation
+charged. After a change to a stage, run that, and scale the stage's constants if the ratio has left
+the range in docs/performance.md.
+
+A `column` is one of the matches, or chains, that are solved side by side.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Demand(NamedTuple):
+    """What a stage needs for each column."""
+
+    operations: float
+    doubles: int
+    """Its working memory, from which follows how many columns are solved at a time."""
+
+
+# Building and planning. These are paid once for all columns.
+
+
+def search_level(arcs: int) -> float:
+    """One level of the breadth-first search for a pair's joint states."""
+    return 1e5 + 400 * arcs
+
+
+def elimination_plan(edges: int) -> float:
+    """One level of the plan for a sparse elimination."""
+    return 3e5 + 300 * edges
+
+
+# Solving chains, for each column.
+
+MOST_STATES_WITH_COLUMNS_INSIDE = 24
+"""Up to here numpy's own loops along the columns beat one BLAS call for each column."""
+
+WIDE_SLOWDOWN = 25
+"""An operation on wide numbers, in operations on doubles."""
+
+
+def dense_elimination(states: int) -> float:
+    if states <= MOST_STATES_WITH_COLUMNS_INSIDE:
+        return states**3 / 3 + 12 * states**2 + 20 * states
+    return states**3 / 50 + 14 * states**2
+
+
+def sparse_elimination(states: int, edges: int, detours: int, dense_rest: int) -> Demand:
+    """`edges` includes those that elimination adds. `dense_rest` is the entries left to the end.
+
+    The operations leave out the elimination of that rest.
+    """
+    return Demand(4 * detours + 15 * edges + 20 * states, dense_rest + 2 * edges + 8 * states)
+
+
+def product_elimination(states: int) -> Demand:
+    """Filling in the matrix of two machines side by side, and eliminating it."""
+    return Demand(dense_elimination(states) + 5 * states**2, states**2)
+
+
+def sparse_step(states: int, edges: int) -> Demand:
+    return Demand(2 * edges + states, 4 * edges)
+
+
+def product_step(states: int, dense_sides: list[int], sparse_fans: list[float]) -> Demand:
+    """One round of two machines, by the sides of dense matrices and the arcs a row of others."""
+    per_state = sum(side / 20 + 3 for side in dense_sides) + sum(fan + 3 for fan in sparse_fans)
+    return Demand(states * per_state, 16 * states)
+
+
+def doubling(states: int, steps: int) -> Demand:
+    """Squaring a dense matrix once for each binary digit of `steps`."""
+    product = min(0.6 * states**3, states**3 / 25 + 400)
+    return Demand((product + 2 * states**2) * steps.bit_length() + 3 * states**2, 2 * states**2)
+
+
+def doubling_is_cheaper(doubled: float, step: float, steps: int) -> bool:
+    # A step also costs some microseconds of calls, however small the chain.
+    return doubled < steps * step or (steps > 20_000 and doubled < steps * 1000)
+
+
+# Pairs, for each column.
+
+
+def reactive_pair(measures: int, starts: int, long_run: bool) -> Demand:
+    return Demand(starts * (30 + 8 * measures) * (1 if long_run else 2), 100 * starts)
+
+
+def measuring(states: int, measures: int, starts: int) -> Demand:
+    """From the weights of the joint states to the measures."""
+    return Demand((10.0 + 3 * measures * starts) * states, 40 * states)
+
+
+def least_for_pair(states: int, rounds: int | None) -> float:
+    """A low guess, before the chain is built, from the states of the pair's larger machine."""
+    if rounds is None or states <= 3:
+        return 30 * states
+    return 30 * states + min(3 * states * rounds, doubling(states, rounds).operations / 2)
+
+
+# Whole stages.
+
+
+def closed_form(strategies: int, metrics: int) -> float:
+    return (30 + 3 * metrics) * strategies
+
+
+def trajectory(step: float, rounds: int) -> float:
+    """One pair round by round, where `step` is the cost of its chain's step."""
+    return rounds * (3e4 + 4 * step)
+
+
+def dense_eigenvector(players: int) -> float:
+    return 5 * players**3
+
+
+def counting(rounds: int, depth: int) -> float:
+    """Counting a log's histories, and gathering the facts for the test of its memory."""
+    return (20.0 * (depth + 1) + 150) * rounds
+
+
+def dealing(histories: int, deals: int) -> float:
+    """The random deals of that test."""
+    return 1000.0 * histories * deals
+
+
+DRAWING = 3e8
+"""One figure by matplotlib."""

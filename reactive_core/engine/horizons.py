@@ -1,0 +1,109 @@
+"""The measures of a match over its horizon.
+
+With P the chain's matrix and x the distribution in round two, the weight of the joint states is
+
+    over n rounds       x (1 + P + ... + P^(n-2)) / n           and round one has 1 / n
+    with a discount d   x d (1 - d) (1 - d P)^-1                and round one has 1 - d
+    in the long run     the Cesàro limit of x P^t               and round one has none
+
+A reply is a move together with the outcome before it. The last of n rounds has no reply, so replies
+are averaged over n - 1 rounds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from reactive_core.arrays import Floats, Ints
+from reactive_core.conditions import Conditions
+from reactive_core.engine import measures, niceness
+from reactive_core.engine.joint import Chances, JointChain
+from reactive_core.engine.measures import Measured
+from reactive_core.engine.search import PlayerGraph
+from reactive_core.markov.wide import Guard, Numbers, apply
+from reactive_core.strategies.moore import MIRROR
+
+
+def finite(
+    joint: JointChain, chances: Chances[Floats], conditions: Conditions, wanted: Collection[str]
+) -> Measured:
+    """Under `rounds` or `discount`, every measure but niceness, which has no horizon."""
+    if conditions.only_first_round:
+        return measures.of_shares(chances.first, conditions.game, wanted)
+    draws, start = joint.draws(chances), joint.enter(chances.first)
+    if (rounds := conditions.rounds) is not None:
+        early, last = joint.chain.run(draws, start, rounds - 2)
+        shares = (chances.first + joint.total(draws, early + last)) / rounds
+        first, weights = chances.first / (rounds - 1), early / (rounds - 1)
+    else:
+        discount = conditions.discount or 0.0
+        # No pivot is below 1 - discount, so what underflows is negligible and needs no guard.
+        settled = joint.chain.settle(discount * draws, 1 - discount, start, Guard(start.shape[2]))
+        first = (1 - discount) * chances.first
+        weights = discount * (1 - discount) * settled[:, : start.shape[1]]
+        shares = first + joint.total(draws, weights)
+    replies = _of_replies(joint, chances, draws, weights, first, wanted)
+    return measures.of_shares(shares, conditions.game, wanted) | replies
+
+
+def needs_long_run(joint: JointChain, conditions: Conditions) -> bool:
+    """Whether `infinite` solves the whole chain."""
+    return conditions.long_run or joint.after_cc[1] is not None
+
+
+def infinite(
+    joint: JointChain,
+    chances: Chances[Numbers],
+    guard: Guard,
+    conditions: Conditions,
+    wanted: Collection[str],
+) -> Measured:
+    """Niceness, and the other measures too if the horizon is the long run."""
+    draws = joint.draws(chances)
+    run = joint.long_run(chances.first, draws, guard) if needs_long_run(joint, conditions) else None
+    measured: Measured = {}
+    if run and conditions.long_run:
+        measured |= measures.of_shares(joint.total(draws, run.shares), conditions.game, wanted)
+        measured |= _of_replies(joint, chances, draws, run.shares, None, wanted)
+    if not measures.OF_NICENESS.isdisjoint(wanted):
+        endings = niceness.endings(joint, chances.first, draws, run, guard)
+        measured |= measures.of_first_defections(endings)
+    return measured
+
+
+def _of_replies(
+    joint: JointChain,
+    chances: Chances[Numbers],
+    draws: Numbers,
+    weights: Numbers,
+    first: Numbers | None,
+    wanted: Collection[str],
+) -> Measured:
+    """The measures of both players' replies, from the weight of each round that is replied to.
+
+    draws:   (outcome, joint, column)
+    weights: (joint, start, column), for the rounds from the second on
+    first:   (outcome, pair, start, column), for round one if it has a weight
+    """
+
+    def replies(player: PlayerGraph, state: Ints, moves: Numbers, as_seen: Ints) -> Numbers:
+        """(move, outcome as this player sees it, pair, start, column)"""
+        # (move, 4 * state + outcome, column): its next move after that outcome in that state.
+        following = apply(player.wiring.matrix, moves.transpose(1, 0, 2)).transpose(1, 0, 2)
+        per_state = following[:, 4 * state + as_seen[:, None]] * draws
+        sums = joint.total(per_state.reshape(8, *draws.shape[1:]), weights)
+        sums = sums.reshape(2, 4, *sums.shape[1:])
+        if first is not None:
+            sums = sums + following[:, 4 * player.start + as_seen[:, None], None] * first
+        return sums[:, as_seen]
+
+    measured: Measured = {}
+    if not measures.OF_REPLIES.isdisjoint(wanted):
+        own = replies(joint.own, joint.own_state, chances.own, np.arange(4))
+        measured = measures.of_replies(own, wanted)
+    if "opponent_reciprocity" in wanted:
+        other = replies(joint.other, joint.other_state, chances.other, MIRROR)
+        measured |= measures.of_opponent_replies(other)
+    return measured

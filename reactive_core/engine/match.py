@@ -1,0 +1,68 @@
+"""One pair's match: round by round, and after each outcome that round one could have."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reactive_core import costs, work
+from reactive_core.arrays import Floats
+from reactive_core.conditions import Conditions
+from reactive_core.engine.joint import Chances, JointChain, guarded
+from reactive_core.engine.measures import Measured
+from reactive_core.engine.search import PlayerGraph
+from reactive_core.games import TIE
+from reactive_core.markov.wide import Guard, Numbers, apply, as_floats, independent
+from reactive_core.strategies.array import Group
+from reactive_core.strategies.moore import MIRROR
+
+
+class Match:
+    """Each group holds one strategy, so there is one pair, one start and one column."""
+
+    def __init__(self, own: Group, other: Group, conditions: Conditions) -> None:
+        moves = conditions.moves(own.cooperate), conditions.moves(other.cooperate)
+        graphs = PlayerGraph.of(own.wiring, moves[0]), PlayerGraph.of(other.wiring, moves[1])
+        self._joint = JointChain(*graphs, forced=np.ones(4, dtype=bool))
+        self._chances = Chances(*moves, independent(moves[0][:, :1, None], moves[1][:, :1, None]))
+
+    def has_one_long_run(self) -> bool:
+        joint = self._joint
+
+        def long_runs(chances: Chances[Numbers], guard: Guard) -> Measured:
+            draws = joint.draws(chances)
+            run = joint.long_run(chances.first, draws, guard)
+            return {"shares": as_floats(joint.total(draws, run.shares))}
+
+        cost = joint.chain.settle_demand().operations
+        work.spend(cost)
+        # Four starts, each sure of one first outcome.
+        forced = self._chances._replace(first=np.eye(4).reshape(4, 1, 4, 1))
+        return bool(np.ptp(guarded(long_runs, forced, cost)["shares"], axis=2).max() <= TIE)
+
+    def transition_matrix(self) -> Floats | None:
+        """(outcome, next outcome), if both players' next moves depend on the last outcome alone."""
+        # Each is (state, outcome, next move).
+        own, other = (
+            apply(graph.wiring.matrix, moves[:, :, 0].T).reshape(-1, 4, 2)
+            for graph, moves in zip(
+                (self._joint.own, self._joint.other), self._chances, strict=False
+            )
+        )
+        if (own != own[0]).any() or (other != other[0]).any():
+            return None
+        return np.ascontiguousarray(independent(own[0].T, other[0, MIRROR].T).T)
+
+    def trajectory(self, rounds: int) -> Floats:
+        """(round, outcome)"""
+        joint, first = self._joint, self._chances.first
+        work.spend(costs.trajectory(joint.chain.run_demand(1).operations, rounds))
+        draws, mass = joint.draws(self._chances)[:, :, None], joint.enter(first)
+        distributions = np.empty((rounds, 4))
+        distributions[:1] = first.ravel()
+        for row in distributions[1:]:
+            flow = draws * mass
+            row[:] = flow.sum(axis=(1, 2, 3))
+            # Normalising stops the drift of the total, and the floor keeps subnormals out.
+            mass = joint.chain.advance(flow) / row.sum()
+            mass *= mass > 1e-250
+        return distributions

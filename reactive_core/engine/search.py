@@ -1,0 +1,131 @@
+"""Find the joint states of two machines, and the arcs between them.
+
+From the joint state (a, b), outcome o leads to (a', b') with the product of the two machines' own
+chances for o, which the second machine sees mirrored. Only the states that play can reach are kept.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from reactive_core import costs, work
+from reactive_core.arrays import Bools, Floats, Ints, Sparse, fan_out
+from reactive_core.errors import TooLargeError
+from reactive_core.markov.chains import Chain, ProductChain, SparseChain
+from reactive_core.strategies.moore import MIRROR, Wiring
+
+MAX_ARCS = 3_000_000
+
+
+ONLY = np.zeros(1, dtype=np.intp)
+"""The index of the only column, or of the start state of a single machine."""
+
+_FINEST_ARC = np.finfo(float).tiny
+
+
+class PlayerGraph(NamedTuple):
+    """What the search needs of one player: where it can go, but not how likely that is."""
+
+    wiring: Wiring
+    start: Ints
+    """(pair,): its first state. For several pairs, the wiring holds their machines side by side."""
+    possible: Bools
+    """(move, state): whether any column plays that move there."""
+
+    @classmethod
+    def of(cls, wiring: Wiring, moves: Floats, start: Ints = ONLY) -> PlayerGraph:
+        """`moves` is (move, state, column)."""
+        return cls(wiring, start, np.asarray(moves.any(axis=2)))
+
+
+class JointStates(NamedTuple):
+    chain: Chain
+    own: Ints
+    other: Ints
+    """Both are (joint,): the state that each machine is in."""
+    entry: Sparse
+    """(joint, outcome * pairs + pair): where each outcome of round one leads."""
+
+
+def joint_states(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStates:
+    """The states that can be reached, also after the first outcomes marked in `forced`."""
+    fan = own.wiring.branching * other.wiring.branching
+    arcs = 4 * own.wiring.states * other.wiring.states * fan
+    # Machines that move at random among many states have too many arcs to list.
+    if len(own.start) == 1 and ((fan >= 16 and arcs > 200_000) or (fan > 2 and arcs > MAX_ARCS)):
+        return _product(own.wiring, other.wiring)
+    return _reachable(own, other, forced)
+
+
+def _product(own: Wiring, other: Wiring) -> JointStates:
+    """Every pair of states, with no search."""
+
+    def by_outcome(wiring: Wiring, order: Ints) -> tuple[Ints, list[Sparse], list[Sparse]]:
+        """The states after round one, the matrices among them, and the rows into them."""
+        later = np.unique(wiring.target)
+        matrices = [wiring.matrix[outcome::4][:, later] for outcome in order]
+        return later, [m[later] for m in matrices], [m[[0]] for m in matrices]
+
+    own_states, left, own_entry = by_outcome(own, np.arange(4))
+    other_states, right, other_entry = by_outcome(other, MIRROR)
+    rows = [scipy.sparse.kron(a, b) for a, b in zip(own_entry, other_entry, strict=True)]
+    return JointStates(
+        ProductChain(left, right),
+        own_states.repeat(len(other_states)),
+        np.tile(other_states, len(own_states)),
+        scipy.sparse.csr_array(scipy.sparse.vstack(rows).T),
+    )
+
+
+def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStates:
+    """Search breadth first. A state's code counts through pairs, own states and the other's."""
+    pairs = len(own.start)
+    shape = pairs, own.wiring.states, other.wiring.states
+    listed = 0
+
+    def arcs_from(codes: Ints, extra: Bools | bool) -> tuple[Ints, Ints, Ints, Floats]:
+        """The arcs out of these states: their outcomes, sources, targets and weights."""
+        nonlocal listed
+        pair, a, b = np.unravel_index(codes, shape)
+        can_happen = own.possible[:, None, a] & other.possible[None, :, b]
+        outcome, source = np.nonzero(can_happen.reshape(4, -1) | extra)
+        row, other_row = 4 * a[source] + outcome, 4 * b[source] + MIRROR[outcome]
+        first, other_first = own.wiring.bounds[row], other.wiring.bounds[other_row]
+        other_count = other.wiring.bounds[other_row + 1] - other_first
+        counts = (own.wiring.bounds[row + 1] - first) * other_count
+        listed += (total := int(counts.sum()))
+        if listed > MAX_ARCS:
+            raise TooLargeError(
+                "max_joint_states",
+                "a pair is past the limit max_joint_states: its joint states are linked in "
+                f"more than {MAX_ARCS} ways",
+            )
+        work.spend(costs.search_level(total))
+        arc, place = fan_out(counts)
+        i, j = np.divmod(place, other_count[arc])
+        i, j = i + first[arc], j + other_first[arc]
+        source = source[arc]
+        ends = pair[source], own.wiring.target[i], other.wiring.target[j]
+        target = np.ravel_multi_index(ends, shape)
+        # An arc that exists never rounds away.
+        weight = np.maximum(own.wiring.weight[i] * other.wiring.weight[j], _FINEST_ARC)
+        return outcome[arc], codes[source], target, weight
+
+    starts = np.ravel_multi_index((np.arange(pairs), own.start, other.start), shape)
+    levels = [arcs_from(starts, forced[:, None])]
+    seen: set[int] = set()
+    while fresh := set(levels[-1][2].tolist()) - seen:
+        seen |= fresh
+        levels.append(arcs_from(np.array(sorted(fresh)), False))
+
+    codes = np.sort(np.fromiter(seen, np.intp, len(seen)))
+    pair, own_state, other_state = np.unravel_index(codes, shape)
+    outcome, source, target, weight = levels[0]
+    places = codes.searchsorted(target), outcome * pairs + starts.searchsorted(source)
+    entry = scipy.sparse.csr_array((weight, places), shape=(len(codes), 4 * pairs))
+    outcome, source, target, weight = map(np.concatenate, zip(*levels[1:], strict=True))
+    arcs = outcome, codes.searchsorted(source), codes.searchsorted(target)
+    return JointStates(SparseChain(pair, 4, arcs, weight), own_state, other_state, entry)

@@ -1,0 +1,174 @@
+"""Play any number of columns on two fixed wirings, in blocks that fit the cache."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from reactive_core import costs, work
+from reactive_core.arrays import Floats, Ints, spans
+from reactive_core.conditions import Conditions
+from reactive_core.engine import horizons, measures
+from reactive_core.engine.joint import Chances, JointChain, guarded
+from reactive_core.engine.measures import Measured
+from reactive_core.engine.search import PlayerGraph
+from reactive_core.markov.wide import Guard, Numbers, independent
+from reactive_core.numerics.reactive_pairs import outcome_shares
+from reactive_core.strategies.moore import MIRROR
+
+_BLOCK_DOUBLES = 1_500_000
+_MOST_BLOCK_DOUBLES = 12_000_000
+_FEWEST_COLUMNS = 200
+"""With fewer, numpy's calls cost more than its loops. So large chains take larger blocks."""
+_FEWEST_DOUBLES_TO_KEEP = 100_000
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has seen an array this large freed, it keeps a block's memory for the next one.
+
+    Otherwise it returns every temporary to the system, and half the time goes into page faults.
+    The array is never touched, so it takes no real memory.
+    """
+    np.empty(30 << 20, dtype=np.uint8)
+
+
+class Solver(ABC):
+    demand: costs.Demand
+    spent = 0.0
+    """The operations so far. Columns that need wide numbers cost more than `demand` says."""
+    _pairs = 1
+
+    def __init__(self, conditions: Conditions, wanted: Sequence[str], starts: int | None) -> None:
+        """With `starts`, the opponent's p0 is not read, but averaged over from 0 to 1.
+
+        One start at p0 = 1/2 does that for linear measures. The others need two, at 1 and at 0.
+        """
+        self._conditions, self._wanted, self._starts = conditions, wanted, starts or 1
+        p0 = np.array([1.0, 0.0] if starts == 2 else [0.5])
+        self._openings = conditions.moves(p0)[:, None, :, None] if starts else None
+
+    @abstractmethod
+    def _measure(self, own: Floats, other: Floats) -> Measured:
+        """One block. Both players' moves are (move, state, column)."""
+
+    def play(self, own: Floats, own_column: Ints, other: Floats, other_column: Ints) -> Floats:
+        """Play `own_column[i]` against `other_column[i]`, as column i of the result.
+
+        own, other: (move, state, strategy)
+        returns:    (measure, pair, column), with NaN for what is undefined
+        """
+        columns, doubles = len(own_column), self.demand.doubles
+        self._spend(self.demand.operations * columns)
+        if columns * doubles > _FEWEST_DOUBLES_TO_KEEP:
+            _keep_freed_memory()
+        values = np.empty((len(self._wanted), self._pairs, columns))
+        block = max(_BLOCK_DOUBLES, min(_FEWEST_COLUMNS * doubles, _MOST_BLOCK_DOUBLES))
+        for span in spans(columns, block / doubles):
+            measured = self._measure(
+                own.take(own_column[span], 2), other.take(other_column[span], 2)
+            )
+            for row, name in zip(values, self._wanted, strict=True):
+                row[:, span] = measured.get(name, np.nan)
+        return values.clip(0, 1, out=values)
+
+    def _spend(self, operations: float) -> None:
+        work.spend(operations)
+        self.spent += operations
+
+    def _other_opening(self, moves: Floats) -> Floats:
+        """From the opponent's first moves (move, pair, column) to (move, pair, start, column)."""
+        return moves[:, :, None] if self._openings is None else self._openings
+
+
+class ReactiveSolver(Solver):
+    """Two reactive strategies, in closed form. `any_opening` averages over the opponent's p0."""
+
+    def __init__(
+        self, conditions: Conditions, wanted: Sequence[str], any_opening: bool = False
+    ) -> None:
+        # Of the ratios, none depends on the opening here.
+        starts = 2 if "win_rate" in wanted else 1
+        super().__init__(conditions, wanted, starts if any_opening else None)
+        self.demand = costs.reactive_pair(len(wanted), self._starts, conditions.long_run)
+
+    def _measure(self, own: Floats, other: Floats) -> Measured:
+        conditions, wanted = self._conditions, self._wanted
+        # For the opening, after C and after D, each (move, pair, start, column).
+        player = [own[:, state, None, None] for state in range(3)]
+        opponent = [
+            self._other_opening(other[:, :1]),
+            other[:, 1, None, None],
+            other[:, 2, None, None],
+        ]
+        shares = outcome_shares(player, opponent, conditions.rounds, conditions.discount)
+        measured = measures.of_shares(shares, conditions.game, wanted)
+        if not measures.OF_NICENESS.isdisjoint(wanted):
+            measured |= measures.of_first_defections(independent(player[1], opponent[1])[1:])
+        if conditions.only_first_round or set(wanted) <= measured.keys():
+            return measured
+        if conditions.rounds:
+            shares = outcome_shares(player, opponent, conditions.rounds - 1, None)
+        after = [1, 2, 1, 2]  # The state that each outcome leads to.
+        measured |= measures.of_replies(own[:, after, None, None] * shares, {"consistency"})
+        measured |= measures.of_opponent_replies(other[:, after, None, None] * shares[MIRROR])
+        return measured | {"p_c": own[0, 1], "p_d": own[0, 2]}
+
+
+class ChainSolver(Solver):
+    """Any machines, by the chain of their joint states. `any_opening` is as above."""
+
+    def __init__(
+        self,
+        own: PlayerGraph,
+        other: PlayerGraph,
+        conditions: Conditions,
+        wanted: Sequence[str],
+        any_opening: bool = False,
+    ) -> None:
+        starts = 1 if measures.NONLINEAR.isdisjoint(wanted) else 2
+        super().__init__(conditions, wanted, starts if any_opening else None)
+        self._niceness = not measures.OF_NICENESS.isdisjoint(wanted)
+        self._joint = JointChain(own, other, np.array([self._niceness, False, False, False]))
+        self._pairs = self._joint.pairs
+
+        measuring = costs.measuring(self._joint.size, len(wanted), self._starts)
+        infinite, finite = self._infinite_solves(), self._finite_solves()
+        self._infinite_cost = measuring.operations + sum(d.operations for d in infinite)
+        self.demand = costs.Demand(
+            self._infinite_cost + sum(d.operations for d in finite),
+            measuring.doubles + max((d.doubles for d in infinite + finite), default=0),
+        )
+
+    def _infinite_solves(self) -> list[costs.Demand]:
+        joint, conditions = self._joint, self._conditions
+        whole = conditions.long_run or (
+            self._niceness and horizons.needs_long_run(joint, conditions)
+        )
+        chains = joint.chain if whole else None, joint.after_cc[1] if self._niceness else None
+        return [chain.settle_demand() for chain in chains if chain]
+
+    def _finite_solves(self) -> list[costs.Demand]:
+        chain, conditions = self._joint.chain, self._conditions
+        if conditions.long_run or conditions.only_first_round:
+            return []
+        return [
+            chain.run_demand(conditions.rounds - 2) if conditions.rounds else chain.settle_demand()
+        ]
+
+    def _measure(self, own: Floats, other: Floats) -> Measured:
+        conditions, wanted, joint = self._conditions, self._wanted, self._joint
+        other_opening = self._other_opening(other[:, joint.other.start])
+        chances = Chances(own, other, independent(own[:, joint.own.start, None], other_opening))
+        measured = (
+            {} if conditions.long_run else horizons.finite(joint, chances, conditions, wanted)
+        )
+        if conditions.long_run or self._niceness:
+            measured |= guarded(self._infinite, chances, self._infinite_cost, self._spend)
+        return measured
+
+    def _infinite(self, chances: Chances[Numbers], guard: Guard) -> Measured:
+        return horizons.infinite(self._joint, chances, guard, self._conditions, self._wanted)
