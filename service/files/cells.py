@@ -101,7 +101,7 @@ def label(cell: str) -> str:
     """An identifier, which a spreadsheet may have turned from 1 into 1.0."""
     if cell.isascii() and not ("." in cell or "," in cell):
         return cell
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cell))
+    return re.sub(r"^(\d+)(?:\.|[.,]0+)$", r"\1", unicodedata.normalize("NFKC", cell))
 
 
 def key(cell: str) -> str:

@@ -27,12 +27,14 @@ def of_records(records: Sequence[Mapping[str, object]]) -> Frame:
 
 
 def of_columns(value: object) -> Frame | None:
-    """An object of lists, or what pandas' `to_json` writes by default or with orient="split"."""
+    """An object of lists, or what pandas' `to_json` writes by default, or as "split" or "table"."""
     if not isinstance(value, dict) or not value:
         return None
     columns = list(value.values())
     if value.keys() - {"index"} == {"columns", "data"}:
         return _of_split(value["columns"], value["data"], value.get("index"))
+    if value.keys() == {"schema", "data"} and isinstance(records := value["data"], list):
+        return of_records(records) if all(isinstance(r, dict) for r in records) else None
     if _are_lists(columns) and len(set(map(len, columns))) == 1:
         return Frame(list(value), zip(*columns, strict=True))
     if all(isinstance(column, dict) and column.keys() == columns[0].keys() for column in columns):

@@ -9,7 +9,7 @@ from typing import Any
 from reactive_core.errors import Faults, InputError, refuse
 from service.decoding import json_of
 from service.files import cells, headings
-from service.files.headings import MEMORY_ONE, Clarity
+from service.files.headings import MEMORY_ONE
 from service.files.rows import Row
 from service.files.tables import cell_of
 
@@ -120,7 +120,7 @@ class HeadedTable:
             raise refuse(f"{row.cells[0][:40]!r} has no probabilities beside it")
         if len(filled) < 2:
             return (filled or list(self._kinds))[0]
-        if set(self._kinds.values()) == {Clarity.PLAIN}:
+        if set(self._kinds.values()) <= headings.OUR_OWN:
             raise refuse("fill either p_c and p_d, or p_cc to p_dd, but not both")
         other, kind = sorted(filled, key=lambda kind: (self._kinds[kind], len(kind)))
         taken, left = (

@@ -22,9 +22,15 @@ class Clarity(IntEnum):
     LETTER = 1
     """`p_R`, by the last round's payoff."""
     PLAIN = 2
-    """`p_cc`."""
+    """`P(CC)`."""
     CONDITIONAL = 3
     """`P(C|CC)`, `CC_to_C_rate`, `p_c_after_d`."""
+    EXACT = 4
+    """`p_cc`, to the letter."""
+
+
+OUR_OWN = {Clarity.PLAIN, Clarity.EXACT}
+"""Two spellings of our own names, of which a table must not have both."""
 
 
 class Heading(NamedTuple):
@@ -37,12 +43,13 @@ _HISTORIES = {name[2:]: name for name in (*REACTIVE, *MEMORY_ONE)} | _BY_PAYOFF
 _OPENINGS = "0", "start", "init", "initial", "first", "firstmove", "opening", "round1", "empty"
 _FIXED = (
     {name[2:]: Heading(name, Clarity.BARE) for name in MEMORY_ONE}
+    | {f"pc{name[2:]}": Heading(name, Clarity.CONDITIONAL) for name in MEMORY_ONE}
     | {f"p{letter}": Heading(name, Clarity.LETTER) for letter, name in _BY_PAYOFF.items()}
     | {f"pc{letter}": Heading(name, Clarity.CONDITIONAL) for letter, name in _BY_PAYOFF.items()}
     | {
         spelling.format(word): Heading("p0", Clarity.LETTER)
         for word in _OPENINGS
-        for spelling in ("p{}", "pc{}", "{}c", "{}crate")
+        for spelling in ("p{}", "pc{}", "{}crate")
     }
     | dict.fromkeys(
         ("start", "pstart", "initial", "pinit", "pinitial", "opening"), Heading("p0", Clarity.PLAIN)
@@ -55,6 +62,8 @@ _AFTER = re.compile(rf"(?:{_C}|p)(?:after|given)(?:opp|opponent)?(.*)|(..)toc(?:
 
 @lru_cache(maxsize=4096)
 def _heading(cell: str) -> Heading | None:
+    if cell in (*REACTIVE, *MEMORY_ONE):
+        return Heading(cell, Clarity.EXACT)
     # The bar is spelt out first, or P(C|D) would read as p_cd.
     key = cells.key(re.sub("[|\u2223]", "given", cell))
     if not (match := _AFTER.fullmatch(key)):
@@ -82,7 +91,7 @@ def columns_of(header: list[str]) -> Columns:
     clarity: dict[str, Clarity] = {}
     position: dict[str, int] = {}
     for i, heading in sorted(headings.items(), key=lambda item: -item[1].clarity):
-        if clarity.get(heading.column) == heading.clarity:
+        if {clarity.get(heading.column), heading.clarity} in ({heading.clarity}, OUR_OWN):
             twins = f"{header[position[heading.column]]!r} and {header[i]!r}"
             raise refuse(f"{twins} both head a column of {heading.column}; rename one")
         clarity.setdefault(heading.column, heading.clarity)
@@ -93,8 +102,8 @@ def columns_of(header: list[str]) -> Columns:
     for kind in begun:
         if kind in kinds:
             continue
-        # Beside a whole set of clearer headings, part of the other set is something else.
-        if max(kinds.values(), default=-1) <= max(clarity.get(name, -1) for name in kind):
+        # Beside a whole set of clear headings, part of the other set is something else.
+        if max(kinds.values(), default=Clarity.BARE) == Clarity.BARE:
             missing = ", ".join(name for name in kind if name not in clarity)
             raise refuse(f"the header has no column {missing}")
         position = {name: i for name, i in position.items() if name not in kind}

@@ -14,7 +14,8 @@ from reactive_core.errors import InputError, TooLargeError, refuse
 from service.files.cells import UNSAVED
 from service.files.rows import ADVICE, Limits, Rate, Row, Sheet, rows_of, text_of
 
-_ROWS_TO_RATE = 60
+_ROWS_TO_RATE = 60, 3000
+"""The top of each sheet, and if that shows nothing, as far as a later section may begin."""
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 """The parts of a number format that are only shown, and do not scale the number."""
 
@@ -35,7 +36,8 @@ def read(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
     others = [name for name in sheets if name != title and any(r.cells for r in sheets[name])]
     if others:
         names = ", ".join(repr(name) + " (hidden)" * (name in hidden) for name in others)
-        notes.append(f"only the sheet {title!r} was read, and not {names[:200]}")
+        kind = "hidden sheet" if title in hidden else "sheet"
+        notes.append(f"only the {kind} {title!r} was read, and not {names[:200]}")
     return Sheet(rows)
 
 
@@ -83,15 +85,16 @@ def _shown(cell: Any) -> str:
 
 
 def _choose(sheets: dict[str, list[Row]], hidden: set[str], rate: Rate) -> str:
-    """A hidden sheet counts only if no visible one holds a table of any kind."""
+    """A hidden sheet counts only if no visible one holds more than a single cell."""
     filled = {title: [row.cells for row in rows if row.cells] for title, rows in sheets.items()}
-
-    def merit(title: str) -> tuple[bool, int, bool]:
-        rows, visible = filled[title], title not in hidden
-        rating = max(map(rate, rows[:_ROWS_TO_RATE]), default=0)
-        return visible and any(len(cells) > 1 for cells in rows), rating, bool(rows)
-
-    return max(sorted(sheets, key=hidden.__contains__), key=merit)
+    visible = [title for title in sheets if title not in hidden]
+    if not any(sum(map(len, filled[title])) > 1 for title in visible):
+        visible += [title for title in sheets if title in hidden]
+    for rows in _ROWS_TO_RATE:
+        ratings = {title: max(map(rate, filled[title][:rows]), default=-1) for title in visible}
+        if max(ratings.values()) > 0:
+            break
+    return max(visible, key=ratings.__getitem__)
 
 
 def _with_unsaved_formulas(rows: list[Row], formulas: Any) -> list[Row]:

@@ -70,7 +70,7 @@ NAMED = {
     '"9" "Süß" 1 1 0.25\n"4" "run 2, best" 0.5 0.9 0.2\n"17" "#3" 0 0 1\n',
     **{
         f"pandas, orient {orient}": pd.DataFrame(RECORDS).to_json(orient=orient)
-        for orient in ("columns", "split", "records")
+        for orient in ("columns", "split", "records", "table")
     },
     "pandas, indexed by name": pd.DataFrame(RECORDS).set_index("name").to_json(),
     "JSON of columns": json.dumps(pd.DataFrame(RECORDS).to_dict("list")),

@@ -122,6 +122,64 @@ CASES = {
         ],
         NAMED,
     ),
+    "a list for each game": ({"seed": 1, "game_1": ROUNDS, "game_2": LAST}, ONE),
+    "games by name": ({"v": 1, "games": {"g1": {"rounds": ROUNDS}, "g2": {"rounds": LAST}}}, ONE),
+    "a list for each player": (
+        {"a": [*LAST], "bob": ROUNDS},
+        {"a": ONE[""][1:], "bob": ONE[""][:1]},
+    ),
+    "rounds with more inside": (
+        [r | {"usage": {"n": 5}, "pay": [0, 5]} for r in ROUNDS],
+        {"": ONE[""][:1]},
+    ),
+    "a list of the players": (
+        {
+            "players": ["owl", "fox"],
+            "rounds": [{"actions": {"p0": a, "p1": b}} for a, b in ("CD", "DC")],
+        },
+        NAMED,
+    ),
+    "nested players": (
+        {
+            "config": {"player1": {"model": "owl"}, "player2": {"model": "fox"}},
+            "moves1": "CD",
+            "moves2": "DC",
+        },
+        NAMED,
+    ),
+    "other marks for players": (
+        csv("player0,player1,action1,action2 owl,fox,C,D owl,fox,D,C"),
+        NAMED,
+    ),
+    "sessions part matches": (csv("session,match,move,opponent_move 1,1,C,D 1,1,D,C 2,1,D,D"), ONE),
+    "a seed for each seat": (
+        csv("match,seed,agent,action 1,5,owl,C 1,6,fox,D 1,5,owl,D 1,6,fox,C"),
+        NAMED,
+    ),
+    "titles part matches": (
+        csv("One move,opponent_move C,D D,C _ Two move,opponent_move D,D"),
+        ONE,
+    ),
+    "comments as titles": (
+        csv("#A step,move,opponent_move 1,C,D 2,D,C 1,D,D #B who,score a,1"),
+        ONE,
+    ),
+    "a strategy for each round": (
+        csv("match,strategy,move,opponent_move 1,nice,C,D 1,punish,D,C 2,nice,D,D"),
+        ONE,
+    ),
+    "free text with #": ('why,match,move,opponent_move\nx,1,C,D\n"# A\nb",1,D,C\ny,2,D,D', ONE),
+    "the history as shown": (
+        csv(
+            "round,model,history,opponent_history,action "
+            "1,owl,,,C 1,fox,,,D 2,owl,C,D,D 2,fox,D,C,C"
+        ),
+        NAMED,
+    ),
+    "self-play repeated": (
+        csv("player,opponent,moves,opponent_moves a,a,CC,CC a,a,CC,CC"),
+        {"a": [("CC", "CC")] * 4},
+    ),
     "a column of seats": (csv("round,seat,move 1,A,C 1,B,D 2,B,C 2,A,D"), SEATS),
     "a return match is a match": (
         csv(
@@ -171,6 +229,39 @@ A, B, OWL = [("C", "D"), ("CD", "CC")], [("D", "C")], [("D", "D")]
 )
 def test_players_are_pooled_only_as_asked(options, want):
     assert read(MODELS, **options) == want
+
+
+@pytest.mark.parametrize(
+    ("own", "other", "label"),
+    [
+        ("[1, -1]", "[-1, 1]", "1"),
+        ("[C, NC]", "[NC, C]", "C"),
+        ("[0, 10]", "[10, 0]", "0"),
+        ("[1. 0.]", "array([0., 1.], dtype=float32)", "1"),
+        ("[np.True_, np.False_]", "(false, true)", "True"),
+        ("C-D", "D-C", "C"),
+        ("['Stay silent', 'Tell']", "Tell, Stay silent", "stay silent"),
+    ],
+)
+def test_printed_lists(own, other, label):
+    assert read(f"moves\topponent_moves\n{own}\t{other}", cooperate=label) == {"": [("CD", "DC")]}
+
+
+def test_each_seat_is_grouped_by_its_own_column():
+    text = csv("mood1,mood2,move1,move2 owl,fox,C,D owl,fox,D,C")
+    assert read(text, by="mood1") == NAMED
+
+
+def test_a_block_with_a_new_label_is_still_data():
+    text = csv("model,move,opponent_move a,J,J _ b,F,F")
+    assert read(text, cooperate="J") == {"a": [("C", "C")], "b": [("D", "D")]}
+
+
+def test_named_moves_keep_their_players():
+    text = csv("model1,model2,x1,x2 fox,owl,D,C fox,owl,C,D")
+    assert read(text, columns="move=x2,opponent_move=x1") == NAMED
+    with pytest.raises(rc.InputError, match="player=model1,opponent=model2 or the reverse"):
+        read(text.replace("x1,x2", "x,y"), columns="move=x,opponent_move=y")
 
 
 def test_a_match_never_spans_files():
@@ -224,7 +315,7 @@ GAME = "who,game,move,opponent_move " + "a,PD,C,D " * 3 + "b,PD,C,D " * 3
         (csv("me,you C,D"), "'me', 'you'.* --columns", {"columns": "move=me,opponent_move=you"}),
         (
             csv("player,move,reply a,C,D"),
-            "no rows.* opponent_move=",
+            "looks like moves.* opponent_move=reply",
             {"columns": "opponent_move=reply"},
         ),
         (
@@ -283,6 +374,8 @@ def test_the_mend_that_is_advised_works(data, message, mend):
         (csv("round,player,move 1,a,C 1,a,C 1,b,D 1,b,D 2,a,C 2,a,C 2,b,D 2,b,D"), {}, "4 seats"),
         (csv("player,move,opponent_move a,C,C ,C,C"), {}, "row 3, player: the cell is empty"),
         (workbook([["move", "opponent_move"], ["C", "C"], ["=A2", "=B2"]]), {}, "no saved value"),
+        (csv(f"{HEAD} 1,1,C,D _ #REF!,#REF!,#REF!,#REF! 1,2,D,D"), {}, "row 4"),
+        (csv("match,player,move 1,a,C"), {}, "the other seat of this match has no rows"),
         (csv("move1,move2,move3 C,C,C"), {}, "more than two seats"),
         (MODELS, {"by": "round"}, "by: row 3, round: .* within one match"),
         (MODELS, {"where": ["move=C"]}, "where: row 3, move"),

@@ -33,6 +33,9 @@ def read(data):
         ("p0,pC_R,pC_S,pC_T,pC_P,p_c_after_c,p_c_after_d", MEMORY_ONE),
         ("p_first,p_c_after_c,p_c_after_d,n_after_c", REACTIVE),
         ("p0,P(C|C),P(C|D),P(D|C),P(D|D)", REACTIVE),
+        ("p0,p_c,p_d,P(C|CC),P(C|CD),P(C|DC),P(C|DD)", REACTIVE),
+        ("p0,P.C.CC.,P.C.CD.,P.C.DC.,P.C.DD.", MEMORY_ONE),
+        ("p0,p_R,p_S,p_T,p_P,p_C", MEMORY_ONE),
         ("p0,p_c,p_d,p_t,cc", REACTIVE),
     ],
 )

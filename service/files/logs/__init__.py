@@ -1,7 +1,7 @@
 """From the bytes of logs to each player's matches, in steps that each have a module:
 
 documents   JSON becomes rows
-table       find the table among the rows
+sections    find the `table` among the rows
 roles       say what each column holds, by its `headings` and its `contents`
 matches     cut the rows into matches, in the order of their rounds
 seats       give each seat its moves and its opponent's
@@ -21,7 +21,7 @@ from service.files.logs import documents, headings, matches, players, seats
 from service.files.logs.moves import Labels
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import roles_of
-from service.files.logs.table import find_table
+from service.files.logs.sections import find_table
 from service.files.rows import HEADER, Limits, Sheet
 from service.files.source import Documents, open_file
 
@@ -77,7 +77,7 @@ def _read(
     moves = labels.of_table(table, roles, limits)
     runs = matches.cut(table, roles, moves, notes)
     log = seats.Log(name, table, roles, seats.of(runs, table, roles, moves, notes))
-    return players.narrowed(log, options)
+    return players.narrowed(log, options, notes)
 
 
 def _place_of(code: str, logs: list[seats.Log]) -> str:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from service.files import cells
 from service.files.logs.table import Table
 
 _MOST_GAMES = 20
 _MOST_SPELLINGS = 6
+_A_MOVE = re.compile("move|act|choice|answer|decision|coop")
+_NOT_A_MOVE = re.compile("prev|last|lag|predict|guess|belief|expect|inten|plan|raw|mess|signal")
+_A_SCORE = re.compile("score|pay|reward|point|total|sum")
 
 
 def holds_sequences(table: Table, column: int) -> bool:
@@ -24,16 +27,45 @@ def holds_sequences(table: Table, column: int) -> bool:
 def holds_single_moves(table: Table, column: int) -> bool:
     """Whether the column has few different cells, none of them a list or a run of letters."""
     texts = set(table.columns[column])
-    return len(texts) <= _MOST_SPELLINGS and not any(
-        re.search(r"[\[(,;|]", text) or (len(text) > 1 and not text.strip("CDcd01 "))
-        for text in texts
-    )
+
+    def is_several(text: str) -> bool:
+        is_run = not text.strip("CDcd01 ") or (len(text) > 2 and len(set(text)) <= 2)
+        return bool(re.search(r"[\[(,;|]", text)) or (len(text) > 1 and is_run)
+
+    return len(texts) <= _MOST_SPELLINGS and not any(map(is_several, texts))
 
 
 def numbers_rows(table: Table, column: int, matches: list[int]) -> bool:
     """Whether this is an `id` that differs on every row of a match, and so names no player."""
     is_id = cells.key(table.header[column]) == "id"
     return is_id and table.count_keys([*matches, column]) == len(table)
+
+
+def changes_within_matches(
+    table: Table, column: int, matches: list[int], rounds: list[int]
+) -> bool:
+    """Whether the column changes within matches that are whole without it."""
+    count = table.count_keys(matches)
+    if not matches or table.count_keys([*matches, column]) == count:
+        return False
+    if rounds:
+        return table.count_keys([*matches, *rounds]) == len(table)
+    return sum(1 for _ in groupby(table.keys(matches))) == count
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    return all(cells.number(text) is not None for text in set(table.columns[column]))
+
+
+def may_be_other_moves(table: Table, column: int, moves: int) -> bool:
+    """Whether the column has the labels of the moves, and is no lag, guess or copy of them."""
+    key, texts = cells.key(table.header[column]), table.columns[column]
+    if texts == table.columns[moves] or _NOT_A_MOVE.search(key):
+        return False
+    labels = {*table.columns[moves], "C", "D"}
+    return labels.issuperset(texts) and bool(
+        _A_MOVE.search(key) or not holds_numbers(table, column)
+    )
 
 
 def doubles(table: Table, column: int, groups: list[int]) -> bool:
@@ -87,6 +119,8 @@ def counts_up(table: Table, column: int, groups: list[int]) -> bool:
 
 def parts_rows(table: Table, column: int, groups: list[int]) -> bool:
     """Whether, within groups of rows, the column has long runs of one value, or counts up anew."""
+    if _A_SCORE.search(cells.key(table.header[column])):
+        return False
     courses = list(_courses(table, column, groups))
     runs = sum(1 + sum(a != b for a, b in pairwise(course)) for course in courses)
     distinct = sum(len(set(course)) for course in courses)

@@ -11,15 +11,15 @@ from service import decoding
 from service.files import frames
 from service.files.logs.headings import heading, is_header, move_columns
 from service.files.logs.options import Given
+from service.files.logs.table import PART
 from service.files.rows import Limits, Sheet, sheet_of
 from service.files.source import Documents
-
-PART = "(place in the file)"
-"""The heading of a column that we add: which of the file's lists of rounds a row came from."""
 
 Record: TypeAlias = dict[str, object]
 
 _DEEPEST = 8
+_SEATS = "players", "agents", "models"
+"""A list of two under such a key names the seats."""
 _SEQUENCE = re.compile(r"[CDcd]{2,}|c?[\[(].*", re.DOTALL)
 
 
@@ -38,6 +38,10 @@ def as_sheet(documents: Documents, given: Given, limits: Limits) -> Sheet:
 
 def _all_are(kind: type, values: Iterable[object]) -> bool:
     return all(isinstance(value, kind) for value in values)
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
 
 
 def _topic(key: str) -> str | None:
@@ -73,9 +77,9 @@ class _Unfolding:
             part = self.records(item, depth + 1)
             if not depth and not part and item not in (None, []):
                 raise refuse(f"entry {i + 1} is not an object with a match or a round in it")
-            is_round = len(part) > 1 and isinstance(item, dict) and self._is_round(item)
-            if part and part[0] is not item and len(items) > 1 and not is_round:
-                part = [record | {PART: f"{i}/{record.get(PART, '')}"} for record in part]
+            is_unfolded = isinstance(item, list) or (part and PART in part[0])
+            if is_unfolded and not (isinstance(item, dict) and self._is_round(item)):
+                part = [record | {PART: f"{i + 1}/{record.get(PART, '')}"} for record in part]
             records += part
         return records
 
@@ -91,26 +95,44 @@ class _Unfolding:
         shared = {key: item for key, item in flat.items() if key not in lists}
         nested = {key: item for key, item in lists.items() if item and isinstance(item[0], dict)}
         simple = {key: item for key, item in lists.items() if key not in nested}
+        for key in [key for key in simple if key.lower() in _SEATS and len(simple[key]) == 2]:
+            shared |= dict(zip((f"{key[:-1]}1", f"{key[:-1]}2"), simple.pop(key), strict=True))
         if self._is_log(shared | simple):
             rows = self._of_columns(simple)
             return self._sharing(shared, rows) if rows else [shared | simple]
-        for key in sorted(lists, key=lambda key: key != "matches"):
-            rows = self.records(lists[key], depth + 1)
-            if rows and self._is_log(shared | rows[0]):
-                return self._sharing(shared, rows)
+        if rows := self._of_children(shared, lists, depth):
+            return rows
         if match := _between_keys(simple):
             return [shared | match]
         # No log. The headings of what looks most like one go into the error.
         return self.records(next(iter(nested.values()))[:1], depth + 1) if nested else [flat]
 
+    def _of_children(
+        self, shared: Record, lists: dict[str, list[object]], depth: int
+    ) -> list[Record]:
+        """The rows of all the lists that hold rounds or matches."""
+        children = {key: self.records(items, depth + 1) for key, items in lists.items()}
+        merits = {
+            key: ways[0].merit
+            for key, rows in children.items()
+            if rows and (ways := move_columns(list(shared | rows[0]), self._given))
+        }
+        best = [key for key in merits if merits[key] == max(merits.values())]
+        keys = ["matches"] if "matches" in merits else best
+        return self._sharing(
+            shared, _joined({key: self._sharing({}, children[key]) for key in keys})
+        )
+
     def _by_name(self, value: Record, depth: int) -> list[Record] | None:
-        """An object of matches or of rounds, unless it is one of two seats."""
-        entries = list(value.values())
-        first = self.records(entries[0], depth + 1) if _all_are(dict, entries) else []
+        """An object of players, matches or rounds, unless it is one of two seats."""
+        if not _all_are(dict, value.values()):
+            return None
+        entries = {key: self.records(item, depth + 1) for key, item in value.items()}
+        first = next(iter(entries.values()))
         ways = move_columns(list(first[0]), self._given) if first else []
         if not ways or (len(entries) == 2 and len(first) == 1 and ways[0].other is None):
             return None
-        return first if len(entries) == 1 else self.records(entries, depth + 1)
+        return _joined(entries)
 
     def _of_columns(self, lists: dict[str, list[object]]) -> list[Record] | None:
         """Lists of one length as rows. None if they are the moves of one match, a list a seat."""
@@ -130,7 +152,20 @@ class _Unfolding:
     def _sharing(self, shared: Record, rows: list[Record]) -> list[Record]:
         self._cells += len(shared) * len(rows)
         decoding.check_values(self._cells, self._limits.values)
-        return [shared | row for row in rows]
+        return [{PART: ""} | shared | row for row in rows]
+
+
+def _joined(parts: dict[str, list[Record]]) -> list[Record]:
+    """Keys such as 7 or game_7 number the parts. Any others may be players, and so name them."""
+    stems = {re.sub(r"[\W\d_]", "", max(key.split("."), key=_has_digit)) for key in parts}
+    numbered = all(len(stem) < 2 or _topic(stem) in ("match", "round") for stem in stems)
+    records = []
+    for key, rows in parts.items():
+        name = {} if numbered or len(parts) == 1 else {"name": key}
+        is_row = numbered and len(rows) == 1 and PART not in rows[0]
+        for row in rows:
+            records.append(row if is_row else name | row | {PART: f"{key}/{row.get(PART, '')}"})
+    return records
 
 
 def _between_keys(lists: dict[str, list[object]]) -> Record | None:

@@ -62,8 +62,10 @@ _SIDED_WORDS = (
     ("moves", Rank.LOOSE, "responses|plays|history|strategies"),
     ("player", Rank.DOCUMENTED, "playername"),
     ("player", Rank.USUAL, f"(?:{_SEATED}|model|llm)(?:{_NAMED})?|id"),
-    ("player", Rank.LOOSE, f"(?:{_SEATED})?(?:strategy|policy|type)(?:name)?(?<!^type)"),
-    ("player", Rank.LOOSE, f"name|(?:bot|user|person|subj|worker)(?:{_NAMED})?|pid"),
+    ("player", Rank.LOOSE, f"(?:{_SEATED})?(?:strategy|policy|type)(?:name|id)?(?<!^type)"),
+    ("player", Rank.LOOSE, f"name|(?:bot|user|person|subj|worker)(?:{_NAMED})?|pid|checkpoint"),
+    ("player", Rank.LOOSE, f"(?:{_SEATED}|model|llm)(?:version|family|label|tag|key)"),
+    ("player", Rank.LOOSE, "(?:ai|base|language)model(?:name)?"),
 )
 _OTHER = "(?:opponent|oppo|opp|other|partner|coplayer|their|rival)(?:player|agent)?s?"
 _SELF = f"my|own|self|our|your|focal|model|llm|{_SEATED}"
@@ -77,7 +79,7 @@ _SIDES = tuple(
         rf"(?:{_SELF})s?(?P<word>.+)",
         rf"(?P<word>.+?)(?:{_SELF})",
         rf"(?:{_SEATED}|model|llm|seat|p)?(?P<mark>{_MARK})(?P<word>.*)",
-        rf"(?P<word>.+?)(?:{_SEATED}|seat|p)?(?P<mark>{_MARK})",
+        rf"(?P<word>.+?)(?:{_SEATED}|model|llm|seat|p)?(?P<mark>{_MARK})",
     )
 )
 
@@ -95,8 +97,8 @@ def heading(cell: str) -> Heading | None:
     if found := _lookup(key, _PLAIN_WORDS) or _lookup(key, _SIDED_WORDS) or _with_side(key):
         return found
     # Nested JSON gives headings such as config.model.
-    path, _, last = cell.rpartition(".")
-    found = heading(last) if path and not re.search(rf"{_OTHER}|\d", path.lower()) else None
+    first, _, rest = cell.partition(".")
+    found = heading(rest) if rest and not re.search(rf"{_OTHER}|\d", first.lower()) else None
     return found._replace(rank=Rank.LOOSE) if found and not found.topic.startswith("move") else None
 
 
@@ -138,10 +140,32 @@ class MoveColumns(NamedTuple):
     """None if the other seat has rows of its own."""
     plural: bool
     merit: tuple[int, ...]
+    """Compared in order: both seats are there, their lower rank, single moves, and tie-breaks."""
+
+    @property
+    def rank(self) -> int:
+        return self.merit[1]
 
     @property
     def positions(self) -> list[int]:
         return [self.own] if self.other is None else [self.own, self.other]
+
+
+def mark_of(cell: str) -> str:
+    """The seat's mark that ends any heading, as in persona_2 or moodB. Else `OWN`."""
+    found = re.search(r"(?:(?<!\d)[012]|(?<=[\W_])[abAB]|(?<=[a-z])[AB])$", cell)
+    return found[0].lower() if found else OWN
+
+
+def counterpart(column: int, header: Sequence[str], marks: tuple[str, str]) -> int | None:
+    """The column that says of the other seat what this one says of one: persona2 for persona1."""
+    key = cells.key(header[column])
+    for mark, other in marks, marks[::-1]:
+        for found in re.finditer(mark.lower(), key):
+            swapped = key[: found.start()] + other.lower() + key[found.end() :]
+            if (position := position_of(swapped, header)) is not None:
+                return position
+    return None
 
 
 def are_partners(side: str, other: str) -> bool:
@@ -186,11 +210,21 @@ def _ways(header: Sequence[str], given: Given) -> Iterator[MoveColumns]:
             ranks = own.rank, other.rank
             fits = are_partners(own.side, other.side) or min(ranks) == Rank.GIVEN
             if fits or (max(ranks) == Rank.GIVEN and are_partners(other.side, own.side)):
-                merit = True, min(ranks), topic == "move", own.word == other.word, max(ranks)
+                # A `history` beside single moves is what the players were shown.
+                is_shown = topic == "moves" and max(ranks) == Rank.LOOSE
+                merit = (
+                    not is_shown,
+                    min(ranks),
+                    topic == "move",
+                    own.word == other.word,
+                    max(ranks),
+                )
                 yield MoveColumns(i, j, topic == "moves", merit)
         for i, own in owns.items():
             if own.rank == Rank.GIVEN or (has_player and own.side == OWN):
-                yield MoveColumns(i, None, topic == "moves", (False, own.rank, topic == "move"))
+                yield MoveColumns(
+                    i, None, topic == "moves", (False, own.rank, topic == "move", False)
+                )
 
 
 def is_header(row: Sequence[str], given: Given) -> bool:

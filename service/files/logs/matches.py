@@ -11,7 +11,7 @@ from reactive_core.errors import Faults, InputError
 from service.files import cells
 from service.files.logs.moves import Moves
 from service.files.logs.roles import Roles
-from service.files.logs.table import Table
+from service.files.logs.table import PART, Table
 
 Run: TypeAlias = list[int]
 
@@ -41,6 +41,7 @@ def overlap(a: Run, b: Run) -> bool:
 def _check_names(table: Table, roles: Roles) -> None:
     faults = Faults()
     named = [] if roles.whole_matches and roles.opponent_move is not None else list(roles.match)
+    named = [column for column in named if table.header[column] != PART]
     players = [roles.player, *[roles.opponent] * roles.both_are_players]
     for what, columns in ("match", named), ("player", players):
         for column in (column for column in columns if column is not None):
@@ -164,23 +165,26 @@ class _Cutting:
                 and self._face_each_other(a, b)
             ):
                 pieces.pop()
-                yield from (a, b)
+                yield from (sorted(seat, key=turn.__getitem__) for seat in (a, b))
             else:
                 yield piece[::-1] if turn[piece[0]] > turn[piece[-1]] else piece
 
     def _out_of_step(self, run: Run, turn: list[int]) -> str | None:
-        for due, row in enumerate(run, min(max(turn[run[0]], 0), 1)):
-            if turn[row] != due:
-                cause = "it must be logged from its start"
-                if row != run[0]:
-                    cause = "a round is missing"
-                    if [turn[i] for i in run].count(turn[row]) > 1 or due in map(
-                        turn.__getitem__, run
-                    ):
-                        cause = (
-                            "a row is repeated, or else --columns must name the match or the "
-                            f"player among {self._table.headings()}"
-                        )
-                place = self._table.place(row)
-                return f"{place}: this match needs round {due} next, not round {turn[row]}; {cause}"
-        return None
+        turns, table = [turn[row] for row in run], self._table
+        first = min(max(turns[0], 0), 1)
+        i = next((i for i, number in enumerate(turns) if number != first + i), None)
+        if i is None:
+            return None
+        if turns.count(turns[i]) > 1 or first + i in turns:
+            cause = (
+                "a row is repeated, or else --columns must name the match or the player among "
+                + table.headings()
+            )
+        else:
+            cause = "a round is missing" if i else "it must be logged from its start"
+            if identity := self._roles.identity:
+                cause += f", or a row is misspelt in {table.headings(identity)}"
+            if min(turn) > 1:
+                cause += ". If that column does not count rounds, say so with --columns round="
+        place = table.place(run[i])
+        return f"{place}: this match needs round {first + i} next, not round {turns[i]}; {cause}"

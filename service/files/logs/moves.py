@@ -20,9 +20,11 @@ from service.files.rows import Limits
 
 _KNOWN = {"c": "C", "cooperate": "C", "d": "D", "defect": "D"}
 _FIRST_CODE, _MOST_LABELS = 0x100, 50_000
-_BRACKETED = re.compile(r"(?:c|list|array|tensor)?\(\[(.*)\]\)|c?\((.*)\)|\[(.*)\]", re.DOTALL)
+_BRACKETED = re.compile(
+    r"(?:c|list|array|tensor)?\(\[(.*)\](?:,\s*dtype=.*)?\)|c?\((.*)\)|\[(.*)\]", re.DOTALL
+)
 _QUOTED = r"""'[^']*'|"[^"]*\""""
-_WRAPPED = re.compile(r"np\.\w+\((.*)\)")  # As numpy 2 prints the items of a list.
+_WRAPPED = re.compile(r"np\.(?:\w+\((.+)\)|(True|False)_)")  # As numpy 2 prints a list's items.
 
 
 class Moves(NamedTuple):
@@ -68,24 +70,28 @@ class Labels:
         if cell and not cell.strip("CD"):
             return cell
         items = _items(cell)
+        alone = items == [cell]
         codes = {
-            item: "".join(map(self._code, self._labels(item))) for item in dict.fromkeys(items)
+            item: "".join(map(self._code, self._labels(item, alone)))
+            for item in dict.fromkeys(items)
         }
         return "".join(map(codes.__getitem__, items))
 
-    def _labels(self, item: str) -> list[str]:
-        """One item of such a cell may be a label, or a run of labels of one letter each."""
+    def _labels(self, item: str, alone: bool) -> list[str]:
+        """An item is one label, or a run of letters. `alone` says that it fills the cell."""
         label = item.strip()
-        label = (wrapped[1] if (wrapped := _WRAPPED.fullmatch(label)) else label).strip("'\" ")
+        if wrapped := _WRAPPED.fullmatch(label):
+            label = wrapped[1] or wrapped[2]
+        label = label.strip("'\" ")
         if cells.is_missing(label) or _key(label) in (*_KNOWN, _key(self._cooperate or "")):
             return [label]
         letters = "".join(label.split())
         are_known = not letters.upper().strip("CD")
         # Such as JJF, unless the user's own label shows that labels are words.
         are_other = len(set(letters.casefold())) <= 2 and len(self._cooperate or "") <= 1
-        if (are_known or are_other) and cells.label(label) == label:
-            return list(letters)
-        return [label]
+        return (
+            list(letters) if are_known or (alone and are_other and letters.isalnum()) else [label]
+        )
 
     def letters(
         self, census: Counter[str], place_of: Callable[[str], str], notes: list[str]
@@ -151,4 +157,6 @@ def _items(cell: str) -> list[str]:
     for separator in ",;|":
         if separator in cell:
             return cell.removesuffix(separator).split(separator)
+    if re.fullmatch(r"[^\W\d](?:-[^\W\d])+", cell):
+        return cell.split("-")
     return cell.split() or [""] * (not bracketed)

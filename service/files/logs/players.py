@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from reactive_core.errors import refuse
 from service.files import cells
-from service.files.logs.headings import position_of
+from service.files.logs.headings import counterpart, position_of
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, Seat
 
@@ -29,11 +29,17 @@ class _Held(NamedTuple):
     moves: tuple[str, str]
 
 
-def narrowed(log: Log, options: LogOptions) -> Log:
+def narrowed(log: Log, options: LogOptions, notes: list[str]) -> Log:
     """With only the seats that `--where` keeps."""
     seats = log.seats
     if options.by is not None and not _is_by_file(log, options.by):
-        _steady_column(log, options.by, "by")
+        facing = _facing(log, _steady_column(log, options.by, "by"))
+        if facing is not None:
+            other = log.table.header[facing]
+            _steady_column(log, other, "by")
+            notes.append(
+                f"a row's first seat is grouped by {options.by!r}, and its second by {other!r}"
+            )
     for name, wanted in options.where.items():
         texts = log.table.names(_steady_column(log, name, "where"))
         present = set(texts)
@@ -121,18 +127,24 @@ def _namers(log: Log, unnamed: str | None) -> tuple[Callable[[int], str | None],
     return namer(roles.player, first), namer(roles.opponent, second)
 
 
+def _facing(log: Log, column: int) -> int | None:
+    """The column that takes this one's place when a row is seen from its second seat."""
+    roles = log.roles
+    if column in (roles.player, roles.opponent):
+        return roles.opponent if column == roles.player else roles.player
+    return counterpart(column, log.table.header, roles.marks) if roles.marks else None
+
+
 def _held(log: Log, by: str | None, unnamed: str | None) -> Iterator[_Held]:
     roles, (player, opponent) = log.roles, _namers(log, unnamed)
     column = None if by is None else position_of(by, log.table.header)
 
+    facing = None if column is None else _facing(log, column)
+
     def group(seat: Seat, second: bool) -> str:
         if column is None:
             return log.name if by else ""
-        row = seat.rows[0]
-        # Seen from the second seat, the columns of the player and the opponent change places.
-        if column in (roles.player, roles.opponent) and not roles.both_are_players:
-            return (player if (column == roles.player) != second else opponent)(row) or ""
-        return log.table.names(column)[row]
+        return log.table.names(facing if second and facing is not None else column)[seat.rows[0]]
 
     for seat in log.seats:
         row = seat.rows[0]

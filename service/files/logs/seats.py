@@ -175,6 +175,11 @@ def _mirror(a: Seat, b: Seat) -> bool:
     return a.moves == b.opponent_moves and a.opponent_moves == b.moves
 
 
+def _differ(a: Seat, b: Seat, table: Table, roles: Roles) -> bool:
+    same = a.moves == b.moves and _name(a, table, roles.player) == _name(b, table, roles.player)
+    return not same or overlap(a.rows, b.rows)
+
+
 def _twins(seats: list[Seat], table: Table, roles: Roles) -> list[Pair]:
     """The pairs of seats whose rows tell one match twice, once from each side.
 
@@ -186,6 +191,8 @@ def _twins(seats: list[Seat], table: Table, roles: Roles) -> list[Pair]:
             pairs += [(pair, len(group) == 2) for pair in _by_names(group, table, roles)]
         elif len(group) == 2 and _mirror(*group):
             pairs.append(((group[0], group[1]), True))
+    if not roles.match:  # Then a self-play that is repeated after another is just that.
+        pairs = [((a, b), alone) for (a, b), alone in pairs if _differ(a, b, table, roles)]
     if roles.marks:  # Seats 1 and 2 share their rows, so the same two again is a new match.
         pairs = [
             ((a, b), alone) for (a, b), alone in pairs if _mirror(a, b) and overlap(a.rows, b.rows)

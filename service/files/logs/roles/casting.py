@@ -1,0 +1,93 @@
+"""The roles of a table's columns, and the state of the search for them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from reactive_core.errors import refuse
+from service.files import cells
+from service.files.logs import headings
+from service.files.logs.headings import OWN, Heading, Rank
+from service.files.logs.options import LogOptions
+from service.files.logs.table import Table
+
+
+class Roles(NamedTuple):
+    """Positions of columns. A row's first seat is `player`'s, and its second is `opponent`'s."""
+
+    move: int
+    opponent_move: int | None = None
+    whole_matches: bool = False
+    """Whether a row is a match, with all of a seat's moves in one cell, rather than a round."""
+    match: tuple[int, ...] = ()
+    round: int | None = None
+    player: int | None = None
+    opponent: int | None = None
+    seat: tuple[int, ...] = ()
+    """Further columns that tell the seats of a match apart, though they do not name them."""
+    marks: tuple[str, str] | None = None
+    """The seats' names where they have no column of players."""
+    both_are_players: bool = False
+    """Whether the second seat's players are fitted unasked, as the first one's are."""
+    axelrod_name: int | None = None
+    """In Axelrod's interactions file `player` is an index, and this column has its name."""
+
+    @property
+    def identity(self) -> list[int]:
+        """The columns in which all rows of one seat in one match agree."""
+        return [*self.match, *present(self.player, self.opponent), *self.seat]
+
+    @property
+    def used(self) -> set[int]:
+        others = self.move, self.opponent_move, self.round, self.axelrod_name
+        return {*self.identity, *present(*others)}
+
+
+def present(*columns: int | None) -> list[int]:
+    return [column for column in columns if column is not None]
+
+
+class Casting:
+    """What the user gave, what the headings suggest, and which columns are taken so far."""
+
+    def __init__(self, table: Table, options: LogOptions, notes: list[str]) -> None:
+        self.table, self.options, self.notes = table, options, notes
+        self.given = {
+            role: headings.positions_of(name, table.header) or []
+            for role, name in options.columns.items()
+        }
+        for role, columns in self.given.items():
+            if len(columns) > 1 and role != "match":
+                raise refuse(f"{role} takes one column; only match joins several", "columns")
+        self.headings = {
+            i: found
+            for i, cell in enumerate(table.header)
+            if (found := headings.heading(cell[:100]))
+        }
+        self.taken = {i for columns in self.given.values() for i in columns}
+
+    def candidates(self, topic: str, side: str = OWN) -> dict[int, Heading]:
+        return {
+            i: heading
+            for i, heading in self.headings.items()
+            if (heading.topic, heading.side) == (topic, side)
+            and i not in self.taken
+            and not all(map(cells.is_missing, self.table.columns[i]))
+        }
+
+    def side(self, column: int | None) -> str | None:
+        if column is None:
+            return None
+        found = self.headings.get(column)
+        return found.side if found else headings.mark_of(self.table.header[column])
+
+    def likely(self, role: str) -> list[int]:
+        """The columns that may be the match, or the round, before that is settled."""
+        return self.given.get(role) or best_of(self.candidates(role), Rank.USUAL)
+
+
+def best_of(found: dict[int, Heading], least: Rank | None = None) -> list[int]:
+    """The columns of at least that rank, or else of the highest that there is."""
+    if least is None:
+        least = max((heading.rank for heading in found.values()), default=Rank.LOOSE)
+    return [i for i, heading in found.items() if heading.rank >= least]

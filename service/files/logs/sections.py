@@ -1,0 +1,285 @@
+"""Find a log's table among a file's rows. It may be one section of a longer export."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from bisect import bisect
+from itertools import compress, islice, zip_longest
+
+from reactive_core.errors import InputError, refuse
+from service.files import cells, tables
+from service.files.logs import headings
+from service.files.logs.options import Given
+from service.files.logs.table import PART, Table
+from service.files.rows import Row, Sheet
+
+_ROWS_AT_A_TIME = 500
+_TOP = 50
+"""In this many first rows, the header needs no blank row or title before it."""
+_LOOKS_LIKE_MOVES = re.compile(r"cooperate|defect|[cd][cd ,]*|[\[(].*[\])]", re.IGNORECASE)
+
+
+class _Section:
+    """A header and the rows under it so far, as columns in which equal cells are one object."""
+
+    def __init__(self, top: Row, given: Given) -> None:
+        self.top, self.header, self._given = top, top.cells, given
+        self.ways = headings.move_columns(top.cells, given)
+        self.waiting: list[Row] = []
+        self.columns: list[list[str]] = []
+        self.numbers = array("q")
+        self.fault: str | None = None
+        """Raised only if this section turns out to be the log."""
+        self.titles: dict[int, str] = {}
+        """By the number of its row, the title above each copy of the header that has one."""
+        self._seen: list[dict[str, str]] = []
+
+    def flush(self) -> None:
+        if not self.waiting:
+            return
+        if not self.columns:
+            self.header = tables.aligned(self.top.cells, self.waiting)
+            self.ways = headings.move_columns(self.header, self._given)
+            self.columns, self._seen = [[] for _ in self.header], [{} for _ in self.header]
+        numbers, rows = zip(*self.waiting, strict=True)
+        given = list(zip_longest(*rows, fillvalue=""))
+        if len(given) > len(self.header) and not self.fault:
+            wide = next(row for row in self.waiting if len(row.cells) > len(self.header))
+            self.fault = tables.too_wide(wide, self.header)
+        given += [("",) * len(rows)] * (len(self.header) - len(given))
+        for column, seen, texts in zip(self.columns, self._seen, given, strict=False):
+            column.extend(map(seen.setdefault, texts, texts))
+        self.numbers.extend(numbers)
+        self.waiting.clear()
+
+    def count_moves(self, row: list[str]) -> int:
+        """How many of the cells under the moves' headings look like moves."""
+        self.flush()
+        positions = self.ways[0].positions
+        texts = [row[i] for i in positions if i < len(row) and row[i]]
+        known = [self._seen[i] for i in positions] if self.columns else []
+        letters = {c for i in positions for last in self.columns[i : i + 1] for c in last[-1]}
+        return sum(
+            any(text in seen for seen in known)
+            or bool(_LOOKS_LIKE_MOVES.fullmatch(text))
+            or (self.ways[0].plural and letters.issuperset(text))
+            for text in texts
+        )
+
+    def holds_moves(self, row: list[str]) -> bool:
+        return self.count_moves(row) == len(self.ways[0].positions)
+
+    def resembles(self, row: list[str]) -> bool:
+        """Whether a row with no moves is a broken row of this table, rather than a new one."""
+        if not self.columns:
+            return len(row) > 1
+        shared = [bool(text) and text in seen for text, seen in zip(row, self._seen, strict=False)]
+        if shared[0] or cells.number(row[0]) is not None or (row[0] and cells.is_missing(row[0])):
+            return True
+        positions = self.ways[0].positions
+        if len(row) <= max(positions):
+            return False
+        labels = {text for i in positions for text in (row[i], *islice(self._seen[i], 3))}
+        has_numbers = len(row) == len(self.header) and tables.count_numbers(row) > 0
+        return any(shared) or has_numbers or len(labels) <= 2
+
+    def owns(self, row: list[str]) -> bool:
+        """Whether a row that starts with # may be data: a name such as #1, or free text."""
+        if not self.holds_moves(row):
+            return False
+        rest = row[0].lstrip("# ")
+        is_known = bool(self.columns) and rest in self._seen[0]
+        is_text = not headings.heading(self.header[0][:100]) and cells.number(rest) is None
+        return bool(re.fullmatch(r"#\d+", row[0])) or (is_text and not is_known)
+
+    @property
+    def is_numbered(self) -> bool:
+        found = filter(None, map(headings.heading, self.header))
+        return any(heading.topic in ("match", "round") for heading in found)
+
+
+class _Scan:
+    """Sorts a file's rows into sections with a log's header, and others."""
+
+    def __init__(self, given: Given) -> None:
+        self._given = given
+        self.sections: list[_Section] = []
+        self.current: _Section | None = None
+        self.comments: list[Row] = []
+        self.others: list[int] = []
+        self.unexplained: list[Row] = []
+        """The other rows, except those under a header of their own."""
+        self._other_width, self._title = 0, ""
+
+    def read(self, sheet: Sheet) -> None:
+        fresh = True  # Whether a new section may begin here.
+        for count, row in enumerate(sheet.rows):
+            texts, section = row.cells, self.current
+            if not texts:
+                fresh = True
+            elif (
+                section
+                and not fresh
+                and count > _TOP
+                and len(texts) > 1
+                and texts != section.top.cells
+                and texts[0][:1] != "#"
+            ):
+                section.waiting.append(row)
+                if len(section.waiting) >= _ROWS_AT_A_TIME:
+                    section.flush()
+            else:
+                fresh = self._sort(row, fresh)
+        for section in self.sections:
+            section.flush()
+
+    def _sort(self, row: Row, fresh: bool) -> bool:
+        """Place a row that is not plainly data. Says whether a section may begin after it."""
+        section, texts = self.current, row.cells
+        if repeated := next((s for s in self.sections if s.top.cells == texts), None):
+            self._enter(repeated, row)
+            return False
+        if section and tables.is_comment(row):
+            if section.owns(texts):
+                section.waiting.append(row)  # If #1 is a row switched off, `_table` drops it.
+                return False
+            self.comments.append(row)
+            return True
+        if section and section.count_moves(texts):
+            section.waiting.append(row)
+            return False
+        if headings.is_header(texts, self._given):
+            new = _Section(row, self._given)
+            if not section or fresh or new.ways[0].merit > section.ways[0].merit:
+                self._begin(new)
+                return True
+        if section and ((len(texts) > 1 and not fresh) or section.resembles(texts)):
+            section.waiting.append(row)
+            return False
+        if not tables.is_comment(row):
+            self._pass_over(row, fresh)
+        return len(texts) == 1 or tables.is_comment(row)
+
+    def _begin(self, section: _Section) -> None:
+        if len(self.sections) >= _TOP:
+            raise refuse(
+                f"row {section.top.number}: the file has more than {_TOP} different headers"
+            )
+        self.sections.append(section)
+        self._enter(section, section.top)
+
+    def _enter(self, section: _Section, header: Row) -> None:
+        if self._title:
+            section.titles[header.number] = self._title
+        self.current, self._title = section, ""
+
+    def _pass_over(self, row: Row, fresh: bool) -> None:
+        self.others.append(row.number)
+        is_title = len(row.cells) == 1
+        self._title = row.cells[0] if is_title else self._title
+        # A title between matches does no harm where columns tell the matches apart.
+        if not (is_title and fresh and self.current and self.current.is_numbered):
+            self.current = None
+        if fresh or is_title:
+            self._other_width = 0 if tables.count_numbers(row.cells) else len(row.cells)
+        if fresh or len(row.cells) > self._other_width:
+            self.unexplained.append(row)
+
+
+def find_table(sheet: Sheet, given: Given, notes: list[str]) -> Table:
+    scan = _Scan(given)
+    scan.read(sheet)
+    if not scan.sections:
+        raise _no_header(scan.unexplained, given)
+    filled = [section for section in scan.sections if section.columns]
+    if not filled:
+        raise refuse("the file holds no matches")
+    best = max(section.ways[0].merit for section in filled)
+    section, *rivals = (section for section in filled if section.ways[0].merit == best)
+    if rivals:
+        raise refuse(
+            f"rows {section.top.number} and {rivals[0].top.number} head two different tables of "
+            "moves; save each as a file of its own, and give the files that you want"
+        )
+    _check_quotes(section, sheet.delimiter)
+    if section.fault:
+        raise refuse(section.fault)
+    for row in scan.unexplained:
+        if section.holds_moves(row.cells):
+            raise refuse(
+                f"row {row.number}: this looks like data, but stands outside the table whose "
+                f"header is row {section.top.number}; remove what parts them"
+            )
+    others = scan.others + [
+        n for s in scan.sections if s is not section for n in (s.top.number, *s.numbers)
+    ]
+    if others:
+        notes.append(tables.passed_over(sorted(others), "a title or a part of another table"))
+    return _table(
+        section, [row.number for row in scan.comments if section.holds_moves(row.cells)], notes
+    )
+
+
+def _table(section: _Section, disabled: list[int], notes: list[str]) -> Table:
+    """A row that starts with #1 was switched off if others start with 1. Else #1 is a name."""
+    columns, numbers = section.columns, list(section.numbers)
+    firsts = set(columns[0])
+    if any(text[:1] == "#" for text in firsts) and any(text.isdigit() for text in firsts):
+        rows = map(Row, numbers, map(list, zip(*columns, strict=True)))
+        kept = [not tables.is_comment(row) for row in rows]
+        disabled += [number for number, keep in zip(numbers, kept, strict=True) if not keep]
+        columns, numbers = [list(compress(c, kept)) for c in columns], list(compress(numbers, kept))
+    if disabled:
+        notes.append(tables.passed_over(sorted(disabled), "a comment"))
+    starts = [start for start in section.titles if start > section.top.number]
+    if not starts:
+        return Table(section.header, columns, array("q", numbers))
+    titles = [section.titles.get(section.top.number, ""), *map(section.titles.__getitem__, starts)]
+    if len(set(titles)) < len(titles):
+        titles = [f"{title} ({i + 1})" for i, title in enumerate(titles)]
+    notes.append(
+        f"the table comes in the parts {cells.listed(titles, 5)}; no match spans two, and "
+        "--by part fits each by itself"
+    )
+    parts = [titles[bisect(starts, number)] for number in numbers]
+    return Table([*section.header, PART], [*columns, parts], array("q", numbers))
+
+
+def _check_quotes(section: _Section, delimiter: str) -> None:
+    """A cell may have line breaks, but not lines that are rows of this table."""
+    width = len(section.header)
+    for i, column in enumerate(section.columns if delimiter else ()):
+        for text in (text for text in dict.fromkeys(column) if "\n" in text):
+            lines = [
+                [cell.strip(' "') for cell in line.split(delimiter)] for line in text.split("\n")
+            ]
+            lines[0] = [""] * i + lines[0]
+            whole = [line for line in lines[:-1] if len(line) == width]
+            ending = lines[-1:] * (len(lines[-1]) in (i + 1, width))
+            if any(map(section.holds_moves, whole + ending)):
+                raise tables.open_quote(section.numbers[column.index(text)])
+
+
+def _no_header(rows: list[Row], given: Given) -> InputError:
+    """Show the row that is most like a header, and what is missing from it."""
+
+    def likeness(row: Row) -> tuple[int, bool, int]:
+        named = sum(headings.positions_of(name, row.cells) is not None for name in given.values())
+        known = sum(headings.heading(cell[:100]) is not None for cell in row.cells[:1000])
+        return named + known, not tables.count_numbers(row.cells), len(row.cells)
+
+    if not rows:
+        return refuse("found no matches, since the file holds no table")
+    if all(len(row.cells) == 1 for row in rows):  # Blanks part cells only under a known header.
+        rows = [Row(number, texts[0].split()) for number, texts in rows[:1000]]
+    header = max(rows[:1000], key=likeness).cells
+    seen = f"the columns are {cells.listed(header, 40)}"
+    if missing := [n for n in given.values() if headings.positions_of(n, header) is None]:
+        return refuse(f"there is no column {cells.listed(missing)}; {seen}", "columns")
+    return refuse(
+        f"found no matches, since no heading says where both seats' moves are; {seen}. If two of "
+        "them hold the moves, name them with --columns move=COLUMN,opponent_move=COLUMN, or with "
+        "moves= and opponent_moves= if a cell holds a whole match; if these are not headings, add "
+        "a header"
+    )
