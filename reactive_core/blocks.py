@@ -6,7 +6,7 @@ import itertools
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from reactive_core import work
 
@@ -18,24 +18,25 @@ BLOCK_COST = 1e8
 
 _MOST_IN_FLIGHT = 512
 
+Place = TypeVar("Place")
 Answer = TypeVar("Answer")
 
 
-class Block(NamedTuple):
+class Block(NamedTuple, Generic[Place]):
     cost: float
     """A low guess at its operations."""
-    place: Any
+    place: Place
     """Tells the caller where the answer belongs. It stays in this process."""
-    arguments: tuple[Any, ...]
+    arguments: tuple[object, ...]
 
 
 def run(
     function: Callable[..., Answer],
-    blocks: Iterable[Block],
+    blocks: Iterable[Block[Place]],
     total_cost: float,
     executor: Executor | None,
     progress: Progress | None,
-) -> Iterator[tuple[Any, Answer]]:
+) -> Iterator[tuple[Place, Answer]]:
     """Each block's place and answer, in order."""
     work.expect(total_cost)
     answers = (
@@ -54,10 +55,10 @@ def run(
 
 
 def _on(
-    executor: Executor, function: Callable[..., Answer], blocks: Iterable[Block]
-) -> Iterator[tuple[Block, Answer]]:
+    executor: Executor, function: Callable[..., Answer], blocks: Iterable[Block[Place]]
+) -> Iterator[tuple[Block[Place], Answer]]:
     waiting = iter(blocks)
-    pending: deque[tuple[Block, Future[Answer]]] = deque()
+    pending: deque[tuple[Block[Place], Future[Answer]]] = deque()
     try:
         while True:
             for block in itertools.islice(waiting, _MOST_IN_FLIGHT - len(pending)):

@@ -34,22 +34,26 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
-def number(value: Any, *path: str | int) -> float:
+def number(value: object, *path: str | int) -> float:
     """A finite float."""
-    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
+    if isinstance(value, bool) or not isinstance(value, float | int | Real):
         raise refuse(f"{shown(value)} is not a number", *path)
-    if not abs(value if type(value) is int else float(value)) <= sys.float_info.max:
+    if not abs(value if isinstance(value, int) else float(value)) <= sys.float_info.max:
         raise refuse(f"{shown(value)} is not a finite number", *path)
     return float(value)
 
 
-def whole(value: Any, *path: str | int, least: int | None = None) -> int:
+def whole(value: object, *path: str | int, least: int | None = None) -> int:
     """An integer, which may be written as 200.0."""
-    if type(value) is not int and not number(value, *path).is_integer():
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        integer = int(value)
+    elif (real := number(value, *path)).is_integer():
+        integer = int(real)
+    else:
         raise refuse(f"{shown(value)} is not a whole number", *path)
-    if least is not None and value < least:
+    if least is not None and integer < least:
         raise refuse(f"must be at least {least}, not {shown(value)}", *path)
-    return int(value)
+    return integer
 
 
 def not_a_probability(value: float) -> str:
@@ -57,14 +61,14 @@ def not_a_probability(value: float) -> str:
     return f"{shown(value)} is not a probability between 0 and 1{hint}"
 
 
-def probability(value: Any, *path: str | int) -> float:
+def probability(value: float, *path: str | int) -> float:
     result = number(value, *path)
     if not 0 <= result <= 1:
         raise refuse(not_a_probability(value), *path)
     return result + 0.0  # Turns -0.0 into 0.0.
 
 
-def numbers(values: Any, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
+def numbers(values: object, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
     """An array of floats. Text is refused, though numpy would convert it."""
     try:
         array = np.asarray(values)
@@ -79,7 +83,7 @@ def numbers(values: Any, *path: str | int, shape: tuple[int, ...] | None = None)
     return array
 
 
-def probabilities(values: Any, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
+def probabilities(values: object, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
     array = numbers(values, *path, shape=shape)
     # Read as integers, the doubles from 0 to 1 come first, so one pass clears nearly every array.
     if array.size and array.view(np.uint64).max() > _BITS_OF_ONE:
@@ -90,6 +94,6 @@ def probabilities(values: Any, *path: str | int, shape: tuple[int, ...] | None =
     return array
 
 
-def finite_pair(values: Any, *path: str | int) -> tuple[float, float]:
+def finite_pair(values: object, *path: str | int) -> tuple[float, float]:
     first, second = numbers(values, *path, shape=(2,)).tolist()
     return number(first, *path, 0), number(second, *path, 1)

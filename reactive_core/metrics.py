@@ -108,7 +108,7 @@ class Selection:
         self.sizes = [float(max(-low, high)) for low, high in self.bounds]
         """The largest weight in each metric, by which an error in a measure can grow."""
 
-    def derive(self, measured: Any, out: Floats | None = None) -> Floats:
+    def derive(self, measured: Floats, out: Floats | None = None) -> Floats:
         """The metrics from the measures, both along the first axis.
 
         Rounding never carries a metric out of its range, nor a score past the largest double.

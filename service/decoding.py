@@ -7,7 +7,8 @@ from typing import Any
 
 import orjson
 
-from reactive_core.errors import TooLargeError, refuse
+from reactive_core import TooLargeError
+from reactive_core.hosting import refuse
 
 MAX_NESTING = 1024
 """Where orjson stops."""

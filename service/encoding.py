@@ -8,8 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import orjson
 
-from reactive_core.arrays import spans
-from reactive_core.errors import Path
+from reactive_core.hosting import Path, spans
 
 Document: TypeAlias = dict[str, Any]
 """A response as plain data, which may hold numpy arrays. Its schema is in `schemas.responses`."""

@@ -7,18 +7,8 @@ from functools import partial
 from typing import Any
 
 import reactive_core as rc
-from reactive_core import costs, work
-from reactive_core.conditions import MAX_ROUNDS
-from reactive_core.errors import Fault, refuse, within
-from reactive_core.games import GAMES
-from reactive_core.markov import dense
-from reactive_core.metrics import METRICS
-from reactive_core.numerics.sampling import MAX_SAMPLES
-from reactive_core.questions.grids import MAX_RESOLUTION
-from reactive_core.questions.pairs import MAX_TRAJECTORY
-from reactive_core.strategies.catalog import CATALOG
-from reactive_core.strategies.lookup import MAX_DEPTH
-from reactive_core.strategies.machines import MAX_STATES
+from reactive_core import hosting
+from reactive_core.hosting import CATALOG, GAMES, METRICS, Fault, refuse, within
 from service.decoding import flag_value
 from service.encoding import Document
 from service.schemas import requests
@@ -26,16 +16,6 @@ from service.schemas.base import Input, parse, plain
 
 # Documents carry the same text in `warnings`.
 warnings.filterwarnings("ignore", category=rc.AccuracyWarning, module=r"service\.")
-
-_CORE_LIMITS = {
-    "max_rounds": MAX_ROUNDS,
-    "max_resolution": MAX_RESOLUTION,
-    "max_trajectory": MAX_TRAJECTORY,
-    "max_samples": MAX_SAMPLES,
-    "max_depth": MAX_DEPTH,
-    "max_states": MAX_STATES,
-    "max_joint_states": dense.MAX_STATES,
-}
 
 
 def _ask(question: Any, request: Input, *positional: str, **more: Any) -> Document:
@@ -118,7 +98,7 @@ def catalog(service_limits: dict[str, float]) -> Document:
             for name, (strategy, aliases, meaning) in CATALOG.items()
         ],
         "games": {name: list(game) for name, game in GAMES.items()},
-        "limits": _CORE_LIMITS | service_limits,
+        "limits": hosting.LIMITS | service_limits,
     }
 
 
@@ -129,7 +109,7 @@ def heatmap(query: requests.HeatmapQuery) -> bytes:
         with within(key):
             fields[key] = flag_value(fields[key])
     request = parse(requests.GridRequest, fields | {"metrics": [metric]})
-    work.spend(costs.DRAWING)
+    hosting.spend(hosting.DRAWING_COST)
     document = grid(request)
 
     from service import plots

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import sys
+import inspect
 import traceback
 import warnings
 from dataclasses import dataclass, field
@@ -75,7 +75,8 @@ def unsettled_warning(errors: dict[str, float]) -> tuple[str, ...]:
     listed = ", ".join(f"{name} {error:.1e}" for name, error in errors.items())
     text = f"the integral did not reach its target accuracy; estimated errors: {listed}"
     frames = (
-        frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe())
+        frame.f_globals.get("__name__", "")
+        for frame, _ in traceback.walk_stack(inspect.currentframe())
     )
     inside = takewhile(lambda module: module.startswith("reactive_core."), frames)
     warnings.warn(text, AccuracyWarning, stacklevel=1 + len(list(inside)))

@@ -1,4 +1,4 @@
-"""Choose the way to average each member of a roster, and cut the work into blocks."""
+"""Choose the way to average each strategy, and cut the work into blocks."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.integrated import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.metrics import Selection
-from reactive_core.opponents import Continuous, Distribution, Family
+from reactive_core.opponents import Continuous, Distribution, Family, finite
 from reactive_core.strategies.array import Group, StrategyArray
 
 
 def average(
-    roster: StrategyArray,
+    players: StrategyArray,
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
@@ -28,17 +28,17 @@ def average(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Averages:
-    closed, others = _sorted(roster, opponents, conditions)
+    closed, others = _sorted(players, opponents, conditions)
     parts = [
         paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed
     ]
-    if len(roster.groups) == 1 == len(closed):
+    if len(players.groups) == 1 == len(closed):
         return parts[0]
-    result = Averages.empty(selection, len(roster))
+    result = Averages.empty(selection, len(players))
     for group, part in zip(closed, parts, strict=True):
         result.absorb(group.members, part)
 
-    if not others or not len(roster):
+    if not others or not len(players):
         return result
     members = np.concatenate([g.members for g in others])
     effort = effort or Effort(work.allowance(len(members)))
@@ -46,7 +46,7 @@ def average(
     each = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
         blocks.Block(
-            cost, chosen, (roster.subset(chosen), opponents, conditions, selection, effort)
+            cost, chosen, (players.subset(chosen), opponents, conditions, selection, effort)
         )
         for cost, chosen in _cut(members, each)
     )
@@ -56,20 +56,20 @@ def average(
 
 
 def _sorted(
-    roster: StrategyArray, opponents: Distribution, conditions: Conditions
+    players: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> tuple[list[Group], list[Group]]:
     """The groups that have a closed form, and the others."""
     applies = paper.applies(opponents, conditions)
     return (
-        [g for g in roster.groups if g.reactive and applies],
-        [g for g in roster.groups if not (g.reactive and applies)],
+        [g for g in players.groups if g.reactive and applies],
+        [g for g in players.groups if not (g.reactive and applies)],
     )
 
 
 def total_cost_guess(
-    roster: StrategyArray, opponents: Distribution, conditions: Conditions
+    players: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> float:
-    _, others = _sorted(roster, opponents, conditions)
+    _, others = _sorted(players, opponents, conditions)
     return sum(
         len(g.members) * cost_guess(g.wiring.states, opponents, conditions, Effort(0))
         for g in others
@@ -84,10 +84,10 @@ def cost_guess(
         return effort.first_nodes * costs.least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
         return opponents.samples * costs.least_for_pair(
-            max(states, opponents._wiring.states), conditions.rounds
+            max(states, finite.wiring_of(opponents).states), conditions.rounds
         )
-    roster, weights = opponents._weighted()
-    states = max(states, min(g.wiring.states for g in roster.groups))
+    players, weights = finite.members(opponents)
+    states = max(states, min(g.wiring.states for g in players.groups))
     return int(np.count_nonzero(weights)) * costs.least_for_pair(states, conditions.rounds)
 
 
@@ -98,12 +98,12 @@ def _cut(members: Ints, each: Floats) -> Iterator[tuple[float, Ints]]:
 
 
 def _average_block(
-    roster: StrategyArray,
+    players: StrategyArray,
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
     effort: Effort,
 ) -> Averages:
     if isinstance(opponents, Continuous):
-        return integrated.average(roster, opponents, conditions, selection, effort)
-    return summed.average(roster, opponents, conditions, selection)
+        return integrated.average(players, opponents, conditions, selection, effort)
+    return summed.average(players, opponents, conditions, selection)

@@ -22,7 +22,8 @@ from reactive_core.engine.search import ONLY, PlayerGraph
 from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver
 from reactive_core.metrics import SHARES, Selection
 from reactive_core.numerics import quadrature
-from reactive_core.opponents import Continuous, Nodes
+from reactive_core.opponents import Continuous, continuous
+from reactive_core.opponents.continuous import Nodes
 from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.memory_one import REACTIVE_WIRING
 
@@ -60,15 +61,15 @@ class _Level(NamedTuple):
 
 
 def average(
-    roster: StrategyArray,
+    players: StrategyArray,
     opponents: Continuous,
     conditions: Conditions,
     selection: Selection,
     effort: Effort,
 ) -> Averages:
-    nodes = cache(lambda level: opponents._nodes(quadrature.rule(level)))
-    result = Averages.empty(selection, len(roster))
-    for group in roster.groups:
+    nodes = cache(lambda level: continuous.nodes(opponents, quadrature.rule(level)))
+    result = Averages.empty(selection, len(players))
+    for group in players.groups:
         for members, part in _refine(group, nodes, conditions, selection, effort):
             result.absorb(members, part)
     return result

@@ -11,24 +11,24 @@ from reactive_core.conditions import Conditions
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.metrics import Selection
 from reactive_core.numerics.sampling import REPLICATES, standard_error
-from reactive_core.opponents import Family, Population
+from reactive_core.opponents import Family, Population, finite
 from reactive_core.strategies.array import StrategyArray
 
 _MOST_PAIRS = 100_000
 
 
 def average(
-    roster: StrategyArray,
+    players: StrategyArray,
     opponents: Population | Family,
     conditions: Conditions,
     selection: Selection,
 ) -> Averages:
-    others, weights = opponents._weighted()
+    others, weights = finite.members(opponents)
     present = np.flatnonzero(weights)
-    result = Averages.empty(selection, len(roster))
-    for span in spans(len(roster), _MOST_PAIRS / len(present)):
+    result = Averages.empty(selection, len(players))
+    for span in spans(len(players), _MOST_PAIRS / len(present)):
         own = np.arange(span.start, span.stop)
-        pairs = roster, own.repeat(len(present)), others, np.tile(present, len(own))
+        pairs = players, own.repeat(len(present)), others, np.tile(present, len(own))
         values = play_pairs(*pairs, conditions, selection.measures).reshape(
             -1, len(own), len(present)
         )
@@ -36,7 +36,7 @@ def average(
             span, summarize(values, weights[present], selection, isinstance(opponents, Family))
         )
     result.cost = (
-        len(roster)
+        len(players)
         * len(present)
         * costs.least_for_pair(max(g.wiring.states for g in others.groups), conditions.rounds)
     )

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from types import ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, SupportsFloat, TypeAlias
 
 from reactive_core import checks
 from reactive_core.arrays import Bools
@@ -26,6 +26,9 @@ from reactive_core.strategies.forms import StrategyLike, as_strategy
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
+
+Player: TypeAlias = Any
+"""An `axelrod.Player`. That library has no types."""
 
 # Players whose code keeps no state and reads only this many past rounds.
 _WINDOWS = {
@@ -59,7 +62,7 @@ def is_player(candidate: object) -> bool:
     return "axelrod" in sys.modules and isinstance(candidate, axelrod().Player)
 
 
-def ready_copy(player: Any, game: Game, length: float = -1, noise: float = 0) -> Any:
+def ready_copy(player: Player, game: Game, length: float = -1, noise: float = 0) -> Player:
     """A copy in the state in which a match of Axelrod's starts it."""
     fresh = copy.copy(player)
     fresh.reset()
@@ -68,20 +71,20 @@ def ready_copy(player: Any, game: Game, length: float = -1, noise: float = 0) ->
 
 
 @cache
-def _game(game: Game) -> Any:
+def _game(game: Game) -> object:
     return axelrod().Game(r=game.cc, s=game.cd, t=game.dc, p=game.dd)
 
 
-def _chance(answer: Any) -> float:
+def _chance(answer: SupportsFloat | str) -> float:
     return float(str(answer) == "C") if str(answer) in ("C", "D") else float(answer)
 
 
-def _memory_one(player: Any) -> Strategy:
+def _memory_one(player: Player) -> Strategy:
     outcomes = itertools.product(axelrod().Action, repeat=2)
     return MemoryOne(p0=_chance(player._initial), p=[player._four_vector[key] for key in outcomes])
 
 
-def _lookup(player: Any) -> Strategy:
+def _lookup(player: Player) -> Strategy:
     table = player._lookup
     depths = table.player_depth, table.op_depth, table.op_openings_depth
     keys = itertools.product(*(itertools.product(axelrod().Action, repeat=n) for n in depths))
@@ -94,12 +97,12 @@ def _lookup(player: Any) -> Strategy:
     )
 
 
-def _fsm(player: Any) -> Strategy:
+def _fsm(player: Player) -> Strategy:
     rows = player.fsm.transitions()
     return FSM(p0=_chance(player.initial_action), initial_state=player.fsm.state, transitions=rows)
 
 
-def _hmm(player: Any) -> Strategy:
+def _hmm(player: Player) -> Strategy:
     hmm = player.hmm
     return HMM(
         p0=_chance(player.initial_action),
@@ -119,12 +122,12 @@ def _machine(moves: str, successors: list[tuple[int, int]], _: object = None) ->
     return FSM(p0=_chance(moves[0]), initial_state=0, transitions=rows)
 
 
-def _cycler(player: Any) -> Strategy:
+def _cycler(player: Player) -> Strategy:
     length = len(player.cycle)
     return _machine(player.cycle, [((i + 1) % length,) * 2 for i in range(length)])
 
 
-def _windowed(depth: int, player: Any) -> Strategy:
+def _windowed(depth: int, player: Player) -> Strategy:
     """Ask the player itself about every history, with a coin that returns its chance."""
     axl = axelrod()
     player._random = SimpleNamespace(random_choice=lambda p=0.5: p)
@@ -149,10 +152,10 @@ def _windowed(depth: int, player: Any) -> Strategy:
 
 
 @cache
-def _converters() -> dict[Any, Callable[[Any], Strategy]]:
+def _converters() -> dict[object, Callable[[Player], Strategy]]:
     from reactive_core.black_box.axelrod_player import ExactPlayer
 
-    by_name: dict[str, Callable[[Any], Strategy]] = {
+    by_name: dict[str, Callable[[Player], Strategy]] = {
         "MemoryOnePlayer": _memory_one,
         "MemoryTwoPlayer": partial(_windowed, 2),
         "LookerUp": _lookup,
@@ -169,7 +172,7 @@ def _converters() -> dict[Any, Callable[[Any], Strategy]]:
     return by_function | {ExactPlayer.strategy: lambda player: player.exact}
 
 
-def exact_form(player: Any, game: Game) -> Strategy | None:
+def exact_form(player: Player, game: Game) -> Strategy | None:
     """The player as a strategy, or None if its rule is not one that is known."""
     axl = axelrod()
     convert = _converters().get(getattr(player.strategy, "__func__", player.strategy))
@@ -187,7 +190,7 @@ def exact_form(player: Any, game: Game) -> Strategy | None:
     return replace(strategy, name=str(player)) if strategy == in_other_match else None
 
 
-def from_axelrod(player: Any, /, *, payoffs: Payoffs = "prisoners_dilemma") -> Strategy:
+def from_axelrod(player: Player, /, *, payoffs: Payoffs = "prisoners_dilemma") -> Strategy:
     """The exact strategy that an Axelrod player plays in a match, or else a ValueError.
 
     `payoffs` matters to the players that derive their numbers from the game, as ZDExtort2 does.
@@ -204,7 +207,7 @@ def from_axelrod(player: Any, /, *, payoffs: Payoffs = "prisoners_dilemma") -> S
     )
 
 
-def to_axelrod(strategy: StrategyLike, /) -> Any:
+def to_axelrod(strategy: StrategyLike, /) -> Player:
     """An Axelrod player that plays this strategy."""
     axelrod()
     from reactive_core.black_box.axelrod_player import ExactPlayer

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import axelrod
 
-from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.base import Strategy, compiled
 
 _C, _D = axelrod.Action.C, axelrod.Action.D
 
@@ -32,8 +30,8 @@ class ExactPlayer(axelrod.Player):  # type: ignore[misc]
     def __repr__(self) -> str:
         return self.name
 
-    def strategy(self, opponent: Any) -> Any:
-        wiring, cooperate = self.exact._automaton
+    def strategy(self, opponent: axelrod.Player) -> axelrod.Action:
+        wiring, cooperate = compiled(self.exact)
         if self.history:
             row = 4 * self.state + 2 * (self.history[-1] == _D) + (opponent.history[-1] == _D)
             arcs = slice(wiring.bounds[row], wiring.bounds[row + 1])

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from functools import partial
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box import axelrod_bridge
-from reactive_core.black_box.policies import BlackBox
+from reactive_core.black_box.policies import BlackBox, chances_of
 from reactive_core.conditions import MAX_ROUNDS, Conditions
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.strategies.array import StrategyArray
@@ -18,11 +19,13 @@ from reactive_core.strategies.array import StrategyArray
 Mover: TypeAlias = Callable[[Bools, Bools], Floats]
 """From the histories (matches, rounds) to the chances of C. Called once a round, in order."""
 
+Box: TypeAlias = "BlackBox | axelrod_bridge.Player"
+
 _NEGLIGIBLE_TAIL = 1e-6
 _MOST_MOVES = 400_000_000
 
 
-def is_black_box(entry: object) -> bool:
+def is_black_box(entry: object) -> TypeGuard[Box]:
     return isinstance(entry, BlackBox) or axelrod_bridge.is_player(entry)
 
 
@@ -37,8 +40,8 @@ def round_weights(conditions: Conditions) -> Floats:
     return conditions.discount ** np.arange(int(rounds), dtype=float)
 
 
-def exact_mover(roster: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
-    wiring, cooperate, state = roster.laid_out(members)
+def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
+    wiring, cooperate, state = players.laid_out(members)
     ends = np.cumsum(wiring.weight)
 
     def move(own: Bools, other: Bools) -> Floats:
@@ -53,9 +56,9 @@ def exact_mover(roster: StrategyArray, members: Ints, rng: np.random.Generator) 
     return move
 
 
-def box_mover(box: Any, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+def box_mover(box: Box, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
     if isinstance(box, BlackBox):
-        return box._chances
+        return partial(chances_of, box)
     axl = axelrod_bridge.axelrod()
     actions = axl.Action.D, axl.Action.C
     length = conditions.rounds or math.inf

@@ -33,34 +33,34 @@ class BlackBox:
         if not callable(self.policy):
             raise refuse(f"{checks.shown(self.policy)} cannot be called", "policy")
 
-    def _chances(self, moves: Bools, opponent_moves: Bools) -> Floats:
-        """One chance for each row of history."""
-        moves, opponent_moves = moves.view(), opponent_moves.view()
-        moves.flags.writeable = opponent_moves.flags.writeable = False
-        if self.batched:
-            answers = self.policy(moves, opponent_moves)
-        else:
-            answers = [
-                _letter_as_chance(self.policy(*pair))
-                for pair in zip(moves, opponent_moves, strict=True)
-            ]
-        if self.batched and (isinstance(answers, list) or np.asarray(answers).dtype.kind in "UO"):
-            answers = [_letter_as_chance(answer) for answer in answers]
-        chances = checks.numbers(answers, "policy")
-        if chances.size != len(moves):
-            raise refuse(
-                f"gave {chances.size} numbers for {len(moves)} histories in round "
-                f"{moves.shape[1] + 1}; it must give one chance to cooperate for each",
-                "policy",
-            )
-        chances = chances.ravel()
-        for i in np.flatnonzero(~((chances >= 0) & (chances <= 1)))[:1]:
-            history = f"{letters(moves[i, -20:])!r} against {letters(opponent_moves[i, -20:])!r}"
-            raise refuse(f"after {history}, {checks.not_a_probability(chances[i])}", "policy")
-        return chances
+
+def chances_of(box: BlackBox, moves: Bools, opponent_moves: Bools) -> Floats:
+    """(match,): its chances of C after these histories, which are (match, round)."""
+    moves, opponent_moves = moves.view(), opponent_moves.view()
+    moves.flags.writeable = opponent_moves.flags.writeable = False
+    if box.batched:
+        answers = box.policy(moves, opponent_moves)
+    else:
+        answers = [
+            _letter_as_chance(box.policy(*pair)) for pair in zip(moves, opponent_moves, strict=True)
+        ]
+    if box.batched and (isinstance(answers, list) or np.asarray(answers).dtype.kind in "UO"):
+        answers = [_letter_as_chance(answer) for answer in answers]
+    chances = checks.numbers(answers, "policy")
+    if chances.size != len(moves):
+        raise refuse(
+            f"gave {chances.size} numbers for {len(moves)} histories in round "
+            f"{moves.shape[1] + 1}; it must give one chance to cooperate for each",
+            "policy",
+        )
+    chances = chances.ravel()
+    for i in np.flatnonzero(~((chances >= 0) & (chances <= 1)))[:1]:
+        history = f"{letters(moves[i, -20:])!r} against {letters(opponent_moves[i, -20:])!r}"
+        raise refuse(f"after {history}, {checks.not_a_probability(chances[i])}", "policy")
+    return chances
 
 
-def _letter_as_chance(answer: Any) -> Any:
+def _letter_as_chance(answer: object) -> object:
     if type(answer) in (float, int, bool) or isinstance(answer, np.number | np.bool_):
         return answer
     return {"C": 1.0, "D": 0.0}.get(str(answer), answer)
@@ -112,7 +112,7 @@ def from_policy(
     box = BlackBox(policy, batched=batched)
     tables = []
     for rounds in range(checked_depth(depth) + 1):
-        table, again = (box._chances(*histories(rounds)) for _ in range(2))
+        table, again = (chances_of(box, *histories(rounds)) for _ in range(2))
         if abs(table - again).max() > 1e-6:
             raise refuse(
                 "gave two answers to one history; return the chance to cooperate rather than a "

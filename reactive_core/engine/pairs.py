@@ -103,8 +103,8 @@ def _unions(pairs: Ints, arcs: Ints) -> Iterator[Ints]:
 
 
 def _laid_out(
-    roster: StrategyArray, members: Ints, conditions: Conditions
+    players: StrategyArray, members: Ints, conditions: Conditions
 ) -> tuple[PlayerGraph, Floats]:
-    wiring, cooperate, starts = roster.laid_out(members)
+    wiring, cooperate, starts = players.laid_out(members)
     moves = conditions.moves(cooperate[:, None])
     return PlayerGraph.of(wiring, moves, starts), moves

@@ -22,7 +22,14 @@ from reactive_core.games import Payoffs
 from reactive_core.metrics import METRICS, select
 from reactive_core.numerics import quadrature
 from reactive_core.numerics.sampling import REPLICATES, standard_error
-from reactive_core.opponents import Continuous, DistributionLike, Family, as_distribution
+from reactive_core.opponents import (
+    Continuous,
+    DistributionLike,
+    Family,
+    as_distribution,
+    continuous,
+    finite,
+)
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.pairs import play_all
 from reactive_core.results import Method
@@ -84,7 +91,7 @@ def custom_mean(
         if error > quadrature.TARGET * max(1, abs(mean)):
             notes += unsettled_warning({"function": error})
     else:
-        others, weights = distribution._weighted()
+        others, weights = finite.members(distribution)
         values = against(others)
         method, (mean, skipped) = "exact", map(float, weighted_mean(values, weights))
         error = PAIR_ERROR * max(1, abs(mean))
@@ -102,7 +109,10 @@ def _integrated(
     """The mean, the weight skipped and the error, by a rule over p0, p_c and p_d."""
     means: list[float] = []
     for level in range(_COARSEST, _FINEST + 1):
-        nodes, opening = opponents._nodes(quadrature.rule(level)), quadrature.rule(level - 3)
+        nodes, opening = (
+            continuous.nodes(opponents, quadrature.rule(level)),
+            quadrature.rule(level - 3),
+        )
         p_c, p_d = nodes.moves[0, 1:].clip(0, np.nextafter(1, 0))
         values = against(StrategyArray.of_product(opening.points[0], p_c, p_d))
         mean, skipped = weighted_mean(values, np.outer(opening.weights, nodes.weights).ravel())

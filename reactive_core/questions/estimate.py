@@ -25,6 +25,7 @@ from reactive_core.opponents import Distribution, DistributionLike, as_distribut
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
 from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.base import compiled
 from reactive_core.strategies.lookup import MAX_DEPTH, Lookup
 
 _DRAWS = 400
@@ -156,7 +157,7 @@ class _Fitting(NamedTuple):
 
         shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
         drawn = np.random.default_rng(self.seed).beta(*shapes, (len(seen), _DRAWS))
-        draws = StrategyArray.stacked(strategy._automaton.wiring, drawn)
+        draws = StrategyArray.stacked(compiled(strategy).wiring, drawn)
         spread = average(draws, self.opponents, self.conditions, selection, effort=self.effort)
         means = average(StrategyArray.of([strategy]), self.opponents, self.conditions, selection)
         intervals = map(_interval, means.values[:, 0], spread.values)

@@ -61,9 +61,9 @@ def grid(
 
     See `reactive_means` for the arguments.
     """
-    axis, roster = _square(1.0, resolution)
+    axis, players = _square(1.0, resolution)
     means = reactive_means(
-        roster,
+        players,
         payoffs=payoffs,
         noise=noise,
         rounds=rounds,
@@ -90,12 +90,12 @@ def fingerprint(
 
     See `reactive_means` for the arguments.
     """
-    axis, roster = _square(0.5, resolution)
+    axis, players = _square(0.5, resolution)
     with within("strategy"):
         strategy = as_strategy(strategy)
     pairs = pair_metrics(
         strategy,
-        roster,
+        players,
         payoffs=payoffs,
         noise=noise,
         rounds=rounds,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from typing import cast
 
 from reactive_core.averaging import paper
 from reactive_core.averaging.dispatch import average
@@ -12,7 +13,13 @@ from reactive_core.conditions import Conditions
 from reactive_core.errors import within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
-from reactive_core.opponents import Distribution, DistributionLike, Population, as_distribution
+from reactive_core.opponents import (
+    Distribution,
+    DistributionLike,
+    Population,
+    as_distribution,
+    finite,
+)
 from reactive_core.results import Means
 from reactive_core.strategies.array import Strategies, StrategyArray, is_single
 from reactive_core.strategies.forms import StrategyLike, as_strategy, plain_triple
@@ -49,7 +56,7 @@ def reactive_means(
         single = True
     elif single := is_single(strategies):
         with within("strategy"):
-            strategies = as_strategy(strategies)  # type: ignore[arg-type]
+            strategies = as_strategy(cast(StrategyLike, strategies))
         if isinstance(strategies, Reactive):
             triple = strategies.p0, strategies.p_c, strategies.p_d
     if triple and paper.applies(distribution, conditions) and "win_rate" not in selection.names:
@@ -58,23 +65,23 @@ def reactive_means(
         return Means(
             metrics=means, method="closed_form", error=error, game=game.kind, warnings=game.warnings
         )
-    roster, _ = StrategyArray.of_argument(strategies, "strategy" if single else "strategies")
+    players, _ = StrategyArray.of_argument(strategies, "strategy" if single else "strategies")
     result = average(
-        roster, distribution, conditions, selection, executor=executor, progress=progress
+        players, distribution, conditions, selection, executor=executor, progress=progress
     )
     return Means(
         metrics=selection.by_name(result.values, single),
         method=result.method,
         error=result.errors(selection),
         game=conditions.game.kind,
-        warnings=input_warnings(conditions, distribution, roster) + result.warnings(selection),
+        warnings=input_warnings(conditions, distribution, players) + result.warnings(selection),
     )
 
 
 def input_warnings(
-    conditions: Conditions, opponents: Distribution, roster: StrategyArray | None = None
+    conditions: Conditions, opponents: Distribution, players: StrategyArray | None = None
 ) -> tuple[str, ...]:
-    notes = conditions.game.warnings + (roster.warnings("strategy") if roster else ())
+    notes = conditions.game.warnings + (players.warnings("strategy") if players else ())
     if isinstance(opponents, Population):
-        notes += opponents._weighted()[0].warnings("opponent")
+        notes += finite.members(opponents)[0].warnings("opponent")
     return notes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import cast
 
 import numpy as np
 import scipy
@@ -12,14 +12,21 @@ from reactive_core import checks
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.summed import summarize
 from reactive_core.black_box import matches
-from reactive_core.black_box.policies import BlackBox
+from reactive_core.black_box.policies import BlackBox, Policy
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.metrics import Selection, select
 from reactive_core.numerics.sampling import REPLICATES, sample_size
-from reactive_core.opponents import Distribution, DistributionLike, as_distribution
+from reactive_core.opponents import (
+    Continuous,
+    Distribution,
+    DistributionLike,
+    as_distribution,
+    continuous,
+    finite,
+)
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
 
@@ -29,7 +36,7 @@ _RATIOS = "p_c", "p_d", "responsiveness", "niceness", "opponent_niceness"
 
 
 def sample_means(
-    player: Any,
+    player: Policy | matches.Box | type,
     /,
     *,
     batched: bool = False,
@@ -51,7 +58,9 @@ def sample_means(
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
     player = player() if isinstance(player, type) else player
-    box = player if matches.is_black_box(player) else BlackBox(player, batched=batched)
+    box = (
+        player if matches.is_black_box(player) else BlackBox(cast(Policy, player), batched=batched)
+    )
     seed = checks.whole(seed, "seed", least=0)
     result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
     mean, reach = result.values[:, 0], scipy.special.stdtrit(REPLICATES - 1, 0.975) * result.error
@@ -78,7 +87,7 @@ def bias_warning(selection: Selection) -> tuple[str, ...]:
 
 
 def average_sampled(
-    box: Any,
+    box: matches.Box,
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
@@ -89,11 +98,14 @@ def average_sampled(
         raise refuse(
             "win_rate compares expected scores, which sampled matches do not give", "metrics"
         )
-    roster, weights = opponents._sample(samples, seed)
+    if isinstance(opponents, Continuous):
+        players, weights = continuous.sample(opponents, samples, seed)
+    else:
+        players, weights = finite.sample(opponents, samples, seed)
     members, rng = np.arange(samples).repeat(_MATCHES_PER_OPPONENT), np.random.default_rng(seed)
     movers = (
         matches.box_mover(box, len(members), conditions, rng),
-        matches.exact_mover(roster, members, rng),
+        matches.exact_mover(players, members, rng),
     )
     shares, replies, opponent_replies, endings = (
         sums.reshape(*sums.shape[:-1], 1, 1, samples, -1).mean(-1)

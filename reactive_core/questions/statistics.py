@@ -25,6 +25,8 @@ from reactive_core.opponents import (
     DistributionLike,
     Family,
     as_distribution,
+    continuous,
+    finite,
 )
 from reactive_core.questions.grids import checked_resolution
 from reactive_core.questions.means import input_warnings
@@ -84,17 +86,17 @@ def statistics(
     selection = select(metrics, conditions.game)
     against, over = as_distribution(opponents, "opponents"), as_distribution(players, "players")
 
-    def moments(roster: StrategyArray, weights: Floats) -> _Moments:
-        return _moments(average(roster, against, conditions, selection), weights)
+    def moments(players: StrategyArray, weights: Floats) -> _Moments:
+        return _moments(average(players, against, conditions, selection), weights)
 
     if isinstance(over, Continuous):
         result = _over_square(over, resolution, moments, against, conditions, selection.names)
-    elif isinstance(over, Family) or not all(g.reactive for g in over._weighted()[0].groups):
+    elif isinstance(over, Family) or not all(g.reactive for g in finite.members(over)[0].groups):
         raise refuse("needs a distribution of reactive strategies", "players")
     elif resolution is not None:
         raise refuse("does not apply to a population of players", "resolution")
     else:
-        result = moments(*over._weighted())
+        result = moments(*finite.members(over))
 
     varies = result.std > 2 * result.means.error
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -142,7 +144,7 @@ def _moments(means: Averages, weights: Floats) -> _Moments:
 def _midpoints(players: Continuous, resolution: int) -> tuple[Floats, Floats, Floats]:
     resolution = checked_resolution(resolution, least=1)
     p_c, p_d = (np.indices((resolution, resolution)).reshape(2, -1) + 0.5) / resolution
-    density = players._log_density(p_c, p_d)
+    density = continuous.log_density(players, p_c, p_d)
     inside = density > -np.inf
     if not inside.any():
         raise refuse(
@@ -173,7 +175,7 @@ def _over_square(
         if midpoints:
             p_c, p_d, weights = midpoints
         else:
-            moves, weights, moved = players._nodes(quadrature.rule(level))
+            moves, weights, moved = continuous.nodes(players, quadrature.rule(level))
             _, p_c, p_d = moves[0]
         opening = quadrature.gauss(fixed_openings or quadrature.side(level) // 3)
         before = work.spent()

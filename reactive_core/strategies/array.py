@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import Faults, InputError, refuse, within
-from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
 from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING, Reactive
 from reactive_core.strategies.moore import Wiring
@@ -39,12 +39,15 @@ Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | Stra
 
 
 class Group(NamedTuple):
-    """A roster's members that share a wiring, in order, with a column of `cooperate` for each."""
+    """The members of a `StrategyArray` that share a wiring."""
 
     members: Ints
+    """(strategy,): their indices in the array, in ascending order."""
     wiring: Wiring
     cooperate: Floats
+    """(state, strategy): the chances of C."""
     reactive: bool
+    """Whether they were given as reactive, and so have closed forms."""
 
     def subset(self, columns: slice | Ints) -> Group:
         return self._replace(members=self.members[columns], cooperate=self.cooperate[:, columns])
@@ -52,6 +55,8 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StrategyArray:
+    """A list of strategies, its `members`, stored group by group."""
+
     groups: Sequence[Group]
     names: Mapping[int, str]
     notes: Mapping[int, tuple[str, ...]]
@@ -76,7 +81,7 @@ class StrategyArray:
         )
 
     @classmethod
-    def of(cls, strategies: Strategies) -> StrategyArray:
+    def of(cls, strategies: object) -> StrategyArray:
         if isinstance(strategies, StrategyArray):
             return strategies
         if isinstance(strategies, MemoryOneBatch):
@@ -92,7 +97,7 @@ class StrategyArray:
         return cls._of_list(list(strategies))
 
     @classmethod
-    def _of_list(cls, forms: list[Any]) -> StrategyArray:
+    def _of_list(cls, forms: list[StrategyLike]) -> StrategyArray:
         places, triples = _sound_triples(forms)
         others, faults = {}, Faults()
         for i in np.delete(np.arange(len(forms)), places).tolist():
@@ -105,11 +110,11 @@ class StrategyArray:
 
         by_wiring: dict[Wiring | None, list[int]] = {None: []}
         for i, strategy in others.items():
-            wiring = None if isinstance(strategy, Reactive) else strategy._automaton.wiring
+            wiring = None if isinstance(strategy, Reactive) else compiled(strategy).wiring
             by_wiring.setdefault(wiring, []).append(i)
         groups = []
         for wiring, members in by_wiring.items():
-            columns = [others[i]._automaton.cooperate for i in members]
+            columns = [compiled(others[i]).cooperate for i in members]
             if wiring is None:
                 members, columns = places + members, [triples.T, *columns]
             if members:
@@ -120,14 +125,18 @@ class StrategyArray:
                 )
                 groups.append(group)
         names = {i: s.name for i, s in others.items() if s.name is not None}
-        return cls(groups, names, {i: notes for i, s in others.items() if (notes := s._warnings)})
+        return cls(
+            groups, names, {i: notes for i, s in others.items() if (notes := warnings_of(s))}
+        )
 
     @classmethod
-    def of_argument(cls, strategies: Any, argument: str) -> tuple[StrategyArray, bool]:
+    def of_argument(cls, strategies: object, argument: str) -> tuple[StrategyArray, bool]:
         """Read one strategy or many, and say whether it was one."""
         single = is_single(strategies)
         with within(argument):
-            return cls.of([as_strategy(strategies)] if single else strategies), single
+            return cls.of(
+                [as_strategy(cast(StrategyLike, strategies))] if single else strategies
+            ), single
 
     @cached_property
     def places(self) -> Ints:
@@ -148,7 +157,7 @@ class StrategyArray:
         return StrategyArray(groups, {}, {})
 
     def laid_out(self, members: Ints) -> tuple[Wiring, Floats, Ints]:
-        """Those members as one automaton: its wiring, its chances of C, and each one's start."""
+        """Those members as one machine: its wiring, its chances of C (state,), and their starts."""
         distinct, index = np.unique(members, return_inverse=True)
         places = self.places[:, distinct].T.tolist()
         wiring, starts = Wiring.side_by_side([self.groups[g].wiring for g, _ in places])
@@ -165,7 +174,7 @@ class StrategyArray:
         return (*notes[:5], f"{len(notes) - 5} more such warnings") if len(notes) > 6 else (*notes,)
 
 
-def _sound_triples(forms: list[Any]) -> tuple[list[int], Floats]:
+def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:
     """The plain triples among `forms`, checked in one go; none if any needs a closer look."""
     places = [i for i, form in enumerate(forms) if type(form) in (list, tuple, np.ndarray)]
     try:
@@ -174,7 +183,7 @@ def _sound_triples(forms: list[Any]) -> tuple[list[int], Floats]:
         return [], np.empty((0, 3))
 
 
-def is_single(strategies: Any) -> bool:
+def is_single(strategies: object) -> bool:
     """Whether this is meant as one strategy rather than a collection."""
     if isinstance(strategies := checks.by_label(strategies), list | tuple):
         return bool(strategies) and isinstance(strategies[0], Real)

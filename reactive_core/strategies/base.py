@@ -26,14 +26,14 @@ class Strategy(ABC):
             object.__setattr__(self, key, value)
 
     @abstractmethod
-    def _checked(self) -> dict[str, Any]:
+    def _checked(self) -> dict[str, object]:
         """The fields as plain, immutable values. Raises `InputError` for what is wrong."""
 
     @abstractmethod
     def _compile(self) -> MooreMachine: ...
 
     @cached_property
-    def _automaton(self) -> MooreMachine:
+    def _machine(self) -> MooreMachine:
         return self._compile()
 
     @property
@@ -46,7 +46,19 @@ class Strategy(ABC):
         return {"kind": self.kind} | {k: _plain(v) for k, v in values.items() if v is not None}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if hasattr(value, "_asdict"):
         return value._asdict()
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+# These two are functions, so that they stay out of the public classes.
+
+
+def compiled(strategy: Strategy) -> MooreMachine:
+    return strategy._machine
+
+
+def warnings_of(strategy: Strategy) -> tuple[str, ...]:
+    """What the checks of its fields had to warn of."""
+    return strategy._warnings

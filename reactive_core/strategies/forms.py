@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from inspect import signature
+from typing import TypeAlias, TypeVar
 
 from reactive_core import checks
 from reactive_core.arrays import Floats
@@ -15,7 +16,10 @@ from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
 
-StrategyLike: TypeAlias = "Strategy | str | Sequence[float] | Floats | Mapping[str, Any]"
+StrategyLike: TypeAlias = "Strategy | str | Sequence[float] | Floats | Mapping[str, object]"
+
+_signature = cache(signature)
+Kind = TypeVar("Kind")
 
 KINDS: dict[str, type[Strategy]] = {
     kind.kind: kind for kind in (Reactive, MemoryOne, Lookup, FSM, HMM)
@@ -32,28 +36,30 @@ def not_a_triple(length: int) -> str:
     )
 
 
-def from_mapping(form: Mapping[str, Any], kinds: Mapping[str, Any], default: str) -> Any:
+def from_mapping(
+    form: Mapping[str, object], kinds: Mapping[str, Callable[..., Kind]], default: str
+) -> Kind:
     """Build the dataclass that `form["kind"]` names from the other keys."""
     kind = form.get("kind", default)
     if not isinstance(kind, str) or kind not in kinds:
         hint = checks.suggestion(str(kind), kinds)
         raise refuse(f"unknown kind {checks.shown(kind)}; {hint}", "kind")
     given = {key: value for key, value in form.items() if key != "kind" and value is not None}
-    known = {field.name: field.default for field in fields(kinds[kind])}
+    known = _signature(kinds[kind]).parameters
     faults = Faults()
     for key in given:
         if key not in known:
             faults.add(f"not a field of {kind}; {checks.suggestion(str(key), known)}", key)
-    for key, fallback in known.items():
-        if fallback is MISSING and key not in given:
+    for key, field in known.items():
+        if field.default is field.empty and key not in given:
             faults.add(f"missing, and {kind} needs it", key)
     faults.check()
     return kinds[kind](**given)
 
 
-def plain_triple(form: Any) -> tuple[float, ...] | None:
+def plain_triple(form: object) -> tuple[float, ...] | None:
     """A list or tuple of three sound Python numbers, as floats. It needs no closer look."""
-    if type(form) in (list, tuple) and len(form) == 3:
+    if (type(form) is list or type(form) is tuple) and len(form) == 3:
         triple = [p + 0.0 for p in form if type(p) in (float, int) and 0 <= p <= 1]
         return tuple(triple) if len(triple) == 3 else None
     return None
@@ -66,8 +72,7 @@ def as_strategy(form: StrategyLike) -> Strategy:
     if isinstance(form, str):
         return catalog.named(form)
     if isinstance(form := checks.by_label(form), Mapping):
-        strategy: Strategy = from_mapping(form, KINDS, "reactive")
-        return strategy
+        return from_mapping(form, KINDS, "reactive")
     if not hasattr(form, "__len__"):
         raise refuse(
             f"{checks.shown(form)} is not a strategy; convert an Axelrod player with from_axelrod "

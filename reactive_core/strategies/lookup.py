@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class Lookup(Strategy):
     initial_moves: str | None = None
     initial_tables: Sequence[Sequence[float]] | None = None
 
-    def _checked(self) -> dict[str, Any]:
+    def _checked(self) -> dict[str, object]:
         names = "own_depth", "opponent_depth", "opening_depth"
         depths = {name: checks.whole(getattr(self, name), name, least=0) for name in names}
         total, rounds = sum(depths.values()), max(depths.values())
@@ -77,7 +77,7 @@ class Lookup(Strategy):
             raise TooLargeError(
                 "max_depth", f"the table's depths add up to more than max_depth, {MAX_DEPTH}"
             )
-        checked: dict[str, Any] = dict(depths)
+        checked: dict[str, object] = dict(depths)
         faults = Faults()
         with faults.under("table"):
             checked["table"] = _table(self.table, 2**total, f"a table of total depth {total}")
@@ -86,7 +86,7 @@ class Lookup(Strategy):
         faults.check()
         return checked
 
-    def _checked_opening(self, rounds: int) -> dict[str, Any]:
+    def _checked_opening(self, rounds: int) -> dict[str, object]:
         moves, tables = self.initial_moves, self.initial_tables
         if tables is None:
             moves = "C" * rounds if moves is None else moves

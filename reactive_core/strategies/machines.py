@@ -65,7 +65,7 @@ class FSM(Strategy):
     initial_state: int
     transitions: Sequence[Sequence[int | str] | Mapping[str, int | str]]
 
-    def _checked(self) -> dict[str, Any]:
+    def _checked(self) -> dict[str, object]:
         p0 = checks.probability(self.p0, "p0")
         initial_state = checks.whole(self.initial_state, "initial_state")
         rows, faults = [], Faults()
@@ -119,13 +119,13 @@ class HMM(Strategy):
     after_d: Sequence[Sequence[float]]
     cooperate: Sequence[float]
 
-    def _checked(self) -> dict[str, Any]:
+    def _checked(self) -> dict[str, object]:
         cooperate = checks.probabilities(self.cooperate, "cooperate")
         if cooperate.ndim != 1 or not cooperate.size:
             raise refuse("needs a list with one probability for each state", "cooperate")
         states = len(cooperate)
         _check_states(states)
-        checked: dict[str, Any] = {
+        checked: dict[str, object] = {
             "p0": checks.probability(self.p0, "p0"),
             "initial_state": checks.whole(self.initial_state, "initial_state", least=0),
             "cooperate": tuple(cooperate.tolist()),
@@ -161,7 +161,7 @@ class HMM(Strategy):
         return MooreMachine(wiring, np.array([self.p0, *self.cooperate])[:, None])
 
 
-def _stochastic_rows(rows: Any, states: int) -> tuple[tuple[float, ...], ...]:
+def _stochastic_rows(rows: Sequence[Sequence[float]], states: int) -> tuple[tuple[float, ...], ...]:
     if not hasattr(rows, "__len__") or len(rows) != states:
         raise refuse(f"needs {states} rows, one for each entry of cooperate")
     checked, faults = [], Faults()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Reactive(Strategy):
     p_c: float
     p_d: float
 
-    def _checked(self) -> dict[str, Any]:
+    def _checked(self) -> dict[str, object]:
         return {key: checks.probability(getattr(self, key), key) for key in ("p0", "p_c", "p_d")}
 
     def _compile(self) -> MooreMachine:
@@ -44,7 +44,7 @@ class MemoryOne(Strategy):
     p0: float = 1.0
     p: Sequence[float]
 
-    def _checked(self) -> dict[str, Any]:
+    def _checked(self) -> dict[str, object]:
         p = checks.probabilities(self.p, "p", shape=(4,))
         return {"p0": checks.probability(self.p0, "p0"), "p": tuple(p.tolist())}
 

@@ -14,7 +14,7 @@ from fastapi.responses import PlainTextResponse
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
-from reactive_core.errors import InputError, TooLargeError
+from reactive_core import InputError, TooLargeError
 from service import explorer
 from service.api import openapi, routes
 from service.api.lanes import Lanes

@@ -18,7 +18,8 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
-from reactive_core.errors import TooLargeError, refuse
+from reactive_core import TooLargeError
+from reactive_core.hosting import refuse
 from service import decoding
 from service.api.answers import Answer, send_whole
 from service.api.lanes import LIGHT_BYTES, AbandonedError, Lanes, TooHeavyError, within_budget

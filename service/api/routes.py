@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, Query, Request
 
-from reactive_core.errors import TooLargeError
+from reactive_core import TooLargeError
 from service import operations
 from service.api.answers import Picture
 from service.api.pipeline import ComputeRoute

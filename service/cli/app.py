@@ -11,7 +11,8 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.errors import Fault, InputError, TooLargeError
+from reactive_core import InputError, TooLargeError
+from reactive_core.hosting import Fault
 from service.cli import commands, plot, serve
 from service.cli.output import tell
 

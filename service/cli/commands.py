@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.errors import within
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.hosting import CATALOG, within
 from service import operations
 from service.cli import fits, sheets
 from service.cli.options import (

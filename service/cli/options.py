@@ -8,11 +8,8 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from reactive_core.errors import Fault, InputError, refuse, within
-from reactive_core.opponents import KINDS, spelt_out
-from reactive_core.strategies import catalog
-from reactive_core.strategies.forms import not_a_triple
-from reactive_core.strategies.vectors import from_vector
+from reactive_core import InputError, from_vector, hosting
+from reactive_core.hosting import DISTRIBUTION_KINDS, Fault, not_a_triple, refuse, spelt_out, within
 from service.cli.output import tell
 from service.decoding import flag_value, json_of
 from service.encoding import Document
@@ -92,7 +89,7 @@ class Reading:
 
     @staticmethod
     def _names_a_file(text: str) -> bool:
-        return is_file(text) and not (catalog.find(text) and Path(text).is_dir())
+        return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
 
     def _read(self, data: bytes) -> Document:
         return read_strategies(data, Limits(), self.order, self.logits)
@@ -111,9 +108,9 @@ class Reading:
                     return [[cells.probability(item) for item in items]]
                 numbers = [cells.required_number(item) for item in items]
             return [from_vector(numbers, order=self.order, logits=self.logits).to_dict()]
-        if not catalog.find(text) and (Path(text).suffix or "/" in text):
+        if not hosting.find_classic(text) and (Path(text).suffix or "/" in text):
             raise refuse(f"{text}: no such file")
-        catalog.named(text)
+        hosting.classic(text)
         return [text]
 
 
@@ -174,7 +171,11 @@ def _distribution_or_population(data: bytes) -> Document:
     with suppress(InputError):
         form = json_of(data)
         # A memory-one strategy has `p`; the family of that name has not.
-        if isinstance(form, dict) and str(form.get("kind")) in KINDS and "p" not in form:
+        if (
+            isinstance(form, dict)
+            and str(form.get("kind")) in DISTRIBUTION_KINDS
+            and "p" not in form
+        ):
             return {"distribution": form, "warnings": []}
     document = read_strategies(data, Limits())
     return document | {"distribution": {"kind": "population", "strategies": document["strategies"]}}
@@ -217,5 +218,5 @@ class Averaging(Conditions):
 
 def name_of(form: Any) -> str | None:
     if isinstance(form, str):
-        return catalog.named(form).name
+        return hosting.classic(form).name
     return form.get("name") if isinstance(form, dict) else None

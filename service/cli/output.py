@@ -14,7 +14,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
-from reactive_core.errors import refuse
+from reactive_core.hosting import refuse
 from service.encoding import Document, pieces
 
 _FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"

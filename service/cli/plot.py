@@ -7,9 +7,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from reactive_core import checks
-from reactive_core.errors import refuse
-from reactive_core.metrics import METRICS
+from reactive_core import hosting
+from reactive_core.hosting import METRICS, refuse
 from service import operations
 from service.cli.commands import Classics, Edges, Players, entrants
 from service.cli.options import STRATEGY_HELP, Averaging, Reading, distribution, name_of
@@ -67,7 +66,7 @@ def plot(
         metrics = fields["metrics"] or ["score"]
         what = metrics[0] if len(metrics) == 1 else "all"
     if what not in _REQUESTS and what not in METRICS:
-        raise refuse(f"cannot draw {what!r}; {checks.suggestion(what, [*_REQUESTS, *METRICS])}")
+        raise refuse(f"cannot draw {what!r}; {hosting.suggestion(what, [*_REQUESTS, *METRICS])}")
     if what == "tournament":
         for key in "opponents", "metrics":
             if fields[key]:

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
-from reactive_core import checks
-from reactive_core.errors import Faults
+from reactive_core import hosting
+from reactive_core.hosting import Faults
 from service.cli.output import tell
 
 
@@ -27,7 +27,7 @@ def serve(
     known, faults = [PREFIX + name.upper() for name in Settings.model_fields], Faults()
     for variable in os.environ:
         if variable.startswith(PREFIX) and variable not in known:
-            tell("warning", f"{variable} is no setting; {checks.suggestion(variable, known)}")
+            tell("warning", f"{variable} is no setting; {hosting.suggestion(variable, known)}")
     given = {"host": host, "port": port, "workers": workers}
     try:
         settings = Settings(**{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.metrics import METRICS
+from reactive_core.hosting import METRICS
 from service.cli.output import Sheet
 from service.encoding import Document
 

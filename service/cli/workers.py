@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.errors import refuse
+from reactive_core.hosting import refuse
 from service.cli.output import tell
 
 _QUIET_SECONDS = 1

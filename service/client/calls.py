@@ -18,13 +18,16 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 import reactive_core as rc
-from reactive_core import checks
-from reactive_core.errors import within
-from reactive_core.games import Payoffs
-from reactive_core.logs.matches import checked_matches
-from reactive_core.opponents import DistributionLike, spelt_out
-from reactive_core.strategies.array import Strategies
-from reactive_core.strategies.forms import StrategyLike
+from reactive_core import hosting
+from reactive_core.hosting import (
+    DistributionLike,
+    Payoffs,
+    Strategies,
+    StrategyLike,
+    checked_matches,
+    spelt_out,
+    within,
+)
 from service.client.errors import InputError, ServiceError, TooLargeError
 from service.encoding import pointer
 from service.schemas import responses
@@ -69,7 +72,7 @@ def _plain(value: Any) -> Any:
         }
     if isinstance(value, BaseModel):
         return {key: item for key, item in value if item is not None}
-    if (labelled := checks.by_label(value)) is not value:
+    if (labelled := hosting.by_label(value)) is not value:
         return labelled
     if hasattr(value, "__array__"):
         array = np.asarray(value)

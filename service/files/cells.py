@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from reactive_core import checks
-from reactive_core.errors import refuse
+from reactive_core import hosting
+from reactive_core.hosting import refuse
 
 _NUMBER = r"[+-]?(?:\d{1,30}(?:[.,]\d{0,400})?|[.,]\d{1,400})(?:[eE][+-]?\d{1,3})?"
 _FORMS = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?\s*(%?)", re.ASCII)
@@ -94,7 +94,7 @@ def probability(cell: str, percent: bool = False) -> float:
 
 
 def whole(cell: str) -> int:
-    return checks.whole(required_number(cell))
+    return hosting.whole(required_number(cell))
 
 
 def label(cell: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from reactive_core.errors import refuse, within
+from reactive_core.hosting import refuse, within
 from service.files import cells
 from service.files.rows import Row
 

@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from reactive_core.errors import Faults, InputError, refuse
+from reactive_core import InputError
+from reactive_core.hosting import Faults, refuse
 from service.decoding import json_of
 from service.files import cells, headings
 from service.files.headings import MEMORY_ONE

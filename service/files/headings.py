@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from reactive_core.errors import refuse
+from reactive_core.hosting import refuse
 from service.files import cells
 
 REACTIVE: tuple[str, ...] = "p_c", "p_d"

@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import reactive_core as rc
-from reactive_core.errors import Faults, InputError, refuse, within
-from reactive_core.strategies import catalog
+from reactive_core import InputError, hosting
+from reactive_core.hosting import Faults, refuse, within
 from service.files import cells, dojo, headed
 from service.files.rows import HEADER, Row, Sheet
 from service.files.tables import (
@@ -55,7 +55,9 @@ def forms_of_sheet(sheet: Sheet, order: Order, notes: list[str]) -> Iterator[tup
             )
         header, rows = table
         read = headed.HeadedTable(header, rows, notes).read
-    elif rows and all(len(row.cells) == 1 for row in rows) and catalog.find(rows[0].cells[0]):
+    elif (
+        rows and all(len(row.cells) == 1 for row in rows) and hosting.find_classic(rows[0].cells[0])
+    ):
         read = _catalog_name
     else:
         comments = " ".join(cell for row in rows if is_comment(row) for cell in row.cells)
@@ -82,7 +84,7 @@ def _filled_rows(sheet: Sheet) -> list[Row]:
 
 
 def _catalog_name(row: Row) -> str:
-    catalog.named(row.cells[0])
+    hosting.classic(row.cells[0])
     return row.cells[0]
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core.errors import refuse
+from reactive_core.hosting import refuse
 from service import decoding
 from service.files import delimited, frames, workbook
 from service.files.rows import ADVICE, Limits, Rate, Sheet

@@ -10,9 +10,8 @@ import numpy as np
 from pydantic import TypeAdapter
 
 import reactive_core as rc
-from reactive_core import checks
-from reactive_core.errors import Fault, Faults, InputError, refuse
-from reactive_core.strategies.array import StrategyArray
+from reactive_core import InputError, hosting
+from reactive_core.hosting import Fault, Faults, refuse
 from service.encoding import Document
 from service.files import frames, headed, layouts
 from service.files.layouts import Order
@@ -56,7 +55,7 @@ def _schema() -> TypeAdapter[Any]:
 def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
     try:
         checked = plain(parse(_schema(), forms))
-        StrategyArray.of(checked)
+        hosting.check_strategies(checked)
     except InputError as error:
         faults = Faults()
         for (i, *path), detail in error.faults:
@@ -99,12 +98,14 @@ def _of_json(lines: dict[int, Any], order: Order, limits: Limits, notes: list[st
             key := next((k for k in ("strategies", "strategy") if k in value), None)
         ):
             if others := [k for k in value if k not in (key, "warnings")]:
-                notes.append(f"only {key!r} was read, and not {checks.shown(others)[1:-1]}")
+                notes.append(f"only {key!r} was read, and not {hosting.shown(others)[1:-1]}")
             value = [value[key]] if key == "strategy" else value[key]
         if isinstance(value, list) and not (value and isinstance(value[0], int | float)):
             placed = {f"strategy {i + 1}": form for i, form in enumerate(value)}
         elif _is_by_name(value):
-            return [(checks.shown(name), _named(name, form, order)) for name, form in value.items()]
+            return [
+                (hosting.shown(name), _named(name, form, order)) for name, form in value.items()
+            ]
         else:
             placed = {"the strategy": value}
     if frame := _records(list(placed.values())):
@@ -127,7 +128,7 @@ def _is_by_name(value: Any) -> bool:
 
 
 def _named(name: str, form: Any, order: Order) -> Any:
-    ((_, form),) = _in_order([(checks.shown(name), form)], order)
+    ((_, form),) = _in_order([(hosting.shown(name), form)], order)
     if isinstance(form, list) and len(form) == 3:
         form = dict(zip(("p0", "p_c", "p_d"), form, strict=True))
     return {"name": name} | form if isinstance(form, dict) else form

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from reactive_core.errors import Faults, InputError, refuse
+from reactive_core import InputError
+from reactive_core.hosting import Faults, refuse
 from service.files import cells
 from service.files.rows import Row
 

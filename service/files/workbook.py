@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from reactive_core.errors import InputError, TooLargeError, refuse
+from reactive_core import InputError, TooLargeError
+from reactive_core.hosting import refuse
 from service.files.cells import UNSAVED
 from service.files.rows import ADVICE, Limits, Rate, Row, Sheet, rows_of, text_of
 

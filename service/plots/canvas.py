@@ -12,9 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from reactive_core.errors import refuse
-from reactive_core.games import as_game
-from reactive_core.metrics import METRICS
+from reactive_core.hosting import METRICS, as_game, refuse
 from service.encoding import Document
 
 _STYLE: Any = {

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from reactive_core.strategies.catalog import CATALOG
-from reactive_core.strategies.memory_one import Reactive
+from reactive_core import Reactive
+from reactive_core.hosting import CATALOG
 from service.encoding import Document
 from service.plots.canvas import caption, check_drawable, label, printable, symbol
 

@@ -23,9 +23,8 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from reactive_core import checks
-from reactive_core.arrays import spans
-from reactive_core.errors import MOST_FAULTS, Fault, InputError
+from reactive_core import InputError, hosting
+from reactive_core.hosting import MOST_FAULTS, Fault, spans
 
 Item = TypeVar("Item")
 
@@ -83,7 +82,7 @@ def sized(length: int, what: str) -> tuple[Any, Any]:
 
     def check(value: Any) -> Any:
         if type(value) is not list or len(value) != length:
-            raise invalid([Fault((), f"needs {length} numbers {what}, not {checks.shown(value)}")])
+            raise invalid([Fault((), f"needs {length} numbers {what}, not {hosting.shown(value)}")])
         return value
 
     return Field(min_length=length, max_length=length), BeforeValidator(check)
@@ -116,7 +115,7 @@ class Input(BaseModel):
         if len(fields) < len(given):
             # The first few unknown fields stay, to be refused, each holding the hint for its error.
             unknown = [key for key in given if key not in known][:MOST_FAULTS]
-            fields |= {key[:100]: checks.suggestion(key, known) for key in unknown}
+            fields |= {key[:100]: hosting.suggestion(key, known) for key in unknown}
         return fields
 
 
@@ -162,11 +161,11 @@ def _detail(error: ErrorDetails) -> str:
     if kind == "extra_forbidden":
         return f"unknown field {error['loc'][-1]!r}; {given}"
     if kind == "less_than_equal" and context["le"] == 1:
-        return checks.not_a_probability(given)
+        return hosting.not_a_probability(given)
     quoted = (
         {None: "null", True: "true", False: "false"}[given]
         if given is None or type(given) is bool
-        else checks.shown(given)
+        else hosting.shown(given)
     )
     if kind == "greater_than_equal":
         return f"must be at least {context['ge']:g}, not {quoted}"

@@ -7,12 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, Tag, WithJsonSchema
 from typing_extensions import TypeAliasType
 
-from reactive_core import checks
-from reactive_core.conditions import MAX_ROUNDS
-from reactive_core.errors import Fault
-from reactive_core.games import GAMES
-from reactive_core.metrics import METRICS
-from reactive_core.opponents import KINDS, Family
+from reactive_core import AllMemoryOne, hosting
+from reactive_core.hosting import DISTRIBUTION_KINDS, GAMES, LIMITS, METRICS, Fault
 from service.schemas.base import (
     Input,
     ListOf,
@@ -41,7 +37,8 @@ def _one_of(names: Any, what: str) -> tuple[Any, Any]:
             raise invalid(
                 [
                     Fault(
-                        (), f"unknown {what} {checks.shown(name)}; {checks.suggestion(name, names)}"
+                        (),
+                        f"unknown {what} {hosting.shown(name)}; {hosting.suggestion(name, names)}",
                     )
                 ]
             )
@@ -119,7 +116,7 @@ class Sampled(Input):
 
     kind: Annotated[Literal["memory_one", "memory_two"], Unboxed] = kind_field()
     samples: Positive = Field(
-        Family.samples, description="Rounded up to a power of two, at least 32."
+        AllMemoryOne.samples, description="Rounded up to a power of two, at least 32."
     )
     seed: Natural = Field(0, description="The same seed gives the same sample.")
 
@@ -127,8 +124,8 @@ class Sampled(Input):
 def _distribution_form(form: Any) -> str:
     if type(form) is not dict:
         raise invalid([Fault((), 'a distribution is an object, such as {"kind": "uniform"}')])
-    kind = kind_of(form, KINDS, "uniform")
-    return tag("sampled" if issubclass(KINDS[kind], Family) else kind)
+    kind = kind_of(form, DISTRIBUTION_KINDS, "uniform")
+    return tag("sampled" if kind.startswith("memory") else kind)
 
 
 Distribution = TypeAliasType(
@@ -150,8 +147,8 @@ class Play(Input):
     )
     rounds: Positive | None = Field(
         None,
-        description=f"Average over this many first rounds, up to {MAX_ROUNDS:,}. With neither "
-        "`rounds` nor `discount`, the average is over the long run.",
+        description=f"Average over this many first rounds, up to {LIMITS['max_rounds']:,}. "
+        "With neither `rounds` nor `discount`, the average is over the long run.",
     )
     discount: Annotated[Weight, Field(json_schema_extra={"exclusiveMaximum": 1})] | None = Field(
         None, description="Weigh round t = 0, 1, ... by (1 - d) d^t, with 0 ≤ d < 1."

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from reactive_core.questions.grids import MAX_RESOLUTION
+from reactive_core.hosting import LIMITS
 from service.schemas.base import Flag, Input, ListOf, Natural, Positive, Text, sized
 from service.schemas.conditions import Averaging, Conditions, Distribution, MetricName, Play
 from service.schemas.strategies import Strategies, Strategy
 
-_SIDE = f"Points a side, edges included: 2 to {MAX_RESOLUTION:,}."
+_SIDE = f"Points a side, edges included: 2 to {LIMITS['max_resolution']:,}."
 
 
 def _example(**fields: Any) -> ConfigDict:

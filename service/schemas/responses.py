@@ -8,8 +8,7 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from reactive_core.metrics import METRICS
-from reactive_core.results import Method
+from reactive_core.hosting import METRICS, Method
 from service.schemas.requests import History, PlayerLog
 from service.schemas.strategies import Lookup, Strategy
 

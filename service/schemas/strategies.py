@@ -17,11 +17,8 @@ from pydantic import (
 )
 from typing_extensions import TypeAliasType
 
-from reactive_core import checks
-from reactive_core.arrays import Floats, spans
-from reactive_core.errors import Fault, InputError
-from reactive_core.strategies import catalog
-from reactive_core.strategies.forms import KINDS, not_a_triple
+from reactive_core import InputError, hosting
+from reactive_core.hosting import STRATEGY_KINDS, Fault, Floats, not_a_triple, spans
 from service.schemas.base import (
     Input,
     ListOf,
@@ -50,8 +47,8 @@ def kind_of(form: dict[str, Any], kinds: Collection[str], default: str) -> str:
     if kind is None or kind == {}:
         return default
     if not isinstance(kind, str) or kind not in kinds:
-        hint = checks.suggestion(kind if isinstance(kind, str) else "", kinds)
-        raise invalid([Fault(("kind",), f"unknown kind {checks.shown(kind)}; {hint}")])
+        hint = hosting.suggestion(kind if isinstance(kind, str) else "", kinds)
+        raise invalid([Fault(("kind",), f"unknown kind {hosting.shown(kind)}; {hint}")])
     return kind
 
 
@@ -135,7 +132,7 @@ class HMM(_Opening):
 
 def _known_name(name: str) -> str:
     try:
-        catalog.named(name)
+        hosting.classic(name)
     except InputError as error:
         raise invalid(error.faults) from None
     return name
@@ -147,7 +144,7 @@ def _form(form: Any) -> str:
             raise invalid([Fault((), not_a_triple(len(form)))])
         return tag("triple")
     if type(form) is dict:
-        return tag(kind_of(form, KINDS, "reactive"))
+        return tag(kind_of(form, STRATEGY_KINDS, "reactive"))
     if isinstance(form, str):
         return tag("name")
     raise invalid([Fault((), "a strategy is a triple [p0, p_c, p_d], a name or an object")])
@@ -182,7 +179,7 @@ def _sound_triples(forms: list[Any]) -> Floats | None:
         numbers = list(chain.from_iterable(forms))
         if set(map(type, numbers)) <= {float, int}:
             with contextlib.suppress(InputError):
-                return checks.probabilities(numbers).reshape(-1, 3)
+                return hosting.probabilities(numbers).reshape(-1, 3)
     return None
 
 

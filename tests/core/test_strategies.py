@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
+from reactive_core.strategies.base import compiled
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.forms import KINDS
 from tests import generators, reference
@@ -37,7 +38,7 @@ class TestContract:
         assert replace(rc.as_strategy(form), name="x") == rc.as_strategy(form)
 
     def test_its_automaton_is_stochastic(self, form):
-        wiring, cooperate = rc.as_strategy(form)._automaton
+        wiring, cooperate = compiled(rc.as_strategy(form))
         assert_close(wiring.matrix.sum(axis=1), 1, 1e-15)
         assert cooperate.shape == (wiring.states, 1)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,8 @@ from reactive_core.strategies.array import StrategyArray, is_single
 
 
 class Entrants:
-    def __init__(self, strategies: Any, conditions: Conditions) -> None:
-        self.boxes: dict[int, Any] = {}
+    def __init__(self, strategies: object, conditions: Conditions) -> None:
+        self.boxes: dict[int, matches.Box] = {}
         with within("strategies"):
             if isinstance(strategies, Iterable) and not (
                 is_single(strategies) or hasattr(strategies, "__array__")
@@ -34,7 +33,7 @@ class Entrants:
             matches.round_weights(conditions)
         self.exact = np.setdiff1d(np.arange(self.count), list(self.boxes))
 
-    def _exact(self, i: int, entry: Any, conditions: Conditions) -> Any:
+    def _exact(self, i: int, entry: object, conditions: Conditions) -> object:
         if not matches.is_black_box(entry):
             return entry
         if isinstance(entry, BlackBox):

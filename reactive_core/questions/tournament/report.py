@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from reactive_core import blocks, checks, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
+from reactive_core.black_box.matches import Box
 from reactive_core.conditions import Conditions
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
@@ -24,6 +24,7 @@ from reactive_core.questions.tournament import schedule
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.tournament.scoreboard import Scoreboard
 from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.forms import StrategyLike
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +63,7 @@ class Tournament:
 
 
 def tournament(
-    strategies: Strategies | Iterable[Any],
+    strategies: Strategies | Iterable[StrategyLike | Box],
     /,
     *,
     edges: Sequence[Sequence[int]] | Ints | None = None,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from reactive_core.strategies.array import StrategyArray
 _MOST_PAIRS = 250_000
 
 
-def checked_edges(edges: Any, players: int) -> Ints:
+def checked_edges(edges: object, players: int) -> Ints:
     """Distinct pairs of shape (2, pairs), each with the lower index first."""
     given = checks.numbers(edges, "edges")
     if given.size and given.shape[1:] != (2,):
@@ -51,22 +51,22 @@ class Tile(NamedTuple):
 
 
 def exact_blocks(
-    roster: StrategyArray, edges: Ints | None, conditions: Conditions
-) -> tuple[Iterator[Block], float]:
+    players: StrategyArray, edges: Ints | None, conditions: Conditions
+) -> tuple[Iterator[Block[Ints]], float]:
     """Blocks for `play_block`, whose place is their members, and the guess at their total cost."""
     by_group = np.array(
-        [costs.least_for_pair(g.wiring.states, conditions.rounds) for g in roster.groups]
+        [costs.least_for_pair(g.wiring.states, conditions.rounds) for g in players.groups]
     )
-    count = len(roster) * (len(roster) + 1) // 2 if edges is None else edges.shape[1]
-    cost = float(by_group[roster.places[0]].mean()) if count else 1.0
+    count = len(players) * (len(players) + 1) // 2 if edges is None else edges.shape[1]
+    cost = float(by_group[players.places[0]].mean()) if count else 1.0
     size = min(BLOCK_COST / cost, _MOST_PAIRS)
     # In order of wiring, so that a block holds few kinds of pair and many pairs of each.
-    group = roster.places[0]
+    group = players.places[0]
 
-    def block(members: Ints, pairs: Tile | Ints, count: int) -> Block:
-        return Block(cost * count, members, (roster.subset(members), pairs, conditions))
+    def block(members: Ints, pairs: Tile | Ints, count: int) -> Block[Ints]:
+        return Block(cost * count, members, (players.subset(members), pairs, conditions))
 
-    def of_round_robin() -> Iterator[Block]:
+    def of_round_robin() -> Iterator[Block[Ints]]:
         order = np.argsort(group, kind="stable")
         runs = [order[span] for span in spans(len(order), np.sqrt(size))]
         for i, rows in enumerate(runs):
@@ -78,7 +78,7 @@ def exact_blocks(
                     len(rows) * len(columns),
                 )
 
-    def of_network(edges: Ints) -> Iterator[Block]:
+    def of_network(edges: Ints) -> Iterator[Block[Ints]]:
         ordered = edges[:, np.lexsort(group[edges])]
         for span in spans(count, size):
             members, pairs = np.unique(ordered[:, span], return_inverse=True)
@@ -88,10 +88,10 @@ def exact_blocks(
 
 
 def play_block(
-    roster: StrategyArray, pairs: Tile | Ints, conditions: Conditions
+    players: StrategyArray, pairs: Tile | Ints, conditions: Conditions
 ) -> tuple[Tile | Ints, Floats]:
     first, second = listed(pairs)
-    return pairs, play_pairs(roster, first, roster, second, conditions, SHARES)
+    return pairs, play_pairs(players, first, players, second, conditions, SHARES)
 
 
 def listed(pairs: Tile | Ints) -> Ints:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import scipy
 
 from reactive_core.arrays import Floats, Ints
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import select
-from reactive_core.numerics.eigen import NoRatingError, dominant_vector
+from reactive_core.numerics.eigen import Multiply, NoRatingError, dominant_vector
 from reactive_core.strategies.moore import MIRROR
 
 
@@ -27,7 +25,7 @@ class Scoreboard:
         self.cooperation = np.full((players, players), np.nan) if matrices or not network else None
 
     def enter(self, first: Ints, second: Ints, shares: Floats) -> None:
-        """Record pairs that are new, from both sides."""
+        """Record pairs that are new, from both sides. `shares` is (outcome, pair)."""
         apart = first != second
         shares = np.where(apart, shares, (shares + shares[MIRROR]) / 2)
         for own, other, seen, new in (
@@ -48,15 +46,15 @@ class Scoreboard:
 
     @property
     def opponents(self) -> Floats:
-        return self._totals[0]  # type: ignore[no-any-return]
+        return self._totals[0, :]
 
-    def ratings(self) -> tuple[dict[str, Any], tuple[str, ...]]:
+    def ratings(self) -> tuple[dict[str, Floats | Ints], tuple[str, ...]]:
         """An array for each rating, and the warnings."""
         shares, wins, good = self._totals[1:5] / self.opponents, self._totals[5], self._totals[6]
         score, cooperation = self._selection.derive(shares)
         standard = np.dot(self._game.standardized, shares)
         not_above = np.sort(standard).searchsorted(standard + TIE, side="right")
-        ratings = {
+        ratings: dict[str, Floats | Ints] = {
             "rank": 1 + self._players - not_above,
             "score": score,
             "wins": wins.astype(int),
@@ -73,13 +71,11 @@ class Scoreboard:
         ratings["eigenjesus"] = ratings["eigenjesus"].clip(0)
         return ratings, tuple(notes)
 
-    def _eigen_matrices(self) -> dict[str, Any]:
+    def _eigen_matrices(self) -> dict[str, Multiply]:
         """C and 2C - 1, with 0 where two players did not meet."""
-        if self._cells is None:
-            full: Any = self.cooperation
+        if self._cells is None and (full := self.cooperation) is not None:
             return {"eigenjesus": full.dot, "eigenmoses": lambda v: 2 * (full @ v) - v.sum(axis=0)}
-        cells: list[Any] = [np.concatenate(part) for part in zip(*self._cells, strict=True)]
-        values, rows, columns = cells
+        values, rows, columns = map(np.concatenate, zip(*self._cells or (), strict=True))
         shape = self._players, self._players
         return {
             name: scipy.sparse.csr_array((entries, (rows, columns)), shape=shape).dot

@@ -15,7 +15,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from reactive_core.errors import Fault, InputError, refuse
+from reactive_core import InputError
+from reactive_core.hosting import Fault, refuse
 from service.encoding import Document
 from service.files.logs import documents, headings, matches, players, seats
 from service.files.logs.moves import Labels

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from reactive_core.errors import refuse
+from reactive_core.hosting import refuse
 from service import decoding
 from service.files import frames
 from service.files.logs.headings import heading, is_header, move_columns

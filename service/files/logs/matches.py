@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TypeAlias
 
-from reactive_core.errors import Faults, InputError
+from reactive_core import InputError
+from reactive_core.hosting import Faults
 from service.files import cells
 from service.files.logs.moves import Moves
 from service.files.logs.roles import Roles

@@ -11,7 +11,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from reactive_core.errors import Faults, InputError, refuse
+from reactive_core import InputError
+from reactive_core.hosting import Faults, refuse
 from service import decoding
 from service.files import cells
 from service.files.logs.roles import Roles

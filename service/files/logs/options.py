@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
-from reactive_core import checks
-from reactive_core.errors import refuse
+from reactive_core import hosting
+from reactive_core.hosting import refuse
 
 ROLES = "match", "round", "player", "opponent", "move", "opponent_move", "moves", "opponent_moves"
 
@@ -42,7 +42,7 @@ class LogOptions(NamedTuple):
 def _sides(text: str, form: str, option: str) -> tuple[str, str]:
     left, equals, right = text.partition("=")
     if not equals:
-        raise refuse(f"{checks.shown(text)} is not of the form {form}", option)
+        raise refuse(f"{hosting.shown(text)} is not of the form {form}", option)
     return left.strip(), right.strip()
 
 
@@ -53,7 +53,7 @@ def _given(text: str) -> Given:
         role, column = _sides(part, "ROLE=COLUMN", "columns")
         role = role.lower().replace("-", "_")
         if role not in ROLES:
-            raise refuse(f"{role[:40]!r} is no role; {checks.suggestion(role, ROLES)}", "columns")
+            raise refuse(f"{role[:40]!r} is no role; {hosting.suggestion(role, ROLES)}", "columns")
         if role in given:
             raise refuse(f"{role} is given twice; join a match's columns with +", "columns")
         given[role] = column

@@ -7,7 +7,8 @@ from array import array
 from bisect import bisect
 from itertools import compress, islice, zip_longest
 
-from reactive_core.errors import InputError, refuse
+from reactive_core import InputError
+from reactive_core.hosting import refuse
 from service.files import cells, tables
 from service.files.logs import headings
 from service.files.logs.options import Given

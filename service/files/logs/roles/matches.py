@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from reactive_core.errors import refuse
+from reactive_core.hosting import refuse
 from service.files import cells
 from service.files.logs import contents
 from service.files.logs.headings import Heading, Rank

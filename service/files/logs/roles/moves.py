@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from reactive_core.errors import refuse
+from reactive_core.hosting import refuse
 from service.files.logs import contents, headings
 from service.files.logs.headings import OPPONENT, OWN, MoveColumns, Rank
 from service.files.logs.roles.casting import Casting, Roles

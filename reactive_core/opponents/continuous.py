@@ -1,16 +1,17 @@
-"""Distributions of strategies to average over.
+"""Distributions of reactive strategies with a density on the square of (p_c, p_d). p0 is uniform.
 
-A continuous distribution of reactive strategies turns a rule for the unit interval into weighted
-nodes. The others are a finite roster: given, or sampled. Outside a population, p0 is uniform.
+Each maps the unit square onto its support, in one or more pieces, so that one rule for the unit
+interval serves them all. The methods have underscores only to keep them out of the public classes:
+other modules call the functions at the end.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import scipy
@@ -18,23 +19,19 @@ import scipy
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.conditions import both_moves
-from reactive_core.errors import Faults, refuse, within
+from reactive_core.errors import Faults, refuse
 from reactive_core.numerics.quadrature import Rule
-from reactive_core.numerics.sampling import REPLICATES, sample_size, sobol
-from reactive_core.strategies.array import Strategies, StrategyArray
-from reactive_core.strategies.forms import from_mapping
-from reactive_core.strategies.lookup import lookup_wiring
-from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
-from reactive_core.strategies.moore import Wiring
+from reactive_core.numerics.sampling import sobol
+from reactive_core.strategies.array import StrategyArray
 
 _NEAREST_TO_AN_EDGE = 1e-140
 
 
 class Nodes(NamedTuple):
     moves: Floats
-    """Shape (2, 3, nodes): the chances of C and of D in round one, after C, and after D."""
+    """(move, state, node), where the states are round one, after C, and after D."""
     weights: Floats
-    """Shape (pieces, side, side), in the order of the nodes."""
+    """(piece, across, up), in the order of the nodes."""
     moved: float
     """The weight of the nodes that lay too near an edge for doubles, and were moved inward."""
 
@@ -65,21 +62,6 @@ class Continuous(ABC):
     @abstractmethod
     def _log_density(self, p_c: Floats, p_d: Floats) -> Floats:
         """Up to a constant."""
-
-    def _nodes(self, rule: Rule) -> Nodes:
-        p_c, p_d, mass = self._place(rule.points[:, None, :, None], rule.points[:, None, None, :])
-        moves = np.stack(np.broadcast_arrays(np.full((2, 1, 1, 1), 0.5), p_c, p_d), 1)
-        weights = np.broadcast_to(mass * np.outer(rule.weights, rule.weights), moves.shape[2:])
-        weights = weights / weights.sum()
-        moved = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
-        return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(moved))
-
-    def _sample(self, size: int, seed: int) -> tuple[StrategyArray, Floats]:
-        p0, choice, *square = sobol(4, size, seed)
-        across, up = (both_moves(points)[:, None, :, None] for points in square)
-        p_c, p_d, mass = np.broadcast_arrays(*self._place(across, up))
-        at = 0, (choice * mass.shape[1]).astype(int), np.arange(size), 0
-        return StrategyArray.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
 
 
 def _between(low: Floats | float, high: Floats | float, points: Floats) -> Floats:
@@ -210,101 +192,27 @@ class Beta(Continuous):
         return np.add(first, second)
 
 
-@dataclass(frozen=True, eq=False)
-class Population:
-    """Given strategies of any kind, each with its own opening. Weights need not add up to 1."""
-
-    kind: ClassVar[str] = "population"
-    strategies: Strategies
-    weights: Sequence[float] | None = None
-
-    def __post_init__(self) -> None:
-        with within("strategies"):
-            roster = StrategyArray.of(self.strategies)
-        if not len(roster):
-            raise refuse("needs at least one strategy", "strategies")
-        given = np.ones(len(roster)) if self.weights is None else self.weights
-        weights = checks.numbers(given, "weights", shape=(len(roster),))
-        for i in np.flatnonzero(~((weights >= 0) & (weights < np.inf)))[:1].tolist():
-            raise refuse(f"{weights[i]} is not a finite weight of at least 0", "weights", i)
-        if not weights.any():
-            raise refuse("needs a weight above 0", "weights")
-        weights = weights / weights.max()
-        vars(self).update(_members=(roster, weights / weights.sum()))
-
-    def _weighted(self) -> tuple[StrategyArray, Floats]:
-        return vars(self)["_members"]  # type: ignore[no-any-return]
-
-    def _sample(self, size: int, seed: int) -> tuple[StrategyArray, Floats]:
-        roster, weights = self._weighted()
-        if len(roster) <= size // REPLICATES:
-            # Each replicate meets them all, so that a rare one cannot be missed.
-            drawn = np.tile(np.arange(size // REPLICATES) % len(roster), REPLICATES)
-            return roster.subset(drawn), (weights / np.bincount(drawn))[drawn]
-        drawn = np.cumsum(weights)[:-1].searchsorted(sobol(1, size, seed)[0], side="right")
-        return roster.subset(drawn), np.ones(size)
+def nodes(distribution: Continuous, rule: Rule) -> Nodes:
+    """The rule along both sides of the square, mapped onto the distribution."""
+    p_c, p_d, mass = distribution._place(
+        rule.points[:, None, :, None], rule.points[:, None, None, :]
+    )
+    moves = np.stack(np.broadcast_arrays(np.full((2, 1, 1, 1), 0.5), p_c, p_d), 1)
+    weights = np.broadcast_to(mass * np.outer(rule.weights, rule.weights), moves.shape[2:])
+    weights = weights / weights.sum()
+    moved = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
+    return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(moved))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Family:
-    """All strategies of one wiring, with every chance uniform, by scrambled Sobol sampling.
-
-    `samples` is rounded up to a power of two, and to at least 32.
-    """
-
-    kind: ClassVar[str]
-    _wiring: ClassVar[Wiring]
-    samples: int = 8192
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "seed", checks.whole(self.seed, "seed", least=0))
-        object.__setattr__(self, "samples", sample_size(self.samples))
-
-    def _weighted(self) -> tuple[StrategyArray, Floats]:
-        return self._sample(self.samples, self.seed)
-
-    def _sample(self, size: int, seed: int) -> tuple[StrategyArray, Floats]:
-        cooperate = sobol(self._wiring.states, size, seed)
-        return StrategyArray.stacked(self._wiring, cooperate), np.full(size, 1 / size)
+def sample(distribution: Continuous, size: int, seed: int) -> tuple[StrategyArray, Floats]:
+    """Strategies and their weights."""
+    p0, choice, *square = sobol(4, size, seed)
+    across, up = (both_moves(points)[:, None, :, None] for points in square)
+    p_c, p_d, mass = np.broadcast_arrays(*distribution._place(across, up))
+    at = 0, (choice * mass.shape[1]).astype(int), np.arange(size), 0
+    return StrategyArray.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
 
 
-class AllMemoryOne(Family):
-    """All memory-one strategies: five uniform chances. Sampled, and reproducible by `seed`."""
-
-    kind = "memory_one"
-    _wiring = MEMORY_ONE_WIRING
-
-
-class AllMemoryTwo(Family):
-    """All memory-two strategies: 16 uniform chances, and 5 for the first two rounds."""
-
-    kind = "memory_two"
-    _wiring = lookup_wiring((2, 2, 0), False)
-
-
-Distribution: TypeAlias = Continuous | Population | Family
-DistributionLike: TypeAlias = "Distribution | Mapping[str, Any] | str | None"
-
-UNIFORM = Uniform()
-KINDS: dict[str, Any] = {
-    kind.kind: kind for kind in (Uniform, Gaussian, Beta, Population, AllMemoryOne, AllMemoryTwo)
-}
-
-
-def spelt_out(form: Any) -> Any:
-    """The mapping that a kind's bare name stands for. Any other form stays as it is."""
-    return {"kind": form} if isinstance(form, str) else form
-
-
-def as_distribution(form: DistributionLike, argument: str) -> Distribution:
-    """Read a distribution, a mapping as in JSON, or the name of a kind that needs no fields."""
-    if form is None:
-        return UNIFORM
-    if isinstance(form, Distribution):
-        return form
-    if not isinstance(form, str | Mapping):
-        raise refuse("needs a distribution; for given strategies, use a population", argument)
-    with within(argument):
-        distribution: Distribution = from_mapping(spelt_out(form), KINDS, "uniform")
-    return distribution
+def log_density(distribution: Continuous, p_c: Floats, p_d: Floats) -> Floats:
+    """Up to a constant."""
+    return distribution._log_density(p_c, p_d)

@@ -1,0 +1,71 @@
+"""The second door to the core, for a program that hosts it, as the service does.
+
+It asks its questions through `reactive_core` itself. What it needs beyond them is here, and it
+imports no other module of the core. This is no promise to users: it may change in any release.
+"""
+
+from reactive_core.arrays import Floats, spans
+from reactive_core.checks import (
+    by_label,
+    not_a_probability,
+    probabilities,
+    shown,
+    suggestion,
+    whole,
+)
+from reactive_core.conditions import MAX_ROUNDS
+from reactive_core.costs import DRAWING as DRAWING_COST
+from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, refuse, within
+from reactive_core.games import GAMES, Payoffs, as_game
+from reactive_core.logs.matches import checked_matches
+from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
+from reactive_core.metrics import METRICS
+from reactive_core.numerics.sampling import MAX_SAMPLES
+from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
+from reactive_core.opponents.forms import DistributionLike, spelt_out
+from reactive_core.questions.grids import MAX_RESOLUTION
+from reactive_core.questions.pairs import MAX_TRAJECTORY
+from reactive_core.results import Method
+from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.catalog import CATALOG
+from reactive_core.strategies.catalog import find as find_classic
+from reactive_core.strategies.catalog import named as classic
+from reactive_core.strategies.forms import KINDS as STRATEGY_KINDS
+from reactive_core.strategies.forms import StrategyLike, not_a_triple
+from reactive_core.strategies.lookup import MAX_DEPTH
+from reactive_core.strategies.machines import MAX_STATES
+from reactive_core.work import Budget, spend
+
+# fmt: off
+__all__ = [  # noqa: RUF022
+    # Errors with their paths, and the wording that they share.
+    "Fault", "Faults", "MOST_FAULTS", "Path", "refuse", "within",
+    "not_a_probability", "not_a_triple", "shown", "suggestion",
+    # Checks of input, for a host that must find a fault before it asks.
+    "as_game", "by_label", "check_strategies", "checked_matches", "probabilities", "spelt_out",
+    "whole",
+    # Work and limits.
+    "Budget", "DRAWING_COST", "LIMITS", "spans", "spend",
+    # The tables.
+    "CATALOG", "DISTRIBUTION_KINDS", "GAMES", "METRICS", "STRATEGY_KINDS", "classic",
+    "find_classic",
+    # Types.
+    "DistributionLike", "Floats", "Method", "Payoffs", "Strategies", "StrategyLike",
+]
+# fmt: on
+
+LIMITS = {
+    "max_rounds": MAX_ROUNDS,
+    "max_resolution": MAX_RESOLUTION,
+    "max_trajectory": MAX_TRAJECTORY,
+    "max_samples": MAX_SAMPLES,
+    "max_depth": MAX_DEPTH,
+    "max_states": MAX_STATES,
+    "max_joint_states": MAX_JOINT_STATES,
+}
+"""The core's fixed limits, by the name that a `TooLargeError` gives."""
+
+
+def check_strategies(strategies: Strategies) -> None:
+    """Raise `InputError`, with each fault under its index, unless all these are sound."""
+    StrategyArray.of(strategies)

@@ -1,0 +1,99 @@
+"""Distributions that come down to a weighted list: a given population, or a sample of a family."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats
+from reactive_core.errors import refuse, within
+from reactive_core.numerics.sampling import REPLICATES, sample_size, sobol
+from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.lookup import lookup_wiring
+from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
+from reactive_core.strategies.moore import Wiring
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Given strategies of any kind, each with its own opening. Weights need not add up to 1."""
+
+    kind: ClassVar[str] = "population"
+    strategies: Strategies
+    weights: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        with within("strategies"):
+            players = StrategyArray.of(self.strategies)
+        if not len(players):
+            raise refuse("needs at least one strategy", "strategies")
+        given = np.ones(len(players)) if self.weights is None else self.weights
+        weights = checks.numbers(given, "weights", shape=(len(players),))
+        for i in np.flatnonzero(~((weights >= 0) & (weights < np.inf)))[:1].tolist():
+            raise refuse(f"{weights[i]} is not a finite weight of at least 0", "weights", i)
+        if not weights.any():
+            raise refuse("needs a weight above 0", "weights")
+        weights = weights / weights.max()
+        vars(self).update(_members=(players, weights / weights.sum()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    """All strategies of one wiring, with every chance uniform, by scrambled Sobol sampling.
+
+    `samples` is rounded up to a power of two, and to at least 32.
+    """
+
+    kind: ClassVar[str]
+    samples: int = 8192
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seed", checks.whole(self.seed, "seed", least=0))
+        object.__setattr__(self, "samples", sample_size(self.samples))
+
+
+class AllMemoryOne(Family):
+    """All memory-one strategies: five uniform chances. Sampled, and reproducible by `seed`."""
+
+    kind = "memory_one"
+
+
+class AllMemoryTwo(Family):
+    """All memory-two strategies: 16 uniform chances, and 5 for the first two rounds."""
+
+    kind = "memory_two"
+
+
+def wiring_of(family: Family) -> Wiring:
+    return (
+        MEMORY_ONE_WIRING if isinstance(family, AllMemoryOne) else lookup_wiring((2, 2, 0), False)
+    )
+
+
+def members(distribution: Population | Family) -> tuple[StrategyArray, Floats]:
+    """The strategies that it stands for, and their weights, which add up to 1."""
+    if isinstance(distribution, Family):
+        return sample(distribution, distribution.samples, distribution.seed)
+    weighted: tuple[StrategyArray, Floats] = vars(distribution)["_members"]
+    return weighted
+
+
+def sample(distribution: Population | Family, size: int, seed: int) -> tuple[StrategyArray, Floats]:
+    """That many strategies and their weights, in replicates of equal size."""
+    if isinstance(distribution, Family):
+        wiring = wiring_of(distribution)
+        return StrategyArray.stacked(wiring, sobol(wiring.states, size, seed)), np.full(
+            size, 1 / size
+        )
+    players, weights = members(distribution)
+    if len(players) <= size // REPLICATES:
+        # Each replicate meets them all, so that a rare one cannot be missed.
+        drawn = np.tile(np.arange(size // REPLICATES) % len(players), REPLICATES)
+        return players.subset(drawn), (weights / np.bincount(drawn))[drawn]
+    drawn = np.cumsum(weights)[:-1].searchsorted(sobol(1, size, seed)[0], side="right")
+    return players.subset(drawn), np.ones(size)
