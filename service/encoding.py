@@ -11,7 +11,7 @@ import orjson
 from reactive_core.hosting import Path, spans
 
 Document: TypeAlias = dict[str, Any]
-"""A response as plain data, which may hold numpy arrays. Its schema is in `schemas.responses`."""
+"""A response as plain data, which may hold numpy arrays. Its schema is in `questions`."""
 
 _PIECE = 5000
 """Numbers a call. orjson holds the interpreter's lock throughout one, so they are kept short."""

@@ -20,7 +20,7 @@ from service.api import openapi, routes
 from service.api.lanes import Lanes
 from service.api.middleware import Gate, Meters, Observer
 from service.api.problems import problem_of
-from service.schemas.responses import HealthResponse
+from service.schemas.answers import HealthResponse
 from service.settings import Settings
 
 _DESCRIPTION = (

@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from service.api.problems import MEDIA_TYPE
-from service.schemas.responses import Problem
+from service.schemas.answers import Problem
 
 _FAILURES = {
     "401": "The service has an API key, and the request lacks it.",

@@ -1,17 +1,30 @@
 """The routes under /v1. Their docstrings are their descriptions in OpenAPI."""
 
+from collections.abc import Sized
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, Query, Request
 
 from reactive_core import TooLargeError
-from service import operations
+from service import questions
 from service.api.answers import Picture
 from service.api.pipeline import ComputeRoute
 from service.encoding import Document
-from service.files import LogOptions, read_logs, read_strategies
 from service.files.rows import Limits
-from service.schemas import requests, responses
+from service.questions import heatmap as heatmaps
+from service.questions.catalog import CatalogResponse
+from service.questions.estimate import EstimateRequest, EstimateResponse
+from service.questions.estimate_batch import EstimateBatchRequest, EstimateBatchResponse
+from service.questions.fingerprint import FingerprintRequest
+from service.questions.grid import GridRequest, GridResponse
+from service.questions.heatmap import HeatmapQuery
+from service.questions.matches import MatchesResponse, MatchFileQuery
+from service.questions.means import MeansRequest, MeansResponse
+from service.questions.means_batch import BatchRequest, BatchResponse
+from service.questions.stationary import StationaryRequest, StationaryResponse
+from service.questions.statistics import StatisticsRequest, StatisticsResponse
+from service.questions.strategies import StrategiesResponse, StrategyFileQuery
+from service.questions.tournament import TournamentRequest, TournamentResponse
 from service.settings import Settings
 
 
@@ -33,100 +46,93 @@ def _file(example: str) -> Any:
     )
 
 
-def _check_count(strategies: Any, settings: Settings, limit: str, advice: str) -> None:
+def _file_limits(settings: Settings) -> Limits:
+    return Limits(settings.max_values, settings.max_unpacked_bytes)
+
+
+def _check_count(strategies: Sized, settings: Settings, limit: str, advice: str) -> None:
     if len(strategies) > (most := getattr(settings, limit)):
         detail = f"{len(strategies)} strategies are past the limit {limit}, {most}; {advice}"
         raise TooLargeError(limit, detail)
 
 
-@router.post("/means", operation_id="means", response_model=responses.MeansResponse)
-def means(request: requests.MeansRequest) -> Document:
+@router.post("/means", operation_id="means", response_model=MeansResponse)
+def means(request: MeansRequest) -> Document:
     """Average one strategy's metrics over a distribution of opponents."""
-    return operations.means(request)
+    return questions.means.answer(request)
 
 
-@router.post("/means/batch", operation_id="means_batch", response_model=responses.BatchResponse)
-def means_batch(request: requests.BatchRequest, settings: Configured) -> Document:
+@router.post("/means/batch", operation_id="means_batch", response_model=BatchResponse)
+def means_batch(request: BatchRequest, settings: Configured) -> Document:
     """The reactive means of many strategies, as one list for each metric."""
     _check_count(request.strategies, settings, "max_batch", "send them in several batches")
-    return operations.batch(request)
+    return questions.means_batch.answer(request)
 
 
-@router.post("/stationary", operation_id="stationary", response_model=responses.StationaryResponse)
-def stationary(request: requests.StationaryRequest) -> Document:
+@router.post("/stationary", operation_id="stationary", response_model=StationaryResponse)
+def stationary(request: StationaryRequest) -> Document:
     """One pair's distribution of outcomes, and its metrics."""
-    return operations.stationary(request)
+    return questions.stationary.answer(request)
 
 
-@router.post("/grid", operation_id="grid", response_model=responses.GridResponse)
-def grid(request: requests.GridRequest) -> Document:
+@router.post("/grid", operation_id="grid", response_model=GridResponse)
+def grid(request: GridRequest) -> Document:
     """The reactive means of the strategies (1, p_c, p_d) over the square."""
-    return operations.grid(request)
+    return questions.grid.answer(request)
 
 
-@router.post("/fingerprint", operation_id="fingerprint", response_model=responses.GridResponse)
-def fingerprint(request: requests.FingerprintRequest) -> Document:
+@router.post("/fingerprint", operation_id="fingerprint", response_model=GridResponse)
+def fingerprint(request: FingerprintRequest) -> Document:
     """One strategy's exact metrics against each opponent (1/2, p_c, p_d) of the square."""
-    return operations.fingerprint(request)
+    return questions.fingerprint.answer(request)
 
 
-@router.post("/statistics", operation_id="statistics", response_model=responses.StatisticsResponse)
-def statistics(request: requests.StatisticsRequest) -> Document:
+@router.post("/statistics", operation_id="statistics", response_model=StatisticsResponse)
+def statistics(request: StatisticsRequest) -> Document:
     """How the reactive means vary and correlate over a distribution of players."""
-    return operations.statistics(request)
+    return questions.statistics.answer(request)
 
 
-@router.post("/tournament", operation_id="tournament", response_model=responses.TournamentResponse)
-def tournament(request: requests.TournamentRequest, settings: Configured) -> Document:
+@router.post("/tournament", operation_id="tournament", response_model=TournamentResponse)
+def tournament(request: TournamentRequest, settings: Configured) -> Document:
     """An exact round robin or network, with ratings and each player's reactive means."""
     if request.edges is None or request.matrices:
         advice = "give edges and leave out the matrices, or use the command line"
         _check_count(request.strategies, settings, "max_players", advice)
     _check_count(request.strategies, settings, "max_network_players", "use the command line")
-    return operations.tournament(request)
+    return questions.tournament.answer(request)
 
 
-@router.post("/estimate", operation_id="estimate", response_model=responses.EstimateResponse)
-def estimate(request: requests.EstimateRequest) -> Document:
+@router.post("/estimate", operation_id="estimate", response_model=EstimateResponse)
+def estimate(request: EstimateRequest) -> Document:
     """Fit a lookup table to played matches, and give its reactive means with 95% intervals."""
-    return operations.estimate(request)
+    return questions.estimate.answer(request)
 
 
-@router.post(
-    "/estimate/batch", operation_id="estimate_batch", response_model=responses.EstimateBatchResponse
-)
-def estimate_batch(request: requests.EstimateBatchRequest) -> Document:
+@router.post("/estimate/batch", operation_id="estimate_batch", response_model=EstimateBatchResponse)
+def estimate_batch(request: EstimateBatchRequest) -> Document:
     """One estimate for each of several players, as `/v1/matches` lists them."""
-    return operations.estimate_batch(request)
+    return questions.estimate_batch.answer(request)
 
 
-@router.post("/strategies", operation_id="strategies", response_model=responses.StrategiesResponse)
+@router.post("/strategies", operation_id="strategies", response_model=StrategiesResponse)
 def strategies(
     file: Annotated[bytes, _file("name,p0,p_c,p_d\nGenerous,1,1,1/3\nWary,0,0.9,0.1\n")],
-    query: Annotated[requests.StrategyFileQuery, Query()],
+    query: Annotated[StrategyFileQuery, Query()],
     settings: Configured,
 ) -> Document:
     """Read a strategy file: JSON, JSON Lines, CSV, TSV, .npy, .xlsx, Axelrod's or the dojo's."""
-    limits = Limits(settings.max_values, settings.max_unpacked_bytes)
-    return read_strategies(file, limits, query.order, query.logits)
+    return questions.strategies.answer(file, query, _file_limits(settings))
 
 
-@router.post("/matches", operation_id="matches", response_model=responses.MatchesResponse)
+@router.post("/matches", operation_id="matches", response_model=MatchesResponse)
 def matches(
     file: Annotated[bytes, _file("match,move,opponent_move\n1,C,D\n1,D,C\n")],
-    query: Annotated[requests.MatchFileQuery, Query()],
+    query: Annotated[MatchFileQuery, Query()],
     settings: Configured,
 ) -> Document:
     """Read a log of played matches, for `/v1/estimate` or `/v1/estimate/batch`."""
-    limits = Limits(settings.max_values, settings.max_unpacked_bytes)
-    log = read_logs([("", file)], limits, LogOptions.of(**vars(query)))
-    first, *others = log["players"]
-    if others:
-        log["warnings"].append(
-            f"`matches` is empty, since the log holds {1 + len(others)} players; send `players` to "
-            "/v1/estimate/batch, or choose one with `player`"
-        )
-    return {"matches": [] if others else first["matches"]} | log
+    return questions.matches.answer(file, query, _file_limits(settings))
 
 
 @router.get(
@@ -137,14 +143,14 @@ def matches(
         200: {"description": "The picture.", "content": {"image/png": {}, "image/svg+xml": {}}}
     },
 )
-def heatmap(query: Annotated[requests.HeatmapQuery, Query()]) -> Picture:
+def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Picture:
     """Draw one reactive mean over the (p_c, p_d) square."""
     return Picture(
-        operations.heatmap(query), "image/png" if query.format == "png" else "image/svg+xml"
+        heatmaps.answer(query), "image/png" if query.format == "png" else "image/svg+xml"
     )
 
 
-@router.get("/catalog", operation_id="catalog", response_model=responses.CatalogResponse)
+@router.get("/catalog", operation_id="catalog", response_model=CatalogResponse)
 def catalog(settings: Configured) -> Document:
     """The metrics and their meanings, the named strategies, the games and the limits."""
-    return operations.catalog(settings.limits)
+    return questions.catalog.answer(settings.limits)

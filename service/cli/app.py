@@ -77,7 +77,7 @@ def _register(command: Callable[..., None]) -> None:
             raise typer.Exit(1) from None
 
     keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat]
-    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    vars(run)["__signature__"] = inspect.Signature(keywords)
     run.__annotations__ = {p.name: p.annotation for p in flat}
     app.command()(run)
 

@@ -1,14 +1,12 @@
 """The commands that mirror the routes. With `--format json` each prints what its route would."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from reactive_core.hosting import CATALOG, within
-from service import operations
-from service.cli import fits, sheets
+from service import questions
 from service.cli.options import (
     DISTRIBUTION_HELP,
     STRATEGY_HELP,
@@ -24,8 +22,15 @@ from service.cli.options import (
 from service.cli.output import Output, tell
 from service.cli.workers import Workers
 from service.decoding import flag_value, json_of
-from service.encoding import Document
-from service.schemas import requests
+from service.questions.estimate import EstimateRequest
+from service.questions.estimate_batch import EstimateBatchRequest
+from service.questions.fingerprint import FingerprintRequest
+from service.questions.grid import GridRequest
+from service.questions.means import MeansRequest
+from service.questions.means_batch import BatchRequest
+from service.questions.stationary import StationaryRequest
+from service.questions.statistics import StatisticsRequest
+from service.questions.tournament import TournamentRequest
 from service.schemas.base import parse
 
 One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
@@ -40,22 +45,18 @@ Edges = Annotated[
 ]
 
 
-def _write(output: Output, document: Document, tables: Any, flat: Any) -> None:
-    output.write(document, partial(tables, document), partial(flat, document))
-
-
 def means(
     strategies: Many, *, conditions: Averaging, reading: Reading, workers: Workers, output: Output
 ) -> None:
     """The reactive means of one strategy or of many."""
     forms, from_file = reading.all(strategies)
     if len(forms) == 1 and not from_file:
-        request = parse(requests.MeansRequest, conditions.fields() | {"strategy": forms[0]})
-        return _write(output, operations.means(request), sheets.means, sheets.flat_metrics)
-    batch = parse(requests.BatchRequest, conditions.fields() | {"strategies": forms})
+        request = parse(MeansRequest, conditions.fields() | {"strategy": forms[0]})
+        return output.write(questions.means.answer(request), questions.means)
+    batch = parse(BatchRequest, conditions.fields() | {"strategies": forms})
     with workers.running() as how:
-        document = operations.batch(batch, **how) | {"names": list(map(name_of, forms))}
-    return _write(output, document, sheets.batch, sheets.flat_batch)
+        document = questions.means_batch.answer(batch, **how) | {"names": list(map(name_of, forms))}
+    return output.write(document, questions.means_batch)
 
 
 def stationary(
@@ -75,8 +76,8 @@ def stationary(
         "opponent": reading.one(opponent),
         "trajectory": trajectory,
     }
-    document = operations.stationary(parse(requests.StationaryRequest, conditions.fields() | pair))
-    _write(output, document, sheets.stationary, sheets.flat_stationary)
+    request = parse(StationaryRequest, conditions.fields() | pair)
+    output.write(questions.stationary.answer(request), questions.stationary)
 
 
 def _side(resolution: int | None, output: Output) -> int | None:
@@ -91,10 +92,8 @@ Side = Annotated[
 
 def grid(*, resolution: Side = None, conditions: Averaging, output: Output) -> None:
     """The reactive means of the strategies (1, p_c, p_d) over the square."""
-    request = parse(
-        requests.GridRequest, conditions.fields() | {"resolution": _side(resolution, output)}
-    )
-    _write(output, operations.grid(request), sheets.grid, sheets.flat_grid)
+    request = parse(GridRequest, conditions.fields() | {"resolution": _side(resolution, output)})
+    output.write(questions.grid.answer(request), questions.grid)
 
 
 def fingerprint(
@@ -107,10 +106,8 @@ def fingerprint(
 ) -> None:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
     fields = {"strategy": reading.one(strategy), "resolution": _side(resolution, output)}
-    document = operations.fingerprint(
-        parse(requests.FingerprintRequest, conditions.fields() | fields)
-    )
-    _write(output, document, sheets.grid, sheets.flat_grid)
+    request = parse(FingerprintRequest, conditions.fields() | fields)
+    output.write(questions.fingerprint.answer(request), questions.grid)
 
 
 def statistics(
@@ -124,10 +121,8 @@ def statistics(
 ) -> None:
     """The paper's tables: how the reactive means vary and correlate over players."""
     fields = {"players": distribution(players, "players"), "resolution": resolution}
-    document = operations.statistics(
-        parse(requests.StatisticsRequest, conditions.fields() | fields)
-    )
-    _write(output, document, sheets.statistics, sheets.flat_statistics)
+    request = parse(StatisticsRequest, conditions.fields() | fields)
+    output.write(questions.statistics.answer(request), questions.statistics)
 
 
 def entrants(
@@ -154,10 +149,10 @@ def tournament(
     """An exact round robin or network, ranked, with each player's reactive means."""
     fields = entrants(strategies, classics, edges, reading)
     fields |= {"reactive_means": reactive_means, "matrices": matrices and output.chosen == "json"}
-    request = parse(requests.TournamentRequest, conditions.fields() | fields)
+    request = parse(TournamentRequest, conditions.fields() | fields)
     with workers.running() as how:
-        document = operations.tournament(request, **how)
-    _write(output, document, sheets.tournament, sheets.flat_tournament)
+        document = questions.tournament.answer(request, **how)
+    output.write(document, questions.tournament)
 
 
 def estimate(
@@ -175,17 +170,19 @@ def estimate(
     players = logs.read(files)
     # The reader's matches are sound, and a schema would take as long again to check them.
     if len(players) == 1 and logs.by is None:
-        request = parse(requests.EstimateRequest, fields | {"matches": []})
-        document = operations.estimate(
+        request = parse(EstimateRequest, fields | {"matches": []})
+        document = questions.estimate.answer(
             request.model_copy(update={"matches": players[0]["matches"]})
         )
-        return _write(output, document, fits.estimate, fits.flat_estimate)
-    batch = parse(requests.EstimateBatchRequest, fields | {"players": []})
+        return output.write(document, questions.estimate)
+    batch = parse(EstimateBatchRequest, fields | {"players": []})
     with workers.running() as how:
-        document = operations.estimate_batch(batch.model_copy(update={"players": players}), **how)
-    for warning in fits.warnings(document):
+        document = questions.estimate_batch.answer(
+            batch.model_copy(update={"players": players}), **how
+        )
+    for warning in questions.estimate_batch.warnings(document):
         tell("warning", warning)
-    return _write(output, document, fits.several, fits.flat_several)
+    return output.write(document, questions.estimate_batch)
 
 
 def strategies(
@@ -197,12 +194,12 @@ def strategies(
     ] = None,
 ) -> None:
     """Show as JSON how strategy files are read."""
-    _write(Output("json", output), {"strategies": reading.all(strategies).strategies}, list, list)
+    Output("json", output).write({"strategies": reading.all(strategies).strategies})
 
 
 def catalog(*, output: Output) -> None:
     """The named strategies, and the metrics with their meanings."""
-    _write(output, operations.catalog({}), sheets.catalog, sheets.flat_catalog)
+    output.write(questions.catalog.answer({}), questions.catalog)
 
 
 ALL = means, stationary, grid, fingerprint, statistics, tournament, estimate, strategies, catalog

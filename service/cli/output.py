@@ -6,25 +6,20 @@ import math
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
 import typer
 
 from reactive_core.hosting import refuse
 from service.encoding import Document, pieces
+from service.tables import Table, Tabulated
 
 _FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
 _MOST_ROWS_FOR_RICH = 300
-
-
-class Sheet(NamedTuple):
-    header: Sequence[str]
-    rows: Iterable[Sequence[Any]]
-    title: str = ""
 
 
 def printable(text: str) -> str:
@@ -83,21 +78,22 @@ class Output:
         ending = self.output.suffix.lower()[1:] if self.output else ""
         return self.format or (ending if ending in ("json", "csv") else "table")
 
-    def write(
-        self, document: Document, tables: Callable[[], Iterable[Sheet]], flat: Callable[[], Sheet]
-    ) -> None:
+    def write(self, document: Document, question: Tabulated | None = None) -> None:
+        """Without a question to make tables of it, the document is written as JSON."""
         for warning in document.get("warnings", ()):
             tell("warning", warning)
         chunks: Iterable[bytes]
-        if self.chosen == "json":
+        if self.chosen == "json" or not question:
             chunks = chain(pieces(document), [b"\n"])
         elif self.chosen == "csv":
-            chunks = _csv(flat())
+            chunks = _csv(question.flat(document))
         else:
             terminal = not self.output and sys.stdout.isatty()
             encoding = "utf-8" if self.output else sys.stdout.encoding
             chunks = [
-                "\n".join(_table(sheet, terminal) for sheet in tables()).encode(encoding, "replace")
+                "\n".join(_table(table, terminal) for table in question.tables(document)).encode(
+                    encoding, "replace"
+                )
             ]
         if self.output:
             write_whole(self.output, chunks)
@@ -117,10 +113,10 @@ def _csv_cell(value: Any) -> Any:
     return "" if _is_missing(value) else value
 
 
-def _csv(sheet: Sheet) -> Iterator[bytes]:
+def _csv(table: Table) -> Iterator[bytes]:
     line = io.StringIO()
     writer = csv.writer(line)
-    for row in chain([sheet.header], sheet.rows):
+    for row in chain([table.header], table.rows):
         writer.writerow(map(_csv_cell, row))
         yield line.getvalue().removesuffix("\r\n").encode() + b"\n"
         line.seek(0)
@@ -135,17 +131,18 @@ def _shown(value: Any) -> str:
     return printable(str(value))
 
 
-def _table(sheet: Sheet, terminal: bool) -> str:
+def _table(table: Table, terminal: bool) -> str:
     """No number is ever cut short: a table wider than the terminal is split into several."""
     from rich import box
     from rich.cells import cell_len
     from rich.console import Console
-    from rich.table import Column, Table
+    from rich.table import Column
+    from rich.table import Table as Drawn
     from rich.text import Text
 
-    given = list(sheet.rows)
+    given = list(table.rows)
     rows = [
-        [printable(name) for name in sheet.header],
+        [printable(name) for name in table.header],
         *([_shown(value) for value in row] for row in given),
     ]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
@@ -153,8 +150,8 @@ def _table(sheet: Sheet, terminal: bool) -> str:
     room = shutil.get_terminal_size().columns if terminal else math.inf
     text = io.StringIO()
     console = Console(file=text, width=sum(widths) + 3 * len(widths) + 80, force_terminal=terminal)
-    if sheet.title:
-        console.print(Text(printable(sheet.title), style="bold"))
+    if table.title:
+        console.print(Text(printable(table.title), style="bold"))
     for n, part in enumerate(_column_sets(widths, worded, room)):
         text.write("\n" * bool(n))
         if len(rows) > _MOST_ROWS_FOR_RICH:  # It takes about a millisecond a row.
@@ -163,10 +160,10 @@ def _table(sheet: Sheet, terminal: bool) -> str:
                 text.write("   ".join(cells) + "\n")
             continue
         columns = (Column(Text(rows[0][i]), justify="left" if worded[i] else "right") for i in part)
-        table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        drawn = Drawn(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for row in rows[1:]:
-            table.add_row(*(Text(row[i]) for i in part))
-        console.print(table)
+            drawn.add_row(*(Text(row[i]) for i in part))
+        console.print(drawn)
     return "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
 
 

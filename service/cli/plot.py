@@ -9,21 +9,24 @@ import typer
 
 from reactive_core import hosting
 from reactive_core.hosting import METRICS, refuse
-from service import operations
+from service import questions
 from service.cli.commands import Classics, Edges, Players, entrants
 from service.cli.options import STRATEGY_HELP, Averaging, Reading, distribution, name_of
 from service.cli.output import check_destination, tell, write_whole
 from service.encoding import Document
-from service.schemas import requests
+from service.questions.fingerprint import FingerprintRequest
+from service.questions.grid import GridRequest
+from service.questions.statistics import StatisticsRequest
+from service.questions.tournament import TournamentRequest
 from service.schemas.base import parse, plain
 
 _NOT_HERE = "does not apply to this picture"
 _FORMATS = "png", "svg", "pdf"
 _REQUESTS: dict[str, Any] = {
-    "all": requests.GridRequest,
-    "fingerprint": requests.FingerprintRequest,
-    "correlation": requests.StatisticsRequest,
-    "tournament": requests.TournamentRequest,
+    "all": GridRequest,
+    "fingerprint": FingerprintRequest,
+    "correlation": StatisticsRequest,
+    "tournament": TournamentRequest,
 }
 
 
@@ -86,7 +89,7 @@ def plot(
         fields["metrics"] = [what, *(set(fields["metrics"] or ()) - {what})]
     if what not in ("all", "correlation") and len(fields["metrics"] or ()) > 1:
         raise refuse("this picture shows one metric; for several, draw all", "metrics")
-    schema = _REQUESTS.get(what, requests.GridRequest)
+    schema = _REQUESTS.get(what, GridRequest)
     for key in fields.keys() - schema.model_fields:
         if fields.pop(key) is not None:
             raise refuse(_NOT_HERE, key)
@@ -120,20 +123,20 @@ def _drawings(
 
     fields = plain(request)
     if what == "tournament":
-        document = operations.tournament(request)
+        document = questions.tournament.answer(request)
         return document, {what: partial(plots.tournament, document, fields)}
     if what == "correlation":
-        document = operations.statistics(request)
+        document = questions.statistics.answer(request)
         return document, {what: partial(plots.correlation, document, fields)}
     if what == "fingerprint":
         document, name = (
-            operations.fingerprint(request),
+            questions.fingerprint.answer(request),
             name_of(fields["strategy"]) or (texts or [""])[0],
         )
         return document, {
             what: partial(plots.fingerprint, document, request.metrics[0], name, fields)
         }
-    document = operations.grid(request)
+    document = questions.grid.answer(request)
     if what == "all" and not apart:
         return document, {what: partial(plots.heatmaps, document, fields)}
     return document, {

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from contextlib import ExitStack
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from pydantic import ValidationError
@@ -28,9 +28,9 @@ def serve(
     for variable in os.environ:
         if variable.startswith(PREFIX) and variable not in known:
             tell("warning", f"{variable} is no setting; {hosting.suggestion(variable, known)}")
-    given = {"host": host, "port": port, "workers": workers}
+    given: dict[str, Any] = {"host": host, "port": port, "workers": workers}
     try:
-        settings = Settings(**{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]
+        settings = Settings(**{key: value for key, value in given.items() if value is not None})
     except ValidationError as error:
         for problem in error.errors():
             faults.add(f"{PREFIX}{str(problem['loc'][0]).upper()}: {problem['msg']}")

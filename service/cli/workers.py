@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from reactive_core.hosting import refuse
 from service.cli.output import tell
+from service.questions.asking import Running
 
 _QUIET_SECONDS = 1
 _SECONDS_BETWEEN_LINES = 5
@@ -30,8 +31,8 @@ class Workers:
             raise refuse("give --workers or --scheduler, not both")
 
     @contextmanager
-    def running(self) -> Iterator[dict[str, Any]]:
-        """The `executor` and `progress` arguments of an operation."""
+    def running(self) -> Iterator[Running]:
+        """The `executor` and `progress` arguments of a question's `answer`."""
         with ExitStack() as stack:
             try:
                 yield {"executor": self._executor(stack), "progress": _progress(stack)}

@@ -8,20 +8,18 @@ from service.client.errors import (
     UnauthorizedError,
     UnavailableError,
 )
-from service.schemas.responses import (
-    BatchResponse,
-    CatalogResponse,
-    EstimateBatchResponse,
-    EstimateResponse,
-    GridResponse,
-    HealthResponse,
-    MatchesResponse,
-    MeansResponse,
-    StationaryResponse,
-    StatisticsResponse,
-    StrategiesResponse,
-    TournamentResponse,
-)
+from service.questions.catalog import CatalogResponse
+from service.questions.estimate import EstimateResponse
+from service.questions.estimate_batch import EstimateBatchResponse
+from service.questions.grid import GridResponse
+from service.questions.matches import MatchesResponse
+from service.questions.means import MeansResponse
+from service.questions.means_batch import BatchResponse
+from service.questions.stationary import StationaryResponse
+from service.questions.statistics import StatisticsResponse
+from service.questions.strategies import StrategiesResponse
+from service.questions.tournament import TournamentResponse
+from service.schemas.answers import HealthResponse
 
 __all__ = [
     "AsyncClient",

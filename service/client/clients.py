@@ -15,10 +15,11 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVa
 import httpx
 
 from service.client import calls
-from service.client.calls import Answer, Call, Plan
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
+from service.client.plans import Answer, Call, Plan
 
 Arguments = ParamSpec("Arguments")
+Method = TypeVar("Method", bound=Callable[..., object])
 Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 
 Steps: TypeAlias = Generator[httpx.Request | float, Any, Answer]
@@ -54,7 +55,7 @@ class _Base(Generic[Http]):
         self._retries = retries
         self._http: Http = self._http_class(
             base_url=url,
-            headers={"Authorization": f"Bearer {api_key}".encode()} if api_key else None,  # type: ignore[arg-type]
+            headers={b"Authorization": f"Bearer {api_key}".encode()} if api_key else None,
             timeout=httpx.Timeout(timeout, connect=min(timeout or 10, 10)),
         )
 
@@ -104,16 +105,14 @@ class _Base(Generic[Http]):
             attempt += 1
 
 
-def _described(method: Any, plan: Callable[..., Any]) -> Any:
+def _described(method: Method, plan: Callable[..., object]) -> Method:
     """Give a method its plan's name, docstring and parameters, for `help` and for editors."""
     signature = inspect.signature(plan)
     this = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
     functools.update_wrapper(method, plan)
-    method.__signature__ = signature.replace(
+    vars(method)["__signature__"] = signature.replace(
         parameters=[this, *signature.parameters.values()],
-        return_annotation=signature.return_annotation.removeprefix("Plan[")
-        .removesuffix("]")
-        .removeprefix("responses."),
+        return_annotation=signature.return_annotation.removeprefix("Plan[").removesuffix("]"),
     )
     return method
 
@@ -121,7 +120,7 @@ def _described(method: Any, plan: Callable[..., Any]) -> Any:
 def _blocking(
     plan: Callable[Arguments, Plan[Answer]],
 ) -> Callable[Concatenate[Client, Arguments], Answer]:
-    def method(self: Client, *args: Any, **kwargs: Any) -> Any:
+    def method(self: Client, /, *args: Any, **kwargs: Any) -> Any:
         steps = self._steps(plan(*args, **kwargs))
         outcome: Any = None
         while True:
@@ -136,13 +135,13 @@ def _blocking(
             except StopIteration as done:
                 return done.value
 
-    return _described(method, plan)  # type: ignore[no-any-return]
+    return _described(method, plan)
 
 
 def _awaitable(
     plan: Callable[Arguments, Plan[Answer]],
 ) -> Callable[Concatenate[AsyncClient, Arguments], Coroutine[Any, Any, Answer]]:
-    async def method(self: AsyncClient, *args: Any, **kwargs: Any) -> Any:
+    async def method(self: AsyncClient, /, *args: Any, **kwargs: Any) -> Any:
         steps = self._steps(plan(*args, **kwargs))
         outcome: Any = None
         while True:
@@ -157,7 +156,7 @@ def _awaitable(
             except StopIteration as done:
                 return done.value
 
-    return _described(method, plan)  # type: ignore[no-any-return]
+    return _described(method, plan)
 
 
 class Client(_Base[httpx.Client]):

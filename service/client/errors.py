@@ -5,7 +5,7 @@ from __future__ import annotations
 import httpx
 from pydantic import ValidationError
 
-from service.schemas.responses import Mistake, Problem
+from service.schemas.answers import Mistake, Problem
 
 
 class ServiceError(Exception):

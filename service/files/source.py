@@ -8,6 +8,7 @@ import math
 import re
 import tokenize
 import warnings
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,8 +63,7 @@ def open_file(
 
 def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(fields := dict(pairs)) < len(pairs):
-        seen: set[str] = set()
-        twin = next(key for key, _ in pairs if key in seen or seen.add(key))  # type: ignore[func-returns-value]
+        twin, _ = Counter(key for key, _ in pairs).most_common(1)[0]
         raise ValueError(f"the key {twin[:40]!r} stands twice in one object")
     return fields
 

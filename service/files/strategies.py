@@ -62,7 +62,7 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
             with at(faults, places[int(i)]):
                 raise InputError([Fault(tuple(path), detail)]) from None
         raise InputError(faults) from None
-    return checked.tolist() if isinstance(checked, np.ndarray) else checked  # type: ignore[no-any-return]
+    return list(checked.tolist() if isinstance(checked, np.ndarray) else checked)
 
 
 def _of_array(array: np.ndarray[Any, Any], order: Order) -> Placed:

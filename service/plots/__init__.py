@@ -1,4 +1,4 @@
-"""Figures from the documents of `operations`. Importing this loads matplotlib."""
+"""Figures from the documents of `questions`. Importing this loads matplotlib."""
 
 from service.plots.canvas import render
 from service.plots.reports import correlation, tournament

@@ -1,1 +1,1 @@
-"""The wire contract. These models check types and ranges; the core checks what things mean."""
+"""The parts of the wire contract that questions share, in pydantic."""

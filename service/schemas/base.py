@@ -7,7 +7,7 @@ writes NULL as {}. Many clients write null for what is not set. All that is undo
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import (
     BaseModel,
@@ -119,6 +119,11 @@ class Input(BaseModel):
         return fields
 
 
+def example(**fields: Any) -> ConfigDict:
+    """A request's `model_config`, with the example that OpenAPI shows."""
+    return ConfigDict(json_schema_extra={"examples": [fields]})
+
+
 def plain(value: Any) -> Any:
     """A checked value as the core takes it: models become mappings, without what is unset."""
     if isinstance(value, Input):
@@ -183,11 +188,11 @@ def _faults(error: ValidationError) -> list[Fault]:
 Checked = TypeVar("Checked")
 
 
-def parse(schema: type[Checked] | TypeAdapter[Checked], data: Any) -> Checked:
+def parse(schema: type[Checked] | TypeAdapter[Checked], data: object) -> Checked:
     """Check data against a schema. Raises the core's `InputError`, so all faults look alike."""
     try:
         if isinstance(schema, TypeAdapter):
             return schema.validate_python(data)
-        return schema.model_validate(data)  # type: ignore[attr-defined, no-any-return]
+        return cast(Checked, cast(type[BaseModel], schema).model_validate(data))
     except ValidationError as error:
         raise InputError(_faults(error)) from None

@@ -26,6 +26,13 @@ from service.schemas.base import (
 )
 from service.schemas.strategies import Strategies, kind_field, kind_of
 
+Resolution = Annotated[
+    Positive,
+    Field(
+        description=f"Points a side, edges included: 2 to {LIMITS['max_resolution']:,}.",
+        json_schema_extra={"minimum": 2},
+    ),
+]
 Range = Annotated[list[Number], *sized(2, "[low, high]")]
 Point = Annotated[list[Number], *sized(2, "[p_c, p_d]")]
 Shapes = Annotated[list[Number], *sized(2, "[a, b]")]

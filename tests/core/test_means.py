@@ -1,5 +1,7 @@
 import itertools
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pandas
@@ -295,3 +297,11 @@ def test_pandas_labels_are_read_rather_than_positions():
     )
     log = pandas.DataFrame({"opponent_moves": ["DD"], "moves": ["CC"]})
     assert rc.estimate(log, depth=0, metrics=["score"]).strategy.table == (1,)
+
+
+def test_importing_the_core_allocates_no_large_array():
+    code = (
+        "import numpy, scipy, tracemalloc; tracemalloc.start(); import reactive_core; "
+        "print(tracemalloc.get_traced_memory()[1])"
+    )
+    assert int(subprocess.check_output([sys.executable, "-c", code])) < 15e6

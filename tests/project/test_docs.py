@@ -13,7 +13,7 @@ import pytest
 from reactive_core.metrics import METRICS
 from reactive_core.strategies.catalog import CATALOG
 from scripts import generate
-from service import operations
+from service import questions
 from service.files import LogOptions, read_logs
 from service.files.rows import Limits
 from service.settings import Settings
@@ -90,7 +90,7 @@ def test_the_tables_list_every_setting_limit_metric_and_name():
         name: int(value)
         for name, value in re.findall(r"^\| `(max_\w+)` \| (\d+)", deploy, re.MULTILINE)
     }
-    limits = operations.catalog(Settings().limits)["limits"]
+    limits = questions.catalog.answer(Settings().limits)["limits"]
     assert fixed == {name: value for name, value in limits.items() if name.upper() not in listed}
     assert all(f"`{name}`" in metrics for name in METRICS)
     assert all(f"`{name}`" in strategies for name in CATALOG)

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 from service.cli import output, workers
 from service.cli.app import app
+from service.tables import Table
 from tests import logs, servers
 from tests.asserts import assert_close
 
@@ -118,9 +119,7 @@ def test_the_papers_tables():
 
 def test_a_narrow_terminal_splits_a_table_rather_than_cut_it(monkeypatch):
     monkeypatch.setenv("COLUMNS", "40")
-    text = output._table(
-        output.Sheet(["name", *"abcdef"], [["row", *[0.123456] * 6]]), terminal=True
-    )
+    text = output._table(Table(["name", *"abcdef"], [["row", *[0.123456] * 6]]), terminal=True)
     assert (text.count("0.123456"), text.count("row")) == (6, 2)
 
 

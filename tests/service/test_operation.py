@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from service import operations
+from service import questions
 from service.api import create_app
 from tests import servers
 
@@ -201,7 +201,7 @@ def test_a_body_that_never_arrives_is_given_up():
 
 
 def test_a_500_reveals_nothing(monkeypatch, capsys):
-    monkeypatch.setattr(operations, "grid", lambda _: {}["inner secret"])
+    monkeypatch.setattr(questions.grid, "answer", lambda _: {}["inner secret"])
 
     async def call():
         async with httpx.AsyncClient(

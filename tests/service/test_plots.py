@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 
 import reactive_core as rc
 from reactive_core.metrics import DEFAULT_METRICS
-from service import operations, plots
+from service import plots, questions
 from service.cli.app import app
-from service.schemas.requests import TournamentRequest
+from service.questions.tournament import TournamentRequest
 
 
 def darkness(png):
@@ -75,7 +75,7 @@ def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
     request = TournamentRequest(
         strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
     )
-    axes = drawn(partial(plots.tournament, operations.tournament(request), {})).axes[0]
+    axes = drawn(partial(plots.tournament, questions.tournament.answer(request), {})).axes[0]
     assert {text.get_text(): text.xy for text in axes.texts} == {
         r"$\frac{$ 龍": (1, 0),
         "always_defect": (0, 5),

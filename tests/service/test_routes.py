@@ -8,7 +8,14 @@ import pytest
 import reactive_core as rc
 from reactive_core.metrics import METRICS
 from service.encoding import dumps
-from service.schemas import responses
+from service.questions.catalog import CatalogResponse
+from service.questions.estimate import EstimateResponse
+from service.questions.grid import GridResponse
+from service.questions.means import MeansResponse
+from service.questions.means_batch import BatchResponse
+from service.questions.stationary import StationaryResponse
+from service.questions.statistics import StatisticsResponse
+from service.questions.tournament import TournamentResponse
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.servers import ROOT
@@ -20,36 +27,36 @@ LOGS = [{"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}]
 ROUTES = {
     "means": (
         {"strategy": MACHINE},
-        responses.MeansResponse,
+        MeansResponse,
         lambda **c: rc.reactive_means(MACHINE, **c),
     ),
     "means/batch": (
         {"strategies": [[0, 1, 0.2], "grim"]},
-        responses.BatchResponse,
+        BatchResponse,
         lambda **c: rc.reactive_means([(0, 1, 0.2), "grim"], **c),
     ),
     "stationary": (
         {"strategy": "grim", "opponent": [1, 0.9, 0.4]},
-        responses.StationaryResponse,
+        StationaryResponse,
         lambda **c: rc.stationary("grim", (1, 0.9, 0.4), **c),
     ),
-    "grid": ({"resolution": 3}, responses.GridResponse, lambda **c: rc.grid(3, **c)),
+    "grid": ({"resolution": 3}, GridResponse, lambda **c: rc.grid(3, **c)),
     "fingerprint": (
         {"strategy": "grim", "resolution": 3},
-        responses.GridResponse,
+        GridResponse,
         lambda **c: rc.fingerprint("grim", 3, **c),
     ),
     "statistics": (
         {"resolution": 2},
-        responses.StatisticsResponse,
+        StatisticsResponse,
         lambda **c: rc.statistics(resolution=2, **c),
     ),
     "tournament": (
         {"strategies": ["grim", [0, 1, 0.2]]},
-        responses.TournamentResponse,
+        TournamentResponse,
         lambda **c: rc.tournament(["grim", (0, 1, 0.2)], **c),
     ),
-    "estimate": ({"matches": LOGS}, responses.EstimateResponse, lambda **c: rc.estimate(LOGS, **c)),
+    "estimate": ({"matches": LOGS}, EstimateResponse, lambda **c: rc.estimate(LOGS, **c)),
 }
 CONDITIONS = {
     "payoffs": [4, -1, 6, 0.5],
@@ -147,7 +154,7 @@ def test_openapi_describes_every_field(http):
 
 
 def test_the_catalog_is_usable_as_it_is(http):
-    catalog = responses.CatalogResponse(**(raw := http.get("/v1/catalog").json()))
+    catalog = CatalogResponse(**(raw := http.get("/v1/catalog").json()))
     forms = [entry["strategy"] for entry in raw["strategies"]]
     by_form, by_name = (
         http.post("/v1/means/batch", json={"strategies": s}).json()

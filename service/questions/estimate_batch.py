@@ -1,46 +1,86 @@
-"""Estimates as sheets. The CSV of several is a strategy file for every other command."""
+"""One estimate for each of several players. Their CSV is a strategy file for every command."""
+
+from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Unpack
 
-from service.cli.output import Sheet
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.hosting import Fault, refuse
 from service.encoding import Document, dumps
 from service.files import cells
 from service.files.headed import ROUNDS_SEEN, WHOLE_STRATEGY
 from service.files.headings import MEMORY_ONE
+from service.questions.asking import Running
+from service.questions.estimate import (
+    EXAMPLE_MATCH,
+    MATCHES,
+    EstimateResponse,
+    Fitting,
+    History,
+    document_of,
+)
+from service.schemas.answers import (
+    Output,
+)
+from service.schemas.base import (
+    Input,
+    ListOf,
+    Text,
+    example,
+    plain,
+)
+from service.tables import Table
 
 _CHANCES = "p0", *MEMORY_ONE
 _HEADLINE = "score", "cooperation", "niceness", "reciprocity"
 """The means shown for each of several players, unless only a few were asked for."""
 
 
-def estimate(document: Document) -> Iterator[Sheet]:
-    yield flat_estimate(document)._replace(
-        title="Reactive means of the fitted table, with 95% intervals"
-    )
-    rows = (
-        (
-            c["moves"] or "(opening)",
-            c["opponent_moves"],
-            c["cooperated"] / c["seen"],
-            c["cooperated"],
-            c["seen"],
-        )
-        for c in document["counts"]
-        if c["seen"]
-    )
-    header = "moves", "opponent_moves", "chance of C", "cooperated", "seen"
-    yield Sheet(header, rows, "The fitted table: what followed each history")
-    if unseen := document["unseen"]:
-        yield Sheet(header[:2], (list(h.values()) for h in unseen), "Histories never seen")
+class PlayerLog(Input):
+    """One player's matches."""
+
+    name: Text = Field(description="The player, or the group of players that was pooled.")
+    matches: ListOf[History] = Field(description=MATCHES)
 
 
-def flat_estimate(document: Document) -> Sheet:
-    rows = (
-        (name, value, *document["intervals"][name]) for name, value in document["metrics"].items()
-    )
-    return Sheet(("metric", "mean", "low", "high"), rows)
+class EstimateBatchRequest(Fitting):
+    model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
+    players: ListOf[PlayerLog] = Field(description="Each is fitted by itself. Names must differ.")
+
+
+class Fit(EstimateResponse):
+    """One player's estimate."""
+
+    name: str = Field(description="As in the request.")
+
+
+class EstimateBatchResponse(Output):
+    fits: list[Fit] = Field(description="In input order.")
+
+
+def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:
+    fields = plain(request)
+    players, places = fields.pop("players"), dict[str | int, int]()
+    for i, player in enumerate(players):
+        if places.setdefault(player["name"], i) != i:
+            raise refuse("an earlier player has this name", "players", i, "name")
+    try:
+        fits = rc.estimate_players({p["name"]: p["matches"] for p in players}, **fields, **how)
+    except rc.InputError as error:
+        # The core places a player's faults by its name, and the request by its index.
+        faults = [
+            Fault(
+                ("players", places[at[1]], "matches", *at[2:]) if at[:1] == ("players",) else at,
+                text,
+            )
+            for at, text in error.faults
+        ]
+        raise rc.InputError(faults) from None
+    return {"fits": [{"name": name} | document_of(vars(fit)) for name, fit in fits.items()]}
 
 
 def warnings(document: Document) -> Iterator[str]:
@@ -64,7 +104,7 @@ def _rounds(fit: Document) -> int:
     return sum(count["seen"] for count in fit["counts"])
 
 
-def several(document: Document) -> Iterator[Sheet]:
+def tables(document: Document) -> Iterator[Table]:
     """One row a player: how often it cooperated after each history, then its means."""
     fits = document["fits"]
     metrics = list(fits[0]["metrics"])
@@ -84,10 +124,10 @@ def several(document: Document) -> Iterator[Sheet]:
 
     after = "C moves / times seen after each history, and " * _is_memory_one(fits[0])
     title = f"Fits: {after}reactive means with 95% intervals"
-    yield Sheet(["name", *evidence, *metrics], (list(row(fit)) for fit in fits), title)
+    yield Table(["name", *evidence, *metrics], (list(row(fit)) for fit in fits), title)
 
 
-def flat_several(document: Document) -> Sheet:
+def flat(document: Document) -> Table:
     def row(fit: Document) -> Document:
         # A row that begins with "# " would be read back as a comment.
         fields: Document = {"name": "'" * fit["name"].startswith(("# ", "##")) + fit["name"]}
@@ -106,4 +146,4 @@ def flat_several(document: Document) -> Sheet:
         return fields
 
     rows = list(map(row, document["fits"]))
-    return Sheet(list(rows[0]), (list(fields.values()) for fields in rows))
+    return Table(list(rows[0]), (list(fields.values()) for fields in rows))

@@ -1,0 +1,80 @@
+"""The means of many strategies, cut into as many requests as the service's limits call for."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+import reactive_core as rc
+from reactive_core.hosting import (
+    Strategies,
+)
+from service.client.errors import InputError, TooLargeError
+from service.client.plans import Plan, post
+from service.client.wire import as_json, plain
+from service.questions.means_batch import BatchResponse
+
+_TRIPLES_A_REQUEST, _OTHERS_A_REQUEST = 50_000, 1000
+_MENDED_BY_SPLITTING = None, "max_batch", "max_body_bytes", "max_values", "max_work"
+
+
+def in_parts(strategies: Strategies, conditions: Mapping[str, object]) -> Plan[BatchResponse]:
+    forms = (
+        [strategies] if isinstance(strategies, str | Mapping | rc.Strategy) else plain(strategies)
+    )
+    fields = json.loads(as_json(conditions))
+    closed_form = not any(fields.get(key) for key in fields.keys() - {"payoffs", "metrics"})
+    triples = all(isinstance(form, list | tuple | np.ndarray) for form in forms)
+    size = _TRIPLES_A_REQUEST if closed_form and triples else _OTHERS_A_REQUEST
+    parts: dict[int, BatchResponse] = {}
+    done = 0
+    while done < len(forms) or not parts:
+        chunk = forms[done : done + size]
+        try:
+            parts[done] = yield from post(BatchResponse, "means/batch", strategies=chunk, **fields)
+        except TooLargeError as error:
+            if len(chunk) <= 1 or error.limit not in _MENDED_BY_SPLITTING:
+                raise
+            size = len(chunk) // 2
+        except InputError as error:
+            moved = tuple(
+                e.model_copy(update={"pointer": _shifted(e.pointer, done)}) for e in error.errors
+            )
+            raise InputError(_shifted(error.detail, done), error.status, moved) from None
+        else:
+            done += len(chunk)
+    return _joined(parts) if len(parts) > 1 else parts[0]
+
+
+def _shifted(text: str, offset: int) -> str:
+    """Renumber the strategy that a pointer or a message begins with."""
+    return re.sub(
+        r"^(#/strategies/|strategies\[|strategy )(\d+)",
+        lambda m: f"{m[1]}{int(m[2]) + offset}",
+        text,
+    )
+
+
+def _joined(parts: dict[int, BatchResponse]) -> BatchResponse:
+    first, methods = parts[0], {part.method for part in parts.values()}
+    names = first.metrics.keys()
+    metrics = {
+        name: [value for part in parts.values() for value in part.metrics[name]] for name in names
+    }
+    errors = {
+        name: float(np.fmax.reduce([part.error[name] for part in parts.values()])) for name in names
+    }
+    warnings = (
+        _shifted(warning, start) for start, part in parts.items() for warning in part.warnings
+    )
+    return first.model_copy(
+        update={
+            "metrics": first.metrics.model_copy(update=metrics),
+            "error": first.error.model_copy(update=errors),
+            "method": first.method if len(methods) == 1 else "mixed",
+            "warnings": list(dict.fromkeys(warnings)),
+        }
+    )

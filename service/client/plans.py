@@ -1,0 +1,53 @@
+"""A plan is a generator that yields requests and is sent their answers.
+
+It does no I/O, so the blocking and the asynchronous client share every one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from reactive_core.hosting import (
+    spelt_out,
+)
+from service.client.errors import ServiceError
+from service.client.wire import as_json
+
+Answer = TypeVar("Answer")
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Call(NamedTuple):
+    path: str
+    body: bytes | None = None
+    query: Mapping[str, Any] | None = None
+    media_type: str = "application/json"
+
+
+Plan: TypeAlias = Generator[Call, bytes, Answer]
+
+
+def fetch(schema: type[Model], call: Call) -> Plan[Model]:
+    content = yield call
+    try:
+        return schema.model_validate_json(content)
+    except ValidationError as error:
+        raise ServiceError(
+            f"the answer to {call.path} is not one of reactive-means", 200
+        ) from error
+
+
+def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
+    for key in "opponents", "players":
+        fields[key] = spelt_out(fields.get(key))
+    body = as_json({key: value for key, value in fields.items() if value is not None})
+    return fetch(schema, Call(f"/v1/{route}", body.encode()))
+
+
+def upload(schema: type[Model], route: str, file: bytes | str | Path, **query: Any) -> Plan[Model]:
+    content = file if isinstance(file, bytes) else Path(file).read_bytes()
+    return fetch(schema, Call(f"/v1/{route}", content, query, "application/octet-stream"))

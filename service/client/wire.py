@@ -1,0 +1,65 @@
+"""From what a Python caller has, such as arrays and the core's classes, to a request's JSON."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from collections.abc import Iterable, Mapping
+from enum import Enum
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+import reactive_core as rc
+from reactive_core import hosting
+from reactive_core.hosting import (
+    checked_matches,
+    within,
+)
+from service.client.errors import InputError
+from service.encoding import pointer
+from service.schemas.answers import Mistake
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, rc.Strategy):
+        return value.to_dict()
+    if isinstance(value, rc.MemoryOneBatch):
+        return [{"kind": "memory_one", "p0": p0, "p": p} for p0, *p in value.vectors.tolist()]
+    if dataclasses.is_dataclass(value) and hasattr(value, "kind"):
+        return {"kind": value.kind} | {
+            f.name: getattr(value, f.name) for f in dataclasses.fields(value)
+        }
+    if isinstance(value, BaseModel):
+        return {key: item for key, item in value if item is not None}
+    if (labelled := hosting.by_label(value)) is not value:
+        return labelled
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        return (1.0 * array if array.ndim and array.dtype == bool else array).tolist()
+    if isinstance(value, Real):
+        return float(value)
+    if isinstance(value, Enum):  # Axelrod's moves.
+        return value.name
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        return dict(value) if isinstance(value, Mapping) else list(value)
+    raise TypeError(f"{type(value).__name__} cannot be sent; convert a player or a policy first")
+
+
+def as_json(value: Any) -> str:
+    text = json.dumps(value, default=plain, separators=(",", ":"))
+    if "NaN" in text or "Infinity" in text:
+        # As text, they are refused in their place. As null they would pass for what is not set.
+        return json.dumps(json.loads(text, parse_constant=str))
+    return text
+
+
+def sendable_matches(matches: Iterable[Any], *path: str | int) -> list[dict[str, str]]:
+    try:
+        with within(*path):
+            return [match._asdict() for match in checked_matches(json.loads(as_json(matches)))]
+    except rc.InputError as error:
+        mistakes = (Mistake(pointer=pointer(path), detail=text) for path, text in error.faults)
+        raise InputError(str(error), None, tuple(mistakes)) from None

@@ -1,0 +1,31 @@
+"""Put a checked request to the core."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import TypedDict, Unpack
+
+import reactive_core as rc
+from service.encoding import Document
+from service.schemas.base import Input, plain
+
+# Documents carry the same text in `warnings`.
+warnings.filterwarnings("ignore", category=rc.AccuracyWarning, module=r"service\.")
+
+
+class Running(TypedDict, total=False):
+    """Where long work runs, and who is told how far it is."""
+
+    executor: Executor | None
+    progress: Callable[[float], None]
+
+
+def ask(
+    question: Callable[..., object], request: Input, *positional: str, **how: Unpack[Running]
+) -> Document:
+    """The request's fields are the arguments, and the result's fields are the document."""
+    fields = plain(request)
+    leading = [fields.pop(name) for name in positional]
+    return dict(vars(question(*leading, **fields, **how)))

@@ -1,0 +1,62 @@
+"""The metrics, the named strategies, the games and the limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from reactive_core import hosting
+from reactive_core.hosting import CATALOG, GAMES, METRICS
+from service.encoding import Document
+from service.schemas.answers import (
+    Output,
+)
+from service.schemas.strategies import Strategy
+from service.tables import Table
+
+
+class MetricEntry(Output):
+    name: str = Field(description="Its name in requests and responses.")
+    symbol: str = Field(description="Its symbol in formulas.")
+    group: str = Field(description="What it is about: kindness, response, success or outcomes.")
+    meaning: str = Field(description="In plain words.")
+    default: bool = Field(description="Whether it is returned when `metrics` is left out.")
+
+
+class StrategyEntry(Output):
+    name: str = Field(description="Case, spaces, hyphens and underscores do not matter.")
+    aliases: list[str] = Field(description="Its other names.")
+    meaning: str = Field(description="In plain words.")
+    strategy: Strategy = Field(description="Its numbers.")
+
+
+class CatalogResponse(Output):
+    metrics: list[MetricEntry] = Field(description="Every metric.")
+    strategies: list[StrategyEntry] = Field(description="The strategies that have a name.")
+    games: dict[str, list[float]] = Field(description="The payoffs [cc, cd, dc, dd] by name.")
+    limits: dict[str, float] = Field(description="Each limit by the name that a 413 gives it.")
+
+
+def answer(service_limits: dict[str, float]) -> Document:
+    shown = "name", "symbol", "group", "meaning", "default"
+    return {
+        "metrics": [{key: getattr(metric, key) for key in shown} for metric in METRICS.values()],
+        "strategies": [
+            {"name": name, "aliases": aliases, "meaning": meaning, "strategy": strategy.to_dict()}
+            for name, (strategy, aliases, meaning) in CATALOG.items()
+        ],
+        "games": {name: list(game) for name, game in GAMES.items()},
+        "limits": hosting.LIMITS | service_limits,
+    }
+
+
+def tables(document: Document) -> Iterator[Table]:
+    yield flat(document)._replace(title="Strategies")
+    keys = "name", "symbol", "meaning"
+    yield Table(keys, ([metric[key] for key in keys] for metric in document["metrics"]), "Metrics")
+
+
+def flat(document: Document) -> Table:
+    rows = ((s["name"], ", ".join(s["aliases"]), s["meaning"]) for s in document["strategies"])
+    return Table(("name", "aliases", "meaning"), rows)

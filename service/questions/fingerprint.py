@@ -1,0 +1,27 @@
+"""A strategy's metrics against each opponent on the square. Its answer and tables are a grid's."""
+
+from __future__ import annotations
+
+from pydantic import Field
+
+import reactive_core as rc
+from service.encoding import Document
+from service.questions.asking import ask
+from service.schemas.base import (
+    example,
+)
+from service.schemas.conditions import (
+    Conditions,
+    Resolution,
+)
+from service.schemas.strategies import Strategy
+
+
+class FingerprintRequest(Conditions):
+    model_config = example(strategy="win_stay_lose_shift", resolution=5, metrics=["score"])
+    strategy: Strategy = Field(description="The strategy that meets each opponent on the grid.")
+    resolution: Resolution = 101
+
+
+def answer(request: FingerprintRequest) -> Document:
+    return ask(rc.fingerprint, request, "strategy")

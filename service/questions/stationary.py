@@ -1,0 +1,71 @@
+"""One pair's outcomes and metrics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+import reactive_core as rc
+from service.encoding import Document
+from service.questions.asking import ask
+from service.schemas.answers import (
+    Computed,
+    Metrics,
+)
+from service.schemas.base import (
+    Natural,
+    example,
+)
+from service.schemas.conditions import (
+    Conditions,
+)
+from service.schemas.strategies import Strategy
+from service.tables import OUTCOMES, Table, of_matrix, of_metrics
+
+
+class StationaryRequest(Conditions):
+    model_config = example(strategy="tit_for_tat", opponent=[0, 0.6, 0.5], trajectory=3)
+    strategy: Strategy = Field(description="The player whose move comes first in an outcome.")
+    opponent: Strategy = Field(description="The other player.")
+    trajectory: Natural | None = Field(None, description="Also return this many first rounds.")
+
+
+class StationaryResponse(Computed):
+    distribution: list[float] = Field(
+        description="The shares of CC, CD, DC and DD over the horizon."
+    )
+    metrics: Metrics = Field(description="The pair's metrics.")
+    unique: bool | None = Field(
+        description="Whether all four outcomes of round one lead to one long run. Null if `rounds` "
+        "is given and the long run is too large to find."
+    )
+    transition_matrix: list[list[float]] | None = Field(
+        description="From each outcome to the next. Null beyond memory one."
+    )
+    trajectory: list[list[float]] | None = Field(
+        description="The distribution in each first round."
+    )
+
+
+def answer(request: StationaryRequest) -> Document:
+    return ask(rc.stationary, request, "strategy", "opponent")
+
+
+def tables(document: Document) -> Iterator[Table]:
+    verdict = {True: " (one long run)", False: " (the opening decides the long run)", None: ""}
+    yield Table(
+        OUTCOMES, [document["distribution"].tolist()], "Outcomes" + verdict[document["unique"]]
+    )
+    yield Table(("metric", "value"), document["metrics"].items(), "Metrics")
+    if document["transition_matrix"] is not None:
+        yield of_matrix(OUTCOMES, document["transition_matrix"], "Transition matrix", "from")
+    if document["trajectory"] is not None:
+        yield flat(document)._replace(title="Round by round")
+
+
+def flat(document: Document) -> Table:
+    if document["trajectory"] is None:
+        return of_metrics(document)
+    rounds = enumerate(document["trajectory"].tolist(), 1)
+    return Table(("round", *OUTCOMES), ((t, *row) for t, row in rounds))

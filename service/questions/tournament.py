@@ -1,0 +1,112 @@
+"""An exact round robin or network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Unpack
+
+from pydantic import Field
+
+import reactive_core as rc
+from service.encoding import Document
+from service.questions.asking import Running, ask
+from service.schemas.answers import (
+    Computed,
+    Metrics,
+    Output,
+    Value,
+    Values,
+)
+from service.schemas.base import (
+    Flag,
+    ListOf,
+    Natural,
+    example,
+    sized,
+)
+from service.schemas.conditions import (
+    Averaging,
+)
+from service.schemas.strategies import Strategies
+from service.tables import Table, label
+
+_RATINGS = "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
+
+
+class TournamentRequest(Averaging):
+    model_config = example(
+        strategies=["tit_for_tat", "grim", "always_defect", [1, 0.9, 0.2]], rounds=200
+    )
+    strategies: Strategies = Field(description="The players, at least two.")
+    edges: ListOf[Annotated[list[Natural], *sized(2, "[i, j]")]] | None = Field(
+        None, description="Only these pairs of indices, from 0, play. Default: a round robin."
+    )
+    reactive_means: Flag = Field(True, description="Whether to give each player's reactive means.")
+    matrices: Flag = Field(True, description="Whether to give `scores` and `cooperation`.")
+
+
+class Standing(Output):
+    """One player's results. Self-play counts only in the two eigen ratings."""
+
+    name: str | None = Field(description="The strategy's label, if it has one.")
+    rank: int = Field(description="By score, from 1. Ties share the better rank.")
+    score: float = Field(description="Payoff per round, averaged over its opponents.")
+    wins: int = Field(description="How many opponents it outscores.")
+    cooperation_rating: float = Field(description="Share of C moves, averaged over its opponents.")
+    good_partner: float = Field(
+        description="Share of opponents who cooperate no more than it does."
+    )
+    eigenjesus: Value = Field(
+        description="High for cooperating with cooperators. Null if meaningless."
+    )
+    eigenmoses: Value = Field(description="The same, and for defecting against defectors.")
+    reactive_means: Metrics | None = Field(
+        description="Its means over `opponents`, unless left out."
+    )
+
+
+class TournamentResponse(Computed):
+    players: list[Standing] = Field(description="In input order.")
+    scores: list[Values] | None = Field(
+        description="Row against column. Null where they did not meet."
+    )
+    cooperation: list[Values] | None = Field(description="The row's share of C against the column.")
+    error: Metrics = Field(
+        description="The largest estimated error in the players' reactive means."
+    )
+
+
+def answer(request: TournamentRequest, **how: Unpack[Running]) -> Document:
+    document = ask(rc.tournament, request, "strategies", **how)
+    # Only black boxes are sampled, and no request can hold one.
+    del document["sampled"]
+    document["players"] = players = [vars(player) for player in document["players"]]
+    for player in players:
+        del player["sampled"], player["score_error"]
+    return document
+
+
+def _ranked(document: Document) -> list[tuple[int, dict[str, Any]]]:
+    return sorted(enumerate(document["players"]), key=lambda entry: entry[1]["rank"])
+
+
+def tables(document: Document) -> Iterator[Table]:
+    ranked = [
+        ((player["rank"], label(player["name"], i)), player) for i, player in _ranked(document)
+    ]
+    yield Table(
+        ("rank", "name", *_RATINGS),
+        ((*lead, *map(p.get, _RATINGS)) for lead, p in ranked),
+        "Standings",
+    )
+    if document["error"]:
+        rows = ((*lead, *player["reactive_means"].values()) for lead, player in ranked)
+        yield Table(("rank", "name", *document["error"]), rows, "Reactive means")
+
+
+def flat(document: Document) -> Table:
+    keys = "rank", "name", *_RATINGS
+    rows = (
+        (*map(p.get, keys), i, *(p["reactive_means"] or {}).values()) for i, p in _ranked(document)
+    )
+    return Table((*keys, "index", *(f"mean_{name}" for name in document["error"])), rows)

@@ -1,0 +1,124 @@
+"""What all responses share, and those that belong to no question: health and problems."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Generic, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
+from pydantic_core import core_schema
+
+from reactive_core.hosting import METRICS, Method
+
+_NUMBER_OR_NULL = core_schema.nullable_schema(core_schema.float_schema())
+
+
+def _nan_for_null(schema: Any, convert: Any) -> GetPydanticSchema:
+    return GetPydanticSchema(
+        lambda *_: core_schema.no_info_after_validator_function(convert, schema)
+    )
+
+
+def _value(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+Value = Annotated[float, _nan_for_null(_NUMBER_OR_NULL, _value)]
+"""What is undefined is null in JSON and NaN in Python."""
+Values = Annotated[
+    list[float],
+    _nan_for_null(
+        core_schema.list_schema(_NUMBER_OR_NULL),
+        lambda values: list(map(_value, values)) if None in values else values,
+    ),
+]
+T = TypeVar("T")
+
+
+class Output(BaseModel):
+    model_config = ConfigDict(defer_build=True, frozen=True)
+
+
+def _metric(name: str) -> Any:
+    return Field(None, description=METRICS[name].meaning, exclude_if=lambda value: value is None)
+
+
+class _ByMetric(Output, Generic[T]):
+    p_c: T = _metric("p_c")
+    p_d: T = _metric("p_d")
+    niceness: T = _metric("niceness")
+    opponent_niceness: T = _metric("opponent_niceness")
+    cooperation: T = _metric("cooperation")
+    opponent_cooperation: T = _metric("opponent_cooperation")
+    responsiveness: T = _metric("responsiveness")
+    reciprocity: T = _metric("reciprocity")
+    opponent_reciprocity: T = _metric("opponent_reciprocity")
+    score: T = _metric("score")
+    opponent_score: T = _metric("opponent_score")
+    snowdrift_score: T = _metric("snowdrift_score")
+    opponent_snowdrift_score: T = _metric("opponent_snowdrift_score")
+    pi_cc: T = _metric("pi_cc")
+    pi_cd: T = _metric("pi_cd")
+    pi_dc: T = _metric("pi_dc")
+    pi_dd: T = _metric("pi_dd")
+    coordination: T = _metric("coordination")
+    consistency: T = _metric("consistency")
+    win_rate: T = _metric("win_rate")
+
+    def keys(self) -> list[str]:
+        """The metrics that were asked for. As attributes, the others are None."""
+        return [name for name in METRICS if name in self.model_fields_set]
+
+    def __getitem__(self, name: str) -> T:
+        if name not in self.model_fields_set:
+            raise KeyError(name)
+        value: T = getattr(self, name)
+        return value
+
+
+class Metrics(_ByMetric[Value]):
+    """A number for each metric asked for. What is undefined is null."""
+
+
+class MetricLists(_ByMetric[Values]):
+    """A list for each metric asked for."""
+
+
+class MetricGrids(_ByMetric[list[Values]]):
+    """A matrix for each metric asked for."""
+
+
+class Computed(Output):
+    game: Literal["prisoners_dilemma", "snowdrift", "other"] = Field(
+        description="The class of the payoffs."
+    )
+    warnings: list[str] = Field(description="What to know before trusting the numbers.")
+
+
+class Averaged(Computed):
+    method: Method = Field(description="How the numbers were found.")
+    error: Metrics = Field(
+        description="The largest estimated absolute error in each metric, or where sampled its "
+        "standard error."
+    )
+
+
+class HealthResponse(Output):
+    status: Literal["ok"] = Field(description="The service is alive.")
+    version: str = Field(description="Of reactive-means.")
+
+
+class Mistake(Output):
+    pointer: str = Field(description="Where, as a JSON pointer such as `#/strategies/2/1`.")
+    detail: str = Field(description="What is wrong there.")
+
+
+class Problem(Output):
+    """An error, as in RFC 9457."""
+
+    type: str = Field("about:blank", description="Always `about:blank`: the status says it all.")
+    title: str = Field(description="The name of the status.")
+    status: int = Field(description="The HTTP status.")
+    detail: str = Field(description="What went wrong.")
+    errors: list[Mistake] = Field([], description="With 422, the mistakes: the first 20 at most.")
+    limit: str | None = Field(None, description="With 413, the name of the limit.")

@@ -1,0 +1,47 @@
+"""A table of results, and the pieces that several questions' tables share."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from reactive_core.hosting import Floats
+from service.encoding import Document
+
+OUTCOMES = "CC", "CD", "DC", "DD"
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+    title: str = ""
+
+
+class Tabulated(Protocol):
+    """A module of `questions` whose documents can be shown as tables."""
+
+    def tables(self, document: Document) -> Iterable[Table]: ...
+
+    def flat(self, document: Document) -> Table: ...
+
+
+def accuracy(document: Document) -> str:
+    largest = np.fmax.reduce(list(document["error"].values()))
+    error = "standard error" if document["method"] == "sampled" else "error"
+    return f"{document['method'].replace('_', ' ')}, {error} up to {largest:.0e}"
+
+
+def label(name: str | None, index: int) -> str:
+    return name or f"#{index + 1}"
+
+
+def of_metrics(document: Document) -> Table:
+    return Table(list(document["metrics"]), [list(document["metrics"].values())])
+
+
+def of_matrix(names: Sequence[str], matrix: Floats, title: str, corner: str = "") -> Table:
+    return Table(
+        (corner, *names),
+        ((name, *row) for name, row in zip(names, matrix.tolist(), strict=True)),
+        title,
+    )
