@@ -14,6 +14,7 @@ from reactive_core.questions.statistics import Statistics, statistics
 from reactive_core.questions.tournament.report import Standing, Tournament, tournament
 from reactive_core.results import IntervalMeans, Means, Result
 from reactive_core.strategies.array import MemoryOneBatch
+from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.forms import as_strategy
 from reactive_core.strategies.lookup import Lookup
@@ -27,6 +28,7 @@ __all__ = [
     "AccuracyWarning",
     "AllMemoryOne",
     "AllMemoryTwo",
+    "Automaton",
     "Beta",
     "BlackBox",
     "CustomMean",

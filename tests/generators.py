@@ -2,7 +2,7 @@
 
 import numpy as np
 
-KINDS = "reactive", "memory_one", "lookup", "fsm", "hmm"
+KINDS = "reactive", "memory_one", "lookup", "fsm", "hmm", "automaton"
 HORIZONS = [{}, {"rounds": 1}, {"rounds": 2}, {"rounds": 37}, {"discount": 0}, {"discount": 0.9}]
 
 
@@ -48,6 +48,11 @@ def hmm(rng, states, certain=0.5):
     }
 
 
+def automaton(rng, states, certain=0.5):
+    following = rng.integers(states, size=(states, 4)).tolist()
+    return {"kind": "automaton", "cooperate": chances(rng, states, certain), "next": following}
+
+
 def lookup(rng, own, other, opening, certain=0.5):
     rounds = max(own, other, opening)
     table = {"kind": "lookup", "own_depth": own, "opponent_depth": other, "opening_depth": opening}
@@ -66,6 +71,8 @@ def strategy(rng, kind=None):
     if kind == "lookup":
         depths = [(0, 0, 0), (0, 2, 0), (1, 1, 1), (2, 1, 0), (1, 0, 2), (1, 2, 0), (0, 2, 1)]
         return lookup(rng, *depths[rng.integers(len(depths))])
+    if kind == "automaton":
+        return automaton(rng, int(rng.integers(1, 5)))
     return fsm(rng, int(rng.integers(1, 5))) if kind == "fsm" else hmm(rng, int(rng.integers(1, 4)))
 
 
@@ -84,6 +91,7 @@ def written_as(kind, p0, p_c, p_d):
             "initial_tables": [[p0], [p_c, p_d] * 2],
         },
         "fsm": {"p0": p0, "initial_state": 0, "transitions": rows},
+        "automaton": {"cooperate": [p0, p_c, p_d], "next": [[1, 2, 1, 2]] * 3},
         "hmm": {
             "p0": p0,
             "initial_state": 0,

@@ -29,6 +29,12 @@ def rules(strategy):
     s, p0 = strategy, strategy.get("p0", 1)
     if s["kind"] == "memory_one":
         return "", lambda x: _entry(s["p"], x) if x else p0, lambda x, a, b: {a + b: 1}
+    if s["kind"] == "automaton":
+        return (
+            0,
+            s["cooperate"].__getitem__,
+            lambda x, a, b: {s["next"][x][OUTCOMES.index(a + b)]: 1},
+        )
     if s["kind"] == "fsm":
         rows = {(r["state"], r["opponent"]): r for r in s["transitions"]}
 

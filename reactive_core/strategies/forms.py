@@ -11,6 +11,7 @@ from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import Faults, refuse
 from reactive_core.strategies import catalog
+from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
@@ -22,7 +23,7 @@ _signature = cache(signature)
 Kind = TypeVar("Kind")
 
 KINDS: dict[str, type[Strategy]] = {
-    kind.kind: kind for kind in (Reactive, MemoryOne, Lookup, FSM, HMM)
+    kind.kind: kind for kind in (Reactive, MemoryOne, Lookup, FSM, HMM, Automaton)
 }
 
 

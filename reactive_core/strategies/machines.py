@@ -25,6 +25,15 @@ def _check_states(count: int) -> None:
         )
 
 
+def checked_chances(given: object) -> tuple[float, ...]:
+    """The field `cooperate`: one probability for each state."""
+    cooperate = checks.probabilities(given, "cooperate")
+    if cooperate.ndim != 1 or not cooperate.size:
+        raise refuse("needs a list with one probability for each state", "cooperate")
+    _check_states(len(cooperate))
+    return tuple(cooperate.tolist())
+
+
 class Transition(NamedTuple):
     state: int
     opponent: str
@@ -120,15 +129,12 @@ class HMM(Strategy):
     cooperate: Sequence[float]
 
     def _checked(self) -> dict[str, object]:
-        cooperate = checks.probabilities(self.cooperate, "cooperate")
-        if cooperate.ndim != 1 or not cooperate.size:
-            raise refuse("needs a list with one probability for each state", "cooperate")
+        cooperate = checked_chances(self.cooperate)
         states = len(cooperate)
-        _check_states(states)
         checked: dict[str, object] = {
             "p0": checks.probability(self.p0, "p0"),
             "initial_state": checks.whole(self.initial_state, "initial_state", least=0),
-            "cooperate": tuple(cooperate.tolist()),
+            "cooperate": cooperate,
         }
         faults = Faults()
         if self.initial_state >= states:

@@ -130,6 +130,16 @@ class HMM(_Opening):
     cooperate: ListOf[Probability] = Field(description="Chance to cooperate in each state.")
 
 
+class Automaton(_Named):
+    """Starts in state 0, and moves by each round's outcome as played, so it sees its own slips."""
+
+    kind: Annotated[Literal["automaton"], Unboxed] = kind_field()
+    cooperate: ListOf[Probability] = Field(description="Chance to cooperate in each state.")
+    next: ListOf[Annotated[list[Natural], *sized(4, "[cc, cd, dc, dd]")]] = Field(
+        description="For each state, the next one after CC, CD, DC and DD, own move first."
+    )
+
+
 def _known_name(name: str) -> str:
     try:
         hosting.classic(name)
@@ -168,7 +178,8 @@ Strategy = TypeAliasType(
         | Annotated[MemoryOne, Tag(tag("memory_one"))]
         | Annotated[Lookup, Tag(tag("lookup"))]
         | Annotated[FSM, Tag(tag("fsm"))]
-        | Annotated[HMM, Tag(tag("hmm"))],
+        | Annotated[HMM, Tag(tag("hmm"))]
+        | Annotated[Automaton, Tag(tag("automaton"))],
         *branched(_form),
     ],
 )

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
+from reactive_core.strategies.automata import minimal
 from reactive_core.strategies.base import compiled
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.forms import KINDS
@@ -56,6 +57,11 @@ def machine(*rows):
 
 
 HMM = generators.written_as("hmm", 1, 0.9, 0.2)
+CONTRITE = {
+    "kind": "automaton",
+    "cooperate": [1, 0, 1],
+    "next": [[0, 1, 2, 0], [0, 1, 0, 1], [0, 0, 2, 2]],
+}
 TABLE = {"kind": "lookup", "own_depth": 1, "opponent_depth": 1, "table": [1, 0, 0, 1]}
 
 
@@ -84,6 +90,9 @@ TABLE = {"kind": "lookup", "own_depth": 1, "opponent_depth": 1, "table": [1, 0, 
         (TABLE | {"table": [1, 0, 1]}, "table: .* 4 entries, not 3"),
         (TABLE | {"initial_moves": "CC"}, "needs 1 letters"),
         (TABLE | {"initial_tables": [[1, 0]]}, r"initial_tables\[0\]"),
+        (CONTRITE | {"next": [[0, 1, 3, 0]] * 3}, r"next\[0\]\[2\]: there is no state 3"),
+        (CONTRITE | {"next": [[0, 1, 0.5, 0]] * 3}, "0.5 is not a whole number"),
+        (CONTRITE | {"cooperate": [1, 0]}, "next: needs 2 rows"),
         (lambda a, b: 1, "from_policy"),
     ],
 )
@@ -157,3 +166,18 @@ def test_lola_dice_keeps_the_odds_of_defecting():
     assert rc.from_vector(defect, order="LOLA-DiCE") == want
     logits = np.log(defect / (1 - defect))
     assert_close(rc.from_vector(logits, order="lola_dice", logits=True).p, want.p, 1e-15)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_minimal_automaton_plays_alike_and_no_two_of_its_states_do(seed):
+    rng = np.random.default_rng(seed)
+    given = rng.integers(2, size=6) / 2, rng.integers(6, size=(6, 2)).repeat(2, axis=1)
+
+    def behaviour(cooperate, successors, state):
+        for _ in range(6):
+            yield from cooperate[state := np.ravel(state)]
+            state = successors[state]
+
+    small = minimal(*given)
+    assert list(behaviour(*small, 0)) == list(behaviour(*given, 0))
+    assert len({tuple(behaviour(*small, i)) for i in range(len(small[0]))}) == len(small[0])

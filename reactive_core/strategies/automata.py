@@ -1,0 +1,77 @@
+"""Strategies whose state follows the outcomes as played, and the smallest one that plays alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence, Sized
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats, Ints
+from reactive_core.errors import Faults, refuse
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.machines import checked_chances
+from reactive_core.strategies.moore import MooreMachine, Wiring
+
+
+@dataclass(frozen=True, kw_only=True)
+class Automaton(Strategy):
+    """Starts in state 0, cooperates with its state's chance, and moves by the round's outcome.
+
+    `next[i]` has the states that follow state i after CC, CD, DC and DD, own move first. These are
+    the moves as played, so unlike an `FSM` it sees its own slips under noise.
+    """
+
+    kind: ClassVar[str] = "automaton"
+    cooperate: Sequence[float]
+    next: Sequence[Sequence[int]]
+
+    def _checked(self) -> dict[str, object]:
+        cooperate = checked_chances(self.cooperate)
+        states = len(cooperate)
+        if not isinstance(self.next, Sized) or len(self.next) != states:
+            raise refuse(f"needs {states} rows, one for each entry of cooperate", "next")
+        rows, faults = [], Faults()
+        for i, given in enumerate(self.next):
+            with faults.under("next", i):
+                rows.append(_next_states(given, states))
+        faults.check()
+        return {"cooperate": cooperate, "next": tuple(rows)}
+
+    def _compile(self) -> MooreMachine:
+        wiring = Wiring.deterministic(np.array(self.next, dtype=np.intp))
+        return MooreMachine(wiring, np.array(self.cooperate)[:, None])
+
+
+def _next_states(given: object, states: int) -> tuple[int, ...]:
+    row = [checks.whole(x, i) for i, x in enumerate(checks.numbers(given, shape=(4,)).tolist())]
+    for i, state in enumerate(row):
+        if not 0 <= state < states:
+            raise refuse(f"there is no state {state}; the states are 0 to {states - 1}", i)
+    return tuple(row)
+
+
+def minimal(cooperate: Floats, successors: Ints) -> tuple[Floats, Ints]:
+    """The smallest automaton that gives the same chance after every history, from state 0.
+
+    `cooperate` is (state,) and `successors` is (state, outcome), and so are the results. States
+    are numbered in the order in which a breadth-first search meets them.
+    """
+    # Moore's refinement: part states by their chance, and then by where they lead, until stable.
+    label = np.unique(cooperate, return_inverse=True)[1]
+    while True:
+        finer = label
+        for column in label[successors].T:
+            finer = np.unique(finer * len(label) + column, return_inverse=True)[1]
+        if finer.max() == label.max():
+            break
+        label = finer
+    leads_to = label[successors].tolist()
+    number, kept = {int(label[0]): 0}, [0]
+    for state in kept:
+        for following, known in zip(successors[state].tolist(), leads_to[state], strict=True):
+            if number.setdefault(known, len(kept)) == len(kept):
+                kept.append(following)
+    return cooperate[kept], np.array([[number[k] for k in leads_to[state]] for state in kept])
