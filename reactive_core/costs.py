@@ -10,7 +10,8 @@ The form of each formula counts array operations, and its constants are set agai
 charged. After a change to a stage, run that, and scale the stage's constants if the ratio has left
 the range in docs/performance.md.
 
-A `column` is one of the matches, or chains, that are solved side by side.
+A formula does nothing until its stage passes it to `work.spend`. A `column` is one of the matches
+that are solved side by side.
 """
 
 from __future__ import annotations
@@ -54,12 +55,12 @@ def dense_elimination(states: int) -> float:
     return states**3 / 50 + 14 * states**2
 
 
-def sparse_elimination(states: int, edges: int, detours: int, dense_rest: int) -> Demand:
-    """`edges` includes those that elimination adds. `dense_rest` is the entries left to the end.
+def sparse_elimination(states: int, edges: int, detours: int, largest_block: int) -> Demand:
+    """`edges` includes those that elimination adds. `largest_block` counts a matrix's entries.
 
-    The operations leave out the elimination of that rest.
+    What has become dense is solved in such blocks, whose operations are not counted here.
     """
-    return Demand(4 * detours + 15 * edges + 20 * states, dense_rest + 2 * edges + 8 * states)
+    return Demand(4 * detours + 15 * edges + 20 * states, largest_block + 2 * edges + 8 * states)
 
 
 def product_elimination(states: int) -> Demand:
@@ -72,7 +73,10 @@ def sparse_step(states: int, edges: int) -> Demand:
 
 
 def product_step(states: int, dense_sides: list[int], sparse_fans: list[float]) -> Demand:
-    """One round of two machines, by the sides of dense matrices and the arcs a row of others."""
+    """One round of two machines side by side, each with a matrix for each outcome.
+
+    `dense_sides` has the size of each dense one, and `sparse_fans` the mean row length of the rest.
+    """
     per_state = sum(side / 20 + 3 for side in dense_sides) + sum(fan + 3 for fan in sparse_fans)
     return Demand(states * per_state, 16 * states)
 

@@ -1,7 +1,7 @@
 """The second door to the core, for a program that hosts it, as the service does.
 
-It asks its questions through `reactive_core` itself. What it needs beyond them is here, and it
-imports no other module of the core. This is no promise to users: it may change in any release.
+The host asks its questions through `reactive_core` itself. What it needs beyond them is here, so
+that it never imports another module of the core. This is no promise to users, and may change.
 """
 
 from reactive_core.arrays import Floats, spans

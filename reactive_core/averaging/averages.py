@@ -31,6 +31,7 @@ class Averages:
     unsettled: set[str] = field(default_factory=set)
     """The metrics whose refinement stopped short of the target."""
     cost: float = 0.0
+    """Roughly the operations that these took, for a caller that refines an integral over them."""
 
     @classmethod
     def empty(cls, selection: Selection, strategies: int) -> Averages:

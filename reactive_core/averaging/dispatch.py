@@ -28,7 +28,7 @@ def average(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Averages:
-    closed, others = _sorted(players, opponents, conditions)
+    closed, others = _by_method(players, opponents, conditions)
     parts = [
         paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed
     ]
@@ -55,7 +55,7 @@ def average(
     return result
 
 
-def _sorted(
+def _by_method(
     players: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> tuple[list[Group], list[Group]]:
     """The groups that have a closed form, and the others."""
@@ -69,7 +69,7 @@ def _sorted(
 def total_cost_guess(
     players: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> float:
-    _, others = _sorted(players, opponents, conditions)
+    _, others = _by_method(players, opponents, conditions)
     return sum(
         len(g.members) * cost_guess(g.wiring.states, opponents, conditions, Effort(0))
         for g in others

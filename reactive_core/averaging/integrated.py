@@ -49,7 +49,7 @@ class Effort(NamedTuple):
         return sum(quadrature.side(level) ** 2 for level in self.first_levels)
 
 
-class _Level(NamedTuple):
+class _Verdict(NamedTuple):
     """One rule's verdict on some strategies."""
 
     means: Floats
@@ -95,10 +95,10 @@ def _refine(
     cost = solver.spent / len(active)  # For each strategy, so far and on the last level.
     last_cost = cost * quadrature.side(level) ** 2 / effort.first_nodes
     while True:
-        part, error = _judge(levels, level, nodes(level).moved, selection)
+        part, error = _judge(levels, level, nodes(level).edge_error, selection)
         short = error > effort.target * selection.scales[:, None]
         affordable = cost + 2 * last_cost < allowance  # The next level has twice the nodes.
-        affordable &= level < quadrature.FINEST and nodes(level).moved < effort.target
+        affordable &= level < quadrature.FINEST and nodes(level).edge_error < effort.target
         again = (short & affordable[:, None]).any(axis=0)
         if not again.all():
             part.values, part.error = part.values[:, ~again], largest(error[:, ~again])
@@ -108,7 +108,7 @@ def _refine(
         if not again.any():
             return
         active, level, before = active[again], level + 1, solver.spent
-        kept = [_Level(*(field[..., again] for field in old)) for old in levels[-2:]]
+        kept = [_Verdict(*(field[..., again] for field in old)) for old in levels[-2:]]
         levels = [*kept, *integrate(active, [nodes(level)])]
         last_cost = (solver.spent - before) / len(active)
         cost += last_cost
@@ -129,12 +129,12 @@ def _integrate(
     selection: Selection,
     columns: Ints,
     rules: Sequence[Nodes],
-) -> list[_Level]:
+) -> list[_Verdict]:
     """Apply each rule to those columns of `moves`, (move, state, strategy), in one batch."""
     others = conditions.as_played(np.concatenate([rule.moves for rule in rules], axis=2))
     count, ends = others.shape[2], np.cumsum([rule.weights.size for rule in rules])
     shape = len(selection.measures), len(columns)
-    levels = [_Level(np.empty(shape), np.empty(shape), np.zeros(len(columns))) for _ in rules]
+    levels = [_Verdict(np.empty(shape), np.empty(shape), np.zeros(len(columns))) for _ in rules]
     for span in spans(len(columns), _MOST_COLUMNS / count):
         own = columns[span]
         values = solver.play(moves, own.repeat(count), others, np.tile(np.arange(count), len(own)))
@@ -149,7 +149,7 @@ def _integrate(
 
 
 def _judge(
-    levels: Sequence[_Level], last: int, moved: float, selection: Selection
+    levels: Sequence[_Verdict], last: int, edge_error: float, selection: Selection
 ) -> tuple[Averages, Floats]:
     """The finest level's metrics, and their errors: (metric, strategy)."""
     metrics = [selection.derive(level.means) for level in levels]
@@ -159,7 +159,7 @@ def _judge(
     probe = quadrature.error_estimate([level.means[: len(SHARES)] for level in levels], last).max(
         axis=0
     )
-    error = np.maximum(error, probe) * scales + (_ROUNDING + moved) * sizes
+    error = np.maximum(error, probe) * scales + (_ROUNDING + edge_error) * sizes
     if "win_rate" in selection.names:
         error[selection.names.index("win_rate")] += levels[-1].jump_error
     return Averages(

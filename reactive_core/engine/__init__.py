@@ -10,7 +10,7 @@ metric is a sum over that chain's states, weighted by how much of the match is s
     measures    turns sums into metrics
     solvers     plays any number of columns on fixed wirings
     pairs       sorts any list of pairs into such batches
-    match       follows one pair round by round
+    match       follows one pair round by round, and asks whether its opening matters
 
 Shapes are written with these axes:
 
@@ -18,9 +18,9 @@ Shapes are written with these axes:
     outcome     CC, CD, DC, DD, the first player's move first
     state       a state of one machine
     joint       a state of the chain: one state of each machine, from round two on
-    pair        pairs with different wirings, laid side by side as the parts of one chain
-    start       versions of round one. There are two where the opponent's p0 is averaged over: it
-                opens with C, and with D.
+    pair        a pair of wirings. Several may lie side by side, as the parts of one chain.
+    start       versions of round one. Usually one. Two where the opponent's p0 is averaged over:
+                it opens with C, and with D. Four where each first outcome is forced in turn.
     column      matches on the same chain that differ only in their chances, such as one strategy
                 against each opponent of an integral. Always the last axis.
 

@@ -26,10 +26,10 @@ from reactive_core.markov.wide import Guard, Numbers, apply
 from reactive_core.strategies.moore import MIRROR
 
 
-def finite(
+def with_rounds_or_discount(
     joint: JointChain, chances: Chances[Floats], conditions: Conditions, wanted: Collection[str]
 ) -> Measured:
-    """Under `rounds` or `discount`, every measure but niceness, which has no horizon."""
+    """Every measure but niceness, which has no horizon."""
     if conditions.only_first_round:
         return measures.of_shares(chances.first, conditions.game, wanted)
     draws, start = joint.draws(chances), joint.enter(chances.first)
@@ -42,18 +42,18 @@ def finite(
         # No pivot is below 1 - discount, so what underflows is negligible and needs no guard.
         settled = joint.chain.settle(discount * draws, 1 - discount, start, Guard(start.shape[2]))
         first = (1 - discount) * chances.first
-        weights = discount * (1 - discount) * settled[:, : start.shape[1]]
+        weights = discount * (1 - discount) * settled.visits
         shares = first + joint.total(draws, weights)
     replies = _of_replies(joint, chances, draws, weights, first, wanted)
     return measures.of_shares(shares, conditions.game, wanted) | replies
 
 
 def needs_long_run(joint: JointChain, conditions: Conditions) -> bool:
-    """Whether `infinite` solves the whole chain."""
+    """Whether `long_run_and_niceness` solves the whole chain."""
     return conditions.long_run or joint.after_cc[1] is not None
 
 
-def infinite(
+def long_run_and_niceness(
     joint: JointChain,
     chances: Chances[Numbers],
     guard: Guard,
@@ -96,7 +96,7 @@ def _of_replies(
         sums = joint.total(per_state.reshape(8, *draws.shape[1:]), weights)
         sums = sums.reshape(2, 4, *sums.shape[1:])
         if first is not None:
-            sums = sums + following[:, 4 * player.start + as_seen[:, None], None] * first
+            sums = sums + following[:, 4 * player.first_state + as_seen[:, None], None] * first
         return sums[:, as_seen]
 
     measured: Measured = {}

@@ -21,7 +21,7 @@ from reactive_core.arrays import Bools, Floats, Ints, spans
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.search import PlayerGraph, joint_states
 from reactive_core.markov import wide
-from reactive_core.markov.chains import Chain
+from reactive_core.markov.chains import Chain, Settled
 from reactive_core.markov.wide import Guard, Numbers, Wide, apply, independent, summation
 
 
@@ -36,21 +36,12 @@ class Chances(NamedTuple, Generic[Numbers]):
     """(outcome, pair, start, column): the chances of round one."""
 
 
-class LongRun(NamedTuple, Generic[Numbers]):
-    """Both are (joint, start, column)."""
-
-    visits: Numbers
-    """The expected number of rounds in a state. It has a meaning only where that is finite."""
-    shares: Numbers
-    """The share of all rounds that is spent in a state."""
-
-
 class JointChain:
     """Built once for two players' graphs, and then played with any `Chances`."""
 
     def __init__(self, own: PlayerGraph, other: PlayerGraph, forced: Bools) -> None:
         """`forced` is (outcome,): first outcomes to be followed even if they cannot happen."""
-        self.own, self.other, self.pairs = own, other, len(own.start)
+        self.own, self.other, self.pairs = own, other, len(own.first_state)
         self.chain, self.own_state, self.other_state, self._entry = joint_states(own, other, forced)
         self.size = len(self.chain.part)
         self._by_pair = summation(self.chain.part, self.pairs)
@@ -79,13 +70,17 @@ class JointChain:
         terms = values.transpose(1, 0, 2)[:, :, None] * weights[:, None]
         return self.sum_by_pair(terms).transpose(1, 0, 2, 3)
 
-    def long_run(self, first: Numbers, draws: Numbers, guard: Guard) -> LongRun[Numbers]:
-        """From round one (outcome, pair, start, column) and `draws` (outcome, joint, column)."""
+    def long_run(self, first: Numbers, draws: Numbers, guard: Guard) -> Settled[Numbers]:
+        """The visits from round two on, and the shares, each (joint, start, column).
+
+        first: (outcome, pair, start, column)
+        draws: (outcome, joint, column)
+        """
         guard.check(draws)
-        start = self.enter(first)
-        weights = self.chain.settle(draws, 0.0, start, guard)
-        guard.check(weights)
-        return LongRun(weights[:, : start.shape[1]], weights[:, start.shape[1] :])
+        settled = self.chain.settle(draws, 0.0, self.enter(first), guard)
+        guard.check(settled.visits)
+        guard.check(settled.shares)
+        return settled
 
     @cached_property
     def after_cc(self) -> tuple[Ints, Chain | None]:
@@ -109,6 +104,7 @@ def guarded(
     """Solve in doubles, and again in wide numbers where doubles may not have been enough.
 
     `cost` is that of one column in doubles. `spend` is told of the second solve before it runs.
+    What `solve` returns may have any shapes that end in the columns.
     """
     columns = chances.first.shape[-1]
     guard = Guard(columns)

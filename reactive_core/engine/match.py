@@ -17,7 +17,7 @@ from reactive_core.strategies.moore import MIRROR
 
 
 class Match:
-    """Each group holds one strategy, so there is one pair, one start and one column."""
+    """Each group holds one strategy, so there is one pair and one column."""
 
     def __init__(self, own: Group, other: Group, conditions: Conditions) -> None:
         moves = conditions.moves(own.cooperate), conditions.moves(other.cooperate)
@@ -31,6 +31,7 @@ class Match:
         def long_runs(chances: Chances[Numbers], guard: Guard) -> Measured:
             draws = joint.draws(chances)
             run = joint.long_run(chances.first, draws, guard)
+            # (outcome, pair, start, column)
             return {"shares": as_floats(joint.total(draws, run.shares))}
 
         cost = joint.chain.settle_demand().operations

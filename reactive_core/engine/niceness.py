@@ -7,46 +7,51 @@ o is the sum over states j of visits[j] draws[o, j].
 
 from __future__ import annotations
 
-from reactive_core.engine.joint import JointChain, LongRun
+from reactive_core.engine.joint import JointChain
 from reactive_core.markov import wide
+from reactive_core.markov.chains import Settled
 from reactive_core.markov.wide import Guard, Numbers, is_zero
 
 
 def endings(
-    joint: JointChain, first: Numbers, draws: Numbers, run: LongRun[Numbers] | None, guard: Guard
+    joint: JointChain,
+    first: Numbers,
+    draws: Numbers,
+    long_run: Settled[Numbers] | None,
+    guard: Guard,
 ) -> Numbers:
     """Weights in proportion to the chances that CD, DC and DD end the run.
 
-    first:   (outcome, pair, start, column)
-    draws:   (outcome, joint, column)
-    run:     may be None if just one state of each pair can follow CC
-    returns: (3, pair, start, column)
+    first:    (outcome, pair, start, column)
+    draws:    (outcome, joint, column)
+    long_run: may be None if just one state of each pair can follow CC
+    returns:  (3, pair, start, column), or with one start if the starts make no difference
     """
     states, chain = joint.after_cc
     inside = draws[:, states]
-    if run is None or chain is None:
+    if long_run is None or chain is None:
         return inside[1:, :, None]
-    start = _after_a_typical_cc(joint, first, draws, run)[states]
+    start = _after_a_typical_cc(joint, first, draws, long_run)[states]
     guard.check(start)
-    visits = wide.zeros(draws, *run.visits.shape)
-    visits[states] = chain.settle(inside[:1], inside[1:].sum(0), start, guard)[:, : start.shape[1]]
+    visits = wide.zeros(draws, *long_run.visits.shape)
+    visits[states] = chain.settle(inside[:1], inside[1:].sum(0), start, guard).visits
     guard.check(visits)
     return joint.total(draws[1:], visits)
 
 
 def _after_a_typical_cc(
-    joint: JointChain, first: Numbers, draws: Numbers, run: LongRun[Numbers]
+    joint: JointChain, first: Numbers, draws: Numbers, long_run: Settled[Numbers]
 ) -> Numbers:
     """(joint, start, column): where a CC round leads.
 
     CC rounds are weighted by their share of the long run. If they die out, by their expected
     number. If there never is one, round one is forced to be CC.
     """
-    part, (_, starts, columns) = joint.chain.part, run.shares.shape
+    part, (_, starts, columns) = joint.chain.part, long_run.shares.shape
     # Two weightings go through one step together, the one after the other on the axis of starts.
     flow = wide.zeros(draws, 4, joint.size, 2 * starts, columns)
-    flow[0, :, :starts] = draws[0, :, None] * run.shares
-    flow[0, :, starts:] = draws[0, :, None] * run.visits
+    flow[0, :, :starts] = draws[0, :, None] * long_run.shares
+    flow[0, :, starts:] = draws[0, :, None] * long_run.visits
     opening = wide.zeros(draws, 4, joint.pairs, 2 * starts, columns)
     opening[0, :, :starts], opening[0, :, starts:] = first[0], 1.0
     later, early = joint.chain.advance(flow), joint.enter(opening)

@@ -1,7 +1,7 @@
-"""Play any list of pairs of strategies, by sorting them into batches.
+"""Play any list of matches, by sorting them into batches.
 
-Many pairs with the same two wirings become the columns of one chain. The small pairs that are left
-over become the parts of one large chain, so that none of them pays for numpy calls of its own.
+Many matches with the same two wirings become the columns of one chain. The small ones left over
+become the `pair`s of one large chain, so that none of them pays for numpy calls of its own.
 """
 
 from __future__ import annotations
@@ -29,15 +29,15 @@ def play_pairs(
     conditions: Conditions,
     wanted: Sequence[str],
 ) -> Floats:
-    """(measure, i): the measures of `own_member[i]` against `other_member[i]`."""
+    """(measure, match), where match i is `own_member[i]` against `other_member[i]`."""
     values = np.empty((len(wanted), len(own_member)))
-    own_group, own_column = own.places[:, own_member]
-    other_group, other_column = other.places[:, other_member]
+    own_group, own_strategy = own.places[:, own_member]
+    other_group, other_strategy = other.places[:, other_member]
     own_arcs, other_arcs = (
         np.array([len(g.wiring.target) for g in r.groups]) for r in (own, other)
     )
     arcs = own_arcs[own_group] * other_arcs[other_group] // 4
-    # A bucket holds the pairs with the same two wirings.
+    # A bucket holds the matches with the same two wirings.
     bucket = own_group * len(other.groups) + other_group
     order = np.argsort(bucket, kind="stable")
     bounds = np.flatnonzero(np.diff(bucket[order], prepend=-1, append=-1))
@@ -47,32 +47,32 @@ def play_pairs(
     alone |= own_reactive[own_group[leader]] & other_reactive[other_group[leader]]
 
     for i in np.flatnonzero(alone):
-        pairs = order[bounds[i] : bounds[i + 1]]
-        values[:, pairs] = _play_columns(
-            *_needed(own.groups[own_group[pairs[0]]], own_column[pairs]),
-            *_needed(other.groups[other_group[pairs[0]]], other_column[pairs]),
+        matches = order[bounds[i] : bounds[i + 1]]
+        values[:, matches] = _play_columns(
+            *_needed(own.groups[own_group[matches[0]]], own_strategy[matches]),
+            *_needed(other.groups[other_group[matches[0]]], other_strategy[matches]),
             conditions,
             wanted,
         )
     # The others are played side by side, in one column.
-    for pairs in _unions(order[np.repeat(~alone, np.diff(bounds))], arcs):
-        own_graph, own_moves = _laid_out(own, own_member[pairs], conditions)
-        other_graph, other_moves = _laid_out(other, other_member[pairs], conditions)
+    for matches in _unions(order[np.repeat(~alone, np.diff(bounds))], arcs):
+        own_graph, own_moves = _laid_out(own, own_member[matches], conditions)
+        other_graph, other_moves = _laid_out(other, other_member[matches], conditions)
         solver = ChainSolver(own_graph, other_graph, conditions, wanted)
-        values[:, pairs] = solver.play(own_moves, ONLY, other_moves, ONLY)[..., 0]
+        values[:, matches] = solver.play(own_moves, ONLY, other_moves, ONLY)[..., 0]
 
     # A reactive strategy reports its own numbers, also for a move that the opponent never makes.
     for g in np.flatnonzero(own_reactive & (not conditions.only_first_round)).tolist():
-        pairs = np.flatnonzero(own_group == g)
+        matches = np.flatnonzero(own_group == g)
         for name, state in ("p_c", 1), ("p_d", 2):
             if name in wanted:
-                intended = own.groups[g].cooperate[state, own_column[pairs]]
-                values[wanted.index(name), pairs] = conditions.moves(intended)[0]
+                intended = own.groups[g].cooperate[state, own_strategy[matches]]
+                values[wanted.index(name), matches] = conditions.moves(intended)[0]
     return values
 
 
 def _needed(group: Group, columns: Ints) -> tuple[Group, Ints]:
-    """The group, or just those columns if fewer. No strategy is copied for each of its pairs."""
+    """The group, or just those columns if fewer. No strategy is copied for each of its matches."""
     if len(group.members) <= len(columns):
         return group, columns
     return group.subset(columns), np.arange(len(columns))
@@ -80,9 +80,9 @@ def _needed(group: Group, columns: Ints) -> tuple[Group, Ints]:
 
 def _play_columns(
     own: Group,
-    own_column: Ints,
+    own_strategy: Ints,
     other: Group,
-    other_column: Ints,
+    other_strategy: Ints,
     conditions: Conditions,
     wanted: Sequence[str],
 ) -> Floats:
@@ -93,13 +93,13 @@ def _play_columns(
     else:
         graphs = PlayerGraph.of(own.wiring, own_moves), PlayerGraph.of(other.wiring, other_moves)
         solver = ChainSolver(*graphs, conditions, wanted)
-    return solver.play(own_moves, own_column, other_moves, other_column)[:, 0]
+    return solver.play(own_moves, own_strategy, other_moves, other_strategy)[:, 0]
 
 
-def _unions(pairs: Ints, arcs: Ints) -> Iterator[Ints]:
-    if len(pairs):
-        union = np.cumsum(arcs[pairs]) // _MOST_ARCS_OF_A_UNION
-        yield from np.split(pairs, np.flatnonzero(np.diff(union)) + 1)
+def _unions(matches: Ints, arcs: Ints) -> Iterator[Ints]:
+    if len(matches):
+        union = np.cumsum(arcs[matches]) // _MOST_ARCS_OF_A_UNION
+        yield from np.split(matches, np.flatnonzero(np.diff(union)) + 1)
 
 
 def _laid_out(

@@ -30,15 +30,15 @@ class PlayerGraph(NamedTuple):
     """What the search needs of one player: where it can go, but not how likely that is."""
 
     wiring: Wiring
-    start: Ints
-    """(pair,): its first state. For several pairs, the wiring holds their machines side by side."""
+    first_state: Ints
+    """(pair,). For several pairs, the wiring holds their machines side by side."""
     possible: Bools
     """(move, state): whether any column plays that move there."""
 
     @classmethod
-    def of(cls, wiring: Wiring, moves: Floats, start: Ints = ONLY) -> PlayerGraph:
-        """`moves` is (move, state, column)."""
-        return cls(wiring, start, np.asarray(moves.any(axis=2)))
+    def of(cls, wiring: Wiring, moves: Floats, first_state: Ints = ONLY) -> PlayerGraph:
+        """`moves` is (move, state, strategy), for all the strategies that may play."""
+        return cls(wiring, first_state, np.asarray(moves.any(axis=2)))
 
 
 class JointStates(NamedTuple):
@@ -55,7 +55,9 @@ def joint_states(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointSt
     fan = own.wiring.branching * other.wiring.branching
     arcs = 4 * own.wiring.states * other.wiring.states * fan
     # Machines that move at random among many states have too many arcs to list.
-    if len(own.start) == 1 and ((fan >= 16 and arcs > 200_000) or (fan > 2 and arcs > MAX_ARCS)):
+    if len(own.first_state) == 1 and (
+        (fan >= 16 and arcs > 200_000) or (fan > 2 and arcs > MAX_ARCS)
+    ):
         return _product(own.wiring, other.wiring)
     return _reachable(own, other, forced)
 
@@ -82,7 +84,7 @@ def _product(own: Wiring, other: Wiring) -> JointStates:
 
 def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStates:
     """Search breadth first. A state's code counts through pairs, own states and the other's."""
-    pairs = len(own.start)
+    pairs = len(own.first_state)
     shape = pairs, own.wiring.states, other.wiring.states
     listed = 0
 
@@ -114,7 +116,7 @@ def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStat
         weight = np.maximum(own.wiring.weight[i] * other.wiring.weight[j], _FINEST_ARC)
         return outcome[arc], codes[source], target, weight
 
-    starts = np.ravel_multi_index((np.arange(pairs), own.start, other.start), shape)
+    starts = np.ravel_multi_index((np.arange(pairs), own.first_state, other.first_state), shape)
     levels = [arcs_from(starts, forced[:, None])]
     seen: set[int] = set()
     while fresh := set(levels[-1][2].tolist()) - seen:

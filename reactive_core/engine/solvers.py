@@ -55,13 +55,13 @@ class Solver(ABC):
     def _measure(self, own: Floats, other: Floats) -> Measured:
         """One block. Both players' moves are (move, state, column)."""
 
-    def play(self, own: Floats, own_column: Ints, other: Floats, other_column: Ints) -> Floats:
-        """Play `own_column[i]` against `other_column[i]`, as column i of the result.
+    def play(self, own: Floats, own_strategy: Ints, other: Floats, other_strategy: Ints) -> Floats:
+        """Column i of the result is `own_strategy[i]` against `other_strategy[i]`.
 
         own, other: (move, state, strategy)
         returns:    (measure, pair, column), with NaN for what is undefined
         """
-        columns, doubles = len(own_column), self.demand.doubles
+        columns, doubles = len(own_strategy), self.demand.doubles
         self._spend(self.demand.operations * columns)
         if columns * doubles > _FEWEST_DOUBLES_TO_KEEP:
             _keep_freed_memory()
@@ -69,7 +69,7 @@ class Solver(ABC):
         block = max(_BLOCK_DOUBLES, min(_FEWEST_COLUMNS * doubles, _MOST_BLOCK_DOUBLES))
         for span in spans(columns, block / doubles):
             measured = self._measure(
-                own.take(own_column[span], 2), other.take(other_column[span], 2)
+                own.take(own_strategy[span], 2), other.take(other_strategy[span], 2)
             )
             for row, name in zip(values, self._wanted, strict=True):
                 row[:, span] = measured.get(name, np.nan)
@@ -136,14 +136,14 @@ class ChainSolver(Solver):
         self._pairs = self._joint.pairs
 
         measuring = costs.measuring(self._joint.size, len(wanted), self._starts)
-        infinite, finite = self._infinite_solves(), self._finite_solves()
-        self._infinite_cost = measuring.operations + sum(d.operations for d in infinite)
+        long_run, horizon = self._long_run_solves(), self._horizon_solves()
+        self._long_run_cost = measuring.operations + sum(d.operations for d in long_run)
         self.demand = costs.Demand(
-            self._infinite_cost + sum(d.operations for d in finite),
-            measuring.doubles + max((d.doubles for d in infinite + finite), default=0),
+            self._long_run_cost + sum(d.operations for d in horizon),
+            measuring.doubles + max((d.doubles for d in long_run + horizon), default=0),
         )
 
-    def _infinite_solves(self) -> list[costs.Demand]:
+    def _long_run_solves(self) -> list[costs.Demand]:
         joint, conditions = self._joint, self._conditions
         whole = conditions.long_run or (
             self._niceness and horizons.needs_long_run(joint, conditions)
@@ -151,7 +151,7 @@ class ChainSolver(Solver):
         chains = joint.chain if whole else None, joint.after_cc[1] if self._niceness else None
         return [chain.settle_demand() for chain in chains if chain]
 
-    def _finite_solves(self) -> list[costs.Demand]:
+    def _horizon_solves(self) -> list[costs.Demand]:
         chain, conditions = self._joint.chain, self._conditions
         if conditions.long_run or conditions.only_first_round:
             return []
@@ -161,14 +161,20 @@ class ChainSolver(Solver):
 
     def _measure(self, own: Floats, other: Floats) -> Measured:
         conditions, wanted, joint = self._conditions, self._wanted, self._joint
-        other_opening = self._other_opening(other[:, joint.other.start])
-        chances = Chances(own, other, independent(own[:, joint.own.start, None], other_opening))
+        other_opening = self._other_opening(other[:, joint.other.first_state])
+        chances = Chances(
+            own, other, independent(own[:, joint.own.first_state, None], other_opening)
+        )
         measured = (
-            {} if conditions.long_run else horizons.finite(joint, chances, conditions, wanted)
+            {}
+            if conditions.long_run
+            else horizons.with_rounds_or_discount(joint, chances, conditions, wanted)
         )
         if conditions.long_run or self._niceness:
-            measured |= guarded(self._infinite, chances, self._infinite_cost, self._spend)
+            measured |= guarded(self._long_run, chances, self._long_run_cost, self._spend)
         return measured
 
-    def _infinite(self, chances: Chances[Numbers], guard: Guard) -> Measured:
-        return horizons.infinite(self._joint, chances, guard, self._conditions, self._wanted)
+    def _long_run(self, chances: Chances[Numbers], guard: Guard) -> Measured:
+        return horizons.long_run_and_niceness(
+            self._joint, chances, guard, self._conditions, self._wanted
+        )

@@ -1,4 +1,4 @@
-"""Averages of Markov chains, for many chains at once. Nothing here knows of games.
+"""Averages of Markov chains, for many chains at once.
 
     chains      a chain whose steps are driven by outcomes, and the two things asked of it
     finite      the sum of its distributions over a number of steps
@@ -13,4 +13,12 @@ Shapes are written with these axes:
     outcome     what a state draws, and what then picks the arc that is taken
     start       one of several initial distributions, which share one solve
     column      one of the chains that share the graph and differ in their chances. Always last.
+
+An axis such as `2 * start` is two halves, the one after the other. A sparse chain also has:
+
+    arc         a way from one state to another that belongs to one outcome
+    edge        all the arcs between the same two states, added up
+    level       a set of unconnected states that elimination removes together
+    detour      an edge into a removed state and one out of it, which together make a new edge
+    slot        the row that holds an edge's chance, for given edges and new ones alike
 """

@@ -2,7 +2,7 @@
 
 The chances of the outcomes, `draws`, are (outcome, state, column). They are all that differs
 between the columns. Two things are asked of a chain: `run` sums its distributions over some
-steps, and `settle` finds its long run. Distributions such as `start` are (state, start, column).
+steps, and `settle` follows it for ever. Distributions such as `start` are (state, start, column).
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
+from typing import Generic, NamedTuple
 
 import numpy as np
 import scipy
@@ -24,6 +25,15 @@ from reactive_core.markov.wide import Guard, Numbers, apply, dot, of_kind, summa
 _CACHED_DOUBLES = 60_000
 
 
+class Settled(NamedTuple, Generic[Numbers]):
+    """Both are (state, start, column)."""
+
+    visits: Numbers
+    """The expected number of steps in a transient state. For a recurrent one it means nothing."""
+    shares: Numbers
+    """The share of all steps that is spent in a state, in the long run."""
+
+
 class Chain(ABC):
     part: Ints
     """(state,): the part that each state belongs to, in ascending order."""
@@ -36,14 +46,22 @@ class Chain(ABC):
     def confined(self, states: Ints) -> Chain:
         """The chain of the first outcome alone, on the states that this outcome leads to."""
 
-    @abstractmethod
     def settle(
         self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
-    ) -> Numbers:
-        """(state, 2 * start, column): the expected visits from each start, and then the shares.
+    ) -> Settled[Numbers]:
+        """Follow the chain for ever.
 
         `leak` is (state, column): the chance to leave the chain, which `draws` falls short of 1 by.
+        A discount is such a leak, and its weights are then the visits.
         """
+        both = self._eliminate(draws, leak, start, guard)
+        return Settled(both[:, : start.shape[1]], both[:, start.shape[1] :])
+
+    @abstractmethod
+    def _eliminate(
+        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+    ) -> Numbers:
+        """What `dense.settle` returns."""
 
     @abstractmethod
     def settle_demand(self) -> costs.Demand:
@@ -65,20 +83,22 @@ class Chain(ABC):
         operations, doubles = counts @ np.array([costs.doubling(n, steps) for n in sizes.tolist()])
         return costs.Demand(float(operations), int(doubles))
 
-    def _doubles(self, steps: int) -> bool:
+    def _squaring_is_cheaper(self, steps: int) -> bool:
         doubled, step = self._doubling_demand(steps), self._step_demand()
         return costs.doubling_is_cheaper(doubled.operations, step.operations, steps)
 
     def run_demand(self, steps: int) -> costs.Demand:
         """What `run` needs."""
-        if self._doubles(steps):
+        if self._squaring_is_cheaper(steps):
             return self._doubling_demand(steps)
         step = self._step_demand()
         return step._replace(operations=steps * step.operations)
 
     def run(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         """The sum of the distributions before each step, and the distribution after the last."""
-        return (self._double if self._doubles(steps) else self._step)(draws, start, steps)
+        return (self._double if self._squaring_is_cheaper(steps) else self._step)(
+            draws, start, steps
+        )
 
 
 class SparseChain(Chain):
@@ -126,7 +146,7 @@ class SparseChain(Chain):
         arcs = outcome[kept], index[source[kept]], index[target[kept]]
         return SparseChain(self.part[states], 1, arcs, self._weight[kept])
 
-    def settle(
+    def _eliminate(
         self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
     ) -> Numbers:
         return self._elimination.settle(self._edges(draws), leak, start, guard)
@@ -223,7 +243,7 @@ class ProductChain(Chain):
             )
             matrix[rows, :states] = filled.transpose(2, 1, 0)
 
-    def settle(
+    def _eliminate(
         self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
     ) -> Numbers:
         states, starts, columns = start.shape

@@ -5,6 +5,11 @@ leaving the state, taken as a sum, so nearly reducible chains lose no digits. A 
 marks the last state of a recurrent class: it keeps what reaches it, and the mean time of a round
 trip from it turns that mass into long-run shares. Hence no chain has to be classified beforehand,
 and the columns of a batch may have different classes.
+
+Each state has a TIME: the mean number of steps from it until the next state that is not eliminated.
+It starts at 1. Take the chain that alternates between a and b. Eliminating a gives b a loop with
+TIME 2, and a pivot of 0. So b keeps all the mass, 1, and its share is 1 / 2. Then a gets what flows
+from b, which is 1 / 2 too.
 """
 
 from __future__ import annotations
@@ -26,6 +31,7 @@ def take_pivot(onward: Numbers, leak: Numbers) -> tuple[Numbers, Bools]:
     """The divisor of a state's row, and where the state closes a class (the divisor is then 1).
 
     `onward` is its chance to go to another state that remains, and `leak` to leave the chain.
+    Both are (column,) for one state, or (state, column) for several, and so are the results.
     For the states that remain, entering a closed class is as good as leaving the chain, so the
     caller adds `closed` to the state's leak.
     """
@@ -40,8 +46,9 @@ def balance(
     """A state's visits and shares, from those of the states that were eliminated after it.
 
     inflow:  (..., 2 * start, column), their visits and then their shares, times the chance to come
-    start:   (..., start, column), the mass that begins here
-    others:  broadcast against those; `leaving` and `closed` are from `take_pivot`
+    start:   (..., start, column), the mass that begins here or came from earlier states
+    leaving, closed: from `take_pivot`, and broadcast against those
+    time:    likewise, its TIME. In a closed state, that is the length of a round trip.
     returns: the shape of `inflow`
     """
     starts = start.shape[-2]

@@ -22,7 +22,7 @@ class DenseBlock(NamedTuple):
     """For each of `states`, its row and the position of its part."""
     edges: Ints
     edge_place: tuple[Ints, Ints, Ints]
-    """For each of `edges`, its row, its column and the position of its part."""
+    """For each of `edges`, its source, its target and the position of its part."""
 
 
 def dense_blocks(part: Ints, states: Ints, source: Ints, target: Ints) -> Iterator[DenseBlock]:

@@ -20,7 +20,7 @@ from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.wide import Guard, Numbers, apply, summation, zeros
 
 _MOST_PLANNED_EDGES = 500_000
-_MOST_PRODUCTS = 8_000_000
+_MOST_DETOURS = 8_000_000
 
 
 def too_many_states() -> TooLargeError:
@@ -66,23 +66,25 @@ class _Level(NamedTuple):
     incoming: _Edges
     outgoing: _Edges
     factors: tuple[Ints, Ints]
-    """The incoming and the outgoing edge of each detour through a removed state."""
+    """Both are (detour,): its place among the `incoming` edges, and among the `outgoing` ones."""
     detours: _Additions
 
 
 class _Removed(NamedTuple, Generic[Numbers]):
-    """What substituting back needs of a level. All but `into` have a row for each of its states."""
+    """What substituting back needs of a level. See `dense.balance`."""
 
     into: Numbers
     """(edge, 1, column): the chances of the edges that led to them."""
     start: Numbers
+    """(state of the level, start, column)"""
     leaving: Numbers
     closed: Bools
     time: Numbers
+    """The last three are (state of the level, 1, column)."""
 
 
 class Elimination:
-    """A plan for the graph of `part.size` states with the given distinct edges."""
+    """A plan for the graph of `part.size` states whose edges have these ends, each (edge,)."""
 
     def __init__(self, part: Ints, source: Ints, target: Ints) -> None:
         if len(source) > _MOST_PLANNED_EDGES and np.bincount(part).max() > dense.MAX_STATES:
@@ -90,12 +92,12 @@ class Elimination:
         self._part = part
         self._slots = len(source)
         self._alive = np.ones(len(part), dtype=bool)
-        self._products = 0
+        self._detours = 0
         self._levels: list[_Level] = []
         # The edges still alive, with the slots that hold their values. Loops never matter.
         self._slot = np.flatnonzero(source != target)
         self._source, self._target = source[self._slot], target[self._slot]
-        while self._products < _MOST_PRODUCTS and (chosen := self._choose()).any():
+        while self._detours < _MOST_DETOURS and (chosen := self._choose()).any():
             work.spend(costs.elimination_plan(len(self._slot)))
             self._remove(chosen)
         remaining = np.flatnonzero(self._alive)
@@ -106,7 +108,7 @@ class Elimination:
     @property
     def demand(self) -> costs.Demand:
         largest = max((block.parts * block.size**2 for block in self._blocks), default=0)
-        sparse = costs.sparse_elimination(len(self._part), self._slots, self._products, largest)
+        sparse = costs.sparse_elimination(len(self._part), self._slots, self._detours, largest)
         rest = sum(block.parts * costs.dense_elimination(block.size) for block in self._blocks)
         return sparse._replace(operations=sparse.operations + rest)
 
@@ -158,7 +160,7 @@ class Elimination:
         self._source, self._target = np.divmod(codes, states)
         self._slot = slot
         self._slots += len(fresh)
-        self._products += len(into)
+        self._detours += len(into)
         self._alive &= ~chosen
 
     def settle(
@@ -176,14 +178,14 @@ class Elimination:
         values = zeros(edges, self._slots, columns)
         values[: edges.shape[0]] = edges
         # (state, 2 + start, column): LEAK, TIME, then the mass of each start.
-        own = zeros(edges, states, 2 + starts, columns)
-        own[:, LEAK], own[:, TIME], own[:, 2:] = leak, 1.0, start
+        per_state = zeros(edges, states, 2 + starts, columns)
+        per_state[:, LEAK], per_state[:, TIME], per_state[:, 2:] = leak, 1.0, start
 
-        history = [_eliminate(level, values, own, guard) for level in self._levels]
+        history = [_eliminate(level, values, per_state, guard) for level in self._levels]
         weights = zeros(edges, states, 2 * starts, columns)
         for block in self._blocks:
             weights[block.states] = _settle_block(
-                block, values[self._slot[block.edges]], own[block.states], guard
+                block, values[self._slot[block.edges]], per_state[block.states], guard
             )
         for level in reversed(self._levels):
             removed, incoming = history.pop(), level.incoming
@@ -192,10 +194,12 @@ class Elimination:
         return weights
 
 
-def _eliminate(level: _Level, values: Numbers, own: Numbers, guard: Guard) -> _Removed[Numbers]:
-    """Remove one level, in place. `values` and `own` are those of `Elimination.settle`."""
+def _eliminate(
+    level: _Level, values: Numbers, per_state: Numbers, guard: Guard
+) -> _Removed[Numbers]:
+    """Remove one level, in place. `values` and `per_state` are those of `Elimination.settle`."""
     incoming, outgoing = level.incoming, level.outgoing
-    into, out_of, mine = values[incoming.slots], values[outgoing.slots], own[level.states]
+    into, out_of, mine = values[incoming.slots], values[outgoing.slots], per_state[level.states]
     leaving, closed = dense.take_pivot(apply(outgoing.by_owner, out_of), mine[:, LEAK])
     mine[:, LEAK] += closed
     mine[:, :2] /= leaving[:, None]
@@ -203,27 +207,27 @@ def _eliminate(level: _Level, values: Numbers, own: Numbers, guard: Guard) -> _R
     for factors in into, out_of, mine:
         guard.check(factors)
     level.detours.add(values, into[level.factors[0]] * out_of[level.factors[1]])
-    incoming.at_far_end.add(own[:, :2], into[:, None] * mine[incoming.owner, :2])
-    outgoing.at_far_end.add(own[:, 2:], out_of[:, None] * mine[outgoing.owner, 2:])
+    incoming.at_far_end.add(per_state[:, :2], into[:, None] * mine[incoming.owner, :2])
+    outgoing.at_far_end.add(per_state[:, 2:], out_of[:, None] * mine[outgoing.owner, 2:])
     return _Removed(
         into[:, None], mine[:, 2:], leaving[:, None], closed[:, None], mine[:, TIME, None]
     )
 
 
-def _settle_block(block: DenseBlock, edges: Numbers, own: Numbers, guard: Guard) -> Numbers:
+def _settle_block(block: DenseBlock, edges: Numbers, per_state: Numbers, guard: Guard) -> Numbers:
     """Settle what has become dense. The block's parts stand side by side as further columns.
 
-    edges:   (edge of the block, column)
-    own:     (state of the block, 2 + start, column)
-    returns: (state of the block, 2 * start, column)
+    edges:     (edge of the block, column)
+    per_state: (state of the block, 2 + start, column)
+    returns:   (state of the block, 2 * start, column)
     """
-    size, starts, columns = block.size, own.shape[1] - 2, own.shape[2]
-    system = dense.matrices(own, size + starts, size + 2, block.parts * columns)
+    size, starts, columns = block.size, per_state.shape[1] - 2, per_state.shape[2]
+    system = dense.matrices(per_state, size + starts, size + 2, block.parts * columns)
     by_part = system.reshape(size + starts, size + 2, block.parts, columns)
     row, position = block.state_place
     by_part[block.edge_place] = edges
     by_part[:size, size + TIME] = 1.0
-    by_part[row, size:, position] = own[:, :2]
-    by_part[size:, row, position] = own[:, 2:].transpose(1, 0, 2)
+    by_part[row, size:, position] = per_state[:, :2]
+    by_part[size:, row, position] = per_state[:, 2:].transpose(1, 0, 2)
     weights = dense.settle(system, guard)
     return weights.reshape(size, 2 * starts, block.parts, columns)[row, :, position]

@@ -151,7 +151,10 @@ def summation(groups: Ints, count: int) -> Sparse:
 
 
 class Guard:
-    """Notes the columns in which a factor was so small or large that a product may be wrong."""
+    """Notes the columns in which a factor was so small or large that a product may be wrong.
+
+    What it checks must end in the columns, or in several runs of them, as (part x column) does.
+    """
 
     def __init__(self, columns: int) -> None:
         self.unsafe = np.zeros(columns, dtype=bool)

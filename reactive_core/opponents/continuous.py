@@ -32,7 +32,7 @@ class Nodes(NamedTuple):
     """(move, state, node), where the states are round one, after C, and after D."""
     weights: Floats
     """(piece, across, up), in the order of the nodes."""
-    moved: float
+    edge_error: float
     """The weight of the nodes that lay too near an edge for doubles, and were moved inward."""
 
 
@@ -200,8 +200,8 @@ def nodes(distribution: Continuous, rule: Rule) -> Nodes:
     moves = np.stack(np.broadcast_arrays(np.full((2, 1, 1, 1), 0.5), p_c, p_d), 1)
     weights = np.broadcast_to(mass * np.outer(rule.weights, rule.weights), moves.shape[2:])
     weights = weights / weights.sum()
-    moved = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
-    return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(moved))
+    edge_error = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
+    return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(edge_error))
 
 
 def sample(distribution: Continuous, size: int, seed: int) -> tuple[StrategyArray, Floats]:

@@ -118,7 +118,7 @@ def _integrated(
         mean, skipped = weighted_mean(values, np.outer(opening.weights, nodes.weights).ravel())
         means.append(float(mean))
         # Nothing is known of the function's smoothness, so both of the last steps count in full.
-        error = float(abs(np.diff(means[-3:])).max(initial=0)) + nodes.moved + PAIR_ERROR
+        error = float(abs(np.diff(means[-3:])).max(initial=0)) + nodes.edge_error + PAIR_ERROR
         if len(means) >= 3 and not error > quadrature.TARGET * max(1, abs(means[-1])):
             break
     return means[-1], float(skipped), error

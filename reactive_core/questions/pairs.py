@@ -41,7 +41,7 @@ class Stationary(Result):
 def play_all(
     own: StrategyArray, other: StrategyArray, conditions: Conditions, selection: Selection
 ) -> Floats:
-    """The metrics of the i-th of `own` against the i-th of `other`, or against its only one."""
+    """(metric, match): the i-th of `own` against the i-th of `other`, or against its only one."""
     count = len(other) if len(own) == 1 else len(own)
     states = max(min((g.wiring.states for g in r.groups), default=1) for r in (own, other))
     cost, values = (
