@@ -1,7 +1,10 @@
 """Exact reactive means of strategies for repeated 2x2 games. What is public is listed here."""
 
+from reactive_core.black_box.agents import Agent
 from reactive_core.black_box.axelrod_bridge import from_axelrod, to_axelrod
-from reactive_core.black_box.policies import BlackBox, from_policy
+from reactive_core.black_box.policies import BlackBox
+from reactive_core.black_box.tabulating import from_policy
+from reactive_core.black_box.unfolding import from_agent
 from reactive_core.errors import AccuracyWarning, InputError, TooLargeError
 from reactive_core.opponents import AllMemoryOne, AllMemoryTwo, Beta, Gaussian, Population, Uniform
 from reactive_core.questions.custom import CustomMean, custom_mean
@@ -26,6 +29,7 @@ __all__ = [
     "FSM",
     "HMM",
     "AccuracyWarning",
+    "Agent",
     "AllMemoryOne",
     "AllMemoryTwo",
     "Automaton",
@@ -56,6 +60,7 @@ __all__ = [
     "estimate",
     "estimate_players",
     "fingerprint",
+    "from_agent",
     "from_axelrod",
     "from_policy",
     "from_vector",

@@ -11,6 +11,7 @@ import numpy as np
 
 from reactive_core.arrays import Floats
 from reactive_core.errors import MOST_FAULTS, Fault, InputError, refuse
+from reactive_core.tensors import as_array, is_tensor
 
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 
@@ -36,6 +37,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def number(value: object, *path: str | int) -> float:
     """A finite float."""
+    if is_tensor(value) and not (array := as_array(value)).ndim:
+        value = array.item()
     if isinstance(value, bool) or not isinstance(value, float | int | Real):
         raise refuse(f"{shown(value)} is not a number", *path)
     if not abs(value if isinstance(value, int) else float(value)) <= sys.float_info.max:
@@ -64,14 +67,14 @@ def not_a_probability(value: float) -> str:
 def probability(value: float, *path: str | int) -> float:
     result = number(value, *path)
     if not 0 <= result <= 1:
-        raise refuse(not_a_probability(value), *path)
+        raise refuse(not_a_probability(value if type(value) is int else result), *path)
     return result + 0.0  # Turns -0.0 into 0.0.
 
 
 def numbers(values: object, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
     """An array of floats. Text is refused, though numpy would convert it."""
     try:
-        array = np.asarray(values)
+        array = as_array(values)
         if array.dtype.kind not in "biuf" and not all(isinstance(x, Real) for x in array.flat):
             raise TypeError
         array = array.astype(np.float64, copy=False)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
+import traceback
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
 Path: TypeAlias = tuple[str | int, ...]
@@ -86,4 +90,12 @@ def within(*prefix: str | int) -> Iterator[None]:
 
 
 class AccuracyWarning(UserWarning):
-    """An integral did not reach its target. The result's `error` says how far it got."""
+    """An integral did not reach its target, or a table does not play as its policy does."""
+
+
+def warn(text: str) -> None:
+    """Issue an `AccuracyWarning` at the line that called into this package."""
+    frames = traceback.walk_stack(inspect.currentframe())
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in frames)
+    inside = takewhile(lambda module: module.startswith("reactive_core."), modules)
+    warnings.warn(text, AccuracyWarning, stacklevel=1 + len(list(inside)))

@@ -34,6 +34,7 @@ from reactive_core.strategies.forms import KINDS as STRATEGY_KINDS
 from reactive_core.strategies.forms import StrategyLike, not_a_triple
 from reactive_core.strategies.lookup import MAX_DEPTH
 from reactive_core.strategies.machines import MAX_STATES
+from reactive_core.tensors import as_array
 from reactive_core.work import Budget, spend
 
 # fmt: off
@@ -43,7 +44,7 @@ __all__ = [  # noqa: RUF022
     "not_a_probability", "not_a_triple", "shown", "suggestion",
     # Checks of input, for a host that must find a fault before it asks.
     "as_game", "by_label", "check_strategies", "checked_matches", "probabilities", "spelt_out",
-    "whole",
+    "as_array", "whole",
     # Work and limits.
     "Budget", "DRAWING_COST", "LIMITS", "spans", "spend",
     # The tables.

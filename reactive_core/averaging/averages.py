@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import inspect
-import traceback
-import warnings
 from dataclasses import dataclass, field
-from itertools import takewhile
 
 import numpy as np
 
 from reactive_core.arrays import Floats, Ints
-from reactive_core.errors import AccuracyWarning
+from reactive_core.errors import warn
 from reactive_core.metrics import Selection
 from reactive_core.results import Method
 
@@ -75,12 +71,7 @@ def unsettled_warning(errors: dict[str, float]) -> tuple[str, ...]:
         return ()
     listed = ", ".join(f"{name} {error:.1e}" for name, error in errors.items())
     text = f"the integral did not reach its target accuracy; estimated errors: {listed}"
-    frames = (
-        frame.f_globals.get("__name__", "")
-        for frame, _ in traceback.walk_stack(inspect.currentframe())
-    )
-    inside = takewhile(lambda module: module.startswith("reactive_core."), frames)
-    warnings.warn(text, AccuracyWarning, stacklevel=1 + len(list(inside)))
+    warn(text)
     return (text,)
 
 

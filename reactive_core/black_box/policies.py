@@ -10,10 +10,14 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.errors import TooLargeError, refuse
+from reactive_core.black_box.answers import as_chances, first_fault
+from reactive_core.errors import TooLargeError, refuse, within
 from reactive_core.strategies.lookup import MAX_DEPTH, Lookup
 
 Policy: TypeAlias = Callable[[Bools, Bools], Any]
+
+ROUNDING = 1e-6
+"""Two answers this close are the same. A network's last digits depend on the size of its batch."""
 
 
 @dataclass(frozen=True)
@@ -21,12 +25,14 @@ class BlackBox:
     """A policy, to be sampled in `sample_means` or in a tournament.
 
     `policy(moves, opponent_moves)` gets two boolean arrays, oldest round first and True for C, and
-    returns its chance to cooperate, or "C" or "D". It must keep no state between calls. If
-    `batched`, the arrays have the shape (matches, rounds) and it returns one answer for each match.
+    returns its chance to cooperate, or with `logits` its logit, or "C" or "D". It must keep no
+    state between calls; a player with a state is an `Agent`. If `batched`, the arrays have the
+    shape (matches, rounds) and it returns one answer for each match.
     """
 
     policy: Policy
     batched: bool = field(default=False, kw_only=True)
+    logits: bool = field(default=False, kw_only=True)
     name: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -41,29 +47,20 @@ def chances_of(box: BlackBox, moves: Bools, opponent_moves: Bools) -> Floats:
     if box.batched:
         answers = box.policy(moves, opponent_moves)
     else:
-        answers = [
-            _letter_as_chance(box.policy(*pair)) for pair in zip(moves, opponent_moves, strict=True)
-        ]
-    if box.batched and (isinstance(answers, list) or np.asarray(answers).dtype.kind in "UO"):
-        answers = [_letter_as_chance(answer) for answer in answers]
-    chances = checks.numbers(answers, "policy")
+        answers = [box.policy(*pair) for pair in zip(moves, opponent_moves, strict=True)]
+    with within("policy"):
+        chances = as_chances(answers, box.logits)
     if chances.size != len(moves):
         raise refuse(
             f"gave {chances.size} numbers for {len(moves)} histories in round "
             f"{moves.shape[1] + 1}; it must give one chance to cooperate for each",
             "policy",
         )
-    chances = chances.ravel()
-    for i in np.flatnonzero(~((chances >= 0) & (chances <= 1)))[:1]:
+    if fault := first_fault(chances := chances.ravel()):
+        i, detail = fault
         history = f"{letters(moves[i, -20:])!r} against {letters(opponent_moves[i, -20:])!r}"
-        raise refuse(f"after {history}, {checks.not_a_probability(chances[i])}", "policy")
-    return chances
-
-
-def _letter_as_chance(answer: object) -> object:
-    if type(answer) in (float, int, bool) or isinstance(answer, np.number | np.bool_):
-        return answer
-    return {"C": 1.0, "D": 0.0}.get(str(answer), answer)
+        raise refuse(f"after {history}, {detail}", "policy")
+    return np.array(chances)
 
 
 def letters(moves: Bools) -> str:
@@ -98,26 +95,3 @@ def lookup_of(tables: list[Floats], name: str | None = None) -> Lookup:
         initial_tables=opening or None,
         name=name,
     )
-
-
-def from_policy(
-    policy: Policy, *, depth: int, batched: bool = False, name: str | None = None
-) -> Lookup:
-    """The exact lookup table of a policy that looks back at most `depth` rounds.
-
-    The policy is asked about every history of `depth` rounds, and every shorter one. See `BlackBox`
-    for how it is called. A policy that tosses its own coins must return their chances instead:
-    each history is asked twice, and answers that differ are refused.
-    """
-    box = BlackBox(policy, batched=batched)
-    tables = []
-    for rounds in range(checked_depth(depth) + 1):
-        table, again = (chances_of(box, *histories(rounds)) for _ in range(2))
-        if abs(table - again).max() > 1e-6:
-            raise refuse(
-                "gave two answers to one history; return the chance to cooperate rather than a "
-                "drawn move, or use sample_means",
-                "policy",
-            )
-        tables.append(table)
-    return lookup_of(tables, name)

@@ -11,8 +11,9 @@ import scipy
 from reactive_core import checks
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.summed import summarize
-from reactive_core.black_box import matches
+from reactive_core.black_box import matches, movers
 from reactive_core.black_box.policies import BlackBox, Policy
+from reactive_core.black_box.statefulness import check_keeps_no_state
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
 from reactive_core.errors import refuse
@@ -36,10 +37,11 @@ _RATIOS = "p_c", "p_d", "responsiveness", "niceness", "opponent_niceness"
 
 
 def sample_means(
-    player: Policy | matches.Box | type,
+    player: Policy | movers.Box | type,
     /,
     *,
     batched: bool = False,
+    logits: bool = False,
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
@@ -49,18 +51,25 @@ def sample_means(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
 ) -> IntervalMeans:
-    """Estimate the means of a policy, a `BlackBox` or any Axelrod player, with 95% intervals.
+    """Estimate the means of a policy, a `BlackBox`, an `Agent` or an Axelrod player.
 
     It plays four matches against each of `samples` opponents, and so needs `rounds` or `discount`.
+    The result has 95% intervals.
     See `BlackBox` for how a policy is called, and `reactive_means` for the other arguments.
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
     player = player() if isinstance(player, type) else player
-    box = (
-        player if matches.is_black_box(player) else BlackBox(cast(Policy, player), batched=batched)
-    )
+    if not movers.is_black_box(player):
+        box: movers.Box = BlackBox(cast(Policy, player), batched=batched, logits=logits)
+    elif logits and not getattr(player, "logits", False):
+        raise refuse("applies to a bare policy; an Agent or a BlackBox takes it itself", "logits")
+    else:
+        box = player
+    # A batched policy plays a single batch here, so nothing that it keeps can leak.
+    if isinstance(box, BlackBox) and not box.batched:
+        check_keeps_no_state(box, len(matches.round_weights(conditions)))
     seed = checks.whole(seed, "seed", least=0)
     result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
     mean, reach = result.values[:, 0], scipy.special.stdtrit(REPLICATES - 1, 0.975) * result.error
@@ -87,7 +96,7 @@ def bias_warning(selection: Selection) -> tuple[str, ...]:
 
 
 def average_sampled(
-    box: matches.Box,
+    box: movers.Box,
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
@@ -103,13 +112,13 @@ def average_sampled(
     else:
         players, weights = finite.sample(opponents, samples, seed)
     members, rng = np.arange(samples).repeat(_MATCHES_PER_OPPONENT), np.random.default_rng(seed)
-    movers = (
-        matches.box_mover(box, len(members), conditions, rng),
-        matches.exact_mover(players, members, rng),
+    count = len(members)
+    sides = movers.box_mover(box, count, conditions, rng), movers.exact_mover(players, members, rng)
+    played = matches.play(
+        [(count, side) for side in sides], np.arange(2 * count).reshape(2, -1), conditions, rng
     )
     shares, replies, opponent_replies, endings = (
-        sums.reshape(*sums.shape[:-1], 1, 1, samples, -1).mean(-1)
-        for sums in matches.play(*movers, len(members), conditions, rng)
+        sums.reshape(*sums.shape[:-1], 1, 1, samples, -1).mean(-1) for sums in played
     )
     measured = measures.of_shares(shares, conditions.game, ()) | measures.of_first_defections(
         endings

@@ -17,6 +17,7 @@ from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
 from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING, Reactive
 from reactive_core.strategies.moore import Wiring
+from reactive_core.tensors import as_array, is_tensor
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ class StrategyArray:
         strategies = checks.by_label(strategies)
         if not isinstance(strategies, Iterable) or is_single(strategies):
             raise refuse(f"needs a list of strategies, not {checks.shown(strategies)}")
-        if hasattr(strategies, "__array__") and np.asarray(strategies).ndim == 2:
+        if hasattr(strategies, "__array__") and as_array(strategies).ndim == 2:
             triples = checks.numbers(strategies)
             if triples.shape[1] != 3:
                 raise refuse(not_a_triple(triples.shape[1]), 0)
@@ -186,10 +187,11 @@ def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:
 def is_single(strategies: object) -> bool:
     """Whether this is meant as one strategy rather than a collection."""
     if isinstance(strategies := checks.by_label(strategies), list | tuple):
-        return bool(strategies) and isinstance(strategies[0], Real)
+        first = strategies[0] if strategies else None
+        return isinstance(first, Real) or (is_tensor(first) and not as_array(first).ndim)
     if isinstance(strategies, Strategy | str | Mapping):
         return True
     if hasattr(strategies, "__array__"):
-        array = np.asarray(strategies)
+        array = as_array(strategies)
         return array.ndim == 0 or (array.ndim == 1 and array.dtype.kind in "biuf")
     return not isinstance(strategies, Iterable | MemoryOneBatch | StrategyArray)

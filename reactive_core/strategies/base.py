@@ -5,11 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from reactive_core import checks
 from reactive_core.errors import refuse
 from reactive_core.strategies.moore import MooreMachine
+
+Kind = TypeVar("Kind", bound="Strategy")
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def _plain(value: object) -> object:
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
 
 
-# These two are functions, so that they stay out of the public classes.
+# These are functions, so that they stay out of the public classes.
 
 
 def compiled(strategy: Strategy) -> MooreMachine:
@@ -60,5 +62,11 @@ def compiled(strategy: Strategy) -> MooreMachine:
 
 
 def warnings_of(strategy: Strategy) -> tuple[str, ...]:
-    """What the checks of its fields had to warn of."""
-    return strategy._warnings
+    """What its results must warn of."""
+    return (*strategy._warnings, *vars(strategy).get("_added_warnings", ()))
+
+
+def with_warning(strategy: Kind, text: str) -> Kind:
+    """The same strategy, of which its results will say this. It is not saved by `to_dict`."""
+    vars(strategy)["_added_warnings"] = (text,)
+    return strategy

@@ -76,8 +76,8 @@ def as_strategy(form: StrategyLike) -> Strategy:
         return from_mapping(form, KINDS, "reactive")
     if not hasattr(form, "__len__"):
         raise refuse(
-            f"{checks.shown(form)} is not a strategy; convert an Axelrod player with from_axelrod "
-            "and a policy with from_policy, or sample either with sample_means"
+            f"{checks.shown(form)} is not a strategy; convert an Axelrod player with from_axelrod, "
+            "a policy with from_policy or an Agent with from_agent, or sample it with sample_means"
         )
     triple = checks.numbers(form)
     if triple.ndim != 1:

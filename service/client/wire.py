@@ -9,7 +9,6 @@ from enum import Enum
 from numbers import Real
 from typing import Any
 
-import numpy as np
 from pydantic import BaseModel
 
 import reactive_core as rc
@@ -37,7 +36,7 @@ def plain(value: Any) -> Any:
     if (labelled := hosting.by_label(value)) is not value:
         return labelled
     if hasattr(value, "__array__"):
-        array = np.asarray(value)
+        array = hosting.as_array(value)
         return (1.0 * array if array.ndim and array.dtype == bool else array).tolist()
     if isinstance(value, Real):
         return float(value)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
-from reactive_core.arrays import Floats, Ints
-from reactive_core.black_box import axelrod_bridge, matches
+from reactive_core.arrays import Ints
+from reactive_core.black_box import axelrod_bridge, matches, movers
+from reactive_core.black_box.agents import Agent
 from reactive_core.black_box.policies import BlackBox
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse, within
@@ -16,7 +17,7 @@ from reactive_core.strategies.array import StrategyArray, is_single
 
 class Entrants:
     def __init__(self, strategies: object, conditions: Conditions) -> None:
-        self.boxes: dict[int, matches.Box] = {}
+        self.boxes: dict[int, movers.Box] = {}
         with within("strategies"):
             if isinstance(strategies, Iterable) and not (
                 is_single(strategies) or hasattr(strategies, "__array__")
@@ -34,9 +35,9 @@ class Entrants:
         self.exact = np.setdiff1d(np.arange(self.count), list(self.boxes))
 
     def _exact(self, i: int, entry: object, conditions: Conditions) -> object:
-        if not matches.is_black_box(entry):
+        if not movers.is_black_box(entry):
             return entry
-        if isinstance(entry, BlackBox):
+        if isinstance(entry, BlackBox | Agent):
             name = entry.name
         else:
             with within(i):
@@ -51,25 +52,3 @@ class Entrants:
         if edges is None:
             return None
         return self.exact.searchsorted(edges[:, np.isin(edges, self.exact).all(axis=0)])
-
-    def sampled_matches(
-        self, edges: Ints | None, conditions: Conditions, repetitions: int, seed: int
-    ) -> Iterator[tuple[int, Ints, Floats]]:
-        """Each black box, the opponents it has yet to meet, and shares (4, those, repetitions)."""
-        for i, box in self.boxes.items():
-            others = np.arange(self.count) if edges is None else np.unique(edges[::-1][edges == i])
-            exact = others[np.isin(others, self.exact)]
-            boxed = [j for j in others.tolist() if j in self.boxes and j >= i]
-            rng = np.random.default_rng([seed, i])
-            movers = [
-                (repetitions, matches.box_mover(self.boxes[j], repetitions, conditions, rng))
-                for j in boxed
-            ]
-            if len(exact):
-                members = exact.repeat(repetitions)
-                movers.append((len(members), matches.exact_mover(self.everyone, members, rng)))
-            if movers:
-                count = repetitions * (len(boxed) + len(exact))
-                own = matches.box_mover(box, count, conditions, rng)
-                shares = matches.play(own, matches.crowd(movers), count, conditions, rng).shares
-                yield i, np.array([*boxed, *exact]), shares.reshape(4, -1, repetitions)

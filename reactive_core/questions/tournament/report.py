@@ -12,16 +12,16 @@ from reactive_core import blocks, checks, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
-from reactive_core.black_box.matches import Box
+from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
-from reactive_core.numerics.sampling import standard_error
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.sampled import DEFAULT_SAMPLES, average_sampled, bias_warning
 from reactive_core.questions.tournament import schedule
 from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.tournament.sampling import SampledMatches
 from reactive_core.questions.tournament.scoreboard import Scoreboard
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
@@ -83,9 +83,9 @@ def tournament(
     """An exact round robin, or the network of the index pairs in `edges`.
 
     `opponents` and `metrics` are those of each player's reactive means. A large tournament can
-    leave out those means, and its matrices. A `BlackBox`, or an Axelrod player with no exact form,
-    plays `repetitions` sampled matches against each opponent, in this process, from `seed`.
-    See `reactive_means` for the other arguments.
+    leave out those means, and its matrices. A `BlackBox`, an `Agent`, or an Axelrod player with no
+    exact form plays `repetitions` sampled matches against each opponent, in this process, from
+    `seed`. See `reactive_means` for the other arguments.
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
@@ -95,6 +95,7 @@ def tournament(
     entrants = Entrants(strategies, conditions)
     count, boxes = entrants.count, entrants.boxes
     network = None if edges is None else schedule.checked_edges(edges, count)
+    sampled = SampledMatches(entrants, network, conditions, repetitions, reactive_means)
     exact = entrants.everyone.subset(entrants.exact) if boxes else entrants.everyone
 
     tasks, pairs_cost = schedule.exact_blocks(exact, entrants.exact_edges(network), conditions)
@@ -122,7 +123,7 @@ def tournament(
         for i, box in boxes.items():
             part = average_sampled(box, distribution, conditions, selection, DEFAULT_SAMPLES, seed)
             means.absorb(slice(i, i + 1), part)
-    score_error = _play_boxes(entrants, network, conditions, repetitions, seed, scoreboard)
+    score_error = sampled.play(seed, scoreboard)
     if progress:
         progress(1.0)
 
@@ -160,23 +161,3 @@ def tournament(
         game=conditions.game.kind,
         warnings=notes,
     )
-
-
-def _play_boxes(
-    entrants: Entrants,
-    edges: Ints | None,
-    conditions: Conditions,
-    repetitions: int,
-    seed: int,
-    scoreboard: Scoreboard,
-) -> Floats:
-    """Enter the sampled matches, and return the standard error of each player's score."""
-    variance, game = np.zeros(entrants.count), conditions.game.standardized
-    for i, others, shares in entrants.sampled_matches(edges, conditions, repetitions, seed):
-        scoreboard.enter(np.full(len(others), i), others, shares.mean(axis=2))
-        own, theirs = standard_error(np.tensordot([game, game.mirrored], shares, 1)) ** 2 * (
-            others != i
-        )
-        variance[i] += own.sum()
-        variance[others] += theirs
-    return np.sqrt(variance) / scoreboard.opponents * 2 * conditions.game.half_range

@@ -1,0 +1,96 @@
+"""Each kind of player as a mover, which takes its seat in many matches at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias, TypeGuard
+
+import numpy as np
+
+from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.black_box import agents, axelrod_bridge
+from reactive_core.black_box.policies import BlackBox, chances_of
+from reactive_core.conditions import Conditions
+from reactive_core.strategies.array import StrategyArray
+
+Mover: TypeAlias = Callable[[Bools, Bools], Floats]
+"""From the histories (match, round) to the chances of C. Called once a round, in order."""
+
+
+Box: TypeAlias = "BlackBox | agents.Agent | axelrod_bridge.Player"
+
+
+def is_black_box(entry: object) -> TypeGuard[Box]:
+    return isinstance(entry, BlackBox | agents.Agent) or axelrod_bridge.is_player(entry)
+
+
+def is_batched(box: Box) -> bool:
+    return isinstance(box, BlackBox | agents.Agent) and box.batched
+
+
+def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
+    wiring, cooperate, state = players.laid_out(members)
+    ends = np.cumsum(wiring.weight) if wiring.branching > 1 else None
+
+    def move(own: Bools, other: Bools) -> Floats:
+        nonlocal state
+        if own.shape[1]:
+            row = 4 * state + 2 * ~own[:, -1] + ~other[:, -1]
+            arc, luck = row, rng.random(len(row))
+            if ends is not None:
+                # The weights of each row add up to 1, so row r covers the stretch from r to r + 1.
+                arc = ends.searchsorted(row + luck).clip(
+                    wiring.bounds[row], wiring.bounds[row + 1] - 1
+                )
+            state = wiring.target[arc]
+        return cooperate[state]
+
+    return move
+
+
+def box_mover(box: Box, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    if isinstance(box, BlackBox):
+        return partial(chances_of, box)
+    if isinstance(box, agents.Agent):
+        return _agent_mover(box, matches)
+    return _axelrod_mover(box, matches, conditions, rng)
+
+
+def _agent_mover(agent: agents.Agent, matches: int) -> Mover:
+    states = agents.first_states(agent, matches)
+
+    def move(own: Bools, other: Bools) -> Floats:
+        nonlocal states
+        last = (own[:, -1], other[:, -1]) if own.shape[1] else None
+        states, chances = agents.advance(agent, states, matches, last, own.shape[1] + 1)
+        return chances
+
+    return move
+
+
+def _axelrod_mover(
+    box: axelrod_bridge.Player, matches: int, conditions: Conditions, rng: np.random.Generator
+) -> Mover:
+    axl = axelrod_bridge.axelrod()
+    actions = axl.Action.D, axl.Action.C
+    length = conditions.rounds or math.inf
+    players = []
+    for seed in rng.integers(2**32, size=matches).tolist():
+        player = axelrod_bridge.ready_copy(box, conditions.game, length, conditions.noise)
+        player.set_seed(seed)
+        players.append((player, axl.Player()))
+
+    def move(own: Bools, other: Bools) -> Floats:
+        if own.shape[1]:
+            for (player, opponent), a, b in zip(
+                players, own[:, -1].tolist(), other[:, -1].tolist(), strict=True
+            ):
+                player.update_history(actions[a], actions[b])
+                opponent.update_history(actions[b], actions[a])
+        return np.array(
+            [player.strategy(opponent) is actions[1] for player, opponent in players], float
+        )
+
+    return move

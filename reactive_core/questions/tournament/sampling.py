@@ -1,0 +1,96 @@
+"""The matches of a tournament's black boxes, in batches that are played side by side."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from reactive_core.arrays import Floats, Ints
+from reactive_core.black_box import matches, movers
+from reactive_core.black_box.policies import BlackBox
+from reactive_core.black_box.statefulness import check_keeps_no_state
+from reactive_core.conditions import Conditions
+from reactive_core.errors import within
+from reactive_core.numerics.sampling import standard_error
+from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.tournament.scoreboard import Scoreboard
+
+
+class SampledMatches:
+    """Plans the batches, and refuses at once a policy that could not play in them."""
+
+    def __init__(
+        self,
+        entrants: Entrants,
+        edges: Ints | None,
+        conditions: Conditions,
+        repetitions: int,
+        with_means: bool,
+    ) -> None:
+        self._entrants, self._conditions, self._repetitions = entrants, conditions, repetitions
+        self._batches: list[Ints] = []
+        if not entrants.boxes:
+            return
+        rounds = len(matches.round_weights(conditions))
+        pairs = np.hstack(list(self._pairs(edges)))
+        # Batched players are called once a round, so all their matches make one batch if they fit.
+        batched = [i for i, box in entrants.boxes.items() if movers.is_batched(box)]
+        shared = np.isin(pairs, batched).any(axis=0)
+        fits = shared.sum() * repetitions * rounds <= matches.MOST_MOVES
+        batch = np.where(shared & fits, -1, pairs[0])
+        self._batches = [pairs[:, batch == b] for b in np.unique(batch)]
+        for i, box in entrants.boxes.items():
+            if isinstance(box, BlackBox) and (with_means or not (box.batched and fits)):
+                with within("strategies", i):
+                    check_keeps_no_state(box, rounds)
+
+    def _pairs(self, edges: Ints | None) -> Iterator[Ints]:
+        """(2, pair): each black box, with the opponents that it has yet to meet."""
+        entrants = self._entrants
+        for i in entrants.boxes:
+            others = (
+                np.arange(entrants.count) if edges is None else np.unique(edges[::-1][edges == i])
+            )
+            others = others[(others >= i) | np.isin(others, entrants.exact)]
+            yield np.stack([np.full(len(others), i), others])
+
+    def play(self, seed: int, scoreboard: Scoreboard) -> Floats:
+        """Enter the matches, and return the standard error that they bring into each score."""
+        game, variance = self._conditions.game, np.zeros(self._entrants.count)
+        payoffs = [game.standardized, game.standardized.mirrored]
+        for pairs in self._batches:
+            shares = self._shares(pairs, np.random.default_rng([seed, int(pairs[0, 0])]))
+            scoreboard.enter(pairs[0], pairs[1], shares.mean(axis=2))
+            errors = standard_error(np.tensordot(payoffs, shares, 1))
+            np.add.at(variance, pairs, errors**2 * (pairs[0] != pairs[1]))
+        return np.sqrt(variance) / scoreboard.opponents * 2 * game.half_range
+
+    def _shares(self, pairs: Ints, rng: np.random.Generator) -> Floats:
+        """(outcome, pair, repetition)"""
+        entrants, conditions = self._entrants, self._conditions
+        player = pairs.repeat(self._repetitions, axis=1).ravel()  # Of each seat.
+        sharing = defaultdict(list)
+        for i in np.intersect1d(pairs, list(entrants.boxes)).tolist():
+            sharing[_identity(entrants.boxes[i])].append(i)
+        held, seated = [], []
+        for entries in sharing.values():
+            held.append(seats := np.flatnonzero(np.isin(player, entries)))
+            mover = movers.box_mover(entrants.boxes[entries[0]], len(seats), conditions, rng)
+            seated.append((len(seats), mover))
+        if len(seats := np.flatnonzero(np.isin(player, entrants.exact))):
+            held.append(seats)
+            seated.append((len(seats), movers.exact_mover(entrants.everyone, player[seats], rng)))
+        places = np.argsort(np.concatenate(held)).reshape(2, -1)
+        shares = matches.play(seated, places, conditions, rng).shares
+        return shares.reshape(4, -1, self._repetitions)
+
+
+def _identity(box: movers.Box) -> tuple[int, ...]:
+    """Entries that are one object get one call for all their seats, so a cache stays whole."""
+    if not isinstance(box, BlackBox):
+        return (id(box),)
+    # A bound method is a new object each time that it is looked up.
+    parts = getattr(box.policy, "__self__", None), getattr(box.policy, "__func__", box.policy)
+    return (*map(id, parts), box.batched, box.logits)
