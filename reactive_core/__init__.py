@@ -19,6 +19,7 @@ from reactive_core.results import IntervalMeans, Means, Result
 from reactive_core.strategies.array import MemoryOneBatch
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.catalog import classics
 from reactive_core.strategies.forms import as_strategy
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
@@ -56,6 +57,7 @@ __all__ = [
     "Tournament",
     "Uniform",
     "as_strategy",
+    "classics",
     "custom_mean",
     "estimate",
     "estimate_players",

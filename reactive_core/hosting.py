@@ -4,6 +4,7 @@ The host asks its questions through `reactive_core` itself. What it needs beyond
 that it never imports another module of the core. This is no promise to users, and may change.
 """
 
+from reactive_core import display, views
 from reactive_core.arrays import Floats, spans
 from reactive_core.checks import (
     by_label,
@@ -34,6 +35,9 @@ from reactive_core.strategies.forms import KINDS as STRATEGY_KINDS
 from reactive_core.strategies.forms import StrategyLike, not_a_triple
 from reactive_core.strategies.lookup import MAX_DEPTH
 from reactive_core.strategies.machines import MAX_STATES
+from reactive_core.tables import cells, headed
+from reactive_core.tables.frames import as_frame, forms_of
+from reactive_core.tables.headings import MEMORY_ONE
 from reactive_core.tensors import as_array
 from reactive_core.work import Budget, spend
 
@@ -50,6 +54,10 @@ __all__ = [  # noqa: RUF022
     # The tables.
     "CATALOG", "DISTRIBUTION_KINDS", "GAMES", "METRICS", "STRATEGY_KINDS", "classic",
     "find_classic",
+    # Cells and headings, as data frames are read by them too.
+    "MEMORY_ONE", "as_frame", "cells", "forms_of", "headed",
+    # How results are shown.
+    "display", "views",
     # Types.
     "DistributionLike", "Floats", "Method", "Payoffs", "Strategies", "StrategyLike",
 ]

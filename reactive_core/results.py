@@ -6,17 +6,32 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+from reactive_core import views
+from reactive_core.display import Displayed, View
+
 Method: TypeAlias = Literal["closed_form", "exact", "quadrature", "sampled", "mixed"]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result(Mapping[str, Any]):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Displayed, Mapping[str, Any]):
     """Metrics by name: floats for one strategy, arrays for many. What is undefined is NaN."""
 
     metrics: dict[str, Any]
     game: str
     """The class of the payoffs: "prisoners_dilemma", "snowdrift" or "other"."""
     warnings: tuple[str, ...]
+    names: tuple[str | None, ...] | None = None
+    """Of the strategies, in order. None if none has a name."""
+
+    def _view(self) -> View:
+        return views.metrics(vars(self))
+
+    def _document(self) -> dict[str, object]:
+        fields = dict(vars(self))
+        # As over HTTP, only the answer for many strategies lists their names.
+        if not any(getattr(values, "ndim", 0) == 1 for values in self.metrics.values()):
+            del fields["names"]
+        return fields
 
     def __getitem__(self, name: str) -> Any:
         return self.metrics[name]
@@ -28,14 +43,14 @@ class Result(Mapping[str, Any]):
         return len(self.metrics)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Means(Result):
     method: Method
     error: dict[str, float]
     """By metric, the largest estimated absolute error, or the standard error where sampled."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class IntervalMeans(Means):
     intervals: dict[str, tuple[float, float]]
     """By metric, the ends of a 95% interval."""

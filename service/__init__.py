@@ -1,4 +1,5 @@
 """The service, client and command line around `reactive_core`.
 
-`service.client` and `service.api.create_app` are public. The rest may change in any release.
+`service.client`, `service.plotting` and `service.api.create_app` are public. The rest may change in
+any release.
 """

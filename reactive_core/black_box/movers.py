@@ -26,6 +26,10 @@ def is_black_box(entry: object) -> TypeGuard[Box]:
     return isinstance(entry, BlackBox | agents.Agent) or axelrod_bridge.is_player(entry)
 
 
+def name_of(box: Box) -> str | None:
+    return box.name if isinstance(box, BlackBox | agents.Agent) else str(box)
+
+
 def is_batched(box: Box) -> bool:
     return isinstance(box, BlackBox | agents.Agent) and box.batched
 

@@ -112,6 +112,6 @@ def _confirm(agent: Agent, automaton: Automaton) -> None:
             if node.chance != automaton.cooperate[state]:
                 raise refuse(
                     f"the agent gave two answers from one state, in round {node.turn}; it must "
-                    "keep all that changes in its state, and return a chance rather than a drawn move"
+                    "keep all that changes in its state, and return a chance, not a drawn move"
                 )
             node, state = _after(agent, node, outcome), automaton.next[state][outcome]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core import checks
+from reactive_core import checks, views
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import (
     PAIR_ERROR,
@@ -17,6 +17,7 @@ from reactive_core.averaging.averages import (
     weighted_mean,
 )
 from reactive_core.conditions import Conditions
+from reactive_core.display import Displayed, View
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import METRICS, select
@@ -39,12 +40,15 @@ from reactive_core.strategies.forms import StrategyLike, as_strategy
 _COARSEST, _FINEST = 4, 8
 
 
-@dataclass(frozen=True, kw_only=True)
-class CustomMean:
+@dataclass(frozen=True, repr=False, kw_only=True)
+class CustomMean(Displayed):
     value: float
     error: float
     method: Method
     warnings: tuple[str, ...]
+
+    def _view(self) -> View:
+        return views.record(vars(self))
 
 
 def custom_mean(

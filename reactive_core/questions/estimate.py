@@ -42,7 +42,7 @@ class Count(NamedTuple):
     seen: int
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimate(IntervalMeans):
     """The means are those of `strategy`. `error` is their numerical error alone."""
 
@@ -176,6 +176,7 @@ class _Fitting(NamedTuple):
         if looks_further(rounds, depth):
             notes += (_longer_memory(depth),)
         return Estimate(
+            names=None if name is None else (name,),
             metrics=selection.by_name(means.values, single=True),
             method=means.method,
             error=means.errors(selection),

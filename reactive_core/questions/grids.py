@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reactive_core import checks
+from reactive_core import checks, views
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import PAIR_ERROR
+from reactive_core.display import View
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import Payoffs, as_game
 from reactive_core.metrics import select
@@ -23,12 +24,19 @@ from reactive_core.strategies.forms import StrategyLike, as_strategy
 MAX_RESOLUTION = 1001
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Grid(Means):
     """`metrics[name][i, j]` belongs to the point (`p_c[j]`, `p_d[i]`)."""
 
     p_c: Floats
     p_d: Floats
+
+    def _view(self) -> View:
+        return views.grid(vars(self))
+
+
+class Fingerprint(Grid):
+    """A grid whose points are the opponents of one strategy."""
 
 
 def checked_resolution(resolution: int, least: int) -> int:
@@ -103,7 +111,8 @@ def fingerprint(
         metrics=metrics,
     )
     sizes = select(list(pairs), as_game(payoffs)).sizes
-    return Grid(
+    return Fingerprint(
+        names=(strategy.name,),
         metrics={name: values.reshape(len(axis), -1) for name, values in pairs.items()},
         game=pairs.game,
         warnings=pairs.warnings,

@@ -63,7 +63,12 @@ def reactive_means(
         means, error = paper.of_one(triple[1], triple[2], selection)
         game = conditions.game
         return Means(
-            metrics=means, method="closed_form", error=error, game=game.kind, warnings=game.warnings
+            names=(name,) if (name := getattr(strategies, "name", None)) else None,
+            metrics=means,
+            method="closed_form",
+            error=error,
+            game=game.kind,
+            warnings=game.warnings,
         )
     players, _ = StrategyArray.of_argument(strategies, "strategy" if single else "strategies")
     result = average(
@@ -71,6 +76,7 @@ def reactive_means(
     )
     return Means(
         metrics=selection.by_name(result.values, single),
+        names=players.listed_names(),
         method=result.method,
         error=result.errors(selection),
         game=conditions.game.kind,

@@ -24,7 +24,7 @@ _MOST_PAIRS = 100_000
 _OF_THE_LONG_RUN = "niceness", "opponent_niceness"
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Stationary(Result):
     """Outcomes are in the order CC, CD, DC, DD, the first strategy's move first."""
 
@@ -83,6 +83,7 @@ def pair_metrics(
     if len(own) != len(other) and 1 not in (len(own), len(other)):
         raise refuse(f"needs one opponent or {len(own)}, not {len(other)}", "opponents")
     return Result(
+        names=(other if len(own) < len(other) else own).listed_names(),
         metrics=selection.by_name(play_all(own, other, conditions, selection), one and one_other),
         game=conditions.game.kind,
         warnings=conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent"),
@@ -134,6 +135,7 @@ def stationary(
     selection = select(computed, conditions.game)
     values = selection.by_name(play_all(own, other, conditions, selection), single=True)
     return Stationary(
+        names=own.listed_names(),
         metrics={name: values.get(name, np.nan) for name in names},
         game=conditions.game.kind,
         warnings=notes,

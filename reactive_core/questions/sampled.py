@@ -75,6 +75,7 @@ def sample_means(
     mean, reach = result.values[:, 0], scipy.special.stdtrit(REPLICATES - 1, 0.975) * result.error
     ends = zip((mean - reach).tolist(), (mean + reach).tolist(), strict=True)
     return IntervalMeans(
+        names=(name,) if (name := movers.name_of(box)) else None,
         metrics=selection.by_name(result.values, single=True),
         method="sampled",
         error=result.errors(selection),

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core import work
+from reactive_core import views, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging import paper
 from reactive_core.averaging.averages import Averages, weighted_mean
 from reactive_core.averaging.dispatch import average
 from reactive_core.conditions import Conditions
+from reactive_core.display import Displayed, View
 from reactive_core.errors import refuse
 from reactive_core.games import TIE, Payoffs
 from reactive_core.metrics import PAYOFF_METRICS, select
@@ -37,8 +38,8 @@ _FULL_PRECISION = 1e-12
 _LEVELS_FOR_CLOSED_FORMS, _LEVELS = range(5, 12), range(2, 8)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Statistics:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Statistics(Displayed):
     """The matrices follow the order of `metrics`. A constant metric's correlations are NaN."""
 
     metrics: tuple[str, ...]
@@ -52,6 +53,9 @@ class Statistics:
     """By metric, the largest estimated absolute error in its mean and its standard deviation."""
     game: str
     warnings: tuple[str, ...]
+
+    def _view(self) -> View:
+        return views.statistics(vars(self))
 
 
 class _Moments(NamedTuple):

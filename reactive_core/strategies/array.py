@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import NamedTuple, TypeAlias, cast
@@ -17,6 +17,7 @@ from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
 from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING, Reactive
 from reactive_core.strategies.moore import Wiring
+from reactive_core.tables.frames import as_frame, forms_of
 from reactive_core.tensors import as_array, is_tensor
 
 
@@ -62,6 +63,8 @@ class StrategyArray:
     names: Mapping[int, str]
     notes: Mapping[int, tuple[str, ...]]
     """What the checks of each member had to warn of."""
+    remarks: tuple[str, ...] = ()
+    """What was passed over or assumed in the table that they came from."""
 
     def __len__(self) -> int:
         return sum(len(group.members) for group in self.groups)
@@ -87,7 +90,9 @@ class StrategyArray:
             return strategies
         if isinstance(strategies, MemoryOneBatch):
             return cls.stacked(MEMORY_ONE_WIRING, strategies.vectors.T)
-        strategies = checks.by_label(strategies)
+        if not is_single(strategies) and (frame := as_frame(strategies)):
+            remarks: list[str] = []
+            return replace(cls._of_list(forms_of(frame, remarks)), remarks=tuple(remarks))
         if not isinstance(strategies, Iterable) or is_single(strategies):
             raise refuse(f"needs a list of strategies, not {checks.shown(strategies)}")
         if hasattr(strategies, "__array__") and as_array(strategies).ndim == 2:
@@ -148,6 +153,10 @@ class StrategyArray:
             places[1, group.members] = np.arange(len(group.members))
         return places
 
+    def listed_names(self) -> tuple[str | None, ...] | None:
+        """Each member's name, or None if no member has one."""
+        return tuple(map(self.names.get, range(len(self)))) if self.names else None
+
     def subset(self, members: Ints) -> StrategyArray:
         """Those members, numbered anew, without names or notes."""
         group, column = self.places[:, members]
@@ -167,7 +176,7 @@ class StrategyArray:
 
     def warnings(self, label: str) -> tuple[str, ...]:
         """The notes of the first few members, each introduced by `label` and its index."""
-        notes = [
+        notes = list(self.remarks) + [
             f"{label} {i}: {note}" if len(self) > 1 else f"{label}: {note}"
             for i, notes in self.notes.items()
             for note in notes
@@ -186,6 +195,8 @@ def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:
 
 def is_single(strategies: object) -> bool:
     """Whether this is meant as one strategy rather than a collection."""
+    if hasattr(strategies, "columns"):  # A data frame.
+        return False
     if isinstance(strategies := checks.by_label(strategies), list | tuple):
         first = strategies[0] if strategies else None
         return isinstance(first, Real) or (is_tensor(first) and not as_array(first).ndim)

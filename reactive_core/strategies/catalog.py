@@ -66,6 +66,11 @@ CATALOG = {
 }
 
 
+def classics() -> list[Strategy]:
+    """The catalog's strategies, each with its name."""
+    return [entry.strategy for entry in CATALOG.values()]
+
+
 def _key(name: str) -> str:
     return re.sub(r"[\s_,-]", "", name).casefold()
 

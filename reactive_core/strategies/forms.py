@@ -9,13 +9,14 @@ from typing import TypeAlias, TypeVar
 
 from reactive_core import checks
 from reactive_core.arrays import Floats
-from reactive_core.errors import Faults, refuse
+from reactive_core.errors import Fault, Faults, InputError, refuse
 from reactive_core.strategies import catalog
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
+from reactive_core.tables.frames import as_frame, forms_of
 
 StrategyLike: TypeAlias = "Strategy | str | Sequence[float] | Floats | Mapping[str, object]"
 
@@ -72,7 +73,14 @@ def as_strategy(form: StrategyLike) -> Strategy:
         return form
     if isinstance(form, str):
         return catalog.named(form)
-    if isinstance(form := checks.by_label(form), Mapping):
+    if frame := as_frame(form):
+        if len(frame.columns[0]) != 1:
+            raise refuse(f"needs one strategy, not a table of {len(frame.columns[0])}")
+        try:
+            (form,) = forms_of(frame, [])
+        except InputError as error:  # Its row's index would only mislead.
+            raise InputError([Fault(path[1:], detail) for path, detail in error.faults]) from None
+    if isinstance(form, Mapping):
         return from_mapping(form, KINDS, "reactive")
     if not hasattr(form, "__len__"):
         raise refuse(

@@ -9,9 +9,11 @@ import scipy
 from numpy.typing import ArrayLike
 
 from reactive_core import checks
+from reactive_core.arrays import Floats
 from reactive_core.errors import refuse
 from reactive_core.strategies.array import MemoryOneBatch
 from reactive_core.strategies.memory_one import MemoryOne
+from reactive_core.tables.frames import as_frame, labelled_vectors
 
 _OWN_ORDER = "start", "cc", "cd", "dc", "dd"
 ORDERS = {
@@ -50,18 +52,42 @@ def _positions(order: str | Sequence[str]) -> list[int]:
     return [labels.index(label) for label in _OWN_ORDER]
 
 
+def _labels_and_values(vectors: object) -> tuple[list[str | None], Floats]:
+    frame = as_frame(vectors)
+    return labelled_vectors(frame) if frame else ([], checks.numbers(vectors, "vectors"))
+
+
+def _agreed(order: str | Sequence[str] | None, labels: list[str | None]) -> str | Sequence[str]:
+    said = [label for label in labels if label]
+    if order is None:
+        if len(said) != 5:
+            raise refuse("is needed, unless a data frame's labels name all five numbers", "order")
+        return said
+    for name, position in zip(_OWN_ORDER, _positions(order), strict=True):
+        if labels and labels[position] not in (name, None):
+            raise refuse(
+                f"has {name} in place {position + 1}, where the labels have {labels[position]}; "
+                "leave it out to go by the labels, or pass a bare array to go by the order",
+                "order",
+            )
+    return order
+
+
 def from_vectors(
-    vectors: ArrayLike, *, order: str | Sequence[str], logits: bool = False
+    vectors: ArrayLike, *, order: str | Sequence[str] | None = None, logits: bool = False
 ) -> MemoryOneBatch:
     """The memory-one strategies in an (n, 5) array of chances to cooperate, or of their logits.
 
     `order` is a library's name ("lola", "pax", "mfos", "pola", "lola_player_2", "pola_player_2"),
     or the labels start, cc, cd, dc and dd as they stand in a vector, own move first. Under
     "lola_dice" the numbers are those of defecting, as LOLA-DiCE keeps them.
+
+    A data frame whose labels name all five needs no `order`. Labels that contradict it are refused.
     """
-    values = checks.numbers(vectors, "vectors")
+    labels, values = _labels_and_values(vectors)
     if values.shape[1:] != (5,):
         raise refuse(f"needs the shape (n, 5), not {values.shape}", "vectors")
+    order = _agreed(order, labels)
     defecting = _library(order) == _OF_DEFECTING
     if logits:
         values = scipy.special.expit(-values if defecting else values)
@@ -72,11 +98,20 @@ def from_vectors(
 
 
 def from_vector(
-    vector: ArrayLike, *, order: str | Sequence[str], logits: bool = False, name: str | None = None
+    vector: ArrayLike,
+    *,
+    order: str | Sequence[str] | None = None,
+    logits: bool = False,
+    name: str | None = None,
 ) -> MemoryOne:
     """One memory-one strategy from five numbers. See `from_vectors` for the orders."""
+    labels: list[str | None] = []
+    if frame := as_frame(vector):
+        labels, rows = labelled_vectors(frame)
+        vector = rows[0] if len(rows) == 1 else rows
     values = checks.numbers(vector, "vector", shape=(5,))
     if not logits:
         checks.probabilities(values, "vector")
-    p0, *p = from_vectors(values[np.newaxis], order=order, logits=logits).vectors[0].tolist()
+    batch = from_vectors(values[np.newaxis], order=_agreed(order, labels), logits=logits)
+    p0, *p = batch.vectors[0].tolist()
     return MemoryOne(p0=p0, p=p, name=name)

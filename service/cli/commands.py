@@ -17,7 +17,6 @@ from service.cli.options import (
     bytes_of,
     distribution,
     is_file,
-    name_of,
 )
 from service.cli.output import Output, tell
 from service.cli.workers import Workers
@@ -32,13 +31,12 @@ from service.questions.stationary import StationaryRequest
 from service.questions.statistics import StatisticsRequest
 from service.questions.tournament import TournamentRequest
 from service.schemas.base import parse
+from service.schemas.strategies import name_of
 
 One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
 Many = Annotated[list[str], typer.Argument(help=STRATEGY_HELP)]
 Players = Annotated[str | None, typer.Option(help=f"The reactive players: {DISTRIBUTION_HELP}")]
-Classics = Annotated[
-    bool, typer.Option("--classics", help="Add the catalog's strategies as players.")
-]
+Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
 Edges = Annotated[
     str | None,
     typer.Option(help="Only these pairs of indices, from 0, play: [[0,1],[1,2]] or a JSON file."),
@@ -46,10 +44,17 @@ Edges = Annotated[
 
 
 def means(
-    strategies: Many, *, conditions: Averaging, reading: Reading, workers: Workers, output: Output
+    strategies: Many,
+    *,
+    classics: Classics = False,
+    conditions: Averaging,
+    reading: Reading,
+    workers: Workers,
+    output: Output,
 ) -> None:
     """The reactive means of one strategy or of many."""
     forms, from_file = reading.all(strategies)
+    forms += list(CATALOG) if classics else []
     if len(forms) == 1 and not from_file:
         request = parse(MeansRequest, conditions.fields() | {"strategy": forms[0]})
         return output.write(questions.means.answer(request), questions.means)

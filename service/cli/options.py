@@ -9,11 +9,19 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from reactive_core import InputError, from_vector, hosting
-from reactive_core.hosting import DISTRIBUTION_KINDS, Fault, not_a_triple, refuse, spelt_out, within
+from reactive_core.hosting import (
+    DISTRIBUTION_KINDS,
+    Fault,
+    cells,
+    not_a_triple,
+    refuse,
+    spelt_out,
+    within,
+)
 from service.cli.output import tell
 from service.decoding import flag_value, json_of
 from service.encoding import Document
-from service.files import LogOptions, cells, read_logs, read_strategies
+from service.files import LogOptions, read_logs, read_strategies
 from service.files.rows import Limits
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
@@ -214,9 +222,3 @@ class Averaging(Conditions):
 
     def fields(self) -> dict[str, Any]:
         return super().fields() | {"opponents": distribution(self.opponents, "opponents")}
-
-
-def name_of(form: Any) -> str | None:
-    if isinstance(form, str):
-        return hosting.classic(form).name
-    return form.get("name") if isinstance(form, dict) else None

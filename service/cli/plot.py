@@ -11,7 +11,7 @@ from reactive_core import hosting
 from reactive_core.hosting import METRICS, refuse
 from service import questions
 from service.cli.commands import Classics, Edges, Players, entrants
-from service.cli.options import STRATEGY_HELP, Averaging, Reading, distribution, name_of
+from service.cli.options import STRATEGY_HELP, Averaging, Reading, distribution
 from service.cli.output import check_destination, tell, write_whole
 from service.encoding import Document
 from service.questions.fingerprint import FingerprintRequest
@@ -19,6 +19,7 @@ from service.questions.grid import GridRequest
 from service.questions.statistics import StatisticsRequest
 from service.questions.tournament import TournamentRequest
 from service.schemas.base import parse, plain
+from service.schemas.strategies import name_of
 
 _NOT_HERE = "does not apply to this picture"
 _FORMATS = "png", "svg", "pdf"
@@ -106,7 +107,7 @@ def plot(
     for warning in document["warnings"]:
         tell("warning", warning)
 
-    from service.plots import render
+    from service.figures import render
 
     pictures = {name: render(draw, chosen) for name, draw in drawings.items()}
     if into_folder:
@@ -119,26 +120,26 @@ def plot(
 def _drawings(
     what: str, request: Any, apart: bool, texts: list[str] | None
 ) -> tuple[Document, dict[str, Callable[..., None]]]:
-    from service import plots
+    from service import figures
 
     fields = plain(request)
     if what == "tournament":
         document = questions.tournament.answer(request)
-        return document, {what: partial(plots.tournament, document, fields)}
+        return document, {what: partial(figures.tournament, document, fields)}
     if what == "correlation":
         document = questions.statistics.answer(request)
-        return document, {what: partial(plots.correlation, document, fields)}
+        return document, {what: partial(figures.correlation, document, fields)}
     if what == "fingerprint":
         document, name = (
             questions.fingerprint.answer(request),
             name_of(fields["strategy"]) or (texts or [""])[0],
         )
         return document, {
-            what: partial(plots.fingerprint, document, request.metrics[0], name, fields)
+            what: partial(figures.fingerprint, document, request.metrics[0], name, fields)
         }
     document = questions.grid.answer(request)
     if what == "all" and not apart:
-        return document, {what: partial(plots.heatmaps, document, fields)}
+        return document, {what: partial(figures.heatmaps, document, fields)}
     return document, {
-        name: partial(plots.heatmap, document, name, fields) for name in document["metrics"]
+        name: partial(figures.heatmap, document, name, fields) for name in document["metrics"]
     }

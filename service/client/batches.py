@@ -21,10 +21,13 @@ _TRIPLES_A_REQUEST, _OTHERS_A_REQUEST = 50_000, 1000
 _MENDED_BY_SPLITTING = None, "max_batch", "max_body_bytes", "max_values", "max_work"
 
 
-def in_parts(strategies: Strategies, conditions: Mapping[str, object]) -> Plan[BatchResponse]:
+def in_parts(
+    strategies: Strategies, classics: bool, conditions: Mapping[str, object]
+) -> Plan[BatchResponse]:
     forms = (
         [strategies] if isinstance(strategies, str | Mapping | rc.Strategy) else plain(strategies)
     )
+    forms = [*forms, *rc.classics()] if classics else forms
     fields = json.loads(as_json(conditions))
     closed_form = not any(fields.get(key) for key in fields.keys() - {"payoffs", "metrics"})
     triples = all(isinstance(form, list | tuple | np.ndarray) for form in forms)
@@ -67,6 +70,7 @@ def _joined(parts: dict[int, BatchResponse]) -> BatchResponse:
     errors = {
         name: float(np.fmax.reduce([part.error[name] for part in parts.values()])) for name in names
     }
+    labels = [n for p in parts.values() for n in p.names or [None] * len(p.metrics[names[0]])]
     warnings = (
         _shifted(warning, start) for start, part in parts.items() for warning in part.warnings
     )
@@ -75,6 +79,7 @@ def _joined(parts: dict[int, BatchResponse]) -> BatchResponse:
             "metrics": first.metrics.model_copy(update=metrics),
             "error": first.error.model_copy(update=errors),
             "method": first.method if len(methods) == 1 else "mixed",
+            "names": labels if any(labels) else None,
             "warnings": list(dict.fromkeys(warnings)),
         }
     )

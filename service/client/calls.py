@@ -15,11 +15,12 @@ from reactive_core.hosting import (
     spelt_out,
 )
 from service.client.batches import in_parts
-from service.client.plans import Call, Plan, fetch, post, upload
+from service.client.plans import Call, Plan, about, fetch, post, upload
 from service.client.wire import as_json, sendable_matches
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse
 from service.questions.estimate_batch import EstimateBatchResponse
+from service.questions.fingerprint import FingerprintResponse
 from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
@@ -45,12 +46,14 @@ class Averaging(Conditions, total=False):
 
 def means(strategy: StrategyLike, /, **conditions: Unpack[Averaging]) -> Plan[MeansResponse]:
     """One strategy's reactive means. The conditions are those of `reactive_core.reactive_means`."""
-    return post(MeansResponse, "means", strategy=strategy, **conditions)
+    return about(strategy, post(MeansResponse, "means", strategy=strategy, **conditions))
 
 
-def means_batch(strategies: Strategies, /, **conditions: Unpack[Averaging]) -> Plan[BatchResponse]:
+def means_batch(
+    strategies: Strategies, /, *, classics: bool = False, **conditions: Unpack[Averaging]
+) -> Plan[BatchResponse]:
     """The means of many strategies, in as many requests as the service's limits call for."""
-    return in_parts(strategies, conditions)
+    return in_parts(strategies, classics, conditions)
 
 
 def stationary(
@@ -63,7 +66,7 @@ def stationary(
 ) -> Plan[StationaryResponse]:
     """One pair's distribution of outcomes, and its metrics."""
     pair = {"strategy": strategy, "opponent": opponent, "trajectory": trajectory}
-    return post(StationaryResponse, "stationary", **pair, **conditions)
+    return about(strategy, post(StationaryResponse, "stationary", **pair, **conditions))
 
 
 def grid(resolution: int = 101, **conditions: Unpack[Averaging]) -> Plan[GridResponse]:
@@ -76,7 +79,7 @@ def fingerprint(
 ) -> Plan[GridResponse]:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
     return post(
-        GridResponse,
+        FingerprintResponse,
         "fingerprint",
         strategy=strategy,
         resolution=resolution,
@@ -104,13 +107,19 @@ def tournament(
     strategies: Strategies,
     /,
     *,
+    classics: bool = False,
     edges: Sequence[Sequence[int]] | None = None,
     reactive_means: bool = True,
     matrices: bool = True,
     **conditions: Unpack[Averaging],
 ) -> Plan[TournamentResponse]:
     """An exact round robin, or the network of the index pairs in `edges`."""
-    options = {"edges": edges, "reactive_means": reactive_means, "matrices": matrices}
+    options = {
+        "classics": classics or None,
+        "edges": edges,
+        "reactive_means": reactive_means,
+        "matrices": matrices,
+    }
     return post(TournamentResponse, "tournament", strategies=strategies, **options, **conditions)
 
 
@@ -146,7 +155,7 @@ def estimate_batch(
 def strategies(
     file: bytes | str | Path, /, *, order: str | None = None, logits: bool = False
 ) -> Plan[StrategiesResponse]:
-    """Have the service read a strategy file, given as its bytes or its path."""
+    """Have the service read a strategy file, as its bytes, its path or a data frame."""
     return upload(StrategiesResponse, "strategies", file, order=order, logits=logits)
 
 
@@ -160,7 +169,7 @@ def matches(
     by: str | None = None,
     where: str | Iterable[str] | Mapping[str, object] | None = None,
 ) -> Plan[MatchesResponse]:
-    """Have the service read a log of played matches, given as its bytes or its path.
+    """Have the service read a log of played matches, as its bytes, its path or a data frame.
 
     The options are those of `reactive-means estimate`. `columns` may map roles to columns, and
     `where` columns to values.

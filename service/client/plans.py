@@ -5,6 +5,7 @@ It does no I/O, so the blocking and the asynchronous client share every one.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Generator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -16,8 +17,11 @@ from reactive_core.hosting import (
 )
 from service.client.errors import ServiceError
 from service.client.wire import as_json
+from service.schemas.answers import WithMetrics, set_name
+from service.schemas.strategies import name_of
 
 Answer = TypeVar("Answer")
+Measured = TypeVar("Measured", bound=WithMetrics)
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -48,6 +52,16 @@ def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
     return fetch(schema, Call(f"/v1/{route}", body.encode()))
 
 
+def about(strategy: object, plan: Plan[Measured]) -> Plan[Measured]:
+    """The same plan, with the strategy's name on its answer."""
+    answer = yield from plan
+    form = json.loads(as_json(strategy))
+    set_name(answer, name_of(form))
+    return answer
+
+
 def upload(schema: type[Model], route: str, file: bytes | str | Path, **query: Any) -> Plan[Model]:
+    if hasattr(file, "to_csv"):
+        file = file.to_csv().encode()
     content = file if isinstance(file, bytes) else Path(file).read_bytes()
     return fetch(schema, Call(f"/v1/{route}", content, query, "application/octet-stream"))

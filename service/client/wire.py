@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from enum import Enum
 from numbers import Real
 from typing import Any
@@ -33,6 +34,10 @@ def plain(value: Any) -> Any:
         }
     if isinstance(value, BaseModel):
         return {key: item for key, item in value if item is not None}
+    if (frame := hosting.as_frame(value)) and hosting.headed.is_header(frame.header):
+        with _as_input_error():
+            forms = hosting.forms_of(frame, [])
+        return forms[0] if getattr(value, "ndim", 2) == 1 and hasattr(value, "iloc") else forms
     if (labelled := hosting.by_label(value)) is not value:
         return labelled
     if hasattr(value, "__array__"):
@@ -56,9 +61,16 @@ def as_json(value: Any) -> str:
 
 
 def sendable_matches(matches: Iterable[Any], *path: str | int) -> list[dict[str, str]]:
+    with _as_input_error(*path):
+        return [match._asdict() for match in checked_matches(json.loads(as_json(matches)))]
+
+
+@contextmanager
+def _as_input_error(*path: str | int) -> Iterator[None]:
+    """What the core finds wrong before anything is sent, as the service would have refused it."""
     try:
         with within(*path):
-            return [match._asdict() for match in checked_matches(json.loads(as_json(matches)))]
+            yield
     except rc.InputError as error:
         mistakes = (Mistake(pointer=pointer(path), detail=text) for path, text in error.faults)
         raise InputError(str(error), None, tuple(mistakes)) from None

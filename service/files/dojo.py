@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from reactive_core.hosting import refuse, within
-from service.files import cells
+from reactive_core.hosting import cells, refuse, within
 from service.files.rows import Row
 
 _TEXT = re.compile(r"-?\d+:(?:[CD]:|\d+:\d+:)", re.IGNORECASE)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import reactive_core as rc
 from reactive_core import InputError, hosting
-from reactive_core.hosting import Faults, refuse, within
-from service.files import cells, dojo, headed
+from reactive_core.hosting import Faults, cells, headed, refuse, within
+from service.files import dojo
 from service.files.rows import HEADER, Row, Sheet
 from service.files.tables import (
     at,
@@ -54,7 +54,7 @@ def forms_of_sheet(sheet: Sheet, order: Order, notes: list[str]) -> Iterator[tup
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
         header, rows = table
-        read = headed.HeadedTable(header, rows, notes).read
+        read = partial(_headed, headed.HeadedTable(header, [row.cells for row in rows], notes))
     elif (
         rows and all(len(row.cells) == 1 for row in rows) and hosting.find_classic(rows[0].cells[0])
     ):
@@ -81,6 +81,10 @@ def _filled_rows(sheet: Sheet) -> list[Row]:
         if any("\n" in cell and cell.count(sheet.delimiter) > 1 for cell in row.cells):
             raise open_quote(row.number)
     return rows
+
+
+def _headed(table: headed.HeadedTable, row: Row) -> Any:
+    return table.read(row.cells, row.number)
 
 
 def _catalog_name(row: Row) -> str:

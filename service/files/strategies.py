@@ -11,9 +11,9 @@ from pydantic import TypeAdapter
 
 import reactive_core as rc
 from reactive_core import InputError, hosting
-from reactive_core.hosting import Fault, Faults, refuse
+from reactive_core.hosting import Fault, Faults, headed, refuse
 from service.encoding import Document
-from service.files import frames, headed, layouts
+from service.files import frames, layouts
 from service.files.layouts import Order
 from service.files.rows import Limits
 from service.files.source import Documents, open_file

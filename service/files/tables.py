@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from reactive_core import InputError
-from reactive_core.hosting import Faults, refuse
-from service.files import cells
+from reactive_core.hosting import Faults, cells, refuse
 from service.files.rows import Row
 
 _ROWS_OF_TITLES = 50
@@ -21,10 +20,6 @@ def at(faults: Faults, place: str) -> Iterator[None]:
     except InputError as error:
         for fault in error.faults:
             faults.add(f"{place}{', ' if fault.path else ': '}{fault}")
-
-
-def cell_of(row: Row, position: int) -> str:
-    return row.cells[position] if position < len(row.cells) else ""
 
 
 def count_numbers(row: list[str]) -> int:

@@ -11,8 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.hosting import refuse
-from service.files.cells import UNSAVED
+from reactive_core.hosting import cells, refuse
 from service.files.rows import ADVICE, Limits, Rate, Row, Sheet, rows_of, text_of
 
 _ROWS_TO_RATE = 60, 3000
@@ -105,11 +104,11 @@ def _with_unsaved_formulas(rows: list[Row], formulas: Any) -> list[Row]:
     """
     filled = {i for row in rows for i, cell in enumerate(row.cells) if cell}
 
-    def cells(row: Row, sources: Any) -> Iterator[str]:
+    def texts(row: Row, sources: Any) -> Iterator[str]:
         for i, source in enumerate(sources):
             text = row.cells[i] if i < len(row.cells) else ""
             unsaved = source.data_type == "f" and not text and (i in filled or not row.cells)
-            yield UNSAVED if unsaved else text.strip(_SAVED_EMPTY)
+            yield cells.UNSAVED if unsaved else text.strip(_SAVED_EMPTY)
 
     pairs = zip(rows, formulas.iter_rows(), strict=True)
-    return list(rows_of(((row.number, cells(row, sources)) for row, sources in pairs), Limits()))
+    return list(rows_of(((row.number, texts(row, sources)) for row, sources in pairs), Limits()))

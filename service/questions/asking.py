@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from typing import TypedDict, Unpack
 
 import reactive_core as rc
+from reactive_core.hosting import display
 from service.encoding import Document
 from service.schemas.base import Input, plain
 
@@ -23,9 +24,14 @@ class Running(TypedDict, total=False):
 
 
 def ask(
-    question: Callable[..., object], request: Input, *positional: str, **how: Unpack[Running]
+    question: Callable[..., display.Displayed],
+    request: Input,
+    *positional: str,
+    **how: Unpack[Running],
 ) -> Document:
     """The request's fields are the arguments, and the result's fields are the document."""
     fields = plain(request)
+    if fields.pop("classics", False):
+        fields["strategies"] = [*fields["strategies"], *rc.classics()]
     leading = [fields.pop(name) for name in positional]
-    return dict(vars(question(*leading, **fields, **how)))
+    return display.document_of(question(*leading, **fields, **how))

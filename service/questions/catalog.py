@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from reactive_core import hosting
-from reactive_core.hosting import CATALOG, GAMES, METRICS
+from reactive_core.hosting import CATALOG, GAMES, METRICS, display, views
 from service.encoding import Document
 from service.schemas.answers import (
+    Answer,
     Output,
 )
 from service.schemas.strategies import Strategy
@@ -31,11 +32,14 @@ class StrategyEntry(Output):
     strategy: Strategy = Field(description="Its numbers.")
 
 
-class CatalogResponse(Output):
+class CatalogResponse(Answer):
     metrics: list[MetricEntry] = Field(description="Every metric.")
     strategies: list[StrategyEntry] = Field(description="The strategies that have a name.")
     games: dict[str, list[float]] = Field(description="The payoffs [cc, cd, dc, dd] by name.")
     limits: dict[str, float] = Field(description="Each limit by the name that a 413 gives it.")
+
+    def _view(self) -> display.View:
+        return views.records(self._document(), "strategies")
 
 
 def answer(service_limits: dict[str, float]) -> Document:

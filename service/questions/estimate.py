@@ -14,6 +14,7 @@ from service.schemas.answers import (
     MetricLists,
     Metrics,
     Output,
+    WithMetrics,
 )
 from service.schemas.base import (
     Input,
@@ -58,7 +59,7 @@ class Count(Output):
     seen: int = Field(description="How often this history was followed by a move.")
 
 
-class EstimateResponse(Averaged):
+class EstimateResponse(WithMetrics, Averaged):
     strategy: Lookup = Field(
         description="The fitted table: the share of C seen after each history."
     )

@@ -9,11 +9,8 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import Fault, refuse
+from reactive_core.hosting import MEMORY_ONE, Fault, cells, display, headed, refuse, views
 from service.encoding import Document, dumps
-from service.files import cells
-from service.files.headed import ROUNDS_SEEN, WHOLE_STRATEGY
-from service.files.headings import MEMORY_ONE
 from service.questions.asking import Running
 from service.questions.estimate import (
     EXAMPLE_MATCH,
@@ -23,9 +20,7 @@ from service.questions.estimate import (
     History,
     document_of,
 )
-from service.schemas.answers import (
-    Output,
-)
+from service.schemas.answers import Answer
 from service.schemas.base import (
     Input,
     ListOf,
@@ -58,8 +53,11 @@ class Fit(EstimateResponse):
     name: str = Field(description="As in the request.")
 
 
-class EstimateBatchResponse(Output):
+class EstimateBatchResponse(Answer):
     fits: list[Fit] = Field(description="In input order.")
+
+    def _view(self) -> display.View:
+        return views.fits(self._document())
 
 
 def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:
@@ -80,7 +78,11 @@ def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:
             for at, text in error.faults
         ]
         raise rc.InputError(faults) from None
-    return {"fits": [{"name": name} | document_of(vars(fit)) for name, fit in fits.items()]}
+    return {
+        "fits": [
+            {"name": name} | document_of(display.document_of(fit)) for name, fit in fits.items()
+        ]
+    }
 
 
 def warnings(document: Document) -> Iterator[str]:
@@ -138,8 +140,8 @@ def flat(document: Document) -> Table:
             ):
                 fields[f"seen_{history}"] = count["seen"]
         else:
-            fields[WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
-        fields[ROUNDS_SEEN] = _rounds(fit)
+            fields[headed.WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
+        fields[headed.ROUNDS_SEEN] = _rounds(fit)
         for name, mean in fit["metrics"].items():
             low, high = fit["intervals"][name]
             fields |= {f"mean_{name}": mean, f"low_{name}": low, f"high_{name}": high}

@@ -7,6 +7,7 @@ from pydantic import Field
 import reactive_core as rc
 from service.encoding import Document
 from service.questions.asking import ask
+from service.questions.grid import GridResponse
 from service.schemas.base import (
     example,
 )
@@ -21,6 +22,10 @@ class FingerprintRequest(Conditions):
     model_config = example(strategy="win_stay_lose_shift", resolution=5, metrics=["score"])
     strategy: Strategy = Field(description="The strategy that meets each opponent on the grid.")
     resolution: Resolution = 101
+
+
+class FingerprintResponse(GridResponse):
+    """A grid whose points are the opponents of one strategy."""
 
 
 def answer(request: FingerprintRequest) -> Document:

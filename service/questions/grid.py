@@ -8,11 +8,13 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.hosting import display, views
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import (
     Averaged,
     MetricGrids,
+    WithMetrics,
 )
 from service.schemas.base import (
     example,
@@ -29,10 +31,13 @@ class GridRequest(Averaging):
     resolution: Resolution = 101
 
 
-class GridResponse(Averaged):
+class GridResponse(WithMetrics, Averaged):
     p_c: list[float] = Field(description="The p_c of each column.")
     p_d: list[float] = Field(description="The p_d of each row.")
     metrics: MetricGrids = Field(description="Entry [i][j] belongs to `p_c[j]` and `p_d[i]`.")
+
+    def _view(self) -> display.View:
+        return views.grid(self._document())
 
 
 def answer(request: GridRequest) -> Document:

@@ -46,6 +46,8 @@ def answer(query: HeatmapQuery) -> bytes:
     hosting.spend(hosting.DRAWING_COST)
     document = grid.answer(request)
 
-    from service import plots
+    from service import figures
 
-    return plots.render(partial(plots.heatmap, document, metric, plain(request)), picture_format)
+    return figures.render(
+        partial(figures.heatmap, document, metric, plain(request)), picture_format
+    )

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from pydantic import Field
 
+from reactive_core.hosting import display, views
 from service.encoding import Document
 from service.files import LogOptions, read_logs
 from service.files.rows import Limits
 from service.questions.estimate import History
 from service.questions.estimate_batch import PlayerLog
 from service.schemas.answers import (
-    Output,
+    Answer,
 )
 from service.schemas.base import (
     Input,
@@ -38,7 +39,7 @@ class MatchFileQuery(Input):
     )
 
 
-class MatchesResponse(Output):
+class MatchesResponse(Answer):
     matches: list[History] = Field(
         description="As `/v1/estimate` takes them. Empty if there are several `players`."
     )
@@ -46,6 +47,9 @@ class MatchesResponse(Output):
         [], description="Each player or group, as `/v1/estimate/batch` takes them."
     )
     warnings: list[str] = Field(description="What was passed over, or assumed.")
+
+    def _view(self) -> display.View:
+        return views.records(self._document(), "players")
 
 
 def answer(file: bytes, query: MatchFileQuery, limits: Limits) -> Document:

@@ -13,6 +13,7 @@ from service.questions.asking import ask
 from service.schemas.answers import (
     Averaged,
     Metrics,
+    WithMetrics,
 )
 from service.schemas.base import (
     example,
@@ -29,7 +30,7 @@ class MeansRequest(Averaging):
     strategy: Strategy = Field(description="The strategy to judge.")
 
 
-class MeansResponse(Averaged):
+class MeansResponse(WithMetrics, Averaged):
     metrics: Metrics = Field(description="The reactive means.")
 
 

@@ -1,4 +1,4 @@
-"""The reactive means of many strategies. Their tables need the document to have `names`."""
+"""The reactive means of many strategies."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from service.questions.asking import Running, ask
 from service.schemas.answers import (
     Averaged,
     MetricLists,
+    WithMetrics,
 )
 from service.schemas.base import (
     example,
@@ -20,7 +21,7 @@ from service.schemas.base import (
 from service.schemas.conditions import (
     Averaging,
 )
-from service.schemas.strategies import Strategies
+from service.schemas.strategies import Classics, Strategies
 from service.tables import Table, accuracy, label
 
 
@@ -29,10 +30,14 @@ class BatchRequest(Averaging):
         strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
     )
     strategies: Strategies = Field(description="The strategies to judge, of any kinds.")
+    classics: Classics = False
 
 
-class BatchResponse(Averaged):
+class BatchResponse(WithMetrics, Averaged):
     metrics: MetricLists = Field(description="The reactive means, in input order.")
+    names: list[str | None] | None = Field(
+        None, description="Of the strategies, in that order. Null if none has a name."
+    )
 
 
 def answer(request: BatchRequest, **how: Unpack[Running]) -> Document:

@@ -12,6 +12,7 @@ from service.questions.asking import ask
 from service.schemas.answers import (
     Computed,
     Metrics,
+    WithMetrics,
 )
 from service.schemas.base import (
     Natural,
@@ -31,7 +32,7 @@ class StationaryRequest(Conditions):
     trajectory: Natural | None = Field(None, description="Also return this many first rounds.")
 
 
-class StationaryResponse(Computed):
+class StationaryResponse(WithMetrics, Computed):
     distribution: list[float] = Field(
         description="The shares of CC, CD, DC and DD over the horizon."
     )

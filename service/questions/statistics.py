@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import METRICS
+from reactive_core.hosting import METRICS, display, views
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import (
@@ -45,6 +45,9 @@ class StatisticsResponse(Averaged):
     std: Metrics = Field(description="Its standard deviation over players.")
     covariance: list[Values] = Field(description="Between the reactive means, over players.")
     correlation: list[Values] = Field(description="The same, normalised. Null for a constant.")
+
+    def _view(self) -> display.View:
+        return views.statistics(self._document())
 
 
 def answer(request: StatisticsRequest) -> Document:

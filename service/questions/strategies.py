@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from pydantic import Field
 
+from reactive_core.hosting import display, views
 from service.encoding import Document
 from service.files import read_strategies
 from service.files.rows import Limits
 from service.schemas.answers import (
-    Output,
+    Answer,
 )
 from service.schemas.base import (
     Flag,
@@ -27,9 +28,12 @@ class StrategyFileQuery(Input):
     logits: Flag = Field(False, description="Whether those five numbers are logits.")
 
 
-class StrategiesResponse(Output):
+class StrategiesResponse(Answer):
     strategies: list[Strategy] = Field(description="In the order of the file.")
     warnings: list[str] = Field(description="What was passed over, or assumed.")
+
+    def _view(self) -> display.View:
+        return views.records(self._document(), "strategies")
 
 
 def answer(file: bytes, query: StrategyFileQuery, limits: Limits) -> Document:

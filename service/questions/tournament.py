@@ -8,6 +8,7 @@ from typing import Annotated, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.hosting import display, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import (
@@ -27,7 +28,7 @@ from service.schemas.base import (
 from service.schemas.conditions import (
     Averaging,
 )
-from service.schemas.strategies import Strategies
+from service.schemas.strategies import Classics, Strategies
 from service.tables import Table, label
 
 _RATINGS = "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
@@ -38,6 +39,7 @@ class TournamentRequest(Averaging):
         strategies=["tit_for_tat", "grim", "always_defect", [1, 0.9, 0.2]], rounds=200
     )
     strategies: Strategies = Field(description="The players, at least two.")
+    classics: Classics = False
     edges: ListOf[Annotated[list[Natural], *sized(2, "[i, j]")]] | None = Field(
         None, description="Only these pairs of indices, from 0, play. Default: a round robin."
     )
@@ -74,6 +76,9 @@ class TournamentResponse(Computed):
     error: Metrics = Field(
         description="The largest estimated error in the players' reactive means."
     )
+
+    def _view(self) -> display.View:
+        return views.tournament(self._document())
 
 
 def answer(request: TournamentRequest, **how: Unpack[Running]) -> Document:

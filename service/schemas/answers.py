@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from reactive_core.hosting import METRICS, Method
+from reactive_core.hosting import METRICS, Method, display, views
 
 _NUMBER_OR_NULL = core_schema.nullable_schema(core_schema.float_schema())
 
@@ -37,6 +38,29 @@ T = TypeVar("T")
 
 class Output(BaseModel):
     model_config = ConfigDict(defer_build=True, frozen=True)
+
+
+class Answer(display.Displayed, Output):
+    """A whole response. In Python it shows itself as the library's result does."""
+
+    def _document(self) -> dict[str, object]:
+        return {key: _plain(value) for key, value in self}
+
+    def _view(self) -> display.View:
+        return views.record(self._document())
+
+    def __str__(self) -> str:
+        return repr(self)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, BaseModel):
+        # A metric that was not asked for is left out, and so is what a strategy does not set.
+        keeps_nulls = isinstance(value, Output) and not isinstance(value, _ByMetric)
+        return {key: _plain(item) for key, item in value if keeps_nulls or item is not None}
+    if isinstance(value, list) and any(isinstance(item, BaseModel) for item in value):
+        return list(map(_plain, value))
+    return value
 
 
 def _metric(name: str) -> Any:
@@ -88,7 +112,7 @@ class MetricGrids(_ByMetric[list[Values]]):
     """A matrix for each metric asked for."""
 
 
-class Computed(Output):
+class Computed(Answer):
     game: Literal["prisoners_dilemma", "snowdrift", "other"] = Field(
         description="The class of the payoffs."
     )
@@ -103,7 +127,32 @@ class Averaged(Computed):
     )
 
 
-class HealthResponse(Output):
+class WithMetrics(Answer):
+    """An answer whose `metrics` can be read as `result["score"]`, as the library's can."""
+
+    _name: str | None = None
+
+    def __eq__(self, other: object) -> bool:
+        """The strategy's name is no part of it."""
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __getitem__(self, name: str) -> Any:
+        values = vars(self)["metrics"][name]
+        return np.array(values) if isinstance(values, list) else values
+
+    def __contains__(self, name: object) -> bool:
+        return name in vars(self)["metrics"].keys()  # noqa: SIM118
+
+    def _view(self) -> display.View:
+        return views.metrics({"name": self._name} | self._document())
+
+
+def set_name(answer: WithMetrics, name: str | None) -> None:
+    """Say which single strategy was asked about, which the service does not repeat."""
+    answer._name = name  # noqa: SLF001
+
+
+class HealthResponse(Answer):
     status: Literal["ok"] = Field(description="The service is alive.")
     version: str = Field(description="Of reactive-means.")
 

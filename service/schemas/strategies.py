@@ -20,6 +20,7 @@ from typing_extensions import TypeAliasType
 from reactive_core import InputError, hosting
 from reactive_core.hosting import STRATEGY_KINDS, Fault, Floats, not_a_triple, spans
 from service.schemas.base import (
+    Flag,
     Input,
     ListOf,
     Natural,
@@ -205,4 +206,12 @@ def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     return np.concatenate(arrays) if arrays else as_list(forms, validate)
 
 
+Classics = Annotated[Flag, Field(description="Whether to add the catalog's strategies at the end.")]
 Strategies = Annotated[list[Strategy], WrapValidator(_strategies)]
+
+
+def name_of(form: object) -> str | None:
+    """Of a strategy in its JSON form."""
+    if isinstance(form, str):
+        return hosting.classic(form).name
+    return form.get("name") if isinstance(form, dict) else None

@@ -123,7 +123,7 @@ def test_each_player_gets_the_fit_that_it_would_get_alone():
     with ThreadPoolExecutor(2) as pool:
         fits = rc.estimate_players(logs, executor=pool, progress=done.append, **options)
     for name, fit in fits.items():
-        assert vars(fit) == vars(rc.estimate(logs[name], **options))
+        assert vars(fit) == vars(rc.estimate(logs[name], **options)) | {"names": (name,)}
     assert ([fit.strategy.name for fit in fits.values()], done) == (["owl", "fox"], [0.5, 1])
     with pytest.raises(rc.InputError, match=r"players.fox\[0\]: moves has 2"):
         rc.estimate_players(logs | {"fox": [("CC", "C")]})

@@ -38,7 +38,7 @@ def at(server, text):
 @pytest.mark.filterwarnings("ignore:::axelrod")
 def test_python_examples(text, server):
     session = doctest.DocTestParser().get_doctest(at(server, text), {}, "docs", None, 0)
-    result = doctest.DocTestRunner().run(session)
+    result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session)
     assert (result.failed, result.attempted > 0) == (0, True)
 
 

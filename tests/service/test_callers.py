@@ -75,7 +75,7 @@ def test_what_r_writes(http, dialect):
             one_state,
             *(generators.written_as(k, 1, 1, 0) for k in generators.KINDS[1:]),
         ],
-        "edges": [[0, i] for i in range(1, 7)],
+        "edges": [[0, i] for i in range(1, 2 + len(generators.KINDS))],
         "payoffs": {"R": 3, "S": 0, "T": 4, "P": 1},
         "opponents": {"kind": "population", "strategies": ["grim"], "weights": [2]},
         "metrics": ["score"],

@@ -262,3 +262,8 @@ def test_logs_take_several_files_and_workers(tmp_path):
     assert run(*fit, "--workers", 2).stdout == run(*fit).stdout
     assert "given twice" in run(*fit, files[0]).stderr
     assert run(*fit, "--by", "size").stderr.startswith("error: --by: ")
+
+
+def test_means_can_stand_beside_the_classics():
+    rows = run("means", "1,0.9,0.2", "--classics", "-m", "score", "-f", "csv").stdout.splitlines()
+    assert (len(rows), rows[2].split(",")[0]) == (14, "tit_for_tat")

@@ -1,4 +1,5 @@
 import asyncio
+import json
 import math
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from fractions import Fraction
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import reactive_core as rc
@@ -77,9 +79,11 @@ def test_every_route_has_a_method_in_both_clients(client, server):
                 *(getattr(other, name)(*args) for name, args in calls.items())
             )
 
-    assert repr(asyncio.run(all_at_once())) == repr(
-        [getattr(client, name)(*args) for name, args in calls.items()]
-    )
+    def whole(answers):
+        return [answer if isinstance(answer, bytes) else answer.to_dict() for answer in answers]
+
+    blocking = (getattr(client, name)(*args) for name, args in calls.items())
+    assert whole(asyncio.run(all_at_once())) == whole(blocking)
 
 
 def test_answers_can_be_sent_back(client):
@@ -207,3 +211,40 @@ def test_importing_the_client_loads_no_server():
         "import sys, service.client; print({'fastapi', 'matplotlib', 'axelrod'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_results_read_and_show_as_the_librarys_do(client):
+    frame = pd.read_csv(servers.ROOT / "examples/strategies.csv")
+    for ours, theirs in (
+        (client.means("tft"), rc.reactive_means("tft")),
+        (client.means(frame.iloc[1]), rc.reactive_means(frame.iloc[1])),
+        (client.means_batch(frame), rc.reactive_means(frame)),
+        (client.stationary("tft", "tft"), rc.stationary("tft", "tft")),
+        (client.fingerprint("tft", 3), rc.fingerprint("tft", 3)),
+        (client.estimate([("CD", "DC")]), rc.estimate([("CD", "DC")])),
+    ):
+        assert_close(ours["score"] * 2, theirs["score"] * 2, 0)
+        pd.testing.assert_frame_equal(ours.to_frame(), theirs.to_frame())
+        # The library also notes the columns that a data frame lacks or does not use.
+        assert ours.to_dict() | {"warnings": 0} == theirs.to_dict() | {"warnings": 0}
+    pd.testing.assert_frame_equal(client.statistics().to_frame(), rc.statistics().to_frame())
+    for result in (
+        client.tournament(frame, classics=True),
+        client.strategies(frame),
+        client.matches(pd.DataFrame({"move": ["C"], "opponent_move": ["D"]})),
+        client.estimate_batch({"a": [("C", "D")]}, metrics=["score"]),
+        client.catalog(),
+        client.health(),
+    ):
+        assert len(result.to_frame()) > 0
+        assert len(repr(result)) < 1500
+        assert "<table>" in result._repr_html_()
+        json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_classics_come_after_the_callers_strategies(client, http):
+    names = [None, *(strategy.name for strategy in rc.classics())]
+    request = {"strategies": [[1, 0.9, 0.2]], "classics": True, "metrics": ["score"]}
+    assert http.post("/v1/means/batch", json=request).json()["names"] == names
+    assert client.means_batch([(1, 0.9, 0.2)], classics=True).names == names
+    assert [p.name for p in client.tournament([(1, 0.9, 0.2)], classics=True).players] == names

@@ -5,13 +5,16 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from typer.testing import CliRunner
 
 import reactive_core as rc
 from reactive_core.metrics import DEFAULT_METRICS
-from service import plots, questions
+from service import figures, questions
 from service.cli.app import app
+from service.client import Client
+from service.plotting import plot
 from service.questions.tournament import TournamentRequest
 
 
@@ -41,21 +44,23 @@ def test_p_c_runs_to_the_right_and_p_d_upward(http):
 def test_a_fingerprint_has_the_opponents_p_c_to_the_right():
     # Against a player who always cooperates, the opponent cooperates with its p_c.
     document = vars(rc.fingerprint("always_cooperate", 21))
-    png = plots.render(partial(plots.fingerprint, document, "opponent_cooperation", "x", {}), "png")
+    png = figures.render(
+        partial(figures.fingerprint, document, "opponent_cooperation", "x", {}), "png"
+    )
     top_left, top_right, bottom_left, _ = darkness(png)
     assert top_left == bottom_left < top_right - 0.2
 
 
 def drawn(draw):
-    figures = []
-    plots.render(lambda figure: (draw(figure), figures.append(figure)), "svg")
-    return figures[0]
+    made = []
+    figures.render(lambda figure: (draw(figure), made.append(figure)), "svg")
+    return made[0]
 
 
 def test_the_map_is_labelled_and_states_its_conditions():
     figure = drawn(
         partial(
-            plots.heatmap,
+            figures.heatmap,
             vars(rc.grid(3, noise=0.1, rounds=5)),
             "score",
             {"noise": 0.1, "rounds": 5},
@@ -75,7 +80,7 @@ def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
     request = TournamentRequest(
         strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
     )
-    axes = drawn(partial(plots.tournament, questions.tournament.answer(request), {})).axes[0]
+    axes = drawn(partial(figures.tournament, questions.tournament.answer(request), {})).axes[0]
     assert {text.get_text(): text.xy for text in axes.texts} == {
         r"$\frac{$ 龍": (1, 0),
         "always_defect": (0, 5),
@@ -120,3 +125,19 @@ def test_one_command_draws_all_17(tmp_path):
         assert CliRunner().invoke(app, arguments).exit_code == 0
     assert {file.stem for file in (tmp_path / "maps").iterdir()} == set(DEFAULT_METRICS)
     assert "(q) " in (tmp_path / "sheet.svg").read_text("utf-8")
+
+
+def test_results_of_the_library_and_the_client_draw_on_given_axes(server):
+    with Client(server.url) as client:
+        for source in rc, client:
+            titles = {
+                "Mean score": source.grid(3),
+                "score against each opponent": source.fingerprint("grim", 3),
+                "Correlation": source.statistics(metrics=["score", "p_c"]),
+                "Tournament of 2": source.tournament(["tft", "alld"]),
+            }
+            for axes, (title, result) in zip(Figure().subplots(1, 4), titles.items(), strict=True):
+                assert plot(result, axes) is axes
+                assert title in axes.get_title()
+    with pytest.raises(rc.InputError, match="did you mean 'score'"):
+        plot(rc.grid(3), metric="scroe")

@@ -8,8 +8,6 @@ import numpy as np
 
 from reactive_core.arrays import Ints
 from reactive_core.black_box import axelrod_bridge, matches, movers
-from reactive_core.black_box.agents import Agent
-from reactive_core.black_box.policies import BlackBox
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse, within
 from reactive_core.strategies.array import StrategyArray, is_single
@@ -37,15 +35,12 @@ class Entrants:
     def _exact(self, i: int, entry: object, conditions: Conditions) -> object:
         if not movers.is_black_box(entry):
             return entry
-        if isinstance(entry, BlackBox | Agent):
-            name = entry.name
-        else:
+        if axelrod_bridge.is_player(entry):
             with within(i):
                 if strategy := axelrod_bridge.exact_form(entry, conditions.game):
                     return strategy
-            name = str(entry)
         self.boxes[i] = entry
-        return {"name": name, "p_c": 0, "p_d": 0}
+        return {"name": movers.name_of(entry), "p_c": 0, "p_d": 0}
 
     def exact_edges(self, edges: Ints | None) -> Ints | None:
         """The edges between exact players, in their own numbering."""

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core import blocks, checks, work
+from reactive_core import blocks, checks, views, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
+from reactive_core.display import Displayed, View
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike, as_distribution
@@ -27,8 +28,8 @@ from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 
 
-@dataclass(frozen=True, kw_only=True)
-class Standing:
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Standing(Displayed):
     """One player's results. Self-play counts only in the eigen ratings, which may be NaN."""
 
     name: str | None
@@ -45,9 +46,12 @@ class Standing:
     score_error: float = 0.0
     """The standard error in `score` from sampled matches."""
 
+    def _view(self) -> View:
+        return views.record(vars(self))
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Tournament:
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Tournament(Displayed):
     """Matrices are row against column, with NaN where two players did not meet."""
 
     players: tuple[Standing, ...]
@@ -60,6 +64,9 @@ class Tournament:
     """By metric, the largest estimated error in the players' reactive means."""
     game: str
     warnings: tuple[str, ...]
+
+    def _view(self) -> View:
+        return views.tournament(vars(self))
 
 
 def tournament(

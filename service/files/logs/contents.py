@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
-from service.files import cells
+from reactive_core.hosting import cells
 from service.files.logs.table import Table
 
 _MOST_GAMES = 20

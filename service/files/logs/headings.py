@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from service.files import cells
+from reactive_core.hosting import cells
 from service.files.logs.options import Given
 
 

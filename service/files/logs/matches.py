@@ -8,8 +8,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from reactive_core import InputError
-from reactive_core.hosting import Faults
-from service.files import cells
+from reactive_core.hosting import Faults, cells
 from service.files.logs.moves import Moves
 from service.files.logs.roles import Roles
 from service.files.logs.table import PART, Table

@@ -12,9 +12,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from reactive_core import InputError
-from reactive_core.hosting import Faults, refuse
+from reactive_core.hosting import Faults, cells, refuse
 from service import decoding
-from service.files import cells
 from service.files.logs.roles import Roles
 from service.files.logs.table import Table
 from service.files.rows import Limits

@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reactive_core.hosting import refuse
-from service.files import cells
+from reactive_core.hosting import cells, refuse
 from service.files.logs.headings import counterpart, position_of
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, Seat

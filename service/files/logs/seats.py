@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from reactive_core.hosting import Faults, refuse
-from service.files import cells
+from reactive_core.hosting import Faults, cells, refuse
 from service.files.logs.matches import Run, overlap
 from service.files.logs.moves import Moves
 from service.files.logs.roles import Roles

@@ -8,8 +8,8 @@ from bisect import bisect
 from itertools import compress, islice, zip_longest
 
 from reactive_core import InputError
-from reactive_core.hosting import refuse
-from service.files import cells, tables
+from reactive_core.hosting import cells, refuse
+from service.files import tables
 from service.files.logs import headings
 from service.files.logs.options import Given
 from service.files.logs.table import PART, Table

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 
-from service.files import cells
+from reactive_core.hosting import cells
 
 PART = "(part)"
 """The heading of a column that we add where a file holds several lists of rounds: which one."""

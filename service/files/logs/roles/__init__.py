@@ -5,8 +5,7 @@ They are settled in turn: the moves, the players, the round, and last the match.
 
 from __future__ import annotations
 
-from reactive_core.hosting import refuse
-from service.files import cells
+from reactive_core.hosting import cells, refuse
 from service.files.logs.options import LogOptions
 from service.files.logs.roles.casting import Casting, Roles, present
 from service.files.logs.roles.matches import round_column, with_match

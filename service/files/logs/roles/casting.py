@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from reactive_core.hosting import refuse
-from service.files import cells
+from reactive_core.hosting import cells, refuse
 from service.files.logs import headings
 from service.files.logs.headings import OWN, Heading, Rank
 from service.files.logs.options import LogOptions

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from reactive_core.hosting import refuse
-from service.files import cells
+from reactive_core.hosting import cells, refuse
 from service.files.logs import contents
 from service.files.logs.headings import Heading, Rank
 from service.files.logs.roles.casting import Casting, Roles, best_of, present

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from reactive_core.hosting import refuse
-from service.files import cells
+from reactive_core.hosting import cells, refuse
 from service.files.logs import contents, headings
 from service.files.logs.headings import OPPONENT, OWN, Heading, Rank
 from service.files.logs.roles.casting import Casting, Roles, best_of

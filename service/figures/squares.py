@@ -15,7 +15,7 @@ from matplotlib.patheffects import withStroke
 from reactive_core import Reactive
 from reactive_core.hosting import CATALOG
 from service.encoding import Document
-from service.plots.canvas import caption, check_drawable, label, printable, symbol
+from service.figures.canvas import caption, check_drawable, label, printable, symbol
 
 _COLOURS = matplotlib.colormaps["Purples"].with_extremes(bad="#d9c9a3")
 _MARKED = (
@@ -35,7 +35,7 @@ def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> Non
     low, high = (float(defined.min()), float(defined.max())) if defined.size else (0.0, 1.0)
     check_drawable(low, high)
     # Variation within the numerical error is not drawn as if it were a pattern.
-    if high - low <= max(2 * document["error"][metric], 1e-12 * abs(high)):
+    if high - low <= max(2 * (document["error"][metric] or 0), 1e-12 * abs(high)):
         pad = 0.05 * max(abs(high), 1)
         low, high = low - pad, high + pad
     half = 0.5 / (len(values) - 1)
@@ -83,10 +83,13 @@ def _title(metric: str) -> str:
 
 def heatmap(document: Document, metric: str, request: dict[str, Any], figure: Figure) -> None:
     figure.set_size_inches(4.4, 4)
-    axes = figure.subplots()
+    draw_heatmap(figure.subplots(), document, metric)
+    caption(figure, request, document)
+
+
+def draw_heatmap(axes: Axes, document: Document, metric: str) -> None:
     _square(axes, document, metric)
     axes.set_title(f"Mean {_title(metric)}", pad=8)
-    caption(figure, request, document)
 
 
 def heatmaps(document: Document, request: dict[str, Any], figure: Figure) -> None:
@@ -106,9 +109,11 @@ def fingerprint(
     document: Document, metric: str, name: str, request: dict[str, Any], figure: Figure
 ) -> None:
     figure.set_size_inches(4.4, 4.15)
-    axes = figure.subplots()
-    _square(axes, document, metric, prime=r"^\prime")
-    axes.set_title(
-        f"{printable(name)}\n{label(metric)} against each opponent", pad=8, parse_math=False
-    )
+    draw_fingerprint(figure.subplots(), document, metric, name)
     caption(figure, request, document, averaged=False)
+
+
+def draw_fingerprint(axes: Axes, document: Document, metric: str, name: str | None) -> None:
+    _square(axes, document, metric, prime=r"^\prime")
+    whose = f"{printable(name)}\n" if name else ""
+    axes.set_title(f"{whose}{label(metric)} against each opponent", pad=8, parse_math=False)

@@ -7,8 +7,8 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from reactive_core.hosting import refuse
-from service.files import cells
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 
 REACTIVE: tuple[str, ...] = "p_c", "p_d"
 MEMORY_ONE: tuple[str, ...] = "p_cc", "p_cd", "p_dc", "p_dd"
@@ -74,9 +74,12 @@ def _heading(cell: str) -> Heading | None:
     return Heading(_HISTORIES[history], Clarity.CONDITIONAL) if history in _HISTORIES else None
 
 
+def column_of(cell: str) -> str | None:
+    return found.column if (found := _heading(cell[:100])) else None
+
+
 def is_header(row: list[str]) -> bool:
-    found = {heading.column for cell in row[:1000] if (heading := _heading(cell[:100]))}
-    return len(found - {"name"}) >= 2
+    return len(set(map(column_of, row[:1000])) - {"name", None}) >= 2
 
 
 class Columns(NamedTuple):

@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from reactive_core import hosting
-from reactive_core.hosting import refuse
+from reactive_core import checks
+from reactive_core.errors import refuse
 
 _NUMBER = r"[+-]?(?:\d{1,30}(?:[.,]\d{0,400})?|[.,]\d{1,400})(?:[eE][+-]?\d{1,3})?"
 _FORMS = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?\s*(%?)", re.ASCII)
@@ -28,6 +28,11 @@ _ERROR = re.compile(
     r"|NOME?|NOMBRE|NAAM|N[UÚ]M|ZAHL|GETAL|SPILL|CALC|FIELD|BLOCKED|UNKNOWN|ERROR)[!?]"
     r"|N/[ABD]|NV|NA|GETTING_DATA)"
 )
+
+
+def at(row: list[str], position: int) -> str:
+    """A row may lack the empty cells at its end."""
+    return row[position] if position < len(row) else ""
 
 
 def is_error(cell: str) -> bool:
@@ -94,7 +99,7 @@ def probability(cell: str, percent: bool = False) -> float:
 
 
 def whole(cell: str) -> int:
-    return hosting.whole(required_number(cell))
+    return checks.whole(required_number(cell))
 
 
 def label(cell: str) -> str:

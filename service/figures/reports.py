@@ -13,17 +13,21 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from service.encoding import Document
-from service.plots.canvas import caption, check_drawable, printable, symbol
+from service.figures.canvas import caption, check_drawable, printable, symbol
 
 _MOST_LABELS = 30
 _DIRECTIONS = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
 
 
 def correlation(document: Document, request: dict[str, Any], figure: Figure) -> None:
-    names, values = document["metrics"], np.asarray(document["correlation"])
-    side = max(3.6, 0.36 * len(names) + 0.9)
+    side = max(3.6, 0.36 * len(document["metrics"]) + 0.9)
     figure.set_size_inches(side + 0.7, side + 0.3)
-    axes = figure.subplots()
+    draw_correlation(figure.subplots(), document)
+    caption(figure, request, document)
+
+
+def draw_correlation(axes: Axes, document: Document) -> None:
+    names, values = document["metrics"], np.asarray(document["correlation"], dtype=float)
     image = axes.imshow(
         values, matplotlib.colormaps["PuOr"].with_extremes(bad="0.85"), vmin=-1, vmax=1
     )
@@ -41,16 +45,20 @@ def correlation(document: Document, request: dict[str, Any], figure: Figure) -> 
             fontsize=6.5,
             color="white" if abs(value) > 0.6 else "black",
         )
-    figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
     axes.set_title("Correlation of the reactive means over players", pad=8)
-    caption(figure, request, document)
 
 
 def tournament(document: Document, request: dict[str, Any], figure: Figure) -> None:
+    figure.set_size_inches(6, 4.4)
+    FigureCanvasAgg(figure)  # The labels are placed by their size as drawn.
+    caption(figure, request, document, averaged=False)
+    draw_tournament(figure.subplots(), document)
+
+
+def draw_tournament(axes: Axes, document: Document) -> None:
     players = document["players"]
     check_drawable(*(player["score"] for player in players))
-    figure.set_size_inches(6, 4.4)
-    axes = figure.subplots()
     points = [(player["cooperation_rating"], player["score"]) for player in players]
     axes.plot(
         *zip(*points, strict=True),
@@ -65,7 +73,6 @@ def tournament(document: Document, request: dict[str, Any], figure: Figure) -> N
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.92", lw=0.5)
     axes.set_title(f"Tournament of {len(players):,} strategies")
-    caption(figure, request, document, averaged=False)
 
     names = defaultdict(list)
     for i in sorted(range(len(players)), key=lambda i: players[i]["rank"])[:_MOST_LABELS]:
@@ -80,7 +87,6 @@ def _place_labels(axes: Axes, labels: dict[Any, str]) -> None:
     """Put each label in the nearest free spot, best player first. One without room is left out."""
     figure = axes.get_figure(root=True)
     assert figure
-    FigureCanvasAgg(figure)
     figure.draw_without_rendering()
     taken = [Bbox([xy - 3, xy + 3]) for xy in axes.transData.transform(list(labels))]
     for point, text in labels.items():

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 from typing import Any
 
-from reactive_core import InputError
-from reactive_core.hosting import Faults, refuse
-from service.decoding import json_of
-from service.files import cells, headings
-from service.files.headings import MEMORY_ONE
-from service.files.rows import Row
-from service.files.tables import cell_of
+from reactive_core import checks
+from reactive_core.errors import Faults, InputError, refuse
+from reactive_core.tables import cells, headings
+from reactive_core.tables.headings import MEMORY_ONE
 
 WHOLE_STRATEGY = "strategy_json"
 """The heading of a column whose cells are strategies of any kind, as JSON."""
@@ -39,15 +37,24 @@ def form_of(name: str, chances: Sequence[float]) -> Any:
     return {"kind": "reactive", **label, "p0": p0, "p_c": p_c, "p_d": p_d} if name else chances
 
 
+def _json(cell: str) -> object:
+    try:
+        form = json.loads(cell)
+        json.dumps(form, ensure_ascii=False).encode()  # Half of a surrogate pair is no text.
+    except (ValueError, RecursionError):
+        raise refuse(f"{checks.shown(cell)} is not valid JSON", WHOLE_STRATEGY) from None
+    return form
+
+
 class HeadedTable:
     """Reads rows, and adds to `notes` what it passes over or assumes."""
 
-    def __init__(self, header: list[str], rows: list[Row], notes: list[str]) -> None:
+    def __init__(self, header: list[str], rows: Sequence[list[str]], notes: list[str]) -> None:
         self._header, self._notes = header, notes
         self._keys = keys = [cells.key(cell) for cell in header]
         self._position, self._kinds = headings.columns_of(header)
         # An index column of words, as pandas and R write one, holds names too.
-        worded = keys[0] in _INDEX and any(cells.number(row.cells[0]) is None for row in rows)
+        worded = keys[0] in _INDEX and any(cells.number(row[0]) is None for row in rows)
         for i in [keys.index(key) for key in _OTHER_NAMES if key in keys] + [0] * worded:
             self._position.setdefault("name", i)
         if not self._kinds:
@@ -77,17 +84,18 @@ class HeadedTable:
         if parts:
             self._notes.append("; ".join(parts))
 
-    def _cell(self, row: Row, column: str) -> str:
-        return cell_of(row, self._position[column]) if column in self._position else ""
+    def _cell(self, row: list[str], column: str) -> str:
+        return cells.at(row, self._position[column]) if column in self._position else ""
 
-    def read(self, row: Row) -> Any:
+    def read(self, row: list[str], number: int) -> Any:
+        """The row's strategy in its JSON form. A note calls an unnamed one by its `number`."""
         name = self._name(row)
         if not self._kinds:
-            form = json_of(self._cell(row, WHOLE_STRATEGY).encode() or b"null")
+            form = _json(self._cell(row, WHOLE_STRATEGY))
             return form | {"name": name} if isinstance(form, dict) and name else form
-        never = [c for c, i in self._shares.items() if cells.number(cell_of(row, i)) == 0]
+        never = [c for c, i in self._shares.items() if cells.number(cells.at(row, i)) == 0]
         chances, faults = [], Faults()
-        for column in "p0", *self._kind(row):
+        for column in "p0", *self._kind(row, name):
             try:
                 chances.append(0.5 if column in never else self._chance(row, column))
             except InputError as error:
@@ -95,30 +103,30 @@ class HeadedTable:
         faults.check()
         if never:
             outcomes = ", ".join(column[2:].upper() for column in sorted(never))
-            who = repr(name[:60]) if name else f"row {row.number}"
+            who = repr(name[:60]) if name else f"row {number}"
             self._notes.append(
                 f"{who} never reached {outcomes}, so its chance there was set to 1/2"
             )
         return form_of(name, chances)
 
-    def _name(self, row: Row) -> str:
+    def _name(self, row: list[str]) -> str:
         name = self._cell(row, "name")
         # Our own table of fits guards a name from spreadsheets with an apostrophe.
         if ROUNDS_SEEN in self._header:
             return _ESCAPED.sub("", name)
         return "" if name in ("NA", cells.UNSAVED) else name
 
-    def _chance(self, row: Row, column: str) -> float:
+    def _chance(self, row: list[str], column: str) -> float:
         if column not in self._position:
             return 1.0
         percent = "%" in self._header[self._position[column]]
         return cells.probability(self._cell(row, column), percent)
 
-    def _kind(self, row: Row) -> tuple[str, ...]:
+    def _kind(self, row: list[str], name: str) -> tuple[str, ...]:
         """The columns that hold this row's chances."""
         filled = [k for k in self._kinds if any(self._cell(row, c) not in _FILLER for c in k)]
         if not filled and not any(self._cell(row, c) for k in self._kinds for c in k):
-            raise refuse(f"{row.cells[0][:40]!r} has no probabilities beside it")
+            raise refuse(f"{(name or row[0])[:40]!r} has no probabilities beside it")
         if len(filled) < 2:
             return (filled or list(self._kinds))[0]
         if set(self._kinds.values()) <= headings.OUR_OWN:

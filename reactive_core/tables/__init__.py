@@ -1,0 +1,1 @@
+"""Tables of strategies, by one definition of their columns, for files and data frames alike."""

@@ -1,0 +1,79 @@
+"""Each kind of result as one table, from its fields. The client's results have the same ones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from reactive_core.display import Column, View
+
+Fields: TypeAlias = Mapping[str, Any]
+
+
+def _by_name(names: Sequence[str | None] | None, rows: int) -> dict[str, Column]:
+    """A strategy without a name goes by its index."""
+    if not names or not any(names) or len(names) != rows:
+        return {}
+    return {"name": [i if name is None else name for i, name in enumerate(names)]}
+
+
+def _flat(fields: Fields) -> dict[str, object]:
+    """A record's single values, and the reactive means within it."""
+    means = {f"mean_{k}": v for k, v in (fields.get("reactive_means") or {}).items()}
+    return {
+        k: v for k, v in fields.items() if k not in ("name", "reactive_means", "warnings")
+    } | means
+
+
+def _of_records(records: Sequence[Fields]) -> View:
+    rows = list(map(_flat, records))
+    keys = dict.fromkeys(key for row in rows for key in row)
+    columns: dict[str, Column] = {key: [row.get(key) for row in rows] for key in keys}
+    return View(_by_name([record.get("name") for record in records], len(rows)), columns)
+
+
+def record(fields: Fields) -> View:
+    return _of_records([fields])
+
+
+def records(fields: Fields, key: str) -> View:
+    return _of_records([r if isinstance(r, Mapping) else {"strategy": r} for r in fields[key]])
+
+
+def _with_intervals(fields: Fields) -> dict[str, Any]:
+    intervals = fields.get("intervals", {}).items()
+    ends = {f"{end}_{k}": v[i] for k, v in intervals for i, end in enumerate(("low", "high"))}
+    return dict(fields["metrics"]) | ends
+
+
+def metrics(fields: Fields) -> View:
+    """A row for each strategy, and a column for each metric."""
+    columns: dict[str, Column] = {k: np.atleast_1d(v) for k, v in _with_intervals(fields).items()}
+    names = fields.get("names") or [fields.get("name")]
+    return View(_by_name(names, View({}, columns).rows), columns)
+
+
+def fits(fields: Fields) -> View:
+    return _of_records([{"name": fit["name"]} | _with_intervals(fit) for fit in fields["fits"]])
+
+
+def grid(fields: Fields) -> View:
+    """The axes are `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too."""
+    p_c, p_d = np.meshgrid(fields["p_c"], fields["p_d"])
+    columns: dict[str, Column] = {k: np.ravel(v) for k, v in fields["metrics"].items()}
+    return View({"grid_p_c": p_c.ravel(), "grid_p_d": p_d.ravel()}, columns)
+
+
+def statistics(fields: Fields) -> View:
+    names = fields["metrics"]
+    columns: dict[str, Column] = {k: [fields[k][name] for name in names] for k in ("mean", "std")}
+    for matrix in "covariance", "correlation":
+        columns |= zip((f"{matrix}_{n}" for n in names), np.transpose(fields[matrix]), strict=True)
+    return View({"metric": names}, columns)
+
+
+def tournament(fields: Fields) -> View:
+    """The players in input order."""
+    return _of_records([p if isinstance(p, Mapping) else vars(p) for p in fields["players"]])

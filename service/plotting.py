@@ -1,0 +1,43 @@
+"""Draw a result of the library or of the client on a user's own axes."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+
+from reactive_core.hosting import display, refuse, suggestion
+from service.figures import reports, squares
+
+__all__ = ["plot"]
+
+
+def plot(result: display.Displayed, ax: Axes | None = None, *, metric: str | None = None) -> Axes:
+    """Draw a grid, a fingerprint, statistics or a tournament, and return the axes.
+
+    Without `ax` it makes a new pyplot figure. A grid or a fingerprint shows one `metric`: by
+    default its score, or else its first. A result does not hold its conditions, so there is no
+    caption that states them.
+    """
+    kind = type(result).__name__.removesuffix("Response")
+    if kind not in ("Grid", "Fingerprint", "Statistics", "Tournament"):
+        raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
+    document = result.to_dict()
+    if kind in ("Grid", "Fingerprint"):
+        metrics = document["metrics"]
+        metric = metric or ("score" if "score" in metrics else next(iter(metrics)))
+        if metric not in metrics:
+            raise refuse(f"the result has no {metric!r}; {suggestion(metric, metrics)}", "metric")
+    elif metric:
+        raise refuse("applies only to a grid or a fingerprint", "metric")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(layout="constrained").subplots()
+    if metric and kind == "Grid":
+        squares.draw_heatmap(ax, document, metric)
+    elif metric:
+        squares.draw_fingerprint(ax, document, metric, getattr(result, "names", [None])[0])
+    elif kind == "Statistics":
+        reports.draw_correlation(ax, document)
+    else:
+        reports.draw_tournament(ax, document)
+    return ax
