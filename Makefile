@@ -31,7 +31,7 @@ generate: .venv/.test
 pin:
 	$(PYTHON) -m venv --clear build/pin
 	build/pin/bin/pip install --quiet '.[test,ci,bench]' 'axelrod==4.13.1'
-	build/pin/bin/pip freeze --exclude reactive-means > constraints.txt
+	build/pin/bin/pip freeze --exclude reactive-means --exclude torch > constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
