@@ -7,8 +7,10 @@ from reactive_core.black_box.tabulating import from_policy
 from reactive_core.black_box.unfolding import from_agent
 from reactive_core.errors import AccuracyWarning, InputError, TooLargeError
 from reactive_core.opponents import AllMemoryOne, AllMemoryTwo, Beta, Gaussian, Population, Uniform
+from reactive_core.questions.audit import Audit, audit
 from reactive_core.questions.custom import CustomMean, custom_mean
 from reactive_core.questions.estimate import Estimate, estimate, estimate_players
+from reactive_core.questions.evolution import Evolution, evolution
 from reactive_core.questions.grids import Grid, fingerprint, grid
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
@@ -33,11 +35,13 @@ __all__ = [
     "Agent",
     "AllMemoryOne",
     "AllMemoryTwo",
+    "Audit",
     "Automaton",
     "Beta",
     "BlackBox",
     "CustomMean",
     "Estimate",
+    "Evolution",
     "Gaussian",
     "Grid",
     "InputError",
@@ -57,10 +61,12 @@ __all__ = [
     "Tournament",
     "Uniform",
     "as_strategy",
+    "audit",
     "classics",
     "custom_mean",
     "estimate",
     "estimate_players",
+    "evolution",
     "fingerprint",
     "from_agent",
     "from_axelrod",

@@ -111,6 +111,49 @@ def least_for_pair(states: int, rounds: int | None) -> float:
     return 30 * states + min(3 * states * rounds, doubling(states, rounds).operations / 2)
 
 
+# Best replies, for all directions of one call.
+
+
+def decision_process(arcs: int) -> float:
+    return 1e6 + 300 * arcs
+
+
+def induction(steps: int, directions: int, rounds: int) -> float:
+    """`steps` counts the ways from a state, by an action, to a next state."""
+    return rounds * (2e4 + 6 * steps * directions)
+
+
+def factored_policies(policies: int, states: int, steps: int) -> float:
+    """`steps` counts those of all the policies together. The last term is the factors' fill."""
+    branching = steps / (policies * states)
+    return 1e6 + 500 * steps + policies * min(branching - 1, 3) * states**3 / 60
+
+
+def eliminated_policy(states: int) -> float:
+    return 1.5e5 * states + states**3
+
+
+def least_for_audit(states: int, rounds: int | None) -> float:
+    return (
+        induction(2 * states, 8, rounds) if rounds else 3 * factored_policies(8, states, 8 * states)
+    )
+
+
+# Evolution.
+
+
+def fixation_by_products(pairs: int, population: int) -> float:
+    return pairs * (100.0 + population / 2)
+
+
+def fixation_by_logarithms(pairs: int, population: int) -> float:
+    return pairs * (100.0 + 15 * population)
+
+
+def elimination_by_logarithms(states: int) -> float:
+    return 5.0 * states**3
+
+
 # Whole stages.
 
 

@@ -123,7 +123,7 @@ def _cell(value: object) -> str:
 def _corner(view: View, rows: int, columns: int) -> list[list[str]]:
     """The header and the first rows and columns, as text, with dots for the rest."""
     shown = view.labels | dict(list(view.columns.items())[:columns])
-    cells = [list(shown)]
+    cells = [list(map(_cell, shown))]
     cells += [[_cell(v[i]) for v in shown.values()] for i in range(min(rows, view.rows))]
     cells += [["…"] * len(shown)] * (view.rows > rows)
     return [row + ["…"] * (len(view.columns) > columns) for row in cells]

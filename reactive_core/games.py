@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import refuse
@@ -50,6 +52,10 @@ class Game(NamedTuple):
         """The same game shifted and scaled to payoffs from 0 to 1, or all 0 if they are equal."""
         low, half_range = min(self), self.half_range or 1.0
         return Game(*((payoff / 2 - low / 2) / half_range for payoff in self))
+
+    def unstandardized(self, scores: Floats | float) -> Floats:
+        """Scores in the standardized game, as scores in this one."""
+        return np.asarray(2 * (min(self) / 2 + self.half_range * scores))
 
     @property
     def mirrored(self) -> Game:

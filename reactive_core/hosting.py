@@ -24,6 +24,8 @@ from reactive_core.metrics import METRICS
 from reactive_core.numerics.sampling import MAX_SAMPLES
 from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents.forms import DistributionLike, spelt_out
+from reactive_core.questions.audit import audit_each
+from reactive_core.questions.evolution import MAX_POPULATION
 from reactive_core.questions.grids import MAX_RESOLUTION
 from reactive_core.questions.pairs import MAX_TRAJECTORY
 from reactive_core.results import Method
@@ -50,7 +52,7 @@ __all__ = [  # noqa: RUF022
     "as_game", "by_label", "check_strategies", "checked_matches", "probabilities", "spelt_out",
     "as_array", "whole",
     # Work and limits.
-    "Budget", "DRAWING_COST", "LIMITS", "spans", "spend",
+    "audit_each", "Budget", "DRAWING_COST", "LIMITS", "spans", "spend",
     # The tables.
     "CATALOG", "DISTRIBUTION_KINDS", "GAMES", "METRICS", "STRATEGY_KINDS", "classic",
     "find_classic",
@@ -68,6 +70,7 @@ LIMITS = {
     "max_resolution": MAX_RESOLUTION,
     "max_trajectory": MAX_TRAJECTORY,
     "max_samples": MAX_SAMPLES,
+    "max_population": MAX_POPULATION,
     "max_depth": MAX_DEPTH,
     "max_states": MAX_STATES,
     "max_joint_states": MAX_JOINT_STATES,

@@ -11,6 +11,14 @@ from reactive_core.display import Column, View
 
 Fields: TypeAlias = Mapping[str, Any]
 
+AUDIT_FIGURES = (
+    "self_score",
+    "best_response_score",
+    "exploitability",
+    "guaranteed_score",
+    "worst_deficit",
+)
+
 
 def _by_name(names: Sequence[str | None] | None, rows: int) -> dict[str, Column]:
     """A strategy without a name goes by its index."""
@@ -77,3 +85,20 @@ def statistics(fields: Fields) -> View:
 def tournament(fields: Fields) -> View:
     """The players in input order."""
     return _of_records([p if isinstance(p, Mapping) else vars(p) for p in fields["players"]])
+
+
+def audit(fields: Fields) -> View:
+    """One row of its figures and verdicts."""
+    shown = "name", *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
+    return record({key: fields.get(key) for key in shown})
+
+
+def evolution(fields: Fields) -> View:
+    """A row for each resident: its abundance, and the chance of each mutant against it."""
+    abundance = fields["abundance"]
+    labels = _by_name(fields["names"], len(abundance))
+    columns: dict[str, Column] = {"abundance": abundance}
+    for i, chances in enumerate(np.transpose(fields["fixation"])):
+        key = f"fixation_of_{labels['name'][i] if labels else i}"
+        columns[f"{key} ({i})" if key in columns else key] = chances
+    return View(labels, columns)

@@ -1,4 +1,4 @@
-"""Non-negative numbers with an unbounded exponent, for the chains whose weights leave the doubles.
+"""Numbers with an unbounded exponent, for the chains whose weights leave the doubles.
 
 A machine that counts to 100 changes its mood with a chance like p^100. Elimination must tell that
 from zero, and from other such chances. So the solvers are written against the few operations
@@ -99,6 +99,14 @@ def zeros(like: Numbers, *shape: int) -> Numbers:
 
 def is_zero(values: Floats | Wide) -> Bools:
     return np.asarray((values.mantissa if isinstance(values, Wide) else values) == 0)
+
+
+def log_size(values: Floats | Wide) -> Floats:
+    """The natural logarithm of the absolute value, which is -inf for 0."""
+    with np.errstate(divide="ignore"):
+        if isinstance(values, Wide):
+            return np.asarray(np.log(abs(values.mantissa)) + math.log(2) * values.exponent)
+        return np.log(abs(values))
 
 
 def as_floats(values: Floats | Wide) -> Floats:

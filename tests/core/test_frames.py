@@ -81,6 +81,8 @@ RESULTS = {
     "statistics": (rc.statistics, 17),
     "tournament": (lambda: rc.tournament([NAMED, *rc.classics()]), 13),
     "standing": (lambda: rc.tournament([NAMED, "alld"]).players[0], 1),
+    "audit": (lambda: rc.audit(NAMED, rounds=200), 1),
+    "evolution": (lambda: rc.evolution([NAMED, *rc.classics()]), 13),
     "estimate": (lambda: rc.estimate([("CD", "DC")]), 1),
     "sampled": (lambda: rc.sample_means(lambda *_: 1, rounds=2, samples=32), 1),
     "custom": (lambda: rc.custom_mean(lambda pair: pair["score"], "tft", batched=True), 1),

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from reactive_core.arrays import Ints
-from reactive_core.black_box import axelrod_bridge, matches, movers
+from reactive_core.black_box import axelrod_bridge, movers
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse, within
 from reactive_core.strategies.array import StrategyArray, is_single
@@ -28,8 +28,6 @@ class Entrants:
         self.count = len(self.everyone)
         if self.count < 2:
             raise refuse("needs at least two players: one alone has no opponent", "strategies")
-        if self.boxes:
-            matches.round_weights(conditions)
         self.exact = np.setdiff1d(np.arange(self.count), list(self.boxes))
 
     def _exact(self, i: int, entry: object, conditions: Conditions) -> object:

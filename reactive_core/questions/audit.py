@@ -1,0 +1,204 @@
+"""What every possible opponent can do to one strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from reactive_core import blocks, costs, views
+from reactive_core.arrays import Floats
+from reactive_core.conditions import Conditions
+from reactive_core.display import Displayed, View
+from reactive_core.engine.pairs import play_pairs
+from reactive_core.engine.search import ONLY
+from reactive_core.errors import TooLargeError, within
+from reactive_core.games import TIE, Payoffs
+from reactive_core.metrics import SHARES
+from reactive_core.replies import region, witness
+from reactive_core.replies.iteration import PolicyIteration
+from reactive_core.replies.process import Process, Replies
+from reactive_core.replies.region import Line
+from reactive_core.replies.rounds import best_replies
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.automata import Automaton
+from reactive_core.strategies.base import Strategy, compiled, warnings_of
+from reactive_core.strategies.forms import StrategyLike, as_strategy
+from reactive_core.strategies.machines import MAX_STATES
+from reactive_core.strategies.moore import MooreMachine
+
+# The opponent's best score, the strategy's worst and its worst deficit, and then five more.
+_DIRECTIONS = np.array(
+    [[0, 1], [-1, 0], [-1, 1], [0, -1], [1, 0], [1, -1], [1, 1], [-1, -1]], float
+)
+_HIDDEN_STATE = (
+    "the history does not reveal this strategy's state, so the figures are bounds, from an "
+    "opponent who sees that state, and there is no best_response"
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Audit(Displayed):
+    """A verdict is None where it cannot be settled, and a figure is then NaN."""
+
+    self_score: float
+    """Its score against a copy of itself."""
+    best_response_score: float
+    """The most that any opponent can score."""
+    best_response: Automaton | None
+    """An opponent who does."""
+    score_against_best_response: float
+    exploitability: float
+    """`best_response_score - self_score`"""
+    guaranteed_score: float
+    """The least to which any opponent can hold it."""
+    worst_deficit: float
+    """The most by which any opponent can outscore it."""
+    nash: bool | None
+    """Whether no opponent does better against it than its own copy does."""
+    rival: bool | None
+    """Whether no opponent outscores it."""
+    partner: bool | None
+    """Whether it is Nash, and against itself every round is CC. None under noise."""
+    region: Floats
+    """(corner, 2): the score and the opponent's score, counterclockwise from the least."""
+    zero_determinant: Line | None
+    """The `slope` and `baseline` of the region, if that is a segment."""
+    exact: bool
+    """False if the history does not reveal its state. The figures are then bounds."""
+    payoffs: tuple[float, ...]
+    """CC, CD, DC and DD."""
+    game: str
+    warnings: tuple[str, ...]
+    name: str | None = None
+
+    def _document(self) -> dict[str, object]:
+        return {key: value for key, value in vars(self).items() if key != "name"}
+
+    def _view(self) -> View:
+        return views.audit(vars(self))
+
+
+def audit(
+    strategy: StrategyLike,
+    /,
+    *,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+) -> Audit:
+    """Whether a strategy can be exploited, and by how much, by an opponent of any kind.
+
+    The opponent knows the strategy, sees the history, and suffers the same noise. See
+    `reactive_means` for the conditions.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    with within("strategy"):
+        checked = as_strategy(strategy)
+    return _audit(checked, conditions)
+
+
+def audit_each(
+    strategies: Sequence[StrategyLike],
+    /,
+    *,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    executor: Executor | None = None,
+    progress: blocks.Progress | None = None,
+) -> list[Audit]:
+    """`audit` for each of these, on `executor` if there is one."""
+    conditions, tasks = Conditions.of(payoffs, noise, rounds, discount), []
+    for i, form in enumerate(strategies):
+        with within("strategies", i):
+            strategy = as_strategy(form)
+        cost = costs.least_for_audit(compiled(strategy).wiring.states, conditions.rounds)
+        tasks.append(blocks.Block(cost, i, (strategy, conditions)))
+    total = sum(task.cost for task in tasks)
+    return [result for _, result in blocks.run(_audit, tasks, total, executor, progress)]
+
+
+def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
+    game, process = conditions.game, Process.of(compiled(strategy), conditions)
+    solve: Callable[[Floats], Replies]
+    if rounds := 1 if conditions.only_first_round else conditions.rounds:
+        solve = partial(best_replies, process, rounds)
+    else:
+        solve = PolicyIteration(process, conditions.discount).best_replies
+    points, defects = solve(_DIRECTIONS)
+    corners = region.corners(points, lambda directions: solve(directions).points)
+    exact = process.reveals_state or rounds == 1
+    reply = witness.automaton_of(process, defects) if exact else None
+
+    notes = [*game.warnings, *(f"strategy: {note}" for note in warnings_of(strategy))]
+    if not exact:
+        notes.append(_HIDDEN_STATE)
+    elif not reply:
+        notes.append(f"best_response is left out: it needs more than max_states, {MAX_STATES}")
+    try:
+        self_score = _self_score(process.machine, conditions)
+    except TooLargeError as error:
+        self_score = np.nan
+        notes.append(
+            f"its match against itself is past the limit {error.limit}, so self_score, "
+            "exploitability, nash and partner are left undefined"
+        )
+    # A copy of it is one of the opponents, and ties with it. So neither figure is below 0.
+    exploitability = float(np.maximum(points[0, 1] - self_score, 0))
+    deficit = max(float(points[2, 1] - points[2, 0]), 0)
+    nash = None if np.isnan(self_score) else _at_most_zero(exploitability, exact)
+    partner = None
+    if not conditions.noise and not np.isnan(self_score):
+        partner = _always_cooperates_with_itself(process.machine, rounds) and nash
+    line = region.line_of(corners)
+    if line and line.baseline is not None:
+        line = line._replace(baseline=float(game.unstandardized(line.baseline)))
+    return Audit(
+        self_score=float(game.unstandardized(self_score)),
+        best_response_score=float(game.unstandardized(points[0, 1])),
+        best_response=reply,
+        score_against_best_response=float(game.unstandardized(points[0, 0])),
+        exploitability=exploitability * game.half_range * 2,
+        guaranteed_score=float(game.unstandardized(points[1, 0])),
+        worst_deficit=deficit * game.half_range * 2,
+        nash=nash,
+        rival=_at_most_zero(deficit, exact),
+        partner=partner,
+        region=game.unstandardized(corners),
+        zero_determinant=line,
+        exact=exact,
+        payoffs=tuple(game),
+        game=game.kind,
+        warnings=tuple(notes),
+        name=strategy.name,
+    )
+
+
+def _at_most_zero(figure: float, exact: bool) -> bool | None:
+    """A figure that is only an upper bound can say yes, but never no."""
+    if figure <= TIE:
+        return True
+    return False if exact else None
+
+
+def _self_score(machine: MooreMachine, conditions: Conditions) -> float:
+    one = StrategyArray.stacked(*machine)
+    shares = play_pairs(one, ONLY, one, ONLY, conditions, SHARES)[:, 0]
+    return float(shares @ conditions.game.standardized)
+
+
+def _always_cooperates_with_itself(machine: MooreMachine, rounds: int | None) -> bool:
+    wiring, seen, fresh = machine.wiring, set[int](), {0}
+    for _ in range(rounds or wiring.states):
+        if not fresh or (machine.cooperate[list(fresh)] < 1).any():
+            return not fresh
+        seen |= fresh
+        after_cc = (wiring.target[wiring.bounds[4 * s] : wiring.bounds[4 * s + 1]] for s in fresh)
+        fresh = {state for targets in after_cc for state in targets.tolist()} - seen
+    return True

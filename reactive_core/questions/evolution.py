@@ -1,0 +1,158 @@
+"""Which strategies last in a population, when mutants are rare."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from reactive_core import blocks, checks, costs, views, work
+from reactive_core.arrays import Floats
+from reactive_core.conditions import Conditions
+from reactive_core.display import Displayed, View
+from reactive_core.errors import TooLargeError, refuse
+from reactive_core.games import Game, Payoffs
+from reactive_core.numerics import fixation
+from reactive_core.questions.tournament import schedule
+from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.strategies.array import Strategies, StrategyArray
+
+MAX_POPULATION = 1_000_000
+
+# In units of the population's size times the range of the payoffs.
+_STRENGTH_THAT_SHOWS_ROUNDING, _GREATEST_STRENGTH = 1e8, 1e13
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Evolution(Displayed):
+    """Arrays follow the order of the strategies."""
+
+    fixation: Floats
+    """[resident, mutant]: the chance that one mutant takes over. It is 1/N on the diagonal."""
+    abundance: Floats
+    """The share of time that each strategy is the resident."""
+    cooperation: float
+    """The residents' cooperation among themselves, weighted by abundance."""
+    names: tuple[str | None, ...] | None
+    """None if no strategy has a name."""
+    game: str
+    warnings: tuple[str, ...]
+
+    def _view(self) -> View:
+        return views.evolution(vars(self))
+
+
+def evolution(
+    strategies: Strategies,
+    /,
+    *,
+    population_size: int = 100,
+    selection: float = 1.0,
+    process: Literal["fermi", "moran"] = "fermi",
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    executor: Executor | None = None,
+    progress: blocks.Progress | None = None,
+) -> Evolution:
+    """Who invades whom, and how much of the time each strategy is the resident.
+
+    Mutants are rare and drawn uniformly from `strategies`, which must be exact. Payoffs are their
+    tournament scores, and nobody plays themselves. Under "fermi" a player imitates another with the
+    chance 1 / (1 + exp(-selection * payoff gain)). Under "moran" fitness is 1 - selection +
+    selection * payoff, which must be positive. See `reactive_means` for the other arguments.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    size, selection = _checked(population_size, selection, process)
+    entrants, game = Entrants(strategies, conditions), conditions.game
+    for i in entrants.boxes:
+        raise refuse("has no exact form, and a sampled score would not do here", "strategies", i)
+    players = entrants.everyone
+    work.expect(costs.fixation_by_products(len(players) ** 2 // 2, size))
+    scores, cooperation = _played(players, conditions, executor, progress)
+
+    notes = game.warnings + players.warnings("strategy")
+    if process == "moran":
+        rule = _moran(scores, game, size, selection)
+    else:
+        strength = selection * game.half_range * 2 * size
+        rule = partial(fixation.fermi, min(strength, _GREATEST_STRENGTH) / size, size)
+        if strength > _STRENGTH_THAT_SHOWS_ROUNDING:
+            notes += (
+                "selection is so strong that the scores' last digits can show in the abundances of "
+                "strategies that are nearly tied",
+            )
+    logs = fixation.log_fixation(scores, rule, size)
+    abundance = fixation.abundance(logs)
+    chances = np.exp(logs, out=logs)
+    np.fill_diagonal(chances, 1 / size)
+    return Evolution(
+        fixation=chances,
+        abundance=abundance,
+        cooperation=min(float(abundance @ cooperation), 1.0),
+        names=players.listed_names(),
+        game=game.kind,
+        warnings=notes,
+    )
+
+
+def _checked(population_size: int, selection: float, process: str) -> tuple[int, float]:
+    size = checks.whole(population_size, "population_size", least=2)
+    if size > MAX_POPULATION:
+        detail = f"population_size is past the limit max_population, {MAX_POPULATION}"
+        raise TooLargeError("max_population", detail)
+    if (selection := checks.number(selection, "selection")) < 0:
+        raise refuse(f"must be at least 0, not {selection}", "selection")
+    if process not in ("fermi", "moran"):
+        hint = checks.suggestion(str(process), ("fermi", "moran"))
+        raise refuse(f"unknown process {checks.shown(process)}; {hint}", "process")
+    return size, selection
+
+
+def _played(
+    players: StrategyArray,
+    conditions: Conditions,
+    executor: Executor | None,
+    progress: blocks.Progress | None,
+) -> tuple[Floats, Floats]:
+    """The row's standardized score against the column, and each one's cooperation with itself."""
+    game = conditions.game.standardized
+    tasks, cost = schedule.exact_blocks(players, None, conditions)
+    work.expect(cost)
+    scores, cooperation = np.empty((len(players),) * 2), np.empty(len(players))
+    for members, (pairs, shares) in blocks.run(
+        schedule.play_block, tasks, cost, executor, progress
+    ):
+        first, second = members[schedule.listed(pairs)]
+        scores[first, second], scores[second, first] = np.dot([game, game.mirrored], shares)
+        cooperation[first[first == second]] = shares[:2, first == second].sum(axis=0)
+    return scores, cooperation
+
+
+def _moran(scores: Floats, game: Game, size: int, selection: float) -> fixation.Process:
+    """Fitness counts only up to a factor, so it is taken in the standardized game."""
+    span = selection * game.half_range * 2
+    lowest = 1 - selection + selection * min(game)
+    if selection > 1:  # The same, divided by the selection, so that nothing overflows.
+        span, lowest = game.half_range * 2, 1 / selection - 1 + min(game)
+    if not span > 1e-200 * abs(lowest) and lowest > 0:
+        return partial(fixation.fermi, 0.0, size)
+
+    def rule(contests: fixation.Contests) -> Floats:
+        # Earnings are linear in the number of mutants, so they are least at an end.
+        least = np.min(contests.earnings(np.array([1.0, size - 1]), size), initial=1)
+        if not lowest + span * least > 1e-14 * span:
+            earned = float(game.unstandardized(least))
+            most = 1 / (1 - earned) if earned < 1 else selection
+            raise refuse(
+                f"under moran a player who earns {earned:.6g} has no positive fitness; give a "
+                f"selection below {most:.6g}, or use fermi",
+                "selection",
+            )
+        return fixation.moran(lowest / span, size, contests)
+
+    return rule

@@ -1,0 +1,100 @@
+"""The decision process of an opponent who faces one strategy."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from reactive_core import costs, work
+from reactive_core.arrays import Bools, Floats, Sparse
+from reactive_core.conditions import Conditions
+from reactive_core.markov.wide import independent
+from reactive_core.strategies.automata import minimal
+from reactive_core.strategies.moore import MooreMachine, Wiring
+
+
+class Process(NamedTuple):
+    machine: MooreMachine
+    """The strategy, without states that cannot be reached or that play alike."""
+    draws: Floats
+    """(outcome, action, state): the chance of each outcome, as the strategy sees it."""
+    steps: Sparse
+    """(action * states + state, next state)"""
+    rewards: Floats
+    """(action, state, score): the expected payoffs of one round."""
+
+    @property
+    def states(self) -> int:
+        return self.machine.wiring.states
+
+    @classmethod
+    def of(cls, machine: MooreMachine, conditions: Conditions) -> Process:
+        machine = _reduced(machine, conditions)
+        wiring, states = machine.wiring, machine.wiring.states
+        work.spend(costs.decision_process(len(wiring.target)))
+        actions = conditions.moves(np.array([1.0, 0.0]))
+        draws = independent(conditions.moves(machine.cooperate.T), actions[:, :, None])
+        state, outcome = np.divmod(np.arange(4 * states).repeat(np.diff(wiring.bounds)), 4)
+        chances = draws[outcome, :, state].T * wiring.weight
+        action, arc = np.nonzero(chances)
+        steps = scipy.sparse.csr_array(
+            (chances[action, arc], (action * states + state[arc], wiring.target[arc])),
+            shape=(2 * states, states),
+        )
+        game = conditions.game.standardized
+        return cls(machine, draws, steps, np.einsum("oas,po->asp", draws, [game, game.mirrored]))
+
+    @property
+    def reveals_state(self) -> bool:
+        """Whether each outcome that can happen leads to just one state."""
+        targets = np.diff(self.machine.wiring.bounds).reshape(-1, 4).T
+        return bool((targets[self.draws.any(axis=1)] == 1).all())
+
+
+def _reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
+    """An outcome that cannot happen leads nowhere new, so that fewer states are reached."""
+    wiring, cooperate = machine
+    # (4 * state + outcome,): whether the strategy can play its own move of that outcome.
+    possible = conditions.moves(cooperate[:, 0]).T.repeat(2, axis=1).ravel() > 0
+    row = np.arange(len(possible))
+    stand_in = np.where(possible, row, row ^ 2)  # The same, with its other move.
+    if wiring.branching == 1:
+        chances, successors = minimal(cooperate[:, 0], wiring.target[stand_in].reshape(-1, 4))
+        return MooreMachine(Wiring.deterministic(successors), chances[:, None])
+    arcs = wiring.matrix[stand_in].tocoo()
+    graph = scipy.sparse.csr_array((arcs.data, (arcs.row // 4, arcs.col)), (wiring.states,) * 2)
+    kept = scipy.sparse.csgraph.breadth_first_order(graph, 0, return_predecessors=False)
+    matrix = arcs.tocsr()[(4 * kept[:, None] + np.arange(4)).ravel()][:, kept]
+    bounds, target = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
+    return MooreMachine(Wiring(bounds, target, matrix.data), cooperate[kept])
+
+
+class Replies(NamedTuple):
+    """The best replies in some directions."""
+
+    points: Floats
+    """(direction, score): what each brings about."""
+    defects: list[Bools]
+    """For the first direction, (state,): where it plays D. One for each round, or one for all.
+
+    Empty if it changes from round to round, and the rounds are too many to keep.
+    """
+
+
+class Evaluation(NamedTuple):
+    """What one policy is worth, and what changing it in a single state would bring."""
+
+    point: Floats
+    """(score,): the long-run scores from state 0."""
+    gain: Floats
+    """(state,): by how much the other action raises the expected gain of the next state.
+
+    A state's gain is the long-run reward from it. Exactly 0 where the two cannot be told apart.
+    """
+    bias: Floats
+    """(state,): by how much it raises this round's reward plus the next state's bias.
+
+    A state's bias is the total, over all rounds from it, of the reward in excess of the gain.
+    """
