@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 
-SUITES = "peers", "serving", "scaling", "limits", "logs", "agents", "costs", "load"
+SUITES = "peers", "serving", "scaling", "limits", "logs", "agents", "verdicts", "costs", "load"
 
 
 def main(*names: str) -> int:

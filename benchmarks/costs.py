@@ -29,6 +29,10 @@ def _jobs() -> dict[str, Job]:
         "doubling": partial(rc.reactive_means, small, rounds=5000, metrics=["score"]),
         "wide numbers": partial(rc.fingerprint, generators.counter(200), 21),
         "trajectory": partial(rc.stationary, "wsls", "grim", trajectory=10_000),
+        "policy iteration": partial(rc.audit, large),
+        "backward induction": partial(rc.audit, large, rounds=2000),
+        "fixation": partial(rc.evolution, triples[:300], population_size=5000, selection=0.01),
+        "fixation in logarithms": partial(rc.evolution, triples[:300], selection=100),
         "counting a log": partial(rc.estimate, [log], metrics=["score"]),
     }
 

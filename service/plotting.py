@@ -5,20 +5,20 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from reactive_core.hosting import display, refuse, suggestion
-from service.figures import reports, squares
+from service.figures import reports, squares, verdicts
 
 __all__ = ["plot"]
 
 
 def plot(result: display.Displayed, ax: Axes | None = None, *, metric: str | None = None) -> Axes:
-    """Draw a grid, a fingerprint, statistics or a tournament, and return the axes.
+    """Draw a grid, a fingerprint, statistics, a tournament, an audit or evolution, on `ax`.
 
-    Without `ax` it makes a new pyplot figure. A grid or a fingerprint shows one `metric`: by
+    Without `ax` it makes a pyplot figure. A grid or a fingerprint shows one `metric`: by
     default its score, or else its first. A result does not hold its conditions, so there is no
     caption that states them.
     """
     kind = type(result).__name__.removesuffix("Response")
-    if kind not in ("Grid", "Fingerprint", "Statistics", "Tournament"):
+    if kind not in ("Grid", "Fingerprint", "Statistics", "Tournament", "Audit", "Evolution"):
         raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
     document = result.to_dict()
     if kind in ("Grid", "Fingerprint"):
@@ -38,6 +38,10 @@ def plot(result: display.Displayed, ax: Axes | None = None, *, metric: str | Non
         squares.draw_fingerprint(ax, document, metric, getattr(result, "names", [None])[0])
     elif kind == "Statistics":
         reports.draw_correlation(ax, document)
+    elif kind == "Audit":
+        verdicts.draw_audit(ax, document, getattr(result, "name", None))
+    elif kind == "Evolution":
+        verdicts.draw_evolution(ax, document)
     else:
         reports.draw_tournament(ax, document)
     return ax

@@ -12,9 +12,11 @@ from service.api.pipeline import ComputeRoute
 from service.encoding import Document
 from service.files.rows import Limits
 from service.questions import heatmap as heatmaps
+from service.questions.audit import AuditRequest, AuditResponse
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateRequest, EstimateResponse
 from service.questions.estimate_batch import EstimateBatchRequest, EstimateBatchResponse
+from service.questions.evolution import EvolutionRequest, EvolutionResponse
 from service.questions.fingerprint import FingerprintRequest
 from service.questions.grid import GridRequest, GridResponse
 from service.questions.heatmap import HeatmapQuery
@@ -101,6 +103,19 @@ def tournament(request: TournamentRequest, settings: Configured) -> Document:
         _check_count(request.strategies, settings, "max_players", advice)
     _check_count(request.strategies, settings, "max_network_players", "use the command line")
     return questions.tournament.answer(request)
+
+
+@router.post("/audit", operation_id="audit", response_model=AuditResponse)
+def audit(request: AuditRequest) -> Document:
+    """What the best and the worst of all possible opponents can do against one strategy."""
+    return questions.audit.answer(request)
+
+
+@router.post("/evolution", operation_id="evolution", response_model=EvolutionResponse)
+def evolution(request: EvolutionRequest, settings: Configured) -> Document:
+    """Who invades whom in a population, and how much of the time each strategy is the resident."""
+    _check_count(request.strategies, settings, "max_players", "use the command line")
+    return questions.evolution.answer(request)
 
 
 @router.post("/estimate", operation_id="estimate", response_model=EstimateResponse)

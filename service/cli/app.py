@@ -67,7 +67,11 @@ def _register(command: Callable[..., None]) -> None:
             command(**values, **grouped)
         except InputError as error:
             for path, detail in error.faults:
-                flagged = (f"--{path[0]}", *path[1:]) if path and path[0] in flags else path
+                flagged = (
+                    (f"--{str(path[0]).replace('_', '-')}", *path[1:])
+                    if path and path[0] in flags
+                    else path
+                )
                 tell("error", str(Fault(flagged, detail)))
             raise typer.Exit(2) from None
         except BrokenPipeError:

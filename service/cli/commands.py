@@ -13,6 +13,8 @@ from service.cli.options import (
     Averaging,
     Conditions,
     Logs,
+    Match,
+    Population,
     Reading,
     bytes_of,
     distribution,
@@ -21,8 +23,10 @@ from service.cli.options import (
 from service.cli.output import Output, tell
 from service.cli.workers import Workers
 from service.decoding import flag_value, json_of
+from service.questions.audit import AuditEachRequest, AuditRequest
 from service.questions.estimate import EstimateRequest
 from service.questions.estimate_batch import EstimateBatchRequest
+from service.questions.evolution import EvolutionRequest
 from service.questions.fingerprint import FingerprintRequest
 from service.questions.grid import GridRequest
 from service.questions.means import MeansRequest
@@ -160,6 +164,45 @@ def tournament(
     output.write(document, questions.tournament)
 
 
+def audit(
+    strategies: Many,
+    *,
+    classics: Classics = False,
+    conditions: Match,
+    reading: Reading,
+    workers: Workers,
+    output: Output,
+) -> None:
+    """Whether each strategy can be exploited, by an opponent of any kind."""
+    forms, from_file = reading.all(strategies)
+    forms += list(CATALOG) if classics else []
+    if len(forms) == 1 and not from_file:
+        request = parse(AuditRequest, conditions.fields() | {"strategy": forms[0]})
+        return output.write(questions.audit.answer(request), questions.audit)
+    each = parse(AuditEachRequest, conditions.fields() | {"strategies": forms})
+    with workers.running() as how:
+        document = questions.audit.answer_each(each, **how)
+    return output.write(document, questions.audit)
+
+
+def evolution(
+    strategies: Many,
+    *,
+    classics: Classics = False,
+    population: Population,
+    conditions: Match,
+    reading: Reading,
+    workers: Workers,
+    output: Output,
+) -> None:
+    """Who invades whom in a population, and how much of the time each is the resident."""
+    fields = {"strategies": reading.all(strategies).strategies, "classics": classics}
+    request = parse(EvolutionRequest, conditions.fields() | vars(population) | fields)
+    with workers.running() as how:
+        document = questions.evolution.answer(request, **how)
+    output.write(document, questions.evolution)
+
+
 def estimate(
     files: Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")],
     *,
@@ -207,4 +250,16 @@ def catalog(*, output: Output) -> None:
     output.write(questions.catalog.answer({}), questions.catalog)
 
 
-ALL = means, stationary, grid, fingerprint, statistics, tournament, estimate, strategies, catalog
+ALL = (
+    means,
+    stationary,
+    grid,
+    fingerprint,
+    statistics,
+    tournament,
+    audit,
+    evolution,
+    estimate,
+    strategies,
+    catalog,
+)

@@ -4,7 +4,7 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
@@ -190,7 +190,7 @@ def _distribution_or_population(data: bytes) -> Document:
 
 
 @dataclass(frozen=True)
-class Conditions:
+class Match:
     payoffs: Annotated[
         str | None,
         typer.Option(help="CC,CD,DC,DD as in 3,0,5,1 (the default), snowdrift, or JSON."),
@@ -202,16 +202,23 @@ class Conditions:
     discount: Annotated[
         float | None, typer.Option(help="Weigh round t by this to the power t.")
     ] = None
+
+    def fields(self) -> dict[str, Any]:
+        with within("payoffs"):
+            payoffs = None if self.payoffs is None else flag_value(self.payoffs)
+        return vars(self) | {"payoffs": payoffs}
+
+
+@dataclass(frozen=True)
+class Conditions(Match):
     metrics: Annotated[
         list[str] | None,
         typer.Option("--metrics", "--metric", "-m", help="Which to give, as in score,niceness."),
     ] = None
 
     def fields(self) -> dict[str, Any]:
-        with within("payoffs"):
-            payoffs = None if self.payoffs is None else flag_value(self.payoffs)
         metrics = self.metrics and [name.strip() for name in ",".join(self.metrics).split(",")]
-        return vars(self) | {"payoffs": payoffs, "metrics": metrics}
+        return super().fields() | {"metrics": metrics}
 
 
 @dataclass(frozen=True)
@@ -222,3 +229,15 @@ class Averaging(Conditions):
 
     def fields(self) -> dict[str, Any]:
         return super().fields() | {"opponents": distribution(self.opponents, "opponents")}
+
+
+@dataclass(frozen=True)
+class Population:
+    population_size: Annotated[int | None, typer.Option(help="Default: 100.")] = None
+    selection: Annotated[
+        float | None, typer.Option(help="How much payoffs matter. Default: 1.")
+    ] = None
+    process: Annotated[
+        Literal["fermi", "moran"] | None,
+        typer.Option(help="Imitation (fermi, the default), or birth and death (moran)."),
+    ] = None

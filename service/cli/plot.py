@@ -11,9 +11,11 @@ from reactive_core import hosting
 from reactive_core.hosting import METRICS, refuse
 from service import questions
 from service.cli.commands import Classics, Edges, Players, entrants
-from service.cli.options import STRATEGY_HELP, Averaging, Reading, distribution
+from service.cli.options import STRATEGY_HELP, Averaging, Population, Reading, distribution
 from service.cli.output import check_destination, tell, write_whole
 from service.encoding import Document
+from service.questions.audit import AuditRequest
+from service.questions.evolution import EvolutionRequest
 from service.questions.fingerprint import FingerprintRequest
 from service.questions.grid import GridRequest
 from service.questions.statistics import StatisticsRequest
@@ -28,6 +30,8 @@ _REQUESTS: dict[str, Any] = {
     "fingerprint": FingerprintRequest,
     "correlation": StatisticsRequest,
     "tournament": TournamentRequest,
+    "audit": AuditRequest,
+    "evolution": EvolutionRequest,
 }
 
 
@@ -35,11 +39,12 @@ def plot(
     what: Annotated[
         str | None,
         typer.Argument(
-            help="A metric's name for its heat map; all; fingerprint; correlation; or tournament."
+            help="A metric's name for its heat map; all; fingerprint; correlation; tournament; "
+            "audit; or evolution."
         ),
     ] = None,
     strategies: Annotated[
-        list[str] | None, typer.Argument(help=f"For a fingerprint or a tournament. {STRATEGY_HELP}")
+        list[str] | None, typer.Argument(help=f"Those that the picture is of. {STRATEGY_HELP}")
     ] = None,
     *,
     output: Annotated[
@@ -58,14 +63,19 @@ def plot(
     players: Players = None,
     classics: Classics = False,
     edges: Edges = None,
+    population: Population,
     conditions: Averaging,
     reading: Reading,
 ) -> None:
-    """Draw heat maps of the means, a fingerprint, the correlation matrix or a tournament."""
-    fields: dict[str, Any] = conditions.fields() | {
-        "resolution": resolution,
-        "players": distribution(players, "players"),
-    }
+    """Draw heat maps of the means, or the picture of another command."""
+    fields: dict[str, Any] = (
+        conditions.fields()
+        | vars(population)
+        | {
+            "resolution": resolution,
+            "players": distribution(players, "players"),
+        }
+    )
     if not what:
         metrics = fields["metrics"] or ["score"]
         what = metrics[0] if len(metrics) == 1 else "all"
@@ -79,13 +89,17 @@ def plot(
             "reactive_means": False,
             "matrices": False,
         }
-    elif classics or edges or len(strategies or ()) != (what == "fingerprint"):
-        raise refuse("a fingerprint takes one strategy, and only a tournament takes more")
+    elif what == "evolution":
+        fields |= entrants(strategies or [], classics, edges, reading)
+    elif classics or edges or len(strategies or ()) != (what in ("fingerprint", "audit")):
+        raise refuse(
+            "a fingerprint or an audit takes one strategy, and only a tournament or evolution "
+            "takes more"
+        )
+    elif strategies:
+        fields["strategy"] = reading.one(strategies[0])
     if what == "fingerprint":
-        fields |= {
-            "strategy": reading.one((strategies or [])[0]),
-            "metrics": fields["metrics"] or ["score"],
-        }
+        fields["metrics"] = fields["metrics"] or ["score"]
     if what in METRICS:
         fields["metrics"] = [what, *(set(fields["metrics"] or ()) - {what})]
     if what not in ("all", "correlation") and len(fields["metrics"] or ()) > 1:
@@ -129,14 +143,16 @@ def _drawings(
     if what == "correlation":
         document = questions.statistics.answer(request)
         return document, {what: partial(figures.correlation, document, fields)}
+    if what == "evolution":
+        document = questions.evolution.answer(request)
+        return document, {what: partial(figures.evolution, document, fields)}
+    name = name_of(fields.get("strategy")) or (texts or [""])[0]
+    if what == "audit":
+        document = questions.audit.answer(request)
+        return document, {what: partial(figures.audit, document, name, fields)}
     if what == "fingerprint":
-        document, name = (
-            questions.fingerprint.answer(request),
-            name_of(fields["strategy"]) or (texts or [""])[0],
-        )
-        return document, {
-            what: partial(figures.fingerprint, document, request.metrics[0], name, fields)
-        }
+        document, metric = questions.fingerprint.answer(request), request.metrics[0]
+        return document, {what: partial(figures.fingerprint, document, metric, name, fields)}
     document = questions.grid.answer(request)
     if what == "all" and not apart:
         return document, {what: partial(figures.heatmaps, document, fields)}

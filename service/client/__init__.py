@@ -8,9 +8,11 @@ from service.client.errors import (
     UnauthorizedError,
     UnavailableError,
 )
+from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse
 from service.questions.estimate_batch import EstimateBatchResponse
+from service.questions.evolution import EvolutionResponse
 from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
@@ -23,11 +25,13 @@ from service.schemas.answers import HealthResponse
 
 __all__ = [
     "AsyncClient",
+    "AuditResponse",
     "BatchResponse",
     "CatalogResponse",
     "Client",
     "EstimateBatchResponse",
     "EstimateResponse",
+    "EvolutionResponse",
     "GridResponse",
     "HealthResponse",
     "InputError",

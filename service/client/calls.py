@@ -17,9 +17,11 @@ from reactive_core.hosting import (
 from service.client.batches import in_parts
 from service.client.plans import Call, Plan, about, fetch, post, upload
 from service.client.wire import as_json, sendable_matches
+from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse
 from service.questions.estimate_batch import EstimateBatchResponse
+from service.questions.evolution import EvolutionResponse
 from service.questions.fingerprint import FingerprintResponse
 from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
@@ -32,11 +34,14 @@ from service.questions.tournament import TournamentResponse
 from service.schemas.answers import HealthResponse
 
 
-class Conditions(TypedDict, total=False):
+class Match(TypedDict, total=False):
     payoffs: Payoffs
     noise: float
     rounds: int | None
     discount: float | None
+
+
+class Conditions(Match, total=False):
     metrics: Iterable[str] | None
 
 
@@ -121,6 +126,27 @@ def tournament(
         "matrices": matrices,
     }
     return post(TournamentResponse, "tournament", strategies=strategies, **options, **conditions)
+
+
+def audit(strategy: StrategyLike, /, **conditions: Unpack[Match]) -> Plan[AuditResponse]:
+    """What every possible opponent can do against one strategy."""
+    return about(strategy, post(AuditResponse, "audit", strategy=strategy, **conditions))
+
+
+def evolution(
+    strategies: Strategies,
+    /,
+    *,
+    classics: bool = False,
+    population_size: int = 100,
+    selection: float = 1.0,
+    process: Literal["fermi", "moran"] = "fermi",
+    **conditions: Unpack[Match],
+) -> Plan[EvolutionResponse]:
+    """Who invades whom, and how much of the time each strategy is the resident."""
+    players = {"strategies": strategies, "classics": classics}
+    population = {"population_size": population_size, "selection": selection, "process": process}
+    return post(EvolutionResponse, "evolution", **players, **population, **conditions)
 
 
 def estimate(

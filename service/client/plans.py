@@ -17,11 +17,11 @@ from reactive_core.hosting import (
 )
 from service.client.errors import ServiceError
 from service.client.wire import as_json
-from service.schemas.answers import WithMetrics, set_name
+from service.schemas.answers import Named, set_name
 from service.schemas.strategies import name_of
 
 Answer = TypeVar("Answer")
-Measured = TypeVar("Measured", bound=WithMetrics)
+AboutOne = TypeVar("AboutOne", bound=Named)
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -52,7 +52,7 @@ def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
     return fetch(schema, Call(f"/v1/{route}", body.encode()))
 
 
-def about(strategy: object, plan: Plan[Measured]) -> Plan[Measured]:
+def about(strategy: object, plan: Plan[AboutOne]) -> Plan[AboutOne]:
     """The same plan, with the strategy's name on its answer."""
     answer = yield from plan
     form = json.loads(as_json(strategy))

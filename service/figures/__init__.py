@@ -3,5 +3,15 @@
 from service.figures.canvas import render
 from service.figures.reports import correlation, tournament
 from service.figures.squares import fingerprint, heatmap, heatmaps
+from service.figures.verdicts import audit, evolution
 
-__all__ = ["correlation", "fingerprint", "heatmap", "heatmaps", "render", "tournament"]
+__all__ = [
+    "audit",
+    "correlation",
+    "evolution",
+    "fingerprint",
+    "heatmap",
+    "heatmaps",
+    "render",
+    "tournament",
+]

@@ -68,7 +68,11 @@ def printable(name: str) -> str:
 
 
 def caption(
-    figure: Figure, request: dict[str, Any], document: Document, averaged: bool = True
+    figure: Figure,
+    request: dict[str, Any],
+    document: Document,
+    averaged: bool = True,
+    extra: str = "",
 ) -> None:
     """State the conditions, and any warning, so that a picture cannot be parted from them."""
     game = as_game(request.get("payoffs", "prisoners_dilemma"))
@@ -83,6 +87,7 @@ def caption(
         parts.append(f"opponents: {_distribution(request.get('opponents'))}")
     if "players" in request:
         parts.append(f"players: {_distribution(request['players'])}")
+    parts += [extra] * bool(extra)
     width = int(17 * figure.get_figwidth())
     lines = ["; ".join(parts), *(f"Note: {warning}" for warning in document["warnings"][:3])]
     text = "\n".join(textwrap.fill(line, width, max_lines=3) for line in lines)

@@ -13,9 +13,11 @@ The route and the command call `answer`. Limits that are settings of the service
 """
 
 from service.questions import (
+    audit,
     catalog,
     estimate,
     estimate_batch,
+    evolution,
     fingerprint,
     grid,
     matches,
@@ -28,9 +30,11 @@ from service.questions import (
 )
 
 __all__ = [
+    "audit",
     "catalog",
     "estimate",
     "estimate_batch",
+    "evolution",
     "fingerprint",
     "grid",
     "matches",

@@ -127,14 +127,18 @@ class Averaged(Computed):
     )
 
 
-class WithMetrics(Answer):
-    """An answer whose `metrics` can be read as `result["score"]`, as the library's can."""
+class Named(Answer):
+    """An answer about one strategy; the client adds the name, which the service does not repeat."""
 
     _name: str | None = None
 
     def __eq__(self, other: object) -> bool:
-        """The strategy's name is no part of it."""
+        """The name is no part of it."""
         return type(other) is type(self) and vars(other) == vars(self)
+
+
+class WithMetrics(Named):
+    """An answer whose `metrics` can be read as `result["score"]`, as the library's can."""
 
     def __getitem__(self, name: str) -> Any:
         values = vars(self)["metrics"][name]
@@ -147,8 +151,7 @@ class WithMetrics(Answer):
         return views.metrics({"name": self._name} | self._document())
 
 
-def set_name(answer: WithMetrics, name: str | None) -> None:
-    """Say which single strategy was asked about, which the service does not repeat."""
+def set_name(answer: Named, name: str | None) -> None:
     answer._name = name  # noqa: SLF001
 
 

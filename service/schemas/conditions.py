@@ -162,12 +162,15 @@ class Play(Input):
     )
 
 
-class Conditions(Play):
+class Match(Play):
     payoffs: Payoffs | None = Field(
         None,
         description="[cc, cd, dc, dd], an object of R, S, T and P, or a game's name. "
         "Default: the prisoner's dilemma [3, 0, 5, 1].",
     )
+
+
+class Conditions(Match):
     metrics: ListOf[MetricName] | None = Field(
         None, description="Which to return. Default: the paper's 17."
     )

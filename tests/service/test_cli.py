@@ -64,6 +64,18 @@ def run(*arguments, stdin=None):
             "tournament",
             {"strategies": ["tft", "grim", "random"], "edges": [[0, 1], [1, 2]]},
         ),
+        ("audit extort_2 --discount 0.9", "audit", {"strategy": "extort_2", "discount": 0.9}),
+        (
+            "evolution 1,1,0.1 --classics --process moran --selection 0.5 --population-size 9",
+            "evolution",
+            {
+                "strategies": [[1, 1, 0.1]],
+                "classics": True,
+                "process": "moran",
+                "selection": 0.5,
+                "population_size": 9,
+            },
+        ),
     ],
 )
 def test_json_is_what_the_route_gives_and_the_other_formats_work(http, arguments, route, body):

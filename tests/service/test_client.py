@@ -59,6 +59,8 @@ def test_every_route_has_a_method_in_both_clients(client, server):
         "fingerprint": ("grim", 2),
         "statistics": (),
         "tournament": (["tft", "grim"],),
+        "audit": ("tft",),
+        "evolution": (["tft", "grim"],),
         "estimate": ([("CD", "DC")],),
         "estimate_batch": ({"owl": [("CD", "DC")]},),
         "strategies": (servers.ROOT / "examples/strategies.csv",),

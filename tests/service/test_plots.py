@@ -135,8 +135,10 @@ def test_results_of_the_library_and_the_client_draw_on_given_axes(server):
                 "score against each opponent": source.fingerprint("grim", 3),
                 "Correlation": source.statistics(metrics=["score", "p_c"]),
                 "Tournament of 2": source.tournament(["tft", "alld"]),
+                "opponents can bring about": source.audit("grim"),
+                "Who invades whom": source.evolution(["tft", "alld"]),
             }
-            for axes, (title, result) in zip(Figure().subplots(1, 4), titles.items(), strict=True):
+            for axes, (title, result) in zip(Figure().subplots(1, 6), titles.items(), strict=True):
                 assert plot(result, axes) is axes
                 assert title in axes.get_title()
     with pytest.raises(rc.InputError, match="did you mean 'score'"):

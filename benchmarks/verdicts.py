@@ -1,0 +1,76 @@
+"""Audits beside the reactive means, and evolution beside its tournament and beside Axelrod."""
+
+import warnings
+from functools import partial
+
+import numpy as np
+
+import reactive_core as rc
+from benchmarks.measure import medians, peak_megabytes, report, timed
+from tests import generators
+
+
+def audits() -> None:
+    for states, machines, repeats in (16, 20, 3), (256, 3, 1):
+        forms = [generators.fsm(np.random.default_rng(seed), states) for seed in range(machines)]
+        for conditions in {}, {"rounds": 200}, {"noise": 0.01}:
+            times = [
+                medians(
+                    *(partial(f, form, **conditions) for f in (rc.audit, rc.reactive_means)),
+                    repeats=repeats,
+                )
+                for form in forms
+            ]
+            audit, means = np.median(times, axis=0)
+            report(
+                f"The median of {machines} machines of {states} states, {conditions or 'long run'}",
+                f"audit {audit:.3g} s, reactive means {means:.3g} s: {audit / means:.2f} times",
+                met=None if "noise" in conditions else audit <= means * (1 if states == 16 else 10),
+            )
+
+
+def evolution() -> None:
+    players = rc.MemoryOneBatch(np.random.default_rng(0).random((1000, 5)))
+    ours, baseline = medians(
+        partial(rc.evolution, players), partial(rc.tournament, players, reactive_means=False)
+    )
+    peaks = [
+        peak_megabytes(partial(rc.evolution, players, population_size=n, selection=100 / n))
+        for n in (100, 1000)
+    ]
+    report(
+        "Evolution of 1,000 memory-one strategies in a population of 100",
+        f"{ours:.3g} s, and their tournament {baseline:.3g} s: {ours / baseline:.2f} times",
+        f"{peaks[0]:.0f} MB, and {peaks[1]:.0f} MB in a population of 1,000",
+        met=ours <= 2 * baseline,
+    )
+    seconds, _ = timed(partial(rc.evolution, players, selection=100))
+    report("The same at selection 100, in logarithms", f"{seconds:.3g} s")
+
+
+def moran_process() -> None:
+    with warnings.catch_warnings(action="ignore"):
+        import axelrod as axl
+
+    def takes_over(seed: int) -> bool:
+        process = axl.MoranProcess(
+            [axl.TitForTat(), *(axl.Defector() for _ in range(9))], turns=10, seed=seed
+        )
+        process.play()
+        return bool(process.winning_strategy_name == "Tit For Tat")
+
+    job = partial(rc.evolution, ["alld", "tft"], population_size=10, process="moran", rounds=10)
+    (ours,), exact, sample = medians(job), job().fixation[0, 1], 300
+    seconds, wins = timed(lambda: sum(map(takes_over, range(sample))))
+    variance = exact * (1 - exact)
+    assert abs(wins / sample - exact) < 4 * (variance / sample) ** 0.5
+    runs = variance * (1.96 / 0.005) ** 2  # For two decimals, 95 times in 100.
+    report(
+        "One Tit-for-Tat among nine defectors, to two decimals",
+        f"ours {ours:.3g} s for {exact:.4f}",
+        f"Axelrod {seconds * runs / sample:.3g} s for {runs:,.0f} runs",
+        f"the baseline is {sample} runs, timed and scaled",
+    )
+
+
+JOBS = audits, evolution, moran_process

@@ -1,0 +1,127 @@
+"""What every possible opponent can do to a strategy. The command audits many, one row each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, Unpack
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.hosting import audit_each, display, views
+from service.encoding import Document
+from service.questions.asking import Running, ask
+from service.schemas.answers import Computed, Named, Output, Value
+from service.schemas.base import example, plain
+from service.schemas.conditions import Match
+from service.schemas.strategies import Automaton, Strategies, Strategy
+from service.tables import Table, label
+
+
+class AuditRequest(Match):
+    model_config = example(strategy="tit_for_tat", rounds=10)
+    strategy: Strategy = Field(description="The strategy to audit.")
+
+
+class AuditEachRequest(Match):
+    strategies: Strategies = Field(description="The strategies to audit, each by itself.")
+
+
+class Line(Output):
+    """opponent_score - baseline = slope (score - baseline)"""
+
+    slope: float = Field(
+        description="How much the opponent gains for each point of the strategy's."
+    )
+    baseline: float | None = Field(description="The score that both can have. Null at slope 1.")
+
+
+class AuditResponse(Named, Computed):
+    self_score: Value = Field(description="Its score against a copy of itself. Null past a limit.")
+    best_response_score: Value = Field(description="The most that any opponent can score.")
+    best_response: Automaton | None = Field(
+        description="An opponent who does. Null past `max_states`, or where `exact` is false."
+    )
+    score_against_best_response: Value = Field(description="The strategy's score in that match.")
+    exploitability: Value = Field(description="`best_response_score` less `self_score`.")
+    guaranteed_score: Value = Field(description="The least to which any opponent can hold it.")
+    worst_deficit: Value = Field(description="The most by which any opponent can outscore it.")
+    nash: bool | None = Field(description="Whether `exploitability` is 0. Null if not settled.")
+    rival: bool | None = Field(description="Whether `worst_deficit` is 0. Null if not settled.")
+    partner: bool | None = Field(
+        description="Whether it is Nash, and against itself every round is CC, as Glynatsi and "
+        "others define it. Null under noise, or if not settled."
+    )
+    region: list[list[float]] = Field(
+        description="The corners [score, opponent_score] of all that opponents can bring about, "
+        "counterclockwise from the least. Some within 1e-4 of the payoffs' range may be left out."
+    )
+    zero_determinant: Line | None = Field(
+        description="The region's line, if it is a segment and not vertical."
+    )
+    exact: bool = Field(
+        description="False if the history does not reveal the strategy's state. The figures are "
+        "then the bounds from an opponent who sees it."
+    )
+    payoffs: list[float] = Field(description="Those of CC, CD, DC and DD.")
+
+    def _view(self) -> display.View:
+        return views.audit({"name": self._name} | self._document())
+
+
+def answer(request: AuditRequest) -> Document:
+    return _document(ask(rc.audit, request, "strategy"))
+
+
+def answer_each(request: AuditEachRequest, **how: Unpack[Running]) -> Document:
+    fields = plain(request)
+    audits = audit_each(fields.pop("strategies"), **fields, **how)
+    return {
+        "audits": [{"name": a.name} | _document(display.document_of(a)) for a in audits],
+        "warnings": [
+            f"{label(a.name, i)}: {text}" for i, a in enumerate(audits) for text in a.warnings
+        ],
+    }
+
+
+def _document(fields: Document) -> Document:
+    reply, line = fields["best_response"], fields["zero_determinant"]
+    return fields | {
+        "best_response": reply and reply.to_dict(),
+        "zero_determinant": line and line._asdict(),
+    }
+
+
+def verdict(audit: Document) -> str:
+    nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit["nash"]]
+    rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit["rival"]]
+    words = ["partner" if audit["partner"] else nash, rival]
+    words += ["zero-determinant"] * bool(audit["zero_determinant"])
+    return ", ".join(words + ["bounds only"] * (not audit["exact"]))
+
+
+def tables(document: Document) -> Iterator[Table]:
+    if "audits" not in document:
+        rows = [(name, document[name]) for name in views.AUDIT_FIGURES]
+        yield Table(("figure", "value"), rows, f"Audit: {verdict(document)}")
+        return
+    header = "name", "self", "best reply", "guaranteed", "deficit", "verdict"
+    figures = [name for name in views.AUDIT_FIGURES if name != "exploitability"]
+    audits = enumerate(document["audits"])
+    yield Table(
+        header,
+        ((label(a["name"], i), *map(a.get, figures), verdict(a)) for i, a in audits),
+        "Audits",
+    )
+
+
+def flat(document: Document) -> Table:
+    keys = "name", *views.AUDIT_FIGURES, "nash", "rival", "partner", "exact"
+
+    def row(audit: Document) -> list[Any]:
+        line = audit["zero_determinant"] or {}
+        return [*map(audit.get, keys), line.get("slope"), line.get("baseline"), verdict(audit)]
+
+    return Table(
+        (*keys, "slope", "baseline", "verdict"), map(row, document.get("audits", [document]))
+    )

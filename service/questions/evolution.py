@@ -1,0 +1,71 @@
+"""Which strategies last in a population."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Unpack
+
+import numpy as np
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.hosting import display, views
+from service.encoding import Document
+from service.questions.asking import Running, ask
+from service.schemas.answers import Computed
+from service.schemas.base import Positive, Unboxed, Weight, example
+from service.schemas.conditions import Match
+from service.schemas.strategies import Classics, Strategies
+from service.tables import Table, label
+
+
+class EvolutionRequest(Match):
+    model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
+    strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
+    classics: Classics = False
+    population_size: Positive = Field(
+        100, description="N, at least 2.", json_schema_extra={"minimum": 2}
+    )
+    selection: Weight = Field(1, description="How much payoffs matter. At 0, not at all.")
+    process: Annotated[Literal["fermi", "moran"], Unboxed] = Field(
+        "fermi",
+        description="`fermi`: imitate with the chance 1 / (1 + exp(-selection × payoff gain)). "
+        "`moran`: fitness is 1 - selection + selection × payoff, which must be positive.",
+    )
+
+
+class EvolutionResponse(Computed):
+    fixation: list[list[float]] = Field(
+        description="[resident][mutant]: the chance that one mutant takes over; 1/N if neutral."
+    )
+    abundance: list[float] = Field(description="The share of time that each is the resident.")
+    cooperation: float = Field(description="Self-play cooperation, weighted by abundance.")
+    names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
+
+    def _view(self) -> display.View:
+        return views.evolution(self._document())
+
+
+def answer(request: EvolutionRequest, **how: Unpack[Running]) -> Document:
+    return ask(rc.evolution, request, "strategies", **how)
+
+
+def tables(document: Document) -> Iterator[Table]:
+    table = flat(document)
+    rows = (row[:4] for row in table.rows)
+    title = f"Residents in the long run (cooperation {document['cooperation']:.6f})"
+    yield Table(table.header[:4], rows, title)
+
+
+def flat(document: Document) -> Table:
+    """The commonest first, each with the mutant that is likeliest to replace it."""
+    abundance, fixation = document["abundance"], document["fixation"]
+    names = [label(name, i) for i, name in enumerate(document["names"] or [None] * len(abundance))]
+
+    def row(i: int) -> tuple[object, ...]:
+        mutant = int(np.where(np.arange(len(names)) == i, -1, fixation[i]).argmax())
+        chance = float(fixation[i, mutant])
+        return names[i], float(abundance[i]), names[mutant] if chance else None, chance, i
+
+    header = "name", "abundance", "likeliest_invader", "its_fixation", "index"
+    return Table(header, map(row, np.argsort(-abundance, kind="stable").tolist()))

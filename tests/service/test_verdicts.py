@@ -1,0 +1,82 @@
+"""Audits and evolution, over HTTP and on the command line."""
+
+import csv
+import io
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import reactive_core as rc
+from service.cli.app import app
+from service.client import Client
+from tests import generators
+
+CONDITIONS = {"payoffs": [4, -1, 6, 0.5], "noise": 0.1, "rounds": 7, "discount": 0.6}
+QUESTIONS = {"audit": "wsls", "evolution": ["wsls", "alld", [1, 0.9, 0.2]]}
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+
+
+@pytest.mark.parametrize("condition", CONDITIONS)
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_the_client_gives_the_librarys_answer_under_each_condition(server, name, condition):
+    given = {condition: CONDITIONS[condition]}
+    with Client(server.url) as client:
+        remote = getattr(client, name)(QUESTIONS[name], **given)
+    local, without = (getattr(rc, name)(QUESTIONS[name], **c) for c in (given, {}))
+    assert remote.to_dict() == local.to_dict() != without.to_dict()
+    assert remote.to_frame().equals(local.to_frame())
+
+
+def test_the_clients_best_response_can_be_sent_back(server):
+    with Client(server.url) as client:
+        audit = client.audit("tft", rounds=10)
+        earned = client.stationary(audit.best_response, "tft", rounds=10)["score"]
+    assert earned == pytest.approx((9 * 3 + 5) / 10, abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "pointer"),
+    [
+        ("audit", {"strategy": [1, 2, 0]}, "#/strategy/1"),
+        ("audit", {"strategy": "tft", "metrics": ["score"]}, "#/metrics"),
+        ("evolution", {"strategies": ["tft"]}, "#/strategies"),
+        ("evolution", {"strategies": ["tft", "grim"], "population_size": 1}, "#/population_size"),
+        ("evolution", {"strategies": ["tft", "grim"], "process": "wright"}, "#/process"),
+        (
+            "evolution",
+            {"strategies": ["allc", "alld"], "process": "moran", "selection": 2},
+            "#/selection",
+        ),
+    ],
+)
+def test_bad_input_is_refused_in_its_place(http, route, body, pointer):
+    response = http.post(f"/v1/{route}", json=body)
+    assert (response.status_code, response.json()["errors"][0]["pointer"]) == (422, pointer)
+
+
+@pytest.mark.parametrize(
+    ("route", "body"),
+    [
+        ("audit", {"strategy": generators.counter(500), "rounds": 1_000_000}),
+        ("evolution", {"strategies": [[1, 1, 0.5]] * 1000, "population_size": 1_000_000}),
+    ],
+)
+def test_too_much_work_is_refused(http, route, body):
+    assert http.post(f"/v1/{route}", json=body).json()["limit"] == "max_work"
+
+
+def test_the_command_gives_a_row_for_each_strategy_with_or_without_workers():
+    arguments = "audit", "tft", "allc", "alld", "extort_2", "--format", "csv"
+    assert run(*arguments, "--workers", 2) == (serial := run(*arguments))
+    assert [row["verdict"] for row in csv.DictReader(io.StringIO(serial))] == [
+        "partner, rival, zero-determinant",
+        "exploitable, can be outscored, zero-determinant",
+        "Nash, rival, zero-determinant",
+        "exploitable, rival, zero-determinant",
+    ]
+    arguments = "evolution", "tft", "--classics", "--format", "json"
+    assert json.loads(run(*arguments, "--workers", 2)) == json.loads(run(*arguments))
