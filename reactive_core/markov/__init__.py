@@ -4,6 +4,8 @@
     finite      the sum of its distributions over a number of steps
     dense       its long run, by elimination
     sparse      the same for a large graph with few edges
+    adjoint     how the reward collected over some steps, or for ever, changes with the draws
+    germs       numbers that carry a limit and a derivative through the elimination
     padding     a graph's parts as dense matrices
     wide        numbers beyond the range of doubles, and the operations that serve both kinds
 
@@ -12,6 +14,7 @@ Shapes are written with these axes:
     state       a state of the graph, which may be several unconnected `part`s side by side
     outcome     what a state draws, and what then picks the arc that is taken
     start       one of several initial distributions, which share one solve
+    reward      one of several quantities that a step earns, which share one solve
     column      one of the chains that share the graph and differ in their chances. Always last.
 
 An axis such as `2 * start` is two halves, the one after the other. A sparse chain also has:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Generic, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 import scipy
@@ -41,6 +41,18 @@ class Chain(ABC):
     @abstractmethod
     def advance(self, flow: Numbers) -> Numbers:
         """From the mass on each (outcome, state, start, column) to the next distribution."""
+
+    @abstractmethod
+    def expect(self, values: Floats) -> Floats:
+        """From (state, ...) to (outcome, state, ...): the mean value after that outcome."""
+
+    @abstractmethod
+    def factorize(self, draws: Floats, leak: float, guard: Guard) -> dense.Factors: ...
+
+    @property
+    def component(self) -> Ints:
+        """(state,): states with different numbers never share a recurrent class."""
+        return self.part
 
     @abstractmethod
     def confined(self, states: Ints) -> Chain:
@@ -83,20 +95,20 @@ class Chain(ABC):
         operations, doubles = counts @ np.array([costs.doubling(n, steps) for n in sizes.tolist()])
         return costs.Demand(float(operations), int(doubles))
 
-    def _squaring_is_cheaper(self, steps: int) -> bool:
+    def squaring_is_cheaper(self, steps: int) -> bool:
         doubled, step = self._doubling_demand(steps), self._step_demand()
         return costs.doubling_is_cheaper(doubled.operations, step.operations, steps)
 
     def run_demand(self, steps: int) -> costs.Demand:
         """What `run` needs."""
-        if self._squaring_is_cheaper(steps):
+        if self.squaring_is_cheaper(steps):
             return self._doubling_demand(steps)
         step = self._step_demand()
         return step._replace(operations=steps * step.operations)
 
     def run(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         """The sum of the distributions before each step, and the distribution after the last."""
-        return (self._double if self._squaring_is_cheaper(steps) else self._step)(
+        return (self._double if self.squaring_is_cheaper(steps) else self._step)(
             draws, start, steps
         )
 
@@ -128,6 +140,15 @@ class SparseChain(Chain):
         return summation(self._target, len(self.part))
 
     @cached_property
+    def _arrivals(self) -> Sparse:
+        """(next state, outcome * states + state)"""
+        return self._by_target @ self._edges_from_draws
+
+    @cached_property
+    def _departures(self) -> Sparse:
+        return self._arrivals.T.tocsr()
+
+    @cached_property
     def _elimination(self) -> Elimination:
         return Elimination(self.part, self._source, self._target)
 
@@ -136,7 +157,20 @@ class SparseChain(Chain):
         return list(dense_blocks(self.part, np.arange(len(self.part)), self._source, self._target))
 
     def advance(self, flow: Numbers) -> Numbers:
-        return apply(self._by_target, self._edges(flow))
+        return apply(self._arrivals, flow.reshape(-1, *flow.shape[2:]))
+
+    def expect(self, values: Floats) -> Floats:
+        return apply(self._departures, values).reshape(-1, *values.shape)
+
+    def factorize(self, draws: Floats, leak: float, guard: Guard) -> dense.Factors:
+        return self._elimination.factorize(self._edges(draws), leak, guard)
+
+    @cached_property
+    def component(self) -> Ints:
+        graph = self._by_target @ summation(self._source, len(self.part)).T
+        return scipy.sparse.csgraph.connected_components(graph, connection="strong")[1].astype(
+            np.intp
+        )
 
     def confined(self, states: Ints) -> Chain:
         outcome, source, target = self._arcs
@@ -219,12 +253,18 @@ class ProductChain(Chain):
     def advance(self, flow: Numbers) -> Numbers:
         total = zeros(flow, 1)
         for outcome, movers in enumerate(self._movers):
-            mass = flow[outcome].reshape(*self._shape, -1)
-            for mover in movers:
-                # Each machine moves along its own axis, which is brought to the front in turn.
-                mass = apply(mover, mass).transpose(1, 0, 2)
-            total = total + mass
-        return total.reshape(*flow.shape[1:])
+            total = total + self._moved(movers, flow[outcome])
+        return total
+
+    def expect(self, values: Floats) -> Floats:
+        return np.array([self._moved([m.T for m in movers], values) for movers in self._movers])
+
+    def _moved(self, movers: Sequence[Any], values: Numbers) -> Numbers:
+        """Apply each machine's matrix along its own axis, which is brought to the front in turn."""
+        moved = values.reshape(*self._shape, -1)
+        for mover in movers:
+            moved = apply(mover, moved).transpose(1, 0, 2)
+        return moved.reshape(*values.shape)
 
     def confined(self, states: Ints) -> Chain:
         left, right = map(np.unique, np.divmod(states, self._shape[1]))
@@ -246,13 +286,20 @@ class ProductChain(Chain):
     def _eliminate(
         self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
     ) -> Numbers:
+        return dense.settle(self._system(draws, leak, start), guard)
+
+    def factorize(self, draws: Floats, leak: float, guard: Guard) -> dense.Factors:
+        no_start = np.empty((len(self.part), 0, draws.shape[2]))
+        return dense.factorize(self._system(draws, leak, no_start), guard)
+
+    def _system(self, draws: Numbers, leak: Numbers | float, start: Numbers) -> Numbers:
         states, starts, columns = start.shape
         system = dense.matrices(draws, states + starts, states + 2, columns)
         self._fill(system, draws)
         system[:states, states + dense.LEAK] = leak
         system[:states, states + dense.TIME] = 1.0
         system[states:, :states] = start.transpose(1, 0, 2)
-        return dense.settle(system, guard)
+        return system
 
     def settle_demand(self) -> costs.Demand:
         states = len(self.part)

@@ -14,8 +14,13 @@ from b, which is 1 / 2 too.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
 from reactive_core import costs
-from reactive_core.arrays import Bools, spans
+from reactive_core.arrays import Bools, Floats, spans
 from reactive_core.markov.wide import Guard, Numbers, dot, is_zero, zeros
 
 MAX_STATES = 4500
@@ -64,19 +69,16 @@ def matrices(like: Numbers, rows: int, width: int, columns: int) -> Numbers:
     return zeros(like, columns, rows, width).transpose(1, 2, 0)
 
 
-def settle(system: Numbers, guard: Guard) -> Numbers:
-    """The expected visits to each state, and its share of the long run.
+def eliminate(system: Numbers, guard: Guard) -> list[tuple[Numbers, Bools]]:
+    """Overwrite `system` with its factors, and return what `take_pivot` gave for each state.
 
-    system:  (state + start, state + 2, column), which is overwritten. Entry [i, j] is the chance to
-             go from state i to j, and the diagonal is ignored. The last rows are the initial
-             distributions, and the last two entries of a state's row are its LEAK and its TIME.
-    returns: (state, 2 * start, column): the visits from each start, and then the shares. Visits are
-             meaningful for transient states, and finite for the others.
+    system: (state + start, state + 2, column). Entry [i, j] is the chance to go from state i to j,
+            and the diagonal is ignored. The last rows are the initial distributions, and the last
+            two entries of a state's row are its LEAK and its TIME.
     """
     states = system.shape[1] - 2
-    starts, columns = system.shape[0] - states, system.shape[2]
     pivots = []
-    # Eliminate. The rest of the matrix is brought up to date once a panel, by one large product.
+    # The rest of the matrix is brought up to date once a panel, by one large product.
     for panel in spans(states, _PANEL):
         for k in range(panel.start, panel.stop):
             done, rest = slice(panel.start, k), slice(k + 1, None)
@@ -91,7 +93,19 @@ def settle(system: Numbers, guard: Guard) -> Numbers:
             rest = slice(panel.stop, None)
             system[rest, rest] += dot(system[rest, panel], system[panel, rest])
     guard.check(system)
+    return pivots
 
+
+def settle(system: Numbers, guard: Guard) -> Numbers:
+    """The expected visits to each state, and its share of the long run.
+
+    system:  as for `eliminate`
+    returns: (state, 2 * start, column): the visits from each start, and then the shares. Visits are
+             meaningful for transient states, and finite for the others.
+    """
+    states = system.shape[1] - 2
+    starts, columns = system.shape[0] - states, system.shape[2]
+    pivots = eliminate(system, guard)
     # Substitute back, from the last state to the first.
     weights = matrices(system, states + starts, 2 * starts, columns)
     for k in reversed(range(states)):
@@ -101,3 +115,30 @@ def settle(system: Numbers, guard: Guard) -> Numbers:
             inflow = dot(system[later, k : k + 1].transpose(1, 0, 2), weights[later])[0]
         weights[k] = balance(inflow, system[states:, k], *pivots[k], system[k, states + TIME])
     return weights[:states]
+
+
+class Factors(NamedTuple):
+    """An eliminated chain, for sums that look ahead from each state."""
+
+    closed: Bools
+    """(state, column): the one state of each recurrent class that was left with a pivot of 0."""
+    totals: Callable[[Floats], Floats]
+    """From the rewards of a step, (state, reward, column), to their expected totals, likewise.
+
+    A total runs until the chain leaks, or has reached a closed state and made a round trip from it.
+    """
+
+
+def factorize(system: Floats, guard: Guard) -> Factors:
+    """`system` is as for `eliminate`, without starts."""
+    states, (leaving, closed) = len(system), zip(*eliminate(system, guard), strict=True)
+
+    def totals(rewards: Floats) -> Floats:
+        sums = matrices(system, states, *rewards.shape[1:])
+        for k in range(states):
+            sums[k] = (rewards[k] + dot(system[k : k + 1, :k], sums[:k])[0]) / leaving[k]
+        for k in reversed(range(states - 1)):
+            sums[k] += dot(system[k : k + 1, k + 1 : states], sums[k + 1 :])[0]
+        return sums
+
+    return Factors(np.array(closed), totals)

@@ -8,7 +8,7 @@ from reactive_core.arrays import Floats
 from reactive_core.markov.wide import dot
 
 # Mass below this is dropped, before it turns subnormal and slows every operation a hundredfold.
-_NEGLIGIBLE = 1e-150
+NEGLIGIBLE = 1e-150
 
 
 def by_stepping(
@@ -19,7 +19,7 @@ def by_stepping(
         total += current
         current = step(current)
         if done % 32 == 0:
-            current *= current > _NEGLIGIBLE
+            current *= current > NEGLIGIBLE
     return total, current
 
 
@@ -38,7 +38,7 @@ def by_doubling(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floa
         if digit:
             matrix = dot(matrix, matrix)
         if digit % 2 == 0 and digit > 2:
-            matrix *= matrix > _NEGLIGIBLE
+            matrix *= matrix > NEGLIGIBLE
         if digit % 4 == 0 and digit > 4:
             # Each squaring doubles the rounding error in the row sums. Padding rows are all zero.
             matrix /= np.maximum(matrix.sum(axis=1, keepdims=True), 0.5)

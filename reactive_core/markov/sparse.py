@@ -7,12 +7,13 @@ fewest new edges, so a level is a handful of array operations. What has become d
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Generic, NamedTuple
 
 import numpy as np
 
 from reactive_core import costs, work
-from reactive_core.arrays import Bools, Ints, Sparse, fan_out
+from reactive_core.arrays import Bools, Floats, Ints, Sparse, fan_out
 from reactive_core.errors import TooLargeError
 from reactive_core.markov import dense
 from reactive_core.markov.dense import LEAK, TIME
@@ -174,30 +175,72 @@ class Elimination:
         returns: (state, 2 * start, column), as `dense.settle` does
         """
         states, starts, columns = start.shape
-        # (slot, column): the given edges, then those that elimination adds.
-        values = zeros(edges, self._slots, columns)
-        values[: edges.shape[0]] = edges
-        # (state, 2 + start, column): LEAK, TIME, then the mass of each start.
-        per_state = zeros(edges, states, 2 + starts, columns)
-        per_state[:, LEAK], per_state[:, TIME], per_state[:, 2:] = leak, 1.0, start
-
-        history = [_eliminate(level, values, per_state, guard) for level in self._levels]
+        _, history, systems = self._eliminate(edges, leak, start, guard)
         weights = zeros(edges, states, 2 * starts, columns)
-        for block in self._blocks:
-            weights[block.states] = _settle_block(
-                block, values[self._slot[block.edges]], per_state[block.states], guard
-            )
+        for block, system in zip(self._blocks, systems, strict=True):
+            weights[block.states] = _unpadded(block, dense.settle(system, guard))
         for level in reversed(self._levels):
             removed, incoming = history.pop(), level.incoming
             inflow = apply(incoming.by_owner, removed.into * weights[incoming.far_end])
             weights[level.states] = dense.balance(inflow, *removed[1:])
         return weights
 
+    def factorize(self, edges: Floats, leak: float, guard: Guard) -> dense.Factors:
+        states, columns = len(self._part), edges.shape[1]
+        values, history, systems = self._eliminate(
+            edges, leak, np.empty((states, 0, columns)), guard
+        )
+        levels = list(zip(self._levels, history, strict=True))
+        blocks = [
+            (b, dense.factorize(s, guard)) for b, s in zip(self._blocks, systems, strict=True)
+        ]
+        closed = np.empty((states, 1, columns), dtype=bool)
+        for level, removed in levels:
+            closed[level.states] = removed.closed
+        for block, factors in blocks:
+            closed[block.states] = _unpadded(block, factors.closed[:, None].astype(float))
 
-def _eliminate(
+        def totals(rewards: Floats) -> Floats:
+            sums = rewards.copy()
+            for level, removed in levels:
+                collected = (sums[level.states] / removed.leaving)[level.incoming.owner]
+                level.incoming.at_far_end.add(sums, removed.into * collected)
+            for block, factors in blocks:
+                padded = np.zeros((block.size, sums.shape[1], block.parts, columns))
+                padded[block.state_place[0], :, block.state_place[1]] = sums[block.states]
+                solved = factors.totals(padded.reshape(block.size, sums.shape[1], -1))
+                sums[block.states] = _unpadded(block, solved)
+            for level, removed in reversed(levels):
+                out = level.outgoing
+                onward = apply(out.by_owner, values[out.slots, None] * sums[out.far_end])
+                sums[level.states] = (sums[level.states] + onward) / removed.leaving
+            return sums
+
+        return dense.Factors(closed[:, 0], totals)
+
+    def _eliminate(
+        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+    ) -> tuple[Numbers, list[_Removed[Numbers]], Iterator[Numbers]]:
+        """Returns the values of the slots, a record of each level and a system for each block."""
+        states, starts, columns = start.shape
+        # (slot, column): the given edges, then those that elimination adds.
+        values = zeros(edges, self._slots, columns)
+        values[: edges.shape[0]] = edges
+        # (state, 2 + start, column): LEAK, TIME, then the mass of each start.
+        per_state = zeros(edges, states, 2 + starts, columns)
+        per_state[:, LEAK], per_state[:, TIME], per_state[:, 2:] = leak, 1.0, start
+        history = [_eliminate_level(level, values, per_state, guard) for level in self._levels]
+        systems = (
+            _block_system(block, values[self._slot[block.edges]], per_state[block.states])
+            for block in self._blocks
+        )
+        return values, history, systems
+
+
+def _eliminate_level(
     level: _Level, values: Numbers, per_state: Numbers, guard: Guard
 ) -> _Removed[Numbers]:
-    """Remove one level, in place. `values` and `per_state` are those of `Elimination.settle`."""
+    """In place. `values` and `per_state` are those of `Elimination._eliminate`."""
     incoming, outgoing = level.incoming, level.outgoing
     into, out_of, mine = values[incoming.slots], values[outgoing.slots], per_state[level.states]
     leaving, closed = dense.take_pivot(apply(outgoing.by_owner, out_of), mine[:, LEAK])
@@ -214,12 +257,11 @@ def _eliminate(
     )
 
 
-def _settle_block(block: DenseBlock, edges: Numbers, per_state: Numbers, guard: Guard) -> Numbers:
-    """Settle what has become dense. The block's parts stand side by side as further columns.
+def _block_system(block: DenseBlock, edges: Numbers, per_state: Numbers) -> Numbers:
+    """What has become dense, for `dense`. The block's parts stand side by side as further columns.
 
     edges:     (edge of the block, column)
     per_state: (state of the block, 2 + start, column)
-    returns:   (state of the block, 2 * start, column)
     """
     size, starts, columns = block.size, per_state.shape[1] - 2, per_state.shape[2]
     system = dense.matrices(per_state, size + starts, size + 2, block.parts * columns)
@@ -229,5 +271,10 @@ def _settle_block(block: DenseBlock, edges: Numbers, per_state: Numbers, guard: 
     by_part[:size, size + TIME] = 1.0
     by_part[row, size:, position] = per_state[:, :2]
     by_part[size:, row, position] = per_state[:, 2:].transpose(1, 0, 2)
-    weights = dense.settle(system, guard)
-    return weights.reshape(size, 2 * starts, block.parts, columns)[row, :, position]
+    return system
+
+
+def _unpadded(block: DenseBlock, solved: Numbers) -> Numbers:
+    """From (row, any, part * column) to (state of the block, any, column)."""
+    row, position = block.state_place
+    return solved.reshape(block.size, solved.shape[1], block.parts, -1)[row, :, position]

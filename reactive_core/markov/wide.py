@@ -86,10 +86,17 @@ class Wide:
         top = self.exponent.max(axis, keepdims=True, initial=_ZERO_EXPONENT)
         return Wide.of(self.in_units_of(top).sum(axis), top.squeeze(axis))
 
+    def sums_of_runs(self, lengths: Ints) -> Wide:
+        """Cut the first axis into runs of these lengths, none of them 0, and add up each."""
+        starts = np.cumsum(lengths) - lengths
+        top = np.maximum.reduceat(self.exponent, starts)
+        aligned = self.in_units_of(top.repeat(lengths, axis=0))
+        return Wide.of(np.add.reduceat(aligned, starts), top)
+
 
 def of_kind(like: Numbers, values: Floats) -> Numbers:
     if isinstance(like, Wide):
-        return Wide.of(values)
+        return like.of(values)
     return values
 
 
@@ -125,7 +132,7 @@ def dot(left: Numbers, right: Numbers) -> Numbers:
         if 1 in (left.shape[0], right.shape[1]):
             return (left[:, :, None] * right[None]).sum(1)
         products = (left[:, q, None] * right[q] for q in range(left.shape[1]))
-        return sum(products, start=Wide.of(0.0))
+        return sum(products, start=left.of(0.0))
     if left.strides[2] == left.itemsize and left.shape[2] > 1:
         return np.asarray(np.einsum("pqc,qrc->prc", left, right))
     return (left.transpose(2, 0, 1) @ right.transpose(2, 0, 1)).transpose(1, 2, 0)
@@ -144,10 +151,7 @@ def apply(matrix: Sparse | Floats, values: Numbers) -> Numbers:
     counts = np.diff(matrix.indptr)
     filled = np.flatnonzero(counts)
     if len(filled):
-        starts = matrix.indptr[filled]
-        top = np.maximum.reduceat(terms.exponent, starts)
-        aligned = terms.in_units_of(np.repeat(top, counts[filled], axis=0))
-        result[filled] = Wide.of(np.add.reduceat(aligned, starts), top)
+        result[filled] = terms.sums_of_runs(counts[filled])
     return result
 
 
