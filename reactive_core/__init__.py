@@ -11,6 +11,7 @@ from reactive_core.questions.audit import Audit, audit
 from reactive_core.questions.custom import CustomMean, custom_mean
 from reactive_core.questions.estimate import Estimate, estimate, estimate_players
 from reactive_core.questions.evolution import Evolution, evolution
+from reactive_core.questions.gradient import Gradient, gradient
 from reactive_core.questions.grids import Grid, fingerprint, grid
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
@@ -43,6 +44,7 @@ __all__ = [
     "Estimate",
     "Evolution",
     "Gaussian",
+    "Gradient",
     "Grid",
     "InputError",
     "IntervalMeans",
@@ -73,6 +75,7 @@ __all__ = [
     "from_policy",
     "from_vector",
     "from_vectors",
+    "gradient",
     "grid",
     "pair_metrics",
     "reactive_means",

@@ -111,6 +111,27 @@ def least_for_pair(states: int, rounds: int | None) -> float:
     return 30 * states + min(3 * states * rounds, doubling(states, rounds).operations / 2)
 
 
+# Gradients, for each column.
+
+GERM_SLOWDOWN = 30
+"""Solving for one chance on germs, in adjoint solves for all of them."""
+
+
+def adjoint_solve(settle: Demand, states: int, rewards: int) -> Demand:
+    return Demand(
+        (2 + rewards / 4) * settle.operations + 100 * states * rewards,
+        settle.doubles + 40 * states * (1 + rewards),
+    )
+
+
+def adjoint_run(run: Demand, states: int, rewards: int, kept: int) -> Demand:
+    """`kept` counts the rows of the matrices that doubling keeps for the way back."""
+    return Demand(
+        (1 + 2 * rewards) * run.operations + 100 * states * rewards,
+        run.doubles * rewards + states * (kept + 40 * rewards),
+    )
+
+
 # Best replies, for all directions of one call.
 
 

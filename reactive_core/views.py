@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -102,3 +102,34 @@ def evolution(fields: Fields) -> View:
         key = f"fixation_of_{labels['name'][i] if labels else i}"
         columns[f"{key} ({i})" if key in columns else key] = chances
     return View(labels, columns)
+
+
+def _entries(label: str, value: Any) -> Iterator[tuple[str, float]]:
+    """Each number within a field, with its place as in `table[3]`."""
+    if isinstance(value, list | np.ndarray):
+        for i, item in enumerate(value):
+            yield from _entries(f"{label}[{i}]", item)
+    elif value is not None:
+        yield label, float(value)
+
+
+def gradient(fields: Fields) -> View:
+    """A row for each chance, of each strategy in turn, and a column for each metric."""
+    means = next(iter(fields["metrics"].values()))
+    many = isinstance(means, np.ndarray)
+
+    def entries(slopes: Fields) -> list[tuple[int, str, float]]:
+        return [
+            (i, *entry)
+            for i in range(len(means) if many else 1)
+            for key, value in slopes.items()
+            for entry in _entries(key, value[i] if many else value)
+        ]
+
+    rows = {metric: entries(slopes) for metric, slopes in fields["gradient"].items()}
+    places, labels = next(iter(rows.values())), {}
+    if many:
+        names = _by_name(fields["names"], len(means)).get("name", range(len(means)))
+        labels["name"] = [names[i] for i, *_ in places]
+    labels["chance"] = [label for _, label, _ in places]
+    return View(dict(labels), {metric: [row[2] for row in found] for metric, found in rows.items()})

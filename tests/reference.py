@@ -154,13 +154,18 @@ class Pair:
         runs = [shares(self.average(start={(*self.firsts, o): 1})) for o in OUTCOMES]
         return all(max(column) - min(column) < 1e-9 for column in zip(*runs, strict=True))
 
-    def metrics(self, rounds=None, discount=None):
-        cc, cd, dc, dd = map(float, shares(self.average(rounds, discount)))
+    def steps(self, rounds=None, discount=None):
+        """The weight of each two outcomes in a row, as in "CDDC"."""
         steps = defaultdict(int)
         if rounds != 1 and discount != 0:
             for node, weight in self.average(rounds and rounds - 1, discount).items():
                 for target, chance in self.rows[node].items():
                     steps[node[2] + target[2]] += weight * chance
+        return steps
+
+    def metrics(self, rounds=None, discount=None):
+        cc, cd, dc, dd = map(float, shares(self.average(rounds, discount)))
+        steps = self.steps(rounds, discount)
 
         def chance(event, given=lambda s: True):
             total = sum(w for s, w in steps.items() if given(s))
@@ -205,7 +210,7 @@ def of_shares(cc, cd, dc, dd):
     }
 
 
-def printed_means(p_c, p_d):
+def printed_means(p_c, p_d, number=float):
     """The paper's appendix, nudged off the points where it divides by zero."""
     nudge = mp.mpf(10) ** -30
     p, q = (mp.mpf(x) * (1 - 8 * nudge) + shift * nudge for x, shift in ((p_c, 1), (p_d, 3)))
@@ -226,4 +231,4 @@ def printed_means(p_c, p_d):
         "opponent_reciprocity": 0.5
         + ((1 + r) ** 3 * up + (1 - r) ** 3 * down - 5 * r**2) / (6 * r**3),
     }
-    return {name: float(value) for name, value in means.items()}
+    return {name: number(value) for name, value in means.items()}

@@ -27,7 +27,7 @@ from reactive_core.opponents.continuous import Nodes
 from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.memory_one import REACTIVE_WIRING
 
-_ANY_REACTIVE = PlayerGraph(REACTIVE_WIRING, ONLY, np.ones((2, 3), dtype=bool))
+ANY_REACTIVE = PlayerGraph(REACTIVE_WIRING, ONLY, np.ones((2, 3), dtype=bool))
 _MOST_COLUMNS = 100_000
 _ROUNDING = 1e-13
 # A step function gains a digit only for a hundred times the work, so it gets this share of it.
@@ -118,7 +118,7 @@ def _solver(group: Group, moves: Floats, conditions: Conditions, wanted: Sequenc
     if group.reactive:
         return ReactiveSolver(conditions, wanted, any_opening=True)
     return ChainSolver(
-        PlayerGraph.of(group.wiring, moves), _ANY_REACTIVE, conditions, wanted, any_opening=True
+        PlayerGraph.of(group.wiring, moves), ANY_REACTIVE, conditions, wanted, any_opening=True
     )
 
 

@@ -11,6 +11,8 @@ metric is a sum over that chain's states, weighted by how much of the match is s
     solvers     plays any number of columns on fixed wirings
     pairs       sorts any list of pairs into such batches
     match       follows one pair round by round, and asks whether its opening matters
+    rewards     writes the linear measures as what each round earns
+    slopes      differentiates those by the first player's chances
 
 Shapes are written with these axes:
 

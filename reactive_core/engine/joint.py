@@ -54,6 +54,10 @@ class JointChain:
         """From round one (outcome, pair, start, column) to round two (joint, start, column)."""
         return apply(self._entry, first.reshape(-1, *first.shape[2:]))
 
+    def after_round_one(self, values: Floats) -> Floats:
+        """The other way: from (joint, ...) to (outcome * pairs + pair, ...)."""
+        return apply(self._entry.T.tocsr(), values)
+
     def sum_by_pair(self, values: Numbers) -> Numbers:
         """From (joint, ...) to (pair, ...)."""
         return apply(self._by_pair, values)

@@ -36,6 +36,14 @@ def _keep_freed_memory() -> None:
     np.empty(30 << 20, dtype=np.uint8)
 
 
+def columns_at_a_time(demand: costs.Demand, columns: int) -> int:
+    """The size of the blocks in which to solve that many."""
+    if columns * demand.doubles > _FEWEST_DOUBLES_TO_KEEP:
+        _keep_freed_memory()
+    block = max(_BLOCK_DOUBLES, min(_FEWEST_COLUMNS * demand.doubles, _MOST_BLOCK_DOUBLES))
+    return max(1, block // demand.doubles)
+
+
 class Solver(ABC):
     demand: costs.Demand
     spent = 0.0
@@ -61,13 +69,10 @@ class Solver(ABC):
         own, other: (move, state, strategy)
         returns:    (measure, pair, column), with NaN for what is undefined
         """
-        columns, doubles = len(own_strategy), self.demand.doubles
+        columns = len(own_strategy)
         self._spend(self.demand.operations * columns)
-        if columns * doubles > _FEWEST_DOUBLES_TO_KEEP:
-            _keep_freed_memory()
         values = np.empty((len(self._wanted), self._pairs, columns))
-        block = max(_BLOCK_DOUBLES, min(_FEWEST_COLUMNS * doubles, _MOST_BLOCK_DOUBLES))
-        for span in spans(columns, block / doubles):
+        for span in spans(columns, columns_at_a_time(self.demand, columns)):
             measured = self._measure(
                 own.take(own_strategy[span], 2), other.take(other_strategy[span], 2)
             )

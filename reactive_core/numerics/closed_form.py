@@ -15,7 +15,7 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from reactive_core.arrays import Floats
-from reactive_core.numerics.workspace import Value, Workspace
+from reactive_core.numerics.workspace import ArrayWorkspace, Value, Workspace
 
 ERROR = 2e-14
 """The bound on the absolute error of each probability, which the tests hold against mpmath."""
@@ -82,15 +82,18 @@ def _h_and_d_definition(r: Value, space: Workspace) -> tuple[Value, Value]:
     return h, d
 
 
-def opponent_niceness(p_c: Value, space: Workspace) -> Value:
-    """The mean of n', (1 - p_c) h(p_c)."""
-    (h,) = _piecewise(
-        p_c,
+def _h(x: Value, space: Workspace) -> Value:
+    return _piecewise(
+        x,
         lambda x: (_polynomial(_H_TERMS, x),),
         lambda x, space: _h_and_log(x, space)[:1],
         space,
-    )
-    return space.product(h, space.difference(1.0, p_c, "spare"), "opponent_niceness")
+    )[0]
+
+
+def opponent_niceness(p_c: Value, space: Workspace) -> Value:
+    """The mean of n', (1 - p_c) h(p_c)."""
+    return space.product(_h(p_c, space), space.difference(1.0, p_c, "spare"), "opponent_niceness")
 
 
 LEANINGS = "1", "u", "v", "uv"
@@ -151,6 +154,49 @@ def means(p_c: Value, p_d: Value, wanted: Collection[str], space: Workspace) -> 
     if "niceness" in wanted or "opponent_niceness" in wanted:
         found["opponent_niceness"] = other = opponent_niceness(p_c, space)
         found["niceness"] = space.product(p_c, space.difference(1.0, other, "spare"), "niceness")
+    return found
+
+
+def slopes(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
+    """The derivatives of all that `means` finds, by p_c and by p_d: (2, strategy).
+
+    They follow from r h' = 2 / (1 - r²) - 4h and r d' = 1 / (1 - r²) - 3d. Each h and d comes with
+    a factor r, so nothing is divided by r. At p_c = 1 the nicenesses rise vertically, and get NaN.
+    """
+    r, k, zero = p_c - p_d, p_c - 1 + p_d, np.zeros_like(p_c)
+    h, d = _piecewise(abs(r), _h_and_d_series, _h_and_d_definition, ArrayWorkspace(len(r)))
+    room = 1 - np.minimum(r * r, _BELOW_ONE)
+    f, of_rf = 2 * d - h, 3 * h - 4 * d  # The second is the derivative of r f.
+    of_rh = 2 - (3 - r * r) * h  # That of r (1 - r²) h.
+    v, v_r, v_k = k * r * f, k * of_rf, r * f
+    uv = r * (2 * k * k * (h - d) - 2 * f - room * h + 1)
+    uv_r = 2 * k * k * (1 / room - 3 * h + 2 * d) - 2 * of_rf - of_rh + 1
+    u_r, u_k, uv_k = v + r * v_r, 1 + r * v_k, 4 * r * k * (h - d)
+    by_r_and_k = {
+        "1": (zero, zero),
+        "u": (u_r, u_k),
+        "v": (v_r, v_k),
+        "uv": (uv_r, uv_k),
+        "p_c": (zero + 0.5, zero + 0.5),
+        "p_d": (zero - 0.5, zero + 0.5),
+        "reciprocity": ((1 + k * v_r) / 2, (v + k * v_k) / 2),
+        "opponent_reciprocity": (((r * r + 3) * of_rf + 2 * r * r * f + 2 * of_rh - 1) / 6, zero),
+        "consistency": ((k * u_r + uv + r * uv_r) / 2, (k + r * v + k * u_k + r * uv_k) / 2),
+    }
+    found = {
+        name: np.array([by_k + by_r, by_k - by_r]) for name, (by_r, by_k) in by_r_and_k.items()
+    }
+
+    h = _h(p_c, ArrayWorkspace(len(r)))
+    # (h - 1/2) / p_c
+    rest = np.where(
+        p_c < _SERIES_RADIUS,
+        _polynomial(_H_TERMS[1:], p_c),
+        (h - 0.5) / np.maximum(p_c, _SERIES_RADIUS),
+    )
+    other = np.where(p_c < 1, h - 2 * rest, np.nan)
+    found["opponent_niceness"] = np.array([other, zero])
+    found["niceness"] = np.array([1 - (1 - p_c) * h - p_c * other, zero])
     return found
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import NamedTuple, TypeAlias, cast
@@ -65,6 +65,8 @@ class StrategyArray:
     """What the checks of each member had to warn of."""
     remarks: tuple[str, ...] = ()
     """What was passed over or assumed in the table that they came from."""
+    objects: Mapping[int, Strategy] = field(default_factory=dict)
+    """The members as they were given, except those that came as rows of numbers."""
 
     def __len__(self) -> int:
         return sum(len(group.members) for group in self.groups)
@@ -131,9 +133,8 @@ class StrategyArray:
                 )
                 groups.append(group)
         names = {i: s.name for i, s in others.items() if s.name is not None}
-        return cls(
-            groups, names, {i: notes for i, s in others.items() if (notes := warnings_of(s))}
-        )
+        notes = {i: texts for i, s in others.items() if (texts := warnings_of(s))}
+        return cls(groups, names, notes, objects=others)
 
     @classmethod
     def of_argument(cls, strategies: object, argument: str) -> tuple[StrategyArray, bool]:

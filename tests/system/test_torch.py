@@ -1,9 +1,11 @@
 """Real torch tensors and a real GRU. The product itself does not depend on torch."""
 
+import itertools
 import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import torch
 
@@ -51,3 +53,33 @@ def test_the_core_does_not_import_torch():
         "import sys, reactive_core as rc; rc.reactive_means('tft'); print('torch' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@pytest.mark.parametrize("horizon", [{}, {"rounds": 30}, {"discount": 0.9}], ids=str)
+def test_gradients_match_autograd_through_a_plain_chain(horizon):
+    vector = torch.tensor([0.8, 0.9, 0.2, 0.7, 0.3], dtype=torch.float64, requires_grad=True)
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    played = 0.05 + 0.9 * vector
+    score = 0
+    for (x, across), (y, up) in itertools.product(zip(nodes, weights, strict=True), repeat=2):
+        other = 0.5 + 0.45 * torch.tensor([0, x, x, y, y], dtype=torch.float64)
+        draws = torch.einsum("as,bs->sab", *(torch.stack([p, 1 - p]) for p in (played, other)))
+        first, matrix = draws[0].ravel(), draws[1:].reshape(4, 4)
+        if discount := horizon.get("discount"):
+            shares = (
+                (1 - discount) * first @ torch.linalg.inv(torch.eye(4).double() - discount * matrix)
+            )
+        else:
+            times = range(horizon["rounds"]) if horizon else [4096]
+            shares = sum(first @ torch.linalg.matrix_power(matrix, t) for t in times) / len(times)
+        score = score + across * up / 4 * shares @ torch.tensor([3.0, 0, 5, 1]).double()
+    score.backward()
+    got = rc.gradient(rc.MemoryOne(p0=vector[0], p=vector[1:]), noise=0.05, **horizon)
+    slopes = got.gradient["score"]
+    assert_close([slopes["p0"], *slopes["p"]], vector.grad.numpy(), got.error["score"])
+
+
+def test_the_example_climbs_the_gradient():
+    output = subprocess.check_output([sys.executable, ROOT / "examples/logits.py"], text=True)
+    first, *_, last = map(float, re.findall(r"score (.*)", output))
+    assert last > first + 0.1

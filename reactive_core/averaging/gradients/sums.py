@@ -1,0 +1,115 @@
+"""Weighted sums of pairs' slopes, with each metric scaled to run from 0 to 1."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core import work
+from reactive_core.arrays import Bools, Floats, Ints, spans
+from reactive_core.conditions import Conditions
+from reactive_core.engine.search import ONLY, PlayerGraph
+from reactive_core.engine.slopes import Slopes, SlopeSolver
+from reactive_core.engine.solvers import columns_at_a_time
+from reactive_core.metrics import SHARES, Selection
+from reactive_core.numerics import quadrature
+from reactive_core.strategies.array import Group
+
+TARGET = 1e-6
+"""The error that a slope may have, or in proportion for a slope above 100."""
+
+
+class Gradients(NamedTuple):
+    means: Floats
+    """(metric, strategy)"""
+    slopes: Floats
+    """(state, metric, strategy), with NaN where there is none. Only the free chances count."""
+    error: Floats
+    """(metric, strategy): the largest in the mean and its slopes."""
+    unsettled: Bools
+    """(metric, strategy): whether that fell short of its target."""
+
+
+class Errors(NamedTuple):
+    """Of the parts of `Slopes` with these names, from the choice of opponents."""
+
+    values: Floats
+    slopes: Floats
+    jumps: Floats
+
+
+class Players:
+    """A group of strategies, ready to meet opponents. `free` is (state,)."""
+
+    def __init__(
+        self, group: Group, free: Bools, conditions: Conditions, selection: Selection
+    ) -> None:
+        self.conditions, self.moves = conditions, conditions.moves(group.cooperate)
+        self.all = np.arange(len(group.members))
+        self._free, self._selection = free, selection
+        self._graph = PlayerGraph(group.wiring, ONLY, np.asarray(self.moves.any(axis=2) | free))
+        # These are (metric, 1). Halves, since the span of the payoffs may overflow.
+        self._low, high = np.transpose(selection.bounds)[:, :, None]
+        self._half_span = high / 2 - self._low / 2
+        self._tolerance = selection.scales[:, None] / np.maximum(self._half_span, 0.5) / 2
+        weights = selection.weights() / 2
+        weights[:, : len(SHARES)] -= self._low / 2  # The shares add up to 1.
+        weights /= np.where(self._half_span > 0, self._half_span, 1)
+        # Solve for the metrics, or for their measures if those are fewer.
+        metrics, measures = weights.shape
+        self._rewards: Floats = weights if metrics <= measures else np.eye(measures)
+        self._to_metrics: Floats = np.eye(metrics) if metrics <= measures else weights
+
+    def solver(self, other: PlayerGraph) -> SlopeSolver:
+        return SlopeSolver(
+            self._graph, other, self.conditions, self._rewards, self._selection.measures
+        )
+
+    def sums(self, solver: SlopeSolver, chosen: Ints, others: Floats, weights: Floats) -> Slopes:
+        """The `chosen` strategies against `others`, (move, state, opponent).
+
+        `weights` is (sum, opponent). Each part of the result has the axis of sums in front, metrics
+        in the place of rewards, and strategies in the place of columns.
+        """
+        count, states, rewards = others.shape[2], len(self._free), len(self._rewards)
+        work.spend(solver.demand.operations * count * len(chosen))
+        block = columns_at_a_time(solver.demand, count * len(chosen))
+        shapes = (rewards,), (states, rewards), (states, rewards), (states,)
+        sums = Slopes(*(np.zeros((len(weights), *shape, len(chosen))) for shape in shapes))
+        # Once weighted, the rounding errors that are let pass stay far below the target.
+        tolerance = 1e-8 + 1e-11 / np.maximum(weights.max(axis=0), 1e-300)
+        for mine, theirs in product(spans(len(chosen), block / count), spans(count, block)):
+            own, other = np.mgrid[mine, theirs].reshape(2, -1)
+            moves = self.moves.take(chosen[own], 2), others.take(other, 2)
+            found = solver.solve(*moves, self._free, tolerance[other])
+            for total, part in zip(sums, found, strict=True):
+                by_opponent = part.reshape(*part.shape[:-1], mine.stop - mine.start, -1)
+                with np.errstate(invalid="ignore", over="ignore"):
+                    total[..., mine] += np.moveaxis(by_opponent @ weights[:, theirs].T, -1, 0)
+        for part in sums[1:]:
+            part[:, ~self._free] = 0
+        with np.errstate(invalid="ignore"):
+            values, slopes, jumps = (self._to_metrics @ part for part in sums[:3])
+        return Slopes(values, slopes, jumps, sums.rounding)
+
+    def short(self, found: Slopes, errors: Errors, missing: Bools) -> Bools:
+        """(metric, strategy): where an error is past its target. `missing` slopes have none."""
+        past = errors.slopes > TARGET * np.maximum(self._tolerance, abs(found.slopes) / 100)
+        of_means = errors.values > quadrature.TARGET * self._tolerance
+        return np.asarray(of_means | (past & ~missing).any(axis=0))
+
+    def finished(self, found: Slopes, errors: Errors, missing: Bools) -> Gradients:
+        """In the metrics' own units, with the rounding errors added."""
+        missing = missing | ~np.isfinite(found.slopes)
+        errors = errors._replace(slopes=errors.slopes + found.rounding[:, None])
+        largest = np.maximum(errors.values, np.where(missing, 0, errors.slopes).max(axis=0))
+        half_way = self._half_span * found.values.clip(0, 1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return Gradients(
+                self._low + half_way + half_way,
+                np.where(missing, np.nan, self._half_span * found.slopes * 2),
+                self._half_span * largest * 2 + np.spacing(abs(self._low)),
+                self.short(found, errors, missing),
+            )

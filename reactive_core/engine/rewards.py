@@ -1,0 +1,82 @@
+"""The linear measures, as what a round earns by its outcome.
+
+A share earns 1 in the rounds with its outcome. A measure of replies earns the chance that the next
+move is the reply that it counts, and so depends on the chances of the next state as well.
+
+A `situation` is round one, or else a joint state. Round one comes first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reactive_core.arrays import Floats
+from reactive_core.engine import measures
+from reactive_core.engine.joint import JointChain
+from reactive_core.markov.wide import apply, independent, summation
+from reactive_core.metrics import SHARES
+from reactive_core.strategies.moore import MIRROR
+
+LINEAR = *SHARES, "reciprocity", "consistency", "opponent_reciprocity"
+
+# By measure, for each next move and outcome as the replying player sees it: 1 if it is counted.
+_COUNTED = measures.of_replies(np.eye(8).reshape(2, 4, 1, 1, 8), {"consistency"})
+_COUNTED_OF_OPPONENT = measures.of_opponent_replies(np.eye(8).reshape(2, 4, 1, 1, 8))
+
+
+class Rewards:
+    """Weighted sums of `LINEAR` measures, for one pair. `weights` is (reward, measure)."""
+
+    def __init__(self, joint: JointChain, weights: Floats, names: Sequence[str]) -> None:
+        def counted(table: measures.Measured) -> Floats:
+            """(reward, next move, outcome)"""
+            rows = [table.get(name, np.zeros((1, 8))).reshape(2, 4) for name in names]
+            return np.tensordot(weights, rows, 1)
+
+        self._joint, self._of_shares = joint, weights[:, : len(SHARES)]
+        self._of_own, self._of_other = counted(_COUNTED), counted(_COUNTED_OF_OPPONENT)[..., MIRROR]
+        self.own_state = np.concatenate([joint.own.first_state, joint.own_state])
+        self.other_state = np.concatenate([joint.other.first_state, joint.other_state])
+        self._by_state = summation(self.own_state, joint.own.wiring.states)
+
+    def draws(self, own: Floats, other: Floats) -> Floats:
+        """From both players' moves to (outcome, situation, column)."""
+        return independent(own[:, self.own_state], other[:, self.other_state])
+
+    def earned(self, own: Floats, other: Floats) -> Floats:
+        """From both players' moves to (outcome, situation, reward, column)."""
+        earned = self._of_shares.T[:, None, :, None]
+        for player, state, moves, as_seen, counted in (
+            (self._joint.own, self.own_state, own, np.arange(4), self._of_own),
+            (self._joint.other, self.other_state, other, MIRROR, self._of_other),
+        ):
+            if counted.any():
+                following = apply(player.wiring.matrix, moves.transpose(1, 0, 2))
+                replies = following[4 * state + as_seen[:, None]]
+                earned = earned + np.einsum("osmc,rmo->osrc", replies, counted)
+        return np.broadcast_to(earned, (4, len(self.own_state), earned.shape[2], own.shape[2]))
+
+    def by_state(self, values: Floats) -> Floats:
+        """Sum (situation, ...) to the first player's (state, ...)."""
+        return apply(self._by_state, values)
+
+    def by_own_chance(self, by_draws: Floats, other: Floats, sign: int = -1) -> Floats:
+        """From (outcome, situation, any, column) to (state, any, column), by the chain rule.
+
+        Raising a chance of C lowers that of D. For a bound on errors, the `sign` is 1.
+        """
+        change = by_draws[:2] + sign * by_draws[2:]
+        return self.by_state(np.einsum("msrc,msc->src", change, other[:, self.other_state]))
+
+    def direct_slopes(self, own: Floats, other: Floats, weights: Floats) -> Floats:
+        """(state, reward, column): the slopes if `weights`, (situation, column), stayed fixed."""
+        slopes = self.by_own_chance(weights[:, None] * self.earned(own, other), other)
+        if self._of_own.any():
+            # (state, outcome, column): the weight of the rounds that are replied to.
+            rounds = self.by_state((self.draws(own, other) * weights).transpose(1, 0, 2))
+            change = np.einsum("soc,ro->sorc", rounds, self._of_own[:, 0] - self._of_own[:, 1])
+            leads_from = self._joint.own.wiring.matrix.T.tocsr()
+            slopes += apply(leads_from, change.reshape(-1, *change.shape[2:]))
+        return slopes

@@ -1,0 +1,199 @@
+"""The derivatives of a match's linear measures by each chance of the first player.
+
+One adjoint solve gives them all. In the long run it can fail for a chance in two ways: moving the
+chance off 0 or 1 may change the recurrent classes, or the chain may mix too slowly for doubles.
+Then that chance is solved by itself, on `Germ` numbers, which also show whether the measure jumps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from reactive_core import costs, work
+from reactive_core.arrays import Bools, Floats, Ints, spans
+from reactive_core.conditions import Conditions
+from reactive_core.engine.joint import Chances, JointChain
+from reactive_core.engine.rewards import Rewards
+from reactive_core.engine.search import PlayerGraph
+from reactive_core.markov import adjoint
+from reactive_core.markov.adjoint import ROUNDING, Derivatives
+from reactive_core.markov.germs import Germ
+from reactive_core.markov.wide import Guard, Wide, independent
+from reactive_core.metrics import SHARES
+
+_GERM_DOUBLES = 1_000_000
+
+
+class Slopes(NamedTuple):
+    values: Floats
+    """(reward, column)"""
+    slopes: Floats
+    """(state, reward, column): by the state's intended chance of C. At 0 or 1, one-sided."""
+    jumps: Floats
+    """(state, reward, column): how the value jumps as that chance leaves 0 or 1."""
+    rounding: Floats
+    """(state, column): a bound on the error of the slopes."""
+
+
+class SlopeSolver:
+    """For one pair of wirings. The own graph must allow both moves wherever a chance is free.
+
+    `weights` is (reward, measure), from 0 to 1. A reward sums either shares or replies.
+    """
+
+    def __init__(
+        self,
+        own: PlayerGraph,
+        other: PlayerGraph,
+        conditions: Conditions,
+        weights: Floats,
+        measures: Sequence[str],
+    ) -> None:
+        self._conditions, self._joint = conditions, JointChain(own, other, np.zeros(4, dtype=bool))
+        # The last round has no reply, so rewards for replies are collected over one round less.
+        shorter = weights[:, len(SHARES) :].any(axis=1) & bool(conditions.rounds)
+        self._kinds = [
+            (rows, fewer, Rewards(self._joint, weights[rows], measures))
+            for fewer in (0, 1)
+            if (rows := shorter == fewer).any()
+        ]
+        chain, size, rounds = self._joint.chain, self._joint.size, conditions.rounds
+        if not rounds:
+            self.demand = costs.adjoint_solve(chain.settle_demand(), size, len(weights))
+        else:
+            forward, squares = chain.run_demand(rounds), chain.squaring_is_cheaper(rounds - 1)
+            kept = size * rounds.bit_length() if squares else 0
+            self.demand = costs.adjoint_run(forward, size, len(weights), kept)
+
+    def solve(self, own: Floats, other: Floats, free: Bools, tolerance: Floats) -> Slopes:
+        """One block of columns.
+
+        own, other: (move, state, column)
+        free:       (state,), the chances whose slopes are needed
+        tolerance:  (column,), the rounding error that is worth a slower solve
+        """
+        conditions, count = self._conditions, len(self._kinds[0][0])
+        shape = own.shape[1], count, own.shape[2]
+        found = Slopes(
+            np.empty(shape[1:]), np.empty(shape), np.zeros(shape), np.empty(own.shape[1:])
+        )
+        for rows, fewer, rewards in self._kinds:
+            draws, earned = rewards.draws(own, other), rewards.earned(own, other)
+            means = np.einsum("osc,osrc->src", draws, earned)
+            start = self._joint.enter(draws[:, :1, None])[:, 0]
+            if conditions.long_run:
+                with np.errstate(all="ignore"):
+                    return self._long_run(rewards, own, other, start, means, free, tolerance)
+            later, first, share, length = self._finite(draws[:, 1:], start, means[1:], fewer)
+            later = Derivatives(*(share * part for part in later))
+            found.values[rows], found.slopes[:, rows] = self._assembled(
+                rewards, own, other, means, first, later
+            )
+            found.rounding[:] = ROUNDING * (length + 10)
+        found.slopes[:] *= 1 - 2 * conditions.noise
+        return found
+
+    def _finite(
+        self, draws: Floats, start: Floats, means: Floats, fewer: int
+    ) -> tuple[Derivatives, float, float, float]:
+        """The sums from round two on, the weights of round one and of those, and the rounds."""
+        chain, rounds, discount = (
+            self._joint.chain,
+            self._conditions.rounds,
+            self._conditions.discount,
+        )
+        if rounds:
+            rounds -= fewer
+            later = adjoint.over_steps(chain, draws, start, means, rounds - 1)
+            return later, 1 / rounds, 1 / rounds, rounds
+        discount = discount or 0.0
+        later = adjoint.discounted(chain, draws, start, means, discount)
+        return later, 1 - discount, discount * (1 - discount), 1 / (1 - discount)
+
+    def _assembled(
+        self,
+        rewards: Rewards,
+        own: Floats,
+        other: Floats,
+        means: Floats,
+        first: float,
+        later: Derivatives,
+    ) -> tuple[Floats, Floats]:
+        """The values and the slopes by the chances as played. Round one has the weight `first`."""
+        weights = _with_round_one(first, later.by_reward)
+        opening = self._joint.after_round_one(later.by_start)
+        by_draws = np.concatenate([opening[:, None], later.by_draws], axis=1)
+        return (
+            np.einsum("sc,src->rc", weights, means),
+            rewards.direct_slopes(own, other, weights) + rewards.by_own_chance(by_draws, other),
+        )
+
+    def _long_run(
+        self,
+        rewards: Rewards,
+        own: Floats,
+        other: Floats,
+        start: Floats,
+        means: Floats,
+        free: Bools,
+        tolerance: Floats,
+    ) -> Slopes:
+        guard, draws = Guard(own.shape[2]), rewards.draws(own, other)
+        for chances in own, other, draws:
+            guard.check(chances)
+        run = adjoint.long_run(self._joint.chain, draws[:, 1:], start, means[1:], guard)
+        values, slopes = self._assembled(rewards, own, other, means, 0, run.derivatives)
+
+        def by_own_chance(sizes: Floats | Bools) -> Floats:
+            padded = np.pad(sizes, ((0, 0), (1, 0), (0, 0)))[:, :, None].astype(float)
+            return rewards.by_own_chance(padded, other, sign=1)[:, 0]
+
+        rounding = by_own_chance(run.rounding) + 10 * ROUNDING
+        recurrent = rewards.by_state(_with_round_one(0, run.recurrent.astype(float))) > 0
+        broken = guard.unsafe | (recurrent & (by_own_chance(run.escapes) > 0))
+        # A germ's slopes are those of the logarithms, and lose digits next to 0 and 1.
+        nearest = own.min(axis=0)
+        of_germs = 10 * ROUNDING / np.where(nearest > 0, nearest, 1)
+        again = free[:, None] & (broken | ~(rounding <= np.maximum(tolerance, of_germs)))
+        found = Slopes(values, slopes, np.zeros_like(slopes), rounding)
+        state, column = np.nonzero(again)
+        work.spend(costs.GERM_SLOWDOWN * self.demand.operations * len(state))
+        if guard.unsafe.any():
+            unsafe = np.flatnonzero(guard.unsafe)
+            shares = self._shares(Wide.of(own[..., unsafe]), Wide.of(other[..., unsafe]))
+            values[:, unsafe] = np.einsum("sc,src->rc", shares.in_units_of(0), means[1:, :, unsafe])
+        for span in spans(len(state), _GERM_DOUBLES / self.demand.doubles):
+            s, c = state[span], column[span]
+            limits, slope = self._one_by_one(rewards, own[..., c], other[..., c], means[..., c], s)
+            found.slopes[s, :, c], found.jumps[s, :, c] = slope.T, (limits - values[:, c]).T
+            found.rounding[s, c] = of_germs[s, c] + 100 * ROUNDING * abs(slope).max(axis=0)
+        found.slopes[:] *= 1 - 2 * self._conditions.noise
+        return found
+
+    def _shares(self, own: Wide, other: Wide) -> Wide:
+        """(joint, column), in the long run."""
+        joint = self._joint
+        chances = Chances(own, other, independent(own[:, :1, None], other[:, :1, None]))
+        return joint.long_run(chances.first, joint.draws(chances), Guard(1)).shares[:, 0]
+
+    def _one_by_one(
+        self, rewards: Rewards, own: Floats, other: Floats, means: Floats, state: Ints
+    ) -> tuple[Floats, Floats]:
+        """The limits and the slopes, each (reward, column), as each column's `state` is nudged."""
+        columns = np.arange(len(state))
+        inward = np.where(own[1, state, columns] > 0, 1.0, -1.0)
+        nudge = np.zeros_like(own)
+        nudge[:, state, columns] = inward, -inward
+        germs = cast(Germ, self._shares(Germ.linear(own, nudge), Germ.of(other)))
+        shares, by_nudge = germs.limit_and_derivative()
+        direct = rewards.direct_slopes(own, other, _with_round_one(0, shares))[state, :, columns].T
+        limits, moved = np.einsum("ksc,src->krc", [shares, by_nudge], means[1:])
+        return limits, direct + inward * moved
+
+
+def _with_round_one(weight: float, weights: Floats) -> Floats:
+    """From (joint, column) to (situation, column)."""
+    return np.pad(weights, ((1, 0), (0, 0)), constant_values=weight)

@@ -1,0 +1,185 @@
+"""The derivatives of reactive means by a strategy's own chances."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from reactive_core import views, work
+from reactive_core.arrays import Floats
+from reactive_core.averaging import gradients, paper
+from reactive_core.averaging.averages import Averages
+from reactive_core.averaging.dispatch import total_cost_guess
+from reactive_core.averaging.integrated import Effort
+from reactive_core.conditions import Conditions
+from reactive_core.display import View
+from reactive_core.engine.rewards import LINEAR
+from reactive_core.errors import Faults
+from reactive_core.games import Payoffs
+from reactive_core.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, select
+from reactive_core.opponents import DistributionLike, as_distribution
+from reactive_core.questions.means import input_warnings
+from reactive_core.results import Means
+from reactive_core.strategies import parameters
+from reactive_core.strategies.array import Group, Strategies, StrategyArray, is_single
+from reactive_core.strategies.forms import StrategyLike
+from reactive_core.strategies.parameters import Layout, Place
+
+_MAY_BE_INFINITE = (
+    "at a chance of 0 or 1 the derivative of a long-run mean can be infinite, which a sample of "
+    "opponents cannot show; give noise or rounds"
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Gradient(Means):
+    """The means, and their derivatives. Each metric's `error` covers both."""
+
+    gradient: dict[str, dict[str, Any]]
+    """By metric and then by field, shaped like that field. NaN where there is no derivative.
+
+    For many strategies, entry i of a field belongs to strategy i. If they differ in kind or size,
+    a field is a list and not an array, with None for those that lack it.
+    """
+
+    def _view(self) -> View:
+        return views.gradient(vars(self))
+
+
+def gradient(
+    strategies: StrategyLike | Strategies,
+    /,
+    *,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+) -> Gradient:
+    """Reactive means, and their derivatives by each of the strategy's chances to cooperate.
+
+    At 0 or 1 a derivative is one-sided. `metrics` defaults to those of the usual 17 that have a
+    gradient under these conditions. The arguments are those of `reactive_means`.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution = as_distribution(opponents, "opponents")
+    argument = "strategy" if is_single(strategies) else "strategies"
+    players, single = StrategyArray.of_argument(strategies, argument)
+    closed = paper.applies(distribution, conditions) and all(g.reactive for g in players.groups)
+    selection = _selection(metrics, conditions, closed)
+    work.expect(2 * total_cost_guess(players, distribution, conditions))
+
+    effort, result = Effort(work.allowance(len(players))), Averages.empty(selection, len(players))
+    parts: list[tuple[Layout, Group, Floats]] = []
+    for group in players.groups:
+        for layout, alike in _by_layout(players, group):
+            free = np.zeros(alike.wiring.states, dtype=bool)
+            free[parameters.states_of(layout)] = True
+            found, method = gradients.average(
+                alike, free, distribution, conditions, selection, effort
+            )
+            unsettled = set(compress(selection.names, map(any, found.unsettled)))
+            error = found.error.max(axis=1, initial=0)
+            result.absorb(
+                alike.members,
+                Averages(found.means, error, result.skipped, {method}, unsettled),
+            )
+            parts.append((layout, alike, found.slopes))
+    notes = input_warnings(conditions, distribution, players) + result.warnings(selection)
+    on_edge = any(np.isin(g.cooperate[parameters.states_of(k)], (0, 1)).any() for k, g, _ in parts)
+    if on_edge and result.method == "sampled" and conditions.long_run and not conditions.noise:
+        notes += (_MAY_BE_INFINITE,)
+    return Gradient(
+        metrics=selection.by_name(result.values, single),
+        gradient={
+            name: _fields([(layout, g, slopes[:, i]) for layout, g, slopes in parts], single)
+            for i, name in enumerate(selection.names)
+        },
+        names=players.listed_names(),
+        method=result.method,
+        error=result.errors(selection),
+        game=conditions.game.kind,
+        warnings=notes + _missing([slopes for *_, slopes in parts], selection),
+    )
+
+
+def _selection(metrics: Iterable[str] | None, conditions: Conditions, closed: bool) -> Selection:
+    def obstacle(name: str) -> str | None:
+        measures = set(METRICS[name].of if METRICS[name].weights else [name])
+        if name == "win_rate":
+            return "win_rate has no gradient: against each opponent it is a step"
+        if not closed and not measures <= set(LINEAR):
+            return (
+                f"{name} has a gradient only for reactive strategies against uniform opponents, "
+                "in the long run and without noise"
+            )
+        if conditions.only_first_round and not measures <= set(SHARES):
+            return f"{name} has no gradient, since it is undefined when only round one counts"
+        return None
+
+    if metrics is None:
+        return select([name for name in DEFAULT_METRICS if not obstacle(name)], conditions.game)
+    given = (
+        list(metrics)
+        if isinstance(metrics, Iterable) and not isinstance(metrics, str)
+        else [metrics]
+    )
+    selection, faults = select(given, conditions.game), Faults()
+    for i, name in enumerate(given):
+        if detail := obstacle(name):
+            faults.add(detail, "metrics", i)
+    faults.check()
+    return selection
+
+
+def _by_layout(players: StrategyArray, group: Group) -> list[tuple[Layout, Group]]:
+    """Strategies of two kinds can share a wiring."""
+    if group.reactive or not players.objects:
+        return [(parameters.REACTIVE if group.reactive else parameters.MEMORY_ONE, group)]
+    columns: dict[Layout, list[int]] = {}
+    for column, member in enumerate(group.members.tolist()):
+        columns.setdefault(parameters.layout(players.objects[member]), []).append(column)
+    return [(layout, group.subset(np.array(chosen))) for layout, chosen in columns.items()]
+
+
+def _fields(parts: list[tuple[Layout, Group, Floats]], single: bool) -> dict[str, Any]:
+    """One metric's slopes by field. Each part's slopes are (state, strategy)."""
+    layouts = {layout for layout, *_ in parts}
+    members = [group.members for _, group, _ in parts]
+    if len(layouts) == 1:
+        slopes = np.concatenate([part.T for *_, part in parts])[np.argsort(np.concatenate(members))]
+        return {key: _taken(slopes[0] if single else slopes, place) for key, place in layouts.pop()}
+    fields: dict[str, Any] = {}
+    for layout, group, slopes in parts:
+        for key, place in layout:
+            listed = fields.setdefault(key, [None] * sum(map(len, members)))
+            for member, own in zip(group.members, slopes.T, strict=True):
+                listed[member] = _taken(own, place)
+    return fields
+
+
+def _taken(slopes: Floats, place: Place) -> Any:
+    """The states are the last axis."""
+    if isinstance(place, tuple):
+        if slopes.ndim > 1:
+            return [_taken(own, place) for own in slopes]
+        return [_taken(slopes, run) for run in place]
+    taken = slopes.take(place, axis=-1) + 0.0  # Never -0.
+    return taken if taken.ndim else float(taken)
+
+
+def _missing(slopes: list[Floats], selection: Selection) -> tuple[str, ...]:
+    lacking = np.any([np.isnan(part).any(axis=(0, 2)) for part in slopes], axis=0)
+    if not lacking.any():
+        return ()
+    names = ", ".join(compress(selection.names, lacking))
+    return (
+        f"some derivatives of {names} do not exist, and are left undefined: as such a chance "
+        "leaves 0 or 1, the long-run mean jumps or changes infinitely fast; keep the chances "
+        "inside, or give noise or rounds",
+    )
