@@ -5,7 +5,18 @@ import os
 import subprocess
 import sys
 
-SUITES = "peers", "serving", "scaling", "limits", "logs", "agents", "verdicts", "costs", "load"
+SUITES = (
+    "peers",
+    "serving",
+    "scaling",
+    "limits",
+    "logs",
+    "agents",
+    "verdicts",
+    "gradients",
+    "costs",
+    "load",
+)
 
 
 def main(*names: str) -> int:

@@ -17,6 +17,7 @@ def _jobs() -> dict[str, Job]:
     triples, vectors = rng.random((300_000, 3)), rc.MemoryOneBatch(rng.random((60, 5)))
     small, large = generators.fsm(rng, 16), generators.fsm(rng, 128)
     dense = generators.hmm(rng, 30, certain=0)
+    table = generators.lookup(rng, 3, 3, 0, certain=0)
     log = ["".join(rng.choice(["C", "D"], 2_000_000)) for _ in range(2)]
     return {
         "closed form": partial(rc.reactive_means, triples),
@@ -33,6 +34,9 @@ def _jobs() -> dict[str, Job]:
         "backward induction": partial(rc.audit, large, rounds=2000),
         "fixation": partial(rc.evolution, triples[:300], population_size=5000, selection=0.01),
         "fixation in logarithms": partial(rc.evolution, triples[:300], selection=100),
+        "adjoint solve": partial(rc.gradient, table),
+        "adjoint steps": partial(rc.gradient, table, rounds=50),
+        "germs": partial(rc.gradient, rc.MemoryOne(p=(1, 1, 0, 0))),
         "counting a log": partial(rc.estimate, [log], metrics=["score"]),
     }
 

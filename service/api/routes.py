@@ -18,6 +18,7 @@ from service.questions.estimate import EstimateRequest, EstimateResponse
 from service.questions.estimate_batch import EstimateBatchRequest, EstimateBatchResponse
 from service.questions.evolution import EvolutionRequest, EvolutionResponse
 from service.questions.fingerprint import FingerprintRequest
+from service.questions.gradient import GradientRequest, GradientResponse
 from service.questions.grid import GridRequest, GridResponse
 from service.questions.heatmap import HeatmapQuery
 from service.questions.matches import MatchesResponse, MatchFileQuery
@@ -69,6 +70,12 @@ def means_batch(request: BatchRequest, settings: Configured) -> Document:
     """The reactive means of many strategies, as one list for each metric."""
     _check_count(request.strategies, settings, "max_batch", "send them in several batches")
     return questions.means_batch.answer(request)
+
+
+@router.post("/gradient", operation_id="gradient", response_model=GradientResponse)
+def gradient(request: GradientRequest) -> Document:
+    """One strategy's reactive means, and their derivatives by each of its chances."""
+    return questions.gradient.answer(request)
 
 
 @router.post("/stationary", operation_id="stationary", response_model=StationaryResponse)

@@ -28,6 +28,7 @@ from service.questions.estimate import EstimateRequest
 from service.questions.estimate_batch import EstimateBatchRequest
 from service.questions.evolution import EvolutionRequest
 from service.questions.fingerprint import FingerprintRequest
+from service.questions.gradient import GradientRequest
 from service.questions.grid import GridRequest
 from service.questions.means import MeansRequest
 from service.questions.means_batch import BatchRequest
@@ -66,6 +67,12 @@ def means(
     with workers.running() as how:
         document = questions.means_batch.answer(batch, **how) | {"names": list(map(name_of, forms))}
     return output.write(document, questions.means_batch)
+
+
+def gradient(strategy: One, *, conditions: Averaging, reading: Reading, output: Output) -> None:
+    """A strategy's reactive means, and their derivatives by each of its chances."""
+    request = parse(GradientRequest, conditions.fields() | {"strategy": reading.one(strategy)})
+    output.write(questions.gradient.answer(request), questions.gradient)
 
 
 def stationary(
@@ -252,6 +259,7 @@ def catalog(*, output: Output) -> None:
 
 ALL = (
     means,
+    gradient,
     stationary,
     grid,
     fingerprint,

@@ -13,6 +13,7 @@ from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse
 from service.questions.estimate_batch import EstimateBatchResponse
 from service.questions.evolution import EvolutionResponse
+from service.questions.gradient import GradientResponse
 from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
@@ -32,6 +33,7 @@ __all__ = [
     "EstimateBatchResponse",
     "EstimateResponse",
     "EvolutionResponse",
+    "GradientResponse",
     "GridResponse",
     "HealthResponse",
     "InputError",

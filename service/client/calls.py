@@ -23,6 +23,7 @@ from service.questions.estimate import EstimateResponse
 from service.questions.estimate_batch import EstimateBatchResponse
 from service.questions.evolution import EvolutionResponse
 from service.questions.fingerprint import FingerprintResponse
+from service.questions.gradient import GradientResponse
 from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
@@ -59,6 +60,11 @@ def means_batch(
 ) -> Plan[BatchResponse]:
     """The means of many strategies, in as many requests as the service's limits call for."""
     return in_parts(strategies, classics, conditions)
+
+
+def gradient(strategy: StrategyLike, /, **conditions: Unpack[Averaging]) -> Plan[GradientResponse]:
+    """One strategy's reactive means, and their derivatives by each of its chances."""
+    return about(strategy, post(GradientResponse, "gradient", strategy=strategy, **conditions))
 
 
 def stationary(

@@ -165,6 +165,7 @@ class Client(_Base[httpx.Client]):
     _http_class = httpx.Client
     means = _blocking(calls.means)
     means_batch = _blocking(calls.means_batch)
+    gradient = _blocking(calls.gradient)
     stationary = _blocking(calls.stationary)
     grid = _blocking(calls.grid)
     fingerprint = _blocking(calls.fingerprint)
@@ -196,6 +197,7 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     _http_class = httpx.AsyncClient
     means = _awaitable(calls.means)
     means_batch = _awaitable(calls.means_batch)
+    gradient = _awaitable(calls.gradient)
     stationary = _awaitable(calls.stationary)
     grid = _awaitable(calls.grid)
     fingerprint = _awaitable(calls.fingerprint)

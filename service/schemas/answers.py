@@ -56,18 +56,37 @@ class Answer(display.Displayed, Output):
 def _plain(value: object) -> object:
     if isinstance(value, BaseModel):
         # A metric that was not asked for is left out, and so is what a strategy does not set.
-        keeps_nulls = isinstance(value, Output) and not isinstance(value, _ByMetric)
+        keeps_nulls = isinstance(value, Output) and not isinstance(value, Partial)
         return {key: _plain(item) for key, item in value if keeps_nulls or item is not None}
     if isinstance(value, list) and any(isinstance(item, BaseModel) for item in value):
         return list(map(_plain, value))
     return value
 
 
+def if_present(description: str) -> Any:
+    """A field of a `Partial`."""
+    return Field(None, description=description, exclude_if=lambda value: value is None)
+
+
+class Partial(Output, Generic[T]):
+    """Has only some of its fields, and reads like a mapping of those."""
+
+    def keys(self) -> list[str]:
+        """The fields that it has. As attributes, the others are None."""
+        return [name for name in type(self).model_fields if name in self.model_fields_set]
+
+    def __getitem__(self, name: str) -> T:
+        if name not in self.model_fields_set:
+            raise KeyError(name)
+        value: T = getattr(self, name)
+        return value
+
+
 def _metric(name: str) -> Any:
-    return Field(None, description=METRICS[name].meaning, exclude_if=lambda value: value is None)
+    return if_present(METRICS[name].meaning)
 
 
-class _ByMetric(Output, Generic[T]):
+class ByMetric(Partial[T], Generic[T]):
     p_c: T = _metric("p_c")
     p_d: T = _metric("p_d")
     niceness: T = _metric("niceness")
@@ -89,26 +108,16 @@ class _ByMetric(Output, Generic[T]):
     consistency: T = _metric("consistency")
     win_rate: T = _metric("win_rate")
 
-    def keys(self) -> list[str]:
-        """The metrics that were asked for. As attributes, the others are None."""
-        return [name for name in METRICS if name in self.model_fields_set]
 
-    def __getitem__(self, name: str) -> T:
-        if name not in self.model_fields_set:
-            raise KeyError(name)
-        value: T = getattr(self, name)
-        return value
-
-
-class Metrics(_ByMetric[Value]):
+class Metrics(ByMetric[Value]):
     """A number for each metric asked for. What is undefined is null."""
 
 
-class MetricLists(_ByMetric[Values]):
+class MetricLists(ByMetric[Values]):
     """A list for each metric asked for."""
 
 
-class MetricGrids(_ByMetric[list[Values]]):
+class MetricGrids(ByMetric[list[Values]]):
     """A matrix for each metric asked for."""
 
 

@@ -64,6 +64,8 @@ def run(*arguments, stdin=None):
             "tournament",
             {"strategies": ["tft", "grim", "random"], "edges": [[0, 1], [1, 2]]},
         ),
+        ("gradient grim", "gradient", {"strategy": "grim"}),
+        ("gradient tf2t -m score", "gradient", {"strategy": "tf2t", "metrics": ["score"]}),
         ("audit extort_2 --discount 0.9", "audit", {"strategy": "extort_2", "discount": 0.9}),
         (
             "evolution 1,1,0.1 --classics --process moran --selection 0.5 --population-size 9",

@@ -59,6 +59,7 @@ def test_every_route_has_a_method_in_both_clients(client, server):
         "fingerprint": ("grim", 2),
         "statistics": (),
         "tournament": (["tft", "grim"],),
+        "gradient": ("tft",),
         "audit": ("tft",),
         "evolution": (["tft", "grim"],),
         "estimate": ([("CD", "DC")],),

@@ -1,4 +1,4 @@
-"""Audits and evolution, over HTTP and on the command line."""
+"""Audits, evolution and gradients, over HTTP and on the command line."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from service.client import Client
 from tests import generators
 
 CONDITIONS = {"payoffs": [4, -1, 6, 0.5], "noise": 0.1, "rounds": 7, "discount": 0.6}
-QUESTIONS = {"audit": "wsls", "evolution": ["wsls", "alld", [1, 0.9, 0.2]]}
+QUESTIONS = {"audit": "wsls", "gradient": "wsls", "evolution": ["wsls", "alld", [1, 0.9, 0.2]]}
 
 
 def run(*arguments):
@@ -31,6 +31,18 @@ def test_the_client_gives_the_librarys_answer_under_each_condition(server, name,
     assert remote.to_frame().equals(local.to_frame())
 
 
+def test_a_missing_derivative_is_null_and_a_missing_field_is_left_out(server, http):
+    opponents = {"kind": "population", "strategies": ["tft"]}
+    body = {"strategy": "tft", "opponents": opponents, "metrics": ["cooperation"]}
+    slopes = http.post("/v1/gradient", json=body).json()["gradient"]
+    assert slopes == {"cooperation": {"p0": 0.5, "p_c": None, "p_d": 0}}
+    table = rc.Lookup(own_depth=0, opponent_depth=2, table=[0.5] * 4, initial_tables=[[1], [0] * 4])
+    with Client(server.url) as client:
+        assert client.gradient(body.pop("strategy"), **body).to_dict()["gradient"] == slopes
+        opening = client.gradient(table, rounds=2).gradient["cooperation"]["initial_tables"]
+    assert [entries.round(9).tolist() for entries in opening] == [[0.5], [0.25, 0.25, 0, 0]]
+
+
 def test_the_clients_best_response_can_be_sent_back(server):
     with Client(server.url) as client:
         audit = client.audit("tft", rounds=10)
@@ -43,6 +55,7 @@ def test_the_clients_best_response_can_be_sent_back(server):
     [
         ("audit", {"strategy": [1, 2, 0]}, "#/strategy/1"),
         ("audit", {"strategy": "tft", "metrics": ["score"]}, "#/metrics"),
+        ("gradient", {"strategy": "tft", "metrics": ["score", "win_rate"]}, "#/metrics/1"),
         ("evolution", {"strategies": ["tft"]}, "#/strategies"),
         ("evolution", {"strategies": ["tft", "grim"], "population_size": 1}, "#/population_size"),
         ("evolution", {"strategies": ["tft", "grim"], "process": "wright"}, "#/process"),
@@ -62,6 +75,7 @@ def test_bad_input_is_refused_in_its_place(http, route, body, pointer):
     ("route", "body"),
     [
         ("audit", {"strategy": generators.counter(500), "rounds": 1_000_000}),
+        ("gradient", {"strategy": generators.counter(500), "rounds": 1_000_000}),
         ("evolution", {"strategies": [[1, 1, 0.5]] * 1000, "population_size": 1_000_000}),
     ],
 )

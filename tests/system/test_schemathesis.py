@@ -38,6 +38,7 @@ def test_no_route_fails_or_leaves_its_schema(tmp_path):
         "fingerprint",
         "statistics",
         "tournament",
+        "gradient",
         "audit",
         "evolution",
         "estimate",
