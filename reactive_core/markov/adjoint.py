@@ -26,7 +26,7 @@ ROUNDING = 2e-15
 """The error of a value, for each step that is summed in it."""
 
 _MOST_REMEMBERED = 10_000_000
-_CACHED_VALUES = 8000
+_CACHED_VALUES = 32_000
 
 
 class Derivatives(NamedTuple):

@@ -3,13 +3,16 @@
 import doctest
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import reactive_core as rc
 from reactive_core.metrics import METRICS
 from reactive_core.strategies.catalog import CATALOG
 from scripts import generate
@@ -112,3 +115,13 @@ def test_each_layout_of_a_log_in_the_docs_tells_the_same_match():
     for sample in samples:
         log = read_logs([("", sample.encode())], Limits(), LogOptions.of(player="owl"))
         assert log["players"][0]["matches"] == [{"moves": "CD", "opponent_moves": "DC"}]
+
+
+def test_the_frontier_example_finds_the_best_reactive_strategy_of_a_fine_search():
+    example = runpy.run_path(ROOT / "examples/frontier.py")
+    best = example["frontier"](0.2, 2, np.random.default_rng(0))
+    grid = np.stack(np.meshgrid([0, 1], *[np.linspace(0, 1, 21)] * 2), -1).reshape(-1, 3)
+    means = rc.reactive_means(grid, rounds=200, metrics=["score", "cooperation"])
+    scores = [score for score, _ in best.values()]
+    assert means["score"][means["cooperation"] >= 0.2].max() <= scores[0] < 3
+    assert scores == sorted(scores)
