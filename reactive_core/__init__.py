@@ -15,6 +15,7 @@ from reactive_core.questions.gradient import Gradient, gradient
 from reactive_core.questions.grids import Grid, fingerprint, grid
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
+from reactive_core.questions.report.assembly import Report, report
 from reactive_core.questions.sampled import sample_means
 from reactive_core.questions.statistics import Statistics, statistics
 from reactive_core.questions.tournament.report import Standing, Tournament, tournament
@@ -54,6 +55,7 @@ __all__ = [
     "MemoryOneBatch",
     "Population",
     "Reactive",
+    "Report",
     "Result",
     "Standing",
     "Stationary",
@@ -79,6 +81,7 @@ __all__ = [
     "grid",
     "pair_metrics",
     "reactive_means",
+    "report",
     "sample_means",
     "stationary",
     "statistics",

@@ -113,7 +113,7 @@ def least_for_pair(states: int, rounds: int | None) -> float:
 
 # Gradients, for each column.
 
-GERM_SLOWDOWN = 30
+GERM_SLOWDOWN = 8
 """Solving for one chance on germs, in adjoint solves for all of them."""
 
 
@@ -185,6 +185,11 @@ def closed_form(strategies: int, metrics: int) -> float:
 def trajectory(step: float, rounds: int) -> float:
     """One pair round by round, where `step` is the cost of its chain's step."""
     return rounds * (3e4 + 4 * step)
+
+
+def yardstick(strategies: int, metrics: int) -> float:
+    """Interpolating and sorting the means of that many reactive strategies."""
+    return 30.0 * strategies * metrics
 
 
 def dense_eigenvector(players: int) -> float:

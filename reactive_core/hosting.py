@@ -4,6 +4,8 @@ The host asks its questions through `reactive_core` itself. What it needs beyond
 that it never imports another module of the core. This is no promise to users, and may change.
 """
 
+from __future__ import annotations
+
 from reactive_core import display, views
 from reactive_core.arrays import Floats, spans
 from reactive_core.checks import (
@@ -23,13 +25,14 @@ from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS
 from reactive_core.numerics.sampling import MAX_SAMPLES
 from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
-from reactive_core.opponents.forms import DistributionLike, spelt_out
+from reactive_core.opponents.forms import DistributionLike, described, spelt_out
 from reactive_core.questions.audit import audit_each
 from reactive_core.questions.evolution import MAX_POPULATION
 from reactive_core.questions.grids import MAX_RESOLUTION
 from reactive_core.questions.pairs import MAX_TRAJECTORY
 from reactive_core.results import Method
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import Strategies, StrategyArray, is_single
+from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
@@ -50,7 +53,7 @@ __all__ = [  # noqa: RUF022
     "not_a_probability", "not_a_triple", "shown", "suggestion",
     # Checks of input, for a host that must find a fault before it asks.
     "as_game", "by_label", "check_strategies", "checked_matches", "probabilities", "spelt_out",
-    "as_array", "whole",
+    "as_array", "as_strategies", "is_single", "whole",
     # Work and limits.
     "audit_each", "Budget", "DRAWING_COST", "LIMITS", "spans", "spend",
     # The tables.
@@ -59,7 +62,7 @@ __all__ = [  # noqa: RUF022
     # Cells and headings, as data frames are read by them too.
     "MEMORY_ONE", "as_frame", "cells", "forms_of", "headed",
     # How results are shown.
-    "display", "views",
+    "described", "display", "views",
     # Types.
     "DistributionLike", "Floats", "Method", "Payoffs", "Strategies", "StrategyLike",
 ]
@@ -81,3 +84,8 @@ LIMITS = {
 def check_strategies(strategies: Strategies) -> None:
     """Raise `InputError`, with each fault under its index, unless all these are sound."""
     StrategyArray.of(strategies)
+
+
+def as_strategies(strategies: StrategyLike | Strategies) -> list[Strategy]:
+    """One strategy or many, in any form, as objects."""
+    return StrategyArray.of([strategies] if is_single(strategies) else strategies).strategies()

@@ -133,3 +133,18 @@ def gradient(fields: Fields) -> View:
         labels["name"] = [names[i] for i, *_ in places]
     labels["chance"] = [label for _, label, _ in places]
     return View(dict(labels), {metric: [row[2] for row in found] for metric, found in rows.items()})
+
+
+def report(fields: Fields) -> View:
+    """A row for each player, from the report as plain JSON."""
+
+    def row(player: Fields) -> Fields:
+        return dict(
+            {key: player[key] for key in ("name", "reactive_means")}
+            | player["standing"]
+            | {"nearest": player["nearest"]["name"], "distance": player["nearest"]["distance"]}
+            | {key: player["audit"][key] for key in (*AUDIT_FIGURES, "nash", "rival", "partner")}
+            | {f"percentile_{name}": value for name, value in player["percentiles"].items()}
+        )
+
+    return _of_records(list(map(row, fields["players"])))

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from reactive_core.errors import refuse, within
 from reactive_core.opponents.continuous import Beta, Continuous, Gaussian, Uniform
-from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population
+from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population, members
 from reactive_core.strategies.forms import from_mapping
 
 Distribution: TypeAlias = Continuous | Population | Family
@@ -34,3 +34,20 @@ def as_distribution(form: DistributionLike, argument: str) -> Distribution:
         raise refuse("needs a distribution; for given strategies, use a population", argument)
     with within(argument):
         return from_mapping({"kind": form} if isinstance(form, str) else form, KINDS, "uniform")
+
+
+def described(form: DistributionLike) -> str:
+    """In a few words, with the fields that are not at their defaults."""
+    distribution = as_distribution(form, "opponents")
+    if isinstance(distribution, Population):
+        return f"a population of {len(members(distribution)[0]):,}"
+    kind = distribution.kind
+    name = (
+        f"all {kind.replace('_', '-')}" if isinstance(distribution, Family) else f"{kind} reactive"
+    )
+    given = (
+        f"{key} {list(value) if isinstance(value, tuple) else value}"
+        for key, value in vars(distribution).items()
+        if value != getattr(type(distribution), key, None)
+    )
+    return ", ".join([name, *given])

@@ -47,7 +47,7 @@ def checked_resolution(resolution: int, least: int) -> int:
     return resolution
 
 
-def _square(p0: float, resolution: int) -> tuple[Floats, StrategyArray]:
+def square(p0: float, resolution: int) -> tuple[Floats, StrategyArray]:
     resolution = checked_resolution(resolution, least=2)
     axis = np.arange(resolution) / (resolution - 1)
     return axis, StrategyArray.of_product(
@@ -69,7 +69,7 @@ def grid(
 
     See `reactive_means` for the arguments.
     """
-    axis, players = _square(1.0, resolution)
+    axis, players = square(1.0, resolution)
     means = reactive_means(
         players,
         payoffs=payoffs,
@@ -98,7 +98,7 @@ def fingerprint(
 
     See `reactive_means` for the arguments.
     """
-    axis, players = _square(0.5, resolution)
+    axis, players = square(0.5, resolution)
     with within("strategy"):
         strategy = as_strategy(strategy)
     pairs = pair_metrics(

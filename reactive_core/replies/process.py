@@ -31,7 +31,7 @@ class Process(NamedTuple):
 
     @classmethod
     def of(cls, machine: MooreMachine, conditions: Conditions) -> Process:
-        machine = _reduced(machine, conditions)
+        machine = reduced(machine, conditions)
         wiring, states = machine.wiring, machine.wiring.states
         work.spend(costs.decision_process(len(wiring.target)))
         actions = conditions.moves(np.array([1.0, 0.0]))
@@ -53,7 +53,7 @@ class Process(NamedTuple):
         return bool((targets[self.draws.any(axis=1)] == 1).all())
 
 
-def _reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
+def reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
     """An outcome that cannot happen leads nowhere new, so that fewer states are reached."""
     wiring, cooperate = machine
     # (4 * state + outcome,): whether the strategy can play its own move of that outcome.

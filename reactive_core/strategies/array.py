@@ -15,7 +15,12 @@ from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import Faults, InputError, refuse, within
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
-from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING, Reactive
+from reactive_core.strategies.memory_one import (
+    MEMORY_ONE_WIRING,
+    REACTIVE_WIRING,
+    MemoryOne,
+    Reactive,
+)
 from reactive_core.strategies.moore import Wiring
 from reactive_core.tables.frames import as_frame, forms_of
 from reactive_core.tensors import as_array, is_tensor
@@ -153,6 +158,15 @@ class StrategyArray:
             places[0, group.members] = g
             places[1, group.members] = np.arange(len(group.members))
         return places
+
+    def strategies(self) -> list[Strategy]:
+        """Each member as an object."""
+        found = dict(self.objects)
+        for group in self.groups:
+            for i, (p0, *p) in zip(group.members.tolist(), group.cooperate.T.tolist(), strict=True):
+                if i not in found:
+                    found[i] = as_strategy([p0, *p]) if group.reactive else MemoryOne(p0=p0, p=p)
+        return [found[i] for i in range(len(self))]
 
     def listed_names(self) -> tuple[str | None, ...] | None:
         """Each member's name, or None if no member has one."""

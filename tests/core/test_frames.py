@@ -86,6 +86,8 @@ RESULTS = {
     "gradient": (lambda: rc.gradient(NAMED), 3),
     "gradients": (lambda: rc.gradient([NAMED, "tf2t"], rounds=3), 7),
     "no gradient": (lambda: rc.gradient([]), 0),
+    "report": (lambda: rc.report([NAMED, "grim"]), 2),
+    "profile": (lambda: rc.report(NAMED).players[0], 1),
     "estimate": (lambda: rc.estimate([("CD", "DC")]), 1),
     "sampled": (lambda: rc.sample_means(lambda *_: 1, rounds=2, samples=32), 1),
     "custom": (lambda: rc.custom_mean(lambda pair: pair["score"], "tft", batched=True), 1),

@@ -48,20 +48,23 @@ class Scoreboard:
     def opponents(self) -> Floats:
         return self._totals[0, :]
 
-    def ratings(self) -> tuple[dict[str, Floats | Ints], tuple[str, ...]]:
-        """An array for each rating, and the warnings."""
+    def standings(self) -> dict[str, Floats | Ints]:
+        """An array for each rating that leaves out self-play."""
         shares, wins, good = self._totals[1:5] / self.opponents, self._totals[5], self._totals[6]
         score, cooperation = self._selection.derive(shares)
         standard = np.dot(self._game.standardized, shares)
         not_above = np.sort(standard).searchsorted(standard + TIE, side="right")
-        ratings: dict[str, Floats | Ints] = {
+        return {
             "rank": 1 + self._players - not_above,
             "score": score,
             "wins": wins.astype(int),
             "cooperation_rating": cooperation,
             "good_partner": good / self.opponents,
         }
-        notes, entries = [], int(self.opponents.sum())
+
+    def ratings(self) -> tuple[dict[str, Floats | Ints], tuple[str, ...]]:
+        """The standings and the eigen ratings, and the warnings."""
+        ratings, notes, entries = self.standings(), [], int(self.opponents.sum())
         for name, multiply in self._eigen_matrices().items():
             try:
                 ratings[name] = dominant_vector(multiply, self._players, entries)

@@ -1,0 +1,1 @@
+"""All that a report says of some strategies. `assembly` asks the other questions for it."""

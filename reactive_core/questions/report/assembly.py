@@ -1,0 +1,260 @@
+"""Gather the means, audits, fingerprints and standings of some strategies."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reactive_core import blocks, costs, views, work
+from reactive_core.arrays import Floats
+from reactive_core.averaging.dispatch import average, total_cost_guess
+from reactive_core.conditions import Conditions
+from reactive_core.display import Displayed, View
+from reactive_core.errors import Fault, InputError, refuse
+from reactive_core.games import TIE, Payoffs
+from reactive_core.logs.matches import Matches
+from reactive_core.metrics import select
+from reactive_core.opponents import Distribution, DistributionLike, as_distribution
+from reactive_core.opponents.forms import described
+from reactive_core.questions.audit import Audit, audit_each
+from reactive_core.questions.estimate import Estimate, estimate_players
+from reactive_core.questions.means import input_warnings
+from reactive_core.questions.report import portraits, sentences
+from reactive_core.questions.report.profile import Details, Exploiter, Place, Profile
+from reactive_core.questions.report.yardstick import Yardstick, computed_strategies
+from reactive_core.questions.tournament import schedule
+from reactive_core.questions.tournament.scoreboard import Scoreboard
+from reactive_core.results import Method
+from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.base import Strategy, compiled
+from reactive_core.strategies.catalog import classics
+from reactive_core.strategies.forms import StrategyLike
+
+_ALL_ARE_DETAILED_UP_TO, _BEST_FEW = 10, 5
+_WARNED_OF = 5
+
+
+class Classic(NamedTuple):
+    name: str
+    reactive_means: dict[str, float]
+    standing: Place
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Report(Displayed):
+    """`service.reporting.page` makes a web page of it."""
+
+    players: tuple[Profile, ...]
+    """Those given, in order: first the strategies, and then the logs."""
+    classics: tuple[Classic, ...]
+    cloud: Floats
+    """(point, 2): the mean cooperation and score of random reactive strategies."""
+    correlation: float
+    """Between those two, over all reactive strategies."""
+    conditions: dict[str, Any]
+    method: Method
+    error: dict[str, float]
+    """By metric, the largest estimated error in the reactive means."""
+    game: str
+    warnings: tuple[str, ...]
+
+    def _view(self) -> View:
+        return views.report(self.to_dict())
+
+
+def report(
+    strategies: StrategyLike | Strategies = (),
+    /,
+    *,
+    logs: Mapping[str, Matches] | None = None,
+    depth: int = 1,
+    seed: int = 0,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    executor: Executor | None = None,
+    progress: blocks.Progress | None = None,
+) -> Report:
+    """What each strategy's numbers mean: how it compares, what it is like, and if it is safe.
+
+    `logs` maps names to played matches, which are fitted as `estimate` does with `depth` and
+    `seed`. See `reactive_means` for the other arguments.
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution = as_distribution(opponents, "opponents")
+    selection, landmarks = select(None, conditions.game), classics()
+    given, _ = StrategyArray.of_argument(strategies, "strategies")
+    play: dict[str, Any] = conditions._asdict() | {"executor": executor}
+    play["payoffs"] = play.pop("game")
+    start = 0.4 if logs else 0.0
+
+    def stage(begin: float, end: float) -> blocks.Progress | None:
+        return blocks.stage(progress, start + (1 - start) * begin, start + (1 - start) * end)
+
+    fitting = {"depth": depth, "seed": seed, "opponents": distribution}
+    fits = _fits(logs, **fitting, **play, progress=blocks.stage(progress, 0, start))
+    players = [*given.strategies(), *(fit.strategy for fit in fits)]
+    if not (count := len(players)):
+        raise refuse("needs at least one strategy, or a log", "strategies")
+    everyone = StrategyArray.of([*players, *landmarks])
+    work.expect(_least_cost(everyone, players, distribution, conditions))
+
+    yardstick = Yardstick(distribution, conditions, selection, executor, stage(0, 0.1))
+    means = average(
+        everyone, distribution, conditions, selection, executor=executor, progress=stage(0.1, 0.4)
+    )
+    audits = audit_each(players, **play, progress=stage(0.4, 0.6))
+    places, scores = _standings(everyone, count, conditions, executor, stage(0.6, 0.9))
+    fingerprints = portraits.fingerprints(everyone, conditions)
+
+    percentiles = yardstick.percentiles(means.values)
+    usual = yardstick.usual_scores(means.values[selection.names.index("cooperation"), :count])
+    detailed, profiles = _detailed(places[:count], fingerprints), []
+    by_name = [selection.by_name(column[:, None], single=True) for column in means.values.T]
+    for i, (player, fit) in enumerate(zip(players, [None] * len(given) + [*fits], strict=True)):
+        apart = portraits.distances(fingerprints[i], fingerprints[count:])
+        profile = Profile(
+            name=player.name,
+            summary=(),
+            opening=portraits.opening(player),
+            reactive_means=by_name[i],
+            intervals=fit.intervals if fit else None,
+            rounds_seen=sum(count.seen for count in fit.counts) if fit else None,
+            percentiles=selection.by_name(percentiles[:, i, None], single=True),
+            usual_score=float(usual[i]),
+            nearest=portraits.nearest(player, apart, landmarks),
+            audit=audits[i],
+            best_classic_reply=_exploiter(scores[count:, i], landmarks),
+            standing=places[i],
+            details=_details(player, audits[i], fingerprints[i], conditions.rounds)
+            if i in detailed
+            else None,
+            warnings=tuple(w for w in fit.warnings if w not in conditions.game.warnings)
+            if fit
+            else (),
+        )
+        said = sentences.summary(profile, conditions, count, len(landmarks))
+        profiles.append(replace(profile, summary=said))
+    if progress:
+        progress(1.0)
+
+    of_fits = [f"{profile.name}: {text}" for profile in profiles for text in profile.warnings]
+    of_fits[_WARNED_OF:] = [f"{len(of_fits) - _WARNED_OF} more such warnings"] * (
+        len(of_fits) > _WARNED_OF
+    )
+    return Report(
+        players=tuple(profiles),
+        classics=tuple(
+            Classic(str(classic.name), by_name[i], places[i])
+            for i, classic in enumerate(landmarks, count)
+        ),
+        cloud=yardstick.cloud(),
+        correlation=yardstick.correlation(),
+        conditions={
+            "payoffs": list(conditions.game),
+            "noise": conditions.noise,
+            "rounds": conditions.rounds,
+            "discount": conditions.discount,
+            "opponents": described(distribution),
+        },
+        method=means.method,
+        error=means.errors(selection),
+        game=conditions.game.kind,
+        warnings=(
+            *input_warnings(conditions, distribution, given),
+            *means.warnings(selection),
+            *of_fits,
+        ),
+    )
+
+
+def _fits(logs: Mapping[str, Matches] | None, **options: Any) -> list[Estimate]:
+    try:
+        return list(estimate_players(logs, **options).values()) if logs else []
+    except InputError as error:
+        faults = [
+            Fault(("logs", *at[1:]) if at[:1] == ("players",) else at, text)
+            for at, text in error.faults
+        ]
+        raise InputError(faults) from None
+
+
+def _least_cost(
+    everyone: StrategyArray,
+    players: list[Strategy],
+    opponents: Distribution,
+    conditions: Conditions,
+) -> float:
+    states, rounds = [compiled(player).wiring.states for player in players], conditions.rounds
+    matches = len(everyone) / 2 + portraits.SIDE**2
+    return (
+        total_cost_guess(everyone, opponents, conditions)
+        + total_cost_guess(computed_strategies(opponents, conditions), opponents, conditions) / 4
+        + sum(
+            costs.least_for_audit(n, rounds) + matches * costs.least_for_pair(n, rounds)
+            for n in states
+        )
+    )
+
+
+def _standings(
+    everyone: StrategyArray,
+    count: int,
+    conditions: Conditions,
+    executor: Executor | None,
+    progress: blocks.Progress | None,
+) -> tuple[list[Place], Floats]:
+    """Everyone's place, and the row's score against the column. The first `count` are no classics.
+
+    Self-play is left out. It adds nothing here, and it is the pair that is first past a limit.
+    """
+    game, pairs = conditions.game, np.stack(np.triu_indices(len(everyone), 1))
+    tasks, cost = schedule.exact_blocks(everyone, pairs, conditions)
+    board = Scoreboard(len(everyone), game, network=False, matrices=True)
+    for members, (played, shares) in blocks.run(
+        schedule.play_block, tasks, cost, executor, progress
+    ):
+        first, second = members[schedule.listed(played)]
+        board.enter(first, second, shares)
+    assert board.scores is not None
+    scores = np.nan_to_num(board.scores / 2 - min(game) / 2) / (game.half_range or 1)
+    # Totals in a round robin of the classics and one guest, who is no guest if it is a classic.
+    guest = scores[:, count:].sum(axis=1)
+    hosts = guest[count:, None] + scores[count:] * (np.arange(len(everyone)) < count)
+    among_classics = 1 + (hosts > guest + TIE * len(hosts)).sum(axis=0)
+    columns = [*board.standings().values(), among_classics]
+    return list(map(Place._make, zip(*(c.tolist() for c in columns), strict=True))), board.scores
+
+
+def _exploiter(scores: Floats, landmarks: list[Strategy]) -> Exploiter:
+    """Of classics that earn the same, one that ignores the player is the plainest to name."""
+    earned = map(Exploiter, (str(classic.name) for classic in landmarks), scores.tolist())
+    return max(earned, key=lambda classic: (classic.score, classic.name.startswith("always")))
+
+
+def _detailed(places: list[Place], fingerprints: Floats) -> list[int]:
+    """All of a few players. Of many, the best few that differ in their play."""
+    if len(places) <= _ALL_ARE_DETAILED_UP_TO:
+        return list(range(len(places)))
+    chosen: list[int] = []
+    for i in sorted(range(len(places)), key=lambda i: places[i].rank):
+        if len(chosen) < _BEST_FEW and all(
+            portraits.distances(fingerprints[i], fingerprints[chosen]) > TIE
+        ):
+            chosen.append(i)
+    return chosen
+
+
+def _details(player: Strategy, audit: Audit, fingerprint: Floats, rounds: int | None) -> Details:
+    reply = audit.best_response
+    return Details(
+        fingerprint[:2].sum(axis=0).clip(0, 1).reshape(portraits.SIDE, -1),
+        portraits.small_machine(player),
+        portraits.likeliest_play(player, reply, rounds) if reply else None,
+    )

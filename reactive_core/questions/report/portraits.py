@@ -1,0 +1,83 @@
+"""What a strategy is like: its fingerprint, the classic nearest to it, and its states."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.arrays import Floats, spans
+from reactive_core.conditions import Conditions
+from reactive_core.engine.pairs import play_pairs
+from reactive_core.games import TIE
+from reactive_core.metrics import SHARES
+from reactive_core.questions.grids import square
+from reactive_core.replies.process import reduced
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.automata import Automaton
+from reactive_core.strategies.base import Strategy, compiled
+from reactive_core.strategies.moore import MIRROR
+
+SIDE = 21
+MOST_STATES_DRAWN = 8
+_ROUNDS_SHOWN = 12
+
+
+class Nearest(NamedTuple):
+    name: str
+    distance: float
+    """The share of rounds whose outcome would have to change, averaged over the fingerprint."""
+
+
+class Play(NamedTuple):
+    """Letters C and D, oldest first."""
+
+    moves: str
+    opponent_moves: str
+
+
+def fingerprints(players: StrategyArray, conditions: Conditions) -> Floats:
+    """(player, outcome, opponent): the shares against the opponents (1/2, p_c, p_d) of a grid."""
+    _, opponents = square(0.5, SIDE)
+    shares = np.empty((len(players), len(SHARES), SIDE**2))
+    for span in spans(len(players), 200):
+        own, other = np.mgrid[span, : SIDE**2].reshape(2, -1)
+        played = play_pairs(players, own, opponents, other, conditions, SHARES)
+        shares[span] = played.reshape(len(SHARES), -1, SIDE**2).transpose(1, 0, 2)
+    return shares
+
+
+def distances(fingerprint: Floats, others: Floats) -> Floats:
+    """From one player's fingerprint to each of the others': the mean total variation distance."""
+    return np.asarray(abs(others - fingerprint).sum(axis=1).mean(axis=1) / 2)
+
+
+def opening(strategy: Strategy) -> float:
+    return float(compiled(strategy).cooperate[0, 0])
+
+
+def nearest(strategy: Strategy, apart: Floats, classics: list[Strategy]) -> Nearest:
+    """Of classics that are equally far, the one that opens most alike, and then the first."""
+    tied = np.flatnonzero(apart <= apart.min() + TIE)
+    best = min(tied, key=lambda i: abs(opening(classics[i]) - opening(strategy)))
+    return Nearest(str(classics[best].name), float(apart[best]))
+
+
+def small_machine(strategy: Strategy) -> Automaton | None:
+    """The smallest automaton that plays alike without noise, if it is small enough to draw."""
+    wiring, cooperate = reduced(compiled(strategy), Conditions())
+    if wiring.branching > 1 or wiring.states > MOST_STATES_DRAWN:
+        return None
+    return Automaton(cooperate=cooperate[:, 0].tolist(), next=wiring.target.reshape(-1, 4).tolist())
+
+
+def likeliest_play(strategy: Strategy, reply: Automaton, rounds: int | None) -> Play:
+    """The first rounds against `reply`, if the strategy always makes its likelier move."""
+    wiring, cooperate = compiled(strategy)
+    state, other_state, moves, other_moves = 0, 0, "", ""
+    for _ in range(min(rounds or _ROUNDS_SHOWN, _ROUNDS_SHOWN)):
+        own, other = int(cooperate[state, 0] < 0.5), int(reply.cooperate[other_state] < 0.5)
+        moves, other_moves, outcome = moves + "CD"[own], other_moves + "CD"[other], 2 * own + other
+        state = int(wiring.target[wiring.bounds[4 * state + outcome]])
+        other_state = reply.next[other_state][MIRROR[outcome]]
+    return Play(moves, other_moves)

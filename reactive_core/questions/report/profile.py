@@ -1,0 +1,69 @@
+"""What a report holds of one strategy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reactive_core import views
+from reactive_core.arrays import Floats
+from reactive_core.display import Displayed, View
+from reactive_core.questions.audit import Audit
+from reactive_core.questions.report.portraits import Nearest, Play
+from reactive_core.strategies.automata import Automaton
+
+
+class Place(NamedTuple):
+    """In the round robin of all the players and the classics, without self-play."""
+
+    rank: int
+    score: float
+    wins: int
+    cooperation_rating: float
+    good_partner: float
+    rank_among_classics: int
+    """In a round robin of this player and the classics alone."""
+
+
+class Exploiter(NamedTuple):
+    name: str
+    score: float
+
+
+class Details(NamedTuple):
+    fingerprint: Floats
+    """[i, j]: its cooperation against the opponent (1/2, j / 20, i / 20)."""
+    machine: Automaton | None
+    """Its states without noise, if they are few and its moves reveal them."""
+    best_response_play: Play | None
+    """How its match against the best response is likeliest to begin."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Profile(Displayed):
+    name: str | None
+    summary: tuple[str, ...]
+    """The rest in a few plain sentences."""
+    opening: float
+    """Its chance to open with C, before noise."""
+    reactive_means: dict[str, float]
+    intervals: dict[str, tuple[float, float]] | None
+    """At 95%, for a player that was fitted to a log."""
+    rounds_seen: int | None
+    """In that log."""
+    percentiles: dict[str, float]
+    """Among reactive strategies with p0, p_c and p_d uniform, to within 0.5. Ties count half."""
+    usual_score: float
+    """The mean score of the reactive strategies that cooperate as much."""
+    nearest: Nearest
+    audit: Audit
+    best_classic_reply: Exploiter
+    """The classic that scores most against it."""
+    standing: Place
+    details: Details | None
+    """Of many players, only the best few have them."""
+    warnings: tuple[str, ...]
+    """Those of its fit."""
+
+    def _view(self) -> View:
+        return views.report({"players": [self.to_dict()]})

@@ -1,0 +1,141 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import qmc
+
+import reactive_core as rc
+from reactive_core.metrics import DEFAULT_METRICS, SHARES
+from tests import generators
+from tests.asserts import assert_close
+
+PLAYERS = [*np.random.default_rng(0).random((6, 3)), "tft", "grim", "alld", "wsls"]
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {},
+        {"rounds": 1},
+        {"discount": 0.6, "payoffs": "snowdrift"},
+        {"noise": 0.5},
+        {"rounds": 200, "opponents": rc.Population(["grim"])},
+        {"noise": 0.01, "opponents": rc.Population([*rc.classics(), *PLAYERS[:6]])},
+    ],
+    ids=str,
+)
+def test_percentiles_match_a_count_over_many_reactive_strategies(conditions):
+    others = rc.reactive_means(qmc.Sobol(3, rng=0).random(2**14), **conditions)
+    for player in rc.report(PLAYERS, **conditions).players:
+        for name in DEFAULT_METRICS:
+            lead = player.reactive_means[name] - others[name]
+            tie = 1e-9 * (5 if "score" in name else 2 if name == "responsiveness" else 1)
+            want = 50 * np.mean(1.0 * (lead > tie) + (lead >= -tie)) + 0 * lead[0]
+            assert_close(player.percentiles[name], want, 0.5)
+
+
+@pytest.mark.parametrize("conditions", [{}, {"rounds": 50}, {"noise": 0.05}], ids=str)
+def test_each_classic_is_nearest_to_itself(conditions):
+    for player in rc.report(rc.classics(), **conditions).players:
+        assert player.nearest == (player.name, 0)
+
+
+def test_the_distance_is_the_one_that_the_docs_state():
+    mine = (1, 0.95, 0.3)
+    name, distance = rc.report(mine, rounds=30).players[0].nearest
+    apart = {}
+    for classic in rc.classics():
+        own, other = (rc.fingerprint(s, 21, rounds=30) for s in (mine, classic))
+        apart[classic.name] = np.mean(sum(abs(own[k] - other[k]) for k in SHARES) / 2)
+    assert name == min(apart, key=apart.get)
+    assert_close(distance, apart[name], 1e-14)
+
+
+def test_it_agrees_with_the_questions_that_it_gathers():
+    rng, conditions = np.random.default_rng(1), {"rounds": 40, "noise": 0.02}
+    given = [generators.strategy(rng, kind) for kind in generators.KINDS] + ["tft"]
+    report = rc.report(given, **conditions)
+    together = rc.tournament([*given, *rc.classics()], **conditions).players
+    for form, profile, standing in zip(given, report.players, together, strict=False):
+        assert_close(profile.reactive_means, standing.reactive_means, 1e-7)
+        assert profile.audit.to_dict() == rc.audit(form, **conditions).to_dict()
+        assert (profile.standing.rank, profile.standing.wins) == (standing.rank, standing.wins)
+        alone = rc.tournament([form, *rc.classics()], reactive_means=False, **conditions)
+        assert profile.standing.rank_among_classics == alone.players[0].rank
+        assert_close(profile.best_classic_reply.score, alone.scores[1:, 0].max(), 1e-12)
+        cooperation = rc.fingerprint(form, 21, **conditions)["cooperation"]
+        assert_close(profile.details.fingerprint, cooperation, 1e-12)
+    assert [c.standing.rank for c in report.classics] == [p.rank for p in together[len(given) :]]
+
+
+def test_the_yardstick_has_the_papers_correlation_and_the_score_of_the_unresponsive():
+    report = rc.report([(1, 0.6, 0.6)])
+    assert_close(
+        report.correlation, rc.statistics(metrics=["score", "cooperation"]).correlation[0, 1], 1e-4
+    )
+    assert_close(report.players[0].usual_score, 3 - 1.5 * 0.6, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "conditions", "words"),
+    [
+        (
+            "tft",
+            {},
+            [
+                "opens by cooperating.",
+                "just like tit_for_tat",
+                "cannot be exploited",
+                "No opponent outscores",
+            ],
+        ),
+        ("tft", {"rounds": 200}, ["exploited by 0.01", "at most one round's gain"]),
+        (
+            "allc",
+            {},
+            [
+                "very low on score",
+                "exploited by 2.00",
+                "leaves it 0.00",
+                "always_defect earns 5.00",
+            ],
+        ),
+        ("tf2t", {}, ["earns 4.00", "begins DCDCDC", "against its CCCCCC"]),
+        ((0.001, 0, 0), {}, ["cooperating under 1% of the time"]),
+        (generators.hmm(np.random.default_rng(1), 4, certain=0), {}, ["is not settled"]),
+    ],
+)
+def test_the_sentences_say_what_the_numbers_do(strategy, conditions, words):
+    text = " ".join(rc.report(strategy, **conditions).players[0].summary)
+    assert [phrase for phrase in words if phrase not in text] == []
+
+
+def test_of_many_players_the_best_few_that_differ_are_detailed():
+    players = rc.report(
+        ["grim"] * 6 + [*np.random.default_rng(0).random((9, 3))], rounds=99
+    ).players
+    ranks = sorted({player.standing.rank for player in players})
+    assert sorted(p.standing.rank for p in players if p.details) == ranks[:5]
+
+
+def test_a_log_has_the_intervals_of_its_estimate():
+    matches = [("CCDCDDCC", "CDCDDCCD")]
+    first, fitted = rc.report(["tft"], logs={"owl": matches}, depth=2, rounds=9).players
+    estimate = rc.estimate(matches, depth=2, rounds=9)
+    assert (first.intervals, fitted.name, fitted.rounds_seen) == (None, "owl", 8)
+    assert fitted.intervals == estimate.intervals
+    assert fitted.warnings == estimate.warnings != ()
+
+
+def test_a_machine_too_large_to_play_itself_still_gets_its_report(monkeypatch):
+    monkeypatch.setattr("reactive_core.markov.dense.MAX_STATES", 200)
+    (player,) = rc.report(generators.hmm(np.random.default_rng(0), 16, 0), noise=0.1).players
+    assert math.isnan(player.audit.self_score)
+    assert player.standing.rank >= 1
+
+
+def test_progress_only_rises():
+    seen = []
+    rc.report(PLAYERS, logs={"owl": [("C", "D")]}, noise=0.1, progress=seen.append)
+    assert seen == sorted(seen)
+    assert 0 < seen[0] < seen[-1] == 1
