@@ -1,4 +1,4 @@
-"""Audits beside the reactive means, and evolution beside its tournament and beside Axelrod."""
+"""Reports, audits and evolution, each beside the simpler question that it builds on."""
 
 import warnings
 from functools import partial
@@ -7,6 +7,7 @@ import numpy as np
 
 import reactive_core as rc
 from benchmarks.measure import medians, peak_megabytes, report, timed
+from service.reporting import page
 from tests import generators
 
 
@@ -73,4 +74,19 @@ def moran_process() -> None:
     )
 
 
-JOBS = audits, evolution, moran_process
+def reports() -> None:
+    machines = [generators.fsm(np.random.default_rng(seed), 16) for seed in range(5)]
+    for conditions in {}, {"rounds": 200}:
+        ours, baseline = medians(
+            lambda given=conditions: page(rc.report(machines, **given)),
+            partial(rc.tournament, [*machines, *rc.classics()], **conditions),
+            repeats=5,
+        )
+        report(
+            f"The page for five 16-state machines, {conditions or 'long run'}",
+            f"{ours:.3g} s, and their tournament {baseline:.3g} s: {ours / baseline:.2f} times",
+            met=ours < 10 * baseline,
+        )
+
+
+JOBS = reports, audits, evolution, moran_process

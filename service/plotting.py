@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from reactive_core.hosting import display, refuse, suggestion
+from reactive_core.hosting import Strategies, display, refuse, suggestion
 from service.figures import reports, squares, verdicts
 
 __all__ = ["plot"]
 
 
-def plot(result: display.Displayed, ax: Axes | None = None, *, metric: str | None = None) -> Axes:
+def plot(
+    result: display.Displayed,
+    ax: Axes | None = None,
+    *,
+    metric: str | None = None,
+    marks: Strategies = (),
+) -> Axes:
     """Draw a grid, a fingerprint, statistics, a tournament, an audit or evolution, on `ax`.
 
     Without `ax` it makes a pyplot figure. A grid or a fingerprint shows one `metric`: by
     default its score, or else its first. A result does not hold its conditions, so there is no
-    caption that states them.
+    caption that states them. A grid can show your own strategies as `marks`. One that is not
+    reactive is hollow, and lies at its means of p_c and p_d under the default conditions.
     """
     kind = type(result).__name__.removesuffix("Response")
     if kind not in ("Grid", "Fingerprint", "Statistics", "Tournament", "Audit", "Evolution"):
@@ -28,12 +35,14 @@ def plot(result: display.Displayed, ax: Axes | None = None, *, metric: str | Non
             raise refuse(f"the result has no {metric!r}; {suggestion(metric, metrics)}", "metric")
     elif metric:
         raise refuse("applies only to a grid or a fingerprint", "metric")
+    if (placed := squares.marks_of(marks, {})) and kind != "Grid":
+        raise refuse("applies only to a grid", "marks")
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(layout="constrained").subplots()
     if metric and kind == "Grid":
-        squares.draw_heatmap(ax, document, metric)
+        squares.draw_heatmap(ax, document, metric, placed)
     elif metric:
         squares.draw_fingerprint(ax, document, metric, getattr(result, "names", [None])[0])
     elif kind == "Statistics":

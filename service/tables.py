@@ -45,3 +45,11 @@ def of_matrix(names: Sequence[str], matrix: Floats, title: str, corner: str = ""
         ((name, *row) for name, row in zip(names, matrix.tolist(), strict=True)),
         title,
     )
+
+
+def verdict(audit: Document) -> str:
+    nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit["nash"]]
+    rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit["rival"]]
+    words = ["partner" if audit["partner"] else nash, rival]
+    words += ["zero-determinant"] * bool(audit["zero_determinant"])
+    return ", ".join(words + ["bounds only"] * (not audit["exact"]))

@@ -2,6 +2,8 @@ import os
 
 # Before numpy loads: test processes run side by side, and BLAS threads would only fight.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Tables are split to fit this, whatever terminal the tests run in.
+os.environ["COLUMNS"] = "400"
 
 import httpx
 import pytest

@@ -20,7 +20,9 @@ _FEWEST_BYTES_TO_GZIP = 2000
 _GZIP = re.compile(r"(?:^|,)\s*gzip\s*(?:$|,|;\s*q=(?!0(?:\.0*)?\s*(?:$|,)))", re.IGNORECASE)
 
 
-class Picture(NamedTuple):
+class Content(NamedTuple):
+    """An answer that is not JSON."""
+
     content: bytes
     media_type: str
 
@@ -34,10 +36,10 @@ async def send_whole(send: Send, body: bytes, headers: list[tuple[bytes, bytes]]
 class Answer:
     """Encodes its first chunk when it is made, and so belongs in a thread."""
 
-    def __init__(self, result: Document | Picture, accept_encoding: str) -> None:
-        media_type = result.media_type if isinstance(result, Picture) else "application/json"
+    def __init__(self, result: Document | Content, accept_encoding: str) -> None:
+        media_type = result.media_type if isinstance(result, Content) else "application/json"
         self._pieces: Iterator[bytes] = (
-            iter([result.content]) if isinstance(result, Picture) else pieces(result)
+            iter([result.content]) if isinstance(result, Content) else pieces(result)
         )
         self._headers = [(b"content-type", media_type.encode()), (b"vary", b"Accept-Encoding")]
         self._more = True

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Body, Depends, Query, Request
 
 from reactive_core import TooLargeError
 from service import questions
-from service.api.answers import Picture
+from service.api.answers import Content
 from service.api.pipeline import ComputeRoute
 from service.encoding import Document
 from service.files.rows import Limits
@@ -24,6 +24,7 @@ from service.questions.heatmap import HeatmapQuery
 from service.questions.matches import MatchesResponse, MatchFileQuery
 from service.questions.means import MeansRequest, MeansResponse
 from service.questions.means_batch import BatchRequest, BatchResponse
+from service.questions.report import ReportRequest, ReportResponse
 from service.questions.stationary import StationaryRequest, StationaryResponse
 from service.questions.statistics import StatisticsRequest, StatisticsResponse
 from service.questions.strategies import StrategiesResponse, StrategyFileQuery
@@ -125,6 +126,22 @@ def evolution(request: EvolutionRequest, settings: Configured) -> Document:
     return questions.evolution.answer(request)
 
 
+@router.post(
+    "/report",
+    operation_id="report",
+    response_model=ReportResponse,
+    responses={200: {"description": "By `format`.", "content": {"text/html": {}}}},
+)
+def report(request: ReportRequest, settings: Configured) -> Document | Content:
+    """What the numbers of some strategies mean, as one web page or as the JSON behind it."""
+    everyone = range(len(request.strategies) + len(request.logs))
+    _check_count(everyone, settings, "max_players", "use the command line")
+    document = questions.report.answer(request)
+    if request.format == "json":
+        return document
+    return Content(questions.report.page(document), "text/html; charset=utf-8")
+
+
 @router.post("/estimate", operation_id="estimate", response_model=EstimateResponse)
 def estimate(request: EstimateRequest) -> Document:
     """Fit a lookup table to played matches, and give its reactive means with 95% intervals."""
@@ -165,9 +182,9 @@ def matches(
         200: {"description": "The picture.", "content": {"image/png": {}, "image/svg+xml": {}}}
     },
 )
-def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Picture:
+def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Content:
     """Draw one reactive mean over the (p_c, p_d) square."""
-    return Picture(
+    return Content(
         heatmaps.answer(query), "image/png" if query.format == "png" else "image/svg+xml"
     )
 

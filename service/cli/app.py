@@ -5,15 +5,17 @@ from __future__ import annotations
 import dataclasses
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import Fault
-from service.cli import commands, plot, serve
+from service.cli import commands, plot, report, serve
 from service.cli.output import tell
 
 app = typer.Typer(
@@ -39,6 +41,33 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+_CALLED_OTHERWISE = {
+    "--discount": ("--gamma", "--delta", "--discount-factor"),
+    "--rounds": ("--turns", "--steps", "--horizon", "--length"),
+    "--noise": ("--epsilon", "--eps", "--error-rate"),
+    "--payoffs": ("--game", "--rewards"),
+}
+
+
+class _Hinting(TyperCommand):
+    """Knows what other libraries call our options."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:  # Typer keeps the class of an unknown option private.
+            given = getattr(error, "option_name", "")
+            offered = {flag for parameter in self.params for flag in parameter.opts}
+            ours = [k for k, names in _CALLED_OTHERWISE.items() if given in names and k in offered]
+            if ours:
+                tell("error", f"there is no option {given}; here it is called {ours[0]}")
+            elif re.fullmatch(r"-[\d.]", given):
+                tell("error", "put numbers that begin with a minus in brackets, as in [-1,2,0,1,3]")
+            else:
+                raise
+            raise typer.Exit(2) from None
 
 
 def _register(command: Callable[..., None]) -> None:
@@ -83,8 +112,8 @@ def _register(command: Callable[..., None]) -> None:
     keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat]
     vars(run)["__signature__"] = inspect.Signature(keywords)
     run.__annotations__ = {p.name: p.annotation for p in flat}
-    app.command()(run)
+    app.command(cls=_Hinting)(run)
 
 
-for _command in *commands.ALL, plot.plot, serve.serve:
+for _command in report.report, *commands.ALL, plot.plot, serve.serve:
     _register(_command)

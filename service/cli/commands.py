@@ -7,18 +7,14 @@ import typer
 
 from reactive_core.hosting import CATALOG, within
 from service import questions
+from service.cli.inputs import STRATEGY_HELP, Logs, Reading, bytes_of, is_file
 from service.cli.options import (
     DISTRIBUTION_HELP,
-    STRATEGY_HELP,
     Averaging,
     Conditions,
-    Logs,
     Match,
     Population,
-    Reading,
-    bytes_of,
     distribution,
-    is_file,
 )
 from service.cli.output import Output, tell
 from service.cli.workers import Workers
@@ -42,6 +38,8 @@ One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
 Many = Annotated[list[str], typer.Argument(help=STRATEGY_HELP)]
 Players = Annotated[str | None, typer.Option(help=f"The reactive players: {DISTRIBUTION_HELP}")]
 Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
+Depth = Annotated[int, typer.Option(help="How many past rounds a table fitted to a log reads.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same intervals.")]
 Edges = Annotated[
     str | None,
     typer.Option(help="Only these pairs of indices, from 0, play: [[0,1],[1,2]] or a JSON file."),
@@ -213,8 +211,8 @@ def evolution(
 def estimate(
     files: Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")],
     *,
-    depth: Annotated[int, typer.Option(help="How many past rounds the fitted table reads.")] = 1,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same intervals.")] = 0,
+    depth: Depth = 1,
+    seed: Seed = 0,
     logs: Logs,
     conditions: Averaging,
     workers: Workers,

@@ -8,7 +8,7 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -90,11 +90,10 @@ class Output:
         else:
             terminal = not self.output and sys.stdout.isatty()
             encoding = "utf-8" if self.output else sys.stdout.encoding
-            chunks = [
-                "\n".join(_table(table, terminal) for table in question.tables(document)).encode(
-                    encoding, "replace"
-                )
-            ]
+            narrow = terminal or (not self.output and "COLUMNS" in os.environ)
+            room = shutil.get_terminal_size().columns if narrow else None
+            text = "\n".join(_table(table, terminal, room) for table in question.tables(document))
+            chunks = [text.encode(encoding, "replace")]
         if self.output:
             write_whole(self.output, chunks)
         else:
@@ -131,10 +130,10 @@ def _shown(value: Any) -> str:
     return printable(str(value))
 
 
-def _table(table: Table, terminal: bool) -> str:
-    """No number is ever cut short: a table wider than the terminal is split into several."""
+def _table(table: Table, terminal: bool, room: int | None) -> str:
+    """No number is ever cut short: a table of more than `room` columns is split into several."""
     from rich import box
-    from rich.cells import cell_len
+    from rich.cells import cell_len, chop_cells
     from rich.console import Console
     from rich.table import Column
     from rich.table import Table as Drawn
@@ -147,19 +146,37 @@ def _table(table: Table, terminal: bool) -> str:
     ]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     worded = [any(isinstance(row[i], str) for row in given[:50]) for i in range(len(widths))]
-    room = shutil.get_terminal_size().columns if terminal else math.inf
+    room = room or sum(widths) + 3 * len(widths) + len(table.title)
+    if sum(widths) + 3 * (len(widths) - 1) > room:
+        # Long names and headings are folded, so that each part has room for one more column.
+        lead = _lead(worded)
+        widths[:lead] = [min(width, max(room // 3, 12)) for width in widths[:lead]]
+        rest = max(room - sum(widths[:lead]) - 3 * lead, 14)
+        widths[lead:] = [min(width, rest) for width in widths[lead:]]
     text = io.StringIO()
-    console = Console(file=text, width=sum(widths) + 3 * len(widths) + 80, force_terminal=terminal)
+    console = Console(file=text, width=max(room, 44), force_terminal=terminal)
     if table.title:
         console.print(Text(printable(table.title), style="bold"))
     for n, part in enumerate(_column_sets(widths, worded, room)):
         text.write("\n" * bool(n))
         if len(rows) > _MOST_ROWS_FOR_RICH:  # It takes about a millisecond a row.
             for row in rows:
-                cells = ((row[i].ljust if worded[i] else row[i].rjust)(widths[i]) for i in part)
-                text.write("   ".join(cells) + "\n")
+                for line in zip_longest(
+                    *(chop_cells(row[i], widths[i]) for i in part), fillvalue=""
+                ):
+                    cells = zip(line, part, strict=True)
+                    padded = ((c.ljust if worded[i] else c.rjust)(widths[i]) for c, i in cells)
+                    text.write("   ".join(padded) + "\n")
             continue
-        columns = (Column(Text(rows[0][i]), justify="left" if worded[i] else "right") for i in part)
+        columns = (
+            Column(
+                Text(rows[0][i]),
+                justify="left" if worded[i] else "right",
+                width=widths[i],
+                overflow="fold",
+            )
+            for i in part
+        )
         drawn = Drawn(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for row in rows[1:]:
             drawn.add_row(*(Text(row[i]) for i in part))
@@ -167,9 +184,14 @@ def _table(table: Table, terminal: bool) -> str:
     return "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
 
 
-def _column_sets(widths: list[int], worded: list[bool], room: float) -> Iterator[list[int]]:
+def _lead(worded: list[bool]) -> int:
+    """How many columns name a row: a name, or a rank and a name."""
+    return 2 if worded[1:2] == [True] and not worded[0] else 1
+
+
+def _column_sets(widths: list[int], worded: list[bool], room: int) -> Iterator[list[int]]:
     """Runs of columns that fit, each led by the column that names the rows."""
-    lead = list(range(2 if worded[1:2] == [True] and not worded[0] else 1))
+    lead = list(range(_lead(worded)))
     part = lead.copy()
     for i in range(len(lead), len(widths)):
         if len(part) > len(lead) and sum(widths[j] + 3 for j in part) + widths[i] > room:

@@ -11,7 +11,8 @@ from reactive_core import hosting
 from reactive_core.hosting import METRICS, refuse
 from service import questions
 from service.cli.commands import Classics, Edges, Players, entrants
-from service.cli.options import STRATEGY_HELP, Averaging, Population, Reading, distribution
+from service.cli.inputs import STRATEGY_HELP, Reading
+from service.cli.options import Averaging, Population, distribution
 from service.cli.output import check_destination, tell, write_whole
 from service.encoding import Document
 from service.questions.audit import AuditRequest
@@ -44,7 +45,8 @@ def plot(
         ),
     ] = None,
     strategies: Annotated[
-        list[str] | None, typer.Argument(help=f"Those that the picture is of. {STRATEGY_HELP}")
+        list[str] | None,
+        typer.Argument(help=f"Those to draw, or to mark on a heat map. {STRATEGY_HELP}"),
     ] = None,
     *,
     output: Annotated[
@@ -81,6 +83,7 @@ def plot(
         what = metrics[0] if len(metrics) == 1 else "all"
     if what not in _REQUESTS and what not in METRICS:
         raise refuse(f"cannot draw {what!r}; {hosting.suggestion(what, [*_REQUESTS, *METRICS])}")
+    marks = []
     if what == "tournament":
         for key in "opponents", "metrics":
             if fields[key]:
@@ -91,13 +94,16 @@ def plot(
         }
     elif what == "evolution":
         fields |= entrants(strategies or [], classics, edges, reading)
-    elif classics or edges or len(strategies or ()) != (what in ("fingerprint", "audit")):
-        raise refuse(
-            "a fingerprint or an audit takes one strategy, and only a tournament or evolution "
-            "takes more"
-        )
-    elif strategies:
-        fields["strategy"] = reading.one(strategies[0])
+    elif classics or edges:
+        raise refuse(_NOT_HERE, "classics" if classics else "edges")
+    elif what in ("fingerprint", "audit"):
+        if len(strategies or ()) != 1:
+            raise refuse(f"plot {what} takes one strategy")
+        fields["strategy"] = reading.one((strategies or [])[0])
+    elif strategies and what == "correlation":
+        raise refuse("plot correlation takes no strategies")
+    else:
+        marks = reading.all(strategies or []).strategies
     if what == "fingerprint":
         fields["metrics"] = fields["metrics"] or ["score"]
     if what in METRICS:
@@ -117,7 +123,7 @@ def plot(
             raise refuse("needs the ending .png, .svg or .pdf", "output")
         check_destination(output)
     chosen = format or ("png" if into_folder else ending)
-    document, drawings = _drawings(what, parse(schema, fields), into_folder, strategies)
+    document, drawings = _drawings(what, parse(schema, fields), into_folder, strategies, marks)
     for warning in document["warnings"]:
         tell("warning", warning)
 
@@ -132,7 +138,7 @@ def plot(
 
 
 def _drawings(
-    what: str, request: Any, apart: bool, texts: list[str] | None
+    what: str, request: Any, apart: bool, texts: list[str] | None, marked: list[Any]
 ) -> tuple[Document, dict[str, Callable[..., None]]]:
     from service import figures
 
@@ -153,9 +159,10 @@ def _drawings(
     if what == "fingerprint":
         document, metric = questions.fingerprint.answer(request), request.metrics[0]
         return document, {what: partial(figures.fingerprint, document, metric, name, fields)}
-    document = questions.grid.answer(request)
+    marks, document = figures.marks_of(marked, fields), questions.grid.answer(request)
     if what == "all" and not apart:
-        return document, {what: partial(figures.heatmaps, document, fields)}
+        return document, {what: partial(figures.heatmaps, document, fields, marks=marks)}
     return document, {
-        name: partial(figures.heatmap, document, name, fields) for name in document["metrics"]
+        name: partial(figures.heatmap, document, name, fields, marks=marks)
+        for name in document["metrics"]
     }

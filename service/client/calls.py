@@ -12,10 +12,11 @@ from reactive_core.hosting import (
     Payoffs,
     Strategies,
     StrategyLike,
+    is_single,
     spelt_out,
 )
 from service.client.batches import in_parts
-from service.client.plans import Call, Plan, about, fetch, post, upload
+from service.client.plans import Call, Plan, about, fetch, post, posted, upload
 from service.client.wire import as_json, sendable_matches
 from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
@@ -28,6 +29,7 @@ from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
 from service.questions.means_batch import BatchResponse
+from service.questions.report import ReportResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
 from service.questions.strategies import StrategiesResponse
@@ -172,16 +174,42 @@ def estimate_batch(
     **conditions: Unpack[Averaging],
 ) -> Plan[EstimateBatchResponse]:
     """Fit several players: the `players` that `matches` returns, or their matches by name."""
+    fields = {"players": _logs(players, "players"), "depth": depth, "seed": seed}
+    return post(EstimateBatchResponse, "estimate/batch", **fields, **conditions)
+
+
+def _logs(players: Mapping[str, Iterable[Any]] | Iterable[Any], field: str) -> list[Any]:
     if not isinstance(players, Mapping):
         pairs = [(player["name"], player["matches"]) for player in json.loads(as_json(players))]
     else:
         pairs = list(players.items())
-    logs = [
-        {"name": name, "matches": sendable_matches(matches, "players", i, "matches")}
+    return [
+        {"name": name, "matches": sendable_matches(matches, field, i, "matches")}
         for i, (name, matches) in enumerate(pairs)
     ]
-    fields = {"players": logs, "depth": depth, "seed": seed}
-    return post(EstimateBatchResponse, "estimate/batch", **fields, **conditions)
+
+
+def report(
+    strategies: Strategies = (),
+    /,
+    *,
+    format: Literal["html", "json"] = "html",
+    logs: Mapping[str, Iterable[Any]] | Iterable[Any] = (),
+    depth: int = 1,
+    seed: int = 0,
+    opponents: DistributionLike = None,
+    **conditions: Unpack[Match],
+) -> Plan[str | ReportResponse]:
+    """A report as the text of a web page, or with "json" as the numbers behind it.
+
+    `logs` are players to fit, as `estimate_batch` takes them.
+    """
+    players = {"strategies": [strategies] if is_single(strategies) else strategies}
+    options = {"logs": _logs(logs, "logs"), "depth": depth, "seed": seed, "format": format}
+    call = posted("report", **players, **options, opponents=opponents, **conditions)
+    if format == "json":
+        return (yield from fetch(ReportResponse, call))
+    return (yield call).decode()
 
 
 def strategies(
@@ -232,8 +260,9 @@ def heatmap(
     rounds: int | None = None,
     discount: float | None = None,
     opponents: DistributionLike = None,
+    marks: Strategies | None = None,
 ) -> Plan[bytes]:
-    """The picture of one mean over the square."""
+    """The picture of one mean over the square, with a list of your own strategies as `marks`."""
     query = {
         "metric": metric,
         "format": format,
@@ -243,6 +272,7 @@ def heatmap(
         "rounds": rounds,
         "discount": discount,
         "opponents": spelt_out(opponents),
+        "marks": marks,
     }
     return (
         yield Call(

@@ -45,11 +45,15 @@ def fetch(schema: type[Model], call: Call) -> Plan[Model]:
         ) from error
 
 
-def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
+def posted(route: str, **fields: Any) -> Call:
     for key in "opponents", "players":
         fields[key] = spelt_out(fields.get(key))
     body = as_json({key: value for key, value in fields.items() if value is not None})
-    return fetch(schema, Call(f"/v1/{route}", body.encode()))
+    return Call(f"/v1/{route}", body.encode())
+
+
+def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
+    return fetch(schema, posted(route, **fields))
 
 
 def about(strategy: object, plan: Plan[AboutOne]) -> Plan[AboutOne]:

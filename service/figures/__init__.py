@@ -2,7 +2,7 @@
 
 from service.figures.canvas import render
 from service.figures.reports import correlation, tournament
-from service.figures.squares import fingerprint, heatmap, heatmaps
+from service.figures.squares import fingerprint, heatmap, heatmaps, marks_of
 from service.figures.verdicts import audit, evolution
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "fingerprint",
     "heatmap",
     "heatmaps",
+    "marks_of",
     "render",
     "tournament",
 ]

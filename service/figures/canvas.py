@@ -12,7 +12,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from reactive_core.hosting import METRICS, as_game, refuse
+from reactive_core.hosting import METRICS, described
+from service import captions
 from service.encoding import Document
 
 _STYLE: Any = {
@@ -43,11 +44,6 @@ def render(draw: Callable[[Figure], None], picture_format: str) -> bytes:
     return output.getvalue()
 
 
-def check_drawable(*scores: float) -> None:
-    if max(map(abs, scores)) > 1e300:
-        raise refuse("scores past 1e300 cannot be drawn", "payoffs")
-
-
 def label(metric: str) -> str:
     return (
         metric if metric in ("p_c", "p_d") else metric.replace("pi_", "share of ").replace("_", " ")
@@ -62,11 +58,6 @@ def symbol(metric: str) -> str:
     )
 
 
-def printable(name: str) -> str:
-    shown = "".join(c if c.isprintable() else " " for c in name)
-    return shown if len(shown) <= 32 else shown[:31] + "…"
-
-
 def caption(
     figure: Figure,
     request: dict[str, Any],
@@ -75,29 +66,13 @@ def caption(
     extra: str = "",
 ) -> None:
     """State the conditions, and any warning, so that a picture cannot be parted from them."""
-    game = as_game(request.get("payoffs", "prisoners_dilemma"))
-    parts = [f"R, S, T, P = {', '.join(f'{payoff:g}' for payoff in game)}"]
-    if "rounds" in request:
-        parts.append(f"{request['rounds']:,} round{'s' * (request['rounds'] > 1)}")
-    else:
-        parts.append(f"discount {request['discount']:g}" if "discount" in request else "long run")
-    if request.get("noise"):
-        parts.append(f"noise {request['noise']:g}")
+    parts = captions.conditions(request)
     if averaged:
-        parts.append(f"opponents: {_distribution(request.get('opponents'))}")
+        parts.append(f"opponents: {described(request.get('opponents'))}")
     if "players" in request:
-        parts.append(f"players: {_distribution(request['players'])}")
+        parts.append(f"players: {described(request['players'])}")
     parts += [extra] * bool(extra)
     width = int(17 * figure.get_figwidth())
     lines = ["; ".join(parts), *(f"Note: {warning}" for warning in document["warnings"][:3])]
     text = "\n".join(textwrap.fill(line, width, max_lines=3) for line in lines)
     figure.supxlabel(text, fontsize=7, color="0.35", parse_math=False)
-
-
-def _distribution(form: dict[str, Any] | None) -> str:
-    fields = dict(form or {"kind": "uniform"})
-    kind = fields.pop("kind")
-    if kind == "population":
-        return f"a population of {len(fields['strategies'])}"
-    name = f"all {kind.replace('_', '-')}" if kind.startswith("memory") else f"{kind} reactive"
-    return ", ".join([name, *(f"{key} {value}" for key, value in fields.items())])

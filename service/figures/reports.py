@@ -10,18 +10,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
+from service import tables
+from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption, check_drawable, printable, symbol
+from service.figures.canvas import caption, label, symbol
+from service.figures.labels import place_labels
 
-_MOST_LABELS = 30
-_DIRECTIONS = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
+_ALL_ARE_NAMED_UP_TO, _BEST_FEW = 30, 8
 
 
 def correlation(document: Document, request: dict[str, Any], figure: Figure) -> None:
     side = max(3.6, 0.36 * len(document["metrics"]) + 0.9)
-    figure.set_size_inches(side + 0.7, side + 0.3)
+    figure.set_size_inches(side + 2.2, side + 0.3)
     draw_correlation(figure.subplots(), document)
     caption(figure, request, document)
 
@@ -31,8 +32,9 @@ def draw_correlation(axes: Axes, document: Document) -> None:
     image = axes.imshow(
         values, matplotlib.colormaps["PuOr"].with_extremes(bad="0.85"), vmin=-1, vmax=1
     )
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_ticks(range(len(names)), [rf"$\overline{{{symbol(name)}}}$" for name in names])
+    symbols = [rf"$\overline{{{symbol(name)}}}$" for name in names]
+    axes.set_xticks(range(len(names)), symbols)
+    axes.set_yticks(range(len(names)), map("{}  {}".format, map(label, names), symbols))
     axes.tick_params(length=0)
     for (i, j), value in np.ndenumerate(values):
         text = "n/a" if np.isnan(value) else f"{round(value, 2) + 0:.2f}".replace("-", "−")
@@ -74,39 +76,31 @@ def draw_tournament(axes: Axes, document: Document) -> None:
     axes.grid(color="0.92", lw=0.5)
     axes.set_title(f"Tournament of {len(players):,} strategies")
 
+    ranked = sorted(range(len(players)), key=lambda i: players[i]["rank"])
+    if len(ranked) > _ALL_ARE_NAMED_UP_TO:
+        return _list_the_best(axes, {i: points[i] for i in ranked[:_BEST_FEW]}, players)
     names = defaultdict(list)
-    for i in sorted(range(len(players)), key=lambda i: players[i]["rank"])[:_MOST_LABELS]:
-        names[tuple(np.round(points[i], 9))].append(printable(players[i]["name"] or f"#{i + 1}"))
+    for i in ranked:
+        names[tuple(np.round(points[i], 9))].append(shortened(tables.label(players[i]["name"], i)))
     labels = {
         point: "\n".join(alike[:3] + ["…"] * (len(alike) > 3)) for point, alike in names.items()
     }
-    _place_labels(axes, labels)
+    return place_labels(axes, labels)
 
 
-def _place_labels(axes: Axes, labels: dict[Any, str]) -> None:
-    """Put each label in the nearest free spot, best player first. One without room is left out."""
-    figure = axes.get_figure(root=True)
-    assert figure
-    figure.draw_without_rendering()
-    taken = [Bbox([xy - 3, xy + 3]) for xy in axes.transData.transform(list(labels))]
-    for point, text in labels.items():
-        for distance, (dx, dy) in (
-            (d, direction) for d in (5, 14, 26) for direction in _DIRECTIONS
-        ):
-            style: Any = {
-                "xytext": (distance * dx, distance * dy),
-                "textcoords": "offset points",
-                "ha": ("center", "left", "right")[dx],
-                "va": ("center", "bottom", "top")[dy],
-                "fontsize": 7,
-                "parse_math": False,
-                "in_layout": False,
-            }
-            trial = axes.annotate(text, point, **style)
-            box = trial.get_window_extent().padded(1)
-            trial.remove()
-            if not box.count_overlaps(taken) and axes.bbox.count_contains(box.corners()) == 4:
-                line = {"arrowstyle": "-", "lw": 0.4, "color": "0.5", "shrinkA": 0, "shrinkB": 3}
-                axes.annotate(text, point, arrowprops=line if distance > 5 else None, **style)
-                taken.append(box)
-                break
+def _list_the_best(
+    axes: Axes, points: dict[int, tuple[float, float]], players: list[Document]
+) -> None:
+    """In a crowd there is no room beside the points, so the names stand in a column at the side."""
+    axes.plot(*zip(*points.values(), strict=True), "o", ms=5, color="#e66101", mec="white", mew=0.4)
+    for line, (i, point) in enumerate(points.items()):
+        axes.annotate(
+            f"{players[i]['rank']}. {shortened(tables.label(players[i]['name'], i))}",
+            point,
+            (1.02, 0.98 - 0.055 * line),
+            textcoords="axes fraction",
+            va="center",
+            fontsize=7,
+            parse_math=False,
+            arrowprops={"arrowstyle": "-", "lw": 0.3, "color": "0.65", "relpos": (0, 0.5)},
+        )

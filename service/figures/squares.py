@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
+import reactive_core as rc
 from reactive_core import Reactive
-from reactive_core.hosting import CATALOG
+from reactive_core.hosting import CATALOG, Strategies, as_strategies, refuse, within
+from service import tables
+from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption, check_drawable, label, printable, symbol
+from service.figures.canvas import caption, label, symbol
+from service.figures.labels import HALO, place_labels
 
 _COLOURS = matplotlib.colormaps["Purples"].with_extremes(bad="#d9c9a3")
 _MARKED = (
@@ -26,7 +31,34 @@ _MARKED = (
     "bully",
     "random",
 )
+_OPPONENTS = {
+    "copies": (1, 0),
+    "does the opposite": (0, 1),
+    "replies C": (1, 1),
+    "replies D": (0, 0),
+    "tosses a coin": (0.5, 0.5),
+}
+"""A fingerprint's opponents open with 1/2, so they are no classics."""
+_DOT: dict[str, Any] = {
+    "marker": "o",
+    "ms": 4,
+    "mfc": "#f28e2b",
+    "mec": "black",
+    "mew": 0.5,
+    "clip_on": False,
+}
+_MOST_NAMED = 12
+_OF_MEANS = "noise", "rounds", "discount", "opponents"
 _TICKS = 0, 0.25, 0.5, 0.75, 1
+
+
+class Mark(NamedTuple):
+    """One of a user's strategies on a heat map."""
+
+    name: str
+    p_c: float
+    p_d: float
+    reactive: bool
 
 
 def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> None:
@@ -55,25 +87,58 @@ def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> Non
     bar.ax.ticklabel_format(useOffset=False)
     if defined.size < values.size:
         axes.set_xlabel(f"{axes.get_xlabel()}   (sand: undefined)")
-    _mark_classics(axes)
 
 
-def _mark_classics(axes: Axes) -> None:
+def _mark(axes: Axes, name: str, x: float, y: float) -> None:
+    axes.plot(x, y, zorder=3, **_DOT)
+    axes.annotate(
+        name,
+        (x, y),
+        (-4 if x > 0.7 else 4, -4 if y > 0.95 else 3),
+        textcoords="offset points",
+        ha="right" if x > 0.7 else "left",
+        va="top" if y > 0.95 else "bottom",
+        fontsize=7,
+        path_effects=[HALO],
+    )
+
+
+def _mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
     for name in _MARKED:
         strategy, aliases, _ = CATALOG[name]
         assert isinstance(strategy, Reactive)
-        x, y = strategy.p_c, strategy.p_d
-        axes.plot(x, y, "o", ms=4, mfc="#f28e2b", mec="black", mew=0.5, clip_on=False, zorder=3)
-        axes.annotate(
-            aliases[0] if aliases else name.title(),
-            (x, y),
-            (-4 if x == 1 else 4, -4 if y == 1 else 3),
-            textcoords="offset points",
-            ha="right" if x == 1 else "left",
-            va="top" if y == 1 else "bottom",
-            fontsize=7,
-            path_effects=[withStroke(linewidth=1.6, foreground="white")],
-        )
+        _mark(axes, aliases[0] if aliases else name.title(), strategy.p_c, strategy.p_d)
+    names: dict[tuple[float, float], list[str]] = defaultdict(list)
+    for name, x, y, reactive in marks:
+        style: dict[str, Any] = {"marker": "D", "mfc": "#1b9e77" if reactive else "white"}
+        axes.plot(x, y, zorder=4, **_DOT | style)
+        names[x, y].append(shortened(name, 24))
+    if 0 < len(marks) <= _MOST_NAMED:
+        place_labels(axes, {point: "\n".join(alike) for point, alike in names.items()})
+
+
+def marks_of(strategies: Strategies, request: dict[str, Any]) -> list[Mark]:
+    """A reactive strategy lies at its own chances, and any other at its means of p_c and p_d."""
+    conditions = {key: request[key] for key in _OF_MEANS if key in request}
+    noise, marks = conditions.get("noise", 0), []
+    with within("marks"):
+        players = as_strategies(strategies)
+    for i, strategy in enumerate(players):
+        if isinstance(strategy, Reactive):
+            point = np.array([strategy.p_c, strategy.p_d])
+        else:  # The means are of moves as played, and the map's axes of moves as meant.
+            means = rc.reactive_means(strategy, metrics=["p_c", "p_d"], **conditions)
+            point = (np.array(list(means.values())) - noise) / (1 - 2 * noise or np.nan)
+        if np.isnan(point).any():
+            raise refuse("has no place on the map: its p_c or p_d is undefined here", "marks", i)
+        x, y = point.clip(0, 1).tolist()
+        marks.append(Mark(tables.label(strategy.name, i), x, y, isinstance(strategy, Reactive)))
+    return marks
+
+
+def _key(marks: Sequence[Mark]) -> str:
+    hollow = any(not mark.reactive for mark in marks)
+    return "a hollow mark is not reactive, and lies at its mean p_c and p_d" * hollow
 
 
 def _title(metric: str) -> str:
@@ -81,18 +146,27 @@ def _title(metric: str) -> str:
     return formula if metric.startswith(("p_", "pi_")) else f"{label(metric)} {formula}"
 
 
-def heatmap(document: Document, metric: str, request: dict[str, Any], figure: Figure) -> None:
+def heatmap(
+    document: Document,
+    metric: str,
+    request: dict[str, Any],
+    figure: Figure,
+    marks: Sequence[Mark] = (),
+) -> None:
     figure.set_size_inches(4.4, 4)
-    draw_heatmap(figure.subplots(), document, metric)
-    caption(figure, request, document)
+    draw_heatmap(figure.subplots(), document, metric, marks)
+    caption(figure, request, document, extra=_key(marks))
 
 
-def draw_heatmap(axes: Axes, document: Document, metric: str) -> None:
+def draw_heatmap(axes: Axes, document: Document, metric: str, marks: Sequence[Mark]) -> None:
     _square(axes, document, metric)
+    _mark_players(axes, marks)
     axes.set_title(f"Mean {_title(metric)}", pad=8)
 
 
-def heatmaps(document: Document, request: dict[str, Any], figure: Figure) -> None:
+def heatmaps(
+    document: Document, request: dict[str, Any], figure: Figure, marks: Sequence[Mark] = ()
+) -> None:
     """Every metric of the document on one sheet."""
     metrics = list(document["metrics"])
     columns = min(len(metrics), 4 if len(metrics) > 9 else 3)
@@ -101,8 +175,9 @@ def heatmaps(document: Document, request: dict[str, Any], figure: Figure) -> Non
     for i, metric in enumerate(metrics):
         axes = figure.add_subplot(rows, columns, i + 1)
         _square(axes, document, metric)
+        _mark_players(axes, marks)
         axes.set_title(f"({ascii_lowercase[i]}) {_title(metric)}", pad=8)
-    caption(figure, request, document)
+    caption(figure, request, document, extra=_key(marks))
 
 
 def fingerprint(
@@ -110,10 +185,12 @@ def fingerprint(
 ) -> None:
     figure.set_size_inches(4.4, 4.15)
     draw_fingerprint(figure.subplots(), document, metric, name)
-    caption(figure, request, document, averaged=False)
+    caption(figure, request, document, averaged=False, extra="opponents open with C half the time")
 
 
 def draw_fingerprint(axes: Axes, document: Document, metric: str, name: str | None) -> None:
     _square(axes, document, metric, prime=r"^\prime")
-    whose = f"{printable(name)}\n" if name else ""
+    for words, point in _OPPONENTS.items():
+        _mark(axes, words, *point)
+    whose = f"{shortened(name)}\n" if name else ""
     axes.set_title(f"{whose}{label(metric)} against each opponent", pad=8, parse_math=False)

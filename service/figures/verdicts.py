@@ -6,13 +6,14 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import scipy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from service import captions
+from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption, check_drawable, printable
-from service.tables import OUTCOMES, label
+from service.figures.canvas import caption
+from service.tables import label
 
 _PURPLE, _ORANGE = "#54278f", "#e66101"
 _MOST_STRATEGIES = 16
@@ -26,16 +27,11 @@ def audit(document: Document, name: str, request: dict[str, Any], figure: Figure
 
 def draw_audit(axes: Axes, document: Document, name: str | None) -> None:
     check_drawable(*document["payoffs"])
-    cc, cd, dc, dd = document["payoffs"]
-    outcomes = np.array([(cc, cc), (cd, dc), (dc, cd), (dd, dd)])
-    try:
-        outline = outcomes[scipy.spatial.ConvexHull(outcomes).vertices]
-    except scipy.spatial.QhullError:  # They lie on one line.
-        outline = outcomes
+    outline = np.array(captions.outline(payoffs := document["payoffs"]))
     axes.fill(*outline.T, facecolor="0.95", edgecolor="0.7", lw=0.6, label="any two players")
-    for text, point in zip(OUTCOMES, outcomes, strict=True):
+    for text, point in captions.outcomes(payoffs).items():
         axes.annotate(text, point, (5, 4), textcoords="offset points", fontsize=7, color="0.4")
-    axes.axline((dd, dd), slope=1, color="0.7", lw=0.6, ls=":")
+    axes.axline((payoffs[0], payoffs[0]), slope=1, color="0.7", lw=0.6, ls=":")
     reach = "it and any opponent" if document["exact"] else "at most, it and any opponent"
     axes.fill(*np.transpose(document["region"]), fc=f"{_PURPLE}44", ec=_PURPLE, lw=1.5, label=reach)
     reply = document["score_against_best_response"], document["best_response_score"]
@@ -46,7 +42,7 @@ def draw_audit(axes: Axes, document: Document, name: str | None) -> None:
     axes.margins(0.08)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(fontsize=7, frameon=False, loc="best")
-    whose = f"{printable(name)}\n" if name else ""
+    whose = f"{shortened(name)}\n" if name else ""
     axes.set_title(f"{whose}the scores that opponents can bring about", parse_math=False)
 
 
@@ -64,7 +60,7 @@ def draw_evolution(axes: Axes, document: Document) -> None:
     abundance, fixation = np.asarray(document["abundance"]), np.asarray(document["fixation"])
     shown = np.argsort(-abundance, kind="stable")[:_MOST_STRATEGIES]
     given = document["names"] or [None] * len(abundance)
-    names = [printable(label(given[i], i)) for i in shown]
+    names = [shortened(label(given[i], i)) for i in shown]
     times_neutral = fixation[np.ix_(shown, shown)] / fixation[0, 0]
     colours = matplotlib.colormaps["PuOr_r"]
     image = axes.imshow(np.log10(times_neutral.clip(0.01, 100)), colours, vmin=-2, vmax=2)

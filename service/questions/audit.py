@@ -15,7 +15,7 @@ from service.schemas.answers import Computed, Named, Output, Value
 from service.schemas.base import example, plain
 from service.schemas.conditions import Match
 from service.schemas.strategies import Automaton, Strategies, Strategy
-from service.tables import Table, label
+from service.tables import Table, label, verdict
 
 
 class AuditRequest(Match):
@@ -90,14 +90,6 @@ def _document(fields: Document) -> Document:
         "best_response": reply and reply.to_dict(),
         "zero_determinant": line and line._asdict(),
     }
-
-
-def verdict(audit: Document) -> str:
-    nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit["nash"]]
-    rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit["rival"]]
-    words = ["partner" if audit["partner"] else nash, rival]
-    words += ["zero-determinant"] * bool(audit["zero_determinant"])
-    return ", ".join(words + ["bounds only"] * (not audit["exact"]))
 
 
 def tables(document: Document) -> Iterator[Table]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Annotated
 
 from pydantic import Field
 
@@ -32,6 +33,9 @@ from service.tables import Table
 EXAMPLE_MATCH = {"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}
 MATCHES = "Played matches, each from its first round."
 
+Depth = Annotated[Natural, Field(description="How many past rounds the fitted table reads.")]
+Seed = Annotated[Natural, Field(description="The same seed gives the same intervals.")]
+
 
 class History(Input):
     """Both players' moves as letters C and D, oldest first."""
@@ -41,8 +45,8 @@ class History(Input):
 
 
 class Fitting(Averaging):
-    depth: Natural = Field(1, description="How many past rounds the fitted table reads.")
-    seed: Natural = Field(0, description="The same seed gives the same intervals.")
+    depth: Depth = 1
+    seed: Seed = 0
 
 
 class EstimateRequest(Fitting):

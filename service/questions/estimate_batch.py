@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Unpack
 
 from pydantic import Field
@@ -60,24 +61,27 @@ class EstimateBatchResponse(Answer):
         return views.fits(self._document())
 
 
-def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:
-    fields = plain(request)
-    players, places = fields.pop("players"), dict[str | int, int]()
+@contextmanager
+def by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
+    """Each name's matches. The core places a fault by that name, and this places it by index."""
+    places = dict[str | int, int]()
     for i, player in enumerate(players):
         if places.setdefault(player["name"], i) != i:
-            raise refuse("an earlier player has this name", "players", i, "name")
+            raise refuse("an earlier player has this name", field, i, "name")
     try:
-        fits = rc.estimate_players({p["name"]: p["matches"] for p in players}, **fields, **how)
+        yield {player["name"]: player["matches"] for player in players}
     except rc.InputError as error:
-        # The core places a player's faults by its name, and the request by its index.
         faults = [
-            Fault(
-                ("players", places[at[1]], "matches", *at[2:]) if at[:1] == ("players",) else at,
-                text,
-            )
+            Fault((field, places[at[1]], "matches", *at[2:]) if at[:1] == (field,) else at, text)
             for at, text in error.faults
         ]
         raise rc.InputError(faults) from None
+
+
+def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:
+    fields = plain(request)
+    with by_name(fields.pop("players"), "players") as players:
+        fits = rc.estimate_players(players, **fields, **how)
     return {
         "fits": [
             {"name": name} | document_of(display.document_of(fit)) for name, fit in fits.items()

@@ -12,6 +12,7 @@ from reactive_core.hosting import within
 from service.decoding import flag_value
 from service.questions import grid
 from service.schemas.base import (
+    Input,
     parse,
     plain,
 )
@@ -20,6 +21,7 @@ from service.schemas.conditions import (
     Play,
     Resolution,
 )
+from service.schemas.strategies import Strategies
 
 
 class HeatmapQuery(Play):
@@ -34,20 +36,28 @@ class HeatmapQuery(Play):
     opponents: str | None = Field(
         None, description="A distribution as JSON.", examples=['{"kind": "uniform"}']
     )
+    marks: str | None = Field(
+        None, description="Strategies to mark, as a JSON list.", examples=["[[1, 0.9, 0.2]]"]
+    )
+
+
+class _Marked(Input):
+    marks: Strategies
 
 
 def answer(query: HeatmapQuery) -> bytes:
     fields = plain(query)
     metric, picture_format = fields.pop("metric"), fields.pop("format")
-    for key in {"payoffs", "opponents"} & fields.keys():
+    for key in {"payoffs", "opponents", "marks"} & fields.keys():
         with within(key):
             fields[key] = flag_value(fields[key])
+    marked = plain(parse(_Marked, {"marks": fields.pop("marks", [])}))["marks"]
     request = parse(grid.GridRequest, fields | {"metrics": [metric]})
     hosting.spend(hosting.DRAWING_COST)
     document = grid.answer(request)
 
     from service import figures
 
-    return figures.render(
-        partial(figures.heatmap, document, metric, plain(request)), picture_format
-    )
+    marks = figures.marks_of(marked, conditions := plain(request))
+    draw = partial(figures.heatmap, document, metric, conditions, marks=marks)
+    return figures.render(draw, picture_format)

@@ -176,7 +176,11 @@ class Conditions(Match):
     )
 
 
+Opponents = Annotated[
+    Distribution | None,
+    Field(description="Whom to average over. Default: uniform over reactive strategies."),
+]
+
+
 class Averaging(Conditions):
-    opponents: Distribution | None = Field(
-        None, description="Whom to average over. Default: uniform over reactive strategies."
-    )
+    opponents: Opponents = None

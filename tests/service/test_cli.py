@@ -131,10 +131,31 @@ def test_the_papers_tables():
     )
 
 
-def test_a_narrow_terminal_splits_a_table_rather_than_cut_it(monkeypatch):
-    monkeypatch.setenv("COLUMNS", "40")
-    text = output._table(Table(["name", *"abcdef"], [["row", *[0.123456] * 6]]), terminal=True)
+def test_a_narrow_terminal_splits_a_table_rather_than_cut_it():
+    text = output._table(Table(["name", *"abcdef"], [["row", *[0.123456] * 6]]), True, 40)
     assert (text.count("0.123456"), text.count("row")) == (6, 2)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "tournament - --classics",
+        "audit -",
+        "means - --classics",
+        "evolution -",
+        "statistics",
+        "catalog",
+    ],
+)
+@pytest.mark.parametrize("players", [2, 301])
+def test_tables_fit_80_columns(monkeypatch, arguments, players):
+    monkeypatch.setenv("COLUMNS", "80")
+    forms = [
+        {"name": f"{i} " + "a very long name " * 6, "p_c": 1, "p_d": 0.1} for i in range(players)
+    ]
+    lines = run(*arguments.split(), stdin=json.dumps(forms)).stdout.splitlines()
+    assert 40 < max(map(len, lines)) <= 80
+    assert not any("…" in line for line in lines)
 
 
 def test_names_stay_text():
@@ -151,7 +172,13 @@ def test_names_stay_text():
     ("arguments", "status", "words"),
     [
         ("means 1,90,0", 2, "write 0.9 or 90%"),
-        ("means 1,0,1,0,1", 2, "memory_one"),
+        ("means 1,0,1,0,1", 2, "five numbers need --order"),
+        ("means [2,-1,0,3,1]", 2, "five numbers need --order"),
+        ("means 2,-1,0,3,1 --order lola", 2, "add --logits"),
+        ("means -2,-1,0,3,1 --order lola", 2, "in brackets"),
+        ("means 1 0.9 0.2", 2, "between commas"),
+        ("audit tft --gamma 0.9", 2, "it is called --discount"),
+        (f"means {LOG}", 2, "reactive-means estimate"),
         ("means tit_for_tet", 2, "tit_for_tat"),
         ("means missing.csv", 2, "no such file"),
         ("means tft --noise 2", 2, "--noise"),

@@ -60,6 +60,7 @@ def test_every_route_has_a_method_in_both_clients(client, server):
         "statistics": (),
         "tournament": (["tft", "grim"],),
         "gradient": ("tft",),
+        "report": ("tft",),
         "audit": ("tft",),
         "evolution": (["tft", "grim"],),
         "estimate": ([("CD", "DC")],),
@@ -83,7 +84,9 @@ def test_every_route_has_a_method_in_both_clients(client, server):
             )
 
     def whole(answers):
-        return [answer if isinstance(answer, bytes) else answer.to_dict() for answer in answers]
+        return [
+            answer if isinstance(answer, bytes | str) else answer.to_dict() for answer in answers
+        ]
 
     blocking = (getattr(client, name)(*args) for name, args in calls.items())
     assert whole(asyncio.run(all_at_once())) == whole(blocking)

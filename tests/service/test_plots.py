@@ -143,3 +143,29 @@ def test_results_of_the_library_and_the_client_draw_on_given_axes(server):
                 assert title in axes.get_title()
     with pytest.raises(rc.InputError, match="did you mean 'score'"):
         plot(rc.grid(3), metric="scroe")
+
+
+def test_users_mark_their_own_strategies_on_a_map(http):
+    memory_one = rc.MemoryOne(p=(0.8, 0.3, 0.8, 0.3), name="hollow")
+    marks = [rc.Reactive(p_c=0.6, p_d=0.7, name=r"$\frac{$"), memory_one]
+    texts = {
+        text.get_text(): text.xy
+        for text in plot(rc.grid(3), Figure().subplots(), marks=marks).texts
+    }
+    assert texts[r"$\frac{$"] == (0.6, 0.7)
+    assert texts["hollow"] == pytest.approx((0.8, 0.3))
+    assert figures.marks_of([memory_one], {"noise": 0.2})[0][1:3] == pytest.approx((0.8, 0.3))
+    query = {"resolution": 3, "format": "svg", "marks": '[{"name": "mine", "p_c": 0.6, "p_d": 0}]'}
+    assert "#1b9e77" in http.get("/v1/heatmap", params=query).text  # The colour of a mark.
+    refusal = http.get("/v1/heatmap", params=query | {"marks": '["tft", [1, 2, 0]]'}).json()
+    assert refusal["errors"][0]["pointer"] == "#/marks/1/1"
+
+
+def test_a_crowd_names_its_best_few_and_other_figures_use_words():
+    crowd = rc.tournament(np.random.default_rng(0).random((200, 3)), reactive_means=False)
+    texts = [text.get_text() for text in plot(crowd, Figure().subplots()).texts]
+    assert [text.split(".")[0] for text in texts] == list("12345678")
+    rows = plot(rc.statistics(), Figure().subplots()).get_yticklabels()
+    assert rows[3].get_text().startswith("opponent niceness")
+    landmarks = plot(rc.fingerprint("grim", 3), Figure().subplots()).texts
+    assert {text.get_text(): text.xy for text in landmarks}["copies"] == (1, 0)

@@ -162,3 +162,8 @@ def test_the_catalog_is_usable_as_it_is(http):
     )
     assert by_form == by_name
     assert catalog.limits["max_resolution"] == 1001
+
+
+def test_routes_are_grouped_by_tag():
+    used = {tag for path in SPEC["paths"].values() for op in path.values() for tag in op["tags"]}
+    assert used == {tag["name"] for tag in SPEC["tags"]}

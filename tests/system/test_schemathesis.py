@@ -39,6 +39,7 @@ def test_no_route_fails_or_leaves_its_schema(tmp_path):
         "statistics",
         "tournament",
         "gradient",
+        "report",
         "audit",
         "evolution",
         "estimate",

@@ -23,10 +23,11 @@ from service.files.logs.moves import Labels
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import roles_of
 from service.files.logs.sections import find_table
+from service.files.logs.table import Table
 from service.files.rows import HEADER, Limits, Sheet
 from service.files.source import Documents, open_file
 
-__all__ = ["LogOptions", "read_logs"]
+__all__ = ["LogOptions", "is_log", "read_logs"]
 
 
 def read_logs(files: Iterable[tuple[str, bytes]], limits: Limits, options: LogOptions) -> Document:
@@ -62,9 +63,16 @@ def read_logs(files: Iterable[tuple[str, bytes]], limits: Limits, options: LogOp
     }
 
 
-def _read(
-    name: str, data: bytes, limits: Limits, options: LogOptions, labels: Labels, notes: list[str]
-) -> seats.Log:
+def is_log(data: bytes, limits: Limits) -> bool:
+    """Whether it has a table with the headings of a log, though that may have faults."""
+    try:
+        _table(data, limits, LogOptions.of(), [])
+    except InputError:
+        return False
+    return True
+
+
+def _table(data: bytes, limits: Limits, options: LogOptions, notes: list[str]) -> Table:
     def rate(row: list[str]) -> int:
         return HEADER * headings.is_header(row, options.columns)
 
@@ -73,7 +81,13 @@ def _read(
         content = documents.as_sheet(content, options.columns, limits)
     if not isinstance(content, Sheet):
         raise refuse("an array of plain numbers has no headings; save a structured array, or CSV")
-    table = find_table(content, options.columns, notes)
+    return find_table(content, options.columns, notes)
+
+
+def _read(
+    name: str, data: bytes, limits: Limits, options: LogOptions, labels: Labels, notes: list[str]
+) -> seats.Log:
+    table = _table(data, limits, options, notes)
     roles = roles_of(table, options, notes)
     moves = labels.of_table(table, roles, limits)
     runs = matches.cut(table, roles, moves, notes)

@@ -1,0 +1,48 @@
+"""What figures and pages share: how names, conditions and the game are shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import scipy
+
+from reactive_core.hosting import as_game, refuse
+
+
+def shortened(name: str, length: int = 32) -> str:
+    shown = "".join(c if c.isprintable() else " " for c in name)
+    return shown if len(shown) <= length else shown[: length - 1] + "…"
+
+
+def conditions(fields: Mapping[str, Any]) -> list[str]:
+    """The payoffs, the horizon and the noise of a request."""
+    game = as_game(fields.get("payoffs", "prisoners_dilemma"))
+    parts = [f"R, S, T, P = {', '.join(f'{payoff:g}' for payoff in game)}"]
+    if rounds := fields.get("rounds"):
+        parts.append(f"{rounds:,} round{'s' * (rounds > 1)}")
+    elif fields.get("discount") is not None:
+        parts.append(f"discount {fields['discount']:.12g}")
+    else:
+        parts.append("long run")
+    return parts + [f"noise {fields.get('noise') or 0:g}"] * bool(fields.get("noise"))
+
+
+def check_drawable(*scores: float) -> None:
+    if max(map(abs, scores)) > 1e300:
+        raise refuse("scores past 1e300 cannot be drawn", "payoffs")
+
+
+def outcomes(payoffs: Sequence[float]) -> dict[str, tuple[float, float]]:
+    """Both players' payoffs."""
+    cc, cd, dc, dd = payoffs
+    return {"CC": (cc, cc), "CD": (cd, dc), "DC": (dc, cd), "DD": (dd, dd)}
+
+
+def outline(payoffs: Sequence[float]) -> list[tuple[float, float]]:
+    """The corners of all pairs of scores in the game."""
+    points = list(outcomes(payoffs).values())
+    try:
+        return [points[i] for i in scipy.spatial.ConvexHull(points).vertices]
+    except scipy.spatial.QhullError:  # They lie on one line.
+        return points

@@ -1,0 +1,212 @@
+"""From arguments and files to strategies and logs, with hints for the usual first mistakes."""
+
+import re
+import sys
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, BinaryIO, NamedTuple
+
+import typer
+
+from reactive_core import InputError, from_vector, hosting
+from reactive_core.hosting import (
+    MOST_FAULTS,
+    Fault,
+    cells,
+    not_a_triple,
+    refuse,
+    within,
+)
+from service.cli.output import tell
+from service.encoding import Document
+from service.files import LogOptions, is_log, read_logs, read_strategies
+from service.files.rows import Limits
+
+STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
+
+
+def is_file(text: str) -> bool:
+    try:
+        return text == "-" or (bool(text) and Path(text).exists())
+    except (OSError, ValueError):  # Too long for a path, as JSON may be.
+        return False
+
+
+@lru_cache(1)
+def _all_of(stream: BinaryIO) -> bytes:
+    """What is no strategy file is read a second time, as a log."""
+    return stream.read()
+
+
+def bytes_of(path: str) -> bytes:
+    try:
+        return _all_of(sys.stdin.buffer) if path == "-" else Path(path).read_bytes()
+    except OSError as error:
+        raise refuse(f"{path}: {error.strerror}") from None
+
+
+def _name_of_file(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def read_file(path: str, read: Any) -> Document:
+    """Apply a file reader, with the file's name before each fault and note."""
+    data = bytes_of(path)
+    path = _name_of_file(path)
+    try:
+        document: Document = read(data)
+    except InputError as error:
+        raise InputError([Fault(at, f"{path}: {detail}") for at, detail in error.faults]) from None
+    for note in document["warnings"]:
+        tell("note", f"{path}: {note}")
+    return document
+
+
+class Given(NamedTuple):
+    strategies: list[Any]
+    from_file: bool
+
+
+@dataclass(frozen=True)
+class Reading:
+    order: Annotated[
+        str | None,
+        typer.Option(
+            help="Read bare 5-vectors in this order: lola, lola_dice, pax, mfos, pola, "
+            "or labels as in start,cc,cd,dc,dd."
+        ),
+    ] = None
+    logits: Annotated[
+        bool,
+        typer.Option(
+            "--logits", help="Those vectors hold logits. Write a typed one as [-1,2,0,1,3]."
+        ),
+    ] = False
+
+    def __post_init__(self) -> None:
+        if self.logits and not self.order:
+            raise refuse("needs --order too", "logits")
+
+    def all(self, texts: list[str]) -> Given:
+        strategies = [form for text in texts for form in self._forms(text)]
+        return Given(strategies, any(map(self._names_a_file, texts)))
+
+    def one(self, text: str) -> Any:
+        if len(forms := self._forms(text)) != 1:
+            raise refuse(f"{text} holds {len(forms)} strategies, and this takes one")
+        return forms[0]
+
+    @staticmethod
+    def _names_a_file(text: str) -> bool:
+        return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
+
+    def _read(self, data: bytes) -> Document:
+        return read_strategies(data, Limits(), self.order, self.logits)
+
+    def _forms(self, text: str) -> list[Any]:
+        try:
+            return self._unhinted(text)
+        except InputError as error:
+            raise self._hinted(error, text) from None
+
+    def _hinted(self, error: InputError, text: str) -> InputError:
+        said, hints = str(error), []
+        if self._names_a_file(text) and is_log(bytes_of(text), Limits()):
+            hints.append(
+                f"{_name_of_file(text)} looks like a log of matches, and not like strategies; give "
+                "it to reactive-means report, or to reactive-means estimate, whose output is a "
+                "strategy file"
+            )
+            if "libraries disagree" not in said:
+                return refuse(hints[0])
+        if "libraries disagree" in said:
+            hints.append(
+                "five numbers need --order, as in --order lola or --order start,cc,cd,dc,dd; if "
+                "they are logits, add --logits too"
+            )
+        elif "is not a probability" in said and self.order and not self.logits:
+            hints.append("if these numbers are logits, add --logits")
+        elif re.search(r"-[\d.]+ is not a probability", said):
+            hints.append("logits are read as bare vectors of five, with --order and --logits")
+        faults = error.faults[: MOST_FAULTS - len(hints)]
+        return InputError([*faults, *(Fault((), hint) for hint in hints)])
+
+    def without_logs(self, texts: list[str], logs_expected: bool) -> tuple[list[Any], list[str]]:
+        """The strategies among these, and the files that are logs instead."""
+        strategies, logs = [], []
+        for text in texts:
+            try:
+                strategies += self._unhinted(text)
+            except InputError as error:
+                if not self._names_a_file(text) or not (
+                    logs_expected or (not self.order and is_log(bytes_of(text), Limits()))
+                ):
+                    raise self._hinted(error, text) from None
+                logs.append(text)
+        return strategies, logs
+
+    def _unhinted(self, text: str) -> list[Any]:
+        if self._names_a_file(text):
+            return list(read_file(text, self._read)["strategies"])
+        if text.lstrip().startswith(("{", "[")):
+            return list(self._read(text.encode(errors="replace"))["strategies"])
+        items = [item.strip() for item in text.strip("() ").split(",")]
+        if len(items) > 1 and cells.number(items[0]) is not None:
+            if len(items) != 3 and not self.order:
+                raise refuse(f"{text}: {not_a_triple(len(items))}")
+            with within(text[:80]):
+                if not self.order:
+                    return [[cells.probability(item) for item in items]]
+                numbers = [cells.required_number(item) for item in items]
+            return [from_vector(numbers, order=self.order, logits=self.logits).to_dict()]
+        if cells.number(items[0]) is not None:
+            raise refuse(f"{text}: write a strategy's numbers between commas, as in 1,0.9,0.2")
+        if not hosting.find_classic(text) and (Path(text).suffix or "/" in text):
+            raise refuse(f"{text}: no such file")
+        hosting.classic(text)
+        return [text]
+
+
+@dataclass(frozen=True)
+class Logs:
+    cooperate: Annotated[
+        str | None,
+        typer.Option(metavar="LABEL", help="The label of cooperation, if moves are not C and D."),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROLE=COLUMN,...",
+            help="Roles that the headings do not show: match (join columns with +), round, player, "
+            "opponent, move, opponent_move, moves, opponent_moves.",
+        ),
+    ] = None
+    player: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Fit only this player. With *, pool all that match."),
+    ] = None
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="Pool the players within each value of this column."),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Keep only these matches. May be repeated."),
+    ] = None
+
+    def read(self, paths: list[str]) -> list[Document]:
+        """The players in these files, each a `name` and its `matches`."""
+        options = LogOptions.of(
+            self.cooperate, ",".join(self.columns or ()), self.player, self.by, self.where
+        )
+        seen: dict[Path, int] = {}
+        for i, path in enumerate(paths):
+            if seen.setdefault(Path(path).resolve(), i) != i:
+                raise refuse(f"{path} is given twice, and its matches would count twice")
+        log = read_logs(
+            ((_name_of_file(path), bytes_of(path)) for path in paths), Limits(), options
+        )
+        for note in log["warnings"]:
+            tell("note", note)
+        return list(log["players"])

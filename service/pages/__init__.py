@@ -1,0 +1,67 @@
+"""The report as one web page, drawn from its JSON.
+
+    charts      places points, ticks and labels
+    machines    places the states and arrows of a small machine
+    templates   write the HTML and the SVG, with escaping on
+
+The figures are SVG from templates and not matplotlib's. A page has up to 32 of them, and matplotlib
+would take several times as long to draw those as the numbers take to compute.
+"""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+
+from reactive_core.hosting import METRICS
+from service import captions
+from service.encoding import Document
+from service.pages import charts, machines
+from service.tables import label, verdict
+
+_TRAITS = "niceness", "cooperation", "responsiveness", "reciprocity", "score"
+
+
+def report(document: Document) -> str:
+    """`document` is plain JSON, with None for what is undefined."""
+    captions.check_drawable(*document["conditions"]["payoffs"])
+    players = [
+        player | {"label": label(player["name"], i), "index": i}
+        for i, player in enumerate(document["players"])
+    ]
+    script = (files(__name__) / "templates/sort.js").read_text("utf-8")
+    return _template().render(
+        document | {"players": players},
+        detailed=sorted((p for p in players if p["details"]), key=lambda p: p["standing"]["rank"]),
+        stated=captions.conditions(document["conditions"]),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _number(value: float | None, decimals: int = 3) -> str:
+    if value is None:
+        return "undefined"
+    text = f"{round(value, decimals) + 0:.{decimals}f}" if abs(value) < 1e7 else f"{value:.4g}"
+    return text.replace("-", "−")
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: round(value, 9) if isinstance(value, float) else value,
+    )
+    helpers: dict[str, Any] = {"captions": captions, "charts": charts, "machines": machines}
+    environment.globals |= helpers | {"verdict": verdict, "METRICS": METRICS, "TRAITS": _TRAITS}
+    environment.filters["number"] = _number
+    return environment.get_template("report.html")

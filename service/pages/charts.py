@@ -1,0 +1,144 @@
+"""Where things go in the report's charts, in pixels from the top left. Templates draw them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from service.captions import shortened
+from service.encoding import Document
+
+Point: TypeAlias = Sequence[float]
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 12, 10, 38
+_LETTER, _LINE = 6.2, 13
+_STAGE = re.compile(
+    r"(?P<run>.*?)[\s,_-]*(?P<unit>generation|gen|epoch|iteration|iter|step|episode|checkpoint)"
+    r"[\s_=-]*(?P<number>\d{1,15})",
+    re.IGNORECASE,
+)
+
+
+class Axis(NamedTuple):
+    low: float
+    high: float
+    start: float
+    end: float
+    """The pixels at which `low` and `high` lie."""
+
+    @classmethod
+    def around(cls, values: Sequence[float], start: float, end: float, margin: float) -> Axis:
+        low, high = min(values), max(values)
+        # Variation within the numerical error is not drawn as if it were a pattern.
+        flat = high - low <= 1e-6 * max(abs(high), 1e-3)
+        pad = 0.05 * max(abs(high), 1) if flat else margin * (high - low)
+        return cls(low - pad, high + pad, start, end)
+
+    def at(self, value: float) -> float:
+        share = (value - self.low) / (self.high - self.low)
+        return round(self.start + share * (self.end - self.start), 1)
+
+    def ticks(self) -> list[tuple[float, str]]:
+        """Round numbers and their pixels, at least 40 pixels apart."""
+        least = (self.high - self.low) * 40 / abs(self.end - self.start)
+        unit = 10.0 ** math.floor(math.log10(least))
+        step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
+        counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
+        return [(self.at(n * step), f"{n * step:.7g}".replace("-", "−")) for n in counts]
+
+
+class Frame(NamedTuple):
+    width: int
+    height: int
+    x: Axis
+    y: Axis
+
+    def at(self, point: Point) -> tuple[float, float]:
+        return self.x.at(point[0]), self.y.at(point[1])
+
+    def path(self, points: Sequence[Point]) -> str:
+        return " ".join("{},{}".format(*self.at(point)) for point in points)
+
+
+def frame(points: Sequence[Point], width: int, height: int, margin: float = 0.06) -> Frame:
+    xs, ys = zip(*points, strict=True)
+    across = Axis.around(xs, _LEFT, width - _RIGHT, margin)
+    return Frame(width, height, across, Axis.around(ys, height - _BOTTOM, _TOP, margin))
+
+
+def shade(share: float) -> str:
+    """From white to dark purple, as in the other figures."""
+    stops = [(252, 251, 253), (218, 218, 235), (158, 154, 200), (106, 81, 163), (63, 0, 125)]
+    place = min(max(share, 0), 1) * (len(stops) - 1)
+    i = min(int(place), len(stops) - 2)
+    mixed = (a + (b - a) * (place - i) for a, b in zip(stops[i], stops[i + 1], strict=True))
+    return "#" + "".join(f"{round(channel):02x}" for channel in mixed)
+
+
+def position(entry: Document) -> Point:
+    """Of a player or a classic in the comparison."""
+    return entry["reactive_means"]["cooperation"], entry["reactive_means"]["score"]
+
+
+class Label(NamedTuple):
+    text: str
+    kind: str
+    point: tuple[float, float]
+    left: float
+    baseline: float
+    anchor: tuple[float, float]
+    """Where a line from the point meets the text."""
+
+
+def labels(
+    chart: Frame, players: list[Document], classics: list[Document], cloud: list[Point]
+) -> Iterator[Label]:
+    """Each in the nearest free spot, the players' first. One without room is left out."""
+    named = [(p["label"], "player", chart.at(position(p))) for p in players]
+    named += [(c["name"], "classic", chart.at(position(c))) for c in classics]
+    taken = [(x - 5, y - 5, x + 5, y + 5) for *_, (x, y) in named]
+    taken += [(x - 2, y - 2, x + 2, y + 2) for x, y in map(chart.at, cloud[::3])]
+    sides = (1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1)
+    for name, kind, (x, y) in named:
+        width = _LETTER * len(text := shortened(name, 26))
+        for distance, (dx, dy) in itertools.product(range(6, 130, 7), sides):
+            anchor = x + distance * dx, y + distance * dy
+            left, top = anchor[0] + width * (dx - 1) / 2, anchor[1] + _LINE * (dy - 1) / 2
+            right, bottom = left + width, top + _LINE
+            inside = (
+                chart.x.start < left and right < chart.width and top > 0 and bottom < chart.y.start
+            )
+            if inside and not any(
+                left < c and a < right and top < d and b < bottom for a, b, c, d in taken
+            ):
+                taken.append((left, top, right, bottom))
+                yield Label(text, kind, (x, y), left, bottom - 3, anchor)
+                break
+
+
+class History(NamedTuple):
+    unit: str
+    runs: list[list[tuple[int, Document]]]
+    """Each run's players with their numbers, in order."""
+
+    def lines(self, group: str, key: str) -> list[list[Point]]:
+        return [
+            [(number, p[group][key]) for number, p in run if p[group][key] is not None]
+            for run in self.runs
+        ]
+
+
+def history(players: list[Document]) -> History | None:
+    """The players whose names count the stages of training, as `run 2, generation 7` does."""
+    runs: dict[str, list[tuple[int, Document]]] = defaultdict(list)
+    unit = ""
+    for player in players:
+        if found := _STAGE.fullmatch((player["name"] or "")[:200]):
+            runs[found["run"]].append((int(found["number"]), player))
+            unit = found["unit"].lower()
+    longer = [sorted(run, key=lambda stage: stage[0]) for run in runs.values() if len(run) > 1]
+    return History(unit, longer) if longer else None

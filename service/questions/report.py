@@ -1,0 +1,149 @@
+"""What the numbers of some strategies mean, as JSON or as a page that is drawn from it."""
+
+from __future__ import annotations
+
+from importlib.metadata import version
+from typing import Annotated, Literal, Unpack
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.hosting import display, views
+from service.encoding import Document
+from service.questions.asking import Running
+from service.questions.audit import AuditResponse
+from service.questions.estimate import Depth, Seed
+from service.questions.estimate_batch import PlayerLog, by_name
+from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value
+from service.schemas.base import ListOf, Unboxed, example, plain
+from service.schemas.conditions import Match, Opponents
+from service.schemas.strategies import Automaton, Strategies
+
+
+class ReportRequest(Match):
+    model_config = example(
+        strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
+    )
+    opponents: Opponents = None
+    strategies: Strategies = Field([], description="Those to report on. Give these, logs or both.")
+    logs: ListOf[PlayerLog] = Field([], description="Players to fit, as `/v1/matches` lists them.")
+    depth: Depth = 1
+    seed: Seed = 0
+    format: Annotated[Literal["html", "json"], Unboxed] = Field(
+        "html", description="One web page that needs no other file, or the JSON behind it."
+    )
+
+
+class Place(Output):
+    """In the round robin of all the players and the classics, without self-play."""
+
+    rank: int = Field(description="By score, from 1. Ties share the better rank.")
+    score: float = Field(description="Payoff per round, averaged over its opponents.")
+    wins: int = Field(description="How many opponents it outscores.")
+    cooperation_rating: float = Field(description="Its share of C moves.")
+    good_partner: float = Field(description="Share of opponents who cooperate no more than it.")
+    rank_among_classics: int = Field(description="In a round robin of it and the classics alone.")
+
+
+class Nearest(Output):
+    """The catalog strategy that behaves most alike."""
+
+    name: str = Field(description="In the catalog.")
+    distance: float = Field(
+        description="From 0 to 1: the total variation distance between the two strategies' shares "
+        "of outcomes, averaged over a fingerprint of 21 opponents a side."
+    )
+
+
+class Exploiter(Output):
+    """The catalog strategy that scores most against a player."""
+
+    name: str = Field(description="In the catalog.")
+    score: float = Field(description="Its payoff per round in that match.")
+
+
+class Opening(Output):
+    """The first rounds of a match, as letters C and D."""
+
+    moves: str = Field(description="The player's.")
+    opponent_moves: str = Field(description="Its opponent's.")
+
+
+class Details(Output):
+    """What is drawn of one player."""
+
+    fingerprint: list[list[float]] = Field(
+        description="[i][j]: its cooperation against the opponent (1/2, j / 20, i / 20)."
+    )
+    machine: Automaton | None = Field(
+        description="Its states without noise. Null if they are hidden or more than 8."
+    )
+    best_response_play: Opening | None = Field(
+        description="Against the best response, if the player makes its likelier moves."
+    )
+
+
+class Profile(Output):
+    """One player."""
+
+    name: str | None = Field(description="The strategy's label, if it has one.")
+    summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
+    opening: float = Field(description="Its chance to open with C, before noise.")
+    reactive_means: Metrics = Field(description="The usual 17.")
+    intervals: MetricLists | None = Field(description="[low, high] at 95%, if it is from a log.")
+    rounds_seen: int | None = Field(description="In that log.")
+    percentiles: Metrics = Field(
+        description="The percentage of reactive strategies, with p0, p_c and p_d uniform, whose "
+        "mean is lower. Ties count half. Right to within 0.5."
+    )
+    usual_score: float = Field(description="Of the reactive strategies that cooperate as much.")
+    nearest: Nearest = Field(description="What it is most like.")
+    audit: AuditResponse = Field(description="As from `/v1/audit`.")
+    best_classic_reply: Exploiter = Field(description="Who does best against it.")
+    standing: Place = Field(description="Among the others and the classics.")
+    details: Details | None = Field(description="Of more than 10 players, only the best 5 have it.")
+    warnings: list[str] = Field(description="Those of its fit.")
+
+
+class Landmark(Output):
+    """A catalog strategy, for comparison."""
+
+    name: str = Field(description="In the catalog.")
+    reactive_means: Metrics = Field(description="The usual 17.")
+    standing: Place = Field(description="Among the players and the other classics.")
+
+
+class Stated(Output):
+    """The conditions of a report."""
+
+    payoffs: list[float] = Field(description="Those of CC, CD, DC and DD.")
+    noise: float = Field(description="The chance that a move is flipped.")
+    rounds: int | None = Field(description="With no discount either, null means the long run.")
+    discount: float | None = Field(description="The weight of a round beside the one before.")
+    opponents: str = Field(description="In words.")
+
+
+class ReportResponse(Averaged):
+    players: list[Profile] = Field(description="In order: the strategies, and then the logs.")
+    classics: list[Landmark] = Field(description="The catalog's strategies.")
+    cloud: list[list[float]] = Field(description="[cooperation, score] of random reactive ones.")
+    correlation: Value = Field(description="Of those two means, over all reactive strategies.")
+    conditions: Stated = Field(description="As asked for.")
+    version: str = Field(description="Of reactive-means.")
+
+    def _view(self) -> display.View:
+        return views.report(self.to_dict())
+
+
+def answer(request: ReportRequest, **how: Unpack[Running]) -> Document:
+    fields = plain(request)
+    del fields["format"]
+    with by_name(fields.pop("logs"), "logs") as logs:
+        report = rc.report(fields.pop("strategies"), logs=logs, **fields, **how)
+    return report.to_dict() | {"version": version("reactive-means")}
+
+
+def page(document: Document) -> bytes:
+    from service import pages
+
+    return pages.report(document).encode()

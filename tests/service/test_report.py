@@ -1,0 +1,145 @@
+"""The report's page, and the ways to ask for it."""
+
+import json
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import reactive_core as rc
+from service.cli.app import app
+from service.client import Client
+from service.reporting import page
+from tests import generators
+from tests.servers import ROOT
+
+FILE, LOG = (ROOT / "examples" / name for name in ("strategies.csv", "models.csv"))
+
+
+def run(*arguments, stdin=None):
+    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+
+
+class Parsed(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.texts.append(text.strip())
+
+    def count(self, tag, **attributes):
+        return sum(t == tag and given.items() >= attributes.items() for t, given in self.tags)
+
+
+def test_every_way_in_gives_the_same_page_and_numbers(server, tmp_path):
+    given, conditions = ["grim", [1, 0.9, 0.2]], {"noise": 0.05, "rounds": 20}
+    arguments = "report", "grim", "1,0.9,0.2", "--noise", 0.05, "--rounds", 20
+    with Client(server.url) as client:
+        html = client.report(given, **conditions)
+        numbers = client.report(given, format="json", **conditions)
+    assert run(*arguments, "-o", tmp_path / "r.html").exit_code == 0
+    local = rc.report(given, **conditions)
+    assert html == page(local) == page(numbers) == (tmp_path / "r.html").read_text("utf-8")
+    assert json.loads(run(*arguments, "-f", "json").stdout) == numbers.to_dict()
+    assert numbers.to_frame().equals(local.to_frame())
+    assert "20 rounds; noise 0.05; opponents: uniform reactive." in html
+    assert f"Made by reactive-means {numbers.version}" in html
+
+
+def test_names_stay_text_and_the_page_needs_nothing_else(http):
+    names = ["<script>alert(1)</script>", r"$\frac{$", '"><img src=x>', "{{ 7 * 7 }}", "</title>"]
+    strategies = [{"name": name, "p_c": i / 4, "p_d": 0.1} for i, name in enumerate(names)]
+    response = http.post("/v1/report", json={"strategies": strategies})
+    assert response.headers["content-type"] == "text/html; charset=utf-8"
+    parsed = Parsed(response.text)
+    # Its heading, its label and tip in the figure, and its row.
+    assert [parsed.texts.count(name) for name in names] == [4] * 5
+    assert (parsed.count("script"), parsed.count("img"), parsed.count("link")) == (1, 0, 0)
+    links = [
+        value for _, given in parsed.tags for key, value in given.items() if key in ("href", "src")
+    ]
+    assert all(link.startswith("#") for link in links)
+    assert 'is not "best"' in response.text
+
+
+@pytest.mark.parametrize(("count", "detailed"), [(1, 1), (5, 5), (200, 5)])
+def test_the_table_has_all_and_the_best_few_are_detailed(count, detailed):
+    html = page(rc.report(np.random.default_rng(0).random((count, 3))))
+    parsed = Parsed(html)
+    assert parsed.count("tr", **{"class": "own"}) == count
+    assert parsed.count("svg", **{"aria-label": "Its states"}) == detailed
+    assert ("only the best 5" in html) == (count > detailed)
+
+
+def test_a_training_history_is_drawn_over_its_generations():
+    forms = [
+        rc.Reactive(p_c=g / 10, p_d=0.1, name=f"run {run}, generation {g}")
+        for run in (1, 2)
+        for g in (10, 1, 2)
+    ]
+    lines = re.findall(r'<polyline[^>]* points="(.*?)"', page(rc.report(forms)))
+    assert len(lines) == 4 * 2
+    x, y = np.array([point.split(",") for point in lines[4].split()], dtype=float).T
+    assert (x[2] - x[1]) / (x[1] - x[0]) == pytest.approx(8, rel=0.01)
+    assert y[0] > y[1] > y[2]  # Cooperation rises, and pixels count downward.
+    assert "<polyline" not in page(rc.report(["tft", "grim"]))
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {"rounds": 1},
+        {"discount": 0},
+        {"noise": 0.5},
+        {"payoffs": [1, 1, 1, 1]},
+        {"payoffs": [3e200, 0, 5e200, 1e200]},
+        {"payoffs": [3e-200, 0, 5e-200, 1e-200]},
+        {"opponents": {"kind": "population", "strategies": ["allc"]}},
+        {"opponents": {"kind": "memory_one", "samples": 32}},
+    ],
+    ids=str,
+)
+def test_flat_and_undefined_numbers_still_make_a_page(http, conditions):
+    strategies = ["allc", generators.hmm(np.random.default_rng(0), 2)]
+    logs = [{"name": "owl", "matches": [{"moves": "CC", "opponent_moves": "CC"}]}]
+    response = http.post("/v1/report", json={"strategies": strategies, "logs": logs, **conditions})
+    assert response.status_code == 200
+    assert not re.search(r"\b(nan|inf|None)\b", response.text)
+
+
+def test_the_command_tells_logs_from_strategies():
+    both = run("report", FILE, "-", "--cooperate", "J", "-f", "json", stdin=LOG.read_text())
+    players = json.loads(both.stdout)["players"]
+    assert [bool(player["intervals"]) for player in players] == [False] * 4 + [True] * 2
+    plain = run("report", ROOT / "examples/matches.csv", "-f", "json")
+    assert json.loads(plain.stdout)["players"][0]["intervals"]
+    assert "--cooperate" in run("report", LOG).stderr
+    assert "--player: applies only to logs" in run("report", FILE, "--player", "x").stderr
+
+
+@pytest.mark.parametrize(
+    ("body", "pointer"),
+    [
+        ({}, "#/strategies"),
+        ({"strategies": ["tft", [1, 2, 0]]}, "#/strategies/1/1"),
+        ({"strategies": ["tft"], "format": "pdf"}, "#/format"),
+        (
+            {"logs": [{"name": "a", "matches": [{"moves": "CX", "opponent_moves": "CC"}]}]},
+            "#/logs/0/matches/0/moves",
+        ),
+    ],
+)
+def test_bad_input_is_refused_in_its_place(http, body, pointer):
+    assert http.post("/v1/report", json=body).json()["errors"][0]["pointer"] == pointer
+
+
+def test_too_much_work_is_refused(http):
+    body = {"strategies": [generators.counter(100)] * 60, "rounds": 5000}
+    assert http.post("/v1/report", json=body).json()["limit"] == "max_work"
