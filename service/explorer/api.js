@@ -33,7 +33,7 @@ export async function call(route, body, signal) {
   if (body) Object.assign(request, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
   for (let attempt = 0; ; attempt++) {
     const response = await fetch(`v1/${route}`, request);
-    if (response.ok) return response.json();
+    if (response.ok) return response.headers.get("content-type").startsWith("text/html") ? response.blob() : response.json();
     if (response.status !== 503 || attempt === RETRIES) {
       const fallback = { status: response.status, detail: `The service answered ${response.status}.` };
       throw new Refusal(await response.json().catch(() => fallback));
@@ -80,8 +80,8 @@ export class Panel {
       return [];
     }
     return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).map(({ pointer, detail }) => {
-      const [, name, index] = pointer.split("/");
-      const field = name === "strategy" ? TRIPLE[index] : name;
+      const [, name = "", ...rest] = pointer.split("/");
+      const field = name.startsWith("strateg") && !this.fallback ? TRIPLE[rest.at(-1)] : name;
       return [document.querySelector(`input[name="${CSS.escape(field ?? "")}"]`)?.id ?? this.fallback, detail];
     });
   }

@@ -1,10 +1,11 @@
-// Ties the fields to the three views of a strategy: the map, its means and its fingerprint.
+// Ties the fields to the views of a strategy: the map, its means, its fingerprint and its verdict.
 
 import { Panel, call, hasKey, onKey } from "./api.js";
 import { $, element, formatted } from "./dom.js";
 import { Square } from "./square.js";
 import { rank, setUpStandings } from "./standings.js";
 import * as state from "./state.js";
+import { showPercentiles, showVerdict } from "./verdict.js";
 
 const GROUPS = ["kindness", "response", "success", "outcomes"];
 const SETTLE_MS = 60;
@@ -36,34 +37,38 @@ function drawFingerprint() {
   const metric = $("metric").value;
   fingerprintPanel.run(async (signal) => {
     await settled();
-    return call("fingerprint", { strategy: state.strategy(), ...state.conditions(), metrics: [metric] }, signal);
+    return call("fingerprint", { strategy: state.chosen().strategy, ...state.conditions(), metrics: [metric] }, signal);
   }, (grid) => {
     fingerprint.draw(grid, metric);
-    $("fingerprint-meaning").textContent = `${metric} against each single opponent.`;
+    $("fingerprint-meaning").textContent = `${metric} against each single opponent. They open with C half the time.`;
   });
 }
 
 function showMeans() {
   const shown = catalog.metrics.filter((metric) => metric.default || metric.name === $("metric").value);
   let request;
+  const { name: whose } = state.chosen();
   $("copy").disabled = true;
   $("curl").classList.add("outdated");
   meansPanel.run(async (signal) => {
     await settled();
-    request = { strategy: state.strategy(), ...state.averaging() };
+    request = { strategy: state.chosen().strategy, ...state.averaging() };
     if (!shown.every((metric) => metric.default)) request.metrics = shown.map(({ name }) => name);
     return call("means", request, signal);
   }, ({ metrics, error, method }) => {
     const row = ({ name, meaning }) => element("tr", name === $("metric").value ? { class: "current" } : {},
       element("th", { scope: "row" }, name),
       element("td", { class: "value", "data-metric": name, title: metrics[name] }, formatted(metrics[name])),
+      element("td", { class: "percentile", "data-percentile": name }),
       element("td", { class: "meaning" }, meaning));
     $("means").replaceChildren(...GROUPS.map((group) => element("tbody", {},
-      element("tr", {}, element("th", { scope: "rowgroup", colspan: 3 }, group)),
+      element("tr", {}, element("th", { scope: "rowgroup", colspan: 4 }, group)),
       ...shown.filter((metric) => metric.group === group).map(row))));
-    $("chosen").textContent = `(${request.strategy.join(", ")})`;
+    showPercentiles();
+    $("chosen").textContent = whose;
     const largest = Math.max(...Object.values(error)).toExponential(0);
-    $("accuracy").textContent = `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}.`;
+    $("accuracy").textContent = `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}. ` +
+      "The second number is the percentile among all reactive strategies.";
     $("curl").textContent = curl(request);
     $("curl").classList.remove("outdated");
     $("copy").disabled = false;
@@ -91,10 +96,12 @@ async function copy() {
 function changed(what) {
   if (!catalog) return;
   state.save(catalog.games);
-  map.mark(state.strategy().slice(1));
+  if (what === "strategy") state.choose(null);
+  map.mark(state.chosen().strategy instanceof Array ? state.chosen().strategy.slice(1) : [null]);
   showMeans();
   drawFingerprint();
-  if (what !== "strategy") drawMap();
+  if (what !== "metric") showVerdict();
+  if (what === "conditions" || what === "metric") drawMap();
   if (what === "conditions") rank();
 }
 
@@ -107,7 +114,11 @@ function begin() {
       if (kind === "reactive" && name !== "suspicious_tit_for_tat") map.label(aliases[0] ?? name, p_c, p_d);
     }
     state.offerPresets(catalog.games);
-    setUpStandings(catalog);
+    setUpStandings(catalog, (row) => {
+      state.choose(row);
+      changed("row");
+      $("means-panel").scrollIntoView({ block: "start" });
+    });
     state.load();
     changed("conditions");
   });
@@ -121,6 +132,7 @@ for (const [id, what] of [["conditions", "conditions"], ["choice", "strategy"], 
   $(id).addEventListener("submit", (event) => event.preventDefault());
 }
 addEventListener("hashchange", () => {
+  state.choose(null);
   state.load();
   changed("conditions");
 });

@@ -3,39 +3,45 @@
 import { Panel, call } from "./api.js";
 import { $, element, formatted } from "./dom.js";
 import { averaging } from "./state.js";
+import { read } from "./upload.js";
 
 const RATINGS = ["score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"];
 const MOST_ROWS = 500;
 
 const panel = new Panel($("standings-panel"), "pasted");
-let classics = [], source = null, table = null;
+const reporting = new Panel($("entry"), "pasted");
+let classics = [], source = null, table = null, choose = null;
 
-export function setUpStandings(catalog) {
+/** `onChoice` is called with the { name, strategy } of a row. */
+export function setUpStandings(catalog, onChoice) {
+  choose = onChoice;
   classics = catalog.strategies.map(({ name }) => name);
 }
 
 export function rank() {
   if (!source) return;
   panel.run(async (signal) => {
-    const { strategies, warnings } = await call("strategies", source, signal);
+    const { strategies, warnings, asked } = await read(source, signal);
     const players = $("classics").checked ? [...strategies, ...classics] : strategies;
     const result = await call("tournament", { strategies: players, matrices: false, ...averaging() }, signal);
-    return { ...result, own: strategies.length, warnings: [...warnings, ...result.warnings] };
+    return { ...result, forms: players, asked, own: strategies.length, warnings: [...warnings, ...result.warnings] };
   }, tabulate);
 }
 
-function tabulate({ players, error, own }) {
+function tabulate({ players, error, own, forms, asked }) {
   const metrics = Object.keys(error);
   table = {
+    asked,
     header: ["rank", "name", ...RATINGS, ...metrics.map((name) => `mean_${name}`)],
     rows: players.map((player, i) => ({
       own: i < own,
+      strategy: forms[i],
       cells: [player.rank, player.name ?? `#${i + 1}`, ...RATINGS.map((name) => player[name]), ...metrics.map((name) => player.reactive_means[name])],
     })),
   };
-  $("download").hidden = $("standings-hint").hidden = false;
+  $("download").hidden = $("report").hidden = $("standings-hint").hidden = false;
   $("standings-hint").textContent =
-    "Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered." +
+    "Choose a row to see its means, fingerprint and audit above. Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered." +
     (players.length > MOST_ROWS ? ` The first ${MOST_ROWS} of ${players.length} rows are shown; the download has all.` : "");
   sortBy(0, 1);
 }
@@ -50,14 +56,19 @@ function sortBy(column, direction) {
     const button = element("button", { type: "button" }, name);
     button.onclick = () => {
       sortBy(i, i === column ? -direction : i < 2 ? 1 : -1);
-      $("standings").querySelectorAll("button")[i].focus();
+      $("standings").querySelectorAll("th button")[i].focus();
     };
     const order = i === column ? { "aria-sort": direction > 0 ? "ascending" : "descending" } : {};
     return element("th", { scope: "col", ...order }, button);
   });
   const text = (value, i) => (["rank", "name", "wins"].includes(header[i]) ? `${value}` : formatted(value));
-  const lines = rows.slice(0, MOST_ROWS).map(({ own, cells }) =>
-    element("tr", own ? { class: "own" } : {}, ...cells.map((value, i) => element("td", {}, text(value, i)))));
+  const lines = rows.slice(0, MOST_ROWS).map(({ own, cells, strategy }) => {
+    // The name is a button, so that the keyboard can choose a row too.
+    const content = (value, i) => (i === 1 ? element("button", { type: "button" }, value) : text(value, i));
+    const line = element("tr", own ? { class: "own" } : {}, ...cells.map((value, i) => element("td", {}, content(value, i))));
+    line.onclick = () => choose({ name: cells[1], strategy });
+    return line;
+  });
   $("standings").replaceChildren(element("thead", {}, element("tr", {}, ...heads)), element("tbody", {}, ...lines));
 }
 
@@ -69,8 +80,12 @@ function csvCell(value) {
 
 function download() {
   const lines = [table.header, ...table.rows.map(({ cells }) => cells.map(csvCell))];
-  const url = URL.createObjectURL(new Blob(["\ufeff", ...lines.map((line) => `${line.join(",")}\n`)], { type: "text/csv" }));
-  element("a", { href: url, download: "standings.csv" }).click();
+  save(new Blob(["\ufeff", ...lines.map((line) => `${line.join(",")}\n`)], { type: "text/csv" }), "standings.csv");
+}
+
+function save(blob, name) {
+  const url = URL.createObjectURL(blob);
+  element("a", { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
 
@@ -86,7 +101,9 @@ $("entry").addEventListener("submit", (event) => {
 });
 $("file").addEventListener("click", () => ($("file").value = ""));
 $("file").addEventListener("change", () => $("file").files[0] && enter($("file").files[0]));
-$("classics").addEventListener("change", rank);
+for (const id of ["classics", "reading"]) $(id).addEventListener("change", rank);
+$("report").addEventListener("click", () =>
+  reporting.run((signal) => call("report", { ...table.asked, ...averaging() }, signal), (page) => save(page, "report.html")));
 $("download").addEventListener("click", download);
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {

@@ -47,14 +47,19 @@ export function offerPresets(games) {
 }
 
 // What is no number goes to the service as text, and the service explains it.
-function number(text) {
+export function number(text) {
   const value = Number(text.replace(",", "."));
   return text.trim() && Number.isFinite(value) ? value : text;
 }
 
 const payoffs = () => $("payoffs").value.trim().split(/[\s,;]+/).map(number);
 
-export const strategy = () => ["p0", "p_c", "p_d"].map((id) => number($(id).value));
+export const triple = () => ["p0", "p_c", "p_d"].map((id) => number($(id).value));
+
+// A row of the standings, as { name, strategy }, or null while the triple is the one shown.
+let row = null;
+export const choose = (chosen) => (row = chosen);
+export const chosen = () => row ?? { name: `(${triple().join(", ")})`, strategy: triple() };
 
 export function conditions() {
   const request = { payoffs: payoffs() }, horizon = $("horizon").value;

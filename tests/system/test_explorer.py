@@ -9,6 +9,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+import reactive_core as rc
 from tests import servers
 
 HOSTILE = "<img src=x>"
@@ -143,6 +144,54 @@ def test_a_dropped_file_gives_standings_to_sort_and_download(page, http):
         http.post("/v1/means", json={"strategy": [1, 1, 0.25]}).json()["metrics"]["score"],
         abs=1e-14,
     )
+
+
+def test_choosing_a_row_shows_its_means_percentiles_fingerprint_and_audit(page, http):
+    page.goto("/#horizon=rounds&rounds=20")
+    page.fill("#pasted", "mine,4,-3,2,-1,3")
+    page.fill("#order", "lola")
+    page.check("#logits")
+    page.click("#rank")
+    with page.expect_request("**/v1/fingerprint") as asked:
+        page.get_by_role("button", name="mine").press("Enter")
+    mine = rc.from_vector([4, -3, 2, -1, 3], order="lola", logits=True, name="mine")
+    assert asked.value.post_data_json["strategy"] == mine.to_dict()
+    shows(page, http, strategy=mine.to_dict(), rounds=20)
+    (profile,) = rc.report(mine, rounds=20).players
+    expect(page.locator("#chosen")).to_have_text("mine")
+    expect(page.locator("#summary p")).to_have_text(list(profile.summary))
+    expect(page.locator("[data-percentile=score]")).to_have_text(
+        f"{profile.percentiles['score']:.0f}"
+    )
+    expect(page.locator("[data-audit=exploitability]")).to_have_text(
+        f"{profile.audit.exploitability:.4f}"
+    )
+    page.get_by_role("button", name="grim").click()
+    shows(page, http, strategy="grim", rounds=20)
+    page.locator("#map .plot").click(position=spot(page, 0.75, 0.1))
+    shows(page, http, strategy=[1, 0.75, 0.1], rounds=20)
+
+
+def test_a_log_is_ranked_and_its_report_sorts_offline(page, tmp_path):
+    page.goto("/")
+    expect(page.locator("#means .value")).to_have_count(17)
+    page.select_option("#holds", "matches")
+    page.set_input_files("#file", servers.ROOT / "examples/models.csv")
+    expect(page.locator("#pasted-error")).to_contain_text("cooperate")
+    page.fill("#cooperate", "J")
+    page.keyboard.press("Tab")
+    expect(page.locator("#standings tr.own")).to_have_count(2)
+    with page.expect_download() as download:
+        page.click("#report")
+    download.value.save_as(tmp_path / "report.html")
+    page.context.set_offline(True)
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.get_by_text("95% interval").first).to_be_visible()
+    names = page.locator("#everyone td.name")
+    page.get_by_role("button", name="Coop.").click()
+    expect(names.first).to_have_text("always_cooperate")
+    page.get_by_role("button", name="Name").click()
+    assert names.all_inner_texts() == sorted(names.all_inner_texts())
 
 
 def test_bad_input_shows_its_message_beside_the_field(page):
