@@ -1,6 +1,7 @@
 """The docs' examples run, and their tables and generated files match the code."""
 
 import doctest
+import json
 import os
 import re
 import runpy
@@ -20,6 +21,7 @@ from service import questions
 from service.files import LogOptions, read_logs
 from service.files.rows import Limits
 from service.settings import Settings
+from tests import generators
 from tests.servers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,7 +41,8 @@ def at(server, text):
 
 @pytest.mark.parametrize("text", examples("pycon"))
 @pytest.mark.filterwarnings("ignore:::axelrod")
-def test_python_examples(text, server):
+def test_python_examples(text, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     session = doctest.DocTestParser().get_doctest(at(server, text), {}, "docs", None, 0)
     result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session)
     assert (result.failed, result.attempted > 0) == (0, True)
@@ -68,7 +71,7 @@ def test_shell_examples(text, server, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page
         assert target.exists(), file
         if anchor:
@@ -106,6 +109,13 @@ def test_the_training_example_learns(server):
     before, after = map(float, re.findall(r"partners: (.*)", output))
     assert after > before + 0.2
     assert re.search(r"^\d trained ", output, re.MULTILINE)
+
+
+def test_the_docs_have_a_sound_example_of_each_kind_of_strategy():
+    samples = re.findall(
+        r"```json\n(.*?)```", (ROOT / "docs/strategies.md").read_text("utf-8"), re.DOTALL
+    )
+    assert [rc.as_strategy(json.loads(sample)).kind for sample in samples] == list(generators.KINDS)
 
 
 def test_each_layout_of_a_log_in_the_docs_tells_the_same_match():
