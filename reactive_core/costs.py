@@ -206,5 +206,9 @@ def dealing(histories: int, deals: int) -> float:
     return 1000.0 * histories * deals
 
 
+READING_A_CELL = 1000.0
+UNPACKING_A_BYTE = 300.0
+"""Of a workbook, with the parsing of its XML."""
+
 DRAWING = 3e8
 """One figure by matplotlib."""

@@ -6,7 +6,7 @@ that it never imports another module of the core. This is no promise to users, a
 
 from __future__ import annotations
 
-from reactive_core import display, views
+from reactive_core import costs, display, views
 from reactive_core.arrays import Floats, spans
 from reactive_core.checks import (
     by_label,
@@ -17,7 +17,6 @@ from reactive_core.checks import (
     whole,
 )
 from reactive_core.conditions import MAX_ROUNDS
-from reactive_core.costs import DRAWING as DRAWING_COST
 from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, refuse, within
 from reactive_core.games import GAMES, Payoffs, as_game
 from reactive_core.logs.matches import checked_matches
@@ -55,7 +54,7 @@ __all__ = [  # noqa: RUF022
     "as_game", "by_label", "check_strategies", "checked_matches", "probabilities", "spelt_out",
     "as_array", "as_strategies", "is_single", "whole",
     # Work and limits.
-    "audit_each", "Budget", "DRAWING_COST", "LIMITS", "spans", "spend",
+    "audit_each", "Budget", "costs", "LIMITS", "spans", "spend",
     # The tables.
     "CATALOG", "DISTRIBUTION_KINDS", "GAMES", "METRICS", "STRATEGY_KINDS", "classic",
     "find_classic",

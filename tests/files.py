@@ -1,6 +1,7 @@
 """Files as bytes, for the readers' tests."""
 
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -43,3 +44,20 @@ def damaged(sample, edits):
         start = place % (len(data) + 1)
         data[start : start + length] = scrap
     return bytes(data)
+
+
+def repacked(data, edit):
+    """The same archive, with each part passed through `edit(name, content)`."""
+    stream = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, edit(name, old.read(name)))
+    return stream.getvalue()
+
+
+def padded(data, before, filling):
+    """The workbook with `filling` put in wherever `before` stands."""
+    return repacked(data, lambda _, content: content.replace(before, filling + before))

@@ -6,7 +6,10 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from reactive_core.hosting import costs, spend
 from service import decoding
+
+_CELLS_A_CHARGE = 20_000
 
 
 class Limits(NamedTuple):
@@ -46,12 +49,15 @@ def text_of(value: object) -> str:
 
 
 def rows_of(records: Iterable[tuple[int, Iterable[str]]], limits: Limits) -> Iterator[Row]:
-    count = 0
+    count = charged = 0
     for number, texts in records:
         cells = list(map(str.strip, texts))
         count += len(cells) or 1
         if count > limits.values:
             decoding.check_values(count, limits.values)
+        if count - charged > _CELLS_A_CHARGE:  # A small file can unfold into many cells.
+            spend(costs.READING_A_CELL * (count - charged))
+            charged = count
         while cells and not cells[-1]:
             cells.pop()
         yield Row(number, cells)

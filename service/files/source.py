@@ -15,7 +15,7 @@ import numpy as np
 
 from reactive_core.hosting import refuse
 from service import decoding
-from service.files import delimited, frames, workbook
+from service.files import delimited, frames
 from service.files.rows import ADVICE, Limits, Rate, Sheet
 
 
@@ -45,6 +45,8 @@ def open_file(
         array = _array(data, limits)
         return frames.of_array(array, limits) or array
     if data.startswith(b"PK\x03\x04"):
+        from service.files import workbook  # Only now, since openpyxl is slow to load.
+
         return workbook.read(data, limits, rate, notes)
     text = re.sub(r"\r\r?\n|\r", "\n", decoding.text_of(data).rstrip("\x1a\0"))
     if fenced := re.fullmatch(r"\s*```\w*(\n.*)```\s*", text, re.DOTALL):  # Copied from Markdown.

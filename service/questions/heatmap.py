@@ -53,7 +53,7 @@ def answer(query: HeatmapQuery) -> bytes:
             fields[key] = flag_value(fields[key])
     marked = plain(parse(_Marked, {"marks": fields.pop("marks", [])}))["marks"]
     request = parse(grid.GridRequest, fields | {"metrics": [metric]})
-    hosting.spend(hosting.DRAWING_COST)
+    hosting.spend(hosting.costs.DRAWING)
     document = grid.answer(request)
 
     from service import figures

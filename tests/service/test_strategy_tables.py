@@ -1,15 +1,12 @@
 """Tables of strategies as papers, spreadsheets, R and Axelrod write them."""
 
-import io
-import zipfile
-
 import axelrod as axl
 import pytest
 
 import reactive_core as rc
 from service.files import read_strategies
 from service.files.rows import Limits
-from tests.files import as_bytes, workbook
+from tests.files import as_bytes, repacked, workbook
 
 MEMORY_ONE = rc.MemoryOne(p0=0.5, p=(0.1, 0.2, 0.3, 0.4))
 REACTIVE = rc.Reactive(p0=0.5, p_c=0.1, p_d=0.2)
@@ -99,11 +96,9 @@ def test_the_visible_sheet_is_read(state):
 
 def test_formulas_that_hide_no_strategy_do_no_harm():
     rows = [["p0", "p_c", "p_d", "r"], [0.5, 0.1, 0.2, "=B2-C2", "=D2"], ['=""']]
-    saved = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook(rows))) as old, zipfile.ZipFile(saved, "w") as new:
-        for name in old.namelist():  # As a spreadsheet saves a formula that gives empty text.
-            new.writestr(name, old.read(name).replace(b'<c r="A3">', b'<c r="A3" t="str">'))
-    assert read(saved.getvalue())[0] == [REACTIVE]
+    # As a spreadsheet saves a formula that gives empty text.
+    saved = repacked(workbook(rows), lambda _, xml: xml.replace(b'"A3">', b'"A3" t="str">'))
+    assert read(saved)[0] == [REACTIVE]
 
 
 def test_comments_stay_comments():

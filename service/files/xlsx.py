@@ -1,0 +1,207 @@
+"""The cells of an .xlsx workbook, as the text that they show.
+
+openpyxl builds an object for every style and shared string before it reads a cell, which takes a
+gigabyte for a padded file of 27 kB. So the parts are streamed here, and only what a cell's text
+depends on is kept. openpyxl still says what a number format means.
+"""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cache, partial
+from typing import NamedTuple
+
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.utils import column_index_from_string
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
+
+from service.files.archive import Archive, Attributes, DamagedError
+
+WORKBOOK = "xl/workbook.xml"
+
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+"""The parts of a number format that are only shown, and do not scale the number."""
+_LONGEST_FORMAT = 255
+_MOST_FORMATS = 5000
+
+Cells = dict[int, str | None]
+"""One row's filled cells by column, from 0. None stands for a formula with no saved value."""
+
+
+class Worksheet(NamedTuple):
+    title: str
+    hidden: bool
+    rows: dict[int, Cells]
+    """By row number, without the empty ones."""
+
+
+def worksheets(archive: Archive) -> list[Worksheet]:
+    listed: list[Attributes] = []
+    links: dict[str, tuple[str, str]] = {}  # By id, the kind of a part and its path.
+    in_1904 = False
+
+    def note(tag: str, attributes: Attributes) -> None:
+        nonlocal in_1904
+        if tag == "sheet":
+            listed.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
+        elif tag == "workbookPr":
+            in_1904 = attributes.get("date1904") in ("1", "true")
+        elif tag == "Relationship":
+            path = posixpath.normpath(posixpath.join("/xl", attributes["Target"]))[1:]
+            links[attributes["Id"]] = attributes["Type"].rpartition("/")[2], path
+
+    for part in WORKBOOK, "xl/_rels/workbook.xml.rels":
+        archive.admit(part)
+        archive.parse(part, note)
+    present = {key: link for key, link in links.items() if link[1].lower() in archive.names}
+    sheets = [
+        (s, present[s["id"]][1])
+        for s in listed
+        if present.get(s.get("id", ""), ("",))[0] == "worksheet"
+    ]
+    # Some programs leave these two out of the links.
+    paths = {"styles": "xl/styles.xml", "sharedStrings": "xl/sharedStrings.xml"} | dict(
+        present.values()
+    )
+    styles, strings = (
+        paths[k] if paths[k].lower() in archive.names else "" for k in ("styles", "sharedStrings")
+    )
+    for part in filter(None, (styles, strings, *(path for _, path in sheets))):
+        archive.admit(part)
+
+    shared = _shared_strings(archive, strings) if strings else []
+    formats = _number_formats(archive, styles, in_1904) if styles else []
+    return [
+        Worksheet(
+            sheet["name"],
+            sheet.get("state", "visible") != "visible",
+            _SheetReader(archive, shared, formats).read(path),
+        )
+        for sheet, path in sheets
+    ]
+
+
+class _RichText:
+    """Gathers a string's runs, without the hints on how to pronounce it."""
+
+    def __init__(self) -> None:
+        self._runs: list[str] = []
+
+    def closed(self, tag: str, text: str) -> None:
+        if tag == "t":
+            self._runs.append(text)
+        elif tag == "rPh":
+            del self._runs[-1:]
+
+    def take(self) -> str:
+        text, self._runs = "".join(self._runs), []
+        return text.replace("x005F_", "")
+
+
+def _shared_strings(archive: Archive, part: str) -> list[str]:
+    strings, rich = [], _RichText()
+
+    def closed(tag: str, text: str) -> None:
+        if tag == "si":
+            strings.append(rich.take().strip())
+        rich.closed(tag, text)
+
+    archive.parse(part, lambda tag, attributes: None, closed)
+    return strings
+
+
+def _number_formats(archive: Archive, part: str, in_1904: bool) -> list[Callable[[str], str]]:
+    """For each cell style, how it shows a number."""
+    codes, used, section = dict(BUILTIN_FORMATS), [], ""
+
+    def opened(tag: str, attributes: Attributes) -> None:
+        nonlocal section
+        if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
+            section = tag
+        elif (section, tag) == ("numFmts", "numFmt"):
+            codes[int(attributes["numFmtId"])] = attributes["formatCode"][:_LONGEST_FORMAT]
+        elif (section, tag) == ("cellXfs", "xf"):
+            used.append(int(attributes.get("numFmtId", 0)))
+
+    @cache
+    def shower(code: str) -> Callable[[str], str]:
+        if is_date_format(code):
+            return partial(_date, in_1904, is_timedelta_format(code))
+        return partial(_percentage, "%" in _LITERALS.sub("", code)) if "%" in code else _plain
+
+    archive.parse(part, opened)
+    if len(set(codes.values())) > _MOST_FORMATS:
+        raise DamagedError("it has too many number formats")
+    return [shower(codes.get(number, "General")) for number in used]
+
+
+def _plain(saved: str) -> str:
+    return str(int(saved) if saved.lstrip("-").isdigit() else float(saved))
+
+
+def _percentage(is_scaled: bool, saved: str) -> str:
+    return f"{Decimal(_plain(saved)).scaleb(2 * is_scaled):f}%"
+
+
+def _date(in_1904: bool, is_duration: bool, saved: str) -> str:
+    try:
+        return str(from_excel(float(saved), MAC_EPOCH if in_1904 else WINDOWS_EPOCH, is_duration))
+    except (OverflowError, ValueError):
+        return "#VALUE!"
+
+
+class _SheetReader:
+    def __init__(
+        self, archive: Archive, shared: list[str], formats: list[Callable[[str], str]]
+    ) -> None:
+        self._archive, self._shared, self._formats = archive, shared, formats
+        self._rows: dict[int, Cells] = {}
+        self._row, self._column, self._rich = 0, -1, _RichText()
+        # Of the cell that is open.
+        self._cell: Attributes = {}
+        self._saved, self._has_formula = "", False
+
+    def read(self, part: str) -> dict[int, Cells]:
+        self._archive.parse(part, self._opened, self._closed)
+        return dict(sorted(self._rows.items()))
+
+    def _opened(self, tag: str, attributes: Attributes) -> None:
+        if tag == "c":
+            self._cell, self._saved, self._has_formula = attributes, "", False
+            letters = attributes.get("r", "").rstrip("0123456789")
+            self._column = column_index_from_string(letters) - 1 if letters else self._column + 1
+        elif tag == "row":
+            self._row, self._column = int(float(attributes.get("r", self._row + 1))), -1
+
+    def _closed(self, tag: str, text: str) -> None:
+        if tag == "v":
+            self._saved = text
+        elif tag == "c":
+            if (shown := self._shown()) != "":
+                self._rows.setdefault(self._row, {})[self._column] = shown
+        elif tag == "f":
+            self._has_formula = True
+        else:
+            self._rich.closed(tag, text)
+
+    def _shown(self) -> str | None:
+        kind, saved = self._cell.get("t", "n"), self._saved
+        if kind == "inlineStr":
+            return self._rich.take().strip()
+        if not saved:  # A formula that gives empty text is saved with the kind "str".
+            return None if self._has_formula and kind != "str" else ""
+        if kind == "n":
+            style = int(self._cell.get("s") or 0)
+            return (self._formats[style] if 0 <= style < len(self._formats) else _plain)(saved)
+        if kind == "s":
+            if (index := int(saved)) < 0:
+                raise DamagedError("a cell has no string")
+            text = self._shared[index]
+            self._archive.charge(len(text))  # Many cells can stand for one long string.
+            return text
+        if kind == "b":
+            return str(bool(int(saved)))
+        return str(from_ISO8601(saved)) if kind == "d" else saved.strip()

@@ -1,0 +1,106 @@
+"""Workbooks as programs write them, as openpyxl reads them, and blown up."""
+
+import datetime
+import io
+import json
+import subprocess
+import sys
+import zipfile
+
+import openpyxl
+import pytest
+
+import reactive_core as rc
+from reactive_core.hosting import Budget
+from service.files import read_strategies, workbook
+from service.files.rows import Limits
+from tests import files
+from tests.servers import ROOT
+
+SMALL = files.workbook([["name", "p_c", "p_d"], ["mine", 1, 0.25]])
+LIMITS = Limits(4_000_000, 128 * 2**20)
+
+
+def cells(data):
+    return [row for row in workbook.read(data, LIMITS, len, []).rows if row.cells]
+
+
+def test_cells_read_as_openpyxl_reads_them():
+    moment = datetime.datetime(2026, 1, 3, 4, 5)
+    rows = [
+        ["Süß & <b>", None, " padded ", True, "#N/A"],
+        [],
+        [0, -3, 1e-20, 0.1, 12345678901234],
+        [moment, moment.date(), moment.time(), datetime.timedelta(hours=30)],
+    ]
+    data = files.workbook(rows, edit=lambda sheet: sheet.cell(900, 40, "far"))
+    sheet = openpyxl.load_workbook(io.BytesIO(data)).worksheets[1]
+    want = {
+        (c.row, c.column): str(c.value).strip() for r in sheet for c in r if c.value is not None
+    }
+    got = {(n, i): text for n, row in cells(data) for i, text in enumerate(row, 1) if text}
+    assert got == want
+
+
+def test_prefixes_rich_text_and_cells_without_addresses():
+    xml = """<x:worksheet xmlns:x="urn:x"><x:sheetData><x:row><x:c t="inlineStr"><x:is>
+      <x:r><x:rPr><x:b/></x:rPr><x:t>p</x:t></x:r> <x:r><x:t>_c</x:t></x:r>
+      <x:rPh><x:t>pea</x:t></x:rPh></x:is></x:c><x:c/><x:c><x:f>1/2</x:f> <x:v>0.5</x:v></x:c>
+    </x:row><x:row><x:c t="b"><x:v>0</x:v></x:c></x:row></x:sheetData></x:worksheet>"""
+    data = files.repacked(
+        SMALL, lambda name, old: xml.encode("utf-16") if "sheet2" in name else old
+    )
+    assert cells(data) == [(1, ["p_c", "", "0.5"]), (2, ["False"])]
+
+
+@pytest.mark.parametrize(
+    ("before", "filling"),
+    [
+        (b"</cellXfs>", b"<xf/>"),
+        (b"</fonts>", b"<font/>"),
+        (b"</sheetData>", b"<row/>"),
+        (b"</sheets>", b"<sheet/>"),
+    ],
+)
+def test_padding_is_read_and_charged_or_else_refused(before, filling):
+    with Budget(6e10) as budget:
+        assert cells(files.padded(SMALL, before, filling * 100_000)) == cells(SMALL)
+    assert budget.spent > 1e8  # So it is a heavy request.
+    with pytest.raises(rc.TooLargeError, match="max_values"):
+        cells(files.padded(SMALL, before, filling * 3_000_000))
+
+
+@pytest.mark.parametrize(
+    ("before", "filling"),
+    [
+        (b"</sheetData>", lambda: b"<a>" * 500_000),
+        (b"</sheetData>", lambda: b"".join(b"<a%d/>" % i for i in range(200_000))),
+        (b"</sheetData>", lambda: b"<a %s/>" % b" ".join(b'a%d=""' % i for i in range(500_000))),
+        (b"<worksheet ", lambda: b'<!DOCTYPE a [<!ENTITY b "c">]>'),
+    ],
+    ids=["deep", "many names", "many attributes", "entities"],
+)
+def test_xml_that_no_spreadsheet_writes_is_refused(before, filling):
+    with pytest.raises(rc.InputError, match="its XML"):
+        cells(files.padded(SMALL, before, filling()))
+
+
+def test_a_little_xml_that_stands_for_a_great_many_cells_is_refused():
+    far = files.padded(SMALL, b"</sheetData>", b'<row><c r="XFD1"><v>1</v></c></row>' * 1000)
+    with pytest.raises(rc.TooLargeError, match="max_values"):
+        read_strategies(far, LIMITS)
+
+
+def test_other_compressions_are_never_unpacked():
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("xl/workbook.xml", "<a/>")
+    with pytest.raises(rc.InputError, match="compression"):
+        cells(stream.getvalue())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
+def test_fuzzed_files_are_read_or_refused_within_the_caps(tmp_path):
+    program = f"import sys; sys.path[0] = {str(ROOT)!r}; from tests import fuzz; fuzz.main(0, 200)"
+    output = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path)
+    assert json.loads(output)["read"] > 10
