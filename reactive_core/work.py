@@ -60,6 +60,10 @@ def spend(work: float) -> None:
         budget.spent += work
 
 
+def is_limited() -> bool:
+    return _current.get() is not None
+
+
 def spent() -> float:
     return budget.spent if (budget := _current.get()) else 0.0
 

@@ -14,8 +14,11 @@ from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.integrated import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.metrics import Selection
-from reactive_core.opponents import Continuous, Distribution, Family, finite
+from reactive_core.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.strategies.array import Group, StrategyArray
+from reactive_core.strategies.memory_one import REACTIVE_WIRING
+
+_MATCHES_WORTH_A_CHAIN = 5000
 
 
 def average(
@@ -42,6 +45,8 @@ def average(
         return result
     members = np.concatenate([g.members for g in others])
     effort = effort or Effort(work.allowance(len(members)))
+    if work.is_limited() and not isinstance(opponents, Population):
+        _expect_large_groups(others, opponents, conditions, selection, effort)
     guesses = [cost_guess(g.wiring.states, opponents, conditions, effort) for g in others]
     each = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
@@ -89,6 +94,25 @@ def cost_guess(
     players, weights = finite.members(opponents)
     states = max(states, min(g.wiring.states for g in players.groups))
     return int(np.count_nonzero(weights)) * costs.least_for_pair(states, conditions.rounds)
+
+
+def _expect_large_groups(
+    groups: list[Group],
+    opponents: Continuous | Family,
+    conditions: Conditions,
+    selection: Selection,
+    effort: Effort,
+) -> None:
+    """A guess can be ten times too low. Where one chain serves many matches, ask the chain."""
+    if isinstance(opponents, Family):
+        wiring, matches = finite.wiring_of(opponents), opponents.samples
+    else:
+        wiring, matches = REACTIVE_WIRING, effort.first_nodes
+    total = 0.0
+    for group in groups:
+        if (count := matches * len(group.members)) >= _MATCHES_WORTH_A_CHAIN:
+            solver = integrated.solver_against_all(group, wiring, conditions, selection.measures)
+            work.expect(total := total + count * solver.demand.operations)
 
 
 def _cut(members: Ints, each: Floats) -> Iterator[tuple[float, Ints]]:

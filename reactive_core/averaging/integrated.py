@@ -18,7 +18,7 @@ from reactive_core import work
 from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.averaging.averages import Averages, largest, weighted_mean
 from reactive_core.conditions import Conditions
-from reactive_core.engine.search import ONLY, PlayerGraph
+from reactive_core.engine.search import PlayerGraph
 from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver
 from reactive_core.metrics import SHARES, Selection
 from reactive_core.numerics import quadrature
@@ -26,8 +26,8 @@ from reactive_core.opponents import Continuous, continuous
 from reactive_core.opponents.continuous import Nodes
 from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.memory_one import REACTIVE_WIRING
+from reactive_core.strategies.moore import Wiring
 
-ANY_REACTIVE = PlayerGraph(REACTIVE_WIRING, ONLY, np.ones((2, 3), dtype=bool))
 _MOST_COLUMNS = 100_000
 _ROUNDING = 1e-13
 # A step function gains a digit only for a hundred times the work, so it gets this share of it.
@@ -84,7 +84,7 @@ def _refine(
 ) -> Iterator[tuple[Ints, Averages]]:
     """Level by level, the members that are done, with their means."""
     moves = conditions.moves(group.cooperate)
-    solver = _solver(group, moves, conditions, selection.measures)
+    solver = solver_against_all(group, REACTIVE_WIRING, conditions, selection.measures)
     work.expect(solver.demand.operations * effort.first_nodes * len(group.members))
     integrate = partial(_integrate, solver, moves, conditions, selection)
     jumps = np.array([name == "win_rate" for name in selection.names])
@@ -114,12 +114,15 @@ def _refine(
         cost += last_cost
 
 
-def _solver(group: Group, moves: Floats, conditions: Conditions, wanted: Sequence[str]) -> Solver:
-    if group.reactive:
+def solver_against_all(
+    group: Group, wiring: Wiring, conditions: Conditions, wanted: Sequence[str]
+) -> Solver:
+    """For any opponents with that wiring. A reactive one's opening is averaged over."""
+    reactive = wiring is REACTIVE_WIRING
+    if group.reactive and reactive:
         return ReactiveSolver(conditions, wanted, any_opening=True)
-    return ChainSolver(
-        PlayerGraph.of(group.wiring, moves), ANY_REACTIVE, conditions, wanted, any_opening=True
-    )
+    own = PlayerGraph.of(group.wiring, conditions.moves(group.cooperate))
+    return ChainSolver(own, PlayerGraph.of_any(wiring), conditions, wanted, any_opening=reactive)
 
 
 def _integrate(

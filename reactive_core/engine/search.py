@@ -40,6 +40,11 @@ class PlayerGraph(NamedTuple):
         """`moves` is (move, state, strategy), for all the strategies that may play."""
         return cls(wiring, first_state, np.asarray(moves.any(axis=2)))
 
+    @classmethod
+    def of_any(cls, wiring: Wiring) -> PlayerGraph:
+        """For strategies that may play either move in every state."""
+        return cls(wiring, ONLY, np.ones((2, wiring.states), dtype=bool))
+
 
 class JointStates(NamedTuple):
     chain: Chain

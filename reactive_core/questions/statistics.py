@@ -191,6 +191,8 @@ def _over_square(
             return result
         history.append(np.stack([result.mean, result.std]))
         cost += max(result.means.cost, work.spent() - before)
+        if len(history) == 1:  # Two more levels must follow, each with twice the players or more.
+            work.expect((2 if midpoints else 6) * (work.spent() - before))
         if len(history) >= 3:
             error = quadrature.error_estimate(history, level).max(axis=0) + moved
             # Refining past the means' own error, which is large if they are sampled, is futile.

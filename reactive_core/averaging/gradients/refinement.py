@@ -15,18 +15,20 @@ from reactive_core import work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.averaging.gradients.sums import TARGET, Errors, Gradients, Players
-from reactive_core.averaging.integrated import ANY_REACTIVE, Effort
+from reactive_core.averaging.integrated import Effort
+from reactive_core.engine.search import PlayerGraph
 from reactive_core.engine.slopes import Slopes
 from reactive_core.games import TIE
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import Continuous, continuous
+from reactive_core.strategies.memory_one import REACTIVE_WIRING
 
 _FIRST_LEVEL_TO_DIVERGE = 7
 _HARDLY_SHRINKS = 0.95
 
 
 def integrated(players: Players, opponents: Continuous, effort: Effort) -> Gradients:
-    solver, active = players.solver(ANY_REACTIVE), players.all
+    solver, active = players.solver(PlayerGraph.of_any(REACTIVE_WIRING)), players.all
     cost = solver.demand.operations * effort.first_nodes
     work.expect(cost * len(active))
 
