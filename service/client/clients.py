@@ -14,7 +14,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVa
 
 import httpx
 
-from service.client import calls
+from service.client import access, calls
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
 from service.client.plans import Answer, Call, Plan
 
@@ -25,7 +25,7 @@ Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 Steps: TypeAlias = Generator[httpx.Request | float, Any, Answer]
 """Yields a request, and is sent its response or its failure; or yields seconds to wait."""
 
-_RETRIED = 502, 503
+_RETRIED = 429, 502, 503
 _FIRST_WAIT, _LONGEST_BACKOFF, _LONGEST_WAIT = 0.25, 8, 120
 
 
@@ -51,11 +51,14 @@ class _Base(Generic[Http]):
         timeout: float | None = 600,
         retries: int = 6,
     ) -> None:
-        """`timeout` is in seconds of silence. Lost connections, 502 and 503 are retried."""
+        """`timeout` is in seconds of silence. Lost connections, 429, 502 and 503 are retried."""
         self._retries = retries
+        address = access.address(url)
+        self._shown = address.shown
         self._http: Http = self._http_class(
-            base_url=url,
-            headers={b"Authorization": f"Bearer {api_key}".encode()} if api_key else None,
+            base_url=address.url,
+            auth=address.credentials,
+            headers=access.bearer(api_key),
             timeout=httpx.Timeout(timeout, connect=min(timeout or 10, 10)),
         )
 
@@ -89,10 +92,11 @@ class _Base(Generic[Http]):
             if isinstance(outcome, httpx.Response):
                 if outcome.is_success:
                     return outcome.content
-                error, asked = error_of(outcome), _retry_after(outcome)
+                error, asked = error_of(outcome, self._shown + call.path), _retry_after(outcome)
                 hopeful = outcome.status_code in _RETRIED and asked <= _LONGEST_WAIT
             else:
-                error, asked = UnavailableError(f"no answer from {request.url}: {outcome!r}"), 0
+                detail = f"no answer from {self._shown}{call.path}: {outcome!r}"
+                error, asked = UnavailableError(detail), 0
                 error.__cause__ = outcome
                 # Work that outlasted the timeout once would only do so again.
                 hopeful = not isinstance(outcome, httpx.ReadTimeout | httpx.UnsupportedProtocol)

@@ -42,14 +42,14 @@ class UnavailableError(ServiceError):
 
 
 _BY_STATUS = {401: UnauthorizedError, 413: TooLargeError, 422: InputError} | dict.fromkeys(
-    (502, 503, 504), UnavailableError
+    (429, 502, 503, 504), UnavailableError
 )
 
 
-def error_of(response: httpx.Response) -> ServiceError:
+def error_of(response: httpx.Response, place: str) -> ServiceError:
     kind, status = _BY_STATUS.get(response.status_code, ServiceError), response.status_code
     try:
         problem = Problem.model_validate_json(response.content)
     except ValidationError:  # A proxy's page, say.
-        return kind(f"{status} {response.reason_phrase} from {response.url}", status)
+        return kind(f"{status} {response.reason_phrase} from {place}", status)
     return kind(problem.detail, status, tuple(problem.errors), problem.limit)

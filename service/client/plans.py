@@ -18,6 +18,7 @@ from reactive_core.hosting import (
 from service.client.errors import ServiceError
 from service.client.wire import as_json
 from service.schemas.answers import Named, set_name
+from service.schemas.base import AN_ANSWER
 from service.schemas.strategies import name_of
 
 Answer = TypeVar("Answer")
@@ -38,7 +39,7 @@ Plan: TypeAlias = Generator[Call, bytes, Answer]
 def fetch(schema: type[Model], call: Call) -> Plan[Model]:
     content = yield call
     try:
-        return schema.model_validate_json(content)
+        return schema.model_validate_json(content, extra="allow", context=AN_ANSWER)
     except ValidationError as error:
         raise ServiceError(
             f"the answer to {call.path} is not one of reactive-means", 200

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from collections.abc import Iterable
+from typing import Annotated, Any, Generic, Literal, TypeVar, get_args
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
@@ -121,15 +122,18 @@ class MetricGrids(ByMetric[list[Values]]):
     """A matrix for each metric asked for."""
 
 
+def _one_of(known: Iterable[str], description: str) -> Any:
+    """OpenAPI lists today's values. The client takes any, since a later service may add one."""
+    return Field(description=description, json_schema_extra={"enum": list(known)})
+
+
 class Computed(Answer):
-    game: Literal["prisoners_dilemma", "snowdrift", "other"] = Field(
-        description="The class of the payoffs."
-    )
+    game: str = _one_of(("prisoners_dilemma", "snowdrift", "other"), "The class of the payoffs.")
     warnings: list[str] = Field(description="What to know before trusting the numbers.")
 
 
 class Averaged(Computed):
-    method: Method = Field(description="How the numbers were found.")
+    method: str = _one_of(get_args(Method), "How the numbers were found.")
     error: Metrics = Field(
         description="The largest estimated absolute error in each metric, or where sampled its "
         "standard error."
@@ -170,7 +174,9 @@ class HealthResponse(Answer):
 
 
 class Mistake(Output):
-    pointer: str = Field(description="Where, as a JSON pointer such as `#/strategies/2/1`.")
+    pointer: str = Field(
+        description="Where, as a percent-encoded JSON pointer such as `#/strategies/2/1`."
+    )
     detail: str = Field(description="What is wrong there.")
 
 

@@ -17,6 +17,7 @@ from pydantic import (
     Field,
     TypeAdapter,
     ValidationError,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     WrapValidator,
     model_validator,
@@ -27,6 +28,9 @@ from reactive_core import InputError, hosting
 from reactive_core.hosting import MOST_FAULTS, Fault, spans
 
 Item = TypeVar("Item")
+
+AN_ANSWER = object()
+"""The context in which a strategy or a match comes from the service, and may have new fields."""
 
 _UNSET: tuple[Any, ...] = None, {}, [None]
 _CHUNK = 128
@@ -105,8 +109,8 @@ class Input(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _without_unset(cls, given: Any) -> Any:
-        if type(given := unbox(given)) is not dict:
+    def _without_unset(cls, given: Any, info: ValidationInfo) -> Any:
+        if info.context is AN_ANSWER or type(given := unbox(given)) is not dict:
             return given
         known = cls.__pydantic_fields__
         fields = {

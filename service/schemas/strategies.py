@@ -150,6 +150,8 @@ def _known_name(name: str) -> str:
 
 
 def _form(form: Any) -> str:
+    if isinstance(form, Input):  # As when a result is dumped.
+        return tag(vars(form)["kind"])
     if type(form) is list:
         if len(form) != 3:
             raise invalid([Fault((), not_a_triple(len(form)))])

@@ -1,13 +1,16 @@
 import asyncio
+import base64
 import json
 import math
 import subprocess
 import sys
 import threading
+import traceback
 from contextlib import contextmanager
 from fractions import Fraction
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import httpx
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,8 +18,30 @@ import pytest
 import reactive_core as rc
 from service import client as api
 from service.client import AsyncClient, Client, clients
+from service.client.wire import as_json
 from tests import servers
 from tests.asserts import assert_close
+
+CALLS = {
+    "means": ("tft",),
+    "means_batch": (["tft"],),
+    "stationary": ("tft", "grim"),
+    "grid": (2,),
+    "fingerprint": ("grim", 2),
+    "statistics": (),
+    "tournament": (["tft", "grim"],),
+    "gradient": ("tft",),
+    "report": ("tft",),
+    "audit": ("tft",),
+    "evolution": (["tft", "grim"],),
+    "estimate": ([("CD", "DC")],),
+    "estimate_batch": ({"owl": [("CD", "DC")]},),
+    "strategies": (servers.ROOT / "examples/strategies.csv",),
+    "matches": (b"moves,opponent_moves\nCD,DC",),
+    "heatmap": (),
+    "catalog": (),
+    "health": (),
+}
 
 
 @pytest.fixture
@@ -51,36 +76,16 @@ def test_results_are_typed_and_inputs_may_be_numpy_or_core_objects(client):
 
 
 def test_every_route_has_a_method_in_both_clients(client, server):
-    calls = {
-        "means": ("tft",),
-        "means_batch": (["tft"],),
-        "stationary": ("tft", "grim"),
-        "grid": (2,),
-        "fingerprint": ("grim", 2),
-        "statistics": (),
-        "tournament": (["tft", "grim"],),
-        "gradient": ("tft",),
-        "report": ("tft",),
-        "audit": ("tft",),
-        "evolution": (["tft", "grim"],),
-        "estimate": ([("CD", "DC")],),
-        "estimate_batch": ({"owl": [("CD", "DC")]},),
-        "strategies": (servers.ROOT / "examples/strategies.csv",),
-        "matches": (b"moves,opponent_moves\nCD,DC",),
-        "heatmap": (),
-        "catalog": (),
-        "health": (),
-    }
     paths = client._http.get("/openapi.json").json()["paths"]
     assert {op["operationId"] for path in paths.values() for op in path.values()} == {
-        *calls,
+        *CALLS,
         "metrics",
     }
 
     async def all_at_once():
         async with AsyncClient(server.url) as other:
             return await asyncio.gather(
-                *(getattr(other, name)(*args) for name, args in calls.items())
+                *(getattr(other, name)(*args) for name, args in CALLS.items())
             )
 
     def whole(answers):
@@ -88,7 +93,7 @@ def test_every_route_has_a_method_in_both_clients(client, server):
             answer if isinstance(answer, bytes | str) else answer.to_dict() for answer in answers
         ]
 
-    blocking = (getattr(client, name)(*args) for name, args in calls.items())
+    blocking = (getattr(client, name)(*args) for name, args in CALLS.items())
     assert whole(asyncio.run(all_at_once())) == whole(blocking)
 
 
@@ -155,18 +160,24 @@ def test_large_batches_are_split_until_they_fit():
 
 
 @contextmanager
-def scripted(*steps):
+def scripted(*steps, answer=b'{"status": "ok", "version": "1"}', seen=None):
     """Answers with each (status, Retry-After) in turn. A status of None hangs up instead."""
     remaining = list(steps)
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
+            self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            if seen is not None:
+                seen.append(self.headers["Authorization"])
             status, retry_after = remaining.pop(0)
             if status:
                 self.send_response_only(status)
                 self.send_header("Retry-After", retry_after)
                 self.end_headers()
-                self.wfile.write(b'{"status": "ok", "version": "1"}')
+                self.wfile.write(answer)
+
+        def do_POST(self):
+            self.do_GET()
 
     with HTTPServer(("127.0.0.1", 0), Handler) as mock:
         threading.Thread(target=mock.serve_forever, args=(0.01,)).start()
@@ -179,7 +190,7 @@ def scripted(*steps):
 def test_retries_back_off_and_honour_retry_after(monkeypatch):
     waits = []
     monkeypatch.setattr(clients.time, "sleep", waits.append)
-    with scripted((None, ""), (502, ""), (503, "7"), (200, "")) as url, Client(url) as client:
+    with scripted((None, ""), (502, ""), (429, "7"), (200, "")) as url, Client(url) as client:
         assert client.health().version == "1"
     assert 0 < waits[0] <= waits[1] < 1
     assert 7 <= waits[2] <= 8
@@ -210,6 +221,76 @@ def test_the_async_client_retries_too():
         pytest.raises(api.UnavailableError, match="no answer"),
     ):
         asyncio.run(health(url))
+
+
+@pytest.mark.parametrize(
+    ("url", "key"),
+    [
+        ("http://me:{secret}@{host}", None),
+        ("http://{secret}@{host}", None),
+        ("me:{secret}@{host}", None),
+        ("http://me:{secret}/x@{host}", None),
+        ("http://{host}/?token={secret}", None),
+        ("http://{host}", "{secret}\n"),
+        ("http://{host}", "{secret}\r\nX: y"),
+    ],
+)
+@pytest.mark.parametrize("status", [None, 502])
+def test_no_secret_reaches_a_traceback_or_the_log(url, key, status, caplog):
+    caplog.set_level("INFO")
+    words = {"secret": "hun" + "ter2"}
+    with scripted((status, "")) as mock:
+        address = url.format(host=mock.removeprefix("http://"), **words)
+        with (
+            pytest.raises((api.ServiceError, httpx.InvalidURL, ValueError)) as raised,
+            Client(address, api_key=key and key.format(**words), retries=0) as client,
+        ):
+            client.health()
+    assert words["secret"] not in "".join(traceback.format_exception(raised.value))
+    assert words["secret"] not in caplog.text or "token" in url  # httpx logs a query itself.
+
+
+def test_the_secrets_still_reach_the_service():
+    seen = []
+    with scripted((200, ""), (200, ""), seen=seen) as url:
+        for address, key in (url.replace("//", "//me:p%40ss@"), None), (url, " key\r\n"):
+            with Client(address, api_key=key) as client:
+                client.health()
+    assert seen == [f"Basic {base64.b64encode(b'me:p@ss').decode()}", "Bearer key"]
+
+
+def with_news(value):
+    """As a later service might answer."""
+    if isinstance(value, list):
+        return list(map(with_news, value))
+    if not isinstance(value, dict):
+        return value
+    news = {key: "novel" for key in ("method", "game") if key in value}
+    # These two map names to values, so a new key is no new field.
+    kept = {key: value[key] for key in ("games", "limits") if key in value}
+    return {key: with_news(item) for key, item in value.items()} | {"new": 1} | news | kept
+
+
+@pytest.mark.parametrize("name", [n for n in CALLS if n not in ("heatmap", "report", "health")])
+def test_answers_may_gain_fields_and_values_and_dump_without_warnings(client, name, monkeypatch):
+    send, bodies = client._http.send, []
+    monkeypatch.setattr(client._http, "send", lambda r: bodies.append(send(r)) or bodies[-1])
+    today = getattr(client, name)(*CALLS[name])
+    with (
+        scripted((200, ""), answer=json.dumps(with_news(bodies[-1].json())).encode()) as url,
+        Client(url) as later,
+    ):
+        answer = getattr(later, name)(*CALLS[name])
+    assert answer.to_dict()["new"] == 1
+    assert getattr(answer, "game", "novel") == "novel"
+    for result in today, answer:
+        assert result.model_dump().keys() == json.loads(result.model_dump_json()).keys()
+
+
+def test_a_strategy_with_a_new_field_is_sent_back_whole():
+    answer = b'{"strategies": [{"kind": "reactive", "p_c": 1, "p_d": 0, "new": 2}], "warnings": []}'
+    with scripted((200, ""), answer=answer) as url, Client(url) as client:
+        assert json.loads(as_json(client.strategies(b"").strategies))[0]["new"] == 2
 
 
 def test_importing_the_client_loads_no_server():

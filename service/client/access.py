@@ -1,0 +1,39 @@
+"""The address and the key, kept so that no secret in them can reach a message or a log."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import httpx
+
+
+class Address(NamedTuple):
+    url: httpx.URL
+    credentials: tuple[str, str] | None
+    shown: str
+    """What messages call it."""
+
+
+def address(text: str) -> Address:
+    try:
+        url = httpx.URL(text)
+    except httpx.InvalidURL:
+        url = None  # Its message may quote a password, so it must not even be the next one's cause.
+    if url is None:
+        raise httpx.InvalidURL(
+            "the service's URL is not valid; in a password, percent-encode any of / ? # @"
+        )
+    credentials = (url.username, url.password) if url.userinfo else None
+    if credentials:
+        url = url.copy_with(userinfo=b"")
+    # With an @ still in it, a password was not recognised as one. A query may hold a token.
+    shown = "the service at " if "@" in str(url) else str(url).partition("?")[0].rstrip("/")
+    return Address(url, credentials, shown)
+
+
+def bearer(api_key: str | None) -> dict[bytes, bytes]:
+    """A key that was read from a file ends in a newline."""
+    key = str(api_key or "").strip()
+    if any(character < " " or character == "\x7f" for character in key):
+        raise ValueError("the API key holds a line break or another control character")
+    return {b"Authorization": f"Bearer {key}".encode(errors="surrogateescape")} if key else {}
