@@ -2,8 +2,6 @@ import os
 
 # Before numpy loads: test processes run side by side, and BLAS threads would only fight.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Tables are split to fit this, whatever terminal the tests run in.
-os.environ["COLUMNS"] = "400"
 
 import httpx
 import pytest
@@ -13,6 +11,12 @@ from tests import servers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def wide_terminal(monkeypatch):
+    """Tables are split to fit the terminal, and must not depend on the one that runs the tests."""
+    monkeypatch.setenv("COLUMNS", "400")
 
 
 @pytest.fixture(scope="session")

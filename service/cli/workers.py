@@ -1,10 +1,14 @@
 """Where long work runs, and the bar that shows how far it is."""
 
+import logging
 import multiprocessing
+import os
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Annotated
@@ -41,25 +45,62 @@ class Workers:
 
     def _executor(self, stack: ExitStack) -> Executor | None:
         if self.workers and self.workers > 1:
-            return stack.enter_context(
-                ProcessPoolExecutor(self.workers, multiprocessing.get_context("spawn"))
-            )
-        if not self.scheduler:
-            return None
+            return stack.enter_context(_processes(self.workers))
+        return stack.enter_context(_cluster(self.scheduler)) if self.scheduler else None
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Executor]:
+    """Workers that end with the command, however that ends."""
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    context = multiprocessing.get_context("spawn")
+    try:
+        with ProcessPoolExecutor(count, context, _end_with_parent) as pool:
+            try:
+                yield pool
+            except BaseException:  # Or leaving the pool would wait for the blocks that have begun.
+                for worker in multiprocessing.active_children():
+                    worker.terminate()
+                raise
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the command to handle.
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise refuse(
+            "needs Dask: install the extra, as in pip install '.[dask]'", "scheduler"
+        ) from None
+    logging.disable(logging.CRITICAL)  # Dask logs the traceback of every connection that it loses.
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise refuse(f"cannot reach {address}: {error}", "scheduler") from None
+    with client:
         try:
-            from distributed import Client
-        except ImportError:
-            raise refuse(
-                "needs Dask: install the extra, as in pip install '.[dask]'", "scheduler"
-            ) from None
-        try:
-            client = stack.enter_context(Client(self.scheduler, timeout=10))
-        except (OSError, ValueError) as error:
-            raise refuse(f"cannot reach {self.scheduler}: {error}", "scheduler") from None
-        if not client.nthreads():
-            tell("note", "the cluster has no workers yet; waiting for one")
-        executor: Executor = client.get_executor(pure=False)
-        return executor
+            if not client.nthreads():
+                tell("note", "the cluster has no workers yet; waiting for one")
+            yield client.get_executor(pure=False)
+        except KilledWorker:
+            raise BrokenExecutor from None
+        except Exception as error:
+            # Which error a lost scheduler causes depends on the moment at which it goes.
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise OSError(f"lost the Dask scheduler at {address}; nothing was written") from None
 
 
 def _progress(stack: ExitStack) -> Callable[[float], None]:

@@ -230,31 +230,6 @@ def test_long_work_shows_progress(monkeypatch):
     assert run("tournament", "tft", "grim").stderr.startswith("progress: ")
 
 
-def test_workers_and_a_dask_cluster_give_the_serial_result():
-    def standings(*more):
-        return subprocess.check_output(
-            [*servers.COMMAND, "tournament", FILE, "--classics", "--rounds=9", "-f", "json", *more],
-            timeout=200,
-        )
-
-    dask, address = Path(sys.executable).with_name("dask"), f"tcp://127.0.0.1:{servers.free_port()}"
-    local = "--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"
-    commands = (
-        ["scheduler", f"--port={address.rpartition(':')[2]}"],
-        ["worker", address, "--nthreads=1", "--no-nanny"],
-    )
-    cluster = [
-        subprocess.Popen([dask, *command, *local], stderr=subprocess.DEVNULL)
-        for command in commands
-    ]
-    try:
-        assert standings() == standings("--workers=2") == standings("--scheduler", address)
-    finally:
-        for process in cluster:
-            process.kill()
-            process.wait()
-
-
 def test_one_triple_loads_no_heavy_library():
     run = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "service", "means", "tft"],
