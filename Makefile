@@ -2,13 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test lint test-system bench generate pin
+.PHONY: serve test test-lowest lint test-system bench generate pin
 
 serve: .venv/.base
 	$(BIN)/reactive-means serve $(ARGS)
 
 test: .venv/.test
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+# The quick tests again, with every dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) scripts/lowest.py > build/lowest/pins.txt
+	build/lowest/bin/pip install --quiet --disable-pip-version-check -c build/lowest/pins.txt -e '.[test]'
+	build/lowest/bin/pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/.test .venv/.ci
 	$(BIN)/ruff check .
