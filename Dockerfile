@@ -26,5 +26,5 @@ USER 10001:10001
 WORKDIR /tmp
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=20s \
-    CMD ["python3", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['REACTIVE_MEANS_PORT'])); c.request('GET', '/health'); raise SystemExit(c.getresponse().status != 200)"]
+    CMD ["python3", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(p) if (p := os.environ['REACTIVE_MEANS_PORT']).isdigit() else 8000); c.request('GET', '/health'); raise SystemExit(c.getresponse().status != 200)"]
 CMD ["reactive-means", "serve"]

@@ -8,13 +8,13 @@ x-confined: &confined
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   restart: unless-stopped
+  # Above REACTIVE_MEANS_SHUTDOWN_SECONDS and nginx's worker_shutdown_timeout.
+  stop_grace_period: 30s
 
 x-service: &service
   <<: *confined
   build: .
   mem_limit: 3g
-  # Time for the requests in flight.
-  stop_grace_period: 2m
   environment:
     REACTIVE_MEANS_API_KEY: ${REACTIVE_MEANS_API_KEY:-}
     REACTIVE_MEANS_CORS_ORIGINS: ${REACTIVE_MEANS_CORS_ORIGINS:-}
@@ -48,6 +48,8 @@ services:
     image: nginx:1.28-alpine
     user: nginx
     entrypoint: [nginx, -e, stderr, -g, "daemon off;"]
+    # On SIGTERM nginx would drop the requests in flight.
+    stop_signal: SIGQUIT
     mem_limit: 1g
     volumes: ["./deploy/nginx.conf:/etc/nginx/nginx.conf:ro"]
     ports: ["8080:8080"]
@@ -63,7 +65,8 @@ services:
 
   worker:
     <<: *dask
-    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard]
+    # Below mem_limit, which also holds the process that watches the worker.
+    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --memory-limit, 1800MiB, --no-dashboard]
     depends_on: [scheduler]
     deploy:
       replicas: 2

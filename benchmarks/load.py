@@ -4,6 +4,7 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import orjson
@@ -13,7 +14,7 @@ from benchmarks.measure import medians, report, resident_megabytes, timed
 from benchmarks.serving import send
 from service.client import Client
 from service.settings import Settings
-from tests import servers
+from tests import files, generators, servers
 
 _SECONDS = 30
 
@@ -70,6 +71,44 @@ def overload() -> None:
     )
 
 
+def verdicts() -> None:
+    machine = generators.fsm(np.random.default_rng(0), 64)
+    asked = {"rounds": 200, "noise": 0.01}
+    small = files.workbook([["p_c", "p_d"], [1, 0]])
+    bodies = {
+        "/v1/report": orjson.dumps({"strategies": [machine], **asked}),
+        "/v1/audit": orjson.dumps({"strategy": machine, **asked}),
+        "/v1/gradient": orjson.dumps({"strategy": machine, **asked, "metrics": ["score"]}),
+        "/v1/evolution": orjson.dumps({"strategies": [machine], "classics": True, **asked}),
+        "/v1/strategies": files.padded(small, b"</cellXfs>", b"<xf/>" * 1_900_000),
+    }
+    statuses: Counter[int] = Counter()
+    with servers.service() as server, ProcessPoolExecutor(1) as apart:
+        alone = {
+            route: timed(partial(send, server.url, route, body))[0]
+            for route, body in bodies.items()
+        }
+        probe = apart.submit(_probe, server.url, server.process.pid)
+
+        def call_until_the_end(route: str) -> None:
+            while not probe.done():
+                status, _ = send(server.url, route, bodies[route])
+                statuses[status] += 1
+                time.sleep(1 if status == 503 else 0)
+
+        with ThreadPoolExecutor(4 * len(bodies)) as pool:
+            list(pool.map(call_until_the_end, [*bodies] * 4))
+    health, small_ones, memory = np.transpose(probe.result())
+    assert statuses.keys() <= {200, 503}
+    report(
+        f"20 callers send reports, audits, gradients, evolution and workbooks for {_SECONDS} s",
+        f"{statuses[200]} answers and {statuses[503]} clean 503s, and nothing else",
+        "alone: " + ", ".join(f"{route} {seconds:.2f} s" for route, seconds in alone.items()),
+        f"slowest /health: {max(health):.3f} s; median {np.median(health):.3f} s",
+        f"slowest /v1/means: {max(small_ones):.3f} s; peak {max(memory):.0f} MB",
+    )
+
+
 def replica_killed() -> None:
     batches = np.random.default_rng(0).random((200, 5000, 3))
     done, halfway = [], threading.Event()
@@ -103,4 +142,4 @@ def replica_killed() -> None:
     )
 
 
-JOBS = overload, replica_killed
+JOBS = overload, verdicts, replica_killed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import Any, TypeAlias
+from urllib.parse import quote
 
 import numpy as np
 import orjson
@@ -46,6 +47,6 @@ def encodable(text: str) -> str:
 
 
 def pointer(path: Path) -> str:
-    """A fault's place as a JSON pointer."""
+    """A fault's place as a JSON pointer, in the form of a URI fragment."""
     keys = (str(key).replace("~", "~0").replace("/", "~1") for key in path)
-    return encodable("/".join(["#", *keys]))
+    return "/".join(["#", *(quote(encodable(key), safe="!$&'()*+,;=:@?") for key in keys)])

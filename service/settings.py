@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, SecretStr, field_validator
@@ -11,13 +12,22 @@ from service.decoding import MAX_NESTING, flag_value
 
 PREFIX = "REACTIVE_MEANS_"
 
+_PORT = 8000
+_SERVICE_LINK = re.compile(r"_SERVICE_(HOST|PORT(_\w+)?)$|_PORT_\d+_(TCP|UDP|SCTP)(_[A-Z]+)?$")
+
+
+def is_service_link(variable: str, value: str) -> bool:
+    """Kubernetes sets such variables for each Service, and ours if it is named like this one."""
+    return bool(_SERVICE_LINK.search(variable)) or value.startswith(("tcp://", "udp://", "sctp://"))
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
+    port: int = Field(_PORT, ge=0, le=65535)
     workers: int = Field(1, ge=1)
+    root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
     api_key: SecretStr | None = None
     cors_origins: Annotated[list[str], NoDecode] = []
     log_format: Literal["text", "json"] = "text"
@@ -31,6 +41,17 @@ class Settings(BaseSettings):
     max_concurrency: int = Field(2, ge=1)
     max_queue: int = Field(8, ge=0)
     transfer_seconds: float = Field(120, gt=0)
+    shutdown_seconds: int = Field(25, ge=1)
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _port(cls, given: Any) -> Any:
+        return _PORT if is_service_link(f"{PREFIX}PORT", str(given)) else given
+
+    @field_validator("root_path", mode="before")
+    @classmethod
+    def _root_path(cls, given: Any) -> Any:
+        return f"/{given.strip('/')}".rstrip("/") if isinstance(given, str) else given
 
     @field_validator("cors_origins", mode="before")
     @classmethod

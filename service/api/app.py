@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import asyncio
 import gc
+import os
 import sys
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -19,10 +24,12 @@ from service import explorer
 from service.api import openapi, routes
 from service.api.lanes import Lanes
 from service.api.middleware import Gate, Meters, Observer
+from service.api.normalizer import Normalizer
 from service.api.problems import problem_of
 from service.schemas.answers import HealthResponse
 from service.settings import Settings
 
+_SECONDS_TO_EXIT = 2
 _DESCRIPTION = (
     "Exact answers to how a strategy for a repeated 2x2 game behaves, averaged over a whole space "
     "of opponents. Outcomes are ordered CC, CD, DC, DD, own move first, and a probability is the "
@@ -39,13 +46,13 @@ def create_app(**overrides: Any) -> FastAPI:
         description=_DESCRIPTION,
         redoc_url=None,
         redirect_slashes=False,
+        root_path=settings.root_path,
         routes=list(routes.router.routes),
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.settings, app.state.lanes = settings, Lanes(settings)
     app.openapi = partial(openapi.document, app)  # type: ignore[method-assign]
 
-    @app.head("/health", include_in_schema=False)
     @app.get("/health", operation_id="health")
     async def health() -> HealthResponse:
         """Say that the service is alive, and which version it is."""
@@ -63,13 +70,14 @@ def create_app(**overrides: Any) -> FastAPI:
     for kind in InputError, TooLargeError, HTTPException:
         app.add_exception_handler(kind, _problem)
 
+    app.add_middleware(Normalizer)
     app.add_middleware(Gate, settings=settings)
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=settings.cors_origins,
-            allow_methods=["GET", "POST"],
-            allow_headers=["Authorization", "Content-Type", "X-Request-ID"],
+            allow_methods=["GET", "HEAD", "POST"],
+            allow_headers=["Authorization", "Content-Encoding", "Content-Type", "X-Request-ID"],
             expose_headers=["Retry-After", "X-Request-ID"],
         )
     paths = frozenset(getattr(route, "path", "") for route in app.routes)
@@ -85,7 +93,18 @@ def for_own_process() -> FastAPI:
     # Parsing a large batch would set off hundreds of collections, none of which finds anything.
     gc.freeze()
     gc.set_threshold(200_000)
+    app.router.lifespan_context = _ending_soon_after
     return app
+
+
+@asynccontextmanager
+async def _ending_soon_after(_: FastAPI) -> AsyncIterator[None]:
+    """Python waits for its threads, and one may be deep in a solve that nobody waits for."""
+    yield
+    await asyncio.sleep(0.1)  # Requests that were cut off send their 503.
+    ending = threading.Timer(_SECONDS_TO_EXIT, os._exit, [0])
+    ending.daemon = True
+    ending.start()
 
 
 async def _asset(content: bytes, media_type: str, _: Request) -> Response:

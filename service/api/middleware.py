@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import hashlib
 import hmac
 import json
@@ -25,6 +26,7 @@ from service.api.problems import ProblemResponse
 from service.settings import Settings
 
 _SOUND_ID = re.compile(rb"[\w.-]{1,64}")
+"""deploy/nginx.conf has the same rule."""
 _METHODS = frozenset({"GET", "HEAD", "POST", "OPTIONS"})
 _CLIENT_GONE = 499
 _BUCKETS = 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60
@@ -127,8 +129,9 @@ def _now() -> str:
 
 
 def _route_path(scope: Scope) -> str:
-    path: str = scope["path"].removeprefix(scope.get("root_path", ""))
-    return path
+    path: str = scope["path"]
+    prefix = scope.get("root_path", "")
+    return path.removeprefix(prefix) if path.startswith(f"{prefix}/") else path
 
 
 class Gate:
@@ -167,6 +170,12 @@ class Gate:
 
         try:
             return await self._app(scope, receive, noted)
+        except asyncio.CancelledError:  # The service is stopping, and its time for that is up.
+            if not started:
+                scope["body_read"] = True
+                detail = "the service stopped before it had the answer; try again"
+                await ProblemResponse(503, detail, {"Retry-After": "1"})(scope, receive, send)
+            return None
         except Exception:
             scope["failure"] = traceback.format_exc().rstrip()
             if started:

@@ -21,6 +21,7 @@ from starlette.types import Receive, Scope, Send
 from reactive_core import TooLargeError
 from reactive_core.hosting import refuse
 from service import decoding
+from service.api import compression
 from service.api.answers import Answer, send_whole
 from service.api.lanes import LIGHT_BYTES, AbandonedError, Lanes, TooHeavyError, within_budget
 from service.api.problems import problem_of
@@ -28,6 +29,7 @@ from service.encoding import dumps
 from service.schemas.base import Input, parse
 from service.settings import Settings
 
+_SECONDS_IF_SMALL = 15
 _INLINE_BYTES = 500
 _INLINE_OPERATION = "means"
 """One triple's closed form takes less time than handing it to a thread would."""
@@ -90,23 +92,27 @@ class _Exchange(Response):
         self._settings: Settings = request.app.state.settings
         self._lanes: Lanes = request.app.state.lanes
         self._body = bytearray()
+        self._encoding = request.headers.get("content-encoding", "").strip().lower()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             declared = int(self._request.headers.get("content-length", 0))
             self._check_size(declared)
-            if declared <= LIGHT_BYTES and await self._read(receive, LIGHT_BYTES):
+            compression.check(self._encoding)
+            async with asyncio.timeout(min(self._settings.transfer_seconds, _SECONDS_IF_SMALL)):
+                small = declared <= LIGHT_BYTES and await self._read(receive, LIGHT_BYTES)
+            if small:
                 with contextlib.suppress(TooHeavyError):
                     return await self._answer_lightly(receive, send)
             # A large body is read only once it has a place, which bounds the memory of the queue.
             with self._lanes.heavy as lane:
                 async with asyncio.timeout(self._settings.transfer_seconds):
                     await self._read(receive, self._settings.max_body_bytes)
-                await self._answer(lane.run, receive, send)
+                await self._answer(lane.run, self._settings.max_body_bytes, receive, send)
         except AbandonedError:
             pass
         except TimeoutError:
-            late = HTTPException(408, "the body did not arrive in time")
+            late = HTTPException(408, "the body did not arrive in time", {"Connection": "close"})
             await problem_of(late)(scope, receive, send)
 
     def _check_size(self, size: int) -> None:
@@ -128,7 +134,7 @@ class _Exchange(Response):
         return len(self._body) <= enough
 
     async def _answer_lightly(self, receive: Receive, send: Send) -> None:
-        if self._may_inline and len(self._body) <= _INLINE_BYTES:
+        if self._may_inline and not self._encoding and len(self._body) <= _INLINE_BYTES:
             with contextlib.suppress(TooHeavyError):
                 document = within_budget(
                     partial(self._call, bytes(self._body)), self._settings.max_work, 0
@@ -137,16 +143,26 @@ class _Exchange(Response):
                     send, dumps(document), [(b"content-type", b"application/json")]
                 )
         with self._lanes.light as lane:
-            return await self._answer(lane.run, receive, send)
+            return await self._answer(lane.run, LIGHT_BYTES, receive, send)
 
-    async def _answer(self, run: Any, receive: Receive, send: Send) -> None:
+    def _unpacked(self, most: int) -> bytes:
+        """The body, if it has no more than `most` bytes once it is unpacked."""
+        body = compression.unpacked(bytes(self._body), self._encoding, most + 1)
+        self._check_size(len(body))
+        if len(body) > most:
+            raise TooHeavyError
+        return body
+
+    async def _answer(self, run: Any, most_bytes: int, receive: Receive, send: Send) -> None:
         accepted = self._request.headers.get("accept-encoding", "")
         gone = threading.Event()
         # With the body read, the only message left to come is that of a disconnect.
         watcher = asyncio.ensure_future(receive())
         watcher.add_done_callback(lambda _: gone.set())
         try:
-            answer = await run(lambda: Answer(self._call(bytes(self._body)), accepted), gone)
+            answer = await run(
+                lambda: Answer(self._call(self._unpacked(most_bytes)), accepted), gone
+            )
         finally:
             watcher.cancel()
         self._body.clear()

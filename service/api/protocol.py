@@ -1,48 +1,77 @@
-"""Choose uvicorn's HTTP parser for each connection.
+"""uvicorn's fast HTTP parser, with two gaps closed.
 
-httptools is the fast one, but it drops the body of a request that offers an upgrade. Java's
-HttpClient and `curl --http2` offer one to HTTP/2 unasked, so those connections go to h11.
+httptools drops the body of a request that offers an upgrade. Java's HttpClient and `curl --http2`
+offer one to HTTP/2 unasked. Such a request is parsed again without the offer.
+
+uvicorn waits for ever for a head that has begun, and for the rest of a body that nobody reads.
+Here a connection that has no request in progress is closed as an idle one is.
 """
 
 from __future__ import annotations
 
 import asyncio
-import logging
 from typing import Any
 
-from uvicorn.protocols.http.h11_impl import H11Protocol
+import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-_LONGEST_HEAD = 64 * 1024
-_SECONDS_FOR_HEAD = 10
 
-# Declining such an offer is routine, and no cause for two warnings a request.
-logging.getLogger("uvicorn.error").addFilter(
-    lambda record: not str(record.msg).startswith(("Unsupported upgrade", "No supported WebSocket"))
-)
+class _Parser(httptools.HttpRequestParser):
+    def __init__(self, protocol: Protocol) -> None:
+        super().__init__(protocol)
+        self.set_dangerous_leniencies(lenient_data_after_close=True)  # As uvicorn does.
+        self._protocol = protocol
+
+    def feed_data(self, data: Any) -> None:
+        protocol = self._protocol
+        while True:
+            try:
+                return httptools.HttpRequestParser.feed_data(protocol.parser, data)
+            except httptools.HttpParserUpgrade as offer:
+                data = protocol.head_without_offer() + data[offer.args[0] :]
+                protocol.parser = _Parser(protocol)
 
 
-class ParserChoice(asyncio.Protocol):
-    """Reads the head of a connection's first request, and then hands the connection over."""
-
+class Protocol(HttpToolsProtocol):
     def __init__(self, **arguments: Any) -> None:
-        self._arguments, self._data = arguments, b""
+        super().__init__(**arguments)
+        self.parser = _Parser(self)
+        self._stalled: asyncio.TimerHandle | None = None
+
+    def head_without_offer(self) -> bytes:
+        method, version = self.parser.get_method(), self.parser.get_http_version().encode()
+        if method == b"CONNECT":  # It counts as an upgrade whatever its headers are.
+            raise httptools.HttpParserError
+        headers = (b"%s: %s" % header for header in self.headers if header[0] != b"upgrade")
+        return b"\r\n".join([b"%s %s HTTP/%s" % (method, self.url, version), *headers, b"\r\n"])
+
+    def on_headers_complete(self) -> None:
+        if not self.parser.should_upgrade():
+            self._stop_waiting()
+            super().on_headers_complete()
+
+    def on_message_complete(self) -> None:
+        if not self.parser.should_upgrade():
+            super().on_message_complete()
 
     def connection_made(self, transport: Any) -> None:
-        self._transport = transport
-        # Until then uvicorn does not know of the connection, and could not close it to shut down.
-        self._timer = asyncio.get_running_loop().call_later(_SECONDS_FOR_HEAD, transport.close)
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        self._timer.cancel()
+        super().connection_made(transport)
+        self._wait_if_idle()
 
     def data_received(self, data: bytes) -> None:
-        self._data += data
-        head, end, _ = self._data[:_LONGEST_HEAD].partition(b"\r\n\r\n")
-        if end or len(head) == _LONGEST_HEAD:
-            self._timer.cancel()
-            parser = H11Protocol if b"\r\nupgrade:" in head.lower() else HttpToolsProtocol
-            protocol = parser(**self._arguments)
-            self._transport.set_protocol(protocol)
-            protocol.connection_made(self._transport)
-            protocol.data_received(self._data)
+        super().data_received(data)  # This stops uvicorn's own timer for idle connections.
+        self._wait_if_idle()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._stop_waiting()
+        super().connection_lost(exc)
+
+    def _wait_if_idle(self) -> None:
+        """A wait that has begun goes on, so that a trickle of bytes does not prolong it."""
+        if not self._stalled and (not self.cycle or self.cycle.response_complete):
+            self._stalled = self.loop.call_later(self.timeout_keep_alive, self.transport.close)
+
+    def _stop_waiting(self) -> None:
+        if self._stalled:
+            self._stalled.cancel()
+            self._stalled = None

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from contextlib import ExitStack
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from pydantic import ValidationError
@@ -22,15 +22,18 @@ def serve(
     """Start the HTTP service. REACTIVE_MEANS_* variables hold its other settings."""
     import uvicorn
 
-    from service.settings import PREFIX, Settings
+    from service.settings import PREFIX, Settings, is_service_link
 
     known, faults = [PREFIX + name.upper() for name in Settings.model_fields], Faults()
-    for variable in os.environ:
-        if variable.startswith(PREFIX) and variable not in known:
+    for variable, value in os.environ.items():
+        unknown = variable.startswith(PREFIX) and variable not in known
+        if unknown and not is_service_link(variable, value):
             tell("warning", f"{variable} is no setting; {hosting.suggestion(variable, known)}")
-    given: dict[str, Any] = {"host": host, "port": port, "workers": workers}
+    # As variables, the flags reach the worker processes too.
+    given = {"HOST": host, "PORT": port, "WORKERS": workers}
+    os.environ.update({PREFIX + key: str(flag) for key, flag in given.items() if flag is not None})
     try:
-        settings = Settings(**{key: value for key, value in given.items() if value is not None})
+        settings = Settings()
     except ValidationError as error:
         for problem in error.errors():
             faults.add(f"{PREFIX}{str(problem['loc'][0]).upper()}: {problem['msg']}")
@@ -50,13 +53,14 @@ def serve(
             workers=settings.workers,
             # uvloop accepts one connection a turn, which under load keeps /health waiting.
             loop="asyncio",
-            http="service.api.protocol:ParserChoice",
+            http="service.api.protocol:Protocol",
             ws="none",
             access_log=False,
             server_header=False,
             proxy_headers=False,
             # Longer than a load balancer keeps idle connections, so it never reuses a dead one.
             timeout_keep_alive=75,
+            timeout_graceful_shutdown=settings.shutdown_seconds,
             # A worker that is parsing a large body answers its supervisor late, but is not hung.
             timeout_worker_healthcheck=60,
             log_config=_JSON_LOGS if as_json else uvicorn.config.LOGGING_CONFIG,

@@ -33,9 +33,34 @@ def test_javas_offer_to_upgrade_does_not_cost_the_body(http, server):
         "Upgrade": "h2c",
         "HTTP2-Settings": "AAEAAEAA",
     }
-    for _ in range(2):
-        assert http.post("/v1/means", json=PLAIN, headers=offer).status_code == 200
+    # All on one connection: first, after a plain request, in chunks, and as the last.
+    body = json.dumps(PLAIN).encode()
+    closing = offer | {"Connection": "Upgrade, close"}
+    for headers, content in (
+        (offer, body),
+        ({}, body),
+        (offer, body),
+        (offer, iter([body])),
+        (closing, body),
+    ):
+        assert http.post("/v1/means", content=content, headers=headers).status_code == 200
+    assert http.request("CONNECT", "/").status_code == 400
     assert "upgrade" not in server.log.read_text()
+
+
+@pytest.mark.parametrize(
+    "path", ["/", "/docs", "/health", "/metrics", "/openapi.json", "/v1/catalog"]
+)
+def test_head_is_get_without_the_body(http, path):
+    head, get = http.head(path), http.get(path)
+    assert (head.status_code, head.content) == (200, b"")
+    assert head.headers["content-type"] == get.headers["content-type"]
+    assert http.head("/v1/means").status_code == 405
+
+
+def test_pointers_are_uri_fragments(http):
+    refusal = http.post("/v1/means", json=PLAIN | {"a b/ü%#~": 1}).json()
+    assert refusal["errors"][0]["pointer"] == "#/a%20b~1%C3%BC%25%23~0"
 
 
 def boxed(value):

@@ -1,6 +1,7 @@
 """Limits, overload, access, logs and shutdown, on real servers."""
 
 import asyncio
+import gzip
 import io
 import json
 import os
@@ -12,14 +13,19 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
+import numpy as np
 import pytest
 
+import reactive_core as rc
+from reactive_core.hosting import Budget
 from service import questions
 from service.api import create_app
-from tests import servers
+from service.settings import Settings
+from tests import generators, servers
 
 KEY = "correct horse"
 BEARER = {"Authorization": f"Bearer {KEY}"}
+GZIP = {"Content-Encoding": "gzip"}
 TFT = {"strategy": "tft"}
 
 
@@ -109,6 +115,19 @@ def test_each_limit_is_named(strict, route, body, limit):
     assert limit in http.get("/v1/catalog").json()["limits"]
 
 
+def test_a_gzipped_body_is_held_to_the_limit_once_unpacked(strict):
+    def sent(body, headers=GZIP):
+        return strict[0].post("/v1/means", content=body, headers=headers)
+
+    whole = padded(300_000)
+    assert sent(gzip.compress(whole)).json() == sent(padded(30), {}).json()
+    assert sent(gzip.compress(whole[:9]) + gzip.compress(whole[9:])).status_code == 200
+    assert sent(gzip.compress(padded(10**8))).json()["limit"] == "max_body_bytes"
+    assert "cut off" in sent(gzip.compress(whole)[:-9]).json()["detail"]
+    assert sent(b"x", {"Content-Encoding": "br"}).status_code == 415
+    assert sent(padded(30), {"Content-Encoding": "UTF-8"}).status_code == 200
+
+
 def test_an_oversized_body_is_refused_before_it_is_sent(strict):
     with begun(strict[1], 10**12) as connection:
         assert connection.recv(1000).startswith(b"HTTP/1.1 413")
@@ -125,6 +144,9 @@ def test_past_the_queue_comes_503_while_small_requests_go_on(strict):
                 "1",
                 503,
             )
+        # Small bodies are heavy by what they unpack to.
+        packed = {"content": gzip.compress(padded(100_000)), "headers": GZIP}
+        assert http.post("/v1/means", **packed).status_code == 503
         assert http.get("/health").status_code == http.head("/health").status_code == 200
         assert http.post("/v1/means", json={"strategy": "grim"}).status_code == 200
     # Callers who leave give their places back.
@@ -193,11 +215,75 @@ def test_sigterm_finishes_the_requests_in_flight():
     assert b'"score":2.193147' in answer
 
 
-def test_a_body_that_never_arrives_is_given_up():
-    with servers.service(transfer_seconds=0.2) as server, begun(server, 100_000) as connection:
-        assert re.search(
-            rb"100 Continue.*HTTP/1.1 408", connection.recv(25) + connection.recv(1000), re.DOTALL
-        )
+@pytest.mark.parametrize("length", [100, 100_000])
+def test_a_body_that_never_arrives_is_given_up(length):
+    with servers.service(transfer_seconds=0.2) as server, begun(server, length) as connection:
+        connection.sendall(b"{")
+        answer = b"".join(iter(lambda: connection.recv(1000), b""))
+    assert b"HTTP/1.1 408" in answer
+
+
+def test_shutdown_has_a_limit_and_tells_those_it_cuts_off_to_try_again():
+    machine = generators.hmm(np.random.default_rng(0), 256, certain=0)
+    body = json.dumps({"strategy": machine, "opponent": machine, "rounds": 20_000}).encode()
+    with (
+        servers.service(shutdown_seconds=1, max_work=1e13) as server,
+        begun(server, 100) as stalled,
+        begun(server, len(body), "/v1/stationary") as computing,
+    ):
+        assert all(b"100 Continue" in connection.recv(1000) for connection in (stalled, computing))
+        computing.sendall(body)
+        server.process.terminate()
+        assert all(c.recv(1000).startswith(b"HTTP/1.1 503") for c in (stalled, computing))
+        server.process.wait(30)
+        assert "Traceback" not in server.log.read_text()
+
+
+def test_a_kubernetes_service_of_the_same_name_does_no_harm(monkeypatch):
+    links = {
+        "port": "tcp://10.0.0.9:80",
+        "port_80_tcp": "tcp://10.0.0.9:80",
+        "port_80_tcp_addr": "10.0.0.9",
+        "service_host": "10.0.0.9",
+        "service_port_http": "80",
+        "api_port": "tcp://10.0.0.8:80",
+    }
+    with servers.service(**links) as server:
+        assert "warning" not in server.log.read_text()
+    monkeypatch.setenv("REACTIVE_MEANS_PORT", links["port"])
+    assert Settings().port == 8000
+
+
+def test_under_a_prefix_whether_or_not_the_proxy_strips_it():
+    with servers.service(root_path="tools/ipd/", api_key=KEY) as server:
+        for base in f"{server.url}/tools/ipd", server.url:
+            assert httpx.post(f"{base}/v1/means", json=TFT).status_code == 401
+            assert httpx.post(f"{base}/v1/means", json=TFT, headers=BEARER).status_code == 200
+            assert httpx.get(f"{base}/explorer/main.js").status_code == 200
+            links = re.findall(
+                r"""["'](/[^"']*\.(?:js|css|json|png))["']""", httpx.get(f"{base}/docs").text
+            )
+            assert len(links) >= 3
+            for link in links:
+                assert link.startswith("/tools/ipd/")
+                assert httpx.get(base + link.removeprefix("/tools/ipd")).status_code == 200
+            assert httpx.get(f"{base}/openapi.json").json()["servers"] == [{"url": "/tools/ipd"}]
+        assert httpx.get(f"{server.url}/tools/ipd").headers["location"] == "/tools/ipd/"
+        assert 'route="/v1/means",status="200"} 2.0' in httpx.get(f"{server.url}/metrics").text
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        lambda opponents: rc.grid(41, opponents=opponents),
+        lambda opponents: rc.reactive_means([(1, 1, 0.5)] * 3000, opponents=opponents),
+        lambda opponents: rc.report("tft", opponents=opponents, rounds=200),
+    ],
+)
+def test_too_many_sampled_matches_are_refused_before_any_is_played(question):
+    with Budget(6e10) as budget, pytest.raises(rc.TooLargeError, match="max_work"):
+        question("memory_two")
+    assert budget.spent < 1e8
 
 
 def test_a_500_reveals_nothing(monkeypatch, capsys):

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -7,8 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 import yaml
+from dask.utils import parse_bytes
 
 from service.client import Client
+from service.settings import Settings
 from tests import servers
 from tests.servers import ROOT
 
@@ -29,6 +32,9 @@ def test_nginx_spreads_requests_and_hides_a_dead_replica():
         with ThreadPoolExecutor(4) as pool:
             assert list(pool.map(p_d, range(200))) == [i / 200 for i in range(200)]
         assert all("/v1/means 200" in replica.log.read_text() for replica in (first, second))
+        for given, kept in ("mine-1", True), ("not sound", False):
+            answer = httpx.get(f"{front.url}/health", headers={"X-Request-ID": given})
+            assert (answer.headers["x-request-id"] == given) == kept
         second.process.kill()
         second.process.wait()
         for body, status in (b" " * (2**26 + 1), 413), (b"{}", 503):
@@ -43,6 +49,13 @@ def test_the_compose_file_is_valid_and_confined():
     assert services.keys() == {"api", "replica", "nginx", "scheduler", "worker"}
     assert all(service["read_only"] and service["mem_limit"] for service in services.values())
     assert [name for name, service in services.items() if "profiles" not in service] == ["api"]
+    nginx = re.search(r"worker_shutdown_timeout (\d+)s", (ROOT / "deploy/nginx.conf").read_text())
+    for service in services.values():
+        grace = int(service["stop_grace_period"].removesuffix("s"))
+        assert Settings().shutdown_seconds + 2 < int(nginx[1]) < grace <= 30
+    command = services["worker"]["command"]
+    told = parse_bytes(command[command.index("--memory-limit") + 1])
+    assert 0.8 < told / parse_bytes(f"{services['worker']['mem_limit']}iB") < 1
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -74,3 +87,4 @@ def test_an_installed_copy_works_outside_the_checkout(tmp_path, source):
     with servers.service([command], cwd=tmp_path) as server:
         for path in "/", "/docs", "/v1/heatmap?resolution=3", *assets:
             assert httpx.get(server.url + path, timeout=60).status_code == 200, path
+        assert "<svg" in httpx.post(f"{server.url}/v1/report", json={"strategies": ["tft"]}).text

@@ -261,3 +261,13 @@ def test_it_fits_a_phone_under_a_strict_policy(page):
 def test_the_api_docs_need_no_internet(page):
     page.goto("/docs")
     expect(page.get_by_text("/v1/tournament").first).to_be_visible()
+
+
+def test_the_explorer_and_the_docs_work_under_a_prefix(page, http):
+    with servers.service(root_path="/tools/ipd") as prefixed:
+        page.route(re.compile(r":\d+/(?!tools/ipd)"), lambda route: route.abort())
+        page.goto(f"{prefixed.url}/tools/ipd")
+        shows(page, http, strategy=[1, 0.9, 0.2])
+        expect(page.locator("#status")).to_be_empty()
+        page.click("text=API docs")
+        expect(page.get_by_text("Verdicts").first).to_be_visible()
