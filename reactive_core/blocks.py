@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from reactive_core import work
@@ -67,6 +67,9 @@ def _on(
                 return
             block, future = pending.popleft()
             yield block, future.result()
+    except BrokenExecutor:
+        pending.clear()  # The executor is failing them itself.
+        raise
     finally:
         for _, future in pending:
             future.cancel()

@@ -40,7 +40,9 @@ def described(form: DistributionLike) -> str:
     """In a few words, with the fields that are not at their defaults."""
     distribution = as_distribution(form, "opponents")
     if isinstance(distribution, Population):
-        return f"a population of {len(members(distribution)[0]):,}"
+        players, weights = members(distribution)
+        named = len(players.names) == len(players) <= 4 and weights.min() == weights.max()
+        return f"a population of {', '.join(players.names.values()) if named else len(players)}"
     kind = distribution.kind
     name = (
         f"all {kind.replace('_', '-')}" if isinstance(distribution, Family) else f"{kind} reactive"

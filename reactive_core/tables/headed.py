@@ -7,6 +7,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import scipy
+
 from reactive_core import checks
 from reactive_core.errors import Faults, InputError, refuse
 from reactive_core.tables import cells, headings
@@ -18,6 +20,7 @@ ROUNDS_SEEN = "rounds_seen"
 """A heading by which our own table of fits is known."""
 
 _OTHER_NAMES = "strategy", "strategyname", "player", "label", "policy", "agent", "model"
+_RUNS = "run", "seed"
 _INDEX = "", "unnamed0"
 _FILLER = "", "NA", "<NA>", "NaN", "nan"
 """What R, pandas and numpy write in the columns of the kind that a row is not."""
@@ -47,10 +50,21 @@ def _json(cell: str) -> object:
 
 
 class HeadedTable:
-    """Reads rows, and adds to `notes` what it passes over or assumes."""
+    """Reads rows, and adds to `notes` what it passes over or assumes.
 
-    def __init__(self, header: list[str], rows: Sequence[list[str]], notes: list[str]) -> None:
-        self._header, self._notes = header, notes
+    With `stages`, a column such as `epoch` goes into the names, as in `seed 2, epoch 7`.
+    """
+
+    def __init__(
+        self,
+        header: list[str],
+        rows: Sequence[list[str]],
+        notes: list[str],
+        *,
+        logits: bool = False,
+        stages: bool = False,
+    ) -> None:
+        self._header, self._notes, self._logits = header, notes, logits
         self._keys = keys = [cells.key(cell) for cell in header]
         self._position, self._kinds = headings.columns_of(header)
         # An index column of words, as pandas and R write one, holds names too.
@@ -65,10 +79,12 @@ class HeadedTable:
             for name in self._position.keys() & MEMORY_ONE
             if f"{name[2:]}rate" in keys and keys[self._position[name]].endswith("tocrate")
         }
+        stage = [keys.index(key) for key in headings.STAGES if stages and key in keys][:1]
+        self._stage = [keys.index(key) for key in _RUNS if stage and key in keys] + stage
         self._note_the_header()
 
     def _note_the_header(self) -> None:
-        used = {*self._position.values(), *self._shares.values()}
+        used = {*self._position.values(), *self._shares.values(), *self._stage}
         unused = [
             cell
             for i, cell in enumerate(self._header)
@@ -89,7 +105,8 @@ class HeadedTable:
 
     def read(self, row: list[str], number: int) -> Any:
         """The row's strategy in its JSON form. A note calls an unnamed one by its `number`."""
-        name = self._name(row)
+        counts = (f"{self._keys[i]} {cells.label(cells.at(row, i))}" for i in self._stage)
+        name = ", ".join(filter(None, [self._name(row), *counts]))
         if not self._kinds:
             form = _json(self._cell(row, WHOLE_STRATEGY))
             return form | {"name": name} if isinstance(form, dict) and name else form
@@ -119,6 +136,8 @@ class HeadedTable:
     def _chance(self, row: list[str], column: str) -> float:
         if column not in self._position:
             return 1.0
+        if self._logits:
+            return float(scipy.special.expit(cells.required_number(self._cell(row, column))))
         percent = "%" in self._header[self._position[column]]
         return cells.probability(self._cell(row, column), percent)
 

@@ -10,6 +10,9 @@ from typing import NamedTuple
 from reactive_core.errors import refuse
 from reactive_core.tables import cells
 
+STAGES = "generation", "gen", "epoch", "iteration", "iter", "step", "episode", "checkpoint"
+"""What the stages of a training run are counted in."""
+
 REACTIVE: tuple[str, ...] = "p_c", "p_d"
 MEMORY_ONE: tuple[str, ...] = "p_cc", "p_cd", "p_dc", "p_dd"
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.hosting import CATALOG, within
+from reactive_core.hosting import within
 from service import questions
 from service.cli.inputs import STRATEGY_HELP, Logs, Reading, bytes_of, is_file
 from service.cli.options import (
@@ -36,6 +36,7 @@ from service.schemas.strategies import name_of
 
 One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
 Many = Annotated[list[str], typer.Argument(help=STRATEGY_HELP)]
+Entrants = Annotated[list[str] | None, typer.Argument(help=STRATEGY_HELP)]
 Players = Annotated[str | None, typer.Option(help=f"The reactive players: {DISTRIBUTION_HELP}")]
 Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
 Depth = Annotated[int, typer.Option(help="How many past rounds a table fitted to a log reads.")]
@@ -47,7 +48,7 @@ Edges = Annotated[
 
 
 def means(
-    strategies: Many,
+    strategies: Entrants = None,
     *,
     classics: Classics = False,
     conditions: Averaging,
@@ -56,8 +57,7 @@ def means(
     output: Output,
 ) -> None:
     """The reactive means of one strategy or of many."""
-    forms, from_file = reading.all(strategies)
-    forms += list(CATALOG) if classics else []
+    forms, from_file = reading.all(strategies, classics)
     if len(forms) == 1 and not from_file:
         request = parse(MeansRequest, conditions.fields() | {"strategy": forms[0]})
         return output.write(questions.means.answer(request), questions.means)
@@ -140,16 +140,16 @@ def statistics(
 
 
 def entrants(
-    strategies: list[str], classics: bool, edges: str | None, reading: Reading
+    strategies: list[str] | None, classics: bool, edges: str | None, reading: Reading
 ) -> dict[str, Any]:
-    forms = reading.all(strategies).strategies + (list(CATALOG) if classics else [])
+    forms = reading.all(strategies, classics).strategies
     with within("edges"):
         pairs = edges and (json_of(bytes_of(edges)) if is_file(edges) else flag_value(edges))
     return {"strategies": forms, "edges": pairs}
 
 
 def tournament(
-    strategies: Many,
+    strategies: Entrants = None,
     *,
     classics: Classics = False,
     edges: Edges = None,
@@ -170,7 +170,7 @@ def tournament(
 
 
 def audit(
-    strategies: Many,
+    strategies: Entrants = None,
     *,
     classics: Classics = False,
     conditions: Match,
@@ -179,8 +179,7 @@ def audit(
     output: Output,
 ) -> None:
     """Whether each strategy can be exploited, by an opponent of any kind."""
-    forms, from_file = reading.all(strategies)
-    forms += list(CATALOG) if classics else []
+    forms, from_file = reading.all(strategies, classics)
     if len(forms) == 1 and not from_file:
         request = parse(AuditRequest, conditions.fields() | {"strategy": forms[0]})
         return output.write(questions.audit.answer(request), questions.audit)
@@ -191,7 +190,7 @@ def audit(
 
 
 def evolution(
-    strategies: Many,
+    strategies: Entrants = None,
     *,
     classics: Classics = False,
     population: Population,
@@ -201,7 +200,7 @@ def evolution(
     output: Output,
 ) -> None:
     """Who invades whom in a population, and how much of the time each is the resident."""
-    fields = {"strategies": reading.all(strategies).strategies, "classics": classics}
+    fields = {"strategies": reading.all(strategies, classics).strategies}
     request = parse(EvolutionRequest, conditions.fields() | vars(population) | fields)
     with workers.running() as how:
         document = questions.evolution.answer(request, **how)

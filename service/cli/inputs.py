@@ -3,7 +3,7 @@
 import re
 import sys
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, NamedTuple
 
@@ -11,6 +11,7 @@ import typer
 
 from reactive_core import InputError, from_vector, hosting
 from reactive_core.hosting import (
+    CATALOG,
     MOST_FAULTS,
     Fault,
     cells,
@@ -24,6 +25,7 @@ from service.files import LogOptions, is_log, read_logs, read_strategies
 from service.files.rows import Limits
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
+_NO_CHANCE = "is not a probability"
 
 
 def is_file(text: str) -> bool:
@@ -79,18 +81,14 @@ class Reading:
     ] = None
     logits: Annotated[
         bool,
-        typer.Option(
-            "--logits", help="Those vectors hold logits. Write a typed one as [-1,2,0,1,3]."
-        ),
+        typer.Option("--logits", help="The numbers are logits. Write a typed one as [-1,2,0,1,3]."),
     ] = False
 
-    def __post_init__(self) -> None:
-        if self.logits and not self.order:
-            raise refuse("needs --order too", "logits")
-
-    def all(self, texts: list[str]) -> Given:
-        strategies = [form for text in texts for form in self._forms(text)]
-        return Given(strategies, any(map(self._names_a_file, texts)))
+    def all(self, texts: list[str] | None, classics: bool = False) -> Given:
+        if not texts and not classics:
+            raise refuse("give at least one strategy, or --classics")
+        strategies = [form for text in texts or () for form in self._forms(text)]
+        return Given(strategies + [*CATALOG] * classics, any(map(self._names_a_file, texts or ())))
 
     def one(self, text: str) -> Any:
         if len(forms := self._forms(text)) != 1:
@@ -101,8 +99,8 @@ class Reading:
     def _names_a_file(text: str) -> bool:
         return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
 
-    def _read(self, data: bytes) -> Document:
-        return read_strategies(data, Limits(), self.order, self.logits)
+    def _read(self, data: bytes, stages: bool = False) -> Document:
+        return read_strategies(data, Limits(), self.order, self.logits, stages)
 
     def _forms(self, text: str) -> list[Any]:
         try:
@@ -120,15 +118,18 @@ class Reading:
             )
             if "libraries disagree" not in said:
                 return refuse(hints[0])
+        negative = re.search(rf"-[\d.]+ {_NO_CHANCE}", said)
         if "libraries disagree" in said:
             hints.append(
                 "five numbers need --order, as in --order lola or --order start,cc,cd,dc,dd; if "
                 "they are logits, add --logits too"
             )
-        elif "is not a probability" in said and self.order and not self.logits:
+        elif (
+            _NO_CHANCE in said and not self.logits and (self.order or (negative and is_file(text)))
+        ):
             hints.append("if these numbers are logits, add --logits")
-        elif re.search(r"-[\d.]+ is not a probability", said):
-            hints.append("logits are read as bare vectors of five, with --order and --logits")
+        elif negative:
+            hints.append("typed logits are read as vectors of five, with --order and --logits")
         faults = error.faults[: MOST_FAULTS - len(hints)]
         return InputError([*faults, *(Fault((), hint) for hint in hints)])
 
@@ -137,24 +138,27 @@ class Reading:
         strategies, logs = [], []
         for text in texts:
             try:
-                strategies += self._unhinted(text)
+                strategies += self._unhinted(text, stages=True)
             except InputError as error:
                 if not self._names_a_file(text) or not (
-                    logs_expected or (not self.order and is_log(bytes_of(text), Limits()))
+                    logs_expected
+                    or (_NO_CHANCE not in str(error) and is_log(bytes_of(text), Limits()))
                 ):
                     raise self._hinted(error, text) from None
                 logs.append(text)
         return strategies, logs
 
-    def _unhinted(self, text: str) -> list[Any]:
+    def _unhinted(self, text: str, stages: bool = False) -> list[Any]:
         if self._names_a_file(text):
-            return list(read_file(text, self._read)["strategies"])
+            return list(read_file(text, partial(self._read, stages=stages))["strategies"])
         if text.lstrip().startswith(("{", "[")):
             return list(self._read(text.encode(errors="replace"))["strategies"])
         items = [item.strip() for item in text.strip("() ").split(",")]
         if len(items) > 1 and cells.number(items[0]) is not None:
             if len(items) != 3 and not self.order:
                 raise refuse(f"{text}: {not_a_triple(len(items))}")
+            if self.logits and not self.order:
+                raise refuse("needs --order too", "logits")
             with within(text[:80]):
                 if not self.order:
                     return [[cells.probability(item) for item in items]]

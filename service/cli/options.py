@@ -8,7 +8,9 @@ import typer
 
 from reactive_core import InputError
 from reactive_core.hosting import (
+    CATALOG,
     DISTRIBUTION_KINDS,
+    find_classic,
     spelt_out,
     within,
 )
@@ -19,7 +21,8 @@ from service.files import read_strategies
 from service.files.rows import Limits
 
 DISTRIBUTION_HELP = (
-    "JSON or a JSON file; uniform, memory_one or memory_two; or a file of strategies."
+    "JSON or a JSON file; uniform, memory_one or memory_two; classics, or some of them as in "
+    "tft,grim; or a file of strategies."
 )
 
 
@@ -28,6 +31,9 @@ def distribution(text: str | None, flag: str) -> Any:
         return None
     with within(flag):
         if not is_file(text):
+            names = list(CATALOG) if text == "classics" else text.split(",")
+            if all(map(find_classic, names)):
+                return {"kind": "population", "strategies": names}
             return spelt_out(flag_value(text))
         return read_file(text, _distribution_or_population)["distribution"]
 

@@ -88,12 +88,12 @@ def plot(
         for key in "opponents", "metrics":
             if fields[key]:
                 raise refuse(_NOT_HERE, key)
-        fields |= entrants(strategies or [], classics, edges, reading) | {
+        fields |= entrants(strategies, classics, edges, reading) | {
             "reactive_means": False,
             "matrices": False,
         }
     elif what == "evolution":
-        fields |= entrants(strategies or [], classics, edges, reading)
+        fields |= entrants(strategies, classics, edges, reading)
     elif classics or edges:
         raise refuse(_NOT_HERE, "classics" if classics else "edges")
     elif what in ("fingerprint", "audit"):
@@ -102,8 +102,8 @@ def plot(
         fields["strategy"] = reading.one((strategies or [])[0])
     elif strategies and what == "correlation":
         raise refuse("plot correlation takes no strategies")
-    else:
-        marks = reading.all(strategies or []).strategies
+    elif strategies:
+        marks = reading.all(strategies).strategies
     if what == "fingerprint":
         fields["metrics"] = fields["metrics"] or ["score"]
     if what in METRICS:

@@ -1,5 +1,6 @@
 """The command that writes a report."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -8,7 +9,7 @@ import typer
 from reactive_core.hosting import refuse
 from service import questions
 from service.cli.commands import Depth, Seed
-from service.cli.inputs import STRATEGY_HELP, Logs, Reading
+from service.cli.inputs import STRATEGY_HELP, Logs, Reading, bytes_of, is_file
 from service.cli.options import Match, Opponents, distribution
 from service.cli.output import Output, check_destination, tell, write_whole
 from service.cli.workers import Workers
@@ -49,6 +50,13 @@ def report(
     strategies, log_files = reading.without_logs(files, logs_expected=bool(flags))
     if flags and not log_files:
         raise refuse("applies only to logs, and these are all strategies", flags[0])
+    for path in files:
+        if (
+            is_file(path)
+            and Path(path).is_file()
+            and re.search(rb'rounds_seen|^\{"fits"', bytes_of(path)[:10_000])
+        ):
+            tell("note", f"{path}: these fits are taken as exact; for intervals, give their logs")
     fields = {"strategies": strategies, "depth": depth, "seed": seed}
     fields |= conditions.fields() | {"opponents": distribution(opponents, "opponents")}
     request = parse(ReportRequest, fields)

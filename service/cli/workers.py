@@ -59,6 +59,8 @@ def _processes(count: int) -> Iterator[Executor]:
             try:
                 yield pool
             except BaseException:  # Or leaving the pool would wait for the blocks that have begun.
+                pool.shutdown(wait=False, cancel_futures=True)
+                time.sleep(0.2)  # The pool must first drop what was cancelled, or it stumbles.
                 for worker in multiprocessing.active_children():
                     worker.terminate()
                 raise

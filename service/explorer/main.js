@@ -47,7 +47,7 @@ function drawFingerprint() {
 function showMeans() {
   const shown = catalog.metrics.filter((metric) => metric.default || metric.name === $("metric").value);
   let request;
-  const { name: whose } = state.chosen();
+  const { name: whose, fitted } = state.chosen();
   $("copy").disabled = true;
   $("curl").classList.add("outdated");
   meansPanel.run(async (signal) => {
@@ -68,7 +68,8 @@ function showMeans() {
     $("chosen").textContent = whose;
     const largest = Math.max(...Object.values(error)).toExponential(0);
     $("accuracy").textContent = `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}. ` +
-      "The second number is the percentile among all reactive strategies.";
+      "The second number is the percentile among all reactive strategies." +
+      (fitted ? " These are the means of a table fitted to a log, and the player's own are far less certain. The report has their intervals." : "");
     $("curl").textContent = curl(request);
     $("curl").classList.remove("outdated");
     $("copy").disabled = false;

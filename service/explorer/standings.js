@@ -12,7 +12,7 @@ const panel = new Panel($("standings-panel"), "pasted");
 const reporting = new Panel($("entry"), "pasted");
 let classics = [], source = null, table = null, choose = null;
 
-/** `onChoice` is called with the { name, strategy } of a row. */
+/** `onChoice` is called with a row's { name, strategy }, and the log that it was `fitted` to. */
 export function setUpStandings(catalog, onChoice) {
   choose = onChoice;
   classics = catalog.strategies.map(({ name }) => name);
@@ -20,6 +20,7 @@ export function setUpStandings(catalog, onChoice) {
 
 export function rank() {
   if (!source) return;
+  $("download").hidden = $("report").hidden = true;
   panel.run(async (signal) => {
     const { strategies, warnings, asked } = await read(source, signal);
     const players = $("classics").checked ? [...strategies, ...classics] : strategies;
@@ -36,12 +37,14 @@ function tabulate({ players, error, own, forms, asked }) {
     rows: players.map((player, i) => ({
       own: i < own,
       strategy: forms[i],
+      fitted: asked.logs?.[i] && { logs: [asked.logs[i]], depth: asked.depth },
       cells: [player.rank, player.name ?? `#${i + 1}`, ...RATINGS.map((name) => player[name]), ...metrics.map((name) => player.reactive_means[name])],
     })),
   };
   $("download").hidden = $("report").hidden = $("standings-hint").hidden = false;
   $("standings-hint").textContent =
-    "Choose a row to see its means, fingerprint and audit above. Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered." +
+    "Choose a row to see its means, fingerprint and audit above. Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered. " +
+    "good_partner is the share of opponents who cooperate no more than it does. eigenjesus is high for cooperating with cooperators, and eigenmoses also for defecting against defectors." +
     (players.length > MOST_ROWS ? ` The first ${MOST_ROWS} of ${players.length} rows are shown; the download has all.` : "");
   sortBy(0, 1);
 }
@@ -62,11 +65,11 @@ function sortBy(column, direction) {
     return element("th", { scope: "col", ...order }, button);
   });
   const text = (value, i) => (["rank", "name", "wins"].includes(header[i]) ? `${value}` : formatted(value));
-  const lines = rows.slice(0, MOST_ROWS).map(({ own, cells, strategy }) => {
+  const lines = rows.slice(0, MOST_ROWS).map(({ own, cells, strategy, fitted }) => {
     // The name is a button, so that the keyboard can choose a row too.
     const content = (value, i) => (i === 1 ? element("button", { type: "button" }, value) : text(value, i));
     const line = element("tr", own ? { class: "own" } : {}, ...cells.map((value, i) => element("td", {}, content(value, i))));
-    line.onclick = () => choose({ name: cells[1], strategy });
+    line.onclick = () => choose({ name: cells[1], strategy, fitted });
     return line;
   });
   $("standings").replaceChildren(element("thead", {}, element("tr", {}, ...heads)), element("tbody", {}, ...lines));
@@ -97,7 +100,8 @@ function enter(blob) {
 
 $("entry").addEventListener("submit", (event) => {
   event.preventDefault();
-  enter(new Blob([$("pasted").value]));
+  // With nothing pasted, the button reads the last file again.
+  enter(source instanceof File && !$("pasted").value.trim() ? source : new Blob([$("pasted").value]));
 });
 $("file").addEventListener("click", () => ($("file").value = ""));
 $("file").addEventListener("change", () => $("file").files[0] && enter($("file").files[0]));

@@ -9,13 +9,24 @@ const OPTIONS = {
   matches: { cooperate: "cooperate", columns: "columns_", player: "player", by: "by", where: "where" },
 };
 
-$("holds").addEventListener("change", () => {
+function showOptions() {
   for (const node of document.querySelectorAll("[data-for]")) node.hidden = node.dataset.for !== $("holds").value;
-});
+}
+$("holds").addEventListener("change", showOptions);
 
 /** The `strategies`, and what a report on the same file is `asked` with. Logs are fitted. */
 export async function read(file, signal) {
-  const route = $("holds").value;
+  try {
+    return await readAs($("holds").value, file, signal);
+  } catch (error) {
+    if ($("holds").value === "matches" || !error.problem?.errors?.at(-1).detail.includes("/v1/matches")) throw error;
+    $("holds").value = "matches";
+    showOptions();
+    return readAs("matches", file, signal);
+  }
+}
+
+async function readAs(route, file, signal) {
   const given = Object.entries(OPTIONS[route]).map(([name, id]) => [name, $(id).checked || ($(id).type !== "checkbox" && $(id).value.trim())]);
   const query = new URLSearchParams(given.filter(([, value]) => value));
   const { strategies, players, warnings } = await call(`${route}?${query}`, file, signal);
@@ -25,7 +36,8 @@ export async function read(file, signal) {
   const { fits } = await call("estimate/batch", { players, depth, metrics: ["score"], ...averaging() }, signal);
   return {
     strategies: fits.map(({ name, strategy }) => ({ ...strategy, name })),
-    warnings: [...warnings, ...fits.flatMap((fit) => fit.warnings.map((text) => `${fit.name}: ${text}`))],
+    // A note on the shape of the route's answer is for programs.
+    warnings: [...warnings.filter((text) => !text.includes("/v1/")), ...fits.flatMap((fit) => fit.warnings.map((text) => `${fit.name}: ${text}`))],
     asked: { logs: players, depth },
   };
 }

@@ -29,7 +29,8 @@ export function showVerdict() {
   showPercentiles();
   panel.run(async (signal) => {
     await new Promise((resume) => setTimeout(resume, SETTLE_MS));
-    return call("report", { strategies: [chosen().strategy], format: "json", ...averaging() }, signal);
+    const { strategy, fitted } = chosen();
+    return call("report", { ...(fitted ?? { strategies: [strategy] }), format: "json", ...averaging() }, signal);
   }, ({ players: [player] }) => {
     ({ percentiles } = player);
     showPercentiles();

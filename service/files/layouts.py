@@ -32,10 +32,17 @@ BARE_VECTOR = (
 
 
 class Order(NamedTuple):
-    """How to read bare rows of five numbers."""
+    """What the user has said of how to read a file."""
 
     labels: str | None
+    """The order of bare rows of five numbers."""
     logits: bool
+    stages: bool = False
+    """Whether a column such as `epoch` goes into the names."""
+
+    def check_without_header(self) -> None:
+        if self.logits and not self.labels:
+            raise refuse("needs an order too, unless a header names the numbers", "logits")
 
 
 def rate(row: list[str]) -> int:
@@ -48,13 +55,16 @@ def forms_of_sheet(sheet: Sheet, order: Order, notes: list[str]) -> Iterator[tup
     """Each row's place and its strategy. Raises one error for all the bad rows, at the end."""
     read: Callable[[Row], Any]
     rows = _filled_rows(sheet)
-    if table := under_header(rows, headed.is_header, notes):
+    if not (table := under_header(rows, headed.is_header, notes)):
+        order.check_without_header()
+    if table:
         if order.labels:
             raise refuse(
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
         header, rows = table
-        read = partial(_headed, headed.HeadedTable(header, [row.cells for row in rows], notes))
+        body, how = [row.cells for row in rows], {"logits": order.logits, "stages": order.stages}
+        read = partial(_headed, headed.HeadedTable(header, body, notes, **how))
     elif (
         rows and all(len(row.cells) == 1 for row in rows) and hosting.find_classic(rows[0].cells[0])
     ):

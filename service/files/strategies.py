@@ -26,15 +26,17 @@ Placed = Iterable[tuple[str, Any]]
 
 
 def read_strategies(
-    data: bytes, limits: Limits, order: str | None = None, logits: bool = False
+    data: bytes,
+    limits: Limits,
+    order: str | None = None,
+    logits: bool = False,
+    stages: bool = False,
 ) -> Document:
-    """`strategies` and `warnings`. `order` and `logits` say how to read bare 5-vectors."""
+    """`strategies` and `warnings`. The options are those of `Order`."""
     if order:
         rc.from_vector([0] * 5, order=order)
-    elif logits:
-        raise refuse("needs an order too", "logits")
     notes: list[str] = []
-    content, reading = open_file(data, limits, layouts.rate, notes), Order(order, logits)
+    content, reading = open_file(data, limits, layouts.rate, notes), Order(order, logits, stages)
     if isinstance(content, Documents):
         placed = _of_json(content.lines, reading, limits, notes)
     elif isinstance(content, np.ndarray):
@@ -66,6 +68,7 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
 
 
 def _of_array(array: np.ndarray[Any, Any], order: Order) -> Placed:
+    order.check_without_header()
     array, width = np.atleast_2d(array), 5 if order.labels else 3
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
         hint = f"; {layouts.BARE_VECTOR}" if array.shape[1:] == (5,) and not order.labels else ""
@@ -78,6 +81,7 @@ def _of_array(array: np.ndarray[Any, Any], order: Order) -> Placed:
 
 
 def _in_order(placed: Placed, order: Order) -> Placed:
+    order.check_without_header()
     faults = Faults()
     for place, form in placed:
         if order.labels:
@@ -108,7 +112,7 @@ def _of_json(lines: dict[int, Any], order: Order, limits: Limits, notes: list[st
             ]
         else:
             placed = {"the strategy": value}
-    if frame := _records(list(placed.values())):
+    if frame := _records(list(placed.values()), order.logits):
         return layouts.forms_of_sheet(frame.sheet(limits), order, notes)
     return _in_order(placed.items(), order)
 
@@ -147,11 +151,11 @@ def _columns(value: Any) -> frames.Frame | None:
     return None if named else frame
 
 
-def _records(forms: list[Any]) -> frames.Frame | None:
+def _records(forms: list[Any], logits: bool) -> frames.Frame | None:
     """Flat records with a table's columns, as pandas and R write, unless they are strategies."""
     if not forms or not all(isinstance(form, dict) for form in forms):
         return None
     frame = frames.of_records(forms)
-    if "kind" in frame.header or set(frame.header) <= Reactive.model_fields.keys():
+    if "kind" in frame.header or (set(frame.header) <= Reactive.model_fields.keys() and not logits):
         return None
     return frame if headed.is_header(frame.header) else None

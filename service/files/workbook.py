@@ -26,6 +26,11 @@ _SIGNS_OF_DAMAGE = (
 def read(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
     try:
         archive = Archive(data, limits)
+        if any(name.endswith("/data.pkl") for name in archive.names):
+            raise refuse(
+                "the file is a PyTorch checkpoint, and nothing is unpickled here; load it in "
+                "Python, and convert its policy with reactive_core.from_policy"
+            )
         if WORKBOOK not in archive.names:
             raise refuse(f"the file is an archive but no .xlsx workbook; {ADVICE}")
         found = [sheet for sheet in worksheets(archive) if sheet.rows]

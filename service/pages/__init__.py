@@ -4,7 +4,7 @@
     machines    places the states and arrows of a small machine
     templates   write the HTML and the SVG, with escaping on
 
-The figures are SVG from templates and not matplotlib's. A page has up to 32 of them, and matplotlib
+The figures are SVG from templates and not matplotlib's. A page has dozens of them, and matplotlib
 would take several times as long to draw those as the numbers take to compute.
 """
 
@@ -12,13 +12,14 @@ from __future__ import annotations
 
 import base64
 import hashlib
+from collections import Counter
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 
-from reactive_core.hosting import METRICS
+from reactive_core.hosting import CATALOG, METRICS
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines
@@ -30,10 +31,14 @@ _TRAITS = "niceness", "cooperation", "responsiveness", "reciprocity", "score"
 def report(document: Document) -> str:
     """`document` is plain JSON, with None for what is undefined."""
     captions.check_drawable(*document["conditions"]["payoffs"])
-    players = [
-        player | {"label": label(player["name"], i), "index": i}
-        for i, player in enumerate(document["players"])
-    ]
+    # A name gets its number if another strategy has it too.
+    taken = Counter([*CATALOG, *(player["name"] for player in document["players"])])
+    players = []
+    for i, player in enumerate(document["players"]):
+        name = player["name"]
+        is_classic = player["nearest"] == {"name": name, "distance": 0}
+        mark = f" (#{i + 1})" * bool(name and taken[name] > 1 + is_classic)
+        players.append(player | {"label": label(name, i) + mark, "index": i})
     script = (files(__name__) / "templates/sort.js").read_text("utf-8")
     return _template().render(
         document | {"players": players},
@@ -62,6 +67,11 @@ def _template() -> jinja2.Template:
         finalize=lambda value: round(value, 9) if isinstance(value, float) else value,
     )
     helpers: dict[str, Any] = {"captions": captions, "charts": charts, "machines": machines}
-    environment.globals |= helpers | {"verdict": verdict, "METRICS": METRICS, "TRAITS": _TRAITS}
+    environment.globals |= helpers | {
+        "verdict": verdict,
+        "CATALOG": CATALOG,
+        "METRICS": METRICS,
+        "TRAITS": _TRAITS,
+    }
     environment.filters["number"] = _number
     return environment.get_template("report.html")

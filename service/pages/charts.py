@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
@@ -16,11 +15,6 @@ Point: TypeAlias = Sequence[float]
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 12, 10, 38
 _LETTER, _LINE = 6.2, 13
-_STAGE = re.compile(
-    r"(?P<run>.*?)[\s,_-]*(?P<unit>generation|gen|epoch|iteration|iter|step|episode|checkpoint)"
-    r"[\s_=-]*(?P<number>\d{1,15})",
-    re.IGNORECASE,
-)
 
 
 class Axis(NamedTuple):
@@ -43,8 +37,8 @@ class Axis(NamedTuple):
         return round(self.start + share * (self.end - self.start), 1)
 
     def ticks(self) -> list[tuple[float, str]]:
-        """Round numbers and their pixels, at least 40 pixels apart."""
-        least = (self.high - self.low) * 40 / abs(self.end - self.start)
+        """Round numbers and their pixels, at least two, and about 40 pixels apart or more."""
+        least = (self.high - self.low) * min(40 / abs(self.end - self.start), 1 / 6)
         unit = 10.0 ** math.floor(math.log10(least))
         step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
         counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
@@ -120,25 +114,13 @@ def labels(
                 break
 
 
-class History(NamedTuple):
-    unit: str
-    runs: list[list[tuple[int, Document]]]
-    """Each run's players with their numbers, in order."""
-
-    def lines(self, group: str, key: str) -> list[list[Point]]:
-        return [
-            [(number, p[group][key]) for number, p in run if p[group][key] is not None]
-            for run in self.runs
-        ]
+def runs(players: list[Document]) -> dict[str, list[Document]]:
+    """The training runs of more than one stage, by name, each in order."""
+    found = defaultdict(list)
+    for player in sorted((p for p in players if p["stage"]), key=lambda p: p["stage"]["number"]):
+        found[player["stage"]["run"]].append(player)
+    return {name: run for name, run in found.items() if len(run) > 1}
 
 
-def history(players: list[Document]) -> History | None:
-    """The players whose names count the stages of training, as `run 2, generation 7` does."""
-    runs: dict[str, list[tuple[int, Document]]] = defaultdict(list)
-    unit = ""
-    for player in players:
-        if found := _STAGE.fullmatch((player["name"] or "")[:200]):
-            runs[found["run"]].append((int(found["number"]), player))
-            unit = found["unit"].lower()
-    longer = [sorted(run, key=lambda stage: stage[0]) for run in runs.values() if len(run) > 1]
-    return History(unit, longer) if longer else None
+def curve(run: list[Document], group: str, key: str) -> list[Point]:
+    return [(p["stage"]["number"], p[group][key]) for p in run if p[group][key] is not None]

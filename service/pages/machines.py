@@ -33,7 +33,7 @@ def _labels(chance: float, following: list[int]) -> dict[int, str]:
     else:
         ways = list(zip(OUTCOMES, following, strict=True))
     return {
-        target: " ".join(text for text, leads_to in ways if leads_to == target)
+        target: "/".join(text for text, leads_to in ways if leads_to == target)
         for _, target in ways
     }
 

@@ -97,11 +97,10 @@ def tables(document: Document) -> Iterator[Table]:
         rows = [(name, document[name]) for name in views.AUDIT_FIGURES]
         yield Table(("figure", "value"), rows, f"Audit: {verdict(document)}")
         return
-    header = "name", "self", "best reply", "guaranteed", "deficit", "verdict"
-    figures = [name for name in views.AUDIT_FIGURES if name != "exploitability"]
+    figures = views.AUDIT_FIGURES
     audits = enumerate(document["audits"])
     yield Table(
-        header,
+        ("name", *figures, "verdict"),
         ((label(a["name"], i), *map(a.get, figures), verdict(a)) for i, a in audits),
         "Audits",
     )

@@ -55,6 +55,14 @@ class Nearest(Output):
     )
 
 
+class Stage(Output):
+    """A stage of training, from a name such as `run 2, generation 7`."""
+
+    run: str = Field(description="What stands before the unit.")
+    unit: str = Field(description="Such as `generation`, `epoch` or `step`.")
+    number: int = Field(description="Of that stage.")
+
+
 class Exploiter(Output):
     """The catalog strategy that scores most against a player."""
 
@@ -79,7 +87,7 @@ class Details(Output):
         description="Its states without noise. Null if they are hidden or more than 8."
     )
     best_response_play: Opening | None = Field(
-        description="Against the best response, if the player makes its likelier moves."
+        description="Against the best response, without noise. Null if it is random."
     )
 
 
@@ -88,20 +96,24 @@ class Profile(Output):
 
     name: str | None = Field(description="The strategy's label, if it has one.")
     summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
+    stage: Stage | None = Field(description="If its name ends in one.")
     opening: float = Field(description="Its chance to open with C, before noise.")
     reactive_means: Metrics = Field(description="The usual 17.")
     intervals: MetricLists | None = Field(description="[low, high] at 95%, if it is from a log.")
     rounds_seen: int | None = Field(description="In that log.")
+    percentile_intervals: MetricLists | None = Field(description="Those of the intervals' ends.")
     percentiles: Metrics = Field(
         description="The percentage of reactive strategies, with p0, p_c and p_d uniform, whose "
         "mean is lower. Ties count half. Right to within 0.5."
     )
-    usual_score: float = Field(description="Of the reactive strategies that cooperate as much.")
+    usual_score: Value = Field(description="Of reactive strategies that cooperate about as much.")
     nearest: Nearest = Field(description="What it is most like.")
     audit: AuditResponse = Field(description="As from `/v1/audit`.")
     best_classic_reply: Exploiter = Field(description="Who does best against it.")
     standing: Place = Field(description="Among the others and the classics.")
-    details: Details | None = Field(description="Of more than 10 players, only the best 5 have it.")
+    details: Details | None = Field(
+        description="Of more than 10 players, only the best 5 have it, and the last of each run."
+    )
     warnings: list[str] = Field(description="Those of its fit.")
 
 

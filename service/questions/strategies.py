@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from pydantic import Field
 
-from reactive_core.hosting import display, views
+from reactive_core import InputError
+from reactive_core.hosting import MOST_FAULTS, Fault, display, views
 from service.encoding import Document
-from service.files import read_strategies
+from service.files import is_log, read_strategies
 from service.files.rows import Limits
 from service.schemas.answers import (
     Answer,
@@ -25,7 +26,9 @@ class StrategyFileQuery(Input):
         "`lola`, `lola_dice`, `pax`, `mfos`, `pola`, `lola_player_2`, `pola_player_2`, "
         "or labels as in `start,cc,cd,dc,dd`.",
     )
-    logits: Flag = Field(False, description="Whether those five numbers are logits.")
+    logits: Flag = Field(
+        False, description="Whether the numbers are logits, in such vectors or under a header."
+    )
 
 
 class StrategiesResponse(Answer):
@@ -37,4 +40,10 @@ class StrategiesResponse(Answer):
 
 
 def answer(file: bytes, query: StrategyFileQuery, limits: Limits) -> Document:
-    return read_strategies(file, limits, query.order, query.logits)
+    try:
+        return read_strategies(file, limits, query.order, query.logits)
+    except InputError as error:
+        if not is_log(file, limits):
+            raise
+        hint = Fault((), "the file looks like a log of matches; send it to /v1/matches")
+        raise InputError([*error.faults[: MOST_FAULTS - 1], hint]) from None

@@ -82,32 +82,47 @@ def test_the_yardstick_has_the_papers_correlation_and_the_score_of_the_unrespons
         (
             "tft",
             {},
-            [
-                "opens by cooperating.",
-                "just like tit_for_tat",
-                "cannot be exploited",
-                "No opponent outscores",
-            ],
+            "opens by cooperating.|just like tit_for_tat|cannot be exploited|No opponent outscores",
         ),
-        ("tft", {"rounds": 200}, ["exploited by 0.01", "at most one round's gain"]),
+        ("tft", {"rounds": 200}, "exploited by 0.01|a single unanswered defection"),
+        ("tft", {"noise": 0.5}, "joint 1st of 13"),
+        ("wsls", {"rounds": 10}, "earns 3.20|!single unanswered"),
+        ((1, 1, 0.4), {"rounds": 10}, "exploited by 0.28|!single unanswered|!begins"),
         (
             "allc",
             {},
-            [
-                "very low on score",
-                "exploited by 2.00",
-                "leaves it 0.00",
-                "always_defect earns 5.00",
-            ],
+            "very low on score|neutral on responsiveness and reciprocity|exploited by 2.00",
         ),
-        ("tf2t", {}, ["earns 4.00", "begins DCDCDC", "against its CCCCCC"]),
-        ((0.001, 0, 0), {}, ["cooperating under 1% of the time"]),
-        (generators.hmm(np.random.default_rng(1), 4, certain=0), {}, ["is not settled"]),
+        (
+            "allc",
+            {},
+            "In that match it earns 0.00|always_defect earns 5.00|!cooperate about as much",
+        ),
+        ("extort_2", {}, "not to its cost|always_cooperate earns 2.25"),
+        ("tf2t", {}, "earns 4.00|begins DCDCDC|it plays CCCCCC"),
+        ((0.001, 0, 0), {}, "cooperating under 1% of the time"),
+        (generators.hmm(np.random.default_rng(1), 4, certain=0), {}, "is not settled"),
     ],
 )
 def test_the_sentences_say_what_the_numbers_do(strategy, conditions, words):
+    """A phrase after ! must be missing."""
     text = " ".join(rc.report(strategy, **conditions).players[0].summary)
-    assert [phrase for phrase in words if phrase not in text] == []
+    for phrase in words.split("|"):
+        assert (phrase.lstrip("!") in text) != phrase.startswith("!"), text
+
+
+def test_what_a_log_does_not_show_is_not_stated():
+    (player,) = rc.report(logs={"grump": [("D" * 10, "CD" * 5)] * 20}, rounds=10).players
+    assert "never shows what it does after CC, CD (its own move first)" in player.summary[0]
+    assert "says too little of its niceness." in player.summary[2]
+
+
+def test_a_training_run_is_described_where_it_ended():
+    run = [rc.Reactive(p_c=i / 20, p_d=0.5, name=f"epoch_{i}.pt") for i in reversed(range(20))]
+    players = rc.report([*run, rc.Reactive(p_c=1, p_d=1, name="oxygen 30")]).players
+    assert (players[0].stage, players[-1].stage) == (("", "epoch", 19), None)
+    assert players[0].details
+    assert players[0].standing.rank > 5
 
 
 def test_of_many_players_the_best_few_that_differ_are_detailed():

@@ -64,6 +64,15 @@ def run(*arguments, stdin=None):
             "tournament",
             {"strategies": ["tft", "grim", "random"], "edges": [[0, 1], [1, 2]]},
         ),
+        ("tournament --classics", "tournament", {"strategies": [], "classics": True}),
+        (
+            "means tft --opponents grim,alld",
+            "means",
+            {
+                "strategy": "tft",
+                "opponents": {"kind": "population", "strategies": ["grim", "alld"]},
+            },
+        ),
         ("gradient grim", "gradient", {"strategy": "grim"}),
         ("gradient tf2t -m score", "gradient", {"strategy": "tf2t", "metrics": ["score"]}),
         ("audit extort_2 --discount 0.9", "audit", {"strategy": "extort_2", "discount": 0.9}),

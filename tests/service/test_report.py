@@ -75,7 +75,7 @@ def test_the_table_has_all_and_the_best_few_are_detailed(count, detailed):
     parsed = Parsed(html)
     assert parsed.count("tr", **{"class": "own"}) == count
     assert parsed.count("svg", **{"aria-label": "Its states"}) == detailed
-    assert ("only the best 5" in html) == (count > detailed)
+    assert ("only 5 are described" in html) == (count > detailed)
 
 
 def test_a_training_history_is_drawn_over_its_generations():
@@ -112,6 +112,25 @@ def test_flat_and_undefined_numbers_still_make_a_page(http, conditions):
     response = http.post("/v1/report", json={"strategies": strategies, "logs": logs, **conditions})
     assert response.status_code == 200
     assert not re.search(r"\b(nan|inf|None)\b", response.text)
+
+
+def test_a_table_of_logits_by_epoch_is_a_training_history():
+    table = "seed,epoch,start,cc,cd,dc,dd\n1,0,0,0,0,0,0\n1,5,2,-1,0,0,0\n"
+    assert "add --logits" in run("report", "-", stdin=table).stderr
+    players = json.loads(run("report", "-", "--logits", "-f", "json", stdin=table).stdout)[
+        "players"
+    ]
+    assert players[1]["stage"] == {"run": "seed 1", "unit": "epoch", "number": 5}
+    assert players[1]["opening"] == pytest.approx(1 / (1 + np.exp(-2)))
+
+
+def test_names_that_two_strategies_share_are_told_apart():
+    names = "dup", "dup", "grim", "alone"
+    texts = Parsed(
+        page(rc.report(["tft", *(rc.Reactive(p_c=1, p_d=1, name=n) for n in names)]))
+    ).texts
+    assert {"dup (#2)", "dup (#3)", "grim (#4)", "alone"} <= set(texts)
+    assert "tit_for_tat (#1)" not in texts
 
 
 def test_the_command_tells_logs_from_strategies():

@@ -175,12 +175,13 @@ def test_choosing_a_row_shows_its_means_percentiles_fingerprint_and_audit(page, 
 def test_a_log_is_ranked_and_its_report_sorts_offline(page, tmp_path):
     page.goto("/")
     expect(page.locator("#means .value")).to_have_count(17)
-    page.select_option("#holds", "matches")
     page.set_input_files("#file", servers.ROOT / "examples/models.csv")
     expect(page.locator("#pasted-error")).to_contain_text("cooperate")
     page.fill("#cooperate", "J")
-    page.keyboard.press("Tab")
+    page.click("#rank")
     expect(page.locator("#standings tr.own")).to_have_count(2)
+    page.get_by_role("button", name="wary").click()
+    expect(page.locator("#summary")).to_contain_text("fitted to 60 logged rounds")
     with page.expect_download() as download:
         page.click("#report")
     download.value.save_as(tmp_path / "report.html")

@@ -24,10 +24,10 @@ from reactive_core.questions.audit import Audit, audit_each
 from reactive_core.questions.estimate import Estimate, estimate_players
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.report import portraits, sentences
-from reactive_core.questions.report.profile import Details, Exploiter, Place, Profile
+from reactive_core.questions.report.profile import Details, Place, Profile
+from reactive_core.questions.report.stages import Stage, last_of_each_run, stage_of
+from reactive_core.questions.report.standings import Standings
 from reactive_core.questions.report.yardstick import Yardstick, computed_strategies
-from reactive_core.questions.tournament import schedule
-from reactive_core.questions.tournament.scoreboard import Scoreboard
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.base import Strategy, compiled
@@ -94,7 +94,7 @@ def report(
     play["payoffs"] = play.pop("game")
     start = 0.4 if logs else 0.0
 
-    def stage(begin: float, end: float) -> blocks.Progress | None:
+    def part(begin: float, end: float) -> blocks.Progress | None:
         return blocks.stage(progress, start + (1 - start) * begin, start + (1 - start) * end)
 
     fitting = {"depth": depth, "seed": seed, "opponents": distribution}
@@ -105,32 +105,35 @@ def report(
     everyone = StrategyArray.of([*players, *landmarks])
     work.expect(_least_cost(everyone, players, distribution, conditions))
 
-    yardstick = Yardstick(distribution, conditions, selection, executor, stage(0, 0.1))
+    yardstick = Yardstick(distribution, conditions, selection, executor, part(0, 0.1))
     means = average(
-        everyone, distribution, conditions, selection, executor=executor, progress=stage(0.1, 0.4)
+        everyone, distribution, conditions, selection, executor=executor, progress=part(0.1, 0.4)
     )
-    audits = audit_each(players, **play, progress=stage(0.4, 0.6))
-    places, scores = _standings(everyone, count, conditions, executor, stage(0.6, 0.9))
+    audits = audit_each(players, **play, progress=part(0.4, 0.6))
+    standings = Standings(everyone, count, conditions, executor, part(0.6, 0.9))
+    places, stages = standings.places, [stage_of(player.name) for player in players]
     fingerprints = portraits.fingerprints(everyone, conditions)
 
     percentiles = yardstick.percentiles(means.values)
     usual = yardstick.usual_scores(means.values[selection.names.index("cooperation"), :count])
-    detailed, profiles = _detailed(places[:count], fingerprints), []
+    detailed, profiles = _detailed(places[:count], stages, fingerprints), []
     by_name = [selection.by_name(column[:, None], single=True) for column in means.values.T]
     for i, (player, fit) in enumerate(zip(players, [None] * len(given) + [*fits], strict=True)):
         apart = portraits.distances(fingerprints[i], fingerprints[count:])
         profile = Profile(
             name=player.name,
             summary=(),
+            stage=stages[i],
             opening=portraits.opening(player),
             reactive_means=by_name[i],
             intervals=fit.intervals if fit else None,
             rounds_seen=sum(count.seen for count in fit.counts) if fit else None,
+            percentile_intervals=_percentile_intervals(yardstick, fit) if fit else None,
             percentiles=selection.by_name(percentiles[:, i, None], single=True),
             usual_score=float(usual[i]),
             nearest=portraits.nearest(player, apart, landmarks),
             audit=audits[i],
-            best_classic_reply=_exploiter(scores[count:, i], landmarks),
+            best_classic_reply=standings.exploiter(i),
             standing=places[i],
             details=_details(player, audits[i], fingerprints[i], conditions.rounds)
             if i in detailed
@@ -139,7 +142,7 @@ def report(
             if fit
             else (),
         )
-        said = sentences.summary(profile, conditions, count, len(landmarks))
+        said = sentences.summary(profile, conditions, fit.unseen if fit else (), standings.ranks(i))
         profiles.append(replace(profile, summary=said))
     if progress:
         progress(1.0)
@@ -203,43 +206,13 @@ def _least_cost(
     )
 
 
-def _standings(
-    everyone: StrategyArray,
-    count: int,
-    conditions: Conditions,
-    executor: Executor | None,
-    progress: blocks.Progress | None,
-) -> tuple[list[Place], Floats]:
-    """Everyone's place, and the row's score against the column. The first `count` are no classics.
-
-    Self-play is left out. It adds nothing here, and it is the pair that is first past a limit.
-    """
-    game, pairs = conditions.game, np.stack(np.triu_indices(len(everyone), 1))
-    tasks, cost = schedule.exact_blocks(everyone, pairs, conditions)
-    board = Scoreboard(len(everyone), game, network=False, matrices=True)
-    for members, (played, shares) in blocks.run(
-        schedule.play_block, tasks, cost, executor, progress
-    ):
-        first, second = members[schedule.listed(played)]
-        board.enter(first, second, shares)
-    assert board.scores is not None
-    scores = np.nan_to_num(board.scores / 2 - min(game) / 2) / (game.half_range or 1)
-    # Totals in a round robin of the classics and one guest, who is no guest if it is a classic.
-    guest = scores[:, count:].sum(axis=1)
-    hosts = guest[count:, None] + scores[count:] * (np.arange(len(everyone)) < count)
-    among_classics = 1 + (hosts > guest + TIE * len(hosts)).sum(axis=0)
-    columns = [*board.standings().values(), among_classics]
-    return list(map(Place._make, zip(*(c.tolist() for c in columns), strict=True))), board.scores
+def _percentile_intervals(yardstick: Yardstick, fit: Estimate) -> dict[str, tuple[float, float]]:
+    ends = yardstick.percentiles(np.array(list(fit.intervals.values())))
+    return dict(zip(fit.intervals, map(tuple, ends.tolist()), strict=True))
 
 
-def _exploiter(scores: Floats, landmarks: list[Strategy]) -> Exploiter:
-    """Of classics that earn the same, one that ignores the player is the plainest to name."""
-    earned = map(Exploiter, (str(classic.name) for classic in landmarks), scores.tolist())
-    return max(earned, key=lambda classic: (classic.score, classic.name.startswith("always")))
-
-
-def _detailed(places: list[Place], fingerprints: Floats) -> list[int]:
-    """All of a few players. Of many, the best few that differ in their play."""
+def _detailed(places: list[Place], stages: list[Stage | None], fingerprints: Floats) -> list[int]:
+    """All of a few players. Of many, the best few that differ, and where a few runs ended."""
     if len(places) <= _ALL_ARE_DETAILED_UP_TO:
         return list(range(len(places)))
     chosen: list[int] = []
@@ -248,7 +221,8 @@ def _detailed(places: list[Place], fingerprints: Floats) -> list[int]:
             portraits.distances(fingerprints[i], fingerprints[chosen]) > TIE
         ):
             chosen.append(i)
-    return chosen
+    ends = last_of_each_run(stages)
+    return chosen + (ends if len(ends) <= _BEST_FEW else [])
 
 
 def _details(player: Strategy, audit: Audit, fingerprint: Floats, rounds: int | None) -> Details:
@@ -256,5 +230,5 @@ def _details(player: Strategy, audit: Audit, fingerprint: Floats, rounds: int | 
     return Details(
         fingerprint[:2].sum(axis=0).clip(0, 1).reshape(portraits.SIDE, -1),
         portraits.small_machine(player),
-        portraits.likeliest_play(player, reply, rounds) if reply else None,
+        portraits.certain_play(player, reply, rounds) if reply else None,
     )

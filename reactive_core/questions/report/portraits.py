@@ -16,6 +16,7 @@ from reactive_core.replies.process import reduced
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled
+from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
 from reactive_core.strategies.moore import MIRROR
 
 SIDE = 21
@@ -64,18 +65,23 @@ def nearest(strategy: Strategy, apart: Floats, classics: list[Strategy]) -> Near
 
 
 def small_machine(strategy: Strategy) -> Automaton | None:
-    """The smallest automaton that plays alike without noise, if it is small enough to draw."""
+    """An automaton that plays alike without noise, if there is one small enough to draw."""
     wiring, cooperate = reduced(compiled(strategy), Conditions())
+    # With its arrows for outcomes that cannot happen, a memory-one strategy is plainer to draw.
+    if compiled(strategy).wiring is MEMORY_ONE_WIRING and wiring.states > 3:
+        wiring, cooperate = compiled(strategy)
     if wiring.branching > 1 or wiring.states > MOST_STATES_DRAWN:
         return None
     return Automaton(cooperate=cooperate[:, 0].tolist(), next=wiring.target.reshape(-1, 4).tolist())
 
 
-def likeliest_play(strategy: Strategy, reply: Automaton, rounds: int | None) -> Play:
-    """The first rounds against `reply`, if the strategy always makes its likelier move."""
+def certain_play(strategy: Strategy, reply: Automaton, rounds: int | None) -> Play | None:
+    """The first rounds against `reply`, without noise. None if the strategy tosses a coin there."""
     wiring, cooperate = compiled(strategy)
     state, other_state, moves, other_moves = 0, 0, "", ""
     for _ in range(min(rounds or _ROUNDS_SHOWN, _ROUNDS_SHOWN)):
+        if 0 < cooperate[state, 0] < 1:
+            return None
         own, other = int(cooperate[state, 0] < 0.5), int(reply.cooperate[other_state] < 0.5)
         moves, other_moves, outcome = moves + "CD"[own], other_moves + "CD"[other], 2 * own + other
         state = int(wiring.target[wiring.bounds[4 * state + outcome]])

@@ -10,6 +10,7 @@ from reactive_core.arrays import Floats
 from reactive_core.display import Displayed, View
 from reactive_core.questions.audit import Audit
 from reactive_core.questions.report.portraits import Nearest, Play
+from reactive_core.questions.report.stages import Stage
 from reactive_core.strategies.automata import Automaton
 
 
@@ -36,7 +37,7 @@ class Details(NamedTuple):
     machine: Automaton | None
     """Its states without noise, if they are few and its moves reveal them."""
     best_response_play: Play | None
-    """How its match against the best response is likeliest to begin."""
+    """How its match against the best response begins, if chance has no part in that."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,6 +45,8 @@ class Profile(Displayed):
     name: str | None
     summary: tuple[str, ...]
     """The rest in a few plain sentences."""
+    stage: Stage | None
+    """The stage of training that its name ends in."""
     opening: float
     """Its chance to open with C, before noise."""
     reactive_means: dict[str, float]
@@ -51,17 +54,19 @@ class Profile(Displayed):
     """At 95%, for a player that was fitted to a log."""
     rounds_seen: int | None
     """In that log."""
+    percentile_intervals: dict[str, tuple[float, float]] | None
+    """The percentiles of the intervals' ends."""
     percentiles: dict[str, float]
     """Among reactive strategies with p0, p_c and p_d uniform, to within 0.5. Ties count half."""
     usual_score: float
-    """The mean score of the reactive strategies that cooperate as much."""
+    """The mean score of the reactive strategies that cooperate about as much, if any do."""
     nearest: Nearest
     audit: Audit
     best_classic_reply: Exploiter
     """The classic that scores most against it."""
     standing: Place
     details: Details | None
-    """Of many players, only the best few have them."""
+    """Of many players, only the best few have them, and the last of each training run."""
     warnings: tuple[str, ...]
     """Those of its fit."""
 

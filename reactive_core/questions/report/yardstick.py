@@ -83,6 +83,7 @@ class Yardstick:
         means = self._scaled(found.values)
         self._means = means if len(grid) == _SIDE**2 else _interpolated(means)
         """(metric, strategy)"""
+        self._sorted = np.sort(self._means)
         self._cooperation, self._score = map(selection.names.index, ("cooperation", "score"))
 
     def _scaled(self, means: Floats) -> Floats:
@@ -95,22 +96,26 @@ class Yardstick:
     def percentiles(self, means: Floats) -> Floats:
         """For each of (metric, player), the percentage that is lower, with ties counting half."""
         found = np.full(means.shape, np.nan)
-        for row, own, others in zip(found, self._scaled(means), np.sort(self._means), strict=True):
+        for row, own, others in zip(found, self._scaled(means), self._sorted, strict=True):
             if not np.isnan(others[-1]):
                 lower = others.searchsorted(own - TIE) + others.searchsorted(own + TIE, "right")
                 row[:] = np.where(np.isnan(own), np.nan, 50 * lower / len(others))
         return found
 
     def usual_scores(self, cooperation: Floats) -> Floats:
-        """The score of those that cooperate as much, by a line through the nearest twentieth."""
+        """The score of those that cooperate as much, by a line through the nearest fiftieth.
+
+        NaN beyond them all, where the line may be far off.
+        """
         order = self._means[self._cooperation].argsort()
         known, scores = self._means[[self._cooperation, self._score]][:, order]
-        width, usual = len(known) // 20, []
+        width, usual = len(known) // 50, []
         for level in cooperation:
             start = np.clip(known.searchsorted(level) - width // 2, 0, len(known) - width)
             x, y = known[start : start + width], scores[start : start + width]
             slope = (x - x.mean()) @ y / width / (x.var() + TIE)
-            usual.append(y.mean() + slope * (level - x.mean()))
+            inside = x[0] - TIE <= level <= x[-1] + TIE
+            usual.append(y.mean() + slope * (level - x.mean()) if inside else np.nan)
         return self._as_score(np.array(usual))
 
     def cloud(self) -> Floats:
