@@ -80,7 +80,7 @@ def verdicts() -> None:
         "/v1/audit": orjson.dumps({"strategy": machine, **asked}),
         "/v1/gradient": orjson.dumps({"strategy": machine, **asked, "metrics": ["score"]}),
         "/v1/evolution": orjson.dumps({"strategies": [machine], "classics": True, **asked}),
-        "/v1/strategies": files.padded(small, b"</cellXfs>", b"<xf/>" * 1_900_000),
+        "/v1/strategies": files.padded(small, b"</cellXfs>", b"<xf/>" * 900_000),
     }
     statuses: Counter[int] = Counter()
     with servers.service() as server, ProcessPoolExecutor(1) as apart:

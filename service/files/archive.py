@@ -19,8 +19,9 @@ _CHUNK = 2**18
 # No real workbook comes near these, and past them zipfile or expat needs too much time or memory.
 _MOST_MEMBERS = 20_000
 _MOST_NAMES = 5000
-_LONGEST_TAG = 2**20
+_LONGEST_TAG_OR_TEXT = 2**20
 _DEEPEST = 100
+_SHORT = 40
 
 Attributes = dict[str, str]
 
@@ -54,20 +55,25 @@ class Archive:
             detail = f"the workbook is past max_unpacked_bytes, {most}; save it as CSV"
             raise TooLargeError("max_unpacked_bytes", detail)
 
+    def charge_text(self, text: str) -> None:
+        """A character can take four bytes, and the readers copy a cell."""
+        if len(text) > _SHORT:
+            self.charge(8 * len(text))
+
     def _chunks(self, name: str) -> Iterator[bytes]:
         with self._zip.open(name) as stream:
             yield from iter(lambda: stream.read(_CHUNK), b"")
 
     def admit(self, part: str) -> None:
-        """Refuse a part that is too large to parse. An element counts as two values."""
+        """Refuse a part that is too large to parse. An element counts as four values."""
         member = self._zip.getinfo(self.names[part.lower()])
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise DamagedError("its compression is not that of a workbook")
         self.charge(member.file_size)
         spend(costs.UNPACKING_A_BYTE * member.file_size)
-        self._values += 200  # For opening it, however small it is.
+        self._values += 2000  # For opening it, however small it is.
         for chunk in self._chunks(member.filename):
-            self._values += 2 * (chunk.count(b"<") - chunk.count(b"</")) + chunk.count(b"=") / 4
+            self._values += 4 * (chunk.count(b"<") - chunk.count(b"</")) + chunk.count(b"=") / 4
             self._values += chunk.count(b"&") / 4
             if self._values > (most := self._limits.values):
                 detail = (
@@ -98,7 +104,8 @@ class Archive:
         def end(tag: str) -> None:
             nonlocal depth
             depth -= 1
-            closed(tags[tag], "".join(texts))
+            self.charge_text(text := "".join(texts))
+            closed(tags[tag], text)
             texts.clear()
 
         parser = expat.ParserCreate(intern=names)
@@ -110,8 +117,10 @@ class Archive:
         for chunk in self._chunks(self.names[part.lower()]):
             parser.Parse(chunk)
             fed += len(chunk)
-            unparsed = fed - parser.CurrentByteIndex
-            if depth > _DEEPEST or len(names) > _MOST_NAMES or unparsed > _LONGEST_TAG:
+            if all(map(str.isspace, texts)):
+                del texts[1:]
+            unfinished = fed - parser.CurrentByteIndex + sum(map(len, texts))
+            if depth > _DEEPEST or len(names) > _MOST_NAMES or unfinished > _LONGEST_TAG_OR_TEXT:
                 raise DamagedError("its XML is not that of a workbook")
         parser.Parse(b"", True)
 

@@ -25,7 +25,7 @@ WORKBOOK = "xl/workbook.xml"
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 """The parts of a number format that are only shown, and do not scale the number."""
 _LONGEST_FORMAT = 255
-_MOST_FORMATS = 5000
+_MOST_FORMATS = _MOST_SHEETS = 5000
 
 Cells = dict[int, str | None]
 """One row's filled cells by column, from 0. None stands for a formula with no saved value."""
@@ -45,8 +45,10 @@ def worksheets(archive: Archive) -> list[Worksheet]:
 
     def note(tag: str, attributes: Attributes) -> None:
         nonlocal in_1904
-        if tag == "sheet":
+        if tag == "sheet" and "name" in attributes:
             listed.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
+            if len(listed) > _MOST_SHEETS:
+                raise DamagedError("it has too many sheets")
         elif tag == "workbookPr":
             in_1904 = attributes.get("date1904") in ("1", "true")
         elif tag == "Relationship":
@@ -123,6 +125,8 @@ def _number_formats(archive: Archive, part: str, in_1904: bool) -> list[Callable
             section = tag
         elif (section, tag) == ("numFmts", "numFmt"):
             codes[int(attributes["numFmtId"])] = attributes["formatCode"][:_LONGEST_FORMAT]
+            if len(codes) > _MOST_FORMATS:
+                raise DamagedError("it has too many number formats")
         elif (section, tag) == ("cellXfs", "xf"):
             used.append(int(attributes.get("numFmtId", 0)))
 
@@ -133,8 +137,6 @@ def _number_formats(archive: Archive, part: str, in_1904: bool) -> list[Callable
         return partial(_percentage, "%" in _LITERALS.sub("", code)) if "%" in code else _plain
 
     archive.parse(part, opened)
-    if len(set(codes.values())) > _MOST_FORMATS:
-        raise DamagedError("it has too many number formats")
     return [shower(codes.get(number, "General")) for number in used]
 
 
@@ -200,7 +202,7 @@ class _SheetReader:
             if (index := int(saved)) < 0:
                 raise DamagedError("a cell has no string")
             text = self._shared[index]
-            self._archive.charge(len(text))  # Many cells can stand for one long string.
+            self._archive.charge_text(text)  # Many cells can stand for one long string.
             return text
         if kind == "b":
             return str(bool(int(saved)))

@@ -73,7 +73,7 @@ def test_padding_is_read_and_charged_or_else_refused(before, filling):
 @pytest.mark.parametrize(
     ("before", "filling"),
     [
-        (b"</sheetData>", lambda: b"<a>" * 500_000),
+        (b"</sheetData>", lambda: b"<a>" * 200_000),
         (b"</sheetData>", lambda: b"".join(b"<a%d/>" % i for i in range(200_000))),
         (b"</sheetData>", lambda: b"<a %s/>" % b" ".join(b'a%d=""' % i for i in range(500_000))),
         (b"<worksheet ", lambda: b'<!DOCTYPE a [<!ENTITY b "c">]>'),
@@ -89,6 +89,18 @@ def test_a_little_xml_that_stands_for_a_great_many_cells_is_refused():
     far = files.padded(SMALL, b"</sheetData>", b'<row><c r="XFD1"><v>1</v></c></row>' * 1000)
     with pytest.raises(rc.TooLargeError, match="max_values"):
         read_strategies(far, LIMITS)
+
+
+def test_many_cells_that_share_one_long_string_are_refused():
+    def edit(name, xml):
+        rows = b'<row><c t="s"><v>0</v></c></row>' * 1000
+        return xml.replace(b"</sheetData>", rows + b"</sheetData>")
+
+    stream = io.BytesIO(files.repacked(SMALL, edit))
+    with zipfile.ZipFile(stream, "a") as archive:
+        archive.writestr("xl/sharedStrings.xml", f"<sst><si><t>{'a' * 30_000}</t></si></sst>")
+    with pytest.raises(rc.TooLargeError, match="max_unpacked_bytes"):
+        cells(stream.getvalue())
 
 
 def test_other_compressions_are_never_unpacked():

@@ -15,7 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from reactive_core import InputError
+from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import Fault, refuse
 from service.encoding import Document
 from service.files.logs import documents, headings, matches, players, seats
@@ -65,9 +65,11 @@ def read_logs(files: Iterable[tuple[str, bytes]], limits: Limits, options: LogOp
 
 def is_log(data: bytes, limits: Limits) -> bool:
     """Whether it has a table with the headings of a log, though that may have faults."""
+    # This is for a hint, which is not worth reading a large workbook twice.
+    limits = limits._replace(unpacked_bytes=min(limits.unpacked_bytes, 2**22))
     try:
         _table(data, limits, LogOptions.of(), [])
-    except InputError:
+    except (InputError, TooLargeError):
         return False
     return True
 
