@@ -3,7 +3,6 @@
 import logging
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 import time
@@ -45,36 +44,19 @@ class Workers:
 
     def _executor(self, stack: ExitStack) -> Executor | None:
         if self.workers and self.workers > 1:
-            return stack.enter_context(_processes(self.workers))
+            context = multiprocessing.get_context("spawn")
+            return stack.enter_context(ProcessPoolExecutor(self.workers, context, _end_with_parent))
         return stack.enter_context(_cluster(self.scheduler)) if self.scheduler else None
 
 
-@contextmanager
-def _processes(count: int) -> Iterator[Executor]:
-    """Workers that end with the command, however that ends."""
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    context = multiprocessing.get_context("spawn")
-    try:
-        with ProcessPoolExecutor(count, context, _end_with_parent) as pool:
-            try:
-                yield pool
-            except BaseException:  # Or leaving the pool would wait for the blocks that have begun.
-                pool.shutdown(wait=False, cancel_futures=True)
-                time.sleep(0.2)  # The pool must first drop what was cancelled, or it stumbles.
-                for worker in multiprocessing.active_children():
-                    worker.terminate()
-                raise
-    finally:
-        signal.signal(signal.SIGTERM, before)
-
-
 def _end_with_parent() -> None:
+    """A pool leaves its workers running when a signal ends the command."""
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the command to handle.
     threading.Thread(target=watch, daemon=True).start()
 
 
