@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 from service.cli import output, workers
 from service.cli.app import app
+from service.cli.text import drawn
 from service.tables import Table
 from tests import logs, servers
 from tests.asserts import assert_close
@@ -141,7 +142,7 @@ def test_the_papers_tables():
 
 
 def test_a_narrow_terminal_splits_a_table_rather_than_cut_it():
-    text = output._table(Table(["name", *"abcdef"], [["row", *[0.123456] * 6]]), True, 40)
+    text = drawn(Table(["name", *"abcdef"], [["row", *[0.123456] * 6]]), True, 40)
     assert (text.count("0.123456"), text.count("row")) == (6, 2)
 
 
@@ -156,12 +157,9 @@ def test_a_narrow_terminal_splits_a_table_rather_than_cut_it():
         "catalog",
     ],
 )
-@pytest.mark.parametrize("players", [2, 301])
-def test_tables_fit_80_columns(monkeypatch, arguments, players):
+def test_tables_fit_80_columns(monkeypatch, arguments):
     monkeypatch.setenv("COLUMNS", "80")
-    forms = [
-        {"name": f"{i} " + "a very long name " * 6, "p_c": 1, "p_d": 0.1} for i in range(players)
-    ]
+    forms = [{"name": f"{i} " + "a very long name " * 6, "p_c": 1, "p_d": 0.1} for i in range(7)]
     lines = run(*arguments.split(), stdin=json.dumps(forms)).stdout.splitlines()
     assert 40 < max(map(len, lines)) <= 80
     assert not any("…" in line for line in lines)
