@@ -15,11 +15,14 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import numpy as np
 import pytest
+import uvicorn
+from uvicorn.server import ServerState
 
 import reactive_core as rc
 from reactive_core.hosting import Budget
 from service import questions
 from service.api import create_app
+from service.api.protocol import Protocol
 from service.settings import Settings
 from tests import generators, servers
 
@@ -221,6 +224,35 @@ def test_a_body_that_never_arrives_is_given_up(length):
         connection.sendall(b"{")
         answer = b"".join(iter(lambda: connection.recv(1000), b""))
     assert b"HTTP/1.1 408" in answer
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        b"",
+        b"GET /health HTTP/1.1\r\nHost: x\r\n\r\nGET /hea",
+        b"GET /health HTTP/1.1\r\nHost: x\r\nContent-Length: 900\r\n\r\n",
+    ],
+    ids=["first head", "second head", "unread body"],
+)
+def test_a_trickle_outside_a_request_does_not_keep_a_connection(sent):
+    async def closed_within_500_bytes():
+        config = uvicorn.Config(create_app(), timeout_keep_alive=0.1, ws="none", log_config=None)
+        state = {"config": config, "server_state": ServerState(), "app_state": {}}
+        loop = asyncio.get_running_loop()
+        async with await loop.create_server(lambda: Protocol(**state), "127.0.0.1") as listening:
+            reader, writer = await asyncio.open_connection(*listening.sockets[0].getsockname())
+            writer.write(sent or b"GET /")
+            everything = asyncio.ensure_future(reader.read())
+            for _ in range(500):
+                writer.write(b"l")
+                if (await asyncio.wait([everything], timeout=0.02))[0]:
+                    break
+            writer.close()
+            everything.add_done_callback(lambda read: read.cancelled() or read.exception())
+            return everything.done()  # By the end of the stream, or by a reset.
+
+    assert asyncio.run(closed_within_500_bytes())
 
 
 def test_shutdown_has_a_limit_and_tells_those_it_cuts_off_to_try_again():
