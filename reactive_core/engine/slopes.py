@@ -53,14 +53,19 @@ class SlopeSolver:
         measures: Sequence[str],
     ) -> None:
         self._conditions, self._joint = conditions, JointChain(own, other, np.zeros(4, dtype=bool))
-        # The last round has no reply, so rewards for replies are collected over one round less.
-        shorter = weights[:, len(SHARES) :].any(axis=1) & bool(conditions.rounds)
-        self._kinds = [
-            (rows, fewer, Rewards(self._joint, weights[rows], measures))
-            for fewer in (0, 1)
-            if (rows := shorter == fewer).any()
-        ]
         chain, size, rounds = self._joint.chain, self._joint.size, conditions.rounds
+        self._count = len(weights)
+        # The last round has no reply, so rewards for replies are collected over one round less.
+        lengths = (
+            rounds - weights[:, len(SHARES) :].any(axis=1)
+            if rounds
+            else np.zeros(len(weights), int)
+        )
+        self._by_rounds = {n: lengths == n for n in np.unique(lengths).tolist()}
+        """Which rewards are collected over each number of rounds. 0 stands for no end."""
+        self._rewards = {
+            n: Rewards(self._joint, weights[rows], measures) for n, rows in self._by_rounds.items()
+        }
         if not rounds:
             self.demand = costs.adjoint_solve(chain.settle_demand(), size, len(weights))
         else:
@@ -75,43 +80,40 @@ class SlopeSolver:
         free:       (state,), the chances whose slopes are needed
         tolerance:  (column,), the rounding error that is worth a slower solve
         """
-        conditions, count = self._conditions, len(self._kinds[0][0])
-        shape = own.shape[1], count, own.shape[2]
-        found = Slopes(
-            np.empty(shape[1:]), np.empty(shape), np.zeros(shape), np.empty(own.shape[1:])
-        )
-        for rows, fewer, rewards in self._kinds:
-            draws, earned = rewards.draws(own, other), rewards.earned(own, other)
-            means = np.einsum("osc,osrc->src", draws, earned)
-            start = self._joint.enter(draws[:, :1, None])[:, 0]
-            if conditions.long_run:
-                with np.errstate(all="ignore"):
-                    return self._long_run(rewards, own, other, start, means, free, tolerance)
-            later, first, share, length = self._finite(draws[:, 1:], start, means[1:], fewer)
+        if self._conditions.long_run:
+            with np.errstate(all="ignore"):
+                found = self._long_run(own, other, free, tolerance)
+        else:
+            found = self._with_rounds_or_discount(own, other)
+        return found._replace(slopes=found.slopes * (1 - 2 * self._conditions.noise))
+
+    def _posed(self, rewards: Rewards, own: Floats, other: Floats) -> tuple[Floats, Floats, Floats]:
+        """The draws and the mean rewards of each situation, and the distribution in round two."""
+        draws = rewards.draws(own, other)
+        means = np.einsum("osc,osrc->src", draws, rewards.earned(own, other))
+        return draws, means, self._joint.enter(draws[:, :1, None])[:, 0]
+
+    def _with_rounds_or_discount(self, own: Floats, other: Floats) -> Slopes:
+        chain, discount = self._joint.chain, self._conditions.discount or 0.0
+        (_, states, columns), count = own.shape, self._count
+        values, slopes = np.empty((count, columns)), np.empty((states, count, columns))
+        for rounds, rows in self._by_rounds.items():
+            rewards = self._rewards[rounds]
+            draws, means, start = self._posed(rewards, own, other)
+            # `later` sums the rounds from the second on, and `first` is the weight of round one.
+            if rounds:
+                later = adjoint.over_steps(chain, draws[:, 1:], start, means[1:], rounds - 1)
+                first = share = 1 / rounds
+            else:
+                later = adjoint.discounted(chain, draws[:, 1:], start, means[1:], discount)
+                first, share = 1 - discount, discount * (1 - discount)
             later = Derivatives(*(share * part for part in later))
-            found.values[rows], found.slopes[:, rows] = self._assembled(
+            values[rows], slopes[:, rows] = self._assembled(
                 rewards, own, other, means, first, later
             )
-            found.rounding[:] = ROUNDING * (length + 10)
-        found.slopes[:] *= 1 - 2 * conditions.noise
-        return found
-
-    def _finite(
-        self, draws: Floats, start: Floats, means: Floats, fewer: int
-    ) -> tuple[Derivatives, float, float, float]:
-        """The sums from round two on, the weights of round one and of those, and the rounds."""
-        chain, rounds, discount = (
-            self._joint.chain,
-            self._conditions.rounds,
-            self._conditions.discount,
-        )
-        if rounds:
-            rounds -= fewer
-            later = adjoint.over_steps(chain, draws, start, means, rounds - 1)
-            return later, 1 / rounds, 1 / rounds, rounds
-        discount = discount or 0.0
-        later = adjoint.discounted(chain, draws, start, means, discount)
-        return later, 1 - discount, discount * (1 - discount), 1 / (1 - discount)
+        length = self._conditions.rounds or 1 / (1 - discount)
+        rounding = np.full((states, columns), ROUNDING * (length + 10))
+        return Slopes(values, slopes, np.zeros_like(slopes), rounding)
 
     def _assembled(
         self,
@@ -131,17 +133,9 @@ class SlopeSolver:
             rewards.direct_slopes(own, other, weights) + rewards.by_own_chance(by_draws, other),
         )
 
-    def _long_run(
-        self,
-        rewards: Rewards,
-        own: Floats,
-        other: Floats,
-        start: Floats,
-        means: Floats,
-        free: Bools,
-        tolerance: Floats,
-    ) -> Slopes:
-        guard, draws = Guard(own.shape[2]), rewards.draws(own, other)
+    def _long_run(self, own: Floats, other: Floats, free: Bools, tolerance: Floats) -> Slopes:
+        guard, rewards = Guard(own.shape[2]), self._rewards[0]
+        draws, means, start = self._posed(rewards, own, other)
         for chances in own, other, draws:
             guard.check(chances)
         run = adjoint.long_run(self._joint.chain, draws[:, 1:], start, means[1:], guard)
@@ -170,7 +164,6 @@ class SlopeSolver:
             limits, slope = self._one_by_one(rewards, own[..., c], other[..., c], means[..., c], s)
             found.slopes[s, :, c], found.jumps[s, :, c] = slope.T, (limits - values[:, c]).T
             found.rounding[s, c] = of_germs[s, c] + 100 * ROUNDING * abs(slope).max(axis=0)
-        found.slopes[:] *= 1 - 2 * self._conditions.noise
         return found
 
     def _shares(self, own: Wide, other: Wide) -> Wide:

@@ -120,27 +120,23 @@ def report(
     by_name = [selection.by_name(column[:, None], single=True) for column in means.values.T]
     for i, (player, fit) in enumerate(zip(players, [None] * len(given) + [*fits], strict=True)):
         apart = portraits.distances(fingerprints[i], fingerprints[count:])
+        details = None
+        if i in detailed:
+            details = _details(player, audits[i], fingerprints[i], conditions.rounds)
         profile = Profile(
             name=player.name,
             summary=(),
             stage=stages[i],
             opening=portraits.opening(player),
             reactive_means=by_name[i],
-            intervals=fit.intervals if fit else None,
-            rounds_seen=sum(count.seen for count in fit.counts) if fit else None,
-            percentile_intervals=_percentile_intervals(yardstick, fit) if fit else None,
             percentiles=selection.by_name(percentiles[:, i, None], single=True),
             usual_score=float(usual[i]),
             nearest=portraits.nearest(player, apart, landmarks),
             audit=audits[i],
             best_classic_reply=standings.exploiter(i),
             standing=places[i],
-            details=_details(player, audits[i], fingerprints[i], conditions.rounds)
-            if i in detailed
-            else None,
-            warnings=tuple(w for w in fit.warnings if w not in conditions.game.warnings)
-            if fit
-            else (),
+            details=details,
+            **_of_fit(fit, yardstick, conditions),
         )
         said = sentences.summary(profile, conditions, fit.unseen if fit else (), standings.ranks(i))
         profiles.append(replace(profile, summary=said))
@@ -148,9 +144,8 @@ def report(
         progress(1.0)
 
     of_fits = [f"{profile.name}: {text}" for profile in profiles for text in profile.warnings]
-    of_fits[_WARNED_OF:] = [f"{len(of_fits) - _WARNED_OF} more such warnings"] * (
-        len(of_fits) > _WARNED_OF
-    )
+    if (more := len(of_fits) - _WARNED_OF) > 0:
+        of_fits[_WARNED_OF:] = [f"{more} more such warnings"]
     return Report(
         players=tuple(profiles),
         classics=tuple(
@@ -206,9 +201,19 @@ def _least_cost(
     )
 
 
-def _percentile_intervals(yardstick: Yardstick, fit: Estimate) -> dict[str, tuple[float, float]]:
+def _of_fit(fit: Estimate | None, yardstick: Yardstick, conditions: Conditions) -> dict[str, Any]:
+    """The fields of a `Profile` that only a log fills."""
+    if not fit:
+        return dict.fromkeys(("intervals", "percentile_intervals", "rounds_seen")) | {
+            "warnings": ()
+        }
     ends = yardstick.percentiles(np.array(list(fit.intervals.values())))
-    return dict(zip(fit.intervals, map(tuple, ends.tolist()), strict=True))
+    return {
+        "intervals": fit.intervals,
+        "percentile_intervals": dict(zip(fit.intervals, map(tuple, ends.tolist()), strict=True)),
+        "rounds_seen": sum(count.seen for count in fit.counts),
+        "warnings": tuple(text for text in fit.warnings if text not in conditions.game.warnings),
+    }
 
 
 def _detailed(places: list[Place], stages: list[Stage | None], fingerprints: Floats) -> list[int]:
