@@ -3,7 +3,7 @@
 import re
 import sys
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, NamedTuple
 
@@ -35,15 +35,17 @@ def is_file(text: str) -> bool:
         return False
 
 
-@lru_cache(1)
-def _all_of(stream: BinaryIO) -> bytes:
-    """What is no strategy file is read a second time, as a log."""
-    return stream.read()
+@cache
+def _all_of(pipe: BinaryIO | Path) -> bytes:
+    """A pipe can be read only once, and what is no strategy file is read again as a log."""
+    return pipe.read_bytes() if isinstance(pipe, Path) else pipe.read()
 
 
 def bytes_of(path: str) -> bytes:
     try:
-        return _all_of(sys.stdin.buffer) if path == "-" else Path(path).read_bytes()
+        if path != "-" and Path(path).is_file():
+            return Path(path).read_bytes()
+        return _all_of(sys.stdin.buffer if path == "-" else Path(path))
     except OSError as error:
         raise refuse(f"{path}: {error.strerror}") from None
 
@@ -88,7 +90,7 @@ class Reading:
         if not texts and not classics:
             raise refuse("give at least one strategy, or --classics")
         strategies = [form for text in texts or () for form in self._forms(text)]
-        return Given(strategies + [*CATALOG] * classics, any(map(self._names_a_file, texts or ())))
+        return Given(strategies + [*CATALOG] * classics, any(map(self.names_a_file, texts or ())))
 
     def one(self, text: str) -> Any:
         if len(forms := self._forms(text)) != 1:
@@ -96,7 +98,7 @@ class Reading:
         return forms[0]
 
     @staticmethod
-    def _names_a_file(text: str) -> bool:
+    def names_a_file(text: str) -> bool:
         return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
 
     def _read(self, data: bytes, stages: bool = False) -> Document:
@@ -110,7 +112,7 @@ class Reading:
 
     def _hinted(self, error: InputError, text: str) -> InputError:
         said, hints = str(error), []
-        if self._names_a_file(text) and is_log(bytes_of(text), Limits()):
+        if self.names_a_file(text) and is_log(bytes_of(text), Limits()):
             hints.append(
                 f"{_name_of_file(text)} looks like a log of matches, and not like strategies; give "
                 "it to reactive-means report, or to reactive-means estimate, whose output is a "
@@ -140,7 +142,7 @@ class Reading:
             try:
                 strategies += self._unhinted(text, stages=True)
             except InputError as error:
-                if not self._names_a_file(text) or not (
+                if not self.names_a_file(text) or not (
                     logs_expected
                     or (_NO_CHANCE not in str(error) and is_log(bytes_of(text), Limits()))
                 ):
@@ -149,7 +151,7 @@ class Reading:
         return strategies, logs
 
     def _unhinted(self, text: str, stages: bool = False) -> list[Any]:
-        if self._names_a_file(text):
+        if self.names_a_file(text):
             return list(read_file(text, partial(self._read, stages=stages))["strategies"])
         if text.lstrip().startswith(("{", "[")):
             return list(self._read(text.encode(errors="replace"))["strategies"])

@@ -9,7 +9,7 @@ import typer
 from reactive_core.hosting import refuse
 from service import questions
 from service.cli.commands import Depth, Seed
-from service.cli.inputs import STRATEGY_HELP, Logs, Reading, bytes_of, is_file
+from service.cli.inputs import STRATEGY_HELP, Logs, Reading, bytes_of
 from service.cli.options import Match, Opponents, distribution
 from service.cli.output import Output, check_destination, tell, write_whole
 from service.cli.workers import Workers
@@ -17,6 +17,8 @@ from service.questions.report import ReportRequest
 from service.schemas.base import parse
 
 _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
+_OF_FITS = re.compile(rb'rounds_seen|^\{"fits"')
+"""How the CSV and the JSON of `estimate` begin."""
 
 
 def report(
@@ -50,12 +52,8 @@ def report(
     strategies, log_files = reading.without_logs(files, logs_expected=bool(flags))
     if flags and not log_files:
         raise refuse("applies only to logs, and these are all strategies", flags[0])
-    for path in files:
-        if (
-            is_file(path)
-            and Path(path).is_file()
-            and re.search(rb'rounds_seen|^\{"fits"', bytes_of(path)[:10_000])
-        ):
+    for path in filter(reading.names_a_file, files):
+        if _OF_FITS.search(bytes_of(path), endpos=10_000):
             tell("note", f"{path}: these fits are taken as exact; for intervals, give their logs")
     fields = {"strategies": strategies, "depth": depth, "seed": seed}
     fields |= conditions.fields() | {"opponents": distribution(opponents, "opponents")}

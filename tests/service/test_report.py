@@ -1,7 +1,9 @@
 """The report's page, and the ways to ask for it."""
 
 import json
+import os
 import re
+import threading
 from html.parser import HTMLParser
 
 import numpy as np
@@ -131,6 +133,20 @@ def test_names_that_two_strategies_share_are_told_apart():
     ).texts
     assert {"dup (#2)", "dup (#3)", "grim (#4)", "alone"} <= set(texts)
     assert "tit_for_tat (#1)" not in texts
+
+
+def test_a_log_can_come_through_a_named_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_bytes, args=[LOG.read_bytes()], daemon=True).start()
+    assert (
+        len(json.loads(run("report", pipe, "--cooperate=J", "-f", "json").stdout)["players"]) == 2
+    )
+
+
+def test_a_file_of_fits_is_said_to_have_no_intervals(tmp_path):
+    run("estimate", LOG, "--cooperate=J", "-o", tmp_path / "fits.csv")
+    assert "taken as exact" in run("report", tmp_path / "fits.csv", "-f", "json").stderr
+    assert "taken as exact" not in run("report", FILE, "-f", "json").stderr
 
 
 def test_the_command_tells_logs_from_strategies():
