@@ -122,12 +122,9 @@ def _played(
     """The row's standardized score against the column, and each one's cooperation with itself."""
     game = conditions.game.standardized
     tasks, cost = schedule.exact_blocks(players, None, conditions)
-    work.expect(cost)
+    work.expect(cost)  # Before the matrix is allocated.
     scores, cooperation = np.empty((len(players),) * 2), np.empty(len(players))
-    for members, (pairs, shares) in blocks.run(
-        schedule.play_block, tasks, cost, executor, progress
-    ):
-        first, second = members[schedule.listed(pairs)]
+    for first, second, shares in schedule.played(tasks, cost, executor, progress):
         scores[first, second], scores[second, first] = np.dot([game, game.mirrored], shares)
         cooperation[first[first == second]] = shares[:2, first == second].sum(axis=0)
     return scores, cooperation

@@ -34,9 +34,7 @@ class Standings:
         game, pairs = conditions.game, np.stack(np.triu_indices(len(everyone), 1))
         tasks, cost = schedule.exact_blocks(everyone, pairs, conditions)
         board = Scoreboard(len(everyone), game, network=False, matrices=True)
-        played = blocks.run(schedule.play_block, tasks, cost, executor, progress)
-        for members, (block, shares) in played:
-            first, second = members[schedule.listed(block)]
+        for first, second, shares in schedule.played(tasks, cost, executor, progress):
             board.enter(first, second, shares)
         assert board.scores is not None
         self._classics = [everyone.names[i] for i in range(count, len(everyone))]

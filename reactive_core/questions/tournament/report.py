@@ -112,11 +112,8 @@ def tournament(
     pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
     scoreboard = Scoreboard(count, conditions.game, network is not None, matrices)
     on_pairs = blocks.stage(progress, 0, pairs_share)
-    for members, (pairs, shares) in blocks.run(
-        schedule.play_block, tasks, pairs_cost, executor, on_pairs
-    ):
-        first, second = entrants.exact[members][schedule.listed(pairs)]
-        scoreboard.enter(first, second, shares)
+    for first, second, shares in schedule.played(tasks, pairs_cost, executor, on_pairs):
+        scoreboard.enter(entrants.exact[first], entrants.exact[second], shares)
 
     means = Averages.empty(selection, count)
     if reactive_means:

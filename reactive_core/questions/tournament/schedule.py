@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core import checks, costs
+from reactive_core import blocks, checks, costs
 from reactive_core.arrays import Floats, Ints, spans
-from reactive_core.blocks import BLOCK_COST, Block
+from reactive_core.blocks import BLOCK_COST, Block, Progress
 from reactive_core.conditions import Conditions
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.errors import Faults, refuse
@@ -53,7 +54,7 @@ class Tile(NamedTuple):
 def exact_blocks(
     players: StrategyArray, edges: Ints | None, conditions: Conditions
 ) -> tuple[Iterator[Block[Ints]], float]:
-    """Blocks for `play_block`, whose place is their members, and the guess at their total cost."""
+    """Blocks for `played`, whose place is their members, and the guess at their total cost."""
     by_group = np.array(
         [costs.least_for_pair(g.wiring.states, conditions.rounds) for g in players.groups]
     )
@@ -87,12 +88,21 @@ def exact_blocks(
     return of_round_robin() if edges is None else of_network(edges), cost * count
 
 
-def play_block(
+def played(
+    tasks: Iterable[Block[Ints]], cost: float, executor: Executor | None, progress: Progress | None
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Play what `exact_blocks` gave. Yields both members of each pair, and (outcome, pair)."""
+    for members, (pairs, shares) in blocks.run(_play_block, tasks, cost, executor, progress):
+        first, second = members[_listed(pairs)]
+        yield first, second, shares
+
+
+def _play_block(
     players: StrategyArray, pairs: Tile | Ints, conditions: Conditions
 ) -> tuple[Tile | Ints, Floats]:
-    first, second = listed(pairs)
+    first, second = _listed(pairs)
     return pairs, play_pairs(players, first, players, second, conditions, SHARES)
 
 
-def listed(pairs: Tile | Ints) -> Ints:
+def _listed(pairs: Tile | Ints) -> Ints:
     return pairs.pairs() if isinstance(pairs, Tile) else pairs
