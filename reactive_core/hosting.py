@@ -21,7 +21,7 @@ from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, refuse, withi
 from reactive_core.games import GAMES, Payoffs, as_game
 from reactive_core.logs.matches import checked_matches
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
-from reactive_core.metrics import METRICS
+from reactive_core.metrics import METRICS, TRAITS
 from reactive_core.numerics.sampling import MAX_SAMPLES
 from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents.forms import DistributionLike, described, spelt_out
@@ -57,7 +57,7 @@ __all__ = [  # noqa: RUF022
     "audit_each", "Budget", "costs", "LIMITS", "spans", "spend",
     # The tables.
     "CATALOG", "DISTRIBUTION_KINDS", "GAMES", "METRICS", "STRATEGY_KINDS", "classic",
-    "find_classic",
+    "find_classic", "TRAITS",
     # Cells and headings, as data frames are read by them too.
     "MEMORY_ONE", "as_frame", "cells", "forms_of", "headed",
     # How results are shown.
@@ -85,6 +85,6 @@ def check_strategies(strategies: Strategies) -> None:
     StrategyArray.of(strategies)
 
 
-def as_strategies(strategies: StrategyLike | Strategies) -> list[Strategy]:
-    """One strategy or many, in any form, as objects."""
-    return StrategyArray.of([strategies] if is_single(strategies) else strategies).strategies()
+def as_strategies(strategies: StrategyLike | Strategies, argument: str) -> list[Strategy]:
+    """One strategy or many, in any form, as objects. Faults are placed under `argument`."""
+    return StrategyArray.of_argument(strategies, argument)[0].strategies()

@@ -7,7 +7,7 @@ ones. A weighted sum commutes with averaging, so it is formed last, from pairs a
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,6 +76,8 @@ _TABLE = (
 
 METRICS = {metric.name: metric for metric in _TABLE}
 DEFAULT_METRICS = tuple(metric.name for metric in _TABLE if metric.default)
+TRAITS = "niceness", "cooperation", "responsiveness", "reciprocity", "score"
+"""The metrics by which a report describes a strategy."""
 PAYOFF_METRICS = "score", "opponent_score"
 """The metrics that are in the units of the payoffs asked for."""
 
@@ -127,6 +129,25 @@ class Selection:
                 total.clip(low, high, out=row)
         return out
 
+    @cached_property
+    def low(self) -> Floats:
+        """(metric, 1)"""
+        return np.array(self.bounds, dtype=float)[:, :1]
+
+    @cached_property
+    def half_span(self) -> Floats:
+        """(metric, 1): half of each range, since the whole range of the payoffs may overflow."""
+        return np.asarray(np.diff(np.array(self.bounds, dtype=float) / 2))
+
+    def standardized(self, values: Floats) -> Floats:
+        """(metric, any), shifted and scaled to run from 0 to 1."""
+        shifted: Floats = values / 2 - self.low / 2
+        return np.asarray(shifted / np.where(self.half_span > 0, self.half_span, 1))
+
+    def unstandardized(self, values: Floats) -> Floats:
+        half_way = self.half_span * values.clip(0, 1)
+        return np.asarray(self.low + half_way + half_way)
+
     def weights(self) -> Floats:
         """Shape (metrics, measures)."""
         rows = map(dict, self._terms)
@@ -139,15 +160,18 @@ class Selection:
 _selection = lru_cache(maxsize=64)(Selection)
 
 
+def listed(metrics: str | Iterable[str]) -> list[str]:
+    """The `metrics` argument as a list, unchecked. It may be a single name."""
+    if isinstance(metrics, Iterable) and not isinstance(metrics, str):
+        return list(metrics)
+    return [metrics]
+
+
 def select(metrics: str | Iterable[str] | None, game: Game) -> Selection:
     """Check the `metrics` argument. A name given twice counts once."""
     if metrics is None:
         return _selection(DEFAULT_METRICS, game)
-    names = (
-        list(metrics)
-        if isinstance(metrics, Iterable) and not isinstance(metrics, str)
-        else [metrics]
-    )
+    names = listed(metrics)
     if not names:
         raise refuse("names no metric; leave it out for the usual 17", "metrics")
     faults = Faults()

@@ -20,7 +20,7 @@ from reactive_core.display import View
 from reactive_core.engine.rewards import LINEAR
 from reactive_core.errors import Faults
 from reactive_core.games import Payoffs
-from reactive_core.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, select
+from reactive_core.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, listed, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means
@@ -124,11 +124,7 @@ def _selection(metrics: Iterable[str] | None, conditions: Conditions, closed: bo
 
     if metrics is None:
         return select([name for name in DEFAULT_METRICS if not obstacle(name)], conditions.game)
-    given = (
-        list(metrics)
-        if isinstance(metrics, Iterable) and not isinstance(metrics, str)
-        else [metrics]
-    )
+    given = listed(metrics)
     selection, faults = select(given, conditions.game), Faults()
     for i, name in enumerate(given):
         if detail := obstacle(name):

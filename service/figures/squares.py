@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 import reactive_core as rc
 from reactive_core import Reactive
-from reactive_core.hosting import CATALOG, Strategies, as_strategies, refuse, within
+from reactive_core.hosting import CATALOG, Strategies, as_strategies, refuse
 from service import tables
 from service.captions import check_drawable, shortened
 from service.encoding import Document
@@ -121,9 +121,7 @@ def marks_of(strategies: Strategies, request: dict[str, Any]) -> list[Mark]:
     """A reactive strategy lies at its own chances, and any other at its means of p_c and p_d."""
     conditions = {key: request[key] for key in _OF_MEANS if key in request}
     noise, marks = conditions.get("noise", 0), []
-    with within("marks"):
-        players = as_strategies(strategies)
-    for i, strategy in enumerate(players):
+    for i, strategy in enumerate(as_strategies(strategies, "marks")):
         if isinstance(strategy, Reactive):
             point = np.array([strategy.p_c, strategy.p_d])
         else:  # The means are of moves as played, and the map's axes of moves as meant.

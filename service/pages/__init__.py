@@ -19,13 +19,11 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.hosting import CATALOG, METRICS
+from reactive_core.hosting import CATALOG, METRICS, TRAITS
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines
 from service.tables import label, verdict
-
-_TRAITS = "niceness", "cooperation", "responsiveness", "reciprocity", "score"
 
 
 def report(document: Document) -> str:
@@ -71,7 +69,7 @@ def _template() -> jinja2.Template:
         "verdict": verdict,
         "CATALOG": CATALOG,
         "METRICS": METRICS,
-        "TRAITS": _TRAITS,
+        "TRAITS": TRAITS,
     }
     environment.filters["number"] = _number
     return environment.get_template("report.html")

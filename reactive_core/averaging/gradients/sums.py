@@ -50,13 +50,10 @@ class Players:
         self.all = np.arange(len(group.members))
         self._free, self._selection = free, selection
         self._graph = PlayerGraph(group.wiring, ONLY, np.asarray(self.moves.any(axis=2) | free))
-        # These are (metric, 1). Halves, since the span of the payoffs may overflow.
-        self._low, high = np.transpose(selection.bounds)[:, :, None]
-        self._half_span = high / 2 - self._low / 2
-        self._tolerance = selection.scales[:, None] / np.maximum(self._half_span, 0.5) / 2
-        weights = selection.weights() / 2
-        weights[:, : len(SHARES)] -= self._low / 2  # The shares add up to 1.
-        weights /= np.where(self._half_span > 0, self._half_span, 1)
+        self._tolerance = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
+        # The shares add up to 1, so their weights take the shift. Other measures need none.
+        weights = selection.weights()
+        weights[:, : len(SHARES)] = selection.standardized(weights[:, : len(SHARES)])
         # Solve for the metrics, or for their measures if those are fewer.
         metrics, measures = weights.shape
         self._rewards: Floats = weights if metrics <= measures else np.eye(measures)
@@ -105,11 +102,11 @@ class Players:
         missing = missing | ~np.isfinite(found.slopes)
         errors = errors._replace(slopes=errors.slopes + found.rounding[:, None])
         largest = np.maximum(errors.values, np.where(missing, 0, errors.slopes).max(axis=0))
-        half_way = self._half_span * found.values.clip(0, 1)
+        selection = self._selection
         with np.errstate(over="ignore", invalid="ignore"):
             return Gradients(
-                self._low + half_way + half_way,
-                np.where(missing, np.nan, self._half_span * found.slopes * 2),
-                self._half_span * largest * 2 + np.spacing(abs(self._low)),
+                selection.unstandardized(found.values),
+                np.where(missing, np.nan, selection.half_span * found.slopes * 2),
+                selection.half_span * largest * 2 + np.spacing(abs(selection.low)),
                 self.short(found, errors, missing),
             )

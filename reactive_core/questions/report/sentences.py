@@ -9,9 +9,9 @@ from typing import NamedTuple
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
 from reactive_core.logs.matches import History
+from reactive_core.metrics import TRAITS
 from reactive_core.questions.report.profile import Profile
 
-_TRAITS = "niceness", "cooperation", "responsiveness", "reciprocity", "score"
 _LEVELS = {"very high": 90, "high": 65, "typical": 35, "low": 10, "very low": 0}
 """The least percentile of each."""
 _NEUTRAL = {"responsiveness": 0, "reciprocity": 0.5}
@@ -97,7 +97,7 @@ def _likeness(name: str, distance: float) -> str:
 def _traits(profile: Profile) -> str:
     by_level: dict[str, list[str]] = {level: [] for level in (*_LEVELS, "neutral")}
     unsure = []
-    for name in _TRAITS:
+    for name in TRAITS:
         low, high = (profile.percentile_intervals or {}).get(name, (0, 0))
         if high - low > _WIDEST_INTERVAL:
             unsure.append(name)

@@ -78,25 +78,20 @@ class Yardstick:
         )
         work.spend(costs.yardstick(_SIDE**2, len(selection.names)))
         # Each metric is scaled to run from 0 to 1, where ties are judged and nothing overflows.
-        self._low, high = np.transpose(selection.bounds)[:, :, None]
-        self._half_span = np.where(high > self._low, high / 2 - self._low / 2, 1)
-        means = self._scaled(found.values)
+        self._selection, means = selection, selection.standardized(found.values)
         self._means = means if len(grid) == _SIDE**2 else _interpolated(means)
         """(metric, strategy)"""
         self._sorted = np.sort(self._means)
         self._cooperation, self._score = map(selection.names.index, ("cooperation", "score"))
 
-    def _scaled(self, means: Floats) -> Floats:
-        return np.asarray((means / 2 - self._low / 2) / self._half_span)
-
-    def _as_score(self, scaled: Floats) -> Floats:
-        half_way = self._half_span[self._score] * scaled.clip(0, 1)
-        return np.asarray(self._low[self._score] + half_way + half_way)
+    def _as_score(self, standardized: Floats) -> Floats:
+        return np.asarray(self._selection.unstandardized(standardized)[self._score])
 
     def percentiles(self, means: Floats) -> Floats:
         """For each of (metric, player), the percentage that is lower, with ties counting half."""
         found = np.full(means.shape, np.nan)
-        for row, own, others in zip(found, self._scaled(means), self._sorted, strict=True):
+        standardized = self._selection.standardized(means)
+        for row, own, others in zip(found, standardized, self._sorted, strict=True):
             if not np.isnan(others[-1]):
                 lower = others.searchsorted(own - TIE) + others.searchsorted(own + TIE, "right")
                 row[:] = np.where(np.isnan(own), np.nan, 50 * lower / len(others))
