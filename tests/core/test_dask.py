@@ -19,7 +19,7 @@ def test_a_cluster_gives_the_serial_result_also_when_a_worker_dies(monkeypatch):
     monkeypatch.setattr(blocks, "BLOCK_COST", 3e6)
     players = rc.MemoryOneBatch(np.random.default_rng(0).random((160, 5)))
     serial = rc.tournament(players, rounds=50)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as client,
