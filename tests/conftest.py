@@ -13,6 +13,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """All workers must collect the same ids, and the bytes of a zip file hold a time."""
+    if isinstance(val, bytes):
+        return argname
+    return repr(val[:40]) if isinstance(val, str) and len(val) > 40 else None
+
+
 @pytest.fixture(autouse=True)
 def wide_terminal(monkeypatch):
     """Tables are split to fit the terminal, and must not depend on the one that runs the tests."""

@@ -152,7 +152,6 @@ def test_the_layouts_of_axelrod_and_the_dojo():
         (workbook(ROWS, ROWS), "only the sheet"),
         ('{"strategies": ["tft"], "noise": 0.1}', "not 'noise'"),
     ],
-    ids=lambda value: str(value)[:20],
 )
 def test_nothing_is_passed_over_in_silence(data, note):
     assert note in read_strategies(as_bytes(data), Limits())["warnings"][0]
@@ -195,7 +194,6 @@ def test_nothing_is_passed_over_in_silence(data, note):
         ("p_c,p_d\n", "holds no strategies"),
         (" \n", "empty"),
     ],
-    ids=lambda value: str(value)[:20],
 )
 def test_what_is_wrong_or_ambiguous_names_its_row(data, message):
     with pytest.raises(rc.InputError, match=message):

@@ -387,7 +387,6 @@ def test_the_mend_that_is_advised_works(data, message, mend):
         (csv(f"{HEAD} 1,1,C,C"), {"player": "owl"}, "no column names the players"),
         ('{"matches": [], "warnings": []}', {}, "found no matches"),
     ],
-    ids=lambda value: str(value)[-30:],
 )
 def test_refusals(data, options, message):
     with pytest.raises(rc.InputError, match=message):

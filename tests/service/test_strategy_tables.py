@@ -123,7 +123,6 @@ def test_comments_stay_comments():
         ("p_c,p_d\n0,9,1", "3 cells under a header of 2"),
         ("p_c,p_d,p_cc,p_cd,p_dc,p_dd\n1,0,1,0,0,1", "not both"),
     ],
-    ids=lambda value: str(value)[:24],
 )
 def test_refusals(data, message):
     with pytest.raises(rc.InputError, match=message):
