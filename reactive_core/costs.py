@@ -30,6 +30,11 @@ class Demand(NamedTuple):
 # Building and planning. These are paid once for all columns.
 
 
+def refining_states(states: int) -> float:
+    """One round of telling a machine's states apart."""
+    return 3e3 + 300 * states
+
+
 def search_level(arcs: int) -> float:
     """One level of the breadth-first search for a pair's joint states."""
     return 1e5 + 400 * arcs

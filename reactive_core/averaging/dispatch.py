@@ -17,6 +17,7 @@ from reactive_core.metrics import Selection
 from reactive_core.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.memory_one import REACTIVE_WIRING
+from reactive_core.strategies.reduction import distinct
 
 _MATCHES_WORTH_A_CHAIN = 5000
 
@@ -31,6 +32,10 @@ def average(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Averages:
+    stands_for: Ints | slice = slice(None)
+    # Against a population, a strategy may play too few matches to repay making it smaller.
+    if not isinstance(opponents, Population) and not all(g.reactive for g in players.groups):
+        players, stands_for = distinct(players, conditions)
     closed, others = _by_method(players, opponents, conditions)
     parts = [
         paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed
@@ -57,6 +62,7 @@ def average(
     )
     for chosen, part in blocks.run(_average_block, tasks, each.sum(), executor, progress):
         result.absorb(chosen, part)
+    result.values = result.values[:, stands_for]
     return result
 
 

@@ -16,8 +16,9 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.black_box.agents import Agent, State, advance, copy_of, first_states
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.strategies.automata import Automaton, minimal
+from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.machines import MAX_STATES
+from reactive_core.strategies.reduction import minimal
 from reactive_core.tensors import as_array
 
 _OUTCOMES = [

@@ -11,8 +11,8 @@ from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Sparse
 from reactive_core.conditions import Conditions
 from reactive_core.markov.wide import independent
-from reactive_core.strategies.automata import minimal
-from reactive_core.strategies.moore import MooreMachine, Wiring
+from reactive_core.strategies.moore import MooreMachine
+from reactive_core.strategies.reduction import reduced
 
 
 class Process(NamedTuple):
@@ -51,24 +51,6 @@ class Process(NamedTuple):
         """Whether each outcome that can happen leads to just one state."""
         targets = np.diff(self.machine.wiring.bounds).reshape(-1, 4).T
         return bool((targets[self.draws.any(axis=1)] == 1).all())
-
-
-def reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
-    """An outcome that cannot happen leads nowhere new, so that fewer states are reached."""
-    wiring, cooperate = machine
-    # (4 * state + outcome,): whether the strategy can play its own move of that outcome.
-    possible = conditions.moves(cooperate[:, 0]).T.repeat(2, axis=1).ravel() > 0
-    row = np.arange(len(possible))
-    stand_in = np.where(possible, row, row ^ 2)  # The same, with its other move.
-    if wiring.branching == 1:
-        chances, successors = minimal(cooperate[:, 0], wiring.target[stand_in].reshape(-1, 4))
-        return MooreMachine(Wiring.deterministic(successors), chances[:, None])
-    arcs = wiring.matrix[stand_in].tocoo()
-    graph = scipy.sparse.csr_array((arcs.data, (arcs.row // 4, arcs.col)), (wiring.states,) * 2)
-    kept = scipy.sparse.csgraph.breadth_first_order(graph, 0, return_predecessors=False)
-    matrix = arcs.tocsr()[(4 * kept[:, None] + np.arange(4)).ravel()][:, kept]
-    bounds, target = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
-    return MooreMachine(Wiring(bounds, target, matrix.data), cooperate[kept])
 
 
 class Replies(NamedTuple):

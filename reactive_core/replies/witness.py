@@ -6,9 +6,10 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Ints
 from reactive_core.replies.process import Process
-from reactive_core.strategies.automata import Automaton, minimal
+from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.strategies.moore import MIRROR
+from reactive_core.strategies.reduction import minimal
 
 
 def automaton_of(process: Process, defects: list[Bools]) -> Automaton | None:

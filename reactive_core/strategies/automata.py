@@ -1,4 +1,4 @@
-"""Strategies whose state follows the outcomes as played, and the smallest one that plays alike."""
+"""Strategies whose state follows the outcomes as played."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from typing import ClassVar
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import Faults, refuse
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.machines import checked_chances
@@ -51,27 +50,3 @@ def _next_states(given: object, states: int) -> tuple[int, ...]:
         if not 0 <= state < states:
             raise refuse(f"there is no state {state}; the states are 0 to {states - 1}", i)
     return tuple(row)
-
-
-def minimal(cooperate: Floats, successors: Ints) -> tuple[Floats, Ints]:
-    """The smallest automaton that gives the same chance after every history, from state 0.
-
-    `cooperate` is (state,) and `successors` is (state, outcome), and so are the results. States
-    are numbered in the order in which a breadth-first search meets them.
-    """
-    # Moore's refinement: part states by their chance, and then by where they lead, until stable.
-    label = np.unique(cooperate, return_inverse=True)[1]
-    while True:
-        finer = label
-        for column in label[successors].T:
-            finer = np.unique(finer * len(label) + column, return_inverse=True)[1]
-        if finer.max() == label.max():
-            break
-        label = finer
-    leads_to = label[successors].tolist()
-    number, kept = {int(label[0]): 0}, [0]
-    for state in kept:
-        for following, known in zip(successors[state].tolist(), leads_to[state], strict=True):
-            if number.setdefault(known, len(kept)) == len(kept):
-                kept.append(following)
-    return cooperate[kept], np.array([[number[k] for k in leads_to[state]] for state in kept])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 
@@ -104,7 +104,7 @@ class FSM(Strategy):
         return {"p0": p0, "initial_state": initial_state, "transitions": tuple(rows)}
 
     def _compile(self) -> MooreMachine:
-        rows = {row[:2]: row[2:] for row in map(_transition, self.transitions)}
+        rows = {row[:2]: row[2:] for row in cast("Sequence[Transition]", self.transitions)}
         # A state of the automaton is a state of the machine with the move made on entering it.
         index = {entered: i + 1 for i, entered in enumerate(dict.fromkeys(rows.values()))}
         labels = [self.initial_state, *(state for state, _ in index)]

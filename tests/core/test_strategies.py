@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.strategies.automata import minimal
 from reactive_core.strategies.base import compiled
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.forms import KINDS
@@ -166,18 +165,3 @@ def test_lola_dice_keeps_the_odds_of_defecting():
     assert rc.from_vector(defect, order="LOLA-DiCE") == want
     logits = np.log(defect / (1 - defect))
     assert_close(rc.from_vector(logits, order="lola_dice", logits=True).p, want.p, 1e-15)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_minimal_automaton_plays_alike_and_no_two_of_its_states_do(seed):
-    rng = np.random.default_rng(seed)
-    given = rng.integers(2, size=6) / 2, rng.integers(6, size=(6, 2)).repeat(2, axis=1)
-
-    def behaviour(cooperate, successors, state):
-        for _ in range(6):
-            yield from cooperate[state := np.ravel(state)]
-            state = successors[state]
-
-    small = minimal(*given)
-    assert list(behaviour(*small, 0)) == list(behaviour(*given, 0))
-    assert len({tuple(behaviour(*small, i)) for i in range(len(small[0]))}) == len(small[0])

@@ -12,12 +12,12 @@ from reactive_core.engine.pairs import play_pairs
 from reactive_core.games import TIE
 from reactive_core.metrics import SHARES
 from reactive_core.questions.grids import square
-from reactive_core.replies.process import reduced
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled
 from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
 from reactive_core.strategies.moore import MIRROR
+from reactive_core.strategies.reduction import reduced
 
 SIDE = 21
 MOST_STATES_DRAWN = 8

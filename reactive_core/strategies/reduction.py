@@ -1,0 +1,123 @@
+"""The smallest machine that plays as a given one does, and the distinct ones among many."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+
+import numpy as np
+import scipy
+
+from reactive_core import costs, work
+from reactive_core.arrays import Floats, Ints
+from reactive_core.conditions import Conditions
+from reactive_core.strategies.array import Group, StrategyArray
+from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
+from reactive_core.strategies.moore import MooreMachine, Wiring
+
+
+def minimal(cooperate: Floats, successors: Ints) -> tuple[Floats, Ints]:
+    """The smallest automaton that gives the same chance after every history, from state 0.
+
+    `cooperate` is (state,) and `successors` is (state, outcome), and so are the results. States
+    are numbered in the order in which a breadth-first search meets them, so two automata that play
+    alike give equal arrays.
+    """
+    reached, rows = _met_in_order(successors.tolist(), range(len(cooperate)))
+    # Moore's refinement: part states by their chance, and then by where they lead, until stable.
+    label, columns = _numbered(cooperate[reached].tolist()), list(zip(*rows, strict=True))
+    while True:
+        work.spend(costs.refining_states(len(label)))
+        leads_to = ([label[state] for state in column] for column in columns)
+        if (finer := _numbered(zip(label, *leads_to, strict=True))) == label:
+            break
+        label = finer
+    kept, rows = _met_in_order(rows, label)
+    return cooperate[reached][kept], np.array(rows)
+
+
+def _numbered(keys: Iterable[Hashable]) -> list[int]:
+    """Equal keys get equal numbers, counting up as new keys appear."""
+    number: dict[Hashable, int] = {}
+    return [number.setdefault(key, len(number)) for key in keys]
+
+
+def _met_in_order(
+    successors: list[list[int]], label: Sequence[int]
+) -> tuple[list[int], list[list[int]]]:
+    """The first state of each label that a search from 0 meets, and their rows, renumbered."""
+    number, kept = {label[0]: 0}, [0]
+    for state in kept:
+        for following in successors[state]:
+            if label[following] not in number:
+                number[label[following]] = len(kept)
+                kept.append(following)
+    return kept, [[number[label[following]] for following in successors[state]] for state in kept]
+
+
+def _stand_ins(cooperate: Floats, conditions: Conditions) -> Ints:
+    """(4 * state + outcome,): each row of a wiring, or if its own move is never played, its twin.
+
+    The twin has the other own move. An outcome that cannot happen then leads nowhere new.
+    """
+    possible = conditions.moves(cooperate).T.repeat(2, axis=1).ravel() > 0
+    row = np.arange(len(possible))
+    return np.where(possible, row, row ^ 2)
+
+
+def reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
+    """Without states that cannot be reached. If it never moves at random, the smallest."""
+    wiring, cooperate = machine
+    stand_in = _stand_ins(cooperate[:, 0], conditions)
+    if wiring.branching == 1:
+        chances, successors = minimal(cooperate[:, 0], wiring.target[stand_in].reshape(-1, 4))
+        return MooreMachine(Wiring.deterministic(successors), chances[:, None])
+    arcs = wiring.matrix[stand_in].tocoo()
+    graph = scipy.sparse.csr_array((arcs.data, (arcs.row // 4, arcs.col)), (wiring.states,) * 2)
+    kept = scipy.sparse.csgraph.breadth_first_order(graph, 0, return_predecessors=False)
+    matrix = arcs.tocsr()[(4 * kept[:, None] + np.arange(4)).ravel()][:, kept]
+    bounds, target = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
+    return MooreMachine(Wiring(bounds, target, matrix.data), cooperate[kept])
+
+
+def distinct(players: StrategyArray, conditions: Conditions) -> tuple[StrategyArray, Ints]:
+    """Small machines with the same metrics as `players`, and for each player the one to ask.
+
+    Strategies of memory one or less stay as they are: one chain serves any number of them, which
+    saves more than a state or two would.
+    """
+    groups, stands_for, count = [], np.empty(len(players), dtype=np.intp), 0
+    # By wiring and then by chances, the players who come down to that machine.
+    found: dict[tuple[bytes, ...], tuple[Wiring, dict[bytes, list[int]]]] = {}
+    for group in players.groups:
+        if group.reactive or group.wiring is MEMORY_ONE_WIRING:
+            members = count + np.arange(len(group.members))
+            groups.append(group._replace(members=members))
+            stands_for[group.members], count = members, count + len(members)
+            continue
+        for member, chances in zip(group.members.tolist(), group.cooperate.T, strict=True):
+            wiring, cooperate = _with_the_same_metrics(group.wiring, chances, conditions)
+            key = wiring.bounds.tobytes(), wiring.target.tobytes(), wiring.weight.tobytes()
+            _, by_chances = found.setdefault(key, (wiring, {}))
+            by_chances.setdefault(cooperate.tobytes(), []).append(member)
+    for wiring, by_chances in found.values():
+        members = count + np.arange(len(by_chances))
+        cooperate = np.stack([np.frombuffer(chances) for chances in by_chances], axis=1)
+        groups.append(Group(members, wiring, cooperate, reactive=False))
+        for member, alike in zip(members, by_chances.values(), strict=True):
+            stands_for[alike] = member
+        count += len(members)
+    return StrategyArray(groups, {}, {}), stands_for
+
+
+def _with_the_same_metrics(
+    wiring: Wiring, cooperate: Floats, conditions: Conditions
+) -> tuple[Wiring, Floats]:
+    """Unlike `reduced`, this keeps where CC leads in round one, since niceness may force it."""
+    if wiring.branching > 1:
+        return wiring, cooperate
+    rows = _stand_ins(cooperate, conditions)
+    # Round one gets a state of its own, in front of the others.
+    rows = np.concatenate([[0], rows[1:4], rows])
+    cooperate = np.concatenate([cooperate[:1], cooperate])
+    cooperate, successors = minimal(cooperate, 1 + wiring.target[rows].reshape(-1, 4))
+    return Wiring.deterministic(successors), cooperate
