@@ -40,9 +40,9 @@ def with_rounds_or_discount(
     else:
         discount = conditions.discount or 0.0
         # No pivot is below 1 - discount, so what underflows is negligible and needs no guard.
-        settled = joint.chain.settle(discount * draws, 1 - discount, start, Guard(start.shape[2]))
+        visits = joint.chain.visits(discount * draws, 1 - discount, start, Guard(start.shape[2]))
         first = (1 - discount) * chances.first
-        weights = discount * (1 - discount) * settled.visits
+        weights = discount * (1 - discount) * visits
         shares = first + joint.total(draws, weights)
     replies = _of_replies(joint, chances, draws, weights, first, wanted)
     return measures.of_shares(shares, conditions.game, wanted) | replies

@@ -81,7 +81,7 @@ class JointChain:
         draws: (outcome, joint, column)
         """
         guard.check(draws)
-        settled = self.chain.settle(draws, 0.0, self.enter(first), guard)
+        settled = self.chain.settle(draws, self.enter(first), guard)
         guard.check(settled.visits)
         guard.check(settled.shares)
         return settled

@@ -34,7 +34,7 @@ def endings(
     start = _after_a_typical_cc(joint, first, draws, long_run)[states]
     guard.check(start)
     visits = wide.zeros(draws, *long_run.visits.shape)
-    visits[states] = chain.settle(inside[:1], inside[1:].sum(0), start, guard).visits
+    visits[states] = chain.visits(inside[:1], inside[1:].sum(0), start, guard)
     guard.check(visits)
     return joint.total(draws[1:], visits)
 

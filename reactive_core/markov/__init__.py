@@ -1,6 +1,6 @@
 """Averages of Markov chains, for many chains at once.
 
-    chains      a chain whose steps are driven by outcomes, and the two things asked of it
+    chains      a chain whose steps are driven by outcomes, and what is asked of it
     finite      the sum of its distributions over a number of steps
     dense       its long run, by elimination
     sparse      the same for a large graph with few edges

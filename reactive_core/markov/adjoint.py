@@ -129,7 +129,7 @@ def discounted(
     """Of the sum in which step t = 0, 1, ... counts discount^t."""
     # No pivot is below 1 - discount, so what underflows is negligible.
     going_on, unread = discount * draws, Guard(start.shape[1])
-    visits = chain.settle(going_on, 1 - discount, start[:, None], unread).visits
+    visits = chain.visits(going_on, 1 - discount, start[:, None], unread)
     values = chain.factorize(going_on, 1 - discount, unread).totals(rewards)
     return Derivatives(visits[:, 0], values, discount * visits * chain.expect(values))
 
@@ -155,7 +155,7 @@ def long_run(chain: Chain, draws: Floats, start: Floats, rewards: Floats, guard:
     state by the gain. Biases are totals up to a root in each class. They lose digits in proportion
     to the time that this takes, so the root is a state that is visited most.
     """
-    settled = chain.settle(draws, 0.0, np.stack([start, np.ones_like(start)], axis=1), guard)
+    settled = chain.settle(draws, np.stack([start, np.ones_like(start)], axis=1), guard)
     guard.check(settled.visits)
     guard.check(settled.shares)
     shares, from_anywhere = settled.shares.transpose(1, 0, 2)

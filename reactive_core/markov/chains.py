@@ -1,8 +1,9 @@
 """Chains driven by outcomes: each state draws an outcome, and the outcome moves the state.
 
 The chances of the outcomes, `draws`, are (outcome, state, column). They are all that differs
-between the columns. Two things are asked of a chain: `run` sums its distributions over some
-steps, and `settle` follows it for ever. Distributions such as `start` are (state, start, column).
+between the columns. `run` sums a chain's distributions over some steps, `visits` sums them until
+it leaks, and `settle` follows it for ever. Distributions such as `start` are
+(state, start, column).
 """
 
 from __future__ import annotations
@@ -58,26 +59,30 @@ class Chain(ABC):
     def confined(self, states: Ints) -> Chain:
         """The chain of the first outcome alone, on the states that this outcome leads to."""
 
-    def settle(
+    def settle(self, draws: Numbers, start: Numbers, guard: Guard) -> Settled[Numbers]:
+        """Follow the chain for ever."""
+        both = self._eliminate(draws, 0.0, start, guard, shares=True)
+        return Settled(both[:, : start.shape[1]], both[:, start.shape[1] :])
+
+    def visits(
         self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
-    ) -> Settled[Numbers]:
-        """Follow the chain for ever.
+    ) -> Numbers:
+        """The expected number of steps in each transient state of a chain that leaks.
 
         `leak` is (state, column): the chance to leave the chain, which `draws` falls short of 1 by.
         A discount is such a leak, and its weights are then the visits.
         """
-        both = self._eliminate(draws, leak, start, guard)
-        return Settled(both[:, : start.shape[1]], both[:, start.shape[1] :])
+        return self._eliminate(draws, leak, start, guard, shares=False)
 
     @abstractmethod
     def _eliminate(
-        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
     ) -> Numbers:
         """What `dense.settle` returns."""
 
     @abstractmethod
     def settle_demand(self) -> costs.Demand:
-        """What `settle` needs."""
+        """What `settle` or `visits` needs."""
 
     @abstractmethod
     def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
@@ -181,9 +186,9 @@ class SparseChain(Chain):
         return SparseChain(self.part[states], 1, arcs, self._weight[kept])
 
     def _eliminate(
-        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
     ) -> Numbers:
-        return self._elimination.settle(self._edges(draws), leak, start, guard)
+        return self._elimination.settle(self._edges(draws), leak, start, guard, shares)
 
     def settle_demand(self) -> costs.Demand:
         demand = self._elimination.demand
@@ -284,9 +289,9 @@ class ProductChain(Chain):
             matrix[rows, :states] = filled.transpose(2, 1, 0)
 
     def _eliminate(
-        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
     ) -> Numbers:
-        return dense.settle(self._system(draws, leak, start), guard)
+        return dense.settle(self._system(draws, leak, start), guard, shares)
 
     def factorize(self, draws: Floats, leak: float, guard: Guard) -> dense.Factors:
         no_start = np.empty((len(self.part), 0, draws.shape[2]))

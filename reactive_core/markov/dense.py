@@ -50,7 +50,8 @@ def balance(
 ) -> Numbers:
     """A state's visits and shares, from those of the states that were eliminated after it.
 
-    inflow:  (..., 2 * start, column), their visits and then their shares, times the chance to come
+    inflow:  (..., 2 * start, column), their visits and then their shares, times the chance to come.
+             Without the second half, only visits are found.
     start:   (..., start, column), the mass that begins here or came from earlier states
     leaving, closed: from `take_pivot`, and broadcast against those
     time:    likewise, its TIME. In a closed state, that is the length of a round trip.
@@ -58,7 +59,8 @@ def balance(
     """
     starts = start.shape[-2]
     inflow[..., :starts, :] += start
-    inflow[..., starts:, :] += inflow[..., :starts, :] * closed / time
+    if inflow.shape[-2] > starts and closed.any():
+        inflow[..., starts:, :] += inflow[..., :starts, :] * closed / time
     return inflow / leaving
 
 
@@ -96,18 +98,18 @@ def eliminate(system: Numbers, guard: Guard) -> list[tuple[Numbers, Bools]]:
     return pivots
 
 
-def settle(system: Numbers, guard: Guard) -> Numbers:
-    """The expected visits to each state, and its share of the long run.
+def settle(system: Numbers, guard: Guard, shares: bool) -> Numbers:
+    """The expected visits to each state, and with `shares` its share of the long run.
 
     system:  as for `eliminate`
-    returns: (state, 2 * start, column): the visits from each start, and then the shares. Visits are
-             meaningful for transient states, and finite for the others.
+    returns: (state, 2 * start, column): the visits from each start, and then the shares if they
+             are asked for. Visits mean something for transient states, and are finite for all.
     """
     states = system.shape[1] - 2
     starts, columns = system.shape[0] - states, system.shape[2]
     pivots = eliminate(system, guard)
     # Substitute back, from the last state to the first.
-    weights = matrices(system, states + starts, 2 * starts, columns)
+    weights = matrices(system, states + starts, (1 + shares) * starts, columns)
     for k in reversed(range(states)):
         inflow = weights[k]
         if k + 1 < states:

@@ -165,20 +165,20 @@ class Elimination:
         self._alive &= ~chosen
 
     def settle(
-        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
     ) -> Numbers:
-        """The expected visits to each state, and its share of the long run.
+        """The expected visits to each state, and with `shares` its share of the long run.
 
         edges:   (edge, column), their chances
         leak:    (state, column), the chance to leave the chain
         start:   (state, start, column)
-        returns: (state, 2 * start, column), as `dense.settle` does
+        returns: what `dense.settle` does
         """
         states, starts, columns = start.shape
         _, history, systems = self._eliminate(edges, leak, start, guard)
-        weights = zeros(edges, states, 2 * starts, columns)
+        weights = zeros(edges, states, (1 + shares) * starts, columns)
         for block, system in zip(self._blocks, systems, strict=True):
-            weights[block.states] = _unpadded(block, dense.settle(system, guard))
+            weights[block.states] = _unpadded(block, dense.settle(system, guard, shares))
         for level in reversed(self._levels):
             removed, incoming = history.pop(), level.incoming
             inflow = apply(incoming.by_owner, removed.into * weights[incoming.far_end])

@@ -138,7 +138,7 @@ def abundance(logs: Floats) -> Floats:
     system[:count, :count, 0] = np.exp(logs)
     system[:count, count + dense.TIME], system[count, 0] = 1.0, 1.0
     # Every chance is a normal double and can only grow, so a product that underflows is negligible.
-    shares = dense.settle(system, Guard(1))[:, 1, 0]
+    shares = dense.settle(system, Guard(1), shares=True)[:, 1, 0]
     return np.asarray(shares / shares.sum())
 
 
