@@ -6,6 +6,7 @@ metric is a sum over that chain's states, weighted by how much of the match is s
     search      finds the joint states that a pair can reach
     joint       is their chain, with the sums over it
     horizons    weighs the states over some rounds, with a discount, or in the long run
+    next_moves  counts the replies to each outcome
     niceness    follows a run of mutual cooperation to its end
     measures    turns sums into metrics
     solvers     plays any number of columns on fixed wirings

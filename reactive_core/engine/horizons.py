@@ -14,16 +14,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-import numpy as np
-
-from reactive_core.arrays import Floats, Ints
+from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures, niceness
 from reactive_core.engine.joint import Chances, JointChain
 from reactive_core.engine.measures import Measured
-from reactive_core.engine.search import PlayerGraph
-from reactive_core.markov.wide import Guard, Numbers, apply
-from reactive_core.strategies.moore import MIRROR
+from reactive_core.markov.wide import Guard, Numbers, zeros
 
 
 def with_rounds_or_discount(
@@ -87,23 +83,15 @@ def _of_replies(
     weights: (joint, start, column), for the rounds from the second on
     first:   (outcome, pair, start, column), for round one if it has a weight
     """
-
-    def replies(player: PlayerGraph, state: Ints, moves: Numbers, as_seen: Ints) -> Numbers:
-        """(move, outcome as this player sees it, pair, start, column)"""
-        # (move, 4 * state + outcome, column): its next move after that outcome in that state.
-        following = apply(player.wiring.matrix, moves.transpose(1, 0, 2)).transpose(1, 0, 2)
-        per_state = following[:, 4 * state + as_seen[:, None]] * draws
-        sums = joint.total(per_state.reshape(8, *draws.shape[1:]), weights)
-        sums = sums.reshape(2, 4, *sums.shape[1:])
-        if first is not None:
-            sums = sums + following[:, 4 * player.first_state + as_seen[:, None], None] * first
-        return sums[:, as_seen]
-
+    if measures.OF_REPLIES.isdisjoint(wanted) and "opponent_reciprocity" not in wanted:
+        return {}
+    rounds = zeros(draws, 4, joint.size + joint.pairs, *weights.shape[1:])
+    rounds[:, : joint.size] = draws[:, :, None] * weights
+    if first is not None:
+        rounds[:, joint.size :] = first
     measured: Measured = {}
     if not measures.OF_REPLIES.isdisjoint(wanted):
-        own = replies(joint.own, joint.own_state, chances.own, np.arange(4))
-        measured = measures.of_replies(own, wanted)
+        measured = measures.of_replies(joint.own_replies.counted(chances.own, rounds), wanted)
     if "opponent_reciprocity" in wanted:
-        other = replies(joint.other, joint.other_state, chances.other, MIRROR)
-        measured |= measures.of_opponent_replies(other)
+        measured |= measures.of_opponent_replies(joint.other_replies.counted(chances.other, rounds))
     return measured

@@ -19,10 +19,12 @@ import numpy as np
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, spans
 from reactive_core.engine.measures import Measured
-from reactive_core.engine.search import PlayerGraph, joint_states
+from reactive_core.engine.next_moves import NextMoves
+from reactive_core.engine.search import PlayerGraph, joint_states, possible_outcomes
 from reactive_core.markov import wide
 from reactive_core.markov.chains import Chain, Settled
 from reactive_core.markov.wide import Guard, Numbers, Wide, apply, independent, summation
+from reactive_core.strategies.moore import MIRROR
 
 
 class Chances(NamedTuple, Generic[Numbers]):
@@ -85,6 +87,18 @@ class JointChain:
         guard.check(settled.visits)
         guard.check(settled.shares)
         return settled
+
+    @cached_property
+    def own_replies(self) -> NextMoves:
+        return NextMoves(self.own, np.arange(4), self.own_state, self.chain.part, self._can_happen)
+
+    @cached_property
+    def other_replies(self) -> NextMoves:
+        return NextMoves(self.other, MIRROR, self.other_state, self.chain.part, self._can_happen)
+
+    @property
+    def _can_happen(self) -> Bools:
+        return possible_outcomes(self.own, self.own_state, self.other, self.other_state)
 
     @cached_property
     def after_cc(self) -> tuple[Ints, Chain | None]:

@@ -15,6 +15,7 @@ from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, Sparse, fan_out
 from reactive_core.errors import TooLargeError
 from reactive_core.markov.chains import Chain, ProductChain, SparseChain
+from reactive_core.markov.wide import sparse_matrix
 from reactive_core.strategies.moore import MIRROR, Wiring
 
 MAX_ARCS = 3_000_000
@@ -44,6 +45,11 @@ class PlayerGraph(NamedTuple):
     def of_any(cls, wiring: Wiring) -> PlayerGraph:
         """For strategies that may play either move in every state."""
         return cls(wiring, ONLY, np.ones((2, wiring.states), dtype=bool))
+
+
+def possible_outcomes(own: PlayerGraph, a: Ints, other: PlayerGraph, b: Ints) -> Bools:
+    """(outcome, joint), where the players are in the states `a` and `b`, each (joint,)."""
+    return (own.possible[:, None, a] & other.possible[None, :, b]).reshape(4, -1)
 
 
 class JointStates(NamedTuple):
@@ -97,8 +103,7 @@ def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStat
         """The arcs out of these states: their outcomes, sources, targets and weights."""
         nonlocal listed
         pair, a, b = np.unravel_index(codes, shape)
-        can_happen = own.possible[:, None, a] & other.possible[None, :, b]
-        outcome, source = np.nonzero(can_happen.reshape(4, -1) | extra)
+        outcome, source = np.nonzero(possible_outcomes(own, a, other, b) | extra)
         row, other_row = 4 * a[source] + outcome, 4 * b[source] + MIRROR[outcome]
         first, other_first = own.wiring.bounds[row], other.wiring.bounds[other_row]
         other_count = other.wiring.bounds[other_row + 1] - other_first
@@ -132,7 +137,7 @@ def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStat
     pair, own_state, other_state = np.unravel_index(codes, shape)
     outcome, source, target, weight = levels[0]
     places = codes.searchsorted(target), outcome * pairs + starts.searchsorted(source)
-    entry = scipy.sparse.csr_array((weight, places), shape=(len(codes), 4 * pairs))
+    entry = sparse_matrix(*places, (len(codes), 4 * pairs), weight)
     outcome, source, target, weight = map(np.concatenate, zip(*levels[1:], strict=True))
     arcs = outcome, codes.searchsorted(source), codes.searchsorted(target)
     return JointStates(SparseChain(pair, 4, arcs, weight), own_state, other_state, entry)

@@ -21,7 +21,16 @@ from reactive_core.arrays import Floats, Ints, Sparse, spans
 from reactive_core.markov import dense, finite
 from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.sparse import Elimination, too_many_states
-from reactive_core.markov.wide import Guard, Numbers, apply, dot, of_kind, summation, zeros
+from reactive_core.markov.wide import (
+    Guard,
+    Numbers,
+    apply,
+    dot,
+    of_kind,
+    sparse_matrix,
+    summation,
+    zeros,
+)
 
 _CACHED_DOUBLES = 60_000
 
@@ -132,8 +141,9 @@ class SparseChain(Chain):
         # Arcs between the same two states make one edge.
         codes, edge = np.unique(target * states + source, return_inverse=True)
         self._target, self._source = np.divmod(codes, states)
-        self._edges_from_draws = scipy.sparse.csr_array(
-            (weight, (edge, outcome * states + source)), shape=(len(codes), outcomes * states)
+        self._draw = outcome * states + source
+        self._edges_from_draws = sparse_matrix(
+            edge, self._draw, (len(codes), outcomes * states), weight
         )
 
     def _edges(self, draws: Numbers) -> Numbers:
@@ -147,7 +157,8 @@ class SparseChain(Chain):
     @cached_property
     def _arrivals(self) -> Sparse:
         """(next state, outcome * states + state)"""
-        return self._by_target @ self._edges_from_draws
+        shape = len(self.part), self._edges_from_draws.shape[1]
+        return sparse_matrix(self._arcs[2], self._draw, shape, self._weight)
 
     @cached_property
     def _departures(self) -> Sparse:

@@ -155,11 +155,19 @@ def apply(matrix: Sparse | Floats, values: Numbers) -> Numbers:
     return result
 
 
+def sparse_matrix(
+    rows: Ints, columns: Ints, shape: tuple[int, int], entries: Floats | None = None
+) -> Sparse:
+    """With `entries` at those places, or else ones. Quicker to build than by way of COO."""
+    order = rows.argsort(kind="stable")
+    bounds = rows.searchsorted(np.arange(shape[0] + 1), sorter=order)
+    values = np.ones(len(rows)) if entries is None else entries[order]
+    return scipy.sparse.csr_array((values, columns[order], bounds), shape=shape)
+
+
 def summation(groups: Ints, count: int) -> Sparse:
     """The CSR matrix with which `apply` adds up the items of each group."""
-    ends = np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
-    entries = np.ones(len(groups)), np.argsort(groups, kind="stable"), ends
-    return scipy.sparse.csr_array(entries, shape=(count, len(groups)))
+    return sparse_matrix(groups, np.arange(len(groups)), (count, len(groups)))
 
 
 class Guard:
