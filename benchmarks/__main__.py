@@ -14,6 +14,7 @@ SUITES = (
     "agents",
     "verdicts",
     "gradients",
+    "accuracy",
     "costs",
     "load",
 )

@@ -78,24 +78,27 @@ METRICS = {metric.name: metric for metric in _TABLE}
 DEFAULT_METRICS = tuple(metric.name for metric in _TABLE if metric.default)
 TRAITS = "niceness", "cooperation", "responsiveness", "reciprocity", "score"
 """The metrics by which a report describes a strategy."""
+NICENESSES = "niceness", "opponent_niceness"
+"""The metrics that follow the long run, whatever the horizon."""
 PAYOFF_METRICS = "score", "opponent_score"
 """The metrics that are in the units of the payoffs asked for."""
 
 
 class Selection:
-    """The metrics asked for in one game, and the `measures` they need, the four shares first."""
+    """The metrics asked for in one game, and the `measures` they need.
 
-    def __init__(self, names: tuple[str, ...], game: Game) -> None:
-        self.names = names
+    The measures begin with `first`, needed or not: the four shares, unless it was `split`.
+    """
+
+    def __init__(self, names: tuple[str, ...], game: Game, first: tuple[str, ...] = SHARES) -> None:
+        self.names, self._game = names, game
         sums = {
             name: dict(zip(metric.of, metric.weights(game), strict=True))
             if (metric := METRICS[name]).weights
             else {name: 1}
             for name in names
         }
-        self.measures = tuple(
-            dict.fromkeys([*SHARES, *(m for sum_ in sums.values() for m in sum_)])
-        )
+        self.measures = tuple(dict.fromkeys([*first, *(m for sum_ in sums.values() for m in sum_)]))
         self._terms = [
             [(self.measures.index(m), float(weight)) for m, weight in sum_.items()]
             for sum_ in sums.values()
@@ -109,6 +112,15 @@ class Selection:
         """What a tolerance is multiplied by: 1, or more where payoffs span more than 5."""
         self.sizes = [float(max(-low, high)) for low, high in self.bounds]
         """The largest weight in each metric, by which an error in a measure can grow."""
+
+    def split(self, measures: tuple[str, ...]) -> tuple[Selection | None, Selection | None]:
+        """The metrics that are among these measures, and the others. None where there are none."""
+        among = tuple(name for name in self.names if name in measures)
+        others = tuple(name for name in self.names if name not in measures)
+        return (
+            _selection(among, self._game, measures) if among else None,
+            _selection(others, self._game) if others else None,
+        )
 
     def derive(self, measured: Floats, out: Floats | None = None) -> Floats:
         """The metrics from the measures, both along the first axis.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -34,6 +35,23 @@ class Averages:
         metrics = len(selection.names)
         values = np.empty((metrics, strategies))
         return cls(values, np.full(metrics, np.nan), np.zeros(len(selection.measures)))
+
+    @classmethod
+    def joined(cls, selection: Selection, parts: Sequence[tuple[Selection, Averages]]) -> Averages:
+        """From the same strategies' averages for the parts into which `selection` was split."""
+        metrics = [name for own, _ in parts for name in own.names]
+        measures = [name for own, _ in parts for name in own.measures]
+        rows = [metrics.index(name) for name in selection.names]
+        found = [part for _, part in parts]
+        skipped = dict(zip(measures, np.concatenate([p.skipped for p in found]), strict=True))
+        return cls(
+            np.concatenate([p.values for p in found])[rows],
+            np.concatenate([p.error for p in found])[rows],
+            np.array([skipped.get(name, 0.0) for name in selection.measures]),
+            found[0].methods,
+            {name for p in found for name in p.unsettled},
+            sum(p.cost for p in found),
+        )
 
     def absorb(self, members: Ints | slice, part: Averages) -> None:
         self.values[:, members] = part.values

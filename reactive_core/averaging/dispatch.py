@@ -9,17 +9,19 @@ import numpy as np
 
 from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats, Ints
-from reactive_core.averaging import integrated, paper, summed
+from reactive_core.averaging import integrated, ladders, paper, summed
 from reactive_core.averaging.averages import Averages
-from reactive_core.averaging.integrated import Effort
+from reactive_core.averaging.ladders import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.metrics import Selection
+from reactive_core.numerics.quadrature import TARGET
 from reactive_core.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.strategies.array import Group, StrategyArray
-from reactive_core.strategies.memory_one import REACTIVE_WIRING
+from reactive_core.strategies.moore import Wiring
 from reactive_core.strategies.reduction import distinct
 
 _MATCHES_WORTH_A_CHAIN = 5000
+_STRATEGIES_WORTH_A_CHAIN = 5
 
 
 def average(
@@ -51,8 +53,8 @@ def average(
     members = np.concatenate([g.members for g in others])
     effort = effort or Effort(work.allowance(len(members)))
     if work.is_limited() and not isinstance(opponents, Population):
-        _expect_large_groups(others, opponents, conditions, selection, effort)
-    guesses = [cost_guess(g.wiring.states, opponents, conditions, effort) for g in others]
+        _expect_large_groups(others, opponents, conditions, selection, effort.target)
+    guesses = [cost_guess(g.wiring, opponents, conditions, effort.target) for g in others]
     each = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
         blocks.Block(
@@ -81,18 +83,17 @@ def total_cost_guess(
     players: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> float:
     _, others = _by_method(players, opponents, conditions)
-    return sum(
-        len(g.members) * cost_guess(g.wiring.states, opponents, conditions, Effort(0))
-        for g in others
-    )
+    return sum(len(g.members) * cost_guess(g.wiring, opponents, conditions) for g in others)
 
 
 def cost_guess(
-    states: int, opponents: Distribution, conditions: Conditions, effort: Effort
+    wiring: Wiring, opponents: Distribution, conditions: Conditions, target: float = TARGET
 ) -> float:
     """A low guess at the operations for one strategy."""
+    states = wiring.states
     if isinstance(opponents, Continuous):
-        return effort.first_nodes * costs.least_for_pair(states, conditions.rounds)
+        nodes = ladders.for_horizon(wiring, opponents, conditions, target).first_size
+        return nodes * costs.least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
         return opponents.samples * costs.least_for_pair(
             max(states, finite.wiring_of(opponents).states), conditions.rounds
@@ -107,18 +108,19 @@ def _expect_large_groups(
     opponents: Continuous | Family,
     conditions: Conditions,
     selection: Selection,
-    effort: Effort,
+    target: float,
 ) -> None:
     """A guess can be ten times too low. Where one chain serves many matches, ask the chain."""
-    if isinstance(opponents, Family):
-        wiring, matches = finite.wiring_of(opponents), opponents.samples
-    else:
-        wiring, matches = REACTIVE_WIRING, effort.first_nodes
     total = 0.0
     for group in groups:
-        if (count := matches * len(group.members)) >= _MATCHES_WORTH_A_CHAIN:
-            solver = integrated.solver_against_all(group, wiring, conditions, selection.measures)
-            work.expect(total := total + count * solver.demand.operations)
+        count = len(group.members)
+        if isinstance(opponents, Continuous) and count >= _STRATEGIES_WORTH_A_CHAIN:
+            total += count * integrated.first_cost(group, opponents, conditions, selection, target)
+        elif isinstance(opponents, Family) and count * opponents.samples >= _MATCHES_WORTH_A_CHAIN:
+            wiring, measures = finite.wiring_of(opponents), selection.measures
+            solver = integrated.solvers_against_all(group, wiring, conditions, measures)(measures)
+            total += count * opponents.samples * solver.demand.operations
+        work.expect(total)
 
 
 def _cut(members: Ints, each: Floats) -> Iterator[tuple[float, Ints]]:

@@ -1,14 +1,14 @@
 """Means over a continuous distribution of reactive opponents, refined strategy by strategy.
 
 The solver averages over the opponent's p0 exactly. That leaves the integral over (p_c, p_d), which
-a rule turns into a weighted sum over nodes. Rules come in levels of growing size. The differences
-between the last three give a strategy's error, and it goes a level further until that is small.
+a rule turns into a weighted sum over nodes. Each strategy climbs a ladder of such rules until its
+error is small. Niceness usually has a ladder of its own, since it ignores the horizon.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import compress
 from typing import NamedTuple
 
@@ -16,14 +16,15 @@ import numpy as np
 
 from reactive_core import work
 from reactive_core.arrays import Floats, Ints, spans
+from reactive_core.averaging import ladders
 from reactive_core.averaging.averages import Averages, largest, weighted_mean
+from reactive_core.averaging.ladders import Effort, Ladder, Level
 from reactive_core.conditions import Conditions
 from reactive_core.engine.search import PlayerGraph
-from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver
-from reactive_core.metrics import SHARES, Selection
+from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
+from reactive_core.metrics import NICENESSES, SHARES, Selection
 from reactive_core.numerics import quadrature
-from reactive_core.opponents import Continuous, continuous
-from reactive_core.opponents.continuous import Nodes
+from reactive_core.opponents import Continuous
 from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.memory_one import REACTIVE_WIRING
 from reactive_core.strategies.moore import Wiring
@@ -34,26 +35,24 @@ _ROUNDING = 1e-13
 _SHARE_FOR_JUMPS = 0.01
 
 
-class Effort(NamedTuple):
-    allowance: float
-    """The operations that one strategy may take before its refinement stops."""
-    target: float = quadrature.TARGET
-    coarsest: int = 2
+class _Integral(NamedTuple):
+    """Some of the metrics of a group, and how they are found."""
+
+    selection: Selection
+    solver: Solver
+    ladder: Ladder
 
     @property
-    def first_levels(self) -> range:
-        return range(self.coarsest, self.coarsest + 3)
-
-    @property
-    def first_nodes(self) -> int:
-        return sum(quadrature.side(level) ** 2 for level in self.first_levels)
+    def first_cost(self) -> float:
+        """For each strategy."""
+        return self.solver.demand.operations * self.ladder.first_size
 
 
 class _Verdict(NamedTuple):
     """One rule's verdict on some strategies."""
 
     means: Floats
-    """(measure, strategy)"""
+    """(measure, tilt, strategy)"""
     skipped: Floats
     """(measure, strategy): the weight of the opponents against whom the measure is undefined."""
     jump_error: Floats
@@ -67,104 +66,149 @@ def average(
     selection: Selection,
     effort: Effort,
 ) -> Averages:
-    nodes = cache(lambda level: continuous.nodes(opponents, quadrature.rule(level)))
     result = Averages.empty(selection, len(players))
     for group in players.groups:
-        for members, part in _refine(group, nodes, conditions, selection, effort):
-            result.absorb(members, part)
+        integrals = _integrals(group, opponents, conditions, selection, effort.target)
+        cost = sum(integral.first_cost for integral in integrals)
+        work.expect(cost * len(group.members))
+        moves, allowance, parts = conditions.moves(group.cooperate), effort.allowance, []
+        for integral in integrals:
+            # What one leaves of the allowance is for the next, after its first levels.
+            cost -= integral.first_cost
+            part = _refine(integral, moves, conditions, effort._replace(allowance=allowance - cost))
+            allowance -= part.cost / len(group.members)
+            parts.append((integral.selection, part))
+        result.absorb(group.members, Averages.joined(selection, parts))
     return result
 
 
-def _refine(
-    group: Group,
-    nodes: Callable[[int], Nodes],
-    conditions: Conditions,
-    selection: Selection,
-    effort: Effort,
-) -> Iterator[tuple[Ints, Averages]]:
-    """Level by level, the members that are done, with their means."""
-    moves = conditions.moves(group.cooperate)
-    solver = solver_against_all(group, REACTIVE_WIRING, conditions, selection.measures)
-    work.expect(solver.demand.operations * effort.first_nodes * len(group.members))
-    integrate = partial(_integrate, solver, moves, conditions, selection)
-    jumps = np.array([name == "win_rate" for name in selection.names])
-    allowance = effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
-
-    active, level = np.arange(len(group.members)), effort.first_levels[-1]
-    levels = integrate(active, [nodes(k) for k in effort.first_levels])
-    cost = solver.spent / len(active)  # For each strategy, so far and on the last level.
-    last_cost = cost * quadrature.side(level) ** 2 / effort.first_nodes
-    while True:
-        part, error = _judge(levels, level, nodes(level).edge_error, selection)
-        short = error > effort.target * selection.scales[:, None]
-        affordable = cost + 2 * last_cost < allowance  # The next level has twice the nodes.
-        affordable &= level < quadrature.FINEST and nodes(level).edge_error < effort.target
-        again = (short & affordable[:, None]).any(axis=0)
-        if not again.all():
-            part.values, part.error = part.values[:, ~again], largest(error[:, ~again])
-            part.unsettled = set(compress(selection.names, short[:, ~again].any(axis=1)))
-            part.cost = cost * part.values.shape[1]
-            yield group.members[active[~again]], part
-        if not again.any():
-            return
-        active, level, before = active[again], level + 1, solver.spent
-        kept = [_Verdict(*(field[..., again] for field in old)) for old in levels[-2:]]
-        levels = [*kept, *integrate(active, [nodes(level)])]
-        last_cost = (solver.spent - before) / len(active)
-        cost += last_cost
+def first_cost(
+    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection, target: float
+) -> float:
+    """The operations that each member takes at least."""
+    return sum(i.first_cost for i in _integrals(group, opponents, conditions, selection, target))
 
 
-def solver_against_all(
-    group: Group, wiring: Wiring, conditions: Conditions, wanted: Sequence[str]
-) -> Solver:
-    """For any opponents with that wiring. A reactive one's opening is averaged over."""
+def _integrals(
+    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection, target: float
+) -> list[_Integral]:
+    solver_for = solvers_against_all(group, REACTIVE_WIRING, conditions, selection.measures)
+    of_horizon = ladders.for_horizon(group.wiring, opponents, conditions, target)
+    niceness, others = selection.split(NICENESSES)
+    if niceness is None or (
+        # One solve of the long run then serves all measures.
+        conditions.long_run and not solver_for(niceness.measures).one_state_after_cc
+    ):
+        return [_Integral(selection, solver_for(selection.measures), of_horizon)]
+    solver = solver_for(niceness.measures)
+    if solver.one_state_after_cc:
+        ladder = ladders.for_p_c_alone(opponents, target)
+    else:
+        ladder = ladders.for_niceness(group, opponents, conditions, target)
+    rest = [_Integral(others, solver_for(others.measures), of_horizon)] if others else []
+    return [_Integral(niceness, solver, ladder), *rest]
+
+
+def solvers_against_all(
+    group: Group, wiring: Wiring, conditions: Conditions, measures: Sequence[str]
+) -> Callable[[Sequence[str]], Solver]:
+    """Gives a solver for any of those measures, against any opponents with that wiring.
+
+    All of them share one chain. A reactive opponent's opening is averaged over.
+    """
     reactive = wiring is REACTIVE_WIRING
     if group.reactive and reactive:
-        return ReactiveSolver(conditions, wanted, any_opening=True)
+        return partial(ReactiveSolver, conditions, any_opening=True)
     own = PlayerGraph.of(group.wiring, conditions.moves(group.cooperate))
-    return ChainSolver(own, PlayerGraph.of_any(wiring), conditions, wanted, any_opening=reactive)
+    joint = chain_for(own, PlayerGraph.of_any(wiring), measures)
+    return partial(ChainSolver, joint, conditions, any_opening=reactive)
+
+
+def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: Effort) -> Averages:
+    """Climb the ladder with each strategy of `moves`, (move, state, strategy), until it is done."""
+    selection, solver, ladder = integral
+    result = Averages.empty(selection, moves.shape[2])
+    jumps = np.array([name == "win_rate" for name in selection.names])
+    allowances = effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
+
+    active, rules = np.arange(moves.shape[2]), [ladder.level(k) for k in ladder.first]
+    level, size, cost = ladder.first[-1], ladder.first_size, 0.0  # The cost is for each strategy.
+    verdicts: list[_Verdict] = []
+    while True:
+        before, edge_error = solver.spent, rules[-1].nodes.edge_error
+        verdicts += _integrate(integral, moves, conditions, active, rules)
+        cost += (last_cost := (solver.spent - before) / len(active))
+        values, error = _judge(integral, verdicts, level, edge_error, effort.target)
+        short = error > effort.target * selection.scales[:, None]
+        again = np.zeros(len(active), dtype=bool)
+        if level < ladder.finest and edge_error < effort.target:
+            affordable = cost + last_cost * ladder.size(level + 1) / size < allowances
+            again = (short & affordable[:, None]).any(axis=0)
+        if (done := ~again).any():
+            part = Averages(
+                values[:, done],
+                largest(error[:, done]),
+                verdicts[-1].skipped[:, done].max(axis=1),
+                {"quadrature"},
+                set(compress(selection.names, short[:, done].any(axis=1))),
+                cost * done.sum(),
+            )
+            result.absorb(active[done], part)
+        if not again.any():
+            return result
+        active, level, size = active[again], level + 1, ladder.size(level + 1)
+        verdicts = [_Verdict(*(field[..., again] for field in old)) for old in verdicts]
+        verdicts, rules = verdicts[1:], [ladder.level(level)]
 
 
 def _integrate(
-    solver: Solver,
-    moves: Floats,
-    conditions: Conditions,
-    selection: Selection,
-    columns: Ints,
-    rules: Sequence[Nodes],
+    integral: _Integral, moves: Floats, conditions: Conditions, chosen: Ints, rules: Sequence[Level]
 ) -> list[_Verdict]:
-    """Apply each rule to those columns of `moves`, (move, state, strategy), in one batch."""
-    others = conditions.as_played(np.concatenate([rule.moves for rule in rules], axis=2))
-    count, ends = others.shape[2], np.cumsum([rule.weights.size for rule in rules])
-    shape = len(selection.measures), len(columns)
-    levels = [_Verdict(np.empty(shape), np.empty(shape), np.zeros(len(columns))) for _ in rules]
-    for span in spans(len(columns), _MOST_COLUMNS / count):
-        own = columns[span]
-        values = solver.play(moves, own.repeat(count), others, np.tile(np.arange(count), len(own)))
-        # For each rule, (measure, strategy, node).
-        parts = np.split(values.reshape(-1, len(own), count), ends[:-1], axis=2)
-        for level, rule, part in zip(levels, rules, parts, strict=True):
-            level.means[:, span], level.skipped[:, span] = weighted_mean(part, rule.weights.ravel())
-            if "win_rate" in selection.measures:
-                wins = part[selection.measures.index("win_rate")].reshape(-1, *rule.weights.shape)
-                level.jump_error[span] = quadrature.jump_error(wins, rule.weights)
-    return levels
+    """Apply each rule to the `chosen` strategies of `moves`, in one batch."""
+    measures = integral.selection.measures
+    others = conditions.as_played(np.concatenate([rule.nodes.moves for rule in rules], axis=2))
+    count, tilts = others.shape[2], len(rules[0].weights)
+    verdicts = [
+        _Verdict(
+            np.empty((len(measures), tilts, len(chosen))),
+            np.zeros((len(measures), len(chosen))),
+            np.zeros(len(chosen)),
+        )
+        for _ in rules
+    ]
+    for span in spans(len(chosen), _MOST_COLUMNS / count):
+        own = chosen[span]
+        values = integral.solver.play(
+            moves, own.repeat(count), others, np.tile(np.arange(count), len(own))
+        ).reshape(-1, len(own), count)
+        for verdict, (nodes, weights) in zip(verdicts, rules, strict=True):
+            # (measure, strategy, node), for this rule and for those after it.
+            part, values = np.split(values, [weights.shape[1]], axis=2)
+            means = part @ weights.T
+            if np.isnan(means).any():
+                means, skipped = weighted_mean(part[:, :, None], weights)
+                verdict.skipped[:, span] = skipped[..., 0]
+            verdict.means[..., span] = means.transpose(0, 2, 1)
+            if "win_rate" in measures:
+                wins = part[measures.index("win_rate")].reshape(-1, *nodes.weights.shape)
+                verdict.jump_error[span] = quadrature.jump_error(wins, nodes.weights)
+    return verdicts
 
 
 def _judge(
-    levels: Sequence[_Verdict], last: int, edge_error: float, selection: Selection
-) -> tuple[Averages, Floats]:
-    """The finest level's metrics, and their errors: (metric, strategy)."""
-    metrics = [selection.derive(level.means) for level in levels]
+    integral: _Integral, verdicts: Sequence[_Verdict], last: int, edge_error: float, target: float
+) -> tuple[Floats, Floats]:
+    """The finest level's metrics and their errors, both (metric, strategy)."""
+    selection, _, ladder = integral
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
-    error = quadrature.error_estimate([values / scales for values in metrics], last)
-    # One metric can settle by chance or by symmetry. All four shares at once hardly do.
-    probe = quadrature.error_estimate([level.means[: len(SHARES)] for level in levels], last).max(
-        axis=0
-    )
-    error = np.maximum(error, probe) * scales + (_ROUNDING + edge_error) * sizes
+    # (measure or metric, level, tilt, strategy)
+    measures = np.stack([verdict.means for verdict in verdicts], axis=1)
+    metrics = selection.derive(measures)
+    error = ladder.error(list(metrics.transpose(1, 2, 0, 3) / scales), last, target)
+    # One metric can settle by chance or by symmetry. All four shares at once hardly do, and in
+    # their absence the first measures are the two nicenesses.
+    probe = ladder.error(list(measures[: len(SHARES)].transpose(1, 2, 0, 3)), last, target)
+    error = np.maximum(error, probe.max(axis=0)) * scales + (_ROUNDING + edge_error) * sizes
     if "win_rate" in selection.names:
-        error[selection.names.index("win_rate")] += levels[-1].jump_error
-    return Averages(
-        metrics[-1], largest(error), levels[-1].skipped.max(axis=1), {"quadrature"}
-    ), error
+        error[selection.names.index("win_rate")] += verdicts[-1].jump_error
+    return metrics[:, -1, 0], error

@@ -44,9 +44,11 @@ def with_rounds_or_discount(
     return measures.of_shares(shares, conditions.game, wanted) | replies
 
 
-def needs_long_run(joint: JointChain, conditions: Conditions) -> bool:
+def needs_long_run(joint: JointChain, conditions: Conditions, wanted: Collection[str]) -> bool:
     """Whether `long_run_and_niceness` solves the whole chain."""
-    return conditions.long_run or joint.after_cc[1] is not None
+    if conditions.long_run and not measures.OF_NICENESS.issuperset(wanted):
+        return True
+    return not measures.OF_NICENESS.isdisjoint(wanted) and joint.after_cc[1] is not None
 
 
 def long_run_and_niceness(
@@ -58,7 +60,8 @@ def long_run_and_niceness(
 ) -> Measured:
     """Niceness, and the other measures too if the horizon is the long run."""
     draws = joint.draws(chances)
-    run = joint.long_run(chances.first, draws, guard) if needs_long_run(joint, conditions) else None
+    needed = needs_long_run(joint, conditions, wanted)
+    run = joint.long_run(chances.first, draws, guard) if needed else None
     measured: Measured = {}
     if run and conditions.long_run:
         measured |= measures.of_shares(joint.total(draws, run.shares), conditions.game, wanted)

@@ -15,7 +15,7 @@ import numpy as np
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE, Game
 from reactive_core.markov.wide import Numbers, Wide, as_floats, is_zero
-from reactive_core.metrics import SHARES
+from reactive_core.metrics import NICENESSES, SHARES
 from reactive_core.numerics import closed_form
 from reactive_core.numerics.workspace import ArrayWorkspace
 
@@ -23,7 +23,7 @@ Measured: TypeAlias = dict[str, Floats]
 """Arrays of (pair, column) by name. What is left out is undefined."""
 
 OF_REPLIES = frozenset({"p_c", "p_d", "reciprocity", "consistency"})
-OF_NICENESS = frozenset({"niceness", "opponent_niceness"})
+OF_NICENESS = frozenset(NICENESSES)
 NONLINEAR = OF_NICENESS | {"p_c", "p_d", "win_rate"}
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from reactive_core.arrays import Floats, Ints
 from reactive_core.conditions import Conditions
 from reactive_core.engine.search import ONLY, PlayerGraph
-from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver
+from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
 from reactive_core.strategies.array import Group, StrategyArray
 
 _FEWEST_COLUMNS = 24
@@ -58,7 +58,7 @@ def play_pairs(
     for matches in _unions(order[np.repeat(~alone, np.diff(bounds))], arcs):
         own_graph, own_moves = _laid_out(own, own_member[matches], conditions)
         other_graph, other_moves = _laid_out(other, other_member[matches], conditions)
-        solver = ChainSolver(own_graph, other_graph, conditions, wanted)
+        solver = ChainSolver(chain_for(own_graph, other_graph, wanted), conditions, wanted)
         values[:, matches] = solver.play(own_moves, ONLY, other_moves, ONLY)[..., 0]
 
     # A reactive strategy reports its own numbers, also for a move that the opponent never makes.
@@ -92,7 +92,7 @@ def _play_columns(
         solver = ReactiveSolver(conditions, wanted)
     else:
         graphs = PlayerGraph.of(own.wiring, own_moves), PlayerGraph.of(other.wiring, other_moves)
-        solver = ChainSolver(*graphs, conditions, wanted)
+        solver = ChainSolver(chain_for(*graphs, wanted), conditions, wanted)
     return solver.play(own_moves, own_strategy, other_moves, other_strategy)[:, 0]
 
 

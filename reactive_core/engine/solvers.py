@@ -48,6 +48,8 @@ class Solver(ABC):
     demand: costs.Demand
     spent = 0.0
     """The operations so far. Columns that need wide numbers cost more than `demand` says."""
+    one_state_after_cc = True
+    """Whether CC always leads to the same joint state, whose chances alone then decide niceness."""
     _pairs = 1
 
     def __init__(self, conditions: Conditions, wanted: Sequence[str], starts: int | None) -> None:
@@ -109,10 +111,13 @@ class ReactiveSolver(Solver):
             other[:, 1, None, None],
             other[:, 2, None, None],
         ]
-        shares = outcome_shares(player, opponent, conditions.rounds, conditions.discount)
-        measured = measures.of_shares(shares, conditions.game, wanted)
+        measured: Measured = {}
         if not measures.OF_NICENESS.isdisjoint(wanted):
-            measured |= measures.of_first_defections(independent(player[1], opponent[1])[1:])
+            measured = measures.of_first_defections(independent(player[1], opponent[1])[1:])
+        if set(wanted) <= measured.keys():
+            return measured
+        shares = outcome_shares(player, opponent, conditions.rounds, conditions.discount)
+        measured |= measures.of_shares(shares, conditions.game, wanted)
         if conditions.only_first_round or set(wanted) <= measured.keys():
             return measured
         if conditions.rounds:
@@ -123,59 +128,62 @@ class ReactiveSolver(Solver):
         return measured | {"p_c": own[0, 1], "p_d": own[0, 2]}
 
 
+def chain_for(own: PlayerGraph, other: PlayerGraph, wanted: Sequence[str]) -> JointChain:
+    """A chain for those measures. Niceness may force round one to be CC."""
+    niceness = not measures.OF_NICENESS.isdisjoint(wanted)
+    return JointChain(own, other, np.array([niceness, False, False, False]))
+
+
 class ChainSolver(Solver):
     """Any machines, by the chain of their joint states. `any_opening` is as above."""
 
     def __init__(
         self,
-        own: PlayerGraph,
-        other: PlayerGraph,
+        joint: JointChain,
         conditions: Conditions,
         wanted: Sequence[str],
         any_opening: bool = False,
     ) -> None:
         starts = 1 if measures.NONLINEAR.isdisjoint(wanted) else 2
         super().__init__(conditions, wanted, starts if any_opening else None)
-        self._niceness = not measures.OF_NICENESS.isdisjoint(wanted)
-        self._joint = JointChain(own, other, np.array([self._niceness, False, False, False]))
-        self._pairs = self._joint.pairs
+        self._joint, self._pairs = joint, joint.pairs
+        niceness = not measures.OF_NICENESS.isdisjoint(wanted)
+        others = not measures.OF_NICENESS.issuperset(wanted)
+        self._over_horizon = others and not conditions.long_run
+        self._over_long_run = niceness or conditions.long_run
 
-        measuring = costs.measuring(self._joint.size, len(wanted), self._starts)
-        long_run, horizon = self._long_run_solves(), self._horizon_solves()
+        after_cc = joint.after_cc[1] if niceness else None
+        self.one_state_after_cc = after_cc is None
+        whole = joint.chain if horizons.needs_long_run(joint, conditions, wanted) else None
+        long_run = [chain.settle_demand() for chain in (whole, after_cc) if chain]
+        horizon = self._horizon_solves()
+        measuring = costs.measuring(joint.size, len(wanted), self._starts)
         self._long_run_cost = measuring.operations + sum(d.operations for d in long_run)
         self.demand = costs.Demand(
             self._long_run_cost + sum(d.operations for d in horizon),
             measuring.doubles + max((d.doubles for d in long_run + horizon), default=0),
         )
 
-    def _long_run_solves(self) -> list[costs.Demand]:
-        joint, conditions = self._joint, self._conditions
-        whole = conditions.long_run or (
-            self._niceness and horizons.needs_long_run(joint, conditions)
-        )
-        chains = joint.chain if whole else None, joint.after_cc[1] if self._niceness else None
-        return [chain.settle_demand() for chain in chains if chain]
-
     def _horizon_solves(self) -> list[costs.Demand]:
         chain, conditions = self._joint.chain, self._conditions
-        if conditions.long_run or conditions.only_first_round:
+        if not self._over_horizon or conditions.only_first_round:
             return []
         return [
             chain.run_demand(conditions.rounds - 2) if conditions.rounds else chain.settle_demand()
         ]
 
     def _measure(self, own: Floats, other: Floats) -> Measured:
-        conditions, wanted, joint = self._conditions, self._wanted, self._joint
+        joint = self._joint
         other_opening = self._other_opening(other[:, joint.other.first_state])
         chances = Chances(
             own, other, independent(own[:, joint.own.first_state, None], other_opening)
         )
-        measured = (
-            {}
-            if conditions.long_run
-            else horizons.with_rounds_or_discount(joint, chances, conditions, wanted)
-        )
-        if conditions.long_run or self._niceness:
+        measured: Measured = {}
+        if self._over_horizon:
+            measured = horizons.with_rounds_or_discount(
+                joint, chances, self._conditions, self._wanted
+            )
+        if self._over_long_run:
             measured |= guarded(self._long_run, chances, self._long_run_cost, self._spend)
         return measured
 

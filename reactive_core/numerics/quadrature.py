@@ -1,8 +1,10 @@
-"""Rules for integrating over the unit interval, at levels that grow by a factor of √2.
+"""Rules for integrating over the unit interval.
 
-The integrands are smooth inside the square and singular at its edges and corners. So the rule is
-Gauss-Legendre after the change of variable u = x³(10 - 15x + 6x²), which crowds the nodes to the
-ends. On trained machines it gains one to two digits over a tanh-sinh rule of the same size.
+The integrands are smooth inside the square, and steep or singular at its edges and corners. So
+every rule follows the change of variable u = x³(10 - 15x + 6x²), which crowds the nodes to the
+ends, and brings the factor x²(1 - x)² into the integrand. `rule` then is Gauss-Legendre in x.
+`jacobi_rule` is Gauss's rule for that factor as a weight: it gains two nodes a side, but stays a
+hundred times further from the ends.
 """
 
 from __future__ import annotations
@@ -37,15 +39,28 @@ def gauss(nodes: int) -> Rule:
     return Rule(np.stack([1 + x, 1 - x]) / 2, weights / 2)
 
 
-@cache
-def rule(level: int) -> Rule:
-    x, weights = gauss(side(level))
-    weights = weights * (x[0] * x[1]) ** 2
+def _crowded(x: Floats, weights: Floats) -> Rule:
     return Rule(x**3 * (10 - 15 * x + 6 * x * x), weights / weights.sum())
 
 
+@cache
+def rule(level: int) -> Rule:
+    x, weights = gauss(side(level))
+    return _crowded(x, weights * (x[0] * x[1]) ** 2)
+
+
+@cache
+def jacobi_rule(nodes: int) -> tuple[Rule, Floats]:
+    """The rule, and its nodes before the change of variable, from -1 to 1."""
+    # Golub and Welsch's method, since importing scipy's would delay every command.
+    k = np.arange(1, nodes)
+    recurrence = np.sqrt(k * (k + 4) / ((2 * k + 3) * (2 * k + 5)))
+    x, vectors = np.linalg.eigh(np.diag(recurrence, -1))
+    return _crowded(np.stack([1 + x, 1 - x]) / 2, vectors[0] ** 2), x
+
+
 def error_estimate(levels: Sequence[Floats], last: int) -> Floats:
-    """The error of the last of three or more levels, for values of about unit size.
+    """The error of the last of three or more levels of `rule`, for values of about unit size.
 
     The last step is about the error of the level before, and so normally far above the last one's.
     The step before that guards against two levels that agree by chance. A layer at the edge, too

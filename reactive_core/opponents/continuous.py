@@ -192,13 +192,14 @@ class Beta(Continuous):
         return np.add(first, second)
 
 
-def nodes(distribution: Continuous, rule: Rule) -> Nodes:
-    """The rule along both sides of the square, mapped onto the distribution."""
+def nodes(distribution: Continuous, across: Rule, up: Rule | None = None) -> Nodes:
+    """Rules along p_c and along p_d, by default the same, mapped onto the distribution."""
+    up = up or across
     p_c, p_d, mass = distribution._place(
-        rule.points[:, None, :, None], rule.points[:, None, None, :]
+        across.points[:, None, :, None], up.points[:, None, None, :]
     )
     moves = np.stack(np.broadcast_arrays(np.full((2, 1, 1, 1), 0.5), p_c, p_d), 1)
-    weights = np.broadcast_to(mass * np.outer(rule.weights, rule.weights), moves.shape[2:])
+    weights = np.broadcast_to(mass * np.outer(across.weights, up.weights), moves.shape[2:])
     weights = weights / weights.sum()
     edge_error = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
     return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(edge_error))

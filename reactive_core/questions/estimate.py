@@ -12,7 +12,7 @@ import numpy as np
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import average, cost_guess
-from reactive_core.averaging.integrated import Effort
+from reactive_core.averaging.ladders import Effort
 from reactive_core.black_box.policies import checked_depth, histories, letters, lookup_of
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Faults, refuse, within
@@ -26,7 +26,7 @@ from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.base import compiled
-from reactive_core.strategies.lookup import MAX_DEPTH, Lookup
+from reactive_core.strategies.lookup import MAX_DEPTH, Lookup, lookup_wiring
 
 _DRAWS = 400
 _ROUGH = 1e-3
@@ -140,12 +140,12 @@ class _Fitting(NamedTuple):
             conditions,
             as_distribution(opponents, "opponents"),
             select(metrics, conditions.game),
-            Effort(work.allowance(2 * _DRAWS * fits), _ROUGH, coarsest=0),
+            Effort(work.allowance(2 * _DRAWS * fits), _ROUGH),
         )
 
     def least_cost(self) -> float:
-        states = int(first_entry(np.array(self.depth + 1)))
-        return _DRAWS * cost_guess(states, self.opponents, self.conditions, self.effort)
+        wiring = lookup_wiring((self.depth, self.depth, 0), True)
+        return _DRAWS * cost_guess(wiring, self.opponents, self.conditions, self.effort.target)
 
     def fit(self, matches: list[History], name: str | None = None) -> Estimate:
         depth, selection = self.depth, self.selection

@@ -14,7 +14,7 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging import gradients, paper
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import total_cost_guess
-from reactive_core.averaging.integrated import Effort
+from reactive_core.averaging.ladders import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.display import View
 from reactive_core.engine.rewards import LINEAR

@@ -14,14 +14,13 @@ from reactive_core.engine.match import Match
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.errors import TooLargeError, refuse, within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import SHARES, Selection, select
+from reactive_core.metrics import NICENESSES, SHARES, Selection, select
 from reactive_core.results import Result
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.forms import StrategyLike, as_strategy
 
 MAX_TRAJECTORY = 100_000
 _MOST_PAIRS = 100_000
-_OF_THE_LONG_RUN = "niceness", "opponent_niceness"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -127,7 +126,7 @@ def stationary(
     except TooLargeError as error:
         if conditions.rounds is None or error.limit != "max_joint_states":
             raise
-        unique, computed = None, [name for name in computed if name not in _OF_THE_LONG_RUN]
+        unique, computed = None, [name for name in computed if name not in NICENESSES]
         notes += (
             "the long run of this pair is past the limit max_joint_states, so niceness, "
             "opponent_niceness and unique are left undefined",

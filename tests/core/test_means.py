@@ -6,17 +6,13 @@ import sys
 import numpy as np
 import pandas
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import reactive_core as rc
 from reactive_core import work
-from reactive_core.averaging.dispatch import average
-from reactive_core.averaging.integrated import Effort
-from reactive_core.conditions import Conditions
-from reactive_core.metrics import DEFAULT_METRICS, select
-from reactive_core.opponents import as_distribution
-from reactive_core.strategies.array import StrategyArray
-from tests import generators, reference
+from reactive_core.metrics import DEFAULT_METRICS
+from reactive_core.numerics import quadrature
+from tests import generators, hard_means, reference
 from tests.asserts import assert_close
 from tests.generators import HORIZONS, KINDS
 
@@ -49,18 +45,35 @@ def test_error_is_honest_against_a_finer_rule(seed):
         {"responsiveness": [0.1, 0.9]},
     ][seed % 4]
     got = rc.reactive_means(strategy, opponents=opponents, **horizon)
-    conditions = Conditions(**horizon)
-    selection = select(None, conditions.game)
-    fine = average(
-        StrategyArray.of([strategy]),
-        as_distribution(opponents, ""),
-        conditions,
-        selection,
-        effort=Effort(0, coarsest=7),
-    )
-    for name, want in zip(selection.names, fine.values[:, 0], strict=True):
+    for name, want in hard_means.by_a_fixed_rule(strategy, horizon, opponents, 9).items():
         assert abs(got[name] - want) <= got.error[name] <= 1e-7, name
     assert not got.warnings
+
+
+@pytest.mark.parametrize("number", range(77))
+def test_error_is_honest_in_hard_cases(number):
+    """`make bench ARGS=accuracy` tries many more, against a finer rule."""
+    _, strategy, conditions, opponents = hard_means.case(number)
+    got = rc.reactive_means(strategy, opponents=opponents, **conditions)
+    for name, want in hard_means.by_a_fixed_rule(strategy, conditions, opponents, 9).items():
+        assert np.isnan(got[name]) == np.isnan(want)
+        assert np.isnan(want) or abs(got[name] - want) <= got.error[name] <= 1e-7, name
+
+
+def test_a_jacobi_rule_has_scipys_nodes_and_integrates_polynomials():
+    (points, weights), x = quadrature.jacobi_rule(13)
+    assert_close(x, special.roots_jacobi(13, 2, 2)[0], 1e-14)
+    assert_close([weights @ points[0] ** k for k in range(6)], 1 / np.arange(1, 7), 1e-14)
+
+
+def test_niceness_is_the_same_alone_and_beside_other_metrics():
+    machine = generators.fsm(np.random.default_rng(4), 6)
+    for conditions in {}, {"rounds": 30}, {"noise": 0.01}:
+        every = rc.reactive_means([machine, WSLS], **conditions)
+        some = rc.reactive_means([machine, WSLS], metrics=["score", "niceness"], **conditions)
+        alone = rc.reactive_means([machine, WSLS], metrics=["opponent_niceness"], **conditions)
+        assert list(some) == ["score", "niceness"]
+        assert_close(every, {**some, **alone}, 1e-7)
 
 
 def test_the_average_over_openings_is_exact_for_ratios_too():

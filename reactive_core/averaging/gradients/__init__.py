@@ -10,7 +10,7 @@ from reactive_core.averaging import paper
 from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.averaging.gradients.refinement import integrated
 from reactive_core.averaging.gradients.sums import Errors, Gradients, Players
-from reactive_core.averaging.integrated import Effort
+from reactive_core.averaging.ladders import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.engine.slopes import Slopes

@@ -13,14 +13,15 @@ import numpy as np
 
 from reactive_core import work
 from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.averaging import ladders
 from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.averaging.gradients.sums import TARGET, Errors, Gradients, Players
-from reactive_core.averaging.integrated import Effort
+from reactive_core.averaging.ladders import Effort, Ladder, Smooth
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.engine.slopes import Slopes
 from reactive_core.games import TIE
 from reactive_core.numerics import quadrature
-from reactive_core.opponents import Continuous, continuous
+from reactive_core.opponents import Continuous
 from reactive_core.strategies.memory_one import REACTIVE_WIRING
 
 _FIRST_LEVEL_TO_DIVERGE = 7
@@ -29,53 +30,61 @@ _HARDLY_SHRINKS = 0.95
 
 def integrated(players: Players, opponents: Continuous, effort: Effort) -> Gradients:
     solver, active = players.solver(PlayerGraph.of_any(REACTIVE_WIRING)), players.all
-    cost = solver.demand.operations * effort.first_nodes
+    conditions = players.conditions
+    ladder = ladders.for_horizon(players.graph.wiring, opponents, conditions, effort.target)
+    cost = solver.demand.operations * ladder.first_size
     work.expect(cost * len(active))
 
     def integrate(level: int) -> tuple[Slopes, float]:
-        nodes = continuous.nodes(opponents, quadrature.rule(level))
-        others = players.conditions.as_played(nodes.moves)
-        sums = players.sums(solver, active, others, nodes.weights.reshape(1, -1))
-        return Slopes(*(part[0] for part in sums)), nodes.edge_error
+        """Each part of the sums has the axis of tilts in front."""
+        nodes, weights = ladder.level(level)
+        sums = players.sums(solver, active, conditions.as_played(nodes.moves), weights)
+        return sums, nodes.edge_error
 
-    levels = [integrate(level)[0] for level in effort.first_levels[:-1]]
+    levels = [integrate(level)[0] for level in ladder.first[:-1]]
     finished: list[tuple[Ints, Gradients]] = []
-    for level in range(effort.first_levels[-1], quadrature.FINEST + 1):
-        found, edge_error = integrate(level)
-        levels = [*levels[-2:], found]
-        values, slopes, jumps, _ = zip(*levels, strict=True)
-        errors = Errors(
-            *(_error(x, level) + edge_error + PAIR_ERROR for x in (values, slopes, jumps))
-        )
+    for level in range(ladder.first[-1], ladder.finest + 1):
+        sums, edge_error = integrate(level)
+        found = Slopes(*(part[0] for part in sums))
+        values, slopes, jumps, _ = zip(*levels, sums, strict=True)
+        of_means, of_slopes = players.targets(found)
+        # Half of a slope's target is left for its rounding errors.
+        aims = (values, of_means), (slopes, of_slopes / 2), (jumps, 0.0)
+        errors = Errors(*(_error(ladder, x, level, t) + edge_error + PAIR_ERROR for x, t in aims))
         missing = abs(found.jumps) > TIE + errors.jumps
-        if players.conditions.long_run and level >= _FIRST_LEVEL_TO_DIVERGE:
+        if conditions.long_run and not conditions.noise and level >= _FIRST_LEVEL_TO_DIVERGE:
             missing |= _diverges(slopes, players.moves[..., active], level)
-        cost += solver.demand.operations * quadrature.side(level + 1) ** 2
-        affordable = cost < effort.allowance and level < quadrature.FINEST and edge_error < TARGET
+        if affordable := level < ladder.finest and edge_error < TARGET:
+            cost += solver.demand.operations * ladder.size(level + 1)
+            affordable = cost < effort.allowance
         again = players.short(found, errors, missing).any(axis=0) & affordable
         result = players.finished(found, errors, missing)
         finished.append((active[~again], Gradients._make(part[..., ~again] for part in result)))
         if not again.any():
             break
-        active, levels = active[again], [Slopes(*(x[..., again] for x in old)) for old in levels]
+        active = active[again]
+        levels = [Slopes(*(x[..., again] for x in old)) for old in (*levels[1:], sums)]
     members, results = zip(*finished, strict=True)
     order = np.argsort(np.concatenate(members))
     return Gradients(*(np.concatenate(x, -1)[..., order] for x in zip(*results, strict=True)))
 
 
 def _steps(levels: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """The size of the last change, and its ratio to the one before."""
+    """The size of the last change, and its ratio to the one before, on a `Singular` ladder."""
+    first, second, third = (tilted[0] for tilted in levels)
     with np.errstate(all="ignore"):
-        step = levels[-1] - levels[-2]
-        return abs(step), np.nan_to_num(step / (levels[-2] - levels[-3]))
+        return abs(third - second), np.nan_to_num((third - second) / (second - first))
 
 
-def _error(levels: Sequence[Floats], last: int) -> Floats:
-    """A slope's integrand can be unbounded. Slowly shrinking steps then add up to several."""
-    step, ratio = _steps(levels)
-    ratio = ratio.clip(0, _HARDLY_SHRINKS)
+def _error(ladder: Ladder, levels: Sequence[Floats], last: int, target: Floats | float) -> Floats:
     with np.errstate(invalid="ignore"):
-        return np.maximum(quadrature.error_estimate(levels, last), 2 * step * ratio / (1 - ratio))
+        error = ladder.error(levels, last, target)
+        if isinstance(ladder, Smooth):
+            return error
+        # Here a slope's integrand can be unbounded. Slowly shrinking steps add up to several.
+        step, ratio = _steps(levels)
+        ratio = ratio.clip(0, _HARDLY_SHRINKS)
+        return np.maximum(error, 2 * step * ratio / (1 - ratio))
 
 
 def _diverges(slopes: Sequence[Floats], moves: Floats, level: int) -> Bools:

@@ -49,7 +49,7 @@ class Players:
         self.conditions, self.moves = conditions, conditions.moves(group.cooperate)
         self.all = np.arange(len(group.members))
         self._free, self._selection = free, selection
-        self._graph = PlayerGraph(group.wiring, ONLY, np.asarray(self.moves.any(axis=2) | free))
+        self.graph = PlayerGraph(group.wiring, ONLY, np.asarray(self.moves.any(axis=2) | free))
         self._tolerance = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
         # The shares add up to 1, so their weights take the shift. Other measures need none.
         weights = selection.weights()
@@ -61,7 +61,7 @@ class Players:
 
     def solver(self, other: PlayerGraph) -> SlopeSolver:
         return SlopeSolver(
-            self._graph, other, self.conditions, self._rewards, self._selection.measures
+            self.graph, other, self.conditions, self._rewards, self._selection.measures
         )
 
     def sums(self, solver: SlopeSolver, chosen: Ints, others: Floats, weights: Floats) -> Slopes:
@@ -91,11 +91,16 @@ class Players:
             values, slopes, jumps = (self._to_metrics @ part for part in sums[:3])
         return Slopes(values, slopes, jumps, sums.rounding)
 
+    def targets(self, found: Slopes) -> tuple[Floats, Floats]:
+        """The errors that the means and the slopes may have."""
+        of_slopes = TARGET * np.maximum(self._tolerance, abs(found.slopes) / 100)
+        return quadrature.TARGET * self._tolerance, of_slopes
+
     def short(self, found: Slopes, errors: Errors, missing: Bools) -> Bools:
         """(metric, strategy): where an error is past its target. `missing` slopes have none."""
-        past = errors.slopes > TARGET * np.maximum(self._tolerance, abs(found.slopes) / 100)
-        of_means = errors.values > quadrature.TARGET * self._tolerance
-        return np.asarray(of_means | (past & ~missing).any(axis=0))
+        of_means, of_slopes = self.targets(found)
+        past = (errors.slopes > of_slopes) & ~missing
+        return np.asarray((errors.values > of_means) | past.any(axis=0))
 
     def finished(self, found: Slopes, errors: Errors, missing: Bools) -> Gradients:
         """In the metrics' own units, with the rounding errors added."""

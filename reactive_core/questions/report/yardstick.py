@@ -16,7 +16,7 @@ import scipy
 from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import average
-from reactive_core.averaging.integrated import Effort
+from reactive_core.averaging.ladders import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
 from reactive_core.metrics import Selection
@@ -66,7 +66,7 @@ class Yardstick:
         progress: blocks.Progress | None,
     ) -> None:
         grid = computed_strategies(opponents, conditions)
-        effort = Effort(work.allowance(len(grid)), _ROUGH, coarsest=0)
+        effort = Effort(work.allowance(len(grid)), _ROUGH)
         found = average(
             grid,
             opponents,

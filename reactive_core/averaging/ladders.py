@@ -1,0 +1,209 @@
+"""Which rules an integral over the opponents climbs through, and how its error is read from them.
+
+A ladder is a row of ever finer rules, its levels. The first few are applied at once, and a strategy
+goes on to the next while its error is too large.
+
+The hard part of an integrand is a layer at the edge of the square, where an opponent hardly ever
+plays one of its moves. With noise, rounds or a discount, a layer is no thinner than the noise or
+than one over the match's length, and `Smooth` needs two small rules. Otherwise it can be thinner
+than any rule, and `Singular` goes nearer to the edges and asks for more evidence.
+
+The constants were set on one set of hard cases, and `make bench ARGS=accuracy` tests them on
+another.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.arrays import Floats
+from reactive_core.conditions import Conditions
+from reactive_core.numerics import quadrature
+from reactive_core.opponents import Continuous, Uniform, continuous
+from reactive_core.opponents.continuous import Nodes
+from reactive_core.strategies.array import Group
+from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING
+from reactive_core.strategies.moore import Wiring
+
+_THINNEST_SMOOTH_LAYER = 1e-4
+# A machine that never draws lots can make a layer as thin as 2^-states. Up to here it still shows.
+_MOST_STATES_WITH_VISIBLE_LAYERS = 36
+_SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 22, 25, 30, 37, 48, 68, 96, 136, 192, 272, 384, 543, 768
+_MOST_NODES_TO_KEEP = 2500
+
+
+class Effort(NamedTuple):
+    allowance: float
+    """The operations that one strategy may take before its refinement stops."""
+    target: float = quadrature.TARGET
+
+
+class Level(NamedTuple):
+    nodes: Nodes
+    weights: Floats
+    """(tilt, node), each row adding up to 1. The first gives the mean. See `Smooth` for others."""
+
+
+@dataclass(frozen=True)
+class Ladder(ABC):
+    opponents: Continuous
+    first: range
+    """The levels that are applied at once."""
+
+    @property
+    @abstractmethod
+    def finest(self) -> int: ...
+
+    @abstractmethod
+    def size(self, level: int) -> int:
+        """The number of nodes, for each piece of the distribution."""
+
+    @abstractmethod
+    def build(self, level: int) -> Level: ...
+
+    @abstractmethod
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        """The error of the last level's mean, for values of about unit size.
+
+        `means` has (tilt, ...) for as many of the latest levels as `first` has.
+        """
+
+    @property
+    def first_size(self) -> int:
+        return sum(map(self.size, self.first))
+
+    def level(self, level: int) -> Level:
+        return _kept(self, level) if self.size(level) <= _MOST_NODES_TO_KEEP else self.build(level)
+
+
+@lru_cache(maxsize=32)
+def _kept(ladder: Ladder, level: int) -> Level:
+    return ladder.build(level)
+
+
+@dataclass(frozen=True)
+class Singular(Ladder):
+    """Three levels of `quadrature.rule`."""
+
+    by_p_c_alone: bool = False
+    """Whether the integrand ignores the opponent's p_d, so that one node serves for it."""
+
+    @property
+    def finest(self) -> int:
+        return quadrature.FINEST
+
+    def size(self, level: int) -> int:
+        return quadrature.side(level) * (1 if self.by_p_c_alone else quadrature.side(level))
+
+    def build(self, level: int) -> Level:
+        up = quadrature.gauss(1) if self.by_p_c_alone else None
+        nodes = continuous.nodes(self.opponents, quadrature.rule(level), up)
+        return Level(nodes, nodes.weights.reshape(1, -1))
+
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        return quadrature.error_estimate([tilted[0] for tilted in means], last)
+
+
+@dataclass(frozen=True)
+class Smooth(Ladder):
+    """Two levels of `quadrature.jacobi_rule`.
+
+    Two rules alone agree by chance about once in a hundred. So they are also compared with their
+    weights tilted by 1 + T(x), for the Chebyshev polynomials T of degree 3 and 4 along each side.
+    That takes no further matches, and shifts the phase of each rule's error. The `step` is the
+    largest of the five differences.
+    """
+
+    margin: float = 2
+    """A step this many times below the target shows that the target is met."""
+
+    @property
+    def finest(self) -> int:
+        return len(_SMOOTH_SIDES) - 1
+
+    def size(self, level: int) -> int:
+        return _SMOOTH_SIDES[level] ** 2
+
+    def build(self, level: int) -> Level:
+        rule, x = quadrature.jacobi_rule(_SMOOTH_SIDES[level])
+        nodes = continuous.nodes(self.opponents, rule)
+        waves = [1 + np.cos(degree * np.arccos(x)) for degree in (3, 4)]
+        tilts = [np.ones(1), *waves, *(wave[:, None] for wave in waves)]
+        weights = np.array([(nodes.weights * tilt).ravel() for tilt in tilts])
+        return Level(nodes, weights / weights.sum(axis=1, keepdims=True))
+
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        """Usually a small part of the step, but now and then several times as much."""
+        step = abs(means[-1] - means[-2]).max(axis=0)
+        met = 0.95 * target  # The rest is left for rounding.
+        return np.asarray(np.where(self.margin * step < met, np.minimum(20 * step, met), 20 * step))
+
+
+def _singular(
+    opponents: Continuous, target: float, coarsest: int, by_p_c_alone: bool = False
+) -> Singular:
+    """For a rough target it starts two levels lower."""
+    coarsest -= 2 * (target > quadrature.TARGET)
+    return Singular(opponents, range(coarsest, coarsest + 3), by_p_c_alone)
+
+
+def _smooth(opponents: Continuous, target: float, side: float, margin: float = 2) -> Smooth:
+    """It starts at about `side` nodes, or in proportion to the digits of a rougher target."""
+    side *= math.log(target) / math.log(quadrature.TARGET)
+    coarsest = min(range(len(_SMOOTH_SIDES)), key=lambda level: abs(_SMOOTH_SIDES[level] - side))
+    return Smooth(opponents, range(coarsest, coarsest + 2), margin)
+
+
+def _for_layer(wiring: Wiring, opponents: Continuous, target: float, width: float) -> Smooth | None:
+    """None if the layer is too thin, or if the density's quantiles bring a singularity."""
+    if width < _THINNEST_SMOOTH_LAYER or not isinstance(opponents, Uniform):
+        return None
+    # Where most such strategies settle. A poor start costs time, not digits.
+    growth = {REACTIVE_WIRING: 0.75, MEMORY_ONE_WIRING: 1.25}.get(wiring, 2.7)
+    return _smooth(opponents, target, 7 - growth * math.log(width))
+
+
+def for_horizon(
+    wiring: Wiring, opponents: Continuous, conditions: Conditions, target: float
+) -> Ladder:
+    """For the measures that are averages over the rounds of a match."""
+    per_round = 1 / conditions.rounds if conditions.rounds else 0
+    stopping = 0 if conditions.discount is None else 1 - conditions.discount
+    width = max(_noise_layer(conditions), per_round, stopping)
+    return _for_layer(wiring, opponents, target, width) or _singular(opponents, target, 2)
+
+
+def for_niceness(
+    group: Group, opponents: Continuous, conditions: Conditions, target: float
+) -> Ladder:
+    """Niceness follows the long run under any horizon, so only noise makes it smooth for sure."""
+    wiring = group.wiring
+    if ladder := _for_layer(wiring, opponents, target, _noise_layer(conditions)):
+        return ladder
+    after_round_one = group.cooperate[wiring.target]
+    if (
+        isinstance(opponents, Uniform)
+        and not conditions.noise
+        and wiring.branching == 1
+        and wiring.states <= _MOST_STATES_WITH_VISIBLE_LAYERS
+        and (after_round_one == after_round_one.round()).all()
+    ):
+        # What the nodes miss of a layer that they barely see is up to ten times the step.
+        return _smooth(opponents, target, 16, margin=10)
+    return _singular(opponents, target, 3)
+
+
+def for_p_c_alone(opponents: Continuous, target: float) -> Ladder:
+    """For an integrand that ignores the opponent's p_d. Its nodes are few, so it can be wary."""
+    return _singular(opponents, target, 3, by_p_c_alone=True)
+
+
+def _noise_layer(conditions: Conditions) -> float:
+    return min(conditions.noise, 1 - conditions.noise)
