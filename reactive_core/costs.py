@@ -86,10 +86,16 @@ def product_step(states: int, dense_sides: list[int], sparse_fans: list[float]) 
     return Demand(states * per_state, 16 * states)
 
 
+STRIDE_DIGITS = 3
+"""The highest binary digits of a number of steps are taken in strides, and need no squaring."""
+
+
 def doubling(states: int, steps: int) -> Demand:
-    """Squaring a dense matrix once for each binary digit of `steps`."""
-    product = min(0.6 * states**3, states**3 / 25 + 400)
-    return Demand((product + 2 * states**2) * steps.bit_length() + 3 * states**2, 2 * states**2)
+    """Squaring a dense matrix for the other digits, and the products of vectors with it."""
+    squarings = max(0, steps.bit_length() - STRIDE_DIGITS)
+    vectors = 1.5 * squarings + (steps >> squarings)
+    of_squares = (40 + states**3 / 25 + states**2 / 3) * squarings
+    return Demand(of_squares + (30 + states**2 / 5) * vectors + states**2, 2 * states**2)
 
 
 def doubling_is_cheaper(doubled: float, step: float, steps: int) -> bool:

@@ -35,8 +35,10 @@ from reactive_core.strategies.moore import Wiring
 _THINNEST_SMOOTH_LAYER = 1e-4
 # A machine that never draws lots can make a layer as thin as 2^-states. Up to here it still shows.
 _MOST_STATES_WITH_VISIBLE_LAYERS = 36
-_SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 22, 25, 30, 37, 48, 68, 96, 136, 192, 272, 384, 543, 768
+_SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
 _MOST_NODES_TO_KEEP = 2500
+_MET = 0.95
+"""The share of the target that the rule may take. The rest is left for rounding."""
 
 
 class Effort(NamedTuple):
@@ -108,7 +110,9 @@ class Singular(Ladder):
         return Level(nodes, nodes.weights.reshape(1, -1))
 
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
-        return quadrature.error_estimate([tilted[0] for tilted in means], last)
+        """Now and then the estimate is a little low. Below the target there is room to raise it."""
+        estimate = quadrature.error_estimate([tilted[0] for tilted in means], last)
+        return np.asarray(np.maximum(estimate, np.minimum(10 * estimate, _MET * target)))
 
 
 @dataclass(frozen=True)
@@ -142,7 +146,7 @@ class Smooth(Ladder):
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
         """Usually a small part of the step, but now and then several times as much."""
         step = abs(means[-1] - means[-2]).max(axis=0)
-        met = 0.95 * target  # The rest is left for rounding.
+        met = _MET * target
         return np.asarray(np.where(self.margin * step < met, np.minimum(20 * step, met), 20 * step))
 
 

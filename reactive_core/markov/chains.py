@@ -9,6 +9,7 @@ it leaks, and `settle` follows it for ever. Distributions such as `start` are
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, Generic, NamedTuple
@@ -102,12 +103,18 @@ class Chain(ABC):
     @abstractmethod
     def _step_demand(self) -> costs.Demand: ...
 
+    @cached_property
+    def _parts_by_size(self) -> Counter[int]:
+        return Counter(np.bincount(self.part).tolist())
+
     def _doubling_demand(self, steps: int) -> costs.Demand:
-        sizes, counts = np.unique(np.bincount(self.part), return_counts=True)
-        if sizes[-1] > dense.MAX_STATES:
+        if max(self._parts_by_size) > dense.MAX_STATES:
             return costs.Demand(np.inf, 0)
-        operations, doubles = counts @ np.array([costs.doubling(n, steps) for n in sizes.tolist()])
-        return costs.Demand(float(operations), int(doubles))
+        each = [(costs.doubling(n, steps), count) for n, count in self._parts_by_size.items()]
+        return costs.Demand(
+            sum(d.operations * count for d, count in each),
+            sum(d.doubles * count for d, count in each),
+        )
 
     def squaring_is_cheaper(self, steps: int) -> bool:
         doubled, step = self._doubling_demand(steps), self._step_demand()
