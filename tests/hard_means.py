@@ -88,8 +88,7 @@ def by_a_fixed_rule(strategy, conditions, opponents, level):
     (group,) = StrategyArray.of([strategy]).groups
     nodes = continuous.nodes(as_distribution(opponents, ""), quadrature.rule(level))
     solver_for = solvers_against_all(group, REACTIVE_WIRING, conditions, selection.measures)
-    each = np.arange(nodes.weights.size)
-    values = solver_for(selection.measures).play(
-        conditions.moves(group.cooperate), 0 * each, conditions.as_played(nodes.moves), each
+    values = solver_for(selection.measures).play_each_with_all(
+        conditions.moves(group.cooperate), conditions.as_played(nodes.moves)
     )
     return selection.by_name(selection.derive(values @ nodes.weights.ravel()), single=True)

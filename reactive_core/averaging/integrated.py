@@ -177,10 +177,7 @@ def _integrate(
         for _ in rules
     ]
     for span in spans(len(chosen), _MOST_COLUMNS / count):
-        own = chosen[span]
-        values = integral.solver.play(
-            moves, own.repeat(count), others, np.tile(np.arange(count), len(own))
-        ).reshape(-1, len(own), count)
+        values = integral.solver.play_each_with_all(moves[..., chosen[span]], others)
         for verdict, (nodes, weights) in zip(verdicts, rules, strict=True):
             # (measure, strategy, node), for this rule and for those after it.
             part, values = np.split(values, [weights.shape[1]], axis=2)

@@ -75,12 +75,22 @@ class Solver(ABC):
         self._spend(self.demand.operations * columns)
         values = np.empty((len(self._wanted), self._pairs, columns))
         for span in spans(columns, columns_at_a_time(self.demand, columns)):
-            measured = self._measure(
-                own.take(own_strategy[span], 2), other.take(other_strategy[span], 2)
-            )
-            for row, name in zip(values, self._wanted, strict=True):
-                row[:, span] = measured.get(name, np.nan)
-        return values.clip(0, 1, out=values)
+            moves = own.take(own_strategy[span], 2), other.take(other_strategy[span], 2)
+            self._store(self._measure(*moves), values[..., span])
+        return values
+
+    def play_each_with_all(self, own: Floats, other: Floats) -> Floats:
+        """(measure, strategy of `own`, strategy of `other`), for a single pair of wirings."""
+        shape = own.shape[2], other.shape[2]
+        own_strategy, other_strategy = np.indices(shape).reshape(2, -1)
+        return self.play(own, own_strategy, other, other_strategy).reshape(-1, *shape)
+
+    def _store(self, measured: Measured, out: Floats) -> None:
+        for row, name in zip(out, self._wanted, strict=True):
+            if name in measured:
+                measured[name].clip(0, 1, out=row)
+            else:
+                row[:] = np.nan
 
     def _spend(self, operations: float) -> None:
         work.spend(operations)
@@ -102,15 +112,26 @@ class ReactiveSolver(Solver):
         super().__init__(conditions, wanted, starts if any_opening else None)
         self.demand = costs.reactive_pair(len(wanted), self._starts, conditions.long_run)
 
+    def play_each_with_all(self, own: Floats, other: Floats) -> Floats:
+        """With no chain, `own` can lie along the axis of pairs, so that nothing is copied."""
+        shape = own.shape[2], other.shape[2]
+        if (block := columns_at_a_time(self.demand, shape[0] * shape[1])) < shape[1]:
+            return super().play_each_with_all(own, other)
+        self._spend(self.demand.operations * shape[0] * shape[1])
+        values = np.empty((len(self._wanted), *shape))
+        for span in spans(shape[0], block / shape[1]):
+            self._store(self._of_pairs(own[:, :, span, None], other[:, :, None]), values[:, span])
+        return values
+
     def _measure(self, own: Floats, other: Floats) -> Measured:
+        return self._of_pairs(own[:, :, None], other[:, :, None])
+
+    def _of_pairs(self, own: Floats, other: Floats) -> Measured:
+        """Both players' moves are (move, state, pair, column), and the last two axes broadcast."""
         conditions, wanted = self._conditions, self._wanted
         # For the opening, after C and after D, each (move, pair, start, column).
-        player = [own[:, state, None, None] for state in range(3)]
-        opponent = [
-            self._other_opening(other[:, :1]),
-            other[:, 1, None, None],
-            other[:, 2, None, None],
-        ]
+        player = [own[:, state, :, None] for state in range(3)]
+        opponent = [self._other_opening(other[:, 0]), other[:, 1, :, None], other[:, 2, :, None]]
         measured: Measured = {}
         if not measures.OF_NICENESS.isdisjoint(wanted):
             measured = measures.of_first_defections(independent(player[1], opponent[1])[1:])
@@ -123,8 +144,10 @@ class ReactiveSolver(Solver):
         if conditions.rounds:
             shares = outcome_shares(player, opponent, conditions.rounds - 1, None)
         after = [1, 2, 1, 2]  # The state that each outcome leads to.
-        measured |= measures.of_replies(own[:, after, None, None] * shares, {"consistency"})
-        measured |= measures.of_opponent_replies(other[:, after, None, None] * shares[MIRROR])
+        measured |= measures.of_replies(
+            own[:, after, :, None] * shares, {"consistency"} & {*wanted}
+        )
+        measured |= measures.of_opponent_replies(other[:, after, :, None] * shares[MIRROR])
         return measured | {"p_c": own[0, 1], "p_d": own[0, 2]}
 
 
