@@ -36,6 +36,7 @@ _THINNEST_SMOOTH_LAYER = 1e-4
 # A machine that never draws lots can make a layer as thin as 2^-states. Up to here it still shows.
 _MOST_STATES_WITH_VISIBLE_LAYERS = 36
 _SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
+_GROWTH_BY_WIRING = {REACTIVE_WIRING.key: 0.75, MEMORY_ONE_WIRING.key: 1.25}
 _MOST_NODES_TO_KEEP = 2500
 _MET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
@@ -169,8 +170,8 @@ def _for_layer(wiring: Wiring, opponents: Continuous, target: float, width: floa
     """None if the layer is too thin, or if the density's quantiles bring a singularity."""
     if width < _THINNEST_SMOOTH_LAYER or not isinstance(opponents, Uniform):
         return None
-    # Where most such strategies settle. A poor start costs time, not digits.
-    growth = {REACTIVE_WIRING: 0.75, MEMORY_ONE_WIRING: 1.25}.get(wiring, 2.7)
+    # It starts where most such strategies settle. A poor start costs time, not digits.
+    growth = _GROWTH_BY_WIRING.get(wiring.key, 2.7)
     return _smooth(opponents, target, 7 - growth * math.log(width))
 
 

@@ -46,6 +46,11 @@ class Wiring:
         return cls(np.cumsum(counts), np.concatenate(targets), np.concatenate(weights)), starts
 
     @property
+    def key(self) -> tuple[bytes, ...]:
+        """Equal for equal wirings, such as the copies that other processes are sent."""
+        return self.bounds.tobytes(), self.target.tobytes(), self.weight.tobytes()
+
+    @property
     def states(self) -> int:
         return len(self.bounds) // 4
 

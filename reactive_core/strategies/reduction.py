@@ -89,15 +89,14 @@ def distinct(players: StrategyArray, conditions: Conditions) -> tuple[StrategyAr
     # By wiring and then by chances, the players who come down to that machine.
     found: dict[tuple[bytes, ...], tuple[Wiring, dict[bytes, list[int]]]] = {}
     for group in players.groups:
-        if group.reactive or group.wiring is MEMORY_ONE_WIRING:
+        if group.reactive or group.wiring.key == MEMORY_ONE_WIRING.key:
             members = count + np.arange(len(group.members))
             groups.append(group._replace(members=members))
             stands_for[group.members], count = members, count + len(members)
             continue
         for member, chances in zip(group.members.tolist(), group.cooperate.T, strict=True):
             wiring, cooperate = _with_the_same_metrics(group.wiring, chances, conditions)
-            key = wiring.bounds.tobytes(), wiring.target.tobytes(), wiring.weight.tobytes()
-            _, by_chances = found.setdefault(key, (wiring, {}))
+            _, by_chances = found.setdefault(wiring.key, (wiring, {}))
             by_chances.setdefault(cooperate.tobytes(), []).append(member)
     for wiring, by_chances in found.values():
         members = count + np.arange(len(by_chances))

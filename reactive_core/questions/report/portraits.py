@@ -68,7 +68,7 @@ def small_machine(strategy: Strategy) -> Automaton | None:
     """An automaton that plays alike without noise, if there is one small enough to draw."""
     wiring, cooperate = reduced(compiled(strategy), Conditions())
     # With its arrows for outcomes that cannot happen, a memory-one strategy is plainer to draw.
-    if compiled(strategy).wiring is MEMORY_ONE_WIRING and wiring.states > 3:
+    if compiled(strategy).wiring.key == MEMORY_ONE_WIRING.key and wiring.states > 3:
         wiring, cooperate = compiled(strategy)
     if wiring.branching > 1 or wiring.states > MOST_STATES_DRAWN:
         return None
