@@ -140,7 +140,7 @@ def test_past_the_queue_comes_503_while_small_requests_go_on(strict):
     http, server = strict
     with begun(server, 100_000) as first, begun(server, 100_000) as second:
         assert all(b"100 Continue" in connection.recv(1000) for connection in (first, second))
-        for route, body in ("means", padded(100_000)), ("grid", '{"resolution": 50, "noise": 0.1}'):
+        for route, body in ("means", padded(100_000)), ("grid", '{"resolution": 99, "noise": 0.1}'):
             busy = http.post(f"/v1/{route}", content=body)
             assert (busy.status_code, busy.headers["retry-after"], busy.json()["status"]) == (
                 503,
