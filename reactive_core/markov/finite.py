@@ -5,11 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from reactive_core import costs
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Floats, spans
 from reactive_core.markov.wide import dot
 
 # Mass below this is dropped, before it turns subnormal and slows every operation a hundredfold.
 NEGLIGIBLE = 1e-150
+
+_CACHED_ENTRIES = 80_000
+_MOST_STATES_WITH_COLUMNS_INSIDE = 8
 
 
 def by_stepping(
@@ -31,29 +34,39 @@ def by_doubling(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floa
     `start` and both results are (state, start, column). Powers of one matrix commute, so
     the sums need only vector products.
     """
+    total, last = np.empty_like(start), np.empty_like(start)
+    for span in spans(start.shape[2], _CACHED_ENTRIES / len(matrix) ** 2):
+        total[..., span], last[..., span] = _doubled(matrix[..., span], start[..., span], steps)
+    return total, last
+
+
+def _doubled(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
     states, starts, columns = start.shape
     squarings = max(0, steps.bit_length() - costs.STRIDE_DIGITS)
-    # Row vectors. `ahead` has the sum so far and then the distribution so far. A stride moves both
-    # on, and adds `stretch`: the sum over as many steps from the start, and then zeros.
-    ahead, stretch = (np.zeros_like(matrix, shape=(2 * starts, states, columns)) for _ in range(2))
-    ahead[starts:] = stretch[:starts] = start.transpose(1, 0, 2)
+    # For a stride of k steps, the matrix's power k, and below it the start's sum over k steps.
+    stride = np.empty_like(matrix, shape=(states + starts, states, columns))
+    stride[:states], stride[states:] = matrix, start.transpose(1, 0, 2)
+    # The sum over the strides so far, and below it the distribution after them.
+    ahead = np.zeros_like(matrix, shape=(2 * starts, states, columns))
+    ahead[starts:] = stride[states:]
     for digit in range(squarings + 1):
         if digit:
-            stretch += dot(stretch, matrix)
-            matrix = dot(matrix, matrix)
+            half, stride = stride, dot(stride, stride[:states])
+            stride[states:] += half[states:]
+        power = stride[:states]
         if digit % 2 == 0 and digit > 4:
-            matrix *= matrix > NEGLIGIBLE
+            power *= power > NEGLIGIBLE
         if digit % 4 == 0 and digit > 4:
             # Each squaring doubles the rounding error in the row sums. Padding rows are all zero.
-            matrix /= np.maximum(matrix.sum(axis=1, keepdims=True), 0.5)
+            power /= np.maximum(power.sum(axis=1, keepdims=True), 0.5)
         for _ in range(steps >> digit & 1 if digit < squarings else steps >> digit):
-            ahead = dot(ahead, matrix)
-            ahead += stretch
+            ahead = dot(ahead, power)
+            ahead[:starts] += stride[states:]
     return ahead[:starts].transpose(1, 0, 2), ahead[starts:].transpose(1, 0, 2)
 
 
 def squares(states: int, batch: int) -> Floats:
     """Zero matrices in the layout that `by_doubling` is quickest on."""
-    if states <= 4:
+    if states <= _MOST_STATES_WITH_COLUMNS_INSIDE:
         return np.zeros((states, states, batch))
     return np.zeros((batch, states, states)).transpose(1, 2, 0)

@@ -20,6 +20,7 @@ from reactive_core.markov.dense import LEAK, TIME
 from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.wide import Guard, Numbers, apply, summation, zeros
 
+_MOST_STATES_TO_LEAVE_DENSE = 10
 _MOST_PLANNED_EDGES = 500_000
 _MOST_DETOURS = 8_000_000
 
@@ -118,7 +119,7 @@ class Elimination:
         part, source, target, states = self._part, self._source, self._target, len(self._part)
         size = np.bincount(part, self._alive)
         edges = np.bincount(part[source], minlength=len(size))
-        sparse = (size > 4) & (edges < size * np.minimum(size / 4, 25))
+        sparse = (size > _MOST_STATES_TO_LEAVE_DENSE) & (edges < size * np.minimum(size / 4, 25))
         fill = np.bincount(source, minlength=states) * np.bincount(target, minlength=states)
         # Scattered tie-breaks remove a third of a long path at once; indices would remove one end.
         rank = fill + np.arange(states) * 0.6180339887498949 % 1
