@@ -127,29 +127,40 @@ class Selection:
 
         Rounding never carries a metric out of its range, nor a score past the largest double.
         """
-        shares = np.ascontiguousarray(measured[: len(SHARES)])
-        out = np.empty((len(self.names), *shares.shape[1:])) if out is None else out
+        out = np.empty((len(self.names), *measured.shape[1:])) if out is None else out
+        rows, weights = self._sums_of_shares
         with np.errstate(over="ignore"):
-            for row, terms, (low, high) in zip(out, self._terms, self.bounds, strict=True):
-                if len(terms) == len(SHARES):
-                    weights = [weight for _, weight in terms]
-                    total = np.dot(weights, shares.reshape(len(SHARES), -1)).reshape(row.shape)
-                elif len(terms) == 1:
-                    total = measured[terms[0][0]]
-                else:
-                    total = sum(weight * measured[index] for index, weight in terms)
-                total.clip(low, high, out=row)
+            if rows:
+                shares = measured[: len(SHARES)].reshape(len(SHARES), -1)
+                out[rows] = (weights @ shares).reshape(len(rows), *out.shape[1:])
+        for row, terms in zip(out, self._terms, strict=True):
+            if len(terms) == 1:
+                row[...] = measured[terms[0][0]]
+            elif len(terms) < len(SHARES):
+                row[...] = sum(weight * measured[index] for index, weight in terms)
+        out.T.clip(*self._least_and_greatest, out=out.T)
         return out
+
+    @cached_property
+    def _sums_of_shares(self) -> tuple[list[int], Floats]:
+        """The places of those metrics, and their weights, (metric, share)."""
+        rows = [i for i, terms in enumerate(self._terms) if len(terms) == len(SHARES)]
+        return rows, self.weights()[rows, : len(SHARES)]
+
+    @cached_property
+    def _least_and_greatest(self) -> Floats:
+        """(2, metric)"""
+        return np.array(self.bounds, dtype=float).T
 
     @cached_property
     def low(self) -> Floats:
         """(metric, 1)"""
-        return np.array(self.bounds, dtype=float)[:, :1]
+        return self._least_and_greatest[0, :, None]
 
     @cached_property
     def half_span(self) -> Floats:
         """(metric, 1): half of each range, since the whole range of the payoffs may overflow."""
-        return np.asarray(np.diff(np.array(self.bounds, dtype=float) / 2))
+        return np.asarray(np.diff(self._least_and_greatest.T / 2))
 
     def standardized(self, values: Floats) -> Floats:
         """(metric, any), shifted and scaled to run from 0 to 1."""

@@ -11,7 +11,7 @@ Round one stays outside the chain, so one chain serves every opening and every f
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Generic, NamedTuple, Protocol
 
 import numpy as np
@@ -25,6 +25,9 @@ from reactive_core.markov import wide
 from reactive_core.markov.chains import Chain, Settled
 from reactive_core.markov.wide import Guard, Numbers, Wide, apply, independent, summation
 from reactive_core.strategies.moore import MIRROR
+
+_MOST_STATES_TO_KEEP = 50
+"""Of the two machines, multiplied."""
 
 
 class Chances(NamedTuple, Generic[Numbers]):
@@ -107,6 +110,18 @@ class JointChain:
         first[0] = flow[0] = 1
         after = np.flatnonzero(self.enter(first) + self.chain.advance(flow))
         return after, self.chain.confined(after) if len(after) > self.pairs else None
+
+
+def joint_chain(own: PlayerGraph, other: PlayerGraph, forced: tuple[bool, ...]) -> JointChain:
+    """Small chains take longer to build than to solve, so the latest are kept."""
+    if own.wiring.states * other.wiring.states > _MOST_STATES_TO_KEEP:
+        return JointChain(own, other, np.array(forced))
+    return _kept(own, other, forced)
+
+
+@lru_cache(maxsize=32)
+def _kept(own: PlayerGraph, other: PlayerGraph, forced: tuple[bool, ...]) -> JointChain:
+    return JointChain(own, other, np.array(forced))
 
 
 class Solve(Protocol):

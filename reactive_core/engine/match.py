@@ -7,7 +7,7 @@ import numpy as np
 from reactive_core import costs, work
 from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
-from reactive_core.engine.joint import Chances, JointChain, guarded
+from reactive_core.engine.joint import Chances, guarded, joint_chain
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.games import TIE
@@ -22,7 +22,7 @@ class Match:
     def __init__(self, own: Group, other: Group, conditions: Conditions) -> None:
         moves = conditions.moves(own.cooperate), conditions.moves(other.cooperate)
         graphs = PlayerGraph.of(own.wiring, moves[0]), PlayerGraph.of(other.wiring, moves[1])
-        self._joint = JointChain(*graphs, forced=np.ones(4, dtype=bool))
+        self._joint = joint_chain(*graphs, forced=(True,) * 4)
         self._chances = Chances(*moves, independent(moves[0][:, :1, None], moves[1][:, :1, None]))
 
     def has_one_long_run(self) -> bool:
@@ -35,6 +35,8 @@ class Match:
             return {"shares": as_floats(joint.total(draws, run.shares))}
 
         cost = joint.chain.settle_demand().operations
+        if joint.chain.has_one_closed_class:
+            return True
         work.spend(cost)
         # Four starts, each sure of one first outcome.
         forced = self._chances._replace(first=np.eye(4).reshape(4, 1, 4, 1))

@@ -65,14 +65,13 @@ def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
 def of_replies(replies: Numbers, wanted: Collection[str]) -> Measured:
     """From (move, outcome, pair, start, column): how often that move follows that outcome."""
     c, d = replies[0], replies[1]
-    c_after_c, d_after_d = c[0] + c[2], d[1] + d[3]
-    measured = {"reciprocity": _linear(c_after_c + d_after_d)}
+    measured = {"reciprocity": _linear(c[0] + c[2] + d[1] + d[3])}
     if "consistency" in wanted:
         measured["consistency"] = _linear(c[0] + c[1] + d[2] + d[3])
-    if "p_c" in wanted:
-        measured["p_c"] = _ratio(c_after_c, c_after_c + d[0] + d[2])
-    if "p_d" in wanted:
-        measured["p_d"] = _ratio(c_after_d := c[1] + c[3], c_after_d + d_after_d)
+    if "p_c" in wanted or "p_d" in wanted:
+        # (move, the other's last move, ...), from the outcomes with own move C and with own move D.
+        by_last = replies[:, :2] + replies[:, 2:]
+        measured["p_c"], measured["p_d"] = _ratio(by_last[0], by_last.sum(0))
     return measured
 
 

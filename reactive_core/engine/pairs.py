@@ -30,6 +30,34 @@ def play_pairs(
     wanted: Sequence[str],
 ) -> Floats:
     """(measure, match), where match i is `own_member[i]` against `other_member[i]`."""
+    if len(own.groups) == 1 == len(other.groups):
+        values = _play_columns(
+            *_needed(own.groups[0], own_member),
+            *_needed(other.groups[0], other_member),
+            conditions,
+            wanted,
+        )
+    else:
+        values = _play_sorted(own, own_member, other, other_member, conditions, wanted)
+
+    # A reactive strategy reports its own numbers, also for a move that the opponent never makes.
+    for g, group in enumerate(own.groups):
+        for name, state in ("p_c", 1), ("p_d", 2):
+            if group.reactive and name in wanted and not conditions.only_first_round:
+                in_group, strategy = own.places[:, own_member]
+                intended = group.cooperate[state, strategy[in_group == g]]
+                values[wanted.index(name), in_group == g] = conditions.moves(intended)[0]
+    return values
+
+
+def _play_sorted(
+    own: StrategyArray,
+    own_member: Ints,
+    other: StrategyArray,
+    other_member: Ints,
+    conditions: Conditions,
+    wanted: Sequence[str],
+) -> Floats:
     values = np.empty((len(wanted), len(own_member)))
     own_group, own_strategy = own.places[:, own_member]
     other_group, other_strategy = other.places[:, other_member]
@@ -60,14 +88,6 @@ def play_pairs(
         other_graph, other_moves = _laid_out(other, other_member[matches], conditions)
         solver = ChainSolver(chain_for(own_graph, other_graph, wanted), conditions, wanted)
         values[:, matches] = solver.play(own_moves, ONLY, other_moves, ONLY)[..., 0]
-
-    # A reactive strategy reports its own numbers, also for a move that the opponent never makes.
-    for g in np.flatnonzero(own_reactive & (not conditions.only_first_round)).tolist():
-        matches = np.flatnonzero(own_group == g)
-        for name, state in ("p_c", 1), ("p_d", 2):
-            if name in wanted:
-                intended = own.groups[g].cooperate[state, own_strategy[matches]]
-                values[wanted.index(name), matches] = conditions.moves(intended)[0]
     return values
 
 

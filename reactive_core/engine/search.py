@@ -6,6 +6,8 @@ chances for o, which the second machine sees mirrored. Only the states that play
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +29,8 @@ ONLY = np.zeros(1, dtype=np.intp)
 _FINEST_ARC = np.finfo(float).tiny
 
 
-class PlayerGraph(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PlayerGraph:
     """What the search needs of one player: where it can go, but not how likely that is."""
 
     wiring: Wiring
@@ -45,6 +48,16 @@ class PlayerGraph(NamedTuple):
     def of_any(cls, wiring: Wiring) -> PlayerGraph:
         """For strategies that may play either move in every state."""
         return cls(wiring, ONLY, np.ones((2, wiring.states), dtype=bool))
+
+    @cached_property
+    def _key(self) -> tuple[bytes, ...]:
+        return *self.wiring.key, self.first_state.tobytes(), self.possible.tobytes()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PlayerGraph) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
 
 def possible_outcomes(own: PlayerGraph, a: Ints, other: PlayerGraph, b: Ints) -> Bools:

@@ -12,7 +12,7 @@ from reactive_core import costs, work
 from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.conditions import Conditions
 from reactive_core.engine import horizons, measures
-from reactive_core.engine.joint import Chances, JointChain, guarded
+from reactive_core.engine.joint import Chances, JointChain, guarded, joint_chain
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.markov.wide import Guard, Numbers, independent
@@ -154,7 +154,7 @@ class ReactiveSolver(Solver):
 def chain_for(own: PlayerGraph, other: PlayerGraph, wanted: Sequence[str]) -> JointChain:
     """A chain for those measures. Niceness may force round one to be CC."""
     niceness = not measures.OF_NICENESS.isdisjoint(wanted)
-    return JointChain(own, other, np.array([niceness, False, False, False]))
+    return joint_chain(own, other, (niceness, False, False, False))
 
 
 class ChainSolver(Solver):

@@ -19,7 +19,7 @@ import scipy
 
 from reactive_core import costs
 from reactive_core.arrays import Floats, Ints, Sparse, spans
-from reactive_core.markov import dense, finite
+from reactive_core.markov import dense, finite, graphs
 from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.sparse import Elimination, too_many_states
 from reactive_core.markov.wide import (
@@ -64,6 +64,11 @@ class Chain(ABC):
     def component(self) -> Ints:
         """(state,): states with different numbers never share a recurrent class."""
         return self.part
+
+    @property
+    def has_one_closed_class(self) -> bool:
+        """Whether the arcs show that, if all can be taken, every start has the same long run."""
+        return False
 
     @abstractmethod
     def confined(self, states: Ints) -> Chain:
@@ -190,10 +195,13 @@ class SparseChain(Chain):
 
     @cached_property
     def component(self) -> Ints:
-        graph = self._by_target @ summation(self._source, len(self.part)).T
-        return scipy.sparse.csgraph.connected_components(graph, connection="strong")[1].astype(
-            np.intp
-        )
+        return graphs.components(len(self.part), self._source, self._target, "strong")
+
+    @cached_property
+    def has_one_closed_class(self) -> bool:
+        source, target = self.component[self._source], self.component[self._target]
+        can_be_left = np.unique(source[source != target])
+        return bool(self.component.max() == len(can_be_left))
 
     def confined(self, states: Ints) -> Chain:
         outcome, source, target = self._arcs

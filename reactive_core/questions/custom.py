@@ -74,7 +74,7 @@ def custom_mean(
     distribution = as_distribution(opponents, "opponents")
     selection = select(METRICS, conditions.game)
     with within("strategy"):
-        own = StrategyArray.of([as_strategy(strategy)])
+        own = StrategyArray.of_one(as_strategy(strategy))
 
     def against(others: StrategyArray) -> Floats:
         pair = selection.by_name(play_all(own, others, conditions, selection), single=False)

@@ -159,7 +159,7 @@ class _Fitting(NamedTuple):
         drawn = np.random.default_rng(self.seed).beta(*shapes, (len(seen), _DRAWS))
         draws = StrategyArray.stacked(compiled(strategy).wiring, drawn)
         spread = average(draws, self.opponents, self.conditions, selection, effort=self.effort)
-        means = average(StrategyArray.of([strategy]), self.opponents, self.conditions, selection)
+        means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
         intervals = map(_interval, means.values[:, 0], spread.values)
 
         every = (pair for t in range(depth + 1) for pair in zip(*histories(t), strict=True))

@@ -114,9 +114,9 @@ def stationary(
             detail = f"trajectory is past the limit max_trajectory, {MAX_TRAJECTORY}"
             raise TooLargeError("max_trajectory", detail)
     with within("strategy"):
-        own = StrategyArray.of([as_strategy(strategy)])
+        own = StrategyArray.of_one(as_strategy(strategy))
     with within("opponent"):
-        other = StrategyArray.of([as_strategy(opponent)])
+        other = StrategyArray.of_one(as_strategy(opponent))
     notes = conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent")
 
     match = Match(own.groups[0], other.groups[0], conditions)

@@ -92,6 +92,11 @@ class StrategyArray:
         )
 
     @classmethod
+    def of_one(cls, strategy: Strategy) -> StrategyArray:
+        group = Group(np.arange(1), *compiled(strategy), isinstance(strategy, Reactive))
+        return cls._of_objects([group], {0: strategy})
+
+    @classmethod
     def of(cls, strategies: object) -> StrategyArray:
         if isinstance(strategies, StrategyArray):
             return strategies
@@ -137,18 +142,21 @@ class StrategyArray:
                     np.array(members)[order], wiring or REACTIVE_WIRING, stack, not wiring
                 )
                 groups.append(group)
-        names = {i: s.name for i, s in others.items() if s.name is not None}
-        notes = {i: texts for i, s in others.items() if (texts := warnings_of(s))}
-        return cls(groups, names, notes, objects=others)
+        return cls._of_objects(groups, others)
+
+    @classmethod
+    def _of_objects(cls, groups: list[Group], objects: dict[int, Strategy]) -> StrategyArray:
+        names = {i: s.name for i, s in objects.items() if s.name is not None}
+        notes = {i: texts for i, s in objects.items() if (texts := warnings_of(s))}
+        return cls(groups, names, notes, objects=objects)
 
     @classmethod
     def of_argument(cls, strategies: object, argument: str) -> tuple[StrategyArray, bool]:
         """Read one strategy or many, and say whether it was one."""
-        single = is_single(strategies)
         with within(argument):
-            return cls.of(
-                [as_strategy(cast(StrategyLike, strategies))] if single else strategies
-            ), single
+            if is_single(strategies):
+                return cls.of_one(as_strategy(cast(StrategyLike, strategies))), True
+            return cls.of(strategies), False
 
     @cached_property
     def places(self) -> Ints:
