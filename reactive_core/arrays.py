@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Floats: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = "Sparse | Floats"
 Ints: TypeAlias = NDArray[np.intp]
 Bools: TypeAlias = NDArray[np.bool_]
 

@@ -15,6 +15,7 @@ from functools import cached_property, lru_cache
 from typing import Generic, NamedTuple, Protocol
 
 import numpy as np
+import scipy
 
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, spans
@@ -61,7 +62,7 @@ class JointChain:
 
     def after_round_one(self, values: Floats) -> Floats:
         """The other way: from (joint, ...) to (outcome * pairs + pair, ...)."""
-        return apply(self._entry.T.tocsr(), values)
+        return apply(scipy.sparse.csr_array(self._entry.T), values)
 
     def sum_by_pair(self, values: Numbers) -> Numbers:
         """From (joint, ...) to (pair, ...)."""

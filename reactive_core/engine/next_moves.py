@@ -10,7 +10,7 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Ints
 from reactive_core.engine.search import PlayerGraph
-from reactive_core.markov.wide import Numbers, apply, sparse_matrix, summation
+from reactive_core.markov.wide import Numbers, apply, quick_matrix, summation
 
 
 class NextMoves:
@@ -37,7 +37,7 @@ class NextMoves:
             (as_seen[outcome] * pairs + pair[joint]) * rows + following, return_inverse=True
         )
         seen_by_pair, self._following = np.divmod(codes, rows)
-        self._add_rounds = sparse_matrix(
+        self._add_rounds = quick_matrix(
             sum_, outcome * len(state) + joint, (len(codes), 4 * len(state))
         )
         self._by_outcome = summation(seen_by_pair, 4 * pairs)

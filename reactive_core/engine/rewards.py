@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from reactive_core.arrays import Floats
 from reactive_core.engine import measures
@@ -39,7 +40,8 @@ class Rewards:
         self._of_own, self._of_other = counted(_COUNTED), counted(_COUNTED_OF_OPPONENT)[..., MIRROR]
         self.own_state = np.concatenate([joint.own.first_state, joint.own_state])
         self.other_state = np.concatenate([joint.other.first_state, joint.other_state])
-        self._by_state = summation(self.own_state, joint.own.wiring.states)
+        # Never dense, so that an undefined slope stays with its own state.
+        self._by_state = scipy.sparse.csr_array(summation(self.own_state, joint.own.wiring.states))
 
     def draws(self, own: Floats, other: Floats) -> Floats:
         """From both players' moves to (outcome, situation, column)."""

@@ -14,10 +14,10 @@ import numpy as np
 import scipy
 
 from reactive_core import costs, work
-from reactive_core.arrays import Bools, Floats, Ints, Sparse, fan_out
+from reactive_core.arrays import Bools, Floats, Ints, Matrix, Sparse, fan_out
 from reactive_core.errors import TooLargeError
 from reactive_core.markov.chains import Chain, ProductChain, SparseChain
-from reactive_core.markov.wide import sparse_matrix
+from reactive_core.markov.wide import quick_matrix
 from reactive_core.strategies.moore import MIRROR, Wiring
 
 MAX_ARCS = 3_000_000
@@ -70,7 +70,7 @@ class JointStates(NamedTuple):
     own: Ints
     other: Ints
     """Both are (joint,): the state that each machine is in."""
-    entry: Sparse
+    entry: Matrix
     """(joint, outcome * pairs + pair): where each outcome of round one leads."""
 
 
@@ -150,7 +150,7 @@ def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStat
     pair, own_state, other_state = np.unravel_index(codes, shape)
     outcome, source, target, weight = levels[0]
     places = codes.searchsorted(target), outcome * pairs + starts.searchsorted(source)
-    entry = sparse_matrix(*places, (len(codes), 4 * pairs), weight)
+    entry = quick_matrix(*places, (len(codes), 4 * pairs), weight)
     outcome, source, target, weight = map(np.concatenate, zip(*levels[1:], strict=True))
     arcs = outcome, codes.searchsorted(source), codes.searchsorted(target)
     return JointStates(SparseChain(pair, 4, arcs, weight), own_state, other_state, entry)

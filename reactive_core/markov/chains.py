@@ -18,7 +18,7 @@ import numpy as np
 import scipy
 
 from reactive_core import costs
-from reactive_core.arrays import Floats, Ints, Sparse, spans
+from reactive_core.arrays import Floats, Ints, Matrix, Sparse, spans
 from reactive_core.markov import dense, finite, graphs
 from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.sparse import Elimination, too_many_states
@@ -28,6 +28,7 @@ from reactive_core.markov.wide import (
     apply,
     dot,
     of_kind,
+    quick_matrix,
     sparse_matrix,
     summation,
     zeros,
@@ -154,7 +155,7 @@ class SparseChain(Chain):
         codes, edge = np.unique(target * states + source, return_inverse=True)
         self._target, self._source = np.divmod(codes, states)
         self._draw = outcome * states + source
-        self._edges_from_draws = sparse_matrix(
+        self._edges_from_draws = quick_matrix(
             edge, self._draw, (len(codes), outcomes * states), weight
         )
 
@@ -163,7 +164,7 @@ class SparseChain(Chain):
         return apply(self._edges_from_draws, draws.reshape(-1, *draws.shape[2:]))
 
     @cached_property
-    def _by_target(self) -> Sparse:
+    def _by_target(self) -> Matrix:
         return summation(self._target, len(self.part))
 
     @cached_property
@@ -274,7 +275,7 @@ class ProductChain(Chain):
         self.part = np.zeros(self._shape[0] * self._shape[1], dtype=np.intp)
 
     @cached_property
-    def _movers(self) -> list[list[Sparse | Floats]]:
+    def _movers(self) -> list[list[Matrix]]:
         """Per outcome, both transposed matrices, as arrays where they are mostly filled."""
         return [
             [m.T.toarray() if _is_filled(m) else m.T.tocsr() for m in pair]

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from reactive_core import costs, work
-from reactive_core.arrays import Bools, Floats, Ints, Sparse, fan_out
+from reactive_core.arrays import Bools, Floats, Ints, Matrix, fan_out
 from reactive_core.errors import TooLargeError
 from reactive_core.markov import dense
 from reactive_core.markov.dense import LEAK, TIME
@@ -38,7 +38,7 @@ class _Additions(NamedTuple):
     """Adds terms to the rows of an array, where several terms may share a row."""
 
     rows: Ints
-    sums: Sparse
+    sums: Matrix
 
     @classmethod
     def to(cls, rows: Ints) -> _Additions:
@@ -58,7 +58,7 @@ class _Edges(NamedTuple):
     """(edge,): the place in the level of the state that it touches."""
     far_end: Ints
     """(edge,): the state at its other end, which stays."""
-    by_owner: Sparse
+    by_owner: Matrix
     """(state of the level, edge): sums the edges of each."""
     at_far_end: _Additions
 
@@ -139,7 +139,7 @@ class Elimination:
     def _remove(self, chosen: Bools) -> None:
         incoming = self._edges(chosen, self._target, self._source)
         outgoing = self._edges(chosen, self._source, self._target)
-        first_out = outgoing.by_owner.indptr
+        first_out = outgoing.owner.searchsorted(np.arange(chosen.sum() + 1))
         into, place = fan_out(np.diff(first_out)[incoming.owner])
         out_of = first_out[incoming.owner[into]] + place
         not_loop = incoming.far_end[into] != outgoing.far_end[out_of]

@@ -16,7 +16,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from reactive_core.arrays import Bools, Floats, Ints, Sparse
+from reactive_core.arrays import Bools, Floats, Ints, Matrix, Sparse
 
 Numbers = TypeVar("Numbers", Floats, "Wide")
 """Doubles throughout, or `Wide` throughout."""
@@ -28,6 +28,7 @@ Index: TypeAlias = "int | slice | EllipsisType | Ints | None"
 _ZERO_EXPONENT = -(2**29)
 # The product of two factors between this and its inverse is a normal double.
 _SMALLEST_FACTOR = 1e-150
+_MOST_DENSE_ENTRIES = 400
 
 
 class Wide:
@@ -138,7 +139,7 @@ def dot(left: Numbers, right: Numbers) -> Numbers:
     return (left.transpose(2, 0, 1) @ right.transpose(2, 0, 1)).transpose(1, 2, 0)
 
 
-def apply(matrix: Sparse | Floats, values: Numbers) -> Numbers:
+def apply(matrix: Matrix, values: Numbers) -> Numbers:
     """Multiply by a non-negative matrix along the first axis."""
     rows = matrix.shape[0]
     rest: tuple[int, ...] = values.shape[1:]
@@ -165,9 +166,23 @@ def sparse_matrix(
     return scipy.sparse.csr_array((values, columns[order], bounds), shape=shape)
 
 
-def summation(groups: Ints, count: int) -> Sparse:
-    """The CSR matrix with which `apply` adds up the items of each group."""
-    return sparse_matrix(groups, np.arange(len(groups)), (count, len(groups)))
+def quick_matrix(
+    rows: Ints, columns: Ints, shape: tuple[int, int], entries: Floats | None = None
+) -> Matrix:
+    """The same, but dense if it is so small that scipy's checks would take most of the time.
+
+    Its zeros then spread a NaN through the column that has one.
+    """
+    if shape[0] * shape[1] > _MOST_DENSE_ENTRIES:
+        return sparse_matrix(rows, columns, shape, entries)
+    matrix = np.zeros(shape)
+    np.add.at(matrix, (rows, columns), 1.0 if entries is None else entries)
+    return matrix
+
+
+def summation(groups: Ints, count: int) -> Matrix:
+    """The matrix with which `apply` adds up the items of each group."""
+    return quick_matrix(groups, np.arange(len(groups)), (count, len(groups)))
 
 
 class Guard:
