@@ -48,7 +48,7 @@ def number(value: object, *path: str | int) -> float:
 
 def whole(value: object, *path: str | int, least: int | None = None) -> int:
     """An integer, which may be written as 200.0."""
-    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+    if type(value) is int or (isinstance(value, int | np.integer) and not isinstance(value, bool)):
         integer = int(value)
     elif (real := number(value, *path)).is_integer():
         integer = int(real)

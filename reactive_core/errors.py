@@ -62,14 +62,18 @@ class Faults(list[Fault]):
         self.append(Fault(path, detail))
         self._stop_when_full()
 
+    def note(self, error: InputError, *prefix: str | int) -> None:
+        """Its faults, placed below `prefix`. In a long loop this is quicker than `under`."""
+        self.extend(Fault((*prefix, *path), detail) for path, detail in error.faults)
+        self._stop_when_full()
+
     @contextmanager
     def under(self, *prefix: str | int) -> Iterator[None]:
-        """Note an `InputError` from the block, placed below `prefix`, and carry on."""
+        """Note an `InputError` from the block, and carry on."""
         try:
             yield
         except InputError as error:
-            self.extend(Fault((*prefix, *path), detail) for path, detail in error.faults)
-            self._stop_when_full()
+            self.note(error, *prefix)
 
     def check(self) -> None:
         if self:

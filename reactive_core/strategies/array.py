@@ -121,9 +121,8 @@ class StrategyArray:
         for i in np.delete(np.arange(len(forms)), places).tolist():
             try:
                 others[i] = as_strategy(forms[i])
-            except InputError:
-                with faults.under(i):  # Only now, since it takes longer than reading a name.
-                    raise
+            except InputError as error:
+                faults.note(error, i)
         faults.check()
 
         by_wiring: dict[Wiring | None, list[int]] = {None: []}

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, cast
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.errors import Faults, TooLargeError, refuse
+from reactive_core.errors import Faults, InputError, TooLargeError, refuse
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.moore import MooreMachine, Wiring
 
@@ -43,9 +43,9 @@ class Transition(NamedTuple):
 
 def _move(value: object, key: str) -> str:
     # By str(), so that Axelrod's actions pass too.
-    if str(value) not in ("C", "D"):
+    if (move := str(value)) not in ("C", "D"):
         raise refuse(f"{checks.shown(value)} is not a move; write C or D", key)
-    return str(value)
+    return move
 
 
 def _transition(row: Any) -> Transition:
@@ -79,8 +79,10 @@ class FSM(Strategy):
         initial_state = checks.whole(self.initial_state, "initial_state")
         rows, faults = [], Faults()
         for i, given in enumerate(self.transitions):
-            with faults.under("transitions", i):
+            try:
                 rows.append(_transition(given))
+            except InputError as error:
+                faults.note(error, "transitions", i)
         faults.check()
 
         place: dict[tuple[int, str], int] = {}
