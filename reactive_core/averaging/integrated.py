@@ -181,7 +181,7 @@ def _integrate(
         for verdict, (nodes, weights) in zip(verdicts, rules, strict=True):
             # (measure, strategy, node), for this rule and for those after it.
             part, values = np.split(values, [weights.shape[1]], axis=2)
-            means = part @ weights.T
+            means = part @ np.ascontiguousarray(weights.T)
             if np.isnan(means).any():
                 means, skipped = weighted_mean(part[:, :, None], weights)
                 verdict.skipped[:, span] = skipped[..., 0]

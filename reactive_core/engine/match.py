@@ -58,7 +58,7 @@ class Match:
     def trajectory(self, rounds: int) -> Floats:
         """(round, outcome)"""
         joint, first = self._joint, self._chances.first
-        work.spend(costs.trajectory(joint.chain.run_demand(1).operations, rounds))
+        work.spend(costs.trajectory(joint.chain.run_plan(1, whole=True).demand.operations, rounds))
         draws, mass = joint.draws(self._chances)[:, :, None], joint.enter(first)
         distributions = np.empty((rounds, 4))
         distributions[:1] = first.ravel()

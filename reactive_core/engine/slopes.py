@@ -69,8 +69,8 @@ class SlopeSolver:
         if not rounds:
             self.demand = costs.adjoint_solve(chain.settle_demand(), size, len(weights))
         else:
-            forward, squares = chain.run_demand(rounds), chain.squaring_is_cheaper(rounds - 1)
-            kept = size * rounds.bit_length() if squares else 0
+            forward, by_doubling = chain.run_plan(rounds - 1, whole=True)
+            kept = size * rounds.bit_length() if by_doubling else 0
             self.demand = costs.adjoint_run(forward, size, len(weights), kept)
 
     def solve(self, own: Floats, other: Floats, free: Bools, tolerance: Floats) -> Slopes:

@@ -191,9 +191,9 @@ class ChainSolver(Solver):
         chain, conditions = self._joint.chain, self._conditions
         if not self._over_horizon or conditions.only_first_round:
             return []
-        return [
-            chain.run_demand(conditions.rounds - 2) if conditions.rounds else chain.settle_demand()
-        ]
+        if conditions.rounds:
+            return [chain.run_plan(conditions.rounds - 2).demand]
+        return [chain.settle_demand()]
 
     def _measure(self, own: Floats, other: Floats) -> Measured:
         joint = self._joint

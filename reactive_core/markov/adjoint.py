@@ -44,7 +44,7 @@ def over_steps(
     chain: Chain, draws: Floats, start: Floats, rewards: Floats, steps: int
 ) -> Derivatives:
     """Of the sum over the first `steps` steps."""
-    if not chain.squaring_is_cheaper(steps):
+    if not chain.run_plan(steps, whole=True).by_doubling:
         # A few columns go through all steps together, so that they stay in the cache.
         parts = []
         for span in spans(start.shape[1], max(8, _CACHED_VALUES / rewards[..., 0].size)):

@@ -20,6 +20,7 @@ import scipy
 from reactive_core import costs
 from reactive_core.arrays import Floats, Ints, Matrix, Sparse, spans
 from reactive_core.markov import dense, finite, graphs
+from reactive_core.markov.graphs import Pieces
 from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.sparse import Elimination, too_many_states
 from reactive_core.markov.wide import (
@@ -35,6 +36,7 @@ from reactive_core.markov.wide import (
 )
 
 _CACHED_DOUBLES = 60_000
+_FEWEST_STATES_TO_CUT = 9
 
 
 class Settled(NamedTuple, Generic[Numbers]):
@@ -44,6 +46,11 @@ class Settled(NamedTuple, Generic[Numbers]):
     """The expected number of steps in a transient state. For a recurrent one it means nothing."""
     shares: Numbers
     """The share of all steps that is spent in a state, in the long run."""
+
+
+class RunPlan(NamedTuple):
+    demand: costs.Demand
+    by_doubling: bool
 
 
 class Chain(ABC):
@@ -110,34 +117,30 @@ class Chain(ABC):
     def _step_demand(self) -> costs.Demand: ...
 
     @cached_property
-    def _parts_by_size(self) -> Counter[int]:
-        return Counter(np.bincount(self.part).tolist())
+    def _pieces(self) -> Pieces:
+        """What `_double` squares, each on its own."""
+        return Pieces.whole(self.part)
 
-    def _doubling_demand(self, steps: int) -> costs.Demand:
-        if max(self._parts_by_size) > dense.MAX_STATES:
-            return costs.Demand(np.inf, 0)
-        each = [(costs.doubling(n, steps), count) for n, count in self._parts_by_size.items()]
-        return costs.Demand(
-            sum(d.operations * count for d, count in each),
-            sum(d.doubles * count for d, count in each),
-        )
-
-    def squaring_is_cheaper(self, steps: int) -> bool:
-        doubled, step = self._doubling_demand(steps), self._step_demand()
-        return costs.doubling_is_cheaper(doubled.operations, step.operations, steps)
-
-    def run_demand(self, steps: int) -> costs.Demand:
-        """What `run` needs."""
-        if self.squaring_is_cheaper(steps):
-            return self._doubling_demand(steps)
+    def run_plan(self, steps: int, *, whole: bool = False) -> RunPlan:
+        """For `run`, or with `whole` for a caller who would square each part as one matrix."""
         step = self._step_demand()
-        return step._replace(operations=steps * step.operations)
+        stepping = RunPlan(step._replace(operations=steps * step.operations), by_doubling=False)
+        pieces = Pieces.whole(self.part) if whole else self._pieces
+        sizes = Counter(pieces.sizes)
+        if steps < pieces.opening or max(sizes) > dense.MAX_STATES:
+            return stepping
+        each = [(costs.doubling(size, steps), count) for size, count in sizes.items()]
+        doubling = costs.Demand(
+            pieces.opening * step.operations + sum(d.operations * count for d, count in each),
+            step.doubles + sum(d.doubles * count for d, count in each),
+        )
+        cheaper = costs.doubling_is_cheaper(doubling.operations, step.operations, steps)
+        return RunPlan(doubling, by_doubling=True) if cheaper else stepping
 
     def run(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         """The sum of the distributions before each step, and the distribution after the last."""
-        return (self._double if self.squaring_is_cheaper(steps) else self._step)(
-            draws, start, steps
-        )
+        method = self._double if self.run_plan(steps).by_doubling else self._step
+        return method(draws, start, steps)
 
 
 class SparseChain(Chain):
@@ -182,8 +185,15 @@ class SparseChain(Chain):
         return Elimination(self.part, self._source, self._target)
 
     @cached_property
+    def _pieces(self) -> Pieces:
+        if np.bincount(self.part).max() < _FEWEST_STATES_TO_CUT:
+            return Pieces.whole(self.part)
+        return Pieces.of(len(self.part), self._source, self._target)
+
+    @cached_property
     def _blocks(self) -> list[DenseBlock]:
-        return list(dense_blocks(self.part, np.arange(len(self.part)), self._source, self._target))
+        _, states, piece = self._pieces
+        return list(dense_blocks(piece, states, self._source, self._target))
 
     def advance(self, flow: Numbers) -> Numbers:
         return apply(self._arrivals, flow.reshape(-1, *flow.shape[2:]))
@@ -250,7 +260,10 @@ class SparseChain(Chain):
 
     def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         edges, (_, starts, columns) = self._edges(draws), start.shape
-        total, last = np.empty_like(start), np.empty_like(start)
+        total, last = np.zeros_like(start), np.zeros_like(start)
+        for _ in range(self._pieces.opening):
+            total += start
+            start, steps = self.advance(draws[:, :, None] * start), steps - 1
         for block in self._blocks:
             size, (row, position) = block.size, block.state_place
             matrix = finite.squares(size, block.parts * columns)
@@ -259,7 +272,7 @@ class SparseChain(Chain):
             padded[row, :, position] = start[block.states]
             results = finite.by_doubling(matrix, padded.reshape(size, starts, -1), steps)
             for whole, result in zip((total, last), results, strict=True):
-                whole[block.states] = result.reshape(padded.shape)[row, :, position]
+                whole[block.states] += result.reshape(padded.shape)[row, :, position]
         return total, last
 
 

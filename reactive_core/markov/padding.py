@@ -36,7 +36,7 @@ def dense_blocks(part: Ints, states: Ints, source: Ints, target: Ints) -> Iterat
         size = int(sizes[similar].max())
         for span in spans(int(similar.sum()), _MOST_ENTRIES / size**2):
             members = parts[similar][span]
-            position = np.full(parts[-1] + 1, -1)
+            position = np.full(part.max() + 1, -1)
             position[members] = np.arange(len(members))
             inside = states[position[part[states]] >= 0]
             edges = np.flatnonzero(position[part[source]] >= 0)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
+from reactive_core.markov.graphs import Pieces
 from reactive_core.metrics import METRICS
 from tests import generators, reference
 from tests.asserts import assert_close
@@ -166,3 +167,25 @@ def test_a_pair_too_large_for_the_long_run_is_served_over_rounds():
 def test_pairs_must_line_up():
     with pytest.raises(rc.InputError, match="needs one opponent or 2, not 3"):
         rc.pair_metrics(["tft"] * 2, ["tft"] * 3)
+
+
+@pytest.mark.parametrize("rounds", [2, 3, 4, 5, 6, 77, 200])
+def test_a_table_that_falls_into_pieces_after_its_opening(rounds):
+    rng = np.random.default_rng(rounds)
+    a, b = generators.lookup(rng, 1, 1, 2, certain=0), [0.3, 0.9, 0.2]
+    got = rc.stationary(a, b, rounds=rounds, metrics=METRICS)
+    assert_close(got, reference.Pair(a, b, 0).metrics(rounds=rounds), 1e-11)
+
+
+def test_the_pieces_of_a_graph():
+    # 0 -> 1, which leads to the loop at 2 and to the cycle of 3 and 4.
+    pieces = Pieces.of(5, np.array([0, 1, 1, 2, 3, 4]), np.array([1, 2, 3, 2, 4, 3]))
+    assert (pieces.opening, pieces.states.tolist(), pieces.sizes) == (2, [2, 3, 4], [1, 2])
+
+
+def test_a_kept_chain_serves_only_pairs_with_the_same_arcs():
+    for p in itertools.product([0, 0.5, 1], repeat=4):
+        a = {"kind": "memory_one", "p0": 1, "p": list(p)}
+        got, pair = rc.stationary(a, [0, 1, 0]), reference.Pair(a, [0, 1, 0], 0)
+        assert_close(got["score"], pair.metrics()["score"], 1e-11)
+        assert got.unique == pair.unique()
