@@ -45,6 +45,10 @@ def elimination_plan(edges: int) -> float:
     return 3e5 + 300 * edges
 
 
+CALLS_FOR_A_BLOCK = 5e5
+"""Of columns, however few: numpy's calls, as against its loops."""
+
+
 # Solving chains, for each column.
 
 MOST_STATES_WITH_COLUMNS_INSIDE = 24
@@ -93,9 +97,9 @@ STRIDE_DIGITS = 3
 def doubling(states: int, steps: int) -> Demand:
     """Squaring a dense matrix for the other digits, and the products of vectors with it."""
     squarings = max(0, steps.bit_length() - STRIDE_DIGITS)
-    vectors = 1.5 * squarings + (steps >> squarings)
-    of_squares = (40 + states**3 / 25 + states**2 / 3) * squarings
-    return Demand(of_squares + (30 + states**2 / 5) * vectors + states**2, 2 * states**2)
+    vectors = squarings / 2 + (steps >> squarings)
+    of_squares = (60 + states**3 / 14 + states**2 / 2) * squarings
+    return Demand(of_squares + (60 + states**2 / 3) * vectors + 2 * states**2, 2 * states**2)
 
 
 def doubling_is_cheaper(doubled: float, step: float, steps: int) -> bool:

@@ -192,10 +192,11 @@ class ChainSolver(Solver):
         if not self._over_horizon or conditions.only_first_round:
             return []
         if conditions.rounds:
-            return [chain.run_plan(conditions.rounds - 2).demand]
+            return [chain.run_plan(conditions.rounds - 2, self._starts).demand]
         return [chain.settle_demand()]
 
     def _measure(self, own: Floats, other: Floats) -> Measured:
+        work.spend(costs.CALLS_FOR_A_BLOCK)
         joint = self._joint
         other_opening = self._other_opening(other[:, joint.other.first_state])
         chances = Chances(

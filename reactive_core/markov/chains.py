@@ -121,9 +121,10 @@ class Chain(ABC):
         """What `_double` squares, each on its own."""
         return Pieces.whole(self.part)
 
-    def run_plan(self, steps: int, *, whole: bool = False) -> RunPlan:
+    def run_plan(self, steps: int, starts: int = 1, *, whole: bool = False) -> RunPlan:
         """For `run`, or with `whole` for a caller who would square each part as one matrix."""
         step = self._step_demand()
+        step = step._replace(operations=starts * step.operations)
         stepping = RunPlan(step._replace(operations=steps * step.operations), by_doubling=False)
         pieces = Pieces.whole(self.part) if whole else self._pieces
         sizes = Counter(pieces.sizes)
@@ -139,7 +140,7 @@ class Chain(ABC):
 
     def run(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         """The sum of the distributions before each step, and the distribution after the last."""
-        method = self._double if self.run_plan(steps).by_doubling else self._step
+        method = self._double if self.run_plan(steps, start.shape[1]).by_doubling else self._step
         return method(draws, start, steps)
 
 
