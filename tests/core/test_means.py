@@ -60,6 +60,15 @@ def test_error_is_honest_in_hard_cases(number):
         assert np.isnan(want) or abs(got[name] - want) <= got.error[name] <= 1e-7, name
 
 
+@pytest.mark.parametrize("conditions", hard_means.CONDITIONS, ids=str)
+def test_a_strategy_has_the_same_means_in_any_batch(conditions):
+    strategies = [hard_means.case(number)[1] for number in range(14)]
+    batch = rc.reactive_means(strategies, **conditions)
+    for i, strategy in enumerate(strategies):
+        for name, alone in rc.reactive_means(strategy, **conditions).items():
+            assert_close(batch[name][i], alone, 1e-11)
+
+
 def test_a_jacobi_rule_has_scipys_nodes_and_integrates_polynomials():
     (points, weights), x = quadrature.jacobi_rule(13)
     assert_close(x, special.roots_jacobi(13, 2, 2)[0], 1e-14)
