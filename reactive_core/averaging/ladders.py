@@ -202,7 +202,7 @@ def for_niceness(
     ):
         # What the nodes miss of a layer that they barely see is up to ten times the step.
         return _smooth(opponents, target, 16, margin=10)
-    return _singular(opponents, target, 3)
+    return _singular(opponents, target, 2)
 
 
 def for_p_c_alone(opponents: Continuous, target: float) -> Ladder:
