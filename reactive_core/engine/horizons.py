@@ -21,6 +21,9 @@ from reactive_core.engine.joint import Chances, JointChain
 from reactive_core.engine.measures import Measured
 from reactive_core.markov.wide import Guard, Numbers, zeros
 
+_RAREST_MOVE = 1e-130
+"""Outside the long run, weights far below this are lost. That harms no sum, but may a ratio."""
+
 
 def with_rounds_or_discount(
     joint: JointChain, chances: Chances[Floats], conditions: Conditions, wanted: Collection[str]
@@ -35,7 +38,7 @@ def with_rounds_or_discount(
         first, weights = chances.first / (rounds - 1), early / (rounds - 1)
     else:
         discount = conditions.discount or 0.0
-        # No pivot is below 1 - discount, so what underflows is negligible and needs no guard.
+        # No pivot is below 1 - discount, so what underflows is far below `_RAREST_MOVE`.
         visits = joint.chain.visits(discount * draws, 1 - discount, start, Guard(start.shape[2]))
         first = (1 - discount) * chances.first
         weights = discount * (1 - discount) * visits
@@ -94,7 +97,8 @@ def _of_replies(
         rounds[:, joint.size :] = first
     measured: Measured = {}
     if not measures.OF_REPLIES.isdisjoint(wanted):
-        measured = measures.of_replies(joint.own_replies.counted(chances.own, rounds), wanted)
+        replies = joint.own_replies.counted(chances.own, rounds)
+        measured = measures.of_replies(replies, wanted, 0 if first is None else _RAREST_MOVE)
     if "opponent_reciprocity" in wanted:
         measured |= measures.of_opponent_replies(joint.other_replies.counted(chances.other, rounds))
     return measured

@@ -62,8 +62,11 @@ def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
     return measured
 
 
-def of_replies(replies: Numbers, wanted: Collection[str]) -> Measured:
-    """From (move, outcome, pair, start, column): how often that move follows that outcome."""
+def of_replies(replies: Numbers, wanted: Collection[str], rarest: float = 0) -> Measured:
+    """From (move, outcome, pair, start, column): how often that move follows that outcome.
+
+    The chance to cooperate after a move that is rarer than `rarest` is left undefined.
+    """
     c, d = replies[0], replies[1]
     measured = {"reciprocity": _linear(c[0] + c[2] + d[1] + d[3])}
     if "consistency" in wanted:
@@ -71,7 +74,10 @@ def of_replies(replies: Numbers, wanted: Collection[str]) -> Measured:
     if "p_c" in wanted or "p_d" in wanted:
         # (move, the other's last move, ...), from the outcomes with own move C and with own move D.
         by_last = replies[:, :2] + replies[:, 2:]
-        measured["p_c"], measured["p_d"] = _ratio(by_last[0], by_last.sum(0))
+        chances = _ratio(by_last[0], seen := by_last.sum(0))
+        if rarest:
+            chances[as_floats(seen).sum(-2) < rarest] = np.nan
+        measured["p_c"], measured["p_d"] = chances
     return measured
 
 

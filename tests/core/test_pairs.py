@@ -189,3 +189,14 @@ def test_a_kept_chain_serves_only_pairs_with_the_same_arcs():
         got, pair = rc.stationary(a, [0, 1, 0]), reference.Pair(a, [0, 1, 0], 0)
         assert_close(got["score"], pair.metrics()["score"], 1e-11)
         assert got.unique == pair.unique()
+
+
+@pytest.mark.parametrize("horizon", [{"rounds": 200}, {"discount": 0.5}], ids=str)
+def test_a_reply_to_a_vanishingly_rare_move_is_right_or_undefined(horizon):
+    def p_c(rare):
+        own = rc.MemoryOne(p0=0, p=[0.3, rare, 0.3, rare])
+        other = rc.Automaton(cooperate=[0, rare], next=[[0, 0, 1, 0], [0] * 4])
+        return rc.pair_metrics(own, other, metrics="p_c", **horizon)["p_c"]
+
+    assert_close([p_c(1e-5), p_c(1e-60)], [0.3, 0.3], 1e-11)
+    assert all(math.isnan(p_c(rare)) for rare in (1e-159, 1e-160, 1e-161))
