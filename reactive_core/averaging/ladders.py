@@ -106,8 +106,7 @@ class Singular(Ladder):
         return quadrature.side(level) * (1 if self.by_p_c_alone else quadrature.side(level))
 
     def build(self, level: int) -> Level:
-        up = quadrature.gauss(1) if self.by_p_c_alone else None
-        nodes = continuous.nodes(self.opponents, quadrature.rule(level), up)
+        nodes = continuous.nodes(self.opponents, quadrature.rule(level), self.by_p_c_alone)
         return Level(nodes, nodes.weights.reshape(1, -1))
 
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:

@@ -20,7 +20,7 @@ from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.conditions import both_moves
 from reactive_core.errors import Faults, refuse
-from reactive_core.numerics.quadrature import Rule
+from reactive_core.numerics.quadrature import Rule, gauss
 from reactive_core.numerics.sampling import sobol
 from reactive_core.strategies.array import StrategyArray
 
@@ -192,16 +192,17 @@ class Beta(Continuous):
         return np.add(first, second)
 
 
-def nodes(distribution: Continuous, across: Rule, up: Rule | None = None) -> Nodes:
-    """Rules along p_c and along p_d, by default the same, mapped onto the distribution."""
-    up = up or across
+def nodes(distribution: Continuous, across: Rule, by_p_c_alone: bool = False) -> Nodes:
+    """A rule along p_c and p_d, mapped onto the distribution. One node may serve for all p_d."""
+    up = gauss(1) if by_p_c_alone else across
     p_c, p_d, mass = distribution._place(
         across.points[:, None, :, None], up.points[:, None, None, :]
     )
     moves = np.stack(np.broadcast_arrays(np.full((2, 1, 1, 1), 0.5), p_c, p_d), 1)
     weights = np.broadcast_to(mass * np.outer(across.weights, up.weights), moves.shape[2:])
     weights = weights / weights.sum()
-    edge_error = weights[moves.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
+    read = moves[:, :2] if by_p_c_alone else moves
+    edge_error = weights[read.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
     return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(edge_error))
 
 

@@ -69,6 +69,15 @@ def test_a_strategy_has_the_same_means_in_any_batch(conditions):
             assert_close(batch[name][i], alone, 1e-11)
 
 
+def test_a_triples_niceness_ignores_how_the_opponents_p_d_is_spread():
+    plain, at_the_edge = (
+        rc.reactive_means([1, 0.9, 0.2], opponents=rc.Beta(p_c=(2, 2), p_d=p_d), metrics="niceness")
+        for p_d in [(1, 1), (0.002, 1)]
+    )
+    assert at_the_edge["niceness"] == plain["niceness"]
+    assert at_the_edge.error["niceness"] < 1e-7
+
+
 def test_a_jacobi_rule_has_scipys_nodes_and_integrates_polynomials():
     (points, weights), x = quadrature.jacobi_rule(13)
     assert_close(x, special.roots_jacobi(13, 2, 2)[0], 1e-14)
