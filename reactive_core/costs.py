@@ -45,6 +45,9 @@ def elimination_plan(edges: int) -> float:
     return 3e5 + 300 * edges
 
 
+BUILDING_A_CHAIN = 1e6
+"""A small one, in all. Only to choose by: its stages are charged one by one."""
+
 CALLS_FOR_A_BLOCK = 5e5
 """Of columns, however few: numpy's calls, as against its loops."""
 

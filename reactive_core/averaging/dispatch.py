@@ -34,10 +34,15 @@ def average(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Averages:
+    def shares_a_cheap_chain(group: Group) -> bool:
+        """Made smaller, each member might need a chain of its own."""
+        many = len(group.members) >= _STRATEGIES_WORTH_A_CHAIN
+        return many and cost_guess(group.wiring, opponents, conditions) < costs.BUILDING_A_CHAIN
+
     stands_for: Ints | slice = slice(None)
     # Against a population, a strategy may play too few matches to repay making it smaller.
     if not isinstance(opponents, Population) and not all(g.reactive for g in players.groups):
-        players, stands_for = distinct(players, conditions)
+        players, stands_for = distinct(players, conditions, shares_a_cheap_chain)
     closed, others = _by_method(players, opponents, conditions)
     parts = [
         paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 import numpy as np
 import scipy
@@ -79,17 +79,19 @@ def reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
     return MooreMachine(Wiring(bounds, target, matrix.data), cooperate[kept])
 
 
-def distinct(players: StrategyArray, conditions: Conditions) -> tuple[StrategyArray, Ints]:
+def distinct(
+    players: StrategyArray, conditions: Conditions, stays: Callable[[Group], bool] = lambda _: False
+) -> tuple[StrategyArray, Ints]:
     """Small machines with the same metrics as `players`, and for each player the one to ask.
 
     Strategies of memory one or less stay as they are: one chain serves any number of them, which
-    saves more than a state or two would.
+    saves more than a state or two would. `stays` may say the same of other groups.
     """
     groups, stands_for, count = [], np.empty(len(players), dtype=np.intp), 0
     # By wiring and then by chances, the players who come down to that machine.
     found: dict[tuple[bytes, ...], tuple[Wiring, dict[bytes, list[int]]]] = {}
     for group in players.groups:
-        if group.reactive or group.wiring.key == MEMORY_ONE_WIRING.key:
+        if group.reactive or group.wiring.key == MEMORY_ONE_WIRING.key or stays(group):
             members = count + np.arange(len(group.members))
             groups.append(group._replace(members=members))
             stands_for[group.members], count = members, count + len(members)

@@ -68,3 +68,15 @@ def test_an_evolved_table_loses_most_of_its_states():
     players = StrategyArray.of([rc.from_axelrod(axl.EvolvedLookerUp2_2_2())])
     assert players.groups[0].wiring.states == 73
     assert distinct(players, Conditions(noise=0.01))[0].groups[0].wiring.states == 33
+
+
+def test_tables_that_share_a_cheap_chain_have_the_means_that_each_has_alone():
+    rng = np.random.default_rng(0)
+    tables = [
+        rc.Lookup(own_depth=2, opponent_depth=2, table=t) for t in rng.integers(0, 2, (8, 16))
+    ]
+    batch = rc.reactive_means(tables, rounds=5)
+    for i, table in enumerate(tables):
+        alone = rc.reactive_means(table, rounds=5)
+        for name, error in alone.error.items():
+            assert_close(batch[name][i], alone[name], error)
