@@ -1,4 +1,4 @@
-"""Names for the array types used throughout, and the one way to cut a range into blocks."""
+"""Names for the array types used throughout, and three small helpers for indices."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypeAlias
@@ -26,3 +26,8 @@ def fan_out(counts: Ints) -> tuple[Ints, Ints]:
     """Give item i `counts[i]` children, and return each child's parent and its place among them."""
     parent = np.repeat(np.arange(len(counts)), counts)
     return parent, np.arange(len(parent)) - (np.cumsum(counts) - counts)[parent]
+
+
+def scattered(count: int) -> Floats:
+    """Numbers from 0 to 1 of which any run is spread evenly: multiples of the golden ratio."""
+    return np.arange(count, dtype=float) * 0.6180339887498949 % 1

@@ -103,3 +103,8 @@ def warn(text: str) -> None:
     modules = (frame.f_globals.get("__name__", "") for frame, _ in frames)
     inside = takewhile(lambda module: module.startswith("reactive_core."), modules)
     warnings.warn(text, AccuracyWarning, stacklevel=1 + len(list(inside)))
+
+
+def first_few(texts: Sequence[str]) -> tuple[str, ...]:
+    """Of many warnings, five and the number of the others."""
+    return (*texts[:5], f"{len(texts) - 5} more such warnings") if len(texts) > 6 else tuple(texts)

@@ -1,11 +1,12 @@
 """A table of results, and the pieces that several questions' tables share."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from reactive_core.hosting import Floats
+from reactive_core.hosting import Floats, cells
 from service.encoding import Document
 
 OUTCOMES = "CC", "CD", "DC", "DD"
@@ -53,3 +54,12 @@ def verdict(audit: Document) -> str:
     words = ["partner" if audit["partner"] else nash, rival]
     words += ["zero-determinant"] * bool(audit["zero_determinant"])
     return ", ".join(words + ["bounds only"] * (not audit["exact"]))
+
+
+def each_warning_once(players: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
+    """From each player's name and warnings to each warning, with the players that it concerns."""
+    names = defaultdict(list)
+    for name, warnings in players:
+        for warning in warnings:
+            names[warning].append(name)
+    return (f"{cells.listed(concerned, 6)}: {warning}" for warning, concerned in names.items())

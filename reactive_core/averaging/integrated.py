@@ -116,7 +116,7 @@ def solvers_against_all(
 
     All of them share one chain. A reactive opponent's opening is averaged over.
     """
-    reactive = wiring is REACTIVE_WIRING
+    reactive = wiring.key == REACTIVE_WIRING.key
     if group.reactive and reactive:
         return partial(ReactiveSolver, conditions, any_opening=True)
     own = PlayerGraph.of(group.wiring, conditions.moves(group.cooperate))

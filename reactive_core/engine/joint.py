@@ -24,7 +24,8 @@ from reactive_core.engine.next_moves import NextMoves
 from reactive_core.engine.search import PlayerGraph, joint_states, possible_outcomes
 from reactive_core.markov import wide
 from reactive_core.markov.chains import Chain, Settled
-from reactive_core.markov.wide import Guard, Numbers, Wide, apply, independent, summation
+from reactive_core.markov.matrices import summation
+from reactive_core.markov.wide import Guard, Numbers, Wide, apply, independent
 from reactive_core.strategies.moore import MIRROR
 
 _MOST_STATES_TO_KEEP = 50
@@ -114,7 +115,7 @@ class JointChain:
 
 
 def joint_chain(own: PlayerGraph, other: PlayerGraph, forced: tuple[bool, ...]) -> JointChain:
-    """Small chains take longer to build than to solve, so the latest are kept."""
+    """Small chains take longer to build than to solve, so the latest are kept, free of charge."""
     if own.wiring.states * other.wiring.states > _MOST_STATES_TO_KEEP:
         return JointChain(own, other, np.array(forced))
     return _kept(own, other, forced)

@@ -34,6 +34,7 @@ class Match:
             # (outcome, pair, start, column)
             return {"shares": as_floats(joint.total(draws, run.shares))}
 
+        # This comes first, since it refuses a chain whose long run is too large.
         cost = joint.chain.settle_demand().operations
         if joint.chain.has_one_closed_class:
             return True

@@ -10,7 +10,8 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Ints
 from reactive_core.engine.search import PlayerGraph
-from reactive_core.markov.wide import Numbers, apply, quick_matrix, summation
+from reactive_core.markov.matrices import quick_matrix, summation
+from reactive_core.markov.wide import Numbers, apply
 
 
 class NextMoves:

@@ -17,7 +17,7 @@ from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, Matrix, Sparse, fan_out
 from reactive_core.errors import TooLargeError
 from reactive_core.markov.chains import Chain, ProductChain, SparseChain
-from reactive_core.markov.wide import quick_matrix
+from reactive_core.markov.matrices import quick_matrix
 from reactive_core.strategies.moore import MIRROR, Wiring
 
 MAX_ARCS = 3_000_000

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from reactive_core import checks
 from reactive_core.errors import Faults, InputError, refuse
 
@@ -19,13 +21,14 @@ class History(NamedTuple):
 
 
 def checked_matches(matches: Matches) -> list[History]:
+    if not np.iterable(matches):
+        raise refuse(f"needs a list of matches, not {checks.shown(matches)}")
     checked, faults = [], Faults()
     for i, match in enumerate(checks.by_label(matches)):
         try:
             checked.append(_plain_history(match) or _history(match))
-        except InputError:
-            with faults.under(i):  # Only now, since it takes longer than checking a short match.
-                raise
+        except InputError as error:
+            faults.note(error, i)
     faults.check()
     if not any(match.moves for match in checked):
         raise refuse("needs at least one played round")

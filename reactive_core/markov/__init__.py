@@ -6,7 +6,8 @@
     sparse      the same for a large graph with few edges
     adjoint     how the reward collected over some steps, or for ever, changes with the draws
     germs       numbers that carry a limit and a derivative through the elimination
-    graphs      which states are linked
+    graphs      which states are linked, whatever the chances
+    matrices    sparse matrices from lists of places
     padding     a graph's parts as dense matrices
     wide        numbers beyond the range of doubles, and the operations that serve both kinds
 

@@ -21,19 +21,10 @@ from reactive_core import costs
 from reactive_core.arrays import Floats, Ints, Matrix, Sparse, spans
 from reactive_core.markov import dense, finite, graphs
 from reactive_core.markov.graphs import Pieces
+from reactive_core.markov.matrices import quick_matrix, sparse_matrix, summation
 from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.sparse import Elimination, too_many_states
-from reactive_core.markov.wide import (
-    Guard,
-    Numbers,
-    apply,
-    dot,
-    of_kind,
-    quick_matrix,
-    sparse_matrix,
-    summation,
-    zeros,
-)
+from reactive_core.markov.wide import Guard, Numbers, apply, dot, of_kind, zeros
 
 _CACHED_DOUBLES = 60_000
 _FEWEST_STATES_TO_CUT = 9

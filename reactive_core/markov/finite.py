@@ -12,7 +12,7 @@ from reactive_core.markov.wide import dot
 NEGLIGIBLE = 1e-150
 
 _CACHED_ENTRIES = 80_000
-_MOST_STATES_WITH_COLUMNS_INSIDE = 8
+_MOST_STATES_TO_SQUARE_BY_LOOPS = 8
 
 
 def by_stepping(
@@ -67,6 +67,6 @@ def _doubled(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]
 
 def squares(states: int, batch: int) -> Floats:
     """Zero matrices in the layout that `by_doubling` is quickest on."""
-    if states <= _MOST_STATES_WITH_COLUMNS_INSIDE:
+    if states <= _MOST_STATES_TO_SQUARE_BY_LOOPS:
         return np.zeros((states, states, batch))
     return np.zeros((batch, states, states)).transpose(1, 2, 0)

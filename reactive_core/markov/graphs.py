@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from reactive_core.arrays import Ints
-from reactive_core.markov.wide import sparse_matrix
+from reactive_core.markov.matrices import sparse_matrix
 
 _MOST_OPENING_STEPS = 8
 

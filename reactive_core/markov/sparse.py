@@ -13,12 +13,13 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from reactive_core import costs, work
-from reactive_core.arrays import Bools, Floats, Ints, Matrix, fan_out
+from reactive_core.arrays import Bools, Floats, Ints, Matrix, fan_out, scattered
 from reactive_core.errors import TooLargeError
 from reactive_core.markov import dense
 from reactive_core.markov.dense import LEAK, TIME
+from reactive_core.markov.matrices import summation
 from reactive_core.markov.padding import DenseBlock, dense_blocks
-from reactive_core.markov.wide import Guard, Numbers, apply, summation, zeros
+from reactive_core.markov.wide import Guard, Numbers, apply, zeros
 
 _MOST_STATES_TO_LEAVE_DENSE = 10
 _MOST_PLANNED_EDGES = 500_000
@@ -122,7 +123,7 @@ class Elimination:
         sparse = (size > _MOST_STATES_TO_LEAVE_DENSE) & (edges < size * np.minimum(size / 4, 25))
         fill = np.bincount(source, minlength=states) * np.bincount(target, minlength=states)
         # Scattered tie-breaks remove a third of a long path at once; indices would remove one end.
-        rank = fill + np.arange(states) * 0.6180339887498949 % 1
+        rank = fill + scattered(states)
         chosen: Bools = self._alive & sparse[part]
         chosen[np.where(rank[source] > rank[target], source, target)] = False
         return chosen

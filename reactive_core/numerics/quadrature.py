@@ -1,7 +1,7 @@
 """Rules for integrating over the unit interval.
 
 The integrands are smooth inside the square, and steep or singular at its edges and corners. So
-every rule follows the change of variable u = x³(10 - 15x + 6x²), which crowds the nodes to the
+two rules follow the change of variable u = x³(10 - 15x + 6x²), which crowds the nodes to the
 ends, and brings the factor x²(1 - x)² into the integrand. `rule` then is Gauss-Legendre in x.
 `jacobi_rule` is Gauss's rule for that factor as a weight: it gains two nodes a side, but stays a
 hundred times further from the ends.

@@ -77,7 +77,7 @@ def evolution(
 
     notes = game.warnings + players.warnings("strategy")
     if process == "moran":
-        rule = _moran(scores, game, size, selection)
+        rule = _moran(game, size, selection)
     else:
         strength = selection * game.half_range * 2 * size
         rule = partial(fixation.fermi, min(strength, _GREATEST_STRENGTH) / size, size)
@@ -130,7 +130,7 @@ def _played(
     return scores, cooperation
 
 
-def _moran(scores: Floats, game: Game, size: int, selection: float) -> fixation.Process:
+def _moran(game: Game, size: int, selection: float) -> fixation.Process:
     """Fitness counts only up to a factor, so it is taken in the standardized game."""
     span = selection * game.half_range * 2
     lowest = 1 - selection + selection * min(game)

@@ -18,7 +18,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
-from reactive_core.metrics import Selection, select
+from reactive_core.metrics import NICENESSES, Selection, select
 from reactive_core.numerics.sampling import REPLICATES, sample_size
 from reactive_core.opponents import (
     Continuous,
@@ -33,7 +33,7 @@ from reactive_core.results import IntervalMeans
 
 DEFAULT_SAMPLES = 512
 _MATCHES_PER_OPPONENT = 4
-_RATIOS = "p_c", "p_d", "responsiveness", "niceness", "opponent_niceness"
+_RATIOS = "p_c", "p_d", "responsiveness", *NICENESSES
 
 
 def sample_means(

@@ -12,7 +12,7 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Floats, Ints
-from reactive_core.errors import Faults, InputError, refuse, within
+from reactive_core.errors import Faults, InputError, first_few, refuse, within
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
 from reactive_core.strategies.memory_one import (
@@ -203,7 +203,7 @@ class StrategyArray:
             for i, notes in self.notes.items()
             for note in notes
         ]
-        return (*notes[:5], f"{len(notes) - 5} more such warnings") if len(notes) > 6 else (*notes,)
+        return first_few(notes)
 
 
 def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:

@@ -62,9 +62,8 @@ def forms_of(frame: Frame, notes: list[str]) -> list[Any]:
     for i, row in enumerate(rows):
         try:
             forms.append(table.read(row, i))
-        except InputError:
-            with faults.under(i):
-                raise
+        except InputError as error:
+            faults.note(error, i)
     faults.check()
     return forms
 

@@ -15,7 +15,7 @@ from service.schemas.answers import Computed, Named, Output, Value
 from service.schemas.base import example, plain
 from service.schemas.conditions import Match
 from service.schemas.strategies import Automaton, Strategies, Strategy
-from service.tables import Table, label, verdict
+from service.tables import Table, each_warning_once, label, verdict
 
 
 class AuditRequest(Match):
@@ -78,9 +78,9 @@ def answer_each(request: AuditEachRequest, **how: Unpack[Running]) -> Document:
     audits = audit_each(fields.pop("strategies"), **fields, **how)
     return {
         "audits": [{"name": a.name} | _document(display.document_of(a)) for a in audits],
-        "warnings": [
-            f"{label(a.name, i)}: {text}" for i, a in enumerate(audits) for text in a.warnings
-        ],
+        "warnings": list(
+            each_warning_once((label(a.name, i), a.warnings) for i, a in enumerate(audits))
+        ),
     }
 
 

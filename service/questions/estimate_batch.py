@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Unpack
@@ -10,7 +9,7 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import MEMORY_ONE, Fault, cells, display, headed, refuse, views
+from reactive_core.hosting import MEMORY_ONE, Fault, display, headed, refuse, views
 from service.encoding import Document, dumps
 from service.questions.asking import Running
 from service.questions.estimate import (
@@ -29,7 +28,7 @@ from service.schemas.base import (
     example,
     plain,
 )
-from service.tables import Table
+from service.tables import OUTCOMES, Table, each_warning_once
 
 _CHANCES = "p0", *MEMORY_ONE
 _HEADLINE = "score", "cooperation", "niceness", "reciprocity"
@@ -90,12 +89,7 @@ def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:
 
 
 def warnings(document: Document) -> Iterator[str]:
-    """Each warning once, with the players that it concerns."""
-    names = defaultdict(list)
-    for fit in document["fits"]:
-        for warning in fit["warnings"]:
-            names[warning].append(fit["name"])
-    return (f"{cells.listed(players, 6)}: {warning}" for warning, players in names.items())
+    return each_warning_once((fit["name"], fit["warnings"]) for fit in document["fits"])
 
 
 def _is_memory_one(fit: Document) -> bool:
@@ -116,7 +110,7 @@ def tables(document: Document) -> Iterator[Table]:
     metrics = list(fits[0]["metrics"])
     if len(metrics) > 2 * len(_HEADLINE):
         metrics = [name for name in _HEADLINE if name in metrics] or metrics
-    evidence = ["opening", "CC", "CD", "DC", "DD"] if _is_memory_one(fits[0]) else ["rounds"]
+    evidence = ["opening", *OUTCOMES] if _is_memory_one(fits[0]) else ["rounds"]
 
     def row(fit: Document) -> Iterator[Any]:
         yield fit["name"]

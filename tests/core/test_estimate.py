@@ -57,6 +57,7 @@ def test_a_deterministic_player_is_covered():
         ([], "at least one"),
         (("CC", "CD"), "opponent_moves"),
         ([{"moves": "C"}], "opponent_moves"),
+        (5, "needs a list of matches, not 5"),
     ],
 )
 def test_bad_logs(matches, message):

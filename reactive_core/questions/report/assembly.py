@@ -14,7 +14,7 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, View
-from reactive_core.errors import Fault, InputError, refuse
+from reactive_core.errors import Fault, InputError, first_few, refuse
 from reactive_core.games import TIE, Payoffs
 from reactive_core.logs.matches import Matches
 from reactive_core.metrics import select
@@ -35,7 +35,6 @@ from reactive_core.strategies.catalog import classics
 from reactive_core.strategies.forms import StrategyLike
 
 _ALL_ARE_DETAILED_UP_TO, _BEST_FEW = 10, 5
-_WARNED_OF = 5
 
 
 class Classic(NamedTuple):
@@ -144,8 +143,6 @@ def report(
         progress(1.0)
 
     of_fits = [f"{profile.name}: {text}" for profile in profiles for text in profile.warnings]
-    if (more := len(of_fits) - _WARNED_OF) > 0:
-        of_fits[_WARNED_OF:] = [f"{more} more such warnings"]
     return Report(
         players=tuple(profiles),
         classics=tuple(
@@ -167,7 +164,7 @@ def report(
         warnings=(
             *input_warnings(conditions, distribution, given),
             *means.warnings(selection),
-            *of_fits,
+            *first_few(of_fits),
         ),
     )
 

@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from reactive_core import blocks, costs, work
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Floats, scattered
 from reactive_core.averaging.dispatch import average
 from reactive_core.averaging.ladders import Effort
 from reactive_core.conditions import Conditions
@@ -45,7 +45,7 @@ def _square(axis: Floats) -> tuple[Floats, Floats]:
 
 def _openings() -> Floats:
     """One for each point of the fine square, spread evenly over every part of it."""
-    return np.arange(_SIDE**2, dtype=float) * 0.6180339887498949 % 1
+    return scattered(_SIDE**2)
 
 
 def _interpolated(means: Floats) -> Floats:
