@@ -68,9 +68,7 @@ def error_estimate(levels: Sequence[Floats], last: int) -> Floats:
     """
     step, earlier = abs(levels[-1] - levels[-2]), abs(levels[-2] - levels[-3])
     by_chance = earlier * np.minimum(1, 10 * np.sqrt(earlier))
-    still_to_come = np.where(4 * step > earlier, 3 * step, 0)
-    unseen = 4 * rule(last).points.min() + still_to_come
-    at_the_edge = np.minimum(10 * np.maximum(step, earlier), unseen)
+    at_the_edge = np.minimum(10 * np.maximum(step, earlier), 4 * rule(last).points.min() + step)
     error: Floats = np.max([step, by_chance, at_the_edge], axis=0)
     return error
 
