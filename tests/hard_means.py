@@ -88,7 +88,8 @@ def by_a_fixed_rule(strategy, conditions, opponents, level):
     (group,) = StrategyArray.of([strategy]).groups
     nodes = continuous.nodes(as_distribution(opponents, ""), quadrature.rule(level))
     solver_for = solvers_against_all(group, REACTIVE_WIRING, conditions, selection.measures)
-    values = solver_for(selection.measures).play_each_with_all(
+    both_openings = {} if group.reactive else {"all_arcs": False}
+    values = solver_for(selection.measures, **both_openings).play_each_with_all(
         conditions.moves(group.cooperate), conditions.as_played(nodes.moves)
     )
     return selection.by_name(selection.derive(values @ nodes.weights.ravel()), single=True)

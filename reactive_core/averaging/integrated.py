@@ -119,9 +119,11 @@ def solvers_against_all(
     reactive = wiring.key == REACTIVE_WIRING.key
     if group.reactive and reactive:
         return partial(ReactiveSolver, conditions, any_opening=True)
-    own = PlayerGraph.of(group.wiring, conditions.moves(group.cooperate))
+    own = PlayerGraph.of(group.wiring, moves := conditions.moves(group.cooperate))
     joint = chain_for(own, PlayerGraph.of_any(wiring), measures)
-    return partial(ChainSolver, joint, conditions, any_opening=reactive)
+    # No node of a rule lies on an edge of the square, so only the group's members may lack an arc.
+    all_arcs = reactive and bool((moves.all(axis=2) == own.possible).all())
+    return partial(ChainSolver, joint, conditions, any_opening=reactive, all_arcs=all_arcs)
 
 
 def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: Effort) -> Averages:

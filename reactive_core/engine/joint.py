@@ -105,6 +105,12 @@ class JointChain:
     def _can_happen(self) -> Bools:
         return possible_outcomes(self.own, self.own_state, self.other, self.other_state)
 
+    @property
+    def forgets_the_opening(self) -> bool:
+        """Whether it has no say in the long run or in niceness, if all arcs can be taken."""
+        closed = self.chain.only_closed_class
+        return closed is not None and bool(self._can_happen[0, closed].any())
+
     @cached_property
     def after_cc(self) -> tuple[Ints, Chain | None]:
         """The joint states that can follow CC, and their chain, unless each pair has just one."""

@@ -36,7 +36,7 @@ class Match:
 
         # This comes first, since it refuses a chain whose long run is too large.
         cost = joint.chain.settle_demand().operations
-        if joint.chain.has_one_closed_class:
+        if joint.chain.only_closed_class is not None:
             return True
         work.spend(cost)
         # Four starts, each sure of one first outcome.

@@ -166,14 +166,18 @@ class ChainSolver(Solver):
         conditions: Conditions,
         wanted: Sequence[str],
         any_opening: bool = False,
+        all_arcs: bool = False,
     ) -> None:
-        starts = 1 if measures.NONLINEAR.isdisjoint(wanted) else 2
-        super().__init__(conditions, wanted, starts if any_opening else None)
-        self._joint, self._pairs = joint, joint.pairs
+        """`all_arcs` promises that every column can take every arc of the chain."""
         niceness = not measures.OF_NICENESS.isdisjoint(wanted)
         others = not measures.OF_NICENESS.issuperset(wanted)
         self._over_horizon = others and not conditions.long_run
         self._over_long_run = niceness or conditions.long_run
+        one_start = measures.NONLINEAR.isdisjoint(wanted) or (
+            all_arcs and not self._over_horizon and joint.forgets_the_opening
+        )
+        super().__init__(conditions, wanted, (1 if one_start else 2) if any_opening else None)
+        self._joint, self._pairs = joint, joint.pairs
 
         after_cc = joint.after_cc[1] if niceness else None
         self.one_state_after_cc = after_cc is None

@@ -18,7 +18,7 @@ import numpy as np
 import scipy
 
 from reactive_core import costs
-from reactive_core.arrays import Floats, Ints, Matrix, Sparse, spans
+from reactive_core.arrays import Bools, Floats, Ints, Matrix, Sparse, spans
 from reactive_core.markov import dense, finite, graphs
 from reactive_core.markov.graphs import Pieces
 from reactive_core.markov.matrices import quick_matrix, sparse_matrix, summation
@@ -65,9 +65,9 @@ class Chain(ABC):
         return self.part
 
     @property
-    def has_one_closed_class(self) -> bool:
-        """Whether the arcs show that, if all can be taken, every start has the same long run."""
-        return False
+    def only_closed_class(self) -> Bools | None:
+        """(state,), if just one is known. If all arcs can be taken, every start ends in it."""
+        return None
 
     @abstractmethod
     def confined(self, states: Ints) -> Chain:
@@ -178,7 +178,8 @@ class SparseChain(Chain):
 
     @cached_property
     def _pieces(self) -> Pieces:
-        if np.bincount(self.part).max() < _FEWEST_STATES_TO_CUT:
+        # Several parts side by side have too few columns to repay the cutting.
+        if len(self.part) < _FEWEST_STATES_TO_CUT or self.part.any():
             return Pieces.whole(self.part)
         return Pieces.of(len(self.part), self._source, self._target)
 
@@ -201,10 +202,10 @@ class SparseChain(Chain):
         return graphs.components(len(self.part), self._source, self._target, "strong")
 
     @cached_property
-    def has_one_closed_class(self) -> bool:
+    def only_closed_class(self) -> Bools | None:
         source, target = self.component[self._source], self.component[self._target]
-        can_be_left = np.unique(source[source != target])
-        return bool(self.component.max() == len(can_be_left))
+        closed = np.bincount(source[source != target], minlength=self.component.max() + 1) == 0
+        return closed[self.component] if closed.sum() == 1 else None
 
     def confined(self, states: Ints) -> Chain:
         outcome, source, target = self._arcs

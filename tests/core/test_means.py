@@ -78,6 +78,18 @@ def test_a_triples_niceness_ignores_how_the_opponents_p_d_is_spread():
     assert at_the_edge.error["niceness"] < 1e-7
 
 
+def test_the_opening_counts_for_niceness_where_mutual_cooperation_dies_out():
+    # The opponent's first move picks one of two moods, and both end in defection for ever.
+    machine = {
+        "kind": "automaton",
+        "cooperate": [0, 0.95, 0.2, 0],
+        "next": [[1, 2, 1, 2], [1, 3, 3, 3], [2, 2, 2, 3], [3] * 4],
+    }
+    got = rc.reactive_means(machine)
+    for name, want in hard_means.by_a_fixed_rule(machine, {}, None, 9).items():
+        assert_close(got[name], want, got.error[name])
+
+
 def test_a_jacobi_rule_has_scipys_nodes_and_integrates_polynomials():
     (points, weights), x = quadrature.jacobi_rule(13)
     assert_close(x, special.roots_jacobi(13, 2, 2)[0], 1e-14)
