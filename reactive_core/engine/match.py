@@ -13,7 +13,7 @@ from reactive_core.engine.search import PlayerGraph
 from reactive_core.games import TIE
 from reactive_core.markov.wide import Guard, Numbers, apply, as_floats, independent
 from reactive_core.strategies.array import Group
-from reactive_core.strategies.moore import MIRROR
+from reactive_core.strategies.moore import MIRROR, Wiring
 
 
 class Match:
@@ -45,13 +45,8 @@ class Match:
 
     def transition_matrix(self) -> Floats | None:
         """(outcome, next outcome), if both players' next moves depend on the last outcome alone."""
-        # Each is (state, outcome, next move).
-        own, other = (
-            apply(graph.wiring.matrix, moves[:, :, 0].T).reshape(-1, 4, 2)
-            for graph, moves in zip(
-                (self._joint.own, self._joint.other), self._chances, strict=False
-            )
-        )
+        own = _next_moves(self._joint.own.wiring, self._chances.own)
+        other = _next_moves(self._joint.other.wiring, self._chances.other)
         if (own != own[0]).any() or (other != other[0]).any():
             return None
         return np.ascontiguousarray(independent(own[0].T, other[0, MIRROR].T).T)
@@ -70,3 +65,10 @@ class Match:
             mass = joint.chain.advance(flow) / row.sum()
             mass *= mass > 1e-250
         return distributions
+
+
+def _next_moves(wiring: Wiring, moves: Floats) -> Floats:
+    """From one strategy's (move, state, 1) to (state, outcome, next move)."""
+    chances = moves[:, :, 0].T
+    following = chances[wiring.target] if wiring.branching == 1 else apply(wiring.matrix, chances)
+    return following.reshape(-1, 4, 2)

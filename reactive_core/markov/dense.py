@@ -59,7 +59,7 @@ def balance(
     """
     starts = start.shape[-2]
     inflow[..., :starts, :] += start
-    if inflow.shape[-2] > starts and closed.any():
+    if inflow.shape[-2] > starts and np.count_nonzero(closed):
         inflow[..., starts:, :] += inflow[..., :starts, :] * closed / time
     return inflow / leaving
 

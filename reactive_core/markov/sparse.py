@@ -8,6 +8,7 @@ fewest new edges, so a level is a handful of array operations. What has become d
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Generic, NamedTuple
 
 import numpy as np
@@ -108,7 +109,7 @@ class Elimination:
         if any(block.size > dense.MAX_STATES for block in self._blocks):
             raise too_many_states()
 
-    @property
+    @cached_property
     def demand(self) -> costs.Demand:
         largest = max((block.parts * block.size**2 for block in self._blocks), default=0)
         sparse = costs.sparse_elimination(len(self._part), self._slots, self._detours, largest)

@@ -167,8 +167,7 @@ class Guard:
     def check(self, factors: Floats | Wide) -> None:
         if isinstance(factors, Wide) or not factors.size:
             return
-        unsafe = (factors < _SMALLEST_FACTOR) & (factors > 0)
-        if not factors.max() < 1 / _SMALLEST_FACTOR:
-            unsafe |= ~(factors < 1 / _SMALLEST_FACTOR)
-        if unsafe.any():
+        too_small = (factors < _SMALLEST_FACTOR) & (factors > 0)
+        if np.count_nonzero(too_small) or not factors.max() < 1 / _SMALLEST_FACTOR:
+            unsafe = too_small | ~(factors < 1 / _SMALLEST_FACTOR)
             self.unsafe |= unsafe.reshape(-1, len(self.unsafe)).any(axis=0)

@@ -12,6 +12,7 @@ from reactive_core.arrays import Floats, spans
 from reactive_core.conditions import Conditions
 from reactive_core.engine.match import Match
 from reactive_core.engine.pairs import play_pairs
+from reactive_core.engine.search import ONLY
 from reactive_core.errors import TooLargeError, refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import NICENESSES, SHARES, Selection, select
@@ -132,7 +133,8 @@ def stationary(
             "opponent_niceness and unique are left undefined",
         )
     selection = select(computed, conditions.game)
-    values = selection.by_name(play_all(own, other, conditions, selection), single=True)
+    measured = play_pairs(own, ONLY, other, ONLY, conditions, selection.measures)
+    values = selection.by_name(selection.derive(measured), single=True)
     return Stationary(
         names=own.listed_names(),
         metrics={name: values.get(name, np.nan) for name in names},
