@@ -7,6 +7,7 @@ import sys
 
 SUITES = (
     "peers",
+    "everyday",
     "serving",
     "scaling",
     "limits",

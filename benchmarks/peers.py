@@ -90,9 +90,7 @@ def tournament() -> None:
     players = family_players()
     assert len(players) == 45
 
-    def exact() -> rc.Tournament:
-        return rc.tournament(players, rounds=200, reactive_means=False)
-
+    exact = partial(rc.tournament, players, rounds=200)
     seconds, played = timed(
         lambda: axl.Tournament(players, turns=200, seed=0).play(progress_bar=False)
     )
@@ -100,15 +98,19 @@ def tournament() -> None:
     gaps = abs(repetitions.mean(axis=1) - [player.score for player in exact().players])
     errors = repetitions.std(axis=1, ddof=1) / np.sqrt(10)
     assert (gaps < 6 * errors + 1e-3).all()
-    compare(
-        "A tournament of 45 Axelrod players over 200 rounds, against axelrod.Tournament",
-        *medians(exact),
-        seconds,
-        100,
-        f"conversion included; peak {peak_megabytes(exact):.0f} MB",
-        f"scores differ by {gaps.max():.3f} at most",
-        f"Axelrod's standard errors reach {errors.max():.3f}",
-    )
+    for title, job in (
+        ("The default tournament", exact),
+        ("Without the reactive means, a tournament", partial(exact, reactive_means=False)),
+    ):
+        compare(
+            f"{title} of 45 Axelrod players over 200 rounds, against axelrod.Tournament",
+            *medians(job),
+            seconds,
+            100,
+            f"conversion included; peak {peak_megabytes(job):.0f} MB",
+            f"scores differ by {gaps.max():.3f} at most",
+            f"Axelrod's standard errors reach {errors.max():.3f}",
+        )
 
 
 def pairs() -> None:
