@@ -9,6 +9,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from reactive_core import work
+from reactive_core.errors import InputError, TooLargeError
 
 Progress: TypeAlias = Callable[[float], object]
 """Is told the share of the work that is done, from 0 to 1."""
@@ -66,7 +67,15 @@ def _on(
             if not pending:
                 return
             block, future = pending.popleft()
-            yield block, future.result()
+            try:
+                answer = future.result()
+            except (InputError, TooLargeError):
+                raise
+            except (AttributeError, TypeError, ValueError):
+                # If a Dask worker dies just after handing over an answer, Dask's executor takes
+                # the answer for an exception and fails to unpack it. A true fault comes again.
+                answer = executor.submit(function, *block.arguments).result()
+            yield block, answer
     except BrokenExecutor:
         pending.clear()  # The executor is failing them itself.
         raise
