@@ -94,3 +94,9 @@ def test_the_command_gives_a_row_for_each_strategy_with_or_without_workers():
     ]
     arguments = "evolution", "tft", "--classics", "--format", "json"
     assert json.loads(run(*arguments, "--workers", 2)) == json.loads(run(*arguments))
+
+
+def test_a_warning_that_several_audits_share_is_told_once_with_their_names():
+    result = CliRunner().invoke(app, ["audit", "tft", "grim", "--payoffs", "3,0,7,1"])
+    assert result.stderr.count("warning:") == 1
+    assert "'tit_for_tat', 'grim': the payoffs" in result.stderr
