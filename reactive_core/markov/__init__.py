@@ -1,15 +1,17 @@
 """Averages of Markov chains, for many chains at once.
 
-    chains      a chain whose steps are driven by outcomes, and what is asked of it
-    finite      the sum of its distributions over a number of steps
-    dense       its long run, by elimination
-    sparse      the same for a large graph with few edges
-    adjoint     how the reward collected over some steps, or for ever, changes with the draws
-    germs       numbers that carry a limit and a derivative through the elimination
-    graphs      which states are linked, whatever the chances
-    matrices    sparse matrices from lists of places
-    padding     a graph's parts as dense matrices
-    wide        numbers beyond the range of doubles, and the operations that serve both kinds
+    chains          a chain whose steps are driven by outcomes, and what is asked of it
+    sparse_chain    such a chain as a list of arcs
+    product_chain   such a chain as two machines side by side
+    finite          the sum of its distributions over a number of steps
+    dense           its long run, by elimination
+    sparse          the same for a large graph with few edges
+    adjoint         how the reward collected over some steps, or for ever, changes with the draws
+    germs           numbers that carry a limit and a derivative through the elimination
+    graphs          which states are linked, whatever the chances
+    matrices        sparse matrices from lists of places
+    padding         a graph's parts as dense matrices
+    wide            numbers beyond the range of doubles, and the operations that serve both kinds
 
 Shapes are written with these axes:
 
