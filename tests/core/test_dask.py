@@ -1,6 +1,7 @@
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -39,30 +40,20 @@ def test_a_cluster_gives_the_serial_result_also_when_a_worker_dies(monkeypatch):
     assert np.array_equal(spread.scores, serial.scores)
 
 
-def failing(*errors):
-    """Raises each of the errors in turn, and then answers."""
-    left = list(errors)
-
-    def function():
-        if left:
-            raise left.pop(0)
-        return "answer"
-
-    return function
-
-
-def run_one_block(function):
+def run_one_block(*errors):
+    """Its function raises each of the errors in turn, and then answers."""
+    function = Mock(side_effect=[*errors, "answer"])
     with ThreadPoolExecutor(1) as executor:
         return list(blocks.run(function, [blocks.Block(1, "place", ())], 1, executor, None))
 
 
 @pytest.mark.parametrize("kind", [AttributeError, TypeError, ValueError])
 def test_an_answer_that_the_executor_garbles_is_asked_for_once_more(kind):
-    assert run_one_block(failing(kind("garbled"))) == [("place", "answer")]
+    assert run_one_block(kind("garbled")) == [("place", "answer")]
     with pytest.raises(kind, match="second"):
-        run_one_block(failing(kind("first"), kind("second")))
+        run_one_block(kind("first"), kind("second"))
 
 
 def test_a_refusal_is_not_asked_for_again():
     with pytest.raises(rc.TooLargeError):
-        run_one_block(failing(rc.TooLargeError("max_work", "too much")))
+        run_one_block(rc.TooLargeError("max_work", "too much"))
