@@ -12,7 +12,7 @@ from tests import generators
 def _history(rng: np.random.Generator) -> list[dict[str, object]]:
     """Like a training run's champions: each of 40 machines seven times, under other labels."""
     champions = []
-    for machine in (rc.as_strategy(generators.fsm(rng, 8)).to_dict() for _ in range(40)):
+    for machine in (generators.fsm(rng, 8) for _ in range(40)):
         for shift in range(7):
             rows = [
                 row | {"state": row["state"] + shift, "next_state": row["next_state"] + shift}
