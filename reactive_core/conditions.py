@@ -29,14 +29,7 @@ class Conditions(NamedTuple):
         """Check the four arguments that every question shares."""
         if rounds is not None and discount is not None:
             raise refuse("give rounds or discount, not both", "discount")
-        if rounds is not None:
-            rounds = checks.whole(rounds, "rounds", least=1)
-            if rounds > MAX_ROUNDS:
-                raise TooLargeError(
-                    "max_rounds",
-                    f"rounds is past the limit max_rounds, {MAX_ROUNDS}; "
-                    "leave it out for the long run",
-                )
+        rounds = checked_rounds(rounds)
         if discount is not None:
             discount = checks.number(discount, "discount")
             if not 0 <= discount < 1:
@@ -63,6 +56,17 @@ class Conditions(NamedTuple):
     def moves(self, cooperate: Floats) -> Floats:
         """From intended chances of C, of any shape, to (move, ...) as played."""
         return self.as_played(both_moves(cooperate))
+
+
+def checked_rounds(rounds: int | None) -> int | None:
+    if rounds is None:
+        return None
+    if (rounds := checks.whole(rounds, "rounds", least=1)) > MAX_ROUNDS:
+        raise TooLargeError(
+            "max_rounds",
+            f"rounds is past the limit max_rounds, {MAX_ROUNDS}; leave it out for the long run",
+        )
+    return rounds
 
 
 def both_moves(cooperate: Floats) -> Floats:

@@ -87,10 +87,12 @@ class Faults(list[Fault]):
 @contextmanager
 def within(*prefix: str | int) -> Iterator[None]:
     """Place any `InputError` from the block below `prefix`."""
-    faults = Faults()
-    with faults.under(*prefix):
+    try:
         yield
-    faults.check()
+    except InputError as error:
+        placed = [Fault((*prefix, *path), detail) for path, detail in error.faults]
+        # A player's own exception stays the cause, so that its traceback is shown.
+        raise InputError(placed) from error.__cause__
 
 
 class AccuracyWarning(UserWarning):

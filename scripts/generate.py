@@ -38,7 +38,7 @@ def _signature(function: Any) -> str:
         if keys:
             names = getattr(service.client.calls, keys[1]).__annotations__
             parameters += [inspect.Parameter(n, parameter.KEYWORD_ONLY, default=...) for n in names]
-        else:
+        elif not parameter.name.startswith("_"):
             parameters.append(parameter.replace(annotation=empty))
     return str(inspect.Signature(parameters)).replace("Ellipsis", "...")
 
@@ -60,7 +60,8 @@ def _members(name: str, value: Any) -> Iterator[str]:
         if inspect.isfunction(item) and (key == "__init__" or not key.startswith("_")):
             yield f"    {key}{_signature(item)}"
     if dataclasses.is_dataclass(value):
-        yield f"    fields: {', '.join(field.name for field in dataclasses.fields(value))}"
+        names = (field.name for field in dataclasses.fields(value))
+        yield f"    fields: {', '.join(name for name in names if not name.startswith('_'))}"
 
 
 def public_names() -> str:

@@ -1,40 +1,153 @@
-"""From what a policy or an agent returns to chances of C."""
+"""From what a player's code returns to chances of C, or to an error that says where it failed."""
 
 from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from reactive_core import checks
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Bools, Floats
+from reactive_core.errors import InputError, refuse
 from reactive_core.tensors import as_array
 
-_LETTERS = {"C": 1.0, "D": 0.0}
-_LETTERS_AS_LOGITS = {"C": np.inf, "D": -np.inf}
+ROUNDING = 1e-6
+"""Two answers this close are the same. A network's last digits depend on the size of its batch."""
+
+_IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
+_MOST_ROUNDS_SHOWN = 100
+_BOOLEANS = "; it is given moves as booleans, so if it expects C and D, say letters=True"
 
 
-def as_chances(answers: object, logits: bool) -> Floats:
-    """Numbers, letters C and D, or Axelrod's actions. Their range is not checked here."""
-    if isinstance(answers, list):
-        answers = [_number(answer, logits) for answer in answers]
-    elif (array := as_array(answers)).dtype.kind in "UO":
-        answers = np.reshape([_number(answer, logits) for answer in array.flat], array.shape)
-    else:
-        answers = array
-    numbers = checks.numbers(answers)
-    return scipy.special.expit(numbers) if logits else numbers
+class BadAnswerError(Exception):
+    """Says what is wrong with an answer. In a batch, `match` says whose it is, if it is one's."""
+
+    def __init__(self, detail: str, match: int | None = None) -> None:
+        super().__init__(detail)
+        self.match = match
 
 
-def _number(answer: object, logits: bool) -> object:
-    is_letter = isinstance(answer, str) or type(answer).__name__ == "Action"
-    letters = _LETTERS_AS_LOGITS if logits else _LETTERS
-    return letters.get(str(answer), answer) if is_letter else answer
+def as_letters(moves: Bools) -> list[str]:
+    """From (match, round) to a string of C and D for each match."""
+    text = (ord("D") - moves.astype(np.uint8)).tobytes().decode()
+    rounds = moves.shape[1]
+    return [text[i * rounds : (i + 1) * rounds] for i in range(len(moves))]
 
 
-def first_fault(chances: Floats) -> tuple[int, str] | None:
-    """The index of the first that is no probability, and what is wrong with it."""
-    if chances.min() >= 0 and chances.max() <= 1:
-        return None
-    i = int(np.argmin((chances >= 0) & (chances <= 1)))
-    hint = "; if it gives logits, say logits=True" if np.isfinite(chances[i]) else ""
-    return i, checks.not_a_probability(chances[i]) + hint
+def quoted_history(moves: Bools, opponent_moves: Bools) -> str:
+    """One match's moves, each (round,), for a message."""
+    cut = "..." if len(moves) > _MOST_ROUNDS_SHOWN else ""
+    own, other = as_letters(np.stack([moves, opponent_moves])[:, -_MOST_ROUNDS_SHOWN:])
+    return f"after '{cut}{own}' against '{cut}{other}'" if own else "before any move"
+
+
+class Turn(NamedTuple):
+    """One player is to move in some matches. Both histories are (match, round)."""
+
+    player: str
+    """What messages call it."""
+    moves: Bools
+    opponent_moves: Bools
+    logits: bool = False
+    sees_booleans: bool = False
+
+    def one_by_one(self, answers: Iterator[object]) -> Floats:
+        """(match,). `answers` calls the player for each match, and a bad one ends that at once."""
+        numbers: list[float] = []
+        try:
+            for answer in answers:
+                numbers.append(_checked(answer, self.logits))
+        except Exception as error:
+            raise self.failure(error, len(numbers)) from _cause(error)
+        return self._chances(np.array(numbers))
+
+    def together(self, ask: Callable[[], object]) -> Floats:
+        """(match,). `ask` calls the player once, for all matches."""
+        try:
+            return self._chances(_checked_batch(ask(), len(self.moves), self.logits))
+        except Exception as error:
+            match = error.match if isinstance(error, BadAnswerError) else None
+            raise self.failure(error, match) from _cause(error)
+
+    def _chances(self, numbers: Floats) -> Floats:
+        return scipy.special.expit(numbers) if self.logits else numbers
+
+    def failure(self, error: Exception, match: int | None) -> InputError | MemoryError:
+        """Names the player, the round and the history. `match` is None if a whole batch failed."""
+        if isinstance(error, MemoryError):
+            return error
+        history = quoted_history(self.moves[match or 0], self.opponent_moves[match or 0])
+        if match is None and len(self.moves) > 1:
+            history = f"in a batch of {len(self.moves)} matches, the first of them {history}"
+        detail = str(error)
+        if not isinstance(error, BadAnswerError):
+            detail = f"it raised {type(error).__name__}: {error}"
+        # These are what code for strings raises when it meets an array.
+        if self.sees_booleans and isinstance(error, AttributeError | KeyError | TypeError):
+            detail += _BOOLEANS
+        return refuse(f"{self.player}, in round {self.moves.shape[1] + 1}: {history}, {detail}")
+
+
+def _cause(error: Exception) -> Exception | None:
+    """A traceback is worth showing only if it leads into the player's code."""
+    return None if isinstance(error, BadAnswerError | MemoryError) else error
+
+
+def _checked(answer: object, logits: bool) -> float:
+    number = _number(answer, logits)
+    if math.isnan(number) or not (logits or 0 <= number <= 1):
+        hint = "; if it gives logits, say logits=True" if math.isfinite(number) else ""
+        raise BadAnswerError(checks.not_a_probability(number) + hint)
+    return number
+
+
+def _number(answer: object, logits: bool) -> float:
+    """From a number, an array of one, a letter or word, or one of Axelrod's actions."""
+    if isinstance(answer, float | bool | np.bool_):
+        return float(answer)
+    if isinstance(answer, str) or type(answer).__name__ == "Action":
+        cooperates = _IS_COOPERATION.get(str(answer).strip().lower())
+        if cooperates is not None:
+            return (math.inf if cooperates else -math.inf) if logits else float(cooperates)
+    try:
+        numbers = checks.numbers(answer)
+    except InputError:
+        raise BadAnswerError(
+            f"it answered {checks.shown(answer)}, and must give its chance to cooperate, C or D"
+        ) from None
+    if numbers.size != 1:
+        raise BadAnswerError(
+            f"its answer {checks.shown(answer)} has the shape {numbers.shape}, and needs one number"
+        )
+    return float(numbers.item())
+
+
+def _checked_batch(answers: object, matches: int, logits: bool) -> Floats:
+    # In an array of a list, numbers beside letters would become text.
+    if not isinstance(answers, list) or len(answers) != matches:
+        array = as_array(answers)
+        if array.size != matches:
+            raise BadAnswerError(
+                f"its answer {checks.shown(answers)} has the shape {array.shape}, and needs the "
+                f"shape ({matches},): one chance to cooperate for each match"
+            )
+        if array.dtype.kind in "biuf":
+            numbers = array.ravel().astype(float)
+            if (~np.isnan(numbers) if logits else (numbers >= 0) & (numbers <= 1)).all():
+                return numbers
+        answers = array.ravel().tolist()
+    checked = np.empty(matches)
+    for match, answer in enumerate(answers):
+        try:
+            checked[match] = _checked(answer, logits)
+        except BadAnswerError as error:
+            raise BadAnswerError(str(error), match) from None
+    return checked
+
+
+def called(kind: str, name: str | None, code: object) -> str:
+    """What messages call a player: by its name, or else by that of its function or class."""
+    return f"the {kind} {name or getattr(code, '__name__', type(code).__name__)!r}"

@@ -18,8 +18,7 @@ from typing import Any, SupportsFloat, TypeAlias
 
 from reactive_core import checks
 from reactive_core.arrays import Bools
-from reactive_core.black_box.policies import BlackBox
-from reactive_core.black_box.tabulating import tabulate
+from reactive_core.black_box.policies import BlackBox, lookup_of, tables_of
 from reactive_core.errors import InputError, refuse
 from reactive_core.games import Game, Payoffs, as_game
 from reactive_core.strategies.base import Strategy
@@ -143,7 +142,7 @@ def _windowed(depth: int, player: Player) -> Strategy:
         opponent.history.extend(opponent_moves, moves)
         return _chance(player.strategy(opponent))
 
-    table = tabulate(BlackBox(policy), max(depth, 1))
+    table = lookup_of(tables_of(BlackBox(policy), max(depth, 1)))
     if depth > 1 or not table.initial_tables:
         return table
     p0, (cc, cd, dc, dd) = table.initial_tables[0][0], table.table

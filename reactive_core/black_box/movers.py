@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeAlias, TypeGuard
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box import agents, axelrod_bridge
+from reactive_core.black_box.answers import Turn, called
 from reactive_core.black_box.policies import BlackBox, chances_of
 from reactive_core.conditions import Conditions
 from reactive_core.strategies.array import StrategyArray
@@ -55,20 +56,20 @@ def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator)
 
 
 def box_mover(box: Box, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-    if isinstance(box, BlackBox):
-        return partial(chances_of, box)
-    if isinstance(box, agents.Agent):
-        return _agent_mover(box, matches)
+    if isinstance(box, BlackBox | agents.Agent):
+        return code_mover(box, matches, rng)
     return _axelrod_mover(box, matches, conditions, rng)
 
 
-def _agent_mover(agent: agents.Agent, matches: int) -> Mover:
-    states = agents.first_states(agent, matches)
+def code_mover(player: BlackBox | agents.Agent, matches: int, rng: np.random.Generator) -> Mover:
+    if isinstance(player, BlackBox):
+        return partial(chances_of, player)
+    # A stream of its own leaves the matches' luck the same for every kind of player.
+    states = agents.first_states(player, matches, rng.spawn(1)[0])
 
     def move(own: Bools, other: Bools) -> Floats:
         nonlocal states
-        last = (own[:, -1], other[:, -1]) if own.shape[1] else None
-        states, chances = agents.advance(agent, states, matches, last, own.shape[1] + 1)
+        states, chances = agents.advance(player, states, own, other)
         return chances
 
     return move
@@ -86,15 +87,21 @@ def _axelrod_mover(
         player.set_seed(seed)
         players.append((player, axl.Player()))
 
-    def move(own: Bools, other: Bools) -> Floats:
-        if own.shape[1]:
-            for (player, opponent), a, b in zip(
-                players, own[:, -1].tolist(), other[:, -1].tolist(), strict=True
-            ):
-                player.update_history(actions[a], actions[b])
-                opponent.update_history(actions[b], actions[a])
-        return np.array(
-            [player.strategy(opponent) is actions[1] for player, opponent in players], float
-        )
+    def answers(own: Bools, other: Bools) -> Iterator[object]:
+        last = np.hstack([own[:, -1:], other[:, -1:]]).tolist()
+        for (player, opponent), moves in zip(players, last, strict=True):
+            if moves:
+                player.update_history(actions[moves[0]], actions[moves[1]])
+                opponent.update_history(actions[moves[1]], actions[moves[0]])
+            answer = player.strategy(opponent)
+            yield answer is actions[1] if isinstance(answer, axl.Action) else answer
 
-    return move
+    name = f"the player {str(box)!r}"
+    return lambda own, other: Turn(name, own, other).one_by_one(answers(own, other))
+
+
+def described(player: BlackBox | agents.Agent) -> str:
+    """What messages call it."""
+    if isinstance(player, BlackBox):
+        return called("policy", player.name, player.policy)
+    return called("agent", player.name, player.step)

@@ -10,14 +10,11 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import as_chances, first_fault
-from reactive_core.errors import TooLargeError, refuse, within
+from reactive_core.black_box.answers import Turn, as_letters, called
+from reactive_core.errors import TooLargeError, refuse
 from reactive_core.strategies.lookup import MAX_DEPTH, Lookup
 
-Policy: TypeAlias = Callable[[Bools, Bools], Any]
-
-ROUNDING = 1e-6
-"""Two answers this close are the same. A network's last digits depend on the size of its batch."""
+Policy: TypeAlias = Callable[[Any, Any], Any]
 
 
 @dataclass(frozen=True)
@@ -28,11 +25,14 @@ class BlackBox:
     returns its chance to cooperate, or with `logits` its logit, or "C" or "D". It must keep no
     state between calls; a player with a state is an `Agent`. If `batched`, the arrays have the
     shape (matches, rounds) and it returns one answer for each match.
+
+    With `letters`, it gets two strings of C and D instead, or if `batched` two lists of them.
     """
 
     policy: Policy
     batched: bool = field(default=False, kw_only=True)
     logits: bool = field(default=False, kw_only=True)
+    letters: bool = field(default=False, kw_only=True)
     name: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -42,29 +42,18 @@ class BlackBox:
 
 def chances_of(box: BlackBox, moves: Bools, opponent_moves: Bools) -> Floats:
     """(match,): its chances of C after these histories, which are (match, round)."""
-    moves, opponent_moves = moves.view(), opponent_moves.view()
-    moves.flags.writeable = opponent_moves.flags.writeable = False
+    player = called("policy", box.name, box.policy)
+    turn = Turn(player, moves, opponent_moves, box.logits, sees_booleans=not box.letters)
+    own, other = (as_letters(m) if box.letters else _read_only(m) for m in (moves, opponent_moves))
     if box.batched:
-        answers = box.policy(moves, opponent_moves)
-    else:
-        answers = [box.policy(*pair) for pair in zip(moves, opponent_moves, strict=True)]
-    with within("policy"):
-        chances = as_chances(answers, box.logits)
-    if chances.size != len(moves):
-        raise refuse(
-            f"gave {chances.size} numbers for {len(moves)} histories in round "
-            f"{moves.shape[1] + 1}; it must give one chance to cooperate for each",
-            "policy",
-        )
-    if fault := first_fault(chances := chances.ravel()):
-        i, detail = fault
-        history = f"{letters(moves[i, -20:])!r} against {letters(opponent_moves[i, -20:])!r}"
-        raise refuse(f"after {history}, {detail}", "policy")
-    return np.array(chances)
+        return turn.together(lambda: box.policy(own, other))
+    return turn.one_by_one(box.policy(*pair) for pair in zip(own, other, strict=True))
 
 
-def letters(moves: Bools) -> str:
-    return "".join("C" if move else "D" for move in moves)
+def _read_only(moves: Bools) -> Bools:
+    view = moves.view()
+    view.flags.writeable = False
+    return view
 
 
 def histories(rounds: int) -> tuple[Bools, Bools]:
@@ -82,6 +71,11 @@ def checked_depth(depth: int) -> int:
             f"so depth may be at most {MAX_DEPTH // 2}",
         )
     return depth
+
+
+def tables_of(box: BlackBox, depth: int) -> list[Floats]:
+    """Its chances after every history of each length up to `depth`."""
+    return [chances_of(box, *histories(length)) for length in range(depth + 1)]
 
 
 def lookup_of(tables: list[Floats], name: str | None = None) -> Lookup:

@@ -7,32 +7,40 @@ from collections.abc import Iterator
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats
+from reactive_core.black_box import screening
+from reactive_core.black_box.answers import ROUNDING, quoted_history
+from reactive_core.black_box.movers import described
 from reactive_core.black_box.policies import (
-    ROUNDING,
     BlackBox,
     Policy,
     chances_of,
     checked_depth,
     histories,
-    letters,
     lookup_of,
+    tables_of,
 )
-from reactive_core.errors import refuse, warn
-from reactive_core.strategies.base import with_warning
+from reactive_core.conditions import checked_rounds
+from reactive_core.errors import InputError, refuse, warn
+from reactive_core.strategies.base import with_warnings
 from reactive_core.strategies.lookup import Lookup
 
 _ALL_UP_TO = 4
 """Every history of up to this many rounds is tried, and a sample of the longer ones."""
-_SAMPLE = 96
+_SAMPLE, _MOST_SAMPLED_MOVES = 96, 4_000_000
 _LONG = 12, 25, 50, 100, 199
+_LAST_ROUNDS = 10
+_REPEATS = 30
 
 
 def from_policy(
     policy: Policy,
     *,
     depth: int,
+    rounds: int | None = None,
+    check: bool = True,
     batched: bool = False,
     logits: bool = False,
+    letters: bool = False,
     name: str | None = None,
 ) -> Lookup:
     """The exact lookup table of a policy that looks back at most `depth` rounds.
@@ -41,62 +49,86 @@ def from_policy(
     for how it is called. A policy that tosses its own coins must return their chances instead:
     each history is asked twice, and answers that differ are refused.
 
-    Some longer histories are tried too. If the policy and the table differ on one, there is an
-    `AccuracyWarning`, which the table's results repeat. Finding none is no proof.
+    Some longer histories are tried too: up to round 200, or up to the last of `rounds`. If the
+    policy and the table differ on one, there is an `AccuracyWarning`, which the table's results
+    repeat. They may still differ on a history that was not tried.
+
+    With `check=False`, each history of the table is asked once, and nothing else.
     """
-    box = BlackBox(policy, batched=batched, logits=logits, name=name)
-    table = tabulate(box, checked_depth(depth))
-    if difference := _difference(box, table):
+    box = BlackBox(policy, batched=batched, logits=logits, letters=letters, name=name)
+    depth, rounds = checked_depth(depth), checked_rounds(rounds)
+    tables = tables_of(box, depth)
+    table = lookup_of(tables, name)
+    if not check:
+        return table
+    if all(np.ptp(chances) <= ROUNDING for chances in tables):
+        screening.check_reads_booleans(box, screening.FEW_ROUNDS)
+    for length, chances in enumerate(tables):
+        _check_repeats(box, *histories(length), chances)
+    if difference := _difference(box, table, rounds):
         text = f"the policy looks back further than depth {depth}: {difference}"
         warn(text)
-        return with_warning(table, text)
+        return with_warnings(table, [text])
     return table
 
 
-def tabulate(box: BlackBox, depth: int) -> Lookup:
-    tables = []
-    for rounds in range(depth + 1):
-        table, again = (chances_of(box, *histories(rounds)) for _ in range(2))
-        if abs(table - again).max() > ROUNDING:
-            raise refuse(
-                "gave two answers to one history; return the chance to cooperate rather than a "
-                "drawn move, or use sample_means. If it keeps state, write it as an Agent",
-                "policy",
-            )
-        tables.append(table)
-    return lookup_of(tables, box.name)
+def _check_repeats(box: BlackBox, own: Bools, other: Bools, before: Floats) -> None:
+    """Ask again about these histories, each (history, round), which gave the chances `before`."""
+    again = chances_of(box, own, other)
+    i = abs(again - before).argmax()
+    if abs(again[i] - before[i]) > ROUNDING:
+        raise refuse(
+            f"{described(box)}, in round {own.shape[1] + 1}: {quoted_history(own[i], other[i])}, "
+            f"it gave two answers, {before[i]:.6g} and {again[i]:.6g}; if it tosses coins, return "
+            "the chance to cooperate rather than a drawn move, or use sample_means. If it keeps "
+            "state, write it as an Agent"
+        )
 
 
-def _longer_histories(depth: int) -> Iterator[tuple[Bools, Bools]]:
-    """Both players' moves, each (history, round), the shortest first."""
+def _lengths(depth: int, rounds: int | None) -> list[int]:
+    """Those of the longer histories to try, the shortest first."""
+    lengths = {*range(depth + 1, depth + 5), *_LONG}
+    if rounds is None:
+        return sorted(lengths)
+    lengths |= {rounds * tenths // 10 for tenths in range(10)}
+    lengths |= set(range(rounds - _LAST_ROUNDS, rounds))
+    return sorted(length for length in lengths if depth < length < rounds)
+
+
+def _longer_histories(depth: int, rounds: int | None) -> Iterator[tuple[Bools, Bools]]:
+    """Both players' moves, each (history, round)."""
     rng = np.random.default_rng(0)
-    for rounds in *range(depth + 1, depth + 5), *_LONG:
-        if rounds <= _ALL_UP_TO:
-            yield histories(rounds)
+    for length in _lengths(depth, rounds):
+        if length <= _ALL_UP_TO:
+            yield histories(length)
             continue
         # Nearly and wholly one-sided histories too, which is where counts and grudges show.
-        kindness = rng.choice([0, 0.1, 0.5, 0.5, 0.9, 1 - 1 / rounds, 1], (2, _SAMPLE, 1))
-        own, other = rng.random((2, _SAMPLE, rounds)) < kindness
+        size = min(_SAMPLE, _MOST_SAMPLED_MOVES // length)
+        kindness = rng.choice([0, 0.1, 0.5, 0.5, 0.9, 1 - 1 / length, 1], (2, size, 1))
+        own, other = rng.random((2, size, length)) < kindness
         yield own, other
 
 
-def _by_table(table: Lookup, own: Bools, other: Bools) -> Floats:
-    recent = slice(own.shape[1] - table.own_depth, None)
-    defections = ~np.hstack([own[:, recent], other[:, recent]])
-    return np.take(table.table, defections @ 2 ** np.arange(2 * table.own_depth)[::-1])
-
-
-def _difference(box: BlackBox, table: Lookup) -> str | None:
-    for own, other in _longer_histories(table.own_depth):
+def _difference(box: BlackBox, table: Lookup, rounds: int | None) -> str | None:
+    """Describes the first history found after which the policy does not play as its table."""
+    depth = table.own_depth
+    for own, other in _longer_histories(depth, rounds):
         try:
             chances = chances_of(box, own, other)
-        except Exception:  # It cannot take so long a history, so it cannot look that far.
-            return None
-        expected = _by_table(table, own, other)
+        except InputError as error:
+            if rounds:
+                raise
+            # If it cannot take so long a history, it cannot look that far. A bad answer differs.
+            return None if error.__cause__ else str(error)
+        recent = own[:, own.shape[1] - depth :], other[:, own.shape[1] - depth :]
+        expected = np.take(table.table, ~np.hstack(recent) @ 2 ** np.arange(2 * depth)[::-1])
         i = abs(chances - expected).argmax()
         if abs(chances[i] - expected[i]) > 10 * ROUNDING:
+            for _ in range(_REPEATS):  # Either answer may have been the toss of a coin.
+                _check_repeats(box, own[[i]], other[[i]], chances[[i]])
+                _check_repeats(box, recent[0][[i]], recent[1][[i]], expected[[i]])
             return (
-                f"after {letters(own[i])!r} against {letters(other[i])!r} the policy gives "
+                f"in round {own.shape[1] + 1}, {quoted_history(own[i], other[i])} the policy gives "
                 f"{chances[i]:.6g} and the table {expected[i]:.6g}"
             )
     return None

@@ -14,25 +14,30 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.black_box.agents import Agent, State, advance, copy_of, first_states
+from reactive_core.arrays import Bools
+from reactive_core.black_box import screening
+from reactive_core.black_box.agents import NO_MOVES, Agent, advance, first_states
+from reactive_core.black_box.answers import quoted_history
+from reactive_core.black_box.movers import described
+from reactive_core.black_box.states import State, copy_of
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.strategies.reduction import minimal
 from reactive_core.tensors import as_array
 
-_OUTCOMES = [
-    (np.array([own]), np.array([other])) for own in (True, False) for other in (True, False)
-]
-_CHECKED_MATCHES, _CHECKED_ROUNDS = 4, 300
+_CHECKED_MATCHES, _LONG_MATCHES = 500, 4
+_SHORT, _LONG = 12, 300
 
 
 class _Node(NamedTuple):
-    """The agent just after a step."""
+    """The agent just after a step, and the history that led there."""
 
     state: State
     chance: float
-    turn: int
+    moves: Bools
+    opponent_moves: Bools
+    """Both are (1, round)."""
 
 
 def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
@@ -44,39 +49,53 @@ def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
     if not isinstance(agent, Agent):
         raise refuse(f"{checks.shown(agent)} is not an Agent; for a policy, use from_policy")
     max_states = checks.whole(max_states, "max_states", least=1)
-    nodes, successors = [_after(agent, None, 0)], []
+    rng = np.random.default_rng(0)
+    # A step may change a state in place, or return the same object each time. Hence the copies.
+    nodes, successors = [_copied(agent, _first(agent, rng))], []
     index = {_key(nodes[0]): 0}
     for node in nodes:
         row = []
         for outcome in range(4):
-            following = _after(agent, node, outcome)
+            following = _after(agent, _copied(agent, node), outcome)
             row.append(index.setdefault(_key(following), len(nodes)))
             if row[-1] == len(nodes):
-                nodes.append(following)
+                nodes.append(_copied(agent, following))
         successors.append(row)
         if len(nodes) > max_states:
             raise TooLargeError(
                 "max_states",
                 f"the agent has more than max_states, {max_states}, different states; sample it "
-                "with sample_means, or enter it in a tournament as it is",
+                "with sample_means, or enter it in a tournament as it is. If it tosses coins, "
+                "return their chances instead",
             )
     cooperate, following_states = minimal(np.array([n.chance for n in nodes]), np.array(successors))
     automaton = Automaton(
         cooperate=cooperate.tolist(), next=following_states.tolist(), name=agent.name
     )
-    _confirm(agent, automaton)
+    if all(len(set(row)) == 1 for row in automaton.next):
+        screening.check_reads_booleans(agent, _LONG)
+    _confirm(agent, automaton, _key(nodes[0]), rng)
     return automaton
 
 
-def _after(agent: Agent, node: _Node | None, outcome: int) -> _Node:
-    """One step, on a copy of the state, since a step may change it in place."""
-    if node is None:
-        state, last, turn = first_states(agent, 1), None, 1
-    else:
-        state = copy_of(node.state) if agent.batched else [copy_of(node.state[0])]
-        last, turn = _OUTCOMES[outcome], node.turn + 1
-    state, chances = advance(agent, state, 1, last, turn)
-    return _Node(copy_of(state) if agent.batched else [copy_of(state[0])], float(chances[0]), turn)
+def _first(agent: Agent, rng: np.random.Generator) -> _Node:
+    return _stepped(agent, first_states(agent, 1, rng), NO_MOVES, NO_MOVES)
+
+
+def _after(agent: Agent, node: _Node, outcome: int) -> _Node:
+    """One step, which may change the node's state in place."""
+    own, other = divmod(outcome, 2)
+    moves = np.append(node.moves, [[not own]], 1), np.append(node.opponent_moves, [[not other]], 1)
+    return _stepped(agent, node.state, *moves)
+
+
+def _stepped(agent: Agent, state: State, moves: Bools, opponent_moves: Bools) -> _Node:
+    state, chances = advance(agent, state, moves, opponent_moves)
+    return _Node(state, float(chances[0]), moves, opponent_moves)
+
+
+def _copied(agent: Agent, node: _Node) -> _Node:
+    return node._replace(state=copy_of(node.state) if agent.batched else [copy_of(node.state[0])])
 
 
 def _key(node: _Node) -> Hashable:
@@ -104,15 +123,21 @@ def _frozen(state: object) -> Hashable:
         return kind, _frozen(vars(state))
 
 
-def _confirm(agent: Agent, automaton: Automaton) -> None:
-    """Catch an agent that tosses coins, or keeps some of its state outside `state`."""
-    rng = np.random.default_rng(0)
-    for _ in range(_CHECKED_MATCHES):
-        node, state = _after(agent, None, 0), 0
-        for outcome in rng.choice(4, _CHECKED_ROUNDS, p=rng.dirichlet(np.ones(4))).tolist():
+def _confirm(
+    agent: Agent, automaton: Automaton, first_key: Hashable, rng: np.random.Generator
+) -> None:
+    """Catch an agent that tosses coins, if only once a match, or keeps state outside `state`."""
+    for match in range(_CHECKED_MATCHES):
+        node, state = _first(agent, rng), 0
+        # A start that was not explored may show how it differs only late in the match.
+        rounds = _LONG if match < _LONG_MATCHES or _key(node) != first_key else _SHORT
+        for outcome in rng.choice(4, rounds, p=rng.dirichlet(np.ones(4))).tolist():
             if node.chance != automaton.cooperate[state]:
+                history = quoted_history(node.moves[0], node.opponent_moves[0])
                 raise refuse(
-                    f"the agent gave two answers from one state, in round {node.turn}; it must "
-                    "keep all that changes in its state, and return a chance, not a drawn move"
+                    f"{described(agent)}, in round {node.moves.shape[1] + 1}: {history}, it gave "
+                    f"two answers, {automaton.cooperate[state]:.6g} and {node.chance:.6g}; it must "
+                    "keep all that changes in its state, and return a chance, not a drawn move. If "
+                    "it draws a type for each match, use sample_means"
                 )
             node, state = _after(agent, node, outcome), automaton.next[state][outcome]

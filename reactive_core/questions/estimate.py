@@ -13,7 +13,8 @@ from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import average, cost_guess
 from reactive_core.averaging.ladders import Effort
-from reactive_core.black_box.policies import checked_depth, histories, letters, lookup_of
+from reactive_core.black_box.answers import as_letters
+from reactive_core.black_box.policies import checked_depth, histories, lookup_of
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Faults, refuse, within
 from reactive_core.games import Payoffs
@@ -162,9 +163,13 @@ class _Fitting(NamedTuple):
         means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
         intervals = map(_interval, means.values[:, 0], spread.values)
 
-        every = (pair for t in range(depth + 1) for pair in zip(*histories(t), strict=True))
+        every = (
+            pair
+            for t in range(depth + 1)
+            for pair in zip(*map(as_letters, histories(t)), strict=True)
+        )
         counts = tuple(
-            Count(letters(own), letters(other), c, n)
+            Count(own, other, c, n)
             for (own, other), c, n in zip(every, cooperated.tolist(), seen.tolist(), strict=True)
         )
         unseen = tuple(History(*count[:2]) for count in counts if not count.seen)

@@ -11,9 +11,8 @@ import scipy
 from reactive_core import checks
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.summed import summarize
-from reactive_core.black_box import matches, movers
+from reactive_core.black_box import matches, movers, screening
 from reactive_core.black_box.policies import BlackBox, Policy
-from reactive_core.black_box.statefulness import check_keeps_no_state
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
 from reactive_core.errors import refuse
@@ -24,6 +23,7 @@ from reactive_core.opponents import (
     Continuous,
     Distribution,
     DistributionLike,
+    Population,
     as_distribution,
     continuous,
     finite,
@@ -42,6 +42,7 @@ def sample_means(
     *,
     batched: bool = False,
     logits: bool = False,
+    letters: bool = False,
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
@@ -60,16 +61,12 @@ def sample_means(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
-    player = player() if isinstance(player, type) else player
-    if not movers.is_black_box(player):
-        box: movers.Box = BlackBox(cast(Policy, player), batched=batched, logits=logits)
-    elif logits and not getattr(player, "logits", False):
-        raise refuse("applies to a bare policy; an Agent or a BlackBox takes it itself", "logits")
-    else:
-        box = player
-    # A batched policy plays a single batch here, so nothing that it keeps can leak.
-    if isinstance(box, BlackBox) and not box.batched:
-        check_keeps_no_state(box, len(matches.round_weights(conditions)))
+    check_can_be_sampled(selection)
+    box = _as_box(player, batched=batched, logits=logits, letters=letters)
+    # A batched player plays a single batch here, so nothing that it keeps can leak.
+    if isinstance(box, screening.Code) and not box.batched:
+        any_opponent = not isinstance(distribution, Population)
+        screening.screen(box, len(matches.round_weights(conditions)), any_opponent)
     seed = checks.whole(seed, "seed", least=0)
     result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
     mean, reach = result.values[:, 0], scipy.special.stdtrit(REPLICATES - 1, 0.975) * result.error
@@ -85,6 +82,23 @@ def sample_means(
         + result.warnings(selection)
         + bias_warning(selection),
     )
+
+
+def _as_box(player: Policy | movers.Box | type, **options: bool) -> movers.Box:
+    player = player() if isinstance(player, type) else player
+    if not movers.is_black_box(player):
+        return BlackBox(cast(Policy, player), name=None, **options)
+    for option in "logits", "letters":
+        if options[option] and not getattr(player, option, False):
+            raise refuse("applies to a bare policy; an Agent or a BlackBox takes it itself", option)
+    return player
+
+
+def check_can_be_sampled(selection: Selection) -> None:
+    if "win_rate" in selection.names:
+        raise refuse(
+            "win_rate compares expected scores, which sampled matches do not give", "metrics"
+        )
 
 
 def bias_warning(selection: Selection) -> tuple[str, ...]:
@@ -104,20 +118,16 @@ def average_sampled(
     samples: int,
     seed: int,
 ) -> Averages:
-    if "win_rate" in selection.names:
-        raise refuse(
-            "win_rate compares expected scores, which sampled matches do not give", "metrics"
-        )
     if isinstance(opponents, Continuous):
         players, weights = continuous.sample(opponents, samples, seed)
     else:
         players, weights = finite.sample(opponents, samples, seed)
     members, rng = np.arange(samples).repeat(_MATCHES_PER_OPPONENT), np.random.default_rng(seed)
     count = len(members)
-    sides = movers.box_mover(box, count, conditions, rng), movers.exact_mover(players, members, rng)
-    played = matches.play(
-        [(count, side) for side in sides], np.arange(2 * count).reshape(2, -1), conditions, rng
-    )
+    mover = movers.box_mover(box, count, conditions, rng)
+    with screening.watched(box, mover, len(matches.round_weights(conditions))) as mover:
+        sides = (count, mover), (count, movers.exact_mover(players, members, rng))
+        played = matches.play(sides, np.arange(2 * count).reshape(2, -1), conditions, rng)
     shares, replies, opponent_replies, endings = (
         sums.reshape(*sums.shape[:-1], 1, 1, samples, -1).mean(-1) for sums in played
     )

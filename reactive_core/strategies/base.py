@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -20,6 +21,8 @@ class Strategy(ABC):
 
     kind: ClassVar[str]
     name: str | None = field(default=None, kw_only=True, compare=False)
+    _notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    """What was doubtful in how it was made. As a field, it survives `dataclasses.replace`."""
 
     def __post_init__(self) -> None:
         if self.name is not None and not isinstance(self.name, str):
@@ -44,7 +47,7 @@ class Strategy(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The strategy as it is written in JSON, which `as_strategy` reads back."""
-        values = {f.name: getattr(self, f.name) for f in fields(self)}
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "_notes"}
         return {"kind": self.kind} | {k: _plain(v) for k, v in values.items() if v is not None}
 
 
@@ -61,12 +64,16 @@ def compiled(strategy: Strategy) -> MooreMachine:
     return strategy._machine
 
 
+def notes_of(strategy: Strategy) -> tuple[str, ...]:
+    """The warnings that its JSON form does not bring about."""
+    return strategy._notes
+
+
 def warnings_of(strategy: Strategy) -> tuple[str, ...]:
     """What its results must warn of."""
-    return (*strategy._warnings, *vars(strategy).get("_added_warnings", ()))
+    return (*strategy._warnings, *strategy._notes)
 
 
-def with_warning(strategy: Kind, text: str) -> Kind:
+def with_warnings(strategy: Kind, texts: Sequence[str]) -> Kind:
     """The same strategy, of which its results will say this. It is not saved by `to_dict`."""
-    vars(strategy)["_added_warnings"] = (text,)
-    return strategy
+    return replace(strategy, _notes=(*strategy._notes, *texts)) if texts else strategy

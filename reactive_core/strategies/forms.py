@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from inspect import signature
+from inspect import Parameter, signature
 from typing import TypeAlias, TypeVar
 
 from reactive_core import checks
@@ -20,7 +20,6 @@ from reactive_core.tables.frames import as_frame, forms_of
 
 StrategyLike: TypeAlias = "Strategy | str | Sequence[float] | Floats | Mapping[str, object]"
 
-_signature = cache(signature)
 Kind = TypeVar("Kind")
 
 KINDS: dict[str, type[Strategy]] = {
@@ -38,6 +37,11 @@ def not_a_triple(length: int) -> str:
     )
 
 
+@cache
+def _fields(kind: Callable[..., object]) -> dict[str, Parameter]:
+    return {key: field for key, field in signature(kind).parameters.items() if key[0] != "_"}
+
+
 def from_mapping(
     form: Mapping[str, object], kinds: Mapping[str, Callable[..., Kind]], default: str
 ) -> Kind:
@@ -47,7 +51,7 @@ def from_mapping(
         hint = checks.suggestion(str(kind), kinds)
         raise refuse(f"unknown kind {checks.shown(kind)}; {hint}", "kind")
     given = {key: value for key, value in form.items() if key != "kind" and value is not None}
-    known = _signature(kinds[kind]).parameters
+    known = _fields(kinds[kind])
     faults = Faults()
     for key in given:
         if key not in known:

@@ -1,7 +1,8 @@
 """Players with a state: played rightly as an `Agent`, and refused as a policy."""
 
+import random
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -199,9 +200,107 @@ def test_too_small_a_depth_warns_with_a_history(policy, history):
     with pytest.warns(rc.AccuracyWarning, match=history) as caught:
         table = rc.from_policy(policy, depth=1)
     assert caught[0].filename == __file__
-    assert "further than depth 1" in rc.reactive_means(table).warnings[0]
+    for copy in table, replace(table, name="renamed"):
+        assert "further than depth 1" in rc.reactive_means(copy).warnings[0]
+    assert rc.as_strategy(table.to_dict()) == table
 
 
 def test_a_policy_that_cannot_take_longer_histories_converts():
     chances = {(): 1, (True,): 0.9, (False,): 0.2}
     assert rc.from_policy(lambda a, b: chances[tuple(b)], depth=1).table == (0.9, 0.2) * 2
+
+
+def generous(rng, move, opponent_move):
+    """Generous Tit-for-Tat that tosses its own coins."""
+    return rng, opponent_move is not False or rng.random() < 1 / 3
+
+
+def assert_sampled_as(agent, exact, **conditions):
+    sampled = rc.sample_means(agent, **conditions, metrics=["cooperation"])
+    want = rc.reactive_means(exact, **conditions)["cooperation"]
+    assert abs(sampled["cooperation"] - want) < 4 * sampled.error["cooperation"] < 0.04
+
+
+@dataclass
+class Holder:
+    rng: np.random.Generator
+
+    def random(self):
+        return self.rng.random()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        np.random.default_rng,
+        np.random.RandomState,
+        random.Random,
+        lambda seed: Holder(np.random.Generator(np.random.Philox(seed))),
+    ],
+)
+def test_a_generator_in_the_start_tosses_other_coins_in_each_match(make):
+    agent = rc.Agent(generous, make(0))
+    assert_sampled_as(agent, "gtft", rounds=10)
+    assert agent.start.random() == make(0).random()
+    first, second = (rc.sample_means(agent, rounds=3, samples=32) for _ in range(2))
+    assert_close(first, second, 0)
+    got = rc.tournament([agent, "alld"], rounds=10, repetitions=400, reactive_means=False)
+    assert_close(got.cooperation[0, 1], (1 + 9 / 3) / 10, 0.03)
+
+
+def test_a_generator_outside_the_state_is_right_too():
+    rng = np.random.default_rng(0)
+    assert_sampled_as(rc.Agent(lambda _, *last: (0, generous(rng, *last)[1])), "gtft", rounds=10)
+
+
+def typed_agent(rng, defectors, from_round=1):
+    """Tit-for-Tat, or with the chance `defectors` one that defects from that round on."""
+
+    def step(state, move, opponent_move):
+        defects, turn = (rng.random() < defectors, 0) if move is None else state
+        turn = min(turn + 1, from_round)
+        return (defects, turn), opponent_move is not False and not (defects and turn == from_round)
+
+    return rc.Agent(step)
+
+
+@pytest.mark.parametrize("defectors", [0.5, 0.05, 0.005])
+def test_an_agent_that_draws_its_type_once_a_match_is_never_taken_for_one_that_remembers(defectors):
+    want = (1 - defectors) * rc.reactive_means("tft", rounds=6)["cooperation"]
+    for seed in range(25):
+        agent = typed_agent(np.random.default_rng(seed), defectors)
+        assert_close(rc.sample_means(agent, rounds=6, samples=64)["cooperation"], want, 0.12)
+
+
+@pytest.mark.parametrize("from_round", [1, 100])
+def test_from_agent_refuses_an_agent_that_is_now_and_then_of_another_type(from_round):
+    for seed in range(5):
+        with pytest.raises(rc.InputError, match="two answers"):
+            rc.from_agent(typed_agent(np.random.default_rng(seed), 0.05, from_round))
+
+
+class KeepsItsGrudge:
+    def __init__(self, resets=True):
+        self.resets, self.angry = resets, False
+
+    def step(self, state, move, opponent_move):
+        self.angry = (self.angry and not (self.resets and move is None)) or opponent_move is False
+        return state, not self.angry
+
+
+class KeepsItsType:
+    def __init__(self):
+        self.rng = np.random.default_rng(0)
+
+    def step(self, state, move, opponent_move):
+        if move is None:
+            self.kind = self.rng.random() < 0.5
+        return state, self.kind
+
+
+@pytest.mark.parametrize("make", [KeepsItsGrudge, lambda: KeepsItsGrudge(False), KeepsItsType])
+def test_an_agent_that_keeps_its_memory_on_itself_is_refused(make):
+    with pytest.raises(rc.InputError, match=r"'grim' .* depend on its earlier calls.*in its state"):
+        rc.sample_means(rc.Agent(make().step, name="grim"), rounds=20)
+    with pytest.raises(rc.InputError, match=r"strategies\[1\].*earlier calls"):
+        rc.tournament(["tft", rc.Agent(make().step)], rounds=20, reactive_means=False)

@@ -32,8 +32,8 @@ def test_a_policy_becomes_its_table_with_the_opening_rounds():
     ("policy", "message"),
     [
         (lambda a, b: 1.5 * len(a), "after 'C' against 'C', 1.5 is not a probability"),
-        (lambda a, b: None, "not an array of numbers"),
-        (lambda a, b: [0.4, 0.6], "one chance to cooperate for each"),
+        (lambda a, b: None, "it answered None, and must give its chance"),
+        (lambda a, b: [0.4, 0.6], r"\[0.4, 0.6\] has the shape \(2,\), and needs one number"),
         (lambda a, b, rng=np.random.default_rng(0): rng.random() < 0.5, "two answers"),  # noqa: B008
     ],
 )

@@ -83,3 +83,11 @@ def test_the_example_climbs_the_gradient():
     output = subprocess.check_output([sys.executable, ROOT / "examples/logits.py"], text=True)
     first, *_, last = map(float, re.findall(r"score (.*)", output))
     assert last > first + 0.1
+
+
+def test_a_generator_in_an_agents_start_tosses_other_coins_in_each_match():
+    def step(generator, move, opponent_move):
+        return generator, bool(torch.rand(1, generator=generator) < 0.5)
+
+    agent = rc.Agent(step, torch.Generator().manual_seed(0))
+    assert 0.45 < rc.sample_means(agent, rounds=1)["cooperation"] < 0.55

@@ -15,11 +15,17 @@ from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, View
+from reactive_core.errors import within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
-from reactive_core.questions.sampled import DEFAULT_SAMPLES, average_sampled, bias_warning
+from reactive_core.questions.sampled import (
+    DEFAULT_SAMPLES,
+    average_sampled,
+    bias_warning,
+    check_can_be_sampled,
+)
 from reactive_core.questions.tournament import schedule
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.tournament.sampling import SampledMatches
@@ -101,8 +107,12 @@ def tournament(
     seed = checks.whole(seed, "seed", least=0)
     entrants = Entrants(strategies, conditions)
     count, boxes = entrants.count, entrants.boxes
+    if boxes and reactive_means:
+        check_can_be_sampled(selection)
     network = None if edges is None else schedule.checked_edges(edges, count)
-    sampled = SampledMatches(entrants, network, conditions, repetitions, reactive_means)
+    sampled = SampledMatches(
+        entrants, network, conditions, repetitions, distribution if reactive_means else None
+    )
     exact = entrants.everyone.subset(entrants.exact) if boxes else entrants.everyone
 
     tasks, pairs_cost = schedule.exact_blocks(exact, entrants.exact_edges(network), conditions)
@@ -125,7 +135,10 @@ def tournament(
             ),
         )
         for i, box in boxes.items():
-            part = average_sampled(box, distribution, conditions, selection, DEFAULT_SAMPLES, seed)
+            with within("strategies", i):
+                part = average_sampled(
+                    box, distribution, conditions, selection, DEFAULT_SAMPLES, seed
+                )
             means.absorb(slice(i, i + 1), part)
     score_error = sampled.play(seed, scoreboard)
     if progress:

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-from reactive_core.arrays import Floats, Ints
-from reactive_core.black_box import matches, movers
-from reactive_core.black_box.policies import BlackBox
-from reactive_core.black_box.statefulness import check_keeps_no_state
+from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.black_box import matches, movers, screening
+from reactive_core.black_box.agents import Agent
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
 from reactive_core.numerics.sampling import standard_error
+from reactive_core.opponents import Distribution, Population
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.tournament.scoreboard import Scoreboard
 
 
 class SampledMatches:
-    """Plans the batches, and refuses at once a policy that could not play in them."""
+    """Plans the batches, and refuses at once a player that could not play in them."""
 
     def __init__(
         self,
@@ -27,8 +28,9 @@ class SampledMatches:
         edges: Ints | None,
         conditions: Conditions,
         repetitions: int,
-        with_means: bool,
+        opponents: Distribution | None,
     ) -> None:
+        """`opponents` are those of the players' reactive means, if these are wanted."""
         self._entrants, self._conditions, self._repetitions = entrants, conditions, repetitions
         self._batches: list[Ints] = []
         if not entrants.boxes:
@@ -41,10 +43,11 @@ class SampledMatches:
         fits = shared.sum() * repetitions * rounds <= matches.MOST_MOVES
         batch = np.where(shared & fits, -1, pairs[0])
         self._batches = [pairs[:, batch == b] for b in np.unique(batch)]
+        any_opponent = opponents is not None and not isinstance(opponents, Population)
         for i, box in entrants.boxes.items():
-            if isinstance(box, BlackBox) and (with_means or not (box.batched and fits)):
+            if isinstance(box, screening.Code) and (opponents or not (box.batched and fits)):
                 with within("strategies", i):
-                    check_keeps_no_state(box, rounds)
+                    screening.screen(box, rounds, any_opponent)
 
     def _pairs(self, edges: Ints | None) -> Iterator[Ints]:
         """(2, pair): each black box, with the opponents that it has yet to meet."""
@@ -75,22 +78,39 @@ class SampledMatches:
         for i in np.intersect1d(pairs, list(entrants.boxes)).tolist():
             sharing[_identity(entrants.boxes[i])].append(i)
         held, seated = [], []
-        for entries in sharing.values():
-            held.append(seats := np.flatnonzero(np.isin(player, entries)))
-            mover = movers.box_mover(entrants.boxes[entries[0]], len(seats), conditions, rng)
-            seated.append((len(seats), mover))
-        if len(seats := np.flatnonzero(np.isin(player, entrants.exact))):
-            held.append(seats)
-            seated.append((len(seats), movers.exact_mover(entrants.everyone, player[seats], rng)))
-        places = np.argsort(np.concatenate(held)).reshape(2, -1)
-        shares = matches.play(seated, places, conditions, rng).shares
+        with ExitStack() as stack:
+            for entries in sharing.values():
+                held.append(seats := np.flatnonzero(np.isin(player, entries)))
+                mover = stack.enter_context(self._mover(entries[0], len(seats), rng))
+                seated.append((len(seats), mover))
+            if len(seats := np.flatnonzero(np.isin(player, entrants.exact))):
+                held.append(seats)
+                mover = movers.exact_mover(entrants.everyone, player[seats], rng)
+                seated.append((len(seats), mover))
+            places = np.argsort(np.concatenate(held)).reshape(2, -1)
+            shares = matches.play(seated, places, conditions, rng).shares
         return shares.reshape(4, -1, self._repetitions)
+
+    @contextmanager
+    def _mover(self, entry: int, seats: int, rng: np.random.Generator) -> Iterator[movers.Mover]:
+        """Its failures are placed at its entry, since its name may be only `<lambda>`."""
+        box, conditions = self._entrants.boxes[entry], self._conditions
+        with within("strategies", entry):
+            mover = movers.box_mover(box, seats, conditions, rng)
+
+        def move(own: Bools, other: Bools) -> Floats:
+            with within("strategies", entry):
+                return mover(own, other)
+
+        with screening.watched(box, move, len(matches.round_weights(conditions))) as watched:
+            yield watched
 
 
 def _identity(box: movers.Box) -> tuple[int, ...]:
     """Entries that are one object get one call for all their seats, so a cache stays whole."""
-    if not isinstance(box, BlackBox):
+    if not isinstance(box, screening.Code):
         return (id(box),)
+    code = (box.step, box.start) if isinstance(box, Agent) else (box.policy,)
     # A bound method is a new object each time that it is looked up.
-    parts = getattr(box.policy, "__self__", None), getattr(box.policy, "__func__", box.policy)
-    return (*map(id, parts), box.batched, box.logits)
+    parts = (getattr(f, key, f) for f in code for key in ("__self__", "__func__"))
+    return (*map(id, parts), box.batched, box.logits, box.letters)

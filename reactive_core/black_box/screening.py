@@ -1,0 +1,225 @@
+"""Refuse a player that would be judged wrongly, by asking it about a few fixed matches first.
+
+Matches are played side by side, so a player that remembers its earlier calls would mix them up.
+It is asked about the matches one after the other, and then side by side. A player that keeps
+nothing answers alike each time or, if it tosses its own coins, alike on average.
+
+A player that compares its booleans with "D" never finds one. It shows itself by giving the same
+answers in all the matches, and different ones once their moves are letters.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from reactive_core.arrays import Bools, Floats
+from reactive_core.black_box.agents import Agent
+from reactive_core.black_box.answers import ROUNDING
+from reactive_core.black_box.movers import Box, Mover, code_mover, described
+from reactive_core.black_box.policies import BlackBox
+from reactive_core.errors import InputError, refuse
+
+Code: TypeAlias = BlackBox | Agent
+Ask: TypeAlias = Callable[[Bools], Floats]
+"""From some matches' moves, (seat, match, round), to the player's chances, (match, round)."""
+
+FEW_ROUNDS = 12
+_ROUNDS_FOR_MEMORY, _MOST_ROUNDS = 40, 1000
+_REPEATS, _MOST_REPLAYS = 24, 1000
+_SIGMAS = 7
+_DIFFERENT = 1e3 * ROUNDING
+# The chances of C in each match. The first is all C, to be seen before any grudge has begun.
+_KINDNESS = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
+
+
+def screen(player: Code, rounds: int, any_opponent: bool) -> None:
+    """A batched player may keep what it likes during a batch, but must start each one afresh.
+
+    With `any_opponent`, it is going to meet all kinds, and so must not fail against these either.
+    """
+    spare, rng = _spare(player), np.random.default_rng(0)
+    moves = _fixed_matches(rounds)
+    try:
+        fault = _memory_fault(spare, moves, rng) or _letters_fault(spare, moves, rng)
+    except InputError:
+        # Its own moves in these matches were made up, so it may never meet them. Let it choose.
+        try:
+            _in_turn(spare, rng, moves, choosing=True)
+            fault = _memory_fault(spare, moves, rng) or _letters_fault(spare, moves, rng)
+        except InputError:
+            if any_opponent:
+                raise
+            return
+    if fault:
+        raise refuse(f"{described(player)} {fault}")
+
+
+@contextmanager
+def watched(box: Box, mover: Mover, rounds: int) -> Iterator[Mover]:
+    """A batched player may be called just once a round, so it is checked only if it looks wrong."""
+    if not isinstance(box, Code) or not box.batched:
+        yield mover
+        return
+    varied = False
+
+    def move(own: Bools, other: Bools) -> Floats:
+        nonlocal varied
+        chances = mover(own, other)
+        varied = varied or _varies(chances)
+        return chances
+
+    yield move
+    if not varied:
+        check_reads_booleans(_spare(box), rounds)
+
+
+def check_reads_booleans(player: Code, rounds: int) -> None:
+    """The second check alone. A player that fails in the fixed matches passes it."""
+    fault = None
+    with suppress(InputError):
+        fault = _letters_fault(player, _fixed_matches(rounds), np.random.default_rng(0))
+    if fault:
+        raise refuse(f"{described(player)} {fault}")
+
+
+def _letters_fault(player: Code, moves: Bools, rng: np.random.Generator) -> str | None:
+    if player.letters or _minds_the_moves(partial(_side_by_side, player, rng), moves):
+        return None
+    for variant in _with_letters(player):
+        with suppress(InputError):
+            if _minds_the_moves(partial(_side_by_side, variant, rng), moves):
+                return (
+                    "ignores moves that are booleans, True for C, and answers to the letters C "
+                    "and D; say letters=True to get those, or test the booleans"
+                )
+    return None
+
+
+def _memory_fault(player: Code, moves: Bools, rng: np.random.Generator) -> str | None:
+    if not _keeps_state(player, moves[..., :_ROUNDS_FOR_MEMORY], rng):
+        return None
+    where = "its state" if isinstance(player, Agent) else "the state of an Agent"
+    return (
+        "gives answers that depend on its earlier calls, and would be played in many matches at "
+        f"once; keep all that it remembers in {where}, of which each match has its own"
+    )
+
+
+def _with_letters(player: Code) -> Iterator[Code]:
+    yield replace(player, letters=True)
+    if isinstance(player, BlackBox):  # Such as `(moves == "D").sum()`, which needs an array.
+        policy = player.policy
+        yield replace(player, policy=lambda *both: policy(*np.where(both, "C", "D")))
+
+
+def _spare(player: Code) -> Code:
+    """A copy where that can be, so that the questions leave no trace in the user's object."""
+    with suppress(Exception):
+        if isinstance(player, BlackBox):
+            return replace(player, policy=copy.deepcopy(player.policy))
+        if not player.batched:  # A batched `start` may be what resets the object of `step`.
+            return replace(player, step=copy.deepcopy(player.step))
+    return player
+
+
+def _fixed_matches(rounds: int) -> Bools:
+    """(seat, match, round)"""
+    shape = min(rounds, _MOST_ROUNDS), 2, len(_KINDNESS)
+    return (np.random.default_rng(0).random(shape) < _KINDNESS).transpose(1, 2, 0)
+
+
+def _side_by_side(
+    player: Code, rng: np.random.Generator, moves: Bools, choosing: bool = False
+) -> Floats:
+    """An `Ask`. With `choosing`, the player's own moves are overwritten by those that it makes."""
+    mover, chances = code_mover(player, moves.shape[1], rng), np.empty(moves.shape[1:])
+    for t in range(moves.shape[2]):
+        chances[:, t] = mover(*moves[..., :t])
+        if choosing:
+            moves[0, :, t] = rng.random(len(chances)) < chances[:, t]
+    return chances
+
+
+def _in_turn(
+    player: Code, rng: np.random.Generator, moves: Bools, choosing: bool = False
+) -> Floats:
+    """Likewise, but one match after the other, unless the player is batched."""
+    parts = np.split(moves, 1 if player.batched else moves.shape[1], axis=1)
+    return np.concatenate([_side_by_side(player, rng, part, choosing) for part in parts])
+
+
+def _varies(chances: Floats) -> bool:
+    """Between the matches, which are the first axis."""
+    return bool(np.ptp(chances, axis=0).max() > ROUNDING)
+
+
+def _alike(first: Floats, second: Floats) -> bool:
+    return bool(abs(first - second).max() <= ROUNDING)
+
+
+def _minds_the_moves(ask: Ask, moves: Bools) -> bool:
+    """Whether its answers differ between the matches by more than its own coins explain."""
+    opening = moves[..., :FEW_ROUNDS]
+    first = ask(opening)
+    if _alike(first, ask(opening)):
+        return _varies(first) or (_varies(whole := ask(moves)) and _alike(whole, ask(moves)))
+    totals = np.array([ask(opening).sum(axis=1) for _ in range(_REPEATS)])  # (repeat, match)
+    means = totals.mean(axis=0)
+    return _differ(totals[:, means.argmax()], totals[:, means.argmin()])
+
+
+def _differ(first: Floats, second: Floats) -> bool:
+    """Whether two sets of repeats, along the first axis, differ anywhere in their means."""
+    variance = (first.var(axis=0, ddof=1) + second.var(axis=0, ddof=1)) / _REPEATS
+    gap = abs(first.mean(axis=0) - second.mean(axis=0))
+    return bool((gap > _SIGMAS * np.sqrt(variance) + _DIFFERENT).any())
+
+
+def _keeps_state(player: Code, moves: Bools, rng: np.random.Generator) -> bool:
+    side_by_side: Ask = partial(_side_by_side, player, rng)
+    in_turn: Ask = partial(_in_turn, player, rng)
+    first = in_turn(moves)
+    if all(_alike(first, ask(moves)) for ask in (side_by_side, in_turn)):
+        return False
+
+    # Each is (repeat, match, round).
+    apart, together = (
+        np.array([ask(moves) for _ in range(_REPEATS)]) for ask in (in_turn, side_by_side)
+    )
+    # Round by round, match by match, and overall.
+    if any(_differ(apart.sum(axes), together.sum(axes)) for axes in ((), (2,), (1, 2))):
+        return True
+    # A type that is drawn once a match, but kept outside the state, is the same in all of them.
+    totals = together.sum(axis=2)
+    if not player.batched and totals.sum(axis=1).var() > 4 * totals.var(axis=0).sum() + _DIFFERENT:
+        return True
+    return _never_recurs(player, rng, moves, first, apart)
+
+
+def _never_recurs(
+    player: Code, rng: np.random.Generator, moves: Bools, first: Floats, later: Floats
+) -> bool:
+    """A player that never resets has settled by now, and only its `first` answers stand out.
+
+    So do those of one that drew a rare type at first. But that one draws it again sooner or later.
+    """
+    usual = np.median(later, axis=0)
+    unusual = abs(np.concatenate([first[None], later]) - usual) > _DIFFERENT
+    alone = unusual & (unusual.sum(axis=0) == 1)  # (repeat, match, round)
+    counts = alone.sum(axis=(1, 2))
+    if counts[0] < 2 + 4 * counts[1:].max():
+        return False
+    match = alone[0].sum(axis=1).argmax()
+    again = slice(None) if player.batched else slice(match, match + 1)
+    for _ in range(_MOST_REPLAYS):
+        recurs = abs(_side_by_side(player, rng, moves[:, again]) - usual[again]) > _DIFFERENT
+        if recurs[alone[0, again]].all():
+            return False
+    return True
