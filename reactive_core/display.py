@@ -17,6 +17,21 @@ _TEXT_ROWS, _TEXT_COLUMNS, _HTML_ROWS, _HTML_COLUMNS = 6, 5, 30, 60
 _MOST_WARNINGS = 3
 
 
+def numbered(index: int) -> str:
+    """What tables and warnings call the strategy at that index."""
+    return f"#{index + 1}"
+
+
+def label(name: str | None, index: int) -> str:
+    """Its name if it has one, and else its number."""
+    return name or numbered(index)
+
+
+def mention(role: str, index: int, name: str | None) -> str:
+    """As a warning begins: `strategy #2`, or `opponent #3 (grim)`."""
+    return f"{role} {numbered(index)}" + (f" ({name})" if name else "")
+
+
 class View(NamedTuple):
     """A result as one table."""
 
@@ -123,6 +138,8 @@ def _cell(value: object) -> str:
 def _corner(view: View, rows: int, columns: int) -> list[list[str]]:
     """The header and the first rows and columns, as text, with dots for the rest."""
     shown = view.labels | dict(list(view.columns.items())[:columns])
+    if "name" in view.labels:  # In a data frame, a strategy without a name goes by its index.
+        shown["name"] = [numbered(n) if isinstance(n, int) else n for n in shown["name"][:rows]]
     cells = [list(map(_cell, shown))]
     cells += [[_cell(v[i]) for v in shown.values()] for i in range(min(rows, view.rows))]
     cells += [["…"] * len(shown)] * (view.rows > rows)

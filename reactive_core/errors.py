@@ -107,6 +107,8 @@ def warn(text: str) -> None:
     warnings.warn(text, AccuracyWarning, stacklevel=1 + len(list(inside)))
 
 
-def first_few(texts: Sequence[str]) -> tuple[str, ...]:
-    """Of many warnings, five and the number of the others."""
-    return (*texts[:5], f"{len(texts) - 5} more such warnings") if len(texts) > 6 else tuple(texts)
+def first_few(texts: Sequence[str], role: str, unlisted: int = 0) -> tuple[str, ...]:
+    """Of many warnings about a strategy or an opponent, five and the number of the others."""
+    if len(texts) + unlisted <= 6:
+        return tuple(texts)
+    return (*texts[:5], f"{len(texts[5:]) + unlisted} more such warnings, each about one {role}")

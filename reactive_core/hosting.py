@@ -17,7 +17,8 @@ from reactive_core.checks import (
     whole,
 )
 from reactive_core.conditions import MAX_ROUNDS
-from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, refuse, within
+from reactive_core.display import label
+from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, first_few, refuse, within
 from reactive_core.games import GAMES, Payoffs, as_game
 from reactive_core.logs.matches import checked_matches
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
@@ -31,7 +32,7 @@ from reactive_core.questions.grids import MAX_RESOLUTION
 from reactive_core.questions.pairs import MAX_TRAJECTORY
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray, is_single
-from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.base import Strategy, notes_of
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
@@ -61,7 +62,7 @@ __all__ = [  # noqa: RUF022
     # Cells and headings, as data frames are read by them too.
     "MEMORY_ONE", "as_frame", "cells", "forms_of", "headed",
     # How results are shown.
-    "described", "display", "views",
+    "described", "display", "first_few", "label", "notes_of", "views",
     # Types.
     "DistributionLike", "Floats", "Method", "Payoffs", "Strategies", "StrategyLike",
 ]

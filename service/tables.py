@@ -32,10 +32,6 @@ def accuracy(document: Document) -> str:
     return f"{document['method'].replace('_', ' ')}, {error} up to {largest:.0e}"
 
 
-def label(name: str | None, index: int) -> str:
-    return name or f"#{index + 1}"
-
-
 def of_metrics(document: Document) -> Table:
     return Table(list(document["metrics"]), [list(document["metrics"].values())])
 

@@ -22,6 +22,7 @@ from reactive_core.opponents import (
 )
 from reactive_core.results import Means
 from reactive_core.strategies.array import Strategies, StrategyArray, is_single
+from reactive_core.strategies.base import warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, plain_triple
 from reactive_core.strategies.memory_one import Reactive
 
@@ -57,7 +58,7 @@ def reactive_means(
     elif single := is_single(strategies):
         with within("strategy"):
             strategies = as_strategy(cast(StrategyLike, strategies))
-        if isinstance(strategies, Reactive):
+        if isinstance(strategies, Reactive) and not warnings_of(strategies):
             triple = strategies.p0, strategies.p_c, strategies.p_d
     if triple and paper.applies(distribution, conditions) and "win_rate" not in selection.names:
         means, error = paper.of_one(triple[1], triple[2], selection)
@@ -87,7 +88,11 @@ def reactive_means(
 def input_warnings(
     conditions: Conditions, opponents: Distribution, players: StrategyArray | None = None
 ) -> tuple[str, ...]:
-    notes = conditions.game.warnings + (players.warnings("strategy") if players else ())
-    if isinstance(opponents, Population):
-        notes += finite.members(opponents)[0].warnings("opponent")
-    return notes
+    own = players.warnings("strategy") if players else ()
+    return conditions.game.warnings + own + population_warnings(opponents, "opponent")
+
+
+def population_warnings(distribution: Distribution, role: str) -> tuple[str, ...]:
+    if not isinstance(distribution, Population):
+        return ()
+    return finite.members(distribution)[0].warnings(role)

@@ -30,7 +30,7 @@ from reactive_core.opponents import (
     finite,
 )
 from reactive_core.questions.grids import checked_resolution
-from reactive_core.questions.means import input_warnings
+from reactive_core.questions.means import input_warnings, population_warnings
 from reactive_core.results import Method
 from reactive_core.strategies.array import StrategyArray
 
@@ -114,7 +114,8 @@ def statistics(
         covariance = result.covariance * half[:, None] * half * 4
     mean = 2 * (np.where(scaled, min(given.game) / 2, 0) + half * result.mean)
     result.means.error = 2 * result.means.error * half + np.spacing(abs(mean) / 2)
-    notes = input_warnings(given, against) + result.means.warnings(selection)
+    notes = input_warnings(given, against) + population_warnings(over, "player")
+    notes += result.means.warnings(selection)
     if hidden := ", ".join(compress(selection.names, ~varies & (result.std > TIE))):
         notes += (f"the spread of {hidden} is within its error, so correlations are undefined",)
     if np.isinf(covariance).any():

@@ -12,6 +12,7 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Floats, Ints
+from reactive_core.display import mention
 from reactive_core.errors import Faults, InputError, first_few, refuse, within
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
@@ -196,14 +197,14 @@ class StrategyArray:
         cooperate = np.concatenate([self.groups[g].cooperate[:, column] for g, column in places])
         return wiring, cooperate, starts[index]
 
-    def warnings(self, label: str) -> tuple[str, ...]:
-        """The notes of the first few members, each introduced by `label` and its index."""
-        notes = list(self.remarks) + [
-            f"{label} {i}: {note}" if len(self) > 1 else f"{label}: {note}"
+    def warnings(self, role: str) -> tuple[str, ...]:
+        """The remarks, and the notes of the first few members, who are each a `role`."""
+        notes = [
+            f"{mention(role, i, self.names.get(i)) if len(self) > 1 else role}: {note}"
             for i, notes in self.notes.items()
             for note in notes
         ]
-        return first_few(notes)
+        return (*first_few(self.remarks, role), *first_few(notes, role))
 
 
 def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:

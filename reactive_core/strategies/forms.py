@@ -12,7 +12,7 @@ from reactive_core.arrays import Floats
 from reactive_core.errors import Fault, Faults, InputError, refuse
 from reactive_core.strategies import catalog
 from reactive_core.strategies.automata import Automaton
-from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.base import Strategy, with_warnings
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
@@ -80,10 +80,12 @@ def as_strategy(form: StrategyLike) -> Strategy:
     if frame := as_frame(form):
         if len(frame.columns[0]) != 1:
             raise refuse(f"needs one strategy, not a table of {len(frame.columns[0])}")
+        notes: list[str] = []
         try:
-            (form,) = forms_of(frame, [])
+            (form,) = forms_of(frame, notes)
         except InputError as error:  # Its row's index would only mislead.
             raise InputError([Fault(path[1:], detail) for path, detail in error.faults]) from None
+        return with_warnings(as_strategy(form), notes)
     if isinstance(form, Mapping):
         return from_mapping(form, KINDS, "reactive")
     if not hasattr(form, "__len__"):

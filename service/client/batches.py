@@ -11,9 +11,12 @@ import numpy as np
 import reactive_core as rc
 from reactive_core.hosting import (
     Strategies,
+    display,
+    first_few,
 )
+from service.client import notes
 from service.client.errors import InputError, TooLargeError
-from service.client.plans import Plan, post
+from service.client.plans import Plan, fetch, noted, posted
 from service.client.wire import as_json, plain
 from service.questions.means_batch import BatchResponse
 
@@ -24,6 +27,11 @@ _MENDED_BY_SPLITTING = None, "max_batch", "max_body_bytes", "max_values", "max_w
 def in_parts(
     strategies: Strategies, classics: bool, conditions: Mapping[str, object]
 ) -> Plan[BatchResponse]:
+    given = notes.with_lists({"strategies": strategies, "classics": classics, **conditions})
+    return noted(notes.of_request(given), _asked(**given))
+
+
+def _asked(strategies: Strategies, classics: bool, **conditions: object) -> Plan[BatchResponse]:
     forms = (
         [strategies] if isinstance(strategies, str | Mapping | rc.Strategy) else plain(strategies)
     )
@@ -37,7 +45,9 @@ def in_parts(
     while done < len(forms) or not parts:
         chunk = forms[done : done + size]
         try:
-            parts[done] = yield from post(BatchResponse, "means/batch", strategies=chunk, **fields)
+            parts[done] = yield from fetch(
+                BatchResponse, posted("means/batch", strategies=chunk, **fields)
+            )
         except TooLargeError as error:
             if len(chunk) <= 1 or error.limit not in _MENDED_BY_SPLITTING:
                 raise
@@ -55,7 +65,7 @@ def in_parts(
 def _shifted(text: str, offset: int) -> str:
     """Renumber the strategy that a pointer or a message begins with."""
     return re.sub(
-        r"^(#/strategies/|strategies\[|strategy )(\d+)",
+        r"^(#/strategies/|strategies\[)(\d+)",
         lambda m: f"{m[1]}{int(m[2]) + offset}",
         text,
     )
@@ -71,15 +81,30 @@ def _joined(parts: dict[int, BatchResponse]) -> BatchResponse:
         name: float(np.fmax.reduce([part.error[name] for part in parts.values()])) for name in names
     }
     labels = [n for p in parts.values() for n in p.names or [None] * len(p.metrics[names[0]])]
-    warnings = (
-        _shifted(warning, start) for start, part in parts.items() for warning in part.warnings
-    )
     return first.model_copy(
         update={
             "metrics": first.metrics.model_copy(update=metrics),
             "error": first.error.model_copy(update=errors),
             "method": first.method if len(methods) == 1 else "mixed",
             "names": labels if any(labels) else None,
-            "warnings": list(dict.fromkeys(warnings)),
+            "warnings": _joined_warnings(parts, labels),
         }
     )
+
+
+def _joined_warnings(parts: dict[int, BatchResponse], names: list[str | None]) -> list[str]:
+    """Those about a strategy get its number in the whole batch. The others are said once."""
+    general, of_strategies, unlisted = [], [], 0
+    for start, part in parts.items():
+        for warning in part.warnings:
+            if more := re.fullmatch(r"(\d+) more such warnings, each about one strategy", warning):
+                unlisted += int(more[1])
+            elif found := re.match(r"strategy #(\d+)", warning):
+                number = display.numbered(start + int(found[1]) - 1)
+                of_strategies.append(f"strategy {number}{warning[found.end() :]}")
+            elif warning.startswith("strategy: "):  # The only one of its part.
+                who = display.mention("strategy", start, names[start])
+                of_strategies.append(who + warning.removeprefix("strategy"))
+            else:
+                general.append(warning)
+    return [*dict.fromkeys(general), *first_few(of_strategies, "strategy", unlisted)]

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
+import reactive_core as rc
 from reactive_core.hosting import (
     DistributionLike,
     Payoffs,
@@ -15,6 +17,7 @@ from reactive_core.hosting import (
     is_single,
     spelt_out,
 )
+from service.client import notes
 from service.client.batches import in_parts
 from service.client.plans import Call, Plan, about, fetch, post, posted, upload
 from service.client.wire import as_json, sendable_matches
@@ -206,10 +209,15 @@ def report(
     """
     players = {"strategies": [strategies] if is_single(strategies) else strategies}
     options = {"logs": _logs(logs, "logs"), "depth": depth, "seed": seed, "format": format}
-    call = posted("report", **players, **options, opponents=opponents, **conditions)
-    if format == "json":
-        return (yield from fetch(ReportResponse, call))
-    return (yield call).decode()
+    fields = notes.with_lists({**players, **options, "opponents": opponents, **conditions})
+    if format != "json" and not notes.of_request(fields):
+        return (yield posted("report", **fields)).decode()
+    if format == "html":  # The service cannot put the client's warnings on its page.
+        from service import pages
+
+        numbers = yield from post(ReportResponse, "report", **fields | {"format": "json"})
+        return pages.report(numbers.to_dict())
+    return (yield from post(ReportResponse, "report", **fields))
 
 
 def strategies(
@@ -274,6 +282,9 @@ def heatmap(
         "opponents": spelt_out(opponents),
         "marks": marks,
     }
+    query = notes.with_lists(query)
+    for note in notes.of_request(query):  # A picture has no field for them.
+        warnings.warn(note, rc.AccuracyWarning, stacklevel=4)
     return (
         yield Call(
             "/v1/heatmap",

@@ -15,6 +15,7 @@ from pydantic import BaseModel, ValidationError
 from reactive_core.hosting import (
     spelt_out,
 )
+from service.client import notes
 from service.client.errors import ServiceError
 from service.client.wire import as_json
 from service.schemas.answers import Named, set_name
@@ -54,7 +55,22 @@ def posted(route: str, **fields: Any) -> Call:
 
 
 def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
-    return fetch(schema, posted(route, **fields))
+    fields = notes.with_lists(fields)
+    return noted(notes.of_request(fields), fetch(schema, posted(route, **fields)))
+
+
+def noted(own: list[str], plan: Plan[Model]) -> Plan[Model]:
+    """The same plan, with the client's own warnings before those of the service."""
+    answer = yield from plan
+    if not own:
+        return answer
+    if fits := vars(answer).get("fits"):  # Only this answer keeps its warnings further down.
+        return answer.model_copy(update={"fits": [_with_warnings(fit, own) for fit in fits]})
+    return _with_warnings(answer, own)
+
+
+def _with_warnings(answer: Model, own: list[str]) -> Model:
+    return answer.model_copy(update={"warnings": [*own, *vars(answer)["warnings"]]})
 
 
 def about(strategy: object, plan: Plan[AboutOne]) -> Plan[AboutOne]:

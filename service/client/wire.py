@@ -34,9 +34,7 @@ def plain(value: Any) -> Any:
         }
     if isinstance(value, BaseModel):
         return {key: item for key, item in value if item is not None}
-    if (frame := hosting.as_frame(value)) and hosting.headed.is_header(frame.header):
-        with _as_input_error():
-            forms = hosting.forms_of(frame, [])
+    if (forms := forms_of_table(value, [])) is not None:
         return forms[0] if getattr(value, "ndim", 2) == 1 and hasattr(value, "iloc") else forms
     if (labelled := hosting.by_label(value)) is not value:
         return labelled
@@ -50,6 +48,14 @@ def plain(value: Any) -> Any:
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         return dict(value) if isinstance(value, Mapping) else list(value)
     raise TypeError(f"{type(value).__name__} cannot be sent; convert a player or a policy first")
+
+
+def forms_of_table(value: object, notes: list[str]) -> list[Any] | None:
+    """The strategies in a data frame or in one of its rows. None for anything else."""
+    if not (frame := hosting.as_frame(value)) or not hosting.headed.is_header(frame.header):
+        return None
+    with _as_input_error():
+        return hosting.forms_of(frame, notes)
 
 
 def as_json(value: Any) -> str:

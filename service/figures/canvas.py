@@ -44,7 +44,7 @@ def render(draw: Callable[[Figure], None], picture_format: str) -> bytes:
     return output.getvalue()
 
 
-def label(metric: str) -> str:
+def in_words(metric: str) -> str:
     return (
         metric if metric in ("p_c", "p_d") else metric.replace("pi_", "share of ").replace("_", " ")
     )

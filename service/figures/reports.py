@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from service import tables
+from reactive_core.hosting import label
 from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption, label, symbol
+from service.figures.canvas import caption, in_words, symbol
 from service.figures.labels import place_labels
 
 _ALL_ARE_NAMED_UP_TO, _BEST_FEW = 30, 8
@@ -34,7 +34,7 @@ def draw_correlation(axes: Axes, document: Document) -> None:
     )
     symbols = [rf"$\overline{{{symbol(name)}}}$" for name in names]
     axes.set_xticks(range(len(names)), symbols)
-    axes.set_yticks(range(len(names)), map("{}  {}".format, map(label, names), symbols))
+    axes.set_yticks(range(len(names)), map("{}  {}".format, map(in_words, names), symbols))
     axes.tick_params(length=0)
     for (i, j), value in np.ndenumerate(values):
         text = "n/a" if np.isnan(value) else f"{round(value, 2) + 0:.2f}".replace("-", "−")
@@ -81,7 +81,7 @@ def draw_tournament(axes: Axes, document: Document) -> None:
         return _list_the_best(axes, {i: points[i] for i in ranked[:_BEST_FEW]}, players)
     names = defaultdict(list)
     for i in ranked:
-        names[tuple(np.round(points[i], 9))].append(shortened(tables.label(players[i]["name"], i)))
+        names[tuple(np.round(points[i], 9))].append(shortened(label(players[i]["name"], i)))
     labels = {
         point: "\n".join(alike[:3] + ["…"] * (len(alike) > 3)) for point, alike in names.items()
     }
@@ -95,7 +95,7 @@ def _list_the_best(
     axes.plot(*zip(*points.values(), strict=True), "o", ms=5, color="#e66101", mec="white", mew=0.4)
     for line, (i, point) in enumerate(points.items()):
         axes.annotate(
-            f"{players[i]['rank']}. {shortened(tables.label(players[i]['name'], i))}",
+            f"{players[i]['rank']}. {shortened(label(players[i]['name'], i))}",
             point,
             (1.02, 0.98 - 0.055 * line),
             textcoords="axes fraction",

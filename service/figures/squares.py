@@ -15,11 +15,10 @@ from matplotlib.figure import Figure
 
 import reactive_core as rc
 from reactive_core import Reactive
-from reactive_core.hosting import CATALOG, Strategies, as_strategies, refuse
-from service import tables
+from reactive_core.hosting import CATALOG, Strategies, as_strategies, label, refuse
 from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption, label, symbol
+from service.figures.canvas import caption, in_words, symbol
 from service.figures.labels import HALO, place_labels
 
 _COLOURS = matplotlib.colormaps["Purples"].with_extremes(bad="#d9c9a3")
@@ -130,7 +129,7 @@ def marks_of(strategies: Strategies, request: dict[str, Any]) -> list[Mark]:
         if np.isnan(point).any():
             raise refuse("has no place on the map: its p_c or p_d is undefined here", "marks", i)
         x, y = point.clip(0, 1).tolist()
-        marks.append(Mark(tables.label(strategy.name, i), x, y, isinstance(strategy, Reactive)))
+        marks.append(Mark(label(strategy.name, i), x, y, isinstance(strategy, Reactive)))
     return marks
 
 
@@ -141,7 +140,7 @@ def _key(marks: Sequence[Mark]) -> str:
 
 def _title(metric: str) -> str:
     formula = rf"$\overline{{{symbol(metric)}}}$"
-    return formula if metric.startswith(("p_", "pi_")) else f"{label(metric)} {formula}"
+    return formula if metric.startswith(("p_", "pi_")) else f"{in_words(metric)} {formula}"
 
 
 def heatmap(
@@ -191,4 +190,4 @@ def draw_fingerprint(axes: Axes, document: Document, metric: str, name: str | No
     for words, point in _OPPONENTS.items():
         _mark(axes, words, *point)
     whose = f"{shortened(name)}\n" if name else ""
-    axes.set_title(f"{whose}{label(metric)} against each opponent", pad=8, parse_math=False)
+    axes.set_title(f"{whose}{in_words(metric)} against each opponent", pad=8, parse_math=False)

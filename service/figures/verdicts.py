@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from reactive_core.hosting import label
 from service import captions
 from service.captions import check_drawable, shortened
 from service.encoding import Document
 from service.figures.canvas import caption
-from service.tables import label
 
 _PURPLE, _ORANGE = "#54278f", "#e66101"
 _MOST_STRATEGIES = 16

@@ -19,11 +19,11 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.hosting import CATALOG, METRICS, TRAITS
+from reactive_core.hosting import CATALOG, METRICS, TRAITS, display, label
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines
-from service.tables import label, verdict
+from service.tables import verdict
 
 
 def report(document: Document) -> str:
@@ -35,7 +35,7 @@ def report(document: Document) -> str:
     for i, player in enumerate(document["players"]):
         name = player["name"]
         is_classic = player["nearest"] == {"name": name, "distance": 0}
-        mark = f" (#{i + 1})" * bool(name and taken[name] > 1 + is_classic)
+        mark = f" ({display.numbered(i)})" * bool(name and taken[name] > 1 + is_classic)
         players.append(player | {"label": label(name, i) + mark, "index": i})
     script = (files(__name__) / "templates/sort.js").read_text("utf-8")
     return _template().render(

@@ -8,14 +8,14 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import audit_each, display, views
+from reactive_core.hosting import audit_each, display, label, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Computed, Named, Output, Value
 from service.schemas.base import example, plain
 from service.schemas.conditions import Match
 from service.schemas.strategies import Automaton, Strategies, Strategy
-from service.tables import Table, each_warning_once, label, verdict
+from service.tables import Table, each_warning_once, verdict
 
 
 class AuditRequest(Match):

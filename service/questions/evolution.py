@@ -9,14 +9,14 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import display, views
+from reactive_core.hosting import display, label, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Computed
 from service.schemas.base import Positive, Unboxed, Weight, example
 from service.schemas.conditions import Match
 from service.schemas.strategies import Classics, Strategies
-from service.tables import Table, label
+from service.tables import Table
 
 
 class EvolutionRequest(Match):

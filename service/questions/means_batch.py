@@ -8,6 +8,7 @@ from typing import Unpack
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.hosting import label
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import (
@@ -22,7 +23,7 @@ from service.schemas.conditions import (
     Averaging,
 )
 from service.schemas.strategies import Classics, Strategies
-from service.tables import Table, accuracy, label
+from service.tables import Table, accuracy
 
 
 class BatchRequest(Averaging):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import display, views
+from reactive_core.hosting import display, label, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import (
@@ -29,7 +29,7 @@ from service.schemas.conditions import (
     Averaging,
 )
 from service.schemas.strategies import Classics, Strategies
-from service.tables import Table, label
+from service.tables import Table
 
 _RATINGS = "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
 

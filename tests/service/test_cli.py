@@ -290,3 +290,12 @@ def test_logs_take_several_files_and_workers(tmp_path):
 def test_means_can_stand_beside_the_classics():
     rows = run("means", "1,0.9,0.2", "--classics", "-m", "score", "-f", "csv").stdout.splitlines()
     assert (len(rows), rows[2].split(",")[0]) == (14, "tit_for_tat")
+
+
+def test_a_warning_calls_a_strategy_what_its_table_does():
+    rounded = (
+        '{"kind":"hmm","initial_state":0,"after_c":[[0.99996]],"after_d":[[1]],"cooperate":[1]}'
+    )
+    done = run("means", "1,1,0", rounded, "-m", "score")
+    assert "warning: strategy #2: rows of the HMM" in done.stderr
+    assert re.search(r"metric +#1 +#2", done.stdout)

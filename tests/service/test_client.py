@@ -6,7 +6,9 @@ import subprocess
 import sys
 import threading
 import traceback
+import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -312,8 +314,7 @@ def test_results_read_and_show_as_the_librarys_do(client):
     ):
         assert_close(ours["score"] * 2, theirs["score"] * 2, 0)
         pd.testing.assert_frame_equal(ours.to_frame(), theirs.to_frame())
-        # The library also notes the columns that a data frame lacks or does not use.
-        assert ours.to_dict() | {"warnings": 0} == theirs.to_dict() | {"warnings": 0}
+        assert ours.to_dict() == theirs.to_dict()
     pd.testing.assert_frame_equal(client.statistics().to_frame(), rc.statistics().to_frame())
     for result in (
         client.tournament(frame, classics=True),
@@ -335,3 +336,65 @@ def test_classics_come_after_the_callers_strategies(client, http):
     assert http.post("/v1/means/batch", json=request).json()["names"] == names
     assert client.means_batch([(1, 0.9, 0.2)], classics=True).names == names
     assert [p.name for p in client.tournament([(1, 0.9, 0.2)], classics=True).players] == names
+
+
+FRAME = pd.DataFrame({"p_c": [1, 0.9], "p_d": [0, 0.2], "first": [0, 0]}, index=["owl", "fox"])
+with warnings.catch_warnings(action="ignore"):
+    FORGETFUL = replace(rc.from_policy(lambda a, b: b.all(), depth=1), name="short")
+ROUNDED = {"kind": "hmm", "initial_state": 0, "after_c": [[0.99996]], "after_d": [[1]]}
+ROUNDED |= {"cooperate": [1]}
+
+
+@pytest.mark.parametrize(
+    ("one", "many", "said"),
+    [
+        (FRAME.iloc[1], FRAME, "not used: 'first'"),
+        (FRAME.iloc[1:], [FRAME.iloc[0], "tft"], "not used: 'first'"),
+        (FORGETFUL, ["tft", FORGETFUL], "further than depth 1"),
+    ],
+    ids=["row and frame", "frame of one and list of rows", "policy"],
+)
+def test_no_question_loses_the_notes_on_a_strategy(client, one, many, said):
+    crowd = {"opponents": rc.Population(many), "metrics": ["score"]}
+    for ours, theirs, arguments, options in (
+        ("means", "reactive_means", [one], {}),
+        ("means", "reactive_means", ["tft"], crowd),
+        ("means_batch", "reactive_means", [many], {}),
+        ("gradient", "gradient", [one], {"rounds": 3}),
+        ("stationary", "stationary", [one, "grim"], {}),
+        ("stationary", "stationary", ["grim", one], {}),
+        ("fingerprint", "fingerprint", [one, 2], {}),
+        ("grid", "grid", [2], crowd),
+        ("audit", "audit", [one], {}),
+        ("tournament", "tournament", [many], {"rounds": 3}),
+        ("evolution", "evolution", [many], {}),
+        ("estimate", "estimate", [[("CD", "DC")]], crowd),
+    ):
+        if isinstance(arguments[0], pd.DataFrame) and ours in ("means", "gradient"):
+            continue  # To the library, a frame of one is a batch there.
+        want = getattr(rc, theirs)(*arguments, **options).warnings
+        assert said in want[0]
+        assert getattr(client, ours)(*arguments, **options).warnings == list(want)
+    assert said in client.report(many, format="json").warnings[0]
+    assert said.replace("'", "&#39;") in client.report(many)
+    assert said in client.estimate_batch({"a": [("C", "D")]}, **crowd).fits[0].warnings[0]
+    with pytest.warns(rc.AccuracyWarning, match=said) as caught:
+        client.heatmap(resolution=2, marks=many)
+    assert caught[0].filename == __file__
+
+
+def test_nor_does_a_population_of_players_or_an_iterator(client):
+    asked = {"players": rc.Population(FRAME), "metrics": ["score"]}
+    assert "not used" in rc.statistics(**asked).warnings[0]
+    assert client.statistics(**asked).warnings == list(rc.statistics(**asked).warnings)
+    assert client.tournament(iter(["tft", FORGETFUL])).warnings[0].startswith("strategy #2 (short)")
+
+
+@pytest.mark.parametrize("places", [[1, 4, 6], [0, 1, 2, 3, 4, 5, 6, 7, 8, 15, 16]])
+@pytest.mark.parametrize("size", [1, 3, 8])
+def test_a_split_batch_keeps_the_numbers_in_its_warnings(client, monkeypatch, places, size):
+    monkeypatch.setattr("service.client.batches._OTHERS_A_REQUEST", size)
+    given = [ROUNDED | {"name": f"h{i}"} if i in places else "tft" for i in range(max(places) + 1)]
+    want = rc.reactive_means(given, rounds=2).warnings
+    assert want[1].startswith(f"strategy #{places[1] + 1} (h{places[1]}): ")
+    assert client.means_batch(given, rounds=2).warnings == list(want)

@@ -164,7 +164,7 @@ def report(
         warnings=(
             *input_warnings(conditions, distribution, given),
             *means.warnings(selection),
-            *first_few(of_fits),
+            *first_few(of_fits, "fit"),
         ),
     )
 

@@ -14,7 +14,7 @@ from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
-from reactive_core.display import Displayed, View
+from reactive_core.display import Displayed, View, label
 from reactive_core.errors import within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
@@ -152,9 +152,8 @@ def tournament(
     )
     is_box = np.isin(np.arange(count), list(boxes))
     if boxes:
-        notes += (
-            f"the matches of players {list(boxes)} were sampled, {repetitions} for each pair",
-        )
+        who = ", ".join(label(entrants.everyone.names.get(i), i) for i in boxes)
+        notes += (f"the matches of {who} were sampled, {repetitions} for each pair",)
         notes += bias_warning(selection) if reactive_means else ()
     columns = ratings | {"sampled": is_box, "score_error": score_error}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
