@@ -19,7 +19,8 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[^\W\d]{3,}\.?|[^\W\d]{3,}[-. 
 UNSAVED = "=(no saved value)"
 """Stands in a workbook's cell for a formula that was never calculated."""
 UNSAVED_FAULT = (
-    "the cell is a formula with no saved value; open the workbook in a spreadsheet and save it"
+    "the cell is a formula with no saved value; open the workbook in a spreadsheet, recalculate "
+    "it and save it, or write the number in its place"
 )
 
 # What Excel, Sheets and LibreOffice show for a failed formula, in the commoner languages.

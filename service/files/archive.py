@@ -43,7 +43,10 @@ class Archive:
             raise DamagedError("it has too many parts")
         self._zip, self._limits = zipfile.ZipFile(io.BytesIO(data)), limits
         self._values = self._bytes = 0.0
-        self.names = {name.lower(): name for name in self._zip.namelist()}
+        self.names = {
+            name.lower().replace("\\", "/").lstrip("/"): name for name in self._zip.namelist()
+        }
+        """By each part's path in lower case, its name in the archive, which may use backslashes."""
         # Reading a member stops at its declared size, so this sum is a true bound.
         self.charge(sum(member.file_size for member in self._zip.infolist()))
         self._bytes = 0  # From here on, parts count as they are used, which may be more than once.

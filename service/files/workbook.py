@@ -11,7 +11,7 @@ from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import cells, refuse
 from service.files.archive import Archive, DamagedError
 from service.files.rows import ADVICE, Limits, Rate, Row, Sheet, rows_of
-from service.files.xlsx import WORKBOOK, Cells, worksheets
+from service.files.xlsx import Cells, worksheets
 
 _ROWS_TO_RATE = 60, 3000
 """The top of each sheet, and if that shows nothing, as far as a later section may begin."""
@@ -31,9 +31,9 @@ def read(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
                 "the file is a PyTorch checkpoint, and nothing is unpickled here; load it in "
                 "Python, and convert its policy with reactive_core.from_policy"
             )
-        if WORKBOOK not in archive.names:
+        if (every_sheet := worksheets(archive)) is None:
             raise refuse(f"the file is an archive but no .xlsx workbook; {ADVICE}")
-        found = [sheet for sheet in worksheets(archive) if sheet.rows]
+        found = [sheet for sheet in every_sheet if sheet.rows]
     except (InputError, TooLargeError):
         raise
     except (DamagedError, *_SIGNS_OF_DAMAGE) as error:

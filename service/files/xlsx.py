@@ -20,7 +20,8 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 
 from service.files.archive import Archive, Attributes, DamagedError
 
-WORKBOOK = "xl/workbook.xml"
+_USUAL_WORKBOOK = "xl/workbook.xml"
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 """The parts of a number format that are only shown, and do not scale the number."""
@@ -38,27 +39,47 @@ class Worksheet(NamedTuple):
     """By row number, without the empty ones."""
 
 
-def worksheets(archive: Archive) -> list[Worksheet]:
-    listed: list[Attributes] = []
-    links: dict[str, tuple[str, str]] = {}  # By id, the kind of a part and its path.
-    in_1904 = False
+def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
+    """By id, the kind and the path of each part that this one links to. "" is the whole archive."""
+    folder, name = posixpath.split(part)
+    links = {}
 
     def note(tag: str, attributes: Attributes) -> None:
-        nonlocal in_1904
+        if tag == "Relationship":
+            path = posixpath.join("/", folder, attributes["Target"].replace("\\", "/"))
+            kind = attributes["Type"].rpartition("/")[2]
+            links[attributes["Id"]] = kind, posixpath.normpath(path).lstrip("/")
+
+    if (listing := posixpath.join(folder, "_rels", f"{name}.rels")).lower() in archive.names:
+        archive.admit(listing)
+        archive.parse(listing, note)
+    return {key: link for key, link in links.items() if link[1].lower() in archive.names}
+
+
+def worksheets(archive: Archive) -> list[Worksheet] | None:
+    """None if the archive is no workbook."""
+    workbook = dict(_links(archive, "").values()).get("officeDocument", _USUAL_WORKBOOK)
+    if workbook.lower() not in archive.names or not workbook.lower().endswith(".xml"):
+        return None
+    listed: list[Attributes] = []
+    settings: dict[str, Attributes] = {}
+
+    def note(tag: str, attributes: Attributes) -> None:
         if tag == "sheet" and "name" in attributes:
             listed.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
             if len(listed) > _MOST_SHEETS:
                 raise DamagedError("it has too many sheets")
-        elif tag == "workbookPr":
-            in_1904 = attributes.get("date1904") in ("1", "true")
-        elif tag == "Relationship":
-            path = posixpath.normpath(posixpath.join("/xl", attributes["Target"]))[1:]
-            links[attributes["Id"]] = attributes["Type"].rpartition("/")[2], path
+        elif tag in ("workbook", "workbookPr", "calcPr"):
+            settings[tag] = attributes
 
-    for part in WORKBOOK, "xl/_rels/workbook.xml.rels":
-        archive.admit(part)
-        archive.parse(part, note)
-    present = {key: link for key, link in links.items() if link[1].lower() in archive.names}
+    def is_set(tag: str, key: str) -> bool:
+        return settings.get(tag, {}).get(key) in ("1", "true")
+
+    archive.admit(workbook)
+    archive.parse(workbook, note)
+    if "workbook" not in settings:  # Such as a Word document.
+        return None
+    present = _links(archive, workbook)
     sheets = [
         (s, present[s["id"]][1])
         for s in listed
@@ -75,15 +96,24 @@ def worksheets(archive: Archive) -> list[Worksheet]:
         archive.admit(part)
 
     shared = _shared_strings(archive, strings) if strings else []
-    formats = _number_formats(archive, styles, in_1904) if styles else []
+    formats = _number_formats(archive, styles, is_set("workbookPr", "date1904")) if styles else []
+    uncalculated = is_set("calcPr", "fullCalcOnLoad")
     return [
         Worksheet(
-            sheet["name"],
+            _unescaped(sheet["name"]),
             sheet.get("state", "visible") != "visible",
-            _SheetReader(archive, shared, formats).read(path),
+            _SheetReader(archive, shared, formats, uncalculated).read(path),
         )
         for sheet, path in sheets
     ]
+
+
+def _unescaped(text: str) -> str:
+    """What XML cannot hold is written by its UTF-16 code, as `_x000D_` for a carriage return."""
+    if "_x" not in text:
+        return text
+    units = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+    return units.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 class _RichText:
@@ -100,7 +130,7 @@ class _RichText:
 
     def take(self) -> str:
         text, self._runs = "".join(self._runs), []
-        return text.replace("x005F_", "")
+        return _unescaped(text)
 
 
 def _shared_strings(archive: Archive, part: str) -> list[str]:
@@ -157,8 +187,14 @@ def _date(in_1904: bool, is_duration: bool, saved: str) -> str:
 
 class _SheetReader:
     def __init__(
-        self, archive: Archive, shared: list[str], formats: list[Callable[[str], str]]
+        self,
+        archive: Archive,
+        shared: list[str],
+        formats: list[Callable[[str], str]],
+        uncalculated: bool,
     ) -> None:
+        """An `uncalculated` workbook asks for its formulas to be worked out when it is opened."""
+        self._uncalculated = uncalculated
         self._archive, self._shared, self._formats = archive, shared, formats
         self._rows: dict[int, Cells] = {}
         self._row, self._column, self._rich = 0, -1, _RichText()
@@ -195,6 +231,8 @@ class _SheetReader:
             return self._rich.take().strip()
         if not saved:  # A formula that gives empty text is saved with the kind "str".
             return None if self._has_formula and kind != "str" else ""
+        if self._has_formula and self._uncalculated and saved.strip() in ("0", "0.0"):
+            return None  # The placeholder that XlsxWriter and writexl save, unless told the value.
         if kind == "n":
             style = int(self._cell.get("s") or 0)
             return (self._formats[style] if 0 <= style < len(self._formats) else _plain)(saved)
@@ -206,4 +244,4 @@ class _SheetReader:
             return text
         if kind == "b":
             return str(bool(int(saved)))
-        return str(from_ISO8601(saved)) if kind == "d" else saved.strip()
+        return str(from_ISO8601(saved)) if kind == "d" else _unescaped(saved).strip()

@@ -3,6 +3,7 @@
 import datetime
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -106,7 +107,7 @@ def test_many_cells_that_share_one_long_string_are_refused():
 def test_other_compressions_are_never_unpacked():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_BZIP2) as archive:
-        archive.writestr("xl/workbook.xml", "<a/>")
+        archive.writestr("xl/workbook.xml", "<workbook/>")
     with pytest.raises(rc.InputError, match="compression"):
         cells(stream.getvalue())
 
@@ -116,3 +117,46 @@ def test_fuzzed_files_are_read_or_refused_within_the_caps(tmp_path):
     program = f"import sys; sys.path[0] = {str(ROOT)!r}; from tests import fuzz; fuzz.main(0, 200)"
     output = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path)
     assert json.loads(output)["read"] > 10
+
+
+def with_saved_value(value, recalculates):
+    data = files.workbook([["name", "p_c", "p_d"], ["mine", 1, "=1/4"]])
+
+    def edit(_, xml):
+        xml = re.sub(rb"</f><v\s*(/>|></v>)", b"</f><v>%s</v>" % value, xml)
+        return xml if recalculates else xml.replace(b'fullCalcOnLoad="1"', b"")
+
+    return files.repacked(data, edit)
+
+
+def test_a_formulas_zero_is_a_placeholder_only_where_the_workbook_asks_to_be_recalculated():
+    with pytest.raises(rc.InputError, match=r"row 2, p_d: the cell is a formula.*recalculate"):
+        read_strategies(with_saved_value(b"0", recalculates=True), LIMITS)
+    assert cells(with_saved_value(b"0", recalculates=False))[1].cells[2] == "0"
+    assert cells(with_saved_value(b"0.25", recalculates=True))[1].cells[2] == "0.25"
+
+
+def test_escaped_characters_are_decoded_once():
+    row = ["p0_x000D_\n", "a_x0009_b", "_x005F_x000D_", "_xD83D__xDE00_", "_xD83D_", "x005F_y"]
+    want = ["p0", "a\tb", "_x000D_", "\U0001f600", "\ufffd", "x005F_y"]
+    assert cells(files.workbook([row]))[0].cells == want
+
+
+def renamed(data, rename):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(stream, "w") as new:
+        for name in old.namelist():
+            new.writestr(rename(name), old.read(name))
+    return stream.getvalue()
+
+
+def test_parts_are_found_by_their_links_and_under_backslashes():
+    assert cells(renamed(SMALL, lambda name: name.replace("/", "\\"))) == cells(SMALL)
+    moved = files.repacked(
+        renamed(SMALL, lambda name: name.replace("xl/", "data/").replace("workbook", "Main")),
+        lambda _, xml: xml.replace(b"xl/workbook", b"data/Main").replace(b"/xl/", b"/data/"),
+    )
+    assert cells(moved) == cells(SMALL)
+    letter = files.repacked(SMALL, lambda name, xml: b"<p/>" if name == "xl/workbook.xml" else xml)
+    with pytest.raises(rc.InputError, match=r"no \.xlsx workbook"):
+        cells(letter)
