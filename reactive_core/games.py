@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,12 @@ from reactive_core.errors import refuse
 TIE = 1e-9
 """Results this close are equal. For scores it is scaled by the range of the payoffs."""
 
-Payoffs: TypeAlias = "str | Sequence[float] | Mapping[str, float] | Floats"
+
+class AxelrodGame(Protocol):
+    def RPST(self) -> Sequence[float]: ...
+
+
+Payoffs: TypeAlias = "str | Sequence[float] | Mapping[str, float] | Floats | AxelrodGame"
 
 
 class Game(NamedTuple):
@@ -74,16 +79,23 @@ SNOWDRIFT = Game(3.0, 1.0, 5.0, 0.0)
 GAMES = {"prisoners_dilemma": PRISONERS_DILEMMA, "snowdrift": SNOWDRIFT}
 
 
+def by_letter(payoffs: Any) -> Any:
+    """An `axelrod.Game` or a pandas row as a mapping. Any other form stays as it is."""
+    if hasattr(payoffs, "RPST"):
+        return dict(zip("RPST", map(float, payoffs.RPST()), strict=True))
+    return checks.by_label(payoffs)
+
+
 def as_game(payoffs: Payoffs) -> Game:
-    """Read a game's name, its four payoffs in order, or a mapping of R, S, T and P."""
+    """Read a game's name, its four payoffs in order, a mapping of R, S, T and P, or Axelrod's."""
     if isinstance(payoffs, str):
         if payoffs not in GAMES:
             hint = checks.suggestion(payoffs, GAMES)
             raise refuse(f"unknown game {checks.shown(payoffs)}; {hint}", "payoffs")
         return GAMES[payoffs]
-    if isinstance(payoffs := checks.by_label(payoffs), Mapping):
-        if set(payoffs) != set("RSTP"):
+    if isinstance(letters := by_letter(payoffs), Mapping):
+        if set(letters) != set("RSTP"):
             raise refuse("needs exactly the keys R, S, T and P", "payoffs")
-        return Game(*(checks.number(payoffs[letter], "payoffs", letter) for letter in "RSTP"))
+        return Game(*(checks.number(letters[letter], "payoffs", letter) for letter in "RSTP"))
     values = checks.numbers(payoffs, "payoffs", shape=(4,)).tolist()
     return Game(*(checks.number(value, "payoffs", i) for i, value in enumerate(values)))

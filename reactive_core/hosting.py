@@ -9,7 +9,6 @@ from __future__ import annotations
 from reactive_core import costs, display, views
 from reactive_core.arrays import Floats, spans
 from reactive_core.checks import (
-    by_label,
     not_a_probability,
     probabilities,
     shown,
@@ -19,7 +18,7 @@ from reactive_core.checks import (
 from reactive_core.conditions import MAX_ROUNDS
 from reactive_core.display import label
 from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, first_few, refuse, within
-from reactive_core.games import GAMES, Payoffs, as_game
+from reactive_core.games import GAMES, Payoffs, as_game, by_letter
 from reactive_core.logs.matches import checked_matches
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS, TRAITS
@@ -52,7 +51,7 @@ __all__ = [  # noqa: RUF022
     "Fault", "Faults", "MOST_FAULTS", "Path", "refuse", "within",
     "not_a_probability", "not_a_triple", "shown", "suggestion",
     # Checks of input, for a host that must find a fault before it asks.
-    "as_game", "by_label", "check_strategies", "checked_matches", "probabilities", "spelt_out",
+    "as_game", "by_letter", "check_strategies", "checked_matches", "probabilities", "spelt_out",
     "as_array", "as_strategies", "is_single", "whole",
     # Work and limits.
     "audit_each", "Budget", "costs", "LIMITS", "spans", "spend",

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+import hashlib
+
 import axelrod
 
 from reactive_core.strategies.base import Strategy, compiled
+from reactive_core.strategies.memory_one import MemoryOne, Reactive
 
 _C, _D = axelrod.Action.C, axelrod.Action.D
+
+
+def _name_by_numbers(strategy: Strategy) -> str:
+    """Axelrod tells players apart by name, so strategies that differ need names that do."""
+    if isinstance(strategy, Reactive | MemoryOne):
+        return f"{strategy.kind} {compiled(strategy).cooperate[:, 0].tolist()}"
+    return f"{strategy.kind} {hashlib.sha256(repr(strategy.to_dict()).encode()).hexdigest()[:10]}"
 
 
 class ExactPlayer(axelrod.Player):  # type: ignore[misc]
@@ -24,7 +34,7 @@ class ExactPlayer(axelrod.Player):  # type: ignore[misc]
     def __init__(self, exact: Strategy) -> None:
         super().__init__()
         self.exact = exact
-        self.name = exact.name or exact.kind
+        self.name = exact.name or _name_by_numbers(exact)
         self.state = 0
 
     def __repr__(self) -> str:

@@ -36,7 +36,7 @@ def plain(value: Any) -> Any:
         return {key: item for key, item in value if item is not None}
     if (forms := forms_of_table(value, [])) is not None:
         return forms[0] if getattr(value, "ndim", 2) == 1 and hasattr(value, "iloc") else forms
-    if (labelled := hosting.by_label(value)) is not value:
+    if (labelled := hosting.by_letter(value)) is not value:
         return labelled
     if hasattr(value, "__array__"):
         array = hosting.as_array(value)

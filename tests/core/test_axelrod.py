@@ -1,11 +1,14 @@
 """Against the real Axelrod."""
 
+import json
+
 import axelrod as axl
 import numpy as np
 import pytest
 from axelrod.strategy_transformers import FlipTransformer, InitialTransformer
 
 import reactive_core as rc
+from service.client.wire import as_json
 from tests import generators, reference
 from tests.asserts import assert_close
 
@@ -162,3 +165,20 @@ def test_any_player_can_be_sampled():
     assert [player.sampled for player in result.players] == [False, True, False]
     # BackStabber defects in the last two rounds, so it was told the length of the match.
     assert_close(result.scores[1, 2], (8 * 3 + 2 * 5) / 10, 1e-15)
+
+
+def test_unnamed_strategies_stay_apart_in_a_moran_process():
+    rng = np.random.default_rng(0)
+    forms = [generators.strategy(rng, kind) for kind in generators.KINDS for _ in range(3)]
+    distinct = len(set(map(rc.as_strategy, forms)))
+    assert len({str(rc.to_axelrod(form)) for form in forms * 2}) == distinct
+    players = [rc.to_axelrod(triple) for triple in [(1, 1, 1), (0, 0, 0)] * 2]
+    populations = axl.MoranProcess(players, turns=5, seed=1).play()
+    assert populations[0] == {"reactive [1.0, 1.0, 1.0]": 2, "reactive [0.0, 0.0, 0.0]": 2}
+    assert len(populations) > 2
+
+
+def test_axelrods_game_serves_as_payoffs():
+    game = axl.Game(r=4, s=-1, t=6, p=0.5)
+    assert rc.audit("tft", payoffs=game).payoffs == (4, -1, 6, 0.5)
+    assert json.loads(as_json(game)) == {"R": 4, "S": -1, "T": 6, "P": 0.5}
