@@ -18,7 +18,7 @@ from reactive_core.checks import (
 from reactive_core.conditions import MAX_ROUNDS
 from reactive_core.display import label
 from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, first_few, refuse, within
-from reactive_core.games import GAMES, Payoffs, as_game, by_letter
+from reactive_core.games import GAMES, TIE, Payoffs, as_game, by_letter
 from reactive_core.logs.matches import checked_matches
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS, TRAITS
@@ -57,7 +57,7 @@ __all__ = [  # noqa: RUF022
     "audit_each", "Budget", "costs", "LIMITS", "spans", "spend",
     # The tables.
     "CATALOG", "DISTRIBUTION_KINDS", "GAMES", "METRICS", "STRATEGY_KINDS", "classic",
-    "find_classic", "TRAITS",
+    "find_classic", "TIE", "TRAITS",
     # Cells and headings, as data frames are read by them too.
     "MEMORY_ONE", "as_frame", "cells", "forms_of", "headed",
     # How results are shown.

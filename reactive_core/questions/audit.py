@@ -199,6 +199,5 @@ def _always_cooperates_with_itself(machine: MooreMachine, rounds: int | None) ->
         if not fresh or (machine.cooperate[list(fresh)] < 1).any():
             return not fresh
         seen |= fresh
-        after_cc = (wiring.target[wiring.bounds[4 * s] : wiring.bounds[4 * s + 1]] for s in fresh)
-        fresh = {state for targets in after_cc for state in targets.tolist()} - seen
+        fresh = {following for state in fresh for following in wiring.after(state, 0)} - seen
     return True

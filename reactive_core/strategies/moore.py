@@ -59,6 +59,12 @@ class Wiring:
         """The mean number of states that may follow a state and an outcome."""
         return len(self.target) / (4 * self.states)
 
+    def after(self, state: int, outcome: int) -> list[int]:
+        """The states that may follow."""
+        row = 4 * state + outcome
+        targets: list[int] = self.target[self.bounds[row] : self.bounds[row + 1]].tolist()
+        return targets
+
     @cached_property
     def matrix(self) -> Sparse:
         """(4 * state + outcome, next state)"""

@@ -19,7 +19,7 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.hosting import CATALOG, METRICS, TRAITS, display, label
+from reactive_core.hosting import CATALOG, METRICS, TIE, TRAITS, as_game, display, label
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines
@@ -47,6 +47,16 @@ def report(document: Document) -> str:
     )
 
 
+def _verdict(player: Document) -> str:
+    """Where the audit has only an upper bound, a classic that gains still settles the question."""
+    audit = player["audit"]
+    if audit["nash"] is None and audit["self_score"] is not None:
+        gain = player["best_classic_reply"]["score"] - audit["self_score"]
+        if gain > 2 * TIE * as_game(audit["payoffs"]).half_range:
+            audit = audit | {"nash": False}
+    return verdict(audit)
+
+
 def _number(value: float | None, decimals: int = 3) -> str:
     if value is None:
         return "undefined"
@@ -66,7 +76,7 @@ def _template() -> jinja2.Template:
     )
     helpers: dict[str, Any] = {"captions": captions, "charts": charts, "machines": machines}
     environment.globals |= helpers | {
-        "verdict": verdict,
+        "verdict": _verdict,
         "CATALOG": CATALOG,
         "METRICS": METRICS,
         "TRAITS": TRAITS,

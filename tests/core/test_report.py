@@ -10,6 +10,8 @@ from tests import generators
 from tests.asserts import assert_close
 
 PLAYERS = [*np.random.default_rng(0).random((6, 3)), "tft", "grim", "alld", "wsls"]
+HIDDEN = generators.hmm(np.random.default_rng(1), 4, certain=0)
+CYCLE = rc.Automaton(cooperate=[1, 1, 0, 0], next=[[i] * 4 for i in (1, 2, 3, 0)])
 
 
 @pytest.mark.parametrize(
@@ -96,12 +98,24 @@ def test_the_yardstick_has_the_papers_correlation_and_the_score_of_the_unrespons
         (
             "allc",
             {},
-            "In that match it earns 0.00|always_defect earns 5.00|!cooperate about as much",
+            "Against that opponent it earns 0.00|always_defect earns 5.00|!cooperate about as much",
         ),
         ("extort_2", {}, "not to its cost|always_cooperate earns 2.25"),
         ("tf2t", {}, "earns 4.00|begins DCDCDC|it plays CCCCCC"),
         ((0.001, 0, 0), {}, "cooperating under 1% of the time"),
-        (generators.hmm(np.random.default_rng(1), 4, certain=0), {}, "is not settled"),
+        (HIDDEN, {}, "exploited by at least 0.97|always_defect earns 3.39|!not settled"),
+        (HIDDEN, {"payoffs": (1, 1, 1, 1)}, "cannot be exploited"),
+        (
+            rc.MemoryOne(p0=0, p=(1, 0, 0, 0)),
+            {"noise": 0.01},
+            "niceness means little|!high on niceness",
+        ),
+        ((1, 0, 1), {"rounds": 2}, "the same shares|!just like"),
+        (CYCLE, {}, "!just like"),
+        (rc.MemoryOne(p=(1, 0, 1, 0)), {}, "just like tit_for_tat"),
+        ((1, 1, 0.3), {"rounds": 1}, "just like tit_for_tat"),
+        ("wsls", {"rounds": 200}, "against them it earns from 0.51 to 2.98|!single unanswered"),
+        ((0, 0.001, 0), {"rounds": 2}, "!earns 1.00 against it, and its own copy only 1.00."),
     ],
 )
 def test_the_sentences_say_what_the_numbers_do(strategy, conditions, words):

@@ -130,14 +130,16 @@ def report(
             reactive_means=by_name[i],
             percentiles=selection.by_name(percentiles[:, i, None], single=True),
             usual_score=float(usual[i]),
-            nearest=portraits.nearest(player, apart, landmarks),
+            nearest=portraits.nearest(player, apart, landmarks, conditions),
             audit=audits[i],
             best_classic_reply=standings.exploiter(i),
             standing=places[i],
             details=details,
             **_of_fit(fit, yardstick, conditions),
         )
-        said = sentences.summary(profile, conditions, fit.unseen if fit else (), standings.ranks(i))
+        said = sentences.summary(
+            profile, player, conditions, fit.unseen if fit else (), standings.ranks(i)
+        )
         profiles.append(replace(profile, summary=said))
     if progress:
         progress(1.0)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -57,11 +59,44 @@ def opening(strategy: Strategy) -> float:
     return float(compiled(strategy).cooperate[0, 0])
 
 
-def nearest(strategy: Strategy, apart: Floats, classics: list[Strategy]) -> Nearest:
-    """Of classics that are equally far, the one that opens most alike, and then the first."""
+def nearest(
+    strategy: Strategy, apart: Floats, classics: list[Strategy], conditions: Conditions
+) -> Nearest:
+    """Of classics that are equally far: one that plays alike, opens most alike, or is first."""
     tied = np.flatnonzero(apart <= apart.min() + TIE)
-    best = min(tied, key=lambda i: abs(opening(classics[i]) - opening(strategy)))
+    alike = [i for i in tied if apart[i] <= TIE and plays_alike(strategy, classics[i], conditions)]
+    best = min(alike or tied, key=lambda i: abs(opening(classics[i]) - opening(strategy)))
     return Nearest(str(classics[best].name), float(apart[best]))
+
+
+def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bool:
+    """Whether both have the same chance of C after every history that a match can have.
+
+    For an HMM this is asked of each hidden state, so it may play alike and still be denied.
+    """
+    machines = compiled(first), compiled(second)
+    rounds = 1 if conditions.only_first_round else conditions.rounds or math.inf
+    fresh: set[tuple[int, ...]] = {(0, 0)}
+    seen, turn = set(fresh), 0
+    while fresh and (turn := turn + 1) <= rounds:
+        following: set[tuple[int, ...]] = set()
+        for states in fresh:
+            own, other = (m.cooperate[s] for m, s in zip(machines, states, strict=True))
+            if abs(own - other) > TIE:
+                return False
+            for outcome in np.flatnonzero(conditions.moves(own).repeat(2)).tolist():
+                targets = (
+                    m.wiring.after(s, outcome) for m, s in zip(machines, states, strict=True)
+                )
+                following.update(itertools.product(*targets))
+        fresh = following - seen
+        seen |= fresh
+    return True
+
+
+def never_cooperates(strategy: Strategy) -> bool:
+    """Against any opponent, unless it slips."""
+    return not reduced(compiled(strategy), Conditions()).cooperate.any()
 
 
 def small_machine(strategy: Strategy) -> Automaton | None:
@@ -84,6 +119,6 @@ def certain_play(strategy: Strategy, reply: Automaton, rounds: int | None) -> Pl
             return None
         own, other = int(cooperate[state, 0] < 0.5), int(reply.cooperate[other_state] < 0.5)
         moves, other_moves, outcome = moves + "CD"[own], other_moves + "CD"[other], 2 * own + other
-        state = int(wiring.target[wiring.bounds[4 * state + outcome]])
+        state = wiring.after(state, outcome)[0]
         other_state = reply.next[other_state][MIRROR[outcome]]
     return Play(moves, other_moves)

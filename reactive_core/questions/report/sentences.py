@@ -10,7 +10,10 @@ from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
 from reactive_core.logs.matches import History
 from reactive_core.metrics import TRAITS
+from reactive_core.questions.report.portraits import Nearest, never_cooperates, plays_alike
 from reactive_core.questions.report.profile import Profile
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.catalog import named
 
 _LEVELS = {"very high": 90, "high": 65, "typical": 35, "low": 10, "very low": 0}
 """The least percentile of each."""
@@ -27,26 +30,44 @@ class Rank(NamedTuple):
 
 
 def summary(
-    profile: Profile, conditions: Conditions, unseen: Sequence[History], ranks: Sequence[Rank]
+    profile: Profile,
+    strategy: Strategy,
+    conditions: Conditions,
+    unseen: Sequence[History],
+    ranks: Sequence[Rank],
 ) -> tuple[str, ...]:
     """`unseen` is what its log never showed. `ranks` are among the classics, and among all."""
     return (
         *_fit(profile, unseen),
-        f"{_opening(profile.opening)} {_likeness(*profile.nearest)}",
-        f"{_traits(profile)} {_score(profile, conditions.game)}",
+        f"{_opening(profile.opening)} {_likeness(strategy, profile.nearest, conditions)}",
+        " ".join([*_traits(profile, strategy, conditions), _score(profile, conditions.game)]),
         " ".join(_exploits(profile, conditions)),
         _rank(*ranks),
     )
 
 
-def _points(score: float, game: Game) -> str:
+def _points(score: float, game: Game, more_digits: int = 0) -> str:
     """To about a five-hundredth of the range of the payoffs, but a small number is never 0."""
     decimals = 2 - math.floor(math.log10(game.half_range or 1))
     if not -6 <= decimals <= 9 or abs(score) > 1e12:
-        return f"{score:.4g}"
+        return f"{score:.{4 + more_digits}g}"
+    decimals = max(decimals + more_digits, 0)
     if TIE * game.half_range < abs(score) < 10**-decimals:
         return f"{score:.1g}"
-    return f"{round(score, max(decimals, 0)) + 0:,.{max(decimals, 0)}f}"
+    return f"{round(score, decimals) + 0:,.{decimals}f}"
+
+
+def _told_apart(first: float, second: float, game: Game) -> tuple[str, str]:
+    """Two scores that differ, with as many digits as it takes to show that."""
+    for more_digits in range(14):
+        texts = _points(first, game, more_digits), _points(second, game, more_digits)
+        if len({float(text.replace(",", "")) for text in texts}) == 2:
+            break
+    return texts
+
+
+def _exceeds(first: float, second: float, game: Game) -> bool:
+    return first / 2 - second / 2 > TIE * game.half_range
 
 
 def _share(share: float) -> str:
@@ -85,31 +106,44 @@ def _opening(chance: float) -> str:
     return f"It opens by cooperating {_share(chance)} of the time."
 
 
-def _likeness(name: str, distance: float) -> str:
+def _likeness(strategy: Strategy, nearest: Nearest, conditions: Conditions) -> str:
+    name, distance = nearest
+    if distance <= TIE and plays_alike(strategy, named(name), conditions):
+        return f"It plays just like {name}."
     if distance <= TIE:
-        return f"Against reactive opponents it plays just like {name}."
+        return (
+            f"Against reactive opponents it has the same shares of the four outcomes as {name}, "
+            "which does not mean that it makes the same moves."
+        )
     differ = f"their shares of the four outcomes differ by {_share(distance)}"
     if distance < 0.15:
         return f"Of the classics it is most like {name}: {differ}."
     return f"It is unlike all the classics. The nearest is {name}, but {differ}."
 
 
-def _traits(profile: Profile) -> str:
+def _traits(profile: Profile, strategy: Strategy, conditions: Conditions) -> Iterator[str]:
     by_level: dict[str, list[str]] = {level: [] for level in (*_LEVELS, "neutral")}
-    unsure = []
+    means, unsure = profile.reactive_means, []
+    # Niceness is measured from a round of mutual cooperation, which is made up if there is none.
+    idle_niceness = means["niceness"] > TIE and profile.opening == 0
+    idle_niceness &= means["cooperation"] <= TIE or never_cooperates(strategy)
     for name in TRAITS:
         low, high = (profile.percentile_intervals or {}).get(name, (0, 0))
         if high - low > _WIDEST_INTERVAL:
             unsure.append(name)
-        elif name in _NEUTRAL and abs(profile.reactive_means[name] - _NEUTRAL[name]) < 1e-6:
+        elif name in _NEUTRAL and abs(means[name] - _NEUTRAL[name]) < 1e-6:
             by_level["neutral"].append(name)
+        elif name == "niceness" and idle_niceness:
+            continue
         elif not math.isnan(percentile := profile.percentiles[name]):
             by_level[next(k for k, least in _LEVELS.items() if percentile >= least)].append(name)
-    parts = [f"{level} on {_listed(names)}" for level, names in by_level.items() if names]
-    sentences = [f"Among reactive strategies it is {'; '.join(parts)}."] * bool(parts)
-    return " ".join(
-        sentences + ([f"The log says too little of its {_listed(unsure)}."] if unsure else [])
-    )
+    if parts := [f"{level} on {_listed(names)}" for level, names in by_level.items() if names]:
+        yield f"Among reactive strategies it is {'; '.join(parts)}."
+    if unsure:
+        yield f"The log says too little of its {_listed(unsure)}."
+    if idle_niceness and "niceness" not in unsure:
+        slips = ", but for slips and what follows them" if conditions.noise else ""
+        yield f"Its niceness means little, since its share of cooperation is 0{slips}."
 
 
 def _score(profile: Profile, game: Game) -> str:
@@ -127,41 +161,67 @@ def _score(profile: Profile, game: Game) -> str:
 
 
 def _exploits(profile: Profile, conditions: Conditions) -> Iterator[str]:
-    audit, game, rounds = profile.audit, conditions.game, conditions.rounds
-    best, own = (_points(x, game) for x in (audit.best_response_score, audit.self_score))
+    audit, game = profile.audit, conditions.game
     if audit.nash:
+        own = _points(audit.self_score, game)
         yield f"It cannot be exploited: its own copy earns {own} against it, and nobody earns more."
     elif audit.nash is None:
-        yield "Whether it can be exploited is not settled."
-        yield f"No opponent earns over {best} against it."
+        yield from _bounds(profile, game)
     else:
-        gain, left = _points(audit.exploitability, game), audit.score_against_best_response
-        earns = f"The best opponent earns {best} against it, and its own copy only {own}."
-        if left >= audit.self_score:
-            yield f"It is exploitable by {gain} a round, but not to its cost. {earns}"
-        else:
-            yield f"It can be exploited by {gain} a round. {earns}"
-        yield f"In that match it earns {_points(left, game)}."
-        yield from _how(profile, game, rounds)
+        yield from _best_opponent(profile, conditions)
     if audit.rival:
         yield "No opponent outscores it."
     elif audit.rival is not None:
         yield f"An opponent can outscore it by up to {_points(audit.worst_deficit, game)}."
 
 
-def _how(profile: Profile, game: Game, rounds: int | None) -> Iterator[str]:
+def _bounds(profile: Profile, game: Game) -> Iterator[str]:
+    """The audit gives only an upper bound here, and the classics a lower one."""
     audit, (classic, earned) = profile.audit, profile.best_classic_reply
-    lost = audit.self_score - audit.score_against_best_response
+    if _exceeds(earned, audit.self_score, game):
+        best, own = _told_apart(earned, audit.self_score, game)
+        yield (
+            f"It can be exploited by at least {_points(earned - audit.self_score, game)} a round: "
+            f"{classic} earns {best} against it, and its own copy only {own}."
+        )
+    else:
+        yield "Whether it can be exploited is not settled."
+    yield f"No opponent earns over {_points(audit.best_response_score, game)} against it."
+
+
+def _best_opponent(profile: Profile, conditions: Conditions) -> Iterator[str]:
+    audit, game, rounds = profile.audit, conditions.game, conditions.rounds
+    # Opponents who earn the same can leave the strategy very different scores.
+    left = [
+        own for own, other in audit.region if not _exceeds(audit.best_response_score, other, game)
+    ]
+    least, most = (end([*left, audit.score_against_best_response]) for end in (min, max))
+    gain = _points(audit.exploitability, game)
+    if _exceeds(audit.self_score, least, game):
+        yield f"It can be exploited by {gain} a round."
+    else:
+        yield f"It is exploitable by {gain} a round, but not to its cost."
+    best, own = _told_apart(audit.best_response_score, audit.self_score, game)
+    yield f"The best opponent earns {best} against it, and its own copy only {own}."
+    if _exceeds(most, least, game):
+        low, high = _told_apart(least, most, game)
+        yield f"Several opponents earn that much, and against them it earns from {low} to {high}."
+    else:
+        yield f"Against that opponent it earns {_points(least, game)}."
+
+    classic, earned = profile.best_classic_reply
     once = max(game.dc - game.cc, 0), max(game.cc - game.cd, 0)
     if rounds and all(
-        0 <= change <= most / rounds + TIE * game.half_range
-        for change, most in zip((audit.exploitability, lost), once, strict=True)
+        0 <= change <= limit / rounds + TIE * game.half_range
+        for change, limit in zip(
+            (audit.exploitability, audit.self_score - least), once, strict=True
+        )
     ):
         yield "That is no more than a single unanswered defection does, as at the very end."
     elif audit.best_response_score - earned < audit.exploitability / 10:
-        yield f"Simply playing {classic} earns {_points(earned, game)}."
+        yield f"An opponent who simply plays {classic} earns {_points(earned, game)}."
     elif play := profile.details and profile.details.best_response_play:
-        yield f"That opponent begins {play.opponent_moves}, and it plays {play.moves}."
+        yield f"One best opponent begins {play.opponent_moves}, while it plays {play.moves}."
     else:
         yield f"Of the classics, {classic} earns most against it, {_points(earned, game)}."
 
