@@ -22,7 +22,7 @@ from service.files import LogOptions, read_logs, read_strategies
 from service.files.rows import Limits
 from service.settings import Settings
 from tests import files
-from tests.service import test_files, test_logs
+from tests.service.files import test_files, test_logs
 
 SECONDS, MEGABYTES = 20, 500
 """Of processor time for one file, and of memory beyond what the imports take."""

@@ -11,9 +11,10 @@ from typer.testing import CliRunner
 
 import reactive_core as rc
 from reactive_core.metrics import DEFAULT_METRICS
-from service import figures, questions
+from service import questions
 from service.cli.app import app
 from service.client import Client
+from service.figures import canvas, squares, tournaments
 from service.plotting import plot
 from service.questions.tournament import TournamentRequest
 
@@ -44,8 +45,8 @@ def test_p_c_runs_to_the_right_and_p_d_upward(http):
 def test_a_fingerprint_has_the_opponents_p_c_to_the_right():
     # Against a player who always cooperates, the opponent cooperates with its p_c.
     document = vars(rc.fingerprint("always_cooperate", 21))
-    png = figures.render(
-        partial(figures.fingerprint, document, "opponent_cooperation", "x", {}), "png"
+    png = canvas.render(
+        partial(squares.fingerprint, document, "opponent_cooperation", "x", {}), "png"
     )
     top_left, top_right, bottom_left, _ = darkness(png)
     assert top_left == bottom_left < top_right - 0.2
@@ -53,14 +54,14 @@ def test_a_fingerprint_has_the_opponents_p_c_to_the_right():
 
 def drawn(draw):
     made = []
-    figures.render(lambda figure: (draw(figure), made.append(figure)), "svg")
+    canvas.render(lambda figure: (draw(figure), made.append(figure)), "svg")
     return made[0]
 
 
 def test_the_map_is_labelled_and_states_its_conditions():
     figure = drawn(
         partial(
-            figures.heatmap,
+            squares.heatmap,
             vars(rc.grid(3, noise=0.1, rounds=5)),
             "score",
             {"noise": 0.1, "rounds": 5},
@@ -80,7 +81,7 @@ def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
     request = TournamentRequest(
         strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
     )
-    axes = drawn(partial(figures.tournament, questions.tournament.answer(request), {})).axes[0]
+    axes = drawn(partial(tournaments.tournament, questions.tournament.answer(request), {})).axes[0]
     assert {text.get_text(): text.xy for text in axes.texts} == {
         r"$\frac{$ 龍": (1, 0),
         "always_defect": (0, 5),
@@ -154,7 +155,7 @@ def test_users_mark_their_own_strategies_on_a_map(http):
     }
     assert texts[r"$\frac{$"] == (0.6, 0.7)
     assert texts["hollow"] == pytest.approx((0.8, 0.3))
-    assert figures.marks_of([memory_one], {"noise": 0.2})[0][1:3] == pytest.approx((0.8, 0.3))
+    assert squares.marks_of([memory_one], {"noise": 0.2})[0][1:3] == pytest.approx((0.8, 0.3))
     query = {"resolution": 3, "format": "svg", "marks": '[{"name": "mine", "p_c": 0.6, "p_d": 0}]'}
     assert "#1b9e77" in http.get("/v1/heatmap", params=query).text  # The colour of a mark.
     refusal = http.get("/v1/heatmap", params=query | {"marks": '["tft", [1, 2, 0]]'}).json()
@@ -167,5 +168,5 @@ def test_a_crowd_names_its_best_few_and_other_figures_use_words():
     assert [text.split(".")[0] for text in texts] == list("12345678")
     rows = plot(rc.statistics(), Figure().subplots()).get_yticklabels()
     assert rows[3].get_text().startswith("opponent niceness")
-    landmarks = plot(rc.fingerprint("grim", 3), Figure().subplots()).texts
-    assert {text.get_text(): text.xy for text in landmarks}["copies"] == (1, 0)
+    catalog = plot(rc.fingerprint("grim", 3), Figure().subplots()).texts
+    assert {text.get_text(): text.xy for text in catalog}["copies"] == (1, 0)

@@ -66,8 +66,8 @@ def test_machines_that_differ_in_labels_and_idle_states_are_one():
 
 def test_an_evolved_table_loses_most_of_its_states():
     players = StrategyArray.of([rc.from_axelrod(axl.EvolvedLookerUp2_2_2())])
-    assert players.groups[0].wiring.states == 73
-    assert distinct(players, Conditions(noise=0.01))[0].groups[0].wiring.states == 33
+    assert players.groups[0].transitions.states == 73
+    assert distinct(players, Conditions(noise=0.01))[0].groups[0].transitions.states == 33
 
 
 def test_tables_that_share_a_cheap_chain_have_the_means_that_each_has_alone():

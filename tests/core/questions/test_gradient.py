@@ -88,8 +88,8 @@ def test_certain_players_in_the_long_run_whose_chains_have_several_classes(seed)
 
 
 def test_a_jump_has_no_slope_but_the_other_chances_of_that_chain_have():
-    slopes = check("tft", "tft").gradient["score"]
-    assert_close(slopes, {"p0": 0.5, "p_c": np.nan, "p_d": 0}, 1e-14)
+    gradients = check("tft", "tft").gradient["score"]
+    assert_close(gradients, {"p0": 0.5, "p_c": np.nan, "p_d": 0}, 1e-14)
 
 
 def test_a_slip_into_a_class_that_earns_the_same_changes_nothing_in_the_long_run():
@@ -139,8 +139,8 @@ def test_machines_that_move_at_random_among_many_states():
             )
             for sign in (-1, 1)
         )
-        for name, slopes in found.gradient.items():
-            assert_close(slopes["cooperate"] @ direction, (high[name] - low[name]) / 2, 1e-14)
+        for name, gradients in found.gradient.items():
+            assert_close(gradients["cooperate"] @ direction, (high[name] - low[name]) / 2, 1e-14)
 
 
 def test_long_matches_are_cut_in_halves_that_fit_the_memory(monkeypatch):
@@ -201,10 +201,10 @@ def test_slopes_are_those_of_the_means_over_every_distribution(conditions):
     steps = 1e-4 * np.concatenate([np.zeros((1, 5)), np.eye(5), -np.eye(5)])
     means = rc.reactive_means(rc.MemoryOneBatch(vector + steps), **conditions)
     assert len(got) == 12
-    for name, slopes in got.gradient.items():
+    for name, gradients in got.gradient.items():
         assert_close(got[name], means[name][0], 1e-7)
         assert_close(
-            [slopes["p0"], *slopes["p"]], (means[name][1:6] - means[name][6:]) / 2e-4, 1e-6
+            [gradients["p0"], *gradients["p"]], (means[name][1:6] - means[name][6:]) / 2e-4, 1e-6
         )
 
 

@@ -38,9 +38,9 @@ class TestContract:
         assert replace(rc.as_strategy(form), name="x") == rc.as_strategy(form)
 
     def test_its_automaton_is_stochastic(self, form):
-        wiring, cooperate = compiled(rc.as_strategy(form))
-        assert_close(wiring.matrix.sum(axis=1), 1, 1e-15)
-        assert cooperate.shape == (wiring.states, 1)
+        transitions, cooperate = compiled(rc.as_strategy(form))
+        assert_close(transitions.matrix.sum(axis=1), 1, 1e-15)
+        assert cooperate.shape == (transitions.states, 1)
 
     def test_it_plays_as_written(self, form):
         want = reference.shares(reference.Pair(form, [0.4, 0.7, 0.2], 0.1).average(rounds=6))

@@ -34,11 +34,11 @@ def test_the_client_gives_the_librarys_answer_under_each_condition(server, name,
 def test_a_missing_derivative_is_null_and_a_missing_field_is_left_out(server, http):
     opponents = {"kind": "population", "strategies": ["tft"]}
     body = {"strategy": "tft", "opponents": opponents, "metrics": ["cooperation"]}
-    slopes = http.post("/v1/gradient", json=body).json()["gradient"]
-    assert slopes == {"cooperation": {"p0": 0.5, "p_c": None, "p_d": 0}}
+    gradients = http.post("/v1/gradient", json=body).json()["gradient"]
+    assert gradients == {"cooperation": {"p0": 0.5, "p_c": None, "p_d": 0}}
     table = rc.Lookup(own_depth=0, opponent_depth=2, table=[0.5] * 4, initial_tables=[[1], [0] * 4])
     with Client(server.url) as client:
-        assert client.gradient(body.pop("strategy"), **body).to_dict()["gradient"] == slopes
+        assert client.gradient(body.pop("strategy"), **body).to_dict()["gradient"] == gradients
         opening = client.gradient(table, rounds=2).gradient["cooperation"]["initial_tables"]
     assert [entries.round(9).tolist() for entries in opening] == [[0.5], [0.25, 0.25, 0, 0]]
 
