@@ -13,7 +13,7 @@ SUITES = (
     "limits",
     "logs",
     "agents",
-    "verdicts",
+    "audits",
     "gradients",
     "accuracy",
     "costs",

@@ -71,7 +71,7 @@ def overload() -> None:
     )
 
 
-def verdicts() -> None:
+def heavy_questions() -> None:
     machine = generators.fsm(np.random.default_rng(0), 64)
     asked = {"rounds": 200, "noise": 0.01}
     small = files.workbook([["p_c", "p_d"], [1, 0]])
@@ -142,4 +142,4 @@ def replica_killed() -> None:
     )
 
 
-JOBS = overload, verdicts, replica_killed
+JOBS = overload, heavy_questions, replica_killed

@@ -18,7 +18,7 @@ from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
 from reactive_core.questions.report.assembly import Report, report
 from reactive_core.questions.sampled import sample_means
 from reactive_core.questions.statistics import Statistics, statistics
-from reactive_core.questions.tournament.report import Standing, Tournament, tournament
+from reactive_core.questions.tournament.running import Standing, Tournament, tournament
 from reactive_core.results import IntervalMeans, Means, Result
 from reactive_core.strategies.array import MemoryOneBatch
 from reactive_core.strategies.automata import Automaton

@@ -10,8 +10,8 @@ The form of each formula counts array operations, and its constants are set agai
 charged. After a change to a stage, run that, and scale the stage's constants if the ratio has left
 the range in docs/performance.md.
 
-A formula does nothing until its stage passes it to `work.spend`. A `column` is one of the matches
-that are solved side by side.
+A formula does nothing until its stage passes it to `work.spend`. A batch is many matches that are
+solved side by side on one chain.
 """
 
 from __future__ import annotations
@@ -19,15 +19,15 @@ from __future__ import annotations
 from typing import NamedTuple
 
 
-class Demand(NamedTuple):
-    """What a stage needs for each column."""
+class Cost(NamedTuple):
+    """What a stage needs for each match of a batch."""
 
     operations: float
     doubles: int
-    """Its working memory, from which follows how many columns are solved at a time."""
+    """Its working memory, from which follows how many matches are solved at a time."""
 
 
-# Building and planning. These are paid once for all columns.
+# Building and planning. These are paid once for the whole batch.
 
 
 def refining_states(states: int) -> float:
@@ -49,60 +49,60 @@ BUILDING_A_CHAIN = 1e6
 """A small one, in all. Only to choose by: its stages are charged one by one."""
 
 CALLS_FOR_A_BLOCK = 5e5
-"""Of columns, however few: numpy's calls, as against its loops."""
+"""Of a batch, however small: numpy's calls, as against its loops."""
 
 
-# Solving chains, for each column.
+# Solving chains, for each match of a batch.
 
-MOST_STATES_WITH_COLUMNS_INSIDE = 24
-"""Up to here numpy's own loops along the columns beat one BLAS call for each column."""
+MOST_STATES_WITH_BATCH_INSIDE = 24
+"""Up to here numpy's own loops along the batch beat one BLAS call for each match."""
 
 WIDE_SLOWDOWN = 25
 """An operation on wide numbers, in operations on doubles."""
 
 
 def dense_elimination(states: int) -> float:
-    if states <= MOST_STATES_WITH_COLUMNS_INSIDE:
+    if states <= MOST_STATES_WITH_BATCH_INSIDE:
         return states**3 / 3 + 12 * states**2 + 20 * states
     return states**3 / 50 + 14 * states**2
 
 
-def sparse_elimination(states: int, edges: int, detours: int, largest_block: int) -> Demand:
+def sparse_elimination(states: int, edges: int, fill_in: int, largest_block: int) -> Cost:
     """`edges` includes those that elimination adds. `largest_block` counts a matrix's entries.
 
     What has become dense is solved in such blocks, whose operations are not counted here.
     """
-    return Demand(4 * detours + 15 * edges + 20 * states, largest_block + 2 * edges + 8 * states)
+    return Cost(4 * fill_in + 15 * edges + 20 * states, largest_block + 2 * edges + 8 * states)
 
 
-def product_elimination(states: int) -> Demand:
+def product_elimination(states: int) -> Cost:
     """Filling in the matrix of two machines side by side, and eliminating it."""
-    return Demand(dense_elimination(states) + 5 * states**2, states**2)
+    return Cost(dense_elimination(states) + 5 * states**2, states**2)
 
 
-def sparse_step(states: int, edges: int) -> Demand:
-    return Demand(2 * edges + states, 4 * edges)
+def sparse_step(states: int, edges: int) -> Cost:
+    return Cost(2 * edges + states, 4 * edges)
 
 
-def product_step(states: int, dense_sides: list[int], sparse_fans: list[float]) -> Demand:
+def product_step(states: int, dense_sides: list[int], sparse_fans: list[float]) -> Cost:
     """One round of two machines side by side, each with a matrix for each outcome.
 
     `dense_sides` has the size of each dense one, and `sparse_fans` the mean row length of the rest.
     """
     per_state = sum(side / 20 + 3 for side in dense_sides) + sum(fan + 3 for fan in sparse_fans)
-    return Demand(states * per_state, 16 * states)
+    return Cost(states * per_state, 16 * states)
 
 
 STRIDE_DIGITS = 3
 """The highest binary digits of a number of steps are taken in strides, and need no squaring."""
 
 
-def doubling(states: int, steps: int) -> Demand:
+def doubling(states: int, steps: int) -> Cost:
     """Squaring a dense matrix for the other digits, and the products of vectors with it."""
     squarings = max(0, steps.bit_length() - STRIDE_DIGITS)
     vectors = squarings / 2 + (steps >> squarings)
     of_squares = (60 + states**3 / 14 + states**2 / 2) * squarings
-    return Demand(of_squares + (60 + states**2 / 3) * vectors + 2 * states**2, 2 * states**2)
+    return Cost(of_squares + (60 + states**2 / 3) * vectors + 2 * states**2, 2 * states**2)
 
 
 def doubling_is_cheaper(doubled: float, step: float, steps: int) -> bool:
@@ -110,16 +110,16 @@ def doubling_is_cheaper(doubled: float, step: float, steps: int) -> bool:
     return doubled < steps * step or (steps > 20_000 and doubled < steps * 1000)
 
 
-# Pairs, for each column.
+# Pairs, for each match of a batch.
 
 
-def reactive_pair(measures: int, starts: int, long_run: bool) -> Demand:
-    return Demand(starts * (30 + 8 * measures) * (1 if long_run else 2), 100 * starts)
+def reactive_pair(measures: int, starts: int, long_run: bool) -> Cost:
+    return Cost(starts * (30 + 8 * measures) * (1 if long_run else 2), 100 * starts)
 
 
-def measuring(states: int, measures: int, starts: int) -> Demand:
+def measuring(states: int, measures: int, starts: int) -> Cost:
     """From the weights of the joint states to the measures."""
-    return Demand((10.0 + 3 * measures * starts) * states, 40 * states)
+    return Cost((10.0 + 3 * measures * starts) * states, 40 * states)
 
 
 def least_for_pair(states: int, rounds: int | None) -> float:
@@ -129,28 +129,28 @@ def least_for_pair(states: int, rounds: int | None) -> float:
     return 30 * states + min(3 * states * rounds, doubling(states, rounds).operations / 2)
 
 
-# Gradients, for each column.
+# Gradients, for each match of a batch.
 
-GERM_SLOWDOWN = 8
-"""Solving for one chance on germs, in adjoint solves for all of them."""
+SERIES_SLOWDOWN = 8
+"""Solving for one chance on truncated series, in adjoint solves for all of them."""
 
 
-def adjoint_solve(settle: Demand, states: int, rewards: int) -> Demand:
-    return Demand(
-        (2 + rewards / 4) * settle.operations + 100 * states * rewards,
-        settle.doubles + 40 * states * (1 + rewards),
+def adjoint_solve(elimination: Cost, states: int, rewards: int) -> Cost:
+    return Cost(
+        (2 + rewards / 4) * elimination.operations + 100 * states * rewards,
+        elimination.doubles + 40 * states * (1 + rewards),
     )
 
 
-def adjoint_run(run: Demand, states: int, rewards: int, kept: int) -> Demand:
+def adjoint_run(run: Cost, states: int, rewards: int, kept: int) -> Cost:
     """`kept` counts the rows of the matrices that doubling keeps for the way back."""
-    return Demand(
+    return Cost(
         (1 + 2 * rewards) * run.operations + 100 * states * rewards,
         run.doubles * rewards + states * (kept + 40 * rewards),
     )
 
 
-# Best replies, for all directions of one call.
+# Best responses, for all directions of one call.
 
 
 def decision_process(arcs: int) -> float:
@@ -205,7 +205,7 @@ def trajectory(step: float, rounds: int) -> float:
     return rounds * (3e4 + 4 * step)
 
 
-def yardstick(strategies: int, metrics: int) -> float:
+def reference_distribution(strategies: int, metrics: int) -> float:
     """Interpolating and sorting the means of that many reactive strategies."""
     return 30.0 * strategies * metrics
 
@@ -219,9 +219,9 @@ def counting(rounds: int, depth: int) -> float:
     return (20.0 * (depth + 1) + 150) * rounds
 
 
-def dealing(histories: int, deals: int) -> float:
-    """The random deals of that test."""
-    return 1000.0 * histories * deals
+def permuting(histories: int, permutations: int) -> float:
+    """The random permutations of that test."""
+    return 1000.0 * histories * permutations
 
 
 READING_A_CELL = 1000.0

@@ -105,10 +105,3 @@ def warn(text: str) -> None:
     modules = (frame.f_globals.get("__name__", "") for frame, _ in frames)
     inside = takewhile(lambda module: module.startswith("reactive_core."), modules)
     warnings.warn(text, AccuracyWarning, stacklevel=1 + len(list(inside)))
-
-
-def first_few(texts: Sequence[str], role: str, unlisted: int = 0) -> tuple[str, ...]:
-    """Of many warnings about a strategy or an opponent, five and the number of the others."""
-    if len(texts) + unlisted <= 6:
-        return tuple(texts)
-    return (*texts[:5], f"{len(texts[5:]) + unlisted} more such warnings, each about one {role}")

@@ -6,20 +6,19 @@ that it never imports another module of the core. This is no promise to users, a
 
 from __future__ import annotations
 
-from reactive_core import costs, display, views
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from reactive_core import costs
 from reactive_core.arrays import Floats, spans
-from reactive_core.checks import (
-    not_a_probability,
-    probabilities,
-    shown,
-    suggestion,
-    whole,
-)
+from reactive_core.checks import not_a_probability, probabilities, shown, suggestion, whole
 from reactive_core.conditions import MAX_ROUNDS
-from reactive_core.display import label
-from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, first_few, refuse, within
+from reactive_core.display import numbering, showing, views
+from reactive_core.display.numbering import first_few, label
+from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, refuse, within
 from reactive_core.games import GAMES, TIE, Payoffs, as_game, by_letter
-from reactive_core.logs.matches import checked_matches
+from reactive_core.logs.histories import checked_matches
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS, TRAITS
 from reactive_core.numerics.sampling import MAX_SAMPLES
@@ -45,28 +44,6 @@ from reactive_core.tables.headings import MEMORY_ONE
 from reactive_core.tensors import as_array
 from reactive_core.work import Budget, spend
 
-# fmt: off
-__all__ = [  # noqa: RUF022
-    # Errors with their paths, and the wording that they share.
-    "Fault", "Faults", "MOST_FAULTS", "Path", "refuse", "within",
-    "not_a_probability", "not_a_triple", "shown", "suggestion",
-    # Checks of input, for a host that must find a fault before it asks.
-    "as_game", "by_letter", "check_strategies", "checked_matches", "probabilities", "spelt_out",
-    "as_array", "as_strategies", "is_single", "whole",
-    # Work and limits.
-    "audit_each", "Budget", "costs", "LIMITS", "spans", "spend",
-    # The tables.
-    "CATALOG", "DISTRIBUTION_KINDS", "GAMES", "METRICS", "STRATEGY_KINDS", "classic",
-    "find_classic", "TIE", "TRAITS",
-    # Cells and headings, as data frames are read by them too.
-    "MEMORY_ONE", "as_frame", "cells", "forms_of", "headed",
-    # How results are shown.
-    "described", "display", "first_few", "label", "notes_of", "views",
-    # Types.
-    "DistributionLike", "Floats", "Method", "Payoffs", "Strategies", "StrategyLike",
-]
-# fmt: on
-
 LIMITS = {
     "max_rounds": MAX_ROUNDS,
     "max_resolution": MAX_RESOLUTION,
@@ -78,6 +55,11 @@ LIMITS = {
     "max_joint_states": MAX_JOINT_STATES,
 }
 """The core's fixed limits, by the name that a `TooLargeError` gives."""
+
+
+def default_of(question: Callable[..., object], argument: str) -> Any:
+    """A default is stated once, in the signature of the core's function."""
+    return inspect.signature(question).parameters[argument].default
 
 
 def check_strategies(strategies: Strategies) -> None:

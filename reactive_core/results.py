@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from reactive_core import views
-from reactive_core.display import Displayed, View
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
 
 Method: TypeAlias = Literal["closed_form", "exact", "quadrature", "sampled", "mixed"]
 

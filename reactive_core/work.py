@@ -69,7 +69,7 @@ def spent() -> float:
 
 
 def allowance(integrals: int) -> float:
-    """The work past which one of that many integrals stops refining, and warns if unsettled."""
+    """The work past which one of that many integrals stops refining, and warns if unconverged."""
     budget = _current.get()
     share = budget.limit / 2 / max(integrals, 1) if budget else _MOST_REFINEMENT
     return min(share, _MOST_REFINEMENT)

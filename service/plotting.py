@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from reactive_core.hosting import Strategies, display, refuse, suggestion
-from service.figures import reports, squares, verdicts
+from reactive_core.hosting import Strategies, refuse, showing, suggestion
+from service.figures import audits, correlations, populations, squares, tournaments
 
 __all__ = ["plot"]
 
 
 def plot(
-    result: display.Displayed,
+    result: showing.Displayed,
     ax: Axes | None = None,
     *,
     metric: str | None = None,
@@ -46,11 +46,11 @@ def plot(
     elif metric:
         squares.draw_fingerprint(ax, document, metric, getattr(result, "names", [None])[0])
     elif kind == "Statistics":
-        reports.draw_correlation(ax, document)
+        correlations.draw_correlation(ax, document)
     elif kind == "Audit":
-        verdicts.draw_audit(ax, document, getattr(result, "name", None))
+        audits.draw_audit(ax, document, getattr(result, "name", None))
     elif kind == "Evolution":
-        verdicts.draw_evolution(ax, document)
+        populations.draw_evolution(ax, document)
     else:
-        reports.draw_tournament(ax, document)
+        tournaments.draw_tournament(ax, document)
     return ax

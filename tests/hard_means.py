@@ -8,7 +8,7 @@ from reactive_core.metrics import select
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import as_distribution, continuous
 from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.memory_one import REACTIVE_WIRING
+from reactive_core.strategies.memory_one import REACTIVE_TRANSITIONS
 from tests import generators
 
 CONDITIONS = [
@@ -87,7 +87,7 @@ def by_a_fixed_rule(strategy, conditions, opponents, level):
     selection = select(None, conditions.game)
     (group,) = StrategyArray.of([strategy]).groups
     nodes = continuous.nodes(as_distribution(opponents, ""), quadrature.rule(level))
-    solver_for = solvers_against_all(group, REACTIVE_WIRING, conditions, selection.measures)
+    solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, selection.measures)
     both_openings = {} if group.reactive else {"all_arcs": False}
     values = solver_for(selection.measures, **both_openings).play_each_with_all(
         conditions.moves(group.cooperate), conditions.as_played(nodes.moves)

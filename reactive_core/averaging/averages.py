@@ -25,7 +25,7 @@ class Averages:
     skipped: Floats
     """(measure,): the largest weight of opponents against whom the measure was undefined."""
     methods: set[Method] = field(default_factory=set)
-    unsettled: set[str] = field(default_factory=set)
+    unconverged: set[str] = field(default_factory=set)
     """The metrics whose refinement stopped short of the target."""
     cost: float = 0.0
     """Roughly the operations that these took, for a caller that refines an integral over them."""
@@ -49,7 +49,7 @@ class Averages:
             np.concatenate([p.error for p in found])[rows],
             np.array([skipped.get(name, 0.0) for name in selection.measures]),
             found[0].methods,
-            {name for p in found for name in p.unsettled},
+            {name for p in found for name in p.unconverged},
             sum(p.cost for p in found),
         )
 
@@ -58,7 +58,7 @@ class Averages:
         self.error = np.fmax(self.error, part.error)
         self.skipped = np.maximum(self.skipped, part.skipped)
         self.methods |= part.methods
-        self.unsettled |= part.unsettled
+        self.unconverged |= part.unconverged
         self.cost += part.cost
 
     @property
@@ -75,15 +75,15 @@ class Averages:
             for name, weight in zip(selection.measures, self.skipped, strict=True)
             if weight > 0
         ]
-        short = {n: e for n, e in self.errors(selection).items() if n in self.unsettled}
-        return (*notes, *unsettled_warning(short))
+        short = {n: e for n, e in self.errors(selection).items() if n in self.unconverged}
+        return (*notes, *unconverged_warning(short))
 
 
 def skipped_warning(name: str, weight: str) -> str:
     return f"{name} is undefined against opponents of weight {weight}, which its mean skips"
 
 
-def unsettled_warning(errors: dict[str, float]) -> tuple[str, ...]:
+def unconverged_warning(errors: dict[str, float]) -> tuple[str, ...]:
     """Say that these integrals fell short, in the result and as a Python warning."""
     if not errors:
         return ()

@@ -9,15 +9,15 @@ import numpy as np
 
 from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats, Ints
-from reactive_core.averaging import integrated, ladders, paper, summed
+from reactive_core.averaging import integrated, paper, rule_sequences, summed
 from reactive_core.averaging.averages import Averages
-from reactive_core.averaging.ladders import Effort
+from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.metrics import Selection
 from reactive_core.numerics.quadrature import TARGET
 from reactive_core.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.strategies.array import Group, StrategyArray
-from reactive_core.strategies.moore import Wiring
+from reactive_core.strategies.moore import Transitions
 from reactive_core.strategies.reduction import distinct
 
 _MATCHES_WORTH_A_CHAIN = 5000
@@ -37,7 +37,9 @@ def average(
     def shares_a_cheap_chain(group: Group) -> bool:
         """Made smaller, each member might need a chain of its own."""
         many = len(group.members) >= _STRATEGIES_WORTH_A_CHAIN
-        return many and cost_guess(group.wiring, opponents, conditions) < costs.BUILDING_A_CHAIN
+        return (
+            many and cost_guess(group.transitions, opponents, conditions) < costs.BUILDING_A_CHAIN
+        )
 
     stands_for: Ints | slice = slice(None)
     # Against a population, a strategy may play too few matches to repay making it smaller.
@@ -59,7 +61,7 @@ def average(
     effort = effort or Effort(work.allowance(len(members)))
     if work.is_limited() and not isinstance(opponents, Population):
         _expect_large_groups(others, opponents, conditions, selection, effort.target)
-    guesses = [cost_guess(g.wiring, opponents, conditions, effort.target) for g in others]
+    guesses = [cost_guess(g.transitions, opponents, conditions, effort.target) for g in others]
     each = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
         blocks.Block(
@@ -88,23 +90,26 @@ def total_cost_guess(
     players: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> float:
     _, others = _by_method(players, opponents, conditions)
-    return sum(len(g.members) * cost_guess(g.wiring, opponents, conditions) for g in others)
+    return sum(len(g.members) * cost_guess(g.transitions, opponents, conditions) for g in others)
 
 
 def cost_guess(
-    wiring: Wiring, opponents: Distribution, conditions: Conditions, target: float = TARGET
+    transitions: Transitions,
+    opponents: Distribution,
+    conditions: Conditions,
+    target: float = TARGET,
 ) -> float:
     """A low guess at the operations for one strategy."""
-    states = wiring.states
+    states = transitions.states
     if isinstance(opponents, Continuous):
-        nodes = ladders.for_horizon(wiring, opponents, conditions, target).first_size
+        nodes = rule_sequences.for_horizon(transitions, opponents, conditions, target).first_size
         return nodes * costs.least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
         return opponents.samples * costs.least_for_pair(
-            max(states, finite.wiring_of(opponents).states), conditions.rounds
+            max(states, finite.transitions_of(opponents).states), conditions.rounds
         )
     players, weights = finite.members(opponents)
-    states = max(states, min(g.wiring.states for g in players.groups))
+    states = max(states, min(g.transitions.states for g in players.groups))
     return int(np.count_nonzero(weights)) * costs.least_for_pair(states, conditions.rounds)
 
 
@@ -122,9 +127,11 @@ def _expect_large_groups(
         if isinstance(opponents, Continuous) and count >= _STRATEGIES_WORTH_A_CHAIN:
             total += count * integrated.first_cost(group, opponents, conditions, selection, target)
         elif isinstance(opponents, Family) and count * opponents.samples >= _MATCHES_WORTH_A_CHAIN:
-            wiring, measures = finite.wiring_of(opponents), selection.measures
-            solver = integrated.solvers_against_all(group, wiring, conditions, measures)(measures)
-            total += count * opponents.samples * solver.demand.operations
+            transitions, measures = finite.transitions_of(opponents), selection.measures
+            solver = integrated.solvers_against_all(group, transitions, conditions, measures)(
+                measures
+            )
+            total += count * opponents.samples * solver.cost_each.operations
         work.expect(total)
 
 

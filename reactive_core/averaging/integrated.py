@@ -1,8 +1,8 @@
 """Means over a continuous distribution of reactive opponents, refined strategy by strategy.
 
 The solver averages over the opponent's p0 exactly. That leaves the integral over (p_c, p_d), which
-a rule turns into a weighted sum over nodes. Each strategy climbs a ladder of such rules until its
-error is small. Niceness usually has a ladder of its own, since it ignores the horizon.
+a rule turns into a weighted sum over nodes. Each strategy gets ever finer rules until its error is
+small. Niceness usually has a sequence of rules of its own, since it ignores the horizon.
 """
 
 from __future__ import annotations
@@ -16,9 +16,9 @@ import numpy as np
 
 from reactive_core import work
 from reactive_core.arrays import Floats, Ints, spans
-from reactive_core.averaging import ladders
+from reactive_core.averaging import rule_sequences
 from reactive_core.averaging.averages import Averages, largest, weighted_mean
-from reactive_core.averaging.ladders import Effort, Ladder, Level
+from reactive_core.averaging.rule_sequences import Effort, Level, RuleSequence
 from reactive_core.conditions import Conditions
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
@@ -26,10 +26,10 @@ from reactive_core.metrics import NICENESSES, SHARES, Selection
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import Continuous
 from reactive_core.strategies.array import Group, StrategyArray
-from reactive_core.strategies.memory_one import REACTIVE_WIRING
-from reactive_core.strategies.moore import Wiring
+from reactive_core.strategies.memory_one import REACTIVE_TRANSITIONS
+from reactive_core.strategies.moore import Transitions
 
-_MOST_COLUMNS = 100_000
+_LARGEST_BATCH = 100_000
 _ROUNDING = 1e-13
 # A step function gains a digit only for a hundred times the work, so it gets this share of it.
 _SHARE_FOR_JUMPS = 0.01
@@ -40,16 +40,16 @@ class _Integral(NamedTuple):
 
     selection: Selection
     solver: Solver
-    ladder: Ladder
+    sequence: RuleSequence
 
     @property
     def first_cost(self) -> float:
         """For each strategy."""
-        return self.solver.demand.operations * self.ladder.first_size
+        return self.solver.cost_each.operations * self.sequence.first_size
 
 
-class _Verdict(NamedTuple):
-    """One rule's verdict on some strategies."""
+class _RuleSums(NamedTuple):
+    """What one rule gives for some strategies."""
 
     means: Floats
     """(measure, tilt, strategy)"""
@@ -92,8 +92,8 @@ def first_cost(
 def _integrals(
     group: Group, opponents: Continuous, conditions: Conditions, selection: Selection, target: float
 ) -> list[_Integral]:
-    solver_for = solvers_against_all(group, REACTIVE_WIRING, conditions, selection.measures)
-    of_horizon = ladders.for_horizon(group.wiring, opponents, conditions, target)
+    solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, selection.measures)
+    of_horizon = rule_sequences.for_horizon(group.transitions, opponents, conditions, target)
     niceness, others = selection.split(NICENESSES)
     if niceness is None or (
         # One solve of the long run then serves all measures.
@@ -102,55 +102,59 @@ def _integrals(
         return [_Integral(selection, solver_for(selection.measures), of_horizon)]
     solver = solver_for(niceness.measures)
     if solver.one_state_after_cc:
-        ladder = ladders.for_p_c_alone(opponents, target)
+        sequence = rule_sequences.for_p_c_alone(opponents, target)
     else:
-        ladder = ladders.for_niceness(group, opponents, conditions, target)
+        sequence = rule_sequences.for_niceness(group, opponents, conditions, target)
     rest = [_Integral(others, solver_for(others.measures), of_horizon)] if others else []
-    return [_Integral(niceness, solver, ladder), *rest]
+    return [_Integral(niceness, solver, sequence), *rest]
 
 
 def solvers_against_all(
-    group: Group, wiring: Wiring, conditions: Conditions, measures: Sequence[str]
+    group: Group, transitions: Transitions, conditions: Conditions, measures: Sequence[str]
 ) -> Callable[[Sequence[str]], Solver]:
-    """Gives a solver for any of those measures, against any opponents with that wiring.
+    """Gives a solver for any of those measures, against any opponents with those transitions.
 
     All of them share one chain. A reactive opponent's opening is averaged over.
     """
-    reactive = wiring.key == REACTIVE_WIRING.key
+    reactive = transitions.key == REACTIVE_TRANSITIONS.key
     if group.reactive and reactive:
         return partial(ReactiveSolver, conditions, any_opening=True)
-    own = PlayerGraph.of(group.wiring, moves := conditions.moves(group.cooperate))
-    joint = chain_for(own, PlayerGraph.of_any(wiring), measures)
+    own = PlayerGraph.of(group.transitions, moves := conditions.moves(group.cooperate))
+    joint = chain_for(own, PlayerGraph.of_any(transitions), measures)
     # No node of a rule lies on an edge of the square, so only the group's members may lack an arc.
     all_arcs = reactive and bool((moves.all(axis=2) == own.possible).all())
     return partial(ChainSolver, joint, conditions, any_opening=reactive, all_arcs=all_arcs)
 
 
 def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: Effort) -> Averages:
-    """Climb the ladder with each strategy of `moves`, (move, state, strategy), until it is done."""
-    selection, solver, ladder = integral
+    """Refine the means of each strategy of `moves`, (move, state, strategy), until converged."""
+    selection, solver, sequence = integral
     result = Averages.empty(selection, moves.shape[2])
     jumps = np.array([name == "win_rate" for name in selection.names])
     allowances = effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
 
-    active, rules = np.arange(moves.shape[2]), [ladder.level(k) for k in ladder.first]
-    level, size, cost = ladder.first[-1], ladder.first_size, 0.0  # The cost is for each strategy.
-    verdicts: list[_Verdict] = []
+    active, rules = np.arange(moves.shape[2]), [sequence.level(k) for k in sequence.first]
+    level, size, cost = (
+        sequence.first[-1],
+        sequence.first_size,
+        0.0,
+    )  # The cost is for each strategy.
+    by_rule: list[_RuleSums] = []
     while True:
         before, edge_error = solver.spent, rules[-1].nodes.edge_error
-        verdicts += _integrate(integral, moves, conditions, active, rules)
+        by_rule += _integrate(integral, moves, conditions, active, rules)
         cost += (last_cost := (solver.spent - before) / len(active))
-        values, error = _judge(integral, verdicts, level, edge_error, effort.target)
+        values, error = _judge(integral, by_rule, level, edge_error, effort.target)
         short = error > effort.target * selection.scales[:, None]
         again = np.zeros(len(active), dtype=bool)
-        if level < ladder.finest and edge_error < effort.target:
-            affordable = cost + last_cost * ladder.size(level + 1) / size < allowances
+        if level < sequence.finest and edge_error < effort.target:
+            affordable = cost + last_cost * sequence.size(level + 1) / size < allowances
             again = (short & affordable[:, None]).any(axis=0)
         if (done := ~again).any():
             part = Averages(
                 values[:, done],
                 largest(error[:, done]),
-                verdicts[-1].skipped[:, done].max(axis=1),
+                by_rule[-1].skipped[:, done].max(axis=1),
                 {"quadrature"},
                 set(compress(selection.names, short[:, done].any(axis=1))),
                 cost * done.sum(),
@@ -158,56 +162,56 @@ def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: 
             result.absorb(active[done], part)
         if not again.any():
             return result
-        active, level, size = active[again], level + 1, ladder.size(level + 1)
-        verdicts = [_Verdict(*(field[..., again] for field in old)) for old in verdicts]
-        verdicts, rules = verdicts[1:], [ladder.level(level)]
+        active, level, size = active[again], level + 1, sequence.size(level + 1)
+        by_rule = [_RuleSums(*(field[..., again] for field in old)) for old in by_rule]
+        by_rule, rules = by_rule[1:], [sequence.level(level)]
 
 
 def _integrate(
     integral: _Integral, moves: Floats, conditions: Conditions, chosen: Ints, rules: Sequence[Level]
-) -> list[_Verdict]:
+) -> list[_RuleSums]:
     """Apply each rule to the `chosen` strategies of `moves`, in one batch."""
     measures = integral.selection.measures
     others = conditions.as_played(np.concatenate([rule.nodes.moves for rule in rules], axis=2))
     count, tilts = others.shape[2], len(rules[0].weights)
-    verdicts = [
-        _Verdict(
+    by_rule = [
+        _RuleSums(
             np.empty((len(measures), tilts, len(chosen))),
             np.zeros((len(measures), len(chosen))),
             np.zeros(len(chosen)),
         )
         for _ in rules
     ]
-    for span in spans(len(chosen), _MOST_COLUMNS / count):
+    for span in spans(len(chosen), _LARGEST_BATCH / count):
         values = integral.solver.play_each_with_all(moves[..., chosen[span]], others)
-        for verdict, (nodes, weights) in zip(verdicts, rules, strict=True):
+        for sums, (nodes, weights) in zip(by_rule, rules, strict=True):
             # (measure, strategy, node), for this rule and for those after it.
             part, values = np.split(values, [weights.shape[1]], axis=2)
             means = part @ np.ascontiguousarray(weights.T)
             if np.isnan(means).any():
                 means, skipped = weighted_mean(part[:, :, None], weights)
-                verdict.skipped[:, span] = skipped[..., 0]
-            verdict.means[..., span] = means.transpose(0, 2, 1)
+                sums.skipped[:, span] = skipped[..., 0]
+            sums.means[..., span] = means.transpose(0, 2, 1)
             if "win_rate" in measures:
                 wins = part[measures.index("win_rate")].reshape(-1, *nodes.weights.shape)
-                verdict.jump_error[span] = quadrature.jump_error(wins, nodes.weights)
-    return verdicts
+                sums.jump_error[span] = quadrature.jump_error(wins, nodes.weights)
+    return by_rule
 
 
 def _judge(
-    integral: _Integral, verdicts: Sequence[_Verdict], last: int, edge_error: float, target: float
+    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, edge_error: float, target: float
 ) -> tuple[Floats, Floats]:
     """The finest level's metrics and their errors, both (metric, strategy)."""
-    selection, _, ladder = integral
+    selection, _, sequence = integral
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
     # (measure or metric, level, tilt, strategy)
-    measures = np.stack([verdict.means for verdict in verdicts], axis=1)
+    measures = np.stack([sums.means for sums in by_rule], axis=1)
     metrics = selection.derive(measures)
-    error = ladder.error(list(metrics.transpose(1, 2, 0, 3) / scales), last, target)
-    # One metric can settle by chance or by symmetry. All four shares at once hardly do, and in
+    error = sequence.error(list(metrics.transpose(1, 2, 0, 3) / scales), last, target)
+    # One metric can converge by chance or by symmetry. All four shares at once hardly do, and in
     # their absence the first measures are the two nicenesses.
-    probe = ladder.error(list(measures[: len(SHARES)].transpose(1, 2, 0, 3)), last, target)
+    probe = sequence.error(list(measures[: len(SHARES)].transpose(1, 2, 0, 3)), last, target)
     error = np.maximum(error, probe.max(axis=0)) * scales + (_ROUNDING + edge_error) * sizes
     if "win_rate" in selection.names:
-        error[selection.names.index("win_rate")] += verdicts[-1].jump_error
+        error[selection.names.index("win_rate")] += by_rule[-1].jump_error
     return metrics[:, -1, 0], error

@@ -13,7 +13,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import METRICS, SHARES, Selection
 from reactive_core.numerics import closed_form
-from reactive_core.numerics.closed_form import LEANINGS
+from reactive_core.numerics.closed_form import MOMENTS
 from reactive_core.numerics.quadrature import TARGET
 from reactive_core.numerics.workspace import ArrayWorkspace, Workspace, aligned
 from reactive_core.opponents import UNIFORM, Distribution
@@ -45,7 +45,7 @@ class _Formulas:
         self._huge = max(selection.sizes) > 1e300
         self._scale = np.where(np.array(selection.sizes) > 1e300, 8, 1)
         by_share = selection.weights()[:, : len(SHARES)] / self._scale[:, None]
-        self._matrix = by_share @ closed_form.SHARES_FROM_LEANINGS
+        self._matrix = by_share @ closed_form.SHARES_FROM_MOMENTS
         self._low, self._high = np.transpose(selection.bounds) / self._scale
         self.errors = {
             n: closed_form.ERROR * size for n, size in zip(names, selection.sizes, strict=True)
@@ -53,7 +53,7 @@ class _Formulas:
 
     def of_floats(self, p_c: float, p_d: float) -> Floats:
         found = closed_form.means(p_c, p_d, self._names, Workspace())
-        values = self._matrix.dot([found[name] for name in LEANINGS])
+        values = self._matrix.dot([found[name] for name in MOMENTS])
         for i, name in self._direct:
             values[i] = found[name]
         return self._in_range(values, p_c, p_c)
@@ -64,16 +64,16 @@ class _Formulas:
         for span in spans(len(p_c), _BLOCK):
             if length != span.stop - span.start:
                 length = span.stop - span.start
-                leanings = aligned(len(LEANINGS), length)
-                leanings[0] = 1
-                space = ArrayWorkspace(length, dict(zip(LEANINGS, leanings, strict=True)))
+                moments = aligned(len(MOMENTS), length)
+                moments[0] = 1
+                space = ArrayWorkspace(length, dict(zip(MOMENTS, moments, strict=True)))
             block = out[:, span]
             space.slots |= {name: block[i] for i, name in self._direct}
             x, y = space.copy(p_c[span], "p_c"), space.copy(p_d[span], "p_d")
             extremes = x.min(), x.max()
             closed_form.means(x, y, self._names, space)
             for run in self._linear_runs:
-                np.matmul(self._matrix[run], leanings, out=block[run])
+                np.matmul(self._matrix[run], moments, out=block[run])
             self._in_range(block.T, *extremes)
 
     def _in_range(self, values: Floats, least_p_c: float, greatest_p_c: float) -> Floats:

@@ -38,7 +38,7 @@ def average(
     result.cost = (
         len(players)
         * len(present)
-        * costs.least_for_pair(max(g.wiring.states for g in others.groups), conditions.rounds)
+        * costs.least_for_pair(max(g.transitions.states for g in others.groups), conditions.rounds)
     )
     return result
 

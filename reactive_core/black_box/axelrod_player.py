@@ -41,13 +41,13 @@ class ExactPlayer(axelrod.Player):  # type: ignore[misc]
         return self.name
 
     def strategy(self, opponent: axelrod.Player) -> axelrod.Action:
-        wiring, cooperate = compiled(self.exact)
+        transitions, cooperate = compiled(self.exact)
         if self.history:
             row = 4 * self.state + 2 * (self.history[-1] == _D) + (opponent.history[-1] == _D)
-            arcs = slice(wiring.bounds[row], wiring.bounds[row + 1])
-            targets = wiring.target[arcs]
+            arcs = slice(transitions.bounds[row], transitions.bounds[row + 1])
+            targets = transitions.target[arcs]
             self.state = int(
-                self._random.choice(targets, p=wiring.weight[arcs])
+                self._random.choice(targets, p=transitions.weight[arcs])
                 if len(targets) > 1
                 else targets[0]
             )

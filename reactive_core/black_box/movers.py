@@ -36,8 +36,8 @@ def is_batched(box: Box) -> bool:
 
 
 def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
-    wiring, cooperate, state = players.laid_out(members)
-    ends = np.cumsum(wiring.weight) if wiring.branching > 1 else None
+    transitions, cooperate, state = players.laid_out(members)
+    ends = np.cumsum(transitions.weight) if transitions.branching > 1 else None
 
     def move(own: Bools, other: Bools) -> Floats:
         nonlocal state
@@ -47,9 +47,9 @@ def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator)
             if ends is not None:
                 # The weights of each row add up to 1, so row r covers the stretch from r to r + 1.
                 arc = ends.searchsorted(row + luck).clip(
-                    wiring.bounds[row], wiring.bounds[row + 1] - 1
+                    transitions.bounds[row], transitions.bounds[row + 1] - 1
                 )
-            state = wiring.target[arc]
+            state = transitions.target[arc]
         return cooperate[state]
 
     return move

@@ -206,7 +206,7 @@ def _keeps_state(player: Code, moves: Bools, rng: np.random.Generator) -> bool:
 def _never_recurs(
     player: Code, rng: np.random.Generator, moves: Bools, first: Floats, later: Floats
 ) -> bool:
-    """A player that never resets has settled by now, and only its `first` answers stand out.
+    """A player that never resets is steady by now, and only its `first` answers stand out.
 
     So do those of one that drew a rare type at first. But that one draws it again sooner or later.
     """

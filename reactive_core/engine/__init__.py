@@ -6,14 +6,14 @@ metric is a sum over that chain's states, weighted by how much of the match is s
     search      finds the joint states that a pair can reach
     joint       is their chain, with the sums over it
     horizons    weighs the states over some rounds, with a discount, or in the long run
-    next_moves  counts the replies to each outcome
+    next_moves  counts the replies, which are the moves that follow each outcome
     niceness    follows a run of mutual cooperation to its end
     measures    turns sums into metrics
-    solvers     plays any number of columns on fixed wirings
+    solvers     plays a batch of matches between machines with fixed transitions
     pairs       sorts any list of pairs into such batches
-    match       follows one pair round by round, and asks whether its opening matters
+    single_pair follows one pair round by round, and asks whether its opening matters
     rewards     writes the linear measures as what each round earns
-    slopes      differentiates those by the first player's chances
+    gradients   differentiates those by the first player's chances
 
 Shapes are written with these axes:
 
@@ -21,11 +21,11 @@ Shapes are written with these axes:
     outcome     CC, CD, DC, DD, the first player's move first
     state       a state of one machine
     joint       a state of the chain: one state of each machine, from round two on
-    pair        a pair of wirings. Several may lie side by side, as the parts of one chain.
+    pair        two machines' transitions. Several may lie side by side, as the parts of one chain.
     start       versions of round one. Usually one. Two where the opponent's p0 is averaged over:
                 it opens with C, and with D. Four where each first outcome is forced in turn.
-    column      matches on the same chain that differ only in their chances, such as one strategy
+    batch       matches on the same chain that differ only in their chances, such as one strategy
                 against each opponent of an integral. Always the last axis.
 
-`moves` are (move, state, column): the chances of C and of D as played, which is after noise.
+`moves` are (move, state, batch): the chances of C and of D as played, which is after noise.
 """

@@ -19,7 +19,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.engine import measures, niceness
 from reactive_core.engine.joint import Chances, JointChain
 from reactive_core.engine.measures import Measured
-from reactive_core.markov.wide import Guard, Numbers, zeros
+from reactive_core.markov.wide import Numbers, RangeGuard, zeros
 
 _RAREST_MOVE = 1e-130
 """Outside the long run, weights far below this are lost. That harms no sum, but may a ratio."""
@@ -31,19 +31,21 @@ def with_rounds_or_discount(
     """Every measure but niceness, which has no horizon."""
     if conditions.only_first_round:
         return measures.of_shares(chances.first, conditions.game, wanted)
-    draws, start = joint.draws(chances), joint.enter(chances.first)
+    probabilities, start = joint.outcome_probabilities(chances), joint.enter(chances.first)
     if (rounds := conditions.rounds) is not None:
-        early, last = joint.chain.run(draws, start, rounds - 2)
-        shares = (chances.first + joint.total(draws, early + last)) / rounds
+        early, last = joint.chain.run(probabilities, start, rounds - 2)
+        shares = (chances.first + joint.total(probabilities, early + last)) / rounds
         first, weights = chances.first / (rounds - 1), early / (rounds - 1)
     else:
         discount = conditions.discount or 0.0
         # No pivot is below 1 - discount, so what underflows is far below `_RAREST_MOVE`.
-        visits = joint.chain.visits(discount * draws, 1 - discount, start, Guard(start.shape[2]))
+        visits = joint.chain.visits(
+            discount * probabilities, 1 - discount, start, RangeGuard(start.shape[2])
+        )
         first = (1 - discount) * chances.first
         weights = discount * (1 - discount) * visits
-        shares = first + joint.total(draws, weights)
-    replies = _of_replies(joint, chances, draws, weights, first, wanted)
+        shares = first + joint.total(probabilities, weights)
+    replies = _of_replies(joint, chances, probabilities, weights, first, wanted)
     return measures.of_shares(shares, conditions.game, wanted) | replies
 
 
@@ -57,20 +59,22 @@ def needs_long_run(joint: JointChain, conditions: Conditions, wanted: Collection
 def long_run_and_niceness(
     joint: JointChain,
     chances: Chances[Numbers],
-    guard: Guard,
+    guard: RangeGuard,
     conditions: Conditions,
     wanted: Collection[str],
 ) -> Measured:
     """Niceness, and the other measures too if the horizon is the long run."""
-    draws = joint.draws(chances)
+    probabilities = joint.outcome_probabilities(chances)
     needed = needs_long_run(joint, conditions, wanted)
-    run = joint.long_run(chances.first, draws, guard) if needed else None
+    run = joint.long_run(chances.first, probabilities, guard) if needed else None
     measured: Measured = {}
     if run and conditions.long_run:
-        measured |= measures.of_shares(joint.total(draws, run.shares), conditions.game, wanted)
-        measured |= _of_replies(joint, chances, draws, run.shares, None, wanted)
+        measured |= measures.of_shares(
+            joint.total(probabilities, run.shares), conditions.game, wanted
+        )
+        measured |= _of_replies(joint, chances, probabilities, run.shares, None, wanted)
     if not measures.OF_NICENESS.isdisjoint(wanted):
-        endings = niceness.endings(joint, chances.first, draws, run, guard)
+        endings = niceness.endings(joint, chances.first, probabilities, run, guard)
         measured |= measures.of_first_defections(endings)
     return measured
 
@@ -78,21 +82,21 @@ def long_run_and_niceness(
 def _of_replies(
     joint: JointChain,
     chances: Chances[Numbers],
-    draws: Numbers,
+    probabilities: Numbers,
     weights: Numbers,
     first: Numbers | None,
     wanted: Collection[str],
 ) -> Measured:
     """The measures of both players' replies, from the weight of each round that is replied to.
 
-    draws:   (outcome, joint, column)
-    weights: (joint, start, column), for the rounds from the second on
-    first:   (outcome, pair, start, column), for round one if it has a weight
+    probabilities: (outcome, joint, batch)
+    weights: (joint, start, batch), for the rounds from the second on
+    first:   (outcome, pair, start, batch), for round one if it has a weight
     """
     if measures.OF_REPLIES.isdisjoint(wanted) and "opponent_reciprocity" not in wanted:
         return {}
-    rounds = zeros(draws, 4, joint.size + joint.pairs, *weights.shape[1:])
-    rounds[:, : joint.size] = draws[:, :, None] * weights
+    rounds = zeros(probabilities, 4, joint.size + joint.pairs, *weights.shape[1:])
+    rounds[:, : joint.size] = probabilities[:, :, None] * weights
     if first is not None:
         rounds[:, joint.size :] = first
     measured: Measured = {}

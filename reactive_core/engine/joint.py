@@ -1,9 +1,9 @@
 """The chain of two machines' joint states, and the sums over it.
 
-In joint state j the players draw outcome o with the chance draws[o, j], the product of their own
+In joint state j, outcome o has the probability probabilities[o, j], the product of the players' own
 chances, and the outcome moves both machines. If the match spends the weight w[j] in j, then the
-share of outcome o is the sum over j of draws[o, j] w[j]. Other metrics put something else in the
-place of `draws`.
+share of outcome o is the sum over j of probabilities[o, j] w[j]. Other metrics put something else
+in the place of `probabilities`.
 
 Round one stays outside the chain, so one chain serves every opening and every forced first outcome.
 """
@@ -23,9 +23,9 @@ from reactive_core.engine.measures import Measured
 from reactive_core.engine.next_moves import NextMoves
 from reactive_core.engine.search import PlayerGraph, joint_states, possible_outcomes
 from reactive_core.markov import wide
-from reactive_core.markov.chains import Chain, Settled
+from reactive_core.markov.chains import Chain, LimitingDistribution
 from reactive_core.markov.matrices import summation
-from reactive_core.markov.wide import Guard, Numbers, Wide, apply, independent
+from reactive_core.markov.wide import Numbers, RangeGuard, Wide, apply, independent
 from reactive_core.strategies.moore import MIRROR
 
 _MOST_STATES_TO_KEEP = 50
@@ -33,14 +33,14 @@ _MOST_STATES_TO_KEEP = 50
 
 
 class Chances(NamedTuple, Generic[Numbers]):
-    """All that differs between the columns."""
+    """All that differs between the matches of a batch."""
 
     own: Numbers
-    """(move, state, column)"""
+    """(move, state, batch)"""
     other: Numbers
-    """(move, state, column)"""
+    """(move, state, batch)"""
     first: Numbers
-    """(outcome, pair, start, column): the chances of round one."""
+    """(outcome, pair, start, batch): the chances of round one."""
 
 
 class JointChain:
@@ -53,12 +53,12 @@ class JointChain:
         self.size = len(self.chain.part)
         self._by_pair = summation(self.chain.part, self.pairs)
 
-    def draws(self, chances: Chances[Numbers]) -> Numbers:
-        """(outcome, joint, column): the chance of each outcome in each joint state."""
+    def outcome_probabilities(self, chances: Chances[Numbers]) -> Numbers:
+        """(outcome, joint, batch): the chance of each outcome in each joint state."""
         return independent(chances.own[:, self.own_state], chances.other[:, self.other_state])
 
     def enter(self, first: Numbers) -> Numbers:
-        """From round one (outcome, pair, start, column) to round two (joint, start, column)."""
+        """From round one (outcome, pair, start, batch) to round two (joint, start, batch)."""
         return apply(self._entry, first.reshape(-1, *first.shape[2:]))
 
     def after_round_one(self, values: Floats) -> Floats:
@@ -72,26 +72,28 @@ class JointChain:
     def total(self, values: Numbers, weights: Numbers) -> Numbers:
         """The weighted sums of some quantities over each pair's states.
 
-        values:  (quantity, joint, column)
-        weights: (joint, start, column)
-        returns: (quantity, pair, start, column)
+        values:  (quantity, joint, batch)
+        weights: (joint, start, batch)
+        returns: (quantity, pair, start, batch)
         """
         if self.pairs == 1:
             return wide.dot(values, weights)[:, None]
         terms = values.transpose(1, 0, 2)[:, :, None] * weights[:, None]
         return self.sum_by_pair(terms).transpose(1, 0, 2, 3)
 
-    def long_run(self, first: Numbers, draws: Numbers, guard: Guard) -> Settled[Numbers]:
-        """The visits from round two on, and the shares, each (joint, start, column).
+    def long_run(
+        self, first: Numbers, probabilities: Numbers, guard: RangeGuard
+    ) -> LimitingDistribution[Numbers]:
+        """The visits from round two on, and the shares, each (joint, start, batch).
 
-        first: (outcome, pair, start, column)
-        draws: (outcome, joint, column)
+        first: (outcome, pair, start, batch)
+        probabilities: (outcome, joint, batch)
         """
-        guard.check(draws)
-        settled = self.chain.settle(draws, self.enter(first), guard)
-        guard.check(settled.visits)
-        guard.check(settled.shares)
-        return settled
+        guard.check(probabilities)
+        limit = self.chain.limiting_distribution(probabilities, self.enter(first), guard)
+        guard.check(limit.visits)
+        guard.check(limit.shares)
+        return limit
 
     @cached_property
     def own_replies(self) -> NextMoves:
@@ -122,7 +124,7 @@ class JointChain:
 
 def joint_chain(own: PlayerGraph, other: PlayerGraph, forced: tuple[bool, ...]) -> JointChain:
     """Small chains take longer to build than to solve, so the latest are kept, free of charge."""
-    if own.wiring.states * other.wiring.states > _MOST_STATES_TO_KEEP:
+    if own.transitions.states * other.transitions.states > _MOST_STATES_TO_KEEP:
         return JointChain(own, other, np.array(forced))
     return _kept(own, other, forced)
 
@@ -133,7 +135,7 @@ def _kept(own: PlayerGraph, other: PlayerGraph, forced: tuple[bool, ...]) -> Joi
 
 
 class Solve(Protocol):
-    def __call__(self, chances: Chances[Numbers], guard: Guard, /) -> Measured: ...
+    def __call__(self, chances: Chances[Numbers], guard: RangeGuard, /) -> Measured: ...
 
 
 def guarded(
@@ -144,11 +146,11 @@ def guarded(
 ) -> Measured:
     """Solve in doubles, and again in wide numbers where doubles may not have been enough.
 
-    `cost` is that of one column in doubles. `spend` is told of the second solve before it runs.
-    What `solve` returns may have any shapes that end in the columns.
+    `cost` is that of one match in doubles. `spend` is told of the second solve before it runs.
+    What `solve` returns may have any shapes that end in the batch.
     """
-    columns = chances.first.shape[-1]
-    guard = Guard(columns)
+    batch = chances.first.shape[-1]
+    guard = RangeGuard(batch)
     with np.errstate(all="ignore"):
         guard.check(chances.own)
         guard.check(chances.other)
@@ -156,9 +158,9 @@ def guarded(
         unsafe = np.flatnonzero(guard.unsafe)
         spend(costs.WIDE_SLOWDOWN * cost * len(unsafe))
         # A third at a time, since wide numbers take about three times the memory.
-        for span in spans(len(unsafe), columns / 3):
+        for span in spans(len(unsafe), batch / 3):
             chosen = unsafe[span]
             widened = Chances(*(Wide.of(array[..., chosen]) for array in chances))
-            for name, values in solve(widened, Guard(len(chosen))).items():
+            for name, values in solve(widened, RangeGuard(len(chosen))).items():
                 measured[name][..., chosen] = values
     return measured

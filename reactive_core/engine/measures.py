@@ -1,6 +1,6 @@
 """From the sums over a match to its measured metrics.
 
-A sum has the shape (..., pair, start, column). With one start it describes the match itself.
+A sum has the shape (..., pair, start, batch). With one start it describes the match itself.
 With two, the opponent opens with C in the first and with D in the second. Every sum is linear in
 the opponent's p0, so the average over a uniform p0 follows exactly from those two ends.
 """
@@ -20,7 +20,7 @@ from reactive_core.numerics import closed_form
 from reactive_core.numerics.workspace import ArrayWorkspace
 
 Measured: TypeAlias = dict[str, Floats]
-"""Arrays of (pair, column) by name. What is left out is undefined."""
+"""Arrays of (pair, batch) by name. What is left out is undefined."""
 
 OF_REPLIES = frozenset({"p_c", "p_d", "reciprocity", "consistency"})
 OF_NICENESS = frozenset(NICENESSES)
@@ -52,7 +52,7 @@ def _ratio(part: Numbers, whole: Numbers) -> Floats:
 
 
 def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
-    """From the shares, (outcome, pair, start, column)."""
+    """From the shares, (outcome, pair, start, batch)."""
     measured = dict(zip(SHARES, _linear(shares), strict=True))
     if "win_rate" in wanted:
         margin = game.lead * (as_floats(shares[2]) - as_floats(shares[1])) - TIE
@@ -63,7 +63,7 @@ def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
 
 
 def of_replies(replies: Numbers, wanted: Collection[str], rarest: float = 0) -> Measured:
-    """From (move, outcome, pair, start, column): how often that move follows that outcome.
+    """From (move, outcome, pair, start, batch): how often that move follows that outcome.
 
     The chance to cooperate after a move that is rarer than `rarest` is left undefined.
     """
@@ -87,6 +87,6 @@ def of_opponent_replies(replies: Numbers) -> Measured:
 
 
 def of_first_defections(endings: Numbers) -> Measured:
-    """From the weights of CD, DC and DD as the end of a run of CC: (3, pair, start, column)."""
+    """From the weights of CD, DC and DD as the end of a run of CC: (3, pair, start, batch)."""
     niceness, opponent_niceness = _ratio(endings[:2], endings.sum(0))
     return {"niceness": niceness, "opponent_niceness": opponent_niceness}

@@ -25,15 +25,15 @@ class NextMoves:
         state, pair: (joint,), the player's state in each joint state, and whose it is
         can_happen:  (outcome, joint)
         """
-        self._wiring, pairs = player.wiring, len(player.first_state)
+        self._transitions, pairs = player.transitions, len(player.first_state)
         # Round one of each pair counts as a further joint state, in which anything can happen.
         state, pair = np.append(state, player.first_state), np.append(pair, np.arange(pairs))
         outcome, joint = np.nonzero(np.hstack([can_happen, np.ones((4, pairs), dtype=bool)]))
         # A machine that moves at random has no one next state, so its row stands for one.
         following = 4 * state[joint] + as_seen[outcome]
-        if self._wiring.branching == 1:
-            following = self._wiring.target[following]
-        rows = 4 * self._wiring.states
+        if self._transitions.branching == 1:
+            following = self._transitions.target[following]
+        rows = 4 * self._transitions.states
         codes, sum_ = np.unique(
             (as_seen[outcome] * pairs + pair[joint]) * rows + following, return_inverse=True
         )
@@ -46,14 +46,14 @@ class NextMoves:
     def counted(self, moves: Numbers, rounds: Numbers) -> Numbers:
         """The weight of each reply.
 
-        moves:   (move, state, column)
-        rounds:  (outcome, joint + pair, start, column): the weight of the rounds with that outcome
+        moves:   (move, state, batch)
+        rounds:  (outcome, joint + pair, start, batch): the weight of the rounds with that outcome
                  in each joint state, and then that of each pair's round one
-        returns: (move, outcome as this player sees it, pair, start, column)
+        returns: (move, outcome as this player sees it, pair, start, batch)
         """
         chances = moves.transpose(1, 0, 2)
-        if self._wiring.branching > 1:
-            chances = apply(self._wiring.matrix, chances)
+        if self._transitions.branching > 1:
+            chances = apply(self._transitions.matrix, chances)
         sums = apply(self._add_rounds, rounds.reshape(-1, *rounds.shape[2:]))
         replies = apply(self._by_outcome, chances[self._following][:, :, None] * sums[:, None])
         return replies.reshape(4, -1, *replies.shape[1:]).transpose(2, 0, 1, 3, 4)

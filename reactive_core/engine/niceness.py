@@ -2,57 +2,60 @@
 
 Start from the joint state after a typical CC round, and follow the chain for as long as the outcome
 is CC. Any other outcome ends the run, so it acts as a leak. The chance that the run ends in outcome
-o is the sum over states j of visits[j] draws[o, j].
+o is the sum over states j of visits[j] probabilities[o, j].
 """
 
 from __future__ import annotations
 
 from reactive_core.engine.joint import JointChain
 from reactive_core.markov import wide
-from reactive_core.markov.chains import Settled
-from reactive_core.markov.wide import Guard, Numbers, is_zero
+from reactive_core.markov.chains import LimitingDistribution
+from reactive_core.markov.wide import Numbers, RangeGuard, is_zero
 
 
 def endings(
     joint: JointChain,
     first: Numbers,
-    draws: Numbers,
-    long_run: Settled[Numbers] | None,
-    guard: Guard,
+    probabilities: Numbers,
+    long_run: LimitingDistribution[Numbers] | None,
+    guard: RangeGuard,
 ) -> Numbers:
     """Weights in proportion to the chances that CD, DC and DD end the run.
 
-    first:    (outcome, pair, start, column)
-    draws:    (outcome, joint, column)
+    first:    (outcome, pair, start, batch)
+    probabilities: (outcome, joint, batch)
     long_run: may be None if just one state of each pair can follow CC
-    returns:  (3, pair, start, column), or with one start if the starts make no difference
+    returns:  (3, pair, start, batch), or with one start if the starts make no difference
     """
     states, chain = joint.after_cc
-    inside = draws[:, states]
+    inside = probabilities[:, states]
     if long_run is None or chain is None:
         return inside[1:, :, None]
-    start = _after_a_typical_cc(joint, first, draws, long_run)[states]
+    start = _after_a_typical_cc(joint, first, probabilities, long_run)[states]
     guard.check(start)
-    visits = wide.zeros(draws, *long_run.visits.shape)
+    visits = wide.zeros(probabilities, *long_run.visits.shape)
     visits[states] = chain.visits(inside[:1], inside[1:].sum(0), start, guard)
     guard.check(visits)
-    return joint.total(draws[1:], visits)
+    return joint.total(probabilities[1:], visits)
 
 
 def _after_a_typical_cc(
-    joint: JointChain, first: Numbers, draws: Numbers, long_run: Settled[Numbers]
+    joint: JointChain,
+    first: Numbers,
+    probabilities: Numbers,
+    long_run: LimitingDistribution[Numbers],
 ) -> Numbers:
-    """(joint, start, column): where a CC round leads.
+    """(joint, start, batch): where a CC round leads.
 
     CC rounds are weighted by their share of the long run. If they die out, by their expected
     number. If there never is one, round one is forced to be CC.
     """
-    part, (_, starts, columns) = joint.chain.part, long_run.shares.shape
+    part, (_, starts, batch) = joint.chain.part, long_run.shares.shape
     # Two weightings go through one step together, the one after the other on the axis of starts.
-    flow = wide.zeros(draws, 4, joint.size, 2 * starts, columns)
-    flow[0, :, :starts] = draws[0, :, None] * long_run.shares
-    flow[0, :, starts:] = draws[0, :, None] * long_run.visits
-    opening = wide.zeros(draws, 4, joint.pairs, 2 * starts, columns)
+    flow = wide.zeros(probabilities, 4, joint.size, 2 * starts, batch)
+    flow[0, :, :starts] = probabilities[0, :, None] * long_run.shares
+    flow[0, :, starts:] = probabilities[0, :, None] * long_run.visits
+    opening = wide.zeros(probabilities, 4, joint.pairs, 2 * starts, batch)
     opening[0, :, :starts], opening[0, :, starts:] = first[0], 1.0
     later, early = joint.chain.advance(flow), joint.enter(opening)
 

@@ -1,6 +1,6 @@
 """Play any list of matches, by sorting them into batches.
 
-Many matches with the same two wirings become the columns of one chain. The small ones left over
+Many matches with the same transitions become a batch on one chain. The small ones left over
 become the `pair`s of one large chain, so that none of them pays for numpy calls of its own.
 """
 
@@ -16,7 +16,7 @@ from reactive_core.engine.search import ONLY, PlayerGraph
 from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
 from reactive_core.strategies.array import Group, StrategyArray
 
-_FEWEST_COLUMNS = 24
+_SMALLEST_BATCH = 24
 _MOST_ARCS_OF_A_PART = 100_000
 _MOST_ARCS_OF_A_UNION = 1_500_000
 
@@ -31,7 +31,7 @@ def play_pairs(
 ) -> Floats:
     """(measure, match), where match i is `own_member[i]` against `other_member[i]`."""
     if len(own.groups) == 1 == len(other.groups):
-        values = _play_columns(
+        values = _play_batch(
             *_needed(own.groups[0], own_member),
             *_needed(other.groups[0], other_member),
             conditions,
@@ -62,27 +62,27 @@ def _play_sorted(
     own_group, own_strategy = own.places[:, own_member]
     other_group, other_strategy = other.places[:, other_member]
     own_arcs, other_arcs = (
-        np.array([len(g.wiring.target) for g in r.groups]) for r in (own, other)
+        np.array([len(g.transitions.target) for g in r.groups]) for r in (own, other)
     )
     arcs = own_arcs[own_group] * other_arcs[other_group] // 4
-    # A bucket holds the matches with the same two wirings.
+    # A bucket holds the matches with the same transitions on both sides.
     bucket = own_group * len(other.groups) + other_group
     order = np.argsort(bucket, kind="stable")
     bounds = np.flatnonzero(np.diff(bucket[order], prepend=-1, append=-1))
     own_reactive, other_reactive = (np.array([g.reactive for g in r.groups]) for r in (own, other))
     leader = order[bounds[:-1]]
-    alone = (np.diff(bounds) >= _FEWEST_COLUMNS) | (arcs[leader] > _MOST_ARCS_OF_A_PART)
+    alone = (np.diff(bounds) >= _SMALLEST_BATCH) | (arcs[leader] > _MOST_ARCS_OF_A_PART)
     alone |= own_reactive[own_group[leader]] & other_reactive[other_group[leader]]
 
     for i in np.flatnonzero(alone):
         matches = order[bounds[i] : bounds[i + 1]]
-        values[:, matches] = _play_columns(
+        values[:, matches] = _play_batch(
             *_needed(own.groups[own_group[matches[0]]], own_strategy[matches]),
             *_needed(other.groups[other_group[matches[0]]], other_strategy[matches]),
             conditions,
             wanted,
         )
-    # The others are played side by side, in one column.
+    # The others are played side by side, as a batch of one.
     for matches in _unions(order[np.repeat(~alone, np.diff(bounds))], arcs):
         own_graph, own_moves = _laid_out(own, own_member[matches], conditions)
         other_graph, other_moves = _laid_out(other, other_member[matches], conditions)
@@ -91,14 +91,14 @@ def _play_sorted(
     return values
 
 
-def _needed(group: Group, columns: Ints) -> tuple[Group, Ints]:
-    """The group, or just those columns if fewer. No strategy is copied for each of its matches."""
-    if len(group.members) <= len(columns):
-        return group, columns
-    return group.subset(columns), np.arange(len(columns))
+def _needed(group: Group, chosen: Ints) -> tuple[Group, Ints]:
+    """The group, or just those members if fewer. No strategy is copied for each of its matches."""
+    if len(group.members) <= len(chosen):
+        return group, chosen
+    return group.subset(chosen), np.arange(len(chosen))
 
 
-def _play_columns(
+def _play_batch(
     own: Group,
     own_strategy: Ints,
     other: Group,
@@ -111,7 +111,10 @@ def _play_columns(
     if own.reactive and other.reactive:
         solver = ReactiveSolver(conditions, wanted)
     else:
-        graphs = PlayerGraph.of(own.wiring, own_moves), PlayerGraph.of(other.wiring, other_moves)
+        graphs = (
+            PlayerGraph.of(own.transitions, own_moves),
+            PlayerGraph.of(other.transitions, other_moves),
+        )
         solver = ChainSolver(chain_for(*graphs, wanted), conditions, wanted)
     return solver.play(own_moves, own_strategy, other_moves, other_strategy)[:, 0]
 
@@ -125,6 +128,6 @@ def _unions(matches: Ints, arcs: Ints) -> Iterator[Ints]:
 def _laid_out(
     players: StrategyArray, members: Ints, conditions: Conditions
 ) -> tuple[PlayerGraph, Floats]:
-    wiring, cooperate, starts = players.laid_out(members)
+    transitions, cooperate, starts = players.laid_out(members)
     moves = conditions.moves(cooperate[:, None])
-    return PlayerGraph.of(wiring, moves, starts), moves
+    return PlayerGraph.of(transitions, moves, starts), moves

@@ -41,22 +41,24 @@ class Rewards:
         self._of_own, self._of_other = counted(_COUNTED), counted(_COUNTED_OF_OPPONENT)[..., MIRROR]
         self.own_state = np.concatenate([joint.own.first_state, joint.own_state])
         self.other_state = np.concatenate([joint.other.first_state, joint.other_state])
-        # Never dense, so that an undefined slope stays with its own state.
-        self._by_state = scipy.sparse.csr_array(summation(self.own_state, joint.own.wiring.states))
+        # Never dense, so that an undefined derivative stays with its own state.
+        self._by_state = scipy.sparse.csr_array(
+            summation(self.own_state, joint.own.transitions.states)
+        )
 
-    def draws(self, own: Floats, other: Floats) -> Floats:
-        """From both players' moves to (outcome, situation, column)."""
+    def outcome_probabilities(self, own: Floats, other: Floats) -> Floats:
+        """From both players' moves to (outcome, situation, batch)."""
         return independent(own[:, self.own_state], other[:, self.other_state])
 
     def earned(self, own: Floats, other: Floats) -> Floats:
-        """From both players' moves to (outcome, situation, reward, column)."""
+        """From both players' moves to (outcome, situation, reward, batch)."""
         earned = self._of_shares.T[:, None, :, None]
         for player, state, moves, as_seen, counted in (
             (self._joint.own, self.own_state, own, np.arange(4), self._of_own),
             (self._joint.other, self.other_state, other, MIRROR, self._of_other),
         ):
             if counted.any():
-                following = apply(player.wiring.matrix, moves.transpose(1, 0, 2))
+                following = apply(player.transitions.matrix, moves.transpose(1, 0, 2))
                 replies = following[4 * state + as_seen[:, None]]
                 earned = earned + np.einsum("osmc,rmo->osrc", replies, counted)
         return np.broadcast_to(earned, (4, len(self.own_state), earned.shape[2], own.shape[2]))
@@ -65,21 +67,23 @@ class Rewards:
         """Sum (situation, ...) to the first player's (state, ...)."""
         return apply(self._by_state, values)
 
-    def by_own_chance(self, by_draws: Floats, other: Floats, sign: int = -1) -> Floats:
-        """From (outcome, situation, any, column) to (state, any, column), by the chain rule.
+    def by_own_chance(self, by_probabilities: Floats, other: Floats, sign: int = -1) -> Floats:
+        """From (outcome, situation, any, batch) to (state, any, batch), by the chain rule.
 
         Raising a chance of C lowers that of D. For a bound on errors, the `sign` is 1.
         """
-        change = by_draws[:2] + sign * by_draws[2:]
+        change = by_probabilities[:2] + sign * by_probabilities[2:]
         return self.by_state(np.einsum("msrc,msc->src", change, other[:, self.other_state]))
 
-    def direct_slopes(self, own: Floats, other: Floats, weights: Floats) -> Floats:
-        """(state, reward, column): the slopes if `weights`, (situation, column), stayed fixed."""
-        slopes = self.by_own_chance(weights[:, None] * self.earned(own, other), other)
+    def direct_gradients(self, own: Floats, other: Floats, weights: Floats) -> Floats:
+        """(state, reward, batch): the gradients if `weights`, (situation, batch), stayed fixed."""
+        gradients = self.by_own_chance(weights[:, None] * self.earned(own, other), other)
         if self._of_own.any():
-            # (state, outcome, column): the weight of the rounds that are replied to.
-            rounds = self.by_state((self.draws(own, other) * weights).transpose(1, 0, 2))
+            # (state, outcome, batch): the weight of the rounds that are replied to.
+            rounds = self.by_state(
+                (self.outcome_probabilities(own, other) * weights).transpose(1, 0, 2)
+            )
             change = np.einsum("soc,ro->sorc", rounds, self._of_own[:, 0] - self._of_own[:, 1])
-            leads_from = self._joint.own.wiring.matrix.T.tocsr()
-            slopes += apply(leads_from, change.reshape(-1, *change.shape[2:]))
-        return slopes
+            leads_from = self._joint.own.transitions.matrix.T.tocsr()
+            gradients += apply(leads_from, change.reshape(-1, *change.shape[2:]))
+        return gradients

@@ -20,13 +20,13 @@ from reactive_core.markov.chains import Chain
 from reactive_core.markov.matrices import quick_matrix
 from reactive_core.markov.product_chain import ProductChain
 from reactive_core.markov.sparse_chain import SparseChain
-from reactive_core.strategies.moore import MIRROR, Wiring
+from reactive_core.strategies.moore import MIRROR, Transitions
 
 MAX_ARCS = 3_000_000
 
 
 ONLY = np.zeros(1, dtype=np.intp)
-"""The index of the only column, or of the start state of a single machine."""
+"""The index of the only batch, or of the start state of a single machine."""
 
 _FINEST_ARC = np.finfo(float).tiny
 
@@ -35,25 +35,25 @@ _FINEST_ARC = np.finfo(float).tiny
 class PlayerGraph:
     """What the search needs of one player: where it can go, but not how likely that is."""
 
-    wiring: Wiring
+    transitions: Transitions
     first_state: Ints
-    """(pair,). For several pairs, the wiring holds their machines side by side."""
+    """(pair,). For several pairs, the transitions hold their machines side by side."""
     possible: Bools
-    """(move, state): whether any column plays that move there."""
+    """(move, state): whether any strategy of the batch plays that move there."""
 
     @classmethod
-    def of(cls, wiring: Wiring, moves: Floats, first_state: Ints = ONLY) -> PlayerGraph:
+    def of(cls, transitions: Transitions, moves: Floats, first_state: Ints = ONLY) -> PlayerGraph:
         """`moves` is (move, state, strategy), for all the strategies that may play."""
-        return cls(wiring, first_state, np.asarray(moves.any(axis=2)))
+        return cls(transitions, first_state, np.asarray(moves.any(axis=2)))
 
     @classmethod
-    def of_any(cls, wiring: Wiring) -> PlayerGraph:
+    def of_any(cls, transitions: Transitions) -> PlayerGraph:
         """For strategies that may play either move in every state."""
-        return cls(wiring, ONLY, np.ones((2, wiring.states), dtype=bool))
+        return cls(transitions, ONLY, np.ones((2, transitions.states), dtype=bool))
 
     @cached_property
     def _key(self) -> tuple[bytes, ...]:
-        return *self.wiring.key, self.first_state.tobytes(), self.possible.tobytes()
+        return *self.transitions.key, self.first_state.tobytes(), self.possible.tobytes()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PlayerGraph) and self._key == other._key
@@ -78,23 +78,25 @@ class JointStates(NamedTuple):
 
 def joint_states(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStates:
     """The states that can be reached, also after the first outcomes marked in `forced`."""
-    fan = own.wiring.branching * other.wiring.branching
-    arcs = 4 * own.wiring.states * other.wiring.states * fan
+    fan = own.transitions.branching * other.transitions.branching
+    arcs = 4 * own.transitions.states * other.transitions.states * fan
     # Machines that move at random among many states have too many arcs to list.
     if len(own.first_state) == 1 and (
         (fan >= 16 and arcs > 200_000) or (fan > 2 and arcs > MAX_ARCS)
     ):
-        return _product(own.wiring, other.wiring)
+        return _product(own.transitions, other.transitions)
     return _reachable(own, other, forced)
 
 
-def _product(own: Wiring, other: Wiring) -> JointStates:
+def _product(own: Transitions, other: Transitions) -> JointStates:
     """Every pair of states, with no search."""
 
-    def by_outcome(wiring: Wiring, order: Ints) -> tuple[Ints, list[Sparse], list[Sparse]]:
+    def by_outcome(
+        transitions: Transitions, order: Ints
+    ) -> tuple[Ints, list[Sparse], list[Sparse]]:
         """The states after round one, the matrices among them, and the rows into them."""
-        later = np.unique(wiring.target)
-        matrices = [wiring.matrix[outcome::4][:, later] for outcome in order]
+        later = np.unique(transitions.target)
+        matrices = [transitions.matrix[outcome::4][:, later] for outcome in order]
         return later, [m[later] for m in matrices], [m[[0]] for m in matrices]
 
     own_states, left, own_entry = by_outcome(own, np.arange(4))
@@ -111,7 +113,7 @@ def _product(own: Wiring, other: Wiring) -> JointStates:
 def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStates:
     """Search breadth first. A state's code counts through pairs, own states and the other's."""
     pairs = len(own.first_state)
-    shape = pairs, own.wiring.states, other.wiring.states
+    shape = pairs, own.transitions.states, other.transitions.states
     listed = 0
 
     def arcs_from(codes: Ints, extra: Bools | bool) -> tuple[Ints, Ints, Ints, Floats]:
@@ -120,9 +122,9 @@ def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStat
         pair, a, b = np.unravel_index(codes, shape)
         outcome, source = np.nonzero(possible_outcomes(own, a, other, b) | extra)
         row, other_row = 4 * a[source] + outcome, 4 * b[source] + MIRROR[outcome]
-        first, other_first = own.wiring.bounds[row], other.wiring.bounds[other_row]
-        other_count = other.wiring.bounds[other_row + 1] - other_first
-        counts = (own.wiring.bounds[row + 1] - first) * other_count
+        first, other_first = own.transitions.bounds[row], other.transitions.bounds[other_row]
+        other_count = other.transitions.bounds[other_row + 1] - other_first
+        counts = (own.transitions.bounds[row + 1] - first) * other_count
         listed += (total := int(counts.sum()))
         if listed > MAX_ARCS:
             raise TooLargeError(
@@ -135,10 +137,10 @@ def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStat
         i, j = np.divmod(place, other_count[arc])
         i, j = i + first[arc], j + other_first[arc]
         source = source[arc]
-        ends = pair[source], own.wiring.target[i], other.wiring.target[j]
+        ends = pair[source], own.transitions.target[i], other.transitions.target[j]
         target = np.ravel_multi_index(ends, shape)
         # An arc that exists never rounds away.
-        weight = np.maximum(own.wiring.weight[i] * other.wiring.weight[j], _FINEST_ARC)
+        weight = np.maximum(own.transitions.weight[i] * other.transitions.weight[j], _FINEST_ARC)
         return outcome[arc], codes[source], target, weight
 
     starts = np.ravel_multi_index((np.arange(pairs), own.first_state, other.first_state), shape)

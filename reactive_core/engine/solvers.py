@@ -1,4 +1,4 @@
-"""Play any number of columns on two fixed wirings, in blocks that fit the cache."""
+"""Play a batch of matches between machines with fixed transitions, in blocks that fit the cache."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from reactive_core.engine import horizons, measures
 from reactive_core.engine.joint import Chances, JointChain, guarded, joint_chain
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.search import PlayerGraph
-from reactive_core.markov.wide import Guard, Numbers, independent
+from reactive_core.markov.wide import Numbers, RangeGuard, independent
 from reactive_core.numerics.reactive_pairs import outcome_shares
 from reactive_core.strategies.moore import MIRROR
 
 _BLOCK_DOUBLES = 1_500_000
 _MOST_BLOCK_DOUBLES = 12_000_000
-_FEWEST_COLUMNS = 200
+_SMALLEST_BATCH = 200
 """With fewer, numpy's calls cost more than its loops. So large chains take larger blocks."""
 _FEWEST_DOUBLES_TO_KEEP = 100_000
 
@@ -36,18 +36,18 @@ def _keep_freed_memory() -> None:
     np.empty(30 << 20, dtype=np.uint8)
 
 
-def columns_at_a_time(demand: costs.Demand, columns: int) -> int:
+def block_size(cost_each: costs.Cost, batch: int) -> int:
     """The size of the blocks in which to solve that many."""
-    if columns * demand.doubles > _FEWEST_DOUBLES_TO_KEEP:
+    if batch * cost_each.doubles > _FEWEST_DOUBLES_TO_KEEP:
         _keep_freed_memory()
-    block = max(_BLOCK_DOUBLES, min(_FEWEST_COLUMNS * demand.doubles, _MOST_BLOCK_DOUBLES))
-    return max(1, block // demand.doubles)
+    block = max(_BLOCK_DOUBLES, min(_SMALLEST_BATCH * cost_each.doubles, _MOST_BLOCK_DOUBLES))
+    return max(1, block // cost_each.doubles)
 
 
 class Solver(ABC):
-    demand: costs.Demand
+    cost_each: costs.Cost
     spent = 0.0
-    """The operations so far. Columns that need wide numbers cost more than `demand` says."""
+    """The operations so far. Matches that need wide numbers cost more than `cost_each` says."""
     one_state_after_cc = True
     """Whether CC always leads to the same joint state, whose chances alone then decide niceness."""
     _pairs = 1
@@ -63,24 +63,24 @@ class Solver(ABC):
 
     @abstractmethod
     def _measure(self, own: Floats, other: Floats) -> Measured:
-        """One block. Both players' moves are (move, state, column)."""
+        """One block. Both players' moves are (move, state, batch)."""
 
     def play(self, own: Floats, own_strategy: Ints, other: Floats, other_strategy: Ints) -> Floats:
-        """Column i of the result is `own_strategy[i]` against `other_strategy[i]`.
+        """Match i of the result is `own_strategy[i]` against `other_strategy[i]`.
 
         own, other: (move, state, strategy)
-        returns:    (measure, pair, column), with NaN for what is undefined
+        returns:    (measure, pair, batch), with NaN for what is undefined
         """
-        columns = len(own_strategy)
-        self._spend(self.demand.operations * columns)
-        values = np.empty((len(self._wanted), self._pairs, columns))
-        for span in spans(columns, columns_at_a_time(self.demand, columns)):
+        batch = len(own_strategy)
+        self._spend(self.cost_each.operations * batch)
+        values = np.empty((len(self._wanted), self._pairs, batch))
+        for span in spans(batch, block_size(self.cost_each, batch)):
             moves = own.take(own_strategy[span], 2), other.take(other_strategy[span], 2)
             self._store(self._measure(*moves), values[..., span])
         return values
 
     def play_each_with_all(self, own: Floats, other: Floats) -> Floats:
-        """(measure, strategy of `own`, strategy of `other`), for a single pair of wirings."""
+        """(measure, strategy of `own`, strategy of `other`), for a chain of one pair."""
         shape = own.shape[2], other.shape[2]
         own_strategy, other_strategy = np.indices(shape).reshape(2, -1)
         return self.play(own, own_strategy, other, other_strategy).reshape(-1, *shape)
@@ -97,7 +97,7 @@ class Solver(ABC):
         self.spent += operations
 
     def _other_opening(self, moves: Floats) -> Floats:
-        """From the opponent's first moves (move, pair, column) to (move, pair, start, column)."""
+        """From the opponent's first moves (move, pair, batch) to (move, pair, start, batch)."""
         return moves[:, :, None] if self._openings is None else self._openings
 
 
@@ -110,14 +110,14 @@ class ReactiveSolver(Solver):
         # Of the ratios, none depends on the opening here.
         starts = 2 if "win_rate" in wanted else 1
         super().__init__(conditions, wanted, starts if any_opening else None)
-        self.demand = costs.reactive_pair(len(wanted), self._starts, conditions.long_run)
+        self.cost_each = costs.reactive_pair(len(wanted), self._starts, conditions.long_run)
 
     def play_each_with_all(self, own: Floats, other: Floats) -> Floats:
         """With no chain, `own` can lie along the axis of pairs, so that nothing is copied."""
         shape = own.shape[2], other.shape[2]
-        if (block := columns_at_a_time(self.demand, shape[0] * shape[1])) < shape[1]:
+        if (block := block_size(self.cost_each, shape[0] * shape[1])) < shape[1]:
             return super().play_each_with_all(own, other)
-        self._spend(self.demand.operations * shape[0] * shape[1])
+        self._spend(self.cost_each.operations * shape[0] * shape[1])
         values = np.empty((len(self._wanted), *shape))
         for span in spans(shape[0], block / shape[1]):
             self._store(self._of_pairs(own[:, :, span, None], other[:, :, None]), values[:, span])
@@ -127,9 +127,9 @@ class ReactiveSolver(Solver):
         return self._of_pairs(own[:, :, None], other[:, :, None])
 
     def _of_pairs(self, own: Floats, other: Floats) -> Measured:
-        """Both players' moves are (move, state, pair, column), and the last two axes broadcast."""
+        """Both players' moves are (move, state, pair, batch), and the last two axes broadcast."""
         conditions, wanted = self._conditions, self._wanted
-        # For the opening, after C and after D, each (move, pair, start, column).
+        # For the opening, after C and after D, each (move, pair, start, batch).
         player = [own[:, state, :, None] for state in range(3)]
         opponent = [self._other_opening(other[:, 0]), other[:, 1, :, None], other[:, 2, :, None]]
         measured: Measured = {}
@@ -168,7 +168,7 @@ class ChainSolver(Solver):
         any_opening: bool = False,
         all_arcs: bool = False,
     ) -> None:
-        """`all_arcs` promises that every column can take every arc of the chain."""
+        """`all_arcs` promises that every match can take every arc of the chain."""
         niceness = not measures.OF_NICENESS.isdisjoint(wanted)
         others = not measures.OF_NICENESS.issuperset(wanted)
         self._over_horizon = others and not conditions.long_run
@@ -182,22 +182,22 @@ class ChainSolver(Solver):
         after_cc = joint.after_cc[1] if niceness else None
         self.one_state_after_cc = after_cc is None
         whole = joint.chain if horizons.needs_long_run(joint, conditions, wanted) else None
-        long_run = [chain.settle_demand() for chain in (whole, after_cc) if chain]
+        long_run = [chain.elimination_cost() for chain in (whole, after_cc) if chain]
         horizon = self._horizon_solves()
         measuring = costs.measuring(joint.size, len(wanted), self._starts)
         self._long_run_cost = measuring.operations + sum(d.operations for d in long_run)
-        self.demand = costs.Demand(
+        self.cost_each = costs.Cost(
             self._long_run_cost + sum(d.operations for d in horizon),
             measuring.doubles + max((d.doubles for d in long_run + horizon), default=0),
         )
 
-    def _horizon_solves(self) -> list[costs.Demand]:
+    def _horizon_solves(self) -> list[costs.Cost]:
         chain, conditions = self._joint.chain, self._conditions
         if not self._over_horizon or conditions.only_first_round:
             return []
         if conditions.rounds:
-            return [chain.run_plan(conditions.rounds - 2, self._starts).demand]
-        return [chain.settle_demand()]
+            return [chain.run_plan(conditions.rounds - 2, self._starts).cost_each]
+        return [chain.elimination_cost()]
 
     def _measure(self, own: Floats, other: Floats) -> Measured:
         work.spend(costs.CALLS_FOR_A_BLOCK)
@@ -215,7 +215,7 @@ class ChainSolver(Solver):
             measured |= guarded(self._long_run, chances, self._long_run_cost, self._spend)
         return measured
 
-    def _long_run(self, chances: Chances[Numbers], guard: Guard) -> Measured:
+    def _long_run(self, chances: Chances[Numbers], guard: RangeGuard) -> Measured:
         return horizons.long_run_and_niceness(
             self._joint, chances, guard, self._conditions, self._wanted
         )

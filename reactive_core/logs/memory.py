@@ -3,7 +3,7 @@
 If it does not, then among the rounds with one recent history its moves have nothing to do with
 anything older. We try a few older facts, each with four values. The G statistic measures how far
 the share of C differs between those values, summed over the recent histories. Logs are too sparse
-for the chi-squared law, so G is compared with that of the same moves dealt out at random.
+for the chi-squared law, so G is compared with that of random permutations of the moves.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.logs.rounds import Rounds
 
 _FURTHER_ROUNDS = 3
-_DEALS = 999
+_PERMUTATIONS = 999
 _FALSE_ALARMS = 0.02
 """Shared among the facts tried. A match's rounds are not quite exchangeable, hence not 5%."""
 _MOST_HISTORIES = 128
@@ -50,20 +50,20 @@ def _older_facts(rounds: Rounds, depth: int) -> Iterator[tuple[Ints, Bools]]:
 
 
 def _p_value(seen: Ints, defected: Ints, rng: np.random.Generator) -> float:
-    """The share of random deals with as large a G. Both counts are (recent history, fact)."""
+    """The share of permutations with as large a G. Both counts are (recent history, fact)."""
     total, defections = seen.sum(axis=1), defected.sum(axis=1)
     telling = (defections > 0) & (defections < total) & (seen.max(axis=1) < total)
     chosen = np.argsort(-total * telling, kind="stable")[: min(telling.sum(), _MOST_HISTORIES)]
-    work.spend(costs.dealing(len(chosen), _DEALS))
-    observed, dealt = 0.0, np.zeros(_DEALS)
+    work.spend(costs.permuting(len(chosen), _PERMUTATIONS))
+    observed, permuted = 0.0, np.zeros(_PERMUTATIONS)
     for i in chosen:
         observed += float(_log_likelihood(seen[i], defected[i]))
-        deals = rng.multivariate_hypergeometric(seen[i], defections[i], _DEALS)
-        dealt += _log_likelihood(seen[i], deals)
-    return (1 + int((dealt >= observed - 1e-9).sum())) / (1 + _DEALS)
+        permutations = rng.multivariate_hypergeometric(seen[i], defections[i], _PERMUTATIONS)
+        permuted += _log_likelihood(seen[i], permutations)
+    return (1 + int((permuted >= observed - 1e-9).sum())) / (1 + _PERMUTATIONS)
 
 
 def _log_likelihood(seen: Ints, defected: Ints) -> Floats:
-    """Half of G, but for a constant that no deal changes. The facts are on the last axis."""
+    """Half of G, but for a constant that no permutation changes. The facts are on the last axis."""
     terms: Floats = -(scipy.special.entr(defected) + scipy.special.entr(seen - defected)).sum(-1)
     return terms

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Bools, Ints, fan_out
-from reactive_core.logs.matches import History
+from reactive_core.logs.histories import History
 
 
 def first_entry(length: Ints) -> Ints:

@@ -6,8 +6,8 @@
     finite          the sum of its distributions over a number of steps
     dense           its long run, by elimination
     sparse          the same for a large graph with few edges
-    adjoint         how the reward collected over some steps, or for ever, changes with the draws
-    germs           numbers that carry a limit and a derivative through the elimination
+    adjoint         how the reward collected over some steps, or for ever, changes with the chances
+    series          truncated series, which carry a limit and a derivative through the elimination
     graphs          which states are linked, whatever the chances
     matrices        sparse matrices from lists of places
     padding         a graph's parts as dense matrices
@@ -16,16 +16,16 @@
 Shapes are written with these axes:
 
     state       a state of the graph, which may be several unconnected `part`s side by side
-    outcome     what a state draws, and what then picks the arc that is taken
+    outcome     the random event in a state, which picks the arc that is taken
     start       one of several initial distributions, which share one solve
     reward      one of several quantities that a step earns, which share one solve
-    column      one of the chains that share the graph and differ in their chances. Always last.
+    batch       the chains that share the graph and differ in their chances. Always last.
 
 An axis such as `2 * start` is two halves, the one after the other. A sparse chain also has:
 
     arc         a way from one state to another that belongs to one outcome
     edge        all the arcs between the same two states, added up
     level       a set of unconnected states that elimination removes together
-    detour      an edge into a removed state and one out of it, which together make a new edge
+    fill-in     a new edge, made of an edge into a removed state and one out of it
     slot        the row that holds an edge's chance, for given edges and new ones alike
 """

@@ -1,9 +1,9 @@
-"""Chains driven by outcomes: each state draws an outcome, and the outcome moves the state.
+"""Chains driven by outcomes: in each state a random outcome occurs, and that moves the state.
 
-The chances of the outcomes, `draws`, are (outcome, state, column). They are all that differs
-between the columns. `run` sums a chain's distributions over some steps, `visits` sums them until
-it leaks, and `settle` follows it for ever. Distributions such as `start` are
-(state, start, column).
+The outcomes' `probabilities` are (outcome, state, batch). They are all that differs between the
+chains of a batch. `run` sums a chain's distributions over some steps, `visits` sums them until it
+leaks, and `limiting_distribution` follows it for ever. Distributions such as `start` are
+(state, start, batch).
 """
 
 from __future__ import annotations
@@ -17,11 +17,11 @@ from reactive_core import costs
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.markov import dense
 from reactive_core.markov.graphs import Pieces
-from reactive_core.markov.wide import Guard, Numbers
+from reactive_core.markov.wide import Numbers, RangeGuard
 
 
-class Settled(NamedTuple, Generic[Numbers]):
-    """Both are (state, start, column)."""
+class LimitingDistribution(NamedTuple, Generic[Numbers]):
+    """Both are (state, start, batch)."""
 
     visits: Numbers
     """The expected number of steps in a transient state. For a recurrent one it means nothing."""
@@ -30,7 +30,7 @@ class Settled(NamedTuple, Generic[Numbers]):
 
 
 class RunPlan(NamedTuple):
-    demand: costs.Demand
+    cost_each: costs.Cost
     by_doubling: bool
 
 
@@ -40,14 +40,14 @@ class Chain(ABC):
 
     @abstractmethod
     def advance(self, flow: Numbers) -> Numbers:
-        """From the mass on each (outcome, state, start, column) to the next distribution."""
+        """From the mass on each (outcome, state, start, batch) to the next distribution."""
 
     @abstractmethod
     def expect(self, values: Floats) -> Floats:
         """From (state, ...) to (outcome, state, ...): the mean value after that outcome."""
 
     @abstractmethod
-    def factorize(self, draws: Floats, leak: float, guard: Guard) -> dense.Factors: ...
+    def factorize(self, probabilities: Floats, leak: float, guard: RangeGuard) -> dense.Factors: ...
 
     @property
     def component(self) -> Ints:
@@ -63,39 +63,48 @@ class Chain(ABC):
     def confined(self, states: Ints) -> Chain:
         """The chain of the first outcome alone, on the states that this outcome leads to."""
 
-    def settle(self, draws: Numbers, start: Numbers, guard: Guard) -> Settled[Numbers]:
+    def limiting_distribution(
+        self, probabilities: Numbers, start: Numbers, guard: RangeGuard
+    ) -> LimitingDistribution[Numbers]:
         """Follow the chain for ever."""
-        both = self._eliminate(draws, 0.0, start, guard, shares=True)
-        return Settled(both[:, : start.shape[1]], both[:, start.shape[1] :])
+        both = self._eliminate(probabilities, 0.0, start, guard, shares=True)
+        return LimitingDistribution(both[:, : start.shape[1]], both[:, start.shape[1] :])
 
     def visits(
-        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+        self, probabilities: Numbers, leak: Numbers | float, start: Numbers, guard: RangeGuard
     ) -> Numbers:
         """The expected number of steps in each transient state of a chain that leaks.
 
-        `leak` is (state, column): the chance to leave the chain, which `draws` falls short of 1 by.
-        A discount is such a leak, and its weights are then the visits.
+        `leak` is (state, batch): the chance to leave the chain, which `probabilities` falls short
+        of 1 by. A discount is such a leak, and its weights are then the visits.
         """
-        return self._eliminate(draws, leak, start, guard, shares=False)
+        return self._eliminate(probabilities, leak, start, guard, shares=False)
 
     @abstractmethod
     def _eliminate(
-        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
+        self,
+        probabilities: Numbers,
+        leak: Numbers | float,
+        start: Numbers,
+        guard: RangeGuard,
+        shares: bool,
     ) -> Numbers:
-        """What `dense.settle` returns."""
+        """What `dense.solve` returns."""
 
     @abstractmethod
-    def settle_demand(self) -> costs.Demand:
-        """What `settle` or `visits` needs."""
+    def elimination_cost(self) -> costs.Cost:
+        """What `limiting_distribution` or `visits` needs."""
 
     @abstractmethod
-    def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
+    def _step(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
 
     @abstractmethod
-    def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
+    def _double(
+        self, probabilities: Floats, start: Floats, steps: int
+    ) -> tuple[Floats, Floats]: ...
 
     @abstractmethod
-    def _step_demand(self) -> costs.Demand: ...
+    def _step_cost(self) -> costs.Cost: ...
 
     @cached_property
     def _pieces(self) -> Pieces:
@@ -104,7 +113,7 @@ class Chain(ABC):
 
     def run_plan(self, steps: int, starts: int = 1, *, whole: bool = False) -> RunPlan:
         """For `run`, or with `whole` for a caller who would square each part as one matrix."""
-        step = self._step_demand()
+        step = self._step_cost()
         step = step._replace(operations=starts * step.operations)
         stepping = RunPlan(step._replace(operations=steps * step.operations), by_doubling=False)
         pieces = Pieces.whole(self.part) if whole else self._pieces
@@ -112,14 +121,14 @@ class Chain(ABC):
         if steps < pieces.opening or max(sizes) > dense.MAX_STATES:
             return stepping
         each = [(costs.doubling(size, steps), count) for size, count in sizes.items()]
-        doubling = costs.Demand(
+        doubling = costs.Cost(
             pieces.opening * step.operations + sum(d.operations * count for d, count in each),
             step.doubles + sum(d.doubles * count for d, count in each),
         )
         cheaper = costs.doubling_is_cheaper(doubling.operations, step.operations, steps)
         return RunPlan(doubling, by_doubling=True) if cheaper else stepping
 
-    def run(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+    def run(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         """The sum of the distributions before each step, and the distribution after the last."""
         method = self._double if self.run_plan(steps, start.shape[1]).by_doubling else self._step
-        return method(draws, start, steps)
+        return method(probabilities, start, steps)

@@ -4,7 +4,7 @@ Eliminating a state redirects what flows into it to where it leads. The pivot is
 leaving the state, taken as a sum, so nearly reducible chains lose no digits. A pivot of exactly 0
 marks the last state of a recurrent class: it keeps what reaches it, and the mean time of a round
 trip from it turns that mass into long-run shares. Hence no chain has to be classified beforehand,
-and the columns of a batch may have different classes.
+and the chains of a batch may have different classes.
 
 Each state has a TIME: the mean number of steps from it until the next state that is not eliminated.
 It starts at 1. Take the chain that alternates between a and b. Eliminating a gives b a loop with
@@ -21,7 +21,7 @@ import numpy as np
 
 from reactive_core import costs
 from reactive_core.arrays import Bools, Floats, spans
-from reactive_core.markov.wide import Guard, Numbers, dot, is_zero, zeros
+from reactive_core.markov.wide import Numbers, RangeGuard, dot, is_zero, zeros
 
 MAX_STATES = 4500
 """The largest dense chain: 162 MB a copy."""
@@ -36,7 +36,7 @@ def take_pivot(onward: Numbers, leak: Numbers) -> tuple[Numbers, Bools]:
     """The divisor of a state's row, and where the state closes a class (the divisor is then 1).
 
     `onward` is its chance to go to another state that remains, and `leak` to leave the chain.
-    Both are (column,) for one state, or (state, column) for several, and so are the results.
+    Both are (batch,) for one state, or (state, batch) for several, and so are the results.
     For the states that remain, entering a closed class is as good as leaving the chain, so the
     caller adds `closed` to the state's leak.
     """
@@ -50,9 +50,9 @@ def balance(
 ) -> Numbers:
     """A state's visits and shares, from those of the states that were eliminated after it.
 
-    inflow:  (..., 2 * start, column), their visits and then their shares, times the chance to come.
+    inflow:  (..., 2 * start, batch), their visits and then their shares, times the chance to come.
              Without the second half, only visits are found.
-    start:   (..., start, column), the mass that begins here or came from earlier states
+    start:   (..., start, batch), the mass that begins here or came from earlier states
     leaving, closed: from `take_pivot`, and broadcast against those
     time:    likewise, its TIME. In a closed state, that is the length of a round trip.
     returns: the shape of `inflow`
@@ -64,17 +64,17 @@ def balance(
     return inflow / leaving
 
 
-def matrices(like: Numbers, rows: int, width: int, columns: int) -> Numbers:
-    """Zeros of shape (rows, width, columns), laid out in the way that `dot` is quickest on."""
-    if rows <= costs.MOST_STATES_WITH_COLUMNS_INSIDE:
-        return zeros(like, rows, width, columns)
-    return zeros(like, columns, rows, width).transpose(1, 2, 0)
+def matrices(like: Numbers, rows: int, width: int, batch: int) -> Numbers:
+    """Zeros of shape (rows, width, batch), laid out in the way that `dot` is quickest on."""
+    if rows <= costs.MOST_STATES_WITH_BATCH_INSIDE:
+        return zeros(like, rows, width, batch)
+    return zeros(like, batch, rows, width).transpose(1, 2, 0)
 
 
-def eliminate(system: Numbers, guard: Guard) -> list[tuple[Numbers, Bools]]:
+def eliminate(system: Numbers, guard: RangeGuard) -> list[tuple[Numbers, Bools]]:
     """Overwrite `system` with its factors, and return what `take_pivot` gave for each state.
 
-    system: (state + start, state + 2, column). Entry [i, j] is the chance to go from state i to j,
+    system: (state + start, state + 2, batch). Entry [i, j] is the chance to go from state i to j,
             and the diagonal is ignored. The last rows are the initial distributions, and the last
             two entries of a state's row are its LEAK and its TIME.
     """
@@ -98,18 +98,18 @@ def eliminate(system: Numbers, guard: Guard) -> list[tuple[Numbers, Bools]]:
     return pivots
 
 
-def settle(system: Numbers, guard: Guard, shares: bool) -> Numbers:
+def solve(system: Numbers, guard: RangeGuard, shares: bool) -> Numbers:
     """The expected visits to each state, and with `shares` its share of the long run.
 
     system:  as for `eliminate`
-    returns: (state, 2 * start, column): the visits from each start, and then the shares if they
+    returns: (state, 2 * start, batch): the visits from each start, and then the shares if they
              are asked for. Visits mean something for transient states, and are finite for all.
     """
     states = system.shape[1] - 2
-    starts, columns = system.shape[0] - states, system.shape[2]
+    starts, batch = system.shape[0] - states, system.shape[2]
     pivots = eliminate(system, guard)
     # Substitute back, from the last state to the first.
-    weights = matrices(system, states + starts, (1 + shares) * starts, columns)
+    weights = matrices(system, states + starts, (1 + shares) * starts, batch)
     for k in reversed(range(states)):
         inflow = weights[k]
         if k + 1 < states:
@@ -123,15 +123,15 @@ class Factors(NamedTuple):
     """An eliminated chain, for sums that look ahead from each state."""
 
     closed: Bools
-    """(state, column): the one state of each recurrent class that was left with a pivot of 0."""
+    """(state, batch): the one state of each recurrent class that was left with a pivot of 0."""
     totals: Callable[[Floats], Floats]
-    """From the rewards of a step, (state, reward, column), to their expected totals, likewise.
+    """From the rewards of a step, (state, reward, batch), to their expected totals, likewise.
 
     A total runs until the chain leaks, or has reached a closed state and made a round trip from it.
     """
 
 
-def factorize(system: Floats, guard: Guard) -> Factors:
+def factorize(system: Floats, guard: RangeGuard) -> Factors:
     """`system` is as for `eliminate`, without starts."""
     states, (leaving, closed) = len(system), zip(*eliminate(system, guard), strict=True)
 

@@ -28,10 +28,10 @@ def by_stepping(
 
 
 def by_doubling(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-    """Square the matrices (state, next state, column) for the low binary digits of `steps`.
+    """Square the matrices (state, next state, batch) for the low binary digits of `steps`.
 
     The highest count a few strides with the last square, which cost less than more squaring.
-    `start` and both results are (state, start, column). Powers of one matrix commute, so
+    `start` and both results are (state, start, batch). Powers of one matrix commute, so
     the sums need only vector products.
     """
     total, last = np.empty_like(start), np.empty_like(start)
@@ -41,13 +41,13 @@ def by_doubling(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floa
 
 
 def _doubled(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-    states, starts, columns = start.shape
+    states, starts, batch = start.shape
     squarings = max(0, steps.bit_length() - costs.STRIDE_DIGITS)
     # For a stride of k steps, the matrix's power k, and below it the start's sum over k steps.
-    stride = np.empty_like(matrix, shape=(states + starts, states, columns))
+    stride = np.empty_like(matrix, shape=(states + starts, states, batch))
     stride[:states], stride[states:] = matrix, start.transpose(1, 0, 2)
     # The sum over the strides so far, and below it the distribution after them.
-    ahead = np.zeros_like(matrix, shape=(2 * starts, states, columns))
+    ahead = np.zeros_like(matrix, shape=(2 * starts, states, batch))
     ahead[starts:] = stride[states:]
     for digit in range(squarings + 1):
         if digit:

@@ -25,7 +25,7 @@ def quick_matrix(
 ) -> Matrix:
     """The same, but dense if it is so small that scipy's checks would take most of the time.
 
-    Its zeros then spread a NaN through the column that has one.
+    Its zeros then spread a NaN through the chain that has one.
     """
     if shape[0] * shape[1] > _MOST_DENSE_ENTRIES:
         return sparse_matrix(rows, columns, shape, entries)

@@ -13,7 +13,7 @@ from reactive_core.arrays import Floats, Ints, Matrix, Sparse, spans
 from reactive_core.markov import dense, finite
 from reactive_core.markov.chains import Chain
 from reactive_core.markov.sparse import too_many_states
-from reactive_core.markov.wide import Guard, Numbers, apply, dot, of_kind, zeros
+from reactive_core.markov.wide import Numbers, RangeGuard, apply, dot, of_kind, zeros
 
 
 class ProductChain(Chain):
@@ -55,8 +55,8 @@ class ProductChain(Chain):
         left, right = map(np.unique, np.divmod(states, self._shape[1]))
         return ProductChain([self._left[0][left][:, left]], [self._right[0][right][:, right]])
 
-    def _fill(self, matrix: Numbers, draws: Numbers) -> None:
-        """Write the steps' chances into the corner of `matrix`, (state, next state, column)."""
+    def _fill(self, matrix: Numbers, probabilities: Numbers) -> None:
+        """Write the steps' chances into the corner of `matrix`, (state, next state, batch)."""
         states = len(self.part)
         left = np.array([m.toarray() for m in self._left])
         right = np.array([m.toarray() for m in self._right])
@@ -64,46 +64,54 @@ class ProductChain(Chain):
             a, b = np.divmod(np.arange(rows.start, rows.stop), self._shape[1])
             moves = (left[:, a, :, None] * right[:, b, None, :]).reshape(len(left), -1, states)
             filled = dot(
-                draws[:, rows].transpose(2, 0, 1), of_kind(draws, moves.transpose(0, 2, 1))
+                probabilities[:, rows].transpose(2, 0, 1),
+                of_kind(probabilities, moves.transpose(0, 2, 1)),
             )
             matrix[rows, :states] = filled.transpose(2, 1, 0)
 
     def _eliminate(
-        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
+        self,
+        probabilities: Numbers,
+        leak: Numbers | float,
+        start: Numbers,
+        guard: RangeGuard,
+        shares: bool,
     ) -> Numbers:
-        return dense.settle(self._system(draws, leak, start), guard, shares)
+        return dense.solve(self._system(probabilities, leak, start), guard, shares)
 
-    def factorize(self, draws: Floats, leak: float, guard: Guard) -> dense.Factors:
-        no_start = np.empty((len(self.part), 0, draws.shape[2]))
-        return dense.factorize(self._system(draws, leak, no_start), guard)
+    def factorize(self, probabilities: Floats, leak: float, guard: RangeGuard) -> dense.Factors:
+        no_start = np.empty((len(self.part), 0, probabilities.shape[2]))
+        return dense.factorize(self._system(probabilities, leak, no_start), guard)
 
-    def _system(self, draws: Numbers, leak: Numbers | float, start: Numbers) -> Numbers:
-        states, starts, columns = start.shape
-        system = dense.matrices(draws, states + starts, states + 2, columns)
-        self._fill(system, draws)
+    def _system(self, probabilities: Numbers, leak: Numbers | float, start: Numbers) -> Numbers:
+        states, starts, batch = start.shape
+        system = dense.matrices(probabilities, states + starts, states + 2, batch)
+        self._fill(system, probabilities)
         system[:states, states + dense.LEAK] = leak
         system[:states, states + dense.TIME] = 1.0
         system[states:, :states] = start.transpose(1, 0, 2)
         return system
 
-    def settle_demand(self) -> costs.Demand:
+    def elimination_cost(self) -> costs.Cost:
         states = len(self.part)
         if states > dense.MAX_STATES:
             raise too_many_states()
         return costs.product_elimination(states)
 
-    def _step_demand(self) -> costs.Demand:
+    def _step_cost(self) -> costs.Cost:
         matrices = *self._left, *self._right
         sides = [m.shape[0] for m in matrices if _is_filled(m)]
         fans = [m.nnz / m.shape[0] for m in matrices if not _is_filled(m)]
         return costs.product_step(len(self.part), sides, fans)
 
-    def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-        return finite.by_stepping(lambda mass: self.advance(draws[:, :, None] * mass), start, steps)
+    def _step(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        return finite.by_stepping(
+            lambda mass: self.advance(probabilities[:, :, None] * mass), start, steps
+        )
 
-    def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+    def _double(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
         matrix = finite.squares(len(self.part), start.shape[2])
-        self._fill(matrix, draws)
+        self._fill(matrix, probabilities)
         return finite.by_doubling(matrix, start, steps)
 
 

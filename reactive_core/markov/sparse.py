@@ -2,7 +2,7 @@
 
 The plan removes a whole set of unconnected states at each level, choosing those that create the
 fewest new edges, so a level is a handful of array operations. What has become dense is left to
-`dense.settle`, where the method is described.
+`dense.solve`, where the method is described.
 """
 
 from __future__ import annotations
@@ -20,11 +20,11 @@ from reactive_core.markov import dense
 from reactive_core.markov.dense import LEAK, TIME
 from reactive_core.markov.matrices import summation
 from reactive_core.markov.padding import DenseBlock, dense_blocks
-from reactive_core.markov.wide import Guard, Numbers, apply, zeros
+from reactive_core.markov.wide import Numbers, RangeGuard, apply, zeros
 
 _MOST_STATES_TO_LEAVE_DENSE = 10
 _MOST_PLANNED_EDGES = 500_000
-_MOST_DETOURS = 8_000_000
+_MOST_FILL_IN = 8_000_000
 
 
 def too_many_states() -> TooLargeError:
@@ -70,21 +70,21 @@ class _Level(NamedTuple):
     incoming: _Edges
     outgoing: _Edges
     factors: tuple[Ints, Ints]
-    """Both are (detour,): its place among the `incoming` edges, and among the `outgoing` ones."""
-    detours: _Additions
+    """Both are (fill-in,): its place among the `incoming` edges, and among the `outgoing` ones."""
+    fill_in: _Additions
 
 
 class _Removed(NamedTuple, Generic[Numbers]):
     """What substituting back needs of a level. See `dense.balance`."""
 
     into: Numbers
-    """(edge, 1, column): the chances of the edges that led to them."""
+    """(edge, 1, batch): the chances of the edges that led to them."""
     start: Numbers
-    """(state of the level, start, column)"""
+    """(state of the level, start, batch)"""
     leaving: Numbers
     closed: Bools
     time: Numbers
-    """The last three are (state of the level, 1, column)."""
+    """The last three are (state of the level, 1, batch)."""
 
 
 class Elimination:
@@ -96,12 +96,12 @@ class Elimination:
         self._part = part
         self._slots = len(source)
         self._alive = np.ones(len(part), dtype=bool)
-        self._detours = 0
+        self._fill_in = 0
         self._levels: list[_Level] = []
         # The edges still alive, with the slots that hold their values. Loops never matter.
         self._slot = np.flatnonzero(source != target)
         self._source, self._target = source[self._slot], target[self._slot]
-        while self._detours < _MOST_DETOURS and (chosen := self._choose()).any():
+        while self._fill_in < _MOST_FILL_IN and (chosen := self._choose()).any():
             work.spend(costs.elimination_plan(len(self._slot)))
             self._remove(chosen)
         remaining = np.flatnonzero(self._alive)
@@ -110,9 +110,9 @@ class Elimination:
             raise too_many_states()
 
     @cached_property
-    def demand(self) -> costs.Demand:
+    def cost_each(self) -> costs.Cost:
         largest = max((block.parts * block.size**2 for block in self._blocks), default=0)
-        sparse = costs.sparse_elimination(len(self._part), self._slots, self._detours, largest)
+        sparse = costs.sparse_elimination(len(self._part), self._slots, self._fill_in, largest)
         rest = sum(block.parts * costs.dense_elimination(block.size) for block in self._blocks)
         return sparse._replace(operations=sparse.operations + rest)
 
@@ -157,47 +157,45 @@ class Elimination:
         fresh = np.flatnonzero(slot < 0)
         slot[fresh] = self._slots + np.arange(len(fresh))
 
-        detours = _Additions.to(slot[edge[len(old) :]])
+        fill_in = _Additions.to(slot[edge[len(old) :]])
         self._levels.append(
-            _Level(np.flatnonzero(chosen), incoming, outgoing, (into, out_of), detours)
+            _Level(np.flatnonzero(chosen), incoming, outgoing, (into, out_of), fill_in)
         )
         self._source, self._target = np.divmod(codes, states)
         self._slot = slot
         self._slots += len(fresh)
-        self._detours += len(into)
+        self._fill_in += len(into)
         self._alive &= ~chosen
 
-    def settle(
-        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
+    def solve(
+        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: RangeGuard, shares: bool
     ) -> Numbers:
         """The expected visits to each state, and with `shares` its share of the long run.
 
-        edges:   (edge, column), their chances
-        leak:    (state, column), the chance to leave the chain
-        start:   (state, start, column)
-        returns: what `dense.settle` does
+        edges:   (edge, batch), their chances
+        leak:    (state, batch), the chance to leave the chain
+        start:   (state, start, batch)
+        returns: what `dense.solve` does
         """
-        states, starts, columns = start.shape
+        states, starts, batch = start.shape
         _, history, systems = self._eliminate(edges, leak, start, guard)
-        weights = zeros(edges, states, (1 + shares) * starts, columns)
+        weights = zeros(edges, states, (1 + shares) * starts, batch)
         for block, system in zip(self._blocks, systems, strict=True):
-            weights[block.states] = _unpadded(block, dense.settle(system, guard, shares))
+            weights[block.states] = _unpadded(block, dense.solve(system, guard, shares))
         for level in reversed(self._levels):
             removed, incoming = history.pop(), level.incoming
             inflow = apply(incoming.by_owner, removed.into * weights[incoming.far_end])
             weights[level.states] = dense.balance(inflow, *removed[1:])
         return weights
 
-    def factorize(self, edges: Floats, leak: float, guard: Guard) -> dense.Factors:
-        states, columns = len(self._part), edges.shape[1]
-        values, history, systems = self._eliminate(
-            edges, leak, np.empty((states, 0, columns)), guard
-        )
+    def factorize(self, edges: Floats, leak: float, guard: RangeGuard) -> dense.Factors:
+        states, batch = len(self._part), edges.shape[1]
+        values, history, systems = self._eliminate(edges, leak, np.empty((states, 0, batch)), guard)
         levels = list(zip(self._levels, history, strict=True))
         blocks = [
             (b, dense.factorize(s, guard)) for b, s in zip(self._blocks, systems, strict=True)
         ]
-        closed = np.empty((states, 1, columns), dtype=bool)
+        closed = np.empty((states, 1, batch), dtype=bool)
         for level, removed in levels:
             closed[level.states] = removed.closed
         for block, factors in blocks:
@@ -209,7 +207,7 @@ class Elimination:
                 collected = (sums[level.states] / removed.leaving)[level.incoming.owner]
                 level.incoming.at_far_end.add(sums, removed.into * collected)
             for block, factors in blocks:
-                padded = np.zeros((block.size, sums.shape[1], block.parts, columns))
+                padded = np.zeros((block.size, sums.shape[1], block.parts, batch))
                 padded[block.state_place[0], :, block.state_place[1]] = sums[block.states]
                 solved = factors.totals(padded.reshape(block.size, sums.shape[1], -1))
                 sums[block.states] = _unpadded(block, solved)
@@ -222,15 +220,15 @@ class Elimination:
         return dense.Factors(closed[:, 0], totals)
 
     def _eliminate(
-        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: Guard
+        self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: RangeGuard
     ) -> tuple[Numbers, list[_Removed[Numbers]], Iterator[Numbers]]:
         """Returns the values of the slots, a record of each level and a system for each block."""
-        states, starts, columns = start.shape
-        # (slot, column): the given edges, then those that elimination adds.
-        values = zeros(edges, self._slots, columns)
+        states, starts, batch = start.shape
+        # (slot, batch): the given edges, then those that elimination adds.
+        values = zeros(edges, self._slots, batch)
         values[: edges.shape[0]] = edges
-        # (state, 2 + start, column): LEAK, TIME, then the mass of each start.
-        per_state = zeros(edges, states, 2 + starts, columns)
+        # (state, 2 + start, batch): LEAK, TIME, then the mass of each start.
+        per_state = zeros(edges, states, 2 + starts, batch)
         per_state[:, LEAK], per_state[:, TIME], per_state[:, 2:] = leak, 1.0, start
         history = [_eliminate_level(level, values, per_state, guard) for level in self._levels]
         systems = (
@@ -241,7 +239,7 @@ class Elimination:
 
 
 def _eliminate_level(
-    level: _Level, values: Numbers, per_state: Numbers, guard: Guard
+    level: _Level, values: Numbers, per_state: Numbers, guard: RangeGuard
 ) -> _Removed[Numbers]:
     """In place. `values` and `per_state` are those of `Elimination._eliminate`."""
     incoming, outgoing = level.incoming, level.outgoing
@@ -252,7 +250,7 @@ def _eliminate_level(
     out_of /= leaving[outgoing.owner]
     for factors in into, out_of, mine:
         guard.check(factors)
-    level.detours.add(values, into[level.factors[0]] * out_of[level.factors[1]])
+    level.fill_in.add(values, into[level.factors[0]] * out_of[level.factors[1]])
     incoming.at_far_end.add(per_state[:, :2], into[:, None] * mine[incoming.owner, :2])
     outgoing.at_far_end.add(per_state[:, 2:], out_of[:, None] * mine[outgoing.owner, 2:])
     return _Removed(
@@ -261,14 +259,14 @@ def _eliminate_level(
 
 
 def _block_system(block: DenseBlock, edges: Numbers, per_state: Numbers) -> Numbers:
-    """What has become dense, for `dense`. The block's parts stand side by side as further columns.
+    """What has become dense, for `dense`. The block's parts stand side by side in a larger batch.
 
-    edges:     (edge of the block, column)
-    per_state: (state of the block, 2 + start, column)
+    edges:     (edge of the block, batch)
+    per_state: (state of the block, 2 + start, batch)
     """
-    size, starts, columns = block.size, per_state.shape[1] - 2, per_state.shape[2]
-    system = dense.matrices(per_state, size + starts, size + 2, block.parts * columns)
-    by_part = system.reshape(size + starts, size + 2, block.parts, columns)
+    size, starts, batch = block.size, per_state.shape[1] - 2, per_state.shape[2]
+    system = dense.matrices(per_state, size + starts, size + 2, block.parts * batch)
+    by_part = system.reshape(size + starts, size + 2, block.parts, batch)
     row, position = block.state_place
     by_part[block.edge_place] = edges
     by_part[:size, size + TIME] = 1.0
@@ -278,6 +276,6 @@ def _block_system(block: DenseBlock, edges: Numbers, per_state: Numbers) -> Numb
 
 
 def _unpadded(block: DenseBlock, solved: Numbers) -> Numbers:
-    """From (row, any, part * column) to (state of the block, any, column)."""
+    """From (row, any, part * batch) to (state of the block, any, batch)."""
     row, position = block.state_place
     return solved.reshape(block.size, solved.shape[1], block.parts, -1)[row, :, position]

@@ -15,7 +15,7 @@ from reactive_core.markov.graphs import Pieces
 from reactive_core.markov.matrices import quick_matrix, sparse_matrix, summation
 from reactive_core.markov.padding import DenseBlock, dense_blocks
 from reactive_core.markov.sparse import Elimination
-from reactive_core.markov.wide import Guard, Numbers, apply
+from reactive_core.markov.wide import Numbers, RangeGuard, apply
 
 _CACHED_DOUBLES = 60_000
 _FEWEST_STATES_TO_CUT = 9
@@ -35,14 +35,14 @@ class SparseChain(Chain):
         # Arcs between the same two states make one edge.
         codes, edge = np.unique(target * states + source, return_inverse=True)
         self._target, self._source = np.divmod(codes, states)
-        self._draw = outcome * states + source
-        self._edges_from_draws = quick_matrix(
-            edge, self._draw, (len(codes), outcomes * states), weight
+        self._outcome_row = outcome * states + source
+        self._edges_from_outcomes = quick_matrix(
+            edge, self._outcome_row, (len(codes), outcomes * states), weight
         )
 
-    def _edges(self, draws: Numbers) -> Numbers:
+    def _edges(self, probabilities: Numbers) -> Numbers:
         """From (outcome, state, ...) to (edge, ...)."""
-        return apply(self._edges_from_draws, draws.reshape(-1, *draws.shape[2:]))
+        return apply(self._edges_from_outcomes, probabilities.reshape(-1, *probabilities.shape[2:]))
 
     @cached_property
     def _by_target(self) -> Matrix:
@@ -51,8 +51,8 @@ class SparseChain(Chain):
     @cached_property
     def _arrivals(self) -> Sparse:
         """(next state, outcome * states + state)"""
-        shape = len(self.part), self._edges_from_draws.shape[1]
-        return sparse_matrix(self._arcs[2], self._draw, shape, self._weight)
+        shape = len(self.part), self._edges_from_outcomes.shape[1]
+        return sparse_matrix(self._arcs[2], self._outcome_row, shape, self._weight)
 
     @cached_property
     def _departures(self) -> Sparse:
@@ -64,7 +64,7 @@ class SparseChain(Chain):
 
     @cached_property
     def _pieces(self) -> Pieces:
-        # Several parts side by side have too few columns to repay the cutting.
+        # Several parts side by side have too small a batch to repay the cutting.
         if len(self.part) < _FEWEST_STATES_TO_CUT or self.part.any():
             return Pieces.whole(self.part)
         return Pieces.of(len(self.part), self._source, self._target)
@@ -80,8 +80,8 @@ class SparseChain(Chain):
     def expect(self, values: Floats) -> Floats:
         return apply(self._departures, values).reshape(-1, *values.shape)
 
-    def factorize(self, draws: Floats, leak: float, guard: Guard) -> dense.Factors:
-        return self._elimination.factorize(self._edges(draws), leak, guard)
+    def factorize(self, probabilities: Floats, leak: float, guard: RangeGuard) -> dense.Factors:
+        return self._elimination.factorize(self._edges(probabilities), leak, guard)
 
     @cached_property
     def component(self) -> Ints:
@@ -102,19 +102,24 @@ class SparseChain(Chain):
         return SparseChain(self.part[states], 1, arcs, self._weight[kept])
 
     def _eliminate(
-        self, draws: Numbers, leak: Numbers | float, start: Numbers, guard: Guard, shares: bool
+        self,
+        probabilities: Numbers,
+        leak: Numbers | float,
+        start: Numbers,
+        guard: RangeGuard,
+        shares: bool,
     ) -> Numbers:
-        return self._elimination.settle(self._edges(draws), leak, start, guard, shares)
+        return self._elimination.solve(self._edges(probabilities), leak, start, guard, shares)
 
-    def settle_demand(self) -> costs.Demand:
-        demand = self._elimination.demand
-        return demand._replace(operations=demand.operations + len(self._weight))
+    def elimination_cost(self) -> costs.Cost:
+        cost_each = self._elimination.cost_each
+        return cost_each._replace(operations=cost_each.operations + len(self._weight))
 
-    def _step_demand(self) -> costs.Demand:
+    def _step_cost(self) -> costs.Cost:
         return costs.sparse_step(len(self.part), len(self._source))
 
-    def _step(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-        edges, source, by_target = self._edges(draws), self._source, self._by_target
+    def _step(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        edges, source, by_target = self._edges(probabilities), self._source, self._by_target
         if start[0].size == 1:
             entries = edges[:, 0], (self._target, source)
             matrix = scipy.sparse.coo_array(entries, shape=(len(start), len(start)))
@@ -129,7 +134,7 @@ class SparseChain(Chain):
             return apply(by_target, flow)
 
         total, last = np.empty_like(start), np.empty_like(start)
-        # A few columns go through all steps together, so that they stay in the cache.
+        # A few chains go through all steps together, so that they stay in the cache.
         for span in spans(start.shape[2], max(16, _CACHED_DOUBLES / len(source) / start.shape[1])):
             chances = edges[:, None, span].repeat(start.shape[1], axis=1)
             total[..., span], last[..., span] = finite.by_stepping(
@@ -137,17 +142,17 @@ class SparseChain(Chain):
             )
         return total, last
 
-    def _double(self, draws: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-        edges, (_, starts, columns) = self._edges(draws), start.shape
+    def _double(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+        edges, (_, starts, batch) = self._edges(probabilities), start.shape
         total, last = np.zeros_like(start), np.zeros_like(start)
         for _ in range(self._pieces.opening):
             total += start
-            start, steps = self.advance(draws[:, :, None] * start), steps - 1
+            start, steps = self.advance(probabilities[:, :, None] * start), steps - 1
         for block in self._blocks:
             size, (row, position) = block.size, block.state_place
-            matrix = finite.squares(size, block.parts * columns)
-            matrix.reshape(size, size, -1, columns)[block.edge_place] = edges[block.edges]
-            padded = np.zeros((size, starts, block.parts, columns))
+            matrix = finite.squares(size, block.parts * batch)
+            matrix.reshape(size, size, -1, batch)[block.edge_place] = edges[block.edges]
+            padded = np.zeros((size, starts, block.parts, batch))
             padded[row, :, position] = start[block.states]
             results = finite.by_doubling(matrix, padded.reshape(size, starts, -1), steps)
             for whole, result in zip((total, last), results, strict=True):

@@ -2,7 +2,7 @@
 
 A machine that counts to 100 changes its mood with a chance like p^100. Elimination must tell that
 from zero, and from other such chances. So the solvers are written against the few operations
-here, run on doubles first, and run again on `Wide` numbers for the columns that came too near the
+here, run on doubles first, and run again on `Wide` numbers for the chains that came too near the
 end of the range.
 """
 
@@ -127,7 +127,7 @@ def independent(own: Numbers, other: Numbers) -> Numbers:
 
 
 def dot(left: Numbers, right: Numbers) -> Numbers:
-    """Matrix products column by column: (p, q, column) with (q, r, column) gives (p, r, column)."""
+    """A batch of matrix products: (p, q, batch) with (q, r, batch) gives (p, r, batch)."""
     if isinstance(left, Wide):
         if 1 in (left.shape[0], right.shape[1]):
             return (left[:, :, None] * right[None]).sum(1)
@@ -155,14 +155,14 @@ def apply(matrix: Matrix, values: Numbers) -> Numbers:
     return result
 
 
-class Guard:
-    """Notes the columns in which a factor was so small or large that a product may be wrong.
+class RangeGuard:
+    """Notes the chains in which a factor was so small or large that a product may be wrong.
 
-    What it checks must end in the columns, or in several runs of them, as (part x column) does.
+    What it checks must end in the batch, or in several runs of it, as (part x batch) does.
     """
 
-    def __init__(self, columns: int) -> None:
-        self.unsafe = np.zeros(columns, dtype=bool)
+    def __init__(self, batch: int) -> None:
+        self.unsafe = np.zeros(batch, dtype=bool)
 
     def check(self, factors: Floats | Wide) -> None:
         if isinstance(factors, Wide) or not factors.size:

@@ -96,10 +96,10 @@ def opponent_niceness(p_c: Value, space: Workspace) -> Value:
     return space.product(_h(p_c, space), space.difference(1.0, p_c, "spare"), "opponent_niceness")
 
 
-LEANINGS = "1", "u", "v", "uv"
+MOMENTS = "1", "u", "v", "uv"
 """With u = 2c - 1 and v = 2c' - 1, the means of these."""
 
-SHARES_FROM_LEANINGS = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 4
+SHARES_FROM_MOMENTS = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 4
 """The rows are π_CC, π_CD, π_DC and π_DD."""
 
 
@@ -130,9 +130,9 @@ def means(p_c: Value, p_d: Value, wanted: Collection[str], space: Workspace) -> 
     uv *= r
     found = {"1": 1.0, "u": u, "v": v, "uv": uv, "p_c": p_c, "p_d": p_d, "responsiveness": r}
 
-    def keep(name: str, leaning: Value) -> None:
-        leaning += 1
-        found[name] = space.product(leaning, 0.5, name)
+    def keep(name: str, moment: Value) -> None:
+        moment += 1
+        found[name] = space.product(moment, 0.5, name)
 
     if "opponent_reciprocity" in wanted:  # r ((r² + 3) (2d - h) - 2 (r² - 1) h - 1) / 3
         square += 4
@@ -144,9 +144,9 @@ def means(p_c: Value, p_d: Value, wanted: Collection[str], space: Workspace) -> 
         square *= 1 / 3
         keep("opponent_reciprocity", square)
     if "reciprocity" in wanted:
-        leaning = space.product(k, v, "spare")
-        leaning += r
-        keep("reciprocity", leaning)
+        moment = space.product(k, v, "spare")
+        moment += r
+        keep("reciprocity", moment)
     if (
         "consistency" in wanted
     ):  # The mean of u²: in the long run consecutive moves are independent.
@@ -157,7 +157,7 @@ def means(p_c: Value, p_d: Value, wanted: Collection[str], space: Workspace) -> 
     return found
 
 
-def slopes(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
+def gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
     """The derivatives of all that `means` finds, by p_c and by p_d: (2, strategy).
 
     They follow from r h' = 2 / (1 - r²) - 4h and r d' = 1 / (1 - r²) - 3d. Each h and d comes with

@@ -87,7 +87,7 @@ class _Power(NamedTuple):
 
     radius: float
     limit: Floats | None
-    """Scaled to a largest entry of 1. None unless it settled early, and without cancellation."""
+    """Scaled to a largest entry of 1. None unless it converged early, and without cancellation."""
 
 
 def _power(matrix: Floats) -> _Power:

@@ -23,7 +23,7 @@ import numpy as np
 from reactive_core import costs, work
 from reactive_core.arrays import Floats, spans
 from reactive_core.markov import dense
-from reactive_core.markov.wide import Guard
+from reactive_core.markov.wide import RangeGuard
 
 _LARGEST_LOG = 640
 """Chances whose logarithms are within this, and their sums, are normal doubles."""
@@ -138,7 +138,7 @@ def abundance(logs: Floats) -> Floats:
     system[:count, :count, 0] = np.exp(logs)
     system[:count, count + dense.TIME], system[count, 0] = 1.0, 1.0
     # Every chance is a normal double and can only grow, so a product that underflows is negligible.
-    shares = dense.settle(system, Guard(1), shares=True)[:, 1, 0]
+    shares = dense.solve(system, RangeGuard(1), shares=True)[:, 1, 0]
     return np.asarray(shares / shares.sum())
 
 

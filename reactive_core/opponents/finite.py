@@ -13,9 +13,9 @@ from reactive_core.arrays import Floats
 from reactive_core.errors import refuse, within
 from reactive_core.numerics.sampling import REPLICATES, sample_size, sobol
 from reactive_core.strategies.array import Strategies, StrategyArray
-from reactive_core.strategies.lookup import lookup_wiring
-from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
-from reactive_core.strategies.moore import Wiring
+from reactive_core.strategies.lookup import lookup_transitions
+from reactive_core.strategies.memory_one import MEMORY_ONE_TRANSITIONS
+from reactive_core.strategies.moore import Transitions
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Population:
 
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """All strategies of one wiring, with every chance uniform, by scrambled Sobol sampling.
+    """All strategies of one shape, with every chance uniform, by scrambled Sobol sampling.
 
     `samples` is rounded up to a power of two, and to at least 32.
     """
@@ -69,9 +69,11 @@ class AllMemoryTwo(Family):
     kind = "memory_two"
 
 
-def wiring_of(family: Family) -> Wiring:
+def transitions_of(family: Family) -> Transitions:
     return (
-        MEMORY_ONE_WIRING if isinstance(family, AllMemoryOne) else lookup_wiring((2, 2, 0), False)
+        MEMORY_ONE_TRANSITIONS
+        if isinstance(family, AllMemoryOne)
+        else lookup_transitions((2, 2, 0), False)
     )
 
 
@@ -86,8 +88,8 @@ def members(distribution: Population | Family) -> tuple[StrategyArray, Floats]:
 def sample(distribution: Population | Family, size: int, seed: int) -> tuple[StrategyArray, Floats]:
     """That many strategies and their weights, in replicates of equal size."""
     if isinstance(distribution, Family):
-        wiring = wiring_of(distribution)
-        return StrategyArray.stacked(wiring, sobol(wiring.states, size, seed)), np.full(
+        transitions = transitions_of(distribution)
+        return StrategyArray.stacked(transitions, sobol(transitions.states, size, seed)), np.full(
             size, 1 / size
         )
     players, weights = members(distribution)

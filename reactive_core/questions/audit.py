@@ -9,20 +9,21 @@ from functools import partial
 
 import numpy as np
 
-from reactive_core import blocks, costs, views
+from reactive_core import blocks, costs
 from reactive_core.arrays import Floats
+from reactive_core.best_response import automaton, region
+from reactive_core.best_response.iteration import PolicyIteration
+from reactive_core.best_response.process import BestResponses, DecisionProcess
+from reactive_core.best_response.region import Line
+from reactive_core.best_response.rounds import best_responses
 from reactive_core.conditions import Conditions
-from reactive_core.display import Displayed, View
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.engine.search import ONLY
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import TIE, Payoffs
 from reactive_core.metrics import SHARES
-from reactive_core.replies import region, witness
-from reactive_core.replies.iteration import PolicyIteration
-from reactive_core.replies.process import Process, Replies
-from reactive_core.replies.region import Line
-from reactive_core.replies.rounds import best_replies
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
@@ -118,28 +119,28 @@ def audit_each(
     for i, form in enumerate(strategies):
         with within("strategies", i):
             strategy = as_strategy(form)
-        cost = costs.least_for_audit(compiled(strategy).wiring.states, conditions.rounds)
+        cost = costs.least_for_audit(compiled(strategy).transitions.states, conditions.rounds)
         tasks.append(blocks.Block(cost, i, (strategy, conditions)))
     total = sum(task.cost for task in tasks)
     return [result for _, result in blocks.run(_audit, tasks, total, executor, progress)]
 
 
 def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
-    game, process = conditions.game, Process.of(compiled(strategy), conditions)
-    solve: Callable[[Floats], Replies]
+    game, process = conditions.game, DecisionProcess.of(compiled(strategy), conditions)
+    solve: Callable[[Floats], BestResponses]
     if rounds := 1 if conditions.only_first_round else conditions.rounds:
-        solve = partial(best_replies, process, rounds)
+        solve = partial(best_responses, process, rounds)
     else:
-        solve = PolicyIteration(process, conditions.discount).best_replies
+        solve = PolicyIteration(process, conditions.discount).best_responses
     points, defects = solve(_DIRECTIONS)
     corners = region.corners(points, lambda directions: solve(directions).points)
     exact = process.reveals_state or rounds == 1
-    reply = witness.automaton_of(process, defects) if exact else None
+    response = automaton.automaton_of(process, defects) if exact else None
 
     notes = [*game.warnings, *(f"strategy: {note}" for note in warnings_of(strategy))]
     if not exact:
         notes.append(_HIDDEN_STATE)
-    elif not reply:
+    elif not response:
         notes.append(f"best_response is left out: it needs more than max_states, {MAX_STATES}")
     try:
         self_score = _self_score(process.machine, conditions)
@@ -162,7 +163,7 @@ def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
     return Audit(
         self_score=float(game.unstandardized(self_score)),
         best_response_score=float(game.unstandardized(points[0, 1])),
-        best_response=reply,
+        best_response=response,
         score_against_best_response=float(game.unstandardized(points[0, 0])),
         exploitability=exploitability * game.half_range * 2,
         guaranteed_score=float(game.unstandardized(points[1, 0])),
@@ -194,10 +195,10 @@ def _self_score(machine: MooreMachine, conditions: Conditions) -> float:
 
 
 def _always_cooperates_with_itself(machine: MooreMachine, rounds: int | None) -> bool:
-    wiring, seen, fresh = machine.wiring, set[int](), {0}
-    for _ in range(rounds or wiring.states):
+    transitions, seen, fresh = machine.transitions, set[int](), {0}
+    for _ in range(rounds or transitions.states):
         if not fresh or (machine.cooperate[list(fresh)] < 1).any():
             return not fresh
         seen |= fresh
-        fresh = {following for state in fresh for following in wiring.after(state, 0)} - seen
+        fresh = {following for state in fresh for following in transitions.after(state, 0)} - seen
     return True

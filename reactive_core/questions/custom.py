@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core import checks, views
+from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import (
     PAIR_ERROR,
     skipped_warning,
-    unsettled_warning,
+    unconverged_warning,
     weighted_mean,
 )
 from reactive_core.conditions import Conditions
-from reactive_core.display import Displayed, View
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import METRICS, select
@@ -93,7 +94,7 @@ def custom_mean(
     if isinstance(distribution, Continuous):
         method, (mean, skipped, error) = "quadrature", _integrated(distribution, against)
         if error > quadrature.TARGET * max(1, abs(mean)):
-            notes += unsettled_warning({"function": error})
+            notes += unconverged_warning({"function": error})
     else:
         others, weights = finite.members(distribution)
         values = against(others)

@@ -12,13 +12,13 @@ import numpy as np
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import average, cost_guess
-from reactive_core.averaging.ladders import Effort
+from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.black_box.answers import as_letters
 from reactive_core.black_box.policies import checked_depth, histories, lookup_of
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Faults, refuse, within
 from reactive_core.games import Payoffs
-from reactive_core.logs.matches import History, Matches, checked_matches
+from reactive_core.logs.histories import History, Matches, checked_matches
 from reactive_core.logs.memory import looks_further
 from reactive_core.logs.rounds import Rounds, first_entry
 from reactive_core.metrics import Selection, select
@@ -27,7 +27,7 @@ from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.base import compiled
-from reactive_core.strategies.lookup import MAX_DEPTH, Lookup, lookup_wiring
+from reactive_core.strategies.lookup import MAX_DEPTH, Lookup, lookup_transitions
 
 _DRAWS = 400
 _ROUGH = 1e-3
@@ -145,8 +145,8 @@ class _Fitting(NamedTuple):
         )
 
     def least_cost(self) -> float:
-        wiring = lookup_wiring((self.depth, self.depth, 0), True)
-        return _DRAWS * cost_guess(wiring, self.opponents, self.conditions, self.effort.target)
+        transitions = lookup_transitions((self.depth, self.depth, 0), True)
+        return _DRAWS * cost_guess(transitions, self.opponents, self.conditions, self.effort.target)
 
     def fit(self, matches: list[History], name: str | None = None) -> Estimate:
         depth, selection = self.depth, self.selection
@@ -158,7 +158,7 @@ class _Fitting(NamedTuple):
 
         shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
         drawn = np.random.default_rng(self.seed).beta(*shapes, (len(seen), _DRAWS))
-        draws = StrategyArray.stacked(compiled(strategy).wiring, drawn)
+        draws = StrategyArray.stacked(compiled(strategy).transitions, drawn)
         spread = average(draws, self.opponents, self.conditions, selection, effort=self.effort)
         means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
         intervals = map(_interval, means.values[:, 0], spread.values)

@@ -9,10 +9,11 @@ from typing import Literal
 
 import numpy as np
 
-from reactive_core import blocks, checks, costs, views, work
+from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
-from reactive_core.display import Displayed, View
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Game, Payoffs
 from reactive_core.numerics import fixation

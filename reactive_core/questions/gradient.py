@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core import views, work
+from reactive_core import work
 from reactive_core.arrays import Floats
 from reactive_core.averaging import gradients, paper
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import total_cost_guess
-from reactive_core.averaging.ladders import Effort
+from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
-from reactive_core.display import View
+from reactive_core.display import views
+from reactive_core.display.showing import View
 from reactive_core.engine.rewards import LINEAR
 from reactive_core.errors import Faults
 from reactive_core.games import Payoffs
@@ -78,18 +79,18 @@ def gradient(
     parts: list[tuple[Layout, Group, Floats]] = []
     for group in players.groups:
         for layout, alike in _by_layout(players, group):
-            free = np.zeros(alike.wiring.states, dtype=bool)
+            free = np.zeros(alike.transitions.states, dtype=bool)
             free[parameters.states_of(layout)] = True
             found, method = gradients.average(
                 alike, free, distribution, conditions, selection, effort
             )
-            unsettled = set(compress(selection.names, map(any, found.unsettled)))
+            unconverged = set(compress(selection.names, map(any, found.unconverged)))
             error = found.error.max(axis=1, initial=0)
             result.absorb(
                 alike.members,
-                Averages(found.means, error, result.skipped, {method}, unsettled),
+                Averages(found.means, error, result.skipped, {method}, unconverged),
             )
-            parts.append((layout, alike, found.slopes))
+            parts.append((layout, alike, found.gradients))
     notes = input_warnings(conditions, distribution, players) + result.warnings(selection)
     on_edge = any(np.isin(g.cooperate[parameters.states_of(k)], (0, 1)).any() for k, g, _ in parts)
     if on_edge and result.method == "sampled" and conditions.long_run and not conditions.noise:
@@ -97,14 +98,14 @@ def gradient(
     return Gradient(
         metrics=selection.by_name(result.values, single),
         gradient={
-            name: _fields([(layout, g, slopes[:, i]) for layout, g, slopes in parts], single)
+            name: _fields([(layout, g, gradients[:, i]) for layout, g, gradients in parts], single)
             for i, name in enumerate(selection.names)
         },
         names=players.listed_names(),
         method=result.method,
         error=result.errors(selection),
         game=conditions.game.kind,
-        warnings=notes + _missing([slopes for *_, slopes in parts], selection),
+        warnings=notes + _missing([gradients for *_, gradients in parts], selection),
     )
 
 
@@ -134,43 +135,48 @@ def _selection(metrics: Iterable[str] | None, conditions: Conditions, closed: bo
 
 
 def _by_layout(players: StrategyArray, group: Group) -> list[tuple[Layout, Group]]:
-    """Strategies of two kinds can share a wiring."""
+    """Strategies of two kinds can share their transitions."""
     if group.reactive or not players.objects:
         return [(parameters.REACTIVE if group.reactive else parameters.MEMORY_ONE, group)]
-    columns: dict[Layout, list[int]] = {}
-    for column, member in enumerate(group.members.tolist()):
-        columns.setdefault(parameters.layout(players.objects[member]), []).append(column)
-    return [(layout, group.subset(np.array(chosen))) for layout, chosen in columns.items()]
+    positions: dict[Layout, list[int]] = {}
+    for position, member in enumerate(group.members.tolist()):
+        positions.setdefault(parameters.layout(players.objects[member]), []).append(position)
+    return [(layout, group.subset(np.array(chosen))) for layout, chosen in positions.items()]
 
 
 def _fields(parts: list[tuple[Layout, Group, Floats]], single: bool) -> dict[str, Any]:
-    """One metric's slopes by field. Each part's slopes are (state, strategy)."""
+    """One metric's gradients by field. Each part's gradients are (state, strategy)."""
     layouts = {layout for layout, *_ in parts}
     members = [group.members for _, group, _ in parts]
     if len(layouts) == 1:
-        slopes = np.concatenate([part.T for *_, part in parts])[np.argsort(np.concatenate(members))]
-        return {key: _taken(slopes[0] if single else slopes, place) for key, place in layouts.pop()}
+        gradients = np.concatenate([part.T for *_, part in parts])[
+            np.argsort(np.concatenate(members))
+        ]
+        return {
+            key: _taken(gradients[0] if single else gradients, place)
+            for key, place in layouts.pop()
+        }
     fields: dict[str, Any] = {}
-    for layout, group, slopes in parts:
+    for layout, group, gradients in parts:
         for key, place in layout:
             listed = fields.setdefault(key, [None] * sum(map(len, members)))
-            for member, own in zip(group.members, slopes.T, strict=True):
+            for member, own in zip(group.members, gradients.T, strict=True):
                 listed[member] = _taken(own, place)
     return fields
 
 
-def _taken(slopes: Floats, place: Place) -> Any:
+def _taken(gradients: Floats, place: Place) -> Any:
     """The states are the last axis."""
     if isinstance(place, tuple):
-        if slopes.ndim > 1:
-            return [_taken(own, place) for own in slopes]
-        return [_taken(slopes, run) for run in place]
-    taken = slopes.take(place, axis=-1) + 0.0  # Never -0.
+        if gradients.ndim > 1:
+            return [_taken(own, place) for own in gradients]
+        return [_taken(gradients, run) for run in place]
+    taken = gradients.take(place, axis=-1) + 0.0  # Never -0.
     return taken if taken.ndim else float(taken)
 
 
-def _missing(slopes: list[Floats], selection: Selection) -> tuple[str, ...]:
-    lacking = np.any([np.isnan(part).any(axis=(0, 2)) for part in slopes], axis=0)
+def _missing(gradients: list[Floats], selection: Selection) -> tuple[str, ...]:
+    lacking = np.any([np.isnan(part).any(axis=(0, 2)) for part in gradients], axis=0)
     if not lacking.any():
         return ()
     names = ", ".join(compress(selection.names, lacking))

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reactive_core import checks, views
+from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import PAIR_ERROR
-from reactive_core.display import View
+from reactive_core.display import views
+from reactive_core.display.showing import View
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import Payoffs, as_game
 from reactive_core.metrics import select

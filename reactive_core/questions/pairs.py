@@ -10,9 +10,9 @@ import numpy as np
 from reactive_core import blocks, checks, costs
 from reactive_core.arrays import Floats, spans
 from reactive_core.conditions import Conditions
-from reactive_core.engine.match import Match
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.engine.search import ONLY
+from reactive_core.engine.single_pair import SinglePair
 from reactive_core.errors import TooLargeError, refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import NICENESSES, SHARES, Selection, select
@@ -43,7 +43,7 @@ def play_all(
 ) -> Floats:
     """(metric, match): the i-th of `own` against the i-th of `other`, or against its only one."""
     count = len(other) if len(own) == 1 else len(own)
-    states = max(min((g.wiring.states for g in r.groups), default=1) for r in (own, other))
+    states = max(min((g.transitions.states for g in r.groups), default=1) for r in (own, other))
     cost, values = (
         costs.least_for_pair(states, conditions.rounds),
         np.empty((len(selection.names), count)),
@@ -120,10 +120,10 @@ def stationary(
         other = StrategyArray.of_one(as_strategy(opponent))
     notes = conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent")
 
-    match = Match(own.groups[0], other.groups[0], conditions)
+    pair = SinglePair(own.groups[0], other.groups[0], conditions)
     computed = [*SHARES, *names]
     try:
-        unique = match.has_one_long_run()
+        unique = pair.has_one_long_run()
     except TooLargeError as error:
         if conditions.rounds is None or error.limit != "max_joint_states":
             raise
@@ -142,6 +142,6 @@ def stationary(
         warnings=notes,
         distribution=np.array([values[name] for name in SHARES]),
         unique=unique,
-        transition_matrix=match.transition_matrix(),
-        trajectory=None if trajectory is None else match.trajectory(trajectory),
+        transition_matrix=pair.transition_matrix(),
+        trajectory=None if trajectory is None else pair.trajectory(trajectory),
     )

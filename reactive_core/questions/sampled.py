@@ -11,7 +11,7 @@ import scipy
 from reactive_core import checks
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.summed import summarize
-from reactive_core.black_box import matches, movers, screening
+from reactive_core.black_box import movers, screening, simulation
 from reactive_core.black_box.policies import BlackBox, Policy
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
@@ -66,7 +66,7 @@ def sample_means(
     # A batched player plays a single batch here, so nothing that it keeps can leak.
     if isinstance(box, screening.Code) and not box.batched:
         any_opponent = not isinstance(distribution, Population)
-        screening.screen(box, len(matches.round_weights(conditions)), any_opponent)
+        screening.screen(box, len(simulation.round_weights(conditions)), any_opponent)
     seed = checks.whole(seed, "seed", least=0)
     result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
     mean, reach = result.values[:, 0], scipy.special.stdtrit(REPLICATES - 1, 0.975) * result.error
@@ -125,9 +125,9 @@ def average_sampled(
     members, rng = np.arange(samples).repeat(_MATCHES_PER_OPPONENT), np.random.default_rng(seed)
     count = len(members)
     mover = movers.box_mover(box, count, conditions, rng)
-    with screening.watched(box, mover, len(matches.round_weights(conditions))) as mover:
+    with screening.watched(box, mover, len(simulation.round_weights(conditions))) as mover:
         sides = (count, mover), (count, movers.exact_mover(players, members, rng))
-        played = matches.play(sides, np.arange(2 * count).reshape(2, -1), conditions, rng)
+        played = simulation.play(sides, np.arange(2 * count).reshape(2, -1), conditions, rng)
     shares, replies, opponent_replies, endings = (
         sums.reshape(*sums.shape[:-1], 1, 1, samples, -1).mean(-1) for sums in played
     )

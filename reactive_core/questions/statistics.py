@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core import views, work
+from reactive_core import work
 from reactive_core.arrays import Floats
 from reactive_core.averaging import paper
 from reactive_core.averaging.averages import Averages, weighted_mean
 from reactive_core.averaging.dispatch import average
 from reactive_core.conditions import Conditions
-from reactive_core.display import Displayed, View
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse
 from reactive_core.games import TIE, Payoffs
 from reactive_core.metrics import PAYOFF_METRICS, select
@@ -208,6 +209,6 @@ def _over_square(
         across = 0 if midpoints else 2 * quadrature.rule(level).weights.max()
         error[names.index("win_rate")] += across + opening.weights.max()
     short = error > np.fmax(quadrature.TARGET, result.means.error)
-    result.means.unsettled |= set(compress(names, short))
+    result.means.unconverged |= set(compress(names, short))
     result.means.error = result.means.error + error
     return result

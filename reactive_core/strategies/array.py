@@ -1,4 +1,4 @@
-"""Many strategies, held as arrays so that those with one wiring are evaluated together."""
+"""Many strategies, held as arrays so that those with equal transitions are evaluated together."""
 
 from __future__ import annotations
 
@@ -12,17 +12,17 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Floats, Ints
-from reactive_core.display import mention
-from reactive_core.errors import Faults, InputError, first_few, refuse, within
+from reactive_core.display.numbering import first_few, mention
+from reactive_core.errors import Faults, InputError, refuse, within
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
 from reactive_core.strategies.memory_one import (
-    MEMORY_ONE_WIRING,
-    REACTIVE_WIRING,
+    MEMORY_ONE_TRANSITIONS,
+    REACTIVE_TRANSITIONS,
     MemoryOne,
     Reactive,
 )
-from reactive_core.strategies.moore import Wiring
+from reactive_core.strategies.moore import Transitions
 from reactive_core.tables.frames import as_frame, forms_of
 from reactive_core.tensors import as_array, is_tensor
 
@@ -47,18 +47,20 @@ Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | Stra
 
 
 class Group(NamedTuple):
-    """The members of a `StrategyArray` that share a wiring."""
+    """The members of a `StrategyArray` that share their transitions."""
 
     members: Ints
     """(strategy,): their indices in the array, in ascending order."""
-    wiring: Wiring
+    transitions: Transitions
     cooperate: Floats
     """(state, strategy): the chances of C."""
     reactive: bool
     """Whether they were given as reactive, and so have closed forms."""
 
-    def subset(self, columns: slice | Ints) -> Group:
-        return self._replace(members=self.members[columns], cooperate=self.cooperate[:, columns])
+    def subset(self, positions: slice | Ints) -> Group:
+        return self._replace(
+            members=self.members[positions], cooperate=self.cooperate[:, positions]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +80,14 @@ class StrategyArray:
         return sum(len(group.members) for group in self.groups)
 
     @classmethod
-    def stacked(cls, wiring: Wiring, cooperate: Floats, *, reactive: bool = False) -> StrategyArray:
-        return cls([Group(np.arange(cooperate.shape[1]), wiring, cooperate, reactive)], {}, {})
+    def stacked(
+        cls, transitions: Transitions, cooperate: Floats, *, reactive: bool = False
+    ) -> StrategyArray:
+        return cls([Group(np.arange(cooperate.shape[1]), transitions, cooperate, reactive)], {}, {})
 
     @classmethod
     def of_triples(cls, p0_pc_pd: Floats) -> StrategyArray:
-        return cls.stacked(REACTIVE_WIRING, p0_pc_pd, reactive=True)
+        return cls.stacked(REACTIVE_TRANSITIONS, p0_pc_pd, reactive=True)
 
     @classmethod
     def of_product(cls, openings: Floats, p_c: Floats, p_d: Floats) -> StrategyArray:
@@ -102,7 +106,7 @@ class StrategyArray:
         if isinstance(strategies, StrategyArray):
             return strategies
         if isinstance(strategies, MemoryOneBatch):
-            return cls.stacked(MEMORY_ONE_WIRING, strategies.vectors.T)
+            return cls.stacked(MEMORY_ONE_TRANSITIONS, strategies.vectors.T)
         if not is_single(strategies) and (frame := as_frame(strategies)):
             remarks: list[str] = []
             return replace(cls._of_list(forms_of(frame, remarks)), remarks=tuple(remarks))
@@ -126,20 +130,23 @@ class StrategyArray:
                 faults.note(error, i)
         faults.check()
 
-        by_wiring: dict[Wiring | None, list[int]] = {None: []}
+        by_transitions: dict[Transitions | None, list[int]] = {None: []}
         for i, strategy in others.items():
-            wiring = None if isinstance(strategy, Reactive) else compiled(strategy).wiring
-            by_wiring.setdefault(wiring, []).append(i)
+            transitions = None if isinstance(strategy, Reactive) else compiled(strategy).transitions
+            by_transitions.setdefault(transitions, []).append(i)
         groups = []
-        for wiring, members in by_wiring.items():
-            columns = [compiled(others[i]).cooperate for i in members]
-            if wiring is None:
-                members, columns = places + members, [triples.T, *columns]
+        for transitions, members in by_transitions.items():
+            chances = [compiled(others[i]).cooperate for i in members]
+            if transitions is None:
+                members, chances = places + members, [triples.T, *chances]
             if members:
                 order = np.argsort(members, kind="stable")
-                stack = np.concatenate(columns, axis=1).take(order, axis=1)
+                stack = np.concatenate(chances, axis=1).take(order, axis=1)
                 group = Group(
-                    np.array(members)[order], wiring or REACTIVE_WIRING, stack, not wiring
+                    np.array(members)[order],
+                    transitions or REACTIVE_TRANSITIONS,
+                    stack,
+                    not transitions,
                 )
                 groups.append(group)
         return cls._of_objects(groups, others)
@@ -160,7 +167,7 @@ class StrategyArray:
 
     @cached_property
     def places(self) -> Ints:
-        """For each member, its group and its column there: shape (2, members)."""
+        """For each member, its group and its position there: shape (2, members)."""
         places = np.empty((2, len(self)), dtype=np.intp)
         for g, group in enumerate(self.groups):
             places[0, group.members] = g
@@ -182,20 +189,24 @@ class StrategyArray:
 
     def subset(self, members: Ints) -> StrategyArray:
         """Those members, numbered anew, without names or notes."""
-        group, column = self.places[:, members]
+        group, position = self.places[:, members]
         groups = []
         for g in np.unique(group):
             chosen = np.flatnonzero(group == g)
-            groups.append(self.groups[g].subset(column[chosen])._replace(members=chosen))
+            groups.append(self.groups[g].subset(position[chosen])._replace(members=chosen))
         return StrategyArray(groups, {}, {})
 
-    def laid_out(self, members: Ints) -> tuple[Wiring, Floats, Ints]:
-        """Those members as one machine: its wiring, its chances of C (state,), and their starts."""
+    def laid_out(self, members: Ints) -> tuple[Transitions, Floats, Ints]:
+        """Those members as one machine: its transitions, chances of C (state,) and starts."""
         distinct, index = np.unique(members, return_inverse=True)
         places = self.places[:, distinct].T.tolist()
-        wiring, starts = Wiring.side_by_side([self.groups[g].wiring for g, _ in places])
-        cooperate = np.concatenate([self.groups[g].cooperate[:, column] for g, column in places])
-        return wiring, cooperate, starts[index]
+        transitions, starts = Transitions.side_by_side(
+            [self.groups[g].transitions for g, _ in places]
+        )
+        cooperate = np.concatenate(
+            [self.groups[g].cooperate[:, position] for g, position in places]
+        )
+        return transitions, cooperate, starts[index]
 
     def warnings(self, role: str) -> tuple[str, ...]:
         """The remarks, and the notes of the first few members, who are each a `role`."""

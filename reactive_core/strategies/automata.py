@@ -12,7 +12,7 @@ from reactive_core import checks
 from reactive_core.errors import Faults, refuse
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.machines import checked_chances
-from reactive_core.strategies.moore import MooreMachine, Wiring
+from reactive_core.strategies.moore import MooreMachine, Transitions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +40,8 @@ class Automaton(Strategy):
         return {"cooperate": cooperate, "next": tuple(rows)}
 
     def _compile(self) -> MooreMachine:
-        wiring = Wiring.deterministic(np.array(self.next, dtype=np.intp))
-        return MooreMachine(wiring, np.array(self.cooperate)[:, None])
+        transitions = Transitions.deterministic(np.array(self.next, dtype=np.intp))
+        return MooreMachine(transitions, np.array(self.cooperate)[:, None])
 
 
 def _next_states(given: object, states: int) -> tuple[int, ...]:

@@ -12,7 +12,7 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.errors import Faults, TooLargeError, refuse
 from reactive_core.strategies.base import Strategy
-from reactive_core.strategies.moore import MooreMachine, Wiring
+from reactive_core.strategies.moore import MooreMachine, Transitions
 
 MAX_DEPTH = 12
 """The most that the three depths may add up to."""
@@ -31,7 +31,7 @@ def _widths(depths: Depths, whole_history: bool) -> list[Depths]:
 
 
 @lru_cache(maxsize=32)
-def lookup_wiring(depths: Depths, whole_history: bool, /) -> Wiring:
+def lookup_transitions(depths: Depths, whole_history: bool, /) -> Transitions:
     """The states are the entries of each opening round's table in turn, then of the main table."""
     widths = _widths(depths, whole_history)
     first_state = np.cumsum([0, *(2 ** sum(bits) for bits in widths)])
@@ -48,7 +48,7 @@ def lookup_wiring(depths: Depths, whole_history: bool, /) -> Wiring:
             opening = 2 * opening + opponent_move
         recent = (own % 2**own_bits << opponent_bits) + opponent % 2**opponent_bits
         successors.append(first_state[following] + (recent << opening_bits) + opening)
-    return Wiring.deterministic(np.concatenate(successors))
+    return Transitions.deterministic(np.concatenate(successors))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,8 +118,8 @@ class Lookup(Strategy):
             [float(move == "C")] * 2 ** sum(bits)
             for move, bits in zip(self.initial_moves or "", _widths(depths, False), strict=False)
         ]
-        wiring = lookup_wiring(depths, bool(self.initial_tables))
-        return MooreMachine(wiring, np.concatenate([*opening, self.table])[:, None])
+        transitions = lookup_transitions(depths, bool(self.initial_tables))
+        return MooreMachine(transitions, np.concatenate([*opening, self.table])[:, None])
 
 
 def _table(values: Sequence[float], entries: int, what: str) -> tuple[float, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.errors import Faults, InputError, TooLargeError, refuse
 from reactive_core.strategies.base import Strategy
-from reactive_core.strategies.moore import MooreMachine, Wiring
+from reactive_core.strategies.moore import MooreMachine, Transitions
 
 MAX_STATES = 1024
 _ROUNDING = 5e-5 + 1e-12
@@ -112,7 +112,7 @@ class FSM(Strategy):
         labels = [self.initial_state, *(state for state, _ in index)]
         successors = np.array([[index[rows[state, move]] for move in "CDCD"] for state in labels])
         cooperate = np.array([self.p0, *(move == "C" for _, move in index)])
-        return MooreMachine(Wiring.deterministic(successors), cooperate[:, None])
+        return MooreMachine(Transitions.deterministic(successors), cooperate[:, None])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,10 +163,10 @@ class HMM(Strategy):
         hidden = [self.initial_state, *range(len(self.cooperate))]
         rows = matrices[[0, 1, 0, 1]][:, hidden].transpose(1, 0, 2).reshape(4 * len(hidden), -1)
         row, target = np.nonzero(rows)
-        wiring = Wiring(
+        transitions = Transitions(
             np.searchsorted(row, np.arange(len(rows) + 1)), target + 1, rows[row, target]
         )
-        return MooreMachine(wiring, np.array([self.p0, *self.cooperate])[:, None])
+        return MooreMachine(transitions, np.array([self.p0, *self.cooperate])[:, None])
 
 
 def _stochastic_rows(rows: Sequence[Sequence[float]], states: int) -> tuple[tuple[float, ...], ...]:

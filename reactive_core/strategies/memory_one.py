@@ -10,13 +10,13 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.strategies.base import Strategy
-from reactive_core.strategies.lookup import lookup_wiring
+from reactive_core.strategies.lookup import lookup_transitions
 from reactive_core.strategies.moore import MooreMachine
 
-REACTIVE_WIRING = lookup_wiring((0, 1, 0), False)
+REACTIVE_TRANSITIONS = lookup_transitions((0, 1, 0), False)
 """States: the opening, after the opponent's C, after its D."""
 
-MEMORY_ONE_WIRING = lookup_wiring((1, 1, 0), False)
+MEMORY_ONE_TRANSITIONS = lookup_transitions((1, 1, 0), False)
 """States: the opening, after CC, CD, DC and DD."""
 
 
@@ -33,7 +33,7 @@ class Reactive(Strategy):
         return {key: checks.probability(getattr(self, key), key) for key in ("p0", "p_c", "p_d")}
 
     def _compile(self) -> MooreMachine:
-        return MooreMachine(REACTIVE_WIRING, np.array([[self.p0], [self.p_c], [self.p_d]]))
+        return MooreMachine(REACTIVE_TRANSITIONS, np.array([[self.p0], [self.p_c], [self.p_d]]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,4 +49,4 @@ class MemoryOne(Strategy):
         return {"p0": checks.probability(self.p0, "p0"), "p": tuple(p.tolist())}
 
     def _compile(self) -> MooreMachine:
-        return MooreMachine(MEMORY_ONE_WIRING, np.array([self.p0, *self.p])[:, None])
+        return MooreMachine(MEMORY_ONE_TRANSITIONS, np.array([self.p0, *self.p])[:, None])

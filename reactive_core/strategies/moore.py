@@ -1,7 +1,7 @@
 """The form that every strategy compiles to: a stochastic Moore machine that starts in state 0.
 
 A state has a chance to cooperate. The round's outcome, as played and own move first, then moves the
-machine to its next state, perhaps at random. Those moves are its wiring.
+machine to its next state, perhaps at random. Those moves are its transitions.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ MIRROR = np.array([0, 2, 1, 3])
 
 
 @dataclass(frozen=True, eq=False)
-class Wiring:
+class Transitions:
     """Where each state leads after each outcome, as CSR rows numbered 4 * state + outcome."""
 
     bounds: Ints
@@ -32,22 +32,24 @@ class Wiring:
     """(arc,): its chance."""
 
     @classmethod
-    def deterministic(cls, successors: Ints) -> Wiring:
+    def deterministic(cls, successors: Ints) -> Transitions:
         """From the next states, (state, outcome)."""
         return cls(np.arange(successors.size + 1), successors.ravel(), np.ones(successors.size))
 
     @classmethod
-    def side_by_side(cls, wirings: Sequence[Wiring]) -> tuple[Wiring, Ints]:
-        """One wiring that holds them all, and the start state of each."""
-        starts = np.cumsum([0, *(wiring.states for wiring in wirings[:-1])])
-        counts = np.concatenate([[0], *(np.diff(wiring.bounds) for wiring in wirings)])
-        targets = [wiring.target + start for wiring, start in zip(wirings, starts, strict=True)]
-        weights = [wiring.weight for wiring in wirings]
+    def side_by_side(cls, parts: Sequence[Transitions]) -> tuple[Transitions, Ints]:
+        """The transitions of one machine that holds them all, and the start state of each."""
+        starts = np.cumsum([0, *(transitions.states for transitions in parts[:-1])])
+        counts = np.concatenate([[0], *(np.diff(transitions.bounds) for transitions in parts)])
+        targets = [
+            transitions.target + start for transitions, start in zip(parts, starts, strict=True)
+        ]
+        weights = [transitions.weight for transitions in parts]
         return cls(np.cumsum(counts), np.concatenate(targets), np.concatenate(weights)), starts
 
     @property
     def key(self) -> tuple[bytes, ...]:
-        """Equal for equal wirings, such as the copies that other processes are sent."""
+        """Equal for equal transitions, such as the copies that other processes are sent."""
         return self.bounds.tobytes(), self.target.tobytes(), self.weight.tobytes()
 
     @property
@@ -73,6 +75,6 @@ class Wiring:
 
 
 class MooreMachine(NamedTuple):
-    wiring: Wiring
+    transitions: Transitions
     cooperate: Floats
-    """(state, 1): each state's chance of C, as the column that this strategy adds to a batch."""
+    """(state, 1): each state's chance of C, as a batch of one strategy."""

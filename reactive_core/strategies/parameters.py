@@ -21,7 +21,7 @@ MEMORY_ONE: Layout = ("p0", 0), ("p", range(1, 5))
 
 def layout(strategy: Strategy) -> Layout:
     """An FSM's moves and a table's `initial_moves` are letters, and so no chances."""
-    states = compiled(strategy).wiring.states
+    states = compiled(strategy).transitions.states
     match strategy:
         case Reactive():
             return REACTIVE

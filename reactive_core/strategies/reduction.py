@@ -11,8 +11,8 @@ from reactive_core import costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.conditions import Conditions
 from reactive_core.strategies.array import Group, StrategyArray
-from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
-from reactive_core.strategies.moore import MooreMachine, Wiring
+from reactive_core.strategies.memory_one import MEMORY_ONE_TRANSITIONS
+from reactive_core.strategies.moore import MooreMachine, Transitions
 
 
 def minimal(cooperate: Floats, successors: Ints) -> tuple[Floats, Ints]:
@@ -55,7 +55,7 @@ def _met_in_order(
 
 
 def _stand_ins(cooperate: Floats, conditions: Conditions) -> Ints:
-    """(4 * state + outcome,): each row of a wiring, or if its own move is never played, its twin.
+    """(4 * state + outcome,): each row of the transitions, or its twin if its move is never played.
 
     The twin has the other own move. An outcome that cannot happen then leads nowhere new.
     """
@@ -66,17 +66,19 @@ def _stand_ins(cooperate: Floats, conditions: Conditions) -> Ints:
 
 def reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
     """Without states that cannot be reached. If it never moves at random, the smallest."""
-    wiring, cooperate = machine
+    transitions, cooperate = machine
     stand_in = _stand_ins(cooperate[:, 0], conditions)
-    if wiring.branching == 1:
-        chances, successors = minimal(cooperate[:, 0], wiring.target[stand_in].reshape(-1, 4))
-        return MooreMachine(Wiring.deterministic(successors), chances[:, None])
-    arcs = wiring.matrix[stand_in].tocoo()
-    graph = scipy.sparse.csr_array((arcs.data, (arcs.row // 4, arcs.col)), (wiring.states,) * 2)
+    if transitions.branching == 1:
+        chances, successors = minimal(cooperate[:, 0], transitions.target[stand_in].reshape(-1, 4))
+        return MooreMachine(Transitions.deterministic(successors), chances[:, None])
+    arcs = transitions.matrix[stand_in].tocoo()
+    graph = scipy.sparse.csr_array(
+        (arcs.data, (arcs.row // 4, arcs.col)), (transitions.states,) * 2
+    )
     kept = scipy.sparse.csgraph.breadth_first_order(graph, 0, return_predecessors=False)
     matrix = arcs.tocsr()[(4 * kept[:, None] + np.arange(4)).ravel()][:, kept]
     bounds, target = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
-    return MooreMachine(Wiring(bounds, target, matrix.data), cooperate[kept])
+    return MooreMachine(Transitions(bounds, target, matrix.data), cooperate[kept])
 
 
 def distinct(
@@ -88,22 +90,22 @@ def distinct(
     saves more than a state or two would. `stays` may say the same of other groups.
     """
     groups, stands_for, count = [], np.empty(len(players), dtype=np.intp), 0
-    # By wiring and then by chances, the players who come down to that machine.
-    found: dict[tuple[bytes, ...], tuple[Wiring, dict[bytes, list[int]]]] = {}
+    # By transitions and then by chances, the players who come down to that machine.
+    found: dict[tuple[bytes, ...], tuple[Transitions, dict[bytes, list[int]]]] = {}
     for group in players.groups:
-        if group.reactive or group.wiring.key == MEMORY_ONE_WIRING.key or stays(group):
+        if group.reactive or group.transitions.key == MEMORY_ONE_TRANSITIONS.key or stays(group):
             members = count + np.arange(len(group.members))
             groups.append(group._replace(members=members))
             stands_for[group.members], count = members, count + len(members)
             continue
         for member, chances in zip(group.members.tolist(), group.cooperate.T, strict=True):
-            wiring, cooperate = _with_the_same_metrics(group.wiring, chances, conditions)
-            _, by_chances = found.setdefault(wiring.key, (wiring, {}))
+            transitions, cooperate = _with_the_same_metrics(group.transitions, chances, conditions)
+            _, by_chances = found.setdefault(transitions.key, (transitions, {}))
             by_chances.setdefault(cooperate.tobytes(), []).append(member)
-    for wiring, by_chances in found.values():
+    for transitions, by_chances in found.values():
         members = count + np.arange(len(by_chances))
         cooperate = np.stack([np.frombuffer(chances) for chances in by_chances], axis=1)
-        groups.append(Group(members, wiring, cooperate, reactive=False))
+        groups.append(Group(members, transitions, cooperate, reactive=False))
         for member, alike in zip(members, by_chances.values(), strict=True):
             stands_for[alike] = member
         count += len(members)
@@ -111,14 +113,14 @@ def distinct(
 
 
 def _with_the_same_metrics(
-    wiring: Wiring, cooperate: Floats, conditions: Conditions
-) -> tuple[Wiring, Floats]:
+    transitions: Transitions, cooperate: Floats, conditions: Conditions
+) -> tuple[Transitions, Floats]:
     """Unlike `reduced`, this keeps where CC leads in round one, since niceness may force it."""
-    if wiring.branching > 1:
-        return wiring, cooperate
+    if transitions.branching > 1:
+        return transitions, cooperate
     rows = _stand_ins(cooperate, conditions)
     # Round one gets a state of its own, in front of the others.
     rows = np.concatenate([[0], rows[1:4], rows])
     cooperate = np.concatenate([cooperate[:1], cooperate])
-    cooperate, successors = minimal(cooperate, 1 + wiring.target[rows].reshape(-1, 4))
-    return Wiring.deterministic(successors), cooperate
+    cooperate, successors = minimal(cooperate, 1 + transitions.target[rows].reshape(-1, 4))
+    return Transitions.deterministic(successors), cooperate

@@ -7,13 +7,13 @@ import typer
 
 from reactive_core.hosting import within
 from service import questions
-from service.cli.inputs import STRATEGY_HELP, Logs, Reading, bytes_of, is_file
+from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of, is_file
 from service.cli.options import (
     DISTRIBUTION_HELP,
-    Averaging,
-    Conditions,
-    Match,
-    Population,
+    AveragingOptions,
+    ConditionOptions,
+    MetricOptions,
+    PopulationOptions,
     distribution,
 )
 from service.cli.output import Output, tell
@@ -51,8 +51,8 @@ def means(
     strategies: Entrants = None,
     *,
     classics: Classics = False,
-    conditions: Averaging,
-    reading: Reading,
+    conditions: AveragingOptions,
+    reading: StrategyInput,
     workers: Workers,
     output: Output,
 ) -> None:
@@ -67,7 +67,9 @@ def means(
     return output.write(document, questions.means_batch)
 
 
-def gradient(strategy: One, *, conditions: Averaging, reading: Reading, output: Output) -> None:
+def gradient(
+    strategy: One, *, conditions: AveragingOptions, reading: StrategyInput, output: Output
+) -> None:
     """A strategy's reactive means, and their derivatives by each of its chances."""
     request = parse(GradientRequest, conditions.fields() | {"strategy": reading.one(strategy)})
     output.write(questions.gradient.answer(request), questions.gradient)
@@ -80,8 +82,8 @@ def stationary(
     trajectory: Annotated[
         int | None, typer.Option(help="Also give this many first rounds.")
     ] = None,
-    conditions: Conditions,
-    reading: Reading,
+    conditions: MetricOptions,
+    reading: StrategyInput,
     output: Output,
 ) -> None:
     """One pair's distribution of outcomes, and its metrics."""
@@ -104,7 +106,7 @@ Side = Annotated[
 ]
 
 
-def grid(*, resolution: Side = None, conditions: Averaging, output: Output) -> None:
+def grid(*, resolution: Side = None, conditions: AveragingOptions, output: Output) -> None:
     """The reactive means of the strategies (1, p_c, p_d) over the square."""
     request = parse(GridRequest, conditions.fields() | {"resolution": _side(resolution, output)})
     output.write(questions.grid.answer(request), questions.grid)
@@ -114,8 +116,8 @@ def fingerprint(
     strategy: One,
     *,
     resolution: Side = None,
-    conditions: Conditions,
-    reading: Reading,
+    conditions: MetricOptions,
+    reading: StrategyInput,
     output: Output,
 ) -> None:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
@@ -130,7 +132,7 @@ def statistics(
     resolution: Annotated[
         int | None, typer.Option(help="Take this many cell midpoints a side, not the integral.")
     ] = None,
-    conditions: Averaging,
+    conditions: AveragingOptions,
     output: Output,
 ) -> None:
     """The paper's tables: how the reactive means vary and correlate over players."""
@@ -140,7 +142,7 @@ def statistics(
 
 
 def entrants(
-    strategies: list[str] | None, classics: bool, edges: str | None, reading: Reading
+    strategies: list[str] | None, classics: bool, edges: str | None, reading: StrategyInput
 ) -> dict[str, Any]:
     forms = reading.all(strategies, classics).strategies
     with within("edges"):
@@ -155,8 +157,8 @@ def tournament(
     edges: Edges = None,
     reactive_means: Annotated[bool, typer.Option(help="Give each player's reactive means.")] = True,
     matrices: Annotated[bool, typer.Option(help="In JSON, give the results of every pair.")] = True,
-    conditions: Averaging,
-    reading: Reading,
+    conditions: AveragingOptions,
+    reading: StrategyInput,
     workers: Workers,
     output: Output,
 ) -> None:
@@ -173,8 +175,8 @@ def audit(
     strategies: Entrants = None,
     *,
     classics: Classics = False,
-    conditions: Match,
-    reading: Reading,
+    conditions: ConditionOptions,
+    reading: StrategyInput,
     workers: Workers,
     output: Output,
 ) -> None:
@@ -193,9 +195,9 @@ def evolution(
     strategies: Entrants = None,
     *,
     classics: Classics = False,
-    population: Population,
-    conditions: Match,
-    reading: Reading,
+    population: PopulationOptions,
+    conditions: ConditionOptions,
+    reading: StrategyInput,
     workers: Workers,
     output: Output,
 ) -> None:
@@ -212,8 +214,8 @@ def estimate(
     *,
     depth: Depth = 1,
     seed: Seed = 0,
-    logs: Logs,
-    conditions: Averaging,
+    logs: LogInput,
+    conditions: AveragingOptions,
     workers: Workers,
     output: Output,
 ) -> None:
@@ -240,7 +242,7 @@ def estimate(
 def strategies(
     strategies: Many,
     *,
-    reading: Reading,
+    reading: StrategyInput,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write to this file.")
     ] = None,

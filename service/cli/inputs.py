@@ -10,15 +10,7 @@ from typing import Annotated, Any, BinaryIO, NamedTuple
 import typer
 
 from reactive_core import InputError, from_vector, hosting
-from reactive_core.hosting import (
-    CATALOG,
-    MOST_FAULTS,
-    Fault,
-    cells,
-    not_a_triple,
-    refuse,
-    within,
-)
+from reactive_core.hosting import CATALOG, MOST_FAULTS, Fault, cells, not_a_triple, refuse, within
 from service.cli.output import tell
 from service.encoding import Document
 from service.files import LogOptions, is_log, read_logs, read_strategies
@@ -73,7 +65,7 @@ class Given(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class StrategyInput:
     order: Annotated[
         str | None,
         typer.Option(
@@ -175,7 +167,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Logs:
+class LogInput:
     cooperate: Annotated[
         str | None,
         typer.Option(metavar="LABEL", help="The label of cooperation, if moves are not C and D."),

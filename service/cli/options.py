@@ -7,13 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from reactive_core import InputError
-from reactive_core.hosting import (
-    CATALOG,
-    DISTRIBUTION_KINDS,
-    find_classic,
-    spelt_out,
-    within,
-)
+from reactive_core.hosting import CATALOG, DISTRIBUTION_KINDS, find_classic, spelt_out, within
 from service.cli.inputs import is_file, read_file
 from service.decoding import flag_value, json_of
 from service.encoding import Document
@@ -53,7 +47,7 @@ def _distribution_or_population(data: bytes) -> Document:
 
 
 @dataclass(frozen=True)
-class Match:
+class ConditionOptions:
     payoffs: Annotated[
         str | None,
         typer.Option(help="CC,CD,DC,DD as in 3,0,5,1 (the default), snowdrift, or JSON."),
@@ -73,7 +67,7 @@ class Match:
 
 
 @dataclass(frozen=True)
-class Conditions(Match):
+class MetricOptions(ConditionOptions):
     metrics: Annotated[
         list[str] | None,
         typer.Option("--metrics", "--metric", "-m", help="Which to give, as in score,niceness."),
@@ -88,7 +82,7 @@ Opponents = Annotated[str | None, typer.Option(help=f"Whom to average over: {DIS
 
 
 @dataclass(frozen=True)
-class Averaging(Conditions):
+class AveragingOptions(MetricOptions):
     opponents: Opponents = None
 
     def fields(self) -> dict[str, Any]:
@@ -96,7 +90,7 @@ class Averaging(Conditions):
 
 
 @dataclass(frozen=True)
-class Population:
+class PopulationOptions:
     population_size: Annotated[int | None, typer.Option(help="Default: 100.")] = None
     selection: Annotated[
         float | None, typer.Option(help="How much payoffs matter. Default: 1.")

@@ -11,8 +11,8 @@ from reactive_core import hosting
 from reactive_core.hosting import METRICS, refuse
 from service import questions
 from service.cli.commands import Classics, Edges, Players, entrants
-from service.cli.inputs import STRATEGY_HELP, Reading
-from service.cli.options import Averaging, Population, distribution
+from service.cli.inputs import STRATEGY_HELP, StrategyInput
+from service.cli.options import AveragingOptions, PopulationOptions, distribution
 from service.cli.output import check_destination, tell, write_whole
 from service.encoding import Document
 from service.questions.audit import AuditRequest
@@ -65,9 +65,9 @@ def plot(
     players: Players = None,
     classics: Classics = False,
     edges: Edges = None,
-    population: Population,
-    conditions: Averaging,
-    reading: Reading,
+    population: PopulationOptions,
+    conditions: AveragingOptions,
+    reading: StrategyInput,
 ) -> None:
     """Draw heat maps of the means, or the picture of another command."""
     fields: dict[str, Any] = (
@@ -127,7 +127,7 @@ def plot(
     for warning in document["warnings"]:
         tell("warning", warning)
 
-    from service.figures import render
+    from service.figures.canvas import render
 
     pictures = {name: render(draw, chosen) for name, draw in drawings.items()}
     if into_folder:
@@ -140,29 +140,29 @@ def plot(
 def _drawings(
     what: str, request: Any, apart: bool, texts: list[str] | None, marked: list[Any]
 ) -> tuple[Document, dict[str, Callable[..., None]]]:
-    from service import figures
+    from service.figures import audits, correlations, populations, squares, tournaments
 
     fields = plain(request)
     if what == "tournament":
         document = questions.tournament.answer(request)
-        return document, {what: partial(figures.tournament, document, fields)}
+        return document, {what: partial(tournaments.tournament, document, fields)}
     if what == "correlation":
         document = questions.statistics.answer(request)
-        return document, {what: partial(figures.correlation, document, fields)}
+        return document, {what: partial(correlations.correlation, document, fields)}
     if what == "evolution":
         document = questions.evolution.answer(request)
-        return document, {what: partial(figures.evolution, document, fields)}
+        return document, {what: partial(populations.evolution, document, fields)}
     name = name_of(fields.get("strategy")) or (texts or [""])[0]
     if what == "audit":
         document = questions.audit.answer(request)
-        return document, {what: partial(figures.audit, document, name, fields)}
+        return document, {what: partial(audits.audit, document, name, fields)}
     if what == "fingerprint":
         document, metric = questions.fingerprint.answer(request), request.metrics[0]
-        return document, {what: partial(figures.fingerprint, document, metric, name, fields)}
-    marks, document = figures.marks_of(marked, fields), questions.grid.answer(request)
+        return document, {what: partial(squares.fingerprint, document, metric, name, fields)}
+    marks, document = squares.marks_of(marked, fields), questions.grid.answer(request)
     if what == "all" and not apart:
-        return document, {what: partial(figures.heatmaps, document, fields, marks=marks)}
+        return document, {what: partial(squares.heatmaps, document, fields, marks=marks)}
     return document, {
-        name: partial(figures.heatmap, document, name, fields, marks=marks)
+        name: partial(squares.heatmap, document, name, fields, marks=marks)
         for name in document["metrics"]
     }

@@ -9,8 +9,8 @@ import typer
 from reactive_core.hosting import refuse
 from service import questions
 from service.cli.commands import Depth, Seed
-from service.cli.inputs import STRATEGY_HELP, Logs, Reading, bytes_of
-from service.cli.options import Match, Opponents, distribution
+from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
+from service.cli.options import ConditionOptions, Opponents, distribution
 from service.cli.output import Output, check_destination, tell, write_whole
 from service.cli.workers import Workers
 from service.questions.report import ReportRequest
@@ -32,10 +32,10 @@ def report(
         Literal["html", "json"] | None,
         typer.Option("--format", "-f", help="Default: by the output's ending, or html."),
     ] = None,
-    conditions: Match,
+    conditions: ConditionOptions,
     opponents: Opponents = None,
-    reading: Reading,
-    logs: Logs,
+    reading: StrategyInput,
+    logs: LogInput,
     depth: Depth = 1,
     seed: Seed = 0,
     workers: Workers,

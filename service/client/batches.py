@@ -9,11 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import reactive_core as rc
-from reactive_core.hosting import (
-    Strategies,
-    display,
-    first_few,
-)
+from reactive_core.hosting import Strategies, first_few, numbering
 from service.client import notes
 from service.client.errors import InputError, TooLargeError
 from service.client.plans import Plan, fetch, noted, posted
@@ -100,10 +96,10 @@ def _joined_warnings(parts: dict[int, BatchResponse], names: list[str | None]) -
             if more := re.fullmatch(r"(\d+) more such warnings, each about one strategy", warning):
                 unlisted += int(more[1])
             elif found := re.match(r"strategy #(\d+)", warning):
-                number = display.numbered(start + int(found[1]) - 1)
+                number = numbering.numbered(start + int(found[1]) - 1)
                 of_strategies.append(f"strategy {number}{warning[found.end() :]}")
             elif warning.startswith("strategy: "):  # The only one of its part.
-                who = display.mention("strategy", start, names[start])
+                who = numbering.mention("strategy", start, names[start])
                 of_strategies.append(who + warning.removeprefix("strategy"))
             else:
                 general.append(warning)

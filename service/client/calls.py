@@ -40,34 +40,38 @@ from service.questions.tournament import TournamentResponse
 from service.schemas.answers import HealthResponse
 
 
-class Match(TypedDict, total=False):
+class ConditionArguments(TypedDict, total=False):
     payoffs: Payoffs
     noise: float
     rounds: int | None
     discount: float | None
 
 
-class Conditions(Match, total=False):
+class MetricArguments(ConditionArguments, total=False):
     metrics: Iterable[str] | None
 
 
-class Averaging(Conditions, total=False):
+class AveragingArguments(MetricArguments, total=False):
     opponents: DistributionLike
 
 
-def means(strategy: StrategyLike, /, **conditions: Unpack[Averaging]) -> Plan[MeansResponse]:
+def means(
+    strategy: StrategyLike, /, **conditions: Unpack[AveragingArguments]
+) -> Plan[MeansResponse]:
     """One strategy's reactive means. The conditions are those of `reactive_core.reactive_means`."""
     return about(strategy, post(MeansResponse, "means", strategy=strategy, **conditions))
 
 
 def means_batch(
-    strategies: Strategies, /, *, classics: bool = False, **conditions: Unpack[Averaging]
+    strategies: Strategies, /, *, classics: bool = False, **conditions: Unpack[AveragingArguments]
 ) -> Plan[BatchResponse]:
     """The means of many strategies, in as many requests as the service's limits call for."""
     return in_parts(strategies, classics, conditions)
 
 
-def gradient(strategy: StrategyLike, /, **conditions: Unpack[Averaging]) -> Plan[GradientResponse]:
+def gradient(
+    strategy: StrategyLike, /, **conditions: Unpack[AveragingArguments]
+) -> Plan[GradientResponse]:
     """One strategy's reactive means, and their derivatives by each of its chances."""
     return about(strategy, post(GradientResponse, "gradient", strategy=strategy, **conditions))
 
@@ -78,20 +82,20 @@ def stationary(
     /,
     *,
     trajectory: int | None = None,
-    **conditions: Unpack[Conditions],
+    **conditions: Unpack[MetricArguments],
 ) -> Plan[StationaryResponse]:
     """One pair's distribution of outcomes, and its metrics."""
     pair = {"strategy": strategy, "opponent": opponent, "trajectory": trajectory}
     return about(strategy, post(StationaryResponse, "stationary", **pair, **conditions))
 
 
-def grid(resolution: int = 101, **conditions: Unpack[Averaging]) -> Plan[GridResponse]:
+def grid(resolution: int = 101, **conditions: Unpack[AveragingArguments]) -> Plan[GridResponse]:
     """The means of the strategies (1, p_c, p_d) over the square."""
     return post(GridResponse, "grid", resolution=resolution, **conditions)
 
 
 def fingerprint(
-    strategy: StrategyLike, /, resolution: int = 101, **conditions: Unpack[Conditions]
+    strategy: StrategyLike, /, resolution: int = 101, **conditions: Unpack[MetricArguments]
 ) -> Plan[GridResponse]:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
     return post(
@@ -107,7 +111,7 @@ def statistics(
     *,
     players: DistributionLike = None,
     resolution: int | None = None,
-    **conditions: Unpack[Averaging],
+    **conditions: Unpack[AveragingArguments],
 ) -> Plan[StatisticsResponse]:
     """How the means vary and correlate over a distribution of players."""
     return post(
@@ -127,7 +131,7 @@ def tournament(
     edges: Sequence[Sequence[int]] | None = None,
     reactive_means: bool = True,
     matrices: bool = True,
-    **conditions: Unpack[Averaging],
+    **conditions: Unpack[AveragingArguments],
 ) -> Plan[TournamentResponse]:
     """An exact round robin, or the network of the index pairs in `edges`."""
     options = {
@@ -139,7 +143,9 @@ def tournament(
     return post(TournamentResponse, "tournament", strategies=strategies, **options, **conditions)
 
 
-def audit(strategy: StrategyLike, /, **conditions: Unpack[Match]) -> Plan[AuditResponse]:
+def audit(
+    strategy: StrategyLike, /, **conditions: Unpack[ConditionArguments]
+) -> Plan[AuditResponse]:
     """What every possible opponent can do against one strategy."""
     return about(strategy, post(AuditResponse, "audit", strategy=strategy, **conditions))
 
@@ -152,7 +158,7 @@ def evolution(
     population_size: int = 100,
     selection: float = 1.0,
     process: Literal["fermi", "moran"] = "fermi",
-    **conditions: Unpack[Match],
+    **conditions: Unpack[ConditionArguments],
 ) -> Plan[EvolutionResponse]:
     """Who invades whom, and how much of the time each strategy is the resident."""
     players = {"strategies": strategies, "classics": classics}
@@ -161,7 +167,12 @@ def evolution(
 
 
 def estimate(
-    matches: Iterable[Any], /, *, depth: int = 1, seed: int = 0, **conditions: Unpack[Averaging]
+    matches: Iterable[Any],
+    /,
+    *,
+    depth: int = 1,
+    seed: int = 0,
+    **conditions: Unpack[AveragingArguments],
 ) -> Plan[EstimateResponse]:
     """Fit a table to played matches: mappings of `moves` and `opponent_moves`, or pairs of them."""
     logs = sendable_matches(matches, "matches")
@@ -174,7 +185,7 @@ def estimate_batch(
     *,
     depth: int = 1,
     seed: int = 0,
-    **conditions: Unpack[Averaging],
+    **conditions: Unpack[AveragingArguments],
 ) -> Plan[EstimateBatchResponse]:
     """Fit several players: the `players` that `matches` returns, or their matches by name."""
     fields = {"players": _logs(players, "players"), "depth": depth, "seed": seed}
@@ -201,7 +212,7 @@ def report(
     depth: int = 1,
     seed: int = 0,
     opponents: DistributionLike = None,
-    **conditions: Unpack[Match],
+    **conditions: Unpack[ConditionArguments],
 ) -> Plan[str | ReportResponse]:
     """A report as the text of a web page, or with "json" as the numbers behind it.
 

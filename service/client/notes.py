@@ -13,7 +13,7 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core import hosting
-from reactive_core.hosting import display, first_few, notes_of
+from reactive_core.hosting import first_few, notes_of, numbering
 from service.client.wire import forms_of_table
 
 _ONE = {"strategy": "strategy", "opponent": "opponent"}
@@ -58,6 +58,6 @@ def _of_many(strategies: object, role: str, with_classics: bool = False) -> tupl
     elif isinstance(strategies, Collection) and not isinstance(strategies, np.ndarray | str):
         for i, strategy in enumerate(strategies):
             name, own = _of_one(strategy)
-            who = display.mention(role, i, name) if len(strategies) > 1 or with_classics else role
+            who = numbering.mention(role, i, name) if len(strategies) > 1 or with_classics else role
             notes += (f"{who}: {note}" for note in own)
     return first_few(notes, role)

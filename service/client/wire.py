@@ -14,10 +14,7 @@ from pydantic import BaseModel
 
 import reactive_core as rc
 from reactive_core import hosting
-from reactive_core.hosting import (
-    checked_matches,
-    within,
-)
+from reactive_core.hosting import checked_matches, within
 from service.client.errors import InputError
 from service.encoding import pointer
 from service.schemas.answers import Mistake

@@ -31,7 +31,7 @@ BARE_VECTOR = (
 )
 
 
-class Order(NamedTuple):
+class StrategyOptions(NamedTuple):
     """What the user has said of how to read a file."""
 
     labels: str | None
@@ -51,7 +51,9 @@ def rate(row: list[str]) -> int:
     return 20 * dojo.is_row(row) or (numbers := count_numbers(row)) * (numbers >= 2)
 
 
-def forms_of_sheet(sheet: Sheet, order: Order, notes: list[str]) -> Iterator[tuple[str, Any]]:
+def forms_of_sheet(
+    sheet: Sheet, order: StrategyOptions, notes: list[str]
+) -> Iterator[tuple[str, Any]]:
     """Each row's place and its strategy. Raises one error for all the bad rows, at the end."""
     read: Callable[[Row], Any]
     rows = _filled_rows(sheet)
@@ -125,7 +127,7 @@ def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
 
 
 def _bare_reader(
-    rows: list[Row], order: Order, says_depth: bool
+    rows: list[Row], order: StrategyOptions, says_depth: bool
 ) -> tuple[list[Row], Callable[[Row], Any]]:
     if any(dojo.is_row(row.cells) for row in rows[:50]):
         return rows, partial(dojo.read, dojo.names(rows))
@@ -148,7 +150,7 @@ def _bare_reader(
     return rows, partial(_bare, named, order)
 
 
-def _bare(named: bool, order: Order, row: Row) -> Any:
+def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
     name, given = (row.cells[0], row.cells[1:]) if named else ("", row.cells)
     if len(given) != (5 if order.labels else 3):
         wanted = "5 numbers in the order given" if order.labels else "3 numbers p0, p_c, p_d"

@@ -14,7 +14,7 @@ from reactive_core import InputError, hosting
 from reactive_core.hosting import Fault, Faults, headed, refuse
 from service.encoding import Document
 from service.files import frames, layouts
-from service.files.layouts import Order
+from service.files.layouts import StrategyOptions
 from service.files.rows import Limits
 from service.files.source import Documents, open_file
 from service.files.tables import at
@@ -32,11 +32,14 @@ def read_strategies(
     logits: bool = False,
     stages: bool = False,
 ) -> Document:
-    """`strategies` and `warnings`. The options are those of `Order`."""
+    """`strategies` and `warnings`. The options are those of `StrategyOptions`."""
     if order:
         rc.from_vector([0] * 5, order=order)
     notes: list[str] = []
-    content, reading = open_file(data, limits, layouts.rate, notes), Order(order, logits, stages)
+    content, reading = (
+        open_file(data, limits, layouts.rate, notes),
+        StrategyOptions(order, logits, stages),
+    )
     if isinstance(content, Documents):
         placed = _of_json(content.lines, reading, limits, notes)
     elif isinstance(content, np.ndarray):
@@ -67,7 +70,7 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
     return list(checked.tolist() if isinstance(checked, np.ndarray) else checked)
 
 
-def _of_array(array: np.ndarray[Any, Any], order: Order) -> Placed:
+def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
     order.check_without_header()
     array, width = np.atleast_2d(array), 5 if order.labels else 3
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
@@ -80,7 +83,7 @@ def _of_array(array: np.ndarray[Any, Any], order: Order) -> Placed:
     return _in_order(((f"row {i + 1}", row) for i, row in enumerate(rows)), order)
 
 
-def _in_order(placed: Placed, order: Order) -> Placed:
+def _in_order(placed: Placed, order: StrategyOptions) -> Placed:
     order.check_without_header()
     faults = Faults()
     for place, form in placed:
@@ -91,7 +94,9 @@ def _in_order(placed: Placed, order: Order) -> Placed:
     faults.check()
 
 
-def _of_json(lines: dict[int, Any], order: Order, limits: Limits, notes: list[str]) -> Placed:
+def _of_json(
+    lines: dict[int, Any], order: StrategyOptions, limits: Limits, notes: list[str]
+) -> Placed:
     placed = {f"line {number}": value for number, value in lines.items()}
     if len(lines) == 1:
         (value,) = lines.values()
@@ -121,7 +126,9 @@ def _without_estimates(value: Any) -> Any:
     """The `fits` of several players as their strategies, under their names."""
     fits = value.get("fits") if isinstance(value, dict) else None
     if isinstance(fits, list) and all(isinstance(f, dict) and "strategy" in f for f in fits):
-        return [_named(fit.get("name"), fit["strategy"], Order(None, False)) for fit in fits]
+        return [
+            _named(fit.get("name"), fit["strategy"], StrategyOptions(None, False)) for fit in fits
+        ]
     return value
 
 
@@ -131,7 +138,7 @@ def _is_by_name(value: Any) -> bool:
     return all(isinstance(form, list | dict) for form in value.values())
 
 
-def _named(name: str, form: Any, order: Order) -> Any:
+def _named(name: str, form: Any, order: StrategyOptions) -> Any:
     ((_, form),) = _in_order([(hosting.shown(name), form)], order)
     if isinstance(form, list) and len(form) == 3:
         form = dict(zip(("p0", "p_c", "p_d"), form, strict=True))

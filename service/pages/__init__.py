@@ -19,7 +19,7 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.hosting import CATALOG, METRICS, TIE, TRAITS, as_game, display, label
+from reactive_core.hosting import CATALOG, METRICS, TIE, TRAITS, as_game, label, numbering
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines
@@ -35,7 +35,7 @@ def report(document: Document) -> str:
     for i, player in enumerate(document["players"]):
         name = player["name"]
         is_classic = player["nearest"] == {"name": name, "distance": 0}
-        mark = f" ({display.numbered(i)})" * bool(name and taken[name] > 1 + is_classic)
+        mark = f" ({numbering.numbered(i)})" * bool(name and taken[name] > 1 + is_classic)
         players.append(player | {"label": label(name, i) + mark, "index": i})
     script = (files(__name__) / "templates/sort.js").read_text("utf-8")
     return _template().render(

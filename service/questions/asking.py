@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from typing import TypedDict, Unpack
 
 import reactive_core as rc
-from reactive_core.hosting import display
+from reactive_core.hosting import showing
 from service.encoding import Document
 from service.schemas.base import Input, plain
 
@@ -24,7 +24,7 @@ class Running(TypedDict, total=False):
 
 
 def ask(
-    question: Callable[..., display.Displayed],
+    question: Callable[..., showing.Displayed],
     request: Input,
     *positional: str,
     **how: Unpack[Running],
@@ -34,4 +34,4 @@ def ask(
     if fields.pop("classics", False):
         fields["strategies"] = [*fields["strategies"], *rc.classics()]
     leading = [fields.pop(name) for name in positional]
-    return display.document_of(question(*leading, **fields, **how))
+    return showing.document_of(question(*leading, **fields, **how))

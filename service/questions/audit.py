@@ -8,22 +8,22 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import audit_each, display, label, views
+from reactive_core.hosting import audit_each, label, showing, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Computed, Named, Output, Value
 from service.schemas.base import example, plain
-from service.schemas.conditions import Match
+from service.schemas.conditions import ConditionFields
 from service.schemas.strategies import Automaton, Strategies, Strategy
 from service.tables import Table, each_warning_once, verdict
 
 
-class AuditRequest(Match):
+class AuditRequest(ConditionFields):
     model_config = example(strategy="tit_for_tat", rounds=10)
     strategy: Strategy = Field(description="The strategy to audit.")
 
 
-class AuditEachRequest(Match):
+class AuditEachRequest(ConditionFields):
     strategies: Strategies = Field(description="The strategies to audit, each by itself.")
 
 
@@ -65,7 +65,7 @@ class AuditResponse(Named, Computed):
     )
     payoffs: list[float] = Field(description="Those of CC, CD, DC and DD.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.audit({"name": self._name} | self._document())
 
 
@@ -77,7 +77,7 @@ def answer_each(request: AuditEachRequest, **how: Unpack[Running]) -> Document:
     fields = plain(request)
     audits = audit_each(fields.pop("strategies"), **fields, **how)
     return {
-        "audits": [{"name": a.name} | _document(display.document_of(a)) for a in audits],
+        "audits": [{"name": a.name} | _document(showing.document_of(a)) for a in audits],
         "warnings": list(
             each_warning_once((label(a.name, i), a.warnings) for i, a in enumerate(audits))
         ),
@@ -85,9 +85,9 @@ def answer_each(request: AuditEachRequest, **how: Unpack[Running]) -> Document:
 
 
 def _document(fields: Document) -> Document:
-    reply, line = fields["best_response"], fields["zero_determinant"]
+    response, line = fields["best_response"], fields["zero_determinant"]
     return fields | {
-        "best_response": reply and reply.to_dict(),
+        "best_response": response and response.to_dict(),
         "zero_determinant": line and line._asdict(),
     }
 

@@ -7,12 +7,9 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from reactive_core import hosting
-from reactive_core.hosting import CATALOG, GAMES, METRICS, display, views
+from reactive_core.hosting import CATALOG, GAMES, METRICS, showing, views
 from service.encoding import Document
-from service.schemas.answers import (
-    Answer,
-    Output,
-)
+from service.schemas.answers import Answer, Output
 from service.schemas.strategies import Strategy
 from service.tables import Table
 
@@ -38,7 +35,7 @@ class CatalogResponse(Answer):
     games: dict[str, list[float]] = Field(description="The payoffs [cc, cd, dc, dd] by name.")
     limits: dict[str, float] = Field(description="Each limit by the name that a 413 gives it.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.records(self._document(), "strategies")
 
 

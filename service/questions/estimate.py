@@ -10,23 +10,9 @@ from pydantic import Field
 import reactive_core as rc
 from service.encoding import Document
 from service.questions.asking import ask
-from service.schemas.answers import (
-    Averaged,
-    MetricLists,
-    Metrics,
-    Output,
-    WithMetrics,
-)
-from service.schemas.base import (
-    Input,
-    ListOf,
-    Natural,
-    Text,
-    example,
-)
-from service.schemas.conditions import (
-    Averaging,
-)
+from service.schemas.answers import Averaged, MetricLists, Metrics, Output, WithMetrics
+from service.schemas.base import Input, ListOf, Natural, Text, example
+from service.schemas.conditions import AveragingFields
 from service.schemas.strategies import Lookup
 from service.tables import Table
 
@@ -44,12 +30,12 @@ class History(Input):
     opponent_moves: Text = Field(description="The opponent's moves in the same rounds.")
 
 
-class Fitting(Averaging):
+class FittingFields(AveragingFields):
     depth: Depth = 1
     seed: Seed = 0
 
 
-class EstimateRequest(Fitting):
+class EstimateRequest(FittingFields):
     model_config = example(matches=[EXAMPLE_MATCH], depth=1)
     matches: ListOf[History] = Field(description=MATCHES)
 

@@ -9,25 +9,19 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import MEMORY_ONE, Fault, display, headed, refuse, views
+from reactive_core.hosting import MEMORY_ONE, Fault, headed, refuse, showing, views
 from service.encoding import Document, dumps
 from service.questions.asking import Running
 from service.questions.estimate import (
     EXAMPLE_MATCH,
     MATCHES,
     EstimateResponse,
-    Fitting,
+    FittingFields,
     History,
     document_of,
 )
 from service.schemas.answers import Answer
-from service.schemas.base import (
-    Input,
-    ListOf,
-    Text,
-    example,
-    plain,
-)
+from service.schemas.base import Input, ListOf, Text, example, plain
 from service.tables import OUTCOMES, Table, each_warning_once
 
 _CHANCES = "p0", *MEMORY_ONE
@@ -42,7 +36,7 @@ class PlayerLog(Input):
     matches: ListOf[History] = Field(description=MATCHES)
 
 
-class EstimateBatchRequest(Fitting):
+class EstimateBatchRequest(FittingFields):
     model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
     players: ListOf[PlayerLog] = Field(description="Each is fitted by itself. Names must differ.")
 
@@ -56,7 +50,7 @@ class Fit(EstimateResponse):
 class EstimateBatchResponse(Answer):
     fits: list[Fit] = Field(description="In input order.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.fits(self._document())
 
 
@@ -83,7 +77,7 @@ def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:
         fits = rc.estimate_players(players, **fields, **how)
     return {
         "fits": [
-            {"name": name} | document_of(display.document_of(fit)) for name, fit in fits.items()
+            {"name": name} | document_of(showing.document_of(fit)) for name, fit in fits.items()
         ]
     }
 

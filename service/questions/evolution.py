@@ -9,17 +9,17 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import display, label, views
+from reactive_core.hosting import label, showing, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Computed
 from service.schemas.base import Positive, Unboxed, Weight, example
-from service.schemas.conditions import Match
+from service.schemas.conditions import ConditionFields
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table
 
 
-class EvolutionRequest(Match):
+class EvolutionRequest(ConditionFields):
     model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
     strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
     classics: Classics = False
@@ -42,7 +42,7 @@ class EvolutionResponse(Computed):
     cooperation: float = Field(description="Self-play cooperation, weighted by abundance.")
     names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.evolution(self._document())
 
 

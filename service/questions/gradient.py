@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import display, views
+from reactive_core.hosting import showing, views
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import (
@@ -23,12 +23,12 @@ from service.schemas.answers import (
     if_present,
 )
 from service.schemas.base import example
-from service.schemas.conditions import Averaging
+from service.schemas.conditions import AveragingFields
 from service.schemas.strategies import Strategy
 from service.tables import Table, accuracy
 
 
-class GradientRequest(Averaging):
+class GradientRequest(AveragingFields):
     model_config = example(strategy="win_stay_lose_shift", rounds=200, metrics=["score"])
     strategy: Strategy = Field(description="The strategy by whose chances to differentiate.")
 
@@ -64,7 +64,7 @@ class GradientResponse(WithMetrics, Averaged):
         description="One-sided at a chance of 0 or 1. A metric's `error` covers these too."
     )
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.gradient(self._document())
 
 

@@ -8,25 +8,16 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import display, views
+from reactive_core.hosting import showing, views
 from service.encoding import Document
 from service.questions.asking import ask
-from service.schemas.answers import (
-    Averaged,
-    MetricGrids,
-    WithMetrics,
-)
-from service.schemas.base import (
-    example,
-)
-from service.schemas.conditions import (
-    Averaging,
-    Resolution,
-)
+from service.schemas.answers import Averaged, MetricGrids, WithMetrics
+from service.schemas.base import example
+from service.schemas.conditions import AveragingFields, Resolution
 from service.tables import Table
 
 
-class GridRequest(Averaging):
+class GridRequest(AveragingFields):
     model_config = example(resolution=5, metrics=["score"])
     resolution: Resolution = 101
 
@@ -36,7 +27,7 @@ class GridResponse(WithMetrics, Averaged):
     p_d: list[float] = Field(description="The p_d of each row.")
     metrics: MetricGrids = Field(description="Entry [i][j] belongs to `p_c[j]` and `p_d[i]`.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.grid(self._document())
 
 

@@ -11,20 +11,12 @@ from reactive_core import hosting
 from reactive_core.hosting import within
 from service.decoding import flag_value
 from service.questions import grid
-from service.schemas.base import (
-    Input,
-    parse,
-    plain,
-)
-from service.schemas.conditions import (
-    MetricName,
-    Play,
-    Resolution,
-)
+from service.schemas.base import Input, parse, plain
+from service.schemas.conditions import HorizonFields, MetricName, Resolution
 from service.schemas.strategies import Strategies
 
 
-class HeatmapQuery(Play):
+class HeatmapQuery(HorizonFields):
     metric: MetricName = Field("score", description="The metric to draw.", examples=["cooperation"])
     format: Literal["png", "svg"] = Field("png", description="The picture's format.")
     resolution: Resolution = 101
@@ -56,8 +48,8 @@ def answer(query: HeatmapQuery) -> bytes:
     hosting.spend(hosting.costs.DRAWING)
     document = grid.answer(request)
 
-    from service import figures
+    from service.figures import canvas, squares
 
-    marks = figures.marks_of(marked, conditions := plain(request))
-    draw = partial(figures.heatmap, document, metric, conditions, marks=marks)
-    return figures.render(draw, picture_format)
+    marks = squares.marks_of(marked, conditions := plain(request))
+    draw = partial(squares.heatmap, document, metric, conditions, marks=marks)
+    return canvas.render(draw, picture_format)

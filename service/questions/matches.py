@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from pydantic import Field
 
-from reactive_core.hosting import display, views
+from reactive_core.hosting import showing, views
 from service.encoding import Document
 from service.files import LogOptions, read_logs
 from service.files.rows import Limits
 from service.questions.estimate import History
 from service.questions.estimate_batch import PlayerLog
-from service.schemas.answers import (
-    Answer,
-)
-from service.schemas.base import (
-    Input,
-)
+from service.schemas.answers import Answer
+from service.schemas.base import Input
 
 
 class MatchFileQuery(Input):
@@ -48,7 +44,7 @@ class MatchesResponse(Answer):
     )
     warnings: list[str] = Field(description="What was passed over, or assumed.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.records(self._document(), "players")
 
 

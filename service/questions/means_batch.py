@@ -11,22 +11,14 @@ import reactive_core as rc
 from reactive_core.hosting import label
 from service.encoding import Document
 from service.questions.asking import Running, ask
-from service.schemas.answers import (
-    Averaged,
-    MetricLists,
-    WithMetrics,
-)
-from service.schemas.base import (
-    example,
-)
-from service.schemas.conditions import (
-    Averaging,
-)
+from service.schemas.answers import Averaged, MetricLists, WithMetrics
+from service.schemas.base import example
+from service.schemas.conditions import AveragingFields
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table, accuracy
 
 
-class BatchRequest(Averaging):
+class BatchRequest(AveragingFields):
     model_config = example(
         strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
     )

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import display, views
+from reactive_core.hosting import showing, views
 from service.encoding import Document
 from service.questions.asking import Running
 from service.questions.audit import AuditResponse
@@ -16,11 +16,11 @@ from service.questions.estimate import Depth, Seed
 from service.questions.estimate_batch import PlayerLog, by_name
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value
 from service.schemas.base import ListOf, Unboxed, example, plain
-from service.schemas.conditions import Match, Opponents
+from service.schemas.conditions import ConditionFields, Opponents
 from service.schemas.strategies import Automaton, Strategies
 
 
-class ReportRequest(Match):
+class ReportRequest(ConditionFields):
     model_config = example(
         strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
     )
@@ -143,7 +143,7 @@ class ReportResponse(Averaged):
     conditions: Stated = Field(description="As asked for.")
     version: str = Field(description="Of reactive-means.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.report(self.to_dict())
 
 

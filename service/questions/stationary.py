@@ -9,23 +9,14 @@ from pydantic import Field
 import reactive_core as rc
 from service.encoding import Document
 from service.questions.asking import ask
-from service.schemas.answers import (
-    Computed,
-    Metrics,
-    WithMetrics,
-)
-from service.schemas.base import (
-    Natural,
-    example,
-)
-from service.schemas.conditions import (
-    Conditions,
-)
+from service.schemas.answers import Computed, Metrics, WithMetrics
+from service.schemas.base import Natural, example
+from service.schemas.conditions import MetricFields
 from service.schemas.strategies import Strategy
 from service.tables import OUTCOMES, Table, of_matrix, of_metrics
 
 
-class StationaryRequest(Conditions):
+class StationaryRequest(MetricFields):
     model_config = example(strategy="tit_for_tat", opponent=[0, 0.6, 0.5], trajectory=3)
     strategy: Strategy = Field(description="The player whose move comes first in an outcome.")
     opponent: Strategy = Field(description="The other player.")
@@ -54,9 +45,9 @@ def answer(request: StationaryRequest) -> Document:
 
 
 def tables(document: Document) -> Iterator[Table]:
-    verdict = {True: " (one long run)", False: " (the opening decides the long run)", None: ""}
+    remark = {True: " (one long run)", False: " (the opening decides the long run)", None: ""}
     yield Table(
-        OUTCOMES, [document["distribution"].tolist()], "Outcomes" + verdict[document["unique"]]
+        OUTCOMES, [document["distribution"].tolist()], "Outcomes" + remark[document["unique"]]
     )
     yield Table(("metric", "value"), document["metrics"].items(), "Metrics")
     if document["transition_matrix"] is not None:

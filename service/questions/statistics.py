@@ -8,26 +8,16 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import METRICS, display, views
+from reactive_core.hosting import METRICS, showing, views
 from service.encoding import Document
 from service.questions.asking import ask
-from service.schemas.answers import (
-    Averaged,
-    Metrics,
-    Values,
-)
-from service.schemas.base import (
-    Positive,
-    example,
-)
-from service.schemas.conditions import (
-    Averaging,
-    Distribution,
-)
+from service.schemas.answers import Averaged, Metrics, Values
+from service.schemas.base import Positive, example
+from service.schemas.conditions import AveragingFields, Distribution
 from service.tables import Table, accuracy, of_matrix
 
 
-class StatisticsRequest(Averaging):
+class StatisticsRequest(AveragingFields):
     model_config = example(
         players={"kind": "uniform", "responsiveness": [0, 1]}, metrics=["cooperation", "score"]
     )
@@ -46,7 +36,7 @@ class StatisticsResponse(Averaged):
     covariance: list[Values] = Field(description="Between the reactive means, over players.")
     correlation: list[Values] = Field(description="The same, normalised. Null for a constant.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.statistics(self._document())
 
 

@@ -5,17 +5,12 @@ from __future__ import annotations
 from pydantic import Field
 
 from reactive_core import InputError
-from reactive_core.hosting import MOST_FAULTS, Fault, display, views
+from reactive_core.hosting import MOST_FAULTS, Fault, showing, views
 from service.encoding import Document
 from service.files import is_log, read_strategies
 from service.files.rows import Limits
-from service.schemas.answers import (
-    Answer,
-)
-from service.schemas.base import (
-    Flag,
-    Input,
-)
+from service.schemas.answers import Answer
+from service.schemas.base import Flag, Input
 from service.schemas.strategies import Strategy
 
 
@@ -35,7 +30,7 @@ class StrategiesResponse(Answer):
     strategies: list[Strategy] = Field(description="In the order of the file.")
     warnings: list[str] = Field(description="What was passed over, or assumed.")
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.records(self._document(), "strategies")
 
 

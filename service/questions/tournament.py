@@ -8,33 +8,19 @@ from typing import Annotated, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import display, label, views
+from reactive_core.hosting import label, showing, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
-from service.schemas.answers import (
-    Computed,
-    Metrics,
-    Output,
-    Value,
-    Values,
-)
-from service.schemas.base import (
-    Flag,
-    ListOf,
-    Natural,
-    example,
-    sized,
-)
-from service.schemas.conditions import (
-    Averaging,
-)
+from service.schemas.answers import Computed, Metrics, Output, Value, Values
+from service.schemas.base import Flag, ListOf, Natural, example, sized
+from service.schemas.conditions import AveragingFields
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table
 
 _RATINGS = "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
 
 
-class TournamentRequest(Averaging):
+class TournamentRequest(AveragingFields):
     model_config = example(
         strategies=["tit_for_tat", "grim", "always_defect", [1, 0.9, 0.2]], rounds=200
     )
@@ -77,7 +63,7 @@ class TournamentResponse(Computed):
         description="The largest estimated error in the players' reactive means."
     )
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.tournament(self._document())
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from reactive_core.hosting import METRICS, Method, display, views
+from reactive_core.hosting import METRICS, Method, showing, views
 
 _NUMBER_OR_NULL = core_schema.nullable_schema(core_schema.float_schema())
 
@@ -41,13 +41,13 @@ class Output(BaseModel):
     model_config = ConfigDict(defer_build=True, frozen=True)
 
 
-class Answer(display.Displayed, Output):
+class Answer(showing.Displayed, Output):
     """A whole response. In Python it shows itself as the library's result does."""
 
     def _document(self) -> dict[str, object]:
         return {key: _plain(value) for key, value in self}
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.record(self._document())
 
     def __str__(self) -> str:
@@ -160,7 +160,7 @@ class WithMetrics(Named):
     def __contains__(self, name: object) -> bool:
         return name in vars(self)["metrics"].keys()  # noqa: SIM118
 
-    def _view(self) -> display.View:
+    def _view(self) -> showing.View:
         return views.metrics({"name": self._name} | self._document())
 
 

@@ -148,7 +148,7 @@ Distribution = TypeAliasType(
 )
 
 
-class Play(Input):
+class HorizonFields(Input):
     noise: Probability | None = Field(
         None, description="Each move is flipped with this chance; both see it as played. Default 0."
     )
@@ -162,7 +162,7 @@ class Play(Input):
     )
 
 
-class Match(Play):
+class ConditionFields(HorizonFields):
     payoffs: Payoffs | None = Field(
         None,
         description="[cc, cd, dc, dd], an object of R, S, T and P, or a game's name. "
@@ -170,7 +170,7 @@ class Match(Play):
     )
 
 
-class Conditions(Match):
+class MetricFields(ConditionFields):
     metrics: ListOf[MetricName] | None = Field(
         None, description="Which to return. Default: the paper's 17."
     )
@@ -182,5 +182,5 @@ Opponents = Annotated[
 ]
 
 
-class Averaging(Conditions):
+class AveragingFields(MetricFields):
     opponents: Opponents = None

@@ -8,13 +8,7 @@ from itertools import chain
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import (
-    AfterValidator,
-    Field,
-    Tag,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
-)
+from pydantic import AfterValidator, Field, Tag, ValidatorFunctionWrapHandler, WrapValidator
 from typing_extensions import TypeAliasType
 
 from reactive_core import InputError, hosting

@@ -75,8 +75,8 @@ def test_gradients_match_autograd_through_a_plain_chain(horizon):
         score = score + across * up / 4 * shares @ torch.tensor([3.0, 0, 5, 1]).double()
     score.backward()
     got = rc.gradient(rc.MemoryOne(p0=vector[0], p=vector[1:]), noise=0.05, **horizon)
-    slopes = got.gradient["score"]
-    assert_close([slopes["p0"], *slopes["p"]], vector.grad.numpy(), got.error["score"])
+    gradients = got.gradient["score"]
+    assert_close([gradients["p0"], *gradients["p"]], vector.grad.numpy(), got.error["score"])
 
 
 def test_the_example_climbs_the_gradient():

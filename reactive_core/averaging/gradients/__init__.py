@@ -10,10 +10,10 @@ from reactive_core.averaging import paper
 from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.averaging.gradients.refinement import integrated
 from reactive_core.averaging.gradients.sums import Errors, Gradients, Players
-from reactive_core.averaging.ladders import Effort
+from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
+from reactive_core.engine.gradients import PairGradients
 from reactive_core.engine.search import PlayerGraph
-from reactive_core.engine.slopes import Slopes
 from reactive_core.games import TIE
 from reactive_core.metrics import Selection
 from reactive_core.numerics import closed_form
@@ -46,15 +46,17 @@ def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradi
     _, p_c, p_d = group.cooperate
     means = paper.average(p_c, p_d, conditions.game, selection).values
     work.spend(10 * costs.closed_form(len(p_c), len(selection.names)))
-    found = closed_form.slopes(p_c, p_d)
-    leanings = [found[name] for name in closed_form.LEANINGS]
-    shares = np.tensordot(closed_form.SHARES_FROM_LEANINGS, leanings, 1)
+    found = closed_form.gradients(p_c, p_d)
+    moments = [found[name] for name in closed_form.MOMENTS]
+    shares = np.tensordot(closed_form.SHARES_FROM_MOMENTS, moments, 1)
     measures = [*shares, *(found[name] for name in selection.measures[len(shares) :])]
-    slopes = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.
+    gradients = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.
     for row, weights in enumerate(selection.weights()):
-        slopes[1:, row] = sum(w * slope for w, slope in zip(weights, measures, strict=True) if w)
+        gradients[1:, row] = sum(
+            w * gradient for w, gradient in zip(weights, measures, strict=True) if w
+        )
     error = np.broadcast_to(_CLOSED_FORM_ERROR * np.array(selection.sizes)[:, None], means.shape)
-    return Gradients(means, slopes, error, np.zeros(means.shape, dtype=bool))
+    return Gradients(means, gradients, error, np.zeros(means.shape, dtype=bool))
 
 
 def _summed(players: Players, opponents: Population | Family) -> Gradients:
@@ -66,10 +68,10 @@ def _summed(players: Players, opponents: Population | Family) -> Gradients:
     for group in others.groups:
         if len((present := group.subset(np.flatnonzero(given[group.members]))).members):
             moves = players.conditions.moves(present.cooperate)
-            solver = players.solver(PlayerGraph.of(group.wiring, moves))
+            solver = players.solver(PlayerGraph.of(group.transitions, moves))
             parts.append(players.sums(solver, players.all, moves, weights[:, present.members]))
-    sums = Slopes(*(np.sum(part, axis=0) for part in zip(*parts, strict=True)))
-    found = Slopes(*(part.mean(axis=0) for part in sums))
+    sums = PairGradients(*(np.sum(part, axis=0) for part in zip(*parts, strict=True)))
+    found = PairGradients(*(part.mean(axis=0) for part in sums))
     errors = Errors(
         *(
             standard_error(np.moveaxis(part, 0, -1)) if replicates > 1 else np.array(PAIR_ERROR)
@@ -78,4 +80,4 @@ def _summed(players: Players, opponents: Population | Family) -> Gradients:
     )
     result = players.finished(found, errors, abs(found.jumps) > TIE + 4 * errors.jumps)
     # A standard error has no target.
-    return result._replace(unsettled=result.unsettled & (replicates == 1))
+    return result._replace(unconverged=result.unconverged & (replicates == 1))

@@ -9,25 +9,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core import blocks, costs, views, work
+from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.conditions import Conditions
-from reactive_core.display import Displayed, View
-from reactive_core.errors import Fault, InputError, first_few, refuse
+from reactive_core.display import views
+from reactive_core.display.numbering import first_few
+from reactive_core.display.showing import Displayed, View
+from reactive_core.errors import Fault, InputError, refuse
 from reactive_core.games import TIE, Payoffs
-from reactive_core.logs.matches import Matches
+from reactive_core.logs.histories import Matches
 from reactive_core.metrics import select
 from reactive_core.opponents import Distribution, DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
 from reactive_core.questions.audit import Audit, audit_each
 from reactive_core.questions.estimate import Estimate, estimate_players
 from reactive_core.questions.means import input_warnings
-from reactive_core.questions.report import portraits, sentences
+from reactive_core.questions.report import behaviour, sentences
 from reactive_core.questions.report.profile import Details, Place, Profile
+from reactive_core.questions.report.reference import ReferenceDistribution, computed_strategies
 from reactive_core.questions.report.stages import Stage, last_of_each_run, stage_of
 from reactive_core.questions.report.standings import Standings
-from reactive_core.questions.report.yardstick import Yardstick, computed_strategies
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.base import Strategy, compiled
@@ -87,7 +89,7 @@ def report(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    selection, landmarks = select(None, conditions.game), classics()
+    selection, catalog = select(None, conditions.game), classics()
     given, _ = StrategyArray.of_argument(strategies, "strategies")
     play: dict[str, Any] = conditions._asdict() | {"executor": executor}
     play["payoffs"] = play.pop("game")
@@ -101,24 +103,24 @@ def report(
     players = [*given.strategies(), *(fit.strategy for fit in fits)]
     if not (count := len(players)):
         raise refuse("needs at least one strategy, or a log", "strategies")
-    everyone = StrategyArray.of([*players, *landmarks])
+    everyone = StrategyArray.of([*players, *catalog])
     work.expect(_least_cost(everyone, players, distribution, conditions))
 
-    yardstick = Yardstick(distribution, conditions, selection, executor, part(0, 0.1))
+    reference = ReferenceDistribution(distribution, conditions, selection, executor, part(0, 0.1))
     means = average(
         everyone, distribution, conditions, selection, executor=executor, progress=part(0.1, 0.4)
     )
     audits = audit_each(players, **play, progress=part(0.4, 0.6))
     standings = Standings(everyone, count, conditions, executor, part(0.6, 0.9))
     places, stages = standings.places, [stage_of(player.name) for player in players]
-    fingerprints = portraits.fingerprints(everyone, conditions)
+    fingerprints = behaviour.fingerprints(everyone, conditions)
 
-    percentiles = yardstick.percentiles(means.values)
-    usual = yardstick.usual_scores(means.values[selection.names.index("cooperation"), :count])
+    percentiles = reference.percentiles(means.values)
+    usual = reference.usual_scores(means.values[selection.names.index("cooperation"), :count])
     detailed, profiles = _detailed(places[:count], stages, fingerprints), []
     by_name = [selection.by_name(column[:, None], single=True) for column in means.values.T]
     for i, (player, fit) in enumerate(zip(players, [None] * len(given) + [*fits], strict=True)):
-        apart = portraits.distances(fingerprints[i], fingerprints[count:])
+        apart = behaviour.distances(fingerprints[i], fingerprints[count:])
         details = None
         if i in detailed:
             details = _details(player, audits[i], fingerprints[i], conditions.rounds)
@@ -126,16 +128,16 @@ def report(
             name=player.name,
             summary=(),
             stage=stages[i],
-            opening=portraits.opening(player),
+            opening=behaviour.opening(player),
             reactive_means=by_name[i],
             percentiles=selection.by_name(percentiles[:, i, None], single=True),
             usual_score=float(usual[i]),
-            nearest=portraits.nearest(player, apart, landmarks, conditions),
+            nearest=behaviour.nearest(player, apart, catalog, conditions),
             audit=audits[i],
             best_classic_reply=standings.exploiter(i),
             standing=places[i],
             details=details,
-            **_of_fit(fit, yardstick, conditions),
+            **_of_fit(fit, reference, conditions),
         )
         said = sentences.summary(
             profile, player, conditions, fit.unseen if fit else (), standings.ranks(i)
@@ -149,10 +151,10 @@ def report(
         players=tuple(profiles),
         classics=tuple(
             Classic(str(classic.name), by_name[i], places[i])
-            for i, classic in enumerate(landmarks, count)
+            for i, classic in enumerate(catalog, count)
         ),
-        cloud=yardstick.cloud(),
-        correlation=yardstick.correlation(),
+        cloud=reference.cloud(),
+        correlation=reference.correlation(),
         conditions={
             "payoffs": list(conditions.game),
             "noise": conditions.noise,
@@ -188,8 +190,8 @@ def _least_cost(
     opponents: Distribution,
     conditions: Conditions,
 ) -> float:
-    states, rounds = [compiled(player).wiring.states for player in players], conditions.rounds
-    matches = len(everyone) / 2 + portraits.SIDE**2
+    states, rounds = [compiled(player).transitions.states for player in players], conditions.rounds
+    matches = len(everyone) / 2 + behaviour.SIDE**2
     return (
         total_cost_guess(everyone, opponents, conditions)
         + total_cost_guess(computed_strategies(opponents, conditions), opponents, conditions) / 4
@@ -200,13 +202,15 @@ def _least_cost(
     )
 
 
-def _of_fit(fit: Estimate | None, yardstick: Yardstick, conditions: Conditions) -> dict[str, Any]:
+def _of_fit(
+    fit: Estimate | None, reference: ReferenceDistribution, conditions: Conditions
+) -> dict[str, Any]:
     """The fields of a `Profile` that only a log fills."""
     if not fit:
         return dict.fromkeys(("intervals", "percentile_intervals", "rounds_seen")) | {
             "warnings": ()
         }
-    ends = yardstick.percentiles(np.array(list(fit.intervals.values())))
+    ends = reference.percentiles(np.array(list(fit.intervals.values())))
     return {
         "intervals": fit.intervals,
         "percentile_intervals": dict(zip(fit.intervals, map(tuple, ends.tolist()), strict=True)),
@@ -222,7 +226,7 @@ def _detailed(places: list[Place], stages: list[Stage | None], fingerprints: Flo
     chosen: list[int] = []
     for i in sorted(range(len(places)), key=lambda i: places[i].rank):
         if len(chosen) < _BEST_FEW and all(
-            portraits.distances(fingerprints[i], fingerprints[chosen]) > TIE
+            behaviour.distances(fingerprints[i], fingerprints[chosen]) > TIE
         ):
             chosen.append(i)
     ends = last_of_each_run(stages)
@@ -230,9 +234,9 @@ def _detailed(places: list[Place], stages: list[Stage | None], fingerprints: Flo
 
 
 def _details(player: Strategy, audit: Audit, fingerprint: Floats, rounds: int | None) -> Details:
-    reply = audit.best_response
+    response = audit.best_response
     return Details(
-        fingerprint[:2].sum(axis=0).clip(0, 1).reshape(portraits.SIDE, -1),
-        portraits.small_machine(player),
-        portraits.certain_play(player, reply, rounds) if reply else None,
+        fingerprint[:2].sum(axis=0).clip(0, 1).reshape(behaviour.SIDE, -1),
+        behaviour.small_machine(player),
+        behaviour.certain_play(player, response, rounds) if response else None,
     )

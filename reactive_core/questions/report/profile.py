@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reactive_core import views
 from reactive_core.arrays import Floats
-from reactive_core.display import Displayed, View
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
 from reactive_core.questions.audit import Audit
-from reactive_core.questions.report.portraits import Nearest, Play
+from reactive_core.questions.report.behaviour import Nearest, Play
 from reactive_core.questions.report.stages import Stage
 from reactive_core.strategies.automata import Automaton
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
-from reactive_core.logs.matches import History
+from reactive_core.logs.histories import History
 from reactive_core.metrics import TRAITS
-from reactive_core.questions.report.portraits import Nearest, never_cooperates, plays_alike
+from reactive_core.questions.report.behaviour import Nearest, never_cooperates, plays_alike
 from reactive_core.questions.report.profile import Profile
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import named

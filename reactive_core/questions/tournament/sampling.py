@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
-from reactive_core.black_box import matches, movers, screening
+from reactive_core.black_box import movers, screening, simulation
 from reactive_core.black_box.agents import Agent
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
@@ -35,12 +35,12 @@ class SampledMatches:
         self._batches: list[Ints] = []
         if not entrants.boxes:
             return
-        rounds = len(matches.round_weights(conditions))
+        rounds = len(simulation.round_weights(conditions))
         pairs = np.hstack(list(self._pairs(edges)))
         # Batched players are called once a round, so all their matches make one batch if they fit.
         batched = [i for i, box in entrants.boxes.items() if movers.is_batched(box)]
         shared = np.isin(pairs, batched).any(axis=0)
-        fits = shared.sum() * repetitions * rounds <= matches.MOST_MOVES
+        fits = shared.sum() * repetitions * rounds <= simulation.MOST_MOVES
         batch = np.where(shared & fits, -1, pairs[0])
         self._batches = [pairs[:, batch == b] for b in np.unique(batch)]
         any_opponent = opponents is not None and not isinstance(opponents, Population)
@@ -88,7 +88,7 @@ class SampledMatches:
                 mover = movers.exact_mover(entrants.everyone, player[seats], rng)
                 seated.append((len(seats), mover))
             places = np.argsort(np.concatenate(held)).reshape(2, -1)
-            shares = matches.play(seated, places, conditions, rng).shares
+            shares = simulation.play(seated, places, conditions, rng).shares
         return shares.reshape(4, -1, self._repetitions)
 
     @contextmanager
@@ -102,7 +102,7 @@ class SampledMatches:
             with within("strategies", entry):
                 return mover(own, other)
 
-        with screening.watched(box, move, len(matches.round_weights(conditions))) as watched:
+        with screening.watched(box, move, len(simulation.round_weights(conditions))) as watched:
             yield watched
 
 

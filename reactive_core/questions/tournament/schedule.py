@@ -56,12 +56,12 @@ def exact_blocks(
 ) -> tuple[Iterator[Block[Ints]], float]:
     """Blocks for `played`, whose place is their members, and the guess at their total cost."""
     by_group = np.array(
-        [costs.least_for_pair(g.wiring.states, conditions.rounds) for g in players.groups]
+        [costs.least_for_pair(g.transitions.states, conditions.rounds) for g in players.groups]
     )
     count = len(players) * (len(players) + 1) // 2 if edges is None else edges.shape[1]
     cost = float(by_group[players.places[0]].mean()) if count else 1.0
     size = min(BLOCK_COST / cost, _MOST_PAIRS)
-    # In order of wiring, so that a block holds few kinds of pair and many pairs of each.
+    # In order of group, so that a block holds few kinds of pair and many pairs of each.
     group = players.places[0]
 
     def block(members: Ints, pairs: Tile | Ints, count: int) -> Block[Ints]:

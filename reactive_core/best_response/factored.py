@@ -13,14 +13,16 @@ import scipy
 
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, Sparse, fan_out
-from reactive_core.replies.process import Evaluation, Process
+from reactive_core.best_response.process import DecisionProcess, Evaluation
 
 _LONGEST_TIME = 2e4
 _SAME_GAIN = 1e-11
 _STEPS_TO_FIND_ROOTS = 12
 
 
-def evaluate(process: Process, policies: Bools, directions: Floats) -> list[Evaluation | None]:
+def evaluate(
+    process: DecisionProcess, policies: Bools, directions: Floats
+) -> list[Evaluation | None]:
     """`policies` is (direction, state), and `directions` is (direction, score).
 
     The policies' chains lie side by side as one, whose states are called nodes.
@@ -60,13 +62,13 @@ def evaluate(process: Process, policies: Bools, directions: Floats) -> list[Eval
     return [Evaluation(*fields) if ok else None for ok, *fields in zip(sound, *parts, strict=True)]
 
 
-def _is_deterministic(process: Process) -> bool:
+def _is_deterministic(process: DecisionProcess) -> bool:
     """Whether each action leads to one state. A random first round does no harm."""
     targets = np.diff(process.steps.indptr).reshape(2, -1)
     return bool((targets[:, int(process.steps.indices.all()) :] == 1).all())
 
 
-def _chain(process: Process, rows: Ints) -> Sparse:
+def _chain(process: DecisionProcess, rows: Ints) -> Sparse:
     """(node, next node), from each node's row of the process's steps."""
     steps, first = process.steps, process.steps.indptr[rows]
     counts = (steps.indptr[rows + 1] - first).astype(np.intp)

@@ -1,11 +1,10 @@
-"""Pictures of the statistics and of a tournament."""
+"""The picture of a tournament."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -14,41 +13,10 @@ from matplotlib.figure import Figure
 from reactive_core.hosting import label
 from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption, in_words, symbol
+from service.figures.canvas import caption
 from service.figures.labels import place_labels
 
 _ALL_ARE_NAMED_UP_TO, _BEST_FEW = 30, 8
-
-
-def correlation(document: Document, request: dict[str, Any], figure: Figure) -> None:
-    side = max(3.6, 0.36 * len(document["metrics"]) + 0.9)
-    figure.set_size_inches(side + 2.2, side + 0.3)
-    draw_correlation(figure.subplots(), document)
-    caption(figure, request, document)
-
-
-def draw_correlation(axes: Axes, document: Document) -> None:
-    names, values = document["metrics"], np.asarray(document["correlation"], dtype=float)
-    image = axes.imshow(
-        values, matplotlib.colormaps["PuOr"].with_extremes(bad="0.85"), vmin=-1, vmax=1
-    )
-    symbols = [rf"$\overline{{{symbol(name)}}}$" for name in names]
-    axes.set_xticks(range(len(names)), symbols)
-    axes.set_yticks(range(len(names)), map("{}  {}".format, map(in_words, names), symbols))
-    axes.tick_params(length=0)
-    for (i, j), value in np.ndenumerate(values):
-        text = "n/a" if np.isnan(value) else f"{round(value, 2) + 0:.2f}".replace("-", "−")
-        axes.text(
-            j,
-            i,
-            text,
-            ha="center",
-            va="center",
-            fontsize=6.5,
-            color="white" if abs(value) > 0.6 else "black",
-        )
-    axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
-    axes.set_title("Correlation of the reactive means over players", pad=8)
 
 
 def tournament(document: Document, request: dict[str, Any], figure: Figure) -> None:

@@ -11,31 +11,34 @@ from reactive_core.engine.joint import Chances, guarded, joint_chain
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.games import TIE
-from reactive_core.markov.wide import Guard, Numbers, apply, as_floats, independent
+from reactive_core.markov.wide import Numbers, RangeGuard, apply, as_floats, independent
 from reactive_core.strategies.array import Group
-from reactive_core.strategies.moore import MIRROR, Wiring
+from reactive_core.strategies.moore import MIRROR, Transitions
 
 
-class Match:
-    """Each group holds one strategy, so there is one pair and one column."""
+class SinglePair:
+    """Each group holds one strategy, so there is one pair and a batch of one."""
 
     def __init__(self, own: Group, other: Group, conditions: Conditions) -> None:
         moves = conditions.moves(own.cooperate), conditions.moves(other.cooperate)
-        graphs = PlayerGraph.of(own.wiring, moves[0]), PlayerGraph.of(other.wiring, moves[1])
+        graphs = (
+            PlayerGraph.of(own.transitions, moves[0]),
+            PlayerGraph.of(other.transitions, moves[1]),
+        )
         self._joint = joint_chain(*graphs, forced=(True,) * 4)
         self._chances = Chances(*moves, independent(moves[0][:, :1, None], moves[1][:, :1, None]))
 
     def has_one_long_run(self) -> bool:
         joint = self._joint
 
-        def long_runs(chances: Chances[Numbers], guard: Guard) -> Measured:
-            draws = joint.draws(chances)
-            run = joint.long_run(chances.first, draws, guard)
-            # (outcome, pair, start, column)
-            return {"shares": as_floats(joint.total(draws, run.shares))}
+        def long_runs(chances: Chances[Numbers], guard: RangeGuard) -> Measured:
+            probabilities = joint.outcome_probabilities(chances)
+            run = joint.long_run(chances.first, probabilities, guard)
+            # (outcome, pair, start, batch)
+            return {"shares": as_floats(joint.total(probabilities, run.shares))}
 
         # This comes first, since it refuses a chain whose long run is too large.
-        cost = joint.chain.settle_demand().operations
+        cost = joint.chain.elimination_cost().operations
         if joint.chain.only_closed_class is not None:
             return True
         work.spend(cost)
@@ -45,8 +48,8 @@ class Match:
 
     def transition_matrix(self) -> Floats | None:
         """(outcome, next outcome), if both players' next moves depend on the last outcome alone."""
-        own = _next_moves(self._joint.own.wiring, self._chances.own)
-        other = _next_moves(self._joint.other.wiring, self._chances.other)
+        own = _next_moves(self._joint.own.transitions, self._chances.own)
+        other = _next_moves(self._joint.other.transitions, self._chances.other)
         if (own != own[0]).any() or (other != other[0]).any():
             return None
         return np.ascontiguousarray(independent(own[0].T, other[0, MIRROR].T).T)
@@ -54,12 +57,17 @@ class Match:
     def trajectory(self, rounds: int) -> Floats:
         """(round, outcome)"""
         joint, first = self._joint, self._chances.first
-        work.spend(costs.trajectory(joint.chain.run_plan(1, whole=True).demand.operations, rounds))
-        draws, mass = joint.draws(self._chances)[:, :, None], joint.enter(first)
+        work.spend(
+            costs.trajectory(joint.chain.run_plan(1, whole=True).cost_each.operations, rounds)
+        )
+        probabilities, mass = (
+            joint.outcome_probabilities(self._chances)[:, :, None],
+            joint.enter(first),
+        )
         distributions = np.empty((rounds, 4))
         distributions[:1] = first.ravel()
         for row in distributions[1:]:
-            flow = draws * mass
+            flow = probabilities * mass
             row[:] = flow.sum(axis=(1, 2, 3))
             # Normalising stops the drift of the total, and the floor keeps subnormals out.
             mass = joint.chain.advance(flow) / row.sum()
@@ -67,8 +75,12 @@ class Match:
         return distributions
 
 
-def _next_moves(wiring: Wiring, moves: Floats) -> Floats:
+def _next_moves(transitions: Transitions, moves: Floats) -> Floats:
     """From one strategy's (move, state, 1) to (state, outcome, next move)."""
     chances = moves[:, :, 0].T
-    following = chances[wiring.target] if wiring.branching == 1 else apply(wiring.matrix, chances)
+    following = (
+        chances[transitions.target]
+        if transitions.branching == 1
+        else apply(transitions.matrix, chances)
+    )
     return following.reshape(-1, 4, 2)

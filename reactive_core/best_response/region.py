@@ -1,7 +1,8 @@
 """The convex set of the pairs of scores that opponents can bring about.
 
-The best reply in a direction gives the set's outermost point that way. Between two known corners,
-the direction across their edge either finds a new corner or shows that the edge is the outline.
+The best response in a direction gives the set's outermost point that way. Between two known
+corners, the direction across their edge either finds a new corner or shows that the edge is the
+outline.
 """
 
 from __future__ import annotations

@@ -5,12 +5,12 @@ Markov decision process on those states. What it maximises is a `direction` (u, 
 strategy's score plus v times its own. Scores are in a game scaled to payoffs from 0 to 1.
 
     process     the states, and what each of the opponent's two actions does in each
-    rounds      the best replies over a number of rounds, by backward induction
+    rounds      the best responses over a number of rounds, by backward induction
     iteration   those in the long run or with a discount, by policy iteration
     factored    the value of a policy, quickly, where its chain is well conditioned
     eliminated  the value of any policy
-    region      all pairs of scores, from the best replies in enough directions
-    witness     a best reply as an automaton
+    region      all pairs of scores, from the best responses in enough directions
+    automaton   a best response as an automaton
 
 Shapes are written with these axes, and with `state` and `outcome` as in `engine`:
 

@@ -1,7 +1,8 @@
-"""The best replies over a number of rounds, by backward induction.
+"""The best responses over a number of rounds, by backward induction.
 
 With k rounds to go, a state is worth the better action's reward plus what the next state is worth
-with k - 1 to go. Both scores are carried along, so the point that a reply brings about comes free.
+with k - 1 to go. Both scores are carried along, so the point that a response brings about comes
+free.
 """
 
 from __future__ import annotations
@@ -10,15 +11,15 @@ import numpy as np
 
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats
-from reactive_core.replies.process import Process, Replies
+from reactive_core.best_response.process import BestResponses, DecisionProcess
 from reactive_core.strategies.machines import MAX_STATES
 
 _TIE = 1e-12
-"""Actions this close count as equal and D is played, so rounding does not flip a steady reply."""
+"""Actions this close count as equal and D is played, so rounding flips no steady response."""
 _MOST_DENSE_STATES = 60
 
 
-def best_replies(process: Process, rounds: int, directions: Floats) -> Replies:
+def best_responses(process: DecisionProcess, rounds: int, directions: Floats) -> BestResponses:
     """`directions` is (direction, score)."""
     states, count = process.states, len(directions)
     work.spend(costs.induction(process.steps.nnz, count, rounds))
@@ -33,7 +34,8 @@ def best_replies(process: Process, rounds: int, directions: Floats) -> Replies:
         edge = (after_c - after_d) * weights
         defect = edge[:, 0] + edge[:, 1] <= _TIE
         worth = np.where(defect[:, None], after_d, after_c)
-        # Past the most states that a witness may have, it only matters whether the reply is steady.
+        # Past the most states that an automaton may have, it only matters whether the response is
+        # steady.
         if (
             rounds <= MAX_STATES
             or not defects
@@ -42,5 +44,5 @@ def best_replies(process: Process, rounds: int, directions: Floats) -> Replies:
             defects.append(defect[:, 0].copy())
     points = worth[0].T / rounds
     if all((defect == defects[0]).all() for defect in defects):
-        return Replies(points, defects[:1])
-    return Replies(points, defects[::-1] if rounds <= MAX_STATES else [])
+        return BestResponses(points, defects[:1])
+    return BestResponses(points, defects[::-1] if rounds <= MAX_STATES else [])

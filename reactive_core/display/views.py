@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from reactive_core.display import Column, View
+from reactive_core.display.showing import Column, View
 
 Fields: TypeAlias = Mapping[str, Any]
 
@@ -118,15 +118,15 @@ def gradient(fields: Fields) -> View:
     means = next(iter(fields["metrics"].values()))
     many = isinstance(means, np.ndarray)
 
-    def entries(slopes: Fields) -> list[tuple[int, str, float]]:
+    def entries(gradients: Fields) -> list[tuple[int, str, float]]:
         return [
             (i, *entry)
             for i in range(len(means) if many else 1)
-            for key, value in slopes.items()
+            for key, value in gradients.items()
             for entry in _entries(key, value[i] if many else value)
         ]
 
-    rows = {metric: entries(slopes) for metric, slopes in fields["gradient"].items()}
+    rows = {metric: entries(gradients) for metric, gradients in fields["gradient"].items()}
     places, labels = next(iter(rows.values())), {}
     if many:
         names = _by_name(fields["names"], len(means)).get("name", range(len(means)))

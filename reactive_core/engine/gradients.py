@@ -2,7 +2,8 @@
 
 One adjoint solve gives them all. In the long run it can fail for a chance in two ways: moving the
 chance off 0 or 1 may change the recurrent classes, or the chain may mix too slowly for doubles.
-Then that chance is solved by itself, on `Germ` numbers, which also show whether the measure jumps.
+Then that chance is solved by itself, on `Series` numbers, which also show whether the measure
+jumps.
 """
 
 from __future__ import annotations
@@ -20,26 +21,26 @@ from reactive_core.engine.rewards import Rewards
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.markov import adjoint
 from reactive_core.markov.adjoint import ROUNDING, Derivatives
-from reactive_core.markov.germs import Germ
-from reactive_core.markov.wide import Guard, Wide, independent
+from reactive_core.markov.series import Series
+from reactive_core.markov.wide import RangeGuard, Wide, independent
 from reactive_core.metrics import SHARES
 
-_GERM_DOUBLES = 1_000_000
+_SERIES_DOUBLES = 1_000_000
 
 
-class Slopes(NamedTuple):
+class PairGradients(NamedTuple):
     values: Floats
-    """(reward, column)"""
-    slopes: Floats
-    """(state, reward, column): by the state's intended chance of C. At 0 or 1, one-sided."""
+    """(reward, batch)"""
+    gradients: Floats
+    """(state, reward, batch): by the state's intended chance of C. At 0 or 1, one-sided."""
     jumps: Floats
-    """(state, reward, column): how the value jumps as that chance leaves 0 or 1."""
+    """(state, reward, batch): how the value jumps as that chance leaves 0 or 1."""
     rounding: Floats
-    """(state, column): a bound on the error of the slopes."""
+    """(state, batch): a bound on the error of the gradients."""
 
 
-class SlopeSolver:
-    """For one pair of wirings. The own graph must allow both moves wherever a chance is free.
+class GradientSolver:
+    """For two machines. The own graph must allow both moves wherever a chance is free.
 
     `weights` is (reward, measure), from 0 to 1. A reward sums either shares or replies.
     """
@@ -67,53 +68,55 @@ class SlopeSolver:
             n: Rewards(self._joint, weights[rows], measures) for n, rows in self._by_rounds.items()
         }
         if not rounds:
-            self.demand = costs.adjoint_solve(chain.settle_demand(), size, len(weights))
+            self.cost_each = costs.adjoint_solve(chain.elimination_cost(), size, len(weights))
         else:
             forward, by_doubling = chain.run_plan(rounds - 1, whole=True)
             kept = size * rounds.bit_length() if by_doubling else 0
-            self.demand = costs.adjoint_run(forward, size, len(weights), kept)
+            self.cost_each = costs.adjoint_run(forward, size, len(weights), kept)
 
-    def solve(self, own: Floats, other: Floats, free: Bools, tolerance: Floats) -> Slopes:
-        """One block of columns.
+    def solve(self, own: Floats, other: Floats, free: Bools, tolerance: Floats) -> PairGradients:
+        """One block of a batch.
 
-        own, other: (move, state, column)
-        free:       (state,), the chances whose slopes are needed
-        tolerance:  (column,), the rounding error that is worth a slower solve
+        own, other: (move, state, batch)
+        free:       (state,), the chances whose gradients are needed
+        tolerance:  (batch,), the rounding error that is worth a slower solve
         """
         if self._conditions.long_run:
             with np.errstate(all="ignore"):
                 found = self._long_run(own, other, free, tolerance)
         else:
             found = self._with_rounds_or_discount(own, other)
-        return found._replace(slopes=found.slopes * (1 - 2 * self._conditions.noise))
+        return found._replace(gradients=found.gradients * (1 - 2 * self._conditions.noise))
 
     def _posed(self, rewards: Rewards, own: Floats, other: Floats) -> tuple[Floats, Floats, Floats]:
-        """The draws and the mean rewards of each situation, and the distribution in round two."""
-        draws = rewards.draws(own, other)
-        means = np.einsum("osc,osrc->src", draws, rewards.earned(own, other))
-        return draws, means, self._joint.enter(draws[:, :1, None])[:, 0]
+        """Each situation's outcome probabilities and mean rewards, and round two's distribution."""
+        probabilities = rewards.outcome_probabilities(own, other)
+        means = np.einsum("osc,osrc->src", probabilities, rewards.earned(own, other))
+        return probabilities, means, self._joint.enter(probabilities[:, :1, None])[:, 0]
 
-    def _with_rounds_or_discount(self, own: Floats, other: Floats) -> Slopes:
+    def _with_rounds_or_discount(self, own: Floats, other: Floats) -> PairGradients:
         chain, discount = self._joint.chain, self._conditions.discount or 0.0
-        (_, states, columns), count = own.shape, self._count
-        values, slopes = np.empty((count, columns)), np.empty((states, count, columns))
+        (_, states, batch), count = own.shape, self._count
+        values, gradients = np.empty((count, batch)), np.empty((states, count, batch))
         for rounds, rows in self._by_rounds.items():
             rewards = self._rewards[rounds]
-            draws, means, start = self._posed(rewards, own, other)
+            probabilities, means, start = self._posed(rewards, own, other)
             # `later` sums the rounds from the second on, and `first` is the weight of round one.
             if rounds:
-                later = adjoint.over_steps(chain, draws[:, 1:], start, means[1:], rounds - 1)
+                later = adjoint.over_steps(
+                    chain, probabilities[:, 1:], start, means[1:], rounds - 1
+                )
                 first = share = 1 / rounds
             else:
-                later = adjoint.discounted(chain, draws[:, 1:], start, means[1:], discount)
+                later = adjoint.discounted(chain, probabilities[:, 1:], start, means[1:], discount)
                 first, share = 1 - discount, discount * (1 - discount)
             later = Derivatives(*(share * part for part in later))
-            values[rows], slopes[:, rows] = self._assembled(
+            values[rows], gradients[:, rows] = self._assembled(
                 rewards, own, other, means, first, later
             )
         length = self._conditions.rounds or 1 / (1 - discount)
-        rounding = np.full((states, columns), ROUNDING * (length + 10))
-        return Slopes(values, slopes, np.zeros_like(slopes), rounding)
+        rounding = np.full((states, batch), ROUNDING * (length + 10))
+        return PairGradients(values, gradients, np.zeros_like(gradients), rounding)
 
     def _assembled(
         self,
@@ -124,22 +127,25 @@ class SlopeSolver:
         first: float,
         later: Derivatives,
     ) -> tuple[Floats, Floats]:
-        """The values and the slopes by the chances as played. Round one has the weight `first`."""
+        """Values, and gradients by the chances as played. Round one has the weight `first`."""
         weights = _with_round_one(first, later.by_reward)
         opening = self._joint.after_round_one(later.by_start)
-        by_draws = np.concatenate([opening[:, None], later.by_draws], axis=1)
+        by_probabilities = np.concatenate([opening[:, None], later.by_probabilities], axis=1)
         return (
             np.einsum("sc,src->rc", weights, means),
-            rewards.direct_slopes(own, other, weights) + rewards.by_own_chance(by_draws, other),
+            rewards.direct_gradients(own, other, weights)
+            + rewards.by_own_chance(by_probabilities, other),
         )
 
-    def _long_run(self, own: Floats, other: Floats, free: Bools, tolerance: Floats) -> Slopes:
-        guard, rewards = Guard(own.shape[2]), self._rewards[0]
-        draws, means, start = self._posed(rewards, own, other)
-        for chances in own, other, draws:
+    def _long_run(
+        self, own: Floats, other: Floats, free: Bools, tolerance: Floats
+    ) -> PairGradients:
+        guard, rewards = RangeGuard(own.shape[2]), self._rewards[0]
+        probabilities, means, start = self._posed(rewards, own, other)
+        for chances in own, other, probabilities:
             guard.check(chances)
-        run = adjoint.long_run(self._joint.chain, draws[:, 1:], start, means[1:], guard)
-        values, slopes = self._assembled(rewards, own, other, means, 0, run.derivatives)
+        run = adjoint.long_run(self._joint.chain, probabilities[:, 1:], start, means[1:], guard)
+        values, gradients = self._assembled(rewards, own, other, means, 0, run.derivatives)
 
         def by_own_chance(sizes: Floats | Bools) -> Floats:
             padded = np.pad(sizes, ((0, 0), (1, 0), (0, 0)))[:, :, None].astype(float)
@@ -148,45 +154,49 @@ class SlopeSolver:
         rounding = by_own_chance(run.rounding) + 10 * ROUNDING
         recurrent = rewards.by_state(_with_round_one(0, run.recurrent.astype(float))) > 0
         broken = guard.unsafe | (recurrent & (by_own_chance(run.escapes) > 0))
-        # A germ's slopes are those of the logarithms, and lose digits next to 0 and 1.
+        # A series' derivatives are those of the logarithms, and lose digits next to 0 and 1.
         nearest = own.min(axis=0)
-        of_germs = 10 * ROUNDING / np.where(nearest > 0, nearest, 1)
-        again = free[:, None] & (broken | ~(rounding <= np.maximum(tolerance, of_germs)))
-        found = Slopes(values, slopes, np.zeros_like(slopes), rounding)
-        state, column = np.nonzero(again)
-        work.spend(costs.GERM_SLOWDOWN * self.demand.operations * len(state))
+        of_series = 10 * ROUNDING / np.where(nearest > 0, nearest, 1)
+        again = free[:, None] & (broken | ~(rounding <= np.maximum(tolerance, of_series)))
+        found = PairGradients(values, gradients, np.zeros_like(gradients), rounding)
+        state, match = np.nonzero(again)
+        work.spend(costs.SERIES_SLOWDOWN * self.cost_each.operations * len(state))
         if guard.unsafe.any():
             unsafe = np.flatnonzero(guard.unsafe)
             shares = self._shares(Wide.of(own[..., unsafe]), Wide.of(other[..., unsafe]))
             values[:, unsafe] = np.einsum("sc,src->rc", shares.in_units_of(0), means[1:, :, unsafe])
-        for span in spans(len(state), _GERM_DOUBLES / self.demand.doubles):
-            s, c = state[span], column[span]
-            limits, slope = self._one_by_one(rewards, own[..., c], other[..., c], means[..., c], s)
-            found.slopes[s, :, c], found.jumps[s, :, c] = slope.T, (limits - values[:, c]).T
-            found.rounding[s, c] = of_germs[s, c] + 100 * ROUNDING * abs(slope).max(axis=0)
+        for span in spans(len(state), _SERIES_DOUBLES / self.cost_each.doubles):
+            s, c = state[span], match[span]
+            limits, gradient = self._one_by_one(
+                rewards, own[..., c], other[..., c], means[..., c], s
+            )
+            found.gradients[s, :, c], found.jumps[s, :, c] = gradient.T, (limits - values[:, c]).T
+            found.rounding[s, c] = of_series[s, c] + 100 * ROUNDING * abs(gradient).max(axis=0)
         return found
 
     def _shares(self, own: Wide, other: Wide) -> Wide:
-        """(joint, column), in the long run."""
+        """(joint, batch), in the long run."""
         joint = self._joint
         chances = Chances(own, other, independent(own[:, :1, None], other[:, :1, None]))
-        return joint.long_run(chances.first, joint.draws(chances), Guard(1)).shares[:, 0]
+        return joint.long_run(
+            chances.first, joint.outcome_probabilities(chances), RangeGuard(1)
+        ).shares[:, 0]
 
     def _one_by_one(
         self, rewards: Rewards, own: Floats, other: Floats, means: Floats, state: Ints
     ) -> tuple[Floats, Floats]:
-        """The limits and the slopes, each (reward, column), as each column's `state` is nudged."""
-        columns = np.arange(len(state))
-        inward = np.where(own[1, state, columns] > 0, 1.0, -1.0)
+        """The limits and the gradients, each (reward, batch), as each match's `state` is nudged."""
+        batch = np.arange(len(state))
+        inward = np.where(own[1, state, batch] > 0, 1.0, -1.0)
         nudge = np.zeros_like(own)
-        nudge[:, state, columns] = inward, -inward
-        germs = cast(Germ, self._shares(Germ.linear(own, nudge), Germ.of(other)))
-        shares, by_nudge = germs.limit_and_derivative()
-        direct = rewards.direct_slopes(own, other, _with_round_one(0, shares))[state, :, columns].T
+        nudge[:, state, batch] = inward, -inward
+        series = cast(Series, self._shares(Series.linear(own, nudge), Series.of(other)))
+        shares, by_nudge = series.limit_and_derivative()
+        direct = rewards.direct_gradients(own, other, _with_round_one(0, shares))[state, :, batch].T
         limits, moved = np.einsum("ksc,src->krc", [shares, by_nudge], means[1:])
         return limits, direct + inward * moved
 
 
 def _with_round_one(weight: float, weights: Floats) -> Floats:
-    """From (joint, column) to (situation, column)."""
+    """From (joint, batch) to (situation, batch)."""
     return np.pad(weights, ((1, 0), (0, 0)), constant_values=weight)

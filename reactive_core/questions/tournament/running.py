@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core import blocks, checks, views, work
+from reactive_core import blocks, checks, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
-from reactive_core.display import Displayed, View, label
+from reactive_core.display import views
+from reactive_core.display.numbering import label
+from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select

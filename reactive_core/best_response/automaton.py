@@ -1,19 +1,19 @@
-"""A best reply as an automaton, which follows the strategy's state by the outcomes that it sees."""
+"""A best response as an automaton, which follows the strategy's state by the outcomes."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from reactive_core.arrays import Bools, Ints
-from reactive_core.replies.process import Process
+from reactive_core.best_response.process import DecisionProcess
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.strategies.moore import MIRROR
 from reactive_core.strategies.reduction import minimal
 
 
-def automaton_of(process: Process, defects: list[Bools]) -> Automaton | None:
-    """From `Replies.defects`. None if it needs more than `MAX_STATES` states."""
+def automaton_of(process: DecisionProcess, defects: list[Bools]) -> Automaton | None:
+    """From `BestResponses.defects`. None if it needs more than `MAX_STATES` states."""
     if not defects:
         return None
     if len(defects) > 1:
@@ -24,15 +24,15 @@ def automaton_of(process: Process, defects: list[Bools]) -> Automaton | None:
     return Automaton(cooperate=cooperate.tolist(), next=successors.tolist(), name="best response")
 
 
-def _successors(process: Process, defects: Bools) -> Ints:
+def _successors(process: DecisionProcess, defects: Bools) -> Ints:
     """(state, outcome as the opponent sees it). An impossible one counts as the likeliest."""
-    wiring, state = process.machine.wiring, np.arange(process.states)
-    chances = process.draws[:, defects.astype(np.intp), state].T
+    transitions, state = process.machine.transitions, np.arange(process.states)
+    chances = process.probabilities[:, defects.astype(np.intp), state].T
     outcome = np.where(chances > 0, np.arange(4), chances.argmax(axis=1, keepdims=True))
-    return wiring.target[wiring.bounds[4 * state[:, None] + outcome[:, MIRROR]]]
+    return transitions.target[transitions.bounds[4 * state[:, None] + outcome[:, MIRROR]]]
 
 
-def _with_clock(process: Process, defects: list[Bools]) -> Automaton | None:
+def _with_clock(process: DecisionProcess, defects: list[Bools]) -> Automaton | None:
     """One state for each round and each state of the strategy that can be met in it."""
     tables = {
         key: _successors(process, d).tolist()

@@ -1,4 +1,4 @@
-"""The best replies in the long run, by Howard's policy iteration for chains of several classes.
+"""The best responses in the long run, by Howard's policy iteration for chains of several classes.
 
 A policy picks an action in each state. It is changed wherever the other action leads to a higher
 gain or, if there is no such state, to the same gain and a higher bias. When neither is left, no
@@ -14,8 +14,8 @@ import numpy as np
 import scipy
 
 from reactive_core.arrays import Bools, Floats
-from reactive_core.replies import eliminated, factored
-from reactive_core.replies.process import Evaluation, Process, Replies
+from reactive_core.best_response import eliminated, factored
+from reactive_core.best_response.process import BestResponses, DecisionProcess, Evaluation
 
 _LEAST_BIAS = 2e-11
 """A smaller improvement is not taken. All of them together could add no more than this."""
@@ -24,7 +24,7 @@ _LEAST_BIAS = 2e-11
 class PolicyIteration:
     """Remembers its answers, to start each new direction from the best policy so far."""
 
-    def __init__(self, process: Process, discount: float | None) -> None:
+    def __init__(self, process: DecisionProcess, discount: float | None) -> None:
         if discount is not None:
             rows = np.arange(2 * process.states)
             again = np.full(len(rows), 1 - discount), (rows, 0 * rows)
@@ -33,7 +33,7 @@ class PolicyIteration:
         self._process = process
         self._points, self._policies = np.empty((0, 2)), np.empty((0, process.states), dtype=bool)
 
-    def best_replies(self, directions: Floats) -> Replies:
+    def best_responses(self, directions: Floats) -> BestResponses:
         """`directions` is (direction, score)."""
         if len(self._points):
             first = self._policies[(self._points @ directions.T).argmax(axis=0)]
@@ -48,7 +48,7 @@ class PolicyIteration:
         )
         self._points = np.concatenate([self._points, points])
         self._policies = np.concatenate([self._policies, policies])
-        return Replies(points, [policies[0]])
+        return BestResponses(points, [policies[0]])
 
     def _evaluate(self, searches: list[_Search]) -> None:
         if quick := [search for search in searches if not search.careful]:

@@ -1,4 +1,4 @@
-"""The reactive strategies as a yardstick: their means, with p0, p_c and p_d all uniform.
+"""The reactive strategies as a reference: their means, with p0, p_c and p_d all uniform.
 
 A percentile that is right to half a point needs about 100,000 of them, and outside the paper's case
 each is an integral. But their means are smooth in p_c and p_d, and linear in p0. So they are
@@ -16,7 +16,7 @@ import scipy
 from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats, scattered
 from reactive_core.averaging.dispatch import average
-from reactive_core.averaging.ladders import Effort
+from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
 from reactive_core.metrics import Selection
@@ -56,7 +56,7 @@ def _interpolated(means: Floats) -> Floats:
     return np.asarray(fine[:, 0] + _openings() * (fine[:, -1] - fine[:, 0]))
 
 
-class Yardstick:
+class ReferenceDistribution:
     def __init__(
         self,
         opponents: Distribution,
@@ -76,7 +76,7 @@ class Yardstick:
             executor=executor,
             progress=progress,
         )
-        work.spend(costs.yardstick(_SIDE**2, len(selection.names)))
+        work.spend(costs.reference_distribution(_SIDE**2, len(selection.names)))
         # Each metric is scaled to run from 0 to 1, where ties are judged and nothing overflows.
         self._selection, means = selection, selection.standardized(found.values)
         self._means = means if len(grid) == _SIDE**2 else _interpolated(means)

@@ -17,7 +17,7 @@ from reactive_core.questions.grids import square
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled
-from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING
+from reactive_core.strategies.memory_one import MEMORY_ONE_TRANSITIONS
 from reactive_core.strategies.moore import MIRROR
 from reactive_core.strategies.reduction import reduced
 
@@ -86,7 +86,7 @@ def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bo
                 return False
             for outcome in np.flatnonzero(conditions.moves(own).repeat(2)).tolist():
                 targets = (
-                    m.wiring.after(s, outcome) for m, s in zip(machines, states, strict=True)
+                    m.transitions.after(s, outcome) for m, s in zip(machines, states, strict=True)
                 )
                 following.update(itertools.product(*targets))
         fresh = following - seen
@@ -101,24 +101,26 @@ def never_cooperates(strategy: Strategy) -> bool:
 
 def small_machine(strategy: Strategy) -> Automaton | None:
     """An automaton that plays alike without noise, if there is one small enough to draw."""
-    wiring, cooperate = reduced(compiled(strategy), Conditions())
+    transitions, cooperate = reduced(compiled(strategy), Conditions())
     # With its arrows for outcomes that cannot happen, a memory-one strategy is plainer to draw.
-    if compiled(strategy).wiring.key == MEMORY_ONE_WIRING.key and wiring.states > 3:
-        wiring, cooperate = compiled(strategy)
-    if wiring.branching > 1 or wiring.states > MOST_STATES_DRAWN:
+    if compiled(strategy).transitions.key == MEMORY_ONE_TRANSITIONS.key and transitions.states > 3:
+        transitions, cooperate = compiled(strategy)
+    if transitions.branching > 1 or transitions.states > MOST_STATES_DRAWN:
         return None
-    return Automaton(cooperate=cooperate[:, 0].tolist(), next=wiring.target.reshape(-1, 4).tolist())
+    return Automaton(
+        cooperate=cooperate[:, 0].tolist(), next=transitions.target.reshape(-1, 4).tolist()
+    )
 
 
-def certain_play(strategy: Strategy, reply: Automaton, rounds: int | None) -> Play | None:
-    """The first rounds against `reply`, without noise. None if the strategy tosses a coin there."""
-    wiring, cooperate = compiled(strategy)
+def certain_play(strategy: Strategy, response: Automaton, rounds: int | None) -> Play | None:
+    """The first rounds against `response`, without noise. None if it tosses a coin there."""
+    transitions, cooperate = compiled(strategy)
     state, other_state, moves, other_moves = 0, 0, "", ""
     for _ in range(min(rounds or _ROUNDS_SHOWN, _ROUNDS_SHOWN)):
         if 0 < cooperate[state, 0] < 1:
             return None
-        own, other = int(cooperate[state, 0] < 0.5), int(reply.cooperate[other_state] < 0.5)
+        own, other = int(cooperate[state, 0] < 0.5), int(response.cooperate[other_state] < 0.5)
         moves, other_moves, outcome = moves + "CD"[own], other_moves + "CD"[other], 2 * own + other
-        state = wiring.after(state, outcome)[0]
-        other_state = reply.next[other_state][MIRROR[outcome]]
+        state = transitions.after(state, outcome)[0]
+        other_state = response.next[other_state][MIRROR[outcome]]
     return Play(moves, other_moves)

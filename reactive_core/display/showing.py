@@ -11,25 +11,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from reactive_core.display.numbering import numbered
+
 Column: TypeAlias = "Sequence[object] | NDArray[Any]"
 
 _TEXT_ROWS, _TEXT_COLUMNS, _HTML_ROWS, _HTML_COLUMNS = 6, 5, 30, 60
 _MOST_WARNINGS = 3
-
-
-def numbered(index: int) -> str:
-    """What tables and warnings call the strategy at that index."""
-    return f"#{index + 1}"
-
-
-def label(name: str | None, index: int) -> str:
-    """Its name if it has one, and else its number."""
-    return name or numbered(index)
-
-
-def mention(role: str, index: int, name: str | None) -> str:
-    """As a warning begins: `strategy #2`, or `opponent #3 (grim)`."""
-    return f"{role} {numbered(index)}" + (f" ({name})" if name else "")
 
 
 class View(NamedTuple):

@@ -18,8 +18,8 @@ import numpy as np
 
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.best_response.process import DecisionProcess, Evaluation
 from reactive_core.markov.wide import Numbers, Wide, as_floats, is_zero, log_size, of_kind, zeros
-from reactive_core.replies.process import Evaluation, Process
 
 _CANCELLED = np.log(1e-13)
 """A sum this much smaller than its terms is taken for 0."""
@@ -45,7 +45,7 @@ class _Step(NamedTuple, Generic[Numbers]):
     """(1,): the chance that it is left."""
 
 
-def evaluate(process: Process, policy: Bools, direction: Floats) -> Evaluation:
+def evaluate(process: DecisionProcess, policy: Bools, direction: Floats) -> Evaluation:
     """`policy` is (state,), True for D, and `direction` is (score,)."""
     state, action = np.arange(process.states), policy.astype(np.intp)
     taken, other = (

@@ -1,6 +1,6 @@
-"""Which rules an integral over the opponents climbs through, and how its error is read from them.
+"""The rules by which an integral over the opponents is refined, and its error as read from them.
 
-A ladder is a row of ever finer rules, its levels. The first few are applied at once, and a strategy
+The ever finer rules of a sequence are its levels. The first few are applied at once, and a strategy
 goes on to the next while its error is too large.
 
 The hard part of an integrand is a layer at the edge of the square, where an opponent hardly ever
@@ -29,14 +29,14 @@ from reactive_core.numerics import quadrature
 from reactive_core.opponents import Continuous, Uniform, continuous
 from reactive_core.opponents.continuous import Nodes
 from reactive_core.strategies.array import Group
-from reactive_core.strategies.memory_one import MEMORY_ONE_WIRING, REACTIVE_WIRING
-from reactive_core.strategies.moore import Wiring
+from reactive_core.strategies.memory_one import MEMORY_ONE_TRANSITIONS, REACTIVE_TRANSITIONS
+from reactive_core.strategies.moore import Transitions
 
 _THINNEST_SMOOTH_LAYER = 1e-4
-# A machine that never draws lots can make a layer as thin as 2^-states. Up to here it still shows.
+# A machine that is deterministic can make a layer as thin as 2^-states. Up to here it still shows.
 _MOST_STATES_WITH_VISIBLE_LAYERS = 36
 _SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
-_GROWTH_BY_WIRING = {REACTIVE_WIRING.key: 0.75, MEMORY_ONE_WIRING.key: 1.25}
+_GROWTH_BY_TRANSITIONS = {REACTIVE_TRANSITIONS.key: 0.75, MEMORY_ONE_TRANSITIONS.key: 1.25}
 _MOST_NODES_TO_KEEP = 2500
 _MET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
@@ -55,7 +55,7 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ladder(ABC):
+class RuleSequence(ABC):
     opponents: Continuous
     first: range
     """The levels that are applied at once."""
@@ -87,12 +87,12 @@ class Ladder(ABC):
 
 
 @lru_cache(maxsize=32)
-def _kept(ladder: Ladder, level: int) -> Level:
-    return ladder.build(level)
+def _kept(sequence: RuleSequence, level: int) -> Level:
+    return sequence.build(level)
 
 
 @dataclass(frozen=True)
-class Singular(Ladder):
+class Singular(RuleSequence):
     """Three levels of `quadrature.rule`."""
 
     by_p_c_alone: bool = False
@@ -116,7 +116,7 @@ class Singular(Ladder):
 
 
 @dataclass(frozen=True)
-class Smooth(Ladder):
+class Smooth(RuleSequence):
     """Two levels of `quadrature.jacobi_rule`.
 
     Two rules alone agree by chance about once in a hundred. So they are also compared with their
@@ -165,38 +165,40 @@ def _smooth(opponents: Continuous, target: float, side: float, margin: float = 2
     return Smooth(opponents, range(coarsest, coarsest + 2), margin)
 
 
-def _for_layer(wiring: Wiring, opponents: Continuous, target: float, width: float) -> Smooth | None:
+def _for_layer(
+    transitions: Transitions, opponents: Continuous, target: float, width: float
+) -> Smooth | None:
     """None if the layer is too thin, or if the density's quantiles bring a singularity."""
     if width < _THINNEST_SMOOTH_LAYER or not isinstance(opponents, Uniform):
         return None
-    # It starts where most such strategies settle. A poor start costs time, not digits.
-    growth = _GROWTH_BY_WIRING.get(wiring.key, 2.7)
+    # It starts where most such strategies converge. A poor start costs time, not digits.
+    growth = _GROWTH_BY_TRANSITIONS.get(transitions.key, 2.7)
     return _smooth(opponents, target, 7 - growth * math.log(width))
 
 
 def for_horizon(
-    wiring: Wiring, opponents: Continuous, conditions: Conditions, target: float
-) -> Ladder:
+    transitions: Transitions, opponents: Continuous, conditions: Conditions, target: float
+) -> RuleSequence:
     """For the measures that are averages over the rounds of a match."""
     per_round = 1 / conditions.rounds if conditions.rounds else 0
     stopping = 0 if conditions.discount is None else 1 - conditions.discount
     width = max(_noise_layer(conditions), per_round, stopping)
-    return _for_layer(wiring, opponents, target, width) or _singular(opponents, target, 2)
+    return _for_layer(transitions, opponents, target, width) or _singular(opponents, target, 2)
 
 
 def for_niceness(
     group: Group, opponents: Continuous, conditions: Conditions, target: float
-) -> Ladder:
+) -> RuleSequence:
     """Niceness follows the long run under any horizon, so only noise makes it smooth for sure."""
-    wiring = group.wiring
-    if ladder := _for_layer(wiring, opponents, target, _noise_layer(conditions)):
-        return ladder
-    after_round_one = group.cooperate[wiring.target]
+    transitions = group.transitions
+    if sequence := _for_layer(transitions, opponents, target, _noise_layer(conditions)):
+        return sequence
+    after_round_one = group.cooperate[transitions.target]
     if (
         isinstance(opponents, Uniform)
         and not conditions.noise
-        and wiring.branching == 1
-        and wiring.states <= _MOST_STATES_WITH_VISIBLE_LAYERS
+        and transitions.branching == 1
+        and transitions.states <= _MOST_STATES_WITH_VISIBLE_LAYERS
         and (after_round_one == after_round_one.round()).all()
     ):
         # What the nodes miss of a layer that they barely see is up to ten times the step.
@@ -204,7 +206,7 @@ def for_niceness(
     return _singular(opponents, target, 2)
 
 
-def for_p_c_alone(opponents: Continuous, target: float) -> Ladder:
+def for_p_c_alone(opponents: Continuous, target: float) -> RuleSequence:
     """For an integrand that ignores the opponent's p_d. Its nodes are few, so it can be wary."""
     return _singular(opponents, target, 3, by_p_c_alone=True)
 

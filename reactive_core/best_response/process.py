@@ -15,10 +15,10 @@ from reactive_core.strategies.moore import MooreMachine
 from reactive_core.strategies.reduction import reduced
 
 
-class Process(NamedTuple):
+class DecisionProcess(NamedTuple):
     machine: MooreMachine
     """The strategy, without states that cannot be reached or that play alike."""
-    draws: Floats
+    probabilities: Floats
     """(outcome, action, state): the chance of each outcome, as the strategy sees it."""
     steps: Sparse
     """(action * states + state, next state)"""
@@ -27,34 +27,39 @@ class Process(NamedTuple):
 
     @property
     def states(self) -> int:
-        return self.machine.wiring.states
+        return self.machine.transitions.states
 
     @classmethod
-    def of(cls, machine: MooreMachine, conditions: Conditions) -> Process:
+    def of(cls, machine: MooreMachine, conditions: Conditions) -> DecisionProcess:
         machine = reduced(machine, conditions)
-        wiring, states = machine.wiring, machine.wiring.states
-        work.spend(costs.decision_process(len(wiring.target)))
+        transitions, states = machine.transitions, machine.transitions.states
+        work.spend(costs.decision_process(len(transitions.target)))
         actions = conditions.moves(np.array([1.0, 0.0]))
-        draws = independent(conditions.moves(machine.cooperate.T), actions[:, :, None])
-        state, outcome = np.divmod(np.arange(4 * states).repeat(np.diff(wiring.bounds)), 4)
-        chances = draws[outcome, :, state].T * wiring.weight
+        probabilities = independent(conditions.moves(machine.cooperate.T), actions[:, :, None])
+        state, outcome = np.divmod(np.arange(4 * states).repeat(np.diff(transitions.bounds)), 4)
+        chances = probabilities[outcome, :, state].T * transitions.weight
         action, arc = np.nonzero(chances)
         steps = scipy.sparse.csr_array(
-            (chances[action, arc], (action * states + state[arc], wiring.target[arc])),
+            (chances[action, arc], (action * states + state[arc], transitions.target[arc])),
             shape=(2 * states, states),
         )
         game = conditions.game.standardized
-        return cls(machine, draws, steps, np.einsum("oas,po->asp", draws, [game, game.mirrored]))
+        return cls(
+            machine,
+            probabilities,
+            steps,
+            np.einsum("oas,po->asp", probabilities, [game, game.mirrored]),
+        )
 
     @property
     def reveals_state(self) -> bool:
         """Whether each outcome that can happen leads to just one state."""
-        targets = np.diff(self.machine.wiring.bounds).reshape(-1, 4).T
-        return bool((targets[self.draws.any(axis=1)] == 1).all())
+        targets = np.diff(self.machine.transitions.bounds).reshape(-1, 4).T
+        return bool((targets[self.probabilities.any(axis=1)] == 1).all())
 
 
-class Replies(NamedTuple):
-    """The best replies in some directions."""
+class BestResponses(NamedTuple):
+    """The best responses in some directions."""
 
     points: Floats
     """(direction, score): what each brings about."""
