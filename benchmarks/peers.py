@@ -30,7 +30,7 @@ def triples() -> None:
         "17 means of a million triples, against the printed formulas",
         seconds,
         baseline,
-        2,
+        1,
         f"with the appendix's identities the baseline takes {shorter:.4g} s: "
         f"{shorter / seconds:.1f} times ours",
         f"only writing the result takes {floor:.4g} s",

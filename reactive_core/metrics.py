@@ -138,14 +138,18 @@ class Selection:
                 row[...] = measured[terms[0][0]]
             elif len(terms) < len(SHARES):
                 row[...] = sum(weight * measured[index] for index, weight in terms)
-        out.T.clip(*self._least_and_greatest, out=out.T)
-        return out
+        return self.clipped(out)
+
+    def clipped(self, values: Floats) -> Floats:
+        """(metric, ...), brought into each metric's range in place."""
+        values.T.clip(*self._least_and_greatest, out=values.T)
+        return values
 
     @cached_property
     def _sums_of_shares(self) -> tuple[list[int], Floats]:
         """The places of those metrics, and their weights, (metric, share)."""
         rows = [i for i, terms in enumerate(self._terms) if len(terms) == len(SHARES)]
-        return rows, self.weights()[rows, : len(SHARES)]
+        return rows, self.weights[rows, : len(SHARES)]
 
     @cached_property
     def _least_and_greatest(self) -> Floats:
@@ -171,8 +175,9 @@ class Selection:
         half_way = self.half_span * values.clip(0, 1)
         return np.asarray(self.low + half_way + half_way)
 
+    @cached_property
     def weights(self) -> Floats:
-        """Shape (metrics, measures)."""
+        """(metric, measure)"""
         rows = map(dict, self._terms)
         return np.array([[row.get(i, 0.0) for i in range(len(self.measures))] for row in rows])
 

@@ -17,7 +17,6 @@ from reactive_core.games import TIE, Game
 from reactive_core.markov.wide import Numbers, Wide, as_floats, is_zero
 from reactive_core.metrics import NICENESSES, SHARES
 from reactive_core.numerics import closed_form
-from reactive_core.numerics.workspace import ArrayWorkspace
 
 Measured: TypeAlias = dict[str, Floats]
 """Arrays of (pair, batch) by name. What is left out is undefined."""
@@ -45,7 +44,7 @@ def _ratio(part: Numbers, whole: Numbers) -> Floats:
         # The share of the lighter end is the integral of a q / (a q + b (1 - q)) over q, which the
         # paper's opponent niceness also is.
         excess = abs(first - second) / np.maximum(first, second)
-        lighter = closed_form.opponent_niceness(excess.ravel(), ArrayWorkspace(excess.size))
+        lighter = closed_form.opponent_niceness(excess.ravel())
     lighter = lighter.reshape(excess.shape)
     share: Floats = np.where(first < second, lighter, 1 - lighter)
     return share * ends[..., 0, :] + (1 - share) * ends[..., 1, :]

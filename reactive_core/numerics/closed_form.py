@@ -10,12 +10,16 @@ which are summed as series where their definitions cancel. docs/method.md has th
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from reactive_core.arrays import Floats
-from reactive_core.numerics.workspace import ArrayWorkspace, Value, Workspace
+
+Value: TypeAlias = Any
+"""A float for one strategy, or an array (strategy,). The formulas are the same for both."""
 
 ERROR = 2e-14
 """The bound on the absolute error of each probability, which the tests hold against mpmath."""
@@ -28,132 +32,98 @@ _D_TERMS = tuple(1 / (2 * m + 3) for m in range(7))
 _BELOW_ONE = 1 - 2**-53
 
 
-def _polynomial(factors: tuple[float, ...], x: Value) -> Value:
-    total = factors[-1] * x
-    for factor in factors[-2:0:-1]:
-        total += factor
-        total *= x
-    total += factors[0]
+def _log1p(x: Value) -> Value:
+    return math.log1p(x) if isinstance(x, float) else np.log1p(x)
+
+
+def _polynomial(coefficients: tuple[float, ...], x: Value) -> Value:
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * x + coefficient
     return total
 
 
 def _piecewise(
     x: Value,
     series: Callable[[Value], tuple[Value, ...]],
-    definition: Callable[[Value, Workspace], tuple[Value, ...]],
-    space: Workspace,
+    definition: Callable[[Value], tuple[Value, ...]],
 ) -> tuple[Value, ...]:
-    """Evaluate by `series` near 0 and by `definition` on the rest of [0, 1]."""
-    if isinstance(x, float) and x < _SERIES_RADIUS:
-        return series(x)
-    results = definition(space.clipped(x, _SERIES_RADIUS, _BELOW_ONE, "clipped"), space)
-    if not isinstance(x, float):
-        near = np.flatnonzero(x < _SERIES_RADIUS)
-        for result, values in zip(results, series(x[near]), strict=True):
-            result[near] = values
+    """Evaluate functions by their `series` near 0, and by `definition` on the rest of [0, 1]."""
+    if isinstance(x, float):
+        return series(x) if x < _SERIES_RADIUS else definition(min(x, _BELOW_ONE))
+    results, near = (
+        definition(x.clip(_SERIES_RADIUS, _BELOW_ONE)),
+        np.flatnonzero(x < _SERIES_RADIUS),
+    )
+    for result, values in zip(results, series(x[near]), strict=True):
+        result[near] = values
     return results
 
 
-def _h_and_log(x: Value, space: Workspace) -> tuple[Value, Value]:
-    """h(x), and ln(1 - x)."""
-    h = space.product(x, -1.0, "h")
-    log = space.log1p(h, "log")
-    h -= log
-    h /= space.product(x, x, "spare")
-    return h, log
-
-
-def _h_and_d_series(r: Value) -> tuple[Value, Value]:
-    r2 = r * r
-    return _polynomial(_H_TERMS[: len(_D_TERMS)], r2), _polynomial(_D_TERMS, r2)
-
-
-def _h_and_d_definition(r: Value, space: Workspace) -> tuple[Value, Value]:
-    power = space.product(r, r, "uv")
-    h, log = _h_and_log(power, space)
-    # atanh(r) = ln(1 + r) - ln(1 - r²) / 2. Taking the second logarithm from h gives both
-    # functions the same rounding error next to r = 1, where it then cancels from every mean.
-    d = space.log1p(r, "d")
-    d -= r
-    log *= 0.5
-    d -= log
-    power *= r
-    d /= power
-    return h, d
-
-
-def _h(x: Value, space: Workspace) -> Value:
+def _h(x: Value) -> Value:
     return _piecewise(
-        x,
-        lambda x: (_polynomial(_H_TERMS, x),),
-        lambda x, space: _h_and_log(x, space)[:1],
-        space,
+        x, lambda x: (_polynomial(_H_TERMS, x),), lambda x: ((-_log1p(-x) - x) / (x * x),)
     )[0]
 
 
-def opponent_niceness(p_c: Value, space: Workspace) -> Value:
-    """The mean of n', (1 - p_c) h(p_c)."""
-    return space.product(_h(p_c, space), space.difference(1.0, p_c, "spare"), "opponent_niceness")
+def _h_and_d(r: Value) -> tuple[Value, ...]:
+    """h(r²) and d(r), which are both even in r."""
+
+    def series(r: Value) -> tuple[Value, Value]:
+        return _polynomial(_H_TERMS[: len(_D_TERMS)], r * r), _polynomial(_D_TERMS, r * r)
+
+    def definition(r: Value) -> tuple[Value, Value]:
+        # atanh(r) = ln(1 + r) - ln(1 - r²) / 2. Sharing the second logarithm with h gives both
+        # functions the same rounding error next to r = 1, where it then cancels from every mean.
+        r2 = r * r
+        log = _log1p(-r2)
+        return (-log - r2) / (r2 * r2), (_log1p(r) - r - log / 2) / (r2 * r)
+
+    return _piecewise(abs(r), series, definition)
 
 
-MOMENTS = "1", "u", "v", "uv"
-"""With u = 2c - 1 and v = 2c' - 1, the means of these."""
-
-SHARES_FROM_MOMENTS = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) / 4
-"""The rows are π_CC, π_CD, π_DC and π_DD."""
+def opponent_niceness(p_c: Value) -> Value:
+    """The mean of n'."""
+    return (1 - p_c) * _h(p_c)
 
 
-def means(p_c: Value, p_d: Value, wanted: Collection[str], space: Workspace) -> dict[str, Value]:
-    """The leanings, and the wanted means that the shares do not give, each in the slot of its name.
+def _moments(r: Value, k: Value, h: Value, d: Value) -> tuple[Value, Value, Value]:
+    """The means of u = 2c - 1, of v = 2c' - 1 and of their product."""
+    v = k * r * (2 * d - h)
+    u = k + r * v
+    uv = r * (2 * k * k * (h - d) - 2 * (2 * d - h) - (1 - r * r) * h + 1)
+    return u, v, uv
 
-    To keep the slots few, some serve twice.
-    """
-    r = space.difference(p_c, p_d, "responsiveness")
-    k = space.difference(p_c, 1.0, "k")
-    k += p_d
-    h, slope = _piecewise(space.magnitude(r, "u"), _h_and_d_series, _h_and_d_definition, space)
-    gap = space.difference(h, slope, "spare")  # h - d
-    slope -= gap  # 2d - h
-    v = space.product(k, r, "v")
-    v *= slope
-    u = space.product(r, v, "u")
-    u += k
-    square = space.product(r, r, "clipped")
-    square -= 1
-    h *= square  # (r² - 1) h
-    uv = space.product(k, k, "uv")  # r (2k² (h - d) - 2 (2d - h) + (r² - 1) h + 1)
-    uv *= gap
-    uv -= slope
-    uv *= 2
-    uv += h
-    uv += 1
-    uv *= r
-    found = {"1": 1.0, "u": u, "v": v, "uv": uv, "p_c": p_c, "p_d": p_d, "responsiveness": r}
 
-    def keep(name: str, moment: Value) -> None:
-        moment += 1
-        found[name] = space.product(moment, 0.5, name)
+def _shares(one: float, u: Value, v: Value, uv: Value) -> dict[str, Value]:
+    """π = (1 ± u ± v ± uv) / 4. For their derivatives, `one` is 0."""
+    alike, unlike = one + uv, one - uv
+    return {
+        "pi_cc": (alike + (u + v)) / 4,
+        "pi_cd": (unlike + (u - v)) / 4,
+        "pi_dc": (unlike - (u - v)) / 4,
+        "pi_dd": (alike - (u + v)) / 4,
+    }
 
-    if "opponent_reciprocity" in wanted:  # r ((r² + 3) (2d - h) - 2 (r² - 1) h - 1) / 3
-        square += 4
-        square *= slope
-        square -= h
-        square -= h
-        square -= 1
-        square *= r
-        square *= 1 / 3
-        keep("opponent_reciprocity", square)
+
+def means(p_c: Value, p_d: Value, wanted: Collection[str]) -> dict[str, Value]:
+    """The measures by name: at least those that are `wanted`, except `win_rate`."""
+    r, k = p_c - p_d, p_c - 1 + p_d
+    h, d = _h_and_d(r)
+    u, v, uv = _moments(r, k, h, d)
+    found = _shares(1, u, v, uv) | {"p_c": p_c, "p_d": p_d}
     if "reciprocity" in wanted:
-        moment = space.product(k, v, "spare")
-        moment += r
-        keep("reciprocity", moment)
-    if (
-        "consistency" in wanted
-    ):  # The mean of u²: in the long run consecutive moves are independent.
-        keep("consistency", k * u + r * uv)
+        found["reciprocity"] = (1 + r + k * v) / 2
+    if "opponent_reciprocity" in wanted:
+        r2 = r * r
+        found["opponent_reciprocity"] = (
+            1 / 2 + r * ((r2 + 3) * (2 * d - h) + 2 * (1 - r2) * h - 1) / 6
+        )
+    if "consistency" in wanted:  # By the mean of u²: in the long run, two moves are independent.
+        found["consistency"] = (1 + k * u + r * uv) / 2
     if "niceness" in wanted or "opponent_niceness" in wanted:
-        found["opponent_niceness"] = other = opponent_niceness(p_c, space)
-        found["niceness"] = space.product(p_c, space.difference(1.0, other, "spare"), "niceness")
+        found["opponent_niceness"] = opponent_niceness(p_c)
+        found["niceness"] = p_c * (1 - found["opponent_niceness"])
     return found
 
 
@@ -164,30 +134,30 @@ def gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
     a factor r, so nothing is divided by r. At p_c = 1 the nicenesses rise vertically, and get NaN.
     """
     r, k, zero = p_c - p_d, p_c - 1 + p_d, np.zeros_like(p_c)
-    h, d = _piecewise(abs(r), _h_and_d_series, _h_and_d_definition, ArrayWorkspace(len(r)))
-    room = 1 - np.minimum(r * r, _BELOW_ONE)
-    f, of_rf = 2 * d - h, 3 * h - 4 * d  # The second is the derivative of r f.
-    of_rh = 2 - (3 - r * r) * h  # That of r (1 - r²) h.
-    v, v_r, v_k = k * r * f, k * of_rf, r * f
-    uv = r * (2 * k * k * (h - d) - 2 * f - room * h + 1)
-    uv_r = 2 * k * k * (1 / room - 3 * h + 2 * d) - 2 * of_rf - of_rh + 1
-    u_r, u_k, uv_k = v + r * v_r, 1 + r * v_k, 4 * r * k * (h - d)
-    by_r_and_k = {
-        "1": (zero, zero),
-        "u": (u_r, u_k),
-        "v": (v_r, v_k),
-        "uv": (uv_r, uv_k),
-        "p_c": (zero + 0.5, zero + 0.5),
-        "p_d": (zero - 0.5, zero + 0.5),
-        "reciprocity": ((1 + k * v_r) / 2, (v + k * v_k) / 2),
-        "opponent_reciprocity": (((r * r + 3) * of_rf + 2 * r * r * f + 2 * of_rh - 1) / 6, zero),
-        "consistency": ((k * u_r + uv + r * uv_r) / 2, (k + r * v + k * u_k + r * uv_k) / 2),
-    }
-    found = {
-        name: np.array([by_k + by_r, by_k - by_r]) for name, (by_r, by_k) in by_r_and_k.items()
+    h, d = _h_and_d(r)
+    _, v, uv = _moments(r, k, h, d)
+    f = 2 * d - h
+    # A suffix _r or _k marks a derivative by r or by k: here those of r f and of r (1 - r²) h.
+    rf_r, rh_r = 3 * h - 4 * d, 2 - (3 - r * r) * h
+    v_r, v_k = k * rf_r, r * f
+    u_r, u_k = v + r * v_r, 1 + r * v_k
+    pole = 1 / (1 - np.minimum(r * r, _BELOW_ONE))
+    uv_r, uv_k = 2 * k * k * (pole - 3 * h + 2 * d) - 2 * rf_r - rh_r + 1, 4 * r * k * (h - d)
+
+    def by_chances(by_r: Floats, by_k: Floats) -> Floats:
+        return np.array([by_k + by_r, by_k - by_r])
+
+    found = _shares(0, by_chances(u_r, u_k), by_chances(v_r, v_k), by_chances(uv_r, uv_k))
+    found |= {
+        "p_c": np.array([zero + 1, zero]),
+        "p_d": np.array([zero, zero + 1]),
+        "reciprocity": by_chances(1 + k * v_r, v + k * v_k) / 2,
+        "opponent_reciprocity": by_chances((r * r + 3) * rf_r + 2 * r * r * f + 2 * rh_r - 1, zero)
+        / 6,
+        "consistency": by_chances(k * u_r + uv + r * uv_r, k + r * v + k * u_k + r * uv_k) / 2,
     }
 
-    h = _h(p_c, ArrayWorkspace(len(r)))
+    h = _h(p_c)
     # (h - 1/2) / p_c
     rest = np.where(
         p_c < _SERIES_RADIUS,

@@ -47,11 +47,9 @@ def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradi
     means = paper.average(p_c, p_d, conditions.game, selection).values
     work.spend(10 * costs.closed_form(len(p_c), len(selection.names)))
     found = closed_form.gradients(p_c, p_d)
-    moments = [found[name] for name in closed_form.MOMENTS]
-    shares = np.tensordot(closed_form.SHARES_FROM_MOMENTS, moments, 1)
-    measures = [*shares, *(found[name] for name in selection.measures[len(shares) :])]
+    measures = [found[name] for name in selection.measures]
     gradients = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.
-    for row, weights in enumerate(selection.weights()):
+    for row, weights in enumerate(selection.weights):
         gradients[1:, row] = sum(
             w * gradient for w, gradient in zip(weights, measures, strict=True) if w
         )

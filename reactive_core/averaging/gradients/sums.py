@@ -52,7 +52,7 @@ class Players:
         self.graph = PlayerGraph(group.transitions, ONLY, np.asarray(self.moves.any(axis=2) | free))
         self._tolerance = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
         # The shares add up to 1, so their weights take the shift. Other measures need none.
-        weights = selection.weights()
+        weights = selection.weights.copy()
         weights[:, : len(SHARES)] = selection.standardized(weights[:, : len(SHARES)])
         # Solve for the metrics, or for their measures if those are fewer.
         metrics, measures = weights.shape
