@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from reactive_core.arrays import Floats
-from reactive_core.errors import MOST_FAULTS, Fault, InputError, refuse
+from reactive_core.errors import MOST_FAULTS, Code, Fault, InputError, refuse
 from reactive_core.tensors import as_array, is_tensor
 
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
@@ -59,15 +59,16 @@ def whole(value: object, *path: str | int, least: int | None = None) -> int:
     return integer
 
 
-def not_a_probability(value: float) -> str:
+def not_a_probability(value: float, *path: str | int) -> Fault:
     hint = f"; for {value:g}% write {value / 100:g}" if 2 <= value <= 100 else ""
-    return f"{shown(value)} is not a probability between 0 and 1{hint}"
+    code = Code.NEGATIVE_PROBABILITY if value < 0 else Code.NOT_A_PROBABILITY
+    return Fault(path, f"{shown(value)} is not a probability between 0 and 1{hint}", code)
 
 
 def probability(value: float, *path: str | int) -> float:
     result = number(value, *path)
     if not 0 <= result <= 1:
-        raise refuse(not_a_probability(value if type(value) is int else result), *path)
+        raise InputError([not_a_probability(value if type(value) is int else result, *path)])
     return result + 0.0  # Turns -0.0 into 0.0.
 
 
@@ -92,7 +93,7 @@ def probabilities(values: object, *path: str | int, shape: tuple[int, ...] | Non
     if array.size and array.view(np.uint64).max() > _BITS_OF_ONE:
         places = np.argwhere(~((array >= 0) & (array <= 1)))[:MOST_FAULTS].tolist()
         if places:
-            raise InputError([Fault((*path, *at), not_a_probability(array[*at])) for at in places])
+            raise InputError([not_a_probability(array[*at], *path, *at) for at in places])
         return array + 0.0  # Turns -0.0 into 0.0.
     return array
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import inspect
 import traceback
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from enum import Enum, auto
 from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
@@ -16,11 +17,37 @@ MOST_FAULTS = 20
 """A refusal lists no more faults than this, so that a hundred thousand bad rows stay readable."""
 
 
-class Fault(NamedTuple):
-    """One mistake: where it is, as keys and indices from the argument down, and what it is."""
+class Code(Enum):
+    """The kinds of fault that a caller answers with advice of its own."""
 
+    BARE_VECTOR = auto()
+    """Four or five numbers, with nothing to say in which order."""
+    NEGATIVE_PROBABILITY = auto()
+    NOT_A_PROBABILITY = auto()
+    """Any other number that is not from 0 to 1."""
+
+
+class _Pair(NamedTuple):
     path: Path
     detail: str
+
+
+class Fault(_Pair):
+    """One mistake: where it is, as keys and indices from the argument down, and what it is.
+
+    It unpacks as those two, so its `code` is only an attribute.
+    """
+
+    code: Code | None
+
+    def __new__(cls, path: Path, detail: str, code: Code | None = None) -> Fault:
+        fault = super().__new__(cls, path, detail)
+        fault.code = code
+        return fault
+
+    def at(self, *path: str | int) -> Fault:
+        """The same fault in another place."""
+        return Fault(path, self.detail, self.code)
 
     def __str__(self) -> str:
         place = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.path)
@@ -50,21 +77,21 @@ class TooLargeError(ValueError):
         return self.detail
 
 
-def refuse(detail: str, *path: str | int) -> InputError:
+def refuse(detail: str, *path: str | int, code: Code | None = None) -> InputError:
     """The error for a single mistake."""
-    return InputError([Fault(path, detail)])
+    return InputError([Fault(path, detail, code)])
 
 
 class Faults(list[Fault]):
     """Gathers the mistakes of independent parts, so that one refusal can name them all."""
 
-    def add(self, detail: str, *path: str | int) -> None:
-        self.append(Fault(path, detail))
+    def add(self, detail: str, *path: str | int, code: Code | None = None) -> None:
+        self.append(Fault(path, detail, code))
         self._stop_when_full()
 
     def note(self, error: InputError, *prefix: str | int) -> None:
         """Its faults, placed below `prefix`. In a long loop this is quicker than `under`."""
-        self.extend(Fault((*prefix, *path), detail) for path, detail in error.faults)
+        self.extend(fault.at(*prefix, *fault.path) for fault in error.faults)
         self._stop_when_full()
 
     @contextmanager
@@ -85,14 +112,18 @@ class Faults(list[Fault]):
 
 
 @contextmanager
-def within(*prefix: str | int) -> Iterator[None]:
-    """Place any `InputError` from the block below `prefix`."""
+def restated(change: Callable[[Fault], Fault]) -> Iterator[None]:
+    """Pass each fault of an `InputError` from the block through `change`."""
     try:
         yield
     except InputError as error:
-        placed = [Fault((*prefix, *path), detail) for path, detail in error.faults]
         # A player's own exception stays the cause, so that its traceback is shown.
-        raise InputError(placed) from error.__cause__
+        raise InputError(list(map(change, error.faults))) from error.__cause__
+
+
+def within(*prefix: str | int) -> AbstractContextManager[None]:
+    """Place any `InputError` from the block below `prefix`."""
+    return restated(lambda fault: fault.at(*prefix, *fault.path))
 
 
 class AccuracyWarning(UserWarning):

@@ -16,7 +16,7 @@ from reactive_core.checks import not_a_probability, probabilities, shown, sugges
 from reactive_core.conditions import MAX_ROUNDS
 from reactive_core.display import numbering, showing, views
 from reactive_core.display.numbering import first_few, label
-from reactive_core.errors import MOST_FAULTS, Fault, Faults, Path, refuse, within
+from reactive_core.errors import MOST_FAULTS, Code, Fault, Faults, Path, refuse, restated, within
 from reactive_core.games import GAMES, TIE, Payoffs, as_game, by_letter
 from reactive_core.logs.histories import checked_matches
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES

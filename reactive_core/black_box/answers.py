@@ -100,7 +100,7 @@ def _checked(answer: object, logits: bool) -> float:
     number = _number(answer, logits)
     if math.isnan(number) or not (logits or 0 <= number <= 1):
         hint = "; if it gives logits, say logits=True" if math.isfinite(number) else ""
-        raise BadAnswerError(checks.not_a_probability(number) + hint)
+        raise BadAnswerError(checks.not_a_probability(number).detail + hint)
     return number
 
 

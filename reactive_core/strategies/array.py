@@ -115,7 +115,7 @@ class StrategyArray:
         if hasattr(strategies, "__array__") and as_array(strategies).ndim == 2:
             triples = checks.numbers(strategies)
             if triples.shape[1] != 3:
-                raise refuse(not_a_triple(triples.shape[1]), 0)
+                raise InputError([not_a_triple(triples.shape[1]).at(0)])
             return cls.of_triples(checks.probabilities(triples).T)
         return cls._of_list(list(strategies))
 

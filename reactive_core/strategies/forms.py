@@ -9,7 +9,7 @@ from typing import TypeAlias, TypeVar
 
 from reactive_core import checks
 from reactive_core.arrays import Floats
-from reactive_core.errors import Fault, Faults, InputError, refuse
+from reactive_core.errors import Code, Fault, Faults, InputError, refuse, restated
 from reactive_core.strategies import catalog
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, with_warnings
@@ -27,14 +27,13 @@ KINDS: dict[str, type[Strategy]] = {
 }
 
 
-def not_a_triple(length: int) -> str:
+def not_a_triple(length: int) -> Fault:
     detail = f"a list is a reactive triple [p0, p_c, p_d] and needs 3 numbers, not {length}"
     if length not in (4, 5):
-        return detail
-    return (
-        f"{detail}; libraries disagree on the order of longer vectors, so write "
-        '{"kind": "memory_one", "p0": ..., "p": [cc, cd, dc, dd]}'
-    )
+        return Fault((), detail)
+    mend = '{"kind": "memory_one", "p0": ..., "p": [cc, cd, dc, dd]}'
+    detail += f"; libraries disagree on the order of longer vectors, so write {mend}"
+    return Fault((), detail, Code.BARE_VECTOR)
 
 
 @cache
@@ -81,10 +80,8 @@ def as_strategy(form: StrategyLike) -> Strategy:
         if len(frame.columns[0]) != 1:
             raise refuse(f"needs one strategy, not a table of {len(frame.columns[0])}")
         notes: list[str] = []
-        try:
+        with restated(lambda fault: fault.at(*fault.path[1:])):  # Its row's index would mislead.
             (form,) = forms_of(frame, notes)
-        except InputError as error:  # Its row's index would only mislead.
-            raise InputError([Fault(path[1:], detail) for path, detail in error.faults]) from None
         return with_warnings(as_strategy(form), notes)
     if isinstance(form, Mapping):
         return from_mapping(form, KINDS, "reactive")
@@ -97,6 +94,6 @@ def as_strategy(form: StrategyLike) -> Strategy:
     if triple.ndim != 1:
         raise refuse(f"needs one strategy, not an array of shape {triple.shape}")
     if len(triple) != 3:
-        raise refuse(not_a_triple(len(triple)))
+        raise InputError([not_a_triple(len(triple))])
     p0, p_c, p_d = checks.probabilities(triple).tolist()
     return Reactive(p0=p0, p_c=p_c, p_d=p_d)

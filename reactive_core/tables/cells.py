@@ -95,7 +95,8 @@ def probability(cell: str, percent: bool = False) -> float:
             if 1 < value <= 100 and not (percent or "%" in cell)
             else ""
         )
-        raise refuse(f"{cell[:40]} is not a probability{hint or ' between 0 and 1'}")
+        detail = f"{cell[:40]} is not a probability{hint or ' between 0 and 1'}"
+        raise refuse(detail, code=checks.not_a_probability(value).code)
     return value + 0.0
 
 

@@ -116,7 +116,7 @@ class HeadedTable:
             try:
                 chances.append(0.5 if column in never else self._chance(row, column))
             except InputError as error:
-                faults.add(str(error), column)
+                faults.note(error, column)
         faults.check()
         if never:
             outcomes = ", ".join(column[2:].upper() for column in sorted(never))

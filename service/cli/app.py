@@ -8,10 +8,11 @@ import inspect
 import re
 from collections.abc import Callable
 from importlib.metadata import version
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 from typer.core import TyperCommand
+from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import Fault
@@ -70,6 +71,10 @@ class _Hinting(TyperCommand):
             raise typer.Exit(2) from None
 
 
+def _is_option(parameter: inspect.Parameter) -> bool:
+    return any(isinstance(part, OptionInfo) for part in get_args(parameter.annotation))
+
+
 def _register(command: Callable[..., None]) -> None:
     """Add a command. A parameter whose type is a dataclass stands for that class's options."""
     parameters = inspect.signature(command, eval_str=True).parameters
@@ -84,7 +89,7 @@ def _register(command: Callable[..., None]) -> None:
     flat = [
         p for name, given in parameters.items() for p in members.get(name, {name: given}).values()
     ]
-    flags = {p.name for p in flat if "OptionInfo" in repr(p.annotation)}
+    flags = {p.name for p in flat if _is_option(p)}
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
@@ -110,7 +115,7 @@ def _register(command: Callable[..., None]) -> None:
             raise typer.Exit(1) from None
 
     keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat]
-    vars(run)["__signature__"] = inspect.Signature(keywords)
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flat}
     app.command(cls=_Hinting)(run)
 

@@ -1,6 +1,5 @@
 """From arguments and files to strategies and logs, with hints for the usual first mistakes."""
 
-import re
 import sys
 from dataclasses import dataclass
 from functools import cache, partial
@@ -10,14 +9,24 @@ from typing import Annotated, Any, BinaryIO, NamedTuple
 import typer
 
 from reactive_core import InputError, from_vector, hosting
-from reactive_core.hosting import CATALOG, MOST_FAULTS, Fault, cells, not_a_triple, refuse, within
+from reactive_core.hosting import (
+    CATALOG,
+    MOST_FAULTS,
+    Code,
+    Fault,
+    cells,
+    not_a_triple,
+    refuse,
+    restated,
+    within,
+)
 from service.cli.output import tell
 from service.encoding import Document
 from service.files import LogOptions, is_log, read_logs, read_strategies
 from service.files.rows import Limits
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
-_NO_CHANCE = "is not a probability"
+_BAD_PROBABILITIES = {Code.NEGATIVE_PROBABILITY, Code.NOT_A_PROBABILITY}
 
 
 def is_file(text: str) -> bool:
@@ -50,13 +59,15 @@ def read_file(path: str, read: Any) -> Document:
     """Apply a file reader, with the file's name before each fault and note."""
     data = bytes_of(path)
     path = _name_of_file(path)
-    try:
+    with restated(lambda fault: Fault(fault.path, f"{path}: {fault.detail}", fault.code)):
         document: Document = read(data)
-    except InputError as error:
-        raise InputError([Fault(at, f"{path}: {detail}") for at, detail in error.faults]) from None
     for note in document["warnings"]:
         tell("note", f"{path}: {note}")
     return document
+
+
+def _codes(error: InputError) -> set[Code | None]:
+    return {fault.code for fault in error.faults}
 
 
 class Given(NamedTuple):
@@ -103,23 +114,25 @@ class StrategyInput:
             raise self._hinted(error, text) from None
 
     def _hinted(self, error: InputError, text: str) -> InputError:
-        said, hints = str(error), []
+        codes, hints = _codes(error), []
         if self.names_a_file(text) and is_log(bytes_of(text), Limits()):
             hints.append(
                 f"{_name_of_file(text)} looks like a log of matches, and not like strategies; give "
                 "it to reactive-means report, or to reactive-means estimate, whose output is a "
                 "strategy file"
             )
-            if "libraries disagree" not in said:
+            if Code.BARE_VECTOR not in codes:
                 return refuse(hints[0])
-        negative = re.search(rf"-[\d.]+ {_NO_CHANCE}", said)
-        if "libraries disagree" in said:
+        negative = Code.NEGATIVE_PROBABILITY in codes
+        if Code.BARE_VECTOR in codes:
             hints.append(
                 "five numbers need --order, as in --order lola or --order start,cc,cd,dc,dd; if "
                 "they are logits, add --logits too"
             )
         elif (
-            _NO_CHANCE in said and not self.logits and (self.order or (negative and is_file(text)))
+            codes & _BAD_PROBABILITIES
+            and not self.logits
+            and (self.order or (negative and is_file(text)))
         ):
             hints.append("if these numbers are logits, add --logits")
         elif negative:
@@ -136,7 +149,7 @@ class StrategyInput:
             except InputError as error:
                 if not self.names_a_file(text) or not (
                     logs_expected
-                    or (_NO_CHANCE not in str(error) and is_log(bytes_of(text), Limits()))
+                    or (not _codes(error) & _BAD_PROBABILITIES and is_log(bytes_of(text), Limits()))
                 ):
                     raise self._hinted(error, text) from None
                 logs.append(text)
@@ -150,7 +163,8 @@ class StrategyInput:
         items = [item.strip() for item in text.strip("() ").split(",")]
         if len(items) > 1 and cells.number(items[0]) is not None:
             if len(items) != 3 and not self.order:
-                raise refuse(f"{text}: {not_a_triple(len(items))}")
+                fault = not_a_triple(len(items))
+                raise refuse(f"{text}: {fault.detail}", code=fault.code)
             if self.logits and not self.order:
                 raise refuse("needs --order too", "logits")
             with within(text[:80]):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import reactive_core as rc
 from reactive_core import InputError, hosting
-from reactive_core.hosting import Faults, cells, headed, refuse, within
+from reactive_core.hosting import Code, Faults, cells, headed, refuse, within
 from service.files import dojo
 from service.files.rows import HEADER, Row, Sheet
 from service.files.tables import (
@@ -24,12 +24,6 @@ from service.files.tables import (
 
 _TRIPLE = "p0", "p_c", "p_d"
 
-BARE_VECTOR = (
-    "libraries disagree on the order of a memory-one vector; add the header p0, p_cc, p_cd, p_dc, "
-    "p_dd in the order of your columns, or give the order (lola, lola_dice, pax, mfos or pola) "
-    "as an option"
-)
-
 
 class StrategyOptions(NamedTuple):
     """What the user has said of how to read a file."""
@@ -43,6 +37,15 @@ class StrategyOptions(NamedTuple):
     def check_without_header(self) -> None:
         if self.logits and not self.labels:
             raise refuse("needs an order too, unless a header names the numbers", "logits")
+
+
+def bare_vector(detail: str) -> InputError:
+    return refuse(
+        f"{detail}; libraries disagree on the order of a memory-one vector; add the header p0, "
+        "p_cc, p_cd, p_dc, p_dd in the order of your columns, or give the order (lola, lola_dice, "
+        "pax, mfos or pola) as an option",
+        code=Code.BARE_VECTOR,
+    )
 
 
 def rate(row: list[str]) -> int:
@@ -154,8 +157,8 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
     name, given = (row.cells[0], row.cells[1:]) if named else ("", row.cells)
     if len(given) != (5 if order.labels else 3):
         wanted = "5 numbers in the order given" if order.labels else "3 numbers p0, p_c, p_d"
-        hint = f"; {BARE_VECTOR}" if len(given) in (4, 5) and not order.labels else ""
-        raise refuse(f"a row without a header needs {wanted}, not {len(given)}{hint}")
+        detail = f"a row without a header needs {wanted}, not {len(given)}"
+        raise bare_vector(detail) if len(given) in (4, 5) and not order.labels else refuse(detail)
     values = []
     for i, cell in enumerate(given):
         with within(f"number {i + 1}" if order.labels else _TRIPLE[i]):

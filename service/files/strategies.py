@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 
 import reactive_core as rc
 from reactive_core import InputError, hosting
-from reactive_core.hosting import Fault, Faults, headed, refuse
+from reactive_core.hosting import Faults, headed, refuse
 from service.encoding import Document
 from service.files import frames, layouts
 from service.files.layouts import StrategyOptions
@@ -63,9 +63,9 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
         hosting.check_strategies(checked)
     except InputError as error:
         faults = Faults()
-        for (i, *path), detail in error.faults:
-            with at(faults, places[int(i)]):
-                raise InputError([Fault(tuple(path), detail)]) from None
+        for fault in error.faults:
+            with at(faults, places[int(fault.path[0])]):
+                raise InputError([fault.at(*fault.path[1:])]) from None
         raise InputError(faults) from None
     return list(checked.tolist() if isinstance(checked, np.ndarray) else checked)
 
@@ -74,10 +74,9 @@ def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
     order.check_without_header()
     array, width = np.atleast_2d(array), 5 if order.labels else 3
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
-        hint = f"; {layouts.BARE_VECTOR}" if array.shape[1:] == (5,) and not order.labels else ""
-        raise refuse(
-            f"needs numbers of shape (n, {width}), not {array.dtype} of shape {array.shape}{hint}"
-        )
+        detail = f"needs numbers of shape (n, {width}), not {array.dtype} of shape {array.shape}"
+        is_vector = array.shape[1:] == (5,) and not order.labels
+        raise layouts.bare_vector(detail) if is_vector else refuse(detail)
     with np.errstate(all="ignore"):
         rows = array.astype(float).tolist()
     return _in_order(((f"row {i + 1}", row) for i, row in enumerate(rows)), order)

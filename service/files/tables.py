@@ -19,7 +19,7 @@ def at(faults: Faults, place: str) -> Iterator[None]:
         yield
     except InputError as error:
         for fault in error.faults:
-            faults.add(f"{place}{', ' if fault.path else ': '}{fault}")
+            faults.add(f"{place}{', ' if fault.path else ': '}{fault}", code=fault.code)
 
 
 def count_numbers(row: list[str]) -> int:

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import MEMORY_ONE, Fault, headed, refuse, showing, views
+from reactive_core.hosting import MEMORY_ONE, Fault, headed, refuse, restated, showing, views
 from service.encoding import Document, dumps
 from service.questions.asking import Running
 from service.questions.estimate import (
@@ -61,14 +61,13 @@ def by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
     for i, player in enumerate(players):
         if places.setdefault(player["name"], i) != i:
             raise refuse("an earlier player has this name", field, i, "name")
-    try:
+
+    def by_index(fault: Fault) -> Fault:
+        at = fault.path
+        return fault.at(field, places[at[1]], "matches", *at[2:]) if at[:1] == (field,) else fault
+
+    with restated(by_index):
         yield {player["name"]: player["matches"] for player in players}
-    except rc.InputError as error:
-        faults = [
-            Fault((field, places[at[1]], "matches", *at[2:]) if at[:1] == (field,) else at, text)
-            for at, text in error.faults
-        ]
-        raise rc.InputError(faults) from None
 
 
 def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:

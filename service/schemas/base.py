@@ -51,11 +51,13 @@ def invalid(faults: Iterable[Fault]) -> ValidationError:
         "request",
         [
             InitErrorDetails(
-                type=PydanticCustomError("fault", "{detail}", {"detail": detail}),
-                loc=path,
+                type=PydanticCustomError(
+                    "fault", "{detail}", {"detail": fault.detail, "code": fault.code}
+                ),
+                loc=fault.path,
                 input=None,
             )
-            for path, detail in faults
+            for fault in faults
         ],
     )
 
@@ -71,9 +73,7 @@ def as_list(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
         try:
             items += validate(value[span])
         except ValidationError as error:
-            faults += [
-                Fault((span.start + int(i), *path), detail) for (i, *path), detail in _faults(error)
-            ]
+            faults += [f.at(span.start + int(f.path[0]), *f.path[1:]) for f in _faults(error)]
             if len(faults) >= MOST_FAULTS:
                 break
     if faults:
@@ -169,8 +169,6 @@ def _detail(error: ErrorDetails) -> str:
         return "this field is required"
     if kind == "extra_forbidden":
         return f"unknown field {error['loc'][-1]!r}; {given}"
-    if kind == "less_than_equal" and context["le"] == 1:
-        return hosting.not_a_probability(given)
     quoted = (
         {None: "null", True: "true", False: "false"}[given]
         if given is None or type(given) is bool
@@ -182,11 +180,16 @@ def _detail(error: ErrorDetails) -> str:
     return f"{quoted} is not {expected}" if expected else error["msg"]
 
 
+def _fault(error: ErrorDetails) -> Fault:
+    path = tuple(key for key in error["loc"] if not str(key).startswith(tag("")))
+    context = error.get("ctx", {})
+    if error["type"] == "less_than_equal" and context["le"] == 1:
+        return hosting.not_a_probability(error["input"], *path)
+    return Fault(path, _detail(error), context.get("code"))
+
+
 def _faults(error: ValidationError) -> list[Fault]:
-    return [
-        Fault(tuple(key for key in e["loc"] if not str(key).startswith(tag(""))), _detail(e))
-        for e in error.errors(include_url=False)[:MOST_FAULTS]
-    ]
+    return list(map(_fault, error.errors(include_url=False)[:MOST_FAULTS]))
 
 
 Checked = TypeVar("Checked")

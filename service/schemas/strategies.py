@@ -148,7 +148,7 @@ def _form(form: Any) -> str:
         return tag(vars(form)["kind"])
     if type(form) is list:
         if len(form) != 3:
-            raise invalid([Fault((), not_a_triple(len(form)))])
+            raise invalid([not_a_triple(len(form))])
         return tag("triple")
     if type(form) is dict:
         return tag(kind_of(form, STRATEGY_KINDS, "reactive"))

@@ -299,3 +299,8 @@ def test_a_warning_calls_a_strategy_what_its_table_does():
     done = run("means", "1,1,0", rounded, "-m", "score")
     assert "warning: strategy #2: rows of the HMM" in done.stderr
     assert re.search(r"metric +#1 +#2", done.stdout)
+
+
+def test_hints_go_by_the_kind_of_a_fault_and_not_by_its_words(tmp_path):
+    (path := tmp_path / "named.csv").write_text("name,p_c,p_d\nx,libraries disagree,1\n")
+    assert "--order" not in run("means", path).stderr
