@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -27,6 +28,10 @@ class Population:
     weights: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
+        members(self)  # So that a fault is found here, and not at the first use.
+
+    @cached_property
+    def _members(self) -> tuple[StrategyArray, Floats]:
         with within("strategies"):
             players = StrategyArray.of(self.strategies)
         if not len(players):
@@ -38,7 +43,7 @@ class Population:
         if not weights.any():
             raise refuse("needs a weight above 0", "weights")
         weights = weights / weights.max()
-        vars(self).update(_members=(players, weights / weights.sum()))
+        return players, weights / weights.sum()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,8 +86,7 @@ def members(distribution: Population | Family) -> tuple[StrategyArray, Floats]:
     """The strategies that it stands for, and their weights, which add up to 1."""
     if isinstance(distribution, Family):
         return sample(distribution, distribution.samples, distribution.seed)
-    weighted: tuple[StrategyArray, Floats] = vars(distribution)["_members"]
-    return weighted
+    return distribution._members
 
 
 def sample(distribution: Population | Family, size: int, seed: int) -> tuple[StrategyArray, Floats]:

@@ -114,7 +114,7 @@ def _described(method: Method, plan: Callable[..., object]) -> Method:
     signature = inspect.signature(plan)
     this = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
     functools.update_wrapper(method, plan)
-    vars(method)["__signature__"] = signature.replace(
+    method.__signature__ = signature.replace(  # type: ignore[attr-defined]
         parameters=[this, *signature.parameters.values()],
         return_annotation=signature.return_annotation.removeprefix("Plan[").removesuffix("]"),
     )

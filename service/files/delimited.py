@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-import csv
+import importlib.util
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
+from types import ModuleType
 
 from service import decoding
 from service.files.rows import HEADER, Limits, Rate, Sheet, rows_of
@@ -27,13 +29,23 @@ def read(text: str, limits: Limits, rate: Rate) -> Sheet:
     return Sheet(rows_of(_records(text, delimiter), limits), delimiter)
 
 
+@cache
+def _csv() -> ModuleType:
+    """Our own instance of csv's parser. Its limit on a cell's size is set for a whole instance."""
+    spec = importlib.util.find_spec("_csv")
+    assert spec
+    assert spec.loader
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    module.field_size_limit(2**31 - 1)
+    return module
+
+
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each record, with the number of the line that it starts on."""
     lines: Iterator[str] = map(re.Match.group, _LINE.finditer(text))
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip(" ") for line in lines)
-    csv.field_size_limit(2**31 - 1)
-    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    reader, number = _csv().reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     for cells in reader:
         yield number, cells
         number = reader.line_num + 1

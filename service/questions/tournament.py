@@ -71,10 +71,8 @@ def answer(request: TournamentRequest, **how: Unpack[Running]) -> Document:
     document = ask(rc.tournament, request, "strategies", **how)
     # Only black boxes are sampled, and no request can hold one.
     del document["sampled"]
-    document["players"] = players = [vars(player) for player in document["players"]]
-    for player in players:
-        del player["sampled"], player["score_error"]
-    return document
+    players = [{k: getattr(p, k) for k in Standing.model_fields} for p in document["players"]]
+    return document | {"players": players}
 
 
 def _ranked(document: Document) -> list[tuple[int, dict[str, Any]]]:
