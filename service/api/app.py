@@ -53,12 +53,12 @@ def create_app(**overrides: Any) -> FastAPI:
     app.state.settings, app.state.lanes = settings, Lanes(settings)
     app.openapi = partial(openapi.document, app)  # type: ignore[method-assign]
 
-    @app.get("/health", operation_id="health")
+    @app.get("/health", operation_id="health", tags=["Service"])
     async def health() -> HealthResponse:
         """Say that the service is alive, and which version it is."""
         return HealthResponse(status="ok", version=app.version)
 
-    @app.get("/metrics", operation_id="metrics", response_class=PlainTextResponse)
+    @app.get("/metrics", operation_id="metrics", tags=["Service"], response_class=PlainTextResponse)
     def metrics() -> Response:
         """Counts and latencies by route, for Prometheus."""
         return Response(meters.exposition(), media_type="text/plain; version=0.0.4")

@@ -18,18 +18,14 @@ _FAILURES = {
     "503": "Busy. Try again after `Retry-After` seconds.",
     "default": "Any other failure.",
 }
-_GROUPS = {
-    "Verdicts": ("What a strategy's numbers mean.", "report audit tournament evolution"),
-    "Means": ("Averages over a space of opponents.", "means means_batch gradient"),
-    "Pairs": ("One opponent at a time.", "stationary fingerprint"),
-    "Reactive strategies": ("The paper's maps and tables.", "grid heatmap statistics"),
-    "Files and logs": (
-        "From what you have to a strategy.",
-        "strategies matches estimate estimate_batch",
-    ),
-    "Service": ("What it offers, and how it is doing.", "catalog health metrics"),
+_TAGS = {
+    "Verdicts": "What a strategy's numbers mean.",
+    "Means": "Averages over a space of opponents.",
+    "Pairs": "One opponent at a time.",
+    "Reactive strategies": "The paper's maps and tables.",
+    "Files and logs": "From what you have to a strategy.",
+    "Service": "What it offers, and how it is doing.",
 }
-"""The tags, each with its description and its operations."""
 _SCHEMAS = "#/components/schemas/"
 
 
@@ -53,11 +49,9 @@ def document(app: FastAPI) -> dict[str, Any]:
         "api_key": {"type": "http", "scheme": "bearer", "description": "Needed only if one is set."}
     }
     content = {MEDIA_TYPE: {"schema": {"$ref": _SCHEMAS + "Problem"}}}
-    spec["tags"] = [{"name": tag, "description": text} for tag, (text, _) in _GROUPS.items()]
-    tags = {name: tag for tag, (_, names) in _GROUPS.items() for name in names.split()}
+    spec["tags"] = [{"name": tag, "description": text} for tag, text in _TAGS.items()]
     for path, methods in spec["paths"].items():
         for operation in methods.values():
-            operation["tags"] = [tags[operation["operationId"]]]
             failures = _FAILURES if path.startswith("/v1") else ["default"]
             operation["responses"] |= {
                 s: {"description": _FAILURES[s], "content": content} for s in failures

@@ -61,7 +61,7 @@ class ComputeRoute(APIRoute):
         async def handler(request: Request) -> Response:
             settings = request.app.state.settings
             return _Exchange(
-                partial(call, request, settings), request, self.operation_id == _INLINE_OPERATION
+                partial(call, request, settings), request, self.name == _INLINE_OPERATION
             )
 
         return handler

@@ -1,4 +1,7 @@
-"""The routes under /v1. Their docstrings are their descriptions in OpenAPI."""
+"""The routes under /v1. Their docstrings are their descriptions in OpenAPI.
+
+A function's name is its `operationId`, and that of the clients' method.
+"""
 
 from collections.abc import Sized
 from typing import Annotated, Any
@@ -38,7 +41,9 @@ def _settings(request: Request) -> Settings:
 
 
 Configured = Annotated[Settings, Depends(_settings)]
-router = APIRouter(prefix="/v1", route_class=ComputeRoute)
+router = APIRouter(
+    prefix="/v1", route_class=ComputeRoute, generate_unique_id_function=lambda route: route.name
+)
 
 
 def _file(example: str) -> Any:
@@ -60,50 +65,50 @@ def _check_count(strategies: Sized, settings: Settings, limit: str, advice: str)
         raise TooLargeError(limit, detail)
 
 
-@router.post("/means", operation_id="means", response_model=MeansResponse)
+@router.post("/means", tags=["Means"], response_model=MeansResponse)
 def means(request: MeansRequest) -> Document:
     """Average one strategy's metrics over a distribution of opponents."""
     return questions.means.answer(request)
 
 
-@router.post("/means/batch", operation_id="means_batch", response_model=BatchResponse)
+@router.post("/means/batch", tags=["Means"], response_model=BatchResponse)
 def means_batch(request: BatchRequest, settings: Configured) -> Document:
     """The reactive means of many strategies, as one list for each metric."""
     _check_count(request.strategies, settings, "max_batch", "send them in several batches")
     return questions.means_batch.answer(request)
 
 
-@router.post("/gradient", operation_id="gradient", response_model=GradientResponse)
+@router.post("/gradient", tags=["Means"], response_model=GradientResponse)
 def gradient(request: GradientRequest) -> Document:
     """One strategy's reactive means, and their derivatives by each of its chances."""
     return questions.gradient.answer(request)
 
 
-@router.post("/stationary", operation_id="stationary", response_model=StationaryResponse)
+@router.post("/stationary", tags=["Pairs"], response_model=StationaryResponse)
 def stationary(request: StationaryRequest) -> Document:
     """One pair's distribution of outcomes, and its metrics."""
     return questions.stationary.answer(request)
 
 
-@router.post("/grid", operation_id="grid", response_model=GridResponse)
+@router.post("/grid", tags=["Reactive strategies"], response_model=GridResponse)
 def grid(request: GridRequest) -> Document:
     """The reactive means of the strategies (1, p_c, p_d) over the square."""
     return questions.grid.answer(request)
 
 
-@router.post("/fingerprint", operation_id="fingerprint", response_model=GridResponse)
+@router.post("/fingerprint", tags=["Pairs"], response_model=GridResponse)
 def fingerprint(request: FingerprintRequest) -> Document:
     """One strategy's exact metrics against each opponent (1/2, p_c, p_d) of the square."""
     return questions.fingerprint.answer(request)
 
 
-@router.post("/statistics", operation_id="statistics", response_model=StatisticsResponse)
+@router.post("/statistics", tags=["Reactive strategies"], response_model=StatisticsResponse)
 def statistics(request: StatisticsRequest) -> Document:
     """How the reactive means vary and correlate over a distribution of players."""
     return questions.statistics.answer(request)
 
 
-@router.post("/tournament", operation_id="tournament", response_model=TournamentResponse)
+@router.post("/tournament", tags=["Verdicts"], response_model=TournamentResponse)
 def tournament(request: TournamentRequest, settings: Configured) -> Document:
     """An exact round robin or network, with ratings and each player's reactive means."""
     if request.edges is None or request.matrices:
@@ -113,13 +118,13 @@ def tournament(request: TournamentRequest, settings: Configured) -> Document:
     return questions.tournament.answer(request)
 
 
-@router.post("/audit", operation_id="audit", response_model=AuditResponse)
+@router.post("/audit", tags=["Verdicts"], response_model=AuditResponse)
 def audit(request: AuditRequest) -> Document:
     """What the best and the worst of all possible opponents can do against one strategy."""
     return questions.audit.answer(request)
 
 
-@router.post("/evolution", operation_id="evolution", response_model=EvolutionResponse)
+@router.post("/evolution", tags=["Verdicts"], response_model=EvolutionResponse)
 def evolution(request: EvolutionRequest, settings: Configured) -> Document:
     """Who invades whom in a population, and how much of the time each strategy is the resident."""
     _check_count(request.strategies, settings, "max_players", "use the command line")
@@ -128,7 +133,7 @@ def evolution(request: EvolutionRequest, settings: Configured) -> Document:
 
 @router.post(
     "/report",
-    operation_id="report",
+    tags=["Verdicts"],
     response_model=ReportResponse,
     responses={200: {"description": "By `format`.", "content": {"text/html": {}}}},
 )
@@ -142,19 +147,19 @@ def report(request: ReportRequest, settings: Configured) -> Document | Content:
     return Content(questions.report.page(document), "text/html; charset=utf-8")
 
 
-@router.post("/estimate", operation_id="estimate", response_model=EstimateResponse)
+@router.post("/estimate", tags=["Files and logs"], response_model=EstimateResponse)
 def estimate(request: EstimateRequest) -> Document:
     """Fit a lookup table to played matches, and give its reactive means with 95% intervals."""
     return questions.estimate.answer(request)
 
 
-@router.post("/estimate/batch", operation_id="estimate_batch", response_model=EstimateBatchResponse)
+@router.post("/estimate/batch", tags=["Files and logs"], response_model=EstimateBatchResponse)
 def estimate_batch(request: EstimateBatchRequest) -> Document:
     """One estimate for each of several players, as `/v1/matches` lists them."""
     return questions.estimate_batch.answer(request)
 
 
-@router.post("/strategies", operation_id="strategies", response_model=StrategiesResponse)
+@router.post("/strategies", tags=["Files and logs"], response_model=StrategiesResponse)
 def strategies(
     file: Annotated[bytes, _file("name,p0,p_c,p_d\nGenerous,1,1,1/3\nWary,0,0.9,0.1\n")],
     query: Annotated[StrategyFileQuery, Query()],
@@ -164,7 +169,7 @@ def strategies(
     return questions.strategies.answer(file, query, _file_limits(settings))
 
 
-@router.post("/matches", operation_id="matches", response_model=MatchesResponse)
+@router.post("/matches", tags=["Files and logs"], response_model=MatchesResponse)
 def matches(
     file: Annotated[bytes, _file("match,move,opponent_move\n1,C,D\n1,D,C\n")],
     query: Annotated[MatchFileQuery, Query()],
@@ -176,7 +181,7 @@ def matches(
 
 @router.get(
     "/heatmap",
-    operation_id="heatmap",
+    tags=["Reactive strategies"],
     response_model=None,
     responses={
         200: {"description": "The picture.", "content": {"image/png": {}, "image/svg+xml": {}}}
@@ -189,7 +194,7 @@ def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Content:
     )
 
 
-@router.get("/catalog", operation_id="catalog", response_model=CatalogResponse)
+@router.get("/catalog", tags=["Service"], response_model=CatalogResponse)
 def catalog(settings: Configured) -> Document:
     """The metrics and their meanings, the named strategies, the games and the limits."""
     return questions.catalog.answer(settings.limits)

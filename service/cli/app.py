@@ -120,5 +120,8 @@ def _register(command: Callable[..., None]) -> None:
     app.command(cls=_Hinting)(run)
 
 
-for _command in report.report, *commands.ALL, plot.plot, serve.serve:
+_register(report.report)
+for _command in commands.ALL:
     _register(_command)
+_register(plot.plot)
+_register(serve.serve)

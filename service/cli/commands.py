@@ -1,10 +1,12 @@
 """The commands that mirror the routes. With `--format json` each prints what its route would."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+import reactive_core as rc
 from reactive_core.hosting import within
 from service import questions
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of, is_file
@@ -15,10 +17,12 @@ from service.cli.options import (
     MetricOptions,
     PopulationOptions,
     distribution,
+    option,
 )
 from service.cli.output import Output, tell
 from service.cli.workers import Workers
 from service.decoding import flag_value, json_of
+from service.questions import catalog as named
 from service.questions.audit import AuditEachRequest, AuditRequest
 from service.questions.estimate import EstimateRequest
 from service.questions.estimate_batch import EstimateBatchRequest
@@ -39,14 +43,25 @@ Many = Annotated[list[str], typer.Argument(help=STRATEGY_HELP)]
 Entrants = Annotated[list[str] | None, typer.Argument(help=STRATEGY_HELP)]
 Players = Annotated[str | None, typer.Option(help=f"The reactive players: {DISTRIBUTION_HELP}")]
 Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
-Depth = Annotated[int, typer.Option(help="How many past rounds a table fitted to a log reads.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same intervals.")]
+Depth = Annotated[
+    int | None, option(rc.estimate, "depth", "How many past rounds a fitted table reads.")
+]
+Seed = Annotated[int | None, option(rc.estimate, "seed", "The same seed gives the same intervals.")]
 Edges = Annotated[
     str | None,
     typer.Option(help="Only these pairs of indices, from 0, play: [[0,1],[1,2]] or a JSON file."),
 ]
 
 
+ALL: list[Callable[..., None]] = []
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    ALL.append(function)
+    return function
+
+
+@command
 def means(
     strategies: Entrants = None,
     *,
@@ -67,6 +82,7 @@ def means(
     return output.write(document, questions.means_batch)
 
 
+@command
 def gradient(
     strategy: One, *, conditions: AveragingOptions, reading: StrategyInput, output: Output
 ) -> None:
@@ -75,6 +91,7 @@ def gradient(
     output.write(questions.gradient.answer(request), questions.gradient)
 
 
+@command
 def stationary(
     strategy: One,
     opponent: One,
@@ -102,16 +119,18 @@ def _side(resolution: int | None, output: Output) -> int | None:
 
 
 Side = Annotated[
-    int | None, typer.Option(help="Points a side, edges included. Default: 101, or 6 for a table.")
+    int | None, option(rc.grid, "resolution", "Points a side, edges included. A table has 6.")
 ]
 
 
+@command
 def grid(*, resolution: Side = None, conditions: AveragingOptions, output: Output) -> None:
     """The reactive means of the strategies (1, p_c, p_d) over the square."""
     request = parse(GridRequest, conditions.fields() | {"resolution": _side(resolution, output)})
     output.write(questions.grid.answer(request), questions.grid)
 
 
+@command
 def fingerprint(
     strategy: One,
     *,
@@ -126,6 +145,7 @@ def fingerprint(
     output.write(questions.fingerprint.answer(request), questions.grid)
 
 
+@command
 def statistics(
     *,
     players: Players = None,
@@ -150,6 +170,7 @@ def entrants(
     return {"strategies": forms, "edges": pairs}
 
 
+@command
 def tournament(
     strategies: Entrants = None,
     *,
@@ -171,6 +192,7 @@ def tournament(
     output.write(document, questions.tournament)
 
 
+@command
 def audit(
     strategies: Entrants = None,
     *,
@@ -191,6 +213,7 @@ def audit(
     return output.write(document, questions.audit)
 
 
+@command
 def evolution(
     strategies: Entrants = None,
     *,
@@ -209,11 +232,12 @@ def evolution(
     output.write(document, questions.evolution)
 
 
+@command
 def estimate(
     files: Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")],
     *,
-    depth: Depth = 1,
-    seed: Seed = 0,
+    depth: Depth = None,
+    seed: Seed = None,
     logs: LogInput,
     conditions: AveragingOptions,
     workers: Workers,
@@ -239,6 +263,7 @@ def estimate(
     return output.write(document, questions.estimate_batch)
 
 
+@command
 def strategies(
     strategies: Many,
     *,
@@ -251,22 +276,7 @@ def strategies(
     Output("json", output).write({"strategies": reading.all(strategies).strategies})
 
 
+@command
 def catalog(*, output: Output) -> None:
     """The named strategies, and the metrics with their meanings."""
-    output.write(questions.catalog.answer({}), questions.catalog)
-
-
-ALL = (
-    means,
-    gradient,
-    stationary,
-    grid,
-    fingerprint,
-    statistics,
-    tournament,
-    audit,
-    evolution,
-    estimate,
-    strategies,
-    catalog,
-)
+    output.write(named.answer({}), named)

@@ -1,13 +1,22 @@
 """The conditions that several commands share, and how their text becomes a request's fields."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import typer
 
+import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.hosting import CATALOG, DISTRIBUTION_KINDS, find_classic, spelt_out, within
+from reactive_core.hosting import (
+    CATALOG,
+    DISTRIBUTION_KINDS,
+    default_of,
+    find_classic,
+    spelt_out,
+    within,
+)
 from service.cli.inputs import is_file, read_file
 from service.decoding import flag_value, json_of
 from service.encoding import Document
@@ -18,6 +27,11 @@ DISTRIBUTION_HELP = (
     "JSON or a JSON file; uniform, memory_one or memory_two; classics, or some of them as in "
     "tft,grim; or a file of strategies."
 )
+
+
+def option(question: Callable[..., object], argument: str, meaning: str) -> Any:
+    """A flag whose help gives the core's default."""
+    return typer.Option(help=f"{meaning} Default: {default_of(question, argument)}.")
 
 
 def distribution(text: str | None, flag: str) -> Any:
@@ -91,11 +105,13 @@ class AveragingOptions(MetricOptions):
 
 @dataclass(frozen=True)
 class PopulationOptions:
-    population_size: Annotated[int | None, typer.Option(help="Default: 100.")] = None
+    population_size: Annotated[
+        int | None, option(rc.evolution, "population_size", "The number of players.")
+    ] = None
     selection: Annotated[
-        float | None, typer.Option(help="How much payoffs matter. Default: 1.")
+        float | None, option(rc.evolution, "selection", "How much payoffs matter.")
     ] = None
     process: Annotated[
         Literal["fermi", "moran"] | None,
-        typer.Option(help="Imitation (fermi, the default), or birth and death (moran)."),
+        option(rc.evolution, "process", "Imitation (fermi), or birth and death (moran)."),
     ] = None

@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from reactive_core.hosting import refuse
+import reactive_core as rc
+from reactive_core.hosting import default_of, refuse
 from service import questions
 from service.cli.commands import Depth, Seed
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
@@ -36,8 +37,8 @@ def report(
     opponents: Opponents = None,
     reading: StrategyInput,
     logs: LogInput,
-    depth: Depth = 1,
-    seed: Seed = 0,
+    depth: Depth = None,
+    seed: Seed = None,
     workers: Workers,
 ) -> None:
     """One page that says what the numbers of some strategies, or of logged players, mean."""
@@ -48,7 +49,9 @@ def report(
     if output or chosen == "html":
         check_destination(page)
 
-    flags = [name for name, value in vars(logs).items() if value] + ["depth"] * (depth != 1)
+    flags = [name for name, value in vars(logs).items() if value] + ["depth"] * (
+        depth not in (None, default_of(rc.report, "depth"))
+    )
     strategies, log_files = reading.without_logs(files, logs_expected=bool(flags))
     if flags and not log_files:
         raise refuse("applies only to logs, and these are all strategies", flags[0])

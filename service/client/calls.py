@@ -1,4 +1,4 @@
-"""The clients' methods, each written once, as a plan."""
+"""The clients' methods, each written once, as a plan. None stands for the service's default."""
 
 from __future__ import annotations
 
@@ -89,13 +89,15 @@ def stationary(
     return about(strategy, post(StationaryResponse, "stationary", **pair, **conditions))
 
 
-def grid(resolution: int = 101, **conditions: Unpack[AveragingArguments]) -> Plan[GridResponse]:
+def grid(
+    resolution: int | None = None, **conditions: Unpack[AveragingArguments]
+) -> Plan[GridResponse]:
     """The means of the strategies (1, p_c, p_d) over the square."""
     return post(GridResponse, "grid", resolution=resolution, **conditions)
 
 
 def fingerprint(
-    strategy: StrategyLike, /, resolution: int = 101, **conditions: Unpack[MetricArguments]
+    strategy: StrategyLike, /, resolution: int | None = None, **conditions: Unpack[MetricArguments]
 ) -> Plan[GridResponse]:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
     return post(
@@ -155,9 +157,9 @@ def evolution(
     /,
     *,
     classics: bool = False,
-    population_size: int = 100,
-    selection: float = 1.0,
-    process: Literal["fermi", "moran"] = "fermi",
+    population_size: int | None = None,
+    selection: float | None = None,
+    process: Literal["fermi", "moran"] | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Plan[EvolutionResponse]:
     """Who invades whom, and how much of the time each strategy is the resident."""
@@ -170,8 +172,8 @@ def estimate(
     matches: Iterable[Any],
     /,
     *,
-    depth: int = 1,
-    seed: int = 0,
+    depth: int | None = None,
+    seed: int | None = None,
     **conditions: Unpack[AveragingArguments],
 ) -> Plan[EstimateResponse]:
     """Fit a table to played matches: mappings of `moves` and `opponent_moves`, or pairs of them."""
@@ -183,8 +185,8 @@ def estimate_batch(
     players: Mapping[str, Iterable[Any]] | Iterable[Any],
     /,
     *,
-    depth: int = 1,
-    seed: int = 0,
+    depth: int | None = None,
+    seed: int | None = None,
     **conditions: Unpack[AveragingArguments],
 ) -> Plan[EstimateBatchResponse]:
     """Fit several players: the `players` that `matches` returns, or their matches by name."""
@@ -209,8 +211,8 @@ def report(
     *,
     format: Literal["html", "json"] = "html",
     logs: Mapping[str, Iterable[Any]] | Iterable[Any] = (),
-    depth: int = 1,
-    seed: int = 0,
+    depth: int | None = None,
+    seed: int | None = None,
     opponents: DistributionLike = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Plan[str | ReportResponse]:
@@ -273,7 +275,7 @@ def heatmap(
     metric: str = "score",
     *,
     format: Literal["png", "svg"] = "png",
-    resolution: int = 101,
+    resolution: int | None = None,
     payoffs: Payoffs | None = None,
     noise: float | None = None,
     rounds: int | None = None,

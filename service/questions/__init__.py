@@ -9,43 +9,4 @@ A module has those of these that its question needs:
     tables, flat    the document as tables for reading, and as one table for CSV
 
 The route and the command call `answer`. Limits that are settings of the service are for the route.
-`heatmap` is not imported here, since it would bring matplotlib into the client.
 """
-
-from service.questions import (
-    audit,
-    catalog,
-    estimate,
-    estimate_batch,
-    evolution,
-    fingerprint,
-    gradient,
-    grid,
-    matches,
-    means,
-    means_batch,
-    report,
-    stationary,
-    statistics,
-    strategies,
-    tournament,
-)
-
-__all__ = [
-    "audit",
-    "catalog",
-    "estimate",
-    "estimate_batch",
-    "evolution",
-    "fingerprint",
-    "gradient",
-    "grid",
-    "matches",
-    "means",
-    "means_batch",
-    "report",
-    "stationary",
-    "statistics",
-    "strategies",
-    "tournament",
-]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated
 
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.hosting import default_of
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, WithMetrics
@@ -19,9 +19,6 @@ from service.tables import Table
 EXAMPLE_MATCH = {"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}
 MATCHES = "Played matches, each from its first round."
 
-Depth = Annotated[Natural, Field(description="How many past rounds the fitted table reads.")]
-Seed = Annotated[Natural, Field(description="The same seed gives the same intervals.")]
-
 
 class History(Input):
     """Both players' moves as letters C and D, oldest first."""
@@ -30,12 +27,16 @@ class History(Input):
     opponent_moves: Text = Field(description="The opponent's moves in the same rounds.")
 
 
-class FittingFields(AveragingFields):
-    depth: Depth = 1
-    seed: Seed = 0
+class FitFields(Input):
+    depth: Natural = Field(
+        default_of(rc.estimate, "depth"), description="How many past rounds the fitted table reads."
+    )
+    seed: Natural = Field(
+        default_of(rc.estimate, "seed"), description="The same seed gives the same intervals."
+    )
 
 
-class EstimateRequest(FittingFields):
+class EstimateRequest(FitFields, AveragingFields):
     model_config = example(matches=[EXAMPLE_MATCH], depth=1)
     matches: ListOf[History] = Field(description=MATCHES)
 

@@ -16,12 +16,13 @@ from service.questions.estimate import (
     EXAMPLE_MATCH,
     MATCHES,
     EstimateResponse,
-    FittingFields,
+    FitFields,
     History,
     document_of,
 )
 from service.schemas.answers import Answer
 from service.schemas.base import Input, ListOf, Text, example, plain
+from service.schemas.conditions import AveragingFields
 from service.tables import OUTCOMES, Table, each_warning_once
 
 _CHANCES = "p0", *MEMORY_ONE
@@ -36,7 +37,7 @@ class PlayerLog(Input):
     matches: ListOf[History] = Field(description=MATCHES)
 
 
-class EstimateBatchRequest(FittingFields):
+class EstimateBatchRequest(FitFields, AveragingFields):
     model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
     players: ListOf[PlayerLog] = Field(description="Each is fitted by itself. Names must differ.")
 

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import label, showing, views
+from reactive_core.hosting import default_of, label, showing, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Computed
@@ -24,11 +24,16 @@ class EvolutionRequest(ConditionFields):
     strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
     classics: Classics = False
     population_size: Positive = Field(
-        100, description="N, at least 2.", json_schema_extra={"minimum": 2}
+        default_of(rc.evolution, "population_size"),
+        description="N, at least 2.",
+        json_schema_extra={"minimum": 2},
     )
-    selection: Weight = Field(1, description="How much payoffs matter. At 0, not at all.")
+    selection: Weight = Field(
+        default_of(rc.evolution, "selection"),
+        description="How much payoffs matter. At 0, not at all.",
+    )
     process: Annotated[Literal["fermi", "moran"], Unboxed] = Field(
-        "fermi",
+        default_of(rc.evolution, "process"),
         description="`fermi`: imitate with the chance 1 / (1 + exp(-selection × payoff gain)). "
         "`moran`: fitness is 1 - selection + selection × payoff, which must be positive.",
     )

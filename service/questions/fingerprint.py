@@ -5,6 +5,7 @@ from __future__ import annotations
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.hosting import default_of
 from service.encoding import Document
 from service.questions.asking import ask
 from service.questions.grid import GridResponse
@@ -16,7 +17,7 @@ from service.schemas.strategies import Strategy
 class FingerprintRequest(MetricFields):
     model_config = example(strategy="win_stay_lose_shift", resolution=5, metrics=["score"])
     strategy: Strategy = Field(description="The strategy that meets each opponent on the grid.")
-    resolution: Resolution = 101
+    resolution: Resolution = default_of(rc.fingerprint, "resolution")
 
 
 class FingerprintResponse(GridResponse):

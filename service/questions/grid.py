@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import showing, views
+from reactive_core.hosting import default_of, showing, views
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, MetricGrids, WithMetrics
@@ -19,7 +19,7 @@ from service.tables import Table
 
 class GridRequest(AveragingFields):
     model_config = example(resolution=5, metrics=["score"])
-    resolution: Resolution = 101
+    resolution: Resolution = default_of(rc.grid, "resolution")
 
 
 class GridResponse(WithMetrics, Averaged):

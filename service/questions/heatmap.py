@@ -7,8 +7,9 @@ from typing import Literal
 
 from pydantic import Field
 
+import reactive_core as rc
 from reactive_core import hosting
-from reactive_core.hosting import within
+from reactive_core.hosting import default_of, within
 from service.decoding import flag_value
 from service.questions import grid
 from service.schemas.base import Input, parse, plain
@@ -19,7 +20,7 @@ from service.schemas.strategies import Strategies
 class HeatmapQuery(HorizonFields):
     metric: MetricName = Field("score", description="The metric to draw.", examples=["cooperation"])
     format: Literal["png", "svg"] = Field("png", description="The picture's format.")
-    resolution: Resolution = 101
+    resolution: Resolution = default_of(rc.grid, "resolution")
     payoffs: str | None = Field(
         None,
         description="A game's name, four numbers as in `3,0,5,1`, or JSON.",

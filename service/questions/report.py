@@ -12,7 +12,7 @@ from reactive_core.hosting import showing, views
 from service.encoding import Document
 from service.questions.asking import Running
 from service.questions.audit import AuditResponse
-from service.questions.estimate import Depth, Seed
+from service.questions.estimate import FitFields
 from service.questions.estimate_batch import PlayerLog, by_name
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value
 from service.schemas.base import ListOf, Unboxed, example, plain
@@ -20,15 +20,13 @@ from service.schemas.conditions import ConditionFields, Opponents
 from service.schemas.strategies import Automaton, Strategies
 
 
-class ReportRequest(ConditionFields):
+class ReportRequest(FitFields, ConditionFields):
     model_config = example(
         strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
     )
     opponents: Opponents = None
     strategies: Strategies = Field([], description="Those to report on. Give these, logs or both.")
     logs: ListOf[PlayerLog] = Field([], description="Players to fit, as `/v1/matches` lists them.")
-    depth: Depth = 1
-    seed: Seed = 0
     format: Annotated[Literal["html", "json"], Unboxed] = Field(
         "html", description="One web page that needs no other file, or the JSON behind it."
     )

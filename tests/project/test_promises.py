@@ -56,7 +56,8 @@ def signature_holds(old, new):
         now = new.get(name)
         if not now or position not in (None, now[0]) or named > now[1]:
             return False
-        if default not in (None, now[2]):
+        # A default may become None, if leaving it out behaves as before.
+        if default not in (None, now[2]) and now[2] != "None":
             return False
     return all(new[name][2] for name in new.keys() - old.keys())
 
