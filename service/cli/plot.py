@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
+import reactive_core as rc
 from reactive_core import hosting
 from reactive_core.hosting import METRICS, refuse
 from service import questions
 from service.cli.commands import Classics, Edges, Players, entrants
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
-from service.cli.options import AveragingOptions, PopulationOptions, distribution
+from service.cli.options import AveragingOptions, PopulationOptions, distribution, option
 from service.cli.output import check_destination, tell, write_whole
 from service.encoding import Document
 from service.questions.audit import AuditRequest
@@ -61,7 +62,7 @@ def plot(
         Literal["png", "svg", "pdf"] | None,
         typer.Option("--format", "-f", help="Default: by the output's ending, or png."),
     ] = None,
-    resolution: Annotated[int | None, typer.Option(help="Points a side. Default: 101.")] = None,
+    resolution: Annotated[int | None, option(rc.grid, "resolution", "Points a side.")] = None,
     players: Players = None,
     classics: Classics = False,
     edges: Edges = None,
@@ -70,71 +71,91 @@ def plot(
     reading: StrategyInput,
 ) -> None:
     """Draw heat maps of the means, or the picture of another command."""
-    fields: dict[str, Any] = (
-        conditions.fields()
-        | vars(population)
-        | {
-            "resolution": resolution,
-            "players": distribution(players, "players"),
-        }
-    )
-    if not what:
-        metrics = fields["metrics"] or ["score"]
-        what = metrics[0] if len(metrics) == 1 else "all"
-    if what not in _REQUESTS and what not in METRICS:
-        raise refuse(f"cannot draw {what!r}; {hosting.suggestion(what, [*_REQUESTS, *METRICS])}")
-    marks = []
-    if what == "tournament":
-        for key in "opponents", "metrics":
-            if fields[key]:
-                raise refuse(_NOT_HERE, key)
-        fields |= entrants(strategies, classics, edges, reading) | {
-            "reactive_means": False,
-            "matrices": False,
-        }
-    elif what == "evolution":
-        fields |= entrants(strategies, classics, edges, reading)
-    elif classics or edges:
-        raise refuse(_NOT_HERE, "classics" if classics else "edges")
-    elif what in ("fingerprint", "audit"):
-        if len(strategies or ()) != 1:
-            raise refuse(f"plot {what} takes one strategy")
-        fields["strategy"] = reading.one((strategies or [])[0])
-    elif strategies and what == "correlation":
-        raise refuse("plot correlation takes no strategies")
-    elif strategies:
-        marks = reading.all(strategies).strategies
-    if what == "fingerprint":
-        fields["metrics"] = fields["metrics"] or ["score"]
-    if what in METRICS:
-        fields["metrics"] = [what, *(set(fields["metrics"] or ()) - {what})]
-    if what not in ("all", "correlation") and len(fields["metrics"] or ()) > 1:
-        raise refuse("this picture shows one metric; for several, draw all", "metrics")
-    schema = _REQUESTS.get(what, GridRequest)
-    for key in fields.keys() - schema.model_fields:
-        if fields.pop(key) is not None:
-            raise refuse(_NOT_HERE, key)
+    fields = conditions.fields() | vars(population)
+    fields |= {"resolution": resolution, "players": distribution(players, "players")}
+    what = _subject(what, fields["metrics"])
+    fields |= _strategy_fields(what, strategies or [], classics, edges, reading)
+    is_map = what == "all" or what in METRICS
+    marked = reading.all(strategies).strategies if strategies and is_map else []
+    request = _request(what, fields)
+    destination = _Destination.of(what, output, format)
 
-    output = output or Path(f"{what}.{format or 'png'}")
-    ending = output.suffix.lower()[1:]
-    into_folder = what == "all" and (not ending or output.is_dir())
-    if not into_folder:
-        if ending not in _FORMATS and not format:
-            raise refuse("needs the ending .png, .svg or .pdf", "output")
-        check_destination(output)
-    chosen = format or ("png" if into_folder else ending)
-    document, drawings = _drawings(what, parse(schema, fields), into_folder, strategies, marks)
+    document, drawings = _drawings(what, request, destination.is_folder, strategies, marked)
     for warning in document["warnings"]:
         tell("warning", warning)
+    destination.write(drawings)
 
-    from service.figures.canvas import render
 
-    pictures = {name: render(draw, chosen) for name, draw in drawings.items()}
-    if into_folder:
-        output.mkdir(parents=True, exist_ok=True)
-    for name, picture in pictures.items():
-        write_whole(path := output / f"{name}.{chosen}" if into_folder else output, [picture])
-        tell("wrote", str(path))
+def _subject(what: str | None, metrics: list[str] | None) -> str:
+    if not what:
+        what = "score" if not metrics else metrics[0] if len(metrics) == 1 else "all"
+    if what not in _REQUESTS and what not in METRICS:
+        raise refuse(f"cannot draw {what!r}; {hosting.suggestion(what, [*_REQUESTS, *METRICS])}")
+    return what
+
+
+def _strategy_fields(
+    what: str, texts: list[str], classics: bool, edges: str | None, reading: StrategyInput
+) -> dict[str, Any]:
+    """The strategies that this picture's request has. Those of a heat map are only marks."""
+    if what in ("tournament", "evolution"):
+        return entrants(texts, classics, edges, reading)
+    if classics or edges:
+        raise refuse(_NOT_HERE, "classics" if classics else "edges")
+    if what in ("fingerprint", "audit"):
+        if len(texts) != 1:
+            raise refuse(f"plot {what} takes one strategy")
+        return {"strategy": reading.one(texts[0])}
+    if texts and what == "correlation":
+        raise refuse("plot correlation takes no strategies")
+    return {}
+
+
+def _request(what: str, flags: dict[str, Any]) -> Any:
+    """Refuses a flag that the picture would ignore."""
+    fields = {key: value for key, value in flags.items() if value is not None}
+    schema = _REQUESTS.get(what, GridRequest)
+    unused = {"opponents", "metrics"} if what == "tournament" else set()
+    if what == "fingerprint":
+        fields["metrics"] = fields.get("metrics") or ["score"]
+    elif what in METRICS:
+        fields["metrics"] = list({what, *fields.get("metrics", ())})
+    for key in fields:
+        if key in unused or key not in schema.model_fields:
+            raise refuse(_NOT_HERE, key)
+    if what not in ("all", "correlation") and len(fields.get("metrics", ())) > 1:
+        raise refuse("this picture shows one metric; for several, draw all", "metrics")
+    if what == "tournament":
+        fields |= {"reactive_means": False, "matrices": False}
+    return parse(schema, fields)
+
+
+class _Destination(NamedTuple):
+    path: Path
+    format: str
+    is_folder: bool
+
+    @classmethod
+    def of(cls, what: str, output: Path | None, format: str | None) -> "_Destination":
+        path = output or Path(f"{what}.{format or 'png'}")
+        ending = path.suffix.lower()[1:]
+        if what == "all" and (not ending or path.is_dir()):
+            return cls(path, format or "png", is_folder=True)
+        if ending not in _FORMATS and not format:
+            raise refuse("needs the ending .png, .svg or .pdf", "output")
+        check_destination(path)
+        return cls(path, format or ending, is_folder=False)
+
+    def write(self, drawings: dict[str, Callable[..., None]]) -> None:
+        from service.figures.canvas import render
+
+        pictures = {name: render(draw, self.format) for name, draw in drawings.items()}
+        if self.is_folder:
+            self.path.mkdir(parents=True, exist_ok=True)
+        for name, picture in pictures.items():
+            path = self.path / f"{name}.{self.format}" if self.is_folder else self.path
+            write_whole(path, [picture])
+            tell("wrote", str(path))
 
 
 def _drawings(
