@@ -182,7 +182,12 @@ class Selection:
         return np.array([[row.get(i, 0.0) for i in range(len(self.measures))] for row in rows])
 
     def by_name(self, values: Floats, single: bool) -> dict[str, Any]:
-        return dict(zip(self.names, values[:, 0].tolist() if single else values, strict=True))
+        """From (metric, strategy)."""
+        return self.of_one(values[:, 0]) if single else dict(zip(self.names, values, strict=True))
+
+    def of_one(self, values: Floats) -> dict[str, float]:
+        """From (metric,)."""
+        return dict(zip(self.names, values.tolist(), strict=True))
 
 
 _selection = lru_cache(maxsize=64)(Selection)

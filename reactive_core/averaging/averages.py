@@ -66,7 +66,7 @@ class Averages:
         return "mixed" if len(self.methods) > 1 else next(iter(self.methods), "closed_form")
 
     def errors(self, selection: Selection) -> dict[str, float]:
-        return dict(zip(selection.names, self.error.tolist(), strict=True))
+        return selection.of_one(self.error)
 
     def warnings(self, selection: Selection) -> tuple[str, ...]:
         up_to = "up to " if self.values.shape[1] > 1 else ""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from reactive_core import costs, work
@@ -37,17 +39,17 @@ def _metrics(p_c: Value, p_d: Value, selection: Selection, out: Floats) -> Float
     return selection.clipped(out)
 
 
-def _errors(selection: Selection) -> list[float]:
-    return [closed_form.ERROR * size for size in selection.sizes]
+@lru_cache(maxsize=64)
+def _errors(selection: Selection) -> dict[str, float]:
+    return selection.of_one(closed_form.ERROR * np.array(selection.sizes))
 
 
 def of_one(
     p_c: float, p_d: float, selection: Selection
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The means and their errors by name, without `win_rate`: the call that training loops make."""
-    names = selection.names
-    means, errors = _metrics(p_c, p_d, selection, np.empty(len(names))).tolist(), _errors(selection)
-    return dict(zip(names, means, strict=True)), dict(zip(names, errors, strict=True))
+    means = _metrics(p_c, p_d, selection, np.empty(len(selection.names)))
+    return selection.of_one(means), _errors(selection).copy()
 
 
 def _win_rate(p_c: Floats, p_d: Floats, game: Game) -> tuple[Floats, float]:
@@ -63,7 +65,7 @@ def average(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Avera
     result.cost = costs.closed_form(len(p_c), len(selection.names))
     work.spend(result.cost)
     result.methods.add("closed_form")
-    result.error[:] = _errors(selection)
+    result.error[:] = list(_errors(selection).values())
     for span in spans(len(p_c), _BLOCK):
         # A column of a table of triples is strided, and quicker to read once it is copied.
         block = p_c[span].copy(), p_d[span].copy()

@@ -8,8 +8,6 @@ they need not be smooth enough, but then each is cheap, and all are computed.
 
 from __future__ import annotations
 
-from concurrent.futures import Executor
-
 import numpy as np
 import scipy
 
@@ -19,8 +17,8 @@ from reactive_core.averaging.dispatch import average
 from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
-from reactive_core.metrics import Selection
 from reactive_core.opponents import Continuous, Distribution, Population, finite
+from reactive_core.questions.report.evidence import Setting
 from reactive_core.strategies.array import StrategyArray
 
 _NODES = (1 - np.cos(np.pi * (np.arange(24) + 0.5) / 24)) / 2
@@ -57,14 +55,8 @@ def _interpolated(means: Floats) -> Floats:
 
 
 class ReferenceDistribution:
-    def __init__(
-        self,
-        opponents: Distribution,
-        conditions: Conditions,
-        selection: Selection,
-        executor: Executor | None,
-        progress: blocks.Progress | None,
-    ) -> None:
+    def __init__(self, setting: Setting, progress: blocks.Progress | None) -> None:
+        conditions, opponents, selection, executor = setting
         grid = computed_strategies(opponents, conditions)
         effort = Effort(work.allowance(len(grid)), _ROUGH)
         found = average(

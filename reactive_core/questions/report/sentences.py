@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
 from reactive_core.logs.histories import History
 from reactive_core.metrics import TRAITS
 from reactive_core.questions.report.behaviour import Nearest, never_cooperates, plays_alike
+from reactive_core.questions.report.evidence import Player
 from reactive_core.questions.report.profile import Profile
+from reactive_core.questions.report.standings import Rank
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import named
 
@@ -23,22 +24,13 @@ _WIDEST_INTERVAL = 60
 """In percentiles. A log that leaves more open says nothing of that trait."""
 
 
-class Rank(NamedTuple):
-    rank: int
-    among: int
-    shared: bool
-
-
 def summary(
-    profile: Profile,
-    strategy: Strategy,
-    conditions: Conditions,
-    unseen: Sequence[History],
-    ranks: Sequence[Rank],
+    profile: Profile, player: Player, conditions: Conditions, ranks: Sequence[Rank]
 ) -> tuple[str, ...]:
-    """`unseen` is what its log never showed. `ranks` are among the classics, and among all."""
+    """`ranks` are among the classics, and among all."""
+    strategy = player.strategy
     return (
-        *_fit(profile, unseen),
+        *_fit(profile, player.fit.unseen if player.fit else ()),
         f"{_opening(profile.opening)} {_likeness(strategy, profile.nearest, conditions)}",
         " ".join([*_traits(profile, strategy, conditions), _score(profile, conditions.game)]),
         " ".join(_exploits(profile, conditions)),

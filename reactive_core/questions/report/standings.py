@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,15 @@ from reactive_core import blocks
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
 from reactive_core.questions.report.profile import Exploiter, Place
-from reactive_core.questions.report.sentences import Rank
 from reactive_core.questions.tournament import schedule
 from reactive_core.questions.tournament.scoreboard import Scoreboard
 from reactive_core.strategies.array import StrategyArray
+
+
+class Rank(NamedTuple):
+    rank: int
+    among: int
+    shared: bool
 
 
 class Standings:
