@@ -59,12 +59,12 @@ def _flat(value: Record, prefix: str = "", depth: int = 0) -> Iterator[tuple[str
 class _Unfolding:
     def __init__(self, given: Given, limits: Limits) -> None:
         self._given, self._limits, self._cells = given, limits, 0
-        self._verdicts: dict[tuple[str, ...], bool] = {}
+        self._headers: dict[tuple[str, ...], bool] = {}
 
     def _is_log(self, record: Record) -> bool:
-        if (keys := tuple(record)) not in self._verdicts:
-            self._verdicts[keys] = is_header(keys, self._given)
-        return self._verdicts[keys]
+        if (keys := tuple(record)) not in self._headers:
+            self._headers[keys] = is_header(keys, self._given)
+        return self._headers[keys]
 
     def records(self, value: object, depth: int) -> list[Record]:
         if depth > _DEEPEST:
@@ -112,13 +112,13 @@ class _Unfolding:
     ) -> list[Record]:
         """The rows of all the lists that hold rounds or matches."""
         children = {key: self.records(items, depth + 1) for key, items in lists.items()}
-        merits = {
-            key: ways[0].merit
+        priorities = {
+            key: ways[0].priority
             for key, rows in children.items()
             if rows and (ways := move_columns(list(shared | rows[0]), self._given))
         }
-        best = [key for key in merits if merits[key] == max(merits.values())]
-        keys = ["matches"] if "matches" in merits else best
+        best = [key for key in priorities if priorities[key] == max(priorities.values())]
+        keys = ["matches"] if "matches" in priorities else best
         return self._sharing(
             shared, _joined({key: self._sharing({}, children[key]) for key in keys})
         )

@@ -25,7 +25,20 @@ class Rank(IntEnum):
 
 
 OWN, OPPONENT = "", "opponent"
-SEAT_PAIRS = ("0", "1"), ("1", "2"), ("a", "b")
+
+
+class Sides(NamedTuple):
+    """How headings tell a row's two seats apart: `OWN` and `OPPONENT`, or two marks."""
+
+    first: str
+    second: str
+
+    @property
+    def swapped(self) -> Sides:
+        return Sides(self.second, self.first)
+
+
+SIDES = Sides(OWN, OPPONENT), Sides("0", "1"), Sides("1", "2"), Sides("a", "b")
 
 
 class Heading(NamedTuple):
@@ -71,7 +84,7 @@ _OTHER = "(?:opponent|oppo|opp|other|partner|coplayer|their|rival)(?:player|agen
 _SELF = f"my|own|self|our|your|focal|model|llm|{_SEATED}"
 _MARK = "[0-3abc]"
 # Each gives the side, or none for one's own, and the word in one or two pieces.
-_SIDES = tuple(
+_SIDE_PATTERNS = tuple(
     re.compile(pattern)
     for pattern in (
         rf"(?P<other>{_OTHER})(?P<word>.*)",
@@ -103,7 +116,7 @@ def heading(cell: str) -> Heading | None:
 
 
 def _with_side(key: str) -> Heading | None:
-    for match in filter(None, (pattern.fullmatch(key) for pattern in _SIDES)):
+    for match in filter(None, (pattern.fullmatch(key) for pattern in _SIDE_PATTERNS)):
         parts = match.groupdict()
         side = OPPONENT if "other" in parts else parts.get("mark", OWN)
         if len(key) > 1 and (found := _lookup(parts["word"] or "player", _SIDED_WORDS)):
@@ -132,6 +145,16 @@ def positions_of(names: str, header: Sequence[str]) -> list[int] | None:
     return None
 
 
+class Priority(NamedTuple):
+    """Of several ways to take the moves, the greatest wins. The fields are compared in order."""
+
+    has_both_seats: bool
+    lower_rank: Rank
+    has_single_moves: bool
+    has_one_word: bool = False
+    higher_rank: Rank = Rank.LOOSE
+
+
 class MoveColumns(NamedTuple):
     """One way to take the moves from a table."""
 
@@ -139,12 +162,11 @@ class MoveColumns(NamedTuple):
     other: int | None
     """None if the other seat has rows of its own."""
     plural: bool
-    merit: tuple[int, ...]
-    """Compared in order: both seats are there, their lower rank, single moves, and tie-breaks."""
+    priority: Priority
 
     @property
-    def rank(self) -> int:
-        return self.merit[1]
+    def is_given(self) -> bool:
+        return Rank.GIVEN in (self.priority.lower_rank, self.priority.higher_rank)
 
     @property
     def positions(self) -> list[int]:
@@ -157,10 +179,10 @@ def mark_of(cell: str) -> str:
     return found[0].lower() if found else OWN
 
 
-def counterpart(column: int, header: Sequence[str], marks: tuple[str, str]) -> int | None:
+def counterpart(column: int, header: Sequence[str], marks: Sides) -> int | None:
     """The column that says of the other seat what this one says of one: persona2 for persona1."""
     key = cells.key(header[column])
-    for mark, other in marks, marks[::-1]:
+    for mark, other in marks, marks.swapped:
         for found in re.finditer(mark.lower(), key):
             swapped = key[: found.start()] + other.lower() + key[found.end() :]
             if (position := position_of(swapped, header)) is not None:
@@ -169,14 +191,14 @@ def counterpart(column: int, header: Sequence[str], marks: tuple[str, str]) -> i
 
 
 def are_partners(side: str, other: str) -> bool:
-    return (side, other) in ((OWN, OPPONENT), *SEAT_PAIRS)
+    return (side, other) in SIDES
 
 
 def move_columns(header: Sequence[str], given: Given) -> list[MoveColumns]:
     """The best ways, which are several if the headings leave a tie."""
     ways = list(_ways(header, given))
-    best = max((way.merit for way in ways), default=None)
-    return [way for way in ways if way.merit == best]
+    best = max((way.priority for way in ways), default=None)
+    return [way for way in ways if way.priority == best]
 
 
 def _ways(header: Sequence[str], given: Given) -> Iterator[MoveColumns]:
@@ -212,18 +234,13 @@ def _ways(header: Sequence[str], given: Given) -> Iterator[MoveColumns]:
             if fits or (max(ranks) == Rank.GIVEN and are_partners(other.side, own.side)):
                 # A `history` beside single moves is what the players were shown.
                 is_shown = topic == "moves" and max(ranks) == Rank.LOOSE
-                merit = (
-                    not is_shown,
-                    min(ranks),
-                    topic == "move",
-                    own.word == other.word,
-                    max(ranks),
-                )
-                yield MoveColumns(i, j, topic == "moves", merit)
+                alike = own.word == other.word
+                priority = Priority(not is_shown, min(ranks), topic == "move", alike, max(ranks))
+                yield MoveColumns(i, j, topic == "moves", priority)
         for i, own in owns.items():
             if own.rank == Rank.GIVEN or (has_player and own.side == OWN):
                 yield MoveColumns(
-                    i, None, topic == "moves", (False, own.rank, topic == "move", False)
+                    i, None, topic == "moves", Priority(False, own.rank, topic == "move")
                 )
 
 

@@ -7,20 +7,18 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from reactive_core.hosting import Faults, cells, refuse
-from service.files.logs.matches import Run, overlap
-from service.files.logs.moves import Moves
-from service.files.logs.roles import Roles
+from service.files.logs.codes import CodedMoves, Label
+from service.files.logs.layout.columns import Layout
+from service.files.logs.runs import Run, cut, overlap
 from service.files.logs.table import Table
 
 
-@dataclass(slots=True)
-class Seat:
-    """The first seat of a run of rows. Moves are in the codes of `moves.Labels`."""
+class Seat(NamedTuple):
+    """The first seat of a run of rows. Its moves are in `codes`."""
 
     rows: Run
     moves: str
@@ -29,60 +27,78 @@ class Seat:
     """Those of the other seat, if it has any. It is then a `Seat` too."""
 
 
-Pair: TypeAlias = tuple[Seat, Seat]
+class Pair(NamedTuple):
+    """Two seats that face each other."""
+
+    first: Seat
+    second: Seat
 
 
 class Log(NamedTuple):
+    """One file's matches."""
+
     name: str
     table: Table
-    roles: Roles
+    layout: Layout
+    labels: dict[str, Label]
     seats: list[Seat]
+    notes: tuple[str, ...]
+    """Of all the steps so far."""
 
-    def place_of(self, code: str) -> str | None:
-        """The first cell that holds a move of this code."""
-        roles = self.roles
+    def key_of(self, code: str) -> str:
+        return self.labels[code].key if code in self.labels else code
+
+    def count_moves(self) -> Counter[str]:
+        """How often each label, by its key, was played in the matches of these seats."""
+        kept, texts = {seat.rows[0] for seat in self.seats}, []
         for seat in self.seats:
-            theirs = (seat.rows, roles.opponent_move)
-            if roles.opponent_move is None:
-                theirs = (seat.opponent_rows or seat.rows, roles.move)
-            for moves, (rows, column) in (
-                (seat.moves, (seat.rows, roles.move)),
-                (seat.opponent_moves, theirs),
-            ):
-                if (i := moves.find(code)) >= 0:
-                    if roles.whole_matches:
-                        return f"{self.table.place(rows[0], column)}, round {i + 1}"
-                    return self.table.place(rows[i], column)
-        return None
-
-
-def census(logs: list[Log]) -> Counter[str]:
-    """How often each code was played in the matches of these seats."""
-    texts = []
-    for log in logs:
-        kept = {seat.rows[0] for seat in log.seats}
-        for seat in log.seats:
             texts.append(seat.moves)
             if not seat.opponent_rows or seat.opponent_rows[0] not in kept:
                 texts.append(seat.opponent_moves)
-    return Counter("".join(texts))
+        return Counter({self.key_of(code): n for code, n in Counter("".join(texts)).items()})
+
+    def place_of(self, key: str) -> str | None:
+        """The first cell that holds a move with that label."""
+        layout, code = self.layout, {self.key_of(c): c for c in ("C", "D", *self.labels)}.get(key)
+        if code is None:
+            return None
+        for seat in self.seats:
+            if (i := seat.moves.find(code)) >= 0:
+                rows, column = seat.rows, layout.move
+            elif (i := seat.opponent_moves.find(code)) < 0:
+                continue
+            elif layout.opponent_move is None:
+                rows, column = seat.opponent_rows or seat.rows, layout.move
+            else:
+                rows, column = seat.rows, layout.opponent_move
+            if layout.whole_matches:
+                return in_file(self.name, f"{self.table.place(rows[0], column)}, round {i + 1}")
+            return in_file(self.name, self.table.place(rows[i], column))
+        return None
 
 
-def of(runs: list[Run], table: Table, roles: Roles, moves: Moves, notes: list[str]) -> list[Seat]:
-    own, other = moves
+def in_file(name: str, text: str) -> str:
+    return f"{name}: {text}" if name else text
+
+
+def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:
+    (own, other, labels), (runs, notes) = moves, cut(table, layout, moves)
     seats = [
         Seat(run, "".join([own[i] for i in run]), "".join([other[i] for i in run]) if other else "")
         for run in runs
     ]
-    if roles.whole_matches:
+    if layout.whole_matches:
         _check_not_cumulative(seats, table)
     if other is None:
-        pairs = list(_partners(seats, table, roles))
-    elif pairs := _twins(seats, table, roles) if roles.player is not None else []:
-        notes.append(f"matches that are logged from both seats were counted once: {len(pairs)}")
-    for a, b in pairs:
-        a.opponent_moves, a.opponent_rows = b.moves, b.rows
-        b.opponent_moves, b.opponent_rows = a.moves, a.rows
+        pairs = list(_partners(seats, table, layout))
+    elif pairs := _twins(seats, table, layout) if layout.player is not None else []:
+        notes += (f"matches that are logged from both seats were counted once: {len(pairs)}",)
+    facing = {a.rows[0]: b for pair in pairs for a, b in (pair, pair[::-1])}
+    seats = [
+        Seat(seat.rows, seat.moves, b.moves, b.rows) if (b := facing.get(seat.rows[0])) else seat
+        for seat in seats
+    ]
+
     faults = Faults()
     for seat in seats:
         if len(seat.moves) != len(seat.opponent_moves) or not seat.moves:
@@ -91,7 +107,7 @@ def of(runs: list[Run], table: Table, roles: Roles, moves: Moves, notes: list[st
                 f"opponent {len(seat.opponent_moves)}"
             )
     faults.check()
-    return seats
+    return Log(name, table, layout, labels, seats, (*table.notes, *layout.notes, *notes))
 
 
 def _check_not_cumulative(seats: list[Seat], table: Table) -> None:
@@ -108,10 +124,10 @@ def _check_not_cumulative(seats: list[Seat], table: Table) -> None:
         )
 
 
-def _by_match(seats: list[Seat], table: Table, roles: Roles) -> list[list[Seat]]:
+def _by_match(seats: list[Seat], table: Table, layout: Layout) -> list[list[Seat]]:
     by_match = defaultdict(list)
     for seat in seats:
-        by_match[table.key(roles.match, seat.rows[0])].append(seat)
+        by_match[table.key(layout.match, seat.rows[0])].append(seat)
     return list(by_match.values())
 
 
@@ -119,31 +135,31 @@ def _name(seat: Seat, table: Table, column: int | None) -> str:
     return "" if column is None else cells.label(table.columns[column][seat.rows[0]])
 
 
-def _by_names(seats: list[Seat], table: Table, roles: Roles) -> Iterator[Pair]:
+def _by_names(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]:
     """Of seats with one match's name, each with the next that names it as the opponent in turn."""
     waiting: dict[tuple[str, str], deque[Seat]] = defaultdict(deque)
     for seat in seats:
-        player, opponent = _name(seat, table, roles.player), _name(seat, table, roles.opponent)
+        player, opponent = _name(seat, table, layout.player), _name(seat, table, layout.opponent)
         if queue := waiting.get((opponent, player)):
-            yield queue.popleft(), seat
+            yield Pair(queue.popleft(), seat)
         else:
             waiting[player, opponent].append(seat)
 
 
-def _partners(seats: list[Seat], table: Table, roles: Roles) -> Iterator[Pair]:
+def _partners(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]:
     """With no column of the opponent's moves, every seat needs the rows of the other."""
     faults = Faults()
-    for group in _by_match(seats, table, roles):
-        if roles.opponent is not None:
-            pairs = list(_by_names(group, table, roles))
+    for group in _by_match(seats, table, layout):
+        if layout.opponent is not None:
+            pairs = list(_by_names(group, table, layout))
         else:
-            pairs = _neighbours(group, table, roles)
+            pairs = _neighbours(group, table, layout)
         if 2 * len(pairs) == len(group):
             yield from pairs
             continue
         paired = {id(seat) for pair in pairs for seat in pair}
         place = table.place(next(seat for seat in group if id(seat) not in paired).rows[0])
-        if len(group) == 1 or roles.opponent is not None:
+        if len(group) == 1 or layout.opponent is not None:
             fault = "the other seat of this match has no rows"
             advice = "If a column holds its moves, name it with --columns opponent_move=COLUMN"
         else:
@@ -155,14 +171,14 @@ def _partners(seats: list[Seat], table: Table, roles: Roles) -> Iterator[Pair]:
         faults.check()
 
 
-def _neighbours(group: list[Seat], table: Table, roles: Roles) -> list[Pair]:
+def _neighbours(group: list[Seat], table: Table, layout: Layout) -> list[Pair]:
     """Seats with one match's name, two by two, or none if the order of the rows leaves doubt."""
-    pairs = list(zip(group[::2], group[1::2], strict=False))
-    if len(group) == 2 and roles.match:
+    pairs = list(map(Pair, group[::2], group[1::2]))
+    if len(group) == 2 and layout.match:
         return pairs
     if any(overlap(a.rows + b.rows, c.rows + d.rows) for (a, b), (c, d) in pairwise(pairs)):
         return []
-    names = {id(seat): _name(seat, table, roles.player) for seat in group}
+    names = {id(seat): _name(seat, table, layout.player) for seat in group}
     two_players = len(set(names.values())) == 2
     for a, b in pairs:
         if not overlap(a.rows, b.rows) and not (two_players and names[id(a)] != names[id(b)]):
@@ -174,36 +190,37 @@ def _mirror(a: Seat, b: Seat) -> bool:
     return a.moves == b.opponent_moves and a.opponent_moves == b.moves
 
 
-def _differ(a: Seat, b: Seat, table: Table, roles: Roles) -> bool:
-    same = a.moves == b.moves and _name(a, table, roles.player) == _name(b, table, roles.player)
+def _differ(a: Seat, b: Seat, table: Table, layout: Layout) -> bool:
+    same = a.moves == b.moves and _name(a, table, layout.player) == _name(b, table, layout.player)
     return not same or overlap(a.rows, b.rows)
 
 
-def _twins(seats: list[Seat], table: Table, roles: Roles) -> list[Pair]:
+def _twins(seats: list[Seat], table: Table, layout: Layout) -> list[Pair]:
     """The pairs of seats whose rows tell one match twice, once from each side.
 
     A `match` may only count repetitions, and then A against B and B against A are two matches.
     """
-    pairs: list[tuple[Pair, bool]] = []
-    for group in _by_match(seats, table, roles):
-        if len(group) > 1 and roles.opponent is not None:
-            pairs += [(pair, len(group) == 2) for pair in _by_names(group, table, roles)]
+    pairs, alone = list[Pair](), set[int]()  # The first rows of seats with just one other.
+    for group in _by_match(seats, table, layout):
+        if len(group) > 1 and layout.opponent is not None:
+            pairs += _by_names(group, table, layout)
         elif len(group) == 2 and _mirror(*group):
-            pairs.append(((group[0], group[1]), True))
-    if not roles.match:  # Then a self-play that is repeated after another is just that.
-        pairs = [((a, b), alone) for (a, b), alone in pairs if _differ(a, b, table, roles)]
-    if roles.marks:  # Seats 1 and 2 share their rows, so the same two again is a new match.
-        pairs = [
-            ((a, b), alone) for (a, b), alone in pairs if _mirror(a, b) and overlap(a.rows, b.rows)
-        ]
-    agreeing = [(pair, alone) for pair, alone in pairs if _mirror(*pair)]
-    for (a, b), alone in pairs:
-        if alone and not _mirror(a, b) and (agreeing or overlap(a.rows, b.rows)):
-            apart = "+".join(table.header[i] for i in (*roles.match, roles.player or 0))
+            pairs.append(Pair(*group))
+        if len(group) == 2:
+            alone.update(seat.rows[0] for seat in group)
+    if not layout.match:  # Then a self-play that is repeated after another is just that.
+        pairs = [pair for pair in pairs if _differ(*pair, table, layout)]
+    if layout.marks:  # Seats 1 and 2 share their rows, so the same two again is a new match.
+        pairs = [Pair(a, b) for a, b in pairs if _mirror(a, b) and overlap(a.rows, b.rows)]
+    agreeing = [pair for pair in pairs if _mirror(*pair)]
+    for a, b in pairs:
+        if a.rows[0] in alone and not _mirror(a, b) and (agreeing or overlap(a.rows, b.rows)):
+            apart = "+".join(table.header[i] for i in (*layout.match, layout.player or 0))
             raise refuse(
                 f"{table.place(a.rows[0])} and {table.place(b.rows[0])} begin the two seats of one "
                 "match, but disagree on its moves; if they are two matches, give "
                 f"--columns match={apart}"
             )
-    all_agree = len(agreeing) == len(pairs)
-    return [(a, b) for (a, b), alone in agreeing if all_agree or alone or overlap(a.rows, b.rows)]
+    if len(agreeing) == len(pairs):
+        return agreeing
+    return [Pair(a, b) for a, b in agreeing if a.rows[0] in alone or overlap(a.rows, b.rows)]

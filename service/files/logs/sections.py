@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from bisect import bisect
+from collections.abc import Sequence
 from itertools import compress, islice, zip_longest
 
 from reactive_core import InputError
@@ -152,7 +153,7 @@ class _Scan:
             return False
         if headings.is_header(texts, self._given):
             new = _Section(row, self._given)
-            if not section or fresh or new.ways[0].merit > section.ways[0].merit:
+            if not section or fresh or new.ways[0].priority > section.ways[0].priority:
                 self._begin(new)
                 return True
         if section and ((len(texts) > 1 and not fresh) or section.resembles(texts)):
@@ -188,7 +189,8 @@ class _Scan:
             self.unexplained.append(row)
 
 
-def find_table(sheet: Sheet, given: Given, notes: list[str]) -> Table:
+def find_table(sheet: Sheet, given: Given, of_file: Sequence[str]) -> Table:
+    """`of_file` are the notes from opening the file."""
     scan = _Scan(given)
     scan.read(sheet)
     if not scan.sections:
@@ -196,8 +198,8 @@ def find_table(sheet: Sheet, given: Given, notes: list[str]) -> Table:
     filled = [section for section in scan.sections if section.columns]
     if not filled:
         raise refuse("the file holds no matches")
-    best = max(section.ways[0].merit for section in filled)
-    section, *rivals = (section for section in filled if section.ways[0].merit == best)
+    best = max(section.ways[0].priority for section in filled)
+    section, *rivals = (section for section in filled if section.ways[0].priority == best)
     if rivals:
         raise refuse(
             f"rows {section.top.number} and {rivals[0].top.number} head two different tables of "
@@ -215,6 +217,7 @@ def find_table(sheet: Sheet, given: Given, notes: list[str]) -> Table:
     others = scan.others + [
         n for s in scan.sections if s is not section for n in (s.top.number, *s.numbers)
     ]
+    notes = [*of_file]
     if others:
         notes.append(tables.passed_over(sorted(others), "a title or a part of another table"))
     return _table(
@@ -222,20 +225,22 @@ def find_table(sheet: Sheet, given: Given, notes: list[str]) -> Table:
     )
 
 
-def _table(section: _Section, disabled: list[int], notes: list[str]) -> Table:
+def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Table:
     """A row that starts with #1 was switched off if others start with 1. Else #1 is a name."""
-    columns, numbers = section.columns, list(section.numbers)
+    columns, numbers, notes = section.columns, list(section.numbers), [*earlier]
     firsts = set(columns[0])
     if any(text[:1] == "#" for text in firsts) and any(text.isdigit() for text in firsts):
         rows = map(Row, numbers, map(list, zip(*columns, strict=True)))
         kept = [not tables.is_comment(row) for row in rows]
-        disabled += [number for number, keep in zip(numbers, kept, strict=True) if not keep]
+        disabled = disabled + [
+            number for number, keep in zip(numbers, kept, strict=True) if not keep
+        ]
         columns, numbers = [list(compress(c, kept)) for c in columns], list(compress(numbers, kept))
     if disabled:
         notes.append(tables.passed_over(sorted(disabled), "a comment"))
     starts = [start for start in section.titles if start > section.top.number]
     if not starts:
-        return Table(section.header, columns, array("q", numbers))
+        return Table(section.header, columns, array("q", numbers), notes)
     titles = [section.titles.get(section.top.number, ""), *map(section.titles.__getitem__, starts)]
     if len(set(titles)) < len(titles):
         titles = [f"{title} ({i + 1})" for i, title in enumerate(titles)]
@@ -244,7 +249,7 @@ def _table(section: _Section, disabled: list[int], notes: list[str]) -> Table:
         "--by part fits each by itself"
     )
     parts = [titles[bisect(starts, number)] for number in numbers]
-    return Table([*section.header, PART], [*columns, parts], array("q", numbers))
+    return Table([*section.header, PART], [*columns, parts], array("q", numbers), notes)
 
 
 def _check_quotes(section: _Section, delimiter: str) -> None:

@@ -12,10 +12,19 @@ PART = "(part)"
 
 
 class Table:
-    """Columns of text. Rows are counted from 0, and `numbers` has their numbers in the file."""
+    """Columns of text. Rows are counted from 0, and `numbers` has their numbers in the file.
 
-    def __init__(self, header: list[str], columns: list[list[str]], numbers: Sequence[int]) -> None:
-        self.header, self.columns, self.numbers = header, columns, numbers
+    It never changes. `notes` say what was passed over in the file.
+    """
+
+    def __init__(
+        self,
+        header: list[str],
+        columns: list[list[str]],
+        numbers: Sequence[int],
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.header, self.columns, self.numbers, self.notes = header, columns, numbers, tuple(notes)
         self._names: dict[int, list[str]] = {}
         self._counts = {frozenset[int](): 1}
 

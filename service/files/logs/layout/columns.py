@@ -1,4 +1,4 @@
-"""The roles of a table's columns, and the state of the search for them."""
+"""A table's layout, and the columns from which it is chosen."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from reactive_core.hosting import cells, refuse
 from service.files.logs import headings
-from service.files.logs.headings import OWN, Heading, Rank
+from service.files.logs.headings import OWN, Heading, Rank, Sides
 from service.files.logs.options import LogOptions
 from service.files.logs.table import Table
 
 
-class Roles(NamedTuple):
+class Layout(NamedTuple):
     """Positions of columns. A row's first seat is `player`'s, and its second is `opponent`'s."""
 
     move: int
@@ -24,12 +24,17 @@ class Roles(NamedTuple):
     opponent: int | None = None
     seat: tuple[int, ...] = ()
     """Further columns that tell the seats of a match apart, though they do not name them."""
-    marks: tuple[str, str] | None = None
+    marks: Sides | None = None
     """The seats' names where they have no column of players."""
     both_are_players: bool = False
     """Whether the second seat's players are fitted unasked, as the first one's are."""
     axelrod_name: int | None = None
     """In Axelrod's interactions file `player` is an index, and this column has its name."""
+    notes: tuple[str, ...] = ()
+    """What was assumed."""
+
+    def noting(self, note: str) -> Layout:
+        return self._replace(notes=(*self.notes, note))
 
     @property
     def identity(self) -> list[int]:
@@ -46,11 +51,11 @@ def present(*columns: int | None) -> list[int]:
     return [column for column in columns if column is not None]
 
 
-class Casting:
-    """What the user gave, what the headings suggest, and which columns are taken so far."""
+class Columns:
+    """The columns that the user gave, and what the headings suggest of the others."""
 
-    def __init__(self, table: Table, options: LogOptions, notes: list[str]) -> None:
-        self.table, self.options, self.notes = table, options, notes
+    def __init__(self, table: Table, options: LogOptions) -> None:
+        self.table, self.options = table, options
         self.given = {
             role: headings.positions_of(name, table.header) or []
             for role, name in options.columns.items()
@@ -63,14 +68,14 @@ class Casting:
             for i, cell in enumerate(table.header)
             if (found := headings.heading(cell[:100]))
         }
-        self.taken = {i for columns in self.given.values() for i in columns}
+        self._named = {i for columns in self.given.values() for i in columns}
 
     def candidates(self, topic: str, side: str = OWN) -> dict[int, Heading]:
         return {
             i: heading
             for i, heading in self.headings.items()
             if (heading.topic, heading.side) == (topic, side)
-            and i not in self.taken
+            and i not in self._named
             and not all(map(cells.is_missing, self.table.columns[i]))
         }
 
@@ -81,7 +86,7 @@ class Casting:
         return found.side if found else headings.mark_of(self.table.header[column])
 
     def likely(self, role: str) -> list[int]:
-        """The columns that may be the match, or the round, before that is settled."""
+        """The columns that may be the match, or the round, before that is decided."""
         return self.given.get(role) or best_of(self.candidates(role), Rank.USUAL)
 
 

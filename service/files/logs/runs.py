@@ -3,46 +3,57 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from reactive_core import InputError
 from reactive_core.hosting import Faults, cells
-from service.files.logs.moves import Moves
-from service.files.logs.roles import Roles
+from service.files.logs.codes import CodedMoves
+from service.files.logs.layout.columns import Layout
 from service.files.logs.table import PART, Table
 
 Run: TypeAlias = list[int]
 
 
-def cut(table: Table, roles: Roles, moves: Moves, notes: list[str]) -> list[Run]:
+class Runs(NamedTuple):
+    runs: list[Run]
+    notes: tuple[str, ...] = ()
+
+
+class _Pieces(NamedTuple):
+    runs: list[Run]
+    cuts: list[int]
+    """The rows at which a new match was begun."""
+
+
+def cut(table: Table, layout: Layout, moves: CodedMoves) -> Runs:
     """The runs, in the order in which they begin."""
-    _check_names(table, roles)
-    if roles.whole_matches:
-        return [[row] for row in range(len(table))]
+    _check_names(table, layout)
+    if layout.whole_matches:
+        return Runs([[row] for row in range(len(table))])
     groups: dict[tuple[str, ...], Run] = defaultdict(list)
-    for row, key in enumerate(table.keys(roles.identity)):
+    for row, key in enumerate(table.keys(layout.identity)):
         groups[key].append(row)
-    cutting = _Cutting(table, roles, moves, notes)
-    if roles.round is None:
-        runs = cutting.in_file_order(list(groups.values()))
+    cutting = _Cutting(table, layout, moves)
+    if layout.round is None:
+        runs, notes = cutting.in_file_order(list(groups.values()))
     else:
-        runs = cutting.by_round(groups.values(), _round_numbers(table, roles.round))
+        runs, notes = cutting.by_round(groups.values(), _round_numbers(table, layout.round))
     if len(runs) == len(table) > 2:
-        notes.append("every match has just one round; if that is wrong, see --columns")
-    return sorted(runs, key=min)
+        notes += ("every match has just one round; if that is wrong, see --columns",)
+    return Runs(sorted(runs, key=min), notes)
 
 
 def overlap(a: Run, b: Run) -> bool:
     return min(a) < max(b) and min(b) < max(a)
 
 
-def _check_names(table: Table, roles: Roles) -> None:
+def _check_names(table: Table, layout: Layout) -> None:
     faults = Faults()
-    named = [] if roles.whole_matches and roles.opponent_move is not None else list(roles.match)
+    named = [] if layout.whole_matches and layout.opponent_move is not None else list(layout.match)
     named = [column for column in named if table.header[column] != PART]
-    players = [roles.player, *[roles.opponent] * roles.both_are_players]
+    players = [layout.player, *[layout.opponent] * layout.both_are_players]
     for what, columns in ("match", named), ("player", players):
         for column in (column for column in columns if column is not None):
             texts = table.columns[column]
@@ -70,31 +81,32 @@ def _round_numbers(table: Table, column: int) -> list[int]:
 
 
 class _Cutting:
-    def __init__(self, table: Table, roles: Roles, moves: Moves, notes: list[str]) -> None:
-        self._table, self._roles, self._moves, self._notes = table, roles, moves, notes
+    def __init__(self, table: Table, layout: Layout, moves: CodedMoves) -> None:
+        self._table, self._layout, self._moves = table, layout, moves
 
     def _face_each_other(self, a: Run, b: Run) -> bool:
         """Whether these could be the two seats of one match."""
-        own, other = self._moves
-        if len(a) != len(b) or self._roles.player is None:
+        own, other, _ = self._moves
+        if len(a) != len(b) or self._layout.player is None:
             return False
-        if self._roles.opponent is not None:
-            players, opponents = map(self._table.names, (self._roles.player, self._roles.opponent))
+        if self._layout.opponent is not None:
+            players, opponents = map(
+                self._table.names, (self._layout.player, self._layout.opponent)
+            )
             if cells.label(players[a[0]]) != cells.label(opponents[b[0]]):
                 return False
         pairs = zip(a, b, strict=True)
         return other is None or all(own[i] == other[j] and own[j] == other[i] for i, j in pairs)
 
-    def in_file_order(self, groups: list[Run]) -> list[Run]:
+    def in_file_order(self, groups: list[Run]) -> Runs:
         by_match = defaultdict(list)
         for group in groups:
-            by_match[self._table.key(self._roles.match, group[0])].append(group)
+            by_match[self._table.key(self._layout.match, group[0])].append(group)
         pair = next(
             (g for g in by_match.values() if len(g) == 2 and self._face_each_other(*g)), None
         )
         if not pair:
-            self._note_resumed(groups)
-            return groups
+            return Runs(groups, self._resumed(groups))
         # Each seat has rows of its own. So has each seat of a self-play, laid out like the others.
         runs, alone = [], 0
         for first, *others in by_match.values():
@@ -103,22 +115,18 @@ class _Cutting:
             is_self_play = not others and self._face_each_other(*seats)
             runs += seats if is_self_play else [first, *others]
             alone += is_self_play
-        if alone:
-            self._notes.append(
-                f"matches with one player's rows alone were read as self-play: {alone}"
-            )
-        return runs
+        note = f"matches with one player's rows alone were read as self-play: {alone}"
+        return Runs(runs, (note,) if alone else ())
 
-    def _note_resumed(self, groups: list[Run]) -> None:
+    def _resumed(self, groups: list[Run]) -> tuple[str, ...]:
         resumed = (b for g in groups if g[-1] - g[0] >= len(g) for a, b in pairwise(g) if b > a + 1)
-        if (row := next(resumed, None)) is not None:
-            name = "+".join(self._table.key(self._roles.identity, row))
-            self._notes.append(
-                f"{self._table.place(row)} goes on with the earlier match {name[:40]!r}"
-            )
+        if (row := next(resumed, None)) is None:
+            return ()
+        name = "+".join(self._table.key(self._layout.identity, row))
+        return (f"{self._table.place(row)} goes on with the earlier match {name[:40]!r}",)
 
-    def by_round(self, groups: Iterable[Run], turn: list[int]) -> list[Run]:
-        runs, cuts, faults = [], list[int](), Faults()
+    def by_round(self, groups: Iterable[Run], turn: list[int]) -> Runs:
+        runs, cuts, notes, faults = [], [], [], Faults()
         for group in groups:
             turns = [turn[row] for row in group]
             if turns[0] in (0, 1) and turns == list(range(turns[0], turns[0] + len(turns))):
@@ -127,31 +135,31 @@ class _Cutting:
             if len(set(turns)) == len(turns):
                 pieces = [sorted(group, key=turn.__getitem__)]
             else:
-                pieces = list(self._pieces(group, turns, turn, cuts))
+                pieces, more_cuts = self._pieces(group, turn)
+                cuts += more_cuts
             for piece in pieces:
                 if fault := self._out_of_step(piece, turn):
                     faults.add(fault)
             runs += pieces
         faults.check()
         if cuts:
-            self._notes.append(
+            notes.append(
                 "round numbers repeat, so a new match was begun wherever the first one recurs: at "
                 f"{self._table.place(min(cuts))}" + f" and {len(cuts) - 1} more" * (len(cuts) > 1)
             )
         late = [run[0] for run in runs if turn[run[0]] == 1]
         if 0 < len(late) < len(runs):
-            self._notes.append(
+            notes.append(
                 f"some matches begin with round 0, but that of {self._table.place(late[0])} with "
                 "round 1; check that it does not lack its first round"
             )
-        return runs
+        return Runs(runs, tuple(notes))
 
-    def _pieces(
-        self, group: Run, turns: list[int], turn: list[int], cuts: list[int]
-    ) -> Iterator[Run]:
-        """Cut where the first round recurs, and add those rows to `cuts`."""
-        starts = [i for i, number in enumerate(turns) if number == turns[0]]
+    def _pieces(self, group: Run, turn: list[int]) -> _Pieces:
+        """Cut where the first round recurs."""
+        starts = [i for i, row in enumerate(group) if turn[row] == turn[group[0]]]
         pieces = [group[a:b] for a, b in pairwise([*starts, len(group)])][::-1]
+        runs, cuts = list[Run](), []
         while pieces:
             piece = pieces.pop()
             if piece[0] != group[0]:
@@ -165,9 +173,10 @@ class _Cutting:
                 and self._face_each_other(a, b)
             ):
                 pieces.pop()
-                yield from (sorted(seat, key=turn.__getitem__) for seat in (a, b))
+                runs += (sorted(seat, key=turn.__getitem__) for seat in (a, b))
             else:
-                yield piece[::-1] if turn[piece[0]] > turn[piece[-1]] else piece
+                runs.append(piece[::-1] if turn[piece[0]] > turn[piece[-1]] else piece)
+        return _Pieces(runs, cuts)
 
     def _out_of_step(self, run: Run, turn: list[int]) -> str | None:
         turns, table = [turn[row] for row in run], self._table
@@ -182,7 +191,7 @@ class _Cutting:
             )
         else:
             cause = "a round is missing" if i else "it must be logged from its start"
-            if identity := self._roles.identity:
+            if identity := self._layout.identity:
                 cause += f", or a row is misspelt in {table.headings(identity)}"
             if min(turn) > 1:
                 cause += ". If that column does not count rounds, say so with --columns round="

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.hosting import History, cells, refuse
 from service.files.logs.headings import counterpart, position_of
+from service.files.logs.labels import Meanings
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, Seat
 
@@ -25,26 +26,32 @@ class _Held(NamedTuple):
     is_listed: bool
     """Whether the name stands under `player`, and not just under `opponent`."""
     group: str
-    moves: tuple[str, str]
+    match: History
 
 
-def narrowed(log: Log, options: LogOptions, notes: list[str]) -> Log:
+class Pools(NamedTuple):
+    matches: dict[str, list[History]]
+    """By the name of each fit."""
+    notes: tuple[str, ...]
+
+
+def narrowed(log: Log, options: LogOptions) -> Log:
     """With only the seats that `--where` keeps."""
-    seats = log.seats
+    seats, notes = log.seats, log.notes
     if options.by is not None and not _is_by_file(log, options.by):
         facing = _facing(log, _steady_column(log, options.by, "by"))
         if facing is not None:
             other = log.table.header[facing]
             _steady_column(log, other, "by")
-            notes.append(
-                f"a row's first seat is grouped by {options.by!r}, and its second by {other!r}"
+            notes += (
+                f"a row's first seat is grouped by {options.by!r}, and its second by {other!r}",
             )
     for name, wanted in options.where.items():
         texts = log.table.names(_steady_column(log, name, "where"))
         present = set(texts)
         kept = {text for value in wanted for text in _spellings(value, present)}
         seats = [seat for seat in seats if texts[seat.rows[0]] in kept]
-    return log._replace(seats=seats)
+    return log._replace(seats=seats, notes=notes)
 
 
 def check_some_are_left(logs: list[Log], options: LogOptions) -> None:
@@ -84,7 +91,7 @@ def _steady_column(log: Log, name: str, option: str) -> int:
             f"there is no column {name[:40]!r}; the columns are {table.headings()}", option
         )
     texts = table.names(column)
-    for seat in log.seats if column not in log.roles.identity else ():
+    for seat in log.seats if column not in log.layout.identity else ():
         first = texts[seat.rows[0]]
         for row in seat.rows:
             if texts[row] != first:
@@ -98,9 +105,9 @@ def _steady_column(log: Log, name: str, option: str) -> int:
 
 def _axelrod_names(log: Log) -> dict[str, str]:
     """For Axelrod's interactions file, by index. Players of one name get their index after it."""
-    if log.roles.axelrod_name is None or log.roles.player is None:
+    if log.layout.axelrod_name is None or log.layout.player is None:
         return {}
-    indexes, texts = log.table.names(log.roles.player), log.table.columns[log.roles.axelrod_name]
+    indexes, texts = log.table.names(log.layout.player), log.table.columns[log.layout.axelrod_name]
     names = dict(zip(indexes, texts, strict=True))
     shared = Counter(names.values())
     return {i: name if shared[name] == 1 else f"{name} ({i})" for i, name in names.items()}
@@ -108,7 +115,7 @@ def _axelrod_names(log: Log) -> dict[str, str]:
 
 def _namers(log: Log, unnamed: str | None) -> tuple[Callable[[int], str | None], ...]:
     """For the first seat and the second, the function from a row to who sat there."""
-    table, roles = log.table, log.roles
+    table, layout = log.table, log.layout
     spelt = _axelrod_names(log)
     first_spelling: dict[str, str] = {}
 
@@ -122,20 +129,23 @@ def _namers(log: Log, unnamed: str | None) -> tuple[Callable[[int], str | None],
         }
         return lambda row: names[texts[row]]
 
-    first, second = roles.marks or (unnamed, None)
-    return namer(roles.player, first), namer(roles.opponent, second)
+    first, second = layout.marks or (unnamed, None)
+    return namer(layout.player, first), namer(layout.opponent, second)
 
 
 def _facing(log: Log, column: int) -> int | None:
     """The column that takes this one's place when a row is seen from its second seat."""
-    roles = log.roles
-    if column in (roles.player, roles.opponent):
-        return roles.opponent if column == roles.player else roles.player
-    return counterpart(column, log.table.header, roles.marks) if roles.marks else None
+    layout = log.layout
+    if column in (layout.player, layout.opponent):
+        return layout.opponent if column == layout.player else layout.player
+    return counterpart(column, log.table.header, layout.marks) if layout.marks else None
 
 
-def _held(log: Log, by: str | None, unnamed: str | None) -> Iterator[_Held]:
-    roles, (player, opponent) = log.roles, _namers(log, unnamed)
+def _held(log: Log, by: str | None, unnamed: str | None, meanings: Meanings) -> Iterator[_Held]:
+    letters = {
+        ord(code): meanings.letters.get(log.key_of(code)) for code in ("C", "D", *log.labels)
+    }
+    layout, (player, opponent) = log.layout, _namers(log, unnamed)
     column = None if by is None else position_of(by, log.table.header)
 
     facing = None if column is None else _facing(log, column)
@@ -147,21 +157,21 @@ def _held(log: Log, by: str | None, unnamed: str | None) -> Iterator[_Held]:
 
     for seat in log.seats:
         row = seat.rows[0]
-        yield _Held(player(row), True, group(seat, False), (seat.moves, seat.opponent_moves))
+        own, other = seat.moves.translate(letters), seat.opponent_moves.translate(letters)
+        yield _Held(player(row), True, group(seat, False), History(own, other))
         if seat.opponent_rows is None and (name := opponent(row)) is not None:
-            moves = seat.opponent_moves, seat.moves
-            yield _Held(name, roles.both_are_players, group(seat, True), moves)
+            yield _Held(name, layout.both_are_players, group(seat, True), History(other, own))
 
 
-def pools(
-    logs: list[Log], options: LogOptions, notes: list[str]
-) -> dict[str, list[tuple[str, str]]]:
-    """By the name of each fit, its matches as both seats' moves."""
-    nameless = [log for log in logs if log.roles.player is None and not log.roles.marks]
+def pools(logs: list[Log], meanings: Meanings, options: LogOptions) -> Pools:
+    notes = []
+    nameless = [log for log in logs if log.layout.player is None and not log.layout.marks]
     # Beside files that name their players, a file that does not is a player of its own.
     some = len(nameless) < len(logs)
     held = [
-        h for log in logs for h in _held(log, options.by, PurePath(log.name).name if some else None)
+        h
+        for log in logs
+        for h in _held(log, options.by, PurePath(log.name).name if some else None, meanings)
     ]
     listed = dict.fromkeys(h.player for h in held if h.is_listed)
     others = [n for n in dict.fromkeys(h.player for h in held) if n is not None and n not in listed]
@@ -184,8 +194,8 @@ def pools(
     for seat in held:
         if seat.player in chosen:
             own = options.player if options.player and len(chosen) > 1 else seat.player
-            found[(own or "") if options.by is None else seat.group].append(seat.moves)
-    return dict(found)
+            found[(own or "") if options.by is None else seat.group].append(seat.match)
+    return Pools(dict(found), tuple(notes))
 
 
 def _chosen(

@@ -1,0 +1,63 @@
+"""From a table and the options to a `Layout`, which says what role each column has.
+
+A heading suggests a role, and the cells must bear it out. The roles are decided in turn: the moves,
+the players, the round, and last the match.
+"""
+
+from __future__ import annotations
+
+from reactive_core.hosting import cells, refuse
+from service.files.logs.layout.columns import Columns, Layout, present
+from service.files.logs.layout.moves import (
+    OTHER_MOVES,
+    check_no_other_moves,
+    holds_whole_matches,
+    move_columns,
+)
+from service.files.logs.layout.players import with_players
+from service.files.logs.layout.rounds import round_columns, with_match
+from service.files.logs.options import LogOptions
+from service.files.logs.table import PART, Table
+
+_AXELROD = "interactionindex", "playerindex", "playername"
+
+
+def layout_of(table: Table, options: LogOptions) -> Layout:
+    layout = _chosen(Columns(table, options))
+    taken = {
+        "match": [i for i in layout.match if table.header[i] != PART],
+        "round": present(layout.round),
+        "player": present(layout.player),
+        "opponent": present(layout.opponent),
+        "move" + "s" * layout.whole_matches: [layout.move],
+        "opponent_move" + "s" * layout.whole_matches: present(layout.opponent_move),
+    }
+    said = {role: "+".join(table.header[i][:40] for i in at) for role, at in taken.items() if at}
+    unused = [h for i, h in enumerate(table.header) if i not in layout.used and h not in ("", PART)]
+    if unused or any(role != column for role, column in said.items()):
+        rest = f"; not used: {cells.listed(unused)}" if unused else ""
+        return layout.noting(f"took the columns {', '.join(map('='.join, said.items()))}{rest}")
+    return layout
+
+
+def _chosen(columns: Columns) -> Layout:
+    way, sides = move_columns(columns)
+    layout = Layout(way.own, way.other, holds_whole_matches(columns, way))
+    if way.own == way.other:
+        raise refuse("one column cannot hold the moves of both seats", "columns")
+    keys = [cells.key(cell) for cell in columns.table.header]
+    if set(_AXELROD) <= set(keys) and way.other is None and not columns.given:
+        match, index, name = map(keys.index, _AXELROD)
+        return layout._replace(match=(match,), player=index, axelrod_name=name)
+    layout = with_players(columns, layout, sides)
+    if layout.opponent_move is None and layout.player is None:
+        raise refuse(
+            f"nothing says what the opponent played; the columns are {columns.table.headings()}. "
+            "Name its moves with --columns opponent_move=COLUMN, or, if each seat has rows of "
+            "its own, their players with --columns player=COLUMN"
+        )
+    rounds = [] if layout.whole_matches else round_columns(columns, layout)
+    layout = with_match(columns, layout._replace(round=next(iter(rounds), None)), rounds)
+    if layout.opponent_move is None and columns.given.keys().isdisjoint(OTHER_MOVES):
+        check_no_other_moves(columns, layout)
+    return layout

@@ -1,0 +1,66 @@
+"""Which columns hold the moves, and whether a cell has one move or a match of them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from reactive_core.hosting import refuse
+from service.files.logs import contents, headings
+from service.files.logs.headings import OPPONENT, OWN, MoveColumns, Rank, Sides
+from service.files.logs.layout.columns import Columns, Layout
+
+OTHER_MOVES = "opponent_move", "opponent_moves"
+
+
+class SeatedMoves(NamedTuple):
+    way: MoveColumns
+    sides: Sides
+    """Those that the two seats' other headings will have."""
+
+
+def move_columns(columns: Columns) -> SeatedMoves:
+    table = columns.table
+    way, *ties = headings.move_columns(table.header, columns.options.columns)
+    for tie in ties:
+        if [table.columns[i] for i in tie.positions] != [table.columns[i] for i in way.positions]:
+            tied = sorted({i for each in (way, *ties) for i in each.positions})
+            layout = "move=COLUMN" + ",opponent_move=COLUMN" * (way.other is not None)
+            raise refuse(
+                f"each of {table.headings(tied)} could hold moves; say which do, with "
+                f"--columns {layout.replace('=', 's=') if way.plural else layout}"
+            )
+    if not way.is_given and (own := columns.headings[way.own]).side:
+        seats = [i for i, h in columns.headings.items() if h._replace(side=own.side) == own]
+        if len({columns.headings[i].side for i in seats} - {OWN, OPPONENT}) > 2:
+            raise refuse(f"{table.headings(seats)} are the moves of more than two seats")
+    sides = Sides(columns.side(way.own) or OWN, columns.side(way.other) or OPPONENT)
+    if not headings.are_partners(*sides) and not headings.are_partners(*sides.swapped):
+        sides = Sides(OWN, OPPONENT)
+    # `--named player=agent2` alone means that the second seat's moves are its own.
+    named = [columns.side(i) for i in columns.given.get("player", ())]
+    if named == [sides.second] and way.other is not None and not way.is_given:
+        return SeatedMoves(way._replace(own=way.other, other=way.own), sides.swapped)
+    return SeatedMoves(way, sides)
+
+
+def holds_whole_matches(columns: Columns, way: MoveColumns) -> bool:
+    table = columns.table
+    if not way.plural:
+        return contents.holds_sequences(table, way.own)
+    # A plural heading may stand over single moves, if the rows are laid out as rounds.
+    matches = columns.likely("match")
+    recur = bool(matches) and 2 * table.count_keys(matches) < len(table)
+    are_rounds = recur or bool(columns.likely("round")) or way.priority.lower_rank < Rank.DOCUMENTED
+    return not (are_rounds and contents.holds_single_moves(table, way.own))
+
+
+def check_no_other_moves(columns: Columns, layout: Layout) -> None:
+    """Before seats are paired row by row, be sure that no column has the opponent's moves."""
+    table, role = columns.table, OTHER_MOVES[layout.whole_matches]
+    for i in sorted(set(range(len(table.header))) - layout.used):
+        if contents.may_be_other_moves(table, i, layout.move):
+            raise refuse(
+                f"the column {table.headings([i])} looks like moves too; if they are the "
+                f"opponent's, give --columns {role}={table.header[i]}, and if each seat has "
+                f"rows of its own, --columns {role}="
+            )
