@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Conditions(NamedTuple):
                     "discount",
                 )
         return cls(as_game(payoffs), checks.probability(noise, "noise"), rounds, discount)
+
+    def arguments(self) -> dict[str, Any]:
+        """As the questions take them."""
+        return dict(zip(("payoffs", "noise", "rounds", "discount"), self, strict=True))
 
     @property
     def long_run(self) -> bool:

@@ -139,10 +139,7 @@ class Solve(Protocol):
 
 
 def guarded(
-    solve: Solve,
-    chances: Chances[Floats],
-    cost: float,
-    spend: Callable[[float], None] = work.spend,
+    solve: Solve, chances: Chances[Floats], cost: float, spend: Callable[[float], None] = work.spend
 ) -> Measured:
     """Solve in doubles, and again in wide numbers where doubles may not have been enough.
 

@@ -48,10 +48,10 @@ def over_steps(
         # A few chains go through all steps together, so that they stay in the cache.
         parts = []
         for span in spans(start.shape[1], max(8, _CACHED_VALUES / rewards[..., 0].size)):
-            chosen, begin, earn = (
+            occur, begin, earn = (
                 np.ascontiguousarray(x[..., span]) for x in (probabilities, start, rewards)
             )
-            parts.append(_by_stepping(chain, chosen, begin, earn, steps, np.zeros_like(earn)))
+            parts.append(_by_stepping(chain, occur, begin, earn, steps, np.zeros_like(earn)))
         return Derivatives(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
     leads_to = chain.expect(np.eye(len(start)))  # (outcome, state, next state)
     weights, values, by_matrix = _by_doubling(

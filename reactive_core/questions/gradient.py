@@ -87,8 +87,7 @@ def gradient(
             unconverged = set(compress(selection.names, map(any, found.unconverged)))
             error = found.error.max(axis=1, initial=0)
             result.absorb(
-                alike.members,
-                Averages(found.means, error, result.skipped, {method}, unconverged),
+                alike.members, Averages(found.means, error, result.skipped, {method}, unconverged)
             )
             parts.append((layout, alike, found.gradients))
     notes = input_warnings(conditions, distribution, players) + result.warnings(selection)

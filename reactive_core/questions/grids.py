@@ -10,10 +10,11 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import PAIR_ERROR
+from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import View
 from reactive_core.errors import TooLargeError, within
-from reactive_core.games import Payoffs, as_game
+from reactive_core.games import Payoffs
 from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike
 from reactive_core.questions.means import reactive_means
@@ -71,15 +72,8 @@ def grid(
     See `reactive_means` for the arguments.
     """
     axis, players = square(1.0, resolution)
-    means = reactive_means(
-        players,
-        payoffs=payoffs,
-        noise=noise,
-        rounds=rounds,
-        discount=discount,
-        opponents=opponents,
-        metrics=metrics,
-    )
+    conditions = Conditions.of(payoffs, noise, rounds, discount).arguments()
+    means = reactive_means(players, **conditions, opponents=opponents, metrics=metrics)
     squares = {name: values.reshape(len(axis), -1) for name, values in means.items()}
     return Grid(**vars(replace(means, metrics=squares)), p_c=axis, p_d=axis.copy())
 
@@ -102,16 +96,9 @@ def fingerprint(
     axis, players = square(0.5, resolution)
     with within("strategy"):
         strategy = as_strategy(strategy)
-    pairs = pair_metrics(
-        strategy,
-        players,
-        payoffs=payoffs,
-        noise=noise,
-        rounds=rounds,
-        discount=discount,
-        metrics=metrics,
-    )
-    sizes = select(list(pairs), as_game(payoffs)).sizes
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    pairs = pair_metrics(strategy, players, **conditions.arguments(), metrics=metrics)
+    sizes = select(list(pairs), conditions.game).sizes
     return Fingerprint(
         names=(strategy.name,),
         metrics={name: values.reshape(len(axis), -1) for name, values in pairs.items()},

@@ -77,8 +77,9 @@ def means(
         request = parse(MeansRequest, conditions.fields() | {"strategy": forms[0]})
         return output.write(questions.means.answer(request), questions.means)
     batch = parse(BatchRequest, conditions.fields() | {"strategies": forms})
-    with workers.running() as how:
-        document = questions.means_batch.answer(batch, **how) | {"names": list(map(name_of, forms))}
+    document = workers.ask(questions.means_batch.answer, batch) | {
+        "names": list(map(name_of, forms))
+    }
     return output.write(document, questions.means_batch)
 
 
@@ -187,9 +188,7 @@ def tournament(
     fields = entrants(strategies, classics, edges, reading)
     fields |= {"reactive_means": reactive_means, "matrices": matrices and output.chosen == "json"}
     request = parse(TournamentRequest, conditions.fields() | fields)
-    with workers.running() as how:
-        document = questions.tournament.answer(request, **how)
-    output.write(document, questions.tournament)
+    output.write(workers.ask(questions.tournament.answer, request), questions.tournament)
 
 
 @command
@@ -208,9 +207,7 @@ def audit(
         request = parse(AuditRequest, conditions.fields() | {"strategy": forms[0]})
         return output.write(questions.audit.answer(request), questions.audit)
     each = parse(AuditEachRequest, conditions.fields() | {"strategies": forms})
-    with workers.running() as how:
-        document = questions.audit.answer_each(each, **how)
-    return output.write(document, questions.audit)
+    return output.write(workers.ask(questions.audit.answer_each, each), questions.audit)
 
 
 @command
@@ -227,9 +224,7 @@ def evolution(
     """Who invades whom in a population, and how much of the time each is the resident."""
     fields = {"strategies": reading.all(strategies, classics).strategies}
     request = parse(EvolutionRequest, conditions.fields() | vars(population) | fields)
-    with workers.running() as how:
-        document = questions.evolution.answer(request, **how)
-    output.write(document, questions.evolution)
+    output.write(workers.ask(questions.evolution.answer, request), questions.evolution)
 
 
 @command
@@ -254,10 +249,9 @@ def estimate(
         )
         return output.write(document, questions.estimate)
     batch = parse(EstimateBatchRequest, fields | {"players": []})
-    with workers.running() as how:
-        document = questions.estimate_batch.answer(
-            batch.model_copy(update={"players": players}), **how
-        )
+    document = workers.ask(
+        questions.estimate_batch.answer, batch.model_copy(update={"players": players})
+    )
     for warning in questions.estimate_batch.warnings(document):
         tell("warning", warning)
     return output.write(document, questions.estimate_batch)

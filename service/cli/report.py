@@ -63,8 +63,7 @@ def report(
     request = parse(ReportRequest, fields)
     if log_files:  # The reader's matches are sound, and need no second check.
         request = request.model_copy(update={"logs": logs.read(log_files)})
-    with workers.running() as how:
-        document = questions.report.answer(request, **how)
+    document = workers.ask(questions.report.answer, request)
     if chosen == "json":
         return Output("json", output).write(document)
     for warning in document["warnings"]:

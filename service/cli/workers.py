@@ -16,7 +16,8 @@ import typer
 
 from reactive_core.hosting import refuse
 from service.cli.output import tell
-from service.questions.asking import Running
+from service.encoding import Document
+from service.schemas.base import Input
 
 _QUIET_SECONDS = 1
 _SECONDS_BETWEEN_LINES = 5
@@ -33,12 +34,11 @@ class Workers:
         if self.workers and self.scheduler:
             raise refuse("give --workers or --scheduler, not both")
 
-    @contextmanager
-    def running(self) -> Iterator[Running]:
-        """The `executor` and `progress` arguments of a question's `answer`."""
+    def ask(self, answer: Callable[..., Document], request: Input) -> Document:
+        """Call a question's `answer` with an `executor` and a `progress`."""
         with ExitStack() as stack:
             try:
-                yield {"executor": self._executor(stack), "progress": _progress(stack)}
+                return answer(request, executor=self._executor(stack), progress=_progress(stack))
             except BrokenExecutor:
                 raise OSError("a worker process died, perhaps for want of memory") from None
 

@@ -61,9 +61,7 @@ def _asked(strategies: Strategies, classics: bool, **conditions: object) -> Plan
 def _shifted(text: str, offset: int) -> str:
     """Renumber the strategy that a pointer or a message begins with."""
     return re.sub(
-        r"^(#/strategies/|strategies\[)(\d+)",
-        lambda m: f"{m[1]}{int(m[2]) + offset}",
-        text,
+        r"^(#/strategies/|strategies\[)(\d+)", lambda m: f"{m[1]}{int(m[2]) + offset}", text
     )
 
 

@@ -101,11 +101,7 @@ def fingerprint(
 ) -> Plan[GridResponse]:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
     return post(
-        FingerprintResponse,
-        "fingerprint",
-        strategy=strategy,
-        resolution=resolution,
-        **conditions,
+        FingerprintResponse, "fingerprint", strategy=strategy, resolution=resolution, **conditions
     )
 
 
@@ -117,11 +113,7 @@ def statistics(
 ) -> Plan[StatisticsResponse]:
     """How the means vary and correlate over a distribution of players."""
     return post(
-        StatisticsResponse,
-        "statistics",
-        players=players,
-        resolution=resolution,
-        **conditions,
+        StatisticsResponse, "statistics", players=players, resolution=resolution, **conditions
     )
 
 

@@ -143,13 +143,8 @@ def _written(
         ),
         cloud=comparison.reference.cloud(),
         correlation=comparison.reference.correlation(),
-        conditions={
-            "payoffs": list(conditions.game),
-            "noise": conditions.noise,
-            "rounds": conditions.rounds,
-            "discount": conditions.discount,
-            "opponents": described(opponents),
-        },
+        conditions=conditions.arguments()
+        | {"payoffs": list(conditions.game), "opponents": described(opponents)},
         method=means.method,
         error=means.errors(selection),
         game=conditions.game.kind,

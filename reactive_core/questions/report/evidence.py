@@ -33,9 +33,7 @@ class Setting(NamedTuple):
 
     def arguments(self) -> dict[str, Any]:
         """The conditions and the executor, as the other questions take them."""
-        game, noise, rounds, discount = self.conditions
-        horizon = {"rounds": rounds, "discount": discount}
-        return {"payoffs": game, "noise": noise, **horizon, "executor": self.executor}
+        return self.conditions.arguments() | {"executor": self.executor}
 
 
 class Entrant(NamedTuple):
