@@ -19,10 +19,33 @@ def plot(
 ) -> Axes:
     """Draw a grid, a fingerprint, statistics, a tournament, an audit or evolution, on `ax`.
 
-    Without `ax` it makes a pyplot figure. A grid or a fingerprint shows one `metric`: by
-    default its score, or else its first. A result does not hold its conditions, so there is no
-    caption that states them. A grid can show your own strategies as `marks`. One that is not
-    reactive is hollow, and lies at its means of p_c and p_d under the default conditions.
+    A result does not hold its conditions, so there is no caption that states them.
+
+    Parameters
+    ----------
+    result : result
+        One of those six kinds, from the library or the client.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, a pyplot figure is made.
+    metric : str, optional
+        The one metric that a grid or a fingerprint shows: by default its score, or else its first.
+    marks : many strategies
+        Your own strategies, to show on a grid. One that is not reactive is hollow, and lies at its
+        means of p_c and p_d under the default conditions.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> from matplotlib.figure import Figure
+    >>> from service.plotting import plot
+    >>> ax = Figure().subplots()
+    >>> plot(rc.grid(11), ax, metric="niceness", marks=["generous_tit_for_tat"]) is ax
+    True
     """
     kind = type(result).__name__.removesuffix("Response")
     if kind not in ("Grid", "Fingerprint", "Statistics", "Tournament", "Audit", "Evolution"):

@@ -11,7 +11,26 @@ __all__ = ["page"]
 
 
 def page(report: showing.Displayed) -> str:
-    """The HTML of one page that needs no other file. Save it as UTF-8."""
+    """The HTML of one page that needs no other file.
+
+    Parameters
+    ----------
+    report : Report
+        The result of `reactive_core.report`, or of a client's `report` with `format="json"`.
+
+    Returns
+    -------
+    str
+        The whole page, with its figures. Save it as UTF-8.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> from service.reporting import page
+    >>> html = page(rc.report(rc.Reactive(p_c=0.9, p_d=0.2, name="my strategy")))
+    >>> "my strategy" in html
+    True
+    """
     if type(report).__name__.removesuffix("Response") != "Report":
         raise refuse("needs the result of `report`", "report")
     return pages.report({"version": version("reactive-means")} | report.to_dict())

@@ -22,14 +22,35 @@ NO_MOVES = np.empty((1, 0), dtype=bool)
 class Agent:
     """A player with a state, to be sampled or converted by `from_agent`.
 
-    `state, chance = step(state, move, opponent_move)` is called once a round. The moves are the
-    last round's as played, True for C, and None in round one. `chance` is the chance to cooperate
-    now, or with `logits` its logit. All that changes during a match must be in `state`. With
-    `letters`, the moves are "C" and "D".
+    Parameters
+    ----------
+    step : callable
+        `state, chance = step(state, move, opponent_move)` is called once a round. The moves are the
+        last round's as played, True for C, and None in round one. `chance` is the chance to
+        cooperate now. All that changes during a match must be in `state`.
+    start : object, optional
+        The first state. Each match starts from its own copy, in which any random generator of
+        Python, numpy or PyTorch is seeded anew.
+    batched : bool
+        If true, `start(n)` gives the state of n matches, the moves are numpy arrays, and `chance`
+        has the shape (n,) or (n, 1).
+    logits : bool
+        If true, `step` returns the logit of the chance.
+    letters : bool
+        If true, the moves are "C" and "D".
+    name : str, optional
+        A label for results and errors.
 
-    Each match starts from its own copy of `start`, in which any random generator of Python, numpy
-    or PyTorch is seeded anew. If `batched`, `start(n)` gives the state of n matches, the moves are
-    numpy arrays, and `chance` has the shape (n,) or (n, 1).
+    Examples
+    --------
+    This one counts the rounds, and defects from the fourth on:
+
+    >>> import reactive_core as rc
+    >>> def tiring(played, move, opponent_move):
+    ...     return played + 1, played < 3
+    >>> agent = rc.Agent(tiring, start=0)
+    >>> round(rc.sample_means(agent, rounds=10, samples=32)["cooperation"], 3)
+    0.3
     """
 
     step: Callable[[State, Any, Any], tuple[State, Any]]

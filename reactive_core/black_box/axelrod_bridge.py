@@ -193,7 +193,27 @@ def exact_form(player: Player, game: Game) -> Strategy | None:
 def from_axelrod(player: Player, /, *, payoffs: Payoffs = "prisoners_dilemma") -> Strategy:
     """The exact strategy that an Axelrod player plays in a match, or else a ValueError.
 
-    `payoffs` matters to the players that derive their numbers from the game, as ZDExtort2 does.
+    Parameters
+    ----------
+    player : axelrod.Player
+        A player, or its class. It is recognised by the function that chooses its moves, so a
+        subclass with logic of its own is refused. `sample_means` and `tournament` take any player.
+    payoffs : str, sequence or mapping
+        Written as for `reactive_means`. It matters to the players that derive their numbers from
+        the game, as ZDExtort2 does.
+
+    Returns
+    -------
+    Strategy
+        A `Reactive`, `MemoryOne`, `Lookup`, `FSM` or `HMM`, named after the player. A player from
+        `to_axelrod` gives its strategy back, of whatever kind.
+
+    Examples
+    --------
+    >>> import axelrod as axl
+    >>> import reactive_core as rc
+    >>> rc.from_axelrod(axl.TitForTat())
+    Reactive(name='Tit For Tat', p0=1.0, p_c=1.0, p_d=0.0)
     """
     if isinstance(player, type) and issubclass(player, axelrod().Player):
         player = player()
@@ -208,7 +228,26 @@ def from_axelrod(player: Player, /, *, payoffs: Payoffs = "prisoners_dilemma") -
 
 
 def to_axelrod(strategy: StrategyLike, /) -> Player:
-    """An Axelrod player that plays this strategy."""
+    """An Axelrod player that plays this strategy.
+
+    Parameters
+    ----------
+    strategy : strategy
+        One strategy, in any form that `as_strategy` reads.
+
+    Returns
+    -------
+    axelrod.Player
+        It bears the strategy's name. Axelrod tells players apart by name, so a strategy without one
+        is named after its numbers.
+
+    Examples
+    --------
+    >>> import axelrod as axl
+    >>> import reactive_core as rc
+    >>> axl.Match((rc.to_axelrod("grim"), axl.Alternator()), turns=4, seed=0).play()
+    [(C, C), (C, D), (D, C), (D, D)]
+    """
     axelrod()
     from reactive_core.black_box.axelrod_player import ExactPlayer
 

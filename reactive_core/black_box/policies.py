@@ -21,12 +21,31 @@ Policy: TypeAlias = Callable[[Any, Any], Any]
 class BlackBox:
     """A policy, to be sampled in `sample_means` or in a tournament.
 
-    `policy(moves, opponent_moves)` gets two boolean arrays, oldest round first and True for C, and
-    returns its chance to cooperate, or with `logits` its logit, or "C" or "D". It must keep no
-    state between calls; a player with a state is an `Agent`. If `batched`, the arrays have the
-    shape (matches, rounds) and it returns one answer for each match.
+    Parameters
+    ----------
+    policy : callable
+        `policy(moves, opponent_moves)` gets two boolean arrays, oldest round first and True for C,
+        and returns its chance to cooperate, or "C" or "D". It must keep no state between calls; a
+        player with a state is an `Agent`.
+    batched : bool
+        If true, the arrays have the shape (matches, rounds), and it returns one answer for each
+        match.
+    logits : bool
+        If true, it returns the logit of the chance.
+    letters : bool
+        If true, it gets two strings of C and D instead, or if `batched` two lists of them.
+    name : str, optional
+        A label for results and errors.
 
-    With `letters`, it gets two strings of C and D instead, or if `batched` two lists of them.
+    Examples
+    --------
+    This one puts up with two defections, and no more:
+
+    >>> import reactive_core as rc
+    >>> patient = rc.BlackBox(lambda own, other: other.count("D") <= 2, letters=True)
+    >>> result = rc.tournament([patient, "always_defect"], rounds=10, reactive_means=False)
+    >>> round(result.players[0].score, 3), result.players[0].sampled
+    (0.7, True)
     """
 
     policy: Policy

@@ -45,15 +45,41 @@ def from_policy(
 ) -> Lookup:
     """The exact lookup table of a policy that looks back at most `depth` rounds.
 
-    The policy is asked about every history of `depth` rounds, and every shorter one. See `BlackBox`
-    for how it is called. A policy that tosses its own coins must return their chances instead:
-    each history is asked twice, and answers that differ are refused.
+    Parameters
+    ----------
+    policy : callable
+        See `BlackBox` for how it is called. A policy that tosses its own coins must return their
+        chances instead.
+    depth : int
+        From 0 to 6. The policy is asked about every history of this many rounds, and every shorter
+        one.
+    rounds : int, optional
+        The length of the matches that it is meant for. The check then tries histories up to the
+        last of these rounds, instead of up to round 200.
+    check : bool
+        If true, each history is asked twice, and answers that differ are refused. Some longer
+        histories are tried too. If the policy and the table differ on one, there is an
+        `AccuracyWarning`, which the table's results repeat. They may still differ on a history that
+        was not tried. If false, each history of the table is asked once, and nothing else.
+    batched, logits, letters : bool
+        As in `BlackBox`.
+    name : str, optional
+        The table's label.
 
-    Some longer histories are tried too: up to round 200, or up to the last of `rounds`. If the
-    policy and the table differ on one, there is an `AccuracyWarning`, which the table's results
-    repeat. They may still differ on a history that was not tried.
+    Returns
+    -------
+    Lookup
+        A table over both players' last `depth` moves, with `initial_tables` for the rounds before.
 
-    With `check=False`, each history of the table is asked once, and nothing else.
+    Examples
+    --------
+    This one forgives a quarter of all defections. The table is in the order CC, CD, DC, DD.
+
+    >>> import reactive_core as rc
+    >>> def generous(moves, opponent_moves):
+    ...     return 0.25 if opponent_moves.endswith("D") else 1
+    >>> rc.from_policy(generous, depth=1, letters=True).table
+    (1.0, 0.25, 1.0, 0.25)
     """
     box = BlackBox(policy, batched=batched, logits=logits, letters=letters, name=name)
     depth, rounds = checked_depth(depth), checked_rounds(rounds)

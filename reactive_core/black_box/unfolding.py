@@ -43,8 +43,31 @@ class _Node(NamedTuple):
 def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
     """The smallest automaton that plays exactly as the agent does, or else a ValueError.
 
-    It is refused if more than `max_states` different states appear, as they do for a network whose
-    state is not rounded, and if its steps depend on anything but `state` and the moves.
+    Parameters
+    ----------
+    agent : Agent
+        It is refused if its steps depend on anything but `state` and the moves.
+    max_states : int
+        The agent is refused if more than this many different states appear, as they do for a
+        network whose state is not rounded. They are counted before those that play alike are
+        merged. The automaton itself may never have more than 1024.
+
+    Returns
+    -------
+    Automaton
+        It bears the agent's name.
+
+    Examples
+    --------
+    This one defects for ever after the opponent's second defection:
+
+    >>> import reactive_core as rc
+    >>> def two_strikes(strikes, move, opponent_move):
+    ...     strikes = min(strikes + (opponent_move is False), 2)
+    ...     return strikes, strikes < 2
+    >>> automaton = rc.from_agent(rc.Agent(two_strikes, start=0))
+    >>> automaton.cooperate, automaton.next
+    ((1.0, 1.0, 0.0), ((0, 1, 0, 1), (1, 2, 1, 2), (2, 2, 2, 2)))
     """
     if not isinstance(agent, Agent):
         raise refuse(f"{checks.shown(agent)} is not an Agent; for a policy, use from_policy")

@@ -71,7 +71,26 @@ def _between(low: Floats | float, high: Floats | float, points: Floats) -> Float
 
 @dataclass(frozen=True, kw_only=True)
 class Uniform(Continuous):
-    """Reactive strategies, uniform over the part of the square within these [low, high] ranges."""
+    """Reactive strategies, uniform over the part of the square within these [low, high] ranges.
+
+    Each range needs low < high. The opening p0 is uniform from 0 to 1.
+
+    Parameters
+    ----------
+    p_c, p_d : pair of float
+        The ranges of the chances to cooperate after a C and after a D, within [0, 1].
+    responsiveness : pair of float
+        The range of p_c - p_d, within [-1, 1].
+
+    Examples
+    --------
+    A cooperator's score against those who treat a C better than a D:
+
+    >>> import reactive_core as rc
+    >>> responsive = rc.Uniform(responsiveness=(0, 1))
+    >>> round(rc.reactive_means("always_cooperate", opponents=responsive)["score"], 3)
+    2.0
+    """
 
     kind: ClassVar[str] = "uniform"
     p_c: Sequence[float] = (0.0, 1.0)
@@ -118,7 +137,24 @@ class Uniform(Continuous):
 
 @dataclass(frozen=True, kw_only=True)
 class Gaussian(Continuous):
-    """Independent normal p_c and p_d, truncated to the square. Both fields are [p_c, p_d]."""
+    """Reactive strategies with independent normal p_c and p_d, truncated to the square.
+
+    The opening p0 is uniform from 0 to 1.
+
+    Parameters
+    ----------
+    mean : pair of float
+        The means of [p_c, p_d], before truncation.
+    std : pair of float
+        Their standard deviations, before truncation. Both are above 0.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> friendly = rc.Gaussian(mean=(0.8, 0.3), std=(0.2, 0.25))
+    >>> round(rc.reactive_means("win_stay_lose_shift", opponents=friendly)["score"], 3)
+    2.408
+    """
 
     kind: ClassVar[str] = "gaussian"
     mean: Sequence[float]
@@ -163,7 +199,24 @@ class Gaussian(Continuous):
 
 @dataclass(frozen=True, kw_only=True)
 class Beta(Continuous):
-    """Independent beta distributions of p_c and p_d, each given by its shapes [a, b]."""
+    """Reactive strategies with independent beta distributions of p_c and p_d.
+
+    The opening p0 is uniform from 0 to 1.
+
+    Parameters
+    ----------
+    p_c, p_d : pair of float
+        The shapes [a, b] of each distribution, from 0.001 to 1e9. Its mean is a / (a + b).
+
+    Examples
+    --------
+    On average these opponents return 80% of all cooperation:
+
+    >>> import reactive_core as rc
+    >>> grateful = rc.Beta(p_c=(4, 1), p_d=(1, 4))
+    >>> round(rc.reactive_means("always_cooperate", opponents=grateful)["score"], 3)
+    2.4
+    """
 
     kind: ClassVar[str] = "beta"
     p_c: Sequence[float]

@@ -21,7 +21,23 @@ from reactive_core.strategies.moore import Transitions
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Given strategies of any kind, each with its own opening. Weights need not add up to 1."""
+    """Given strategies of any kind, each with its own opening.
+
+    Parameters
+    ----------
+    strategies : many strategies
+        At least one, in the forms that `reactive_means` takes for many.
+    weights : sequence of float, optional
+        One for each strategy, and equal by default. They need not add up to 1, but none may be
+        negative, and one must be above 0.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> crowd = rc.Population(["always_cooperate", "always_defect"], weights=[3, 1])
+    >>> round(rc.reactive_means("tit_for_tat", opponents=crowd)["score"], 3)
+    2.5
+    """
 
     kind: ClassVar[str] = "population"
     strategies: Strategies
@@ -63,13 +79,40 @@ class Family:
 
 
 class AllMemoryOne(Family):
-    """All memory-one strategies: five uniform chances. Sampled, and reproducible by `seed`."""
+    """All memory-one strategies: five uniform chances. They are sampled by scrambled Sobol points.
+
+    Parameters
+    ----------
+    samples : int
+        The number of strategies drawn. It is rounded up to a power of two, and to at least 32.
+    seed : int
+        The same seed gives the same strategies.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> means = rc.reactive_means("always_defect", opponents=rc.AllMemoryOne(samples=1024))
+    >>> round(means["score"], 1), means.method
+    (3.0, 'sampled')
+    """
 
     kind = "memory_one"
 
 
 class AllMemoryTwo(Family):
-    """All memory-two strategies: 16 uniform chances, and 5 for the first two rounds."""
+    """All memory-two strategies: 16 uniform chances, and 5 for the first two rounds.
+
+    Parameters
+    ----------
+    samples, seed : int
+        They are sampled, as in `AllMemoryOne`.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> rc.AllMemoryTwo(samples=1000, seed=7)
+    AllMemoryTwo(samples=1024, seed=7)
+    """
 
     kind = "memory_two"
 

@@ -94,8 +94,36 @@ def audit(
 ) -> Audit:
     """Whether a strategy can be exploited, and by how much, by an opponent of any kind.
 
-    The opponent knows the strategy, sees the history, and suffers the same noise. See
-    `reactive_means` for the conditions.
+    The opponent knows the strategy, sees the history, and suffers the same noise. Its choice of
+    moves is a Markov decision process, which is solved by backward induction under `rounds`, and
+    otherwise by Howard's policy iteration.
+
+    Parameters
+    ----------
+    strategy : strategy
+        One strategy, in any form that `as_strategy` reads.
+    payoffs, noise, rounds, discount : see `reactive_means`
+
+    Returns
+    -------
+    Audit
+        Scores are per round. `best_response_score` is the most that any opponent can score,
+        `best_response` is an automaton that does, and `exploitability` is how far that score lies
+        above the strategy's `self_score`. `guaranteed_score` and `worst_deficit` are the worst that
+        can be done to it, and `region` has the corners of all possible pairs of scores. The
+        verdicts `nash`, `partner` and `rival` are None where they cannot be settled. If the history
+        does not reveal the strategy's state, `exact` is False and the figures are only bounds.
+
+    Examples
+    --------
+    Over ten rounds, it pays to betray Tit-for-Tat in the last. In the long run nothing does.
+
+    >>> import reactive_core as rc
+    >>> short = rc.audit("tit_for_tat", rounds=10)
+    >>> round(short.exploitability, 3), short.nash
+    (0.2, False)
+    >>> rc.audit("tit_for_tat").nash
+    True
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     with within("strategy"):

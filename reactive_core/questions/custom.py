@@ -66,10 +66,34 @@ def custom_mean(
 ) -> CustomMean:
     """Average `function(pair)` over opponents, skipping those for which it returns NaN.
 
-    `pair` maps each metric's name to its value for the strategy against one opponent. For reactive
-    opponents it also holds `opponent_p0`, `opponent_p_c` and `opponent_p_d`, before noise. With
-    `batched`, the values are arrays over many opponents. A feature narrower than about 0.05 can
-    fall between the nodes, unseen by `error`. See `reactive_means` for the other arguments.
+    Parameters
+    ----------
+    function : callable
+        Gets `pair`, and returns a finite number or NaN. `pair` maps each metric's name to its value
+        for the strategy against one opponent. For reactive opponents it also holds `opponent_p0`,
+        `opponent_p_c` and `opponent_p_d`, before noise.
+    strategy : strategy
+        One strategy, in any form that `as_strategy` reads.
+    batched : bool
+        If true, the values in `pair` are arrays over many opponents, and `function` returns such an
+        array. That saves a call for each opponent.
+    payoffs, noise, rounds, discount, opponents : see `reactive_means`
+
+    Returns
+    -------
+    CustomMean
+        The mean as `value`, with its `error`, `method` and `warnings`. In an integral, a feature of
+        the function narrower than about 0.05 can fall between the nodes, unseen by `error`.
+
+    Examples
+    --------
+    What the two players earn together:
+
+    >>> import reactive_core as rc
+    >>> def welfare(pair):
+    ...     return pair["score"] + pair["opponent_score"]
+    >>> round(rc.custom_mean(welfare, "always_defect", batched=True).value, 3)
+    3.5
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")

@@ -69,11 +69,40 @@ def estimate(
 ) -> Estimate:
     """Fit a table over both players' last `depth` moves, and give its means with 95% intervals.
 
-    A match is a mapping of `moves` and `opponent_moves`, or those two strings as a pair. Each entry
-    of the table is the share of C seen after that history. The intervals come from tables drawn
-    from the Jeffreys posterior, and hold only if the player looks back no further than `depth`;
-    the result warns if the matches show that it does. The conditions apply to the means, not to
-    the matches; see `reactive_means`.
+    Each entry of the table is the share of C seen after that history, or 1/2 if it was never seen.
+    The intervals come from tables drawn from the Jeffreys posterior. The conditions apply to the
+    means, not to the matches.
+
+    Parameters
+    ----------
+    matches : iterable
+        One player's matches. Each is a mapping of `moves` and `opponent_moves`, or those two
+        strings as a pair. They have a letter C or D for each round.
+    depth : int
+        How many rounds the table looks back, from 0 to 6. The intervals hold only if the player
+        looks back no further, and the result warns if the matches show that it does.
+    seed : int
+        Seeds the draws behind the intervals.
+    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+
+    Returns
+    -------
+    Estimate
+        Maps each metric's name to its mean for `strategy`, the fitted `Lookup`. `intervals` has the
+        ends of each mean's interval, while `error` is its numerical error alone. `counts` has the
+        evidence for each entry, and `unseen` the histories that no match reached.
+
+    Examples
+    --------
+    This player copies its opponent's last move. The table is in the order CC, CD, DC, DD.
+
+    >>> import reactive_core as rc
+    >>> fit = rc.estimate([("CCDDCC", "CDDCCD")], rounds=10, metrics=["score"])
+    >>> fit.strategy.table
+    (1.0, 0.0, 1.0, 0.0)
+    >>> low, high = fit.intervals["score"]
+    >>> low <= fit["score"] <= high
+    True
     """
     fitting = _Fitting.of(
         depth, seed, Conditions.of(payoffs, noise, rounds, discount), opponents, metrics, 1
@@ -98,9 +127,31 @@ def estimate_players(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> dict[str, Estimate]:
-    """For each name, what `estimate` gives for its matches. Each fitted table bears the name.
+    """For each name, what `estimate` gives for its matches.
 
-    The fits go to `executor` if there is one, and `progress` is told the share that is done.
+    Parameters
+    ----------
+    players : mapping
+        From each player's name to its matches, written as for `estimate`.
+    depth, seed : int
+        As in `estimate`, and the same for every player.
+    payoffs, noise, rounds, discount, opponents, metrics, executor, progress : see `reactive_means`
+
+    Returns
+    -------
+    dict of str to Estimate
+        In the order of `players`. Each fitted table bears its player's name. With an `executor`,
+        each fit is one task.
+
+    Examples
+    --------
+    At depth 0 a table has one entry, the player's share of C:
+
+    >>> import reactive_core as rc
+    >>> logs = {"dove": [("CCCD", "CDCD")], "hawk": [("CDDD", "CCDC")]}
+    >>> fits = rc.estimate_players(logs, depth=0, metrics=["score"])
+    >>> {name: fit.strategy.table for name, fit in fits.items()}
+    {'dove': (0.75,), 'hawk': (0.25,)}
     """
     if not isinstance(players, Mapping) or not all(isinstance(name, str) for name in players):
         raise refuse("needs a mapping from each player's name to its matches", "players")

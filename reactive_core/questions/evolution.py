@@ -62,10 +62,42 @@ def evolution(
 ) -> Evolution:
     """Who invades whom, and how much of the time each strategy is the resident.
 
-    Mutants are rare and drawn uniformly from `strategies`, which must be exact. Payoffs are their
-    tournament scores, and nobody plays themselves. Under "fermi" a player imitates another with the
-    chance 1 / (1 + exp(-selection * payoff gain)). Under "moran" fitness is 1 - selection +
-    selection * payoff, which must be positive. See `reactive_means` for the other arguments.
+    The resident is the strategy that the whole population plays. Mutants are so rare that each dies
+    out or takes over before the next appears. Payoffs are the strategies' tournament scores, and a
+    player meets everyone but itself.
+
+    Parameters
+    ----------
+    strategies : many strategies
+        At least two, which must be exact: a black box is refused. Mutants are drawn uniformly from
+        them.
+    population_size : int
+        The number of players, N, from 2 to a million.
+    selection : float
+        How much payoffs matter. It is at least 0, and at 0 every mutant is neutral.
+    process : {"fermi", "moran"}
+        Under "fermi" a player imitates another with the chance
+        1 / (1 + exp(-selection * payoff gain)). Under "moran" players reproduce in proportion to
+        their fitness, 1 - selection + selection * payoff, which must be positive.
+    payoffs, noise, rounds, discount, executor, progress : see `reactive_means`
+
+    Returns
+    -------
+    Evolution
+        `fixation[resident, mutant]` is the chance that one mutant takes over, which is 1/N if it is
+        neutral. `abundance` is the share of time that each strategy is the resident. Both are in
+        input order. `cooperation` is that among the residents, weighted by abundance.
+
+    Examples
+    --------
+    One Tit-for-Tat takes over from defectors more often than a neutral mutant's one time in ten:
+
+    >>> import reactive_core as rc
+    >>> result = rc.evolution(["always_defect", "tit_for_tat"], population_size=10, rounds=20)
+    >>> result.fixation[0].round(3).tolist()
+    [0.1, 0.229]
+    >>> result.abundance.round(2).tolist()
+    [0.0, 1.0]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     size, selection = _checked(population_size, selection, process)

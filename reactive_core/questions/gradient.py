@@ -64,8 +64,34 @@ def gradient(
 ) -> Gradient:
     """Reactive means, and their derivatives by each of the strategy's chances to cooperate.
 
-    At 0 or 1 a derivative is one-sided. `metrics` defaults to those of the usual 17 that have a
-    gradient under these conditions. The arguments are those of `reactive_means`.
+    The derivatives are analytic. At a chance of 0 or 1 they are one-sided.
+
+    Parameters
+    ----------
+    strategies : strategy, or many
+        One strategy or many, as for `reactive_means`.
+    metrics : iterable of str, optional
+        The default is those of the usual 17 that have a gradient under these conditions. Naming one
+        that has none is an error.
+    payoffs, noise, rounds, discount, opponents : see `reactive_means`
+
+    Returns
+    -------
+    Gradient
+        Maps each metric's name to its mean. `gradient[metric][field]` has the derivatives by that
+        field of the strategy, such as "p0" or "p", in the field's shape. One that does not exist is
+        NaN. For many strategies, entry i of a field belongs to strategy i. Each metric's `error`
+        covers its mean and its derivatives.
+
+    Examples
+    --------
+    Cooperating 0.01 more often after CC would cost this strategy 0.004 points a round:
+
+    >>> import reactive_core as rc
+    >>> mine = rc.MemoryOne(p=(0.9, 0.2, 0.7, 0.3))
+    >>> result = rc.gradient(mine, discount=0.96, metrics=["score"])
+    >>> result.gradient["score"]["p"].round(3).tolist()
+    [-0.417, -0.312, -0.276, -0.291]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")

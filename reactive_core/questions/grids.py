@@ -69,7 +69,28 @@ def grid(
 ) -> Grid:
     """The reactive means of the strategies (1, p_c, p_d) on a grid that includes the edges.
 
-    See `reactive_means` for the arguments.
+    Parameters
+    ----------
+    resolution : int
+        The number of evenly spaced values of p_c, and of p_d, from 2 to 1001.
+    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+
+    Returns
+    -------
+    Grid
+        Maps each metric's name to a square array. Its entry [i, j] is the mean of the strategy with
+        `p_c[j]` and `p_d[i]`. `service.plotting.plot` draws it.
+
+    Examples
+    --------
+    The first row has the strategies that never forgive. It ends with Tit-for-Tat.
+
+    >>> import reactive_core as rc
+    >>> result = rc.grid(3, metrics=["score"])
+    >>> result.p_c.tolist()
+    [0.0, 0.5, 1.0]
+    >>> result["score"][0].round(3).tolist()
+    [3.0, 2.526, 2.193]
     """
     axis, players = square(1.0, resolution)
     conditions = Conditions.of(payoffs, noise, rounds, discount).arguments()
@@ -91,7 +112,28 @@ def fingerprint(
 ) -> Grid:
     """A strategy's exact metrics against each opponent (1/2, p_c, p_d) on a grid.
 
-    See `reactive_means` for the arguments.
+    Parameters
+    ----------
+    strategy : strategy
+        One strategy, in any form that `as_strategy` reads.
+    resolution : int
+        How many values the opponent's p_c and p_d each take, from 2 to 1001. They are evenly
+        spaced, and include 0 and 1.
+    payoffs, noise, rounds, discount, metrics : see `reactive_means`
+
+    Returns
+    -------
+    Grid
+        Maps each metric's name to a square array. Its entry [i, j] is the strategy's value against
+        the opponent with `p_c[j]` and `p_d[i]`. `service.plotting.plot` draws it.
+
+    Examples
+    --------
+    A defector's score depends only on how often the opponent forgives, which rises row by row:
+
+    >>> import reactive_core as rc
+    >>> rc.fingerprint("always_defect", 3)["score"].round(3).tolist()
+    [[1.0, 1.0, 1.0], [3.0, 3.0, 3.0], [5.0, 5.0, 5.0]]
     """
     axis, players = square(0.5, resolution)
     with within("strategy"):

@@ -42,13 +42,58 @@ def reactive_means(
 ) -> Means:
     """Average a strategy's metrics over a distribution of opponents, uniform reactive by default.
 
-    One strategy gives a float for each metric. A list of any kinds, an (n, 3) array of triples or
-    a `MemoryOneBatch` gives an array, in input order.
+    Parameters
+    ----------
+    strategies : strategy, or many
+        One strategy, in any form that `as_strategy` reads. Or many: a list of any kinds, a data
+        frame, an (n, 3) array of triples (p0, p_c, p_d), or a `MemoryOneBatch`.
+    payoffs : str, sequence or mapping
+        The payoffs of (CC, CD, DC, DD), own move first, or a mapping of R, S, T and P, or an
+        `axelrod.Game`. Or a game's name: "prisoners_dilemma" is (3, 0, 5, 1), and "snowdrift" is
+        (3, 1, 5, 0).
+    noise : float
+        The chance that each move is flipped. Both players see the move as played.
+    rounds : int, optional
+        Average over this many rounds. With neither `rounds` nor `discount`, the average is over the
+        long run of a match without end.
+    discount : float, optional
+        A number d, at least 0 and below 1, that weighs round t = 0, 1, ... by (1 - d) d^t. It
+        cannot be given with `rounds`.
+    opponents : distribution, optional
+        Whom to average over: a `Uniform`, `Gaussian`, `Beta`, `Population`, `AllMemoryOne` or
+        `AllMemoryTwo`, or its mapping as in JSON, or the name of a kind that needs no fields, such
+        as "memory_one". The default is `Uniform()`, which is all reactive strategies.
+    metrics : iterable of str, optional
+        The metrics to compute. The default is the usual 17, which are all but "coordination",
+        "consistency" and "win_rate". docs/metrics.md defines each.
+    executor : concurrent.futures.Executor, optional
+        Blocks of strategies go to it. The result is the same as without one.
+    progress : callable, optional
+        Is told the share of the work that is done, from 0 to 1, after each block. Closed forms
+        need no blocks, so it may never be called.
 
-    `payoffs` is (CC, CD, DC, DD), a mapping of R, S, T and P, or a game's name. `noise` flips each
-    move with that chance. `rounds` averages over that many, `discount` weighs round t by
-    (1 - d) d^t, and with neither the average is over the long run. Blocks of strategies go to
-    `executor` if there is one, and `progress` is told the share that is done.
+    Returns
+    -------
+    Means
+        Maps each metric's name to a float for one strategy, or to an array in input order for many.
+        A mean skips the opponents for which its metric is undefined, and is NaN if none is left.
+        `method` says how the means were found, `error` how accurate each is, and `warnings` what
+        was skipped or fell short.
+
+    References
+    ----------
+    Molnar, Hammond and Fu, "Reactive means in the Iterated Prisoner's Dilemma",
+    https://arxiv.org/abs/2302.13909
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> means = rc.reactive_means((1, 0.9, 0.2))
+    >>> round(means["niceness"], 3), round(means["score"], 3), means.method
+    (0.744, 2.16, 'closed_form')
+    >>> both = rc.reactive_means(["always_cooperate", "always_defect"], rounds=200)
+    >>> both["score"].round(3).tolist()
+    [1.5, 3.0]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")

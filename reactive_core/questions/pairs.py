@@ -74,7 +74,27 @@ def pair_metrics(
 ) -> Result:
     """The exact metrics of many pairs: the i-th strategy against the i-th opponent.
 
-    A single strategy on either side meets everyone on the other. See `reactive_means` for the rest.
+    Parameters
+    ----------
+    strategies : strategy, or many
+        Those whose metrics are wanted, in the forms that `reactive_means` takes.
+    opponents : strategy, or many
+        As many strategies again, not a distribution. A single strategy on either side meets
+        everyone on the other.
+    payoffs, noise, rounds, discount, metrics : see `reactive_means`
+
+    Returns
+    -------
+    Result
+        Maps each metric's name to an array with an entry for each pair, or to a float if each side
+        is one strategy outside a list. What is undefined is NaN.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> pairs = rc.pair_metrics("tit_for_tat", ["always_cooperate", "always_defect"], rounds=10)
+    >>> pairs["score"].round(3).tolist()
+    [3.0, 0.9]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     selection = select(metrics, conditions.game)
@@ -105,7 +125,34 @@ def stationary(
     """One pair's distribution of outcomes and its metrics, and the first `trajectory` rounds.
 
     Where the pair does not mix, the answer follows from the real opening moves.
-    See `reactive_means` for the other arguments.
+
+    Parameters
+    ----------
+    strategy, opponent : strategy
+        The two players, each in any form that `as_strategy` reads.
+    trajectory : int, optional
+        How many of the first rounds to list, up to 100,000.
+    payoffs, noise, rounds, discount, metrics : see `reactive_means`
+
+    Returns
+    -------
+    Stationary
+        Maps each metric's name to its value for `strategy`. `distribution` has the shares of CC,
+        CD, DC and DD, with the move of `strategy` first. `trajectory` has a row of their chances
+        for each listed round, or is None. `unique` says whether all four outcomes of round one lead
+        to one long run. `transition_matrix` leads from each outcome to the next, and is None if
+        either player remembers more than one round.
+
+    Examples
+    --------
+    After one opening defection, two Tit-for-Tats take turns to punish each other for ever:
+
+    >>> import reactive_core as rc
+    >>> pair = rc.stationary("tit_for_tat", "suspicious_tit_for_tat", trajectory=2)
+    >>> pair.distribution.round(3).tolist(), pair.unique
+    ([0.0, 0.5, 0.5, 0.0], False)
+    >>> pair.trajectory.round(3).tolist()
+    [[0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     names = select(metrics, conditions.game).names

@@ -54,9 +54,39 @@ def sample_means(
 ) -> IntervalMeans:
     """Estimate the means of a policy, a `BlackBox`, an `Agent` or an Axelrod player.
 
-    It plays four matches against each of `samples` opponents, and so needs `rounds` or `discount`.
-    The result has 95% intervals.
-    See `BlackBox` for how a policy is called, and `reactive_means` for the other arguments.
+    It plays four matches against each sampled opponent, and so needs `rounds` or `discount`. The
+    metric "win_rate" cannot be sampled.
+
+    Parameters
+    ----------
+    player : callable, BlackBox, Agent or axelrod.Player
+        A bare function is a policy. A class is first called with no arguments.
+    batched, logits, letters : bool
+        How a bare policy is called; see `BlackBox`. An `Agent` or a `BlackBox` takes these itself.
+    samples : int
+        The number of opponents. It is rounded up to a power of two, and to at least 32.
+    seed : int
+        Seeds the opponents and the matches. These two arguments take the place of the `samples` and
+        `seed` of an `AllMemoryOne` or an `AllMemoryTwo`.
+    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+
+    Returns
+    -------
+    IntervalMeans
+        Maps each metric's name to its estimate. `error` has the standard errors, and `intervals`
+        the ends of 95% intervals. Both cover sampling noise only, and `warnings` names the metrics
+        that a long memory can bias.
+
+    Examples
+    --------
+    This policy cooperates if the opponent has done so at least half of the time:
+
+    >>> import reactive_core as rc
+    >>> def majority(moves, opponent_moves):
+    ...     return 2 * opponent_moves.sum(axis=1) >= moves.shape[1]
+    >>> means = rc.sample_means(majority, batched=True, rounds=50)
+    >>> round(means["score"], 1), means.error["score"] < 0.05
+    (2.2, True)
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")

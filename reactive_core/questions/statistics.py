@@ -82,8 +82,36 @@ def statistics(
 ) -> Statistics:
     """The mean, standard deviation, covariance and correlation of the means over `players`.
 
-    They are integrated, or with `resolution` taken over that many cell midpoints a side, weighted
-    by the players' density. See `reactive_means` for the other arguments.
+    Parameters
+    ----------
+    players : distribution, optional
+        The strategies whose reactive means are compared. It is written like `opponents`, but must
+        hold only reactive strategies. The default is all of them, uniformly.
+    resolution : int, optional
+        Without it the statistics are integrated. With it they are taken over that many cell
+        midpoints a side, weighted by the players' density. It does not apply to a `Population`.
+    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+
+    Returns
+    -------
+    Statistics
+        `mean`, `std` and `error` map each metric's name to a float. `covariance` and `correlation`
+        are matrices in the order of the result's `metrics`. A constant metric's correlations are
+        NaN.
+
+    References
+    ----------
+    The defaults give the tables of Molnar, Hammond and Fu, https://arxiv.org/abs/2302.13909.
+    docs/paper.md lists the entries that differ.
+
+    Examples
+    --------
+    Against all reactive opponents, those who cooperate more score less:
+
+    >>> import reactive_core as rc
+    >>> result = rc.statistics(metrics=["cooperation", "score"])
+    >>> round(result.mean["cooperation"], 3), result.correlation[0].round(3).tolist()
+    (0.5, [1.0, -0.992])
     """
     given = Conditions.of(payoffs, noise, rounds, discount)
     # On payoffs from 0 to 1, a large offset costs no digits and a large scale cannot overflow.

@@ -29,7 +29,23 @@ from reactive_core.tensors import as_array, is_tensor
 
 @dataclass(frozen=True, eq=False)
 class MemoryOneBatch:
-    """Memory-one strategies as rows of p0, CC, CD, DC, DD. Accepted wherever a list of them is."""
+    """Many memory-one strategies as one array. Accepted wherever a list of them is.
+
+    Parameters
+    ----------
+    vectors : array of shape (n, 5)
+        A row for each strategy, with its chances to cooperate in round one (p0), and after CC, CD,
+        DC and DD, own move first. `from_vectors` reads other orders, and logits.
+
+    Examples
+    --------
+    Win-Stay, Lose-Shift and Grim:
+
+    >>> import reactive_core as rc
+    >>> batch = rc.MemoryOneBatch([[1, 1, 0, 0, 1], [1, 1, 0, 0, 0]])
+    >>> rc.pair_metrics(batch, "always_defect")["score"].round(3).tolist()
+    [0.5, 1.0]
+    """
 
     vectors: Floats
 

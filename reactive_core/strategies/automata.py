@@ -19,8 +19,26 @@ from reactive_core.strategies.moore import MooreMachine, Transitions
 class Automaton(Strategy):
     """Starts in state 0, cooperates with its state's chance, and moves by the round's outcome.
 
-    `next[i]` has the states that follow state i after CC, CD, DC and DD, own move first. These are
-    the moves as played, so unlike an `FSM` it sees its own slips under noise.
+    Parameters
+    ----------
+    cooperate : sequence of float
+        Each state's chance to cooperate.
+    next : sequence of rows of four int
+        `next[i]` has the states that follow state i after CC, CD, DC and DD, own move first. These
+        are the moves as played, so unlike an `FSM` it sees its own slips under noise.
+    name : str, optional
+        A label, and no part of equality.
+
+    Examples
+    --------
+    Contrite Tit-for-Tat accepts the punishment for a slip of its own, in state 2:
+
+    >>> import reactive_core as rc
+    >>> contrite = rc.Automaton(
+    ...     cooperate=[1, 0, 1], next=[[0, 1, 2, 0], [0, 1, 0, 1], [0, 0, 2, 2]]
+    ... )
+    >>> round(rc.stationary(contrite, contrite, noise=0.01)["cooperation"], 2)
+    0.98
     """
 
     kind: ClassVar[str] = "automaton"

@@ -67,7 +67,19 @@ CATALOG = {
 
 
 def classics() -> list[Strategy]:
-    """The catalog's strategies, each with its name."""
+    """The catalog's strategies, each with its name.
+
+    Returns
+    -------
+    list of Strategy
+        A new list of the twelve. Their numbers are fixed, whatever the payoffs.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> [strategy.name for strategy in rc.classics()[:3]]
+    ['tit_for_tat', 'suspicious_tit_for_tat', 'generous_tit_for_tat']
+    """
     return [entry.strategy for entry in CATALOG.values()]
 
 

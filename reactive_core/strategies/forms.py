@@ -71,7 +71,28 @@ def plain_triple(form: object) -> tuple[float, ...] | None:
 
 
 def as_strategy(form: StrategyLike) -> Strategy:
-    """The strategy that a triple, a catalog name or a mapping as in JSON stands for."""
+    """The strategy that a triple, a catalog name or a mapping as in JSON stands for.
+
+    Parameters
+    ----------
+    form : Strategy, sequence, str or mapping
+        A triple is (p0, p_c, p_d). A name is that of one of the `classics`, or an alias such as
+        "TFT". A mapping has a `kind`, which is "reactive" by default, and that kind's fields. One
+        row of a data frame is read by its headings. A `Strategy` is returned as it is.
+
+    Returns
+    -------
+    Strategy
+        It is checked and frozen, and its `to_dict()` gives the mapping.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> rc.as_strategy((1, 1, 0)) == rc.as_strategy("TFT")
+    True
+    >>> rc.as_strategy({"kind": "memory_one", "p": [1, 0, 0, 1]})
+    MemoryOne(name=None, p0=1.0, p=(1.0, 0.0, 0.0, 1.0))
+    """
     if isinstance(form, Strategy):
         return form
     if isinstance(form, str):

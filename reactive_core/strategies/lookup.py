@@ -56,9 +56,33 @@ class Lookup(Strategy):
     """A table of chances to cooperate.
 
     The index is the player's last moves, the opponent's last moves and the opponent's first moves,
-    each oldest first, read as a binary number with C = 0. The first max(depths) rounds follow
-    `initial_moves` (all C by default), or else `initial_tables`: one table for each round, over
-    the whole history so far, own moves and then the opponent's.
+    each oldest first, read as a binary number with C = 0. The table applies after the first
+    max(depths) rounds.
+
+    Parameters
+    ----------
+    own_depth, opponent_depth : int
+        How many of its own last moves it reads, and how many of the opponent's.
+    opening_depth : int
+        How many of the opponent's first moves it reads. The three depths add up to at most 12.
+    table : sequence of float
+        The chance at each index. Its length is 2 to the power of the sum of the depths.
+    initial_moves : str, optional
+        A letter C or D for each round before the table applies. They are all C by default.
+    initial_tables : sequence of sequences of float, optional
+        In place of `initial_moves`, one table for each of those rounds, with 1, 4, 16, ... entries.
+        Each is over the whole history so far, own moves and then the opponent's.
+    name : str, optional
+        A label, and no part of equality.
+
+    Examples
+    --------
+    This one defects only after the opponent's DD, which is index 3:
+
+    >>> import reactive_core as rc
+    >>> lenient = rc.Lookup(own_depth=0, opponent_depth=2, table=[1, 1, 1, 0])
+    >>> lenient.initial_moves, lenient == rc.as_strategy("tit_for_two_tats")
+    ('CC', True)
     """
 
     kind: ClassVar[str] = "lookup"

@@ -63,10 +63,29 @@ def _transition(row: Any) -> Transition:
 
 @dataclass(frozen=True, kw_only=True)
 class FSM(Strategy):
-    """Round one plays by `p0`; later rounds follow the row for the opponent's last move.
+    """A finite-state machine: after round one it follows the row for the opponent's last move.
 
-    A row is (state, opponent, next_state, move), or a mapping with those keys. States are labelled
-    by any integers.
+    Parameters
+    ----------
+    p0 : float
+        The chance to cooperate in round one.
+    initial_state : int
+        The state that it starts in. States are labelled by any integers.
+    transitions : sequence of rows
+        A row is (state, opponent, next_state, move), or a mapping with those keys. `opponent` and
+        `move` are "C" or "D". Each state needs one row for each of the opponent's moves.
+    name : str, optional
+        A label, and no part of equality.
+
+    Examples
+    --------
+    This one defects for ever once the opponent has defected:
+
+    >>> import reactive_core as rc
+    >>> rows = [(0, "C", 0, "C"), (0, "D", 1, "D"), (1, "C", 1, "D"), (1, "D", 1, "D")]
+    >>> grudger = rc.FSM(initial_state=0, transitions=rows)
+    >>> round(rc.stationary(grudger, "always_defect", rounds=10)["cooperation"], 3)
+    0.1
     """
 
     kind: ClassVar[str] = "fsm"
@@ -117,10 +136,36 @@ class FSM(Strategy):
 
 @dataclass(frozen=True, kw_only=True)
 class HMM(Strategy):
-    """Round one plays by `p0`; later rounds move the hidden state, then play by `cooperate`.
+    """A hidden Markov model: after round one it moves its state, then plays by `cooperate`.
 
-    `after_c[i][j]` is the chance to move from state i to j when the opponent's last move was C.
-    Rows that miss 1 only by rounding to four decimals are normalised, and results then warn.
+    Parameters
+    ----------
+    p0 : float
+        The chance to cooperate in round one.
+    initial_state : int
+        The hidden state that it starts in. States are numbered from 0.
+    after_c, after_d : square matrix of float
+        `after_c[i][j]` is the chance to move from state i to j when the opponent's last move was C,
+        and `after_d[i][j]` when it was D. Rows that miss 1 only by rounding to four decimals are
+        normalised, and results then warn.
+    cooperate : sequence of float
+        Each state's chance to cooperate.
+    name : str, optional
+        A label, and no part of equality.
+
+    Examples
+    --------
+    This one is angered by half of all defections, and calmed by three cooperations in ten:
+
+    >>> import reactive_core as rc
+    >>> moody = rc.HMM(
+    ...     initial_state=0,
+    ...     after_c=[[1, 0], [0.3, 0.7]],
+    ...     after_d=[[0.5, 0.5], [0, 1]],
+    ...     cooperate=[1, 0.1],
+    ... )
+    >>> round(rc.stationary(moody, "always_defect")["cooperation"], 3)
+    0.1
     """
 
     kind: ClassVar[str] = "hmm"

@@ -22,7 +22,25 @@ MEMORY_ONE_TRANSITIONS = lookup_transitions((1, 1, 0), False)
 
 @dataclass(frozen=True, kw_only=True)
 class Reactive(Strategy):
-    """The chances to cooperate in round one, after the opponent's C, and after its D."""
+    """A strategy that looks only at the opponent's last move.
+
+    Parameters
+    ----------
+    p0 : float
+        The chance to cooperate in round one.
+    p_c, p_d : float
+        The chances to cooperate after the opponent's C, and after its D.
+    name : str, optional
+        A label, and no part of equality.
+
+    Examples
+    --------
+    This one forgives a defection one time in five:
+
+    >>> import reactive_core as rc
+    >>> rc.Reactive(p_c=1, p_d=0.2).to_dict()
+    {'kind': 'reactive', 'p0': 1.0, 'p_c': 1.0, 'p_d': 0.2}
+    """
 
     kind: ClassVar[str] = "reactive"
     p0: float = 1.0
@@ -38,7 +56,23 @@ class Reactive(Strategy):
 
 @dataclass(frozen=True, kw_only=True)
 class MemoryOne(Strategy):
-    """The chances to cooperate in round one, and after CC, CD, DC and DD, own move first."""
+    """A strategy that looks at both moves of the last round.
+
+    Parameters
+    ----------
+    p0 : float
+        The chance to cooperate in round one.
+    p : sequence of four float
+        The chances to cooperate after CC, CD, DC and DD, own move first.
+    name : str, optional
+        A label, and no part of equality.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> rc.MemoryOne(p=(1, 0, 0, 1)) == rc.as_strategy("win_stay_lose_shift")
+    True
+    """
 
     kind: ClassVar[str] = "memory_one"
     p0: float = 1.0

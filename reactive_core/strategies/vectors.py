@@ -78,11 +78,31 @@ def from_vectors(
 ) -> MemoryOneBatch:
     """The memory-one strategies in an (n, 5) array of chances to cooperate, or of their logits.
 
-    `order` is a library's name ("lola", "pax", "mfos", "pola", "lola_player_2", "pola_player_2"),
-    or the labels start, cc, cd, dc and dd as they stand in a vector, own move first. Under
-    "lola_dice" the numbers are those of defecting, as LOLA-DiCE keeps them.
+    Parameters
+    ----------
+    vectors : array, tensor or data frame
+        A row of five numbers for each strategy.
+    order : str or sequence of str, optional
+        A library's name: "lola", "lola_player_2", "lola_dice", "pax", "mfos", "pola" or
+        "pola_player_2". Under "lola_dice" the numbers are those of defecting, as LOLA-DiCE keeps
+        them. Or the labels start, cc, cd, dc and dd as they stand in a vector, own move first, in a
+        list or between commas. Only a data frame whose labels name all five needs no `order`.
+        Labels that contradict it are refused.
+    logits : bool
+        If true, the numbers are logits, which a sigmoid turns into chances.
 
-    A data frame whose labels name all five needs no `order`. Labels that contradict it are refused.
+    Returns
+    -------
+    MemoryOneBatch
+        Its `vectors` are the chances to cooperate, in the order start, CC, CD, DC, DD.
+
+    Examples
+    --------
+    LOLA keeps the opening last:
+
+    >>> import reactive_core as rc
+    >>> rc.from_vectors([[0.9, 0.1, 0.8, 0.2, 1]], order="lola").vectors.tolist()
+    [[1.0, 0.9, 0.1, 0.8, 0.2]]
     """
     labels, values = _labels_and_values(vectors)
     if values.shape[1:] != (5,):
@@ -104,7 +124,29 @@ def from_vector(
     logits: bool = False,
     name: str | None = None,
 ) -> MemoryOne:
-    """One memory-one strategy from five numbers. See `from_vectors` for the orders."""
+    """One memory-one strategy from five numbers.
+
+    Parameters
+    ----------
+    vector : array, tensor or row of a data frame
+        The five chances, or their logits.
+    order, logits
+        What the numbers stand for. See `from_vectors` for the orders.
+    name : str, optional
+        The strategy's label.
+
+    Returns
+    -------
+    MemoryOne
+        Its `p0` and `p` are chances to cooperate, whatever the numbers stood for.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> mine = rc.from_vector([4, -3, 2, -1, 0], order="cc,cd,dc,dd,start", logits=True)
+    >>> round(mine.p0, 2), [round(chance, 2) for chance in mine.p]
+    (0.5, [0.98, 0.05, 0.88, 0.27])
+    """
     labels: list[str | None] = []
     if frame := as_frame(vector):
         labels, rows = labelled_vectors(frame)

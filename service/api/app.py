@@ -38,7 +38,29 @@ _DESCRIPTION = (
 
 
 def create_app(**overrides: Any) -> FastAPI:
-    """The ASGI application. Keyword arguments, such as `max_work=1e9`, override the variables."""
+    """The ASGI application.
+
+    Parameters
+    ----------
+    **overrides
+        Settings, such as `max_work=1e9`, which override the environment's variables. A setting's
+        name is that of its variable in lower case, without the prefix REACTIVE_MEANS_.
+        docs/deploy.md lists them.
+
+    Returns
+    -------
+    fastapi.FastAPI
+        A new application, to run or to mount in your own server. It opens no port itself.
+
+    Examples
+    --------
+    >>> from fastapi import FastAPI
+    >>> from service.api import create_app
+    >>> site = FastAPI()
+    >>> site.mount("/ipd", create_app(max_work=1e9))
+    >>> str(site.url_path_for("health"))
+    '/ipd/health'
+    """
     settings, meters = Settings(**overrides), Meters()
     app = FastAPIOffline(
         title="reactive-means",

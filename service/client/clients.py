@@ -164,7 +164,31 @@ def _awaitable(
 
 
 class Client(_Base[httpx.Client]):
-    """One method for each route. Close it, or use it in a `with` block."""
+    """One method for each route. Close it, or use it in a `with` block.
+
+    Parameters
+    ----------
+    url : str
+        The service's address, with any path prefix. A user and password in it are sent by basic
+        authentication, which then takes the place of `api_key`.
+    api_key : str, optional
+        The service's key, if it has one. It is sent as a bearer token.
+    timeout : float or None
+        The seconds of silence after which a call fails, or None to wait for ever. Connecting gets
+        at most 10 seconds.
+    retries : int
+        How often a request is sent again after a lost connection, or a 429, 502 or 503. The waits
+        between grow, and heed a Retry-After of up to 120 seconds. A longer one is not retried, and
+        neither is an answer that outlasts `timeout`.
+
+    Examples
+    --------
+    Nothing is sent until a method is called, as in `client.means("tit_for_tat")`:
+
+    >>> from service.client import Client
+    >>> client = Client("http://127.0.0.1:8000", timeout=60, retries=2)
+    >>> client.close()
+    """
 
     _http_class = httpx.Client
     means = _blocking(calls.means)

@@ -97,10 +97,44 @@ def tournament(
 ) -> Tournament:
     """An exact round robin, or the network of the index pairs in `edges`.
 
-    `opponents` and `metrics` are those of each player's reactive means. A large tournament can
-    leave out those means, and its matrices. A `BlackBox`, an `Agent`, or an Axelrod player with no
-    exact form plays `repetitions` sampled matches against each opponent, in this process, from
-    `seed`. See `reactive_means` for the other arguments.
+    Parameters
+    ----------
+    strategies : many strategies
+        At least two players. Besides exact strategies and Axelrod players that have an exact form,
+        they may be black boxes: a `BlackBox`, an `Agent`, or any other Axelrod player. The matches
+        of those are sampled in this process, which needs `rounds` or `discount`.
+    edges : sequence of pairs of int, optional
+        The pairs that play, by their indices from 0. Every player needs an opponent other than
+        itself. By default all pairs play.
+    reactive_means : bool
+        Whether to give each player's reactive means. `opponents` and `metrics` apply only to these.
+    matrices : bool
+        Whether to give the matrices. A large tournament can leave out these, and the means.
+    repetitions : int
+        How many matches a black box plays against each opponent, at least 2.
+    seed : int
+        Seeds the matches and the means of black boxes.
+    payoffs, noise, rounds, discount, opponents, metrics, executor, progress : see `reactive_means`
+
+    Returns
+    -------
+    Tournament
+        `players` has a `Standing` for each, in input order, with its `rank`, `score`, `wins`, other
+        ratings and `reactive_means`. The matrices `scores` and `cooperation` are row against
+        column, with NaN where two players did not meet, and `sampled` marks the sampled cells. What
+        was left out is None.
+
+    Notes
+    -----
+    The ratings are those of the Axelrod library, applied to expected values. docs/tournaments.md
+    defines each.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> result = rc.tournament(["tit_for_tat", "grim", "always_defect"], rounds=10)
+    >>> [(player.name, player.rank, round(player.score, 2)) for player in result.players]
+    [('tit_for_tat', 1, 1.95), ('grim', 1, 1.95), ('always_defect', 3, 1.4)]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
