@@ -128,7 +128,7 @@ def _with_table(page: str, table: str) -> str:
 FILES = {
     "openapi.json": openapi,
     "public-names.txt": public_names,
-    "trained-strategies.md": lambda: _with_table("trained-strategies.md", trained()),
+    "axelrod.md": lambda: _with_table("axelrod.md", trained()),
     "paper.md": lambda: _with_table("paper.md", halves()),
 }
 

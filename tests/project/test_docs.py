@@ -79,6 +79,11 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+def test_the_readme_lists_every_page():
+    contents = PAGES[0].read_text("utf-8").partition("## The manual")[2]
+    assert sorted(re.findall(r"\(docs/(.*?)\)", contents)) == [page.name for page in PAGES[1:]]
+
+
 @pytest.mark.parametrize("name", generate.FILES)
 def test_generated_files_match_the_code(name):
     assert (generate.DOCS / name).read_text("utf-8") == generate.FILES[name](), "run make generate"
