@@ -1,7 +1,5 @@
 """What figures and pages share: how names, conditions and the game are shown."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

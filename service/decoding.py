@@ -1,7 +1,5 @@
 """From bytes to text and to JSON, as real clients and editors write them."""
 
-from __future__ import annotations
-
 import codecs
 from typing import Any
 

@@ -1,7 +1,5 @@
 """From documents to JSON. NaN becomes null, and large arrays are written a piece at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 from urllib.parse import quote

@@ -1,7 +1,5 @@
 """Make a web page of a report from the library or the client."""
 
-from __future__ import annotations
-
 from importlib.metadata import version
 
 from reactive_core.hosting import refuse, showing

@@ -1,7 +1,5 @@
 """The service's settings. docs/deploy.md lists them, and a test keeps the two alike."""
 
-from __future__ import annotations
-
 import re
 from typing import Annotated, Any, Literal
 

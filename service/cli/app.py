@@ -1,7 +1,5 @@
 """Put the commands together, and turn refusals into messages."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import inspect

@@ -1,7 +1,5 @@
 """What all figures share: the style, the caption, and the way to bytes."""
 
-from __future__ import annotations
-
 import io
 import textwrap
 import threading

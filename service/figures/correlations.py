@@ -1,7 +1,5 @@
 """The picture of the statistics."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import matplotlib

@@ -1,7 +1,5 @@
 """Names beside their points, where they cover nothing else."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from matplotlib.axes import Axes

@@ -1,7 +1,5 @@
 """The picture of evolution."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import matplotlib

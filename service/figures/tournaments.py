@@ -1,7 +1,5 @@
 """The picture of a tournament."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from typing import Any
 

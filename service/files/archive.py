@@ -4,8 +4,6 @@ A few kilobytes can unpack into millions of elements. So each part is counted be
 and nothing is kept but what the caller's handlers keep.
 """
 
-from __future__ import annotations
-
 import io
 import zipfile
 from collections.abc import Callable, Iterator

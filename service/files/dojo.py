@@ -1,7 +1,5 @@
 """The rows that axelrod-dojo writes: generation, mean, deviation, best score, strategy text."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 

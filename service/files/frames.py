@@ -1,7 +1,5 @@
 """Tables that come as JSON or as an array, in the forms that pandas, R and numpy write."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The layouts of strategies in rows: under a header, bare numbers, Axelrod's and the dojo's."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from functools import partial

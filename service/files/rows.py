@@ -1,7 +1,5 @@
 """Rows of text cells: what every kind of table file is opened as."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple

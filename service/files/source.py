@@ -1,7 +1,5 @@
 """Find out what kind of file some bytes are, and open it as JSON values, an array or a sheet."""
 
-from __future__ import annotations
-
 import io
 import json
 import math

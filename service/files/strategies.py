@@ -1,7 +1,5 @@
 """From a file's bytes to checked strategies in their JSON forms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cache
 from typing import Any

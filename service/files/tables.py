@@ -1,7 +1,5 @@
 """What tables of strategies and logs share: comments, row names, and faults placed by row."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 

@@ -1,7 +1,5 @@
 """The sheet of an .xlsx workbook that holds the table, with its cells as the user sees them."""
 
-from __future__ import annotations
-
 import zipfile
 import zlib
 from collections.abc import Iterator

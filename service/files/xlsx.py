@@ -5,8 +5,6 @@ gigabyte for a padded file of 27 kB. So the parts are streamed here, and only wh
 depends on is kept. openpyxl still says what a number format means.
 """
 
-from __future__ import annotations
-
 import posixpath
 import re
 from collections.abc import Callable

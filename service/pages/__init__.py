@@ -8,8 +8,6 @@ The figures are SVG from templates and not matplotlib's. A page has dozens of th
 would take several times as long to draw those as the numbers take to compute.
 """
 
-from __future__ import annotations
-
 import base64
 import hashlib
 from collections import Counter

@@ -1,7 +1,5 @@
 """Where the states and arrows of a small automaton go. Points are complex numbers x + iy."""
 
-from __future__ import annotations
-
 import cmath
 from collections.abc import Iterator
 from typing import NamedTuple

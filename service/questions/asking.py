@@ -1,7 +1,5 @@
 """Put a checked request to the core."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor

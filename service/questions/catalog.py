@@ -1,7 +1,5 @@
 """The metrics, the named strategies, the games and the limits."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from pydantic import Field

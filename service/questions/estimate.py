@@ -1,7 +1,5 @@
 """A table fitted to one player's matches, and its reactive means."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from pydantic import Field

@@ -1,7 +1,5 @@
 """One estimate for each of several players. Their CSV is a strategy file for every command."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Unpack

@@ -1,7 +1,5 @@
 """A strategy's metrics against each opponent on the square. Its answer and tables are a grid's."""
 
-from __future__ import annotations
-
 from pydantic import Field
 
 import reactive_core as rc

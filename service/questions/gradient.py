@@ -1,7 +1,5 @@
 """One strategy's reactive means, and their derivatives by its chances."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The reactive means of the strategies on the square of (p_c, p_d)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a log holds: each player's matches."""
 
-from __future__ import annotations
-
 from pydantic import Field
 
 from reactive_core.hosting import showing, views

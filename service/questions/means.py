@@ -1,7 +1,5 @@
 """One strategy's reactive means."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from pydantic import Field

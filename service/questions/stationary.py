@@ -1,7 +1,5 @@
 """One pair's outcomes and metrics."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from pydantic import Field

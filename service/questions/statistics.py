@@ -1,7 +1,5 @@
 """How the reactive means vary and correlate over players."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a strategy file holds."""
 
-from __future__ import annotations
-
 from pydantic import Field
 
 from reactive_core import InputError

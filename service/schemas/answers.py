@@ -1,7 +1,5 @@
 """What all responses share, and those that belong to no question: health and problems."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import Annotated, Any, Generic, Literal, TypeVar, get_args

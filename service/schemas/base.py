@@ -4,8 +4,6 @@ R's jsonlite writes a scalar as a list of one, or with `auto_unbox` a list of on
 writes NULL as {}. Many clients write null for what is not set. All that is undone here.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, TypeVar, cast
 

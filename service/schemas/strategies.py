@@ -1,7 +1,5 @@
 """The forms of a strategy."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Collection
 from itertools import chain

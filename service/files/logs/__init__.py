@@ -10,8 +10,6 @@
 Each value has the `notes` on what its step passed over or assumed.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 

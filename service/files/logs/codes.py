@@ -3,8 +3,6 @@
 The words that are known in any case have the codes C and D. What the others mean is for `labels`.
 """
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

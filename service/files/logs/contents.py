@@ -1,7 +1,5 @@
 """What a column's cells show about it, whatever its heading says."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """A log in JSON as rows: nested objects become columns, and a list of rounds becomes rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias

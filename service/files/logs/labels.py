@@ -1,7 +1,5 @@
 """Decide which of the labels, in all the logs that are read together, is C and which is D."""
 
-from __future__ import annotations
-
 from collections import Counter
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Choose the seats that are fitted, and pool them only as far as the user asked."""
 
-from __future__ import annotations
-
 import fnmatch
 import re
 from collections import Counter, defaultdict

@@ -1,7 +1,5 @@
 """Cut a table into runs of rows: one seat's rows in one match, in the order of their rounds."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise

@@ -3,8 +3,6 @@
 A row may hold both seats' moves, and the other seat may have rows of its own as well, or instead.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Find a log's table among a file's rows. It may be one section of a longer export."""
 
-from __future__ import annotations
-
 import re
 from array import array
 from bisect import bisect

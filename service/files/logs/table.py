@@ -1,7 +1,5 @@
 """A log's table, as columns of text."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 

@@ -4,8 +4,6 @@ A heading suggests a role, and the cells must bear it out. The roles are decided
 the players, the round, and last the match.
 """
 
-from __future__ import annotations
-
 from reactive_core.hosting import cells, refuse
 from service.files.logs.layout.columns import Columns, Layout, present
 from service.files.logs.layout.moves import (

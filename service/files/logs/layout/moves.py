@@ -1,7 +1,5 @@
 """Which columns hold the moves, and whether a cell has one move or a match of them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from reactive_core.hosting import refuse

@@ -1,7 +1,5 @@
 """Which columns name the players of the two seats."""
 
-from __future__ import annotations
-
 from reactive_core.hosting import cells, refuse
 from service.files.logs import contents, headings
 from service.files.logs.headings import OPPONENT, OWN, Heading, Rank, Sides

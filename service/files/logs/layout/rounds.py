@@ -1,7 +1,5 @@
 """Which column numbers the rounds, and which ones tell the matches apart."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from reactive_core.hosting import cells, refuse
