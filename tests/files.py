@@ -1,6 +1,8 @@
 """Files as bytes, for the readers' tests."""
 
 import io
+import random
+import re
 import zipfile
 
 import numpy as np
@@ -44,6 +46,33 @@ def damaged(sample, edits):
         start = place % (len(data) + 1)
         data[start : start + length] = scrap
     return bytes(data)
+
+
+def format_of(data):
+    """Each has a reader of its own."""
+    if data.startswith((b"PK", b"\x93NUMPY")):
+        return "workbook" if data.startswith(b"PK") else "npy"
+    return "JSON" if data.lstrip(b"\xff\xfe").startswith((b"{", b"[")) else "text"
+
+
+def scratched(rng, data):
+    """With one letter or digit changed to another that it has. In a workbook, one of a sheet."""
+    if format_of(data) == "workbook":
+        return repacked(data, lambda name, xml: scratched(rng, xml) if "sheet2" in name else xml)
+    marks = list(re.finditer(rb"\w", data))
+    old = rng.choice(marks)
+    new = rng.choice([mark[0] for mark in marks if mark[0] != old[0]])
+    return data[: old.start()] + new + data[old.end() :]
+
+
+def assert_reads_its_share(is_read, samples):
+    """Every sample, and some scratched ones of each format, so that refusing all cannot pass."""
+    rng, samples = random.Random(0), list(map(as_bytes, samples))
+    assert all(map(is_read, samples))
+    for name in "text", "JSON", "npy", "workbook":
+        chosen = rng.choices([data for data in samples if format_of(data) == name], k=100)
+        count = sum(is_read(scratched(rng, data)) for data in chosen)
+        assert count >= 10, f"only {count} of 100 scratched {name} files were read"
 
 
 def repacked(data, edit):

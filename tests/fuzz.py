@@ -2,8 +2,9 @@
 
     python -m tests.fuzz SEED FILES [BYTES]
 
-Each file must be read or refused. One that takes too long kills the process, which then shows where
-it was. A copy of that file stays in the working directory.
+Each undamaged sample must be read, and each damaged file read or refused. One that takes too long
+kills the process, which then shows where it was. A copy of that file stays in the working
+directory.
 """
 
 import faulthandler
@@ -70,23 +71,27 @@ def main(seed, count, size=50_000):
     known = list(map(files.as_bytes, [*test_logs.SAMPLES, *test_files.SAMPLES]))
     known += 5 * [data for data in known if data.startswith(b"PK")]
     limits, kept = Limits(defaults.max_values, defaults.max_unpacked_bytes), Path(f"fuzz-{seed}")
-    readers = (
-        lambda data: read_strategies(data, limits, rng.choice([None, None, "lola"])),
-        lambda data: read_logs(
+    readers = {
+        "strategies": lambda data: read_strategies(data, limits, rng.choice([None, None, "lola"])),
+        "logs": lambda data: read_logs(
             [("", data)], limits, LogOptions.of(**rng.choice(test_logs.OPTIONS))
         ),
-    )
+    }
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (in_use + MEGABYTES * 2**20,) * 2)
     faulthandler.register(signal.SIGPROF, chain=True)
-    read = slowest = 0
+    for sample in test_files.SAMPLES:
+        read_strategies(files.as_bytes(sample), limits)
+    for sample in test_logs.SAMPLES:
+        read_logs([("", files.as_bytes(sample))], limits, LogOptions.of())
+    read, slowest = dict.fromkeys(readers, 0), 0
     for _ in range(count):
         kept.write_bytes(data := hostile(rng, rng.choice(known), size))
-        for reader in readers:
+        for name, reader in readers.items():
             started = time.process_time()
             signal.setitimer(signal.ITIMER_PROF, SECONDS)
             with suppress(rc.InputError, rc.TooLargeError):
-                read += bool(reader(data))
+                read[name] += bool(reader(data))
             slowest = max(slowest, time.process_time() - started)
     signal.setitimer(signal.ITIMER_PROF, 0)
     kept.unlink()

@@ -16,7 +16,7 @@ import reactive_core as rc
 from service.encoding import dumps
 from service.files import read_strategies
 from service.files.rows import Limits
-from tests.files import EDITS, as_bytes, damaged, npy, workbook
+from tests.files import EDITS, as_bytes, assert_reads_its_share, damaged, npy, workbook
 
 NAMES = ["Süß", "run 2, best", "#3"]
 TRIPLES = [[1, 1, 0.25], [0.5, 0.9, 0.2], [0, 0, 1]]
@@ -208,15 +208,28 @@ SAMPLES = [
 ]
 
 
-@settings(max_examples=1500)
-@given(
-    st.sampled_from(SAMPLES),
-    EDITS,
-    st.sampled_from([None, None, "lola"]),
-)
-def test_a_damaged_file_gives_a_result_or_a_clear_error(sample, edits, order):
-    with suppress(rc.InputError, rc.TooLargeError):
-        forms = json.loads(
-            dumps(read_strategies(damaged(sample, edits), Limits(10**5, 10**6), order))
-        )["strategies"]
+def test_a_damaged_file_gives_a_result_or_a_clear_error():
+    def is_read(data, order=None):
+        try:
+            answer = read_strategies(data, Limits(10**5, 10**6), order)
+        except (rc.InputError, rc.TooLargeError):
+            return False
+        forms = json.loads(dumps(answer))["strategies"]
+        assert forms
         assert all(map(rc.as_strategy, forms))
+        return True
+
+    @settings(max_examples=1500)
+    @given(st.sampled_from(SAMPLES), EDITS, st.sampled_from([None, None, "lola"]))
+    def fuzz(sample, edits, order):
+        is_read(damaged(sample, edits), order)
+
+    assert_reads_its_share(is_read, SAMPLES)
+    fuzz()
+
+
+@pytest.mark.xfail(raises=UnicodeDecodeError, strict=True, reason="the name is passed on as it is")
+def test_an_array_with_a_character_beyond_unicode_gives_valid_json_or_a_clear_error():
+    data = NAMED["structured array"].replace(b"#\0\0\0", b"#\0\0\xff")
+    with suppress(rc.InputError):
+        json.loads(dumps(read_strategies(data, Limits())))

@@ -13,7 +13,7 @@ import reactive_core as rc
 from service.files import LogOptions, read_logs
 from service.files.rows import Limits
 from tests import logs
-from tests.files import EDITS, as_bytes, damaged, workbook
+from tests.files import EDITS, as_bytes, assert_reads_its_share, damaged, workbook
 
 GAMES = logs.tournament()
 
@@ -418,12 +418,21 @@ SAMPLES = [
 OPTIONS = {}, {"player": "o*"}, {"by": "match"}, {"cooperate": "C"}, {"columns": "round=,player="}
 
 
-@settings(max_examples=1500)
-@given(st.sampled_from(SAMPLES), EDITS, st.sampled_from(OPTIONS))
-def test_a_damaged_log_gives_sound_matches_or_a_clear_error(sample, edits, options):
-    with suppress(rc.InputError, rc.TooLargeError):
-        players = read(damaged(sample, edits), limits=Limits(10**5, 10**6), **options)
-        assert players
+def test_a_damaged_log_gives_sound_matches_or_a_clear_error():
+    def is_read(data, **options):
+        players = {}
+        with suppress(rc.InputError, rc.TooLargeError):
+            players = read(data, limits=Limits(10**5, 10**6), **options)
+            assert players
         for moves, opponent_moves in (match for matches in players.values() for match in matches):
             assert len(moves) == len(opponent_moves) > 0
             assert set(moves + opponent_moves) <= {"C", "D"}
+        return bool(players)
+
+    @settings(max_examples=1500)
+    @given(st.sampled_from(SAMPLES), EDITS, st.sampled_from(OPTIONS))
+    def fuzz(sample, edits, options):
+        is_read(damaged(sample, edits), **options)
+
+    assert_reads_its_share(is_read, SAMPLES)
+    fuzz()

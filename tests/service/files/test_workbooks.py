@@ -116,7 +116,9 @@ def test_other_compressions_are_never_unpacked():
 def test_fuzzed_files_are_read_or_refused_within_the_caps(tmp_path):
     program = f"import sys; sys.path[0] = {str(ROOT)!r}; from tests import fuzz; fuzz.main(0, 200)"
     output = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path)
-    assert json.loads(output)["read"] > 10
+    read = json.loads(output)["read"]
+    assert read["strategies"] + read["logs"] > 10
+    assert min(read.values()) > 2
 
 
 def with_saved_value(value, recalculates):
