@@ -1,21 +1,23 @@
 # Every target sets up what it needs in .venv, with the versions in constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
+PARALLEL := -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: serve test test-lowest lint test-system bench generate pin
 
 serve: .venv/.base
 	$(BIN)/reactive-means serve $(ARGS)
 
+# Without the tests that are marked slow.
 test: .venv/.test
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest $(PARALLEL) $(ARGS)
 
-# The quick tests again, with every dependency at the lowest version that pyproject.toml allows.
+# The quick and the slow tests, with every dependency at its lower bound in pyproject.toml.
 test-lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) scripts/lowest.py > build/lowest/pins.txt
 	build/lowest/bin/pip install --quiet --disable-pip-version-check -c build/lowest/pins.txt -e '.[test]'
-	build/lowest/bin/pytest -n auto --maxprocesses 4 $(ARGS)
+	build/lowest/bin/pytest $(PARALLEL) -m '' $(ARGS)
 
 lint: .venv/.test .venv/.ci
 	$(BIN)/ruff check .
@@ -23,9 +25,10 @@ lint: .venv/.test .venv/.ci
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Also needs the programs that .ci/run installs.
+# All that `test` leaves out. tests/system also needs the programs that .ci/run installs.
 test-system: .venv/.test .venv/.ci
-	$(BIN)/pytest tests/system $(ARGS)
+	$(BIN)/pytest tests/system -m '' $(ARGS)
+	$(BIN)/pytest $(PARALLEL) -m slow $(ARGS)
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)

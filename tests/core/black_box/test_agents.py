@@ -10,6 +10,7 @@ import pytest
 import reactive_core as rc
 from tests import generators
 from tests.asserts import assert_close
+from tests.marks import slow
 
 GRUDGER = rc.Automaton(cooperate=[1, 0], next=[[0, 1, 0, 1], [1] * 4])
 SHARES = ["pi_cc", "pi_cd", "pi_dc", "pi_dd", "reciprocity", "opponent_reciprocity"]
@@ -139,7 +140,7 @@ class Grudge:
 
 
 @pytest.mark.parametrize("resets", [True, False])
-@pytest.mark.parametrize("rounds", [3, 200])
+@pytest.mark.parametrize("rounds", [3, slow(200)])
 @pytest.mark.parametrize("style", [{}, {"chances": (0.6, 0.5)}, {"tosses": True}])
 def test_a_policy_that_keeps_state_is_refused(resets, rounds, style):
     policy = Grudge(resets, **style)
@@ -233,9 +234,9 @@ class Holder:
     "make",
     [
         np.random.default_rng,
-        np.random.RandomState,
-        random.Random,
-        lambda seed: Holder(np.random.Generator(np.random.Philox(seed))),
+        slow(np.random.RandomState),
+        slow(random.Random),
+        slow(lambda seed: Holder(np.random.Generator(np.random.Philox(seed)))),
     ],
 )
 def test_a_generator_in_the_start_tosses_other_coins_in_each_match(make):
@@ -264,7 +265,7 @@ def typed_agent(rng, defectors, from_round=1):
     return rc.Agent(step)
 
 
-@pytest.mark.parametrize("defectors", [0.5, 0.05, 0.005])
+@pytest.mark.parametrize("defectors", [slow(0.5), slow(0.05), 0.005])
 def test_an_agent_that_draws_its_type_once_a_match_is_never_taken_for_one_that_remembers(defectors):
     want = (1 - defectors) * rc.reactive_means("tft", rounds=6)["cooperation"]
     for seed in range(25):

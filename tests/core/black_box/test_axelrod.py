@@ -11,6 +11,7 @@ import reactive_core as rc
 from service.client.wire import as_json
 from tests import generators, reference
 from tests.asserts import assert_close
+from tests.marks import slow_unless
 
 C, D = axl.Action.C, axl.Action.D
 pytestmark = pytest.mark.filterwarnings("ignore:::axelrod")
@@ -24,12 +25,24 @@ def converts(player):
 
 
 CONVERTIBLE = [cls for cls in axl.all_strategies if converts(cls())]
+QUICK = {
+    axl.TitForTat,
+    axl.Grudger,
+    axl.WinStayLoseShift,
+    axl.TitFor2Tats,
+    axl.GTFT,
+    axl.ZDExtort2,
+    axl.Fortress3,
+    axl.EvolvedLookerUp1_1_1,
+    axl.PSOGambler1_1_1,
+    axl.EvolvedHMM5,
+}
 
 
 def test_how_many_convert():
     assert len(CONVERTIBLE) == 78
     classics = {axl.TitForTat, axl.Grudger, axl.WinStayLoseShift, axl.TitFor2Tats, axl.EvolvedHMM5}
-    assert classics <= set(CONVERTIBLE)
+    assert classics | QUICK <= set(CONVERTIBLE)
 
 
 def surprise(form, match):
@@ -51,7 +64,7 @@ def surprise(form, match):
         belief = following
 
 
-@pytest.mark.parametrize("cls", CONVERTIBLE)
+@pytest.mark.parametrize("cls", [slow_unless(cls in QUICK, cls) for cls in CONVERTIBLE])
 def test_every_conversion_predicts_axelrods_moves(cls):
     strategy = rc.from_axelrod(cls())
     terms = []

@@ -10,6 +10,7 @@ import reactive_core as rc
 from reactive_core.hosting import Budget
 from tests import generators, reference
 from tests.asserts import assert_close
+from tests.marks import slow
 
 DIRECTIONS = [(math.cos(angle), math.sin(angle)) for angle in np.arange(24) * math.pi / 12 + 0.1]
 CONDITIONS = [
@@ -72,7 +73,13 @@ def test_two_rounds_against_every_plan(kind, noise):
 
 @pytest.mark.parametrize(
     "conditions",
-    [*CONDITIONS, {"rounds": 1}, {"rounds": 30}, {"rounds": 12, "noise": 0.02}],
+    [
+        *CONDITIONS[:2],
+        *map(slow, CONDITIONS[2:]),
+        {"rounds": 1},
+        {"rounds": 30},
+        slow({"rounds": 12, "noise": 0.02}),
+    ],
     ids=str,
 )
 def test_the_best_response_earns_its_score_and_no_other_opponent_does_better(conditions):
@@ -90,6 +97,7 @@ def test_the_best_response_earns_its_score_and_no_other_opponent_does_better(con
         assert played["score"].min() > audit.guaranteed_score - 1e-9
 
 
+@pytest.mark.slow
 def test_a_way_out_that_takes_many_slips_in_a_row_is_found():
     # Only 40 of its own slips in a row, a chance of 1e-360, lead to the state that always gives.
     waiting = [[i + 1, i + 1, 0, 0] for i in range(40)]

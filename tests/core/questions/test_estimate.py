@@ -8,6 +8,7 @@ import reactive_core as rc
 from reactive_core.logs.histories import History
 from reactive_core.logs.memory import looks_further
 from reactive_core.logs.rounds import Rounds
+from tests.marks import slow
 
 
 def played(rng, p0, p, matches, rounds):
@@ -93,7 +94,7 @@ def against_reactive(rng, policy, matches, rounds):
     return logs
 
 
-@pytest.mark.parametrize(("matches", "rounds"), [(1, 30), (5, 100), (100, 4)])
+@pytest.mark.parametrize(("matches", "rounds"), [(1, 30), slow(5, 100), slow(100, 4)])
 @pytest.mark.parametrize("shape", [0.2, 1])
 def test_a_memory_of_one_round_seldom_raises_the_alarm(matches, rounds, shape):
     rng, alarms = np.random.default_rng(0), 0

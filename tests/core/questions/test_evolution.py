@@ -12,6 +12,7 @@ import pytest
 import reactive_core as rc
 from tests import generators
 from tests.asserts import assert_close
+from tests.marks import slow
 from tests.reference import mp
 
 PLAYERS = ["always_defect", "tit_for_tat", "always_cooperate", "bully"]
@@ -66,7 +67,7 @@ def test_moran_in_exact_fractions(size, selection):
 
 
 @pytest.mark.parametrize(
-    ("size", "selection"), [(2, 1), (100, 0.01), (100, 1), (100, 1.4), (400, 0.3), (50, 300)]
+    ("size", "selection"), [(2, 1), (100, 0.01), (100, 1), (100, 1.4), slow(400, 0.3), (50, 300)]
 )
 def test_fermi_in_high_precision_at_any_strength(size, selection):
     for seed in range(3):
@@ -98,6 +99,7 @@ def test_neutral_strategies_stay_neutral_under_any_selection(selection):
 
 
 @pytest.mark.filterwarnings("ignore:::axelrod")
+@pytest.mark.slow
 def test_fixation_is_that_of_axelrods_moran_process():
     runs, wins = 700, 0
     for seed in range(runs):

@@ -11,6 +11,7 @@ import reactive_core as rc
 from reactive_core.markov import adjoint
 from tests import generators, reference
 from tests.asserts import assert_close
+from tests.marks import slow_unless
 
 STEP = reference.mp.mpf(10) ** -13
 FIELDS = "p0", "p_c", "p_d", "p", "table", "initial_tables", "cooperate"
@@ -63,8 +64,15 @@ def check(strategy, opponent, metrics=LINEAR, tolerance=1e-9, **conditions):
     return got
 
 
-@pytest.mark.parametrize("horizon", generators.HORIZONS, ids=str)
-@pytest.mark.parametrize("kind", generators.KINDS)
+@pytest.mark.parametrize(
+    ("kind", "horizon"),
+    [
+        slow_unless(kind not in ("lookup", "fsm") or horizon == {"rounds": 2}, kind, horizon)
+        for kind in generators.KINDS
+        for horizon in generators.HORIZONS
+    ],
+    ids=str,
+)
 def test_every_kind_against_every_kind(kind, horizon):
     rng = np.random.default_rng(generators.KINDS.index(kind))
     metrics = LINEAR[:4] if horizon in ({"rounds": 1}, {"discount": 0}) else LINEAR

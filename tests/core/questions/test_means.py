@@ -15,6 +15,7 @@ from reactive_core.numerics import quadrature
 from tests import generators, hard_means, reference
 from tests.asserts import assert_close
 from tests.generators import HORIZONS, KINDS
+from tests.marks import slow_unless
 
 SMOOTH = [*DEFAULT_METRICS, "coordination", "consistency"]
 WSLS = {"kind": "memory_one", "p": [1, 0, 0, 1]}
@@ -50,7 +51,7 @@ def test_error_is_honest_against_a_finer_rule(seed):
     assert not got.warnings
 
 
-@pytest.mark.parametrize("number", range(77))
+@pytest.mark.parametrize("number", [slow_unless(n < 22, n) for n in range(77)])
 def test_error_is_honest_in_hard_cases(number):
     """`make bench ARGS=accuracy` tries many more, against a finer rule."""
     _, strategy, conditions, opponents = hard_means.case(number)

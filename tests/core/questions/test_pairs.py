@@ -10,6 +10,7 @@ from reactive_core.metrics import METRICS
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.generators import HORIZONS, KINDS
+from tests.marks import slow_unless
 
 MIRRORED = {"pi_cd": "pi_dc", "pi_cc": "pi_cc"} | {
     name: f"opponent_{name}" for name in ("score", "cooperation", "niceness", "reciprocity")
@@ -24,8 +25,14 @@ def expected(pair, strategy, noise, horizon):
     return want
 
 
-@pytest.mark.parametrize(("kind", "other_kind"), list(itertools.product(KINDS, repeat=2)))
-@pytest.mark.parametrize("noise", [0, 1e-12, 0.05])
+@pytest.mark.parametrize(
+    ("noise", "kind", "other_kind"),
+    [
+        # Noise links all states of a pair, and the reference takes long over many.
+        slow_unless(not noise or other_kind == "memory_one", noise, kind, other_kind)
+        for noise, kind, other_kind in itertools.product([0, 1e-12, 0.05], KINDS, KINDS)
+    ],
+)
 def test_every_pair_of_kinds_matches_the_reference(kind, other_kind, noise):
     rng = np.random.default_rng([KINDS.index(kind), KINDS.index(other_kind), int(noise * 1e13)])
     for _ in range(1 if noise else 3):

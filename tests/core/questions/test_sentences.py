@@ -194,11 +194,10 @@ KINDS = {
 }
 
 
-@pytest.fixture(scope="module")
-def checked():
+def checked(all_conditions):
     """Every sentence on some random strategies: its kinds, and whether it holds."""
     found, rng = [], np.random.default_rng(0)
-    for conditions in CONDITIONS:
+    for conditions in all_conditions:
         forms = [generators.strategy(rng, kind) for kind in generators.KINDS * 3]
         forms += ["wsls", "tft", "tf2t", [1, 0, 1], [0, 0.002, 0]]
         forms.append(rc.MemoryOne(p0=0, p=(1, 0, 0, 0)))
@@ -213,7 +212,19 @@ def checked():
     return found
 
 
-def test_every_sentence_is_of_a_known_kind_and_true(checked):
-    assert [entry for entry in checked if not entry[1] or not entry[2]] == []
-    said = Counter(kind for _, kinds, *_ in checked for kind in kinds)
+def unknown_or_false(found):
+    return [entry for entry in found if not entry[1] or not entry[2]]
+
+
+def test_every_sentence_on_the_long_run_is_of_a_known_kind_and_true():
+    found = checked([{}])
+    assert found
+    assert unknown_or_false(found) == []
+
+
+@pytest.mark.slow
+def test_every_sentence_is_of_a_known_kind_and_true():
+    found = checked(CONDITIONS)
+    assert unknown_or_false(found) == []
+    said = Counter(kind for _, kinds, *_ in found for kind in kinds)
     assert {kind.__name__ for kind in KINDS if not said[kind]} <= {"unsettled"}

@@ -11,6 +11,7 @@ from reactive_core.numerics.eigen import NoRatingError, dominant_vector
 from reactive_core.questions.tournament import schedule
 from tests import generators, reference
 from tests.asserts import assert_close
+from tests.marks import slow
 
 RATINGS = "rank", "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
 
@@ -35,7 +36,7 @@ def iterated(matrix):
 
 
 @pytest.mark.parametrize(
-    "edges", [None, [[0, 1], [1, 0], [2, 1], [3, 4], [4, 4], [4, 0], [0, 0], [1, 3]]]
+    "edges", [slow(None), [[0, 1], [1, 0], [2, 1], [3, 4], [4, 4], [4, 0], [0, 0], [1, 3]]]
 )
 def test_ratings_follow_their_definitions(edges):
     players = [[1, 1, 0.3], [1, 1, 0], [1, 1, 1], *field(1, 2)]

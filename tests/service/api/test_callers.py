@@ -238,6 +238,7 @@ def test_absurd_nesting(http, depth, field):
     problem(http.post("/v1/means", content=f'{{"{field}": {"[" * depth}{"]" * depth}}}'), 422)
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_bad_rows_give_a_short_error(http):
     for body in {"strategies": [[2, 2, 2]] * 100_000}, {f"field {i}": i for i in range(100_000)}:
         response = http.post("/v1/means/batch", json=body)

@@ -194,6 +194,7 @@ def test_cors_is_off_until_origins_are_set(strict, server):
     assert allowed(server.url, "https://a.example") is None
 
 
+@pytest.mark.slow
 def test_metrics_add_up_over_workers():
     with servers.service(workers=2) as server, ThreadPoolExecutor(8) as pool:
         eventually(lambda: server.log.read_text().count("startup complete") == 2)
@@ -219,6 +220,7 @@ def test_sigterm_finishes_the_requests_in_flight():
 
 
 @pytest.mark.parametrize("length", [100, 100_000])
+@pytest.mark.slow
 def test_a_body_that_never_arrives_is_given_up(length):
     with servers.service(transfer_seconds=0.2) as server, begun(server, length) as connection:
         connection.sendall(b"{")
@@ -255,6 +257,7 @@ def test_a_trickle_outside_a_request_does_not_keep_a_connection(sent):
     assert asyncio.run(closed_within_500_bytes())
 
 
+@pytest.mark.slow
 def test_shutdown_has_a_limit_and_tells_those_it_cuts_off_to_try_again():
     machine = generators.hmm(np.random.default_rng(0), 256, certain=0)
     body = json.dumps({"strategy": machine, "opponent": machine, "rounds": 20_000}).encode()
@@ -271,6 +274,7 @@ def test_shutdown_has_a_limit_and_tells_those_it_cuts_off_to_try_again():
         assert "Traceback" not in server.log.read_text()
 
 
+@pytest.mark.slow
 def test_a_kubernetes_service_of_the_same_name_does_no_harm(monkeypatch):
     links = {
         "port": "tcp://10.0.0.9:80",
@@ -286,6 +290,7 @@ def test_a_kubernetes_service_of_the_same_name_does_no_harm(monkeypatch):
     assert Settings().port == 8000
 
 
+@pytest.mark.slow
 def test_under_a_prefix_whether_or_not_the_proxy_strips_it():
     with servers.service(root_path="tools/ipd/", api_key=KEY) as server:
         for base in f"{server.url}/tools/ipd", server.url:
@@ -338,6 +343,7 @@ def test_a_500_reveals_nothing(monkeypatch, capsys):
     )
 
 
+@pytest.mark.slow
 def test_a_bad_setting_stops_the_start_with_its_name():
     env = os.environ | {"REACTIVE_MEANS_MAX_QUEUE": "many", "REACTIVE_MEANS_APIKEY": "x"}
     run = subprocess.run(

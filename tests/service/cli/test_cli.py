@@ -16,6 +16,7 @@ from service.cli.text import drawn
 from service.tables import Table
 from tests import logs, servers
 from tests.asserts import assert_close
+from tests.marks import slow
 
 FILE, LOG = (str(servers.ROOT / "examples" / name) for name in ("strategies.csv", "matches.csv"))
 
@@ -256,7 +257,7 @@ def test_one_triple_loads_no_heavy_library():
     }
 
 
-@pytest.mark.parametrize("depth", [0, 1, 2])
+@pytest.mark.parametrize("depth", [0, slow(1), slow(2)])
 def test_the_fits_of_several_players_are_a_strategy_file(http, tmp_path, depth):
     names = "=owl", "# fox", "7"
     games = logs.tournament(pairs=[names[:2], names[1:], names[::2]])
@@ -274,6 +275,7 @@ def test_the_fits_of_several_players_are_a_strategy_file(http, tmp_path, depth):
         assert_close(again["metrics"]["score"], [f["metrics"]["score"] for f in want["fits"]], 1e-7)
 
 
+@pytest.mark.slow
 def test_logs_take_several_files_and_workers(tmp_path):
     files = [tmp_path / "1.json", tmp_path / "2.json"]
     for file, moves in zip(files, ([1, 0], [0, 0]), strict=True):

@@ -13,6 +13,8 @@ import pytest
 
 from tests import generators, servers
 
+pytestmark = pytest.mark.slow
+
 FILE = servers.ROOT / "examples/strategies.csv"
 
 

@@ -102,6 +102,7 @@ def test_svg_of_flat_undefined_and_sampled_maps(http, query):
     assert ElementTree.fromstring(response.content).tag.endswith("svg")
 
 
+@pytest.mark.slow
 def test_conditions_reach_the_picture_and_threads_do_not_mix_them(http):
     queries = ["", "noise=0.1", "rounds=3", "discount=0.5", "payoffs=snowdrift"]
 
@@ -114,6 +115,7 @@ def test_conditions_reach_the_picture_and_threads_do_not_mix_them(http):
         assert list(pool.map(shades, queries)) == alone
 
 
+@pytest.mark.slow
 def test_one_command_draws_all_17(tmp_path):
     for target in "maps", "sheet.svg":
         arguments = [

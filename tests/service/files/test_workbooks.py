@@ -113,6 +113,7 @@ def test_other_compressions_are_never_unpacked():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
+@pytest.mark.slow
 def test_fuzzed_files_are_read_or_refused_within_the_caps(tmp_path):
     program = f"import sys; sys.path[0] = {str(ROOT)!r}; from tests import fuzz; fuzz.main(0, 200)"
     output = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path)
