@@ -105,13 +105,15 @@ def _checked(answer: object, logits: bool) -> float:
 
 
 def _number(answer: object, logits: bool) -> float:
-    """From a number, an array of one, a letter or word, or one of Axelrod's actions."""
-    if isinstance(answer, float | bool | np.bool_):
+    """From a number, an array of one, a boolean, a letter or word, or one of Axelrod's actions."""
+    if isinstance(answer, float):
         return float(answer)
+    if isinstance(answer, bool | np.bool_):
+        return _certain(bool(answer), logits)
     if isinstance(answer, str) or type(answer).__name__ == "Action":
         cooperates = _IS_COOPERATION.get(str(answer).strip().lower())
         if cooperates is not None:
-            return (math.inf if cooperates else -math.inf) if logits else float(cooperates)
+            return _certain(cooperates, logits)
     try:
         numbers = checks.numbers(answer)
     except InputError:
@@ -122,7 +124,12 @@ def _number(answer: object, logits: bool) -> float:
         raise BadAnswerError(
             f"its answer {checks.shown(answer)} has the shape {numbers.shape}, and needs one number"
         )
-    return float(numbers.item())
+    is_move = as_array(answer).dtype == bool
+    return _certain(bool(numbers.item()), logits) if is_move else float(numbers.item())
+
+
+def _certain(cooperates: bool, logits: bool) -> float:
+    return (math.inf if cooperates else -math.inf) if logits else float(cooperates)
 
 
 def _checked_batch(answers: object, matches: int, logits: bool) -> Floats:
@@ -134,7 +141,7 @@ def _checked_batch(answers: object, matches: int, logits: bool) -> Floats:
                 f"its answer {checks.shown(answers)} has the shape {array.shape}, and needs the "
                 f"shape ({matches},): one chance to cooperate for each match"
             )
-        if array.dtype.kind in "biuf":
+        if array.dtype.kind in ("iuf" if logits else "biuf"):
             numbers = array.ravel().astype(float)
             if (~np.isnan(numbers) if logits else (numbers >= 0) & (numbers <= 1)).all():
                 return numbers

@@ -177,3 +177,15 @@ def test_unchecked_it_asks_each_history_once_and_nothing_else():
     )
     assert asked == [("", ""), ("C", "C"), ("C", "D"), ("D", "C"), ("D", "D")]
     assert table.table == (1, 0, 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("policy", "batched"),
+    [
+        (lambda a, b: not len(b) or bool(b[-1]), False),
+        (lambda a, b: b[-1:].all(keepdims=True), False),
+        (lambda a, b: b[:, -1:].all(axis=1), True),
+    ],
+)
+def test_a_boolean_is_a_move_even_among_logits(policy, batched):
+    assert rc.from_policy(policy, depth=1, batched=batched, logits=True).table == (1, 0, 1, 0)
