@@ -84,6 +84,6 @@ def _on(
             future.cancel()
 
 
-def stage(progress: Progress | None, start: float, stop: float) -> Progress | None:
-    """Report one stage of the work as the stretch from `start` to `stop`."""
+def subprogress(progress: Progress | None, start: float, stop: float) -> Progress | None:
+    """Report one part of the work as the stretch from `start` to `stop`."""
     return progress and (lambda done: progress(start + (stop - start) * done))

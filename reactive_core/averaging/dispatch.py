@@ -49,7 +49,7 @@ def average(
     parts = [
         paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed
     ]
-    if len(players.groups) == 1 == len(closed):
+    if len(players.groups) == 1 == len(closed):  # Spares millions of triples a copy.
         return parts[0]
     result = Averages.empty(selection, len(players))
     for group, part in zip(closed, parts, strict=True):

@@ -134,21 +134,18 @@ def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: 
     allowances = effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
 
     active, rules = np.arange(moves.shape[2]), [sequence.level(k) for k in sequence.first]
-    level, size, cost = (
-        sequence.first[-1],
-        sequence.first_size,
-        0.0,
-    )  # The cost is for each strategy.
+    level, size, cost_each = sequence.first[-1], sequence.first_size, 0.0
     by_rule: list[_RuleSums] = []
     while True:
         before, edge_error = solver.spent, rules[-1].nodes.edge_error
         by_rule += _integrate(integral, moves, conditions, active, rules)
-        cost += (last_cost := (solver.spent - before) / len(active))
-        values, error = _judge(integral, by_rule, level, edge_error, effort.target)
+        last_cost = (solver.spent - before) / len(active)
+        cost_each += last_cost
+        values, error = _metrics_and_errors(integral, by_rule, level, edge_error, effort.target)
         short = error > effort.target * selection.scales[:, None]
         again = np.zeros(len(active), dtype=bool)
         if level < sequence.finest and edge_error < effort.target:
-            affordable = cost + last_cost * sequence.size(level + 1) / size < allowances
+            affordable = cost_each + last_cost * sequence.size(level + 1) / size < allowances
             again = (short & affordable[:, None]).any(axis=0)
         if (done := ~again).any():
             part = Averages(
@@ -157,7 +154,7 @@ def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: 
                 by_rule[-1].skipped[:, done].max(axis=1),
                 {"quadrature"},
                 set(compress(selection.names, short[:, done].any(axis=1))),
-                cost * done.sum(),
+                cost_each * done.sum(),
             )
             result.absorb(active[done], part)
         if not again.any():
@@ -198,7 +195,7 @@ def _integrate(
     return by_rule
 
 
-def _judge(
+def _metrics_and_errors(
     integral: _Integral, by_rule: Sequence[_RuleSums], last: int, edge_error: float, target: float
 ) -> tuple[Floats, Floats]:
     """The finest level's metrics and their errors, both (metric, strategy)."""

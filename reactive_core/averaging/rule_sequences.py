@@ -38,7 +38,7 @@ _MOST_STATES_WITH_VISIBLE_LAYERS = 36
 _SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
 _GROWTH_BY_TRANSITIONS = {REACTIVE_TRANSITIONS.key: 0.75, MEMORY_ONE_TRANSITIONS.key: 1.25}
 _MOST_NODES_TO_KEEP = 2500
-_MET = 0.95
+_SHARE_OF_TARGET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
 
 
@@ -83,11 +83,15 @@ class RuleSequence(ABC):
         return sum(map(self.size, self.first))
 
     def level(self, level: int) -> Level:
-        return _kept(self, level) if self.size(level) <= _MOST_NODES_TO_KEEP else self.build(level)
+        return (
+            _cached_level(self, level)
+            if self.size(level) <= _MOST_NODES_TO_KEEP
+            else self.build(level)
+        )
 
 
 @lru_cache(maxsize=32)
-def _kept(sequence: RuleSequence, level: int) -> Level:
+def _cached_level(sequence: RuleSequence, level: int) -> Level:
     return sequence.build(level)
 
 
@@ -112,7 +116,9 @@ class Singular(RuleSequence):
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
         """Now and then the estimate is a little low. Below the target there is room to raise it."""
         estimate = quadrature.error_estimate([tilted[0] for tilted in means], last)
-        return np.asarray(np.maximum(estimate, np.minimum(10 * estimate, _MET * target)))
+        return np.asarray(
+            np.maximum(estimate, np.minimum(10 * estimate, _SHARE_OF_TARGET * target))
+        )
 
 
 @dataclass(frozen=True)
@@ -121,12 +127,12 @@ class Smooth(RuleSequence):
 
     Two rules alone agree by chance about once in a hundred. So they are also compared with their
     weights tilted by 1 + T(x), for the Chebyshev polynomials T of degree 3 and 4 along each side.
-    That takes no further matches, and shifts the phase of each rule's error. The `step` is the
+    That takes no further matches, and shifts the phase of each rule's error. The `change` is the
     largest of the five differences.
     """
 
     margin: float = 2
-    """A step this many times below the target shows that the target is met."""
+    """A change this many times below the target shows that the target is met."""
 
     @property
     def finest(self) -> int:
@@ -144,10 +150,12 @@ class Smooth(RuleSequence):
         return Level(nodes, weights / weights.sum(axis=1, keepdims=True))
 
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
-        """Usually a small part of the step, but now and then several times as much."""
-        step = abs(means[-1] - means[-2]).max(axis=0)
-        met = _MET * target
-        return np.asarray(np.where(self.margin * step < met, np.minimum(20 * step, met), 20 * step))
+        """Usually a small part of the change, but now and then several times as much."""
+        change = abs(means[-1] - means[-2]).max(axis=0)
+        allowed = _SHARE_OF_TARGET * target
+        return np.asarray(
+            np.where(self.margin * change < allowed, np.minimum(20 * change, allowed), 20 * change)
+        )
 
 
 def _singular(
@@ -201,7 +209,7 @@ def for_niceness(
         and transitions.states <= _MOST_STATES_WITH_VISIBLE_LAYERS
         and (after_round_one == after_round_one.round()).all()
     ):
-        # What the nodes miss of a layer that they barely see is up to ten times the step.
+        # What the nodes miss of a layer that they barely see is up to ten times the change.
         return _smooth(opponents, target, 16, margin=10)
     return _singular(opponents, target, 2)
 

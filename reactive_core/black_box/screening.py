@@ -26,7 +26,7 @@ from reactive_core.black_box.movers import Box, Mover, code_mover, described
 from reactive_core.black_box.policies import BlackBox
 from reactive_core.errors import InputError, refuse
 
-Code: TypeAlias = BlackBox | Agent
+PolicyOrAgent: TypeAlias = BlackBox | Agent
 Ask: TypeAlias = Callable[[Bools], Floats]
 """From some matches' moves, (seat, match, round), to the player's chances, (match, round)."""
 
@@ -36,23 +36,24 @@ _REPEATS, _MOST_REPLAYS = 24, 1000
 _SIGMAS = 7
 _DIFFERENT = 1e3 * ROUNDING
 # The chances of C in each match. The first is all C, to be seen before any grudge has begun.
-_KINDNESS = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
+_COOPERATION_BY_MATCH = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
 
 
-def screen(player: Code, rounds: int, any_opponent: bool) -> None:
-    """A batched player may keep what it likes during a batch, but must start each one afresh.
+def screen(player: PolicyOrAgent, rounds: int, any_opponent: bool) -> None:
+    """Make both checks.
 
-    With `any_opponent`, it is going to meet all kinds, and so must not fail against these either.
+    A batched player may keep what it likes during a batch, but must start each one afresh. With
+    `any_opponent`, it is going to meet all kinds, and so must not fail against these either.
     """
-    spare, rng = _spare(player), np.random.default_rng(0)
+    tested, rng = _copied(player), np.random.default_rng(0)
     moves = _fixed_matches(rounds)
     try:
-        fault = _memory_fault(spare, moves, rng) or _letters_fault(spare, moves, rng)
+        fault = _memory_fault(tested, moves, rng) or _letters_fault(tested, moves, rng)
     except InputError:
         # Its own moves in these matches were made up, so it may never meet them. Let it choose.
         try:
-            _in_turn(spare, rng, moves, choosing=True)
-            fault = _memory_fault(spare, moves, rng) or _letters_fault(spare, moves, rng)
+            _in_turn(tested, rng, moves, choosing=True)
+            fault = _memory_fault(tested, moves, rng) or _letters_fault(tested, moves, rng)
         except InputError:
             if any_opponent:
                 raise
@@ -63,8 +64,11 @@ def screen(player: Code, rounds: int, any_opponent: bool) -> None:
 
 @contextmanager
 def watched(box: Box, mover: Mover, rounds: int) -> Iterator[Mover]:
-    """A batched player may be called just once a round, so it is checked only if it looks wrong."""
-    if not isinstance(box, Code) or not box.batched:
+    """Wrap a batched player's mover, and check its letters afterwards if its answers never varied.
+
+    That spares all the others any call beyond one a round.
+    """
+    if not isinstance(box, PolicyOrAgent) or not box.batched:
         yield mover
         return
     varied = False
@@ -77,10 +81,10 @@ def watched(box: Box, mover: Mover, rounds: int) -> Iterator[Mover]:
 
     yield move
     if not varied:
-        check_reads_booleans(_spare(box), rounds)
+        check_reads_booleans(_copied(box), rounds)
 
 
-def check_reads_booleans(player: Code, rounds: int) -> None:
+def check_reads_booleans(player: PolicyOrAgent, rounds: int) -> None:
     """The second check alone. A player that fails in the fixed matches passes it."""
     fault = None
     with suppress(InputError):
@@ -89,12 +93,12 @@ def check_reads_booleans(player: Code, rounds: int) -> None:
         raise refuse(f"{described(player)} {fault}")
 
 
-def _letters_fault(player: Code, moves: Bools, rng: np.random.Generator) -> str | None:
-    if player.letters or _minds_the_moves(partial(_side_by_side, player, rng), moves):
+def _letters_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:
+    if player.letters or _depends_on_the_moves(partial(_side_by_side, player, rng), moves):
         return None
     for variant in _with_letters(player):
         with suppress(InputError):
-            if _minds_the_moves(partial(_side_by_side, variant, rng), moves):
+            if _depends_on_the_moves(partial(_side_by_side, variant, rng), moves):
                 return (
                     "ignores moves that are booleans, True for C, and answers to the letters C "
                     "and D; say letters=True to get those, or test the booleans"
@@ -102,7 +106,7 @@ def _letters_fault(player: Code, moves: Bools, rng: np.random.Generator) -> str 
     return None
 
 
-def _memory_fault(player: Code, moves: Bools, rng: np.random.Generator) -> str | None:
+def _memory_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:
     if not _keeps_state(player, moves[..., :_ROUNDS_FOR_MEMORY], rng):
         return None
     where = "its state" if isinstance(player, Agent) else "the state of an Agent"
@@ -112,14 +116,14 @@ def _memory_fault(player: Code, moves: Bools, rng: np.random.Generator) -> str |
     )
 
 
-def _with_letters(player: Code) -> Iterator[Code]:
+def _with_letters(player: PolicyOrAgent) -> Iterator[PolicyOrAgent]:
     yield replace(player, letters=True)
     if isinstance(player, BlackBox):  # Such as `(moves == "D").sum()`, which needs an array.
         policy = player.policy
         yield replace(player, policy=lambda *both: policy(*np.where(both, "C", "D")))
 
 
-def _spare(player: Code) -> Code:
+def _copied(player: PolicyOrAgent) -> PolicyOrAgent:
     """A copy where that can be, so that the questions leave no trace in the user's object."""
     with suppress(Exception):
         if isinstance(player, BlackBox):
@@ -131,12 +135,12 @@ def _spare(player: Code) -> Code:
 
 def _fixed_matches(rounds: int) -> Bools:
     """(seat, match, round)"""
-    shape = min(rounds, _MOST_ROUNDS), 2, len(_KINDNESS)
-    return (np.random.default_rng(0).random(shape) < _KINDNESS).transpose(1, 2, 0)
+    shape = min(rounds, _MOST_ROUNDS), 2, len(_COOPERATION_BY_MATCH)
+    return (np.random.default_rng(0).random(shape) < _COOPERATION_BY_MATCH).transpose(1, 2, 0)
 
 
 def _side_by_side(
-    player: Code, rng: np.random.Generator, moves: Bools, choosing: bool = False
+    player: PolicyOrAgent, rng: np.random.Generator, moves: Bools, choosing: bool = False
 ) -> Floats:
     """An `Ask`. With `choosing`, the player's own moves are overwritten by those that it makes."""
     mover, chances = code_mover(player, moves.shape[1], rng), np.empty(moves.shape[1:])
@@ -148,7 +152,7 @@ def _side_by_side(
 
 
 def _in_turn(
-    player: Code, rng: np.random.Generator, moves: Bools, choosing: bool = False
+    player: PolicyOrAgent, rng: np.random.Generator, moves: Bools, choosing: bool = False
 ) -> Floats:
     """Likewise, but one match after the other, unless the player is batched."""
     parts = np.split(moves, 1 if player.batched else moves.shape[1], axis=1)
@@ -164,7 +168,7 @@ def _alike(first: Floats, second: Floats) -> bool:
     return bool(abs(first - second).max() <= ROUNDING)
 
 
-def _minds_the_moves(ask: Ask, moves: Bools) -> bool:
+def _depends_on_the_moves(ask: Ask, moves: Bools) -> bool:
     """Whether its answers differ between the matches by more than its own coins explain."""
     opening = moves[..., :FEW_ROUNDS]
     first = ask(opening)
@@ -182,7 +186,7 @@ def _differ(first: Floats, second: Floats) -> bool:
     return bool((gap > _SIGMAS * np.sqrt(variance) + _DIFFERENT).any())
 
 
-def _keeps_state(player: Code, moves: Bools, rng: np.random.Generator) -> bool:
+def _keeps_state(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> bool:
     side_by_side: Ask = partial(_side_by_side, player, rng)
     in_turn: Ask = partial(_in_turn, player, rng)
     first = in_turn(moves)
@@ -204,7 +208,7 @@ def _keeps_state(player: Code, moves: Bools, rng: np.random.Generator) -> bool:
 
 
 def _never_recurs(
-    player: Code, rng: np.random.Generator, moves: Bools, first: Floats, later: Floats
+    player: PolicyOrAgent, rng: np.random.Generator, moves: Bools, first: Floats, later: Floats
 ) -> bool:
     """A player that never resets is steady by now, and only its `first` answers stand out.
 

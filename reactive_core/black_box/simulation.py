@@ -19,7 +19,7 @@ from reactive_core.errors import TooLargeError, refuse
 from reactive_core.strategies.moore import MIRROR
 
 _NEGLIGIBLE_TAIL = 1e-6
-MOST_MOVES = 400_000_000
+MOST_ROUNDS_IN_ALL = 400_000_000
 
 
 def round_weights(conditions: Conditions) -> Floats:
@@ -53,9 +53,9 @@ def play(
 ) -> Sums:
     """Each mover takes that many seats, in turn. `seats` is (2, match): who meets whom."""
     weights, matches = round_weights(conditions), seats.shape[1]
-    if matches * len(weights) > MOST_MOVES:
+    if matches * len(weights) > MOST_ROUNDS_IN_ALL:
         raise TooLargeError(
-            "max_samples", f"these matches have more than {MOST_MOVES} rounds in all"
+            "max_samples", f"these matches have more than {MOST_ROUNDS_IN_ALL} rounds in all"
         )
     facing = np.empty(2 * matches, dtype=np.intp)
     facing[seats] = seats[::-1]

@@ -60,7 +60,8 @@ def from_policy(
         If true, each history is asked twice, and answers that differ are refused. Some longer
         histories are tried too. If the policy and the table differ on one, there is an
         `AccuracyWarning`, which the table's results repeat. They may still differ on a history that
-        was not tried. If false, each history of the table is asked once, and nothing else.
+        was not tried. Without `rounds`, the check ends at the first length at which the policy
+        raises an error. If false, each history of the table is asked once, and nothing else.
     batched, logits, letters : bool
         As in `BlackBox`.
     name : str, optional

@@ -1,11 +1,11 @@
 """The paper's reactive means, rearranged so that doubles can evaluate them anywhere.
 
-With r = p_c - p_d and k = p_c + p_d - 1, each mean is a polynomial in k and r over two functions,
+With r = p_c - p_d and k = p_c + p_d - 1, each mean is a polynomial in k, r and two functions,
 
     h(x) = (-ln(1 - x) - x) / x²  = 1/2 + x/3 + x²/4 + ...      at x = r², and at x = p_c,
     d(r) = (atanh(r) / r - 1) / r² = 1/3 + r²/5 + r⁴/7 + ...,
 
-which are summed as series where their definitions cancel. docs/method.md has the derivation.
+which are summed as series where their definitions cancel. docs/method.md lists the formulas.
 """
 
 from __future__ import annotations

@@ -102,8 +102,9 @@ def evolution(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     size, selection = _checked(population_size, selection, process)
     entrants, game = Entrants(strategies, conditions), conditions.game
-    for i in entrants.boxes:
-        raise refuse("has no exact form, and a sampled score would not do here", "strategies", i)
+    if entrants.boxes:
+        detail = "has no exact form, and a sampled score would not do here"
+        raise refuse(detail, "strategies", min(entrants.boxes))
     players = entrants.everyone
     work.expect(costs.fixation_by_products(len(players) ** 2 // 2, size))
     scores, cooperation = _played(players, conditions, executor, progress)

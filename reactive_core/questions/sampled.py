@@ -94,7 +94,7 @@ def sample_means(
     check_can_be_sampled(selection)
     box = _as_box(player, batched=batched, logits=logits, letters=letters)
     # A batched player plays a single batch here, so nothing that it keeps can leak.
-    if isinstance(box, screening.Code) and not box.batched:
+    if isinstance(box, screening.PolicyOrAgent) and not box.batched:
         any_opponent = not isinstance(distribution, Population)
         screening.screen(box, len(simulation.round_weights(conditions)), any_opponent)
     seed = checks.whole(seed, "seed", least=0)

@@ -23,9 +23,9 @@ from reactive_core.opponents.forms import described
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.report import behaviour, evidence, sentences
 from reactive_core.questions.report.comparison import Comparison
-from reactive_core.questions.report.evidence import Entrant, Evidence, Setting
+from reactive_core.questions.report.evidence import Context, Entrant, Evidence
 from reactive_core.questions.report.profile import Place, Profile
-from reactive_core.questions.report.reference import computed_strategies
+from reactive_core.questions.report.reference import ReferenceDistribution, computed_strategies
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.base import compiled
@@ -105,40 +105,46 @@ def report(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    setting = Setting(conditions, distribution, select(None, conditions.game), executor)
+    context = Context(conditions, distribution, select(None, conditions.game), executor)
     given, _ = StrategyArray.of_argument(strategies, "strategies")
     entrants = [Entrant(strategy) for strategy in given.strategies()]
     fitting = 0.4 if logs else 0.0  # The share of the work.
     if logs:
-        entrants += evidence.fitted(logs, depth, seed, setting, blocks.stage(progress, 0, fitting))
+        entrants += evidence.fitted(
+            logs, depth, seed, context, blocks.subprogress(progress, 0, fitting)
+        )
     if not entrants:
         raise refuse("needs at least one strategy, or a log", "strategies")
-    work.expect(_least_cost(entrants, setting))
+    work.expect(_least_cost(entrants, context))
 
-    rest = blocks.stage(progress, fitting, 1)
-    known = evidence.gather(entrants, setting, blocks.stage(rest, 0, 0.5))
-    comparison = Comparison(known, setting, blocks.stage(rest, 0.5, 0.9))
-    result = _written(known, comparison, setting, input_warnings(conditions, distribution, given))
+    rest = blocks.subprogress(progress, fitting, 1)
+    # This comes first since it is the likeliest to be refused for its cost.
+    reference = ReferenceDistribution(context, blocks.subprogress(rest, 0, 0.1))
+    gathered = evidence.gather(entrants, context, blocks.subprogress(rest, 0.1, 0.6))
+    comparison = Comparison(gathered, reference, context, blocks.subprogress(rest, 0.6, 0.9))
+    result = _assembled(
+        gathered, comparison, context, input_warnings(conditions, distribution, given)
+    )
     if progress:
         progress(1.0)
     return result
 
 
-def _written(
-    known: Evidence, comparison: Comparison, setting: Setting, notes: tuple[str, ...]
+def _assembled(
+    gathered: Evidence, comparison: Comparison, context: Context, notes: tuple[str, ...]
 ) -> Report:
-    conditions, opponents, selection, _ = setting
+    conditions, opponents, selection, _ = context
     profiles = []
-    for i, player in enumerate(known.players):
+    for i, player in enumerate(gathered.players):
         profile = comparison.profile(i)
         said = sentences.summary(profile, player, conditions, comparison.standings.ranks(i))
         profiles.append(replace(profile, summary=said))
     of_fits = [f"{profile.name}: {text}" for profile in profiles for text in profile.warnings]
-    means, places = known.means, comparison.standings.places
+    means, places = gathered.means, comparison.standings.places
     return Report(
         players=tuple(profiles),
         classics=tuple(
-            Classic(known.everyone.names[i], selection.of_one(means.values[:, i]), places[i])
+            Classic(gathered.everyone.names[i], selection.of_one(means.values[:, i]), places[i])
             for i in range(len(profiles), len(places))
         ),
         cloud=comparison.reference.cloud(),
@@ -152,8 +158,8 @@ def _written(
     )
 
 
-def _least_cost(entrants: list[Entrant], setting: Setting) -> float:
-    conditions, opponents, *_ = setting
+def _least_cost(entrants: list[Entrant], context: Context) -> float:
+    conditions, opponents, *_ = context
     everyone, rounds = evidence.with_classics(entrants), conditions.rounds
     states = [compiled(entrant.strategy).transitions.states for entrant in entrants]
     matches = len(everyone) / 2 + behaviour.SIDE**2

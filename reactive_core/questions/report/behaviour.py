@@ -77,8 +77,8 @@ def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bo
     machines = compiled(first), compiled(second)
     rounds = 1 if conditions.only_first_round else conditions.rounds or math.inf
     fresh: set[tuple[int, ...]] = {(0, 0)}
-    seen, turn = set(fresh), 0
-    while fresh and (turn := turn + 1) <= rounds:
+    seen, played = set(fresh), 0
+    while fresh and (played := played + 1) <= rounds:
         following: set[tuple[int, ...]] = set()
         for states in fresh:
             own, other = (m.cooperate[s] for m, s in zip(machines, states, strict=True))

@@ -7,7 +7,7 @@ import numpy as np
 from reactive_core import blocks
 from reactive_core.games import TIE
 from reactive_core.questions.report import behaviour
-from reactive_core.questions.report.evidence import Evidence, Player, Setting
+from reactive_core.questions.report.evidence import Context, Evidence, Player
 from reactive_core.questions.report.profile import Details, Profile
 from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.stages import last_of_each_run, stage_of
@@ -19,14 +19,17 @@ _ALL_ARE_DETAILED_UP_TO, _BEST_FEW = 10, 5
 
 class Comparison:
     def __init__(
-        self, evidence: Evidence, setting: Setting, progress: blocks.Progress | None
+        self,
+        evidence: Evidence,
+        reference: ReferenceDistribution,
+        context: Context,
+        progress: blocks.Progress | None,
     ) -> None:
-        self._evidence, self._setting = evidence, setting
-        conditions, _, selection, executor = setting
-        self.reference = ReferenceDistribution(setting, blocks.stage(progress, 0, 0.25))
-        on_matches = blocks.stage(progress, 0.25, 1)
+        self._evidence, self._context = evidence, context
+        conditions, _, selection, executor = context
+        self.reference = reference
         self.standings = Standings(
-            evidence.everyone, len(evidence.players), conditions, executor, on_matches
+            evidence.everyone, len(evidence.players), conditions, executor, progress
         )
         means = evidence.means.values
         self._percentiles = self.reference.percentiles(means)
@@ -37,7 +40,7 @@ class Comparison:
 
     def profile(self, i: int) -> Profile:
         """Of the player with that index, as yet without its sentences."""
-        player, (conditions, _, selection, _) = self._evidence.players[i], self._setting
+        player, (conditions, _, selection, _) = self._evidence.players[i], self._context
         strategy, fit = player.strategy, player.fit
         apart = behaviour.distances(player.fingerprint, self._evidence.classic_fingerprints)
         return Profile(

@@ -23,7 +23,7 @@ from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import classics
 
 
-class Setting(NamedTuple):
+class Context(NamedTuple):
     """What all parts of one report share."""
 
     conditions: Conditions
@@ -67,13 +67,13 @@ def fitted(
     logs: Mapping[str, Matches],
     depth: int,
     seed: int,
-    setting: Setting,
+    context: Context,
     progress: blocks.Progress | None,
 ) -> list[Entrant]:
     def under_logs(fault: Fault) -> Fault:
         return fault.at("logs", *fault.path[1:]) if fault.path[:1] == ("players",) else fault
 
-    options = {"depth": depth, "seed": seed, "opponents": setting.opponents, **setting.arguments()}
+    options = {"depth": depth, "seed": seed, "opponents": context.opponents, **context.arguments()}
     with restated(under_logs):
         fits = estimate_players(logs, **options, progress=progress)
     return [Entrant(fit.strategy, fit) for fit in fits.values()]
@@ -83,14 +83,14 @@ def with_classics(entrants: list[Entrant]) -> StrategyArray:
     return StrategyArray.of([*(entrant.strategy for entrant in entrants), *classics()])
 
 
-def gather(entrants: list[Entrant], setting: Setting, progress: blocks.Progress | None) -> Evidence:
-    conditions, opponents, selection, executor = setting
+def gather(entrants: list[Entrant], context: Context, progress: blocks.Progress | None) -> Evidence:
+    conditions, opponents, selection, executor = context
     everyone, count = with_classics(entrants), len(entrants)
-    on_means, on_audits = blocks.stage(progress, 0, 0.6), blocks.stage(progress, 0.6, 1)
+    on_means, on_audits = blocks.subprogress(progress, 0, 0.6), blocks.subprogress(progress, 0.6, 1)
     means = average(
         everyone, opponents, conditions, selection, executor=executor, progress=on_means
     )
-    audits = audit_each([e.strategy for e in entrants], **setting.arguments(), progress=on_audits)
+    audits = audit_each([e.strategy for e in entrants], **context.arguments(), progress=on_audits)
     fingerprints = behaviour.fingerprints(everyone, conditions)
     players = [
         Player(*entrant, means.values[:, i], fingerprints[i], audits[i])

@@ -66,7 +66,7 @@ class Profile(Displayed):
     """The classic that scores most against it."""
     standing: Place
     details: Details | None
-    """Of many players, only the best few have them, and the last of each training run."""
+    """Of many players, the best five that differ have them, and the last of up to five runs."""
     warnings: tuple[str, ...]
     """Those of its fit."""
 

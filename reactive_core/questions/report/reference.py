@@ -1,7 +1,7 @@
 """The reactive strategies as a reference: their means, with p0, p_c and p_d all uniform.
 
-A percentile that is right to half a point needs about 100,000 of them, and outside the paper's case
-each is an integral. But their means are smooth in p_c and p_d, and linear in p0. So they are
+A percentile that is right to half a point needs tens of thousands of them, and outside the paper's
+case each is an integral. But their means are smooth in p_c and p_d, and linear in p0. So they are
 computed on a coarse grid that crowds to the edges, and interpolated. Against a few given opponents
 they need not be smooth enough, but then each is cheap, and all are computed.
 """
@@ -18,7 +18,7 @@ from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
 from reactive_core.opponents import Continuous, Distribution, Population, finite
-from reactive_core.questions.report.evidence import Setting
+from reactive_core.questions.report.evidence import Context
 from reactive_core.strategies.array import StrategyArray
 
 _NODES = (1 - np.cos(np.pi * (np.arange(24) + 0.5) / 24)) / 2
@@ -55,8 +55,8 @@ def _interpolated(means: Floats) -> Floats:
 
 
 class ReferenceDistribution:
-    def __init__(self, setting: Setting, progress: blocks.Progress | None) -> None:
-        conditions, opponents, selection, executor = setting
+    def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
+        conditions, opponents, selection, executor = context
         grid = computed_strategies(opponents, conditions)
         effort = Effort(work.allowance(len(grid)), _ROUGH)
         found = average(
@@ -106,7 +106,7 @@ class ReferenceDistribution:
         return self._as_score(np.array(usual))
 
     def cloud(self) -> Floats:
-        """(point, 2): the cooperation and the score of some that are spread evenly."""
+        """(point, 2): the cooperation and the score of a random few."""
         chosen = np.random.default_rng(0).choice(_SIDE**2, _CLOUD, replace=False)
         cooperation, score = self._means[[self._cooperation, self._score]][:, chosen]
         return np.stack([cooperation.clip(0, 1), self._as_score(score)], axis=1)

@@ -134,8 +134,8 @@ def _traits(profile: Profile, strategy: Strategy, conditions: Conditions) -> Ite
     if unsure:
         yield f"The log says too little of its {_listed(unsure)}."
     if idle_niceness and "niceness" not in unsure:
-        slips = ", but for slips and what follows them" if conditions.noise else ""
-        yield f"Its niceness means little, since its share of cooperation is 0{slips}."
+        quiet = "without noise " if conditions.noise else ""
+        yield f"Its niceness means little, since {quiet}its share of cooperation is 0."
 
 
 def _score(profile: Profile, game: Game) -> str:

@@ -47,11 +47,13 @@ class Standings:
         self._earned = board.scores[count:]
         """(classic, anyone): the classic's score."""
 
-        # The totals in a round robin of the classics and one guest. A classic brings no guest.
+        # Each of everyone has a round robin of its own, in which it is the guest of the classics.
+        # Scores are scaled to run from 0 to 1. If the guest is a classic, the twelve play alone.
         scores = np.nan_to_num(board.scores / 2 - min(game) / 2) / (game.half_range or 1)
-        guest = scores[:, count:].sum(axis=1)
-        hosts = guest[count:, None] + scores[count:] * (np.arange(len(everyone)) < count)
-        lead = (hosts - guest) / len(hosts)
+        against_classics = scores[:, count:].sum(axis=1)  # (guest,)
+        against_guest = scores[count:] * (np.arange(len(everyone)) < count)  # (classic, guest)
+        totals_of_classics = against_classics[count:, None] + against_guest
+        lead = (totals_of_classics - against_classics) / len(totals_of_classics)
         self._tied = (abs(lead) <= TIE).any(axis=0)
         columns = [*board.standings().values(), 1 + (lead > TIE).sum(axis=0)]
         self.places = list(map(Place._make, zip(*(c.tolist() for c in columns), strict=True)))

@@ -157,13 +157,13 @@ def tournament(
     exact_share = len(exact) / (len(exact) + 10 * len(boxes))
     pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
     scoreboard = Scoreboard(count, conditions.game, network is not None, matrices)
-    on_pairs = blocks.stage(progress, 0, pairs_share)
+    on_pairs = blocks.subprogress(progress, 0, pairs_share)
     for first, second, shares in schedule.played(tasks, pairs_cost, executor, on_pairs):
         scoreboard.enter(entrants.exact[first], entrants.exact[second], shares)
 
     means = Averages.empty(selection, count)
     if reactive_means:
-        on_means = blocks.stage(progress, pairs_share, exact_share)
+        on_means = blocks.subprogress(progress, pairs_share, exact_share)
         means.absorb(
             entrants.exact,
             average(

@@ -40,12 +40,14 @@ class SampledMatches:
         # Batched players are called once a round, so all their matches make one batch if they fit.
         batched = [i for i, box in entrants.boxes.items() if movers.is_batched(box)]
         shared = np.isin(pairs, batched).any(axis=0)
-        fits = shared.sum() * repetitions * rounds <= simulation.MOST_MOVES
+        fits = shared.sum() * repetitions * rounds <= simulation.MOST_ROUNDS_IN_ALL
         batch = np.where(shared & fits, -1, pairs[0])
         self._batches = [pairs[:, batch == b] for b in np.unique(batch)]
         any_opponent = opponents is not None and not isinstance(opponents, Population)
         for i, box in entrants.boxes.items():
-            if isinstance(box, screening.Code) and (opponents or not (box.batched and fits)):
+            if isinstance(box, screening.PolicyOrAgent) and (
+                opponents or not (box.batched and fits)
+            ):
                 with within("strategies", i):
                     screening.screen(box, rounds, any_opponent)
 
@@ -108,7 +110,7 @@ class SampledMatches:
 
 def _identity(box: movers.Box) -> tuple[int, ...]:
     """Entries that are one object get one call for all their seats, so a cache stays whole."""
-    if not isinstance(box, screening.Code):
+    if not isinstance(box, screening.PolicyOrAgent):
         return (id(box),)
     code = (box.step, box.start) if isinstance(box, Agent) else (box.policy,)
     # A bound method is a new object each time that it is looked up.

@@ -66,7 +66,7 @@ def may_be_other_moves(table: Table, column: int, moves: int) -> bool:
     )
 
 
-def doubles(table: Table, column: int, groups: list[int]) -> bool:
+def has_two_in_each(table: Table, column: int, groups: list[int]) -> bool:
     """Whether each group of rows has two values in the column."""
     return bool(groups) and table.count_keys([*groups, column]) == 2 * table.count_keys(groups)
 
@@ -98,19 +98,19 @@ def may_be_rounds(table: Table, column: int, groups: list[int]) -> bool:
     )
 
 
-def _courses(table: Table, column: int, groups: list[int]) -> Iterable[list[str]]:
+def _sequences(table: Table, column: int, groups: list[int]) -> Iterable[list[str]]:
     """The column's cells from top to bottom, for each group of rows."""
-    courses = defaultdict(list)
+    sequences = defaultdict(list)
     for key, text in zip(table.keys(groups), table.names(column), strict=True):
-        courses[key].append(text)
-    return courses.values()
+        sequences[key].append(text)
+    return sequences.values()
 
 
 def counts_up(table: Table, column: int, groups: list[int]) -> bool:
     """Whether, within groups of rows, the column mostly grows by one from row to row."""
     number = {text: cells.number(text) for text in set(table.names(column))}
     steps = [
-        (number[a], number[b]) for c in _courses(table, column, groups) for a, b in pairwise(c)
+        (number[a], number[b]) for c in _sequences(table, column, groups) for a, b in pairwise(c)
     ]
     return 2 * sum(a is not None and b == a + 1 for a, b in steps) > len(steps)
 
@@ -119,9 +119,9 @@ def parts_rows(table: Table, column: int, groups: list[int]) -> bool:
     """Whether, within groups of rows, the column has long runs of one value, or counts up anew."""
     if _A_SCORE.search(cells.key(table.header[column])):
         return False
-    courses = list(_courses(table, column, groups))
-    runs = sum(1 + sum(a != b for a, b in pairwise(course)) for course in courses)
-    distinct = sum(len(set(course)) for course in courses)
+    sequences = list(_sequences(table, column, groups))
+    runs = sum(1 + sum(a != b for a, b in pairwise(course)) for course in sequences)
+    distinct = sum(len(set(course)) for course in sequences)
     if runs == distinct:
-        return len(courses) < runs <= len(table) / 3
+        return len(sequences) < runs <= len(table) / 3
     return counts_up(table, column, groups)

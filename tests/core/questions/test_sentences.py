@@ -101,7 +101,7 @@ class Claims:
         return True
 
     def idle_niceness(self):
-        """Its niceness means little, since its share of cooperation is 0.*"""
+        """Its niceness means little, since (?:without noise )?its share of cooperation is 0."""
         return rc.reactive_means(self.form, **self.conditions | {"noise": 0})["cooperation"] < 1e-9
 
     def score(self, score, side, usual):

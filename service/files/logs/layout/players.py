@@ -18,7 +18,7 @@ def with_players(columns: Columns, layout: Layout, of_moves: Sides) -> Layout:
         i
         for i in columns.candidates("seat")
         if columns.table.count_keys([i]) == 2
-        and (layout.opponent_move is None or contents.doubles(columns.table, i, rounds))
+        and (layout.opponent_move is None or contents.has_two_in_each(columns.table, i, rounds))
     ]
     if player is None and seats and of_moves.first == OWN:
         player = seats.pop(0)
