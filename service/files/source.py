@@ -108,6 +108,9 @@ def _array(data: bytes, limits: Limits) -> np.ndarray[Any, Any]:
         array = np.frombuffer(data, dtype, offset=stream.tell()).reshape(
             shape, order="F" if fortran else "C"
         )
+        for field in [array[name] for name in dtype.names] if dtype.names else [array]:
+            if field.dtype.kind == "U":  # numpy does not check that its text is valid Unicode.
+                field.astype(field.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
     except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
         raise refuse(f"the .npy file cannot be read: {str(error)[:200]}") from None
     decoding.check_values(array.size * len(dtype.names or "1"), limits.values)

@@ -2,7 +2,6 @@ import base64
 import datetime
 import json
 import pickle
-from contextlib import suppress
 from importlib.resources import files
 
 import axelrod as axl
@@ -228,8 +227,8 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error():
     fuzz()
 
 
-@pytest.mark.xfail(raises=UnicodeDecodeError, strict=True, reason="the name is passed on as it is")
-def test_an_array_with_a_character_beyond_unicode_gives_valid_json_or_a_clear_error():
-    data = NAMED["structured array"].replace(b"#\0\0\0", b"#\0\0\xff")
-    with suppress(rc.InputError):
-        json.loads(dumps(read_strategies(data, Limits())))
+@pytest.mark.parametrize("damage", [b"#\0\0\xff", b"\0\xd8\0\0"])
+def test_an_array_whose_text_is_not_unicode_is_refused(damage):
+    data = NAMED["structured array"].replace(b"#\0\0\0", damage)
+    with pytest.raises(rc.InputError, match="npy file cannot be read"):
+        read_strategies(data, Limits())
