@@ -14,7 +14,7 @@ Matches: TypeAlias = Iterable[Mapping[str, str] | Sequence[str]]
 
 
 class History(NamedTuple):
-    """Both players' moves as letters C and D, oldest first."""
+    """Both players' moves as letters C and D, oldest first. The opponent's last may be missing."""
 
     moves: str
     opponent_moves: str
@@ -55,6 +55,9 @@ def _history(match: Any) -> History:
     for key, text in zip(History._fields, texts, strict=True):
         if rest := text.lstrip("CDcd"):
             raise refuse(f"round {len(text) - len(rest) + 1}: {rest[0]!r} is not C or D", key)
-    if len(texts[0]) != len(texts[1]):
-        raise refuse(f"moves has {len(texts[0])} rounds, but opponent_moves has {len(texts[1])}")
+    if len(texts[0]) - len(texts[1]) not in (0, 1):
+        raise refuse(
+            f"moves has {len(texts[0])} rounds, but opponent_moves has {len(texts[1])}; it may "
+            "lack only the last"
+        )
     return History(*(text.upper() for text in texts))

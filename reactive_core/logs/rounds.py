@@ -26,10 +26,11 @@ class Rounds(NamedTuple):
 
     @classmethod
     def of(cls, matches: Sequence[History]) -> Rounds:
-        own, other = (
-            np.frombuffer("".join(side).encode(), dtype=np.uint8) == ord("D")
-            for side in zip(*matches, strict=True)
+        # No history holds the opponent's last move, so any letter can stand for a missing one.
+        texts = zip(
+            *((m.moves, m.opponent_moves.ljust(len(m.moves), "C")) for m in matches), strict=True
         )
+        own, other = (np.frombuffer("".join(side).encode(), np.uint8) == ord("D") for side in texts)
         return cls(own, other, fan_out(np.array([len(match.moves) for match in matches]))[1])
 
     def entries(self, depth: int) -> Ints:

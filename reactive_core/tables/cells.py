@@ -50,6 +50,11 @@ def is_missing(cell: str) -> bool:
     return cell == UNSAVED or is_error(cell) or bool(_MISSING.fullmatch(cell))
 
 
+def is_no_name(cell: str) -> bool:
+    """Stricter than `is_missing`, since Nat, Nan and None are fair names."""
+    return cell in ("", "NA", "N/A", "NaN", "nan", "NaT", UNSAVED) or is_error(cell)
+
+
 def why_missing(cell: str, complaint: str) -> str:
     special = {"": "the cell is empty", UNSAVED: UNSAVED_FAULT}
     return special.get(cell) or f"{cell[:40]!r} {complaint}"
@@ -105,10 +110,8 @@ def whole(cell: str) -> int:
 
 
 def label(cell: str) -> str:
-    """An identifier, which a spreadsheet may have turned from 1 into 1.0."""
-    if cell.isascii() and not ("." in cell or "," in cell):
-        return cell
-    return re.sub(r"^(\d+)(?:\.|[.,]0+)$", r"\1", unicodedata.normalize("NFKC", cell))
+    """A name is text, except that a spreadsheet or pandas may have turned 1 into 1.0."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].removeprefix("-").isdecimal() else cell
 
 
 def key(cell: str) -> str:

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import inspect
 import re
+from collections import Counter
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, Any, get_args
@@ -51,18 +52,26 @@ _CALLED_OTHERWISE = {
 
 
 class _Hinting(TyperCommand):
-    """Knows what other libraries call our options."""
+    """Knows what other libraries call our options, and drops no repeated one in silence."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         try:
+            *_, given = self.make_parser(ctx).parse_args(list(args))
+            for option, times in Counter(given).items():
+                if times > 1 and not (option.multiple or getattr(option, "is_flag", True)):
+                    tell(
+                        "warning", f"{option.opts[0]} is given {times} times; only the last counts"
+                    )
             return super().parse_args(ctx, args)
         except Exception as error:  # Typer keeps the class of an unknown option private.
-            given = getattr(error, "option_name", "")
+            unknown = getattr(error, "option_name", "")
             offered = {flag for parameter in self.params for flag in parameter.opts}
-            ours = [k for k, names in _CALLED_OTHERWISE.items() if given in names and k in offered]
+            ours = [
+                k for k, names in _CALLED_OTHERWISE.items() if unknown in names and k in offered
+            ]
             if ours:
-                tell("error", f"there is no option {given}; here it is called {ours[0]}")
-            elif re.fullmatch(r"-[\d.]", given):
+                tell("error", f"there is no option {unknown}; here it is called {ours[0]}")
+            elif re.fullmatch(r"-[\d.]", unknown):
                 tell("error", "put numbers that begin with a minus in brackets, as in [-1,2,0,1,3]")
             else:
                 raise

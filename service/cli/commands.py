@@ -242,7 +242,7 @@ def estimate(
     fields = conditions.fields() | {"depth": depth, "seed": seed}
     players = logs.read(files)
     # The reader's matches are sound, and a schema would take as long again to check them.
-    if len(players) == 1 and logs.by is None:
+    if len(players) == 1 and not logs.by:
         request = parse(EstimateRequest, fields | {"matches": []})
         document = questions.estimate.answer(
             request.model_copy(update={"matches": players[0]["matches"]})

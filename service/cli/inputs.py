@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO, NamedTuple
+from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
 
 import typer
 
@@ -23,6 +23,7 @@ from reactive_core.hosting import (
 from service.cli.output import tell
 from service.encoding import Document
 from service.files import LogOptions, is_log, read_logs, read_strategies
+from service.files.logs.options import ROLES
 from service.files.rows import Limits
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
@@ -180,38 +181,46 @@ class StrategyInput:
         return [text]
 
 
+def _repeated(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{meaning} May be repeated.")
+
+
 @dataclass(frozen=True)
 class LogInput:
     cooperate: Annotated[
-        str | None,
-        typer.Option(metavar="LABEL", help="The label of cooperation, if moves are not C and D."),
+        list[str] | None, _repeated("LABEL", "A label of cooperation, if not C.")
+    ] = None
+    defect: Annotated[list[str] | None, _repeated("LABEL", "A label of defection.")] = None
+    unreadable: Annotated[
+        Literal["refuse", "cut"] | None,
+        typer.Option(help="With cut, a match ends before a move that is missing or unknown."),
     ] = None
     columns: Annotated[
         list[str] | None,
         typer.Option(
             metavar="ROLE=COLUMN,...",
-            help="Roles that the headings do not show: match (join columns with +), round, player, "
-            "opponent, move, opponent_move, moves, opponent_moves.",
+            help=f"Roles that the headings do not show: {', '.join(ROLES)}. Join a match's columns "
+            "with +. In move=own_r*, the * stands for the round's number.",
         ),
     ] = None
     player: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="NAME", help="Fit only this player. With *, pool all that match."),
     ] = None
     by: Annotated[
-        str | None,
-        typer.Option(metavar="COLUMN", help="Pool the players within each value of this column."),
+        list[str] | None, _repeated("COLUMN", "Pool the players within each value of this column.")
+    ] = None
+    rows: Annotated[
+        list[str] | None,
+        _repeated("COLUMN=VALUE", "Keep only these rows, first of all. Also !=, <, <=, > and >=."),
     ] = None
     where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="Keep only these matches. May be repeated."),
+        list[str] | None, _repeated("COLUMN=VALUE", "Likewise, but keep whole matches.")
     ] = None
 
     def read(self, paths: list[str]) -> list[Document]:
         """The players in these files, each a `name` and its `matches`."""
-        options = LogOptions.of(
-            self.cooperate, ",".join(self.columns or ()), self.player, self.by, self.where
-        )
+        options = LogOptions.of(**vars(self))
         seen: dict[Path, int] = {}
         for i, path in enumerate(paths):
             if seen.setdefault(Path(path).resolve(), i) != i:

@@ -21,6 +21,7 @@ from service.client import notes
 from service.client.batches import in_parts
 from service.client.plans import Call, Plan, about, fetch, post, posted, upload
 from service.client.wire import as_json, sendable_matches
+from service.files.logs.options import Equations, Unreadable, Values, equations, listed
 from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse
@@ -236,31 +237,30 @@ def matches(
     file: bytes | str | Path,
     /,
     *,
-    cooperate: str | int | None = None,
-    columns: str | Mapping[str, str] | None = None,
+    cooperate: Values = None,
+    defect: Values = None,
+    unreadable: Unreadable | None = None,
+    columns: Equations = None,
     player: str | int | None = None,
-    by: str | None = None,
-    where: str | Iterable[str] | Mapping[str, object] | None = None,
+    by: Values = None,
+    rows: Equations = None,
+    where: Equations = None,
 ) -> Plan[MatchesResponse]:
     """Have the service read a log of played matches, as its bytes, its path or a data frame.
 
-    The options are those of `reactive-means estimate`. `columns` may map roles to columns, and
-    `where` columns to values.
+    The options are those of `service.reading.read_log`.
     """
     query = {
-        "cooperate": cooperate,
-        "columns": ",".join(_equations(columns)) or None,
+        "cooperate": listed(cooperate),
+        "defect": listed(defect),
+        "unreadable": unreadable,
+        "columns": ",".join(equations(columns)) or None,
         "player": player,
-        "by": by,
-        "where": _equations(where) or None,
+        "by": listed(by),
+        "rows": equations(rows),
+        "where": equations(where),
     }
     return upload(MatchesResponse, "matches", file, **query)
-
-
-def _equations(given: str | Iterable[str] | Mapping[str, object] | None) -> list[str]:
-    if isinstance(given, Mapping):
-        return [f"{key}={value}" for key, value in given.items()]
-    return [given] if isinstance(given, str) else list(given or ())
 
 
 def heatmap(

@@ -82,7 +82,7 @@ export class Panel {
     return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).map(({ pointer, detail }) => {
       const [, name = "", ...rest] = pointer.split("/");
       const field = name.startsWith("strateg") && !this.fallback ? TRIPLE[rest.at(-1)] : name;
-      return [document.querySelector(`input[name="${CSS.escape(field ?? "")}"]`)?.id ?? this.fallback, detail];
+      return [document.querySelector(`:is(input, textarea)[name="${CSS.escape(field ?? "")}"]`)?.id ?? this.fallback, detail];
     });
   }
 }

@@ -6,7 +6,7 @@ import { averaging, number } from "./state.js";
 
 const OPTIONS = {
   strategies: { order: "order", logits: "logits" },
-  matches: { cooperate: "cooperate", columns: "columns_", player: "player", by: "by", where: "where" },
+  matches: { cooperate: "cooperate", defect: "defect", unreadable: "unreadable", columns: "columns_", player: "player", by: "by", rows: "rows", where: "where" },
 };
 
 function showOptions() {
@@ -26,9 +26,14 @@ export async function read(file, signal) {
   }
 }
 
+/** A checkbox's value if it is ticked, or each line of a field. */
+function valuesOf(input) {
+  if (input.type === "checkbox") return input.checked ? [input.value] : [];
+  return input.value.split("\n").map((line) => line.trim()).filter(Boolean);
+}
+
 async function readAs(route, file, signal) {
-  const given = Object.entries(OPTIONS[route]).map(([name, id]) => [name, $(id).checked || ($(id).type !== "checkbox" && $(id).value.trim())]);
-  const query = new URLSearchParams(given.filter(([, value]) => value));
+  const query = new URLSearchParams(Object.entries(OPTIONS[route]).flatMap(([name, id]) => valuesOf($(id)).map((value) => [name, value])));
   const { strategies, players, warnings } = await call(`${route}?${query}`, file, signal);
   if (strategies) return { strategies, warnings, asked: { strategies } };
 

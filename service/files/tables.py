@@ -1,5 +1,6 @@
 """What tables of strategies and logs share: comments, row names, and faults placed by row."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -32,6 +33,13 @@ def is_comment(row: Row) -> bool:
     if first.startswith("####") and not first.strip("#"):  # A number too wide for its column.
         return not 0 < count_numbers(row.cells) == len(row.cells) - 1
     return first[1:2] in "# " or count_numbers(row.cells) < 2
+
+
+def is_rule(row: list[str]) -> bool:
+    """Whether it is the line that psql, SQL Server or Markdown draws under a header."""
+    drawn = all(re.fullmatch(r":?[-=]+:?|[-=]{2,}(?:\+[-=]{2,})+|", cell) for cell in row)
+    # A single dash may be a move, but not behind the bar with which Markdown opens a row.
+    return drawn and (not row[0] or max(map(len, row)) > 2)
 
 
 def without_comments(rows: list[Row], notes: list[str]) -> list[Row]:
@@ -96,7 +104,9 @@ def under_header(
             raise refuse(f"row {row.number}: this looks like data, but stands above the header")
     if above:
         notes.append(passed_over([row.number for row in above], "a title"))
-    body = without_comments([row for row in rows[place + 1 :] if row.cells != top.cells], notes)
+    below = rows[place + 1 :]
+    below = below[1:] if below and is_rule(below[0].cells) else below
+    body = without_comments([row for row in below if row.cells != top.cells], notes)
     header, faults = aligned(top.cells, body), Faults()
     for row in body:
         if len(row.cells) > len(header):

@@ -22,7 +22,9 @@ class History(Input):
     """Both players' moves as letters C and D, oldest first."""
 
     moves: Text = Field(description="The moves of the player to be estimated.")
-    opponent_moves: Text = Field(description="The opponent's moves in the same rounds.")
+    opponent_moves: Text = Field(
+        description="The opponent's moves in the same rounds. Its last may be left out."
+    )
 
 
 class FitFields(Input):

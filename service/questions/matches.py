@@ -5,6 +5,7 @@ from pydantic import Field
 from reactive_core.hosting import showing, views
 from service.encoding import Document
 from service.files import LogOptions, read_logs
+from service.files.logs.options import Unreadable
 from service.files.rows import Limits
 from service.questions.estimate import History
 from service.questions.estimate_batch import PlayerLog
@@ -13,24 +14,39 @@ from service.schemas.base import Input
 
 
 class MatchFileQuery(Input):
-    cooperate: str | None = Field(
-        None, description="The label of cooperation, if the moves are not C and D or those words."
+    cooperate: list[str] = Field(
+        [],
+        description="A label of cooperation, if the moves are not C and D or those words. "
+        "May be repeated.",
+    )
+    defect: list[str] = Field([], description="A label of defection. May be repeated.")
+    unreadable: Unreadable | None = Field(
+        None,
+        description="`cut` ends a match before the first round in which a move is missing or "
+        "unknown. Default: `refuse`.",
     )
     columns: str | None = Field(
         None,
         description="ROLE=COLUMN between commas, for roles that the headings do not show: `match` "
-        "(join columns with `+`), `round`, `player`, `opponent`, `move`, `opponent_move`, `moves`, "
-        "`opponent_moves`.",
+        "(join columns with `+`), `round`, `player`, `opponent`, `move`, `opponent_move`, "
+        "`previous_opponent_move`, `moves`, `opponent_moves`. In the name of a column of moves, "
+        "`*` stands for the round's number.",
     )
     player: str | None = Field(
         None,
         description="A player's name, or a pattern with `*` whose players are pooled. In Axelrod's "
         "interactions file, also an index.",
     )
-    by: str | None = Field(None, description="Pool the players within each value of this column.")
-    where: list[str] = Field(
-        [], description="COLUMN=VALUE: keep only the matches that have it. May be repeated."
+    by: list[str] = Field(
+        [], description="Pool the players within each value of this column. May be repeated."
     )
+    rows: list[str] = Field(
+        [],
+        description="Keep only these rows, before anything else is read: COLUMN=VALUE, or with "
+        "`!=`, `<`, `<=`, `>` or `>=`. May be repeated; several `=` on one column are "
+        "alternatives.",
+    )
+    where: list[str] = Field([], description="Likewise, but keeps whole matches.")
 
 
 class MatchesResponse(Answer):

@@ -15,6 +15,7 @@ from service.settings import Settings
 from tests.servers import ROOT
 
 RELEASES = [path for path in sorted((ROOT / "tests/released").iterdir()) if path.is_dir()]
+NULL = {"type": "null"}
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -146,8 +147,12 @@ class Schemas:
                 if not new or new["operationId"] != old["operationId"]:
                     yield path
                     continue
-                now = self.parts(new)
+                now, queries = self.parts(new), [p["name"] for p in old.get("parameters", ())]
                 for (sent, place), schema in self.parts(old).items():
+                    if sent and place in queries and now.get((sent, place), {}).get("items"):
+                        # It may now be repeated, and is still taken once.
+                        schema = next(b for b in self.branches(self.old, schema) if b != NULL)
+                        schema = schema if "items" in schema else {"type": "array", "items": schema}
                     if (sent, place) not in now or not self.holds(schema, now[sent, place], sent):
                         yield f"{path} {place}"
 

@@ -195,6 +195,19 @@ def test_a_log_is_ranked_and_its_report_sorts_offline(page, tmp_path):
     assert names.all_inner_texts() == sorted(names.all_inner_texts())
 
 
+def test_the_options_of_a_log_may_have_several_values(page):
+    page.goto("/")
+    page.select_option("#holds", "matches")
+    log = "match,model,tongue,move,opponent_move\n1,a,en,C,D\n1,a,en,?,C\n2,a,fr,D,D\n3,b,fr,C,C"
+    page.fill("#pasted", log)
+    page.fill("#by", "model\ntongue")
+    page.fill("#rows", "match<3")
+    page.check("#unreadable")
+    page.click("#rank")
+    expect(page.locator("#standings tr.own")).to_have_count(2)
+    expect(page.get_by_role("button", name="a, fr")).to_be_visible()
+
+
 def test_bad_input_shows_its_message_beside_the_field(page):
     page.goto("/#p_c=90")
     expect(page.locator("#p_c-error")).to_contain_text("for 90% write 0.9")

@@ -1,27 +1,30 @@
 """From the bytes of logs to each player's matches. Each step makes a value from those before it.
 
-    file                  -> `Table`       by `documents` for JSON, and `sections`
+    file                  -> `Table`       by `documents` for JSON, and `sections`; then `--rows`
     table, options        -> `Layout`      by `layout`, from `headings` and `contents`
-    table, layout         -> `CodedMoves`  by `codes`
+    table, layout         -> `CodedMoves`  by `codes`, with the user's `vocabulary`
     table, layout, moves  -> `Log`         by `runs` and `seats`: the file's matches, seat by seat
     all logs              -> `Meanings`    by `labels`: which label is C, and which is D
     all logs, meanings    -> `Pools`       by `pools`: the matches of each player or group
 
-Each value has the `notes` on what its step passed over or assumed.
+A guessed layout that has `doubts` is refused. Each value has the `notes` on what its step passed
+over or assumed.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import Fault, refuse, restated
 from service.encoding import Document
-from service.files.logs import codes, documents, headings, labels, pools
+from service.files.logs import codes, conditions, documents, doubts, headings, labels, pools
 from service.files.logs.layout import layout_of
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, in_file, log_of
 from service.files.logs.sections import find_table
 from service.files.logs.table import Table
+from service.files.logs.vocabulary import Vocabulary
 from service.files.rows import HEADER, Limits, Sheet
 from service.files.source import Documents, open_file
 
@@ -33,10 +36,26 @@ def read_logs(files: Iterable[tuple[str, bytes]], limits: Limits, options: LogOp
 
     Each file comes with the name that messages call it by, which may be empty.
     """
-    logs = [_log(name, data, limits, options) for name, data in files]
-    pools.check_some_are_left(logs, options)
-    meanings = labels.meanings(logs, options)
-    pooled = pools.pools(logs, meanings, options)
+    vocabulary, tables, logs = Vocabulary.of(options), [], []
+    for name, source in files:
+        with restated(partial(_placed, name)):
+            tables.append(table := _table(source, limits, options))
+            if len(table := _kept_rows(table, options)):
+                logs.append(_log(name, table, vocabulary, limits, options))
+    if not logs:
+        raise refuse(
+            f"no row is left; {conditions.none_left(tables, options.rows, 'rows')}", "rows"
+        )
+    if not any(log.seats for log in logs):
+        held = conditions.none_left([log.table for log in logs], options.where, "where")
+        raise refuse(f"no match is left; {held}", "where")
+    meanings = labels.meanings(logs, vocabulary, options)
+    logs = [labels.in_letters(log, meanings) for log in logs]
+    if not any(log.seats for log in logs):
+        raise refuse(
+            "no match is left, since none has a first round that can be read", "unreadable"
+        )
+    pooled = pools.pools(logs, options)
     return {
         "players": [
             {"name": name, "matches": [match._asdict() for match in matches]}
@@ -57,12 +76,25 @@ def is_log(data: bytes, limits: Limits) -> bool:
     return True
 
 
-def _log(name: str, data: bytes, limits: Limits, options: LogOptions) -> Log:
-    with restated(lambda fault: Fault(fault.path, in_file(name, fault.detail))):
-        table = _table(data, limits, options)
-        layout = layout_of(table, options)
-        moves = codes.encode(table, layout, options, limits)
-        return pools.narrowed(log_of(name, table, layout, moves), options)
+def _placed(name: str, fault: Fault) -> Fault:
+    return Fault(fault.path, in_file(name, fault.detail))
+
+
+def _kept_rows(table: Table, options: LogOptions) -> Table:
+    if not options.rows:
+        return table
+    rows = conditions.kept(table, range(len(table)), options.rows, "rows")
+    return table.subset(rows, conditions.idle(table, options.rows, "rows"))
+
+
+def _log(
+    name: str, table: Table, vocabulary: Vocabulary, limits: Limits, options: LogOptions
+) -> Log:
+    layout = layout_of(table, options)
+    doubts.check_players(table, layout, options)
+    log = log_of(name, table, layout, codes.encode(table, layout, vocabulary, limits))
+    doubts.check_matches(log, options)
+    return pools.narrowed(log, options)
 
 
 def _table(data: bytes, limits: Limits, options: LogOptions) -> Table:
@@ -75,7 +107,7 @@ def _table(data: bytes, limits: Limits, options: LogOptions) -> Table:
         content = documents.as_sheet(content, options.columns, limits)
     if not isinstance(content, Sheet):
         raise refuse("an array of plain numbers has no headings; save a structured array, or CSV")
-    return find_table(content, options.columns, notes)
+    return find_table(content, options, notes)
 
 
 def _notes_of(logs: list[Log]) -> Iterator[str]:

@@ -9,24 +9,16 @@ from typing import NamedTuple
 from reactive_core.hosting import cells, refuse
 from service import decoding
 from service.files.logs.layout.columns import Layout
-from service.files.logs.options import LogOptions
 from service.files.logs.table import Table
+from service.files.logs.vocabulary import Label, Vocabulary
 from service.files.rows import Limits
 
-_KNOWN = {"c": "C", "cooperate": "C", "d": "D", "defect": "D"}
 _FIRST_CODE, _MOST_LABELS = 0x100, 50_000
 _BRACKETED = re.compile(
     r"(?:c|list|array|tensor)?\(\[(.*)\](?:,\s*dtype=.*)?\)|c?\((.*)\)|\[(.*)\]", re.DOTALL
 )
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _WRAPPED = re.compile(r"np\.(?:\w+\((.+)\)|(True|False)_)")  # As numpy 2 prints a list's items.
-
-
-class Label(NamedTuple):
-    key: str
-    """The same for all its spellings, in any file."""
-    spelling: str
-    """As it was first written."""
 
 
 class CodedMoves(NamedTuple):
@@ -38,46 +30,55 @@ class CodedMoves(NamedTuple):
     """By code."""
 
 
-def key_of(label: str) -> str:
-    key = cells.label(label.strip()).casefold()
-    return _KNOWN.get(key, key)
-
-
-def encode(table: Table, layout: Layout, options: LogOptions, limits: Limits) -> CodedMoves:
-    coder = _Coder(options.cooperate)
+def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits) -> CodedMoves:
+    coder = _Coder(vocabulary)
 
     def coded(position: int) -> list[str]:
         texts = dict.fromkeys(table.columns[position])
-        if layout.whole_matches:
+        if layout.whole_matches and not layout.wide:
             decoding.check_values(sum(text.count(",") for text in texts), limits.values)
-        codes = {
-            t: coder.codes_of_list(t) if layout.whole_matches else coder.code(t) for t in texts
-        }
+            codes = {text: coder.codes_of_list(text) for text in texts}
+        else:
+            codes = {text: coder.code(text) for text in texts}
         return list(map(codes.__getitem__, table.columns[position]))
 
-    other = layout.opponent_move
-    return CodedMoves(coded(layout.move), None if other is None else coded(other), coder.labels)
+    if not layout.wide:
+        other = layout.opponent_move
+        return CodedMoves(coded(layout.move), None if other is None else coded(other), coder.labels)
+    own, others = (list(map("".join, zip(*map(coded, side), strict=True))) for side in layout.wide)
+    # The columns after the end of a shorter match are empty.
+    empty = "".join(code for code, label in coder.labels.items() if vocabulary.is_missing(label))
+    rounds = [len(moves.rstrip(empty)) for moves in own]
+    for i, moves in enumerate(others):
+        played = len(moves.rstrip(empty))
+        rounds[i] = max(rounds[i], played + (layout.previous and played > 0))
+        others[i] = moves[: max(rounds[i] - layout.previous, 0)]
+    return CodedMoves(
+        [m[:n] for m, n in zip(own, rounds, strict=True)], others or None, coder.labels
+    )
 
 
 class _Coder:
     """Hands out codes as it meets labels."""
 
-    def __init__(self, cooperate: str | None) -> None:
-        self._cooperate = (cooperate or "").strip()
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
         self._codes = {"C": "C", "D": "D"}
         self.labels: dict[str, Label] = {}
 
-    def code(self, label: str) -> str:
-        key = key_of(label)
+    def code(self, text: str) -> str:
+        key = self._vocabulary.key_of(text)
         if len(self._codes) > _MOST_LABELS:
             raise refuse(f"the moves have more than {_MOST_LABELS} different labels")
         code = self._codes.setdefault(key, chr(_FIRST_CODE + len(self._codes)))
-        self.labels.setdefault(code, Label(key, label))
+        known = self.labels.setdefault(code, Label(key, text))
+        if text != known.spelling and not known.variant:
+            self.labels[code] = known._replace(variant=text)
         return code
 
     def codes_of_list(self, cell: str) -> str:
         """A cell with a match's moves: letters, or a list as Python, numpy, R or JSON prints it."""
-        if cell and not cell.strip("CD"):
+        if not cell.strip("CD"):
             return cell
         items = _items(cell)
         alone = items == [cell]
@@ -92,12 +93,12 @@ class _Coder:
         if wrapped := _WRAPPED.fullmatch(label):
             label = wrapped[1] or wrapped[2]
         label = label.strip("'\" ")
-        if cells.is_missing(label) or key_of(label) in ("C", "D", key_of(self._cooperate)):
+        if cells.is_missing(label) or self._vocabulary.is_move(label):
             return [label]
         letters = "".join(label.split())
         are_known = not letters.upper().strip("CD")
         # Such as JJF, unless the user's own label shows that labels are words.
-        are_other = len(set(letters.casefold())) <= 2 and len(self._cooperate) <= 1
+        are_other = len(set(letters.casefold())) <= 2 and not self._vocabulary.has_words
         return (
             list(letters) if are_known or (alone and are_other and letters.isalnum()) else [label]
         )

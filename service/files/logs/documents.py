@@ -1,14 +1,13 @@
 """A log in JSON as rows: nested objects become columns, and a list of rounds becomes rows."""
 
 import re
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple, TypeAlias
 
 from reactive_core.hosting import refuse
 from service import decoding
 from service.files import frames
-from service.files.logs.headings import heading, is_header, move_columns
-from service.files.logs.options import Given
+from service.files.logs.headings import Given, heading, is_header, move_columns
 from service.files.logs.table import PART
 from service.files.rows import Limits, Sheet, sheet_of
 from service.files.source import Documents
@@ -16,6 +15,8 @@ from service.files.source import Documents
 Record: TypeAlias = dict[str, object]
 
 _DEEPEST = 8
+_SEAT = "(seat)"
+"""The heading of a column that we add where a round is a list of two: which of them."""
 _SEATS = "players", "agents", "models"
 """A list of two under such a key names the seats."""
 _SEQUENCE = re.compile(r"[CDcd]{2,}|c?[\[(].*", re.DOTALL)
@@ -70,9 +71,12 @@ class _Unfolding:
         if isinstance(value, dict):
             is_plain = {list, dict}.isdisjoint(map(type, value.values()))
             return [value] if is_plain else self._of_object(value, depth)
-        records, items = [], value if isinstance(value, list) else []
-        for i, item in enumerate(items):
-            part = self.records(item, depth + 1)
+        items = value if isinstance(value, list) else []
+        parts = [self.records(item, depth + 1) for item in items]
+        if self._are_two_seats(parts):
+            return [seat for part in parts for seat in _seated(part)]
+        records = []
+        for i, (item, part) in enumerate(zip(items, parts, strict=True)):
             if not depth and not part and item not in (None, []):
                 raise refuse(f"entry {i + 1} is not an object with a match or a round in it")
             is_unfolded = isinstance(item, list) or (part and PART in part[0])
@@ -85,10 +89,35 @@ class _Unfolding:
     def _is_round(value: Record) -> bool:
         return any(_topic(key) == "round" and type(value[key]) is not list for key in value)
 
+    def _are_two_seats(self, parts: list[list[Record]]) -> bool:
+        """Whether each part is one round with a record for each seat, and not a match."""
+        if not parts or any(len(part) != 2 for part in parts):
+            return False
+        keys = list(parts[0][0])
+        way = next(iter(move_columns([*keys, _SEAT], self._given)), None)
+        if not way or way.plural or _SEQUENCE.fullmatch(str(parts[0][0][keys[way.own]])):
+            return False
+        rounds = [key for key in keys if _topic(key) == "round"][:1]
+        if any(a.get(key) != b.get(key) for key in rounds for a, b in parts):
+            return False
+        if way.other is None:
+            return True
+        own, other = keys[way.own], keys[way.other]
+        are_named = any(_topic(key) == "player" for key in keys)
+        return are_named and all(
+            (a.get(own), a.get(other)) == (b.get(other), b.get(own)) for a, b in parts
+        )
+
     def _of_object(self, value: Record, depth: int) -> list[Record]:
         if rows := self._by_name(value, depth):
             return rows
-        flat = dict(_flat(value))
+        # Rounds or matches under numbered keys are a list, and not so many columns.
+        listed = {
+            key: [item]
+            for key, item in value.items()
+            if isinstance(item, dict) and _numbering(item) and self._by_name(item, depth + 1)
+        }
+        flat = dict(_flat(value | listed))
         lists = {key: item for key, item in flat.items() if isinstance(item, list)}
         shared = {key: item for key, item in flat.items() if key not in lists}
         nested = {key: item for key, item in lists.items() if item and isinstance(item[0], dict)}
@@ -118,7 +147,7 @@ class _Unfolding:
         best = [key for key in priorities if priorities[key] == max(priorities.values())]
         keys = ["matches"] if "matches" in priorities else best
         return self._sharing(
-            shared, _joined({key: self._sharing({}, children[key]) for key in keys})
+            shared, self._joined({key: self._sharing({}, children[key]) for key in keys})
         )
 
     def _by_name(self, value: Record, depth: int) -> list[Record] | None:
@@ -130,7 +159,7 @@ class _Unfolding:
         ways = move_columns(list(first[0]), self._given) if first else []
         if not ways or (len(entries) == 2 and len(first) == 1 and ways[0].other is None):
             return None
-        return _joined(entries)
+        return self._joined(entries)
 
     def _of_columns(self, lists: dict[str, list[object]]) -> list[Record] | None:
         """Lists of one length as rows. None if they are the moves of one match, a list a seat."""
@@ -152,18 +181,60 @@ class _Unfolding:
         decoding.check_values(self._cells, self._limits.values)
         return [{PART: ""} | shared | row for row in rows]
 
+    def _joined(self, parts: dict[str, list[Record]]) -> list[Record]:
+        """Keys such as 7 or game_7 number the parts. Any others may be players, and name them."""
+        numbering = _numbering(parts)
+        are_rows = all(len(rows) == 1 and PART not in rows[0] for rows in parts.values())
+        are_seats = len(parts) > 1 and self._are_two_seats(list(parts.values()))
+        if numbering and (are_rows or (are_seats and numbering.topic != "match")):
+            records: list[Record] = []
+            for key in sorted(parts, key=numbering.numbers.__getitem__):
+                is_told = numbering.topic == "round" and not self._is_round(parts[key][0])
+                count = {"round": numbering.numbers[key]} if is_told else {}
+                records += (
+                    count | row for row in (parts[key] if are_rows else _seated(parts[key]))
+                )
+            return records
+        records, numbered = [], all(map(_is_number_of_part, map(_stem, parts)))
+        for key, rows in parts.items():
+            name = {} if numbered or len(parts) == 1 else {"name": key}
+            is_row = numbered and len(rows) == 1 and PART not in rows[0]
+            for row in rows:
+                records.append(row if is_row else name | row | {PART: f"{key}/{row.get(PART, '')}"})
+        return records
 
-def _joined(parts: dict[str, list[Record]]) -> list[Record]:
-    """Keys such as 7 or game_7 number the parts. Any others may be players, and so name them."""
-    stems = {re.sub(r"[\W\d_]", "", max(key.split("."), key=_has_digit)) for key in parts}
-    numbered = all(len(stem) < 2 or _topic(stem) in ("match", "round") for stem in stems)
-    records = []
-    for key, rows in parts.items():
-        name = {} if numbered or len(parts) == 1 else {"name": key}
-        is_row = numbered and len(rows) == 1 and PART not in rows[0]
-        for row in rows:
-            records.append(row if is_row else name | row | {PART: f"{key}/{row.get(PART, '')}"})
-    return records
+
+def _seated(two: list[Record]) -> list[Record]:
+    """With a seat that stays the same from round to round, whichever player is listed first."""
+    names = [[str(value) for key, value in r.items() if _topic(key) == "player"][:1] for r in two]
+    seats = (2, 1) if names[0] > names[1] else (1, 2)
+    return [record | {_SEAT: seat} for record, seat in zip(two, seats, strict=True)]
+
+
+class _Numbering(NamedTuple):
+    topic: str | None
+    """What the keys say that they count: round, match, or nothing."""
+    numbers: dict[str, int]
+
+
+def _stem(key: str) -> str:
+    return re.sub(r"[\W\d_]", "", max(key.split("."), key=_has_digit))
+
+
+def _is_number_of_part(stem: str) -> bool:
+    return len(stem) < 2 or _topic(stem) in ("match", "round")
+
+
+def _numbering(keys: Collection[str]) -> _Numbering | None:
+    """Of keys such as 7, r7 or round_7, which are alike but for one number."""
+    stems, found = set(map(_stem, keys)), {key: re.findall(r"\d{1,18}", key) for key in keys}
+    if (
+        len(stems) != 1
+        or not _is_number_of_part(*stems)
+        or any(len(n) != 1 for n in found.values())
+    ):
+        return None
+    return _Numbering(_topic(*stems), {key: int(number) for key, (number,) in found.items()})
 
 
 def _between_keys(lists: dict[str, list[object]]) -> Record | None:

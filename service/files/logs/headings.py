@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from reactive_core.hosting import cells
-from service.files.logs.options import Given
+from reactive_core.hosting import cells, refuse
+
+Given: TypeAlias = Mapping[str, str]
+"""The column that the user named for each role. An empty name says that no column has the role."""
 
 
 class Rank(IntEnum):
@@ -25,6 +27,10 @@ class Rank(IntEnum):
 
 
 OWN, OPPONENT = "", "opponent"
+WIDE_ADVICE = "put a * for the round's number, as in --columns move=own*,opponent_move=other*"
+OPPONENT_ADVICE = (
+    "--columns opponent_move=COLUMN, or previous_opponent_move=COLUMN for those of the round before"
+)
 
 
 class Sides(NamedTuple):
@@ -136,8 +142,21 @@ def position_of(name: str, header: Sequence[str]) -> int | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def positions_by_round(pattern: str, header: Sequence[str]) -> dict[int, int]:
+    """The columns that fit a name with a `*` in the place of the round's number, in that order."""
+    if pattern.count("*") != 1 or pattern in header:
+        return {}
+    fits = re.compile(re.escape(pattern).replace(r"\*", r"(\d{1,9})"), re.IGNORECASE).fullmatch
+    found = sorted((int(match[1]), i) for i, cell in enumerate(header) if (match := fits(cell)))
+    if len(by_round := dict(found)) < len(found):
+        raise refuse(f"two columns that fit {pattern[:40]!r} have the same number", "columns")
+    return by_round
+
+
 def positions_of(names: str, header: Sequence[str]) -> list[int] | None:
-    """The columns of `a+b`. In a URL, an unescaped + arrives as a blank."""
+    """The columns of `a+b`, or of `a*`. In a URL, an unescaped + arrives as a blank."""
+    if by_round := positions_by_round(names, header):
+        return list(by_round.values())
     for parts in [names], names.split("+"), names.split():
         found = [position_of(part.strip(), header) for part in parts]
         if None not in found:

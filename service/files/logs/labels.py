@@ -1,35 +1,49 @@
-"""Decide which of the labels, in all the logs that are read together, is C and which is D."""
+"""Decide which of the labels, in all the logs that are read together, are C and which are D."""
 
+import shlex
 from collections import Counter
 from typing import NamedTuple
 
 from reactive_core import InputError
 from reactive_core.hosting import Faults, cells, refuse
-from service.files.logs.codes import key_of
 from service.files.logs.options import LogOptions
-from service.files.logs.seats import Log
+from service.files.logs.seats import Log, Seat
+from service.files.logs.vocabulary import Label, Vocabulary
+
+_FLAGS = {"C": "cooperate", "D": "defect"}
+_WORDS = {"C": "cooperation", "D": "defection"}
+_OTHER = {"C": "D", "D": "C"}
+_CUT = (
+    "--unreadable cut ends a match before such a round, and --rows leaves out rows that are no "
+    "rounds"
+)
 
 
 class Meanings(NamedTuple):
     letters: dict[str, str]
-    """C or D, by the key of a label."""
+    """C or D, by the key of a label. Any other label cannot be read."""
     notes: tuple[str, ...] = ()
 
 
 class _Found:
     """The labels of some logs, by key."""
 
-    def __init__(self, logs: list[Log]) -> None:
-        self._logs = logs
-        self.spellings = {k: text for log in logs[::-1] for k, text in log.labels.values()}
+    def __init__(self, logs: list[Log], vocabulary: Vocabulary) -> None:
+        self._logs, self.labels = logs, dict[str, Label]()
+        for label in (label for log in logs for label in log.labels.values()):
+            first = self.labels.setdefault(label.key, label)
+            if label.spelling != first.spelling:
+                self.labels[label.key] = first._replace(variant=label.spelling)
         self.counts = sum((log.count_moves() for log in logs), Counter[str]())
         """In the matches that are kept."""
+        self.missing = [key for key in self.counts if vocabulary.is_missing(self.label(key))]
+        self.moves = [key for key, _ in self.counts.most_common() if key not in self.missing]
 
-    def spelt(self, key: str) -> str:
-        return self.spellings.get(key, key)
+    def label(self, key: str) -> Label:
+        return self.labels.get(key, Label(key, key))
 
     def quoted(self, key: str) -> str:
-        return repr(self.spelt(key)[:40])
+        return repr(self.label(key).spelling[:40])
 
     def place(self, key: str) -> str:
         return next(place for log in self._logs if (place := log.place_of(key)))
@@ -40,44 +54,110 @@ class _Found:
         return ", ".join(shown) + more
 
 
-def meanings(logs: list[Log], options: LogOptions) -> Meanings:
-    found, faults = _Found(logs), Faults()
-    counts = found.counts
-    for key in counts:
-        if cells.is_missing(label := found.spelt(key)):
-            faults.add(f"{found.place(key)}: {cells.why_missing(label, 'is no move')}")
+def meanings(logs: list[Log], vocabulary: Vocabulary, options: LogOptions) -> Meanings:
+    found, faults = _Found(logs, vocabulary), Faults()
+    for key in () if options.cuts_unreadable else found.missing:
+        why = cells.why_missing(found.label(key).spelling, "is no move")
+        faults.add(f"{found.place(key)}: {why}; {_CUT}")
     faults.check()
-    if options.cooperate is None:
-        if counts.keys() - {"C", "D"}:
-            raise _unknown(found)
-        return Meanings({"C": "C", "D": "D"})
 
-    cooperation = key_of(options.cooperate)
-    # A player may never cooperate, but a label that is nowhere in the files is a mistake.
-    is_known = cooperation in found.spellings or cooperation in counts
-    if not is_known and (cooperation, set(counts)) != ("C", {"D"}):
-        detail = f"no move is labelled {options.cooperate[:40]!r}; the labels are {found.listed()}"
-        raise refuse(detail, "cooperate")
-    others = [key for key, _ in counts.most_common() if key != cooperation]
-    if len(others) > 1:
+    letters = vocabulary.named or {"C": "C", "D": "D"}
+    unnamed = [key for key in found.moves if key not in letters]
+    if len(set(letters.values())) == 1:
+        return _with_the_other(found, letters, unnamed, options)
+    if unnamed and not (options.cuts_unreadable and _has_both(found, letters, options)):
+        raise _unknown(found, unnamed[-1], letters)
+    return Meanings(letters)
+
+
+def _has_both(found: _Found, letters: dict[str, str], options: LogOptions) -> bool:
+    """Without that, an unknown label may well be the other move, and must not be cut."""
+    seen = {letters.get(key) for key in found.moves} >= {"C", "D"}
+    # A label that was named and is nowhere may be misspelt, unless it is C or D itself.
+    absent = [
+        m for m in "CD" if all(letters.get(key) != m for key in found.labels.keys() | found.counts)
+    ]
+    return seen or (bool(options.cooperate) and all(letters.get(move) == move for move in absent))
+
+
+def _with_the_other(
+    found: _Found, named: dict[str, str], unnamed: list[str], options: LogOptions
+) -> Meanings:
+    """The user named the labels of one move. The label that is left is the other move."""
+    (move,) = set(named.values())
+    other, texts = _OTHER[move], options.cooperate + options.defect
+    # A player may never make that move, but a label that is nowhere in the files is a mistake.
+    is_there = not named.keys().isdisjoint(found.labels.keys() | found.counts)
+    if not is_there and (move not in named or unnamed != [other]):
+        detail = f"no move is labelled {cells.listed(texts)}; the labels are {found.listed()}"
+        raise refuse(detail, _FLAGS[move])
+    if options.cuts_unreadable and other in unnamed:
+        unnamed = [other]
+    if len(unnamed) > 1:
         raise refuse(
-            f"{found.place(others[-1])}: {found.quoted(others[-1])} is a third label; the moves "
-            f"are {found.listed()}, and a log must have two"
+            f"{found.place(unnamed[-1])}: {found.quoted(unnamed[-1])} is a third label; the moves "
+            f"are {found.listed()}. Name those of {_WORDS[other]} with --{_FLAGS[other]}. Both "
+            f"that and --{_FLAGS[move]} may be repeated, and if a label is no move, {_CUT}"
         )
+    if not unnamed and len(named) == 1 and move not in named:
+        _check_one_move(found.label(*named), texts, move)
     notes = (
-        f"{found.quoted(cooperation)} was taken as cooperation, and {found.quoted(key)} as "
-        f"defection, in {counts[key]} of {counts.total()} moves"
-        for key in others
+        f"{cells.listed(texts)} was taken as {_WORDS[move]}, and {found.quoted(key)} as "
+        f"{_WORDS[other]}, in {found.counts[key]} of {found.counts.total()} moves"
+        for key in unnamed
     )
-    return Meanings(dict.fromkeys(others, "D") | {cooperation: "C"}, tuple(notes))
+    return Meanings(dict.fromkeys(unnamed, other) | named, tuple(notes))
 
 
-def _unknown(found: _Found) -> InputError:
-    rarest = next(key for key, _ in found.counts.most_common()[::-1] if key not in ("C", "D"))
-    fault = f"{found.place(rarest)}: {found.quoted(rarest)} is not C or D"
-    fault += f"; the moves are {found.listed()}"
-    if len(found.counts) > 2:
-        return refuse(f"{fault}, and a log must have two labels")
-    digits = not {"0", "1"}.isdisjoint(map(found.spelt, found.counts))
-    why = ", and libraries disagree on which of 0 and 1 is C" if digits else ""
-    return refuse(f"{fault}{why}. Say which label is cooperation, with --cooperate")
+def _check_one_move(label: Label, texts: tuple[str, ...], move: str) -> None:
+    """Two spellings of the only label may be the two moves, as A and a can be."""
+    if label.variant is None or len(texts) > 1 or cells.number(label.spelling) is not None:
+        return
+    other = shlex.quote(label.variant if label.spelling in texts else label.spelling)
+    raise refuse(
+        f"the only labels are {cells.listed([label.spelling, label.variant])}. If they are the "
+        f"two moves, add --{_FLAGS[_OTHER[move]]} {other}; if they are one, add "
+        f"--{_FLAGS[move]} {other}"
+    )
+
+
+def _unknown(found: _Found, key: str, letters: dict[str, str]) -> InputError:
+    fault = f"{found.place(key)}: {found.quoted(key)} is not C or D; the moves are {found.listed()}"
+    if {letters.get(key) for key in found.moves} >= {"C", "D"}:
+        return refuse(
+            f"{fault}. Name each label with --cooperate or --defect, which may be repeated. "
+            f"If one is no move, {_CUT}"
+        )
+    if not {"0", "1"}.isdisjoint(found.moves):
+        fault += ", and libraries disagree on which of 0 and 1 is C"
+    return refuse(
+        f"{fault}. Say which label is cooperation, with --cooperate. If one is no move, name both "
+        f"moves, as in --cooperate C --defect D; then {_CUT}"
+    )
+
+
+def in_letters(log: Log, meanings: Meanings) -> Log:
+    """With its moves as C and D, and each match cut before the first that is neither."""
+    codes = "C", "D", *log.labels
+    table = {ord(code): meanings.letters.get(log.key_of(code), "?") for code in codes}
+    seats, kept = [], {seat.rows[0] for seat in log.seats}
+    lost_rounds = cut_matches = 0
+    for seat in log.seats:
+        own, other = seat.moves.translate(table), seat.opponent_moves.translate(table)
+        if "?" in own or "?" in other:
+            rounds = min(moves.index("?") for moves in (own, other) if "?" in moves)
+            # A match whose two seats are both here counts once.
+            if (
+                not seat.opponent_rows
+                or seat.opponent_rows[0] not in kept
+                or seat.rows < seat.opponent_rows
+            ):
+                lost_rounds, cut_matches = lost_rounds + len(own) - rounds, cut_matches + 1
+            own, other = own[:rounds], other[:rounds]
+        if own:
+            seats.append(Seat(seat.rows, own, other, seat.opponent_rows))
+    note = (
+        f"{lost_rounds:,} round{'s were' if lost_rounds > 1 else ' was'} lost, by cutting "
+        f"{cut_matches:,} match{'es' * (cut_matches > 1)} before a move that could not be read"
+    )
+    return log._replace(seats=seats, notes=log.notes + (note,) * bool(lost_rounds))

@@ -1,66 +1,109 @@
-"""What the user says about a log. The flags and the query parameters have these names."""
+"""What the user says about a log. Flags, query parameters and keywords all have these names."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from reactive_core import hosting
 from reactive_core.hosting import refuse
+from service.files.logs import conditions
+from service.files.logs.conditions import Condition
+from service.files.logs.headings import Given
 
-ROLES = "match", "round", "player", "opponent", "move", "opponent_move", "moves", "opponent_moves"
-
-Given: TypeAlias = Mapping[str, str]
-"""The column named for each role. An empty name says that no column has the role."""
+ROLES = (
+    *("match", "round", "player", "opponent"),
+    *("move", "opponent_move", "previous_opponent_move", "moves", "opponent_moves"),
+)
+Values: TypeAlias = str | float | Iterable[str | float] | None
+"""One, or several as for a repeated flag."""
+Equations: TypeAlias = str | Iterable[str] | Mapping[str, Values] | None
+"""As `COLUMN=VALUE`, several of those, or a mapping."""
+Unreadable: TypeAlias = Literal["refuse", "cut"]
 
 
 class LogOptions(NamedTuple):
-    cooperate: str | None
+    cooperate: tuple[str, ...]
+    defect: tuple[str, ...]
+    cuts_unreadable: bool
     columns: Given
+    """`previous_opponent_move` stands here as `opponent_move`."""
+    has_previous_move: bool
     player: str | None
-    by: str | None
-    where: Mapping[str, list[str]]
-    """For each column, the values of which a match must have one."""
+    by: tuple[str, ...]
+    rows: tuple[Condition, ...]
+    where: tuple[Condition, ...]
 
     @classmethod
     def of(
         cls,
-        cooperate: str | None = None,
-        columns: str | None = None,
-        player: str | None = None,
-        by: str | None = None,
-        where: Iterable[str] | None = None,
+        *,
+        cooperate: Values = None,
+        defect: Values = None,
+        unreadable: Unreadable | None = None,
+        columns: Equations = None,
+        player: Values = None,
+        by: Values = None,
+        rows: Equations = None,
+        where: Equations = None,
     ) -> LogOptions:
-        wanted: dict[str, list[str]] = {}
-        for condition in where or ():
-            column, value = _sides(condition, "COLUMN=VALUE", "where")
-            wanted.setdefault(column, []).append(value)
-        return cls(cooperate, _given(columns) if columns else {}, player, by, wanted)
+        if unreadable not in (None, "refuse", "cut"):
+            raise refuse(f"{hosting.shown(unreadable)} is neither refuse nor cut", "unreadable")
+        if len(players := listed(player)) > 1:
+            detail = "takes one name; leave it out to fit each, or keep some with --where"
+            raise refuse(detail, "player")
+        given = _given(",".join(equations(columns)))
+        previous = given.pop("previous_opponent_move", "")
+        return cls(
+            tuple(listed(cooperate)),
+            tuple(listed(defect)),
+            unreadable == "cut",
+            given | {"opponent_move": previous} if previous else given,
+            bool(previous),
+            next(iter(players), None),
+            tuple(listed(by)),
+            conditions.parsed(equations(rows), "rows"),
+            conditions.parsed(equations(where), "where"),
+        )
 
 
-def _sides(text: str, form: str, option: str) -> tuple[str, str]:
-    left, equals, right = text.partition("=")
-    if not equals:
-        raise refuse(f"{hosting.shown(text)} is not of the form {form}", option)
-    return left.strip(), right.strip()
+def listed(values: Values) -> list[str]:
+    """As texts, each once."""
+    if values is None:
+        return []
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(dict.fromkeys(map(str, values if several else [values])))  # type: ignore[arg-type]
 
 
-def _given(text: str) -> Given:
+def equations(given: Equations) -> list[str]:
+    if isinstance(given, Mapping):
+        return [
+            f"{key}={value}" for key, values in given.items() for value in listed(values) or [""]
+        ]
+    return listed(given)
+
+
+def _given(text: str) -> dict[str, str]:
     given = {}
     # A comma that no role follows is part of a column's name.
-    for part in re.split(r",(?=\s*[\w-]{1,40}\s*=)", text.rstrip(", ")):
-        role, column = _sides(part, "ROLE=COLUMN", "columns")
+    for part in re.split(r",(?=\s*[\w-]{1,40}\s*=)", text.rstrip(", ")) if text else ():
+        role, equals, column = (piece.strip() for piece in part.partition("="))
+        if not equals:
+            raise refuse(f"{hosting.shown(part)} is not of the form ROLE=COLUMN", "columns")
         role = role.lower().replace("-", "_")
         if role not in ROLES:
             raise refuse(f"{role[:40]!r} is no role; {hosting.suggestion(role, ROLES)}", "columns")
         if role in given:
             raise refuse(f"{role} is given twice; join a match's columns with +", "columns")
         given[role] = column
-    if given.keys() & {"move", "opponent_move"} and given.keys() & {"moves", "opponent_moves"}:
+    singles = given.keys() & {"move", "opponent_move", "previous_opponent_move"}
+    if singles and given.keys() & {"moves", "opponent_moves"}:
         raise refuse(
             "give move and opponent_move for a round a row, or moves and opponent_moves for a "
             "match a row, but not some of each",
             "columns",
         )
+    if given.get("opponent_move") and given.get("previous_opponent_move"):
+        raise refuse("give opponent_move or previous_opponent_move, not both", "columns")
     return given

@@ -8,22 +8,23 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from reactive_core.hosting import History, cells, refuse
+from service.files.logs import conditions
 from service.files.logs.headings import counterpart, position_of
-from service.files.logs.labels import Meanings
 from service.files.logs.options import LogOptions
-from service.files.logs.seats import Log, Seat
+from service.files.logs.seats import Log
 
 _FILE = "file"
 """`--by` takes this for the file's name, unless a column has that heading."""
 
 
-class _Held(NamedTuple):
-    """A seat of either side, and who held it."""
+class _Seating(NamedTuple):
+    """A seat of either side, and who sat in it."""
 
     player: str | None
     is_listed: bool
     """Whether the name stands under `player`, and not just under `opponent`."""
-    group: str
+    group: tuple[str, ...]
+    """Its values in the columns of `--by`."""
     match: History
 
 
@@ -35,46 +36,19 @@ class Pools(NamedTuple):
 
 def narrowed(log: Log, options: LogOptions) -> Log:
     """With only the seats that `--where` keeps."""
-    seats, notes = log.seats, log.notes
-    if options.by is not None and not _is_by_file(log, options.by):
-        facing = _facing(log, _steady_column(log, options.by, "by"))
-        if facing is not None:
-            other = log.table.header[facing]
+    table, notes = log.table, log.notes
+    for by in (by for by in options.by if not _is_by_file(log, by)):
+        if (facing := _facing(log, _steady_column(log, by, "by"))) is not None:
+            other = table.header[facing]
             _steady_column(log, other, "by")
-            notes += (
-                f"a row's first seat is grouped by {options.by!r}, and its second by {other!r}",
-            )
-    for name, wanted in options.where.items():
-        texts = log.table.names(_steady_column(log, name, "where"))
-        present = set(texts)
-        kept = {text for value in wanted for text in _spellings(value, present)}
-        seats = [seat for seat in seats if texts[seat.rows[0]] in kept]
-    return log._replace(seats=seats, notes=notes)
-
-
-def check_some_are_left(logs: list[Log], options: LogOptions) -> None:
-    if any(log.seats for log in logs):
-        return
-    found = []
-    for name in options.where:
-        texts = (
-            t for log in logs for t in log.table.names(position_of(name, log.table.header) or 0)
-        )
-        found.append(f"{name[:40]} has {cells.listed(dict.fromkeys(texts))}")
-    raise refuse(f"no match is left; {'; '.join(found)}", "where")
-
-
-def _spellings(value: str, present: set[str]) -> set[str]:
-    """The value as typed, or failing that in another case, or as the same number."""
-    if value in present:
-        return {value}
-    number = cells.number(value)
-    return {
-        text
-        for text in present
-        if text.casefold() == value.casefold()
-        or (number is not None and cells.number(text) == number)
-    }
+            notes += (f"a row's first seat is grouped by {by!r}, and its second by {other!r}",)
+    if not options.where:
+        return log._replace(notes=notes)
+    for condition in options.where:
+        _steady_column(log, condition.column, "where")
+    kept = set(conditions.kept(table, [s.rows[0] for s in log.seats], options.where, "where"))
+    notes += tuple(conditions.idle(table, options.where, "where"))
+    return log._replace(seats=[seat for seat in log.seats if seat.rows[0] in kept], notes=notes)
 
 
 def _is_by_file(log: Log, by: str) -> bool:
@@ -83,11 +57,7 @@ def _is_by_file(log: Log, by: str) -> bool:
 
 def _steady_column(log: Log, name: str, option: str) -> int:
     """The position of a column that has one value in each seat's match."""
-    table = log.table
-    if (column := position_of(name, table.header)) is None:
-        raise refuse(
-            f"there is no column {name[:40]!r}; the columns are {table.headings()}", option
-        )
+    table, column = log.table, conditions.column_of(log.table, name, option)
     texts = table.names(column)
     for seat in log.seats if column not in log.layout.identity else ():
         first = texts[seat.rows[0]]
@@ -95,7 +65,8 @@ def _steady_column(log: Log, name: str, option: str) -> int:
             if texts[row] != first:
                 raise refuse(
                     f"{table.place(row, column)}: {texts[row][:40]!r} follows {first[:40]!r} "
-                    "within one match, and a match is taken whole or not at all",
+                    "within one match, and a match is taken whole or not at all; --rows keeps "
+                    "single rows",
                     option,
                 )
     return column
@@ -115,15 +86,13 @@ def _namers(log: Log, unnamed: str | None) -> tuple[Callable[[int], str | None],
     """For the first seat and the second, the function from a row to who sat there."""
     table, layout = log.table, log.layout
     spelt = _axelrod_names(log)
-    first_spelling: dict[str, str] = {}
 
     def namer(column: int | None, otherwise: str | None) -> Callable[[int], str | None]:
         if column is None:
             return lambda _: otherwise
         texts = table.names(column)
         names = {
-            text: spelt.get(text) or first_spelling.setdefault(cells.label(text), text) or None
-            for text in dict.fromkeys(texts)
+            text: spelt.get(text) or cells.label(text) or None for text in dict.fromkeys(texts)
         }
         return lambda row: names[texts[row]]
 
@@ -139,42 +108,41 @@ def _facing(log: Log, column: int) -> int | None:
     return counterpart(column, log.table.header, layout.marks) if layout.marks else None
 
 
-def _held(log: Log, by: str | None, unnamed: str | None, meanings: Meanings) -> Iterator[_Held]:
-    letters = {
-        ord(code): meanings.letters.get(log.key_of(code)) for code in ("C", "D", *log.labels)
-    }
-    layout, (player, opponent) = log.layout, _namers(log, unnamed)
-    column = None if by is None else position_of(by, log.table.header)
-
-    facing = None if column is None else _facing(log, column)
-
-    def group(seat: Seat, second: bool) -> str:
-        if column is None:
-            return log.name if by else ""
-        return log.table.names(facing if second and facing is not None else column)[seat.rows[0]]
-
-    for seat in log.seats:
-        row = seat.rows[0]
-        own, other = seat.moves.translate(letters), seat.opponent_moves.translate(letters)
-        yield _Held(player(row), True, group(seat, False), History(own, other))
-        if seat.opponent_rows is None and (name := opponent(row)) is not None:
-            yield _Held(name, layout.both_are_players, group(seat, True), History(other, own))
+def _grouper(log: Log, by: str, second_seat: bool) -> Callable[[int], str]:
+    """The function from a row to that seat's value of `by`."""
+    if (column := position_of(by, log.table.header)) is None:
+        return lambda _: log.name
+    facing = _facing(log, column) if second_seat else None
+    return log.table.names(column if facing is None else facing).__getitem__
 
 
-def pools(logs: list[Log], meanings: Meanings, options: LogOptions) -> Pools:
+def _seatings(log: Log, by: tuple[str, ...], unnamed: str | None) -> Iterator[_Seating]:
+    player, opponent = _namers(log, unnamed)
+    first, second = ([_grouper(log, name, seat) for name in by] for seat in (False, True))
+    for rows, own, other, opponent_rows in log.seats:
+        row = rows[0]
+        yield _Seating(player(row), True, tuple([of(row) for of in first]), History(own, other))
+        if opponent_rows is None and other and (name := opponent(row)) is not None:
+            group, match = tuple([of(row) for of in second]), History(other, own[: len(other)])
+            yield _Seating(name, log.layout.both_are_players, group, match)
+
+
+def pools(logs: list[Log], options: LogOptions) -> Pools:
     notes = []
     nameless = [log for log in logs if log.layout.player is None and not log.layout.marks]
     # Beside files that name their players, a file that does not is a player of its own.
     some = len(nameless) < len(logs)
-    held = [
+    seatings = [
         h
         for log in logs
-        for h in _held(log, options.by, PurePath(log.name).name if some else None, meanings)
+        for h in _seatings(log, options.by, PurePath(log.name).name if some else None)
     ]
-    listed = dict.fromkeys(h.player for h in held if h.is_listed)
-    others = [n for n in dict.fromkeys(h.player for h in held) if n is not None and n not in listed]
+    listed = dict.fromkeys(h.player for h in seatings if h.is_listed)
+    others = [
+        n for n in dict.fromkeys(h.player for h in seatings) if n is not None and n not in listed
+    ]
     if options.player is not None:
-        chosen = _chosen(options.player, list(listed), others, logs)
+        chosen = _chosen(cells.label(options.player), list(listed), others, logs)
     else:
         chosen = set(listed)
         if others:
@@ -182,18 +150,21 @@ def pools(logs: list[Log], meanings: Meanings, options: LogOptions) -> Pools:
                 f"{cells.listed(others, 10)} played only as the opponent, and had no fit; "
                 "--player NAME gives one"
             )
-        if len(nameless) > 1 and not some and options.by is None:
+        if len(nameless) > 1 and not some and not options.by:
             notes.append("the files name no player and were read as one's; --by file fits each")
     if len(chosen) > 1 and options.player is not None:
         names = cells.listed((str(name) for name in listed if name in chosen), 10)
         notes.append(f"{options.player[:40]!r} pools {names}")
 
     found = defaultdict(list)
-    for seat in held:
+    for seat in seatings:
         if seat.player in chosen:
             own = options.player if options.player and len(chosen) > 1 else seat.player
-            found[(own or "") if options.by is None else seat.group].append(seat.match)
-    return Pools(dict(found), tuple(notes))
+            found[seat.group or (own or "",)].append(seat.match)
+    by_name = {", ".join(group): matches for group, matches in found.items()}
+    if len(by_name) < len(found):
+        raise refuse("two groups would have the same name; give the columns in another order", "by")
+    return Pools(by_name, tuple(notes))
 
 
 def _chosen(
@@ -209,7 +180,7 @@ def _chosen(
         if alike:
             return alike
     else:
-        alike = {*_spellings(wanted, set(names))} or {
+        alike = {name for name in names if name.casefold() == wanted.casefold()} or {
             name for name in names if cells.key(name) == cells.key(wanted) != "" and by_index
         }
         if len(alike) == 1:

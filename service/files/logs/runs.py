@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from reactive_core import InputError
 from reactive_core.hosting import Faults, cells
 from service.files.logs.codes import CodedMoves
-from service.files.logs.layout.columns import Layout
+from service.files.logs.layout.columns import Layout, present
 from service.files.logs.table import PART, Table
 
 Run: TypeAlias = list[int]
@@ -55,15 +55,10 @@ def _check_names(table: Table, layout: Layout) -> None:
     for what, columns in ("match", named), ("player", players):
         for column in (column for column in columns if column is not None):
             texts = table.columns[column]
-            # "None" is a fair name for a player without a model, or without a persona.
-            bad = {
-                t
-                for t in set(texts)
-                if cells.is_missing(t) and (what, t.lower()) != ("player", "none")
-            }
+            bad = set(filter(cells.is_no_name, set(texts)))
             for row in (row for row, text in enumerate(texts if bad else ()) if text in bad):
                 fault = cells.why_missing(texts[row], f"names no {what}")
-                faults.add(f"{table.place(row, column)}: {fault}")
+                faults.add(f"{table.place(row, column)}: {fault}; {table.leave_out(row, column)}")
     faults.check()
 
 
@@ -73,7 +68,8 @@ def _round_numbers(table: Table, column: int) -> list[int]:
         try:
             numbers[text] = int(text) if text.isdecimal() and len(text) < 19 else cells.whole(text)
         except InputError as error:
-            faults.add(f"{table.place(texts.index(text), column)}: {error}")
+            row = texts.index(text)
+            faults.add(f"{table.place(row, column)}: {error}; {table.leave_out(row, column)}")
     faults.check()
     return list(map(numbers.__getitem__, texts))
 
@@ -184,8 +180,8 @@ class _Cutting:
             return None
         if turns.count(turns[i]) > 1 or first + i in turns:
             cause = (
-                "a row is repeated, or else --columns must name the match or the player among "
-                + table.headings()
+                "a row is repeated, and --rows can leave it out. Or else --columns must name the "
+                "match or the player among " + table.headings()
             )
         else:
             cause = "a round is missing" if i else "it must be logged from its start"
@@ -193,5 +189,9 @@ class _Cutting:
                 cause += f", or a row is misspelt in {table.headings(identity)}"
             if min(turn) > 1:
                 cause += ". If that column does not count rounds, say so with --columns round="
+            elif named := present(self._layout.player, self._layout.opponent):
+                cause += (
+                    f". If {table.headings(named)} name nobody, give --columns player=,opponent="
+                )
         place = table.place(run[i])
         return f"{place}: this match needs round {first + i} next, not round {turns[i]}; {cause}"

@@ -9,10 +9,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from reactive_core.hosting import Faults, cells, refuse
-from service.files.logs.codes import CodedMoves, Label
+from service.files.logs.codes import CodedMoves
+from service.files.logs.headings import OPPONENT_ADVICE
 from service.files.logs.layout.columns import Layout
 from service.files.logs.runs import Run, cut, overlap
 from service.files.logs.table import Table
+from service.files.logs.vocabulary import Label
 
 
 class Seat(NamedTuple):
@@ -62,13 +64,18 @@ class Log(NamedTuple):
             return None
         for seat in self.seats:
             if (i := seat.moves.find(code)) >= 0:
-                rows, column = seat.rows, layout.move
+                rows, column = seat.rows, layout.wide.own[i] if layout.wide else layout.move
             elif (i := seat.opponent_moves.find(code)) < 0:
                 continue
             elif layout.opponent_move is None:
-                rows, column = seat.opponent_rows or seat.rows, layout.move
-            else:
-                rows, column = seat.rows, layout.opponent_move
+                rows = seat.opponent_rows or seat.rows
+                column = layout.wide.own[i] if layout.wide else layout.move
+            elif layout.wide:
+                rows, column = seat.rows, layout.wide.other[min(i, len(layout.wide.other) - 1)]
+            else:  # The last move of a twin is in no row of this seat, so the twin tells of it.
+                rows, column = seat.rows[layout.previous :], layout.opponent_move
+                if not layout.whole_matches and i >= len(rows):
+                    continue
             if layout.whole_matches:
                 return in_file(self.name, f"{self.table.place(rows[0], column)}, round {i + 1}")
             return in_file(self.name, self.table.place(rows[i], column))
@@ -81,11 +88,16 @@ def in_file(name: str, text: str) -> str:
 
 def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:
     (own, other, labels), (runs, notes) = moves, cut(table, layout, moves)
+    skip = int(layout.previous and not layout.wide)  # Round one has no move before it.
     seats = [
-        Seat(run, "".join([own[i] for i in run]), "".join([other[i] for i in run]) if other else "")
+        Seat(
+            run,
+            "".join([own[i] for i in run]),
+            "".join([other[i] for i in run[skip:]]) if other else "",
+        )
         for run in runs
     ]
-    if layout.whole_matches:
+    if layout.whole_matches and not layout.wide:
         _check_not_cumulative(seats, table)
     if other is None:
         pairs = list(_partners(seats, table, layout))
@@ -97,15 +109,21 @@ def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:
         for seat in seats
     ]
 
+    _check_lengths(seats, table, may_lack_the_last=other is not None)
+    return Log(name, table, layout, labels, seats, (*table.notes, *layout.notes, *notes))
+
+
+def _check_lengths(seats: list[Seat], table: Table, may_lack_the_last: bool) -> None:
+    """No move follows the opponent's last, so a row may leave that out."""
     faults = Faults()
     for seat in seats:
-        if len(seat.moves) != len(seat.opponent_moves) or not seat.moves:
+        own, other = len(seat.moves), len(seat.opponent_moves)
+        if not own or not own - may_lack_the_last <= other <= own:
             faults.add(
-                f"{table.place(seat.rows[0])}: the player has {len(seat.moves)} moves, and its "
-                f"opponent {len(seat.opponent_moves)}"
+                f"{table.place(seat.rows[0])}: the player has {own} moves, and its opponent "
+                f"{other}; --rows can leave that match out"
             )
     faults.check()
-    return Log(name, table, layout, labels, seats, (*table.notes, *layout.notes, *notes))
 
 
 def _check_not_cumulative(seats: list[Seat], table: Table) -> None:
@@ -146,7 +164,6 @@ def _by_names(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]
 
 def _partners(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]:
     """With no column of the opponent's moves, every seat needs the rows of the other."""
-    faults = Faults()
     for group in _by_match(seats, table, layout):
         if layout.opponent is not None:
             pairs = list(_by_names(group, table, layout))
@@ -159,14 +176,13 @@ def _partners(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]
         place = table.place(next(seat for seat in group if id(seat) not in paired).rows[0])
         if len(group) == 1 or layout.opponent is not None:
             fault = "the other seat of this match has no rows"
-            advice = "If a column holds its moves, name it with --columns opponent_move=COLUMN"
+            advice = f"If a column holds its moves, name it with {OPPONENT_ADVICE}"
         else:
             fault = f"this match has {len(group)} seats, not 2"
             advice = (
                 "Name all that tell a match from the others, with --columns match=COLUMN+COLUMN"
             )
-        faults.add(f"{place}: {fault}. The columns are {table.headings()}. {advice}")
-        faults.check()
+        raise refuse(f"{place}: {fault}. The columns are {table.headings()}. {advice}")
 
 
 def _neighbours(group: list[Seat], table: Table, layout: Layout) -> list[Pair]:
@@ -185,7 +201,9 @@ def _neighbours(group: list[Seat], table: Table, layout: Layout) -> list[Pair]:
 
 
 def _mirror(a: Seat, b: Seat) -> bool:
-    return a.moves == b.opponent_moves and a.opponent_moves == b.moves
+    """The opponent's last move may be missing on either side."""
+    is_alike = a.moves.startswith(b.opponent_moves) and b.moves.startswith(a.opponent_moves)
+    return is_alike and len(a.moves) == len(b.moves)
 
 
 def _differ(a: Seat, b: Seat, table: Table, layout: Layout) -> bool:

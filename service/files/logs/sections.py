@@ -10,12 +10,14 @@ from reactive_core import InputError
 from reactive_core.hosting import cells, refuse
 from service.files import tables
 from service.files.logs import headings
-from service.files.logs.options import Given
+from service.files.logs.headings import Given
+from service.files.logs.options import LogOptions
 from service.files.logs.table import PART, Table
 from service.files.rows import Row, Sheet
 
 _ROWS_AT_A_TIME = 500
-_TOP = 50
+_MOST_HEADERS = 50
+_FIRST_ROWS = 50
 """In this many first rows, the header needs no blank row or title before it."""
 _LOOKS_LIKE_MOVES = re.compile(r"cooperate|defect|[cd][cd ,]*|[\[(].*[\])]", re.IGNORECASE)
 
@@ -102,8 +104,9 @@ class _Section:
 class _Scan:
     """Sorts a file's rows into sections with a log's header, and others."""
 
-    def __init__(self, given: Given) -> None:
-        self._given = given
+    def __init__(self, options: LogOptions) -> None:
+        self._given, self._is_filtered = options.columns, bool(options.rows)
+        self._header_row, self._after_blank = 0, False
         self.sections: list[_Section] = []
         self.current: _Section | None = None
         self.comments: list[Row] = []
@@ -117,11 +120,13 @@ class _Scan:
         for count, row in enumerate(sheet.rows):
             texts, section = row.cells, self.current
             if not texts:
-                fresh = True
+                fresh = self._after_blank = True
+            elif section and row.number == self._header_row + 1 and tables.is_rule(texts):
+                continue
             elif (
                 section
                 and not fresh
-                and count > _TOP
+                and count > _FIRST_ROWS
                 and len(texts) > 1
                 and texts != section.top.cells
                 and texts[0][:1] != "#"
@@ -130,7 +135,7 @@ class _Scan:
                 if len(section.waiting) >= _ROWS_AT_A_TIME:
                     section.flush()
             else:
-                fresh = self._sort(row, fresh)
+                fresh, self._after_blank = self._sort(row, fresh), False
         for section in self.sections:
             section.flush()
 
@@ -154,7 +159,9 @@ class _Scan:
             if not section or fresh or new.ways[0].priority > section.ways[0].priority:
                 self._begin(new)
                 return True
-        if section and ((len(texts) > 1 and not fresh) or section.resembles(texts)):
+        # A row that `--rows` is going to leave out may be too short to resemble the others.
+        is_adjacent = not self._after_blank if self._is_filtered else len(texts) > 1 and not fresh
+        if section and (is_adjacent or section.resembles(texts)):
             section.waiting.append(row)
             return False
         if not tables.is_comment(row):
@@ -162,9 +169,9 @@ class _Scan:
         return len(texts) == 1 or tables.is_comment(row)
 
     def _begin(self, section: _Section) -> None:
-        if len(self.sections) >= _TOP:
+        if len(self.sections) >= _MOST_HEADERS:
             raise refuse(
-                f"row {section.top.number}: the file has more than {_TOP} different headers"
+                f"row {section.top.number}: the file has over {_MOST_HEADERS} different headers"
             )
         self.sections.append(section)
         self._enter(section, section.top)
@@ -172,7 +179,7 @@ class _Scan:
     def _enter(self, section: _Section, header: Row) -> None:
         if self._title:
             section.titles[header.number] = self._title
-        self.current, self._title = section, ""
+        self.current, self._title, self._header_row = section, "", header.number
 
     def _pass_over(self, row: Row, fresh: bool) -> None:
         self.others.append(row.number)
@@ -187,9 +194,9 @@ class _Scan:
             self.unexplained.append(row)
 
 
-def find_table(sheet: Sheet, given: Given, of_file: Sequence[str]) -> Table:
+def find_table(sheet: Sheet, options: LogOptions, of_file: Sequence[str]) -> Table:
     """`of_file` are the notes from opening the file."""
-    scan = _Scan(given)
+    scan, given = _Scan(options), options.columns
     scan.read(sheet)
     if not scan.sections:
         raise _no_header(scan.unexplained, given)
@@ -210,7 +217,7 @@ def find_table(sheet: Sheet, given: Given, of_file: Sequence[str]) -> Table:
         if section.holds_moves(row.cells):
             raise refuse(
                 f"row {row.number}: this looks like data, but stands outside the table whose "
-                f"header is row {section.top.number}; remove what parts them"
+                f"header is row {section.top.number}; remove what stands between"
             )
     others = scan.others + [
         n for s in scan.sections if s is not section for n in (s.top.number, *s.numbers)
@@ -284,6 +291,7 @@ def _no_header(rows: list[Row], given: Given) -> InputError:
     return refuse(
         f"found no matches, since no heading says where both seats' moves are; {seen}. If two of "
         "them hold the moves, name them with --columns move=COLUMN,opponent_move=COLUMN, or with "
-        "moves= and opponent_moves= if a cell holds a whole match; if these are not headings, add "
-        "a header"
+        "moves= and opponent_moves= if a cell holds a whole match. Name the opponent's move of the "
+        "round before with previous_opponent_move=. If each round has columns of its own, "
+        f"{headings.WIDE_ADVICE}. If these are not headings, add a header"
     )

@@ -1,5 +1,8 @@
 """A log's table, as columns of text."""
 
+from __future__ import annotations
+
+import shlex
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 
@@ -55,6 +58,17 @@ class Table:
     def place(self, row: int, column: int | None = None) -> str:
         heading = "" if column is None else f", {self.header[column][:40]}"
         return f"row {self.numbers[row]}{heading}"
+
+    def leave_out(self, row: int, column: int) -> str:
+        """The advice for a row that cannot be read because of this cell."""
+        condition = f"{self.header[column]}!={self.columns[column][row]}"
+        return f"--rows {shlex.quote(condition[:100])} leaves such rows out"
+
+    def subset(self, rows: list[int], notes: list[str]) -> Table:
+        columns = [[column[row] for row in rows] for column in self.columns]
+        return Table(
+            self.header, columns, [self.numbers[row] for row in rows], (*self.notes, *notes)
+        )
 
     def headings(self, columns: Sequence[int] | None = None) -> str:
         return cells.listed(self.header if columns is None else (self.header[i] for i in columns))

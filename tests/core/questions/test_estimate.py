@@ -53,7 +53,7 @@ def test_a_deterministic_player_is_covered():
 @pytest.mark.parametrize(
     ("matches", "message"),
     [
-        ([("CCD", "CD")], r"matches\[0\]: moves has 3"),
+        ([("CCD", "C")], r"matches\[0\]: moves has 3"),
         ([("C", "C"), ("CX", "CC")], r"matches\[1\].moves: round 2"),
         ([], "at least one"),
         (("CC", "CD"), "opponent_moves"),
@@ -128,4 +128,9 @@ def test_each_player_gets_the_fit_that_it_would_get_alone():
         assert vars(fit) == vars(rc.estimate(logs[name], **options)) | {"names": (name,)}
     assert ([fit.strategy.name for fit in fits.values()], done) == (["owl", "fox"], [0.5, 1])
     with pytest.raises(rc.InputError, match=r"players.fox\[0\]: moves has 2"):
-        rc.estimate_players(logs | {"fox": [("CC", "C")]})
+        rc.estimate_players(logs | {"fox": [("CC", "")]})
+
+
+def test_the_opponents_last_move_may_be_left_out():
+    whole = rc.estimate([("CCDC", "CDDD"), ("D", "D")], metrics=["score"])
+    assert rc.estimate([("CCDC", "CDD"), ("D", "")], metrics=["score"]).counts == whole.counts

@@ -306,3 +306,11 @@ def test_a_warning_calls_a_strategy_what_its_table_does():
 def test_hints_go_by_the_kind_of_a_fault_and_not_by_its_words(tmp_path):
     (path := tmp_path / "named.csv").write_text("name,p_c,p_d\nx,libraries disagree,1\n")
     assert "--order" not in run("means", path).stderr
+
+
+def test_no_repeated_flag_is_dropped_in_silence():
+    text = "match,move,opponent_move,model,language\n1,C,D,a,en\n2,D,D,a,fr\n"
+    options = "--by", "model", "--by", "language", "--rounds", "3", "--rounds", "4"
+    result = run("estimate", "-", *options, "-m", "score", "-f", "json", stdin=text)
+    assert [fit["name"] for fit in json.loads(result.stdout)["fits"]] == ["a, en", "a, fr"]
+    assert "--rounds is given 2 times" in result.stderr

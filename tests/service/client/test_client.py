@@ -131,7 +131,7 @@ def test_errors_carry_the_servers_explanation(client):
     with pytest.raises(api.InputError, match="#/strategies/1/2"):
         client.means_batch(np.array([(1, 1, 0), (1, 1, math.nan)]))
     with pytest.raises(api.InputError, match="#/matches/0"):
-        client.estimate([(["C", "D"], ["C"])])
+        client.estimate([(["C"], ["C", "D"])])
     with pytest.raises(api.InputError, match="'noise'"):
         client.means("tft", nois=0.1)
     with pytest.raises(api.TooLargeError) as large:
@@ -398,3 +398,18 @@ def test_a_split_batch_keeps_the_numbers_in_its_warnings(client, monkeypatch, pl
     want = rc.reactive_means(given, rounds=2).warnings
     assert want[1].startswith(f"strategy #{places[1] + 1} (h{places[1]}): ")
     assert client.means_batch(given, rounds=2).warnings == list(want)
+
+
+def test_the_options_of_a_log_reach_the_service(client):
+    log = b"match,x,y,a,b,ok\n1,J,F,p,q,1\n1,yes,?,p,q,1\n2,F,J,p,r,1\n3,F,F,p,r,0\n"
+    read = client.matches(
+        log,
+        cooperate=["J", "yes"],
+        defect="F",
+        unreadable="cut",
+        columns={"move": "x", "opponent_move": "y"},
+        by=["a", "b"],
+        rows="ok>0",
+    )
+    got = {p.name: [(m.moves, m.opponent_moves) for m in p.matches] for p in read.players}
+    assert got == {"p, q": [("C", "D")], "p, r": [("D", "C")]}

@@ -10,33 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reactive_core as rc
-from service.files import LogOptions, read_logs
 from service.files.rows import Limits
 from tests import logs
-from tests.files import EDITS, as_bytes, assert_reads_its_share, damaged, workbook
+from tests.files import EDITS, assert_reads_its_share, damaged, workbook
+from tests.log_files import csv, notes, read
 
 GAMES = logs.tournament()
-
-
-def answer(*files, limits=Limits(), **options):  # noqa: B008
-    named = [(f"{i}.csv" * (len(files) > 1), as_bytes(data)) for i, data in enumerate(files)]
-    return read_logs(named, limits, LogOptions.of(**options))
-
-
-def read(*files, **options):
-    return {
-        player["name"]: sorted(tuple(match.values()) for match in player["matches"])
-        for player in answer(*files, **options)["players"]
-    }
-
-
-def notes(*files, **options):
-    return "\n".join(answer(*files, **options)["warnings"])
-
-
-def csv(text):
-    """Rows between blanks, to keep the cases short. An underscore alone is a blank row."""
-    return "\n".join(row.strip("_") for row in text.split(" "))
 
 
 @pytest.mark.parametrize("format", logs.FORMATS)
@@ -254,7 +233,7 @@ def test_each_seat_is_grouped_by_its_own_column():
 
 def test_a_block_with_a_new_label_is_still_data():
     text = csv("model,move,opponent_move a,J,J _ b,F,F")
-    assert read(text, cooperate="J") == {"a": [("C", "C")], "b": [("D", "D")]}
+    assert read(text, cooperate="J", columns="match=") == {"a": [("C", "C")], "b": [("D", "D")]}
 
 
 def test_named_moves_keep_their_players():
@@ -355,7 +334,11 @@ def test_the_mend_that_is_advised_works(data, message, mend):
         (csv(f"{HEAD} 1,1,C,C #N/A,2,C,C"), {}, "row 3, match: '#N/A' names no match"),
         (csv(f"{HEAD} 1,1,C,C _ 1,2"), {}, "row 4, move: the cell is empty"),
         (csv(f"{HEAD} 1,1,C,C 1,2,C,C,C"), {}, "row 3: 5 cells under a header of 4"),
-        (csv(f"{HEAD} 1,1,C,D 1,2,X,C"), {}, "row 3, move: 'X' is not C or D.* two labels$"),
+        (
+            csv(f"{HEAD} 1,1,C,D 1,2,X,C"),
+            {},
+            "row 3, move: 'X' is not C or D.*--defect.*--unreadable cut",
+        ),
         *(
             (csv(f"{HEAD} 1,1,J,J 1,2,J,{cell}"), {"cooperate": "J"}, "row 3, opponent_move")
             for cell in ("", "NA", "nan", "None", "#VALUE!")
@@ -366,7 +349,7 @@ def test_the_mend_that_is_advised_works(data, message, mend):
         (csv(f"{HEAD} 1,1,C,C _ game,action,opponent_action 1,C,C"), {}, "two different tables"),
         (csv('match,move,opponent_move,why 1,C,C,"a 1,D,D,b 1,C,C,c'), {}, "row 2: a quote"),
         (csv('why,move,opponent_move x,C,D "a,C,C b",D,D'), {}, "row 3: a quote"),
-        (csv("moves,opponent_moves CC,C"), {}, "row 2: the player has 2 moves"),
+        (csv("moves,opponent_moves CCC,C"), {}, "row 2: the player has 3 moves"),
         ("moves;opponent_moves\n[1, None];[1, 1]", {"cooperate": "1"}, "row 2, moves, round 2"),
         ("moves;opponent_moves\n[1 ... 1];[1 ... 1]", {"cooperate": "1"}, "is no move"),
         (csv("moves,opponent_moves C,C CD,CC CDD,CCD CDDD,CCDD"), {}, "repeats the moves"),
@@ -415,7 +398,20 @@ SAMPLES = [
     *(logs.frame(layout, GAMES[1:3]).to_csv(index=False) for layout in logs.LAYOUTS),
     *(write(logs.frame("two seats", GAMES[:1])) for write in logs.FORMATS.values()),
 ]
-OPTIONS = {}, {"player": "o*"}, {"by": "match"}, {"cooperate": "C"}, {"columns": "round=,player="}
+WIDE = b"own1,own2,own3,other1,other2,other3\nC,D,C,D,D,C\nD,C,,C,C,\n"
+OPTIONS = (
+    {},
+    {"player": "o*"},
+    {"by": ["match", "player"]},
+    {"cooperate": "C"},
+    {"cooperate": ["C", "c."], "defect": "D", "unreadable": "cut"},
+    {"unreadable": "cut"},
+    {"rows": ["round<3", "match!=2"]},
+    {"where": "match>=1"},
+    {"columns": "round=,player="},
+    {"columns": "previous_opponent_move=opponent_move"},
+    {"columns": "move=own*,opponent_move=other*"},
+)
 
 
 def test_a_damaged_log_gives_sound_matches_or_a_clear_error():
@@ -425,12 +421,13 @@ def test_a_damaged_log_gives_sound_matches_or_a_clear_error():
             players = read(data, limits=Limits(10**5, 10**6), **options)
             assert players
         for moves, opponent_moves in (match for matches in players.values() for match in matches):
-            assert len(moves) == len(opponent_moves) > 0
+            assert moves
+            assert len(moves) - len(opponent_moves) in (0, 1)
             assert set(moves + opponent_moves) <= {"C", "D"}
         return bool(players)
 
     @settings(max_examples=1500)
-    @given(st.sampled_from(SAMPLES), EDITS, st.sampled_from(OPTIONS))
+    @given(st.sampled_from([*SAMPLES, *[WIDE] * 5]), EDITS, st.sampled_from(OPTIONS))
     def fuzz(sample, edits, options):
         is_read(damaged(sample, edits), **options)
 

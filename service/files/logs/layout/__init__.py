@@ -5,12 +5,14 @@ the players, the round, and last the match.
 """
 
 from reactive_core.hosting import cells, refuse
+from service.files.logs.headings import OPPONENT_ADVICE
 from service.files.logs.layout.columns import Columns, Layout, present
 from service.files.logs.layout.moves import (
     OTHER_MOVES,
     check_no_other_moves,
     holds_whole_matches,
     move_columns,
+    wide_columns,
 )
 from service.files.logs.layout.players import with_players
 from service.files.logs.layout.rounds import round_columns, with_match
@@ -31,16 +33,24 @@ def layout_of(table: Table, options: LogOptions) -> Layout:
         "opponent_move" + "s" * layout.whole_matches: present(layout.opponent_move),
     }
     said = {role: "+".join(table.header[i][:40] for i in at) for role, at in taken.items() if at}
+    if layout.wide or layout.previous:  # As the user named them.
+        said = {role: name for role, name in said.items() if "move" not in role}
     unused = [h for i, h in enumerate(table.header) if i not in layout.used and h not in ("", PART)]
     if unused or any(role != column for role, column in said.items()):
         rest = f"; not used: {cells.listed(unused)}" if unused else ""
-        return layout.noting(f"took the columns {', '.join(map('='.join, said.items()))}{rest}")
+        return layout.noting(
+            f"took the columns {', '.join(map('='.join, said.items())) or 'named'}{rest}"
+        )
     return layout
 
 
 def _chosen(columns: Columns) -> Layout:
     way, sides = move_columns(columns)
-    layout = Layout(way.own, way.other, holds_whole_matches(columns, way))
+    wide, previous = wide_columns(columns), columns.options.has_previous_move
+    if wide and not wide.other:
+        way = way._replace(other=None)
+    is_whole = bool(wide) or (not previous and holds_whole_matches(columns, way))
+    layout = Layout(way.own, way.other, is_whole, wide, previous)
     if way.own == way.other:
         raise refuse("one column cannot hold the moves of both seats", "columns")
     keys = [cells.key(cell) for cell in columns.table.header]
@@ -51,8 +61,8 @@ def _chosen(columns: Columns) -> Layout:
     if layout.opponent_move is None and layout.player is None:
         raise refuse(
             f"nothing says what the opponent played; the columns are {columns.table.headings()}. "
-            "Name its moves with --columns opponent_move=COLUMN, or, if each seat has rows of "
-            "its own, their players with --columns player=COLUMN"
+            f"Name its moves with {OPPONENT_ADVICE}. If each seat has rows of its own, name their "
+            "players with --columns player=COLUMN"
         )
     rounds = [] if layout.whole_matches else round_columns(columns, layout)
     layout = with_match(columns, layout._replace(round=next(iter(rounds), None)), rounds)

@@ -11,6 +11,13 @@ from service.files.logs.options import LogOptions
 from service.files.logs.table import Table
 
 
+class Wide(NamedTuple):
+    """The columns of each seat's moves, round by round."""
+
+    own: list[int]
+    other: list[int]
+
+
 class Layout(NamedTuple):
     """Positions of columns. A row's first seat is `player`'s, and its second is `opponent`'s."""
 
@@ -18,6 +25,10 @@ class Layout(NamedTuple):
     opponent_move: int | None = None
     whole_matches: bool = False
     """Whether a row is a match, with all of a seat's moves in one cell, rather than a round."""
+    wide: Wide | None = None
+    """Set if a row is a match with a column for each round."""
+    previous: bool = False
+    """Whether `opponent_move` holds the opponent's move of the round before."""
     match: tuple[int, ...] = ()
     round: int | None = None
     player: int | None = None
@@ -44,11 +55,16 @@ class Layout(NamedTuple):
     @property
     def used(self) -> set[int]:
         others = self.move, self.opponent_move, self.round, self.axelrod_name
-        return {*self.identity, *present(*others)}
+        by_round = (*self.wide.own, *self.wide.other) if self.wide else ()
+        return {*self.identity, *present(*others), *by_round}
 
 
 def present(*columns: int | None) -> list[int]:
     return [column for column in columns if column is not None]
+
+
+def _is_blank(cell: str) -> bool:
+    return cells.is_no_name(cell) or cell in ("None", "null", "<NA>")
 
 
 class Columns:
@@ -61,8 +77,10 @@ class Columns:
             for role, name in options.columns.items()
         }
         for role, columns in self.given.items():
-            if len(columns) > 1 and role != "match":
-                raise refuse(f"{role} takes one column; only match joins several", "columns")
+            by_round = role in ("move", "opponent_move") and "*" in options.columns[role]
+            if len(columns) > 1 and role != "match" and not by_round:
+                detail = "only match joins several with +, and only move and opponent_move take a *"
+                raise refuse(f"{role} takes one column; {detail}", "columns")
         self.headings = {
             i: found
             for i, cell in enumerate(table.header)
@@ -76,7 +94,7 @@ class Columns:
             for i, heading in self.headings.items()
             if (heading.topic, heading.side) == (topic, side)
             and i not in self._named
-            and not all(map(cells.is_missing, self.table.columns[i]))
+            and not all(map(_is_blank, self.table.columns[i]))
         }
 
     def side(self, column: int | None) -> str | None:

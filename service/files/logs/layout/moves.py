@@ -5,7 +5,7 @@ from typing import NamedTuple
 from reactive_core.hosting import refuse
 from service.files.logs import contents, headings
 from service.files.logs.headings import OPPONENT, OWN, MoveColumns, Rank, Sides
-from service.files.logs.layout.columns import Columns, Layout
+from service.files.logs.layout.columns import Columns, Layout, Wide
 
 OTHER_MOVES = "opponent_move", "opponent_moves"
 
@@ -22,23 +22,44 @@ def move_columns(columns: Columns) -> SeatedMoves:
     for tie in ties:
         if [table.columns[i] for i in tie.positions] != [table.columns[i] for i in way.positions]:
             tied = sorted({i for each in (way, *ties) for i in each.positions})
-            layout = "move=COLUMN" + ",opponent_move=COLUMN" * (way.other is not None)
+            roles = "move=COLUMN" + ",opponent_move=COLUMN" * (way.other is not None)
             raise refuse(
                 f"each of {table.headings(tied)} could hold moves; say which do, with "
-                f"--columns {layout.replace('=', 's=') if way.plural else layout}"
+                f"--columns {roles.replace('=', 's=') if way.plural else roles}"
             )
     if not way.is_given and (own := columns.headings[way.own]).side:
         seats = [i for i, h in columns.headings.items() if h._replace(side=own.side) == own]
         if len({columns.headings[i].side for i in seats} - {OWN, OPPONENT}) > 2:
-            raise refuse(f"{table.headings(seats)} are the moves of more than two seats")
+            raise refuse(
+                f"{table.headings(seats)} are the moves of more than two seats; if they are the "
+                f"rounds of a match, {headings.WIDE_ADVICE}"
+            )
     sides = Sides(columns.side(way.own) or OWN, columns.side(way.other) or OPPONENT)
     if not headings.are_partners(*sides) and not headings.are_partners(*sides.swapped):
         sides = Sides(OWN, OPPONENT)
-    # `--named player=agent2` alone means that the second seat's moves are its own.
+    # `--columns player=agent2` alone means that the second seat's moves are its own.
     named = [columns.side(i) for i in columns.given.get("player", ())]
     if named == [sides.second] and way.other is not None and not way.is_given:
         return SeatedMoves(way._replace(own=way.other, other=way.own), sides.swapped)
     return SeatedMoves(way, sides)
+
+
+def wide_columns(columns: Columns) -> Wide | None:
+    """None unless the user named the moves with a `*` for the round's number."""
+    patterns = [columns.options.columns.get(role, "") for role in ("move", "opponent_move")]
+    own, other = (headings.positions_by_round(p, columns.table.header) for p in patterns)
+    if not own and not other:
+        return None
+    if not own or (patterns[1] and not other):
+        raise refuse("give both move and opponent_move a *, or neither", "columns")
+    first = min(*own, 1)
+    rounds = range(first, first + len(own))
+    # The column of the previous move has nothing to say in the first round.
+    of_other = (rounds[1:] if columns.options.has_previous_move else rounds) if other else range(0)
+    lacking = [(patterns[0], t) for t in (*rounds, *other) if t not in own]
+    for pattern, t in [*lacking, *((patterns[1], t) for t in of_other if t not in other)][:1]:
+        raise refuse(f"there is no column for round {t} that fits {pattern[:40]!r}", "columns")
+    return Wide([own[t] for t in rounds], [other[t] for t in of_other])
 
 
 def holds_whole_matches(columns: Columns, way: MoveColumns) -> bool:
@@ -57,8 +78,10 @@ def check_no_other_moves(columns: Columns, layout: Layout) -> None:
     table, role = columns.table, OTHER_MOVES[layout.whole_matches]
     for i in sorted(set(range(len(table.header))) - layout.used):
         if contents.may_be_other_moves(table, i, layout.move):
+            previous = f"previous_opponent_move={table.header[i]}"
             raise refuse(
                 f"the column {table.headings([i])} looks like moves too; if they are the "
-                f"opponent's, give --columns {role}={table.header[i]}, and if each seat has "
-                f"rows of its own, --columns {role}="
+                f"opponent's, give --columns {role}={table.header[i]}, or {previous} if they are "
+                f"those of the round before. If each seat has rows of its own, give "
+                f"--columns {role}="
             )

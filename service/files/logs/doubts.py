@@ -1,0 +1,115 @@
+"""Refuse a guessed layout that reads the table in an unlikely way, and show each reading's options.
+
+A column of payoffs or of round numbers can pass for players or matches by its heading. The matches
+that result give tight intervals around wrong numbers, so nothing later would notice.
+"""
+
+import shlex
+from itertools import pairwise
+
+from reactive_core.hosting import cells, refuse
+from service.files.logs import contents
+from service.files.logs.layout.columns import Layout, present
+from service.files.logs.options import LogOptions
+from service.files.logs.seats import Log, Seat
+from service.files.logs.table import PART, Table
+
+
+def check_players(table: Table, layout: Layout, options: LogOptions) -> None:
+    named = {"player": layout.player, "opponent": layout.opponent}
+    guessed = {r: i for r, i in named.items() if i is not None and r not in options.columns}
+    if payoffs := {r: i for r, i in guessed.items() if _follows_the_outcome(table, layout, i)}:
+        raise refuse(
+            f"the cells under {table.headings(list(payoffs.values()))} change with the outcome of "
+            "each round, as payoffs do. If they name nobody, give "
+            f"{_columns(dict.fromkeys(payoffs, ''))}; if they do, give "
+            f"{_columns({role: table.header[i] for role, i in payoffs.items()})}"
+        )
+    if (i := guessed.get("opponent")) is not None and _holds_moves(table, layout, i):
+        name = table.header[i]
+        raise refuse(
+            f"the cells under {table.headings([i])} look like moves. If they are the opponent's, "
+            f"give {_columns({'opponent_move': name})}, or for those of the round before "
+            f"{_columns({'previous_opponent_move': name})}; if they are names, give "
+            f"{_columns({'opponent': name})}"
+        )
+
+
+def _holds_moves(table: Table, layout: Layout, column: int) -> bool:
+    if layout.opponent_move is not None or layout.player is None:
+        return False
+    texts = {text for text in set(table.columns[column]) if not cells.is_missing(text)}
+    return texts <= set(table.columns[layout.move]) and texts != set(table.columns[layout.player])
+
+
+def _follows_the_outcome(table: Table, layout: Layout, column: int) -> bool:
+    if layout.whole_matches or layout.opponent_move is None or layout.previous:
+        return False
+    # Words such as win and lose are suspect only where a match has more of them than two players.
+    if not contents.holds_numbers(table, column) and not (
+        layout.match
+        and layout.round is None
+        and table.count_keys([*layout.match, column]) > 2 * table.count_keys(layout.match)
+    ):
+        return False
+    moves = [layout.move, layout.opponent_move]
+    values, outcomes = table.count_keys([column]), table.count_keys(moves)
+    is_function = 2 <= values <= outcomes == table.count_keys([*moves, column])
+    return is_function and values >= min(outcomes, 3) and len(table) >= 2 * outcomes
+
+
+def check_matches(log: Log, options: LogOptions) -> None:
+    table, layout = log.table, log.layout
+    if layout.round is not None or "match" in options.columns or _is_headed_match(table, layout):
+        return
+    if layout.whole_matches and options.columns.keys() & {"move", "moves"}:
+        return
+    matches = sum(1 if seat.opponent_rows is None else 1 / 2 for seat in log.seats)
+    if matches > 1 and all(len(seat.moves) == 1 for seat in log.seats):
+        raise refuse(f"every match has just one round. {_readings(table, layout)}")
+    if (row := next(filter(None, map(_resumption, log.seats)), None)) is not None:
+        raise refuse(
+            f"{table.place(row)} goes on with an earlier match, and no column numbers the rounds. "
+            + _readings(table, layout)
+        )
+
+
+def _is_headed_match(table: Table, layout: Layout) -> bool:
+    return any(cells.key(table.header[i]).startswith("match") for i in layout.match)
+
+
+def _resumption(seat: Seat) -> int | None:
+    """The first of its rows that comes after a row of another match."""
+    rows, partner = seat.rows, set(seat.opponent_rows or ())
+    if rows[-1] - rows[0] < len(rows):
+        return None
+    gaps = (range(a + 1, b) for a, b in pairwise(rows))
+    return next((gap.stop for gap in gaps if not partner.issuperset(gap)), None)
+
+
+def _readings(table: Table, layout: Layout) -> str:
+    if layout.whole_matches:
+        names = [table.header[i] for i in present(layout.move, layout.opponent_move)]
+        single, whole = (
+            _columns(dict(zip((f"move{s}", f"opponent_move{s}"), names, strict=False)))
+            for s in ("", "s")
+        )
+        return f"If a row is a round, give {single}; if it is a match, give {whole}"
+    match = [table.header[i] for i in layout.match if table.header[i] != PART]
+    readings = []
+    for name in match[:3]:
+        rest = "+".join(other for other in match if other != name)
+        readings.append(
+            f"if {name[:40]!r} counts the rounds, give {_columns({'round': name, 'match': rest})}"
+        )
+    if not match:
+        readings.append("if a column counts the rounds, give --columns round=COLUMN")
+    if players := present(layout.player, layout.opponent):
+        nobody = _columns({"player": "", "opponent": ""})
+        readings.append(f"if the cells under {table.headings(players)} name nobody, give {nobody}")
+    readings.append(f"if the matches really are so, give {_columns({'match': '+'.join(match)})}")
+    return "I" + "; ".join(readings)[1:]
+
+
+def _columns(roles: dict[str, str]) -> str:
+    return "--columns " + shlex.quote(",".join(map("=".join, roles.items())))

@@ -1,0 +1,194 @@
+"""A log in doubt is refused with the options for each reading, and those options read it."""
+
+import json
+import re
+import shlex
+
+import pytest
+
+import reactive_core as rc
+from tests import logs
+from tests.log_files import csv, notes, read
+
+GAMES = logs.tournament()
+HEAD = "match,round,move,opponent_move"
+
+
+def offered(text, **options):
+    """The values of `--columns` that the refusal shows."""
+    with pytest.raises(rc.InputError) as refusal:
+        read(text, **options)
+    found = re.findall(r"--columns ('[^']*'|[^\s;]+)", str(refusal.value))
+    return [shlex.split(value.rstrip(",."))[0] for value in found]
+
+
+def test_a_round_counter_headed_game_is_in_doubt():
+    text = csv("Game,move,opponent_move 1,C,D 2,D,D 3,C,C")
+    readings = [read(text, columns=columns) for columns in offered(text)]
+    assert readings == [{"": [("CDC", "DDC")]}, {"": [("C", "C"), ("C", "D"), ("D", "D")]}]
+
+
+@pytest.mark.parametrize("header", ["match,seed", "game,round"])
+def test_a_column_of_matches_or_of_rounds_settles_that(header):
+    text = csv(f"{header},move,opponent_move 1,1,C,D 2,1,D,D")
+    assert read(text) == {"": [("C", "D"), ("D", "D")]}
+
+
+def test_matches_that_interleave_without_rounds_are_in_doubt():
+    text = csv("game,move,opponent_move 1,C,D 2,D,D 1,D,C 2,C,C")
+    assert read(text, columns=offered(text)[-1]) == {"": [("CD", "DC"), ("DC", "DC")]}
+
+
+def test_payoffs_are_no_players():
+    payoff = {"CC": 3, "CD": 0, "DC": 5, "DD": 1}
+    own, other = "CCDDCDCD", "CDCDCCDD"
+    rounds = [
+        {"agent 1": payoff[a + b], "agent 2": payoff[b + a], "action 1": a, "action 2": b}
+        for a, b in zip(own, other, strict=True)
+    ]
+    nobody, _ = offered(text := json.dumps(rounds))
+    assert read(text, columns=nobody) == {"1": [(own, other)], "2": [(other, own)]}
+
+
+def test_the_opponents_previous_move_is_no_opponent():
+    text = csv("id,game,period,last.other,choice a,1,1,NA,c a,1,2,d,d a,1,3,c,c b,1,1,NA,d")
+    assert "previous_opponent_move=last.other" in offered(text)
+    want = {"a": [("CDC", "DC")], "b": [("D", "")]}
+    assert read(text, columns="previous_opponent_move=last.other") == want
+
+
+def seats(game):
+    _, a, b, xs, ys = game
+    return [
+        [{"model": a, "action": x}, {"model": b, "action": y}] for x, y in zip(xs, ys, strict=True)
+    ]
+
+
+def test_a_line_of_rounds_of_two_seats_is_one_match():
+    games = [game for game in GAMES if game[1] != game[2]]
+    assert read("\n".join(json.dumps(seats(game)) for game in games)) == logs.truth(games)
+
+
+@pytest.mark.parametrize("key", ["{}", "round_{}", "r{}"])
+def test_rounds_under_numbered_keys_go_in_the_order_of_their_numbers(key):
+    own, other = "CCDCDDCCDCDD", "DCCDCDDDCCDC"
+    rounds = {key.format(t + 1): {"move": own[t], "opponent_move": other[t]} for t in range(12)}
+    assert read(json.dumps(rounds, sort_keys=True)) == {"": [(own, other)]}
+
+
+def test_a_name_is_text():
+    names = ["1", "1,000", "01", "Nat", "Nan", "None", "null", "1e3", "1000"]
+    rows = "".join(f'\n{i},1,C,D,"{name}"' for i, name in enumerate([*names, "1.0"]))
+    assert list(read(f"{HEAD},player{rows}")) == names
+
+
+def test_each_grouping_counts():
+    text = csv(f"{HEAD},model,language 1,1,C,D,a,en 2,1,D,D,a,fr 3,1,C,C,b,en 4,1,D,C,a,en")
+    assert read(text, by=["model", "language"]) == {
+        "a, en": [("C", "D"), ("D", "C")],
+        "a, fr": [("D", "D")],
+        "b, en": [("C", "C")],
+    }
+    with pytest.raises(rc.InputError, match="player: takes one name"):
+        read(text, player=["a", "b"])
+
+
+@pytest.mark.parametrize(
+    ("moves", "options"),
+    [
+        ("Cooperate.,DEFECT! defect,cooperate", {}),
+        ("Stay.,go Go!,stay", {"cooperate": "stay"}),
+        ("J,F no,yes", {"cooperate": ["J", "yes"], "defect": ["F", "no"]}),
+        ("J,F F,yes", {"cooperate": ["J", "yes"]}),
+        ("J,F F,J", {"defect": "F"}),
+        ("A,a a,A", {"cooperate": "A", "defect": "a"}),
+        ("go,go! go!,go", {"cooperate": "go", "defect": "go!"}),
+    ],
+)
+def test_labels(moves, options):
+    assert read(csv(f"move,opponent_move {moves}"), **options) == {"": [("CD", "DC")]}
+
+
+def test_two_spellings_of_the_only_label_are_in_doubt():
+    with pytest.raises(rc.InputError, match="add --defect a; if they are one, add --cooperate a"):
+        read(csv("move,opponent_move A,a a,A"), cooperate="A")
+
+
+def test_a_match_is_cut_before_a_move_that_cannot_be_read():
+    text = csv(f"{HEAD} 1,1,C,D 1,2,D, 1,3,C,C 2,1,maybe,C 2,2,C,C 3,1,D,D")
+    with pytest.raises(rc.InputError, match=r"row 3, opponent_move: .*--unreadable cut"):
+        read(text)
+    assert read(text, unreadable="cut") == {"": [("C", "D"), ("D", "D")]}
+    assert "4 rounds were lost, by cutting 2 matches" in notes(text, unreadable="cut")
+
+
+def test_cutting_never_drops_what_may_be_the_other_move():
+    with pytest.raises(rc.InputError, match="--cooperate"):
+        read(csv(f"{HEAD} 1,1,C,C 1,2,B,C"), unreadable="cut")
+
+
+@pytest.mark.parametrize(
+    ("conditions", "kept"),
+    [
+        ("match=2", "2"),
+        (["match=2", "match=10"], "2 10"),
+        (["match!=2", "match!=10"], "1 3"),
+        ("match>2", "3 10"),
+        (["match>=2", "match<10"], "2 3"),
+        (["match<=3", "kind=a"], "1 3"),
+        ({"kind": ["b", "c"]}, "2 10"),
+    ],
+)
+@pytest.mark.parametrize("option", ["rows", "where"])
+def test_conditions(option, conditions, kept):
+    text = csv(f"{HEAD},kind 1,1,C,D,a 2,1,C,D,b 3,1,C,D,a 10,1,C,D,c")
+    assert list(read(text, by="match", **{option: conditions})) == kept.split()
+
+
+def test_rows_are_left_out_before_anything_is_read():
+    text = csv(f"screen,{HEAD} intro,,,, play,1,1,C,D result,1,1,3,0 play,1,2,D,C bye")
+    with pytest.raises(rc.InputError, match="--rows"):
+        read(text)
+    assert read(text, rows="screen=play") == {"": [("CD", "DC")]}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"rows": "kind>1"}, "row 2, kind: 'a' is not a plain number"),
+        ({"rows": "kind>b"}, "not of the form"),
+        ({"rows": "kind=z"}, "no row is left; kind has 'a'"),
+        ({"rows": "sort=a"}, "no column 'sort'"),
+        ({"unreadable": "skip"}, "neither refuse nor cut"),
+        ({"cooperate": "C", "defect": "C"}, "names too"),
+        ({"columns": "opponent_move=a,previous_opponent_move=b"}, "not both"),
+    ],
+)
+def test_slips_in_the_options(options, message):
+    with pytest.raises(rc.InputError, match=message):
+        read(csv(f"{HEAD},kind 1,1,C,D,a"), **options)
+
+
+def test_a_column_for_each_round():
+    own, other = "CCDCDDCCDCDD", "DCCDCDDDCCDC"
+    long = {f"{s}_r{t + 1}": m[t] for s, m in (("own", own), ("bot", other)) for t in range(12)}
+    short = dict.fromkeys(long, "") | {"own_r1": "D", "bot_r1": "C"}
+    header = sorted(long)
+    text = "\n".join(map(",".join, [header, *([r[k] for k in header] for r in (long, short))]))
+    with pytest.raises(rc.InputError, match=r"put a \* for the round's number"):
+        read(text)
+    columns = {"move": "own_r*", "opponent_move": "bot_r*"}
+    assert read(text, columns=columns) == {"": [(own, other), ("D", "C")]}
+    with pytest.raises(rc.InputError, match="no column for round 3 "):
+        read(text.replace("bot_r3", "note"), columns=columns)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        " move | opponent_move\n------+--------------\n C    | D\n D    | C\n",
+        "| move | opponent_move |\n|:--|--:|\n| C | D |\n| D | C |\n",
+    ],
+)
+def test_a_ruled_line_is_no_row(text):
+    assert read(text) == {"": [("CD", "DC")]}
