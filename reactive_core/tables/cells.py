@@ -117,3 +117,10 @@ def label(cell: str) -> str:
 def key(cell: str) -> str:
     """A column's name without case, spaces and punctuation, so that `P(C)` and `p_c` are alike."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())
+
+
+def passed_over(numbers: list[int], what: str) -> str:
+    if len(numbers) == 1:
+        return f"row {numbers[0]} was passed over as {what}"
+    more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
+    return f"rows {', '.join(map(str, numbers[:10]))}{more} were each passed over as {what}"

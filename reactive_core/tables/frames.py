@@ -9,13 +9,15 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import Faults, InputError
-from reactive_core.tables import headed, headings
+from reactive_core.tables import cells, headed, headings
 
 
 class Frame(NamedTuple):
     header: list[str]
     """A pandas index comes first, headed by nothing."""
     columns: list[list[object]]
+    levels: tuple[str, ...] = ()
+    """The names of the levels of that index."""
 
 
 def as_frame(value: Any) -> Frame | None:
@@ -28,7 +30,8 @@ def as_frame(value: Any) -> Frame | None:
             return None
         table = value.to_frame().T if value.ndim == 1 else value
         columns = [table.index.tolist(), *(column.tolist() for _, column in table.items())]
-        return Frame(["", *map(str, table.columns)], columns)
+        levels = tuple("" if name is None else str(name) for name in table.index.names)
+        return Frame(["", *map(str, table.columns)], columns, levels)
     if hasattr(value, "get_columns"):
         return Frame(list(value.columns), [column.to_list() for column in value.get_columns()])
     return None
@@ -39,6 +42,19 @@ def _text(value: object) -> str:
         return value.decode(errors="replace")
     text = str(int(value) if isinstance(value, bool) else value).strip()
     return "" if not isinstance(value, str) and text in ("None", "nan", "<NA>") else text
+
+
+def _with_stages_as_columns(frame: Frame) -> Frame:
+    """An index such as (seed, step) says what columns with those headings would."""
+    if not any(cells.key(level) in headings.STAGES for level in frame.levels):
+        return frame
+    index: list[Any] = frame.columns[0]
+    levels = (
+        [[key[i] for key in index] for i in range(len(frame.levels))]
+        if frame.levels[1:]
+        else [index]
+    )
+    return Frame([*frame.levels, *frame.header[1:]], [*levels, *frame.columns[1:]])
 
 
 def forms_of(frame: Frame, notes: list[str]) -> list[Any]:
@@ -57,11 +73,15 @@ def forms_of(frame: Frame, notes: list[str]) -> list[Any]:
             }
             for record in records
         ]
-    rows = [list(map(_text, record)) for record in records]
+    frame = _with_stages_as_columns(frame)
+    rows = [list(map(_text, record)) for record in zip(*frame.columns, strict=True)]
     table, forms, faults = headed.HeadedTable(frame.header, rows, notes), [], Faults()
-    for i, row in enumerate(rows):
+    kept = [i for i, row in enumerate(rows) if not table.is_blank(row)] or list(range(len(rows)))
+    if blank := sorted(set(range(len(rows))) - set(kept)):
+        notes.append(headed.blank_note(blank))
+    for i in kept:
         try:
-            forms.append(table.read(row, i))
+            forms.append(table.read(rows[i], i))
         except InputError as error:
             faults.note(error, i)
     faults.check()

@@ -24,6 +24,9 @@ _RUNS = "run", "seed"
 _INDEX = "", "unnamed0"
 _FILLER = "", "NA", "<NA>", "NaN", "nan"
 """What R, pandas and numpy write in the columns of the kind that a row is not."""
+_BLANK = *_FILLER, "N/A", "n/a", "None", "null"
+_UNSPLIT = re.compile(r"[,;\t|]\s*[\d.].*[,;\t|]\s*[\d.]")
+"""A whole row in one cell, since it has another delimiter than the header."""
 _ESCAPED = re.compile(r"^'(?= *[-=+@#])")
 
 
@@ -40,6 +43,10 @@ def form_of(name: str, chances: Sequence[float]) -> Any:
     return {"kind": "reactive", **label, "p0": p0, "p_c": p_c, "p_d": p_d} if name else chances
 
 
+def blank_note(numbers: list[int]) -> str:
+    return cells.passed_over(numbers, "having no chances")
+
+
 def _json(cell: str) -> object:
     try:
         form = json.loads(cell)
@@ -52,7 +59,7 @@ def _json(cell: str) -> object:
 class HeadedTable:
     """Reads rows, and adds to `notes` what it passes over or assumes.
 
-    With `stages`, a column such as `epoch` goes into the names, as in `seed 2, epoch 7`.
+    A column such as `epoch` goes into the names, as in `seed 2, epoch 7`.
     """
 
     def __init__(
@@ -62,7 +69,6 @@ class HeadedTable:
         notes: list[str],
         *,
         logits: bool = False,
-        stages: bool = False,
     ) -> None:
         self._header, self._notes, self._logits = header, notes, logits
         self._keys = keys = [cells.key(cell) for cell in header]
@@ -79,7 +85,7 @@ class HeadedTable:
             for name in self._position.keys() & MEMORY_ONE
             if f"{name[2:]}rate" in keys and keys[self._position[name]].endswith("tocrate")
         }
-        stage = [keys.index(key) for key in headings.STAGES if stages and key in keys][:1]
+        stage = [keys.index(key) for key in headings.STAGES if key in keys][:1]
         self._stage = [keys.index(key) for key in _RUNS if stage and key in keys] + stage
         self._note_the_header()
 
@@ -102,6 +108,11 @@ class HeadedTable:
 
     def _cell(self, row: list[str], column: str) -> str:
         return cells.at(row, self._position[column]) if column in self._position else ""
+
+    def is_blank(self, row: list[str]) -> bool:
+        """Whether it has no chance at all, as where a study could not measure a model."""
+        chances = (self._cell(row, column) for column in self._position.keys() - {"name"})
+        return all(cell in _BLANK for cell in chances) and not _UNSPLIT.search(row[0][:200])
 
     def read(self, row: list[str], number: int) -> Any:
         """The row's strategy in its JSON form. A note calls an unnamed one by its `number`."""

@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
 
@@ -105,8 +105,8 @@ class StrategyInput:
     def names_a_file(text: str) -> bool:
         return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
 
-    def _read(self, data: bytes, stages: bool = False) -> Document:
-        return read_strategies(data, Limits(), self.order, self.logits, stages)
+    def _read(self, data: bytes) -> Document:
+        return read_strategies(data, Limits(), self.order, self.logits)
 
     def _forms(self, text: str) -> list[Any]:
         try:
@@ -146,7 +146,7 @@ class StrategyInput:
         strategies, logs = [], []
         for text in texts:
             try:
-                strategies += self._unhinted(text, stages=True)
+                strategies += self._unhinted(text)
             except InputError as error:
                 if not self.names_a_file(text) or not (
                     logs_expected
@@ -156,9 +156,9 @@ class StrategyInput:
                 logs.append(text)
         return strategies, logs
 
-    def _unhinted(self, text: str, stages: bool = False) -> list[Any]:
+    def _unhinted(self, text: str) -> list[Any]:
         if self.names_a_file(text):
-            return list(read_file(text, partial(self._read, stages=stages))["strategies"])
+            return list(read_file(text, self._read)["strategies"])
         if text.lstrip().startswith(("{", "[")):
             return list(self._read(text.encode(errors="replace"))["strategies"])
         items = [item.strip() for item in text.strip("() ").split(",")]

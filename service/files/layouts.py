@@ -15,7 +15,6 @@ from service.files.tables import (
     count_numbers,
     is_comment,
     open_quote,
-    passed_over,
     under_header,
     without_comments,
 )
@@ -29,8 +28,6 @@ class StrategyOptions(NamedTuple):
     labels: str | None
     """The order of bare rows of five numbers."""
     logits: bool
-    stages: bool = False
-    """Whether a column such as `epoch` goes into the names."""
 
     def check_without_header(self) -> None:
         if self.logits and not self.labels:
@@ -66,8 +63,12 @@ def forms_of_sheet(
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
         header, rows = table
-        body, how = [row.cells for row in rows], {"logits": order.logits, "stages": order.stages}
-        read = partial(_headed, headed.HeadedTable(header, body, notes, **how))
+        reader = headed.HeadedTable(header, [row.cells for row in rows], notes, logits=order.logits)
+        blank = {row.number for row in rows if reader.is_blank(row.cells)}
+        if 0 < len(blank) < len(rows):
+            notes.append(headed.blank_note(sorted(blank)))
+            rows = [row for row in rows if row.number not in blank]
+        read = partial(_headed, reader)
     elif (
         rows and all(len(row.cells) == 1 for row in rows) and hosting.find_classic(rows[0].cells[0])
     ):
@@ -123,7 +124,7 @@ def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
                 "known header; the columns are name, p0, p_c, p_d, or else p_cc, p_cd, p_dc, p_dd"
             )
     if start:
-        notes.append(passed_over([row.number for row in rows[:start]], "a title"))
+        notes.append(cells.passed_over([row.number for row in rows[:start]], "a title"))
     return rows[start:], " ".join(cell for row in rows[:start] for cell in row.cells)
 
 

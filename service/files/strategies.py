@@ -28,16 +28,12 @@ def read_strategies(
     limits: Limits,
     order: str | None = None,
     logits: bool = False,
-    stages: bool = False,
 ) -> Document:
     """`strategies` and `warnings`. The options are those of `StrategyOptions`."""
     if order:
         rc.from_vector([0] * 5, order=order)
     notes: list[str] = []
-    content, reading = (
-        open_file(data, limits, layouts.rate, notes),
-        StrategyOptions(order, logits, stages),
-    )
+    content, reading = open_file(data, limits, layouts.rate, notes), StrategyOptions(order, logits)
     if isinstance(content, Documents):
         placed = _of_json(content.lines, reading, limits, notes)
     elif isinstance(content, np.ndarray):

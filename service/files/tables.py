@@ -46,15 +46,8 @@ def without_comments(rows: list[Row], notes: list[str]) -> list[Row]:
     if disabled := [
         row.number for row in rows if is_comment(row) and count_numbers(row.cells) >= 2
     ]:
-        notes.append(passed_over(disabled, "a comment"))
+        notes.append(cells.passed_over(disabled, "a comment"))
     return [row for row in rows if not is_comment(row)]
-
-
-def passed_over(numbers: list[int], what: str) -> str:
-    if len(numbers) == 1:
-        return f"row {numbers[0]} was passed over as {what}"
-    more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
-    return f"rows {', '.join(map(str, numbers[:10]))}{more} were each passed over as {what}"
 
 
 def aligned(header: list[str], top: Sequence[Row]) -> list[str]:
@@ -103,7 +96,7 @@ def under_header(
         if count_numbers(row.cells) >= max(2, len(row.cells) - 1):
             raise refuse(f"row {row.number}: this looks like data, but stands above the header")
     if above:
-        notes.append(passed_over([row.number for row in above], "a title"))
+        notes.append(cells.passed_over([row.number for row in above], "a title"))
     below = rows[place + 1 :]
     below = below[1:] if below and is_rule(below[0].cells) else below
     body = without_comments([row for row in below if row.cells != top.cells], notes)

@@ -224,7 +224,7 @@ def find_table(sheet: Sheet, options: LogOptions, of_file: Sequence[str]) -> Tab
     ]
     notes = [*of_file]
     if others:
-        notes.append(tables.passed_over(sorted(others), "a title or a part of another table"))
+        notes.append(cells.passed_over(sorted(others), "a title or a part of another table"))
     return _table(
         section, [row.number for row in scan.comments if section.holds_moves(row.cells)], notes
     )
@@ -242,7 +242,7 @@ def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Ta
         ]
         columns, numbers = [list(compress(c, kept)) for c in columns], list(compress(numbers, kept))
     if disabled:
-        notes.append(tables.passed_over(sorted(disabled), "a comment"))
+        notes.append(cells.passed_over(sorted(disabled), "a comment"))
     starts = [start for start in section.titles if start > section.top.number]
     if not starts:
         return Table(section.header, columns, array("q", numbers), notes)

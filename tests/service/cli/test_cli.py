@@ -8,21 +8,16 @@ import sys
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 from service.cli import output, workers
-from service.cli.app import app
 from service.cli.text import drawn
 from service.tables import Table
 from tests import logs, servers
 from tests.asserts import assert_close
+from tests.commands import run
 from tests.marks import slow
 
 FILE, LOG = (str(servers.ROOT / "examples" / name) for name in ("strategies.csv", "matches.csv"))
-
-
-def run(*arguments, stdin=None):
-    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
 @pytest.mark.parametrize(

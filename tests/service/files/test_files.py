@@ -165,7 +165,7 @@ def test_nothing_is_passed_over_in_silence(data, note):
         ("name,p_c,p_d\nx,0,9,0,2", "row 2: 5 cells under a header of 3"),
         ("p_c,p_d,pC\n1,0,1", "both head a column"),
         ("p0,p_c\n1,0", "no column p_d"),
-        ("name,p_c,p_d\na,1,0\nTotal", "row 3: 'Total' has no probabilities"),
+        ("name,p_c,p_d\nTotal", "row 2: 'Total' has no probabilities"),
         ("1,0\np_c,p_d\n1,0", "row 1: this looks like data"),
         ("after_d,after_c,first\n0,1,1", "row 1: .* neither a strategy nor a known header"),
         ("1,x,y\n1,1,0", "row 1"),

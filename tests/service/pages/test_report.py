@@ -8,20 +8,15 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 import reactive_core as rc
-from service.cli.app import app
 from service.client import Client
 from service.reporting import page
 from tests import generators
+from tests.commands import run
 from tests.servers import ROOT
 
 FILE, LOG = (ROOT / "examples" / name for name in ("strategies.csv", "models.csv"))
-
-
-def run(*arguments, stdin=None):
-    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
 class Parsed(HTMLParser):
