@@ -18,7 +18,7 @@ from reactive_core.display import numbering, showing, views
 from reactive_core.display.numbering import first_few, label
 from reactive_core.errors import MOST_FAULTS, Code, Fault, Faults, Path, refuse, restated, within
 from reactive_core.games import GAMES, TIE, Payoffs, as_game, by_letter
-from reactive_core.logs.histories import History, checked_matches
+from reactive_core.logs.histories import History, check_is_by_name, checked_matches
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS, TRAITS
 from reactive_core.numerics.sampling import MAX_SAMPLES

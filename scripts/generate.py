@@ -17,6 +17,7 @@ import reactive_core as rc
 import service.api
 import service.client
 import service.plotting
+import service.reading
 import service.reporting
 from service.cli.app import app
 
@@ -67,7 +68,14 @@ def _members(name: str, value: Any) -> Iterator[str]:
 def public_names() -> str:
     lines = [
         line
-        for module in (rc, service.client, service.plotting, service.reporting, service.api)
+        for module in (
+            rc,
+            service.client,
+            service.plotting,
+            service.reading,
+            service.reporting,
+            service.api,
+        )
         for name in sorted(module.__all__)
         for line in _members(f"{module.__name__}.{name}", getattr(module, name))
     ]

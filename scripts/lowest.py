@@ -5,5 +5,5 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-for requirement in *project["dependencies"], *extras["axelrod"], *extras["dask"]:
+for requirement in *project["dependencies"], *extras["axelrod"], *extras["dask"], *extras["data"]:
     print(requirement.replace(">=", "=="))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import importlib
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -88,10 +89,23 @@ class Displayed:
         facts += [str(fact) for fact in map(vars(self).get, ("method", "game")) if fact]
         return type(self).__name__ + (f" ({', '.join(facts)})" if facts else "")
 
+    def _warnings(self) -> list[str]:
+        return list(vars(self).get("warnings", ()))
+
     def _notes(self) -> list[str]:
-        notes = list(vars(self).get("warnings", ()))
+        notes = self._warnings()
         more = [f"and {len(notes) - _MOST_WARNINGS} more"] * (len(notes) > _MOST_WARNINGS)
         return notes[:_MOST_WARNINGS] + more
+
+
+def page_in_notebook(report: Displayed) -> str:
+    """A report's page, in a frame that keeps its styles and script apart from the notebook's."""
+    # Only a notebook comes here, so the core still runs without the pages' libraries.
+    page = importlib.import_module("service.reporting").page(report)
+    return (
+        f'<iframe title="Report" sandbox="allow-scripts" srcdoc="{html.escape(page)}" '
+        'style="width: 100%; height: 45rem; border: 0; background: white"></iframe>'
+    )
 
 
 def document_of(result: Displayed) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,6 +13,8 @@ from reactive_core.errors import Faults, InputError, refuse
 
 Matches: TypeAlias = Iterable[Mapping[str, str] | Sequence[str]]
 
+_READ_LOG = "; service.reading.read_log reads a file or a data frame"
+
 
 class History(NamedTuple):
     """Both players' moves as letters C and D, oldest first. The opponent's last may be missing."""
@@ -20,7 +23,17 @@ class History(NamedTuple):
     opponent_moves: str
 
 
+def check_is_by_name(players: object, *path: str) -> None:
+    if not isinstance(players, Mapping) or not all(isinstance(name, str) for name in players):
+        raise refuse(f"needs a mapping from each player's name to its matches{_READ_LOG}", *path)
+
+
 def checked_matches(matches: Matches) -> list[History]:
+    labels = set(getattr(matches, "columns", ()))
+    if isinstance(matches, str | os.PathLike) or any(
+        isinstance(label, str) and label not in History._fields for label in labels
+    ):
+        raise refuse(f"needs a list of matches, each with moves and opponent_moves{_READ_LOG}")
     if not np.iterable(matches):
         raise refuse(f"needs a list of matches, not {checks.shown(matches)}")
     checked, faults = [], Faults()

@@ -16,9 +16,11 @@ from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.black_box.answers import as_letters
 from reactive_core.black_box.policies import checked_depth, histories, lookup_of
 from reactive_core.conditions import Conditions
-from reactive_core.errors import Faults, refuse, within
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
+from reactive_core.errors import Faults, within
 from reactive_core.games import Payoffs
-from reactive_core.logs.histories import History, Matches, checked_matches
+from reactive_core.logs.histories import History, Matches, check_is_by_name, checked_matches
 from reactive_core.logs.memory import looks_further
 from reactive_core.logs.rounds import Rounds, first_entry
 from reactive_core.metrics import Selection, select
@@ -52,6 +54,19 @@ class Estimate(IntervalMeans):
     """The histories that no match reached. The table holds 1/2 for them."""
     counts: tuple[Count, ...] = ()
     """The evidence for each entry: those of the opening rounds first, each table in its order."""
+
+
+class Estimates(Displayed, dict[str, Estimate]):
+    """By the name of each player."""
+
+    def _document(self) -> dict[str, object]:
+        return dict(self)
+
+    def _view(self) -> View:
+        return views.fits({"fits": [vars(fit) | {"name": name} for name, fit in self.items()]})
+
+    def _warnings(self) -> list[str]:
+        return [f"{name}: {text}" for name, fit in self.items() for text in fit.warnings]
 
 
 def estimate(
@@ -126,7 +141,7 @@ def estimate_players(
     metrics: Iterable[str] | None = None,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
-) -> dict[str, Estimate]:
+) -> Estimates:
     """For each name, what `estimate` gives for its matches.
 
     Parameters
@@ -141,7 +156,7 @@ def estimate_players(
     -------
     dict of str to Estimate
         In the order of `players`. Each fitted table bears its player's name. With an `executor`,
-        each fit is one task.
+        each fit is one task. It shows itself as a table, which `to_frame` gives as a data frame.
 
     Examples
     --------
@@ -153,8 +168,7 @@ def estimate_players(
     >>> {name: fit.strategy.table for name, fit in fits.items()}
     {'dove': (0.75,), 'hawk': (0.25,)}
     """
-    if not isinstance(players, Mapping) or not all(isinstance(name, str) for name in players):
-        raise refuse("needs a mapping from each player's name to its matches", "players")
+    check_is_by_name(players, "players")
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     fitting = _Fitting.of(depth, seed, conditions, opponents, metrics, len(players))
     tasks, faults, cost = [], Faults(), fitting.least_cost()
@@ -162,7 +176,7 @@ def estimate_players(
         with faults.under("players", name):
             tasks.append(blocks.Block(cost, name, (checked_matches(matches), name)))
     faults.check()
-    return dict(blocks.run(fitting.fit, tasks, cost * len(tasks), executor, progress))
+    return Estimates(blocks.run(fitting.fit, tasks, cost * len(tasks), executor, progress))
 
 
 class _Fitting(NamedTuple):

@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
 
@@ -22,9 +22,10 @@ from reactive_core.hosting import (
 )
 from service.cli.output import tell
 from service.encoding import Document
-from service.files import LogOptions, is_log, read_logs, read_strategies
+from service.files import LogOptions, check_each_once, is_log, read_logs, read_strategies
 from service.files.logs.options import ROLES
-from service.files.rows import Limits
+from service.files.rows import LOCAL
+from service.files.tables import placed_in_file
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
 _BAD_PROBABILITIES = {Code.NEGATIVE_PROBABILITY, Code.NOT_A_PROBABILITY}
@@ -60,7 +61,7 @@ def read_file(path: str, read: Any) -> Document:
     """Apply a file reader, with the file's name before each fault and note."""
     data = bytes_of(path)
     path = _name_of_file(path)
-    with restated(lambda fault: Fault(fault.path, f"{path}: {fault.detail}", fault.code)):
+    with restated(partial(placed_in_file, path)):
         document: Document = read(data)
     for note in document["warnings"]:
         tell("note", f"{path}: {note}")
@@ -106,7 +107,7 @@ class StrategyInput:
         return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
 
     def _read(self, data: bytes) -> Document:
-        return read_strategies(data, Limits(), self.order, self.logits)
+        return read_strategies(data, LOCAL, self.order, self.logits)
 
     def _forms(self, text: str) -> list[Any]:
         try:
@@ -116,7 +117,7 @@ class StrategyInput:
 
     def _hinted(self, error: InputError, text: str) -> InputError:
         codes, hints = _codes(error), []
-        if self.names_a_file(text) and is_log(bytes_of(text), Limits()):
+        if self.names_a_file(text) and is_log(bytes_of(text), LOCAL):
             hints.append(
                 f"{_name_of_file(text)} looks like a log of matches, and not like strategies; give "
                 "it to reactive-means report, or to reactive-means estimate, whose output is a "
@@ -150,7 +151,7 @@ class StrategyInput:
             except InputError as error:
                 if not self.names_a_file(text) or not (
                     logs_expected
-                    or (not _codes(error) & _BAD_PROBABILITIES and is_log(bytes_of(text), Limits()))
+                    or (not _codes(error) & _BAD_PROBABILITIES and is_log(bytes_of(text), LOCAL))
                 ):
                     raise self._hinted(error, text) from None
                 logs.append(text)
@@ -221,13 +222,8 @@ class LogInput:
     def read(self, paths: list[str]) -> list[Document]:
         """The players in these files, each a `name` and its `matches`."""
         options = LogOptions.of(**vars(self))
-        seen: dict[Path, int] = {}
-        for i, path in enumerate(paths):
-            if seen.setdefault(Path(path).resolve(), i) != i:
-                raise refuse(f"{path} is given twice, and its matches would count twice")
-        log = read_logs(
-            ((_name_of_file(path), bytes_of(path)) for path in paths), Limits(), options
-        )
+        check_each_once(paths)
+        log = read_logs(((_name_of_file(path), bytes_of(path)) for path in paths), LOCAL, options)
         for note in log["warnings"]:
             tell("note", note)
         return list(log["players"])

@@ -14,13 +14,14 @@ from reactive_core.hosting import (
     Payoffs,
     Strategies,
     StrategyLike,
+    check_is_by_name,
     is_single,
     spelt_out,
 )
 from service.client import notes
 from service.client.batches import in_parts
 from service.client.plans import Call, Plan, about, fetch, post, posted, upload
-from service.client.wire import as_json, sendable_matches
+from service.client.wire import as_input_error, as_json, sendable_matches
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
 from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
@@ -188,6 +189,9 @@ def estimate_batch(
 
 
 def _logs(players: Mapping[str, Iterable[Any]] | Iterable[Any], field: str) -> list[Any]:
+    if isinstance(players, str | Path) or hasattr(players, "columns"):
+        with as_input_error():
+            check_is_by_name(players, field)
     if not isinstance(players, Mapping):
         pairs = [(player["name"], player["matches"]) for player in json.loads(as_json(players))]
     else:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import Enum
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
@@ -51,7 +52,7 @@ def forms_of_table(value: object, notes: list[str]) -> list[Any] | None:
     """The strategies in a data frame or in one of its rows. None for anything else."""
     if not (frame := hosting.as_frame(value)) or not hosting.headed.is_header(frame.header):
         return None
-    with _as_input_error():
+    with as_input_error():
         return hosting.forms_of(frame, notes)
 
 
@@ -64,12 +65,14 @@ def as_json(value: Any) -> str:
 
 
 def sendable_matches(matches: Iterable[Any], *path: str | int) -> list[dict[str, str]]:
-    with _as_input_error(*path):
-        return [match._asdict() for match in checked_matches(json.loads(as_json(matches)))]
+    with as_input_error(*path):
+        is_table = isinstance(matches, str | Path) or hasattr(matches, "columns")
+        given = matches if is_table else json.loads(as_json(matches))
+        return [match._asdict() for match in checked_matches(given)]
 
 
 @contextmanager
-def _as_input_error(*path: str | int) -> Iterator[None]:
+def as_input_error(*path: str | int) -> Iterator[None]:
     """What the core finds wrong before anything is sent, as the service would have refused it."""
     try:
         with within(*path):

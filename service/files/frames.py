@@ -1,4 +1,4 @@
-"""Tables that come as JSON or as an array, in the forms that pandas, R and numpy write."""
+"""Tables that come as a data frame, or as the JSON and arrays that pandas, R and numpy write."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from service.files.rows import Limits, Sheet, sheet_of
+from service.files.rows import Limits, Sheet, rows_of, sheet_of, text_of
 
 
 class Frame(NamedTuple):
@@ -60,3 +60,32 @@ def of_array(array: np.ndarray[Any, Any], limits: Limits) -> Sheet | None:
     if array.dtype.kind in "SU" and array.ndim == 2:
         return sheet_of(array.tolist(), limits)
     return None
+
+
+def of_data_frame(frame: Any, limits: Limits) -> Sheet:
+    """From pandas or polars. An index counts as columns, unless it only numbers the rows."""
+    if hasattr(frame, "get_columns"):
+        labelled = [(column.name, column) for column in frame.get_columns()]
+    else:
+        levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+        index = [level for level in levels if level.name is not None or level.dtype.kind != "i"]
+        labelled = [*((level.name or "", level) for level in index), *frame.items()]
+    records = zip(*(_texts(column) for _, column in labelled), strict=True)
+    has_header = any(isinstance(label, str) for label in frame.columns)
+    header = [[str(label) for label, _ in labelled] if has_header else []]
+    return Sheet(rows_of(enumerate(chain(header, records)), limits))
+
+
+def _texts(column: Any) -> list[str]:
+    """As a CSV file would have them. R and Stata keep whole numbers as floats."""
+    values = column.to_list()
+    if str(column.dtype).lower() == "float32":  # As a double, its 0.7 is 0.699999988.
+        values = [float(str(np.float32(v))) if isinstance(v, float) else v for v in values]
+    if all(value.is_integer() for value in values if isinstance(value, float) and value == value):
+        values = [int(v) if isinstance(v, float) and v == v else v for v in values]
+    return [value if type(value) is str else _text(value) for value in values]
+
+
+def _text(value: object) -> str:
+    text = text_of(value.tolist() if isinstance(value, np.ndarray) else value)
+    return "" if text in ("nan", "<NA>", "NaT") else text

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from reactive_core.hosting import costs, spend
 from service import decoding
@@ -13,6 +13,11 @@ _CELLS_A_CHARGE = 20_000
 class Limits(NamedTuple):
     values: float = math.inf
     unpacked_bytes: float = math.inf
+    opens_datasets: bool = False
+    """Their libraries keep to no limit, so they are only for the user's own process."""
+
+
+LOCAL = Limits(opens_datasets=True)
 
 
 class Row(NamedTuple):
@@ -27,6 +32,9 @@ class Sheet(NamedTuple):
     delimiter: str = ""
     """What stood between the cells, if they come from text."""
 
+
+Source: TypeAlias = bytes | Sheet
+"""A file's content, or the rows of a data frame."""
 
 Rate = Callable[[list[str]], int]
 """How much a row looks like what is sought. It picks the delimiter, and a workbook's sheet."""

@@ -13,8 +13,8 @@ import numpy as np
 
 from reactive_core.hosting import refuse
 from service import decoding
-from service.files import delimited, frames
-from service.files.rows import ADVICE, Limits, Rate, Sheet
+from service.files import datasets, delimited, frames
+from service.files.rows import ADVICE, Limits, Rate, Sheet, Source
 
 
 class Documents(NamedTuple):
@@ -27,15 +27,18 @@ _NOT_READ = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, and nothing is unpickled here",
     (b"\xd0\xcf\x11\xe0",): "an old or encrypted Office file",
     (b"\x1f\x8b",): "compressed with gzip",
-    (b"PAR1",): "a Parquet file",
     (b"\x89HDF",): "an HDF5 file",
     (b"%PDF",): "a PDF",
 }
 
 
 def open_file(
-    data: bytes, limits: Limits, rate: Rate, notes: list[str]
+    data: Source, limits: Limits, rate: Rate, notes: list[str]
 ) -> Documents | np.ndarray[Any, Any] | Sheet:
+    if isinstance(data, Sheet):
+        return data
+    if format := datasets.format_of(data):
+        return datasets.read(data, format, limits)
     for marks, what in _NOT_READ.items():
         if data.startswith(marks):
             raise refuse(f"the file is {what}; {ADVICE}")

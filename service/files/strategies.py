@@ -13,7 +13,7 @@ from reactive_core.hosting import Faults, headed, refuse
 from service.encoding import Document
 from service.files import frames, layouts
 from service.files.layouts import StrategyOptions
-from service.files.rows import Limits
+from service.files.rows import Limits, Source
 from service.files.source import Documents, open_file
 from service.files.tables import at
 from service.schemas.base import parse, plain
@@ -24,7 +24,7 @@ Placed = Iterable[tuple[str, Any]]
 
 
 def read_strategies(
-    data: bytes,
+    data: Source,
     limits: Limits,
     order: str | None = None,
     logits: bool = False,

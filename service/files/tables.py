@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from reactive_core import InputError
-from reactive_core.hosting import Faults, cells, refuse
+from reactive_core.hosting import Fault, Faults, cells, refuse
 from service.files.rows import Row
 
 _ROWS_OF_TITLES = 50
@@ -19,6 +19,14 @@ def at(faults: Faults, place: str) -> Iterator[None]:
     except InputError as error:
         for fault in error.faults:
             faults.add(f"{place}{', ' if fault.path else ': '}{fault}", code=fault.code)
+
+
+def in_file(name: str, text: str) -> str:
+    return f"{name}: {text}" if name else text
+
+
+def placed_in_file(name: str, fault: Fault) -> Fault:
+    return Fault(fault.path, in_file(name, fault.detail), fault.code)
 
 
 def count_numbers(row: list[str]) -> int:

@@ -144,6 +144,9 @@ class ReportResponse(Averaged):
     def _view(self) -> showing.View:
         return views.report(self.to_dict())
 
+    def _repr_html_(self) -> str:
+        return showing.page_in_notebook(self)
+
 
 def answer(request: ReportRequest, **how: Unpack[Running]) -> Document:
     fields = plain(request)

@@ -12,10 +12,18 @@ from reactive_core.display.showing import Displayed
 from service.api import create_app
 from service.client import Client
 from service.plotting import plot
+from service.reading import read_log, read_strategies
 from service.reporting import page
 
 EXPORTED = [getattr(rc, name) for name in rc.__all__]
-FUNCTIONS = [*filter(inspect.isfunction, EXPORTED), plot, page, create_app]
+FUNCTIONS = [
+    *filter(inspect.isfunction, EXPORTED),
+    plot,
+    page,
+    read_log,
+    read_strategies,
+    create_app,
+]
 # Users are given these or catch them, and construct every other class.
 NOT_CONSTRUCTED = Displayed, Exception
 CLASSES = [

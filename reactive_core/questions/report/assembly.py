@@ -13,10 +13,10 @@ from reactive_core.averaging.dispatch import total_cost_guess
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.numbering import first_few
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display.showing import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
-from reactive_core.logs.histories import Matches
+from reactive_core.logs.histories import Matches, check_is_by_name
 from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
@@ -59,6 +59,9 @@ class Report(Displayed):
     def _view(self) -> View:
         return views.report(self.to_dict())
 
+    def _repr_html_(self) -> str:
+        return page_in_notebook(self)
+
 
 def report(
     strategies: StrategyLike | Strategies = (),
@@ -83,6 +86,7 @@ def report(
         One strategy or many, as for `reactive_means`. They may be left out if there are `logs`.
     logs : mapping, optional
         From names to played matches, which are fitted as `estimate` does.
+        `service.reading.read_log` makes this of a file or a data frame.
     depth, seed : int
         As in `estimate`. They apply only to `logs`.
     payoffs, noise, rounds, discount, opponents, executor, progress : see `reactive_means`
@@ -108,6 +112,8 @@ def report(
     context = Context(conditions, distribution, select(None, conditions.game), executor)
     given, _ = StrategyArray.of_argument(strategies, "strategies")
     entrants = [Entrant(strategy) for strategy in given.strategies()]
+    if logs is not None and (hasattr(logs, "columns") or logs):
+        check_is_by_name(logs, "logs")
     fitting = 0.4 if logs else 0.0  # The share of the work.
     if logs:
         entrants += evidence.fitted(

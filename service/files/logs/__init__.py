@@ -14,31 +14,33 @@ over or assumed.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
+from pathlib import Path
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.hosting import Fault, refuse, restated
+from reactive_core.hosting import refuse, restated
 from service.encoding import Document
 from service.files.logs import codes, conditions, documents, doubts, headings, labels, pools
 from service.files.logs.layout import layout_of
 from service.files.logs.options import LogOptions
-from service.files.logs.seats import Log, in_file, log_of
+from service.files.logs.seats import Log, log_of
 from service.files.logs.sections import find_table
 from service.files.logs.table import Table
 from service.files.logs.vocabulary import Vocabulary
-from service.files.rows import HEADER, Limits, Sheet
+from service.files.rows import HEADER, Limits, Sheet, Source
 from service.files.source import Documents, open_file
+from service.files.tables import in_file, placed_in_file
 
-__all__ = ["LogOptions", "is_log", "read_logs"]
+__all__ = ["LogOptions", "check_each_once", "is_log", "read_logs"]
 
 
-def read_logs(files: Iterable[tuple[str, bytes]], limits: Limits, options: LogOptions) -> Document:
+def read_logs(files: Iterable[tuple[str, Source]], limits: Limits, options: LogOptions) -> Document:
     """`players`, each a `name` and its `matches`, and `warnings`.
 
     Each file comes with the name that messages call it by, which may be empty.
     """
     vocabulary, tables, logs = Vocabulary.of(options), [], []
     for name, source in files:
-        with restated(partial(_placed, name)):
+        with restated(partial(placed_in_file, name)):
             tables.append(table := _table(source, limits, options))
             if len(table := _kept_rows(table, options)):
                 logs.append(_log(name, table, vocabulary, limits, options))
@@ -65,6 +67,14 @@ def read_logs(files: Iterable[tuple[str, bytes]], limits: Limits, options: LogOp
     }
 
 
+def check_each_once(paths: Iterable[str | Path]) -> None:
+    seen = set()
+    for path in paths:
+        if (resolved := Path(path).resolve()) in seen:
+            raise refuse(f"{path} is given twice, and its matches would count twice")
+        seen.add(resolved)
+
+
 def is_log(data: bytes, limits: Limits) -> bool:
     """Whether it has a table with the headings of a log, though that may have faults."""
     # This is for a hint, which is not worth reading a large workbook twice.
@@ -74,10 +84,6 @@ def is_log(data: bytes, limits: Limits) -> bool:
     except (InputError, TooLargeError):
         return False
     return True
-
-
-def _placed(name: str, fault: Fault) -> Fault:
-    return Fault(fault.path, in_file(name, fault.detail))
 
 
 def _kept_rows(table: Table, options: LogOptions) -> Table:
@@ -97,7 +103,7 @@ def _log(
     return pools.narrowed(log, options)
 
 
-def _table(data: bytes, limits: Limits, options: LogOptions) -> Table:
+def _table(data: Source, limits: Limits, options: LogOptions) -> Table:
     def rate(row: list[str]) -> int:
         return HEADER * headings.is_header(row, options.columns)
 

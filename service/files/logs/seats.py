@@ -15,6 +15,7 @@ from service.files.logs.layout.columns import Layout
 from service.files.logs.runs import Run, cut, overlap
 from service.files.logs.table import Table
 from service.files.logs.vocabulary import Label
+from service.files.tables import in_file
 
 
 class Seat(NamedTuple):
@@ -80,10 +81,6 @@ class Log(NamedTuple):
                 return in_file(self.name, f"{self.table.place(rows[0], column)}, round {i + 1}")
             return in_file(self.name, self.table.place(rows[i], column))
         return None
-
-
-def in_file(name: str, text: str) -> str:
-    return f"{name}: {text}" if name else text
 
 
 def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:

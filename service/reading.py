@@ -1,0 +1,139 @@
+"""Read logs and strategies from files and data frames, as the commands do."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import reactive_core as rc
+from reactive_core.hosting import as_strategies, refuse, restated, shown
+from service import files
+from service.files import frames
+from service.files.logs.options import Equations, Unreadable, Values
+from service.files.rows import LOCAL, Source
+from service.files.tables import in_file, placed_in_file
+
+__all__ = ["read_log", "read_strategies"]
+
+
+def read_log(
+    source: Any,
+    *,
+    cooperate: Values = None,
+    defect: Values = None,
+    unreadable: Unreadable | None = None,
+    columns: Equations = None,
+    player: str | int | None = None,
+    by: Values = None,
+    rows: Equations = None,
+    where: Equations = None,
+) -> dict[str, list[dict[str, str]]]:
+    """Each player's matches. What was assumed or passed over is issued as a `UserWarning`.
+
+    Parameters
+    ----------
+    source : path, list of paths, or data frame
+        A frame is read as a file with its headings would be. Messages count its rows from 1.
+    cooperate, defect : str, or list of str
+        The labels of the moves, unless they are C and D or those words.
+    unreadable : {"refuse", "cut"}
+        With "cut", a match ends before the first round with a missing or unknown move.
+    columns : str or dict
+        The roles that the headings do not show, as in `{"move": "choice"}` or `"move=choice"`.
+    player : str
+        Only this player. A pattern with `*` pools all whose names match.
+    by : str, or list of str
+        Pools the players within each value of these columns.
+    rows, where : str, list of str, or dict
+        Conditions such as `"round<=10"` or `{"game": "PD"}`. `rows` keeps single rows, before
+        anything else is read, and `where` keeps whole matches.
+
+    Returns
+    -------
+    dict
+        From each name to its matches, as `report(logs=...)` and `estimate_players` take it. A
+        player that the log does not name is under "".
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from service.reading import read_log
+    >>> frame = pd.DataFrame({"round": [1, 2], "move": ["C", "D"], "opponent_move": ["D", "D"]})
+    >>> read_log(frame.assign(match=1, player="owl"))
+    {'owl': [{'moves': 'CD', 'opponent_moves': 'DD'}]}
+    """
+    options = files.LogOptions.of(
+        cooperate=cooperate,
+        defect=defect,
+        unreadable=unreadable,
+        columns=columns,
+        player=player,
+        by=by,
+        rows=rows,
+        where=where,
+    )
+    sources = _listed(source)
+    files.check_each_once(each for each in sources if isinstance(each, Path))
+    log = files.read_logs(_opened(sources), LOCAL, options)
+    for note in log["warnings"]:
+        warnings.warn(note, stacklevel=2)
+    return {each["name"]: each["matches"] for each in log["players"]}
+
+
+def read_strategies(
+    source: Any, *, order: str | None = None, logits: bool = False
+) -> list[rc.Strategy]:
+    """The strategies in files. What was assumed or passed over is issued as a `UserWarning`.
+
+    Parameters
+    ----------
+    source : path, list of paths, or data frame
+        As in `read_log`.
+    order : str, optional
+        The order of bare rows of five numbers, as in `from_vector`.
+    logits : bool
+        Whether the numbers are logits.
+
+    Returns
+    -------
+    list of Strategy
+        In the order of the rows, under the names that the commands give them.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from service.reading import read_strategies
+    >>> _ = Path("mine.csv").write_text("name,p0,p_c,p_d\\ngenerous,1,1,25%")
+    >>> [(strategy.name, strategy.p_d) for strategy in read_strategies("mine.csv")]
+    [('generous', 0.25)]
+    """
+    forms = []
+    for name, content in _opened(_listed(source)):
+        with restated(partial(placed_in_file, name)):
+            document = files.read_strategies(content, LOCAL, order, logits)
+        for note in document["warnings"]:
+            warnings.warn(in_file(name, note), stacklevel=2)
+        forms += document["strategies"]
+    return as_strategies(forms, "source")
+
+
+def _listed(source: Any) -> list[Any]:
+    """Each a `Path` or a data frame."""
+    is_one = isinstance(source, str | bytes) or hasattr(source, "columns")
+    sources = list(source) if isinstance(source, Iterable) and not is_one else [source]
+    for each in sources or [source]:
+        if not isinstance(each, str | os.PathLike) and not hasattr(each, "columns"):
+            detail = f"needs a path, a list of paths or a data frame, not {shown(source)}"
+            raise refuse(detail, "source")
+    return [Path(each) if isinstance(each, str | os.PathLike) else each for each in sources]
+
+
+def _opened(sources: list[Any]) -> Iterator[tuple[str, Source]]:
+    """Each with what messages call it."""
+    for i, each in enumerate(sources):
+        if not isinstance(each, Path):
+            yield f"frame {i + 1}" if len(sources) > 1 else "", frames.of_data_frame(each, LOCAL)
+        else:
+            yield str(each), each.expanduser().read_bytes()
