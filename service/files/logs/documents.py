@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from reactive_core.hosting import refuse
+from reactive_core.hosting import cells, refuse
 from service import decoding
 from service.files import frames
 from service.files.logs.headings import Given, heading, is_header, move_columns
 from service.files.logs.table import PART
-from service.files.rows import Limits, Sheet, sheet_of
+from service.files.rows import Limits, Sheet, sheet_of, text_of
 from service.files.source import Documents
 
 Record: TypeAlias = dict[str, object]
@@ -98,14 +98,16 @@ class _Unfolding:
         if not way or way.plural or _SEQUENCE.fullmatch(str(parts[0][0][keys[way.own]])):
             return False
         rounds = [key for key in keys if _topic(key) == "round"][:1]
-        if any(a.get(key) != b.get(key) for key in rounds for a, b in parts):
+        if any(_text(a.get(key)) != _text(b.get(key)) for key in rounds for a, b in parts):
             return False
         if way.other is None:
             return True
         own, other = keys[way.own], keys[way.other]
         are_named = any(_topic(key) == "player" for key in keys)
         return are_named and all(
-            (a.get(own), a.get(other)) == (b.get(other), b.get(own)) for a, b in parts
+            _text(a.get(own)) == _text(b.get(other))
+            for pair in parts
+            for a, b in (pair, pair[::-1])
         )
 
     def _of_object(self, value: Record, depth: int) -> list[Record]:
@@ -204,9 +206,14 @@ class _Unfolding:
         return records
 
 
+def _text(value: object) -> str:
+    """As it is going to be compared once it is a cell."""
+    return cells.label(text_of(value).strip())
+
+
 def _seated(two: list[Record]) -> list[Record]:
     """With a seat that stays the same from round to round, whichever player is listed first."""
-    names = [[str(value) for key, value in r.items() if _topic(key) == "player"][:1] for r in two]
+    names = [[_text(value) for key, value in r.items() if _topic(key) == "player"][:1] for r in two]
     seats = (2, 1) if names[0] > names[1] else (1, 2)
     return [record | {_SEAT: seat} for record, seat in zip(two, seats, strict=True)]
 

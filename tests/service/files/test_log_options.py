@@ -66,7 +66,8 @@ def seats(game):
 
 def test_a_line_of_rounds_of_two_seats_is_one_match():
     games = [game for game in GAMES if game[1] != game[2]]
-    assert read("\n".join(json.dumps(seats(game)) for game in games)) == logs.truth(games)
+    text = "\n".join(json.dumps(seats(game)) for game in games)
+    assert read(text) == read(text.replace('"owl"', '" owl "', 1)) == logs.truth(games)
 
 
 @pytest.mark.parametrize("key", ["{}", "round_{}", "r{}"])
