@@ -16,6 +16,7 @@ SUITES = (
     "audits",
     "gradients",
     "accuracy",
+    "coverage",
     "costs",
     "load",
 )

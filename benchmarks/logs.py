@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import reactive_core as rc
 from benchmarks.measure import medians, report, timed
 
 
@@ -71,4 +72,25 @@ def players() -> None:
     report("The fits of 200 players", f"{alone:.3g} s, or {shared:.3g} s with two workers")
 
 
-JOBS = rounds, players
+def fits() -> None:
+    """A player who remembers two rounds, in 40 matches of 20 rounds."""
+    rng, log = random.Random(0), []
+    for _ in range(40):
+        own, other, replies = "", "", {last: rng.random() for last in ("", "C", "D")}
+        for _ in range(20):
+            chances = 0.3 if "D" in other[-2:] else 0.9, replies[own[-1:]]
+            own, other = (
+                own + "CD"[rng.random() > chances[0]],
+                other + "CD"[rng.random() > chances[1]],
+            )
+        log.append((own, other))
+    for rounds in 200, None:
+        jobs = (partial(rc.estimate, log, depth=depth, rounds=rounds) for depth in (1, 2, 3))
+        seconds = ", ".join(f"{time:.2g}" for time in medians(*jobs, repeats=3))
+        report(f"A fit at depths 1, 2 and 3, with rounds={rounds}", f"{seconds} s")
+    logs = {str(i): rng.sample(log, 20) for i in range(50)}
+    (time,) = medians(partial(rc.report, logs=logs, rounds=200), repeats=3)
+    report("A report on 50 logs of 20 matches, over 200 rounds", f"{time:.2g} s")
+
+
+JOBS = rounds, players, fits

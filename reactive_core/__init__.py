@@ -9,11 +9,13 @@ from reactive_core.errors import AccuracyWarning, InputError, TooLargeError
 from reactive_core.opponents import AllMemoryOne, AllMemoryTwo, Beta, Gaussian, Population, Uniform
 from reactive_core.questions.audit import Audit, audit
 from reactive_core.questions.custom import CustomMean, custom_mean
-from reactive_core.questions.estimate import Estimate, estimate, estimate_players
+from reactive_core.questions.estimate import estimate, estimate_players
 from reactive_core.questions.evolution import Evolution, evolution
+from reactive_core.questions.fitting import Estimate
 from reactive_core.questions.gradient import Gradient, gradient
 from reactive_core.questions.grids import Grid, fingerprint, grid
 from reactive_core.questions.means import reactive_means
+from reactive_core.questions.mixture import Mixture, mixture
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
 from reactive_core.questions.report.assembly import Report, report
 from reactive_core.questions.sampled import sample_means
@@ -53,6 +55,7 @@ __all__ = [
     "Means",
     "MemoryOne",
     "MemoryOneBatch",
+    "Mixture",
     "Population",
     "Reactive",
     "Report",
@@ -79,6 +82,7 @@ __all__ = [
     "from_vectors",
     "gradient",
     "grid",
+    "mixture",
     "pair_metrics",
     "reactive_means",
     "report",

@@ -215,13 +215,27 @@ def dense_eigenvector(players: int) -> float:
 
 
 def counting(rounds: int, depth: int) -> float:
-    """Counting a log's histories, and gathering the facts for the test of its memory."""
-    return (20.0 * (depth + 1) + 150) * rounds
+    """Counting a log's histories, and gathering the facts for the tests of its memory."""
+    return (40.0 * (depth + 1) + 220) * rounds
+
+
+def resampling(subjects: int, entries: int, draws: int) -> float:
+    return subjects * (draws * (50 + entries / 5) + 10.0 * entries)
 
 
 def permuting(histories: int, permutations: int) -> float:
-    """The random permutations of that test."""
+    """The random permutations of those tests."""
     return 1000.0 * histories * permutations
+
+
+def following(rounds: int, candidates: int) -> float:
+    """Each candidate of a mixture through a log."""
+    return candidates * (3e5 + 250.0 * rounds)
+
+
+def mixing(entries: int, pairs: int) -> float:
+    """One step toward a mixture's shares. `pairs` counts those of a candidate and a unit."""
+    return 5e4 + 4 * entries + 20 * pairs
 
 
 READING_A_CELL = 1000.0

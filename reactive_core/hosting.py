@@ -18,7 +18,8 @@ from reactive_core.display import numbering, showing, views
 from reactive_core.display.numbering import first_few, label
 from reactive_core.errors import MOST_FAULTS, Code, Fault, Faults, Path, refuse, restated, within
 from reactive_core.games import GAMES, TIE, Payoffs, as_game, by_letter
-from reactive_core.logs.histories import History, check_is_by_name, checked_matches
+from reactive_core.logs.forms import Log, checked_log, checked_logs, of_counts
+from reactive_core.logs.histories import History
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS, TRAITS
 from reactive_core.numerics.sampling import MAX_SAMPLES
@@ -27,6 +28,7 @@ from reactive_core.opponents.forms import DistributionLike, described, spelt_out
 from reactive_core.questions.audit import audit_each
 from reactive_core.questions.evolution import MAX_POPULATION
 from reactive_core.questions.grids import MAX_RESOLUTION
+from reactive_core.questions.mixture import MAX_CANDIDATES, Unit
 from reactive_core.questions.pairs import MAX_TRAJECTORY
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray, is_single
@@ -50,6 +52,7 @@ LIMITS = {
     "max_trajectory": MAX_TRAJECTORY,
     "max_samples": MAX_SAMPLES,
     "max_population": MAX_POPULATION,
+    "max_candidates": MAX_CANDIDATES,
     "max_depth": MAX_DEPTH,
     "max_states": MAX_STATES,
     "max_joint_states": MAX_JOINT_STATES,

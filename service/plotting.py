@@ -5,7 +5,7 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from reactive_core.hosting import Strategies, refuse, showing, suggestion
-from service.figures import audits, correlations, populations, squares, tournaments
+from service.figures import audits, correlations, mixtures, populations, squares, tournaments
 
 __all__ = ["plot"]
 
@@ -17,14 +17,14 @@ def plot(
     metric: str | None = None,
     marks: Strategies = (),
 ) -> Axes:
-    """Draw a grid, a fingerprint, statistics, a tournament, an audit or evolution, on `ax`.
+    """Draw a grid, a fingerprint, statistics, a tournament, an audit, evolution or a mixture.
 
     A result does not hold its conditions, so there is no caption that states them.
 
     Parameters
     ----------
     result : result
-        One of those six kinds, from the library or the client.
+        One of those kinds, from the library or the client.
     ax : matplotlib.axes.Axes, optional
         Where to draw. Without it, a pyplot figure is made.
     metric : str, optional
@@ -48,7 +48,15 @@ def plot(
     True
     """
     kind = type(result).__name__.removesuffix("Response")
-    if kind not in ("Grid", "Fingerprint", "Statistics", "Tournament", "Audit", "Evolution"):
+    if kind not in (
+        "Grid",
+        "Fingerprint",
+        "Statistics",
+        "Tournament",
+        "Audit",
+        "Evolution",
+        "Mixture",
+    ):
         raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
     document = result.to_dict()
     if kind in ("Grid", "Fingerprint"):
@@ -74,6 +82,8 @@ def plot(
         audits.draw_audit(ax, document, getattr(result, "name", None))
     elif kind == "Evolution":
         populations.draw_evolution(ax, document)
+    elif kind == "Mixture":
+        mixtures.draw_mixture(ax, document)
     else:
         tournaments.draw_tournament(ax, document)
     return ax

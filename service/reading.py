@@ -29,7 +29,7 @@ def read_log(
     by: Values = None,
     rows: Equations = None,
     where: Equations = None,
-) -> dict[str, list[dict[str, str]]]:
+) -> dict[str, list[dict[str, Any]]]:
     """Each player's matches. What was assumed or passed over is issued as a `UserWarning`.
 
     Parameters
@@ -54,7 +54,8 @@ def read_log(
     -------
     dict
         From each name to its matches, as `report(logs=...)` and `estimate_players` take it. A
-        player that the log does not name is under "".
+        player that the log does not name is under "". Where `by` or a pattern pools players, each
+        match names its `subject`.
 
     Examples
     --------
@@ -79,7 +80,7 @@ def read_log(
     log = files.read_logs(_opened(sources), LOCAL, options)
     for note in log["warnings"]:
         warnings.warn(note, stacklevel=2)
-    return {each["name"]: each["matches"] for each in log["players"]}
+    return {each["name"]: each["matches"] or each["counts"] for each in log["players"]}
 
 
 def read_strategies(

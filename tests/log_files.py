@@ -12,7 +12,9 @@ def answer(*files, limits=Limits(), **options):  # noqa: B008
 
 def read(*files, **options):
     return {
-        player["name"]: sorted(tuple(match.values()) for match in player["matches"])
+        player["name"]: sorted(
+            (match["moves"], match["opponent_moves"]) for match in player["matches"]
+        )
         for player in answer(*files, **options)["players"]
     }
 

@@ -67,6 +67,13 @@ def fits(fields: Fields) -> View:
     return _of_records([{"name": fit["name"]} | _with_intervals(fit) for fit in fields["fits"]])
 
 
+def mixture(fields: Fields) -> View:
+    """A row for each candidate."""
+    low, high = np.transpose(fields["share_intervals"])
+    columns: dict[str, Column] = {"share": fields["shares"], "low": low, "high": high}
+    return View(_by_name(fields["names"], len(low)), columns)
+
+
 def grid(fields: Fields) -> View:
     """The axes are `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too."""
     p_c, p_d = np.meshgrid(fields["p_c"], fields["p_d"])
@@ -139,12 +146,18 @@ def report(fields: Fields) -> View:
     """A row for each player, from the report as plain JSON."""
 
     def row(player: Fields) -> Fields:
+        ends = {
+            f"{end}_{name}": value
+            for name, interval in (player["verdict_intervals"] or {}).items()
+            for end, value in zip(("low", "high"), interval, strict=True)
+        }
         return dict(
-            {key: player[key] for key in ("name", "reactive_means")}
+            {key: player[key] for key in ("name", "evidence", "reactive_means")}
             | player["standing"]
             | {"nearest": player["nearest"]["name"], "distance": player["nearest"]["distance"]}
             | {key: player["audit"][key] for key in (*AUDIT_FIGURES, "nash", "rival", "partner")}
             | {f"percentile_{name}": value for name, value in player["percentiles"].items()}
+            | ends
         )
 
     return _of_records(list(map(row, fields["players"])))

@@ -1,1 +1,8 @@
-"""Played matches: checking them, counting what followed each history, and testing the memory."""
+"""What a log shows of a player.
+
+histories, counts  the two forms of a log, and `forms` for telling them apart
+rounds             all rounds end to end, and what followed each history
+plausible          the tables that could have made a log, and intervals over them
+memory             tests of whether a table can describe the player at all
+mixtures           the likelihood of candidate strategies, and their shares
+"""

@@ -1,14 +1,14 @@
-"""Whether a player looks back further than a table of some depth.
+"""Whether a player looks back further than a table of some depth, or minds the round's number.
 
-If it does not, then among the rounds with one recent history its moves have nothing to do with
-anything older. We try a few older facts, each with four values. The G statistic measures how far
+If it does neither, then among the rounds with one recent history its moves have nothing to do with
+anything else. We try a few other facts, each with four values. The G statistic measures how far
 the share of C differs between those values, summed over the recent histories. Logs are too sparse
 for the chi-squared law, so G is compared with that of random permutations of the moves.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import scipy
@@ -19,26 +19,38 @@ from reactive_core.logs.rounds import Rounds
 
 _FURTHER_ROUNDS = 3
 _PERMUTATIONS = 999
-_FALSE_ALARMS = 0.02
-"""Shared among the facts tried. A match's rounds are not quite exchangeable, hence not 5%."""
+_LEVEL = 0.005
+"""For each fact. A match's rounds are not quite exchangeable, so false alarms are commoner."""
 _MOST_HISTORIES = 128
 """Only the commonest are tested, which bounds the work for deep tables."""
 
 
 def looks_further(rounds: Rounds, depth: int) -> bool:
+    return _depends_on(_older_facts(rounds, depth), rounds, depth)
+
+
+def minds_the_round(rounds: Rounds, depth: int) -> bool:
+    """The facts are the rounds left, up to 3, and the quarter of the longest match."""
+    lengths, everywhere = np.bincount(rounds.match), np.ones(len(rounds.match), dtype=bool)
+    left = np.minimum(lengths[rounds.match] - 1 - rounds.before, 3)
+    quarter = 4 * rounds.before // lengths.max()
+    return _depends_on([(left, everywhere), (quarter, everywhere)], rounds, depth)
+
+
+def _depends_on(facts: Iterable[tuple[Ints, Bools]], rounds: Rounds, depth: int) -> bool:
     entry, rng = rounds.entries(depth), np.random.default_rng(0)
-    for fact, known in _older_facts(rounds, depth):
+    for fact, known in facts:
         cell, size = 4 * entry[known] + fact[known], 4 * (int(entry.max()) + 1)
         seen = np.bincount(cell, minlength=size).reshape(-1, 4)
         defected = np.bincount(cell[rounds.defected[known]], minlength=size).reshape(-1, 4)
-        if _p_value(seen, defected, rng) <= _FALSE_ALARMS / (_FURTHER_ROUNDS + 1):
+        if _p_value(seen, defected, rng) <= _LEVEL:
             return True
     return False
 
 
 def _older_facts(rounds: Rounds, depth: int) -> Iterator[tuple[Ints, Bools]]:
     """For each round a fact from 0 to 3, and whether its match is old enough to have that fact."""
-    outcome = 2 * rounds.defected + rounds.opponent_defected
+    outcome = rounds.outcomes
     for back in range(depth + 1, depth + 1 + _FURTHER_ROUNDS):
         yield np.roll(outcome, back), rounds.before >= back
     # Grudges and majorities: the opponent's older moves had no D, one, a minority, or more.

@@ -27,6 +27,7 @@ from service.questions.heatmap import HeatmapQuery
 from service.questions.matches import MatchesResponse, MatchFileQuery
 from service.questions.means import MeansRequest, MeansResponse
 from service.questions.means_batch import BatchRequest, BatchResponse
+from service.questions.mixture import MixtureRequest, MixtureResponse
 from service.questions.report import ReportRequest, ReportResponse
 from service.questions.stationary import StationaryRequest, StationaryResponse
 from service.questions.statistics import StatisticsRequest, StatisticsResponse
@@ -157,6 +158,12 @@ def estimate(request: EstimateRequest) -> Document:
 def estimate_batch(request: EstimateBatchRequest) -> Document:
     """One estimate for each of several players, as `/v1/matches` lists them."""
     return questions.estimate_batch.answer(request)
+
+
+@router.post("/mixture", tags=["Files and logs"], response_model=MixtureResponse)
+def mixture(request: MixtureRequest) -> Document:
+    """The shares of some candidate strategies that make the players' matches most likely."""
+    return questions.mixture.answer(request)
 
 
 @router.post("/strategies", tags=["Files and logs"], response_model=StrategiesResponse)

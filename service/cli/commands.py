@@ -1,13 +1,14 @@
 """The commands that mirror the routes. With `--format json` each prints what its route would."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import reactive_core as rc
-from reactive_core.hosting import within
+from reactive_core.hosting import Unit, within
 from service import questions
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of, is_file
 from service.cli.options import (
@@ -19,9 +20,10 @@ from service.cli.options import (
     distribution,
     option,
 )
-from service.cli.output import Output, tell
+from service.cli.output import Destination, Output, tell
 from service.cli.workers import Workers
 from service.decoding import flag_value, json_of
+from service.encoding import Document
 from service.questions import catalog as named
 from service.questions.audit import AuditEachRequest, AuditRequest
 from service.questions.estimate import EstimateRequest
@@ -32,6 +34,7 @@ from service.questions.gradient import GradientRequest
 from service.questions.grid import GridRequest
 from service.questions.means import MeansRequest
 from service.questions.means_batch import BatchRequest
+from service.questions.mixture import MixtureRequest
 from service.questions.stationary import StationaryRequest
 from service.questions.statistics import StatisticsRequest
 from service.questions.tournament import TournamentRequest
@@ -44,8 +47,12 @@ Entrants = Annotated[list[str] | None, typer.Argument(help=STRATEGY_HELP)]
 Players = Annotated[str | None, typer.Option(help=f"The reactive players: {DISTRIBUTION_HELP}")]
 Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
 Depth = Annotated[
-    int | None, option(rc.estimate, "depth", "How many past rounds a fitted table reads.")
+    int | None,
+    typer.Option(
+        help="How many past rounds a fitted table reads. Default: 1, or as the counts do."
+    ),
 ]
+Logs = Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")]
 Seed = Annotated[int | None, option(rc.estimate, "seed", "The same seed gives the same intervals.")]
 Edges = Annotated[
     str | None,
@@ -229,7 +236,7 @@ def evolution(
 
 @command
 def estimate(
-    files: Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")],
+    files: Logs,
     *,
     depth: Depth = None,
     seed: Seed = None,
@@ -243,10 +250,8 @@ def estimate(
     players = logs.read(files)
     # The reader's matches are sound, and a schema would take as long again to check them.
     if len(players) == 1 and not logs.by:
-        request = parse(EstimateRequest, fields | {"matches": []})
-        document = questions.estimate.answer(
-            request.model_copy(update={"matches": players[0]["matches"]})
-        )
+        log = {key: value for key, value in players[0].items() if key != "name"}
+        document = questions.estimate.answer(parse(EstimateRequest, fields).model_copy(update=log))
         return output.write(document, questions.estimate)
     batch = parse(EstimateBatchRequest, fields | {"players": []})
     document = workers.ask(
@@ -255,6 +260,49 @@ def estimate(
     for warning in questions.estimate_batch.warnings(document):
         tell("warning", warning)
     return output.write(document, questions.estimate_batch)
+
+
+@command
+def mixture(
+    files: Logs,
+    *,
+    candidates: Annotated[
+        list[str] | None,
+        typer.Option(metavar="STRATEGY", help=f"In place of the usual six. {STRATEGY_HELP}"),
+    ] = None,
+    unit: Annotated[Unit | None, option(rc.mixture, "unit", "What keeps one candidate.")] = None,
+    figure: Annotated[
+        Path | None, typer.Option(help="Also draw the shares, to a .png, .svg or .pdf file.")
+    ] = None,
+    logs: LogInput,
+    reading: StrategyInput,
+    conditions: AveragingOptions,
+    output: Output,
+) -> None:
+    """Which candidate strategies the players of a log keep to, and in what shares."""
+    destination = figure and Destination.of_file(figure, None, "figure")
+    fields: Document = conditions.fields() | {"players": [], "unit": unit}
+    request = parse(
+        MixtureRequest, fields | {"candidates": candidates and reading.all(candidates).strategies}
+    )
+
+    def among(players: list[Document]) -> Document:
+        return questions.mixture.answer(request.model_copy(update={"players": players}))
+
+    players = logs.read(files)
+    if logs.by:
+        document: Document = {"mixtures": [{"name": p["name"]} | among([p]) for p in players]}
+        for warning in questions.mixture.warnings(document):
+            tell("warning", warning)
+    else:
+        document = among(players)
+    output.write(document, questions.mixture)
+    if destination:
+        from service.figures import mixtures
+
+        destination.write(
+            {"mixture": partial(mixtures.mixtures, questions.mixture.groups(document))}
+        )
 
 
 @command

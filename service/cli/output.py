@@ -5,11 +5,11 @@ import io
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
@@ -43,12 +43,38 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
         partial.unlink(missing_ok=True)
 
 
-def check_destination(path: Path) -> None:
+def check_destination(path: Path, flag: str = "output") -> None:
     """Fail before the work, rather than after it."""
     if path.is_dir():
-        raise refuse(f"{path} is a folder", "output")
+        raise refuse(f"{path} is a folder", flag)
     if not path.parent.is_dir():
-        raise refuse(f"there is no folder {path.parent}", "output")
+        raise refuse(f"there is no folder {path.parent}", flag)
+
+
+class Destination(NamedTuple):
+    """Where pictures go."""
+
+    path: Path
+    format: str
+    is_folder: bool = False
+
+    @classmethod
+    def of_file(cls, path: Path, format: str | None, flag: str) -> "Destination":
+        if (ending := path.suffix.lower()[1:]) not in ("png", "svg", "pdf") and not format:
+            raise refuse("needs the ending .png, .svg or .pdf", flag)
+        check_destination(path, flag)
+        return cls(path, format or ending)
+
+    def write(self, drawings: dict[str, Callable[..., None]]) -> None:
+        from service.figures.canvas import render
+
+        pictures = {name: render(draw, self.format) for name, draw in drawings.items()}
+        if self.is_folder:
+            self.path.mkdir(parents=True, exist_ok=True)
+        for name, picture in pictures.items():
+            path = self.path / f"{name}.{self.format}" if self.is_folder else self.path
+            write_whole(path, [picture])
+            tell("wrote", str(path))
 
 
 @dataclass(frozen=True)

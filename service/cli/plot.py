@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -14,7 +14,7 @@ from service import questions
 from service.cli.commands import Classics, Edges, Players, entrants
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.options import AveragingOptions, PopulationOptions, distribution, option
-from service.cli.output import check_destination, tell, write_whole
+from service.cli.output import Destination, tell
 from service.encoding import Document
 from service.questions.audit import AuditRequest
 from service.questions.evolution import EvolutionRequest
@@ -26,7 +26,6 @@ from service.schemas.base import parse, plain
 from service.schemas.strategies import name_of
 
 _NOT_HERE = "does not apply to this picture"
-_FORMATS = "png", "svg", "pdf"
 _REQUESTS: dict[str, Any] = {
     "all": GridRequest,
     "fingerprint": FingerprintRequest,
@@ -78,7 +77,11 @@ def plot(
     is_map = what == "all" or what in METRICS
     marked = reading.all(strategies).strategies if strategies and is_map else []
     request = _request(what, fields)
-    destination = _Destination.of(what, output, format)
+    path = output or Path(f"{what}.{format or 'png'}")
+    if what == "all" and (not path.suffix or path.is_dir()):
+        destination = Destination(path, format or "png", is_folder=True)
+    else:
+        destination = Destination.of_file(path, format, "output")
 
     document, drawings = _drawings(what, request, destination.is_folder, strategies, marked)
     for warning in document["warnings"]:
@@ -128,34 +131,6 @@ def _request(what: str, flags: dict[str, Any]) -> Any:
     if what == "tournament":
         fields |= {"reactive_means": False, "matrices": False}
     return parse(schema, fields)
-
-
-class _Destination(NamedTuple):
-    path: Path
-    format: str
-    is_folder: bool
-
-    @classmethod
-    def of(cls, what: str, output: Path | None, format: str | None) -> "_Destination":
-        path = output or Path(f"{what}.{format or 'png'}")
-        ending = path.suffix.lower()[1:]
-        if what == "all" and (not ending or path.is_dir()):
-            return cls(path, format or "png", is_folder=True)
-        if ending not in _FORMATS and not format:
-            raise refuse("needs the ending .png, .svg or .pdf", "output")
-        check_destination(path)
-        return cls(path, format or ending, is_folder=False)
-
-    def write(self, drawings: dict[str, Callable[..., None]]) -> None:
-        from service.figures.canvas import render
-
-        pictures = {name: render(draw, self.format) for name, draw in drawings.items()}
-        if self.is_folder:
-            self.path.mkdir(parents=True, exist_ok=True)
-        for name, picture in pictures.items():
-            path = self.path / f"{name}.{self.format}" if self.is_folder else self.path
-            write_whole(path, [picture])
-            tell("wrote", str(path))
 
 
 def _drawings(

@@ -6,8 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-import reactive_core as rc
-from reactive_core.hosting import default_of, refuse
+from reactive_core.hosting import refuse
 from service import questions
 from service.cli.commands import Depth, Seed
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
@@ -50,7 +49,7 @@ def report(
         check_destination(page)
 
     flags = [name for name, value in vars(logs).items() if value] + ["depth"] * (
-        depth not in (None, default_of(rc.report, "depth"))
+        depth not in (None, 1)
     )
     strategies, log_files = reading.without_logs(files, logs_expected=bool(flags))
     if flags and not log_files:

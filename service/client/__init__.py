@@ -18,6 +18,7 @@ from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
 from service.questions.means_batch import BatchResponse
+from service.questions.mixture import MixtureResponse
 from service.questions.report import ReportResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
@@ -40,6 +41,7 @@ __all__ = [
     "InputError",
     "MatchesResponse",
     "MeansResponse",
+    "MixtureResponse",
     "ReportResponse",
     "ServiceError",
     "StationaryResponse",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -14,14 +13,14 @@ from reactive_core.hosting import (
     Payoffs,
     Strategies,
     StrategyLike,
-    check_is_by_name,
+    Unit,
     is_single,
     spelt_out,
 )
 from service.client import notes
 from service.client.batches import in_parts
 from service.client.plans import Call, Plan, about, fetch, post, posted, upload
-from service.client.wire import as_input_error, as_json, sendable_matches
+from service.client.wire import as_json, sendable_log, sendable_logs
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
 from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
@@ -34,6 +33,7 @@ from service.questions.grid import GridResponse
 from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
 from service.questions.means_batch import BatchResponse
+from service.questions.mixture import MixtureResponse
 from service.questions.report import ReportResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
@@ -163,16 +163,17 @@ def evolution(
 
 
 def estimate(
-    matches: Iterable[Any],
+    matches: Iterable[Any] | None = None,
     /,
     *,
+    counts: Iterable[Any] | None = None,
     depth: int | None = None,
     seed: int | None = None,
     **conditions: Unpack[AveragingArguments],
 ) -> Plan[EstimateResponse]:
-    """Fit a table to played matches: mappings of `moves` and `opponent_moves`, or pairs of them."""
-    logs = sendable_matches(matches, "matches")
-    return post(EstimateResponse, "estimate", matches=logs, depth=depth, seed=seed, **conditions)
+    """Fit a table to played matches, or to `counts`, as `reactive_core.estimate` takes them."""
+    log = {"counts": counts} | ({} if matches is None else sendable_log(matches, "matches"))
+    return post(EstimateResponse, "estimate", **log, depth=depth, seed=seed, **conditions)
 
 
 def estimate_batch(
@@ -184,22 +185,23 @@ def estimate_batch(
     **conditions: Unpack[AveragingArguments],
 ) -> Plan[EstimateBatchResponse]:
     """Fit several players: the `players` that `matches` returns, or their matches by name."""
-    fields = {"players": _logs(players, "players"), "depth": depth, "seed": seed}
+    fields = {"players": sendable_logs(players, "players"), "depth": depth, "seed": seed}
     return post(EstimateBatchResponse, "estimate/batch", **fields, **conditions)
 
 
-def _logs(players: Mapping[str, Iterable[Any]] | Iterable[Any], field: str) -> list[Any]:
-    if isinstance(players, str | Path) or hasattr(players, "columns"):
-        with as_input_error():
-            check_is_by_name(players, field)
-    if not isinstance(players, Mapping):
-        pairs = [(player["name"], player["matches"]) for player in json.loads(as_json(players))]
-    else:
-        pairs = list(players.items())
-    return [
-        {"name": name, "matches": sendable_matches(matches, field, i, "matches")}
-        for i, (name, matches) in enumerate(pairs)
-    ]
+def mixture(
+    players: Mapping[str, Iterable[Any]] | Iterable[Any],
+    /,
+    *,
+    candidates: Strategies | None = None,
+    unit: Unit | None = None,
+    **conditions: Unpack[AveragingArguments],
+) -> Plan[MixtureResponse]:
+    """The shares of some candidate strategies among `players`, given as to `estimate_batch`."""
+    if candidates is not None and is_single(candidates):
+        candidates = [candidates]  # type: ignore[list-item]
+    fields = {"players": sendable_logs(players, "players"), "candidates": candidates, "unit": unit}
+    return post(MixtureResponse, "mixture", **fields, **conditions)
 
 
 def report(
@@ -218,7 +220,7 @@ def report(
     `logs` are players to fit, as `estimate_batch` takes them.
     """
     players = {"strategies": [strategies] if is_single(strategies) else strategies}
-    options = {"logs": _logs(logs, "logs"), "depth": depth, "seed": seed, "format": format}
+    options = {"logs": sendable_logs(logs, "logs"), "depth": depth, "seed": seed, "format": format}
     fields = notes.with_lists({**players, **options, "opponents": opponents, **conditions})
     if format != "json" and not notes.of_request(fields):
         return (yield posted("report", **fields)).decode()
@@ -263,6 +265,7 @@ def matches(
         "by": listed(by),
         "rows": equations(rows),
         "where": equations(where),
+        "subjects": True,
     }
     return upload(MatchesResponse, "matches", file, **query)
 

@@ -17,7 +17,7 @@ from reactive_core.hosting import first_few, notes_of, numbering
 from service.client.wire import forms_of_table
 
 _ONE = {"strategy": "strategy", "opponent": "opponent"}
-_MANY = {"strategies": "strategy", "marks": "strategy"}
+_MANY = {"strategies": "strategy", "marks": "strategy", "candidates": "candidate"}
 _POPULATIONS = {"opponents": "opponent", "players": "player"}
 """By field of a request, what warnings call each strategy in it."""
 

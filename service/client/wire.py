@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 import reactive_core as rc
 from reactive_core import hosting
-from reactive_core.hosting import checked_matches, within
+from reactive_core.hosting import checked_log, checked_logs, within
 from service.client.errors import InputError
 from service.encoding import pointer
 from service.schemas.answers import Mistake
@@ -52,7 +52,7 @@ def forms_of_table(value: object, notes: list[str]) -> list[Any] | None:
     """The strategies in a data frame or in one of its rows. None for anything else."""
     if not (frame := hosting.as_frame(value)) or not hosting.headed.is_header(frame.header):
         return None
-    with as_input_error():
+    with _as_input_error():
         return hosting.forms_of(frame, notes)
 
 
@@ -64,15 +64,34 @@ def as_json(value: Any) -> str:
     return text
 
 
-def sendable_matches(matches: Iterable[Any], *path: str | int) -> list[dict[str, str]]:
-    with as_input_error(*path):
-        is_table = isinstance(matches, str | Path) or hasattr(matches, "columns")
-        given = matches if is_table else json.loads(as_json(matches))
-        return [match._asdict() for match in checked_matches(given)]
+def _is_unread(log: object) -> bool:
+    """A file or a data frame, which the core takes as it is or refuses with advice."""
+    return isinstance(log, str | Path) or hasattr(log, "columns")
+
+
+def sendable_log(log: Any, *path: str | int) -> dict[str, Any]:
+    """Its `matches`, or its `counts`."""
+    with _as_input_error(*path):
+        return checked_log(log if _is_unread(log) else json.loads(as_json(log))).to_dict()
+
+
+def sendable_logs(players: Any, field: str) -> list[dict[str, Any]]:
+    """From logs by name, or from the `players` that the service has read."""
+    if _is_unread(players):
+        with _as_input_error():
+            checked_logs(players, field)
+    if isinstance(players, Mapping):
+        named = list(players.items())
+    else:
+        named = [(player["name"], player) for player in json.loads(as_json(players))]
+    return [
+        {"name": name} | sendable_log(log, field, i, "matches")
+        for i, (name, log) in enumerate(named)
+    ]
 
 
 @contextmanager
-def as_input_error(*path: str | int) -> Iterator[None]:
+def _as_input_error(*path: str | int) -> Iterator[None]:
     """What the core finds wrong before anything is sent, as the service would have refused it."""
     try:
         with within(*path):

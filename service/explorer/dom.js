@@ -18,3 +18,5 @@ export function showWarnings(panel, warnings) {
   const items = [...new Set(warnings)].map((text) => element("li", {}, text));
   panel.querySelector(".warnings")?.replaceChildren(...items);
 }
+
+export const ranged = (ends, decimals = 2) => (ends.includes(null) ? formatted(null) : ends.map((end) => end.toFixed(decimals)).join(" to "));

@@ -1,7 +1,7 @@
 // Ties the fields to the views of a strategy: the map, its means, its fingerprint and its verdict.
 
 import { Panel, call, hasKey, onKey } from "./api.js";
-import { $, element, formatted } from "./dom.js";
+import { $, element, formatted, ranged } from "./dom.js";
 import { Square } from "./square.js";
 import { rank, setUpStandings } from "./standings.js";
 import * as state from "./state.js";
@@ -46,19 +46,21 @@ function drawFingerprint() {
 
 function showMeans() {
   const shown = catalog.metrics.filter((metric) => metric.default || metric.name === $("metric").value);
-  let request;
+  let request, route;
   const { name: whose, fitted } = state.chosen();
   $("copy").disabled = true;
   $("curl").classList.add("outdated");
   meansPanel.run(async (signal) => {
     await settled();
-    request = { strategy: state.chosen().strategy, ...state.averaging() };
+    route = fitted ? "estimate" : "means";
+    const { matches, counts } = fitted?.logs[0] ?? {};
+    request = { ...(fitted ? { matches, counts, depth: fitted.depth } : { strategy: state.chosen().strategy }), ...state.averaging() };
     if (!shown.every((metric) => metric.default)) request.metrics = shown.map(({ name }) => name);
-    return call("means", request, signal);
-  }, ({ metrics, error, method }) => {
+    return call(route, request, signal);
+  }, ({ metrics, intervals, error, method }) => {
     const row = ({ name, meaning }) => element("tr", name === $("metric").value ? { class: "current" } : {},
       element("th", { scope: "row" }, name),
-      element("td", { class: "value", "data-metric": name, title: metrics[name] }, formatted(metrics[name])),
+      element("td", { class: "value", "data-metric": name, title: metrics[name] }, intervals ? ranged(intervals[name]) : formatted(metrics[name])),
       element("td", { class: "percentile", "data-percentile": name }),
       element("td", { class: "meaning" }, meaning));
     $("means").replaceChildren(...GROUPS.map((group) => element("tbody", {},
@@ -67,20 +69,21 @@ function showMeans() {
     showPercentiles();
     $("chosen").textContent = whose;
     const largest = Math.max(...Object.values(error)).toExponential(0);
-    $("accuracy").textContent = `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}. ` +
-      "The second number is the percentile among all reactive strategies." +
-      (fitted ? " These are the means of a table fitted to a log, and the player's own are far less certain. The report has their intervals." : "");
-    $("curl").textContent = curl(request);
+    const accuracy = fitted
+      ? "These are 95% intervals, from a log. The fingerprint is that of the fitted table."
+      : `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}.`;
+    $("accuracy").textContent = `${accuracy} Beside each is its percentile among all reactive strategies.`;
+    $("curl").textContent = curl(route, request);
     $("curl").classList.remove("outdated");
     $("copy").disabled = false;
     $("copied").textContent = "";
   });
 }
 
-function curl(request) {
+function curl(route, request) {
   const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
   const key = hasKey() ? ' -H "Authorization: Bearer $REACTIVE_MEANS_API_KEY"' : "";
-  return `curl ${quoted(new URL("v1/means", location.href).href)}${key} -d ${quoted(JSON.stringify(request))}`;
+  return `curl ${quoted(new URL(`v1/${route}`, location.href).href)}${key} -d ${quoted(JSON.stringify(request))}`;
 }
 
 async function copy() {

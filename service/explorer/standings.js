@@ -43,6 +43,7 @@ function tabulate({ players, error, own, forms, asked }) {
   };
   $("download").hidden = $("report").hidden = $("standings-hint").hidden = false;
   $("standings-hint").textContent =
+    (asked.logs ? "A logged player enters as its fitted table, so its row holds only for that table. Choose it to see what the log shows of the player. " : "") +
     "Choose a row to see its means, fingerprint and audit above. Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered. " +
     "good_partner is the share of opponents who cooperate no more than it does. eigenjesus is high for cooperating with cooperators, and eigenmoses also for defecting against defectors." +
     (players.length > MOST_ROWS ? ` The first ${MOST_ROWS} of ${players.length} rows are shown; the download has all.` : "");

@@ -34,10 +34,11 @@ function valuesOf(input) {
 
 async function readAs(route, file, signal) {
   const query = new URLSearchParams(Object.entries(OPTIONS[route]).flatMap(([name, id]) => valuesOf($(id)).map((value) => [name, value])));
+  if (route === "matches") query.set("subjects", "true");
   const { strategies, players, warnings } = await call(`${route}?${query}`, file, signal);
   if (strategies) return { strategies, warnings, asked: { strategies } };
 
-  const depth = number($("depth").value);
+  const depth = $("depth").value.trim() ? number($("depth").value) : undefined;
   const { fits } = await call("estimate/batch", { players, depth, metrics: ["score"], ...averaging() }, signal);
   return {
     strategies: fits.map(({ name, strategy }) => ({ ...strategy, name })),

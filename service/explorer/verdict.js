@@ -1,7 +1,7 @@
 // The chosen strategy's sentences, audit and percentiles, from a report on it alone.
 
 import { Panel, call } from "./api.js";
-import { $, element, formatted } from "./dom.js";
+import { $, element, formatted, ranged } from "./dom.js";
 import { averaging, chosen } from "./state.js";
 
 const FIGURES = {
@@ -20,7 +20,8 @@ let percentiles = {};
 /** Fills the cells that the table of means keeps for them. */
 export function showPercentiles() {
   for (const cell of document.querySelectorAll("[data-percentile]")) {
-    cell.textContent = percentiles[cell.dataset.percentile]?.toFixed(0) ?? "";
+    const value = percentiles[cell.dataset.percentile];
+    cell.textContent = value instanceof Array ? ranged(value, 0) : (value?.toFixed(0) ?? "");
   }
 }
 
@@ -32,11 +33,13 @@ export function showVerdict() {
     const { strategy, fitted } = chosen();
     return call("report", { ...(fitted ?? { strategies: [strategy] }), format: "json", ...averaging() }, signal);
   }, ({ players: [player] }) => {
-    ({ percentiles } = player);
+    percentiles = player.percentile_intervals ?? player.percentiles;
     showPercentiles();
     $("summary").replaceChildren(...player.summary.map((text) => element("p", {}, text)));
-    $("audit").replaceChildren(...Object.entries(FIGURES).map(([name, words]) => element("tr", {},
+    // Of a logged player, only what has an interval is known.
+    const open = player.verdict_intervals;
+    $("audit").replaceChildren(...Object.entries(FIGURES).filter(([name]) => !open || open[name]).map(([name, words]) => element("tr", {},
       element("th", { scope: "row" }, words),
-      element("td", { "data-audit": name }, formatted(player.audit[name])))));
+      element("td", { "data-audit": name }, open ? ranged(open[name]) : formatted(player.audit[name])))));
   });
 }

@@ -32,7 +32,7 @@ def report(document: Document) -> str:
     players = []
     for i, player in enumerate(document["players"]):
         name = player["name"]
-        is_classic = player["nearest"] == {"name": name, "distance": 0}
+        is_classic = (player["nearest"]["name"], player["nearest"]["distance"]) == (name, 0)
         mark = f" ({numbering.numbered(i)})" * bool(name and taken[name] > 1 + is_classic)
         players.append(player | {"label": label(name, i) + mark, "index": i})
     script = (files(__name__) / "templates/sort.js").read_text("utf-8")
@@ -47,6 +47,8 @@ def report(document: Document) -> str:
 
 def _verdict(player: Document) -> str:
     """Where the audit has only an upper bound, a classic that gains still settles the question."""
+    if intervals := player["verdict_intervals"]:
+        return "exploitable" if intervals["exploitability"][0] > 0 else "not settled"
     audit = player["audit"]
     if audit["nash"] is None and audit["self_score"] is not None:
         gain = player["best_classic_reply"]["score"] - audit["self_score"]

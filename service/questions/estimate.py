@@ -5,17 +5,15 @@ from collections.abc import Iterator
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import default_of
+from reactive_core.hosting import default_of, showing
 from service.encoding import Document
-from service.questions.asking import ask
-from service.schemas.answers import Averaged, MetricLists, Metrics, Output, WithMetrics
-from service.schemas.base import Input, ListOf, Natural, Text, example
+from service.schemas.answers import Averaged, MetricLists, Metrics, WithMetrics
+from service.schemas.base import Input, ListOf, Natural, Text, example, plain
 from service.schemas.conditions import AveragingFields
 from service.schemas.strategies import Lookup
 from service.tables import Table
 
 EXAMPLE_MATCH = {"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}
-MATCHES = "Played matches, each from its first round."
 
 
 class History(Input):
@@ -27,27 +25,46 @@ class History(Input):
     )
 
 
+class LoggedMatch(History):
+    """One match of a log."""
+
+    subject: Text | None = Field(
+        None, description="Who played it, where a log pools several. Intervals then allow for that."
+    )
+
+
+class Count(Input):
+    """The evidence for one entry of a fitted table."""
+
+    moves: Text = Field(description="The player's last moves, oldest first. Empty in round one.")
+    opponent_moves: Text = Field(description="The opponent's moves in the same rounds.")
+    cooperated: Natural = Field(description="How often the player's next move was C.")
+    seen: Natural = Field(description="How often this history was followed by a move.")
+
+
+class LogFields(Input):
+    matches: ListOf[LoggedMatch] | None = Field(
+        None, description="Played matches, each from its first round. Give these or `counts`."
+    )
+    counts: ListOf[Count] | None = Field(
+        None,
+        description="As an estimate gives them, in any order. What is left out was never seen.",
+    )
+
+
 class FitFields(Input):
-    depth: Natural = Field(
-        default_of(rc.estimate, "depth"), description="How many past rounds the fitted table reads."
+    depth: Natural | None = Field(
+        None,
+        description="How many past rounds the fitted table reads. Default: 1, or the longest "
+        "history of the `counts`.",
     )
     seed: Natural = Field(
         default_of(rc.estimate, "seed"), description="The same seed gives the same intervals."
     )
 
 
-class EstimateRequest(FitFields, AveragingFields):
+class EstimateRequest(LogFields, FitFields, AveragingFields):
     model_config = example(matches=[EXAMPLE_MATCH], depth=1)
-    matches: ListOf[History] = Field(description=MATCHES)
-
-
-class Count(Output):
-    """The evidence for one entry of a fitted table."""
-
-    moves: str = Field(description="The player's last moves, oldest first. Empty in round one.")
-    opponent_moves: str = Field(description="The opponent's moves in the same rounds.")
-    cooperated: int = Field(description="How often the player's next move was C.")
-    seen: int = Field(description="How often this history was followed by a move.")
 
 
 class EstimateResponse(WithMetrics, Averaged):
@@ -63,7 +80,11 @@ class EstimateResponse(WithMetrics, Averaged):
 
 
 def answer(request: EstimateRequest) -> Document:
-    return document_of(ask(rc.estimate, request, "matches"))
+    fields = plain(request)
+    matches = fields.pop("matches", None)
+    if "counts" in fields:  # `/v1/matches` sends an empty list beside them.
+        matches = matches or None
+    return document_of(showing.document_of(rc.estimate(matches, **fields)))
 
 
 def document_of(fields: Document) -> Document:

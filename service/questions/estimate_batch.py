@@ -12,14 +12,13 @@ from service.encoding import Document, dumps
 from service.questions.asking import Running
 from service.questions.estimate import (
     EXAMPLE_MATCH,
-    MATCHES,
     EstimateResponse,
     FitFields,
-    History,
+    LogFields,
     document_of,
 )
 from service.schemas.answers import Answer
-from service.schemas.base import Input, ListOf, Text, example, plain
+from service.schemas.base import ListOf, Text, example, plain
 from service.schemas.conditions import AveragingFields
 from service.tables import OUTCOMES, Table, each_warning_once
 
@@ -28,11 +27,10 @@ _HEADLINE = "score", "cooperation", "niceness", "reciprocity"
 """The means shown for each of several players, unless only a few were asked for."""
 
 
-class PlayerLog(Input):
-    """One player's matches."""
+class PlayerLog(LogFields):
+    """One player's matches, or its counts."""
 
     name: Text = Field(description="The player, or the group of players that was pooled.")
-    matches: ListOf[History] = Field(description=MATCHES)
 
 
 class EstimateBatchRequest(FitFields, AveragingFields):
@@ -55,18 +53,23 @@ class EstimateBatchResponse(Answer):
 
 @contextmanager
 def by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
-    """Each name's matches. The core places a fault by that name, and this places it by index."""
+    """Each name's log. The core places a fault by that name, and this places it by index."""
     places = dict[str | int, int]()
     for i, player in enumerate(players):
         if places.setdefault(player["name"], i) != i:
             raise refuse("an earlier player has this name", field, i, "name")
+        if "counts" in player and player.get("matches"):
+            raise refuse("give matches or counts, not both", field, i, "counts")
 
     def by_index(fault: Fault) -> Fault:
         at = fault.path
-        return fault.at(field, places[at[1]], "matches", *at[2:]) if at[:1] == (field,) else fault
+        if at[:1] != (field,) or len(at) < 2:
+            return fault
+        i = places[at[1]]
+        return fault.at(field, i, "counts" if "counts" in players[i] else "matches", *at[2:])
 
     with restated(by_index):
-        yield {player["name"]: player["matches"] for player in players}
+        yield {player["name"]: {"matches": []} | player for player in players}
 
 
 def answer(request: EstimateBatchRequest, **how: Unpack[Running]) -> Document:

@@ -7,10 +7,10 @@ from service.encoding import Document
 from service.files import LogOptions, read_logs
 from service.files.logs.options import Unreadable
 from service.files.rows import Limits
-from service.questions.estimate import History
+from service.questions.estimate import LoggedMatch
 from service.questions.estimate_batch import PlayerLog
 from service.schemas.answers import Answer
-from service.schemas.base import Input
+from service.schemas.base import Flag, Input
 
 
 class MatchFileQuery(Input):
@@ -47,13 +47,22 @@ class MatchFileQuery(Input):
         "alternatives.",
     )
     where: list[str] = Field([], description="Likewise, but keeps whole matches.")
+    subjects: Flag = Field(
+        False, description="Whether each match names its `subject`, where players are pooled."
+    )
+
+
+class ReadPlayer(PlayerLog):
+    """One player or group of the log."""
+
+    matches: list[LoggedMatch] = Field(description="Empty if the file holds `counts` instead.")
 
 
 class MatchesResponse(Answer):
-    matches: list[History] = Field(
+    matches: list[LoggedMatch] = Field(
         description="As `/v1/estimate` takes them. Empty if there are several `players`."
     )
-    players: list[PlayerLog] = Field(
+    players: list[ReadPlayer] = Field(
         [], description="Each player or group, as `/v1/estimate/batch` takes them."
     )
     warnings: list[str] = Field(description="What was passed over, or assumed.")
@@ -63,7 +72,8 @@ class MatchesResponse(Answer):
 
 
 def answer(file: bytes, query: MatchFileQuery, limits: Limits) -> Document:
-    log = read_logs([("", file)], limits, LogOptions.of(**vars(query)))
+    options = LogOptions.of(**query.model_dump(exclude={"subjects"}))
+    log = read_logs([("", file)], limits, options, query.subjects)
     first, *others = log["players"]
     if others:
         log["warnings"].append(

@@ -14,7 +14,7 @@ from service.questions.asking import Running
 from service.questions.audit import AuditResponse
 from service.questions.estimate import FitFields
 from service.questions.estimate_batch import PlayerLog, by_name
-from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value
+from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value, Values
 from service.schemas.base import ListOf, Unboxed, example, plain
 from service.schemas.conditions import ConditionFields, Opponents
 from service.schemas.strategies import Automaton, Strategies
@@ -51,6 +51,26 @@ class Nearest(Output):
         description="From 0 to 1: the total variation distance between the two strategies' shares "
         "of outcomes, averaged over a fingerprint of 21 opponents a side."
     )
+    chance: float = Field(1, description="That it really is the nearest, given the evidence.")
+
+
+class VerdictIntervals(Output):
+    """Each [low, high] at 95%."""
+
+    rank_among_classics: list[int] = Field(description="The best and the worst.")
+    self_score: list[float] = Field(description="Against its own copy.")
+    exploitability: Values = Field(description="As in an audit.")
+
+
+class Explanation(Output):
+    """The mixture of the usual six candidates that makes a log most likely."""
+
+    names: list[str] = Field(description="Of the candidates.")
+    shares: list[float] = Field(description="As from `/v1/mixture`.")
+    tremble: float = Field(description="The chance that a move slips.")
+    subjects: int = Field(description="How many the log pools. Each keeps one candidate.")
+    log_likelihood: float = Field(description="Of the log, under this mixture.")
+    table_log_likelihood: float = Field(description="Of the log, under the fitted table.")
 
 
 class Stage(Output):
@@ -93,12 +113,19 @@ class Profile(Output):
     """One player."""
 
     name: str | None = Field(description="The strategy's label, if it has one.")
+    evidence: str = Field(
+        "exact",
+        description="`exact` if its rule is known. If `fitted` to a log, single figures are those "
+        "of the fitted table, and the intervals say what holds for the player.",
+    )
     summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
     stage: Stage | None = Field(description="If its name ends in one.")
     opening: float = Field(description="Its chance to open with C, before noise.")
     reactive_means: Metrics = Field(description="The usual 17.")
     intervals: MetricLists | None = Field(description="[low, high] at 95%, if it is from a log.")
-    rounds_seen: int | None = Field(description="In that log.")
+    verdict_intervals: VerdictIntervals | None = Field(None, description="Null if it is exact.")
+    mixture: Explanation | None = Field(None, description="For a log of whole matches.")
+    rounds_seen: int | None = Field(description="In its log.")
     percentile_intervals: MetricLists | None = Field(description="Those of the intervals' ends.")
     percentiles: Metrics = Field(
         description="The percentage of reactive strategies, with p0, p_c and p_d uniform, whose "

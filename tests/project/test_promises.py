@@ -86,6 +86,10 @@ def broken_names(old, new):
     ]
 
 
+ONLY_ON_REQUEST = {"subject", "counts"}
+"""`/v1/matches` sends these only for a query or a file that no released client could use."""
+
+
 class Schemas:
     """Compares two OpenAPI documents. Requests may only widen, and answers only gain fields."""
 
@@ -101,6 +105,9 @@ class Schemas:
 
     def holds(self, old, new, sent):
         news = self.branches(self.new, new)
+        if sent and NULL in news and new.get("default") is None:
+            # A default may become null, if leaving it out behaves as before.
+            old = {key: value for key, value in old.items() if key != "default"}
         return all(
             any(self.branch_holds(branch, other, sent) for other in news)
             for branch in self.branches(self.old, old)
@@ -122,7 +129,8 @@ class Schemas:
             return False
         fields, now = old.get("properties", {}), new.get("properties", {})
         # The released client refuses an unknown field in these objects.
-        if not sent and old.get("additionalProperties") is False and now.keys() - fields.keys():
+        gained = now.keys() - fields.keys() - ONLY_ON_REQUEST
+        if not sent and old.get("additionalProperties") is False and gained:
             return False
         return all(
             name in now and self.holds(field, now[name], sent) for name, field in fields.items()

@@ -43,6 +43,7 @@ def test_no_route_fails_or_leaves_its_schema(tmp_path):
         "audit",
         "evolution",
         "estimate",
+        "mixture",
         "estimate/batch",
         "strategies",
         "matches",

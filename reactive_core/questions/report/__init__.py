@@ -1,8 +1,9 @@
 """All that a report says of some players, in three steps that `assembly` takes in turn.
 
-    evidence    what we know of each player by itself: its means, its audit and its fingerprint
+    evidence    what we know of each player by itself: its means, its audit and its fingerprint,
+                and for a log, in `fitted`, how far those are open
     comparison  how it stands among the `reference` strategies, the classics and the others
-    sentences   what we say
+    sentences   what we say if its rule is known, and `hedged` if it is not
 
-`profile` is the result for one player. `behaviour`, `standings` and `stages` serve those steps.
+`profile` is the result for one player. The other modules serve those steps.
 """

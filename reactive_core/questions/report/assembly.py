@@ -16,16 +16,18 @@ from reactive_core.display.numbering import first_few
 from reactive_core.display.showing import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
-from reactive_core.logs.histories import Matches, check_is_by_name
+from reactive_core.logs.forms import LogLike, checked_logs
 from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
 from reactive_core.questions.means import input_warnings
-from reactive_core.questions.report import behaviour, evidence, sentences
+from reactive_core.questions.report import behaviour, evidence, hedged, sentences
 from reactive_core.questions.report.comparison import Comparison
-from reactive_core.questions.report.evidence import Context, Entrant, Evidence
+from reactive_core.questions.report.context import Context
+from reactive_core.questions.report.evidence import Entrant, Evidence, Player
 from reactive_core.questions.report.profile import Place, Profile
 from reactive_core.questions.report.reference import ReferenceDistribution, computed_strategies
+from reactive_core.questions.report.standings import Rank
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.base import compiled
@@ -52,7 +54,7 @@ class Report(Displayed):
     conditions: dict[str, Any]
     method: Method
     error: dict[str, float]
-    """By metric, the largest estimated error in the reactive means."""
+    """By metric, the largest estimated error in the reactive means. It is only numerical."""
     game: str
     warnings: tuple[str, ...]
 
@@ -67,8 +69,8 @@ def report(
     strategies: StrategyLike | Strategies = (),
     /,
     *,
-    logs: Mapping[str, Matches] | None = None,
-    depth: int = 1,
+    logs: Mapping[str, LogLike] | None = None,
+    depth: int | None = None,
     seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
     noise: float = 0.0,
@@ -85,7 +87,7 @@ def report(
     strategies : strategy, or many
         One strategy or many, as for `reactive_means`. They may be left out if there are `logs`.
     logs : mapping, optional
-        From names to played matches, which are fitted as `estimate` does.
+        From names to played matches or counts, which are fitted as `estimate` does.
         `service.reading.read_log` makes this of a file or a data frame.
     depth, seed : int
         As in `estimate`. They apply only to `logs`.
@@ -97,7 +99,9 @@ def report(
         `players` has a profile of each, first the strategies and then the logs. A profile holds the
         sentences of its `summary`, its `reactive_means` and their `percentiles`, the `nearest`
         classic, its `audit`, and its `standing` in a tournament with the other players and the
-        classics. `service.reporting.page` makes a web page of it all.
+        classics. Where its `evidence` is a log, it also has `intervals` and `verdict_intervals`,
+        and the other figures are those of the fitted table. `service.reporting.page` makes a web
+        page of it all.
 
     Examples
     --------
@@ -112,12 +116,11 @@ def report(
     context = Context(conditions, distribution, select(None, conditions.game), executor)
     given, _ = StrategyArray.of_argument(strategies, "strategies")
     entrants = [Entrant(strategy) for strategy in given.strategies()]
+    fitting = 0.0  # Its share of the work.
     if logs is not None and (hasattr(logs, "columns") or logs):
-        check_is_by_name(logs, "logs")
-    fitting = 0.4 if logs else 0.0  # The share of the work.
-    if logs:
+        fitting, checked = 0.4, checked_logs(logs, "logs")
         entrants += evidence.fitted(
-            logs, depth, seed, context, blocks.subprogress(progress, 0, fitting)
+            checked, depth, seed, context, blocks.subprogress(progress, 0, fitting)
         )
     if not entrants:
         raise refuse("needs at least one strategy, or a log", "strategies")
@@ -140,10 +143,10 @@ def _assembled(
     gathered: Evidence, comparison: Comparison, context: Context, notes: tuple[str, ...]
 ) -> Report:
     conditions, opponents, selection, _ = context
-    profiles = []
+    profiles, any_fit = [], any(player.fit for player in gathered.players)
     for i, player in enumerate(gathered.players):
         profile = comparison.profile(i)
-        said = sentences.summary(profile, player, conditions, comparison.standings.ranks(i))
+        said = _summary(profile, player, comparison.standings.ranks(i), conditions, any_fit)
         profiles.append(replace(profile, summary=said))
     of_fits = [f"{profile.name}: {text}" for profile in profiles for text in profile.warnings]
     means, places = gathered.means, comparison.standings.places
@@ -162,6 +165,18 @@ def _assembled(
         game=conditions.game.kind,
         warnings=(*notes, *means.warnings(selection), *first_few(of_fits, "fit")),
     )
+
+
+def _summary(
+    profile: Profile,
+    player: Player,
+    ranks: tuple[Rank, Rank],
+    conditions: Conditions,
+    any_fit: bool,
+) -> tuple[str, ...]:
+    if player.fit:
+        return hedged.of_fitted(profile, player.fit.estimate, ranks[0].among, conditions.game)
+    return sentences.summary(profile, player.strategy, conditions, ranks, any_fit)
 
 
 def _least_cost(entrants: list[Entrant], context: Context) -> float:

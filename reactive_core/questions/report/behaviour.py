@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core.arrays import Floats, spans
+from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.conditions import Conditions
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.games import TIE
@@ -22,14 +22,25 @@ from reactive_core.strategies.moore import MIRROR
 from reactive_core.strategies.reduction import reduced
 
 SIDE = 21
+_ALL = np.arange(SIDE**2)
 MOST_STATES_DRAWN = 8
 _ROUNDS_SHOWN = 12
 
 
-class Nearest(NamedTuple):
+class _NameAndDistance(NamedTuple):
     name: str
     distance: float
     """The share of rounds whose outcome would have to change, averaged over the fingerprint."""
+
+
+class Nearest(_NameAndDistance):
+    """Programs unpack it as a pair, so its `chance` is no item of the tuple."""
+
+    chance: float = 1.0
+    """That this classic really is the nearest, given the evidence."""
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | {"chance": self.chance}
 
 
 class Play(NamedTuple):
@@ -39,14 +50,14 @@ class Play(NamedTuple):
     opponent_moves: str
 
 
-def fingerprints(players: StrategyArray, conditions: Conditions) -> Floats:
+def fingerprints(players: StrategyArray, conditions: Conditions, chosen: Ints = _ALL) -> Floats:
     """(player, outcome, opponent): the shares against the opponents (1/2, p_c, p_d) of a grid."""
     _, opponents = square(0.5, SIDE)
-    shares = np.empty((len(players), len(SHARES), SIDE**2))
+    shares = np.empty((len(players), len(SHARES), len(chosen)))
     for span in spans(len(players), 200):
-        own, other = np.mgrid[span, : SIDE**2].reshape(2, -1)
-        played = play_pairs(players, own, opponents, other, conditions, SHARES)
-        shares[span] = played.reshape(len(SHARES), -1, SIDE**2).transpose(1, 0, 2)
+        own, other = np.mgrid[span, : len(chosen)].reshape(2, -1)
+        played = play_pairs(players, own, opponents, chosen[other], conditions, SHARES)
+        shares[span] = played.reshape(len(SHARES), -1, len(chosen)).transpose(1, 0, 2)
     return shares
 
 
@@ -67,6 +78,14 @@ def nearest(
     alike = [i for i in tied if apart[i] <= TIE and plays_alike(strategy, classics[i], conditions)]
     best = min(alike or tied, key=lambda i: abs(opening(classics[i]) - opening(strategy)))
     return Nearest(str(classics[best].name), float(apart[best]))
+
+
+def with_chance(found: Nearest, distances: Floats, classics: list[Strategy]) -> Nearest:
+    """`distances` is (draw, classic), for players that are as likely as the one that was found."""
+    own = distances[:, [classic.name for classic in classics].index(found.name)]
+    result = Nearest(*found)
+    result.chance = float((own <= distances.min(axis=1) + TIE).mean())
+    return result
 
 
 def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bool:

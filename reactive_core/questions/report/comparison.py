@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from reactive_core import blocks
+from reactive_core.arrays import Floats
 from reactive_core.games import TIE
 from reactive_core.questions.report import behaviour
-from reactive_core.questions.report.evidence import Context, Evidence, Player
-from reactive_core.questions.report.profile import Details, Profile
+from reactive_core.questions.report.context import Context
+from reactive_core.questions.report.evidence import Evidence, Player
+from reactive_core.questions.report.fitted import Fitted
+from reactive_core.questions.report.profile import Details, Profile, VerdictIntervals
 from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.stages import last_of_each_run, stage_of
 from reactive_core.questions.report.standings import Standings
@@ -41,17 +46,13 @@ class Comparison:
     def profile(self, i: int) -> Profile:
         """Of the player with that index, as yet without its sentences."""
         player, (conditions, _, selection, _) = self._evidence.players[i], self._context
-        strategy, fit = player.strategy, player.fit
+        strategy = player.strategy
         apart = behaviour.distances(player.fingerprint, self._evidence.classic_fingerprints)
-        return Profile(
+        profile = Profile(
             name=strategy.name,
-            summary=(),
             stage=stage_of(strategy.name),
             opening=behaviour.opening(strategy),
             reactive_means=selection.of_one(player.means),
-            intervals=fit.intervals if fit else None,
-            rounds_seen=sum(count.seen for count in fit.counts) if fit else None,
-            percentile_intervals=self._percentile_intervals(fit.intervals) if fit else None,
             percentiles=selection.of_one(self._percentiles[:, i]),
             usual_score=float(self._usual_scores[i]),
             nearest=behaviour.nearest(strategy, apart, classics(), conditions),
@@ -59,9 +60,26 @@ class Comparison:
             best_classic_reply=self.standings.exploiter(i),
             standing=self.standings.places[i],
             details=_details(player, conditions.rounds) if i in self._detailed else None,
-            warnings=tuple(w for w in fit.warnings if w not in conditions.game.warnings)
-            if fit
-            else (),
+        )
+        return self._with_fit(profile, player.fit, apart) if player.fit else profile
+
+    def _with_fit(self, profile: Profile, fit: Fitted, apart: Floats) -> Profile:
+        """`apart` has the fitted table's distances to the classics."""
+        estimate, of_game = fit.estimate, self._context.conditions.game.warnings
+        best, worst = fit.interval(self.standings.ranks_of_guests(fit.with_classics).astype(float))
+        distances = fit.distances(apart, self._evidence.classic_fingerprints)
+        return replace(
+            profile,
+            evidence="fitted",
+            intervals=estimate.intervals,
+            verdict_intervals=VerdictIntervals(
+                (int(best), int(worst)), fit.self_score, fit.exploitability
+            ),
+            mixture=fit.explanation,
+            rounds_seen=sum(count.seen for count in estimate.counts),
+            percentile_intervals=self._percentile_intervals(estimate.intervals),
+            nearest=behaviour.with_chance(profile.nearest, distances, classics()),
+            warnings=tuple(text for text in estimate.warnings if text not in of_game),
         )
 
     def _percentile_intervals(

@@ -3,49 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from concurrent.futures import Executor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from reactive_core import blocks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average
-from reactive_core.conditions import Conditions
-from reactive_core.errors import Fault, restated
-from reactive_core.logs.histories import Matches
-from reactive_core.metrics import Selection
-from reactive_core.opponents import Distribution
+from reactive_core.logs.forms import Log
 from reactive_core.questions.audit import Audit, audit_each
-from reactive_core.questions.estimate import Estimate, estimate_players
+from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.report import behaviour
+from reactive_core.questions.report.context import Context
+from reactive_core.questions.report.fitted import Fitted
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import classics
-
-
-class Context(NamedTuple):
-    """What all parts of one report share."""
-
-    conditions: Conditions
-    opponents: Distribution
-    selection: Selection
-    executor: Executor | None
-
-    def arguments(self) -> dict[str, Any]:
-        """The conditions and the executor, as the other questions take them."""
-        return self.conditions.arguments() | {"executor": self.executor}
 
 
 class Entrant(NamedTuple):
     """A strategy that was given, or a table that was fitted to a log."""
 
     strategy: Strategy
-    fit: Estimate | None = None
+    fit: Fitted | None = None
 
 
 class Player(NamedTuple):
     strategy: Strategy
-    fit: Estimate | None
+    fit: Fitted | None
     means: Floats
     """(metric,)"""
     fingerprint: Floats
@@ -64,19 +48,19 @@ class Evidence(NamedTuple):
 
 
 def fitted(
-    logs: Mapping[str, Matches],
-    depth: int,
+    logs: Mapping[str, Log],
+    depth: int | None,
     seed: int,
     context: Context,
     progress: blocks.Progress | None,
 ) -> list[Entrant]:
-    def under_logs(fault: Fault) -> Fault:
-        return fault.at("logs", *fault.path[1:]) if fault.path[:1] == ("players",) else fault
-
-    options = {"depth": depth, "seed": seed, "opponents": context.opponents, **context.arguments()}
-    with restated(under_logs):
-        fits = estimate_players(logs, **options, progress=progress)
-    return [Entrant(fit.strategy, fit) for fit in fits.values()]
+    fitting = Fitting.of(depth, seed, context.conditions, context.opponents, None, len(logs))
+    tasks = [
+        blocks.Block(2 * fitting.least_cost(log), name, (fitting, log, name))
+        for name, log in logs.items()
+    ]
+    fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), context.executor, progress)
+    return [Entrant(fit.estimate.strategy, fit) for _, fit in fits]
 
 
 def with_classics(entrants: list[Entrant]) -> StrategyArray:

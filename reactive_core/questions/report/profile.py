@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from reactive_core.arrays import Floats
 from reactive_core.display import views
@@ -12,6 +12,29 @@ from reactive_core.questions.audit import Audit
 from reactive_core.questions.report.behaviour import Nearest, Play
 from reactive_core.questions.report.stages import Stage
 from reactive_core.strategies.automata import Automaton
+
+Interval: TypeAlias = tuple[float, float]
+
+
+class VerdictIntervals(NamedTuple):
+    """At 95%."""
+
+    rank_among_classics: tuple[int, int]
+    self_score: Interval
+    exploitability: Interval
+
+
+class Explanation(NamedTuple):
+    """The mixture of the usual candidates that makes a log most likely."""
+
+    names: tuple[str, ...]
+    shares: tuple[float, ...]
+    tremble: float
+    subjects: int
+    """Each keeps one candidate."""
+    log_likelihood: float
+    table_log_likelihood: float
+    """That of the fitted table, for comparison."""
 
 
 class Place(NamedTuple):
@@ -43,18 +66,23 @@ class Details(NamedTuple):
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Profile(Displayed):
     name: str | None
-    summary: tuple[str, ...]
+    evidence: Literal["exact", "fitted"] = "exact"
+    """Whether we have its rule, or only a log. Then single figures are the fitted table's."""
+    summary: tuple[str, ...] = ()
     """The rest in a few plain sentences."""
     stage: Stage | None
     """The stage of training that its name ends in."""
     opening: float
     """Its chance to open with C, before noise."""
     reactive_means: dict[str, float]
-    intervals: dict[str, tuple[float, float]] | None
+    intervals: dict[str, Interval] | None = None
     """At 95%, for a player that was fitted to a log."""
-    rounds_seen: int | None
-    """In that log."""
-    percentile_intervals: dict[str, tuple[float, float]] | None
+    verdict_intervals: VerdictIntervals | None = None
+    mixture: Explanation | None = None
+    """For a log of whole matches."""
+    rounds_seen: int | None = None
+    """In its log."""
+    percentile_intervals: dict[str, Interval] | None = None
     """The percentiles of the intervals' ends."""
     percentiles: dict[str, float]
     """Among reactive strategies with p0, p_c and p_d uniform, to within 0.5. Ties count half."""
@@ -67,7 +95,7 @@ class Profile(Displayed):
     standing: Place
     details: Details | None
     """Of many players, the best five that differ have them, and the last of up to five runs."""
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
     """Those of its fit."""
 
     def _view(self) -> View:

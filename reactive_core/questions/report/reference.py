@@ -18,7 +18,7 @@ from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
 from reactive_core.opponents import Continuous, Distribution, Population, finite
-from reactive_core.questions.report.evidence import Context
+from reactive_core.questions.report.context import Context
 from reactive_core.strategies.array import StrategyArray
 
 _NODES = (1 - np.cos(np.pi * (np.arange(24) + 0.5) / 24)) / 2

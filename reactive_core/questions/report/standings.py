@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core import blocks
+from reactive_core.arrays import Floats, Ints
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
 from reactive_core.questions.report.profile import Exploiter, Place
@@ -24,6 +25,10 @@ class Rank(NamedTuple):
     rank: int
     among: int
     shared: bool
+
+
+def _rank(lead: Floats) -> Ints:
+    return np.asarray(1 + (lead > TIE).sum(axis=0))
 
 
 class Standings:
@@ -47,17 +52,27 @@ class Standings:
         self._earned = board.scores[count:]
         """(classic, anyone): the classic's score."""
 
-        # Each of everyone has a round robin of its own, in which it is the guest of the classics.
         # Scores are scaled to run from 0 to 1. If the guest is a classic, the twelve play alone.
         scores = np.nan_to_num(board.scores / 2 - min(game) / 2) / (game.half_range or 1)
-        against_classics = scores[:, count:].sum(axis=1)  # (guest,)
-        against_guest = scores[count:] * (np.arange(len(everyone)) < count)  # (classic, guest)
-        totals_of_classics = against_classics[count:, None] + against_guest
-        lead = (totals_of_classics - against_classics) / len(totals_of_classics)
-        self._tied = (abs(lead) <= TIE).any(axis=0)
-        columns = [*board.standings().values(), 1 + (lead > TIE).sum(axis=0)]
+        self._totals_of_classics = scores[count:, count:].sum(axis=1)
+        is_player = np.arange(len(everyone)) < count
+        lead = self._lead(scores[:, count:].T, scores[count:] * is_player)
+        self._tied = np.asarray((abs(lead) <= TIE).any(axis=0))
+        columns = [*board.standings().values(), _rank(lead)]
         self.places = list(map(Place._make, zip(*(c.tolist() for c in columns), strict=True)))
         self._holders = Counter(place.rank for place in self.places)
+
+    def _lead(self, own: Floats, theirs: Floats) -> Floats:
+        """How far each classic is ahead of a guest, in a round robin of the classics and it.
+
+        All three are (classic, guest). `own` and `theirs` are the scores in their match.
+        """
+        totals = self._totals_of_classics[:, None] + theirs
+        return np.asarray((totals - own.sum(axis=0)) / len(totals))
+
+    def ranks_of_guests(self, scores: Floats) -> Ints:
+        """`scores` is (2, classic, guest): the guest's and the classic's, from 0 to 1."""
+        return _rank(self._lead(*scores))
 
     def ranks(self, player: int) -> tuple[Rank, Rank]:
         """With the classics alone, and with everyone."""

@@ -7,11 +7,11 @@
     all logs              -> `Meanings`    by `labels`: which label is C, and which is D
     all logs, meanings    -> `Pools`       by `pools`: the matches of each player or group
 
-A guessed layout that has `doubts` is refused. Each value has the `notes` on what its step passed
-over or assumed.
+A file of `counts` needs none of that. A guessed layout that has `doubts` is refused. Each value has
+the `notes` on what its step passed over or assumed.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,7 @@ from pathlib import Path
 from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import refuse, restated
 from service.encoding import Document
-from service.files.logs import codes, conditions, documents, doubts, headings, labels, pools
+from service.files.logs import codes, conditions, counts, documents, doubts, headings, labels, pools
 from service.files.logs.layout import layout_of
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, log_of
@@ -33,17 +33,41 @@ from service.files.tables import in_file, placed_in_file
 __all__ = ["LogOptions", "check_each_once", "is_log", "read_logs"]
 
 
-def read_logs(files: Iterable[tuple[str, Source]], limits: Limits, options: LogOptions) -> Document:
-    """`players`, each a `name` and its `matches`, and `warnings`.
+def read_logs(
+    files: Iterable[tuple[str, Source]], limits: Limits, options: LogOptions, subjects: bool = True
+) -> Document:
+    """`players`, each a `name` and its `matches` or its `counts`, and `warnings`.
 
     Each file comes with the name that messages call it by, which may be empty.
     """
-    vocabulary, tables, logs = Vocabulary.of(options), [], []
+    vocabulary, tables, logs, counted = Vocabulary.of(options), [], [], []
     for name, source in files:
         with restated(partial(placed_in_file, name)):
-            tables.append(table := _table(source, limits, options))
-            if len(table := _kept_rows(table, options)):
+            content = _content(source, limits, options)
+            if not isinstance(content, Table):
+                counted.append(counts.player_of(content, name, options))
+                continue
+            tables.append(content)
+            if len(table := _kept_rows(content, options)):
                 logs.append(_log(name, table, vocabulary, limits, options))
+    read: Document = {"players": [], "warnings": []}
+    if tables or not counted:
+        read = _players(tables, logs, vocabulary, options, subjects)
+    read["players"] += counted
+    if twice := [
+        n for n, times in Counter(p["name"] for p in read["players"]).items() if times > 1
+    ]:
+        raise refuse(f"two files hold a player called {twice[0][:40]!r}; counts are never pooled")
+    return read
+
+
+def _players(
+    tables: list[Table],
+    logs: list[Log],
+    vocabulary: Vocabulary,
+    options: LogOptions,
+    subjects: bool,
+) -> Document:
     if not logs:
         raise refuse(
             f"no row is left; {conditions.none_left(tables, options.rows, 'rows')}", "rows"
@@ -57,12 +81,9 @@ def read_logs(files: Iterable[tuple[str, Source]], limits: Limits, options: LogO
         raise refuse(
             "no match is left, since none has a first round that can be read", "unreadable"
         )
-    pooled = pools.pools(logs, options)
+    pooled = pools.pools(logs, options, subjects)
     return {
-        "players": [
-            {"name": name, "matches": [match._asdict() for match in matches]}
-            for name, matches in pooled.matches.items()
-        ],
+        "players": [{"name": name, "matches": matches} for name, matches in pooled.matches.items()],
         "warnings": [*_notes_of(logs), *meanings.notes, *pooled.notes],
     }
 
@@ -80,7 +101,7 @@ def is_log(data: bytes, limits: Limits) -> bool:
     # This is for a hint, which is not worth reading a large workbook twice.
     limits = limits._replace(unpacked_bytes=min(limits.unpacked_bytes, 2**22))
     try:
-        _table(data, limits, LogOptions.of())
+        _content(data, limits, LogOptions.of())
     except (InputError, TooLargeError):
         return False
     return True
@@ -103,13 +124,17 @@ def _log(
     return pools.narrowed(log, options)
 
 
-def _table(data: Source, limits: Limits, options: LogOptions) -> Table:
+def _content(data: Source, limits: Limits, options: LogOptions) -> Table | Document:
+    """Its table, or the JSON of a file of counts."""
+
     def rate(row: list[str]) -> int:
         return HEADER * headings.is_header(row, options.columns)
 
     notes: list[str] = []
     content = open_file(data, limits, rate, notes)
     if isinstance(content, Documents):
+        if found := counts.document_in(content):
+            return found
         content = documents.as_sheet(content, options.columns, limits)
     if not isinstance(content, Sheet):
         raise refuse("an array of plain numbers has no headings; save a structured array, or CSV")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reactive_core.hosting import History, cells, refuse
+from reactive_core.hosting import cells, refuse
 from service.files.logs import conditions
 from service.files.logs.headings import counterpart, position_of
 from service.files.logs.options import LogOptions
@@ -25,12 +25,13 @@ class _Seating(NamedTuple):
     """Whether the name stands under `player`, and not just under `opponent`."""
     group: tuple[str, ...]
     """Its values in the columns of `--by`."""
-    match: History
+    moves: str
+    opponent_moves: str
 
 
 class Pools(NamedTuple):
-    matches: dict[str, list[History]]
-    """By the name of each fit."""
+    matches: dict[str, list[dict[str, str]]]
+    """By the name of each fit. A match names its `subject` only where players may be pooled."""
     notes: tuple[str, ...]
 
 
@@ -121,13 +122,13 @@ def _seatings(log: Log, by: tuple[str, ...], unnamed: str | None) -> Iterator[_S
     first, second = ([_grouper(log, name, seat) for name in by] for seat in (False, True))
     for rows, own, other, opponent_rows in log.seats:
         row = rows[0]
-        yield _Seating(player(row), True, tuple([of(row) for of in first]), History(own, other))
+        yield _Seating(player(row), True, tuple([of(row) for of in first]), own, other)
         if opponent_rows is None and other and (name := opponent(row)) is not None:
-            group, match = tuple([of(row) for of in second]), History(other, own[: len(other)])
-            yield _Seating(name, log.layout.both_are_players, group, match)
+            group = tuple([of(row) for of in second])
+            yield _Seating(name, log.layout.both_are_players, group, other, own[: len(other)])
 
 
-def pools(logs: list[Log], options: LogOptions) -> Pools:
+def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
     notes = []
     nameless = [log for log in logs if log.layout.player is None and not log.layout.marks]
     # Beside files that name their players, a file that does not is a player of its own.
@@ -157,10 +158,14 @@ def pools(logs: list[Log], options: LogOptions) -> Pools:
         notes.append(f"{options.player[:40]!r} pools {names}")
 
     found = defaultdict(list)
+    subjects &= bool(options.by) or "*" in (options.player or "")
     for seat in seatings:
         if seat.player in chosen:
             own = options.player if options.player and len(chosen) > 1 else seat.player
-            found[seat.group or (own or "",)].append(seat.match)
+            match = {"moves": seat.moves, "opponent_moves": seat.opponent_moves}
+            if subjects and seat.player is not None:
+                match["subject"] = seat.player
+            found[seat.group or (own or "",)].append(match)
     by_name = {", ".join(group): matches for group, matches in found.items()}
     if len(by_name) < len(found):
         raise refuse("two groups would have the same name; give the columns in another order", "by")

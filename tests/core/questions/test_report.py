@@ -128,7 +128,7 @@ def test_the_sentences_say_what_the_numbers_do(strategy, conditions, words):
 def test_what_a_log_does_not_show_is_not_stated():
     (player,) = rc.report(logs={"grump": [("D" * 10, "CD" * 5)] * 20}, rounds=10).players
     assert "never shows what it does after CC, CD (its own move first)" in player.summary[0]
-    assert "says too little of its niceness." in player.summary[2]
+    assert "says too little of its niceness" in player.summary[2]
 
 
 def test_a_training_run_is_described_where_it_ended():

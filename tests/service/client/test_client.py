@@ -38,6 +38,7 @@ CALLS = {
     "evolution": (["tft", "grim"],),
     "estimate": ([("CD", "DC")],),
     "estimate_batch": ({"owl": [("CD", "DC")]},),
+    "mixture": ({"owl": [("CD", "DC")]},),
     "strategies": (servers.ROOT / "examples/strategies.csv",),
     "matches": (b"moves,opponent_moves\nCD,DC",),
     "heatmap": (),

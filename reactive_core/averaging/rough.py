@@ -1,0 +1,113 @@
+"""Rough means of many similar strategies, of which only the spread matters.
+
+One small rule serves them all. A few of them try ever larger rules first, until the next one moves
+them all alike, but for a small part of that spread. That common move is taken off as the rule's
+bias.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reactive_core.arrays import Floats, spans
+from reactive_core.averaging import integrated, summed
+from reactive_core.averaging.averages import weighted_mean
+from reactive_core.conditions import Conditions
+from reactive_core.engine.solvers import Solver
+from reactive_core.metrics import Selection
+from reactive_core.numerics import quadrature
+from reactive_core.opponents import Continuous, Distribution, Family, Population, continuous
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.memory_one import REACTIVE_TRANSITIONS
+from reactive_core.strategies.moore import Transitions
+
+_SIDES = 4, 6, 9, 14, 22
+_SAMPLES = 128, 512, 2048
+_PILOTS = 16
+_SHARE_OF_SPREAD = 0.1
+"""Of a standard deviation. A 95% interval is four of those wide."""
+_NEGLIGIBLE = 1e-6
+_LARGEST_BATCH = 100_000
+
+Rule = Callable[[Floats], Floats]
+"""From chances (state, strategy) to means (metric, strategy)."""
+
+
+def average(
+    transitions: Transitions,
+    cooperate: Floats,
+    opponents: Distribution,
+    conditions: Conditions,
+    selection: Selection,
+    allowance: float,
+) -> Floats:
+    """(metric, strategy), from `cooperate`, (state, strategy), whose first few set the accuracy.
+
+    No rule but the smallest may take more than `allowance` operations for each strategy.
+    """
+    rules: list[Rule]
+    if isinstance(opponents, Continuous):
+        (group,) = StrategyArray.stacked(transitions, cooperate).groups
+        measures = selection.measures
+        solver_for = integrated.solvers_against_all(
+            group, REACTIVE_TRANSITIONS, conditions, measures
+        )
+        solver = solver_for(measures)
+        sides = [s for s in _SIDES[1:] if s * s * solver.cost_each.operations <= allowance]
+        by_side = partial(_integrated, solver, opponents, conditions, selection)
+        rules = [partial(by_side, side) for side in (_SIDES[0], *sides)]
+    else:
+        samples = []
+        if isinstance(opponents, Family):
+            samples = [replace(opponents, samples=n) for n in _SAMPLES if n < opponents.samples]
+        by_members = partial(_summed, transitions, conditions, selection)
+        rules = [partial(by_members, members) for members in (*samples, opponents)]
+    rule, bias = _first_that_will_do(rules, cooperate[:, :_PILOTS], selection)
+    return selection.unstandardized(selection.standardized(rule(cooperate)) - bias)
+
+
+def _first_that_will_do(
+    rules: list[Rule], pilots: Floats, selection: Selection
+) -> tuple[Rule, Floats]:
+    """With its bias, (metric, 1), for metrics that run from 0 to 1."""
+    rule, *larger = rules
+    means = selection.standardized(rule(pilots)) if larger else np.empty(0)
+    for following in larger:
+        better = selection.standardized(following(pilots))
+        errors = np.nan_to_num(means - better)
+        if not (errors.std(axis=1) > _SHARE_OF_SPREAD * better.std(axis=1) + _NEGLIGIBLE).any():
+            return rule, errors.mean(axis=1, keepdims=True)
+        rule, means = following, better
+    return rule, np.zeros((1, 1))
+
+
+def _integrated(
+    solver: Solver,
+    opponents: Continuous,
+    conditions: Conditions,
+    selection: Selection,
+    side: int,
+    cooperate: Floats,
+) -> Floats:
+    nodes = continuous.nodes(opponents, quadrature.jacobi_rule(side)[0])
+    own, others = conditions.moves(cooperate), conditions.as_played(nodes.moves)
+    means = [
+        weighted_mean(solver.play_each_with_all(own[..., span], others), nodes.weights.ravel())[0]
+        for span in spans(own.shape[2], _LARGEST_BATCH / others.shape[2])
+    ]
+    return selection.derive(np.hstack(means))
+
+
+def _summed(
+    transitions: Transitions,
+    conditions: Conditions,
+    selection: Selection,
+    opponents: Population | Family,
+    cooperate: Floats,
+) -> Floats:
+    players = StrategyArray.stacked(transitions, cooperate)
+    return summed.average(players, opponents, conditions, selection).values

@@ -1,0 +1,195 @@
+"""Fit a table to one log: its means, their intervals, and warnings of what a table cannot show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core import checks, costs, work
+from reactive_core.arrays import Floats
+from reactive_core.averaging import rough
+from reactive_core.averaging.averages import Averages
+from reactive_core.averaging.dispatch import average, cost_guess
+from reactive_core.averaging.rule_sequences import Effort
+from reactive_core.black_box.policies import checked_depth, lookup_of
+from reactive_core.conditions import Conditions
+from reactive_core.logs.counts import Count, Tally
+from reactive_core.logs.forms import Log
+from reactive_core.logs.histories import History
+from reactive_core.logs.memory import looks_further, minds_the_round
+from reactive_core.logs.plausible import DRAWS, PlausibleTables, fitted_table
+from reactive_core.logs.rounds import Rounds, first_entry
+from reactive_core.metrics import Selection, select
+from reactive_core.opponents import Distribution, DistributionLike, as_distribution
+from reactive_core.questions.means import input_warnings
+from reactive_core.results import IntervalMeans
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.lookup import MAX_DEPTH, Lookup, lookup_transitions
+from reactive_core.strategies.moore import Transitions
+
+_ROUGH = 1e-3
+"""The accuracy of the corners' means, and of those one depth further."""
+_MINDS_THE_ROUND = (
+    "the moves depend on the round's number, as in an end game; no table can show that, so the "
+    "means and intervals describe the player's average over the rounds that were logged"
+)
+
+Intervals = dict[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Estimate(IntervalMeans):
+    """The means are those of `strategy`. `error` is their numerical error alone."""
+
+    strategy: Lookup
+    unseen: tuple[History, ...]
+    """The histories that no match reached. The table holds 1/2 for them."""
+    counts: tuple[Count, ...] = ()
+    """The evidence for each entry: those of the opening rounds first, each table in its order."""
+
+
+def transitions_of(depth: int) -> Transitions:
+    return lookup_transitions((depth, depth, 0), True)
+
+
+class Fitting(NamedTuple):
+    """What all the fits of one call share."""
+
+    depth: int | None
+    seed: int
+    conditions: Conditions
+    opponents: Distribution
+    selection: Selection
+    allowance: float
+    """The operations that one fit may take."""
+
+    @classmethod
+    def of(
+        cls,
+        depth: int | None,
+        seed: int,
+        conditions: Conditions,
+        opponents: DistributionLike,
+        metrics: Iterable[str] | None,
+        fits: int,
+    ) -> Fitting:
+        return cls(
+            None if depth is None else checked_depth(depth),
+            checks.whole(seed, "seed", least=0),
+            conditions,
+            as_distribution(opponents, "opponents"),
+            select(metrics, conditions.game),
+            work.allowance(2 * fits),
+        )
+
+    def depth_of(self, log: Log) -> int:
+        return checked_depth(log.usual_depth) if self.depth is None else self.depth
+
+    def least_cost(self, log: Log) -> float:
+        transitions = transitions_of(self.depth_of(log))
+        # The smallest rule for the draws has about an eighth of the nodes that are guessed at.
+        return DRAWS / 8 * cost_guess(transitions, self.opponents, self.conditions, _ROUGH)
+
+    def estimate(self, log: Log, name: str | None = None) -> Estimate:
+        return self.fit(log, name)[0]
+
+    def fit(self, log: Log, name: str | None) -> tuple[Estimate, PlausibleTables]:
+        depth, selection = self.depth_of(log), self.selection
+        work.spend(costs.counting(sum(len(match.moves) for match in log.matches), depth))
+        rounds = Rounds.of(log.matches) if log.matches else None
+        tally = rounds.tally(depth) if rounds else Tally.of(log.counts, depth)
+        tables = PlausibleTables.of(tally, rounds and _by_subject(rounds, log, depth), self.seed)
+        by_round = np.split(tables.landmarks[:, 0], first_entry(np.arange(1, depth + 1)))
+        strategy = lookup_of(by_round, name)
+        means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
+        intervals = self._intervals(tables, depth, means.values)
+
+        counts = tally.counts(depth)
+        unseen = tuple(History(*count[:2]) for count in counts if not count.seen)
+        notes = [*input_warnings(self.conditions, self.opponents), *means.warnings(selection)]
+        if unseen:
+            notes.append(
+                f"{len(unseen)} of {len(counts)} histories were never seen, and were set to 1/2; "
+                "the intervals allow for both moves there"
+            )
+        if rounds:
+            notes += self._beyond_a_table(rounds, depth, means.values[:, 0], intervals)
+        return Estimate(
+            names=None if name is None else (name,),
+            metrics=selection.by_name(means.values, single=True),
+            method=means.method,
+            error=means.errors(selection),
+            intervals=intervals,
+            game=self.conditions.game.kind,
+            warnings=tuple(notes),
+            strategy=strategy,
+            unseen=unseen,
+            counts=counts,
+        ), tables
+
+    def _roughly(self, depth: int, tables: Floats) -> Averages:
+        players = StrategyArray.stacked(transitions_of(depth), tables)
+        effort = Effort(self.allowance / DRAWS, _ROUGH)
+        return average(players, self.opponents, self.conditions, self.selection, effort=effort)
+
+    def _intervals(self, tables: PlausibleTables, depth: int, of_fitted: Floats) -> Intervals:
+        """`of_fitted` is (metric, 1)."""
+        selection, landmarks = self.selection, [of_fitted]
+        if tables.landmarks.shape[1] > 1:
+            corners = self._roughly(depth, tables.landmarks[:, 1:])
+            # A corner may be the truth itself, and the interval's very end.
+            error = np.nan_to_num(corners.error)[:, None]
+            landmarks += (selection.clipped(corners.values + sign * error) for sign in (-1, 1))
+        allowance = self.allowance / tables.draws.shape[1]
+        of_draws = rough.average(
+            transitions_of(depth),
+            tables.draws,
+            self.opponents,
+            self.conditions,
+            selection,
+            allowance,
+        )
+        ends = map(tables.interval, np.hstack(landmarks), of_draws)
+        return dict(zip(selection.names, ends, strict=True))
+
+    def _beyond_a_table(
+        self, rounds: Rounds, depth: int, means: Floats, intervals: Intervals
+    ) -> Iterator[str]:
+        if minds_the_round(rounds, depth):
+            yield _MINDS_THE_ROUND
+        if looks_further(rounds, depth):
+            text = (
+                f"the moves depend on rounds further back than depth {depth}: the player has a "
+                "longer memory, or the log pools players who differ, as a mixture can show"
+            )
+            if 2 * (depth + 1) <= MAX_DEPTH:
+                deeper = self._roughly(depth + 1, fitted_table(rounds.tally(depth + 1))[:, None])
+                text += _one_depth_further(depth + 1, means, deeper, intervals, self.selection)
+            yield text
+
+
+def _by_subject(rounds: Rounds, log: Log, depth: int) -> Tally | None:
+    """None unless the log pools several. The matches that name none count as one more subject's."""
+    numbers: dict[str | None, int] = {}
+    subject = [numbers.setdefault(name, len(numbers)) for name in log.subjects]
+    return rounds.tally(depth, np.array(subject)) if len(numbers) > 1 else None
+
+
+def _one_depth_further(
+    depth: int, means: Floats, deeper: Averages, intervals: Intervals, selection: Selection
+) -> str:
+    """Names the mean that goes furthest beyond its interval, or else the one that moves most."""
+    ends, further = np.array(list(intervals.values())), deeper.values[:, 0]
+    # Halved, since scores may be near the largest double.
+    beyond = np.fmax(ends[:, 0] / 2 - further / 2, further / 2 - ends[:, 1] / 2) - deeper.error / 2
+    matters = bool((beyond > 0).any())
+    size = beyond if matters else abs(further / 2 - means / 2)
+    i = np.nan_to_num(size / (selection.half_span[:, 0] + 1e-300), nan=-1).argmax()
+    moves = f"{selection.names[i]} moves from {means[i]:.3g} to {further[i]:.3g}"
+    if matters:
+        interval = f"{ends[i, 0]:.3g} to {ends[i, 1]:.3g}"
+        return f". At depth {depth}, {moves}, beyond its interval of {interval}; try depth {depth}"
+    return f". One depth further, every mean stays within its interval; at most, {moves}"

@@ -1,0 +1,177 @@
+"""Which of some candidate strategies the players of a log keep to, and in what shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from reactive_core import checks
+from reactive_core.arrays import Floats, Ints
+from reactive_core.averaging.averages import weighted_mean
+from reactive_core.averaging.dispatch import average
+from reactive_core.conditions import Conditions
+from reactive_core.display import views
+from reactive_core.display.numbering import label
+from reactive_core.display.showing import View
+from reactive_core.errors import TooLargeError, refuse
+from reactive_core.games import Payoffs
+from reactive_core.logs.forms import Log, LogLike, checked_logs
+from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
+from reactive_core.logs.rounds import Rounds
+from reactive_core.metrics import select
+from reactive_core.opponents import DistributionLike, as_distribution
+from reactive_core.questions.means import input_warnings
+from reactive_core.results import Means
+from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.base import compiled
+from reactive_core.strategies.moore import MooreMachine
+
+Unit: TypeAlias = Literal["player", "match"]
+MAX_CANDIDATES = 64
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Mixture(Means):
+    """`names` are the candidates'. The means are theirs, without tremble, weighted by `shares`."""
+
+    shares: Floats
+    """(candidate,)"""
+    share_intervals: Floats
+    """(candidate, 2), at 95%."""
+    tremble: float
+    """The chance that a move slips."""
+    log_likelihood: float
+    memberships: Floats
+    """(unit, candidate): the chance that the unit keeps to that candidate, given its moves."""
+    units: tuple[str, ...]
+    """The name of each unit's player or subject."""
+
+    def _view(self) -> View:
+        return views.mixture(vars(self))
+
+    def _document(self) -> dict[str, object]:
+        return dict(vars(self))
+
+
+def mixture(
+    players: Mapping[str, LogLike],
+    /,
+    *,
+    candidates: Strategies | None = None,
+    unit: Unit = "player",
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+) -> Mixture:
+    """The shares of some candidate strategies that make a log most likely.
+
+    This is the strategy frequency estimation of Dal Bó and Fréchette (2011). Each unit keeps one
+    candidate, which starts afresh in each match and follows the moves as logged. Each move slips
+    with one chance, the tremble. The conditions apply to the means, not to the matches.
+
+    Parameters
+    ----------
+    players : mapping
+        From each player's name to its matches, as for `estimate_players`. Where matches name their
+        `subject`, each subject counts as a player.
+    candidates : many strategies, optional
+        Any whose state the history reveals, up to 64. By default the six of that paper.
+    unit : {"player", "match"}
+        What keeps one candidate throughout.
+    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+
+    Returns
+    -------
+    Mixture
+        The candidates' `names`, their `shares` and `share_intervals`, the `tremble`, the
+        `log_likelihood`, and the `memberships` of each of the `units`. It maps each metric's name
+        to the candidates' reactive means, weighted by the shares. Candidates that the log cannot
+        tell apart split their share evenly, with a warning.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> hawk, mirror = [("DDDD", "CCDC")], [("CCDC", "CDCC")]
+    >>> found = rc.mixture({"a": hawk, "b": hawk, "c": hawk, "d": mirror})
+    >>> {n: round(s, 2) for n, s in zip(found.names, found.shares.tolist()) if s > 0.01}
+    {'always_defect': 0.75, 'tit_for_tat': 0.25}
+    """
+    logs = checked_logs(players, "players")
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution, selection = (
+        as_distribution(opponents, "opponents"),
+        select(metrics, conditions.game),
+    )
+    given, _ = StrategyArray.of_argument(
+        USUAL_CANDIDATES if candidates is None else candidates, "candidates"
+    )
+    names, unit_of_match = units_of(logs, unit)
+    played = Rounds.of([match for log in logs.values() for match in log.matches])
+    likelihood = Likelihood(played, unit_of_match, _machines(given))
+    best = likelihood.best()
+    shares = likelihood.by_candidate(best.shares)
+    intervals = np.array([likelihood.interval(best, g) for g in range(len(best.shares))])
+    sizes = np.bincount(likelihood.group)
+    intervals[sizes > 1, 0] = 0
+
+    means = average(given, distribution, conditions, selection)
+    notes = [*input_warnings(conditions, distribution), *given.warnings("candidate")]
+    for group in np.flatnonzero(sizes > 1):
+        alike = (
+            label(given.names.get(i), i) for i in np.flatnonzero(likelihood.group == group).tolist()
+        )
+        notes.append(
+            f"the log cannot tell {', '.join(alike)} apart, so they split their share evenly"
+        )
+    return Mixture(
+        names=tuple(map(given.names.get, range(len(given)))),
+        shares=shares,
+        share_intervals=intervals[likelihood.group],
+        tremble=rounded_tremble(best),
+        log_likelihood=best.log_likelihood,
+        memberships=likelihood.memberships(best),
+        units=names,
+        metrics=selection.of_one(selection.clipped(weighted_mean(means.values, shares)[0])),
+        method=means.method,
+        error=means.errors(selection),
+        game=conditions.game.kind,
+        warnings=(*notes, *means.warnings(selection)),
+    )
+
+
+def units_of(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints]:
+    """Their names, and the unit of each match. Two players' subjects are never the same."""
+    if unit not in ("player", "match"):
+        raise refuse(f"{checks.shown(unit)} is neither player nor match", "unit")
+    if not logs:
+        raise refuse("needs at least one player", "players")
+    for name, log in logs.items():
+        if log.counts:
+            raise refuse("a mixture needs whole matches, and these are counts", "players", name)
+    keys = [(name, subject) for name, log in logs.items() for subject in log.subjects]
+    number = {key: i for i, key in enumerate(dict.fromkeys(keys))}
+    names = tuple(
+        name if subject is None else subject
+        for name, subject in (keys if unit == "match" else number)
+    )
+    return names, np.arange(len(keys)) if unit == "match" else np.array([number[k] for k in keys])
+
+
+def _machines(candidates: StrategyArray) -> list[MooreMachine]:
+    if not len(candidates):
+        raise refuse("needs at least one; leave it out for the usual six", "candidates")
+    if len(candidates) > MAX_CANDIDATES:
+        detail = f"{len(candidates)} candidates are past the limit max_candidates, {MAX_CANDIDATES}"
+        raise TooLargeError("max_candidates", detail)
+    machines = [compiled(strategy) for strategy in candidates.strategies()]
+    for i, machine in enumerate(machines):
+        if machine.transitions.branching > 1:
+            detail = "changes its state at random, so the history does not reveal that state"
+            raise refuse(detail, "candidates", i)
+    return machines

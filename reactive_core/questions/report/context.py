@@ -1,0 +1,21 @@
+"""What all parts of one report share."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from typing import Any, NamedTuple
+
+from reactive_core.conditions import Conditions
+from reactive_core.metrics import Selection
+from reactive_core.opponents import Distribution
+
+
+class Context(NamedTuple):
+    conditions: Conditions
+    opponents: Distribution
+    selection: Selection
+    executor: Executor | None
+
+    def arguments(self) -> dict[str, Any]:
+        """The conditions and the executor, as the other questions take them."""
+        return self.conditions.arguments() | {"executor": self.executor}

@@ -1,0 +1,104 @@
+"""What a log leaves open of a player's verdicts: each is found for all its plausible tables."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from reactive_core.arrays import Floats
+from reactive_core.best_response import stacked
+from reactive_core.conditions import Conditions
+from reactive_core.engine.pairs import play_pairs
+from reactive_core.logs.forms import Log
+from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
+from reactive_core.logs.plausible import PlausibleTables
+from reactive_core.logs.rounds import Rounds
+from reactive_core.metrics import SHARES
+from reactive_core.questions.fitting import Estimate, Fitting, transitions_of
+from reactive_core.questions.mixture import units_of
+from reactive_core.questions.report import behaviour
+from reactive_core.questions.report.profile import Explanation, Interval
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.base import compiled
+from reactive_core.strategies.catalog import classics
+
+_DRAWS_FOR_NEAREST = 200
+_FEW_OPPONENTS = np.arange(0, behaviour.SIDE**2, 8)
+"""Of a fingerprint's, spread over its square."""
+
+
+class Fitted(NamedTuple):
+    """An axis `table` has the landmarks, and then the draws."""
+
+    estimate: Estimate
+    tables: PlausibleTables
+    self_score: Interval
+    exploitability: Interval
+    with_classics: Floats
+    """(2, classic, table): its scores and the classics', in the standardized game."""
+    fingerprints: Floats
+    """(table, outcome, opponent): of the fitted table and some draws, against a few opponents."""
+    explanation: Explanation | None
+
+    @classmethod
+    def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:
+        estimate, tables = fitting.fit(log, name)
+        conditions, transitions = fitting.conditions, transitions_of(fitting.depth_of(log))
+        game, chances = conditions.game, np.hstack([tables.landmarks, tables.draws])
+        every, each = StrategyArray.stacked(transitions, chances), np.arange(chances.shape[1])
+
+        own = np.dot(game.standardized, play_pairs(every, each, every, each, conditions, SHARES))
+        gains = stacked.best_scores(transitions, chances, conditions) - own
+        ends = np.add(_interval(tables, gains), [-stacked.ERROR, stacked.ERROR]).clip(0)
+        low, high = game.unstandardized(np.array(_interval(tables, own))).tolist()
+
+        first_draw = tables.landmarks.shape[1]
+        some = every.subset(np.append(0, first_draw + np.arange(_DRAWS_FOR_NEAREST)))
+        return cls(
+            estimate,
+            tables,
+            (low, high),
+            (float(ends[0]) * game.half_range * 2, float(ends[1]) * game.half_range * 2),
+            _with_classics(every, conditions),
+            behaviour.fingerprints(some, conditions, _FEW_OPPONENTS),
+            _explanation(log, estimate) if log.matches else None,
+        )
+
+    def interval(self, by_table: Floats) -> Interval:
+        return _interval(self.tables, by_table)
+
+    def distances(self, apart: Floats, classic_fingerprints: Floats) -> Floats:
+        """(draw, classic), from the fitted table's distances and how far each draw changes them."""
+        theirs = classic_fingerprints[..., _FEW_OPPONENTS]
+        rough = np.array([behaviour.distances(own, theirs) for own in self.fingerprints])
+        return np.asarray(apart + (rough[1:] - rough[0]))
+
+
+def _interval(tables: PlausibleTables, by_table: Floats) -> Interval:
+    of_landmarks, of_draws = np.split(by_table, [tables.landmarks.shape[1]])
+    return tables.interval(of_landmarks, of_draws)
+
+
+def _with_classics(tables: StrategyArray, conditions: Conditions) -> Floats:
+    others, game = StrategyArray.of(classics()), conditions.game.standardized
+    classic, table = np.indices((len(others), len(tables))).reshape(2, -1)
+    shares = play_pairs(tables, table, others, classic, conditions, SHARES)
+    return np.asarray(np.dot([game, game.mirrored], shares).reshape(2, len(others), -1))
+
+
+def _explanation(log: Log, estimate: Estimate) -> Explanation:
+    names, unit = units_of({"": log}, "player")
+    likelihood = Likelihood(Rounds.of(log.matches), unit, list(map(compiled, USUAL_CANDIDATES)))
+    best = likelihood.best()
+    cooperated, seen = np.array([count[2:] for count in estimate.counts if count.seen]).T
+    moves = np.array([cooperated, seen - cooperated])
+    return Explanation(
+        names=tuple(str(candidate.name) for candidate in USUAL_CANDIDATES),
+        shares=tuple(likelihood.by_candidate(best.shares).tolist()),
+        tremble=rounded_tremble(best),
+        subjects=len(names),
+        log_likelihood=best.log_likelihood,
+        table_log_likelihood=float(scipy.special.xlogy(moves, moves / seen).sum()),
+    )
