@@ -10,7 +10,7 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import BadAnswerError, Turn, called
+from reactive_core.black_box.answers import FAILURES, BadAnswerError, Turn, called
 from reactive_core.black_box.states import State, reseeded_copy
 from reactive_core.errors import refuse
 
@@ -79,7 +79,7 @@ def first_states(agent: Agent, matches: int, rng: np.random.Generator) -> State:
         if agent.batched:
             return agent.start(matches) if agent.start else None
         return [reseeded_copy(agent.start, rng) for _ in range(matches)]
-    except Exception as error:
+    except FAILURES as error:
         raise _turn(agent, NO_MOVES, NO_MOVES).failure(error, 0) from error
 
 

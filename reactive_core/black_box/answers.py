@@ -11,13 +11,19 @@ import scipy
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.errors import InputError, refuse
+from reactive_core.black_box.patience import Silence, waiting_for
+from reactive_core.errors import Code, InputError, refuse
 from reactive_core.tensors import as_array
 
 ROUNDING = 1e-6
 """Two answers this close are the same. A network's last digits depend on the size of its batch."""
 
+FAILURES = Exception, SystemExit, Silence
+"""All that may come out of a player's code, but for the user's own interrupt."""
+
 _IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
+_PLAIN = bool, np.bool_, int, str
+_MOVES: dict[object, float] = {True: 1.0, False: 0.0, "C": 1.0, "D": 0.0}
 _MOST_ROUNDS_SHOWN = 100
 _BOOLEANS = "; it is given moves as booleans, so if it expects C and D, say letters=True"
 
@@ -58,24 +64,31 @@ class Turn(NamedTuple):
         """(match,). `answers` calls the player for each match, and a bad one ends that at once."""
         numbers: list[float] = []
         try:
-            for answer in answers:
-                numbers.append(_checked(answer, self.logits))
-        except Exception as error:
+            with waiting_for(numbers):
+                for answer in answers:
+                    # Most answers are moves, and are known at once.
+                    if type(answer) in _PLAIN and not self.logits and answer in _MOVES:
+                        numbers.append(_MOVES[answer])
+                    else:
+                        numbers.append(_checked(answer, self.logits))
+        except FAILURES as error:
             raise self.failure(error, len(numbers)) from _cause(error)
         return self._chances(np.array(numbers))
 
     def together(self, ask: Callable[[], object]) -> Floats:
         """(match,). `ask` calls the player once, for all matches."""
         try:
-            return self._chances(_checked_batch(ask(), len(self.moves), self.logits))
-        except Exception as error:
+            with waiting_for([]):
+                answers = ask()
+            return self._chances(_checked_batch(answers, len(self.moves), self.logits))
+        except FAILURES as error:
             match = error.match if isinstance(error, BadAnswerError) else None
             raise self.failure(error, match) from _cause(error)
 
     def _chances(self, numbers: Floats) -> Floats:
         return scipy.special.expit(numbers) if self.logits else numbers
 
-    def failure(self, error: Exception, match: int | None) -> InputError | MemoryError:
+    def failure(self, error: BaseException, match: int | None) -> InputError | MemoryError:
         """Names the player, the round and the history. `match` is None if a whole batch failed."""
         if isinstance(error, MemoryError):
             return error
@@ -83,15 +96,18 @@ class Turn(NamedTuple):
         if match is None and len(self.moves) > 1:
             history = f"in a batch of {len(self.moves)} matches, the first of them {history}"
         detail = str(error)
-        if not isinstance(error, BadAnswerError):
+        if isinstance(error, SystemExit):
+            detail = f"it exited with {checks.shown(error.code)}"
+        elif not isinstance(error, BadAnswerError | Silence):
             detail = f"it raised {type(error).__name__}: {error}"
         # These are what code for strings raises when it meets an array.
         if self.sees_booleans and isinstance(error, AttributeError | KeyError | TypeError):
             detail += _BOOLEANS
-        return refuse(f"{self.player}, in round {self.moves.shape[1] + 1}: {history}, {detail}")
+        place = f"{self.player}, in round {self.moves.shape[1] + 1}"
+        return refuse(f"{place}: {history}, {detail}", code=Code.PLAYER_FAILED)
 
 
-def _cause(error: Exception) -> Exception | None:
+def _cause(error: BaseException) -> BaseException | None:
     """A traceback is worth showing only if it leads into the player's code."""
     return None if isinstance(error, BadAnswerError | MemoryError) else error
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
 from functools import partial
 from typing import TypeAlias, TypeGuard
 
@@ -11,24 +12,35 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box import agents, axelrod_bridge
-from reactive_core.black_box.answers import Turn, called
+from reactive_core.black_box.answers import FAILURES, Turn, called
+from reactive_core.black_box.hosted import HostedPlayer, Mover
 from reactive_core.black_box.policies import BlackBox, chances_of
 from reactive_core.conditions import Conditions
+from reactive_core.games import Game
 from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.base import Strategy
 
-Mover: TypeAlias = Callable[[Bools, Bools], Floats]
-"""From the histories (match, round) to the chances of C. Called once a round, in order."""
-
-
-Box: TypeAlias = "BlackBox | agents.Agent | axelrod_bridge.Player"
+Box: TypeAlias = "BlackBox | agents.Agent | HostedPlayer | axelrod_bridge.Player"
 
 
 def is_black_box(entry: object) -> TypeGuard[Box]:
-    return isinstance(entry, BlackBox | agents.Agent) or axelrod_bridge.is_player(entry)
+    is_ours = isinstance(entry, BlackBox | agents.Agent | HostedPlayer)
+    return is_ours or axelrod_bridge.is_player(entry)
 
 
 def name_of(box: Box) -> str | None:
-    return box.name if isinstance(box, BlackBox | agents.Agent) else str(box)
+    return box.name if isinstance(box, BlackBox | agents.Agent | HostedPlayer) else str(box)
+
+
+def exact_form(box: Box, game: Game) -> Strategy | None:
+    if isinstance(box, HostedPlayer):
+        return box.exact_form(game)
+    return axelrod_bridge.exact_form(box, game) if axelrod_bridge.is_player(box) else None
+
+
+def executor_for(boxes: Iterable[Box], executor: Executor | None) -> Executor | None:
+    """A caller's own code may be a lambda, or hold a device, and so stays in its process."""
+    return executor if all(isinstance(box, HostedPlayer) for box in boxes) else None
 
 
 def is_batched(box: Box) -> bool:
@@ -58,6 +70,8 @@ def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator)
 def box_mover(box: Box, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
     if isinstance(box, BlackBox | agents.Agent):
         return code_mover(box, matches, rng)
+    if isinstance(box, HostedPlayer):
+        return box.mover(matches, conditions, rng)
     return _axelrod_mover(box, matches, conditions, rng)
 
 
@@ -81,11 +95,14 @@ def _axelrod_mover(
     axl = axelrod_bridge.axelrod()
     actions = axl.Action.D, axl.Action.C
     length = conditions.rounds or math.inf
-    players = []
-    for seed in rng.integers(2**32, size=matches).tolist():
-        player = axelrod_bridge.ready_copy(box, conditions.game, length, conditions.noise)
-        player.set_seed(seed)
-        players.append((player, axl.Player()))
+    name, players = f"the player {str(box)!r}", []
+    try:
+        for seed in rng.integers(2**32, size=matches).tolist():
+            player = axelrod_bridge.ready_copy(box, conditions.game, length, conditions.noise)
+            player.set_seed(seed)
+            players.append((player, axl.Player()))
+    except FAILURES as error:
+        raise Turn(name, agents.NO_MOVES, agents.NO_MOVES).failure(error, 0) from error
 
     def answers(own: Bools, other: Bools) -> Iterator[object]:
         last = np.hstack([own[:, -1:], other[:, -1:]]).tolist()
@@ -96,7 +113,6 @@ def _axelrod_mover(
             answer = player.strategy(opponent)
             yield answer is actions[1] if isinstance(answer, axl.Action) else answer
 
-    name = f"the player {str(box)!r}"
     return lambda own, other: Turn(name, own, other).one_by_one(answers(own, other))
 
 

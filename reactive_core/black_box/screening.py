@@ -22,9 +22,10 @@ import numpy as np
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box.agents import Agent
 from reactive_core.black_box.answers import ROUNDING
-from reactive_core.black_box.movers import Box, Mover, code_mover, described
+from reactive_core.black_box.hosted import HostedPlayer, Mover
+from reactive_core.black_box.movers import Box, code_mover, described
 from reactive_core.black_box.policies import BlackBox
-from reactive_core.errors import InputError, refuse
+from reactive_core.errors import Code, InputError, refuse
 
 PolicyOrAgent: TypeAlias = BlackBox | Agent
 Ask: TypeAlias = Callable[[Bools], Floats]
@@ -39,12 +40,16 @@ _DIFFERENT = 1e3 * ROUNDING
 _COOPERATION_BY_MATCH = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
 
 
-def screen(player: PolicyOrAgent, rounds: int, any_opponent: bool) -> None:
+def screen(player: Box, rounds: int, any_opponent: bool) -> None:
     """Make both checks.
 
     A batched player may keep what it likes during a batch, but must start each one afresh. With
     `any_opponent`, it is going to meet all kinds, and so must not fail against these either.
     """
+    if isinstance(player, HostedPlayer):
+        player.screen(rounds, any_opponent)
+    if not isinstance(player, PolicyOrAgent):
+        return
     tested, rng = _copied(player), np.random.default_rng(0)
     moves = _fixed_matches(rounds)
     try:
@@ -59,7 +64,7 @@ def screen(player: PolicyOrAgent, rounds: int, any_opponent: bool) -> None:
                 raise
             return
     if fault:
-        raise refuse(f"{described(player)} {fault}")
+        raise refuse(f"{described(player)} {fault}", code=Code.PLAYER_FAILED)
 
 
 @contextmanager
@@ -90,7 +95,7 @@ def check_reads_booleans(player: PolicyOrAgent, rounds: int) -> None:
     with suppress(InputError):
         fault = _letters_fault(player, _fixed_matches(rounds), np.random.default_rng(0))
     if fault:
-        raise refuse(f"{described(player)} {fault}")
+        raise refuse(f"{described(player)} {fault}", code=Code.PLAYER_FAILED)
 
 
 def _letters_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:

@@ -1,4 +1,4 @@
-"""Play many matches side by side, round by round, and sum what happens in each.
+"""Play many matches side by side, round by round, and sum what happened in each.
 
 A match has two seats. Each mover holds a stretch of seats, and is asked once a round for them all.
 """
@@ -6,14 +6,14 @@ A match has two seats. Each mover holds a stretch of seats, and is asked once a 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.arrays import Floats, Ints
-from reactive_core.black_box.movers import Mover
+from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.black_box.hosted import Mover
 from reactive_core.conditions import MAX_ROUNDS, Conditions
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.strategies.moore import MIRROR
@@ -45,59 +45,77 @@ class Sums(NamedTuple):
     """(3, match): for CD, DC and DD, the lengths of the runs of CC that it ended."""
 
 
-def play(
-    movers: Sequence[tuple[int, Mover]],
-    seats: Ints,
-    conditions: Conditions,
-    rng: np.random.Generator,
-) -> Sums:
-    """Each mover takes that many seats, in turn. `seats` is (2, match): who meets whom."""
-    weights, matches = round_weights(conditions), seats.shape[1]
-    if matches * len(weights) > MOST_ROUNDS_IN_ALL:
+def check_size(rounds_in_all: int) -> None:
+    if rounds_in_all > MOST_ROUNDS_IN_ALL:
         raise TooLargeError(
             "max_samples", f"these matches have more than {MOST_ROUNDS_IN_ALL} rounds in all"
         )
-    facing = np.empty(2 * matches, dtype=np.intp)
+
+
+def play(
+    movers: Sequence[tuple[int, Mover]],
+    seats: Ints,
+    rounds: int,
+    noise: float | Bools,
+    rng: np.random.Generator,
+) -> Bools:
+    """The moves as played, (2, round, match), True for C.
+
+    Each mover takes that many seats, in turn. `seats` is (2, match): who meets whom. `noise` is the
+    chance of a slip, or else (2, round, match) for slips that were drawn beforehand.
+    """
+    check_size(seats.shape[1] * rounds)
+    facing = np.empty(seats.size, dtype=np.intp)
     facing[seats] = seats[::-1]
     ends = list(pairwise(accumulate((count for count, _ in movers), initial=0)))
-    # (round, seat), True for C: each seat's own moves, and those of the seat that it faces.
-    own, other = np.empty((2, len(weights), 2 * matches), dtype=bool)
-    tally = _Tally(matches)
-    for t, weight in enumerate(weights):
+    # (round, seat): each seat's own moves, and those of the seat that it faces.
+    own, other = np.empty((2, rounds, seats.size), dtype=bool)
+    for t in range(rounds):
         chances = np.concatenate(
             [
                 mover(own[:t, a:b].T, other[:t, a:b].T)
                 for (_, mover), (a, b) in zip(movers, ends, strict=True)
             ]
         )
-        own[t] = rng.random(len(chances)) < conditions.moves(chances)[0]
+        luck = rng.random(len(chances))
+        if isinstance(noise, np.ndarray):
+            own[t] = luck < chances
+            own[t, seats] ^= noise[:, t]
+        else:
+            own[t] = luck < Conditions(noise=noise).moves(chances)[0]
         other[t] = own[t].take(facing)
-        tally.add(2 * ~own[t].take(seats[0]) + ~own[t].take(seats[1]), weight)
-    return tally.sums(weights)
+    return own.take(seats, axis=1).transpose(1, 0, 2)
 
 
-class _Tally:
-    def __init__(self, matches: int) -> None:
-        self._each = np.arange(matches)
-        # Before round one the outcome is a fifth, which no reply follows.
-        self._last = np.full(matches, 4)
-        self._steps = np.zeros((5, 4, matches))
-        """(last outcome, outcome, match)"""
-        self._endings, self._run_of_cc = np.zeros((4, matches)), np.zeros(matches)
+def _outcomes(moves: Bools) -> Iterator[Ints]:
+    """For each round, (match,)."""
+    return (2 * ~own + ~other for own, other in zip(*moves, strict=True))
 
-    def add(self, outcome: Ints, weight: float) -> None:
-        cell = outcome * len(outcome) + self._each
-        self._steps.ravel()[4 * len(outcome) * self._last + cell] += weight
-        self._endings.ravel()[cell] += self._run_of_cc
-        self._last, self._run_of_cc = outcome, (self._run_of_cc + 1) * (outcome == 0)
 
-    def sums(self, weights: Floats) -> Sums:
-        with np.errstate(invalid="ignore"):
-            # (last outcome, own move, opponent's move, match)
-            steps = self._steps[:4].reshape(4, 2, 2, -1) / weights[1:].sum()
-        return Sums(
-            self._steps.sum(axis=0) / weights.sum(),
-            steps.sum(axis=2).transpose(1, 0, 2),
-            steps.sum(axis=1)[MIRROR].transpose(1, 0, 2),
-            self._endings[1:],
-        )
+def shares_of(moves: Bools, weights: Floats) -> Floats:
+    """(outcome, match), from what `play` gives and the weight of each round."""
+    each, shares = np.arange(moves.shape[2]), np.zeros((4, moves.shape[2]))
+    for outcome, weight in zip(_outcomes(moves), weights, strict=True):
+        shares.ravel()[outcome * len(each) + each] += weight
+    return np.asarray(shares / weights.sum())
+
+
+def sums_of(moves: Bools, weights: Floats) -> Sums:
+    matches = moves.shape[2]
+    # Before round one the outcome is a fifth, which no reply follows.
+    each, last, run_of_cc = np.arange(matches), np.full(matches, 4), np.zeros(matches)
+    steps, endings = np.zeros((5, 4, matches)), np.zeros((4, matches))
+    for outcome, weight in zip(_outcomes(moves), weights, strict=True):
+        cell = outcome * matches + each
+        steps.ravel()[4 * matches * last + cell] += weight
+        endings.ravel()[cell] += run_of_cc
+        last, run_of_cc = outcome, (run_of_cc + 1) * (outcome == 0)
+    with np.errstate(invalid="ignore"):
+        # (last outcome, own move, opponent's move, match)
+        replies = steps[:4].reshape(4, 2, 2, -1) / weights[1:].sum()
+    return Sums(
+        steps.sum(axis=0) / weights.sum(),
+        replies.sum(axis=2).transpose(1, 0, 2),
+        replies.sum(axis=1)[MIRROR].transpose(1, 0, 2),
+        endings[1:],
+    )

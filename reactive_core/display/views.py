@@ -105,6 +105,8 @@ def evolution(fields: Fields) -> View:
     abundance = fields["abundance"]
     labels = _by_name(fields["names"], len(abundance))
     columns: dict[str, Column] = {"abundance": abundance}
+    if (intervals := fields.get("abundance_intervals")) is not None:
+        columns["low"], columns["high"] = np.transpose(intervals)
     for i, chances in enumerate(np.transpose(fields["fixation"])):
         key = f"fixation_of_{labels['name'][i] if labels else i}"
         columns[f"{key} ({i})" if key in columns else key] = chances

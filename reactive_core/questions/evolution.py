@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -11,16 +12,20 @@ import numpy as np
 
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
+from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Game, Payoffs
 from reactive_core.numerics import fixation
-from reactive_core.questions.tournament import schedule
+from reactive_core.questions.sampled import DEFAULT_REPETITIONS
 from reactive_core.questions.tournament.entrants import Entrants
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.questions.tournament.score_table import ScoreTable
+from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.forms import StrategyLike
 
+_RESAMPLES = 100
 MAX_POPULATION = 1_000_000
 
 # In units of the population's size times the range of the payoffs.
@@ -35,6 +40,8 @@ class Evolution(Displayed):
     """[resident, mutant]: the chance that one mutant takes over. It is 1/N on the diagonal."""
     abundance: Floats
     """The share of time that each strategy is the resident."""
+    abundance_intervals: Floats | None = None
+    """(strategy, 2), at 95%. None unless some matches were sampled."""
     cooperation: float
     """The residents' cooperation among themselves, weighted by abundance."""
     names: tuple[str | None, ...] | None
@@ -47,12 +54,14 @@ class Evolution(Displayed):
 
 
 def evolution(
-    strategies: Strategies,
+    strategies: Strategies | Iterable[StrategyLike | Box],
     /,
     *,
     population_size: int = 100,
     selection: float = 1.0,
     process: Literal["fermi", "moran"] = "fermi",
+    repetitions: int = DEFAULT_REPETITIONS,
+    seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
@@ -69,8 +78,8 @@ def evolution(
     Parameters
     ----------
     strategies : many strategies
-        At least two, which must be exact: a black box is refused. Mutants are drawn uniformly from
-        them.
+        At least two. Mutants are drawn uniformly from them. They may be black boxes, as in
+        `tournament`.
     population_size : int
         The number of players, N, from 2 to a million.
     selection : float
@@ -79,6 +88,8 @@ def evolution(
         Under "fermi" a player imitates another with the chance
         1 / (1 + exp(-selection * payoff gain)). Under "moran" players reproduce in proportion to
         their fitness, 1 - selection + selection * payoff, which must be positive.
+    repetitions, seed : int
+        For the matches of black boxes, as in `tournament`.
     payoffs, noise, rounds, discount, executor, progress : see `reactive_means`
 
     Returns
@@ -86,7 +97,8 @@ def evolution(
     Evolution
         `fixation[resident, mutant]` is the chance that one mutant takes over, which is 1/N if it is
         neutral. `abundance` is the share of time that each strategy is the resident. Both are in
-        input order. `cooperation` is that among the residents, weighted by abundance.
+        input order. `cooperation` is that among the residents, weighted by abundance. With
+        black boxes, `abundance_intervals` says how far sampling may move each abundance.
 
     Examples
     --------
@@ -102,12 +114,11 @@ def evolution(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     size, selection = _checked(population_size, selection, process)
     entrants, game = Entrants(strategies, conditions), conditions.game
-    if entrants.boxes:
-        detail = "has no exact form, and a sampled score would not do here"
-        raise refuse(detail, "strategies", min(entrants.boxes))
+    repetitions = checks.whole(repetitions, "repetitions", least=2)
+    seed = checks.whole(seed, "seed", least=0)
     players = entrants.everyone
     work.expect(costs.fixation_by_products(len(players) ** 2 // 2, size))
-    scores, cooperation = _played(players, conditions, executor, progress)
+    table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
 
     notes = game.warnings + players.warnings("strategy")
     if process == "moran":
@@ -120,14 +131,25 @@ def evolution(
                 "selection is so strong that the scores' last digits can show in the abundances of "
                 "strategies that are nearly tied",
             )
-    logs = fixation.log_fixation(scores, rule, size)
-    abundance = fixation.abundance(logs)
+    logs = fixation.log_fixation(table.scores, rule, size)
+    abundance, intervals = fixation.abundance(logs), None
+    if entrants.boxes:
+        others = [
+            fixation.abundance(fixation.log_fixation(scores, rule, size))
+            for scores in table.resampled(_RESAMPLES, seed)
+        ]
+        low, high = np.quantile(others, [0.025, 0.975], axis=0)
+        intervals = np.column_stack([np.minimum(low, abundance), np.maximum(high, abundance)])
+        most = abs(intervals - abundance[:, None]).max()
+        (note,) = entrants.sampling_warning(repetitions)
+        notes += (f"{note}; that may move an abundance by up to {most:.2g}",)
     chances = np.exp(logs, out=logs)
     np.fill_diagonal(chances, 1 / size)
     return Evolution(
         fixation=chances,
         abundance=abundance,
-        cooperation=min(float(abundance @ cooperation), 1.0),
+        abundance_intervals=intervals,
+        cooperation=min(float(abundance @ table.self_cooperation), 1.0),
         names=players.listed_names(),
         game=game.kind,
         warnings=notes,
@@ -145,23 +167,6 @@ def _checked(population_size: int, selection: float, process: str) -> tuple[int,
         hint = checks.suggestion(str(process), ("fermi", "moran"))
         raise refuse(f"unknown process {checks.shown(process)}; {hint}", "process")
     return size, selection
-
-
-def _played(
-    players: StrategyArray,
-    conditions: Conditions,
-    executor: Executor | None,
-    progress: blocks.Progress | None,
-) -> tuple[Floats, Floats]:
-    """The row's standardized score against the column, and each one's cooperation with itself."""
-    game = conditions.game.standardized
-    tasks, cost = schedule.exact_blocks(players, None, conditions)
-    work.expect(cost)  # Before the matrix is allocated.
-    scores, cooperation = np.empty((len(players),) * 2), np.empty(len(players))
-    for first, second, shares in schedule.played(tasks, cost, executor, progress):
-        scores[first, second], scores[second, first] = np.dot([game, game.mirrored], shares)
-        cooperation[first[first == second]] = shares[:2, first == second].sum(axis=0)
-    return scores, cooperation
 
 
 def _moran(game: Game, size: int, selection: float) -> fixation.Process:

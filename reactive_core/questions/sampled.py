@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import cast
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from typing import TypeVar, cast
 
 import numpy as np
 import scipy
 
-from reactive_core import checks
+from reactive_core import blocks, checks
+from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.summed import summarize
 from reactive_core.black_box import movers, screening, simulation
 from reactive_core.black_box.policies import BlackBox, Policy
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
-from reactive_core.errors import refuse
+from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import NICENESSES, Selection, select
 from reactive_core.numerics.sampling import REPLICATES, sample_size
@@ -30,10 +32,14 @@ from reactive_core.opponents import (
 )
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
+from reactive_core.strategies.array import StrategyArray
 
 DEFAULT_SAMPLES = 512
-_MATCHES_PER_OPPONENT = 4
-_RATIOS = "p_c", "p_d", "responsiveness", *NICENESSES
+DEFAULT_REPETITIONS = 100
+MATCHES_PER_OPPONENT = 4
+RATIOS = "p_c", "p_d", "responsiveness", *NICENESSES
+
+Answer = TypeVar("Answer")
 
 
 def sample_means(
@@ -94,12 +100,12 @@ def sample_means(
     check_can_be_sampled(selection)
     box = _as_box(player, batched=batched, logits=logits, letters=letters)
     # A batched player plays a single batch here, so nothing that it keeps can leak.
-    if isinstance(box, screening.PolicyOrAgent) and not box.batched:
+    if not movers.is_batched(box):
         any_opponent = not isinstance(distribution, Population)
         screening.screen(box, len(simulation.round_weights(conditions)), any_opponent)
     seed = checks.whole(seed, "seed", least=0)
     result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
-    mean, reach = result.values[:, 0], scipy.special.stdtrit(REPLICATES - 1, 0.975) * result.error
+    mean, reach = result.values[:, 0], reach_of(result)
     ends = zip((mean - reach).tolist(), (mean + reach).tolist(), strict=True)
     return IntervalMeans(
         names=(name,) if (name := movers.name_of(box)) else None,
@@ -132,12 +138,41 @@ def check_can_be_sampled(selection: Selection) -> None:
 
 
 def bias_warning(selection: Selection) -> tuple[str, ...]:
-    biased = ", ".join(name for name in selection.names if name in _RATIOS)
+    biased = ", ".join(name for name in selection.names if name in RATIOS)
     note = (
         f"for a black box, {biased} come from ratios of counts in a few finite matches; a long "
         "memory biases them, and their errors cover sampling noise only"
     )
     return (note,) if biased else ()
+
+
+def for_each_box(
+    question: Callable[[movers.Box], Answer],
+    boxes: Mapping[int, movers.Box],
+    executor: Executor | None,
+    progress: blocks.Progress | None,
+) -> Iterator[tuple[int, Answer]]:
+    """The boxes are by their index among the `strategies`, under which their faults are placed."""
+    tasks = [blocks.Block(1, i, (question, i, box)) for i, box in boxes.items()]
+    executor = movers.executor_for(boxes.values(), executor)
+    return blocks.run(asked_of, tasks, len(tasks), executor, progress)
+
+
+def asked_of(question: Callable[[movers.Box], Answer], index: int, box: movers.Box) -> Answer:
+    with within("strategies", index):
+        return question(box)
+
+
+def reach_of(sampled: Averages) -> Floats:
+    """(metric,): half the width of a 95% interval."""
+    return np.asarray(scipy.special.stdtrit(REPLICATES - 1, 0.975) * sampled.error)
+
+
+def sample_of(opponents: Distribution, samples: int, seed: int) -> tuple[StrategyArray, Floats]:
+    """That many opponents, and their weights."""
+    if isinstance(opponents, Continuous):
+        return continuous.sample(opponents, samples, seed)
+    return finite.sample(opponents, samples, seed)
 
 
 def average_sampled(
@@ -148,24 +183,30 @@ def average_sampled(
     samples: int,
     seed: int,
 ) -> Averages:
-    if isinstance(opponents, Continuous):
-        players, weights = continuous.sample(opponents, samples, seed)
-    else:
-        players, weights = finite.sample(opponents, samples, seed)
-    members, rng = np.arange(samples).repeat(_MATCHES_PER_OPPONENT), np.random.default_rng(seed)
-    count = len(members)
+    players, weights = sample_of(opponents, samples, seed)
+    members, rng = np.arange(samples).repeat(MATCHES_PER_OPPONENT), np.random.default_rng(seed)
+    count, by_round = len(members), simulation.round_weights(conditions)
+    simulation.check_size(count * len(by_round))
     mover = movers.box_mover(box, count, conditions, rng)
-    with screening.watched(box, mover, len(simulation.round_weights(conditions))) as mover:
+    with screening.watched(box, mover, len(by_round)) as mover:
         sides = (count, mover), (count, movers.exact_mover(players, members, rng))
-        played = simulation.play(sides, np.arange(2 * count).reshape(2, -1), conditions, rng)
+        seats = np.arange(2 * count).reshape(2, -1)
+        moves = simulation.play(sides, seats, len(by_round), conditions.noise, rng)
+    return averages_of(simulation.sums_of(moves, by_round), weights, conditions, selection)
+
+
+def averages_of(
+    played: simulation.Sums, weights: Floats, conditions: Conditions, selection: Selection
+) -> Averages:
+    """The matches are those against each sampled opponent in turn. `weights` is (opponent,)."""
     shares, replies, opponent_replies, endings = (
-        sums.reshape(*sums.shape[:-1], 1, 1, samples, -1).mean(-1) for sums in played
+        sums.reshape(*sums.shape[:-1], 1, 1, len(weights), -1).mean(-1) for sums in played
     )
-    measured = measures.of_shares(shares, conditions.game, ()) | measures.of_first_defections(
-        endings
-    )
-    measured |= measures.of_replies(replies, selection.measures) | measures.of_opponent_replies(
-        opponent_replies
+    measured = (
+        measures.of_shares(shares, conditions.game, ())
+        | measures.of_first_defections(endings)
+        | measures.of_replies(replies, selection.measures)
+        | measures.of_opponent_replies(opponent_replies)
     )
     values = np.stack([measured[name] for name in selection.measures])
     return summarize(values, weights, selection, sampled=True)

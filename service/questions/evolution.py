@@ -44,6 +44,9 @@ class EvolutionResponse(Computed):
         description="[resident][mutant]: the chance that one mutant takes over; 1/N if neutral."
     )
     abundance: list[float] = Field(description="The share of time that each is the resident.")
+    abundance_intervals: list[list[float]] | None = Field(
+        None, description="Null, unless the command line sampled some players' matches."
+    )
     cooperation: float = Field(description="Self-play cooperation, weighted by abundance.")
     names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
 

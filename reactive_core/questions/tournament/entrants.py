@@ -7,14 +7,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from reactive_core.arrays import Ints
-from reactive_core.black_box import axelrod_bridge, movers
+from reactive_core.black_box import movers
 from reactive_core.conditions import Conditions
+from reactive_core.display.numbering import label
 from reactive_core.errors import refuse, within
 from reactive_core.strategies.array import StrategyArray, is_single
 
 
 class Entrants:
-    def __init__(self, strategies: object, conditions: Conditions) -> None:
+    def __init__(self, strategies: object, conditions: Conditions, least: int = 2) -> None:
         self.boxes: dict[int, movers.Box] = {}
         with within("strategies"):
             if isinstance(strategies, Iterable) and not (
@@ -26,19 +27,22 @@ class Entrants:
             self.everyone = StrategyArray.of(strategies)
             """A black box has a stand-in here, so that errors and names keep their indices."""
         self.count = len(self.everyone)
-        if self.count < 2:
+        if self.count < least:
             raise refuse("needs at least two players: one alone has no opponent", "strategies")
         self.exact = np.setdiff1d(np.arange(self.count), list(self.boxes))
 
     def _exact(self, i: int, entry: object, conditions: Conditions) -> object:
         if not movers.is_black_box(entry):
             return entry
-        if axelrod_bridge.is_player(entry):
-            with within(i):
-                if strategy := axelrod_bridge.exact_form(entry, conditions.game):
-                    return strategy
+        with within(i):
+            if strategy := movers.exact_form(entry, conditions.game):
+                return strategy
         self.boxes[i] = entry
         return {"name": movers.name_of(entry), "p_c": 0, "p_d": 0}
+
+    def sampling_warning(self, repetitions: int) -> tuple[str, ...]:
+        who = ", ".join(label(self.everyone.names.get(i), i) for i in self.boxes)
+        return (f"the matches of {who} were sampled, {repetitions} for each pair",) * bool(who)
 
     def exact_edges(self, edges: Ints | None) -> Ints | None:
         """The edges between exact players, in their own numbering."""

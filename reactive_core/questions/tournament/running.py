@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -15,18 +16,19 @@ from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
-from reactive_core.display.numbering import label
 from reactive_core.display.showing import Displayed, View
-from reactive_core.errors import within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
+from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.sampled import (
+    DEFAULT_REPETITIONS,
     DEFAULT_SAMPLES,
     average_sampled,
     bias_warning,
     check_can_be_sampled,
+    for_each_box,
 )
 from reactive_core.questions.tournament import schedule
 from reactive_core.questions.tournament.entrants import Entrants
@@ -90,7 +92,8 @@ def tournament(
     metrics: Iterable[str] | None = None,
     reactive_means: bool = True,
     matrices: bool = True,
-    repetitions: int = 100,
+    samples: int = DEFAULT_SAMPLES,
+    repetitions: int = DEFAULT_REPETITIONS,
     seed: int = 0,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
@@ -110,6 +113,8 @@ def tournament(
         Whether to give each player's reactive means. `opponents` and `metrics` apply only to these.
     matrices : bool
         Whether to give the matrices. A large tournament can leave out these, and the means.
+    samples : int
+        How many opponents a black box meets for its means, as in `sample_means`.
     repetitions : int
         How many matches a black box plays against each opponent, at least 2.
     seed : int
@@ -140,15 +145,14 @@ def tournament(
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
     repetitions = checks.whole(repetitions, "repetitions", least=2)
-    seed = checks.whole(seed, "seed", least=0)
+    samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
     entrants = Entrants(strategies, conditions)
     count, boxes = entrants.count, entrants.boxes
     if boxes and reactive_means:
         check_can_be_sampled(selection)
     network = None if edges is None else schedule.checked_edges(edges, count)
-    sampled = SampledMatches(
-        entrants, network, conditions, repetitions, distribution if reactive_means else None
-    )
+    sampled = SampledMatches(entrants, network, conditions, repetitions)
+    sampled.screen(distribution if reactive_means else None)
     exact = entrants.everyone.subset(entrants.exact) if boxes else entrants.everyone
 
     tasks, pairs_cost = schedule.exact_blocks(exact, entrants.exact_edges(network), conditions)
@@ -161,7 +165,7 @@ def tournament(
     for first, second, shares in schedule.played(tasks, pairs_cost, executor, on_pairs):
         scoreboard.enter(entrants.exact[first], entrants.exact[second], shares)
 
-    means = Averages.empty(selection, count)
+    means, sampled_share = Averages.empty(selection, count), exact_share
     if reactive_means:
         on_means = blocks.subprogress(progress, pairs_share, exact_share)
         means.absorb(
@@ -170,13 +174,21 @@ def tournament(
                 exact, distribution, conditions, selection, executor=executor, progress=on_means
             ),
         )
-        for i, box in boxes.items():
-            with within("strategies", i):
-                part = average_sampled(
-                    box, distribution, conditions, selection, DEFAULT_SAMPLES, seed
-                )
+        sampled_share = (1 + exact_share) / 2
+        on_boxes = blocks.subprogress(progress, exact_share, sampled_share)
+        sample = partial(
+            average_sampled,
+            opponents=distribution,
+            conditions=conditions,
+            selection=selection,
+            samples=samples,
+            seed=seed,
+        )
+        for i, part in for_each_box(sample, boxes, executor, on_boxes):
             means.absorb(slice(i, i + 1), part)
-    score_error = sampled.play(seed, scoreboard)
+    on_matches = blocks.subprogress(progress, sampled_share, 1)
+    score_error = sampled.enter(scoreboard, seed, executor, on_matches) / scoreboard.opponents
+    score_error = score_error * 2 * conditions.game.half_range
     if progress:
         progress(1.0)
 
@@ -188,8 +200,7 @@ def tournament(
     )
     is_box = np.isin(np.arange(count), list(boxes))
     if boxes:
-        who = ", ".join(label(entrants.everyone.names.get(i), i) for i in boxes)
-        notes += (f"the matches of {who} were sampled, {repetitions} for each pair",)
+        notes += entrants.sampling_warning(repetitions)
         notes += bias_warning(selection) if reactive_means else ()
     columns = ratings | {"sampled": is_box, "score_error": score_error}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)

@@ -129,9 +129,23 @@ def test_an_executor_and_the_order_of_entry_change_nothing():
         (PLAYERS, {"process": "morran"}, "did you mean 'moran'"),
         (PLAYERS, {"process": "moran"}, "selection: .* earns 0 .* below 1,"),
         (PLAYERS, {"process": "moran", "payoffs": (-1, -3, 0, -2)}, "below 0.25,"),
-        (["tft", rc.BlackBox(min)], {}, r"strategies\[1\]: has no exact form"),
+        (["tft", rc.BlackBox(min)], {}, "needs rounds or discount"),
     ],
 )
 def test_bad_input(players, options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.evolution(players, **options)
+
+
+def test_a_played_player_gets_intervals_that_cover_its_exact_twins_abundances():
+    twin = rc.BlackBox(lambda own, other: 0.9 if other[-1:] != "D" else 0.2, letters=True)
+    others, options = ["always_defect", "wsls"], {"rounds": 10, "population_size": 10}
+    exact = rc.evolution([(0.9, 0.9, 0.2), *others], **options)
+    assert exact.abundance_intervals is None
+    covered = 0
+    for seed in range(20):
+        played = rc.evolution([twin, *others], seed=seed, **options)
+        low, high = played.abundance_intervals[0]
+        covered += low <= exact.abundance[0] <= high < low + 0.2
+    assert covered >= 17
+    assert "100 for each pair; that may move an abundance by up to 0.0" in played.warnings[0]
