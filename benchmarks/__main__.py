@@ -13,6 +13,7 @@ SUITES = (
     "limits",
     "logs",
     "agents",
+    "trials",
     "audits",
     "gradients",
     "accuracy",

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from benchmarks.measure import report
-from tests import logged
+from tests import logged, trials
 
 _VERDICTS = "rank_among_classics", "self_score", "exploitability"
 _HORIZONS = {"rounds": 20}, {"discount": 0.9, "noise": 0.01}, {}
@@ -39,4 +39,24 @@ def logs() -> None:
     )
 
 
-JOBS = (logs,)
+def played() -> None:
+    """Twins of exact strategies, in trials of the default size with 30 seeds each."""
+    lines, lowest = [], 1.0
+    for noise, horizon in itertools.product((0, 0.01, 0.05), ({"rounds": 20}, {"discount": 0.7})):
+        twins = trials.twins(20)
+        if "discount" in horizon:  # Only a memory-one player's best reply is sure to be tried.
+            twins = {"coins": twins["coins"]}
+        found = [
+            trials.coverage(*pair, range(30), {}, noise=noise, **horizon) for pair in twins.values()
+        ]
+        shares = {name: np.mean([each[name] for each in found]) for name in found[0]}
+        if "rounds" in horizon:
+            del shares["exploit"]
+        lowest = min(lowest, *shares.values())
+        lines.append(
+            f"{horizon}, noise {noise}: " + ", ".join(f"{k} {v:.0%}" for k, v in shares.items())
+        )
+    report("Reports on played players", *lines, met=lowest >= 0.9)
+
+
+JOBS = logs, played

@@ -1,11 +1,14 @@
-"""Train a small GRU by REINFORCE, judge it as an Agent, and rank it among the classics.
+"""Train a small GRU by REINFORCE, judge it as an Agent, and write its report to gru.html.
 
 Needs PyTorch. It must learn to tell partners who answer in kind from those who always defect.
 """
 
+from pathlib import Path
+
 import torch
 
 import reactive_core as rc
+from service.reporting import page
 
 ROUNDS, HIDDEN, MATCHES = 20, 16, 256
 PAYOFFS = torch.tensor([[1.0, 5.0], [0.0, 3.0]])  # [own move, opponent's move], with 1 for C.
@@ -56,6 +59,6 @@ for label, updates in ("before", 0), ("after", 300):
     means = rc.sample_means(agent, rounds=ROUNDS, opponents=partners, metrics=["score"])
     print(f"score against its partners {label} training: {means['score']:.3f}")
 
-result = rc.tournament([agent, *rc.classics()], rounds=ROUNDS, reactive_means=False)
-for player in sorted(result.players, key=lambda player: player.rank):
-    print(f"{player.rank:2} {player.name:24} {player.score:.3f}")
+report = rc.report(agent, rounds=ROUNDS)
+print(*report.players[0].summary, sep="\n")
+Path("gru.html").write_text(page(report), encoding="utf-8")

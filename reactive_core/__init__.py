@@ -21,6 +21,7 @@ from reactive_core.questions.report.assembly import Report, report
 from reactive_core.questions.sampled import sample_means
 from reactive_core.questions.statistics import Statistics, statistics
 from reactive_core.questions.tournament.running import Standing, Tournament, tournament
+from reactive_core.questions.trial.planning import Trial, trial
 from reactive_core.results import IntervalMeans, Means, Result
 from reactive_core.strategies.array import MemoryOneBatch
 from reactive_core.strategies.automata import Automaton
@@ -66,6 +67,7 @@ __all__ = [
     "Strategy",
     "TooLargeError",
     "Tournament",
+    "Trial",
     "Uniform",
     "as_strategy",
     "audit",
@@ -91,4 +93,5 @@ __all__ = [
     "statistics",
     "to_axelrod",
     "tournament",
+    "trial",
 ]

@@ -238,6 +238,16 @@ def mixing(entries: int, pairs: int) -> float:
     return 5e4 + 4 * entries + 20 * pairs
 
 
+def scripting(states: int, matches: int, rounds: int) -> float:
+    """Drawing a trial's luck, or reading it back, with its text."""
+    return rounds * (5e4 + 10 * states + 40 * matches) + 2e4 * matches
+
+
+def judging(matches: int, replayed: int, rounds: int) -> float:
+    """`replayed` counts the matches that the classics play, for comparison."""
+    return 1e8 + rounds * (2e6 + 60 * matches + 80 * replayed)
+
+
 READING_A_CELL = 1000.0
 UNPACKING_A_BYTE = 300.0
 """Of a workbook, with the parsing of its XML."""

@@ -11,18 +11,24 @@ from collections.abc import Callable
 from typing import Any
 
 from reactive_core import costs
-from reactive_core.arrays import Floats, spans
+from reactive_core.arrays import Bools, Floats, spans
+from reactive_core.black_box import movers, patience, screening
+from reactive_core.black_box.answers import BadAnswerError, Turn, as_letters
+from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
+from reactive_core.black_box.hosted import HostedPlayer, Mover
+from reactive_core.black_box.simulation import round_weights
 from reactive_core.checks import not_a_probability, probabilities, shown, suggestion, whole
-from reactive_core.conditions import MAX_ROUNDS
+from reactive_core.conditions import MAX_ROUNDS, Conditions
 from reactive_core.display import numbering, showing, views
 from reactive_core.display.numbering import first_few, label
 from reactive_core.errors import MOST_FAULTS, Code, Fault, Faults, Path, refuse, restated, within
-from reactive_core.games import GAMES, TIE, Payoffs, as_game, by_letter
+from reactive_core.games import GAMES, TIE, Game, Payoffs, as_game, by_letter
 from reactive_core.logs.forms import Log, checked_log, checked_logs, of_counts
 from reactive_core.logs.histories import History
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS, TRAITS
-from reactive_core.numerics.sampling import MAX_SAMPLES
+from reactive_core.numerics.sampling import MAX_SAMPLES, sample_size
+from reactive_core.opponents import as_distribution
 from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents.forms import DistributionLike, described, spelt_out
 from reactive_core.questions.audit import audit_each
@@ -30,6 +36,10 @@ from reactive_core.questions.evolution import MAX_POPULATION
 from reactive_core.questions.grids import MAX_RESOLUTION
 from reactive_core.questions.mixture import MAX_CANDIDATES, Unit
 from reactive_core.questions.pairs import MAX_TRAJECTORY
+from reactive_core.questions.sampled import MATCHES_PER_OPPONENT, RATIOS, for_each_box
+from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.trial.model import Role
+from reactive_core.questions.trial.planning import Plan as TrialPlan
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray, is_single
 from reactive_core.strategies.base import Strategy, notes_of

@@ -74,6 +74,11 @@ def mixture(fields: Fields) -> View:
     return View(_by_name(fields["names"], len(low)), columns)
 
 
+def trial(fields: Fields) -> View:
+    """A row for each match."""
+    return View({}, {key: [m[key] for m in fields["matches"]] for key in ("role", "opponent")})
+
+
 def grid(fields: Fields) -> View:
     """The axes are `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too."""
     p_c, p_d = np.meshgrid(fields["p_c"], fields["p_d"])
@@ -157,7 +162,10 @@ def report(fields: Fields) -> View:
             {key: player[key] for key in ("name", "evidence", "reactive_means")}
             | player["standing"]
             | {"nearest": player["nearest"]["name"], "distance": player["nearest"]["distance"]}
-            | {key: player["audit"][key] for key in (*AUDIT_FIGURES, "nash", "rival", "partner")}
+            | {
+                key: (player["audit"] or {}).get(key)
+                for key in (*AUDIT_FIGURES, "nash", "rival", "partner")
+            }
             | {f"percentile_{name}": value for name, value in player["percentiles"].items()}
             | ends
         )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from reactive_core.errors import refuse, within
 from reactive_core.opponents.continuous import Beta, Continuous, Gaussian, Uniform
 from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population, members
 from reactive_core.strategies.forms import from_mapping
+from reactive_core.tensors import as_array
 
 Distribution: TypeAlias = Continuous | Population | Family
 DistributionLike: TypeAlias = "Distribution | Mapping[str, object] | str | None"
@@ -34,6 +35,20 @@ def as_distribution(form: DistributionLike, argument: str) -> Distribution:
         raise refuse("needs a distribution; for given strategies, use a population", argument)
     with within(argument):
         return from_mapping({"kind": form} if isinstance(form, str) else form, KINDS, "uniform")
+
+
+def as_mapping(distribution: Distribution) -> dict[str, Any]:
+    """As a request writes it, without the fields that are not set."""
+    if isinstance(distribution, Population):
+        strategies = [strategy.to_dict() for strategy in members(distribution)[0].strategies()]
+        given = {"strategies": strategies, "weights": distribution.weights}
+    else:
+        given = {k: v for k, v in vars(distribution).items() if not k.startswith("_")}
+    return {"kind": distribution.kind} | {
+        key: value if key == "strategies" else as_array(value).tolist()
+        for key, value in given.items()
+        if value is not None
+    }
 
 
 def described(form: DistributionLike) -> str:

@@ -113,6 +113,17 @@ class StrategyArray:
         )
 
     @classmethod
+    def joined(cls, arrays: Sequence[StrategyArray]) -> StrategyArray:
+        """One after the other, without names or notes."""
+        starts = np.cumsum([0, *map(len, arrays)])
+        groups = [
+            group._replace(members=group.members + start)
+            for array, start in zip(arrays, starts, strict=False)
+            for group in array.groups
+        ]
+        return cls(groups, {}, {})
+
+    @classmethod
     def of_one(cls, strategy: Strategy) -> StrategyArray:
         group = Group(np.arange(1), *compiled(strategy), isinstance(strategy, Reactive))
         return cls._of_objects([group], {0: strategy})

@@ -33,6 +33,7 @@ from service.questions.stationary import StationaryRequest, StationaryResponse
 from service.questions.statistics import StatisticsRequest, StatisticsResponse
 from service.questions.strategies import StrategiesResponse, StrategyFileQuery
 from service.questions.tournament import TournamentRequest, TournamentResponse
+from service.questions.trial import TrialRequest, TrialResponse
 from service.settings import Settings
 
 
@@ -132,6 +133,13 @@ def evolution(request: EvolutionRequest, settings: Configured) -> Document:
     return questions.evolution.answer(request)
 
 
+@router.post("/trial", tags=["Verdicts"], response_model=TrialResponse)
+def trial(request: TrialRequest, settings: Configured) -> Document:
+    """The matches by which `/v1/report` judges a player, for the caller to play and send back."""
+    questions.trial.check_can_come_back(request, settings.max_values, settings.max_body_bytes)
+    return questions.trial.answer(request)
+
+
 @router.post(
     "/report",
     tags=["Verdicts"],
@@ -140,7 +148,7 @@ def evolution(request: EvolutionRequest, settings: Configured) -> Document:
 )
 def report(request: ReportRequest, settings: Configured) -> Document | Content:
     """What the numbers of some strategies mean, as one web page or as the JSON behind it."""
-    everyone = range(len(request.strategies) + len(request.logs))
+    everyone = range(len(request.strategies) + len(request.logs) + len(request.trials))
     _check_count(everyone, settings, "max_players", "use the command line")
     document = questions.report.answer(request)
     if request.format == "json":

@@ -16,7 +16,6 @@ from service.cli.options import (
     AveragingOptions,
     ConditionOptions,
     MetricOptions,
-    PopulationOptions,
     distribution,
     option,
 )
@@ -28,18 +27,13 @@ from service.questions import catalog as named
 from service.questions.audit import AuditEachRequest, AuditRequest
 from service.questions.estimate import EstimateRequest
 from service.questions.estimate_batch import EstimateBatchRequest
-from service.questions.evolution import EvolutionRequest
 from service.questions.fingerprint import FingerprintRequest
 from service.questions.gradient import GradientRequest
 from service.questions.grid import GridRequest
-from service.questions.means import MeansRequest
-from service.questions.means_batch import BatchRequest
 from service.questions.mixture import MixtureRequest
 from service.questions.stationary import StationaryRequest
 from service.questions.statistics import StatisticsRequest
-from service.questions.tournament import TournamentRequest
 from service.schemas.base import parse
-from service.schemas.strategies import name_of
 
 One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
 Many = Annotated[list[str], typer.Argument(help=STRATEGY_HELP)]
@@ -66,28 +60,6 @@ ALL: list[Callable[..., None]] = []
 def command(function: Callable[..., None]) -> Callable[..., None]:
     ALL.append(function)
     return function
-
-
-@command
-def means(
-    strategies: Entrants = None,
-    *,
-    classics: Classics = False,
-    conditions: AveragingOptions,
-    reading: StrategyInput,
-    workers: Workers,
-    output: Output,
-) -> None:
-    """The reactive means of one strategy or of many."""
-    forms, from_file = reading.all(strategies, classics)
-    if len(forms) == 1 and not from_file:
-        request = parse(MeansRequest, conditions.fields() | {"strategy": forms[0]})
-        return output.write(questions.means.answer(request), questions.means)
-    batch = parse(BatchRequest, conditions.fields() | {"strategies": forms})
-    document = workers.ask(questions.means_batch.answer, batch) | {
-        "names": list(map(name_of, forms))
-    }
-    return output.write(document, questions.means_batch)
 
 
 @command
@@ -169,33 +141,9 @@ def statistics(
     output.write(questions.statistics.answer(request), questions.statistics)
 
 
-def entrants(
-    strategies: list[str] | None, classics: bool, edges: str | None, reading: StrategyInput
-) -> dict[str, Any]:
-    forms = reading.all(strategies, classics).strategies
+def edges_of(edges: str | None) -> Any:
     with within("edges"):
-        pairs = edges and (json_of(bytes_of(edges)) if is_file(edges) else flag_value(edges))
-    return {"strategies": forms, "edges": pairs}
-
-
-@command
-def tournament(
-    strategies: Entrants = None,
-    *,
-    classics: Classics = False,
-    edges: Edges = None,
-    reactive_means: Annotated[bool, typer.Option(help="Give each player's reactive means.")] = True,
-    matrices: Annotated[bool, typer.Option(help="In JSON, give the results of every pair.")] = True,
-    conditions: AveragingOptions,
-    reading: StrategyInput,
-    workers: Workers,
-    output: Output,
-) -> None:
-    """An exact round robin or network, ranked, with each player's reactive means."""
-    fields = entrants(strategies, classics, edges, reading)
-    fields |= {"reactive_means": reactive_means, "matrices": matrices and output.chosen == "json"}
-    request = parse(TournamentRequest, conditions.fields() | fields)
-    output.write(workers.ask(questions.tournament.answer, request), questions.tournament)
+        return edges and (json_of(bytes_of(edges)) if is_file(edges) else flag_value(edges))
 
 
 @command
@@ -215,23 +163,6 @@ def audit(
         return output.write(questions.audit.answer(request), questions.audit)
     each = parse(AuditEachRequest, conditions.fields() | {"strategies": forms})
     return output.write(workers.ask(questions.audit.answer_each, each), questions.audit)
-
-
-@command
-def evolution(
-    strategies: Entrants = None,
-    *,
-    classics: Classics = False,
-    population: PopulationOptions,
-    conditions: ConditionOptions,
-    reading: StrategyInput,
-    workers: Workers,
-    output: Output,
-) -> None:
-    """Who invades whom in a population, and how much of the time each is the resident."""
-    fields = {"strategies": reading.all(strategies, classics).strategies}
-    request = parse(EvolutionRequest, conditions.fields() | vars(population) | fields)
-    output.write(workers.ask(questions.evolution.answer, request), questions.evolution)
 
 
 @command

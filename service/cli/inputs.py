@@ -26,6 +26,7 @@ from service.files import LogOptions, check_each_once, is_log, read_logs, read_s
 from service.files.logs.options import ROLES
 from service.files.rows import LOCAL
 from service.files.tables import placed_in_file
+from service.players.python_files import is_python
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
 _BAD_PROBABILITIES = {Code.NEGATIVE_PROBABILITY, Code.NOT_A_PROBABILITY}
@@ -94,11 +95,11 @@ class StrategyInput:
     def all(self, texts: list[str] | None, classics: bool = False) -> Given:
         if not texts and not classics:
             raise refuse("give at least one strategy, or --classics")
-        strategies = [form for text in texts or () for form in self._forms(text)]
+        strategies = [form for text in texts or () for form in self.forms(text)]
         return Given(strategies + [*CATALOG] * classics, any(map(self.names_a_file, texts or ())))
 
     def one(self, text: str) -> Any:
-        if len(forms := self._forms(text)) != 1:
+        if len(forms := self.forms(text)) != 1:
             raise refuse(f"{text} holds {len(forms)} strategies, and this takes one")
         return forms[0]
 
@@ -109,7 +110,7 @@ class StrategyInput:
     def _read(self, data: bytes) -> Document:
         return read_strategies(data, LOCAL, self.order, self.logits)
 
-    def _forms(self, text: str) -> list[Any]:
+    def forms(self, text: str) -> list[Any]:
         try:
             return self._unhinted(text)
         except InputError as error:
@@ -142,22 +143,23 @@ class StrategyInput:
         faults = error.faults[: MOST_FAULTS - len(hints)]
         return InputError([*faults, *(Fault((), hint) for hint in hints)])
 
-    def without_logs(self, texts: list[str], logs_expected: bool) -> tuple[list[Any], list[str]]:
-        """The strategies among these, and the files that are logs instead."""
-        strategies, logs = [], []
-        for text in texts:
-            try:
-                strategies += self._unhinted(text)
-            except InputError as error:
-                if not self.names_a_file(text) or not (
-                    logs_expected
-                    or (not _codes(error) & _BAD_PROBABILITIES and is_log(bytes_of(text), LOCAL))
-                ):
-                    raise self._hinted(error, text) from None
-                logs.append(text)
-        return strategies, logs
+    def unless_log(self, text: str, logs_expected: bool) -> list[Any] | None:
+        """Its strategies, or None if it is a log instead."""
+        try:
+            return self._unhinted(text)
+        except InputError as error:
+            if not self.names_a_file(text) or not (
+                logs_expected
+                or (not _codes(error) & _BAD_PROBABILITIES and is_log(bytes_of(text), LOCAL))
+            ):
+                raise self._hinted(error, text) from None
+        return None
 
     def _unhinted(self, text: str) -> list[Any]:
+        if is_python(text):
+            raise refuse(
+                f"{text}: a Python file is run only by report, means, tournament and evolution"
+            )
         if self.names_a_file(text):
             return list(read_file(text, self._read)["strategies"])
         if text.lstrip().startswith(("{", "[")):

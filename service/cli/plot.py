@@ -11,7 +11,7 @@ import reactive_core as rc
 from reactive_core import hosting
 from reactive_core.hosting import METRICS, refuse
 from service import questions
-from service.cli.commands import Classics, Edges, Players, entrants
+from service.cli.commands import Classics, Edges, Players, edges_of
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.options import AveragingOptions, PopulationOptions, distribution, option
 from service.cli.output import Destination, tell
@@ -102,7 +102,7 @@ def _strategy_fields(
 ) -> dict[str, Any]:
     """The strategies that this picture's request has. Those of a heat map are only marks."""
     if what in ("tournament", "evolution"):
-        return entrants(texts, classics, edges, reading)
+        return {"strategies": reading.all(texts, classics).strategies, "edges": edges_of(edges)}
     if classics or edges:
         raise refuse(_NOT_HERE, "classics" if classics else "edges")
     if what in ("fingerprint", "audit"):

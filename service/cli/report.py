@@ -1,20 +1,26 @@
 """The command that writes a report."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from reactive_core.hosting import refuse
+from reactive_core.hosting import Fault, refuse, restated
 from service import questions
-from service.cli.commands import Depth, Seed
+from service.cli.commands import Depth
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.options import ConditionOptions, Opponents, distribution
 from service.cli.output import Output, check_destination, tell, write_whole
+from service.cli.playing import PYTHON_HELP, Players, Playing, Question, Sizes
 from service.cli.workers import Workers
+from service.decoding import json_of, text_of
+from service.encoding import Document
+from service.files.tables import placed_in_file
+from service.players.python_files import is_python
 from service.questions.report import ReportRequest
-from service.schemas.base import parse
+from service.questions.trial import plan_of
 
 _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
 _OF_FITS = re.compile(rb'rounds_seen|^\{"fits"')
@@ -22,7 +28,10 @@ _OF_FITS = re.compile(rb'rounds_seen|^\{"fits"')
 
 
 def report(
-    files: Annotated[list[str], typer.Argument(help=f"{STRATEGY_HELP} Or logs of matches.")],
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(help=f"{STRATEGY_HELP} Or a log, or a filled-in trial. {PYTHON_HELP}"),
+    ] = None,
     *,
     output: Annotated[
         Path | None,
@@ -37,10 +46,10 @@ def report(
     reading: StrategyInput,
     logs: LogInput,
     depth: Depth = None,
-    seed: Seed = None,
+    playing: Playing,
     workers: Workers,
 ) -> None:
-    """One page that says what the numbers of some strategies, or of logged players, mean."""
+    """One page that says what the numbers of some strategies, programs or logged players mean."""
     chosen = format or (_FORMATS.get(output.suffix.lower()) if output else "html")
     if not chosen:
         raise refuse("needs the ending .html or .json, or else --format", "output")
@@ -51,21 +60,64 @@ def report(
     flags = [name for name, value in vars(logs).items() if value] + ["depth"] * (
         depth not in (None, 1)
     )
-    strategies, log_files = reading.without_logs(files, logs_expected=bool(flags))
+    players, log_files, trials = Players(playing), [], {}
+    for text in files or ():
+        if is_python(text):
+            players.add_python(text)
+        elif reading.names_a_file(text) and (trial := _trial_in(text)):
+            trials[text] = trial
+        else:
+            strategies = reading.unless_log(text, logs_expected=bool(flags))
+            players.entries += strategies or []
+            log_files += [text] * (strategies is None)
+            if reading.names_a_file(text) and _OF_FITS.search(bytes_of(text), endpos=10_000):
+                tell(
+                    "note", f"{text}: these fits are taken as exact; for intervals, give their logs"
+                )
+    players.add_programs()
     if flags and not log_files:
-        raise refuse("applies only to logs, and these are all strategies", flags[0])
-    for path in filter(reading.names_a_file, files):
-        if _OF_FITS.search(bytes_of(path), endpos=10_000):
-            tell("note", f"{path}: these fits are taken as exact; for intervals, give their logs")
-    fields = {"strategies": strategies, "depth": depth, "seed": seed}
-    fields |= conditions.fields() | {"opponents": distribution(opponents, "opponents")}
-    request = parse(ReportRequest, fields)
-    if log_files:  # The reader's matches are sound, and need no second check.
-        request = request.model_copy(update={"logs": logs.read(log_files)})
-    document = workers.ask(questions.report.answer, request)
+        raise refuse("applies only to logs, and none was given", flags[0])
+
+    given = conditions.fields() | {"opponents": distribution(opponents, "opponents")}
+    # A trial brings its conditions. A flag that differs is refused as any mismatch is.
+    fields = dict(next(iter(trials.values()), {}).get("conditions") or {})
+    fields |= {key: value for key, value in given.items() if value is not None}
+    question = Question(
+        ReportRequest, questions.report.answer, ("samples", "repetitions"), partial(_seats, playing)
+    )
+    with restated(partial(_in_trial_file, list(trials))):
+        # The reader's matches are sound, and the core checks a trial.
+        checked = {
+            "logs": logs.read(log_files) if log_files else [],
+            "trials": list(trials.values()),
+        }
+        document = players.ask(
+            question, fields | {"depth": depth, "seed": playing.seed}, workers, **checked
+        )
     if chosen == "json":
         return Output("json", output).write(document)
     for warning in document["warnings"]:
         tell("warning", warning)
     write_whole(page, [questions.report.page(document)])
     return tell("wrote", str(page))
+
+
+def _trial_in(path: str) -> Document | None:
+    data = bytes_of(path)
+    if b"opponent_slips" not in data.replace(b"\0", b""):  # In any of the encodings that are read.
+        return None
+    with restated(partial(placed_in_file, path)):
+        form = json_of(data) if text_of(data).lstrip().startswith("{") else None
+    return form if isinstance(form, dict) and isinstance(form.get("conditions"), dict) else None
+
+
+def _in_trial_file(paths: list[str], fault: Fault) -> Fault:
+    if fault.path[:1] != ("trials",):
+        return fault
+    return Fault((), f"{paths[int(fault.path[1])]}: {fault.at(*fault.path[2:])}")
+
+
+def _seats(playing: Playing, sizes: Sizes) -> int:
+    given = {key: value for key in ("samples", "repetitions") if (value := vars(playing)[key])}
+    others = sizes.players - 1 + len(sizes.request["logs"])
+    return plan_of(sizes.request | given).seats + sizes.repetitions * others

@@ -3,12 +3,13 @@
 import logging
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -17,6 +18,7 @@ import typer
 from reactive_core.hosting import refuse
 from service.cli.output import tell
 from service.encoding import Document
+from service.players import programs
 from service.schemas.base import Input
 
 _QUIET_SECONDS = 1
@@ -39,6 +41,10 @@ class Workers:
         with ExitStack() as stack:
             try:
                 return answer(request, executor=self._executor(stack), progress=_progress(stack))
+            except KeyboardInterrupt:
+                for worker in multiprocessing.active_children():  # Or the pool would wait for them.
+                    worker.terminate()
+                raise
             except BrokenExecutor:
                 raise OSError("a worker process died, perhaps for want of memory") from None
 
@@ -52,11 +58,16 @@ class Workers:
 def _end_with_parent() -> None:
     """A pool leaves its workers running when a signal ends the command."""
 
+    def end(*_: object) -> None:
+        programs.stop_all(grace=0)
+        os._exit(1)
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
-            os._exit(1)
+            end()
 
+    signal.signal(signal.SIGTERM, end)
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -85,6 +96,10 @@ def _cluster(address: str) -> Iterator[Executor]:
             if client.status == "running" and not isinstance(error, CancelledError | OSError):
                 raise
             raise OSError(f"lost the Dask scheduler at {address}; nothing was written") from None
+        finally:
+            if client.status == "running":
+                with suppress(Exception):  # A worker may be gone, and its programs with it.
+                    client.run(programs.stop_all)
 
 
 def _progress(stack: ExitStack) -> Callable[[float], None]:

@@ -24,6 +24,7 @@ from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
 from service.questions.strategies import StrategiesResponse
 from service.questions.tournament import TournamentResponse
+from service.questions.trial import TrialResponse
 from service.schemas.answers import HealthResponse
 
 __all__ = [
@@ -49,6 +50,7 @@ __all__ = [
     "StrategiesResponse",
     "TooLargeError",
     "TournamentResponse",
+    "TrialResponse",
     "UnauthorizedError",
     "UnavailableError",
 ]

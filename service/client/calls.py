@@ -39,6 +39,7 @@ from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
 from service.questions.strategies import StrategiesResponse
 from service.questions.tournament import TournamentResponse
+from service.questions.trial import TrialResponse
 from service.schemas.answers import HealthResponse
 
 
@@ -204,12 +205,26 @@ def mixture(
     return post(MixtureResponse, "mixture", **fields, **conditions)
 
 
+def trial(
+    *,
+    samples: int | None = None,
+    repetitions: int | None = None,
+    seed: int | None = None,
+    opponents: DistributionLike = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Plan[TrialResponse]:
+    """The matches to play for `report`. Fill in its `to_dict()`, as for `reactive_core.trial`."""
+    sizes = {"samples": samples, "repetitions": repetitions, "seed": seed}
+    return post(TrialResponse, "trial", **sizes, opponents=opponents, **conditions)
+
+
 def report(
     strategies: Strategies = (),
     /,
     *,
     format: Literal["html", "json"] = "html",
     logs: Mapping[str, Iterable[Any]] | Iterable[Any] = (),
+    trials: Iterable[Mapping[str, Any]] = (),
     depth: int | None = None,
     seed: int | None = None,
     opponents: DistributionLike = None,
@@ -217,10 +232,16 @@ def report(
 ) -> Plan[str | ReportResponse]:
     """A report as the text of a web page, or with "json" as the numbers behind it.
 
-    `logs` are players to fit, as `estimate_batch` takes them.
+    `logs` are players to fit, as `estimate_batch` takes them. `trials` are filled-in forms.
     """
     players = {"strategies": [strategies] if is_single(strategies) else strategies}
-    options = {"logs": sendable_logs(logs, "logs"), "depth": depth, "seed": seed, "format": format}
+    options: dict[str, Any] = {
+        "logs": sendable_logs(logs, "logs"),
+        "depth": depth,
+        "seed": seed,
+        "format": format,
+    }
+    options["trials"] = trials or None
     fields = notes.with_lists({**players, **options, "opponents": opponents, **conditions})
     if format != "json" and not notes.of_request(fields):
         return (yield posted("report", **fields)).decode()

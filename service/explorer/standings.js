@@ -3,7 +3,7 @@
 import { Panel, call } from "./api.js";
 import { $, element, formatted } from "./dom.js";
 import { averaging } from "./state.js";
-import { read } from "./upload.js";
+import { read, trialIn } from "./upload.js";
 
 const RATINGS = ["score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"];
 const MOST_ROWS = 500;
@@ -21,12 +21,27 @@ export function setUpStandings(catalog, onChoice) {
 export function rank() {
   if (!source) return;
   $("download").hidden = $("report").hidden = true;
+  $("trial").replaceChildren();
   panel.run(async (signal) => {
+    const trial = await trialIn(source);
+    if (trial) {
+      const asked = { trials: [trial], ...trial.conditions };
+      return { ...(await call("report", { ...asked, format: "json" }, signal)), asked };
+    }
     const { strategies, warnings, asked } = await read(source, signal);
     const players = $("classics").checked ? [...strategies, ...classics] : strategies;
     const result = await call("tournament", { strategies: players, matrices: false, ...averaging() }, signal);
     return { ...result, forms: players, asked, own: strategies.length, warnings: [...warnings, ...result.warnings] };
-  }, tabulate);
+  }, (answer) => (answer.asked.trials ? describe : tabulate)(answer));
+}
+
+/** A trial has its own conditions, and met only the classics, so it gets sentences and no table. */
+function describe({ players: [player], asked }) {
+  table = { asked };
+  $("standings").replaceChildren();
+  $("trial").replaceChildren(element("h3", {}, player.name ?? "The trial"), ...player.summary.map((text) => element("p", {}, text)));
+  $("report").hidden = $("standings-hint").hidden = false;
+  $("standings-hint").textContent = "This is under the trial's own conditions, and not those above.";
 }
 
 function tabulate({ players, error, own, forms, asked }) {
@@ -108,7 +123,7 @@ $("file").addEventListener("click", () => ($("file").value = ""));
 $("file").addEventListener("change", () => $("file").files[0] && enter($("file").files[0]));
 for (const id of ["classics", "reading"]) $(id).addEventListener("change", rank);
 $("report").addEventListener("click", () =>
-  reporting.run((signal) => call("report", { ...table.asked, ...averaging() }, signal), (page) => save(page, "report.html")));
+  reporting.run((signal) => call("report", { ...(table.asked.trials ? {} : averaging()), ...table.asked }, signal), (page) => save(page, "report.html")));
 $("download").addEventListener("click", download);
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {

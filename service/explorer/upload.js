@@ -26,6 +26,18 @@ export async function read(file, signal) {
   }
 }
 
+/** The filled-in trial in the file, or null if it holds something else. */
+export async function trialIn(file) {
+  const text = await file.text();
+  if (!text.includes('"opponent_slips"')) return null;
+  try {
+    const form = JSON.parse(text);
+    return form.conditions ? form : null;
+  } catch {
+    return null; // The service's reader says what is wrong with it.
+  }
+}
+
 /** A checkbox's value if it is ticked, or each line of a field. */
 function valuesOf(input) {
   if (input.type === "checkbox") return input.checked ? [input.value] : [];

@@ -17,7 +17,7 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.hosting import CATALOG, METRICS, TIE, TRAITS, as_game, label, numbering
+from reactive_core.hosting import CATALOG, METRICS, RATIOS, TIE, TRAITS, as_game, label, numbering
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines
@@ -38,11 +38,17 @@ def report(document: Document) -> str:
     script = (files(__name__) / "templates/sort.js").read_text("utf-8")
     return _template().render(
         document | {"players": players},
-        detailed=sorted((p for p in players if p["details"]), key=lambda p: p["standing"]["rank"]),
+        detailed=sorted((p for p in players if p["details"]), key=_rank),
+        ranked=sorted([*players, *document["classics"]], key=_rank),
         stated=captions.conditions(document["conditions"]),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _rank(entry: Document) -> int:
+    """A filled-in trial has a rank only among the classics."""
+    return int(entry["standing"]["rank"] or entry["standing"]["rank_among_classics"])
 
 
 def _verdict(player: Document) -> str:
@@ -79,6 +85,7 @@ def _template() -> jinja2.Template:
         "verdict": _verdict,
         "CATALOG": CATALOG,
         "METRICS": METRICS,
+        "RATIOS": RATIOS,
         "TRAITS": TRAITS,
     }
     environment.filters["number"] = _number

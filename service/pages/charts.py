@@ -123,4 +123,6 @@ def runs(players: list[Document]) -> dict[str, list[Document]]:
 
 
 def curve(run: list[Document], group: str, key: str) -> list[Point]:
-    return [(p["stage"]["number"], p[group][key]) for p in run if p[group][key] is not None]
+    return [
+        (p["stage"]["number"], p[group][key]) for p in run if p[group] and p[group][key] is not None
+    ]

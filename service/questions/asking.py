@@ -21,11 +21,19 @@ class Running(TypedDict, total=False):
     progress: Callable[[float], None]
 
 
+class Sampling(Running, total=False):
+    """Also how the command line's players are played."""
+
+    samples: int
+    repetitions: int
+    seed: int
+
+
 def ask(
     question: Callable[..., showing.Displayed],
     request: Input,
     *positional: str,
-    **how: Unpack[Running],
+    **how: Unpack[Sampling],
 ) -> Document:
     """The request's fields are the arguments, and the result's fields are the document."""
     fields = plain(request)

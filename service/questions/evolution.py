@@ -11,7 +11,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.hosting import default_of, label, showing, views
 from service.encoding import Document
-from service.questions.asking import Running, ask
+from service.questions.asking import Sampling, ask
 from service.schemas.answers import Computed
 from service.schemas.base import Positive, Unboxed, Weight, example
 from service.schemas.conditions import ConditionFields
@@ -54,26 +54,29 @@ class EvolutionResponse(Computed):
         return views.evolution(self._document())
 
 
-def answer(request: EvolutionRequest, **how: Unpack[Running]) -> Document:
+def answer(request: EvolutionRequest, **how: Unpack[Sampling]) -> Document:
     return ask(rc.evolution, request, "strategies", **how)
 
 
 def tables(document: Document) -> Iterator[Table]:
     table = flat(document)
-    rows = (row[:4] for row in table.rows)
+    rows = (row[:-1] for row in table.rows)
     title = f"Residents in the long run (cooperation {document['cooperation']:.6f})"
-    yield Table(table.header[:4], rows, title)
+    yield Table(table.header[:-1], rows, title)
 
 
 def flat(document: Document) -> Table:
     """The commonest first, each with the mutant that is likeliest to replace it."""
     abundance, fixation = document["abundance"], document["fixation"]
+    intervals = document["abundance_intervals"]
     names = [label(name, i) for i, name in enumerate(document["names"] or [None] * len(abundance))]
 
     def row(i: int) -> tuple[object, ...]:
         mutant = int(np.where(np.arange(len(names)) == i, -1, fixation[i]).argmax())
         chance = float(fixation[i, mutant])
-        return names[i], float(abundance[i]), names[mutant] if chance else None, chance, i
+        ends = () if intervals is None else intervals[i].tolist()
+        return names[i], float(abundance[i]), *ends, names[mutant] if chance else None, chance, i
 
-    header = "name", "abundance", "likeliest_invader", "its_fixation", "index"
+    of_interval = () if intervals is None else ("low", "high")
+    header = "name", "abundance", *of_interval, "likeliest_invader", "its_fixation", "index"
     return Table(header, map(row, np.argsort(-abundance, kind="stable").tolist()))

@@ -10,10 +10,11 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.hosting import showing, views
 from service.encoding import Document
-from service.questions.asking import Running
+from service.questions.asking import Sampling
 from service.questions.audit import AuditResponse
 from service.questions.estimate import FitFields
 from service.questions.estimate_batch import PlayerLog, by_name
+from service.questions.trial import FilledTrial
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value, Values
 from service.schemas.base import ListOf, Unboxed, example, plain
 from service.schemas.conditions import ConditionFields, Opponents
@@ -25,8 +26,13 @@ class ReportRequest(FitFields, ConditionFields):
         strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
     )
     opponents: Opponents = None
-    strategies: Strategies = Field([], description="Those to report on. Give these, logs or both.")
+    strategies: Strategies = Field(
+        [], description="Those to report on. Give these, logs or trials."
+    )
     logs: ListOf[PlayerLog] = Field([], description="Players to fit, as `/v1/matches` lists them.")
+    trials: ListOf[FilledTrial] = Field(
+        [], description="Forms from `/v1/trial` that were filled in, under the same conditions."
+    )
     format: Annotated[Literal["html", "json"], Unboxed] = Field(
         "html", description="One web page that needs no other file, or the JSON behind it."
     )
@@ -35,7 +41,10 @@ class ReportRequest(FitFields, ConditionFields):
 class Place(Output):
     """In the round robin of all the players and the classics, without self-play."""
 
-    rank: int = Field(description="By score, from 1. Ties share the better rank.")
+    rank: int | None = Field(
+        description="By score, from 1. Ties share the better rank. Null for a filled-in trial, "
+        "which meets only the classics."
+    )
     score: float = Field(description="Payoff per round, averaged over its opponents.")
     wins: int = Field(description="How many opponents it outscores.")
     cooperation_rating: float = Field(description="Its share of C moves.")
@@ -59,7 +68,7 @@ class VerdictIntervals(Output):
 
     rank_among_classics: list[int] = Field(description="The best and the worst.")
     self_score: list[float] = Field(description="Against its own copy.")
-    exploitability: Values = Field(description="As in an audit.")
+    exploitability: Values = Field(description="For a played player, the high end is null.")
 
 
 class Explanation(Output):
@@ -95,6 +104,14 @@ class Opening(Output):
     opponent_moves: str = Field(description="Its opponent's.")
 
 
+class TriedReply(Opening):
+    """The opponent that earned most against a played player, and how a typical match begins."""
+
+    name: str = Field(description="A classic, a memory-one strategy, or the player's own copy.")
+    score: float = Field(description="Its payoff per round, as measured.")
+    interval: list[float] = Field(description="At 95%. It allows for being the best of many.")
+
+
 class Details(Output):
     """What is drawn of one player."""
 
@@ -115,14 +132,15 @@ class Profile(Output):
     name: str | None = Field(description="The strategy's label, if it has one.")
     evidence: str = Field(
         "exact",
-        description="`exact` if its rule is known. If `fitted` to a log, single figures are those "
+        description="`exact` if its rule is known. If `played`, its figures are measured. "
+        "If `fitted` to a log, single figures are those "
         "of the fitted table, and the intervals say what holds for the player.",
     )
     summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
     stage: Stage | None = Field(description="If its name ends in one.")
     opening: float = Field(description="Its chance to open with C, before noise.")
     reactive_means: Metrics = Field(description="The usual 17.")
-    intervals: MetricLists | None = Field(description="[low, high] at 95%, if it is from a log.")
+    intervals: MetricLists | None = Field(description="[low, high] at 95%, unless it is exact.")
     verdict_intervals: VerdictIntervals | None = Field(None, description="Null if it is exact.")
     mixture: Explanation | None = Field(None, description="For a log of whole matches.")
     rounds_seen: int | None = Field(description="In its log.")
@@ -133,13 +151,14 @@ class Profile(Output):
     )
     usual_score: Value = Field(description="Of reactive strategies that cooperate about as much.")
     nearest: Nearest = Field(description="What it is most like.")
-    audit: AuditResponse = Field(description="As from `/v1/audit`.")
+    audit: AuditResponse | None = Field(description="As from `/v1/audit`. Null if it was played.")
+    best_tried_reply: TriedReply | None = Field(None, description="If it was played.")
     best_classic_reply: Exploiter = Field(description="Who does best against it.")
     standing: Place = Field(description="Among the others and the classics.")
     details: Details | None = Field(
         description="Of more than 10 players, only the best 5 have it, and the last of each run."
     )
-    warnings: list[str] = Field(description="Those of its fit.")
+    warnings: list[str] = Field(description="Those of its fit or of its trial.")
 
 
 class Landmark(Output):
@@ -161,7 +180,7 @@ class Stated(Output):
 
 
 class ReportResponse(Averaged):
-    players: list[Profile] = Field(description="In order: the strategies, and then the logs.")
+    players: list[Profile] = Field(description="In order: the strategies, the logs, the trials.")
     classics: list[Landmark] = Field(description="The catalog's strategies.")
     cloud: list[list[float]] = Field(description="[cooperation, score] of random reactive ones.")
     correlation: Value = Field(description="Of those two means, over all reactive strategies.")
@@ -175,7 +194,7 @@ class ReportResponse(Averaged):
         return showing.page_in_notebook(self)
 
 
-def answer(request: ReportRequest, **how: Unpack[Running]) -> Document:
+def answer(request: ReportRequest, **how: Unpack[Sampling]) -> Document:
     fields = plain(request)
     del fields["format"]
     with by_name(fields.pop("logs"), "logs") as logs:

@@ -10,7 +10,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.hosting import label, showing, views
 from service.encoding import Document
-from service.questions.asking import Running, ask
+from service.questions.asking import Sampling, ask
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
 from service.schemas.base import Flag, ListOf, Natural, example, sized
 from service.schemas.conditions import AveragingFields
@@ -67,11 +67,14 @@ class TournamentResponse(Computed):
         return views.tournament(self._document())
 
 
-def answer(request: TournamentRequest, **how: Unpack[Running]) -> Document:
+def answer(request: TournamentRequest, **how: Unpack[Sampling]) -> Document:
     document = ask(rc.tournament, request, "strategies", **how)
-    # Only black boxes are sampled, and no request can hold one.
-    del document["sampled"]
-    players = [{k: getattr(p, k) for k in Standing.model_fields} for p in document["players"]]
+    keys = list(Standing.model_fields)
+    if any(player.sampled for player in document["players"]):  # Only on the command line.
+        keys += "sampled", "score_error"
+    else:
+        del document["sampled"]
+    players = [{key: getattr(player, key) for key in keys} for player in document["players"]]
     return document | {"players": players}
 
 
@@ -79,13 +82,18 @@ def _ranked(document: Document) -> list[tuple[int, dict[str, Any]]]:
     return sorted(enumerate(document["players"]), key=lambda entry: entry[1]["rank"])
 
 
+def _ratings(document: Document) -> tuple[str, ...]:
+    return _RATINGS[0], *["score_error"] * ("sampled" in document), *_RATINGS[1:]
+
+
 def tables(document: Document) -> Iterator[Table]:
+    ratings = _ratings(document)
     ranked = [
         ((player["rank"], label(player["name"], i)), player) for i, player in _ranked(document)
     ]
     yield Table(
-        ("rank", "name", *_RATINGS),
-        ((*lead, *map(p.get, _RATINGS)) for lead, p in ranked),
+        ("rank", "name", *ratings),
+        ((*lead, *map(p.get, ratings)) for lead, p in ranked),
         "Standings",
     )
     if document["error"]:
@@ -94,7 +102,7 @@ def tables(document: Document) -> Iterator[Table]:
 
 
 def flat(document: Document) -> Table:
-    keys = "rank", "name", *_RATINGS
+    keys = "rank", "name", *_ratings(document)
     rows = (
         (*map(p.get, keys), i, *(p["reactive_means"] or {}).values()) for i, p in _ranked(document)
     )

@@ -14,7 +14,7 @@ from service.files.rows import Limits
 from service.settings import Settings
 from tests.servers import ROOT
 
-RELEASES = [path for path in sorted((ROOT / "tests/released").iterdir()) if path.is_dir()]
+RELEASES = sorted((ROOT / "tests/released").glob("[0-9]*"))
 NULL = {"type": "null"}
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
@@ -217,3 +217,16 @@ def test_a_break_in_the_routes_would_be_caught(change):
     new = copy.deepcopy(old)
     change(new["components"]["schemas"])
     assert list(Schemas(old, new).broken())
+
+
+def test_a_saved_trial_of_format_1_opens_whole():
+    form = json.loads((ROOT / "tests/released/trials/format_1.json").read_text())
+    (player,) = rc.report(trials=[form], **form["conditions"]).players
+    payoffs = {"CC": 3, "CD": 0, "DC": 5, "DD": 1}
+    means = [match for match in form["matches"] if match["role"] == "means"]
+    earned = [
+        payoffs[a + b] for m in means for a, b in zip(m["moves"], m["opponent_moves"], strict=True)
+    ]
+    assert player.name == "two strikes"
+    assert player.reactive_means["score"] == pytest.approx(sum(earned) / len(earned), abs=1e-12)
+    assert f"{len(form['matches'])} matches" in player.summary[0]

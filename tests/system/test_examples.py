@@ -1,11 +1,12 @@
 """The programs in examples/, in their own languages."""
 
+import json
 import shutil
 import subprocess
 
 import pytest
 
-from tests.servers import ROOT
+from tests.servers import COMMAND, ROOT
 
 JARS = ":".join(
     f"/usr/share/java/jackson-{name}.jar" for name in ("core", "databind", "annotations")
@@ -18,8 +19,9 @@ JARS = ":".join(
         (["sh", "examples/means.sh"], ['"score":2.15952', '"name":"Soft Pavlov"']),
         (["Rscript", "examples/means.R"], ["score 2.159521", "generous"]),
         (["java", "-cp", JARS, "examples/java/Means.java"], ["score 2.159521"]),
+        (["node", "examples/trial.mjs"], ["6,548 matches", "can be exploited by at least"]),
     ],
-    ids=["curl", "R", "Java"],
+    ids=["curl", "R", "Java", "Node"],
 )
 def test_example(server, command, words):
     output = subprocess.check_output([*command, server.url], cwd=ROOT, text=True)
@@ -39,3 +41,13 @@ def test_typescript_with_types_from_our_openapi_document(server, tmp_path):
     )
     assert "score 2.159521" in run.stdout, run.stdout + run.stderr
     assert " mine " in run.stdout
+
+
+def test_a_node_program_is_judged_as_its_python_twin():
+    players = "examples/bots.py:majority", "--letters", "--program", "node examples/program.mjs"
+    output = subprocess.check_output(
+        [*COMMAND, "report", *players, "--rounds=20", "-fjson"], cwd=ROOT
+    )
+    python, node = json.loads(output)["players"]
+    assert node["best_tried_reply"]["score"] > 3.9
+    assert node | {"name": "majority"} == python

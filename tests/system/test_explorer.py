@@ -182,6 +182,8 @@ def test_a_log_is_ranked_and_its_report_sorts_offline(page, tmp_path):
     expect(page.locator("#standings tr.own")).to_have_count(2)
     page.get_by_role("button", name="wary").click()
     expect(page.locator("#summary")).to_contain_text("fitted to 60 logged rounds")
+    expect(page.locator('[data-audit="self_score"]')).to_contain_text(" to ")
+    expect(page.locator('[data-metric="score"]')).to_contain_text(" to ")
     with page.expect_download() as download:
         page.click("#report")
     download.value.save_as(tmp_path / "report.html")
@@ -206,6 +208,17 @@ def test_the_options_of_a_log_may_have_several_values(page):
     page.click("#rank")
     expect(page.locator("#standings tr.own")).to_have_count(2)
     expect(page.get_by_role("button", name="a, fr")).to_be_visible()
+
+
+def test_a_saved_trial_gets_its_sentences_and_its_report(page, tmp_path):
+    page.goto("/")
+    expect(page.locator("#means .value")).to_have_count(17)
+    page.set_input_files("#file", servers.ROOT / "tests/released/trials/format_1.json")
+    expect(page.locator("#trial")).to_contain_text("matches that it played")
+    with page.expect_download() as download:
+        page.click("#report")
+    download.value.save_as(tmp_path / "report.html")
+    assert "Report on two strikes" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_bad_input_shows_its_message_beside_the_field(page):

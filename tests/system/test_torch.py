@@ -15,11 +15,13 @@ from tests.asserts import assert_close
 from tests.servers import ROOT
 
 
-def test_the_gru_example_learns_and_is_ranked():
-    output = subprocess.check_output([sys.executable, ROOT / "examples/gru.py"], text=True)
+def test_the_gru_example_learns_and_is_reported_on(tmp_path):
+    command = [sys.executable, ROOT / "examples/gru.py"]
+    output = subprocess.check_output(command, text=True, cwd=tmp_path)
     before, after = map(float, re.findall(r"training: (.*)", output))
     assert after > before + 0.3
-    assert re.search(r"^ ?\d+ gru ", output, re.MULTILINE)
+    assert "In a tournament with the classics it comes" in output
+    assert "Report on gru" in (tmp_path / "gru.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("dtype", [torch.float32, torch.bfloat16])

@@ -2,35 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from reactive_core import blocks, costs, work
+import numpy as np
+
+from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.dispatch import total_cost_guess
+from reactive_core.black_box.movers import Box
+from reactive_core.black_box.scripts import states_of
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
-from reactive_core.display.numbering import first_few
+from reactive_core.display.numbering import first_few, label
 from reactive_core.display.showing import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import LogLike, checked_logs
-from reactive_core.metrics import select
+from reactive_core.metrics import Selection, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.report import behaviour, evidence, hedged, sentences
 from reactive_core.questions.report.comparison import Comparison
 from reactive_core.questions.report.context import Context
-from reactive_core.questions.report.evidence import Entrant, Evidence, Player
+from reactive_core.questions.report.evidence import Evidence
 from reactive_core.questions.report.profile import Place, Profile
 from reactive_core.questions.report.reference import ReferenceDistribution, computed_strategies
-from reactive_core.questions.report.standings import Rank
+from reactive_core.questions.report.standings import Standings
+from reactive_core.questions.sampled import DEFAULT_REPETITIONS, DEFAULT_SAMPLES, bias_warning
+from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.trial.judging import Played
+from reactive_core.questions.trial.planning import Plan
 from reactive_core.results import Method
 from reactive_core.strategies.array import Strategies, StrategyArray
-from reactive_core.strategies.base import compiled
+from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.forms import StrategyLike
 
 
@@ -45,7 +54,7 @@ class Report(Displayed):
     """`service.reporting.page` makes a web page of it."""
 
     players: tuple[Profile, ...]
-    """Those given, in order: first the strategies, and then the logs."""
+    """Those given, in order: first the strategies, then the logs, and last the trials."""
     classics: tuple[Classic, ...]
     cloud: Floats
     """(point, 2): the mean cooperation and score of random reactive strategies."""
@@ -66,11 +75,14 @@ class Report(Displayed):
 
 
 def report(
-    strategies: StrategyLike | Strategies = (),
+    strategies: StrategyLike | Box | Strategies | Iterable[StrategyLike | Box] = (),
     /,
     *,
     logs: Mapping[str, LogLike] | None = None,
+    trials: Iterable[Mapping[str, Any]] = (),
     depth: int | None = None,
+    samples: int = DEFAULT_SAMPLES,
+    repetitions: int = DEFAULT_REPETITIONS,
     seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
     noise: float = 0.0,
@@ -85,22 +97,30 @@ def report(
     Parameters
     ----------
     strategies : strategy, or many
-        One strategy or many, as for `reactive_means`. They may be left out if there are `logs`.
+        One strategy or many, as for `reactive_means`. An `Agent`, a `BlackBox` or an Axelrod player
+        with no exact form is played through a `trial`, which needs `rounds` or `discount`.
     logs : mapping, optional
         From names to played matches or counts, which are fitted as `estimate` does.
         `service.reading.read_log` makes this of a file or a data frame.
-    depth, seed : int
-        As in `estimate`. They apply only to `logs`.
+    trials : iterable of mappings
+        Forms from `trial` that were filled in, under the same conditions as here.
+    depth : int, optional
+        As in `estimate`, for the `logs`.
+    samples, repetitions : int
+        As in `trial`, for the players that are played here.
+    seed : int
+        Seeds their matches, and the intervals of the logs.
     payoffs, noise, rounds, discount, opponents, executor, progress : see `reactive_means`
 
     Returns
     -------
     Report
-        `players` has a profile of each, first the strategies and then the logs. A profile holds the
-        sentences of its `summary`, its `reactive_means` and their `percentiles`, the `nearest`
-        classic, its `audit`, and its `standing` in a tournament with the other players and the
-        classics. Where its `evidence` is a log, it also has `intervals` and `verdict_intervals`,
-        and the other figures are those of the fitted table. `service.reporting.page` makes a web
+        `players` has a profile of each, first the strategies, then the logs and the trials. It
+        holds the sentences of its `summary`, its `reactive_means` and their `percentiles`, the
+        `nearest` classic, its `audit`, and its `standing` in a tournament with the other players
+        and the classics. Unless its `evidence` is exact, it also has `intervals` and
+        `verdict_intervals`. The other figures of a log are those of the fitted table, and a played
+        player has its `best_tried_reply` in place of an audit. `service.reporting.page` makes a web
         page of it all.
 
     Examples
@@ -112,83 +132,116 @@ def report(
     ('mine', 'win_stay_lose_shift')
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    distribution = as_distribution(opponents, "opponents")
-    context = Context(conditions, distribution, select(None, conditions.game), executor)
-    given, _ = StrategyArray.of_argument(strategies, "strategies")
-    entrants = [Entrant(strategy) for strategy in given.strategies()]
-    fitting = 0.0  # Its share of the work.
-    if logs is not None and (hasattr(logs, "columns") or logs):
-        fitting, checked = 0.4, checked_logs(logs, "logs")
-        entrants += evidence.fitted(
-            checked, depth, seed, context, blocks.subprogress(progress, 0, fitting)
-        )
-    if not entrants:
-        raise refuse("needs at least one strategy, or a log", "strategies")
-    work.expect(_least_cost(entrants, context))
-
-    rest = blocks.subprogress(progress, fitting, 1)
-    # This comes first since it is the likeliest to be refused for its cost.
-    reference = ReferenceDistribution(context, blocks.subprogress(rest, 0, 0.1))
-    gathered = evidence.gather(entrants, context, blocks.subprogress(rest, 0.1, 0.6))
-    comparison = Comparison(gathered, reference, context, blocks.subprogress(rest, 0.6, 0.9))
-    result = _assembled(
-        gathered, comparison, context, input_warnings(conditions, distribution, given)
+    distribution, selection = as_distribution(opponents, "opponents"), select(None, conditions.game)
+    repetitions = checks.whole(repetitions, "repetitions", least=2)
+    context = Context(
+        conditions,
+        distribution,
+        selection,
+        executor,
+        repetitions,
+        checks.whole(seed, "seed", least=0),
     )
+    given = Entrants.of_one_or_many(strategies, conditions)
+    checked = {}
+    if logs is not None and (hasattr(logs, "columns") or logs):
+        checked = checked_logs(logs, "logs")
+    of_trials = evidence.of_trials(trials, context)
+    if not (given.count or checked or of_trials):
+        raise refuse("needs at least one strategy, a log or a trial", "strategies")
+    on_fits, on_boxes, on_reference, on_evidence, on_matches = _parts(progress, given, len(checked))
+
+    fits = dict(enumerate(evidence.fitted(checked, depth, context, on_fits), given.count))
+    everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
+    work.expect(_least_cost(everyone.everyone, context))
+    played = dict(enumerate(of_trials, given.count + len(fits)))
+    if given.boxes:
+        plan = Plan.of(conditions, distribution, samples, repetitions, seed)
+        played |= evidence.of_boxes(given, plan, context, on_boxes)
+    # This comes before the players' means, since it is likelier to be refused for its cost.
+    reference = ReferenceDistribution(context, on_reference)
+    gathered = evidence.gather(everyone, fits, played, context, on_evidence)
+    standings = Standings(everyone, played, context, on_matches)
+    profiles = _profiles(
+        gathered, Comparison(gathered, reference, standings, context), standings, conditions
+    )
+
+    means = gathered.means
+    of_classics = zip(CATALOG, means.values.T[-len(CATALOG) :], standings.of_classics, strict=True)
     if progress:
         progress(1.0)
-    return result
-
-
-def _assembled(
-    gathered: Evidence, comparison: Comparison, context: Context, notes: tuple[str, ...]
-) -> Report:
-    conditions, opponents, selection, _ = context
-    profiles, any_fit = [], any(player.fit for player in gathered.players)
-    for i, player in enumerate(gathered.players):
-        profile = comparison.profile(i)
-        said = _summary(profile, player, comparison.standings.ranks(i), conditions, any_fit)
-        profiles.append(replace(profile, summary=said))
-    of_fits = [f"{profile.name}: {text}" for profile in profiles for text in profile.warnings]
-    means, places = gathered.means, comparison.standings.places
     return Report(
-        players=tuple(profiles),
+        players=profiles,
         classics=tuple(
-            Classic(gathered.everyone.names[i], selection.of_one(means.values[:, i]), places[i])
-            for i in range(len(profiles), len(places))
+            Classic(name, selection.of_one(own), place) for name, own, place in of_classics
         ),
-        cloud=comparison.reference.cloud(),
-        correlation=comparison.reference.correlation(),
+        cloud=reference.cloud(),
+        correlation=reference.correlation(),
         conditions=conditions.arguments()
-        | {"payoffs": list(conditions.game), "opponents": described(opponents)},
+        | {"payoffs": list(conditions.game), "opponents": described(distribution)},
         method=means.method,
         error=means.errors(selection),
         game=conditions.game.kind,
-        warnings=(*notes, *means.warnings(selection), *first_few(of_fits, "fit")),
+        warnings=(
+            *input_warnings(conditions, distribution, given.everyone),
+            *means.warnings(selection),
+            *_warnings_of(profiles, selection),
+        ),
     )
 
 
-def _summary(
-    profile: Profile,
-    player: Player,
-    ranks: tuple[Rank, Rank],
-    conditions: Conditions,
-    any_fit: bool,
-) -> tuple[str, ...]:
-    if player.fit:
-        return hedged.of_fitted(profile, player.fit.estimate, ranks[0].among, conditions.game)
-    return sentences.summary(profile, player.strategy, conditions, ranks, any_fit)
+def _parts(
+    progress: blocks.Progress | None, given: Entrants, logs: int
+) -> list[blocks.Progress | None]:
+    """For the fits, the trials, the reference, the evidence and the round robin."""
+    boxes = len(given.boxes)
+    sizes = [4 * bool(logs), 30 * boxes, 0.6, 3, 2 + boxes * (given.count + logs - 1) / 2]
+    ends = np.cumsum([0, *sizes]) / sum(sizes)
+    return [blocks.subprogress(progress, *part) for part in pairwise(ends.tolist())]
 
 
-def _least_cost(entrants: list[Entrant], context: Context) -> float:
+def _profiles(
+    gathered: Evidence, comparison: Comparison, standings: Standings, conditions: Conditions
+) -> tuple[Profile, ...]:
+    profiles = [comparison.profile(i) for i in range(len(gathered.players))]
+    kinds = {profile.evidence for profile in profiles if profile.standing.rank}
+    summaries = []
+    for i, (profile, player) in enumerate(zip(profiles, gathered.players, strict=True)):
+        with_classics, with_all = standings.ranks(i)
+        with_others = sentences.rank_with_others(with_all, kinds)
+        if isinstance(player, Played):
+            summaries.append(
+                hedged.of_played(profile, player.matches, with_others, conditions.game)
+            )
+        elif player.fit:
+            summaries.append(hedged.of_fitted(profile, player.fit.estimate, conditions.game))
+        else:
+            summaries.append(
+                sentences.summary(profile, player.strategy, conditions, with_classics, with_others)
+            )
+    return tuple(replace(p, summary=said) for p, said in zip(profiles, summaries, strict=True))
+
+
+def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str, ...]:
+    """The warning that all played players share is given once."""
+    shared = bias_warning(selection)
+    own = [
+        f"{label(profile.name, i)}: {text}"
+        for i, profile in enumerate(profiles)
+        for text in profile.warnings
+        if text not in shared
+    ]
+    return (*shared * any(p.evidence == "played" for p in profiles), *first_few(own, "player"))
+
+
+def _least_cost(everyone: StrategyArray, context: Context) -> float:
     conditions, opponents, *_ = context
-    everyone, rounds = evidence.with_classics(entrants), conditions.rounds
-    states = [compiled(entrant.strategy).transitions.states for entrant in entrants]
-    matches = len(everyone) / 2 + behaviour.SIDE**2
+    rounds, matches = conditions.rounds, len(everyone) / 2 + behaviour.SIDE**2
     return (
         total_cost_guess(everyone, opponents, conditions)
         + total_cost_guess(computed_strategies(opponents, conditions), opponents, conditions) / 4
         + sum(
             costs.least_for_audit(n, rounds) + matches * costs.least_for_pair(n, rounds)
-            for n in states
+            for n in states_of(everyone)[: -len(CATALOG)].tolist()
         )
     )

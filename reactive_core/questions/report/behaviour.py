@@ -14,6 +14,7 @@ from reactive_core.engine.pairs import play_pairs
 from reactive_core.games import TIE
 from reactive_core.metrics import SHARES
 from reactive_core.questions.grids import square
+from reactive_core.questions.trial.judging import ROUNDS_SHOWN
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled
@@ -24,7 +25,6 @@ from reactive_core.strategies.reduction import reduced
 SIDE = 21
 _ALL = np.arange(SIDE**2)
 MOST_STATES_DRAWN = 8
-_ROUNDS_SHOWN = 12
 
 
 class _NameAndDistance(NamedTuple):
@@ -78,6 +78,16 @@ def nearest(
     alike = [i for i in tied if apart[i] <= TIE and plays_alike(strategy, classics[i], conditions)]
     best = min(alike or tied, key=lambda i: abs(opening(classics[i]) - opening(strategy)))
     return Nearest(str(classics[best].name), float(apart[best]))
+
+
+def nearest_by_play(distances: Floats, opens: float, classics: list[Strategy]) -> Nearest:
+    """`distances` is as `Likeness.of` gives it, and `opens` is the chance to open with C."""
+    apart = distances[0]
+    tied = np.flatnonzero(apart <= apart.min() + TIE)
+    best = min(tied, key=lambda i: abs(opening(classics[i]) - opens))
+    return with_chance(
+        Nearest(str(classics[best].name), float(apart[best])), distances[1:], classics
+    )
 
 
 def with_chance(found: Nearest, distances: Floats, classics: list[Strategy]) -> Nearest:
@@ -135,7 +145,7 @@ def certain_play(strategy: Strategy, response: Automaton, rounds: int | None) ->
     """The first rounds against `response`, without noise. None if it tosses a coin there."""
     transitions, cooperate = compiled(strategy)
     state, other_state, moves, other_moves = 0, 0, "", ""
-    for _ in range(min(rounds or _ROUNDS_SHOWN, _ROUNDS_SHOWN)):
+    for _ in range(min(rounds or ROUNDS_SHOWN, ROUNDS_SHOWN)):
         if 0 < cooperate[state, 0] < 1:
             return None
         own, other = int(cooperate[state, 0] < 0.5), int(response.cooperate[other_state] < 0.5)

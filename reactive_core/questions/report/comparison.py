@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from reactive_core import blocks
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.context import Context
-from reactive_core.questions.report.evidence import Evidence, Player
+from reactive_core.questions.report.evidence import Evidence, Known
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.report.profile import Details, Profile, VerdictIntervals
 from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.stages import last_of_each_run, stage_of
 from reactive_core.questions.report.standings import Standings
+from reactive_core.questions.trial.judging import Played
 from reactive_core.strategies.catalog import classics
 
 _ALL_ARE_DETAILED_UP_TO, _BEST_FEW = 10, 5
@@ -27,46 +28,67 @@ class Comparison:
         self,
         evidence: Evidence,
         reference: ReferenceDistribution,
+        standings: Standings,
         context: Context,
-        progress: blocks.Progress | None,
     ) -> None:
         self._evidence, self._context = evidence, context
-        conditions, _, selection, executor = context
-        self.reference = reference
-        self.standings = Standings(
-            evidence.everyone, len(evidence.players), conditions, executor, progress
-        )
-        means = evidence.means.values
-        self._percentiles = self.reference.percentiles(means)
-        self._usual_scores = self.reference.usual_scores(
-            means[selection.names.index("cooperation")]
+        self._reference, self._standings = reference, standings
+        means = np.column_stack([player.means for player in evidence.players])
+        self._percentiles = reference.percentiles(means)
+        self._usual_scores = reference.usual_scores(
+            means[context.selection.names.index("cooperation")]
         )
         self._detailed = self._choose_detailed()
 
     def profile(self, i: int) -> Profile:
         """Of the player with that index, as yet without its sentences."""
-        player, (conditions, _, selection, _) = self._evidence.players[i], self._context
-        strategy = player.strategy
+        player, selection = self._evidence.players[i], self._context.selection
+        shared: dict[str, Any] = {
+            "name": player.name,
+            "stage": stage_of(player.name),
+            "reactive_means": selection.of_one(player.means),
+            "percentiles": selection.of_one(self._percentiles[:, i]),
+            "usual_score": float(self._usual_scores[i]),
+            "best_classic_reply": self._standings.exploiter(i),
+            "standing": self._standings.of_players[i],
+            "details": _details(player, self._context.conditions.rounds)
+            if i in self._detailed
+            else None,
+        }
+        if isinstance(player, Played):
+            return self._of_played(player, shared)
         apart = behaviour.distances(player.fingerprint, self._evidence.classic_fingerprints)
         profile = Profile(
-            name=strategy.name,
-            stage=stage_of(strategy.name),
-            opening=behaviour.opening(strategy),
-            reactive_means=selection.of_one(player.means),
-            percentiles=selection.of_one(self._percentiles[:, i]),
-            usual_score=float(self._usual_scores[i]),
-            nearest=behaviour.nearest(strategy, apart, classics(), conditions),
+            **shared,
+            opening=behaviour.opening(player.strategy),
+            nearest=behaviour.nearest(player.strategy, apart, classics(), self._context.conditions),
             audit=player.audit,
-            best_classic_reply=self.standings.exploiter(i),
-            standing=self.standings.places[i],
-            details=_details(player, conditions.rounds) if i in self._detailed else None,
         )
         return self._with_fit(profile, player.fit, apart) if player.fit else profile
+
+    def _of_played(self, player: Played, shared: dict[str, Any]) -> Profile:
+        names = self._context.selection.names
+        intervals = dict(zip(names, map(tuple, player.intervals.tolist()), strict=True))
+        exploitability = player.least_exploitability, np.nan
+        return Profile(
+            **shared,
+            evidence="played",
+            opening=player.opening,
+            intervals=intervals,
+            verdict_intervals=VerdictIntervals(
+                self._standings.rank_interval(player), player.self_score, exploitability
+            ),
+            percentile_intervals=self._percentile_intervals(intervals),
+            nearest=behaviour.nearest_by_play(player.distances, player.opening, classics()),
+            audit=None,
+            best_tried_reply=player.reply,
+            warnings=player.warnings,
+        )
 
     def _with_fit(self, profile: Profile, fit: Fitted, apart: Floats) -> Profile:
         """`apart` has the fitted table's distances to the classics."""
         estimate, of_game = fit.estimate, self._context.conditions.game.warnings
-        best, worst = fit.interval(self.standings.ranks_of_guests(fit.with_classics).astype(float))
+        best, worst = fit.interval(self._standings.ranks_of_guests(fit.with_classics).astype(float))
         distances = fit.distances(apart, self._evidence.classic_fingerprints)
         return replace(
             profile,
@@ -85,7 +107,7 @@ class Comparison:
     def _percentile_intervals(
         self, intervals: dict[str, tuple[float, float]]
     ) -> dict[str, tuple[float, float]]:
-        ends = self.reference.percentiles(np.array(list(intervals.values())))
+        ends = self._reference.percentiles(np.array(list(intervals.values())))
         return dict(zip(intervals, map(tuple, ends.tolist()), strict=True))
 
     def _choose_detailed(self) -> list[int]:
@@ -95,19 +117,25 @@ class Comparison:
             return list(range(len(players)))
         fingerprints = np.array([player.fingerprint for player in players])
         chosen: list[int] = []
-        for i in sorted(range(len(players)), key=lambda i: self.standings.places[i].rank):
+        places = self._standings.of_players
+        for i in sorted(
+            range(len(players)), key=lambda i: places[i].rank or places[i].rank_among_classics
+        ):
             if len(chosen) < _BEST_FEW and all(
                 behaviour.distances(fingerprints[i], fingerprints[chosen]) > TIE
             ):
                 chosen.append(i)
-        ends = last_of_each_run([stage_of(player.strategy.name) for player in players])
+        ends = last_of_each_run([stage_of(player.name) for player in players])
         return chosen + (ends if len(ends) <= _BEST_FEW else [])
 
 
-def _details(player: Player, rounds: int | None) -> Details:
+def _details(player: Known | Played, rounds: int | None) -> Details:
+    cooperation = player.fingerprint[:2].sum(axis=0).clip(0, 1).reshape(behaviour.SIDE, -1)
+    if isinstance(player, Played):
+        return Details(cooperation, None, None)
     response = player.audit.best_response
     return Details(
-        player.fingerprint[:2].sum(axis=0).clip(0, 1).reshape(behaviour.SIDE, -1),
+        cooperation,
         behaviour.small_machine(player.strategy),
         behaviour.certain_play(player.strategy, response, rounds) if response else None,
     )

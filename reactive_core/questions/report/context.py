@@ -15,6 +15,8 @@ class Context(NamedTuple):
     opponents: Distribution
     selection: Selection
     executor: Executor | None
+    repetitions: int
+    seed: int
 
     def arguments(self) -> dict[str, Any]:
         """The conditions and the executor, as the other questions take them."""

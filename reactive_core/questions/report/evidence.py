@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
-from reactive_core import blocks
+from reactive_core import blocks, checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average
+from reactive_core.errors import refuse, within
 from reactive_core.logs.forms import Log
 from reactive_core.questions.audit import Audit, audit_each
 from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.fitted import Fitted
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.trial import form, playing
+from reactive_core.questions.trial.judging import Played
+from reactive_core.questions.trial.likeness import Likeness
+from reactive_core.questions.trial.planning import Plan
 from reactive_core.strategies.base import Strategy
-from reactive_core.strategies.catalog import classics
+from reactive_core.strategies.catalog import CATALOG
 
 
-class Entrant(NamedTuple):
-    """A strategy that was given, or a table that was fitted to a log."""
+class Known(NamedTuple):
+    """A player with a rule: a strategy that was given, or a table that was fitted to a log."""
 
-    strategy: Strategy
-    fit: Fitted | None = None
-
-
-class Player(NamedTuple):
     strategy: Strategy
     fit: Fitted | None
     means: Floats
@@ -36,13 +36,15 @@ class Player(NamedTuple):
     """(outcome, opponent)"""
     audit: Audit
 
+    @property
+    def name(self) -> str | None:
+        return self.strategy.name
+
 
 class Evidence(NamedTuple):
-    players: list[Player]
-    everyone: StrategyArray
-    """The players, and then the classics."""
+    players: list[Known | Played]
     means: Averages
-    """Of everyone."""
+    """Of the entrants, and then the classics."""
     classic_fingerprints: Floats
     """(classic, outcome, opponent)"""
 
@@ -50,34 +52,64 @@ class Evidence(NamedTuple):
 def fitted(
     logs: Mapping[str, Log],
     depth: int | None,
-    seed: int,
     context: Context,
     progress: blocks.Progress | None,
-) -> list[Entrant]:
-    fitting = Fitting.of(depth, seed, context.conditions, context.opponents, None, len(logs))
+) -> list[Fitted]:
+    fitting = Fitting.of(
+        depth, context.seed, context.conditions, context.opponents, None, len(logs)
+    )
     tasks = [
         blocks.Block(2 * fitting.least_cost(log), name, (fitting, log, name))
         for name, log in logs.items()
     ]
     fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), context.executor, progress)
-    return [Entrant(fit.estimate.strategy, fit) for _, fit in fits]
+    return [fit for _, fit in fits]
 
 
-def with_classics(entrants: list[Entrant]) -> StrategyArray:
-    return StrategyArray.of([*(entrant.strategy for entrant in entrants), *classics()])
+def of_boxes(
+    entrants: Entrants, plan: Plan, context: Context, progress: blocks.Progress | None
+) -> dict[int, Played]:
+    """By each one's index among the entrants."""
+    schedule = plan.drawn()
+    likeness = Likeness(schedule, behaviour.SIDE)
+    records = playing.played(entrants.boxes, schedule, plan.seed, context.executor, progress)
+    return {i: Played.of(record, likeness, context.selection) for i, record in records}
 
 
-def gather(entrants: list[Entrant], context: Context, progress: blocks.Progress | None) -> Evidence:
-    conditions, opponents, selection, executor = context
-    everyone, count = with_classics(entrants), len(entrants)
+def of_trials(trials: Iterable[Any], context: Context) -> list[Played]:
+    found, wanted = [], form.conditions_as_written(context.conditions, context.opponents)
+    for i, filled in enumerate([trials] if isinstance(trials, Mapping) else trials):
+        with within("trials", i):
+            record = form.read(filled)
+            stated = form.conditions_as_written(*record.schedule[:2])
+            if key := next((k for k in stated | wanted if stated.get(k) != wanted.get(k)), None):
+                theirs, ours = (checks.shown(each.get(key)) for each in (stated, wanted))
+                detail = (
+                    f"the trial has {theirs}, and the report {ours}; give the trial's conditions"
+                )
+                raise refuse(detail, "conditions", key)
+        found.append(
+            Played.of(record, Likeness(record.schedule, behaviour.SIDE), context.selection)
+        )
+    return found
+
+
+def gather(
+    everyone: Entrants,
+    fits: Mapping[int, Fitted],
+    played: Mapping[int, Played],
+    context: Context,
+    progress: blocks.Progress | None,
+) -> Evidence:
+    """`everyone` ends in the classics. `played` has its black boxes, and any trials after them."""
+    conditions, opponents, selection, executor, *_ = context
+    array, count = everyone.everyone, everyone.count - len(CATALOG)
     on_means, on_audits = blocks.subprogress(progress, 0, 0.6), blocks.subprogress(progress, 0.6, 1)
-    means = average(
-        everyone, opponents, conditions, selection, executor=executor, progress=on_means
-    )
-    audits = audit_each([e.strategy for e in entrants], **context.arguments(), progress=on_audits)
-    fingerprints = behaviour.fingerprints(everyone, conditions)
-    players = [
-        Player(*entrant, means.values[:, i], fingerprints[i], audits[i])
-        for i, entrant in enumerate(entrants)
-    ]
-    return Evidence(players, everyone, means, fingerprints[count:])
+    means = average(array, opponents, conditions, selection, executor=executor, progress=on_means)
+    strategies = {i: s for i, s in enumerate(array.strategies()[:count]) if i not in played}
+    audits = audit_each(list(strategies.values()), **context.arguments(), progress=on_audits)
+    fingerprints = behaviour.fingerprints(array, conditions)
+    players: dict[int, Known | Played] = dict(played)
+    for (i, strategy), audit in zip(strategies.items(), audits, strict=True):
+        players[i] = Known(strategy, fits.get(i), means.values[:, i], fingerprints[i], audit)
+    return Evidence([players[i] for i in range(len(players))], means, fingerprints[count:])

@@ -21,6 +21,9 @@ from reactive_core.questions.report.wording import (
     percentage,
     points,
 )
+from reactive_core.questions.sampled import RATIOS
+from reactive_core.questions.trial.judging import TriedReply
+from reactive_core.strategies.catalog import CATALOG
 
 _SURE = 0.95
 _SLIGHT = 0.002
@@ -28,8 +31,7 @@ _SLIGHT = 0.002
 _LEAST_SHARE = 0.05
 
 
-def of_fitted(profile: Profile, fit: Estimate, among: int, game: Game) -> tuple[str, ...]:
-    """`among` counts the classics and this player."""
+def of_fitted(profile: Profile, fit: Estimate, game: Game) -> tuple[str, ...]:
     assert profile.verdict_intervals
     ranks, self_score, exploitability = profile.verdict_intervals
     depth, opening = fit.strategy.own_depth, fit.counts[0]
@@ -43,11 +45,36 @@ def of_fitted(profile: Profile, fit: Estimate, among: int, game: Game) -> tuple[
         opened * bool(depth and opening.seen) + _likeness(profile.nearest, "The log"),
         " ".join(_means(profile, "The log", game)),
         f"{_self_play(self_score, game)} {_exploits(exploitability, game)}",
-        _rank(ranks, among, "The log"),
+        _rank(ranks, "The log"),
         _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < _SURE),
         " ".join(_mixture(profile.mixture)) if profile.mixture else "",
     )
     return tuple(filter(None, paragraphs))
+
+
+def of_played(profile: Profile, matches: int, with_others: str, game: Game) -> tuple[str, ...]:
+    assert profile.verdict_intervals
+    assert profile.best_tried_reply
+    ranks, self_score, (least, _) = profile.verdict_intervals
+    opened = {0.0: "none", 1.0: "all"}.get(profile.opening) or percentage(profile.opening)
+    return (
+        f"This rests on {matches:,} matches that it played. Each range is a 95% interval.",
+        f"It opened with C in {opened} of them. {_likeness(profile.nearest, 'The trial')}",
+        " ".join(_means(profile, "The trial", game, unsaid=RATIOS)),
+        f"{_self_play(self_score, game)} {_tried(profile.best_tried_reply, least, game)}",
+        _rank(ranks, "The trial") + with_others,
+    )
+
+
+def _tried(reply: TriedReply, least_gain: float, game: Game) -> str:
+    found = (
+        f"Of the opponents that were tried, {reply.name} earned most against it: "
+        f"{points(reply.score, game)}. A typical match of theirs begins {reply.opponent_moves}, "
+        f"while it plays {reply.moves}."
+    )
+    if least_gain > 0:
+        return f"It can be exploited by at least {points(least_gain, game)} a round. {found}"
+    return f"No exploit was found, but an opponent that was not tried may have one. {found}"
 
 
 def _span(interval: Interval, game: Game) -> str:
@@ -64,11 +91,11 @@ def _likeness(nearest: Nearest, source: str) -> str:
     return f"Of the classics, {name} is the nearest, {odds}{far}."
 
 
-def _means(profile: Profile, source: str, game: Game) -> Iterator[str]:
+def _means(profile: Profile, source: str, game: Game, unsaid: Sequence[str] = ()) -> Iterator[str]:
     assert profile.percentile_intervals
     assert profile.intervals
     by_level, unsure, order = defaultdict(list), [], list(LEVELS)
-    for name in TRAITS:
+    for name in (name for name in TRAITS if name not in unsaid):
         if not math.isnan(sum(ends := profile.percentile_intervals[name])):
             low, high = map(level_of, ends)
             if order.index(low) - order.index(high) > 1:
@@ -94,7 +121,8 @@ def _exploits(interval: Interval, game: Game) -> str:
     return f"The log cannot tell whether it can be exploited. If so, by at most {most} a round."
 
 
-def _rank(ranks: tuple[int, int], among: int, source: str) -> str:
+def _rank(ranks: tuple[int, int], source: str) -> str:
+    among = len(CATALOG) + 1
     if ranks == (1, among):
         return f"{source} cannot tell where it would come in a tournament with the classics."
     places = " to ".join(dict.fromkeys(map(ordinal, ranks)))

@@ -11,6 +11,7 @@ from reactive_core.display.showing import Displayed, View
 from reactive_core.questions.audit import Audit
 from reactive_core.questions.report.behaviour import Nearest, Play
 from reactive_core.questions.report.stages import Stage
+from reactive_core.questions.trial.judging import TriedReply
 from reactive_core.strategies.automata import Automaton
 
 Interval: TypeAlias = tuple[float, float]
@@ -22,6 +23,7 @@ class VerdictIntervals(NamedTuple):
     rank_among_classics: tuple[int, int]
     self_score: Interval
     exploitability: Interval
+    """For a played player the high end is NaN, since an untried opponent may do better."""
 
 
 class Explanation(NamedTuple):
@@ -40,7 +42,8 @@ class Explanation(NamedTuple):
 class Place(NamedTuple):
     """In the round robin of all the players and the classics, without self-play."""
 
-    rank: int
+    rank: int | None
+    """None for a filled-in trial, which meets only the classics."""
     score: float
     wins: int
     cooperation_rating: float
@@ -66,8 +69,8 @@ class Details(NamedTuple):
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Profile(Displayed):
     name: str | None
-    evidence: Literal["exact", "fitted"] = "exact"
-    """Whether we have its rule, or only a log. Then single figures are the fitted table's."""
+    evidence: Literal["exact", "played", "fitted"] = "exact"
+    """We have its rule, or played it, or have a log, whose single figures are its table's."""
     summary: tuple[str, ...] = ()
     """The rest in a few plain sentences."""
     stage: Stage | None
@@ -76,7 +79,7 @@ class Profile(Displayed):
     """Its chance to open with C, before noise."""
     reactive_means: dict[str, float]
     intervals: dict[str, Interval] | None = None
-    """At 95%, for a player that was fitted to a log."""
+    """At 95%, unless it is exact."""
     verdict_intervals: VerdictIntervals | None = None
     mixture: Explanation | None = None
     """For a log of whole matches."""
@@ -89,14 +92,16 @@ class Profile(Displayed):
     usual_score: float
     """The mean score of the reactive strategies that cooperate about as much, if any do."""
     nearest: Nearest
-    audit: Audit
+    audit: Audit | None
+    """None for a played player, which has `best_tried_reply` instead."""
+    best_tried_reply: TriedReply | None = None
     best_classic_reply: Exploiter
     """The classic that scores most against it."""
     standing: Place
     details: Details | None
     """Of many players, the best five that differ have them, and the last of up to five runs."""
     warnings: tuple[str, ...] = ()
-    """Those of its fit."""
+    """Those of its fit or of its trial."""
 
     def _view(self) -> View:
         return views.report({"players": [self.to_dict()]})

@@ -56,7 +56,7 @@ def _interpolated(means: Floats) -> Floats:
 
 class ReferenceDistribution:
     def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
-        conditions, opponents, selection, executor = context
+        conditions, opponents, selection, executor, *_ = context
         grid = computed_strategies(opponents, conditions)
         effort = Effort(work.allowance(len(grid)), _ROUGH)
         found = average(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import TRAITS
+from reactive_core.questions.audit import Audit
 from reactive_core.questions.report.behaviour import Nearest, never_cooperates, plays_alike
 from reactive_core.questions.report.profile import Profile
 from reactive_core.questions.report.standings import Rank
@@ -30,18 +31,15 @@ _NEUTRAL = {"responsiveness": 0, "reciprocity": 0.5}
 
 
 def summary(
-    profile: Profile,
-    strategy: Strategy,
-    conditions: Conditions,
-    ranks: Sequence[Rank],
-    any_fit: bool,
+    profile: Profile, strategy: Strategy, conditions: Conditions, rank: Rank, with_others: str
 ) -> tuple[str, ...]:
-    """`ranks` are among the classics, and among all. `any_fit` says that some of those are fits."""
+    """`rank` is among the classics, and `with_others` is from `rank_with_others`."""
+    assert profile.audit
     return (
         f"{_opening(profile.opening)} {_likeness(strategy, profile.nearest, conditions)}",
         " ".join([*_traits(profile, strategy, conditions), _score(profile, conditions.game)]),
-        " ".join(_exploits(profile, conditions)),
-        _rank(ranks[0], ranks[1], any_fit),
+        " ".join(_exploits(profile, profile.audit, conditions)),
+        f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
     )
 
 
@@ -97,24 +95,24 @@ def _score(profile: Profile, game: Game) -> str:
     return f"{said}, {'above' if score > usual else 'below'} the {points(usual, game)} of {peers}."
 
 
-def _exploits(profile: Profile, conditions: Conditions) -> Iterator[str]:
-    audit, game = profile.audit, conditions.game
+def _exploits(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
+    game = conditions.game
     if audit.nash:
         own = points(audit.self_score, game)
         yield f"It cannot be exploited: its own copy earns {own} against it, and nobody earns more."
     elif audit.nash is None:
-        yield from _bounds(profile, game)
+        yield from _bounds(profile, audit, game)
     else:
-        yield from _best_opponent(profile, conditions)
+        yield from _best_opponent(profile, audit, conditions)
     if audit.rival:
         yield "No opponent outscores it."
     elif audit.rival is not None:
         yield f"An opponent can outscore it by up to {points(audit.worst_deficit, game)}."
 
 
-def _bounds(profile: Profile, game: Game) -> Iterator[str]:
+def _bounds(profile: Profile, audit: Audit, game: Game) -> Iterator[str]:
     """The audit gives only an upper bound here, and the classics a lower one."""
-    audit, (classic, earned) = profile.audit, profile.best_classic_reply
+    classic, earned = profile.best_classic_reply
     if exceeds(earned, audit.self_score, game):
         best, own = told_apart(earned, audit.self_score, game)
         yield (
@@ -126,8 +124,8 @@ def _bounds(profile: Profile, game: Game) -> Iterator[str]:
     yield f"No opponent earns over {points(audit.best_response_score, game)} against it."
 
 
-def _best_opponent(profile: Profile, conditions: Conditions) -> Iterator[str]:
-    audit, game, rounds = profile.audit, conditions.game, conditions.rounds
+def _best_opponent(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
+    game, rounds = conditions.game, conditions.rounds
     # Opponents who earn the same can leave the strategy very different scores.
     left = [
         own for own, other in audit.region if not exceeds(audit.best_response_score, other, game)
@@ -163,13 +161,14 @@ def _best_opponent(profile: Profile, conditions: Conditions) -> Iterator[str]:
         yield f"Of the classics, {classic} earns most against it, {points(earned, game)}."
 
 
-def _rank(with_classics: Rank, with_all: Rank, any_fit: bool) -> str:
-    alone, together = (
-        f"{'joint ' * shared}{ordinal(rank)} of {among:,}"
-        for rank, among, shared in (with_classics, with_all)
-    )
-    fits = ", if the logged ones play as their fitted tables" * any_fit
-    others = f" With the other players too, {together}{fits}." * (
-        with_all.among > with_classics.among
-    )
-    return f"In a tournament with the classics it comes {alone}.{others}"
+def _place(rank: Rank) -> str:
+    return f"{'joint ' * rank.shared}{ordinal(rank.rank)} of {rank.among:,}"
+
+
+def rank_with_others(rank: Rank | None, evidence: Collection[str]) -> str:
+    """`evidence` has the kinds of it among all who met."""
+    if rank is None:
+        return ""
+    sampled = " in the matches that were sampled" * ("played" in evidence)
+    fits = ", if the logged ones play as their fitted tables" * ("fitted" in evidence)
+    return f" With the other players too, {_place(rank)}{sampled}{fits}."

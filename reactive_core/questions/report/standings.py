@@ -6,19 +6,22 @@ Self-play is left out. It adds nothing here, and it is the pair that is first pa
 from __future__ import annotations
 
 from collections import Counter
-from concurrent.futures import Executor
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from reactive_core import blocks
 from reactive_core.arrays import Floats, Ints
-from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
+from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.profile import Exploiter, Place
 from reactive_core.questions.tournament import schedule
+from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.tournament.sampling import SampledMatches
 from reactive_core.questions.tournament.scoreboard import Scoreboard
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.questions.trial.judging import Played
+from reactive_core.strategies.catalog import CATALOG
 
 
 class Rank(NamedTuple):
@@ -32,35 +35,47 @@ def _rank(lead: Floats) -> Ints:
 
 
 class Standings:
-    """Of `everyone`, the first `count` are the players and the rest the classics."""
+    """`everyone` ends in the classics. A player past the others has a filled-in trial."""
 
     def __init__(
         self,
-        everyone: StrategyArray,
-        count: int,
-        conditions: Conditions,
-        executor: Executor | None,
+        everyone: Entrants,
+        played: Mapping[int, Played],
+        context: Context,
         progress: blocks.Progress | None,
     ) -> None:
-        game, pairs = conditions.game, np.stack(np.triu_indices(len(everyone), 1))
-        tasks, cost = schedule.exact_blocks(everyone, pairs, conditions)
-        board = Scoreboard(len(everyone), game, network=False, matrices=True)
-        for first, second, shares in schedule.played(tasks, cost, executor, progress):
-            board.enter(first, second, shares)
+        self._game, count = context.conditions.game, everyone.count - len(CATALOG)
+        board = _round_robin(everyone, played, context, progress)
         assert board.scores is not None
-        self._classics = [everyone.names[i] for i in range(count, len(everyone))]
-        self._earned = board.scores[count:]
-        """(classic, anyone): the classic's score."""
-
         # Scores are scaled to run from 0 to 1. If the guest is a classic, the twelve play alone.
-        scores = np.nan_to_num(board.scores / 2 - min(game) / 2) / (game.half_range or 1)
+        scores = np.nan_to_num(board.scores / 2 - min(self._game) / 2) / (
+            self._game.half_range or 1
+        )
         self._totals_of_classics = scores[count:, count:].sum(axis=1)
-        is_player = np.arange(len(everyone)) < count
+        is_player = np.arange(everyone.count) < count
         lead = self._lead(scores[:, count:].T, scores[count:] * is_player)
         self._tied = np.asarray((abs(lead) <= TIE).any(axis=0))
-        columns = [*board.standings().values(), _rank(lead)]
-        self.places = list(map(Place._make, zip(*(c.tolist() for c in columns), strict=True)))
-        self._holders = Counter(place.rank for place in self.places)
+        places = _places(board, _rank(lead))
+        self._holders, self._among = Counter(place.rank for place in places), len(places)
+        self.of_players, self.of_classics = places[:count], places[count:]
+        self._earned = list(board.scores[count:, :count].T)
+        """For each player, (classic,): the classic's score against it."""
+        for i in range(count, count + sum(i >= count for i in played)):
+            self._add_trial(played[i].with_classics.mean(axis=2))
+
+    def _add_trial(self, shares: Floats) -> None:
+        """`shares` is (outcome, classic)."""
+        classics = 1 + np.arange(len(CATALOG))
+        board = Scoreboard(1 + len(classics), self._game, network=False, matrices=True)
+        board.enter(0 * classics, classics, shares)
+        assert board.scores is not None
+        rank = self.ranks_of_guests(self._both_scores(shares[..., None])).repeat(1 + len(classics))
+        self.of_players.append(_places(board, rank)[0]._replace(rank=None))
+        self._earned.append(board.scores[1:, 0])
+
+    def _both_scores(self, shares: Floats) -> Floats:
+        game = self._game.standardized
+        return np.tensordot([game, game.mirrored], shares, 1)
 
     def _lead(self, own: Floats, theirs: Floats) -> Floats:
         """How far each classic is ahead of a guest, in a round robin of the classics and it.
@@ -74,15 +89,53 @@ class Standings:
         """`scores` is (2, classic, guest): the guest's and the classic's, from 0 to 1."""
         return _rank(self._lead(*scores))
 
-    def ranks(self, player: int) -> tuple[Rank, Rank]:
-        """With the classics alone, and with everyone."""
-        place = self.places[player]
-        return (
-            Rank(place.rank_among_classics, len(self._classics) + 1, bool(self._tied[player])),
-            Rank(place.rank, len(self.places), self._holders[place.rank] > 1),
+    def rank_interval(self, player: Played) -> tuple[int, int]:
+        """From the classics that are surely ahead of it to those that may be."""
+        lead = self._lead(*self._both_scores(player.with_classics))  # (classic, repetition)
+        best, worst = _rank(
+            lead.mean(axis=1)[:, None] + np.outer(player.margins.reach(lead), [-1, 1])
         )
+        return int(best), int(worst)
+
+    def ranks(self, player: int) -> tuple[Rank, Rank | None]:
+        """With the classics alone, and with everyone if it met any others."""
+        place, alone = self.of_players[player], len(CATALOG) + 1
+        if place.rank is None:
+            return Rank(place.rank_among_classics, alone, False), None
+        with_all = Rank(place.rank, self._among, self._holders[place.rank] > 1)
+        with_classics = Rank(place.rank_among_classics, alone, bool(self._tied[player]))
+        return with_classics, with_all if self._among > alone else None
 
     def exploiter(self, player: int) -> Exploiter:
         """Of classics that earn the same, one that ignores the player is the plainest to name."""
-        earned = map(Exploiter, self._classics, self._earned[:, player].tolist())
+        earned = map(Exploiter, CATALOG, self._earned[player].tolist())
         return max(earned, key=lambda classic: (classic.score, classic.name.startswith("always")))
+
+
+def _places(board: Scoreboard, among_classics: Ints) -> list[Place]:
+    columns = [*board.standings().values(), among_classics]
+    return list(map(Place._make, zip(*(column.tolist() for column in columns), strict=True)))
+
+
+def _round_robin(
+    everyone: Entrants,
+    played: Mapping[int, Played],
+    context: Context,
+    progress: blocks.Progress | None,
+) -> Scoreboard:
+    """A black box has met the classics in its trial, and meets the others in sampled matches."""
+    conditions, executor = context.conditions, context.executor
+    classics = np.arange(everyone.count - len(CATALOG), everyone.count)
+    board = Scoreboard(everyone.count, conditions.game, network=False, matrices=True)
+    pairs = np.stack(np.triu_indices(everyone.count, 1))
+    is_sampled = np.isin(pairs, list(everyone.boxes)).any(axis=0)
+    tasks, cost = schedule.exact_blocks(everyone.everyone, pairs[:, ~is_sampled], conditions)
+    on_exact = None if everyone.boxes else progress
+    for first, second, shares in schedule.played(tasks, cost, executor, on_exact):
+        board.enter(first, second, shares)
+    for i in everyone.boxes:
+        board.enter(np.full(len(classics), i), classics, played[i].with_classics.mean(axis=2))
+    if (edges := pairs[:, is_sampled & (pairs[1] < classics[0])]).size:
+        matches = SampledMatches(everyone, edges, conditions, context.repetitions)
+        matches.enter(board, context.seed, executor, progress)
+    return board

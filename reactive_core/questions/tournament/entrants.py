@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,6 +13,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.display.numbering import label
 from reactive_core.errors import refuse, within
 from reactive_core.strategies.array import StrategyArray, is_single
+from reactive_core.strategies.base import Strategy
 
 
 class Entrants:
@@ -26,10 +28,30 @@ class Entrants:
                 ]
             self.everyone = StrategyArray.of(strategies)
             """A black box has a stand-in here, so that errors and names keep their indices."""
-        self.count = len(self.everyone)
         if self.count < least:
             raise refuse("needs at least two players: one alone has no opponent", "strategies")
-        self.exact = np.setdiff1d(np.arange(self.count), list(self.boxes))
+
+    @classmethod
+    def of_one_or_many(cls, strategies: object, conditions: Conditions) -> Entrants:
+        """There may be none, too."""
+        if movers.is_black_box(strategies):
+            strategies = [strategies]
+        elif is_single(strategies):
+            strategies, _ = StrategyArray.of_argument(strategies, "strategies")
+        return cls(strategies, conditions, least=0)
+
+    def followed_by(self, strategies: list[Strategy]) -> Entrants:
+        longer = copy.copy(self)
+        longer.everyone = StrategyArray.of([*self.everyone.strategies(), *strategies])
+        return longer
+
+    @property
+    def count(self) -> int:
+        return len(self.everyone)
+
+    @property
+    def exact(self) -> Ints:
+        return np.setdiff1d(np.arange(self.count), list(self.boxes))
 
     def _exact(self, i: int, entry: object, conditions: Conditions) -> object:
         if not movers.is_black_box(entry):

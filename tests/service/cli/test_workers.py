@@ -1,6 +1,7 @@
 """Commands on worker processes and on a Dask cluster."""
 
 import json
+import shlex
 import signal
 import subprocess
 import sys
@@ -51,8 +52,11 @@ def long_work(folder, *flags):
 
 @pytest.mark.parametrize("command", ["tournament", "report"])
 def test_workers_and_a_dask_cluster_give_the_serial_result(cluster, command):
+    program = shlex.join([sys.executable, "-uc", "import sys\nfor _ in sys.stdin: print(0.7)"])
+    played = servers.ROOT / "examples/bots.py", "--letters", "--program", program
+
     def answer(*more):
-        arguments = [*servers.COMMAND, command, FILE, "--rounds=9", "-f", "json", *more]
+        arguments = [*servers.COMMAND, command, FILE, *played, "--rounds=9", "-f", "json", *more]
         return subprocess.check_output(arguments, timeout=200)
 
     assert answer() == answer("--workers=2") == answer("--scheduler", cluster[0])

@@ -83,6 +83,7 @@ def test_every_route_has_a_method_in_both_clients(client, server):
     assert {op["operationId"] for path in paths.values() for op in path.values()} == {
         *CALLS,
         "metrics",
+        "trial",  # It needs conditions, and so is asked below.
     }
 
     async def all_at_once():
@@ -96,6 +97,11 @@ def test_every_route_has_a_method_in_both_clients(client, server):
             answer if isinstance(answer, bytes | str) else answer.to_dict() for answer in answers
         ]
 
+    async def trial():
+        async with AsyncClient(server.url) as other:
+            return await other.trial(rounds=2)
+
+    assert asyncio.run(trial()) == client.trial(rounds=2)
     blocking = (getattr(client, name)(*args) for name, args in CALLS.items())
     assert whole(asyncio.run(all_at_once())) == whole(blocking)
 

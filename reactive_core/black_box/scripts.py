@@ -1,0 +1,111 @@
+"""Matches whose luck is all drawn beforehand, so that anyone can play them from a list.
+
+A scripted opponent is an automaton with a fixed move for each state and round. A match with no
+states is self-play.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.arrays import Bools, Floats, Ints, fan_out
+from reactive_core.black_box import simulation
+from reactive_core.black_box.hosted import Mover
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.moore import MIRROR
+
+
+class Scripts(NamedTuple):
+    """The axis `state` has the states of each match's opponent in turn."""
+
+    states: Ints
+    """(match,): how many."""
+    plays: Bools
+    """(round, state), True for C."""
+    following: Ints
+    """(state, outcome as the player sees it): the next state, counted within its match."""
+    slips: Bools
+    """(2, round, match): where noise flips the player's move, and the opponent's."""
+
+    @classmethod
+    def drawn(
+        cls,
+        opponents: StrategyArray,
+        members: Ints,
+        rounds: int,
+        noise: float,
+        rng: np.random.Generator,
+    ) -> Scripts:
+        """`members` is (match,), with -1 for self-play. No opponent may change state at random."""
+        transitions, cooperate, starts = opponents.laid_out(members.clip(0))
+        states = np.where(members < 0, 0, states_of(opponents)[members])
+        match, place = fan_out(states)
+        row = starts[match] + place
+        following = transitions.target.reshape(-1, 4)[row][:, MIRROR] - starts[match, None]
+        chances, plays = cooperate[row], np.empty((rounds, len(row)), dtype=bool)
+        slips = np.empty((2, rounds, len(members)), dtype=bool)
+        for t in range(rounds):
+            luck = rng.random((3, len(members)))
+            plays[t], slips[:, t] = luck[0, match] < chances, luck[1:] < noise
+        return cls(states, plays, following, slips)
+
+    @property
+    def rounds(self) -> int:
+        return len(self.plays)
+
+    @property
+    def seats(self) -> int:
+        """The player's: one in each match, and then the second in each of self-play."""
+        return len(self.states) + int((self.states == 0).sum())
+
+    @property
+    def first_states(self) -> Ints:
+        return np.asarray(np.cumsum(self.states) - self.states)
+
+    def subset(self, matches: Ints) -> Scripts:
+        match, place = fan_out(self.states[matches])
+        rows = self.first_states[matches][match] + place
+        return Scripts(
+            self.states[matches],
+            self.plays[:, rows],
+            self.following[rows],
+            self.slips[..., matches],
+        )
+
+    def _mover(self) -> Mover:
+        """Of the scripted opponents."""
+        first = self.first_states[self.states > 0]
+        state = first
+
+        def move(own: Bools, other: Bools) -> Floats:
+            nonlocal state
+            if t := own.shape[1]:
+                state = first + self.following[state, 2 * ~other[:, -1] + ~own[:, -1]]
+            return self.plays[t, state].astype(float)
+
+        return move
+
+    def play(self, mover: Mover, rng: np.random.Generator) -> Bools:
+        """The moves, (2, round, match). `mover` is the player's, for all its `seats`."""
+        matches = len(self.states)
+        seats = np.stack([np.arange(matches), np.empty(matches, dtype=int)])
+        seats[1, np.argsort(self.states > 0, kind="stable")] = matches + np.arange(matches)
+        movers = (self.seats, mover), (2 * matches - self.seats, self._mover())
+        return simulation.play(movers, seats, self.rounds, self.slips, rng)
+
+    def contradictions(self, moves: Bools) -> Bools:
+        """(round, match): where the opponent's move in `moves` is not the one that was scripted."""
+        scripted, found = self.states > 0, np.zeros(moves.shape[1:], dtype=bool)
+        (player, opponent), mover = moves[..., scripted], self._mover()
+        for t in range(self.rounds):
+            intended = opponent[t] ^ self.slips[1, t, scripted]
+            found[t, scripted] = intended != mover(opponent[:t].T, player[:t].T)
+        return found
+
+
+def states_of(strategies: StrategyArray) -> Ints:
+    """(member,)"""
+    by_group = np.array([group.transitions.states for group in strategies.groups])
+    return np.asarray(by_group[strategies.places[0]])

@@ -1,0 +1,172 @@
+"""From the moves of a trial to figures with 95% intervals. No model of the player is assumed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from reactive_core import costs, work
+from reactive_core.arrays import Bools, Floats
+from reactive_core.black_box import simulation
+from reactive_core.black_box.answers import as_letters
+from reactive_core.games import TIE
+from reactive_core.metrics import Selection
+from reactive_core.numerics.sampling import standard_error
+from reactive_core.questions.sampled import averages_of, bias_warning, reach_of
+from reactive_core.questions.trial.likeness import Likeness
+from reactive_core.questions.trial.model import Record, Role, Schedule
+from reactive_core.strategies.catalog import CATALOG
+
+ROUNDS_SHOWN = 12
+_TAIL = 0.025
+_MANY_SKIPPED = 0.25
+_ROUNDING = 1e-12
+
+
+class TriedReply(NamedTuple):
+    """The opponent that earned most against a player."""
+
+    name: str
+    score: float
+    interval: tuple[float, float]
+    """At 95%, for the most that any of those that were tried earns on average."""
+    moves: str
+    opponent_moves: str
+    """How a typical one of its matches begins. `moves` are the player's."""
+
+
+class Margins(NamedTuple):
+    """How far a mean over some matches may be from the truth, for figures that run from 0 to 1."""
+
+    slips: float
+    """The chance that a match has any slip, or more."""
+    bias: float
+    """The weight of the rounds that a discounted match leaves out, and rounding."""
+
+    @classmethod
+    def of(cls, schedule: Schedule) -> Margins:
+        _, noise, _, discount = schedule.conditions
+        slips = 2 * min(noise, 1 - noise) * schedule.scripts.rounds
+        return cls(slips, (discount or 0) ** schedule.scripts.rounds + _ROUNDING)
+
+    def at_least(self, reach: Floats, matches: int) -> Floats:
+        """Under noise, matches that all came out alike may have missed a rare one that does not."""
+        return np.asarray(np.where(reach < TIE, min(3 / matches, self.slips), reach) + self.bias)
+
+    def reach(self, values: Floats, tail: float = _TAIL) -> Floats:
+        """Student's, along the last axis, and one more match as odd as the oddest, for skew."""
+        matches = values.shape[-1]
+        oddest = abs(values - values.mean(axis=-1, keepdims=True)).max(axis=-1)
+        student = -scipy.special.stdtrit(matches - 1, tail) * standard_error(values)
+        return self.at_least(student + oddest / matches, matches)
+
+
+class Played(NamedTuple):
+    """What a trial shows of one player."""
+
+    name: str | None
+    matches: int
+    margins: Margins
+    opening: float
+    means: Floats
+    """(metric,)"""
+    intervals: Floats
+    """(metric, 2)"""
+    fingerprint: Floats
+    distances: Floats
+    """As `Likeness.of` gives these two."""
+    with_classics: Floats
+    """(outcome, classic, repetition): the shares."""
+    self_score: tuple[float, float]
+    reply: TriedReply
+    least_exploitability: float
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, record: Record, likeness: Likeness, selection: Selection) -> Played:
+        name, schedule, moves = record
+        game, margins, weights = (
+            schedule.conditions.game,
+            Margins.of(schedule),
+            schedule.round_weights,
+        )
+        replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
+        work.spend(costs.judging(moves.shape[2], replayed, len(weights)))
+        shares = simulation.shares_of(moves, weights)
+
+        sample = schedule.sections["means"]
+        sums = simulation.sums_of(moves[..., schedule.span("means")], weights)
+        by_opponent = np.array([opponent.weight for opponent in sample.opponents])
+        means = averages_of(sums, by_opponent, schedule.conditions, selection)
+        # That a ratio skips a few opponents is part of its bias, which has a warning anyway.
+        means.skipped[means.skipped < _MANY_SKIPPED] = 0
+        half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
+        reach = margins.at_least(reach_of(means) / half_span / 2, sample.matches)
+        ends = selection.standardized(means.values) + np.outer(reach, [-1, 1])
+
+        both_seats = np.add(game.standardized, game.standardized.mirrored) / 2
+        own = both_seats @ shares[:, schedule.span("self")]
+        low, high = (own.mean() + margins.reach(own) * np.array([-1, 1])).clip(0, 1)
+        reply, least = _best_reply(record, shares, margins)
+        return cls(
+            name,
+            moves.shape[2],
+            margins,
+            float((moves[0, 0] ^ schedule.scripts.slips[0, 0]).mean()),
+            means.values[:, 0],
+            selection.unstandardized(ends),
+            *likeness.of(shares[:, likeness.span]),
+            shares[:, schedule.span("classic")].reshape(4, len(CATALOG), -1),
+            (float(game.unstandardized(low)), float(game.unstandardized(high))),
+            reply,
+            max(least - float(high), 0.0) * game.half_range * 2,
+            (*means.warnings(selection), *bias_warning(selection)),
+        )
+
+
+class _Tried(NamedTuple):
+    name: str
+    scores: Floats
+    """(repetition,): the opponent's, in the standardized game."""
+    moves: Bools
+    """(2, round, repetition)"""
+
+
+def _tried(record: Record, shares: Floats) -> list[_Tried]:
+    """Under `rounds` each also defects in the last round, which nothing can answer."""
+    _, schedule, moves = record
+    payoffs = np.array(schedule.conditions.game.standardized.mirrored)
+    scores = payoffs @ shares
+    variants = [("", scores, moves)]
+    if rounds := schedule.conditions.rounds:
+        changed = moves.copy()
+        changed[1, -1] = schedule.scripts.slips[1, -1]
+        before, after = (payoffs[2 * ~each[0, -1] + ~each[1, -1]] for each in (moves, changed))
+        variants.append(
+            (" with a last-round defection", scores + (after - before) / rounds, changed)
+        )
+    roles: tuple[Role, ...] = "classic", "self", "exploiter"
+    found = []
+    for ending, earned, played in variants:
+        for role in filter(schedule.sections.__contains__, roles):
+            (opponents, each), start = schedule.sections[role], schedule.span(role).start
+            for i, opponent in enumerate(opponents):
+                span = slice(start + i * each, start + (i + 1) * each)
+                found.append(_Tried(opponent.name + ending, earned[span], played[..., span]))
+    return found
+
+
+def _best_reply(record: Record, shares: Floats, margins: Margins) -> tuple[TriedReply, float]:
+    """With the low end of its interval, in the standardized game."""
+    tried, game = _tried(record, shares), record.schedule.conditions.game
+    means = np.array([each.scores.mean() for each in tried])
+    # The best of many is likely to have been lucky, so the low ends must all hold at once.
+    low = max(each.scores.mean() - margins.reach(each.scores, _TAIL / len(tried)) for each in tried)
+    high = max(each.scores.mean() + margins.reach(each.scores) for each in tried)
+    best = tried[int((means >= means.max() - TIE).argmax())]  # Of equals, the plainest is first.
+    typical = best.moves[:, :ROUNDS_SHOWN, abs(best.scores - best.scores.mean()).argmin()]
+    score, *ends = game.unstandardized(np.clip([best.scores.mean(), low, high], 0, 1)).tolist()
+    own, other = as_letters(typical)
+    return TriedReply(best.name, score, (ends[0], ends[1]), own, other), float(low)

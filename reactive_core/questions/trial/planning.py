@@ -1,0 +1,205 @@
+"""Choose a trial's opponents, and draw their luck."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reactive_core import checks, costs, work
+from reactive_core.arrays import Ints
+from reactive_core.black_box import simulation
+from reactive_core.black_box.scripts import Scripts, states_of
+from reactive_core.conditions import Conditions
+from reactive_core.display import views
+from reactive_core.display.showing import Displayed, View
+from reactive_core.errors import TooLargeError, refuse
+from reactive_core.games import Payoffs
+from reactive_core.numerics.sampling import sample_size
+from reactive_core.opponents import UNIFORM, Distribution, DistributionLike, as_distribution
+from reactive_core.questions.means import input_warnings
+from reactive_core.questions.sampled import (
+    DEFAULT_REPETITIONS,
+    DEFAULT_SAMPLES,
+    MATCHES_PER_OPPONENT,
+    sample_of,
+)
+from reactive_core.questions.trial import form
+from reactive_core.questions.trial.model import Opponent, Role, Schedule, Section
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.automata import Automaton
+from reactive_core.strategies.catalog import classics
+
+_MOST_SCRIPTED_MOVES = 2_000_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Trial(Displayed):
+    """A form to fill in. docs/programs.md shows how its matches are played."""
+
+    format: int
+    conditions: dict[str, Any]
+    """As `report` takes them."""
+    rounds: int
+    """How many to play in each match."""
+    matches: list[dict[str, Any]]
+    game: str
+    warnings: tuple[str, ...]
+
+    def _view(self) -> View:
+        return views.trial(vars(self))
+
+
+def trial(
+    *,
+    samples: int = DEFAULT_SAMPLES,
+    repetitions: int = DEFAULT_REPETITIONS,
+    seed: int = 0,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+) -> Trial:
+    """The matches by which a report judges a player, for you to play wherever that player is.
+
+    It needs `rounds` or `discount`. If the player is Python code, just give it to `report`.
+
+    Parameters
+    ----------
+    samples : int
+        How many of `opponents` are drawn, for four matches each. It is rounded up to a power of
+        two, and to at least 32.
+    repetitions : int
+        How many matches are played against each classic, against the player's own copy, and against
+        each of the 32 deterministic memory-one strategies. At least 2.
+    seed : int
+        Seeds the opponents and all luck.
+    payoffs, noise, rounds, discount, opponents : see `reactive_means`
+
+    Returns
+    -------
+    Trial
+        Its `to_dict()` is the form. Add `moves` and `opponent_moves` to each of its `matches`, and
+        a `name` to the whole, and give that to `report` as one of its `trials`.
+
+    Examples
+    --------
+    With one round and no noise, a player that always defects is quickly through:
+
+    >>> import reactive_core as rc
+    >>> form = rc.trial(rounds=1, samples=32, repetitions=2).to_dict()
+    >>> for match in form["matches"]:
+    ...     match["moves"] = "D"
+    ...     match["opponent_moves"] = match["plays"][0] if match["plays"] else "D"
+    >>> player = rc.report(trials=[form | {"name": "hawk"}], **form["conditions"]).players[0]
+    >>> player.evidence, player.opening
+    ('played', 0.0)
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution = as_distribution(opponents, "opponents")
+    return Trial(
+        **form.written(Plan.of(conditions, distribution, samples, repetitions, seed).drawn()),
+        game=conditions.game.kind,
+        warnings=input_warnings(conditions, distribution),
+    )
+
+
+class Plan(NamedTuple):
+    """A trial before its luck is drawn, which is enough to tell its size."""
+
+    conditions: Conditions
+    distribution: Distribution
+    seed: int
+    sections: dict[Role, Section]
+    opponents: StrategyArray
+    members: Ints
+    """(match,): of `opponents`, or -1 for self-play."""
+
+    @classmethod
+    def of(
+        cls,
+        conditions: Conditions,
+        distribution: Distribution,
+        samples: int,
+        repetitions: int,
+        seed: int,
+    ) -> Plan:
+        samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
+        repetitions = checks.whole(repetitions, "repetitions", least=2)
+        rounds = len(simulation.round_weights(conditions))
+        fixed: dict[Role, list[Any]] = {
+            "classic": classics(),
+            "self": [],
+            "exploiter": _exploiters(),
+        }
+        simulation.check_size(rounds * samples * MATCHES_PER_OPPONENT)
+        simulation.check_size(rounds * repetitions * (1 + sum(map(len, fixed.values()))))
+
+        drawn, weights = sample_of(distribution, samples, seed)
+        if any(group.transitions.branching > 1 for group in drawn.groups):
+            raise refuse("an HMM changes its state at random, and so fits no script", "opponents")
+        reactive = drawn if distribution == UNIFORM else sample_of(UNIFORM, samples, seed)[0]
+        points = [(p_c, p_d) for _, p_c, p_d in reactive.groups[0].cooperate.T.tolist()]
+        names = [f"sample {i}" for i in range(samples)]
+        of_means = [Opponent(name, w) for name, w in zip(names, weights.tolist(), strict=True)]
+        parts: dict[Role, tuple[list[Opponent], StrategyArray]] = {"means": (of_means, drawn)}
+        role: Role = "means" if reactive is drawn else "fingerprint"
+        placed = zip(of_means if reactive is drawn else map(Opponent, names), points, strict=True)
+        parts[role] = [o._replace(p_c=p_c, p_d=p_d) for o, (p_c, p_d) in placed], reactive
+        sections = {
+            role: Section(named, MATCHES_PER_OPPONENT) for role, (named, _) in parts.items()
+        }
+        for role, strategies in fixed.items():
+            sections[role] = Section([Opponent(s.name) for s in strategies] or [_COPY], repetitions)
+
+        arrays = [array for _, array in parts.values()]
+        arrays += (StrategyArray.of(strategies) for strategies in fixed.values() if strategies)
+        numbers = itertools.count()
+        members = [
+            np.repeat([-1 if role == "self" else next(numbers) for _ in opponents], each)
+            for role, (opponents, each) in sections.items()
+        ]
+        everyone = StrategyArray.joined(arrays)
+        return cls(conditions, distribution, seed, sections, everyone, np.concatenate(members))
+
+    @property
+    def rounds(self) -> int:
+        return len(simulation.round_weights(self.conditions))
+
+    @property
+    def states(self) -> int:
+        """Of the opponents in all matches."""
+        return int(states_of(self.opponents)[self.members[self.members >= 0]].sum())
+
+    @property
+    def seats(self) -> int:
+        """The player's. It has both in self-play."""
+        return len(self.members) + self.sections["self"].matches
+
+    def drawn(self) -> Schedule:
+        if self.states * self.rounds > _MOST_SCRIPTED_MOVES:
+            raise TooLargeError(
+                "max_samples", "the opponents' scripts are too long; take fewer samples"
+            )
+        work.spend(costs.scripting(self.states, len(self.members), self.rounds))
+        rng, noise = np.random.default_rng([self.seed, 0]), self.conditions.noise
+        scripts = Scripts.drawn(self.opponents, self.members, self.rounds, noise, rng)
+        return Schedule(self.conditions, self.distribution, self.sections, scripts)
+
+
+_COPY = Opponent("its own copy")
+
+
+def _exploiters() -> list[Automaton]:
+    """The deterministic memory-one strategies, each in two states: one for C and one for D."""
+    return [
+        Automaton(
+            name=f"memory-one {first}/{''.join(replies)}",
+            cooperate=[int(first == "C"), int(first == "D")],
+            next=[[int(reply != first) for reply in replies]] * 2,
+        )
+        for first, *replies in itertools.product("CD", repeat=5)
+    ]

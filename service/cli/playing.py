@@ -1,0 +1,218 @@
+"""Python files and programs among a command's strategies, and how their matches are run."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+import reactive_core as rc
+from reactive_core import InputError
+from reactive_core.hosting import (
+    MATCHES_PER_OPPONENT,
+    Code,
+    Conditions,
+    Entrants,
+    HostedPlayer,
+    default_of,
+    refuse,
+    round_weights,
+    sample_size,
+)
+from service.cli.options import option
+from service.cli.output import tell
+from service.cli.workers import Workers
+from service.encoding import Document
+from service.players import programs, python_files
+from service.questions.trial import conditions_of
+from service.schemas.base import Input, parse, plain
+
+PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
+Samples = Annotated[
+    int | None, option(rc.trial, "samples", "Opponents for a played player's means.")
+]
+Repetitions = Annotated[
+    int | None, option(rc.trial, "repetitions", "Its matches against each other opponent.")
+]
+Luck = Annotated[int | None, option(rc.trial, "seed", "The same seed gives the same result.")]
+
+_STAND_IN = "tit_for_tat"
+"""For a player that no request can hold, so that the faults of the others keep their places."""
+
+
+class Question(NamedTuple):
+    """What a command asks of its players."""
+
+    schema: type[Input]
+    answer: Callable[..., Document]
+    takes: tuple[str, ...]
+    """Which of `samples`, `repetitions` and `seed` go to `answer` beside the request."""
+    seats: Callable[["Sizes"], int]
+    """How many matches each played player has, counting self-play twice."""
+
+
+class Sizes(NamedTuple):
+    request: Document
+    players: int
+    for_means: int
+    """The matches for one player's means."""
+    repetitions: int
+
+
+@dataclass(frozen=True)
+class Playing:
+    program: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COMMAND", help="A program to play. May be repeated."),
+    ] = None
+    letters: Annotated[
+        bool, typer.Option("--letters", help="A Python file's policies take strings of C and D.")
+    ] = False
+    samples: Samples = None
+    repetitions: Repetitions = None
+    seed: Luck = None
+    timeout: Annotated[
+        float,
+        typer.Option(min=0.01, max=1e6, help="Seconds to wait for one move of a played player."),
+    ] = 30
+    keep_going: Annotated[
+        bool, typer.Option("--keep-going", help="Leave out a player that fails, with a warning.")
+    ] = False
+
+
+@dataclass
+class Players:
+    """A command's players as they are gathered, and then asked about."""
+
+    options: Playing
+    entries: list[Any] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+    def add_python(self, argument: str) -> None:
+        with self._unless_it_fails(), _prints_aside():
+            found = python_files.players_in(argument, self.options.letters, self.options.timeout)
+            self.entries += found.players
+            for note in found.notes:
+                tell("note", f"{argument}: {note}")
+            for error in found.failures:
+                with self._unless_it_fails():
+                    raise error
+
+    def add_programs(self) -> None:
+        commands = self.options.program or ()
+        self.entries += (programs.Program(command, self.options.timeout) for command in commands)
+
+    @property
+    def has_code(self) -> bool:
+        return bool(self.left_out) or any(map(_is_object, self.entries))
+
+    @contextmanager
+    def _unless_it_fails(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if not self.options.keep_going or error.faults[0].code != Code.PLAYER_FAILED:
+                raise
+            self.left_out.append(f"left out, since it failed: {error.faults[0].detail}")
+
+    def ask(
+        self, question: Question, fields: Document, workers: Workers, **checked: Any
+    ) -> Document:
+        """`checked` are further fields, which need no schema."""
+        forms = [_STAND_IN if _is_object(entry) else entry for entry in self.entries]
+        request = parse(question.schema, fields | {"strategies": forms}).model_copy(update=checked)
+        if not self.has_code:
+            return workers.ask(question.answer, request)
+        given = {
+            key: value for key in question.takes if (value := vars(self.options)[key]) is not None
+        }
+        with _prints_aside(), _ending_programs():
+            self._announce(question, plain(request))
+            if self.options.keep_going:
+                self._try_each(conditions_of(plain(request)))
+            while True:
+                if self.left_out and not (self.entries or any(checked.values())):
+                    raise refuse(f"no player is left; the first was {self.left_out[0]}")
+                request = request.model_copy(update={"strategies": self.entries})
+                with self._unless_it_fails(), self._dropping_who_fails():
+                    document = workers.ask(partial(question.answer, **given), request)
+                    return document | {"warnings": [*self.left_out, *document["warnings"]]}
+
+    @contextmanager
+    def _dropping_who_fails(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if error.faults[0].code == Code.PLAYER_FAILED:
+                del self.entries[int(error.faults[0].path[1])]
+            raise
+
+    def _try_each(self, conditions: Conditions) -> None:
+        """In a few matches, since one that fails later makes all the others start again."""
+        failed = set(boxes := Entrants(self.entries, conditions, least=0).boxes)
+        for i, box in boxes.items():
+            with self._unless_it_fails():
+                rc.sample_means(box, samples=1, metrics=["score"], **conditions.arguments())
+                failed.remove(i)
+        self.entries = [entry for i, entry in enumerate(self.entries) if i not in failed]
+
+    def _announce(self, question: Question, request: Document) -> None:
+        conditions = conditions_of(request)
+        if not (played := len(Entrants(self.entries, conditions, least=0).boxes)):
+            return
+        samples, repetitions = (
+            vars(self.options)[key] or default_of(rc.trial, key)
+            for key in ("samples", "repetitions")
+        )
+        sizes = Sizes(
+            request, len(self.entries), sample_size(samples) * MATCHES_PER_OPPONENT, repetitions
+        )
+        moves = played * len(round_weights(conditions)) * question.seats(sizes)
+        tell(
+            "note",
+            f"{played} player{'s' * (played > 1)} will be asked for about {moves:,} moves in all",
+        )
+
+
+def _is_object(entry: object) -> bool:
+    return isinstance(entry, HostedPlayer | rc.Strategy)
+
+
+@contextmanager
+def _prints_aside() -> Iterator[None]:
+    """What a player prints goes to the standard error, also from C code and from new workers."""
+    sys.stdout.flush()
+    output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+        os.dup2(output, 1)
+        os.close(output)
+
+
+@contextmanager
+def _ending_programs() -> Iterator[None]:
+    """A signal to end the command counts as Ctrl-C, so that its programs are ended too."""
+    is_main = threading.current_thread() is threading.main_thread()
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {
+        ending: signal.signal(ending, signal.default_int_handler)
+        for ending in endings
+        if is_main and signal.getsignal(ending) == signal.SIG_DFL
+    }
+    try:
+        yield
+    finally:
+        programs.stop_all()
+        for ending, handler in before.items():
+            signal.signal(ending, handler)

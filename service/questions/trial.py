@@ -1,0 +1,149 @@
+"""The form by which a caller has its own player judged."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+import reactive_core as rc
+from reactive_core import TooLargeError
+from reactive_core.hosting import (
+    Conditions,
+    Role,
+    TrialPlan,
+    as_distribution,
+    default_of,
+    showing,
+    views,
+)
+from service.encoding import Document
+from service.questions.asking import ask
+from service.schemas.answers import Computed, Output
+from service.schemas.base import (
+    Input,
+    ListOf,
+    Natural,
+    Positive,
+    Probability,
+    Text,
+    Unboxed,
+    Weight,
+    example,
+    plain,
+    sized,
+)
+from service.schemas.conditions import ConditionFields, Opponents
+
+_VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
+
+
+class TrialConditions(ConditionFields):
+    """As a request to `/v1/report` writes them."""
+
+    opponents: Opponents = None
+
+
+class TrialRequest(TrialConditions):
+    model_config = example(rounds=5, samples=32, repetitions=2)
+    samples: Positive = Field(
+        default_of(rc.trial, "samples"),
+        description="How many of `opponents` are drawn, for four matches each. Rounded up to a "
+        "power of two, at least 32.",
+    )
+    repetitions: Positive = Field(
+        default_of(rc.trial, "repetitions"),
+        description="The matches against each classic, each exploiter and the player's own copy.",
+        json_schema_extra={"minimum": 2},
+    )
+    seed: Natural = Field(
+        default_of(rc.trial, "seed"), description="The same seed gives the same form."
+    )
+
+
+class _MatchFields(BaseModel):
+    role: Annotated[Role, Unboxed] = Field(description="What the match is for.")
+    number: Natural = Field(description="Of the opponent, among those of that role.")
+    opponent: Text = Field(description="Its name.")
+    weight: Weight | None = Field(None, description="The opponent's, in the means.")
+    p_c: Probability | None = Field(None, description="The opponent's place in the fingerprint.")
+    p_d: Probability | None = Field(None, description="Likewise.")
+    plays: ListOf[Text] | None = Field(
+        None, description="[state][t]: the opponent's move, from state 0. Null in self-play."
+    )
+    next: ListOf[Annotated[list[Natural], *sized(4, "[cc, cd, dc, dd]")]] | None = Field(
+        None,
+        description="[state][outcome]: its next state. An outcome has the player's move first.",
+    )
+    slips: ListOf[Natural] = Field(description="The rounds, from 0, that flip the player's move.")
+    opponent_slips: ListOf[Natural] = Field(description="Those that flip the opponent's.")
+
+
+class ScriptedMatch(_MatchFields, Output):
+    """One match to play, with all its luck drawn."""
+
+
+class PlayedMatch(_MatchFields, Input):
+    """One match of a trial as it came, with the moves that were played."""
+
+    moves: Text = Field(description="The player's, as letters C and D, after any slips.")
+    opponent_moves: Text = Field(description="Likewise the opponent's.")
+
+
+class _FormFields(BaseModel):
+    format: Positive = Field(description="The version of this form.")
+    conditions: TrialConditions = Field(description="Give `/v1/report` the same.")
+    rounds: Positive = Field(description="How many to play in each match.")
+
+
+class TrialResponse(_FormFields, Computed):
+    matches: list[ScriptedMatch] = Field(description="Play each, and add its moves.")
+
+    def _view(self) -> showing.View:
+        return views.trial(self._document())
+
+
+class FilledTrial(_FormFields, Input):
+    """The answer of `/v1/trial`, with a name, and with the moves of each match."""
+
+    name: Text | None = Field(None, description="Of the player.")
+    matches: ListOf[PlayedMatch] = Field(description="All of them, in any order.")
+    game: Text | None = Field(None, description="As it came. It is not read.")
+    warnings: ListOf[Text] | None = Field(None, description="Likewise.")
+
+
+def answer(request: TrialRequest) -> Document:
+    return ask(rc.trial, request)
+
+
+def plan_of(fields: Document) -> TrialPlan:
+    """From the fields of a request that has the conditions, `samples`, `repetitions` and `seed`."""
+    opponents = as_distribution(fields.get("opponents"), "opponents")
+    sizes = (
+        fields.get(key, default_of(rc.trial, key)) for key in ("samples", "repetitions", "seed")
+    )
+    return TrialPlan.of(conditions_of(fields), opponents, *sizes)
+
+
+def conditions_of(fields: Document) -> Conditions:
+    return Conditions.of(
+        *(fields.get(k, default_of(rc.trial, k)) for k in Conditions().arguments())
+    )
+
+
+def check_can_come_back(request: TrialRequest, most_values: int, most_bytes: int) -> None:
+    """Refuse a form that would be past the service's limits once it is filled in."""
+    plan = plan_of(plain(request))
+    moves = 2 * len(plan.members) * plan.rounds
+    slips = 1.02 * plan.conditions.noise * moves
+    values = _VALUES_A_MATCH * len(plan.members) + 6 * plan.states
+    of_slips = slips * (len(str(plan.rounds)) + 2)
+    size = moves + plan.states * plan.rounds + _BYTES_A_VALUE * values + of_slips
+    for limit, needed, most in (
+        ("max_values", values + slips, most_values),
+        ("max_body_bytes", size, most_bytes),
+    ):
+        if needed > most:
+            raise TooLargeError(
+                limit,
+                f"once filled in, this trial would be past the limit {limit}, {most}; ask for "
+                "fewer samples, repetitions or rounds",
+            )

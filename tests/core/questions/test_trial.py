@@ -1,0 +1,152 @@
+"""A played player is judged alike however it was played, and within intervals that hold."""
+
+import copy
+import json
+
+import axelrod as axl
+import numpy as np
+import pytest
+
+import reactive_core as rc
+from tests import generators, trials
+from tests.asserts import assert_close
+
+SMALL = {"samples": 32, "repetitions": 3}
+TWO_STRIKES = rc.BlackBox(trials.two_strikes, letters=True, name="bot")
+POPULATION = rc.Population(["tft", "grim", "tf2t"], weights=[1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {"rounds": 8},
+        {"rounds": 8, "noise": 0.1, "payoffs": "snowdrift"},
+        {"discount": 0.5, "noise": 0.1, "opponents": POPULATION},
+        {"rounds": 1, "opponents": rc.Uniform(responsiveness=(0, 1))},
+        {"rounds": 4, "opponents": rc.AllMemoryTwo(samples=32)},
+    ],
+    ids=range(5),
+)
+def test_a_form_filled_in_by_the_documented_loop_gives_the_black_boxs_report(conditions):
+    form = json.loads(json.dumps(rc.trial(seed=3, **SMALL, **conditions).to_dict()))
+    filled = trials.filled(form, trials.two_strikes)
+    filled["matches"].sort(key=lambda match: -match["number"])  # Their order does not matter.
+    report = rc.report(TWO_STRIKES, trials=[filled], seed=3, **SMALL, **form["conditions"])
+    here, there = report.to_dict()["players"]
+    assert (here["evidence"], here["audit"], there["standing"]["rank"]) == ("played", None, None)
+    assert here["verdict_intervals"]["exploitability"][1] is None
+    assert there == here | {"standing": here["standing"] | {"rank": None}}
+    assert "cannot be exploited" not in " ".join(here["summary"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("noise", [0, 0.01, 0.05])
+def test_the_intervals_of_played_twins_cover_the_exact_figures(noise):
+    """`make bench ARGS=coverage` tries many more."""
+    found = [
+        trials.coverage(box, exact, range(10), {"samples": 64}, rounds=10, noise=noise)
+        for box, exact in trials.twins(10).values()
+    ]
+    for name in found[0].keys() - {"exploit"}:
+        assert np.mean([each[name] for each in found]) >= 0.9, name
+
+
+def test_under_a_discount_the_best_reply_to_a_memory_one_player_is_among_those_tried():
+    found = trials.coverage(*trials.twins(10)["coins"], range(6), {"samples": 32}, discount=0.7)
+    assert sum(found["exploit"]) >= 5
+    assert all(found["gain not above"])
+
+
+def test_the_last_round_defection_takes_no_match():
+    copier = rc.BlackBox(lambda own, other: other[-1:] != "D", letters=True)
+    (player,) = rc.report(copier, rounds=10, **SMALL).players
+    name, score, interval, moves, opponent_moves = player.best_tried_reply
+    assert name.endswith(" with a last-round defection")
+    assert (moves, opponent_moves) == ("C" * 10, "C" * 9 + "D")
+    assert_close(
+        [score, interval[0], player.verdict_intervals.exploitability[0]], [3.2, 3.2, 0.2], 1e-9
+    )
+
+
+def test_no_exploit_found_is_not_no_exploit():
+    (player,) = rc.report(rc.BlackBox(lambda *_: 0), rounds=10, **SMALL).players
+    assert player.verdict_intervals.exploitability[0] == 0
+    assert "an opponent that was not tried may have one" in player.summary[3]
+
+
+def test_under_noise_no_interval_has_zero_width():
+    (player,) = rc.report(rc.BlackBox(lambda *_: 1), rounds=5, noise=1e-5, **SMALL).players
+    verdicts = player.verdict_intervals.self_score, player.best_tried_reply.interval
+    for low, high in *player.intervals.values(), *verdicts:
+        assert high - low > 1e-5
+
+
+@pytest.mark.parametrize("name", ["tit_for_tat", "grim", "win_stay_lose_shift", "extort_2"])
+def test_a_classics_twin_is_nearest_to_it_and_has_its_fingerprint(name):
+    strategy = rc.as_strategy(name)
+    chances = np.array([strategy.p_c, strategy.p_d] * 2 if name == "tit_for_tat" else strategy.p)
+
+    def twin(own, other):
+        return chances[2 * ~own[:, -1] + ~other[:, -1]] if own.size else np.ones(len(own))
+
+    exact, played = rc.report([name, rc.BlackBox(twin, batched=True)], rounds=20).players
+    assert (played.nearest.name, played.nearest.chance > 0.9) == (name, True)
+    assert abs(played.details.fingerprint - exact.details.fingerprint).mean() < 0.04
+
+
+@pytest.mark.filterwarnings("ignore:::axelrod")
+def test_played_players_meet_the_others_as_in_a_tournament():
+    players = [axl.TitForTat(), axl.GoByMajority(), TWO_STRIKES, "bully"]
+    report = rc.report(players, logs={"log": [("DD", "CC")]}, rounds=10, samples=32)
+    assert [p.evidence for p in report.players] == ["exact", "played", "played", "exact", "fitted"]
+    fitted = rc.estimate([("DD", "CC")]).strategy
+    everyone = rc.tournament([*players, fitted, *rc.classics()], rounds=10, reactive_means=False)
+    for profile, standing in zip(
+        [*report.players, *report.classics], everyone.players, strict=True
+    ):
+        assert_close(profile.standing.score, standing.score, 6 * standing.score_error + 0.02)
+
+
+FILLED = trials.filled(rc.trial(rounds=4, noise=0.1, **SMALL).to_dict(), trials.two_strikes)
+
+
+def flip_a_move(form):
+    match = form["matches"][7]
+    moves = match["opponent_moves"]
+    match["opponent_moves"] = moves[:2] + "CD"[moves[2] == "C"] + moves[3:]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (flip_a_move, r"trials\[0\].matches\[7\].opponent_moves: round 3 .* the script plays"),
+        (lambda f: f["matches"][2].pop("moves"), r"matches\[2\].moves: is missing; play the match"),
+        (lambda f: f["matches"][2].update(moves="CC"), "has 2 rounds"),
+        (lambda f: f["matches"][2].update(moves="CC1C"), "round 3: '1' is not C or D"),
+        (lambda f: f["matches"][2].update(slips=[4]), "from 0 to 3"),
+        (lambda f: f["matches"][2].update(next=[[9] * 4] * 3), "from 0 to 2"),
+        (lambda f: f["matches"].pop(0), "role means are not all there"),
+        (lambda f: f["matches"].pop(), "role exploiter are not all there"),
+        (lambda f: f.update(matches=[]), "not all there"),
+        (lambda f: f.update(format=2), "reads only format 1"),
+        (lambda f: f.update(rounds=3), "conditions take 4"),
+        (
+            lambda f: f["conditions"].update(noise=0.2),
+            "noise: the trial has 0.2, and the report 0.1",
+        ),
+    ],
+)
+def test_a_form_that_was_not_filled_in_rightly_is_refused(change, message):
+    change(form := copy.deepcopy(FILLED))
+    with pytest.raises(rc.InputError, match=message):
+        rc.report(trials=[form], rounds=4, noise=0.1)
+
+
+def test_what_cannot_be_scripted():
+    with pytest.raises(rc.InputError, match="needs rounds or discount"):
+        rc.report(TWO_STRIKES)
+    hidden = rc.Population([generators.hmm(np.random.default_rng(0), 3, certain=0)])
+    with pytest.raises(rc.InputError, match="opponents: an HMM"):
+        rc.trial(rounds=3, opponents=hidden)
+    with pytest.raises(rc.TooLargeError):
+        rc.trial(rounds=10**6)

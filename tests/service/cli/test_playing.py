@@ -1,0 +1,233 @@
+"""Python files and programs on the command line, sound ones and those that fail."""
+
+import json
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import textwrap
+import time
+from functools import partial
+
+import psutil
+import pytest
+
+import reactive_core as rc
+from tests import servers, trials
+from tests.commands import run
+
+SMALL = "--rounds=6", "--samples=32", "--repetitions=2"
+BOTS = """
+import axelrod as axl
+import reactive_core as rc
+from axelrod import Grudger
+
+print("loading")
+
+def two_strikes(moves, others):
+    print("thinking") if not moves else None
+    return "D" if others.count("D") >= 2 else "C"
+
+def helper(moves): ...
+def _private(moves, others): ...
+def _step(state, move, other): return state, 0.5
+def wrapped(moves, others): return 1
+
+agent = rc.Agent(_step)
+box = rc.BlackBox(wrapped, name="its own")
+exact = rc.Reactive(p_c=1, p_d=0.1)
+copier = axl.TitForTat()
+
+class Sulk(axl.TitForTat):
+    def strategy(self, opponent):
+        return axl.Action.D if opponent.defections > 1 else axl.Action.C
+"""
+LOOP = """
+import json, os, subprocess, sys, time
+seen = dict()
+for line in sys.stdin:
+    asked = json.loads(line)
+    moves, others = asked["moves"], asked["opponent_moves"]
+    {}
+    print("D" if others.count("D") >= 2 else "C", flush=True)
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    def written(text, name="bots.py"):
+        (tmp_path / name).write_text(textwrap.dedent(text))
+        return str(tmp_path / name)
+
+    return written
+
+
+@pytest.fixture
+def program(file):
+    return lambda line="pass": shlex.join([sys.executable, file(LOOP.format(line), "program.py")])
+
+
+def answer(*arguments):
+    result = run(*arguments, "-f", "json")
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout), result.stderr
+
+
+@pytest.mark.filterwarnings("ignore:::axelrod")
+def test_the_players_of_a_file_and_their_names(file):
+    report, said = answer("report", file(BOTS), "--letters", *SMALL)
+    assert {player["name"]: player["evidence"] for player in report["players"]} == {
+        "two_strikes": "played",
+        "agent": "played",
+        "its own": "played",
+        "exact": "exact",
+        "Tit For Tat": "exact",
+        "Sulk": "played",
+    }
+    assert "'helper' were not taken for players" in said
+    assert "4 players will be asked for about" in said
+    assert "thinking" in said
+    first, *_, last = report["players"]
+    assert first["intervals"] == last["intervals"]
+
+
+def test_all_or_a_name_chooses(file):
+    path = file("__all__ = ['a', 'b']\na = 1, 0.9, 0.1\nb = 'grim'\nc = lambda own, other: 1\n")
+    assert answer("means", path, *SMALL)[0]["names"] == ["a", "grim"]
+    means, _ = answer("means", f"{path}:c", *SMALL)
+    want = rc.sample_means(lambda *_: 1, rounds=6, samples=32)
+    assert (means["names"], means["intervals"]["score"]) == (["c"], [list(want.intervals["score"])])
+    assert "has no 'd'" in run("means", f"{path}:d").stderr
+
+
+def test_code_runs_only_where_it_is_named_as_a_player(file, tmp_path, http):
+    path = file(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    names = file(json.dumps([path]), "names.json")
+    for arguments in ["audit", path], ["means", names], ["means", "tft", "--opponents", path]:
+        assert run(*arguments).exit_code == 2
+    assert http.post("/v1/report", json={"strategies": [path]}).status_code == 422
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("command", ["report", "tournament", "evolution"])
+def test_a_program_is_judged_as_the_same_policy_is(program, command):
+    # It checks that each match comes round by round, under a number of its own.
+    check = "assert (asked['rounds'], seen.get(asked['match'], 0)) == (6, len(moves))"
+    name = program(f"{check}; seen[asked['match']] = len(moves) + 1")
+    got, _ = answer(command, "grim", "--program", name, "--noise=0.1", "--seed=5", *SMALL)
+    players = ["grim", rc.BlackBox(trials.two_strikes, letters=True, name=name)]
+    options = {"rounds": 6, "noise": 0.1, "seed": 5, "repetitions": 2}
+    options |= {} if command == "evolution" else {"samples": 32}
+    want = getattr(rc, command)(players, **options).to_dict()
+    key = {"report": "players", "tournament": "scores", "evolution": "abundance_intervals"}[command]
+    assert got[key] == want[key]
+
+
+def test_the_moves_that_are_announced_are_those_that_are_asked(program, tmp_path):
+    counted = f"with open({str(tmp_path / 'n')!r}, 'a') as log: log.write('.')"
+    _, said = answer("report", "grim", "--program", program(counted), *SMALL)
+    assert f"about {len((tmp_path / 'n').read_text()):,} moves" in said
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("1 / 0", "it exited with 1; its standard error ends: .*ZeroDivisionError"),
+        ("sys.exit('no more')", "it exited with 1; its standard error ends: no more"),
+        ("print('maybe', flush=True)", "it answered 'maybe'"),
+        ("print(1.5, flush=True)", "it answered '1.5'"),
+        ("print('waiting', file=sys.stderr); time.sleep(60)", "no answer within 2 s.*waiting"),
+        ("print('x' * 5000, end='', flush=True); time.sleep(60)", "it answered 'xxx"),
+    ],
+)
+def test_a_program_that_fails_is_named_with_the_round_and_the_history(program, fault, words):
+    name = program(f"if (moves, others) == ('CCC', 'CDD'): {fault}")
+    result = run("report", "--program", name, "--timeout=2", *SMALL, "-f", "json")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert f"the program {name!r}, in round 4: after 'CCC' against 'CDD', " in result.stderr
+    assert re.search(words, result.stderr)
+    assert not [
+        child for child in psutil.Process().children() if "program.py" in " ".join(child.cmdline())
+    ]
+
+
+def test_a_program_that_says_too_much_or_cannot_start(program):
+    chatty = run("means", "--program", program("print('C')"), *SMALL)
+    assert "more lines than it was asked for" in chatty.stderr
+    assert "cannot be started" in run("means", "--program", "./nowhere | cat", *SMALL).stderr
+
+
+FAILING = """
+import sys, time
+def sound(moves, others): return "C"
+def raises(moves, others): return 1 / (others != "CDD") and "C"
+def exits(moves, others): return "C" if others != "CDD" else sys.exit(3)
+def babbles(moves, others): return "C" if others != "CDD" else "maybe"
+def hangs(moves, others):
+    while others == "CDD":
+        try: time.sleep(1)
+        except Exception: pass
+    return "C"
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("raises", "it raised ZeroDivisionError: division by zero (bots.py, line 4)"),
+        ("exits", "it exited with 3"),
+        ("babbles", "it answered 'maybe'"),
+        ("hangs", "it gave no answer within 0.3 s (bots.py, line 9)"),
+    ],
+)
+def test_a_python_player_that_fails_is_named_likewise(file, name, words):
+    result = run("means", f"{file(FAILING)}:{name}", "--letters", "--timeout=0.3", *SMALL)
+    assert result.exit_code == 2
+    assert f"the policy {name!r}, in round 4: after 'CCC' against 'CDD', {words}" in result.stderr
+
+
+def test_keep_going_judges_the_others(file, program):
+    # This one fails only in a long run, after the few matches that try each player first.
+    late = program("assert asked['match'] < 200")
+    paths = file(FAILING), file("def broken(:", "broken.py")
+    flags = "--letters", "--timeout=0.5", "--keep-going", "--program", late
+    report, _ = answer("report", *paths, "grim", *flags, *SMALL)
+    assert [player["name"] for player in report["players"]] == ["sound", "grim"]
+    left_out = [text for text in report["warnings"] if text.startswith("left out")]
+    names = "broken.py", "raises", "exits", "babbles", "hangs", "program.py"
+    assert all(name in text for name, text in zip(names, left_out, strict=True))
+    assert "no player is left" in run("report", paths[1], "--keep-going", *SMALL).stderr
+
+
+@pytest.mark.slow
+def test_prints_at_any_level_stay_out_of_the_output(file):
+    path = file("import os\ndef loud(a, b):\n    if not len(a): os.write(1, b'!')\n    return 1\n")
+    for flags in [], ["--workers=2"]:
+        command = [*servers.COMMAND, "report", path, *SMALL, "-fjson", *flags]
+        result = subprocess.run(command, capture_output=True, check=True)
+        assert (json.loads(result.stdout)["players"][0]["name"], b"!" in result.stderr) == (
+            "loud",
+            True,
+        )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flags", [[], ["--workers=2"]], ids=["alone", "workers"])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+def test_no_process_outlives_the_command(program, tmp_path, flags, ending):
+    begun = tmp_path / "begun"
+    name = program(f"subprocess.Popen(['sleep', '99']); open({str(begun)!r}, 'w'); time.sleep(99)")
+    command = [*servers.COMMAND, "report", "--program", name, "--rounds=6", "-fjson", *flags]
+    # A test runner in the background would pass on that it ignores Ctrl-C.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, preexec_fn=heed) as process:
+        deadline = time.monotonic() + 60
+        while not begun.exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        children = psutil.Process(process.pid).children(recursive=True)
+        assert "sleep" in [child.name() for child in children]
+        process.send_signal(ending)
+        assert process.wait(20) != 0
+    _, alive = psutil.wait_procs(children, timeout=5)
+    assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
