@@ -22,8 +22,7 @@ FAILURES = Exception, SystemExit, Silence
 """All that may come out of a player's code, but for the user's own interrupt."""
 
 _IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
-_PLAIN = bool, np.bool_, int, str
-_MOVES: dict[object, float] = {True: 1.0, False: 0.0, "C": 1.0, "D": 0.0}
+_BOOLEAN_TYPES = bool, np.bool_
 _MOST_ROUNDS_SHOWN = 100
 _BOOLEANS = "; it is given moves as booleans, so if it expects C and D, say letters=True"
 
@@ -38,9 +37,9 @@ class BadAnswerError(Exception):
 
 def as_letters(moves: Bools) -> list[str]:
     """From (match, round) to a string of C and D for each match."""
-    text = (ord("D") - moves.astype(np.uint8)).tobytes().decode()
-    rounds = moves.shape[1]
-    return [text[i * rounds : (i + 1) * rounds] for i in range(len(moves))]
+    lines = np.full((len(moves), moves.shape[1] + 1), ord("\n"), dtype=np.uint8)
+    lines[:, :-1] = ord("D") - moves.astype(np.uint8)
+    return lines.tobytes().decode().split("\n")[:-1]
 
 
 def quoted_history(moves: Bools, opponent_moves: Bools) -> str:
@@ -63,14 +62,19 @@ class Turn(NamedTuple):
     def one_by_one(self, answers: Iterator[object]) -> Floats:
         """(match,). `answers` calls the player for each match, and a bad one ends that at once."""
         numbers: list[float] = []
+        of_c, of_d = _certain(True, self.logits), _certain(False, self.logits)
         try:
             with waiting_for(numbers):
                 for answer in answers:
-                    # Most answers are moves, and are known at once.
-                    if type(answer) in _PLAIN and not self.logits and answer in _MOVES:
-                        numbers.append(_MOVES[answer])
+                    # Most answers are moves, and need no closer look.
+                    if type(answer) in _BOOLEAN_TYPES:
+                        numbers.append(of_c if answer else of_d)
+                    elif type(answer) is str and answer in ("C", "D"):
+                        numbers.append(of_c if answer == "C" else of_d)
                     else:
                         numbers.append(_checked(answer, self.logits))
+            if len(numbers) < len(self.moves):
+                raise StopIteration  # The player's own, which the loop took for its end.
         except FAILURES as error:
             raise self.failure(error, len(numbers)) from _cause(error)
         return self._chances(np.array(numbers))
@@ -122,7 +126,7 @@ def _checked(answer: object, logits: bool) -> float:
 
 def _number(answer: object, logits: bool) -> float:
     """From a number, an array of one, a boolean, a letter or word, or one of Axelrod's actions."""
-    if isinstance(answer, float):
+    if isinstance(answer, float) or (type(answer) is int and answer in (0, 1)):
         return float(answer)
     if isinstance(answer, bool | np.bool_):
         return _certain(bool(answer), logits)

@@ -63,10 +63,12 @@ def chances_of(box: BlackBox, moves: Bools, opponent_moves: Bools) -> Floats:
     """(match,): its chances of C after these histories, which are (match, round)."""
     player = called("policy", box.name, box.policy)
     turn = Turn(player, moves, opponent_moves, box.logits, sees_booleans=not box.letters)
+    if not box.batched:  # Each history is then read as a row, which is far quicker in one piece.
+        moves, opponent_moves = np.ascontiguousarray(moves), np.ascontiguousarray(opponent_moves)
     own, other = (as_letters(m) if box.letters else _read_only(m) for m in (moves, opponent_moves))
     if box.batched:
         return turn.together(lambda: box.policy(own, other))
-    return turn.one_by_one(box.policy(*pair) for pair in zip(own, other, strict=True))
+    return turn.one_by_one(map(box.policy, own, other))
 
 
 def _read_only(moves: Bools) -> Bools:

@@ -189,3 +189,9 @@ def test_unchecked_it_asks_each_history_once_and_nothing_else():
 )
 def test_a_boolean_is_a_move_even_among_logits(policy, batched):
     assert rc.from_policy(policy, depth=1, batched=batched, logits=True).table == (1, 0, 1, 0)
+
+
+def test_a_policy_that_runs_out_of_moves_is_named():
+    moves = iter("CDC")
+    with pytest.raises(rc.InputError, match=r"in round 2: .* it raised StopIteration"):
+        rc.from_policy(lambda *_: next(moves), depth=1)
