@@ -15,9 +15,10 @@ from service.cli.options import ConditionOptions, Opponents, distribution
 from service.cli.output import Output, check_destination, tell, write_whole
 from service.cli.playing import PYTHON_HELP, Players, Playing, Question, Sizes
 from service.cli.workers import Workers
-from service.decoding import json_of, text_of
 from service.encoding import Document
+from service.files.rows import LOCAL
 from service.files.tables import placed_in_file
+from service.files.trials import trial_in
 from service.players.python_files import is_python
 from service.questions.report import ReportRequest
 from service.questions.trial import plan_of
@@ -80,7 +81,7 @@ def report(
 
     given = conditions.fields() | {"opponents": distribution(opponents, "opponents")}
     # A trial brings its conditions. A flag that differs is refused as any mismatch is.
-    fields = dict(next(iter(trials.values()), {}).get("conditions") or {})
+    fields = dict(next(iter(trials.values()))["conditions"] if trials else {})
     fields |= {key: value for key, value in given.items() if value is not None}
     question = Question(
         ReportRequest, questions.report.answer, ("samples", "repetitions"), partial(_seats, playing)
@@ -103,12 +104,11 @@ def report(
 
 
 def _trial_in(path: str) -> Document | None:
-    data = bytes_of(path)
-    if b"opponent_slips" not in data.replace(b"\0", b""):  # In any of the encodings that are read.
-        return None
     with restated(partial(placed_in_file, path)):
-        form = json_of(data) if text_of(data).lstrip().startswith("{") else None
-    return form if isinstance(form, dict) and isinstance(form.get("conditions"), dict) else None
+        form = trial_in(bytes_of(path), LOCAL)
+        if form and not isinstance(form.get("conditions"), dict):
+            raise refuse("this trial has lost its `conditions`; keep all that it came with")
+    return form
 
 
 def _in_trial_file(paths: list[str], fault: Fault) -> Fault:

@@ -31,8 +31,7 @@ export async function trialIn(file) {
   const text = await file.text();
   if (!text.includes('"opponent_slips"')) return null;
   try {
-    const form = JSON.parse(text);
-    return form.conditions ? form : null;
+    return JSON.parse(text.slice(text.indexOf("{"), text.lastIndexOf("}") + 1));
   } catch {
     return null; // The service's reader says what is wrong with it.
   }

@@ -73,3 +73,10 @@ def test_the_size_that_is_foreseen_is_no_less_than_the_real_one(filled):
     defaults = Settings()
     long = TrialRequest(rounds=1000, noise=0.05)
     check_can_come_back(long, defaults.max_values, defaults.max_body_bytes)
+
+
+def test_a_trial_is_never_taken_for_a_log(filled):
+    fenced = run("report", "-", "-f", "json", stdin=f"```json\n{json.dumps(filled)}\n```\n")
+    assert json.loads(fenced.stdout)["players"][0]["evidence"] == "played"
+    bare = run("report", "-", "-f", "json", stdin=json.dumps({"matches": filled["matches"]}))
+    assert "has lost its `conditions`" in bare.stderr
