@@ -109,7 +109,8 @@ def as_strategy(form: StrategyLike) -> Strategy:
     if not hasattr(form, "__len__"):
         raise refuse(
             f"{checks.shown(form)} is not a strategy; convert an Axelrod player with from_axelrod, "
-            "a policy with from_policy or an Agent with from_agent, or sample it with sample_means"
+            "a policy with from_policy or an Agent with from_agent, or sample it with "
+            "sample_means. A report or a tournament plays a policy that is wrapped in a BlackBox"
         )
     triple = checks.numbers(form)
     if triple.ndim != 1:

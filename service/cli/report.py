@@ -21,7 +21,8 @@ from service.files.tables import placed_in_file
 from service.files.trials import trial_in
 from service.players.python_files import is_python
 from service.questions.report import ReportRequest
-from service.questions.trial import plan_of
+from service.questions.trial import TrialConditions, plan_of
+from service.schemas.base import parse
 
 _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
 _OF_FITS = re.compile(rb'rounds_seen|^\{"fits"')
@@ -108,6 +109,9 @@ def _trial_in(path: str) -> Document | None:
         form = trial_in(bytes_of(path), LOCAL)
         if form and not isinstance(form.get("conditions"), dict):
             raise refuse("this trial has lost its `conditions`; keep all that it came with")
+        if form:  # Here, so that no flag is blamed for a fault in them.
+            with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
+                parse(TrialConditions, form["conditions"])
     return form
 
 

@@ -80,3 +80,8 @@ def test_a_trial_is_never_taken_for_a_log(filled):
     assert json.loads(fenced.stdout)["players"][0]["evidence"] == "played"
     bare = run("report", "-", "-f", "json", stdin=json.dumps({"matches": filled["matches"]}))
     assert "has lost its `conditions`" in bare.stderr
+
+
+def test_a_fault_in_a_saved_trials_conditions_is_placed_in_the_file(filled):
+    changed = filled | {"conditions": filled["conditions"] | {"noise": "much"}}
+    assert "conditions.noise: 'much' is not" in run("report", "-", stdin=json.dumps(changed)).stderr
