@@ -238,9 +238,14 @@ def mixing(entries: int, pairs: int) -> float:
     return 5e4 + 4 * entries + 20 * pairs
 
 
+def planning_a_trial(matches: int) -> float:
+    """Mostly for the record of each match in a form, which is paid before any is made."""
+    return 1e7 + 2e4 * matches
+
+
 def scripting(states: int, matches: int, rounds: int) -> float:
     """Drawing a trial's luck, or reading it back, with its text."""
-    return rounds * (5e4 + 10 * states + 40 * matches) + 2e4 * matches
+    return rounds * (5e4 + 10 * states + 40 * matches) + 5e3 * matches
 
 
 def judging(matches: int, replayed: int, rounds: int) -> float:

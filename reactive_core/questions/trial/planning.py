@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -27,12 +28,16 @@ from reactive_core.questions.sampled import (
     sample_of,
 )
 from reactive_core.questions.trial import form
-from reactive_core.questions.trial.model import Opponent, Role, Schedule, Section
+from reactive_core.questions.trial.model import ROLES, Opponent, Role, Schedule, Section
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
+from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import classics
 
 _MOST_SCRIPTED_MOVES = 2_000_000_000
+
+_Part: TypeAlias = tuple[Section, StrategyArray | None]
+"""With its opponents as strategies, or None for self-play."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -129,39 +134,27 @@ class Plan(NamedTuple):
     ) -> Plan:
         samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
         repetitions = checks.whole(repetitions, "repetitions", least=2)
-        rounds = len(simulation.round_weights(conditions))
-        fixed: dict[Role, list[Any]] = {
-            "classic": classics(),
-            "self": [],
-            "exploiter": _exploiters(),
-        }
-        simulation.check_size(rounds * samples * MATCHES_PER_OPPONENT)
-        simulation.check_size(rounds * repetitions * (1 + sum(map(len, fixed.values()))))
+        fixed: dict[Role, Sequence[Strategy]] = {"classic": classics(), "exploiter": _exploiters()}
+        opponents = sum(map(len, fixed.values())) + 1
+        matches = samples * MATCHES_PER_OPPONENT + repetitions * opponents
+        simulation.check_size(matches * len(simulation.round_weights(conditions)))
+        work.spend(costs.planning_a_trial(matches))
 
-        drawn, weights = sample_of(distribution, samples, seed)
-        if any(group.transitions.branching > 1 for group in drawn.groups):
-            raise refuse("an HMM changes its state at random, and so fits no script", "opponents")
-        reactive = drawn if distribution == UNIFORM else sample_of(UNIFORM, samples, seed)[0]
-        points = [(p_c, p_d) for _, p_c, p_d in reactive.groups[0].cooperate.T.tolist()]
-        names = [f"sample {i}" for i in range(samples)]
-        of_means = [Opponent(name, w) for name, w in zip(names, weights.tolist(), strict=True)]
-        parts: dict[Role, tuple[list[Opponent], StrategyArray]] = {"means": (of_means, drawn)}
-        role: Role = "means" if reactive is drawn else "fingerprint"
-        placed = zip(of_means if reactive is drawn else map(Opponent, names), points, strict=True)
-        parts[role] = [o._replace(p_c=p_c, p_d=p_d) for o, (p_c, p_d) in placed], reactive
-        sections = {
-            role: Section(named, MATCHES_PER_OPPONENT) for role, (named, _) in parts.items()
-        }
+        parts = _sampled_parts(distribution, samples, seed)
+        parts["self"] = Section([Opponent("its own copy")], repetitions), None
         for role, strategies in fixed.items():
-            sections[role] = Section([Opponent(s.name) for s in strategies] or [_COPY], repetitions)
+            named = [Opponent(str(strategy.name)) for strategy in strategies]
+            parts[role] = Section(named, repetitions), StrategyArray.of(strategies)
 
-        arrays = [array for _, array in parts.values()]
-        arrays += (StrategyArray.of(strategies) for strategies in fixed.values() if strategies)
-        numbers = itertools.count()
-        members = [
-            np.repeat([-1 if role == "self" else next(numbers) for _ in opponents], each)
-            for role, (opponents, each) in sections.items()
-        ]
+        sections, arrays, members = {}, list[StrategyArray](), []
+        for role in filter(parts.__contains__, ROLES):
+            sections[role], array = parts[role]
+            if array is None:
+                members.append(np.full(repetitions, -1))
+            else:
+                numbers = sum(map(len, arrays)) + np.arange(len(array))
+                members.append(numbers.repeat(sections[role].each))
+                arrays.append(array)
         everyone = StrategyArray.joined(arrays)
         return cls(conditions, distribution, seed, sections, everyone, np.concatenate(members))
 
@@ -190,7 +183,25 @@ class Plan(NamedTuple):
         return Schedule(self.conditions, self.distribution, self.sections, scripts)
 
 
-_COPY = Opponent("its own copy")
+def _sampled_parts(distribution: Distribution, samples: int, seed: int) -> dict[Role, _Part]:
+    """For the means and for the fingerprint. Uniform reactive opponents serve for both."""
+    drawn, weights = sample_of(distribution, samples, seed)
+    if any(group.transitions.branching > 1 for group in drawn.groups):
+        raise refuse("an HMM changes its state at random, and so fits no script", "opponents")
+    reactive, _ = sample_of(UNIFORM, samples, seed)
+    _, p_c, p_d = reactive.groups[0].cooperate.tolist()
+    names, unset = [f"sample {i}" for i in range(samples)], [None] * samples
+
+    def part(strategies: StrategyArray, *columns: Sequence[float | None]) -> _Part:
+        opponents = list(map(Opponent._make, zip(names, *columns, strict=True)))
+        return Section(opponents, MATCHES_PER_OPPONENT), strategies
+
+    if distribution == UNIFORM:
+        return {"means": part(drawn, weights.tolist(), p_c, p_d)}
+    return {
+        "means": part(drawn, weights.tolist(), unset, unset),
+        "fingerprint": part(reactive, unset, p_c, p_d),
+    }
 
 
 def _exploiters() -> list[Automaton]:

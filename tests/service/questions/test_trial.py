@@ -58,7 +58,11 @@ def test_a_move_against_the_script_names_its_match_and_round(http, filled):
 
 @pytest.mark.parametrize(
     ("asked", "limit"),
-    [({"rounds": 5000}, "max_body_bytes"), ({"rounds": 1000, "noise": 0.4}, "max_values")],
+    [
+        ({"rounds": 5000}, "max_body_bytes"),
+        ({"rounds": 1000, "noise": 0.4}, "max_values"),
+        ({"rounds": 1, "repetitions": 8_000_000}, "max_work"),
+    ],
 )
 def test_a_form_that_could_not_come_back_is_not_sent(http, asked, limit):
     answer = http.post("/v1/trial", json=asked)
