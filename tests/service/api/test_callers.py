@@ -197,13 +197,13 @@ def problem(response, status):
         ),
         (
             "estimate/batch",
-            {"players": [{"name": "a", "matches": [{"moves": "CC", "opponent_moves": "C"}]}]},
+            {"players": [{"name": "a", "matches": [{"moves": "CC", "opponent_moves": "CCC"}]}]},
             ["players/0/matches/0"],
             "has 2",
         ),
         (
             "estimate",
-            {"matches": [{"moves": "CC", "opponent_moves": "C"}]},
+            {"matches": [{"moves": "CC", "opponent_moves": "CCC"}]},
             ["matches/0"],
             "2 rounds",
         ),
