@@ -48,6 +48,7 @@ def test_python_examples(text, server, tmp_path, monkeypatch):
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", examples("console"))
 def test_shell_examples(text, server, tmp_path):
     if "curl" in text and not shutil.which("curl"):
@@ -132,6 +133,7 @@ def test_each_layout_of_a_log_in_the_docs_tells_the_same_match():
         assert log["players"][0]["matches"] == [{"moves": "CD", "opponent_moves": "DC"}]
 
 
+@pytest.mark.slow
 def test_the_frontier_example_finds_the_best_reactive_strategy_of_a_fine_search():
     example = runpy.run_path(ROOT / "examples/frontier.py")
     best = example["frontier"](0.2, 2, np.random.default_rng(0))

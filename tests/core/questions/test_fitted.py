@@ -12,6 +12,7 @@ from reactive_core.logs.memory import minds_the_round
 from reactive_core.logs.rounds import Rounds
 from tests import logged
 from tests.asserts import assert_close
+from tests.marks import slow
 
 PEACE = [("C" * 20, "C" * 20)] * 50
 
@@ -44,7 +45,7 @@ def test_intervals_span_every_choice_of_moves_after_unseen_histories(conditions)
         assert low - 2e-7 <= truths.min() <= truths.max() <= high + 2e-7
 
 
-@pytest.mark.parametrize(("depth", "count"), [(1, 5), (1, 400), (2, 40)])
+@pytest.mark.parametrize(("depth", "count"), [(1, 5), (1, 400), slow(2, 40)])
 @pytest.mark.parametrize("own", [(1, 1, 0, 1, 0), (0.9, 0.8, 0.2, 0.7, 0.3)])
 def test_an_intervals_ends_are_those_of_exact_means_of_the_same_draws(own, depth, count):
     fit = rc.estimate(
@@ -70,6 +71,7 @@ def test_an_intervals_ends_are_those_of_exact_means_of_the_same_draws(own, depth
             assert_close(fit.intervals[name], (low, high), slack)
 
 
+@pytest.mark.slow
 def test_pooled_subjects_get_the_intervals_of_a_pool():
     kinds = np.array([[0.9, 0.95, 0.7, 0.9, 0.7], [0.2, 0.5, 0.1, 0.3, 0.05]])
     rng, options = np.random.default_rng(0), {"rounds": 8, "metrics": ["cooperation"]}
@@ -116,6 +118,7 @@ def test_a_player_that_never_met_a_defection_is_not_called_responsive():
     assert exact.summary[-1].endswith("if the logged ones play as their fitted tables.")
 
 
+@pytest.mark.slow
 def test_the_chance_of_the_nearest_classic_is_how_often_it_is_right():
     rng = np.random.default_rng(1)
     vectors = rng.beta(0.5, 0.5, (40, 5))

@@ -95,6 +95,7 @@ def test_a_classics_twin_is_nearest_to_it_and_has_its_fingerprint(name):
 
 
 @pytest.mark.filterwarnings("ignore:::axelrod")
+@pytest.mark.slow
 def test_played_players_meet_the_others_as_in_a_tournament():
     players = [axl.TitForTat(), axl.GoByMajority(), TWO_STRIKES, "bully"]
     report = rc.report(players, logs={"log": [("DD", "CC")]}, rounds=10, samples=32)

@@ -187,6 +187,7 @@ def test_a_python_player_that_fails_is_named_likewise(file, name, words):
     assert f"the policy {name!r}, in round 4: after 'CCC' against 'CDD', {words}" in result.stderr
 
 
+@pytest.mark.slow
 def test_keep_going_judges_the_others(file, program):
     # This one fails only in a long run, after the few matches that try each player first.
     late = program("assert asked['match'] < 200")
