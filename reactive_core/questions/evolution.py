@@ -19,7 +19,7 @@ from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Game, Payoffs
 from reactive_core.numerics import fixation
-from reactive_core.questions.sampled import DEFAULT_REPETITIONS
+from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.tournament.score_table import ScoreTable
 from reactive_core.strategies.array import Strategies
@@ -114,7 +114,7 @@ def evolution(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     size, selection = _checked(population_size, selection, process)
     entrants, game = Entrants(strategies, conditions), conditions.game
-    repetitions = checks.whole(repetitions, "repetitions", least=2)
+    repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
     players = entrants.everyone
     work.expect(costs.fixation_by_products(len(players) ** 2 // 2, size))

@@ -130,6 +130,11 @@ def _as_box(player: Policy | movers.Box | type, **options: bool) -> movers.Box:
     return player
 
 
+def checked_repetitions(repetitions: int) -> int:
+    """One match alone would give no standard error."""
+    return checks.whole(repetitions, "repetitions", least=2)
+
+
 def check_can_be_sampled(selection: Selection) -> None:
     if "win_rate" in selection.names:
         raise refuse(

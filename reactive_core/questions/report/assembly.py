@@ -33,7 +33,12 @@ from reactive_core.questions.report.evidence import Evidence
 from reactive_core.questions.report.profile import Place, Profile
 from reactive_core.questions.report.reference import ReferenceDistribution, computed_strategies
 from reactive_core.questions.report.standings import Standings
-from reactive_core.questions.sampled import DEFAULT_REPETITIONS, DEFAULT_SAMPLES, bias_warning
+from reactive_core.questions.sampled import (
+    DEFAULT_REPETITIONS,
+    DEFAULT_SAMPLES,
+    bias_warning,
+    checked_repetitions,
+)
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.trial.judging import Played
 from reactive_core.questions.trial.planning import Plan
@@ -133,7 +138,7 @@ def report(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution, selection = as_distribution(opponents, "opponents"), select(None, conditions.game)
-    repetitions = checks.whole(repetitions, "repetitions", least=2)
+    repetitions = checked_repetitions(repetitions)
     context = Context(
         conditions,
         distribution,

@@ -30,6 +30,7 @@ class Entrants:
             """A black box has a stand-in here, so that errors and names keep their indices."""
         if self.count < least:
             raise refuse("needs at least two players: one alone has no opponent", "strategies")
+        self.exact = np.setdiff1d(np.arange(self.count), list(self.boxes))
 
     @classmethod
     def of_one_or_many(cls, strategies: object, conditions: Conditions) -> Entrants:
@@ -43,15 +44,12 @@ class Entrants:
     def followed_by(self, strategies: list[Strategy]) -> Entrants:
         longer = copy.copy(self)
         longer.everyone = StrategyArray.of([*self.everyone.strategies(), *strategies])
+        longer.exact = np.append(self.exact, np.arange(self.count, longer.count))
         return longer
 
     @property
     def count(self) -> int:
         return len(self.everyone)
-
-    @property
-    def exact(self) -> Ints:
-        return np.setdiff1d(np.arange(self.count), list(self.boxes))
 
     def _exact(self, i: int, entry: object, conditions: Conditions) -> object:
         if not movers.is_black_box(entry):

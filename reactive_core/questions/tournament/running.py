@@ -28,6 +28,7 @@ from reactive_core.questions.sampled import (
     average_sampled,
     bias_warning,
     check_can_be_sampled,
+    checked_repetitions,
     for_each_box,
 )
 from reactive_core.questions.tournament import schedule
@@ -144,7 +145,7 @@ def tournament(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game)
-    repetitions = checks.whole(repetitions, "repetitions", least=2)
+    repetitions = checked_repetitions(repetitions)
     samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
     entrants = Entrants(strategies, conditions)
     count, boxes = entrants.count, entrants.boxes

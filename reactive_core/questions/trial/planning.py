@@ -25,6 +25,7 @@ from reactive_core.questions.sampled import (
     DEFAULT_REPETITIONS,
     DEFAULT_SAMPLES,
     MATCHES_PER_OPPONENT,
+    checked_repetitions,
     sample_of,
 )
 from reactive_core.questions.trial import form
@@ -133,7 +134,7 @@ class Plan(NamedTuple):
         seed: int,
     ) -> Plan:
         samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
-        repetitions = checks.whole(repetitions, "repetitions", least=2)
+        repetitions = checked_repetitions(repetitions)
         fixed: dict[Role, Sequence[Strategy]] = {"classic": classics(), "exploiter": _exploiters()}
         opponents = sum(map(len, fixed.values())) + 1
         matches = samples * MATCHES_PER_OPPONENT + repetitions * opponents
