@@ -16,6 +16,7 @@ import typer
 from reactive_core.hosting import refuse
 from service.cli.text import drawn, is_missing, printable
 from service.encoding import Document, pieces
+from service.files.writing import check_destination, write_whole
 from service.tables import Table, Tabulated
 
 _FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
@@ -23,32 +24,6 @@ _FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
 
 def tell(kind: str, message: str) -> None:
     print(f"{kind}: {printable(message)}", file=sys.stderr)
-
-
-def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
-    """Replace the file in one step, once all of it is written."""
-    if path.exists() and not path.is_file():  # A pipe or a device.
-        with path.open("wb") as stream:
-            stream.writelines(chunks)
-        return
-    path = path.resolve()
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as stream:
-            stream.writelines(chunks)
-        if path.exists():
-            shutil.copymode(path, partial)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def check_destination(path: Path, flag: str = "output") -> None:
-    """Fail before the work, rather than after it."""
-    if path.is_dir():
-        raise refuse(f"{path} is a folder", flag)
-    if not path.parent.is_dir():
-        raise refuse(f"there is no folder {path.parent}", flag)
 
 
 class Destination(NamedTuple):

@@ -12,13 +12,14 @@ from service import questions
 from service.cli.commands import Depth
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.options import ConditionOptions, Opponents, distribution
-from service.cli.output import Output, check_destination, tell, write_whole
+from service.cli.output import Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing, Question, Sizes
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.files.rows import LOCAL
 from service.files.tables import placed_in_file
 from service.files.trials import trial_in
+from service.files.writing import check_destination, write_whole
 from service.players.python_files import is_python
 from service.questions.report import ReportRequest
 from service.questions.trial import TrialConditions, plan_of

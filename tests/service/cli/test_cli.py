@@ -309,3 +309,18 @@ def test_no_repeated_flag_is_dropped_in_silence():
     result = run("estimate", "-", *options, "-m", "score", "-f", "json", stdin=text)
     assert [fit["name"] for fit in json.loads(result.stdout)["fits"]] == ["a, en", "a, fr"]
     assert "--rounds is given 2 times" in result.stderr
+
+
+@pytest.mark.parametrize("command", ["means", "report"])
+def test_a_destination_that_cannot_be_written_is_found_before_the_work(command, tmp_path):
+    (kept := tmp_path / "kept.json").write_text("mine")
+    kept.chmod(0o444)
+    (astray := tmp_path / "astray.json").symlink_to(tmp_path / "gone/out.json")
+    too_long = tmp_path / f"{'x' * 300}.json"
+    for path, cause in (kept, "is read-only"), (astray, "No such file"), (too_long, "too long"):
+        result = run(command, "no_such_strategy", "--output", path)
+        assert (result.exit_code, cause in result.stderr) == (2, True)
+        assert result.stderr.startswith("error: --output: ")
+        assert str(path) in result.stderr
+        assert "partial" not in result.stderr
+    assert (kept.read_text(), len(list(tmp_path.iterdir()))) == ("mine", 2)

@@ -1,0 +1,59 @@
+"""Write a file all or nothing, and find out before the work whether that will be allowed."""
+
+import os
+import shutil
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from reactive_core.hosting import refuse
+
+
+def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
+    """Replace the file in one step, once all of it is written."""
+    if _is_stream(path):
+        with path.open("wb") as stream:
+            stream.writelines(chunks)
+        return
+    partial = _partial(path)
+    try:
+        with partial.open("wb") as stream:
+            stream.writelines(chunks)
+        if path.exists():
+            shutil.copymode(path, partial)
+        partial.replace(path.resolve())
+    except OSError as error:
+        raise OSError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def check_destination(path: Path, argument: str = "output") -> None:
+    try:
+        if path.is_dir():
+            raise refuse(f"{path} is a folder", argument)
+        if not path.parent.is_dir():
+            raise refuse(f"there is no folder {path.parent}", argument)
+        if path.exists() and _is_read_only(path):
+            raise refuse(f"{path} is read-only, so it is not replaced", argument)
+        if not _is_stream(path):
+            _partial(path).touch()
+            _partial(path).unlink()
+    except OSError as error:
+        raise refuse(f"cannot write {path}: {error.strerror}", argument) from None
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device."""
+    return path.exists() and not path.is_file()
+
+
+def _is_read_only(path: Path) -> bool:
+    """The mode counts too, since the superuser has access to everything."""
+    writable = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+    return not (os.access(path, os.W_OK) and path.stat().st_mode & writable)
+
+
+def _partial(path: Path) -> Path:
+    path = path.resolve()
+    return path.with_name(f".{path.name[:50]}.{os.getpid()}.partial")
