@@ -17,8 +17,8 @@ from reactive_core.hosting import (
     is_single,
     spelt_out,
 )
-from service.client import notes
 from service.client.batches import in_parts
+from service.client.notes import of_request, with_lists
 from service.client.plans import Call, Plan, about, fetch, post, posted, upload
 from service.client.wire import as_json, sendable_log, sendable_logs
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
@@ -225,6 +225,7 @@ def report(
     format: Literal["html", "json"] = "html",
     logs: Mapping[str, Iterable[Any]] | Iterable[Any] = (),
     trials: Iterable[Mapping[str, Any]] = (),
+    notes: Mapping[str, str] | None = None,
     depth: int | None = None,
     seed: int | None = None,
     opponents: DistributionLike = None,
@@ -237,13 +238,14 @@ def report(
     players = {"strategies": [strategies] if is_single(strategies) else strategies}
     options: dict[str, Any] = {
         "logs": sendable_logs(logs, "logs"),
+        "trials": trials or None,
+        "notes": notes,
         "depth": depth,
         "seed": seed,
         "format": format,
     }
-    options["trials"] = trials or None
-    fields = notes.with_lists({**players, **options, "opponents": opponents, **conditions})
-    if format != "json" and not notes.of_request(fields):
+    fields = with_lists({**players, **options, "opponents": opponents, **conditions})
+    if format != "json" and not of_request(fields):
         return (yield posted("report", **fields)).decode()
     if format == "html":  # The service cannot put the client's warnings on its page.
         from service import pages
@@ -315,8 +317,8 @@ def heatmap(
         "opponents": spelt_out(opponents),
         "marks": marks,
     }
-    query = notes.with_lists(query)
-    for note in notes.of_request(query):  # A picture has no field for them.
+    query = with_lists(query)
+    for note in of_request(query):  # A picture has no field for them.
         warnings.warn(note, rc.AccuracyWarning, stacklevel=4)
     return (
         yield Call(

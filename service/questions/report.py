@@ -16,7 +16,7 @@ from service.questions.estimate import FitFields
 from service.questions.estimate_batch import PlayerLog, by_name
 from service.questions.trial import FilledTrial
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value, Values
-from service.schemas.base import ListOf, Unboxed, example, plain
+from service.schemas.base import ListOf, Text, Unboxed, example, plain
 from service.schemas.conditions import ConditionFields, Opponents
 from service.schemas.strategies import Automaton, Strategies
 
@@ -32,6 +32,9 @@ class ReportRequest(FitFields, ConditionFields):
     logs: ListOf[PlayerLog] = Field([], description="Players to fit, as `/v1/matches` lists them.")
     trials: ListOf[FilledTrial] = Field(
         [], description="Forms from `/v1/trial` that were filled in, under the same conditions."
+    )
+    notes: dict[str, Text] | None = Field(
+        None, description="By a player's name, where it comes from. The page shows it."
     )
     format: Annotated[Literal["html", "json"], Unboxed] = Field(
         "html", description="One web page that needs no other file, or the JSON behind it."
@@ -136,6 +139,7 @@ class Profile(Output):
         "If `fitted` to a log, single figures are those "
         "of the fitted table, and the intervals say what holds for the player.",
     )
+    note: str | None = Field(None, description="Where it comes from, if that was given.")
     summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
     stage: Stage | None = Field(description="If its name ends in one.")
     opening: float = Field(description="Its chance to open with C, before noise.")

@@ -1,6 +1,6 @@
 """The form by which a caller has its own player judged."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
@@ -105,9 +105,11 @@ class FilledTrial(_FormFields, Input):
     """The answer of `/v1/trial`, with a name, and with the moves of each match."""
 
     name: Text | None = Field(None, description="Of the player.")
+    note: Text | None = Field(None, description="Where the player comes from, for the report.")
     matches: ListOf[PlayedMatch] = Field(description="All of them, in any order.")
     game: Text | None = Field(None, description="As it came. It is not read.")
     warnings: ListOf[Text] | None = Field(None, description="Likewise.")
+    interview: dict[str, Any] | None = Field(None, description="Likewise, from an interview.")
 
 
 def answer(request: TrialRequest) -> Document:

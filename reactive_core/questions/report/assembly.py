@@ -85,6 +85,7 @@ def report(
     *,
     logs: Mapping[str, LogLike] | None = None,
     trials: Iterable[Mapping[str, Any]] = (),
+    notes: Mapping[str, str] | None = None,
     depth: int | None = None,
     samples: int = DEFAULT_SAMPLES,
     repetitions: int = DEFAULT_REPETITIONS,
@@ -109,6 +110,9 @@ def report(
         `service.reading.read_log` makes this of a file or a data frame.
     trials : iterable of mappings
         Forms from `trial` that were filled in, under the same conditions as here.
+    notes : mapping, optional
+        From a player's name to where it comes from, such as the `note` of an interview. The page
+        shows it with the player. A trial may bring its own.
     depth : int, optional
         As in `estimate`, for the `logs`.
     samples, repetitions : int
@@ -154,6 +158,8 @@ def report(
     of_trials = evidence.of_trials(trials, context)
     if not (given.count or checked or of_trials):
         raise refuse("needs at least one strategy, a log or a trial", "strategies")
+    names = [*given.everyone.names.values(), *checked, *(trial.name for trial in of_trials)]
+    notes = _checked_notes(notes or {}, names)
     on_fits, on_boxes, on_reference, on_evidence, on_matches = _parts(progress, given, len(checked))
 
     fits = dict(enumerate(evidence.fitted(checked, depth, context, on_fits), given.count))
@@ -176,7 +182,7 @@ def report(
     if progress:
         progress(1.0)
     return Report(
-        players=profiles,
+        players=tuple(replace(p, note=notes.get(p.name or "", p.note)) for p in profiles),
         classics=tuple(
             Classic(name, selection.of_one(own), place) for name, own, place in of_classics
         ),
@@ -193,6 +199,14 @@ def report(
             *_warnings_of(profiles, selection),
         ),
     )
+
+
+def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping[str, str]:
+    if not isinstance(notes, Mapping) or not all(isinstance(n, str) for n in notes.values()):
+        raise refuse("needs a mapping from players' names to texts", "notes")
+    for name in notes.keys() - set(names):
+        raise refuse(f"no player is called {checks.shown(name)}", "notes")
+    return notes
 
 
 def _parts(

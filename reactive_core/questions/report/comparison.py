@@ -73,6 +73,7 @@ class Comparison:
         return Profile(
             **shared,
             evidence="played",
+            note=player.note,
             opening=player.opening,
             intervals=intervals,
             verdict_intervals=VerdictIntervals(

@@ -71,6 +71,8 @@ class Profile(Displayed):
     name: str | None
     evidence: Literal["exact", "played", "fitted"] = "exact"
     """We have its rule, or played it, or have a log, whose single figures are its table's."""
+    note: str | None = None
+    """Where it comes from, as the caller or its trial says."""
     summary: tuple[str, ...] = ()
     """The rest in a few plain sentences."""
     stage: Stage | None

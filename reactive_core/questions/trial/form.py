@@ -87,9 +87,8 @@ def read(form: Any) -> Record:
     scripts = Scripts(states, plays, np.concatenate([match.following for match in matches]), slips)
     moves = np.stack([_as_moves([match.moves[seat] for match in matches]) for seat in (0, 1)])
     _check_against_script(scripts, moves, order)
-    name = form.get("name")
-    schedule = Schedule(conditions, opponents, sections, scripts)
-    return Record(None if name is None else str(name), schedule, moves)
+    name, note = (None if form.get(key) is None else str(form[key]) for key in ("name", "note"))
+    return Record(name, Schedule(conditions, opponents, sections, scripts), moves, note)
 
 
 def conditions_of(fields: Any) -> tuple[Conditions, Distribution]:

@@ -16,13 +16,15 @@ from reactive_core.metrics import Selection
 from reactive_core.numerics.sampling import standard_error
 from reactive_core.questions.sampled import averages_of, bias_warning, reach_of
 from reactive_core.questions.trial.likeness import Likeness
-from reactive_core.questions.trial.model import Record, Role, Schedule
+from reactive_core.questions.trial.model import Record, Role
 from reactive_core.strategies.catalog import CATALOG
 
 ROUNDS_SHOWN = 12
 _TAIL = 0.025
 _MANY_SKIPPED = 0.25
 _ROUNDING = 1e-12
+_FEW_MATCHES = 30
+_ROUNDS_FOR_COINS = 50
 
 
 class TriedReply(NamedTuple):
@@ -44,12 +46,15 @@ class Margins(NamedTuple):
     """The chance that a match has any slip, or more."""
     bias: float
     """The weight of the rounds that a discounted match leaves out, and rounding."""
+    tosses_coins: bool
 
     @classmethod
-    def of(cls, schedule: Schedule) -> Margins:
+    def of(cls, record: Record) -> Margins:
+        schedule = record.schedule
         _, noise, _, discount = schedule.conditions
         slips = 2 * min(noise, 1 - noise) * schedule.scripts.rounds
-        return cls(slips, (discount or 0) ** schedule.scripts.rounds + _ROUNDING)
+        bias = (discount or 0) ** schedule.scripts.rounds + _ROUNDING
+        return cls(slips, bias, _tosses_coins(record))
 
     def at_least(self, reach: Floats, matches: int) -> Floats:
         """Under noise, matches that all came out alike may have missed a rare one that does not."""
@@ -59,14 +64,28 @@ class Margins(NamedTuple):
         """Student's, along the last axis, and one more match as odd as the oddest, for skew."""
         matches = values.shape[-1]
         oddest = abs(values - values.mean(axis=-1, keepdims=True)).max(axis=-1)
+        if matches < _FEW_MATCHES and (self.tosses_coins or self.slips):
+            oddest = np.maximum(oddest, 0.5)  # So few can easily miss every odd one.
         student = -scipy.special.stdtrit(matches - 1, tail) * standard_error(values)
         return self.at_least(student + oddest / matches, matches)
+
+
+def _tosses_coins(record: Record) -> bool:
+    """Whether it was seen to choose both moves after one and the same history."""
+    own, other = record.moves[:, :_ROUNDS_FOR_COINS]
+    history = np.zeros(own.shape[1], dtype=np.intp)  # Equal numbers for equal histories.
+    for t, chosen in enumerate(own ^ record.schedule.scripts.slips[0, :_ROUNDS_FOR_COINS]):
+        if np.intersect1d(history[chosen], history[~chosen]).size:
+            return True
+        _, history = np.unique(4 * history + 2 * own[t] + other[t], return_inverse=True)
+    return False
 
 
 class Played(NamedTuple):
     """What a trial shows of one player."""
 
     name: str | None
+    note: str | None
     matches: int
     margins: Margins
     opening: float
@@ -86,10 +105,10 @@ class Played(NamedTuple):
 
     @classmethod
     def of(cls, record: Record, likeness: Likeness, selection: Selection) -> Played:
-        name, schedule, moves = record
+        name, schedule, moves, note = record
         game, margins, weights = (
             schedule.conditions.game,
-            Margins.of(schedule),
+            Margins.of(record),
             schedule.round_weights,
         )
         replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
@@ -112,6 +131,7 @@ class Played(NamedTuple):
         reply, least = _best_reply(record, shares, margins)
         return cls(
             name,
+            note,
             moves.shape[2],
             margins,
             float((moves[0, 0] ^ schedule.scripts.slips[0, 0]).mean()),
@@ -136,7 +156,7 @@ class _Tried(NamedTuple):
 
 def _tried(record: Record, shares: Floats) -> list[_Tried]:
     """Under `rounds` each also defects in the last round, which nothing can answer."""
-    _, schedule, moves = record
+    schedule, moves = record.schedule, record.moves
     payoffs = np.array(schedule.conditions.game.standardized.mirrored)
     scores = payoffs @ shares
     variants = [("", scores, moves)]

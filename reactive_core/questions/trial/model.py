@@ -64,3 +64,4 @@ class Record(NamedTuple):
     schedule: Schedule
     moves: Bools
     """(2, round, match): the player's and the opponent's, as played, True for C."""
+    note: str | None = None

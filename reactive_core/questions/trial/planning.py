@@ -132,16 +132,21 @@ class Plan(NamedTuple):
         samples: int,
         repetitions: int,
         seed: int,
+        small: bool = False,
     ) -> Plan:
+        """A `small` one, for moves that cost money, has one match a sample and no exploiters."""
         samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
         repetitions = checked_repetitions(repetitions)
-        fixed: dict[Role, Sequence[Strategy]] = {"classic": classics(), "exploiter": _exploiters()}
+        fixed: dict[Role, Sequence[Strategy]] = {"classic": classics()}
+        if not small:
+            fixed["exploiter"] = _exploiters()
+        each = 1 if small else MATCHES_PER_OPPONENT
         opponents = sum(map(len, fixed.values())) + 1
-        matches = samples * MATCHES_PER_OPPONENT + repetitions * opponents
+        matches = samples * each + repetitions * opponents
         simulation.check_size(matches * len(simulation.round_weights(conditions)))
         work.spend(costs.planning_a_trial(matches))
 
-        parts = _sampled_parts(distribution, samples, seed)
+        parts = _sampled_parts(distribution, samples, each, seed)
         parts["self"] = Section([Opponent("its own copy")], repetitions), None
         for role, strategies in fixed.items():
             named = [Opponent(str(strategy.name)) for strategy in strategies]
@@ -184,7 +189,9 @@ class Plan(NamedTuple):
         return Schedule(self.conditions, self.distribution, self.sections, scripts)
 
 
-def _sampled_parts(distribution: Distribution, samples: int, seed: int) -> dict[Role, _Part]:
+def _sampled_parts(
+    distribution: Distribution, samples: int, each: int, seed: int
+) -> dict[Role, _Part]:
     """For the means and for the fingerprint. Uniform reactive opponents serve for both."""
     drawn, weights = sample_of(distribution, samples, seed)
     if any(group.transitions.branching > 1 for group in drawn.groups):
@@ -195,7 +202,7 @@ def _sampled_parts(distribution: Distribution, samples: int, seed: int) -> dict[
 
     def part(strategies: StrategyArray, *columns: Sequence[float | None]) -> _Part:
         opponents = list(map(Opponent._make, zip(names, *columns, strict=True)))
-        return Section(opponents, MATCHES_PER_OPPONENT), strategies
+        return Section(opponents, each), strategies
 
     if distribution == UNIFORM:
         return {"means": part(drawn, weights.tolist(), p_c, p_d)}
