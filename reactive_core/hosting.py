@@ -16,13 +16,15 @@ from reactive_core.black_box import movers, patience, screening
 from reactive_core.black_box.answers import BadAnswerError, Turn, as_letters
 from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
 from reactive_core.black_box.hosted import HostedPlayer, Mover
+from reactive_core.black_box.policies import checked_depth, lookup_of
 from reactive_core.black_box.simulation import round_weights
-from reactive_core.checks import not_a_probability, probabilities, shown, suggestion, whole
+from reactive_core.checks import not_a_probability, number, probabilities, shown, suggestion, whole
 from reactive_core.conditions import MAX_ROUNDS, Conditions
 from reactive_core.display import numbering, showing, views
 from reactive_core.display.numbering import first_few, label
 from reactive_core.errors import MOST_FAULTS, Code, Fault, Faults, Path, refuse, restated, within
 from reactive_core.games import GAMES, TIE, Game, Payoffs, as_game, by_letter
+from reactive_core.logs.counts import Count, all_histories
 from reactive_core.logs.forms import Log, checked_log, checked_logs, of_counts
 from reactive_core.logs.histories import History
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
@@ -38,6 +40,7 @@ from reactive_core.questions.mixture import MAX_CANDIDATES, Unit
 from reactive_core.questions.pairs import MAX_TRAJECTORY
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT, RATIOS, for_each_box
 from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.trial import form as trial_form
 from reactive_core.questions.trial.model import Role
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from reactive_core.results import Method

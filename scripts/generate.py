@@ -16,6 +16,7 @@ from pydantic import BaseModel
 import reactive_core as rc
 import service.api
 import service.client
+import service.interviewing
 import service.plotting
 import service.reading
 import service.reporting
@@ -71,6 +72,7 @@ def public_names() -> str:
         for module in (
             rc,
             service.client,
+            service.interviewing,
             service.plotting,
             service.reading,
             service.reporting,

@@ -5,5 +5,6 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-for requirement in *project["dependencies"], *extras["axelrod"], *extras["dask"], *extras["data"]:
+for_users = [each for name in extras.keys() - {"test", "ci", "bench"} for each in extras[name]]
+for requirement in *project["dependencies"], *sorted(for_users):
     print(requirement.replace(">=", "=="))

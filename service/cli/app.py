@@ -15,7 +15,7 @@ from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import Fault
-from service.cli import commands, contests, plot, report, serve
+from service.cli import commands, contests, interview, plot, report, serve
 from service.cli.output import tell
 
 app = typer.Typer(
@@ -128,6 +128,7 @@ def _register(command: Callable[..., None]) -> None:
 
 
 _register(report.report)
+_register(interview.interview)
 for _command in *contests.ALL, *commands.ALL:
     _register(_command)
 _register(plot.plot)

@@ -1,7 +1,9 @@
 """The command that writes a report."""
 
 import re
+from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -16,9 +18,9 @@ from service.cli.output import Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing, Question, Sizes
 from service.cli.workers import Workers
 from service.encoding import Document
-from service.files.rows import LOCAL
+from service.files.rows import LOCAL, Limits
+from service.files.saved import interview_in, trial_in
 from service.files.tables import placed_in_file
-from service.files.trials import trial_in
 from service.files.writing import check_destination, write_whole
 from service.players.python_files import is_python
 from service.questions.report import ReportRequest
@@ -33,7 +35,9 @@ _OF_FITS = re.compile(rb'rounds_seen|^\{"fits"')
 def report(
     files: Annotated[
         list[str] | None,
-        typer.Argument(help=f"{STRATEGY_HELP} Or a log, or a filled-in trial. {PYTHON_HELP}"),
+        typer.Argument(
+            help=f"{STRATEGY_HELP} Or a log, a filled-in trial or an interview. {PYTHON_HELP}"
+        ),
     ] = None,
     *,
     output: Annotated[
@@ -63,13 +67,15 @@ def report(
     flags = [name for name, value in vars(logs).items() if value] + ["depth"] * (
         depth not in (None, 1)
     )
-    players, log_files, trials = Players(playing), [], {}
+    players, log_files, trials, interviews = Players(playing), [], {}, {}
     for text in files or ():
         if is_python(text):
             players.add_python(text)
-        elif reading.names_a_file(text) and (trial := _trial_in(text)):
+        elif reading.names_a_file(text) and (trial := _saved(text, trial_in)):
             trials[text] = trial
         else:
+            if reading.names_a_file(text) and (interview := _saved(text, interview_in)):
+                interviews[text] = interview
             strategies = reading.unless_log(text, logs_expected=bool(flags))
             players.entries += strategies or []
             log_files += [text] * (strategies is None)
@@ -82,9 +88,7 @@ def report(
         raise refuse("applies only to logs, and none was given", flags[0])
 
     given = conditions.fields() | {"opponents": distribution(opponents, "opponents")}
-    # A trial brings its conditions. A flag that differs is refused as any mismatch is.
-    fields = dict(next(iter(trials.values()))["conditions"] if trials else {})
-    fields |= {key: value for key, value in given.items() if value is not None}
+    fields = _conditions(given, trials, interviews) | {"notes": _notes(interviews)}
     question = Question(
         ReportRequest, questions.report.answer, ("samples", "repetitions"), partial(_seats, playing)
     )
@@ -105,11 +109,41 @@ def report(
     return tell("wrote", str(page))
 
 
-def _trial_in(path: str) -> Document | None:
+def _conditions(
+    flags: Document, trials: dict[str, Document], interviews: dict[str, Document]
+) -> Document:
+    """Files bring their own. Flags change an interview's, and must agree with a trial's."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    if trials:
+        return dict(next(iter(trials.values()))["conditions"] | given)
+    overruled = {*given, *(["discount"] if "rounds" in given else [])}
+    stated = {
+        path: {k: v for k, v in interview["conditions"].items() if k not in overruled}
+        for path, interview in interviews.items()
+    }
+    for (path, first), (other, second) in pairwise(stated.items()):
+        for key in sorted(key for key in first | second if first.get(key) != second.get(key)):
+            raise refuse(f"is needed, since the interviews {path} and {other} differ in it", key)
+    return next(iter(stated.values()), {}) | given
+
+
+def _notes(interviews: dict[str, Document]) -> dict[str, str]:
+    """By the name that the file's reader gives the player."""
+    notes = dict[str, str]()
+    for path, interview in interviews.items():
+        strategy = interview.get("strategy")
+        name = (strategy if isinstance(strategy, dict) else interview).get("name")
+        if not isinstance(name, str) or not name or name in notes:
+            raise refuse(f"{path}: the player of an interview needs a `name` that no other has")
+        notes[name] = interview["note"]
+    return notes
+
+
+def _saved(path: str, find: Callable[[bytes, Limits], Document | None]) -> Document | None:
     with restated(partial(placed_in_file, path)):
-        form = trial_in(bytes_of(path), LOCAL)
+        form = find(bytes_of(path), LOCAL)
         if form and not isinstance(form.get("conditions"), dict):
-            raise refuse("this trial has lost its `conditions`; keep all that it came with")
+            raise refuse("this file has lost its `conditions`; keep all that it came with")
         if form:  # Here, so that no flag is blamed for a fault in them.
             with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
                 parse(TrialConditions, form["conditions"])

@@ -40,7 +40,7 @@ class Workers:
         """Call a question's `answer` with an `executor` and a `progress`."""
         with ExitStack() as stack:
             try:
-                return answer(request, executor=self._executor(stack), progress=_progress(stack))
+                return answer(request, executor=self._executor(stack), progress=progress_bar(stack))
             except KeyboardInterrupt:
                 for worker in multiprocessing.active_children():  # Or the pool would wait for them.
                     worker.terminate()
@@ -102,7 +102,7 @@ def _cluster(address: str) -> Iterator[Executor]:
                     client.run(programs.stop_all)
 
 
-def _progress(stack: ExitStack) -> Callable[[float], None]:
+def progress_bar(stack: ExitStack, title: str = "Playing") -> Callable[[float], None]:
     """Silent for short work. Then a bar on a terminal, and a line now and then in a log."""
     due, bar = time.monotonic() + _QUIET_SECONDS, None
 
@@ -119,7 +119,7 @@ def _progress(stack: ExitStack) -> Callable[[float], None]:
             from rich.progress import Progress
 
             bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-            bar.add_task("Playing", total=1)
+            bar.add_task(title, total=1)
         bar.update(bar.task_ids[0], completed=done)
 
     return report

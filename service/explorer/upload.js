@@ -27,9 +27,17 @@ export async function read(file, signal) {
 }
 
 /** The filled-in trial in the file, or null if it holds something else. */
-export async function trialIn(file) {
+export const trialIn = (file) => objectIn(file, "opponent_slips");
+
+/** For a report: what an interview says of its player. */
+async function notesIn(file) {
+  const saved = await objectIn(file, "interview");
+  return saved?.note ? { [(saved.strategy ?? saved).name]: saved.note } : undefined;
+}
+
+async function objectIn(file, key) {
   const text = await file.text();
-  if (!text.includes('"opponent_slips"')) return null;
+  if (!text.includes(`"${key}"`)) return null;
   try {
     return JSON.parse(text.slice(text.indexOf("{"), text.lastIndexOf("}") + 1));
   } catch {
@@ -47,7 +55,8 @@ async function readAs(route, file, signal) {
   const query = new URLSearchParams(Object.entries(OPTIONS[route]).flatMap(([name, id]) => valuesOf($(id)).map((value) => [name, value])));
   if (route === "matches") query.set("subjects", "true");
   const { strategies, players, warnings } = await call(`${route}?${query}`, file, signal);
-  if (strategies) return { strategies, warnings, asked: { strategies } };
+  const notes = await notesIn(file);
+  if (strategies) return { strategies, warnings, asked: { strategies, notes } };
 
   const depth = $("depth").value.trim() ? number($("depth").value) : undefined;
   const { fits } = await call("estimate/batch", { players, depth, metrics: ["score"], ...averaging() }, signal);
@@ -55,6 +64,6 @@ async function readAs(route, file, signal) {
     strategies: fits.map(({ name, strategy }) => ({ ...strategy, name })),
     // A note on the shape of the route's answer is for programs.
     warnings: [...warnings.filter((text) => !text.includes("/v1/")), ...fits.flatMap((fit) => fit.warnings.map((text) => `${fit.name}: ${text}`))],
-    asked: { logs: players, depth },
+    asked: { logs: players, depth, notes },
   };
 }

@@ -14,6 +14,7 @@ from service.encoding import Document
 from service.files import frames, layouts
 from service.files.layouts import StrategyOptions
 from service.files.rows import Limits, Source
+from service.files.saved import interview_note
 from service.files.source import Documents, open_file
 from service.files.tables import at
 from service.schemas.base import parse, plain
@@ -99,7 +100,9 @@ def _of_json(
         if isinstance(value, dict) and (
             key := next((k for k in ("strategies", "strategy") if k in value), None)
         ):
-            if others := [k for k in value if k not in (key, "warnings")]:
+            if note := interview_note(value):
+                notes.append(note)
+            elif others := [k for k in value if k not in (key, "warnings")]:
                 notes.append(f"only {key!r} was read, and not {hosting.shown(others)[1:-1]}")
             value = [value[key]] if key == "strategy" else value[key]
         if isinstance(value, list) and not (value and isinstance(value[0], int | float)):

@@ -11,6 +11,7 @@ import reactive_core as rc
 from reactive_core.display.showing import Displayed
 from service.api import create_app
 from service.client import Client
+from service.interviewing import interview
 from service.plotting import plot
 from service.reading import read_log, read_strategies
 from service.reporting import page
@@ -18,6 +19,7 @@ from service.reporting import page
 EXPORTED = [getattr(rc, name) for name in rc.__all__]
 FUNCTIONS = [
     *filter(inspect.isfunction, EXPORTED),
+    interview,
     plot,
     page,
     read_log,

@@ -27,6 +27,7 @@ from service.files.logs.sections import find_table
 from service.files.logs.table import Table
 from service.files.logs.vocabulary import Vocabulary
 from service.files.rows import HEADER, Limits, Sheet, Source
+from service.files.saved import interview_note
 from service.files.source import Documents, open_file
 from service.files.tables import in_file, placed_in_file
 
@@ -40,12 +41,14 @@ def read_logs(
 
     Each file comes with the name that messages call it by, which may be empty.
     """
-    vocabulary, tables, logs, counted = Vocabulary.of(options), [], [], []
+    vocabulary, tables, logs, counted, notes = Vocabulary.of(options), [], [], [], []
     for name, source in files:
         with restated(partial(placed_in_file, name)):
             content = _content(source, limits, options)
             if not isinstance(content, Table):
                 counted.append(counts.player_of(content, name, options))
+                if note := interview_note(content):
+                    notes.append(in_file(name, note))
                 continue
             tables.append(content)
             if len(table := _kept_rows(content, options)):
@@ -54,6 +57,7 @@ def read_logs(
     if tables or not counted:
         read = _players(tables, logs, vocabulary, options, subjects)
     read["players"] += counted
+    read["warnings"] += notes
     if twice := [
         n for n, times in Counter(p["name"] for p in read["players"]).items() if times > 1
     ]:

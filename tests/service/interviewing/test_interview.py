@@ -1,0 +1,360 @@
+import json
+import shutil
+import signal
+import subprocess
+import threading
+import time
+import traceback
+from functools import partial
+
+import numpy as np
+import pytest
+
+import reactive_core as rc
+from service.client import Client
+from service.interviewing import interview
+from tests import servers, trials
+from tests.asserts import assert_close
+from tests.chat_server import HANG_UP, Raw, completion, history, serving, tit_for_tat
+from tests.commands import run
+from tests.marks import slow
+
+KEY = "sk-never-to-be-shown"
+TINY = {"rounds": 3, "samples": 32, "repetitions": 2}
+SEATS = 32 + 2 * (len(rc.classics()) + 2)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OPENAI_API_KEY", KEY)
+    return tmp_path
+
+
+@pytest.fixture
+def chat():
+    with serving() as server:
+        yield server
+
+
+def ask(chat, **options):
+    return interview(**{"url": chat.url, "model": "owl", "output": "out.json"} | options)
+
+
+def command(chat, *flags, output="out.json"):
+    return run("interview", "--url", chat.url, "--model", "owl", "--output", output, *flags)
+
+
+def counts(document):
+    return [(count["cooperated"], count["seen"]) for count in document["counts"]]
+
+
+def generous(request, _):
+    """Memory-one, with the two labels on four fifths of the mass."""
+    own, other = history(request)
+    p = {"": 0.9, "CC": 0.8, "CD": 0.3, "DC": 0.6, "DD": 0.1}[own[-1:] + other[-1:]]
+    return {"C": 0.6 * p, " C": 0.2 * p, "D": 0.8 * (1 - p), "I": 0.2}
+
+
+def test_counts_show_the_strategy_and_only_what_is_needed_is_sent(chat, folder):
+    result = command(chat, "--depth", 1)
+    document = json.loads((folder / "out.json").read_text())
+    assert counts(document) == [(20, 20), (20, 20), (0, 20), (20, 20), (0, 20)]
+    assert {tuple(sorted(request)) for request in chat.requests} == {("messages", "model")}
+    assert (len(chat.requests), chat.keys) == (100, {f"Bearer {KEY}"})
+    first, *_, tokens, _ = result.stderr.splitlines()
+    assert first.startswith("note: 100 calls to make")
+    assert "10,200 tokens, 10,000 in and 200 out" in tokens
+    assert len((folder / "out.calls.jsonl").read_text().splitlines()) == 100
+
+
+@pytest.mark.parametrize(("depth", "calls"), [(1, 5), (2, 21)])
+def test_log_probabilities_give_the_table(chat, depth, calls):
+    chat.model = generous
+    document = ask(chat, depth=depth, logprobs=True)
+    truth = rc.MemoryOne(p0=0.9, p=(0.8, 0.3, 0.6, 0.1))
+    found, exact = (rc.reactive_means(s, rounds=5) for s in (document["strategy"], truth))
+    assert_close(list(found.values()), list(exact.values()), 1e-9)
+    assert (len(chat.requests), document["warnings"]) == (calls, [])
+    assert "prompt cache" in document["note"]
+
+
+def test_log_probabilities_that_say_little_are_warned_of_or_refused(chat):
+    chat.model = lambda *_: {"I": 0.5, "C": 0.2, "The": 0.1}
+    slight, unlisted = ask(chat, depth=0, logprobs=True)["warnings"]
+    assert ("under half" in slight, "not among the tokens" in unlisted) == (True, True)
+    for answer, cause in ({"I": 0.9}, "neither label begins"), ("C", "no log probabilities"):
+        chat.model = lambda *_, answer=answer: answer
+        with pytest.raises(rc.InputError, match=cause):
+            ask(chat, depth=0, logprobs=True, model="other")
+    chat.model = generous
+    assert ask(chat, depth=0, logprobs=True, model="other")["strategy"]["table"] == [
+        pytest.approx(0.9)
+    ]
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {"rounds": 4, "noise": 0.2},
+        slow({"discount": 0.01, "opponents": "memory_one"}),
+    ],
+)
+def test_a_trial_is_filled_in_as_the_documented_loop_would(chat, conditions):
+    chat.model = lambda request, _: trials.two_strikes(*history(request))
+    form = ask(chat, samples=32, repetitions=2, seed=3, **conditions)
+    assert form == trials.filled(form, trials.two_strikes, "owl (out)")
+    seats = SEATS + 32 * ("opponents" in conditions)
+    assert len(chat.requests) == seats * form["rounds"]
+    (player,) = rc.report(trials=[form], **form["conditions"]).players
+    assert (player.evidence, player.note) == ("played", form["note"])
+
+
+def test_the_report_says_what_was_interviewed_and_keeps_text_as_text(chat, folder, server):
+    (folder / "prompt.txt").write_text("<b>{{ payoffs.T }} {{ moves }}</b>")
+    (folder / "system.txt").write_text("Be brief.\n")
+    flags = "--prompt", "prompt.txt", "--system", "system.txt", "--labels", "Yes,No"
+    flags += "--temperature", 0.5, "--payoffs", "3,0,4,1"
+    chat.model = lambda request, _: {"Y": 0.7, "No": 0.3} if "logprobs" in request else "yes"
+    modes = {
+        "table.json": ("--depth", 1, "--logprobs"),
+        "counts.json": ("--depth", 1, "--answers", 2),
+        "trial.json": ("--rounds", 2, "--samples", 32, "--repetitions", 2),
+    }
+    for output, mode in modes.items():
+        assert command(chat, *flags, *mode, output=output).exit_code == 0
+    assert chat.requests[-1]["temperature"] == 0.5
+    assert chat.requests[-1]["messages"][0] == {"role": "system", "content": "Be brief."}
+    assert chat.requests[-1]["messages"][1]["content"] == "<b>4 ['Yes']</b>"
+
+    assert run("report", *modes).exit_code == 0
+    page = (folder / "report.html").read_text()
+    for said in "model owl, at temperature 0.5", "Yes for cooperation", "&lt;b&gt;{{ payoffs.T }}":
+        assert page.count(said) == 3
+    assert page.count("is not the model that is shown all of them") == 2
+    alone = json.loads(run("report", "table.json", "-f", "json", "--rounds", 3).stdout)
+    assert alone["conditions"]["payoffs"] == [3, 0, 4, 1]
+    for arguments in ("audit", "table.json"), ("estimate", "counts.json"):
+        assert "interview of the language model owl" in (result := run(*arguments)).stderr
+        assert result.exit_code == 0
+
+    form = json.loads((folder / "trial.json").read_text())
+    with Client(server.url) as client:
+        mine = {"kind": "reactive", "p_c": 1, "p_d": 0, "name": "mine"}
+        given = {"trials": [form], "notes": {"mine": "By hand."}, **form["conditions"]}
+        players = client.report(mine, format="json", **given).players
+    assert [player.note for player in players] == ["By hand.", form["note"]]
+
+
+def test_a_report_does_not_mix_up_interviews(chat, folder):
+    chat.model = generous
+    ask(chat, depth=0, logprobs=True)
+    ask(chat, depth=0, logprobs=True, output="other.json", payoffs="snowdrift")
+    shutil.copy(folder / "out.json", folder / "copy.json")
+    assert "--payoffs: is needed" in run("report", "out.json", "other.json").stderr
+    assert "a `name` that no other has" in run("report", "out.json", "copy.json").stderr
+    with pytest.raises(rc.InputError, match="notes: no player is called 'owl'"):
+        rc.report("grim", notes={"owl": "A typo."})
+
+
+def test_a_busy_server_is_asked_again_six_times(chat):
+    troubles = [Raw(429), Raw(503), Raw(500), Raw(502), Raw(429), Raw(429)]
+    chat.model = lambda _, n: troubles[n] if n < 6 else "C"
+    assert counts(ask(chat, depth=0, answers=1)) == [(1, 1)]
+    chat.model = lambda *_: Raw(429)
+    with pytest.raises(ConnectionError, match="answered 429"):
+        ask(chat, depth=0, answers=2)
+    assert len(chat.requests) == 7 + 7
+
+
+def test_muddled_answers_are_asked_again_twice_and_never_become_moves(chat):
+    said = ["C or D", "Hmm", "D", "?", completion("so D", "length"), None, "C"]
+    chat.model = lambda _, n: said[n]
+    for _ in range(2):
+        document = ask(chat, depth=0, answers=3, concurrency=1)
+        assert (counts(document), document["interview"]["unreadable"]) == ([(1, 2)], 1)
+        assert len(chat.requests) == 7
+    assert "1 of the 3 answers stayed unreadable" in document["note"]
+    chat.model = lambda *_: "?"
+    with pytest.raises(rc.InputError, match="none of the 2 answers"):
+        ask(chat, depth=0, answers=2, model="other")
+
+
+def test_an_unreadable_move_stops_a_trial_which_can_go_on(chat, folder):
+    chat.model = lambda request, n: "\x1b[2J\ud800?" if n >= 70 else tit_for_tat(request, n)
+    flags = "--rounds", 3, "--samples", 32, "--repetitions", 2, "--concurrency", 1
+    result = command(chat, *flags)
+    assert (result.exit_code, len(chat.requests)) == (2, 73)
+    assert f"match {70 - SEATS}, round 2: in 3 tries" in result.stderr
+    assert "\x1b" not in result.stderr + (folder / "out.calls.jsonl").read_text()
+    assert not (folder / "out.json").exists()
+    chat.model = tit_for_tat
+    assert f"{3 * SEATS - 70} calls to make" in command(chat, *flags).stderr
+    assert len(chat.requests) == 3 * SEATS + 3
+
+
+@pytest.mark.parametrize("options", [{"depth": 1, "answers": 8}, TINY])
+@pytest.mark.parametrize("cut", [0, 1, 30])
+def test_a_run_that_is_cut_off_goes_on_and_pays_for_nothing_twice(chat, folder, options, cut):
+    whole = ask(chat, **options, output="whole.json")
+    needed, calls = len(chat.requests), folder / "out.calls.jsonl"
+    chat.requests.clear()
+    chat.model = lambda request, n: Raw(400) if n >= 25 else tit_for_tat(request, n)
+    with pytest.raises(ConnectionError, match="answered 400"):
+        ask(chat, **options)
+    assert len(calls.read_text().splitlines()) == 25
+    calls.write_bytes(calls.read_bytes()[: -cut or None])
+
+    chat.model = tit_for_tat
+    chat.requests.clear()
+    for _ in range(2):
+        assert ask(chat, **options) | {"name": ""} == whole | {"name": ""}
+        assert len(chat.requests) == needed - 25 + (cut > 1)
+    assert len(list(map(json.loads, calls.read_text().splitlines()))) == needed
+
+
+@pytest.mark.parametrize("ending", [b"\r\n", b"\r"])
+def test_other_line_endings_lose_no_call(chat, folder, ending):
+    ask(chat, depth=0, answers=3)
+    calls = folder / "out.calls.jsonl"
+    calls.write_bytes(calls.read_bytes().replace(b"\n", ending))
+    assert ask(chat, depth=0, answers=4, dry_run=True)["calls"] == 1
+
+
+def test_a_dropped_connection_is_tried_again(chat):
+    chat.model = lambda _, n: "D" if n else HANG_UP
+    assert counts(ask(chat, depth=0, answers=1)) == [(0, 1)]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"model": "other"},
+        {"prompt": "C or D?"},
+        {"system": "Be kind."},
+        {"temperature": 0},
+        {"labels": "D,C"},
+        {"payoffs": "snowdrift"},
+    ],
+)
+def test_changed_settings_reuse_nothing_and_lose_nothing(chat, change):
+    for options, total in ({}, 2), (change, 4), ({}, 4), ({"answers": 3}, 5), ({"answers": 1}, 5):
+        document = ask(chat, **{"depth": 0, "answers": 2} | options)
+        assert (len(chat.requests), counts(document)[0][1]) == (total, options.get("answers", 2))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_a_signal_ends_the_command_at_once_and_loses_no_answer(chat, folder, ending):
+    release = threading.Event()
+    chat.model = lambda _, n: "C" if n < 10 or release.wait(120) else HANG_UP
+    flags = "--url", chat.url, "--model", "owl", "--depth", "0", "-o", "out.json"
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        [*servers.COMMAND, "interview", *flags], stderr=subprocess.PIPE, preexec_fn=heed
+    ) as process:
+        while len(chat.requests) < 14 and process.poll() is None:
+            time.sleep(0.02)
+        process.send_signal(ending)
+        assert b"Traceback" not in process.communicate(timeout=60)[1]
+    release.set()
+    assert counts(ask(chat, depth=0)) == [(20, 20)]
+    assert len(chat.requests) == 14 + 10
+
+
+def test_calls_run_side_by_side(chat):
+    together = threading.Barrier(6, timeout=60)
+    chat.model = lambda *_: "C" if together.wait() >= 0 else "D"
+    shares = []
+    ask(chat, depth=0, answers=12, concurrency=6, progress=shares.append)
+    assert shares == (np.arange(1, 13) / 12).tolist()
+
+
+@pytest.mark.parametrize(
+    "answer", [Raw(401, f"bad key {KEY}"), Raw(200, f"<html>{KEY}"), Raw(200, "[]"), f"Hi {KEY}"]
+)
+def test_the_key_is_never_shown(chat, folder, answer):
+    chat.model = lambda *_: answer
+    with pytest.raises((ConnectionError, rc.InputError)) as caught:
+        ask(chat, **TINY)
+    files = [path.read_text() for path in folder.iterdir()]
+    assert KEY not in "".join([*traceback.format_exception(caught.value), *files])
+
+
+def test_nothing_goes_to_another_address(chat, monkeypatch):
+    with serving() as other:
+        for name in "OPENAI_BASE_URL", "HTTP_PROXY", "ALL_PROXY", "http_proxy":
+            monkeypatch.setenv(name, other.url)
+        monkeypatch.delenv("OPENAI_API_KEY")
+        chat.model = lambda *_: Raw(307, headers=[("location", f"{other.url}/chat/completions")])
+        with pytest.raises(ConnectionError, match="a redirect is not followed"):
+            ask(chat, depth=0, answers=1)
+    assert (len(chat.requests), other.requests) == (1, [])
+
+
+def test_a_dry_run_sends_and_writes_nothing(chat, folder):
+    result = command(chat, "--rounds", 50, "--dry-run")
+    assert f"Calls to make: {(128 + 4 * (len(rc.classics()) + 2)) * 50}." in result.stdout
+    assert "You chose D, and the other player chose C." in result.stdout
+    assert "more than --max-calls" in result.stderr
+    assert (chat.requests, list(folder.iterdir())) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("flags", "template", "message"),
+    [
+        ("--depth 1", "{% if moves|length > 9 %}{{ move }}{% endif %}", "did you mean 'moves'"),
+        ("--rounds 3", "x{% if moves[1:] %}{{ payoffs.t }}{% endif %}", "no attribute 't'"),
+        ("--depth 1", "{{ moves[-1] }}", "--prompt: fails in the first round"),
+        ("--depth 1", "{{ moves.__class__.__mro__ }}", "unsafe"),
+        ("--depth 1", "\n{% if %}", "--prompt: line 2"),
+        ("--depth 1", " ", "--prompt: is empty"),
+        ("--depth 1 --system gone.txt", None, "--system: gone.txt: No such file"),
+        ("", None, "give either depth"),
+        ("--depth 1 --rounds 5", None, "give either depth"),
+        ("--rounds 5 --logprobs", None, "--logprobs: needs depth"),
+        ("--rounds 5 --answers 5", None, "--answers: applies only"),
+        ("--depth 1 --samples 5", None, "--samples: applies only"),
+        ("--depth 4", None, "--max-calls: this interview needs 6,820 calls"),
+        ("--depth 1 --answers 1000000000000", None, "--max-calls"),
+        ("--depth 1 --concurrency 0", None, "--concurrency: must be at least 1"),
+        ("--depth 1 --temperature nan", None, "--temperature: nan is not a finite"),
+        ("--depth 1 --url=", None, "--url: needs the server's base address"),
+        ("--depth 1 -o out.csv", None, "--output: needs the ending .json"),
+    ],
+)
+def test_mistakes_are_refused_before_any_call(chat, folder, flags, template, message):
+    (folder / "prompt.txt").write_text(template or "{{ moves }}")
+    result = command(chat, "--prompt", "prompt.txt", *flags.split())
+    assert (result.exit_code, chat.requests) == (2, [])
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "message"), [('{"format": 2}', "has format 2"), ('{"form', "delete that line")]
+)
+def test_a_file_of_calls_that_cannot_be_read_is_refused_and_kept(chat, folder, line, message):
+    ask(chat, depth=0, answers=1)
+    calls = folder / "out.calls.jsonl"
+    calls.write_text(text := f"{line}\n{calls.read_text()}")
+    with pytest.raises(rc.InputError, match=rf"out.calls.jsonl, line 1: .*{message}"):
+        ask(chat, depth=0, answers=2)
+    assert calls.read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("counts", {"depth": 1, "answers": 2}),
+        ("table", {"depth": 1, "logprobs": True}),
+        ("trial", TINY | {"rounds": 1}),
+    ],
+)
+def test_interviews_in_format_1_open_and_go_on(chat, folder, name, options):
+    shutil.copytree(servers.ROOT / "tests/released/interviews/format_1", folder, dirs_exist_ok=True)
+    saved = json.loads((folder / f"{name}.json").read_text())
+    (player,) = json.loads(run("report", f"{name}.json", "-f", "json").stdout)["players"]
+    assert player["note"] == saved["note"]
+    again = ask(chat, **options, prompt=saved["interview"]["prompt"], output=f"{name}.json")
+    assert chat.requests == []
+    assert again.get("counts") == saved.get("counts")
