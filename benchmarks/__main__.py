@@ -14,6 +14,7 @@ SUITES = (
     "logs",
     "agents",
     "trials",
+    "interviews",
     "audits",
     "gradients",
     "accuracy",
