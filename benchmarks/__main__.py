@@ -15,6 +15,7 @@ SUITES = (
     "agents",
     "trials",
     "interviews",
+    "environment",
     "audits",
     "gradients",
     "accuracy",

@@ -31,7 +31,7 @@ from reactive_core.strategies.forms import as_strategy
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
-from reactive_core.strategies.vectors import from_vector, from_vectors
+from reactive_core.strategies.vectors import from_q_table, from_vector, from_vectors
 
 __all__ = [
     "FSM",
@@ -80,6 +80,7 @@ __all__ = [
     "from_agent",
     "from_axelrod",
     "from_policy",
+    "from_q_table",
     "from_vector",
     "from_vectors",
     "gradient",

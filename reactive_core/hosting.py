@@ -15,6 +15,7 @@ from reactive_core.arrays import Bools, Floats, spans
 from reactive_core.black_box import movers, patience, screening
 from reactive_core.black_box.answers import BadAnswerError, Turn, as_letters
 from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
+from reactive_core.black_box.episodes import Episodes
 from reactive_core.black_box.hosted import HostedPlayer, Mover
 from reactive_core.black_box.policies import checked_depth, lookup_of
 from reactive_core.black_box.simulation import round_weights
@@ -50,7 +51,7 @@ from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
 from reactive_core.strategies.forms import KINDS as STRATEGY_KINDS
-from reactive_core.strategies.forms import StrategyLike, not_a_triple
+from reactive_core.strategies.forms import StrategyLike, not_a_triple, q_table_hint
 from reactive_core.strategies.lookup import MAX_DEPTH
 from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.tables import cells, headed

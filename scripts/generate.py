@@ -16,6 +16,7 @@ from pydantic import BaseModel
 import reactive_core as rc
 import service.api
 import service.client
+import service.environment
 import service.interviewing
 import service.plotting
 import service.reading
@@ -72,6 +73,7 @@ def public_names() -> str:
         for module in (
             rc,
             service.client,
+            service.environment,
             service.interviewing,
             service.plotting,
             service.reading,

@@ -9,4 +9,5 @@ screening             checks that refuse code which would be judged wrongly
 tabulating, unfolding the exact form of a policy, and of an agent
 scripts               opponents whose luck is drawn beforehand
 movers, simulation    any player in many matches at once, and the loop that plays them
+episodes              one match at a time, for a learner that runs the loop itself
 """

@@ -25,6 +25,8 @@ from reactive_core.numerics.sampling import sobol
 from reactive_core.strategies.array import StrategyArray
 
 _NEAREST_TO_AN_EDGE = 1e-140
+_PROPOSALS = 512
+"""So many that the largest of their weights can stand for the largest of all."""
 
 
 class Nodes(NamedTuple):
@@ -259,13 +261,24 @@ def nodes(distribution: Continuous, across: Rule, by_p_c_alone: bool = False) ->
     return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(edge_error))
 
 
+def _at(distribution: Continuous, points: Floats) -> tuple[StrategyArray, Floats]:
+    """From (4, strategy) in the unit cube to strategies and their weights."""
+    p0, choice, *square = points
+    across, up = (both_moves(side)[:, None, :, None] for side in square)
+    p_c, p_d, mass = np.broadcast_arrays(*distribution._place(across, up))
+    at = 0, (choice * mass.shape[1]).astype(int), np.arange(len(p0)), 0
+    return StrategyArray.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
+
+
 def sample(distribution: Continuous, size: int, seed: int) -> tuple[StrategyArray, Floats]:
     """Strategies and their weights."""
-    p0, choice, *square = sobol(4, size, seed)
-    across, up = (both_moves(points)[:, None, :, None] for points in square)
-    p_c, p_d, mass = np.broadcast_arrays(*distribution._place(across, up))
-    at = 0, (choice * mass.shape[1]).astype(int), np.arange(size), 0
-    return StrategyArray.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
+    return _at(distribution, sobol(4, size, seed))
+
+
+def draw(distribution: Continuous, rng: np.random.Generator) -> StrategyArray:
+    """Some independent strategies, at least one. Rejection takes the place of weights."""
+    proposed, weights = _at(distribution, rng.random((4, _PROPOSALS)))
+    return proposed.subset(np.flatnonzero(rng.random(_PROPOSALS) * weights.max() <= weights))
 
 
 def log_density(distribution: Continuous, p_c: Floats, p_d: Floats) -> Floats:

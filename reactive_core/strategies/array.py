@@ -15,7 +15,7 @@ from reactive_core.arrays import Floats, Ints
 from reactive_core.display.numbering import first_few, mention
 from reactive_core.errors import Faults, InputError, refuse, within
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
-from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple
+from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple, q_table_hint
 from reactive_core.strategies.memory_one import (
     MEMORY_ONE_TRANSITIONS,
     REACTIVE_TRANSITIONS,
@@ -50,13 +50,17 @@ class MemoryOneBatch:
     vectors: Floats
 
     def __post_init__(self) -> None:
-        vectors = checks.probabilities(self.vectors, "vectors")
-        if vectors.shape[1:] != (5,):
-            raise refuse(f"needs the shape (n, 5), not {vectors.shape}", "vectors")
-        object.__setattr__(self, "vectors", vectors)
+        vectors = checks.numbers(self.vectors, "vectors")
+        check_vectors(vectors)
+        object.__setattr__(self, "vectors", checks.probabilities(vectors, "vectors"))
 
     def __len__(self) -> int:
         return len(self.vectors)
+
+
+def check_vectors(vectors: Floats) -> None:
+    if (shape := vectors.shape)[1:] != (5,):
+        raise refuse(f"needs the shape (n, 5), not {shape}{q_table_hint(shape)}", "vectors")
 
 
 Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | StrategyArray"

@@ -27,10 +27,18 @@ KINDS: dict[str, type[Strategy]] = {
 }
 
 
+_Q_TABLE = "for a Q-table, use rc.from_q_table in Python"
+
+
+def q_table_hint(shape: tuple[int, ...]) -> str:
+    """To end the refusal of an array with that shape."""
+    return f"; {_Q_TABLE}" if shape[-2:] == (5, 2) else ""
+
+
 def not_a_triple(length: int) -> Fault:
     detail = f"a list is a reactive triple [p0, p_c, p_d] and needs 3 numbers, not {length}"
     if length not in (4, 5):
-        return Fault((), detail)
+        return Fault((), detail + (f"; {_Q_TABLE}" if length == 2 else ""))
     mend = '{"kind": "memory_one", "p0": ..., "p": [cc, cd, dc, dd]}'
     detail += f"; libraries disagree on the order of longer vectors, so write {mend}"
     return Fault((), detail, Code.BARE_VECTOR)
@@ -114,7 +122,8 @@ def as_strategy(form: StrategyLike) -> Strategy:
         )
     triple = checks.numbers(form)
     if triple.ndim != 1:
-        raise refuse(f"needs one strategy, not an array of shape {triple.shape}")
+        hint = q_table_hint(triple.shape)
+        raise refuse(f"needs one strategy, not an array of shape {triple.shape}{hint}")
     if len(triple) != 3:
         raise InputError([not_a_triple(len(triple))])
     p0, p_c, p_d = checks.probabilities(triple).tolist()

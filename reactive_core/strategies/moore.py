@@ -67,6 +67,14 @@ class Transitions:
         targets: list[int] = self.target[self.bounds[row] : self.bounds[row + 1]].tolist()
         return targets
 
+    def drawn_after(self, state: int, outcome: int, luck: float) -> int:
+        """One of those states, by a number that is uniform from 0 to 1."""
+        row = 4 * state + outcome
+        arc, last = self.bounds.item(row), self.bounds.item(row + 1) - 1
+        while arc < last and (luck := luck - self.weight.item(arc)) >= 0:
+            arc += 1
+        return int(self.target.item(arc))
+
     @cached_property
     def matrix(self) -> Sparse:
         """(4 * state + outcome, next state)"""

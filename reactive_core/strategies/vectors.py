@@ -1,8 +1,9 @@
-"""Memory-one strategies from the 5-vectors that learning libraries train."""
+"""Memory-one strategies from the 5-vectors and the Q-tables that learning libraries train."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any, cast
 
 import numpy as np
 import scipy
@@ -11,7 +12,8 @@ from numpy.typing import ArrayLike
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import refuse
-from reactive_core.strategies.array import MemoryOneBatch
+from reactive_core.strategies.array import MemoryOneBatch, check_vectors
+from reactive_core.strategies.forms import q_table_hint
 from reactive_core.strategies.memory_one import MemoryOne
 from reactive_core.tables.frames import as_frame, labelled_vectors
 
@@ -42,6 +44,8 @@ def _library(order: str | Sequence[str]) -> str | None:
 
 
 def _positions(order: str | Sequence[str]) -> list[int]:
+    if not isinstance(order, Iterable):
+        raise refuse(f"needs a library's name or five labels, not {checks.shown(order)}", "order")
     if library := _library(order):
         order = ORDERS[library]
     labels = [
@@ -105,8 +109,7 @@ def from_vectors(
     [[1.0, 0.9, 0.1, 0.8, 0.2]]
     """
     labels, values = _labels_and_values(vectors)
-    if values.shape[1:] != (5,):
-        raise refuse(f"needs the shape (n, 5), not {values.shape}", "vectors")
+    check_vectors(values)
     order = _agreed(order, labels)
     defecting = _library(order) == _OF_DEFECTING
     if logits:
@@ -151,9 +154,68 @@ def from_vector(
     if frame := as_frame(vector):
         labels, rows = labelled_vectors(frame)
         vector = rows[0] if len(rows) == 1 else rows
+    if hint := q_table_hint(checks.numbers(vector, "vector").shape):
+        raise refuse(f"needs 5 numbers, not a table{hint}", "vector")
     values = checks.numbers(vector, "vector", shape=(5,))
     if not logits:
         checks.probabilities(values, "vector")
     batch = from_vectors(values[np.newaxis], order=_agreed(order, labels), logits=logits)
     p0, *p = batch.vectors[0].tolist()
     return MemoryOne(p0=p0, p=p, name=name)
+
+
+def from_q_table(
+    q: ArrayLike,
+    *,
+    order: str | Sequence[str],
+    cooperate: int,
+    epsilon: float = 0,
+    name: str | None = None,
+) -> MemoryOne | MemoryOneBatch:
+    """The memory-one strategy that plays the better action of a Q-table. Ties are split evenly.
+
+    Parameters
+    ----------
+    q : array or tensor of shape (5, 2), or (n, 5, 2) for many
+        A row for round one and for each last outcome, with the values of the two actions.
+    order : str or sequence of str
+        The order of the rows, named as for `from_vectors`. It says nothing about the columns.
+    cooperate : int
+        The column of C, 0 or 1.
+    epsilon : float
+        The chance that it plays a uniformly random action instead.
+    name : str, optional
+        The label of a single strategy.
+
+    Returns
+    -------
+    MemoryOne, or MemoryOneBatch for many
+        With its chances to cooperate.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> q = [[9, 8], [4, 6], [5, 7], [6, 3], [0, 0]]
+    >>> rc.from_q_table(q, order="pax", cooperate=0)
+    MemoryOne(name=None, p0=0.5, p=(1.0, 0.0, 0.0, 1.0))
+    """
+    values = checks.numbers(q, "q")
+    if values.shape[-2:] != (5, 2) or values.ndim > 3:
+        raise refuse(f"needs the shape (5, 2) or (n, 5, 2), not {values.shape}", "q")
+    for place in np.argwhere(np.isnan(values))[:1].tolist():
+        raise refuse("nan is not the value of an action", "q", *place)
+    if (cooperate := checks.whole(cooperate, "cooperate")) not in (0, 1):
+        raise refuse(f"is the column of C, so it must be 0 or 1, not {cooperate}", "cooperate")
+    epsilon = checks.probability(epsilon, "epsilon")
+    if hasattr(q, "iloc"):  # The labels of a data frame's rows must not contradict the order.
+        labels = (str(label).lower() for label in cast(Any, q).index)
+        _agreed(order, [label if label in _OWN_ORDER else None for label in labels])
+
+    of_c, of_d = values[..., cooperate], values[..., 1 - cooperate]
+    greedy = np.where(of_c == of_d, 0.5, of_c > of_d)
+    chances = (greedy + epsilon * (0.5 - greedy))[..., _positions(order)]
+    if chances.ndim == 1:
+        return from_vector(chances, order=_OWN_ORDER, name=name)
+    if name is not None:
+        raise refuse("names one strategy; convert the tables one by one to name them", "name")
+    return MemoryOneBatch(chances)

@@ -70,6 +70,7 @@ def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
     array, width = np.atleast_2d(array), 5 if order.labels else 3
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
         detail = f"needs numbers of shape (n, {width}), not {array.dtype} of shape {array.shape}"
+        detail += hosting.q_table_hint(array.shape)
         is_vector = array.shape[1:] == (5,) and not order.labels
         raise layouts.bare_vector(detail) if is_vector else refuse(detail)
     with np.errstate(all="ignore"):

@@ -11,6 +11,7 @@ import reactive_core as rc
 from reactive_core.display.showing import Displayed
 from service.api import create_app
 from service.client import Client
+from service.environment import ReactiveMeansEnv
 from service.interviewing import interview
 from service.plotting import plot
 from service.reading import read_log, read_strategies
@@ -30,7 +31,7 @@ FUNCTIONS = [
 NOT_CONSTRUCTED = Displayed, Exception
 CLASSES = [
     kind
-    for kind in [*filter(inspect.isclass, EXPORTED), Client]
+    for kind in [*filter(inspect.isclass, EXPORTED), Client, ReactiveMeansEnv]
     if not issubclass(kind, NOT_CONSTRUCTED) and not inspect.isabstract(kind)
 ]
 
