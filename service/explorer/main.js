@@ -63,7 +63,10 @@ function showMeans() {
       element("td", { class: "value", "data-metric": name, title: metrics[name] }, intervals ? ranged(intervals[name]) : formatted(metrics[name])),
       element("td", { class: "percentile", "data-percentile": name }),
       element("td", { class: "meaning" }, meaning));
-    $("means").replaceChildren(...GROUPS.map((group) => element("tbody", {},
+    const heading = (text, kind) => element("th", { scope: "col", class: kind }, text);
+    const headings = element("thead", {}, element("tr", {},
+      heading("Metric", "name"), heading(intervals ? "95% interval" : "Mean", "figure"), heading("Percentile", "percentile"), heading("Meaning", "meaning")));
+    $("means").replaceChildren(headings, ...GROUPS.map((group) => element("tbody", {},
       element("tr", {}, element("th", { scope: "rowgroup", colspan: 4 }, group)),
       ...shown.filter((metric) => metric.group === group).map(row))));
     showPercentiles();
@@ -72,7 +75,7 @@ function showMeans() {
     const accuracy = fitted
       ? "These are 95% intervals, from a log. The fingerprint is that of the fitted table."
       : `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}.`;
-    $("accuracy").textContent = `${accuracy} Beside each is its percentile among all reactive strategies.`;
+    $("accuracy").textContent = `${accuracy} Percentiles are among all reactive strategies.`;
     $("curl").textContent = curl(route, request);
     $("curl").classList.remove("outdated");
     $("copy").disabled = false;

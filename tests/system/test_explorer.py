@@ -245,6 +245,16 @@ def test_bad_input_shows_its_message_beside_the_field(page):
     expect(page.locator("#pasted-error")).to_be_empty()
 
 
+@pytest.mark.parametrize("width", [375, 1100])
+def test_the_percentiles_stand_under_their_heading(page, server, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(server.url)
+    expect(page.locator("[data-percentile=score]")).not_to_be_empty()
+    cells = page.locator("#means .percentile").all()
+    assert cells[0].inner_text() == "Percentile"
+    assert len({round(cell.bounding_box()["x"]) for cell in cells}) == 1
+
+
 def test_a_slow_old_answer_never_replaces_a_newer_one(page, http):
     held = []
     page.route("**/v1/means", lambda route: route.continue_() if held else held.append(route))
