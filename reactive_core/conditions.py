@@ -51,6 +51,12 @@ class Conditions(NamedTuple):
     def only_first_round(self) -> bool:
         return self.rounds == 1 or self.discount == 0
 
+    @property
+    def last_round_gain(self) -> float:
+        """The most that defecting in a known last round can add to a score per round."""
+        game = self.game
+        return max(game.dc - game.cc, game.dd - game.cd, 0) / self.rounds if self.rounds else 0.0
+
     def as_played(self, moves: Floats) -> Floats:
         """Apply the noise to chances of C and D, which lie along the first axis."""
         if not self.noise:

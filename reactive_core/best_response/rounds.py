@@ -7,10 +7,13 @@ free.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+import scipy
 
 from reactive_core import costs, work
-from reactive_core.arrays import Bools, Floats
+from reactive_core.arrays import Bools, Floats, Sparse
 from reactive_core.best_response.process import BestResponses, DecisionProcess
 from reactive_core.strategies.machines import MAX_STATES
 
@@ -21,10 +24,34 @@ _MOST_DENSE_STATES = 60
 
 def best_responses(process: DecisionProcess, rounds: int, directions: Floats) -> BestResponses:
     """`directions` is (direction, score)."""
-    states, count = process.states, len(directions)
-    work.spend(costs.induction(process.steps.nnz, count, rounds))
-    steps = process.steps.toarray() if states <= _MOST_DENSE_STATES else process.steps
-    rewards, weights = process.rewards[..., None], np.ascontiguousarray(directions.T)
+    worth, defects = _induction(process.steps, process.rewards, rounds, directions)
+    points = worth[0].T / rounds
+    if all((defect == defects[0]).all() for defect in defects):
+        return BestResponses(points, defects[:1])
+    return BestResponses(points, defects[::-1] if rounds <= MAX_STATES else [])
+
+
+def best_scores(processes: Sequence[DecisionProcess], rounds: int) -> Floats:
+    """The most that an opponent can score in each. They share one pass through the rounds."""
+    by_action = [
+        scipy.sparse.block_diag([p.steps[a * p.states : (a + 1) * p.states] for p in processes])
+        for a in (0, 1)
+    ]
+    steps = scipy.sparse.csr_array(scipy.sparse.vstack(by_action))
+    rewards = np.concatenate([process.rewards for process in processes], axis=1)
+    worth, _ = _induction(steps, rewards, rounds, np.array([[0.0, 1.0]]))
+    starts = np.cumsum([0, *(process.states for process in processes[:-1])])
+    return np.asarray(worth[starts, 1, 0] / rounds)
+
+
+def _induction(
+    sparse_steps: Sparse, rewards: Floats, rounds: int, directions: Floats
+) -> tuple[Floats, list[Bools]]:
+    """What each state is worth, and where the first direction plays D, from the last round back."""
+    states, count = sparse_steps.shape[1], len(directions)
+    work.spend(costs.induction(sparse_steps.nnz, count, rounds))
+    steps = sparse_steps.toarray() if states <= _MOST_DENSE_STATES else sparse_steps
+    rewards, weights = rewards[..., None], np.ascontiguousarray(directions.T)
     worth = np.zeros((states, 2, count))  # (state, score, direction)
     defects: list[Bools] = []
     for _ in range(rounds):
@@ -42,7 +69,4 @@ def best_responses(process: DecisionProcess, rounds: int, directions: Floats) ->
             or (len(defects) == 1 and (defects[0] != defect[:, 0]).any())
         ):
             defects.append(defect[:, 0].copy())
-    points = worth[0].T / rounds
-    if all((defect == defects[0]).all() for defect in defects):
-        return BestResponses(points, defects[:1])
-    return BestResponses(points, defects[::-1] if rounds <= MAX_STATES else [])
+    return worth, defects

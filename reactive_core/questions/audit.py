@@ -15,7 +15,7 @@ from reactive_core.best_response import automaton, region
 from reactive_core.best_response.iteration import PolicyIteration
 from reactive_core.best_response.process import BestResponses, DecisionProcess
 from reactive_core.best_response.region import Line
-from reactive_core.best_response.rounds import best_responses
+from reactive_core.best_response.rounds import best_responses, best_scores
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
@@ -153,10 +153,26 @@ def audit_each(
     return [result for _, result in blocks.run(_audit, tasks, total, executor, progress)]
 
 
+def exploitabilities(strategies: Sequence[Strategy], conditions: Conditions) -> Floats:
+    """Just that figure of each one's audit, for far less work."""
+    processes = [DecisionProcess.of(compiled(strategy), conditions) for strategy in strategies]
+    if rounds := _last_round(conditions):
+        best = best_scores(processes, rounds)
+    else:
+        solvers = (PolicyIteration(process, conditions.discount) for process in processes)
+        best = np.array([each.best_responses(_DIRECTIONS[:1]).points[0, 1] for each in solvers])
+    own = [_self_score(process.machine, conditions) for process in processes]
+    return np.maximum(best - own, 0) * conditions.game.half_range * 2
+
+
+def _last_round(conditions: Conditions) -> int | None:
+    return 1 if conditions.only_first_round else conditions.rounds
+
+
 def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
     game, process = conditions.game, DecisionProcess.of(compiled(strategy), conditions)
     solve: Callable[[Floats], BestResponses]
-    if rounds := 1 if conditions.only_first_round else conditions.rounds:
+    if rounds := _last_round(conditions):
         solve = partial(best_responses, process, rounds)
     else:
         solve = PolicyIteration(process, conditions.discount).best_responses

@@ -10,7 +10,10 @@ from typing import NamedTuple
 from reactive_core.errors import refuse
 from reactive_core.tables import cells
 
-STAGES = "generation", "gen", "epoch", "iteration", "iter", "step", "episode", "checkpoint"
+STAGES = (
+    *("generation", "gen", "epoch", "iteration", "iter", "step", "episode", "checkpoint"),
+    *("timestep", "update", "ep", "ckpt"),
+)
 """What the stages of a training run are counted in."""
 
 REACTIVE: tuple[str, ...] = "p_c", "p_d"

@@ -21,7 +21,6 @@ from reactive_core.hosting import CATALOG, METRICS, RATIOS, TIE, TRAITS, as_game
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines
-from service.tables import verdict
 
 
 def report(document: Document) -> str:
@@ -29,17 +28,36 @@ def report(document: Document) -> str:
     captions.check_drawable(*document["conditions"]["payoffs"])
     # A name gets its number if another strategy has it too.
     taken = Counter([*CATALOG, *(player["name"] for player in document["players"])])
-    players = []
+    history, players = document["history"], []
+    to_go = {
+        i: later
+        for run in (history["runs"] if history else ())
+        for later, i in enumerate(reversed(run["players"]))
+    }
+    """For each checkpoint, how many follow it in its run."""
     for i, player in enumerate(document["players"]):
         name = player["name"]
         is_classic = (player["nearest"]["name"], player["nearest"]["distance"]) == (name, 0)
         mark = f" ({numbering.numbered(i)})" * bool(name and taken[name] > 1 + is_classic)
-        players.append(player | {"label": label(name, i) + mark, "index": i})
+        # Of a history, the page describes only where it ended.
+        described = bool(player["described_as"] if i in to_go else player["details"])
+        players.append(
+            player | {"label": label(name, i) + mark, "index": i, "described": described}
+        )
+    detailed = sorted((p for p in players if p["described"]), key=_rank)
+    ranked = sorted([*players, *document["classics"]], key=_rank)
+    if history:
+        endings = [players[ending["player"]] for ending in history["endings"]]
+        detailed = [p for p in endings if p["described"]] + [
+            p for p in detailed if p["index"] not in to_go
+        ]
+        ranked = sorted(players, key=lambda player: to_go.get(player["index"], 0))
+        ranked += sorted(document["classics"], key=lambda classic: -classic["score_among_classics"])
     script = (files(__name__) / "templates/sort.js").read_text("utf-8")
     return _template().render(
         document | {"players": players},
-        detailed=sorted((p for p in players if p["details"]), key=_rank),
-        ranked=sorted([*players, *document["classics"]], key=_rank),
+        detailed=detailed,
+        ranked=ranked,
         stated=captions.conditions(document["conditions"]),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -51,16 +69,30 @@ def _rank(entry: Document) -> int:
     return int(entry["standing"]["rank"] or entry["standing"]["rank_among_classics"])
 
 
-def _verdict(player: Document) -> str:
-    """Where the audit has only an upper bound, a classic that gains still settles the question."""
+def _verdict(player: Document, last_round_gain: float) -> str:
+    """What the table's figures do not say already. Nearly every strategy can be exploited."""
     if intervals := player["verdict_intervals"]:
         return "exploitable" if intervals["exploitability"][0] > 0 else "not settled"
     audit = player["audit"]
-    if audit["nash"] is None and audit["self_score"] is not None:
+    slack, words = 2 * TIE * as_game(audit["payoffs"]).half_range, []
+    if audit["nash"]:
+        words.append("partner" if audit["partner"] else "Nash")
+    elif audit["self_score"] is None:
+        words.append("Nash not settled")
+    elif audit["exploitability"] <= last_round_gain + slack:
+        words.append("within a last round's gain")
+    elif audit["nash"] is None:
+        # The audit has only an upper bound, but a classic that gains still settles the question.
         gain = player["best_classic_reply"]["score"] - audit["self_score"]
-        if gain > 2 * TIE * as_game(audit["payoffs"]).half_range:
-            audit = audit | {"nash": False}
-    return verdict(audit)
+        words.append("exploitable" if gain > slack else "Nash not settled")
+    words += ["rival"] * bool(audit["rival"]) + ["zero-determinant"] * bool(
+        audit["zero_determinant"]
+    )
+    return ", ".join(words + ["bounds only"] * (not audit["exact"]))
+
+
+def _beyond(exploitability: float | None, last_round_gain: float) -> float | None:
+    return exploitability and max(exploitability - last_round_gain, 0)
 
 
 def _number(value: float | None, decimals: int = 3) -> str:
@@ -88,5 +120,5 @@ def _template() -> jinja2.Template:
         "RATIOS": RATIOS,
         "TRAITS": TRAITS,
     }
-    environment.filters["number"] = _number
+    environment.filters |= {"number": _number, "beyond": _beyond}
     return environment.get_template("report.html")

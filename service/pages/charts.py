@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -42,7 +41,15 @@ class Axis(NamedTuple):
         unit = 10.0 ** math.floor(math.log10(least))
         step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
         counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
-        return [(self.at(n * step), f"{n * step:.7g}".replace("-", "−")) for n in counts]
+        return [(self.at(n * step), _tick(n * step, step)) for n in counts]
+
+
+def _tick(value: float, step: float) -> str:
+    """Counts of steps are written short, so that they do not run into each other."""
+    for size, letter in (1e6, "M"), (1e3, "k"):
+        if value and size / 5 <= step < 1e4 * size and abs(value) >= size:
+            return f"{value / size:.7g}{letter}".replace("-", "−")
+    return f"{value:.7g}".replace("-", "−")
 
 
 class Frame(NamedTuple):
@@ -114,15 +121,5 @@ def labels(
                 break
 
 
-def runs(players: list[Document]) -> dict[str, list[Document]]:
-    """The training runs of more than one stage, by name, each in order."""
-    found = defaultdict(list)
-    for player in sorted((p for p in players if p["stage"]), key=lambda p: p["stage"]["number"]):
-        found[player["stage"]["run"]].append(player)
-    return {name: run for name, run in found.items() if len(run) > 1}
-
-
-def curve(run: list[Document], group: str, key: str) -> list[Point]:
-    return [
-        (p["stage"]["number"], p[group][key]) for p in run if p[group] and p[group][key] is not None
-    ]
+def known(stages: list[int], values: list[float | None]) -> list[Point]:
+    return [(x, y) for x, y in zip(stages, values, strict=True) if y is not None]

@@ -88,7 +88,7 @@ class Explanation(Output):
 class Stage(Output):
     """A stage of training, from a name such as `run 2, generation 7`."""
 
-    run: str = Field(description="What stands before the unit.")
+    run: str = Field(description="The rest of the name.")
     unit: str = Field(description="Such as `generation`, `epoch` or `step`.")
     number: int = Field(description="Of that stage.")
 
@@ -141,7 +141,7 @@ class Profile(Output):
     )
     note: str | None = Field(None, description="Where it comes from, if that was given.")
     summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
-    stage: Stage | None = Field(description="If its name ends in one.")
+    stage: Stage | None = Field(description="If its name spells one.")
     opening: float = Field(description="Its chance to open with C, before noise.")
     reactive_means: Metrics = Field(description="The usual 17.")
     intervals: MetricLists | None = Field(description="[low, high] at 95%, unless it is exact.")
@@ -159,8 +159,12 @@ class Profile(Output):
     best_tried_reply: TriedReply | None = Field(None, description="If it was played.")
     best_classic_reply: Exploiter = Field(description="Who does best against it.")
     standing: Place = Field(description="Among the others and the classics.")
+    score_among_classics: float | None = Field(
+        None, description="Its mean payoff against the classics."
+    )
+    described_as: str | None = Field(None, description="Why it was singled out, if it was.")
     details: Details | None = Field(
-        description="Of more than 10 players, only the best 5 have it, and the last of each run."
+        description="Of more than 10 players only some have it, and always those singled out."
     )
     warnings: list[str] = Field(description="Those of its fit or of its trial.")
 
@@ -171,6 +175,52 @@ class Landmark(Output):
     name: str = Field(description="In the catalog.")
     reactive_means: Metrics = Field(description="The usual 17.")
     standing: Place = Field(description="Among the players and the other classics.")
+    score_among_classics: float | None = Field(
+        None, description="Its mean payoff against the others."
+    )
+    exploitability: float | None = Field(None, description="As from `/v1/audit`.")
+
+
+class Run(Output):
+    """The checkpoints of one training run."""
+
+    name: str = Field(description="What their names share.")
+    players: list[int] = Field(description="Their indices, in the order of their stages.")
+
+
+class Ending(Output):
+    """Runs whose final checkpoints play alike."""
+
+    player: int = Field(description="The index of the one to which the others are all alike.")
+    runs: list[int] = Field(description="The indices of the runs.")
+
+
+class Curve(Output):
+    """One figure at each stage, over the runs."""
+
+    median: Values = Field(description="Of the runs.")
+    low: Values = Field(description="The lowest run's.")
+    high: Values = Field(description="The highest run's.")
+
+
+class Curves(Output):
+    """Against fixed opponents."""
+
+    score_among_classics: Curve = Field(description="The mean payoff against the classics.")
+    self_score: Curve = Field(description="Against a copy of itself.")
+    cooperation: Curve = Field(description="The reactive mean.")
+    exploitability: Curve = Field(description="For played checkpoints, a lower bound.")
+
+
+class History(Output):
+    """What training runs learned, and whether they agree."""
+
+    summary: list[str] = Field(description="In plain sentences, whose wording may change.")
+    unit: str = Field(description="What the stages count.")
+    runs: list[Run] = Field(description="In the order of the players.")
+    endings: list[Ending] = Field(description="The largest first.")
+    stages: list[int] = Field(description="Those at which any run has a checkpoint.")
+    curves: Curves = Field(description="A run is interpolated between its own checkpoints.")
 
 
 class Stated(Output):
@@ -186,6 +236,10 @@ class Stated(Output):
 class ReportResponse(Averaged):
     players: list[Profile] = Field(description="In order: the strategies, the logs, the trials.")
     classics: list[Landmark] = Field(description="The catalog's strategies.")
+    history: History | None = Field(None, description="If names spell the stages of training.")
+    last_round_gain: float = Field(
+        0, description="The most that a known last round adds to anyone's exploitability."
+    )
     cloud: list[list[float]] = Field(description="[cooperation, score] of random reactive ones.")
     correlation: Value = Field(description="Of those two means, over all reactive strategies.")
     conditions: Stated = Field(description="As asked for.")

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -51,3 +52,10 @@ def test_a_node_program_is_judged_as_its_python_twin():
     python, node = json.loads(output)["players"]
     assert node["best_tried_reply"]["score"] > 3.9
     assert node | {"name": "majority"} == python
+
+
+def test_the_q_learners_end_in_a_report(tmp_path):
+    subprocess.run([sys.executable, ROOT / "examples/q_learning.py"], cwd=tmp_path, check=True)
+    html = (tmp_path / "training.html").read_text("utf-8")
+    assert "Median of the 6 runs" in html
+    assert "win_stay_lose_shift, 0% apart" in html

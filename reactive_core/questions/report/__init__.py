@@ -5,5 +5,7 @@
     comparison  how it stands among the `reference` strategies, the classics and the others
     sentences   what we say if its rule is known, and `hedged` if it is not
 
-`profile` is the result for one player. The other modules serve those steps.
+`profile` is the result for one player, and `history` that for the checkpoints of a training, whose
+`stages` are in their names. `featured` chooses whom to describe. The other modules serve those
+steps.
 """

@@ -25,11 +25,13 @@ from reactive_core.logs.forms import LogLike, checked_logs
 from reactive_core.metrics import Selection, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
+from reactive_core.questions.audit import exploitabilities
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.report import behaviour, evidence, hedged, sentences
 from reactive_core.questions.report.comparison import Comparison
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence
+from reactive_core.questions.report.history import History
 from reactive_core.questions.report.profile import Place, Profile
 from reactive_core.questions.report.reference import ReferenceDistribution, computed_strategies
 from reactive_core.questions.report.standings import Standings
@@ -48,10 +50,20 @@ from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.forms import StrategyLike
 
 
-class Classic(NamedTuple):
+class _Landmark(NamedTuple):
     name: str
     reactive_means: dict[str, float]
     standing: Place
+
+
+class Classic(_Landmark):
+    """Programs unpack it as a triple, so its other fields are no items of the tuple."""
+
+    score_among_classics: float
+    exploitability: float
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | vars(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,6 +73,10 @@ class Report(Displayed):
     players: tuple[Profile, ...]
     """Those given, in order: first the strategies, then the logs, and last the trials."""
     classics: tuple[Classic, ...]
+    history: History | None = None
+    """If the names spell the stages of training runs: what those learned, and if they agree."""
+    last_round_gain: float = 0.0
+    """The most that a known last round adds to anyone's exploitability. 0 without `rounds`."""
     cloud: Floats
     """(point, 2): the mean cooperation and score of random reactive strategies."""
     correlation: float
@@ -129,7 +145,8 @@ def report(
         `nearest` classic, its `audit`, and its `standing` in a tournament with the other players
         and the classics. Unless its `evidence` is exact, it also has `intervals` and
         `verdict_intervals`. The other figures of a log are those of the fitted table, and a played
-        player has its `best_tried_reply` in place of an audit. `service.reporting.page` makes a web
+        player has its `best_tried_reply` in place of an audit. If names spell stages, as
+        `seed0_ep200` does, `history` says what was learned. `service.reporting.page` makes a web
         page of it all.
 
     Examples
@@ -173,19 +190,22 @@ def report(
     reference = ReferenceDistribution(context, on_reference)
     gathered = evidence.gather(everyone, fits, played, context, on_evidence)
     standings = Standings(everyone, played, context, on_matches)
-    profiles = _profiles(
-        gathered, Comparison(gathered, reference, standings, context), standings, conditions
-    )
+    comparison = Comparison(gathered, reference, standings, context)
+    profiles = _profiles(gathered, comparison, standings, conditions)
+    history = None
+    if runs := comparison.runs:
+        history = History.of(
+            runs, comparison.endings, profiles, comparison.headlines, conditions.game
+        )
 
-    means = gathered.means
-    of_classics = zip(CATALOG, means.values.T[-len(CATALOG) :], standings.of_classics, strict=True)
+    means, of_classics = gathered.means, _classics(gathered, standings, context)
     if progress:
         progress(1.0)
     return Report(
         players=tuple(replace(p, note=notes.get(p.name or "", p.note)) for p in profiles),
-        classics=tuple(
-            Classic(name, selection.of_one(own), place) for name, own, place in of_classics
-        ),
+        classics=of_classics,
+        history=history,
+        last_round_gain=conditions.last_round_gain,
         cloud=reference.cloud(),
         correlation=reference.correlation(),
         conditions=conditions.arguments()
@@ -224,10 +244,12 @@ def _profiles(
 ) -> tuple[Profile, ...]:
     profiles = [comparison.profile(i) for i in range(len(gathered.players))]
     kinds = {profile.evidence for profile in profiles if profile.standing.rank}
+    checkpoints = {i for run in comparison.runs for i in run.players}
     summaries = []
     for i, (profile, player) in enumerate(zip(profiles, gathered.players, strict=True)):
         with_classics, with_all = standings.ranks(i)
-        with_others = sentences.rank_with_others(with_all, kinds)
+        # A checkpoint's rank among the other checkpoints would say little about it.
+        with_others = sentences.rank_with_others(None if i in checkpoints else with_all, kinds)
         if isinstance(player, Played):
             summaries.append(
                 hedged.of_played(profile, player.matches, with_others, conditions.game)
@@ -239,6 +261,16 @@ def _profiles(
                 sentences.summary(profile, player.strategy, conditions, with_classics, with_others)
             )
     return tuple(replace(p, summary=said) for p, said in zip(profiles, summaries, strict=True))
+
+
+def _classics(gathered: Evidence, standings: Standings, context: Context) -> tuple[Classic, ...]:
+    means = map(context.selection.of_one, gathered.means.values.T[-len(CATALOG) :])
+    found = tuple(map(Classic, CATALOG, means, standings.of_classics))
+    exploited = exploitabilities(classics(), context.conditions).tolist()
+    for i, classic in enumerate(found):
+        classic.score_among_classics = standings.classics_among_classics[i]
+        classic.exploitability = exploited[i]
+    return found
 
 
 def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str, ...]:

@@ -8,19 +8,17 @@ from typing import Any
 import numpy as np
 
 from reactive_core.arrays import Floats
-from reactive_core.games import TIE
-from reactive_core.questions.report import behaviour
+from reactive_core.questions.report import behaviour, featured
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence, Known
+from reactive_core.questions.report.featured import MOST_DESCRIBED
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.report.profile import Details, Profile, VerdictIntervals
 from reactive_core.questions.report.reference import ReferenceDistribution
-from reactive_core.questions.report.stages import last_of_each_run, stage_of
+from reactive_core.questions.report.stages import runs_of, stage_of
 from reactive_core.questions.report.standings import Standings
 from reactive_core.questions.trial.judging import Played
 from reactive_core.strategies.catalog import classics
-
-_ALL_ARE_DETAILED_UP_TO, _BEST_FEW = 10, 5
 
 
 class Comparison:
@@ -35,10 +33,16 @@ class Comparison:
         self._reference, self._standings = reference, standings
         means = np.column_stack([player.means for player in evidence.players])
         self._percentiles = reference.percentiles(means)
-        self._usual_scores = reference.usual_scores(
-            means[context.selection.names.index("cooperation")]
+        cooperation = means[context.selection.names.index("cooperation")]
+        self._usual_scores = reference.usual_scores(cooperation)
+        players, game = evidence.players, context.conditions.game
+        scores = standings.players_among_classics
+        self.headlines = list(map(featured.Headline.of, players, scores, cooperation.tolist()))
+        self.runs = runs_of([stage_of(player.name) for player in players])
+        self.endings = (
+            featured.endings_of(self.runs, players, self.headlines, game) if self.runs else []
         )
-        self._detailed = self._choose_detailed()
+        self._reasons, self._detailed = self._choose_detailed()
 
     def profile(self, i: int) -> Profile:
         """Of the player with that index, as yet without its sentences."""
@@ -51,6 +55,8 @@ class Comparison:
             "usual_score": float(self._usual_scores[i]),
             "best_classic_reply": self._standings.exploiter(i),
             "standing": self._standings.of_players[i],
+            "score_among_classics": self.headlines[i].score_among_classics,
+            "described_as": self._reasons.get(i),
             "details": _details(player, self._context.conditions.rounds)
             if i in self._detailed
             else None,
@@ -111,23 +117,19 @@ class Comparison:
         ends = self._reference.percentiles(np.array(list(intervals.values())))
         return dict(zip(intervals, map(tuple, ends.tolist()), strict=True))
 
-    def _choose_detailed(self) -> list[int]:
-        """All of a few players. Of many, the best few that differ, and where a few runs ended."""
-        players = self._evidence.players
-        if len(players) <= _ALL_ARE_DETAILED_UP_TO:
-            return list(range(len(players)))
-        fingerprints = np.array([player.fingerprint for player in players])
-        chosen: list[int] = []
-        places = self._standings.of_players
-        for i in sorted(
-            range(len(players)), key=lambda i: places[i].rank or places[i].rank_among_classics
-        ):
-            if len(chosen) < _BEST_FEW and all(
-                behaviour.distances(fingerprints[i], fingerprints[chosen]) > TIE
-            ):
-                chosen.append(i)
-        ends = last_of_each_run([stage_of(player.name) for player in players])
-        return chosen + (ends if len(ends) <= _BEST_FEW else [])
+    def _choose_detailed(self) -> tuple[dict[int, str], set[int]]:
+        """Why some players are singled out, and all that get their details."""
+        players, runs, game = self._evidence.players, self.runs, self._context.conditions.game
+        reasons = featured.reasons_for_endings(runs, self.endings)
+        others = sorted(set(range(len(players))).difference(*(run.players for run in runs)))
+        if len(others) > MOST_DESCRIBED:
+            reasons |= featured.reasons_for_a_few(
+                others, players, self.headlines, self._standings, game
+            )
+        detailed = set(reasons)
+        for kind in range(len(players)), others, [run.players[-1] for run in runs]:
+            detailed.update(kind if len(kind) <= MOST_DESCRIBED else ())
+        return reasons, detailed
 
 
 def _details(player: Known | Played, rounds: int | None) -> Details:

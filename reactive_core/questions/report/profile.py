@@ -76,7 +76,7 @@ class Profile(Displayed):
     summary: tuple[str, ...] = ()
     """The rest in a few plain sentences."""
     stage: Stage | None
-    """The stage of training that its name ends in."""
+    """The stage of training that its name spells."""
     opening: float
     """Its chance to open with C, before noise."""
     reactive_means: dict[str, float]
@@ -100,8 +100,12 @@ class Profile(Displayed):
     best_classic_reply: Exploiter
     """The classic that scores most against it."""
     standing: Place
+    score_among_classics: float
+    """Its payoff per round, averaged over its matches with the classics alone."""
+    described_as: str | None
+    """Why it was singled out from many, or from a training history."""
     details: Details | None
-    """Of many players, the best five that differ have them, and the last of up to five runs."""
+    """Of more than ten players, only some have them, and always those that were singled out."""
     warnings: tuple[str, ...] = ()
     """Those of its fit or of its trial."""
 

@@ -145,15 +145,14 @@ def _best_opponent(profile: Profile, audit: Audit, conditions: Conditions) -> It
         yield f"Against that opponent it earns {points(least, game)}."
 
     classic, earned = profile.best_classic_reply
-    once = max(game.dc - game.cc, 0), max(game.cc - game.cd, 0)
-    if rounds and all(
-        0 <= change <= limit / rounds + TIE * game.half_range
-        for change, limit in zip(
-            (audit.exploitability, audit.self_score - least), once, strict=True
-        )
-    ):
+    at_the_end, slack = conditions.last_round_gain, TIE * game.half_range
+    if audit.exploitability > at_the_end + slack:
+        if at_the_end:
+            yield f"A known last round accounts for at most {points(at_the_end, game)} of the gain."
+    elif rounds and 0 <= audit.self_score - least <= max(game.cc - game.cd, 0) / rounds + slack:
         yield "That is no more than a single unanswered defection does, as at the very end."
-    elif audit.best_response_score - earned < audit.exploitability / 10:
+        return
+    if audit.best_response_score - earned < audit.exploitability / 10:
         yield f"An opponent who simply plays {classic} earns {points(earned, game)}."
     elif play := profile.details and profile.details.best_response_play:
         yield f"One best opponent begins {play.opponent_moves}, while it plays {play.moves}."

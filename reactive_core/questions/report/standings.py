@@ -58,6 +58,11 @@ class Standings:
         places = _places(board, _rank(lead))
         self._holders, self._among = Counter(place.rank for place in places), len(places)
         self.of_players, self.of_classics = places[:count], places[count:]
+        self.players_among_classics: list[float] = board.scores[:count, count:].mean(1).tolist()
+        self.classics_among_classics: list[float] = np.nanmean(
+            board.scores[count:, count:], axis=1
+        ).tolist()
+        """Each one's mean score against the classics, or against the other classics."""
         self._earned = list(board.scores[count:, :count].T)
         """For each player, (classic,): the classic's score against it."""
         for i in range(count, count + sum(i >= count for i in played)):
@@ -71,6 +76,7 @@ class Standings:
         assert board.scores is not None
         rank = self.ranks_of_guests(self._both_scores(shares[..., None])).repeat(1 + len(classics))
         self.of_players.append(_places(board, rank)[0]._replace(rank=None))
+        self.players_among_classics.append(float(board.scores[0, 1:].mean()))
         self._earned.append(board.scores[1:, 0])
 
     def _both_scores(self, shares: Floats) -> Floats:

@@ -131,20 +131,33 @@ def test_what_a_log_does_not_show_is_not_stated():
     assert "says too little of its niceness" in player.summary[2]
 
 
-def test_a_training_run_is_described_where_it_ended():
-    run = [rc.Reactive(p_c=i / 20, p_d=0.5, name=f"epoch_{i}.pt") for i in reversed(range(20))]
-    players = rc.report([*run, rc.Reactive(p_c=1, p_d=1, name="oxygen 30")]).players
-    assert (players[0].stage, players[-1].stage) == (("", "epoch", 19), None)
-    assert players[0].details
-    assert players[0].standing.rank > 5
+def test_of_many_players_a_few_that_differ_are_described():
+    vectors = np.random.default_rng(0).random((40, 5))
+    players = rc.report(rc.MemoryOneBatch(vectors), rounds=20).players
+    holders = {
+        "among the classics": max(players, key=lambda p: p.score_among_classics),
+        "cooperator": max(players, key=lambda p: p.audit.self_score),
+        "safest": min(players, key=lambda p: p.audit.exploitability),
+        "tournament": min(players, key=lambda p: p.standing.rank),
+    }
+    assert all(title in holder.described_as for title, holder in holders.items())
+    assert {p for p in players if p.details} == set(holders.values())
 
 
-def test_of_many_players_the_best_few_that_differ_are_detailed():
-    players = rc.report(
-        ["grim"] * 6 + [*np.random.default_rng(0).random((9, 3))], rounds=99
-    ).players
-    ranks = sorted({player.standing.rank for player in players})
-    assert sorted(p.standing.rank for p in players if p.details) == ranks[:5]
+@pytest.mark.parametrize(
+    "conditions", [{}, {"rounds": 9, "noise": 0.1}, {"discount": 0}, {"discount": 0.8}], ids=str
+)
+def test_the_classics_have_the_figures_of_their_audits_and_their_tournament(conditions):
+    report = rc.report("grim", **conditions)
+    for classic, written in zip(report.classics, report.to_dict()["classics"], strict=True):
+        name, _, _ = classic
+        others = [other.name for other in report.classics if other.name != name]
+        scores = rc.pair_metrics(name, others, **conditions)["score"]
+        assert classic.score_among_classics == pytest.approx(scores.mean(), abs=1e-12)
+        wanted = rc.audit(name, **conditions).exploitability
+        assert written["exploitability"] == pytest.approx(wanted, abs=1e-12)
+    scores = rc.pair_metrics("grim", rc.classics(), **conditions)["score"]
+    assert report.players[0].score_among_classics == pytest.approx(scores.mean(), abs=1e-12)
 
 
 def test_a_log_has_the_intervals_of_its_estimate():

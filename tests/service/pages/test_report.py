@@ -56,8 +56,8 @@ def test_names_stay_text_and_the_page_needs_nothing_else(http):
     response = http.post("/v1/report", json={"strategies": strategies})
     assert response.headers["content-type"] == "text/html; charset=utf-8"
     parsed = Parsed(response.text)
-    # Its heading, its label and tip in the figure, and its row.
-    assert [parsed.texts.count(name) for name in names] == [4] * 5
+    # Its heading, its row, and its label and tip in the figure for each width.
+    assert [parsed.texts.count(name) for name in names] == [6] * 5
     assert (parsed.count("script"), parsed.count("img"), parsed.count("link")) == (1, 0, 0)
     links = [
         value for _, given in parsed.tags for key, value in given.items() if key in ("href", "src")
@@ -66,13 +66,13 @@ def test_names_stay_text_and_the_page_needs_nothing_else(http):
     assert 'is not "best"' in response.text
 
 
-@pytest.mark.parametrize(("count", "detailed"), [(1, 1), (5, 5), (200, 5)])
-def test_the_table_has_all_and_the_best_few_are_detailed(count, detailed):
+@pytest.mark.parametrize(("count", "detailed"), [(1, 1), (5, 5), (200, 4)])
+def test_the_table_has_all_and_a_few_are_detailed(count, detailed):
     html = page(rc.report(np.random.default_rng(0).random((count, 3))))
     parsed = Parsed(html)
     assert parsed.count("tr", **{"class": "own"}) == count
     assert parsed.count("svg", **{"aria-label": "Its states"}) == detailed
-    assert ("only 5 are described" in html) == (count > detailed)
+    assert ("only those that stand out" in html) == (count > detailed)
 
 
 def test_a_training_history_is_drawn_over_its_generations():
@@ -81,9 +81,12 @@ def test_a_training_history_is_drawn_over_its_generations():
         for run in (1, 2)
         for g in (10, 1, 2)
     ]
-    lines = re.findall(r'<polyline[^>]* points="(.*?)"', page(rc.report(forms)))
-    assert len(lines) == 4 * 2
-    x, y = np.array([point.split(",") for point in lines[4].split()], dtype=float).T
+    html = page(rc.report(forms))
+    lines = re.findall(r'<polyline[^>]* points="(.*?)"', html)
+    assert len(lines) == html.count('<polygon class="spread"') == 4
+    assert "Median of the 2 runs" in html
+    assert re.findall(r'id="player-(\d+)"', html) == ["0"]
+    x, y = np.array([point.split(",") for point in lines[2].split()], dtype=float).T
     assert (x[2] - x[1]) / (x[1] - x[0]) == pytest.approx(8, rel=0.01)
     assert y[0] > y[1] > y[2]  # Cooperation rises, and pixels count downward.
     assert "<polyline" not in page(rc.report(["tft", "grim"]))
@@ -173,3 +176,19 @@ def test_bad_input_is_refused_in_its_place(http, body, pointer):
 def test_too_much_work_is_refused(http):
     body = {"strategies": [generators.counter(100)] * 60, "rounds": 5000}
     assert http.post("/v1/report", json=body).json()["limit"] == "max_work"
+
+
+def test_the_table_has_everyones_exploitability_and_what_is_beyond_the_last_round():
+    texts = [text for text in Parsed(page(rc.report("allc", rounds=20))).texts if text]
+    row = texts.index("tit_for_tat", texts.index("Verdict"))
+    assert texts[row + 7 : row + 9] == ["0.100", "0.000"]
+    row = texts.index("always_cooperate", texts.index("Verdict"))
+    assert texts[row + 7 : row + 9] == ["2.000", "1.900"]
+
+
+def test_a_history_is_the_same_through_the_client(server):
+    forms = [rc.Reactive(p_c=s / 2, p_d=0, name=f"<b>{r}_ep{s}") for r in "ab" for s in (1, 2)]
+    with Client(server.url) as client:
+        remote = client.report(forms, format="json", rounds=5)
+    assert remote.to_dict()["history"] == rc.report(forms, rounds=5).to_dict()["history"]
+    assert "<b>a" not in page(remote)
