@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import reactive_core as rc
-from benchmarks.measure import medians, peak_megabytes, report, timed
+from benchmarks.measure import compare, medians, peak_megabytes, report, timed
 from service.reporting import page
 from tests import generators
 
@@ -53,25 +53,41 @@ def moran_process() -> None:
     with warnings.catch_warnings(action="ignore"):
         import axelrod as axl
 
+    kinds = axl.Defector, axl.Cooperator, axl.TitForTat
+
     def takes_over(seed: int) -> bool:
-        process = axl.MoranProcess(
-            [axl.TitForTat(), *(axl.Defector() for _ in range(9))], turns=10, seed=seed
-        )
+        process = axl.MoranProcess([kind() for kind in kinds * 4], turns=100, seed=seed)
         process.play()
         return bool(process.winning_strategy_name == "Tit For Tat")
 
-    job = partial(rc.evolution, ["alld", "tft"], population_size=10, process="moran", rounds=10)
-    (ours,), exact, sample = medians(job), job().fixation[0, 1], 300
+    players = ["alld", "allc", "tft"]
+    job = partial(rc.evolution, players, start=[4, 4, 4], process="moran", rounds=100)
+    (ours,), exact, sample = medians(job), job().takeover[2], 100
     seconds, wins = timed(lambda: sum(map(takes_over, range(sample))))
     variance = exact * (1 - exact)
     assert abs(wins / sample - exact) < 4 * (variance / sample) ** 0.5
     runs = variance * (1.96 / 0.005) ** 2  # For two decimals, 95 times in 100.
-    report(
-        "One Tit-for-Tat among nine defectors, to two decimals",
-        f"ours {ours:.3g} s for {exact:.4f}",
-        f"Axelrod {seconds * runs / sample:.3g} s for {runs:,.0f} runs",
-        f"the baseline is {sample} runs, timed and scaled",
-    )
+    scaled = f"Axelrod's {runs:,.0f} runs are scaled from {sample}"
+    compare("Takeover among 4, 4 and 4 agents", ours, seconds * runs / sample, 1000, scaled)
+    for start in [33, 33, 34], [8, 8, 8, 7]:
+        seconds, _ = timed(partial(rc.evolution, [*players, "wsls"][: len(start)], start=start))
+        report(f"Takeover from {start}", f"{seconds:.3g} s")
+
+
+def replicator() -> None:
+    vectors = np.random.default_rng(0).random((1000, 5))
+    for kind, players in ("memory-one", rc.MemoryOneBatch(vectors)), ("reactive", vectors[:, :3]):
+        ours, default, bare = medians(
+            partial(rc.replicator, players),
+            partial(rc.tournament, players),
+            partial(rc.tournament, players, reactive_means=False),
+        )
+        report(
+            f"The replicator equation of 1,000 {kind} strategies",
+            f"{ours:.3g} s: {ours / default:.2f} times their tournament (target 2)",
+            f"{ours / bare:.2f} times their tournament without means",
+            met=ours <= 2 * default,
+        )
 
 
 def reports() -> None:
@@ -89,4 +105,4 @@ def reports() -> None:
         )
 
 
-JOBS = reports, audits, evolution, moran_process
+JOBS = reports, audits, evolution, moran_process, replicator

@@ -17,6 +17,7 @@ from reactive_core.questions.grids import Grid, fingerprint, grid
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.mixture import Mixture, mixture
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
+from reactive_core.questions.replicator import Replicator, replicator
 from reactive_core.questions.report.assembly import Report, report
 from reactive_core.questions.sampled import sample_means
 from reactive_core.questions.statistics import Statistics, statistics
@@ -59,6 +60,7 @@ __all__ = [
     "Mixture",
     "Population",
     "Reactive",
+    "Replicator",
     "Report",
     "Result",
     "Standing",
@@ -88,6 +90,7 @@ __all__ = [
     "mixture",
     "pair_metrics",
     "reactive_means",
+    "replicator",
     "report",
     "sample_means",
     "stationary",

@@ -98,6 +98,19 @@ def probabilities(values: object, *path: str | int, shape: tuple[int, ...] | Non
     return array
 
 
+def weights(values: object, strategies: int, *path: str | int) -> Floats:
+    """One for each strategy, in any unit."""
+    array = numbers(values, *path)
+    if array.shape != (strategies,):
+        given = " x ".join(map(str, array.shape)) or "a single one"
+        raise refuse(f"needs {strategies} numbers, one for each strategy, not {given}", *path)
+    for i in np.flatnonzero(~((array >= 0) & (array < np.inf)))[:1].tolist():
+        raise refuse(f"{array[i]} is not a finite weight of at least 0", *path, i)
+    if not array.any():
+        raise refuse("needs a weight above 0", *path)
+    return array
+
+
 def finite_pair(values: object, *path: str | int) -> tuple[float, float]:
     first, second = numbers(values, *path, shape=(2,)).tolist()
     return number(first, *path, 0), number(second, *path, 1)

@@ -193,6 +193,16 @@ def elimination_by_logarithms(states: int) -> float:
     return 5.0 * states**3
 
 
+def listing_compositions(steps: int) -> float:
+    """Or the chances of the steps between them."""
+    return 1e6 + 200.0 * steps
+
+
+def replicator_slope(strategies: int) -> float:
+    """One evaluation of the equation, with its share of the integrator's own work."""
+    return 4e4 + 100 * strategies + strategies**2 / 2
+
+
 # Whole stages.
 
 

@@ -30,15 +30,18 @@ from reactive_core.logs.forms import Log, checked_log, checked_logs, of_counts
 from reactive_core.logs.histories import History
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
 from reactive_core.metrics import METRICS, TRAITS
+from reactive_core.numerics.replicator import growth as replicator_growth
 from reactive_core.numerics.sampling import MAX_SAMPLES, sample_size
+from reactive_core.numerics.takeover import MAX_COMPOSITIONS
 from reactive_core.opponents import as_distribution
 from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents.forms import DistributionLike, described, spelt_out
 from reactive_core.questions.audit import audit_each
-from reactive_core.questions.evolution import MAX_POPULATION
+from reactive_core.questions.evolution import DEFAULT_POPULATION, MAX_POPULATION
 from reactive_core.questions.grids import MAX_RESOLUTION
 from reactive_core.questions.mixture import MAX_CANDIDATES, Unit
 from reactive_core.questions.pairs import MAX_TRAJECTORY
+from reactive_core.questions.replicator import MAX_TIME
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT, RATIOS, for_each_box
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.trial import form as trial_form
@@ -66,6 +69,8 @@ LIMITS = {
     "max_trajectory": MAX_TRAJECTORY,
     "max_samples": MAX_SAMPLES,
     "max_population": MAX_POPULATION,
+    "max_compositions": MAX_COMPOSITIONS,
+    "max_time": MAX_TIME,
     "max_candidates": MAX_CANDIDATES,
     "max_depth": MAX_DEPTH,
     "max_states": MAX_STATES,

@@ -5,7 +5,15 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from reactive_core.hosting import Strategies, refuse, showing, suggestion
-from service.figures import audits, correlations, mixtures, populations, squares, tournaments
+from service.figures import (
+    audits,
+    correlations,
+    mixtures,
+    orbits,
+    populations,
+    squares,
+    tournaments,
+)
 
 __all__ = ["plot"]
 
@@ -16,8 +24,9 @@ def plot(
     *,
     metric: str | None = None,
     marks: Strategies = (),
+    triangle: bool = False,
 ) -> Axes:
-    """Draw a grid, a fingerprint, statistics, a tournament, an audit, evolution or a mixture.
+    """Draw a grid, fingerprint, statistics, tournament, audit, evolution, replicator or mixture.
 
     A result does not hold its conditions, so there is no caption that states them.
 
@@ -32,6 +41,8 @@ def plot(
     marks : many strategies
         Your own strategies, to show on a grid. One that is not reactive is hollow, and lies at its
         means of p_c and p_d under the default conditions.
+    triangle : bool
+        For the replicator equation of three strategies, its flow in place of the shares over time.
 
     Returns
     -------
@@ -55,6 +66,7 @@ def plot(
         "Tournament",
         "Audit",
         "Evolution",
+        "Replicator",
         "Mixture",
     ):
         raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
@@ -68,6 +80,8 @@ def plot(
         raise refuse("applies only to a grid or a fingerprint", "metric")
     if (placed := squares.marks_of(marks, {})) and kind != "Grid":
         raise refuse("applies only to a grid", "marks")
+    if triangle and (kind != "Replicator" or len(document["shares"][0]) != 3):
+        raise refuse("applies only to the replicator equation of three strategies", "triangle")
     if ax is None:
         from matplotlib import pyplot
 
@@ -82,6 +96,8 @@ def plot(
         audits.draw_audit(ax, document, getattr(result, "name", None))
     elif kind == "Evolution":
         populations.draw_evolution(ax, document)
+    elif kind == "Replicator":
+        (orbits.draw_triangle if triangle else orbits.draw_shares)(ax, document)
     elif kind == "Mixture":
         mixtures.draw_mixture(ax, document)
     else:

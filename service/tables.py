@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from reactive_core.hosting import Floats, cells
+from reactive_core.hosting import Floats, cells, label
 from service.encoding import Document
 
 OUTCOMES = "CC", "CD", "DC", "DD"
@@ -24,6 +24,11 @@ class Tabulated(Protocol):
     def tables(self, document: Document) -> Iterable[Table]: ...
 
     def flat(self, document: Document) -> Table: ...
+
+
+def labels(names: Sequence[str | None] | None, count: int) -> list[str]:
+    """From the `names` of a document with that many strategies."""
+    return [label(name, i) for i, name in enumerate(names or [None] * count)]
 
 
 def accuracy(document: Document) -> str:

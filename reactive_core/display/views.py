@@ -112,10 +112,24 @@ def evolution(fields: Fields) -> View:
     columns: dict[str, Column] = {"abundance": abundance}
     if (intervals := fields.get("abundance_intervals")) is not None:
         columns["low"], columns["high"] = np.transpose(intervals)
+    if (takeover := fields.get("takeover")) is not None:
+        columns["takeover"] = takeover
+    if (intervals := fields.get("takeover_intervals")) is not None:
+        columns["takeover_low"], columns["takeover_high"] = np.transpose(intervals)
     for i, chances in enumerate(np.transpose(fields["fixation"])):
         key = f"fixation_of_{labels['name'][i] if labels else i}"
         columns[f"{key} ({i})" if key in columns else key] = chances
     return View(labels, columns)
+
+
+def replicator(fields: Fields) -> View:
+    """A row for each time: the population's figures, and each strategy's share."""
+    by_strategy = np.transpose(fields["shares"])
+    columns: dict[str, Column] = {key: fields[key] for key in ("cooperation", "score")}
+    for i, name in enumerate(fields["names"] or [None] * len(by_strategy)):
+        key = f"share_of_{i if name is None else name}"
+        columns[f"{key} ({i})" if key in columns else key] = by_strategy[i]
+    return View({"time": fields["times"]}, columns)
 
 
 def _entries(label: str, value: Any) -> Iterator[tuple[str, float]]:

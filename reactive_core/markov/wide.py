@@ -46,6 +46,12 @@ class Wide:
         mantissa, shift = np.frexp(np.asarray(values, dtype=float))
         return Wide(mantissa, np.where(mantissa == 0, np.int32(_ZERO_EXPONENT), shift + exponent))
 
+    @staticmethod
+    def exp(logs: Floats) -> Wide:
+        """For logarithms of up to about 1e8 in size, or -inf."""
+        twos = np.nan_to_num(logs / math.log(2), neginf=0).round()
+        return Wide.of(np.exp(logs - twos * math.log(2)), twos.astype(np.int32))
+
     def in_units_of(self, exponent: Exponents) -> Floats:
         return np.asarray(np.ldexp(self.mantissa, self.exponent - exponent))
 
@@ -131,8 +137,13 @@ def dot(left: Numbers, right: Numbers) -> Numbers:
     if isinstance(left, Wide):
         if 1 in (left.shape[0], right.shape[1]):
             return (left[:, :, None] * right[None]).sum(1)
-        products = (left[:, q, None] * right[q] for q in range(left.shape[1]))
-        return sum(products, start=left.of(0.0))
+        # Without BLAS every term is dear, so rows and columns of zeros are passed over.
+        rows, columns = left.mantissa.any(axis=(1, 2)), right.mantissa.any(axis=(0, 2))
+        used = np.flatnonzero(rows)[:, None], np.flatnonzero(columns)
+        terms = (left[used[0], q] * right[q, used[1]] for q in range(left.shape[1]))
+        product = zeros(left, left.shape[0], right.shape[1], left.shape[2])
+        product[used] = sum(terms, start=left.of(0.0))
+        return product
     if left.strides[2] == left.itemsize and left.shape[2] > 1:
         return np.asarray(np.einsum("pqc,qrc->prc", left, right))
     return (left.transpose(2, 0, 1) @ right.transpose(2, 0, 1)).transpose(1, 2, 0)

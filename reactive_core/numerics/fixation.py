@@ -27,9 +27,9 @@ from reactive_core.markov.wide import RangeGuard
 
 _LARGEST_LOG = 640
 """Chances whose logarithms are within this, and their sums, are normal doubles."""
-_LONGEST_PRODUCT = 300
+LONGEST_PRODUCT = 300
 """The rounding error of a running product grows with the square of its length."""
-_ROUNDING = 1e-14
+ROUNDING = 1e-14
 """Scores from 0 to 1 that differ by less are the same, however strong the selection."""
 _PAIRS_IN_CACHE, _TERMS_IN_CACHE = 8192, 100_000
 
@@ -77,7 +77,7 @@ def fermi(selection: float, size: int, contests: Contests) -> Floats:
     first = ((c - b) + (size - 2) * (d - b)) / (size - 1)
     step = ((c - d) + (b - a)) / (size - 1)
     largest = np.maximum(abs(first), abs(first + (size - 2) * step))
-    small = (selection * size * largest < _LARGEST_LOG) & (size <= _LONGEST_PRODUCT)
+    small = (selection * size * largest < _LARGEST_LOG) & (size <= LONGEST_PRODUCT)
     logs = np.empty((2, len(a)))
     if small.any():
         logs[:, small] = _by_products(selection * first[small], selection * step[small], size)
@@ -86,18 +86,26 @@ def fermi(selection: float, size: int, contests: Contests) -> Floats:
     def log_terms(pairs: slice) -> Floats:
         j = np.arange(1.0, size)
         leads = first[pairs, None] + step[pairs, None] * ((j - 1) / 2)
-        return np.asarray(selection * j * leads * (abs(leads) > _ROUNDING))
+        return np.asarray(selection * j * leads * (abs(leads) > ROUNDING))
 
     logs[:, ~small] = _by_logarithms(log_terms, len(first), size)
     return logs
 
 
+def log_fitness(baseline: float, earnings: Floats) -> Floats:
+    """Under `moran`. Fitness is `baseline` plus the earnings, and 0 if that is only rounding."""
+    fitness = baseline + earnings
+    return np.log(fitness, where=fitness > ROUNDING, out=np.full(fitness.shape, -np.inf))
+
+
 def moran(baseline: float, size: int, contests: Contests) -> Floats:
-    """Fitness is `baseline` plus the earnings, in any unit, and must be positive."""
+    """A fitness of 0 counts as the limit of ever smaller ones, which settles the abundances."""
+    least = -(750.0 + 40 * size)  # Far enough below the product of any other fitnesses.
 
     def log_terms(pairs: slice) -> Floats:
-        mutant, resident = contests.part(pairs).earnings(np.arange(1.0, size), size)
-        return np.cumsum(np.log((baseline + resident) / (baseline + mutant)), axis=1)
+        earnings = contests.part(pairs).earnings(np.arange(1.0, size), size)
+        mutant, resident = (log_fitness(baseline, each).clip(least) for each in earnings)
+        return np.cumsum(resident - mutant, axis=1)
 
     return _by_logarithms(log_terms, len(contests.a), size)
 

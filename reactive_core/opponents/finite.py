@@ -53,11 +53,7 @@ class Population:
         if not len(players):
             raise refuse("needs at least one strategy", "strategies")
         given = np.ones(len(players)) if self.weights is None else self.weights
-        weights = checks.numbers(given, "weights", shape=(len(players),))
-        for i in np.flatnonzero(~((weights >= 0) & (weights < np.inf)))[:1].tolist():
-            raise refuse(f"{weights[i]} is not a finite weight of at least 0", "weights", i)
-        if not weights.any():
-            raise refuse("needs a weight above 0", "weights")
+        weights = checks.weights(given, len(players), "weights")
         weights = weights / weights.max()
         return players, weights / weights.sum()
 

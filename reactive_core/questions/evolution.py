@@ -1,35 +1,32 @@
-"""Which strategies last in a population, when mutants are rare."""
+"""Which strategies last in a population: when mutants are rare, and from a mixed start."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from reactive_core import blocks, checks, costs, work
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Floats, Ints
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.games import Game, Payoffs
+from reactive_core.games import Payoffs
 from reactive_core.numerics import fixation
+from reactive_core.numerics.takeover import Compositions, check_compositions
+from reactive_core.questions.processes import Fermi, Moran, process_of
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.tournament.score_table import ScoreTable
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 
-_RESAMPLES = 100
-MAX_POPULATION = 1_000_000
-
-# In units of the population's size times the range of the payoffs.
-_STRENGTH_THAT_SHOWS_ROUNDING, _GREATEST_STRENGTH = 1e8, 1e13
+DEFAULT_POPULATION, MAX_POPULATION = 100, 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,6 +39,10 @@ class Evolution(Displayed):
     """The share of time that each strategy is the resident."""
     abundance_intervals: Floats | None = None
     """(strategy, 2), at 95%. None unless some matches were sampled."""
+    takeover: Floats | None = None
+    """Each strategy's chance to be the last one left. None without `start`."""
+    takeover_intervals: Floats | None = None
+    """As for the abundances."""
     cooperation: float
     """The residents' cooperation among themselves, weighted by abundance."""
     names: tuple[str | None, ...] | None
@@ -57,7 +58,8 @@ def evolution(
     strategies: Strategies | Iterable[StrategyLike | Box],
     /,
     *,
-    population_size: int = 100,
+    population_size: int | None = None,
+    start: Sequence[int] | None = None,
     selection: float = 1.0,
     process: Literal["fermi", "moran"] = "fermi",
     repetitions: int = DEFAULT_REPETITIONS,
@@ -80,14 +82,18 @@ def evolution(
     strategies : many strategies
         At least two. Mutants are drawn uniformly from them. They may be black boxes, as in
         `tournament`.
-    population_size : int
-        The number of players, N, from 2 to a million.
+    population_size : int, optional
+        The number of players, N, from 2 to a million. The default is 100, or the sum of `start`.
+    start : sequence of int, optional
+        How many players hold each strategy at first, for `takeover`. Those players can have up to
+        6,000 compositions, which allows 108 players of three strategies, or 31 of four.
     selection : float
         How much payoffs matter. It is at least 0, and at 0 every mutant is neutral.
     process : {"fermi", "moran"}
         Under "fermi" a player imitates another with the chance
         1 / (1 + exp(-selection * payoff gain)). Under "moran" players reproduce in proportion to
-        their fitness, 1 - selection + selection * payoff, which must be positive.
+        their fitness, 1 - selection + selection * payoff, which must not be negative. A
+        uniformly drawn player is replaced.
     repetitions, seed : int
         For the matches of black boxes, as in `tournament`.
     payoffs, noise, rounds, discount, executor, progress : see `reactive_means`
@@ -98,7 +104,9 @@ def evolution(
         `fixation[resident, mutant]` is the chance that one mutant takes over, which is 1/N if it is
         neutral. `abundance` is the share of time that each strategy is the resident. Both are in
         input order. `cooperation` is that among the residents, weighted by abundance. With
-        black boxes, `abundance_intervals` says how far sampling may move each abundance.
+        black boxes, `abundance_intervals` says how far sampling may move each abundance. With
+        `start`, `takeover` is each strategy's exact chance to be the last one left, without
+        mutants, and black boxes bring `takeover_intervals`.
 
     Examples
     --------
@@ -112,83 +120,86 @@ def evolution(
     [0.0, 1.0]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    size, selection = _checked(population_size, selection, process)
     entrants, game = Entrants(strategies, conditions), conditions.game
+    agents = None if start is None else _checked_start(start, entrants.count)
+    size = _checked_size(population_size, agents)
+    rule = process_of(process, selection, size, game)
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
-    players = entrants.everyone
-    work.expect(costs.fixation_by_products(len(players) ** 2 // 2, size))
+    takeover_of = None if agents is None else _takeover(agents, rule)
+    work.expect(rule.cost(entrants.count**2 // 2) + costs.dense_elimination(entrants.count))
     table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
 
-    notes = game.warnings + players.warnings("strategy")
-    if process == "moran":
-        rule = _moran(game, size, selection)
-    else:
-        strength = selection * game.half_range * 2 * size
-        rule = partial(fixation.fermi, min(strength, _GREATEST_STRENGTH) / size, size)
-        if strength > _STRENGTH_THAT_SHOWS_ROUNDING:
-            notes += (
-                "selection is so strong that the scores' last digits can show in the abundances of "
-                "strategies that are nearly tied",
-            )
-    logs = fixation.log_fixation(table.scores, rule, size)
-    abundance, intervals = fixation.abundance(logs), None
+    def abundance_of(scores: Floats) -> Floats:
+        return fixation.abundance(fixation.log_fixation(scores, rule.fixation, size))
+
+    logs = fixation.log_fixation(table.scores, rule.fixation, size)
+    abundance = fixation.abundance(logs)
+    takeover = takeover_of(table.scores) if takeover_of else None
+    abundance_intervals = takeover_intervals = None
+    notes = game.warnings + entrants.everyone.warnings("strategy")
+    notes += rule.warnings(with_takeover=agents is not None)
     if entrants.boxes:
-        others = [
-            fixation.abundance(fixation.log_fixation(scores, rule, size))
-            for scores in table.resampled(_RESAMPLES, seed)
-        ]
-        low, high = np.quantile(others, [0.025, 0.975], axis=0)
-        intervals = np.column_stack([np.minimum(low, abundance), np.maximum(high, abundance)])
-        most = abs(intervals - abundance[:, None]).max()
+        abundance_intervals, most = table.intervals(abundance_of, abundance, seed)
         (note,) = entrants.sampling_warning(repetitions)
-        notes += (f"{note}; that may move an abundance by up to {most:.2g}",)
+        note += f"; that may move an abundance by up to {most:.2g}"
+        if takeover_of and takeover is not None:
+            takeover_intervals, most = table.intervals(takeover_of, takeover, seed)
+            note += f", and a chance of takeover by up to {most:.2g}"
+        notes += (note,)
     chances = np.exp(logs, out=logs)
     np.fill_diagonal(chances, 1 / size)
     return Evolution(
         fixation=chances,
         abundance=abundance,
-        abundance_intervals=intervals,
-        cooperation=min(float(abundance @ table.self_cooperation), 1.0),
-        names=players.listed_names(),
+        abundance_intervals=abundance_intervals,
+        takeover=takeover,
+        takeover_intervals=takeover_intervals,
+        cooperation=min(float(abundance @ table.cooperation.diagonal()), 1.0),
+        names=entrants.everyone.listed_names(),
         game=game.kind,
         warnings=notes,
     )
 
 
-def _checked(population_size: int, selection: float, process: str) -> tuple[int, float]:
+def _checked_start(start: Sequence[int], strategies: int) -> Ints:
+    given = checks.weights(start, strategies, "start").tolist()
+    agents = [checks.whole(count, "start", i) for i, count in enumerate(given)]
+    if sum(agents) < 2:
+        raise refuse("needs at least two agents in all", "start")
+    _check_population(sum(agents), "the sum of start")
+    check_compositions(np.array(agents))
+    return np.array(agents)
+
+
+def _checked_size(population_size: int | None, start: Ints | None) -> int:
+    if population_size is None:
+        return DEFAULT_POPULATION if start is None else int(start.sum())
     size = checks.whole(population_size, "population_size", least=2)
+    if start is not None and size != start.sum():
+        detail = f"has {start.sum()} agents, but population_size is {size}; leave that out"
+        raise refuse(detail, "start")
+    _check_population(size, "population_size")
+    return size
+
+
+def _check_population(size: int, what: str) -> None:
     if size > MAX_POPULATION:
-        detail = f"population_size is past the limit max_population, {MAX_POPULATION}"
+        detail = f"{what} is past the limit max_population, {MAX_POPULATION}"
         raise TooLargeError("max_population", detail)
-    if (selection := checks.number(selection, "selection")) < 0:
-        raise refuse(f"must be at least 0, not {selection}", "selection")
-    if process not in ("fermi", "moran"):
-        hint = checks.suggestion(str(process), ("fermi", "moran"))
-        raise refuse(f"unknown process {checks.shown(process)}; {hint}", "process")
-    return size, selection
 
 
-def _moran(game: Game, size: int, selection: float) -> fixation.Process:
-    """Fitness counts only up to a factor, so it is taken in the standardized game."""
-    span = selection * game.half_range * 2
-    lowest = 1 - selection + selection * min(game)
-    if selection > 1:  # The same, divided by the selection, so that nothing overflows.
-        span, lowest = game.half_range * 2, 1 / selection - 1 + min(game)
-    if not span > 1e-200 * abs(lowest) and lowest > 0:
-        return partial(fixation.fermi, 0.0, size)
+def _takeover(start: Ints, rule: Fermi | Moran) -> Callable[[Floats], Floats]:
+    """From a table of scores to each strategy's chance."""
+    present = np.flatnonzero(start)
+    if len(present) == 1:
+        return lambda _: (start > 0).astype(float)
+    compositions = Compositions(start[present])
+    work.expect(compositions.cost)
 
-    def rule(contests: fixation.Contests) -> Floats:
-        # Earnings are linear in the number of mutants, so they are least at an end.
-        least = np.min(contests.earnings(np.array([1.0, size - 1]), size), initial=1)
-        if not lowest + span * least > 1e-14 * span:
-            earned = float(game.unstandardized(least))
-            most = 1 / (1 - earned) if earned < 1 else selection
-            raise refuse(
-                f"under moran a player who earns {earned:.6g} has no positive fitness; give a "
-                f"selection below {most:.6g}, or use fermi",
-                "selection",
-            )
-        return fixation.moran(lowest / span, size, contests)
+    def chances(scores: Floats) -> Floats:
+        found = np.zeros(len(start))
+        found[present] = rule.takeover(compositions, scores[np.ix_(present, present)])
+        return found
 
-    return rule
+    return chances

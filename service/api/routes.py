@@ -28,6 +28,7 @@ from service.questions.matches import MatchesResponse, MatchFileQuery
 from service.questions.means import MeansRequest, MeansResponse
 from service.questions.means_batch import BatchRequest, BatchResponse
 from service.questions.mixture import MixtureRequest, MixtureResponse
+from service.questions.replicator import ReplicatorRequest, ReplicatorResponse
 from service.questions.report import ReportRequest, ReportResponse
 from service.questions.stationary import StationaryRequest, StationaryResponse
 from service.questions.statistics import StatisticsRequest, StatisticsResponse
@@ -128,9 +129,16 @@ def audit(request: AuditRequest) -> Document:
 
 @router.post("/evolution", tags=["Verdicts"], response_model=EvolutionResponse)
 def evolution(request: EvolutionRequest, settings: Configured) -> Document:
-    """Who invades whom in a population, and how much of the time each strategy is the resident."""
+    """Who invades whom in a population, how long each is the resident, and who takes over."""
     _check_count(request.strategies, settings, "max_players", "use the command line")
     return questions.evolution.answer(request)
+
+
+@router.post("/replicator", tags=["Verdicts"], response_model=ReplicatorResponse)
+def replicator(request: ReplicatorRequest, settings: Configured) -> Document:
+    """How the shares of some strategies change over time, in an infinite population."""
+    _check_count(request.strategies, settings, "max_players", "use the command line")
+    return questions.replicator.answer(request)
 
 
 @router.post("/trial", tags=["Verdicts"], response_model=TrialResponse)

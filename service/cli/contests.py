@@ -15,7 +15,10 @@ from service.cli.options import (
     ConditionOptions,
     Opponents,
     PopulationOptions,
+    Time,
+    Weights,
     distribution,
+    start_of,
 )
 from service.cli.output import Output
 from service.cli.playing import (
@@ -34,6 +37,7 @@ from service.questions import played_means
 from service.questions.evolution import EvolutionRequest
 from service.questions.means import MeansRequest
 from service.questions.means_batch import BatchRequest
+from service.questions.replicator import ReplicatorRequest
 from service.questions.tournament import TournamentRequest
 from service.questions.trial import TrialRequest
 from service.schemas.base import parse
@@ -56,6 +60,11 @@ def _gathered(
     players.add_programs()
     players.entries += [*CATALOG] * classics
     return players
+
+
+def _check_nobody_is_left_out(playing: Playing, by_position: str | None) -> None:
+    if by_position and playing.keep_going:
+        raise refuse(f"would change what {by_position} mean", "keep_going")
 
 
 def _round_robin(sizes: Sizes) -> int:
@@ -108,8 +117,7 @@ def tournament(
     output: Output,
 ) -> None:
     """A round robin or network, ranked, with each player's reactive means."""
-    if edges and playing.keep_going:
-        raise refuse("would change what the indices of --edges mean", "keep_going")
+    _check_nobody_is_left_out(playing, edges and "the indices of --edges")
     players = _gathered(strategies, classics, reading, playing)
     fields = conditions.fields() | {"edges": edges_of(edges), "reactive_means": reactive_means}
     fields["matrices"] = matrices and output.chosen == "json"
@@ -122,6 +130,10 @@ def evolution(
     strategies: Entrants = None,
     *,
     classics: Classics = False,
+    start: Annotated[
+        str | None,
+        typer.Option(help="How many players hold each strategy, as in 4,4,4, for who takes over."),
+    ] = None,
     population: PopulationOptions,
     conditions: ConditionOptions,
     reading: StrategyInput,
@@ -129,12 +141,34 @@ def evolution(
     workers: Workers,
     output: Output,
 ) -> None:
-    """Who invades whom in a population, and how much of the time each is the resident."""
+    """Who invades whom in a population, how long each is the resident, and who takes over."""
+    _check_nobody_is_left_out(playing, start and "the numbers of --start")
     players = _gathered(strategies, classics, reading, playing)
     takes = "repetitions", "seed"
     question = Question(EvolutionRequest, questions.evolution.answer, takes, _round_robin)
-    document = players.ask(question, conditions.fields() | vars(population), workers)
-    output.write(document, questions.evolution)
+    fields = conditions.fields() | vars(population) | {"start": start_of(start)}
+    output.write(players.ask(question, fields, workers), questions.evolution)
+
+
+def replicator(
+    strategies: Entrants = None,
+    *,
+    classics: Classics = False,
+    start: Weights = None,
+    time: Time = None,
+    conditions: ConditionOptions,
+    reading: StrategyInput,
+    playing: Playing,
+    workers: Workers,
+    output: Output,
+) -> None:
+    """How the strategies' shares change over time, in an infinite population."""
+    _check_nobody_is_left_out(playing, start and "the numbers of --start")
+    players = _gathered(strategies, classics, reading, playing)
+    takes = "repetitions", "seed"
+    question = Question(ReplicatorRequest, questions.replicator.answer, takes, _round_robin)
+    fields = conditions.fields() | {"start": start_of(start), "time": time}
+    output.write(players.ask(question, fields, workers), questions.replicator)
 
 
 def trial(
@@ -155,4 +189,4 @@ def trial(
     destination.write(questions.trial.answer(parse(TrialRequest, fields)))
 
 
-ALL: tuple[Callable[..., None], ...] = means, tournament, evolution, trial
+ALL: tuple[Callable[..., None], ...] = means, tournament, evolution, replicator, trial

@@ -158,7 +158,8 @@ class StrategyInput:
     def _unhinted(self, text: str) -> list[Any]:
         if is_python(text):
             raise refuse(
-                f"{text}: a Python file is run only by report, means, tournament and evolution"
+                f"{text}: a Python file is run only by report, means, tournament, evolution "
+                "and replicator"
             )
         if self.names_a_file(text):
             return list(read_file(text, self._read)["strategies"])

@@ -11,6 +11,7 @@ import reactive_core as rc
 from reactive_core import InputError
 from reactive_core.hosting import (
     CATALOG,
+    DEFAULT_POPULATION,
     DISTRIBUTION_KINDS,
     default_of,
     find_classic,
@@ -106,7 +107,7 @@ class AveragingOptions(MetricOptions):
 @dataclass(frozen=True)
 class PopulationOptions:
     population_size: Annotated[
-        int | None, option(rc.evolution, "population_size", "The number of players.")
+        int | None, typer.Option(help=f"The number of players. Default: {DEFAULT_POPULATION}.")
     ] = None
     selection: Annotated[
         float | None, option(rc.evolution, "selection", "How much payoffs matter.")
@@ -115,3 +116,14 @@ class PopulationOptions:
         Literal["fermi", "moran"] | None,
         option(rc.evolution, "process", "Imitation (fermi), or birth and death (moran)."),
     ] = None
+
+
+Time = Annotated[float | None, option(rc.replicator, "time", "For how long to follow the shares.")]
+Weights = Annotated[
+    str | None, typer.Option(help="Each strategy's weight at first, as in 8,1,1. Default: equal.")
+]
+
+
+def start_of(text: str | None) -> Any:
+    with within("start"):
+        return None if text is None else flag_value(text)

@@ -13,13 +13,22 @@ from reactive_core.hosting import METRICS, refuse
 from service import questions
 from service.cli.commands import Classics, Edges, Players, edges_of
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
-from service.cli.options import AveragingOptions, PopulationOptions, distribution, option
+from service.cli.options import (
+    AveragingOptions,
+    PopulationOptions,
+    Time,
+    Weights,
+    distribution,
+    option,
+    start_of,
+)
 from service.cli.output import Destination, tell
 from service.encoding import Document
 from service.questions.audit import AuditRequest
 from service.questions.evolution import EvolutionRequest
 from service.questions.fingerprint import FingerprintRequest
 from service.questions.grid import GridRequest
+from service.questions.replicator import ReplicatorRequest
 from service.questions.statistics import StatisticsRequest
 from service.questions.tournament import TournamentRequest
 from service.schemas.base import parse, plain
@@ -33,6 +42,7 @@ _REQUESTS: dict[str, Any] = {
     "tournament": TournamentRequest,
     "audit": AuditRequest,
     "evolution": EvolutionRequest,
+    "replicator": ReplicatorRequest,
 }
 
 
@@ -41,7 +51,7 @@ def plot(
         str | None,
         typer.Argument(
             help="A metric's name for its heat map; all; fingerprint; correlation; tournament; "
-            "audit; or evolution."
+            "audit; evolution; or replicator."
         ),
     ] = None,
     strategies: Annotated[
@@ -65,12 +75,15 @@ def plot(
     players: Players = None,
     classics: Classics = False,
     edges: Edges = None,
+    start: Weights = None,
+    time: Time = None,
     population: PopulationOptions,
     conditions: AveragingOptions,
     reading: StrategyInput,
 ) -> None:
     """Draw heat maps of the means, or the picture of another command."""
     fields = conditions.fields() | vars(population)
+    fields |= {"start": start_of(start), "time": time}
     fields |= {"resolution": resolution, "players": distribution(players, "players")}
     what = _subject(what, fields["metrics"])
     fields |= _strategy_fields(what, strategies or [], classics, edges, reading)
@@ -101,7 +114,7 @@ def _strategy_fields(
     what: str, texts: list[str], classics: bool, edges: str | None, reading: StrategyInput
 ) -> dict[str, Any]:
     """The strategies that this picture's request has. Those of a heat map are only marks."""
-    if what in ("tournament", "evolution"):
+    if what in ("tournament", "evolution", "replicator"):
         return {"strategies": reading.all(texts, classics).strategies, "edges": edges_of(edges)}
     if classics or edges:
         raise refuse(_NOT_HERE, "classics" if classics else "edges")
@@ -118,7 +131,7 @@ def _request(what: str, flags: dict[str, Any]) -> Any:
     """Refuses a flag that the picture would ignore."""
     fields = {key: value for key, value in flags.items() if value is not None}
     schema = _REQUESTS.get(what, GridRequest)
-    unused = {"opponents", "metrics"} if what == "tournament" else set()
+    unused = {"tournament": {"opponents", "metrics"}, "evolution": {"start"}}.get(what, set())
     if what == "fingerprint":
         fields["metrics"] = fields.get("metrics") or ["score"]
     elif what in METRICS:
@@ -136,7 +149,7 @@ def _request(what: str, flags: dict[str, Any]) -> Any:
 def _drawings(
     what: str, request: Any, apart: bool, texts: list[str] | None, marked: list[Any]
 ) -> tuple[Document, dict[str, Callable[..., None]]]:
-    from service.figures import audits, correlations, populations, squares, tournaments
+    from service.figures import audits, correlations, orbits, populations, squares, tournaments
 
     fields = plain(request)
     if what == "tournament":
@@ -148,6 +161,9 @@ def _drawings(
     if what == "evolution":
         document = questions.evolution.answer(request)
         return document, {what: partial(populations.evolution, document, fields)}
+    if what == "replicator":
+        document = questions.replicator.answer(request)
+        return document, {what: partial(orbits.replicator, document, fields)}
     name = name_of(fields.get("strategy")) or (texts or [""])[0]
     if what == "audit":
         document = questions.audit.answer(request)

@@ -19,6 +19,7 @@ from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
 from service.questions.means_batch import BatchResponse
 from service.questions.mixture import MixtureResponse
+from service.questions.replicator import ReplicatorResponse
 from service.questions.report import ReportResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
@@ -43,6 +44,7 @@ __all__ = [
     "MatchesResponse",
     "MeansResponse",
     "MixtureResponse",
+    "ReplicatorResponse",
     "ReportResponse",
     "ServiceError",
     "StationaryResponse",

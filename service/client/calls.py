@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, Unpack
 
 import reactive_core as rc
 from reactive_core.hosting import (
@@ -17,11 +16,11 @@ from reactive_core.hosting import (
     is_single,
     spelt_out,
 )
+from service.client.arguments import AveragingArguments, ConditionArguments, MetricArguments
 from service.client.batches import in_parts
 from service.client.notes import of_request, with_lists
-from service.client.plans import Call, Plan, about, fetch, post, posted, upload
+from service.client.plans import Call, Plan, about, fetch, post, posted
 from service.client.wire import as_json, sendable_log, sendable_logs
-from service.files.logs.options import Equations, Unreadable, Values, equations, listed
 from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse
@@ -30,32 +29,16 @@ from service.questions.evolution import EvolutionResponse
 from service.questions.fingerprint import FingerprintResponse
 from service.questions.gradient import GradientResponse
 from service.questions.grid import GridResponse
-from service.questions.matches import MatchesResponse
 from service.questions.means import MeansResponse
 from service.questions.means_batch import BatchResponse
 from service.questions.mixture import MixtureResponse
+from service.questions.replicator import ReplicatorResponse
 from service.questions.report import ReportResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
-from service.questions.strategies import StrategiesResponse
 from service.questions.tournament import TournamentResponse
 from service.questions.trial import TrialResponse
 from service.schemas.answers import HealthResponse
-
-
-class ConditionArguments(TypedDict, total=False):
-    payoffs: Payoffs
-    noise: float
-    rounds: int | None
-    discount: float | None
-
-
-class MetricArguments(ConditionArguments, total=False):
-    metrics: Iterable[str] | None
-
-
-class AveragingArguments(MetricArguments, total=False):
-    opponents: DistributionLike
 
 
 def means(
@@ -153,14 +136,29 @@ def evolution(
     *,
     classics: bool = False,
     population_size: int | None = None,
+    start: Sequence[int] | None = None,
     selection: float | None = None,
     process: Literal["fermi", "moran"] | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Plan[EvolutionResponse]:
-    """Who invades whom, and how much of the time each strategy is the resident."""
-    players = {"strategies": strategies, "classics": classics}
+    """Who invades whom, how long each strategy is the resident, and from `start` who takes over."""
+    players = {"strategies": strategies, "classics": classics, "start": start}
     population = {"population_size": population_size, "selection": selection, "process": process}
     return post(EvolutionResponse, "evolution", **players, **population, **conditions)
+
+
+def replicator(
+    strategies: Strategies,
+    /,
+    *,
+    classics: bool = False,
+    start: Sequence[float] | None = None,
+    time: float | None = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Plan[ReplicatorResponse]:
+    """How the strategies' shares change over time, in an infinite population."""
+    players = {"strategies": strategies, "classics": classics, "start": start}
+    return post(ReplicatorResponse, "replicator", **players, time=time, **conditions)
 
 
 def estimate(
@@ -253,44 +251,6 @@ def report(
         numbers = yield from post(ReportResponse, "report", **fields | {"format": "json"})
         return pages.report(numbers.to_dict())
     return (yield from post(ReportResponse, "report", **fields))
-
-
-def strategies(
-    file: bytes | str | Path, /, *, order: str | None = None, logits: bool = False
-) -> Plan[StrategiesResponse]:
-    """Have the service read a strategy file, as its bytes, its path or a data frame."""
-    return upload(StrategiesResponse, "strategies", file, order=order, logits=logits)
-
-
-def matches(
-    file: bytes | str | Path,
-    /,
-    *,
-    cooperate: Values = None,
-    defect: Values = None,
-    unreadable: Unreadable | None = None,
-    columns: Equations = None,
-    player: str | int | None = None,
-    by: Values = None,
-    rows: Equations = None,
-    where: Equations = None,
-) -> Plan[MatchesResponse]:
-    """Have the service read a log of played matches, as its bytes, its path or a data frame.
-
-    The options are those of `service.reading.read_log`.
-    """
-    query = {
-        "cooperate": listed(cooperate),
-        "defect": listed(defect),
-        "unreadable": unreadable,
-        "columns": ",".join(equations(columns)) or None,
-        "player": player,
-        "by": listed(by),
-        "rows": equations(rows),
-        "where": equations(where),
-        "subjects": True,
-    }
-    return upload(MatchesResponse, "matches", file, **query)
 
 
 def heatmap(

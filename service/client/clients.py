@@ -14,7 +14,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVa
 
 import httpx
 
-from service.client import access, calls
+from service.client import access, calls, uploads
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
 from service.client.plans import Answer, Call, Plan
 
@@ -201,13 +201,14 @@ class Client(_Base[httpx.Client]):
     tournament = _blocking(calls.tournament)
     audit = _blocking(calls.audit)
     evolution = _blocking(calls.evolution)
+    replicator = _blocking(calls.replicator)
     estimate = _blocking(calls.estimate)
     mixture = _blocking(calls.mixture)
     trial = _blocking(calls.trial)
     estimate_batch = _blocking(calls.estimate_batch)
     report = _blocking(calls.report)
-    strategies = _blocking(calls.strategies)
-    matches = _blocking(calls.matches)
+    strategies = _blocking(uploads.strategies)
+    matches = _blocking(uploads.matches)
     heatmap = _blocking(calls.heatmap)
     catalog = _blocking(calls.catalog)
     health = _blocking(calls.health)
@@ -236,13 +237,14 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     tournament = _awaitable(calls.tournament)
     audit = _awaitable(calls.audit)
     evolution = _awaitable(calls.evolution)
+    replicator = _awaitable(calls.replicator)
     estimate = _awaitable(calls.estimate)
     mixture = _awaitable(calls.mixture)
     trial = _awaitable(calls.trial)
     estimate_batch = _awaitable(calls.estimate_batch)
     report = _awaitable(calls.report)
-    strategies = _awaitable(calls.strategies)
-    matches = _awaitable(calls.matches)
+    strategies = _awaitable(uploads.strategies)
+    matches = _awaitable(uploads.matches)
     heatmap = _awaitable(calls.heatmap)
     catalog = _awaitable(calls.catalog)
     health = _awaitable(calls.health)

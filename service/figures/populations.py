@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.hosting import label
+from reactive_core.hosting import DEFAULT_POPULATION, label
 from service.captions import shortened
 from service.encoding import Document
 from service.figures.canvas import caption
@@ -19,7 +19,8 @@ def evolution(document: Document, request: dict[str, Any], figure: Figure) -> No
     side = 2.6 + 0.22 * min(len(document["abundance"]), _MOST_STRATEGIES)
     figure.set_size_inches(side + 2.6, side + 0.2)
     draw_evolution(figure.subplots(), document)
-    population = f"{request['process']}, N = {request['population_size']:,}"
+    size = request.get("population_size", DEFAULT_POPULATION)
+    population = f"{request['process']}, N = {size:,}"
     extra = f"{population}, selection {request['selection']:g}"
     caption(figure, request, document, averaged=False, extra=extra)
 

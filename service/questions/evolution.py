@@ -3,30 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, Literal, Unpack
+from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import default_of, label, showing, views
+from reactive_core.hosting import DEFAULT_POPULATION, default_of, showing, views
 from service.encoding import Document
 from service.questions.asking import Sampling, ask
 from service.schemas.answers import Computed
-from service.schemas.base import Positive, Unboxed, Weight, example
+from service.schemas.base import ListOf, Natural, Positive, Unboxed, Weight, example
 from service.schemas.conditions import ConditionFields
 from service.schemas.strategies import Classics, Strategies
-from service.tables import Table
+from service.tables import Table, labels
 
 
 class EvolutionRequest(ConditionFields):
     model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
     strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
     classics: Classics = False
-    population_size: Positive = Field(
-        default_of(rc.evolution, "population_size"),
-        description="N, at least 2.",
+    population_size: Positive | None = Field(
+        None,
+        description=f"N, at least 2. Default: {DEFAULT_POPULATION}, or the sum of `start`.",
         json_schema_extra={"minimum": 2},
+    )
+    start: ListOf[Natural] | None = Field(
+        None, description="For `takeover`: how many agents hold each strategy, classics included."
     )
     selection: Weight = Field(
         default_of(rc.evolution, "selection"),
@@ -35,7 +38,7 @@ class EvolutionRequest(ConditionFields):
     process: Annotated[Literal["fermi", "moran"], Unboxed] = Field(
         default_of(rc.evolution, "process"),
         description="`fermi`: imitate with the chance 1 / (1 + exp(-selection × payoff gain)). "
-        "`moran`: fitness is 1 - selection + selection × payoff, which must be positive.",
+        "`moran`: fitness is 1 - selection + selection × payoff, which must not be negative.",
     )
 
 
@@ -47,6 +50,10 @@ class EvolutionResponse(Computed):
     abundance_intervals: list[list[float]] | None = Field(
         None, description="Null, unless the command line sampled some players' matches."
     )
+    takeover: list[float] | None = Field(
+        None, description="Each one's chance to be the last one left. Null without `start`."
+    )
+    takeover_intervals: list[list[float]] | None = Field(None, description="As for abundances.")
     cooperation: float = Field(description="Self-play cooperation, weighted by abundance.")
     names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
 
@@ -59,24 +66,46 @@ def answer(request: EvolutionRequest, **how: Unpack[Sampling]) -> Document:
 
 
 def tables(document: Document) -> Iterator[Table]:
-    table = flat(document)
-    rows = (row[:-1] for row in table.rows)
-    title = f"Residents in the long run (cooperation {document['cooperation']:.6f})"
-    yield Table(table.header[:-1], rows, title)
+    if document["takeover"] is not None:
+        rows = _rows(document, _figure(document, "takeover"))
+        yield Table(*rows, "The chance to be the last one left")
+    rows = _rows(document, _figure(document, "abundance") | _invaders(document))
+    yield Table(*rows, f"Residents in the long run (cooperation {document['cooperation']:.6f})")
 
 
 def flat(document: Document) -> Table:
-    """The commonest first, each with the mutant that is likeliest to replace it."""
-    abundance, fixation = document["abundance"], document["fixation"]
-    intervals = document["abundance_intervals"]
-    names = [label(name, i) for i, name in enumerate(document["names"] or [None] * len(abundance))]
+    columns = _figure(document, "abundance") | _invaders(document)
+    columns["index"] = list(range(len(document["abundance"])))
+    if document["takeover"] is not None:
+        columns |= _figure(document, "takeover", prefix="takeover_")
+    return Table(*_rows(document, columns))
 
-    def row(i: int) -> tuple[object, ...]:
-        mutant = int(np.where(np.arange(len(names)) == i, -1, fixation[i]).argmax())
-        chance = float(fixation[i, mutant])
-        ends = () if intervals is None else intervals[i].tolist()
-        return names[i], float(abundance[i]), *ends, names[mutant] if chance else None, chance, i
 
-    of_interval = () if intervals is None else ("low", "high")
-    header = "name", "abundance", *of_interval, "likeliest_invader", "its_fixation", "index"
-    return Table(header, map(row, np.argsort(-abundance, kind="stable").tolist()))
+def _figure(document: Document, name: str, prefix: str = "") -> dict[str, list[Any]]:
+    """Its column, and those of its interval if it has one."""
+    columns = {name: document[name].tolist()}
+    if (intervals := document[f"{name}_intervals"]) is not None:
+        columns[f"{prefix}low"], columns[f"{prefix}high"] = intervals.T.tolist()
+    return columns
+
+
+def _invaders(document: Document) -> dict[str, list[Any]]:
+    """For each resident, the mutant that is likeliest to replace it."""
+    names, fixation = _names(document), document["fixation"].copy()
+    np.fill_diagonal(fixation, -1)
+    chances = fixation.max(axis=1).tolist()
+    invaders = (names[i] for i in fixation.argmax(axis=1))
+    return {
+        "likeliest_invader": [i if p else None for i, p in zip(invaders, chances, strict=True)],
+        "its_fixation": chances,
+    }
+
+
+def _names(document: Document) -> list[str]:
+    return labels(document["names"], len(document["abundance"]))
+
+
+def _rows(document: Document, columns: dict[str, list[Any]]) -> tuple[list[str], list[Any]]:
+    """The header and the rows, from the highest in the first column down."""
+    rows = zip(_names(document), *columns.values(), strict=True)
+    return ["name", *columns], sorted(rows, key=lambda row: -row[1])

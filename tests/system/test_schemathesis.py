@@ -42,6 +42,7 @@ def test_no_route_fails_or_leaves_its_schema(tmp_path):
         "report",
         "audit",
         "evolution",
+        "replicator",
         "estimate",
         "mixture",
         "trial",

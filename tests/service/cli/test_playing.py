@@ -110,7 +110,7 @@ def test_code_runs_only_where_it_is_named_as_a_player(file, tmp_path, http):
     assert not (tmp_path / "ran").exists()
 
 
-@pytest.mark.parametrize("command", ["report", "tournament", "evolution"])
+@pytest.mark.parametrize("command", ["report", "tournament", "evolution", "replicator"])
 def test_a_program_is_judged_as_the_same_policy_is(program, command):
     # It checks that each match comes round by round, under a number of its own.
     check = "assert (asked['rounds'], seen.get(asked['match'], 0)) == (6, len(moves))"
@@ -118,9 +118,11 @@ def test_a_program_is_judged_as_the_same_policy_is(program, command):
     got, _ = answer(command, "grim", "--program", name, "--noise=0.1", "--seed=5", *SMALL)
     players = ["grim", rc.BlackBox(trials.two_strikes, letters=True, name=name)]
     options = {"rounds": 6, "noise": 0.1, "seed": 5, "repetitions": 2}
-    options |= {} if command == "evolution" else {"samples": 32}
+    options |= {} if command in ("evolution", "replicator") else {"samples": 32}
     want = getattr(rc, command)(players, **options).to_dict()
-    key = {"report": "players", "tournament": "scores", "evolution": "abundance_intervals"}[command]
+    key = {"report": "players", "tournament": "scores", "evolution": "abundance_intervals"}.get(
+        command, "share_intervals"
+    )
     assert got[key] == want[key]
 
 

@@ -36,6 +36,7 @@ CALLS = {
     "report": ("tft",),
     "audit": ("tft",),
     "evolution": (["tft", "grim"],),
+    "replicator": (["tft", "grim"],),
     "estimate": ([("CD", "DC")],),
     "estimate_batch": ({"owl": [("CD", "DC")]},),
     "mixture": ({"owl": [("CD", "DC")]},),

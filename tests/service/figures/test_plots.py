@@ -140,8 +140,9 @@ def test_results_of_the_library_and_the_client_draw_on_given_axes(server):
                 "Tournament of 2": source.tournament(["tft", "alld"]),
                 "opponents can bring about": source.audit("grim"),
                 "Who invades whom": source.evolution(["tft", "alld"]),
+                "Shares over time": source.replicator(["tft", "alld"]),
             }
-            for axes, (title, result) in zip(Figure().subplots(1, 6), titles.items(), strict=True):
+            for axes, (title, result) in zip(Figure().subplots(1, 7), titles.items(), strict=True):
                 assert plot(result, axes) is axes
                 assert title in axes.get_title()
     with pytest.raises(rc.InputError, match="did you mean 'score'"):
@@ -172,3 +173,17 @@ def test_a_crowd_names_its_best_few_and_other_figures_use_words():
     assert rows[3].get_text().startswith("opponent niceness")
     catalog = plot(rc.fingerprint("grim", 3), Figure().subplots()).texts
     assert {text.get_text(): text.xy for text in catalog}["copies"] == (1, 0)
+
+
+def test_the_triangle_has_the_orbit_and_the_names_as_text():
+    players = [rc.Reactive(p0=0, p_c=0, p_d=0, name=r"_$\frac{$"), "allc", "tft"]
+    result = rc.replicator(players, start=[1, 0, 1], rounds=10)
+    triangle = plot(result, Figure().subplots(), triangle=True)
+    orbit = triangle.lines[0].get_xydata()
+    assert orbit[[0, -1]].ravel() == pytest.approx([0.25, 0.75**0.5 / 2, 0.5, 0.75**0.5])
+    over_time = plot(result, Figure().subplots())
+    assert over_time.get_legend().get_texts()[0].get_text() == players[0].name
+    for axes in triangle, over_time:
+        axes.figure.savefig(io.BytesIO(), format="png", dpi=30)
+    with pytest.raises(rc.InputError, match="three strategies"):
+        plot(rc.replicator(players[1:]), triangle=True)

@@ -14,6 +14,7 @@ from tests import generators
 
 CONDITIONS = {"payoffs": [4, -1, 6, 0.5], "noise": 0.1, "rounds": 7, "discount": 0.6}
 QUESTIONS = {"audit": "wsls", "gradient": "wsls", "evolution": ["wsls", "alld", [1, 0.9, 0.2]]}
+QUESTIONS["replicator"] = QUESTIONS["evolution"]
 
 
 def run(*arguments):
@@ -56,6 +57,8 @@ def test_the_clients_best_response_can_be_sent_back(server):
         ("audit", {"strategy": [1, 2, 0]}, "#/strategy/1"),
         ("audit", {"strategy": "tft", "metrics": ["score"]}, "#/metrics"),
         ("gradient", {"strategy": "tft", "metrics": ["score", "win_rate"]}, "#/metrics/1"),
+        ("replicator", {"strategies": ["tft"], "classics": True, "start": [1]}, "#/start"),
+        ("evolution", {"strategies": ["tft", "grim"], "start": [1, 0.5]}, "#/start/1"),
         ("evolution", {"strategies": ["tft"]}, "#/strategies"),
         ("evolution", {"strategies": ["tft", "grim"], "population_size": 1}, "#/population_size"),
         ("evolution", {"strategies": ["tft", "grim"], "process": "wright"}, "#/process"),
@@ -100,3 +103,24 @@ def test_a_warning_that_several_audits_share_is_told_once_with_their_names():
     result = CliRunner().invoke(app, ["audit", "tft", "grim", "--payoffs", "3,0,7,1"])
     assert result.stderr.count("warning:") == 1
     assert "'tit_for_tat', 'grim': the payoffs" in result.stderr
+
+
+def test_takeover_is_the_same_by_every_way_in(server):
+    players, start = ["alld", "allc", "tft"], [4, 4, 4]
+    local = rc.evolution(players, start=start, process="moran", rounds=100)
+    with Client(server.url) as client:
+        remote = client.evolution(players, start=start, process="moran", rounds=100)
+    arguments = "evolution", *players, "--start=4,4,4", "--process=moran", "--rounds=100"
+    assert json.loads(run(*arguments, "-fjson")) == remote.to_dict() == local.to_dict()
+    rows = {row["name"]: row for row in csv.DictReader(io.StringIO(run(*arguments, "-fcsv")))}
+    assert float(rows["tit_for_tat"]["takeover"]) == local.takeover[2]
+    assert "tit_for_tat        0.516703" in run(*arguments)
+
+
+def test_the_replicator_command_gives_the_librarys_shares():
+    local = rc.replicator(["alld", "tft"], start=[3, 1], time=2, rounds=10)
+    arguments = "replicator", "alld", "tft", "--start=3,1", "--time=2", "--rounds=10"
+    assert json.loads(run(*arguments, "-fjson")) == local.to_dict()
+    rows = csv.DictReader(io.StringIO(run(*arguments, "-fcsv")))
+    assert [float(row["share"]) for row in rows] == local.shares.ravel().tolist()
+    assert f"{local.shares[-1, 0]:.6f}" in run(*arguments)

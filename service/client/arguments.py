@@ -1,0 +1,21 @@
+"""The keywords that several of the clients' methods share."""
+
+from collections.abc import Iterable
+from typing import TypedDict
+
+from reactive_core.hosting import DistributionLike, Payoffs
+
+
+class ConditionArguments(TypedDict, total=False):
+    payoffs: Payoffs
+    noise: float
+    rounds: int | None
+    discount: float | None
+
+
+class MetricArguments(ConditionArguments, total=False):
+    metrics: Iterable[str] | None
+
+
+class AveragingArguments(MetricArguments, total=False):
+    opponents: DistributionLike

@@ -1,0 +1,83 @@
+"""How the shares of some strategies change in an infinite population."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Unpack
+
+import numpy as np
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.hosting import default_of, showing, views
+from service.encoding import Document
+from service.questions.asking import Sampling, ask
+from service.schemas.answers import Computed
+from service.schemas.base import ListOf, Weight, example
+from service.schemas.conditions import ConditionFields
+from service.schemas.strategies import Classics, Strategies
+from service.tables import Table, labels
+
+_TIMES_SHOWN = [0, 5, 10, 25, 50, 100]
+
+
+class ReplicatorRequest(ConditionFields):
+    model_config = example(strategies=["always_defect", "always_cooperate", "tft"], rounds=10)
+    strategies: Strategies = Field(description="Those of the population, at least two.")
+    classics: Classics = False
+    start: ListOf[Weight] | None = Field(
+        None, description="A weight for each strategy, classics included. Default: equal."
+    )
+    time: Weight = Field(
+        default_of(rc.replicator, "time"),
+        description="For how long, above 0. In one unit, a lead of 1 multiplies a share by e.",
+    )
+
+
+class ReplicatorResponse(Computed):
+    times: list[float] = Field(description="101 even ones, from 0 to `time`.")
+    shares: list[list[float]] = Field(description="[time][strategy], right to 1e-6.")
+    share_intervals: list[list[list[float]]] | None = Field(
+        description="Null, unless the command line sampled some players' matches."
+    )
+    cooperation: list[float] = Field(description="The population's share of C, at each time.")
+    score: list[float] = Field(description="The population's payoff per round, at each time.")
+    scores: list[list[float]] | None = Field(
+        description="The row's against the column. Null for more than 100 strategies."
+    )
+    names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
+
+    def _view(self) -> showing.View:
+        return views.replicator(self._document())
+
+
+def answer(request: ReplicatorRequest, **how: Unpack[Sampling]) -> Document:
+    return ask(rc.replicator, request, "strategies", **how)
+
+
+def tables(document: Document) -> Iterator[Table]:
+    """At a few of the times, with the commonest in the end first."""
+    shares, intervals = document["shares"][_TIMES_SHOWN].T, document["share_intervals"]
+    header = ["name", *(f"t={time:g}" for time in document["times"][_TIMES_SHOWN])]
+    figures = [(key, *document[key][_TIMES_SHOWN].tolist()) for key in ("cooperation", "score")]
+    cells = shares if intervals is None else np.hstack([shares, intervals[-1]])
+    names = labels(document["names"], len(shares))
+    rows = ((names[i], *cells[i].tolist()) for i in np.argsort(-shares[:, -1], kind="stable"))
+    yield Table(header + ["low", "high"] * (intervals is not None), rows, "Shares over time")
+    yield Table(header, figures, "The population")
+
+
+def flat(document: Document) -> Table:
+    """A row for each time and strategy."""
+    shares, intervals = document["shares"], document["share_intervals"]
+    names = labels(document["names"], shares.shape[1])
+    cells = shares[..., None] if intervals is None else np.dstack([shares, intervals])
+    population = np.column_stack([document["cooperation"], document["score"]]).tolist()
+    rows = (
+        (time, name, *cells[t, i].tolist(), *population[t], i)
+        for t, time in enumerate(document["times"].tolist())
+        for i, name in enumerate(names)
+    )
+    of_share = ["share", "low", "high"][: cells.shape[2]]
+    header = "time", "name", *of_share, "population_cooperation", "population_score", "index"
+    return Table(header, rows)
