@@ -86,16 +86,16 @@ def by_letter(payoffs: Any) -> Any:
     return checks.by_label(payoffs)
 
 
-def as_game(payoffs: Payoffs) -> Game:
+def as_game(payoffs: Payoffs, argument: str = "payoffs") -> Game:
     """Read a game's name, its four payoffs in order, a mapping of R, S, T and P, or Axelrod's."""
     if isinstance(payoffs, str):
         if payoffs not in GAMES:
             hint = checks.suggestion(payoffs, GAMES)
-            raise refuse(f"unknown game {checks.shown(payoffs)}; {hint}", "payoffs")
+            raise refuse(f"unknown game {checks.shown(payoffs)}; {hint}", argument)
         return GAMES[payoffs]
     if isinstance(letters := by_letter(payoffs), Mapping):
         if set(letters) != set("RSTP"):
-            raise refuse("needs exactly the keys R, S, T and P", "payoffs")
-        return Game(*(checks.number(letters[letter], "payoffs", letter) for letter in "RSTP"))
-    values = checks.numbers(payoffs, "payoffs", shape=(4,)).tolist()
-    return Game(*(checks.number(value, "payoffs", i) for i, value in enumerate(values)))
+            raise refuse("needs exactly the keys R, S, T and P", argument)
+        return Game(*(checks.number(letters[letter], argument, letter) for letter in "RSTP"))
+    values = checks.numbers(payoffs, argument, shape=(4,)).tolist()
+    return Game(*(checks.number(value, argument, i) for i, value in enumerate(values)))

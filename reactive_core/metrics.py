@@ -15,7 +15,7 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import Faults, refuse
-from reactive_core.games import SNOWDRIFT, Game
+from reactive_core.games import SNOWDRIFT, Game, Payoffs, as_game
 
 SHARES = "pi_cc", "pi_cd", "pi_dc", "pi_dd"
 
@@ -90,10 +90,16 @@ class Selection:
     The measures begin with `first`, needed or not: the four shares, unless it was `split`.
     """
 
-    def __init__(self, names: tuple[str, ...], game: Game, first: tuple[str, ...] = SHARES) -> None:
-        self.names, self._game = names, game
+    def __init__(
+        self,
+        names: tuple[str, ...],
+        game: Game,
+        opponent_game: Game,
+        first: tuple[str, ...] = SHARES,
+    ) -> None:
+        self.names, self.game, self.opponent_game = names, game, opponent_game
         sums = {
-            name: dict(zip(metric.of, metric.weights(game), strict=True))
+            name: dict(zip(metric.of, metric.weights(self.game_of(name)), strict=True))
             if (metric := METRICS[name]).weights
             else {name: 1}
             for name in names
@@ -113,14 +119,27 @@ class Selection:
         self.sizes = [float(max(-low, high)) for low, high in self.bounds]
         """The largest weight in each metric, by which an error in a measure can grow."""
 
+    def game_of(self, name: str) -> Game:
+        """Whose payoffs that metric is in, if it is in any."""
+        return self.opponent_game if name == "opponent_score" else self.game
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        theirs = self.opponent_game.warnings if self.opponent_game != self.game else ()
+        return tuple(f"opponent_payoffs: {text}" for text in theirs)
+
+    def of(self, names: Iterable[str], first: tuple[str, ...] = SHARES) -> Selection:
+        """Other metrics, in the same games."""
+        return _selection(tuple(dict.fromkeys(names)), self.game, self.opponent_game, first)
+
+    def in_standardized_games(self) -> Selection:
+        return _selection(self.names, self.game.standardized, self.opponent_game.standardized)
+
     def split(self, measures: tuple[str, ...]) -> tuple[Selection | None, Selection | None]:
         """The metrics that are among these measures, and the others. None where there are none."""
         among = tuple(name for name in self.names if name in measures)
         others = tuple(name for name in self.names if name not in measures)
-        return (
-            _selection(among, self._game, measures) if among else None,
-            _selection(others, self._game) if others else None,
-        )
+        return self.of(among, measures) if among else None, self.of(others) if others else None
 
     def derive(self, measured: Floats, out: Floats | None = None) -> Floats:
         """The metrics from the measures, both along the first axis.
@@ -200,10 +219,21 @@ def listed(metrics: str | Iterable[str]) -> list[str]:
     return [metrics]
 
 
-def select(metrics: str | Iterable[str] | None, game: Game) -> Selection:
-    """Check the `metrics` argument. A name given twice counts once."""
-    if metrics is None:
-        return _selection(DEFAULT_METRICS, game)
+def select(
+    metrics: str | Iterable[str] | None, game: Game, *, opponent_payoffs: Payoffs | None = None
+) -> Selection:
+    """Check the arguments that say what is measured."""
+    names = DEFAULT_METRICS if metrics is None else _checked_names(metrics)
+    if opponent_payoffs is None:
+        return _selection(names, game, game)
+    if "win_rate" in names:
+        detail = "cannot go with win_rate, since scores in different payoffs do not compare"
+        raise refuse(detail, "opponent_payoffs")
+    return _selection(names, game, as_game(opponent_payoffs, "opponent_payoffs"))
+
+
+def _checked_names(metrics: str | Iterable[str]) -> tuple[str, ...]:
+    """A name given twice counts once."""
     names = listed(metrics)
     if not names:
         raise refuse("names no metric; leave it out for the usual 17", "metrics")
@@ -213,4 +243,4 @@ def select(metrics: str | Iterable[str] | None, game: Game) -> Selection:
             hint = checks.suggestion(str(name), METRICS)
             faults.add(f"unknown metric {checks.shown(name)}; {hint}", "metrics", i)
     faults.check()
-    return _selection(tuple(dict.fromkeys(names)), game)
+    return tuple(dict.fromkeys(names))

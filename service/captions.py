@@ -5,7 +5,7 @@ from typing import Any
 
 import scipy
 
-from reactive_core.hosting import as_game, refuse
+from reactive_core.hosting import Payoffs, as_game, refuse
 
 
 def shortened(name: str, length: int = 32) -> str:
@@ -13,10 +13,15 @@ def shortened(name: str, length: int = 32) -> str:
     return shown if len(shown) <= length else shown[: length - 1] + "…"
 
 
+def _listed(payoffs: Payoffs) -> str:
+    return ", ".join(f"{payoff:g}" for payoff in as_game(payoffs))
+
+
 def conditions(fields: Mapping[str, Any]) -> list[str]:
     """The payoffs, the horizon and the noise of a request."""
-    game = as_game(fields.get("payoffs", "prisoners_dilemma"))
-    parts = [f"R, S, T, P = {', '.join(f'{payoff:g}' for payoff in game)}"]
+    parts = [f"R, S, T, P = {_listed(fields.get('payoffs', 'prisoners_dilemma'))}"]
+    if theirs := fields.get("opponent_payoffs"):
+        parts.append(f"the opponent's are {_listed(theirs)}")
     if rounds := fields.get("rounds"):
         parts.append(f"{rounds:,} round{'s' * (rounds > 1)}")
     elif fields.get("discount") is not None:

@@ -76,7 +76,7 @@ class Averages:
             if weight > 0
         ]
         short = {n: e for n, e in self.errors(selection).items() if n in self.unconverged}
-        return (*notes, *unconverged_warning(short))
+        return (*selection.warnings, *notes, *unconverged_warning(short))
 
 
 def skipped_warning(name: str, weight: str) -> str:

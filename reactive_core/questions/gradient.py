@@ -56,6 +56,7 @@ def gradient(
     /,
     *,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -73,7 +74,7 @@ def gradient(
     metrics : iterable of str, optional
         The default is those of the usual 17 that have a gradient under these conditions. Naming one
         that has none is an error.
-    payoffs, noise, rounds, discount, opponents : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents : see `reactive_means`
 
     Returns
     -------
@@ -98,7 +99,7 @@ def gradient(
     argument = "strategy" if is_single(strategies) else "strategies"
     players, single = StrategyArray.of_argument(strategies, argument)
     closed = paper.applies(distribution, conditions) and all(g.reactive for g in players.groups)
-    selection = _selection(metrics, conditions, closed)
+    selection = _selection(metrics, conditions, closed, opponent_payoffs)
     work.expect(2 * total_cost_guess(players, distribution, conditions))
 
     effort, result = Effort(work.allowance(len(players))), Averages.empty(selection, len(players))
@@ -134,7 +135,12 @@ def gradient(
     )
 
 
-def _selection(metrics: Iterable[str] | None, conditions: Conditions, closed: bool) -> Selection:
+def _selection(
+    metrics: Iterable[str] | None,
+    conditions: Conditions,
+    closed: bool,
+    opponent_payoffs: Payoffs | None,
+) -> Selection:
     def obstacle(name: str) -> str | None:
         measures = set(METRICS[name].of if METRICS[name].weights else [name])
         if name == "win_rate":
@@ -148,10 +154,9 @@ def _selection(metrics: Iterable[str] | None, conditions: Conditions, closed: bo
             return f"{name} has no gradient, since it is undefined when only round one counts"
         return None
 
-    if metrics is None:
-        return select([name for name in DEFAULT_METRICS if not obstacle(name)], conditions.game)
-    given = listed(metrics)
-    selection, faults = select(given, conditions.game), Faults()
+    usual = [name for name in DEFAULT_METRICS if not obstacle(name)]
+    given, faults = usual if metrics is None else listed(metrics), Faults()
+    selection = select(given, conditions.game, opponent_payoffs=opponent_payoffs)
     for i, name in enumerate(given):
         if detail := obstacle(name):
             faults.add(detail, "metrics", i)

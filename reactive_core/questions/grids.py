@@ -61,6 +61,7 @@ def grid(
     resolution: int = 101,
     *,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -73,7 +74,7 @@ def grid(
     ----------
     resolution : int
         The number of evenly spaced values of p_c, and of p_d, from 2 to 1001.
-    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
 
     Returns
     -------
@@ -94,7 +95,13 @@ def grid(
     """
     axis, players = square(1.0, resolution)
     conditions = Conditions.of(payoffs, noise, rounds, discount).arguments()
-    means = reactive_means(players, **conditions, opponents=opponents, metrics=metrics)
+    means = reactive_means(
+        players,
+        **conditions,
+        opponent_payoffs=opponent_payoffs,
+        opponents=opponents,
+        metrics=metrics,
+    )
     squares = {name: values.reshape(len(axis), -1) for name, values in means.items()}
     return Grid(**vars(replace(means, metrics=squares)), p_c=axis, p_d=axis.copy())
 
@@ -105,6 +112,7 @@ def fingerprint(
     resolution: int = 101,
     *,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -119,7 +127,7 @@ def fingerprint(
     resolution : int
         How many values the opponent's p_c and p_d each take, from 2 to 1001. They are evenly
         spaced, and include 0 and 1.
-    payoffs, noise, rounds, discount, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, metrics : see `reactive_means`
 
     Returns
     -------
@@ -139,8 +147,14 @@ def fingerprint(
     with within("strategy"):
         strategy = as_strategy(strategy)
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    pairs = pair_metrics(strategy, players, **conditions.arguments(), metrics=metrics)
-    sizes = select(list(pairs), conditions.game).sizes
+    pairs = pair_metrics(
+        strategy,
+        players,
+        **conditions.arguments(),
+        opponent_payoffs=opponent_payoffs,
+        metrics=metrics,
+    )
+    sizes = select(list(pairs), conditions.game, opponent_payoffs=opponent_payoffs).sizes
     return Fingerprint(
         names=(strategy.name,),
         metrics={name: values.reshape(len(axis), -1) for name, values in pairs.items()},

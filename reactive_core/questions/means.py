@@ -32,6 +32,7 @@ def reactive_means(
     /,
     *,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -51,6 +52,9 @@ def reactive_means(
         The payoffs of (CC, CD, DC, DD), own move first, or a mapping of R, S, T and P, or an
         `axelrod.Game`. Or a game's name: "prisoners_dilemma" is (3, 0, 5, 1), and "snowdrift" is
         (3, 1, 5, 0).
+    opponent_payoffs : str, sequence or mapping, optional
+        The opponent's own R, S, T and P, from its own side, written like `payoffs`. They change
+        "opponent_score" alone, and cannot go with "win_rate".
     noise : float
         The chance that each move is flipped. Both players see the move as played.
     rounds : int, optional
@@ -97,7 +101,7 @@ def reactive_means(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    selection = select(metrics, conditions.game)
+    selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     if triple := plain_triple(strategies):
         single = True
     elif single := is_single(strategies):
@@ -114,7 +118,7 @@ def reactive_means(
             method="closed_form",
             error=error,
             game=game.kind,
-            warnings=game.warnings,
+            warnings=game.warnings + selection.warnings,
         )
     players, _ = StrategyArray.of_argument(strategies, "strategy" if single else "strategies")
     result = average(

@@ -61,12 +61,18 @@ def play_all(
     return values
 
 
+def _warnings(selection: Selection, own: StrategyArray, other: StrategyArray) -> tuple[str, ...]:
+    of_games = selection.game.warnings + selection.warnings
+    return of_games + own.warnings("strategy") + other.warnings("opponent")
+
+
 def pair_metrics(
     strategies: StrategyLike | Strategies,
     opponents: StrategyLike | Strategies,
     /,
     *,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -81,7 +87,7 @@ def pair_metrics(
     opponents : strategy, or many
         As many strategies again, not a distribution. A single strategy on either side meets
         everyone on the other.
-    payoffs, noise, rounds, discount, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, metrics : see `reactive_means`
 
     Returns
     -------
@@ -97,7 +103,7 @@ def pair_metrics(
     [3.0, 0.9]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    selection = select(metrics, conditions.game)
+    selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     own, one = StrategyArray.of_argument(strategies, "strategies")
     other, one_other = StrategyArray.of_argument(opponents, "opponents")
     if len(own) != len(other) and 1 not in (len(own), len(other)):
@@ -106,7 +112,7 @@ def pair_metrics(
         names=(other if len(own) < len(other) else own).listed_names(),
         metrics=selection.by_name(play_all(own, other, conditions, selection), one and one_other),
         game=conditions.game.kind,
-        warnings=conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent"),
+        warnings=_warnings(selection, own, other),
     )
 
 
@@ -116,6 +122,7 @@ def stationary(
     /,
     *,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -132,7 +139,7 @@ def stationary(
         The two players, each in any form that `as_strategy` reads.
     trajectory : int, optional
         How many of the first rounds to list, up to 100,000.
-    payoffs, noise, rounds, discount, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, metrics : see `reactive_means`
 
     Returns
     -------
@@ -155,7 +162,7 @@ def stationary(
     [[0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    names = select(metrics, conditions.game).names
+    asked = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     if trajectory is not None:
         trajectory = checks.whole(trajectory, "trajectory", least=0)
         if trajectory > MAX_TRAJECTORY:
@@ -165,10 +172,10 @@ def stationary(
         own = StrategyArray.of_one(as_strategy(strategy))
     with within("opponent"):
         other = StrategyArray.of_one(as_strategy(opponent))
-    notes = conditions.game.warnings + own.warnings("strategy") + other.warnings("opponent")
+    notes = _warnings(asked, own, other)
 
     pair = SinglePair(own.groups[0], other.groups[0], conditions)
-    computed = [*SHARES, *names]
+    computed = [*SHARES, *asked.names]
     try:
         unique = pair.has_one_long_run()
     except TooLargeError as error:
@@ -179,12 +186,12 @@ def stationary(
             "the long run of this pair is past the limit max_joint_states, so niceness, "
             "opponent_niceness and unique are left undefined",
         )
-    selection = select(computed, conditions.game)
+    selection = asked.of(computed)
     measured = play_pairs(own, ONLY, other, ONLY, conditions, selection.measures)
     values = selection.by_name(selection.derive(measured), single=True)
     return Stationary(
         names=own.listed_names(),
-        metrics={name: values.get(name, np.nan) for name in names},
+        metrics={name: values.get(name, np.nan) for name in asked.names},
         game=conditions.game.kind,
         warnings=notes,
         distribution=np.array([values[name] for name in SHARES]),

@@ -52,6 +52,7 @@ def sample_means(
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -74,7 +75,7 @@ def sample_means(
     seed : int
         Seeds the opponents and the matches. These two arguments take the place of the `samples` and
         `seed` of an `AllMemoryOne` or an `AllMemoryTwo`.
-    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
 
     Returns
     -------
@@ -96,7 +97,7 @@ def sample_means(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    selection = select(metrics, conditions.game)
+    selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     check_can_be_sampled(selection)
     box = _as_box(player, batched=batched, logits=logits, letters=letters)
     # A batched player plays a single batch here, so nothing that it keeps can leak.

@@ -74,6 +74,7 @@ def statistics(
     players: DistributionLike = None,
     resolution: int | None = None,
     payoffs: Payoffs = "prisoners_dilemma",
+    opponent_payoffs: Payoffs | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -90,7 +91,7 @@ def statistics(
     resolution : int, optional
         Without it the statistics are integrated. With it they are taken over that many cell
         midpoints a side, weighted by the players' density. It does not apply to a `Population`.
-    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
 
     Returns
     -------
@@ -116,7 +117,8 @@ def statistics(
     given = Conditions.of(payoffs, noise, rounds, discount)
     # On payoffs from 0 to 1, a large offset costs no digits and a large scale cannot overflow.
     conditions = given._replace(game=given.game.standardized)
-    selection = select(metrics, conditions.game)
+    asked = select(metrics, given.game, opponent_payoffs=opponent_payoffs)
+    selection = asked.in_standardized_games()
     against, over = as_distribution(opponents, "opponents"), as_distribution(players, "players")
 
     def moments(players: StrategyArray, weights: Floats) -> _Moments:
@@ -138,13 +140,13 @@ def statistics(
     correlation[~np.outer(varies, varies)] = np.nan
 
     scaled = np.array([name in PAYOFF_METRICS for name in selection.names])
-    half = np.where(scaled, given.game.half_range, 0.5)
+    half = np.where(scaled, asked.half_span[:, 0], 0.5)
     with np.errstate(over="ignore"):
         covariance = result.covariance * half[:, None] * half * 4
-    mean = 2 * (np.where(scaled, min(given.game) / 2, 0) + half * result.mean)
+    mean = 2 * (np.where(scaled, asked.low[:, 0] / 2, 0) + half * result.mean)
     result.means.error = 2 * result.means.error * half + np.spacing(abs(mean) / 2)
     notes = input_warnings(given, against) + population_warnings(over, "player")
-    notes += result.means.warnings(selection)
+    notes += result.means.warnings(asked)
     if hidden := ", ".join(compress(selection.names, ~varies & (result.std > TIE))):
         notes += (f"the spread of {hidden} is within its error, so correlations are undefined",)
     if np.isinf(covariance).any():

@@ -15,7 +15,8 @@ from service.cli.options import (
     DISTRIBUTION_HELP,
     AveragingOptions,
     ConditionOptions,
-    MetricOptions,
+    MeansOptions,
+    PairOptions,
     distribution,
     option,
 )
@@ -64,7 +65,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
 @command
 def gradient(
-    strategy: One, *, conditions: AveragingOptions, reading: StrategyInput, output: Output
+    strategy: One, *, conditions: MeansOptions, reading: StrategyInput, output: Output
 ) -> None:
     """A strategy's reactive means, and their derivatives by each of its chances."""
     request = parse(GradientRequest, conditions.fields() | {"strategy": reading.one(strategy)})
@@ -79,7 +80,7 @@ def stationary(
     trajectory: Annotated[
         int | None, typer.Option(help="Also give this many first rounds.")
     ] = None,
-    conditions: MetricOptions,
+    conditions: PairOptions,
     reading: StrategyInput,
     output: Output,
 ) -> None:
@@ -104,7 +105,7 @@ Side = Annotated[
 
 
 @command
-def grid(*, resolution: Side = None, conditions: AveragingOptions, output: Output) -> None:
+def grid(*, resolution: Side = None, conditions: MeansOptions, output: Output) -> None:
     """The reactive means of the strategies (1, p_c, p_d) over the square."""
     request = parse(GridRequest, conditions.fields() | {"resolution": _side(resolution, output)})
     output.write(questions.grid.answer(request), questions.grid)
@@ -115,7 +116,7 @@ def fingerprint(
     strategy: One,
     *,
     resolution: Side = None,
-    conditions: MetricOptions,
+    conditions: PairOptions,
     reading: StrategyInput,
     output: Output,
 ) -> None:
@@ -132,7 +133,7 @@ def statistics(
     resolution: Annotated[
         int | None, typer.Option(help="Take this many cell midpoints a side, not the integral.")
     ] = None,
-    conditions: AveragingOptions,
+    conditions: MeansOptions,
     output: Output,
 ) -> None:
     """The paper's tables: how the reactive means vary and correlate over players."""

@@ -13,12 +13,13 @@ from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.options import (
     AveragingOptions,
     ConditionOptions,
+    MeansOptions,
     Opponents,
     PopulationOptions,
     Time,
     Weights,
     distribution,
-    start_of,
+    value_of,
 )
 from service.cli.output import Output
 from service.cli.playing import (
@@ -81,7 +82,7 @@ def means(
     strategies: Entrants = None,
     *,
     classics: Classics = False,
-    conditions: AveragingOptions,
+    conditions: MeansOptions,
     reading: StrategyInput,
     playing: Playing,
     workers: Workers,
@@ -146,7 +147,7 @@ def evolution(
     players = _gathered(strategies, classics, reading, playing)
     takes = "repetitions", "seed"
     question = Question(EvolutionRequest, questions.evolution.answer, takes, _round_robin)
-    fields = conditions.fields() | vars(population) | {"start": start_of(start)}
+    fields = conditions.fields() | vars(population) | {"start": value_of(start, "start")}
     output.write(players.ask(question, fields, workers), questions.evolution)
 
 
@@ -167,7 +168,7 @@ def replicator(
     players = _gathered(strategies, classics, reading, playing)
     takes = "repetitions", "seed"
     question = Question(ReplicatorRequest, questions.replicator.answer, takes, _round_robin)
-    fields = conditions.fields() | {"start": start_of(start), "time": time}
+    fields = conditions.fields() | {"start": value_of(start, "start"), "time": time}
     output.write(players.ask(question, fields, workers), questions.replicator)
 
 

@@ -35,6 +35,11 @@ def option(question: Callable[..., object], argument: str, meaning: str) -> Any:
     return typer.Option(help=f"{meaning} Default: {default_of(question, argument)}.")
 
 
+def value_of(text: str | None, flag: str) -> Any:
+    with within(flag):
+        return None if text is None else flag_value(text)
+
+
 def distribution(text: str | None, flag: str) -> Any:
     if text is None:
         return None
@@ -76,9 +81,7 @@ class ConditionOptions:
     ] = None
 
     def fields(self) -> dict[str, Any]:
-        with within("payoffs"):
-            payoffs = None if self.payoffs is None else flag_value(self.payoffs)
-        return vars(self) | {"payoffs": payoffs}
+        return vars(self) | {"payoffs": value_of(self.payoffs, "payoffs")}
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,22 @@ class AveragingOptions(MetricOptions):
 
 
 @dataclass(frozen=True)
+class PairOptions(MetricOptions):
+    opponent_payoffs: Annotated[
+        str | None, typer.Option(help="The opponent's own payoffs, if they differ.")
+    ] = None
+
+    def fields(self) -> dict[str, Any]:
+        theirs = value_of(self.opponent_payoffs, "opponent_payoffs")
+        return super().fields() | {"opponent_payoffs": theirs}
+
+
+@dataclass(frozen=True)
+class MeansOptions(PairOptions, AveragingOptions):
+    pass
+
+
+@dataclass(frozen=True)
 class PopulationOptions:
     population_size: Annotated[
         int | None, typer.Option(help=f"The number of players. Default: {DEFAULT_POPULATION}.")
@@ -122,8 +141,3 @@ Time = Annotated[float | None, option(rc.replicator, "time", "For how long to fo
 Weights = Annotated[
     str | None, typer.Option(help="Each strategy's weight at first, as in 8,1,1. Default: equal.")
 ]
-
-
-def start_of(text: str | None) -> Any:
-    with within("start"):
-        return None if text is None else flag_value(text)

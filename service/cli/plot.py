@@ -14,13 +14,13 @@ from service import questions
 from service.cli.commands import Classics, Edges, Players, edges_of
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.options import (
-    AveragingOptions,
+    MeansOptions,
     PopulationOptions,
     Time,
     Weights,
     distribution,
     option,
-    start_of,
+    value_of,
 )
 from service.cli.output import Destination, tell
 from service.encoding import Document
@@ -78,12 +78,12 @@ def plot(
     start: Weights = None,
     time: Time = None,
     population: PopulationOptions,
-    conditions: AveragingOptions,
+    conditions: MeansOptions,
     reading: StrategyInput,
 ) -> None:
     """Draw heat maps of the means, or the picture of another command."""
     fields = conditions.fields() | vars(population)
-    fields |= {"start": start_of(start), "time": time}
+    fields |= {"start": value_of(start, "start"), "time": time}
     fields |= {"resolution": resolution, "players": distribution(players, "players")}
     what = _subject(what, fields["metrics"])
     fields |= _strategy_fields(what, strategies or [], classics, edges, reading)

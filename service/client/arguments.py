@@ -1,5 +1,7 @@
 """The keywords that several of the clients' methods share."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import TypedDict
 
@@ -19,3 +21,11 @@ class MetricArguments(ConditionArguments, total=False):
 
 class AveragingArguments(MetricArguments, total=False):
     opponents: DistributionLike
+
+
+class PairArguments(MetricArguments, total=False):
+    opponent_payoffs: Payoffs | None
+
+
+class MeansArguments(AveragingArguments, PairArguments, total=False):
+    pass

@@ -33,7 +33,7 @@ def _asked(strategies: Strategies, classics: bool, **conditions: object) -> Plan
     )
     forms = [*forms, *rc.classics()] if classics else forms
     fields = json.loads(as_json(conditions))
-    closed_form = not any(fields.get(key) for key in fields.keys() - {"payoffs", "metrics"})
+    closed_form = not any(map(fields.get, ("noise", "rounds", "discount", "opponents")))
     triples = all(isinstance(form, list | tuple | np.ndarray) for form in forms)
     size = _TRIPLES_A_REQUEST if closed_form and triples else _OTHERS_A_REQUEST
     parts: dict[int, BatchResponse] = {}

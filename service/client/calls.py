@@ -16,7 +16,12 @@ from reactive_core.hosting import (
     is_single,
     spelt_out,
 )
-from service.client.arguments import AveragingArguments, ConditionArguments, MetricArguments
+from service.client.arguments import (
+    AveragingArguments,
+    ConditionArguments,
+    MeansArguments,
+    PairArguments,
+)
 from service.client.batches import in_parts
 from service.client.notes import of_request, with_lists
 from service.client.plans import Call, Plan, about, fetch, post, posted
@@ -41,22 +46,20 @@ from service.questions.trial import TrialResponse
 from service.schemas.answers import HealthResponse
 
 
-def means(
-    strategy: StrategyLike, /, **conditions: Unpack[AveragingArguments]
-) -> Plan[MeansResponse]:
+def means(strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]) -> Plan[MeansResponse]:
     """One strategy's reactive means. The conditions are those of `reactive_core.reactive_means`."""
     return about(strategy, post(MeansResponse, "means", strategy=strategy, **conditions))
 
 
 def means_batch(
-    strategies: Strategies, /, *, classics: bool = False, **conditions: Unpack[AveragingArguments]
+    strategies: Strategies, /, *, classics: bool = False, **conditions: Unpack[MeansArguments]
 ) -> Plan[BatchResponse]:
     """The means of many strategies, in as many requests as the service's limits call for."""
     return in_parts(strategies, classics, conditions)
 
 
 def gradient(
-    strategy: StrategyLike, /, **conditions: Unpack[AveragingArguments]
+    strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]
 ) -> Plan[GradientResponse]:
     """One strategy's reactive means, and their derivatives by each of its chances."""
     return about(strategy, post(GradientResponse, "gradient", strategy=strategy, **conditions))
@@ -68,22 +71,20 @@ def stationary(
     /,
     *,
     trajectory: int | None = None,
-    **conditions: Unpack[MetricArguments],
+    **conditions: Unpack[PairArguments],
 ) -> Plan[StationaryResponse]:
     """One pair's distribution of outcomes, and its metrics."""
     pair = {"strategy": strategy, "opponent": opponent, "trajectory": trajectory}
     return about(strategy, post(StationaryResponse, "stationary", **pair, **conditions))
 
 
-def grid(
-    resolution: int | None = None, **conditions: Unpack[AveragingArguments]
-) -> Plan[GridResponse]:
+def grid(resolution: int | None = None, **conditions: Unpack[MeansArguments]) -> Plan[GridResponse]:
     """The means of the strategies (1, p_c, p_d) over the square."""
     return post(GridResponse, "grid", resolution=resolution, **conditions)
 
 
 def fingerprint(
-    strategy: StrategyLike, /, resolution: int | None = None, **conditions: Unpack[MetricArguments]
+    strategy: StrategyLike, /, resolution: int | None = None, **conditions: Unpack[PairArguments]
 ) -> Plan[GridResponse]:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
     return post(
@@ -95,7 +96,7 @@ def statistics(
     *,
     players: DistributionLike = None,
     resolution: int | None = None,
-    **conditions: Unpack[AveragingArguments],
+    **conditions: Unpack[MeansArguments],
 ) -> Plan[StatisticsResponse]:
     """How the means vary and correlate over a distribution of players."""
     return post(
@@ -259,6 +260,7 @@ def heatmap(
     format: Literal["png", "svg"] = "png",
     resolution: int | None = None,
     payoffs: Payoffs | None = None,
+    opponent_payoffs: Payoffs | None = None,
     noise: float | None = None,
     rounds: int | None = None,
     discount: float | None = None,
@@ -271,6 +273,7 @@ def heatmap(
         "format": format,
         "resolution": resolution,
         "payoffs": payoffs,
+        "opponent_payoffs": opponent_payoffs,
         "noise": noise,
         "rounds": rounds,
         "discount": discount,

@@ -8,11 +8,11 @@ from service.encoding import Document
 from service.questions.asking import ask
 from service.questions.grid import GridResponse
 from service.schemas.base import example
-from service.schemas.conditions import MetricFields, Resolution
+from service.schemas.conditions import MetricFields, Resolution, RoleFields
 from service.schemas.strategies import Strategy
 
 
-class FingerprintRequest(MetricFields):
+class FingerprintRequest(RoleFields, MetricFields):
     model_config = example(strategy="win_stay_lose_shift", resolution=5, metrics=["score"])
     strategy: Strategy = Field(description="The strategy that meets each opponent on the grid.")
     resolution: Resolution = default_of(rc.fingerprint, "resolution")

@@ -21,12 +21,12 @@ from service.schemas.answers import (
     if_present,
 )
 from service.schemas.base import example
-from service.schemas.conditions import AveragingFields
+from service.schemas.conditions import AveragingFields, RoleFields
 from service.schemas.strategies import Strategy
 from service.tables import Table, accuracy
 
 
-class GradientRequest(AveragingFields):
+class GradientRequest(RoleFields, AveragingFields):
     model_config = example(strategy="win_stay_lose_shift", rounds=200, metrics=["score"])
     strategy: Strategy = Field(description="The strategy by whose chances to differentiate.")
 

@@ -11,11 +11,11 @@ from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, MetricGrids, WithMetrics
 from service.schemas.base import example
-from service.schemas.conditions import AveragingFields, Resolution
+from service.schemas.conditions import AveragingFields, Resolution, RoleFields
 from service.tables import Table
 
 
-class GridRequest(AveragingFields):
+class GridRequest(RoleFields, AveragingFields):
     model_config = example(resolution=5, metrics=["score"])
     resolution: Resolution = default_of(rc.grid, "resolution")
 

@@ -26,6 +26,7 @@ class HeatmapQuery(HorizonFields):
         description="A game's name, four numbers as in `3,0,5,1`, or JSON.",
         examples=["3,0,5,1"],
     )
+    opponent_payoffs: str | None = Field(None, description="The opponent's own, written likewise.")
     opponents: str | None = Field(
         None, description="A distribution as JSON.", examples=['{"kind": "uniform"}']
     )
@@ -41,7 +42,7 @@ class _Marked(Input):
 def answer(query: HeatmapQuery) -> bytes:
     fields = plain(query)
     metric, picture_format = fields.pop("metric"), fields.pop("format")
-    for key in {"payoffs", "opponents", "marks"} & fields.keys():
+    for key in {"payoffs", "opponent_payoffs", "opponents", "marks"} & fields.keys():
         with within(key):
             fields[key] = flag_value(fields[key])
     marked = plain(parse(_Marked, {"marks": fields.pop("marks", [])}))["marks"]

@@ -10,12 +10,12 @@ from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, Metrics, WithMetrics
 from service.schemas.base import example
-from service.schemas.conditions import AveragingFields
+from service.schemas.conditions import AveragingFields, RoleFields
 from service.schemas.strategies import Strategy
 from service.tables import Table, accuracy, of_metrics
 
 
-class MeansRequest(AveragingFields):
+class MeansRequest(RoleFields, AveragingFields):
     model_config = example(strategy=[1, 0.9, 0.2])
     strategy: Strategy = Field(description="The strategy to judge.")
 

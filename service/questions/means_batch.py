@@ -13,12 +13,12 @@ from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Averaged, MetricLists, WithMetrics
 from service.schemas.base import example
-from service.schemas.conditions import AveragingFields
+from service.schemas.conditions import AveragingFields, RoleFields
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table, accuracy
 
 
-class BatchRequest(AveragingFields):
+class BatchRequest(RoleFields, AveragingFields):
     model_config = example(
         strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
     )

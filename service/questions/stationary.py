@@ -9,12 +9,12 @@ from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Computed, Metrics, WithMetrics
 from service.schemas.base import Natural, example
-from service.schemas.conditions import MetricFields
+from service.schemas.conditions import MetricFields, RoleFields
 from service.schemas.strategies import Strategy
 from service.tables import OUTCOMES, Table, of_matrix, of_metrics
 
 
-class StationaryRequest(MetricFields):
+class StationaryRequest(RoleFields, MetricFields):
     model_config = example(strategy="tit_for_tat", opponent=[0, 0.6, 0.5], trajectory=3)
     strategy: Strategy = Field(description="The player whose move comes first in an outcome.")
     opponent: Strategy = Field(description="The other player.")

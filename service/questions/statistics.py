@@ -11,11 +11,11 @@ from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, Metrics, Values
 from service.schemas.base import Positive, example
-from service.schemas.conditions import AveragingFields, Distribution
+from service.schemas.conditions import AveragingFields, Distribution, RoleFields
 from service.tables import Table, accuracy, of_matrix
 
 
-class StatisticsRequest(AveragingFields):
+class StatisticsRequest(RoleFields, AveragingFields):
     model_config = example(
         players={"kind": "uniform", "responsiveness": [0, 1]}, metrics=["cooperation", "score"]
     )

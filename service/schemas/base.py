@@ -102,6 +102,12 @@ Text = Annotated[str, Field(strict=True), Unboxed]
 ListOf = Annotated[list[Item], WrapValidator(as_list)]
 
 
+def _hint(key: str, known: Iterable[str]) -> str:
+    if key == "opponent_payoffs":  # The nearest field, `payoffs`, would be bad advice.
+        return "only means, pairs, grids, fingerprints, statistics and gradients have unequal roles"
+    return hosting.suggestion(key, known)
+
+
 class Input(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
@@ -117,7 +123,7 @@ class Input(BaseModel):
         if len(fields) < len(given):
             # The first few unknown fields stay, to be refused, each holding the hint for its error.
             unknown = [key for key in given if key not in known][:MOST_FAULTS]
-            fields |= {key[:100]: hosting.suggestion(key, known) for key in unknown}
+            fields |= {key[:100]: _hint(key, known) for key in unknown}
         return fields
 
 

@@ -184,3 +184,11 @@ Opponents = Annotated[
 
 class AveragingFields(MetricFields):
     opponents: Opponents = None
+
+
+class RoleFields(Input):
+    opponent_payoffs: Payoffs | None = Field(
+        None,
+        description="The opponent's own R, S, T and P, from its own side, written like `payoffs`. "
+        "They change `opponent_score` alone.",
+    )

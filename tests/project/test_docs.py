@@ -142,3 +142,12 @@ def test_the_frontier_example_finds_the_best_reactive_strategy_of_a_fine_search(
     scores = [score for score, _ in best.values()]
     assert means["score"][means["cooperation"] >= 0.2].max() <= scores[0] < 3
     assert scores == sorted(scores)
+
+
+@pytest.mark.slow
+def test_the_eigen_example_gives_the_figures_of_the_docs(capsys):
+    example = runpy.run_path(ROOT / "examples/eigen_ratings.py")
+    printed, said = capsys.readouterr().out, (ROOT / "docs/paper.md").read_text("utf-8")
+    assert all(figure in printed and figure in said for figure in ("0.500033", "0.9855", "0.005"))
+    values = example["eigen"](2 * example["kernel"] - 1)[0][:4]
+    assert values**4 == pytest.approx(0.09079**4, rel=1e-3)
