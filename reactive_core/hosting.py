@@ -29,7 +29,13 @@ from reactive_core.logs.counts import Count, all_histories
 from reactive_core.logs.forms import Log, checked_log, checked_logs, of_counts
 from reactive_core.logs.histories import History
 from reactive_core.markov.dense import MAX_STATES as MAX_JOINT_STATES
-from reactive_core.metrics import METRICS, TRAITS
+from reactive_core.metrics import (
+    DEFAULT_TOLERANCE,
+    GREATEST_TOLERANCE,
+    LEAST_TOLERANCE,
+    METRICS,
+    TRAITS,
+)
 from reactive_core.numerics.replicator import growth as replicator_growth
 from reactive_core.numerics.sampling import MAX_SAMPLES, sample_size
 from reactive_core.numerics.takeover import MAX_COMPOSITIONS

@@ -18,6 +18,7 @@ from reactive_core.errors import Faults, refuse
 from reactive_core.games import SNOWDRIFT, Game, Payoffs, as_game
 
 SHARES = "pi_cc", "pi_cd", "pi_dc", "pi_dd"
+LEAST_TOLERANCE, DEFAULT_TOLERANCE, GREATEST_TOLERANCE = 1e-10, 1e-7, 1e-2
 
 
 class Metric(NamedTuple):
@@ -85,7 +86,7 @@ PAYOFF_METRICS = "score", "opponent_score"
 
 
 class Selection:
-    """The metrics asked for in one game, and the `measures` they need.
+    """The metrics asked for, in which games and how closely, and the `measures` they need.
 
     The measures begin with `first`, needed or not: the four shares, unless it was `split`.
     """
@@ -95,9 +96,12 @@ class Selection:
         names: tuple[str, ...],
         game: Game,
         opponent_game: Game,
+        tolerance: float,
         first: tuple[str, ...] = SHARES,
     ) -> None:
         self.names, self.game, self.opponent_game = names, game, opponent_game
+        self.tolerance = tolerance
+        """The absolute error at which the refinement of an integral stops."""
         sums = {
             name: dict(zip(metric.of, metric.weights(self.game_of(name)), strict=True))
             if (metric := METRICS[name]).weights
@@ -130,10 +134,16 @@ class Selection:
 
     def of(self, names: Iterable[str], first: tuple[str, ...] = SHARES) -> Selection:
         """Other metrics, in the same games."""
-        return _selection(tuple(dict.fromkeys(names)), self.game, self.opponent_game, first)
+        return _selection(
+            tuple(dict.fromkeys(names)), self.game, self.opponent_game, self.tolerance, first
+        )
 
     def in_standardized_games(self) -> Selection:
-        return _selection(self.names, self.game.standardized, self.opponent_game.standardized)
+        games = self.game.standardized, self.opponent_game.standardized
+        return _selection(self.names, *games, self.tolerance)
+
+    def to_within(self, tolerance: float) -> Selection:
+        return _selection(self.names, self.game, self.opponent_game, tolerance)
 
     def split(self, measures: tuple[str, ...]) -> tuple[Selection | None, Selection | None]:
         """The metrics that are among these measures, and the others. None where there are none."""
@@ -220,16 +230,27 @@ def listed(metrics: str | Iterable[str]) -> list[str]:
 
 
 def select(
-    metrics: str | Iterable[str] | None, game: Game, *, opponent_payoffs: Payoffs | None = None
+    metrics: str | Iterable[str] | None,
+    game: Game,
+    *,
+    opponent_payoffs: Payoffs | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Selection:
-    """Check the arguments that say what is measured."""
+    """Check the arguments that say what is measured, and how closely."""
     names = DEFAULT_METRICS if metrics is None else _checked_names(metrics)
+    if tolerance is not DEFAULT_TOLERANCE:
+        tolerance = checks.number(tolerance, "tolerance")
+        if not LEAST_TOLERANCE <= tolerance <= GREATEST_TOLERANCE:
+            detail = (
+                f"must be from {LEAST_TOLERANCE:g} to {GREATEST_TOLERANCE:g}, not {tolerance:g}"
+            )
+            raise refuse(detail, "tolerance")
     if opponent_payoffs is None:
-        return _selection(names, game, game)
+        return _selection(names, game, game, tolerance)
     if "win_rate" in names:
         detail = "cannot go with win_rate, since scores in different payoffs do not compare"
         raise refuse(detail, "opponent_payoffs")
-    return _selection(names, game, as_game(opponent_payoffs, "opponent_payoffs"))
+    return _selection(names, game, as_game(opponent_payoffs, "opponent_payoffs"), tolerance)
 
 
 def _checked_names(metrics: str | Iterable[str]) -> tuple[str, ...]:

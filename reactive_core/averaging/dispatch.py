@@ -11,10 +11,8 @@ from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.averaging import integrated, paper, rule_sequences, summed
 from reactive_core.averaging.averages import Averages
-from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.metrics import Selection
-from reactive_core.numerics.quadrature import TARGET
 from reactive_core.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.moore import Transitions
@@ -30,15 +28,20 @@ def average(
     conditions: Conditions,
     selection: Selection,
     *,
-    effort: Effort | None = None,
+    allowance: float | None = None,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Averages:
+    """`allowance` is the operations that one strategy may take before its refinement stops."""
+    tolerance = selection.tolerance
+
     def shares_a_cheap_chain(group: Group) -> bool:
         """Made smaller, each member might need a chain of its own."""
         many = len(group.members) >= _STRATEGIES_WORTH_A_CHAIN
         return (
-            many and cost_guess(group.transitions, opponents, conditions) < costs.BUILDING_A_CHAIN
+            many
+            and cost_guess(group.transitions, opponents, conditions, tolerance)
+            < costs.BUILDING_A_CHAIN
         )
 
     stands_for: Ints | slice = slice(None)
@@ -58,14 +61,14 @@ def average(
     if not others or not len(players):
         return result
     members = np.concatenate([g.members for g in others])
-    effort = effort or Effort(work.allowance(len(members)))
+    allowance = work.allowance(len(members)) if allowance is None else allowance
     if work.is_limited() and not isinstance(opponents, Population):
-        _expect_large_groups(others, opponents, conditions, selection, effort.target)
-    guesses = [cost_guess(g.transitions, opponents, conditions, effort.target) for g in others]
+        _expect_large_groups(others, opponents, conditions, selection)
+    guesses = [cost_guess(g.transitions, opponents, conditions, tolerance) for g in others]
     each = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
         blocks.Block(
-            cost, chosen, (players.subset(chosen), opponents, conditions, selection, effort)
+            cost, chosen, (players.subset(chosen), opponents, conditions, selection, allowance)
         )
         for cost, chosen in _cut(members, each)
     )
@@ -87,22 +90,24 @@ def _by_method(
 
 
 def total_cost_guess(
-    players: StrategyArray, opponents: Distribution, conditions: Conditions
+    players: StrategyArray, opponents: Distribution, conditions: Conditions, tolerance: float
 ) -> float:
     _, others = _by_method(players, opponents, conditions)
-    return sum(len(g.members) * cost_guess(g.transitions, opponents, conditions) for g in others)
+    return sum(
+        len(g.members) * cost_guess(g.transitions, opponents, conditions, tolerance) for g in others
+    )
 
 
 def cost_guess(
     transitions: Transitions,
     opponents: Distribution,
     conditions: Conditions,
-    target: float = TARGET,
+    tolerance: float,
 ) -> float:
     """A low guess at the operations for one strategy."""
     states = transitions.states
     if isinstance(opponents, Continuous):
-        nodes = rule_sequences.for_horizon(transitions, opponents, conditions, target).first_size
+        nodes = rule_sequences.for_horizon(transitions, opponents, conditions, tolerance).first_size
         return nodes * costs.least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
         return opponents.samples * costs.least_for_pair(
@@ -118,14 +123,13 @@ def _expect_large_groups(
     opponents: Continuous | Family,
     conditions: Conditions,
     selection: Selection,
-    target: float,
 ) -> None:
     """A guess can be ten times too low. Where one chain serves many matches, ask the chain."""
     total = 0.0
     for group in groups:
         count = len(group.members)
         if isinstance(opponents, Continuous) and count >= _STRATEGIES_WORTH_A_CHAIN:
-            total += count * integrated.first_cost(group, opponents, conditions, selection, target)
+            total += count * integrated.first_cost(group, opponents, conditions, selection)
         elif isinstance(opponents, Family) and count * opponents.samples >= _MATCHES_WORTH_A_CHAIN:
             transitions, measures = finite.transitions_of(opponents), selection.measures
             solver = integrated.solvers_against_all(group, transitions, conditions, measures)(
@@ -146,8 +150,8 @@ def _average_block(
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
-    effort: Effort,
+    allowance: float,
 ) -> Averages:
     if isinstance(opponents, Continuous):
-        return integrated.average(players, opponents, conditions, selection, effort)
+        return integrated.average(players, opponents, conditions, selection, allowance)
     return summed.average(players, opponents, conditions, selection)

@@ -18,7 +18,7 @@ from reactive_core import work
 from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.averaging import rule_sequences
 from reactive_core.averaging.averages import Averages, largest, weighted_mean
-from reactive_core.averaging.rule_sequences import Effort, Level, RuleSequence
+from reactive_core.averaging.rule_sequences import Level, RuleSequence
 from reactive_core.conditions import Conditions
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
@@ -64,34 +64,35 @@ def average(
     opponents: Continuous,
     conditions: Conditions,
     selection: Selection,
-    effort: Effort,
+    allowance: float,
 ) -> Averages:
     result = Averages.empty(selection, len(players))
     for group in players.groups:
-        integrals = _integrals(group, opponents, conditions, selection, effort.target)
+        integrals = _integrals(group, opponents, conditions, selection)
         cost = sum(integral.first_cost for integral in integrals)
         work.expect(cost * len(group.members))
-        moves, allowance, parts = conditions.moves(group.cooperate), effort.allowance, []
+        moves, left, parts = conditions.moves(group.cooperate), allowance, []
         for integral in integrals:
             # What one leaves of the allowance is for the next, after its first levels.
             cost -= integral.first_cost
-            part = _refine(integral, moves, conditions, effort._replace(allowance=allowance - cost))
-            allowance -= part.cost / len(group.members)
+            part = _refine(integral, moves, conditions, left - cost)
+            left -= part.cost / len(group.members)
             parts.append((integral.selection, part))
         result.absorb(group.members, Averages.joined(selection, parts))
     return result
 
 
 def first_cost(
-    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection, target: float
+    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection
 ) -> float:
     """The operations that each member takes at least."""
-    return sum(i.first_cost for i in _integrals(group, opponents, conditions, selection, target))
+    return sum(i.first_cost for i in _integrals(group, opponents, conditions, selection))
 
 
 def _integrals(
-    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection, target: float
+    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection
 ) -> list[_Integral]:
+    target = selection.tolerance
     solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, selection.measures)
     of_horizon = rule_sequences.for_horizon(group.transitions, opponents, conditions, target)
     niceness, others = selection.split(NICENESSES)
@@ -126,12 +127,14 @@ def solvers_against_all(
     return partial(ChainSolver, joint, conditions, any_opening=reactive, all_arcs=all_arcs)
 
 
-def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: Effort) -> Averages:
+def _refine(
+    integral: _Integral, moves: Floats, conditions: Conditions, allowance: float
+) -> Averages:
     """Refine the means of each strategy of `moves`, (move, state, strategy), until converged."""
     selection, solver, sequence = integral
     result = Averages.empty(selection, moves.shape[2])
     jumps = np.array([name == "win_rate" for name in selection.names])
-    allowances = effort.allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
+    allowances = allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
 
     active, rules = np.arange(moves.shape[2]), [sequence.level(k) for k in sequence.first]
     level, size, cost_each = sequence.first[-1], sequence.first_size, 0.0
@@ -141,10 +144,10 @@ def _refine(integral: _Integral, moves: Floats, conditions: Conditions, effort: 
         by_rule += _integrate(integral, moves, conditions, active, rules)
         last_cost = (solver.spent - before) / len(active)
         cost_each += last_cost
-        values, error = _metrics_and_errors(integral, by_rule, level, edge_error, effort.target)
-        short = error > effort.target * selection.scales[:, None]
+        values, error = _metrics_and_errors(integral, by_rule, level, edge_error)
+        short = error > selection.tolerance * selection.scales[:, None]
         again = np.zeros(len(active), dtype=bool)
-        if level < sequence.finest and edge_error < effort.target:
+        if level < sequence.finest and edge_error < selection.tolerance:
             affordable = cost_each + last_cost * sequence.size(level + 1) / size < allowances
             again = (short & affordable[:, None]).any(axis=0)
         if (done := ~again).any():
@@ -196,10 +199,11 @@ def _integrate(
 
 
 def _metrics_and_errors(
-    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, edge_error: float, target: float
+    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, edge_error: float
 ) -> tuple[Floats, Floats]:
     """The finest level's metrics and their errors, both (metric, strategy)."""
     selection, _, sequence = integral
+    target = selection.tolerance
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
     # (measure or metric, level, tilt, strategy)
     measures = np.stack([sums.means for sums in by_rule], axis=1)

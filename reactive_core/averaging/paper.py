@@ -11,10 +11,9 @@ from reactive_core.arrays import Floats, spans
 from reactive_core.averaging.averages import Averages
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
-from reactive_core.metrics import Selection
+from reactive_core.metrics import DEFAULT_TOLERANCE, Selection
 from reactive_core.numerics import closed_form
 from reactive_core.numerics.closed_form import Value
-from reactive_core.numerics.quadrature import TARGET
 from reactive_core.opponents import UNIFORM, Distribution
 
 _BLOCK = 16384
@@ -52,11 +51,11 @@ def of_one(
     return selection.of_one(means), _errors(selection).copy()
 
 
-def _win_rate(p_c: Floats, p_d: Floats, game: Game) -> tuple[Floats, float]:
+def _win_rate(p_c: Floats, p_d: Floats, game: Game, tolerance: float) -> tuple[Floats, float]:
     """Strict wins, with the weight of the near ties as their error, unless that weight matters."""
     strict, clear = (closed_form.win_rate(p_c, p_d, game.lead, tie) for tie in (0, TIE))
     near_ties = strict - clear
-    negligible = near_ties < TARGET / 2
+    negligible = near_ties < min(tolerance, DEFAULT_TOLERANCE) / 2
     return np.where(negligible, strict, clear), near_ties.max(where=negligible, initial=0)
 
 
@@ -72,6 +71,6 @@ def average(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Avera
         _metrics(*block, selection, result.values[:, span])
         if "win_rate" in selection.names:
             row = selection.names.index("win_rate")
-            result.values[row, span], error = _win_rate(*block, game)
+            result.values[row, span], error = _win_rate(*block, game, selection.tolerance)
             result.error[row] = max(result.error[row], error)
     return result

@@ -25,6 +25,7 @@ import numpy as np
 
 from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
+from reactive_core.metrics import DEFAULT_TOLERANCE
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import Continuous, Uniform, continuous
 from reactive_core.opponents.continuous import Nodes
@@ -40,12 +41,6 @@ _GROWTH_BY_TRANSITIONS = {REACTIVE_TRANSITIONS.key: 0.75, MEMORY_ONE_TRANSITIONS
 _MOST_NODES_TO_KEEP = 2500
 _SHARE_OF_TARGET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
-
-
-class Effort(NamedTuple):
-    allowance: float
-    """The operations that one strategy may take before its refinement stops."""
-    target: float = quadrature.TARGET
 
 
 class Level(NamedTuple):
@@ -162,13 +157,13 @@ def _singular(
     opponents: Continuous, target: float, coarsest: int, by_p_c_alone: bool = False
 ) -> Singular:
     """For a rough target it starts two levels lower."""
-    coarsest -= 2 * (target > quadrature.TARGET)
+    coarsest -= 2 * (target > DEFAULT_TOLERANCE)
     return Singular(opponents, range(coarsest, coarsest + 3), by_p_c_alone)
 
 
 def _smooth(opponents: Continuous, target: float, side: float, margin: float = 2) -> Smooth:
-    """It starts at about `side` nodes, or in proportion to the digits of a rougher target."""
-    side *= math.log(target) / math.log(quadrature.TARGET)
+    """It starts at about `side` nodes, or in proportion to the digits of another target."""
+    side *= math.log(target) / math.log(DEFAULT_TOLERANCE)
     coarsest = min(range(len(_SMOOTH_SIDES)), key=lambda level: abs(_SMOOTH_SIDES[level] - side))
     return Smooth(opponents, range(coarsest, coarsest + 2), margin)
 

@@ -17,9 +17,6 @@ import numpy as np
 
 from reactive_core.arrays import Floats
 
-TARGET = 1e-7
-"""The absolute error at which refinement stops."""
-
 FINEST = 14
 
 

@@ -21,7 +21,7 @@ from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import METRICS, select
+from reactive_core.metrics import DEFAULT_TOLERANCE, METRICS, select
 from reactive_core.numerics import quadrature
 from reactive_core.numerics.sampling import REPLICATES, standard_error
 from reactive_core.opponents import (
@@ -63,6 +63,7 @@ def custom_mean(
     rounds: int | None = None,
     discount: float | None = None,
     opponents: DistributionLike = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> CustomMean:
     """Average `function(pair)` over opponents, skipping those for which it returns NaN.
 
@@ -77,7 +78,7 @@ def custom_mean(
     batched : bool
         If true, the values in `pair` are arrays over many opponents, and `function` returns such an
         array. That saves a call for each opponent.
-    payoffs, noise, rounds, discount, opponents : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, tolerance : see `reactive_means`
 
     Returns
     -------
@@ -97,7 +98,7 @@ def custom_mean(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    selection = select(METRICS, conditions.game)
+    selection = select(METRICS, conditions.game, tolerance=tolerance)
     with within("strategy"):
         own = StrategyArray.of_one(as_strategy(strategy))
 
@@ -116,8 +117,9 @@ def custom_mean(
     notes = input_warnings(conditions, distribution, own)
     method: Method
     if isinstance(distribution, Continuous):
-        method, (mean, skipped, error) = "quadrature", _integrated(distribution, against)
-        if error > quadrature.TARGET * max(1, abs(mean)):
+        method = "quadrature"
+        mean, skipped, error = _integrated(distribution, against, selection.tolerance)
+        if error > selection.tolerance * max(1, abs(mean)):
             notes += unconverged_warning({"function": error})
     else:
         others, weights = finite.members(distribution)
@@ -133,7 +135,7 @@ def custom_mean(
 
 
 def _integrated(
-    opponents: Continuous, against: Callable[[StrategyArray], Floats]
+    opponents: Continuous, against: Callable[[StrategyArray], Floats], tolerance: float
 ) -> tuple[float, float, float]:
     """The mean, the weight skipped and the error, by a rule over p0, p_c and p_d."""
     means: list[float] = []
@@ -148,6 +150,6 @@ def _integrated(
         means.append(float(mean))
         # Nothing is known of the function's smoothness, so both of the last steps count in full.
         error = float(abs(np.diff(means[-3:])).max(initial=0)) + nodes.edge_error + PAIR_ERROR
-        if len(means) >= 3 and not error > quadrature.TARGET * max(1, abs(means[-1])):
+        if len(means) >= 3 and not error > tolerance * max(1, abs(means[-1])):
             break
     return means[-1], float(skipped), error

@@ -12,6 +12,7 @@ from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import LogLike, checked_log, checked_logs, of_counts
+from reactive_core.metrics import DEFAULT_TOLERANCE, select
 from reactive_core.opponents import DistributionLike
 from reactive_core.questions.fitting import Estimate, Fitting
 
@@ -42,6 +43,7 @@ def estimate(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Estimate:
     """Fit a table over both players' last `depth` moves, and give its means with 95% intervals.
 
@@ -64,7 +66,7 @@ def estimate(
         warns if the matches show that it does.
     seed : int
         Seeds the draws behind the intervals.
-    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, metrics, tolerance : see `reactive_means`
 
     Returns
     -------
@@ -86,7 +88,8 @@ def estimate(
     True
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    fitting = Fitting.of(depth, seed, conditions, opponents, metrics, 1)
+    selection = select(metrics, conditions.game, tolerance=tolerance)
+    fitting = Fitting.of(depth, seed, conditions, opponents, selection, 1)
     if counts is None:
         with within("matches"):
             if matches is None:
@@ -112,6 +115,7 @@ def estimate_players(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Estimates:
@@ -123,7 +127,8 @@ def estimate_players(
         From each player's name to its matches or its counts, written as for `estimate`.
     depth, seed : int
         As in `estimate`, and the same for every player.
-    payoffs, noise, rounds, discount, opponents, metrics, executor, progress : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, metrics, tolerance, executor, progress
+        See `reactive_means`.
 
     Returns
     -------
@@ -143,7 +148,8 @@ def estimate_players(
     """
     logs = checked_logs(players, "players")
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    fitting = Fitting.of(depth, seed, conditions, opponents, metrics, len(logs))
+    selection = select(metrics, conditions.game, tolerance=tolerance)
+    fitting = Fitting.of(depth, seed, conditions, opponents, selection, len(logs))
     tasks = [blocks.Block(fitting.least_cost(log), name, (log, name)) for name, log in logs.items()]
     total = sum(task.cost for task in tasks)
     return Estimates(blocks.run(fitting.estimate, tasks, total, executor, progress))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging import rough
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, cost_guess
-from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.black_box.policies import checked_depth, lookup_of
 from reactive_core.conditions import Conditions
 from reactive_core.logs.counts import Count, Tally
@@ -22,7 +21,7 @@ from reactive_core.logs.histories import History
 from reactive_core.logs.memory import looks_further, minds_the_round
 from reactive_core.logs.plausible import DRAWS, PlausibleTables, fitted_table
 from reactive_core.logs.rounds import Rounds, first_entry
-from reactive_core.metrics import Selection, select
+from reactive_core.metrics import Selection
 from reactive_core.opponents import Distribution, DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
@@ -73,7 +72,7 @@ class Fitting(NamedTuple):
         seed: int,
         conditions: Conditions,
         opponents: DistributionLike,
-        metrics: Iterable[str] | None,
+        selection: Selection,
         fits: int,
     ) -> Fitting:
         return cls(
@@ -81,7 +80,7 @@ class Fitting(NamedTuple):
             checks.whole(seed, "seed", least=0),
             conditions,
             as_distribution(opponents, "opponents"),
-            select(metrics, conditions.game),
+            selection,
             work.allowance(2 * fits),
         )
 
@@ -132,8 +131,8 @@ class Fitting(NamedTuple):
 
     def _roughly(self, depth: int, tables: Floats) -> Averages:
         players = StrategyArray.stacked(transitions_of(depth), tables)
-        effort = Effort(self.allowance / DRAWS, _ROUGH)
-        return average(players, self.opponents, self.conditions, self.selection, effort=effort)
+        selection, allowance = self.selection.to_within(_ROUGH), self.allowance / DRAWS
+        return average(players, self.opponents, self.conditions, selection, allowance=allowance)
 
     def _intervals(self, tables: PlausibleTables, depth: int, of_fitted: Floats) -> Intervals:
         """`of_fitted` is (metric, 1)."""

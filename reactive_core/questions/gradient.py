@@ -14,14 +14,21 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging import gradients, paper
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import total_cost_guess
-from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import View
 from reactive_core.engine.rewards import LINEAR
 from reactive_core.errors import Faults
 from reactive_core.games import Payoffs
-from reactive_core.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, listed, select
+from reactive_core.metrics import (
+    DEFAULT_METRICS,
+    DEFAULT_TOLERANCE,
+    METRICS,
+    SHARES,
+    Selection,
+    listed,
+    select,
+)
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means
@@ -62,6 +69,7 @@ def gradient(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Gradient:
     """Reactive means, and their derivatives by each of the strategy's chances to cooperate.
 
@@ -74,7 +82,7 @@ def gradient(
     metrics : iterable of str, optional
         The default is those of the usual 17 that have a gradient under these conditions. Naming one
         that has none is an error.
-    payoffs, opponent_payoffs, noise, rounds, discount, opponents : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, tolerance : see `reactive_means`
 
     Returns
     -------
@@ -99,17 +107,17 @@ def gradient(
     argument = "strategy" if is_single(strategies) else "strategies"
     players, single = StrategyArray.of_argument(strategies, argument)
     closed = paper.applies(distribution, conditions) and all(g.reactive for g in players.groups)
-    selection = _selection(metrics, conditions, closed, opponent_payoffs)
-    work.expect(2 * total_cost_guess(players, distribution, conditions))
+    selection = _selection(metrics, conditions, closed, opponent_payoffs, tolerance)
+    work.expect(2 * total_cost_guess(players, distribution, conditions, selection.tolerance))
 
-    effort, result = Effort(work.allowance(len(players))), Averages.empty(selection, len(players))
+    allowance, result = work.allowance(len(players)), Averages.empty(selection, len(players))
     parts: list[tuple[Layout, Group, Floats]] = []
     for group in players.groups:
         for layout, alike in _by_layout(players, group):
             free = np.zeros(alike.transitions.states, dtype=bool)
             free[parameters.states_of(layout)] = True
             found, method = gradients.average(
-                alike, free, distribution, conditions, selection, effort
+                alike, free, distribution, conditions, selection, allowance
             )
             unconverged = set(compress(selection.names, map(any, found.unconverged)))
             error = found.error.max(axis=1, initial=0)
@@ -140,6 +148,7 @@ def _selection(
     conditions: Conditions,
     closed: bool,
     opponent_payoffs: Payoffs | None,
+    tolerance: float,
 ) -> Selection:
     def obstacle(name: str) -> str | None:
         measures = set(METRICS[name].of if METRICS[name].weights else [name])
@@ -156,7 +165,9 @@ def _selection(
 
     usual = [name for name in DEFAULT_METRICS if not obstacle(name)]
     given, faults = usual if metrics is None else listed(metrics), Faults()
-    selection = select(given, conditions.game, opponent_payoffs=opponent_payoffs)
+    selection = select(
+        given, conditions.game, opponent_payoffs=opponent_payoffs, tolerance=tolerance
+    )
     for i, name in enumerate(given):
         if detail := obstacle(name):
             faults.add(detail, "metrics", i)

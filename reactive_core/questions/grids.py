@@ -15,7 +15,7 @@ from reactive_core.display import views
 from reactive_core.display.showing import View
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import select
+from reactive_core.metrics import DEFAULT_TOLERANCE, select
 from reactive_core.opponents import DistributionLike
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.pairs import pair_metrics
@@ -67,6 +67,7 @@ def grid(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Grid:
     """The reactive means of the strategies (1, p_c, p_d) on a grid that includes the edges.
 
@@ -74,7 +75,8 @@ def grid(
     ----------
     resolution : int
         The number of evenly spaced values of p_c, and of p_d, from 2 to 1001.
-    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics, tolerance
+        See `reactive_means`.
 
     Returns
     -------
@@ -101,6 +103,7 @@ def grid(
         opponent_payoffs=opponent_payoffs,
         opponents=opponents,
         metrics=metrics,
+        tolerance=tolerance,
     )
     squares = {name: values.reshape(len(axis), -1) for name, values in means.items()}
     return Grid(**vars(replace(means, metrics=squares)), p_c=axis, p_d=axis.copy())

@@ -12,7 +12,7 @@ from reactive_core.blocks import Progress
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import select
+from reactive_core.metrics import DEFAULT_TOLERANCE, select
 from reactive_core.opponents import (
     Distribution,
     DistributionLike,
@@ -38,6 +38,7 @@ def reactive_means(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Means:
@@ -70,6 +71,9 @@ def reactive_means(
     metrics : iterable of str, optional
         The metrics to compute. The default is the usual 17, which are all but "coordination",
         "consistency" and "win_rate". docs/metrics.md defines each.
+    tolerance : float
+        The accuracy to which means are integrated, from 1e-10 to 1e-2, or in proportion where the
+        payoffs span more than 5. Closed forms, sums and samples do not depend on it.
     executor : concurrent.futures.Executor, optional
         Blocks of strategies go to it. The result is the same as without one.
     progress : callable, optional
@@ -101,7 +105,9 @@ def reactive_means(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
+    selection = select(
+        metrics, conditions.game, opponent_payoffs=opponent_payoffs, tolerance=tolerance
+    )
     if triple := plain_triple(strategies):
         single = True
     elif single := is_single(strategies):

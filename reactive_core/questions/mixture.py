@@ -21,7 +21,7 @@ from reactive_core.games import Payoffs
 from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.rounds import Rounds
-from reactive_core.metrics import select
+from reactive_core.metrics import DEFAULT_TOLERANCE, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means
@@ -68,6 +68,7 @@ def mixture(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Mixture:
     """The shares of some candidate strategies that make a log most likely.
 
@@ -84,7 +85,7 @@ def mixture(
         Any whose state the history reveals, up to 64. By default the six of that paper.
     unit : {"player", "match"}
         What keeps one candidate throughout.
-    payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, metrics, tolerance : see `reactive_means`
 
     Returns
     -------
@@ -106,7 +107,7 @@ def mixture(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution, selection = (
         as_distribution(opponents, "opponents"),
-        select(metrics, conditions.game),
+        select(metrics, conditions.game, tolerance=tolerance),
     )
     given, _ = StrategyArray.of_argument(
         USUAL_CANDIDATES if candidates is None else candidates, "candidates"

@@ -19,7 +19,7 @@ from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse
 from reactive_core.games import TIE, Payoffs
-from reactive_core.metrics import PAYOFF_METRICS, select
+from reactive_core.metrics import DEFAULT_TOLERANCE, PAYOFF_METRICS, Selection, select
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import (
     Continuous,
@@ -80,6 +80,7 @@ def statistics(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Statistics:
     """The mean, standard deviation, covariance and correlation of the means over `players`.
 
@@ -91,7 +92,8 @@ def statistics(
     resolution : int, optional
         Without it the statistics are integrated. With it they are taken over that many cell
         midpoints a side, weighted by the players' density. It does not apply to a `Population`.
-    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics, tolerance
+        See `reactive_means`.
 
     Returns
     -------
@@ -117,7 +119,7 @@ def statistics(
     given = Conditions.of(payoffs, noise, rounds, discount)
     # On payoffs from 0 to 1, a large offset costs no digits and a large scale cannot overflow.
     conditions = given._replace(game=given.game.standardized)
-    asked = select(metrics, given.game, opponent_payoffs=opponent_payoffs)
+    asked = select(metrics, given.game, opponent_payoffs=opponent_payoffs, tolerance=tolerance)
     selection = asked.in_standardized_games()
     against, over = as_distribution(opponents, "opponents"), as_distribution(players, "players")
 
@@ -125,7 +127,7 @@ def statistics(
         return _moments(average(players, against, conditions, selection), weights)
 
     if isinstance(over, Continuous):
-        result = _over_square(over, resolution, moments, against, conditions, selection.names)
+        result = _over_square(over, resolution, moments, against, conditions, selection)
     elif isinstance(over, Family) or not all(g.reactive for g in finite.members(over)[0].groups):
         raise refuse("needs a distribution of reactive strategies", "players")
     elif resolution is not None:
@@ -195,16 +197,16 @@ def _over_square(
     moments: Callable[[StrategyArray, Floats], _Moments],
     opponents: Distribution,
     conditions: Conditions,
-    names: tuple[str, ...],
+    selection: Selection,
 ) -> _Moments:
     """Refine the rule over the players, and add its error to that of their means."""
-    smooth = isinstance(opponents, Continuous)
+    smooth, names = isinstance(opponents, Continuous), selection.names
     # How the means depend on the player's p0. If linearly, two Gauss nodes are exact for products.
     fixed_openings = (
         1 if smooth and conditions.long_run else 2 * (smooth and "win_rate" not in names)
     )
     closed = paper.applies(opponents, conditions)
-    target = _FULL_PRECISION if closed else quadrature.TARGET
+    target = _FULL_PRECISION if closed else selection.tolerance
     midpoints = None if resolution is None else _midpoints(players, resolution)
     history, cost, moved = [], 0.0, 0.0
     for level in _LEVELS_FOR_CLOSED_FORMS if closed else _LEVELS:
@@ -238,7 +240,7 @@ def _over_square(
         # Against given opponents it jumps, and a jump may lie anywhere between two nodes.
         across = 0 if midpoints else 2 * quadrature.rule(level).weights.max()
         error[names.index("win_rate")] += across + opening.weights.max()
-    short = error > np.fmax(quadrature.TARGET, result.means.error)
+    short = error > np.fmax(selection.tolerance, result.means.error)
     result.means.unconverged |= set(compress(names, short))
     result.means.error = result.means.error + error
     return result

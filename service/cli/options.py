@@ -97,11 +97,15 @@ class MetricOptions(ConditionOptions):
 
 
 Opponents = Annotated[str | None, typer.Option(help=f"Whom to average over: {DISTRIBUTION_HELP}")]
+Tolerance = Annotated[
+    float | None, option(rc.reactive_means, "tolerance", "The accuracy of integrated means.")
+]
 
 
 @dataclass(frozen=True)
 class AveragingOptions(MetricOptions):
     opponents: Opponents = None
+    tolerance: Tolerance = None
 
     def fields(self) -> dict[str, Any]:
         return super().fields() | {"opponents": distribution(self.opponents, "opponents")}

@@ -131,7 +131,9 @@ def _request(what: str, flags: dict[str, Any]) -> Any:
     """Refuses a flag that the picture would ignore."""
     fields = {key: value for key, value in flags.items() if value is not None}
     schema = _REQUESTS.get(what, GridRequest)
-    unused = {"tournament": {"opponents", "metrics"}, "evolution": {"start"}}.get(what, set())
+    unused = {"tournament": {"opponents", "metrics", "tolerance"}, "evolution": {"start"}}.get(
+        what, set()
+    )
     if what == "fingerprint":
         fields["metrics"] = fields.get("metrics") or ["score"]
     elif what in METRICS:

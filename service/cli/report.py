@@ -13,7 +13,7 @@ from reactive_core.hosting import Fault, refuse, restated
 from service import questions
 from service.cli.commands import Depth
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
-from service.cli.options import ConditionOptions, Opponents, distribution
+from service.cli.options import ConditionOptions, Opponents, Tolerance, distribution
 from service.cli.output import Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing, Question, Sizes
 from service.cli.workers import Workers
@@ -50,6 +50,7 @@ def report(
     ] = None,
     conditions: ConditionOptions,
     opponents: Opponents = None,
+    tolerance: Tolerance = None,
     reading: StrategyInput,
     logs: LogInput,
     depth: Depth = None,
@@ -98,9 +99,8 @@ def report(
             "logs": logs.read(log_files) if log_files else [],
             "trials": list(trials.values()),
         }
-        document = players.ask(
-            question, fields | {"depth": depth, "seed": playing.seed}, workers, **checked
-        )
+        fields |= {"depth": depth, "seed": playing.seed, "tolerance": tolerance}
+        document = players.ask(question, fields, workers, **checked)
     if chosen == "json":
         return Output("json", output).write(document)
     for warning in document["warnings"]:

@@ -21,6 +21,7 @@ class MetricArguments(ConditionArguments, total=False):
 
 class AveragingArguments(MetricArguments, total=False):
     opponents: DistributionLike
+    tolerance: float
 
 
 class PairArguments(MetricArguments, total=False):

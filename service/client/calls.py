@@ -228,6 +228,7 @@ def report(
     depth: int | None = None,
     seed: int | None = None,
     opponents: DistributionLike = None,
+    tolerance: float | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Plan[str | ReportResponse]:
     """A report as the text of a web page, or with "json" as the numbers behind it.
@@ -241,6 +242,7 @@ def report(
         "notes": notes,
         "depth": depth,
         "seed": seed,
+        "tolerance": tolerance,
         "format": format,
     }
     fields = with_lists({**players, **options, "opponents": opponents, **conditions})
@@ -265,6 +267,7 @@ def heatmap(
     rounds: int | None = None,
     discount: float | None = None,
     opponents: DistributionLike = None,
+    tolerance: float | None = None,
     marks: Strategies | None = None,
 ) -> Plan[bytes]:
     """The picture of one mean over the square, with a list of your own strategies as `marks`."""
@@ -278,6 +281,7 @@ def heatmap(
         "rounds": rounds,
         "discount": discount,
         "opponents": spelt_out(opponents),
+        "tolerance": tolerance,
         "marks": marks,
     }
     query = with_lists(query)

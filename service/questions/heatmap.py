@@ -13,7 +13,7 @@ from reactive_core.hosting import default_of, within
 from service.decoding import flag_value
 from service.questions import grid
 from service.schemas.base import Input, parse, plain
-from service.schemas.conditions import HorizonFields, MetricName, Resolution
+from service.schemas.conditions import HorizonFields, MetricName, Resolution, Tolerance
 from service.schemas.strategies import Strategies
 
 
@@ -30,6 +30,7 @@ class HeatmapQuery(HorizonFields):
     opponents: str | None = Field(
         None, description="A distribution as JSON.", examples=['{"kind": "uniform"}']
     )
+    tolerance: Tolerance = None
     marks: str | None = Field(
         None, description="Strategies to mark, as a JSON list.", examples=["[[1, 0.9, 0.2]]"]
     )

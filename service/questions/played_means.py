@@ -32,6 +32,7 @@ def answer(
     names = [entrants.everyone.names.get(i) for i in range(entrants.count)]
     intervals: dict[str, list[Any]] = {name: [None] * len(names) for name in exact}
     error, notes = dict(exact.error), dict[str, list[str]]()
+    fields.pop("tolerance", None)  # Nothing that is sampled is integrated.
     sample = partial(rc.sample_means, **fields, **sampling)
     for i, means in for_each_box(sample, entrants.boxes, executor, progress):
         for name in exact:

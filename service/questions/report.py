@@ -17,7 +17,7 @@ from service.questions.estimate_batch import PlayerLog, by_name
 from service.questions.trial import FilledTrial
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value, Values
 from service.schemas.base import ListOf, Text, Unboxed, example, plain
-from service.schemas.conditions import ConditionFields, Opponents
+from service.schemas.conditions import ConditionFields, Opponents, Tolerance
 from service.schemas.strategies import Automaton, Strategies
 
 
@@ -26,6 +26,7 @@ class ReportRequest(FitFields, ConditionFields):
         strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
     )
     opponents: Opponents = None
+    tolerance: Tolerance = None
     strategies: Strategies = Field(
         [], description="Those to report on. Give these, logs or trials."
     )

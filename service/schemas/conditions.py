@@ -8,7 +8,16 @@ from pydantic import AfterValidator, Field, Tag, WithJsonSchema
 from typing_extensions import TypeAliasType
 
 from reactive_core import AllMemoryOne, hosting
-from reactive_core.hosting import DISTRIBUTION_KINDS, GAMES, LIMITS, METRICS, Fault
+from reactive_core.hosting import (
+    DEFAULT_TOLERANCE,
+    DISTRIBUTION_KINDS,
+    GAMES,
+    GREATEST_TOLERANCE,
+    LEAST_TOLERANCE,
+    LIMITS,
+    METRICS,
+    Fault,
+)
 from service.schemas.base import (
     Input,
     ListOf,
@@ -182,8 +191,18 @@ Opponents = Annotated[
 ]
 
 
+Tolerance = Annotated[
+    Number | None,
+    Field(
+        description=f"The accuracy to which means are integrated. Default: {DEFAULT_TOLERANCE:g}.",
+        json_schema_extra={"minimum": LEAST_TOLERANCE, "maximum": GREATEST_TOLERANCE},
+    ),
+]
+
+
 class AveragingFields(MetricFields):
     opponents: Opponents = None
+    tolerance: Tolerance = None
 
 
 class RoleFields(Input):

@@ -10,7 +10,6 @@ from reactive_core.averaging import paper
 from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.averaging.gradients.refinement import integrated
 from reactive_core.averaging.gradients.sums import Errors, Gradients, Players
-from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.engine.gradients import PairGradients
 from reactive_core.engine.search import PlayerGraph
@@ -31,14 +30,14 @@ def average(
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
-    effort: Effort,
+    allowance: float,
 ) -> tuple[Gradients, Method]:
     """`free` is (state,): the chances to differentiate by."""
     if group.reactive and paper.applies(opponents, conditions):
         return _closed(group, conditions, selection), "closed_form"
     players = Players(group, free, conditions, selection)
     if isinstance(opponents, Continuous):
-        return integrated(players, opponents, effort), "quadrature"
+        return integrated(players, opponents, allowance), "quadrature"
     return _summed(players, opponents), "sampled" if isinstance(opponents, Family) else "exact"
 
 

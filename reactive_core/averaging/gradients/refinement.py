@@ -15,8 +15,8 @@ from reactive_core import work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging import rule_sequences
 from reactive_core.averaging.averages import PAIR_ERROR
-from reactive_core.averaging.gradients.sums import TARGET, Errors, Gradients, Players
-from reactive_core.averaging.rule_sequences import Effort, RuleSequence, Smooth
+from reactive_core.averaging.gradients.sums import Errors, Gradients, Players
+from reactive_core.averaging.rule_sequences import RuleSequence, Smooth
 from reactive_core.engine.gradients import PairGradients
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.games import TIE
@@ -26,13 +26,14 @@ from reactive_core.strategies.memory_one import REACTIVE_TRANSITIONS
 
 _FIRST_LEVEL_TO_DIVERGE = 7
 _HARDLY_SHRINKS = 0.95
+_LEAST_DIVERGENT_STEP = 1e-6
 
 
-def integrated(players: Players, opponents: Continuous, effort: Effort) -> Gradients:
+def integrated(players: Players, opponents: Continuous, allowance: float) -> Gradients:
     solver, active = players.solver(PlayerGraph.of_any(REACTIVE_TRANSITIONS)), players.all
     conditions = players.conditions
     sequence = rule_sequences.for_horizon(
-        players.graph.transitions, opponents, conditions, effort.target
+        players.graph.transitions, opponents, conditions, players.tolerance
     )
     cost = solver.cost_each.operations * sequence.first_size
     work.expect(cost * len(active))
@@ -51,14 +52,14 @@ def integrated(players: Players, opponents: Continuous, effort: Effort) -> Gradi
         values, gradients, jumps, _ = zip(*levels, sums, strict=True)
         of_means, of_gradients = players.targets(found)
         # Half of a derivative's target is left for its rounding errors.
-        aims = (values, of_means), (gradients, of_gradients / 2), (jumps, 0.0)
+        aims = (values, of_means - PAIR_ERROR), (gradients, of_gradients / 2), (jumps, 0.0)
         errors = Errors(*(_error(sequence, x, level, t) + edge_error + PAIR_ERROR for x, t in aims))
         missing = abs(found.jumps) > TIE + errors.jumps
         if conditions.long_run and not conditions.noise and level >= _FIRST_LEVEL_TO_DIVERGE:
             missing |= _diverges(gradients, players.moves[..., active], level)
-        if affordable := level < sequence.finest and edge_error < TARGET:
+        if affordable := level < sequence.finest and edge_error < players.gradient_tolerance:
             cost += solver.cost_each.operations * sequence.size(level + 1)
-            affordable = cost < effort.allowance
+            affordable = cost < allowance
         again = players.short(found, errors, missing).any(axis=0) & affordable
         result = players.finished(found, errors, missing)
         finished.append((active[~again], Gradients._make(part[..., ~again] for part in result)))
@@ -98,4 +99,6 @@ def _diverges(gradients: Sequence[Floats], moves: Floats, level: int) -> Bools:
     # A chance just short of 0 or 1 looks like one on it, until the nodes come nearer still.
     nearest = moves.min(axis=(0, 1), where=moves > 0, initial=1)
     resolved = nearest > 100 * quadrature.rule(level).points.min()
-    return np.asarray(on_edge & resolved & (ratio > _HARDLY_SHRINKS) & (step > TARGET))
+    return np.asarray(
+        on_edge & resolved & (ratio > _HARDLY_SHRINKS) & (step > _LEAST_DIVERGENT_STEP)
+    )

@@ -14,11 +14,7 @@ from reactive_core.engine.gradients import GradientSolver, PairGradients
 from reactive_core.engine.search import ONLY, PlayerGraph
 from reactive_core.engine.solvers import block_size
 from reactive_core.metrics import SHARES, Selection
-from reactive_core.numerics import quadrature
 from reactive_core.strategies.array import Group
-
-TARGET = 1e-6
-"""The error that a derivative may have, or in proportion for a derivative above 100."""
 
 
 class Gradients(NamedTuple):
@@ -50,7 +46,9 @@ class Players:
         self.all = np.arange(len(group.members))
         self._free, self._selection = free, selection
         self.graph = PlayerGraph(group.transitions, ONLY, np.asarray(self.moves.any(axis=2) | free))
-        self._tolerance = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
+        self.tolerance, self.gradient_tolerance = selection.tolerance, 10 * selection.tolerance
+        """The second is for a derivative of up to 100, and grows in proportion above that."""
+        self._unit = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
         # The shares add up to 1, so their weights take the shift. Other measures need none.
         weights = selection.weights.copy()
         weights[:, : len(SHARES)] = selection.standardized(weights[:, : len(SHARES)])
@@ -95,8 +93,8 @@ class Players:
 
     def targets(self, found: PairGradients) -> tuple[Floats, Floats]:
         """The errors that the means and the gradients may have."""
-        of_gradients = TARGET * np.maximum(self._tolerance, abs(found.gradients) / 100)
-        return quadrature.TARGET * self._tolerance, of_gradients
+        of_gradients = self.gradient_tolerance * np.maximum(self._unit, abs(found.gradients) / 100)
+        return self.tolerance * self._unit, of_gradients
 
     def short(self, found: PairGradients, errors: Errors, missing: Bools) -> Bools:
         """(metric, strategy): where an error is past its target. `missing` gradients have none."""

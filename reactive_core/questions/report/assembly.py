@@ -22,7 +22,7 @@ from reactive_core.display.showing import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import LogLike, checked_logs
-from reactive_core.metrics import Selection, select
+from reactive_core.metrics import DEFAULT_TOLERANCE, Selection, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
 from reactive_core.questions.audit import exploitabilities
@@ -111,6 +111,7 @@ def report(
     rounds: int | None = None,
     discount: float | None = None,
     opponents: DistributionLike = None,
+    tolerance: float = DEFAULT_TOLERANCE,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Report:
@@ -135,7 +136,8 @@ def report(
         As in `trial`, for the players that are played here.
     seed : int
         Seeds their matches, and the intervals of the logs.
-    payoffs, noise, rounds, discount, opponents, executor, progress : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, tolerance, executor, progress
+        See `reactive_means`.
 
     Returns
     -------
@@ -158,7 +160,8 @@ def report(
     ('mine', 'win_stay_lose_shift')
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    distribution, selection = as_distribution(opponents, "opponents"), select(None, conditions.game)
+    distribution = as_distribution(opponents, "opponents")
+    selection = select(None, conditions.game, tolerance=tolerance)
     repetitions = checked_repetitions(repetitions)
     context = Context(
         conditions,
@@ -286,11 +289,11 @@ def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str
 
 
 def _least_cost(everyone: StrategyArray, context: Context) -> float:
-    conditions, opponents, *_ = context
+    conditions, opponents, selection, *_ = context
     rounds, matches = conditions.rounds, len(everyone) / 2 + behaviour.SIDE**2
     return (
-        total_cost_guess(everyone, opponents, conditions)
-        + total_cost_guess(computed_strategies(opponents, conditions), opponents, conditions) / 4
+        total_cost_guess(everyone, opponents, conditions, selection.tolerance)
+        + total_cost_guess(computed_strategies(opponents, conditions), opponents, conditions, 1e-5)
         + sum(
             costs.least_for_audit(n, rounds) + matches * costs.least_for_pair(n, rounds)
             for n in states_of(everyone)[: -len(CATALOG)].tolist()

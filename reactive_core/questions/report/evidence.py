@@ -56,7 +56,7 @@ def fitted(
     progress: blocks.Progress | None,
 ) -> list[Fitted]:
     fitting = Fitting.of(
-        depth, context.seed, context.conditions, context.opponents, None, len(logs)
+        depth, context.seed, context.conditions, context.opponents, context.selection, len(logs)
     )
     tasks = [
         blocks.Block(2 * fitting.least_cost(log), name, (fitting, log, name))

@@ -14,7 +14,6 @@ import scipy
 from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats, scattered
 from reactive_core.averaging.dispatch import average
-from reactive_core.averaging.rule_sequences import Effort
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
 from reactive_core.opponents import Continuous, Distribution, Population, finite
@@ -58,16 +57,8 @@ class ReferenceDistribution:
     def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
         conditions, opponents, selection, executor, *_ = context
         grid = computed_strategies(opponents, conditions)
-        effort = Effort(work.allowance(len(grid)), _ROUGH)
-        found = average(
-            grid,
-            opponents,
-            conditions,
-            selection,
-            effort=effort,
-            executor=executor,
-            progress=progress,
-        )
+        rough = selection.to_within(_ROUGH)
+        found = average(grid, opponents, conditions, rough, executor=executor, progress=progress)
         work.spend(costs.reference_distribution(_SIDE**2, len(selection.names)))
         # Each metric is scaled to run from 0 to 1, where ties are judged and nothing overflows.
         self._selection, means = selection, selection.standardized(found.values)

@@ -18,7 +18,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.games import Payoffs
-from reactive_core.metrics import select
+from reactive_core.metrics import DEFAULT_TOLERANCE, select
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
@@ -91,6 +91,7 @@ def tournament(
     discount: float | None = None,
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
     reactive_means: bool = True,
     matrices: bool = True,
     samples: int = DEFAULT_SAMPLES,
@@ -120,7 +121,8 @@ def tournament(
         How many matches a black box plays against each opponent, at least 2.
     seed : int
         Seeds the matches and the means of black boxes.
-    payoffs, noise, rounds, discount, opponents, metrics, executor, progress : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, metrics, tolerance, executor, progress
+        See `reactive_means`.
 
     Returns
     -------
@@ -144,7 +146,7 @@ def tournament(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    selection = select(metrics, conditions.game)
+    selection = select(metrics, conditions.game, tolerance=tolerance)
     repetitions = checked_repetitions(repetitions)
     samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
     entrants = Entrants(strategies, conditions)
@@ -157,7 +159,9 @@ def tournament(
     exact = entrants.everyone.subset(entrants.exact) if boxes else entrants.everyone
 
     tasks, pairs_cost = schedule.exact_blocks(exact, entrants.exact_edges(network), conditions)
-    means_cost = total_cost_guess(exact, distribution, conditions) if reactive_means else 0
+    means_cost = reactive_means * total_cost_guess(
+        exact, distribution, conditions, selection.tolerance
+    )
     work.expect(pairs_cost + means_cost)
     exact_share = len(exact) / (len(exact) + 10 * len(boxes))
     pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
