@@ -1,14 +1,10 @@
 """Where long work runs, and the bar that shows how far it is."""
 
 import logging
-import multiprocessing
-import os
-import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Annotated
@@ -17,6 +13,7 @@ import typer
 
 from reactive_core.hosting import refuse
 from service.cli.output import tell
+from service.cli.pool import pool
 from service.encoding import Document
 from service.players import programs
 from service.schemas.base import Input
@@ -41,34 +38,13 @@ class Workers:
         with ExitStack() as stack:
             try:
                 return answer(request, executor=self._executor(stack), progress=progress_bar(stack))
-            except KeyboardInterrupt:
-                for worker in multiprocessing.active_children():  # Or the pool would wait for them.
-                    worker.terminate()
-                raise
             except BrokenExecutor:
                 raise OSError("a worker process died, perhaps for want of memory") from None
 
     def _executor(self, stack: ExitStack) -> Executor | None:
         if self.workers and self.workers > 1:
-            context = multiprocessing.get_context("spawn")
-            return stack.enter_context(ProcessPoolExecutor(self.workers, context, _end_with_parent))
+            return stack.enter_context(pool(self.workers))
         return stack.enter_context(_cluster(self.scheduler)) if self.scheduler else None
-
-
-def _end_with_parent() -> None:
-    """A pool leaves its workers running when a signal ends the command."""
-
-    def end(*_: object) -> None:
-        programs.stop_all(grace=0)
-        os._exit(1)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            end()
-
-    signal.signal(signal.SIGTERM, end)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Commands on worker processes and on a Dask cluster."""
 
 import json
+import os
 import shlex
 import signal
 import subprocess
@@ -33,14 +34,22 @@ def cluster():
         process.wait()
 
 
+def heeding_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
-def long_work(folder, *flags):
+def long_work(folder, *flags, name="means"):
     """A command that has begun to report its progress, and is far from done."""
     rng = np.random.default_rng(0)
     (folder / "many.json").write_text(json.dumps([generators.fsm(rng, 40) for _ in range(1500)]))
-    command = [*servers.COMMAND, "means", folder / "many.json", "--rounds=300", *flags]
+    command = [*servers.COMMAND, name, folder / "many.json", "--rounds=300", *flags]
     with subprocess.Popen(
-        [*command, "-o", folder / "out.csv"], stderr=subprocess.PIPE, text=True
+        [*command, "-o", folder / "out.csv"],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=heeding_ctrl_c,
     ) as run:
         try:
             assert any(line.startswith("progress") for line in run.stderr)
@@ -79,3 +88,11 @@ def test_workers_end_with_their_command(tmp_path, ending):
         # The workers share the pipe, so it ends only when all of them have.
         _, said = run.communicate(timeout=60)
     assert "Traceback" not in said
+
+
+@pytest.mark.parametrize("send", [os.kill, os.killpg], ids=["alone", "with its workers"])
+def test_ctrl_c_stops_workers_that_have_tasks_waiting(tmp_path, send):
+    with long_work(tmp_path, "--workers=2", name="tournament") as run:
+        send(run.pid, signal.SIGINT)
+        _, said = run.communicate(timeout=30)
+    assert (run.returncode, "Traceback" in said) == (130, False)
