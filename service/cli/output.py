@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -19,7 +20,9 @@ from service.encoding import Document, pieces
 from service.files.writing import check_destination, write_whole
 from service.tables import Table, Tabulated
 
-_FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
+_FORMULA_SIGNS = "=", "+", "-", "@"
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+"""What a terminal obeys, or a spreadsheet may take for the start of another cell."""
 
 
 def tell(kind: str, message: str) -> None:
@@ -40,6 +43,24 @@ class Destination(NamedTuple):
         check_destination(path, flag)
         return cls(path, format or ending)
 
+    @classmethod
+    def of_folder(
+        cls, path: Path, format: str | None, flag: str, names: Iterable[str]
+    ) -> "Destination":
+        """For a picture of each of those names. The folder is made only once they are drawn."""
+        destination = cls(path, format or "png", is_folder=True)
+        if path.is_dir():
+            for name in names:
+                check_destination(destination.path_of(name), flag)
+        elif path.exists():
+            raise refuse(f"{path} is not a folder", flag)
+        else:
+            check_destination(next(p for p in (path, *path.parents) if p.parent.exists()), flag)
+        return destination
+
+    def path_of(self, name: str) -> Path:
+        return self.path / f"{name}.{self.format}" if self.is_folder else self.path
+
     def write(self, drawings: dict[str, Callable[..., None]]) -> None:
         from service.figures.canvas import render
 
@@ -47,8 +68,7 @@ class Destination(NamedTuple):
         if self.is_folder:
             self.path.mkdir(parents=True, exist_ok=True)
         for name, picture in pictures.items():
-            path = self.path / f"{name}.{self.format}" if self.is_folder else self.path
-            write_whole(path, [picture])
+            write_whole(path := self.path_of(name), [picture])
             tell("wrote", str(path))
 
 
@@ -98,8 +118,9 @@ class Output:
 
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
+        text = _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", value)
         # A spreadsheet would run it as a formula.
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_SIGNS) else value
+        return f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
     return "" if is_missing(value) else value
 
 

@@ -92,7 +92,7 @@ def plot(
     request = _request(what, fields)
     path = output or Path(f"{what}.{format or 'png'}")
     if what == "all" and (not path.suffix or path.is_dir()):
-        destination = Destination(path, format or "png", is_folder=True)
+        destination = Destination.of_folder(path, format, "output", request.metrics or METRICS)
     else:
         destination = Destination.of_file(path, format, "output")
 

@@ -11,6 +11,7 @@ from rich.cells import cell_len, chop_cells
 from service.tables import Table
 
 _GAP = "   "
+_WIDEST = 60
 
 
 def printable(text: str) -> str:
@@ -36,6 +37,9 @@ def drawn(table: Table, bold: bool, room: int | None) -> str:
     header, rows = list(map(printable, table.header)), [list(map(_shown, row)) for row in given]
     widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
     worded = [any(isinstance(row[i], str) for row in given[:50]) for i in range(len(widths))]
+    # One long name is folded, and does not widen every row. Text in the last column pads nothing.
+    padded = len(widths) - worded[-1]
+    widths[:padded] = [min(width, _WIDEST) for width in widths[:padded]]
     # A name, or a rank and a name, leads each part.
     lead = 2 if worded[1:2] == [True] and not worded[0] else 1
     if room and _width(widths) > room:
