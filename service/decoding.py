@@ -3,10 +3,11 @@
 import codecs
 from typing import Any
 
+import numpy as np
 import orjson
 
 from reactive_core import TooLargeError
-from reactive_core.hosting import refuse
+from reactive_core.hosting import refuse, spans
 
 MAX_NESTING = 1024
 """Where orjson stops."""
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 LEGACY = "cp1252"
+_BYTES_AT_A_TIME = 2**20
 
 
 def encoding_of(data: bytes) -> str:
@@ -67,9 +69,20 @@ def check_values(count: int, max_values: float) -> None:
 
 
 def count_values(data: bytes, max_values: float, separators: bytes = b",[{") -> None:
-    """Refuse before parsing: a parsed value takes many times the memory of its text."""
-    if len(data) > max_values:
-        check_values(sum(map(data.count, separators)), max_values)
+    """Refuse JSON before parsing: a parsed value takes many times the memory of its text."""
+    if len(data) > max_values and sum(map(data.count, separators)) > max_values:
+        check_values(_outside_strings(text_of(data).encode(), separators), max_values)
+
+
+def _outside_strings(utf8: bytes, separators: bytes) -> int:
+    """How many of them there are, since those in prose separate nothing."""
+    codes = np.frombuffer(utf8.replace(b"\\\\", b"").replace(b'\\"', b""), np.uint8)
+    count, begins_inside = 0, False
+    for span in spans(len(codes), _BYTES_AT_A_TIME):
+        inside = np.logical_xor.accumulate(codes[span] == ord('"')) ^ begins_inside
+        count += sum(map(codes[span][~inside].tobytes().count, separators))
+        begins_inside = inside[-1]
+    return count
 
 
 def json_of(data: bytes) -> Any:

@@ -5,13 +5,15 @@ from __future__ import annotations
 import asyncio
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from starlette.types import Send
 
 from service.encoding import Document, pieces
+
+BYTES = "application/octet-stream"
 
 # One thread: encoding holds the interpreter's lock, so more would only starve the event loop.
 _ENCODER = ThreadPoolExecutor(1)
@@ -36,8 +38,12 @@ async def send_whole(send: Send, body: bytes, headers: list[tuple[bytes, bytes]]
 class Answer:
     """Encodes its first chunk when it is made, and so belongs in a thread."""
 
-    def __init__(self, result: Document | Content, accept_encoding: str) -> None:
+    def __init__(self, result: Document | Content, asked: Mapping[str, str]) -> None:
+        """`asked` has the request's headers."""
         media_type = result.media_type if isinstance(result, Content) else "application/json"
+        is_png = media_type == "image/png"
+        if media_type.startswith("image/") and asked.get("accept") == BYTES:
+            media_type = BYTES
         self._pieces: Iterator[bytes] = (
             iter([result.content]) if isinstance(result, Content) else pieces(result)
         )
@@ -47,8 +53,8 @@ class Answer:
         self._packer = None
         if (
             len(first) >= _FEWEST_BYTES_TO_GZIP
-            and media_type != "image/png"
-            and _GZIP.search(accept_encoding)
+            and not is_png
+            and _GZIP.search(asked.get("accept-encoding", ""))
         ):
             # Digits repeat little, so a search for matches would cost time and gain nothing.
             self._packer = zlib.compressobj(1, wbits=31, strategy=zlib.Z_RLE)

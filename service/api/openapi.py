@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
+from service.api.answers import BYTES
 from service.api.problems import MEDIA_TYPE
 from service.schemas.answers import Problem
 
@@ -26,6 +27,7 @@ _TAGS = {
     "Files and logs": "From what you have to a strategy.",
     "Service": "What it offers, and how it is doing.",
 }
+BINARY = {"type": "string", "format": "binary"}
 _SCHEMAS = "#/components/schemas/"
 
 
@@ -62,5 +64,14 @@ def document(app: FastAPI) -> dict[str, Any]:
                 (body["example"],) = schemas[body["schema"]["$ref"].removeprefix(_SCHEMAS)][
                     "examples"
                 ]
+            _list_media_types(operation)
     app.openapi_schema = spec
     return spec
+
+
+def _list_media_types(operation: dict[str, Any]) -> None:
+    """Generators of clients go by the first of an answer's types, and send files only as bytes."""
+    if "text/plain" in (taken := operation.get("requestBody", {}).get("content", {})):
+        taken[BYTES] = {"schema": BINARY}
+    if "text/html" in (given := operation["responses"]["200"]["content"]):
+        given["application/json"] = given.pop("application/json")  # The page is the default.

@@ -45,6 +45,7 @@ class ComputeRoute(APIRoute):
             types[name].model_rebuild()  # Now, rather than in two threads at once.
 
         def call(request: Request, settings: Settings, body: bytes) -> Any:
+            _check_is_no_form(request, body)
             arguments: dict[str, Any] = {}
             for name, schema in types.items():
                 if name == "request":
@@ -65,6 +66,14 @@ class ComputeRoute(APIRoute):
             )
 
         return handler
+
+
+def _check_is_no_form(request: Request, body: bytes) -> None:
+    if body.startswith(b"--") and "multipart/" in request.headers.get("content-type", "").lower():
+        raise refuse(
+            "this is a multipart form; send the file itself as the body, as with "
+            "curl --data-binary @FILE in place of -F, and any options in the query"
+        )
 
 
 def _query(schema: type[Input], request: Request) -> Input:
@@ -154,14 +163,14 @@ class _Exchange(Response):
         return body
 
     async def _answer(self, run: Any, most_bytes: int, receive: Receive, send: Send) -> None:
-        accepted = self._request.headers.get("accept-encoding", "")
+        headers = self._request.headers
         gone = threading.Event()
         # With the body read, the only message left to come is that of a disconnect.
         watcher = asyncio.ensure_future(receive())
         watcher.add_done_callback(lambda _: gone.set())
         try:
             answer = await run(
-                lambda: Answer(self._call(self._unpacked(most_bytes)), accepted), gone
+                lambda: Answer(self._call(self._unpacked(most_bytes)), headers), gone
             )
         finally:
             watcher.cancel()

@@ -6,11 +6,12 @@ A function's name is its `operationId`, and that of the clients' method.
 from collections.abc import Sized
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Depends, Query, Request
+from fastapi import APIRouter, Body, Depends, Query, Request, Response
 
 from reactive_core import TooLargeError
 from service import questions
-from service.api.answers import Content
+from service.api.answers import BYTES, Content
+from service.api.openapi import BINARY
 from service.api.pipeline import ComputeRoute
 from service.encoding import Document
 from service.files.rows import Limits
@@ -43,6 +44,7 @@ def _settings(request: Request) -> Settings:
     return settings
 
 
+_TEXT = {"type": "string"}
 Configured = Annotated[Settings, Depends(_settings)]
 router = APIRouter(
     prefix="/v1", route_class=ComputeRoute, generate_unique_id_function=lambda route: route.name
@@ -152,7 +154,7 @@ def trial(request: TrialRequest, settings: Configured) -> Document:
     "/report",
     tags=["Verdicts"],
     response_model=ReportResponse,
-    responses={200: {"description": "By `format`.", "content": {"text/html": {}}}},
+    responses={200: {"description": "By `format`.", "content": {"text/html": {"schema": _TEXT}}}},
 )
 def report(request: ReportRequest, settings: Configured) -> Document | Content:
     """What the numbers of some strategies mean, as one web page or as the JSON behind it."""
@@ -206,8 +208,12 @@ def matches(
     "/heatmap",
     tags=["Reactive strategies"],
     response_model=None,
+    response_class=Response,
     responses={
-        200: {"description": "The picture.", "content": {"image/png": {}, "image/svg+xml": {}}}
+        200: {
+            "description": f"The picture, as {BYTES} if `Accept` is just that.",
+            "content": {kind: {"schema": BINARY} for kind in ("image/png", "image/svg+xml", BYTES)},
+        }
     },
 )
 def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Content:

@@ -1,6 +1,7 @@
 """Text with commas, tabs, semicolons, bars or blanks between its cells."""
 
 import importlib.util
+import math
 import re
 from collections.abc import Iterator
 from functools import cache
@@ -22,9 +23,9 @@ def read(text: str, limits: Limits, rate: Rate) -> Sheet:
         text, delimiter = "\n" + text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter(text, rate)
-    if delimiter != " ":
-        decoding.check_values(text.count(delimiter), limits.values)
-    return Sheet(rows_of(_records(text, delimiter), limits), delimiter)
+    has_many = delimiter != " " and text.count(delimiter) > limits.values
+    records = _records(text, delimiter, limits.values if has_many else None)
+    return Sheet(rows_of(records, limits), delimiter)
 
 
 @cache
@@ -38,15 +39,31 @@ def _csv() -> ModuleType:
     return module
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each record, with the number of the line that it starts on."""
+def _records(
+    text: str, delimiter: str, most_values: float | None = None
+) -> Iterator[tuple[int, list[str]]]:
+    """Each record, with the number of the line that it starts on.
+
+    Cells are counted once they are parsed, since a comma may be prose. `most_values` guards against
+    a single record that is too large to parse.
+    """
+    in_record = 0
+
+    def counted(line: str) -> str:
+        nonlocal in_record
+        in_record += line.count(delimiter)
+        decoding.check_values(in_record, most_values or math.inf)
+        return line
+
     lines: Iterator[str] = map(re.Match.group, _LINE.finditer(text))
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip(" ") for line in lines)
+    if most_values:
+        lines = map(counted, lines)
     reader, number = _csv().reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     for cells in reader:
         yield number, cells
-        number = reader.line_num + 1
+        number, in_record = reader.line_num + 1, 0
 
 
 def _delimiter(text: str, rate: Rate) -> str:

@@ -213,7 +213,7 @@ class Curves(Output):
     exploitability: Curve = Field(description="For played checkpoints, a lower bound.")
 
 
-class History(Output):
+class TrainingHistory(Output):
     """What training runs learned, and whether they agree."""
 
     summary: list[str] = Field(description="In plain sentences, whose wording may change.")
@@ -237,7 +237,9 @@ class Stated(Output):
 class ReportResponse(Averaged):
     players: list[Profile] = Field(description="In order: the strategies, the logs, the trials.")
     classics: list[Landmark] = Field(description="The catalog's strategies.")
-    history: History | None = Field(None, description="If names spell the stages of training.")
+    history: TrainingHistory | None = Field(
+        None, description="If names spell the stages of training."
+    )
     last_round_gain: float = Field(
         0, description="The most that a known last round adds to anyone's exploitability."
     )

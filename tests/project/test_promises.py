@@ -88,6 +88,7 @@ def broken_names(old, new):
 
 ONLY_ON_REQUEST = {"subject", "counts"}
 """`/v1/matches` sends these only for a query or a file that no released client could use."""
+NEVER_SENT = "/v1/heatmap", "200 application/json"
 
 
 class Schemas:
@@ -114,6 +115,8 @@ class Schemas:
         )
 
     def branch_holds(self, old, new, sent):
+        if not old and not sent:  # An answer of which nothing was said.
+            return True
         if any(old.get(key) != new.get(key) for key in ("type", "const")):
             return False
         if sent and "default" in old and old["default"] != new.get("default"):
@@ -161,6 +164,8 @@ class Schemas:
                         # It may now be repeated, and is still taken once.
                         schema = next(b for b in self.branches(self.old, schema) if b != NULL)
                         schema = schema if "items" in schema else {"type": "array", "items": schema}
+                    if (path, place) == NEVER_SENT:
+                        continue
                     if (sent, place) not in now or not self.holds(schema, now[sent, place], sent):
                         yield f"{path} {place}"
 
