@@ -12,6 +12,7 @@ import re
 import sys
 import time
 import traceback
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from typing import Any
@@ -112,7 +113,8 @@ class Observer:
             line = "{time} {request_id} {method} {path} {status} {ms} ms".format_map(entry)
             line += f"\n{failure}" if failure else ""
         # Not through `logging`, which alone would take as long as the means of a triple.
-        sys.stderr.write(line + "\n")
+        with suppress(OSError):  # On a full disk the line is lost, and not the answer.
+            sys.stderr.write(line + "\n")
 
 
 class JsonFormatter(logging.Formatter):

@@ -35,6 +35,9 @@ def test_nginx_spreads_requests_and_hides_a_dead_replica():
         for given, kept in ("mine-1", True), ("not sound", False):
             answer = httpx.get(f"{front.url}/health", headers={"X-Request-ID": given})
             assert (answer.headers["x-request-id"] == given) == kept
+        assert httpx.get(f"{second.url}/metrics").status_code == 200
+        for path in "/metrics", "//metrics/", "/%6detrics?a=1", "/prefix/metrics":
+            assert "not public" in httpx.get(front.url + path).text
         second.process.kill()
         second.process.wait()
         for body, status in (b" " * (2**26 + 1), 413), (b"{}", 503):

@@ -11,6 +11,8 @@ import subprocess
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPConnection
+from pathlib import Path
 
 import httpx
 import numpy as np
@@ -352,3 +354,15 @@ def test_a_bad_setting_stops_the_start_with_its_name():
     assert run.returncode == 2
     assert "did you mean 'REACTIVE_MEANS_API_KEY'" in run.stderr
     assert "error: REACTIVE_MEANS_MAX_QUEUE" in run.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_log_on_a_full_disk_drops_no_connection():
+    on_full_disk = ["sh", "-c", 'exec "$@" 2>/dev/full', "sh", *servers.COMMAND]
+    with servers.service(on_full_disk) as server:
+        connection = HTTPConnection(server.url.removeprefix("http://"))
+        for _ in range(200):
+            connection.request("GET", "/health")
+            assert b"ok" in connection.getresponse().read()
+        connection.close()
