@@ -7,47 +7,55 @@ import numpy as np
 
 import reactive_core as rc
 from benchmarks.measure import report
+from reactive_core.numerics.quadrature import FINEST
 from tests import hard_means
 
 CASES = range(100, 100 + 7 * 77)
-FINE = 11
-"""272 nodes a side. The rule before it, with 192, shows how far this one can be trusted."""
+TOLERANCES = 1e-3, 1e-7, 1e-10
+_AGREEMENT = 5e-12
 
 
-def _errors(number: int) -> tuple[str, np.ndarray, np.ndarray, bool]:
-    """A case's family, its metrics' true and stated errors, and whether it warned."""
-    family, strategy, conditions, opponents = hard_means.case(number)
+def _reference(case: tuple) -> np.ndarray:
+    """By fixed rules of 136 nodes a side and more, until two in a row agree."""
+    before = None
+    for level in range(9, FINEST + 1):
+        means = np.array([*hard_means.by_a_fixed_rule(*case, level).values()])
+        if before is not None and np.nanmax(abs(means - before)) <= _AGREEMENT:
+            return means
+        before = means
+    raise AssertionError(f"no rule is fine enough for {case}")
+
+
+def _errors(case: tuple, fine: np.ndarray, tolerance: float) -> tuple[float, float, bool]:
+    """The largest true error, the largest share of a stated one, and whether it warned."""
+    strategy, conditions, opponents = case
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rc.AccuracyWarning)
-        got = rc.reactive_means(strategy, opponents=opponents, **conditions)
-    coarser, fine = (
-        np.array([*hard_means.by_a_fixed_rule(strategy, conditions, opponents, level).values()])
-        for level in (FINE - 1, FINE)
-    )
-    means = np.array([*got.values()])
-    assert (np.isnan(means) == np.isnan(fine)).all(), number
-    stated = np.array([*got.error.values()])
-    assert not (abs(fine - coarser) > np.maximum(stated, 1e-8)).any(), f"{number}: poor reference"
-    defined = ~np.isnan(fine)
-    return family, abs(means - fine)[defined], stated[defined], "did not reach" in str(got.warnings)
+        got = rc.reactive_means(strategy, opponents=opponents, tolerance=tolerance, **conditions)
+    means, stated = np.array([*got.values()]), np.array([*got.error.values()])
+    warned = "did not reach" in str(got.warnings)
+    assert (np.isnan(means) == np.isnan(fine)).all(), case
+    assert warned or np.nanmax(stated) <= tolerance, case
+    return np.nanmax(abs(means - fine)), np.nanmax(abs(means - fine) / stated), warned
 
 
 def means(cases: range = CASES) -> None:
-    found, wrong = defaultdict(list), []
+    found = defaultdict(list)
     for number in cases:
-        family, true, stated, warned = _errors(number)
-        found[family].append((true.max(), (true / stated).max(), warned))
-        if (true > stated).any() or (stated.max() > 1e-7 and not warned):
-            wrong.append(number)
-    lines = []
-    for family, rows in found.items():
+        case = hard_means.case(number)[1:]
+        fine = _reference(case)
+        for tolerance in TOLERANCES:
+            found[tolerance].append(_errors(case, fine, tolerance))
+    lines, wrong = [], set()
+    for tolerance, rows in found.items():
         true, share, warned = np.transpose(rows)
+        wrong.update(np.array(cases)[share > 1].tolist())
         lines.append(
-            f"{family}: {len(rows)} cases, {warned.sum():.0f} warned; true error up to "
-            f"{true.max():.1e}, median {np.median(true):.0e}; up to {share.max():.2f} of the stated"
+            f"at {tolerance:.0e}: {warned.sum():.0f} warned; true error up to {true.max():.1e}, "
+            f"median {np.median(true):.0e}; up to {share.max():.2f} of the stated"
         )
     report(f"The means of {len(cases)} hard cases, against a far finer rule", *lines)
-    assert not wrong, f"the stated error is too small in the cases {wrong}"
+    assert not wrong, f"the stated error is too small in the cases {sorted(wrong)}"
 
 
 JOBS = (means,)

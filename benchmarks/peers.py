@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import reactive_core as rc
-from benchmarks.measure import compare, medians, peak_megabytes, timed
+from benchmarks.measure import compare, medians, peak_megabytes, report, timed
 from benchmarks.printed import printed_means
 
 
@@ -98,15 +98,21 @@ def tournament() -> None:
     gaps = abs(repetitions.mean(axis=1) - [player.score for player in exact().players])
     errors = repetitions.std(axis=1, ddof=1) / np.sqrt(10)
     assert (gaps < 6 * errors + 1e-3).all()
-    for title, job in (
-        ("The default tournament", exact),
-        ("Without the reactive means, a tournament", partial(exact, reactive_means=False)),
+    (default,) = medians(exact)
+    report(
+        "The default tournament of 45 Axelrod players over 200 rounds",
+        f"{default:.3g} s, {seconds / default:.0f} times faster than axelrod.Tournament",
+        f"peak {peak_megabytes(exact):.0f} MB",
+    )
+    for title, job, target in (
+        ("At tolerance 1e-3, a tournament", partial(exact, tolerance=1e-3), 150),
+        ("Without the reactive means, a tournament", partial(exact, reactive_means=False), 100),
     ):
         compare(
             f"{title} of 45 Axelrod players over 200 rounds, against axelrod.Tournament",
             *medians(job),
             seconds,
-            100,
+            target,
             f"conversion included; peak {peak_megabytes(job):.0f} MB",
             f"scores differ by {gaps.max():.3f} at most",
             f"Axelrod's standard errors reach {errors.max():.3f}",

@@ -140,7 +140,10 @@ class Selection:
 
     def in_standardized_games(self) -> Selection:
         games = self.game.standardized, self.opponent_game.standardized
-        return _selection(self.names, *games, self.tolerance)
+        # Back in the payoffs' own units, an error grows by as much as their range.
+        growth = float((self.half_span[:, 0] / self.scales).max() * 2)
+        by = growth if set(self.names) & set(PAYOFF_METRICS) else 1
+        return _selection(self.names, *games, self.tolerance / max(by, 1))
 
     def to_within(self, tolerance: float) -> Selection:
         return _selection(self.names, self.game, self.opponent_game, tolerance)

@@ -13,7 +13,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.engine.gradients import GradientSolver, PairGradients
 from reactive_core.engine.search import ONLY, PlayerGraph
 from reactive_core.engine.solvers import block_size
-from reactive_core.metrics import SHARES, Selection
+from reactive_core.metrics import DEFAULT_TOLERANCE, SHARES, Selection
 from reactive_core.strategies.array import Group
 
 
@@ -46,8 +46,9 @@ class Players:
         self.all = np.arange(len(group.members))
         self._free, self._selection = free, selection
         self.graph = PlayerGraph(group.transitions, ONLY, np.asarray(self.moves.any(axis=2) | free))
-        self.tolerance, self.gradient_tolerance = selection.tolerance, 10 * selection.tolerance
-        """The second is for a derivative of up to 100, and grows in proportion above that."""
+        self.tolerance = tolerance = selection.tolerance
+        self.gradient_tolerance = min(10 * tolerance, max(tolerance, 10 * DEFAULT_TOLERANCE))
+        """For a derivative of up to 100, and grows in proportion above that."""
         self._unit = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
         # The shares add up to 1, so their weights take the shift. Other measures need none.
         weights = selection.weights.copy()
