@@ -21,6 +21,7 @@ SUITES = (
     "accuracy",
     "coverage",
     "costs",
+    "forecasts",
     "load",
 )
 

@@ -45,14 +45,14 @@ def run(
         if executor
         else ((b, function(*b.arguments)) for b in blocks)
     )
-    before, done = work.spent(), 0.0
+    pace = work.Pace(total_cost)
     for block, answer in answers:
-        done += block.cost
-        # The blocks so far show how low the guess was. Half of that spares a lighter remainder.
-        work.expect((work.spent() - before) / done * max(total_cost - done, 0) / 2)
+        pace.passed(block.cost)
         if progress:
-            progress(min(done / total_cost, 1))
+            progress(min(pace.done / total_cost, 1))
         yield block.place, answer
+    if progress and 0 < pace.done < total_cost:  # The blocks' guesses need not add up exactly.
+        progress(1.0)
 
 
 def _on(

@@ -16,6 +16,7 @@ solved side by side on one chain.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 
@@ -45,8 +46,23 @@ def elimination_plan(edges: int) -> float:
     return 3e5 + 300 * edges
 
 
-BUILDING_A_CHAIN = 1e6
-"""A small one, in all. Only to choose by: its stages are charged one by one."""
+def building_a_chain(rounds: int | None) -> float:
+    """A small one, and without `rounds` the plan of its elimination too.
+
+    Only to choose and to guess by: its stages are charged one by one.
+    """
+    return 1e6 if rounds else 8e6
+
+
+def own_chain(states: int) -> float:
+    """A low guess at building a machine's chains against reactive opponents, and their calls."""
+    return 3e5 * states
+
+
+def own_pair(joint_states: float, noise: float, rounds: int | None) -> float:
+    """A low guess at a match whose chain serves no other. Noise reaches all its joint states."""
+    return joint_states * (150 if not noise else 500 if rounds else 3000)
+
 
 CALLS_FOR_A_BLOCK = 5e5
 """Of a batch, however small: numpy's calls, as against its loops."""
@@ -124,8 +140,10 @@ def measuring(states: int, measures: int, starts: int) -> Cost:
 
 def least_for_pair(states: int, rounds: int | None) -> float:
     """A low guess, before the chain is built, from the states of the pair's larger machine."""
-    if rounds is None or states <= 3:
+    if states <= 3:
         return 30 * states
+    if rounds is None:
+        return 240 * states
     return 30 * states + min(3 * states * rounds, doubling(states, rounds).operations / 2)
 
 
@@ -172,10 +190,16 @@ def eliminated_policy(states: int) -> float:
     return 1.5e5 * states + states**3
 
 
+ROUNDS_WORTH_A_PILOT = 5000
+"""From here on, an audit learns from a shorter one how many passes its region takes."""
+
+
 def least_for_audit(states: int, rounds: int | None) -> float:
-    return (
-        induction(2 * states, 8, rounds) if rounds else 3 * factored_policies(8, states, 8 * states)
-    )
+    """A region takes two passes if it is a segment, and most others take four to eight."""
+    if not rounds:
+        return 3 * math.sqrt(states) * factored_policies(8, states, 8 * states)
+    passes = 2 if rounds >= ROUNDS_WORTH_A_PILOT else 4
+    return decision_process(4 * states) + passes * induction(2 * states, 8, rounds)
 
 
 # Evolution.
@@ -229,6 +253,11 @@ def counting(rounds: int, depth: int) -> float:
     return (40.0 * (depth + 1) + 220) * rounds
 
 
+def fitting_a_table(entries: int, draws: int) -> float:
+    """Drawing its plausible tables, and listing each entry's counts down to the answer's text."""
+    return 2e6 + entries * (100.0 * draws + 1e4)
+
+
 def resampling(subjects: int, entries: int, draws: int) -> float:
     return subjects * (draws * (50 + entries / 5) + 10.0 * entries)
 
@@ -250,7 +279,7 @@ def mixing(entries: int, pairs: int) -> float:
 
 def planning_a_trial(matches: int) -> float:
     """Mostly for the record of each match in a form, which is paid before any is made."""
-    return 1e7 + 2e4 * matches
+    return 1e7 + 1e4 * matches
 
 
 def scripting(states: int, matches: int, rounds: int) -> float:

@@ -1,18 +1,22 @@
 """A budget for computation, so that a server can refuse a question before answering it.
 
 Work is counted in operations of about a nanosecond each. A question states its rough total with
-`expect` before it starts, and each stage calls `spend` with its own figure before it runs. Without
-a `Budget` in force nothing is refused.
+`expect` before it starts, and each stage calls `spend` with its own figure before it runs. A loop
+keeps a `Pace`, which corrects that total by what its first parts took. The stages that are still to
+come are added to all of these by `reserving`. Without a `Budget` in force nothing is refused.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 from reactive_core.errors import TooLargeError
 
 _MOST_REFINEMENT = 2e10
+_ENOUGH_FOR_A_PACE = 2e8
+_STEPS_A_CHARGE = 1000
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
@@ -25,7 +29,7 @@ class Budget:
     def __init__(self, limit: float, watch: Callable[[float], None] | None = None) -> None:
         self.limit = limit
         self.watch = watch
-        self.spent = 0.0
+        self.spent = self.reserved = 0.0
 
     def __enter__(self) -> Budget:
         self._token = _current.set(self)
@@ -35,13 +39,12 @@ class Budget:
         _current.reset(self._token)
 
     def admit(self, work: float) -> None:
-        forecast = self.spent + work
+        forecast = self.spent + work + self.reserved
         if forecast > self.limit:
             raise TooLargeError(
                 "max_work",
                 f"this needs about {forecast:.2g} operations or more, and the limit max_work is "
-                f"{self.limit:.2g}; ask for fewer strategies, rounds, samples or metrics, or for a "
-                "lower resolution",
+                f"{self.limit:.2g}",
             )
         if self.watch:
             self.watch(forecast)
@@ -58,6 +61,43 @@ def spend(work: float) -> None:
     if budget := _current.get():
         budget.admit(work)
         budget.spent += work
+
+
+def charged_steps(steps: int, work: float) -> Iterator[int]:
+    """Count the steps of a long loop, and charge as it goes, so that it can be stopped."""
+    expect(work)
+    for first in range(0, steps, _STEPS_A_CHARGE):
+        some = range(first, min(first + _STEPS_A_CHARGE, steps))
+        spend(work * len(some) / steps)
+        yield from some
+
+
+@contextmanager
+def reserving(work: float) -> Iterator[None]:
+    """Meanwhile, every forecast also counts this much for the stages that follow."""
+    budget = _current.get() or Budget(0)
+    before, budget.reserved = budget.reserved, budget.reserved + work
+    try:
+        expect(0)
+        yield
+    finally:
+        budget.reserved = before
+
+
+class Pace:
+    """Forecasts the rest of a loop, whose parts have sizes in any unit that add up to `total`."""
+
+    def __init__(self, total: float) -> None:
+        self.total, self.done = total, 0.0
+        self._before, self._parts = spent(), 0
+
+    def passed(self, size: float) -> None:
+        self.done, self._parts = self.done + size, self._parts + 1
+        budget, taken = _current.get(), spent() - self._before
+        # A few small parts say little, and even a large one may be dearer than the rest.
+        if budget and taken > min(_ENOUGH_FOR_A_PACE, budget.limit / 20):
+            trust = 1 - 1 / (4 * self._parts)
+            budget.admit(trust * taken / self.done * max(self.total - self.done, 0))
 
 
 def is_limited() -> bool:

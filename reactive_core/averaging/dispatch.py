@@ -38,11 +38,9 @@ def average(
     def shares_a_cheap_chain(group: Group) -> bool:
         """Made smaller, each member might need a chain of its own."""
         many = len(group.members) >= _STRATEGIES_WORTH_A_CHAIN
-        return (
-            many
-            and cost_guess(group.transitions, opponents, conditions, tolerance)
-            < costs.BUILDING_A_CHAIN
-        )
+        return many and cost_guess(
+            group.transitions, opponents, conditions, tolerance
+        ) < costs.building_a_chain(conditions.rounds)
 
     stands_for: Ints | slice = slice(None)
     # Against a population, a strategy may play too few matches to repay making it smaller.
@@ -64,7 +62,7 @@ def average(
     allowance = work.allowance(len(members)) if allowance is None else allowance
     if work.is_limited() and not isinstance(opponents, Population):
         _expect_large_groups(others, opponents, conditions, selection)
-    guesses = [cost_guess(g.transitions, opponents, conditions, tolerance) for g in others]
+    guesses = [_guess_for_each(g, opponents, conditions, tolerance) for g in others]
     each = np.repeat(guesses, [len(g.members) for g in others])
     tasks = (
         blocks.Block(
@@ -94,8 +92,17 @@ def total_cost_guess(
 ) -> float:
     _, others = _by_method(players, opponents, conditions)
     return sum(
-        len(g.members) * cost_guess(g.transitions, opponents, conditions, tolerance) for g in others
+        len(g.members) * _guess_for_each(g, opponents, conditions, tolerance) for g in others
     )
+
+
+def _guess_for_each(
+    group: Group, opponents: Distribution, conditions: Conditions, tolerance: float
+) -> float:
+    """With its share of building the group's chains."""
+    has_chains = isinstance(opponents, Continuous) and not group.reactive
+    building = has_chains * costs.own_chain(group.transitions.states) / max(len(group.members), 1)
+    return building + cost_guess(group.transitions, opponents, conditions, tolerance)
 
 
 def cost_guess(

@@ -49,12 +49,11 @@ def _induction(
 ) -> tuple[Floats, list[Bools]]:
     """What each state is worth, and where the first direction plays D, from the last round back."""
     states, count = sparse_steps.shape[1], len(directions)
-    work.spend(costs.induction(sparse_steps.nnz, count, rounds))
     steps = sparse_steps.toarray() if states <= _MOST_DENSE_STATES else sparse_steps
     rewards, weights = rewards[..., None], np.ascontiguousarray(directions.T)
     worth = np.zeros((states, 2, count))  # (state, score, direction)
     defects: list[Bools] = []
-    for _ in range(rounds):
+    for _ in work.charged_steps(rounds, costs.induction(sparse_steps.nnz, count, rounds)):
         after_c, after_d = (
             np.asarray(steps @ worth.reshape(states, -1)).reshape(2, *worth.shape) + rewards
         )

@@ -19,8 +19,14 @@ ERROR = 1e-6
 
 _NEARLY_ONE = 1 - 1e-8
 _LEAST_GAIN = 1e-7
-_MOST_ITERATIONS = 50
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 3, 50
 _MOST_ENTRIES = 2_000_000
+
+
+def least_cost(states: int, strategies: int, rounds: int | None) -> float:
+    if rounds:
+        return costs.induction(8 * states, strategies // 2, rounds)
+    return _FEWEST_ITERATIONS * strategies * costs.dense_elimination(states)
 
 
 def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditions) -> Floats:
@@ -34,9 +40,9 @@ def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditi
     probabilities = independent(conditions.moves(cooperate)[:, None], actions)
     rewards = np.tensordot(conditions.game.standardized.mirrored, probabilities, 1)
     if conditions.rounds:
-        work.spend(costs.induction(2 * following.size, cooperate.shape[1] // 2, conditions.rounds))
+        cost = least_cost(len(cooperate), cooperate.shape[1], conditions.rounds)
         worth = np.zeros(cooperate.shape)
-        for _ in range(conditions.rounds):
+        for _ in work.charged_steps(conditions.rounds, cost):
             worth = (rewards + _expected(probabilities, worth[following])).max(axis=0)
         return np.asarray(worth[0] / conditions.rounds)
     discount = _NEARLY_ONE if conditions.discount is None else min(conditions.discount, _NEARLY_ONE)

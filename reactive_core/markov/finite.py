@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reactive_core import costs
+from reactive_core import costs, work
 from reactive_core.arrays import Floats, spans
 from reactive_core.markov.wide import dot
 
@@ -24,6 +24,7 @@ def by_stepping(
         current = step(current)
         if done % 32 == 0:
             current *= current > NEGLIGIBLE
+            work.expect(0)  # It is paid for, but its caller may have gone.
     return total, current
 
 

@@ -60,13 +60,17 @@ def log_fixation(scores: Floats, process: Process, size: int) -> Floats:
     """(resident, mutant), from `scores`, which is the row's against the column."""
     count, own = len(scores), scores.diagonal()
     logs = np.full((count, count), -np.log(size))
+    pace, least = work.Pace(count * (count - 1) / 2), 0.0
     for rows in spans(count, _PAIRS_IN_CACHE / count):
         resident, mutant = np.nonzero(np.arange(count)[rows, None] < np.arange(count))
         resident += rows.start
         contests = Contests(
             own[mutant], scores[mutant, resident], scores[resident, mutant], own[resident]
         )
-        logs[resident, mutant], logs[mutant, resident] = process(contests)
+        logs[resident, mutant], logs[mutant, resident] = found = process(contests)
+        least = found.min(initial=least)
+        with work.reserving(costs.elimination_by_logarithms(count) * (least < -_LARGEST_LOG)):
+            pace.passed(len(resident))
     return logs
 
 

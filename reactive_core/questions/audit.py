@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from reactive_core import blocks, costs
+from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.best_response import automaton, region
 from reactive_core.best_response.iteration import PolicyIteration
@@ -35,6 +35,8 @@ from reactive_core.strategies.moore import MooreMachine
 _DIRECTIONS = np.array(
     [[0, 1], [-1, 0], [-1, 1], [0, -1], [1, 0], [1, -1], [1, 1], [-1, -1]], float
 )
+_PILOT = 50
+"""An audit is that many times as long as its pilot."""
 _HIDDEN_STATE = (
     "the history does not reveal this strategy's state, so the figures are bounds, from an "
     "opponent who sees that state, and there is no best_response"
@@ -169,15 +171,29 @@ def _last_round(conditions: Conditions) -> int | None:
     return 1 if conditions.only_first_round else conditions.rounds
 
 
-def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
-    game, process = conditions.game, DecisionProcess.of(compiled(strategy), conditions)
+def _region(
+    process: DecisionProcess, rounds: int | None, discount: float | None
+) -> tuple[BestResponses, Floats]:
+    """The best responses in the `_DIRECTIONS`, and the corners that further ones bring."""
     solve: Callable[[Floats], BestResponses]
-    if rounds := _last_round(conditions):
+    if rounds:
         solve = partial(best_responses, process, rounds)
     else:
-        solve = PolicyIteration(process, conditions.discount).best_responses
-    points, defects = solve(_DIRECTIONS)
-    corners = region.corners(points, lambda directions: solve(directions).points)
+        solve = PolicyIteration(process, discount).best_responses
+    before, first = work.spent(), solve(_DIRECTIONS)
+    work.expect((1 if rounds else 3) * (work.spent() - before))  # For the further directions.
+    return first, region.corners(first.points, lambda directions: solve(directions).points)
+
+
+def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
+    game, process = conditions.game, DecisionProcess.of(compiled(strategy), conditions)
+    rounds = _last_round(conditions)
+    work.expect(costs.least_for_audit(process.states, rounds))
+    if work.is_limited() and rounds and rounds >= costs.ROUNDS_WORTH_A_PILOT:
+        before = work.spent()
+        _region(process, rounds // _PILOT, None)
+        work.expect(_PILOT * (work.spent() - before))
+    (points, defects), corners = _region(process, rounds, conditions.discount)
     exact = process.reveals_state or rounds == 1
     response = automaton.automaton_of(process, defects) if exact else None
 

@@ -127,15 +127,17 @@ def evolution(
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
     takeover_of = None if agents is None else _takeover(agents, rule)
-    work.expect(rule.cost(entrants.count**2 // 2) + costs.dense_elimination(entrants.count))
-    table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
+    with work.reserving(
+        rule.cost(entrants.count**2 // 2) + costs.dense_elimination(entrants.count)
+    ):
+        table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
 
     def abundance_of(scores: Floats) -> Floats:
         return fixation.abundance(fixation.log_fixation(scores, rule.fixation, size))
 
+    takeover = takeover_of(table.scores) if takeover_of else None
     logs = fixation.log_fixation(table.scores, rule.fixation, size)
     abundance = fixation.abundance(logs)
-    takeover = takeover_of(table.scores) if takeover_of else None
     abundance_intervals = takeover_intervals = None
     notes = game.warnings + entrants.everyone.warnings("strategy")
     notes += rule.warnings(with_takeover=agents is not None)

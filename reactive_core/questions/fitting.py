@@ -22,7 +22,7 @@ from reactive_core.logs.memory import looks_further, minds_the_round
 from reactive_core.logs.plausible import DRAWS, PlausibleTables, fitted_table
 from reactive_core.logs.rounds import Rounds, first_entry
 from reactive_core.metrics import Selection
-from reactive_core.opponents import Distribution, DistributionLike, as_distribution
+from reactive_core.opponents import Distribution, DistributionLike, Population, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
 from reactive_core.strategies.array import StrategyArray
@@ -89,15 +89,23 @@ class Fitting(NamedTuple):
 
     def least_cost(self, log: Log) -> float:
         transitions = transitions_of(self.depth_of(log))
-        # The smallest rule for the draws has about an eighth of the nodes that are guessed at.
-        return DRAWS / 8 * cost_guess(transitions, self.opponents, self.conditions, _ROUGH)
+        # The rule for the draws has about a quarter of the nodes that are guessed at.
+        share = 1 if isinstance(self.opponents, Population) else 1 / 4
+        of_draws = DRAWS * share * cost_guess(transitions, self.opponents, self.conditions, _ROUGH)
+        return of_draws + self._cost_of_counting(log)
+
+    def _cost_of_counting(self, log: Log) -> float:
+        depth, rounds = self.depth_of(log), sum(len(match.moves) for match in log.matches)
+        entries = transitions_of(depth).states
+        return costs.counting(rounds, depth) + costs.fitting_a_table(entries, DRAWS)
 
     def estimate(self, log: Log, name: str | None = None) -> Estimate:
         return self.fit(log, name)[0]
 
     def fit(self, log: Log, name: str | None) -> tuple[Estimate, PlausibleTables]:
         depth, selection = self.depth_of(log), self.selection
-        work.spend(costs.counting(sum(len(match.moves) for match in log.matches), depth))
+        work.expect(self.least_cost(log))
+        work.spend(self._cost_of_counting(log))
         rounds = Rounds.of(log.matches) if log.matches else None
         tally = rounds.tally(depth) if rounds else Tally.of(log.counts, depth)
         tables = PlausibleTables.of(tally, rounds and _by_subject(rounds, log, depth), self.seed)

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from reactive_core import checks
+from reactive_core import checks, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.averaging.averages import weighted_mean
 from reactive_core.averaging.dispatch import average
@@ -115,9 +115,14 @@ def mixture(
     names, unit_of_match = units_of(logs, unit)
     played = Rounds.of([match for log in logs.values() for match in log.matches])
     likelihood = Likelihood(played, unit_of_match, _machines(given))
-    best = likelihood.best()
+    # An interval's ends take about as long to find as the best fit does.
+    pace = work.Pace(2 + likelihood.group.max())
+    best, ends = likelihood.best(), []
+    for i in range(len(best.shares)):
+        pace.passed(1)
+        ends.append(likelihood.interval(best, i))
     shares = likelihood.by_candidate(best.shares)
-    intervals = np.array([likelihood.interval(best, g) for g in range(len(best.shares))])
+    intervals = np.array(ends)
     sizes = np.bincount(likelihood.group)
     intervals[sizes > 1, 0] = 0
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core import blocks, checks
+from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
@@ -27,6 +27,8 @@ MAX_TIME = 1_000_000
 """In units of one over the range of the payoffs."""
 _TIMES, _ACCURACY = 101, 1e-6
 _MOST_WITH_SCORES = 100
+_USUAL_SLOPES = 500
+"""How often an orbit that settles evaluates its equation."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -108,8 +110,9 @@ def replicator(
     count, times = entrants.count, np.linspace(0, _checked_time(time, game), _TIMES)
     weights = np.ones(count) if start is None else checks.weights(start, count, "start")
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
-    table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
     present = np.flatnonzero(weights)
+    with work.reserving(_USUAL_SLOPES * costs.replicator_slope(len(present))):
+        table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
 
     def orbit_of(scores: Floats) -> Orbit:
         among = scores if weights.all() else scores[np.ix_(present, present)]

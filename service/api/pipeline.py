@@ -23,6 +23,7 @@ from reactive_core.hosting import refuse
 from service import decoding
 from service.api import compression
 from service.api.answers import Answer, send_whole
+from service.api.causes import with_causes
 from service.api.lanes import LIGHT_BYTES, AbandonedError, Lanes, TooHeavyError, within_budget
 from service.api.problems import problem_of
 from service.encoding import dumps
@@ -57,7 +58,13 @@ class ComputeRoute(APIRoute):
                     arguments[name] = body if name == "file" else settings
             if "query" not in types and request.scope["query_string"]:
                 raise refuse("this route takes no query parameters; give its fields in the body")
-            return self.endpoint(**arguments)
+            try:
+                return self.endpoint(**arguments)
+            except TooLargeError as error:
+                asked = (
+                    None if "file" in types else arguments.get("request", arguments.get("query"))
+                )
+                raise with_causes(error, asked) from None
 
         async def handler(request: Request) -> Response:
             settings = request.app.state.settings

@@ -6,6 +6,6 @@
     sentences   what we say if its rule is known, and `hedged` if it is not
 
 `profile` is the result for one player, and `history` that for the checkpoints of a training, whose
-`stages` are in their names. `featured` chooses whom to describe. The other modules serve those
-steps.
+`stages` are in their names. `featured` chooses whom to describe, and `forecast` guesses at the
+work. The other modules serve those steps.
 """

@@ -10,11 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core import blocks, checks, costs, work
+from reactive_core import blocks, checks, work
 from reactive_core.arrays import Floats
-from reactive_core.averaging.dispatch import total_cost_guess
 from reactive_core.black_box.movers import Box
-from reactive_core.black_box.scripts import states_of
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.numbering import first_few, label
@@ -26,14 +24,15 @@ from reactive_core.metrics import DEFAULT_TOLERANCE, Selection, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
 from reactive_core.questions.audit import exploitabilities
+from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.means import input_warnings
-from reactive_core.questions.report import behaviour, evidence, hedged, sentences
+from reactive_core.questions.report import evidence, forecast, hedged, sentences
 from reactive_core.questions.report.comparison import Comparison
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence
 from reactive_core.questions.report.history import History
 from reactive_core.questions.report.profile import Place, Profile
-from reactive_core.questions.report.reference import ReferenceDistribution, computed_strategies
+from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.standings import Standings
 from reactive_core.questions.sampled import (
     DEFAULT_REPETITIONS,
@@ -45,7 +44,7 @@ from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.trial.judging import Played
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.results import Method
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.forms import StrategyLike
 
@@ -175,23 +174,29 @@ def report(
     checked = {}
     if logs is not None and (hasattr(logs, "columns") or logs):
         checked = checked_logs(logs, "logs")
-    of_trials = evidence.of_trials(trials, context)
-    if not (given.count or checked or of_trials):
-        raise refuse("needs at least one strategy, a log or a trial", "strategies")
-    names = [*given.everyone.names.values(), *checked, *(trial.name for trial in of_trials)]
-    notes = _checked_notes(notes or {}, names)
+    fitting = Fitting.of(depth, context.seed, conditions, distribution, selection, len(checked))
+    to_come = forecast.with_stand_ins(given.everyone, map(fitting.depth_of, checked.values()))
+    for_standings = forecast.of_standings(to_come, context)
+    after_reference = forecast.of_evidence(to_come, context) + for_standings
     on_fits, on_boxes, on_reference, on_evidence, on_matches = _parts(progress, given, len(checked))
 
-    fits = dict(enumerate(evidence.fitted(checked, depth, context, on_fits), given.count))
+    with work.reserving(forecast.of_reference(context) + after_reference):
+        of_trials = evidence.of_trials(trials, context)
+        if not (given.count or checked or of_trials):
+            raise refuse("needs at least one strategy, a log or a trial", "strategies")
+        names = [*given.everyone.names.values(), *checked, *(trial.name for trial in of_trials)]
+        notes = _checked_notes(notes or {}, names)
+        fits = dict(enumerate(evidence.fitted(checked, fitting, executor, on_fits), given.count))
     everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
-    work.expect(_least_cost(everyone.everyone, context))
     played = dict(enumerate(of_trials, given.count + len(fits)))
     if given.boxes:
         plan = Plan.of(conditions, distribution, samples, repetitions, seed)
         played |= evidence.of_boxes(given, plan, context, on_boxes)
     # This comes before the players' means, since it is likelier to be refused for its cost.
-    reference = ReferenceDistribution(context, on_reference)
-    gathered = evidence.gather(everyone, fits, played, context, on_evidence)
+    with work.reserving(after_reference):
+        reference = ReferenceDistribution(context, on_reference)
+    with work.reserving(for_standings):
+        gathered = evidence.gather(everyone, fits, played, context, on_evidence)
     standings = Standings(everyone, played, context, on_matches)
     comparison = Comparison(gathered, reference, standings, context)
     profiles = _profiles(gathered, comparison, standings, conditions)
@@ -286,16 +291,3 @@ def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str
         if text not in shared
     ]
     return (*shared * any(p.evidence == "played" for p in profiles), *first_few(own, "player"))
-
-
-def _least_cost(everyone: StrategyArray, context: Context) -> float:
-    conditions, opponents, selection, *_ = context
-    rounds, matches = conditions.rounds, len(everyone) / 2 + behaviour.SIDE**2
-    return (
-        total_cost_guess(everyone, opponents, conditions, selection.tolerance)
-        + total_cost_guess(computed_strategies(opponents, conditions), opponents, conditions, 1e-5)
-        + sum(
-            costs.least_for_audit(n, rounds) + matches * costs.least_for_pair(n, rounds)
-            for n in states_of(everyone)[: -len(CATALOG)].tolist()
-        )
-    )

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
-from reactive_core import blocks, checks
+from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average
@@ -13,7 +14,7 @@ from reactive_core.errors import refuse, within
 from reactive_core.logs.forms import Log
 from reactive_core.questions.audit import Audit, audit_each
 from reactive_core.questions.fitting import Fitting
-from reactive_core.questions.report import behaviour
+from reactive_core.questions.report import behaviour, forecast
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.tournament.entrants import Entrants
@@ -51,18 +52,15 @@ class Evidence(NamedTuple):
 
 def fitted(
     logs: Mapping[str, Log],
-    depth: int | None,
-    context: Context,
+    fitting: Fitting,
+    executor: Executor | None,
     progress: blocks.Progress | None,
 ) -> list[Fitted]:
-    fitting = Fitting.of(
-        depth, context.seed, context.conditions, context.opponents, context.selection, len(logs)
-    )
     tasks = [
-        blocks.Block(2 * fitting.least_cost(log), name, (fitting, log, name))
+        blocks.Block(Fitted.least_cost(fitting, log), name, (fitting, log, name))
         for name, log in logs.items()
     ]
-    fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), context.executor, progress)
+    fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), executor, progress)
     return [fit for _, fit in fits]
 
 
@@ -78,7 +76,10 @@ def of_boxes(
 
 def of_trials(trials: Iterable[Any], context: Context) -> list[Played]:
     found, wanted = [], form.conditions_as_written(context.conditions, context.opponents)
-    for i, filled in enumerate([trials] if isinstance(trials, Mapping) else trials):
+    forms = [trials] if isinstance(trials, Mapping) else list(trials)
+    work.expect(len(forms) * costs.judging(0, 0, context.conditions.rounds or 0))
+    pace = work.Pace(len(forms))
+    for i, filled in enumerate(forms):
         with within("trials", i):
             record = form.read(filled)
             stated = form.conditions_as_written(*record.schedule[:2])
@@ -91,6 +92,7 @@ def of_trials(trials: Iterable[Any], context: Context) -> list[Played]:
         found.append(
             Played.of(record, Likeness(record.schedule, behaviour.SIDE), context.selection)
         )
+        pace.passed(1)
     return found
 
 
@@ -105,7 +107,10 @@ def gather(
     conditions, opponents, selection, executor, *_ = context
     array, count = everyone.everyone, everyone.count - len(CATALOG)
     on_means, on_audits = blocks.subprogress(progress, 0, 0.6), blocks.subprogress(progress, 0.6, 1)
-    means = average(array, opponents, conditions, selection, executor=executor, progress=on_means)
+    with work.reserving(forecast.of_verdicts(array, context)):
+        means = average(
+            array, opponents, conditions, selection, executor=executor, progress=on_means
+        )
     strategies = {i: s for i, s in enumerate(array.strategies()[:count]) if i not in played}
     audits = audit_each(list(strategies.values()), **context.arguments(), progress=on_audits)
     fingerprints = behaviour.fingerprints(array, conditions)

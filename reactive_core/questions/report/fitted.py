@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from reactive_core import costs
 from reactive_core.arrays import Floats
 from reactive_core.best_response import stacked
 from reactive_core.conditions import Conditions
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.logs.forms import Log
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
-from reactive_core.logs.plausible import PlausibleTables
+from reactive_core.logs.plausible import DRAWS, PlausibleTables
 from reactive_core.logs.rounds import Rounds
 from reactive_core.metrics import SHARES
 from reactive_core.questions.fitting import Estimate, Fitting, transitions_of
@@ -22,7 +23,7 @@ from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.profile import Explanation, Interval
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.base import compiled
-from reactive_core.strategies.catalog import classics
+from reactive_core.strategies.catalog import CATALOG, classics
 
 _DRAWS_FOR_NEAREST = 200
 _FEW_OPPONENTS = np.arange(0, behaviour.SIDE**2, 8)
@@ -41,6 +42,13 @@ class Fitted(NamedTuple):
     fingerprints: Floats
     """(table, outcome, opponent): of the fitted table and some draws, against a few opponents."""
     explanation: Explanation | None
+
+    @staticmethod
+    def least_cost(fitting: Fitting, log: Log) -> float:
+        states, rounds = transitions_of(fitting.depth_of(log)).states, fitting.conditions.rounds
+        matches = DRAWS * (1 + len(CATALOG)) + _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
+        of_verdicts = matches * costs.least_for_pair(states, rounds)
+        return fitting.least_cost(log) + of_verdicts + stacked.least_cost(states, DRAWS, rounds)
 
     @classmethod
     def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:

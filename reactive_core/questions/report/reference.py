@@ -22,7 +22,7 @@ from reactive_core.strategies.array import StrategyArray
 
 _NODES = (1 - np.cos(np.pi * (np.arange(24) + 0.5) / 24)) / 2
 _SIDE = 256
-_ROUGH = 1e-5
+ROUGH = 1e-5
 _MIDPOINTS = (np.arange(_SIDE) + 0.5) / _SIDE
 _FEW_OPPONENTS = 16
 _CLOUD = 700
@@ -57,7 +57,7 @@ class ReferenceDistribution:
     def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
         conditions, opponents, selection, executor, *_ = context
         grid = computed_strategies(opponents, conditions)
-        rough = selection.to_within(_ROUGH)
+        rough = selection.to_within(ROUGH)
         found = average(grid, opponents, conditions, rough, executor=executor, progress=progress)
         work.spend(costs.reference_distribution(_SIDE**2, len(selection.names)))
         # Each metric is scaled to run from 0 to 1, where ties are judged and nothing overflows.

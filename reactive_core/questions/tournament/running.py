@@ -162,13 +162,14 @@ def tournament(
     means_cost = reactive_means * total_cost_guess(
         exact, distribution, conditions, selection.tolerance
     )
-    work.expect(pairs_cost + means_cost)
+    work.expect(pairs_cost + means_cost)  # Before the matrices are allocated.
     exact_share = len(exact) / (len(exact) + 10 * len(boxes))
     pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
     scoreboard = Scoreboard(count, conditions.game, network is not None, matrices)
     on_pairs = blocks.subprogress(progress, 0, pairs_share)
-    for first, second, shares in schedule.played(tasks, pairs_cost, executor, on_pairs):
-        scoreboard.enter(entrants.exact[first], entrants.exact[second], shares)
+    with work.reserving(means_cost):
+        for first, second, shares in schedule.played(tasks, pairs_cost, executor, on_pairs):
+            scoreboard.enter(entrants.exact[first], entrants.exact[second], shares)
 
     means, sampled_share = Averages.empty(selection, count), exact_share
     if reactive_means:

@@ -18,6 +18,7 @@ from reactive_core.metrics import SHARES
 from reactive_core.strategies.array import StrategyArray
 
 _MOST_PAIRS = 250_000
+_FEWEST_TO_SHARE = 5
 
 
 def checked_edges(edges: object, players: int) -> Ints:
@@ -51,21 +52,31 @@ class Tile(NamedTuple):
         return np.stack([first, second + self.rows])
 
 
+def _costs_of_a_match(players: StrategyArray, conditions: Conditions) -> Floats:
+    """(player,): a low guess. A machine with few of its kind shares no chain with them."""
+    states = np.array([group.transitions.states for group in players.groups])
+    solving = np.array([costs.least_for_pair(n, conditions.rounds) for n in states.tolist()])
+    is_rare = np.array([len(group.members) < _FEWEST_TO_SHARE for group in players.groups])
+    group = players.places[0]
+    usual = states[group].sum() / max(len(players), 1)
+    building = states * costs.own_pair(usual, conditions.noise, conditions.rounds)
+    return np.asarray((solving + is_rare * building)[group])
+
+
 def exact_blocks(
     players: StrategyArray, edges: Ints | None, conditions: Conditions
 ) -> tuple[Iterator[Block[Ints]], float]:
     """Blocks for `played`, whose place is their members, and the guess at their total cost."""
-    by_group = np.array(
-        [costs.least_for_pair(g.transitions.states, conditions.rounds) for g in players.groups]
-    )
+    each = _costs_of_a_match(players, conditions)
     count = len(players) * (len(players) + 1) // 2 if edges is None else edges.shape[1]
-    cost = float(by_group[players.places[0]].mean()) if count else 1.0
+    cost = float(each.mean() if edges is None else each[edges].mean()) if count else 1.0
     size = min(BLOCK_COST / cost, _MOST_PAIRS)
     # In order of group, so that a block holds few kinds of pair and many pairs of each.
     group = players.places[0]
 
     def block(members: Ints, pairs: Tile | Ints, count: int) -> Block[Ints]:
-        return Block(cost * count, members, (players.subset(members), pairs, conditions))
+        guess = float(each[members].mean()) * count
+        return Block(guess, members, (players.subset(members), pairs, conditions))
 
     def of_round_robin() -> Iterator[Block[Ints]]:
         order = np.argsort(group, kind="stable")

@@ -1,0 +1,56 @@
+"""Low guesses at the work of a report's later steps, which its earlier ones keep in reserve."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from reactive_core import costs
+from reactive_core.averaging.dispatch import total_cost_guess
+from reactive_core.black_box.scripts import states_of
+from reactive_core.questions.fitting import transitions_of
+from reactive_core.questions.report import behaviour
+from reactive_core.questions.report.context import Context
+from reactive_core.questions.report.reference import ROUGH, computed_strategies
+from reactive_core.questions.tournament import schedule
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.catalog import CATALOG, classics
+
+
+def with_stand_ins(given: StrategyArray, depths: Iterable[int]) -> StrategyArray:
+    """Everyone, before the logs are fitted: each is a table of its depth that tosses coins."""
+    tables = [
+        StrategyArray.stacked(transitions, np.broadcast_to(0.5, (transitions.states, count)))
+        for transitions, count in Counter(map(transitions_of, depths)).items()
+    ]
+    return StrategyArray.joined([given, *tables, StrategyArray.of(classics())])
+
+
+def of_reference(context: Context) -> float:
+    conditions, opponents, *_ = context
+    return total_cost_guess(
+        computed_strategies(opponents, conditions), opponents, conditions, ROUGH
+    )
+
+
+def of_evidence(everyone: StrategyArray, context: Context) -> float:
+    conditions, opponents, selection, *_ = context
+    of_means = total_cost_guess(everyone, opponents, conditions, selection.tolerance)
+    return of_means + of_verdicts(everyone, context)
+
+
+def of_verdicts(everyone: StrategyArray, context: Context) -> float:
+    """The audits and the fingerprints. `everyone` ends in the classics."""
+    rounds = context.conditions.rounds
+    return sum(
+        costs.least_for_audit(n, rounds) + behaviour.SIDE**2 * costs.least_for_pair(n, rounds)
+        for n in states_of(everyone)[: -len(CATALOG)].tolist()
+    )
+
+
+def of_standings(everyone: StrategyArray, context: Context) -> float:
+    """With the classics' exploitability."""
+    _, of_matches = schedule.exact_blocks(everyone, None, context.conditions)
+    return of_matches + costs.induction(0, 1, context.conditions.rounds or 0)
