@@ -14,7 +14,7 @@ from benchmarks.measure import medians, report, resident_megabytes, timed
 from benchmarks.serving import send
 from service.client import Client
 from service.settings import Settings
-from tests import files, generators, servers
+from tests import files, forecasts, generators, servers
 
 _SECONDS = 30
 
@@ -72,14 +72,19 @@ def overload() -> None:
 
 
 def heavy_questions() -> None:
-    machine = generators.fsm(np.random.default_rng(0), 64)
+    machine = generators.fsm(rng := np.random.default_rng(0), 64)
     asked = {"rounds": 200, "noise": 0.01}
     small = files.workbook([["p_c", "p_d"], [1, 0]])
     bodies = {
         "/v1/report": orjson.dumps({"strategies": [machine], **asked}),
         "/v1/audit": orjson.dumps({"strategy": machine, **asked}),
         "/v1/gradient": orjson.dumps({"strategy": machine, **asked, "metrics": ["score"]}),
-        "/v1/evolution": orjson.dumps({"strategies": [machine], "classics": True, **asked}),
+        "/v1/evolution": orjson.dumps(
+            {"strategies": [machine, "alld", "tft"], "start": [20, 20, 20], **asked}
+        ),
+        "/v1/replicator": orjson.dumps({"strategies": [machine], "classics": True, **asked}),
+        "/v1/mixture": orjson.dumps({"players": forecasts.logs(rng, 300, 3, 10)}),
+        "/v1/trial": orjson.dumps(asked),
         "/v1/strategies": files.padded(small, b"</cellXfs>", b"<xf/>" * 900_000),
     }
     statuses: Counter[int] = Counter()
@@ -101,7 +106,7 @@ def heavy_questions() -> None:
     health, small_ones, memory = np.transpose(probe.result())
     assert statuses.keys() <= {200, 503}
     report(
-        f"20 callers send reports, audits, gradients, evolution and workbooks for {_SECONDS} s",
+        f"{4 * len(bodies)} callers send {len(bodies)} kinds of heavy request for {_SECONDS} s",
         f"{statuses[200]} answers and {statuses[503]} clean 503s, and nothing else",
         "alone: " + ", ".join(f"{route} {seconds:.2f} s" for route, seconds in alone.items()),
         f"slowest /health: {max(health):.3f} s; median {np.median(health):.3f} s",
