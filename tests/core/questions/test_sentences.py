@@ -157,6 +157,12 @@ class Claims:
         lost = self.audit.self_score - self.left().min()
         return lost <= (reward - sucker) / self.conditions["rounds"] + self.tie
 
+    def at_the_end(self, gain):
+        """A known last round accounts for at most # of the gain."""
+        reward, sucker, temptation, punishment = self.audit.payoffs
+        most = max(temptation - reward, punishment - sucker) / self.conditions["rounds"]
+        return shows(gain, most) and most < self.audit.exploitability
+
     def by_a_classic(self, name, earned):
         """(?:An opponent who simply plays|Of the classics,) (\\w+) earns (?:most .*, )?#."""
         best = max(map(self.earns, rc.classics()))
