@@ -244,6 +244,11 @@ def reference_distribution(strategies: int, metrics: int) -> float:
     return 30.0 * strategies * metrics
 
 
+def matrices(players: int) -> float:
+    """A tournament's, down to the answer's text."""
+    return 150.0 * players**2
+
+
 def dense_eigenvector(players: int) -> float:
     return 5 * players**3
 

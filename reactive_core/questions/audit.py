@@ -37,6 +37,8 @@ _DIRECTIONS = np.array(
 )
 _PILOT = 50
 """An audit is that many times as long as its pilot."""
+_LARGEST_IN_SELF_PLAY = 500
+"""With noise, more states soon meet a limit, and so cost no more."""
 _HIDDEN_STATE = (
     "the history does not reveal this strategy's state, so the figures are bounds, from an "
     "opponent who sees that state, and there is no best_response"
@@ -193,7 +195,11 @@ def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
         before = work.spent()
         _region(process, rounds // _PILOT, None)
         work.expect(_PILOT * (work.spent() - before))
-    (points, defects), corners = _region(process, rounds, conditions.discount)
+    self_play = costs.own_pair(
+        min(process.states, _LARGEST_IN_SELF_PLAY) ** 2, conditions.noise, rounds
+    )
+    with work.reserving(self_play):
+        (points, defects), corners = _region(process, rounds, conditions.discount)
     exact = process.reveals_state or rounds == 1
     response = automaton.automaton_of(process, defects) if exact else None
 

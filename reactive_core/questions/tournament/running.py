@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from reactive_core import blocks, checks, work
+from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
@@ -162,6 +162,7 @@ def tournament(
     means_cost = reactive_means * total_cost_guess(
         exact, distribution, conditions, selection.tolerance
     )
+    work.spend(matrices * costs.matrices(count))
     work.expect(pairs_cost + means_cost)  # Before the matrices are allocated.
     exact_share = len(exact) / (len(exact) + 10 * len(boxes))
     pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
