@@ -124,3 +124,18 @@ def passed_over(numbers: list[int], what: str) -> str:
         return f"row {numbers[0]} was passed over as {what}"
     more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
     return f"rows {', '.join(map(str, numbers[:10]))}{more} were each passed over as {what}"
+
+
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+"""What a terminal obeys, or a spreadsheet may take for the start of another cell."""
+
+
+def with_controls_spelt_out(text: str) -> str:
+    return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def with_controls_read_back(text: str) -> str:
+    def read(found: re.Match[str]) -> str:
+        return control if _CONTROLS.match(control := chr(int(found[1], 16))) else found[0]
+
+    return re.sub(r"\\u([0-9a-f]{4})", read, text)

@@ -27,7 +27,7 @@ _FILLER = "", "NA", "<NA>", "NaN", "nan"
 _BLANK = *_FILLER, "N/A", "n/a", "None", "null"
 _UNSPLIT = re.compile(r"[,;\t|]\s*[\d.].*[,;\t|]\s*[\d.]")
 """A whole row in one cell, since it has another delimiter than the header."""
-_ESCAPED = re.compile(r"^'(?= *[-=+@#])")
+_ESCAPED = re.compile(r"^'(?=\s*[-=+@#])")
 
 
 def is_header(row: list[str]) -> bool:
@@ -139,9 +139,10 @@ class HeadedTable:
 
     def _name(self, row: list[str]) -> str:
         name = self._cell(row, "name")
-        # Our own table of fits guards a name from spreadsheets with an apostrophe.
+        # Our own table of fits guards a name from spreadsheets with an apostrophe, and spells out
+        # its line breaks.
         if ROUNDS_SEEN in self._header:
-            return _ESCAPED.sub("", name)
+            return cells.with_controls_read_back(_ESCAPED.sub("", name))
         return "" if name in ("NA", cells.UNSAVED) else name
 
     def _chance(self, row: list[str], column: str) -> float:

@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import re
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -14,15 +13,13 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
-from reactive_core.hosting import refuse
+from reactive_core.hosting import cells, refuse
 from service.cli.text import drawn, is_missing, printable
 from service.encoding import Document, pieces
 from service.files.writing import check_destination, write_whole
 from service.tables import Table, Tabulated
 
 _FORMULA_SIGNS = "=", "+", "-", "@"
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-"""What a terminal obeys, or a spreadsheet may take for the start of another cell."""
 
 
 def tell(kind: str, message: str) -> None:
@@ -118,7 +115,7 @@ class Output:
 
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
-        text = _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", value)
+        text = cells.with_controls_spelt_out(value)
         # A spreadsheet would run it as a formula.
         return f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
     return "" if is_missing(value) else value
