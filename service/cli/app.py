@@ -17,6 +17,7 @@ from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import Fault
 from service.cli import commands, contests, interview, plot, report, serve
 from service.cli.output import tell
+from service.schemas.base import EQUAL_ROLES
 
 app = typer.Typer(
     help="Exact averages of how a strategy for the Iterated Prisoner's Dilemma behaves.",
@@ -71,6 +72,8 @@ class _Hinting(TyperCommand):
             ]
             if ours:
                 tell("error", f"there is no option {unknown}; here it is called {ours[0]}")
+            elif unknown == "--opponent-payoffs":
+                tell("error", f"{unknown}: {EQUAL_ROLES}")
             elif re.fullmatch(r"-[\d.]", unknown):
                 tell("error", "put numbers that begin with a minus in brackets, as in [-1,2,0,1,3]")
             else:

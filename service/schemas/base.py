@@ -102,10 +102,12 @@ Text = Annotated[str, Field(strict=True), Unboxed]
 ListOf = Annotated[list[Item], WrapValidator(as_list)]
 
 
+EQUAL_ROLES = "only means, pairs, grids, fingerprints, statistics and gradients have unequal roles"
+"""Where `opponent_payoffs` is unknown, the nearest name, `payoffs`, would be bad advice."""
+
+
 def _hint(key: str, known: Iterable[str]) -> str:
-    if key == "opponent_payoffs":  # The nearest field, `payoffs`, would be bad advice.
-        return "only means, pairs, grids, fingerprints, statistics and gradients have unequal roles"
-    return hosting.suggestion(key, known)
+    return EQUAL_ROLES if key == "opponent_payoffs" else hosting.suggestion(key, known)
 
 
 class Input(BaseModel):

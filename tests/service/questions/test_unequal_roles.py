@@ -69,3 +69,4 @@ def test_what_compares_the_two_roles_refuses_them(server):
                 getattr(client, name)(["tft", "grim"], opponent_payoffs=THEIRS)
     with pytest.raises(rc.InputError, match="opponent_payoffs: needs 4 numbers"):
         rc.reactive_means("tft", opponent_payoffs=[1, 2])
+    assert "only means, pairs" in run("audit", "tft", "--opponent-payoffs=2,-1,3,0").stderr
