@@ -56,7 +56,7 @@ def building_a_chain(rounds: int | None) -> float:
 
 def own_chain(states: int) -> float:
     """A low guess at building a machine's chains against reactive opponents, and their calls."""
-    return 3e5 * states
+    return 3e5 * min(states, 300)
 
 
 def own_pair(joint_states: float, noise: float, rounds: int | None) -> float:

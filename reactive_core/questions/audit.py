@@ -16,6 +16,7 @@ from reactive_core.best_response.iteration import PolicyIteration
 from reactive_core.best_response.process import BestResponses, DecisionProcess
 from reactive_core.best_response.region import Line
 from reactive_core.best_response.rounds import best_responses, best_scores
+from reactive_core.black_box.scripts import states_of
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
@@ -30,6 +31,7 @@ from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy
 from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.strategies.moore import MooreMachine
+from reactive_core.strategies.reduction import for_guessing
 
 # The opponent's best score, the strategy's worst and its worst deficit, and then five more.
 _DIRECTIONS = np.array(
@@ -147,12 +149,14 @@ def audit_each(
     progress: blocks.Progress | None = None,
 ) -> list[Audit]:
     """`audit` for each of these, on `executor` if there is one."""
-    conditions, tasks = Conditions.of(payoffs, noise, rounds, discount), []
-    for i, form in enumerate(strategies):
-        with within("strategies", i):
-            strategy = as_strategy(form)
-        cost = costs.least_for_audit(compiled(strategy).transitions.states, conditions.rounds)
-        tasks.append(blocks.Block(cost, i, (strategy, conditions)))
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    with within("strategies"):
+        players = StrategyArray.of(strategies)
+    sizes = states_of(for_guessing(players, conditions)).tolist()
+    tasks = [
+        blocks.Block(costs.least_for_audit(states, conditions.rounds), i, (strategy, conditions))
+        for i, (strategy, states) in enumerate(zip(players.strategies(), sizes, strict=True))
+    ]
     total = sum(task.cost for task in tasks)
     return [result for _, result in blocks.run(_audit, tasks, total, executor, progress)]
 

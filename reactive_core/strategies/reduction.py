@@ -14,6 +14,8 @@ from reactive_core.strategies.array import Group, StrategyArray
 from reactive_core.strategies.memory_one import MEMORY_ONE_TRANSITIONS
 from reactive_core.strategies.moore import MooreMachine, Transitions
 
+_MOST_STATES_TO_GUESS_BY = 100
+
 
 def minimal(cooperate: Floats, successors: Ints) -> tuple[Floats, Ints]:
     """The smallest automaton that gives the same chance after every history, from state 0.
@@ -110,6 +112,18 @@ def distinct(
             stands_for[alike] = member
         count += len(members)
     return StrategyArray(groups, {}, {}), stands_for
+
+
+def for_guessing(players: StrategyArray, conditions: Conditions) -> StrategyArray:
+    """With the large machines made small, so that none is refused for states it will not have."""
+
+    def is_small(group: Group) -> bool:
+        return group.transitions.states <= _MOST_STATES_TO_GUESS_BY
+
+    if not work.is_limited() or all(map(is_small, players.groups)):
+        return players
+    small, stands_for = distinct(players, conditions, is_small)
+    return small.subset(stands_for)
 
 
 def _with_the_same_metrics(

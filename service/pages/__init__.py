@@ -85,9 +85,7 @@ def _verdict(player: Document, last_round_gain: float) -> str:
         # The audit has only an upper bound, but a classic that gains still settles the question.
         gain = player["best_classic_reply"]["score"] - audit["self_score"]
         words.append("exploitable" if gain > slack else "Nash not settled")
-    words += ["rival"] * bool(audit["rival"]) + ["zero-determinant"] * bool(
-        audit["zero_determinant"]
-    )
+    words += [key.replace("_", "-") for key in ("rival", "zero_determinant") if audit[key]]
     return ", ".join(words + ["bounds only"] * (not audit["exact"]))
 
 

@@ -175,7 +175,9 @@ def report(
     if logs is not None and (hasattr(logs, "columns") or logs):
         checked = checked_logs(logs, "logs")
     fitting = Fitting.of(depth, context.seed, conditions, distribution, selection, len(checked))
-    to_come = forecast.with_stand_ins(given.everyone, map(fitting.depth_of, checked.values()))
+    to_come = forecast.with_stand_ins(
+        given.everyone, map(fitting.depth_of, checked.values()), context
+    )
     for_standings = forecast.of_standings(to_come, context)
     after_reference = forecast.of_evidence(to_come, context) + for_standings
     on_fits, on_boxes, on_reference, on_evidence, on_matches = _parts(progress, given, len(checked))

@@ -24,6 +24,7 @@ from reactive_core.questions.trial.likeness import Likeness
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import CATALOG
+from reactive_core.strategies.reduction import for_guessing
 
 
 class Known(NamedTuple):
@@ -107,7 +108,7 @@ def gather(
     conditions, opponents, selection, executor, *_ = context
     array, count = everyone.everyone, everyone.count - len(CATALOG)
     on_means, on_audits = blocks.subprogress(progress, 0, 0.6), blocks.subprogress(progress, 0.6, 1)
-    with work.reserving(forecast.of_verdicts(array, context)):
+    with work.reserving(forecast.of_verdicts(for_guessing(array, conditions), context)):
         means = average(
             array, opponents, conditions, selection, executor=executor, progress=on_means
         )

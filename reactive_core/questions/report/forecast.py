@@ -17,15 +17,17 @@ from reactive_core.questions.report.reference import ROUGH, computed_strategies
 from reactive_core.questions.tournament import schedule
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.catalog import CATALOG, classics
+from reactive_core.strategies.reduction import for_guessing
 
 
-def with_stand_ins(given: StrategyArray, depths: Iterable[int]) -> StrategyArray:
+def with_stand_ins(given: StrategyArray, depths: Iterable[int], context: Context) -> StrategyArray:
     """Everyone, before the logs are fitted: each is a table of its depth that tosses coins."""
     tables = [
         StrategyArray.stacked(transitions, np.broadcast_to(0.5, (transitions.states, count)))
         for transitions, count in Counter(map(transitions_of, depths)).items()
     ]
-    return StrategyArray.joined([given, *tables, StrategyArray.of(classics())])
+    small = for_guessing(given, context.conditions)
+    return StrategyArray.joined([small, *tables, StrategyArray.of(classics())])
 
 
 def of_reference(context: Context) -> float:

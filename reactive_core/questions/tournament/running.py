@@ -37,6 +37,7 @@ from reactive_core.questions.tournament.sampling import SampledMatches
 from reactive_core.questions.tournament.scoreboard import Scoreboard
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
+from reactive_core.strategies.reduction import for_guessing
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -159,9 +160,10 @@ def tournament(
     exact = entrants.everyone.subset(entrants.exact) if boxes else entrants.everyone
 
     tasks, pairs_cost = schedule.exact_blocks(exact, entrants.exact_edges(network), conditions)
-    means_cost = reactive_means * total_cost_guess(
-        exact, distribution, conditions, selection.tolerance
-    )
+    means_cost = 0.0
+    if reactive_means:
+        small = for_guessing(exact, conditions)
+        means_cost = total_cost_guess(small, distribution, conditions, selection.tolerance)
     work.spend(matrices * costs.matrices(count))
     work.expect(pairs_cost + means_cost)  # Before the matrices are allocated.
     exact_share = len(exact) / (len(exact) + 10 * len(boxes))

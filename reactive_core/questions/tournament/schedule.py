@@ -19,6 +19,8 @@ from reactive_core.strategies.array import StrategyArray
 
 _MOST_PAIRS = 250_000
 _FEWEST_TO_SHARE = 5
+_MOST_STATES_MET = 40
+"""Of an opponent's, by one state. Large tables and counters move in step, and meet far fewer."""
 
 
 def checked_edges(edges: object, players: int) -> Ints:
@@ -58,7 +60,7 @@ def _costs_of_a_match(players: StrategyArray, conditions: Conditions) -> Floats:
     solving = np.array([costs.least_for_pair(n, conditions.rounds) for n in states.tolist()])
     is_rare = np.array([len(group.members) < _FEWEST_TO_SHARE for group in players.groups])
     group = players.places[0]
-    usual = states[group].sum() / max(len(players), 1)
+    usual = min(states[group].sum() / max(len(players), 1), _MOST_STATES_MET)
     building = states * costs.own_pair(usual, conditions.noise, conditions.rounds)
     return np.asarray((solving + is_rare * building)[group])
 

@@ -77,3 +77,17 @@ def test_a_long_audit_can_be_stopped_at_any_time():
     with Budget(LIMIT, watch) as budget, contextlib.suppress(InterruptedError):
         rc.audit("tft", rounds=100_000)
     assert max(gaps) < 1e8 < last < 1e9
+
+
+def test_deep_tables_are_not_refused_for_joint_states_that_they_never_reach():
+    tables = [generators.lookup(RNG, 6, 6, 0) for _ in range(3)]
+    with Budget(LIMIT / 50):
+        played = rc.tournament(tables, rounds=100, noise=0.01, reactive_means=False)
+    assert np.isfinite(played.scores).all()
+
+
+@pytest.mark.parametrize("question", [rc.report, rc.tournament])
+def test_a_large_table_that_plays_simply_is_forecast_as_small(question):
+    copier = rc.Lookup(own_depth=5, opponent_depth=5, table=[1, 0] * 512)
+    with Budget(LIMIT / 60):
+        assert len(question([copier] * 4).players) == 4
