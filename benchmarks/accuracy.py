@@ -16,9 +16,9 @@ _AGREEMENT = 5e-12
 
 
 def _reference(case: tuple) -> np.ndarray:
-    """By fixed rules of 136 nodes a side and more, until two in a row agree."""
+    """By fixed rules of 192 nodes a side and more, until two in a row agree."""
     before = None
-    for level in range(9, FINEST + 1):
+    for level in range(10, FINEST + 1):
         means = np.array([*hard_means.by_a_fixed_rule(*case, level).values()])
         if before is not None and np.nanmax(abs(means - before)) <= _AGREEMENT:
             return means
