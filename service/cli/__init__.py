@@ -2,6 +2,19 @@
 
 import gc
 import os
+import signal
+import sys
+import threading
+
+
+def _keep_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that falls within a destructor or a callback, so it is sent again."""
+    if issubclass(lost.exc_type, KeyboardInterrupt):
+        again = threading.Timer(0.05, signal.raise_signal, [signal.SIGINT])
+        again.daemon = True
+        again.start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def main() -> None:
@@ -10,6 +23,7 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     # Reading a long file would set off hundreds of collections, none of which finds anything.
     gc.set_threshold(200_000)
+    sys.unraisablehook = _keep_ctrl_c
     from service.cli.app import app
 
     app(prog_name="reactive-means")
