@@ -105,6 +105,11 @@ def audit(fields: Fields) -> View:
     return record({key: fields.get(key) for key in shown})
 
 
+def _add(columns: dict[str, Column], key: str, strategy: int, column: Column) -> None:
+    """A strategy whose name is taken gets its index too."""
+    columns[f"{key} ({strategy})" if key in columns else key] = column
+
+
 def evolution(fields: Fields) -> View:
     """A row for each resident: its abundance, and the chance of each mutant against it."""
     abundance = fields["abundance"]
@@ -117,8 +122,7 @@ def evolution(fields: Fields) -> View:
     if (intervals := fields.get("takeover_intervals")) is not None:
         columns["takeover_low"], columns["takeover_high"] = np.transpose(intervals)
     for i, chances in enumerate(np.transpose(fields["fixation"])):
-        key = f"fixation_of_{labels['name'][i] if labels else i}"
-        columns[f"{key} ({i})" if key in columns else key] = chances
+        _add(columns, f"fixation_of_{labels['name'][i] if labels else i}", i, chances)
     return View(labels, columns)
 
 
@@ -127,8 +131,7 @@ def replicator(fields: Fields) -> View:
     by_strategy = np.transpose(fields["shares"])
     columns: dict[str, Column] = {key: fields[key] for key in ("cooperation", "score")}
     for i, name in enumerate(fields["names"] or [None] * len(by_strategy)):
-        key = f"share_of_{i if name is None else name}"
-        columns[f"{key} ({i})" if key in columns else key] = by_strategy[i]
+        _add(columns, f"share_of_{i if name is None else name}", i, by_strategy[i])
     return View({"time": fields["times"]}, columns)
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.hosting import DEFAULT_POPULATION, label
+from reactive_core.hosting import DEFAULT_POPULATION
 from service.captions import shortened
 from service.encoding import Document
 from service.figures.canvas import caption
+from service.tables import labels
 
 _MOST_STRATEGIES = 16
 
@@ -29,8 +30,8 @@ def draw_evolution(axes: Axes, document: Document) -> None:
     """The commonest strategies: who replaces whom, with each one's abundance beside its row."""
     abundance, fixation = np.asarray(document["abundance"]), np.asarray(document["fixation"])
     shown = np.argsort(-abundance, kind="stable")[:_MOST_STRATEGIES]
-    given = document["names"] or [None] * len(abundance)
-    names = [shortened(label(given[i], i)) for i in shown]
+    everyone = labels(document["names"], len(abundance))
+    names = [shortened(everyone[i]) for i in shown]
     times_neutral = fixation[np.ix_(shown, shown)] / fixation[0, 0]
     colours = matplotlib.colormaps["PuOr_r"]
     image = axes.imshow(np.log10(times_neutral.clip(0.01, 100)), colours, vmin=-2, vmax=2)
