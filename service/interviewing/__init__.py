@@ -12,7 +12,7 @@ notes     what the output and the messages say
 import os
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,7 @@ from service.encoding import dumps, encodable
 from service.files.writing import check_destination, write_whole
 from service.interviewing import chat, modes, notes
 from service.interviewing.asking import Asking, questions_left
-from service.interviewing.calls import Calls
+from service.interviewing.calls import Calls, drop_torn_line, locked
 from service.interviewing.labels import Labels
 from service.interviewing.prompts import NEUTRAL, Prompt
 
@@ -143,18 +143,22 @@ def interview(
     concurrency = whole(concurrency, "concurrency", least=1)
     path, of_calls = _checked_paths(output)
     told = {"payoffs": list(conditions.game), "rounds": conditions.rounds, "logprobs": logprobs}
-    calls = Calls(of_calls, settings["model"], settings | told | mode.settings())
+    most = whole(max_calls, "max_calls", least=0)
+    with ExitStack() as stack:
+        if not dry_run:
+            stack.enter_context(locked(of_calls))
+        calls = Calls(of_calls, settings["model"], settings | told | mode.settings())
+        left = questions_left(mode, calls)
+        if dry_run:
+            return {"calls": left, "prompt": examples[min(len(examples) - 1, 6)]}
+        if left > most:
+            detail = f"this interview needs {left:,} calls, which is more than {most:,}"
+            raise refuse(f"{detail}; raise the limit, or ask for less", "max_calls")
 
-    left, most = questions_left(mode, calls), whole(max_calls, "max_calls", least=0)
-    if dry_run:
-        return {"calls": left, "prompt": examples[min(len(examples) - 1, 6)]}
-    if left > most:
-        detail = f"this interview needs {left:,} calls, which is more than {most:,}"
-        raise refuse(f"{detail}; raise the limit, or ask for less", "max_calls")
-
-    name = f"{settings['model']} ({encodable(path.stem)})"
-    fields = chat.request_fields(settings["model"], settings["temperature"], logprobs)
-    with closing(chat.Chat(url, fields)) as server:
+        name = f"{settings['model']} ({encodable(path.stem)})"
+        fields = chat.request_fields(settings["model"], settings["temperature"], logprobs)
+        server = stack.enter_context(closing(chat.Chat(url, fields)))
+        drop_torn_line(of_calls)
         _say(notes.calls_to_make(mode, left))
         try:
             found = mode.run(Asking(mode, template, server, calls, concurrency, progress), name)

@@ -7,6 +7,8 @@ import json
 import os
 import threading
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,9 @@ from reactive_core.hosting import History, refuse, shown
 from service.schemas.base import parse
 
 FORMAT = 1
+NEEDS_EXTRA = "an interview needs the extra llm, as in pip install '.[llm]'"
+_LINE_START = b'{"format": '
+_LINE_ENDS = b"\n", b"\r"
 
 
 class Question(BaseModel):
@@ -63,9 +68,7 @@ class Calls:
         self.replies = defaultdict[Question, list[Reply]](list)
         self.new: list[Reply] = []
         data = path.read_bytes() if path.exists() else b""
-        self._whole = _without_a_broken_end(data)
-        self._is_ready = data.endswith(b"\n") and self._whole == data
-        for number, text in enumerate(self._whole.splitlines(), 1):
+        for number, text in enumerate(data[: _whole_length(data)].splitlines(), 1):
             if text.strip() and (line := self._read(text, number)).settings == self._settings:
                 self.replies[line.question].append(line.reply)
 
@@ -90,22 +93,52 @@ class Calls:
             reply=reply,
         )
         fields = line.model_dump() | {"question": question.model_dump(exclude_none=True)}
-        with self._lock, self.path.open("ab") as file:
-            if not self._is_ready:
-                os.truncate(self.path, len(self._whole))
-                file.write(b"\n" * (self._whole[-1:] not in b"\n"))
-                self._is_ready = True
+        with self._lock, self.path.open("a+b") as file:
+            file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
+            if file.read(1) not in (b"", *_LINE_ENDS):
+                file.write(b"\n")
             # In ASCII, so that no text can move a terminal or pass for the end of a line.
             file.write(json.dumps(fields).encode() + b"\n")
             self.replies[question].append(reply)
             self.new.append(reply)
 
 
-def _without_a_broken_end(data: bytes) -> bytes:
-    """A process that is killed may leave half a line."""
-    start = max(map(data.rstrip().rfind, (b"\n", b"\r"))) + 1
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other interviews from this file of calls. The lock ends with the process, at latest."""
     try:
-        json.loads(data[start:])
+        import filelock
+    except ImportError:
+        raise refuse(NEEDS_EXTRA) from None
+    real = path.resolve()
+    try:
+        held = filelock.FileLock(real.with_name(f".{real.name}.lock")).acquire(blocking=False)
+    except filelock.Timeout:
+        detail = f"another interview is writing to {path}; wait for it, or give another output"
+        raise refuse(detail, "output") from None
+    with held:
+        yield
+
+
+def drop_torn_line(path: Path) -> None:
+    """Only for the holder of the lock, since another's last line may be on its way."""
+    data = path.read_bytes() if path.exists() else b""
+    if (length := _whole_length(data)) < len(data):
+        os.truncate(path, length)
+
+
+def _whole_length(data: bytes) -> int:
+    """The number of bytes before a torn last line, or else of all.
+
+    A process that is killed may leave the beginning of one call, with no line end. After a power
+    cut, zeros may follow that. Anything else is no torn line, and so is never dropped.
+    """
+    start = max(map(data.rfind, _LINE_ENDS)) + 1
+    last = data[start:].rstrip(b"\0")
+    if not _LINE_START.startswith(last[: len(_LINE_START)]) or last.count(_LINE_START) > 1:
+        return len(data)
+    try:
+        json.loads(last)
     except (ValueError, RecursionError):
-        return data[:start]
-    return data
+        return start
+    return start + len(last)

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from reactive_core.hosting import refuse
 from service.encoding import encodable
-from service.interviewing.calls import Reply
+from service.interviewing.calls import NEEDS_EXTRA, Reply
 
 _RETRIES = 6
 _SHORTEST_SECRET = 8
@@ -82,7 +82,7 @@ class Chat:
         try:
             import openai
         except ImportError:
-            raise refuse("an interview needs the extra llm, as in pip install '.[llm]'") from None
+            raise refuse(NEEDS_EXTRA) from None
         self._shown, self._fields = checked_url(url), fields
         self._key = os.environ.get("OPENAI_API_KEY", "").strip()
         if not (self._key.isascii() and self._key.isprintable()):

@@ -213,6 +213,43 @@ def test_a_run_that_is_cut_off_goes_on_and_pays_for_nothing_twice(chat, folder, 
     assert len(list(map(json.loads, calls.read_text().splitlines()))) == needed
 
 
+def test_a_second_interview_on_the_same_output_is_refused_and_loses_nothing(chat, folder):
+    (folder / "link.calls.jsonl").symlink_to(folder / "out.calls.jsonl")
+    seconds = []
+
+    def start_another(request, number):
+        if number == 3:
+            flags = "--url", chat.url, "--model", "owl", "--depth", "0"
+            for output in "out.json", "link.json":
+                words = [*servers.COMMAND, "interview", *flags, "-o", output]
+                seconds.append(subprocess.run(words, capture_output=True, text=True, check=False))
+        return "C"
+
+    chat.model = start_another
+    assert counts(ask(chat, depth=0, answers=10, concurrency=1)) == [(10, 10)]
+    assert [second.returncode for second in seconds] == [2, 2]
+    assert "--output: another interview is writing to out.calls.jsonl" in seconds[0].stderr
+    assert len((folder / "out.calls.jsonl").read_text().splitlines()) == len(chat.requests) == 10
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda data: data.replace(b"\n", b" "),
+        lambda data: data[:-9] + b"\n",
+        lambda data: data + b"my own note",
+        lambda data: data.decode().encode("utf-16"),
+    ],
+)
+def test_only_a_torn_last_line_is_ever_dropped(chat, folder, spoil):
+    ask(chat, depth=0, answers=3)
+    calls = folder / "out.calls.jsonl"
+    calls.write_bytes(data := spoil(calls.read_bytes()))
+    with pytest.raises(rc.InputError, match="is not a call as it was saved"):
+        ask(chat, depth=0, answers=4)
+    assert calls.read_bytes() == data
+
+
 @pytest.mark.parametrize("ending", [b"\r\n", b"\r"])
 def test_other_line_endings_lose_no_call(chat, folder, ending):
     ask(chat, depth=0, answers=3)
