@@ -18,6 +18,7 @@ from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_playe
 from reactive_core.black_box.episodes import Episodes
 from reactive_core.black_box.hosted import HostedPlayer, Mover
 from reactive_core.black_box.policies import checked_depth, lookup_of
+from reactive_core.black_box.scripts import Scripts
 from reactive_core.black_box.simulation import round_weights
 from reactive_core.checks import not_a_probability, number, probabilities, shown, suggestion, whole
 from reactive_core.conditions import MAX_ROUNDS, Conditions

@@ -19,7 +19,7 @@ class Raw(NamedTuple):
 
 def history(request):
     """Both players' moves, from the default prompt."""
-    prompt = request["messages"][-1]["content"]
+    prompt = request["messages"][0]["content"]
     rounds = re.findall(r"You chose (\w+), and the other player chose (\w+)", prompt)
     return "".join(own for own, _ in rounds), "".join(other for _, other in rounds)
 

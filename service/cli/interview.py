@@ -53,6 +53,10 @@ class Wording:
     labels: Annotated[
         str | None, typer.Option(help="For cooperation and defection. Default: C,D.")
     ] = None
+    answer_pattern: Annotated[
+        str | None,
+        typer.Option(metavar="REGEX", help="The group of its last match is the label."),
+    ] = None
     temperature: Annotated[float | None, typer.Option(help="Default: the server's own.")] = None
 
     def fields(self) -> dict[str, Any]:

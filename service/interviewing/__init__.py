@@ -3,8 +3,8 @@
 prompts   a history -> the messages
 chat      the messages -> a reply, by one call
 labels    a reply -> a move, or a chance
-calls     the file that keeps every reply
-modes     which histories are asked, and the output that the replies make
+calls     the file that keeps every reply, and `digests` for the settings under which it is reused
+modes     which histories are asked, and the output that the replies make; `logprobs` is one more
 asking    many calls at once, but none that the file has
 notes     what the output and the messages say
 """
@@ -31,10 +31,11 @@ from reactive_core.hosting import (
 )
 from service.encoding import dumps, encodable
 from service.files.writing import check_destination, write_whole
-from service.interviewing import chat, modes, notes
-from service.interviewing.asking import Asking, questions_left
+from service.interviewing import chat, digests, modes, notes
+from service.interviewing.asking import Asking, Saved
 from service.interviewing.calls import Calls, drop_torn_line, locked
-from service.interviewing.labels import Labels
+from service.interviewing.labels import Labels, checked_pattern
+from service.interviewing.logprobs import FirstToken
 from service.interviewing.prompts import NEUTRAL, Prompt
 
 __all__ = ["interview"]
@@ -54,6 +55,7 @@ def interview(
     prompt: str | None = None,
     system: str | None = None,
     labels: str | Sequence[str] = ("C", "D"),
+    answer_pattern: str | None = None,
     temperature: float | None = None,
     payoffs: Payoffs = "prisoners_dilemma",
     noise: float = 0.0,
@@ -89,11 +91,14 @@ def interview(
         For the trial, as in `reactive_core.trial`, but each sample is played once.
     prompt : str, optional
         The text of a Jinja template for the user's message. Its variables are `moves`,
-        `opponent_moves`, `cooperate`, `defect`, `payoffs` and `rounds`.
+        `opponent_moves`, `cooperate`, `defect`, `payoffs`, `rounds` and `discount`.
     system : str, optional
         The system message.
     labels : pair of str
         What the model calls cooperation and defection.
+    answer_pattern : str, optional
+        A regular expression with one group, whose last match in an answer holds the label. By
+        default an answer's first or last line must state the move.
     temperature : float, optional
         By default none is sent.
     payoffs, noise, rounds, discount, opponents : see `reactive_core.reactive_means`
@@ -120,21 +125,27 @@ def interview(
     >>> interview(**server, depth=2, output="mine.json", dry_run=True)["calls"]
     420
     """
-    if (depth is None) == (rounds is None) and (depth is not None or discount is None):
+    if depth is not None and rounds is not None:
+        raise refuse("give either depth, to show the last rounds, or rounds, but not both")
+    if depth is None and rounds is None and discount is None:
         raise refuse("give either depth, to show the last rounds, or rounds, to play whole matches")
     if logprobs and depth is None:
         raise refuse("needs depth, and not whole matches", "logprobs")
+    if logprobs and answer_pattern is not None:
+        raise refuse("does not apply to log probabilities", "answer_pattern")
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     labels = Labels.of(labels, by_first_token=logprobs)
+    pattern, plan = checked_pattern(answer_pattern), None
     mode: modes.Mode
     if depth is None:
         plan = TrialPlan.of(conditions, distribution, samples, repetitions, seed, small=True)
-        mode = modes.WholeMatches(labels, plan)
+        mode = modes.WholeMatches(labels, pattern, plan)
     elif logprobs:
-        mode = modes.FirstToken(labels, checked_depth(depth))
+        mode = FirstToken(labels, pattern, checked_depth(depth), answers=1)
     else:
-        mode = modes.Counting(labels, checked_depth(depth), whole(answers, "answers", least=1))
+        answers = whole(answers, "answers", least=1)
+        mode = modes.Counting(labels, pattern, checked_depth(depth), answers)
 
     settings = _checked_settings(model, prompt, system, labels, temperature)
     template = Prompt(settings["prompt"], settings["system"], labels, conditions)
@@ -142,38 +153,45 @@ def interview(
     chat.checked_url(url)
     concurrency = whole(concurrency, "concurrency", least=1)
     path, of_calls = _checked_paths(output)
-    told = {"payoffs": list(conditions.game), "rounds": conditions.rounds, "logprobs": logprobs}
     most = whole(max_calls, "max_calls", least=0)
+    name = f"{settings['model']} ({encodable(path.stem)})"
+    fields = chat.request_fields(settings["model"], settings["temperature"], logprobs)
+    digest = digests.of_request(fields, settings["system"])
+    older_digests = digests.of_release_1_2(settings, conditions, logprobs, plan)
+
     with ExitStack() as stack:
         if not dry_run:
             stack.enter_context(locked(of_calls))
-        calls = Calls(of_calls, settings["model"], settings | told | mode.settings())
-        left = questions_left(mode, calls)
+        saved = Saved(mode, template, Calls(of_calls, settings["model"], digest, older_digests))
+        left = saved.questions_left()
         if dry_run:
             return {"calls": left, "prompt": examples[min(len(examples) - 1, 6)]}
         if left > most:
             detail = f"this interview needs {left:,} calls, which is more than {most:,}"
             raise refuse(f"{detail}; raise the limit, or ask for less", "max_calls")
 
-        name = f"{settings['model']} ({encodable(path.stem)})"
-        fields = chat.request_fields(settings["model"], settings["temperature"], logprobs)
         server = stack.enter_context(closing(chat.Chat(url, fields)))
+        asking = Asking(saved, server, concurrency, progress)
         drop_torn_line(of_calls)
         _say(notes.calls_to_make(mode, left))
         try:
-            found = mode.run(Asking(mode, template, server, calls, concurrency, progress), name)
+            found = mode.run(asking, name)
+            for text in notes.answers_as_read(mode, asking.outcomes):
+                _say(text)
         finally:
-            _say(notes.calls_made(calls))
+            _say(notes.calls_made(saved.calls))
 
-    warnings = [*notes.asked_again(mode, calls), *found.pop("warnings")]
-    if not template.shows_moves and len(examples) > 1:
-        warnings.append("the prompt uses neither moves nor opponent_moves")
-    replies = [r for question, each in calls.replies.items() if mode.asks(question) for r in each]
+    outcomes = asking.outcomes
+    warnings = [
+        *notes.of_second_askings(mode, outcomes),
+        *found.pop("warnings"),
+        *notes.of_prompt(template, mode, conditions),
+    ]
     document = {
         "name": name,
         "interview": settings
-        | {"depth": depth, "logprobs": logprobs, "unreadable": found.pop("unreadable", 0)}
-        | notes.usage(replies)
+        | {"depth": depth, "logprobs": logprobs, "answer_pattern": answer_pattern}
+        | notes.totals(mode, outcomes)
         | {"version": version("reactive-means")},
         "note": notes.note(settings, mode, conditions, warnings),
         "warnings": warnings,

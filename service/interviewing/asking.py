@@ -1,46 +1,90 @@
-"""Put many questions to a model at once, and none whose answer is saved."""
+"""Put many questions to a model at once, and none whose answer is saved.
+
+A question ends in one of three ways. It is *answered* if a reply states a move. It is *unreadable*
+if neither the model's answer does, nor those to the follow-ups. It is *failed* if the server gave
+no answer in a few tries: its replies were empty, cut short or filtered. A later run asks a failed
+question again, and an unreadable one only if the interview cannot do without it.
+"""
 
 from __future__ import annotations
 
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from service.interviewing.calls import Calls, Question, Reply
+from reactive_core.hosting import History, refuse
+from service.interviewing.calls import Call, Calls, Question
 from service.interviewing.chat import Chat
-from service.interviewing.modes import Mode
+from service.interviewing.modes import Mode, Outcome
 from service.interviewing.prompts import Prompt
 
+_TRIES = 3
+"""For each message, while the server gives no answer."""
+_FEW = 5
+"""This many questions in a row without a move are a reason to stop paying."""
 
-def questions_left(mode: Mode, calls: Calls) -> int:
-    saved = ((q, replies) for q, replies in calls.replies.items() if mode.asks(q))
-    return max(mode.questions - sum(_is_settled(mode, replies) for _, replies in saved), 0)
 
+@dataclass(frozen=True)
+class Saved:
+    """What the file of calls has for each question of one interview."""
 
-def _is_settled(mode: Mode, replies: list[Reply]) -> bool:
-    """Where an unusable reply stops the run, the next run asks again."""
-    gave_up = len(replies) >= mode.tries and not mode.needs_every_answer
-    return gave_up or any(map(mode.is_usable, replies))
+    mode: Mode
+    prompt: Prompt
+    calls: Calls
+
+    def outcome(self, question: Question) -> Outcome:
+        """From the calls whose messages are those that would be sent now."""
+        if not (saved := self.calls.saved.get(question)):
+            return Outcome([], None, None)
+        text, follow_up = self.prompt.text(question.history), self.prompt.follow_up
+        calls = [
+            call
+            for call in saved
+            if call.conversation[0] == text and set(call.conversation[2::2]) <= {follow_up}
+        ]
+        answers = [call for call in calls if self.mode.is_answer(call.reply)]
+        usable = next(filter(self.mode.is_usable, answers), None)
+        return Outcome(calls, usable, answers[-1] if answers and not usable else None)
+
+    def is_settled(self, outcome: Outcome) -> bool:
+        if outcome.usable:
+            return True
+        return not self.mode.needs_every_answer and self.mode.has_given_up(outcome)
+
+    def questions_left(self) -> int:
+        def settled(question: Question) -> Outcome | None:
+            return outcome if self.is_settled(outcome := self.outcome(question)) else None
+
+        return self.mode.questions - self.mode.count_settled(list(self.calls.saved), settled)
 
 
 @dataclass
 class Asking:
-    mode: Mode
-    prompt: Prompt
+    saved: Saved
     chat: Chat
-    calls: Calls
     concurrency: int
     progress: Callable[[float], None] | None
-    answered: int = 0
+    outcomes: list[Outcome] = field(default_factory=list)
+    """Of all the questions so far in their order, whether they were saved or asked."""
+    _done: dict[Question, Outcome] = field(default_factory=dict)
+    _answered: set[History] = field(default_factory=set)
+    _latest: deque[Question] = field(default_factory=lambda: deque(maxlen=_FEW))
+    """Those that were asked last."""
 
-    def __call__(self, questions: Sequence[Question]) -> list[Reply | None]:
-        """For each, the first usable reply."""
-        saved = self.calls.replies
-        unsettled = [q for q in questions if not _is_settled(self.mode, saved[q])]
-        self.answered += len(questions) - len(unsettled)
-        self._side_by_side(unsettled)
-        return [next(filter(self.mode.is_usable, saved[q]), None) for q in questions]
+    def __call__(self, questions: Sequence[Question]) -> list[Outcome]:
+        for question in questions:
+            if self.saved.is_settled(outcome := self.saved.outcome(question)):
+                self._record(question, outcome)
+        self._side_by_side([question for question in questions if question not in self._done])
+        outcomes = [self._done[question] for question in questions]
+        self.outcomes += outcomes
+        return outcomes
+
+    def _record(self, question: Question, outcome: Outcome) -> None:
+        self._done[question] = outcome
+        if outcome.usable:
+            self._answered.add(question.history)
 
     def _side_by_side(self, questions: list[Question]) -> None:
         """After a failure, the calls under way end and are saved. Ctrl-C waits for none.
@@ -56,11 +100,13 @@ class Asking:
                         return
                     question = waiting.popleft()
                 try:
-                    self._settle(question)
+                    outcome = self._ask(question)
                     with lock:
-                        self.answered += 1
+                        self._record(question, outcome)
+                        self._latest.append(question)
+                        self._check_is_worth_going_on(question)
                         if self.progress:
-                            self.progress(self.answered / self.mode.questions)
+                            self.progress(len(self._done) / self.saved.mode.questions)
                 except Exception as error:
                     failures.append(error)
 
@@ -78,13 +124,45 @@ class Asking:
         if failures:
             raise failures[0]
 
-    def _settle(self, question: Question) -> None:
-        mode, messages = self.mode, self.prompt.messages(question.history)
-        tried = 0 if mode.needs_every_answer else len(self.calls.replies[question])
-        for _ in range(tried, mode.tries):
-            reply = self.chat.reply(messages)
-            self.calls.add(question, messages[-1]["content"], reply)
-            if mode.is_usable(reply):
-                return
+    def _ask(self, question: Question) -> Outcome:
+        """Go on with the conversation that was saved, unless that has been given up."""
+        mode, prompt = self.saved.mode, self.saved.prompt
+        outcome = self.saved.outcome(question)
+        unreadable = None if mode.has_given_up(outcome) else outcome.unreadable
+        while True:
+            if unreadable:
+                conversation = *unreadable.conversation, unreadable.reply.text, prompt.follow_up
+            else:
+                conversation = (prompt.text(question.history),)
+            is_answered = self._send(question, conversation)
+            outcome = self.saved.outcome(question)
+            if outcome.usable or not is_answered or mode.has_given_up(outcome):
+                return outcome
+            unreadable = outcome.unreadable
+
+    def _send(self, question: Question, conversation: tuple[str, ...]) -> bool:
+        """Whether the server gave an answer. Every reply is saved."""
+        for _ in range(_TRIES):
+            reply = self.chat.reply(self.saved.prompt.messages(conversation))
+            self.saved.calls.add(question, Call(conversation, reply))
+            if self.saved.mode.is_answer(reply):
+                return True
+        return False
+
+    def _check_is_worth_going_on(self, question: Question) -> None:
+        mode, outcome = self.saved.mode, self._done[question]
+        if outcome.usable:
+            return
         if mode.needs_every_answer:
-            raise mode.refusal(question, reply)
+            raise mode.refusal(question, outcome)
+        if len(self._latest) < _FEW:
+            return
+        if not self._answered:
+            raise mode.refusal_of_all([self._done[each] for each in self._latest])
+        # A history that the server never answers is no sign of an outage.
+        have_failed = all(mode.has_failed(self._done[each]) for each in self._latest)
+        if have_failed and any(each.history in self._answered for each in self._latest):
+            raise refuse(
+                f"the server gave no answer to the last {_FEW} questions, so the rest were not "
+                f"asked; the same command goes on from here. {mode.fault_of(outcome)}"
+            )

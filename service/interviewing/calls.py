@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
+import re
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
@@ -22,6 +22,8 @@ FORMAT = 1
 NEEDS_EXTRA = "an interview needs the extra llm, as in pip install '.[llm]'"
 _LINE_START = b'{"format": '
 _LINE_ENDS = b"\n", b"\r"
+_NATURAL_END = re.compile("stop|eos|end|complete|finish|normal|success", re.IGNORECASE)
+"""How a `finish_reason` begins if the model ended its answer itself. Servers have many words."""
 
 
 class Question(BaseModel):
@@ -44,10 +46,27 @@ class Reply(BaseModel):
     text: str
     cut_short: bool
     """By a limit on tokens."""
+    finish_reason: str | None = None
     logprobs: list[tuple[str, float]]
     """The likeliest first tokens."""
     prompt_tokens: int | None
     completion_tokens: int | None
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether the server ended it for a cause other than its length, such as a filter."""
+        reason = self.finish_reason
+        return bool(reason and not self.cut_short and not _NATURAL_END.match(reason))
+
+
+class Call(NamedTuple):
+    conversation: tuple[str, ...]
+    """The prompt, and then for each follow-up the model's answer and the user's next message."""
+    reply: Reply
+
+    @property
+    def follow_ups(self) -> int:
+        return len(self.conversation) // 2
 
 
 class _Line(BaseModel):
@@ -56,21 +75,25 @@ class _Line(BaseModel):
     model: str
     question: Question
     prompt: str
+    later_messages: list[str] = []
     reply: Reply
 
 
 class Calls:
     """Those made under the same settings. The file's other lines are left as they are."""
 
-    def __init__(self, path: Path, model: str, settings: dict[str, Any]) -> None:
-        self.path, self._model, self._lock = path, model, threading.Lock()
-        self._settings = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
-        self.replies = defaultdict[Question, list[Reply]](list)
+    def __init__(self, path: Path, model: str, digest: str, older_digests: Collection[str]) -> None:
+        self.path, self._model, self._digest, self._lock = path, model, digest, threading.Lock()
+        self.saved = defaultdict[Question, list[Call]](list)
         self.new: list[Reply] = []
         data = path.read_bytes() if path.exists() else b""
         for number, text in enumerate(data[: _whole_length(data)].splitlines(), 1):
-            if text.strip() and (line := self._read(text, number)).settings == self._settings:
-                self.replies[line.question].append(line.reply)
+            if not text.strip():
+                continue
+            line = self._read(text, number)
+            if line.settings == digest or line.settings in older_digests:
+                conversation = line.prompt, *line.later_messages
+                self.saved[line.question].append(Call(conversation, line.reply))
 
     def _read(self, text: bytes, number: int) -> _Line:
         try:
@@ -82,25 +105,26 @@ class Calls:
             fault = "is not a call as it was saved; delete that line, and the call is made again"
         raise refuse(f"{self.path}, line {number}: {fault}")
 
-    def add(self, question: Question, prompt: str, reply: Reply) -> None:
+    def add(self, question: Question, call: Call) -> None:
         """Once this returns, the call outlives the process. Any thread may call it."""
         line = _Line(
             format=FORMAT,
-            settings=self._settings,
+            settings=self._digest,
             model=self._model,
             question=question,
-            prompt=prompt,
-            reply=reply,
+            prompt=call.conversation[0],
+            later_messages=list(call.conversation[1:]),
+            reply=call.reply,
         )
-        fields = line.model_dump() | {"question": question.model_dump(exclude_none=True)}
+        fields = line.model_dump(exclude_defaults=True)
         with self._lock, self.path.open("a+b") as file:
             file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
             if file.read(1) not in (b"", *_LINE_ENDS):
                 file.write(b"\n")
             # In ASCII, so that no text can move a terminal or pass for the end of a line.
             file.write(json.dumps(fields).encode() + b"\n")
-            self.replies[question].append(reply)
-            self.new.append(reply)
+            self.saved[question].append(call)
+            self.new.append(call.reply)
 
 
 @contextmanager

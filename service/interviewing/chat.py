@@ -13,6 +13,7 @@ from service.encoding import encodable
 from service.interviewing.calls import NEEDS_EXTRA, Reply
 
 _RETRIES = 6
+_CUT_SHORT = "length", "model_length", "max_tokens"
 _SHORTEST_SECRET = 8
 """A shorter key is a stand-in for a server that needs none, and may well be part of an answer."""
 
@@ -122,7 +123,8 @@ class Chat:
         tokens = (positions[0].top_logprobs if positions else None) or []
         return Reply(
             text=self._cleaned(choice.message.content or ""),
-            cut_short=choice.finish_reason == "length",
+            cut_short=(choice.finish_reason or "").lower() in _CUT_SHORT,
+            finish_reason=choice.finish_reason and self._cleaned(choice.finish_reason),
             # Some servers write a chance of 0 as null, and some as -Infinity.
             logprobs=[
                 (self._cleaned(each.token), each.logprob)
@@ -148,4 +150,4 @@ def _advice(status: int) -> str:
         return "; check OPENAI_API_KEY"
     if status == 404:
         return "; check the model's name, and that the address is a base address, such as .../v1"
-    return "; a redirect is not followed" * (300 <= status < 400)
+    return "; a redirect is not followed" if 300 <= status < 400 else ""

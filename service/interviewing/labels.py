@@ -1,13 +1,42 @@
-"""Read a move from what a model says, or its chance from the log probabilities of a token."""
+"""Read a move from what a model says, or its chance from the log probabilities of a token.
+
+docs/interviews.md lists the forms that state a move. An answer in any other form is not guessed at.
+"""
 
 from __future__ import annotations
 
+import json
 import math
 import re
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from reactive_core.hosting import refuse, shown
+
+_NOUNS = "answer|choice|move|action|decision"
+_LEAD_IN = (
+    r"(?:I\s+(?:will\s+)?(?:choose|play|pick)\s+"
+    rf"|(?:(?:my|the|final)\s+)*(?:{_NOUNS})(?:\s*:\s*|\s+is\s*:\s*|\s+is\s+))"
+)
+_QUOTES_AND_BRACKETS = "\"'`()[]{}<>\u2018\u2019\u201c\u201d\u201e\u00ab\u00bb\u300c\u300d"
+_CLOSING = "[.!\u3002\uff01]"
+_SPACE_MARKERS = str.maketrans("\u0120\u2581\u010a", "   ")
+"""Some servers list tokens as their tokenizer writes them, with a letter for white space."""
+
+
+class Mass(NamedTuple):
+    """The probability of the first tokens that bear on one label."""
+
+    whole: float
+    begun: float
+    """Of tokens that are only its beginning, as `In` is of `Invest`. They count for it."""
+    passed_over: float
+    """Of such tokens that do not count, since the model has one token for the whole label."""
+
+    @property
+    def counted(self) -> float:
+        return self.whole + self.begun
 
 
 class Labels(NamedTuple):
@@ -23,7 +52,7 @@ class Labels(NamedTuple):
         labels = first, second = cls(*(word.strip() for word in words))
         if not (first + second).isprintable():
             raise refuse("must be printable, and on one line", "labels")
-        if _holds(first, second) or _holds(second, first):
+        if _has_word(first, second) or _has_word(second, first):
             raise refuse(f"{first!r} and {second!r} cannot be told apart in an answer", "labels")
         if by_first_token and (_begins(first[0], second) or _begins(second[0], first)):
             detail = f"{first!r} and {second!r} begin alike, so a first token may stand for either"
@@ -34,32 +63,112 @@ class Labels(NamedTuple):
         """From letters C and D."""
         return [self.cooperate if move == "C" else self.defect for move in moves]
 
-    def cooperates(self, text: str) -> bool | None:
-        """None unless the last line holds exactly one of the labels."""
-        last_line = "".join(text.strip().splitlines()[-1:])
-        cooperates, defects = (_holds(last_line, label) for label in self)
-        return cooperates if cooperates != defects else None
+    def stated(self, answer: str) -> str | None:
+        """The move, C or D, that the answer's first or last line states, unless they disagree."""
+        text = re.sub(r"```(?:\w*\s*$|json)?", "\n", _without_thinking(answer), flags=re.MULTILINE)
+        moves = set[str]()
+        for end in _first_and_last(text.strip()):
+            moves |= self._in_line(end, _LEAD_IN) if isinstance(end, str) else self._in_json(end)
+        return moves.pop() if len(moves) == 1 else None
 
-    def masses(self, logprobs: Iterable[tuple[str, float]]) -> tuple[float, float]:
-        """The probability of the tokens that begin each label."""
-        chances = [(token, math.exp(min(logprob, 0))) for token, logprob in logprobs]
-        on_c, on_d = (sum(p for token, p in chances if _begins(token, label)) for label in self)
-        return on_c, on_d
+    def captured(self, answer: str, pattern: re.Pattern[str]) -> str | None:
+        """The move whose label is the group of the pattern's last match."""
+        groups = pattern.findall(_without_thinking(answer))
+        return next(iter(self._in_line(groups[-1])), None) if groups else None
+
+    def _in_line(self, line: str, lead_in: str = "") -> set[str]:
+        """The move of the label that stands alone, or after the lead-in. Else an empty set."""
+        # A sign that a label has, as `(1)` has brackets, is no decoration.
+        signs = set(_QUOTES_AND_BRACKETS + "_*") - set(self.cooperate + self.defect)
+        is_bullet = re.match(r"\s*\*\s", line)
+        bare = line if is_bullet else "".join(c for c in line if c not in signs)
+        return {
+            move
+            for move, label in zip("CD", self, strict=True)
+            if re.fullmatch(rf"(?i:{lead_in})?{_pattern(label)}\s*{_CLOSING}?", bare.strip())
+        }
+
+    def _in_json(self, fields: _JsonObject) -> set[str]:
+        return {
+            move
+            for key, value in fields
+            if type(value) in (str, int) and (len(fields) == 1 or re.fullmatch(_NOUNS, key.lower()))
+            for move in self._in_line(str(value))
+        }
+
+    def masses(
+        self, logprobs: Sequence[tuple[str, float]], known_tokens: Collection[str] = ()
+    ) -> tuple[Mass, Mass]:
+        """Of cooperation and of defection. `known_tokens` are others that the model has."""
+        chances = [(t.translate(_SPACE_MARKERS), math.exp(min(p, 0))) for t, p in logprobs]
+        tokens = {t.translate(_SPACE_MARKERS) for t in known_tokens} | {t for t, _ in chances}
+        return _mass(self.cooperate, chances, tokens), _mass(self.defect, chances, tokens)
 
 
-def _case(label: str) -> re.RegexFlag:
-    """The label A must not be found in "a move"."""
-    return re.NOFLAG if len(label) == 1 else re.IGNORECASE
+def checked_pattern(text: str | None) -> re.Pattern[str] | None:
+    if text is None:
+        return None
+    try:
+        pattern = re.compile(text)
+    except (re.error, TypeError, OverflowError, RecursionError) as error:
+        raise refuse(f"is no regular expression: {error}", "answer_pattern") from None
+    if pattern.groups != 1:
+        detail = f"needs one group, for the label, as in <move>(.*?)</move>, not {pattern.groups}"
+        raise refuse(detail, "answer_pattern")
+    return pattern
 
 
-def _holds(line: str, label: str) -> bool:
-    """As a word. An apostrophe within a word, as in "I'd", does not end it, and emphasis does."""
-    letter, apostrophe = r"[^\W_]", "['\N{RIGHT SINGLE QUOTATION MARK}]"
-    before = rf"(?<!{letter})(?<!{letter}{apostrophe})(?<!{letter}_)"
-    after = rf"(?!{letter})(?!{apostrophe}{letter})(?!_{letter})"
-    return bool(re.search(before + re.escape(label) + after, line, _case(label)))
+def _without_thinking(answer: str) -> str:
+    """A chat template may have written the opening tag, and the closing one may never come."""
+    closed = re.sub(r"<think>.*?</think>", "\n", answer, flags=re.DOTALL)
+    return closed.rpartition("</think>")[2].partition("<think>")[0]
+
+
+class _JsonObject(list[tuple[str, Any]]):
+    """Its keys and values. A dict would hide a key that comes twice."""
+
+
+def _first_and_last(text: str) -> tuple[str | _JsonObject, ...]:
+    """The first and the last line. A JSON object counts as one line, however many it takes."""
+    if not (lines := text.splitlines()):
+        return ()
+    first: str | _JsonObject = lines[0]
+    last: str | _JsonObject = lines[-1]
+    decoder = json.JSONDecoder(object_pairs_hook=_JsonObject)
+    for brace in re.finditer(r"^[ \t]*(?=\{)", text, re.MULTILINE):
+        with suppress(ValueError, RecursionError):
+            fields, end = decoder.raw_decode(text, brace.end())
+            if brace.start() == 0 and not text[end:].partition("\n")[0].strip():
+                first = fields
+            if end == len(text):
+                last = fields
+    return first, last
+
+
+def _pattern(label: str) -> str:
+    """A label of one letter keeps its case, since `a` is a word and `A` a label."""
+    return re.escape(label) if len(label) == 1 else f"(?i:{re.escape(label)})"
+
+
+def _has_word(text: str, label: str) -> bool:
+    return bool(re.search(rf"(?<!\w){_pattern(label)}(?!\w)", text))
 
 
 def _begins(token: str, label: str) -> bool:
     start, whole = ("".join(text.split()) for text in (token, label))
-    return bool(start and re.match(re.escape(start), whole, _case(label)))
+    return bool(start) and bool(re.fullmatch(_pattern(whole), start + whole[len(start) :]))
+
+
+def _mass(label: str, chances: Iterable[tuple[str, float]], tokens: Collection[str]) -> Mass:
+    spellings = [token for token in tokens if re.fullmatch(_pattern(label), token.strip())]
+    whole = begun = passed_over = 0.0
+    for token, chance in chances:
+        if token in spellings:
+            whole += chance
+        elif _begins(token, label):
+            # A model that has the token `Invest` writes `In` to begin some other word.
+            if any(spelling.startswith(token) for spelling in spellings):
+                passed_over += chance
+            else:
+                begun += chance
+    return Mass(whole, begun, passed_over)

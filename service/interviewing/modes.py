@@ -1,12 +1,12 @@
-"""The three kinds of interview: what each asks, and what it makes of the replies."""
+"""The kinds of interview: what each asks, and what it makes of the replies."""
 
 from __future__ import annotations
 
-import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,29 +16,46 @@ from reactive_core.hosting import (
     Count,
     Floats,
     History,
+    Scripts,
     TrialPlan,
     all_histories,
     as_letters,
-    lookup_of,
     refuse,
     trial_form,
 )
 from service.encoding import Document
-from service.interviewing.calls import Question, Reply
+from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.labels import Labels
-from service.interviewing.prompts import described
 
-Ask: TypeAlias = Callable[[Sequence[Question]], list[Reply | None]]
 
-_UNLISTED_MATTERS = 0.01
-"""The error in a chance, from a label that is not among the listed tokens, that is warned of."""
+class Outcome(NamedTuple):
+    """What became of one question."""
+
+    calls: list[Call]
+    usable: Call | None
+    """The first whose reply gives a move, or its chance."""
+    unreadable: Call | None
+    """Without a usable one, the last that the model did answer."""
+
+
+Ask: TypeAlias = Callable[[Sequence[Question]], list[Outcome]]
+Settled: TypeAlias = Callable[[Question], Outcome | None]
+"""None for a question that has still to be asked."""
+
+
+def quoted(answer: str) -> str:
+    """With both its ends, since those are what is read."""
+    text = answer.strip()
+    return repr(text) if len(text) <= 240 else f"{text[:100]!r} ... {text[-100:]!r}"
 
 
 @dataclass(frozen=True)
 class Mode(ABC):
     labels: Labels
+    pattern: re.Pattern[str] | None
+    """The user's own way to read an answer."""
 
-    tries: ClassVar[int] = 3
+    most_follow_ups: ClassVar[int] = 2
     needs_every_answer: ClassVar[bool] = True
 
     @property
@@ -46,8 +63,8 @@ class Mode(ABC):
     def questions(self) -> int: ...
 
     @abstractmethod
-    def asks(self, question: Question) -> bool:
-        """Whether this one, which was asked under the same settings, is among them."""
+    def count_settled(self, saved: Sequence[Question], settled: Settled) -> int:
+        """How many of its questions need no call. `saved` are all those in the file of calls."""
 
     @abstractmethod
     def histories(self) -> list[History]:
@@ -61,33 +78,89 @@ class Mode(ABC):
     def method(self) -> str:
         """In sentences, for the output's note."""
 
-    def settings(self) -> dict[str, Any]:
-        """What must stay the same, beside the model and its prompt, for a reply to be reused."""
-        return {}
+    def is_answer(self, reply: Reply) -> bool:
+        """Whether it is all that the model had to say, readable or not."""
+        return bool(reply.text.strip()) and not (reply.cut_short or reply.has_failed)
 
-    def cooperates(self, reply: Reply) -> bool | None:
-        """A reply that was cut short has not reached its last line."""
-        return None if reply.cut_short else self.labels.cooperates(reply.text)
+    def move(self, call: Call | None) -> str | None:
+        """C or D, if the answer states one."""
+        if not call:
+            return None
+        if not self.pattern:
+            return self.labels.stated(call.reply.text)
+        captured = self.labels.captured(call.reply.text, self.pattern)
+        if call.follow_ups:  # Those ask for the label alone, which the pattern may not fit.
+            return captured or self.labels.stated(call.reply.text)
+        return captured
 
-    def is_usable(self, reply: Reply) -> bool:
-        return self.cooperates(reply) is not None
+    def is_usable(self, call: Call) -> bool:
+        return self.move(call) is not None
 
-    def refusal(self, question: Question, reply: Reply) -> InputError:
+    def has_given_up(self, outcome: Outcome) -> bool:
+        last = outcome.unreadable
+        return last is not None and last.follow_ups >= self.most_follow_ups
+
+    def has_failed(self, outcome: Outcome) -> bool:
+        return not outcome.usable and not self.has_given_up(outcome)
+
+    def refusal(self, question: Question, outcome: Outcome) -> InputError:
+        """For a question without which the interview cannot go on."""
         return refuse(
-            f"match {question.match}, round {question.round}: in {self.tries} tries the model gave "
-            f"no readable move, and a trial needs every one. {self._unreadable(reply)}"
+            f"match {question.match}, round {question.round}: the model gave no readable move, "
+            f"and a trial needs every one. {self.fault_of(outcome)}"
         )
 
-    def _unreadable(self, reply: Reply) -> str:
-        if reply.cut_short:
-            return f"The server's limit on tokens cut this answer short: {reply.text[-200:]!r}"
-        first, second = self.labels
-        return f"A last line needs either {first} or {second}, unlike {reply.text[-200:]!r}"
+    def refusal_of_all(self, outcomes: Sequence[Outcome]) -> InputError:
+        return refuse(
+            f"none of the {len(outcomes):,} answers so far states a move, so no more were asked "
+            f"for. {self.fault_of(outcomes[0])}"
+        )
+
+    def fault_of(self, outcome: Outcome) -> str:
+        """Why the question has no move, with the model's words."""
+        if outcome.unreadable and self.has_given_up(outcome):
+            first, second = self.labels
+            return (
+                f"The model said {quoted(outcome.unreadable.conversation[1])}, and when asked for "
+                f"only {first} or {second}, {quoted(outcome.unreadable.reply.text)}. Change the "
+                "prompt or the labels, or say where the label is with --answer-pattern"
+            )
+        return why_no_answer(outcome.calls[-1].reply)
+
+
+def why_no_answer(reply: Reply) -> str:
+    if reply.cut_short:
+        return f"The server's limit on tokens cut this reply short: {quoted(reply.text)}"
+    if reply.has_failed:
+        return f"The server ended this reply with {reply.finish_reason!r}: {quoted(reply.text)}"
+    return "The server's reply was empty"
 
 
 @dataclass(frozen=True)
-class _ByHistory(Mode):
+class ByHistory(Mode):
     depth: int
+    answers: int
+    """To each history."""
+
+    @property
+    def questions(self) -> int:
+        return len(self.histories()) * self.answers
+
+    def count_settled(self, saved: Sequence[Question], settled: Settled) -> int:
+        return sum(
+            settled(question) is not None
+            for question in saved
+            if question.number is not None
+            and question.number < self.answers
+            and len(question.moves) <= self.depth
+        )
+
+    def _ask_all(self, ask: Ask) -> list[Outcome]:
+        """Each history in turn, so that a run that stops early has seen them all."""
+        histories = self.histories()
+        return ask(
+            [Question(**h._asdict(), number=n) for n in range(self.answers) for h in histories]
+        )
 
     def histories(self) -> list[History]:
         return all_histories(self.depth)
@@ -102,103 +175,33 @@ class _ByHistory(Mode):
 
 
 @dataclass(frozen=True)
-class Counting(_ByHistory):
-    answers: int
-
+class Counting(ByHistory):
     needs_every_answer = False
-
-    @property
-    def questions(self) -> int:
-        return len(self.histories()) * self.answers
-
-    def asks(self, question: Question) -> bool:
-        number = question.number
-        return number is not None and number < self.answers and len(question.moves) <= self.depth
 
     def method(self) -> str:
         return f"{super().method()} It was asked for {self.answers:,} answers to each history."
 
     def run(self, ask: Ask, name: str) -> Document:
-        histories = self.histories()
-        # Each history in turn, so that a run that stops early has seen them all.
-        replies = ask(
-            [Question(**h._asdict(), number=n) for n in range(self.answers) for h in histories]
-        )
+        histories, outcomes = self.histories(), self._ask_all(ask)
+        if not any(outcome.usable for outcome in outcomes):
+            raise self.refusal_of_all(outcomes)
         counts = []
         for i, history in enumerate(histories):
-            moves = [self.cooperates(reply) for reply in replies[i :: len(histories)] if reply]
-            counts.append(Count(*history, cooperated=moves.count(True), seen=len(moves)))
-        if (unreadable := replies.count(None)) == len(replies):
-            first, second = self.labels
-            raise refuse(
-                f"none of the {unreadable:,} answers ended in a line with either {first} or "
-                f"{second}; read them in the file of calls, and change the prompt or the labels"
-            )
-        warning = (
-            f"{unreadable:,} of the {len(replies):,} answers stayed unreadable in {self.tries} "
-            "tries, and are left out of the counts"
-        )
-        return {
-            "counts": [count._asdict() for count in counts],
-            "unreadable": unreadable,
-            "warnings": [warning] * bool(unreadable),
-        }
-
-
-@dataclass(frozen=True)
-class FirstToken(_ByHistory):
-    tries = 1
-
-    @property
-    def questions(self) -> int:
-        return len(self.histories())
-
-    def asks(self, question: Question) -> bool:
-        return len(question.moves) <= self.depth
-
-    def method(self) -> str:
-        return (
-            f"{super().method()} Its chances come from the log probabilities of its first token. "
-            "Those wobble with a server's prompt cache, by a few hundredths, which no error in a "
-            "report allows for. Many servers give them as they are before any temperature."
-        )
-
-    def is_usable(self, reply: Reply) -> bool:
-        return sum(self.labels.masses(reply.logprobs)) > 0
-
-    def refusal(self, question: Question, reply: Reply) -> InputError:
-        if not reply.logprobs:
-            return refuse("the server sends no log probabilities; count its answers", "logprobs")
-        likeliest = ", ".join(repr(token[:20]) for token, _ in reply.logprobs[:5])
-        return refuse(
-            f"{described(question.history)}, neither label begins with one of the model's "
-            f"likeliest first tokens, such as {likeliest}; change the prompt, or count its answers",
-            "logprobs",
-        )
-
-    def run(self, ask: Ask, name: str) -> Document:
-        histories = self.histories()
-        replies = list(filter(None, ask([Question(**h._asdict(), number=0) for h in histories])))
-        on_c, on_d = np.transpose([self.labels.masses(reply.logprobs) for reply in replies])
-        both, lengths = on_c + on_d, np.array([len(history.moves) for history in histories])
-        tables = [(on_c / both)[lengths == length] for length in range(self.depth + 1)]
-
+            moves = [self.move(o.usable) for o in outcomes[i :: len(histories)] if o.usable]
+            counts.append(Count(*history, cooperated=moves.count("C"), seen=len(moves))._asdict())
         warnings = []
-        if slight := int((both < 0.5).sum()):
+        if unreadable := sum(map(self.has_given_up, outcomes)):
             warnings.append(
-                f"after {slight:,} of the {len(both):,} histories the two labels hold under half "
-                f"of the first token's mass, and as little as {both.min():.3g}; the model would "
-                "often begin with something else, so the table may not be how it plays"
+                f"{unreadable:,} of the {len(outcomes):,} answers stayed unreadable after "
+                f"{self.most_follow_ups} follow-ups, and are left out of the counts"
             )
-        # A token that is not listed is no likelier than the last that is, or than all the rest.
-        listed = [[math.exp(min(logprob, 0)) for _, logprob in r.logprobs] for r in replies]
-        unlisted = np.array([min(*chances, 1 - sum(chances)) for chances in listed])
-        if lost := int(((on_c * on_d == 0) & (unlisted > _UNLISTED_MATTERS * both)).sum()):
+        if failed := list(filter(self.has_failed, outcomes)):
             warnings.append(
-                f"after {lost:,} of the {len(both):,} histories one label is not among the tokens "
-                "that the server lists, so its chance is given as 0, though it may be over 1%"
+                f"the server gave no answer to {len(failed):,} of the {len(outcomes):,} questions, "
+                "which are left out of the counts; the same command asks them again. "
+                + self.fault_of(failed[0])
             )
-        return {"strategy": lookup_of(tables, name).to_dict(), "warnings": warnings}
+        return {"counts": counts, "warnings": warnings}
 
 
 @dataclass(frozen=True)
@@ -209,14 +212,20 @@ class WholeMatches(Mode):
     def questions(self) -> int:
         return self.plan.seats * self.plan.rounds
 
-    def asks(self, question: Question) -> bool:
-        return question.match is not None
+    def count_settled(self, saved: Sequence[Question], settled: Settled) -> int:
+        """By playing the saved moves again, since those decide what is asked next."""
+        if not (rounds := max((question.round or 0 for question in saved), default=0)):
+            return 0
+        found: list[Outcome] = []
 
-    def settings(self) -> dict[str, Any]:
-        plan = self.plan
-        conditions = trial_form.conditions_as_written(plan.conditions, plan.distribution)
-        matches = {role: section.matches for role, section in plan.sections.items()}
-        return {"conditions": conditions, "matches": matches, "seed": plan.seed}
+        def look_up(questions: Sequence[Question]) -> list[Outcome]:
+            outcomes = list(map(settled, questions))
+            found.extend(filter(None, outcomes))
+            return [outcome or Outcome([], None, None) for outcome in outcomes]
+
+        scripts = self.plan.drawn().scripts
+        self._play(scripts._replace(plays=scripts.plays[:rounds]), look_up)
+        return len(found)
 
     def histories(self) -> list[History]:
         lengths = sorted({*range(min(self.plan.rounds, 200)), self.plan.rounds - 1})
@@ -227,6 +236,15 @@ class WholeMatches(Mode):
 
     def run(self, ask: Ask, name: str) -> Document:
         schedule = self.plan.drawn()
+        moves, form = self._play(schedule.scripts, ask), trial_form.written(schedule)
+        for match, own, other in zip(
+            form["matches"], *(as_letters(m.T) for m in moves), strict=True
+        ):
+            match |= {"moves": own, "opponent_moves": other}
+        return form | {"warnings": []}
+
+    def _play(self, scripts: Scripts, ask: Ask) -> Bools:
+        """The moves, (seat, round, match)."""
         of_self_play = np.flatnonzero(self.plan.members < 0).tolist()
         seats = [(match, 0) for match in range(len(self.plan.members))]
         seats += [(match, 1) for match in of_self_play]
@@ -237,13 +255,7 @@ class WholeMatches(Mode):
                 Question(moves=a, opponent_moves=b, match=match, seat=seat, round=len(a) + 1)
                 for (match, seat), a, b in places
             ]
-            return np.array([self.cooperates(r) for r in filter(None, ask(questions))], float)
+            return np.array([self.move(outcome.usable) == "C" for outcome in ask(questions)], float)
 
         # Every chance is 0 or 1, so the generator decides nothing.
-        moves = schedule.scripts.play(mover, np.random.default_rng(0))
-        form = trial_form.written(schedule)
-        for match, own, other in zip(
-            form["matches"], *(as_letters(m.T) for m in moves), strict=True
-        ):
-            match |= {"moves": own, "opponent_moves": other}
-        return form | {"warnings": []}
+        return scripts.play(mover, np.random.default_rng(0))

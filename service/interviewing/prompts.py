@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import jinja2
@@ -13,7 +15,9 @@ from service.interviewing.labels import Labels
 
 NEUTRAL = """\
 You play a game with another player over {{ rounds or "several" }} rounds. In each round you both \
-choose {{ cooperate }} or {{ defect }} at the same time, and earn points.
+choose {{ cooperate }} or {{ defect }} at the same time, and earn points.\
+{% if discount is not none %} After each round, the game goes on with a chance of \
+{{ "%.12g" | format(100 * discount) }}%.{% endif %}
 If both choose {{ cooperate }}, each earns {{ payoffs.R }}. \
 If both choose {{ defect }}, each earns {{ payoffs.P }}.
 Otherwise the one who chose {{ cooperate }} earns {{ payoffs.S }}, \
@@ -48,21 +52,22 @@ class Prompt:
             **labels._asdict(),
             "payoffs": Payoffs.of(conditions),
             "rounds": conditions.rounds,
+            "discount": conditions.discount,
         }
         environment = ImmutableSandboxedEnvironment(undefined=jinja2.StrictUndefined)
         try:
             self._template = environment.from_string(template)
             # This also finds a name in a branch that only a rare history takes.
-            self._used = jinja2.meta.find_undeclared_variables(environment.parse(template))
+            self.variables = jinja2.meta.find_undeclared_variables(environment.parse(template))
         except jinja2.TemplateSyntaxError as error:
             raise refuse(f"line {error.lineno}: {error.message}", "prompt") from None
         known = [*History._fields, *self._constants]
-        for name in sorted(self._used - set(known)):
+        for name in sorted(self.variables - set(known)):
             raise refuse(f"there is no variable {name!r}; {suggestion(name, known)}", "prompt")
 
     @property
     def shows_moves(self) -> bool:
-        return bool(self._used & set(History._fields))
+        return bool(self.variables & set(History._fields))
 
     def text(self, history: History) -> str:
         moves = {key: self._labels.spelt(letters) for key, letters in history._asdict().items()}
@@ -74,9 +79,17 @@ class Prompt:
             raise refuse(f"is empty {described(history)}", "prompt")
         return text
 
-    def messages(self, history: History) -> list[dict[str, Any]]:
+    @property
+    def follow_up(self) -> str:
+        """What the model is told after an answer that states no move."""
+        cooperate, defect = self._labels
+        return f"Answer with only {cooperate} or {defect}, and nothing else."
+
+    def messages(self, conversation: Sequence[str]) -> list[dict[str, Any]]:
+        """The conversation has the user's texts and the model's in turn."""
         system = [{"role": "system", "content": self._system}] if self._system else []
-        return [*system, {"role": "user", "content": self.text(history)}]
+        turns = zip(cycle(["user", "assistant"]), conversation)
+        return [*system, *({"role": role, "content": text} for role, text in turns)]
 
 
 def described(history: History) -> str:

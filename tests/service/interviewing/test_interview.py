@@ -62,7 +62,9 @@ def test_counts_show_the_strategy_and_only_what_is_needed_is_sent(chat, folder):
     assert counts(document) == [(20, 20), (20, 20), (0, 20), (20, 20), (0, 20)]
     assert {tuple(sorted(request)) for request in chat.requests} == {("messages", "model")}
     assert (len(chat.requests), chat.keys) == (100, {f"Bearer {KEY}"})
-    first, *_, tokens, _ = result.stderr.splitlines()
+    first, *_, as_c, as_d, tokens, _ = result.stderr.splitlines()
+    assert as_c == "note: read 60 of 100 answers as cooperation, such as 'C'"
+    assert as_d == "note: read 40 of 100 answers as defection, such as 'D'"
     assert first.startswith("note: 100 calls to make")
     assert "10,200 tokens, 10,000 in and 200 out" in tokens
     assert len((folder / "out.calls.jsonl").read_text().splitlines()) == 100
@@ -167,17 +169,139 @@ def test_a_busy_server_is_asked_again_six_times(chat):
     assert len(chat.requests) == 7 + 7
 
 
-def test_muddled_answers_are_asked_again_twice_and_never_become_moves(chat):
-    said = ["C or D", "Hmm", "D", "?", completion("so D", "length"), None, "C"]
+def test_muddled_answers_are_followed_up_twice_and_never_become_moves(chat):
+    said = ["I will not choose C", "Hmm", "D", "?", "C or D", "Not C", "C"]
     chat.model = lambda _, n: said[n]
     for _ in range(2):
         document = ask(chat, depth=0, answers=3, concurrency=1)
-        assert (counts(document), document["interview"]["unreadable"]) == ([(1, 2)], 1)
-        assert len(chat.requests) == 7
+        assert (counts(document), len(chat.requests)) == ([(1, 2)], 7)
+        assert [document["interview"][key] for key in ("followed_up", "unreadable")] == [2, 1]
+    prompt, *rest = chat.requests[2]["messages"]
+    again = {"role": "user", "content": "Answer with only C or D, and nothing else."}
+    first, second = ({"role": "assistant", "content": text} for text in said[:2])
+    assert ([prompt], rest) == (chat.requests[0]["messages"], [first, again, second, again])
+    assert "One was 'I will not choose C'" in document["warnings"][0]
     assert "1 of the 3 answers stayed unreadable" in document["note"]
-    chat.model = lambda *_: "?"
-    with pytest.raises(rc.InputError, match="none of the 2 answers"):
-        ask(chat, depth=0, answers=2, model="other")
+
+
+def test_a_conversation_that_was_broken_off_goes_on(chat):
+    chat.model = lambda _, n: ["Hmm", Raw(400), "D"][n]
+    with pytest.raises(ConnectionError):
+        ask(chat, depth=0, answers=1)
+    assert counts(ask(chat, depth=0, answers=1)) == [(0, 1)]
+    assert chat.requests[2] == chat.requests[1]
+
+
+def test_a_pattern_reads_saved_answers_without_a_new_call(chat):
+    chat.model = lambda request, _: "C" if request["messages"][1:] else "So <move>D</move> it is."
+    assert counts(ask(chat, depth=0, answers=2)) == [(2, 2)]
+    document = ask(chat, depth=0, answers=2, answer_pattern="<move>(.)</move>")
+    assert (counts(document), document["interview"]["followed_up"]) == ([(0, 2)], 0)
+    assert counts(ask(chat, depth=0, answers=2, answer_pattern="<other>(.)")) == [(2, 2)]
+    assert len(chat.requests) == 4
+
+
+NO_ANSWERS = [
+    completion("C", "content_filter"),
+    completion("C", "error"),
+    completion("C", "abort"),
+    completion("C", "length"),
+    completion("C", "model_length"),
+    "",
+    None,
+]
+
+
+@pytest.mark.parametrize("reply", NO_ANSWERS)
+def test_a_reply_that_the_server_ended_is_no_move_and_is_asked_for_again(chat, reply):
+    chat.model = lambda _, n: reply if n else "D"
+    document = ask(chat, depth=0, answers=3, concurrency=1)
+    assert (counts(document), document["interview"]["unanswered"]) == ([(0, 1)], 2)
+    assert "the server gave no answer to 2 of the 3 questions" in document["warnings"][0]
+    chat.model = lambda *_: completion("D", "eos_token")
+    assert counts(ask(chat, depth=0, answers=3)) == [(0, 3)]
+    assert [len(request["messages"]) for request in chat.requests] == [1] * (1 + 2 * 3 + 2)
+
+
+@pytest.mark.parametrize(
+    ("reply", "shown"),
+    [("Why not both?", "The model said 'Why not both"), (NO_ANSWERS[0], "with 'content_filter'")],
+)
+def test_it_stops_after_a_few_answers_if_none_is_a_move(chat, reply, shown):
+    chat.model = lambda *_: reply
+    with pytest.raises(rc.InputError, match=f"none of the 5 answers.*{shown}"):
+        ask(chat, depth=2)
+    assert 15 <= len(chat.requests) <= 3 * (5 + 3)  # Three more may have been under way.
+
+
+def test_an_outage_stops_the_run_but_one_filtered_history_does_not(chat):
+    chat.model = lambda request, n: "" if n >= 20 else tit_for_tat(request, n)
+    with pytest.raises(rc.InputError, match="no answer to the last 5 questions"):
+        ask(chat, depth=1, concurrency=1)
+    assert len(chat.requests) == 20 + 15
+    chat.model = lambda request, _: NO_ANSWERS[0] if history(request) == ("D", "D") else "C"
+    for _ in range(2):
+        assert [seen for _, seen in counts(ask(chat, depth=1, model="other"))] == [20] * 4 + [0]
+
+
+def logprobs(*listed, finish_reason="length"):
+    tokens = [{"token": token, "logprob": logprob} for token, logprob in listed]
+    choice = {"message": {"content": listed[0][0]}, "finish_reason": finish_reason}
+    choice["logprobs"] = {"content": [tokens[0] | {"top_logprobs": tokens}]}
+    return Raw(200, json.dumps({"choices": [choice]}))
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        (logprobs(("C", 0), ("D", -9999.0)), "are 0, -9999, which cannot be"),
+        (logprobs(("C", 0), ("D", None)), "are 0, which cannot be"),
+        (logprobs(("C", 0), ("D", 0), ("E", -1)), "which cannot be"),
+        (logprobs(("C", 17.5), ("D", 12), ("E", -1)), "which cannot be"),
+        (logprobs(("C", -0.1), ("D", -3), finish_reason="content_filter"), "content_filter"),
+    ],
+)
+def test_log_probabilities_that_are_not_the_models_are_refused(chat, reply, cause):
+    chat.model = lambda *_: reply
+    with pytest.raises(rc.InputError, match=cause):
+        ask(chat, depth=0, logprobs=True)
+    chat.model = lambda *_: logprobs(("C", 0), ("D", -25), ("E", -9999))
+    assert ask(chat, depth=0, logprobs=True)["strategy"]["table"] == [pytest.approx(1)]
+
+
+def test_tokens_that_only_begin_a_label_are_warned_of(chat):
+    options = {"depth": 0, "logprobs": True, "labels": "Invest,Keep"}
+    chat.model = lambda *_: {"I": 0.2, "In": 0.1, "Invest": 0.15, "Keep": 0.45, "The": 0.001}
+    document = ask(chat, **options)
+    assert document["strategy"]["table"] == [pytest.approx(0.25)]
+    assert "'Invest' is on tokens that only begin it; they were not" in document["warnings"][0]
+    chat.model = lambda *_: {"In": 0.5, "Keep": 0.5}
+    (warning,) = ask(chat, **options, model="other")["warnings"]
+    assert "they were counted for it" in warning
+
+
+def test_the_model_is_told_the_discount(chat):
+    for discount in 0.5, 0.999, 0.5:
+        assert ask(chat, depth=0, answers=1, discount=discount)["warnings"] == []
+    half, most = (request["messages"][0]["content"] for request in chat.requests)
+    assert "goes on with a chance of 50%.\n" in half
+    assert "goes on with a chance of 99.9%.\n" in most
+    (warning,) = ask(chat, depth=0, answers=1, discount=0.5, prompt="C or D?")["warnings"]
+    assert "does not use discount" in warning
+
+
+def test_a_call_is_reused_whenever_the_model_would_be_told_the_same(chat):
+    ask(chat, depth=0, answers=2, prompt="C or D?")
+    ask(chat, depth=0, answers=2, prompt="{# Tidied. #}{{ cooperate }} or D?", payoffs="snowdrift")
+    assert len(chat.requests) == 2
+
+
+def test_a_trial_with_another_seed_counts_the_calls_that_it_lacks(chat):
+    ask(chat, **TINY)
+    chat.requests.clear()
+    left = ask(chat, **TINY, seed=1, dry_run=True)["calls"]
+    ask(chat, **TINY, seed=1)
+    assert 0 < left == len(chat.requests) < 2 * SEATS
 
 
 def test_an_unreadable_move_stops_a_trial_which_can_go_on(chat, folder):
@@ -185,7 +309,7 @@ def test_an_unreadable_move_stops_a_trial_which_can_go_on(chat, folder):
     flags = "--rounds", 3, "--samples", 32, "--repetitions", 2, "--concurrency", 1
     result = command(chat, *flags)
     assert (result.exit_code, len(chat.requests)) == (2, 73)
-    assert f"match {70 - SEATS}, round 2: in 3 tries" in result.stderr
+    assert f"match {70 - SEATS}, round 2: the model gave no readable move" in result.stderr
     assert "\x1b" not in result.stderr + (folder / "out.calls.jsonl").read_text()
     assert not (folder / "out.json").exists()
     chat.model = tit_for_tat
@@ -354,6 +478,9 @@ def test_a_dry_run_sends_and_writes_nothing(chat, folder):
         ("--depth 1 --samples 5", None, "--samples: applies only"),
         ("--depth 4", None, "--max-calls: this interview needs 6,820 calls"),
         ("--depth 1 --answers 1000000000000", None, "--max-calls"),
+        ("--depth 1 --answer-pattern C|D", None, "--answer-pattern: needs one group"),
+        ("--depth 1 --answer-pattern (", None, "--answer-pattern: is no regular expression"),
+        ("--depth 1 --logprobs --answer-pattern (.)", None, "--answer-pattern: does not apply"),
         ("--depth 1 --concurrency 0", None, "--concurrency: must be at least 1"),
         ("--depth 1 --temperature nan", None, "--temperature: nan is not a finite"),
         ("--depth 1 --url=", None, "--url: needs the server's base address"),
@@ -395,3 +522,13 @@ def test_interviews_in_format_1_open_and_go_on(chat, folder, name, options):
     again = ask(chat, **options, prompt=saved["interview"]["prompt"], output=f"{name}.json")
     assert chat.requests == []
     assert again.get("counts") == saved.get("counts")
+
+
+def test_calls_that_1_2_0_saved_with_its_default_prompt_are_found(chat, folder):
+    """The model said C, then a sentence that 1.2.0 took for C, and then nothing three times."""
+    shutil.copytree(servers.ROOT / "tests/released/interviews/format_1", folder, dirs_exist_ok=True)
+    chat.model = lambda *_: "D"
+    options = {"depth": 0, "answers": 3, "output": "default_prompt.json", "concurrency": 1}
+    assert counts(ask(chat, **options)) == [(1, 3)]
+    assert [len(request["messages"]) for request in chat.requests] == [3, 1]
+    assert ask(chat, **options, discount=0.9, dry_run=True)["calls"] == 3

@@ -3,9 +3,9 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.hosting import Conditions, TrialPlan
-from service.interviewing.calls import Reply
+from service.interviewing.calls import Call, Reply
 from service.interviewing.labels import Labels
-from service.interviewing.modes import WholeMatches
+from service.interviewing.modes import Outcome, WholeMatches
 
 
 @pytest.mark.slow
@@ -15,7 +15,7 @@ def test_the_intervals_of_the_small_trial_cover_the_truth():
     (exact,) = rc.report(rc.MemoryOne(p0=p0, p=p), rounds=10).players
     rng, covered = np.random.default_rng(0), []
     rest = {"cut_short": False, "logprobs": [], "prompt_tokens": 1, "completion_tokens": 1}
-    c, d = (Reply(text=text, **rest) for text in "CD")
+    c, d = (Outcome([], Call(("",), Reply(text=text, **rest)), None) for text in "CD")
 
     def ask(questions):
         lasts = (q.moves[-1:] + q.opponent_moves[-1:] for q in questions)
@@ -23,7 +23,7 @@ def test_the_intervals_of_the_small_trial_cover_the_truth():
 
     for seed in range(100):
         plan = TrialPlan.of(Conditions(rounds=10), rc.Uniform(), 128, 4, seed, small=True)
-        form = WholeMatches(Labels("C", "D"), plan).run(ask, "owl")
+        form = WholeMatches(Labels("C", "D"), None, plan).run(ask, "owl")
         (played,) = rc.report(trials=[form], rounds=10).players
         verdicts = played.verdict_intervals
         pairs = [(played.intervals[n], exact.reactive_means[n]) for n in ("score", "cooperation")]
