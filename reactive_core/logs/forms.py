@@ -11,7 +11,7 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.errors import Faults, refuse
 from reactive_core.logs.counts import Count, checked_counts
-from reactive_core.logs.histories import History, checked_matches
+from reactive_core.logs.histories import LoggedMatch, checked_matches
 
 LogLike: TypeAlias = Iterable[Any]
 """A list of matches or of counts, or a mapping with one of those under that key."""
@@ -22,9 +22,7 @@ _READ_LOG = "; service.reading.read_log reads a file or a data frame"
 class Log(NamedTuple):
     """It has either matches or counts."""
 
-    matches: list[History]
-    subjects: list[str | None]
-    """Who played each match, if it says."""
+    matches: list[LoggedMatch]
     counts: list[Count]
 
     @property
@@ -34,12 +32,11 @@ class Log(NamedTuple):
     def to_dict(self) -> dict[str, Any]:
         if self.counts:
             return {"counts": [count._asdict() for count in self.counts]}
-        named = ({} if subject is None else {"subject": subject} for subject in self.subjects)
-        return {"matches": [m._asdict() | s for m, s in zip(self.matches, named, strict=True)]}
+        return {"matches": [match.to_dict() for match in self.matches]}
 
 
 def of_counts(counts: Iterable[Any]) -> Log:
-    return Log([], [], checked_counts(_listed(counts, "counts")))
+    return Log([], checked_counts(_listed(counts, "counts")))
 
 
 def checked_log(log: LogLike) -> Log:
@@ -51,12 +48,12 @@ def checked_log(log: LogLike) -> Log:
     first = items[0] if items else None
     if isinstance(first, Count) or (isinstance(first, Mapping) and "seen" in first):
         return of_counts(items)
-    return Log(*checked_matches(items), [])
+    return Log(checked_matches(items), [])
 
 
 def _listed(items: Any, kind: str) -> list[Any]:
     labels = {label for label in getattr(items, "columns", ()) if isinstance(label, str)}
-    if isinstance(items, str | os.PathLike) or labels - {*Count._fields, "subject"}:
+    if isinstance(items, str | os.PathLike) or labels - {*Count._fields, "subject", "intended"}:
         raise refuse(f"needs a list of {kind}, each with moves and opponent_moves{_READ_LOG}")
     if not np.iterable(items):
         raise refuse(f"needs a list of {kind}, not {checks.shown(items)}")

@@ -42,7 +42,7 @@ def _depends_on(facts: Iterable[tuple[Ints, Bools]], rounds: Rounds, depth: int)
     for fact, known in facts:
         cell, size = 4 * entry[known] + fact[known], 4 * (int(entry.max()) + 1)
         seen = np.bincount(cell, minlength=size).reshape(-1, 4)
-        defected = np.bincount(cell[rounds.defected[known]], minlength=size).reshape(-1, 4)
+        defected = np.bincount(cell[rounds.chose_defection[known]], minlength=size).reshape(-1, 4)
         if _p_value(seen, defected, rng) <= _LEVEL:
             return True
     return False

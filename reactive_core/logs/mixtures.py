@@ -84,7 +84,8 @@ class Likelihood:
         last = np.where(rounds.before > 0, np.roll(rounds.outcomes, 1), 4).tolist()
         states = accumulate(last[1:], lambda state, outcome: rows[state][outcome], initial=0)
         cooperate = machine.cooperate[np.fromiter(states, np.intp), 0]
-        level = self._chances.searchsorted(np.where(rounds.defected, 1 - cooperate, cooperate))
+        of_choice = np.where(rounds.chose_defection, 1 - cooperate, cooperate)
+        level = self._chances.searchsorted(of_choice)
         entries = np.ones(len(level)), (unit[rounds.match], level)
         return scipy.sparse.csr_array(entries, shape=(unit.max() + 1, len(self._chances)))
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Bools, Ints, fan_out
+from reactive_core.games import Game
 from reactive_core.logs.counts import Tally
-from reactive_core.logs.histories import History
+from reactive_core.logs.histories import LoggedMatch
 
 
 def first_entry(length: Ints) -> Ints:
@@ -18,22 +19,48 @@ def first_entry(length: Ints) -> Ints:
     return (4**length - 1) // 3
 
 
+def _defections(texts: list[str]) -> Bools:
+    return np.asarray(np.frombuffer("".join(texts).encode(), np.uint8) == ord("D"))
+
+
+def observed(matches: Sequence[LoggedMatch], game: Game) -> dict[str, float]:
+    """Plain averages over the rounds as played. The scores need both moves of a round."""
+    played = [match.played for match in matches]
+    own = _defections([moves for moves, _ in played])
+    answered = _defections([moves[: len(other)] for moves, other in played])
+    other = _defections([other for _, other in played])
+    with np.errstate(invalid="ignore"):
+        shares = np.bincount(2 * answered + other, minlength=4) / len(other)
+    return {
+        "cooperation": float((~own).mean()),
+        "opponent_cooperation": float(shares[0] + shares[2]),
+        "score": float(shares @ game),
+        "opponent_score": float(shares @ game.mirrored),
+    }
+
+
 class Rounds(NamedTuple):
     """Each array has one item for each round."""
 
     defected: Bools
     opponent_defected: Bools
+    """Both as played. Histories are made of these."""
+    chose_defection: Bools
+    """What the player meant to play. This is what a fit explains."""
     match: Ints
     before: Ints
     """How many rounds of its match came before it."""
 
     @classmethod
-    def of(cls, matches: Sequence[History]) -> Rounds:
-        own = "".join([match.moves for match in matches])
+    def of(cls, matches: Sequence[LoggedMatch]) -> Rounds:
+        played = [match.played for match in matches]
         # No history holds the opponent's last move, so any letter can stand for a missing one.
-        other = "".join([match.opponent_moves.ljust(len(match.moves), "C") for match in matches])
-        first, second = (np.frombuffer(t.encode(), np.uint8) == ord("D") for t in (own, other))
-        return cls(first, second, *fan_out(np.array([len(match.moves) for match in matches])))
+        return cls(
+            _defections([own for own, _ in played]),
+            _defections([other.ljust(len(own), "C") for own, other in played]),
+            _defections([match.intended or match.played.moves for match in matches]),
+            *fan_out(np.array([len(own) for own, _ in played])),
+        )
 
     @property
     def outcomes(self) -> Ints:
@@ -54,5 +81,5 @@ class Rounds(NamedTuple):
         cell, shape = self.entries(depth), [int(first_entry(np.array(depth + 1)))]
         if subject is not None:
             cell, shape = cell + shape[0] * subject[self.match], [subject.max() + 1, *shape]
-        counted = cell[~self.defected], cell
+        counted = cell[~self.chose_defection], cell
         return Tally(*(np.bincount(c, minlength=math.prod(shape)).reshape(shape) for c in counted))

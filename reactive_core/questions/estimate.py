@@ -56,7 +56,9 @@ def estimate(
     matches : iterable
         One player's matches. Each is a mapping of `moves` and `opponent_moves`, or those two
         strings as a pair. They have a letter C or D for each round. A mapping may also name its
-        `subject`, and the intervals then allow for the differences between subjects.
+        `subject`, and the intervals then allow for the differences between subjects. Where noise
+        flipped moves, its `intended` has those that the player chose. Histories then come from
+        `moves`, and the choices that are counted from `intended`.
     counts : iterable, optional
         In place of `matches`: mappings of `moves`, `opponent_moves`, `cooperated` and `seen`, as in
         the result's `counts`. A history that is left out was never seen.
@@ -73,7 +75,8 @@ def estimate(
     Estimate
         Maps each metric's name to its mean for `strategy`, the fitted `Lookup`. `intervals` has the
         ends of each mean's interval, while `error` is its numerical error alone. `counts` has the
-        evidence for each entry, and `unseen` the histories that no match reached.
+        evidence for each entry, and `unseen` the histories that no match reached. The means are
+        over `opponents`; the plain averages of the logged rounds are in `observed`.
 
     Examples
     --------

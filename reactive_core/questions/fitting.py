@@ -20,7 +20,7 @@ from reactive_core.logs.forms import Log
 from reactive_core.logs.histories import History
 from reactive_core.logs.memory import looks_further, minds_the_round
 from reactive_core.logs.plausible import DRAWS, PlausibleTables, fitted_table
-from reactive_core.logs.rounds import Rounds, first_entry
+from reactive_core.logs.rounds import Rounds, first_entry, observed
 from reactive_core.metrics import Selection
 from reactive_core.opponents import Distribution, DistributionLike, Population, as_distribution
 from reactive_core.questions.means import input_warnings
@@ -48,6 +48,9 @@ class Estimate(IntervalMeans):
     """The histories that no match reached. The table holds 1/2 for them."""
     counts: tuple[Count, ...] = ()
     """The evidence for each entry: those of the opening rounds first, each table in its order."""
+    observed: dict[str, float] | None = None
+    """The plain `cooperation`, `opponent_cooperation`, `score` and `opponent_score` of the logged
+    rounds, as played. None for counts."""
 
 
 def transitions_of(depth: int) -> Transitions:
@@ -95,7 +98,7 @@ class Fitting(NamedTuple):
         return of_draws + self._cost_of_counting(log)
 
     def _cost_of_counting(self, log: Log) -> float:
-        depth, rounds = self.depth_of(log), sum(len(match.moves) for match in log.matches)
+        depth, rounds = self.depth_of(log), sum(len(match.played.moves) for match in log.matches)
         entries = transitions_of(depth).states
         return costs.counting(rounds, depth) + costs.fitting_a_table(entries, DRAWS)
 
@@ -135,6 +138,7 @@ class Fitting(NamedTuple):
             strategy=strategy,
             unseen=unseen,
             counts=counts,
+            observed=observed(log.matches, self.conditions.game) if rounds else None,
         ), tables
 
     def _roughly(self, depth: int, tables: Floats) -> Averages:
@@ -181,7 +185,7 @@ class Fitting(NamedTuple):
 def _by_subject(rounds: Rounds, log: Log, depth: int) -> Tally | None:
     """None unless the log pools several. The matches that name none count as one more subject's."""
     numbers: dict[str | None, int] = {}
-    subject = [numbers.setdefault(name, len(numbers)) for name in log.subjects]
+    subject = [numbers.setdefault(match.subject, len(numbers)) for match in log.matches]
     return rounds.tally(depth, np.array(subject)) if len(numbers) > 1 else None
 
 

@@ -73,7 +73,7 @@ def mixture(
     """The shares of some candidate strategies that make a log most likely.
 
     This is the strategy frequency estimation of Dal Bó and Fréchette (2011). Each unit keeps one
-    candidate, which starts afresh in each match and follows the moves as logged. Each move slips
+    candidate, which starts afresh in each match and follows the moves as played. Each choice slips
     with one chance, the tremble. The conditions apply to the means, not to the matches.
 
     Parameters
@@ -160,7 +160,7 @@ def units_of(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints
     for name, log in logs.items():
         if log.counts:
             raise refuse("a mixture needs whole matches, and these are counts", "players", name)
-    keys = [(name, subject) for name, log in logs.items() for subject in log.subjects]
+    keys = [(name, subject) for name, log in logs.items() for _, subject, _ in log.matches]
     number = {key: i for i, key in enumerate(dict.fromkeys(keys))}
     names = tuple(
         name if subject is None else subject

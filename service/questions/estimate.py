@@ -31,6 +31,11 @@ class LoggedMatch(History):
     subject: Text | None = Field(
         None, description="Who played it, where a log pools several. Intervals then allow for that."
     )
+    intended: Text | None = Field(
+        None,
+        description="The moves that the player chose, where noise flipped some. Histories then "
+        "come from `moves`, and the choices that are counted from these.",
+    )
 
 
 class Count(Input):
@@ -77,6 +82,11 @@ class EstimateResponse(WithMetrics, Averaged):
     counts: list[Count] = Field(
         [], description="For each history: the opening rounds first, each table in its order."
     )
+    observed: Metrics | None = Field(
+        None,
+        description="The plain `cooperation`, `opponent_cooperation`, `score` and "
+        "`opponent_score` of the logged rounds, as played. Null for counts.",
+    )
 
 
 def answer(request: EstimateRequest) -> Document:
@@ -93,7 +103,10 @@ def document_of(fields: Document) -> Document:
 
 
 def tables(document: Document) -> Iterator[Table]:
-    yield flat(document)._replace(title="Reactive means of the fitted table, with 95% intervals")
+    title = "Reactive means of the fitted table, with 95% intervals"
+    if document["observed"]:
+        title += ", and what was observed in the log itself"
+    yield flat(document)._replace(title=title)
     rows = (
         (
             c["moves"] or "(opening)",
@@ -112,7 +125,9 @@ def tables(document: Document) -> Iterator[Table]:
 
 
 def flat(document: Document) -> Table:
+    observed = document["observed"] or {}
     rows = (
-        (name, value, *document["intervals"][name]) for name, value in document["metrics"].items()
+        (name, value, *document["intervals"][name], observed.get(name))
+        for name, value in document["metrics"].items()
     )
-    return Table(("metric", "mean", "low", "high"), rows)
+    return Table(("metric", "mean", "low", "high", "observed"), rows)

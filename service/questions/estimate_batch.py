@@ -106,6 +106,10 @@ def tables(document: Document) -> Iterator[Table]:
     if len(metrics) > 2 * len(_HEADLINE):
         metrics = [name for name in _HEADLINE if name in metrics] or metrics
     evidence = ["opening", *OUTCOMES] if _is_memory_one(fits[0]) else ["rounds"]
+    observed = {name for fit in fits for name in fit["observed"] or ()}
+    header = ["name", *evidence]
+    for name in metrics:
+        header += [name, "observed"] if name in observed else [name]
 
     def row(fit: Document) -> Iterator[Any]:
         yield fit["name"]
@@ -116,10 +120,12 @@ def tables(document: Document) -> Iterator[Table]:
         for name in metrics:
             low, high = fit["intervals"][name]
             yield f"{fit['metrics'][name]:.3f} ({low:.3f} to {high:.3f})"
+            if name in observed:
+                yield f"{fit['observed'][name]:.3f}" if fit["observed"] else None
 
     after = "C moves / times seen after each history, and " * _is_memory_one(fits[0])
     title = f"Fits: {after}reactive means with 95% intervals"
-    yield Table(["name", *evidence, *metrics], (list(row(fit)) for fit in fits), title)
+    yield Table(header, (list(row(fit)) for fit in fits), title)
 
 
 def flat(document: Document) -> Table:
@@ -138,7 +144,8 @@ def flat(document: Document) -> Table:
         for name, mean in fit["metrics"].items():
             low, high = fit["intervals"][name]
             fields |= {f"mean_{name}": mean, f"low_{name}": low, f"high_{name}": high}
-        return fields
+        return fields | {f"observed_{k}": v for k, v in (fit["observed"] or {}).items()}
 
     rows = list(map(row, document["fits"]))
-    return Table(list(rows[0]), (list(fields.values()) for fields in rows))
+    header = list(dict.fromkeys(key for fields in rows for key in fields))
+    return Table(header, ([fields.get(key) for key in header] for fields in rows))

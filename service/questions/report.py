@@ -149,6 +149,7 @@ class Profile(Output):
     verdict_intervals: VerdictIntervals | None = Field(None, description="Null if it is exact.")
     mixture: Explanation | None = Field(None, description="For a log of whole matches.")
     rounds_seen: int | None = Field(description="In its log.")
+    observed: Metrics | None = Field(None, description="In its log, as from `/v1/estimate`.")
     percentile_intervals: MetricLists | None = Field(description="Those of the intervals' ends.")
     percentiles: Metrics = Field(
         description="The percentage of reactive strategies, with p0, p_c and p_d uniform, whose "

@@ -86,7 +86,7 @@ def broken_names(old, new):
     ]
 
 
-ONLY_ON_REQUEST = {"subject", "counts"}
+ONLY_ON_REQUEST = {"intended", "subject", "counts"}
 """`/v1/matches` sends these only for a query or a file that no released client could use."""
 NEVER_SENT = "/v1/heatmap", "200 application/json"
 

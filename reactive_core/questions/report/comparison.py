@@ -105,6 +105,7 @@ class Comparison:
                 (int(best), int(worst)), fit.self_score, fit.exploitability
             ),
             mixture=fit.explanation,
+            observed=estimate.observed,
             rounds_seen=sum(count.seen for count in estimate.counts),
             percentile_intervals=self._percentile_intervals(estimate.intervals),
             nearest=behaviour.with_chance(profile.nearest, distances, classics()),

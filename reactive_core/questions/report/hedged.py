@@ -43,7 +43,7 @@ def of_fitted(profile: Profile, fit: Estimate, game: Game) -> tuple[str, ...]:
         f"This rests on a table fitted to {profile.rounds_seen:,} logged rounds. Each range is a "
         f"95% interval, and holds if the player {premise}.{_unseen(fit.counts)}",
         opened * bool(depth and opening.seen) + _likeness(profile.nearest, "The log"),
-        " ".join(_means(profile, "The log", game)),
+        " ".join([*_means(profile, "The log", game), *_observed(fit, game)]),
         f"{_self_play(self_score, game)} {_exploits(exploitability, game)}",
         _rank(ranks, "The log"),
         _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < _SURE),
@@ -107,6 +107,15 @@ def _means(profile: Profile, source: str, game: Game, unsaid: Sequence[str] = ()
     if unsure:
         yield f"{source} says too little of its {listed(unsure)}."
     yield f"Its mean score is {_span(profile.intervals['score'], game)} a round."
+
+
+def _observed(fit: Estimate, game: Game) -> Iterator[str]:
+    if fit.observed and not math.isnan(fit.observed["score"]):
+        yield (
+            f"In the log itself, against the opponents that it met, it played C in "
+            f"{percentage(fit.observed['cooperation'])} of the rounds and earned "
+            f"{points(fit.observed['score'], game)}."
+        )
 
 
 def _self_play(interval: Interval, game: Game) -> str:

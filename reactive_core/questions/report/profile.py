@@ -87,6 +87,8 @@ class Profile(Displayed):
     """For a log of whole matches."""
     rounds_seen: int | None = None
     """In its log."""
+    observed: dict[str, float] | None = None
+    """As in an `Estimate`."""
     percentile_intervals: dict[str, Interval] | None = None
     """The percentiles of the intervals' ends."""
     percentiles: dict[str, float]

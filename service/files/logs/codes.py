@@ -28,6 +28,8 @@ class CodedMoves(NamedTuple):
     other: list[str] | None
     labels: dict[str, Label]
     """By code."""
+    intended: list[str] | None = None
+    previous: list[str] | None = None
 
 
 def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits) -> CodedMoves:
@@ -43,8 +45,12 @@ def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits)
         return list(map(codes.__getitem__, table.columns[position]))
 
     if not layout.wide:
-        other = layout.opponent_move
-        return CodedMoves(coded(layout.move), None if other is None else coded(other), coder.labels)
+        own = coded(layout.move)
+        other, intended, previous = (
+            None if position is None else coded(position)
+            for position in (layout.opponent_move, layout.intended_move, layout.previous_move)
+        )
+        return CodedMoves(own, other, coder.labels, intended, previous)
     own, others = (list(map("".join, zip(*map(coded, side), strict=True))) for side in layout.wide)
     # The columns after the end of a shorter match are empty.
     empty = "".join(code for code, label in coder.labels.items() if vocabulary.is_missing(label))

@@ -144,8 +144,9 @@ def in_letters(log: Log, meanings: Meanings) -> Log:
     lost_rounds = cut_matches = 0
     for seat in log.seats:
         own, other = seat.moves.translate(table), seat.opponent_moves.translate(table)
-        if "?" in own or "?" in other:
-            rounds = min(moves.index("?") for moves in (own, other) if "?" in moves)
+        intended = (seat.intended or "").translate(table)
+        if "?" in own or "?" in other or "?" in intended:
+            rounds = min(moves.index("?") for moves in (own, other, intended) if "?" in moves)
             # A match whose two seats are both here counts once.
             if (
                 not seat.opponent_rows
@@ -153,9 +154,9 @@ def in_letters(log: Log, meanings: Meanings) -> Log:
                 or seat.rows < seat.opponent_rows
             ):
                 lost_rounds, cut_matches = lost_rounds + len(own) - rounds, cut_matches + 1
-            own, other = own[:rounds], other[:rounds]
+            own, other, intended = own[:rounds], other[:rounds], intended[:rounds]
         if own:
-            seats.append(Seat(seat.rows, own, other, seat.opponent_rows))
+            seats.append(Seat(seat.rows, own, other, seat.opponent_rows, intended or None))
     note = (
         f"{lost_rounds:,} round{'s were' if lost_rounds > 1 else ' was'} lost, by cutting "
         f"{cut_matches:,} match{'es' * (cut_matches > 1)} before a move that could not be read"

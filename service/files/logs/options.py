@@ -15,6 +15,7 @@ from service.files.logs.headings import Given
 ROLES = (
     *("match", "round", "player", "opponent"),
     *("move", "opponent_move", "previous_opponent_move", "moves", "opponent_moves"),
+    *("intended_move", "previous_move"),
 )
 Values: TypeAlias = str | float | Iterable[str | float] | None
 """One, or several as for a repeated flag."""
@@ -97,13 +98,15 @@ def _given(text: str) -> dict[str, str]:
         if role in given:
             raise refuse(f"{role} is given twice; join a match's columns with +", "columns")
         given[role] = column
-    singles = given.keys() & {"move", "opponent_move", "previous_opponent_move"}
+    singles = given.keys() & {"move", "opponent_move", "previous_opponent_move", "previous_move"}
     if singles and given.keys() & {"moves", "opponent_moves"}:
         raise refuse(
             "give move and opponent_move for a round a row, or moves and opponent_moves for a "
             "match a row, but not some of each",
             "columns",
         )
-    if given.get("opponent_move") and given.get("previous_opponent_move"):
-        raise refuse("give opponent_move or previous_opponent_move, not both", "columns")
+    rivals = ("opponent_move", "previous_opponent_move"), ("intended_move", "previous_move")
+    for one, other in rivals:
+        if given.get(one) and given.get(other):
+            raise refuse(f"give {one} or {other}, not both", "columns")
     return given

@@ -27,6 +27,7 @@ class _Seating(NamedTuple):
     """Its values in the columns of `--by`."""
     moves: str
     opponent_moves: str
+    intended: str | None = None
 
 
 class Pools(NamedTuple):
@@ -120,9 +121,9 @@ def _grouper(log: Log, by: str, second_seat: bool) -> Callable[[int], str]:
 def _seatings(log: Log, by: tuple[str, ...], unnamed: str | None) -> Iterator[_Seating]:
     player, opponent = _namers(log, unnamed)
     first, second = ([_grouper(log, name, seat) for name in by] for seat in (False, True))
-    for rows, own, other, opponent_rows in log.seats:
+    for rows, own, other, opponent_rows, intended in log.seats:
         row = rows[0]
-        yield _Seating(player(row), True, tuple([of(row) for of in first]), own, other)
+        yield _Seating(player(row), True, tuple([of(row) for of in first]), own, other, intended)
         if opponent_rows is None and other and (name := opponent(row)) is not None:
             group = tuple([of(row) for of in second])
             yield _Seating(name, log.layout.both_are_players, group, other, own[: len(other)])
@@ -163,6 +164,8 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
         if seat.player in chosen:
             own = options.player if options.player and len(chosen) > 1 else seat.player
             match = {"moves": seat.moves, "opponent_moves": seat.opponent_moves}
+            if seat.intended:
+                match["intended"] = seat.intended
             if subjects and seat.player is not None:
                 match["subject"] = seat.player
             found[seat.group or (own or "",)].append(match)

@@ -80,7 +80,7 @@ class _Cutting:
 
     def _face_each_other(self, a: Run, b: Run) -> bool:
         """Whether these could be the two seats of one match."""
-        own, other, _ = self._moves
+        own, other = self._moves.own, self._moves.other
         if len(a) != len(b) or self._layout.player is None:
             return False
         if self._layout.opponent is not None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from reactive_core.hosting import Faults, cells, refuse
 from service.files.logs.codes import CodedMoves
 from service.files.logs.headings import OPPONENT_ADVICE
-from service.files.logs.layout.columns import Layout
+from service.files.logs.layout.columns import Layout, present
 from service.files.logs.runs import Run, cut, overlap
 from service.files.logs.table import Table
 from service.files.logs.vocabulary import Label
@@ -26,6 +26,8 @@ class Seat(NamedTuple):
     opponent_moves: str
     opponent_rows: Run | None = None
     """Those of the other seat, if it has any. It is then a `Seat` too."""
+    intended: str | None = None
+    """What it chose, if the log tells that from what it played."""
 
 
 class Pair(NamedTuple):
@@ -51,9 +53,9 @@ class Log(NamedTuple):
 
     def count_moves(self) -> Counter[str]:
         """How often each label, by its key, was played in the matches of these seats."""
-        kept, texts = {seat.rows[0] for seat in self.seats}, []
+        kept, texts = {seat.rows[0] for seat in self.seats}, list[str]()
         for seat in self.seats:
-            texts.append(seat.moves)
+            texts += seat.moves, seat.intended or ""
             if not seat.opponent_rows or seat.opponent_rows[0] not in kept:
                 texts.append(seat.opponent_moves)
         return Counter({self.key_of(code): n for code, n in Counter("".join(texts)).items()})
@@ -64,7 +66,11 @@ class Log(NamedTuple):
         if code is None:
             return None
         for seat in self.seats:
-            if (i := seat.moves.find(code)) >= 0:
+            if (i := (seat.intended or "").find(code)) >= 0:
+                rows, (column, *_) = seat.rows, present(layout.intended_move, layout.move)
+            elif (i := seat.moves.find(code)) >= 0 and layout.previous_move is not None:
+                rows, column = seat.rows[1:], layout.previous_move
+            elif i >= 0:
                 rows, column = seat.rows, layout.wide.own[i] if layout.wide else layout.move
             elif (i := seat.opponent_moves.find(code)) < 0:
                 continue
@@ -84,16 +90,8 @@ class Log(NamedTuple):
 
 
 def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:
-    (own, other, labels), (runs, notes) = moves, cut(table, layout, moves)
-    skip = int(layout.previous and not layout.wide)  # Round one has no move before it.
-    seats = [
-        Seat(
-            run,
-            "".join([own[i] for i in run]),
-            "".join([other[i] for i in run[skip:]]) if other else "",
-        )
-        for run in runs
-    ]
+    other, (runs, notes) = moves.other, cut(table, layout, moves)
+    seats = [_seat(run, layout, moves) for run in runs]
     if layout.whole_matches and not layout.wide:
         _check_not_cumulative(seats, table)
     if other is None:
@@ -101,13 +99,30 @@ def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:
     elif pairs := _twins(seats, table, layout) if layout.player is not None else []:
         notes += (f"matches that are logged from both seats were counted once: {len(pairs)}",)
     facing = {a.rows[0]: b for pair in pairs for a, b in (pair, pair[::-1])}
+    # The last moves are known only as they were chosen, where each row has the move before.
+    known = slice(None if layout.previous_move is None else -1)
     seats = [
-        Seat(seat.rows, seat.moves, b.moves, b.rows) if (b := facing.get(seat.rows[0])) else seat
+        seat._replace(opponent_moves=b.moves[known], opponent_rows=b.rows)
+        if (b := facing.get(seat.rows[0]))
+        else seat
         for seat in seats
     ]
 
-    _check_lengths(seats, table, may_lack_the_last=other is not None)
-    return Log(name, table, layout, labels, seats, (*table.notes, *layout.notes, *notes))
+    _check_lengths(seats, table, may_lack_the_last=bool(other or moves.previous))
+    return Log(name, table, layout, moves.labels, seats, (*table.notes, *layout.notes, *notes))
+
+
+def _seat(run: Run, layout: Layout, moves: CodedMoves) -> Seat:
+    def joined(column: list[str], rows: Run = run) -> str:
+        return "".join([column[i] for i in rows])
+
+    skip = int(layout.previous and not layout.wide)  # Round one has no move before it.
+    own, other = joined(moves.own), joined(moves.other, run[skip:]) if moves.other else ""
+    if moves.previous:
+        # No row says how its last choice was played, so that round has no known outcome.
+        played = joined(moves.previous, run[1:]) + own[-1]
+        return Seat(run, played, other[: len(own) - 1], intended=own)
+    return Seat(run, own, other, intended=joined(moves.intended) if moves.intended else None)
 
 
 def _check_lengths(seats: list[Seat], table: Table, may_lack_the_last: bool) -> None:
@@ -119,6 +134,11 @@ def _check_lengths(seats: list[Seat], table: Table, may_lack_the_last: bool) -> 
             faults.add(
                 f"{table.place(seat.rows[0])}: the player has {own} moves, and its opponent "
                 f"{other}; --rows can leave that match out"
+            )
+        if seat.intended is not None and len(seat.intended) != own:
+            faults.add(
+                f"{table.place(seat.rows[0])}: the player has {own} moves, but "
+                f"{len(seat.intended)} that it intended"
             )
     faults.check()
 

@@ -13,6 +13,7 @@ from service.files.logs.layout.moves import (
     holds_whole_matches,
     move_columns,
     wide_columns,
+    with_choices,
 )
 from service.files.logs.layout.players import with_players
 from service.files.logs.layout.rounds import round_columns, with_match
@@ -31,13 +32,17 @@ def layout_of(table: Table, options: LogOptions) -> Layout:
         "opponent": present(layout.opponent),
         "move" + "s" * layout.whole_matches: [layout.move],
         "opponent_move" + "s" * layout.whole_matches: present(layout.opponent_move),
+        "intended_move": present(layout.intended_move),
+        "previous_move": present(layout.previous_move),
     }
     said = {role: "+".join(table.header[i][:40] for i in at) for role, at in taken.items() if at}
     if layout.wide or layout.previous:  # As the user named them.
-        said = {role: name for role, name in said.items() if "move" not in role}
+        said = {r: name for r, name in said.items() if not r.startswith(("move", "opponent_move"))}
     unused = [h for i, h in enumerate(table.header) if i not in layout.used and h not in ("", PART)]
     if unused or any(role != column for role, column in said.items()):
         rest = f"; not used: {cells.listed(unused)}" if unused else ""
+        if layout.intended_move is None and any("inten" in cell.lower() for cell in unused):
+            rest += "; name the moves that were chosen with --columns intended_move=COLUMN"
         return layout.noting(
             f"took the columns {', '.join(map('='.join, said.items())) or 'named'}{rest}"
         )
@@ -50,7 +55,7 @@ def _chosen(columns: Columns) -> Layout:
     if wide and not wide.other:
         way = way._replace(other=None)
     is_whole = bool(wide) or (not previous and holds_whole_matches(columns, way))
-    layout = Layout(way.own, way.other, is_whole, wide, previous)
+    layout = with_choices(columns, Layout(way.own, way.other, is_whole, wide, previous))
     if way.own == way.other:
         raise refuse("one column cannot hold the moves of both seats", "columns")
     keys = [cells.key(cell) for cell in columns.table.header]
@@ -58,6 +63,9 @@ def _chosen(columns: Columns) -> Layout:
         match, index, name = map(keys.index, _AXELROD)
         return layout._replace(match=(match,), player=index, axelrod_name=name)
     layout = with_players(columns, layout, sides)
+    if layout.both_are_players and present(layout.intended_move, layout.previous_move):
+        detail = "a row has two seats; name the one whose choices are logged, with move=COLUMN"
+        raise refuse(detail, "columns")
     if layout.opponent_move is None and layout.player is None:
         raise refuse(
             f"nothing says what the opponent played; the columns are {columns.table.headings()}. "

@@ -29,6 +29,10 @@ class Layout(NamedTuple):
     """Set if a row is a match with a column for each round."""
     previous: bool = False
     """Whether `opponent_move` holds the opponent's move of the round before."""
+    intended_move: int | None = None
+    """The move that the first seat chose, where `move` is the one that was played."""
+    previous_move: int | None = None
+    """Its move of the round before as played, where `move` is the one that it chose."""
     match: tuple[int, ...] = ()
     round: int | None = None
     player: int | None = None
@@ -54,7 +58,8 @@ class Layout(NamedTuple):
 
     @property
     def used(self) -> set[int]:
-        others = self.move, self.opponent_move, self.round, self.axelrod_name
+        others = [self.move, self.opponent_move, self.round, self.axelrod_name]
+        others += self.intended_move, self.previous_move
         by_round = (*self.wide.own, *self.wide.other) if self.wide else ()
         return {*self.identity, *present(*others), *by_round}
 

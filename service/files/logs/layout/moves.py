@@ -62,6 +62,21 @@ def wide_columns(columns: Columns) -> Wide | None:
     return Wide([own[t] for t in rounds], [other[t] for t in of_other])
 
 
+def with_choices(columns: Columns, layout: Layout) -> Layout:
+    """With the column that tells chosen moves from played ones. It is never guessed."""
+    intended, previous = (
+        next(iter(columns.given.get(role, ())), None) for role in ("intended_move", "previous_move")
+    )
+    for role, column in ("intended_move", intended), ("previous_move", previous):
+        if column is None:
+            continue
+        if column in (layout.move, layout.opponent_move):
+            raise refuse(f"{role} needs a column of its own", "columns")
+        if layout.wide or (layout.whole_matches and role == "previous_move"):
+            raise refuse(f"{role} needs a log with a row for each round", "columns")
+    return layout._replace(intended_move=intended, previous_move=previous)
+
+
 def holds_whole_matches(columns: Columns, way: MoveColumns) -> bool:
     table = columns.table
     if not way.plural:
