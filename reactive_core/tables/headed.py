@@ -21,7 +21,7 @@ ROUNDS_SEEN = "rounds_seen"
 
 _OTHER_NAMES = "strategy", "strategyname", "player", "label", "policy", "agent", "model"
 _RUNS = "run", "seed"
-_INDEX = "", "unnamed0"
+_INDEX = "", "unnamed0", "level0"
 _FILLER = "", "NA", "<NA>", "NaN", "nan"
 """What R, pandas and numpy write in the columns of the kind that a row is not."""
 _BLANK = *_FILLER, "N/A", "n/a", "None", "null"

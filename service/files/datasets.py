@@ -8,7 +8,11 @@ import re
 import warnings
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from reactive_core import InputError
 from reactive_core.hosting import cells, refuse
@@ -20,6 +24,8 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
 }
+_REPEATED = "\x1f"
+"""A control character, which ends no real name."""
 
 
 class Format(NamedTuple):
@@ -46,21 +52,52 @@ def _feather(data: bytes) -> Any:
 
 
 def _stata(data: bytes) -> Any:
+    """pandas refuses value labels that repeat. A column that has such labels keeps its numbers."""
     import pandas as pd
 
-    return pd.read_stata(io.BytesIO(data))
+    with suppress(ValueError):
+        return pd.read_stata(io.BytesIO(data))
+    frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
+    for name in frame.columns:
+        with suppress(ValueError):
+            frame[name] = pd.read_stata(io.BytesIO(data), columns=[name])[name]
+    return frame
 
 
-def _rds(data: bytes) -> Any:
+def _r_file(data: bytes, extension: str) -> Any:
     import rdata
 
-    return _only_frame({"its object": rdata.read_rds(io.BytesIO(data))})
+    parsed = rdata.parser.parse_data(data, extension=extension)
+    _mark_repeated_names(parsed.object)
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "integer64": _integer64}
+    objects = rdata.conversion.convert(parsed, classes)
+    frame = _only_frame(objects if extension == ".rda" else {"its object": objects})
+    return frame.rename(columns=lambda name: str(name).rstrip(_REPEATED))
 
 
-def _rda(data: bytes) -> Any:
-    import rdata
+def _mark_repeated_names(node: Any) -> None:
+    """rdata keeps only the last of two columns with one name, so the later names get a mark."""
+    while node is not None and node.info.type.name == "LIST":  # Of objects, or of attributes.
+        (item, rest), tag = node.value, node.tag
+        symbol = tag and (tag.referenced_object or tag)
+        if symbol and symbol.value.value == b"names" and item.info.type.name == "STR":
+            seen = set()
+            for name in (name for name in item.value if name.value is not None):
+                while name.value in seen:
+                    name.value += _REPEATED.encode()
+                seen.add(name.value)
+        _mark_repeated_names(item)
+        node = rest
+    if node is not None and node.info.type.name == "VEC":
+        _mark_repeated_names(node.attributes)
 
-    return _only_frame(rdata.read_rda(io.BytesIO(data)))
+
+def _integer64(doubles: Any, _: object) -> Any:
+    """R's package bit64 keeps the bits of each integer in a double, and the least one for NA."""
+    import pandas as pd
+
+    numbers = np.ascontiguousarray(np.ma.getdata(doubles), dtype=float).view(np.int64)
+    return pd.arrays.IntegerArray(numbers, numbers == np.iinfo(np.int64).min)
 
 
 def _only_frame(objects: dict[str, Any]) -> Any:
@@ -79,8 +116,18 @@ _FORMATS = (
     Format("a Parquet file", rb"PAR1", _parquet),
     Format("a Feather file", rb"ARROW1\0|FEA1\0", _feather),
     Format("a Stata file", rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00", _stata),
-    Format("an R .rda file", rb"RD[AXB][23]\r?\n[AXB]\r?\n", _rda, may_be_packed=True),
-    Format("an R .rds file", rb"X\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n", _rds, may_be_packed=True),
+    Format(
+        "an R .rda file",
+        rb"RD[AXB][23]\r?\n[AXB]\r?\n",
+        partial(_r_file, extension=".rda"),
+        may_be_packed=True,
+    ),
+    Format(
+        "an R .rds file",
+        rb"X\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n",
+        partial(_r_file, extension=".rds"),
+        may_be_packed=True,
+    ),
 )
 
 

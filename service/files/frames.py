@@ -1,5 +1,6 @@
 """Tables that come as a data frame, or as the JSON and arrays that pandas, R and numpy write."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
@@ -55,7 +56,7 @@ def _of_split(header: Any, data: Any, index: Any) -> Frame | None:
 def of_array(array: np.ndarray[Any, Any], limits: Limits) -> Sheet | None:
     """A structured array, or a matrix of text. A matrix of numbers has no headings: None."""
     if array.dtype.names:
-        fields = (array.ravel()[name].tolist() for name in array.dtype.names)
+        fields = (_as_typed(array.ravel()[name]) for name in array.dtype.names)
         return Frame(list(array.dtype.names), zip(*fields, strict=True)).sheet(limits)
     if array.dtype.kind in "SU" and array.ndim == 2:
         return sheet_of(array.tolist(), limits)
@@ -64,23 +65,53 @@ def of_array(array: np.ndarray[Any, Any], limits: Limits) -> Sheet | None:
 
 def of_data_frame(frame: Any, limits: Limits) -> Sheet:
     """From pandas or polars. An index counts as columns, unless it only numbers the rows."""
+    has_header = any(isinstance(label, str) for label in frame.columns)
     if hasattr(frame, "get_columns"):
         labelled = [(column.name, column) for column in frame.get_columns()]
     else:
-        levels = map(frame.index.get_level_values, range(frame.index.nlevels))
-        index = [level for level in levels if level.name is not None or level.dtype.kind != "i"]
-        labelled = [*((level.name or "", level) for level in index), *frame.items()]
+        labelled = [*_index_columns(frame.index, has_header), *frame.items()]
     records = zip(*(_texts(column) for _, column in labelled), strict=True)
-    has_header = any(isinstance(label, str) for label in frame.columns)
     header = [[str(label) for label, _ in labelled] if has_header else []]
     return Sheet(rows_of(enumerate(chain(header, records)), limits))
+
+
+def _index_columns(index: Any, has_header: bool) -> Iterator[tuple[object, Any]]:
+    """An unnamed level may be all that tells matches apart, as after `concat`.
+
+    It then gets the heading that `reset_index` gives it, so that options can name it.
+    """
+    only_names_rows = index.nlevels == 1 and index.is_unique
+    for i, level in enumerate(map(index.get_level_values, range(index.nlevels))):
+        if level.name is not None:
+            yield level.name, level
+        elif has_header and not only_names_rows:
+            yield f"level_{i}", level
+        elif level.dtype.kind not in "iu":
+            yield "", level
+
+
+def _as_typed(values: np.ndarray[Any, Any]) -> list[Any]:
+    """A short float gets the digits that it is printed with. As a double, its 0.7 is 0.69999999."""
+    is_short = values.dtype.kind == "f" and values.dtype.itemsize < 8
+    return list((values.astype(str).astype(float) if is_short else values).tolist())
+
+
+def _short_float(dtype: Any) -> str | None:
+    """numpy's name for it, if that is a float of under 64 bits in any of pandas' wrappings."""
+    if hasattr(dtype, "categories") and hasattr(dtype.categories, "dtype"):
+        dtype = dtype.categories.dtype
+    if re.search(r"float16|halffloat", str(dtype), re.IGNORECASE):
+        return "float16"
+    return "float32" if re.search(r"float32|\bfloat\b", str(dtype), re.IGNORECASE) else None
 
 
 def _texts(column: Any) -> list[str]:
     """As a CSV file would have them. R and Stata keep whole numbers as floats."""
     values = column.to_list()
-    if str(column.dtype).lower() == "float32":  # As a double, its 0.7 is 0.699999988.
-        values = [float(str(np.float32(v))) if isinstance(v, float) else v for v in values]
+    if short := _short_float(column.dtype):
+        floats = list({value for value in values if isinstance(value, float | np.floating)})
+        typed = dict(zip(floats, _as_typed(np.array(floats, dtype=short)), strict=True))
+        values = [typed[v] if isinstance(v, float | np.floating) else v for v in values]
     if all(value.is_integer() for value in values if isinstance(value, float) and value == value):
         values = [int(v) if isinstance(v, float) and v == v else v for v in values]
     return [value if type(value) is str else _text(value) for value in values]

@@ -165,3 +165,71 @@ def test_a_report_shows_itself_as_its_page():
     report = rc.report(rc.Reactive(p_c=1, p_d=0.1, name='"><b>'))
     (shown,) = re.findall(r'srcdoc="([^"]*)"', report._repr_html_())
     assert html.unescape(shown) == page(report)
+
+
+def deltas(dtype):
+    return ROUNDS.assign(delta=pd.Series([0.9, 0.9, 0.7], dtype="float32").astype(dtype))
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        *map(deltas, ["float32", "Float32", "category", "float32[pyarrow]", "float16"]),
+        deltas("float32").set_index("delta"),
+    ],
+)
+def test_a_short_float_is_compared_as_it_was_typed(frame):
+    assert pairs(read_log(frame, where="delta>=0.9")) == {"": [("CD", "DC")]}
+    assert pairs(read_log(frame, where="delta=0.7")) == {"": [("D", "D")]}
+
+
+def test_so_is_one_in_a_structured_array(tmp_path):
+    rows = [(1, "C", "D", 0.9), (2, "D", "D", 0.7)]
+    dtype = [("match", int), ("move", "U1"), ("opponent_move", "U1"), ("delta", "f4")]
+    np.save(tmp_path / "log.npy", np.array(rows, dtype))
+    assert pairs(read_log(tmp_path / "log.npy", where="delta>=0.9")) == {"": [("C", "D")]}
+
+
+@pytest.mark.parametrize("columns", [["move", "opponent_move"], list(ROUNDS)])
+def test_an_unnamed_index_that_parts_the_matches_is_not_dropped(columns):
+    one = ROUNDS[columns][:2]
+    keyed = pd.concat([one, one], keys=[7, 8])
+    for frame in keyed, keyed.droplevel(1), pd.concat([one, one]):
+        with pytest.raises(rc.InputError, match="level_0"):
+            read_log(frame)
+    assert pairs(read_log(keyed, columns="match=level_0")) == {"": [("CD", "DC")] * 2}
+
+
+def test_two_r_columns_with_one_name_are_read_as_in_csv(tmp_path):
+    frame = for_r(ROUNDS.assign(mova=["D", "D", "C"], note=1, nota=2))
+    rdata.write_rds(tmp_path / "log.rds", frame, compression=None)
+    rdata.write_rda(tmp_path / "log.rda", {"d": frame}, compression=None)
+    for path in tmp_path.iterdir():
+        path.write_bytes(data := path.read_bytes().replace(b"nota", b"note"))
+        assert pairs(read_log(path)) == pairs(read_log(ROUNDS))
+        path.write_bytes(data.replace(b"mova", b"move"))
+        with pytest.raises(rc.InputError, match="each of 'move', 'opponent_move', 'move' could"):
+            read_log(path)
+        with pytest.raises(rc.InputError, match="two columns are headed 'move'"):
+            read_log(path, columns="move=move")
+
+
+def test_r_integer64_keeps_its_digits(tmp_path):
+    ids = np.array([5_000_000_001, 2**60 + 1, np.iinfo(np.int64).min])
+    tree = rdata.conversion.convert_python_to_r_data(for_r(ROUNDS).assign(wave=ids.view(float)))
+    attributes = {"class": np.array(["integer64"])}
+    column = tree.object.value[-1]
+    converter = rdata.conversion.ConverterFromPythonToR()
+    column.attributes = converter.convert_to_r_attributes(attributes)
+    column.info.attributes = column.info.object = True
+    rdata.unparser.unparse_file(tmp_path / "log.rds", tree)
+    log = read_log(tmp_path / "log.rds", by="wave", columns="match=match+wave", rows="match=1")
+    assert list(log) == ["5000000001", str(2**60 + 1)]
+    assert pairs(read_log(tmp_path / "log.rds", rows="wave=")) == {"": [("D", "D")]}
+
+
+def test_stata_labels_that_repeat_spoil_no_other_column(tmp_path):
+    labels = {"move": {0: "Defect", 1: "Cooperate"}, "mood": {1: "same", 2: "same"}}
+    frame = ROUNDS.assign(move=[1, 0, 0], mood=[1, 2, 1])
+    frame.to_stata(tmp_path / "log.dta", write_index=False, value_labels=labels)
+    assert pairs(read_log(tmp_path / "log.dta")) == pairs(read_log(ROUNDS))

@@ -42,6 +42,7 @@ def read_logs(
     Each file comes with the name that messages call it by, which may be empty.
     """
     vocabulary, tables, logs, counted, notes = Vocabulary.of(options), [], [], [], []
+    kept_rows = 0
     for name, source in files:
         with restated(partial(placed_in_file, name)):
             content = _content(source, limits, options)
@@ -53,6 +54,9 @@ def read_logs(
             tables.append(content)
             if len(table := _kept_rows(content, options)):
                 logs.append(_log(name, table, vocabulary, limits, options))
+            kept_rows += len(table)
+    if left_out := (rows := sum(map(len, tables))) - kept_rows:
+        notes.append(f"--rows kept {kept_rows:,} of the {rows:,} rows, and left out {left_out:,}")
     read: Document = {"players": [], "warnings": []}
     if tables or not counted:
         read = _players(tables, logs, vocabulary, options, subjects)

@@ -67,6 +67,7 @@ def column_of(table: Table, name: str, option: str) -> int:
     if (column := position_of(name, table.header)) is None:
         detail = f"there is no column {name[:40]!r}; the columns are {table.headings()}"
         raise refuse(detail, option)
+    table.check_has_no_twin(column, option)
     return column
 
 

@@ -13,6 +13,15 @@ _MOST_SPELLINGS = 6
 _A_MOVE = re.compile("move|act|choice|answer|decision|coop")
 _NOT_A_MOVE = re.compile("prev|last|lag|predict|guess|belief|expect|inten|plan|raw|mess|signal")
 _A_SCORE = re.compile("score|pay|reward|point|total|sum")
+_A_MATCH = re.compile(
+    r"(?!.*(round|turn|step|move))(.*(match|game|episode|session|conversation|run).*"
+    r"(id|no|nr|num|number|key|name|index|idx|code|label)|.*uuid|level\d+)"
+)
+
+
+def is_named_for_matches(table: Table, column: int) -> bool:
+    """Whether it is headed like `game_match_uuid`, or like a data frame's unnamed index."""
+    return bool(_A_MATCH.fullmatch(cells.key(table.header[column][:100])))
 
 
 def holds_sequences(table: Table, column: int) -> bool:
@@ -123,5 +132,6 @@ def parts_rows(table: Table, column: int, groups: list[int]) -> bool:
     runs = sum(1 + sum(a != b for a, b in pairwise(course)) for course in sequences)
     distinct = sum(len(set(course)) for course in sequences)
     if runs == distinct:
-        return len(sequences) < runs <= len(table) / 3
+        least_rounds = 2 if is_named_for_matches(table, column) else 3
+        return len(sequences) < runs <= len(table) / least_rounds
     return counts_up(table, column, groups)

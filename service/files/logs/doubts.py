@@ -60,7 +60,10 @@ def _follows_the_outcome(table: Table, layout: Layout, column: int) -> bool:
 
 def check_matches(log: Log, options: LogOptions) -> None:
     table, layout = log.table, log.layout
-    if layout.round is not None or "match" in options.columns or _is_headed_match(table, layout):
+    if "match" in options.columns:
+        return
+    _check_no_column_parts_them(log)
+    if layout.round is not None or _is_headed_match(table, layout):
         return
     if layout.whole_matches and options.columns.keys() & {"move", "moves"}:
         return
@@ -72,6 +75,24 @@ def check_matches(log: Log, options: LogOptions) -> None:
             f"{table.place(row)} goes on with an earlier match, and no column numbers the rounds. "
             + _readings(table, layout)
         )
+
+
+def _check_no_column_parts_them(log: Log) -> None:
+    """Refuse if a column that seems to name the matches changes within one, and not each round."""
+    table, layout = log.table, log.layout
+    for i, heading in enumerate(table.header):
+        if i in layout.used or not contents.is_named_for_matches(table, i):
+            continue
+        names = table.names(i)
+        for seat in log.seats:
+            if 1 < len({names[row] for row in seat.rows}) < len(seat.rows):
+                match = [table.header[j] for j in layout.match if table.header[j] != PART]
+                raise refuse(
+                    f"{table.headings([i])} changes within the match that begins at "
+                    f"{table.place(seat.rows[0])}. If it tells matches apart, give "
+                    f"{_columns({'match': '+'.join([*match, heading])})}; if not, give "
+                    f"{_columns({'match': '+'.join(match)})}"
+                )
 
 
 def _is_headed_match(table: Table, layout: Layout) -> bool:

@@ -50,7 +50,11 @@ def narrowed(log: Log, options: LogOptions) -> Log:
         _steady_column(log, condition.column, "where")
     kept = set(conditions.kept(table, [s.rows[0] for s in log.seats], options.where, "where"))
     notes += tuple(conditions.idle(table, options.where, "where"))
-    return log._replace(seats=[seat for seat in log.seats if seat.rows[0] in kept], notes=notes)
+    seats = [seat for seat in log.seats if seat.rows[0] in kept]
+    if len(seats) < len(log.seats):
+        rows = sum(len(seat.rows) for seat in seats)
+        notes += (f"--where kept the matches in {rows:,} of the {len(table):,} rows",)
+    return log._replace(seats=seats, notes=notes)
 
 
 def _is_by_file(log: Log, by: str) -> bool:

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 
-from reactive_core.hosting import cells
+from reactive_core.hosting import cells, refuse
 
 PART = "(part)"
 """The heading of a column that we add where a file holds several lists of rounds: which one."""
@@ -69,6 +69,13 @@ class Table:
         return Table(
             self.header, columns, [self.numbers[row] for row in rows], (*self.notes, *notes)
         )
+
+    def check_has_no_twin(self, column: int, option: str) -> None:
+        """Refuse a column that the user named, if another has its heading but not its cells."""
+        heading = self.header[column]
+        for other, texts in zip(self.header, self.columns, strict=True):
+            if other == heading and texts != self.columns[column]:
+                raise refuse(f"two columns are headed {heading[:40]!r}; rename one", option)
 
     def headings(self, columns: Sequence[int] | None = None) -> str:
         return cells.listed(self.header if columns is None else (self.header[i] for i in columns))

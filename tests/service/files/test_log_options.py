@@ -193,3 +193,25 @@ def test_a_column_for_each_round():
 )
 def test_a_ruled_line_is_no_row(text):
     assert read(text) == {"": [("CD", "DC")]}
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "n,game_match_uuid,move,opponent_move 1,a,C,D 2,a,D,D 3,a,D,C 1,b,C,C 2,b,C,C 3,b,C,D",
+        "game_match_uuid,move,opponent_move a,C,D b,C,C a,D,D b,C,C a,D,C b,C,D",
+        "match,game_match_uuid,move,opponent_move 1,a,C,D 1,a,D,D 1,a,D,C 1,b,C,C 1,b,C,C 1,b,C,D",
+    ],
+)
+def test_matches_are_not_joined_across_a_column_that_names_them(log):
+    with pytest.raises(rc.InputError, match=r"game_match_uuid.*--columns match="):
+        read(csv(log))
+    assert read(csv(log), columns="match=game_match_uuid") == {"": [("CCC", "CCD"), ("CDD", "DDC")]}
+    assert len(read(csv(log), columns="match=")[""]) == 1
+
+
+def test_the_filters_say_how_much_they_kept():
+    log = csv("match,move,opponent_move,kept 1,C,C,yes 1,D,C,yes 2,D,D,no 2,D,D,no 2,D,D,no")
+    assert "--rows kept 2 of the 5 rows, and left out 3" in notes(log, rows="kept=yes")
+    assert "2 of the 10 rows" in notes(log, log.replace("yes", "no"), rows="kept=yes")
+    assert "--where kept the matches in 2 of the 5 rows" in notes(log, where="kept=yes")

@@ -82,6 +82,8 @@ class Columns:
             for role, name in options.columns.items()
         }
         for role, columns in self.given.items():
+            for column in columns:
+                table.check_has_no_twin(column, "columns")
             by_round = role in ("move", "opponent_move") and "*" in options.columns[role]
             if len(columns) > 1 and role != "match" and not by_round:
                 detail = "only match joins several with +, and only move and opponent_move take a *"

@@ -1,5 +1,6 @@
 """Which column numbers the rounds, and which ones tell the matches apart."""
 
+import shlex
 from collections.abc import Iterable
 
 from reactive_core.hosting import cells, refuse
@@ -115,17 +116,18 @@ def _account_for_long_matches(columns: Columns, layout: Layout) -> str:
         for i in range(len(table.header))
         if i not in layout.used and contents.parts_rows(table, i, layout.identity)
     ]
-    advice = "name the match with --columns match=COLUMN, or the round with round=COLUMN"
     cause = "there is no column match"
     if layout.match:
         games = cells.listed(dict.fromkeys(table.names(layout.match[0])), 3)
         cause = f"the column {table.headings(layout.match[:1])} seems to name the game ({games})"
-    if hints and layout.match:
-        raise refuse(f"{cause}, and {table.headings(hints)} may tell its matches apart; {advice}")
-    whose = (
-        "all rows"
-        if not layout.identity
-        else f"the rows that agree in {table.headings(layout.identity)}"
-    )
-    hint = f"; if {table.headings(hints)} parts them, {advice}" if hints else ""
-    return f"{cause}, so {whose} were read as one match{hint}"
+    if hints:
+        as_read = "+".join(table.header[i] for i in layout.match if table.header[i] != PART)
+        raise refuse(
+            f"{cause}, and {table.headings(hints)} may tell its matches apart; name the match with "
+            f"--columns match=COLUMN, or the round with round=COLUMN. If no column parts them, "
+            f"give --columns {shlex.quote(f'match={as_read}')}"
+        )
+    if not layout.identity:
+        return f"{cause}, so all rows were read as one match"
+    agreeing = f"the rows that agree in {table.headings(layout.identity)}"
+    return f"{cause}, so {agreeing} were read as one match"
