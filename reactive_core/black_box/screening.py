@@ -6,6 +6,9 @@ nothing answers alike each time or, if it tosses its own coins, alike on average
 
 A player that compares its booleans with "D" never finds one. It shows itself by giving the same
 answers in all the matches, and different ones once their moves are letters.
+
+A batched player must answer for each match by itself. Its answers to some matches are compared in
+two batches whose other matches differ.
 """
 
 from __future__ import annotations
@@ -30,18 +33,22 @@ from reactive_core.errors import Code, InputError, refuse
 PolicyOrAgent: TypeAlias = BlackBox | Agent
 Ask: TypeAlias = Callable[[Bools], Floats]
 """From some matches' moves, (seat, match, round), to the player's chances, (match, round)."""
+Check: TypeAlias = Callable[[PolicyOrAgent, Bools, np.random.Generator], str | None]
+"""Gives the player's fault, if those moves show one."""
 
 FEW_ROUNDS = 12
 _ROUNDS_FOR_MEMORY, _MOST_ROUNDS = 40, 1000
 _REPEATS, _MOST_REPLAYS = 24, 1000
 _SIGMAS = 7
 _DIFFERENT = 1e3 * ROUNDING
+_DIFFERENT_IN_A_BATCH = 0.01
+"""A network in half precision rounds differently in a batch of another size."""
 # The chances of C in each match. The first is all C, to be seen before any grudge has begun.
 _COOPERATION_BY_MATCH = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
 
 
 def screen(player: Box, rounds: int, any_opponent: bool) -> None:
-    """Make both checks.
+    """Make all the checks.
 
     A batched player may keep what it likes during a batch, but must start each one afresh. With
     `any_opponent`, it is going to meet all kinds, and so must not fail against these either.
@@ -52,13 +59,14 @@ def screen(player: Box, rounds: int, any_opponent: bool) -> None:
         return
     tested, rng = _copied(player), np.random.default_rng(0)
     moves = _fixed_matches(rounds)
+    checks = _memory_fault, _batch_fault, _letters_fault
     try:
-        fault = _memory_fault(tested, moves, rng) or _letters_fault(tested, moves, rng)
+        fault = next(filter(None, (check(tested, moves, rng) for check in checks)), None)
     except InputError:
         # Its own moves in these matches were made up, so it may never meet them. Let it choose.
         try:
             _in_turn(tested, rng, moves, choosing=True)
-            fault = _memory_fault(tested, moves, rng) or _letters_fault(tested, moves, rng)
+            fault = next(filter(None, (check(tested, moves, rng) for check in checks)), None)
         except InputError:
             if any_opponent:
                 raise
@@ -69,9 +77,9 @@ def screen(player: Box, rounds: int, any_opponent: bool) -> None:
 
 @contextmanager
 def watched(box: Box, mover: Mover, rounds: int) -> Iterator[Mover]:
-    """Wrap a batched player's mover, and check its letters afterwards if its answers never varied.
+    """Wrap a batched player's mover, and check the player once its one batch is over.
 
-    That spares all the others any call beyond one a round.
+    It may keep a state that it never resets, so no question can come before that batch.
     """
     if not isinstance(box, PolicyOrAgent) or not box.batched:
         yield mover
@@ -85,17 +93,42 @@ def watched(box: Box, mover: Mover, rounds: int) -> Iterator[Mover]:
         return chances
 
     yield move
+    _check(_batch_fault, _copied(box), rounds)
     if not varied:
         check_reads_booleans(_copied(box), rounds)
 
 
 def check_reads_booleans(player: PolicyOrAgent, rounds: int) -> None:
-    """The second check alone. A player that fails in the fixed matches passes it."""
+    _check(_letters_fault, player, rounds)
+
+
+def _check(find_fault: Check, player: PolicyOrAgent, rounds: int) -> None:
+    """Make one check alone. A player that fails in the fixed matches passes it."""
     fault = None
     with suppress(InputError):
-        fault = _letters_fault(player, _fixed_matches(rounds), np.random.default_rng(0))
+        fault = find_fault(player, _fixed_matches(rounds), np.random.default_rng(0))
     if fault:
         raise refuse(f"{described(player)} {fault}", code=Code.PLAYER_FAILED)
+
+
+def _batch_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:
+    if not player.batched:
+        return None
+    ask, moves = partial(_side_by_side, player, rng), np.tile(moves[..., :FEW_ROUNDS], (1, 4, 1))
+    # The matches that are compared keep their rows, in case the player draws its luck by the row.
+    fewer, with_other_first_rows = moves[:, :3], moves[:, [-1, -1, -1, *range(3, moves.shape[1])]]
+    first = ask(moves)
+    for batch, rows in (fewer, slice(3)), (with_other_first_rows, slice(3, None)):
+        if abs(first[rows] - ask(batch)[rows]).max() <= _DIFFERENT_IN_A_BATCH:
+            continue
+        pairs = [(ask(moves)[rows], ask(batch)[rows]) for _ in range(_REPEATS)]
+        usual, changed = np.stack(pairs, axis=1)  # Each is (repeat, match, round).
+        if any(_differ(usual.sum(axes), changed.sum(axes)) for axes in ((), (2,), (1, 2))):
+            return (
+                "gives answers that depend on the other matches in its batch; a match is a row, so "
+                "take a softmax, a mean or a norm within each row, and put a network in eval mode"
+            )
+    return None
 
 
 def _letters_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:

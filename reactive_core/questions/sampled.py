@@ -81,8 +81,9 @@ def sample_means(
     -------
     IntervalMeans
         Maps each metric's name to its estimate. `error` has the standard errors, and `intervals`
-        the ends of 95% intervals. Both cover sampling noise only, and `warnings` names the metrics
-        that a long memory can bias.
+        the ends of 95% intervals. Both cover sampling noise only. The metrics that are ratios,
+        such as niceness, are biased in finite matches. `warnings` names them, and their intervals
+        are NaN.
 
     Examples
     --------
@@ -106,14 +107,13 @@ def sample_means(
         screening.screen(box, len(simulation.round_weights(conditions)), any_opponent)
     seed = checks.whole(seed, "seed", least=0)
     result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
-    mean, reach = result.values[:, 0], reach_of(result)
-    ends = zip((mean - reach).tolist(), (mean + reach).tolist(), strict=True)
+    ends = intervals_of(result, half_widths_of(result, selection), selection)
     return IntervalMeans(
         names=(name,) if (name := movers.name_of(box)) else None,
         metrics=selection.by_name(result.values, single=True),
         method="sampled",
         error=result.errors(selection),
-        intervals=dict(zip(selection.names, ends, strict=True)),
+        intervals=dict(zip(selection.names, map(tuple, ends.tolist()), strict=True)),
         game=conditions.game.kind,
         warnings=input_warnings(conditions, distribution)
         + result.warnings(selection)
@@ -125,7 +125,7 @@ def _as_box(player: Policy | movers.Box | type, **options: bool) -> movers.Box:
     player = player() if isinstance(player, type) else player
     if not movers.is_black_box(player):
         return BlackBox(cast(Policy, player), name=None, **options)
-    for option in "logits", "letters":
+    for option in options:
         if options[option] and not getattr(player, option, False):
             raise refuse("applies to a bare policy; an Agent or a BlackBox takes it itself", option)
     return player
@@ -146,8 +146,8 @@ def check_can_be_sampled(selection: Selection) -> None:
 def bias_warning(selection: Selection) -> tuple[str, ...]:
     biased = ", ".join(name for name in selection.names if name in RATIOS)
     note = (
-        f"for a black box, {biased} come from ratios of counts in a few finite matches; a long "
-        "memory biases them, and their errors cover sampling noise only"
+        f"for a black box, {biased} come from ratios of counts in a few finite matches, which "
+        "can be far from their true values, so they have no intervals or percentiles"
     )
     return (note,) if biased else ()
 
@@ -169,9 +169,17 @@ def asked_of(question: Callable[[movers.Box], Answer], index: int, box: movers.B
         return question(box)
 
 
-def reach_of(sampled: Averages) -> Floats:
-    """(metric,): half the width of a 95% interval."""
-    return np.asarray(scipy.special.stdtrit(REPLICATES - 1, 0.975) * sampled.error)
+def half_widths_of(sampled: Averages, selection: Selection) -> Floats:
+    """(metric,): half the width of a 95% interval, as a share of the metric's range."""
+    half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
+    return np.asarray(scipy.special.stdtrit(REPLICATES - 1, 0.975) * sampled.error / half_span / 2)
+
+
+def intervals_of(sampled: Averages, half_widths: Floats, selection: Selection) -> Floats:
+    """(metric, 2), within each metric's range. NaN for the ratios, whose bias is unknown."""
+    ends = selection.standardized(sampled.values) + np.outer(half_widths, [-1, 1])
+    is_ratio = np.isin(selection.names, RATIOS)[:, None]
+    return np.where(is_ratio, np.nan, selection.unstandardized(ends))
 
 
 def sample_of(opponents: Distribution, samples: int, seed: int) -> tuple[StrategyArray, Floats]:

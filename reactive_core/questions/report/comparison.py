@@ -17,6 +17,7 @@ from reactive_core.questions.report.profile import Details, Profile, VerdictInte
 from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.stages import runs_of, stage_of
 from reactive_core.questions.report.standings import Standings
+from reactive_core.questions.sampled import RATIOS
 from reactive_core.questions.trial.judging import Played
 from reactive_core.strategies.catalog import classics
 
@@ -76,6 +77,7 @@ class Comparison:
         names = self._context.selection.names
         intervals = dict(zip(names, map(tuple, player.intervals.tolist()), strict=True))
         exploitability = player.least_exploitability, np.nan
+        shared["percentiles"] |= dict.fromkeys(RATIOS, np.nan)
         return Profile(
             **shared,
             evidence="played",
@@ -83,7 +85,7 @@ class Comparison:
             opening=player.opening,
             intervals=intervals,
             verdict_intervals=VerdictIntervals(
-                self._standings.rank_interval(player), player.self_score, exploitability
+                self._standings.rank_interval(player), player.self_interval, exploitability
             ),
             percentile_intervals=self._percentile_intervals(intervals),
             nearest=behaviour.nearest_by_play(player.distances, player.opening, classics()),

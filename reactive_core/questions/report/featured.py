@@ -40,9 +40,9 @@ class Headline(NamedTuple):
     def of(
         cls, player: Known | Played, score_among_classics: float, cooperation: float
     ) -> Headline:
-        """Of a played player: the middle of self-play's interval, and the least exploitability."""
+        """A played player has only the least exploitability."""
         if isinstance(player, Played):
-            own, exploitability = float(np.mean(player.self_score)), player.least_exploitability
+            own, exploitability = player.self_score, player.least_exploitability
         else:
             own, exploitability = player.audit.self_score, player.audit.exploitability
         return cls(score_among_classics, own, cooperation, exploitability)

@@ -21,7 +21,6 @@ from reactive_core.questions.report.wording import (
     percentage,
     points,
 )
-from reactive_core.questions.sampled import RATIOS
 from reactive_core.questions.trial.judging import TriedReply
 from reactive_core.strategies.catalog import CATALOG
 
@@ -60,7 +59,7 @@ def of_played(profile: Profile, matches: int, with_others: str, game: Game) -> t
     return (
         f"This rests on {matches:,} matches that it played. Each range is a 95% interval.",
         f"It opened with C in {opened} of them. {_likeness(profile.nearest, 'The trial')}",
-        " ".join(_means(profile, "The trial", game, unsaid=RATIOS)),
+        " ".join(_means(profile, "The trial", game)),
         f"{_self_play(self_score, game)} {_tried(profile.best_tried_reply, least, game)}",
         _rank(ranks, "The trial") + with_others,
     )
@@ -91,11 +90,11 @@ def _likeness(nearest: Nearest, source: str) -> str:
     return f"Of the classics, {name} is the nearest, {odds}{far}."
 
 
-def _means(profile: Profile, source: str, game: Game, unsaid: Sequence[str] = ()) -> Iterator[str]:
+def _means(profile: Profile, source: str, game: Game) -> Iterator[str]:
     assert profile.percentile_intervals
     assert profile.intervals
     by_level, unsure, order = defaultdict(list), [], list(LEVELS)
-    for name in (name for name in TRAITS if name not in unsaid):
+    for name in TRAITS:
         if not math.isnan(sum(ends := profile.percentile_intervals[name])):
             low, high = map(level_of, ends)
             if order.index(low) - order.index(high) > 1:

@@ -99,7 +99,7 @@ class Standings:
         """From the classics that are surely ahead of it to those that may be."""
         lead = self._lead(*self._both_scores(player.with_classics))  # (classic, repetition)
         best, worst = _rank(
-            lead.mean(axis=1)[:, None] + np.outer(player.margins.reach(lead), [-1, 1])
+            lead.mean(axis=1)[:, None] + np.outer(player.margins.half_width(lead), [-1, 1])
         )
         return int(best), int(worst)
 

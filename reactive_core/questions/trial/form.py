@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from reactive_core import checks, costs, work
 from reactive_core.arrays import Bools, Ints
@@ -18,10 +19,21 @@ from reactive_core.errors import Faults, refuse, within
 from reactive_core.numerics.sampling import REPLICATES
 from reactive_core.opponents import UNIFORM, Distribution, as_distribution
 from reactive_core.opponents.forms import as_mapping
-from reactive_core.questions.trial.model import ROLES, Opponent, Record, Role, Schedule, Section
+from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
+from reactive_core.questions.trial.model import (
+    EXPLOITERS,
+    ROLES,
+    Opponent,
+    Record,
+    Role,
+    Schedule,
+    Section,
+)
 from reactive_core.strategies.catalog import CATALOG
 
 FORMAT = 1
+_FALSE_ALARMS = 1e-7
+"""For each of the hundred or so counts of slips that are checked in a form."""
 
 
 def conditions_as_written(conditions: Conditions, opponents: Distribution) -> dict[str, Any]:
@@ -77,6 +89,7 @@ def read(form: Any) -> Record:
     matches = [matches[i] for i in order]
     with within("matches"):
         sections = dict(_sections(matches))
+        _check_sizes(sections)
 
     states = np.array([len(match.plays) for match in matches])
     work.spend(costs.scripting(int(states.sum()), len(matches), rounds))
@@ -87,6 +100,7 @@ def read(form: Any) -> Record:
     scripts = Scripts(states, plays, np.concatenate([match.following for match in matches]), slips)
     moves = np.stack([_as_moves([match.moves[seat] for match in matches]) for seat in (0, 1)])
     _check_against_script(scripts, moves, order)
+    _check_slips_were_applied(scripts, moves)
     name, note = (None if form.get(key) is None else str(form[key]) for key in ("name", "note"))
     return Record(name, Schedule(conditions, opponents, sections, scripts), moves, note)
 
@@ -196,6 +210,59 @@ def _is_sound(role: Role, section: Section, has_fingerprint: bool) -> bool:
         return are_placed and len(opponents) % REPLICATES == 0
     weights = np.array([opponent.weight for opponent in opponents]).reshape(REPLICATES, -1)
     return bool(weights.any()) and (are_placed or has_fingerprint)
+
+
+def _check_sizes(sections: dict[Role, Section]) -> None:
+    """Repeated matches would pass for more evidence, and missing exploiters for a safer player.
+
+    The small trial of an interview has one match for each sample, and no exploiters.
+    """
+    samples, each = len(sections["means"].opponents), sections["means"].each
+    if each not in (1, MATCHES_PER_OPPONENT):
+        raise refuse(f"each sampled opponent has {each} matches; give every match once")
+    exploiters = len(sections["exploiter"].opponents) if "exploiter" in sections else 0
+    if exploiters != (needed := 0 if each == 1 else EXPLOITERS):
+        raise refuse(
+            f"{exploiters} opponents have the role exploiter, and such a trial has {needed}; give "
+            "every match, and each once"
+        )
+    for role, section in sections.items():
+        is_sampled = role in ("means", "fingerprint")
+        if section.each != (each if is_sampled else sections["classic"].each) or (
+            is_sampled and (len(section.opponents) != samples or samples.bit_count() != 1)
+        ):
+            raise refuse(f"those with the role {role} are not all there, or not as they came")
+
+
+def _check_slips_were_applied(scripts: Scripts, moves: Bools) -> None:
+    """Slips are drawn beforehand, so they can have nothing to do with what the player chose.
+
+    So among the rounds with the same two outcomes before, and the same choice, the usual share has
+    a slip. If slips were left out, then undoing them makes choices that come only with a slip.
+    """
+    in_self_play, noise = scripts.states == 0, float(scripts.slips.mean())
+    for key, seats, slips in (
+        ("moves", moves, scripts.slips[0]),
+        ("opponent_moves", moves[::-1, :, in_self_play], scripts.slips[1][:, in_self_play]),
+    ):
+        if not slips.any():
+            continue
+        # 0 stands for a round before the first.
+        outcomes = np.pad(1 + 2 * seats[0].astype(np.uint8) + seats[1], ((2, 0), (0, 0)))
+        kind = (2 * (5 * outcomes[:-2] + outcomes[1:-1]) + (seats[0] ^ slips)).astype(np.uint8)
+        rounds, slipped = (np.bincount(k, minlength=50) for k in (kind.ravel(), kind[slips]))
+        as_few = scipy.special.bdtr(slipped, rounds, noise)
+        as_many = scipy.special.bdtr(rounds - slipped, rounds, 1 - noise)
+        if (chances := np.minimum(as_few, as_many)).min() < _FALSE_ALARMS:
+            i = int(chances.argmin())
+            whose = "`slips`" if key == "moves" else "`opponent_slips` in self-play"
+            raise refuse(
+                f"the player's slips seem to be missing from `{key}`: of {rounds[i]:,} rounds in "
+                f"which it chose alike, {slipped[i]:,} have a slip, and not about "
+                f"{noise * rounds[i]:,.0f}. Flip its move in each round of {whose}, which count "
+                "from 0, and record it as flipped",
+                "matches",
+            )
 
 
 def _check_against_script(scripts: Scripts, moves: Bools, order: list[int]) -> None:

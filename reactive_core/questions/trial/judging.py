@@ -14,7 +14,7 @@ from reactive_core.black_box.answers import as_letters
 from reactive_core.games import TIE
 from reactive_core.metrics import Selection
 from reactive_core.numerics.sampling import standard_error
-from reactive_core.questions.sampled import averages_of, bias_warning, reach_of
+from reactive_core.questions.sampled import averages_of, bias_warning, half_widths_of, intervals_of
 from reactive_core.questions.trial.likeness import Likeness
 from reactive_core.questions.trial.model import Record, Role
 from reactive_core.strategies.catalog import CATALOG
@@ -24,7 +24,6 @@ _TAIL = 0.025
 _MANY_SKIPPED = 0.25
 _ROUNDING = 1e-12
 _FEW_MATCHES = 30
-_ROUNDS_FOR_COINS = 50
 
 
 class TriedReply(NamedTuple):
@@ -56,28 +55,47 @@ class Margins(NamedTuple):
         bias = (discount or 0) ** schedule.scripts.rounds + _ROUNDING
         return cls(slips, bias, _tosses_coins(record))
 
-    def at_least(self, reach: Floats, matches: int) -> Floats:
-        """Under noise, matches that all came out alike may have missed a rare one that does not."""
-        return np.asarray(np.where(reach < TIE, min(3 / matches, self.slips), reach) + self.bias)
+    def at_least(self, half_width: Floats, matches: int, tail: float = _TAIL) -> Floats:
+        """The half width of an interval, widened where the matches all came out alike.
 
-    def reach(self, values: Floats, tail: float = _TAIL) -> Floats:
-        """Student's, along the last axis, and one more match as odd as the oddest, for skew."""
+        If chance is at work, those may all have missed a rare match that comes out otherwise.
+        """
+        of_noise = min(3 / matches, self.slips)
+        unseen = _rarest_unseen(matches, tail) if self.tosses_coins else of_noise
+        return np.asarray(np.where(half_width < TIE, unseen, half_width) + self.bias)
+
+    def half_width(self, values: Floats, tail: float = _TAIL) -> Floats:
+        """Half the width of a t interval for the mean of `values`, which is (..., match).
+
+        Scores are often skewed, so it is widened by the largest deviation over the matches' number.
+        """
         matches = values.shape[-1]
         oddest = abs(values - values.mean(axis=-1, keepdims=True)).max(axis=-1)
         if matches < _FEW_MATCHES and (self.tosses_coins or self.slips):
             oddest = np.maximum(oddest, 0.5)  # So few can easily miss every odd one.
         student = -scipy.special.stdtrit(matches - 1, tail) * standard_error(values)
-        return self.at_least(student + oddest / matches, matches)
+        half_width = self.at_least(student + oddest / matches, matches, tail)
+        if self.tosses_coins:
+            # An odd match against one opponent may have been missed against the others.
+            half_width = np.maximum(half_width, oddest.max() * _rarest_unseen(matches, tail))
+        return half_width
+
+
+def _rarest_unseen(matches: int, tail: float) -> float:
+    """The share of matches that so many would all miss with the chance `tail`."""
+    return float(1 - tail ** (1 / matches))
 
 
 def _tosses_coins(record: Record) -> bool:
     """Whether it was seen to choose both moves after one and the same history."""
-    own, other = record.moves[:, :_ROUNDS_FOR_COINS]
+    own, other = record.moves
     history = np.zeros(own.shape[1], dtype=np.intp)  # Equal numbers for equal histories.
-    for t, chosen in enumerate(own ^ record.schedule.scripts.slips[0, :_ROUNDS_FOR_COINS]):
-        if np.intersect1d(history[chosen], history[~chosen]).size:
+    for t, chosen in enumerate(own ^ record.schedule.scripts.slips[0]):
+        cooperated = np.bincount(history, chosen)
+        if ((cooperated > 0) & (cooperated < np.bincount(history))).any():
             return True
-        _, history = np.unique(4 * history + 2 * own[t] + other[t], return_inverse=True)
+        longer = 4 * history + 2 * own[t] + other[t]
+        history = (np.cumsum(np.bincount(longer) > 0) - 1)[longer]
     return False
 
 
@@ -98,7 +116,8 @@ class Played(NamedTuple):
     """As `Likeness.of` gives these two."""
     with_classics: Floats
     """(outcome, classic, repetition): the shares."""
-    self_score: tuple[float, float]
+    self_score: float
+    self_interval: tuple[float, float]
     reply: TriedReply
     least_exploitability: float
     warnings: tuple[str, ...]
@@ -121,13 +140,13 @@ class Played(NamedTuple):
         means = averages_of(sums, by_opponent, schedule.conditions, selection)
         # That a ratio skips a few opponents is part of its bias, which has a warning anyway.
         means.skipped[means.skipped < _MANY_SKIPPED] = 0
-        half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
-        reach = margins.at_least(reach_of(means) / half_span / 2, sample.matches)
-        ends = selection.standardized(means.values) + np.outer(reach, [-1, 1])
+        half_widths = margins.at_least(half_widths_of(means, selection), sample.matches)
 
+        # The two copies share what they earn, so neither can have the most that a seat earns.
         both_seats = np.add(game.standardized, game.standardized.mirrored) / 2
         own = both_seats @ shares[:, schedule.span("self")]
-        low, high = (own.mean() + margins.reach(own) * np.array([-1, 1])).clip(0, 1)
+        ends = own.mean() + margins.half_width(own) * np.array([-1, 1])
+        low, high = ends.clip(both_seats.min(), both_seats.max())
         reply, least = _best_reply(record, shares, margins)
         return cls(
             name,
@@ -136,9 +155,10 @@ class Played(NamedTuple):
             margins,
             float((moves[0, 0] ^ schedule.scripts.slips[0, 0]).mean()),
             means.values[:, 0],
-            selection.unstandardized(ends),
+            intervals_of(means, half_widths, selection),
             *likeness.of(shares[:, likeness.span]),
             shares[:, schedule.span("classic")].reshape(4, len(CATALOG), -1),
+            float(game.unstandardized(own.mean())),
             (float(game.unstandardized(low)), float(game.unstandardized(high))),
             reply,
             max(least - float(high), 0.0) * game.half_range * 2,
@@ -181,10 +201,11 @@ def _tried(record: Record, shares: Floats) -> list[_Tried]:
 def _best_reply(record: Record, shares: Floats, margins: Margins) -> tuple[TriedReply, float]:
     """With the low end of its interval, in the standardized game."""
     tried, game = _tried(record, shares), record.schedule.conditions.game
-    means = np.array([each.scores.mean() for each in tried])
+    scores = np.array([each.scores for each in tried])  # (opponent, repetition)
+    means = scores.mean(axis=1)
     # The best of many is likely to have been lucky, so the low ends must all hold at once.
-    low = max(each.scores.mean() - margins.reach(each.scores, _TAIL / len(tried)) for each in tried)
-    high = max(each.scores.mean() + margins.reach(each.scores) for each in tried)
+    low = (means - margins.half_width(scores, _TAIL / len(tried))).max()
+    high = (means + margins.half_width(scores)).max()
     best = tried[int((means >= means.max() - TIE).argmax())]  # Of equals, the plainest is first.
     typical = best.moves[:, :ROUNDS_SHOWN, abs(best.scores - best.scores.mean()).argmin()]
     score, *ends = game.unstandardized(np.clip([best.scores.mean(), low, high], 0, 1)).tolist()

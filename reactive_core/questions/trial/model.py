@@ -14,6 +14,8 @@ from reactive_core.opponents import Distribution
 Role: TypeAlias = Literal["means", "fingerprint", "classic", "self", "exploiter"]
 ROLES: tuple[Role, ...] = "means", "fingerprint", "classic", "self", "exploiter"
 """Without matches for a `fingerprint`, those for the `means` serve for it too."""
+EXPLOITERS = 2**5
+"""The deterministic memory-one strategies."""
 
 
 class Opponent(NamedTuple):

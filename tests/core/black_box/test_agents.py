@@ -52,7 +52,9 @@ def test_agents_meet_each_other_and_themselves_and_a_batched_one_is_called_once_
     got = rc.tournament(players, repetitions=2, **options)
     want = rc.tournament([forms[1], forms[0], "wsls", forms[2], forms[0]], **options)
     assert_close(got.scores, want.scores, 1e-14)
-    assert (sizes, got.players[1].name, got.players[1].sampled) == ([24] * 9, "net", True)
+    assert (got.players[1].name, got.players[1].sampled) == ("net", True)
+    # After its matches come three small batches, to see that its rows do not affect each other.
+    assert sizes == [size for size in (24, 32, 3, 32) for _ in range(9)]
 
 
 @pytest.mark.parametrize("batched", [False, True])

@@ -195,3 +195,47 @@ def test_a_policy_that_runs_out_of_moves_is_named():
     moves = iter("CDC")
     with pytest.raises(rc.InputError, match=r"in round 2: .* it raised StopIteration"):
         rc.from_policy(lambda *_: next(moves), depth=1)
+
+
+COINS = np.random.default_rng(0)
+
+
+def softmax(values, axis):
+    return np.exp(values) / np.exp(values).sum(axis=axis, keepdims=True)
+
+
+def network(axis):
+    def policy(own, other):
+        kind = other[:, -1:].all(axis=1).astype(float)
+        return softmax(np.column_stack([kind, 1 - kind]), axis)[:, 0]
+
+    return policy
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [
+        network(axis=0),
+        lambda own, other: COINS.random(len(own)) < network(0)(own, other),
+        lambda own, other: np.full(len(own), other[:, -1:].all()),
+        lambda own, other: np.full(len(own), other[0, -1:].all()),
+    ],
+)
+def test_a_batch_whose_rows_affect_each_other_is_refused(policy):
+    for ask in rc.sample_means, rc.report:
+        with pytest.raises(rc.InputError, match="other matches in its batch"):
+            ask(rc.BlackBox(policy, batched=True), rounds=10, samples=32)
+
+
+def test_a_batch_that_draws_its_luck_by_the_row_passes():
+    def tosses(own, other):
+        return np.random.default_rng(own.shape[1]).random(len(own)) < network(1)(own, other)
+
+    exact = rc.reactive_means((softmax([1, 0], 0)[0], *softmax([1, 0], 0)), rounds=10)
+    low, high = rc.sample_means(tosses, batched=True, rounds=10).intervals["cooperation"]
+    assert low < exact["cooperation"] < high
+
+
+def test_batched_beside_a_black_box_is_not_ignored():
+    with pytest.raises(rc.InputError, match="batched: applies to a bare policy"):
+        rc.sample_means(rc.BlackBox(network(1)), batched=True, rounds=5)

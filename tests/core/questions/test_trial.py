@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
+from reactive_core.questions.trial import form as trial_form
 from tests import generators, trials
 from tests.asserts import assert_close
 
@@ -77,7 +78,7 @@ def test_no_exploit_found_is_not_no_exploit():
 def test_under_noise_no_interval_has_zero_width():
     (player,) = rc.report(rc.BlackBox(lambda *_: 1), rounds=5, noise=1e-5, **SMALL).players
     verdicts = player.verdict_intervals.self_score, player.best_tried_reply.interval
-    for low, high in *player.intervals.values(), *verdicts:
+    for low, high in *map(player.intervals.get, trials.UNBIASED), *verdicts:
         assert high - low > 1e-5
 
 
@@ -151,3 +152,91 @@ def test_what_cannot_be_scripted():
         rc.trial(rounds=3, opponents=hidden)
     with pytest.raises(rc.TooLargeError):
         rc.trial(rounds=10**6)
+
+
+def tit_for_tat(moves, others):
+    return others[-1:] or "C"
+
+
+def with_slips(form, change, key="slips", role=None):
+    """Filled in by a harness that has other slips than the form."""
+    played = [
+        match | {key: change(match[key])} if role in (None, match["role"]) else match
+        for match in form["matches"]
+    ]
+    filled = trials.filled(form | {"matches": played}, tit_for_tat)["matches"]
+    moves = ({key: match[key] for key in ("moves", "opponent_moves")} for match in filled)
+    return form | {"matches": list(map(dict.__or__, form["matches"], moves))}
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        {"change": lambda _: []},
+        {"change": lambda slips: [t - 1 for t in slips]},
+        {"change": lambda _: [], "key": "opponent_slips", "role": "self"},
+    ],
+)
+def test_a_harness_that_forgets_the_players_slips_is_refused(mistake):
+    form = rc.trial(rounds=20, noise=0.05, samples=32, repetitions=30).to_dict()
+    with pytest.raises(rc.InputError, match="slips seem to be missing"):
+        rc.report(trials=[with_slips(form, **mistake)], **form["conditions"])
+
+
+@pytest.mark.parametrize("noise", [0.01, 0.3, 0.5, 0.9, 1])
+def test_a_harness_that_applies_them_passes(noise):
+    rng = np.random.default_rng(0)
+    for seed, bot in enumerate([tit_for_tat, lambda *_: "CD"[int(rng.random() < 0.5)]]):
+        form = rc.trial(rounds=8, noise=noise, samples=32, repetitions=3, seed=seed).to_dict()
+        assert trial_form.read(trials.filled(form, bot)).name == "bot"
+
+
+@pytest.mark.parametrize(
+    ("kept", "fault"),
+    [
+        (lambda match: 2, "has 8 matches; give every match once"),
+        (lambda match: 1 + (match["role"] == "classic"), "role self are not all there"),
+        (lambda match: match["role"] != "exploiter" or match["number"] < 3, "3 opponents have"),
+        (lambda match: match["role"] != "exploiter", "0 opponents have the role exploiter"),
+    ],
+)
+def test_a_form_with_repeated_or_missing_matches_is_refused(kept, fault):
+    form = trials.filled(rc.trial(rounds=2, samples=32, repetitions=2).to_dict(), tit_for_tat)
+    form["matches"] = [match for match in form["matches"] for _ in range(kept(match))]
+    with pytest.raises(rc.InputError, match=fault):
+        rc.report(trials=[form], rounds=2)
+
+
+def test_intervals_stay_within_what_can_be():
+    generous = rc.BlackBox(lambda own, other: 1 if other[-1:].all() else 0.3)
+    (player,) = rc.report(generous, rounds=5, samples=32, repetitions=4).players
+    low, high = player.verdict_intervals.self_score
+    assert low < high == pytest.approx(3)
+    rare = rc.sample_means(lambda *_: 0.002, rounds=5, samples=32)
+    assert rare.intervals["cooperation"][0] == 0 < rare["cooperation"]
+
+
+def test_a_played_players_ratios_have_no_interval_and_no_percentile():
+    grim = rc.BlackBox(lambda own, other: other.all(axis=1), batched=True)
+    (player,) = rc.report(grim, rounds=10, samples=32, repetitions=2).players
+    for name in "niceness", "responsiveness", "p_c":
+        ends = *player.intervals[name], *player.percentile_intervals[name]
+        assert np.isnan([*ends, player.percentiles[name]]).all()
+    assert np.isnan(rc.sample_means(grim, rounds=10).intervals["niceness"]).all()
+    assert np.isfinite([*player.intervals["reciprocity"], player.percentiles["score"]]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_rare_kind_of_match_is_allowed_for(noise):
+    """Tit-for-Tat, but in one match of 50 it defects throughout."""
+    following = [[1, 2, 3, 3], [1, 2, 1, 2], [1, 2, 1, 2], [3, 3, 3, 3]]
+    exact = rc.Automaton(cooperate=[0.98, 1, 0, 0], next=following)
+
+    def moody(own, other):
+        return own[:, 0] & other[:, -1] if own.size else np.full(len(own), 0.98)
+
+    box = rc.BlackBox(moody, batched=True)
+    covered = trials.coverage(box, exact, range(40), {"samples": 32}, rounds=30, noise=noise)
+    for name in "exploit not above", "gain not above", "self-play", "rank":
+        assert sum(covered[name]) >= 36, name  # Fair intervals fall short in 5% of runs.
