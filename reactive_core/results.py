@@ -3,13 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 
 Method: TypeAlias = Literal["closed_form", "exact", "quadrature", "sampled", "mixed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Unpacking:
+    """A record that was released as a named tuple, and has gained fields since.
+
+    It unpacks, indexes and compares with a tuple as its first fields did. As a real tuple it would
+    lose the others wherever it is copied item by item, as by `dataclasses.asdict`.
+    """
+
+    _fields: ClassVar[tuple[str, ...]]
+    """Those that it was released with."""
+
+    def __iter__(self) -> Iterator[Any]:
+        return (getattr(self, name) for name in self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return tuple(self)[index]
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Unpacking):
+            return self._asdict() == other._asdict()
+        return tuple(self) == other
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def _asdict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def _replace(self, **changes: Any) -> Self:
+        return replace(self, **changes)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -43,26 +43,21 @@ from reactive_core.questions.sampled import (
 from reactive_core.questions.tournament.entrants import Entrants
 from reactive_core.questions.trial.judging import Played
 from reactive_core.questions.trial.planning import Plan
-from reactive_core.results import Method
+from reactive_core.results import Method, Unpacking
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.forms import StrategyLike
 
 
-class _Landmark(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Classic(Unpacking):
+    _fields = "name", "reactive_means", "standing"
+
     name: str
     reactive_means: dict[str, float]
     standing: Place
-
-
-class Classic(_Landmark):
-    """Programs unpack it as a triple, so its other fields are no items of the tuple."""
-
     score_among_classics: float
     exploitability: float
-
-    def _asdict(self) -> dict[str, Any]:
-        return super()._asdict() | vars(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -275,12 +270,9 @@ def _profiles(
 
 def _classics(gathered: Evidence, standings: Standings, context: Context) -> tuple[Classic, ...]:
     means = map(context.selection.of_one, gathered.means.values.T[-len(CATALOG) :])
-    found = tuple(map(Classic, CATALOG, means, standings.of_classics))
     exploited = exploitabilities(classics(), context.conditions).tolist()
-    for i, classic in enumerate(found):
-        classic.score_among_classics = standings.classics_among_classics[i]
-        classic.exploitability = exploited[i]
-    return found
+    places, scores = standings.of_classics, standings.classics_among_classics
+    return tuple(map(Classic, CATALOG, means, places, scores, exploited))
 
 
 def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str, ...]:

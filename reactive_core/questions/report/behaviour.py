@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from reactive_core.games import TIE
 from reactive_core.metrics import SHARES
 from reactive_core.questions.grids import square
 from reactive_core.questions.trial.judging import ROUNDS_SHOWN
+from reactive_core.results import Unpacking
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled
@@ -27,20 +29,15 @@ _ALL = np.arange(SIDE**2)
 MOST_STATES_DRAWN = 8
 
 
-class _NameAndDistance(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Nearest(Unpacking):
+    _fields = "name", "distance"
+
     name: str
     distance: float
     """The share of rounds whose outcome would have to change, averaged over the fingerprint."""
-
-
-class Nearest(_NameAndDistance):
-    """Programs unpack it as a pair, so its `chance` is no item of the tuple."""
-
     chance: float = 1.0
     """That this classic really is the nearest, given the evidence."""
-
-    def _asdict(self) -> dict[str, Any]:
-        return super()._asdict() | {"chance": self.chance}
 
 
 class Play(NamedTuple):
@@ -93,9 +90,7 @@ def nearest_by_play(distances: Floats, opens: float, classics: list[Strategy]) -
 def with_chance(found: Nearest, distances: Floats, classics: list[Strategy]) -> Nearest:
     """`distances` is (draw, classic), for players that are as likely as the one that was found."""
     own = distances[:, [classic.name for classic in classics].index(found.name)]
-    result = Nearest(*found)
-    result.chance = float((own <= distances.min(axis=1) + TIE).mean())
-    return result
+    return replace(found, chance=float((own <= distances.min(axis=1) + TIE).mean()))
 
 
 def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bool:

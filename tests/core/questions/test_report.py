@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import numpy as np
@@ -181,3 +182,15 @@ def test_progress_only_rises():
     rc.report(PLAYERS, logs={"owl": [("C", "D")]}, noise=0.1, progress=seen.append)
     assert seen == sorted(seen)
     assert 0 < seen[0] < seen[-1] == 1
+
+
+def test_asdict_keeps_the_fields_that_do_not_unpack():
+    report = rc.report(logs={"owl": [("CCD", "CDC")]}, rounds=5)
+    (player,), classic = report.players, report.classics[0]
+    copied = dataclasses.asdict(report)
+    assert 0 < copied["players"][0]["nearest"]["chance"] == player.nearest.chance < 1
+    assert copied["classics"][0]["exploitability"] == classic.exploitability
+    name, distance = player.nearest
+    assert player.nearest == (name, distance) == (player.nearest[0], player.nearest.distance)
+    assert tuple(classic) == (classic.name, classic.reactive_means, classic.standing)
+    assert player.nearest._replace(name="other").chance == player.nearest.chance
