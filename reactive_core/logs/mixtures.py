@@ -20,7 +20,7 @@ import numpy as np
 import scipy
 
 from reactive_core import costs, work
-from reactive_core.arrays import Floats, Ints, Sparse
+from reactive_core.arrays import Bools, Floats, Ints, Sparse
 from reactive_core.logs.rounds import Rounds
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.moore import MooreMachine
@@ -51,6 +51,17 @@ class Fit(NamedTuple):
     tremble: float
 
 
+def chances_by_round(rounds: Rounds, machine: MooreMachine) -> Floats:
+    """(round,): the candidate's chance of C after the moves that were played, without tremble."""
+    # A fifth outcome stands before each match, and leads to state 0.
+    rows = [[*row, 0] for row in machine.transitions.target.reshape(-1, 4).tolist()]
+    last = np.where(rounds.before > 0, np.roll(rounds.outcomes, 1), 4)
+    if all(row == rows[0] for row in rows):  # The last outcome alone sets the state.
+        return machine.cooperate[:, 0].take(np.take(rows[0], last))
+    states = accumulate(last[1:].tolist(), lambda state, outcome: rows[state][outcome], initial=0)
+    return machine.cooperate[:, 0].take(np.fromiter(states, np.intp))
+
+
 class Likelihood:
     """Candidates that the log cannot tell apart form a *group*, and equal units count together."""
 
@@ -79,11 +90,7 @@ class Likelihood:
 
     def _moves_by_level(self, rounds: Rounds, unit: Ints, machine: MooreMachine) -> Sparse:
         """(unit, level): how many of its moves the candidate would have made with that chance."""
-        # A fifth outcome stands before each match, and leads to state 0.
-        rows = [[*row, 0] for row in machine.transitions.target.reshape(-1, 4).tolist()]
-        last = np.where(rounds.before > 0, np.roll(rounds.outcomes, 1), 4).tolist()
-        states = accumulate(last[1:], lambda state, outcome: rows[state][outcome], initial=0)
-        cooperate = machine.cooperate[np.fromiter(states, np.intp), 0]
+        cooperate = chances_by_round(rounds, machine)
         of_choice = np.where(rounds.chose_defection, 1 - cooperate, cooperate)
         level = self._chances.searchsorted(of_choice)
         entries = np.ones(len(level)), (unit[rounds.match], level)
@@ -93,10 +100,17 @@ class Likelihood:
         """(group, kind of unit): the sum of that over the unit's moves."""
         return np.asarray(self._moves @ by_level).reshape(self._groups, -1)
 
-    def _evaluate(self, shares: Floats, tremble: float) -> tuple[float, Floats]:
-        """The log-likelihood, and L[u, k] over u's likelihood as (group, kind of unit)."""
+    def _evaluate(
+        self, shares: Floats, tremble: float, left_out: Bools | None = None
+    ) -> tuple[float, Floats]:
+        """The log-likelihood, and L[u, k] over u's likelihood as (group, kind of unit).
+
+        A likely group without a share would make the others underflow, unless it is `left_out`.
+        """
         work.spend(costs.mixing(self._moves.nnz, self._moves.shape[0]))
         logarithms = self._summed(np.log(tremble + (1 - 2 * tremble) * self._chances))
+        if left_out is not None:
+            logarithms[left_out] = -np.inf
         largest = logarithms.max(axis=0)
         scaled = np.exp(logarithms - largest)
         mixed = shares @ scaled + 1e-200
@@ -106,7 +120,7 @@ class Likelihood:
         """By the EM algorithm. The share of the group `held` does not move."""
         q, fit = self._chances, Fit(-np.inf, shares, tremble)
         for _ in range(_MOST_STEPS):
-            log_likelihood, ratios = self._evaluate(shares, tremble)
+            log_likelihood, ratios = self._evaluate(shares, tremble, left_out=shares == 0)
             before, fit = fit.log_likelihood, Fit(log_likelihood, shares, tremble)
             if log_likelihood - before < _LEAST_PROGRESS:
                 break
@@ -124,6 +138,16 @@ class Likelihood:
         fits = [self._climb(even, tremble) for tremble in _FIRST_TREMBLES]
         fit = max(fits, key=lambda fit: fit.log_likelihood)
         return max(fit, self._polished(fit), key=lambda fit: fit.log_likelihood)
+
+    def best_with(self, shares: Floats, tremble: float, newcomer: int) -> tuple[float, float]:
+        """The best log-likelihood of the candidates that have `shares`, and of one that has none.
+
+        With it comes the share that this newcomer takes.
+        """
+        start = 0.9 * np.bincount(self.group, shares).astype(float)
+        start[self.group[newcomer]] += 0.1
+        fit = self._climb(start, max(tremble, _FIRST_TREMBLES[0]))
+        return fit.log_likelihood, float(fit.shares[self.group[newcomer]])
 
     def _polished(self, fit: Fit) -> Fit:
         """EM only creeps toward a share of 0.

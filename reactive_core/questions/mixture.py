@@ -19,6 +19,7 @@ from reactive_core.display.showing import View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import Log, LogLike, checked_logs
+from reactive_core.logs.misfit import misfit
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.rounds import Rounds
 from reactive_core.metrics import DEFAULT_TOLERANCE, select
@@ -93,7 +94,8 @@ def mixture(
         The candidates' `names`, their `shares` and `share_intervals`, the `tremble`, the
         `log_likelihood`, and the `memberships` of each of the `units`. It maps each metric's name
         to the candidates' reactive means, weighted by the shares. Candidates that the log cannot
-        tell apart split their share evenly, with a warning.
+        tell apart split their share evenly, with a warning. Another warning says if the candidates
+        do not explain the log, and names a classic that would help.
 
     Examples
     --------
@@ -114,9 +116,10 @@ def mixture(
     )
     names, unit_of_match = units_of(logs, unit)
     played = Rounds.of([match for log in logs.values() for match in log.matches])
-    likelihood = Likelihood(played, unit_of_match, _machines(given))
-    # An interval's ends take about as long to find as the best fit does.
-    pace = work.Pace(2 + likelihood.group.max())
+    machines = _machines(given)
+    likelihood = Likelihood(played, unit_of_match, machines)
+    # An interval's ends take about as long to find as the best fit does, and so does its test.
+    pace = work.Pace(3 + likelihood.group.max())
     best, ends = likelihood.best(), []
     for i in range(len(best.shares)):
         pace.passed(1)
@@ -128,6 +131,8 @@ def mixture(
 
     means = average(given, distribution, conditions, selection)
     notes = [*input_warnings(conditions, distribution), *given.warnings("candidate")]
+    if warning := misfit(played, unit_of_match, machines, shares, best):
+        notes.append(warning)
     for group in np.flatnonzero(sizes > 1):
         alike = (
             label(given.names.get(i), i) for i in np.flatnonzero(likelihood.group == group).tolist()

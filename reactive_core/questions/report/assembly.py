@@ -260,7 +260,8 @@ def _profiles(
                 hedged.of_played(profile, player.matches, with_others, conditions.game)
             )
         elif player.fit:
-            summaries.append(hedged.of_fitted(profile, player.fit.estimate, conditions.game))
+            estimate, misfit = player.fit.estimate, player.fit.misfit
+            summaries.append(hedged.of_fitted(profile, estimate, misfit, conditions.game))
         else:
             summaries.append(
                 sentences.summary(profile, player.strategy, conditions, with_classics, with_others)

@@ -13,6 +13,7 @@ from reactive_core.best_response import stacked
 from reactive_core.conditions import Conditions
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.logs.forms import Log
+from reactive_core.logs.misfit import misfit
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.plausible import DRAWS, PlausibleTables
 from reactive_core.logs.rounds import Rounds
@@ -42,6 +43,8 @@ class Fitted(NamedTuple):
     fingerprints: Floats
     """(table, outcome, opponent): of the fitted table and some draws, against a few opponents."""
     explanation: Explanation | None
+    misfit: str | None
+    """The warning if the usual candidates do not explain the log."""
 
     @staticmethod
     def least_cost(fitting: Fitting, log: Log) -> float:
@@ -71,7 +74,7 @@ class Fitted(NamedTuple):
             (float(ends[0]) * game.half_range * 2, float(ends[1]) * game.half_range * 2),
             _with_classics(every, conditions),
             behaviour.fingerprints(some, conditions, _FEW_OPPONENTS),
-            _explanation(log, estimate) if log.matches else None,
+            *(_explanation(log, estimate) if log.matches else (None, None)),
         )
 
     def interval(self, by_table: Floats) -> Interval:
@@ -96,17 +99,19 @@ def _with_classics(tables: StrategyArray, conditions: Conditions) -> Floats:
     return np.asarray(np.dot([game, game.mirrored], shares).reshape(2, len(others), -1))
 
 
-def _explanation(log: Log, estimate: Estimate) -> Explanation:
+def _explanation(log: Log, estimate: Estimate) -> tuple[Explanation, str | None]:
     names, unit = units_of({"": log}, "player")
-    likelihood = Likelihood(Rounds.of(log.matches), unit, list(map(compiled, USUAL_CANDIDATES)))
+    rounds, candidates = Rounds.of(log.matches), list(map(compiled, USUAL_CANDIDATES))
+    likelihood = Likelihood(rounds, unit, candidates)
     best = likelihood.best()
+    shares = likelihood.by_candidate(best.shares)
     cooperated, seen = np.array([count[2:] for count in estimate.counts if count.seen]).T
     moves = np.array([cooperated, seen - cooperated])
     return Explanation(
         names=tuple(str(candidate.name) for candidate in USUAL_CANDIDATES),
-        shares=tuple(likelihood.by_candidate(best.shares).tolist()),
+        shares=tuple(shares.tolist()),
         tremble=rounded_tremble(best),
         subjects=len(names),
         log_likelihood=best.log_likelihood,
         table_log_likelihood=float(scipy.special.xlogy(moves, moves / seen).sum()),
-    )
+    ), misfit(rounds, unit, candidates, shares, best)

@@ -6,6 +6,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import scipy
+
 from reactive_core.games import Game
 from reactive_core.logs.counts import Count
 from reactive_core.metrics import TRAITS
@@ -30,7 +32,7 @@ _SLIGHT = 0.002
 _LEAST_SHARE = 0.05
 
 
-def of_fitted(profile: Profile, fit: Estimate, game: Game) -> tuple[str, ...]:
+def of_fitted(profile: Profile, fit: Estimate, misfit: str | None, game: Game) -> tuple[str, ...]:
     assert profile.verdict_intervals
     ranks, self_score, exploitability = profile.verdict_intervals
     depth, opening = fit.strategy.own_depth, fit.counts[0]
@@ -46,7 +48,7 @@ def of_fitted(profile: Profile, fit: Estimate, game: Game) -> tuple[str, ...]:
         f"{_self_play(self_score, game)} {_exploits(exploitability, game)}",
         _rank(ranks, "The log"),
         _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < _SURE),
-        " ".join(_mixture(profile.mixture)) if profile.mixture else "",
+        " ".join(_mixture(profile.mixture, misfit, fit.counts)) if profile.mixture else "",
     )
     return tuple(filter(None, paragraphs))
 
@@ -177,7 +179,7 @@ def _matches_for(histories: Sequence[Count]) -> str:
     )
 
 
-def _mixture(found: Explanation) -> Iterator[str]:
+def _mixture(found: Explanation, misfit: str | None, counts: Sequence[Count]) -> Iterator[str]:
     ranked = sorted(zip(found.shares, found.names, strict=True), key=lambda pair: -pair[0])
     best = [(share, name) for share, name in ranked if share >= _LEAST_SHARE]
     slips = f"with {percentage(found.tremble)} of the moves as slips"
@@ -192,7 +194,16 @@ def _mixture(found: Explanation) -> Iterator[str]:
             "explains the log best" if len(best) == 1 else "explain the log best, and equally well"
         )
         yield f"Of {usual}, {listed([name for _, name in best])} {verb}, {slips}."
+    if misfit and found.tremble <= 0.499:
+        yield f"But {misfit}."
+
+    # Either model gains by chance from each number that it fits beyond the mixture's tremble.
     lead = found.log_likelihood - found.table_log_likelihood
-    how = "about as well as" if abs(lead) < 3 else "better than" if lead > 0 else "worse than"
+    entries = sum(count.seen > 0 for count in counts)
+    extra_numbers = len(ranked) - 1 if lead > 0 else max(entries - 1, 1)
     both = (round(value, 1) + 0 for value in (found.log_likelihood, found.table_log_likelihood))
-    yield f"That fits {how} the table: the log-likelihoods are {' and '.join(map(str, both))}."
+    figures = f"the log-likelihoods are {' and '.join(map(str, both))}"
+    if scipy.special.chdtrc(extra_numbers, 2 * abs(lead)) < (1 - _SURE) / 2:
+        yield f"That fits {'better' if lead > 0 else 'worse'} than the table: {figures}."
+    else:
+        yield f"That fits about as well as the table, given how many numbers each has: {figures}."

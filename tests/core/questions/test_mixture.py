@@ -126,3 +126,43 @@ def test_each_subject_is_a_player():
 def test_refusals(players, options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.mixture(players, **options)
+
+
+def pooled(rng, kinds, tremble=0.05, each=4):
+    """A log of memory-one players who slip, each against varied opponents."""
+    vectors = abs(np.array(kinds) - tremble)
+    return {
+        str(i): logged.matches(rng, own, rng.random((each, 3))[:, [0, 1, 2, 1, 2]], rounds=8)
+        for i, own in enumerate(vectors)
+    }
+
+
+TFT, SUSPICIOUS, DEFECT = (1, 1, 0, 1, 0), (0, 1, 0, 1, 0), (0, 0, 0, 0, 0)
+
+
+def misfits(kinds, seeds, **options):
+    logs = (pooled(np.random.default_rng(seed), kinds, **options) for seed in range(seeds))
+    found = (rc.mixture(log, metrics=["score"]).warnings for log in logs)
+    return [text for warnings in found for text in warnings if "do not explain" in text]
+
+
+def test_a_missing_classic_is_named():
+    warnings = misfits([TFT] * 8 + [SUSPICIOUS] * 6 + [DEFECT] * 6, 5)
+    assert ["with the classic suspicious_tit_for_tat" in text for text in warnings] == [True] * 5
+
+
+def test_a_missing_strategy_that_is_no_classic_is_noticed():
+    assert len(misfits([TFT] * 14 + [(1, 1, 0, 0, 0.6)] * 6 + [(1, 0, 1, 0, 1)] * 4, 5)) == 5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("tremble", [0, 0.01, 0.1])
+def test_the_right_candidates_are_seldom_doubted(tremble):
+    assert len(misfits([TFT] * 12 + [DEFECT] * 8, 100, tremble=tremble)) <= 4
+
+
+@pytest.mark.slow
+def test_the_table_gets_no_credit_for_its_extra_numbers():
+    logs = pooled(np.random.default_rng(0), [TFT] * 50, each=10)
+    said = [player.summary[-1] for player in rc.report(logs=logs, rounds=3).players]
+    assert sum("worse than the table" in text for text in said) <= 4
