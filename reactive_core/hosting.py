@@ -65,6 +65,7 @@ from reactive_core.strategies.forms import StrategyLike, not_a_triple, q_table_h
 from reactive_core.strategies.lookup import MAX_DEPTH
 from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.tables import cells, headed
+from reactive_core.tables.checkpoints import CheckpointOptions
 from reactive_core.tables.frames import as_frame, forms_of
 from reactive_core.tables.headings import MEMORY_ONE
 from reactive_core.tensors import as_array

@@ -1,6 +1,7 @@
 """What tables and warnings call a strategy. They count from #1; errors give an index, from 0."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 
 def numbered(index: int) -> str:
@@ -23,3 +24,23 @@ def first_few(texts: Sequence[str], role: str, unlisted: int = 0) -> tuple[str, 
     if len(texts) + unlisted <= 6:
         return tuple(texts)
     return (*texts[:5], f"{len(texts[5:]) + unlisted} more such warnings, each about one {role}")
+
+
+def some_of(names: Sequence[str]) -> str:
+    """The first three, and the number of the others."""
+    return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
+
+
+def of_shared_names(names: Mapping[int, str | None]) -> tuple[str, ...]:
+    """A warning for each name that stands under several indices."""
+    if len(set(names.values())) == len(names):
+        return ()
+    holders = defaultdict(list)
+    for index in sorted(names):
+        holders[names[index]].append(numbered(index))
+    twins = [
+        f"{some_of(who)} have the same name, {name[:80]!r}"
+        for name, who in holders.items()
+        if name and len(who) > 1
+    ]
+    return first_few(twins, "name")

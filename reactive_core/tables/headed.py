@@ -12,6 +12,7 @@ import scipy
 from reactive_core import checks
 from reactive_core.errors import Faults, InputError, refuse
 from reactive_core.tables import cells, headings
+from reactive_core.tables.checkpoints import CheckpointOptions, naming_columns
 from reactive_core.tables.headings import MEMORY_ONE
 
 WHOLE_STRATEGY = "strategy_json"
@@ -20,13 +21,13 @@ ROUNDS_SEEN = "rounds_seen"
 """A heading by which our own table of fits is known."""
 
 _OTHER_NAMES = "strategy", "strategyname", "player", "label", "policy", "agent", "model"
-_RUNS = "run", "seed"
 _INDEX = "", "unnamed0", "level0"
 _FILLER = "", "NA", "<NA>", "NaN", "nan"
 """What R, pandas and numpy write in the columns of the kind that a row is not."""
 _BLANK = *_FILLER, "N/A", "n/a", "None", "null"
 _UNSPLIT = re.compile(r"[,;\t|]\s*[\d.].*[,;\t|]\s*[\d.]")
 """A whole row in one cell, since it has another delimiter than the header."""
+_A_STAGE = re.compile("step|epoch|iteration|episode|generation")
 _ESCAPED = re.compile(r"^'(?=\s*[-=+@#])")
 
 
@@ -69,6 +70,7 @@ class HeadedTable:
         notes: list[str],
         *,
         logits: bool = False,
+        checkpoints: CheckpointOptions | None = None,
     ) -> None:
         self._header, self._notes, self._logits = header, notes, logits
         self._keys = keys = [cells.key(cell) for cell in header]
@@ -85,22 +87,23 @@ class HeadedTable:
             for name in self._position.keys() & MEMORY_ONE
             if f"{name[2:]}rate" in keys and keys[self._position[name]].endswith("tocrate")
         }
-        stage = [keys.index(key) for key in headings.STAGES if key in keys][:1]
-        self._stage = [keys.index(key) for key in _RUNS if stage and key in keys] + stage
-        self._note_the_header()
+        taken = {*self._position.values(), *self._shares.values()}
+        spare = [i for i, key in enumerate(keys) if i not in taken and key not in _INDEX]
+        self._naming = naming_columns(
+            header, rows, self._position.get("name"), spare, checkpoints or CheckpointOptions()
+        )
+        self._note_the_header(
+            [header[i] for i in spare if i not in self._naming.before | self._naming.after]
+        )
 
-    def _note_the_header(self) -> None:
-        used = {*self._position.values(), *self._shares.values(), *self._stage}
-        unused = [
-            cell
-            for i, cell in enumerate(self._header)
-            if i not in used and self._keys[i] not in _INDEX
-        ]
+    def _note_the_header(self, unused: list[str]) -> None:
         parts = (
             [f"these columns were not used: {cells.listed(unused)}"]
             if unused and ROUNDS_SEEN not in self._header
             else []
         )
+        if not self._naming.after and any(_A_STAGE.search(cells.key(cell)) for cell in unused):
+            parts.append("if one orders the checkpoints of a training, name it with --stage")
         if self._kinds and "p0" not in self._position:
             parts.append("there is no column p0, so every strategy opens with C")
         if parts:
@@ -116,8 +119,7 @@ class HeadedTable:
 
     def read(self, row: list[str], number: int) -> Any:
         """The row's strategy in its JSON form. A note calls an unnamed one by its `number`."""
-        counts = (f"{self._keys[i]} {cells.label(cells.at(row, i))}" for i in self._stage)
-        name = ", ".join(filter(None, [self._name(row), *counts]))
+        name = self._naming.name_of(row, self._name(row))
         if not self._kinds:
             form = _json(self._cell(row, WHOLE_STRATEGY))
             return form | {"name": name} if isinstance(form, dict) and name else form

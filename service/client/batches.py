@@ -99,6 +99,7 @@ def _joined_warnings(parts: dict[int, BatchResponse], names: list[str | None]) -
             elif warning.startswith("strategy: "):  # The only one of its part.
                 who = numbering.mention("strategy", start, names[start])
                 of_strategies.append(who + warning.removeprefix("strategy"))
-            else:
+            elif not re.match(r"#\d.* have the same name, |.* each about one name$", warning):
                 general.append(warning)
-    return [*dict.fromkeys(general), *first_few(of_strategies, "strategy", unlisted)]
+    twins = numbering.of_shared_names(dict(enumerate(names)))
+    return [*dict.fromkeys(general), *first_few(of_strategies, "strategy", unlisted), *twins]

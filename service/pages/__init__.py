@@ -73,6 +73,8 @@ def _verdict(player: Document, last_round_gain: float) -> str:
     """What the table's figures do not say already. Nearly every strategy can be exploited."""
     if intervals := player["verdict_intervals"]:
         return "exploitable" if intervals["exploitability"][0] > 0 else "not settled"
+    if player["evidence"] != "exact":
+        return "not settled"
     audit = player["audit"]
     slack, words = 2 * TIE * as_game(audit["payoffs"]).half_range, []
     if audit["nash"]:

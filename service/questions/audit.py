@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import audit_each, label, showing, views
+from reactive_core.hosting import audit_each, label, numbering, showing, views
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Computed, Named, Output, Value
@@ -78,9 +78,10 @@ def answer_each(request: AuditEachRequest, **how: Unpack[Running]) -> Document:
     audits = audit_each(fields.pop("strategies"), **fields, **how)
     return {
         "audits": [{"name": a.name} | _document(showing.document_of(a)) for a in audits],
-        "warnings": list(
-            each_warning_once((label(a.name, i), a.warnings) for i, a in enumerate(audits))
-        ),
+        "warnings": [
+            *each_warning_once((label(a.name, i), a.warnings) for i, a in enumerate(audits)),
+            *numbering.of_shared_names({i: audit.name for i, audit in enumerate(audits)}),
+        ],
     }
 
 

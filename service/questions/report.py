@@ -37,6 +37,16 @@ class ReportRequest(FitFields, ConditionFields):
     notes: dict[str, Text] | None = Field(
         None, description="By a player's name, where it comes from. The page shows it."
     )
+    caveats: dict[str, ListOf[Text]] | None = Field(
+        None,
+        description="By a player's name, reasons to doubt it, which become its warnings. A "
+        "strategy that has any is taken as an estimate, and not as exact.",
+    )
+    stage: ListOf[Text] | None = Field(
+        None,
+        description="The words in the names whose numbers order a run's checkpoints. The first "
+        "counts most. Default: the last of the usual ones, such as `step`, in each name.",
+    )
     format: Annotated[Literal["html", "json"], Unboxed] = Field(
         "html", description="One web page that needs no other file, or the JSON behind it."
     )
@@ -91,7 +101,7 @@ class Stage(Output):
 
     run: str = Field(description="The rest of the name.")
     unit: str = Field(description="Such as `generation`, `epoch` or `step`.")
-    number: int = Field(description="Of that stage.")
+    number: int = Field(description="Of that stage, or its place if stages are not whole numbers.")
 
 
 class Exploiter(Output):
@@ -137,16 +147,16 @@ class Profile(Output):
     evidence: str = Field(
         "exact",
         description="`exact` if its rule is known. If `played`, its figures are measured. "
-        "If `fitted` to a log, single figures are those "
-        "of the fitted table, and the intervals say what holds for the player.",
+        "If `fitted`, single figures are those of a table that stands for it. For a log, the "
+        "intervals say what holds for the player. A strategy with `caveats` has none.",
     )
     note: str | None = Field(None, description="Where it comes from, if that was given.")
     summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
     stage: Stage | None = Field(description="If its name spells one.")
     opening: float = Field(description="Its chance to open with C, before noise.")
     reactive_means: Metrics = Field(description="The usual 17.")
-    intervals: MetricLists | None = Field(description="[low, high] at 95%, unless it is exact.")
-    verdict_intervals: VerdictIntervals | None = Field(None, description="Null if it is exact.")
+    intervals: MetricLists | None = Field(description="[low, high] at 95%, for a log or a trial.")
+    verdict_intervals: VerdictIntervals | None = Field(None, description="Likewise.")
     mixture: Explanation | None = Field(None, description="For a log of whole matches.")
     rounds_seen: int | None = Field(description="In its log.")
     observed: Metrics | None = Field(None, description="In its log, as from `/v1/estimate`.")
@@ -168,7 +178,7 @@ class Profile(Output):
     details: Details | None = Field(
         description="Of more than 10 players only some have it, and always those singled out."
     )
-    warnings: list[str] = Field(description="Those of its fit or of its trial.")
+    warnings: list[str] = Field(description="Its caveats, and those of its fit or of its trial.")
 
 
 class Landmark(Output):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ from reactive_core.arrays import Floats
 from reactive_core.black_box.movers import Box
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
-from reactive_core.display.numbering import first_few, label
+from reactive_core.display.numbering import first_few, label, some_of
 from reactive_core.display.showing import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
@@ -33,6 +34,7 @@ from reactive_core.questions.report.evidence import Evidence
 from reactive_core.questions.report.history import History
 from reactive_core.questions.report.profile import Place, Profile
 from reactive_core.questions.report.reference import ReferenceDistribution
+from reactive_core.questions.report.stages import checked_units, checkpoints_of
 from reactive_core.questions.report.standings import Standings
 from reactive_core.questions.sampled import (
     DEFAULT_REPETITIONS,
@@ -96,6 +98,8 @@ def report(
     logs: Mapping[str, LogLike] | None = None,
     trials: Iterable[Mapping[str, Any]] = (),
     notes: Mapping[str, str] | None = None,
+    caveats: Mapping[str, Sequence[str]] | None = None,
+    stage: str | Sequence[str] | None = None,
     depth: int | None = None,
     samples: int = DEFAULT_SAMPLES,
     repetitions: int = DEFAULT_REPETITIONS,
@@ -124,6 +128,12 @@ def report(
     notes : mapping, optional
         From a player's name to where it comes from, such as the `note` of an interview. The page
         shows it with the player. A trial may bring its own.
+    caveats : mapping, optional
+        From a player's name to reasons to doubt it, such as the `warnings` of an interview. They
+        become its warnings. A strategy that has any is taken as an estimate, and not as exact.
+    stage : str, or list of str, optional
+        The words in the names whose numbers order a run's checkpoints, as in "epoch,step". The
+        first counts most. By default it is the last of the usual ones, such as step, in each name.
     depth : int, optional
         As in `estimate`, for the `logs`.
     samples, repetitions : int
@@ -139,7 +149,7 @@ def report(
         `players` has a profile of each, first the strategies, then the logs and the trials. It
         holds the sentences of its `summary`, its `reactive_means` and their `percentiles`, the
         `nearest` classic, its `audit`, and its `standing` in a tournament with the other players
-        and the classics. Unless its `evidence` is exact, it also has `intervals` and
+        and the classics. A log or a trial also has `intervals` and
         `verdict_intervals`. The other figures of a log are those of the fitted table, and a played
         player has its `best_tried_reply` in place of an audit. If names spell stages, as
         `seed0_ep200` does, `history` says what was learned. `service.reporting.page` makes a web
@@ -181,8 +191,10 @@ def report(
         of_trials = evidence.of_trials(trials, context)
         if not (given.count or checked or of_trials):
             raise refuse("needs at least one strategy, a log or a trial", "strategies")
-        names = [*given.everyone.names.values(), *checked, *(trial.name for trial in of_trials)]
-        notes = _checked_notes(notes or {}, names)
+        names = [*map(given.everyone.names.get, range(given.count)), *checked]
+        names += (trial.name for trial in of_trials)
+        notes, caveats = _checked_notes(notes or {}, names), _checked_caveats(caveats or {}, names)
+        checkpoints = checkpoints_of(names, checked_units(stage))
         fits = dict(enumerate(evidence.fitted(checked, fitting, executor, on_fits), given.count))
     everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
     played = dict(enumerate(of_trials, given.count + len(fits)))
@@ -193,21 +205,28 @@ def report(
     with work.reserving(after_reference):
         reference = ReferenceDistribution(context, on_reference)
     with work.reserving(for_standings):
-        gathered = evidence.gather(everyone, fits, played, context, on_evidence)
+        gathered = evidence.gather(everyone, fits, played, caveats, context, on_evidence)
     standings = Standings(everyone, played, context, on_matches)
-    comparison = Comparison(gathered, reference, standings, context)
-    profiles = _profiles(gathered, comparison, standings, conditions)
-    history = None
-    if runs := comparison.runs:
-        history = History.of(
-            runs, comparison.endings, profiles, comparison.headlines, conditions.game
+    comparison = Comparison(gathered, reference, standings, checkpoints, context)
+    profiles = tuple(
+        replace(
+            p,
+            note=notes.get(p.name or "", p.note),
+            warnings=(*caveats.get(p.name or "", ()), *p.warnings),
         )
+        for p in _profiles(gathered, comparison, standings, conditions)
+    )
+    history = None
+    if comparison.endings:
+        figures = comparison.headlines, comparison.uncertainties
+        history = History.of(checkpoints, comparison.endings, profiles, *figures, conditions.game)
 
     means, of_classics = gathered.means, _classics(gathered, standings, context)
+    named = {i: name for i, name in enumerate(names) if name}
     if progress:
         progress(1.0)
     return Report(
-        players=tuple(replace(p, note=notes.get(p.name or "", p.note)) for p in profiles),
+        players=profiles,
         classics=of_classics,
         history=history,
         last_round_gain=conditions.last_round_gain,
@@ -219,8 +238,10 @@ def report(
         error=means.errors(selection),
         game=conditions.game.kind,
         warnings=(
-            *input_warnings(conditions, distribution, given.everyone),
-            *means.warnings(selection),
+            *input_warnings(conditions, distribution),
+            *replace(given.everyone, names=named).warnings("strategy"),
+            *checkpoints.warnings,
+            *gathered.warnings,
             *_warnings_of(profiles, selection),
         ),
     )
@@ -229,9 +250,26 @@ def report(
 def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping[str, str]:
     if not isinstance(notes, Mapping) or not all(isinstance(n, str) for n in notes.values()):
         raise refuse("needs a mapping from players' names to texts", "notes")
-    for name in notes.keys() - set(names):
-        raise refuse(f"no player is called {checks.shown(name)}", "notes")
+    _check_are_players(notes, names, "notes")
     return notes
+
+
+def _checked_caveats(
+    caveats: Mapping[str, Sequence[str]], names: list[str | None]
+) -> dict[str, Sequence[str]]:
+    """Without the players that have none."""
+    if not isinstance(caveats, Mapping) or not all(
+        isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts)
+        for texts in caveats.values()
+    ):
+        raise refuse("needs a mapping from players' names to lists of texts", "caveats")
+    _check_are_players(caveats, names, "caveats")
+    return {name: texts for name, texts in caveats.items() if texts}
+
+
+def _check_are_players(given: Iterable[str], names: list[str | None], argument: str) -> None:
+    for name in set(given) - set(names):
+        raise refuse(f"no player is called {checks.shown(name)}", argument)
 
 
 def _parts(
@@ -277,12 +315,12 @@ def _classics(gathered: Evidence, standings: Standings, context: Context) -> tup
 
 
 def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str, ...]:
-    """The warning that all played players share is given once."""
-    shared = bias_warning(selection)
-    own = [
-        f"{label(profile.name, i)}: {text}"
-        for i, profile in enumerate(profiles)
-        for text in profile.warnings
-        if text not in shared
-    ]
-    return (*shared * any(p.evidence == "played" for p in profiles), *first_few(own, "player"))
+    """A warning that several players share is given once, with their names."""
+    of_played = bias_warning(selection) if any(p.evidence == "played" for p in profiles) else ()
+    holders = defaultdict(list)
+    for i, profile in enumerate(profiles):
+        for text in profile.warnings:
+            if text not in of_played:
+                holders[text].append(label(profile.name, i))
+    own = [f"{some_of(who)}: {text}" for text, who in holders.items()]
+    return (*of_played, *first_few(own, "player"))

@@ -15,7 +15,7 @@ from reactive_core.questions.report.featured import MOST_DESCRIBED
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.report.profile import Details, Profile, VerdictIntervals
 from reactive_core.questions.report.reference import ReferenceDistribution
-from reactive_core.questions.report.stages import runs_of, stage_of
+from reactive_core.questions.report.stages import Checkpoints
 from reactive_core.questions.report.standings import Standings
 from reactive_core.questions.sampled import RATIOS
 from reactive_core.questions.trial.judging import Played
@@ -28,6 +28,7 @@ class Comparison:
         evidence: Evidence,
         reference: ReferenceDistribution,
         standings: Standings,
+        checkpoints: Checkpoints,
         context: Context,
     ) -> None:
         self._evidence, self._context = evidence, context
@@ -39,10 +40,15 @@ class Comparison:
         players, game = evidence.players, context.conditions.game
         scores = standings.players_among_classics
         self.headlines = list(map(featured.Headline.of, players, scores, cooperation.tolist()))
-        self.runs = runs_of([stage_of(player.name) for player in players])
-        self.endings = (
-            featured.endings_of(self.runs, players, self.headlines, game) if self.runs else []
-        )
+        self.uncertainties = [
+            featured.Uncertainty.of(player, headline, game)
+            for player, headline in zip(players, self.headlines, strict=True)
+        ]
+        self._stages, self.runs = checkpoints.stages, checkpoints.runs
+        self.endings = None
+        if self.runs:
+            figures = self.headlines, self.uncertainties
+            self.endings = featured.Endings.of(self.runs, players, *figures, game)
         self._reasons, self._detailed = self._choose_detailed()
 
     def profile(self, i: int) -> Profile:
@@ -50,7 +56,7 @@ class Comparison:
         player, selection = self._evidence.players[i], self._context.selection
         shared: dict[str, Any] = {
             "name": player.name,
-            "stage": stage_of(player.name),
+            "stage": self._stages[i],
             "reactive_means": selection.of_one(player.means),
             "percentiles": selection.of_one(self._percentiles[:, i]),
             "usual_score": float(self._usual_scores[i]),
@@ -71,6 +77,8 @@ class Comparison:
             nearest=behaviour.nearest(player.strategy, apart, classics(), self._context.conditions),
             audit=player.audit,
         )
+        if player.is_doubted:
+            return replace(profile, evidence="fitted")
         return self._with_fit(profile, player.fit, apart) if player.fit else profile
 
     def _of_played(self, player: Played, shared: dict[str, Any]) -> Profile:
@@ -123,11 +131,12 @@ class Comparison:
     def _choose_detailed(self) -> tuple[dict[int, str], set[int]]:
         """Why some players are singled out, and all that get their details."""
         players, runs, game = self._evidence.players, self.runs, self._context.conditions.game
-        reasons = featured.reasons_for_endings(runs, self.endings)
+        reasons = featured.reasons_for_endings(runs, self.endings) if self.endings else {}
         others = sorted(set(range(len(players))).difference(*(run.players for run in runs)))
         if len(others) > MOST_DESCRIBED:
+            exact = [isinstance(p, Known) and not (p.fit or p.is_doubted) for p in players]
             reasons |= featured.reasons_for_a_few(
-                others, players, self.headlines, self._standings, game
+                others, self.headlines, self.uncertainties, exact, self._standings, game
             )
         detailed = set(reasons)
         for kind in range(len(players)), others, [run.players[-1] for run in runs]:

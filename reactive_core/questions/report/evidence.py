@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
-from reactive_core.averaging.averages import Averages
+from reactive_core.averaging.averages import Averages, unconverged_warning
 from reactive_core.averaging.dispatch import average
 from reactive_core.errors import refuse, within
 from reactive_core.logs.forms import Log
@@ -22,6 +25,7 @@ from reactive_core.questions.trial import form, playing
 from reactive_core.questions.trial.judging import Played
 from reactive_core.questions.trial.likeness import Likeness
 from reactive_core.questions.trial.planning import Plan
+from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.reduction import for_guessing
@@ -37,6 +41,8 @@ class Known(NamedTuple):
     fingerprint: Floats
     """(outcome, opponent)"""
     audit: Audit
+    is_doubted: bool = False
+    """Whether it was given as a rule, but only stands for a player, as a saved fit does."""
 
     @property
     def name(self) -> str | None:
@@ -47,6 +53,8 @@ class Evidence(NamedTuple):
     players: list[Known | Played]
     means: Averages
     """Of the entrants, and then the classics."""
+    warnings: tuple[str, ...]
+    """Those of the means of the strategies that were given. A log or a trial has its own."""
     classic_fingerprints: Floats
     """(classic, outcome, opponent)"""
 
@@ -101,21 +109,53 @@ def gather(
     everyone: Entrants,
     fits: Mapping[int, Fitted],
     played: Mapping[int, Played],
+    doubted: Collection[str],
     context: Context,
     progress: blocks.Progress | None,
 ) -> Evidence:
-    """`everyone` ends in the classics. `played` has its black boxes, and any trials after them."""
-    conditions, opponents, selection, executor, *_ = context
+    """`everyone` ends in the classics. `played` has its black boxes, and any trials after them.
+
+    `doubted` are the names of strategies that only stand for a player.
+    """
+    conditions = context.conditions
     array, count = everyone.everyone, everyone.count - len(CATALOG)
     on_means, on_audits = blocks.subprogress(progress, 0, 0.6), blocks.subprogress(progress, 0.6, 1)
     with work.reserving(forecast.of_verdicts(for_guessing(array, conditions), context)):
-        means = average(
-            array, opponents, conditions, selection, executor=executor, progress=on_means
+        means, warnings = _means(
+            array, [i for i in everyone.exact if i < count and i not in fits], context, on_means
         )
     strategies = {i: s for i, s in enumerate(array.strategies()[:count]) if i not in played}
     audits = audit_each(list(strategies.values()), **context.arguments(), progress=on_audits)
     fingerprints = behaviour.fingerprints(array, conditions)
     players: dict[int, Known | Played] = dict(played)
     for (i, strategy), audit in zip(strategies.items(), audits, strict=True):
-        players[i] = Known(strategy, fits.get(i), means.values[:, i], fingerprints[i], audit)
-    return Evidence([players[i] for i in range(len(players))], means, fingerprints[count:])
+        is_doubted = i not in fits and strategy.name in doubted
+        figures = means.values[:, i], fingerprints[i], audit
+        players[i] = Known(strategy, fits.get(i), *figures, is_doubted)
+    in_order = [players[i] for i in range(len(players))]
+    return Evidence(in_order, means, warnings, fingerprints[count:])
+
+
+def _means(
+    everyone: StrategyArray, given: list[int], context: Context, progress: blocks.Progress | None
+) -> tuple[Averages, tuple[str, ...]]:
+    """The `given` strategies are averaged apart, so that no other's warning passes for theirs."""
+    conditions, opponents, selection, executor, *_ = context
+    average_of = partial(
+        average, opponents=opponents, conditions=conditions, selection=selection, executor=executor
+    )
+    means, warnings = Averages.empty(selection, len(everyone)), tuple[str, ...]()
+    if given:
+        own = average_of(everyone.subset(np.array(given)), progress=progress)
+        means.absorb(np.array(given), own)
+        warnings = own.warnings(selection)
+    others = np.setdiff1d(np.arange(len(everyone)), given)
+    rest = average_of(everyone.subset(others))
+    means.absorb(others, rest)
+    fell_short = unconverged_warning(
+        {n: rest.errors(selection)[n] for n in sorted(rest.unconverged)}
+    )
+    return means, (
+        *warnings,
+        *(f"for the classics or a fitted table, {text}" for text in fell_short),
+    )

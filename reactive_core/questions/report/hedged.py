@@ -17,6 +17,7 @@ from reactive_core.questions.report.profile import Explanation, Interval, Profil
 from reactive_core.questions.report.wording import (
     FAR,
     LEVELS,
+    SURE,
     level_of,
     listed,
     ordinal,
@@ -26,7 +27,6 @@ from reactive_core.questions.report.wording import (
 from reactive_core.questions.trial.judging import TriedReply
 from reactive_core.strategies.catalog import CATALOG
 
-_SURE = 0.95
 _SLIGHT = 0.002
 """Of the range of the payoffs: about the last digit that is shown."""
 _LEAST_SHARE = 0.05
@@ -47,7 +47,7 @@ def of_fitted(profile: Profile, fit: Estimate, misfit: str | None, game: Game) -
         " ".join([*_means(profile, "The log", game), *_observed(fit, game)]),
         f"{_self_play(self_score, game)} {_exploits(exploitability, game)}",
         _rank(ranks, "The log"),
-        _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < _SURE),
+        _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < SURE),
         " ".join(_mixture(profile.mixture, misfit, fit.counts)) if profile.mixture else "",
     )
     return tuple(filter(None, paragraphs))
@@ -86,7 +86,7 @@ def _span(interval: Interval, game: Game) -> str:
 def _likeness(nearest: Nearest, source: str) -> str:
     (name, distance), chance = nearest, nearest.chance
     odds = f"with a chance of {percentage(min(max(chance, 1e-3), 1 - 1e-3))}"
-    if chance < _SURE:
+    if chance < SURE:
         return f"{source} cannot tell which classic it is most like. It may be {name}, {odds}."
     far = ", though it may be far from them all" * (distance >= FAR)
     return f"Of the classics, {name} is the nearest, {odds}{far}."
@@ -203,7 +203,7 @@ def _mixture(found: Explanation, misfit: str | None, counts: Sequence[Count]) ->
     extra_numbers = len(ranked) - 1 if lead > 0 else max(entries - 1, 1)
     both = (round(value, 1) + 0 for value in (found.log_likelihood, found.table_log_likelihood))
     figures = f"the log-likelihoods are {' and '.join(map(str, both))}"
-    if scipy.special.chdtrc(extra_numbers, 2 * abs(lead)) < (1 - _SURE) / 2:
+    if scipy.special.chdtrc(extra_numbers, 2 * abs(lead)) < (1 - SURE) / 2:
         yield f"That fits {'better' if lead > 0 else 'worse'} than the table: {figures}."
     else:
         yield f"That fits about as well as the table, given how many numbers each has: {figures}."

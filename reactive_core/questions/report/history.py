@@ -9,10 +9,10 @@ import numpy as np
 
 from reactive_core.arrays import Floats
 from reactive_core.games import Game
-from reactive_core.questions.report.featured import ALIKE, Ending, Headline
+from reactive_core.questions.report.featured import ALIKE, Ending, Endings, Headline, Uncertainty
 from reactive_core.questions.report.profile import Profile
-from reactive_core.questions.report.stages import Run
-from reactive_core.questions.report.wording import FAR, listed, points
+from reactive_core.questions.report.stages import Checkpoints, Run
+from reactive_core.questions.report.wording import FAR, SURE, listed, points
 
 _MOST_NAMED = 3
 
@@ -38,12 +38,14 @@ class History(NamedTuple):
     @classmethod
     def of(
         cls,
-        runs: Sequence[Run],
-        endings: Sequence[Ending],
+        checkpoints: Checkpoints,
+        endings: Endings,
         profiles: Sequence[Profile],
         headlines: Sequence[Headline],
+        uncertainties: Sequence[Uncertainty],
         game: Game,
     ) -> History:
+        runs = checkpoints.runs
         stage = {i: profile.stage for i, profile in enumerate(profiles) if profile.stage}
         numbers = [[stage[i].number for i in run.players] for run in runs]
         stages = sorted({number for of_run in numbers for number in of_run})
@@ -55,9 +57,12 @@ class History(NamedTuple):
                 for run, at in zip(runs, numbers, strict=True)
             ]
             curves[name] = _across_runs(np.array(by_run))
-        summary = tuple(_summary(runs, endings, profiles, headlines, game))
+        summary = (
+            _agreement(runs, endings, profiles, uncertainties),
+            *_progress(checkpoints, profiles, headlines, game),
+        )
         unit = stage[runs[0].players[0]].unit
-        return cls(summary, unit, tuple(runs), tuple(endings), tuple(stages), curves)
+        return cls(summary, unit, tuple(runs), tuple(endings.groups), tuple(stages), curves)
 
 
 def _across_runs(values: Floats) -> Curve:
@@ -68,30 +73,47 @@ def _across_runs(values: Floats) -> Curve:
     return Curve(*found)
 
 
-def _summary(
+def _agreement(
     runs: Sequence[Run],
-    endings: Sequence[Ending],
+    endings: Endings,
     profiles: Sequence[Profile],
-    headlines: Sequence[Headline],
-    game: Game,
-) -> Iterator[str]:
-    likeness = [_likeness(profiles[ending.player]) for ending in endings]
-    sizes, count = [len(ending.runs) for ending in endings], len(runs)
-    if count == 1:
-        yield f"The run ended {likeness[0]}. One run cannot show whether other seeds agree."
-    elif sizes[0] == count:
-        yield f"The runs agree: {'both' if count == 2 else f'all {count:,}'} ended {likeness[0]}."
-    else:
-        named = [
-            f"{sizes[i]:,} ended {'differently, though also ' * (like in likeness[:i])}{like}"
-            for i, like in enumerate(likeness)
-        ]
-        if others := endings[_MOST_NAMED:]:
-            ways = f"{len(others):,} other ways" if others[1:] else "another way"
-            named[_MOST_NAMED:] = [f"{sum(sizes[_MOST_NAMED:]):,} in {ways}"]
-        verdict = "Most runs agree" if sizes[0] > count / 2 else "The runs disagree"
-        yield f"{verdict}. Of the {count:,}, {listed(named)}."
+    uncertainties: Sequence[Uncertainty],
+) -> str:
+    def likeness_of(player: int) -> str:
+        return _likeness(profiles[player], uncertainties[player].distance)
 
+    likeness = [likeness_of(ending.player) for ending in endings.groups]
+    sizes, count = [len(ending.runs) for ending in endings.groups], len(runs)
+    everyone = "both" if count == 2 else f"all {count:,}"
+    if count == 1:
+        return f"The run ended {likeness[0]}. One run cannot show whether other seeds agree."
+    if not endings.are_sure and endings.unlike:
+        first, second = (f"{profiles[i].name} ended {likeness_of(i)}" for i in endings.unlike)
+        rest = " The evidence cannot tell which others end alike." if count > 2 else ""
+        return f"The runs do not all agree: {first}, and {second}.{rest}"
+    if not endings.are_sure:
+        nearest = {_surely_nearest(profiles[run.players[-1]]) for run in runs}
+        if len(nearest) == 1 and (name := nearest.pop()):
+            ended = f"{everyone} ended nearest to {name}"
+            return f"The evidence cannot tell how closely the runs agree, but {ended}."
+        return "The evidence cannot tell whether the runs agree."
+    if sizes[0] == count:
+        return f"The runs agree: {everyone} ended {likeness[0]}."
+    named = [
+        f"{sizes[i]:,} ended {'differently, though also ' if like in likeness[:i] else ''}{like}"
+        for i, like in enumerate(likeness)
+    ]
+    if others := sizes[_MOST_NAMED:]:
+        ways = f"{len(others):,} other ways" if others[1:] else "another way"
+        named[_MOST_NAMED:] = [f"{sum(others):,} in {ways}"]
+    verdict = "Most runs agree" if sizes[0] > count / 2 else "The runs disagree"
+    return f"{verdict}. Of the {count:,}, {listed(named)}."
+
+
+def _progress(
+    checkpoints: Checkpoints, profiles: Sequence[Profile], headlines: Sequence[Headline], game: Game
+) -> Iterator[str]:
+    runs = checkpoints.runs
     first, last = (np.array([headlines[run.players[end]] for run in runs]) for end in (0, -1))
     changes = [
         f"{words} went from {points(start, game)} to {points(end, game)}"
@@ -103,9 +125,11 @@ def _summary(
         )
         if not np.isnan(start + end)
     ]
-    whose = "the median" if count > 1 else "its"
+    whose = "the median" if len(runs) > 1 else "its"
     yield f"From the first checkpoint to the last, {whose} {f', and {whose} '.join(changes)}."
 
+    if checkpoints.numbered_by:
+        yield f"The checkpoints are ordered by {checkpoints.numbered_by}, and numbered from 1."
     kinds = {profiles[i].evidence for run in runs for i in run.players}
     if "fitted" in kinds:
         yield "For logs, this holds only of their fitted tables."
@@ -113,8 +137,18 @@ def _summary(
         yield "For played checkpoints, this is as measured, and exploitability is a lower bound."
 
 
-def _likeness(profile: Profile) -> str:
+def _surely_nearest(profile: Profile) -> str | None:
+    is_doubted = profile.evidence != "exact" and not profile.intervals
+    return None if is_doubted or profile.nearest.chance < SURE else profile.nearest.name
+
+
+def _likeness(profile: Profile, leeway: float) -> str:
+    """`leeway` is how far its true fingerprint may be from the one that we have."""
     name, distance = profile.nearest
-    if distance < FAR:
-        return f"{'like' if distance <= ALIKE else 'somewhat like'} {name}"
-    return f"unlike any classic (nearest to {name})"
+    if not _surely_nearest(profile):
+        return f"perhaps nearest to {name}"
+    if distance + leeway < FAR:
+        return f"{'like' if distance + leeway <= ALIKE else 'somewhat like'} {name}"
+    if distance - leeway >= FAR:
+        return f"unlike any classic (nearest to {name})"
+    return f"nearest to {name}"

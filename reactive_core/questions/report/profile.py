@@ -70,7 +70,8 @@ class Details(NamedTuple):
 class Profile(Displayed):
     name: str | None
     evidence: Literal["exact", "played", "fitted"] = "exact"
-    """We have its rule, or played it, or have a log, whose single figures are its table's."""
+    """We have its rule, or played it, or have a table that stands for it: one that was fitted to
+    its log, or given with caveats. The single figures are then the table's."""
     note: str | None = None
     """Where it comes from, as the caller or its trial says."""
     summary: tuple[str, ...] = ()
@@ -81,7 +82,7 @@ class Profile(Displayed):
     """Its chance to open with C, before noise."""
     reactive_means: dict[str, float]
     intervals: dict[str, Interval] | None = None
-    """At 95%, unless it is exact."""
+    """At 95%, for a log or a trial."""
     verdict_intervals: VerdictIntervals | None = None
     mixture: Explanation | None = None
     """For a log of whole matches."""
@@ -109,7 +110,7 @@ class Profile(Displayed):
     details: Details | None
     """Of more than ten players, only some have them, and always those that were singled out."""
     warnings: tuple[str, ...] = ()
-    """Those of its fit or of its trial."""
+    """Its caveats, and the warnings of its fit or of its trial."""
 
     def _view(self) -> View:
         return views.report({"players": [self.to_dict()]})

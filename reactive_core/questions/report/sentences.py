@@ -35,8 +35,16 @@ def summary(
 ) -> tuple[str, ...]:
     """`rank` is among the classics, and `with_others` is from `rank_with_others`."""
     assert profile.audit
+    if profile.evidence == "exact":
+        first = f"{_opening(profile.opening)} {_likeness(strategy, profile.nearest, conditions)}"
+    else:
+        first = (
+            "This is only an estimate of a player, and comes without intervals. So what follows "
+            "describes the estimate, and the evidence cannot tell what holds of the player. "
+            f"{_opening(profile.opening)} Of the classics, {profile.nearest.name} is the nearest."
+        )
     return (
-        f"{_opening(profile.opening)} {_likeness(strategy, profile.nearest, conditions)}",
+        first,
         " ".join([*_traits(profile, strategy, conditions), _score(profile, conditions.game)]),
         " ".join(_exploits(profile, profile.audit, conditions)),
         f"In a tournament with the classics it comes {_place(rank)}.{with_others}",

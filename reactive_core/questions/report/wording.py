@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 from reactive_core.games import TIE, Game
 
+SURE = 0.95
+"""The chance from which a sentence states something."""
 FAR = 0.15
 """The distance from which two strategies are unlike."""
 LEVELS = {"very high": 90, "high": 65, "typical": 35, "low": 10, "very low": 0}

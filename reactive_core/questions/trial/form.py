@@ -102,7 +102,10 @@ def read(form: Any) -> Record:
     _check_against_script(scripts, moves, order)
     _check_slips_were_applied(scripts, moves)
     name, note = (None if form.get(key) is None else str(form[key]) for key in ("name", "note"))
-    return Record(name, Schedule(conditions, opponents, sections, scripts), moves, note)
+    # Those of a blank form are about its conditions, and a report gives them anyway.
+    warnings = form.get("warnings") if form.get("interview") else None
+    texts = tuple(map(str, warnings)) if isinstance(warnings, list | tuple) else ()
+    return Record(name, Schedule(conditions, opponents, sections, scripts), moves, note, texts)
 
 
 def conditions_of(fields: Any) -> tuple[Conditions, Distribution]:

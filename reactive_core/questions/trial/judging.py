@@ -124,7 +124,7 @@ class Played(NamedTuple):
 
     @classmethod
     def of(cls, record: Record, likeness: Likeness, selection: Selection) -> Played:
-        name, schedule, moves, note = record
+        name, schedule, moves, note, warnings = record
         game, margins, weights = (
             schedule.conditions.game,
             Margins.of(record),
@@ -162,7 +162,7 @@ class Played(NamedTuple):
             (float(game.unstandardized(low)), float(game.unstandardized(high))),
             reply,
             max(least - float(high), 0.0) * game.half_range * 2,
-            (*means.warnings(selection), *bias_warning(selection)),
+            (*warnings, *means.warnings(selection), *bias_warning(selection)),
         )
 
 

@@ -67,3 +67,5 @@ class Record(NamedTuple):
     moves: Bools
     """(2, round, match): the player's and the opponent's, as played, True for C."""
     note: str | None = None
+    warnings: tuple[str, ...] = ()
+    """Those of the interview that filled it in."""

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.questions.report.stages import stage_of
+from reactive_core.questions.report.stages import checkpoints_of
+from tests import logged
 
 DEFECT, WSLS, TFT = [0, 0, 0, 0, 0], [1, 1, 0, 0, 1], [1, 1, 0, 1, 0]
 
@@ -34,6 +35,10 @@ def ending_in(*finals, **conditions):
         ("lr0.01_2M_timesteps", ("lr0.01", "timestep", 2_000_000)),
         ("epoch_3.pt", ("", "epoch", 3)),
         ("epoch=3-step=500.ckpt", ("", "step", 500)),
+        ("seed 0, step 1e+05", ("seed 0", "step", 100_000)),
+        ("seed 0, step -1", ("seed 0", "step", -1)),
+        ("checkpoint-500", ("", "checkpoint", 500)),
+        ("ppo_2.5e6_steps", ("ppo", "step", 2_500_000)),
         ("oxygen 30", None),
         ("deep3", None),
         ("eps0.1", None),
@@ -43,7 +48,7 @@ def ending_in(*finals, **conditions):
     ],
 )
 def test_names_are_read_as_stages(name, stage):
-    assert stage_of(name) == stage
+    assert checkpoints_of([name]).stages == [stage]
 
 
 def test_five_seeds_of_six_that_learn_the_same_are_said_to():
@@ -86,9 +91,68 @@ def test_the_curves_are_against_fixed_opponents():
     assert first == pytest.approx([scores.mean(), 1, 0, 0])
 
 
-def test_a_stage_that_comes_twice_is_a_second_run():
-    history = rc.report([*run(0, [DEFECT, WSLS]), *run(0, [DEFECT, TFT])]).history
-    assert history.runs == (("seed0", (0, 1)), ("seed0 (2)", (2, 3)))
+@pytest.mark.parametrize(
+    ("names", "cause"),
+    [
+        ("seed0_ep1 seed0_ep2 seed0_ep1", "one run has 'seed0_ep1' twice"),
+        ("seed0_ep1 seed0_ep2 seed0_final", "'seed0_final' looks like a checkpoint"),
+        ("seed0_ep1 seed1_ep1 seed2_converged", "'seed2_converged' looks like a checkpoint"),
+        ("ckpt_1.pt ckpt_2.pt best_model.pt", "'best_model.pt' looks like a checkpoint"),
+        ("step_500 step_1_000 step_1_500", "'step_1_000' can be read in two ways"),
+        ("a_500_steps a_1_000_steps", "'a_1_000_steps' can be read in two ways"),
+        ("step=500 step=1,000", "'step=1,000' can be read in two ways"),
+        ("step=500 step=1.000", "'step=1.000' can be read in two ways"),
+        ("a_ep1 a_ep2 a_step3", "'a_step3' counts in step"),
+        ("epoch=1-step=0 epoch=1-step=9 epoch=2-step=0", "epoch and step disagree"),
+        ("gen1_step1 gen1_step2 gen2_step3", "may be of one run or of two"),
+        ("epoch=1-loss=0.5 epoch=2-loss=0.5 epoch=3-loss=0.4", "may be of one run or of two"),
+    ],
+)
+def test_checkpoints_in_doubt_have_no_history(names, cause):
+    found = checkpoints_of(names.split())
+    (warning,) = found.warnings
+    assert (found.runs, cause in warning, "--run" in warning) == ([], True, True)
+
+
+@pytest.mark.parametrize(
+    ("names", "units", "order", "numbers"),
+    [
+        ("a_ep2 a_ep1 grim best_response two_step_punisher", [], (1, 0), [2, 1]),
+        ("epoch=0-step=9 epoch=0-step=5 epoch=1-step=20", [], (1, 0, 2), [9, 5, 20]),
+        ("epoch_0.5 epoch_0.25 epoch_1", [], (1, 0, 2), [2, 1, 3]),
+        ("epoch2_step0 epoch1_step9 epoch1_step0", ["epoch", "step"], (2, 1, 0), [3, 2, 1]),
+        ("tokens=2e9 tokens=5e8", ["tokens"], (1, 0), [2_000_000_000, 500_000_000]),
+    ],
+)
+def test_a_stage_is_any_number(names, units, order, numbers):
+    found = checkpoints_of(names.split(), units)
+    assert ([run.players for run in found.runs], found.warnings) == ([order], ())
+    assert [stage.number for stage in found.stages if stage] == numbers
+
+
+def test_logs_of_one_rule_are_not_said_to_disagree_or_to_have_a_best():
+    rng, rule = np.random.default_rng(0), np.array([0.9, 0.9, 0.2, 0.8, 0.3])
+    logs = {
+        f"seed{seed}_ep{stage}": logged.log(rng, rule, "varied", 3)
+        for seed in range(6)
+        for stage in (1, 2)
+    }
+    history = rc.report(logs=logs, rounds=10).history
+    assert history.summary[0] == "The evidence cannot tell whether the runs agree."
+    players = rc.report(
+        logs=dict(zip("abcdefghijkl", logs.values(), strict=True)), rounds=10
+    ).players
+    titles = "; ".join(player.described_as for player in players if player.described_as)
+    assert ("the best" in titles, titles.count("cannot tell")) == (False, 3)
+
+
+def test_logs_that_surely_differ_are_said_to():
+    rng = np.random.default_rng(0)
+    rules = {"a_ep1": DEFECT, "a_ep2": DEFECT, "b_ep1": DEFECT, "b_ep2": TFT}
+    logs = {name: logged.log(rng, np.array(rule), "varied", 30) for name, rule in rules.items()}
+    assert rc.report(logs=logs, rounds=10).history.summary[0].startswith("The runs disagree")
+    logs = {str(i): logs["a_ep1"] for i in range(10)} | {"mirror": logs["b_ep2"]}
+    assert "the best cooperator" in rc.report(logs=logs, rounds=10).players[-1].described_as
 
 
 def test_final_checkpoints_alone_are_no_history():

@@ -194,3 +194,25 @@ def test_asdict_keeps_the_fields_that_do_not_unpack():
     assert player.nearest == (name, distance) == (player.nearest[0], player.nearest.distance)
     assert tuple(classic) == (classic.name, classic.reactive_means, classic.standing)
     assert player.nearest._replace(name="other").chance == player.nearest.chance
+
+
+def test_the_classics_warnings_are_not_the_players():
+    options = {"opponents": rc.Population(["tit_for_tat"]), "rounds": 5}
+    assert rc.reactive_means("always_cooperate", **options).warnings
+    assert rc.report((0.5, 0.6, 0.3), **options).warnings == ()
+    own = rc.reactive_means("always_defect", **options).warnings
+    assert rc.report("always_defect", **options).warnings == own
+
+
+def test_two_players_with_one_name_are_warned_of():
+    twins = [rc.Reactive(p_c=1, p_d=0, name="mine"), "grim", rc.Reactive(p_c=0, p_d=0, name="mine")]
+    for ask in rc.reactive_means, rc.tournament, rc.evolution, rc.replicator, rc.report:
+        assert "#1, #3 have the same name, 'mine'" in ask(twins, rounds=3).warnings
+    beside_a_log = rc.report(twins[0], logs={"mine": [("CD", "DC")]}, rounds=3)
+    assert "#1, #2 have the same name, 'mine'" in beside_a_log.warnings
+
+
+@pytest.mark.parametrize("caveats", [{"grim_trigger": "A text."}, {"nobody": []}, ["A text."]])
+def test_caveats_are_checked(caveats):
+    with pytest.raises(rc.InputError, match="caveats: "):
+        rc.report("grim", caveats=caveats)
