@@ -2,13 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import reactive_core as rc
-from reactive_core.hosting import as_strategies, refuse, restated, shown
+from reactive_core.hosting import CheckpointOptions, as_strategies, refuse, restated, shown
 from service import files
 from service.files import frames
 from service.files.logs.options import Equations, Unreadable, Values
@@ -77,14 +77,19 @@ def read_log(
     )
     sources = _listed(source)
     files.check_each_once(each for each in sources if isinstance(each, Path))
-    log = files.read_logs(_opened(sources), LOCAL, options)
+    log = files.with_origins_told(files.read_logs(_opened(sources), LOCAL, options))
     for note in log["warnings"]:
         warnings.warn(note, stacklevel=2)
     return {each["name"]: each["matches"] or each["counts"] for each in log["players"]}
 
 
 def read_strategies(
-    source: Any, *, order: str | None = None, logits: bool = False
+    source: Any,
+    *,
+    order: str | None = None,
+    logits: bool = False,
+    run: str | Sequence[str] | None = None,
+    stage: str | Sequence[str] | None = None,
 ) -> list[rc.Strategy]:
     """The strategies in files. What was assumed or passed over is issued as a `UserWarning`.
 
@@ -96,6 +101,9 @@ def read_strategies(
         The order of bare rows of five numbers, as in `from_vector`.
     logits : bool
         Whether the numbers are logits.
+    run, stage : str, or list of str
+        The columns that tell the runs of a training apart, and those that order a run. They go into
+        the names. Give `report` the same `stage`.
 
     Returns
     -------
@@ -110,11 +118,11 @@ def read_strategies(
     >>> [(strategy.name, strategy.p_d) for strategy in read_strategies("mine.csv")]
     [('generous', 0.25)]
     """
-    forms = []
+    forms, checkpoints = [], CheckpointOptions.of(run, stage)
     for name, content in _opened(_listed(source)):
         with restated(partial(placed_in_file, name)):
-            document = files.read_strategies(content, LOCAL, order, logits)
-        for note in document["warnings"]:
+            document = files.read_strategies(content, LOCAL, order, logits, checkpoints)
+        for note in files.with_origins_told(document)["warnings"]:
             warnings.warn(in_file(name, note), stacklevel=2)
         forms += document["strategies"]
     return as_strategies(forms, "source")

@@ -68,8 +68,9 @@ def gradient(
     strategy: One, *, conditions: MeansOptions, reading: StrategyInput, output: Output
 ) -> None:
     """A strategy's reactive means, and their derivatives by each of its chances."""
-    request = parse(GradientRequest, conditions.fields() | {"strategy": reading.one(strategy)})
-    output.write(questions.gradient.answer(request), questions.gradient)
+    form, given = reading.one(strategy), conditions.beside(reading.origins)
+    request = parse(GradientRequest, given.fields | {"strategy": form})
+    output.write(questions.gradient.answer(request), questions.gradient, given.warnings)
 
 
 @command
@@ -90,8 +91,9 @@ def stationary(
         "opponent": reading.one(opponent),
         "trajectory": trajectory,
     }
-    request = parse(StationaryRequest, conditions.fields() | pair)
-    output.write(questions.stationary.answer(request), questions.stationary)
+    given = conditions.beside(reading.origins)
+    request = parse(StationaryRequest, given.fields | pair)
+    output.write(questions.stationary.answer(request), questions.stationary, given.warnings)
 
 
 def _side(resolution: int | None, output: Output) -> int | None:
@@ -122,8 +124,9 @@ def fingerprint(
 ) -> None:
     """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
     fields = {"strategy": reading.one(strategy), "resolution": _side(resolution, output)}
-    request = parse(FingerprintRequest, conditions.fields() | fields)
-    output.write(questions.fingerprint.answer(request), questions.grid)
+    given = conditions.beside(reading.origins)
+    request = parse(FingerprintRequest, given.fields | fields)
+    output.write(questions.fingerprint.answer(request), questions.grid, given.warnings)
 
 
 @command
@@ -159,11 +162,14 @@ def audit(
 ) -> None:
     """Whether each strategy can be exploited, by an opponent of any kind."""
     forms, from_file = reading.all(strategies, classics)
+    given = conditions.beside(reading.origins)
     if len(forms) == 1 and not from_file:
-        request = parse(AuditRequest, conditions.fields() | {"strategy": forms[0]})
-        return output.write(questions.audit.answer(request), questions.audit)
-    each = parse(AuditEachRequest, conditions.fields() | {"strategies": forms})
-    return output.write(workers.ask(questions.audit.answer_each, each), questions.audit)
+        request = parse(AuditRequest, given.fields | {"strategy": forms[0]})
+        document = questions.audit.answer(request)
+    else:
+        each = parse(AuditEachRequest, given.fields | {"strategies": forms})
+        document = workers.ask(questions.audit.answer_each, each)
+    output.write(document, questions.audit, given.warnings)
 
 
 @command
@@ -178,20 +184,21 @@ def estimate(
     output: Output,
 ) -> None:
     """Fit a table to each player's matches, and give its reactive means with 95% intervals."""
-    fields = conditions.fields() | {"depth": depth, "seed": seed}
-    players = logs.read(files)
+    players, origins = logs.read(files)
+    given = conditions.beside(origins)
+    fields = given.fields | {"depth": depth, "seed": seed}
     # The reader's matches are sound, and a schema would take as long again to check them.
     if len(players) == 1 and not logs.by:
         log = {key: value for key, value in players[0].items() if key != "name"}
         document = questions.estimate.answer(parse(EstimateRequest, fields).model_copy(update=log))
-        return output.write(document, questions.estimate)
+        return output.write(document, questions.estimate, given.warnings)
     batch = parse(EstimateBatchRequest, fields | {"players": []})
     document = workers.ask(
         questions.estimate_batch.answer, batch.model_copy(update={"players": players})
     )
     for warning in questions.estimate_batch.warnings(document):
         tell("warning", warning)
-    return output.write(document, questions.estimate_batch)
+    return output.write(document, questions.estimate_batch, given.warnings)
 
 
 @command
@@ -213,22 +220,23 @@ def mixture(
 ) -> None:
     """Which candidate strategies the players of a log keep to, and in what shares."""
     destination = figure and Destination.of_file(figure, None, "figure")
-    fields: Document = conditions.fields() | {"players": [], "unit": unit}
+    forms = candidates and reading.all(candidates).strategies
+    players, origins = logs.read(files)
+    given = conditions.beside([*origins, *reading.origins])
     request = parse(
-        MixtureRequest, fields | {"candidates": candidates and reading.all(candidates).strategies}
+        MixtureRequest, given.fields | {"players": [], "unit": unit, "candidates": forms}
     )
 
     def among(players: list[Document]) -> Document:
         return questions.mixture.answer(request.model_copy(update={"players": players}))
 
-    players = logs.read(files)
     if logs.by:
         document: Document = {"mixtures": [{"name": p["name"]} | among([p]) for p in players]}
         for warning in questions.mixture.warnings(document):
             tell("warning", warning)
     else:
         document = among(players)
-    output.write(document, questions.mixture)
+    output.write(document, questions.mixture, given.warnings)
     if destination:
         from service.figures import mixtures
 
@@ -247,7 +255,11 @@ def strategies(
     ] = None,
 ) -> None:
     """Show as JSON how strategy files are read."""
-    Output("json", output).write({"strategies": reading.all(strategies).strategies})
+    destination, forms = Output("json", output), reading.all(strategies).strategies
+    for origin in reading.origins:
+        for message in origin._replace(note=None).as_messages():
+            tell("warning", message)
+    destination.write({"strategies": forms})
 
 
 @command

@@ -90,18 +90,21 @@ def means(
 ) -> None:
     """The reactive means of one strategy or of many."""
     players = _gathered(strategies, classics, reading, playing)
+    given = conditions.beside(reading.origins)
     if players.has_code:
         question = Question(
             BatchRequest, played_means.answer, ("samples", "seed"), lambda s: s.for_means
         )
-        return output.write(players.ask(question, conditions.fields(), workers), played_means)
+        document = players.ask(question, given.fields, workers)
+        return output.write(document, played_means, given.warnings)
     forms = players.entries
     if len(forms) == 1 and not any(map(reading.names_a_file, strategies or ())):
-        request = parse(MeansRequest, conditions.fields() | {"strategy": forms[0]})
-        return output.write(questions.means.answer(request), questions.means)
-    batch = parse(BatchRequest, conditions.fields() | {"strategies": forms})
+        request = parse(MeansRequest, given.fields | {"strategy": forms[0]})
+        return output.write(questions.means.answer(request), questions.means, given.warnings)
+    batch = parse(BatchRequest, given.fields | {"strategies": forms})
     document = workers.ask(questions.means_batch.answer, batch)
-    return output.write(document | {"names": list(map(name_of, forms))}, questions.means_batch)
+    document |= {"names": list(map(name_of, forms))}
+    return output.write(document, questions.means_batch, given.warnings)
 
 
 def tournament(
@@ -120,11 +123,12 @@ def tournament(
     """A round robin or network, ranked, with each player's reactive means."""
     _check_nobody_is_left_out(playing, edges and "the indices of --edges")
     players = _gathered(strategies, classics, reading, playing)
-    fields = conditions.fields() | {"edges": edges_of(edges), "reactive_means": reactive_means}
+    given = conditions.beside(reading.origins)
+    fields = given.fields | {"edges": edges_of(edges), "reactive_means": reactive_means}
     fields["matrices"] = matrices and output.chosen == "json"
     takes = "samples", "repetitions", "seed"
     question = Question(TournamentRequest, questions.tournament.answer, takes, _round_robin)
-    output.write(players.ask(question, fields, workers), questions.tournament)
+    output.write(players.ask(question, fields, workers), questions.tournament, given.warnings)
 
 
 def evolution(
@@ -147,8 +151,9 @@ def evolution(
     players = _gathered(strategies, classics, reading, playing)
     takes = "repetitions", "seed"
     question = Question(EvolutionRequest, questions.evolution.answer, takes, _round_robin)
-    fields = conditions.fields() | vars(population) | {"start": value_of(start, "start")}
-    output.write(players.ask(question, fields, workers), questions.evolution)
+    given = conditions.beside(reading.origins)
+    fields = given.fields | vars(population) | {"start": value_of(start, "start")}
+    output.write(players.ask(question, fields, workers), questions.evolution, given.warnings)
 
 
 def replicator(
@@ -168,8 +173,9 @@ def replicator(
     players = _gathered(strategies, classics, reading, playing)
     takes = "repetitions", "seed"
     question = Question(ReplicatorRequest, questions.replicator.answer, takes, _round_robin)
-    fields = conditions.fields() | {"start": value_of(start, "start"), "time": time}
-    output.write(players.ask(question, fields, workers), questions.replicator)
+    given = conditions.beside(reading.origins)
+    fields = given.fields | {"start": value_of(start, "start"), "time": time}
+    output.write(players.ask(question, fields, workers), questions.replicator, given.warnings)
 
 
 def trial(

@@ -1,7 +1,7 @@
 """From arguments and files to strategies and logs, with hints for the usual first mistakes."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
@@ -12,6 +12,7 @@ from reactive_core import InputError, from_vector, hosting
 from reactive_core.hosting import (
     CATALOG,
     MOST_FAULTS,
+    CheckpointOptions,
     Code,
     Fault,
     cells,
@@ -25,6 +26,7 @@ from service.encoding import Document
 from service.files import LogOptions, check_each_once, is_log, read_logs, read_strategies
 from service.files.logs.options import ROLES
 from service.files.rows import LOCAL
+from service.files.saved import Origin
 from service.files.tables import placed_in_file
 from service.players.python_files import is_python
 
@@ -69,6 +71,13 @@ def read_file(path: str, read: Any) -> Document:
     return document
 
 
+def told(origins: list[Origin]) -> list[Origin]:
+    """The same, once their notes are shown."""
+    for note in (note for origin in origins for note in origin.notes()):
+        tell("note", note)
+    return origins
+
+
 def _codes(error: InputError) -> set[Code | None]:
     return {fault.code for fault in error.faults}
 
@@ -91,6 +100,8 @@ class StrategyInput:
         bool,
         typer.Option("--logits", help="The numbers are logits. Write a typed one as [-1,2,0,1,3]."),
     ] = False
+    origins: list[Origin] = field(default_factory=list, init=False)
+    """Of the files that were read so far."""
 
     def all(self, texts: list[str] | None, classics: bool = False) -> Given:
         if not texts and not classics:
@@ -107,8 +118,8 @@ class StrategyInput:
     def names_a_file(text: str) -> bool:
         return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
 
-    def _read(self, data: bytes) -> Document:
-        return read_strategies(data, LOCAL, self.order, self.logits)
+    def _read(self, data: bytes, checkpoints: CheckpointOptions | None = None) -> Document:
+        return read_strategies(data, LOCAL, self.order, self.logits, checkpoints)
 
     def forms(self, text: str) -> list[Any]:
         try:
@@ -143,10 +154,12 @@ class StrategyInput:
         faults = error.faults[: MOST_FAULTS - len(hints)]
         return InputError([*faults, *(Fault((), hint) for hint in hints)])
 
-    def unless_log(self, text: str, logs_expected: bool) -> list[Any] | None:
+    def unless_log(
+        self, text: str, logs_expected: bool, checkpoints: CheckpointOptions
+    ) -> list[Any] | None:
         """Its strategies, or None if it is a log instead."""
         try:
-            return self._unhinted(text)
+            return self._unhinted(text, checkpoints)
         except InputError as error:
             if not self.names_a_file(text) or not (
                 logs_expected
@@ -155,16 +168,17 @@ class StrategyInput:
                 raise self._hinted(error, text) from None
         return None
 
-    def _unhinted(self, text: str) -> list[Any]:
+    def _unhinted(self, text: str, checkpoints: CheckpointOptions | None = None) -> list[Any]:
         if is_python(text):
             raise refuse(
                 f"{text}: a Python file is run only by report, means, tournament, evolution "
                 "and replicator"
             )
         if self.names_a_file(text):
-            return list(read_file(text, self._read)["strategies"])
+            document = read_file(text, partial(self._read, checkpoints=checkpoints))
+            return self._strategies_in(document, _name_of_file(text))
         if text.lstrip().startswith(("{", "[")):
-            return list(self._read(text.encode(errors="replace"))["strategies"])
+            return self._strategies_in(self._read(text.encode(errors="replace")), "the argument")
         items = [item.strip() for item in text.strip("() ").split(",")]
         if len(items) > 1 and cells.number(items[0]) is not None:
             if len(items) != 3 and not self.order:
@@ -183,6 +197,10 @@ class StrategyInput:
             raise refuse(f"{text}: no such file")
         hosting.classic(text)
         return [text]
+
+    def _strategies_in(self, document: Document, file: str) -> list[Any]:
+        self.origins.extend(told([origin._replace(file=file) for origin in document["origins"]]))
+        return list(document["strategies"])
 
 
 def _repeated(metavar: str, meaning: str) -> Any:
@@ -222,11 +240,17 @@ class LogInput:
         list[str] | None, _repeated("COLUMN=VALUE", "Likewise, but keep whole matches.")
     ] = None
 
-    def read(self, paths: list[str]) -> list[Document]:
-        """The players in these files, each a `name` and its `matches`."""
+    def read(
+        self, paths: list[str], checkpoints: CheckpointOptions | None = None
+    ) -> tuple[list[Document], list[Origin]]:
+        """The players in these files, each a `name` and its `matches`, and where they come from."""
         options = LogOptions.of(**vars(self))
+        if checkpoints and (columns := (*(checkpoints.run or ()), *(checkpoints.stage or ()))):
+            if options.by:
+                raise refuse("does not go with --run or --stage, which pool the logs", "by")
+            options = options._replace(by=columns, names_its_groups=True)
         check_each_once(paths)
         log = read_logs(((_name_of_file(path), bytes_of(path)) for path in paths), LOCAL, options)
         for note in log["warnings"]:
             tell("note", note)
-        return list(log["players"])
+        return list(log["players"]), told(log["origins"])

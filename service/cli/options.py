@@ -1,6 +1,6 @@
 """The conditions that several commands share, and how their text becomes a request's fields."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -19,10 +19,12 @@ from reactive_core.hosting import (
     within,
 )
 from service.cli.inputs import is_file, read_file
+from service.cli.origins import Settled, settled
 from service.decoding import flag_value, json_of
 from service.encoding import Document
-from service.files import read_strategies
+from service.files import read_strategies, with_origins_told
 from service.files.rows import Limits
+from service.files.saved import Origin
 
 DISTRIBUTION_HELP = (
     "JSON or a JSON file; uniform, memory_one or memory_two; classics, or some of them as in "
@@ -62,7 +64,7 @@ def _distribution_or_population(data: bytes) -> Document:
             and "p" not in form
         ):
             return {"distribution": form, "warnings": []}
-    document = read_strategies(data, Limits())
+    document = with_origins_told(read_strategies(data, Limits()))
     return document | {"distribution": {"kind": "population", "strategies": document["strategies"]}}
 
 
@@ -82,6 +84,10 @@ class ConditionOptions:
 
     def fields(self) -> dict[str, Any]:
         return vars(self) | {"payoffs": value_of(self.payoffs, "payoffs")}
+
+    def beside(self, origins: Sequence[Origin]) -> Settled:
+        """These fields, filled in from the files that were read."""
+        return settled(self.fields(), origins)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import io
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -90,8 +90,15 @@ class Output:
         ending = self.output.suffix.lower()[1:] if self.output else ""
         return self.format or (ending if ending in ("json", "csv") else "table")
 
-    def write(self, document: Document, question: Tabulated | None = None) -> None:
-        """Without a question to make tables of it, the document is written as JSON."""
+    def write(
+        self, document: Document, question: Tabulated | None = None, of_files: Sequence[str] = ()
+    ) -> None:
+        """Without a question to make tables of it, the document is written as JSON.
+
+        `of_files` are warnings that came with the input.
+        """
+        if of_files:
+            document = document | {"warnings": [*of_files, *document.get("warnings", ())]}
         for warning in document.get("warnings", ()):
             tell("warning", warning)
         chunks: Iterable[bytes]

@@ -22,6 +22,7 @@ from service.cli.options import (
     option,
     value_of,
 )
+from service.cli.origins import settled
 from service.cli.output import Destination, tell
 from service.encoding import Document
 from service.questions.audit import AuditRequest
@@ -89,7 +90,10 @@ def plot(
     fields |= _strategy_fields(what, strategies or [], classics, edges, reading)
     is_map = what == "all" or what in METRICS
     marked = reading.all(strategies).strategies if strategies and is_map else []
-    request = _request(what, fields)
+    if not is_map and fields["opponents"] is None:
+        del fields["opponents"]  # No such picture is of an average, so a file's are not taken.
+    given = settled(fields, reading.origins)
+    request = _request(what, given.fields)
     path = output or Path(f"{what}.{format or 'png'}")
     if what == "all" and (not path.suffix or path.is_dir()):
         destination = Destination.of_folder(path, format, "output", request.metrics or METRICS)
@@ -97,7 +101,7 @@ def plot(
         destination = Destination.of_file(path, format, "output")
 
     document, drawings = _drawings(what, request, destination.is_folder, strategies, marked)
-    for warning in document["warnings"]:
+    for warning in *given.warnings, *document["warnings"]:
         tell("warning", warning)
     destination.write(drawings)
 

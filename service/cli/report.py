@@ -1,35 +1,31 @@
 """The command that writes a report."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-from reactive_core.hosting import Fault, refuse, restated
+from reactive_core.hosting import CheckpointOptions, Fault, refuse, restated
 from service import questions
 from service.cli.commands import Depth
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.options import ConditionOptions, Opponents, Tolerance, distribution
+from service.cli.origins import settled
 from service.cli.output import Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing, Question, Sizes
 from service.cli.workers import Workers
 from service.encoding import Document
-from service.files.rows import LOCAL, Limits
-from service.files.saved import interview_in, trial_in
+from service.files.rows import LOCAL
+from service.files.saved import Origin, origin_of, trial_in
 from service.files.tables import placed_in_file
 from service.files.writing import check_destination, write_whole
 from service.players.python_files import is_python
 from service.questions.report import ReportRequest
-from service.questions.trial import TrialConditions, plan_of
-from service.schemas.base import parse
+from service.questions.trial import plan_of
 
 _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
-_OF_FITS = re.compile(rb'rounds_seen|^\{"fits"')
-"""How the CSV and the JSON of `estimate` begin."""
 
 
 def report(
@@ -54,6 +50,16 @@ def report(
     reading: StrategyInput,
     logs: LogInput,
     depth: Depth = None,
+    run: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMNS", help="Those that tell the runs of a training apart."),
+    ] = None,
+    stage: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMNS", help="Those that order a run's checkpoints. The first counts most."
+        ),
+    ] = None,
     playing: Playing,
     workers: Workers,
 ) -> None:
@@ -65,42 +71,45 @@ def report(
     if output or chosen == "html":
         check_destination(page)
 
-    flags = [name for name, value in vars(logs).items() if value] + ["depth"] * (
-        depth not in (None, 1)
-    )
-    players, log_files, trials, interviews = Players(playing), [], {}, {}
+    flags = [name for name, value in vars(logs).items() if value]
+    if depth not in (None, 1):
+        flags.append("depth")
+    checkpoints = CheckpointOptions.of(run, stage)
+    players, log_files, trials, of_trials = Players(playing), [], {}, []
     for text in files or ():
         if is_python(text):
             players.add_python(text)
-        elif reading.names_a_file(text) and (trial := _saved(text, trial_in)):
-            trials[text] = trial
+        elif reading.names_a_file(text) and (saved := _trial_in(text)):
+            trials[text], origin = saved
+            of_trials.append(origin)
+        elif (strategies := reading.unless_log(text, bool(flags), checkpoints)) is None:
+            log_files.append(text)
         else:
-            if reading.names_a_file(text) and (interview := _saved(text, interview_in)):
-                interviews[text] = interview
-            strategies = reading.unless_log(text, logs_expected=bool(flags))
-            players.entries += strategies or []
-            log_files += [text] * (strategies is None)
-            if reading.names_a_file(text) and _OF_FITS.search(bytes_of(text), endpos=10_000):
-                tell(
-                    "note", f"{text}: these fits are taken as exact; for intervals, give their logs"
-                )
+            players.entries += _named(strategies, reading.origins)
     players.add_programs()
     if flags and not log_files:
         raise refuse("applies only to logs, and none was given", flags[0])
+    logged, of_logs = logs.read(log_files, checkpoints) if log_files else ([], [])
 
-    given = conditions.fields() | {"opponents": distribution(opponents, "opponents")}
-    fields = _conditions(given, trials, interviews) | {"notes": _notes(interviews)}
+    origins = [*reading.origins, *of_logs]
+    given = settled(
+        conditions.fields() | {"opponents": distribution(opponents, "opponents")},
+        [*of_trials, *origins],
+    )
+    fields = given.fields | {
+        "notes": _notes(origins),
+        "caveats": {name: list(o.warnings) for o in origins for name in o.names if name},
+        "stage": checkpoints.stage and list(checkpoints.stage),
+    }
     question = Question(
         ReportRequest, questions.report.answer, ("samples", "repetitions"), partial(_seats, playing)
     )
     with restated(partial(_in_trial_file, list(trials))):
         # The reader's matches are sound, and the core checks a trial.
-        checked = {
-            "logs": logs.read(log_files) if log_files else [],
-            "trials": list(trials.values()),
-        }
+        checked = {"logs": logged, "trials": list(trials.values())}
         fields |= {"depth": depth, "seed": playing.seed, "tolerance": tolerance}
         document = players.ask(question, fields, workers, **checked)
+    document["warnings"] = [*given.overrides, *document["warnings"]]
     if chosen == "json":
         return Output("json", output).write(document)
     for warning in document["warnings"]:
@@ -109,45 +118,30 @@ def report(
     return tell("wrote", str(page))
 
 
-def _conditions(
-    flags: Document, trials: dict[str, Document], interviews: dict[str, Document]
-) -> Document:
-    """Files bring their own. Flags change an interview's, and must agree with a trial's."""
-    given = {key: value for key, value in flags.items() if value is not None}
-    if trials:
-        return dict(next(iter(trials.values()))["conditions"] | given)
-    overruled = {*given, *(["discount"] if "rounds" in given else [])}
-    stated = {
-        path: {k: v for k, v in interview["conditions"].items() if k not in overruled}
-        for path, interview in interviews.items()
-    }
-    for (path, first), (other, second) in pairwise(stated.items()):
-        for key in sorted(key for key in first | second if first.get(key) != second.get(key)):
-            raise refuse(f"is needed, since the interviews {path} and {other} differ in it", key)
-    return next(iter(stated.values()), {}) | given
+def _named(strategies: list[Any], origins: list[Origin]) -> list[Any]:
+    """Notes and caveats go by name, so a saved player that has none gets that of its file."""
+    if origins and origins[-1].names == (None,) and isinstance(strategies[0], dict):
+        origins[-1] = origins[-1]._replace(names=(origins[-1].file,))
+        return [strategies[0] | {"name": origins[-1].file}]
+    return strategies
 
 
-def _notes(interviews: dict[str, Document]) -> dict[str, str]:
-    """By the name that the file's reader gives the player."""
+def _notes(origins: Iterable[Origin]) -> dict[str, str]:
     notes = dict[str, str]()
-    for path, interview in interviews.items():
-        strategy = interview.get("strategy")
-        name = (strategy if isinstance(strategy, dict) else interview).get("name")
-        if not isinstance(name, str) or not name or name in notes:
-            raise refuse(f"{path}: the player of an interview needs a `name` that no other has")
-        notes[name] = interview["note"]
+    for origin in origins:
+        for name in origin.names if origin.note else ():
+            if not name or name in notes:
+                detail = "the player of an interview needs a `name` that no other has"
+                raise refuse(f"{origin.file}: {detail}")
+            notes[name] = str(origin.note)
     return notes
 
 
-def _saved(path: str, find: Callable[[bytes, Limits], Document | None]) -> Document | None:
+def _trial_in(path: str) -> tuple[Document, Origin] | None:
     with restated(partial(placed_in_file, path)):
-        form = find(bytes_of(path), LOCAL)
-        if form and not isinstance(form.get("conditions"), dict):
-            raise refuse("this file has lost its `conditions`; keep all that it came with")
-        if form:  # Here, so that no flag is blamed for a fault in them.
-            with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
-                parse(TrialConditions, form["conditions"])
-    return form
+        form = trial_in(bytes_of(path), LOCAL)
+        origin = origin_of(form)
+    return (form, origin._replace(file=path)) if form and origin else None
 
 
 def _in_trial_file(paths: list[str], fault: Fault) -> Fault:

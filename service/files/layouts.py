@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import reactive_core as rc
 from reactive_core import InputError, hosting
-from reactive_core.hosting import Code, Faults, cells, headed, refuse, within
+from reactive_core.hosting import CheckpointOptions, Code, Faults, cells, headed, refuse, within
 from service.files import dojo
 from service.files.rows import HEADER, Row, Sheet
+from service.files.saved import ESTIMATES, Origin
 from service.files.tables import (
     at,
     count_numbers,
@@ -28,6 +29,7 @@ class StrategyOptions(NamedTuple):
     labels: str | None
     """The order of bare rows of five numbers."""
     logits: bool
+    checkpoints: CheckpointOptions | None = None
 
     def check_without_header(self) -> None:
         if self.logits and not self.labels:
@@ -50,7 +52,7 @@ def rate(row: list[str]) -> int:
 
 
 def forms_of_sheet(
-    sheet: Sheet, order: StrategyOptions, notes: list[str]
+    sheet: Sheet, order: StrategyOptions, notes: list[str], origins: list[Origin]
 ) -> Iterator[tuple[str, Any]]:
     """Each row's place and its strategy. Raises one error for all the bad rows, at the end."""
     read: Callable[[Row], Any]
@@ -63,7 +65,12 @@ def forms_of_sheet(
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
         header, rows = table
-        reader = headed.HeadedTable(header, [row.cells for row in rows], notes, logits=order.logits)
+        if headed.ROUNDS_SEEN in header:
+            origins.append(Origin({}, None, (ESTIMATES,)))
+        texts = [row.cells for row in rows]
+        reader = headed.HeadedTable(
+            header, texts, notes, logits=order.logits, checkpoints=order.checkpoints
+        )
         blank = {row.number for row in rows if reader.is_blank(row.cells)}
         if 0 < len(blank) < len(rows):
             notes.append(headed.blank_note(sorted(blank)))

@@ -1,39 +1,102 @@
-"""Tell a saved trial or interview from the other files. It would pass for one of them."""
+"""What a file that we saved knows beyond its players: a trial, an interview or some fits."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
+from reactive_core.hosting import Fault, first_few, refuse, restated, trial_form
 from service.encoding import Document
 from service.files.rows import Limits
 from service.files.source import Documents, open_file
+from service.files.tables import in_file
+from service.schemas.base import parse
+from service.schemas.conditions import TrialConditions
+
+ESTIMATES = (
+    "these are fitted tables, and so only estimates of their players; the results hold for the "
+    "tables and leave out that uncertainty, so for intervals give the logs to report"
+)
+
+
+class Origin(NamedTuple):
+    """Where some players come from."""
+
+    conditions: Document
+    """Those under which they played. Empty if the file does not say."""
+    note: str | None
+    warnings: tuple[str, ...]
+    is_trial: bool = False
+    file: str = ""
+    """What messages call it."""
+    names: tuple[str | None, ...] = ()
+    """Of its players."""
+
+    def notes(self) -> list[str]:
+        """The note's first line, which stands by itself."""
+        return [in_file(self.file, self.note.partition("\n")[0])] if self.note else []
+
+    def placed_warnings(self) -> list[str]:
+        return [in_file(self.file, text) for text in self.warnings]
+
+    def as_messages(self) -> list[str]:
+        """For a reader that hands on the players alone."""
+        messages = [*self.notes(), *self.placed_warnings()]
+        if self.conditions:
+            stated = ", ".join(f"{key} {brief(value)}" for key, value in self.conditions.items())
+            detail = f"its conditions are not taken from the file here; they were {stated}"
+            messages.append(in_file(self.file, detail))
+        return messages
+
+
+def with_origins_told(read: Document) -> Document:
+    """What a reader gave, with its `origins` among its `warnings`."""
+    messages = [text for origin in read["origins"] for text in origin.as_messages()]
+    rest = {key: value for key, value in read.items() if key != "origins"}
+    return rest | {"warnings": [*read["warnings"], *messages]}
+
+
+def brief(condition: Any) -> str:
+    """A condition's value, for a message."""
+    if isinstance(condition, list):
+        return ",".join(f"{number:g}" for number in condition)
+    return str(condition.get("kind", condition) if isinstance(condition, dict) else condition)
+
+
+def origin_of(document: Any) -> Origin | None:
+    """None unless this JSON is one of those three."""
+    if not isinstance(document, dict):
+        return None
+    fits = document["fits"] if isinstance(document.get("fits"), list) else [document]
+    if each := [f for f in fits if isinstance(f, dict) and {"strategy", "intervals"} <= f.keys()]:
+        own = [in_file(fit.get("name", ""), text) for fit in each for text in _warnings(fit)]
+        return Origin({}, None, (ESTIMATES, *first_few(own, "fit")))
+    note = document.get("note") if isinstance(document.get("note"), str) else None
+    is_interview = "interview" in document and note is not None
+    if not is_interview and not is_trial(document):
+        return None
+    if not isinstance(stated := document.get("conditions"), dict):
+        raise refuse("this file has lost its `conditions`; keep all that it came with")
+    # They are checked here, so that no flag is blamed for a fault in them.
+    with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
+        parse(TrialConditions, stated)
+        conditions = trial_form.conditions_as_written(*trial_form.conditions_of(stated))
+    return Origin(conditions, note, _warnings(document) if is_interview else (), is_trial(document))
+
+
+def _warnings(document: Document) -> tuple[str, ...]:
+    texts = document.get("warnings")
+    return tuple(map(str, texts)) if isinstance(texts, list) else ()
+
+
+def is_trial(document: Any) -> bool:
+    matches = document.get("matches") if isinstance(document, dict) else None
+    return isinstance(matches, list) and any(
+        isinstance(match, dict) and "opponent_slips" in match for match in matches
+    )
 
 
 def trial_in(data: bytes, limits: Limits) -> Document | None:
     """Its JSON, as yet unchecked."""
-    mark = "opponent_slips"
-    form = _only_object(data, limits, mark)
-    matches = form.get("matches")
-    is_trial = isinstance(matches, list) and any(isinstance(m, dict) and mark in m for m in matches)
-    return form if is_trial else None
-
-
-def interview_in(data: bytes, limits: Limits) -> Document | None:
-    """Likewise. It holds counts, a strategy or a trial."""
-    document = _only_object(data, limits, '"interview"')
-    return document if interview_note(document) else None
-
-
-def interview_note(document: Any) -> str | None:
-    """Its first line, for whoever reads the file."""
-    if isinstance(document, dict) and "interview" in document:
-        note = document.get("note")
-        return note.partition("\n")[0] if isinstance(note, str) else None
-    return None
-
-
-def _only_object(data: bytes, limits: Limits, mark: str) -> Document:
-    """Empty unless the file holds this text and is one object of JSON."""
-    if mark.encode() not in data.replace(b"\0", b""):  # In any of the encodings that are read.
-        return {}
+    if b"opponent_slips" not in data.replace(b"\0", b""):  # In any of the encodings that are read.
+        return None
     content = open_file(data, limits, lambda _: 0, [])
     first, *others = content.lines.values() if isinstance(content, Documents) else [None]
-    return first if isinstance(first, dict) and not others else {}
+    return first if is_trial(first) and not others else None

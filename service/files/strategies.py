@@ -9,16 +9,16 @@ from pydantic import TypeAdapter
 
 import reactive_core as rc
 from reactive_core import InputError, hosting
-from reactive_core.hosting import Faults, headed, refuse
+from reactive_core.hosting import CheckpointOptions, Faults, headed, refuse
 from service.encoding import Document
 from service.files import frames, layouts
 from service.files.layouts import StrategyOptions
 from service.files.rows import Limits, Source
-from service.files.saved import interview_note
+from service.files.saved import Origin, is_trial, origin_of
 from service.files.source import Documents, open_file
 from service.files.tables import at
 from service.schemas.base import parse, plain
-from service.schemas.strategies import Reactive, Strategies
+from service.schemas.strategies import Reactive, Strategies, name_of
 
 Placed = Iterable[tuple[str, Any]]
 """Strategies, each with its place in the file."""
@@ -29,22 +29,28 @@ def read_strategies(
     limits: Limits,
     order: str | None = None,
     logits: bool = False,
+    checkpoints: CheckpointOptions | None = None,
 ) -> Document:
-    """`strategies` and `warnings`. The options are those of `StrategyOptions`."""
+    """`strategies`, `warnings`, and `origins` if we saved the file."""
     if order:
         rc.from_vector([0] * 5, order=order)
-    notes: list[str] = []
-    content, reading = open_file(data, limits, layouts.rate, notes), StrategyOptions(order, logits)
+    notes, origins = list[str](), list[Origin]()
+    content, reading = (
+        open_file(data, limits, layouts.rate, notes),
+        StrategyOptions(order, logits, checkpoints),
+    )
     if isinstance(content, Documents):
-        placed = _of_json(content.lines, reading, limits, notes)
+        placed = _of_json(content.lines, reading, limits, notes, origins)
     elif isinstance(content, np.ndarray):
         placed = _of_array(content, reading)
     else:
-        placed = layouts.forms_of_sheet(content, reading, notes)
+        placed = layouts.forms_of_sheet(content, reading, notes, origins)
     if not (pairs := list(placed)):
         raise refuse("the file holds no strategies")
     places, forms = zip(*pairs, strict=True)
-    return {"strategies": _checked(list(forms), places), "warnings": notes}
+    strategies = _checked(list(forms), places)
+    origins = [origin._replace(names=tuple(map(name_of, strategies))) for origin in origins]
+    return {"strategies": strategies, "warnings": notes, "origins": origins}
 
 
 @cache
@@ -90,20 +96,25 @@ def _in_order(placed: Placed, order: StrategyOptions) -> Placed:
 
 
 def _of_json(
-    lines: dict[int, Any], order: StrategyOptions, limits: Limits, notes: list[str]
+    lines: dict[int, Any],
+    order: StrategyOptions,
+    limits: Limits,
+    notes: list[str],
+    origins: list[Origin],
 ) -> Placed:
     placed = {f"line {number}": value for number, value in lines.items()}
     if len(lines) == 1:
         (value,) = lines.values()
+        if is_trial(value):
+            raise refuse("the file is a trial, and holds no strategy")
+        origins += filter(None, [origin_of(value)])
         value = _without_estimates(value)
         if frame := _columns(value):
-            return layouts.forms_of_sheet(frame.sheet(limits), order, notes)
+            return layouts.forms_of_sheet(frame.sheet(limits), order, notes, origins)
         if isinstance(value, dict) and (
             key := next((k for k in ("strategies", "strategy") if k in value), None)
         ):
-            if note := interview_note(value):
-                notes.append(note)
-            elif others := [k for k in value if k not in (key, "warnings")]:
+            if not origins and (others := [k for k in value if k not in (key, "warnings")]):
                 notes.append(f"only {key!r} was read, and not {hosting.shown(others)[1:-1]}")
             value = [value[key]] if key == "strategy" else value[key]
         if isinstance(value, list) and not (value and isinstance(value[0], int | float)):
@@ -115,7 +126,7 @@ def _of_json(
         else:
             placed = {"the strategy": value}
     if frame := _records(list(placed.values()), order.logits):
-        return layouts.forms_of_sheet(frame.sheet(limits), order, notes)
+        return layouts.forms_of_sheet(frame.sheet(limits), order, notes, origins)
     return _in_order(placed.items(), order)
 
 

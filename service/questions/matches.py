@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
-from reactive_core.hosting import showing, views
+from reactive_core.hosting import refuse, showing, views
 from service.encoding import Document
-from service.files import LogOptions, read_logs
+from service.files import LogOptions, read_logs, with_origins_told
 from service.files.logs.options import Unreadable
 from service.files.rows import Limits
 from service.questions.estimate import LoggedMatch
@@ -74,6 +74,10 @@ class MatchesResponse(Answer):
 def answer(file: bytes, query: MatchFileQuery, limits: Limits) -> Document:
     options = LogOptions.of(**query.model_dump(exclude={"subjects"}))
     log = read_logs([("", file)], limits, options, query.subjects)
+    if any(origin.is_trial and origin.conditions["noise"] for origin in log["origins"]):
+        # Its matches need `intended`, which released clients refuse unless they asked for it.
+        raise refuse("the file is a trial under noise; send it to /v1/report, as one of `trials`")
+    log = with_origins_told(log)
     first, *others = log["players"]
     if others:
         log["warnings"].append(

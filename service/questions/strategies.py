@@ -5,7 +5,7 @@ from pydantic import Field
 from reactive_core import InputError
 from reactive_core.hosting import MOST_FAULTS, Fault, showing, views
 from service.encoding import Document
-from service.files import is_log, read_strategies
+from service.files import is_log, read_strategies, with_origins_told
 from service.files.rows import Limits
 from service.schemas.answers import Answer
 from service.schemas.base import Flag, Input
@@ -34,7 +34,7 @@ class StrategiesResponse(Answer):
 
 def answer(file: bytes, query: StrategyFileQuery, limits: Limits) -> Document:
     try:
-        return read_strategies(file, limits, query.order, query.logits)
+        return with_origins_told(read_strategies(file, limits, query.order, query.logits))
     except InputError as error:
         if not is_log(file, limits):
             raise

@@ -31,15 +31,9 @@ from service.schemas.base import (
     plain,
     sized,
 )
-from service.schemas.conditions import ConditionFields, Opponents
+from service.schemas.conditions import TrialConditions
 
 _VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
-
-
-class TrialConditions(ConditionFields):
-    """As a request to `/v1/report` writes them."""
-
-    opponents: Opponents = None
 
 
 class TrialRequest(TrialConditions):
@@ -108,8 +102,8 @@ class FilledTrial(_FormFields, Input):
     note: Text | None = Field(None, description="Where the player comes from, for the report.")
     matches: ListOf[PlayedMatch] = Field(description="All of them, in any order.")
     game: Text | None = Field(None, description="As it came. It is not read.")
-    warnings: ListOf[Text] | None = Field(None, description="Likewise.")
-    interview: dict[str, Any] | None = Field(None, description="Likewise, from an interview.")
+    warnings: ListOf[Text] | None = Field(None, description="Those of an interview are passed on.")
+    interview: dict[str, Any] | None = Field(None, description="The settings of an interview.")
 
 
 def answer(request: TrialRequest) -> Document:

@@ -211,3 +211,9 @@ class RoleFields(Input):
         description="The opponent's own R, S, T and P, from its own side, written like `payoffs`. "
         "They change `opponent_score` alone.",
     )
+
+
+class TrialConditions(ConditionFields):
+    """As a request to `/v1/report` writes them."""
+
+    opponents: Opponents = None

@@ -7,8 +7,8 @@
     all logs              -> `Meanings`    by `labels`: which label is C, and which is D
     all logs, meanings    -> `Pools`       by `pools`: the matches of each player or group
 
-A file of `counts` needs none of that. A guessed layout that has `doubts` is refused. Each value has
-the `notes` on what its step passed over or assumed.
+A `saved` trial or file of counts needs none of that. A guessed layout that has `doubts` is refused.
+Each value has the `notes` on what its step passed over or assumed.
 """
 
 from collections import Counter, defaultdict
@@ -19,7 +19,7 @@ from pathlib import Path
 from reactive_core import InputError, TooLargeError
 from reactive_core.hosting import refuse, restated
 from service.encoding import Document
-from service.files.logs import codes, conditions, counts, documents, doubts, headings, labels, pools
+from service.files.logs import codes, conditions, documents, doubts, headings, labels, pools, saved
 from service.files.logs.layout import layout_of
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, log_of
@@ -27,7 +27,7 @@ from service.files.logs.sections import find_table
 from service.files.logs.table import Table
 from service.files.logs.vocabulary import Vocabulary
 from service.files.rows import HEADER, Limits, Sheet, Source
-from service.files.saved import interview_note
+from service.files.saved import origin_of
 from service.files.source import Documents, open_file
 from service.files.tables import in_file, placed_in_file
 
@@ -37,19 +37,19 @@ __all__ = ["LogOptions", "check_each_once", "is_log", "read_logs"]
 def read_logs(
     files: Iterable[tuple[str, Source]], limits: Limits, options: LogOptions, subjects: bool = True
 ) -> Document:
-    """`players`, each a `name` and its `matches` or its `counts`, and `warnings`.
+    """`players`, each a `name` and its `matches` or its `counts`; `warnings`; and `origins`.
 
     Each file comes with the name that messages call it by, which may be empty.
     """
     vocabulary, tables, logs, counted, notes = Vocabulary.of(options), [], [], [], []
-    kept_rows = 0
+    kept_rows, origins = 0, []
     for name, source in files:
         with restated(partial(placed_in_file, name)):
             content = _content(source, limits, options)
             if not isinstance(content, Table):
-                counted.append(counts.player_of(content, name, options))
-                if note := interview_note(content):
-                    notes.append(in_file(name, note))
+                counted.append(saved.player_of(content, name, options))
+                if origin := origin_of(content):
+                    origins.append(origin._replace(file=name, names=(counted[-1]["name"],)))
                 continue
             tables.append(content)
             if len(table := _kept_rows(content, options)):
@@ -62,10 +62,13 @@ def read_logs(
         read = _players(tables, logs, vocabulary, options, subjects)
     read["players"] += counted
     read["warnings"] += notes
+    read["origins"] = origins
     if twice := [
         n for n, times in Counter(p["name"] for p in read["players"]).items() if times > 1
     ]:
-        raise refuse(f"two files hold a player called {twice[0][:40]!r}; counts are never pooled")
+        raise refuse(
+            f"two files hold a player called {twice[0][:40]!r}; counts and trials are never pooled"
+        )
     return read
 
 
@@ -133,7 +136,7 @@ def _log(
 
 
 def _content(data: Source, limits: Limits, options: LogOptions) -> Table | Document:
-    """Its table, or the JSON of a file of counts."""
+    """Its table, or the JSON of a trial or a file of counts."""
 
     def rate(row: list[str]) -> int:
         return HEADER * headings.is_header(row, options.columns)
@@ -141,7 +144,7 @@ def _content(data: Source, limits: Limits, options: LogOptions) -> Table | Docum
     notes: list[str] = []
     content = open_file(data, limits, rate, notes)
     if isinstance(content, Documents):
-        if found := counts.document_in(content):
+        if found := saved.document_in(content):
             return found
         content = documents.as_sheet(content, options.columns, limits)
     if not isinstance(content, Sheet):

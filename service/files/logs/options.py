@@ -35,6 +35,8 @@ class LogOptions(NamedTuple):
     by: tuple[str, ...]
     rows: tuple[Condition, ...]
     where: tuple[Condition, ...]
+    names_its_groups: bool = False
+    """Whether the groups of `by` are called like `seed 0, step 100`, and not like `0, 100`."""
 
     @classmethod
     def of(

@@ -173,7 +173,8 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
             if subjects and seat.player is not None:
                 match["subject"] = seat.player
             found[seat.group or (own or "",)].append(match)
-    by_name = {", ".join(group): matches for group, matches in found.items()}
+    words = [f"{by} " if options.names_its_groups else "" for by in options.by or [""]]
+    by_name = {", ".join(map(str.__add__, words, group)): found[group] for group in found}
     if len(by_name) < len(found):
         raise refuse("two groups would have the same name; give the columns in another order", "by")
     return Pools(by_name, tuple(notes))

@@ -141,12 +141,6 @@ def test_a_log_can_come_through_a_named_pipe(tmp_path):
     )
 
 
-def test_a_file_of_fits_is_said_to_have_no_intervals(tmp_path):
-    run("estimate", LOG, "--cooperate=J", "-o", tmp_path / "fits.csv")
-    assert "taken as exact" in run("report", tmp_path / "fits.csv", "-f", "json").stderr
-    assert "taken as exact" not in run("report", FILE, "-f", "json").stderr
-
-
 def test_the_command_tells_logs_from_strategies():
     both = run("report", FILE, "-", "--cooperate", "J", "-f", "json", stdin=LOG.read_text())
     players = json.loads(both.stdout)["players"]

@@ -1,0 +1,46 @@
+"""The files of ours that stand in for one player's log: counts, and a filled-in trial."""
+
+from pathlib import PurePath
+
+from reactive_core.hosting import Fault, as_letters, of_counts, refuse, restated, trial_form, within
+from service.encoding import Document
+from service.files.logs.options import LogOptions
+from service.files.saved import is_trial
+from service.files.source import Documents
+
+
+def document_in(documents: Documents) -> Document | None:
+    (first, *others) = documents.lines.values()
+    if any(map(is_trial, others)):
+        raise refuse("the file holds several trials; save each by itself")
+    if others or not isinstance(first, dict):
+        return None
+    counts = first["counts"] if isinstance(first.get("counts"), list) else []
+    has_counts = any(isinstance(count, dict) and "seen" in count for count in counts)
+    return first if has_counts or is_trial(first) else None
+
+
+def player_of(document: Document, file: str, options: LogOptions) -> Document:
+    """Without a name of its own, the player goes by the file's."""
+    kind = "a trial" if is_trial(document) else "a file of counts"
+    for option in "player", "by", "rows", "where":
+        if getattr(options, option):
+            raise refuse(f"does not apply to {kind}", option)
+    player = {"name": str(document.get("name") or PurePath(file).stem), "matches": []}
+    with restated(lambda fault: Fault((), str(fault))):
+        if is_trial(document):
+            return player | {"matches": _matches_of_trial(document)}
+        with within("counts"):
+            return player | of_counts(document["counts"]).to_dict()
+
+
+def _matches_of_trial(form: Document) -> list[Document]:
+    """Each once, from the player's seat. One in which it slipped has its intended moves."""
+    record = trial_form.read(form)
+    own, other = record.moves
+    sides = (as_letters(moves.T) for moves in (own, other, own ^ record.schedule.scripts.slips[0]))
+    return [
+        {"moves": moves, "opponent_moves": others}
+        | ({} if chosen == moves else {"intended": chosen})
+        for moves, others, chosen in zip(*sides, strict=True)
+    ]

@@ -1,0 +1,97 @@
+"""Tables of checkpoints, whose columns say to which run and stage each row belongs."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import reactive_core as rc
+from service.reading import read_strategies
+from tests.commands import run
+from tests.log_files import csv
+
+D, T = "0,0,0", "1,1,0"
+TWO_COUNTERS = f"epoch,step,p0,p_c,p_d 1,0,{D} 1,50,{D} 2,0,{D} 2,50,{T}"
+A_SETTING = f"lr,seed,step,p0,p_c,p_d 0.1,0,1,{D} 0.1,0,2,{D} 0.01,0,3,{T} 0.01,0,4,{T}"
+NAMED = f"name,algo,p0,p_c,p_d ep1,dqn,{D} ep2,dqn,{D} ep3,ppo,{T} ep4,ppo,{T}"
+LOG = "seed,step,move,opponent_move 0,2,C,C 0,2,C,C 0,1,D,C 0,1,D,C"
+
+
+@pytest.fixture
+def report(tmp_path):
+    def of(table, *flags):
+        (tmp_path / "runs.csv").write_text(csv(table))
+        result = run("report", tmp_path / "runs.csv", "--rounds", 5, "-f", "json", *flags)
+        return json.loads(result.stdout) if result.exit_code == 0 else result.stderr
+
+    return of
+
+
+def endings(document):
+    last = (run["players"][-1] for run in document["history"]["runs"])
+    return [document["players"][i]["nearest"]["name"] for i in last]
+
+
+@pytest.mark.parametrize(
+    ("table", "flags"),
+    [
+        (f"step,p0,p_c,p_d 0,{D} 50000,{D} 1e+05,{T}", ""),
+        (f"step,p0,p_c,p_d 1e+05,{T} -1,{D} 0.5,{D}", ""),
+        ("epoch;p0;p_c;p_d 1,5;1;1;0 0,5;0;0;0", ""),
+        (f"epoch,step,loss,p0,p_c,p_d 1,10,3,{D} 1,20,3,{D} 2,30,1,{D} 2,40,1,{T}", ""),
+        (TWO_COUNTERS, "--stage epoch,step"),
+        (f"Tokens_Seen,p0,p_c,p_d 9,{T} 3,{D}", "--stage tokens_seen"),
+        (A_SETTING, "--run seed"),
+        (NAMED, "--run="),
+    ],
+)
+def test_a_run_ends_with_its_last_checkpoint(report, table, flags):
+    assert endings(report(table, *flags.split())) == ["tit_for_tat"]
+
+
+@pytest.mark.parametrize(("table", "flags"), [(A_SETTING, "--run lr,seed"), (NAMED, "--run algo")])
+def test_any_columns_can_tell_runs_apart(report, table, flags):
+    assert endings(report(table, *flags.split())) == ["always_defect", "tit_for_tat"]
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (f'step,p0,p_c,p_d 500,{D} "1,000",{T}', "1,000"),
+        (f"step,p0,p_c,p_d 1,{D} 2,{D} final,{T}", "'step final'"),
+        (f"seed,step,p0,p_c,p_d 0,1,{D} 0,2,{D} 0,,{T}", "'seed 0, step '"),
+        (TWO_COUNTERS, "epoch and step disagree"),
+        (A_SETTING, "lr 0.01"),
+        (NAMED, "algo ppo"),
+    ],
+)
+def test_a_table_in_doubt_has_no_history(report, table, cause):
+    document = report(table)
+    (warning,) = document["warnings"]
+    assert (document["history"], cause in warning, "--stage" in warning) == (None, True, True)
+
+
+def test_a_column_that_is_not_there_is_refused(report):
+    assert "there is no column 'rate'" in report(A_SETTING, "--run", "rate")
+    assert "there is no column 'age'" in report(A_SETTING, "--stage", "age")
+    assert "--stage: no column or name has a number for 'age'" in report(NAMED, "--stage", "age")
+
+
+def test_logs_take_the_columns_too(report):
+    flags = "--run", "seed", "--stage", "step", "--columns", "match=step,round="
+    document = report(LOG, *flags)
+    assert [player["name"] for player in document["players"]] == [
+        "seed 0, step 2",
+        "seed 0, step 1",
+    ]
+    assert document["history"]["runs"] == [{"name": "seed 0", "players": [1, 0]}]
+
+
+def test_python_takes_them_too(tmp_path):
+    (tmp_path / "runs.csv").write_text(csv(TWO_COUNTERS))
+    frame = pd.read_csv(tmp_path / "runs.csv")
+    assert rc.report(frame, rounds=5).history is None
+    players = read_strategies(frame, stage=["epoch", "step"])
+    history = rc.report(players, stage=["epoch", "step"], rounds=5).history
+    assert history.stages == (1, 2, 3, 4)
+    assert "ordered by epoch and then step" in history.summary[-1]
