@@ -123,9 +123,11 @@ def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
     first = rows[start].cells
     self_describing = dojo.is_row(first) or (_is_gambler(first) and len(first) > 6)
     for row in rows[:start]:
+        if row.cells[:2] == ["metric", "mean"]:
+            raise refuse("the file holds one fit's means, and not its table; save the fit as JSON")
         if row.cells[0] == cells.UNSAVED and len(row.cells) > 1:
             raise refuse(f"row {row.number}: {cells.UNSAVED_FAULT}")
-        if count_numbers(row.cells[:1]) or (len(row.cells) == len(first) and not self_describing):
+        if count_numbers(row.cells[:1]) or (len(row.cells) >= len(first) and not self_describing):
             raise refuse(
                 f"row {row.number}: {', '.join(row.cells)[:80]!r} is neither a strategy nor a "
                 "known header; the columns are name, p0, p_c, p_d, or else p_cc, p_cd, p_dc, p_dd"

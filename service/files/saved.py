@@ -12,7 +12,8 @@ from service.schemas.conditions import TrialConditions
 
 ESTIMATES = (
     "these are fitted tables, and so only estimates of their players; the results hold for the "
-    "tables and leave out that uncertainty, so for intervals give the logs to report"
+    "tables and leave out that uncertainty, so for intervals give the logs to report. A fit keeps "
+    "no conditions, so give those that you mean"
 )
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Floats
+from reactive_core.display.numbering import label, some_of
 from reactive_core.games import Game
 from reactive_core.questions.report.featured import ALIKE, Ending, Endings, Headline, Uncertainty
 from reactive_core.questions.report.profile import Profile
@@ -135,6 +136,8 @@ def _progress(
         yield "For logs, this holds only of their fitted tables."
     if "played" in kinds:
         yield "For played checkpoints, this is as measured, and exploitability is a lower bound."
+    if others := [label(p.name, i) for i, p in enumerate(profiles) if not p.stage]:
+        yield f"The history leaves out {some_of(others)}, since no stage was found in the name."
 
 
 def _surely_nearest(profile: Profile) -> str | None:

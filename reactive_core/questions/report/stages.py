@@ -25,10 +25,12 @@ _FILE_ENDING = re.compile(r"\.[a-z][a-z\d]*$", re.IGNORECASE)
 _EPOCH = re.compile(r"(?<![a-z])epoch[ _=-]*(\d{1,15})$", re.IGNORECASE)
 _OTHER_COLUMNS = re.compile(r", (?!run |seed ).*", re.IGNORECASE)
 _RESULT = re.compile(r"(?<![a-z])(loss|acc|reward|score|return)[ _=]*-?[\d.]+", re.IGNORECASE)
+_RUN_NUMBER = re.compile(r"(seed|run)[ _=-]*\d+", re.IGNORECASE)
 _MULTIPLES = {"k": 10**3, "m": 10**6}
 _BETWEEN = " ,_-"
 _NAMED_STAGES = {"final", "last", "latest", "best", "end", "init", "initial", "start", "untrained"}
 _ANY_RUN = {"model", "policy", "agent", "weights", "checkpoint", "ckpt"}
+_WEIGHTS = ".bin", ".zip", ".pt", ".pth", ".ckpt", ".safetensors", ".h5", ".keras", ".pkl", ".onnx"
 _LARGEST = 10**18
 _ADVICE = (
     "name the columns that tell runs apart with --run, and those that order a run with --stage, or "
@@ -168,9 +170,10 @@ def _spelt(name: str, units: Sequence[str]) -> _Spelt | None:
     family = _RESULT.sub("", _without(stem[:end] + _OTHER_COLUMNS.sub("", stem[end:]), dropped))
     if not units:
         family = _without(family, _counters(family, STAGES))
-    return _Spelt(
-        name, _without(stem, dropped), family, tuple(chosen), int(epoch[1]) if epoch else 0
-    )
+    run = _without(stem, dropped)
+    if units:  # The user has said what orders the run, so a loss in the name does not.
+        run = _RESULT.sub("", run)
+    return _Spelt(name, run, family, tuple(chosen), int(epoch[1]) if epoch else 0)
 
 
 def _doubts(spelt: dict[int, _Spelt], runs: list[Run], others: list[str]) -> Iterator[str]:
@@ -182,7 +185,8 @@ def _doubts(spelt: dict[int, _Spelt], runs: list[Run], others: list[str]) -> Ite
         words = _words(_FILE_ENDING.sub("", name))
         is_named_stage = bool(words & _NAMED_STAGES) and words <= _NAMED_STAGES | _ANY_RUN
         lacks_its_number = any(re.search(rf"(^|, ){u}( |,|$)", name.lower()) for u in units)
-        if is_named_stage or lacks_its_number or any(each <= words for each in run_words):
+        is_of_a_run = any(each <= words for each in run_words)
+        if is_named_stage or lacks_its_number or is_of_a_run or name.lower().endswith(_WEIGHTS):
             yield f"{name[:80]!r} looks like a checkpoint, but has no number for its stage"
     if len(checkpoints) > 1:
         yield from _doubts_of_numbers(checkpoints)
@@ -216,6 +220,13 @@ def _doubts_of_numbers(checkpoints: list[_Spelt]) -> Iterator[str]:
             r"(?<![a-z\d])\d{1,3}[_' ]$", name[: counter.start], re.IGNORECASE
         )
         is_dotted = has_hundreds and re.match(r"[1-9]\d{0,2}\.\d{3}(?![\dkme])", counter.text)
+        # As in 1_5M, and in 1000_steps_0.
+        has_a_rival = re.match(r"\d+_\d+[km]", counter.text, re.IGNORECASE) or (
+            re.match(rf"{re.escape(counter.unit)}s", name[counter.start :], re.IGNORECASE)
+            and re.search(r"\d[ _-]*$", _RUN_NUMBER.sub("", name[: counter.start]))
+        )
+        if has_a_rival:
+            yield f"either of two numbers in {name!r} may be its stage"
         if _THOUSANDS.match(counter.text) or is_a_later_group or is_dotted:
             yield f"the number in {name!r} can be read in two ways (write a thousand as 1000)"
 

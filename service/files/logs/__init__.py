@@ -41,8 +41,8 @@ def read_logs(
 
     Each file comes with the name that messages call it by, which may be empty.
     """
-    vocabulary, tables, logs, counted, notes = Vocabulary.of(options), [], [], [], []
-    kept_rows, origins = 0, []
+    vocabulary, tables, logs, counted = Vocabulary.of(options), [], [], []
+    kept_rows, origins, notes = 0, [], list[str]()
     for name, source in files:
         with restated(partial(placed_in_file, name)):
             content = _content(source, limits, options)
@@ -54,6 +54,7 @@ def read_logs(
             tables.append(content)
             if len(table := _kept_rows(content, options)):
                 logs.append(_log(name, table, vocabulary, limits, options))
+                notes += (in_file(name, note) for note in doubts.of_gaps(content, logs[-1]))
             kept_rows += len(table)
     if left_out := (rows := sum(map(len, tables))) - kept_rows:
         notes.append(f"--rows kept {kept_rows:,} of the {rows:,} rows, and left out {left_out:,}")

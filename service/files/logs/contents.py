@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
 from reactive_core.hosting import cells
+from service.files.logs.headings import heading
 from service.files.logs.table import Table
 
 _MOST_GAMES = 20
@@ -20,8 +21,10 @@ _A_MATCH = re.compile(
 
 
 def is_named_for_matches(table: Table, column: int) -> bool:
-    """Whether it is headed like `game_match_uuid`, or like a data frame's unnamed index."""
-    return bool(_A_MATCH.fullmatch(cells.key(table.header[column][:100])))
+    """Whether it is headed like `dyad`, `game_match_uuid` or a data frame's unnamed index."""
+    cell = table.header[column][:100]
+    is_usual = (found := heading(cell)) and found.topic == "match"
+    return bool(is_usual or _A_MATCH.fullmatch(cells.key(cell)))
 
 
 def holds_sequences(table: Table, column: int) -> bool:

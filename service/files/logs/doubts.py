@@ -87,12 +87,31 @@ def _check_no_column_parts_them(log: Log) -> None:
         for seat in log.seats:
             if 1 < len({names[row] for row in seat.rows}) < len(seat.rows):
                 match = [table.header[j] for j in layout.match if table.header[j] != PART]
+                apart = {"match": "+".join([*match, heading])}
+                if layout.round is not None:  # Its numbers run on, so the rows' order must do.
+                    apart["round"] = ""
                 raise refuse(
                     f"{table.headings([i])} changes within the match that begins at "
                     f"{table.place(seat.rows[0])}. If it tells matches apart, give "
-                    f"{_columns({'match': '+'.join([*match, heading])})}; if not, give "
+                    f"{_columns(apart)}; if not, give "
                     f"{_columns({'match': '+'.join(match)})}"
                 )
+
+
+def of_gaps(whole: Table, log: Log) -> list[str]:
+    """A note if `--rows` took rows from a match of the `whole`, and no round numbers show it."""
+    table, layout = log.table, log.layout
+    if len(table) == len(whole) or layout.round is not None or layout.whole_matches:
+        return []
+    ends = {table.key(layout.identity, s.rows[0]): table.numbers[s.rows[-1]] for s in log.seats}
+    kept = set(table.numbers)
+    for number, key in zip(whole.numbers, whole.keys(layout.identity), strict=True):
+        if number not in kept and number < ends.get(key, number):
+            return [
+                f"--rows left out row {number}, though its match goes on. If that row is a round, "
+                "the later rounds are fitted to histories that never were"
+            ]
+    return []
 
 
 def _is_headed_match(table: Table, layout: Layout) -> bool:

@@ -134,6 +134,11 @@ def _with_side(key: str) -> Heading | None:
     return None
 
 
+def with_names(header: Sequence[str]) -> list[str]:
+    """pandas writes no heading above an index. It gets the one that `reset_index` would give."""
+    return [cell or f"level_{i}" for i, cell in enumerate(header)]
+
+
 def position_of(name: str, header: Sequence[str]) -> int | None:
     """The column that the user means: by its heading, or by that without case and punctuation."""
     if name in header:
@@ -155,6 +160,8 @@ def positions_by_round(pattern: str, header: Sequence[str]) -> dict[int, int]:
 
 def positions_of(names: str, header: Sequence[str]) -> list[int] | None:
     """The columns of `a+b`, or of `a*`. In a URL, an unescaped + arrives as a blank."""
+    if not names:
+        return []
     if by_round := positions_by_round(names, header):
         return list(by_round.values())
     for parts in [names], names.split("+"), names.split():
@@ -221,7 +228,7 @@ def move_columns(header: Sequence[str], given: Given) -> list[MoveColumns]:
 
 
 def _ways(header: Sequence[str], given: Given) -> Iterator[MoveColumns]:
-    places = {role: positions_of(name, header) for role, name in given.items()}
+    places = {role: positions_of(name, with_names(header)) for role, name in given.items()}
     if None in places.values():
         return
     named = {role: found[0] for role, found in places.items() if found}

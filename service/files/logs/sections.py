@@ -41,7 +41,7 @@ class _Section:
         if not self.waiting:
             return
         if not self.columns:
-            self.header = tables.aligned(self.top.cells, self.waiting)
+            self.header = headings.with_names(tables.aligned(self.top.cells, self.waiting))
             self.ways = headings.move_columns(self.header, self._given)
             self.columns, self._seen = [[] for _ in self.header], [{} for _ in self.header]
         numbers, rows = zip(*self.waiting, strict=True)

@@ -84,6 +84,7 @@ def test_the_curves_are_against_fixed_opponents():
     players = [*run(0, [DEFECT, WSLS]), *run(1, [TFT, DEFECT], (50, 200)), *run(2, [WSLS], [100])]
     history = rc.report([*players, "grim"], rounds=20).history
     assert history.stages == (0, 50, 100, 200)
+    assert history.summary[-1].startswith("The history leaves out grim,")
     median, low, high = history.curves["self_score"]
     assert np.allclose([median, low, high], [[1, 2.5, 3, 1], [1, 2, 7 / 3, 1], [1, 3, 3, 1]])
     first = [curve.median[0] for curve in history.curves.values()]
@@ -102,6 +103,9 @@ def test_the_curves_are_against_fixed_opponents():
         ("a_500_steps a_1_000_steps", "'a_1_000_steps' can be read in two ways"),
         ("step=500 step=1,000", "'step=1,000' can be read in two ways"),
         ("step=500 step=1.000", "'step=1.000' can be read in two ways"),
+        ("checkpoint-500 checkpoint-1000 pytorch_model.bin", "'pytorch_model.bin' looks like"),
+        ("model_1000_steps_0 model_2000_steps_0", "either of two numbers"),
+        ("a_step_500k a_step_1_5M", "either of two numbers"),
         ("a_ep1 a_ep2 a_step3", "'a_step3' counts in step"),
         ("epoch=1-step=0 epoch=1-step=9 epoch=2-step=0", "epoch and step disagree"),
         ("gen1_step1 gen1_step2 gen2_step3", "may be of one run or of two"),
@@ -121,6 +125,8 @@ def test_checkpoints_in_doubt_have_no_history(names, cause):
         ("epoch=0-step=9 epoch=0-step=5 epoch=1-step=20", [], (1, 0, 2), [9, 5, 20]),
         ("epoch_0.5 epoch_0.25 epoch_1", [], (1, 0, 2), [2, 1, 3]),
         ("epoch2_step0 epoch1_step9 epoch1_step0", ["epoch", "step"], (2, 1, 0), [3, 2, 1]),
+        ("epoch=2-val_loss=0.4 epoch=1-val_loss=0.5", ["epoch"], (1, 0), [2, 1]),
+        ("seed_0_steps_9 seed_0_steps_5", [], (1, 0), [9, 5]),
         ("tokens=2e9 tokens=5e8", ["tokens"], (1, 0), [2_000_000_000, 500_000_000]),
     ],
 )

@@ -123,3 +123,8 @@ def test_a_trial_is_a_log_of_each_match_once(files, file):
     assert sum(count["cooperated"] for count in counts) == 3 * matches
     found = answer("mixture", file, "--unit", "match", "-m", "score")
     assert (len(found["units"]), found["tremble"]) == (matches, 0)
+
+
+def test_one_fits_means_are_no_strategy(tmp_path):
+    run("estimate", "counts.json", "-m", "cooperation", "-o", tmp_path / "one.csv")
+    assert "save the fit as JSON" in run("means", tmp_path / "one.csv").stderr

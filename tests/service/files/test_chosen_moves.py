@@ -124,3 +124,9 @@ def test_the_screen_and_the_report_show_what_was_observed(tmp_path):
     (player,) = json.loads(run("report", path, "-f", "json").stdout)["players"]
     assert player["observed"]["score"] == 3
     assert "it played C in 100% of the rounds and earned 3.00" in " ".join(player["summary"])
+
+
+def test_of_two_seats_in_a_row_the_named_one_is_fitted():
+    log = csv("round,player1,player2,action1,action2,meant 1,a,b,D,C,C 2,a,b,C,C,C")
+    (player,) = answer(log, columns="move=action1,intended_move=meant")["players"]
+    assert (player["name"], player["matches"][0]["intended"]) == ("a", "CC")

@@ -215,3 +215,23 @@ def test_the_filters_say_how_much_they_kept():
     assert "--rows kept 2 of the 5 rows, and left out 3" in notes(log, rows="kept=yes")
     assert "2 of the 10 rows" in notes(log, log.replace("yes", "no"), rows="kept=yes")
     assert "--where kept the matches in 2 of the 5 rows" in notes(log, where="kept=yes")
+
+
+def test_an_empty_role_is_no_column_even_beside_one_without_a_heading():
+    log = csv(",move,opponent_move 0,C,C 1,C,D 2,D,C 0,C,C 1,C,D 2,D,C")
+    with pytest.raises(rc.InputError, match="'level_0' may tell its matches apart"):
+        read(log)
+    assert read(log, columns="match=") == {"": [("CCDCCD", "CDCCDC")]}
+    assert read(log, columns="round=level_0") == {"": [("CCD", "CDC")] * 2}
+
+
+def test_rounds_that_run_on_do_not_hide_the_matches():
+    log = csv("dyad,round,move,opponent_move 1,1,C,C 1,2,C,D 2,3,D,C 2,4,D,D")
+    with pytest.raises(rc.InputError, match="'dyad' changes within the match"):
+        read(log)
+
+
+def test_a_gap_that_rows_leaves_in_a_match_is_noted():
+    log = csv("match,move,opponent_move,valid 1,C,C,1 1,C,D,0 1,D,C,1 1,D,D,2")
+    assert "left out row 3, though its match goes on" in notes(log, rows="valid!=0")
+    assert "goes on" not in notes(log, rows="valid!=2")

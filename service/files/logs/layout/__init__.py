@@ -38,7 +38,11 @@ def layout_of(table: Table, options: LogOptions) -> Layout:
     said = {role: "+".join(table.header[i][:40] for i in at) for role, at in taken.items() if at}
     if layout.wide or layout.previous:  # As the user named them.
         said = {r: name for r, name in said.items() if not r.startswith(("move", "opponent_move"))}
-    unused = [h for i, h in enumerate(table.header) if i not in layout.used and h not in ("", PART)]
+    unused = [
+        cell
+        for i, cell in enumerate(table.header)
+        if i not in layout.used and cell not in (f"level_{i}", PART)
+    ]
     if unused or any(role != column for role, column in said.items()):
         rest = f"; not used: {cells.listed(unused)}" if unused else ""
         if layout.intended_move is None and any("inten" in cell.lower() for cell in unused):
@@ -64,8 +68,10 @@ def _chosen(columns: Columns) -> Layout:
         return layout._replace(match=(match,), player=index, axelrod_name=name)
     layout = with_players(columns, layout, sides)
     if layout.both_are_players and present(layout.intended_move, layout.previous_move):
-        detail = "a row has two seats; name the one whose choices are logged, with move=COLUMN"
-        raise refuse(detail, "columns")
+        if columns.given.keys().isdisjoint({"move", "moves"}):
+            detail = "a row has two seats; name the one whose choices are logged, with move=COLUMN"
+            raise refuse(detail, "columns")
+        layout = layout._replace(both_are_players=False)
     if layout.opponent_move is None and layout.player is None:
         raise refuse(
             f"nothing says what the opponent played; the columns are {columns.table.headings()}. "
