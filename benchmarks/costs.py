@@ -7,7 +7,7 @@ import numpy as np
 
 import reactive_core as rc
 from benchmarks.measure import Job, medians, report
-from reactive_core.hosting import Budget
+from reactive_core.work import Budget
 from tests import generators
 
 

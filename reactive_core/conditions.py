@@ -10,8 +10,7 @@ from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import PRISONERS_DILEMMA, Game, Payoffs, as_game
-
-MAX_ROUNDS = 1_000_000
+from reactive_core.limits import MAX_ROUNDS
 
 
 class Conditions(NamedTuple):

@@ -5,7 +5,8 @@ from typing import Any
 
 import scipy
 
-from reactive_core.hosting import Payoffs, as_game, refuse
+from reactive_core.errors import refuse
+from reactive_core.games import Payoffs, as_game
 
 
 def shortened(name: str, length: int = 32) -> str:

@@ -7,7 +7,8 @@ import numpy as np
 import orjson
 
 from reactive_core import TooLargeError
-from reactive_core.hosting import refuse, spans
+from reactive_core.arrays import spans
+from reactive_core.errors import refuse
 
 MAX_NESTING = 1024
 """Where orjson stops."""

@@ -7,7 +7,8 @@ from urllib.parse import quote
 import numpy as np
 import orjson
 
-from reactive_core.hosting import Path, spans
+from reactive_core.arrays import spans
+from reactive_core.errors import Path
 
 Document: TypeAlias = dict[str, Any]
 """A response as plain data, which may hold numpy arrays. Its schema is in `questions`."""

@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from reactive_core.hosting import (
-    Conditions,
-    DistributionLike,
-    Episodes,
-    Payoffs,
-    as_distribution,
-    refuse,
-    shown,
-)
+from reactive_core.black_box.episodes import Episodes
+from reactive_core.checks import shown
+from reactive_core.conditions import Conditions
+from reactive_core.errors import refuse
+from reactive_core.games import Payoffs
+from reactive_core.opponents import as_distribution
+from reactive_core.opponents.forms import DistributionLike
 
 try:
     import gymnasium

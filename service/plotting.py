@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from reactive_core.hosting import Strategies, refuse, showing, suggestion
+from reactive_core.checks import suggestion
+from reactive_core.display import showing
+from reactive_core.errors import refuse
+from reactive_core.strategies.array import Strategies
 from service.figures import (
     audits,
     correlations,

@@ -8,7 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import reactive_core as rc
-from reactive_core.hosting import CheckpointOptions, as_strategies, refuse, restated, shown
+from reactive_core.checks import shown
+from reactive_core.errors import refuse, restated
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.tables.checkpoints import CheckpointOptions
 from service import files
 from service.files import frames
 from service.files.logs.options import Equations, Unreadable, Values
@@ -125,7 +128,7 @@ def read_strategies(
         for note in files.with_origins_told(document)["warnings"]:
             warnings.warn(in_file(name, note), stacklevel=2)
         forms += document["strategies"]
-    return as_strategies(forms, "source")
+    return StrategyArray.of_argument(forms, "source")[0].strategies()
 
 
 def _listed(source: Any) -> list[Any]:

@@ -2,7 +2,8 @@
 
 from importlib.metadata import version
 
-from reactive_core.hosting import refuse, showing
+from reactive_core.display import showing
+from reactive_core.errors import refuse
 from service import pages
 
 __all__ = ["page"]

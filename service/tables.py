@@ -6,7 +6,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from reactive_core.hosting import Floats, cells, label
+from reactive_core.arrays import Floats
+from reactive_core.display.numbering import label
+from reactive_core.tables import cells
 from service.encoding import Document
 
 OUTCOMES = "CC", "CD", "DC", "DD"

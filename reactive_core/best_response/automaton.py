@@ -6,8 +6,8 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Ints
 from reactive_core.best_response.process import DecisionProcess
+from reactive_core.limits import MAX_STATES
 from reactive_core.strategies.automata import Automaton
-from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.strategies.moore import MIRROR
 from reactive_core.strategies.reduction import minimal
 

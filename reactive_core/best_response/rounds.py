@@ -15,7 +15,7 @@ import scipy
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Sparse
 from reactive_core.best_response.process import BestResponses, DecisionProcess
-from reactive_core.strategies.machines import MAX_STATES
+from reactive_core.limits import MAX_STATES
 
 _TIE = 1e-12
 """Actions this close count as equal and D is played, so rounding flips no steady response."""

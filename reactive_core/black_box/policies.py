@@ -12,7 +12,8 @@ from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box.answers import Turn, as_letters, called
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.strategies.lookup import MAX_DEPTH, Lookup
+from reactive_core.limits import MAX_DEPTH
+from reactive_core.strategies.lookup import Lookup
 
 Policy: TypeAlias = Callable[[Any, Any], Any]
 

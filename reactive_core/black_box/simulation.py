@@ -14,8 +14,9 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box.hosted import Mover
-from reactive_core.conditions import MAX_ROUNDS, Conditions
+from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
+from reactive_core.limits import MAX_ROUNDS
 from reactive_core.strategies.moore import MIRROR
 
 _NEGLIGIBLE_TAIL = 1e-6

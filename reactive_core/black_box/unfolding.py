@@ -21,8 +21,8 @@ from reactive_core.black_box.answers import quoted_history
 from reactive_core.black_box.movers import described
 from reactive_core.black_box.states import State, copy_of
 from reactive_core.errors import TooLargeError, refuse
+from reactive_core.limits import MAX_STATES
 from reactive_core.strategies.automata import Automaton
-from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.strategies.reduction import minimal
 from reactive_core.tensors import as_array
 

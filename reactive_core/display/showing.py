@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import importlib
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -99,9 +98,15 @@ class Displayed:
 
 
 def page_in_notebook(report: Displayed) -> str:
-    """A report's page, in a frame that keeps its styles and script apart from the notebook's."""
-    # Only a notebook comes here, so the core still runs without the pages' libraries.
-    page = importlib.import_module("service.reporting").page(report)
+    """A report's page, in a frame that keeps its styles and script apart from the notebook's.
+
+    The core draws no pages. Without a package that offers to, the report shows as a table.
+    """
+    from importlib.metadata import entry_points  # Here, since it is slow to load.
+
+    if not (offers := list(entry_points(group="reactive_core.pages", name="report"))):
+        return Displayed._repr_html_(report)
+    page = offers[0].load()(report)
     return (
         f'<iframe title="Report" sandbox="allow-scripts" srcdoc="{html.escape(page)}" '
         'style="width: 100%; height: 45rem; border: 0; background: white"></iframe>'

@@ -13,7 +13,7 @@ from collections import Counter
 from functools import cached_property
 from typing import Generic, NamedTuple
 
-from reactive_core import costs
+from reactive_core import costs, limits
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.markov import dense
 from reactive_core.markov.graphs import Pieces
@@ -118,7 +118,7 @@ class Chain(ABC):
         stepping = RunPlan(step._replace(operations=steps * step.operations), by_doubling=False)
         pieces = Pieces.whole(self.part) if whole else self._pieces
         sizes = Counter(pieces.sizes)
-        if steps < pieces.opening or max(sizes) > dense.MAX_STATES:
+        if steps < pieces.opening or max(sizes) > limits.MAX_JOINT_STATES:
             return stepping
         each = [(costs.doubling(size, steps), count) for size, count in sizes.items()]
         doubling = costs.Cost(

@@ -23,9 +23,6 @@ from reactive_core import costs
 from reactive_core.arrays import Bools, Floats, spans
 from reactive_core.markov.wide import Numbers, RangeGuard, dot, is_zero, zeros
 
-MAX_STATES = 4500
-"""The largest dense chain: 162 MB a copy."""
-
 LEAK, TIME = 0, 1
 """Per state, the chance to leave the chain, and the rounds that a step from it stands for."""
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core import costs
+from reactive_core import costs, limits
 from reactive_core.arrays import Floats, Ints, Matrix, Sparse, spans
 from reactive_core.markov import dense, finite
 from reactive_core.markov.chains import Chain
@@ -94,7 +94,7 @@ class ProductChain(Chain):
 
     def elimination_cost(self) -> costs.Cost:
         states = len(self.part)
-        if states > dense.MAX_STATES:
+        if states > limits.MAX_JOINT_STATES:
             raise too_many_states()
         return costs.product_elimination(states)
 

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
-from reactive_core import costs, work
+from reactive_core import costs, limits, work
 from reactive_core.arrays import Bools, Floats, Ints, Matrix, fan_out, scattered
 from reactive_core.errors import TooLargeError
 from reactive_core.markov import dense
@@ -31,7 +31,7 @@ def too_many_states() -> TooLargeError:
     return TooLargeError(
         "max_joint_states",
         "the long run of a pair is past the limit max_joint_states: more than "
-        f"{dense.MAX_STATES} of its joint states are tightly linked; give rounds instead, "
+        f"{limits.MAX_JOINT_STATES} of its joint states are tightly linked; give rounds instead, "
         "and metrics other than the two nicenesses",
     )
 
@@ -91,7 +91,7 @@ class Elimination:
     """A plan for the graph of `part.size` states whose edges have these ends, each (edge,)."""
 
     def __init__(self, part: Ints, source: Ints, target: Ints) -> None:
-        if len(source) > _MOST_PLANNED_EDGES and np.bincount(part).max() > dense.MAX_STATES:
+        if len(source) > _MOST_PLANNED_EDGES and np.bincount(part).max() > limits.MAX_JOINT_STATES:
             raise too_many_states()
         self._part = part
         self._slots = len(source)
@@ -106,7 +106,7 @@ class Elimination:
             self._remove(chosen)
         remaining = np.flatnonzero(self._alive)
         self._blocks = list(dense_blocks(part, remaining, self._source, self._target))
-        if any(block.size > dense.MAX_STATES for block in self._blocks):
+        if any(block.size > limits.MAX_JOINT_STATES for block in self._blocks):
             raise too_many_states()
 
     @cached_property

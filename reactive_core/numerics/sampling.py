@@ -6,8 +6,8 @@ import scipy
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import TooLargeError
+from reactive_core.limits import MAX_SAMPLES
 
-MAX_SAMPLES = 2**18
 REPLICATES = 16
 
 

@@ -19,12 +19,11 @@ import numpy as np
 from reactive_core import costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import TooLargeError
+from reactive_core.limits import MAX_COMPOSITIONS
 from reactive_core.markov.matrices import summation
 from reactive_core.markov.sparse import Elimination
 from reactive_core.markov.wide import Numbers, RangeGuard, Wide, apply, as_floats, of_kind
 
-MAX_COMPOSITIONS = 6000
-"""So many leave no layer with more tightly linked states than `markov.dense` takes."""
 _MOST_VISITS = 1e200
 """What underflows is below 1e-300 a step, so it cannot matter within this many steps."""
 

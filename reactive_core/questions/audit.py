@@ -24,12 +24,12 @@ from reactive_core.engine.pairs import play_pairs
 from reactive_core.engine.search import ONLY
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import TIE, Payoffs
+from reactive_core.limits import MAX_STATES
 from reactive_core.metrics import SHARES
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy
-from reactive_core.strategies.machines import MAX_STATES
 from reactive_core.strategies.moore import MooreMachine
 from reactive_core.strategies.reduction import for_guessing
 

@@ -17,6 +17,7 @@ from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Payoffs
+from reactive_core.limits import MAX_POPULATION
 from reactive_core.numerics import fixation
 from reactive_core.numerics.takeover import Compositions, check_compositions
 from reactive_core.questions.processes import Fermi, Moran, process_of
@@ -26,7 +27,7 @@ from reactive_core.questions.tournament.score_table import ScoreTable
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 
-DEFAULT_POPULATION, MAX_POPULATION = 100, 1_000_000
+DEFAULT_POPULATION = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -15,6 +15,7 @@ from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, cost_guess
 from reactive_core.black_box.policies import checked_depth, lookup_of
 from reactive_core.conditions import Conditions
+from reactive_core.limits import MAX_DEPTH
 from reactive_core.logs.counts import Count, Tally
 from reactive_core.logs.forms import Log
 from reactive_core.logs.histories import History
@@ -26,7 +27,7 @@ from reactive_core.opponents import Distribution, DistributionLike, Population, 
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
 from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.lookup import MAX_DEPTH, Lookup, lookup_transitions
+from reactive_core.strategies.lookup import Lookup, lookup_transitions
 from reactive_core.strategies.moore import Transitions
 
 _ROUGH = 1e-3

@@ -15,6 +15,7 @@ from reactive_core.display import views
 from reactive_core.display.showing import View
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import Payoffs
+from reactive_core.limits import MAX_RESOLUTION
 from reactive_core.metrics import DEFAULT_TOLERANCE, select
 from reactive_core.opponents import DistributionLike
 from reactive_core.questions.means import reactive_means
@@ -22,8 +23,6 @@ from reactive_core.questions.pairs import pair_metrics
 from reactive_core.results import Means
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import StrategyLike, as_strategy
-
-MAX_RESOLUTION = 1001
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -18,6 +18,7 @@ from reactive_core.display.numbering import label
 from reactive_core.display.showing import View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Payoffs
+from reactive_core.limits import MAX_CANDIDATES
 from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.logs.misfit import misfit
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
@@ -31,7 +32,6 @@ from reactive_core.strategies.base import compiled
 from reactive_core.strategies.moore import MooreMachine
 
 Unit: TypeAlias = Literal["player", "match"]
-MAX_CANDIDATES = 64
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -15,12 +15,12 @@ from reactive_core.engine.search import ONLY
 from reactive_core.engine.single_pair import SinglePair
 from reactive_core.errors import TooLargeError, refuse, within
 from reactive_core.games import Payoffs
+from reactive_core.limits import MAX_TRAJECTORY
 from reactive_core.metrics import NICENESSES, SHARES, Selection, select
 from reactive_core.results import Result
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.forms import StrategyLike, as_strategy
 
-MAX_TRAJECTORY = 100_000
 _MOST_PAIRS = 100_000
 
 

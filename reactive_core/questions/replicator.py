@@ -16,6 +16,7 @@ from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Game, Payoffs
+from reactive_core.limits import MAX_TIME
 from reactive_core.numerics.replicator import Orbit, follow
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.questions.tournament.entrants import Entrants
@@ -23,8 +24,6 @@ from reactive_core.questions.tournament.score_table import ScoreTable
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 
-MAX_TIME = 1_000_000
-"""In units of one over the range of the payoffs."""
 _TIMES, _ACCURACY = 101, 1e-6
 _MOST_WITH_SCORES = 100
 _USUAL_SLOPES = 500

@@ -11,11 +11,9 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.errors import Faults, TooLargeError, refuse
+from reactive_core.limits import MAX_DEPTH
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.moore import MooreMachine, Transitions
-
-MAX_DEPTH = 12
-"""The most that the three depths may add up to."""
 
 Depths = tuple[int, int, int]
 

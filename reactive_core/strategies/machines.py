@@ -10,10 +10,10 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.errors import Faults, InputError, TooLargeError, refuse
+from reactive_core.limits import MAX_STATES
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.moore import MooreMachine, Transitions
 
-MAX_STATES = 1024
 _ROUNDING = 5e-5 + 1e-12
 """The most that rounding to four decimals changes an entry."""
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sized
 from typing import Any
 
 from reactive_core import TooLargeError
-from reactive_core.hosting import DEFAULT_POPULATION, DEFAULT_TOLERANCE
+from reactive_core.metrics import DEFAULT_TOLERANCE
+from reactive_core.questions.evolution import DEFAULT_POPULATION
 from service.schemas.base import Input
 
 _MOST_NAMED = 3

@@ -6,7 +6,8 @@ import zlib
 
 from starlette.exceptions import HTTPException
 
-from reactive_core.hosting import refuse, spans
+from reactive_core.arrays import spans
+from reactive_core.errors import refuse
 
 _GZIP = "gzip", "x-gzip"
 _NOT_READ = "br", "compress", "deflate", "zstd"

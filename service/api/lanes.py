@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from starlette.exceptions import HTTPException
 
-from reactive_core.hosting import Budget
+from reactive_core.work import Budget
 from service.settings import Settings
 
 Answer = TypeVar("Answer")

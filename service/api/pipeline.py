@@ -19,7 +19,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
 from reactive_core import TooLargeError
-from reactive_core.hosting import refuse
+from reactive_core.errors import refuse
 from service import decoding
 from service.api import compression
 from service.api.answers import Answer, send_whole

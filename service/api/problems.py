@@ -13,7 +13,7 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.hosting import MOST_FAULTS
+from reactive_core.errors import MOST_FAULTS
 from service.encoding import dumps, encodable, pointer
 
 MEDIA_TYPE = "application/problem+json"

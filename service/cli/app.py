@@ -14,7 +14,7 @@ from typer.core import TyperCommand
 from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.hosting import Fault
+from reactive_core.errors import Fault
 from service.cli import commands, contests, interview, plot, report, serve
 from service.cli.output import tell
 from service.schemas.base import EQUAL_ROLES

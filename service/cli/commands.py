@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import typer
 
 import reactive_core as rc
-from reactive_core.hosting import Unit, within
+from reactive_core.errors import within
+from reactive_core.questions.mixture import Unit
 from service import questions
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of, is_file
 from service.cli.options import (

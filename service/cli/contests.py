@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from reactive_core.hosting import CATALOG, refuse
+from reactive_core.errors import refuse
+from reactive_core.strategies.catalog import CATALOG
 from service import questions
 from service.cli.commands import Classics, Edges, edges_of
 from service.cli.inputs import STRATEGY_HELP, StrategyInput

@@ -8,19 +8,14 @@ from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
 
 import typer
 
-from reactive_core import InputError, from_vector, hosting
-from reactive_core.hosting import (
-    CATALOG,
-    MOST_FAULTS,
-    CheckpointOptions,
-    Code,
-    Fault,
-    cells,
-    not_a_triple,
-    refuse,
-    restated,
-    within,
-)
+from reactive_core import InputError, from_vector
+from reactive_core.errors import MOST_FAULTS, Code, Fault, refuse, restated, within
+from reactive_core.strategies.catalog import CATALOG
+from reactive_core.strategies.catalog import find as find_classic
+from reactive_core.strategies.catalog import named as classic
+from reactive_core.strategies.forms import not_a_triple
+from reactive_core.tables import cells
+from reactive_core.tables.checkpoints import CheckpointOptions
 from service.cli.output import tell
 from service.encoding import Document
 from service.files import LogOptions, check_each_once, is_log, read_logs, read_strategies
@@ -116,7 +111,7 @@ class StrategyInput:
 
     @staticmethod
     def names_a_file(text: str) -> bool:
-        return is_file(text) and not (hosting.find_classic(text) and Path(text).is_dir())
+        return is_file(text) and not (find_classic(text) and Path(text).is_dir())
 
     def _read(self, data: bytes, checkpoints: CheckpointOptions | None = None) -> Document:
         return read_strategies(data, LOCAL, self.order, self.logits, checkpoints)
@@ -193,9 +188,9 @@ class StrategyInput:
             return [from_vector(numbers, order=self.order, logits=self.logits).to_dict()]
         if cells.number(items[0]) is not None:
             raise refuse(f"{text}: write a strategy's numbers between commas, as in 1,0.9,0.2")
-        if not hosting.find_classic(text) and (Path(text).suffix or "/" in text):
+        if not find_classic(text) and (Path(text).suffix or "/" in text):
             raise refuse(f"{text}: no such file")
-        hosting.classic(text)
+        classic(text)
         return [text]
 
     def _strategies_in(self, document: Document, file: str) -> list[Any]:

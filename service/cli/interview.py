@@ -7,12 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.hosting import default_of, refuse
+from reactive_core.errors import refuse
 from service import interviewing
 from service.cli.options import ConditionOptions, Opponents, distribution, option
 from service.cli.output import tell
 from service.cli.text import printable
 from service.cli.workers import progress_bar
+from service.schemas.base import default_of
 
 
 def _option(argument: str, meaning: str) -> Any:

@@ -9,15 +9,12 @@ import typer
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.hosting import (
-    CATALOG,
-    DEFAULT_POPULATION,
-    DISTRIBUTION_KINDS,
-    default_of,
-    find_classic,
-    spelt_out,
-    within,
-)
+from reactive_core.errors import within
+from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
+from reactive_core.opponents.forms import spelt_out
+from reactive_core.questions.evolution import DEFAULT_POPULATION
+from reactive_core.strategies.catalog import CATALOG
+from reactive_core.strategies.catalog import find as find_classic
 from service.cli.inputs import is_file, read_file
 from service.cli.origins import Settled, settled
 from service.decoding import flag_value, json_of
@@ -25,6 +22,7 @@ from service.encoding import Document
 from service.files import read_strategies, with_origins_told
 from service.files.rows import Limits
 from service.files.saved import Origin
+from service.schemas.base import default_of
 
 DISTRIBUTION_HELP = (
     "JSON or a JSON file; uniform, memory_one or memory_two; classics, or some of them as in "

@@ -4,7 +4,10 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from reactive_core.hosting import as_distribution, as_game, first_few, refuse
+from reactive_core.display.numbering import first_few
+from reactive_core.errors import refuse
+from reactive_core.games import as_game
+from reactive_core.opponents import as_distribution
 from service.cli.output import tell
 from service.encoding import Document
 from service.files.saved import Origin, brief

@@ -13,7 +13,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.cli.text import drawn, is_missing, printable
 from service.encoding import Document, pieces
 from service.files.writing import check_destination, write_whole

@@ -14,24 +14,20 @@ import typer
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.hosting import (
-    MATCHES_PER_OPPONENT,
-    Code,
-    Conditions,
-    Entrants,
-    HostedPlayer,
-    default_of,
-    refuse,
-    round_weights,
-    sample_size,
-)
+from reactive_core.black_box.hosted import HostedPlayer
+from reactive_core.black_box.simulation import round_weights
+from reactive_core.conditions import Conditions
+from reactive_core.errors import Code, refuse
+from reactive_core.numerics.sampling import sample_size
+from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
+from reactive_core.questions.tournament.entrants import Entrants
 from service.cli.options import option
 from service.cli.output import tell
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.players import programs, python_files
 from service.questions.trial import conditions_of
-from service.schemas.base import Input, parse, plain
+from service.schemas.base import Input, default_of, parse, plain
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
 Samples = Annotated[

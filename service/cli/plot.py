@@ -8,8 +8,9 @@ from typing import Annotated, Any, Literal
 import typer
 
 import reactive_core as rc
-from reactive_core import hosting
-from reactive_core.hosting import METRICS, refuse
+from reactive_core.checks import suggestion
+from reactive_core.errors import refuse
+from reactive_core.metrics import METRICS
 from service import questions
 from service.cli.commands import Classics, Edges, Players, edges_of
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
@@ -110,7 +111,7 @@ def _subject(what: str | None, metrics: list[str] | None) -> str:
     if not what:
         what = "score" if not metrics else metrics[0] if len(metrics) == 1 else "all"
     if what not in _REQUESTS and what not in METRICS:
-        raise refuse(f"cannot draw {what!r}; {hosting.suggestion(what, [*_REQUESTS, *METRICS])}")
+        raise refuse(f"cannot draw {what!r}; {suggestion(what, [*_REQUESTS, *METRICS])}")
     return what
 
 

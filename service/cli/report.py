@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from reactive_core.hosting import CheckpointOptions, Fault, refuse, restated
+from reactive_core.errors import Fault, refuse, restated
+from reactive_core.tables.checkpoints import CheckpointOptions
 from service import questions
 from service.cli.commands import Depth
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
-from reactive_core import hosting
-from reactive_core.hosting import Faults
+from reactive_core.checks import suggestion
+from reactive_core.errors import Faults
 from service.cli.output import tell
 
 
@@ -28,7 +28,7 @@ def serve(
     for variable, value in os.environ.items():
         unknown = variable.startswith(PREFIX) and variable not in known
         if unknown and not is_service_link(variable, value):
-            tell("warning", f"{variable} is no setting; {hosting.suggestion(variable, known)}")
+            tell("warning", f"{variable} is no setting; {suggestion(variable, known)}")
     # As variables, the flags reach the worker processes too.
     given = {"HOST": host, "PORT": port, "WORKERS": workers}
     os.environ.update({PREFIX + key: str(flag) for key, flag in given.items() if flag is not None})

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from reactive_core.hosting import refuse
+from reactive_core.errors import refuse
 from service.cli.output import tell
 from service.cli.pool import pool
 from service.encoding import Document

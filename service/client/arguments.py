@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TypedDict
 
-from reactive_core.hosting import DistributionLike, Payoffs
+from reactive_core.games import Payoffs
+from reactive_core.opponents.forms import DistributionLike
 
 
 class ConditionArguments(TypedDict, total=False):

@@ -9,7 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 
 import reactive_core as rc
-from reactive_core.hosting import Strategies, first_few, numbering
+from reactive_core.display import numbering
+from reactive_core.display.numbering import first_few
+from reactive_core.strategies.array import Strategies
 from service.client import notes
 from service.client.errors import InputError, TooLargeError
 from service.client.plans import Plan, fetch, noted, posted

@@ -7,15 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
 import reactive_core as rc
-from reactive_core.hosting import (
-    DistributionLike,
-    Payoffs,
-    Strategies,
-    StrategyLike,
-    Unit,
-    is_single,
-    spelt_out,
-)
+from reactive_core.games import Payoffs
+from reactive_core.opponents.forms import DistributionLike, spelt_out
+from reactive_core.questions.mixture import Unit
+from reactive_core.strategies.array import Strategies, is_single
+from reactive_core.strategies.forms import StrategyLike
 from service.client.arguments import (
     AveragingArguments,
     ConditionArguments,

@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 import reactive_core as rc
-from reactive_core import hosting
-from reactive_core.hosting import first_few, notes_of, numbering
+from reactive_core.display import numbering
+from reactive_core.display.numbering import first_few
+from reactive_core.strategies.base import notes_of
+from reactive_core.tables.frames import as_frame
 from service.client.wire import forms_of_table
 
 _ONE = {"strategy": "strategy", "opponent": "opponent"}
@@ -51,7 +53,7 @@ def _of_one(strategy: object) -> tuple[str | None, tuple[str, ...]]:
 
 def _of_many(strategies: object, role: str, with_classics: bool = False) -> tuple[str, ...]:
     notes: list[str] = []
-    if hosting.as_frame(strategies):
+    if as_frame(strategies):
         forms_of_table(strategies, notes)
     elif isinstance(strategies, rc.Strategy):
         notes += (f"{role}: {note}" for note in notes_of(strategies))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from reactive_core.hosting import spelt_out
+from reactive_core.opponents.forms import spelt_out
 from service.client import notes
 from service.client.errors import ServiceError
 from service.client.wire import as_json

@@ -14,8 +14,12 @@ from typing import Any
 from pydantic import BaseModel
 
 import reactive_core as rc
-from reactive_core import hosting
-from reactive_core.hosting import checked_log, checked_logs, within
+from reactive_core.errors import within
+from reactive_core.games import by_letter
+from reactive_core.logs.forms import checked_log, checked_logs
+from reactive_core.tables import headed
+from reactive_core.tables.frames import as_frame, forms_of
+from reactive_core.tensors import as_array
 from service.client.errors import InputError
 from service.encoding import pointer
 from service.schemas.answers import Mistake
@@ -34,10 +38,10 @@ def plain(value: Any) -> Any:
         return {key: item for key, item in value if item is not None}
     if (forms := forms_of_table(value, [])) is not None:
         return forms[0] if getattr(value, "ndim", 2) == 1 and hasattr(value, "iloc") else forms
-    if (labelled := hosting.by_letter(value)) is not value:
+    if (labelled := by_letter(value)) is not value:
         return labelled
     if hasattr(value, "__array__"):
-        array = hosting.as_array(value)
+        array = as_array(value)
         return (1.0 * array if array.ndim and array.dtype == bool else array).tolist()
     if isinstance(value, Real):
         return float(value)
@@ -50,10 +54,10 @@ def plain(value: Any) -> Any:
 
 def forms_of_table(value: object, notes: list[str]) -> list[Any] | None:
     """The strategies in a data frame or in one of its rows. None for anything else."""
-    if not (frame := hosting.as_frame(value)) or not hosting.headed.is_header(frame.header):
+    if not (frame := as_frame(value)) or not headed.is_header(frame.header):
         return None
     with _as_input_error():
-        return hosting.forms_of(frame, notes)
+        return forms_of(frame, notes)
 
 
 def as_json(value: Any) -> str:

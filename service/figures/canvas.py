@@ -10,7 +10,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from reactive_core.hosting import METRICS, described
+from reactive_core.metrics import METRICS
+from reactive_core.opponents.forms import described
 from service import captions
 from service.encoding import Document
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.hosting import DEFAULT_POPULATION
+from reactive_core.questions.evolution import DEFAULT_POPULATION
 from service.captions import shortened
 from service.encoding import Document
 from service.figures.canvas import caption

@@ -15,7 +15,10 @@ from matplotlib.figure import Figure
 
 import reactive_core as rc
 from reactive_core import Reactive
-from reactive_core.hosting import CATALOG, Strategies, as_strategies, label, refuse
+from reactive_core.display.numbering import label
+from reactive_core.errors import refuse
+from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.catalog import CATALOG
 from service.captions import check_drawable, shortened
 from service.encoding import Document
 from service.figures.canvas import caption, in_words, symbol
@@ -120,7 +123,7 @@ def marks_of(strategies: Strategies, request: dict[str, Any]) -> list[Mark]:
     """A reactive strategy lies at its own chances, and any other at its means of p_c and p_d."""
     conditions = {key: request[key] for key in _OF_MEANS if key in request}
     noise, marks = conditions.get("noise", 0), []
-    for i, strategy in enumerate(as_strategies(strategies, "marks")):
+    for i, strategy in enumerate(StrategyArray.of_argument(strategies, "marks")[0].strategies()):
         if isinstance(strategy, Reactive):
             point = np.array([strategy.p_c, strategy.p_d])
         else:  # The means are of moves as played, and the map's axes of moves as meant.

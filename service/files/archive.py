@@ -9,8 +9,8 @@ import zipfile
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
-from reactive_core import TooLargeError
-from reactive_core.hosting import costs, spend
+from reactive_core import TooLargeError, costs
+from reactive_core.work import spend
 from service.files.rows import Limits
 
 _CHUNK = 2**18

@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files import frames
 from service.files.rows import Limits, Sheet
 

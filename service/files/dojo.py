@@ -3,7 +3,8 @@
 import re
 from typing import Any
 
-from reactive_core.hosting import cells, refuse, within
+from reactive_core.errors import refuse, within
+from reactive_core.tables import cells
 from service.files.rows import Row
 
 _TEXT = re.compile(r"-?\d+:(?:[CD]:|\d+:\d+:)", re.IGNORECASE)

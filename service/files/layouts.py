@@ -6,8 +6,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import reactive_core as rc
-from reactive_core import InputError, hosting
-from reactive_core.hosting import CheckpointOptions, Code, Faults, cells, headed, refuse, within
+from reactive_core import InputError
+from reactive_core.errors import Code, Faults, refuse, within
+from reactive_core.strategies.catalog import find as find_classic
+from reactive_core.strategies.catalog import named as classic
+from reactive_core.tables import cells, headed
+from reactive_core.tables.checkpoints import CheckpointOptions
 from service.files import dojo
 from service.files.rows import HEADER, Row, Sheet
 from service.files.saved import ESTIMATES, Origin
@@ -76,9 +80,7 @@ def forms_of_sheet(
             notes.append(headed.blank_note(sorted(blank)))
             rows = [row for row in rows if row.number not in blank]
         read = partial(_headed, reader)
-    elif (
-        rows and all(len(row.cells) == 1 for row in rows) and hosting.find_classic(rows[0].cells[0])
-    ):
+    elif rows and all(len(row.cells) == 1 for row in rows) and find_classic(rows[0].cells[0]):
         read = _catalog_name
     else:
         comments = " ".join(cell for row in rows if is_comment(row) for cell in row.cells)
@@ -109,7 +111,7 @@ def _headed(table: headed.HeadedTable, row: Row) -> Any:
 
 
 def _catalog_name(row: Row) -> str:
-    hosting.classic(row.cells[0])
+    classic(row.cells[0])
     return row.cells[0]
 
 

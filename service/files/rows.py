@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from reactive_core.hosting import costs, spend
+from reactive_core import costs
+from reactive_core.work import spend
 from service import decoding
 
 _CELLS_A_CHARGE = 20_000

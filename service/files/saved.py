@@ -2,7 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from reactive_core.hosting import Fault, first_few, refuse, restated, trial_form
+from reactive_core.display.numbering import first_few
+from reactive_core.errors import Fault, refuse, restated
+from reactive_core.questions.trial import form as trial_form
 from service.encoding import Document
 from service.files.rows import Limits
 from service.files.source import Documents, open_file

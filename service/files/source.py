@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core.hosting import refuse
+from reactive_core.errors import refuse
 from service import decoding
 from service.files import datasets, delimited, frames
 from service.files.rows import ADVICE, Limits, Rate, Sheet, Source

@@ -8,8 +8,13 @@ import numpy as np
 from pydantic import TypeAdapter
 
 import reactive_core as rc
-from reactive_core import InputError, hosting
-from reactive_core.hosting import CheckpointOptions, Faults, headed, refuse
+from reactive_core import InputError
+from reactive_core.checks import shown
+from reactive_core.errors import Faults, refuse
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.forms import q_table_hint
+from reactive_core.tables import headed
+from reactive_core.tables.checkpoints import CheckpointOptions
 from service.encoding import Document
 from service.files import frames, layouts
 from service.files.layouts import StrategyOptions
@@ -61,7 +66,7 @@ def _schema() -> TypeAdapter[Any]:
 def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
     try:
         checked = plain(parse(_schema(), forms))
-        hosting.check_strategies(checked)
+        StrategyArray.of(checked)
     except InputError as error:
         faults = Faults()
         for fault in error.faults:
@@ -76,7 +81,7 @@ def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
     array, width = np.atleast_2d(array), 5 if order.labels else 3
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
         detail = f"needs numbers of shape (n, {width}), not {array.dtype} of shape {array.shape}"
-        detail += hosting.q_table_hint(array.shape)
+        detail += q_table_hint(array.shape)
         is_vector = array.shape[1:] == (5,) and not order.labels
         raise layouts.bare_vector(detail) if is_vector else refuse(detail)
     with np.errstate(all="ignore"):
@@ -115,14 +120,12 @@ def _of_json(
             key := next((k for k in ("strategies", "strategy") if k in value), None)
         ):
             if not origins and (others := [k for k in value if k not in (key, "warnings")]):
-                notes.append(f"only {key!r} was read, and not {hosting.shown(others)[1:-1]}")
+                notes.append(f"only {key!r} was read, and not {shown(others)[1:-1]}")
             value = [value[key]] if key == "strategy" else value[key]
         if isinstance(value, list) and not (value and isinstance(value[0], int | float)):
             placed = {f"strategy {i + 1}": form for i, form in enumerate(value)}
         elif _is_by_name(value):
-            return [
-                (hosting.shown(name), _named(name, form, order)) for name, form in value.items()
-            ]
+            return [(shown(name), _named(name, form, order)) for name, form in value.items()]
         else:
             placed = {"the strategy": value}
     if frame := _records(list(placed.values()), order.logits):
@@ -147,7 +150,7 @@ def _is_by_name(value: Any) -> bool:
 
 
 def _named(name: str, form: Any, order: StrategyOptions) -> Any:
-    ((_, form),) = _in_order([(hosting.shown(name), form)], order)
+    ((_, form),) = _in_order([(shown(name), form)], order)
     if isinstance(form, list) and len(form) == 3:
         form = dict(zip(("p0", "p_c", "p_d"), form, strict=True))
     return {"name": name} | form if isinstance(form, dict) else form

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from reactive_core import InputError
-from reactive_core.hosting import Fault, Faults, cells, refuse
+from reactive_core.errors import Fault, Faults, refuse
+from reactive_core.tables import cells
 from service.files.rows import Row
 
 _ROWS_OF_TITLES = 50

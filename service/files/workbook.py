@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from xml.parsers.expat import ExpatError
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.archive import Archive, DamagedError
 from service.files.rows import ADVICE, Limits, Rate, Row, Sheet, rows_of
 from service.files.xlsx import Cells, worksheets

@@ -6,7 +6,7 @@ import stat
 from collections.abc import Iterable
 from pathlib import Path
 
-from reactive_core.hosting import refuse
+from reactive_core.errors import refuse
 
 
 def write_whole(path: Path, chunks: Iterable[bytes]) -> None:

@@ -17,18 +17,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from reactive_core.hosting import (
-    Conditions,
-    DistributionLike,
-    Payoffs,
-    TrialPlan,
-    as_distribution,
-    checked_depth,
-    number,
-    refuse,
-    trial_form,
-    whole,
-)
+from reactive_core.black_box.policies import checked_depth
+from reactive_core.checks import number, whole
+from reactive_core.conditions import Conditions
+from reactive_core.errors import refuse
+from reactive_core.games import Payoffs
+from reactive_core.opponents import as_distribution
+from reactive_core.opponents.forms import DistributionLike
+from reactive_core.questions.trial import form as trial_form
+from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import dumps, encodable
 from service.files.writing import check_destination, write_whole
 from service.interviewing import chat, digests, modes, notes

@@ -15,7 +15,9 @@ from typing import NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from reactive_core import InputError
-from reactive_core.hosting import History, refuse, shown
+from reactive_core.checks import shown
+from reactive_core.errors import refuse
+from reactive_core.logs.histories import History
 from service.schemas.base import parse
 
 FORMAT = 1

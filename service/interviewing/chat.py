@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from reactive_core.hosting import refuse
+from reactive_core.errors import refuse
 from service.encoding import encodable
 from service.interviewing.calls import NEEDS_EXTRA, Reply
 

@@ -4,7 +4,9 @@ import hashlib
 import json
 from typing import Any
 
-from reactive_core.hosting import Conditions, TrialPlan, trial_form
+from reactive_core.conditions import Conditions
+from reactive_core.questions.trial import form as trial_form
+from reactive_core.questions.trial.planning import Plan as TrialPlan
 
 _DEFAULT_PROMPT_OF_1_2 = """\
 You play a game with another player over {{ rounds or "several" }} rounds. In each round you both \

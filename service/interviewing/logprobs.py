@@ -9,11 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.hosting import (
-    Floats,
-    lookup_of,
-    refuse,
-)
+from reactive_core.arrays import Floats
+from reactive_core.black_box.policies import lookup_of
+from reactive_core.errors import refuse
 from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.modes import Ask, ByHistory, Outcome, why_no_answer

@@ -11,18 +11,14 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.hosting import (
-    Bools,
-    Count,
-    Floats,
-    History,
-    Scripts,
-    TrialPlan,
-    all_histories,
-    as_letters,
-    refuse,
-    trial_form,
-)
+from reactive_core.arrays import Bools, Floats
+from reactive_core.black_box.answers import as_letters
+from reactive_core.black_box.scripts import Scripts
+from reactive_core.errors import refuse
+from reactive_core.logs.counts import Count, all_histories
+from reactive_core.logs.histories import History
+from reactive_core.questions.trial import form as trial_form
+from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.labels import Labels

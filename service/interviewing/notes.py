@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from reactive_core.hosting import Conditions
+from reactive_core.conditions import Conditions
 from service.encoding import Document
 from service.interviewing.calls import Calls, Reply
 from service.interviewing.modes import Mode, Outcome, quoted

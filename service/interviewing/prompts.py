@@ -10,7 +10,10 @@ import jinja2
 import jinja2.meta
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from reactive_core.hosting import Conditions, History, refuse, shown, suggestion
+from reactive_core.checks import shown, suggestion
+from reactive_core.conditions import Conditions
+from reactive_core.errors import refuse
+from reactive_core.logs.histories import History
 from service.interviewing.labels import Labels
 
 NEUTRAL = """\

@@ -17,7 +17,12 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.hosting import CATALOG, METRICS, RATIOS, TIE, TRAITS, as_game, label, numbering
+from reactive_core.display import numbering
+from reactive_core.display.numbering import label
+from reactive_core.games import TIE, as_game
+from reactive_core.metrics import METRICS, TRAITS
+from reactive_core.questions.sampled import RATIOS
+from reactive_core.strategies.catalog import CATALOG
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines

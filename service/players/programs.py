@@ -19,18 +19,12 @@ from typing import IO
 
 import numpy as np
 
-from reactive_core.hosting import (
-    BadAnswerError,
-    Bools,
-    Conditions,
-    Floats,
-    Game,
-    HostedPlayer,
-    Mover,
-    Turn,
-    as_letters,
-    shown,
-)
+from reactive_core.arrays import Bools, Floats
+from reactive_core.black_box.answers import BadAnswerError, Turn, as_letters
+from reactive_core.black_box.hosted import HostedPlayer, Mover
+from reactive_core.checks import shown
+from reactive_core.conditions import Conditions
+from reactive_core.games import Game
 
 _MOVES = {"c": 1.0, "d": 0.0}
 _LONGEST_ANSWER, _ERROR_BYTES_KEPT = 1000, 600

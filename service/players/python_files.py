@@ -18,23 +18,15 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.hosting import (
-    Bools,
-    Code,
-    Conditions,
-    Fault,
-    Floats,
-    Game,
-    HostedPlayer,
-    Mover,
-    cells,
-    is_axelrod_player,
-    movers,
-    patience,
-    refuse,
-    screening,
-    suggestion,
-)
+from reactive_core.arrays import Bools, Floats
+from reactive_core.black_box import movers, patience, screening
+from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
+from reactive_core.black_box.hosted import HostedPlayer, Mover
+from reactive_core.checks import suggestion
+from reactive_core.conditions import Conditions
+from reactive_core.errors import Code, Fault, refuse
+from reactive_core.games import Game
+from reactive_core.tables import cells
 
 _ARGUMENT = re.compile(r"(.+\.py)(?::(\w+))?")
 

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from typing import TypedDict, Unpack
 
 import reactive_core as rc
-from reactive_core.hosting import showing
+from reactive_core.display import showing
 from service.encoding import Document
 from service.schemas.base import Input, plain
 

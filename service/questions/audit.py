@@ -8,7 +8,9 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import audit_each, label, numbering, showing, views
+from reactive_core.display import numbering, showing, views
+from reactive_core.display.numbering import label
+from reactive_core.questions.audit import audit_each
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Computed, Named, Output, Value

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from reactive_core import hosting
-from reactive_core.hosting import CATALOG, GAMES, METRICS, showing, views
+from reactive_core.display import showing, views
+from reactive_core.games import GAMES
+from reactive_core.limits import LIMITS
+from reactive_core.metrics import METRICS
+from reactive_core.strategies.catalog import CATALOG
 from service.encoding import Document
 from service.schemas.answers import Answer, Output
 from service.schemas.strategies import Strategy
@@ -46,7 +49,7 @@ def answer(service_limits: dict[str, float]) -> Document:
             for name, (strategy, aliases, meaning) in CATALOG.items()
         ],
         "games": {name: list(game) for name, game in GAMES.items()},
-        "limits": hosting.LIMITS | service_limits,
+        "limits": LIMITS | service_limits,
     }
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import default_of, showing
+from reactive_core.display import showing
 from service.encoding import Document
 from service.schemas.answers import Averaged, MetricLists, Metrics, WithMetrics
-from service.schemas.base import Input, ListOf, Natural, Text, example, plain
+from service.schemas.base import Input, ListOf, Natural, Text, default_of, example, plain
 from service.schemas.conditions import AveragingFields
 from service.schemas.strategies import Lookup
 from service.tables import Table

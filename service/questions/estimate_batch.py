@@ -7,7 +7,10 @@ from typing import Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import MEMORY_ONE, Fault, headed, refuse, restated, showing, views
+from reactive_core.display import showing, views
+from reactive_core.errors import Fault, refuse, restated
+from reactive_core.tables import headed
+from reactive_core.tables.headings import MEMORY_ONE
 from service.encoding import Document, dumps
 from service.questions.asking import Running
 from service.questions.estimate import (

@@ -3,11 +3,10 @@
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import default_of
 from service.encoding import Document
 from service.questions.asking import ask
 from service.questions.grid import GridResponse
-from service.schemas.base import example
+from service.schemas.base import default_of, example
 from service.schemas.conditions import MetricFields, Resolution, RoleFields
 from service.schemas.strategies import Strategy
 

@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import default_of, showing, views
+from reactive_core.display import showing, views
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, MetricGrids, WithMetrics
-from service.schemas.base import example
+from service.schemas.base import default_of, example
 from service.schemas.conditions import AveragingFields, Resolution, RoleFields
 from service.tables import Table
 

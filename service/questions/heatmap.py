@@ -8,11 +8,12 @@ from typing import Literal
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core import hosting
-from reactive_core.hosting import default_of, within
+from reactive_core import costs
+from reactive_core.errors import within
+from reactive_core.work import spend
 from service.decoding import flag_value
 from service.questions import grid
-from service.schemas.base import Input, parse, plain
+from service.schemas.base import Input, default_of, parse, plain
 from service.schemas.conditions import HorizonFields, MetricName, Resolution, Tolerance
 from service.schemas.strategies import Strategies
 
@@ -48,7 +49,7 @@ def answer(query: HeatmapQuery) -> bytes:
             fields[key] = flag_value(fields[key])
     marked = plain(parse(_Marked, {"marks": fields.pop("marks", [])}))["marks"]
     request = parse(grid.GridRequest, fields | {"metrics": [metric]})
-    hosting.spend(hosting.costs.DRAWING)
+    spend(costs.DRAWING)
     document = grid.answer(request)
 
     from service.figures import canvas, squares

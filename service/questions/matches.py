@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from reactive_core.hosting import refuse, showing, views
+from reactive_core.display import showing, views
+from reactive_core.errors import refuse
 from service.encoding import Document
 from service.files import LogOptions, read_logs, with_origins_told
 from service.files.logs.options import Unreadable

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import METRICS
+from reactive_core.metrics import METRICS
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, Metrics, WithMetrics

@@ -8,7 +8,7 @@ from typing import Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import label
+from reactive_core.display.numbering import label
 from service.encoding import Document
 from service.questions.asking import Running, ask
 from service.schemas.answers import Averaged, MetricLists, WithMetrics

@@ -6,12 +6,14 @@ from typing import Annotated
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import Unit, default_of, label, showing, views
+from reactive_core.display import showing, views
+from reactive_core.display.numbering import label
+from reactive_core.questions.mixture import Unit
 from service.encoding import Document
 from service.questions.estimate import EXAMPLE_MATCH
 from service.questions.estimate_batch import PlayerLog, by_name
 from service.schemas.answers import Averaged, Metrics, WithMetrics
-from service.schemas.base import ListOf, Unboxed, example, plain
+from service.schemas.base import ListOf, Unboxed, default_of, example, plain
 from service.schemas.conditions import AveragingFields
 from service.schemas.strategies import Strategies
 from service.tables import Table, each_warning_once

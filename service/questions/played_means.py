@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 import reactive_core as rc
-from reactive_core.hosting import Entrants, first_few, for_each_box, label
+from reactive_core.display.numbering import first_few, label
+from reactive_core.questions.sampled import for_each_box
+from reactive_core.questions.tournament.entrants import Entrants
 from service.encoding import Document
 from service.questions.means_batch import BatchRequest
 from service.questions.trial import conditions_of

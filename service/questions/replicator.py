@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import default_of, showing, views
+from reactive_core.display import showing, views
 from service.encoding import Document
 from service.questions.asking import Sampling, ask
 from service.schemas.answers import Computed
-from service.schemas.base import ListOf, Weight, example
+from service.schemas.base import ListOf, Weight, default_of, example
 from service.schemas.conditions import ConditionFields
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table, labels

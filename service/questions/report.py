@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import showing, views
+from reactive_core.display import showing, views
 from service.encoding import Document
 from service.questions.asking import Sampling
 from service.questions.audit import AuditResponse

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import METRICS, showing, views
+from reactive_core.display import showing, views
+from reactive_core.metrics import METRICS
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Averaged, Metrics, Values

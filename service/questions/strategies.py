@@ -3,7 +3,8 @@
 from pydantic import Field
 
 from reactive_core import InputError
-from reactive_core.hosting import MOST_FAULTS, Fault, showing, views
+from reactive_core.display import showing, views
+from reactive_core.errors import MOST_FAULTS, Fault
 from service.encoding import Document
 from service.files import is_log, read_strategies, with_origins_told
 from service.files.rows import Limits

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.hosting import label, showing, views
+from reactive_core.display import showing, views
+from reactive_core.display.numbering import label
 from service.encoding import Document
 from service.questions.asking import Sampling, ask
 from service.schemas.answers import Computed, Metrics, Output, Value, Values

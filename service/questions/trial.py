@@ -6,15 +6,11 @@ from pydantic import BaseModel, Field
 
 import reactive_core as rc
 from reactive_core import TooLargeError
-from reactive_core.hosting import (
-    Conditions,
-    Role,
-    TrialPlan,
-    as_distribution,
-    default_of,
-    showing,
-    views,
-)
+from reactive_core.conditions import Conditions
+from reactive_core.display import showing, views
+from reactive_core.opponents import as_distribution
+from reactive_core.questions.trial.model import Role
+from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import Document
 from service.questions.asking import ask
 from service.schemas.answers import Computed, Output
@@ -27,6 +23,7 @@ from service.schemas.base import (
     Text,
     Unboxed,
     Weight,
+    default_of,
     example,
     plain,
     sized,

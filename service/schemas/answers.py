@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from reactive_core.hosting import METRICS, Method, showing, views
+from reactive_core.display import showing, views
+from reactive_core.metrics import METRICS
+from reactive_core.results import Method
 
 _NUMBER_OR_NULL = core_schema.nullable_schema(core_schema.float_schema())
 

@@ -4,6 +4,7 @@ R's jsonlite writes a scalar as a list of one, or with `auto_unbox` a list of on
 writes NULL as {}. Many clients write null for what is not set. All that is undone here.
 """
 
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, TypeVar, cast
 
@@ -22,8 +23,10 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from reactive_core import InputError, hosting
-from reactive_core.hosting import MOST_FAULTS, Fault, spans
+from reactive_core import InputError
+from reactive_core.arrays import spans
+from reactive_core.checks import not_a_probability, shown, suggestion
+from reactive_core.errors import MOST_FAULTS, Fault
 
 Item = TypeVar("Item")
 
@@ -84,7 +87,7 @@ def sized(length: int, what: str) -> tuple[Any, Any]:
 
     def check(value: Any) -> Any:
         if type(value) is not list or len(value) != length:
-            raise invalid([Fault((), f"needs {length} numbers {what}, not {hosting.shown(value)}")])
+            raise invalid([Fault((), f"needs {length} numbers {what}, not {shown(value)}")])
         return value
 
     return Field(min_length=length, max_length=length), BeforeValidator(check)
@@ -107,7 +110,7 @@ EQUAL_ROLES = "only means, pairs, grids, fingerprints, statistics and gradients 
 
 
 def _hint(key: str, known: Iterable[str]) -> str:
-    return EQUAL_ROLES if key == "opponent_payoffs" else hosting.suggestion(key, known)
+    return EQUAL_ROLES if key == "opponent_payoffs" else suggestion(key, known)
 
 
 class Input(BaseModel):
@@ -178,7 +181,7 @@ def _detail(error: ErrorDetails) -> str:
     quoted = (
         {None: "null", True: "true", False: "false"}[given]
         if given is None or type(given) is bool
-        else hosting.shown(given)
+        else shown(given)
     )
     if kind == "greater_than_equal":
         return f"must be at least {context['ge']:g}, not {quoted}"
@@ -190,7 +193,7 @@ def _fault(error: ErrorDetails) -> Fault:
     path = tuple(key for key in error["loc"] if not str(key).startswith(tag("")))
     context = error.get("ctx", {})
     if error["type"] == "less_than_equal" and context["le"] == 1:
-        return hosting.not_a_probability(error["input"], *path)
+        return not_a_probability(error["input"], *path)
     return Fault(path, _detail(error), context.get("code"))
 
 
@@ -209,3 +212,8 @@ def parse(schema: type[Checked] | TypeAdapter[Checked], data: object) -> Checked
         return cast(Checked, cast(type[BaseModel], schema).model_validate(data))
     except ValidationError as error:
         raise InputError(_faults(error)) from None
+
+
+def default_of(question: Callable[..., object], argument: str) -> Any:
+    """A default is stated once, in the signature of the core's function."""
+    return inspect.signature(question).parameters[argument].default

@@ -7,17 +7,13 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, Tag, WithJsonSchema
 from typing_extensions import TypeAliasType
 
-from reactive_core import AllMemoryOne, hosting
-from reactive_core.hosting import (
-    DEFAULT_TOLERANCE,
-    DISTRIBUTION_KINDS,
-    GAMES,
-    GREATEST_TOLERANCE,
-    LEAST_TOLERANCE,
-    LIMITS,
-    METRICS,
-    Fault,
-)
+from reactive_core import AllMemoryOne
+from reactive_core.checks import shown, suggestion
+from reactive_core.errors import Fault
+from reactive_core.games import GAMES
+from reactive_core.limits import LIMITS
+from reactive_core.metrics import DEFAULT_TOLERANCE, GREATEST_TOLERANCE, LEAST_TOLERANCE, METRICS
+from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
 from service.schemas.base import (
     Input,
     ListOf,
@@ -54,7 +50,7 @@ def _one_of(names: Any, what: str) -> tuple[Any, Any]:
                 [
                     Fault(
                         (),
-                        f"unknown {what} {hosting.shown(name)}; {hosting.suggestion(name, names)}",
+                        f"unknown {what} {shown(name)}; {suggestion(name, names)}",
                     )
                 ]
             )

@@ -9,8 +9,13 @@ import numpy as np
 from pydantic import AfterValidator, Field, Tag, ValidatorFunctionWrapHandler, WrapValidator
 from typing_extensions import TypeAliasType
 
-from reactive_core import InputError, hosting
-from reactive_core.hosting import STRATEGY_KINDS, Fault, Floats, not_a_triple, spans
+from reactive_core import InputError
+from reactive_core.arrays import Floats, spans
+from reactive_core.checks import probabilities, shown, suggestion
+from reactive_core.errors import Fault
+from reactive_core.strategies.catalog import named as classic
+from reactive_core.strategies.forms import KINDS as STRATEGY_KINDS
+from reactive_core.strategies.forms import not_a_triple
 from service.schemas.base import (
     Flag,
     Input,
@@ -40,8 +45,8 @@ def kind_of(form: dict[str, Any], kinds: Collection[str], default: str) -> str:
     if kind is None or kind == {}:
         return default
     if not isinstance(kind, str) or kind not in kinds:
-        hint = hosting.suggestion(kind if isinstance(kind, str) else "", kinds)
-        raise invalid([Fault(("kind",), f"unknown kind {hosting.shown(kind)}; {hint}")])
+        hint = suggestion(kind if isinstance(kind, str) else "", kinds)
+        raise invalid([Fault(("kind",), f"unknown kind {shown(kind)}; {hint}")])
     return kind
 
 
@@ -135,7 +140,7 @@ class Automaton(_Named):
 
 def _known_name(name: str) -> str:
     try:
-        hosting.classic(name)
+        classic(name)
     except InputError as error:
         raise invalid(error.faults) from None
     return name
@@ -185,7 +190,7 @@ def _sound_triples(forms: list[Any]) -> Floats | None:
         numbers = list(chain.from_iterable(forms))
         if set(map(type, numbers)) <= {float, int}:
             with contextlib.suppress(InputError):
-                return hosting.probabilities(numbers).reshape(-1, 3)
+                return probabilities(numbers).reshape(-1, 3)
     return None
 
 
@@ -207,5 +212,5 @@ Strategies = Annotated[list[Strategy], WrapValidator(_strategies)]
 def name_of(form: object) -> str | None:
     """Of a strategy in its JSON form."""
     if isinstance(form, str):
-        return hosting.classic(form).name
+        return classic(form).name
     return form.get("name") if isinstance(form, dict) else None

@@ -17,7 +17,7 @@ from functools import partial
 from pathlib import Path
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.hosting import refuse, restated
+from reactive_core.errors import refuse, restated
 from service.encoding import Document
 from service.files.logs import codes, conditions, documents, doubts, headings, labels, pools, saved
 from service.files.logs.layout import layout_of

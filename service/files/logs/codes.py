@@ -6,7 +6,8 @@ The words that are known in any case have the codes C and D. What the others mea
 import re
 from typing import NamedTuple
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service import decoding
 from service.files.logs.layout.columns import Layout
 from service.files.logs.table import Table

@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from reactive_core.hosting import cells, refuse, shown
+from reactive_core.checks import shown
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.logs.headings import position_of
 from service.files.logs.table import Table
 

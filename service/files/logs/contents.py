@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
-from reactive_core.hosting import cells
+from reactive_core.tables import cells
 from service.files.logs.headings import heading
 from service.files.logs.table import Table
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service import decoding
 from service.files import frames
 from service.files.logs.headings import Given, heading, is_header, move_columns

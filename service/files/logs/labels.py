@@ -5,7 +5,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from reactive_core import InputError
-from reactive_core.hosting import Faults, cells, refuse
+from reactive_core.errors import Faults, refuse
+from reactive_core.tables import cells
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, Seat
 from service.files.logs.vocabulary import Label, Vocabulary

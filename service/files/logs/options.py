@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
-from reactive_core import hosting
-from reactive_core.hosting import refuse
+from reactive_core.checks import shown, suggestion
+from reactive_core.errors import refuse
 from service.files.logs import conditions
 from service.files.logs.conditions import Condition
 from service.files.logs.headings import Given
@@ -52,7 +52,7 @@ class LogOptions(NamedTuple):
         where: Equations = None,
     ) -> LogOptions:
         if unreadable not in (None, "refuse", "cut"):
-            raise refuse(f"{hosting.shown(unreadable)} is neither refuse nor cut", "unreadable")
+            raise refuse(f"{shown(unreadable)} is neither refuse nor cut", "unreadable")
         if len(players := listed(player)) > 1:
             detail = "takes one name; leave it out to fit each, or keep some with --where"
             raise refuse(detail, "player")
@@ -93,10 +93,10 @@ def _given(text: str) -> dict[str, str]:
     for part in re.split(r",(?=\s*[\w-]{1,40}\s*=)", text.rstrip(", ")) if text else ():
         role, equals, column = (piece.strip() for piece in part.partition("="))
         if not equals:
-            raise refuse(f"{hosting.shown(part)} is not of the form ROLE=COLUMN", "columns")
+            raise refuse(f"{shown(part)} is not of the form ROLE=COLUMN", "columns")
         role = role.lower().replace("-", "_")
         if role not in ROLES:
-            raise refuse(f"{role[:40]!r} is no role; {hosting.suggestion(role, ROLES)}", "columns")
+            raise refuse(f"{role[:40]!r} is no role; {suggestion(role, ROLES)}", "columns")
         if role in given:
             raise refuse(f"{role} is given twice; join a match's columns with +", "columns")
         given[role] = column

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.logs import conditions
 from service.files.logs.headings import counterpart, position_of
 from service.files.logs.options import LogOptions

@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from reactive_core import InputError
-from reactive_core.hosting import Faults, cells
+from reactive_core.errors import Faults
+from reactive_core.tables import cells
 from service.files.logs.codes import CodedMoves
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.table import PART, Table

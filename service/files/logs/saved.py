@@ -2,7 +2,10 @@
 
 from pathlib import PurePath
 
-from reactive_core.hosting import Fault, as_letters, of_counts, refuse, restated, trial_form, within
+from reactive_core.black_box.answers import as_letters
+from reactive_core.errors import Fault, refuse, restated, within
+from reactive_core.logs.forms import of_counts
+from reactive_core.questions.trial import form as trial_form
 from service.encoding import Document
 from service.files.logs.options import LogOptions
 from service.files.saved import is_trial

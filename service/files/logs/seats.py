@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from reactive_core.hosting import Faults, cells, refuse
+from reactive_core.errors import Faults, refuse
+from reactive_core.tables import cells
 from service.files.logs.codes import CodedMoves
 from service.files.logs.headings import OPPONENT_ADVICE
 from service.files.logs.layout.columns import Layout, present

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from itertools import compress, islice, zip_longest
 
 from reactive_core import InputError
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files import tables
 from service.files.logs import headings
 from service.files.logs.headings import Given

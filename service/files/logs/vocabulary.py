@@ -7,7 +7,8 @@ import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.logs.options import LogOptions
 
 _KNOWN = {"c": "C", "cooperate": "C", "d": "D", "defect": "D"}

@@ -171,7 +171,7 @@ def test_a_log_has_the_intervals_of_its_estimate():
 
 
 def test_a_machine_too_large_to_play_itself_still_gets_its_report(monkeypatch):
-    monkeypatch.setattr("reactive_core.markov.dense.MAX_STATES", 200)
+    monkeypatch.setattr("reactive_core.limits.MAX_JOINT_STATES", 200)
     (player,) = rc.report(generators.hmm(np.random.default_rng(0), 16, 0), noise=0.1).players
     assert math.isnan(player.audit.self_score)
     assert player.standing.rank >= 1

@@ -4,7 +4,8 @@ A heading suggests a role, and the cells must bear it out. The roles are decided
 the players, the round, and last the match.
 """
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.logs.headings import OPPONENT_ADVICE
 from service.files.logs.layout.columns import Columns, Layout, present
 from service.files.logs.layout.moves import (

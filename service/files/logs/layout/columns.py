@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.logs import headings
 from service.files.logs.headings import OWN, Heading, Rank, Sides
 from service.files.logs.options import LogOptions

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from reactive_core.hosting import refuse
+from reactive_core.errors import refuse
 from service.files.logs import contents, headings
 from service.files.logs.headings import OPPONENT, OWN, MoveColumns, Rank, Sides
 from service.files.logs.layout.columns import Columns, Layout, Wide

@@ -1,6 +1,7 @@
 """Which columns name the players of the two seats."""
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.logs import contents, headings
 from service.files.logs.headings import OPPONENT, OWN, Heading, Rank, Sides
 from service.files.logs.layout.columns import Columns, Layout, best_of

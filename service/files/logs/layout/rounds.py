@@ -3,7 +3,8 @@
 import shlex
 from collections.abc import Iterable
 
-from reactive_core.hosting import cells, refuse
+from reactive_core.errors import refuse
+from reactive_core.tables import cells
 from service.files.logs import contents
 from service.files.logs.headings import Heading, Rank
 from service.files.logs.layout.columns import Columns, Layout, best_of, present
