@@ -21,7 +21,7 @@ from reactive_core.questions.replicator import Replicator, replicator
 from reactive_core.questions.report.assembly import Report, report
 from reactive_core.questions.sampled import sample_means
 from reactive_core.questions.statistics import Statistics, statistics
-from reactive_core.questions.tournament.running import Standing, Tournament, tournament
+from reactive_core.questions.tournament import Standing, Tournament, tournament
 from reactive_core.questions.trial.planning import Trial, trial
 from reactive_core.results import IntervalMeans, Means, Result
 from reactive_core.strategies.array import MemoryOneBatch

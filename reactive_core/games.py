@@ -62,6 +62,10 @@ class Game(NamedTuple):
         """Scores in the standardized game, as scores in this one."""
         return np.asarray(2 * (min(self) / 2 + self.half_range * scores))
 
+    def both_scores(self, shares: Floats) -> Floats:
+        """From shares (outcome, ...) to the player's score and the opponent's, (2, ...)."""
+        return np.tensordot([self, self.mirrored], shares, 1)
+
     @property
     def mirrored(self) -> Game:
         """The opponent's payoffs, in the player's order of outcomes."""

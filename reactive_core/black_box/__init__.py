@@ -1,13 +1,35 @@
 """Players whose rule is code. It runs in the caller's process, and never in the service.
 
+player                the one protocol, to which `as_player` adapts each kind where it enters
 policies, agents      the two ways to write one: from the history, or with a state of its own
 axelrod_bridge        Axelrod's players, and `axelrod_player` for the other direction
-hosted                players that the host starts, such as programs
 answers               from what the code returns to chances, or to an error that says where
-patience              the limit on the time of one call
+timeouts              the limit on the time of one call
 screening             checks that refuse code which would be judged wrongly
 tabulating, unfolding the exact form of a policy, and of an agent
 scripts               opponents whose luck is drawn beforehand
-movers, simulation    any player in many matches at once, and the loop that plays them
+simulation            the loop that plays many matches at once
 episodes              one match at a time, for a learner that runs the loop itself
 """
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+from reactive_core.black_box import axelrod_bridge
+from reactive_core.black_box.agents import Agent, AgentPlayer
+from reactive_core.black_box.player import Player
+from reactive_core.black_box.policies import BlackBox, PolicyPlayer
+
+PlayerLike: TypeAlias = "BlackBox | Agent | Player | axelrod_bridge.TheirPlayer"
+
+
+def as_player(entry: object) -> Player | None:
+    """None if it is no code, but perhaps a strategy."""
+    if isinstance(entry, BlackBox):
+        return PolicyPlayer(entry)
+    if isinstance(entry, Agent):
+        return AgentPlayer(entry)
+    if axelrod_bridge.is_player(entry):
+        return axelrod_bridge.AxelrodPlayer(entry)
+    return entry if isinstance(entry, Player) else None

@@ -2,20 +2,51 @@
 
 from __future__ import annotations
 
+import copy
+import random
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import FAILURES, BadAnswerError, Turn, called
-from reactive_core.black_box.states import State, reseeded_copy
+from reactive_core.black_box.answers import FAILURES, NO_MOVES, BadAnswerError, Turn, called
+from reactive_core.black_box.player import Mover
+from reactive_core.black_box.screening import CodePlayer
 from reactive_core.errors import refuse
 
-NO_MOVES = np.empty((1, 0), dtype=bool)
-"""The history of one match before its first round."""
+State: TypeAlias = Any
+"""Whatever the agent keeps from one round to the next."""
+
+
+def copy_of(state: State, copies: dict[int, Any] | None = None) -> State:
+    """A deep copy, also of tensors that carry gradients, which refuse to be copied as they are.
+
+    `copies` is the memo of `copy.deepcopy`, which ends up holding every object that was made.
+    """
+    if hasattr(state, "detach"):
+        return state.detach().clone().requires_grad_(state.requires_grad)
+    if type(state) in (list, tuple) and any(hasattr(item, "detach") for item in state):
+        return type(state)(copy_of(item, copies) for item in state)
+    if type(state) is dict and any(hasattr(item, "detach") for item in state.values()):
+        return {key: copy_of(item, copies) for key, item in state.items()}
+    return copy.deepcopy(state, copies)
+
+
+def reseeded_copy(state: State, rng: np.random.Generator) -> State:
+    """A copy whose random generators are seeded from `rng`, so that it tosses its own coins."""
+    copies: dict[int, Any] = {}
+    fresh = copy_of(state, copies)
+    for part in copies.values():
+        if isinstance(part, np.random.BitGenerator):  # Within each of numpy's generators.
+            part.state = type(part)(rng.integers(2**63)).state
+        elif isinstance(part, random.Random):
+            part.seed(int(rng.integers(2**63)))
+        elif type(part).__name__ == "Generator" and hasattr(part, "manual_seed"):  # torch
+            part.manual_seed(int(rng.integers(2**63)))
+    return fresh
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,3 +138,31 @@ def advance(
         return following[0], chances
     each = zip(states, *last.tolist(), strict=True)
     return following, turn.one_by_one(step(*arguments) for arguments in each)
+
+
+class AgentPlayer(CodePlayer):
+    state_belongs_in = "its state"
+
+    def __init__(self, agent: Agent) -> None:
+        described = called("agent", agent.name, agent.step)
+        super().__init__(agent, described, code=(agent.step, agent.start))
+        self._agent = agent
+
+    def start(self, matches: int, rng: np.random.Generator) -> Mover:
+        # A stream of its own leaves the matches' luck the same for every kind of player.
+        states = first_states(self._agent, matches, rng.spawn(1)[0])
+
+        def move(own: Bools, other: Bools) -> Floats:
+            nonlocal states
+            states, chances = advance(self._agent, states, own, other)
+            return chances
+
+        return move
+
+    def with_letters(self) -> list[CodePlayer]:
+        return [AgentPlayer(replace(self._agent, letters=True))]
+
+    def copied(self) -> CodePlayer:
+        if self.batched:  # Its `start` may be what resets the object of `step`.
+            return self
+        return AgentPlayer(replace(self._agent, step=copy.deepcopy(self._agent.step)))

@@ -11,7 +11,7 @@ import scipy
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.patience import Silence, waiting_for
+from reactive_core.black_box.timeouts import Silence, waiting_for
 from reactive_core.errors import Code, InputError, refuse
 from reactive_core.tensors import as_array
 
@@ -178,3 +178,7 @@ def _checked_batch(answers: object, matches: int, logits: bool) -> Floats:
 def called(kind: str, name: str | None, code: object) -> str:
     """What messages call a player: by its name, or else by that of its function or class."""
     return f"the {kind} {name or getattr(code, '__name__', type(code).__name__)!r}"
+
+
+NO_MOVES = np.empty((1, 0), dtype=bool)
+"""The history of one match before its first round."""

@@ -9,16 +9,22 @@ from __future__ import annotations
 import copy
 import importlib
 import itertools
+import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from types import ModuleType, SimpleNamespace
 from typing import Any, SupportsFloat, TypeAlias
 
+import numpy as np
+
 from reactive_core import checks
 from reactive_core.arrays import Bools
+from reactive_core.black_box.answers import FAILURES, NO_MOVES, Turn
+from reactive_core.black_box.player import Mover, Player
 from reactive_core.black_box.policies import BlackBox, lookup_of, tables_of
+from reactive_core.conditions import Conditions
 from reactive_core.errors import InputError, refuse
 from reactive_core.games import Game, Payoffs, as_game
 from reactive_core.strategies.base import Strategy
@@ -27,7 +33,7 @@ from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
 
-Player: TypeAlias = Any
+TheirPlayer: TypeAlias = Any
 """An `axelrod.Player`. That library has no types."""
 
 # Players whose code keeps no state and reads only this many past rounds.
@@ -62,7 +68,9 @@ def is_player(candidate: object) -> bool:
     return "axelrod" in sys.modules and isinstance(candidate, axelrod().Player)
 
 
-def ready_copy(player: Player, game: Game, length: float = -1, noise: float = 0) -> Player:
+def ready_copy(
+    player: TheirPlayer, game: Game, length: float = -1, noise: float = 0
+) -> TheirPlayer:
     """A copy in the state in which a match of Axelrod's starts it."""
     fresh = copy.copy(player)
     fresh.reset()
@@ -79,12 +87,12 @@ def _chance(answer: SupportsFloat | str) -> float:
     return float(str(answer) == "C") if str(answer) in ("C", "D") else float(answer)
 
 
-def _memory_one(player: Player) -> Strategy:
+def _memory_one(player: TheirPlayer) -> Strategy:
     outcomes = itertools.product(axelrod().Action, repeat=2)
     return MemoryOne(p0=_chance(player._initial), p=[player._four_vector[key] for key in outcomes])
 
 
-def _lookup(player: Player) -> Strategy:
+def _lookup(player: TheirPlayer) -> Strategy:
     table = player._lookup
     depths = table.player_depth, table.op_depth, table.op_openings_depth
     keys = itertools.product(*(itertools.product(axelrod().Action, repeat=n) for n in depths))
@@ -97,12 +105,12 @@ def _lookup(player: Player) -> Strategy:
     )
 
 
-def _fsm(player: Player) -> Strategy:
+def _fsm(player: TheirPlayer) -> Strategy:
     rows = player.fsm.transitions()
     return FSM(p0=_chance(player.initial_action), initial_state=player.fsm.state, transitions=rows)
 
 
-def _hmm(player: Player) -> Strategy:
+def _hmm(player: TheirPlayer) -> Strategy:
     hmm = player.hmm
     return HMM(
         p0=_chance(player.initial_action),
@@ -122,12 +130,12 @@ def _machine(moves: str, successors: list[tuple[int, int]], _: object = None) ->
     return FSM(p0=_chance(moves[0]), initial_state=0, transitions=rows)
 
 
-def _cycler(player: Player) -> Strategy:
+def _cycler(player: TheirPlayer) -> Strategy:
     length = len(player.cycle)
     return _machine(player.cycle, [((i + 1) % length,) * 2 for i in range(length)])
 
 
-def _windowed(depth: int, player: Player) -> Strategy:
+def _windowed(depth: int, player: TheirPlayer) -> Strategy:
     """Ask the player itself about every history, with a coin that returns its chance."""
     axl = axelrod()
     player._random = SimpleNamespace(random_choice=lambda p=0.5: p)
@@ -152,10 +160,10 @@ def _windowed(depth: int, player: Player) -> Strategy:
 
 
 @cache
-def _converters() -> dict[object, Callable[[Player], Strategy]]:
+def _converters() -> dict[object, Callable[[TheirPlayer], Strategy]]:
     from reactive_core.black_box.axelrod_player import ExactPlayer
 
-    by_name: dict[str, Callable[[Player], Strategy]] = {
+    by_name: dict[str, Callable[[TheirPlayer], Strategy]] = {
         "MemoryOnePlayer": _memory_one,
         "MemoryTwoPlayer": partial(_windowed, 2),
         "LookerUp": _lookup,
@@ -172,7 +180,7 @@ def _converters() -> dict[object, Callable[[Player], Strategy]]:
     return by_function | {ExactPlayer.strategy: lambda player: player.exact}
 
 
-def exact_form(player: Player, game: Game) -> Strategy | None:
+def exact_form(player: TheirPlayer, game: Game) -> Strategy | None:
     """The player as a strategy, or None if its rule is not one that is known."""
     axl = axelrod()
     convert = _converters().get(getattr(player.strategy, "__func__", player.strategy))
@@ -190,7 +198,7 @@ def exact_form(player: Player, game: Game) -> Strategy | None:
     return replace(strategy, name=str(player)) if strategy == in_other_match else None
 
 
-def from_axelrod(player: Player, /, *, payoffs: Payoffs = "prisoners_dilemma") -> Strategy:
+def from_axelrod(player: TheirPlayer, /, *, payoffs: Payoffs = "prisoners_dilemma") -> Strategy:
     """The exact strategy that an Axelrod player plays in a match, or else a ValueError.
 
     Parameters
@@ -227,7 +235,7 @@ def from_axelrod(player: Player, /, *, payoffs: Payoffs = "prisoners_dilemma") -
     )
 
 
-def to_axelrod(strategy: StrategyLike, /) -> Player:
+def to_axelrod(strategy: StrategyLike, /) -> TheirPlayer:
     """An Axelrod player that plays this strategy.
 
     Parameters
@@ -252,3 +260,39 @@ def to_axelrod(strategy: StrategyLike, /) -> Player:
     from reactive_core.black_box.axelrod_player import ExactPlayer
 
     return ExactPlayer(as_strategy(strategy))
+
+
+class AxelrodPlayer(Player):
+    def __init__(self, original: TheirPlayer) -> None:
+        self._original, self.name = original, str(original)
+
+    @property
+    def identity(self) -> tuple[int, ...]:
+        return (id(self._original),)
+
+    def exact_form(self, game: Game) -> Strategy | None:
+        return exact_form(self._original, game)
+
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        axl = axelrod()
+        actions = axl.Action.D, axl.Action.C
+        length = conditions.rounds or math.inf
+        name, players = f"the player {self.name!r}", []
+        try:
+            for seed in rng.integers(2**32, size=matches).tolist():
+                player = ready_copy(self._original, conditions.game, length, conditions.noise)
+                player.set_seed(seed)
+                players.append((player, axl.Player()))
+        except FAILURES as error:
+            raise Turn(name, NO_MOVES, NO_MOVES).failure(error, 0) from error
+
+        def answers(own: Bools, other: Bools) -> Iterator[object]:
+            last = np.hstack([own[:, -1:], other[:, -1:]]).tolist()
+            for (player, opponent), moves in zip(players, last, strict=True):
+                if moves:
+                    player.update_history(actions[moves[0]], actions[moves[1]])
+                    opponent.update_history(actions[moves[1]], actions[moves[0]])
+                answer = player.strategy(opponent)
+                yield answer is actions[1] if isinstance(answer, axl.Action) else answer
+
+        return lambda own, other: Turn(name, own, other).one_by_one(answers(own, other))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +13,8 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box.answers import Turn, as_letters, called
+from reactive_core.black_box.player import Mover
+from reactive_core.black_box.screening import CodePlayer
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.limits import MAX_DEPTH
 from reactive_core.strategies.lookup import Lookup
@@ -111,3 +115,25 @@ def lookup_of(tables: list[Floats], name: str | None = None) -> Lookup:
         initial_tables=opening or None,
         name=name,
     )
+
+
+class PolicyPlayer(CodePlayer):
+    state_belongs_in = "the state of an Agent"
+
+    def __init__(self, box: BlackBox) -> None:
+        super().__init__(box, called("policy", box.name, box.policy), code=(box.policy,))
+        self._box = box
+
+    def start(self, matches: int, rng: np.random.Generator) -> Mover:
+        return partial(chances_of, self._box)
+
+    def with_letters(self) -> list[CodePlayer]:
+        def of_arrays(*moves: Bools) -> Any:
+            """For code such as `(moves == "D").sum()`."""
+            return self._box.policy(*np.where(moves, "C", "D"))
+
+        boxes = replace(self._box, letters=True), replace(self._box, policy=of_arrays)
+        return list(map(PolicyPlayer, boxes))
+
+    def copied(self) -> CodePlayer:
+        return PolicyPlayer(replace(self._box, policy=copy.deepcopy(self._box.policy)))

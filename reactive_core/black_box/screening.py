@@ -13,27 +13,23 @@ two batches whose other matches differ.
 
 from __future__ import annotations
 
-import copy
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from functools import partial
-from typing import TypeAlias
+from typing import ClassVar, Protocol, TypeAlias
 
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.agents import Agent
 from reactive_core.black_box.answers import ROUNDING
-from reactive_core.black_box.hosted import HostedPlayer, Mover
-from reactive_core.black_box.movers import Box, code_mover, described
-from reactive_core.black_box.policies import BlackBox
+from reactive_core.black_box.player import Mover, Player
+from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, InputError, refuse
 
-PolicyOrAgent: TypeAlias = BlackBox | Agent
 Ask: TypeAlias = Callable[[Bools], Floats]
 """From some matches' moves, (seat, match, round), to the player's chances, (match, round)."""
-Check: TypeAlias = Callable[[PolicyOrAgent, Bools, np.random.Generator], str | None]
+Check: TypeAlias = Callable[["CodePlayer", Bools, np.random.Generator], str | None]
 """Gives the player's fault, if those moves show one."""
 
 FEW_ROUNDS = 12
@@ -47,71 +43,115 @@ _DIFFERENT_IN_A_BATCH = 0.01
 _COOPERATION_BY_MATCH = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
 
 
-def screen(player: Box, rounds: int, any_opponent: bool) -> None:
-    """Make all the checks.
+class Options(Protocol):
+    """What a `BlackBox` and an `Agent` both say of how their code is called."""
 
-    A batched player may keep what it likes during a batch, but must start each one afresh. With
-    `any_opponent`, it is going to meet all kinds, and so must not fail against these either.
-    """
-    if isinstance(player, HostedPlayer):
-        player.screen(rounds, any_opponent)
-    if not isinstance(player, PolicyOrAgent):
-        return
-    tested, rng = _copied(player), np.random.default_rng(0)
-    moves = _fixed_matches(rounds)
-    checks = _memory_fault, _batch_fault, _letters_fault
-    try:
-        fault = next(filter(None, (check(tested, moves, rng) for check in checks)), None)
-    except InputError:
-        # Its own moves in these matches were made up, so it may never meet them. Let it choose.
+    @property
+    def name(self) -> str | None: ...
+    @property
+    def batched(self) -> bool: ...
+    @property
+    def logits(self) -> bool: ...
+    @property
+    def letters(self) -> bool: ...
+
+
+class CodePlayer(Player):
+    """A Python policy or agent, which is called directly and so can be screened."""
+
+    state_belongs_in: ClassVar[str]
+
+    def __init__(self, options: Options, described: str, code: tuple[object, ...]) -> None:
+        """`described` is what messages call it, and `code` are the user's functions."""
+        self.name, self.options, self.described, self._code = options.name, options, described, code
+
+    @abstractmethod
+    def start(self, matches: int, rng: np.random.Generator) -> Mover:
+        """Its mover. Such code is not told the conditions."""
+
+    @abstractmethod
+    def with_letters(self) -> list[CodePlayer]:
+        """The same code, in each way that it can be given letters."""
+
+    @abstractmethod
+    def copied(self) -> CodePlayer:
+        """With a deep copy of its code, which may fail."""
+
+    @property
+    def batched(self) -> bool:
+        return self.options.batched
+
+    @property
+    def identity(self) -> tuple[int, ...]:
+        # A bound method is a new object each time that it is looked up.
+        parts = (getattr(f, key, f) for f in self._code for key in ("__self__", "__func__"))
+        return (*map(id, parts), self.batched, self.options.logits, self.options.letters)
+
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        return self.start(matches, rng)
+
+    def screen(self, rounds: int, any_opponent: bool) -> None:
+        """A batched player may keep what it likes during a batch, but must start each afresh."""
+        tested, rng, moves = _copy_or_itself(self), np.random.default_rng(0), _fixed_matches(rounds)
+
+        def first_fault() -> str | None:
+            checks = _memory_fault, _batch_fault, _letters_fault
+            return next(filter(None, (check(tested, moves, rng) for check in checks)), None)
+
         try:
-            _in_turn(tested, rng, moves, choosing=True)
-            fault = next(filter(None, (check(tested, moves, rng) for check in checks)), None)
+            fault = first_fault()
         except InputError:
-            if any_opponent:
-                raise
+            # Its own moves here were made up, so it may never meet them. Let it choose.
+            try:
+                _in_turn(tested, rng, moves, choosing=True)
+                fault = first_fault()
+            except InputError:
+                if any_opponent:
+                    raise
+                return
+        if fault:
+            raise refuse(f"{self.described} {fault}", code=Code.PLAYER_FAILED)
+
+    @contextmanager
+    def watched(self, mover: Mover, rounds: int) -> Iterator[Mover]:
+        """A batched player may keep a state that it never resets, so it is checked afterwards."""
+        if not self.batched:
+            yield mover
             return
-    if fault:
-        raise refuse(f"{described(player)} {fault}", code=Code.PLAYER_FAILED)
+        varied = False
+
+        def move(own: Bools, other: Bools) -> Floats:
+            nonlocal varied
+            chances = mover(own, other)
+            varied = varied or _varies(chances)
+            return chances
+
+        yield move
+        _check(_batch_fault, _copy_or_itself(self), rounds)
+        if not varied:
+            _copy_or_itself(self).check_reads_booleans(rounds)
+
+    def check_reads_booleans(self, rounds: int) -> None:
+        _check(_letters_fault, self, rounds)
 
 
-@contextmanager
-def watched(box: Box, mover: Mover, rounds: int) -> Iterator[Mover]:
-    """Wrap a batched player's mover, and check the player once its one batch is over.
-
-    It may keep a state that it never resets, so no question can come before that batch.
-    """
-    if not isinstance(box, PolicyOrAgent) or not box.batched:
-        yield mover
-        return
-    varied = False
-
-    def move(own: Bools, other: Bools) -> Floats:
-        nonlocal varied
-        chances = mover(own, other)
-        varied = varied or _varies(chances)
-        return chances
-
-    yield move
-    _check(_batch_fault, _copied(box), rounds)
-    if not varied:
-        check_reads_booleans(_copied(box), rounds)
+def _copy_or_itself(player: CodePlayer) -> CodePlayer:
+    """A copy where that can be, so that the questions leave no trace in the user's object."""
+    with suppress(Exception):
+        return player.copied()
+    return player
 
 
-def check_reads_booleans(player: PolicyOrAgent, rounds: int) -> None:
-    _check(_letters_fault, player, rounds)
-
-
-def _check(find_fault: Check, player: PolicyOrAgent, rounds: int) -> None:
+def _check(find_fault: Check, player: CodePlayer, rounds: int) -> None:
     """Make one check alone. A player that fails in the fixed matches passes it."""
     fault = None
     with suppress(InputError):
         fault = find_fault(player, _fixed_matches(rounds), np.random.default_rng(0))
     if fault:
-        raise refuse(f"{described(player)} {fault}", code=Code.PLAYER_FAILED)
+        raise refuse(f"{player.described} {fault}", code=Code.PLAYER_FAILED)
 
 
-def _batch_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:
+def _batch_fault(player: CodePlayer, moves: Bools, rng: np.random.Generator) -> str | None:
     if not player.batched:
         return None
     ask, moves = partial(_side_by_side, player, rng), np.tile(moves[..., :FEW_ROUNDS], (1, 4, 1))
@@ -131,10 +171,10 @@ def _batch_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) 
     return None
 
 
-def _letters_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:
-    if player.letters or _depends_on_the_moves(partial(_side_by_side, player, rng), moves):
+def _letters_fault(player: CodePlayer, moves: Bools, rng: np.random.Generator) -> str | None:
+    if player.options.letters or _depends_on_the_moves(partial(_side_by_side, player, rng), moves):
         return None
-    for variant in _with_letters(player):
+    for variant in player.with_letters():
         with suppress(InputError):
             if _depends_on_the_moves(partial(_side_by_side, variant, rng), moves):
                 return (
@@ -144,31 +184,14 @@ def _letters_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator
     return None
 
 
-def _memory_fault(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> str | None:
+def _memory_fault(player: CodePlayer, moves: Bools, rng: np.random.Generator) -> str | None:
     if not _keeps_state(player, moves[..., :_ROUNDS_FOR_MEMORY], rng):
         return None
-    where = "its state" if isinstance(player, Agent) else "the state of an Agent"
     return (
         "gives answers that depend on its earlier calls, and would be played in many matches at "
-        f"once; keep all that it remembers in {where}, of which each match has its own"
+        f"once; keep all that it remembers in {player.state_belongs_in}, of which each match has "
+        "its own"
     )
-
-
-def _with_letters(player: PolicyOrAgent) -> Iterator[PolicyOrAgent]:
-    yield replace(player, letters=True)
-    if isinstance(player, BlackBox):  # Such as `(moves == "D").sum()`, which needs an array.
-        policy = player.policy
-        yield replace(player, policy=lambda *both: policy(*np.where(both, "C", "D")))
-
-
-def _copied(player: PolicyOrAgent) -> PolicyOrAgent:
-    """A copy where that can be, so that the questions leave no trace in the user's object."""
-    with suppress(Exception):
-        if isinstance(player, BlackBox):
-            return replace(player, policy=copy.deepcopy(player.policy))
-        if not player.batched:  # A batched `start` may be what resets the object of `step`.
-            return replace(player, step=copy.deepcopy(player.step))
-    return player
 
 
 def _fixed_matches(rounds: int) -> Bools:
@@ -178,10 +201,10 @@ def _fixed_matches(rounds: int) -> Bools:
 
 
 def _side_by_side(
-    player: PolicyOrAgent, rng: np.random.Generator, moves: Bools, choosing: bool = False
+    player: CodePlayer, rng: np.random.Generator, moves: Bools, choosing: bool = False
 ) -> Floats:
     """An `Ask`. With `choosing`, the player's own moves are overwritten by those that it makes."""
-    mover, chances = code_mover(player, moves.shape[1], rng), np.empty(moves.shape[1:])
+    mover, chances = player.start(moves.shape[1], rng), np.empty(moves.shape[1:])
     for t in range(moves.shape[2]):
         chances[:, t] = mover(*moves[..., :t])
         if choosing:
@@ -190,7 +213,7 @@ def _side_by_side(
 
 
 def _in_turn(
-    player: PolicyOrAgent, rng: np.random.Generator, moves: Bools, choosing: bool = False
+    player: CodePlayer, rng: np.random.Generator, moves: Bools, choosing: bool = False
 ) -> Floats:
     """Likewise, but one match after the other, unless the player is batched."""
     parts = np.split(moves, 1 if player.batched else moves.shape[1], axis=1)
@@ -224,7 +247,7 @@ def _differ(first: Floats, second: Floats) -> bool:
     return bool((gap > _SIGMAS * np.sqrt(variance) + _DIFFERENT).any())
 
 
-def _keeps_state(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) -> bool:
+def _keeps_state(player: CodePlayer, moves: Bools, rng: np.random.Generator) -> bool:
     side_by_side: Ask = partial(_side_by_side, player, rng)
     in_turn: Ask = partial(_in_turn, player, rng)
     first = in_turn(moves)
@@ -246,7 +269,7 @@ def _keeps_state(player: PolicyOrAgent, moves: Bools, rng: np.random.Generator) 
 
 
 def _never_recurs(
-    player: PolicyOrAgent, rng: np.random.Generator, moves: Bools, first: Floats, later: Floats
+    player: CodePlayer, rng: np.random.Generator, moves: Bools, first: Floats, later: Floats
 ) -> bool:
     """A player that never resets is steady by now, and only its `first` answers stand out.
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints, fan_out
 from reactive_core.black_box import simulation
-from reactive_core.black_box.hosted import Mover
+from reactive_core.black_box.player import Mover
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.moore import MIRROR
 

@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
-from reactive_core.black_box.hosted import Mover
+from reactive_core.black_box.player import Mover
 from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.limits import MAX_ROUNDS
+from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.moore import MIRROR
 
 _NEGLIGIBLE_TAIL = 1e-6
@@ -120,3 +121,23 @@ def sums_of(moves: Bools, weights: Floats) -> Sums:
         replies.sum(axis=1)[MIRROR].transpose(1, 0, 2),
         endings[1:],
     )
+
+
+def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
+    transitions, cooperate, state = players.laid_out(members)
+    ends = np.cumsum(transitions.weight) if transitions.branching > 1 else None
+
+    def move(own: Bools, other: Bools) -> Floats:
+        nonlocal state
+        if own.shape[1]:
+            row = 4 * state + 2 * ~own[:, -1] + ~other[:, -1]
+            arc, luck = row, rng.random(len(row))
+            if ends is not None:
+                # The weights of each row add up to 1, so row r covers the stretch from r to r + 1.
+                arc = ends.searchsorted(row + luck).clip(
+                    transitions.bounds[row], transitions.bounds[row + 1] - 1
+                )
+            state = transitions.target[arc]
+        return cooperate[state]
+
+    return move

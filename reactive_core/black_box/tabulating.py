@@ -9,10 +9,10 @@ import numpy as np
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box import screening
 from reactive_core.black_box.answers import ROUNDING, quoted_history
-from reactive_core.black_box.movers import described
 from reactive_core.black_box.policies import (
     BlackBox,
     Policy,
+    PolicyPlayer,
     chances_of,
     checked_depth,
     histories,
@@ -89,7 +89,7 @@ def from_policy(
     if not check:
         return table
     if all(np.ptp(chances) <= ROUNDING for chances in tables):
-        screening.check_reads_booleans(box, screening.FEW_ROUNDS)
+        PolicyPlayer(box).check_reads_booleans(screening.FEW_ROUNDS)
     for length, chances in enumerate(tables):
         _check_repeats(box, *histories(length), chances)
     if difference := _difference(box, table, rounds):
@@ -105,7 +105,8 @@ def _check_repeats(box: BlackBox, own: Bools, other: Bools, before: Floats) -> N
     i = abs(again - before).argmax()
     if abs(again[i] - before[i]) > ROUNDING:
         raise refuse(
-            f"{described(box)}, in round {own.shape[1] + 1}: {quoted_history(own[i], other[i])}, "
+            f"{PolicyPlayer(box).described}, in round {own.shape[1] + 1}: "
+            f"{quoted_history(own[i], other[i])}, "
             f"it gave two answers, {before[i]:.6g} and {again[i]:.6g}; if it tosses coins, return "
             "the chance to cooperate rather than a drawn move, or use sample_means. If it keeps "
             "state, write it as an Agent"

@@ -15,11 +15,8 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools
-from reactive_core.black_box import screening
-from reactive_core.black_box.agents import NO_MOVES, Agent, advance, first_states
-from reactive_core.black_box.answers import quoted_history
-from reactive_core.black_box.movers import described
-from reactive_core.black_box.states import State, copy_of
+from reactive_core.black_box.agents import Agent, AgentPlayer, State, advance, copy_of, first_states
+from reactive_core.black_box.answers import NO_MOVES, quoted_history
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.limits import MAX_STATES
 from reactive_core.strategies.automata import Automaton
@@ -96,7 +93,7 @@ def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
         cooperate=cooperate.tolist(), next=following_states.tolist(), name=agent.name
     )
     if all(len(set(row)) == 1 for row in automaton.next):
-        screening.check_reads_booleans(agent, _LONG)
+        AgentPlayer(agent).check_reads_booleans(_LONG)
     _confirm(agent, automaton, _key(nodes[0]), rng)
     return automaton
 
@@ -158,7 +155,8 @@ def _confirm(
             if node.chance != automaton.cooperate[state]:
                 history = quoted_history(node.moves[0], node.opponent_moves[0])
                 raise refuse(
-                    f"{described(agent)}, in round {node.moves.shape[1] + 1}: {history}, it gave "
+                    f"{AgentPlayer(agent).described}, in round {node.moves.shape[1] + 1}: "
+                    f"{history}, it gave "
                     f"two answers, {automaton.cooperate[state]:.6g} and {node.chance:.6g}; it must "
                     "keep all that changes in its state, and return a chance, not a drawn move. If "
                     "it draws a type for each match, use sample_means"

@@ -44,3 +44,25 @@ def of_shared_names(names: Mapping[int, str | None]) -> tuple[str, ...]:
         if name and len(who) > 1
     ]
     return first_few(twins, "name")
+
+
+def of_members(
+    role: str,
+    count: int,
+    names: Mapping[int, str],
+    notes: Mapping[int, Sequence[str]],
+    remarks: Sequence[str],
+) -> tuple[str, ...]:
+    """The warnings of `count` strategies: `remarks` on them all, and the first few's `notes`."""
+    own = [
+        f"{mention(role, i, names.get(i)) if count > 1 else role}: {note}"
+        for i, texts in notes.items()
+        for note in texts
+    ]
+    # A result shows these by their names. It does not show a population's members.
+    twins = of_shared_names(names) if role in ("strategy", "candidate") else ()
+    return (*first_few(remarks, role), *first_few(own, role), *twins)
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"

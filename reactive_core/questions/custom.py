@@ -114,7 +114,7 @@ def custom_mean(
             raise refuse("returned an infinite value", "function")
         return values
 
-    notes = input_warnings(conditions, distribution, own)
+    notes = input_warnings(conditions, distribution, own.warnings("strategy"))
     method: Method
     if isinstance(distribution, Continuous):
         method = "quadrature"

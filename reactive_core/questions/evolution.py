@@ -11,7 +11,7 @@ import numpy as np
 
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats, Ints
-from reactive_core.black_box.movers import Box
+from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
@@ -22,8 +22,9 @@ from reactive_core.numerics import fixation
 from reactive_core.numerics.takeover import Compositions, check_compositions
 from reactive_core.questions.processes import Fermi, Moran, process_of
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
-from reactive_core.questions.tournament.entrants import Entrants
-from reactive_core.questions.tournament.score_table import ScoreTable
+from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.matches import RoundRobin
+from reactive_core.round_robin.scoreboard import ScoreTable
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 
@@ -56,7 +57,7 @@ class Evolution(Displayed):
 
 
 def evolution(
-    strategies: Strategies | Iterable[StrategyLike | Box],
+    strategies: Strategies | Iterable[StrategyLike | PlayerLike],
     /,
     *,
     population_size: int | None = None,
@@ -121,17 +122,16 @@ def evolution(
     [0.0, 1.0]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    entrants, game = Entrants(strategies, conditions), conditions.game
-    agents = None if start is None else _checked_start(start, entrants.count)
+    entrants, game = Entrants.of_two_or_more(strategies, conditions.game), conditions.game
+    agents = None if start is None else _checked_start(start, entrants.size)
     size = _checked_size(population_size, agents)
     rule = process_of(process, selection, size, game)
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
     takeover_of = None if agents is None else _takeover(agents, rule)
-    with work.reserving(
-        rule.cost(entrants.count**2 // 2) + costs.dense_elimination(entrants.count)
-    ):
-        table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
+    with work.reserving(rule.cost(entrants.size**2 // 2) + costs.dense_elimination(entrants.size)):
+        robin = RoundRobin(entrants, None, conditions, repetitions)
+        table = ScoreTable.of(robin, seed, executor, progress)
 
     def abundance_of(scores: Floats) -> Floats:
         return fixation.abundance(fixation.log_fixation(scores, rule.fixation, size))
@@ -140,11 +140,11 @@ def evolution(
     logs = fixation.log_fixation(table.scores, rule.fixation, size)
     abundance = fixation.abundance(logs)
     abundance_intervals = takeover_intervals = None
-    notes = game.warnings + entrants.everyone.warnings("strategy")
+    notes = game.warnings + entrants.warnings()
     notes += rule.warnings(with_takeover=agents is not None)
-    if entrants.boxes:
+    if entrants.played:
         abundance_intervals, most = table.intervals(abundance_of, abundance, seed)
-        (note,) = entrants.sampling_warning(repetitions)
+        note = entrants.sampling_warning(repetitions)
         note += f"; that may move an abundance by up to {most:.2g}"
         if takeover_of and takeover is not None:
             takeover_intervals, most = table.intervals(takeover_of, takeover, seed)
@@ -159,7 +159,7 @@ def evolution(
         takeover=takeover,
         takeover_intervals=takeover_intervals,
         cooperation=min(float(abundance @ table.cooperation.diagonal()), 1.0),
-        names=entrants.everyone.listed_names(),
+        names=tuple(names) if any(names := entrants.names()) else None,
         game=game.kind,
         warnings=notes,
     )

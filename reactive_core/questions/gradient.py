@@ -125,7 +125,9 @@ def gradient(
                 alike.members, Averages(found.means, error, result.skipped, {method}, unconverged)
             )
             parts.append((layout, alike, found.gradients))
-    notes = input_warnings(conditions, distribution, players) + result.warnings(selection)
+    notes = input_warnings(
+        conditions, distribution, players.warnings("strategy")
+    ) + result.warnings(selection)
     on_edge = any(np.isin(g.cooperate[parameters.states_of(k)], (0, 1)).any() for k, g, _ in parts)
     if on_edge and result.method == "sampled" and conditions.long_run and not conditions.noise:
         notes += (_MAY_BE_INFINITE,)

@@ -136,14 +136,15 @@ def reactive_means(
         method=result.method,
         error=result.errors(selection),
         game=conditions.game.kind,
-        warnings=input_warnings(conditions, distribution, players) + result.warnings(selection),
+        warnings=input_warnings(conditions, distribution, players.warnings("strategy"))
+        + result.warnings(selection),
     )
 
 
 def input_warnings(
-    conditions: Conditions, opponents: Distribution, players: StrategyArray | None = None
+    conditions: Conditions, opponents: Distribution, own: tuple[str, ...] = ()
 ) -> tuple[str, ...]:
-    own = players.warnings("strategy") if players else ()
+    """Those of the game, the strategies' `own`, and those of the opponents."""
     return conditions.game.warnings + own + population_warnings(opponents, "opponent")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
-from reactive_core.black_box.movers import Box
+from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
@@ -19,8 +19,9 @@ from reactive_core.games import Game, Payoffs
 from reactive_core.limits import MAX_TIME
 from reactive_core.numerics.replicator import Orbit, follow
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
-from reactive_core.questions.tournament.entrants import Entrants
-from reactive_core.questions.tournament.score_table import ScoreTable
+from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.matches import RoundRobin
+from reactive_core.round_robin.scoreboard import ScoreTable
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 
@@ -52,7 +53,7 @@ class Replicator(Displayed):
 
 
 def replicator(
-    strategies: Strategies | Iterable[StrategyLike | Box],
+    strategies: Strategies | Iterable[StrategyLike | PlayerLike],
     /,
     *,
     start: Sequence[float] | None = None,
@@ -105,13 +106,14 @@ def replicator(
     [0.0, 0.161, 0.839]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
-    entrants, game = Entrants(strategies, conditions), conditions.game
-    count, times = entrants.count, np.linspace(0, _checked_time(time, game), _TIMES)
+    entrants, game = Entrants.of_two_or_more(strategies, conditions.game), conditions.game
+    count, times = entrants.size, np.linspace(0, _checked_time(time, game), _TIMES)
     weights = np.ones(count) if start is None else checks.weights(start, count, "start")
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
     present = np.flatnonzero(weights)
     with work.reserving(_USUAL_SLOPES * costs.replicator_slope(len(present))):
-        table = ScoreTable.of(entrants, conditions, repetitions, seed, executor, progress)
+        robin = RoundRobin(entrants, None, conditions, repetitions)
+        table = ScoreTable.of(robin, seed, executor, progress)
 
     def orbit_of(scores: Floats) -> Orbit:
         among = scores if weights.all() else scores[np.ix_(present, present)]
@@ -122,15 +124,15 @@ def replicator(
         return orbit._replace(shares=shares)
 
     (shares, sensitivity), intervals = orbit_of(table.scores), None
-    notes = game.warnings + entrants.everyone.warnings("strategy")
+    notes = game.warnings + entrants.warnings()
     if sensitivity > _ACCURACY:
         notes += (
             "the orbit is so sensitive to its start, as near an unstable equilibrium, that the "
             f"shares may be off by {sensitivity:.0e}; change start a little, or give less time",
         )
-    if entrants.boxes:
+    if entrants.played:
         intervals, most = table.intervals(lambda scores: orbit_of(scores).shares, shares, seed)
-        (note,) = entrants.sampling_warning(repetitions)
+        note = entrants.sampling_warning(repetitions)
         notes += (f"{note}; that may move a share by up to {most:.2g}",)
 
     def in_the_population(by_pair: Floats) -> Floats:
@@ -143,7 +145,7 @@ def replicator(
         cooperation=in_the_population(table.cooperation),
         score=game.unstandardized(in_the_population(table.scores)),
         scores=game.unstandardized(table.scores) if count <= _MOST_WITH_SCORES else None,
-        names=entrants.everyone.listed_names(),
+        names=tuple(names) if any(names := entrants.names()) else None,
         game=game.kind,
         warnings=notes,
     )

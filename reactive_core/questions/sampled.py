@@ -13,8 +13,9 @@ from reactive_core import blocks, checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.summed import summarize
-from reactive_core.black_box import movers, screening, simulation
-from reactive_core.black_box.policies import BlackBox, Policy
+from reactive_core.black_box import PlayerLike, as_player, simulation
+from reactive_core.black_box.player import Player, executor_for
+from reactive_core.black_box.policies import BlackBox, Policy, PolicyPlayer
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
 from reactive_core.errors import refuse, within
@@ -43,7 +44,7 @@ Answer = TypeVar("Answer")
 
 
 def sample_means(
-    player: Policy | movers.Box | type,
+    player: Policy | PlayerLike | type,
     /,
     *,
     batched: bool = False,
@@ -100,16 +101,16 @@ def sample_means(
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     check_can_be_sampled(selection)
-    box = _as_box(player, batched=batched, logits=logits, letters=letters)
+    played = _as_player(player, batched=batched, logits=logits, letters=letters)
     # A batched player plays a single batch here, so nothing that it keeps can leak.
-    if not movers.is_batched(box):
+    if not played.batched:
         any_opponent = not isinstance(distribution, Population)
-        screening.screen(box, len(simulation.round_weights(conditions)), any_opponent)
-    seed = checks.whole(seed, "seed", least=0)
-    result = average_sampled(box, distribution, conditions, selection, sample_size(samples), seed)
+        played.screen(len(simulation.round_weights(conditions)), any_opponent)
+    samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
+    result = average_sampled(played, distribution, conditions, selection, samples, seed)
     ends = intervals_of(result, half_widths_of(result, selection), selection)
     return IntervalMeans(
-        names=(name,) if (name := movers.name_of(box)) else None,
+        names=(played.name,) if played.name else None,
         metrics=selection.by_name(result.values, single=True),
         method="sampled",
         error=result.errors(selection),
@@ -121,12 +122,12 @@ def sample_means(
     )
 
 
-def _as_box(player: Policy | movers.Box | type, **options: bool) -> movers.Box:
-    player = player() if isinstance(player, type) else player
-    if not movers.is_black_box(player):
-        return BlackBox(cast(Policy, player), name=None, **options)
+def _as_player(given: Policy | PlayerLike | type, **options: bool) -> Player:
+    entry = given() if isinstance(given, type) else given
+    if not (player := as_player(entry)):
+        return PolicyPlayer(BlackBox(cast(Policy, entry), name=None, **options))
     for option in options:
-        if options[option] and not getattr(player, option, False):
+        if options[option] and not getattr(entry, option, False):
             raise refuse("applies to a bare policy; an Agent or a BlackBox takes it itself", option)
     return player
 
@@ -152,21 +153,21 @@ def bias_warning(selection: Selection) -> tuple[str, ...]:
     return (note,) if biased else ()
 
 
-def for_each_box(
-    question: Callable[[movers.Box], Answer],
-    boxes: Mapping[int, movers.Box],
+def for_each_player(
+    question: Callable[[Player], Answer],
+    players: Mapping[int, Player],
     executor: Executor | None,
     progress: blocks.Progress | None,
 ) -> Iterator[tuple[int, Answer]]:
-    """The boxes are by their index among the `strategies`, under which their faults are placed."""
-    tasks = [blocks.Block(1, i, (question, i, box)) for i, box in boxes.items()]
-    executor = movers.executor_for(boxes.values(), executor)
+    """The players are by their index among the `strategies`, where their faults are placed."""
+    tasks = [blocks.Block(1, i, (question, i, player)) for i, player in players.items()]
+    executor = executor_for(players.values(), executor)
     return blocks.run(asked_of, tasks, len(tasks), executor, progress)
 
 
-def asked_of(question: Callable[[movers.Box], Answer], index: int, box: movers.Box) -> Answer:
+def asked_of(question: Callable[[Player], Answer], index: int, player: Player) -> Answer:
     with within("strategies", index):
-        return question(box)
+        return question(player)
 
 
 def half_widths_of(sampled: Averages, selection: Selection) -> Floats:
@@ -190,7 +191,7 @@ def sample_of(opponents: Distribution, samples: int, seed: int) -> tuple[Strateg
 
 
 def average_sampled(
-    box: movers.Box,
+    player: Player,
     opponents: Distribution,
     conditions: Conditions,
     selection: Selection,
@@ -201,9 +202,9 @@ def average_sampled(
     members, rng = np.arange(samples).repeat(MATCHES_PER_OPPONENT), np.random.default_rng(seed)
     count, by_round = len(members), simulation.round_weights(conditions)
     simulation.check_size(count * len(by_round))
-    mover = movers.box_mover(box, count, conditions, rng)
-    with screening.watched(box, mover, len(by_round)) as mover:
-        sides = (count, mover), (count, movers.exact_mover(players, members, rng))
+    mover = player.mover(count, conditions, rng)
+    with player.watched(mover, len(by_round)) as mover:
+        sides = (count, mover), (count, simulation.exact_mover(players, members, rng))
         seats = np.arange(2 * count).reshape(2, -1)
         moves = simulation.play(sides, seats, len(by_round), conditions.noise, rng)
     return averages_of(simulation.sums_of(moves, by_round), weights, conditions, selection)

@@ -12,7 +12,7 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Floats, Ints
-from reactive_core.display.numbering import first_few, mention, of_shared_names
+from reactive_core.display.numbering import of_members
 from reactive_core.errors import Faults, InputError, refuse, within
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple, q_table_hint
@@ -240,15 +240,8 @@ class StrategyArray:
         return transitions, cooperate, starts[index]
 
     def warnings(self, role: str) -> tuple[str, ...]:
-        """The remarks, and the notes of the first few members, who are each a `role`."""
-        notes = [
-            f"{mention(role, i, self.names.get(i)) if len(self) > 1 else role}: {note}"
-            for i, notes in self.notes.items()
-            for note in notes
-        ]
-        # A result shows these by their names. It does not show a population's members.
-        twins = of_shared_names(self.names) if role in ("strategy", "candidate") else ()
-        return (*first_few(self.remarks, role), *first_few(notes, role), *twins)
+        """Each member is called a `role` in them."""
+        return of_members(role, len(self), self.names, self.notes, self.remarks)
 
 
 def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:

@@ -14,13 +14,13 @@ import typer
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.black_box.hosted import HostedPlayer
+from reactive_core.black_box.player import Player
 from reactive_core.black_box.simulation import round_weights
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, refuse
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
-from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.round_robin.entrants import Entrants, placed_at
 from service.cli.options import option
 from service.cli.output import tell
 from service.cli.workers import Workers
@@ -37,9 +37,6 @@ Repetitions = Annotated[
     int | None, option(rc.trial, "repetitions", "Its matches against each other opponent.")
 ]
 Luck = Annotated[int | None, option(rc.trial, "seed", "The same seed gives the same result.")]
-
-_STAND_IN = "tit_for_tat"
-"""For a player that no request can hold, so that the faults of the others keep their places."""
 
 
 class Question(NamedTuple):
@@ -121,8 +118,10 @@ class Players:
         self, question: Question, fields: Document, workers: Workers, **checked: Any
     ) -> Document:
         """`checked` are further fields, which need no schema."""
-        forms = [_STAND_IN if _is_object(entry) else entry for entry in self.entries]
-        request = parse(question.schema, fields | {"strategies": forms}).model_copy(update=checked)
+        forms = {i: entry for i, entry in enumerate(self.entries) if not _is_object(entry)}
+        with placed_at(list(forms)):
+            request = parse(question.schema, fields | {"strategies": list(forms.values())})
+        request = request.model_copy(update=checked)
         if not self.has_code:
             return workers.ask(question.answer, request)
         given = {
@@ -151,16 +150,16 @@ class Players:
 
     def _try_each(self, conditions: Conditions) -> None:
         """In a few matches, since one that fails later makes all the others start again."""
-        failed = set(boxes := Entrants(self.entries, conditions, least=0).boxes)
-        for i, box in boxes.items():
+        failed = set(played := Entrants.of(self.entries, conditions.game).played)
+        for i, player in played.items():
             with self._unless_it_fails():
-                rc.sample_means(box, samples=1, metrics=["score"], **conditions.arguments())
+                rc.sample_means(player, samples=1, metrics=["score"], **conditions.arguments())
                 failed.remove(i)
         self.entries = [entry for i, entry in enumerate(self.entries) if i not in failed]
 
     def _announce(self, question: Question, request: Document) -> None:
         conditions = conditions_of(request)
-        if not (played := len(Entrants(self.entries, conditions, least=0).boxes)):
+        if not (played := len(Entrants.of(self.entries, conditions.game).played)):
             return
         samples, repetitions = (
             vars(self.options)[key] or default_of(rc.trial, key)
@@ -177,7 +176,7 @@ class Players:
 
 
 def _is_object(entry: object) -> bool:
-    return isinstance(entry, HostedPlayer | rc.Strategy)
+    return isinstance(entry, Player | rc.Strategy)
 
 
 @contextmanager

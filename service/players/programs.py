@@ -21,10 +21,9 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box.answers import BadAnswerError, Turn, as_letters
-from reactive_core.black_box.hosted import HostedPlayer, Mover
+from reactive_core.black_box.player import Mover, Player
 from reactive_core.checks import shown
 from reactive_core.conditions import Conditions
-from reactive_core.games import Game
 
 _MOVES = {"c": 1.0, "d": 0.0}
 _LONGEST_ANSWER, _ERROR_BYTES_KEPT = 1000, 600
@@ -35,16 +34,13 @@ _running: dict[tuple[Program, int], _Process] = {}
 
 
 @dataclass(frozen=True)
-class Program(HostedPlayer):
+class Program(Player):
+    """Its `match` tells it which matches are apart, so it may keep what it likes."""
+
+    can_travel = True
     name: str
     """The command."""
     timeout: float
-
-    def screen(self, rounds: int, any_opponent: bool) -> None:
-        """Its `match` tells a program which matches are apart, so it may keep what it likes."""
-
-    def exact_form(self, game: Game) -> None:
-        return None
 
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
         beginnings: list[str] = []

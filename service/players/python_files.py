@@ -12,16 +12,16 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 import reactive_core as rc
 from reactive_core import InputError
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box import movers, patience, screening
+from reactive_core.black_box import as_player, timeouts
 from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
-from reactive_core.black_box.hosted import HostedPlayer, Mover
+from reactive_core.black_box.player import Mover, Player
 from reactive_core.checks import suggestion
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, Fault, refuse
@@ -62,7 +62,10 @@ def _module(file: _File) -> ModuleType:
 
 
 @dataclass(frozen=True)
-class FilePlayer(HostedPlayer):
+class FilePlayer(Player):
+    """A player of a Python file. It is made anew from the file's text in each process."""
+
+    can_travel = True
     name: str
     file: _File
     variable: str
@@ -70,13 +73,13 @@ class FilePlayer(HostedPlayer):
     timeout: float
 
     @property
-    def _box(self) -> Any:
-        return _player(self.file, self.variable, self.letters)
+    def _inner(self) -> Player:
+        return cast(Player, _player(self.file, self.variable, self.letters))
 
     @contextmanager
-    def _watched(self) -> Iterator[None]:
+    def _timed(self) -> Iterator[None]:
         try:
-            with patience.limited_to(self.timeout):
+            with timeouts.limited_to(self.timeout):
                 yield
         except InputError as error:
             place = self.file.described(error.__cause__) if error.__cause__ else ""
@@ -87,21 +90,21 @@ class FilePlayer(HostedPlayer):
             raise InputError(faults) from None
 
     def screen(self, rounds: int, any_opponent: bool) -> None:
-        box = self._box
-        with self._watched():
-            screening.screen(box, rounds, any_opponent)
+        inner = self._inner
+        with self._timed():
+            inner.screen(rounds, any_opponent)
 
     def exact_form(self, game: Game) -> rc.Strategy | None:
-        strategy = movers.exact_form(self._box, game)
+        strategy = self._inner.exact_form(game)
         return strategy and replace(strategy, name=self.name)
 
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-        box = self._box
-        with self._watched():
-            mover = movers.box_mover(box, matches, conditions, rng)
+        inner = self._inner
+        with self._timed():
+            mover = inner.mover(matches, conditions, rng)
 
         def move(own: Bools, other: Bools) -> Floats:
-            with self._watched():
+            with self._timed():
                 return mover(own, other)
 
         return move
@@ -142,7 +145,7 @@ def players_in(argument: str, letters: bool, timeout: float) -> Found:
             found.failures.append(error)
         else:
             if not isinstance(player, rc.Strategy):
-                player = FilePlayer(str(movers.name_of(player)), file, variable, letters, timeout)
+                player = FilePlayer(str(player.name), file, variable, letters, timeout)
             found.players.append(player)
     return found
 
@@ -156,15 +159,12 @@ def _defined(module: ModuleType, notes: list[str]) -> list[str]:
     """The public players that it makes itself. A function that another of them uses is none."""
     public = {key: value for key, value in vars(module).items() if not key.startswith("_")}
     used = [
-        getattr(v, key, None)
-        for v in public.values()
-        if movers.is_black_box(v)
-        for key in ("policy", "step")
+        getattr(v, key, None) for v in public.values() if as_player(v) for key in ("policy", "step")
     ]
     players, others = list[str](), list[str]()
     for key, value in public.items():
         is_own = getattr(value, "__module__", None) == module.__name__
-        if isinstance(value, rc.Strategy) or movers.is_black_box(value):
+        if isinstance(value, rc.Strategy) or as_player(value):
             players.append(key)
         elif is_own and callable(value) and not any(value is part for part in used):
             (players if _is_axelrod_class(value) or _is_policy(value) else others).append(key)
@@ -184,8 +184,8 @@ def _is_policy(value: Any) -> bool:
 
 
 @cache
-def _player(file: _File, variable: str, letters: bool) -> Any:
-    """A strategy or a black box. It has the variable's name, unless it has one of its own."""
+def _player(file: _File, variable: str, letters: bool) -> Player | rc.Strategy:
+    """It has the variable's name, unless it has one of its own."""
     value = vars(_module(file))[variable]
     try:
         if _is_axelrod_class(value):
@@ -193,13 +193,14 @@ def _player(file: _File, variable: str, letters: bool) -> Any:
         if is_axelrod_player(value):
             if "name" not in vars(type(value)) | vars(value):  # It would go by that of its parent.
                 value.name = variable
-            return value
-        if callable(value) and not _is_policy(value):
+        elif callable(value) and not _is_policy(value):
             raise refuse("is no policy, which takes the two histories")
-        if callable(value):
-            return rc.BlackBox(value, letters=letters, name=variable)
-        player = value if isinstance(value, rc.Agent | rc.BlackBox) else rc.as_strategy(value)
-        return player if player.name else replace(player, name=variable)
+        elif callable(value):
+            value = rc.BlackBox(value, letters=letters, name=variable)
+        else:
+            value = value if as_player(value) else rc.as_strategy(value)
+            value = value if value.name else replace(value, name=variable)
+        return as_player(value) or cast(rc.Strategy, value)
     except (Exception, SystemExit) as error:
         raised = (
             "" if isinstance(error, InputError) else f"making it raised {type(error).__name__}: "

@@ -9,8 +9,9 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core.display.numbering import first_few, label
-from reactive_core.questions.sampled import for_each_box
-from reactive_core.questions.tournament.entrants import Entrants
+from reactive_core.questions.sampled import for_each_player
+from reactive_core.round_robin.entrants import Entrants
+from reactive_core.strategies.array import StrategyArray
 from service.encoding import Document
 from service.questions.means_batch import BatchRequest
 from service.questions.trial import conditions_of
@@ -28,29 +29,31 @@ def answer(
     """As for a batch, with `intervals`: by metric, [low, high] for each, or null if it is exact."""
     fields = plain(request)
     del fields["classics"]
-    entrants = Entrants(fields.pop("strategies"), conditions_of(fields), least=1)
-    # A black box has a stand-in there, whose means are then overwritten.
-    exact = rc.reactive_means(entrants.everyone, **fields, executor=executor)
-    names = [entrants.everyone.names.get(i) for i in range(entrants.count)]
+    entrants = Entrants.of(fields.pop("strategies"), conditions_of(fields).game)
+    # Without their names and notes, since the entrants' warnings number them among all.
+    exact = rc.reactive_means(StrategyArray.joined([entrants.exact]), **fields, executor=executor)
+    names, metrics = entrants.names(), {name: np.empty(entrants.size) for name in exact}
+    for name, values in metrics.items():
+        values[entrants.exact_indices] = exact[name]
     intervals: dict[str, list[Any]] = {name: [None] * len(names) for name in exact}
     error, notes = dict(exact.error), dict[str, list[str]]()
     fields.pop("tolerance", None)  # Nothing that is sampled is integrated.
     sample = partial(rc.sample_means, **fields, **sampling)
-    for i, means in for_each_box(sample, entrants.boxes, executor, progress):
+    for i, means in for_each_player(sample, entrants.played, executor, progress):
         for name in exact:
-            exact[name][i], intervals[name][i] = means[name], means.intervals[name]
+            metrics[name][i], intervals[name][i] = means[name], means.intervals[name]
             error[name] = float(np.fmax(error[name], means.error[name]))
         for text in (text for text in means.warnings if text not in exact.warnings):
             notes.setdefault(text, []).append(label(names[i], i))
     own = [f"{', '.join(who)}: {text}" for text, who in notes.items()]
     return {
-        "metrics": exact.metrics,
+        "metrics": metrics,
         "intervals": intervals,
         "names": names,
         "method": "mixed" if len(entrants.exact) else "sampled",
         "error": error,
         "game": exact.game,
-        "warnings": [*exact.warnings, *first_few(own, "player")],
+        "warnings": [*entrants.warnings(), *exact.warnings, *first_few(own, "player")],
     }
 
 

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import reactive_core as rc
 from reactive_core import blocks
-from reactive_core.questions.tournament import schedule
+from reactive_core.round_robin import schedule
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"

@@ -1,11 +1,11 @@
-"""All that a report says of some players, in three steps that `assembly` takes in turn.
+"""All that a report says of some players. `assembly` takes these steps in turn.
 
-    evidence    what we know of each player by itself: its means, its audit and its fingerprint,
-                for a log, in `fitted`, how far those are open, and what a `trial` shows
-    comparison  how it stands among the `reference` strategies, the classics and the others
-    sentences   what we say if its rule is known, and `hedged` if it is not
+1. The evidence on each player by itself, which is `exact`, `logged` or `played`. For a log,
+   `fitted` finds how far its verdicts are open.
+2. What it is set against: the `reference` strategies, and the `standings` with the classics.
+3. Its `profile`, whose sentences share their `wording`. Of many players, only those with `titles`
+   get their details.
+4. The `history` of a training, whose `stages` are in the players' names.
 
-`profile` is the result for one player, and `history` that for the checkpoints of a training, whose
-`stages` are in their names. `featured` chooses whom to describe, and `forecast` guesses at the
-work. The other modules serve those steps.
+`behaviour` says what a strategy is like, and `forecast` guesses at the work.
 """

@@ -13,7 +13,8 @@ import numpy as np
 
 from reactive_core import blocks, checks, work
 from reactive_core.arrays import Floats
-from reactive_core.black_box.movers import Box
+from reactive_core.averaging.averages import Averages
+from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.numbering import first_few, label, some_of
@@ -27,11 +28,11 @@ from reactive_core.opponents.forms import described
 from reactive_core.questions.audit import exploitabilities
 from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.means import input_warnings
-from reactive_core.questions.report import evidence, forecast, hedged, sentences
-from reactive_core.questions.report.comparison import Comparison
+from reactive_core.questions.report import fitted, forecast, played
 from reactive_core.questions.report.context import Context
-from reactive_core.questions.report.evidence import Evidence
+from reactive_core.questions.report.evidence import Yardsticks
 from reactive_core.questions.report.history import History
+from reactive_core.questions.report.judging import Computed, judged
 from reactive_core.questions.report.profile import Place, Profile
 from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.stages import checked_units, checkpoints_of
@@ -42,10 +43,9 @@ from reactive_core.questions.sampled import (
     bias_warning,
     checked_repetitions,
 )
-from reactive_core.questions.tournament.entrants import Entrants
-from reactive_core.questions.trial.judging import Played
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.results import Method, Unpacking
+from reactive_core.round_robin.entrants import Entrants
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.forms import StrategyLike
@@ -92,7 +92,7 @@ class Report(Displayed):
 
 
 def report(
-    strategies: StrategyLike | Box | Strategies | Iterable[StrategyLike | Box] = (),
+    strategies: StrategyLike | PlayerLike | Strategies | Iterable[StrategyLike | PlayerLike] = (),
     /,
     *,
     logs: Mapping[str, LogLike] | None = None,
@@ -175,54 +175,49 @@ def report(
         repetitions,
         checks.whole(seed, "seed", least=0),
     )
-    given = Entrants.of_one_or_many(strategies, conditions)
+    given = Entrants.of_one_or_many(strategies, conditions.game)
     checked = {}
     if logs is not None and (hasattr(logs, "columns") or logs):
         checked = checked_logs(logs, "logs")
     fitting = Fitting.of(depth, context.seed, conditions, distribution, selection, len(checked))
-    to_come = forecast.with_stand_ins(
-        given.everyone, map(fitting.depth_of, checked.values()), context
-    )
+    to_come = forecast.with_stand_ins(given.exact, map(fitting.depth_of, checked.values()), context)
     for_standings = forecast.of_standings(to_come, context)
     after_reference = forecast.of_evidence(to_come, context) + for_standings
-    on_fits, on_boxes, on_reference, on_evidence, on_matches = _parts(progress, given, len(checked))
+    on = _progress_by_step(progress, given, len(checked))
 
     with work.reserving(forecast.of_reference(context) + after_reference):
-        of_trials = evidence.of_trials(trials, context)
-        if not (given.count or checked or of_trials):
+        of_forms = played.of_forms(trials, context)
+        if not (given.size or checked or of_forms):
             raise refuse("needs at least one strategy, a log or a trial", "strategies")
-        names = [*map(given.everyone.names.get, range(given.count)), *checked]
-        names += (trial.name for trial in of_trials)
+        later_names = [*checked, *(trial.name for trial in of_forms)]
+        names = [*given.names(), *later_names]
         notes, caveats = _checked_notes(notes or {}, names), _checked_caveats(caveats or {}, names)
         checkpoints = checkpoints_of(names, checked_units(stage))
-        fits = dict(enumerate(evidence.fitted(checked, fitting, executor, on_fits), given.count))
+        fits = dict(enumerate(fitted.fit_all(checked, fitting, executor, on["fits"]), given.size))
     everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
-    played = dict(enumerate(of_trials, given.count + len(fits)))
-    if given.boxes:
+    of_trials = dict(enumerate(of_forms, given.size + len(fits)))
+    if given.played:
         plan = Plan.of(conditions, distribution, samples, repetitions, seed)
-        played |= evidence.of_boxes(given, plan, context, on_boxes)
+        of_trials |= played.of_players(given.played, plan, context, on["trials"])
     # This comes before the players' means, since it is likelier to be refused for its cost.
     with work.reserving(after_reference):
-        reference = ReferenceDistribution(context, on_reference)
+        reference = ReferenceDistribution(context, on["reference"])
     with work.reserving(for_standings):
-        gathered = evidence.gather(everyone, fits, played, caveats, context, on_evidence)
-    standings = Standings(everyone, played, context, on_matches)
-    comparison = Comparison(gathered, reference, standings, checkpoints, context)
+        computed = Computed.of(everyone, len(given.exact), fits, caveats, context, on["evidence"])
+    standings = Standings(everyone, of_trials, context, on["standings"])
+
+    by_index = computed.players | {i: played.FromTrial(trial) for i, trial in of_trials.items()}
+    yardsticks = Yardsticks(context, reference, standings, computed.classic_fingerprints)
+    found, history = judged([by_index[i] for i in range(len(names))], checkpoints, yardsticks)
     profiles = tuple(
         replace(
-            p,
-            note=notes.get(p.name or "", p.note),
-            warnings=(*caveats.get(p.name or "", ()), *p.warnings),
+            profile,
+            note=notes.get(profile.name or "", profile.note),
+            warnings=(*caveats.get(profile.name or "", ()), *profile.warnings),
         )
-        for p in _profiles(gathered, comparison, standings, conditions)
+        for profile in found
     )
-    history = None
-    if comparison.endings:
-        figures = comparison.headlines, comparison.uncertainties
-        history = History.of(checkpoints, comparison.endings, profiles, *figures, conditions.game)
-
-    means, of_classics = gathered.means, _classics(gathered, standings, context)
-    named = {i: name for i, name in enumerate(names) if name}
+    means, of_classics = computed.means, _classics(computed.means, standings, context)
     if progress:
         progress(1.0)
     return Report(
@@ -239,9 +234,9 @@ def report(
         game=conditions.game.kind,
         warnings=(
             *input_warnings(conditions, distribution),
-            *replace(given.everyone, names=named).warnings("strategy"),
+            *given.warnings(later_names),
             *checkpoints.warnings,
-            *gathered.warnings,
+            *computed.warnings,
             *_warnings_of(profiles, selection),
         ),
     )
@@ -272,43 +267,24 @@ def _check_are_players(given: Iterable[str], names: list[str | None], argument: 
         raise refuse(f"no player is called {checks.shown(name)}", argument)
 
 
-def _parts(
+def _progress_by_step(
     progress: blocks.Progress | None, given: Entrants, logs: int
-) -> list[blocks.Progress | None]:
-    """For the fits, the trials, the reference, the evidence and the round robin."""
-    boxes = len(given.boxes)
-    sizes = [4 * bool(logs), 30 * boxes, 0.6, 3, 2 + boxes * (given.count + logs - 1) / 2]
-    ends = np.cumsum([0, *sizes]) / sum(sizes)
-    return [blocks.subprogress(progress, *part) for part in pairwise(ends.tolist())]
+) -> dict[str, blocks.Progress | None]:
+    others = given.size + logs - 1
+    weights = {
+        "fits": 4 if logs else 0,
+        "trials": 30 * len(given.played),
+        "reference": 0.6,
+        "evidence": 3,
+        "standings": 2 + len(given.played) * others / 2,
+    }
+    ends = np.cumsum([0, *weights.values()]) / sum(weights.values())
+    parts = (blocks.subprogress(progress, *part) for part in pairwise(ends.tolist()))
+    return dict(zip(weights, parts, strict=True))
 
 
-def _profiles(
-    gathered: Evidence, comparison: Comparison, standings: Standings, conditions: Conditions
-) -> tuple[Profile, ...]:
-    profiles = [comparison.profile(i) for i in range(len(gathered.players))]
-    kinds = {profile.evidence for profile in profiles if profile.standing.rank}
-    checkpoints = {i for run in comparison.runs for i in run.players}
-    summaries = []
-    for i, (profile, player) in enumerate(zip(profiles, gathered.players, strict=True)):
-        with_classics, with_all = standings.ranks(i)
-        # A checkpoint's rank among the other checkpoints would say little about it.
-        with_others = sentences.rank_with_others(None if i in checkpoints else with_all, kinds)
-        if isinstance(player, Played):
-            summaries.append(
-                hedged.of_played(profile, player.matches, with_others, conditions.game)
-            )
-        elif player.fit:
-            estimate, misfit = player.fit.estimate, player.fit.misfit
-            summaries.append(hedged.of_fitted(profile, estimate, misfit, conditions.game))
-        else:
-            summaries.append(
-                sentences.summary(profile, player.strategy, conditions, with_classics, with_others)
-            )
-    return tuple(replace(p, summary=said) for p, said in zip(profiles, summaries, strict=True))
-
-
-def _classics(gathered: Evidence, standings: Standings, context: Context) -> tuple[Classic, ...]:
-    means = map(context.selection.of_one, gathered.means.values.T[-len(CATALOG) :])
+def _classics(averages: Averages, standings: Standings, context: Context) -> tuple[Classic, ...]:
+    means = map(context.selection.of_one, averages.values.T[-len(CATALOG) :])
     exploited = exploitabilities(classics(), context.conditions).tolist()
     places, scores = standings.of_classics, standings.classics_among_classics
     return tuple(map(Classic, CATALOG, means, places, scores, exploited))

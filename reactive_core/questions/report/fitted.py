@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from reactive_core import costs
+from reactive_core import blocks, costs
 from reactive_core.arrays import Floats
 from reactive_core.best_response import stacked
 from reactive_core.conditions import Conditions
@@ -80,11 +82,26 @@ class Fitted(NamedTuple):
     def interval(self, by_table: Floats) -> Interval:
         return _interval(self.tables, by_table)
 
-    def distances(self, apart: Floats, classic_fingerprints: Floats) -> Floats:
+    def distances(self, fingerprint: Floats, classic_fingerprints: Floats) -> Floats:
         """(draw, classic), from the fitted table's distances and how far each draw changes them."""
+        apart = behaviour.distances(fingerprint, classic_fingerprints)
         theirs = classic_fingerprints[..., _FEW_OPPONENTS]
         rough = np.array([behaviour.distances(own, theirs) for own in self.fingerprints])
         return np.asarray(apart + (rough[1:] - rough[0]))
+
+
+def fit_all(
+    logs: Mapping[str, Log],
+    fitting: Fitting,
+    executor: Executor | None,
+    progress: blocks.Progress | None,
+) -> list[Fitted]:
+    tasks = [
+        blocks.Block(Fitted.least_cost(fitting, log), name, (fitting, log, name))
+        for name, log in logs.items()
+    ]
+    fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), executor, progress)
+    return [fit for _, fit in fits]
 
 
 def _interval(tables: PlausibleTables, by_table: Floats) -> Interval:
@@ -96,7 +113,7 @@ def _with_classics(tables: StrategyArray, conditions: Conditions) -> Floats:
     others, game = StrategyArray.of(classics()), conditions.game.standardized
     classic, table = np.indices((len(others), len(tables))).reshape(2, -1)
     shares = play_pairs(tables, table, others, classic, conditions, SHARES)
-    return np.asarray(np.dot([game, game.mirrored], shares).reshape(2, len(others), -1))
+    return game.both_scores(shares).reshape(2, len(others), -1)
 
 
 def _explanation(log: Log, estimate: Estimate) -> tuple[Explanation, str | None]:

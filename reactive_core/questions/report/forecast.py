@@ -14,7 +14,7 @@ from reactive_core.questions.fitting import transitions_of
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.reference import ROUGH, computed_strategies
-from reactive_core.questions.tournament import schedule
+from reactive_core.round_robin import schedule
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.reduction import for_guessing

@@ -3,19 +3,89 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Bools, Floats
 from reactive_core.display.numbering import label, some_of
 from reactive_core.games import Game
-from reactive_core.questions.report.featured import ALIKE, Ending, Endings, Headline, Uncertainty
+from reactive_core.questions.report import behaviour
+from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty
 from reactive_core.questions.report.profile import Profile
 from reactive_core.questions.report.stages import Checkpoints, Run
 from reactive_core.questions.report.wording import FAR, SURE, listed, points
 
 _MOST_NAMED = 3
+
+
+ALIKE = 0.05
+"""Players are alike up to this distance, if self-play differs by at most this much of the range."""
+
+
+class Ending(NamedTuple):
+    """Runs whose final checkpoints play alike."""
+
+    player: int
+    """The index of the final checkpoint to which all the others are alike."""
+    runs: tuple[int, ...]
+    """The indices of the runs."""
+
+
+class Endings(NamedTuple):
+    """How the runs ended."""
+
+    groups: list[Ending]
+    """The largest first. For logs and trials they go by the figures as fitted or measured."""
+    are_sure: bool
+    """Whether the groups hold over all that the evidence leaves open."""
+    unlike: tuple[int, int] | None
+    """Two final checkpoints that surely differ, if there are any."""
+
+    @classmethod
+    def of(
+        cls,
+        runs: Sequence[Run],
+        players: Sequence[Evidence],
+        headlines: Sequence[Headline],
+        uncertainties: Sequence[Uncertainty],
+        game: Game,
+    ) -> Endings:
+        finals = [run.players[-1] for run in runs]
+        fingerprints = np.array([players[i].fingerprint for i in finals])
+        apart = np.array([behaviour.distances(each, fingerprints) for each in fingerprints])
+        leeway = np.array([uncertainties[i].distance for i in finals])
+        own = np.array([headlines[i].self_score for i in finals])
+        low, high = np.transpose([uncertainties[i].self_score for i in finals])
+
+        def differ(distance: Floats, first: Floats, second: Floats) -> Bools:
+            """(final, final). An undefined self-play tells nobody apart."""
+            in_self_play = first[:, None] / 2 - second / 2 > ALIKE * game.half_range
+            return np.asarray((distance > ALIKE) | in_self_play | in_self_play.T)
+
+        groups = _grouped(finals, apart, alike=~differ(apart, own, own))
+        surely = differ(apart - leeway[:, None] - leeway, low, high)
+        maybe = differ(apart + leeway[:, None] + leeway, high, low)
+        np.fill_diagonal(maybe, False)
+        centres = [finals.index(group.player) for group in groups]
+        are_sure = all(surely[pair] for pair in combinations(centres, 2)) and not any(
+            maybe[centre, list(group.runs)].any()
+            for centre, group in zip(centres, groups, strict=True)
+        )
+        unlike = next(((finals[a], finals[b]) for a, b in np.argwhere(surely).tolist()), None)
+        return cls(groups, are_sure, unlike)
+
+
+def _grouped(finals: Sequence[int], apart: Floats, alike: Bools) -> list[Ending]:
+    """Each group gathers what is left around the checkpoint with most neighbours."""
+    endings, left = [], np.ones(len(finals), dtype=bool)
+    while left.any():
+        near = alike & left & left[:, None]
+        centre = np.lexsort(((apart * near).sum(axis=1).round(9), -near.sum(axis=1)))[0]
+        endings.append(Ending(finals[centre], tuple(np.flatnonzero(near[centre]).tolist())))
+        left &= ~near[centre]
+    return endings
 
 
 class Curve(NamedTuple):

@@ -16,11 +16,10 @@ from reactive_core.arrays import Floats, Ints
 from reactive_core.games import TIE
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.profile import Exploiter, Place
-from reactive_core.questions.tournament import schedule
-from reactive_core.questions.tournament.entrants import Entrants
-from reactive_core.questions.tournament.sampling import SampledMatches
-from reactive_core.questions.tournament.scoreboard import Scoreboard
 from reactive_core.questions.trial.judging import Played
+from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.matches import Results, RoundRobin
+from reactive_core.round_robin.scoreboard import Scoreboard
 from reactive_core.strategies.catalog import CATALOG
 
 
@@ -44,16 +43,17 @@ class Standings:
         context: Context,
         progress: blocks.Progress | None,
     ) -> None:
-        self._game, count = context.conditions.game, everyone.count - len(CATALOG)
+        self._game, count = context.conditions.game, everyone.size - len(CATALOG)
         board = _round_robin(everyone, played, context, progress)
         assert board.scores is not None
-        # Scores are scaled to run from 0 to 1. If the guest is a classic, the twelve play alone.
+        # Scores are scaled to run from 0 to 1. A classic that is ranked among the classics is one
+        # of them already, so it adds nothing to their totals.
         scores = np.nan_to_num(board.scores / 2 - min(self._game) / 2) / (
             self._game.half_range or 1
         )
         self._totals_of_classics = scores[count:, count:].sum(axis=1)
-        is_player = np.arange(everyone.count) < count
-        lead = self._lead(scores[:, count:].T, scores[count:] * is_player)
+        is_player = np.arange(everyone.size) < count
+        lead = self._lead(scores[:, count:].T, np.where(is_player, scores[count:], 0))
         self._tied = np.asarray((abs(lead) <= TIE).any(axis=0))
         places = _places(board, _rank(lead))
         self._holders, self._among = Counter(place.rank for place in places), len(places)
@@ -72,32 +72,32 @@ class Standings:
         """`shares` is (outcome, classic)."""
         classics = 1 + np.arange(len(CATALOG))
         board = Scoreboard(1 + len(classics), self._game, network=False, matrices=True)
-        board.enter(0 * classics, classics, shares)
+        board.enter(Results(np.stack([np.zeros_like(classics), classics]), shares))
         assert board.scores is not None
-        rank = self.ranks_of_guests(self._both_scores(shares[..., None])).repeat(1 + len(classics))
+        rank = self.ranks_among_classics(
+            self._game.standardized.both_scores(shares[..., None])
+        ).repeat(1 + len(classics))
         self.of_players.append(_places(board, rank)[0]._replace(rank=None))
         self.players_among_classics.append(float(board.scores[0, 1:].mean()))
         self._earned.append(board.scores[1:, 0])
 
-    def _both_scores(self, shares: Floats) -> Floats:
-        game = self._game.standardized
-        return np.tensordot([game, game.mirrored], shares, 1)
-
     def _lead(self, own: Floats, theirs: Floats) -> Floats:
-        """How far each classic is ahead of a guest, in a round robin of the classics and it.
+        """How far each classic is ahead of a player, in a round robin of the classics and it.
 
-        All three are (classic, guest). `own` and `theirs` are the scores in their match.
+        All three are (classic, player). `own` and `theirs` are the scores in their match.
         """
         totals = self._totals_of_classics[:, None] + theirs
         return np.asarray((totals - own.sum(axis=0)) / len(totals))
 
-    def ranks_of_guests(self, scores: Floats) -> Ints:
-        """`scores` is (2, classic, guest): the guest's and the classic's, from 0 to 1."""
+    def ranks_among_classics(self, scores: Floats) -> Ints:
+        """`scores` is (2, classic, player): the player's and the classic's, from 0 to 1."""
         return _rank(self._lead(*scores))
 
     def rank_interval(self, player: Played) -> tuple[int, int]:
         """From the classics that are surely ahead of it to those that may be."""
-        lead = self._lead(*self._both_scores(player.with_classics))  # (classic, repetition)
+        lead = self._lead(
+            *self._game.standardized.both_scores(player.with_classics)
+        )  # (classic, repetition)
         best, worst = _rank(
             lead.mean(axis=1)[:, None] + np.outer(player.margins.half_width(lead), [-1, 1])
         )
@@ -129,19 +129,15 @@ def _round_robin(
     context: Context,
     progress: blocks.Progress | None,
 ) -> Scoreboard:
-    """A black box has met the classics in its trial, and meets the others in sampled matches."""
-    conditions, executor = context.conditions, context.executor
-    classics = np.arange(everyone.count - len(CATALOG), everyone.count)
-    board = Scoreboard(everyone.count, conditions.game, network=False, matrices=True)
-    pairs = np.stack(np.triu_indices(everyone.count, 1))
-    is_sampled = np.isin(pairs, list(everyone.boxes)).any(axis=0)
-    tasks, cost = schedule.exact_blocks(everyone.everyone, pairs[:, ~is_sampled], conditions)
-    on_exact = None if everyone.boxes else progress
-    for first, second, shares in schedule.played(tasks, cost, executor, on_exact):
-        board.enter(first, second, shares)
-    for i in everyone.boxes:
-        board.enter(np.full(len(classics), i), classics, played[i].with_classics.mean(axis=2))
-    if (edges := pairs[:, is_sampled & (pairs[1] < classics[0])]).size:
-        matches = SampledMatches(everyone, edges, conditions, context.repetitions)
-        matches.enter(board, context.seed, executor, progress)
+    """A played player has met the classics in its trial, and its other matches are sampled."""
+    classics = np.arange(everyone.size - len(CATALOG), everyone.size)
+    pairs = np.stack(np.triu_indices(everyone.size, 1))
+    met_in_a_trial = np.isin(pairs[0], list(everyone.played)) & np.isin(pairs[1], classics)
+    robin = RoundRobin(everyone, pairs[:, ~met_in_a_trial], context.conditions, context.repetitions)
+    board = Scoreboard(everyone.size, context.conditions.game, network=False, matrices=True)
+    for results in robin.play(context.seed, context.executor, progress):
+        board.enter(results)
+    for i in everyone.played:
+        with_classics = np.stack([np.full(len(classics), i), classics])
+        board.enter(Results(with_classics, played[i].with_classics.mean(axis=2)))
     return board

@@ -1,11 +1,16 @@
-"""How the sentences write numbers and lists."""
+"""How the sentences write numbers and lists, and those that logs and trials share."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from reactive_core.games import TIE, Game
+from reactive_core.metrics import TRAITS
+from reactive_core.questions.report.behaviour import Nearest
+from reactive_core.questions.report.profile import Interval, Profile
+from reactive_core.strategies.catalog import CATALOG
 
 SURE = 0.95
 """The chance from which a sentence states something."""
@@ -57,3 +62,50 @@ def listed(words: Sequence[str]) -> str:
 def ordinal(number: int) -> str:
     endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
     return f"{number:,}{endings.get(number % 10, 'th')}"
+
+
+# The sentences from here on hold over a whole 95% interval. Their `source` is the log or the trial.
+
+
+def span(interval: Interval, game: Game) -> str:
+    low, high = (points(end, game) for end in interval)
+    return f"about {low}" if low == high else f"{low} to {high}"
+
+
+def likeness(nearest: Nearest, source: str) -> str:
+    (name, distance), chance = nearest, nearest.chance
+    odds = f"with a chance of {percentage(min(max(chance, 1e-3), 1 - 1e-3))}"
+    if chance < SURE:
+        return f"{source} cannot tell which classic it is most like. It may be {name}, {odds}."
+    far = ", though it may be far from them all" if distance >= FAR else ""
+    return f"Of the classics, {name} is the nearest, {odds}{far}."
+
+
+def of_means(profile: Profile, source: str, game: Game) -> Iterator[str]:
+    assert profile.percentile_intervals
+    assert profile.intervals
+    by_level, unsure, order = defaultdict(list), [], list(LEVELS)
+    for name in TRAITS:
+        if not math.isnan(sum(ends := profile.percentile_intervals[name])):
+            low, high = map(level_of, ends)
+            if order.index(low) - order.index(high) > 1:
+                unsure.append(name)
+            else:
+                by_level[low if low == high else f"{low} to {high}"].append(name)
+    if parts := [f"{level} on {listed(names)}" for level, names in by_level.items()]:
+        yield f"Among reactive strategies it is {'; '.join(parts)}."
+    if unsure:
+        yield f"{source} says too little of its {listed(unsure)}."
+    yield f"Its mean score is {span(profile.intervals['score'], game)} a round."
+
+
+def of_self_play(interval: Interval, game: Game) -> str:
+    return f"Against its own copy it earns {span(interval, game)}."
+
+
+def of_rank(ranks: tuple[int, int], source: str) -> str:
+    among = len(CATALOG) + 1
+    if ranks == (1, among):
+        return f"{source} cannot tell where it would come in a tournament with the classics."
+    places = " to ".join(dict.fromkeys(map(ordinal, ranks)))
+    return f"In a tournament with the classics it comes {places} of {among}."

@@ -10,7 +10,7 @@ import numpy as np
 
 from reactive_core.arrays import Floats
 from reactive_core.black_box import simulation
-from reactive_core.black_box.movers import exact_mover
+from reactive_core.black_box.simulation import exact_mover
 from reactive_core.numerics.sampling import REPLICATES
 from reactive_core.questions.trial.model import Role, Schedule
 from reactive_core.strategies.array import StrategyArray

@@ -10,7 +10,7 @@ import numpy as np
 
 from reactive_core import blocks
 from reactive_core.arrays import Bools, spans
-from reactive_core.black_box import movers, screening
+from reactive_core.black_box.player import Player, executor_for
 from reactive_core.black_box.scripts import Scripts
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
@@ -22,30 +22,30 @@ _MATCHES_AT_A_TIME = 1024
 
 
 def played(
-    boxes: Mapping[int, movers.Box],
+    players: Mapping[int, Player],
     schedule: Schedule,
     seed: int,
     executor: Executor | None,
     progress: blocks.Progress | None,
 ) -> Iterator[tuple[int, Record]]:
-    """The boxes are by their index among the `strategies`, under which their faults are placed."""
+    """The players are by their index among the `strategies`, where their faults are placed."""
     scripts, matches = schedule.scripts, len(schedule.scripts.states)
-    for i, box in boxes.items():
+    for i, player in players.items():
         with within("strategies", i):
-            screening.screen(box, scripts.rounds, any_opponent=True)
+            player.screen(scripts.rounds, any_opponent=True)
     parts = [
         partial(_play, scripts.subset(np.arange(matches)[span]), schedule.conditions, [seed, 1, k])
         for k, span in enumerate(spans(matches, _MATCHES_AT_A_TIME))
     ]
-    tasks = [blocks.Block(1, i, (part, i, box)) for i, box in boxes.items() for part in parts]
-    executor, pieces = movers.executor_for(boxes.values(), executor), []
+    tasks = [blocks.Block(1, i, (part, i, each)) for i, each in players.items() for part in parts]
+    executor, pieces = executor_for(players.values(), executor), []
     for i, moves in blocks.run(asked_of, tasks, len(tasks), executor, progress):
         pieces.append(moves)
         if len(pieces) == len(parts):
-            yield i, Record(movers.name_of(boxes[i]), schedule, np.concatenate(pieces, axis=2))
+            yield i, Record(players[i].name, schedule, np.concatenate(pieces, axis=2))
             pieces.clear()
 
 
-def _play(scripts: Scripts, conditions: Conditions, seed: list[int], box: movers.Box) -> Bools:
+def _play(scripts: Scripts, conditions: Conditions, seed: list[int], player: Player) -> Bools:
     rng = np.random.default_rng(seed)
-    return scripts.play(movers.box_mover(box, scripts.seats, conditions, rng), rng)
+    return scripts.play(player.mover(scripts.seats, conditions, rng), rng)

@@ -8,7 +8,7 @@ import pytest
 import reactive_core as rc
 from reactive_core import blocks
 from reactive_core.numerics.eigen import NoRatingError, dominant_vector
-from reactive_core.questions.tournament import schedule
+from reactive_core.round_robin import schedule
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.marks import slow

@@ -1,16 +1,20 @@
-"""The profile of a player whose rule is known, in plain sentences."""
+"""The evidence of a player whose rule is known, and its sentences."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator
+from typing import Any, ClassVar, Literal
 
+from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import TRAITS
 from reactive_core.questions.audit import Audit
+from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.behaviour import Nearest, never_cooperates, plays_alike
-from reactive_core.questions.report.profile import Profile
+from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
+from reactive_core.questions.report.profile import Details, Profile
 from reactive_core.questions.report.standings import Rank
 from reactive_core.questions.report.wording import (
     FAR,
@@ -24,31 +28,71 @@ from reactive_core.questions.report.wording import (
     told_apart,
 )
 from reactive_core.strategies.base import Strategy
-from reactive_core.strategies.catalog import named
+from reactive_core.strategies.catalog import classics, named
 
 _NEUTRAL = {"responsiveness": 0, "reciprocity": 0.5}
 """The values of a strategy that ignores its opponent."""
 
 
-def summary(
-    profile: Profile, strategy: Strategy, conditions: Conditions, rank: Rank, with_others: str
-) -> tuple[str, ...]:
-    """`rank` is among the classics, and `with_others` is from `rank_with_others`."""
-    assert profile.audit
-    if profile.evidence == "exact":
-        first = f"{_opening(profile.opening)} {_likeness(strategy, profile.nearest, conditions)}"
-    else:
-        first = (
+class Exact(Evidence):
+    kind: ClassVar[Literal["exact", "fitted"]] = "exact"
+
+    def __init__(
+        self, strategy: Strategy, means: Floats, fingerprint: Floats, audit: Audit
+    ) -> None:
+        self._strategy, self._audit = strategy, audit
+        self.name, self.means, self.fingerprint = strategy.name, means, fingerprint
+        self.self_score, self.exploitability = audit.self_score, audit.exploitability
+
+    def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
+        among_classics, own, *_ = headline
+        return Uncertainty(0, (among_classics, among_classics), (own, own))
+
+    def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
+        apart = behaviour.distances(self.fingerprint, yardsticks.classic_fingerprints)
+        conditions = yardsticks.context.conditions
+        return {
+            "opening": behaviour.opening(self._strategy),
+            "percentiles": percentiles,
+            "nearest": behaviour.nearest(self._strategy, apart, classics(), conditions),
+            "audit": self._audit,
+        }
+
+    def details(self, rounds: int | None) -> Details:
+        strategy, response = self._strategy, self._audit.best_response
+        play = behaviour.certain_play(strategy, response, rounds) if response else None
+        return Details(super().details(rounds).fingerprint, behaviour.small_machine(strategy), play)
+
+    def summary(
+        self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
+    ) -> tuple[str, ...]:
+        traits = _traits(profile, self._strategy, conditions)
+        return (
+            f"{_opening(profile.opening)} {_likeness(self._strategy, profile.nearest, conditions)}",
+            " ".join([*traits, _score(profile, conditions.game)]),
+            " ".join(_exploits(profile, self._audit, conditions)),
+            f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
+        )
+
+
+class Estimated(Exact):
+    """A rule that only stands for a player, as a saved fit does, and comes without intervals."""
+
+    kind = "fitted"
+
+    def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
+        return Uncertainty(math.inf, (-math.inf, math.inf), (-math.inf, math.inf))
+
+    def summary(
+        self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
+    ) -> tuple[str, ...]:
+        _, *rest = super().summary(profile, conditions, rank, with_others)
+        return (
             "This is only an estimate of a player, and comes without intervals. So what follows "
             "describes the estimate, and the evidence cannot tell what holds of the player. "
-            f"{_opening(profile.opening)} Of the classics, {profile.nearest.name} is the nearest."
+            f"{_opening(profile.opening)} Of the classics, {profile.nearest.name} is the nearest.",
+            *rest,
         )
-    return (
-        first,
-        " ".join([*_traits(profile, strategy, conditions), _score(profile, conditions.game)]),
-        " ".join(_exploits(profile, profile.audit, conditions)),
-        f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
-    )
 
 
 def _opening(chance: float) -> str:
@@ -169,13 +213,13 @@ def _best_opponent(profile: Profile, audit: Audit, conditions: Conditions) -> It
 
 
 def _place(rank: Rank) -> str:
-    return f"{'joint ' * rank.shared}{ordinal(rank.rank)} of {rank.among:,}"
+    return f"{'joint ' if rank.shared else ''}{ordinal(rank.rank)} of {rank.among:,}"
 
 
 def rank_with_others(rank: Rank | None, evidence: Collection[str]) -> str:
     """`evidence` has the kinds of it among all who met."""
     if rank is None:
         return ""
-    sampled = " in the matches that were sampled" * ("played" in evidence)
-    fits = ", if the logged ones play as their fitted tables" * ("fitted" in evidence)
+    sampled = " in the matches that were sampled" if "played" in evidence else ""
+    fits = ", if the logged ones play as their fitted tables" if "fitted" in evidence else ""
     return f" With the other players too, {_place(rank)}{sampled}{fits}."

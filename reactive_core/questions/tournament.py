@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
-from reactive_core.black_box.movers import Box
+from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
@@ -29,12 +30,12 @@ from reactive_core.questions.sampled import (
     bias_warning,
     check_can_be_sampled,
     checked_repetitions,
-    for_each_box,
+    for_each_player,
 )
-from reactive_core.questions.tournament import schedule
-from reactive_core.questions.tournament.entrants import Entrants
-from reactive_core.questions.tournament.sampling import SampledMatches
-from reactive_core.questions.tournament.scoreboard import Scoreboard
+from reactive_core.round_robin import schedule
+from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.matches import RoundRobin, exact_share
+from reactive_core.round_robin.scoreboard import Scoreboard
 from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 from reactive_core.strategies.reduction import for_guessing
@@ -82,7 +83,7 @@ class Tournament(Displayed):
 
 
 def tournament(
-    strategies: Strategies | Iterable[StrategyLike | Box],
+    strategies: Strategies | Iterable[StrategyLike | PlayerLike],
     /,
     *,
     edges: Sequence[Sequence[int]] | Ints | None = None,
@@ -150,85 +151,67 @@ def tournament(
     selection = select(metrics, conditions.game, tolerance=tolerance)
     repetitions = checked_repetitions(repetitions)
     samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
-    entrants = Entrants(strategies, conditions)
-    count, boxes = entrants.count, entrants.boxes
-    if boxes and reactive_means:
+    entrants = Entrants.of_two_or_more(strategies, conditions.game)
+    if entrants.played and reactive_means:
         check_can_be_sampled(selection)
-    network = None if edges is None else schedule.checked_edges(edges, count)
-    sampled = SampledMatches(entrants, network, conditions, repetitions)
-    sampled.screen(distribution if reactive_means else None)
-    exact = entrants.everyone.subset(entrants.exact) if boxes else entrants.everyone
+    network = None if edges is None else schedule.checked_edges(edges, entrants.size)
+    robin = RoundRobin(entrants, network, conditions, repetitions)
+    robin.screen(distribution if reactive_means else None)
 
-    tasks, pairs_cost = schedule.exact_blocks(exact, entrants.exact_edges(network), conditions)
     means_cost = 0.0
     if reactive_means:
-        small = for_guessing(exact, conditions)
+        small = for_guessing(entrants.exact, conditions)
         means_cost = total_cost_guess(small, distribution, conditions, selection.tolerance)
-    work.spend(matrices * costs.matrices(count))
-    work.expect(pairs_cost + means_cost)  # Before the matrices are allocated.
-    exact_share = len(exact) / (len(exact) + 10 * len(boxes))
-    pairs_share = exact_share * pairs_cost / max(pairs_cost + means_cost, 1)
-    scoreboard = Scoreboard(count, conditions.game, network is not None, matrices)
-    on_pairs = blocks.subprogress(progress, 0, pairs_share)
+    work.spend(costs.matrices(entrants.size) if matrices else 0)
+    work.expect(robin.cost + means_cost)  # Before the matrices are allocated.
+    matches_share = robin.cost / max(robin.cost + means_cost, 1)
+    if entrants.played:
+        matches_share = 0.5 if reactive_means else 1
+    scoreboard = Scoreboard(entrants.size, conditions.game, network is not None, matrices)
     with work.reserving(means_cost):
-        for first, second, shares in schedule.played(tasks, pairs_cost, executor, on_pairs):
-            scoreboard.enter(entrants.exact[first], entrants.exact[second], shares)
+        for results in robin.play(seed, executor, blocks.subprogress(progress, 0, matches_share)):
+            scoreboard.enter(results)
 
-    means, sampled_share = Averages.empty(selection, count), exact_share
+    means = Averages.empty(selection, entrants.size)
     if reactive_means:
-        on_means = blocks.subprogress(progress, pairs_share, exact_share)
-        means.absorb(
-            entrants.exact,
-            average(
-                exact, distribution, conditions, selection, executor=executor, progress=on_means
-            ),
-        )
-        sampled_share = (1 + exact_share) / 2
-        on_boxes = blocks.subprogress(progress, exact_share, sampled_share)
-        sample = partial(
-            average_sampled,
-            opponents=distribution,
-            conditions=conditions,
-            selection=selection,
-            samples=samples,
-            seed=seed,
-        )
-        for i, part in for_each_box(sample, boxes, executor, on_boxes):
-            means.absorb(slice(i, i + 1), part)
-    on_matches = blocks.subprogress(progress, sampled_share, 1)
-    score_error = sampled.enter(scoreboard, seed, executor, on_matches) / scoreboard.opponents
-    score_error = score_error * 2 * conditions.game.half_range
+        asked: dict[str, Any] = {
+            "opponents": distribution,
+            "conditions": conditions,
+            "selection": selection,
+        }
+        on_means = blocks.subprogress(progress, matches_share, 1)
+        on_exact = blocks.subprogress(on_means, 0, exact_share(entrants))
+        of_exact = average(entrants.exact, **asked, executor=executor, progress=on_exact)
+        means.absorb(entrants.exact_indices, of_exact)
+        on_played = blocks.subprogress(on_means, exact_share(entrants), 1)
+        sample = partial(average_sampled, **asked, samples=samples, seed=seed)
+        for i, of_played in for_each_player(sample, entrants.played, executor, on_played):
+            means.absorb(slice(i, i + 1), of_played)
     if progress:
         progress(1.0)
 
-    ratings, notes = scoreboard.ratings()
-    notes = (
-        input_warnings(conditions, distribution, entrants.everyone)
-        + notes
-        + means.warnings(selection)
-    )
-    is_box = np.isin(np.arange(count), list(boxes))
-    if boxes:
-        notes += entrants.sampling_warning(repetitions)
+    ratings, of_ratings = scoreboard.ratings()
+    notes = input_warnings(conditions, distribution, entrants.warnings())
+    notes += of_ratings + means.warnings(selection)
+    if entrants.played:
+        notes += (entrants.sampling_warning(repetitions),)
         notes += bias_warning(selection) if reactive_means else ()
-    columns = ratings | {"sampled": is_box, "score_error": score_error}
+    is_played = np.isin(np.arange(entrants.size), list(entrants.played))
+    columns = ratings | {"sampled": is_played, "score_error": scoreboard.score_errors()}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    scores = scoreboard.scores
     return Tournament(
         players=tuple(
             Standing(
-                name=entrants.everyone.names.get(i),
-                reactive_means=selection.by_name(means.values[:, i : i + 1], single=True)
-                if reactive_means
-                else None,
+                name=name,
+                reactive_means=selection.of_one(values) if reactive_means else None,
                 **dict(zip(columns, row, strict=True)),
             )
-            for i, row in enumerate(rows)
+            for name, values, row in zip(entrants.names(), means.values.T, rows, strict=True)
         ),
-        scores=scoreboard.scores,
+        scores=scores,
         cooperation=scoreboard.cooperation if matrices else None,
-        sampled=None
-        if scoreboard.scores is None
-        else (is_box[:, None] | is_box) & ~np.isnan(scoreboard.scores),
+        sampled=None if scores is None else (is_played[:, None] | is_played) & ~np.isnan(scores),
         error=means.errors(selection) if reactive_means else {},
         game=conditions.game.kind,
         warnings=notes,

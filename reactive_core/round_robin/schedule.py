@@ -62,7 +62,7 @@ def _costs_of_a_match(players: StrategyArray, conditions: Conditions) -> Floats:
     group = players.places[0]
     usual = min(states[group].sum() / max(len(players), 1), _MOST_STATES_MET)
     building = states * costs.own_pair(usual, conditions.noise, conditions.rounds)
-    return np.asarray((solving + is_rare * building)[group])
+    return np.asarray(np.where(is_rare, solving + building, solving)[group])
 
 
 def exact_blocks(
@@ -103,11 +103,10 @@ def exact_blocks(
 
 def played(
     tasks: Iterable[Block[Ints]], cost: float, executor: Executor | None, progress: Progress | None
-) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """Play what `exact_blocks` gave. Yields both members of each pair, and (outcome, pair)."""
+) -> Iterator[tuple[Ints, Floats]]:
+    """Play what `exact_blocks` gave. Yields the members, (2, pair), and (outcome, pair)."""
     for members, (pairs, shares) in blocks.run(_play_block, tasks, cost, executor, progress):
-        first, second = members[_listed(pairs)]
-        yield first, second, shares
+        yield members[_listed(pairs)], shares
 
 
 def _play_block(

@@ -1,14 +1,21 @@
-"""The running totals of a tournament, and the ratings that follow from them."""
+"""What is kept of a round robin: a tournament's totals, or a population's table of scores."""
 
 from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from reactive_core import blocks, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import select
 from reactive_core.numerics.eigen import Multiply, NoRatingError, dominant_vector
+from reactive_core.numerics.sampling import standard_error
+from reactive_core.round_robin.matches import Results, RoundRobin
 from reactive_core.strategies.moore import MIRROR
 
 
@@ -20,13 +27,18 @@ class Scoreboard:
         self._selection = select(("score", "cooperation"), game)
         # Per player: opponents, then sums of the four shares, of wins and of good partnerships.
         self._totals = np.zeros((7, players))
+        self._variance = np.zeros(players)  # Of each one's sum of standardized scores.
         self._cells: list[tuple[Floats, Ints, Ints]] | None = [] if network else None
         self.scores = np.full((players, players), np.nan) if matrices else None
         self.cooperation = np.full((players, players), np.nan) if matrices or not network else None
 
-    def enter(self, first: Ints, second: Ints, shares: Floats) -> None:
-        """Record pairs that are new, from both sides. `shares` is (outcome, pair)."""
+    def enter(self, results: Results) -> None:
+        """Record them from both sides."""
+        (first, second), shares, by_match = results
         apart = first != second
+        if by_match is not None:
+            errors = standard_error(self._game.standardized.both_scores(by_match))
+            np.add.at(self._variance, results.pairs, np.where(apart, errors**2, 0))
         shares = np.where(apart, shares, (shares + shares[MIRROR]) / 2)
         for own, other, seen, new in (
             (first, second, shares, slice(None)),
@@ -42,11 +54,15 @@ class Scoreboard:
             withheld = seen[2] - seen[1]
             terms = 1, *seen, self._game.lead * withheld > TIE, withheld <= TIE
             for total, term in zip(self._totals, terms, strict=True):
-                total += np.bincount(own, apart * term, self._players)
+                total += np.bincount(own, np.where(apart, term, 0), self._players)
 
     @property
     def opponents(self) -> Floats:
         return self._totals[0, :]
+
+    def score_errors(self) -> Floats:
+        """The standard error that sampled matches bring into each player's score."""
+        return np.asarray(np.sqrt(self._variance) / self.opponents * 2 * self._game.half_range)
 
     def standings(self) -> dict[str, Floats | Ints]:
         """An array for each rating that leaves out self-play."""
@@ -84,3 +100,61 @@ class Scoreboard:
             name: scipy.sparse.csr_array((entries, (rows, columns)), shape=shape).dot
             for name, entries in (("eigenjesus", values), ("eigenmoses", 2 * values - 1))
         }
+
+
+_RESAMPLES = 100
+
+
+class ScoreTable(NamedTuple):
+    scores: Floats
+    """The row's against the column, in the standardized game."""
+    cooperation: Floats
+    """Likewise, the row's share of C."""
+    sampled: list[tuple[Ints, Floats]]
+    """Batches of pairs (2, pair), with both their scores in each match, (2, pair, repetition)."""
+
+    @classmethod
+    def of(
+        cls,
+        robin: RoundRobin,
+        seed: int,
+        executor: Executor | None,
+        progress: blocks.Progress | None,
+    ) -> ScoreTable:
+        robin.screen()
+        work.expect(robin.cost)  # Before the matrices are allocated.
+        game, square = robin.conditions.game.standardized, (robin.entrants.size,) * 2
+        table = cls(np.empty(square), np.empty(square), [])
+        for pairs, shares, by_match in robin.play(seed, executor, progress):
+            first, second = pairs
+            if by_match is not None:
+                # In self-play, both seats are the same player's.
+                both_seats = (by_match + by_match[MIRROR]) / 2
+                by_match = np.where((first == second)[:, None], both_seats, by_match)
+                shares = by_match.mean(axis=2)
+                table.sampled.append((pairs, game.both_scores(by_match)))
+            table.scores[first, second], table.scores[second, first] = game.both_scores(shares)
+            table.cooperation[first, second] = shares[0] + shares[1]
+            table.cooperation[second, first] = shares[0] + shares[2]
+        return table
+
+    def intervals(
+        self, result_of: Callable[[Floats], Floats], found: Floats, seed: int
+    ) -> tuple[Floats, float]:
+        """(..., 2) at 95%, around what `result_of` the scores gave; and how far they go from it."""
+        others = [result_of(scores) for scores in self._resampled(seed)]
+        # With so few draws, the usual quantiles would hold only 93% of further ones.
+        low, high = np.quantile(others, [0.025, 0.975], axis=0, method="weibull")
+        ends = np.stack([np.minimum(low, found), np.maximum(high, found)], axis=-1)
+        return ends, float(abs(ends - found[..., None]).max())
+
+    def _resampled(self, seed: int) -> Iterator[Floats]:
+        """The scores as they might have come out, by a bootstrap of the sampled matches."""
+        rng = np.random.default_rng(seed)
+        for _ in range(_RESAMPLES):
+            scores = self.scores.copy()
+            for (first, second), played in self.sampled:
+                drawn = rng.integers(played.shape[2], size=played.shape[1:])
+                both = np.take_along_axis(played, drawn[None], axis=2).mean(axis=2)
+                scores[first, second], scores[second, first] = both
+            yield scores

@@ -1,0 +1,58 @@
+"""The one form of every player whose rule is code, whatever it was written as."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+
+from reactive_core.arrays import Bools, Floats
+from reactive_core.conditions import Conditions
+from reactive_core.games import Game
+from reactive_core.strategies.base import Strategy
+
+Mover: TypeAlias = Callable[[Bools, Bools], Floats]
+"""From the histories (match, round) to the chances of C. Called once a round, in order."""
+
+
+class Player(ABC):
+    name: str | None
+    can_travel: ClassVar[bool] = False
+    """Whether it can be pickled and started anywhere. A caller's own code may be a lambda, or hold
+    a device, and so stays in its process."""
+
+    @property
+    def batched(self) -> bool:
+        """Whether its code is called once a round for all its matches."""
+        return False
+
+    @property
+    def identity(self) -> tuple[int, ...]:
+        """Entrants with one identity get one call for all their seats, so a cache stays whole."""
+        return (id(self),)
+
+    @abstractmethod
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        """Take its seat in that many new matches."""
+
+    def screen(self, rounds: int, any_opponent: bool) -> None:  # noqa: B027
+        """Refuse it beforehand if it would be judged wrongly.
+
+        With `any_opponent` it is going to meet all kinds, and so must fail against none.
+        """
+
+    def watched(self, mover: Mover, rounds: int) -> AbstractContextManager[Mover]:
+        """Its mover for one batch, after which it may still be refused."""
+        return nullcontext(mover)
+
+    def exact_form(self, game: Game) -> Strategy | None:
+        """The strategy that plays alike, if its rule can be read off."""
+        return None
+
+
+def executor_for(players: Iterable[Player], executor: Executor | None) -> Executor | None:
+    return executor if all(player.can_travel for player in players) else None

@@ -1,0 +1,151 @@
+"""Play a round robin: exact pairs by the engine, and the others' matches side by side."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core import blocks
+from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.black_box import simulation
+from reactive_core.black_box.player import Mover, executor_for
+from reactive_core.conditions import Conditions
+from reactive_core.errors import within
+from reactive_core.opponents import Distribution, Population
+from reactive_core.round_robin import schedule
+from reactive_core.round_robin.entrants import Entrants
+
+_PLAYED_OVER_EXACT = 10
+"""For progress: about how much longer a played player's matches take than an exact one's."""
+
+
+class Results(NamedTuple):
+    """Of some pairs, each of which comes only once."""
+
+    pairs: Ints
+    """(2, pair): the indices of the entrants."""
+    shares: Floats
+    """(outcome, pair), as the first of each sees them."""
+    by_match: Floats | None = None
+    """(outcome, pair, repetition), if they were sampled."""
+
+
+class RoundRobin:
+    """All pairs meet, and each entrant meets itself, unless `edges` (2, pair) lists the pairs."""
+
+    def __init__(
+        self, entrants: Entrants, edges: Ints | None, conditions: Conditions, repetitions: int
+    ) -> None:
+        self.entrants, self.conditions = entrants, conditions
+        self._sampled = None
+        if entrants.played:
+            self._sampled = _SampledMatches(entrants, edges, conditions, repetitions)
+        if edges is not None:
+            are_exact = np.isin(edges, entrants.exact_indices).all(axis=0)
+            edges = entrants.exact_indices.searchsorted(edges[:, are_exact])
+        self._blocks, self.cost = schedule.exact_blocks(entrants.exact, edges, conditions)
+        """Of the exact pairs."""
+
+    def screen(self, opponents: Distribution | None = None) -> None:
+        """Refuse at once a player that could not play these matches, or against `opponents`."""
+        if self._sampled:
+            self._sampled.screen(opponents)
+
+    def play(
+        self, seed: int, executor: Executor | None, progress: blocks.Progress | None
+    ) -> Iterator[Results]:
+        share = exact_share(self.entrants)
+        on_exact = blocks.subprogress(progress, 0, share)
+        for pairs, shares in schedule.played(self._blocks, self.cost, executor, on_exact):
+            yield Results(self.entrants.exact_indices[pairs], shares)
+        if self._sampled:
+            on_sampled = blocks.subprogress(progress, share, 1)
+            for pairs, by_match in self._sampled.play(seed, executor, on_sampled):
+                yield Results(pairs, by_match.mean(axis=2), by_match)
+
+
+def exact_share(entrants: Entrants) -> float:
+    """A guess at the exact entrants' share of the time."""
+    exact = len(entrants.exact_indices)
+    return exact / max(exact + _PLAYED_OVER_EXACT * len(entrants.played), 1)
+
+
+class _SampledMatches:
+    def __init__(
+        self, entrants: Entrants, edges: Ints | None, conditions: Conditions, repetitions: int
+    ) -> None:
+        self._entrants, self._conditions, self._repetitions = entrants, conditions, repetitions
+        self._weights = simulation.round_weights(conditions)
+        pairs = np.hstack(list(self._pairs(edges)))
+        # Batched players are called once a round, so all their matches make one batch if they fit.
+        batched = [i for i, player in entrants.played.items() if player.batched]
+        shared = np.isin(pairs, batched).any(axis=0)
+        rounds_in_all = shared.sum() * repetitions * len(self._weights)
+        self._fit_in_one_batch = rounds_in_all <= simulation.MOST_ROUNDS_IN_ALL
+        batch = np.where(shared & self._fit_in_one_batch, -1, pairs[0])
+        self._batches = [pairs[:, batch == b] for b in np.unique(batch)]
+
+    def screen(self, opponents: Distribution | None) -> None:
+        any_opponent = opponents is not None and not isinstance(opponents, Population)
+        for i, player in self._entrants.played.items():
+            if opponents or not (player.batched and self._fit_in_one_batch):
+                with within("strategies", i):
+                    player.screen(len(self._weights), any_opponent)
+
+    def _pairs(self, edges: Ints | None) -> Iterator[Ints]:
+        """(2, pair): each played player, with the opponents that it has yet to meet."""
+        entrants = self._entrants
+        for i in entrants.played:
+            others = (
+                np.arange(entrants.size) if edges is None else np.unique(edges[::-1][edges == i])
+            )
+            others = others[(others >= i) | np.isin(others, entrants.exact_indices)]
+            yield np.stack([np.full(len(others), i), others])
+
+    def play(
+        self, seed: int, executor: Executor | None, progress: blocks.Progress | None
+    ) -> Iterator[tuple[Ints, Floats]]:
+        """For each batch, its pairs (2, pair) and their shares (outcome, pair, repetition)."""
+        tasks = [blocks.Block(pairs.size, pairs, (pairs, seed)) for pairs in self._batches]
+        executor = executor_for(self._entrants.played.values(), executor)
+        return blocks.run(self._shares, tasks, sum(t.cost for t in tasks), executor, progress)
+
+    def _shares(self, pairs: Ints, seed: int) -> Floats:
+        rng = np.random.default_rng([seed, int(pairs[0, 0])])
+        exact, exact_indices, played = self._entrants
+        entrant = pairs.repeat(self._repetitions, axis=1).ravel()  # Of each seat.
+        by_identity = defaultdict(list)
+        for i in np.intersect1d(pairs, list(played)).tolist():
+            by_identity[played[i].identity].append(i)
+        held, seated = [], []
+        with ExitStack() as stack:
+            for indices in by_identity.values():
+                held.append(seats := np.flatnonzero(np.isin(entrant, indices)))
+                mover = stack.enter_context(self._mover(indices[0], len(seats), rng))
+                seated.append((len(seats), mover))
+            if len(seats := np.flatnonzero(np.isin(entrant, exact_indices))):
+                held.append(seats)
+                members = exact_indices.searchsorted(entrant[seats])
+                seated.append((len(seats), simulation.exact_mover(exact, members, rng)))
+            places = np.argsort(np.concatenate(held)).reshape(2, -1)
+            moves = simulation.play(seated, places, len(self._weights), self._conditions.noise, rng)
+        return simulation.shares_of(moves, self._weights).reshape(4, -1, self._repetitions)
+
+    @contextmanager
+    def _mover(self, index: int, seats: int, rng: np.random.Generator) -> Iterator[Mover]:
+        """Its failures are placed at its index, since its name may be only `<lambda>`."""
+        player = self._entrants.played[index]
+        with within("strategies", index):
+            mover = player.mover(seats, self._conditions, rng)
+
+        def move(own: Bools, other: Bools) -> Floats:
+            with within("strategies", index):
+                return mover(own, other)
+
+        with player.watched(move, len(self._weights)) as watched:
+            yield watched
