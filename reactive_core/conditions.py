@@ -1,8 +1,14 @@
-"""How a match is played: the game, the noise, and the weight of each round."""
+"""The conditions: the arguments that mean the same in every question that takes them.
+
+Each is declared once, in `CONDITIONS`. A question offers one by naming it in its signature, and the
+service's requests and flags follow from those two. `Conditions` holds the four that set a match.
+"""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +17,103 @@ from reactive_core.arrays import Floats
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import PRISONERS_DILEMMA, Game, Payoffs, as_game
 from reactive_core.limits import MAX_ROUNDS
+
+DEFAULT_TOLERANCE = 1e-7
+_LEAST_TOLERANCE, _GREATEST_TOLERANCE = 1e-10, 1e-2
+
+
+class Condition(NamedTuple):
+    kind: Literal[
+        "probability", "count", "nonnegative", "number", "payoffs", "metrics", "opponents"
+    ]
+    """Its type, by which the service reads it from JSON and from a flag."""
+    default: Any
+    check: Callable[[Any, str], Any] | None
+    """From a value and the condition's name to the value as it is used. `metrics.select` and
+    `opponents.as_distribution` check those that have none, since they know what there is."""
+    help: str
+    bounds: dict[str, float] | None = None
+    """What `check` asks beyond the kind, in the words of JSON Schema."""
+
+
+def _checked_rounds(rounds: int, name: str) -> int:
+    if (rounds := checks.whole(rounds, name, least=1)) > MAX_ROUNDS:
+        detail = f"{name} is past the limit max_rounds, {MAX_ROUNDS}; leave it out for the long run"
+        raise TooLargeError("max_rounds", detail)
+    return rounds
+
+
+def _checked_discount(discount: float, name: str) -> float:
+    if not 0 <= (discount := checks.number(discount, name)) < 1:
+        detail = f"{discount} is not at least 0 and below 1; leave it out for the long run"
+        raise refuse(detail, name)
+    return discount
+
+
+def _checked_tolerance(tolerance: float, name: str) -> float:
+    if not _LEAST_TOLERANCE <= (tolerance := checks.number(tolerance, name)) <= _GREATEST_TOLERANCE:
+        detail = f"must be from {_LEAST_TOLERANCE:g} to {_GREATEST_TOLERANCE:g}, not {tolerance:g}"
+        raise refuse(detail, name)
+    return tolerance
+
+
+CONDITIONS = {
+    "noise": Condition(
+        "probability",
+        0.0,
+        checks.probability,
+        "Each move is flipped with this chance; both see it as played. Default 0.",
+    ),
+    "rounds": Condition(
+        "count",
+        None,
+        _checked_rounds,
+        f"Average over this many first rounds, up to {MAX_ROUNDS:,}. "
+        "With neither `rounds` nor `discount`, the average is over the long run.",
+    ),
+    "discount": Condition(
+        "nonnegative",
+        None,
+        _checked_discount,
+        "Weigh round t = 0, 1, ... by (1 - d) d^t, with d from 0 to below 1.",
+        {"exclusiveMaximum": 1},
+    ),
+    "payoffs": Condition(
+        "payoffs",
+        "prisoners_dilemma",
+        as_game,
+        "[cc, cd, dc, dd], an object of R, S, T and P, or a game's name. "
+        "Default: the prisoner's dilemma [3, 0, 5, 1].",
+    ),
+    "metrics": Condition("metrics", None, None, "Which to return. Default: the paper's 17."),
+    "opponents": Condition(
+        "opponents", None, None, "Whom to average over. Default: uniform over reactive strategies."
+    ),
+    "tolerance": Condition(
+        "number",
+        DEFAULT_TOLERANCE,
+        _checked_tolerance,
+        f"The accuracy to which means are integrated. Default: {DEFAULT_TOLERANCE:g}.",
+        {"minimum": _LEAST_TOLERANCE, "maximum": _GREATEST_TOLERANCE},
+    ),
+    "opponent_payoffs": Condition(
+        "payoffs",
+        None,
+        as_game,
+        "The opponent's own R, S, T and P, from its own side, written like `payoffs`. "
+        "They change `opponent_score` alone.",
+    ),
+}
+
+
+def checked(name: str, value: Any) -> Any:
+    """The condition's value as it is used. None passes where that is the default."""
+    _, default, check, *_ = CONDITIONS[name]
+    return value if check is None or (value is None and default is None) else check(value, name)
+
+
+def conditions_taken_by(question: Callable[..., object]) -> list[str]:
+    return [name for name in CONDITIONS if name in inspect.signature(question).parameters]
 
 
 class Conditions(NamedTuple):
@@ -28,15 +131,13 @@ class Conditions(NamedTuple):
         """Check the four arguments that every question shares."""
         if rounds is not None and discount is not None:
             raise refuse("give rounds or discount, not both", "discount")
-        rounds = checked_rounds(rounds)
-        if discount is not None:
-            discount = checks.number(discount, "discount")
-            if not 0 <= discount < 1:
-                raise refuse(
-                    f"{discount} is not at least 0 and below 1; leave it out for the long run",
-                    "discount",
-                )
-        return cls(as_game(payoffs), checks.probability(noise, "noise"), rounds, discount)
+        rounds, discount = checked("rounds", rounds), checked("discount", discount)
+        return cls(checked("payoffs", payoffs), checked("noise", noise), rounds, discount)
+
+    @classmethod
+    def of_fields(cls, fields: Mapping[str, Any]) -> Conditions:
+        """From a request, which leaves out those that have their default."""
+        return cls.of(*(fields.get(key, CONDITIONS[key].default) for key in cls().arguments()))
 
     def arguments(self) -> dict[str, Any]:
         """As the questions take them."""
@@ -65,17 +166,6 @@ class Conditions(NamedTuple):
     def moves(self, cooperate: Floats) -> Floats:
         """From intended chances of C, of any shape, to (move, ...) as played."""
         return self.as_played(both_moves(cooperate))
-
-
-def checked_rounds(rounds: int | None) -> int | None:
-    if rounds is None:
-        return None
-    if (rounds := checks.whole(rounds, "rounds", least=1)) > MAX_ROUNDS:
-        raise TooLargeError(
-            "max_rounds",
-            f"rounds is past the limit max_rounds, {MAX_ROUNDS}; leave it out for the long run",
-        )
-    return rounds
 
 
 def both_moves(cooperate: Floats) -> Floats:

@@ -14,11 +14,11 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Floats
+from reactive_core.conditions import DEFAULT_TOLERANCE, checked
 from reactive_core.errors import Faults, refuse
-from reactive_core.games import SNOWDRIFT, Game, Payoffs, as_game
+from reactive_core.games import SNOWDRIFT, Game, Payoffs
 
 SHARES = "pi_cc", "pi_cd", "pi_dc", "pi_dd"
-LEAST_TOLERANCE, DEFAULT_TOLERANCE, GREATEST_TOLERANCE = 1e-10, 1e-7, 1e-2
 
 
 class Metric(NamedTuple):
@@ -241,19 +241,13 @@ def select(
 ) -> Selection:
     """Check the arguments that say what is measured, and how closely."""
     names = DEFAULT_METRICS if metrics is None else _checked_names(metrics)
-    if tolerance is not DEFAULT_TOLERANCE:
-        tolerance = checks.number(tolerance, "tolerance")
-        if not LEAST_TOLERANCE <= tolerance <= GREATEST_TOLERANCE:
-            detail = (
-                f"must be from {LEAST_TOLERANCE:g} to {GREATEST_TOLERANCE:g}, not {tolerance:g}"
-            )
-            raise refuse(detail, "tolerance")
+    tolerance = checked("tolerance", tolerance)
     if opponent_payoffs is None:
         return _selection(names, game, game, tolerance)
     if "win_rate" in names:
         detail = "cannot go with win_rate, since scores in different payoffs do not compare"
         raise refuse(detail, "opponent_payoffs")
-    return _selection(names, game, as_game(opponent_payoffs, "opponent_payoffs"), tolerance)
+    return _selection(names, game, checked("opponent_payoffs", opponent_payoffs), tolerance)
 
 
 def _checked_names(metrics: str | Iterable[str]) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ import service.interviewing
 import service.plotting
 import service.reading
 import service.reporting
+import service.schemas.conditions
 from service.cli.app import app
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -39,7 +40,7 @@ def _signature(function: Any) -> str:
     for parameter in inspect.signature(function).parameters.values():
         keys = re.fullmatch(r"Unpack\[(\w+)\]", str(parameter.annotation))
         if keys:
-            names = getattr(service.client.arguments, keys[1]).__annotations__
+            names = getattr(service.schemas.conditions, keys[1]).__annotations__
             parameters += [inspect.Parameter(n, parameter.KEYWORD_ONLY, default=...) for n in names]
         elif not parameter.name.startswith("_"):
             parameters.append(parameter.replace(annotation=empty))

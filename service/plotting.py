@@ -8,17 +8,17 @@ from reactive_core.checks import suggestion
 from reactive_core.display import showing
 from reactive_core.errors import refuse
 from reactive_core.strategies.array import Strategies
-from service.figures import (
-    audits,
-    correlations,
-    mixtures,
-    orbits,
-    populations,
-    squares,
-    tournaments,
-)
+from service.figures import squares
+from service.figures.canvas import Options
+from service.questions import QUESTIONS
 
 __all__ = ["plot"]
+
+_APPLIES_TO = {
+    "metric": "a grid or a fingerprint",
+    "marks": "a grid",
+    "triangle": "the replicator equation of three strategies",
+}
 
 
 def plot(
@@ -62,47 +62,24 @@ def plot(
     True
     """
     kind = type(result).__name__.removesuffix("Response")
-    if kind not in (
-        "Grid",
-        "Fingerprint",
-        "Statistics",
-        "Tournament",
-        "Audit",
-        "Evolution",
-        "Replicator",
-        "Mixture",
-    ):
+    picture = next((q.picture for q in QUESTIONS if q.name == kind.lower()), None)
+    if not picture:
         raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
-    document = result.to_dict()
-    if kind in ("Grid", "Fingerprint"):
+    drawing, document, placed = picture.drawing(), result.to_dict(), squares.marks_of(marks, {})
+    for option, value in {"metric": metric, "marks": placed, "triangle": triangle}.items():
+        if value and option not in drawing.takes:
+            raise refuse(f"applies only to {_APPLIES_TO[option]}", option)
+    if triangle and len(document["shares"][0]) != 3:
+        raise refuse(f"applies only to {_APPLIES_TO['triangle']}", "triangle")
+    if "metric" in drawing.takes:
         metrics = document["metrics"]
         metric = metric or ("score" if "score" in metrics else next(iter(metrics)))
         if metric not in metrics:
             raise refuse(f"the result has no {metric!r}; {suggestion(metric, metrics)}", "metric")
-    elif metric:
-        raise refuse("applies only to a grid or a fingerprint", "metric")
-    if (placed := squares.marks_of(marks, {})) and kind != "Grid":
-        raise refuse("applies only to a grid", "marks")
-    if triangle and (kind != "Replicator" or len(document["shares"][0]) != 3):
-        raise refuse("applies only to the replicator equation of three strategies", "triangle")
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(layout="constrained").subplots()
-    if metric and kind == "Grid":
-        squares.draw_heatmap(ax, document, metric, placed)
-    elif metric:
-        squares.draw_fingerprint(ax, document, metric, getattr(result, "names", [None])[0])
-    elif kind == "Statistics":
-        correlations.draw_correlation(ax, document)
-    elif kind == "Audit":
-        audits.draw_audit(ax, document, getattr(result, "name", None))
-    elif kind == "Evolution":
-        populations.draw_evolution(ax, document)
-    elif kind == "Replicator":
-        (orbits.draw_triangle if triangle else orbits.draw_shares)(ax, document)
-    elif kind == "Mixture":
-        mixtures.draw_mixture(ax, document)
-    else:
-        tournaments.draw_tournament(ax, document)
+    name = getattr(result, "name", None) or (getattr(result, "names", None) or [None])[0]
+    drawing.on_axes(ax, document, Options(name, metric or "score", placed, triangle))
     return ax

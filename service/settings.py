@@ -1,6 +1,7 @@
 """The service's settings. docs/deploy.md lists them, and a test keeps the two alike."""
 
 import re
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, SecretStr, field_validator
@@ -59,7 +60,7 @@ class Settings(BaseSettings):
             str(o).rstrip("/") for o in (origins if isinstance(origins, list) else [origins]) if o
         ]
 
-    @property
+    @cached_property
     def limits(self) -> dict[str, float]:
         limits = {name: value for name, value in self if name.startswith("max_")}
         return limits | {"max_nesting": MAX_NESTING}

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from reactive_core.arrays import Floats
 from reactive_core.display.numbering import label
+from reactive_core.display.showing import View
 from reactive_core.tables import cells
 from service.encoding import Document
 
@@ -18,14 +19,6 @@ class Table(NamedTuple):
     header: Sequence[str]
     rows: Iterable[Sequence[Any]]
     title: str = ""
-
-
-class Tabulated(Protocol):
-    """A module of `questions` whose documents can be shown as tables."""
-
-    def tables(self, document: Document) -> Iterable[Table]: ...
-
-    def flat(self, document: Document) -> Table: ...
 
 
 def labels(names: Sequence[str | None] | None, count: int) -> list[str]:
@@ -43,20 +36,20 @@ def of_metrics(document: Document) -> Table:
     return Table(list(document["metrics"]), [list(document["metrics"].values())])
 
 
+def of_view(view: View) -> Table:
+    """The table that a result shows in Python."""
+    columns = view.labels | view.columns
+    return Table(
+        list(columns), zip(*(np.asarray(c).tolist() for c in columns.values()), strict=True)
+    )
+
+
 def of_matrix(names: Sequence[str], matrix: Floats, title: str, corner: str = "") -> Table:
     return Table(
         (corner, *names),
         ((name, *row) for name, row in zip(names, matrix.tolist(), strict=True)),
         title,
     )
-
-
-def verdict(audit: Document) -> str:
-    nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit["nash"]]
-    rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit["rival"]]
-    words = ["partner" if audit["partner"] else nash, rival]
-    words += ["zero-determinant"] * bool(audit["zero_determinant"])
-    return ", ".join(words + ["bounds only"] * (not audit["exact"]))
 
 
 def each_warning_once(players: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:

@@ -9,9 +9,9 @@ import numpy as np
 from reactive_core import costs, work
 from reactive_core.arrays import Floats, spans
 from reactive_core.averaging.averages import Averages
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.games import TIE, Game
-from reactive_core.metrics import DEFAULT_TOLERANCE, Selection
+from reactive_core.metrics import Selection
 from reactive_core.numerics import closed_form
 from reactive_core.numerics.closed_form import Value
 from reactive_core.opponents import UNIFORM, Distribution

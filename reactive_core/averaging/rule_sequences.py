@@ -24,8 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Floats
-from reactive_core.conditions import Conditions
-from reactive_core.metrics import DEFAULT_TOLERANCE
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import Continuous, Uniform, continuous
 from reactive_core.opponents.continuous import Nodes

@@ -19,7 +19,7 @@ from reactive_core.black_box.policies import (
     lookup_of,
     tables_of,
 )
-from reactive_core.conditions import checked_rounds
+from reactive_core.conditions import checked
 from reactive_core.errors import InputError, refuse, warn
 from reactive_core.strategies.base import with_warnings
 from reactive_core.strategies.lookup import Lookup
@@ -83,7 +83,7 @@ def from_policy(
     (1.0, 0.25, 1.0, 0.25)
     """
     box = BlackBox(policy, batched=batched, logits=logits, letters=letters, name=name)
-    depth, rounds = checked_depth(depth), checked_rounds(rounds)
+    depth, rounds = checked_depth(depth), checked("rounds", rounds)
     tables = tables_of(box, depth)
     table = lookup_of(tables, name)
     if not check:

@@ -16,12 +16,12 @@ from reactive_core.averaging.averages import (
     unconverged_warning,
     weighted_mean,
 )
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import DEFAULT_TOLERANCE, METRICS, select
+from reactive_core.metrics import METRICS, select
 from reactive_core.numerics import quadrature
 from reactive_core.numerics.sampling import REPLICATES, standard_error
 from reactive_core.opponents import (

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
 from reactive_core import blocks
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import LogLike, checked_log, checked_logs, of_counts
-from reactive_core.metrics import DEFAULT_TOLERANCE, select
+from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike
 from reactive_core.questions.fitting import Estimate, Fitting
 

@@ -14,21 +14,13 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging import gradients, paper
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import total_cost_guess
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import View
 from reactive_core.engine.rewards import LINEAR
 from reactive_core.errors import Faults
 from reactive_core.games import Payoffs
-from reactive_core.metrics import (
-    DEFAULT_METRICS,
-    DEFAULT_TOLERANCE,
-    METRICS,
-    SHARES,
-    Selection,
-    listed,
-    select,
-)
+from reactive_core.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, listed, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means

@@ -10,13 +10,13 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import PAIR_ERROR
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import View
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import Payoffs
 from reactive_core.limits import MAX_RESOLUTION
-from reactive_core.metrics import DEFAULT_TOLERANCE, select
+from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.pairs import pair_metrics

@@ -9,10 +9,10 @@ from typing import cast
 from reactive_core.averaging import paper
 from reactive_core.averaging.dispatch import average
 from reactive_core.blocks import Progress
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.errors import within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import DEFAULT_TOLERANCE, select
+from reactive_core.metrics import select
 from reactive_core.opponents import (
     Distribution,
     DistributionLike,

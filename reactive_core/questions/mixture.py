@@ -12,7 +12,7 @@ from reactive_core import checks, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.averaging.averages import weighted_mean
 from reactive_core.averaging.dispatch import average
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.numbering import label
 from reactive_core.display.showing import View
@@ -23,7 +23,7 @@ from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.logs.misfit import misfit
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.rounds import Rounds
-from reactive_core.metrics import DEFAULT_TOLERANCE, select
+from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means

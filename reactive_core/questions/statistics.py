@@ -14,12 +14,12 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging import paper
 from reactive_core.averaging.averages import Averages, weighted_mean
 from reactive_core.averaging.dispatch import average
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.errors import refuse
 from reactive_core.games import TIE, Payoffs
-from reactive_core.metrics import DEFAULT_TOLERANCE, PAYOFF_METRICS, Selection, select
+from reactive_core.metrics import PAYOFF_METRICS, Selection, select
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import (
     Continuous,

@@ -15,11 +15,11 @@ from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box import PlayerLike
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.showing import Displayed, View
 from reactive_core.games import Payoffs
-from reactive_core.metrics import DEFAULT_TOLERANCE, select
+from reactive_core.metrics import select
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings

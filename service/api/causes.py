@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sized
 from typing import Any
 
 from reactive_core import TooLargeError
-from reactive_core.metrics import DEFAULT_TOLERANCE
+from reactive_core.conditions import DEFAULT_TOLERANCE
 from reactive_core.questions.evolution import DEFAULT_POPULATION
 from service.schemas.base import Input
 

@@ -1,23 +1,27 @@
 """Put the commands together, and turn refusals into messages."""
 
 import dataclasses
-import functools
 import inspect
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.metadata import version
 from typing import Annotated, Any, get_args
 
 import typer
+from pydantic.fields import FieldInfo
 from typer.core import TyperCommand
 from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.errors import Fault
-from service.cli import commands, contests, interview, plot, report, serve
+from reactive_core.errors import Fault, within
+from service.cli import commands, interview, plot, serve
+from service.cli.options import Flags, flag_of
 from service.cli.output import tell
+from service.questions import QUESTIONS
+from service.questions.question import Question
 from service.schemas.base import EQUAL_ROLES
+from service.schemas.conditions import TrialConditions
 
 app = typer.Typer(
     help="Exact averages of how a strategy for the Iterated Prisoner's Dilemma behaves.",
@@ -85,35 +89,63 @@ def _is_option(parameter: inspect.Parameter) -> bool:
     return any(isinstance(part, OptionInfo) for part in get_args(parameter.annotation))
 
 
-def _register(command: Callable[..., None]) -> None:
-    """Add a command. A parameter whose type is a dataclass stands for that class's options."""
-    parameters = inspect.signature(command, eval_str=True).parameters
+_NO_FLAGS = {"strategy", "strategies", "matches", "counts", "logs", "trials", "notes", "caveats"}
+"""The fields that come from a command's files."""
+
+
+def _register(
+    command: Callable[..., None],
+    fields: Mapping[str, FieldInfo] | None = None,
+    question: Question[Any] | None = None,
+) -> None:
+    """Add a command.
+
+    A parameter whose type is a dataclass stands for that class's options, and one of the type
+    `Flags` for those of the `fields` that it has no other option for.
+    """
+    parameters = dict(inspect.signature(command, eval_str=True).parameters)
+    filled = {"question": question} if parameters.pop("question", None) else {}
     groups: dict[str, Any] = {
         name: p.annotation
         for name, p in parameters.items()
         if dataclasses.is_dataclass(p.annotation)
     }
-    members: dict[str, Any] = {
-        name: inspect.signature(group, eval_str=True).parameters for name, group in groups.items()
+    members = {name: {name: p} for name, p in parameters.items()}
+    members |= {n: dict(inspect.signature(g, eval_str=True).parameters) for n, g in groups.items()}
+    spoken_for = _NO_FLAGS.union(*members.values(), ["players"] if "logs" in groups else [])
+    by_format = question.for_format if question else {}
+    flags = {
+        name: flag_of(name, field, {f: each[name] for f, each in by_format.items() if name in each})
+        for name, field in (fields or {}).items()
+        if name not in spoken_for
     }
-    flat = [
-        p for name, given in parameters.items() for p in members.get(name, {name: given}).values()
-    ]
-    flags = {p.name for p in flat if _is_option(p)}
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    members["flags"] = {
+        name: inspect.Parameter(name, keyword, default=None, annotation=flag.annotation)
+        for name, flag in flags.items()
+    }
+    flat = [p.replace(kind=keyword) for each in members.values() for p in each.values()]
+    options = {p.name for p in flat if _is_option(p)}
 
-    @functools.wraps(command)
+    def arguments_of(values: dict[str, Any]) -> dict[str, Any]:
+        grouped = {
+            n: group(**{k: values.pop(k) for k in members[n]}) for n, group in groups.items()
+        }
+        given = Flags()
+        for name, (_, read) in flags.items():
+            with within(name):
+                text = values.pop(name)
+                given[name] = read(text) if read and text is not None else text
+        return values | grouped | filled | ({"flags": given} if fields else {})
+
     def run(**values: Any) -> None:
         try:
-            grouped = {
-                name: groups[name](**{key: values.pop(key) for key in keys})
-                for name, keys in members.items()
-            }
-            command(**values, **grouped)
+            command(**arguments_of(values))
         except InputError as error:
             for path, detail in error.faults:
                 flagged = (
                     (f"--{str(path[0]).replace('_', '-')}", *path[1:])
-                    if path and path[0] in flags
+                    if path and path[0] in options
                     else path
                 )
                 tell("error", str(Fault(flagged, detail)))
@@ -124,15 +156,18 @@ def _register(command: Callable[..., None]) -> None:
             tell("error", str(error) or "out of memory")
             raise typer.Exit(1) from None
 
-    keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat]
-    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flat}
-    app.command(cls=_Hinting)(run)
+    name = question.name if question else command.__name__
+    summary = command.__doc__ or (question and question.summary.replace("`/v1/", "`"))
+    app.command(name, cls=_Hinting, help=summary or None)(run)
 
 
-_register(report.report)
-_register(interview.interview)
-for _command in *contests.ALL, *commands.ALL:
-    _register(_command)
-_register(plot.plot)
+for _question in sorted(QUESTIONS, key=lambda question: question.name != "report"):
+    if _command := commands.command_for(_question):
+        _register(_command, _question.request.model_fields, _question)
+_register(interview.interview, TrialConditions.model_fields)
+_register(commands.strategies)
+_register(commands.catalog)
+_register(plot.plot, plot.FIELDS)
 _register(serve.serve)

@@ -1,259 +1,243 @@
-"""The commands that mirror the routes. With `--format json` each prints what its route would."""
+"""The commands that put a question. With `--format json` each prints what its route would.
+
+Most have one of a few shapes, and `command_for` finds it. A parameter `question` is filled in, and
+`flags` stands for the fields of its request that the command does not take in its own way.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 import typer
 
-import reactive_core as rc
-from reactive_core.errors import within
-from reactive_core.questions.mixture import Unit
-from service import questions
-from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of, is_file
-from service.cli.options import (
-    DISTRIBUTION_HELP,
-    AveragingOptions,
-    ConditionOptions,
-    MeansOptions,
-    PairOptions,
-    distribution,
-    option,
-)
+from reactive_core.errors import refuse
+from reactive_core.strategies.catalog import CATALOG
+from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput
+from service.cli.options import Flags
+from service.cli.origins import settled
 from service.cli.output import Destination, Output, tell
+from service.cli.playing import PYTHON_HELP, Players, Playing
+from service.cli.report import report
 from service.cli.workers import Workers
-from service.decoding import flag_value, json_of
 from service.encoding import Document
+from service.questions import audit, estimate, means
 from service.questions import catalog as named
-from service.questions.audit import AuditEachRequest, AuditRequest
-from service.questions.estimate import EstimateRequest
-from service.questions.estimate_batch import EstimateBatchRequest
-from service.questions.fingerprint import FingerprintRequest
-from service.questions.gradient import GradientRequest
-from service.questions.grid import GridRequest
-from service.questions.mixture import MixtureRequest
-from service.questions.stationary import StationaryRequest
-from service.questions.statistics import StatisticsRequest
+from service.questions.question import Question
 from service.schemas.base import parse
+from service.schemas.strategies import name_of
+from service.tables import each_warning_once
 
+AnyQuestion: TypeAlias = Question[Any]
 One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
-Many = Annotated[list[str], typer.Argument(help=STRATEGY_HELP)]
-Entrants = Annotated[list[str] | None, typer.Argument(help=STRATEGY_HELP)]
-Players = Annotated[str | None, typer.Option(help=f"The reactive players: {DISTRIBUTION_HELP}")]
-Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
-Depth = Annotated[
-    int | None,
-    typer.Option(
-        help="How many past rounds a fitted table reads. Default: 1, or as the counts do."
-    ),
-]
+Many = Annotated[list[str] | None, typer.Argument(help=STRATEGY_HELP)]
+Entrants = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
 Logs = Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")]
-Seed = Annotated[int | None, option(rc.estimate, "seed", "The same seed gives the same intervals.")]
-Edges = Annotated[
-    str | None,
-    typer.Option(help="Only these pairs of indices, from 0, play: [[0,1],[1,2]] or a JSON file."),
-]
+Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
+JsonFile = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
+
+_BY_POSITION = {"edges": "the indices of --edges", "start": "the numbers of --start"}
 
 
-ALL: list[Callable[..., None]] = []
+def command_for(question: AnyQuestion) -> Callable[..., None] | None:
+    if question.name in _OWN_COMMANDS:
+        return _OWN_COMMANDS[question.name]
+    fields = question.request.model_fields
+    if "strategies" in fields:
+        return _of_players
+    if "strategy" in fields:
+        return _of_a_pair if "opponent" in fields else _of_one
+    return _of_nobody if question.tables else _as_json
 
 
-def command(function: Callable[..., None]) -> Callable[..., None]:
-    ALL.append(function)
-    return function
-
-
-@command
-def gradient(
-    strategy: One, *, conditions: MeansOptions, reading: StrategyInput, output: Output
+def _put(
+    question: AnyQuestion, fields: Document, output: Output, reading: StrategyInput | None
 ) -> None:
-    """A strategy's reactive means, and their derivatives by each of its chances."""
-    form, given = reading.one(strategy), conditions.beside(reading.origins)
-    request = parse(GradientRequest, given.fields | {"strategy": form})
-    output.write(questions.gradient.answer(request), questions.gradient, given.warnings)
+    given = settled(fields, reading.origins if reading else [])
+    request = parse(question.request, output.with_defaults(question, given.fields))
+    output.write(question.answer(request), question.tables, given.warnings)
 
 
-@command
-def stationary(
+def _of_nobody(question: AnyQuestion, *, flags: Flags, output: Output) -> None:
+    _put(question, flags, output, None)
+
+
+def _as_json(question: AnyQuestion, *, flags: Flags, output: JsonFile = None) -> None:
+    _put(question, flags, Output("json", output), None)
+
+
+def _of_one(
+    question: AnyQuestion, strategy: One, *, flags: Flags, reading: StrategyInput, output: Output
+) -> None:
+    _put(question, flags | {"strategy": reading.one(strategy)}, output, reading)
+
+
+def _of_a_pair(
+    question: AnyQuestion,
     strategy: One,
     opponent: One,
     *,
-    trajectory: Annotated[
-        int | None, typer.Option(help="Also give this many first rounds.")
-    ] = None,
-    conditions: PairOptions,
+    flags: Flags,
     reading: StrategyInput,
     output: Output,
 ) -> None:
-    """One pair's distribution of outcomes, and its metrics."""
-    pair = {
-        "strategy": reading.one(strategy),
-        "opponent": reading.one(opponent),
-        "trajectory": trajectory,
-    }
-    given = conditions.beside(reading.origins)
-    request = parse(StationaryRequest, given.fields | pair)
-    output.write(questions.stationary.answer(request), questions.stationary, given.warnings)
+    pair = {"strategy": reading.one(strategy), "opponent": reading.one(opponent)}
+    _put(question, flags | pair, output, reading)
 
 
-def _side(resolution: int | None, output: Output) -> int | None:
-    """A table is for reading, so unless told otherwise it is small."""
-    return 6 if resolution is None and output.chosen == "table" else resolution
-
-
-Side = Annotated[
-    int | None, option(rc.grid, "resolution", "Points a side, edges included. A table has 6.")
-]
-
-
-@command
-def grid(*, resolution: Side = None, conditions: MeansOptions, output: Output) -> None:
-    """The reactive means of the strategies (1, p_c, p_d) over the square."""
-    request = parse(GridRequest, conditions.fields() | {"resolution": _side(resolution, output)})
-    output.write(questions.grid.answer(request), questions.grid)
-
-
-@command
-def fingerprint(
-    strategy: One,
-    *,
-    resolution: Side = None,
-    conditions: PairOptions,
-    reading: StrategyInput,
-    output: Output,
-) -> None:
-    """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
-    fields = {"strategy": reading.one(strategy), "resolution": _side(resolution, output)}
-    given = conditions.beside(reading.origins)
-    request = parse(FingerprintRequest, given.fields | fields)
-    output.write(questions.fingerprint.answer(request), questions.grid, given.warnings)
-
-
-@command
-def statistics(
-    *,
-    players: Players = None,
-    resolution: Annotated[
-        int | None, typer.Option(help="Take this many cell midpoints a side, not the integral.")
-    ] = None,
-    conditions: MeansOptions,
-    output: Output,
-) -> None:
-    """The paper's tables: how the reactive means vary and correlate over players."""
-    fields = {"players": distribution(players, "players"), "resolution": resolution}
-    request = parse(StatisticsRequest, conditions.fields() | fields)
-    output.write(questions.statistics.answer(request), questions.statistics)
-
-
-def edges_of(edges: str | None) -> Any:
-    with within("edges"):
-        return edges and (json_of(bytes_of(edges)) if is_file(edges) else flag_value(edges))
-
-
-@command
-def audit(
+def _of_players(
+    question: AnyQuestion,
     strategies: Entrants = None,
     *,
     classics: Classics = False,
-    conditions: ConditionOptions,
+    flags: Flags,
+    reading: StrategyInput,
+    playing: Playing,
+    workers: Workers,
+    output: Output,
+) -> None:
+    for key, what in _BY_POSITION.items():
+        if playing.keep_going and flags.get(key):
+            raise refuse(f"would change what {what} mean", "keep_going")
+    players = _gathered(strategies, classics, reading, playing)
+    given = settled(flags, reading.origins)
+    document = players.ask(question, output.with_defaults(question, given.fields), workers)
+    output.write(document, question.tables, given.warnings)
+
+
+def _gathered(
+    texts: list[str] | None, classics: bool, reading: StrategyInput, playing: Playing
+) -> Players:
+    if not (texts or classics or playing.program):
+        raise refuse("give at least one strategy, or --classics")
+    players = Players(playing)
+    for text in texts or ():
+        if not players.add_python(text):
+            players.entries += reading.forms(text)
+    players.add_programs()
+    if classics:
+        players.entries += CATALOG
+    return players
+
+
+def _means(
+    question: AnyQuestion,
+    strategies: Entrants = None,
+    *,
+    classics: Classics = False,
+    flags: Flags,
+    reading: StrategyInput,
+    playing: Playing,
+    workers: Workers,
+    output: Output,
+) -> None:
+    """The reactive means of one strategy or of many."""
+    players = _gathered(strategies, classics, reading, playing)
+    forms, from_file = players.entries, any(map(reading.names_a_file, strategies or ()))
+    if not players.has_code and len(forms) == 1 and not from_file:
+        return _put(question, flags | {"strategy": forms[0]}, output, reading)
+    given, question = (
+        settled(flags, reading.origins),
+        means.PLAYED if players.has_code else means.BATCH,
+    )
+    document = players.ask(question, given.fields, workers)
+    if not players.has_code:
+        document["names"] = list(map(name_of, forms))
+    return output.write(document, question.tables, given.warnings)
+
+
+def _audit(
+    question: AnyQuestion,
+    strategies: Many = None,
+    *,
+    classics: Classics = False,
+    flags: Flags,
     reading: StrategyInput,
     workers: Workers,
     output: Output,
 ) -> None:
     """Whether each strategy can be exploited, by an opponent of any kind."""
     forms, from_file = reading.all(strategies, classics)
-    given = conditions.beside(reading.origins)
     if len(forms) == 1 and not from_file:
-        request = parse(AuditRequest, given.fields | {"strategy": forms[0]})
-        document = questions.audit.answer(request)
-    else:
-        each = parse(AuditEachRequest, given.fields | {"strategies": forms})
-        document = workers.ask(questions.audit.answer_each, each)
-    output.write(document, questions.audit, given.warnings)
+        return _put(question, flags | {"strategy": forms[0]}, output, reading)
+    given = settled(flags, reading.origins)
+    each = parse(audit.AuditEachRequest, given.fields | {"strategies": forms})
+    return output.write(workers.ask(audit.answer_each, each), question.tables, given.warnings)
 
 
-@command
-def estimate(
+def _estimate(
+    question: AnyQuestion,
     files: Logs,
     *,
-    depth: Depth = None,
-    seed: Seed = None,
     logs: LogInput,
-    conditions: AveragingOptions,
+    flags: Flags,
     workers: Workers,
     output: Output,
 ) -> None:
     """Fit a table to each player's matches, and give its reactive means with 95% intervals."""
     players, origins = logs.read(files)
-    given = conditions.beside(origins)
-    fields = given.fields | {"depth": depth, "seed": seed}
+    given = settled(flags, origins)
     # The reader's matches are sound, and a schema would take as long again to check them.
     if len(players) == 1 and not logs.by:
         log = {key: value for key, value in players[0].items() if key != "name"}
-        document = questions.estimate.answer(parse(EstimateRequest, fields).model_copy(update=log))
-        return output.write(document, questions.estimate, given.warnings)
-    batch = parse(EstimateBatchRequest, fields | {"players": []})
-    document = workers.ask(
-        questions.estimate_batch.answer, batch.model_copy(update={"players": players})
-    )
-    for warning in questions.estimate_batch.warnings(document):
-        tell("warning", warning)
-    return output.write(document, questions.estimate_batch, given.warnings)
+        document = question.answer(parse(question.request, given.fields).model_copy(update=log))
+    else:
+        question = estimate.BATCH
+        batch = parse(question.request, given.fields | {"players": []})
+        document = workers.ask(question.answer, batch.model_copy(update={"players": players}))
+        _tell_warnings_of(document["fits"])
+    output.write(document, question.tables, given.warnings)
 
 
-@command
-def mixture(
+def _mixture(
+    question: AnyQuestion,
     files: Logs,
     *,
     candidates: Annotated[
         list[str] | None,
         typer.Option(metavar="STRATEGY", help=f"In place of the usual six. {STRATEGY_HELP}"),
     ] = None,
-    unit: Annotated[Unit | None, option(rc.mixture, "unit", "What keeps one candidate.")] = None,
     figure: Annotated[
         Path | None, typer.Option(help="Also draw the shares, to a .png, .svg or .pdf file.")
     ] = None,
     logs: LogInput,
     reading: StrategyInput,
-    conditions: AveragingOptions,
+    flags: Flags,
     output: Output,
 ) -> None:
     """Which candidate strategies the players of a log keep to, and in what shares."""
     destination = figure and Destination.of_file(figure, None, "figure")
     forms = candidates and reading.all(candidates).strategies
     players, origins = logs.read(files)
-    given = conditions.beside([*origins, *reading.origins])
-    request = parse(
-        MixtureRequest, given.fields | {"players": [], "unit": unit, "candidates": forms}
-    )
+    given = settled(flags, [*origins, *reading.origins])
+    request = parse(question.request, given.fields | {"players": [], "candidates": forms})
 
     def among(players: list[Document]) -> Document:
-        return questions.mixture.answer(request.model_copy(update={"players": players}))
+        return question.answer(request.model_copy(update={"players": players}))
 
     if logs.by:
         document: Document = {"mixtures": [{"name": p["name"]} | among([p]) for p in players]}
-        for warning in questions.mixture.warnings(document):
-            tell("warning", warning)
+        _tell_warnings_of(document["mixtures"])
     else:
         document = among(players)
-    output.write(document, questions.mixture, given.warnings)
+    output.write(document, question.tables, given.warnings)
     if destination:
-        from service.figures import mixtures
+        from service.figures import canvas, mixtures
 
-        destination.write(
-            {"mixture": partial(mixtures.mixtures, questions.mixture.groups(document))}
-        )
+        draw = partial(mixtures.DRAWING.figure, document, given.fields, canvas.Options())
+        destination.write({"mixture": draw})
 
 
-@command
+def _tell_warnings_of(parts: list[Document]) -> None:
+    for warning in each_warning_once((part["name"], part["warnings"]) for part in parts):
+        tell("warning", warning)
+
+
 def strategies(
-    strategies: Many,
+    strategies: Annotated[list[str], typer.Argument(help=STRATEGY_HELP)],
     *,
     reading: StrategyInput,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write to this file.")
-    ] = None,
+    output: JsonFile = None,
 ) -> None:
     """Show as JSON how strategy files are read."""
     destination, forms = Output("json", output), reading.all(strategies).strategies
@@ -263,7 +247,17 @@ def strategies(
     destination.write({"strategies": forms})
 
 
-@command
 def catalog(*, output: Output) -> None:
     """The named strategies, and the metrics with their meanings."""
-    output.write(named.answer({}), named)
+    output.write(named.answer({}), named.TABLES)
+
+
+_OWN_COMMANDS: dict[str, Callable[..., None] | None] = {
+    "means": _means,
+    "means_batch": None,
+    "audit": _audit,
+    "report": report,
+    "estimate": _estimate,
+    "estimate_batch": None,
+    "mixture": _mixture,
+}

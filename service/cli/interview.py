@@ -9,7 +9,7 @@ import typer
 
 from reactive_core.errors import refuse
 from service import interviewing
-from service.cli.options import ConditionOptions, Opponents, distribution, option
+from service.cli.options import Flags, option
 from service.cli.output import tell
 from service.cli.text import printable
 from service.cli.workers import progress_bar
@@ -84,15 +84,13 @@ def interview(
     ],
     size: Size,
     wording: Wording,
-    conditions: ConditionOptions,
-    opponents: Opponents = None,
+    flags: Flags,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the number of calls and one prompt.")
     ] = False,
 ) -> None:
     """Ask a language model for its moves, and save them for a report."""
-    fields = vars(size) | wording.fields() | conditions.fields()
-    fields["opponents"] = distribution(opponents, "opponents")
+    fields = vars(size) | wording.fields() | flags
     given = {key: value for key, value in fields.items() if value is not None}
     with ExitStack() as stack:
         bar = progress_bar(stack, "Asking")

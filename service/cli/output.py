@@ -18,7 +18,8 @@ from reactive_core.tables import cells
 from service.cli.text import drawn, is_missing, printable
 from service.encoding import Document, pieces
 from service.files.writing import check_destination, write_whole
-from service.tables import Table, Tabulated
+from service.questions.question import Question, Tables
+from service.tables import Table
 
 _FORMULA_SIGNS = "=", "+", "-", "@"
 
@@ -91,10 +92,15 @@ class Output:
         ending = self.output.suffix.lower()[1:] if self.output else ""
         return self.format or (ending if ending in ("json", "csv") else "table")
 
+    def with_defaults(self, question: Question[Any], fields: Document) -> Document:
+        """With those of this format, where no flag was given."""
+        defaults = question.for_format.get(self.chosen, {})
+        return fields | {key: value for key, value in defaults.items() if fields[key] is None}
+
     def write(
-        self, document: Document, question: Tabulated | None = None, of_files: Sequence[str] = ()
+        self, document: Document, tables: Tables | None = None, of_files: Sequence[str] = ()
     ) -> None:
-        """Without a question to make tables of it, the document is written as JSON.
+        """Without `tables`, the document is written as JSON.
 
         `of_files` are warnings that came with the input.
         """
@@ -103,16 +109,16 @@ class Output:
         for warning in document.get("warnings", ()):
             tell("warning", warning)
         chunks: Iterable[bytes]
-        if self.chosen == "json" or not question:
+        if self.chosen == "json" or not tables:
             chunks = chain(pieces(document), [b"\n"])
         elif self.chosen == "csv":
-            chunks = _csv(question.flat(document))
+            chunks = _csv(tables.for_csv(document))
         else:
             terminal = not self.output and sys.stdout.isatty()
             encoding = "utf-8" if self.output else sys.stdout.encoding
             narrow = terminal or (not self.output and "COLUMNS" in os.environ)
             room = shutil.get_terminal_size().columns if narrow else None
-            text = "\n".join(drawn(table, terminal, room) for table in question.tables(document))
+            text = "\n".join(drawn(table, terminal, room) for table in tables.for_reading(document))
             chunks = [text.encode(encoding, "replace")]
         if self.output:
             write_whole(self.output, chunks)

@@ -4,11 +4,11 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import typer
 
@@ -17,6 +17,7 @@ from reactive_core import InputError
 from reactive_core.black_box.player import Player
 from reactive_core.black_box.simulation import round_weights
 from reactive_core.conditions import Conditions
+from reactive_core.display.numbering import counted
 from reactive_core.errors import Code, refuse
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
@@ -26,36 +27,11 @@ from service.cli.output import tell
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.players import programs, python_files
-from service.questions.trial import conditions_of
-from service.schemas.base import Input, default_of, parse, plain
+from service.questions.question import Question
+from service.questions.trial import plan_of
+from service.schemas.base import default_of, parse, plain
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
-Samples = Annotated[
-    int | None, option(rc.trial, "samples", "Opponents for a played player's means.")
-]
-Repetitions = Annotated[
-    int | None, option(rc.trial, "repetitions", "Its matches against each other opponent.")
-]
-Luck = Annotated[int | None, option(rc.trial, "seed", "The same seed gives the same result.")]
-
-
-class Question(NamedTuple):
-    """What a command asks of its players."""
-
-    schema: type[Input]
-    answer: Callable[..., Document]
-    takes: tuple[str, ...]
-    """Which of `samples`, `repetitions` and `seed` go to `answer` beside the request."""
-    seats: Callable[["Sizes"], int]
-    """How many matches each played player has, counting self-play twice."""
-
-
-class Sizes(NamedTuple):
-    request: Document
-    players: int
-    for_means: int
-    """The matches for one player's means."""
-    repetitions: int
 
 
 @dataclass(frozen=True)
@@ -67,9 +43,15 @@ class Playing:
     letters: Annotated[
         bool, typer.Option("--letters", help="A Python file's policies take strings of C and D.")
     ] = False
-    samples: Samples = None
-    repetitions: Repetitions = None
-    seed: Luck = None
+    samples: Annotated[
+        int | None, option(rc.trial, "samples", "Opponents for a played player's means.")
+    ] = None
+    repetitions: Annotated[
+        int | None, option(rc.trial, "repetitions", "Its matches against each other opponent.")
+    ] = None
+    seed: Annotated[
+        int | None, option(rc.trial, "seed", "The same seed gives the same result.")
+    ] = None
     timeout: Annotated[
         float,
         typer.Option(min=0.01, max=1e6, help="Seconds to wait for one move of a played player."),
@@ -87,7 +69,10 @@ class Players:
     entries: list[Any] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
 
-    def add_python(self, argument: str) -> None:
+    def add_python(self, argument: str) -> bool:
+        """False if it names no Python file."""
+        if not python_files.is_python(argument):
+            return False
         with self._unless_it_fails(), _prints_aside():
             found = python_files.players_in(argument, self.options.letters, self.options.timeout)
             self.entries += found.players
@@ -96,6 +81,7 @@ class Players:
             for error in found.failures:
                 with self._unless_it_fails():
                     raise error
+        return True
 
     def add_programs(self) -> None:
         commands = self.options.program or ()
@@ -115,22 +101,27 @@ class Players:
             self.left_out.append(f"left out, since it failed: {error.faults[0].detail}")
 
     def ask(
-        self, question: Question, fields: Document, workers: Workers, **checked: Any
+        self, question: Question[Any], fields: Document, workers: Workers, **checked: Any
     ) -> Document:
         """`checked` are further fields, which need no schema."""
         forms = {i: entry for i, entry in enumerate(self.entries) if not _is_object(entry)}
         with placed_at(list(forms)):
-            request = parse(question.schema, fields | {"strategies": list(forms.values())})
+            request = parse(question.request, fields | {"strategies": list(forms.values())})
         request = request.model_copy(update=checked)
         if not self.has_code:
             return workers.ask(question.answer, request)
+        sizes = {key: vars(self.options)[key] for key in ("samples", "repetitions", "seed")}
         given = {
-            key: value for key in question.takes if (value := vars(self.options)[key]) is not None
+            key: value
+            for key, value in sizes.items()
+            if value is not None
+            and question.takes(key)
+            and key not in question.request.model_fields
         }
         with _prints_aside(), _ending_programs():
-            self._announce(question, plain(request))
+            self._announce(question, plain(request) | given)
             if self.options.keep_going:
-                self._try_each(conditions_of(plain(request)))
+                self._try_each(Conditions.of_fields(plain(request)))
             while True:
                 if self.left_out and not (self.entries or any(checked.values())):
                     raise refuse(f"no player is left; the first was {self.left_out[0]}")
@@ -157,22 +148,31 @@ class Players:
                 failed.remove(i)
         self.entries = [entry for i, entry in enumerate(self.entries) if i not in failed]
 
-    def _announce(self, question: Question, request: Document) -> None:
-        conditions = conditions_of(request)
-        if not (played := len(Entrants.of(self.entries, conditions.game).played)):
-            return
-        samples, repetitions = (
-            vars(self.options)[key] or default_of(rc.trial, key)
-            for key in ("samples", "repetitions")
-        )
-        sizes = Sizes(
-            request, len(self.entries), sample_size(samples) * MATCHES_PER_OPPONENT, repetitions
-        )
-        moves = played * len(round_weights(conditions)) * question.seats(sizes)
-        tell(
-            "note",
-            f"{played} player{'s' * (played > 1)} will be asked for about {moves:,} moves in all",
-        )
+    def _announce(self, question: Question[Any], request: Document) -> None:
+        conditions = Conditions.of_fields(request)
+        if played := len(Entrants.of(self.entries, conditions.game).played):
+            seats = _seats(question, request, len(self.entries))
+            moves = played * len(round_weights(conditions)) * seats
+            tell(
+                "note",
+                f"{counted(played, 'player')} will be asked for about {moves:,} moves in all",
+            )
+
+
+def _seats(question: Question[Any], request: Document, players: int) -> int:
+    """How many matches each played player has, counting self-play twice."""
+    samples, repetitions = (
+        request.get(key) or default_of(rc.trial, key) for key in ("samples", "repetitions")
+    )
+    if question.takes("trials"):
+        return int(plan_of(request).seats + repetitions * (players - 1 + len(request["logs"])))
+    seats = 0.0
+    if question.takes("samples") and request.get("reactive_means", True):
+        seats += sample_size(samples) * MATCHES_PER_OPPONENT
+    if question.takes("repetitions"):
+        edges = request.get("edges")
+        seats += repetitions * (2 * len(edges) / players if edges else players + 1)
+    return int(seats)
 
 
 def _is_object(entry: object) -> bool:

@@ -9,27 +9,25 @@ import typer
 
 from reactive_core.errors import Fault, refuse, restated
 from reactive_core.tables.checkpoints import CheckpointOptions
-from service import questions
-from service.cli.commands import Depth
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
-from service.cli.options import ConditionOptions, Opponents, Tolerance, distribution
+from service.cli.options import Flags
 from service.cli.origins import settled
 from service.cli.output import Output, tell
-from service.cli.playing import PYTHON_HELP, Players, Playing, Question, Sizes
+from service.cli.playing import PYTHON_HELP, Players, Playing
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.files.rows import LOCAL
 from service.files.saved import Origin, origin_of, trial_in
 from service.files.tables import placed_in_file
 from service.files.writing import check_destination, write_whole
-from service.players.python_files import is_python
-from service.questions.report import ReportRequest
-from service.questions.trial import plan_of
+from service.questions.question import Question
+from service.questions.report import page as page_of
 
 _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
 
 
 def report(
+    question: Question[Any],
     files: Annotated[
         list[str] | None,
         typer.Argument(
@@ -45,12 +43,9 @@ def report(
         Literal["html", "json"] | None,
         typer.Option("--format", "-f", help="Default: by the output's ending, or html."),
     ] = None,
-    conditions: ConditionOptions,
-    opponents: Opponents = None,
-    tolerance: Tolerance = None,
+    flags: Flags,
     reading: StrategyInput,
     logs: LogInput,
-    depth: Depth = None,
     run: Annotated[
         str | None,
         typer.Option(metavar="COLUMNS", help="Those that tell the runs of a training apart."),
@@ -72,50 +67,44 @@ def report(
     if output or chosen == "html":
         check_destination(page)
 
-    flags = [name for name, value in vars(logs).items() if value]
-    if depth not in (None, 1):
-        flags.append("depth")
+    for_logs = [name for name, value in vars(logs).items() if value]
+    if flags["depth"] not in (None, 1):
+        for_logs.append("depth")
     checkpoints = CheckpointOptions.of(run, stage)
     players, log_files, trials, of_trials = Players(playing), [], {}, []
     for text in files or ():
-        if is_python(text):
-            players.add_python(text)
-        elif reading.names_a_file(text) and (saved := _trial_in(text)):
+        if players.add_python(text):
+            continue
+        if reading.names_a_file(text) and (saved := _trial_in(text)):
             trials[text], origin = saved
             of_trials.append(origin)
-        elif (strategies := reading.unless_log(text, bool(flags), checkpoints)) is None:
+        elif (strategies := reading.unless_log(text, bool(for_logs), checkpoints)) is None:
             log_files.append(text)
         else:
             players.entries += _named(strategies, reading.origins)
     players.add_programs()
-    if flags and not log_files:
-        raise refuse("applies only to logs, and none was given", flags[0])
+    if for_logs and not log_files:
+        raise refuse("applies only to logs, and none was given", for_logs[0])
     logged, of_logs = logs.read(log_files, checkpoints) if log_files else ([], [])
 
     origins = [*reading.origins, *of_logs]
-    given = settled(
-        conditions.fields() | {"opponents": distribution(opponents, "opponents")},
-        [*of_trials, *origins],
-    )
+    given = settled(flags, [*of_trials, *origins])
     fields = given.fields | {
+        "seed": playing.seed,
         "notes": _notes(origins),
         "caveats": {name: list(o.warnings) for o in origins for name in o.names if name},
         "stage": checkpoints.stage and list(checkpoints.stage),
     }
-    question = Question(
-        ReportRequest, questions.report.answer, ("samples", "repetitions"), partial(_seats, playing)
-    )
     with restated(partial(_in_trial_file, list(trials))):
         # The reader's matches are sound, and the core checks a trial.
         checked = {"logs": logged, "trials": list(trials.values())}
-        fields |= {"depth": depth, "seed": playing.seed, "tolerance": tolerance}
         document = players.ask(question, fields, workers, **checked)
     document["warnings"] = [*given.overrides, *document["warnings"]]
     if chosen == "json":
         return Output("json", output).write(document)
     for warning in document["warnings"]:
         tell("warning", warning)
-    write_whole(page, [questions.report.page(document)])
+    write_whole(page, [page_of(document)])
     return tell("wrote", str(page))
 
 
@@ -149,9 +138,3 @@ def _in_trial_file(paths: list[str], fault: Fault) -> Fault:
     if fault.path[:1] != ("trials",):
         return fault
     return Fault((), f"{paths[int(fault.path[1])]}: {fault.at(*fault.path[2:])}")
-
-
-def _seats(playing: Playing, sizes: Sizes) -> int:
-    given = {key: value for key in ("samples", "repetitions") if (value := vars(playing)[key])}
-    others = sizes.players - 1 + len(sizes.request["logs"])
-    return plan_of(sizes.request | given).seats + sizes.repetitions * others

@@ -10,22 +10,19 @@ from service.client.errors import (
 )
 from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
-from service.questions.estimate import EstimateResponse
-from service.questions.estimate_batch import EstimateBatchResponse
+from service.questions.estimate import EstimateBatchResponse, EstimateResponse
 from service.questions.evolution import EvolutionResponse
 from service.questions.gradient import GradientResponse
 from service.questions.grid import GridResponse
-from service.questions.matches import MatchesResponse
-from service.questions.means import MeansResponse
-from service.questions.means_batch import BatchResponse
+from service.questions.means import BatchResponse, MeansResponse
 from service.questions.mixture import MixtureResponse
 from service.questions.replicator import ReplicatorResponse
 from service.questions.report import ReportResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
-from service.questions.strategies import StrategiesResponse
 from service.questions.tournament import TournamentResponse
 from service.questions.trial import TrialResponse
+from service.questions.uploads import MatchesResponse, StrategiesResponse
 from service.schemas.answers import HealthResponse
 
 __all__ = [

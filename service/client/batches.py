@@ -16,7 +16,7 @@ from service.client import notes
 from service.client.errors import InputError, TooLargeError
 from service.client.plans import Plan, fetch, noted, posted
 from service.client.wire import as_json, plain
-from service.questions.means_batch import BatchResponse
+from service.questions.means import BatchResponse
 
 _TRIPLES_A_REQUEST, _OTHERS_A_REQUEST = 50_000, 1000
 _MENDED_BY_SPLITTING = None, "max_batch", "max_body_bytes", "max_values", "max_work"

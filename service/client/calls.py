@@ -1,9 +1,13 @@
-"""The clients' methods, each written once, as a plan. None stands for the service's default."""
+"""The clients' methods that do more than send their arguments, each as a plan.
+
+The others are with their questions. None stands for the service's default.
+"""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal, Unpack
 
 import reactive_core as rc
@@ -11,40 +15,23 @@ from reactive_core.games import Payoffs
 from reactive_core.opponents.forms import DistributionLike, spelt_out
 from reactive_core.questions.mixture import Unit
 from reactive_core.strategies.array import Strategies, is_single
-from reactive_core.strategies.forms import StrategyLike
-from service.client.arguments import (
+from service.client.batches import in_parts
+from service.client.notes import of_request, with_lists
+from service.client.plans import Call, Plan, fetch, post, posted, upload
+from service.client.wire import as_json, sendable_log, sendable_logs
+from service.files.logs.options import Equations, Unreadable, Values, equations, listed
+from service.questions.catalog import CatalogResponse
+from service.questions.estimate import EstimateBatchResponse, EstimateResponse
+from service.questions.means import BatchResponse
+from service.questions.mixture import MixtureResponse
+from service.questions.report import ReportResponse
+from service.questions.uploads import MatchesResponse, StrategiesResponse
+from service.schemas.answers import HealthResponse
+from service.schemas.conditions import (
     AveragingArguments,
     ConditionArguments,
     MeansArguments,
-    PairArguments,
 )
-from service.client.batches import in_parts
-from service.client.notes import of_request, with_lists
-from service.client.plans import Call, Plan, about, fetch, post, posted
-from service.client.wire import as_json, sendable_log, sendable_logs
-from service.questions.audit import AuditResponse
-from service.questions.catalog import CatalogResponse
-from service.questions.estimate import EstimateResponse
-from service.questions.estimate_batch import EstimateBatchResponse
-from service.questions.evolution import EvolutionResponse
-from service.questions.fingerprint import FingerprintResponse
-from service.questions.gradient import GradientResponse
-from service.questions.grid import GridResponse
-from service.questions.means import MeansResponse
-from service.questions.means_batch import BatchResponse
-from service.questions.mixture import MixtureResponse
-from service.questions.replicator import ReplicatorResponse
-from service.questions.report import ReportResponse
-from service.questions.stationary import StationaryResponse
-from service.questions.statistics import StatisticsResponse
-from service.questions.tournament import TournamentResponse
-from service.questions.trial import TrialResponse
-from service.schemas.answers import HealthResponse
-
-
-def means(strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]) -> Plan[MeansResponse]:
-    """One strategy's reactive means. The conditions are those of `reactive_core.reactive_means`."""
-    return about(strategy, post(MeansResponse, "means", strategy=strategy, **conditions))
 
 
 def means_batch(
@@ -52,110 +39,6 @@ def means_batch(
 ) -> Plan[BatchResponse]:
     """The means of many strategies, in as many requests as the service's limits call for."""
     return in_parts(strategies, classics, conditions)
-
-
-def gradient(
-    strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]
-) -> Plan[GradientResponse]:
-    """One strategy's reactive means, and their derivatives by each of its chances."""
-    return about(strategy, post(GradientResponse, "gradient", strategy=strategy, **conditions))
-
-
-def stationary(
-    strategy: StrategyLike,
-    opponent: StrategyLike,
-    /,
-    *,
-    trajectory: int | None = None,
-    **conditions: Unpack[PairArguments],
-) -> Plan[StationaryResponse]:
-    """One pair's distribution of outcomes, and its metrics."""
-    pair = {"strategy": strategy, "opponent": opponent, "trajectory": trajectory}
-    return about(strategy, post(StationaryResponse, "stationary", **pair, **conditions))
-
-
-def grid(resolution: int | None = None, **conditions: Unpack[MeansArguments]) -> Plan[GridResponse]:
-    """The means of the strategies (1, p_c, p_d) over the square."""
-    return post(GridResponse, "grid", resolution=resolution, **conditions)
-
-
-def fingerprint(
-    strategy: StrategyLike, /, resolution: int | None = None, **conditions: Unpack[PairArguments]
-) -> Plan[GridResponse]:
-    """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
-    return post(
-        FingerprintResponse, "fingerprint", strategy=strategy, resolution=resolution, **conditions
-    )
-
-
-def statistics(
-    *,
-    players: DistributionLike = None,
-    resolution: int | None = None,
-    **conditions: Unpack[MeansArguments],
-) -> Plan[StatisticsResponse]:
-    """How the means vary and correlate over a distribution of players."""
-    return post(
-        StatisticsResponse, "statistics", players=players, resolution=resolution, **conditions
-    )
-
-
-def tournament(
-    strategies: Strategies,
-    /,
-    *,
-    classics: bool = False,
-    edges: Sequence[Sequence[int]] | None = None,
-    reactive_means: bool = True,
-    matrices: bool = True,
-    **conditions: Unpack[AveragingArguments],
-) -> Plan[TournamentResponse]:
-    """An exact round robin, or the network of the index pairs in `edges`."""
-    options = {
-        "classics": classics or None,
-        "edges": edges,
-        "reactive_means": reactive_means,
-        "matrices": matrices,
-    }
-    return post(TournamentResponse, "tournament", strategies=strategies, **options, **conditions)
-
-
-def audit(
-    strategy: StrategyLike, /, **conditions: Unpack[ConditionArguments]
-) -> Plan[AuditResponse]:
-    """What every possible opponent can do against one strategy."""
-    return about(strategy, post(AuditResponse, "audit", strategy=strategy, **conditions))
-
-
-def evolution(
-    strategies: Strategies,
-    /,
-    *,
-    classics: bool = False,
-    population_size: int | None = None,
-    start: Sequence[int] | None = None,
-    selection: float | None = None,
-    process: Literal["fermi", "moran"] | None = None,
-    **conditions: Unpack[ConditionArguments],
-) -> Plan[EvolutionResponse]:
-    """Who invades whom, how long each strategy is the resident, and from `start` who takes over."""
-    players = {"strategies": strategies, "classics": classics, "start": start}
-    population = {"population_size": population_size, "selection": selection, "process": process}
-    return post(EvolutionResponse, "evolution", **players, **population, **conditions)
-
-
-def replicator(
-    strategies: Strategies,
-    /,
-    *,
-    classics: bool = False,
-    start: Sequence[float] | None = None,
-    time: float | None = None,
-    **conditions: Unpack[ConditionArguments],
-) -> Plan[ReplicatorResponse]:
-    """How the strategies' shares change over time, in an infinite population."""
-    players = {"strategies": strategies, "classics": classics, "start": start}
-    return post(ReplicatorResponse, "replicator", **players, time=time, **conditions)
 
 
 def estimate(
@@ -198,19 +81,6 @@ def mixture(
         candidates = [candidates]  # type: ignore[list-item]
     fields = {"players": sendable_logs(players, "players"), "candidates": candidates, "unit": unit}
     return post(MixtureResponse, "mixture", **fields, **conditions)
-
-
-def trial(
-    *,
-    samples: int | None = None,
-    repetitions: int | None = None,
-    seed: int | None = None,
-    opponents: DistributionLike = None,
-    **conditions: Unpack[ConditionArguments],
-) -> Plan[TrialResponse]:
-    """The matches to play for `report`. Fill in its `to_dict()`, as for `reactive_core.trial`."""
-    sizes = {"samples": samples, "repetitions": repetitions, "seed": seed}
-    return post(TrialResponse, "trial", **sizes, opponents=opponents, **conditions)
 
 
 def report(
@@ -305,3 +175,41 @@ def catalog() -> Plan[CatalogResponse]:
 def health() -> Plan[HealthResponse]:
     """Whether the service is alive, and its version."""
     return fetch(HealthResponse, Call("/health"))
+
+
+def strategies(
+    file: bytes | str | Path, /, *, order: str | None = None, logits: bool = False
+) -> Plan[StrategiesResponse]:
+    """Have the service read a strategy file, as its bytes, its path or a data frame."""
+    return upload(StrategiesResponse, "strategies", file, order=order, logits=logits)
+
+
+def matches(
+    file: bytes | str | Path,
+    /,
+    *,
+    cooperate: Values = None,
+    defect: Values = None,
+    unreadable: Unreadable | None = None,
+    columns: Equations = None,
+    player: str | int | None = None,
+    by: Values = None,
+    rows: Equations = None,
+    where: Equations = None,
+) -> Plan[MatchesResponse]:
+    """Have the service read a log of played matches, as its bytes, its path or a data frame.
+
+    The options are those of `service.reading.read_log`.
+    """
+    query = {
+        "cooperate": listed(cooperate),
+        "defect": listed(defect),
+        "unreadable": unreadable,
+        "columns": ",".join(equations(columns)) or None,
+        "player": player,
+        "by": listed(by),
+        "rows": equations(rows),
+        "where": equations(where),
+        "subjects": True,
+    }
+    return upload(MatchesResponse, "matches", file, **query)

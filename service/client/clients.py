@@ -14,9 +14,11 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVa
 
 import httpx
 
-from service.client import access, calls, uploads
+from service import questions
+from service.client import access, calls
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
-from service.client.plans import Answer, Call, Plan
+from service.client.plans import Answer, Call, Plan, of_asked
+from service.questions.question import Asked
 
 Arguments = ParamSpec("Arguments")
 Method = TypeVar("Method", bound=Callable[..., object])
@@ -62,7 +64,8 @@ class _Base(Generic[Http]):
             timeout=httpx.Timeout(timeout, connect=min(timeout or 10, 10)),
         )
 
-    def _steps(self, plan: Plan[Answer]) -> Steps[Answer]:
+    def _steps(self, given: Plan[Answer] | Asked[Answer]) -> Steps[Answer]:
+        plan = of_asked(given) if isinstance(given, Asked) else given
         try:
             call = next(plan)
             while True:
@@ -116,13 +119,13 @@ def _described(method: Method, plan: Callable[..., object]) -> Method:
     functools.update_wrapper(method, plan)
     method.__signature__ = signature.replace(  # type: ignore[attr-defined]
         parameters=[this, *signature.parameters.values()],
-        return_annotation=signature.return_annotation.removeprefix("Plan[").removesuffix("]"),
+        return_annotation=signature.return_annotation.partition("[")[2].removesuffix("]"),
     )
     return method
 
 
 def _blocking(
-    plan: Callable[Arguments, Plan[Answer]],
+    plan: Callable[Arguments, Plan[Answer] | Asked[Answer]],
 ) -> Callable[Concatenate[Client, Arguments], Answer]:
     def method(self: Client, /, *args: Any, **kwargs: Any) -> Any:
         steps = self._steps(plan(*args, **kwargs))
@@ -143,7 +146,7 @@ def _blocking(
 
 
 def _awaitable(
-    plan: Callable[Arguments, Plan[Answer]],
+    plan: Callable[Arguments, Plan[Answer] | Asked[Answer]],
 ) -> Callable[Concatenate[AsyncClient, Arguments], Coroutine[Any, Any, Answer]]:
     async def method(self: AsyncClient, /, *args: Any, **kwargs: Any) -> Any:
         steps = self._steps(plan(*args, **kwargs))
@@ -191,24 +194,24 @@ class Client(_Base[httpx.Client]):
     """
 
     _http_class = httpx.Client
-    means = _blocking(calls.means)
+    means = _blocking(questions.means.means)
     means_batch = _blocking(calls.means_batch)
-    gradient = _blocking(calls.gradient)
-    stationary = _blocking(calls.stationary)
-    grid = _blocking(calls.grid)
-    fingerprint = _blocking(calls.fingerprint)
-    statistics = _blocking(calls.statistics)
-    tournament = _blocking(calls.tournament)
-    audit = _blocking(calls.audit)
-    evolution = _blocking(calls.evolution)
-    replicator = _blocking(calls.replicator)
+    gradient = _blocking(questions.gradient.gradient)
+    stationary = _blocking(questions.stationary.stationary)
+    grid = _blocking(questions.grid.grid)
+    fingerprint = _blocking(questions.grid.fingerprint)
+    statistics = _blocking(questions.statistics.statistics)
+    tournament = _blocking(questions.tournament.tournament)
+    audit = _blocking(questions.audit.audit)
+    evolution = _blocking(questions.evolution.evolution)
+    replicator = _blocking(questions.replicator.replicator)
     estimate = _blocking(calls.estimate)
     mixture = _blocking(calls.mixture)
-    trial = _blocking(calls.trial)
+    trial = _blocking(questions.trial.trial)
     estimate_batch = _blocking(calls.estimate_batch)
     report = _blocking(calls.report)
-    strategies = _blocking(uploads.strategies)
-    matches = _blocking(uploads.matches)
+    strategies = _blocking(calls.strategies)
+    matches = _blocking(calls.matches)
     heatmap = _blocking(calls.heatmap)
     catalog = _blocking(calls.catalog)
     health = _blocking(calls.health)
@@ -227,24 +230,24 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     """`Client` for asyncio."""
 
     _http_class = httpx.AsyncClient
-    means = _awaitable(calls.means)
+    means = _awaitable(questions.means.means)
     means_batch = _awaitable(calls.means_batch)
-    gradient = _awaitable(calls.gradient)
-    stationary = _awaitable(calls.stationary)
-    grid = _awaitable(calls.grid)
-    fingerprint = _awaitable(calls.fingerprint)
-    statistics = _awaitable(calls.statistics)
-    tournament = _awaitable(calls.tournament)
-    audit = _awaitable(calls.audit)
-    evolution = _awaitable(calls.evolution)
-    replicator = _awaitable(calls.replicator)
+    gradient = _awaitable(questions.gradient.gradient)
+    stationary = _awaitable(questions.stationary.stationary)
+    grid = _awaitable(questions.grid.grid)
+    fingerprint = _awaitable(questions.grid.fingerprint)
+    statistics = _awaitable(questions.statistics.statistics)
+    tournament = _awaitable(questions.tournament.tournament)
+    audit = _awaitable(questions.audit.audit)
+    evolution = _awaitable(questions.evolution.evolution)
+    replicator = _awaitable(questions.replicator.replicator)
     estimate = _awaitable(calls.estimate)
     mixture = _awaitable(calls.mixture)
-    trial = _awaitable(calls.trial)
+    trial = _awaitable(questions.trial.trial)
     estimate_batch = _awaitable(calls.estimate_batch)
     report = _awaitable(calls.report)
-    strategies = _awaitable(uploads.strategies)
-    matches = _awaitable(uploads.matches)
+    strategies = _awaitable(calls.strategies)
+    matches = _awaitable(calls.matches)
     heatmap = _awaitable(calls.heatmap)
     catalog = _awaitable(calls.catalog)
     health = _awaitable(calls.health)

@@ -16,12 +16,12 @@ from reactive_core.opponents.forms import spelt_out
 from service.client import notes
 from service.client.errors import ServiceError
 from service.client.wire import as_json
+from service.questions.question import Asked
 from service.schemas.answers import Named, set_name
 from service.schemas.base import AN_ANSWER
 from service.schemas.strategies import name_of
 
 Answer = TypeVar("Answer")
-AboutOne = TypeVar("AboutOne", bound=Named)
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -71,11 +71,12 @@ def _with_warnings(answer: Model, own: list[str]) -> Model:
     return answer.model_copy(update={"warnings": [*own, *vars(answer)["warnings"]]})
 
 
-def about(strategy: object, plan: Plan[AboutOne]) -> Plan[AboutOne]:
-    """The same plan, with the strategy's name on its answer."""
-    answer = yield from plan
-    form = json.loads(as_json(strategy))
-    set_name(answer, name_of(form))
+def of_asked(asked: Asked[Any]) -> Plan[Any]:
+    """The answer about one strategy gets its name, which the service does not repeat."""
+    question, fields = asked
+    answer = yield from post(question.response, question.name, **fields)
+    if isinstance(answer, Named) and "strategy" in fields:
+        set_name(answer, name_of(json.loads(as_json(fields["strategy"]))))
     return answer
 
 

@@ -9,18 +9,18 @@ from matplotlib.figure import Figure
 from service import captions
 from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption
+from service.figures.canvas import Drawing, Options, caption
 
 _PURPLE, _ORANGE = "#54278f", "#e66101"
 
 
-def audit(document: Document, name: str, request: dict[str, Any], figure: Figure) -> None:
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
     figure.set_size_inches(4.4, 4.5)
-    draw_audit(figure.subplots(), document, name)
+    _draw(figure.subplots(), document, options)
     caption(figure, request, document, averaged=False)
 
 
-def draw_audit(axes: Axes, document: Document, name: str | None) -> None:
+def _draw(axes: Axes, document: Document, options: Options) -> None:
     check_drawable(*document["payoffs"])
     outline = np.array(captions.outline(payoffs := document["payoffs"]))
     axes.fill(*outline.T, facecolor="0.95", edgecolor="0.7", lw=0.6, label="any two players")
@@ -37,5 +37,8 @@ def draw_audit(axes: Axes, document: Document, name: str | None) -> None:
     axes.margins(0.08)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(fontsize=7, frameon=False, loc="best")
-    whose = f"{shortened(name)}\n" if name else ""
+    whose = f"{shortened(options.name)}\n" if options.name else ""
     axes.set_title(f"{whose}the scores that opponents can bring about", parse_math=False)
+
+
+DRAWING = Drawing(_figure, _draw)

@@ -1,14 +1,17 @@
-"""What all figures share: the style, the caption, and the way to bytes."""
+"""What all figures share: the style, the caption, names beside points, and the way to bytes."""
 
 import io
 import textwrap
 import threading
 import warnings
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
 from reactive_core.metrics import METRICS
 from reactive_core.opponents.forms import described
@@ -26,6 +29,33 @@ _STYLE: Any = {
 _WITHOUT_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 # matplotlib's settings, font cache and formula parser are shared by all threads.
 _LOCK = threading.Lock()
+
+
+class Mark(NamedTuple):
+    """One of a user's strategies on a heat map."""
+
+    name: str
+    p_c: float
+    p_d: float
+    reactive: bool
+
+
+class Options(NamedTuple):
+    """What a picture is told beside its document."""
+
+    name: str | None = None
+    """Of its one strategy."""
+    metric: str = "score"
+    marks: Sequence[Mark] = ()
+    triangle: bool = False
+
+
+class Drawing(NamedTuple):
+    figure: Callable[[Document, dict[str, Any], Options, Figure], None]
+    """Fills a whole figure, whose caption states the request."""
+    on_axes: Callable[[Axes, Document, Options], None]
+    takes: tuple[str, ...] = ()
+    """The options that a user may give."""
 
 
 def render(draw: Callable[[Figure], None], picture_format: str) -> bytes:
@@ -70,8 +100,44 @@ def caption(
         parts.append(f"opponents: {described(request.get('opponents'))}")
     if "players" in request:
         parts.append(f"players: {described(request['players'])}")
-    parts += [extra] * bool(extra)
+    if extra:
+        parts.append(extra)
     width = int(17 * figure.get_figwidth())
     lines = ["; ".join(parts), *(f"Note: {warning}" for warning in document["warnings"][:3])]
     text = "\n".join(textwrap.fill(line, width, max_lines=3) for line in lines)
     figure.supxlabel(text, fontsize=7, color="0.35", parse_math=False)
+
+
+HALO = withStroke(linewidth=1.6, foreground="white")
+_DIRECTIONS = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
+
+
+def place_labels(axes: Axes, labels: dict[Any, str]) -> None:
+    """Put each label in the nearest free spot, in order. One without room is left out."""
+    figure = axes.get_figure(root=True)
+    assert figure
+    figure.draw_without_rendering()
+    taken = [Bbox([xy - 3, xy + 3]) for xy in axes.transData.transform(list(labels))]
+    taken += [text.get_window_extent() for text in axes.texts]
+    for point, text in labels.items():
+        for distance, (dx, dy) in (
+            (d, direction) for d in (5, 14, 26) for direction in _DIRECTIONS
+        ):
+            style: Any = {
+                "xytext": (distance * dx, distance * dy),
+                "textcoords": "offset points",
+                "ha": ("center", "left", "right")[dx],
+                "va": ("center", "bottom", "top")[dy],
+                "fontsize": 7,
+                "parse_math": False,
+                "path_effects": [HALO],
+                "in_layout": False,
+            }
+            trial = axes.annotate(text, point, **style)
+            box = trial.get_window_extent().padded(1)
+            trial.remove()
+            if not box.count_overlaps(taken) and axes.bbox.count_contains(box.corners()) == 4:
+                line = {"arrowstyle": "-", "lw": 0.4, "color": "0.5", "shrinkA": 0, "shrinkB": 3}
+                axes.annotate(text, point, arrowprops=line if distance > 5 else None, **style)
+                taken.append(box)
+                break

@@ -8,17 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from service.encoding import Document
-from service.figures.canvas import caption, in_words, symbol
+from service.figures.canvas import Drawing, Options, caption, in_words, symbol
 
 
-def correlation(document: Document, request: dict[str, Any], figure: Figure) -> None:
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
     side = max(3.6, 0.36 * len(document["metrics"]) + 0.9)
     figure.set_size_inches(side + 2.2, side + 0.3)
-    draw_correlation(figure.subplots(), document)
+    _draw(figure.subplots(), document, options)
     caption(figure, request, document)
 
 
-def draw_correlation(axes: Axes, document: Document) -> None:
+def _draw(axes: Axes, document: Document, options: Options) -> None:
     names, values = document["metrics"], np.asarray(document["correlation"], dtype=float)
     image = axes.imshow(
         values, matplotlib.colormaps["PuOr"].with_extremes(bad="0.85"), vmin=-1, vmax=1
@@ -40,3 +40,6 @@ def draw_correlation(axes: Axes, document: Document) -> None:
         )
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
     axes.set_title("Correlation of the reactive means over players", pad=8)
+
+
+DRAWING = Drawing(_figure, _draw)

@@ -1,7 +1,7 @@
 """The picture of a mixture."""
 
 import math
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,26 +10,28 @@ from matplotlib.figure import Figure
 from reactive_core.display.numbering import label
 from service.captions import shortened
 from service.encoding import Document
+from service.figures.canvas import Drawing, Options
 
 _MOST_GROUPS, _COLUMNS = 24, 3
 
 
-def mixtures(groups: Sequence[Document], figure: Figure) -> None:
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
+    groups = document.get("mixtures", [document])
     shown = groups[:_MOST_GROUPS]
     rows, columns = math.ceil(len(shown) / _COLUMNS), min(len(shown), _COLUMNS)
     figure.set_size_inches(1.8 + 2.6 * columns, rows * (0.9 + 0.24 * len(shown[0]["shares"])) + 0.3)
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     for i, axes in enumerate(panels):
         if i < len(shown):
-            draw_mixture(axes, shown[i])
+            _draw(axes, shown[i], options)
             axes.tick_params(labelleft=i % columns == 0)
         else:
             axes.remove()
     text = "Lines are 95% intervals."
-    text += " Hatched candidates cannot be told apart." * any(map(_has_ties, shown))
-    text += f" These are the first {len(shown)} of {len(groups)} groups." * (
-        len(shown) < len(groups)
-    )
+    if any(any(_tied(group)) for group in shown):
+        text += " Hatched candidates cannot be told apart."
+    if len(shown) < len(groups):
+        text += f" These are the first {len(shown)} of {len(groups)} groups."
     figure.supxlabel(text, fontsize=7, color="0.35")
 
 
@@ -39,14 +41,10 @@ def _tied(document: Document) -> list[bool]:
     return [bool(own.any() and (columns == own).all(axis=1).sum() > 1) for own in columns]
 
 
-def _has_ties(document: Document) -> bool:
-    return any(_tied(document))
-
-
-def draw_mixture(axes: Axes, document: Document) -> None:
+def _draw(axes: Axes, document: Document, options: Options) -> None:
     shares, (low, high) = np.asarray(document["shares"]), np.transpose(document["share_intervals"])
     places = range(len(shares))
-    hatches = ["///" * tied for tied in _tied(document)]
+    hatches = ["///" if tied else "" for tied in _tied(document)]
     axes.barh(places, shares, color="#b3aed6", edgecolor="white", hatch=hatches)
     axes.hlines(places, low, high, color="0.15", linewidth=1)
     for place, share in enumerate(shares):
@@ -58,3 +56,6 @@ def draw_mixture(axes: Axes, document: Document) -> None:
     facts = f"n = {len(document['units']):,}, tremble {document['tremble']:.2f}"
     name = shortened(document.get("name", ""), 20)
     axes.set_title(f"{name} ({facts})" if name else facts, parse_math=False)
+
+
+DRAWING = Drawing(_figure, _draw)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from reactive_core.numerics.replicator import growth as replicator_growth
 from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption
+from service.figures.canvas import Drawing, Options, caption
 from service.tables import labels
 
 _MOST_LINES = 9
@@ -17,23 +17,27 @@ _CORNERS = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
 _ORBIT = "#e66101"
 
 
-def replicator(document: Document, request: dict[str, Any], figure: Figure) -> None:
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
     if len(document["shares"][0]) == len(_CORNERS):
         figure.set_size_inches(8.6, 3.8)
         over_time, triangle = figure.subplots(1, 2)
-        draw_triangle(triangle, document)
+        _draw_triangle(triangle, document)
     else:
         figure.set_size_inches(6.4, 3.8)
         over_time = figure.subplots()
-    draw_shares(over_time, document)
+    _draw_shares(over_time, document)
     caption(figure, request, document, averaged=False)
+
+
+def _draw(axes: Axes, document: Document, options: Options) -> None:
+    (_draw_triangle if options.triangle else _draw_shares)(axes, document)
 
 
 def _names(document: Document) -> list[str]:
     return list(map(shortened, labels(document["names"], len(document["shares"][0]))))
 
 
-def draw_shares(axes: Axes, document: Document) -> None:
+def _draw_shares(axes: Axes, document: Document) -> None:
     """The strategies that were ever commonest get a line each, and the rest share one."""
     times, shares, names = document["times"], np.asarray(document["shares"]), _names(document)
     by_peak = np.lexsort((-shares[-1], -shares.max(axis=0)))
@@ -58,13 +62,13 @@ def draw_shares(axes: Axes, document: Document) -> None:
     )
     for entry, text in zip(legend.get_texts(), texts, strict=True):
         entry.set(text=text, parse_math=False)
-    bands = ", with 95% intervals" * (document["share_intervals"] is not None)
+    bands = ", with 95% intervals" if document["share_intervals"] is not None else ""
     axes.set(xlabel="Time", ylabel="Share", title=f"Shares over time{bands}", xlim=(0, times[-1]))
     axes.set_ylim(bottom=0)
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def draw_triangle(axes: Axes, document: Document) -> None:
+def _draw_triangle(axes: Axes, document: Document) -> None:
     """Each corner is a population of one strategy. The orbit runs from the ring to the dot."""
     scores = np.asarray(document["scores"])
     check_drawable(*scores.ravel())
@@ -89,3 +93,6 @@ def draw_triangle(axes: Axes, document: Document) -> None:
     axes.legend(fontsize=7, frameon=False, loc="upper right")
     axes.set(aspect="equal", xlim=(-0.12, 1.12), ylim=(-0.08, 0.96), title="The flow")
     axes.set_axis_off()
+
+
+DRAWING = Drawing(_figure, _draw, takes=("triangle",))

@@ -10,23 +10,23 @@ from matplotlib.figure import Figure
 from reactive_core.questions.evolution import DEFAULT_POPULATION
 from service.captions import shortened
 from service.encoding import Document
-from service.figures.canvas import caption
+from service.figures.canvas import Drawing, Options, caption
 from service.tables import labels
 
 _MOST_STRATEGIES = 16
 
 
-def evolution(document: Document, request: dict[str, Any], figure: Figure) -> None:
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
     side = 2.6 + 0.22 * min(len(document["abundance"]), _MOST_STRATEGIES)
     figure.set_size_inches(side + 2.6, side + 0.2)
-    draw_evolution(figure.subplots(), document)
+    _draw(figure.subplots(), document, options)
     size = request.get("population_size", DEFAULT_POPULATION)
     population = f"{request['process']}, N = {size:,}"
     extra = f"{population}, selection {request['selection']:g}"
     caption(figure, request, document, averaged=False, extra=extra)
 
 
-def draw_evolution(axes: Axes, document: Document) -> None:
+def _draw(axes: Axes, document: Document, options: Options) -> None:
     """The commonest strategies: who replaces whom, with each one's abundance beside its row."""
     abundance, fixation = np.asarray(document["abundance"]), np.asarray(document["fixation"])
     shown = np.argsort(-abundance, kind="stable")[:_MOST_STRATEGIES]
@@ -52,4 +52,7 @@ def draw_evolution(axes: Axes, document: Document) -> None:
     scale.set_ticks([-2, -1, 0, 1, 2], labels=["1/100", "1/10", "neutral", "10", "100"], fontsize=7)
     scale.set_label("Chance of taking over, times neutral", fontsize=7)
     among = f", among the commonest {len(shown)} of {len(abundance):,}"
-    axes.set_title("Who invades whom" + among * (len(shown) < len(abundance)))
+    axes.set_title(f"Who invades whom{among if len(shown) < len(abundance) else ''}")
+
+
+DRAWING = Drawing(_figure, _draw)

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from string import ascii_lowercase
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -15,14 +15,23 @@ from matplotlib.figure import Figure
 
 import reactive_core as rc
 from reactive_core import Reactive
+from reactive_core.conditions import CONDITIONS
 from reactive_core.display.numbering import label
 from reactive_core.errors import refuse
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.catalog import CATALOG
 from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption, in_words, symbol
-from service.figures.labels import HALO, place_labels
+from service.figures.canvas import (
+    HALO,
+    Drawing,
+    Mark,
+    Options,
+    caption,
+    in_words,
+    place_labels,
+    symbol,
+)
 
 _COLOURS = matplotlib.colormaps["Purples"].with_extremes(bad="#d9c9a3")
 _MARKED = (
@@ -50,17 +59,7 @@ _DOT: dict[str, Any] = {
     "clip_on": False,
 }
 _MOST_NAMED = 12
-_OF_MEANS = "noise", "rounds", "discount", "opponents"
 _TICKS = 0, 0.25, 0.5, 0.75, 1
-
-
-class Mark(NamedTuple):
-    """One of a user's strategies on a heat map."""
-
-    name: str
-    p_c: float
-    p_d: float
-    reactive: bool
 
 
 def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> None:
@@ -121,7 +120,9 @@ def _mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
 
 def marks_of(strategies: Strategies, request: dict[str, Any]) -> list[Mark]:
     """A reactive strategy lies at its own chances, and any other at its means of p_c and p_d."""
-    conditions = {key: request[key] for key in _OF_MEANS if key in request}
+    conditions = {
+        key: request[key] for key in CONDITIONS.keys() & request.keys() - {"metrics", "tolerance"}
+    }
     noise, marks = conditions.get("noise", 0), []
     for i, strategy in enumerate(StrategyArray.of_argument(strategies, "marks")[0].strategies()):
         if isinstance(strategy, Reactive):
@@ -146,26 +147,20 @@ def _title(metric: str) -> str:
     return formula if metric.startswith(("p_", "pi_")) else f"{in_words(metric)} {formula}"
 
 
-def heatmap(
-    document: Document,
-    metric: str,
-    request: dict[str, Any],
-    figure: Figure,
-    marks: Sequence[Mark] = (),
-) -> None:
+def _heatmap(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
     figure.set_size_inches(4.4, 4)
-    draw_heatmap(figure.subplots(), document, metric, marks)
-    caption(figure, request, document, extra=_key(marks))
+    _draw_heatmap(figure.subplots(), document, options)
+    caption(figure, request, document, extra=_key(options.marks))
 
 
-def draw_heatmap(axes: Axes, document: Document, metric: str, marks: Sequence[Mark]) -> None:
-    _square(axes, document, metric)
-    _mark_players(axes, marks)
-    axes.set_title(f"Mean {_title(metric)}", pad=8)
+def _draw_heatmap(axes: Axes, document: Document, options: Options) -> None:
+    _square(axes, document, options.metric)
+    _mark_players(axes, options.marks)
+    axes.set_title(f"Mean {_title(options.metric)}", pad=8)
 
 
 def heatmaps(
-    document: Document, request: dict[str, Any], figure: Figure, marks: Sequence[Mark] = ()
+    document: Document, request: dict[str, Any], marks: Sequence[Mark], figure: Figure
 ) -> None:
     """Every metric of the document on one sheet."""
     metrics = list(document["metrics"])
@@ -180,17 +175,22 @@ def heatmaps(
     caption(figure, request, document, extra=_key(marks))
 
 
-def fingerprint(
-    document: Document, metric: str, name: str, request: dict[str, Any], figure: Figure
+def _fingerprint(
+    document: Document, request: dict[str, Any], options: Options, figure: Figure
 ) -> None:
     figure.set_size_inches(4.4, 4.15)
-    draw_fingerprint(figure.subplots(), document, metric, name)
+    _draw_fingerprint(figure.subplots(), document, options)
     caption(figure, request, document, averaged=False, extra="opponents open with C half the time")
 
 
-def draw_fingerprint(axes: Axes, document: Document, metric: str, name: str | None) -> None:
+def _draw_fingerprint(axes: Axes, document: Document, options: Options) -> None:
+    name, metric, *_ = options
     _square(axes, document, metric, prime=r"^\prime")
     for words, point in _OPPONENTS.items():
         _mark(axes, words, *point)
     whose = f"{shortened(name)}\n" if name else ""
     axes.set_title(f"{whose}{in_words(metric)} against each opponent", pad=8, parse_math=False)
+
+
+HEATMAP = Drawing(_heatmap, _draw_heatmap, takes=("metric", "marks"))
+FINGERPRINT = Drawing(_fingerprint, _draw_fingerprint, takes=("metric",))

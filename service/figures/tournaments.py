@@ -11,20 +11,19 @@ from matplotlib.figure import Figure
 from reactive_core.display.numbering import label
 from service.captions import check_drawable, shortened
 from service.encoding import Document
-from service.figures.canvas import caption
-from service.figures.labels import place_labels
+from service.figures.canvas import Drawing, Options, caption, place_labels
 
 _ALL_ARE_NAMED_UP_TO, _BEST_FEW = 30, 8
 
 
-def tournament(document: Document, request: dict[str, Any], figure: Figure) -> None:
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
     figure.set_size_inches(6, 4.4)
     FigureCanvasAgg(figure)  # The labels are placed by their size as drawn.
     caption(figure, request, document, averaged=False)
-    draw_tournament(figure.subplots(), document)
+    _draw(figure.subplots(), document, options)
 
 
-def draw_tournament(axes: Axes, document: Document) -> None:
+def _draw(axes: Axes, document: Document, options: Options) -> None:
     players = document["players"]
     check_drawable(*(player["score"] for player in players))
     points = [(player["cooperation_rating"], player["score"]) for player in players]
@@ -49,7 +48,8 @@ def draw_tournament(axes: Axes, document: Document) -> None:
     for i in ranked:
         names[tuple(np.round(points[i], 9))].append(shortened(label(players[i]["name"], i)))
     labels = {
-        point: "\n".join(alike[:3] + ["…"] * (len(alike) > 3)) for point, alike in names.items()
+        point: "\n".join([*alike[:3], "…"] if alike[3:] else alike)
+        for point, alike in names.items()
     }
     return place_labels(axes, labels)
 
@@ -70,3 +70,6 @@ def _list_the_best(
             parse_math=False,
             arrowprops={"arrowstyle": "-", "lw": 0.3, "color": "0.65", "relpos": (0, 0.5)},
         )
+
+
+DRAWING = Drawing(_figure, _draw)

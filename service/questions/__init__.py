@@ -1,12 +1,44 @@
-"""One module for each question that can be put to the service, named like its route.
+"""The questions that can be put to the service. `question.Question` says what is known of each.
 
-A module has those of these that its question needs:
-
-    ...Request      what is asked, as a schema whose fields are the core's argument names. Where
-                    the body is a file, a ...Query has the query parameters instead.
-    ...Response     what is answered, for OpenAPI and the client
-    answer          from the request to a document of that shape
-    tables, flat    the document as tables for reading, and as one table for CSV
-
-The route and the command call `answer`. Limits that are settings of the service are for the route.
+A question's module has its request, its response, its tables and its `QUESTION`. Last comes the
+signature of the clients' method, unless that does more than send its arguments, and so is in
+`client.calls`. The `catalog`, the heat map and the `uploads` have routes of their own.
 """
+
+from typing import Any
+
+from service.questions import (
+    audit,
+    estimate,
+    evolution,
+    gradient,
+    grid,
+    means,
+    mixture,
+    replicator,
+    report,
+    stationary,
+    statistics,
+    tournament,
+    trial,
+)
+from service.questions.question import Question
+
+QUESTIONS: tuple[Question[Any], ...] = (
+    means.QUESTION,
+    means.BATCH,
+    gradient.QUESTION,
+    stationary.QUESTION,
+    grid.QUESTION,
+    grid.FINGERPRINT,
+    statistics.QUESTION,
+    tournament.QUESTION,
+    audit.QUESTION,
+    evolution.QUESTION,
+    replicator.QUESTION,
+    trial.QUESTION,
+    report.QUESTION,
+    estimate.QUESTION,
+    estimate.BATCH,
+    mixture.QUESTION,
+)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from pydantic import Field
 
@@ -11,21 +11,36 @@ import reactive_core as rc
 from reactive_core.display import numbering, showing, views
 from reactive_core.display.numbering import label
 from reactive_core.questions.audit import audit_each
+from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.asking import Running, ask
+from service.questions.question import (
+    Asked,
+    Picture,
+    Question,
+    Tables,
+    ask,
+)
 from service.schemas.answers import Computed, Named, Output, Value
-from service.schemas.base import example, plain
-from service.schemas.conditions import ConditionFields
+from service.schemas.base import Input, example, plain
+from service.schemas.conditions import (
+    ConditionArguments,
+    with_conditions_of,
+)
 from service.schemas.strategies import Automaton, Strategies, Strategy
-from service.tables import Table, each_warning_once, verdict
+from service.tables import Table, each_warning_once
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
 
 
-class AuditRequest(ConditionFields):
+@with_conditions_of(rc.audit)
+class AuditRequest(Input):
     model_config = example(strategy="tit_for_tat", rounds=10)
     strategy: Strategy = Field(description="The strategy to audit.")
 
 
-class AuditEachRequest(ConditionFields):
+@with_conditions_of(rc.audit)
+class AuditEachRequest(Input):
     strategies: Strategies = Field(description="The strategies to audit, each by itself.")
 
 
@@ -71,11 +86,11 @@ class AuditResponse(Named, Computed):
         return views.audit({"name": self._name} | self._document())
 
 
-def answer(request: AuditRequest) -> Document:
-    return _document(ask(rc.audit, request, "strategy"))
+def _answer(request: AuditRequest) -> Document:
+    return _document(ask(rc.audit, request))
 
 
-def answer_each(request: AuditEachRequest, **how: Unpack[Running]) -> Document:
+def answer_each(request: AuditEachRequest, **how: Any) -> Document:
     fields = plain(request)
     audits = audit_each(fields.pop("strategies"), **fields, **how)
     return {
@@ -95,7 +110,7 @@ def _document(fields: Document) -> Document:
     }
 
 
-def tables(document: Document) -> Iterator[Table]:
+def _tables(document: Document) -> Iterator[Table]:
     if "audits" not in document:
         rows = [(name, document[name]) for name in views.AUDIT_FIGURES]
         yield Table(("figure", "value"), rows, f"Audit: {verdict(document)}")
@@ -109,7 +124,7 @@ def tables(document: Document) -> Iterator[Table]:
     )
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     keys = "name", *views.AUDIT_FIGURES, "nash", "rival", "partner", "exact"
 
     def row(audit: Document) -> list[Any]:
@@ -119,3 +134,38 @@ def flat(document: Document) -> Table:
     return Table(
         (*keys, "slope", "baseline", "verdict"), map(row, document.get("audits", [document]))
     )
+
+
+def _drawing() -> Drawing:
+    from service.figures import audits
+
+    return audits.DRAWING
+
+
+QUESTION = Question(
+    name="audit",
+    summary="What the best and the worst of all possible opponents can do against one strategy.",
+    tag="Verdicts",
+    function=rc.audit,
+    request=AuditRequest,
+    response=AuditResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing, "audit"),
+    own_answer=_answer,
+)
+
+
+def audit(
+    strategy: StrategyLike, /, **conditions: Unpack[ConditionArguments]
+) -> Asked[AuditResponse]:
+    """What every possible opponent can do against one strategy."""
+    return QUESTION.asked(strategy=strategy, **conditions)
+
+
+def verdict(audit: Document) -> str:
+    nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit["nash"]]
+    rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit["rival"]]
+    words = ["partner" if audit["partner"] else nash, rival]
+    if audit["zero_determinant"]:
+        words.append("zero-determinant")
+    return ", ".join(words if audit["exact"] else [*words, "bounds only"])

@@ -10,6 +10,7 @@ from reactive_core.limits import LIMITS
 from reactive_core.metrics import METRICS
 from reactive_core.strategies.catalog import CATALOG
 from service.encoding import Document
+from service.questions.question import Tables
 from service.schemas.answers import Answer, Output
 from service.schemas.strategies import Strategy
 from service.tables import Table
@@ -53,12 +54,15 @@ def answer(service_limits: dict[str, float]) -> Document:
     }
 
 
-def tables(document: Document) -> Iterator[Table]:
-    yield flat(document)._replace(title="Strategies")
+def _tables(document: Document) -> Iterator[Table]:
+    yield _flat(document)._replace(title="Strategies")
     keys = "name", "symbol", "meaning"
     yield Table(keys, ([metric[key] for key in keys] for metric in document["metrics"]), "Metrics")
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     rows = ((s["name"], ", ".join(s["aliases"]), s["meaning"]) for s in document["strategies"])
     return Table(("name", "aliases", "meaning"), rows)
+
+
+TABLES = Tables(_tables, _flat)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Unpack
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Unpack
 
 import numpy as np
 from pydantic import Field
@@ -11,16 +11,36 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.display import showing, views
 from reactive_core.questions.evolution import DEFAULT_POPULATION
+from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.asking import Sampling, ask
+from service.questions.question import (
+    Asked,
+    Picture,
+    Question,
+    Tables,
+    check_players,
+)
 from service.schemas.answers import Computed
-from service.schemas.base import ListOf, Natural, Positive, Unboxed, Weight, default_of, example
-from service.schemas.conditions import ConditionFields
+from service.schemas.base import (
+    Input,
+    ListOf,
+    Natural,
+    Positive,
+    Unboxed,
+    Weight,
+    default_of,
+    example,
+)
+from service.schemas.conditions import ConditionArguments, with_conditions_of
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table, labels
 
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
 
-class EvolutionRequest(ConditionFields):
+
+@with_conditions_of(rc.evolution)
+class EvolutionRequest(Input):
     model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
     strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
     classics: Classics = False
@@ -38,8 +58,8 @@ class EvolutionRequest(ConditionFields):
     )
     process: Annotated[Literal["fermi", "moran"], Unboxed] = Field(
         default_of(rc.evolution, "process"),
-        description="`fermi`: imitate with the chance 1 / (1 + exp(-selection × payoff gain)). "
-        "`moran`: fitness is 1 - selection + selection × payoff, which must not be negative.",
+        description="`fermi`: imitate with the chance 1 / (1 + exp(-selection * payoff gain)). "
+        "`moran`: fitness is 1 - selection + selection * payoff, which must not be negative.",
     )
 
 
@@ -62,11 +82,7 @@ class EvolutionResponse(Computed):
         return views.evolution(self._document())
 
 
-def answer(request: EvolutionRequest, **how: Unpack[Sampling]) -> Document:
-    return ask(rc.evolution, request, "strategies", **how)
-
-
-def tables(document: Document) -> Iterator[Table]:
+def _tables(document: Document) -> Iterator[Table]:
     if document["takeover"] is not None:
         rows = _rows(document, _figure(document, "takeover"))
         yield Table(*rows, "The chance to be the last one left")
@@ -74,7 +90,7 @@ def tables(document: Document) -> Iterator[Table]:
     yield Table(*rows, f"Residents in the long run (cooperation {document['cooperation']:.6f})")
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     columns = _figure(document, "abundance") | _invaders(document)
     columns["index"] = list(range(len(document["abundance"])))
     if document["takeover"] is not None:
@@ -110,3 +126,39 @@ def _rows(document: Document, columns: dict[str, list[Any]]) -> tuple[list[str],
     """The header and the rows, from the highest in the first column down."""
     rows = zip(_names(document), *columns.values(), strict=True)
     return ["name", *columns], sorted(rows, key=lambda row: -row[1])
+
+
+def _drawing() -> Drawing:
+    from service.figures import populations
+
+    return populations.DRAWING
+
+
+QUESTION = Question(
+    name="evolution",
+    summary="Who invades whom in a population, how long each is the resident, and who takes over.",
+    tag="Verdicts",
+    function=rc.evolution,
+    request=EvolutionRequest,
+    response=EvolutionResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing, "evolution", {"start": None}),
+    check_size=check_players,
+)
+
+
+def evolution(
+    strategies: array.Strategies,
+    /,
+    *,
+    classics: bool = False,
+    population_size: int | None = None,
+    start: Sequence[int] | None = None,
+    selection: float | None = None,
+    process: Literal["fermi", "moran"] | None = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Asked[EvolutionResponse]:
+    """Who invades whom, how long each strategy is the resident, and from `start` who takes over."""
+    players = {"strategies": strategies, "classics": classics, "start": start}
+    population = {"population_size": population_size, "selection": selection, "process": process}
+    return QUESTION.asked(**players, **population, **conditions)

@@ -1,15 +1,22 @@
 """One strategy's reactive means, and their derivatives by its chances."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.display import showing, views
+from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.asking import ask
+from service.questions.question import (
+    Asked,
+    Question,
+    Tables,
+)
 from service.schemas.answers import (
     Averaged,
     ByMetric,
@@ -20,13 +27,17 @@ from service.schemas.answers import (
     WithMetrics,
     if_present,
 )
-from service.schemas.base import example
-from service.schemas.conditions import AveragingFields, RoleFields
+from service.schemas.base import Input, example
+from service.schemas.conditions import (
+    MeansArguments,
+    with_conditions_of,
+)
 from service.schemas.strategies import Strategy
 from service.tables import Table, accuracy
 
 
-class GradientRequest(RoleFields, AveragingFields):
+@with_conditions_of(rc.gradient)
+class GradientRequest(Input):
     model_config = example(strategy="win_stay_lose_shift", rounds=200, metrics=["score"])
     strategy: Strategy = Field(description="The strategy by whose chances to differentiate.")
 
@@ -66,12 +77,8 @@ class GradientResponse(WithMetrics, Averaged):
         return views.gradient(self._document())
 
 
-def answer(request: GradientRequest) -> Document:
-    return ask(rc.gradient, request, "strategy")
-
-
-def tables(document: Document) -> Iterator[Table]:
-    header, rows, _ = flat(document)
+def _tables(document: Document) -> Iterator[Table]:
+    header, rows, _ = _flat(document)
     title = f"Reactive means, and their derivatives by each chance ({accuracy(document)})"
     lines = list(rows)
     if len(lines) < len(header):  # Few chances and many metrics.
@@ -81,8 +88,26 @@ def tables(document: Document) -> Iterator[Table]:
         yield Table(header, lines, title)
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     """The means, and then a row for each chance."""
     labels, columns = views.gradient(document)
     rows = zip(labels["chance"], *columns.values(), strict=True)
     return Table(("chance", *columns), [("mean", *document["metrics"].values()), *rows])
+
+
+QUESTION = Question(
+    name="gradient",
+    summary="One strategy's reactive means, and their derivatives by each of its chances.",
+    tag="Means",
+    function=rc.gradient,
+    request=GradientRequest,
+    response=GradientResponse,
+    tables=Tables(_tables, _flat),
+)
+
+
+def gradient(
+    strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]
+) -> Asked[GradientResponse]:
+    """One strategy's reactive means, and their derivatives by each of its chances."""
+    return QUESTION.asked(strategy=strategy, **conditions)

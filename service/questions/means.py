@@ -1,21 +1,43 @@
-"""One strategy's reactive means."""
+"""The reactive means of one strategy, of many, and on the command line of played players too."""
 
-from collections.abc import Iterator
+from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.conditions import Conditions
+from reactive_core.display.numbering import first_few, label
 from reactive_core.metrics import METRICS
+from reactive_core.questions.sampled import for_each_player
+from reactive_core.round_robin.entrants import Entrants
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.asking import ask
-from service.schemas.answers import Averaged, Metrics, WithMetrics
-from service.schemas.base import example
-from service.schemas.conditions import AveragingFields, RoleFields
-from service.schemas.strategies import Strategy
+from service.questions.question import (
+    Asked,
+    Question,
+    Tables,
+    check_count,
+)
+from service.schemas.answers import Averaged, MetricLists, Metrics, WithMetrics
+from service.schemas.base import Input, example, plain
+from service.schemas.conditions import (
+    MeansArguments,
+    with_conditions_of,
+)
+from service.schemas.strategies import Classics, Strategies, Strategy
 from service.tables import Table, accuracy, of_metrics
 
 
-class MeansRequest(RoleFields, AveragingFields):
+@with_conditions_of(rc.reactive_means)
+class MeansRequest(Input):
     model_config = example(strategy=[1, 0.9, 0.2])
     strategy: Strategy = Field(description="The strategy to judge.")
 
@@ -24,14 +46,133 @@ class MeansResponse(WithMetrics, Averaged):
     metrics: Metrics = Field(description="The reactive means.")
 
 
-def answer(request: MeansRequest) -> Document:
-    return ask(rc.reactive_means, request, "strategy")
-
-
-def tables(document: Document) -> Iterator[Table]:
+def _tables(document: Document) -> Iterator[Table]:
     rows = ((name, METRICS[name].symbol, value) for name, value in document["metrics"].items())
     yield Table(("metric", "symbol", "mean"), rows, f"Reactive means ({accuracy(document)})")
 
 
-def flat(document: Document) -> Table:
-    return of_metrics(document)
+QUESTION = Question(
+    name="means",
+    summary="Average one strategy's metrics over a distribution of opponents.",
+    tag="Means",
+    function=rc.reactive_means,
+    request=MeansRequest,
+    response=MeansResponse,
+    tables=Tables(_tables, of_metrics),
+)
+
+
+def means(strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]) -> Asked[MeansResponse]:
+    """One strategy's reactive means. The conditions are those of `reactive_core.reactive_means`."""
+    return QUESTION.asked(strategy=strategy, **conditions)
+
+
+@with_conditions_of(rc.reactive_means)
+class BatchRequest(Input):
+    model_config = example(
+        strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
+    )
+    strategies: Strategies = Field(description="The strategies to judge, of any kinds.")
+    classics: Classics = False
+
+
+class BatchResponse(WithMetrics, Averaged):
+    metrics: MetricLists = Field(description="The reactive means, in input order.")
+    names: list[str | None] | None = Field(
+        None, description="Of the strategies, in that order. Null if none has a name."
+    )
+
+
+def _batch_tables(document: Document) -> Iterator[Table]:
+    metrics, title = document["metrics"], f"Reactive means ({accuracy(document)})"
+    labels = [label(name, i) for i, name in enumerate(document["names"])]
+    if len(labels) <= 6:
+        yield Table(
+            ("metric", *labels),
+            ((name, *values.tolist()) for name, values in metrics.items()),
+            title,
+        )
+    else:
+        yield _batch_flat(document | {"names": labels})._replace(title=title)
+
+
+def _batch_flat(document: Document) -> Table:
+    columns = (values.tolist() for values in document["metrics"].values())
+    return Table(("name", *document["metrics"]), zip(document["names"], *columns, strict=True))
+
+
+BATCH = Question(
+    name="means_batch",
+    summary="The reactive means of many strategies, as one list for each metric.",
+    tag="Means",
+    function=rc.reactive_means,
+    request=BatchRequest,
+    response=BatchResponse,
+    tables=Tables(_batch_tables, _batch_flat),
+    check_size=lambda request, limits: check_count(
+        request.strategies, limits, "max_batch", "send them in several batches"
+    ),
+)
+
+
+def _played_answer(
+    request: BatchRequest,
+    *,
+    executor: Executor | None,
+    progress: Callable[[float], None],
+    **sampling: Any,
+) -> Document:
+    """As for a batch, with `intervals`: by metric, [low, high] for each, or null if it is exact."""
+    fields = plain(request)
+    del fields["classics"]
+    entrants = Entrants.of(fields.pop("strategies"), Conditions.of_fields(fields).game)
+    # Without their names and notes, since the entrants' warnings number them among all.
+    exact = rc.reactive_means(StrategyArray.joined([entrants.exact]), **fields, executor=executor)
+    names, metrics = entrants.names(), {name: np.empty(entrants.size) for name in exact}
+    for name, values in metrics.items():
+        values[entrants.exact_indices] = exact[name]
+    intervals: dict[str, list[Any]] = {name: [None] * len(names) for name in exact}
+    error, notes = dict(exact.error), dict[str, list[str]]()
+    fields.pop("tolerance", None)  # Nothing that is sampled is integrated.
+    sample = partial(rc.sample_means, **fields, **sampling)
+    for i, means in for_each_player(sample, entrants.played, executor, progress):
+        for name in exact:
+            metrics[name][i], intervals[name][i] = means[name], means.intervals[name]
+            error[name] = float(np.fmax(error[name], means.error[name]))
+        for text in (text for text in means.warnings if text not in exact.warnings):
+            notes.setdefault(text, []).append(label(names[i], i))
+    own = [f"{', '.join(who)}: {text}" for text, who in notes.items()]
+    return {
+        "metrics": metrics,
+        "intervals": intervals,
+        "names": names,
+        "method": "mixed" if len(entrants.exact) else "sampled",
+        "error": error,
+        "game": exact.game,
+        "warnings": [*entrants.warnings(), *exact.warnings, *first_few(own, "player")],
+    }
+
+
+def _played_rows(document: Document) -> Iterator[tuple[Any, ...]]:
+    for i, name in enumerate(document["names"]):
+        for metric, values in document["metrics"].items():
+            ends = document["intervals"][metric][i] or (None, None)
+            yield label(name, i), metric, float(values[i]), *ends
+
+
+def _played_flat(document: Document) -> Table:
+    return Table(("name", "metric", "mean", "low", "high"), _played_rows(document))
+
+
+def _played_tables(document: Document) -> Iterator[Table]:
+    yield _played_flat(document)._replace(
+        title="Reactive means, with 95% intervals where they were sampled"
+    )
+
+
+PLAYED = replace(
+    BATCH,
+    function=rc.sample_means,
+    tables=Tables(_played_tables, _played_flat),
+    own_answer=_played_answer,
+)

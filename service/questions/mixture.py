@@ -1,7 +1,9 @@
 """Which candidate strategies the players of a log keep to."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
@@ -10,16 +12,20 @@ from reactive_core.display import showing, views
 from reactive_core.display.numbering import label
 from reactive_core.questions.mixture import Unit
 from service.encoding import Document
-from service.questions.estimate import EXAMPLE_MATCH
-from service.questions.estimate_batch import PlayerLog, by_name
+from service.questions.estimate import EXAMPLE_MATCH, PlayerLog, by_name
+from service.questions.question import Picture, Question, Tables
 from service.schemas.answers import Averaged, Metrics, WithMetrics
-from service.schemas.base import ListOf, Unboxed, default_of, example, plain
-from service.schemas.conditions import AveragingFields
+from service.schemas.base import Input, ListOf, Unboxed, default_of, example, plain
+from service.schemas.conditions import with_conditions_of
 from service.schemas.strategies import Strategies
-from service.tables import Table, each_warning_once
+from service.tables import Table
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
 
 
-class MixtureRequest(AveragingFields):
+@with_conditions_of(rc.mixture)
+class MixtureRequest(Input):
     model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
     players: ListOf[PlayerLog] = Field(
         description="As for `/v1/estimate/batch`, with matches. Each `subject` counts as a player."
@@ -51,19 +57,15 @@ class MixtureResponse(WithMetrics, Averaged):
         return views.mixture(self._document())
 
 
-def answer(request: MixtureRequest) -> Document:
+def _answer(request: MixtureRequest) -> Document:
     fields = plain(request)
     with by_name(fields.pop("players"), "players") as players:
         return showing.document_of(rc.mixture(players, **fields))
 
 
-def groups(document: Document) -> list[Document]:
+def _groups(document: Document) -> list[Document]:
     """The command's document may hold one mixture for each group."""
     return list(document.get("mixtures", [document]))
-
-
-def warnings(document: Document) -> Iterator[str]:
-    return each_warning_once((group["name"], group["warnings"]) for group in document["mixtures"])
 
 
 def _rows(group: Document) -> Iterator[tuple[str, float, float, float]]:
@@ -71,8 +73,8 @@ def _rows(group: Document) -> Iterator[tuple[str, float, float, float]]:
         yield label(group["names"][i], i), float(group["shares"][i]), low, high
 
 
-def tables(document: Document) -> Iterator[Table]:
-    for group in groups(document):
+def _tables(document: Document) -> Iterator[Table]:
+    for group in _groups(document):
         title = (
             f"Shares of {len(group['units']):,} unit{'s' * (len(group['units']) > 1)}, with 95% "
             f"intervals (tremble {group['tremble']:.3f}, "
@@ -83,10 +85,29 @@ def tables(document: Document) -> Iterator[Table]:
         yield Table(header, rows, f"{group['name']}: {title}" if "name" in group else title)
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     rows = (
         (group.get("name", ""), *row, group["tremble"], group["log_likelihood"])
-        for group in groups(document)
+        for group in _groups(document)
         for row in _rows(group)
     )
     return Table(("group", "candidate", "share", "low", "high", "tremble", "log_likelihood"), rows)
+
+
+def _drawing() -> Drawing:
+    from service.figures import mixtures
+
+    return mixtures.DRAWING
+
+
+QUESTION = Question(
+    name="mixture",
+    summary="The shares of some candidate strategies that make the players' matches most likely.",
+    tag="Files and logs",
+    function=rc.mixture,
+    request=MixtureRequest,
+    response=MixtureResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing),
+    own_answer=_answer,
+)

@@ -2,26 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Unpack
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.display import showing, views
+from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.asking import Sampling, ask
+from service.questions.question import (
+    Asked,
+    Picture,
+    Question,
+    Tables,
+    check_players,
+)
 from service.schemas.answers import Computed
-from service.schemas.base import ListOf, Weight, default_of, example
-from service.schemas.conditions import ConditionFields
+from service.schemas.base import Input, ListOf, Weight, default_of, example
+from service.schemas.conditions import ConditionArguments, with_conditions_of
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table, labels
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
 
 _TIMES_SHOWN = [0, 5, 10, 25, 50, 100]
 
 
-class ReplicatorRequest(ConditionFields):
+@with_conditions_of(rc.replicator)
+class ReplicatorRequest(Input):
     model_config = example(strategies=["always_defect", "always_cooperate", "tft"], rounds=10)
     strategies: Strategies = Field(description="Those of the population, at least two.")
     classics: Classics = False
@@ -51,11 +62,7 @@ class ReplicatorResponse(Computed):
         return views.replicator(self._document())
 
 
-def answer(request: ReplicatorRequest, **how: Unpack[Sampling]) -> Document:
-    return ask(rc.replicator, request, "strategies", **how)
-
-
-def tables(document: Document) -> Iterator[Table]:
+def _tables(document: Document) -> Iterator[Table]:
     """At a few of the times, with the commonest in the end first."""
     shares, intervals = document["shares"][_TIMES_SHOWN].T, document["share_intervals"]
     header = ["name", *(f"t={time:g}" for time in document["times"][_TIMES_SHOWN])]
@@ -67,7 +74,7 @@ def tables(document: Document) -> Iterator[Table]:
     yield Table(header, figures, "The population")
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     """A row for each time and strategy."""
     shares, intervals = document["shares"], document["share_intervals"]
     names = labels(document["names"], shares.shape[1])
@@ -81,3 +88,36 @@ def flat(document: Document) -> Table:
     of_share = ["share", "low", "high"][: cells.shape[2]]
     header = "time", "name", *of_share, "population_cooperation", "population_score", "index"
     return Table(header, rows)
+
+
+def _drawing() -> Drawing:
+    from service.figures import orbits
+
+    return orbits.DRAWING
+
+
+QUESTION = Question(
+    name="replicator",
+    summary="How the shares of some strategies change over time, in an infinite population.",
+    tag="Verdicts",
+    function=rc.replicator,
+    request=ReplicatorRequest,
+    response=ReplicatorResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing, "replicator"),
+    check_size=check_players,
+)
+
+
+def replicator(
+    strategies: array.Strategies,
+    /,
+    *,
+    classics: bool = False,
+    start: Sequence[float] | None = None,
+    time: float | None = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Asked[ReplicatorResponse]:
+    """How the strategies' shares change over time, in an infinite population."""
+    players = {"strategies": strategies, "classics": classics, "start": start}
+    return QUESTION.asked(**players, time=time, **conditions)

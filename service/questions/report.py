@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 from importlib.metadata import version
-from typing import Annotated, Literal, Unpack
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.display import showing, views
 from service.encoding import Document
-from service.questions.asking import Sampling
 from service.questions.audit import AuditResponse
-from service.questions.estimate import FitFields
-from service.questions.estimate_batch import PlayerLog, by_name
+from service.questions.estimate import FitFields, PlayerLog, by_name
+from service.questions.question import Limits, Question, check_count
 from service.questions.trial import FilledTrial
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value, Values
 from service.schemas.base import ListOf, Text, Unboxed, example, plain
-from service.schemas.conditions import ConditionFields, Opponents, Tolerance
+from service.schemas.conditions import (
+    with_conditions_of,
+)
 from service.schemas.strategies import Automaton, Strategies
 
 
-class ReportRequest(FitFields, ConditionFields):
+@with_conditions_of(rc.report)
+class ReportRequest(FitFields):
     model_config = example(
         strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
     )
-    opponents: Opponents = None
-    tolerance: Tolerance = None
     strategies: Strategies = Field(
         [], description="Those to report on. Give these, logs or trials."
     )
@@ -266,7 +266,7 @@ class ReportResponse(Averaged):
         return showing.page_in_notebook(self)
 
 
-def answer(request: ReportRequest, **how: Unpack[Sampling]) -> Document:
+def _answer(request: ReportRequest, **how: Any) -> Document:
     fields = plain(request)
     del fields["format"]
     with by_name(fields.pop("logs"), "logs") as logs:
@@ -278,3 +278,20 @@ def page(document: Document) -> bytes:
     from service import pages
 
     return pages.report(document).encode()
+
+
+def _check_size(request: ReportRequest, limits: Limits) -> None:
+    everyone = range(len(request.strategies) + len(request.logs) + len(request.trials))
+    check_count(everyone, limits, "max_players")
+
+
+QUESTION = Question(
+    name="report",
+    summary="What the numbers of some strategies mean, as one web page or as the JSON behind it.",
+    tag="Verdicts",
+    function=rc.report,
+    request=ReportRequest,
+    response=ReportResponse,
+    check_size=_check_size,
+    own_answer=_answer,
+)

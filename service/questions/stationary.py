@@ -1,20 +1,29 @@
 """One pair's outcomes and metrics."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import Unpack
 
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.asking import ask
+from service.questions.question import (
+    Asked,
+    Question,
+    Tables,
+)
 from service.schemas.answers import Computed, Metrics, WithMetrics
-from service.schemas.base import Natural, example
-from service.schemas.conditions import MetricFields, RoleFields
+from service.schemas.base import Input, Natural, example
+from service.schemas.conditions import PairArguments, with_conditions_of
 from service.schemas.strategies import Strategy
 from service.tables import OUTCOMES, Table, of_matrix, of_metrics
 
 
-class StationaryRequest(RoleFields, MetricFields):
+@with_conditions_of(rc.stationary)
+class StationaryRequest(Input):
     model_config = example(strategy="tit_for_tat", opponent=[0, 0.6, 0.5], trajectory=3)
     strategy: Strategy = Field(description="The player whose move comes first in an outcome.")
     opponent: Strategy = Field(description="The other player.")
@@ -38,11 +47,7 @@ class StationaryResponse(WithMetrics, Computed):
     )
 
 
-def answer(request: StationaryRequest) -> Document:
-    return ask(rc.stationary, request, "strategy", "opponent")
-
-
-def tables(document: Document) -> Iterator[Table]:
+def _tables(document: Document) -> Iterator[Table]:
     remark = {True: " (one long run)", False: " (the opening decides the long run)", None: ""}
     yield Table(
         OUTCOMES, [document["distribution"].tolist()], "Outcomes" + remark[document["unique"]]
@@ -51,11 +56,34 @@ def tables(document: Document) -> Iterator[Table]:
     if document["transition_matrix"] is not None:
         yield of_matrix(OUTCOMES, document["transition_matrix"], "Transition matrix", "from")
     if document["trajectory"] is not None:
-        yield flat(document)._replace(title="Round by round")
+        yield _flat(document)._replace(title="Round by round")
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     if document["trajectory"] is None:
         return of_metrics(document)
     rounds = enumerate(document["trajectory"].tolist(), 1)
     return Table(("round", *OUTCOMES), ((t, *row) for t, row in rounds))
+
+
+QUESTION = Question(
+    name="stationary",
+    summary="One pair's distribution of outcomes, and its metrics.",
+    tag="Pairs",
+    function=rc.stationary,
+    request=StationaryRequest,
+    response=StationaryResponse,
+    tables=Tables(_tables, _flat),
+)
+
+
+def stationary(
+    strategy: StrategyLike,
+    opponent: StrategyLike,
+    /,
+    *,
+    trajectory: int | None = None,
+    **conditions: Unpack[PairArguments],
+) -> Asked[StationaryResponse]:
+    """One pair's distribution of outcomes, and its metrics."""
+    return QUESTION.asked(strategy=strategy, opponent=opponent, trajectory=trajectory, **conditions)

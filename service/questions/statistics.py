@@ -1,22 +1,38 @@
 """How the reactive means vary and correlate over players."""
 
-from collections.abc import Iterator
+from __future__ import annotations
 
-import numpy as np
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Unpack
+
 from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.display import showing, views
 from reactive_core.metrics import METRICS
+from reactive_core.opponents import DistributionLike
 from service.encoding import Document
-from service.questions.asking import ask
+from service.questions.question import (
+    Asked,
+    Picture,
+    Question,
+    Tables,
+)
 from service.schemas.answers import Averaged, Metrics, Values
-from service.schemas.base import Positive, example
-from service.schemas.conditions import AveragingFields, Distribution, RoleFields
-from service.tables import Table, accuracy, of_matrix
+from service.schemas.base import Input, Positive, example
+from service.schemas.conditions import (
+    Distribution,
+    MeansArguments,
+    with_conditions_of,
+)
+from service.tables import Table, accuracy, of_matrix, of_view
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
 
 
-class StatisticsRequest(RoleFields, AveragingFields):
+@with_conditions_of(rc.statistics)
+class StatisticsRequest(Input):
     model_config = example(
         players={"kind": "uniform", "responsiveness": [0, 1]}, metrics=["cooperation", "score"]
     )
@@ -39,11 +55,7 @@ class StatisticsResponse(Averaged):
         return views.statistics(self._document())
 
 
-def answer(request: StatisticsRequest) -> Document:
-    return ask(rc.statistics, request)
-
-
-def tables(document: Document) -> Iterator[Table]:
+def _tables(document: Document) -> Iterator[Table]:
     names = document["metrics"]
     symbols = [METRICS[name].symbol for name in names]
     rows = (
@@ -59,14 +71,33 @@ def tables(document: Document) -> Iterator[Table]:
     yield of_matrix(symbols, document["correlation"], "Correlation")
 
 
-def flat(document: Document) -> Table:
-    names, matrices = document["metrics"], ("covariance", "correlation")
-    header = "metric", "mean", "std", *(f"{matrix}_{name}" for matrix in matrices for name in names)
-    both = np.hstack([document[matrix] for matrix in matrices]).tolist()
-    return Table(
-        header,
-        (
-            (n, document["mean"][n], document["std"][n], *row)
-            for n, row in zip(names, both, strict=True)
-        ),
-    )
+def _flat(document: Document) -> Table:
+    return of_view(views.statistics(document))
+
+
+def _drawing() -> Drawing:
+    from service.figures import correlations
+
+    return correlations.DRAWING
+
+
+QUESTION = Question(
+    name="statistics",
+    summary="How the reactive means vary and correlate over a distribution of players.",
+    tag="Reactive strategies",
+    function=rc.statistics,
+    request=StatisticsRequest,
+    response=StatisticsResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing, "correlation"),
+)
+
+
+def statistics(
+    *,
+    players: DistributionLike = None,
+    resolution: int | None = None,
+    **conditions: Unpack[MeansArguments],
+) -> Asked[StatisticsResponse]:
+    """How the means vary and correlate over a distribution of players."""
+    return QUESTION.asked(players=players, resolution=resolution, **conditions)

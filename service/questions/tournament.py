@@ -2,26 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Annotated, Any, Unpack
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.display import showing, views
 from reactive_core.display.numbering import label
+from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.asking import Sampling, ask
+from service.questions.question import (
+    Asked,
+    Limits,
+    Picture,
+    Question,
+    Tables,
+    ask,
+    check_count,
+)
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
-from service.schemas.base import Flag, ListOf, Natural, example, sized
-from service.schemas.conditions import AveragingFields
+from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
+from service.schemas.conditions import AveragingArguments, with_conditions_of
 from service.schemas.strategies import Classics, Strategies
 from service.tables import Table
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
 
 _RATINGS = "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
 
 
-class TournamentRequest(AveragingFields):
+@with_conditions_of(rc.tournament)
+class TournamentRequest(Input):
     model_config = example(
         strategies=["tit_for_tat", "grim", "always_defect", [1, 0.9, 0.2]], rounds=200
     )
@@ -68,8 +81,8 @@ class TournamentResponse(Computed):
         return views.tournament(self._document())
 
 
-def answer(request: TournamentRequest, **how: Unpack[Sampling]) -> Document:
-    document = ask(rc.tournament, request, "strategies", **how)
+def _answer(request: TournamentRequest, **how: Any) -> Document:
+    document = ask(rc.tournament, request, **how)
     keys = list(Standing.model_fields)
     if any(player.sampled for player in document["players"]):  # Only on the command line.
         keys += "sampled", "score_error"
@@ -87,7 +100,7 @@ def _ratings(document: Document) -> tuple[str, ...]:
     return _RATINGS[0], *["score_error"] * ("sampled" in document), *_RATINGS[1:]
 
 
-def tables(document: Document) -> Iterator[Table]:
+def _tables(document: Document) -> Iterator[Table]:
     ratings = _ratings(document)
     ranked = [
         ((player["rank"], label(player["name"], i)), player) for i, player in _ranked(document)
@@ -102,9 +115,57 @@ def tables(document: Document) -> Iterator[Table]:
         yield Table(("rank", "name", *document["error"]), rows, "Reactive means")
 
 
-def flat(document: Document) -> Table:
+def _flat(document: Document) -> Table:
     keys = "rank", "name", *_ratings(document)
     rows = (
         (*map(p.get, keys), i, *(p["reactive_means"] or {}).values()) for i, p in _ranked(document)
     )
     return Table((*keys, "index", *(f"mean_{name}" for name in document["error"])), rows)
+
+
+def _drawing() -> Drawing:
+    from service.figures import tournaments
+
+    return tournaments.DRAWING
+
+
+def _check_size(request: TournamentRequest, limits: Limits) -> None:
+    if request.edges is None or request.matrices:
+        advice = "give edges and leave out the matrices, or use the command line"
+        check_count(request.strategies, limits, "max_players", advice)
+    check_count(request.strategies, limits, "max_network_players")
+
+
+_ONLY_STANDINGS = {"reactive_means": False, "matrices": False} | dict.fromkeys(
+    ["opponents", "metrics", "tolerance"]
+)
+
+
+QUESTION = Question(
+    name="tournament",
+    summary="An exact round robin or network, with ratings and each player's reactive means.",
+    tag="Verdicts",
+    function=rc.tournament,
+    request=TournamentRequest,
+    response=TournamentResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing, "tournament", _ONLY_STANDINGS),
+    check_size=_check_size,
+    for_format={"table": {"matrices": False}, "csv": {"matrices": False}},
+    own_answer=_answer,
+)
+
+
+def tournament(
+    strategies: array.Strategies,
+    /,
+    *,
+    classics: bool = False,
+    edges: Sequence[Sequence[int]] | None = None,
+    reactive_means: bool = True,
+    matrices: bool = True,
+    **conditions: Unpack[AveragingArguments],
+) -> Asked[TournamentResponse]:
+    """An exact round robin, or the network of the index pairs in `edges`."""
+    players = {"strategies": strategies, "classics": classics, "edges": edges}
+    return QUESTION.asked(**players, reactive_means=reactive_means, matrices=matrices, **conditions)

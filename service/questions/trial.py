@@ -1,6 +1,8 @@
 """The form by which a caller has its own player judged."""
 
-from typing import Annotated, Any
+from __future__ import annotations
+
+from typing import Annotated, Any, Unpack
 
 from pydantic import BaseModel, Field
 
@@ -8,11 +10,15 @@ import reactive_core as rc
 from reactive_core import TooLargeError
 from reactive_core.conditions import Conditions
 from reactive_core.display import showing, views
-from reactive_core.opponents import as_distribution
+from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.trial.model import Role
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import Document
-from service.questions.asking import ask
+from service.questions.question import (
+    Asked,
+    Limits,
+    Question,
+)
 from service.schemas.answers import Computed, Output
 from service.schemas.base import (
     Input,
@@ -28,12 +34,17 @@ from service.schemas.base import (
     plain,
     sized,
 )
-from service.schemas.conditions import TrialConditions
+from service.schemas.conditions import (
+    ConditionArguments,
+    TrialConditions,
+    with_conditions_of,
+)
 
 _VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
 
 
-class TrialRequest(TrialConditions):
+@with_conditions_of(rc.trial)
+class TrialRequest(Input):
     model_config = example(rounds=5, samples=32, repetitions=2)
     samples: Positive = Field(
         default_of(rc.trial, "samples"),
@@ -103,26 +114,16 @@ class FilledTrial(_FormFields, Input):
     interview: dict[str, Any] | None = Field(None, description="The settings of an interview.")
 
 
-def answer(request: TrialRequest) -> Document:
-    return ask(rc.trial, request)
-
-
 def plan_of(fields: Document) -> TrialPlan:
     """From the fields of a request that has the conditions, `samples`, `repetitions` and `seed`."""
     opponents = as_distribution(fields.get("opponents"), "opponents")
     sizes = (
         fields.get(key, default_of(rc.trial, key)) for key in ("samples", "repetitions", "seed")
     )
-    return TrialPlan.of(conditions_of(fields), opponents, *sizes)
+    return TrialPlan.of(Conditions.of_fields(fields), opponents, *sizes)
 
 
-def conditions_of(fields: Document) -> Conditions:
-    return Conditions.of(
-        *(fields.get(k, default_of(rc.trial, k)) for k in Conditions().arguments())
-    )
-
-
-def check_can_come_back(request: TrialRequest, most_values: int, most_bytes: int) -> None:
+def _check_can_come_back(request: TrialRequest, limits: Limits) -> None:
     """Refuse a form that would be past the service's limits once it is filled in."""
     plan = plan_of(plain(request))
     moves = 2 * len(plan.members) * plan.rounds
@@ -130,13 +131,35 @@ def check_can_come_back(request: TrialRequest, most_values: int, most_bytes: int
     values = _VALUES_A_MATCH * len(plan.members) + 6 * plan.states
     of_slips = slips * (len(str(plan.rounds)) + 2)
     size = moves + plan.states * plan.rounds + _BYTES_A_VALUE * values + of_slips
-    for limit, needed, most in (
-        ("max_values", values + slips, most_values),
-        ("max_body_bytes", size, most_bytes),
-    ):
-        if needed > most:
+    for limit, needed in ("max_values", values + slips), ("max_body_bytes", size):
+        if needed > (most := limits[limit]):
             raise TooLargeError(
                 limit,
                 f"once filled in, this trial would be past the limit {limit}, {most}; ask for "
                 "fewer samples, repetitions or rounds",
             )
+
+
+QUESTION = Question(
+    name="trial",
+    summary="The matches by which `/v1/report` judges a player, for the caller to play and "
+    "send back.",
+    tag="Verdicts",
+    function=rc.trial,
+    request=TrialRequest,
+    response=TrialResponse,
+    check_size=_check_can_come_back,
+)
+
+
+def trial(
+    *,
+    samples: int | None = None,
+    repetitions: int | None = None,
+    seed: int | None = None,
+    opponents: DistributionLike = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Asked[TrialResponse]:
+    """The matches to play for `report`. Fill in its `to_dict()`, as for `reactive_core.trial`."""
+    sizes = {"samples": samples, "repetitions": repetitions, "seed": seed}
+    return QUESTION.asked(**sizes, opponents=opponents, **conditions)

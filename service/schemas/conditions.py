@@ -1,18 +1,25 @@
-"""The fields that mean the same on every route that computes."""
+"""The core's conditions as fields of requests, and as keywords of the clients."""
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast
 
-from pydantic import AfterValidator, Field, Tag, WithJsonSchema
+from pydantic import AfterValidator, Field, Tag, WithJsonSchema, create_model
 from typing_extensions import TypeAliasType
 
-from reactive_core import AllMemoryOne
+import reactive_core as rc
+from reactive_core import AllMemoryOne, games
 from reactive_core.checks import shown, suggestion
+from reactive_core.conditions import (
+    CONDITIONS,
+    conditions_taken_by,
+)
 from reactive_core.errors import Fault
 from reactive_core.games import GAMES
 from reactive_core.limits import LIMITS
-from reactive_core.metrics import DEFAULT_TOLERANCE, GREATEST_TOLERANCE, LEAST_TOLERANCE, METRICS
+from reactive_core.metrics import METRICS
+from reactive_core.opponents import DistributionLike
 from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
 from service.schemas.base import (
     Input,
@@ -153,63 +160,71 @@ Distribution = TypeAliasType(
 )
 
 
-class HorizonFields(Input):
-    noise: Probability | None = Field(
-        None, description="Each move is flipped with this chance; both see it as played. Default 0."
+_TYPES: dict[str, Any] = {
+    "probability": Probability,
+    "count": Positive,
+    "nonnegative": Weight,
+    "number": Number,
+    "payoffs": Payoffs,
+    "metrics": ListOf[MetricName],
+    "opponents": Distribution,
+}
+"""By the kind of a condition."""
+Request = TypeVar("Request", bound=Input)
+
+
+def condition_field(name: str) -> Any:
+    """Its type and its description. None leaves the default to the core."""
+    kind, _, _, description, bounds = CONDITIONS[name]
+    bounded = (
+        Annotated[_TYPES[kind], Field(json_schema_extra=dict(bounds))] if bounds else _TYPES[kind]
     )
-    rounds: Positive | None = Field(
-        None,
-        description=f"Average over this many first rounds, up to {LIMITS['max_rounds']:,}. "
-        "With neither `rounds` nor `discount`, the average is over the long run.",
-    )
-    discount: Annotated[Weight, Field(json_schema_extra={"exclusiveMaximum": 1})] | None = Field(
-        None, description="Weigh round t = 0, 1, ... by (1 - d) d^t, with 0 ≤ d < 1."
-    )
+    return bounded | None, Field(None, description=description)
 
 
-class ConditionFields(HorizonFields):
-    payoffs: Payoffs | None = Field(
-        None,
-        description="[cc, cd, dc, dd], an object of R, S, T and P, or a game's name. "
-        "Default: the prisoner's dilemma [3, 0, 5, 1].",
-    )
+def with_fields(fields: dict[str, Any]) -> Callable[[type[Request]], type[Request]]:
+    """A decorator that puts these fields before a request's own."""
+
+    def extended(request: type[Request]) -> type[Request]:
+        bases: Any = request, create_model("Conditions", __base__=Input, **fields)
+        named: Any = {"__doc__": request.__doc__, "__module__": request.__module__}
+        return cast(type[Request], create_model(request.__name__, __base__=bases, **named))
+
+    return extended
 
 
-class MetricFields(ConditionFields):
-    metrics: ListOf[MetricName] | None = Field(
-        None, description="Which to return. Default: the paper's 17."
-    )
+def with_conditions_of(question: Callable[..., object]) -> Callable[[type[Request]], type[Request]]:
+    """A decorator that gives a request the conditions that this function of the core takes."""
+    return with_fields({name: condition_field(name) for name in conditions_taken_by(question)})
 
 
-Opponents = Annotated[
-    Distribution | None,
-    Field(description="Whom to average over. Default: uniform over reactive strategies."),
-]
-
-
-Tolerance = Annotated[
-    Number | None,
-    Field(
-        description=f"The accuracy to which means are integrated. Default: {DEFAULT_TOLERANCE:g}.",
-        json_schema_extra={"minimum": LEAST_TOLERANCE, "maximum": GREATEST_TOLERANCE},
-    ),
-]
-
-
-class AveragingFields(MetricFields):
-    opponents: Opponents = None
-    tolerance: Tolerance = None
-
-
-class RoleFields(Input):
-    opponent_payoffs: Payoffs | None = Field(
-        None,
-        description="The opponent's own R, S, T and P, from its own side, written like `payoffs`. "
-        "They change `opponent_score` alone.",
-    )
-
-
-class TrialConditions(ConditionFields):
+@with_conditions_of(rc.trial)
+class TrialConditions(Input):
     """As a request to `/v1/report` writes them."""
 
-    opponents: Opponents = None
+
+# The same as keywords of the clients' methods. Only a class can tell a type checker of those.
+
+
+class ConditionArguments(TypedDict, total=False):
+    payoffs: games.Payoffs
+    noise: float
+    rounds: int | None
+    discount: float | None
+
+
+class MetricArguments(ConditionArguments, total=False):
+    metrics: Iterable[str] | None
+
+
+class AveragingArguments(MetricArguments, total=False):
+    opponents: DistributionLike
+    tolerance: float
+
+
+class PairArguments(MetricArguments, total=False):
+    opponent_payoffs: games.Payoffs | None
+
+
+class MeansArguments(AveragingArguments, PairArguments, total=False):
+    pass

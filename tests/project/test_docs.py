@@ -17,9 +17,9 @@ import reactive_core as rc
 from reactive_core.metrics import METRICS
 from reactive_core.strategies.catalog import CATALOG
 from scripts import generate
-from service import questions
 from service.files import LogOptions, read_logs
 from service.files.rows import Limits
+from service.questions import catalog
 from service.settings import Settings
 from tests import generators
 from tests.servers import ROOT
@@ -102,7 +102,7 @@ def test_the_tables_list_every_setting_limit_metric_and_name():
         name: int(value)
         for name, value in re.findall(r"^\| `(max_\w+)` \| (\d+)", deploy, re.MULTILINE)
     }
-    limits = questions.catalog.answer(Settings().limits)["limits"]
+    limits = catalog.answer(Settings().limits)["limits"]
     assert fixed == {name: value for name, value in limits.items() if name.upper() not in listed}
     assert all(f"`{name}`" in metrics for name in METRICS)
     assert all(f"`{name}`" in strategies for name in CATALOG)

@@ -9,11 +9,11 @@ import numpy as np
 
 from reactive_core import work
 from reactive_core.arrays import Bools, Floats, Ints, spans
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.engine.gradients import GradientSolver, PairGradients
 from reactive_core.engine.search import ONLY, PlayerGraph
 from reactive_core.engine.solvers import block_size
-from reactive_core.metrics import DEFAULT_TOLERANCE, SHARES, Selection
+from reactive_core.metrics import SHARES, Selection
 from reactive_core.strategies.array import Group
 
 

@@ -15,14 +15,14 @@ from reactive_core import blocks, checks, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.black_box import PlayerLike
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import views
 from reactive_core.display.numbering import first_few, label, some_of
 from reactive_core.display.showing import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import LogLike, checked_logs
-from reactive_core.metrics import DEFAULT_TOLERANCE, Selection, select
+from reactive_core.metrics import Selection, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.opponents.forms import described
 from reactive_core.questions.audit import exploitabilities

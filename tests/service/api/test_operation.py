@@ -326,7 +326,7 @@ def test_too_many_sampled_matches_are_refused_before_any_is_played(question):
 
 
 def test_a_500_reveals_nothing(monkeypatch, capsys):
-    monkeypatch.setattr(questions.grid, "answer", lambda _: {}["inner secret"])
+    monkeypatch.setattr(questions.question, "ask", lambda *_: {}["inner secret"])
 
     async def call():
         async with httpx.AsyncClient(

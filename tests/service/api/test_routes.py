@@ -11,8 +11,7 @@ from service.encoding import dumps
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse
 from service.questions.grid import GridResponse
-from service.questions.means import MeansResponse
-from service.questions.means_batch import BatchResponse
+from service.questions.means import BatchResponse, MeansResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
 from service.questions.tournament import TournamentResponse

@@ -45,9 +45,8 @@ def test_p_c_runs_to_the_right_and_p_d_upward(http):
 def test_a_fingerprint_has_the_opponents_p_c_to_the_right():
     # Against a player who always cooperates, the opponent cooperates with its p_c.
     document = vars(rc.fingerprint("always_cooperate", 21))
-    png = canvas.render(
-        partial(squares.fingerprint, document, "opponent_cooperation", "x", {}), "png"
-    )
+    options = canvas.Options("x", "opponent_cooperation")
+    png = canvas.render(partial(squares.FINGERPRINT.figure, document, {}, options), "png")
     top_left, top_right, bottom_left, _ = darkness(png)
     assert top_left == bottom_left < top_right - 0.2
 
@@ -61,10 +60,10 @@ def drawn(draw):
 def test_the_map_is_labelled_and_states_its_conditions():
     figure = drawn(
         partial(
-            squares.heatmap,
+            squares.HEATMAP.figure,
             vars(rc.grid(3, noise=0.1, rounds=5)),
-            "score",
             {"noise": 0.1, "rounds": 5},
+            canvas.Options(),
         )
     )
     axes = figure.axes[0]
@@ -81,7 +80,8 @@ def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
     request = TournamentRequest(
         strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
     )
-    axes = drawn(partial(tournaments.tournament, questions.tournament.answer(request), {})).axes[0]
+    document = questions.tournament.QUESTION.answer(request)
+    axes = drawn(partial(tournaments.DRAWING.figure, document, {}, canvas.Options())).axes[0]
     assert {text.get_text(): text.xy for text in axes.texts} == {
         r"$\frac{$ 龍": (1, 0),
         "always_defect": (0, 5),

@@ -6,7 +6,7 @@ import pytest
 
 import reactive_core as rc
 from service.client import Client
-from service.questions.trial import TrialRequest, check_can_come_back
+from service.questions.trial import QUESTION, TrialRequest
 from service.settings import Settings
 from tests import trials
 from tests.commands import run
@@ -71,12 +71,10 @@ def test_a_form_that_could_not_come_back_is_not_sent(http, asked, limit):
 
 def test_the_size_that_is_foreseen_is_no_less_than_the_real_one(filled):
     text, request = json.dumps(filled), TrialRequest(**ASKED)
-    for limits in (sum(map(text.count, ",[{")) - 1, 10**9), (10**9, len(text) - 1):
+    for values, size in (sum(map(text.count, ",[{")) - 1, 10**9), (10**9, len(text) - 1):
         with pytest.raises(rc.TooLargeError):
-            check_can_come_back(request, *limits)
-    defaults = Settings()
-    long = TrialRequest(rounds=1000, noise=0.05)
-    check_can_come_back(long, defaults.max_values, defaults.max_body_bytes)
+            QUESTION.check_size(request, {"max_values": values, "max_body_bytes": size})
+    QUESTION.check_size(TrialRequest(rounds=1000, noise=0.05), Settings().limits)
 
 
 def test_a_trial_is_never_taken_for_a_log(filled):
