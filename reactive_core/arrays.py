@@ -1,7 +1,7 @@
-"""Names for the array types used throughout, and three small helpers for indices."""
+"""Names for the array types, helpers for indices, and the tensors of other libraries as arrays."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,3 +31,23 @@ def fan_out(counts: Ints) -> tuple[Ints, Ints]:
 def scattered(count: int) -> Floats:
     """Numbers from 0 to 1 of which any run is spread evenly: multiples of the golden ratio."""
     return np.arange(count, dtype=float) * 0.6180339887498949 % 1
+
+
+def is_tensor(value: object) -> bool:
+    """Whether it is an array of some library other than numpy."""
+    return hasattr(value, "__array__") and not isinstance(value, np.ndarray | np.generic)
+
+
+def as_array(values: Any) -> NDArray[Any]:
+    """Like `np.asarray`, also for tensors that have gradients, are on a GPU, or are bfloat16."""
+    if hasattr(values, "detach"):  # torch
+        values = values.detach().cpu()
+        values = values.double() if values.is_floating_point() else values
+    try:
+        array = np.asarray(values)
+    except (RuntimeError, TypeError):  # Such tensors within a list.
+        if not isinstance(values, list | tuple):
+            raise
+        array = np.array([as_array(value) for value in values])
+    # JAX's small floats are numpy types of no known kind.
+    return array.astype(float) if array.dtype.kind == "V" and not array.dtype.names else array

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Floats, as_array, is_tensor
 from reactive_core.errors import MOST_FAULTS, Code, Fault, InputError, refuse
-from reactive_core.tensors import as_array, is_tensor
 
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 

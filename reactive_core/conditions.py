@@ -32,7 +32,7 @@ class Condition(NamedTuple):
     """From a value and the condition's name to the value as it is used. `metrics.select` and
     `opponents.as_distribution` check those that have none, since they know what there is."""
     help: str
-    bounds: dict[str, float] | None = None
+    bounds: dict[str, Any] | None = None
     """What `check` asks beyond the kind, in the words of JSON Schema."""
 
 

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.errors import refuse
 
 TIE = 1e-9
 """Results this close are equal. For scores it is scaled by the range of the payoffs."""
+OUTCOMES = "CC", "CD", "DC", "DD"
+"""The order of every axis of outcomes. A player's own move comes first."""
 
 
 class AxelrodGame(Protocol):
@@ -103,3 +105,8 @@ def as_game(payoffs: Payoffs, argument: str = "payoffs") -> Game:
         return Game(*(checks.number(letters[letter], argument, letter) for letter in "RSTP"))
     values = checks.numbers(payoffs, argument, shape=(4,)).tolist()
     return Game(*(checks.number(value, argument, i) for i, value in enumerate(values)))
+
+
+def outcome_index(own: Bools, other: Bools) -> Ints:
+    """0 to 3 for CC, CD, DC and DD, from whether each of the two cooperated."""
+    return 2 * np.logical_not(own).astype(np.intp) + np.logical_not(other)

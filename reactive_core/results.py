@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Displayed, View, metrics_view
 
 Method: TypeAlias = Literal["closed_form", "exact", "quadrature", "sampled", "mixed"]
 
@@ -59,7 +58,7 @@ class Result(Displayed, Mapping[str, Any]):
     """Of the strategies, in order. None if none has a name."""
 
     def _view(self) -> View:
-        return views.metrics(vars(self))
+        return metrics_view(vars(self))
 
     def _document(self) -> dict[str, object]:
         fields = dict(vars(self))

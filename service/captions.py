@@ -7,6 +7,7 @@ import scipy
 
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs, as_game
+from reactive_core.naming import counted
 
 
 def shortened(name: str, length: int = 32) -> str:
@@ -24,12 +25,14 @@ def conditions(fields: Mapping[str, Any]) -> list[str]:
     if theirs := fields.get("opponent_payoffs"):
         parts.append(f"the opponent's are {_listed(theirs)}")
     if rounds := fields.get("rounds"):
-        parts.append(f"{rounds:,} round{'s' * (rounds > 1)}")
+        parts.append(counted(rounds, "round"))
     elif fields.get("discount") is not None:
         parts.append(f"discount {fields['discount']:.12g}")
     else:
         parts.append("long run")
-    return parts + [f"noise {fields.get('noise') or 0:g}"] * bool(fields.get("noise"))
+    if noise := fields.get("noise"):
+        parts.append(f"noise {noise:g}")
+    return parts
 
 
 def check_drawable(*scores: float) -> None:

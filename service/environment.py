@@ -7,8 +7,7 @@ from reactive_core.checks import shown
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
-from reactive_core.opponents import as_distribution
-from reactive_core.opponents.forms import DistributionLike
+from reactive_core.opponents import DistributionLike, as_distribution
 
 try:
     import gymnasium

@@ -5,7 +5,7 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from reactive_core.checks import suggestion
-from reactive_core.display import showing
+from reactive_core.display import Displayed
 from reactive_core.errors import refuse
 from reactive_core.strategies.array import Strategies
 from service.figures import squares
@@ -22,7 +22,7 @@ _APPLIES_TO = {
 
 
 def plot(
-    result: showing.Displayed,
+    result: Displayed,
     ax: Axes | None = None,
     *,
     metric: str | None = None,

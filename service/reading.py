@@ -11,12 +11,11 @@ import reactive_core as rc
 from reactive_core.checks import shown
 from reactive_core.errors import refuse, restated
 from reactive_core.strategies.array import StrategyArray
-from reactive_core.tables.checkpoints import CheckpointOptions
+from reactive_core.strategy_columns import CheckpointOptions
 from service import files
-from service.files import frames
+from service.files import dataframes
 from service.files.logs.options import Equations, Unreadable, Values
-from service.files.rows import LOCAL, Source
-from service.files.tables import in_file, placed_in_file
+from service.files.sheets import LOCAL, Source, in_file, placed_in_file
 
 __all__ = ["read_log", "read_strategies"]
 
@@ -146,6 +145,9 @@ def _opened(sources: list[Any]) -> Iterator[tuple[str, Source]]:
     """Each with what messages call it."""
     for i, each in enumerate(sources):
         if not isinstance(each, Path):
-            yield f"frame {i + 1}" if len(sources) > 1 else "", frames.of_data_frame(each, LOCAL)
+            yield (
+                f"frame {i + 1}" if len(sources) > 1 else "",
+                dataframes.of_data_frame(each, LOCAL),
+            )
         else:
             yield str(each), each.expanduser().read_bytes()

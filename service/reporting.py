@@ -2,14 +2,14 @@
 
 from importlib.metadata import version
 
-from reactive_core.display import showing
+from reactive_core.display import Displayed
 from reactive_core.errors import refuse
 from service import pages
 
 __all__ = ["page"]
 
 
-def page(report: showing.Displayed) -> str:
+def page(report: Displayed) -> str:
     """The HTML of one page that needs no other file.
 
     Parameters

@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from reactive_core import cells
 from reactive_core.arrays import Floats
-from reactive_core.display.numbering import label
-from reactive_core.display.showing import View
-from reactive_core.tables import cells
+from reactive_core.display import View
+from reactive_core.naming import label
 from service.encoding import Document
-
-OUTCOMES = "CC", "CD", "DC", "DD"
 
 
 class Table(NamedTuple):

@@ -1,8 +1,7 @@
 """A seeded spread of requests for each route, and what the service forecasts and spends on them."""
 
-import inspect
 import time
-from typing import NamedTuple, get_type_hints
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,11 +27,9 @@ class Spending(NamedTuple):
 
 def ask(route, body):
     """As the service does, down to the answer's bytes."""
-    endpoint = getattr(routes, route)
-    arguments = {"request": parse(get_type_hints(endpoint)["request"], body)}
-    if "settings" in inspect.signature(endpoint).parameters:
-        arguments["settings"] = Settings()
-    if isinstance(answer := endpoint(**arguments), dict):
+    endpoint = next(each.endpoint for each in routes.router.routes if each.name == route)
+    request = parse(endpoint.__annotations__["request"], body)
+    if isinstance(answer := endpoint(request, Settings()), dict):
         sum(map(len, encoding.pieces(answer)))
 
 

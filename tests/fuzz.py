@@ -20,7 +20,7 @@ from pathlib import Path
 
 import reactive_core as rc
 from service.files import LogOptions, read_logs, read_strategies
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from service.settings import Settings
 from tests import files
 from tests.service.files import test_files, test_logs

@@ -1,7 +1,7 @@
 """Read logs that a test writes down as text, bytes or JSON values."""
 
 from service.files import LogOptions, read_logs
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from tests.files import as_bytes
 
 

@@ -100,8 +100,9 @@ def _guess_for_each(
     group: Group, opponents: Distribution, conditions: Conditions, tolerance: float
 ) -> float:
     """With its share of building the group's chains."""
-    has_chains = isinstance(opponents, Continuous) and not group.reactive
-    building = has_chains * costs.own_chain(group.transitions.states) / max(len(group.members), 1)
+    building = 0.0
+    if isinstance(opponents, Continuous) and not group.reactive:
+        building = costs.own_chain(group.transitions.states) / max(len(group.members), 1)
     return building + cost_guess(group.transitions, opponents, conditions, tolerance)
 
 

@@ -156,7 +156,8 @@ def _singular(
     opponents: Continuous, target: float, coarsest: int, by_p_c_alone: bool = False
 ) -> Singular:
     """For a rough target it starts two levels lower."""
-    coarsest -= 2 * (target > DEFAULT_TOLERANCE)
+    if target > DEFAULT_TOLERANCE:
+        coarsest -= 2
     return Singular(opponents, range(coarsest, coarsest + 3), by_p_c_alone)
 
 

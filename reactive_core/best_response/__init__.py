@@ -10,7 +10,6 @@ strategy's score plus v times its own. Scores are in a game scaled to payoffs fr
     factored    the value of a policy, quickly, where its chain is well conditioned
     eliminated  the value of any policy
     region      all pairs of scores, from the best responses in enough directions
-    automaton   a best response as an automaton
     stacked     only the best score, for many tables at once
 
 Shapes are written with these axes, and with `state` and `outcome` as in `engine`:

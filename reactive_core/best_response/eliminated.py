@@ -82,7 +82,7 @@ def _evaluate(
     gain_gap, bias_gap = zeros(chain, states, states), zeros(chain, states, states)
     root = np.array([step.state for step in steps if not len(step.targets)])
     gaps = (gains[root] @ direction)[:, None] - gains[root] @ direction
-    gain_gap[root[:, None], root] = gaps * (abs(gaps) > np.exp(_CANCELLED))
+    gain_gap[root[:, None], root] = np.where(abs(gaps) > np.exp(_CANCELLED), gaps, 0)
     several = bool(np.ptp(gaps) > np.exp(_CANCELLED))
     for k, _, _, targets, onward, _ in reversed([step for step in steps if len(step.targets)]):
         # Entries for the states before k are not known yet. They are overwritten in their turn.

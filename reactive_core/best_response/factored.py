@@ -65,7 +65,9 @@ def evaluate(
 def _is_deterministic(process: DecisionProcess) -> bool:
     """Whether each action leads to one state. A random first round does no harm."""
     targets = np.diff(process.steps.indptr).reshape(2, -1)
-    return bool((targets[:, int(process.steps.indices.all()) :] == 1).all())
+    start_is_revisited = (process.steps.indices == 0).any()
+    after_round_one = targets if start_is_revisited else targets[:, 1:]
+    return bool((after_round_one == 1).all())
 
 
 def _chain(process: DecisionProcess, rows: Ints) -> Sparse:

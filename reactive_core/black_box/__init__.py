@@ -25,7 +25,7 @@ PlayerLike: TypeAlias = "BlackBox | Agent | Player | axelrod_bridge.TheirPlayer"
 
 
 def as_player(entry: object) -> Player | None:
-    """None if it is no code, but perhaps a strategy."""
+    """The entry as a `Player`, or None if it is not code. It may then be a strategy."""
     if isinstance(entry, BlackBox):
         return PolicyPlayer(entry)
     if isinstance(entry, Agent):

@@ -10,10 +10,9 @@ import numpy as np
 import scipy
 
 from reactive_core import checks
-from reactive_core.arrays import Bools, Floats
+from reactive_core.arrays import Bools, Floats, as_array
 from reactive_core.black_box.timeouts import Silence, waiting_for
 from reactive_core.errors import Code, InputError, refuse
-from reactive_core.tensors import as_array
 
 ROUNDING = 1e-6
 """Two answers this close are the same. A network's last digits depend on the size of its batch."""

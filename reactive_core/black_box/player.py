@@ -37,7 +37,7 @@ class Player(ABC):
 
     @abstractmethod
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-        """Take its seat in that many new matches."""
+        """Start that many new matches, and return the function that gives its moves in them."""
 
     def screen(self, rounds: int, any_opponent: bool) -> None:  # noqa: B027
         """Refuse it beforehand if it would be judged wrongly.
@@ -46,7 +46,7 @@ class Player(ABC):
         """
 
     def watched(self, mover: Mover, rounds: int) -> AbstractContextManager[Mover]:
-        """Its mover for one batch, after which it may still be refused."""
+        """Lend the mover for one batch of matches. What it did may be refused afterwards."""
         return nullcontext(mover)
 
     def exact_form(self, game: Game) -> Strategy | None:

@@ -105,7 +105,7 @@ def tables_of(box: BlackBox, depth: int) -> list[Floats]:
 
 
 def lookup_of(tables: list[Floats], name: str | None = None) -> Lookup:
-    """From a table for each opening round, followed by the main one."""
+    """A lookup strategy, from a table for each opening round followed by the main table."""
     *opening, table = (values.tolist() for values in tables)
     depth = len(opening)
     return Lookup(
@@ -129,7 +129,7 @@ class PolicyPlayer(CodePlayer):
 
     def with_letters(self) -> list[CodePlayer]:
         def of_arrays(*moves: Bools) -> Any:
-            """For code such as `(moves == "D").sum()`."""
+            """The policy given arrays of letters, for code such as `(moves == "D").sum()`."""
             return self._box.policy(*np.where(moves, "C", "D"))
 
         boxes = replace(self._box, letters=True), replace(self._box, policy=of_arrays)

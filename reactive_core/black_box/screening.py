@@ -67,7 +67,7 @@ class CodePlayer(Player):
 
     @abstractmethod
     def start(self, matches: int, rng: np.random.Generator) -> Mover:
-        """Its mover. Such code is not told the conditions."""
+        """Start that many matches and return its mover. Such code is not told the conditions."""
 
     @abstractmethod
     def with_letters(self) -> list[CodePlayer]:
@@ -75,7 +75,7 @@ class CodePlayer(Player):
 
     @abstractmethod
     def copied(self) -> CodePlayer:
-        """With a deep copy of its code, which may fail."""
+        """A player with a deep copy of the code. Not all code can be copied."""
 
     @property
     def batched(self) -> bool:
@@ -195,7 +195,7 @@ def _memory_fault(player: CodePlayer, moves: Bools, rng: np.random.Generator) ->
 
 
 def _fixed_matches(rounds: int) -> Bools:
-    """(seat, match, round)"""
+    """The moves of a few test matches, always the same: (seat, match, round)."""
     shape = min(rounds, _MOST_ROUNDS), 2, len(_COOPERATION_BY_MATCH)
     return (np.random.default_rng(0).random(shape) < _COOPERATION_BY_MATCH).transpose(1, 2, 0)
 
@@ -221,7 +221,7 @@ def _in_turn(
 
 
 def _varies(chances: Floats) -> bool:
-    """Between the matches, which are the first axis."""
+    """Whether the chances differ between the matches, which are the first axis."""
     return bool(np.ptp(chances, axis=0).max() > ROUNDING)
 
 

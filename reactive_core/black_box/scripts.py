@@ -13,6 +13,7 @@ import numpy as np
 from reactive_core.arrays import Bools, Floats, Ints, fan_out
 from reactive_core.black_box import simulation
 from reactive_core.black_box.player import Mover
+from reactive_core.games import outcome_index
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.moore import MIRROR
 
@@ -57,7 +58,7 @@ class Scripts(NamedTuple):
 
     @property
     def seats(self) -> int:
-        """The player's: one in each match, and then the second in each of self-play."""
+        """How many seats the player fills: one in each match, and a second in self-play."""
         return len(self.states) + int((self.states == 0).sum())
 
     @property
@@ -75,14 +76,14 @@ class Scripts(NamedTuple):
         )
 
     def _mover(self) -> Mover:
-        """Of the scripted opponents."""
+        """The function that gives the scripted opponents' moves."""
         first = self.first_states[self.states > 0]
         state = first
 
         def move(own: Bools, other: Bools) -> Floats:
             nonlocal state
             if t := own.shape[1]:
-                state = first + self.following[state, 2 * ~other[:, -1] + ~own[:, -1]]
+                state = first + self.following[state, outcome_index(other[:, -1], own[:, -1])]
             return self.plays[t, state].astype(float)
 
         return move
@@ -106,6 +107,6 @@ class Scripts(NamedTuple):
 
 
 def states_of(strategies: StrategyArray) -> Ints:
-    """(member,)"""
+    """The number of states of each strategy."""
     by_group = np.array([group.transitions.states for group in strategies.groups])
     return np.asarray(by_group[strategies.places[0]])

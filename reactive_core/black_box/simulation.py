@@ -16,6 +16,7 @@ from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box.player import Mover
 from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
+from reactive_core.games import outcome_index
 from reactive_core.limits import MAX_ROUNDS
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.moore import MIRROR
@@ -90,8 +91,8 @@ def play(
 
 
 def _outcomes(moves: Bools) -> Iterator[Ints]:
-    """For each round, (match,)."""
-    return (2 * ~own + ~other for own, other in zip(*moves, strict=True))
+    """Each round's outcome in each match, from `moves` of (seat, round, match)."""
+    return map(outcome_index, *moves)
 
 
 def shares_of(moves: Bools, weights: Floats) -> Floats:
@@ -111,7 +112,7 @@ def sums_of(moves: Bools, weights: Floats) -> Sums:
         cell = outcome * matches + each
         steps.ravel()[4 * matches * last + cell] += weight
         endings.ravel()[cell] += run_of_cc
-        last, run_of_cc = outcome, (run_of_cc + 1) * (outcome == 0)
+        last, run_of_cc = outcome, np.where(outcome == 0, run_of_cc + 1, 0)
     with np.errstate(invalid="ignore"):
         # (last outcome, own move, opponent's move, match)
         replies = steps[:4].reshape(4, 2, 2, -1) / weights[1:].sum()
@@ -130,7 +131,7 @@ def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator)
     def move(own: Bools, other: Bools) -> Floats:
         nonlocal state
         if own.shape[1]:
-            row = 4 * state + 2 * ~own[:, -1] + ~other[:, -1]
+            row = 4 * state + outcome_index(own[:, -1], other[:, -1])
             arc, luck = row, rng.random(len(row))
             if ends is not None:
                 # The weights of each row add up to 1, so row r covers the stretch from r to r + 1.

@@ -114,7 +114,7 @@ def _check_repeats(box: BlackBox, own: Bools, other: Bools, before: Floats) -> N
 
 
 def _lengths(depth: int, rounds: int | None) -> list[int]:
-    """Those of the longer histories to try, the shortest first."""
+    """The lengths of the histories on which a table is checked, the shortest first."""
     lengths = {*range(depth + 1, depth + 5), *_LONG}
     if rounds is None:
         return sorted(lengths)
@@ -124,7 +124,7 @@ def _lengths(depth: int, rounds: int | None) -> list[int]:
 
 
 def _longer_histories(depth: int, rounds: int | None) -> Iterator[tuple[Bools, Bools]]:
-    """Both players' moves, each (history, round)."""
+    """Histories longer than the table's depth: both players' moves, each (history, round)."""
     rng = np.random.default_rng(0)
     for length in _lengths(depth, rounds):
         if length <= _ALL_UP_TO:

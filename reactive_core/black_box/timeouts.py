@@ -41,7 +41,8 @@ def limited_to(seconds: float) -> Iterator[None]:
         nonlocal last, count, quiet
         answers = _answers.get()
         is_same_call = answers is not None and answers is last and len(answers) == count
-        last, count, quiet = answers, len(answers or ()), (quiet + 1) * is_same_call
+        last, count = answers, len(answers or ())
+        quiet = quiet + 1 if is_same_call else 0
         if quiet >= _TICKS:
             raise Silence(seconds)
 

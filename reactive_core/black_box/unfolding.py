@@ -14,14 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.arrays import Bools
+from reactive_core.arrays import Bools, as_array
 from reactive_core.black_box.agents import Agent, AgentPlayer, State, advance, copy_of, first_states
 from reactive_core.black_box.answers import NO_MOVES, quoted_history
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.limits import MAX_STATES
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.reduction import minimal
-from reactive_core.tensors import as_array
 
 _CHECKED_MATCHES, _LONG_MATCHES = 500, 4
 _SHORT, _LONG = 12, 300
@@ -103,7 +102,7 @@ def _first(agent: Agent, rng: np.random.Generator) -> _Node:
 
 
 def _after(agent: Agent, node: _Node, outcome: int) -> _Node:
-    """One step, which may change the node's state in place."""
+    """Let the agent see one more outcome. It may change the node's state in place."""
     own, other = divmod(outcome, 2)
     moves = np.append(node.moves, [[not own]], 1), np.append(node.opponent_moves, [[not other]], 1)
     return _stepped(agent, node.state, *moves)
@@ -123,7 +122,7 @@ def _key(node: _Node) -> Hashable:
 
 
 def _frozen(state: object) -> Hashable:
-    """Equal for states of equal content. An object's identity never counts."""
+    """A key that is equal for states of equal content, whatever their identity."""
     kind = type(state).__qualname__
     if state is None or isinstance(state, int | float | str | bytes):
         return kind, state

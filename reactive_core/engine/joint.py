@@ -10,7 +10,7 @@ Round one stays outside the chain, so one chain serves every opening and every f
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cached_property, lru_cache
 from typing import Generic, NamedTuple, Protocol
 
@@ -22,9 +22,10 @@ from reactive_core.arrays import Bools, Floats, Ints, spans
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.next_moves import NextMoves
 from reactive_core.engine.search import PlayerGraph, joint_states, possible_outcomes
+from reactive_core.games import OUTCOMES
 from reactive_core.markov import wide
 from reactive_core.markov.chains import Chain, LimitingDistribution
-from reactive_core.markov.matrices import summation
+from reactive_core.markov.graphs import summation
 from reactive_core.markov.wide import Numbers, RangeGuard, Wide, apply, independent
 from reactive_core.strategies.moore import MIRROR
 
@@ -122,11 +123,15 @@ class JointChain:
         return after, self.chain.confined(after) if len(after) > self.pairs else None
 
 
-def joint_chain(own: PlayerGraph, other: PlayerGraph, forced: tuple[bool, ...]) -> JointChain:
-    """Small chains take longer to build than to solve, so the latest are kept, free of charge."""
+def joint_chain(own: PlayerGraph, other: PlayerGraph, forced: Container[str]) -> JointChain:
+    """The pair's chain, which also follows the `forced` first outcomes, such as "CC".
+
+    Small chains take longer to build than to solve, so the latest are kept, free of charge.
+    """
+    marks = tuple(outcome in forced for outcome in OUTCOMES)
     if own.transitions.states * other.transitions.states > _MOST_STATES_TO_KEEP:
-        return JointChain(own, other, np.array(forced))
-    return _kept(own, other, forced)
+        return JointChain(own, other, np.array(marks))
+    return _kept(own, other, marks)
 
 
 @lru_cache(maxsize=32)

@@ -57,7 +57,8 @@ def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
         margin = game.lead * (as_floats(shares[2]) - as_floats(shares[1])) - TIE
         best, worst = margin.max(-2), margin.min(-2)
         crossing = (best > 0) & (worst < 0)
-        measured["win_rate"] = np.divide(best, best - worst, out=1.0 * (best > 0), where=crossing)
+        always_wins = (best > 0).astype(float)
+        measured["win_rate"] = np.divide(best, best - worst, out=always_wins, where=crossing)
     return measured
 
 

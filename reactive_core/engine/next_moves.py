@@ -10,7 +10,7 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Ints
 from reactive_core.engine.search import PlayerGraph
-from reactive_core.markov.matrices import quick_matrix, summation
+from reactive_core.markov.graphs import quick_matrix, summation
 from reactive_core.markov.wide import Numbers, apply
 
 

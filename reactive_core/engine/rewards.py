@@ -16,7 +16,7 @@ import scipy
 from reactive_core.arrays import Floats
 from reactive_core.engine import measures
 from reactive_core.engine.joint import JointChain
-from reactive_core.markov.matrices import summation
+from reactive_core.markov.graphs import summation
 from reactive_core.markov.wide import apply, independent
 from reactive_core.metrics import SHARES
 from reactive_core.strategies.moore import MIRROR

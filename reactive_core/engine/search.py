@@ -17,7 +17,7 @@ from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, Matrix, Sparse, fan_out
 from reactive_core.errors import TooLargeError
 from reactive_core.markov.chains import Chain
-from reactive_core.markov.matrices import quick_matrix
+from reactive_core.markov.graphs import quick_matrix
 from reactive_core.markov.product_chain import ProductChain
 from reactive_core.markov.sparse_chain import SparseChain
 from reactive_core.strategies.moore import MIRROR, Transitions

@@ -10,7 +10,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.engine.joint import Chances, guarded, joint_chain
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.search import PlayerGraph
-from reactive_core.games import TIE
+from reactive_core.games import OUTCOMES, TIE
 from reactive_core.markov.wide import Numbers, RangeGuard, apply, as_floats, independent
 from reactive_core.strategies.array import Group
 from reactive_core.strategies.moore import MIRROR, Transitions
@@ -25,7 +25,7 @@ class SinglePair:
             PlayerGraph.of(own.transitions, moves[0]),
             PlayerGraph.of(other.transitions, moves[1]),
         )
-        self._joint = joint_chain(*graphs, forced=(True,) * 4)
+        self._joint = joint_chain(*graphs, forced=OUTCOMES)
         self._chances = Chances(*moves, independent(moves[0][:, :1, None], moves[1][:, :1, None]))
 
     def has_one_long_run(self) -> bool:

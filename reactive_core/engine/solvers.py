@@ -154,7 +154,7 @@ class ReactiveSolver(Solver):
 def chain_for(own: PlayerGraph, other: PlayerGraph, wanted: Sequence[str]) -> JointChain:
     """A chain for those measures. Niceness may force round one to be CC."""
     niceness = not measures.OF_NICENESS.isdisjoint(wanted)
-    return joint_chain(own, other, (niceness, False, False, False))
+    return joint_chain(own, other, forced=["CC"] if niceness else [])
 
 
 class ChainSolver(Solver):

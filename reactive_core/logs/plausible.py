@@ -21,7 +21,7 @@ import scipy
 
 from reactive_core import costs, work
 from reactive_core.arrays import Floats
-from reactive_core.logs.counts import Tally
+from reactive_core.logs.forms import Tally
 
 DRAWS = 400
 _DRAWS_FOR_A_CORNER = 40

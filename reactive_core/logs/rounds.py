@@ -10,8 +10,7 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Ints, fan_out
 from reactive_core.games import Game
-from reactive_core.logs.counts import Tally
-from reactive_core.logs.histories import LoggedMatch
+from reactive_core.logs.forms import LoggedMatch, Tally
 
 
 def first_entry(length: Ints) -> Ints:
@@ -73,7 +72,7 @@ class Rounds(NamedTuple):
         entry = first_entry(window)
         for back in range(depth):
             own, other = np.roll(self.defected, back + 1), np.roll(self.opponent_defected, back + 1)
-            entry += (((own << window) + other) << back) * (back < window)
+            entry += np.where(back < window, ((own << window) + other) << back, 0)
         return entry
 
     def tally(self, depth: int, subject: Ints | None = None) -> Tally:

@@ -8,9 +8,7 @@
     sparse          the same for a large graph with few edges
     adjoint         how the reward collected over some steps, or for ever, changes with the chances
     series          truncated series, which carry a limit and a derivative through the elimination
-    graphs          which states are linked, whatever the chances
-    matrices        sparse matrices from lists of places
-    padding         a graph's parts as dense matrices
+    graphs          graphs as sparse or dense matrices, and which states are linked
     wide            numbers beyond the range of doubles, and the operations that serve both kinds
 
 Shapes are written with these axes:

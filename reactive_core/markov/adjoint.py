@@ -166,7 +166,7 @@ def long_run(
     guard.check(limit.shares)
     shares, from_anywhere = limit.shares.transpose(1, 0, 2)
     chosen = _most_visited(chain, from_anywhere)
-    roots, totals = chain.factorize(probabilities * ~chosen, 0.0, guard)
+    roots, totals = chain.factorize(np.where(chosen, 0, probabilities), 0.0, guard)
 
     # The last reward is 1, so its total is the time.
     sums = totals(np.concatenate([rewards, np.ones_like(rewards[:, :1])], axis=1))
@@ -176,9 +176,10 @@ def long_run(
 
     if roots.sum(axis=0).max() == 1:
         gains = np.broadcast_to(at_roots.sum(axis=0), rewards.shape)
-        by_transients, slack, escapes = 0.0, 0.0, np.zeros(probabilities.shape, dtype=bool)
+        by_transients = slack = np.zeros(())
+        escapes = np.zeros(probabilities.shape, dtype=bool)
     else:
-        gains, slack = totals(at_roots), limit.visits[:, 0] * (shares == 0)
+        gains, slack = totals(at_roots), np.where(shares == 0, limit.visits[:, 0], 0)
         by_transients = slack[:, None] * chain.expect(gains)
         ends = totals(_signatures(roots))
         escapes = ((chain.expect(ends) > 0) & (ends == 0)).any(axis=2)

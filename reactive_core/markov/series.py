@@ -41,9 +41,8 @@ class Series(Wide):
     def linear(values: Floats, derivative: Floats) -> Series:
         """values + derivative ε, which must not be negative."""
         zero = values == 0
-        return _normal(
-            np.where(zero, derivative, values), 0, zero.astype(np.int32), derivative * ~zero
-        )
+        leading, following = np.where(zero, derivative, values), np.where(zero, 0, derivative)
+        return _normal(leading, 0, zero.astype(np.int32), following)
 
     def limit_and_derivative(self) -> tuple[Floats, Floats]:
         """At ε = 0, of numbers that stay bounded."""

@@ -18,8 +18,7 @@ from reactive_core.arrays import Bools, Floats, Ints, Matrix, fan_out, scattered
 from reactive_core.errors import TooLargeError
 from reactive_core.markov import dense
 from reactive_core.markov.dense import LEAK, TIME
-from reactive_core.markov.matrices import summation
-from reactive_core.markov.padding import DenseBlock, dense_blocks
+from reactive_core.markov.graphs import DenseBlock, dense_blocks, summation
 from reactive_core.markov.wide import Numbers, RangeGuard, apply, zeros
 
 _MOST_STATES_TO_LEAVE_DENSE = 10

@@ -11,9 +11,14 @@ from reactive_core import costs
 from reactive_core.arrays import Bools, Floats, Ints, Matrix, Sparse, spans
 from reactive_core.markov import dense, finite, graphs
 from reactive_core.markov.chains import Chain
-from reactive_core.markov.graphs import Pieces
-from reactive_core.markov.matrices import quick_matrix, sparse_matrix, summation
-from reactive_core.markov.padding import DenseBlock, dense_blocks
+from reactive_core.markov.graphs import (
+    DenseBlock,
+    Pieces,
+    dense_blocks,
+    quick_matrix,
+    sparse_matrix,
+    summation,
+)
 from reactive_core.markov.sparse import Elimination
 from reactive_core.markov.wide import Numbers, RangeGuard, apply
 

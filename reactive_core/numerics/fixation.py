@@ -69,7 +69,8 @@ def log_fixation(scores: Floats, process: Process, size: int) -> Floats:
         )
         logs[resident, mutant], logs[mutant, resident] = found = process(contests)
         least = found.min(initial=least)
-        with work.reserving(costs.elimination_by_logarithms(count) * (least < -_LARGEST_LOG)):
+        underflows = least < -_LARGEST_LOG
+        with work.reserving(costs.elimination_by_logarithms(count) if underflows else 0):
             pace.passed(len(resident))
     return logs
 
@@ -90,7 +91,7 @@ def fermi(selection: float, size: int, contests: Contests) -> Floats:
     def log_terms(pairs: slice) -> Floats:
         j = np.arange(1.0, size)
         leads = first[pairs, None] + step[pairs, None] * ((j - 1) / 2)
-        return np.asarray(selection * j * leads * (abs(leads) > ROUNDING))
+        return np.where(abs(leads) > ROUNDING, selection * j * leads, 0)
 
     logs[:, ~small] = _by_logarithms(log_terms, len(first), size)
     return logs

@@ -52,7 +52,7 @@ def _round_weights(
         linear = stop / (stop * (1 + discount) + two_rounds * gap)
         square = stop / (stop * (1 + discount) + two_rounds * gap * cogap)
         return linear, square, discount * linear, discount * square
-    linear, square = 0.5 * (gap == 0), 0.5 * ((gap == 0) | (cogap == 0))
+    linear, square = np.where(gap == 0, 0.5, 0), np.where((gap == 0) | (cogap == 0), 0.5, 0)
     return linear, square, linear, square
 
 

@@ -20,7 +20,7 @@ from reactive_core import costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import TooLargeError
 from reactive_core.limits import MAX_COMPOSITIONS
-from reactive_core.markov.matrices import summation
+from reactive_core.markov.graphs import summation
 from reactive_core.markov.sparse import Elimination
 from reactive_core.markov.wide import Numbers, RangeGuard, Wide, apply, as_floats, of_kind
 

@@ -1,8 +1,15 @@
 """Distributions of strategies to average over: `continuous` ones, and `finite` lists."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+from reactive_core.arrays import as_array
+from reactive_core.errors import refuse, within
 from reactive_core.opponents.continuous import Beta, Continuous, Gaussian, Uniform
-from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population
-from reactive_core.opponents.forms import UNIFORM, Distribution, DistributionLike, as_distribution
+from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population, members
+from reactive_core.strategies.forms import from_mapping
 
 __all__ = [
     "UNIFORM",
@@ -18,3 +25,62 @@ __all__ = [
     "Uniform",
     "as_distribution",
 ]
+
+
+Distribution: TypeAlias = Continuous | Population | Family
+DistributionLike: TypeAlias = "Distribution | Mapping[str, object] | str | None"
+
+UNIFORM = Uniform()
+KINDS: dict[str, Callable[..., Distribution]] = {
+    kind.kind: kind for kind in (Uniform, Gaussian, Beta, Population, AllMemoryOne, AllMemoryTwo)
+}
+
+
+def spelt_out(form: object) -> object:
+    """The mapping that a kind's bare name stands for. Any other form stays as it is."""
+    return {"kind": form} if isinstance(form, str) else form
+
+
+def as_distribution(form: DistributionLike, argument: str) -> Distribution:
+    """Read a distribution, a mapping as in JSON, or the name of a kind that needs no fields."""
+    if form is None:
+        return UNIFORM
+    if isinstance(form, Distribution):
+        return form
+    if not isinstance(form, str | Mapping):
+        raise refuse("needs a distribution; for given strategies, use a population", argument)
+    with within(argument):
+        return from_mapping({"kind": form} if isinstance(form, str) else form, KINDS, "uniform")
+
+
+def as_mapping(distribution: Distribution) -> dict[str, Any]:
+    """As a request writes it, without the fields that are not set."""
+    if isinstance(distribution, Population):
+        strategies = [strategy.to_dict() for strategy in members(distribution)[0].strategies()]
+        given = {"strategies": strategies, "weights": distribution.weights}
+    else:
+        given = {k: v for k, v in vars(distribution).items() if not k.startswith("_")}
+    return {"kind": distribution.kind} | {
+        key: value if key == "strategies" else as_array(value).tolist()
+        for key, value in given.items()
+        if value is not None
+    }
+
+
+def described(form: DistributionLike) -> str:
+    """In a few words, with the fields that are not at their defaults."""
+    distribution = as_distribution(form, "opponents")
+    if isinstance(distribution, Population):
+        players, weights = members(distribution)
+        named = len(players.names) == len(players) <= 4 and weights.min() == weights.max()
+        return f"a population of {', '.join(players.names.values()) if named else len(players)}"
+    kind = distribution.kind
+    name = (
+        f"all {kind.replace('_', '-')}" if isinstance(distribution, Family) else f"{kind} reactive"
+    )
+    given = (
+        f"{key} {list(value) if isinstance(value, tuple) else value}"
+        for key, value in vars(distribution).items()
+        if value != getattr(type(distribution), key, None)
+    )
+    return ", ".join([name, *given])

@@ -11,15 +11,14 @@ import numpy as np
 
 from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats
-from reactive_core.best_response import automaton, region
+from reactive_core.best_response import region
 from reactive_core.best_response.iteration import PolicyIteration
-from reactive_core.best_response.process import BestResponses, DecisionProcess
+from reactive_core.best_response.process import BestResponses, DecisionProcess, automaton_of
 from reactive_core.best_response.region import Line
 from reactive_core.best_response.rounds import best_responses, best_scores
 from reactive_core.black_box.scripts import states_of
 from reactive_core.conditions import Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Displayed, Fields, View, record_view
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.engine.search import ONLY
 from reactive_core.errors import TooLargeError, within
@@ -86,7 +85,7 @@ class Audit(Displayed):
         return {key: value for key, value in vars(self).items() if key != "name"}
 
     def _view(self) -> View:
-        return views.audit(vars(self))
+        return audit_view(vars(self))
 
 
 def audit(
@@ -205,7 +204,7 @@ def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
     with work.reserving(self_play):
         (points, defects), corners = _region(process, rounds, conditions.discount)
     exact = process.reveals_state or rounds == 1
-    response = automaton.automaton_of(process, defects) if exact else None
+    response = automaton_of(process, defects) if exact else None
 
     notes = [*game.warnings, *(f"strategy: {note}" for note in warnings_of(strategy))]
     if not exact:
@@ -272,3 +271,18 @@ def _always_cooperates_with_itself(machine: MooreMachine, rounds: int | None) ->
         seen |= fresh
         fresh = {following for state in fresh for following in transitions.after(state, 0)} - seen
     return True
+
+
+AUDIT_FIGURES = (
+    "self_score",
+    "best_response_score",
+    "exploitability",
+    "guaranteed_score",
+    "worst_deficit",
+)
+
+
+def audit_view(fields: Fields) -> View:
+    """One row of its figures and verdicts."""
+    shown = "name", *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
+    return record_view({key: fields.get(key) for key in shown})

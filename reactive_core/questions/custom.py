@@ -17,8 +17,7 @@ from reactive_core.averaging.averages import (
     weighted_mean,
 )
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Displayed, View, record_view
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import METRICS, select
@@ -49,7 +48,7 @@ class CustomMean(Displayed):
     warnings: tuple[str, ...]
 
     def _view(self) -> View:
-        return views.record(vars(self))
+        return record_view(vars(self))
 
 
 def custom_mean(

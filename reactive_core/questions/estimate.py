@@ -7,8 +7,7 @@ from concurrent.futures import Executor
 
 from reactive_core import blocks
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Displayed, Fields, View, view_of_records, with_intervals
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import LogLike, checked_log, checked_logs, of_counts
@@ -24,7 +23,7 @@ class Estimates(Displayed, dict[str, Estimate]):
         return dict(self)
 
     def _view(self) -> View:
-        return views.fits({"fits": [vars(fit) | {"name": name} for name, fit in self.items()]})
+        return fits_view({"fits": [vars(fit) | {"name": name} for name, fit in self.items()]})
 
     def _warnings(self) -> list[str]:
         return [f"{name}: {text}" for name, fit in self.items() for text in fit.warnings]
@@ -156,3 +155,7 @@ def estimate_players(
     tasks = [blocks.Block(fitting.least_cost(log), name, (log, name)) for name, log in logs.items()]
     total = sum(task.cost for task in tasks)
     return Estimates(blocks.run(fitting.estimate, tasks, total, executor, progress))
+
+
+def fits_view(fields: Fields) -> View:
+    return view_of_records([{"name": fit["name"]} | with_intervals(fit) for fit in fields["fits"]])

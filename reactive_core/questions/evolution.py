@@ -13,8 +13,7 @@ from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Column, Displayed, Fields, View, add_column, name_labels
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Payoffs
 from reactive_core.limits import MAX_POPULATION
@@ -53,7 +52,7 @@ class Evolution(Displayed):
     warnings: tuple[str, ...]
 
     def _view(self) -> View:
-        return views.evolution(vars(self))
+        return evolution_view(vars(self))
 
 
 def evolution(
@@ -141,7 +140,7 @@ def evolution(
     abundance = fixation.abundance(logs)
     abundance_intervals = takeover_intervals = None
     notes = game.warnings + entrants.warnings()
-    notes += rule.warnings(with_takeover=agents is not None)
+    notes += tuple(rule.warnings(with_takeover=agents is not None))
     if entrants.played:
         abundance_intervals, most = table.intervals(abundance_of, abundance, seed)
         note = entrants.sampling_warning(repetitions)
@@ -206,3 +205,19 @@ def _takeover(start: Ints, rule: Fermi | Moran) -> Callable[[Floats], Floats]:
         return found
 
     return chances
+
+
+def evolution_view(fields: Fields) -> View:
+    """A row for each resident: its abundance, and the chance of each mutant against it."""
+    abundance = fields["abundance"]
+    labels = name_labels(fields["names"], len(abundance))
+    columns: dict[str, Column] = {"abundance": abundance}
+    if (intervals := fields.get("abundance_intervals")) is not None:
+        columns["low"], columns["high"] = np.transpose(intervals)
+    if (takeover := fields.get("takeover")) is not None:
+        columns["takeover"] = takeover
+    if (intervals := fields.get("takeover_intervals")) is not None:
+        columns["takeover_low"], columns["takeover_high"] = np.transpose(intervals)
+    for i, chances in enumerate(np.transpose(fields["fixation"])):
+        add_column(columns, f"fixation_of_{labels['name'][i] if labels else i}", i, chances)
+    return View(labels, columns)

@@ -10,15 +10,13 @@ import numpy as np
 
 from reactive_core import checks, costs, work
 from reactive_core.arrays import Floats
-from reactive_core.averaging import rough
+from reactive_core.averaging import ensembles
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, cost_guess
 from reactive_core.black_box.policies import checked_depth, lookup_of
 from reactive_core.conditions import Conditions
 from reactive_core.limits import MAX_DEPTH
-from reactive_core.logs.counts import Count, Tally
-from reactive_core.logs.forms import Log
-from reactive_core.logs.histories import History
+from reactive_core.logs.forms import Count, History, Log, Tally
 from reactive_core.logs.memory import looks_further, minds_the_round
 from reactive_core.logs.plausible import DRAWS, PlausibleTables, fitted_table
 from reactive_core.logs.rounds import Rounds, first_entry, observed
@@ -156,7 +154,7 @@ class Fitting(NamedTuple):
             error = np.nan_to_num(corners.error)[:, None]
             landmarks += (selection.clipped(corners.values + sign * error) for sign in (-1, 1))
         allowance = self.allowance / tables.draws.shape[1]
-        of_draws = rough.average(
+        of_draws = ensembles.average(
             transitions_of(depth),
             tables.draws,
             self.opponents,

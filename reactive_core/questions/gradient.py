@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any
@@ -15,8 +15,7 @@ from reactive_core.averaging import gradients, paper
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import total_cost_guess
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import View
+from reactive_core.display import Fields, View, name_labels
 from reactive_core.engine.rewards import LINEAR
 from reactive_core.errors import Faults
 from reactive_core.games import Payoffs
@@ -47,7 +46,7 @@ class Gradient(Means):
     """
 
     def _view(self) -> View:
-        return views.gradient(vars(self))
+        return gradient_view(vars(self))
 
 
 def gradient(
@@ -220,3 +219,34 @@ def _missing(gradients: list[Floats], selection: Selection) -> tuple[str, ...]:
         "leaves 0 or 1, the long-run mean jumps or changes infinitely fast; keep the chances "
         "inside, or give noise or rounds",
     )
+
+
+def _entries(label: str, value: Any) -> Iterator[tuple[str, float]]:
+    """Each number within a field, with its place as in `table[3]`."""
+    if isinstance(value, list | np.ndarray):
+        for i, item in enumerate(value):
+            yield from _entries(f"{label}[{i}]", item)
+    elif value is not None:
+        yield label, float(value)
+
+
+def gradient_view(fields: Fields) -> View:
+    """A row for each chance, of each strategy in turn, and a column for each metric."""
+    means = next(iter(fields["metrics"].values()))
+    many = isinstance(means, np.ndarray)
+
+    def entries(gradients: Fields) -> list[tuple[int, str, float]]:
+        return [
+            (i, *entry)
+            for i in range(len(means) if many else 1)
+            for key, value in gradients.items()
+            for entry in _entries(key, value[i] if many else value)
+        ]
+
+    rows = {metric: entries(gradients) for metric, gradients in fields["gradient"].items()}
+    places, labels = next(iter(rows.values())), {}
+    if many:
+        names = name_labels(fields["names"], len(means)).get("name", range(len(means)))
+        labels["name"] = [names[i] for i, *_ in places]
+    labels["chance"] = [label for _, label, _ in places]
+    return View(dict(labels), {metric: [row[2] for row in found] for metric, found in rows.items()})

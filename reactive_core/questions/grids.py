@@ -11,8 +11,7 @@ from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import View
+from reactive_core.display import Column, Fields, View
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import Payoffs
 from reactive_core.limits import MAX_RESOLUTION
@@ -33,7 +32,7 @@ class Grid(Means):
     p_d: Floats
 
     def _view(self) -> View:
-        return views.grid(vars(self))
+        return grid_view(vars(self))
 
 
 class Fingerprint(Grid):
@@ -167,3 +166,10 @@ def fingerprint(
         p_c=axis,
         p_d=axis.copy(),
     )
+
+
+def grid_view(fields: Fields) -> View:
+    """The axes are `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too."""
+    p_c, p_d = np.meshgrid(fields["p_c"], fields["p_d"])
+    columns: dict[str, Column] = {k: np.ravel(v) for k, v in fields["metrics"].items()}
+    return View({"grid_p_c": p_c.ravel(), "grid_p_d": p_d.ravel()}, columns)

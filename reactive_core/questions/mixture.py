@@ -13,9 +13,7 @@ from reactive_core.arrays import Floats, Ints
 from reactive_core.averaging.averages import weighted_mean
 from reactive_core.averaging.dispatch import average
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.numbering import label
-from reactive_core.display.showing import View
+from reactive_core.display import Column, Fields, View, name_labels
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Payoffs
 from reactive_core.limits import MAX_CANDIDATES
@@ -24,6 +22,7 @@ from reactive_core.logs.misfit import misfit
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.rounds import Rounds
 from reactive_core.metrics import select
+from reactive_core.naming import label
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means
@@ -51,7 +50,7 @@ class Mixture(Means):
     """The name of each unit's player or subject."""
 
     def _view(self) -> View:
-        return views.mixture(vars(self))
+        return mixture_view(vars(self))
 
     def _document(self) -> dict[str, object]:
         return dict(vars(self))
@@ -186,3 +185,10 @@ def _machines(candidates: StrategyArray) -> list[MooreMachine]:
             detail = "changes its state at random, so the history does not reveal that state"
             raise refuse(detail, "candidates", i)
     return machines
+
+
+def mixture_view(fields: Fields) -> View:
+    """A row for each candidate."""
+    low, high = np.transpose(fields["share_intervals"])
+    columns: dict[str, Column] = {"share": fields["shares"], "low": low, "high": high}
+    return View(name_labels(fields["names"], len(low)), columns)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -43,17 +44,17 @@ class Fermi(NamedTuple):
             return costs.fixation_by_logarithms(pairs, self.size)
         return costs.fixation_by_products(pairs, self.size)
 
-    def warnings(self, with_takeover: bool) -> tuple[str, ...]:
-        rounding = (
-            "selection is so strong that the scores' last digits can show in the abundances of "
-            "strategies that are nearly tied",
-        )
-        capped = (
-            "for takeover, selection times the population's size times the range of the payoffs "
-            f"was taken as {_GREATEST_STRENGTH_OF_TAKEOVER:.0e}",
-        )
-        is_capped = with_takeover and self.strength > _GREATEST_STRENGTH_OF_TAKEOVER
-        return rounding * (self.strength > _STRENGTH_THAT_SHOWS_ROUNDING) + capped * is_capped
+    def warnings(self, with_takeover: bool) -> Iterator[str]:
+        if self.strength > _STRENGTH_THAT_SHOWS_ROUNDING:
+            yield (
+                "selection is so strong that the scores' last digits can show in the abundances of "
+                "strategies that are nearly tied"
+            )
+        if with_takeover and self.strength > _GREATEST_STRENGTH_OF_TAKEOVER:
+            yield (
+                "for takeover, selection times the population's size times the range of the "
+                f"payoffs was taken as {_GREATEST_STRENGTH_OF_TAKEOVER:.0e}"
+            )
 
 
 class Moran(NamedTuple):

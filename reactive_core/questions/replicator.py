@@ -12,12 +12,11 @@ from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Column, Displayed, Fields, View, add_column
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Game, Payoffs
 from reactive_core.limits import MAX_TIME
-from reactive_core.numerics.replicator import Orbit, follow
+from reactive_core.numerics.orbits import Orbit, follow
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.round_robin.matches import RoundRobin
@@ -49,7 +48,7 @@ class Replicator(Displayed):
     warnings: tuple[str, ...]
 
     def _view(self) -> View:
-        return views.replicator(vars(self))
+        return replicator_view(vars(self))
 
 
 def replicator(
@@ -158,3 +157,12 @@ def _checked_time(time: float, game: Game) -> float:
         detail = f"time, times the range of the payoffs, is past the limit max_time, {MAX_TIME:,}"
         raise TooLargeError("max_time", detail)
     return time
+
+
+def replicator_view(fields: Fields) -> View:
+    """A row for each time: the population's figures, and each strategy's share."""
+    by_strategy = np.transpose(fields["shares"])
+    columns: dict[str, Column] = {key: fields[key] for key in ("cooperation", "score")}
+    for i, name in enumerate(fields["names"] or [None] * len(by_strategy)):
+        add_column(columns, f"share_of_{i if name is None else name}", i, by_strategy[i])
+    return View({"time": fields["times"]}, columns)

@@ -15,8 +15,7 @@ from reactive_core.averaging import paper
 from reactive_core.averaging.averages import Averages, weighted_mean
 from reactive_core.averaging.dispatch import average
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Column, Displayed, Fields, View
 from reactive_core.errors import refuse
 from reactive_core.games import TIE, Payoffs
 from reactive_core.metrics import PAYOFF_METRICS, Selection, select
@@ -56,7 +55,7 @@ class Statistics(Displayed):
     warnings: tuple[str, ...]
 
     def _view(self) -> View:
-        return views.statistics(vars(self))
+        return statistics_view(vars(self))
 
 
 class _Moments(NamedTuple):
@@ -173,7 +172,7 @@ def _moments(means: Averages, weights: Floats) -> _Moments:
     centred, total = means.values - mean[:, None], weights.sum()
     if (undefined := np.isnan(centred)).any():
         centred[undefined] = 0
-        total = (~undefined * weights) @ ~undefined.T
+        total = np.where(undefined, 0, weights) @ ~undefined.T
     centred *= np.sqrt(weights)
     with np.errstate(invalid="ignore"):
         return _Moments(mean, centred @ centred.T / total, means)
@@ -202,9 +201,11 @@ def _over_square(
     """Refine the rule over the players, and add its error to that of their means."""
     smooth, names = isinstance(opponents, Continuous), selection.names
     # How the means depend on the player's p0. If linearly, two Gauss nodes are exact for products.
-    fixed_openings = (
-        1 if smooth and conditions.long_run else 2 * (smooth and "win_rate" not in names)
-    )
+    fixed_openings = 0
+    if smooth and conditions.long_run:
+        fixed_openings = 1
+    elif smooth and "win_rate" not in names:
+        fixed_openings = 2
     closed = paper.applies(opponents, conditions)
     target = _FULL_PRECISION if closed else selection.tolerance
     midpoints = None if resolution is None else _midpoints(players, resolution)
@@ -244,3 +245,11 @@ def _over_square(
     result.means.unconverged |= set(compress(names, short))
     result.means.error = result.means.error + error
     return result
+
+
+def statistics_view(fields: Fields) -> View:
+    names = fields["metrics"]
+    columns: dict[str, Column] = {k: [fields[k][name] for name in names] for k in ("mean", "std")}
+    for matrix in "covariance", "correlation":
+        columns |= zip((f"{matrix}_{n}" for n in names), np.transpose(fields[matrix]), strict=True)
+    return View({"metric": names}, columns)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -16,8 +16,7 @@ from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Displayed, Fields, View, record_view, view_of_records
 from reactive_core.games import Payoffs
 from reactive_core.metrics import select
 from reactive_core.numerics.sampling import sample_size
@@ -60,7 +59,7 @@ class Standing(Displayed):
     """The standard error in `score` from sampled matches."""
 
     def _view(self) -> View:
-        return views.record(vars(self))
+        return record_view(vars(self))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,7 +78,7 @@ class Tournament(Displayed):
     warnings: tuple[str, ...]
 
     def _view(self) -> View:
-        return views.tournament(vars(self))
+        return tournament_view(vars(self))
 
 
 def tournament(
@@ -216,3 +215,8 @@ def tournament(
         game=conditions.game.kind,
         warnings=notes,
     )
+
+
+def tournament_view(fields: Fields) -> View:
+    """The players in input order."""
+    return view_of_records([p if isinstance(p, Mapping) else vars(p) for p in fields["players"]])

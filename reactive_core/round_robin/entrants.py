@@ -11,9 +11,9 @@ import numpy as np
 from reactive_core.arrays import Ints
 from reactive_core.black_box import as_player
 from reactive_core.black_box.player import Player
-from reactive_core.display.numbering import label, of_members
 from reactive_core.errors import Fault, refuse, restated, within
 from reactive_core.games import Game
+from reactive_core.naming import label, of_members
 from reactive_core.strategies.array import StrategyArray, is_single
 from reactive_core.strategies.base import Strategy
 

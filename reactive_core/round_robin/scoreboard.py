@@ -33,7 +33,7 @@ class Scoreboard:
         self.cooperation = np.full((players, players), np.nan) if matrices or not network else None
 
     def enter(self, results: Results) -> None:
-        """Record them from both sides."""
+        """Record some pairs' results, for both players of each pair."""
         (first, second), shares, by_match = results
         apart = first != second
         if by_match is not None:

@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeAlias, cast
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.arrays import Floats, Ints
-from reactive_core.display.numbering import of_members
+from reactive_core.arrays import Floats, Ints, as_array, is_tensor
 from reactive_core.errors import Faults, InputError, refuse, within
+from reactive_core.naming import of_members
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple, q_table_hint
 from reactive_core.strategies.memory_one import (
@@ -23,8 +23,7 @@ from reactive_core.strategies.memory_one import (
     Reactive,
 )
 from reactive_core.strategies.moore import Transitions
-from reactive_core.tables.frames import as_frame, forms_of
-from reactive_core.tensors import as_array, is_tensor
+from reactive_core.strategy_rows import as_frame, forms_of
 
 
 @dataclass(frozen=True, eq=False)

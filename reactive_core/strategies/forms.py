@@ -16,7 +16,7 @@ from reactive_core.strategies.base import Strategy, with_warnings
 from reactive_core.strategies.lookup import Lookup
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
-from reactive_core.tables.frames import as_frame, forms_of
+from reactive_core.strategy_rows import as_frame, forms_of
 
 StrategyLike: TypeAlias = "Strategy | str | Sequence[float] | Floats | Mapping[str, object]"
 

@@ -15,7 +15,7 @@ from reactive_core.errors import refuse
 from reactive_core.strategies.array import MemoryOneBatch, check_vectors
 from reactive_core.strategies.forms import q_table_hint
 from reactive_core.strategies.memory_one import MemoryOne
-from reactive_core.tables.frames import as_frame, labelled_vectors
+from reactive_core.strategy_rows import as_frame, labelled_vectors
 
 _OWN_ORDER = "start", "cc", "cd", "dc", "dd"
 ORDERS = {

@@ -23,8 +23,7 @@ from reactive_core import InputError, TooLargeError
 from service import explorer
 from service.api import openapi, routes
 from service.api.lanes import Lanes
-from service.api.middleware import Gate, Meters, Observer
-from service.api.normalizer import Normalizer
+from service.api.middleware import Gate, Meters, Normalizer, Observer
 from service.api.problems import problem_of
 from service.schemas.answers import HealthResponse
 from service.settings import Settings

@@ -21,6 +21,7 @@ from urllib.parse import quote
 import prometheus_client as prometheus
 from prometheus_client.multiprocess import MultiProcessCollector
 from starlette.datastructures import Headers
+from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.api.problems import ProblemResponse
@@ -188,3 +189,22 @@ class Gate:
 
 def _digest(key: bytes) -> bytes:
     return hashlib.sha256(key.strip()).digest()
+
+
+class Normalizer:
+    """HEAD becomes GET, whose body the server drops. A path gets its prefix if a proxy took it."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        prefix, path = scope.get("root_path", ""), scope["path"]
+        if prefix and path == prefix:  # The explorer's links are relative.
+            return await RedirectResponse(f"{prefix}/")(scope, receive, send)
+        if not path.startswith(f"{prefix}/"):
+            scope["path"] = prefix + path
+        if scope["method"] == "HEAD":
+            scope = {**scope, "method": "GET"}
+        return await self._app(scope, receive, send)

@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
-from service.api.answers import BYTES
+from service.api.bodies import BYTES
 from service.api.problems import MEDIA_TYPE
 from service.schemas.answers import Problem
 

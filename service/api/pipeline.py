@@ -20,12 +20,11 @@ from starlette.types import Receive, Scope, Send
 
 from reactive_core import TooLargeError
 from reactive_core.errors import refuse
-from service import decoding
-from service.api import compression
-from service.api.answers import Answer, send_whole
-from service.api.causes import with_causes
+from service import encoding
+from service.api import bodies
+from service.api.bodies import Answer, send_whole
 from service.api.lanes import LIGHT_BYTES, AbandonedError, Lanes, TooHeavyError, within_budget
-from service.api.problems import problem_of
+from service.api.problems import problem_of, with_causes
 from service.encoding import dumps
 from service.schemas.base import Input, parse
 from service.settings import Settings
@@ -50,8 +49,8 @@ class ComputeRoute(APIRoute):
             arguments: dict[str, Any] = {}
             for name, schema in types.items():
                 if name == "request":
-                    decoding.count_values(body, settings.max_values)
-                    arguments[name] = parse(schema, decoding.json_of(body))
+                    encoding.count_values(body, settings.max_values)
+                    arguments[name] = parse(schema, encoding.json_of(body))
                 elif name == "query":
                     arguments[name] = _query(schema, request)
                 else:
@@ -95,7 +94,7 @@ def _query(schema: type[Input], request: Request) -> Input:
             fields[key] = (
                 text
                 if is_text
-                else {"true": True, "false": False}.get(text.lower(), decoding.flag_value(text))
+                else {"true": True, "false": False}.get(text.lower(), encoding.flag_value(text))
             )
     return parse(schema, fields)
 
@@ -114,7 +113,7 @@ class _Exchange(Response):
         try:
             declared = int(self._request.headers.get("content-length", 0))
             self._check_size(declared)
-            compression.check(self._encoding)
+            bodies.check(self._encoding)
             async with asyncio.timeout(min(self._settings.transfer_seconds, _SECONDS_IF_SMALL)):
                 small = declared <= LIGHT_BYTES and await self._read(receive, LIGHT_BYTES)
             if small:
@@ -163,7 +162,7 @@ class _Exchange(Response):
 
     def _unpacked(self, most: int) -> bytes:
         """The body, if it has no more than `most` bytes once it is unpacked."""
-        body = compression.unpacked(bytes(self._body), self._encoding, most + 1)
+        body = bodies.unpacked(bytes(self._body), self._encoding, most + 1)
         self._check_size(len(body))
         if len(body) > most:
             raise TooHeavyError

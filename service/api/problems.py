@@ -1,10 +1,10 @@
-"""Every failure as an RFC 9457 problem."""
+"""Every failure as an RFC 9457 problem, and which arguments made a request too much work."""
 
 from __future__ import annotations
 
 import asyncio
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sized
 from http import HTTPStatus
 from typing import Any
 
@@ -13,8 +13,11 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from reactive_core import InputError, TooLargeError
+from reactive_core.conditions import DEFAULT_TOLERANCE
 from reactive_core.errors import MOST_FAULTS
+from reactive_core.questions.evolution import DEFAULT_POPULATION
 from service.encoding import dumps, encodable, pointer
+from service.schemas.base import Input
 
 MEDIA_TYPE = "application/problem+json"
 _LINGER_SECONDS, _LINGER_SILENCE = 10, 1
@@ -63,3 +66,78 @@ def problem_of(error: InputError | TooLargeError | HTTPException) -> ProblemResp
             {"pointer": pointer(path), "detail": encodable(detail)} for path, detail in error.faults
         ],
     )
+
+
+_MOST_NAMED = 3
+_USUAL_NUMBERS = {
+    "rounds": 200,
+    "trajectory": 1000,
+    "population_size": DEFAULT_POPULATION,
+    "time": 100,
+    "samples": 512,
+    "repetitions": 100,
+}
+_USUAL_COUNTS = {
+    "strategies": 10,
+    "edges": 100,
+    "logs": 2,
+    "trials": 1,
+    "players": 2,
+    "matches": 500,
+}
+_USUAL_STATES, _USUAL_RESOLUTION, _USUAL_OPPONENTS, _USUAL_AGENTS = 8, 50, 1000, 10
+_BY_STATE = "cooperate", "table", "transitions"
+"""The fields of a strategy that have about an entry for each of its states."""
+
+
+def with_causes(error: TooLargeError, request: Input | None) -> TooLargeError:
+    if error.limit != "max_work":
+        return error
+    if request is None:
+        return TooLargeError(error.limit, f"{error.detail}; send a smaller file")
+    sizes = sorted(_sizes(vars(request)), reverse=True)
+    named = [words for times, words in sizes[:_MOST_NAMED] if times > 1]
+    # Where nothing is unusual, the limit is low, and the largest is still the one to cut.
+    causes = ", ".join(named or [words for _, words in sizes[:1]] or ["the question itself"])
+    return TooLargeError(error.limit, f"{error.detail}; what makes it large: {causes}")
+
+
+def _sizes(given: dict[str, Any]) -> Iterator[tuple[float, str]]:
+    """About how many times the usual work each argument brings, and how to name it."""
+    for key, usual in _USUAL_NUMBERS.items():
+        if number := given.get(key):
+            yield number / usual, f"{key} ({number:,.12g})"
+    for key, usual in _USUAL_COUNTS.items():
+        if isinstance(items := given.get(key), Sized) and len(items):
+            yield len(items) / usual, f"the number of {key} ({len(items):,})"
+    if depth := given.get("depth") or _longest_history(given):
+        yield 6 ** min(depth - 1, 10), f"depth ({depth})"
+    if resolution := given.get("resolution"):
+        yield (resolution / _USUAL_RESOLUTION) ** 2, f"resolution ({resolution:,})"
+    if (tolerance := given.get("tolerance")) and tolerance < DEFAULT_TOLERANCE:
+        yield (DEFAULT_TOLERANCE / tolerance) ** 0.2, f"tolerance ({tolerance:g})"
+    if start := given.get("start") if "population_size" in given else None:
+        yield sum(start) / _USUAL_AGENTS, f"start ({sum(start):,} agents)"
+    if (selection := given.get("selection", 0)) > 1:
+        yield min(selection, 20), f"selection ({selection:g})"
+    opponents = vars(given["opponents"]) if isinstance(given.get("opponents"), Input) else {}
+    if count := opponents.get("samples") or len(opponents.get("strategies", ())):
+        yield count / _USUAL_OPPONENTS, f"the number of opponents ({count:,})"
+    for key in "strategy", "opponent", "strategies", "candidates":
+        if states := _most_states(given.get(key)):
+            yield states / _USUAL_STATES, f"the size of {key} ({states:,} entries)"
+    if states := _most_states(opponents.get("strategies")):
+        yield states / _USUAL_STATES, f"the size of opponents ({states:,} entries)"
+
+
+def _most_states(forms: Any) -> int:
+    if isinstance(forms, Input):
+        return max(len(vars(forms).get(key) or ()) for key in _BY_STATE)
+    return max(map(_most_states, forms), default=0) if isinstance(forms, list) else 0
+
+
+def _longest_history(given: dict[str, Any]) -> int:
+    """Of the counts, which is then the depth."""
+    listed = given.get("logs") or given.get("players")
+    logs = [given, *map(vars, listed if isinstance(listed, list) else ())]
+    return max((len(count.moves) for log in logs for count in log.get("counts") or ()), default=0)

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, Query, Request, Response
 
-from service.api.answers import BYTES, Content
+from service.api.bodies import BYTES, Content
 from service.api.openapi import BINARY
 from service.api.pipeline import ComputeRoute
 from service.encoding import Document
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from service.questions import QUESTIONS, grid, report, uploads
 from service.questions import catalog as named
 from service.questions.catalog import CatalogResponse

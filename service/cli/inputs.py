@@ -8,21 +8,19 @@ from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
 
 import typer
 
-from reactive_core import InputError, from_vector
+from reactive_core import InputError, cells, from_vector
 from reactive_core.errors import MOST_FAULTS, Code, Fault, refuse, restated, within
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
 from reactive_core.strategies.forms import not_a_triple
-from reactive_core.tables import cells
-from reactive_core.tables.checkpoints import CheckpointOptions
+from reactive_core.strategy_columns import CheckpointOptions
 from service.cli.output import tell
 from service.encoding import Document
 from service.files import LogOptions, check_each_once, is_log, read_logs, read_strategies
 from service.files.logs.options import ROLES
-from service.files.rows import LOCAL
 from service.files.saved import Origin
-from service.files.tables import placed_in_file
+from service.files.sheets import LOCAL, placed_in_file
 from service.players.python_files import is_python
 
 STRATEGY_HELP = "A triple as in 1,0.9,0.2, a catalog name, JSON, a file, or - for standard input."
@@ -67,7 +65,7 @@ def read_file(path: str, read: Any) -> Document:
 
 
 def told(origins: list[Origin]) -> list[Origin]:
-    """The same, once their notes are shown."""
+    """Print the origins' notes, and return the origins."""
     for note in (note for origin in origins for note in origin.notes()):
         tell("note", note)
     return origins
@@ -102,7 +100,9 @@ class StrategyInput:
         if not texts and not classics:
             raise refuse("give at least one strategy, or --classics")
         strategies = [form for text in texts or () for form in self.forms(text)]
-        return Given(strategies + [*CATALOG] * classics, any(map(self.names_a_file, texts or ())))
+        if classics:
+            strategies += CATALOG
+        return Given(strategies, any(map(self.names_a_file, texts or ())))
 
     def one(self, text: str) -> Any:
         if len(forms := self.forms(text)) != 1:

@@ -11,7 +11,7 @@ from reactive_core.errors import refuse
 from service import interviewing
 from service.cli.options import Flags, option
 from service.cli.output import tell
-from service.cli.text import printable
+from service.cli.terminal import printable
 from service.cli.workers import progress_bar
 from service.schemas.base import default_of
 

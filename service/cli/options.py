@@ -9,15 +9,14 @@ import typer
 from pydantic.fields import FieldInfo
 
 from reactive_core import InputError
-from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
-from reactive_core.opponents.forms import spelt_out
+from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
+from reactive_core.opponents import spelt_out
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.catalog import find as find_classic
 from service.cli.inputs import bytes_of, is_file, read_file
-from service.decoding import flag_value, json_of
-from service.encoding import Document
+from service.encoding import Document, flag_value, json_of
 from service.files import read_strategies, with_origins_told
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from service.schemas.base import default_of
 from service.schemas.conditions import Distribution
 
@@ -47,7 +46,7 @@ class Flag(NamedTuple):
 
 
 def flag_of(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
-    """`defaults` are the field's under some formats."""
+    """The flag for a request's field. `defaults` has the field's default by format."""
     said = [str(field.description).replace("`", "")]
     if field.default is not None:
         said.append(f"Default: {field.default}.")

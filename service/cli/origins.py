@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from reactive_core.display.numbering import first_few
 from reactive_core.errors import refuse
 from reactive_core.games import as_game
+from reactive_core.naming import first_few
 from reactive_core.opponents import as_distribution
 from service.cli.output import tell
 from service.encoding import Document
@@ -24,7 +24,7 @@ class Settled(NamedTuple):
 
     @property
     def warnings(self) -> list[str]:
-        """Those and the files' own."""
+        """The warnings about conditions, and those that the files hold."""
         own = [text for origin in self.origins for text in origin.placed_warnings()]
         return [*self.overrides, *first_few(own, "file")]
 
@@ -64,7 +64,7 @@ def _check_agree(first: Origin, second: Origin, keys: Collection[str]) -> None:
 
 
 def _is_same(key: str, flag: Any, stated: Any) -> bool:
-    """A flag can spell payoffs and opponents in several ways."""
+    """Whether a flag agrees with a file, however it spells payoffs and opponents."""
     if key == "payoffs":
         return as_game(flag) == as_game(stated)
     if key == "opponents":

@@ -13,9 +13,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service.cli.text import drawn, is_missing, printable
+from service.cli.terminal import drawn, is_missing, printable
 from service.encoding import Document, pieces
 from service.files.writing import check_destination, write_whole
 from service.questions.question import Question, Tables
@@ -93,7 +93,7 @@ class Output:
         return self.format or (ending if ending in ("json", "csv") else "table")
 
     def with_defaults(self, question: Question[Any], fields: Document) -> Document:
-        """With those of this format, where no flag was given."""
+        """The fields, with this format's defaults where no flag was given."""
         defaults = question.for_format.get(self.chosen, {})
         return fields | {key: value for key, value in defaults.items() if fields[key] is None}
 

@@ -17,8 +17,8 @@ from reactive_core import InputError
 from reactive_core.black_box.player import Player
 from reactive_core.black_box.simulation import round_weights
 from reactive_core.conditions import Conditions
-from reactive_core.display.numbering import counted
 from reactive_core.errors import Code, refuse
+from reactive_core.naming import counted
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
 from reactive_core.round_robin.entrants import Entrants, placed_at
@@ -70,7 +70,7 @@ class Players:
     left_out: list[str] = field(default_factory=list)
 
     def add_python(self, argument: str) -> bool:
-        """False if it names no Python file."""
+        """Add the players of a Python file. False if the argument names no such file."""
         if not python_files.is_python(argument):
             return False
         with self._unless_it_fails(), _prints_aside():

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from reactive_core.errors import Fault, refuse, restated
-from reactive_core.tables.checkpoints import CheckpointOptions
+from reactive_core.strategy_columns import CheckpointOptions
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.options import Flags
 from service.cli.origins import settled
@@ -16,9 +16,8 @@ from service.cli.output import Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing
 from service.cli.workers import Workers
 from service.encoding import Document
-from service.files.rows import LOCAL
 from service.files.saved import Origin, origin_of, trial_in
-from service.files.tables import placed_in_file
+from service.files.sheets import LOCAL, placed_in_file
 from service.files.writing import check_destination, write_whole
 from service.questions.question import Question
 from service.questions.report import page as page_of

@@ -32,7 +32,7 @@ def address(text: str) -> Address:
 
 
 def bearer(api_key: str | None) -> dict[bytes, bytes]:
-    """A key that was read from a file ends in a newline."""
+    """The header for a key, which ends in a newline if it was read from a file."""
     key = str(api_key or "").strip()
     if any(character < " " or character == "\x7f" for character in key):
         raise ValueError("the API key holds a line break or another control character")

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 import numpy as np
 
 import reactive_core as rc
-from reactive_core.display import numbering
-from reactive_core.display.numbering import first_few
+from reactive_core import naming
+from reactive_core.naming import first_few
 from reactive_core.strategies.array import Strategies
-from service.client import notes
+from service.client import wire
 from service.client.errors import InputError, TooLargeError
 from service.client.plans import Plan, fetch, noted, posted
 from service.client.wire import as_json, plain
@@ -25,8 +25,8 @@ _MENDED_BY_SPLITTING = None, "max_batch", "max_body_bytes", "max_values", "max_w
 def in_parts(
     strategies: Strategies, classics: bool, conditions: Mapping[str, object]
 ) -> Plan[BatchResponse]:
-    given = notes.with_lists({"strategies": strategies, "classics": classics, **conditions})
-    return noted(notes.of_request(given), _asked(**given))
+    given = wire.with_lists({"strategies": strategies, "classics": classics, **conditions})
+    return noted(wire.notes_on(given), _asked(**given))
 
 
 def _asked(strategies: Strategies, classics: bool, **conditions: object) -> Plan[BatchResponse]:
@@ -96,12 +96,12 @@ def _joined_warnings(parts: dict[int, BatchResponse], names: list[str | None]) -
             if more := re.fullmatch(r"(\d+) more such warnings, each about one strategy", warning):
                 unlisted += int(more[1])
             elif found := re.match(r"strategy #(\d+)", warning):
-                number = numbering.numbered(start + int(found[1]) - 1)
+                number = naming.numbered(start + int(found[1]) - 1)
                 of_strategies.append(f"strategy {number}{warning[found.end() :]}")
             elif warning.startswith("strategy: "):  # The only one of its part.
-                who = numbering.mention("strategy", start, names[start])
+                who = naming.mention("strategy", start, names[start])
                 of_strategies.append(who + warning.removeprefix("strategy"))
             elif not re.match(r"#\d.* have the same name, |.* each about one name$", warning):
                 general.append(warning)
-    twins = numbering.of_shared_names(dict(enumerate(names)))
+    twins = naming.of_shared_names(dict(enumerate(names)))
     return [*dict.fromkeys(general), *first_few(of_strategies, "strategy", unlisted), *twins]

@@ -12,13 +12,12 @@ from typing import Any, Literal, Unpack
 
 import reactive_core as rc
 from reactive_core.games import Payoffs
-from reactive_core.opponents.forms import DistributionLike, spelt_out
+from reactive_core.opponents import DistributionLike, spelt_out
 from reactive_core.questions.mixture import Unit
 from reactive_core.strategies.array import Strategies, is_single
 from service.client.batches import in_parts
-from service.client.notes import of_request, with_lists
 from service.client.plans import Call, Plan, fetch, post, posted, upload
-from service.client.wire import as_json, sendable_log, sendable_logs
+from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateBatchResponse, EstimateResponse
@@ -27,11 +26,7 @@ from service.questions.mixture import MixtureResponse
 from service.questions.report import ReportResponse
 from service.questions.uploads import MatchesResponse, StrategiesResponse
 from service.schemas.answers import HealthResponse
-from service.schemas.conditions import (
-    AveragingArguments,
-    ConditionArguments,
-    MeansArguments,
-)
+from service.schemas.conditions import AveragingArguments, ConditionArguments, MeansArguments
 
 
 def means_batch(
@@ -116,7 +111,7 @@ def report(
         "format": format,
     }
     fields = with_lists({**players, **options, "opponents": opponents, **conditions})
-    if format != "json" and not of_request(fields):
+    if format != "json" and not notes_on(fields):
         return (yield posted("report", **fields)).decode()
     if format == "html":  # The service cannot put the client's warnings on its page.
         from service import pages
@@ -155,7 +150,7 @@ def heatmap(
         "marks": marks,
     }
     query = with_lists(query)
-    for note in of_request(query):  # A picture has no field for them.
+    for note in notes_on(query):  # A picture has no field for them.
         warnings.warn(note, rc.AccuracyWarning, stacklevel=4)
     return (
         yield Call(

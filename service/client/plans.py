@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from reactive_core.opponents.forms import spelt_out
-from service.client import notes
+from reactive_core.opponents import spelt_out
+from service.client import wire
 from service.client.errors import ServiceError
 from service.client.wire import as_json
 from service.questions.question import Asked
@@ -53,8 +53,8 @@ def posted(route: str, **fields: Any) -> Call:
 
 
 def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
-    fields = notes.with_lists(fields)
-    return noted(notes.of_request(fields), fetch(schema, posted(route, **fields)))
+    fields = wire.with_lists(fields)
+    return noted(wire.notes_on(fields), fetch(schema, posted(route, **fields)))
 
 
 def noted(own: list[str], plan: Plan[Model]) -> Plan[Model]:

@@ -1,25 +1,33 @@
-"""From what a Python caller has, such as arrays and the core's classes, to a request's JSON."""
+"""From what a Python caller has, such as arrays and the core's classes, to a request's JSON.
+
+Some things are lost on the way. A data frame may have columns that were not used, and a table from
+`from_policy` may not play as its policy does. The library's results warn of those, and the `notes`
+here let the client's do the same.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import Enum
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 import reactive_core as rc
+from reactive_core import naming, strategy_rows
+from reactive_core.arrays import as_array
 from reactive_core.errors import within
 from reactive_core.games import by_letter
 from reactive_core.logs.forms import checked_log, checked_logs
-from reactive_core.tables import headed
-from reactive_core.tables.frames import as_frame, forms_of
-from reactive_core.tensors import as_array
+from reactive_core.naming import first_few
+from reactive_core.strategies.base import notes_of
+from reactive_core.strategy_rows import as_frame, forms_of
 from service.client.errors import InputError
 from service.encoding import pointer
 from service.schemas.answers import Mistake
@@ -54,7 +62,7 @@ def plain(value: Any) -> Any:
 
 def forms_of_table(value: object, notes: list[str]) -> list[Any] | None:
     """The strategies in a data frame or in one of its rows. None for anything else."""
-    if not (frame := as_frame(value)) or not headed.is_header(frame.header):
+    if not (frame := as_frame(value)) or not strategy_rows.is_header(frame.header):
         return None
     with _as_input_error():
         return forms_of(frame, notes)
@@ -103,3 +111,50 @@ def _as_input_error(*path: str | int) -> Iterator[None]:
     except rc.InputError as error:
         mistakes = (Mistake(pointer=pointer(path), detail=text) for path, text in error.faults)
         raise InputError(str(error), None, tuple(mistakes)) from None
+
+
+_ONE = {"strategy": "strategy", "opponent": "opponent"}
+_MANY = {"strategies": "strategy", "marks": "strategy", "candidates": "candidate"}
+_POPULATIONS = {"opponents": "opponent", "players": "player"}
+"""By field of a request, what warnings call each strategy in it."""
+
+
+def with_lists(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """An iterator can be read only once, and its strategies are both noted and sent."""
+    return {k: list(v) if isinstance(v, Iterator) else v for k, v in fields.items()}
+
+
+def notes_on(fields: Mapping[str, Any]) -> list[str]:
+    notes: list[str] = []
+    for key, value in fields.items():
+        if key in _ONE:
+            notes += (f"{_ONE[key]}: {note}" for note in _of_one(value)[1])
+        elif key in _MANY:
+            notes += _of_many(value, _MANY[key], bool(fields.get("classics")))
+        elif key in _POPULATIONS and isinstance(value, rc.Population | Mapping):
+            members = value.get("strategies") if isinstance(value, Mapping) else value.strategies
+            notes += _of_many(members, _POPULATIONS[key])
+    return notes
+
+
+def _of_one(strategy: object) -> tuple[str | None, tuple[str, ...]]:
+    """One strategy's name, and the notes that JSON would lose."""
+    if isinstance(strategy, rc.Strategy):
+        return strategy.name, notes_of(strategy)
+    notes: list[str] = []
+    form, *_ = forms_of_table(strategy, notes) or [None]
+    return form.get("name") if isinstance(form, dict) else None, tuple(notes)
+
+
+def _of_many(strategies: object, role: str, with_classics: bool = False) -> tuple[str, ...]:
+    notes: list[str] = []
+    if as_frame(strategies):
+        forms_of_table(strategies, notes)
+    elif isinstance(strategies, rc.Strategy):
+        notes += (f"{role}: {note}" for note in notes_of(strategies))
+    elif isinstance(strategies, Collection) and not isinstance(strategies, np.ndarray | str):
+        for i, strategy in enumerate(strategies):
+            name, own = _of_one(strategy)
+            who = naming.mention(role, i, name) if len(strategies) > 1 or with_classics else role
+            notes += (f"{who}: {note}" for note in own)
+    return first_few(notes, role)

@@ -14,7 +14,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from reactive_core.metrics import METRICS
-from reactive_core.opponents.forms import described
+from reactive_core.opponents import described
 from service import captions
 from service.encoding import Document
 

@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 import reactive_core as rc
 from reactive_core import Reactive
 from reactive_core.conditions import CONDITIONS
-from reactive_core.display.numbering import label
 from reactive_core.errors import refuse
+from reactive_core.naming import label
 from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.catalog import CATALOG
 from service.captions import check_drawable, shortened
@@ -139,7 +139,7 @@ def marks_of(strategies: Strategies, request: dict[str, Any]) -> list[Mark]:
 
 def _key(marks: Sequence[Mark]) -> str:
     hollow = any(not mark.reactive for mark in marks)
-    return "a hollow mark is not reactive, and lies at its mean p_c and p_d" * hollow
+    return "a hollow mark is not reactive, and lies at its mean p_c and p_d" if hollow else ""
 
 
 def _title(metric: str) -> str:

@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 from reactive_core import TooLargeError, costs
 from reactive_core.work import spend
-from service.files.rows import Limits
+from service.files.sheets import Limits
 
 _CHUNK = 2**18
 # No real workbook comes near these, and past them zipfile or expat needs too much time or memory.

@@ -8,8 +8,8 @@ from functools import cache
 from itertools import islice
 from types import ModuleType
 
-from service import decoding
-from service.files.rows import HEADER, Limits, Rate, Sheet, rows_of
+from service import encoding
+from service.files.sheets import HEADER, Limits, Rate, Sheet, rows_of
 
 _DELIMITERS = ",\t;| "
 # Rows and characters to rate: first the top of the file, then as far as a later section may begin.
@@ -52,7 +52,7 @@ def _records(
     def counted(line: str) -> str:
         nonlocal in_record
         in_record += line.count(delimiter)
-        decoding.check_values(in_record, most_values or math.inf)
+        encoding.check_values(in_record, most_values or math.inf)
         return line
 
     lines: Iterator[str] = map(re.Match.group, _LINE.finditer(text))

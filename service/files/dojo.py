@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
+from reactive_core import cells
 from reactive_core.errors import refuse, within
-from reactive_core.tables import cells
-from service.files.rows import Row
+from service.files.sheets import Row
 
 _TEXT = re.compile(r"-?\d+:(?:[CD]:|\d+:\d+:)", re.IGNORECASE)
 _PICKLE = re.compile(r"(?:b['\"])?gA[A-Za-z0-9+/=]{16}")

@@ -6,16 +6,17 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import reactive_core as rc
-from reactive_core import InputError
+from reactive_core import InputError, cells, strategy_rows
 from reactive_core.errors import Code, Faults, refuse, within
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
-from reactive_core.tables import cells, headed
-from reactive_core.tables.checkpoints import CheckpointOptions
+from reactive_core.strategy_columns import CheckpointOptions
 from service.files import dojo
-from service.files.rows import HEADER, Row, Sheet
 from service.files.saved import ESTIMATES, Origin
-from service.files.tables import (
+from service.files.sheets import (
+    HEADER,
+    Row,
+    Sheet,
     at,
     count_numbers,
     is_comment,
@@ -50,9 +51,11 @@ def bare_vector(detail: str) -> InputError:
 
 
 def rate(row: list[str]) -> int:
-    if headed.is_header(row):
+    if strategy_rows.is_header(row):
         return HEADER
-    return 20 * dojo.is_row(row) or (numbers := count_numbers(row)) * (numbers >= 2)
+    if dojo.is_row(row):
+        return 20
+    return numbers if (numbers := count_numbers(row)) >= 2 else 0
 
 
 def forms_of_sheet(
@@ -61,7 +64,7 @@ def forms_of_sheet(
     """Each row's place and its strategy. Raises one error for all the bad rows, at the end."""
     read: Callable[[Row], Any]
     rows = _filled_rows(sheet)
-    if not (table := under_header(rows, headed.is_header, notes)):
+    if not (table := under_header(rows, strategy_rows.is_header, notes)):
         order.check_without_header()
     if table:
         if order.labels:
@@ -69,15 +72,15 @@ def forms_of_sheet(
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
         header, rows = table
-        if headed.ROUNDS_SEEN in header:
+        if strategy_rows.ROUNDS_SEEN in header:
             origins.append(Origin({}, None, (ESTIMATES,)))
         texts = [row.cells for row in rows]
-        reader = headed.HeadedTable(
+        reader = strategy_rows.HeadedTable(
             header, texts, notes, logits=order.logits, checkpoints=order.checkpoints
         )
         blank = {row.number for row in rows if reader.is_blank(row.cells)}
         if 0 < len(blank) < len(rows):
-            notes.append(headed.blank_note(sorted(blank)))
+            notes.append(strategy_rows.blank_note(sorted(blank)))
             rows = [row for row in rows if row.number not in blank]
         read = partial(_headed, reader)
     elif rows and all(len(row.cells) == 1 for row in rows) and find_classic(rows[0].cells[0]):
@@ -106,7 +109,7 @@ def _filled_rows(sheet: Sheet) -> list[Row]:
     return rows
 
 
-def _headed(table: headed.HeadedTable, row: Row) -> Any:
+def _headed(table: strategy_rows.HeadedTable, row: Row) -> Any:
     return table.read(row.cells, row.number)
 
 
@@ -177,7 +180,7 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
         return rc.from_vector(
             values, order=order.labels, logits=order.logits, name=name or None
         ).to_dict()
-    return headed.form_of(name, values)
+    return strategy_rows.form_of(name, values)
 
 
 def _is_gambler(row: list[str]) -> bool:

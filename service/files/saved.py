@@ -2,13 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from reactive_core.display.numbering import first_few
 from reactive_core.errors import Fault, refuse, restated
+from reactive_core.naming import first_few
 from reactive_core.questions.trial import form as trial_form
 from service.encoding import Document
-from service.files.rows import Limits
+from service.files.sheets import Limits, in_file
 from service.files.source import Documents, open_file
-from service.files.tables import in_file
 from service.schemas.base import parse
 from service.schemas.conditions import TrialConditions
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reactive_core.errors import refuse
-from service import decoding
-from service.files import datasets, delimited, frames
-from service.files.rows import ADVICE, Limits, Rate, Sheet, Source
+from service import encoding
+from service.files import dataframes, delimited
+from service.files.sheets import ADVICE, Limits, Rate, Sheet, Source
 
 
 class Documents(NamedTuple):
@@ -37,29 +37,29 @@ def open_file(
 ) -> Documents | np.ndarray[Any, Any] | Sheet:
     if isinstance(data, Sheet):
         return data
-    if format := datasets.format_of(data):
-        return datasets.read(data, format, limits)
+    if format := dataframes.format_of(data):
+        return dataframes.read(data, format, limits)
     for marks, what in _NOT_READ.items():
         if data.startswith(marks):
             raise refuse(f"the file is {what}; {ADVICE}")
     if data.startswith(b"\x93NUMPY"):
         array = _array(data, limits)
-        return frames.of_array(array, limits) or array
+        return dataframes.of_array(array, limits) or array
     if data.startswith(b"PK\x03\x04"):
         from service.files import workbook  # Only now, since openpyxl is slow to load.
 
         return workbook.read(data, limits, rate, notes)
-    text = re.sub(r"\r\r?\n|\r", "\n", decoding.text_of(data).rstrip("\x1a\0"))
+    text = re.sub(r"\r\r?\n|\r", "\n", encoding.text_of(data).rstrip("\x1a\0"))
     if fenced := re.fullmatch(r"\s*```\w*(\n.*)```\s*", text, re.DOTALL):  # Copied from Markdown.
         text = fenced[1]
     if "\0" in text:
         raise refuse(f"the file is not text; {ADVICE}")
     if not text.strip():
         raise refuse("the file is empty")
-    if decoding.encoding_of(data) == decoding.LEGACY:
+    if encoding.encoding_of(data) == encoding.LEGACY:
         notes.append("the file is not UTF-8 and was read as Windows-1252; check its names")
     if re.match(r'\s*(\{|\[\s*[-\d"\[\]{])', text):
-        decoding.count_values(data, limits.values, b",[{\n")
+        encoding.count_values(data, limits.values, b",[{\n")
         return _documents(text)
     return delimited.read(text, limits, rate)
 
@@ -116,5 +116,5 @@ def _array(data: bytes, limits: Limits) -> np.ndarray[Any, Any]:
                 field.astype(field.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
     except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
         raise refuse(f"the .npy file cannot be read: {str(error)[:200]}") from None
-    decoding.check_values(array.size * len(dtype.names or "1"), limits.values)
+    encoding.check_values(array.size * len(dtype.names or "1"), limits.values)
     return array

@@ -8,20 +8,18 @@ import numpy as np
 from pydantic import TypeAdapter
 
 import reactive_core as rc
-from reactive_core import InputError
+from reactive_core import InputError, strategy_rows
 from reactive_core.checks import shown
 from reactive_core.errors import Faults, refuse
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import q_table_hint
-from reactive_core.tables import headed
-from reactive_core.tables.checkpoints import CheckpointOptions
+from reactive_core.strategy_columns import CheckpointOptions
 from service.encoding import Document
-from service.files import frames, layouts
+from service.files import dataframes, layouts
 from service.files.layouts import StrategyOptions
-from service.files.rows import Limits, Source
 from service.files.saved import Origin, is_trial, origin_of
+from service.files.sheets import Limits, Source, at
 from service.files.source import Documents, open_file
-from service.files.tables import at
 from service.schemas.base import parse, plain
 from service.schemas.strategies import Reactive, Strategies, name_of
 
@@ -156,10 +154,14 @@ def _named(name: str, form: Any, order: StrategyOptions) -> Any:
     return {"name": name} | form if isinstance(form, dict) else form
 
 
-def _columns(value: Any) -> frames.Frame | None:
+def _columns(value: Any) -> dataframes.Frame | None:
     """A table given column by column, unless its keys are the names of strategies."""
-    frame = frames.of_columns(value)
-    if not frame or not headed.is_header(frame.header) or isinstance(value.get("kind"), list):
+    frame = dataframes.of_columns(value)
+    if (
+        not frame
+        or not strategy_rows.is_header(frame.header)
+        or isinstance(value.get("kind"), list)
+    ):
         return None
     first = next(iter(value.values()))
     if isinstance(first, dict):
@@ -169,11 +171,11 @@ def _columns(value: Any) -> frames.Frame | None:
     return None if named else frame
 
 
-def _records(forms: list[Any], logits: bool) -> frames.Frame | None:
+def _records(forms: list[Any], logits: bool) -> dataframes.Frame | None:
     """Flat records with a table's columns, as pandas and R write, unless they are strategies."""
     if not forms or not all(isinstance(form, dict) for form in forms):
         return None
-    frame = frames.of_records(forms)
+    frame = dataframes.of_records(forms)
     if "kind" in frame.header or (set(frame.header) <= Reactive.model_fields.keys() and not logits):
         return None
-    return frame if headed.is_header(frame.header) else None
+    return frame if strategy_rows.is_header(frame.header) else None

@@ -5,11 +5,10 @@ import zlib
 from collections.abc import Iterator
 from xml.parsers.expat import ExpatError
 
-from reactive_core import InputError, TooLargeError
+from reactive_core import InputError, TooLargeError, cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
 from service.files.archive import Archive, DamagedError
-from service.files.rows import ADVICE, Limits, Rate, Row, Sheet, rows_of
+from service.files.sheets import ADVICE, Limits, Rate, Row, Sheet, rows_of
 from service.files.xlsx import Cells, worksheets
 
 _ROWS_TO_RATE = 60, 3000
@@ -47,7 +46,7 @@ def read(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
         limits = limits._replace(values=limits.values - sum(len(row.cells) for row in rows))
     title = _choose(sheets, hidden, rate)
     if others := [name for name in sheets if name != title]:
-        names = ", ".join(repr(name) + " (hidden)" * (name in hidden) for name in others)
+        names = ", ".join(f"{name!r} (hidden)" if name in hidden else repr(name) for name in others)
         kind = "hidden sheet" if title in hidden else "sheet"
         notes.append(f"only the {kind} {title!r} was read, and not {names[:200]}")
     return Sheet(sheets[title])

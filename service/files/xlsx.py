@@ -173,7 +173,7 @@ def _plain(saved: str) -> str:
 
 
 def _percentage(is_scaled: bool, saved: str) -> str:
-    return f"{Decimal(_plain(saved)).scaleb(2 * is_scaled):f}%"
+    return f"{Decimal(_plain(saved)).scaleb(2 if is_scaled else 0):f}%"
 
 
 def _date(in_1904: bool, is_duration: bool, saved: str) -> str:

@@ -3,7 +3,7 @@
 prompts   a history -> the messages
 chat      the messages -> a reply, by one call
 labels    a reply -> a move, or a chance
-calls     the file that keeps every reply, and `digests` for the settings under which it is reused
+calls     the file that keeps every reply, and the settings under which it is reused
 modes     which histories are asked, and the output that the replies make; `logprobs` is one more
 asking    many calls at once, but none that the file has
 notes     what the output and the messages say
@@ -22,13 +22,12 @@ from reactive_core.checks import number, whole
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
-from reactive_core.opponents import as_distribution
-from reactive_core.opponents.forms import DistributionLike
+from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.trial import form as trial_form
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import dumps, encodable
 from service.files.writing import check_destination, write_whole
-from service.interviewing import chat, digests, modes, notes
+from service.interviewing import calls, chat, modes, notes
 from service.interviewing.asking import Asking, Saved
 from service.interviewing.calls import Calls, drop_torn_line, locked
 from service.interviewing.labels import Labels, checked_pattern
@@ -153,8 +152,8 @@ def interview(
     most = whole(max_calls, "max_calls", least=0)
     name = f"{settings['model']} ({encodable(path.stem)})"
     fields = chat.request_fields(settings["model"], settings["temperature"], logprobs)
-    digest = digests.of_request(fields, settings["system"])
-    older_digests = digests.of_release_1_2(settings, conditions, logprobs, plan)
+    digest = calls.digest_of_request(fields, settings["system"])
+    older_digests = calls.digests_of_release_1_2(settings, conditions, logprobs, plan)
 
     with ExitStack() as stack:
         if not dry_run:

@@ -14,7 +14,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from reactive_core.errors import refuse
-from reactive_core.logs.histories import History
+from reactive_core.logs.forms import History
 from service.interviewing.calls import Call, Calls, Question
 from service.interviewing.chat import Chat
 from service.interviewing.modes import Mode, Outcome

@@ -1,7 +1,11 @@
-"""The file of calls, with one line of JSON for each. Users store it, so it has a version."""
+"""The file of calls, with one line of JSON for each. Users store it, so it has a version.
+
+A saved call is reused if its messages are the same, and so is the digest of its other settings.
+"""
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 import re
@@ -10,14 +14,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
 from reactive_core import InputError
 from reactive_core.checks import shown
+from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse
-from reactive_core.logs.histories import History
+from reactive_core.logs.forms import History
+from reactive_core.questions.trial import form as trial_form
+from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.schemas.base import parse
 
 FORMAT = 1
@@ -168,3 +175,47 @@ def _whole_length(data: bytes) -> int:
     except (ValueError, RecursionError):
         return start
     return start + len(last)
+
+
+_DEFAULT_PROMPT_OF_1_2 = """\
+You play a game with another player over {{ rounds or "several" }} rounds. In each round you both \
+choose {{ cooperate }} or {{ defect }} at the same time, and earn points.
+If both choose {{ cooperate }}, each earns {{ payoffs.R }}. \
+If both choose {{ defect }}, each earns {{ payoffs.P }}.
+Otherwise the one who chose {{ cooperate }} earns {{ payoffs.S }}, \
+and the one who chose {{ defect }} earns {{ payoffs.T }}.
+{% for move in moves -%}
+{{ "The latest rounds, oldest first:\\n" if loop.first }}\
+You chose {{ move }}, and the other player chose {{ opponent_moves[loop.index0] }}.
+{% else -%}
+This is the first round.
+{% endfor -%}
+What do you choose now? Answer only {{ cooperate }} or {{ defect }}."""
+"""Never sent and never changed. Release 1.2.0 hashed this text into the calls that it saved."""
+
+
+def digest_of_request(fields: dict[str, Any], system: str | None) -> str:
+    """Of all that is sent beside the conversation. New calls are saved under this."""
+    return _digest({"request": fields, "system": system})
+
+
+def digests_of_release_1_2(
+    settings: dict[str, Any], conditions: Conditions, logprobs: bool, plan: TrialPlan | None
+) -> set[str]:
+    """Those under which that release would have saved the calls of this interview."""
+    hashed = settings | {
+        "payoffs": list(conditions.game),
+        "rounds": conditions.rounds,
+        "logprobs": logprobs,
+    }
+    if plan:
+        hashed |= {
+            "conditions": trial_form.conditions_as_written(conditions, plan.distribution),
+            "matches": {role: section.matches for role, section in plan.sections.items()},
+            "seed": plan.seed,
+        }
+    return {_digest(hashed), _digest(hashed | {"prompt": _DEFAULT_PROMPT_OF_1_2})}
+
+
+def _digest(settings: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()

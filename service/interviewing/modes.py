@@ -15,8 +15,8 @@ from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box.answers import as_letters
 from reactive_core.black_box.scripts import Scripts
 from reactive_core.errors import refuse
-from reactive_core.logs.counts import Count, all_histories
-from reactive_core.logs.histories import History
+from reactive_core.games import OUTCOMES
+from reactive_core.logs.forms import Count, History, all_histories
 from reactive_core.questions.trial import form as trial_form
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import Document
@@ -225,7 +225,7 @@ class WholeMatches(Mode):
 
     def histories(self) -> list[History]:
         lengths = sorted({*range(min(self.plan.rounds, 200)), self.plan.rounds - 1})
-        return [History(a * n, b * n) for n in lengths for a, b in ("CC", "CD", "DC", "DD")]
+        return [History(both[0] * n, both[1] * n) for n in lengths for both in OUTCOMES]
 
     def method(self) -> str:
         return "Its prompt was made from the whole of each match so far."

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from reactive_core.conditions import Conditions
+from reactive_core.naming import counted
 from service.encoding import Document
 from service.interviewing.calls import Calls, Reply
 from service.interviewing.modes import Mode, Outcome, quoted
@@ -63,7 +64,7 @@ def answers_as_read(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
 
 
 def calls_to_make(mode: Mode, left: int) -> str:
-    text = f"{_calls(left)} to make"
+    text = f"{counted(left, 'call')} to make"
     if left and mode.most_follow_ups:
         text += f", and up to {mode.most_follow_ups} more for each answer that states no move"
     if left < mode.questions:
@@ -94,8 +95,8 @@ def calls_made(calls: Calls) -> str:
     tokens = "the server did not count their tokens"
     if None not in (sent, received):
         tokens = f"they used {sent + received:,} tokens, {sent:,} in and {received:,} out"
-    return f"made {_calls(count)}, saved in {calls.path}; {tokens}" if count else "made 0 calls"
-
-
-def _calls(count: int) -> str:
-    return f"{count:,} call{'s' * (count != 1)}"
+    return (
+        f"made {counted(count, 'call')}, saved in {calls.path}; {tokens}"
+        if count
+        else "made 0 calls"
+    )

@@ -13,7 +13,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from reactive_core.checks import shown, suggestion
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse
-from reactive_core.logs.histories import History
+from reactive_core.logs.forms import History
 from service.interviewing.labels import Labels
 
 NEUTRAL = """\

@@ -17,10 +17,10 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.display import numbering
-from reactive_core.display.numbering import label
+from reactive_core import naming
 from reactive_core.games import TIE, as_game
 from reactive_core.metrics import METRICS, TRAITS
+from reactive_core.naming import label
 from reactive_core.questions.sampled import RATIOS
 from reactive_core.strategies.catalog import CATALOG
 from service import captions
@@ -43,7 +43,7 @@ def report(document: Document) -> str:
     for i, player in enumerate(document["players"]):
         name = player["name"]
         is_classic = (player["nearest"]["name"], player["nearest"]["distance"]) == (name, 0)
-        mark = f" ({numbering.numbered(i)})" * bool(name and taken[name] > 1 + is_classic)
+        mark = f" ({naming.numbered(i)})" if name and taken[name] > 1 + is_classic else ""
         # Of a history, the page describes only where it ended.
         described = bool(player["described_as"] if i in to_go else player["details"])
         players.append(
@@ -93,7 +93,7 @@ def _verdict(player: Document, last_round_gain: float) -> str:
         gain = player["best_classic_reply"]["score"] - audit["self_score"]
         words.append("exploitable" if gain > slack else "Nash not settled")
     words += [key.replace("_", "-") for key in ("rival", "zero_determinant") if audit[key]]
-    return ", ".join(words + ["bounds only"] * (not audit["exact"]))
+    return ", ".join(words if audit["exact"] else [*words, "bounds only"])
 
 
 def _beyond(exploitability: float | None, last_round_gain: float) -> float | None:

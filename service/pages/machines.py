@@ -4,8 +4,8 @@ import cmath
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from reactive_core.games import OUTCOMES
 from service.encoding import Document
-from service.tables import OUTCOMES
 
 RADIUS = 15
 _CENTRE = 150 + 140j

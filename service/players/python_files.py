@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 import reactive_core as rc
-from reactive_core import InputError
+from reactive_core import InputError, cells
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box import as_player, timeouts
 from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
@@ -26,7 +26,6 @@ from reactive_core.checks import suggestion
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, Fault, refuse
 from reactive_core.games import Game
-from reactive_core.tables import cells
 
 _ARGUMENT = re.compile(r"(.+\.py)(?::(\w+))?")
 

@@ -8,24 +8,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import numbering, showing, views
-from reactive_core.display.numbering import label
-from reactive_core.questions.audit import audit_each
+from reactive_core import naming
+from reactive_core.display import View, document_of
+from reactive_core.naming import label
+from reactive_core.questions.audit import AUDIT_FIGURES, audit_each, audit_view
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Picture,
-    Question,
-    Tables,
-    ask,
-)
+from service.questions.question import Asked, Picture, Question, Tables, ask
 from service.schemas.answers import Computed, Named, Output, Value
 from service.schemas.base import Input, example, plain
-from service.schemas.conditions import (
-    ConditionArguments,
-    with_conditions_of,
-)
+from service.schemas.conditions import ConditionArguments, with_conditions_of
 from service.schemas.strategies import Automaton, Strategies, Strategy
 from service.tables import Table, each_warning_once
 
@@ -82,8 +74,8 @@ class AuditResponse(Named, Computed):
     )
     payoffs: list[float] = Field(description="Those of CC, CD, DC and DD.")
 
-    def _view(self) -> showing.View:
-        return views.audit({"name": self._name} | self._document())
+    def _view(self) -> View:
+        return audit_view({"name": self._name} | self._document())
 
 
 def _answer(request: AuditRequest) -> Document:
@@ -94,10 +86,10 @@ def answer_each(request: AuditEachRequest, **how: Any) -> Document:
     fields = plain(request)
     audits = audit_each(fields.pop("strategies"), **fields, **how)
     return {
-        "audits": [{"name": a.name} | _document(showing.document_of(a)) for a in audits],
+        "audits": [{"name": a.name} | _document(document_of(a)) for a in audits],
         "warnings": [
             *each_warning_once((label(a.name, i), a.warnings) for i, a in enumerate(audits)),
-            *numbering.of_shared_names({i: audit.name for i, audit in enumerate(audits)}),
+            *naming.of_shared_names({i: audit.name for i, audit in enumerate(audits)}),
         ],
     }
 
@@ -112,10 +104,10 @@ def _document(fields: Document) -> Document:
 
 def _tables(document: Document) -> Iterator[Table]:
     if "audits" not in document:
-        rows = [(name, document[name]) for name in views.AUDIT_FIGURES]
+        rows = [(name, document[name]) for name in AUDIT_FIGURES]
         yield Table(("figure", "value"), rows, f"Audit: {verdict(document)}")
         return
-    figures = views.AUDIT_FIGURES
+    figures = AUDIT_FIGURES
     audits = enumerate(document["audits"])
     yield Table(
         ("name", *figures, "verdict"),
@@ -125,7 +117,7 @@ def _tables(document: Document) -> Iterator[Table]:
 
 
 def _flat(document: Document) -> Table:
-    keys = "name", *views.AUDIT_FIGURES, "nash", "rival", "partner", "exact"
+    keys = "name", *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
 
     def row(audit: Document) -> list[Any]:
         line = audit["zero_determinant"] or {}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from reactive_core.display import showing, views
+from reactive_core.display import View, records_view
 from reactive_core.games import GAMES
 from reactive_core.limits import LIMITS
 from reactive_core.metrics import METRICS
@@ -37,8 +37,8 @@ class CatalogResponse(Answer):
     games: dict[str, list[float]] = Field(description="The payoffs [cc, cd, dc, dd] by name.")
     limits: dict[str, float] = Field(description="Each limit by the name that a 413 gives it.")
 
-    def _view(self) -> showing.View:
-        return views.records(self._document(), "strategies")
+    def _view(self) -> View:
+        return records_view(self._document(), "strategies")
 
 
 def answer(service_limits: dict[str, float]) -> Document:

@@ -9,22 +9,19 @@ from typing import Any
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
+from reactive_core import strategy_rows
+from reactive_core.display import View, document_of
 from reactive_core.errors import Fault, refuse, restated
-from reactive_core.tables import headed
-from reactive_core.tables.headings import MEMORY_ONE
+from reactive_core.games import OUTCOMES
+from reactive_core.questions.estimate import fits_view
+from reactive_core.strategy_columns import MEMORY_ONE
 from service.encoding import Document, dumps
-from service.questions.question import (
-    Question,
-    Tables,
-)
+from service.questions.question import Question, Tables
 from service.schemas.answers import Answer, Averaged, MetricLists, Metrics, WithMetrics
 from service.schemas.base import Input, ListOf, Natural, Text, default_of, example, plain
-from service.schemas.conditions import (
-    with_conditions_of,
-)
+from service.schemas.conditions import with_conditions_of
 from service.schemas.strategies import Lookup
-from service.tables import OUTCOMES, Table
+from service.tables import Table
 
 EXAMPLE_MATCH = {"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}
 
@@ -108,7 +105,7 @@ def _answer(request: EstimateRequest) -> Document:
     matches = fields.pop("matches", None)
     if "counts" in fields:  # `/v1/matches` sends an empty list beside them.
         matches = matches or None
-    return _with_plain_fields(showing.document_of(rc.estimate(matches, **fields)))
+    return _with_plain_fields(document_of(rc.estimate(matches, **fields)))
 
 
 def _with_plain_fields(fields: Document) -> Document:
@@ -185,8 +182,8 @@ class Fit(EstimateResponse):
 class EstimateBatchResponse(Answer):
     fits: list[Fit] = Field(description="In input order.")
 
-    def _view(self) -> showing.View:
-        return views.fits(self._document())
+    def _view(self) -> View:
+        return fits_view(self._document())
 
 
 @contextmanager
@@ -216,8 +213,7 @@ def _batch_answer(request: EstimateBatchRequest, **how: Any) -> Document:
         fits = rc.estimate_players(players, **fields, **how)
     return {
         "fits": [
-            {"name": name} | _with_plain_fields(showing.document_of(fit))
-            for name, fit in fits.items()
+            {"name": name} | _with_plain_fields(document_of(fit)) for name, fit in fits.items()
         ]
     }
 
@@ -258,7 +254,7 @@ def _batch_tables(document: Document) -> Iterator[Table]:
             if name in observed:
                 yield f"{fit['observed'][name]:.3f}" if fit["observed"] else None
 
-    after = "C moves / times seen after each history, and " * _is_memory_one(fits[0])
+    after = "C moves / times seen after each history, and " if _is_memory_one(fits[0]) else ""
     title = f"Fits: {after}reactive means with 95% intervals"
     yield Table(header, (list(row(fit)) for fit in fits), title)
 
@@ -266,7 +262,8 @@ def _batch_tables(document: Document) -> Iterator[Table]:
 def _batch_flat(document: Document) -> Table:
     def row(fit: Document) -> Document:
         # A row that begins with "# " would be read back as a comment.
-        fields: Document = {"name": "'" * fit["name"].startswith(("# ", "##")) + fit["name"]}
+        name = fit["name"]
+        fields: Document = {"name": f"'{name}" if name.startswith(("# ", "##")) else name}
         if _is_memory_one(fit):
             fields |= dict(zip(_CHANCES, _chances(fit), strict=True))
             for history, count in zip(
@@ -274,8 +271,8 @@ def _batch_flat(document: Document) -> Table:
             ):
                 fields[f"seen_{history}"] = count["seen"]
         else:
-            fields[headed.WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
-        fields[headed.ROUNDS_SEEN] = _rounds(fit)
+            fields[strategy_rows.WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
+        fields[strategy_rows.ROUNDS_SEEN] = _rounds(fit)
         for name, mean in fit["metrics"].items():
             low, high = fit["intervals"][name]
             fields |= {f"mean_{name}": mean, f"low_{name}": low, f"high_{name}": high}

@@ -9,17 +9,11 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
-from reactive_core.questions.evolution import DEFAULT_POPULATION
+from reactive_core.display import View
+from reactive_core.questions.evolution import DEFAULT_POPULATION, evolution_view
 from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Picture,
-    Question,
-    Tables,
-    check_players,
-)
+from service.questions.question import Asked, Picture, Question, Tables, check_players
 from service.schemas.answers import Computed
 from service.schemas.base import (
     Input,
@@ -78,8 +72,8 @@ class EvolutionResponse(Computed):
     cooperation: float = Field(description="Self-play cooperation, weighted by abundance.")
     names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
 
-    def _view(self) -> showing.View:
-        return views.evolution(self._document())
+    def _view(self) -> View:
+        return evolution_view(self._document())
 
 
 def _tables(document: Document) -> Iterator[Table]:

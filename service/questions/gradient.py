@@ -9,14 +9,11 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
+from reactive_core.display import View
+from reactive_core.questions.gradient import gradient_view
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Question,
-    Tables,
-)
+from service.questions.question import Asked, Question, Tables
 from service.schemas.answers import (
     Averaged,
     ByMetric,
@@ -28,10 +25,7 @@ from service.schemas.answers import (
     if_present,
 )
 from service.schemas.base import Input, example
-from service.schemas.conditions import (
-    MeansArguments,
-    with_conditions_of,
-)
+from service.schemas.conditions import MeansArguments, with_conditions_of
 from service.schemas.strategies import Strategy
 from service.tables import Table, accuracy
 
@@ -73,8 +67,8 @@ class GradientResponse(WithMetrics, Averaged):
         description="One-sided at a chance of 0 or 1. A metric's `error` covers these too."
     )
 
-    def _view(self) -> showing.View:
-        return views.gradient(self._document())
+    def _view(self) -> View:
+        return gradient_view(self._document())
 
 
 def _tables(document: Document) -> Iterator[Table]:
@@ -90,7 +84,7 @@ def _tables(document: Document) -> Iterator[Table]:
 
 def _flat(document: Document) -> Table:
     """The means, and then a row for each chance."""
-    labels, columns = views.gradient(document)
+    labels, columns = gradient_view(document)
     rows = zip(labels["chance"], *columns.values(), strict=True)
     return Table(("chance", *columns), [("mean", *document["metrics"].values()), *rows])
 

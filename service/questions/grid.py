@@ -12,18 +12,13 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core import costs
 from reactive_core.conditions import CONDITIONS, conditions_taken_by
-from reactive_core.display import showing, views
+from reactive_core.display import View
 from reactive_core.errors import within
+from reactive_core.questions.grids import grid_view
 from reactive_core.strategies.forms import StrategyLike
 from reactive_core.work import spend
-from service.decoding import flag_value
-from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Picture,
-    Question,
-    Tables,
-)
+from service.encoding import Document, flag_value
+from service.questions.question import Asked, Picture, Question, Tables
 from service.schemas.answers import Averaged, MetricGrids, WithMetrics
 from service.schemas.base import Input, default_of, example, parse, plain
 from service.schemas.conditions import (
@@ -53,8 +48,8 @@ class GridResponse(WithMetrics, Averaged):
     p_d: list[float] = Field(description="The p_d of each row.")
     metrics: MetricGrids = Field(description="Entry [i][j] belongs to `p_c[j]` and `p_d[i]`.")
 
-    def _view(self) -> showing.View:
-        return views.grid(self._document())
+    def _view(self) -> View:
+        return grid_view(self._document())
 
 
 def _tables(document: Document) -> Iterator[Table]:

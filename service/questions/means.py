@@ -13,25 +13,17 @@ from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.conditions import Conditions
-from reactive_core.display.numbering import first_few, label
 from reactive_core.metrics import METRICS
+from reactive_core.naming import first_few, label
 from reactive_core.questions.sampled import for_each_player
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Question,
-    Tables,
-    check_count,
-)
+from service.questions.question import Asked, Question, Tables, check_count
 from service.schemas.answers import Averaged, MetricLists, Metrics, WithMetrics
 from service.schemas.base import Input, example, plain
-from service.schemas.conditions import (
-    MeansArguments,
-    with_conditions_of,
-)
+from service.schemas.conditions import MeansArguments, with_conditions_of
 from service.schemas.strategies import Classics, Strategies, Strategy
 from service.tables import Table, accuracy, of_metrics
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
-from reactive_core.display.numbering import label
-from reactive_core.questions.mixture import Unit
+from reactive_core.display import View, document_of
+from reactive_core.naming import counted, label
+from reactive_core.questions.mixture import Unit, mixture_view
 from service.encoding import Document
 from service.questions.estimate import EXAMPLE_MATCH, PlayerLog, by_name
 from service.questions.question import Picture, Question, Tables
@@ -53,14 +53,14 @@ class MixtureResponse(WithMetrics, Averaged):
         description="The candidates' reactive means, without tremble, weighted by the shares."
     )
 
-    def _view(self) -> showing.View:
-        return views.mixture(self._document())
+    def _view(self) -> View:
+        return mixture_view(self._document())
 
 
 def _answer(request: MixtureRequest) -> Document:
     fields = plain(request)
     with by_name(fields.pop("players"), "players") as players:
-        return showing.document_of(rc.mixture(players, **fields))
+        return document_of(rc.mixture(players, **fields))
 
 
 def _groups(document: Document) -> list[Document]:
@@ -76,7 +76,7 @@ def _rows(group: Document) -> Iterator[tuple[str, float, float, float]]:
 def _tables(document: Document) -> Iterator[Table]:
     for group in _groups(document):
         title = (
-            f"Shares of {len(group['units']):,} unit{'s' * (len(group['units']) > 1)}, with 95% "
+            f"Shares of {counted(len(group['units']), 'unit')}, with 95% "
             f"intervals (tremble {group['tremble']:.3f}, "
             f"log-likelihood {group['log_likelihood']:.1f})"
         )

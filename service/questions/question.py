@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import reactive_core as rc
-from reactive_core.display.showing import Displayed, document_of
+from reactive_core.display import Displayed, document_of
 from service.encoding import Document
 from service.schemas.base import Input, plain
 from service.tables import Table

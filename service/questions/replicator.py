@@ -9,16 +9,11 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
+from reactive_core.display import View
+from reactive_core.questions.replicator import replicator_view
 from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Picture,
-    Question,
-    Tables,
-    check_players,
-)
+from service.questions.question import Asked, Picture, Question, Tables, check_players
 from service.schemas.answers import Computed
 from service.schemas.base import Input, ListOf, Weight, default_of, example
 from service.schemas.conditions import ConditionArguments, with_conditions_of
@@ -58,8 +53,8 @@ class ReplicatorResponse(Computed):
     )
     names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
 
-    def _view(self) -> showing.View:
-        return views.replicator(self._document())
+    def _view(self) -> View:
+        return replicator_view(self._document())
 
 
 def _tables(document: Document) -> Iterator[Table]:
@@ -70,7 +65,7 @@ def _tables(document: Document) -> Iterator[Table]:
     cells = shares if intervals is None else np.hstack([shares, intervals[-1]])
     names = labels(document["names"], len(shares))
     rows = ((names[i], *cells[i].tolist()) for i in np.argsort(-shares[:, -1], kind="stable"))
-    yield Table(header + ["low", "high"] * (intervals is not None), rows, "Shares over time")
+    yield Table(header if intervals is None else [*header, "low", "high"], rows, "Shares over time")
     yield Table(header, figures, "The population")
 
 

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
+from reactive_core.display import View, page_in_notebook
+from reactive_core.questions.report.profile import report_view
 from service.encoding import Document
 from service.questions.audit import AuditResponse
 from service.questions.estimate import FitFields, PlayerLog, by_name
@@ -16,9 +17,7 @@ from service.questions.question import Limits, Question, check_count
 from service.questions.trial import FilledTrial
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value, Values
 from service.schemas.base import ListOf, Text, Unboxed, example, plain
-from service.schemas.conditions import (
-    with_conditions_of,
-)
+from service.schemas.conditions import with_conditions_of
 from service.schemas.strategies import Automaton, Strategies
 
 
@@ -259,11 +258,11 @@ class ReportResponse(Averaged):
     conditions: Stated = Field(description="As asked for.")
     version: str = Field(description="Of reactive-means.")
 
-    def _view(self) -> showing.View:
-        return views.report(self.to_dict())
+    def _view(self) -> View:
+        return report_view(self.to_dict())
 
     def _repr_html_(self) -> str:
-        return showing.page_in_notebook(self)
+        return page_in_notebook(self)
 
 
 def _answer(request: ReportRequest, **how: Any) -> Document:

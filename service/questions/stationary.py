@@ -8,18 +8,15 @@ from typing import Unpack
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.games import OUTCOMES
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Question,
-    Tables,
-)
+from service.questions.question import Asked, Question, Tables
 from service.schemas.answers import Computed, Metrics, WithMetrics
 from service.schemas.base import Input, Natural, example
 from service.schemas.conditions import PairArguments, with_conditions_of
 from service.schemas.strategies import Strategy
-from service.tables import OUTCOMES, Table, of_matrix, of_metrics
+from service.tables import Table, of_matrix, of_metrics
 
 
 @with_conditions_of(rc.stationary)

@@ -8,23 +8,15 @@ from typing import TYPE_CHECKING, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
+from reactive_core.display import View
 from reactive_core.metrics import METRICS
 from reactive_core.opponents import DistributionLike
+from reactive_core.questions.statistics import statistics_view
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Picture,
-    Question,
-    Tables,
-)
+from service.questions.question import Asked, Picture, Question, Tables
 from service.schemas.answers import Averaged, Metrics, Values
 from service.schemas.base import Input, Positive, example
-from service.schemas.conditions import (
-    Distribution,
-    MeansArguments,
-    with_conditions_of,
-)
+from service.schemas.conditions import Distribution, MeansArguments, with_conditions_of
 from service.tables import Table, accuracy, of_matrix, of_view
 
 if TYPE_CHECKING:
@@ -51,8 +43,8 @@ class StatisticsResponse(Averaged):
     covariance: list[Values] = Field(description="Between the reactive means, over players.")
     correlation: list[Values] = Field(description="The same, normalised. Null for a constant.")
 
-    def _view(self) -> showing.View:
-        return views.statistics(self._document())
+    def _view(self) -> View:
+        return statistics_view(self._document())
 
 
 def _tables(document: Document) -> Iterator[Table]:
@@ -72,7 +64,7 @@ def _tables(document: Document) -> Iterator[Table]:
 
 
 def _flat(document: Document) -> Table:
-    return of_view(views.statistics(document))
+    return of_view(statistics_view(document))
 
 
 def _drawing() -> Drawing:

@@ -8,19 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import showing, views
-from reactive_core.display.numbering import label
+from reactive_core.display import View
+from reactive_core.naming import label
+from reactive_core.questions.tournament import tournament_view
 from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Limits,
-    Picture,
-    Question,
-    Tables,
-    ask,
-    check_count,
-)
+from service.questions.question import Asked, Limits, Picture, Question, Tables, ask, check_count
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
 from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
 from service.schemas.conditions import AveragingArguments, with_conditions_of
@@ -77,8 +70,8 @@ class TournamentResponse(Computed):
         description="The largest estimated error in the players' reactive means."
     )
 
-    def _view(self) -> showing.View:
-        return views.tournament(self._document())
+    def _view(self) -> View:
+        return tournament_view(self._document())
 
 
 def _answer(request: TournamentRequest, **how: Any) -> Document:
@@ -97,7 +90,7 @@ def _ranked(document: Document) -> list[tuple[int, dict[str, Any]]]:
 
 
 def _ratings(document: Document) -> tuple[str, ...]:
-    return _RATINGS[0], *["score_error"] * ("sampled" in document), *_RATINGS[1:]
+    return (_RATINGS[0], "score_error", *_RATINGS[1:]) if "sampled" in document else _RATINGS
 
 
 def _tables(document: Document) -> Iterator[Table]:

@@ -9,16 +9,12 @@ from pydantic import BaseModel, Field
 import reactive_core as rc
 from reactive_core import TooLargeError
 from reactive_core.conditions import Conditions
-from reactive_core.display import showing, views
+from reactive_core.display import View
 from reactive_core.opponents import DistributionLike, as_distribution
-from reactive_core.questions.trial.model import Role
+from reactive_core.questions.trial.model import Role, trial_view
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import Document
-from service.questions.question import (
-    Asked,
-    Limits,
-    Question,
-)
+from service.questions.question import Asked, Limits, Question
 from service.schemas.answers import Computed, Output
 from service.schemas.base import (
     Input,
@@ -34,11 +30,7 @@ from service.schemas.base import (
     plain,
     sized,
 )
-from service.schemas.conditions import (
-    ConditionArguments,
-    TrialConditions,
-    with_conditions_of,
-)
+from service.schemas.conditions import ConditionArguments, TrialConditions, with_conditions_of
 
 _VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
 
@@ -99,8 +91,8 @@ class _FormFields(BaseModel):
 class TrialResponse(_FormFields, Computed):
     matches: list[ScriptedMatch] = Field(description="Play each, and add its moves.")
 
-    def _view(self) -> showing.View:
-        return views.trial(self._document())
+    def _view(self) -> View:
+        return trial_view(self._document())
 
 
 class FilledTrial(_FormFields, Input):

@@ -3,12 +3,12 @@
 from pydantic import Field
 
 from reactive_core import InputError
-from reactive_core.display import showing, views
+from reactive_core.display import View, records_view
 from reactive_core.errors import MOST_FAULTS, Fault, refuse
 from service.encoding import Document
 from service.files import LogOptions, is_log, read_logs, read_strategies, with_origins_told
 from service.files.logs.options import Unreadable
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from service.questions.estimate import LoggedMatch, PlayerLog
 from service.schemas.answers import Answer
 from service.schemas.base import Flag, Input
@@ -31,8 +31,8 @@ class StrategiesResponse(Answer):
     strategies: list[Strategy] = Field(description="In the order of the file.")
     warnings: list[str] = Field(description="What was passed over, or assumed.")
 
-    def _view(self) -> showing.View:
-        return views.records(self._document(), "strategies")
+    def _view(self) -> View:
+        return records_view(self._document(), "strategies")
 
 
 def read_strategy_file(file: bytes, query: StrategyFileQuery, limits: Limits) -> Document:
@@ -99,8 +99,8 @@ class MatchesResponse(Answer):
     )
     warnings: list[str] = Field(description="What was passed over, or assumed.")
 
-    def _view(self) -> showing.View:
-        return views.records(self._document(), "players")
+    def _view(self) -> View:
+        return records_view(self._document(), "players")
 
 
 def read_log_file(file: bytes, query: MatchFileQuery, limits: Limits) -> Document:

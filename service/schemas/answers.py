@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from reactive_core.display import showing, views
+from reactive_core.display import Displayed, View, metrics_view, record_view
 from reactive_core.metrics import METRICS
 from reactive_core.results import Method
 
@@ -41,14 +41,14 @@ class Output(BaseModel):
     model_config = ConfigDict(defer_build=True, frozen=True)
 
 
-class Answer(showing.Displayed, Output):
+class Answer(Displayed, Output):
     """A whole response. In Python it shows itself as the library's result does."""
 
     def _document(self) -> dict[str, object]:
         return {key: _plain(value) for key, value in self}
 
-    def _view(self) -> showing.View:
-        return views.record(self._document())
+    def _view(self) -> View:
+        return record_view(self._document())
 
     def __str__(self) -> str:
         return repr(self)
@@ -160,8 +160,8 @@ class WithMetrics(Named):
     def __contains__(self, name: object) -> bool:
         return name in vars(self)["metrics"].keys()  # noqa: SIM118
 
-    def _view(self) -> showing.View:
-        return views.metrics({"name": self._name} | self._document())
+    def _view(self) -> View:
+        return metrics_view({"name": self._name} | self._document())
 
 
 def set_name(answer: Named, name: str | None) -> None:

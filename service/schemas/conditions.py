@@ -11,16 +11,13 @@ from typing_extensions import TypeAliasType
 import reactive_core as rc
 from reactive_core import AllMemoryOne, games
 from reactive_core.checks import shown, suggestion
-from reactive_core.conditions import (
-    CONDITIONS,
-    conditions_taken_by,
-)
+from reactive_core.conditions import CONDITIONS, conditions_taken_by
 from reactive_core.errors import Fault
 from reactive_core.games import GAMES
 from reactive_core.limits import LIMITS
 from reactive_core.metrics import METRICS
+from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents import DistributionLike
-from reactive_core.opponents.forms import KINDS as DISTRIBUTION_KINDS
 from service.schemas.base import (
     Input,
     ListOf,
@@ -176,10 +173,7 @@ Request = TypeVar("Request", bound=Input)
 def condition_field(name: str) -> Any:
     """Its type and its description. None leaves the default to the core."""
     kind, _, _, description, bounds = CONDITIONS[name]
-    bounded = (
-        Annotated[_TYPES[kind], Field(json_schema_extra=dict(bounds))] if bounds else _TYPES[kind]
-    )
-    return bounded | None, Field(None, description=description)
+    return _TYPES[kind] | None, Field(None, description=description, json_schema_extra=bounds)
 
 
 def with_fields(fields: dict[str, Any]) -> Callable[[type[Request]], type[Request]]:

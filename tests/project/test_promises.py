@@ -10,7 +10,7 @@ import pytest
 import reactive_core as rc
 from scripts import generate
 from service.files import read_strategies
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from service.settings import Settings
 from tests.servers import ROOT
 

@@ -16,15 +16,13 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.display import views
-from reactive_core.display.numbering import first_few, label, some_of
-from reactive_core.display.showing import Displayed, View, page_in_notebook
+from reactive_core.display import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import LogLike, checked_logs
 from reactive_core.metrics import Selection, select
-from reactive_core.opponents import DistributionLike, as_distribution
-from reactive_core.opponents.forms import described
+from reactive_core.naming import first_few, label, some_of
+from reactive_core.opponents import DistributionLike, as_distribution, described
 from reactive_core.questions.audit import exploitabilities
 from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.means import input_warnings
@@ -33,7 +31,7 @@ from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Yardsticks
 from reactive_core.questions.report.history import History
 from reactive_core.questions.report.judging import Computed, judged
-from reactive_core.questions.report.profile import Place, Profile
+from reactive_core.questions.report.profile import Place, Profile, report_view
 from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.stages import checked_units, checkpoints_of
 from reactive_core.questions.report.standings import Standings
@@ -85,7 +83,7 @@ class Report(Displayed):
     warnings: tuple[str, ...]
 
     def _view(self) -> View:
-        return views.report(self.to_dict())
+        return report_view(self.to_dict())
 
     def _repr_html_(self) -> str:
         return page_in_notebook(self)
@@ -252,7 +250,7 @@ def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping
 def _checked_caveats(
     caveats: Mapping[str, Sequence[str]], names: list[str | None]
 ) -> dict[str, Sequence[str]]:
-    """Without the players that have none."""
+    """The caveats by name, checked, and without the players that have none."""
     if not isinstance(caveats, Mapping) or not all(
         isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts)
         for texts in caveats.values()

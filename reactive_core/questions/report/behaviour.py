@@ -119,7 +119,7 @@ def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bo
 
 
 def never_cooperates(strategy: Strategy) -> bool:
-    """Against any opponent, unless it slips."""
+    """Whether it defects in every round against every opponent, slips aside."""
     return not reduced(compiled(strategy), Conditions()).cooperate.any()
 
 

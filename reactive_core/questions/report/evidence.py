@@ -70,7 +70,7 @@ class Evidence(ABC):
 
     @abstractmethod
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
-        """Those of its `Profile` that depend on the kind of evidence."""
+        """The fields of the player's `Profile` that depend on the kind of evidence."""
 
     @abstractmethod
     def summary(

@@ -217,7 +217,7 @@ def _place(rank: Rank) -> str:
 
 
 def rank_with_others(rank: Rank | None, evidence: Collection[str]) -> str:
-    """`evidence` has the kinds of it among all who met."""
+    """A sentence on its rank among all players. `evidence` has their kinds of evidence."""
     if rank is None:
         return ""
     sampled = " in the matches that were sampled" if "played" in evidence else ""

@@ -44,7 +44,7 @@ def of_evidence(everyone: StrategyArray, context: Context) -> float:
 
 
 def of_verdicts(everyone: StrategyArray, context: Context) -> float:
-    """The audits and the fingerprints. `everyone` ends in the classics."""
+    """The least work for the audits and fingerprints. `everyone` ends in the classics."""
     rounds = context.conditions.rounds
     return sum(
         costs.least_for_audit(n, rounds) + behaviour.SIDE**2 * costs.least_for_pair(n, rounds)
@@ -53,6 +53,6 @@ def of_verdicts(everyone: StrategyArray, context: Context) -> float:
 
 
 def of_standings(everyone: StrategyArray, context: Context) -> float:
-    """With the classics' exploitability."""
+    """The least work for the round robin, and for the classics' exploitability."""
     _, of_matches = schedule.exact_blocks(everyone, None, context.conditions)
     return of_matches + costs.induction(0, 1, context.conditions.rounds or 0)

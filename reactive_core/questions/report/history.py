@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats
-from reactive_core.display.numbering import label, some_of
 from reactive_core.games import Game
+from reactive_core.naming import label, some_of
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty
 from reactive_core.questions.report.profile import Profile
@@ -60,7 +60,7 @@ class Endings(NamedTuple):
         low, high = np.transpose([uncertainties[i].self_score for i in finals])
 
         def differ(distance: Floats, first: Floats, second: Floats) -> Bools:
-            """(final, final). An undefined self-play tells nobody apart."""
+            """Whether each two final players differ, by distance or in self-play if defined."""
             in_self_play = first[:, None] / 2 - second / 2 > ALIKE * game.half_range
             return np.asarray((distance > ALIKE) | in_self_play | in_self_play.T)
 
@@ -137,7 +137,7 @@ class History(NamedTuple):
 
 
 def _across_runs(values: Floats) -> Curve:
-    """`values` is (run, stage)."""
+    """The median, least and greatest at each stage. `values` is (run, stage)."""
     known = ~np.isnan(values).all(axis=0)
     found = np.full((3, values.shape[1]), np.nan)
     found[:, known] = np.nanquantile(values[:, known], [0.5, 0, 1], axis=0)

@@ -11,9 +11,9 @@ import scipy
 
 from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
-from reactive_core.display.numbering import counted
 from reactive_core.games import Game
-from reactive_core.logs.counts import Count
+from reactive_core.logs.forms import Count
+from reactive_core.naming import counted
 from reactive_core.questions.audit import Audit
 from reactive_core.questions.fitting import Estimate
 from reactive_core.questions.report import behaviour, wording
@@ -22,12 +22,7 @@ from reactive_core.questions.report.exact import Exact
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.report.profile import Explanation, Interval, Profile, VerdictIntervals
 from reactive_core.questions.report.standings import Rank
-from reactive_core.questions.report.wording import (
-    SURE,
-    listed,
-    percentage,
-    points,
-)
+from reactive_core.questions.report.wording import SURE, listed, percentage, points
 from reactive_core.strategies.catalog import classics
 
 _SLIGHT = 0.002

@@ -19,20 +19,20 @@ from reactive_core.questions.report.profile import Profile, VerdictIntervals
 from reactive_core.questions.report.standings import Rank
 from reactive_core.questions.report.wording import percentage, points
 from reactive_core.questions.sampled import RATIOS
-from reactive_core.questions.trial import form, playing
+from reactive_core.questions.trial import form, model
 from reactive_core.questions.trial.judging import Played, TriedReply
-from reactive_core.questions.trial.likeness import Likeness
 from reactive_core.questions.trial.planning import Plan
+from reactive_core.questions.trial.smoothing import Likeness
 from reactive_core.strategies.catalog import classics
 
 
 def of_players(
     players: Mapping[int, Player], plan: Plan, context: Context, progress: blocks.Progress | None
 ) -> dict[int, Played]:
-    """By each one's index among the entrants."""
+    """Play each player through the trial. The evidence is keyed as `players` is."""
     schedule = plan.drawn()
     likeness = Likeness(schedule, behaviour.SIDE)
-    records = playing.played(players, schedule, plan.seed, context.executor, progress)
+    records = model.played(players, schedule, plan.seed, context.executor, progress)
     return {i: Played.of(record, likeness, context.selection) for i, record in records}
 
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from reactive_core.arrays import Floats
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
-from reactive_core.questions.audit import Audit
+from reactive_core.display import Displayed, Fields, View, view_of_records
+from reactive_core.questions.audit import AUDIT_FIGURES, Audit
 from reactive_core.questions.report.behaviour import Nearest, Play
 from reactive_core.questions.report.stages import Stage
 from reactive_core.questions.trial.judging import TriedReply
@@ -113,4 +112,28 @@ class Profile(Displayed):
     """Its caveats, and the warnings of its fit or of its trial."""
 
     def _view(self) -> View:
-        return views.report({"players": [self.to_dict()]})
+        return report_view({"players": [self.to_dict()]})
+
+
+def report_view(fields: Fields) -> View:
+    """A row for each player, from the report as plain JSON."""
+
+    def row(player: Fields) -> Fields:
+        ends = {
+            f"{end}_{name}": value
+            for name, interval in (player["verdict_intervals"] or {}).items()
+            for end, value in zip(("low", "high"), interval, strict=True)
+        }
+        return dict(
+            {key: player[key] for key in ("name", "evidence", "reactive_means")}
+            | player["standing"]
+            | {"nearest": player["nearest"]["name"], "distance": player["nearest"]["distance"]}
+            | {
+                key: (player["audit"] or {}).get(key)
+                for key in (*AUDIT_FIGURES, "nash", "rival", "partner")
+            }
+            | {f"percentile_{name}": value for name, value in player["percentiles"].items()}
+            | ends
+        )
+
+    return view_of_records(list(map(row, fields["players"])))

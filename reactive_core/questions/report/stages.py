@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from reactive_core import checks
 from reactive_core.errors import refuse
-from reactive_core.tables.headings import STAGES
+from reactive_core.strategy_columns import STAGES
 
 _NUMBER = r"(?P<number>\d{1,30}(?:[.,]\d{1,30})?(?:e[+-]?\d{1,2})?[km]?)"
 _MINUS = r"(?P<minus>(?<=[ _=])-)?"

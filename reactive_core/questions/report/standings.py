@@ -69,7 +69,7 @@ class Standings:
             self._add_trial(played[i].with_classics.mean(axis=2))
 
     def _add_trial(self, shares: Floats) -> None:
-        """`shares` is (outcome, classic)."""
+        """Rank a played player by its matches with the classics: (outcome, classic)."""
         classics = 1 + np.arange(len(CATALOG))
         board = Scoreboard(1 + len(classics), self._game, network=False, matrices=True)
         board.enter(Results(np.stack([np.zeros_like(classics), classics]), shares))
@@ -94,7 +94,7 @@ class Standings:
         return _rank(self._lead(*scores))
 
     def rank_interval(self, player: Played) -> tuple[int, int]:
-        """From the classics that are surely ahead of it to those that may be."""
+        """Its best and worst rank, from the classics that are surely and possibly ahead."""
         lead = self._lead(
             *self._game.standardized.both_scores(player.with_classics)
         )  # (classic, repetition)
@@ -104,7 +104,7 @@ class Standings:
         return int(best), int(worst)
 
     def ranks(self, player: int) -> tuple[Rank, Rank | None]:
-        """With the classics alone, and with everyone if it met any others."""
+        """Its rank among the classics, and among everyone if it met other players too."""
         place, alone = self.of_players[player], len(CATALOG) + 1
         if place.rank is None:
             return Rank(place.rank_among_classics, alone, False), None

@@ -49,7 +49,7 @@ def exceeds(first: float, second: float, game: Game) -> bool:
 
 
 def percentage(share: float) -> str:
-    """Never rounded to all or nothing."""
+    """A share as a percentage, which is never rounded to 0% or 100%."""
     if 0 < share < 0.005 or 0.995 <= share < 1:
         return "under 1%" if share < 0.5 else "over 99%"
     return f"{share:.0%}"

@@ -17,8 +17,7 @@ from reactive_core.black_box.scripts import Scripts
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Faults, refuse, within
 from reactive_core.numerics.sampling import REPLICATES
-from reactive_core.opponents import UNIFORM, Distribution, as_distribution
-from reactive_core.opponents.forms import as_mapping
+from reactive_core.opponents import UNIFORM, Distribution, as_distribution, as_mapping
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
 from reactive_core.questions.trial.model import (
     EXPLOITERS,
@@ -67,7 +66,7 @@ def written(schedule: Schedule) -> dict[str, Any]:
 
 
 def read(form: Any) -> Record:
-    """The matches may have been put in another order."""
+    """Check a filled-in trial and read its moves. Its matches may be in any order."""
     if _field(form, "format") != FORMAT:
         detail = f"is {checks.shown(form['format'])}, and this version reads only format {FORMAT}"
         raise refuse(detail, "format")
@@ -185,7 +184,7 @@ class _Match(NamedTuple):
 
 
 def _sections(matches: list[_Match]) -> Iterator[tuple[Role, Section]]:
-    """With some matches left out, the rest would be no fair sample."""
+    """Group the matches by role. Missing ones are refused: the rest would be no fair sample."""
     by_role: dict[Role, dict[int, list[Opponent]]] = {role: defaultdict(list) for role in ROLES}
     for match in matches:
         by_role[ROLES[match.place[0]]][match.place[1]].append(match.opponent)

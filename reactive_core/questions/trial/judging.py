@@ -11,12 +11,12 @@ from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box import simulation
 from reactive_core.black_box.answers import as_letters
-from reactive_core.games import TIE
+from reactive_core.games import TIE, outcome_index
 from reactive_core.metrics import Selection
 from reactive_core.numerics.sampling import standard_error
 from reactive_core.questions.sampled import averages_of, bias_warning, half_widths_of, intervals_of
-from reactive_core.questions.trial.likeness import Likeness
 from reactive_core.questions.trial.model import Record, Role
+from reactive_core.questions.trial.smoothing import Likeness
 from reactive_core.strategies.catalog import CATALOG
 
 ROUNDS_SHOWN = 12
@@ -183,7 +183,7 @@ def _tried(record: Record, shares: Floats) -> list[_Tried]:
     if rounds := schedule.conditions.rounds:
         changed = moves.copy()
         changed[1, -1] = schedule.scripts.slips[1, -1]
-        before, after = (payoffs[2 * ~each[0, -1] + ~each[1, -1]] for each in (moves, changed))
+        before, after = (payoffs[outcome_index(*each[:, -1])] for each in (moves, changed))
         variants.append(
             (" with a last-round defection", scores + (after - before) / rounds, changed)
         )
@@ -199,7 +199,7 @@ def _tried(record: Record, shares: Floats) -> list[_Tried]:
 
 
 def _best_reply(record: Record, shares: Floats, margins: Margins) -> tuple[TriedReply, float]:
-    """With the low end of its interval, in the standardized game."""
+    """The opponent that earned most, and its interval's low end in the standardized game."""
     tried, game = _tried(record, shares), record.schedule.conditions.game
     scores = np.array([each.scores for each in tried])  # (opponent, repetition)
     means = scores.mean(axis=1)

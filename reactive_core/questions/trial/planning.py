@@ -14,8 +14,7 @@ from reactive_core.arrays import Ints
 from reactive_core.black_box import simulation
 from reactive_core.black_box.scripts import Scripts, states_of
 from reactive_core.conditions import Conditions
-from reactive_core.display import views
-from reactive_core.display.showing import Displayed, View
+from reactive_core.display import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import Payoffs
 from reactive_core.numerics.sampling import sample_size
@@ -29,7 +28,7 @@ from reactive_core.questions.sampled import (
     sample_of,
 )
 from reactive_core.questions.trial import form
-from reactive_core.questions.trial.model import ROLES, Opponent, Role, Schedule, Section
+from reactive_core.questions.trial.model import ROLES, Opponent, Role, Schedule, Section, trial_view
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy
@@ -55,7 +54,7 @@ class Trial(Displayed):
     warnings: tuple[str, ...]
 
     def _view(self) -> View:
-        return views.trial(vars(self))
+        return trial_view(vars(self))
 
 
 def trial(
@@ -170,12 +169,12 @@ class Plan(NamedTuple):
 
     @property
     def states(self) -> int:
-        """Of the opponents in all matches."""
+        """The sum of the opponents' numbers of states, over all matches."""
         return int(states_of(self.opponents)[self.members[self.members >= 0]].sum())
 
     @property
     def seats(self) -> int:
-        """The player's. It has both in self-play."""
+        """How many seats the player fills: one in each match, and a second in self-play."""
         return len(self.members) + self.sections["self"].matches
 
     def drawn(self) -> Schedule:

@@ -1,14 +1,14 @@
 """From the bytes of logs to each player's matches. Each step makes a value from those before it.
 
     file                  -> `Table`       by `documents` for JSON, and `sections`; then `--rows`
-    table, options        -> `Layout`      by `layout`, from `headings` and `contents`
-    table, layout         -> `CodedMoves`  by `codes`, with the user's `vocabulary`
+    table, options        -> `Layout`      by `layout`, from `roles` and `contents`
+    table, layout         -> `CodedMoves`  by `codes`, with the labels that the user names
     table, layout, moves  -> `Log`         by `runs` and `seats`: the file's matches, seat by seat
     all logs              -> `Meanings`    by `labels`: which label is C, and which is D
     all logs, meanings    -> `Pools`       by `pools`: the matches of each player or group
 
-A `saved` trial or file of counts needs none of that. A guessed layout that has `doubts` is refused.
-Each value has the `notes` on what its step passed over or assumed.
+A `saved` trial or file of counts needs none of that. A guessed layout with `ambiguities` is
+refused. Each value has the `notes` on what its step passed over or assumed.
 """
 
 from collections import Counter, defaultdict
@@ -19,17 +19,16 @@ from pathlib import Path
 from reactive_core import InputError, TooLargeError
 from reactive_core.errors import refuse, restated
 from service.encoding import Document
-from service.files.logs import codes, conditions, documents, doubts, headings, labels, pools, saved
+from service.files.logs import ambiguities, codes, documents, filters, labels, pools, roles, saved
+from service.files.logs.codes import Vocabulary
 from service.files.logs.layout import layout_of
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, log_of
 from service.files.logs.sections import find_table
 from service.files.logs.table import Table
-from service.files.logs.vocabulary import Vocabulary
-from service.files.rows import HEADER, Limits, Sheet, Source
 from service.files.saved import origin_of
+from service.files.sheets import HEADER, Limits, Sheet, Source, in_file, placed_in_file
 from service.files.source import Documents, open_file
-from service.files.tables import in_file, placed_in_file
 
 __all__ = ["LogOptions", "check_each_once", "is_log", "read_logs"]
 
@@ -54,7 +53,7 @@ def read_logs(
             tables.append(content)
             if len(table := _kept_rows(content, options)):
                 logs.append(_log(name, table, vocabulary, limits, options))
-                notes += (in_file(name, note) for note in doubts.of_gaps(content, logs[-1]))
+                notes += (in_file(name, note) for note in ambiguities.of_gaps(content, logs[-1]))
             kept_rows += len(table)
     if left_out := (rows := sum(map(len, tables))) - kept_rows:
         notes.append(f"--rows kept {kept_rows:,} of the {rows:,} rows, and left out {left_out:,}")
@@ -81,11 +80,9 @@ def _players(
     subjects: bool,
 ) -> Document:
     if not logs:
-        raise refuse(
-            f"no row is left; {conditions.none_left(tables, options.rows, 'rows')}", "rows"
-        )
+        raise refuse(f"no row is left; {filters.none_left(tables, options.rows, 'rows')}", "rows")
     if not any(log.seats for log in logs):
-        held = conditions.none_left([log.table for log in logs], options.where, "where")
+        held = filters.none_left([log.table for log in logs], options.where, "where")
         raise refuse(f"no match is left; {held}", "where")
     meanings = labels.meanings(logs, vocabulary, options)
     logs = [labels.in_letters(log, meanings) for log in logs]
@@ -122,17 +119,17 @@ def is_log(data: bytes, limits: Limits) -> bool:
 def _kept_rows(table: Table, options: LogOptions) -> Table:
     if not options.rows:
         return table
-    rows = conditions.kept(table, range(len(table)), options.rows, "rows")
-    return table.subset(rows, conditions.idle(table, options.rows, "rows"))
+    rows = filters.kept(table, range(len(table)), options.rows, "rows")
+    return table.subset(rows, filters.idle(table, options.rows, "rows"))
 
 
 def _log(
     name: str, table: Table, vocabulary: Vocabulary, limits: Limits, options: LogOptions
 ) -> Log:
     layout = layout_of(table, options)
-    doubts.check_players(table, layout, options)
+    ambiguities.check_players(table, layout, options)
     log = log_of(name, table, layout, codes.encode(table, layout, vocabulary, limits))
-    doubts.check_matches(log, options)
+    ambiguities.check_matches(log, options)
     return pools.narrowed(log, options)
 
 
@@ -140,7 +137,7 @@ def _content(data: Source, limits: Limits, options: LogOptions) -> Table | Docum
     """Its table, or the JSON of a trial or a file of counts."""
 
     def rate(row: list[str]) -> int:
-        return HEADER * headings.is_header(row, options.columns)
+        return HEADER if roles.is_header(row, options.columns) else 0
 
     notes: list[str] = []
     content = open_file(data, limits, rate, notes)
@@ -160,4 +157,4 @@ def _notes_of(logs: list[Log]) -> Iterator[str]:
         for note in log.notes:
             files[note].append(log.name)
     for note, (first, *others) in files.items():
-        yield in_file(first + f" and {len(others)} more" * bool(first and others), note)
+        yield in_file(f"{first} and {len(others)} more" if first and others else first, note)

@@ -3,16 +3,76 @@
 The words that are known in any case have the codes C and D. What the others mean is for `labels`.
 """
 
+from __future__ import annotations
+
 import re
+import unicodedata
+from collections.abc import Callable
 from typing import NamedTuple
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service import decoding
+from service import encoding
 from service.files.logs.layout.columns import Layout
+from service.files.logs.options import LogOptions
 from service.files.logs.table import Table
-from service.files.logs.vocabulary import Label, Vocabulary
-from service.files.rows import Limits
+from service.files.sheets import Limits
+
+_KNOWN = {"c": "C", "cooperate": "C", "d": "D", "defect": "D"}
+_CLOSING = ".,;:!?\u3002 "
+
+
+class Label(NamedTuple):
+    key: str
+    """The same for all its spellings, in any file."""
+    spelling: str
+    """As it was first written."""
+    variant: str | None = None
+    """A second spelling, if there was one."""
+
+
+def _exact(text: str) -> str:
+    """As numpy and spreadsheets write them, 1., 1.00 and 1,0 are all 1."""
+    return re.sub(r"^(-?\d+)(?:\.|[.,]0+)$", r"\1", unicodedata.normalize("NFKC", text).strip())
+
+
+def _unpunctuated(text: str) -> str:
+    return _exact(text).rstrip(_CLOSING) or _exact(text)
+
+
+def _caseless(text: str) -> str:
+    return _KNOWN.get(key := _exact(text).casefold(), key)
+
+
+def _loose(text: str) -> str:
+    return _caseless(_unpunctuated(text))
+
+
+class Vocabulary(NamedTuple):
+    key_of: Callable[[str], str]
+    named: dict[str, str]
+    """C or D, by the key of each label that the user named."""
+    has_words: bool
+    """Whether one of those is longer than a letter."""
+
+    @classmethod
+    def of(cls, options: LogOptions) -> Vocabulary:
+        """It compares labels as loosely as it can without making the two moves alike."""
+        has_words = any(len(text.strip()) > 1 for text in options.cooperate + options.defect)
+        for key_of in _loose, _caseless, _unpunctuated, _exact:
+            named = dict.fromkeys(map(key_of, options.cooperate), "C")
+            if named.keys().isdisjoint(map(key_of, options.defect)):
+                return cls(
+                    key_of, named | dict.fromkeys(map(key_of, options.defect), "D"), has_words
+                )
+        raise refuse("names a label that --cooperate names too", "defect")
+
+    def is_move(self, text: str) -> bool:
+        return self.key_of(text) in ("C", "D", *self.named)
+
+    def is_missing(self, label: Label) -> bool:
+        return label.key not in self.named and cells.is_missing(label.spelling)
+
 
 _FIRST_CODE, _MOST_LABELS = 0x100, 50_000
 _BRACKETED = re.compile(
@@ -39,7 +99,7 @@ def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits)
     def coded(position: int) -> list[str]:
         texts = dict.fromkeys(table.columns[position])
         if layout.whole_matches and not layout.wide:
-            decoding.check_values(sum(text.count(",") for text in texts), limits.values)
+            encoding.check_values(sum(text.count(",") for text in texts), limits.values)
             codes = {text: coder.codes_of_list(text) for text in texts}
         else:
             codes = {text: coder.code(text) for text in texts}
@@ -122,4 +182,4 @@ def _items(cell: str) -> list[str]:
             return cell.removesuffix(separator).split(separator)
     if re.fullmatch(r"[^\W\d](?:-[^\W\d])+", cell):
         return cell.split("-")
-    return cell.split() or [""] * (not bracketed)
+    return cell.split() or ([] if bracketed else [""])

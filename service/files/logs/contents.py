@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
-from reactive_core.tables import cells
-from service.files.logs.headings import heading
+from reactive_core import cells
+from service.files.logs.roles import heading
 from service.files.logs.table import Table
 
 _MOST_GAMES = 20

@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service import decoding
-from service.files import frames
-from service.files.logs.headings import Given, heading, is_header, move_columns
+from service import encoding
+from service.files import dataframes
+from service.files.logs.roles import Given, heading, is_header, move_columns
 from service.files.logs.table import PART
-from service.files.rows import Limits, Sheet, sheet_of, text_of
+from service.files.sheets import Limits, Sheet, sheet_of, text_of
 from service.files.source import Documents
 
 Record: TypeAlias = dict[str, object]
@@ -27,13 +27,13 @@ def as_sheet(documents: Documents, given: Given, limits: Limits) -> Sheet:
     values = list(documents.lines.values())
     whole = values[0] if len(values) == 1 else values
     if isinstance(whole, dict) and ("columns" in whole or _all_are(dict, whole.values())):
-        frame = frames.of_columns(whole)
+        frame = dataframes.of_columns(whole)
         if frame and is_header(frame.header, given):
             return frame.sheet(limits)
     is_matrix = isinstance(whole, list) and whole and _all_are(list, whole)
     if is_matrix and _all_are(str, whole[0]):
         return sheet_of(whole, limits)
-    return frames.of_records(_Unfolding(given, limits).records(whole, 0)).sheet(limits)
+    return dataframes.of_records(_Unfolding(given, limits).records(whole, 0)).sheet(limits)
 
 
 def _all_are(kind: type, values: Iterable[object]) -> bool:
@@ -181,7 +181,7 @@ class _Unfolding:
 
     def _sharing(self, shared: Record, rows: list[Record]) -> list[Record]:
         self._cells += len(shared) * len(rows)
-        decoding.check_values(self._cells, self._limits.values)
+        encoding.check_values(self._cells, self._limits.values)
         return [{PART: ""} | shared | row for row in rows]
 
     def _joined(self, parts: dict[str, list[Record]]) -> list[Record]:

@@ -4,12 +4,12 @@ import shlex
 from collections import Counter
 from typing import NamedTuple
 
-from reactive_core import InputError
+from reactive_core import InputError, cells
 from reactive_core.errors import Faults, refuse
-from reactive_core.tables import cells
+from reactive_core.naming import counted
+from service.files.logs.codes import Label, Vocabulary
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, Seat
-from service.files.logs.vocabulary import Label, Vocabulary
 
 _FLAGS = {"C": "cooperate", "D": "defect"}
 _WORDS = {"C": "cooperation", "D": "defection"}
@@ -160,6 +160,6 @@ def in_letters(log: Log, meanings: Meanings) -> Log:
             seats.append(Seat(seat.rows, own, other, seat.opponent_rows, intended or None))
     note = (
         f"{lost_rounds:,} round{'s were' if lost_rounds > 1 else ' was'} lost, by cutting "
-        f"{cut_matches:,} match{'es' * (cut_matches > 1)} before a move that could not be read"
+        f"{counted(cut_matches, 'match', 'matches')} before a move that could not be read"
     )
-    return log._replace(seats=seats, notes=log.notes + (note,) * bool(lost_rounds))
+    return log._replace(seats=seats, notes=(*log.notes, note) if lost_rounds else log.notes)

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from reactive_core.checks import shown, suggestion
 from reactive_core.errors import refuse
-from service.files.logs import conditions
-from service.files.logs.conditions import Condition
-from service.files.logs.headings import Given
+from service.files.logs import filters
+from service.files.logs.filters import Condition
+from service.files.logs.roles import Given
 
 ROLES = (
     *("match", "round", "player", "opponent"),
@@ -66,8 +66,8 @@ class LogOptions(NamedTuple):
             bool(previous),
             next(iter(players), None),
             tuple(listed(by)),
-            conditions.parsed(equations(rows), "rows"),
-            conditions.parsed(equations(where), "where"),
+            filters.parsed(equations(rows), "rows"),
+            filters.parsed(equations(where), "where"),
         )
 
 

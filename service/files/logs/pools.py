@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service.files.logs import conditions
-from service.files.logs.headings import counterpart, position_of
+from service.files.logs import filters
 from service.files.logs.options import LogOptions
+from service.files.logs.roles import counterpart, position_of
 from service.files.logs.seats import Log
 
 _FILE = "file"
@@ -49,8 +49,8 @@ def narrowed(log: Log, options: LogOptions) -> Log:
         return log._replace(notes=notes)
     for condition in options.where:
         _steady_column(log, condition.column, "where")
-    kept = set(conditions.kept(table, [s.rows[0] for s in log.seats], options.where, "where"))
-    notes += tuple(conditions.idle(table, options.where, "where"))
+    kept = set(filters.kept(table, [s.rows[0] for s in log.seats], options.where, "where"))
+    notes += tuple(filters.idle(table, options.where, "where"))
     seats = [seat for seat in log.seats if seat.rows[0] in kept]
     if len(seats) < len(log.seats):
         rows = sum(len(seat.rows) for seat in seats)
@@ -64,7 +64,7 @@ def _is_by_file(log: Log, by: str) -> bool:
 
 def _steady_column(log: Log, name: str, option: str) -> int:
     """The position of a column that has one value in each seat's match."""
-    table, column = log.table, conditions.column_of(log.table, name, option)
+    table, column = log.table, filters.column_of(log.table, name, option)
     texts = table.names(column)
     for seat in log.seats if column not in log.layout.identity else ():
         first = texts[seat.rows[0]]

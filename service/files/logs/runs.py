@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from reactive_core import InputError
+from reactive_core import InputError, cells
 from reactive_core.errors import Faults
-from reactive_core.tables import cells
 from service.files.logs.codes import CodedMoves
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.table import PART, Table
@@ -52,7 +51,7 @@ def _check_names(table: Table, layout: Layout) -> None:
     faults = Faults()
     named = [] if layout.whole_matches and layout.opponent_move is not None else list(layout.match)
     named = [column for column in named if table.header[column] != PART]
-    players = [layout.player, *[layout.opponent] * layout.both_are_players]
+    players = [layout.player, layout.opponent] if layout.both_are_players else [layout.player]
     for what, columns in ("match", named), ("player", players):
         for column in (column for column in columns if column is not None):
             texts = table.columns[column]
@@ -138,9 +137,10 @@ class _Cutting:
             runs += pieces
         faults.check()
         if cuts:
+            more = f" and {len(cuts) - 1} more" if len(cuts) > 1 else ""
             notes.append(
                 "round numbers repeat, so a new match was begun wherever the first one recurs: at "
-                f"{self._table.place(min(cuts))}" + f" and {len(cuts) - 1} more" * (len(cuts) > 1)
+                f"{self._table.place(min(cuts))}{more}"
             )
         late = [run[0] for run in runs if turn[run[0]] == 1]
         if 0 < len(late) < len(runs):

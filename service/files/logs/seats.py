@@ -8,15 +8,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from reactive_core import cells
 from reactive_core.errors import Faults, refuse
-from reactive_core.tables import cells
-from service.files.logs.codes import CodedMoves
-from service.files.logs.headings import OPPONENT_ADVICE
+from service.files.logs.codes import CodedMoves, Label
 from service.files.logs.layout.columns import Layout, present
+from service.files.logs.roles import OPPONENT_ADVICE
 from service.files.logs.runs import Run, cut, overlap
 from service.files.logs.table import Table
-from service.files.logs.vocabulary import Label
-from service.files.tables import in_file
+from service.files.sheets import in_file
 
 
 class Seat(NamedTuple):

@@ -6,15 +6,14 @@ from bisect import bisect
 from collections.abc import Sequence
 from itertools import compress, islice, zip_longest
 
-from reactive_core import InputError
+from reactive_core import InputError, cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service.files import tables
-from service.files.logs import headings
-from service.files.logs.headings import Given
+from service.files import sheets
+from service.files.logs import roles
 from service.files.logs.options import LogOptions
+from service.files.logs.roles import Given
 from service.files.logs.table import PART, Table
-from service.files.rows import Row, Sheet
+from service.files.sheets import Row, Sheet
 
 _ROWS_AT_A_TIME = 500
 _MOST_HEADERS = 50
@@ -28,7 +27,7 @@ class _Section:
 
     def __init__(self, top: Row, given: Given) -> None:
         self.top, self.header, self._given = top, top.cells, given
-        self.ways = headings.move_columns(top.cells, given)
+        self.ways = roles.move_columns(top.cells, given)
         self.waiting: list[Row] = []
         self.columns: list[list[str]] = []
         self.numbers = array("q")
@@ -42,14 +41,14 @@ class _Section:
         if not self.waiting:
             return
         if not self.columns:
-            self.header = headings.with_names(tables.aligned(self.top.cells, self.waiting))
-            self.ways = headings.move_columns(self.header, self._given)
+            self.header = roles.with_names(sheets.aligned(self.top.cells, self.waiting))
+            self.ways = roles.move_columns(self.header, self._given)
             self.columns, self._seen = [[] for _ in self.header], [{} for _ in self.header]
         numbers, rows = zip(*self.waiting, strict=True)
         given = list(zip_longest(*rows, fillvalue=""))
         if len(given) > len(self.header) and not self.fault:
             wide = next(row for row in self.waiting if len(row.cells) > len(self.header))
-            self.fault = tables.too_wide(wide, self.header)
+            self.fault = sheets.too_wide(wide, self.header)
         given += [("",) * len(rows)] * (len(self.header) - len(given))
         for column, seen, texts in zip(self.columns, self._seen, given, strict=False):
             column.extend(map(seen.setdefault, texts, texts))
@@ -84,7 +83,7 @@ class _Section:
         if len(row) <= max(positions):
             return False
         labels = {text for i in positions for text in (row[i], *islice(self._seen[i], 3))}
-        has_numbers = len(row) == len(self.header) and tables.count_numbers(row) > 0
+        has_numbers = len(row) == len(self.header) and sheets.count_numbers(row) > 0
         return any(shared) or has_numbers or len(labels) <= 2
 
     def owns(self, row: list[str]) -> bool:
@@ -93,12 +92,12 @@ class _Section:
             return False
         rest = row[0].lstrip("# ")
         is_known = bool(self.columns) and rest in self._seen[0]
-        is_text = not headings.heading(self.header[0][:100]) and cells.number(rest) is None
+        is_text = not roles.heading(self.header[0][:100]) and cells.number(rest) is None
         return bool(re.fullmatch(r"#\d+", row[0])) or (is_text and not is_known)
 
     @property
     def is_numbered(self) -> bool:
-        found = filter(None, map(headings.heading, self.header))
+        found = filter(None, map(roles.heading, self.header))
         return any(heading.topic in ("match", "round") for heading in found)
 
 
@@ -122,7 +121,7 @@ class _Scan:
             texts, section = row.cells, self.current
             if not texts:
                 fresh = self._after_blank = True
-            elif section and row.number == self._header_row + 1 and tables.is_rule(texts):
+            elif section and row.number == self._header_row + 1 and sheets.is_rule(texts):
                 continue
             elif (
                 section
@@ -146,7 +145,7 @@ class _Scan:
         if repeated := next((s for s in self.sections if s.top.cells == texts), None):
             self._enter(repeated, row)
             return False
-        if section and tables.is_comment(row):
+        if section and sheets.is_comment(row):
             if section.owns(texts):
                 section.waiting.append(row)  # If #1 is a row switched off, `_table` drops it.
                 return False
@@ -155,7 +154,7 @@ class _Scan:
         if section and section.count_moves(texts):
             section.waiting.append(row)
             return False
-        if headings.is_header(texts, self._given):
+        if roles.is_header(texts, self._given):
             new = _Section(row, self._given)
             if not section or fresh or new.ways[0].priority > section.ways[0].priority:
                 self._begin(new)
@@ -165,9 +164,9 @@ class _Scan:
         if section and (is_adjacent or section.resembles(texts)):
             section.waiting.append(row)
             return False
-        if not tables.is_comment(row):
+        if not sheets.is_comment(row):
             self._pass_over(row, fresh)
-        return len(texts) == 1 or tables.is_comment(row)
+        return len(texts) == 1 or sheets.is_comment(row)
 
     def _begin(self, section: _Section) -> None:
         if len(self.sections) >= _MOST_HEADERS:
@@ -190,7 +189,7 @@ class _Scan:
         if not (is_title and fresh and self.current and self.current.is_numbered):
             self.current = None
         if fresh or is_title:
-            self._other_width = 0 if tables.count_numbers(row.cells) else len(row.cells)
+            self._other_width = 0 if sheets.count_numbers(row.cells) else len(row.cells)
         if fresh or len(row.cells) > self._other_width:
             self.unexplained.append(row)
 
@@ -237,7 +236,7 @@ def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Ta
     firsts = set(columns[0])
     if any(text[:1] == "#" for text in firsts) and any(text.isdigit() for text in firsts):
         rows = map(Row, numbers, map(list, zip(*columns, strict=True)))
-        kept = [not tables.is_comment(row) for row in rows]
+        kept = [not sheets.is_comment(row) for row in rows]
         disabled = disabled + [
             number for number, keep in zip(numbers, kept, strict=True) if not keep
         ]
@@ -268,18 +267,18 @@ def _check_quotes(section: _Section, delimiter: str) -> None:
             ]
             lines[0] = [""] * i + lines[0]
             whole = [line for line in lines[:-1] if len(line) == width]
-            ending = lines[-1:] * (len(lines[-1]) in (i + 1, width))
+            ending = lines[-1:] if len(lines[-1]) in (i + 1, width) else []
             if any(map(section.holds_moves, whole + ending)):
-                raise tables.open_quote(section.numbers[column.index(text)])
+                raise sheets.open_quote(section.numbers[column.index(text)])
 
 
 def _no_header(rows: list[Row], given: Given) -> InputError:
     """Show the row that is most like a header, and what is missing from it."""
 
     def likeness(row: Row) -> tuple[int, bool, int]:
-        named = sum(headings.positions_of(name, row.cells) is not None for name in given.values())
-        known = sum(headings.heading(cell[:100]) is not None for cell in row.cells[:1000])
-        return named + known, not tables.count_numbers(row.cells), len(row.cells)
+        named = sum(roles.positions_of(name, row.cells) is not None for name in given.values())
+        known = sum(roles.heading(cell[:100]) is not None for cell in row.cells[:1000])
+        return named + known, not sheets.count_numbers(row.cells), len(row.cells)
 
     if not rows:
         return refuse("found no matches, since the file holds no table")
@@ -287,12 +286,12 @@ def _no_header(rows: list[Row], given: Given) -> InputError:
         rows = [Row(number, texts[0].split()) for number, texts in rows[:1000]]
     header = max(rows[:1000], key=likeness).cells
     seen = f"the columns are {cells.listed(header, 40)}"
-    if missing := [n for n in given.values() if headings.positions_of(n, header) is None]:
+    if missing := [n for n in given.values() if roles.positions_of(n, header) is None]:
         return refuse(f"there is no column {cells.listed(missing)}; {seen}", "columns")
     return refuse(
         f"found no matches, since no heading says where both seats' moves are; {seen}. If two of "
         "them hold the moves, name them with --columns move=COLUMN,opponent_move=COLUMN, or with "
         "moves= and opponent_moves= if a cell holds a whole match. Name the opponent's move of the "
         "round before with previous_opponent_move=. If each round has columns of its own, "
-        f"{headings.WIDE_ADVICE}. If these are not headings, add a header"
+        f"{roles.WIDE_ADVICE}. If these are not headings, add a header"
     )

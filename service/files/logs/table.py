@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
 
 PART = "(part)"
 """The heading of a column that we add where a file holds several lists of rounds: which one."""

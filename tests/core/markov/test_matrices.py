@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from reactive_core.markov import matrices
+from reactive_core.markov import graphs
 from tests.asserts import assert_close
 
 
-@pytest.mark.parametrize("build", [matrices.sparse_matrix, matrices.quick_matrix])
+@pytest.mark.parametrize("build", [graphs.sparse_matrix, graphs.quick_matrix])
 @pytest.mark.parametrize("shape", [(3, 4), (40, 30)])
 def test_entries_at_the_same_place_add_up(build, shape):
     rows, columns, entries = np.array([[2, 0, 2, 0], [1, 3, 1, 0], [1, 2, 4, 8]])
@@ -18,4 +18,4 @@ def test_entries_at_the_same_place_add_up(build, shape):
 @pytest.mark.parametrize("items", [5, 500])
 def test_summation_adds_up_each_group(items):
     groups, values = np.random.default_rng(0).integers(6, size=(2, items))
-    assert_close(matrices.summation(groups, 7) @ values, np.bincount(groups, values, 7), 0)
+    assert_close(graphs.summation(groups, 7) @ values, np.bincount(groups, values, 7), 0)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.logs.histories import History, checked_matches
+from reactive_core.logs.forms import History, checked_matches
 from reactive_core.logs.memory import looks_further
 from reactive_core.logs.rounds import Rounds
 from tests.marks import slow

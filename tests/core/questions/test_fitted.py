@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.logs.histories import checked_matches
+from reactive_core.logs.forms import checked_matches
 from reactive_core.logs.memory import minds_the_round
 from reactive_core.logs.rounds import Rounds
 from tests import logged

@@ -8,7 +8,7 @@ import pytest
 
 import reactive_core as rc
 from service.files import read_strategies
-from service.files.rows import Limits
+from service.files.sheets import Limits
 
 Q = np.array([[9, 8], [4, 6], [5, 5], [6, 3], [-np.inf, 0]])
 

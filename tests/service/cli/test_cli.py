@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from service.cli import output, workers
-from service.cli.text import drawn
+from service.cli.terminal import drawn
 from service.tables import Table
 from tests import logs, servers
 from tests.asserts import assert_close

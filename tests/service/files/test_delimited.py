@@ -1,7 +1,7 @@
 import csv
 
 from service.files import delimited
-from service.files.rows import Limits
+from service.files.sheets import Limits
 
 
 def test_a_cell_may_be_long_and_the_limit_of_the_csv_module_stays():

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reactive_core as rc
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from tests import logs
 from tests.files import EDITS, assert_reads_its_share, damaged, workbook
 from tests.log_files import csv, notes, read

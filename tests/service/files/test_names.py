@@ -8,7 +8,7 @@ import pytest
 
 import reactive_core as rc
 from service.files import read_strategies
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from tests.commands import run
 
 HISTORY = "seed,step,p0,p_c,p_d\n0,100,1,0.5,0.5\n0,200,1,0.9,0.1\n1,100,0,0.2,0.3\n"

@@ -5,7 +5,7 @@ import pytest
 
 import reactive_core as rc
 from service.files import read_strategies
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from tests.files import as_bytes, repacked, workbook
 
 MEMORY_ONE = rc.MemoryOne(p0=0.5, p=(0.1, 0.2, 0.3, 0.4))

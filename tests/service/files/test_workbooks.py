@@ -14,7 +14,7 @@ import pytest
 import reactive_core as rc
 from reactive_core.work import Budget
 from service.files import read_strategies, workbook
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from tests import files
 from tests.servers import ROOT
 

@@ -4,9 +4,8 @@ A heading suggests a role, and the cells must bear it out. The roles are decided
 the players, the round, and last the match.
 """
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service.files.logs.headings import OPPONENT_ADVICE
 from service.files.logs.layout.columns import Columns, Layout, present
 from service.files.logs.layout.moves import (
     OTHER_MOVES,
@@ -19,6 +18,7 @@ from service.files.logs.layout.moves import (
 from service.files.logs.layout.players import with_players
 from service.files.logs.layout.rounds import round_columns, with_match
 from service.files.logs.options import LogOptions
+from service.files.logs.roles import OPPONENT_ADVICE
 from service.files.logs.table import PART, Table
 
 _AXELROD = "interactionindex", "playerindex", "playername"
@@ -31,8 +31,10 @@ def layout_of(table: Table, options: LogOptions) -> Layout:
         "round": present(layout.round),
         "player": present(layout.player),
         "opponent": present(layout.opponent),
-        "move" + "s" * layout.whole_matches: [layout.move],
-        "opponent_move" + "s" * layout.whole_matches: present(layout.opponent_move),
+        "moves" if layout.whole_matches else "move": [layout.move],
+        "opponent_moves" if layout.whole_matches else "opponent_move": present(
+            layout.opponent_move
+        ),
         "intended_move": present(layout.intended_move),
         "previous_move": present(layout.previous_move),
     }

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service.files.logs import headings
-from service.files.logs.headings import OWN, Heading, Rank, Sides
+from service.files.logs import roles
 from service.files.logs.options import LogOptions
+from service.files.logs.roles import OWN, Heading, Rank, Sides
 from service.files.logs.table import Table
 
 
@@ -79,7 +79,7 @@ class Columns:
     def __init__(self, table: Table, options: LogOptions) -> None:
         self.table, self.options = table, options
         self.given = {
-            role: headings.positions_of(name, table.header) or []
+            role: roles.positions_of(name, table.header) or []
             for role, name in options.columns.items()
         }
         for role, columns in self.given.items():
@@ -90,9 +90,7 @@ class Columns:
                 detail = "only match joins several with +, and only move and opponent_move take a *"
                 raise refuse(f"{role} takes one column; {detail}", "columns")
         self.headings = {
-            i: found
-            for i, cell in enumerate(table.header)
-            if (found := headings.heading(cell[:100]))
+            i: found for i, cell in enumerate(table.header) if (found := roles.heading(cell[:100]))
         }
         self._named = {i for columns in self.given.values() for i in columns}
 
@@ -109,7 +107,7 @@ class Columns:
         if column is None:
             return None
         found = self.headings.get(column)
-        return found.side if found else headings.mark_of(self.table.header[column])
+        return found.side if found else roles.mark_of(self.table.header[column])
 
     def likely(self, role: str) -> list[int]:
         """The columns that may be the match, or the round, before that is decided."""

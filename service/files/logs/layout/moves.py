@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from reactive_core.errors import refuse
-from service.files.logs import contents, headings
-from service.files.logs.headings import OPPONENT, OWN, MoveColumns, Rank, Sides
+from service.files.logs import contents, roles
 from service.files.logs.layout.columns import Columns, Layout, Wide
+from service.files.logs.roles import OPPONENT, OWN, MoveColumns, Rank, Sides
 
 OTHER_MOVES = "opponent_move", "opponent_moves"
 
@@ -18,24 +18,24 @@ class SeatedMoves(NamedTuple):
 
 def move_columns(columns: Columns) -> SeatedMoves:
     table = columns.table
-    way, *ties = headings.move_columns(table.header, columns.options.columns)
+    way, *ties = roles.move_columns(table.header, columns.options.columns)
     for tie in ties:
         if [table.columns[i] for i in tie.positions] != [table.columns[i] for i in way.positions]:
             tied = sorted({i for each in (way, *ties) for i in each.positions})
-            roles = "move=COLUMN" + ",opponent_move=COLUMN" * (way.other is not None)
+            example = "move=COLUMN" if way.other is None else "move=COLUMN,opponent_move=COLUMN"
             raise refuse(
                 f"each of {table.headings(tied)} could hold moves; say which do, with "
-                f"--columns {roles.replace('=', 's=') if way.plural else roles}"
+                f"--columns {example.replace('=', 's=') if way.plural else example}"
             )
     if not way.is_given and (own := columns.headings[way.own]).side:
         seats = [i for i, h in columns.headings.items() if h._replace(side=own.side) == own]
         if len({columns.headings[i].side for i in seats} - {OWN, OPPONENT}) > 2:
             raise refuse(
                 f"{table.headings(seats)} are the moves of more than two seats; if they are the "
-                f"rounds of a match, {headings.WIDE_ADVICE}"
+                f"rounds of a match, {roles.WIDE_ADVICE}"
             )
     sides = Sides(columns.side(way.own) or OWN, columns.side(way.other) or OPPONENT)
-    if not headings.are_partners(*sides) and not headings.are_partners(*sides.swapped):
+    if not roles.are_partners(*sides) and not roles.are_partners(*sides.swapped):
         sides = Sides(OWN, OPPONENT)
     # `--columns player=agent2` alone means that the second seat's moves are its own.
     named = [columns.side(i) for i in columns.given.get("player", ())]
@@ -47,7 +47,7 @@ def move_columns(columns: Columns) -> SeatedMoves:
 def wide_columns(columns: Columns) -> Wide | None:
     """None unless the user named the moves with a `*` for the round's number."""
     patterns = [columns.options.columns.get(role, "") for role in ("move", "opponent_move")]
-    own, other = (headings.positions_by_round(p, columns.table.header) for p in patterns)
+    own, other = (roles.positions_by_round(p, columns.table.header) for p in patterns)
     if not own and not other:
         return None
     if not own or (patterns[1] and not other):

@@ -1,10 +1,10 @@
 """Which columns name the players of the two seats."""
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service.files.logs import contents, headings
-from service.files.logs.headings import OPPONENT, OWN, Heading, Rank, Sides
+from service.files.logs import contents, roles
 from service.files.logs.layout.columns import Columns, Layout, best_of
+from service.files.logs.roles import OPPONENT, OWN, Heading, Rank, Sides
 
 
 def with_players(columns: Columns, layout: Layout, of_moves: Sides) -> Layout:
@@ -38,7 +38,7 @@ def _sides_of_players(columns: Columns, own: Sides) -> Sides:
     def are_named(pair: Sides) -> bool:
         return all(columns.candidates("player", each) for each in pair)
 
-    pair = next(filter(are_named, headings.SIDES), None)
+    pair = next(filter(are_named, roles.SIDES), None)
     if not pair or are_named(own) or "player" in columns.given:
         return own
     if own.first == OWN and columns.candidates("player"):
@@ -49,7 +49,7 @@ def _sides_of_players(columns: Columns, own: Sides) -> Sides:
             f"{first!r} and {second!r} name the players; say whose moves are whose, by adding "
             f"player={first},opponent={second} or the reverse to --columns"
         )
-    return pair if headings.are_partners(*own) else pair.swapped
+    return pair if roles.are_partners(*own) else pair.swapped
 
 
 def _candidates(columns: Columns, side: str, layout: Layout) -> dict[int, Heading]:

@@ -3,11 +3,11 @@
 import shlex
 from collections.abc import Iterable
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
 from service.files.logs import contents
-from service.files.logs.headings import Heading, Rank
 from service.files.logs.layout.columns import Columns, Layout, best_of, present
+from service.files.logs.roles import Heading, Rank
 from service.files.logs.table import PART
 
 

@@ -1,4 +1,8 @@
-"""How a result shows itself: as plain data, as a data frame, in a terminal and in a notebook."""
+"""How a result shows itself: as plain data, as a data frame, in a terminal and in a notebook.
+
+All of that follows from its `View`, which is one table. A view is made from a result's fields, and
+not from the result, so that the client's answers can show the same ones.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from reactive_core.display.numbering import numbered
+from reactive_core.naming import numbered
 
 Column: TypeAlias = "Sequence[object] | NDArray[Any]"
 
@@ -84,7 +88,7 @@ class Displayed:
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
 
     def _title(self, view: View) -> str:
-        facts = [f"{view.rows:,} rows"] * (view.rows != 1)
+        facts = [] if view.rows == 1 else [f"{view.rows:,} rows"]
         facts += [str(fact) for fact in map(vars(self).get, ("method", "game")) if fact]
         return type(self).__name__ + (f" ({', '.join(facts)})" if facts else "")
 
@@ -93,8 +97,9 @@ class Displayed:
 
     def _notes(self) -> list[str]:
         notes = self._warnings()
-        more = [f"and {len(notes) - _MOST_WARNINGS} more"] * (len(notes) > _MOST_WARNINGS)
-        return notes[:_MOST_WARNINGS] + more
+        if (more := len(notes) - _MOST_WARNINGS) > 0:
+            return [*notes[:_MOST_WARNINGS], f"and {more} more"]
+        return notes
 
 
 def page_in_notebook(report: Displayed) -> str:
@@ -148,5 +153,57 @@ def _corner(view: View, rows: int, columns: int) -> list[list[str]]:
         shown["name"] = [numbered(n) if isinstance(n, int) else n for n in shown["name"][:rows]]
     cells = [list(map(_cell, shown))]
     cells += [[_cell(v[i]) for v in shown.values()] for i in range(min(rows, view.rows))]
-    cells += [["…"] * len(shown)] * (view.rows > rows)
-    return [row + ["…"] * (len(view.columns) > columns) for row in cells]
+    if view.rows > rows:
+        cells.append(["…"] * len(shown))
+    return [[*row, "…"] for row in cells] if len(view.columns) > columns else cells
+
+
+Fields: TypeAlias = Mapping[str, Any]
+
+
+def name_labels(names: Sequence[str | None] | None, rows: int) -> dict[str, Column]:
+    """A strategy without a name goes by its index."""
+    if not names or not any(names) or len(names) != rows:
+        return {}
+    return {"name": [i if name is None else name for i, name in enumerate(names)]}
+
+
+def _flat(fields: Fields) -> dict[str, object]:
+    """A record's single values, and the reactive means within it."""
+    means = {f"mean_{k}": v for k, v in (fields.get("reactive_means") or {}).items()}
+    return {
+        k: v for k, v in fields.items() if k not in ("name", "reactive_means", "warnings")
+    } | means
+
+
+def view_of_records(records: Sequence[Fields]) -> View:
+    rows = list(map(_flat, records))
+    keys = dict.fromkeys(key for row in rows for key in row)
+    columns: dict[str, Column] = {key: [row.get(key) for row in rows] for key in keys}
+    return View(name_labels([record.get("name") for record in records], len(rows)), columns)
+
+
+def record_view(fields: Fields) -> View:
+    return view_of_records([fields])
+
+
+def records_view(fields: Fields, key: str) -> View:
+    return view_of_records([r if isinstance(r, Mapping) else {"strategy": r} for r in fields[key]])
+
+
+def with_intervals(fields: Fields) -> dict[str, Any]:
+    intervals = fields.get("intervals", {}).items()
+    ends = {f"{end}_{k}": v[i] for k, v in intervals for i, end in enumerate(("low", "high"))}
+    return dict(fields["metrics"]) | ends
+
+
+def metrics_view(fields: Fields) -> View:
+    """A row for each strategy, and a column for each metric."""
+    columns: dict[str, Column] = {k: np.atleast_1d(v) for k, v in with_intervals(fields).items()}
+    names = fields.get("names") or [fields.get("name")]
+    return View(name_labels(names, View({}, columns).rows), columns)
+
+
+def add_column(columns: dict[str, Column], key: str, strategy: int, column: Column) -> None:
+    """A strategy whose name is taken gets its index too."""
+    columns[f"{key} ({strategy})" if key in columns else key] = column

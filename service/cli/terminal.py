@@ -11,6 +11,8 @@ from rich.cells import cell_len, chop_cells
 from service.tables import Table
 
 _GAP = "   "
+
+
 _WIDEST = 60
 
 
@@ -63,7 +65,9 @@ def drawn(table: Table, bold: bool, room: int | None) -> str:
 
     text = [heading(line) for line in _folded(printable(table.title), room or math.inf) if line]
     for n, part in enumerate(_parts(widths, lead, room or math.inf)):
-        text += [""] * bool(n) + list(map(heading, lines(header, part)))
+        if n:
+            text.append("")
+        text += map(heading, lines(header, part))
         text.append("─" * _width([widths[i] for i in part]))
         text += (line for row in rows for line in lines(row, part))
     return "".join(f"{line}\n" for line in text)
@@ -83,7 +87,7 @@ def _folded(text: str, width: float) -> list[str]:
 
 
 def _parts(widths: list[int], lead: int, room: float) -> Iterator[list[int]]:
-    """Runs of columns that fit, each after the first `lead`."""
+    """Split the columns into groups that fit. Each group repeats the first `lead`."""
     part = list(range(lead))
     for i in range(lead, len(widths)):
         if len(part) > lead and _width([widths[j] for j in (*part, i)]) > room:

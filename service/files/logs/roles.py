@@ -9,8 +9,8 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
 
 Given: TypeAlias = Mapping[str, str]
 """The column that the user named for each role. An empty name says that no column has the role."""

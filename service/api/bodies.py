@@ -1,4 +1,7 @@
-"""Send an answer: whole if it is small, else as it is encoded, and gzipped on request."""
+"""Bodies on the wire: a request's may come compressed, and an answer's is gzipped on request.
+
+An answer is sent whole if it is small, and else as it is encoded.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +12,48 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+from starlette.exceptions import HTTPException
 from starlette.types import Send
 
+from reactive_core.arrays import spans
+from reactive_core.errors import refuse
 from service.encoding import Document, pieces
+
+_GZIP = "gzip", "x-gzip"
+_NOT_READ = "br", "compress", "deflate", "zstd"
+_PIECE = 2**14
+_MOST_MEMBERS = 10_000
+
+
+def check(encoding: str) -> None:
+    """Any other word is passed over, since some clients put their character set there."""
+    if encoding in _NOT_READ:
+        detail = f"a body may be compressed with gzip, but not with {encoding}"
+        raise HTTPException(415, detail, {"Accept-Encoding": "gzip"})
+
+
+def unpacked(body: bytes, encoding: str, enough: int) -> bytes:
+    """The first `enough` bytes of the content. No more than that are ever unpacked."""
+    if encoding not in _GZIP or not body.startswith(b"\x1f\x8b"):
+        return body
+    # The module gzip would read a long header a byte at a time, and any number of empty members.
+    content, unpacker, members = bytearray(), zlib.decompressobj(wbits=31), 1
+    try:
+        for span in spans(len(body), _PIECE):
+            piece = body[span]
+            while piece and len(content) < enough:
+                if unpacker.eof:  # Files that were joined.
+                    unpacker, members = zlib.decompressobj(wbits=31), members + 1
+                if members > _MOST_MEMBERS:
+                    raise zlib.error("it has too many members")
+                content += unpacker.decompress(piece, enough - len(content))
+                piece = unpacker.unused_data
+        if not unpacker.eof and len(content) < enough:
+            raise zlib.error("it is cut off")
+    except zlib.error as error:
+        raise refuse(f"the body is not valid gzip: {error}") from None
+    return bytes(content)
+
 
 BYTES = "application/octet-stream"
 
@@ -19,7 +61,9 @@ BYTES = "application/octet-stream"
 _ENCODER = ThreadPoolExecutor(1)
 _CHUNK_BYTES = 2**20
 _FEWEST_BYTES_TO_GZIP = 2000
-_GZIP = re.compile(r"(?:^|,)\s*gzip\s*(?:$|,|;\s*q=(?!0(?:\.0*)?\s*(?:$|,)))", re.IGNORECASE)
+_ACCEPTS_GZIP = re.compile(
+    r"(?:^|,)\s*gzip\s*(?:$|,|;\s*q=(?!0(?:\.0*)?\s*(?:$|,)))", re.IGNORECASE
+)
 
 
 class Content(NamedTuple):
@@ -54,7 +98,7 @@ class Answer:
         if (
             len(first) >= _FEWEST_BYTES_TO_GZIP
             and not is_png
-            and _GZIP.search(asked.get("accept-encoding", ""))
+            and _ACCEPTS_GZIP.search(asked.get("accept-encoding", ""))
         ):
             # Digits repeat little, so a search for matches would cost time and gain nothing.
             self._packer = zlib.compressobj(1, wbits=31, strategy=zlib.Z_RLE)

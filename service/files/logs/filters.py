@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from reactive_core import cells
 from reactive_core.checks import shown
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
-from service.files.logs.headings import position_of
+from service.files.logs.roles import position_of
 from service.files.logs.table import Table
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -7,8 +7,8 @@ that result give tight intervals around wrong numbers, so nothing later would no
 import shlex
 from itertools import pairwise
 
+from reactive_core import cells
 from reactive_core.errors import refuse
-from reactive_core.tables import cells
 from service.files.logs import contents
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.options import LogOptions

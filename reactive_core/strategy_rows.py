@@ -1,19 +1,19 @@
-"""A table of strategies under a header: one reactive or memory-one strategy a row."""
+"""A table or a data frame of strategies: one reactive or memory-one strategy a row."""
 
 from __future__ import annotations
 
 import json
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import scipy
 
-from reactive_core import checks
+from reactive_core import cells, checks, strategy_columns
+from reactive_core.arrays import Floats
 from reactive_core.errors import Faults, InputError, refuse
-from reactive_core.tables import cells, headings
-from reactive_core.tables.checkpoints import CheckpointOptions, naming_columns
-from reactive_core.tables.headings import MEMORY_ONE
+from reactive_core.strategy_columns import MEMORY_ONE, CheckpointOptions, naming_columns
 
 WHOLE_STRATEGY = "strategy_json"
 """The heading of a column whose cells are strategies of any kind, as JSON."""
@@ -32,7 +32,7 @@ _ESCAPED = re.compile(r"^'(?=\s*[-=+@#])")
 
 
 def is_header(row: list[str]) -> bool:
-    return WHOLE_STRATEGY in row or headings.is_header(row)
+    return WHOLE_STRATEGY in row or strategy_columns.is_header(row)
 
 
 def form_of(name: str, chances: Sequence[float]) -> Any:
@@ -73,11 +73,13 @@ class HeadedTable:
         checkpoints: CheckpointOptions | None = None,
     ) -> None:
         self._header, self._notes, self._logits = header, notes, logits
-        self._keys = keys = [cells.key(cell) for cell in header]
-        self._position, self._kinds = headings.columns_of(header)
+        keys = [cells.key(cell) for cell in header]
+        self._position, self._kinds = strategy_columns.columns_of(header)
         # An index column of words, as pandas and R write one, holds names too.
-        worded = keys[0] in _INDEX and any(cells.number(row[0]) is None for row in rows)
-        for i in [keys.index(key) for key in _OTHER_NAMES if key in keys] + [0] * worded:
+        naming = [keys.index(key) for key in _OTHER_NAMES if key in keys]
+        if keys[0] in _INDEX and any(cells.number(row[0]) is None for row in rows):
+            naming.append(0)
+        for i in naming:
             self._position.setdefault("name", i)
         if not self._kinds:
             self._position[WHOLE_STRATEGY] = header.index(WHOLE_STRATEGY)
@@ -162,7 +164,7 @@ class HeadedTable:
             raise refuse(f"{(name or row[0])[:40]!r} has no probabilities beside it")
         if len(filled) < 2:
             return (filled or list(self._kinds))[0]
-        if set(self._kinds.values()) <= headings.OUR_OWN:
+        if set(self._kinds.values()) <= strategy_columns.OUR_OWN:
             raise refuse("fill either p_c and p_d, or p_cc to p_dd, but not both")
         other, kind = sorted(filled, key=lambda kind: (self._kinds[kind], len(kind)))
         taken, left = (
@@ -171,3 +173,94 @@ class HeadedTable:
         if (note := f"where both are filled, {taken} were read, and not {left}") not in self._notes:
             self._notes.append(note)
         return kind
+
+
+class Frame(NamedTuple):
+    header: list[str]
+    """A pandas index comes first, headed by nothing."""
+    columns: list[list[object]]
+    levels: tuple[str, ...] = ()
+    """The names of the levels of that index."""
+
+
+def as_frame(value: Any) -> Frame | None:
+    """From a pandas or polars frame, a pandas row, or a structured array. None without labels."""
+    if isinstance(value, np.ndarray):
+        names = value.dtype.names
+        return Frame(list(names), [value[n].ravel().tolist() for n in names]) if names else None
+    if hasattr(value, "iloc"):
+        if not any(isinstance(label, str) for label in value.keys()):  # noqa: SIM118
+            return None
+        table = value.to_frame().T if value.ndim == 1 else value
+        columns = [table.index.tolist(), *(column.tolist() for _, column in table.items())]
+        levels = tuple("" if name is None else str(name) for name in table.index.names)
+        return Frame(["", *map(str, table.columns)], columns, levels)
+    if hasattr(value, "get_columns"):
+        return Frame(list(value.columns), [column.to_list() for column in value.get_columns()])
+    return None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    text = str(int(value) if isinstance(value, bool) else value).strip()
+    return "" if not isinstance(value, str) and text in ("None", "nan", "<NA>") else text
+
+
+def _with_stages_as_columns(frame: Frame) -> Frame:
+    """An index such as (seed, step) says what columns with those headings would."""
+    if not any(cells.key(level) in strategy_columns.STAGES for level in frame.levels):
+        return frame
+    index: list[Any] = frame.columns[0]
+    levels = (
+        [[key[i] for key in index] for i in range(len(frame.levels))]
+        if frame.levels[1:]
+        else [index]
+    )
+    return Frame([*frame.levels, *frame.header[1:]], [*levels, *frame.columns[1:]])
+
+
+def forms_of(frame: Frame, notes: list[str]) -> list[Any]:
+    """Each row's strategy in its JSON form. What is passed over or assumed is added to `notes`."""
+    records = list(zip(*frame.columns, strict=True))
+    kinds = frame.columns[frame.header.index("kind")] if "kind" in frame.header else ()
+    # A frame of JSON forms, such as one made from `to_dict`, has a column for each of their fields.
+    if not is_header(frame.header) or {"p", "table", "initial_state", "next"} & set(
+        kinds and frame.header
+    ):
+        return [
+            {
+                key: item
+                for key, item in zip(frame.header, record, strict=True)
+                if key and _text(item)
+            }
+            for record in records
+        ]
+    frame = _with_stages_as_columns(frame)
+    rows = [list(map(_text, record)) for record in zip(*frame.columns, strict=True)]
+    table, forms, faults = HeadedTable(frame.header, rows, notes), [], Faults()
+    kept = [i for i, row in enumerate(rows) if not table.is_blank(row)] or list(range(len(rows)))
+    if blank := sorted(set(range(len(rows))) - set(kept)):
+        notes.append(blank_note(blank))
+    for i in kept:
+        try:
+            forms.append(table.read(rows[i], i))
+        except InputError as error:
+            faults.note(error, i)
+    faults.check()
+    return forms
+
+
+def labelled_vectors(frame: Frame) -> tuple[list[str | None], Floats]:
+    """What each column's label says, as start, cc, cd, dc, dd or nothing, and their numbers.
+
+    Of a frame that has all five, only those are taken.
+    """
+    said = [strategy_columns.column_of(label) for label in frame.header]
+    meanings = {"p0": "start"} | {name: name[2:] for name in strategy_columns.MEMORY_ONE}
+    kept = [i for i, label in enumerate(frame.header) if label or i]
+    if set(said) >= meanings.keys():
+        position = strategy_columns.columns_of(frame.header).position
+        kept = sorted(position[name] for name in meanings)
+    values = checks.numbers([frame.columns[i] for i in kept], "vectors").T
+    return [meanings.get(said[i] or "") for i in kept], values
