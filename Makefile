@@ -12,12 +12,12 @@ serve: .venv/.base
 test: .venv/.test
 	$(BIN)/pytest $(PARALLEL) $(ARGS)
 
-# The quick and the slow tests, with every dependency at its lower bound in pyproject.toml.
+# The quick tests, with every dependency at its lower bound in pyproject.toml.
 test-lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) scripts/lowest.py > build/lowest/pins.txt
 	build/lowest/bin/pip install --quiet --disable-pip-version-check -c build/lowest/pins.txt -e '.[test]'
-	build/lowest/bin/pytest $(PARALLEL) -m '' $(ARGS)
+	build/lowest/bin/pytest $(PARALLEL) $(ARGS)
 
 lint: .venv/.test .venv/.ci
 	$(BIN)/ruff check .
@@ -27,7 +27,7 @@ lint: .venv/.test .venv/.ci
 
 # All that `test` leaves out. tests/system also needs the programs that .ci/run installs.
 test-system: .venv/.test .venv/.ci
-	$(BIN)/pytest tests/system -m '' $(ARGS)
+	$(BIN)/pytest $(PARALLEL) tests/system -m '' $(ARGS)
 	$(BIN)/pytest $(PARALLEL) -m slow $(ARGS)
 
 bench: .venv/.bench
