@@ -18,13 +18,13 @@ from reactive_core.metrics import METRICS
 from reactive_core.strategies.catalog import CATALOG
 from scripts import generate
 from service.files import LogOptions, read_logs
-from service.files.rows import Limits
+from service.files.sheets import Limits
 from service.questions import catalog
 from service.settings import Settings
 from tests import generators
 from tests.servers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "CHANGELOG.md"]
 
 
 def examples(language):
@@ -82,7 +82,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     contents = PAGES[0].read_text("utf-8").partition("## The manual")[2]
-    assert sorted(re.findall(r"\(docs/(.*?)\)", contents)) == [page.name for page in PAGES[1:]]
+    assert sorted(re.findall(r"\(docs/(.*?)\)", contents)) == [page.name for page in PAGES[1:-1]]
 
 
 @pytest.mark.parametrize("name", generate.FILES)
