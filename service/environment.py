@@ -1,7 +1,9 @@
 """The Gymnasium environment whose expected return is the mean score times the expected length."""
 
+from collections.abc import Callable
 from typing import Any
 
+from reactive_core.black_box.agents import Agent
 from reactive_core.black_box.episodes import Episodes
 from reactive_core.checks import shown
 from reactive_core.conditions import Conditions
@@ -14,7 +16,7 @@ try:
 except ImportError:
     raise ImportError("the environment needs Gymnasium: pip install '.[gym]'") from None
 
-__all__ = ["ReactiveMeansEnv"]
+__all__ = ["ReactiveMeansEnv", "as_player"]
 
 _ROUND_ONE = 4
 
@@ -78,6 +80,43 @@ class ReactiveMeansEnv(gymnasium.Env[Any, Any]):
             raise refuse(f"must be 0 for C or 1 for D, not {shown(action)}", "action")
         outcome, self._is_over = self._episodes.play(bool(action), self.np_random)
         return outcome, self._payoffs[outcome], self._is_over, False, {}
+
+
+def as_player(act: Callable[[int], Any], name: str | None = None) -> Agent:
+    """A player of a function from the environment's observation to its action.
+
+    Parameters
+    ----------
+    act : callable
+        It gets 0 to 4, and returns 0 for C or 1 for D. If it returns a tuple, as `predict` in
+        stable-baselines3 does, the first item is the action. It must keep no state between calls.
+    name : str, optional
+        A label for results and errors.
+
+    Returns
+    -------
+    Agent
+        For `report`, `tournament` or `sample_means`. If it tosses no coins, `from_agent` gives its
+        exact form.
+
+    Examples
+    --------
+    This one defects after the opponent's defections, which are the observations 1 and 3:
+
+    >>> import reactive_core as rc
+    >>> from service.environment import as_player
+    >>> player = as_player(lambda observation: int(observation in (1, 3)), name="copier")
+    >>> rc.report(player, rounds=20).players[0].nearest.name
+    'tit_for_tat'
+    """
+    if not callable(act):
+        raise refuse(f"{shown(act)} cannot be called; for a model, give its predict", "act")
+
+    def acting(state: None, action: int | None, opponent_action: int) -> tuple[None, Any]:
+        answer = act(_ROUND_ONE if action is None else 2 * action + opponent_action)
+        return state, answer[0] if isinstance(answer, tuple) else answer
+
+    return Agent(acting, labels=(0, 1), name=name)
 
 
 gymnasium.register("ReactiveMeans-v0", entry_point=f"{__name__}:ReactiveMeansEnv")

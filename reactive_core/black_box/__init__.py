@@ -2,10 +2,14 @@
 
 player                the one protocol, to which `as_player` adapts each kind where it enters
 policies, agents      the two ways to write one: from the history, or with a state of its own
+python_code           what those two share
 axelrod_bridge        Axelrod's players, and `axelrod_player` for the other direction
+spelling              how moves are written for the code: as booleans, letters or its own labels
 answers               from what the code returns to chances, or to an error that says where
 timeouts              the limit on the time of one call
-screening             checks that refuse code which would be judged wrongly
+probing               asks about a few fixed matches, for the next two
+screening             refuses code whose matches would affect each other
+conventions, spies    refuses code that was written for other histories
 tabulating, unfolding the exact form of a policy, and of an agent
 scripts               opponents whose luck is drawn beforehand
 simulation            the loop that plays many matches at once

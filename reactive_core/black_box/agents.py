@@ -6,15 +6,17 @@ import copy
 import random
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import FAILURES, NO_MOVES, BadAnswerError, Turn, called
+from reactive_core.black_box.answers import FAILURES, NO_MOVES, Turn, called
 from reactive_core.black_box.player import Mover
-from reactive_core.black_box.screening import CodePlayer
+from reactive_core.black_box.python_code import CodePlayer
+from reactive_core.black_box.spelling import BadAnswerError, Labels, spelling_for
+from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse
 
 State: TypeAlias = Any
@@ -69,6 +71,9 @@ class Agent:
         If true, `step` returns the logit of the chance.
     letters : bool
         If true, the moves are "C" and "D".
+    labels : pair, optional
+        The values that stand for cooperation and defection, such as ("cooperate", "defect") or
+        (0, 1). The moves are then these, and an answer must be one of them.
     name : str, optional
         A label for results and errors.
 
@@ -89,6 +94,7 @@ class Agent:
     batched: bool = field(default=False, kw_only=True)
     logits: bool = field(default=False, kw_only=True)
     letters: bool = field(default=False, kw_only=True)
+    labels: Labels | None = field(default=None, kw_only=True)
     name: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -98,71 +104,66 @@ class Agent:
             raise refuse(
                 "a batched agent needs a function from n to the state of n matches", "start"
             )
-
-
-def _turn(agent: Agent, moves: Bools, opponent_moves: Bools) -> Turn:
-    return Turn(called("agent", agent.name, agent.step), moves, opponent_moves, agent.logits)
-
-
-def first_states(agent: Agent, matches: int, rng: np.random.Generator) -> State:
-    """The state of that many matches: one value if it is batched, and else a list."""
-    try:
-        if agent.batched:
-            return agent.start(matches) if agent.start else None
-        return [reseeded_copy(agent.start, rng) for _ in range(matches)]
-    except FAILURES as error:
-        raise _turn(agent, NO_MOVES, NO_MOVES).failure(error, 0) from error
-
-
-def advance(
-    agent: Agent, states: State, moves: Bools, opponent_moves: Bools
-) -> tuple[State, Floats]:
-    """The next `states` and the chances, (match,), after these histories, each (match, round)."""
-    turn, following = _turn(agent, moves, opponent_moves), []
-
-    def step(state: State, move: object, opponent_move: object) -> object:
-        returned = agent.step(state, move, opponent_move)
-        if not isinstance(returned, tuple | list) or len(returned) != 2:
-            raise BadAnswerError(f"step must return (state, chance), not {checks.shown(returned)}")
-        following.append(returned[0])
-        return returned[1]
-
-    if not moves.shape[1]:
-        last = np.full((2, len(moves)), None)
-    else:
-        last = np.stack([moves[:, -1], opponent_moves[:, -1]])
-        last = np.where(last, "C", "D") if agent.letters else last
-    if agent.batched:
-        own, other = last if moves.shape[1] else (None, None)
-        chances = turn.together(lambda: step(states, own, other))
-        return following[0], chances
-    each = zip(states, *last.tolist(), strict=True)
-    return following, turn.one_by_one(step(*arguments) for arguments in each)
+        spelling_for(self.letters, self.labels, self.logits)
 
 
 class AgentPlayer(CodePlayer):
     state_belongs_in = "its state"
 
     def __init__(self, agent: Agent) -> None:
-        described = called("agent", agent.name, agent.step)
-        super().__init__(agent, described, code=(agent.step, agent.start))
+        described, code = called("agent", agent.name, agent.step), (agent.step, agent.start)
+        spelling = spelling_for(agent.letters, agent.labels)
+        super().__init__(
+            agent.name, described, code, spelling, batched=agent.batched, logits=agent.logits
+        )
         self._agent = agent
 
-    def start(self, matches: int, rng: np.random.Generator) -> Mover:
+    def first_states(self, matches: int, rng: np.random.Generator) -> State:
+        """The state of that many matches: one value if it is batched, and else a list."""
+        start = self._agent.start
+        try:
+            if self.batched:
+                return start(matches) if start else None
+            return [reseeded_copy(start, rng) for _ in range(matches)]
+        except FAILURES as error:
+            raise Turn(self.described, NO_MOVES, NO_MOVES).failure(error, 0) from error
+
+    def advance(self, states: State, moves: Bools, opponent_moves: Bools) -> tuple[State, Floats]:
+        """The next `states` and the chances, (match,), after these moves, each (match, round)."""
+        turn = Turn(self.described, moves, opponent_moves, self.logits, self.spelling)
+        following = []
+
+        def step(state: State, move: object, opponent_move: object) -> object:
+            returned = self._agent.step(state, move, opponent_move)
+            if not isinstance(returned, tuple | list) or len(returned) != 2:
+                shown = checks.shown(returned)
+                raise BadAnswerError(f"step must return (state, chance), not {shown}")
+            following.append(returned[0])
+            return returned[1]
+
+        if not moves.shape[1]:
+            last = np.full((2, len(moves)), None)
+        else:
+            last = self.spelling.moves(np.stack([moves[:, -1], opponent_moves[:, -1]]))
+        if self.batched:
+            own, other = last if moves.shape[1] else (None, None)
+            chances = turn.together(lambda: step(states, own, other))
+            return following[0], chances
+        each = zip(states, *last.tolist(), strict=True)
+        return following, turn.one_by_one(step(*arguments) for arguments in each)
+
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
         # A stream of its own leaves the matches' luck the same for every kind of player.
-        states = first_states(self._agent, matches, rng.spawn(1)[0])
+        states = self.first_states(matches, rng.spawn(1)[0])
 
         def move(own: Bools, other: Bools) -> Floats:
             nonlocal states
-            states, chances = advance(self._agent, states, own, other)
+            states, chances = self.advance(states, own, other)
             return chances
 
         return move
 
-    def with_letters(self) -> list[CodePlayer]:
-        return [AgentPlayer(replace(self._agent, letters=True))]
-
-    def copied(self) -> CodePlayer:
+    def copied(self) -> Self:
         if self.batched:  # Its `start` may be what resets the object of `step`.
             return self
-        return AgentPlayer(replace(self._agent, step=copy.deepcopy(self._agent.step)))
+        return type(self)(replace(self._agent, step=copy.deepcopy(self._agent.step)))

@@ -11,6 +11,7 @@ import scipy
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats, as_array
+from reactive_core.black_box.spelling import BadAnswerError, Spelling, as_letters
 from reactive_core.black_box.timeouts import Silence, waiting_for
 from reactive_core.errors import Code, InputError, refuse
 
@@ -20,25 +21,15 @@ ROUNDING = 1e-6
 FAILURES = Exception, SystemExit, Silence
 """All that may come out of a player's code, but for the user's own interrupt."""
 
-_IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
+IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
 _BOOLEAN_TYPES = bool, np.bool_
 _MOST_ROUNDS_SHOWN = 100
-_BOOLEANS = "; it is given moves as booleans, so if it expects C and D, say letters=True"
+_OF_ANOTHER_SPELLING = AttributeError, LookupError, TypeError, ValueError
+"""What code raises when it meets moves that are not written as it expects."""
 
 
-class BadAnswerError(Exception):
-    """Says what is wrong with an answer. In a batch, `match` says whose it is, if it is one's."""
-
-    def __init__(self, detail: str, match: int | None = None) -> None:
-        super().__init__(detail)
-        self.match = match
-
-
-def as_letters(moves: Bools) -> list[str]:
-    """From (match, round) to a string of C and D for each match."""
-    lines = np.full((len(moves), moves.shape[1] + 1), ord("\n"), dtype=np.uint8)
-    lines[:, :-1] = ord("D") - moves.astype(np.uint8)
-    return lines.tobytes().decode().split("\n")[:-1]
+class _NoMoveError(BadAnswerError):
+    """The answer may be a label that we were not told of."""
 
 
 def quoted_history(moves: Bools, opponent_moves: Bools) -> str:
@@ -56,7 +47,8 @@ class Turn(NamedTuple):
     moves: Bools
     opponent_moves: Bools
     logits: bool = False
-    sees_booleans: bool = False
+    spelling: Spelling | None = None
+    """None for a player that has no choice of one."""
 
     def one_by_one(self, answers: Iterator[object]) -> Floats:
         """(match,). `answers` calls the player for each match, and a bad one ends that at once."""
@@ -64,7 +56,7 @@ class Turn(NamedTuple):
         of_c, of_d = _certain(True, self.logits), _certain(False, self.logits)
         try:
             with waiting_for(numbers):
-                for answer in answers:
+                for answer in map(self.spelling.read, answers) if self.spelling else answers:
                     # Most answers are moves, and need no closer look.
                     if type(answer) in _BOOLEAN_TYPES:
                         numbers.append(of_c if answer else of_d)
@@ -83,6 +75,7 @@ class Turn(NamedTuple):
         try:
             with waiting_for([]):
                 answers = ask()
+            answers = self.spelling.read_batch(answers) if self.spelling else answers
             return self._chances(_checked_batch(answers, len(self.moves), self.logits))
         except FAILURES as error:
             match = error.match if isinstance(error, BadAnswerError) else None
@@ -103,9 +96,8 @@ class Turn(NamedTuple):
             detail = f"it exited with {checks.shown(error.code)}"
         elif not isinstance(error, BadAnswerError | Silence):
             detail = f"it raised {type(error).__name__}: {error}"
-        # These are what code for strings raises when it meets an array.
-        if self.sees_booleans and isinstance(error, AttributeError | KeyError | TypeError):
-            detail += _BOOLEANS
+        if self.spelling and isinstance(error, (*_OF_ANOTHER_SPELLING, _NoMoveError)):
+            detail += self.spelling.advice
         place = f"{self.player}, in round {self.moves.shape[1] + 1}"
         return refuse(f"{place}: {history}, {detail}", code=Code.PLAYER_FAILED)
 
@@ -130,13 +122,13 @@ def _number(answer: object, logits: bool) -> float:
     if isinstance(answer, bool | np.bool_):
         return _certain(bool(answer), logits)
     if isinstance(answer, str) or type(answer).__name__ == "Action":
-        cooperates = _IS_COOPERATION.get(str(answer).strip().lower())
+        cooperates = IS_COOPERATION.get(str(answer).strip().lower())
         if cooperates is not None:
             return _certain(cooperates, logits)
     try:
         numbers = checks.numbers(answer)
     except InputError:
-        raise BadAnswerError(
+        raise _NoMoveError(
             f"it answered {checks.shown(answer)}, and must give its chance to cooperate, C or D"
         ) from None
     if numbers.size != 1:

@@ -23,7 +23,7 @@ from reactive_core import checks
 from reactive_core.arrays import Bools
 from reactive_core.black_box.answers import FAILURES, NO_MOVES, Turn
 from reactive_core.black_box.player import Mover, Player
-from reactive_core.black_box.policies import BlackBox, lookup_of, tables_of
+from reactive_core.black_box.policies import BlackBox, PolicyPlayer, lookup_of, tables_of
 from reactive_core.conditions import Conditions
 from reactive_core.errors import InputError, refuse
 from reactive_core.games import Game, Payoffs, as_game
@@ -150,7 +150,7 @@ def _windowed(depth: int, player: TheirPlayer) -> Strategy:
         opponent.history.extend(opponent_moves, moves)
         return _chance(player.strategy(opponent))
 
-    table = lookup_of(tables_of(BlackBox(policy), max(depth, 1)))
+    table = lookup_of(tables_of(PolicyPlayer(BlackBox(policy)), max(depth, 1)))
     if depth > 1 or not table.initial_tables:
         return table
     p0, (cc, cd, dc, dd) = table.initial_tables[0][0], table.table
@@ -282,7 +282,9 @@ class AxelrodPlayer(Player):
             for seed in rng.integers(2**32, size=matches).tolist():
                 player = ready_copy(self._original, conditions.game, length, conditions.noise)
                 player.set_seed(seed)
-                players.append((player, axl.Player()))
+                opponent = axl.Player()
+                opponent.set_match_attributes(length, _game(conditions.game), conditions.noise)
+                players.append((player, opponent))
         except FAILURES as error:
             raise Turn(name, NO_MOVES, NO_MOVES).failure(error, 0) from error
 

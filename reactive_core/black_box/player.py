@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, nullcontext
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -31,7 +30,7 @@ class Player(ABC):
         return False
 
     @property
-    def identity(self) -> tuple[int, ...]:
+    def identity(self) -> tuple[object, ...]:
         """Entrants with one identity get one call for all their seats, so a cache stays whole."""
         return (id(self),)
 
@@ -39,15 +38,18 @@ class Player(ABC):
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
         """Start that many new matches, and return the function that gives its moves in them."""
 
-    def screen(self, rounds: int, any_opponent: bool) -> None:  # noqa: B027
+    def screen(self, conditions: Conditions, any_opponent: bool) -> None:  # noqa: B027
         """Refuse it beforehand if it would be judged wrongly.
 
         With `any_opponent` it is going to meet all kinds, and so must fail against none.
         """
 
-    def watched(self, mover: Mover, rounds: int) -> AbstractContextManager[Mover]:
-        """Lend the mover for one batch of matches. What it did may be refused afterwards."""
-        return nullcontext(mover)
+    def check_reading(self, conditions: Conditions) -> None:  # noqa: B027
+        """The part of `screen` for a player whose matches have had no chance to mix."""
+
+    def warnings(self, conditions: Conditions) -> tuple[str, ...]:
+        """Doubts that it is understood. This calls its code, so ask only after it has played."""
+        return ()
 
     def exact_form(self, game: Game) -> Strategy | None:
         """The strategy that plays alike, if its rule can be read off."""

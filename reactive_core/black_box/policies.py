@@ -5,16 +5,19 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import Turn, as_letters, called
+from reactive_core.black_box import conventions
+from reactive_core.black_box.answers import Turn, called
 from reactive_core.black_box.player import Mover
-from reactive_core.black_box.screening import CodePlayer
+from reactive_core.black_box.probing import Probe
+from reactive_core.black_box.python_code import CodePlayer
+from reactive_core.black_box.spelling import Labels, spelling_for
+from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.limits import MAX_DEPTH
 from reactive_core.strategies.lookup import Lookup
@@ -39,6 +42,9 @@ class BlackBox:
         If true, it returns the logit of the chance.
     letters : bool
         If true, it gets two strings of C and D instead, or if `batched` two lists of them.
+    labels : pair, optional
+        The values that stand for cooperation and defection, such as ("cooperate", "defect") or
+        (0, 1). It then gets lists of them, and an answer must be one of them.
     name : str, optional
         A label for results and errors.
 
@@ -57,29 +63,47 @@ class BlackBox:
     batched: bool = field(default=False, kw_only=True)
     logits: bool = field(default=False, kw_only=True)
     letters: bool = field(default=False, kw_only=True)
+    labels: Labels | None = field(default=None, kw_only=True)
     name: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not callable(self.policy):
             raise refuse(f"{checks.shown(self.policy)} cannot be called", "policy")
+        spelling_for(self.letters, self.labels, self.logits)
 
 
-def chances_of(box: BlackBox, moves: Bools, opponent_moves: Bools) -> Floats:
-    """(match,): its chances of C after these histories, which are (match, round)."""
-    player = called("policy", box.name, box.policy)
-    turn = Turn(player, moves, opponent_moves, box.logits, sees_booleans=not box.letters)
-    if not box.batched:  # Each history is then read as a row, which is far quicker in one piece.
-        moves, opponent_moves = np.ascontiguousarray(moves), np.ascontiguousarray(opponent_moves)
-    own, other = (as_letters(m) if box.letters else _read_only(m) for m in (moves, opponent_moves))
-    if box.batched:
-        return turn.together(lambda: box.policy(own, other))
-    return turn.one_by_one(map(box.policy, own, other))
+class PolicyPlayer(CodePlayer):
+    state_belongs_in = "the state of an Agent"
 
+    def __init__(self, box: BlackBox) -> None:
+        described = called("policy", box.name, box.policy)
+        spelling = spelling_for(box.letters, box.labels)
+        super().__init__(
+            box.name, described, (box.policy,), spelling, batched=box.batched, logits=box.logits
+        )
+        self._box = box
 
-def _read_only(moves: Bools) -> Bools:
-    view = moves.view()
-    view.flags.writeable = False
-    return view
+    def chances(self, moves: Bools, opponent_moves: Bools) -> Floats:
+        """(match,): its chances of C after these histories, which are (match, round)."""
+        turn = Turn(self.described, moves, opponent_moves, self.logits, self.spelling)
+        if not self.batched:  # Each history is then read as a row, which is quicker in one piece.
+            moves, opponent_moves = map(np.ascontiguousarray, (moves, opponent_moves))
+        own, other = map(self.spelling.histories, (moves, opponent_moves))
+        if self.batched:
+            return turn.together(lambda: self._box.policy(own, other))
+        return turn.one_by_one(map(self._box.policy, own, other))
+
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        return self.chances
+
+    def copied(self) -> Self:
+        return self._with_policy(copy.deepcopy(self._box.policy))
+
+    def order_fault(self, probe: Probe) -> str | None:
+        return conventions.order_fault(probe, self._box.policy, self._with_policy)
+
+    def _with_policy(self, policy: Policy) -> Self:
+        return type(self)(replace(self._box, policy=policy))
 
 
 def histories(rounds: int) -> tuple[Bools, Bools]:
@@ -99,9 +123,9 @@ def checked_depth(depth: int) -> int:
     return depth
 
 
-def tables_of(box: BlackBox, depth: int) -> list[Floats]:
+def tables_of(player: PolicyPlayer, depth: int) -> list[Floats]:
     """Its chances after every history of each length up to `depth`."""
-    return [chances_of(box, *histories(length)) for length in range(depth + 1)]
+    return [player.chances(*histories(length)) for length in range(depth + 1)]
 
 
 def lookup_of(tables: list[Floats], name: str | None = None) -> Lookup:
@@ -115,25 +139,3 @@ def lookup_of(tables: list[Floats], name: str | None = None) -> Lookup:
         initial_tables=opening or None,
         name=name,
     )
-
-
-class PolicyPlayer(CodePlayer):
-    state_belongs_in = "the state of an Agent"
-
-    def __init__(self, box: BlackBox) -> None:
-        super().__init__(box, called("policy", box.name, box.policy), code=(box.policy,))
-        self._box = box
-
-    def start(self, matches: int, rng: np.random.Generator) -> Mover:
-        return partial(chances_of, self._box)
-
-    def with_letters(self) -> list[CodePlayer]:
-        def of_arrays(*moves: Bools) -> Any:
-            """The policy given arrays of letters, for code such as `(moves == "D").sum()`."""
-            return self._box.policy(*np.where(moves, "C", "D"))
-
-        boxes = replace(self._box, letters=True), replace(self._box, policy=of_arrays)
-        return list(map(PolicyPlayer, boxes))
-
-    def copied(self) -> CodePlayer:
-        return PolicyPlayer(replace(self._box, policy=copy.deepcopy(self._box.policy)))

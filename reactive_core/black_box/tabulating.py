@@ -7,19 +7,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box import screening
 from reactive_core.black_box.answers import ROUNDING, quoted_history
 from reactive_core.black_box.policies import (
     BlackBox,
     Policy,
     PolicyPlayer,
-    chances_of,
     checked_depth,
     histories,
     lookup_of,
     tables_of,
 )
-from reactive_core.conditions import checked
+from reactive_core.black_box.probing import FEW_ROUNDS
+from reactive_core.black_box.spelling import Labels
+from reactive_core.conditions import Conditions, checked
 from reactive_core.errors import InputError, refuse, warn
 from reactive_core.strategies.base import with_warnings
 from reactive_core.strategies.lookup import Lookup
@@ -41,6 +41,7 @@ def from_policy(
     batched: bool = False,
     logits: bool = False,
     letters: bool = False,
+    labels: Labels | None = None,
     name: str | None = None,
 ) -> Lookup:
     """The exact lookup table of a policy that looks back at most `depth` rounds.
@@ -62,7 +63,7 @@ def from_policy(
         `AccuracyWarning`, which the table's results repeat. They may still differ on a history that
         was not tried. Without `rounds`, the check ends at the first length at which the policy
         raises an error. If false, each history of the table is asked once, and nothing else.
-    batched, logits, letters : bool
+    batched, logits, letters, labels
         As in `BlackBox`.
     name : str, optional
         The table's label.
@@ -82,30 +83,34 @@ def from_policy(
     >>> rc.from_policy(generous, depth=1, letters=True).table
     (1.0, 0.25, 1.0, 0.25)
     """
-    box = BlackBox(policy, batched=batched, logits=logits, letters=letters, name=name)
+    box = BlackBox(
+        policy, batched=batched, logits=logits, letters=letters, labels=labels, name=name
+    )
+    player = PolicyPlayer(box)
     depth, rounds = checked_depth(depth), checked("rounds", rounds)
-    tables = tables_of(box, depth)
+    tables = tables_of(player, depth)
     table = lookup_of(tables, name)
     if not check:
         return table
-    if all(np.ptp(chances) <= ROUNDING for chances in tables):
-        PolicyPlayer(box).check_reads_booleans(screening.FEW_ROUNDS)
     for length, chances in enumerate(tables):
-        _check_repeats(box, *histories(length), chances)
-    if difference := _difference(box, table, rounds):
+        _check_repeats(player, *histories(length), chances)
+    conditions = Conditions(rounds=rounds or FEW_ROUNDS)
+    player.check_reading(conditions)
+    table = with_warnings(table, player.warnings(conditions))
+    if difference := _difference(player, table, rounds):
         text = f"the policy looks back further than depth {depth}: {difference}"
         warn(text)
         return with_warnings(table, [text])
     return table
 
 
-def _check_repeats(box: BlackBox, own: Bools, other: Bools, before: Floats) -> None:
+def _check_repeats(player: PolicyPlayer, own: Bools, other: Bools, before: Floats) -> None:
     """Ask again about these histories, each (history, round), which gave the chances `before`."""
-    again = chances_of(box, own, other)
+    again = player.chances(own, other)
     i = abs(again - before).argmax()
     if abs(again[i] - before[i]) > ROUNDING:
         raise refuse(
-            f"{PolicyPlayer(box).described}, in round {own.shape[1] + 1}: "
+            f"{player.described}, in round {own.shape[1] + 1}: "
             f"{quoted_history(own[i], other[i])}, "
             f"it gave two answers, {before[i]:.6g} and {again[i]:.6g}; if it tosses coins, return "
             "the chance to cooperate rather than a drawn move, or use sample_means. If it keeps "
@@ -137,12 +142,12 @@ def _longer_histories(depth: int, rounds: int | None) -> Iterator[tuple[Bools, B
         yield own, other
 
 
-def _difference(box: BlackBox, table: Lookup, rounds: int | None) -> str | None:
+def _difference(player: PolicyPlayer, table: Lookup, rounds: int | None) -> str | None:
     """Describes the first history found after which the policy does not play as its table."""
     depth = table.own_depth
     for own, other in _longer_histories(depth, rounds):
         try:
-            chances = chances_of(box, own, other)
+            chances = player.chances(own, other)
         except InputError as error:
             if rounds:
                 raise
@@ -153,8 +158,8 @@ def _difference(box: BlackBox, table: Lookup, rounds: int | None) -> str | None:
         i = abs(chances - expected).argmax()
         if abs(chances[i] - expected[i]) > 10 * ROUNDING:
             for _ in range(_REPEATS):  # Either answer may have been the toss of a coin.
-                _check_repeats(box, own[[i]], other[[i]], chances[[i]])
-                _check_repeats(box, recent[0][[i]], recent[1][[i]], expected[[i]])
+                _check_repeats(player, own[[i]], other[[i]], chances[[i]])
+                _check_repeats(player, recent[0][[i]], recent[1][[i]], expected[[i]])
             return (
                 f"in round {own.shape[1] + 1}, {quoted_history(own[i], other[i])} the policy gives "
                 f"{chances[i]:.6g} and the table {expected[i]:.6g}"

@@ -15,11 +15,13 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, as_array
-from reactive_core.black_box.agents import Agent, AgentPlayer, State, advance, copy_of, first_states
+from reactive_core.black_box.agents import Agent, AgentPlayer, State, copy_of
 from reactive_core.black_box.answers import NO_MOVES, quoted_history
+from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.limits import MAX_STATES
 from reactive_core.strategies.automata import Automaton
+from reactive_core.strategies.base import with_warnings
 from reactive_core.strategies.reduction import minimal
 
 _CHECKED_MATCHES, _LONG_MATCHES = 500, 4
@@ -68,17 +70,17 @@ def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
     if not isinstance(agent, Agent):
         raise refuse(f"{checks.shown(agent)} is not an Agent; for a policy, use from_policy")
     max_states = checks.whole(max_states, "max_states", least=1)
-    rng = np.random.default_rng(0)
+    player, rng = AgentPlayer(agent), np.random.default_rng(0)
     # A step may change a state in place, or return the same object each time. Hence the copies.
-    nodes, successors = [_copied(agent, _first(agent, rng))], []
+    nodes, successors = [_copied(player, _first(player, rng))], []
     index = {_key(nodes[0]): 0}
     for node in nodes:
         row = []
         for outcome in range(4):
-            following = _after(agent, _copied(agent, node), outcome)
+            following = _after(player, _copied(player, node), outcome)
             row.append(index.setdefault(_key(following), len(nodes)))
             if row[-1] == len(nodes):
-                nodes.append(_copied(agent, following))
+                nodes.append(_copied(player, following))
         successors.append(row)
         if len(nodes) > max_states:
             raise TooLargeError(
@@ -91,30 +93,29 @@ def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
     automaton = Automaton(
         cooperate=cooperate.tolist(), next=following_states.tolist(), name=agent.name
     )
-    if all(len(set(row)) == 1 for row in automaton.next):
-        AgentPlayer(agent).check_reads_booleans(_LONG)
-    _confirm(agent, automaton, _key(nodes[0]), rng)
-    return automaton
+    _confirm(player, automaton, _key(nodes[0]), rng)
+    player.check_reading(Conditions(rounds=_LONG))
+    return with_warnings(automaton, player.warnings(Conditions(rounds=_LONG)))
 
 
-def _first(agent: Agent, rng: np.random.Generator) -> _Node:
-    return _stepped(agent, first_states(agent, 1, rng), NO_MOVES, NO_MOVES)
+def _first(player: AgentPlayer, rng: np.random.Generator) -> _Node:
+    return _stepped(player, player.first_states(1, rng), NO_MOVES, NO_MOVES)
 
 
-def _after(agent: Agent, node: _Node, outcome: int) -> _Node:
+def _after(player: AgentPlayer, node: _Node, outcome: int) -> _Node:
     """Let the agent see one more outcome. It may change the node's state in place."""
     own, other = divmod(outcome, 2)
     moves = np.append(node.moves, [[not own]], 1), np.append(node.opponent_moves, [[not other]], 1)
-    return _stepped(agent, node.state, *moves)
+    return _stepped(player, node.state, *moves)
 
 
-def _stepped(agent: Agent, state: State, moves: Bools, opponent_moves: Bools) -> _Node:
-    state, chances = advance(agent, state, moves, opponent_moves)
+def _stepped(player: AgentPlayer, state: State, moves: Bools, opponent_moves: Bools) -> _Node:
+    state, chances = player.advance(state, moves, opponent_moves)
     return _Node(state, float(chances[0]), moves, opponent_moves)
 
 
-def _copied(agent: Agent, node: _Node) -> _Node:
-    return node._replace(state=copy_of(node.state) if agent.batched else [copy_of(node.state[0])])
+def _copied(player: AgentPlayer, node: _Node) -> _Node:
+    return node._replace(state=copy_of(node.state) if player.batched else [copy_of(node.state[0])])
 
 
 def _key(node: _Node) -> Hashable:
@@ -143,21 +144,21 @@ def _frozen(state: object) -> Hashable:
 
 
 def _confirm(
-    agent: Agent, automaton: Automaton, first_key: Hashable, rng: np.random.Generator
+    player: AgentPlayer, automaton: Automaton, first_key: Hashable, rng: np.random.Generator
 ) -> None:
     """Catch an agent that tosses coins, if only once a match, or keeps state outside `state`."""
     for match in range(_CHECKED_MATCHES):
-        node, state = _first(agent, rng), 0
+        node, state = _first(player, rng), 0
         # A start that was not explored may show how it differs only late in the match.
         rounds = _LONG if match < _LONG_MATCHES or _key(node) != first_key else _SHORT
         for outcome in rng.choice(4, rounds, p=rng.dirichlet(np.ones(4))).tolist():
             if node.chance != automaton.cooperate[state]:
                 history = quoted_history(node.moves[0], node.opponent_moves[0])
                 raise refuse(
-                    f"{AgentPlayer(agent).described}, in round {node.moves.shape[1] + 1}: "
+                    f"{player.described}, in round {node.moves.shape[1] + 1}: "
                     f"{history}, it gave "
                     f"two answers, {automaton.cooperate[state]:.6g} and {node.chance:.6g}; it must "
                     "keep all that changes in its state, and return a chance, not a drawn move. If "
                     "it draws a type for each match, use sample_means"
                 )
-            node, state = _after(agent, node, outcome), automaton.next[state][outcome]
+            node, state = _after(player, node, outcome), automaton.next[state][outcome]

@@ -139,7 +139,7 @@ def evolution(
     logs = fixation.log_fixation(table.scores, rule.fixation, size)
     abundance = fixation.abundance(logs)
     abundance_intervals = takeover_intervals = None
-    notes = game.warnings + entrants.warnings()
+    notes = game.warnings + entrants.warnings(conditions)
     notes += tuple(rule.warnings(with_takeover=agents is not None))
     if entrants.played:
         abundance_intervals, most = table.intervals(abundance_of, abundance, seed)

@@ -123,7 +123,7 @@ def replicator(
         return orbit._replace(shares=shares)
 
     (shares, sensitivity), intervals = orbit_of(table.scores), None
-    notes = game.warnings + entrants.warnings()
+    notes = game.warnings + entrants.warnings(conditions)
     if sensitivity > _ACCURACY:
         notes += (
             "the orbit is so sensitive to its start, as near an unstable equilibrium, that the "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import scipy
@@ -16,6 +16,7 @@ from reactive_core.averaging.summed import summarize
 from reactive_core.black_box import PlayerLike, as_player, simulation
 from reactive_core.black_box.player import Player, executor_for
 from reactive_core.black_box.policies import BlackBox, Policy, PolicyPlayer
+from reactive_core.black_box.spelling import Labels
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
 from reactive_core.errors import refuse, within
@@ -50,6 +51,7 @@ def sample_means(
     batched: bool = False,
     logits: bool = False,
     letters: bool = False,
+    labels: Labels | None = None,
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
@@ -69,7 +71,7 @@ def sample_means(
     ----------
     player : callable, BlackBox, Agent or axelrod.Player
         A bare function is a policy. A class is first called with no arguments.
-    batched, logits, letters : bool
+    batched, logits, letters, labels
         How a bare policy is called; see `BlackBox`. An `Agent` or a `BlackBox` takes these itself.
     samples : int
         The number of opponents. It is rounded up to a power of two, and to at least 32.
@@ -101,13 +103,15 @@ def sample_means(
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     check_can_be_sampled(selection)
-    played = _as_player(player, batched=batched, logits=logits, letters=letters)
+    played = _as_player(player, batched=batched, logits=logits, letters=letters, labels=labels)
     # A batched player plays a single batch here, so nothing that it keeps can leak.
     if not played.batched:
         any_opponent = not isinstance(distribution, Population)
-        played.screen(len(simulation.round_weights(conditions)), any_opponent)
+        played.screen(conditions, any_opponent)
     samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
     result = average_sampled(played, distribution, conditions, selection, samples, seed)
+    if played.batched:
+        played.check_reading(conditions)
     ends = intervals_of(result, half_widths_of(result, selection), selection)
     return IntervalMeans(
         names=(played.name,) if played.name else None,
@@ -117,17 +121,18 @@ def sample_means(
         intervals=dict(zip(selection.names, map(tuple, ends.tolist()), strict=True)),
         game=conditions.game.kind,
         warnings=input_warnings(conditions, distribution)
+        + played.warnings(conditions)
         + result.warnings(selection)
         + bias_warning(selection),
     )
 
 
-def _as_player(given: Policy | PlayerLike | type, **options: bool) -> Player:
+def _as_player(given: Policy | PlayerLike | type, **options: Any) -> Player:
     entry = given() if isinstance(given, type) else given
     if not (player := as_player(entry)):
         return PolicyPlayer(BlackBox(cast(Policy, entry), name=None, **options))
     for option in options:
-        if options[option] and not getattr(entry, option, False):
+        if options[option] and options[option] != getattr(entry, option, None):
             raise refuse("applies to a bare policy; an Agent or a BlackBox takes it itself", option)
     return player
 
@@ -203,10 +208,9 @@ def average_sampled(
     count, by_round = len(members), simulation.round_weights(conditions)
     simulation.check_size(count * len(by_round))
     mover = player.mover(count, conditions, rng)
-    with player.watched(mover, len(by_round)) as mover:
-        sides = (count, mover), (count, simulation.exact_mover(players, members, rng))
-        seats = np.arange(2 * count).reshape(2, -1)
-        moves = simulation.play(sides, seats, len(by_round), conditions.noise, rng)
+    sides = (count, mover), (count, simulation.exact_mover(players, members, rng))
+    seats = np.arange(2 * count).reshape(2, -1)
+    moves = simulation.play(sides, seats, len(by_round), conditions.noise, rng)
     return averages_of(simulation.sums_of(moves, by_round), weights, conditions, selection)
 
 

@@ -190,7 +190,7 @@ def tournament(
         progress(1.0)
 
     ratings, of_ratings = scoreboard.ratings()
-    notes = input_warnings(conditions, distribution, entrants.warnings())
+    notes = input_warnings(conditions, distribution, entrants.warnings(conditions))
     notes += of_ratings + means.warnings(selection)
     if entrants.played:
         notes += (entrants.sampling_warning(repetitions),)

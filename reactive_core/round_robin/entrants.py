@@ -11,6 +11,7 @@ import numpy as np
 from reactive_core.arrays import Ints
 from reactive_core.black_box import as_player
 from reactive_core.black_box.player import Player
+from reactive_core.conditions import Conditions
 from reactive_core.errors import Fault, refuse, restated, within
 from reactive_core.games import Game
 from reactive_core.naming import label, of_members
@@ -77,9 +78,12 @@ class Entrants(NamedTuple):
             names[i] = player.name
         return names
 
-    def warnings(self, later_names: Sequence[str | None] = ()) -> tuple[str, ...]:
-        """Those of the strategies, and of names that they share, also with some later players."""
+    def warnings(
+        self, conditions: Conditions, later_names: Sequence[str | None] = ()
+    ) -> tuple[str, ...]:
+        """Their own, and those of names that they share, also with some later players."""
         notes = {int(self.exact_indices[member]): of for member, of in self.exact.notes.items()}
+        notes |= {i: of for i, each in self.played.items() if (of := each.warnings(conditions))}
         names = {i: name for i, name in enumerate([*self.names(), *later_names]) if name}
         return of_members("strategy", self.size, names, notes, self.exact.remarks)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -95,7 +94,7 @@ class _SampledMatches:
         for i, player in self._entrants.played.items():
             if opponents or not (player.batched and self._fit_in_one_batch):
                 with within("strategies", i):
-                    player.screen(len(self._weights), any_opponent)
+                    player.screen(self._conditions, any_opponent)
 
     def _pairs(self, edges: Ints | None) -> Iterator[Ints]:
         """(2, pair): each played player, with the opponents that it has yet to meet."""
@@ -123,21 +122,22 @@ class _SampledMatches:
         for i in np.intersect1d(pairs, list(played)).tolist():
             by_identity[played[i].identity].append(i)
         held, seated = [], []
-        with ExitStack() as stack:
-            for indices in by_identity.values():
-                held.append(seats := np.flatnonzero(np.isin(entrant, indices)))
-                mover = stack.enter_context(self._mover(indices[0], len(seats), rng))
-                seated.append((len(seats), mover))
-            if len(seats := np.flatnonzero(np.isin(entrant, exact_indices))):
-                held.append(seats)
-                members = exact_indices.searchsorted(entrant[seats])
-                seated.append((len(seats), simulation.exact_mover(exact, members, rng)))
-            places = np.argsort(np.concatenate(held)).reshape(2, -1)
-            moves = simulation.play(seated, places, len(self._weights), self._conditions.noise, rng)
+        for indices in by_identity.values():
+            held.append(seats := np.flatnonzero(np.isin(entrant, indices)))
+            seated.append((len(seats), self._mover(indices[0], len(seats), rng)))
+        if len(seats := np.flatnonzero(np.isin(entrant, exact_indices))):
+            held.append(seats)
+            members = exact_indices.searchsorted(entrant[seats])
+            seated.append((len(seats), simulation.exact_mover(exact, members, rng)))
+        places = np.argsort(np.concatenate(held)).reshape(2, -1)
+        moves = simulation.play(seated, places, len(self._weights), self._conditions.noise, rng)
+        for i, *_ in by_identity.values():
+            if played[i].batched:  # It may not have been screened.
+                with within("strategies", i):
+                    played[i].check_reading(self._conditions)
         return simulation.shares_of(moves, self._weights).reshape(4, -1, self._repetitions)
 
-    @contextmanager
-    def _mover(self, index: int, seats: int, rng: np.random.Generator) -> Iterator[Mover]:
+    def _mover(self, index: int, seats: int, rng: np.random.Generator) -> Mover:
         """Its failures are placed at its index, since its name may be only `<lambda>`."""
         player = self._entrants.played[index]
         with within("strategies", index):
@@ -147,5 +147,4 @@ class _SampledMatches:
             with within("strategies", index):
                 return mover(own, other)
 
-        with player.watched(move, len(self._weights)) as watched:
-            yield watched
+        return move

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,9 +15,10 @@ import typer
 import reactive_core as rc
 from reactive_core import InputError
 from reactive_core.black_box.player import Player
+from reactive_core.black_box.probing import short_match
 from reactive_core.black_box.simulation import round_weights
 from reactive_core.conditions import Conditions
-from reactive_core.errors import Code, refuse
+from reactive_core.errors import Code, refuse, within
 from reactive_core.naming import counted
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
@@ -27,6 +28,7 @@ from service.cli.output import tell
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.players import programs, python_files
+from service.players.conventions import Convention
 from service.questions.question import Question
 from service.questions.trial import plan_of
 from service.schemas.base import default_of, parse, plain
@@ -43,6 +45,22 @@ class Playing:
     letters: Annotated[
         bool, typer.Option("--letters", help="A Python file's policies take strings of C and D.")
     ] = False
+    labels: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="The values that a Python file's bots use for the two moves, as in "
+            "cooperate,defect or 0,1. They get lists of them.",
+        ),
+    ] = None
+    call: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PYTHON",
+            help="How to ask a Python file's functions and classes for a move, as in "
+            "'bot(other, own)'. It also sees own_score, other_score, rounds, memory and np.",
+        ),
+    ] = None
     samples: Annotated[
         int | None, option(rc.trial, "samples", "Opponents for a played player's means.")
     ] = None
@@ -68,13 +86,18 @@ class Players:
     options: Playing
     entries: list[Any] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    _has_files: bool = False
 
     def add_python(self, argument: str) -> bool:
         """Add the players of a Python file. False if the argument names no such file."""
         if not python_files.is_python(argument):
             return False
+        convention = Convention.of_flags(
+            self.options.letters, self.options.labels, self.options.call
+        )
+        self._has_files = True
         with self._unless_it_fails(), _prints_aside():
-            found = python_files.players_in(argument, self.options.letters, self.options.timeout)
+            found = python_files.players_in(argument, convention, self.options.timeout)
             self.entries += found.players
             for note in found.notes:
                 tell("note", f"{argument}: {note}")
@@ -84,6 +107,10 @@ class Players:
         return True
 
     def add_programs(self) -> None:
+        """They come last, after any Python files."""
+        for flag in ("labels", "call"):
+            if vars(self.options)[flag] is not None and not self._has_files:
+                raise refuse("applies only to Python files, and none was given", flag)
         commands = self.options.program or ()
         self.entries += (programs.Program(command, self.options.timeout) for command in commands)
 
@@ -101,7 +128,12 @@ class Players:
             self.left_out.append(f"left out, since it failed: {error.faults[0].detail}")
 
     def ask(
-        self, question: Question[Any], fields: Document, workers: Workers, **checked: Any
+        self,
+        question: Question[Any],
+        fields: Document,
+        workers: Workers,
+        search: int | None = None,
+        **checked: Any,
     ) -> Document:
         """`checked` are further fields, which need no schema."""
         forms = {i: entry for i, entry in enumerate(self.entries) if not _is_object(entry)}
@@ -110,8 +142,10 @@ class Players:
         request = request.model_copy(update=checked)
         if not self.has_code:
             return workers.ask(question.answer, request)
-        sizes = {key: vars(self.options)[key] for key in ("samples", "repetitions", "seed")}
-        given = {
+        sizes = {key: vars(self.options)[key] for key in ("samples", "repetitions", "seed")} | {
+            "search": search
+        }
+        given: dict[str, Any] = {
             key: value
             for key, value in sizes.items()
             if value is not None
@@ -119,9 +153,7 @@ class Players:
             and key not in question.request.model_fields
         }
         with _prints_aside(), _ending_programs():
-            self._announce(question, plain(request) | given)
-            if self.options.keep_going:
-                self._try_each(Conditions.of_fields(plain(request)))
+            self._prepare(question, plain(request) | given)
             while True:
                 if self.left_out and not (self.entries or any(checked.values())):
                     raise refuse(f"no player is left; the first was {self.left_out[0]}")
@@ -148,15 +180,40 @@ class Players:
                 failed.remove(i)
         self.entries = [entry for i, entry in enumerate(self.entries) if i not in failed]
 
-    def _announce(self, question: Question[Any], request: Document) -> None:
+    def _prepare(self, question: Question[Any], request: Document) -> None:
+        """Before the long run, refuse what is wrong, and show what was understood."""
         conditions = Conditions.of_fields(request)
-        if played := len(Entrants.of(self.entries, conditions.game).played):
-            seats = _seats(question, request, len(self.entries))
-            moves = played * len(round_weights(conditions)) * seats
-            tell(
-                "note",
-                f"{counted(played, 'player')} will be asked for about {moves:,} moves in all",
-            )
+        if self.options.keep_going:
+            self._try_each(conditions)
+        played = Entrants.of(self.entries, conditions.game).played
+        if not played:
+            return
+        if not self.options.keep_going:
+            meets_all_kinds = _has_means(question, request) and "opponents" not in request
+            for i, player in played.items():
+                with within("strategies", i):
+                    player.screen(conditions, any_opponent=meets_all_kinds)
+        _show_short_matches(played.values(), conditions)
+        seats = _seats(question, request, len(self.entries))
+        moves = len(played) * len(round_weights(conditions)) * seats
+        asked = f"will be asked for about {moves:,} moves in all"
+        tell("note", f"{counted(len(played), 'player')} {asked}")
+
+
+def _show_short_matches(players: Iterable[Player], conditions: Conditions) -> None:
+    matches = []
+    for player in players:
+        with suppress(InputError):  # The long run says so, if it meets such an opponent.
+            matches.append((player.name, short_match(player, conditions)))
+    if matches:
+        tell("note", f"{matches[0][1].opponent_moves}  the opponent, in a short test match")
+    for name, match in matches:
+        deaf = "" if match.responds else ", whose moves were never seen to depend on the opponent's"
+        tell("note", f"{match.moves}  {name}{deaf}")
+
+
+def _has_means(question: Question[Any], request: Document) -> bool:
+    return bool(question.takes("samples") and request.get("reactive_means", True))
 
 
 def _seats(question: Question[Any], request: Document, players: int) -> int:
@@ -165,9 +222,10 @@ def _seats(question: Question[Any], request: Document, players: int) -> int:
         request.get(key) or default_of(rc.trial, key) for key in ("samples", "repetitions")
     )
     if question.takes("trials"):
-        return int(plan_of(request).seats + repetitions * (players - 1 + len(request["logs"])))
+        others, search = players - 1 + len(request["logs"]), request.get("search", 0)
+        return int(plan_of(request).seats + repetitions * others + search)
     seats = 0.0
-    if question.takes("samples") and request.get("reactive_means", True):
+    if _has_means(question, request):
         seats += sample_size(samples) * MATCHES_PER_OPPONENT
     if question.takes("repetitions"):
         edges = request.get("edges")

@@ -12,8 +12,8 @@ import numpy as np
 
 from reactive_core import InputError
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import as_letters
 from reactive_core.black_box.scripts import Scripts
+from reactive_core.black_box.spelling import as_letters
 from reactive_core.errors import refuse
 from reactive_core.games import OUTCOMES
 from reactive_core.logs.forms import Count, History, all_histories

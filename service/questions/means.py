@@ -117,7 +117,8 @@ def _played_answer(
     """As for a batch, with `intervals`: by metric, [low, high] for each, or null if it is exact."""
     fields = plain(request)
     del fields["classics"]
-    entrants = Entrants.of(fields.pop("strategies"), Conditions.of_fields(fields).game)
+    conditions = Conditions.of_fields(fields)
+    entrants = Entrants.of(fields.pop("strategies"), conditions.game)
     # Without their names and notes, since the entrants' warnings number them among all.
     exact = rc.reactive_means(StrategyArray.joined([entrants.exact]), **fields, executor=executor)
     names, metrics = entrants.names(), {name: np.empty(entrants.size) for name in exact}
@@ -141,7 +142,11 @@ def _played_answer(
         "method": "mixed" if len(entrants.exact) else "sampled",
         "error": error,
         "game": exact.game,
-        "warnings": [*entrants.warnings(), *exact.warnings, *first_few(own, "player")],
+        "warnings": [
+            *entrants._replace(played={}).warnings(conditions),
+            *exact.warnings,
+            *first_few(own, "player"),
+        ],
     }
 
 

@@ -1,11 +1,14 @@
 """The Gymnasium environment, against the exact means."""
 
+import itertools
+
 import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
 import reactive_core as rc
+from service.environment import ReactiveMeansEnv, as_player
 from tests import generators
 
 PLAYER = [0.9, 0.2, 0.6, 0.1, 0.8]
@@ -81,3 +84,25 @@ def test_mistakes_are_refused():
     for action in 2, -1, 0.7, "C":
         with pytest.raises(rc.InputError, match="action: must be 0 for C or 1 for D"):
             env.step(action)
+
+
+@pytest.mark.parametrize("wrap", [int, np.array, lambda action: (np.array(action), None)])
+def test_as_player_sees_what_the_environment_shows(wrap):
+    rival = {"kind": "memory_one", "p": [0, 0, 1, 1]}  # It alternates.
+    for actions in itertools.product((0, 1), repeat=5):
+        player = as_player(lambda seen, actions=actions: wrap(actions[seen]), name="net")
+        env = ReactiveMeansEnv(rounds=9, opponents=rc.Population([rival]))
+        (seen, _), total = env.reset(seed=0), 0
+        for _ in range(9):
+            seen, reward, *_ = env.step(actions[seen])
+            total += reward
+        result = rc.tournament([player, rival], rounds=9, reactive_means=False, repetitions=2)
+        assert (result.players[0].name, round(9 * result.scores[0, 1], 9)) == ("net", total)
+        assert not any("integers" in text for text in result.warnings)
+
+
+def test_as_player_takes_only_actions():
+    with pytest.raises(rc.InputError, match="give its predict"):
+        as_player(object())
+    with pytest.raises(rc.InputError, match=r"it answered 0\.7, and must give 0 or 1"):
+        rc.sample_means(as_player(lambda seen: 0.7), rounds=3)

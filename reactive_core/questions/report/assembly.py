@@ -232,7 +232,7 @@ def report(
         game=conditions.game.kind,
         warnings=(
             *input_warnings(conditions, distribution),
-            *given.warnings(later_names),
+            *given.warnings(conditions, later_names),
             *checkpoints.warnings,
             *computed.warnings,
             *_warnings_of(profiles, selection),

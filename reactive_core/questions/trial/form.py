@@ -12,8 +12,8 @@ import scipy
 from reactive_core import checks, costs, work
 from reactive_core.arrays import Bools, Ints
 from reactive_core.black_box import simulation
-from reactive_core.black_box.answers import as_letters
 from reactive_core.black_box.scripts import Scripts
+from reactive_core.black_box.spelling import as_letters
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Faults, refuse, within
 from reactive_core.numerics.sampling import REPLICATES

@@ -10,7 +10,7 @@ import scipy
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box import simulation
-from reactive_core.black_box.answers import as_letters
+from reactive_core.black_box.spelling import as_letters
 from reactive_core.games import TIE, outcome_index
 from reactive_core.metrics import Selection
 from reactive_core.numerics.sampling import standard_error

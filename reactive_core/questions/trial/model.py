@@ -99,7 +99,7 @@ def played(
     scripts, matches = schedule.scripts, len(schedule.scripts.states)
     for i, player in players.items():
         with within("strategies", i):
-            player.screen(scripts.rounds, any_opponent=True)
+            player.screen(schedule.conditions, any_opponent=True)
     parts = [
         partial(_play, scripts.subset(np.arange(matches)[span]), schedule.conditions, [seed, 1, k])
         for k, span in enumerate(spans(matches, _MATCHES_AT_A_TIME))

@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from reactive_core.black_box.answers import as_letters
+from reactive_core.black_box.spelling import as_letters
 from reactive_core.errors import Fault, refuse, restated, within
 from reactive_core.logs.forms import of_counts
 from reactive_core.questions.trial import form as trial_form

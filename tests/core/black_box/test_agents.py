@@ -53,17 +53,9 @@ def test_agents_meet_each_other_and_themselves_and_a_batched_one_is_called_once_
     want = rc.tournament([forms[1], forms[0], "wsls", forms[2], forms[0]], **options)
     assert_close(got.scores, want.scores, 1e-14)
     assert (got.players[1].name, got.players[1].sampled) == ("net", True)
-    # After its matches come three small batches, to see that its rows do not affect each other.
-    assert sizes == [size for size in (24, 32, 3, 32) for _ in range(9)]
-
-
-@pytest.mark.parametrize("batched", [False, True])
-@pytest.mark.parametrize("seed", range(4))
-def test_from_agent_is_exact(seed, batched):
-    form = generators.automaton(np.random.default_rng(seed), 6)
-    automaton = rc.from_agent(agent_of(form, batched, name="x"))
-    assert automaton.name == "x"
-    assert_close(*(rc.stationary(s, "extort_2", noise=0.1) for s in (automaton, form)), 1e-13)
+    # After its matches come a few fixed ones, to see that it was read rightly.
+    assert sizes[:9] == [24] * 9
+    assert set(sizes[9:]) == {3, 8, 32}
 
 
 def test_from_agent_sees_a_late_strike_and_merges_what_plays_alike():

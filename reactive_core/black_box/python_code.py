@@ -1,0 +1,106 @@
+"""What policies and agents share as players: Python code, which we call and so can look into."""
+
+from __future__ import annotations
+
+import copy
+from contextlib import suppress
+from typing import ClassVar, Self
+
+from reactive_core.black_box import conventions, screening
+from reactive_core.black_box.player import Player
+from reactive_core.black_box.probing import Probe
+from reactive_core.black_box.spelling import Spelling
+from reactive_core.conditions import Conditions
+
+_INTEGERS = (
+    "its answers are all integers, which were taken for chances of C, so that 1 is C and 0 is D; "
+    "if they are action indices with 0 for C, say labels=(0, 1), and else labels=(1, 0)"
+)
+
+
+class CodePlayer(Player):
+    state_belongs_in: ClassVar[str]
+
+    def __init__(
+        self,
+        name: str | None,
+        described: str,
+        code: tuple[object, ...],
+        spelling: Spelling,
+        *,
+        batched: bool = False,
+        logits: bool = False,
+    ) -> None:
+        """`described` is what messages call it, and `code` are the user's functions."""
+        self.name, self.described, self._code = name, described, code
+        self.spelling, self._batched, self.logits = spelling, batched, logits
+
+    @property
+    def batched(self) -> bool:
+        return self._batched
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        # A bound method is a new object each time that it is looked up.
+        parts = (getattr(f, key, f) for f in self._code for key in ("__self__", "__func__"))
+        return (*map(id, parts), self.batched, self.logits, self.spelling)
+
+    def copied(self) -> Self:
+        """A player with a deep copy of the code. Not all code can be copied."""
+        return self
+
+    def respelt(self, spelling: Spelling) -> Self:
+        other = copy.copy(self)
+        other.spelling = spelling
+        return other
+
+    def screen(self, conditions: Conditions, any_opponent: bool) -> None:
+        """A batched player may keep what it likes during a batch, but must start each afresh."""
+        tested = self._copy_or_itself()
+
+        def find_fault(probe: Probe) -> str | None:
+            return tested.memory_fault(probe) or tested.reading_fault(probe)
+
+        screening.screen(Probe.of(tested, conditions), find_fault, any_opponent)
+
+    def check_reading(self, conditions: Conditions) -> None:
+        tested = self._copy_or_itself()
+        screening.screen(Probe.of(tested, conditions), tested.reading_fault, any_opponent=False)
+
+    def warnings(self, conditions: Conditions) -> tuple[str, ...]:
+        if self.spelling.stated or self.logits:
+            return ()
+        tested = self._copy_or_itself()
+        probe = Probe.of(tested, conditions)
+        are_integers = conventions.answers_with_integers(probe, self.spelling, tested.respelt)
+        return (_INTEGERS,) if are_integers else ()
+
+    def _copy_or_itself(self) -> Self:
+        """A copy where that can be, so that the questions leave no trace in the user's object."""
+        with suppress(Exception):
+            return self.copied()
+        return self
+
+    def memory_fault(self, probe: Probe) -> str | None:
+        if not screening.keeps_state(probe):
+            return None
+        return (
+            f"{self.described} gives answers that depend on its earlier calls, and would be played "
+            f"in many matches at once; keep all that it remembers in {self.state_belongs_in}, of "
+            "which each match has its own"
+        )
+
+    def reading_fault(self, probe: Probe) -> str | None:
+        if self.batched and screening.mixes_rows(probe):
+            return (
+                f"{self.described} gives answers that depend on the other matches in its batch; a "
+                "match is a row, so take a softmax, a mean or a norm within each row, and put a "
+                "network in eval mode"
+            )
+        fault = conventions.spelling_fault(probe, self.spelling, self.respelt)
+        fault = fault or self.order_fault(probe)
+        return fault and f"{self.described} {fault}"
+
+    def order_fault(self, probe: Probe) -> str | None:
+        """If its code seems to take its arguments in another order than it gets them."""
+        return None
