@@ -14,6 +14,7 @@ SUITES = (
     "logs",
     "agents",
     "trials",
+    "exploits",
     "interviews",
     "environment",
     "audits",

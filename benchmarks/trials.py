@@ -14,7 +14,7 @@ from benchmarks.measure import medians, peak_megabytes, report, timed
 from tests import servers, trials
 
 ROUNDS = 200
-SEATS = 6648  # Of a trial of the default size.
+SEATS = 9648  # Of a trial and a search of the default sizes.
 PROGRAM = "node", str(servers.ROOT / "examples/program.mjs")
 
 

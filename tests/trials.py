@@ -3,6 +3,7 @@
 import numpy as np
 
 import reactive_core as rc
+from reactive_core.strategies.base import compiled
 
 
 def filled(form, bot, name="bot"):
@@ -77,3 +78,16 @@ def coverage(box, strategy, seeds, options, **conditions):
         for name, (low, high), truth in pairs:
             found.setdefault(name, []).append(low - 2e-7 <= truth <= high + 2e-7)
     return found
+
+
+def hidden(strategy):
+    """A batched agent that plays the strategy, so that a report has to find out by playing it."""
+    transitions, cooperate = compiled(strategy)
+    following = transitions.target.reshape(-1, 4)
+
+    def step(states, moves, opponent_moves):
+        if moves is not None:
+            states = following[states, 2 * ~moves + ~opponent_moves]
+        return states, cooperate[states, 0]
+
+    return rc.Agent(step, lambda n: np.zeros(n, int), batched=True, name=strategy.name)

@@ -22,6 +22,7 @@ from reactive_core.errors import Code, refuse, within
 from reactive_core.naming import counted
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
+from reactive_core.questions.trial.search import DEFAULT_SEARCH
 from reactive_core.round_robin.entrants import Entrants, placed_at
 from service.cli.options import option
 from service.cli.output import tell
@@ -222,7 +223,7 @@ def _seats(question: Question[Any], request: Document, players: int) -> int:
         request.get(key) or default_of(rc.trial, key) for key in ("samples", "repetitions")
     )
     if question.takes("trials"):
-        others, search = players - 1 + len(request["logs"]), request.get("search", 0)
+        others, search = players - 1 + len(request["logs"]), request.get("search", DEFAULT_SEARCH)
         return int(plan_of(request).seats + repetitions * others + search)
     seats = 0.0
     if _has_means(question, request):

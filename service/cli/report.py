@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+import reactive_core as rc
 from reactive_core.errors import Fault, refuse, restated
 from reactive_core.strategy_columns import CheckpointOptions
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
-from service.cli.options import Flags
+from service.cli.options import Flags, option
 from service.cli.origins import settled
 from service.cli.output import Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing
@@ -56,6 +57,10 @@ def report(
         ),
     ] = None,
     playing: Playing,
+    search: Annotated[
+        int | None,
+        option(rc.report, "search", "Matches to spend on finding a played player's weak spot."),
+    ] = None,
     workers: Workers,
 ) -> None:
     """One page that says what the numbers of some strategies, programs or logged players mean."""
@@ -97,7 +102,7 @@ def report(
     with restated(partial(_in_trial_file, list(trials))):
         # The reader's matches are sound, and the core checks a trial.
         checked = {"logs": logged, "trials": list(trials.values())}
-        document = players.ask(question, fields, workers, **checked)
+        document = players.ask(question, fields, workers, search, **checked)
     document["warnings"] = [*given.overrides, *document["warnings"]]
     if chosen == "json":
         return Output("json", output).write(document)

@@ -74,14 +74,19 @@ def _rank(entry: Document) -> int:
     return int(entry["standing"]["rank"] or entry["standing"]["rank_among_classics"])
 
 
-def _verdict(player: Document, last_round_gain: float) -> str:
+def _verdict(player: Document, last_round_gain: float, payoffs: list[float]) -> str:
     """What the table's figures do not say already. Nearly every strategy can be exploited."""
+    slack = 2 * TIE * as_game(payoffs).half_range
     if intervals := player["verdict_intervals"]:
-        return "exploitable" if intervals["exploitability"][0] > 0 else "not settled"
+        return (
+            "exploitable"
+            if intervals["exploitability"][0] > last_round_gain + slack
+            else "not settled"
+        )
     if player["evidence"] != "exact":
         return "not settled"
     audit = player["audit"]
-    slack, words = 2 * TIE * as_game(audit["payoffs"]).half_range, []
+    words = []
     if audit["nash"]:
         words.append("partner" if audit["partner"] else "Nash")
     elif audit["self_score"] is None:

@@ -120,9 +120,18 @@ class Opening(Output):
 class TriedReply(Opening):
     """The opponent that earned most against a played player, and how a typical match begins."""
 
-    name: str = Field(description="A classic, a memory-one strategy, or the player's own copy.")
+    name: str = Field(
+        description="A classic, a memory-one strategy, the player's own copy, a sampled opponent, "
+        "or in words what the search found."
+    )
     score: float = Field(description="Its payoff per round, as measured.")
     interval: list[float] = Field(description="At 95%. It allows for being the best of many.")
+
+
+class ShortMatch(Opening):
+    """A played player's moves against a fixed opponent, without noise."""
+
+    responds: bool = Field(description="Whether its moves were seen to depend on the opponent's.")
 
 
 class Details(Output):
@@ -168,6 +177,7 @@ class Profile(Output):
     nearest: Nearest = Field(description="What it is most like.")
     audit: AuditResponse | None = Field(description="As from `/v1/audit`. Null if it was played.")
     best_tried_reply: TriedReply | None = Field(None, description="If it was played.")
+    short_match: ShortMatch | None = Field(None, description="If the command played it.")
     best_classic_reply: Exploiter = Field(description="Who does best against it.")
     standing: Place = Field(description="Among the others and the classics.")
     score_among_classics: float | None = Field(

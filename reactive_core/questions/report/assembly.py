@@ -42,6 +42,7 @@ from reactive_core.questions.sampled import (
     checked_repetitions,
 )
 from reactive_core.questions.trial.planning import Plan
+from reactive_core.questions.trial.search import DEFAULT_SEARCH
 from reactive_core.results import Method, Unpacking
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.strategies.array import Strategies
@@ -101,6 +102,7 @@ def report(
     depth: int | None = None,
     samples: int = DEFAULT_SAMPLES,
     repetitions: int = DEFAULT_REPETITIONS,
+    search: int = DEFAULT_SEARCH,
     seed: int = 0,
     payoffs: Payoffs = "prisoners_dilemma",
     noise: float = 0.0,
@@ -136,6 +138,9 @@ def report(
         As in `estimate`, for the `logs`.
     samples, repetitions : int
         As in `trial`, for the players that are played here.
+    search : int
+        How many further matches each of them plays, against opponents that evolve to exploit it.
+        0 turns that off.
     seed : int
         Seeds their matches, and the intervals of the logs.
     payoffs, noise, rounds, discount, opponents, tolerance, executor, progress
@@ -164,7 +169,7 @@ def report(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(None, conditions.game, tolerance=tolerance)
-    repetitions = checked_repetitions(repetitions)
+    repetitions, search = checked_repetitions(repetitions), checks.whole(search, "search", least=0)
     context = Context(
         conditions,
         distribution,
@@ -196,7 +201,7 @@ def report(
     of_trials = dict(enumerate(of_forms, given.size + len(fits)))
     if given.played:
         plan = Plan.of(conditions, distribution, samples, repetitions, seed)
-        of_trials |= played.of_players(given.played, plan, context, on["trials"])
+        of_trials |= played.of_players(given.played, plan, search, context, on["trials"])
     # This comes before the players' means, since it is likelier to be refused for its cost.
     with work.reserving(after_reference):
         reference = ReferenceDistribution(context, on["reference"])
@@ -204,7 +209,9 @@ def report(
         computed = Computed.of(everyone, len(given.exact), fits, caveats, context, on["evidence"])
     standings = Standings(everyone, of_trials, context, on["standings"])
 
-    by_index = computed.players | {i: played.FromTrial(trial) for i, trial in of_trials.items()}
+    by_index = computed.players | {
+        i: played.FromTrial(trial, conditions.game) for i, trial in of_trials.items()
+    }
     yardsticks = Yardsticks(context, reference, standings, computed.classic_fingerprints)
     found, history = judged([by_index[i] for i in range(len(names))], checkpoints, yardsticks)
     profiles = tuple(

@@ -15,7 +15,7 @@ from reactive_core.engine.pairs import play_pairs
 from reactive_core.games import TIE
 from reactive_core.metrics import SHARES
 from reactive_core.questions.grids import square
-from reactive_core.questions.trial.judging import ROUNDS_SHOWN
+from reactive_core.questions.trial.replies import ROUNDS_SHOWN
 from reactive_core.results import Unpacking
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton

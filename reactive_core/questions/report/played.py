@@ -2,38 +2,59 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from reactive_core import blocks, checks, costs, work
-from reactive_core.black_box.player import Player
+from reactive_core.black_box.player import Player, executor_for
+from reactive_core.black_box.probing import short_match
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse, within
-from reactive_core.games import Game
+from reactive_core.games import TIE, Game
 from reactive_core.questions.report import behaviour, wording
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
 from reactive_core.questions.report.profile import Profile, VerdictIntervals
 from reactive_core.questions.report.standings import Rank
 from reactive_core.questions.report.wording import percentage, points
-from reactive_core.questions.sampled import RATIOS
+from reactive_core.questions.sampled import RATIOS, asked_of
 from reactive_core.questions.trial import form, model
-from reactive_core.questions.trial.judging import Played, TriedReply
+from reactive_core.questions.trial.judging import Played
 from reactive_core.questions.trial.planning import Plan
+from reactive_core.questions.trial.recipes import Recipe
+from reactive_core.questions.trial.replies import TriedReply
+from reactive_core.questions.trial.search import Search
 from reactive_core.questions.trial.smoothing import Likeness
 from reactive_core.strategies.catalog import classics
 
 
 def of_players(
-    players: Mapping[int, Player], plan: Plan, context: Context, progress: blocks.Progress | None
+    players: Mapping[int, Player],
+    plan: Plan,
+    search: int,
+    context: Context,
+    progress: blocks.Progress | None,
 ) -> dict[int, Played]:
-    """Play each player through the trial. The evidence is keyed as `players` is."""
-    schedule = plan.drawn()
-    likeness = Likeness(schedule, behaviour.SIDE)
-    records = model.played(players, schedule, plan.seed, context.executor, progress)
-    return {i: Played.of(record, likeness, context.selection) for i, record in records}
+    """Play each player through the trial, and `search` more matches. Keyed as `players` is."""
+    schedule, share = plan.drawn(), plan.seats / (plan.seats + search)
+    likeness, on_trials = Likeness(schedule, behaviour.SIDE), blocks.subprogress(progress, 0, share)
+    records = model.played(players, schedule, plan.seed, context.executor, on_trials)
+    trials = {i: Played.of(record, likeness, context.selection) for i, record in records}
+    if search:
+        searches = {i: Search(plan, search, t.margins, t.replies.leads) for i, t in trials.items()}
+        tasks = [blocks.Block(1, i, (searches[i].run, i, each)) for i, each in players.items()]
+        executor = executor_for(players.values(), context.executor)
+        on_search = blocks.subprogress(progress, share, 1)
+        for i, found in blocks.run(asked_of, tasks, len(tasks), executor, on_search):
+            replies = trials[i].replies._replace(other=found, searched=True)
+            trials[i] = trials[i]._replace(replies=replies)
+    for i, player in players.items():
+        with within("strategies", i):
+            trials[i] = trials[i]._replace(short_match=short_match(player, plan.conditions))
+    return trials
 
 
 def of_forms(trials: Iterable[Any], context: Context) -> list[Played]:
@@ -58,10 +79,14 @@ def of_forms(trials: Iterable[Any], context: Context) -> list[Played]:
 class FromTrial(Evidence):
     kind = "played"
 
-    def __init__(self, trial: Played) -> None:
+    def __init__(self, trial: Played, game: Game) -> None:
         self._trial = trial
         self.name, self.means, self.fingerprint = trial.name, trial.means, trial.fingerprint
-        self.self_score, self.exploitability = trial.self_score, trial.least_exploitability
+        self.self_score, self.exploitability = (
+            trial.self_score,
+            trial.replies.least_exploitability(game),
+        )
+        self._reply = trial.replies.best(game)
 
     def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
         trial = self._trial
@@ -86,7 +111,8 @@ class FromTrial(Evidence):
             "percentile_intervals": yardsticks.percentile_intervals(intervals),
             "nearest": behaviour.nearest_by_play(trial.distances, trial.opening, classics()),
             "audit": None,
-            "best_tried_reply": trial.reply,
+            "best_tried_reply": self._reply,
+            "short_match": trial.short_match,
             "warnings": trial.warnings,
         }
 
@@ -97,23 +123,37 @@ class FromTrial(Evidence):
         trial, game = self._trial, conditions.game
         opened = {0.0: "none", 1.0: "all"}.get(trial.opening) or percentage(trial.opening)
         matches, likeness = trial.matches, wording.likeness(profile.nearest, "The trial")
+        if trial.short_match and not trial.short_match.responds:
+            likeness += (
+                " In some test matches, its moves were never seen to depend on the opponent's."
+            )
+        searched = ", and on a search for its weak spots" if trial.replies.searched else ""
         self_play = wording.of_self_play(trial.self_interval, game)
         return (
-            f"This rests on {matches:,} matches that it played. Each range is a 95% interval.",
+            f"This rests on {matches:,} matches that it played{searched}. "
+            "Each range is a 95% interval.",
             f"It opened with C in {opened} of them. {likeness}",
             " ".join(wording.of_means(profile, "The trial", game)),
-            f"{self_play} {_tried(trial.reply, self.exploitability, game)}",
+            f"{self_play} {_tried(self._reply, self.exploitability, conditions)}",
             wording.of_rank(profile.verdict_intervals.rank_among_classics, "The trial")
             + with_others,
         )
 
 
-def _tried(reply: TriedReply, least_gain: float, game: Game) -> str:
-    found = (
-        f"Of the opponents that were tried, {reply.name} earned most against it: "
-        f"{points(reply.score, game)}. A typical match of theirs begins {reply.opponent_moves}, "
-        f"while it plays {reply.moves}."
+def _tried(reply: TriedReply, least_gain: float, conditions: Conditions) -> str:
+    game, verdict = conditions.game, "No exploit was found."
+    if least_gain > conditions.last_round_gain + 2 * TIE * game.half_range:
+        verdict = f"It can be exploited by at least {points(least_gain, game)} a round."
+    elif least_gain > 0:
+        verdict = "No exploit was found that gains more than a defection in the last round can."
+    name = re.sub(
+        r"^memory-one ([CD])/([CD]{4})",
+        lambda found: Recipe(found[1], found[2], reacts=True).simplified(1).in_words(),
+        reply.name,
     )
-    if least_gain > 0:
-        return f"It can be exploited by at least {points(least_gain, game)} a round. {found}"
-    return f"No exploit was found, but an opponent that was not tried may have one. {found}"
+    return (
+        f"{verdict} Of the opponents that were tried, this one earned most, "
+        f"{points(reply.score, game)} a round: {name}. A typical match of theirs begins "
+        f"{reply.opponent_moves}, while it plays {reply.moves}. An opponent that was not tried may "
+        "earn more."
+    )

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from reactive_core.arrays import Floats
+from reactive_core.black_box.probing import ShortMatch
 from reactive_core.display import Displayed, Fields, View, view_of_records
 from reactive_core.questions.audit import AUDIT_FIGURES, Audit
 from reactive_core.questions.report.behaviour import Nearest, Play
 from reactive_core.questions.report.stages import Stage
-from reactive_core.questions.trial.judging import TriedReply
+from reactive_core.questions.trial.replies import TriedReply
 from reactive_core.strategies.automata import Automaton
 
 Interval: TypeAlias = tuple[float, float]
@@ -99,6 +100,8 @@ class Profile(Displayed):
     audit: Audit | None
     """None for a played player, which has `best_tried_reply` instead."""
     best_tried_reply: TriedReply | None = None
+    short_match: ShortMatch | None = None
+    """For a player that was played here."""
     best_classic_reply: Exploiter
     """The classic that scores most against it."""
     standing: Place

@@ -32,11 +32,14 @@ def test_a_form_filled_in_by_the_documented_loop_gives_the_black_boxs_report(con
     form = json.loads(json.dumps(rc.trial(seed=3, **SMALL, **conditions).to_dict()))
     filled = trials.filled(form, trials.two_strikes)
     filled["matches"].sort(key=lambda match: -match["number"])  # Their order does not matter.
-    report = rc.report(TWO_STRIKES, trials=[filled], seed=3, **SMALL, **form["conditions"])
+    report = rc.report(
+        TWO_STRIKES, trials=[filled], seed=3, search=0, **SMALL, **form["conditions"]
+    )
     here, there = report.to_dict()["players"]
     assert (here["evidence"], here["audit"], there["standing"]["rank"]) == ("played", None, None)
     assert here["verdict_intervals"]["exploitability"][1] is None
-    assert there == here | {"standing": here["standing"] | {"rank": None}}
+    here["summary"][1] = here["summary"][1].partition(" In some test matches")[0]
+    assert there == here | {"standing": here["standing"] | {"rank": None}, "short_match": None}
     assert "cannot be exploited" not in " ".join(here["summary"])
 
 
@@ -72,7 +75,8 @@ def test_the_last_round_defection_takes_no_match():
 def test_no_exploit_found_is_not_no_exploit():
     (player,) = rc.report(rc.BlackBox(lambda *_: 0), rounds=10, **SMALL).players
     assert player.verdict_intervals.exploitability[0] == 0
-    assert "an opponent that was not tried may have one" in player.summary[3]
+    assert "No exploit was found." in player.summary[3]
+    assert "An opponent that was not tried may earn more." in player.summary[3]
 
 
 def test_under_noise_no_interval_has_zero_width():

@@ -126,9 +126,16 @@ def test_a_program_is_judged_as_the_same_policy_is(program, command):
     assert got[key] == want[key]
 
 
-def test_the_moves_that_are_announced_are_those_that_are_asked(program, tmp_path):
-    counted = f"with open({str(tmp_path / 'n')!r}, 'a') as log: log.write('.')"
-    _, said = answer("report", "grim", "--program", program(counted), *SMALL)
+def test_the_moves_that_are_announced_are_those_that_are_asked_besides_the_checks(file, tmp_path):
+    path = file(f"""
+        import reactive_core as rc
+        def _step(state, move, other):
+            if len(state) > 100:  # No check has so many matches.
+                with open({str(tmp_path / "n")!r}, "a") as log: log.write("." * len(state))
+            return state, [1.0] * len(state)
+        agent = rc.Agent(_step, lambda n: [0] * n, batched=True)
+    """)
+    _, said = answer("report", path, "--rounds=6", "--samples=32", "--repetitions=4", "--search=0")
     assert f"about {len((tmp_path / 'n').read_text()):,} moves" in said
 
 
@@ -192,7 +199,7 @@ def test_a_python_player_that_fails_is_named_likewise(file, name, words):
 @pytest.mark.slow
 def test_keep_going_judges_the_others(file, program):
     # This one fails only in a long run, after the few matches that try each player first.
-    late = program("assert asked['match'] < 200")
+    late = program("assert asked['match'] < 4000")
     paths = file(FAILING), file("def broken(:", "broken.py")
     flags = "--letters", "--timeout=0.5", "--keep-going", "--program", late
     report, _ = answer("report", *paths, "grim", *flags, *SMALL)

@@ -71,6 +71,17 @@ def test_workers_and_a_dask_cluster_give_the_serial_result(cluster, command):
     assert answer() == answer("--workers=2") == answer("--scheduler", cluster[0])
 
 
+def test_labels_and_a_call_travel_too(cluster, tmp_path):
+    (file := tmp_path / "bots.py").write_text("class Bot:\n  def act(_, b): return max([0, *b])")
+    flags = "--labels=0,1", "--call=bot.act(other)", "--rounds=9", "--samples=32", "-fjson"
+
+    def answer(*more):
+        return subprocess.check_output([*servers.COMMAND, "report", file, *flags, *more])
+
+    assert answer() == answer("--workers=2") == answer("--scheduler", cluster[0])
+    assert json.loads(answer())["players"][0]["nearest"]["name"] == "grim"
+
+
 def test_a_lost_scheduler_is_one_plain_error(cluster, tmp_path):
     address, scheduler = cluster
     with long_work(tmp_path, "--scheduler", address) as run:
