@@ -21,7 +21,7 @@ ROUNDING = 1e-6
 FAILURES = Exception, SystemExit, Silence
 """All that may come out of a player's code, but for the user's own interrupt."""
 
-IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
+_IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
 _BOOLEAN_TYPES = bool, np.bool_
 _MOST_ROUNDS_SHOWN = 100
 _OF_ANOTHER_SPELLING = AttributeError, LookupError, TypeError, ValueError
@@ -122,7 +122,8 @@ def _number(answer: object, logits: bool) -> float:
     if isinstance(answer, bool | np.bool_):
         return _certain(bool(answer), logits)
     if isinstance(answer, str) or type(answer).__name__ == "Action":
-        cooperates = IS_COOPERATION.get(str(answer).strip().lower())
+        text = answer if isinstance(answer, str) else str(answer)  # Not the name of a str enum.
+        cooperates = _IS_COOPERATION.get(text.strip().lower())
         if cooperates is not None:
             return _certain(cooperates, logits)
     try:

@@ -11,6 +11,7 @@ import inspect
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from inspect import Parameter
 from typing import Any, TypeAlias
 
 from reactive_core import checks
@@ -35,11 +36,22 @@ _OF_NUMBERS = Spelling((1, 0), "list"), Spelling((0, 1), "list")
 _OF_TRUTH = Spelling((True, False), "list")
 
 _OPPONENT = re.compile(r"opp|other|their|them$|enem|rival|foe|partner|advers|competitor|op$|his$")
-_OWN = re.compile(r"my|mine|own|self|me$|our")
+_OWN = re.compile(r"my|mine|own|self|me$|our|bot$")
+_ONE_MOVE = re.compile(r"(last|prev|previous|move|action|choice)$")
+_LAST_MOVES = "bot(own[-1], other[-1]) if len(own) else bot(None, None)"
 
 
-def spelling_fault(probe: Probe, given: Spelling, respelt: Respelt) -> str | None:
-    responds = probe.responds()
+def spied_on(probe: Probe, given: Spelling, respelt: Respelt) -> Spying:
+    spying = Spying(given.labels, given.holder, given.stated)
+    if all(isinstance(label, str | int) for label in given.labels):
+        with suppress(InputError):  # What it did before it failed still counts.
+            probe.with_player(respelt(spying)).side_by_side(probe.moves[..., :_ROUNDS_SPIED_ON])
+    return spying
+
+
+def spelling_fault(
+    probe: Probe, given: Spelling, spying: Spying, respelt: Respelt, responds: bool
+) -> str | None:
     if responds and given.stated:
         return None
 
@@ -47,10 +59,6 @@ def spelling_fault(probe: Probe, given: Spelling, respelt: Respelt) -> str | Non
         offered = " or ".join(dict.fromkeys(options))
         return f"{sign}, but is given {given.described}; say {offered}"
 
-    spying = Spying(given.labels, given.holder, given.stated)
-    if all(isinstance(label, str | int) for label in given.labels):
-        with suppress(InputError):  # What it did before it failed still counts.
-            probe.with_player(respelt(spying)).side_by_side(probe.moves[..., :_ROUNDS_SPIED_ON])
     for sign, spellings in _signs(spying):
         verdicts = {s: _plays_otherwise(probe, respelt(s), responds) for s in spellings}
         # One reading that agrees with ours is enough, since the code may take several.
@@ -61,12 +69,13 @@ def spelling_fault(probe: Probe, given: Spelling, respelt: Respelt) -> str | Non
 
     # The spies miss a move that is looked up in a dict, changed in case, or tested by `is`.
     for spelling in (*_OF_LETTERS, *_OF_WORDS, _OF_TRUTH):
-        with suppress(InputError):
-            if probe.with_player(respelt(spelling)).responds():
-                return fault(f"answers only to {spelling.described}", [spelling.option])
+        # It must play otherwise too: a faint response to the moves may show in one reading alone.
+        if _plays_otherwise(probe, respelt(spelling), responds=True):
+            return fault(f"answers only to {spelling.described}", [spelling.option])
     if spying.foreign_values and not spying.saw_a_fitting_value:
         value = checks.shown(spying.foreign_values[0])
-        return fault(f"ignores every move and compares them with {value}", [ANY_LABELS])
+        other = "other labels, or convert the histories for it" if given.stated else ANY_LABELS
+        return fault(f"ignores every move and compares them with {value}", [other])
     return None
 
 
@@ -98,40 +107,45 @@ def _plays_otherwise(probe: Probe, reading: Player, responds: bool) -> bool | No
 
 
 def order_fault(
-    probe: Probe, policy: Callable[..., Any], player_of: Callable[[Callable[..., Any]], Player]
+    probe: Probe,
+    policy: Callable[..., Any],
+    spying: Spying,
+    player_of: Callable[[Callable[..., Any]], Player],
 ) -> str | None:
     """`player_of` makes a player like the probe's, of another function of the two histories."""
     readings: Mapping[str, Callable[[Any, Any], Any]] = {
         "bot(other, own)": lambda own, other: policy(other, own),
         "bot(other)": lambda own, other: policy(other),
         "bot(own)": lambda own, other: policy(own),
+        _LAST_MOVES: lambda own, other: policy(*(m[-1] if len(m) else None for m in (own, other))),
     }
-    if not (suspicion := _suspicion(policy)):
-        return None
-    names, call = suspicion
-    if not _plays_otherwise(probe, player_of(readings[call]), probe.responds()):
-        return None
-    return (
-        f"has the parameters {names}, but is given its own history and then the opponent's; "
-        f"say lambda own, other: {call}, or if that order is right, "
-        "lambda own, other: bot(own, other)"
-    )
-
-
-def _suspicion(policy: Callable[..., Any]) -> tuple[str, str] | None:
-    """The first two parameters, and the call that they point to, if it is not ours."""
     try:
         first, second, *_ = inspect.signature(policy).parameters.values()
     except (TypeError, ValueError):
         return None
-    names, opponent_first = f"({first.name}, {second.name})", _has_word(first.name, _OPPONENT)
-    if _has_word(second.name, _OPPONENT) and not opponent_first:
-        return None
-    if second.default is not second.empty and not _has_word(second.name, _OWN):
-        return names, "bot(own)" if _has_word(first.name, _OWN) else "bot(other)"
-    if opponent_first or (_has_word(second.name, _OWN) and not _has_word(first.name, _OWN)):
-        return names, "bot(other, own)"
+    for call in _calls_suggested(first, second, spying):
+        if _plays_otherwise(probe, player_of(readings[call]), probe.responds()):
+            return (
+                f"has the parameters ({first.name}, {second.name}), but is given its own whole "
+                f"history and then the opponent's; say `lambda own, other: {call}`, or if that is "
+                "what it takes, `lambda own, other: bot(own, other)`"
+            )
     return None
+
+
+def _calls_suggested(first: Parameter, second: Parameter, spying: Spying) -> Iterator[str]:
+    """By a policy's first two parameters, and what it did with them. Ours is never among them."""
+    is_one_move = any(_ONE_MOVE.search(each.name.lower()) for each in (first, second))
+    if is_one_move or spying.saw_a_history_taken_for_a_move:
+        yield _LAST_MOVES
+    first_is_own, second_is_own = (_has_word(each.name, _OWN) for each in (first, second))
+    opponent_first = _has_word(first.name, _OPPONENT)
+    if _has_word(second.name, _OPPONENT) and not opponent_first:
+        return
+    if second.default is not second.empty and not second_is_own:
+        yield "bot(own)" if first_is_own else "bot(other)"
+    elif opponent_first or (second_is_own and not first_is_own):
+        yield "bot(other, own)"
 
 
 def _has_word(name: str, beginnings: re.Pattern[str]) -> bool:
@@ -143,4 +157,5 @@ def answers_with_integers(probe: Probe, given: Spelling, respelt: Respelt) -> bo
     listening = Listening(given.labels, given.holder)
     with suppress(InputError):
         probe.with_player(respelt(listening)).side_by_side(probe.moves[..., :FEW_ROUNDS])
-    return listening.types == {int}
+    # One that echoes a move answers with booleans or letters too.
+    return int in listening.types and float not in listening.types

@@ -17,6 +17,7 @@ from reactive_core.black_box.player import Mover
 from reactive_core.black_box.probing import Probe
 from reactive_core.black_box.python_code import CodePlayer
 from reactive_core.black_box.spelling import Labels, spelling_for
+from reactive_core.black_box.spies import Spying
 from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.limits import MAX_DEPTH
@@ -99,8 +100,8 @@ class PolicyPlayer(CodePlayer):
     def copied(self) -> Self:
         return self._with_policy(copy.deepcopy(self._box.policy))
 
-    def order_fault(self, probe: Probe) -> str | None:
-        return conventions.order_fault(probe, self._box.policy, self._with_policy)
+    def order_fault(self, probe: Probe, spying: Spying) -> str | None:
+        return conventions.order_fault(probe, self._box.policy, spying, self._with_policy)
 
     def _with_policy(self, policy: Policy) -> Self:
         return type(self)(replace(self._box, policy=policy))

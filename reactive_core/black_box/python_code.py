@@ -10,10 +10,11 @@ from reactive_core.black_box import conventions, screening
 from reactive_core.black_box.player import Player
 from reactive_core.black_box.probing import Probe
 from reactive_core.black_box.spelling import Spelling
+from reactive_core.black_box.spies import Spying
 from reactive_core.conditions import Conditions
 
 _INTEGERS = (
-    "its answers are all integers, which were taken for chances of C, so that 1 is C and 0 is D; "
+    "it answers with integers, which were taken for chances of C, so that 1 is C and 0 is D; "
     "if they are action indices with 0 for C, say labels=(0, 1), and else labels=(1, 0)"
 )
 
@@ -97,10 +98,12 @@ class CodePlayer(Player):
                 "match is a row, so take a softmax, a mean or a norm within each row, and put a "
                 "network in eval mode"
             )
-        fault = conventions.spelling_fault(probe, self.spelling, self.respelt)
-        fault = fault or self.order_fault(probe)
+        responds = probe.responds()
+        spying = conventions.spied_on(probe, self.spelling, self.respelt)
+        fault = conventions.spelling_fault(probe, self.spelling, spying, self.respelt, responds)
+        fault = fault or self.order_fault(probe, spying)
         return fault and f"{self.described} {fault}"
 
-    def order_fault(self, probe: Probe) -> str | None:
-        """If its code seems to take its arguments in another order than it gets them."""
+    def order_fault(self, probe: Probe, spying: Spying) -> str | None:
+        """If its code seems to take its arguments in another order or form than it gets them."""
         return None

@@ -77,7 +77,7 @@ class Spelling:
         if self.holder == "string":
             return "strings of C and D, as letters=True asks"
         if self == BOOLEANS:
-            return "booleans, True for C"
+            return "arrays of booleans, True for C"
         return (
             f"{self.holder}s of {checks.shown(self.labels[0])} and {checks.shown(self.labels[1])}"
         )

@@ -10,6 +10,7 @@ import traceback
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,10 @@ class Spying(Spelling):
         """Of a string that was not also compared. That one may only have been told from None."""
         return any(use.truth_taken and not use.compared for use in self._uses)
 
+    @property
+    def saw_a_history_taken_for_a_move(self) -> bool:
+        return any(use.taken_for_a_move for use in self._uses)
+
     def moves(self, moves: Bools) -> NDArray[Any]:
         # An agent's moves are None in round one, so it has good reason to take their truth.
         return np.asarray(_Use(self, compared=True).labels.take(moves))
@@ -67,7 +72,7 @@ class Spying(Spelling):
         uses = [_Use(self) for _ in moves]
         self._uses.extend(uses)
         if self.holder == "string":
-            return list(map(_String, as_letters(moves), uses))
+            return list(map(_WholeString, as_letters(moves), uses))
         rows = [use.labels.take(row) for use, row in zip(uses, moves, strict=True)]
         return list(map(_List, rows, uses)) if self.holder == "list" else np.array(rows)
 
@@ -76,7 +81,7 @@ class Spying(Spelling):
         line = next((f.f_code, number) for f, number in frames if f.f_globals is not globals())
         if fits:
             self._fitting.add(line)
-        elif isinstance(value, str | int | list | tuple):
+        elif isinstance(value, str | int | list | tuple | Enum):
             self._foreign[line][repr(value)] = value
 
 
@@ -84,7 +89,8 @@ class _Use:
     """What one call did with one history."""
 
     def __init__(self, spying: Spying, compared: bool = False) -> None:
-        self.spying, self.compared, self.truth_taken = spying, compared, False
+        self.spying, self.compared = spying, compared
+        self.truth_taken = self.taken_for_a_move = False
         spies = [_Word(c) if isinstance(c, str) else _Number(c) for c in spying.labels[::-1]]
         for spy in spies:
             spy.use = self
@@ -166,6 +172,19 @@ class _String(_Spy, str):
         for part in parts if isinstance(parts, tuple) else [parts]:
             self.use.note(part, self.fits(part))
         return super().endswith(parts, *span)
+
+
+class _WholeString(_String):
+    """A history, and no part of one."""
+
+    def __eq__(self, value: object) -> bool:
+        self.use.taken_for_a_move |= len(self) > 1 and type(value) is str and len(value) == 1
+        return super().__eq__(value)
+
+    def __ne__(self, value: object) -> bool:
+        return self.__eq__(value) is not True
+
+    __hash__ = _String.__hash__
 
 
 class _List(list[Any]):

@@ -28,7 +28,10 @@ def compiled(call: str, names: Mapping[str, Any]) -> Callable[..., Any]:
     except (SyntaxError, ValueError) as error:
         raise refuse(f"{shown(call)} is not Python: {error.args[0]}", "call") from None
     if not statements or not all(isinstance(each, ast.Expr) for each in statements):
-        raise refuse(f"needs expressions parted by ;, which see {_PARAMETERS} and np", "call")
+        raise refuse(
+            f"needs expressions parted by ;, and no assignment; they see {_PARAMETERS} and np",
+            "call",
+        )
     expressions = "".join(f"({ast.unparse(each)}), " for each in statements)
     function: Callable[..., Any] = eval(
         f"lambda {_PARAMETERS}: ({expressions})[-1]", {**names, "np": np}

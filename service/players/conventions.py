@@ -15,7 +15,7 @@ from service.players import calls
 
 OTHER_SIGNATURES = (
     "if it takes or returns other things than two histories and a move, give --call, as in "
-    "--call 'bot.play(other)'; docs/programs.md has a table"
+    "--call 'bot(other)' or --call 'bot.play(own, other)'; docs/programs.md has a table"
 )
 
 
@@ -59,9 +59,7 @@ def _literal(text: str) -> Any:
 
 def for_flags(advice: str) -> str:
     """The core's advice names Python's arguments. This names the flags in their place."""
-    advice = re.sub(r"\bsay (?=letters=|labels=|lambda )", "give ", advice)
-    advice = re.sub(
-        r"lambda own, other: (bot\(.*?\))", lambda m: f"--call {shlex.quote(m[1])}", advice
-    )
+    advice = re.sub(r"\bsay (?=letters=|labels=|`lambda )", "give ", advice)
+    advice = re.sub(r"`lambda own, other: (.*?)`", lambda m: f"--call {shlex.quote(m[1])}", advice)
     advice = re.sub(r"labels=\('?(\w+)'?, '?(\w+)'?\)", r"--labels \1,\2", advice)
     return advice.replace("letters=True", "--letters")

@@ -108,10 +108,16 @@ class FilePlayer(Player):
         if not self._follows_the_flags:
             return detail + place
         advice = self.convention.spelling.advice
-        if not (advice and detail.endswith(advice)):
-            return for_flags(detail) + place
-        of_call = "" if self.convention.call else f"; {OTHER_SIGNATURES}"
-        return detail.removesuffix(advice) + place + for_flags(advice) + of_call
+        may_be_misread = bool(advice) and detail.endswith(advice)
+        if not may_be_misread:
+            detail = for_flags(detail) + place
+        else:
+            detail = detail.removesuffix(advice) + place + for_flags(advice)
+        if self.convention.call and isinstance(cause, AttributeError | NotImplementedError):
+            return f"{detail}; if it is no player, name the players by __all__ or FILE.py:name"
+        if not self.convention.call and (may_be_misread or "must give" in detail):
+            return f"{detail}; {OTHER_SIGNATURES}"
+        return detail
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
         with self._running() as inner:

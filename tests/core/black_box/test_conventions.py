@@ -125,7 +125,11 @@ MISREAD = {
     "opponent first": (lambda theirs, mine: "D" not in theirs, True, "bot(other, own)"),
     "in camel case": (lambda oppMoves, b: oppMoves.all(), False, "bot(other, own)"),
     "own second": (lambda seen, my_moves: "D" not in seen, True, "bot(other, own)"),
-    "an option": (lambda history, k=1: "D" not in history, True, "bot(other),"),
+    "the bot second": (lambda player, bot: "D" not in player, True, "bot(other, own)"),
+    "last moves": (lambda my_last, opp_last: my_last == opp_last, True, "bot(own[-1], other[-1])"),
+    "unnamed last moves": (lambda a, b: b != "D", True, "bot(own[-1], other[-1])"),
+    "an enum": (lambda a, b: Move.SNITCH not in b, False, "SNITCH"),
+    "an option": (lambda history, k=1: "D" not in history, True, "bot(other)`"),
 }
 
 
@@ -182,7 +186,13 @@ def several_and_one(own, other):
     return not (other and other[-1] in ("defect", 1, "D")) and other.count("D") == 0
 
 
+class Letter(str, enum.Enum):  # noqa: UP042
+    C, D = "C", "D"
+
+
 SOUND = {
+    "a string enum": (lambda a, b: Letter.D if "D" in b else Letter.C, grim),
+    "a singular name": (lambda my_move, their_move: their_move[-1:] or "C", copier),
     "normalising": (normalising, grim),
     "a sentinel": (with_a_sentinel, copier),
     "zero at first": (zero_at_first, copier),
@@ -208,6 +218,7 @@ def test_answers_that_are_all_integers_get_a_warning_wherever_they_are_judged():
     for result in (
         rc.sample_means(hawk, **SMALL),
         rc.sample_means(agent, **SMALL),
+        rc.sample_means(lambda own, other: other[-1] if len(other) else 0, **SMALL),
         rc.report(rc.BlackBox(hawk), search=0, **SMALL),
         rc.tournament([rc.BlackBox(hawk), "tft"], **SMALL),
         rc.evolution([agent, "tft"], rounds=5),
@@ -230,6 +241,17 @@ def test_answers_that_are_all_integers_get_a_warning_wherever_they_are_judged():
 )
 def test_other_answers_get_none(policy, options):
     assert not rc.sample_means(policy, **options, **SMALL, metrics=["score"]).warnings
+
+
+def test_a_faint_response_under_its_own_coins_is_no_sign_of_other_labels():
+    for seed in range(12):
+        coins = random.Random(seed)
+
+        def faint(own, other, coins=coins):
+            return coins.random() < 0.5 + 0.3 * bool(len(other) and other[-1])
+
+        means = rc.sample_means(faint, rounds=15, samples=32, metrics=["cooperation"])
+        assert means["cooperation"] == pytest.approx(0.64, abs=0.15)
 
 
 def test_a_report_shows_a_short_match_and_whether_the_opponent_mattered():

@@ -64,6 +64,16 @@ WRITTEN = {
         "--call 'bot(other[-1] if other else None)'",
         "tft",
     ),
+    "last moves": (
+        "def f(my_last, opp_last): return 'D' if opp_last == 'D' else 'C'",
+        "--call 'bot(own[-1], other[-1]) if own else bot(None, None)'",
+        "tft",
+    ),
+    "attributes": (
+        "class Bot:\n  def play(self): return 'D' not in self.theirs",
+        "--call 'vars(bot).update(mine=own, theirs=other); bot.play()'",
+        "grim",
+    ),
     "memory": (
         """
         def strategy(history, memory):
