@@ -82,7 +82,8 @@ CONDITIONS = {
         "payoffs",
         "prisoners_dilemma",
         as_game,
-        "[cc, cd, dc, dd], an object of R, S, T and P, or a game's name. "
+        "[cc, cd, dc, dd], the matrix [[R, S], [T, P]], an object of R, S, T and P or of benefit "
+        "and cost, or a game's name. "
         "Default: the prisoner's dilemma [3, 0, 5, 1].",
     ),
     "metrics": Condition("metrics", None, None, "Which to return. Default: the paper's 17."),

@@ -21,7 +21,9 @@ class AxelrodGame(Protocol):
     def RPST(self) -> Sequence[float]: ...
 
 
-Payoffs: TypeAlias = "str | Sequence[float] | Mapping[str, float] | Floats | AxelrodGame"
+Payoffs: TypeAlias = (
+    "str | Sequence[float] | Sequence[Sequence[float]] | Mapping[str, float] | Floats | AxelrodGame"
+)
 
 
 class Game(NamedTuple):
@@ -93,16 +95,24 @@ def by_letter(payoffs: Any) -> Any:
 
 
 def as_game(payoffs: Payoffs, argument: str = "payoffs") -> Game:
-    """Read a game's name, its four payoffs in order, a mapping of R, S, T and P, or Axelrod's."""
+    """Read a game's name, its four payoffs in order or as a matrix, or Axelrod's game.
+
+    A mapping has R, S, T and P, or else the `benefit` and `cost` of a donation game.
+    """
     if isinstance(payoffs, str):
         if payoffs not in GAMES:
             hint = checks.suggestion(payoffs, GAMES)
             raise refuse(f"unknown game {checks.shown(payoffs)}; {hint}", argument)
         return GAMES[payoffs]
     if isinstance(letters := by_letter(payoffs), Mapping):
+        if set(letters) == {"benefit", "cost"}:
+            b, c = (checks.number(letters[key], argument, key) for key in ("benefit", "cost"))
+            return Game(checks.number(b - c, argument), 0 - c, b, 0.0)
         if set(letters) != set("RSTP"):
-            raise refuse("needs exactly the keys R, S, T and P", argument)
+            raise refuse("needs exactly the keys R, S, T and P, or else benefit and cost", argument)
         return Game(*(checks.number(letters[letter], argument, letter) for letter in "RSTP"))
+    if (matrix := checks.numbers(payoffs, argument)).shape == (2, 2):
+        payoffs = matrix.ravel()
     values = checks.numbers(payoffs, argument, shape=(4,)).tolist()
     return Game(*(checks.number(value, argument, i) for i, value in enumerate(values)))
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from reactive_core.arrays import as_array
 from reactive_core.errors import refuse, within
 from reactive_core.opponents.continuous import Beta, Continuous, Gaussian, Uniform
 from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population, members
+from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.forms import from_mapping
 
 __all__ = [
@@ -37,7 +38,9 @@ KINDS: dict[str, Callable[..., Distribution]] = {
 
 
 def spelt_out(form: object) -> object:
-    """The mapping that a kind's bare name stands for. Any other form stays as it is."""
+    """The mapping that a kind's bare name, or "classics", stands for. Other forms stay."""
+    if isinstance(form, str) and form == "classics":
+        return {"kind": "population", "strategies": list(CATALOG)}
     return {"kind": form} if isinstance(form, str) else form
 
 
@@ -50,7 +53,7 @@ def as_distribution(form: DistributionLike, argument: str) -> Distribution:
     if not isinstance(form, str | Mapping):
         raise refuse("needs a distribution; for given strategies, use a population", argument)
     with within(argument):
-        return from_mapping({"kind": form} if isinstance(form, str) else form, KINDS, "uniform")
+        return from_mapping(cast(Mapping[str, object], spelt_out(form)), KINDS, "uniform")
 
 
 def as_mapping(distribution: Distribution) -> dict[str, Any]:
