@@ -15,6 +15,7 @@ SUITES = (
     "agents",
     "trials",
     "exploits",
+    "comparisons",
     "interviews",
     "environment",
     "audits",

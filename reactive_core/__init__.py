@@ -8,6 +8,7 @@ from reactive_core.black_box.unfolding import from_agent
 from reactive_core.errors import AccuracyWarning, InputError, TooLargeError
 from reactive_core.opponents import AllMemoryOne, AllMemoryTwo, Beta, Gaussian, Population, Uniform
 from reactive_core.questions.audit import Audit, audit
+from reactive_core.questions.compare.assembly import Comparison, compare
 from reactive_core.questions.custom import CustomMean, custom_mean
 from reactive_core.questions.estimate import estimate, estimate_players
 from reactive_core.questions.evolution import Evolution, evolution
@@ -45,6 +46,7 @@ __all__ = [
     "Automaton",
     "Beta",
     "BlackBox",
+    "Comparison",
     "CustomMean",
     "Estimate",
     "Evolution",
@@ -74,6 +76,7 @@ __all__ = [
     "as_strategy",
     "audit",
     "classics",
+    "compare",
     "custom_mean",
     "estimate",
     "estimate_players",

@@ -49,11 +49,13 @@ def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bo
     metrics = selection.derive(means)
     error = np.where(np.isnan(metrics), np.nan, PAIR_ERROR * np.array(selection.sizes)[:, None])
     if sampled:
-        by_replicate = values.reshape(*values.shape[:2], REPLICATES, -1)
-        replicates = selection.derive(
-            weighted_mean(by_replicate, weights.reshape(REPLICATES, -1))[0]
-        )
-        error = np.maximum(error, standard_error(replicates))
+        error = np.maximum(error, standard_error(by_replicate(values, weights, selection)))
     return Averages(
         metrics, largest(error), skipped.max(axis=1), {"sampled" if sampled else "exact"}
     )
+
+
+def by_replicate(values: Floats, weights: Floats, selection: Selection) -> Floats:
+    """Likewise for sampled opponents, to each replicate's means: (metric, strategy, replicate)."""
+    split = values.reshape(*values.shape[:2], REPLICATES, -1)
+    return selection.derive(weighted_mean(split, weights.reshape(REPLICATES, -1))[0])

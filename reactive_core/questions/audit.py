@@ -19,12 +19,10 @@ from reactive_core.best_response.rounds import best_responses, best_scores
 from reactive_core.black_box.scripts import states_of
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, Fields, View, record_view
-from reactive_core.engine.pairs import play_pairs
-from reactive_core.engine.search import ONLY
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import TIE, Payoffs
 from reactive_core.limits import MAX_STATES
-from reactive_core.metrics import SHARES
+from reactive_core.round_robin.classics import self_scores
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
@@ -258,9 +256,7 @@ def _at_most_zero(figure: float, exact: bool) -> bool | None:
 
 
 def _self_score(machine: MooreMachine, conditions: Conditions) -> float:
-    one = StrategyArray.stacked(*machine)
-    shares = play_pairs(one, ONLY, one, ONLY, conditions, SHARES)[:, 0]
-    return float(shares @ conditions.game.standardized)
+    return float(self_scores(StrategyArray.stacked(*machine), conditions)[0])
 
 
 def _always_cooperates_with_itself(machine: MooreMachine, rounds: int | None) -> bool:

@@ -22,6 +22,7 @@ from reactive_core.numerics.takeover import Compositions, check_compositions
 from reactive_core.questions.processes import Fermi, Moran, process_of
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.groups import Groups, Sides
 from reactive_core.round_robin.matches import RoundRobin
 from reactive_core.round_robin.scoreboard import ScoreTable
 from reactive_core.strategies.array import Strategies
@@ -59,6 +60,7 @@ def evolution(
     strategies: Strategies | Iterable[StrategyLike | PlayerLike],
     /,
     *,
+    groups: Groups | None = None,
     population_size: int | None = None,
     start: Sequence[int] | None = None,
     selection: float = 1.0,
@@ -83,6 +85,10 @@ def evolution(
     strategies : many strategies
         At least two. Mutants are drawn uniformly from them. They may be black boxes, as in
         `tournament`.
+    groups : mapping, optional
+        From a group's name to its members' names, or to patterns with `*`. A group is one player,
+        who is drawn anew from its members for each match and seat. The groups come first, in the
+        result and for `start`, and then the players who are in none.
     population_size : int, optional
         The number of players, N, from 2 to a million. The default is 100, or the sum of `start`.
     start : sequence of int, optional
@@ -122,14 +128,16 @@ def evolution(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     entrants, game = Entrants.of_two_or_more(strategies, conditions.game), conditions.game
-    agents = None if start is None else _checked_start(start, entrants.size)
+    sides = Sides.of_two_or_more(groups, entrants.names())
+    count = len(sides.names)
+    agents = None if start is None else _checked_start(start, count)
     size = _checked_size(population_size, agents)
     rule = process_of(process, selection, size, game)
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
     takeover_of = None if agents is None else _takeover(agents, rule)
-    with work.reserving(rule.cost(entrants.size**2 // 2) + costs.dense_elimination(entrants.size)):
-        robin = RoundRobin(entrants, None, conditions, repetitions)
+    with work.reserving(rule.cost(count**2 // 2) + costs.dense_elimination(count)):
+        robin = RoundRobin(entrants, None, conditions, repetitions, sides)
         table = ScoreTable.of(robin, seed, executor, progress)
 
     def abundance_of(scores: Floats) -> Floats:
@@ -158,7 +166,7 @@ def evolution(
         takeover=takeover,
         takeover_intervals=takeover_intervals,
         cooperation=min(float(abundance @ table.cooperation.diagonal()), 1.0),
-        names=tuple(names) if any(names := entrants.names()) else None,
+        names=tuple(sides.names) if any(sides.names) else None,
         game=game.kind,
         warnings=notes,
     )

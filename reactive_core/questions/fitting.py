@@ -140,7 +140,7 @@ class Fitting(NamedTuple):
             observed=observed(log.matches, self.conditions.game) if rounds else None,
         ), tables
 
-    def _roughly(self, depth: int, tables: Floats) -> Averages:
+    def roughly(self, depth: int, tables: Floats) -> Averages:
         players = StrategyArray.stacked(transitions_of(depth), tables)
         selection, allowance = self.selection.to_within(_ROUGH), self.allowance / DRAWS
         return average(players, self.opponents, self.conditions, selection, allowance=allowance)
@@ -149,7 +149,7 @@ class Fitting(NamedTuple):
         """`of_fitted` is (metric, 1)."""
         selection, landmarks = self.selection, [of_fitted]
         if tables.landmarks.shape[1] > 1:
-            corners = self._roughly(depth, tables.landmarks[:, 1:])
+            corners = self.roughly(depth, tables.landmarks[:, 1:])
             # A corner may be the truth itself, and the interval's very end.
             error = np.nan_to_num(corners.error)[:, None]
             landmarks += (selection.clipped(corners.values + sign * error) for sign in (-1, 1))
@@ -176,7 +176,7 @@ class Fitting(NamedTuple):
                 "longer memory, or the log pools players who differ, as a mixture can show"
             )
             if 2 * (depth + 1) <= MAX_DEPTH:
-                deeper = self._roughly(depth + 1, fitted_table(rounds.tally(depth + 1))[:, None])
+                deeper = self.roughly(depth + 1, fitted_table(rounds.tally(depth + 1))[:, None])
                 text += _one_depth_further(depth + 1, means, deeper, intervals, self.selection)
             yield text
 

@@ -19,6 +19,7 @@ from reactive_core.limits import MAX_TIME
 from reactive_core.numerics.orbits import Orbit, follow
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.groups import Groups, Sides
 from reactive_core.round_robin.matches import RoundRobin
 from reactive_core.round_robin.scoreboard import ScoreTable
 from reactive_core.strategies.array import Strategies
@@ -55,6 +56,7 @@ def replicator(
     strategies: Strategies | Iterable[StrategyLike | PlayerLike],
     /,
     *,
+    groups: Groups | None = None,
     start: Sequence[float] | None = None,
     time: float = 100,
     repetitions: int = DEFAULT_REPETITIONS,
@@ -75,6 +77,10 @@ def replicator(
     ----------
     strategies : many strategies
         At least two. They may be black boxes, as in `tournament`.
+    groups : mapping, optional
+        From a group's name to its members' names, or to patterns with `*`. A group is one player,
+        who is drawn anew from its members for each match and seat. The groups come first, in the
+        result and for `start`, and then the players who are in none.
     start : sequence of float, optional
         A weight for each strategy, in any unit. They are equal by default.
     time : float
@@ -106,12 +112,13 @@ def replicator(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     entrants, game = Entrants.of_two_or_more(strategies, conditions.game), conditions.game
-    count, times = entrants.size, np.linspace(0, _checked_time(time, game), _TIMES)
+    sides = Sides.of_two_or_more(groups, entrants.names())
+    count, times = len(sides.names), np.linspace(0, _checked_time(time, game), _TIMES)
     weights = np.ones(count) if start is None else checks.weights(start, count, "start")
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
     present = np.flatnonzero(weights)
     with work.reserving(_USUAL_SLOPES * costs.replicator_slope(len(present))):
-        robin = RoundRobin(entrants, None, conditions, repetitions)
+        robin = RoundRobin(entrants, None, conditions, repetitions, sides)
         table = ScoreTable.of(robin, seed, executor, progress)
 
     def orbit_of(scores: Floats) -> Orbit:
@@ -144,7 +151,7 @@ def replicator(
         cooperation=in_the_population(table.cooperation),
         score=game.unstandardized(in_the_population(table.scores)),
         scores=game.unstandardized(table.scores) if count <= _MOST_WITH_SCORES else None,
-        names=tuple(names) if any(names := entrants.names()) else None,
+        names=tuple(sides.names) if any(sides.names) else None,
         game=game.kind,
         warnings=notes,
     )

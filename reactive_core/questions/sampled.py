@@ -175,10 +175,11 @@ def asked_of(question: Callable[[Player], Answer], index: int, player: Player) -
         return question(player)
 
 
-def half_widths_of(sampled: Averages, selection: Selection) -> Floats:
+def half_widths_of(means: Averages, selection: Selection, is_standard_error: bool = True) -> Floats:
     """(metric,): half the width of a 95% interval, as a share of the metric's range."""
     half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
-    return np.asarray(scipy.special.stdtrit(REPLICATES - 1, 0.975) * sampled.error / half_span / 2)
+    errors = scipy.special.stdtrit(REPLICATES - 1, 0.975) if is_standard_error else 1
+    return np.asarray(errors * means.error / half_span / 2)
 
 
 def intervals_of(sampled: Averages, half_widths: Floats, selection: Selection) -> Floats:
@@ -211,15 +212,18 @@ def average_sampled(
     sides = (count, mover), (count, simulation.exact_mover(players, members, rng))
     seats = np.arange(2 * count).reshape(2, -1)
     moves = simulation.play(sides, seats, len(by_round), conditions.noise, rng)
-    return averages_of(simulation.sums_of(moves, by_round), weights, conditions, selection)
+    measured = measures_by_opponent(
+        simulation.sums_of(moves, by_round), samples, conditions, selection
+    )
+    return summarize(measured, weights, selection, sampled=True)
 
 
-def averages_of(
-    played: simulation.Sums, weights: Floats, conditions: Conditions, selection: Selection
-) -> Averages:
-    """The matches are those against each sampled opponent in turn. `weights` is (opponent,)."""
+def measures_by_opponent(
+    played: simulation.Sums, opponents: int, conditions: Conditions, selection: Selection
+) -> Floats:
+    """(measure, 1, opponent). The matches are those against each sampled opponent in turn."""
     shares, replies, opponent_replies, endings = (
-        sums.reshape(*sums.shape[:-1], 1, 1, len(weights), -1).mean(-1) for sums in played
+        sums.reshape(*sums.shape[:-1], 1, 1, opponents, -1).mean(-1) for sums in played
     )
     measured = (
         measures.of_shares(shares, conditions.game, ())
@@ -227,5 +231,4 @@ def averages_of(
         | measures.of_replies(replies, selection.measures)
         | measures.of_opponent_replies(opponent_replies)
     )
-    values = np.stack([measured[name] for name in selection.measures])
-    return summarize(values, weights, selection, sampled=True)
+    return np.stack([measured[name] for name in selection.measures])

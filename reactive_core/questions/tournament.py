@@ -33,6 +33,7 @@ from reactive_core.questions.sampled import (
 )
 from reactive_core.round_robin import schedule
 from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.groups import Groups, Sides
 from reactive_core.round_robin.matches import RoundRobin, exact_share
 from reactive_core.round_robin.scoreboard import Scoreboard
 from reactive_core.strategies.array import Strategies
@@ -85,6 +86,7 @@ def tournament(
     strategies: Strategies | Iterable[StrategyLike | PlayerLike],
     /,
     *,
+    groups: Groups | None = None,
     edges: Sequence[Sequence[int]] | Ints | None = None,
     payoffs: Payoffs = "prisoners_dilemma",
     noise: float = 0.0,
@@ -109,6 +111,10 @@ def tournament(
         At least two players. Besides exact strategies and Axelrod players that have an exact form,
         they may be black boxes: a `BlackBox`, an `Agent`, or any other Axelrod player. The matches
         of those are sampled in this process, which needs `rounds` or `discount`.
+    groups : mapping, optional
+        From a group's name to its members' names, or to patterns with `*`. A group is one player,
+        who is drawn anew from its members for each match and seat. The groups come first, in the
+        result and for `edges`, and then the players who are in none.
     edges : sequence of pairs of int, optional
         The pairs that play, by their indices from 0. Every player needs an opponent other than
         itself. By default all pairs play.
@@ -153,20 +159,21 @@ def tournament(
     entrants = Entrants.of_two_or_more(strategies, conditions.game)
     if entrants.played and reactive_means:
         check_can_be_sampled(selection)
-    network = None if edges is None else schedule.checked_edges(edges, entrants.size)
-    robin = RoundRobin(entrants, network, conditions, repetitions)
+    sides = Sides.of_two_or_more(groups, entrants.names())
+    network = None if edges is None else schedule.checked_edges(edges, len(sides.names))
+    robin = RoundRobin(entrants, network, conditions, repetitions, sides)
     robin.screen(distribution if reactive_means else None)
 
     means_cost = 0.0
     if reactive_means:
         small = for_guessing(entrants.exact, conditions)
         means_cost = total_cost_guess(small, distribution, conditions, selection.tolerance)
-    work.spend(costs.matrices(entrants.size) if matrices else 0)
+    work.spend(costs.matrices(robin.size) if matrices else 0)
     work.expect(robin.cost + means_cost)  # Before the matrices are allocated.
     matches_share = robin.cost / max(robin.cost + means_cost, 1)
     if entrants.played:
         matches_share = 0.5 if reactive_means else 1
-    scoreboard = Scoreboard(entrants.size, conditions.game, network is not None, matrices)
+    scoreboard = Scoreboard(robin.size, conditions.game, network is not None, matrices)
     with work.reserving(means_cost):
         for results in robin.play(seed, executor, blocks.subprogress(progress, 0, matches_share)):
             scoreboard.enter(results)
@@ -195,10 +202,11 @@ def tournament(
     if entrants.played:
         notes += (entrants.sampling_warning(repetitions),)
         notes += bias_warning(selection) if reactive_means else ()
-    is_played = np.isin(np.arange(entrants.size), list(entrants.played))
+    is_played = np.isin(np.arange(robin.size), sides.side_of[list(entrants.played)])
     columns = ratings | {"sampled": is_played, "score_error": scoreboard.score_errors()}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     scores = scoreboard.scores
+    of_sides = sides.means(means.values if reactive_means else np.zeros_like(means.values))
     return Tournament(
         players=tuple(
             Standing(
@@ -206,7 +214,7 @@ def tournament(
                 reactive_means=selection.of_one(values) if reactive_means else None,
                 **dict(zip(columns, row, strict=True)),
             )
-            for name, values, row in zip(entrants.names(), means.values.T, rows, strict=True)
+            for name, values, row in zip(sides.names, of_sides.T, rows, strict=True)
         ),
         scores=scores,
         cooperation=scoreboard.cooperation if matrices else None,

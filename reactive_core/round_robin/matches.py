@@ -18,6 +18,8 @@ from reactive_core.errors import within
 from reactive_core.opponents import Distribution, Population
 from reactive_core.round_robin import schedule
 from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.groups import Sides
+from reactive_core.strategies.moore import MIRROR
 
 _PLAYED_OVER_EXACT = 10
 """For progress: about how much longer a played player's matches take than an exact one's."""
@@ -27,7 +29,7 @@ class Results(NamedTuple):
     """Of some pairs, each of which comes only once."""
 
     pairs: Ints
-    """(2, pair): the indices of the entrants."""
+    """(2, pair): the indices of the entrants, or of the sides."""
     shares: Floats
     """(outcome, pair), as the first of each sees them."""
     by_match: Floats | None = None
@@ -35,12 +37,24 @@ class Results(NamedTuple):
 
 
 class RoundRobin:
-    """All pairs meet, and each entrant meets itself, unless `edges` (2, pair) lists the pairs."""
+    """All sides meet, and each meets itself, unless `edges` (2, pair) lists the pairs of sides.
+
+    Without `sides`, each entrant is one.
+    """
 
     def __init__(
-        self, entrants: Entrants, edges: Ints | None, conditions: Conditions, repetitions: int
+        self,
+        entrants: Entrants,
+        edges: Ints | None,
+        conditions: Conditions,
+        repetitions: int,
+        sides: Sides | None = None,
     ) -> None:
         self.entrants, self.conditions = entrants, conditions
+        self.size = len(sides.names) if sides else entrants.size
+        self._grouped = sides if sides and sides.groups else None
+        if self._grouped and edges is not None:
+            edges = self._grouped.pairs_of_players(edges)
         self._sampled = None
         if entrants.played:
             self._sampled = _SampledMatches(entrants, edges, conditions, repetitions)
@@ -58,6 +72,12 @@ class RoundRobin:
     def play(
         self, seed: int, executor: Executor | None, progress: blocks.Progress | None
     ) -> Iterator[Results]:
+        results = self._of_entrants(seed, executor, progress)
+        return _pooled(results, self._grouped) if self._grouped else results
+
+    def _of_entrants(
+        self, seed: int, executor: Executor | None, progress: blocks.Progress | None
+    ) -> Iterator[Results]:
         share = exact_share(self.entrants)
         on_exact = blocks.subprogress(progress, 0, share)
         for pairs, shares in schedule.played(self._blocks, self.cost, executor, on_exact):
@@ -66,6 +86,40 @@ class RoundRobin:
             on_sampled = blocks.subprogress(progress, share, 1)
             for pairs, by_match in self._sampled.play(seed, executor, on_sampled):
                 yield Results(pairs, by_match.mean(axis=2), by_match)
+
+
+def _pooled(of_entrants: Iterator[Results], sides: Sides) -> Iterator[Results]:
+    """The mean over the members of two sides, who are drawn anew for each match and seat."""
+    side_of, sizes = sides.side_of, np.array(list(map(len, sides.members)))
+    count, exact, sampled = len(sizes), list[tuple[Ints, Floats]](), list[tuple[Ints, Floats]]()
+    for (first, second), shares, by_match in of_entrants:
+        a, b = side_of[first], side_of[second]
+        # (outcome, pair, repetition), as the earlier side sees them.
+        seen = shares[..., None] if by_match is None else by_match
+        seen = np.where((a > b)[:, None], seen[MIRROR], seen)
+        # Within a group, two members meet in both orders.
+        seen = np.where((a == b)[:, None], (seen + seen[MIRROR]) / 2, seen)
+        weights = np.where((a == b) & (first != second), 2, 1) / (sizes[a] * sizes[b])
+        keys = np.minimum(a, b) * count + np.maximum(a, b)
+        (exact if by_match is None else sampled).append((keys, seen * weights[:, None]))
+
+    def sums(keys: Ints, parts: list[tuple[Ints, Floats]]) -> Floats:
+        """Over the parts' pairs that have one of these keys."""
+        totals = np.zeros((len(keys), 4, max(terms.shape[2] for _, terms in parts)))
+        for own, terms in parts:
+            wanted = np.isin(own, keys)
+            np.add.at(totals, keys.searchsorted(own[wanted]), terms.transpose(1, 0, 2)[wanted])
+        return totals.transpose(1, 0, 2)
+
+    keys_of_exact, keys_of_sampled = (
+        np.unique(np.concatenate([[], *(keys for keys, _ in parts)])).astype(np.intp)
+        for parts in (exact, sampled)
+    )
+    if len(keys := np.setdiff1d(keys_of_exact, keys_of_sampled)):
+        yield Results(np.stack(np.divmod(keys, count)), sums(keys, exact)[..., 0])
+    if sampled:
+        by_match = sums(keys_of_sampled, exact + sampled)
+        yield Results(np.stack(np.divmod(keys_of_sampled, count)), by_match.mean(axis=2), by_match)
 
 
 def exact_share(entrants: Entrants) -> float:

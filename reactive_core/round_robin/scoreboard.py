@@ -123,7 +123,7 @@ class ScoreTable(NamedTuple):
     ) -> ScoreTable:
         robin.screen()
         work.expect(robin.cost)  # Before the matrices are allocated.
-        game, square = robin.conditions.game.standardized, (robin.entrants.size,) * 2
+        game, square = robin.conditions.game.standardized, (robin.size,) * 2
         table = cls(np.empty(square), np.empty(square), [])
         for pairs, shares, by_match in robin.play(seed, executor, progress):
             first, second = pairs

@@ -19,7 +19,7 @@ from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
-from reactive_core.logs.forms import LogLike, checked_logs
+from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.metrics import Selection, select
 from reactive_core.naming import first_few, label, some_of
 from reactive_core.opponents import DistributionLike, as_distribution, described
@@ -179,9 +179,7 @@ def report(
         checks.whole(seed, "seed", least=0),
     )
     given = Entrants.of_one_or_many(strategies, conditions.game)
-    checked = {}
-    if logs is not None and (hasattr(logs, "columns") or logs):
-        checked = checked_logs(logs, "logs")
+    checked = logs_given(logs)
     fitting = Fitting.of(depth, context.seed, conditions, distribution, selection, len(checked))
     to_come = forecast.with_stand_ins(given.exact, map(fitting.depth_of, checked.values()), context)
     for_standings = forecast.of_standings(to_come, context)
@@ -194,7 +192,7 @@ def report(
             raise refuse("needs at least one strategy, a log or a trial", "strategies")
         later_names = [*checked, *(trial.name for trial in of_forms)]
         names = [*given.names(), *later_names]
-        notes, caveats = _checked_notes(notes or {}, names), _checked_caveats(caveats or {}, names)
+        notes, caveats = _checked_notes(notes or {}, names), checked_caveats(caveats or {}, names)
         checkpoints = checkpoints_of(names, checked_units(stage))
         fits = dict(enumerate(fitted.fit_all(checked, fitting, executor, on["fits"]), given.size))
     everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
@@ -247,6 +245,13 @@ def report(
     )
 
 
+def logs_given(logs: Mapping[str, LogLike] | None) -> dict[str, Log]:
+    # A data frame has no truth, and is refused with advice.
+    if logs is not None and (hasattr(logs, "columns") or logs):
+        return checked_logs(logs, "logs")
+    return {}
+
+
 def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping[str, str]:
     if not isinstance(notes, Mapping) or not all(isinstance(n, str) for n in notes.values()):
         raise refuse("needs a mapping from players' names to texts", "notes")
@@ -254,7 +259,7 @@ def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping
     return notes
 
 
-def _checked_caveats(
+def checked_caveats(
     caveats: Mapping[str, Sequence[str]], names: list[str | None]
 ) -> dict[str, Sequence[str]]:
     """The caveats by name, checked, and without the players that have none."""

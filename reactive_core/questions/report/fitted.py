@@ -12,21 +12,19 @@ import scipy
 from reactive_core import blocks, costs
 from reactive_core.arrays import Floats
 from reactive_core.best_response import stacked
-from reactive_core.conditions import Conditions
-from reactive_core.engine.pairs import play_pairs
 from reactive_core.logs.forms import Log
 from reactive_core.logs.misfit import misfit
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.plausible import DRAWS, PlausibleTables
 from reactive_core.logs.rounds import Rounds
-from reactive_core.metrics import SHARES
 from reactive_core.questions.fitting import Estimate, Fitting, transitions_of
 from reactive_core.questions.mixture import units_of
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.profile import Explanation, Interval
+from reactive_core.round_robin.classics import scores_with_classics, self_scores
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.base import compiled
-from reactive_core.strategies.catalog import CATALOG, classics
+from reactive_core.strategies.catalog import CATALOG
 
 _DRAWS_FOR_NEAREST = 200
 _FEW_OPPONENTS = np.arange(0, behaviour.SIDE**2, 8)
@@ -60,9 +58,9 @@ class Fitted(NamedTuple):
         estimate, tables = fitting.fit(log, name)
         conditions, transitions = fitting.conditions, transitions_of(fitting.depth_of(log))
         game, chances = conditions.game, np.hstack([tables.landmarks, tables.draws])
-        every, each = StrategyArray.stacked(transitions, chances), np.arange(chances.shape[1])
+        every = StrategyArray.stacked(transitions, chances)
 
-        own = np.dot(game.standardized, play_pairs(every, each, every, each, conditions, SHARES))
+        own = self_scores(every, conditions)
         gains = stacked.best_scores(transitions, chances, conditions) - own
         ends = np.add(_interval(tables, gains), [-stacked.ERROR, stacked.ERROR]).clip(0)
         low, high = game.unstandardized(np.array(_interval(tables, own))).tolist()
@@ -74,7 +72,7 @@ class Fitted(NamedTuple):
             tables,
             (low, high),
             (float(ends[0]) * game.half_range * 2, float(ends[1]) * game.half_range * 2),
-            _with_classics(every, conditions),
+            scores_with_classics(every, conditions),
             behaviour.fingerprints(some, conditions, _FEW_OPPONENTS),
             *(_explanation(log, estimate) if log.matches else (None, None)),
         )
@@ -107,13 +105,6 @@ def fit_all(
 def _interval(tables: PlausibleTables, by_table: Floats) -> Interval:
     of_landmarks, of_draws = np.split(by_table, [tables.landmarks.shape[1]])
     return tables.interval(of_landmarks, of_draws)
-
-
-def _with_classics(tables: StrategyArray, conditions: Conditions) -> Floats:
-    others, game = StrategyArray.of(classics()), conditions.game.standardized
-    classic, table = np.indices((len(others), len(tables))).reshape(2, -1)
-    shares = play_pairs(tables, table, others, classic, conditions, SHARES)
-    return game.both_scores(shares).reshape(2, len(others), -1)
 
 
 def _explanation(log: Log, estimate: Estimate) -> tuple[Explanation, str | None]:

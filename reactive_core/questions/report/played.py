@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from reactive_core.questions.report.wording import percentage, points
 from reactive_core.questions.sampled import RATIOS, asked_of
 from reactive_core.questions.trial import form, model
 from reactive_core.questions.trial.judging import Played
+from reactive_core.questions.trial.model import Record
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.questions.trial.recipes import Recipe
 from reactive_core.questions.trial.replies import TriedReply
@@ -58,7 +59,15 @@ def of_players(
 
 
 def of_forms(trials: Iterable[Any], context: Context) -> list[Played]:
-    found, wanted = [], form.conditions_as_written(context.conditions, context.opponents)
+    return [
+        Played.of(record, Likeness(record.schedule, behaviour.SIDE), context.selection)
+        for record in records_of(trials, context)
+    ]
+
+
+def records_of(trials: Iterable[Any], context: Context) -> Iterator[Record]:
+    """Read filled-in forms, which must have been made under the context's conditions."""
+    wanted = form.conditions_as_written(context.conditions, context.opponents)
     forms = [trials] if isinstance(trials, Mapping) else list(trials)
     work.expect(len(forms) * costs.judging(0, 0, context.conditions.rounds or 0))
     pace = work.Pace(len(forms))
@@ -70,10 +79,8 @@ def of_forms(trials: Iterable[Any], context: Context) -> list[Played]:
                 theirs, ours = (checks.shown(each.get(key)) for each in (stated, wanted))
                 detail = f"the trial has {theirs}, and the report {ours}"
                 raise refuse(f"{detail}; give the trial's conditions", "conditions", key)
-        likeness = Likeness(record.schedule, behaviour.SIDE)
-        found.append(Played.of(record, likeness, context.selection))
+        yield record
         pace.passed(1)
-    return found
 
 
 class FromTrial(Evidence):

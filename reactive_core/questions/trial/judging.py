@@ -8,10 +8,18 @@ import numpy as np
 
 from reactive_core import costs, work
 from reactive_core.arrays import Floats
+from reactive_core.averaging.averages import Averages
+from reactive_core.averaging.summed import by_replicate, summarize
 from reactive_core.black_box import simulation
 from reactive_core.black_box.probing import ShortMatch
+from reactive_core.games import Game
 from reactive_core.metrics import Selection
-from reactive_core.questions.sampled import averages_of, bias_warning, half_widths_of, intervals_of
+from reactive_core.questions.sampled import (
+    bias_warning,
+    half_widths_of,
+    intervals_of,
+    measures_by_opponent,
+)
 from reactive_core.questions.trial.margins import Margins
 from reactive_core.questions.trial.model import Record
 from reactive_core.questions.trial.replies import Replies
@@ -56,16 +64,10 @@ class Played(NamedTuple):
         work.spend(costs.judging(moves.shape[2], replayed, len(weights)))
         shares = simulation.shares_of(moves, weights)
 
-        sample = schedule.sections["means"]
-        sums = simulation.sums_of(moves[..., schedule.span("means")], weights)
-        by_opponent = np.array([opponent.weight for opponent in sample.opponents])
-        means = averages_of(sums, by_opponent, schedule.conditions, selection)
-        # That a ratio skips a few opponents is part of its bias, which has a warning anyway.
-        means.skipped[means.skipped < _MANY_SKIPPED] = 0
+        sample, (means, _) = schedule.sections["means"], means_of(record, selection)
         half_widths = margins.at_least(half_widths_of(means, selection), sample.matches)
 
-        # The two copies share what they earn, so neither can have the most that a seat earns.
-        both_seats = np.add(game.standardized, game.standardized.mirrored) / 2
+        both_seats = self_play_payoffs(game)
         own = both_seats @ shares[:, schedule.span("self")]
         ends = own.mean() + margins.half_width(own) * np.array([-1, 1])
         low, high = ends.clip(both_seats.min(), both_seats.max())
@@ -84,3 +86,20 @@ class Played(NamedTuple):
             Replies.of(record, shares, margins, float(high)),
             (*warnings, *means.warnings(selection), *bias_warning(selection)),
         )
+
+
+def means_of(record: Record, selection: Selection) -> tuple[Averages, Floats]:
+    """The reactive means, and those of each replicate of the opponents: (metric, replicate)."""
+    schedule = record.schedule
+    sums = simulation.sums_of(record.moves[..., schedule.span("means")], schedule.round_weights)
+    weights = np.array([opponent.weight for opponent in schedule.sections["means"].opponents])
+    measured = measures_by_opponent(sums, len(weights), schedule.conditions, selection)
+    means = summarize(measured, weights, selection, sampled=True)
+    # That a ratio skips a few opponents is part of its bias, which has a warning anyway.
+    means.skipped[means.skipped < _MANY_SKIPPED] = 0
+    return means, by_replicate(measured, weights, selection)[:, 0]
+
+
+def self_play_payoffs(game: Game) -> Floats:
+    """(outcome,), standardized. The two copies share what they earn."""
+    return np.asarray(np.add(game.standardized, game.standardized.mirrored) / 2)

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from reactive_core import blocks
-from reactive_core.arrays import Bools, Floats, spans
+from reactive_core.arrays import Bools, Floats, Ints, spans
 from reactive_core.black_box.player import Player, executor_for
 from reactive_core.black_box.scripts import Scripts
 from reactive_core.conditions import Conditions
@@ -58,6 +58,12 @@ class Schedule(NamedTuple):
         earlier = list(self.sections)[: list(self.sections).index(role)]
         start = sum(self.sections[each].matches for each in earlier)
         return slice(start, start + self.sections[role].matches)
+
+    def only(self, *roles: Role) -> tuple[Schedule, Ints]:
+        """The matches of those roles, with the same luck, and where they lie among all."""
+        sections = {role: section for role, section in self.sections.items() if role in roles}
+        matches = np.r_[*map(self.span, sections)]
+        return self._replace(sections=sections, scripts=self.scripts.subset(matches)), matches
 
     @property
     def round_weights(self) -> Floats:

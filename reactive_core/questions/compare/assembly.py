@@ -1,0 +1,327 @@
+"""The comparison, put together from its steps."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from reactive_core import blocks, checks
+from reactive_core.arrays import Floats
+from reactive_core.black_box import PlayerLike
+from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
+from reactive_core.display import Displayed, Fields, View
+from reactive_core.errors import refuse
+from reactive_core.games import TIE, Payoffs
+from reactive_core.logs.forms import Log, LogLike
+from reactive_core.metrics import select
+from reactive_core.naming import first_few, label, numbered, some_of
+from reactive_core.opponents import DistributionLike, as_distribution
+from reactive_core.questions.compare import figures, sentences
+from reactive_core.questions.compare.differences import Difference
+from reactive_core.questions.compare.figures import SCORES, Figures
+from reactive_core.questions.fitting import Fitting
+from reactive_core.questions.means import input_warnings
+from reactive_core.questions.report.assembly import checked_caveats, logs_given
+from reactive_core.questions.report.context import Context
+from reactive_core.questions.report.played import records_of
+from reactive_core.questions.sampled import (
+    DEFAULT_REPETITIONS,
+    DEFAULT_SAMPLES,
+    bias_warning,
+    check_can_be_sampled,
+    checked_repetitions,
+)
+from reactive_core.questions.trial import model
+from reactive_core.questions.trial.planning import Plan
+from reactive_core.round_robin.entrants import Entrants
+from reactive_core.round_robin.groups import Groups, Sides
+from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.forms import StrategyLike
+
+DEFAULT_METRICS = "cooperation", "reciprocity", "score"
+_NO_WIDER_THAN_A_TIE = 1e-5
+"""Of a figure's range: between exact sides, an interval this narrow around 0 is rounding."""
+_PREMISES = {
+    "sample": "Taking each group's members as a sample of others like them, and compared",
+    "fixed": "Taking just these members of each group, and compared",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison(Displayed):
+    """The mappings are by figure, and their values by side. The first side is the baseline."""
+
+    names: tuple[str, ...]
+    players: tuple[tuple[str, ...], ...]
+    """Each side's members."""
+    evidence: tuple[str, ...]
+    """For each side, "exact", "played", "fitted" or "mixed"."""
+    values: dict[str, Floats]
+    differences: dict[str, Floats]
+    """The side's figure less the baseline's."""
+    intervals: dict[str, Floats]
+    """(side, 2): of those differences, at 95%. NaN where the evidence gives none."""
+    verdicts: dict[str, tuple[str, ...]]
+    """"higher", "lower", "equal" or "unclear"."""
+    summary: tuple[str, ...]
+    """For each side after the first."""
+    game: str
+    warnings: tuple[str, ...]
+
+    def _view(self) -> View:
+        return comparison_view(vars(self))
+
+
+def compare(
+    strategies: StrategyLike | PlayerLike | Strategies | Iterable[StrategyLike | PlayerLike] = (),
+    /,
+    *,
+    logs: Mapping[str, LogLike] | None = None,
+    trials: Iterable[Mapping[str, Any]] = (),
+    caveats: Mapping[str, Sequence[str]] | None = None,
+    groups: Groups | None = None,
+    members: Literal["sample", "fixed"] = "sample",
+    baseline: str | None = None,
+    depth: int | None = None,
+    samples: int = DEFAULT_SAMPLES,
+    repetitions: int = DEFAULT_REPETITIONS,
+    seed: int = 0,
+    payoffs: Payoffs = "prisoners_dilemma",
+    noise: float = 0.0,
+    rounds: int | None = None,
+    discount: float | None = None,
+    opponents: DistributionLike = None,
+    metrics: Iterable[str] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    executor: Executor | None = None,
+    progress: blocks.Progress | None = None,
+) -> Comparison:
+    """How some players, or groups of them, differ from the first, with 95% intervals.
+
+    Parameters
+    ----------
+    strategies, logs, trials, caveats, depth, samples, repetitions, seed : see `report`
+        The players come in that order: the strategies, the logs, the trials. Those that are played
+        meet the same opponents with the same luck, and so do trials from one form.
+    groups : mapping, optional
+        From a group's name to its members' names, or to patterns with `*`. The groups are then the
+        sides, and a group's figure is its members' mean. Players in no group are left out.
+    members : {"sample", "fixed"}
+        Under "sample" a group's members stand for others like them, as the seeds of a training do.
+        Under "fixed" only each member's own uncertainty counts.
+    baseline : str, optional
+        The name of the side to put first.
+    metrics : iterable of str, optional
+        The means to compare. The default is cooperation, reciprocity and score.
+    payoffs, noise, rounds, discount, opponents, tolerance, executor, progress
+        See `reactive_means`.
+
+    Returns
+    -------
+    Comparison
+        Its figures are the metrics, `score_among_classics` and `self_score`. For each of them and
+        each side, it has the `values`, the `differences` from the baseline, their `intervals` and
+        `verdicts`. `summary` says that in words.
+
+    Examples
+    --------
+    >>> import reactive_core as rc
+    >>> result = rc.compare(["tit_for_tat", "always_defect"], rounds=20)
+    >>> result.verdicts["score"], result.verdicts["score_among_classics"]
+    (('equal', 'higher'), ('equal', 'lower'))
+    """
+    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    distribution = as_distribution(opponents, "opponents")
+    metrics = DEFAULT_METRICS if metrics is None else metrics
+    selection = select(metrics, conditions.game, tolerance=tolerance)
+    repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
+    context = Context(conditions, distribution, selection, executor, repetitions, seed)
+    if members not in ("sample", "fixed"):
+        raise refuse(f"must be 'sample' or 'fixed', not {checks.shown(members)}", "members")
+    given, logged = Entrants.of_one_or_many(strategies, conditions.game), logs_given(logs)
+    fitting = Fitting.of(depth, seed, conditions, distribution, selection, len(logged))
+    records = list(records_of(trials, context))
+    if given.played or records:
+        check_can_be_sampled(selection)
+    later_names = [*logged, *(record.name for record in records)]
+    names = [*given.names(), *later_names]
+    caveats, labels = checked_caveats(caveats or {}, names), _labels(names)
+    sides, of_sides = _sides(groups, baseline, names, labels)
+
+    wanted = {i for side in sides.values() for i in side}
+    found, of_means = _figures(given, logged, records, wanted, fitting, samples, context, progress)
+    for i in wanted:
+        if names[i] in caveats and found[i].evidence == "exact":
+            found[i] = figures.without_intervals(found[i])
+    of_players = defaultdict(list)
+    for i in sorted(wanted):
+        for text in dict.fromkeys([*caveats.get(names[i] or "", ()), *found[i].warnings]):
+            of_players[text].append(labels[i])
+    is_played = any(each.evidence == "played" for each in found.values())
+    premise = _PREMISES[members] if any(side[1:] for side in sides.values()) else "Compared"
+    by_side = {name: [found[i] for i in side] for name, side in sides.items()}
+    return Comparison(
+        names=tuple(sides),
+        players=tuple(tuple(labels[i] for i in side) for side in sides.values()),
+        **_compared(by_side, members == "sample", premise, context),
+        game=conditions.game.kind,
+        warnings=(
+            *input_warnings(conditions, distribution),
+            *of_sides,
+            *given.warnings(conditions, later_names),
+            *of_means,
+            *(bias_warning(selection) if is_played else ()),
+            *first_few([f"{some_of(who)}: {text}" for text, who in of_players.items()], "player"),
+        ),
+    )
+
+
+def _labels(names: Sequence[str | None]) -> list[str]:
+    """A name that several players have gets their numbers."""
+    holders = Counter(names)
+    return [
+        f"{name} ({numbered(i)})" if name and holders[name] > 1 else label(name, i)
+        for i, name in enumerate(names)
+    ]
+
+
+def _sides(
+    groups: Groups | None, baseline: str | None, names: Sequence[str | None], labels: list[str]
+) -> tuple[dict[str, list[int]], tuple[str, ...]]:
+    """By name, each side's players, with the baseline first. And a warning of any left out."""
+    side_names, members, count = Sides.of(groups, names)
+    if count:
+        sides = dict(zip(map(str, side_names[:count]), members[:count], strict=True))
+    else:
+        sides = dict(zip(labels, members, strict=True))
+    if len(sides) < 2:
+        raise refuse(
+            f"needs at least two {'groups' if count else 'players'} to compare",
+            "groups" if count else "strategies",
+        )
+    if baseline is not None:
+        if not isinstance(baseline, str) or baseline not in sides:
+            hint = checks.suggestion(str(baseline), list(sides)[:50])
+            raise refuse(f"no side is called {checks.shown(baseline)}; {hint}", "baseline")
+        sides = {baseline: sides[baseline]} | sides
+    left_out = [labels[i] for (i,) in members[count:]] if count else []
+    return sides, (f"in no group, and so left out: {some_of(left_out)}",) if left_out else ()
+
+
+def _figures(
+    given: Entrants,
+    logs: Mapping[str, Log],
+    records: Sequence[model.Record],
+    wanted: set[int],
+    fitting: Fitting,
+    samples: int,
+    context: Context,
+    progress: blocks.Progress | None,
+) -> tuple[dict[int, Figures], tuple[str, ...]]:
+    """Those of the `wanted` players, by their index, and the warnings of the exact means."""
+    conditions, opponents, _, executor, repetitions, seed = context
+    found, warnings = dict[int, Figures](), tuple[str, ...]()
+    played = {i: player for i, player in given.played.items() if i in wanted}
+    fits = [
+        blocks.Block(fitting.least_cost(log), i, (fitting, log, name))
+        for i, (name, log) in enumerate(logs.items(), given.size)
+        if i in wanted
+    ]
+    # A guess at the shares of the time.
+    _, of_rules, of_logs, total = np.cumsum([0, 1, 4 * len(fits), 20 * len(played)]).tolist()
+    if played:
+        plan = Plan.of(conditions, opponents, samples, repetitions, seed)
+        schedule, _ = plan.drawn().only(*figures.ROLES_NEEDED)
+    if len(exact := np.flatnonzero(np.isin(given.exact_indices, list(wanted)))):
+        on_rules = blocks.subprogress(progress, 0, of_rules / total)
+        of_exact, warnings = figures.of_rules(given.exact.subset(exact), context, on_rules)
+        found.update(zip(given.exact_indices[exact].tolist(), of_exact, strict=True))
+    on_logs = blocks.subprogress(progress, of_rules / total, of_logs / total)
+    found.update(blocks.run(figures.of_log, fits, sum(f.cost for f in fits), executor, on_logs))
+    if played:
+        on_played = blocks.subprogress(progress, of_logs / total, 1)
+        for i, record in model.played(played, schedule, seed, executor, on_played):
+            found[i] = figures.of_record(record, context)
+    for i, record in enumerate(records, given.size + len(logs)):
+        if i in wanted:
+            found[i] = figures.of_record(record, context)
+    return found, warnings
+
+
+def _compared(
+    sides: Mapping[str, Sequence[Figures]],
+    members_are_sampled: bool,
+    premise: str,
+    context: Context,
+) -> dict[str, Any]:
+    """The fields of a `Comparison` that follow from the figures, in the payoffs' own units."""
+    selection, game = context.selection, context.conditions.game
+    names = *selection.names, *SCORES
+    half_range = np.append(selection.half_span, [game.half_range] * len(SCORES))[:, None]
+    (baseline_name, baseline), *others = sides.items()
+    kinds = [{each.evidence for each in side} for side in sides.values()]
+    # Each has a row for each side.
+    differences, intervals = [np.zeros(len(names))], [np.zeros((len(names), 2))]
+    verdicts, summary = [["equal"] * len(names)], []
+    for (name, side), own in zip(others, kinds[1:], strict=True):
+        difference = Difference.of(side, baseline, members_are_sampled)
+        # Groups whose members differ leave their difference open, even if their means tie.
+        are_exact = (own | kinds[0] == {"exact"}) & (difference.of_members[0] < TIE)
+        verdicts.append(list(map(_verdict, *difference.interval.T, are_exact)))
+        with np.errstate(over="ignore"):
+            scaled = np.column_stack([difference.value, difference.interval]) * half_range * 2
+        differences.append(scaled[:, 0])
+        intervals.append(scaled[:, 1:])
+        findings = list(
+            map(sentences.Finding, names, verdicts[-1], map(tuple, scaled[:, 1:].tolist()))
+        )
+        opening = f"{premise} with {baseline_name}, {name}"
+        summary.append(sentences.summary(opening, findings, difference, own | kinds[0]))
+    means = np.transpose(
+        [np.mean([each.values for each in side], axis=0) for side in sides.values()]
+    )
+    values = (
+        *selection.unstandardized(means[: -len(SCORES)]),
+        *game.unstandardized(means[-len(SCORES) :].clip(0, 1)),
+    )
+    return {
+        "evidence": tuple(min(own) if len(own) == 1 else "mixed" for own in kinds),
+        "values": dict(zip(names, values, strict=True)),
+        "differences": dict(zip(names, np.stack(differences, axis=1), strict=True)),
+        "intervals": dict(zip(names, np.stack(intervals, axis=1), strict=True)),
+        "verdicts": dict(zip(names, zip(*verdicts, strict=True), strict=True)),
+        "summary": tuple(summary),
+    }
+
+
+def _verdict(low: float, high: float, are_exact: bool) -> str:
+    if low > TIE or high < -TIE:
+        return "higher" if low > 0 else "lower"
+    # Sides that tie exactly do so however wide the bound on their error is.
+    are_tied = high - low < _NO_WIDER_THAN_A_TIE or abs(low + high) < TIE
+    return "equal" if are_exact and are_tied else "unclear"
+
+
+def comparison_view(fields: Fields) -> View:
+    """A row for each side and figure."""
+    rows = [(i, figure) for i in range(len(fields["names"])) for figure in fields["values"]]
+
+    def column(field: str) -> list[Any]:
+        return [fields[field][figure][i] for i, figure in rows]
+
+    low, high = zip(*column("intervals"), strict=True)
+    return View(
+        {"name": [fields["names"][i] for i, _ in rows], "figure": [figure for _, figure in rows]},
+        {
+            "value": column("values"),
+            "difference": column("differences"),
+            "low": low,
+            "high": high,
+            "verdict": column("verdicts"),
+        },
+    )

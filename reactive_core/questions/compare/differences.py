@@ -1,0 +1,97 @@
+"""The difference between two sides' figures, with its 95% interval.
+
+It is a weighted sum of the players' figures. Three things leave it open:
+
+- Chance in each player's evidence. Played players who had the same luck are summed match by match
+  first, so that this luck cancels. The half widths of independent parts add as squares, on each
+  side by itself (the method of Zou and Donner, "Construction of confidence limits about effect
+  measures", 2008).
+- Which members a group happens to have, if they are a sample. That is Welch's interval. The
+  members' spread holds some of the first part too, but not the luck that they share, so both count.
+- Bias, such as a history that a log never shows. That may all point one way, so it adds up in full.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from reactive_core.arrays import Floats
+from reactive_core.games import TIE
+from reactive_core.numerics.sampling import REPLICATES, standard_error
+from reactive_core.questions.compare.figures import Figures, Samples
+from reactive_core.questions.trial.margins import TAIL, Margins
+from reactive_core.strategies.catalog import CATALOG
+
+
+class Difference(NamedTuple):
+    """`value` is (figure,). The others are (2, figure): how far it may be off below and above."""
+
+    value: Floats
+    of_chance: Floats
+    of_members: Floats
+    bias: Floats
+
+    @classmethod
+    def of(
+        cls, side: Sequence[Figures], baseline: Sequence[Figures], members_are_sampled: bool
+    ) -> Difference:
+        terms = [(1 / len(side), each) for each in side]
+        terms += [(-1 / len(baseline), each) for each in baseline]
+        value = np.sum([weight * each.values for weight, each in terms], axis=0)
+        bias = np.sum([_weighted(each.bias, weight) for weight, each in terms], axis=0)
+        variance = np.sum([_weighted(each.chance, weight) ** 2 for weight, each in terms], axis=0)
+        by_luck = defaultdict(list)
+        for weight, each in terms:
+            if each.samples:
+                by_luck[each.samples.luck].append((weight, each.samples))
+        for paired in by_luck.values():
+            variance += _half_widths(paired) ** 2
+        of_members = _welch(side, baseline) if members_are_sampled else np.zeros_like(value)
+        return cls(value, np.sqrt(variance), np.tile(of_members, (2, 1)), bias)
+
+    @property
+    def interval(self) -> Floats:
+        """(figure, 2)"""
+        below, above = np.hypot(self.of_chance, self.of_members) + self.bias
+        return np.column_stack([self.value - below, self.value + above])
+
+
+def _weighted(reach: Floats, weight: float) -> Floats:
+    """What lies below a figure that is subtracted lies above the difference."""
+    return abs(weight) * (reach if weight > 0 else reach[::-1])
+
+
+def _half_widths(paired: Sequence[tuple[float, Samples]]) -> Floats:
+    """(figure,), of the weighted sum of players who had the same luck."""
+    weights, players = zip(*paired, strict=True)
+    means, among_classics, with_itself = (
+        np.tensordot(weights, [getattr(each, part) for each in players], 1)
+        for part in ("means", "among_classics", "with_itself")
+    )
+    tosses_coins = any(each.margins.tosses_coins for each in players)
+    margins = Margins(players[0].margins.slips, 0, tosses_coins)
+    # The opponents toss coins, so players who agreed in most matches may differ in a rare one.
+    of_means = -scipy.special.stdtrit(REPLICATES - 1, TAIL) * standard_error(means)
+    mostly_alike = np.median(abs(means), axis=1) < TIE
+    of_means += np.where(mostly_alike, 3 / players[0].matches_for_means, 0)
+    of_classics = margins.half_width(among_classics)
+    if np.ptp(among_classics) < TIE:
+        of_classics = np.asarray(3 / (len(among_classics) * len(CATALOG)))
+    return np.array([*of_means, of_classics, margins.half_width(with_itself)])
+
+
+def _welch(*sides: Sequence[Figures]) -> Floats:
+    """(figure,): half the width of Welch's interval. A group of one is that player, and adds 0."""
+    groups = [np.array([each.values for each in side]) for side in sides if len(side) > 1]
+    if not groups:
+        return np.zeros_like(sides[0][0].values)
+    variances = np.array([values.var(axis=0, ddof=1) / len(values) for values in groups])
+    total, degrees = variances.sum(axis=0), np.array([[len(values) - 1] for values in groups])
+    with np.errstate(invalid="ignore"):
+        freedom = 1 / ((variances / total) ** 2 / degrees).sum(axis=0)
+    return np.where(total == 0, 0, -scipy.special.stdtrit(freedom, TAIL) * np.sqrt(total))
