@@ -21,7 +21,10 @@ def _listed(payoffs: Payoffs) -> str:
 
 def conditions(fields: Mapping[str, Any]) -> list[str]:
     """The payoffs, the horizon and the noise of a request."""
-    parts = [f"R, S, T, P = {_listed(fields.get('payoffs', 'prisoners_dilemma'))}"]
+    payoffs = fields.get("payoffs", "prisoners_dilemma")
+    parts = [f"R, S, T, P = {_listed(payoffs)}"]
+    if isinstance(payoffs, Mapping) and "benefit" in payoffs:
+        parts = ["donation game", f"benefit {payoffs['benefit']:g}", f"cost {payoffs['cost']:g}"]
     if theirs := fields.get("opponent_payoffs"):
         parts.append(f"the opponent's are {_listed(theirs)}")
     if rounds := fields.get("rounds"):

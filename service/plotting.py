@@ -29,14 +29,14 @@ def plot(
     marks: Strategies = (),
     triangle: bool = False,
 ) -> Axes:
-    """Draw a grid, fingerprint, statistics, tournament, audit, evolution, replicator or mixture.
+    """Draw a grid, fingerprint, statistics, tournament, audit, evolution, mixture and so on.
 
     A result does not hold its conditions, so there is no caption that states them.
 
     Parameters
     ----------
     result : result
-        One of those kinds, from the library or the client.
+        One of those kinds, a replicator or a comparison, from the library or the client.
     ax : matplotlib.axes.Axes, optional
         Where to draw. Without it, a pyplot figure is made.
     metric : str, optional
@@ -62,7 +62,8 @@ def plot(
     True
     """
     kind = type(result).__name__.removesuffix("Response")
-    picture = next((q.picture for q in QUESTIONS if q.name == kind.lower()), None)
+    question = "compare" if kind == "Comparison" else kind.lower()
+    picture = next((q.picture for q in QUESTIONS if q.name == question), None)
     if not picture:
         raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
     drawing, document, placed = picture.drawing(), result.to_dict(), squares.marks_of(marks, {})

@@ -120,6 +120,7 @@ def request(name, seed):
         },
         "trial": lambda: {"rounds": some(100, 500), "discount": None, "samples": some(500, 2000)},
         "report": lambda: {"strategies": players(rng, kind, some(100, 300))},
+        "compare": lambda: {"strategies": players(rng, kind, some(300, 1000))},
         "report on logs": lambda: {"logs": logs(rng, 24 // depth**2, 10, 20), "depth": depth},
         "report on trials": lambda: _of_trials(rng),
         "estimate": lambda: {"matches": logs(rng, 1, 500, 100)[0]["matches"], "depth": 1 + depth},
@@ -141,5 +142,5 @@ NAMES = (
     *("means", "means_batch", "gradient", "stationary", "grid", "fingerprint", "statistics"),
     *("tournament", "audit", "evolution", "evolution from a start", "replicator", "trial"),
     *("report", "report on logs", "report on trials", "estimate", "estimate_batch"),
-    *("estimate_batch of tiny logs", "mixture"),
+    *("estimate_batch of tiny logs", "mixture", "compare"),
 )

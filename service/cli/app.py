@@ -16,7 +16,7 @@ from typer.models import OptionInfo
 from reactive_core import InputError, TooLargeError
 from reactive_core.errors import Fault, within
 from service.cli import commands, interview, plot, serve
-from service.cli.options import Flags, flag_of
+from service.cli.options import DONATION_FLAGS, Flags, flag_of
 from service.cli.output import tell
 from service.questions import QUESTIONS
 from service.questions.question import Question
@@ -119,6 +119,7 @@ def _register(
         for name, field in (fields or {}).items()
         if name not in spoken_for
     }
+    flags |= DONATION_FLAGS if "payoffs" in flags else {}
     keyword = inspect.Parameter.KEYWORD_ONLY
     members["flags"] = {
         name: inspect.Parameter(name, keyword, default=None, annotation=flag.annotation)
@@ -131,12 +132,12 @@ def _register(
         grouped = {
             n: group(**{k: values.pop(k) for k in members[n]}) for n, group in groups.items()
         }
-        given = Flags()
+        given = {}
         for name, (_, read) in flags.items():
             with within(name):
                 text = values.pop(name)
                 given[name] = read(text) if read and text is not None else text
-        return values | grouped | filled | ({"flags": given} if fields else {})
+        return values | grouped | filled | ({"flags": Flags(given)} if fields else {})
 
     def run(**values: Any) -> None:
         try:

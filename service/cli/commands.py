@@ -13,19 +13,21 @@ import typer
 
 from reactive_core.errors import refuse
 from reactive_core.strategies.catalog import CATALOG
+from service.cli.compare import compare
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput
+from service.cli.jobs import Job
 from service.cli.options import Flags
 from service.cli.origins import settled
 from service.cli.output import Destination, Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing
 from service.cli.report import report
+from service.cli.runs import Runs, picture_of
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.questions import audit, estimate, means
 from service.questions import catalog as named
 from service.questions.question import Question
-from service.schemas.base import parse
-from service.schemas.strategies import name_of
+from service.schemas.base import Input, parse
 from service.tables import each_warning_once
 
 AnyQuestion: TypeAlias = Question[Any]
@@ -79,10 +81,22 @@ def _of_a_pair(
     *,
     flags: Flags,
     reading: StrategyInput,
-    output: Output,
+    workers: Workers,
+    output: Runs,
 ) -> None:
     pair = {"strategy": reading.one(strategy), "opponent": reading.one(opponent)}
-    _put(question, flags | pair, output, reading)
+    output.answer(question, partial(_small_job, question, pair), flags, reading.origins, workers)
+
+
+def _small_job(question: AnyQuestion, strategies: Document, fields: Document) -> Job:
+    return Job(
+        partial(_in_one_piece, question.answer), parse(question.request, fields | strategies)
+    )
+
+
+def _in_one_piece(answer: Callable[..., Document], request: Input, **how: object) -> Document:
+    """For a question that takes no executor, and reports no progress."""
+    return answer(request)
 
 
 def _of_players(
@@ -94,15 +108,13 @@ def _of_players(
     reading: StrategyInput,
     playing: Playing,
     workers: Workers,
-    output: Output,
+    output: Runs,
 ) -> None:
     for key, what in _BY_POSITION.items():
         if playing.keep_going and flags.get(key):
             raise refuse(f"would change what {what} mean", "keep_going")
     players = _gathered(strategies, classics, reading, playing)
-    given = settled(flags, reading.origins)
-    document = players.ask(question, output.with_defaults(question, given.fields), workers)
-    output.write(document, question.tables, given.warnings)
+    output.answer(question, partial(players.job, question), flags, reading.origins, workers)
 
 
 def _gathered(
@@ -129,21 +141,17 @@ def _means(
     reading: StrategyInput,
     playing: Playing,
     workers: Workers,
-    output: Output,
+    output: Runs,
 ) -> None:
     """The reactive means of one strategy or of many."""
     players = _gathered(strategies, classics, reading, playing)
     forms, from_file = players.entries, any(map(reading.names_a_file, strategies or ()))
     if not players.has_code and len(forms) == 1 and not from_file:
-        return _put(question, flags | {"strategy": forms[0]}, output, reading)
-    given, question = (
-        settled(flags, reading.origins),
-        means.PLAYED if players.has_code else means.BATCH,
-    )
-    document = players.ask(question, given.fields, workers)
-    if not players.has_code:
-        document["names"] = list(map(name_of, forms))
-    return output.write(document, question.tables, given.warnings)
+        job_for = partial(_small_job, question, {"strategy": forms[0]})
+    else:
+        question = means.PLAYED if players.has_code else means.NAMED
+        job_for = partial(players.job, question)
+    output.answer(question, job_for, flags, reading.origins, workers)
 
 
 def _audit(
@@ -154,15 +162,17 @@ def _audit(
     flags: Flags,
     reading: StrategyInput,
     workers: Workers,
-    output: Output,
+    output: Runs,
 ) -> None:
     """Whether each strategy can be exploited, by an opponent of any kind."""
     forms, from_file = reading.all(strategies, classics)
-    if len(forms) == 1 and not from_file:
-        return _put(question, flags | {"strategy": forms[0]}, output, reading)
-    given = settled(flags, reading.origins)
-    each = parse(audit.AuditEachRequest, given.fields | {"strategies": forms})
-    return output.write(workers.ask(audit.answer_each, each), question.tables, given.warnings)
+
+    def job_for(fields: Document) -> Job:
+        if len(forms) == 1 and not from_file:
+            return _small_job(question, {"strategy": forms[0]}, fields)
+        return Job(audit.answer_each, parse(audit.AuditEachRequest, fields | {"strategies": forms}))
+
+    output.answer(question, job_for, flags, reading.origins, workers)
 
 
 def _estimate(
@@ -222,10 +232,7 @@ def _mixture(
         document = among(players)
     output.write(document, question.tables, given.warnings)
     if destination:
-        from service.figures import canvas, mixtures
-
-        draw = partial(mixtures.DRAWING.figure, document, given.fields, canvas.Options())
-        destination.write({"mixture": draw})
+        destination.write({"mixture": picture_of(question, document, given.fields)})
 
 
 def _tell_warnings_of(parts: list[Document]) -> None:
@@ -257,6 +264,7 @@ _OWN_COMMANDS: dict[str, Callable[..., None] | None] = {
     "means_batch": None,
     "audit": _audit,
     "report": report,
+    "compare": compare,
     "estimate": _estimate,
     "estimate_batch": None,
     "mixture": _mixture,

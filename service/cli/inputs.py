@@ -236,16 +236,22 @@ class LogInput:
     ] = None
 
     def read(
-        self, paths: list[str], checkpoints: CheckpointOptions | None = None
+        self, paths: list[str], checkpoints: CheckpointOptions | None = None, apart: bool = False
     ) -> tuple[list[Document], list[Origin]]:
-        """The players in these files, each a `name` and its `matches`, and where they come from."""
+        """The players in these files, each a `name` and its `matches`, and where they come from.
+
+        With `apart`, several files that would be pooled into one player make one each.
+        """
         options = LogOptions.of(**vars(self))
         if checkpoints and (columns := (*(checkpoints.run or ()), *(checkpoints.stage or ()))):
             if options.by:
                 raise refuse("does not go with --run or --stage, which pool the logs", "by")
             options = options._replace(by=columns, names_its_groups=True)
         check_each_once(paths)
-        log = read_logs(((_name_of_file(path), bytes_of(path)) for path in paths), LOCAL, options)
+        files = [(_name_of_file(path), bytes_of(path)) for path in paths]
+        log = read_logs(files, LOCAL, options)
+        if apart and len(log["players"]) == 1 < len(paths) and not options.by:
+            log = read_logs(files, LOCAL, options._replace(by=("file",)))
         for note in log["warnings"]:
             tell("note", note)
         return list(log["players"]), told(log["origins"])

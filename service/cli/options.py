@@ -9,9 +9,10 @@ import typer
 from pydantic.fields import FieldInfo
 
 from reactive_core import InputError
+from reactive_core.checks import shown
+from reactive_core.errors import refuse
 from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents import spelt_out
-from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.catalog import find as find_classic
 from service.cli.inputs import bytes_of, is_file, read_file
 from service.encoding import Document, flag_value, json_of
@@ -20,6 +21,7 @@ from service.files.sheets import Limits
 from service.schemas.base import default_of
 from service.schemas.conditions import Distribution
 
+_COST = 1
 DISTRIBUTION_HELP = (
     "JSON or a JSON file; uniform, memory_one or memory_two; classics, or some of them as in "
     "tft,grim; or a file of strategies."
@@ -37,12 +39,33 @@ class Flags(dict[str, Any]):
     It holds their values as the request takes them, and None for those that were not given.
     """
 
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self.as_given = dict(values)
+        """With `benefit` and `cost`, which here have become the payoffs."""
+        super().__init__(values)
+        benefit, cost = self.pop("benefit", None), self.pop("cost", None)
+        if benefit is not None and self["payoffs"] is not None:
+            raise refuse("give --benefit or --payoffs, not both", "benefit")
+        if benefit is not None:
+            self["payoffs"] = {"benefit": benefit, "cost": _COST if cost is None else cost}
+        elif cost is not None:
+            raise refuse("needs --benefit", "cost")
+
 
 class Flag(NamedTuple):
     annotation: Any
     """For typer."""
     read: Callable[[Any], Any] | None = None
     """From what was typed to the field's value."""
+
+
+DONATION_FLAGS = {
+    name: Flag(Annotated[float | None, typer.Option(help=help)])
+    for name, help in {
+        "benefit": "Play the donation game, whose payoffs are (b - c, -c, b, 0), with this b.",
+        "cost": f"Its c. Default: {_COST}.",
+    }.items()
+}
 
 
 def flag_of(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
@@ -52,11 +75,15 @@ def flag_of(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
         said.append(f"Default: {field.default}.")
     said += (f"For {format}: {value}." for format, value in defaults.items())
     kind, help = _bare(field.annotation), " ".join(said)
-    if kind in (int, float, bool) or get_origin(kind) is Literal:
+    if name == "groups":
+        help = "A group, and the name of a member or a pattern with *. May be repeated."
+        option = typer.Option("--group", "--groups", metavar="NAME=PATTERN", help=help)
+        return Flag(Annotated[list[str] | None, option], _groups)
+    if kind in (int, float, bool, str) or get_origin(kind) is Literal:
         return Flag(Annotated[kind | None, typer.Option(help=help)])
     if kind is Distribution:
         return Flag(
-            Annotated[str | None, typer.Option(help=f"{help} {DISTRIBUTION_HELP}")], _distribution
+            Annotated[str | None, typer.Option(help=f"{help} {DISTRIBUTION_HELP}")], distribution_of
         )
     if name == "metrics":
         option = typer.Option("--metrics", "--metric", "-m", help=f"{help} As in score,niceness.")
@@ -80,15 +107,24 @@ def _names(texts: list[str]) -> list[str] | None:
     return [name.strip() for name in ",".join(texts).split(",")] if texts else None
 
 
+def _groups(texts: list[str]) -> dict[str, list[str]] | None:
+    groups = dict[str, list[str]]()
+    for text in texts:
+        name, _, pattern = text.partition("=")
+        if not (name and pattern):
+            raise refuse(f"needs NAME=PATTERN, as in 'kind=kind_*', not {shown(text)}")
+        groups.setdefault(name, []).append(pattern)
+    return groups or None
+
+
 def _json(text: str) -> Any:
     return text and (json_of(bytes_of(text)) if is_file(text) else flag_value(text))
 
 
-def _distribution(text: str) -> Any:
+def distribution_of(text: str) -> Any:
     if is_file(text):
         return read_file(text, _distribution_or_population)["distribution"]
-    names = list(CATALOG) if text == "classics" else text.split(",")
-    if all(map(find_classic, names)):
+    if all(map(find_classic, names := text.split(","))):
         return {"kind": "population", "strategies": names}
     return spelt_out(flag_value(text))
 

@@ -29,7 +29,7 @@ class Settled(NamedTuple):
         return [*self.overrides, *first_few(own, "file")]
 
 
-def settled(flags: Document, origins: Sequence[Origin]) -> Settled:
+def settled(flags: Document, origins: Sequence[Origin], quiet: bool = False) -> Settled:
     """`flags` has each condition that the command takes, with None if it was not given."""
     given = {key for key, value in flags.items() if value is not None}
     overruled = given | _HORIZONS if given & _HORIZONS else given
@@ -38,7 +38,7 @@ def settled(flags: Document, origins: Sequence[Origin]) -> Settled:
     for first, second in combinations(stating, 2):
         _check_agree(first, second, open_keys)
     taken = {k: v for origin in stating for k, v in origin.conditions.items() if k in open_keys}
-    if taken:
+    if taken and not quiet:
         flags_as_typed = " ".join(f"--{key} {brief(value)}" for key, value in taken.items())
         tell("note", f"took {flags_as_typed} from {stating[0].file}")
     overrides = [

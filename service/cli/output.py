@@ -21,6 +21,7 @@ from service.files.writing import check_destination, write_whole
 from service.questions.question import Question, Tables
 from service.tables import Table
 
+PICTURE_ENDINGS = "png", "svg", "pdf"
 _FORMULA_SIGNS = "=", "+", "-", "@"
 
 
@@ -37,7 +38,7 @@ class Destination(NamedTuple):
 
     @classmethod
     def of_file(cls, path: Path, format: str | None, flag: str) -> "Destination":
-        if (ending := path.suffix.lower()[1:]) not in ("png", "svg", "pdf") and not format:
+        if (ending := path.suffix.lower()[1:]) not in PICTURE_ENDINGS and not format:
             raise refuse("needs the ending .png, .svg or .pdf", flag)
         check_destination(path, flag)
         return cls(path, format or ending)

@@ -1,11 +1,7 @@
 """Python files and programs among a command's strategies, and how their matches are run."""
 
-import os
-import signal
-import sys
-import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any
@@ -24,15 +20,16 @@ from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
 from reactive_core.questions.trial.search import DEFAULT_SEARCH
 from reactive_core.round_robin.entrants import Entrants, placed_at
+from reactive_core.strategies.catalog import CATALOG
+from service.cli.jobs import Job, prints_aside
 from service.cli.options import option
 from service.cli.output import tell
-from service.cli.workers import Workers
 from service.encoding import Document
 from service.players import programs, python_files
 from service.players.conventions import Convention
 from service.questions.question import Question
 from service.questions.trial import plan_of
-from service.schemas.base import default_of, parse, plain
+from service.schemas.base import Input, default_of, parse, plain
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
 
@@ -88,6 +85,8 @@ class Players:
     entries: list[Any] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     _has_files: bool = False
+    _to_prepare: list[Document] = field(default_factory=list)
+    """The requests of the jobs, until the first of them runs."""
 
     def add_python(self, argument: str) -> bool:
         """Add the players of a Python file. False if the argument names no such file."""
@@ -97,7 +96,7 @@ class Players:
             self.options.letters, self.options.labels, self.options.call
         )
         self._has_files = True
-        with self._unless_it_fails(), _prints_aside():
+        with self._unless_it_fails(), prints_aside():
             found = python_files.players_in(argument, convention, self.options.timeout)
             self.entries += found.players
             for note in found.notes:
@@ -128,40 +127,39 @@ class Players:
                 raise
             self.left_out.append(f"left out, since it failed: {error.faults[0].detail}")
 
-    def ask(
-        self,
-        question: Question[Any],
-        fields: Document,
-        workers: Workers,
-        search: int | None = None,
-        **checked: Any,
-    ) -> Document:
+    def job(
+        self, question: Question[Any], fields: Document, search: int | None = None, **checked: Any
+    ) -> Job:
         """`checked` are further fields, which need no schema."""
         forms = {i: entry for i, entry in enumerate(self.entries) if not _is_object(entry)}
         with placed_at(list(forms)):
             request = parse(question.request, fields | {"strategies": list(forms.values())})
         request = request.model_copy(update=checked)
         if not self.has_code:
-            return workers.ask(question.answer, request)
-        sizes = {key: vars(self.options)[key] for key in ("samples", "repetitions", "seed")} | {
-            "search": search
-        }
+            return Job(question.answer, request)
+        sizes = {key: vars(self.options)[key] for key in ("samples", "repetitions", "seed")}
         given: dict[str, Any] = {
             key: value
-            for key, value in sizes.items()
+            for key, value in (sizes | {"search": search}).items()
             if value is not None
             and question.takes(key)
             and key not in question.request.model_fields
         }
-        with _prints_aside(), _ending_programs():
-            self._prepare(question, plain(request) | given)
-            while True:
-                if self.left_out and not (self.entries or any(checked.values())):
-                    raise refuse(f"no player is left; the first was {self.left_out[0]}")
-                request = request.model_copy(update={"strategies": self.entries})
-                with self._unless_it_fails(), self._dropping_who_fails():
-                    document = workers.ask(partial(question.answer, **given), request)
-                    return document | {"warnings": [*self.left_out, *document["warnings"]]}
+        self._to_prepare.append(plain(request) | given)
+        return Job(partial(self._answer, question, **given), request, runs_code=True)
+
+    def _answer(self, question: Question[Any], request: Input, **how: Any) -> Document:
+        has_others = any(getattr(request, key, None) for key in ("logs", "trials"))
+        if self._to_prepare:
+            self._prepare(question, self._to_prepare)
+            self._to_prepare = []
+        while True:
+            if self.left_out and not (self.entries or has_others):
+                raise refuse(f"no player is left; the first was {self.left_out[0]}")
+            request = request.model_copy(update={"strategies": self.entries})
+            with self._unless_it_fails(), self._dropping_who_fails():
+                document = question.answer(request, **how)
+                return document | {"warnings": [*self.left_out, *document["warnings"]]}
 
     @contextmanager
     def _dropping_who_fails(self) -> Iterator[None]:
@@ -181,8 +179,9 @@ class Players:
                 failed.remove(i)
         self.entries = [entry for i, entry in enumerate(self.entries) if i not in failed]
 
-    def _prepare(self, question: Question[Any], request: Document) -> None:
+    def _prepare(self, question: Question[Any], requests: list[Document]) -> None:
         """Before the long run, refuse what is wrong, and show what was understood."""
+        request = requests[0]
         conditions = Conditions.of_fields(request)
         if self.options.keep_going:
             self._try_each(conditions)
@@ -195,8 +194,11 @@ class Players:
                 with within("strategies", i):
                     player.screen(conditions, any_opponent=meets_all_kinds)
         _show_short_matches(played.values(), conditions)
-        seats = _seats(question, request, len(self.entries))
-        moves = len(played) * len(round_weights(conditions)) * seats
+        moves = len(played) * sum(
+            len(round_weights(Conditions.of_fields(each)))
+            * _seats(question, each, len(self.entries))
+            for each in requests
+        )
         asked = f"will be asked for about {moves:,} moves in all"
         tell("note", f"{counted(len(played), 'player')} {asked}")
 
@@ -222,6 +224,8 @@ def _seats(question: Question[Any], request: Document, players: int) -> int:
     samples, repetitions = (
         request.get(key) or default_of(rc.trial, key) for key in ("samples", "repetitions")
     )
+    if question.takes("baseline"):
+        return int(sample_size(samples) * MATCHES_PER_OPPONENT + repetitions * (len(CATALOG) + 2))
     if question.takes("trials"):
         others, search = players - 1 + len(request["logs"]), request.get("search", DEFAULT_SEARCH)
         return int(plan_of(request).seats + repetitions * others + search)
@@ -236,37 +240,3 @@ def _seats(question: Question[Any], request: Document, players: int) -> int:
 
 def _is_object(entry: object) -> bool:
     return isinstance(entry, Player | rc.Strategy)
-
-
-@contextmanager
-def _prints_aside() -> Iterator[None]:
-    """What a player prints goes to the standard error, also from C code and from new workers."""
-    sys.stdout.flush()
-    output = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        with suppress(OSError, ValueError):
-            sys.stdout.flush()
-        os.dup2(output, 1)
-        os.close(output)
-
-
-@contextmanager
-def _ending_programs() -> Iterator[None]:
-    """A signal to end the command counts as Ctrl-C, so that its programs are ended too."""
-    is_main = threading.current_thread() is threading.main_thread()
-    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    before = {
-        ending: signal.signal(ending, signal.default_int_handler)
-        for ending in endings
-        if is_main and signal.getsignal(ending) == signal.SIG_DFL
-    }
-    try:
-        yield
-    finally:
-        programs.stop_all()
-        for ending, handler in before.items():
-            signal.signal(ending, handler)

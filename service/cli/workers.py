@@ -12,17 +12,16 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Process
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.context import SpawnContext, SpawnProcess
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
 from reactive_core.errors import refuse
 from service.cli.output import tell
-from service.encoding import Document
 from service.players import programs
-from service.schemas.base import Input
 
 _INTERRUPTED = 130
+Answer = TypeVar("Answer")
 
 
 @contextmanager
@@ -103,11 +102,13 @@ class Workers:
         if self.workers and self.scheduler:
             raise refuse("give --workers or --scheduler, not both")
 
-    def ask(self, answer: Callable[..., Document], request: Input) -> Document:
-        """Call a question's `answer` with an `executor` and a `progress`."""
+    def ask(self, answer: Callable[..., Answer], *arguments: object) -> Answer:
+        """Call a question's `answer`, also with an `executor` and a `progress`."""
         with ExitStack() as stack:
             try:
-                return answer(request, executor=self._executor(stack), progress=progress_bar(stack))
+                return answer(
+                    *arguments, executor=self._executor(stack), progress=progress_bar(stack)
+                )
             except BrokenExecutor:
                 raise OSError("a worker process died, perhaps for want of memory") from None
 

@@ -10,6 +10,7 @@ from service.client.errors import (
 )
 from service.questions.audit import AuditResponse
 from service.questions.catalog import CatalogResponse
+from service.questions.compare import CompareResponse
 from service.questions.estimate import EstimateBatchResponse, EstimateResponse
 from service.questions.evolution import EvolutionResponse
 from service.questions.gradient import GradientResponse
@@ -31,6 +32,7 @@ __all__ = [
     "BatchResponse",
     "CatalogResponse",
     "Client",
+    "CompareResponse",
     "EstimateBatchResponse",
     "EstimateResponse",
     "EvolutionResponse",

@@ -14,12 +14,14 @@ import reactive_core as rc
 from reactive_core.games import Payoffs
 from reactive_core.opponents import DistributionLike, spelt_out
 from reactive_core.questions.mixture import Unit
+from reactive_core.round_robin.groups import Groups
 from reactive_core.strategies.array import Strategies, is_single
 from service.client.batches import in_parts
 from service.client.plans import Call, Plan, fetch, post, posted, upload
 from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
 from service.questions.catalog import CatalogResponse
+from service.questions.compare import CompareResponse
 from service.questions.estimate import EstimateBatchResponse, EstimateResponse
 from service.questions.means import BatchResponse
 from service.questions.mixture import MixtureResponse
@@ -119,6 +121,37 @@ def report(
         numbers = yield from post(ReportResponse, "report", **fields | {"format": "json"})
         return pages.report(numbers.to_dict())
     return (yield from post(ReportResponse, "report", **fields))
+
+
+def compare(
+    strategies: Strategies = (),
+    /,
+    *,
+    logs: Mapping[str, Iterable[Any]] | Iterable[Any] = (),
+    trials: Iterable[Mapping[str, Any]] = (),
+    caveats: Mapping[str, Sequence[str]] | None = None,
+    groups: Groups | None = None,
+    members: Literal["sample", "fixed"] | None = None,
+    baseline: str | None = None,
+    depth: int | None = None,
+    seed: int | None = None,
+    **conditions: Unpack[AveragingArguments],
+) -> Plan[CompareResponse]:
+    """How some players, or groups of them, differ from the first. They are given as to `report`."""
+    return post(
+        CompareResponse,
+        "compare",
+        strategies=[strategies] if is_single(strategies) else strategies,
+        logs=sendable_logs(logs, "logs"),
+        trials=trials or None,
+        caveats=caveats,
+        groups=groups,
+        members=members,
+        baseline=baseline,
+        depth=depth,
+        seed=seed,
+        **conditions,
+    )
 
 
 def heatmap(

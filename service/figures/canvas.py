@@ -87,19 +87,30 @@ def symbol(metric: str) -> str:
     )
 
 
+def _conditions(request: dict[str, Any], averaged: bool) -> list[str]:
+    parts = captions.conditions(request)
+    if averaged:
+        parts.append(f"opponents: {described(request.get('opponents'))}")
+    if "players" in request:
+        parts.append(f"players: {described(request['players'])}")
+    return parts
+
+
 def caption(
     figure: Figure,
     request: dict[str, Any],
     document: Document,
     averaged: bool = True,
     extra: str = "",
+    varied: Sequence[dict[str, Any]] = (),
 ) -> None:
-    """State the conditions, and any warning, so that a picture cannot be parted from them."""
-    parts = captions.conditions(request)
-    if averaged:
-        parts.append(f"opponents: {described(request.get('opponents'))}")
-    if "players" in request:
-        parts.append(f"players: {described(request['players'])}")
+    """State the conditions, and any warning, so that a picture cannot be parted from them.
+
+    Of a picture with the further requests `varied`, it states what they all share.
+    """
+    parts = _conditions(request, averaged)
+    for other in varied:
+        parts = [part for part in parts if part in _conditions(other, averaged)]
     if extra:
         parts.append(extra)
     width = int(17 * figure.get_figwidth())

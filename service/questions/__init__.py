@@ -9,6 +9,7 @@ from typing import Any
 
 from service.questions import (
     audit,
+    compare,
     estimate,
     evolution,
     gradient,
@@ -38,6 +39,7 @@ QUESTIONS: tuple[Question[Any], ...] = (
     replicator.QUESTION,
     trial.QUESTION,
     report.QUESTION,
+    compare.QUESTION,
     estimate.QUESTION,
     estimate.BATCH,
     mixture.QUESTION,

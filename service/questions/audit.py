@@ -14,11 +14,11 @@ from reactive_core.naming import label
 from reactive_core.questions.audit import AUDIT_FIGURES, audit_each, audit_view
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import Asked, Picture, Question, Tables, ask
+from service.questions.question import Asked, Picture, Point, Question, Tables, ask
 from service.schemas.answers import Computed, Named, Output, Value
 from service.schemas.base import Input, example, plain
 from service.schemas.conditions import ConditionArguments, with_conditions_of
-from service.schemas.strategies import Automaton, Strategies, Strategy
+from service.schemas.strategies import Automaton, Strategies, Strategy, name_of
 from service.tables import Table, each_warning_once
 
 if TYPE_CHECKING:
@@ -128,6 +128,12 @@ def _flat(document: Document) -> Table:
     )
 
 
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    audits = document.get("audits") or [document | {"name": name_of(fields["strategy"])}]
+    for i, audit in enumerate(audits):
+        yield Point("Exploitability", label(audit["name"], i), audit["exploitability"])
+
+
 def _drawing() -> Drawing:
     from service.figures import audits
 
@@ -142,6 +148,7 @@ QUESTION = Question(
     request=AuditRequest,
     response=AuditResponse,
     tables=Tables(_tables, _flat),
+    points=_points,
     picture=Picture(_drawing, "audit"),
     own_answer=_answer,
 )

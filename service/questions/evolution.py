@@ -11,9 +11,10 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.display import View
 from reactive_core.questions.evolution import DEFAULT_POPULATION, evolution_view
+from reactive_core.round_robin import groups as grouping
 from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.question import Asked, Picture, Question, Tables, check_players
+from service.questions.question import Asked, Picture, Point, Question, Tables, check_players
 from service.schemas.answers import Computed
 from service.schemas.base import (
     Input,
@@ -26,7 +27,7 @@ from service.schemas.base import (
     example,
 )
 from service.schemas.conditions import ConditionArguments, with_conditions_of
-from service.schemas.strategies import Classics, Strategies
+from service.schemas.strategies import Classics, Groups, Strategies
 from service.tables import Table, labels
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ class EvolutionRequest(Input):
     model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
     strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
     classics: Classics = False
+    groups: Groups = None
     population_size: Positive | None = Field(
         None,
         description=f"N, at least 2. Default: {DEFAULT_POPULATION}, or the sum of `start`.",
@@ -122,6 +124,13 @@ def _rows(document: Document, columns: dict[str, list[Any]]) -> tuple[list[str],
     return ["name", *columns], sorted(rows, key=lambda row: -row[1])
 
 
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    intervals = document["abundance_intervals"]
+    for i, name in enumerate(_names(document)):
+        interval = None if intervals is None else intervals[i]
+        yield Point("Abundance", name, document["abundance"][i], interval)
+
+
 def _drawing() -> Drawing:
     from service.figures import populations
 
@@ -136,6 +145,7 @@ QUESTION = Question(
     request=EvolutionRequest,
     response=EvolutionResponse,
     tables=Tables(_tables, _flat),
+    points=_points,
     picture=Picture(_drawing, "evolution", {"start": None}),
     check_size=check_players,
 )
@@ -146,6 +156,7 @@ def evolution(
     /,
     *,
     classics: bool = False,
+    groups: grouping.Groups | None = None,
     population_size: int | None = None,
     start: Sequence[int] | None = None,
     selection: float | None = None,
@@ -153,6 +164,6 @@ def evolution(
     **conditions: Unpack[ConditionArguments],
 ) -> Asked[EvolutionResponse]:
     """Who invades whom, how long each strategy is the resident, and from `start` who takes over."""
-    players = {"strategies": strategies, "classics": classics, "start": start}
+    players = {"strategies": strategies, "classics": classics, "groups": groups, "start": start}
     population = {"population_size": population_size, "selection": selection, "process": process}
     return QUESTION.asked(**players, **population, **conditions)

@@ -20,11 +20,11 @@ from reactive_core.round_robin.entrants import Entrants
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import Asked, Question, Tables, check_count
+from service.questions.question import Asked, Point, Question, Tables, check_count
 from service.schemas.answers import Averaged, MetricLists, Metrics, WithMetrics
 from service.schemas.base import Input, example, plain
 from service.schemas.conditions import MeansArguments, with_conditions_of
-from service.schemas.strategies import Classics, Strategies, Strategy
+from service.schemas.strategies import Classics, Strategies, Strategy, name_of
 from service.tables import Table, accuracy, of_metrics
 
 
@@ -43,6 +43,16 @@ def _tables(document: Document) -> Iterator[Table]:
     yield Table(("metric", "symbol", "mean"), rows, f"Reactive means ({accuracy(document)})")
 
 
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    """Of one strategy or of many, which may have been played."""
+    names = [name_of(fields["strategy"])] if "strategy" in fields else document["names"]
+    for metric in document["metrics"] if "metrics" in fields else ["score"]:
+        values = np.atleast_1d(document["metrics"][metric])
+        for i, name in enumerate(names):
+            interval = document["intervals"][metric][i] if "intervals" in document else None
+            yield Point(f"Mean {metric}", label(name, i), values[i], interval)
+
+
 QUESTION = Question(
     name="means",
     summary="Average one strategy's metrics over a distribution of opponents.",
@@ -51,6 +61,7 @@ QUESTION = Question(
     request=MeansRequest,
     response=MeansResponse,
     tables=Tables(_tables, of_metrics),
+    points=_points,
 )
 
 
@@ -101,17 +112,28 @@ BATCH = Question(
     request=BatchRequest,
     response=BatchResponse,
     tables=Tables(_batch_tables, _batch_flat),
+    points=_points,
     check_size=lambda request, limits: check_count(
         request.strategies, limits, "max_batch", "send them in several batches"
     ),
 )
 
 
+def _answer_with_names(request: BatchRequest, **how: Any) -> Document:
+    return BATCH.answer(request, **how) | {
+        "names": list(map(name_of, plain(request)["strategies"]))
+    }
+
+
+NAMED = replace(BATCH, own_answer=_answer_with_names)
+"""For the command, whose `names` are a list even if no strategy has one."""
+
+
 def _played_answer(
     request: BatchRequest,
     *,
-    executor: Executor | None,
-    progress: Callable[[float], None],
+    executor: Executor | None = None,
+    progress: Callable[[float], None] | None = None,
     **sampling: Any,
 ) -> Document:
     """As for a batch, with `intervals`: by metric, [low, high] for each, or null if it is exact."""
@@ -128,11 +150,13 @@ def _played_answer(
     error, notes = dict(exact.error), dict[str, list[str]]()
     fields.pop("tolerance", None)  # Nothing that is sampled is integrated.
     sample = partial(rc.sample_means, **fields, **sampling)
-    for i, means in for_each_player(sample, entrants.played, executor, progress):
+    sampled = list(for_each_player(sample, entrants.played, executor, progress))
+    told = *entrants.warnings(conditions), *exact.warnings
+    for i, means in sampled:
         for name in exact:
             metrics[name][i], intervals[name][i] = means[name], means.intervals[name]
             error[name] = float(np.fmax(error[name], means.error[name]))
-        for text in (text for text in means.warnings if text not in exact.warnings):
+        for text in (text for text in means.warnings if not any(t.endswith(text) for t in told)):
             notes.setdefault(text, []).append(label(names[i], i))
     own = [f"{', '.join(who)}: {text}" for text, who in notes.items()]
     return {
@@ -142,11 +166,7 @@ def _played_answer(
         "method": "mixed" if len(entrants.exact) else "sampled",
         "error": error,
         "game": exact.game,
-        "warnings": [
-            *entrants._replace(played={}).warnings(conditions),
-            *exact.warnings,
-            *first_few(own, "player"),
-        ],
+        "warnings": [*told, *first_few(own, "player")],
     }
 
 

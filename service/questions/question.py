@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import reactive_core as rc
@@ -32,6 +33,17 @@ class Tables(NamedTuple):
     for_csv: Callable[[Document], Table]
 
 
+class Point(NamedTuple):
+    """One of an answer's figures, for a picture of how it varies with an option."""
+
+    quantity: str
+    """Each has a panel."""
+    series: str
+    """Each has a line."""
+    value: float
+    interval: Sequence[float] | None = None
+
+
 class Picture(NamedTuple):
     drawing: Callable[[], Drawing]
     """Imports it only when called, since matplotlib is slow to load and a client needs none."""
@@ -54,6 +66,8 @@ class Question(Generic[Response]):
     response: type[Response]
     tables: Tables | None = None
     picture: Picture | None = None
+    points: Callable[[Document, Document], Iterable[Point]] | None = None
+    """From an answer and the request's fields."""
     check_size: Callable[[Any, Limits], None] = lambda request, limits: None
     """Only the route calls it."""
     for_format: Mapping[str, Document] = field(default_factory=dict)
@@ -61,11 +75,10 @@ class Question(Generic[Response]):
     own_answer: Callable[..., Document] | None = None
     """In place of `ask`, where the request or the answer differs from the core's."""
 
-    def answer(self, request: Input, **how: Any) -> Document:
-        """`how` are further arguments of the core, such as its `executor`."""
-        if self.own_answer:
-            return self.own_answer(request, **how)
-        return ask(self.function, request, **how)
+    @property
+    def answer(self) -> Callable[..., Document]:
+        """From a request, and further arguments of the core such as its `executor`. It pickles."""
+        return self.own_answer or partial(ask, self.function)
 
     def takes(self, argument: str) -> bool:
         return argument in inspect.signature(self.function).parameters

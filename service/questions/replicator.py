@@ -11,13 +11,14 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.display import View
 from reactive_core.questions.replicator import replicator_view
+from reactive_core.round_robin import groups as grouping
 from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.question import Asked, Picture, Question, Tables, check_players
+from service.questions.question import Asked, Picture, Point, Question, Tables, check_players
 from service.schemas.answers import Computed
 from service.schemas.base import Input, ListOf, Weight, default_of, example
 from service.schemas.conditions import ConditionArguments, with_conditions_of
-from service.schemas.strategies import Classics, Strategies
+from service.schemas.strategies import Classics, Groups, Strategies
 from service.tables import Table, labels
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class ReplicatorRequest(Input):
     model_config = example(strategies=["always_defect", "always_cooperate", "tft"], rounds=10)
     strategies: Strategies = Field(description="Those of the population, at least two.")
     classics: Classics = False
+    groups: Groups = None
     start: ListOf[Weight] | None = Field(
         None, description="A weight for each strategy, classics included. Default: equal."
     )
@@ -85,6 +87,12 @@ def _flat(document: Document) -> Table:
     return Table(header, rows)
 
 
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    shares, intervals = document["shares"][-1], document["share_intervals"]
+    for i, name in enumerate(labels(document["names"], len(shares))):
+        yield Point("Final share", name, shares[i], None if intervals is None else intervals[-1, i])
+
+
 def _drawing() -> Drawing:
     from service.figures import orbits
 
@@ -99,6 +107,7 @@ QUESTION = Question(
     request=ReplicatorRequest,
     response=ReplicatorResponse,
     tables=Tables(_tables, _flat),
+    points=_points,
     picture=Picture(_drawing, "replicator"),
     check_size=check_players,
 )
@@ -109,10 +118,11 @@ def replicator(
     /,
     *,
     classics: bool = False,
+    groups: grouping.Groups | None = None,
     start: Sequence[float] | None = None,
     time: float | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Asked[ReplicatorResponse]:
     """How the strategies' shares change over time, in an infinite population."""
-    players = {"strategies": strategies, "classics": classics, "start": start}
+    players = {"strategies": strategies, "classics": classics, "groups": groups, "start": start}
     return QUESTION.asked(**players, time=time, **conditions)

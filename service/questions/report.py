@@ -21,25 +21,28 @@ from service.schemas.conditions import with_conditions_of
 from service.schemas.strategies import Automaton, Strategies
 
 
-@with_conditions_of(rc.report)
-class ReportRequest(FitFields):
-    model_config = example(
-        strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
-    )
-    strategies: Strategies = Field(
-        [], description="Those to report on. Give these, logs or trials."
-    )
+class PlayersOfAnyKind(FitFields):
+    """The fields that a report and a comparison share."""
+
+    strategies: Strategies = Field([], description="Give these, logs or trials.")
     logs: ListOf[PlayerLog] = Field([], description="Players to fit, as `/v1/matches` lists them.")
     trials: ListOf[FilledTrial] = Field(
         [], description="Forms from `/v1/trial` that were filled in, under the same conditions."
-    )
-    notes: dict[str, Text] | None = Field(
-        None, description="By a player's name, where it comes from. The page shows it."
     )
     caveats: dict[str, ListOf[Text]] | None = Field(
         None,
         description="By a player's name, reasons to doubt it, which become its warnings. A "
         "strategy that has any is taken as an estimate, and not as exact.",
+    )
+
+
+@with_conditions_of(rc.report)
+class ReportRequest(PlayersOfAnyKind):
+    model_config = example(
+        strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
+    )
+    notes: dict[str, Text] | None = Field(
+        None, description="By a player's name, where it comes from. The page shows it."
     )
     stage: ListOf[Text] | None = Field(
         None,
@@ -289,7 +292,7 @@ def page(document: Document) -> bytes:
     return pages.report(document).encode()
 
 
-def _check_size(request: ReportRequest, limits: Limits) -> None:
+def check_size(request: PlayersOfAnyKind, limits: Limits) -> None:
     everyone = range(len(request.strategies) + len(request.logs) + len(request.trials))
     check_count(everyone, limits, "max_players")
 
@@ -301,6 +304,6 @@ QUESTION = Question(
     function=rc.report,
     request=ReportRequest,
     response=ReportResponse,
-    check_size=_check_size,
+    check_size=check_size,
     own_answer=_answer,
 )

@@ -9,13 +9,14 @@ from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.games import OUTCOMES
+from reactive_core.naming import label
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import Asked, Question, Tables
+from service.questions.question import Asked, Point, Question, Tables
 from service.schemas.answers import Computed, Metrics, WithMetrics
 from service.schemas.base import Input, Natural, example
 from service.schemas.conditions import PairArguments, with_conditions_of
-from service.schemas.strategies import Strategy
+from service.schemas.strategies import Strategy, name_of
 from service.tables import Table, of_matrix, of_metrics
 
 
@@ -63,6 +64,12 @@ def _flat(document: Document) -> Table:
     return Table(("round", *OUTCOMES), ((t, *row) for t, row in rounds))
 
 
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    own, other = (label(name_of(fields[key]), i) for i, key in enumerate(("strategy", "opponent")))
+    for metric in document["metrics"] if "metrics" in fields else ["score"]:
+        yield Point(metric, f"{own} against {other}", document["metrics"][metric])
+
+
 QUESTION = Question(
     name="stationary",
     summary="One pair's distribution of outcomes, and its metrics.",
@@ -71,6 +78,7 @@ QUESTION = Question(
     request=StationaryRequest,
     response=StationaryResponse,
     tables=Tables(_tables, _flat),
+    points=_points,
 )
 
 

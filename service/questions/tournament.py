@@ -11,13 +11,23 @@ import reactive_core as rc
 from reactive_core.display import View
 from reactive_core.naming import label
 from reactive_core.questions.tournament import tournament_view
+from reactive_core.round_robin import groups as grouping
 from reactive_core.strategies import array
 from service.encoding import Document
-from service.questions.question import Asked, Limits, Picture, Question, Tables, ask, check_count
+from service.questions.question import (
+    Asked,
+    Limits,
+    Picture,
+    Point,
+    Question,
+    Tables,
+    ask,
+    check_count,
+)
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
 from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
 from service.schemas.conditions import AveragingArguments, with_conditions_of
-from service.schemas.strategies import Classics, Strategies
+from service.schemas.strategies import Classics, Groups, Strategies
 from service.tables import Table
 
 if TYPE_CHECKING:
@@ -33,6 +43,7 @@ class TournamentRequest(Input):
     )
     strategies: Strategies = Field(description="The players, at least two.")
     classics: Classics = False
+    groups: Groups = None
     edges: ListOf[Annotated[list[Natural], *sized(2, "[i, j]")]] | None = Field(
         None, description="Only these pairs of indices, from 0, play. Default: a round robin."
     )
@@ -116,6 +127,12 @@ def _flat(document: Document) -> Table:
     return Table((*keys, "index", *(f"mean_{name}" for name in document["error"])), rows)
 
 
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    for i, player in enumerate(document["players"]):
+        score, reach = player["score"], 1.96 * player.get("score_error", 0)
+        yield Point("Score", label(player["name"], i), score, (score - reach, score + reach))
+
+
 def _drawing() -> Drawing:
     from service.figures import tournaments
 
@@ -142,6 +159,7 @@ QUESTION = Question(
     request=TournamentRequest,
     response=TournamentResponse,
     tables=Tables(_tables, _flat),
+    points=_points,
     picture=Picture(_drawing, "tournament", _ONLY_STANDINGS),
     check_size=_check_size,
     for_format={"table": {"matrices": False}, "csv": {"matrices": False}},
@@ -154,11 +172,12 @@ def tournament(
     /,
     *,
     classics: bool = False,
+    groups: grouping.Groups | None = None,
     edges: Sequence[Sequence[int]] | None = None,
     reactive_means: bool = True,
     matrices: bool = True,
     **conditions: Unpack[AveragingArguments],
 ) -> Asked[TournamentResponse]:
     """An exact round robin, or the network of the index pairs in `edges`."""
-    players = {"strategies": strategies, "classics": classics, "edges": edges}
+    players = {"strategies": strategies, "classics": classics, "groups": groups, "edges": edges}
     return QUESTION.asked(**players, reactive_means=reactive_means, matrices=matrices, **conditions)

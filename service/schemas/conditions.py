@@ -75,16 +75,30 @@ class PayoffLetters(Input):
     P: Number = Field(description="Punishment: both defect.")
 
 
+class Donation(Input):
+    """Each player may pay the cost to give the other the benefit: (b - c, -c, b, 0)."""
+
+    benefit: Number = Field(description="What a cooperator gives.")
+    cost: Number = Field(description="What it pays for that.")
+
+
 def _payoff_form(form: Any) -> str:
-    return tag("name" if type(form) is str else "letters" if type(form) is dict else "list")
+    if type(form) is dict:
+        return tag("donation" if form.keys() & Donation.model_fields.keys() else "letters")
+    if type(form) is list and len(form) == 2 and type(form[0]) is list:
+        return tag("matrix")
+    return tag("name" if type(form) is str else "list")
 
 
+_Row = Annotated[list[Number], *sized(2, "in each row of [[R, S], [T, P]]")]
 Payoffs = TypeAliasType(
     "Payoffs",
     Annotated[
         Annotated[list[Number], *sized(4, "[cc, cd, dc, dd]"), Tag(tag("list"))]
         | Annotated[PayoffLetters, Tag(tag("letters"))]
-        | Annotated[str, *_one_of(GAMES, "game"), Tag(tag("name"))],
+        | Annotated[str, *_one_of(GAMES, "game"), Tag(tag("name"))]
+        | Annotated[Donation, Tag(tag("donation"))]
+        | Annotated[list[_Row], Field(min_length=2, max_length=2), Tag(tag("matrix"))],
         *branched(_payoff_form),
     ],
 )
@@ -138,8 +152,11 @@ class Sampled(Input):
 
 
 def _distribution_form(form: Any) -> str:
+    if form == "classics":
+        return tag("classics")
     if type(form) is not dict:
-        raise invalid([Fault((), 'a distribution is an object, such as {"kind": "uniform"}')])
+        detail = 'a distribution is an object, such as {"kind": "uniform"}, or "classics"'
+        raise invalid([Fault((), detail)])
     kind = kind_of(form, DISTRIBUTION_KINDS, "uniform")
     return tag("sampled" if kind.startswith("memory") else kind)
 
@@ -151,7 +168,8 @@ Distribution = TypeAliasType(
         | Annotated[Gaussian, Tag(tag("gaussian"))]
         | Annotated[Beta, Tag(tag("beta"))]
         | Annotated[Population, Tag(tag("population"))]
-        | Annotated[Sampled, Tag(tag("sampled"))],
+        | Annotated[Sampled, Tag(tag("sampled"))]
+        | Annotated[Literal["classics"], Tag(tag("classics"))],
         *branched(_distribution_form),
     ],
 )

@@ -205,6 +205,13 @@ def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     return np.concatenate(arrays) if arrays else as_list(forms, validate)
 
 
+Groups = Annotated[
+    dict[str, ListOf[Text]] | None,
+    Field(
+        description="From a group's name to its members' names, or to patterns with `*`. A group "
+        "is one player, drawn anew from its members for each match. The groups come first."
+    ),
+]
 Classics = Annotated[Flag, Field(description="Whether to add the catalog's strategies at the end.")]
 Strategies = Annotated[list[Strategy], WrapValidator(_strategies)]
 

@@ -40,6 +40,7 @@ def test_no_route_fails_or_leaves_its_schema(tmp_path):
         "tournament",
         "gradient",
         "report",
+        "compare",
         "audit",
         "evolution",
         "replicator",

@@ -34,6 +34,7 @@ CALLS = {
     "tournament": (["tft", "grim"],),
     "gradient": ("tft",),
     "report": ("tft",),
+    "compare": (["tft", "grim"],),
     "audit": ("tft",),
     "evolution": (["tft", "grim"],),
     "replicator": (["tft", "grim"],),
@@ -276,8 +277,9 @@ def with_news(value):
     if not isinstance(value, dict):
         return value
     news = {key: "novel" for key in ("method", "game") if key in value}
-    # These two map names to values, so a new key is no new field.
-    kept = {key: value[key] for key in ("games", "limits") if key in value}
+    # These map names to values, so a new key is no new field.
+    of_figures = ("values", "differences", "intervals", "verdicts") if "verdicts" in value else ()
+    kept = {key: value[key] for key in ("games", "limits", *of_figures) if key in value}
     return {key: with_news(item) for key, item in value.items()} | {"new": 1} | news | kept
 
 

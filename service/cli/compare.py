@@ -1,0 +1,135 @@
+"""The command that compares, and can fail if a side is worse."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from reactive_core.checks import suggestion
+from reactive_core.errors import refuse
+from reactive_core.questions.compare.assembly import DEFAULT_METRICS
+from reactive_core.questions.compare.figures import SCORES
+from service.cli.evidence import Checkpoints, Evidence, Files
+from service.cli.inputs import LogInput, StrategyInput
+from service.cli.jobs import Job
+from service.cli.options import Flags
+from service.cli.output import Destination, tell
+from service.cli.playing import Playing
+from service.cli.runs import Runs, picture_of
+from service.cli.workers import Workers
+from service.encoding import Document
+from service.players.python_files import FilePlayer
+from service.questions.question import Question
+from service.schemas.base import plain
+
+_WORSE = 3
+
+
+@dataclass(frozen=True)
+class Gate:
+    fail_if_worse: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FIGURE",
+            help=f"End with status {_WORSE} if a side is surely lower in this. May be repeated.",
+        ),
+    ] = None
+    margin: Annotated[
+        float | None, typer.Option(min=0, help="How much lower it may be. Default: 0.")
+    ] = None
+
+    def check(self, metrics: list[str] | None, playing: Playing) -> None:
+        if self.margin is not None and not (self.fail_if_worse and math.isfinite(self.margin)):
+            raise refuse("needs a finite number, and --fail-if-worse", "margin")
+        if self.fail_if_worse and playing.keep_going:
+            raise refuse("would let a player that fails pass --fail-if-worse", "keep_going")
+        figures = [*(metrics or DEFAULT_METRICS), *SCORES]
+        for figure in set(self.fail_if_worse or ()) - set(figures):
+            detail = f"{figure!r} is not compared; {suggestion(figure, figures)}"
+            raise refuse(f"{detail} (other means need --metrics)", "fail_if_worse")
+
+    def failures(self, document: Document) -> Iterator[str]:
+        baseline, *others = document["names"]
+        for figure in dict.fromkeys(self.fail_if_worse or ()):
+            for i, name in enumerate(others, 1):
+                _, high = document["intervals"][figure][i]
+                if math.isnan(high):
+                    raise refuse(
+                        f"the {figure} of {name} has no interval to judge by", "fail_if_worse"
+                    )
+                if document["verdicts"][figure][i] == "lower" and high < -(self.margin or 0):
+                    yield f"{name} is lower than {baseline} in {figure}, by at least {-high:.3g}"
+
+
+def compare(
+    question: Question[Any],
+    files: Files = None,
+    *,
+    flags: Flags,
+    gate: Gate,
+    figure: Annotated[
+        Path | None, typer.Option(help="Also draw the differences, to a .png, .svg or .pdf file.")
+    ] = None,
+    reading: StrategyInput,
+    logs: LogInput,
+    checkpoints: Checkpoints,
+    playing: Playing,
+    workers: Workers,
+    output: Runs,
+) -> None:
+    """How some strategies, programs or logged players differ from the first, and how surely."""
+    gate.check(flags["metrics"], playing)
+    if figure and output.vary:
+        raise refuse("does not go with --vary; give --output a picture's ending", "figure")
+    if playing.keep_going and not (flags["baseline"] or flags["groups"]):
+        raise refuse("needs --baseline, since the first player may be left out", "keep_going")
+    destination = figure and Destination.of_file(figure, None, "figure")
+    evidence = Evidence.of(
+        files, flags["depth"], reading, logs, checkpoints.options, playing, logs_apart=True
+    )
+    evidence.players.entries = _told_apart(evidence.players.entries)
+    for log in evidence.logs:
+        log["name"] = log["name"] or "the log"
+    baseline, jobs = None if flags["groups"] else _first_named(evidence), list[Job]()
+
+    def job_for(fields: Document) -> Job:
+        own = {"seed": playing.seed, "baseline": fields["baseline"] or baseline}
+        jobs.append(evidence.job(question, fields | own))
+        return jobs[-1]
+
+    # The files' warnings reach the answer as its players' caveats.
+    origins = [each._replace(warnings=()) for each in (*evidence.of_trials, *evidence.origins)]
+    with evidence.naming_files():
+        answers = output.answer(question, job_for, flags, origins, workers)
+    if destination:
+        destination.write({"compare": picture_of(question, answers[0], plain(jobs[0].request))})
+    if failures := [text for answer in answers for text in gate.failures(answer)]:
+        for text in failures:
+            tell("worse", text)
+        raise typer.Exit(_WORSE)
+
+
+def _first_named(evidence: Evidence) -> str | None:
+    """The name of the first argument's player, if the request would not list it first."""
+    listed_first = [*evidence.players.entries, *evidence.logs, *evidence.trials.values()][:1]
+    if not evidence.first or evidence.first is listed_first[0]:
+        return None
+    if not isinstance(name := evidence.first.get("name"), str):
+        raise refuse("is needed, since the first trial has no `name`", "baseline")
+    return name
+
+
+def _told_apart(entries: list[Any]) -> list[Any]:
+    """Two checkpoints' files often call their player alike. Each then goes by its path too."""
+    holders = Counter(each.name for each in entries if isinstance(each, FilePlayer))
+    return [
+        replace(each, name=f"{os.path.relpath(each.file.path)}:{each.name}")
+        if isinstance(each, FilePlayer) and holders[each.name] > 1
+        else each
+        for each in entries
+    ]

@@ -1,0 +1,122 @@
+"""Gather players of any kind from a command's arguments: strategies, code, logs and trials."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from reactive_core.errors import Fault, refuse, restated
+from reactive_core.strategy_columns import CheckpointOptions
+from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
+from service.cli.jobs import Job
+from service.cli.playing import PYTHON_HELP, Players, Playing
+from service.encoding import Document
+from service.files.saved import Origin, origin_of, trial_in
+from service.files.sheets import LOCAL, placed_in_file
+from service.questions.question import Question
+
+Files = Annotated[
+    list[str] | None,
+    typer.Argument(
+        help=f"{STRATEGY_HELP} Or a log, a filled-in trial or an interview. {PYTHON_HELP}"
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Checkpoints:
+    run: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMNS", help="Those that tell the runs of a training apart."),
+    ] = None
+    stage: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMNS", help="Those that order a run's checkpoints. The first counts most."
+        ),
+    ] = None
+
+    @property
+    def options(self) -> CheckpointOptions:
+        return CheckpointOptions.of(self.run, self.stage)
+
+
+class Evidence(NamedTuple):
+    players: Players
+    logs: list[Document]
+    trials: dict[str, Document]
+    """By their files."""
+    origins: list[Origin]
+    of_trials: list[Origin]
+    """A trial holds its own note and warnings, so these only state conditions."""
+    first: Document | None
+    """The first argument's first player, if that is a log or a trial, and so is listed later."""
+
+    @classmethod
+    def of(
+        cls,
+        files: list[str] | None,
+        depth: int | None,
+        reading: StrategyInput,
+        logs: LogInput,
+        checkpoints: CheckpointOptions,
+        playing: Playing,
+        logs_apart: bool = False,
+    ) -> "Evidence":
+        for_logs = [name for name, value in vars(logs).items() if value]
+        if depth not in (None, 1):
+            for_logs.append("depth")
+        players, log_files, trials, of_trials = Players(playing), [], {}, []
+        for text in files or ():
+            if players.add_python(text):
+                continue
+            if reading.names_a_file(text) and (saved := _trial_in(text)):
+                trials[text], origin = saved
+                of_trials.append(origin)
+            elif (strategies := reading.unless_log(text, bool(for_logs), checkpoints)) is None:
+                log_files.append(text)
+            else:
+                players.entries += _named(strategies, reading.origins)
+        players.add_programs()
+        if for_logs and not log_files:
+            raise refuse("applies only to logs, and none was given", for_logs[0])
+        logged, of_logs = logs.read(log_files, checkpoints, logs_apart) if log_files else ([], [])
+        first = files and (logged[0] if files[0] in log_files else trials.get(files[0]))
+        return cls(players, logged, trials, [*reading.origins, *of_logs], of_trials, first or None)
+
+    def job(self, question: Question[Any], fields: Document, search: int | None = None) -> Job:
+        caveats = {name: list(o.warnings) for o in self.origins for name in o.names if name}
+        fields = fields | {"caveats": caveats}
+        # The reader's matches are sound, and the core checks a trial.
+        checked = {"logs": self.logs, "trials": list(self.trials.values())}
+        return self.players.job(question, fields, search, **checked)
+
+    @contextmanager
+    def naming_files(self) -> Iterator[None]:
+        """A fault of a trial, from the block, is placed in its file."""
+        with restated(partial(_in_trial_file, list(self.trials))):
+            yield
+
+
+def _named(strategies: list[Any], origins: list[Origin]) -> list[Any]:
+    """Notes and caveats go by name, so a saved player that has none gets that of its file."""
+    if origins and origins[-1].names == (None,) and isinstance(strategies[0], dict):
+        origins[-1] = origins[-1]._replace(names=(origins[-1].file,))
+        return [strategies[0] | {"name": origins[-1].file}]
+    return strategies
+
+
+def _trial_in(path: str) -> tuple[Document, Origin] | None:
+    with restated(partial(placed_in_file, path)):
+        form = trial_in(bytes_of(path), LOCAL)
+        origin = origin_of(form)
+    return (form, origin._replace(file=path)) if form and origin else None
+
+
+def _in_trial_file(paths: list[str], fault: Fault) -> Fault:
+    if fault.path[:1] != ("trials",):
+        return fault
+    return Fault((), f"{paths[int(fault.path[1])]}: {fault.at(*fault.path[2:])}")

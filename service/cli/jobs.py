@@ -1,0 +1,67 @@
+"""A command's work, ready to run, and the shelter that a player's code needs meanwhile."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
+from typing import NamedTuple
+
+from service.cli.workers import Workers
+from service.encoding import Document
+from service.players import programs
+from service.schemas.base import Input
+
+
+class Job(NamedTuple):
+    """A request, and what answers it with an `executor` and a `progress`."""
+
+    answer: Callable[..., Document]
+    request: Input
+    runs_code: bool = False
+    """If not, the whole job can be sent to a worker."""
+
+    def run(self, workers: Workers) -> Document:
+        with running_code() if self.runs_code else nullcontext():
+            return workers.ask(self.answer, self.request)
+
+
+@contextmanager
+def running_code() -> Iterator[None]:
+    with prints_aside(), _ending_programs():
+        yield
+
+
+@contextmanager
+def prints_aside() -> Iterator[None]:
+    """What a player prints goes to the standard error, also from C code and from new workers."""
+    sys.stdout.flush()
+    output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+        os.dup2(output, 1)
+        os.close(output)
+
+
+@contextmanager
+def _ending_programs() -> Iterator[None]:
+    """A signal to end the command counts as Ctrl-C, so that its programs are ended too."""
+    is_main = threading.current_thread() is threading.main_thread()
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {
+        ending: signal.signal(ending, signal.default_int_handler)
+        for ending in endings
+        if is_main and signal.getsignal(ending) == signal.SIG_DFL
+    }
+    try:
+        yield
+    finally:
+        programs.stop_all()
+        for ending, handler in before.items():
+            signal.signal(ending, handler)
