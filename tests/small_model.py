@@ -9,7 +9,7 @@ from pathlib import Path
 
 import gguf
 import httpx
-from huggingface_hub import snapshot_download
+from huggingface_hub import hf_hub_download
 from safetensors.torch import load_file
 
 from tests.servers import ROOT, free_port, running
@@ -19,8 +19,8 @@ _FILES = "config.json", "tokenizer.json", "tokenizer_config.json", "model.safete
 
 
 def convert(path):
-    folder = Path(snapshot_download(MODEL, allow_patterns=list(_FILES)))
-    config, tokenizer, chat = (json.loads((folder / name).read_bytes()) for name in _FILES[:3])
+    *texts, tensors = (Path(hf_hub_download(MODEL, name)) for name in _FILES)
+    config, tokenizer, chat = (json.loads(text.read_bytes()) for text in texts)
     heads = {"q_proj": config["num_attention_heads"], "k_proj": config["num_key_value_heads"]}
     vocabulary = tokenizer["model"]["vocab"]
     tokens = sorted(vocabulary, key=vocabulary.get)
@@ -48,7 +48,7 @@ def convert(path):
     writer.add_chat_template(chat["chat_template"])
 
     names = gguf.get_tensor_name_map(gguf.MODEL_ARCH.LLAMA, config["num_hidden_layers"])
-    for name, tensor in load_file(folder / _FILES[3]).items():
+    for name, tensor in load_file(tensors).items():
         weights = tensor.float().numpy()
         if count := heads.get(name.split(".")[-2]):
             # The rotary embedding pairs a head's two halves here, and neighbours in llama.cpp.
