@@ -95,15 +95,23 @@ def compare(
     evidence.players.entries = _told_apart(evidence.players.entries)
     for log in evidence.logs:
         log["name"] = log["name"] or "the log"
+    are_cells = evidence.are_cells
     baseline, jobs = None if flags["groups"] else _first_named(evidence), list[Job]()
 
     def job_for(fields: Document) -> Job:
         own = {"seed": playing.seed, "baseline": fields["baseline"] or baseline}
+        if fields["groups"] and are_cells:  # A design's cells are chosen, and not drawn.
+            own["members"] = fields["members"] or "fixed"
         jobs.append(evidence.job(question, fields | own))
         return jobs[-1]
 
-    # The files' warnings reach the answer as its players' caveats.
-    origins = [each._replace(warnings=()) for each in (*evidence.of_trials, *evidence.origins)]
+    # A caveat leaves a table without intervals, so other warnings reach the answer by themselves.
+    estimates = [each for each in evidence.origins if each.is_estimate]
+    origins = [
+        *(each._replace(warnings=()) for each in (*evidence.of_trials, *estimates)),
+        *(each for each in evidence.origins if not each.is_estimate),
+    ]
+    evidence = evidence._replace(origins=estimates)
     with evidence.naming_files():
         answers = output.answer(question, job_for, flags, origins, workers)
     if destination:

@@ -14,7 +14,7 @@ from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.jobs import Job
 from service.cli.playing import PYTHON_HELP, Players, Playing
 from service.encoding import Document
-from service.files.saved import Origin, origin_of, trial_in
+from service.files.saved import Origin, origin_of, trials_in
 from service.files.sheets import LOCAL, placed_in_file
 from service.questions.question import Question
 
@@ -48,7 +48,7 @@ class Evidence(NamedTuple):
     players: Players
     logs: list[Document]
     trials: dict[str, Document]
-    """By their files."""
+    """By their places: a file, and in a study the name too."""
     origins: list[Origin]
     of_trials: list[Origin]
     """A trial holds its own note and warnings, so these only state conditions."""
@@ -69,13 +69,14 @@ class Evidence(NamedTuple):
         for_logs = [name for name, value in vars(logs).items() if value]
         if depth not in (None, 1):
             for_logs.append("depth")
-        players, log_files, trials, of_trials = Players(playing), [], {}, []
+        players, log_files = Players(playing), []
+        trials, of_trials = dict[str, Document](), list[Origin]()
         for text in files or ():
             if players.add_python(text):
                 continue
-            if reading.names_a_file(text) and (saved := _trial_in(text)):
-                trials[text], origin = saved
-                of_trials.append(origin)
+            if reading.names_a_file(text) and (saved := _trials_in(text)):
+                trials |= {origin.place: form for form, origin in saved}
+                of_trials += (origin for _, origin in saved)
             elif (strategies := reading.unless_log(text, bool(for_logs), checkpoints)) is None:
                 log_files.append(text)
             else:
@@ -84,8 +85,18 @@ class Evidence(NamedTuple):
         if for_logs and not log_files:
             raise refuse("applies only to logs, and none was given", for_logs[0])
         logged, of_logs = logs.read(log_files, checkpoints, logs_apart) if log_files else ([], [])
-        first = files and (logged[0] if files[0] in log_files else trials.get(files[0]))
-        return cls(players, logged, trials, [*reading.origins, *of_logs], of_trials, first or None)
+        first = None
+        if files and files[0] in log_files:
+            first = logged[0]
+        elif files and of_trials and of_trials[0].file == files[0]:
+            first = trials[of_trials[0].place]
+        return cls(players, logged, trials, [*reading.origins, *of_logs], of_trials, first)
+
+    @property
+    def are_cells(self) -> bool:
+        """Whether every player is a cell of a varied interview."""
+        cells = [name for o in (*self.origins, *self.of_trials) if o.cell for name in o.names]
+        return len(cells) == len(self.players.entries) + len(self.logs) + len(self.trials)
 
     def job(self, question: Question[Any], fields: Document, search: int | None = None) -> Job:
         caveats = {name: list(o.warnings) for o in self.origins for name in o.names if name}
@@ -109,11 +120,10 @@ def _named(strategies: list[Any], origins: list[Origin]) -> list[Any]:
     return strategies
 
 
-def _trial_in(path: str) -> tuple[Document, Origin] | None:
+def _trials_in(path: str) -> list[tuple[Document, Origin]]:
     with restated(partial(placed_in_file, path)):
-        form = trial_in(bytes_of(path), LOCAL)
-        origin = origin_of(form)
-    return (form, origin._replace(file=path)) if form and origin else None
+        forms = trials_in(bytes_of(path), LOCAL)
+        return [(form, o._replace(file=path)) for form in forms if (o := origin_of(form))]
 
 
 def _in_trial_file(paths: list[str], fault: Fault) -> Fault:

@@ -65,9 +65,12 @@ def read_file(path: str, read: Any) -> Document:
 
 
 def told(origins: list[Origin]) -> list[Origin]:
-    """Print the origins' notes, and return the origins."""
-    for note in (note for origin in origins for note in origin.notes()):
+    """Print the first of the origins' notes, and return the origins."""
+    notes = [note for origin in origins for note in origin.notes()]
+    for note in notes[:1]:
         tell("note", note)
+    if notes[1:]:
+        tell("note", f"a report has the notes of the other {len(notes) - 1:,} interviews too")
     return origins
 
 

@@ -42,7 +42,7 @@ def settled(flags: Document, origins: Sequence[Origin], quiet: bool = False) -> 
         flags_as_typed = " ".join(f"--{key} {brief(value)}" for key, value in taken.items())
         tell("note", f"took {flags_as_typed} from {stating[0].file}")
     overrides = [
-        f"{origin.file} was made with {key} {brief(value)}, and is judged otherwise, as the flags "
+        f"{origin.place} was made with {key} {brief(value)}, and is judged otherwise, as the flags "
         "say; its player may not have played alike under those"
         for origin in stating
         for key, value in origin.conditions.items()
@@ -54,13 +54,13 @@ def settled(flags: Document, origins: Sequence[Origin], quiet: bool = False) -> 
 def _check_agree(first: Origin, second: Origin, keys: Collection[str]) -> None:
     """What a trial must say, such as its rounds, an interview beside it may leave unsaid."""
     if "rounds" in keys and (first.conditions.keys() | second.conditions.keys()) >= _HORIZONS:
-        detail = f"or --discount is needed, since {first.file} and {second.file} differ in that"
+        detail = f"or --discount is needed, since {first.place} and {second.place} differ in that"
         raise refuse(detail, "rounds")
     for key in keys:
         one, other = first.conditions.get(key), second.conditions.get(key)
         is_unsaid = (one is None and second.is_trial) or (other is None and first.is_trial)
         if one != other and (not is_unsaid or first.is_trial == second.is_trial):
-            raise refuse(f"is needed, since {first.file} and {second.file} differ in it", key)
+            raise refuse(f"is needed, since {first.place} and {second.place} differ in it", key)
 
 
 def _is_same(key: str, flag: Any, stated: Any) -> bool:

@@ -3,7 +3,7 @@
 import { Panel, call } from "./api.js";
 import { $, element, formatted } from "./dom.js";
 import { averaging } from "./state.js";
-import { read, trialIn } from "./upload.js";
+import { read, trialsIn } from "./upload.js";
 
 const RATINGS = ["score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"];
 const MOST_ROWS = 500;
@@ -23,9 +23,9 @@ export function rank() {
   $("download").hidden = $("report").hidden = true;
   $("trial").replaceChildren();
   panel.run(async (signal) => {
-    const trial = await trialIn(source);
-    if (trial) {
-      const asked = { trials: [trial], ...trial.conditions };
+    const trials = await trialsIn(source);
+    if (trials.length) {
+      const asked = { trials, ...trials[0].conditions };
       return { ...(await call("report", { ...asked, format: "json" }, signal)), asked };
     }
     const { strategies, warnings, asked } = await read(source, signal);
@@ -36,10 +36,10 @@ export function rank() {
 }
 
 /** A trial has its own conditions, and met only the classics, so it gets sentences and no table. */
-function describe({ players: [player], asked }) {
+function describe({ players, asked }) {
   table = { asked };
   $("standings").replaceChildren();
-  $("trial").replaceChildren(element("h3", {}, player.name ?? "The trial"), ...player.summary.map((text) => element("p", {}, text)));
+  $("trial").replaceChildren(...players.flatMap(({ name, summary }) => [element("h3", {}, name ?? "The trial"), ...summary.map((text) => element("p", {}, text))]));
   $("report").hidden = $("standings-hint").hidden = false;
   $("standings-hint").textContent = "This is under the trial's own conditions, and not those above.";
 }

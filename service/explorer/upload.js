@@ -26,22 +26,23 @@ export async function read(file, signal) {
   }
 }
 
-/** The filled-in trial in the file, or null if it holds something else. */
-export const trialIn = (file) => objectIn(file, "opponent_slips");
+/** The filled-in trials in the file: one, those of a study, or none. */
+export const trialsIn = (file) => savedIn(file, "opponent_slips");
 
-/** For a report: what an interview says of its player. */
+/** For a report: what interviews say of their players. */
 async function notesIn(file) {
-  const saved = await objectIn(file, "interview");
-  return saved?.note ? { [(saved.strategy ?? saved).name]: saved.note } : undefined;
+  const noted = (await savedIn(file, "interview")).filter((each) => each.note);
+  return noted.length ? Object.fromEntries(noted.map((each) => [(each.strategy ?? each).name, each.note])) : undefined;
 }
 
-async function objectIn(file, key) {
+async function savedIn(file, key) {
   const text = await file.text();
-  if (!text.includes(`"${key}"`)) return null;
+  if (!text.includes(`"${key}"`)) return [];
   try {
-    return JSON.parse(text.slice(text.indexOf("{"), text.lastIndexOf("}") + 1));
+    const saved = JSON.parse(text.slice(text.indexOf("{"), text.lastIndexOf("}") + 1));
+    return saved.interviews ?? [saved];
   } catch {
-    return null; // The service's reader says what is wrong with it.
+    return []; // The service's reader says what is wrong with it.
   }
 }
 

@@ -30,13 +30,21 @@ class Origin(NamedTuple):
     """What messages call it."""
     names: tuple[str | None, ...] = ()
     """Of its players."""
+    cell: str | None = None
+    """The interview's name, if the file holds a study of several."""
+    is_estimate: bool = True
+    """Whether its warnings put its numbers in doubt, and not just what they mean."""
+
+    @property
+    def place(self) -> str:
+        return ", ".join(filter(None, [self.file, self.cell]))
 
     def notes(self) -> list[str]:
         """The note's first line, which stands by itself."""
-        return [in_file(self.file, self.note.partition("\n")[0])] if self.note else []
+        return [in_file(self.place, self.note.partition("\n")[0])] if self.note else []
 
     def placed_warnings(self) -> list[str]:
-        return [in_file(self.file, text) for text in self.warnings]
+        return [in_file(self.place, text) for text in self.warnings]
 
     def as_messages(self) -> list[str]:
         """For a reader that hands on the players alone."""
@@ -44,7 +52,7 @@ class Origin(NamedTuple):
         if self.conditions:
             stated = ", ".join(f"{key} {brief(value)}" for key, value in self.conditions.items())
             detail = f"its conditions are not taken from the file here; they were {stated}"
-            messages.append(in_file(self.file, detail))
+            messages.append(in_file(self.place, detail))
         return messages
 
 
@@ -76,11 +84,30 @@ def origin_of(document: Any) -> Origin | None:
         return None
     if not isinstance(stated := document.get("conditions"), dict):
         raise refuse("this file has lost its `conditions`; keep all that it came with")
-    # They are checked here, so that no flag is blamed for a fault in them.
+    warnings, settings = _warnings(document) if is_interview else (), document.get("interview")
+    origin = Origin(checked_conditions(stated), note, warnings, is_trial(document))
+    if not isinstance(settings, dict):
+        return origin
+    if settings.get("varied"):
+        origin = origin._replace(cell=str(document.get("name")), names=(document.get("name"),))
+    return origin._replace(is_estimate=settings.get("table_is_doubtful") is not False)
+
+
+def checked_conditions(stated: Document) -> Document:
+    """A file's are checked as it is read, so that no flag is blamed for a fault in them."""
     with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
         parse(TrialConditions, stated)
-        conditions = trial_form.conditions_as_written(*trial_form.conditions_of(stated))
-    return Origin(conditions, note, _warnings(document) if is_interview else (), is_trial(document))
+        return trial_form.conditions_as_written(*trial_form.conditions_of(stated))
+
+
+def interviews_in(document: Any) -> list[Any]:
+    """Those of a study. Any other JSON stands for itself."""
+    if not (isinstance(document, dict) and "interviews" in document):
+        return [document]
+    each = document["interviews"]
+    if not (isinstance(each, list) and each and all(isinstance(one, dict) for one in each)):
+        return [document]
+    return each if all("interview" in one for one in each) else [document]
 
 
 def _warnings(document: Document) -> tuple[str, ...]:
@@ -95,10 +122,11 @@ def is_trial(document: Any) -> bool:
     )
 
 
-def trial_in(data: bytes, limits: Limits) -> Document | None:
-    """Its JSON, as yet unchecked."""
+def trials_in(data: bytes, limits: Limits) -> list[Document]:
+    """Their JSON, as yet unchecked: one trial, those of a study, or none."""
     if b"opponent_slips" not in data.replace(b"\0", b""):  # In any of the encodings that are read.
-        return None
+        return []
     content = open_file(data, limits, lambda _: 0, [])
     first, *others = content.lines.values() if isinstance(content, Documents) else [None]
-    return first if is_trial(first) and not others else None
+    forms = interviews_in(first)
+    return forms if all(map(is_trial, forms)) and not others else []

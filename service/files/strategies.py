@@ -17,7 +17,7 @@ from reactive_core.strategy_columns import CheckpointOptions
 from service.encoding import Document
 from service.files import dataframes, layouts
 from service.files.layouts import StrategyOptions
-from service.files.saved import Origin, is_trial, origin_of
+from service.files.saved import Origin, interviews_in, is_trial, origin_of
 from service.files.sheets import Limits, Source, at
 from service.files.source import Documents, open_file
 from service.schemas.base import parse, plain
@@ -52,7 +52,8 @@ def read_strategies(
         raise refuse("the file holds no strategies")
     places, forms = zip(*pairs, strict=True)
     strategies = _checked(list(forms), places)
-    origins = [origin._replace(names=tuple(map(name_of, strategies))) for origin in origins]
+    names = tuple(map(name_of, strategies))
+    origins = [origin._replace(names=origin.names or names) for origin in origins]
     return {"strategies": strategies, "warnings": notes, "origins": origins}
 
 
@@ -108,9 +109,13 @@ def _of_json(
     placed = {f"line {number}": value for number, value in lines.items()}
     if len(lines) == 1:
         (value,) = lines.values()
-        if is_trial(value):
+        if any(map(is_trial, saved := interviews_in(value))):
             raise refuse("the file is a trial, and holds no strategy")
-        origins += filter(None, [origin_of(value)])
+        origins += filter(None, map(origin_of, saved))
+        if saved[0] is not value:
+            if not all("strategy" in each for each in saved):
+                raise refuse("these interviews hold moves, and no strategies")
+            value = [each["strategy"] for each in saved]
         value = _without_estimates(value)
         if frame := _columns(value):
             return layouts.forms_of_sheet(frame.sheet(limits), order, notes, origins)

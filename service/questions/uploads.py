@@ -61,7 +61,8 @@ class MatchFileQuery(Input):
         None,
         description="ROLE=COLUMN between commas, for roles that the headings do not show: `match` "
         "(join columns with `+`), `round`, `player`, `opponent`, `move`, `opponent_move`, "
-        "`previous_opponent_move`, `moves`, `opponent_moves`, `intended_move`, `previous_move`. In "
+        "`previous_opponent_move`, `moves`, `opponent_moves`, `intended_move`, "
+        "`opponent_intended_move`, `previous_move`. In "
         "the name of a column of moves, `*` stands for the round's number.",
     )
     player: str | None = Field(

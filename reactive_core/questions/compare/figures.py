@@ -102,7 +102,7 @@ def _self_scores(rules: StrategyArray, conditions: Conditions) -> Iterator[float
 
 def without_intervals(of_rule: Figures) -> Figures:
     """For a rule that only stands for a player, as a saved fit does."""
-    note = "it is only an estimate, and comes without intervals; compare its log instead"
+    note = "it is only an estimate, and comes without intervals; compare a log or counts instead"
     return of_rule._replace(
         evidence="fitted", bias=np.full_like(of_rule.bias, np.nan), warnings=(note,)
     )

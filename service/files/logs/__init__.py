@@ -7,8 +7,9 @@
     all logs              -> `Meanings`    by `labels`: which label is C, and which is D
     all logs, meanings    -> `Pools`       by `pools`: the matches of each player or group
 
-A `saved` trial or file of counts needs none of that. A guessed layout with `ambiguities` is
-refused. Each value has the `notes` on what its step passed over or assumed.
+A `saved` trial or file of counts needs none of that, and the columns of a `live` log are known.
+A guessed layout with `ambiguities` is refused. Each value has the `notes` on what its step
+passed over or assumed.
 """
 
 from collections import Counter, defaultdict
@@ -19,7 +20,17 @@ from pathlib import Path
 from reactive_core import InputError, TooLargeError
 from reactive_core.errors import refuse, restated
 from service.encoding import Document
-from service.files.logs import ambiguities, codes, documents, filters, labels, pools, roles, saved
+from service.files.logs import (
+    ambiguities,
+    codes,
+    documents,
+    filters,
+    labels,
+    live,
+    pools,
+    roles,
+    saved,
+)
 from service.files.logs.codes import Vocabulary
 from service.files.logs.layout import layout_of
 from service.files.logs.options import LogOptions
@@ -41,18 +52,20 @@ def read_logs(
     Each file comes with the name that messages call it by, which may be empty.
     """
     vocabulary, tables, logs, counted = Vocabulary.of(options), [], [], []
-    kept_rows, origins, notes = 0, [], list[str]()
+    kept_rows, origins, notes, of_live = 0, [], list[str](), []
     for name, source in files:
         with restated(partial(placed_in_file, name)):
-            content = _content(source, limits, options)
+            content, interviews = _content(source, limits, options)
             if not isinstance(content, Table):
-                counted.append(saved.player_of(content, name, options))
-                if origin := origin_of(content):
-                    origins.append(origin._replace(file=name, names=(counted[-1]["name"],)))
+                for document in content:
+                    counted.append(saved.player_of(document, name, options))
+                    if origin := origin_of(document):
+                        origins.append(origin._replace(file=name, names=(counted[-1]["name"],)))
                 continue
             tables.append(content)
             if len(table := _kept_rows(content, options)):
-                logs.append(_log(name, table, vocabulary, limits, options))
+                logs.append(_log(name, table, vocabulary, limits, live.with_roles(table, options)))
+                of_live += [(logs[-1], interviews)] if live.is_live(table) else []
                 notes += (in_file(name, note) for note in ambiguities.of_gaps(content, logs[-1]))
             kept_rows += len(table)
     if left_out := (rows := sum(map(len, tables))) - kept_rows:
@@ -60,6 +73,9 @@ def read_logs(
     read: Document = {"players": [], "warnings": []}
     if tables or not counted:
         read = _players(tables, logs, vocabulary, options, subjects)
+    for log, interviews in of_live:
+        with restated(partial(placed_in_file, log.name)):
+            origins += live.origins_of(log, interviews, [p["name"] for p in read["players"]])
     read["players"] += counted
     read["warnings"] += notes
     read["origins"] = origins
@@ -133,21 +149,24 @@ def _log(
     return pools.narrowed(log, options)
 
 
-def _content(data: Source, limits: Limits, options: LogOptions) -> Table | Document:
-    """Its table, or the JSON of a trial or a file of counts."""
+def _content(
+    data: Source, limits: Limits, options: LogOptions
+) -> tuple[Table | list[Document], list[Document]]:
+    """Its table, or the JSON of its trials or counts. And the interviews of a live log."""
 
     def rate(row: list[str]) -> int:
         return HEADER if roles.is_header(row, options.columns) else 0
 
-    notes: list[str] = []
+    notes, interviews = list[str](), list[Document]()
     content = open_file(data, limits, rate, notes)
     if isinstance(content, Documents):
-        if found := saved.document_in(content):
-            return found
+        if found := saved.documents_in(content):
+            return found, []
+        content, interviews = live.unpacked(content)
         content = documents.as_sheet(content, options.columns, limits)
     if not isinstance(content, Sheet):
         raise refuse("an array of plain numbers has no headings; save a structured array, or CSV")
-    return find_table(content, options, notes)
+    return find_table(content, options, notes), interviews
 
 
 def _notes_of(logs: list[Log]) -> Iterator[str]:

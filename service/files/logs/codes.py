@@ -91,6 +91,7 @@ class CodedMoves(NamedTuple):
     """By code."""
     intended: list[str] | None = None
     previous: list[str] | None = None
+    other_intended: list[str] | None = None
 
 
 def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits) -> CodedMoves:
@@ -107,11 +108,12 @@ def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits)
 
     if not layout.wide:
         own = coded(layout.move)
-        other, intended, previous = (
+        of_choices = layout.intended_move, layout.previous_move, layout.opponent_intended_move
+        other, *choices = (
             None if position is None else coded(position)
-            for position in (layout.opponent_move, layout.intended_move, layout.previous_move)
+            for position in (layout.opponent_move, *of_choices)
         )
-        return CodedMoves(own, other, coder.labels, intended, previous)
+        return CodedMoves(own, other, coder.labels, *choices)
     own, others = (list(map("".join, zip(*map(coded, side), strict=True))) for side in layout.wide)
     # The columns after the end of a shorter match are empty.
     empty = "".join(code for code, label in coder.labels.items() if vocabulary.is_missing(label))

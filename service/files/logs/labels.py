@@ -144,10 +144,10 @@ def in_letters(log: Log, meanings: Meanings) -> Log:
     seats, kept = [], {seat.rows[0] for seat in log.seats}
     lost_rounds = cut_matches = 0
     for seat in log.seats:
-        own, other = seat.moves.translate(table), seat.opponent_moves.translate(table)
-        intended = (seat.intended or "").translate(table)
-        if "?" in own or "?" in other or "?" in intended:
-            rounds = min(moves.index("?") for moves in (own, other, intended) if "?" in moves)
+        texts = seat.moves, seat.opponent_moves, seat.intended, seat.opponent_intended
+        own, other, *choices = lettered = [(text or "").translate(table) for text in texts]
+        if unknown := [moves.index("?") for moves in lettered if "?" in moves]:
+            rounds = min(unknown)
             # A match whose two seats are both here counts once.
             if (
                 not seat.opponent_rows
@@ -155,9 +155,11 @@ def in_letters(log: Log, meanings: Meanings) -> Log:
                 or seat.rows < seat.opponent_rows
             ):
                 lost_rounds, cut_matches = lost_rounds + len(own) - rounds, cut_matches + 1
-            own, other, intended = own[:rounds], other[:rounds], intended[:rounds]
+            own, other, *choices = (moves[:rounds] for moves in lettered)
         if own:
-            seats.append(Seat(seat.rows, own, other, seat.opponent_rows, intended or None))
+            seats.append(
+                Seat(seat.rows, own, other, seat.opponent_rows, *(c or None for c in choices))
+            )
     note = (
         f"{lost_rounds:,} round{'s were' if lost_rounds > 1 else ' was'} lost, by cutting "
         f"{counted(cut_matches, 'match', 'matches')} before a move that could not be read"

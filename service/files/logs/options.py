@@ -15,7 +15,7 @@ from service.files.logs.roles import Given
 ROLES = (
     *("match", "round", "player", "opponent"),
     *("move", "opponent_move", "previous_opponent_move", "moves", "opponent_moves"),
-    *("intended_move", "previous_move"),
+    *("intended_move", "opponent_intended_move", "previous_move"),
 )
 Values: TypeAlias = str | float | Iterable[str | float] | None
 """One, or several as for a repeated flag."""

@@ -126,12 +126,13 @@ def _grouper(log: Log, by: str, second_seat: bool) -> Callable[[int], str]:
 def _seatings(log: Log, by: tuple[str, ...], unnamed: str | None) -> Iterator[_Seating]:
     player, opponent = _namers(log, unnamed)
     first, second = ([_grouper(log, name, seat) for name in by] for seat in (False, True))
-    for rows, own, other, opponent_rows, intended in log.seats:
+    for rows, own, other, opponent_rows, intended, opponent_intended in log.seats:
         row = rows[0]
         yield _Seating(player(row), True, tuple([of(row) for of in first]), own, other, intended)
         if opponent_rows is None and other and (name := opponent(row)) is not None:
             group = tuple([of(row) for of in second])
-            yield _Seating(name, log.layout.both_are_players, group, other, own[: len(other)])
+            is_listed = log.layout.both_are_players
+            yield _Seating(name, is_listed, group, other, own[: len(other)], opponent_intended)
 
 
 def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:

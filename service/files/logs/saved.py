@@ -8,19 +8,22 @@ from reactive_core.logs.forms import of_counts
 from reactive_core.questions.trial import form as trial_form
 from service.encoding import Document
 from service.files.logs.options import LogOptions
-from service.files.saved import is_trial
+from service.files.saved import interviews_in, is_trial
 from service.files.source import Documents
 
 
-def document_in(documents: Documents) -> Document | None:
+def documents_in(documents: Documents) -> list[Document]:
+    """One, or those of a study. None if the file is of another kind."""
     (first, *others) = documents.lines.values()
     if any(map(is_trial, others)):
         raise refuse("the file holds several trials; save each by itself")
-    if others or not isinstance(first, dict):
-        return None
-    counts = first["counts"] if isinstance(first.get("counts"), list) else []
-    has_counts = any(isinstance(count, dict) and "seen" in count for count in counts)
-    return first if has_counts or is_trial(first) else None
+    found = interviews_in(first)
+    return found if not others and all(_has_counts(d) or is_trial(d) for d in found) else []
+
+
+def _has_counts(document: object) -> bool:
+    counts = document.get("counts") if isinstance(document, dict) else None
+    return isinstance(counts, list) and any(isinstance(n, dict) and "seen" in n for n in counts)
 
 
 def player_of(document: Document, file: str, options: LogOptions) -> Document:

@@ -28,6 +28,7 @@ class Seat(NamedTuple):
     """Those of the other seat, if it has any. It is then a `Seat` too."""
     intended: str | None = None
     """What it chose, if the log tells that from what it played."""
+    opponent_intended: str | None = None
 
 
 class Pair(NamedTuple):
@@ -57,7 +58,7 @@ class Log(NamedTuple):
         for seat in self.seats:
             texts += seat.moves, seat.intended or ""
             if not seat.opponent_rows or seat.opponent_rows[0] not in kept:
-                texts.append(seat.opponent_moves)
+                texts += seat.opponent_moves, seat.opponent_intended or ""
         return Counter({self.key_of(code): n for code, n in Counter("".join(texts)).items()})
 
     def place_of(self, key: str) -> str | None:
@@ -68,6 +69,8 @@ class Log(NamedTuple):
         for seat in self.seats:
             if (i := (seat.intended or "").find(code)) >= 0:
                 rows, (column, *_) = seat.rows, present(layout.intended_move, layout.move)
+            elif (i := (seat.opponent_intended or "").find(code)) >= 0:
+                rows, (column,) = seat.rows, present(layout.opponent_intended_move)
             elif (i := seat.moves.find(code)) >= 0 and layout.previous_move is not None:
                 rows, column = seat.rows[1:], layout.previous_move
             elif i >= 0:
@@ -122,7 +125,8 @@ def _seat(run: Run, layout: Layout, moves: CodedMoves) -> Seat:
         # No row says how its last choice was played, so that round has no known outcome.
         played = joined(moves.previous, run[1:]) + own[-1]
         return Seat(run, played, other[: len(own) - 1], intended=own)
-    return Seat(run, own, other, intended=joined(moves.intended) if moves.intended else None)
+    choices = (joined(each) if each else None for each in (moves.intended, moves.other_intended))
+    return Seat(run, own, other, None, *choices)
 
 
 def _check_lengths(seats: list[Seat], table: Table, may_lack_the_last: bool) -> None:
@@ -135,11 +139,15 @@ def _check_lengths(seats: list[Seat], table: Table, may_lack_the_last: bool) -> 
                 f"{table.place(seat.rows[0])}: the player has {own} moves, and its opponent "
                 f"{other}; --rows can leave that match out"
             )
-        if seat.intended is not None and len(seat.intended) != own:
-            faults.add(
-                f"{table.place(seat.rows[0])}: the player has {own} moves, but "
-                f"{len(seat.intended)} that it intended"
-            )
+        for who, moves, chosen in (
+            ("player", own, seat.intended),
+            ("opponent", other, seat.opponent_intended),
+        ):
+            if chosen is not None and len(chosen) != moves:
+                faults.add(
+                    f"{table.place(seat.rows[0])}: the {who} has {moves} moves, but "
+                    f"{len(chosen)} that it intended"
+                )
     faults.check()
 
 

@@ -36,6 +36,7 @@ def layout_of(table: Table, options: LogOptions) -> Layout:
             layout.opponent_move
         ),
         "intended_move": present(layout.intended_move),
+        "opponent_intended_move": present(layout.opponent_intended_move),
         "previous_move": present(layout.previous_move),
     }
     said = {role: "+".join(table.header[i][:40] for i in at) for role, at in taken.items() if at}
@@ -70,7 +71,12 @@ def _chosen(columns: Columns) -> Layout:
         match, index, name = map(keys.index, _AXELROD)
         return layout._replace(match=(match,), player=index, axelrod_name=name)
     layout = with_players(columns, layout, sides)
-    if layout.both_are_players and present(layout.intended_move, layout.previous_move):
+    of_one_seat = layout.opponent_intended_move is None
+    if (
+        layout.both_are_players
+        and of_one_seat
+        and present(layout.intended_move, layout.previous_move)
+    ):
         if columns.given.keys().isdisjoint({"move", "moves"}):
             detail = "a row has two seats; name the one whose choices are logged, with move=COLUMN"
             raise refuse(detail, "columns")

@@ -32,8 +32,9 @@ class Layout(NamedTuple):
     """Whether `opponent_move` holds the opponent's move of the round before."""
     intended_move: int | None = None
     """The move that the first seat chose, where `move` is the one that was played."""
+    opponent_intended_move: int | None = None
     previous_move: int | None = None
-    """Its move of the round before as played, where `move` is the one that it chose."""
+    """The first seat's move of the round before as played, where `move` is its choice."""
     match: tuple[int, ...] = ()
     round: int | None = None
     player: int | None = None
@@ -60,7 +61,7 @@ class Layout(NamedTuple):
     @property
     def used(self) -> set[int]:
         others = [self.move, self.opponent_move, self.round, self.axelrod_name]
-        others += self.intended_move, self.previous_move
+        others += self.intended_move, self.opponent_intended_move, self.previous_move
         by_round = (*self.wide.own, *self.wide.other) if self.wide else ()
         return {*self.identity, *present(*others), *by_round}
 

@@ -63,18 +63,19 @@ def wide_columns(columns: Columns) -> Wide | None:
 
 
 def with_choices(columns: Columns, layout: Layout) -> Layout:
-    """With the column that tells chosen moves from played ones. It is never guessed."""
-    intended, previous = (
-        next(iter(columns.given.get(role, ())), None) for role in ("intended_move", "previous_move")
-    )
-    for role, column in ("intended_move", intended), ("previous_move", previous):
-        if column is None:
+    """With the columns that tell chosen moves from played ones. They are never guessed."""
+    for role in "intended_move", "opponent_intended_move", "previous_move":
+        if (column := next(iter(columns.given.get(role, ())), None)) is None:
             continue
         if column in (layout.move, layout.opponent_move):
             raise refuse(f"{role} needs a column of its own", "columns")
         if layout.wide or (layout.whole_matches and role == "previous_move"):
             raise refuse(f"{role} needs a log with a row for each round", "columns")
-    return layout._replace(intended_move=intended, previous_move=previous)
+        layout = layout._replace(**{role: column})  # type: ignore[arg-type]
+    needed = layout.intended_move, layout.opponent_move
+    if layout.opponent_intended_move is not None and (None in needed or layout.previous):
+        raise refuse("opponent_intended_move needs intended_move and opponent_move", "columns")
+    return layout
 
 
 def holds_whole_matches(columns: Columns, way: MoveColumns) -> bool:
