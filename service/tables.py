@@ -1,7 +1,11 @@
 """A table of results, and the pieces that several questions' tables share."""
 
+import csv
+import io
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +16,35 @@ from reactive_core.display import View
 from reactive_core.naming import label
 from service.encoding import Document
 
+_FORMULA_SIGNS = "=", "+", "-", "@"
+
 
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Iterable[Sequence[Any]]
     title: str = ""
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        text = cells.with_controls_spelt_out(value)
+        # A spreadsheet would run it as a formula.
+        return f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
+    return "" if is_missing(value) else value
+
+
+def csv_lines(table: Table) -> Iterator[bytes]:
+    line = io.StringIO()
+    writer = csv.writer(line)
+    for row in chain([table.header], table.rows):
+        writer.writerow(map(_csv_cell, row))
+        yield line.getvalue().removesuffix("\r\n").encode() + b"\n"
+        line.seek(0)
+        line.truncate()
 
 
 def labels(names: Sequence[str | None] | None, count: int) -> list[str]:

@@ -48,6 +48,7 @@ class _Handler(BaseHTTPRequestHandler):
         with self.server.lock:
             number = len(self.server.requests)
             self.server.requests.append(request)
+            self.server.paths.add(self.path)
             self.server.keys.add(self.headers["authorization"])
         answer = self.server.model(request, number)
         if answer is HANG_UP:
@@ -71,11 +72,14 @@ class _Server(ThreadingHTTPServer):
 
 
 @contextmanager
-def serving(model=tit_for_tat):
+def serving(model=tit_for_tat, tls=None):
     """`model` takes a request and its number, and gives what `completion` takes, or a `Raw`."""
     with _Server(("127.0.0.1", 0), _Handler) as server:
         server.model, server.requests, server.keys, server.lock = model, [], set(), threading.Lock()
-        server.url = f"http://127.0.0.1:{server.server_port}/v1"
+        server.paths = set()
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.url = f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}/v1"
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield server

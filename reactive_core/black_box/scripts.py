@@ -91,8 +91,7 @@ class Scripts(NamedTuple):
     def play(self, mover: Mover, rng: np.random.Generator) -> Bools:
         """The moves, (2, round, match). `mover` is the player's, for all its `seats`."""
         matches = len(self.states)
-        seats = np.stack([np.arange(matches), np.empty(matches, dtype=int)])
-        seats[1, np.argsort(self.states > 0, kind="stable")] = matches + np.arange(matches)
+        seats = simulation.seats_with_opponents_last(self.states > 0)
         movers = (self.seats, mover), (2 * matches - self.seats, self._mover())
         return simulation.play(movers, seats, self.rounds, self.slips, rng)
 

@@ -55,6 +55,14 @@ def check_size(rounds_in_all: int) -> None:
         )
 
 
+def seats_with_opponents_last(has_opponent: Bools) -> Ints:
+    """`seats` for a first mover that takes every seat but those of its opponents."""
+    matches = len(has_opponent)
+    seats = np.stack([np.arange(matches), np.empty(matches, dtype=int)])
+    seats[1, np.argsort(has_opponent, kind="stable")] = matches + np.arange(matches)
+    return seats
+
+
 def play(
     movers: Sequence[tuple[int, Mover]],
     seats: Ints,

@@ -18,6 +18,7 @@ from reactive_core.errors import Fault, within
 from service.cli import commands, interview, plot, serve
 from service.cli.options import DONATION_FLAGS, Flags, flag_of
 from service.cli.output import tell
+from service.cli.varied import values_by_option
 from service.questions import QUESTIONS
 from service.questions.question import Question
 from service.schemas.base import EQUAL_ROLES
@@ -129,6 +130,7 @@ def _register(
     options = {p.name for p in flat if _is_option(p)}
 
     def arguments_of(values: dict[str, Any]) -> dict[str, Any]:
+        varied = values_by_option(values.get("vary") or (), None)
         grouped = {
             n: group(**{k: values.pop(k) for k in members[n]}) for n, group in groups.items()
         }
@@ -137,7 +139,7 @@ def _register(
             with within(name):
                 text = values.pop(name)
                 given[name] = read(text) if read and text is not None else text
-        return values | grouped | filled | ({"flags": Flags(given)} if fields else {})
+        return values | grouped | filled | ({"flags": Flags(given, varied)} if fields else {})
 
     def run(**values: Any) -> None:
         try:

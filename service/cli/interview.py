@@ -1,18 +1,23 @@
 """The command that interviews a language model."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from reactive_core.errors import refuse
+from reactive_core import InputError
+from reactive_core.errors import refuse, within
 from service import interviewing
-from service.cli.options import Flags, option
+from service.cli import varied
+from service.cli.inputs import StrategyInput
+from service.cli.options import Flags, distribution_of, json_or_file, option
 from service.cli.output import tell
 from service.cli.terminal import printable
 from service.cli.workers import progress_bar
+from service.encoding import json_of
+from service.interviewing.cells import OPTIONS
 from service.schemas.base import default_of
 
 
@@ -33,6 +38,14 @@ class Size:
     repetitions: Annotated[
         int | None, _option("repetitions", "With --rounds, matches against each classic.")
     ] = None
+    against: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="OPPONENT",
+            help="With --rounds, play live: a strategy, self or model:NAME. May be repeated.",
+        ),
+    ] = None
+    matches: Annotated[int | None, _option("matches", "With --against, against each.")] = None
     seed: Annotated[int | None, _option("seed", "Of those opponents, and not of the model.")] = None
     max_calls: Annotated[int | None, _option("max_calls", "Refuse to begin more.")] = None
     concurrency: Annotated[int | None, _option("concurrency", "Calls at a time.")] = None
@@ -41,8 +54,24 @@ class Size:
         if self.answers is not None and (self.depth is None or self.logprobs):
             raise refuse("applies only with --depth, and without --logprobs", "answers")
         for flag in "samples", "repetitions":
-            if vars(self)[flag] is not None and self.depth is not None:
-                raise refuse("applies only to whole matches, and not with --depth", flag)
+            if vars(self)[flag] is not None and (self.depth is not None or self.against):
+                raise refuse("applies only to a trial, and not with --depth or --against", flag)
+        if self.matches is not None and not self.against:
+            raise refuse("applies only with --against", "matches")
+
+    def fields(self) -> dict[str, Any]:
+        with within("against"):
+            against = [form for text in self.against or () for form in _opponents(text)]
+        return vars(self) | {"against": against or None}
+
+
+def _opponents(text: str) -> list[Any]:
+    if text == "self" or text.startswith("model:"):
+        return [text]
+    forms = StrategyInput().forms(text)
+    if isinstance(forms[0], list) and not forms[1:]:
+        return [dict(zip(("p0", "p_c", "p_d"), forms[0], strict=True), name=text)]
+    return forms
 
 
 @dataclass(frozen=True)
@@ -59,9 +88,37 @@ class Wording:
         typer.Option(metavar="REGEX", help="The group of its last match is the label."),
     ] = None
     temperature: Annotated[float | None, typer.Option(help="Default: the server's own.")] = None
+    counterbalance: Annotated[
+        bool, typer.Option("--counterbalance", help="Name each label first in half of the prompts.")
+    ] = False
+    extra: Annotated[
+        str | None,
+        typer.Option(
+            metavar="JSON", help="Fields for every request, or their file. null removes one."
+        ),
+    ] = None
 
     def fields(self) -> dict[str, Any]:
-        return vars(self) | {flag: _text(vars(self)[flag], flag) for flag in ("prompt", "system")}
+        with within("extra"):
+            extra = None if self.extra is None else json_or_file(self.extra)
+        texts = {flag: _text(vars(self)[flag], flag) for flag in ("prompt", "system")}
+        return vars(self) | texts | {"extra": extra}
+
+
+def _varied_value(name: str, each: varied.Value) -> Any:
+    """As the option's own flag would be read. A variable's value is text, unless it is JSON."""
+    if name in ("prompt", "system"):
+        return _text(Path(each.text), name)
+    if name == "labels":
+        return list(map(str, each.value)) if each.text.startswith("[") else each.text
+    if name == "opponents":
+        return distribution_of(each.text)
+    if name in OPTIONS:
+        return each.text if name == "model" else each.value
+    with suppress(InputError):
+        is_truth = each.text.lower() in ("true", "false")
+        return json_of((each.text.lower() if is_truth else each.text).encode(errors="replace"))
+    return each.text
 
 
 def _text(path: Path | None, flag: str) -> str | None:
@@ -78,19 +135,38 @@ def interview(
     url: Annotated[
         str, typer.Option(help="An OpenAI-compatible base address. The key is OPENAI_API_KEY.")
     ],
-    model: Annotated[str, typer.Option(help="Its name on that server.")],
+    model: Annotated[str | None, typer.Option(help="Its name on that server.")] = None,
     output: Annotated[
-        Path, typer.Option("--output", "-o", help="FILE.json. The calls go to FILE.calls.jsonl.")
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            help="FILE.json, or with --against also FILE.csv. The calls go to FILE.calls.jsonl.",
+        ),
     ],
     size: Size,
     wording: Wording,
     flags: Flags,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="OPTION=VALUES",
+            help="An interview for each value of model, prompt, system, labels, temperature, a "
+            "condition or a variable of the prompt, and if repeated for each combination.",
+        ),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the number of calls and one prompt.")
     ] = False,
 ) -> None:
     """Ask a language model for its moves, and save them for a report."""
-    fields = vars(size) | wording.fields() | flags
+    fields = size.fields() | wording.fields() | flags
+    fields["vary"] = {
+        name: {each.text: _varied_value(name, each) for each in values}
+        for name, values in varied.values_by_option(vary or (), None).items()
+    }
+    for name in fields["vary"].keys() & {k for k, v in flags.as_given.items() if v is not None}:
+        raise refuse("is varied too; give only one of the two", name)
     given = {key: value for key, value in fields.items() if value is not None}
     with ExitStack() as stack:
         bar = progress_bar(stack, "Asking")
@@ -104,6 +180,7 @@ def interview(
         if document["calls"] > most:
             tell("warning", f"that is more than --max-calls, {most}, and so would be refused")
         return
-    for warning in document["warnings"]:
-        tell("warning", warning)
+    for each in document.get("interviews", [document]):
+        for warning in each["warnings"]:
+            tell("warning", f"{each['name']}: {warning}" if vary else warning)
     tell("wrote", str(output))

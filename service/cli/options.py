@@ -1,6 +1,6 @@
 """A request's fields as flags, and how a flag's text becomes the field's value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from types import UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
@@ -39,7 +39,8 @@ class Flags(dict[str, Any]):
     It holds their values as the request takes them, and None for those that were not given.
     """
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
+    def __init__(self, values: Mapping[str, Any], varied: Collection[str] = ()) -> None:
+        """The `varied` options are yet to come."""
         self.as_given = dict(values)
         """With `benefit` and `cost`, which here have become the payoffs."""
         super().__init__(values)
@@ -48,6 +49,8 @@ class Flags(dict[str, Any]):
             raise refuse("give --benefit or --payoffs, not both", "benefit")
         if benefit is not None:
             self["payoffs"] = {"benefit": benefit, "cost": _COST if cost is None else cost}
+        elif cost is not None and "benefit" in varied:
+            self["payoffs"] = self["payoffs"] or {"cost": cost}
         elif cost is not None:
             raise refuse("needs --benefit", "cost")
 
@@ -90,7 +93,7 @@ def flag_of(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
         return Flag(Annotated[list[str] | None, option], _names)
     if get_origin(kind) is list and get_origin(_bare(get_args(kind)[0])) is list:
         return Flag(
-            Annotated[str | None, typer.Option(help=f"{help} JSON, or a JSON file.")], _json
+            Annotated[str | None, typer.Option(help=f"{help} JSON, or a JSON file.")], json_or_file
         )
     how = "Write it as JSON, or numbers between commas."
     return Flag(Annotated[str | None, typer.Option(help=f"{help} {how}")], flag_value)
@@ -117,7 +120,7 @@ def _groups(texts: list[str]) -> dict[str, list[str]] | None:
     return groups or None
 
 
-def _json(text: str) -> Any:
+def json_or_file(text: str) -> Any:
     return text and (json_of(bytes_of(text)) if is_file(text) else flag_value(text))
 
 

@@ -1,11 +1,9 @@
 """Write a result as a table, JSON or CSV, to the terminal or, all or nothing, to a file."""
 
-import csv
-import io
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -13,16 +11,14 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
-from reactive_core import cells
 from reactive_core.errors import refuse
-from service.cli.terminal import drawn, is_missing, printable
+from service.cli.terminal import drawn, printable
 from service.encoding import Document, pieces
 from service.files.writing import check_destination, write_whole
 from service.questions.question import Question, Tables
-from service.tables import Table
+from service.tables import csv_lines
 
 PICTURE_ENDINGS = "png", "svg", "pdf"
-_FORMULA_SIGNS = "=", "+", "-", "@"
 
 
 def tell(kind: str, message: str) -> None:
@@ -113,7 +109,7 @@ class Output:
         if self.chosen == "json" or not tables:
             chunks = chain(pieces(document), [b"\n"])
         elif self.chosen == "csv":
-            chunks = _csv(tables.for_csv(document))
+            chunks = csv_lines(tables.for_csv(document))
         else:
             terminal = not self.output and sys.stdout.isatty()
             encoding = "utf-8" if self.output else sys.stdout.encoding
@@ -126,21 +122,3 @@ class Output:
         else:
             sys.stdout.buffer.writelines(chunks)
             sys.stdout.buffer.flush()
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str):
-        text = cells.with_controls_spelt_out(value)
-        # A spreadsheet would run it as a formula.
-        return f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
-    return "" if is_missing(value) else value
-
-
-def _csv(table: Table) -> Iterator[bytes]:
-    line = io.StringIO()
-    writer = csv.writer(line)
-    for row in chain([table.header], table.rows):
-        writer.writerow(map(_csv_cell, row))
-        yield line.getvalue().removesuffix("\r\n").encode() + b"\n"
-        line.seek(0)
-        line.truncate()

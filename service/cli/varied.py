@@ -23,8 +23,10 @@ class Value(NamedTuple):
     value: Any
 
 
-def combinations(texts: Sequence[str], options: Collection[str] | None) -> list[dict[str, Value]]:
-    """The first option changes slowest. With `options` None, any name will do."""
+def values_by_option(
+    texts: Sequence[str], options: Collection[str] | None
+) -> dict[str, list[Value]]:
+    """With `options` None, any name will do."""
     by_option = dict[str, list[Value]]()
     for text in texts:
         name, _, values = text.partition("=")
@@ -38,6 +40,12 @@ def combinations(texts: Sequence[str], options: Collection[str] | None) -> list[
         by_option[name] = [value for item in _items(values) for value in _values(item)]
     if math.prod(map(len, by_option.values())) > _MOST_RUNS:
         raise refuse(f"makes more than {_MOST_RUNS:,} runs", "vary")
+    return by_option
+
+
+def combinations(texts: Sequence[str], options: Collection[str]) -> list[dict[str, Value]]:
+    """The first option changes slowest."""
+    by_option = values_by_option(texts, options)
     return [
         dict(zip(by_option, each, strict=True)) for each in itertools.product(*by_option.values())
     ]

@@ -1,38 +1,38 @@
 """Interview a language model through an OpenAI-compatible server.
 
+cells     the arguments -> one checked interview for each combination of the varied values
 prompts   a history -> the messages
 chat      the messages -> a reply, by one call
 labels    a reply -> a move, or a chance
 calls     the file that keeps every reply, and the settings under which it is reused
-modes     which histories are asked, and the output that the replies make; `logprobs` is one more
+modes     which histories are asked, and what the replies make; more are `logprobs` and `matches`
 asking    many calls at once, but none that the file has
+doubts    the warnings about prompts
 notes     what the output and the messages say
+outputs   the file that is written
 """
+
+from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from reactive_core.black_box.policies import checked_depth
-from reactive_core.checks import number, whole
-from reactive_core.conditions import Conditions
+from reactive_core.cells import with_controls_spelt_out
+from reactive_core.checks import whole
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
-from reactive_core.opponents import DistributionLike, as_distribution
-from reactive_core.questions.trial import form as trial_form
-from reactive_core.questions.trial.planning import Plan as TrialPlan
-from service.encoding import dumps, encodable
-from service.files.writing import check_destination, write_whole
-from service.interviewing import calls, chat, modes, notes
+from reactive_core.opponents import DistributionLike
+from reactive_core.strategies.array import is_single
+from reactive_core.strategies.forms import StrategyLike
+from service.encoding import Document, encodable
+from service.interviewing import chat, doubts, notes, outputs
 from service.interviewing.asking import Asking, Saved
 from service.interviewing.calls import Calls, drop_torn_line, locked
-from service.interviewing.labels import Labels, checked_pattern
-from service.interviewing.logprobs import FirstToken
-from service.interviewing.prompts import NEUTRAL, Prompt
+from service.interviewing.cells import Cell, Design, Factors, cells_of, placed_in
 
 __all__ = ["interview"]
 
@@ -40,7 +40,7 @@ __all__ = ["interview"]
 def interview(
     *,
     url: str,
-    model: str,
+    model: str | None = None,
     output: str | os.PathLike[str],
     depth: int | None = None,
     logprobs: bool = False,
@@ -58,6 +58,11 @@ def interview(
     rounds: int | None = None,
     discount: float | None = None,
     opponents: DistributionLike = None,
+    vary: Mapping[str, Sequence[Any] | Mapping[str, Any]] | None = None,
+    counterbalance: bool = False,
+    against: StrategyLike | Sequence[StrategyLike] | None = None,
+    matches: int = 10,
+    extra: Mapping[str, Any] | None = None,
     dry_run: bool = False,
     max_calls: int = 5000,
     concurrency: int = 4,
@@ -75,7 +80,7 @@ def interview(
         An OpenAI-compatible base address, and the model's name there. The key, if the server needs
         one, is the environment's `OPENAI_API_KEY`.
     output : path
-        `FILE.json`. Every call is appended to `FILE.calls.jsonl`.
+        `FILE.json`, or with `against` also `FILE.csv`. Every call goes to `FILE.calls.jsonl`.
     depth : int, optional
         The model is asked about every history of up to this many rounds. Without it, the model
         plays whole matches in a small trial, which needs `rounds` or `discount`.
@@ -87,7 +92,8 @@ def interview(
         For the trial, as in `reactive_core.trial`, but each sample is played once.
     prompt : str, optional
         The text of a Jinja template for the user's message. Its variables are `moves`,
-        `opponent_moves`, `cooperate`, `defect`, `payoffs`, `rounds` and `discount`.
+        `opponent_moves`, `cooperate`, `defect`, `first`, `second`, `payoffs`, `rounds` and
+        `discount`.
     system : str, optional
         The system message.
     labels : pair of str
@@ -98,6 +104,20 @@ def interview(
     temperature : float, optional
         By default none is sent.
     payoffs, noise, rounds, discount, opponents : see `reactive_core.reactive_means`
+    vary : mapping, optional
+        From an option or a variable of the prompt to its values, for an interview with each
+        combination. The options are `model`, `prompt`, `system`, `labels`, `temperature`, the
+        conditions, `benefit` and `cost`. Values in a mapping go by their keys, and a list of
+        prompts or system messages is numbered.
+    counterbalance : bool
+        Names each label first in half of the prompts, as `first` and `second`, and pools them.
+    against : strategy or list, optional
+        The model plays live matches of `rounds` against each: a strategy, `"self"`, or
+        `"model:NAME"` at the same address.
+    matches : int
+        How many against each.
+    extra : mapping, optional
+        Fields to add to every request. A value of None removes its field.
     dry_run : bool
         Sends and writes nothing, and gives only the number of `calls` and one `prompt`.
     max_calls : int
@@ -112,7 +132,9 @@ def interview(
     dict
         What was written: the player's `name`, the `interview`'s settings, a `note` that says them
         in words, the `conditions` and any `warnings`. With those come its `counts`, or with
-        `logprobs` its `strategy`, or else all that a filled-in trial has.
+        `logprobs` its `strategy`, or else all that a filled-in trial has. With `vary` it is
+        a list of such `interviews`. With `against` it has those and one `log`, with a row for
+        each round.
 
     Examples
     --------
@@ -121,107 +143,100 @@ def interview(
     >>> interview(**server, depth=2, output="mine.json", dry_run=True)["calls"]
     420
     """
-    if depth is not None and rounds is not None:
-        raise refuse("give either depth, to show the last rounds, or rounds, but not both")
-    if depth is None and rounds is None and discount is None:
-        raise refuse("give either depth, to show the last rounds, or rounds, to play whole matches")
-    if logprobs and depth is None:
-        raise refuse("needs depth, and not whole matches", "logprobs")
-    if logprobs and answer_pattern is not None:
-        raise refuse("does not apply to log probabilities", "answer_pattern")
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
-    distribution = as_distribution(opponents, "opponents")
-    labels = Labels.of(labels, by_first_token=logprobs)
-    pattern, plan = checked_pattern(answer_pattern), None
-    mode: modes.Mode
-    if depth is None:
-        plan = TrialPlan.of(conditions, distribution, samples, repetitions, seed, small=True)
-        mode = modes.WholeMatches(labels, pattern, plan)
-    elif logprobs:
-        mode = FirstToken(labels, pattern, checked_depth(depth), answers=1)
-    else:
-        answers = whole(answers, "answers", least=1)
-        mode = modes.Counting(labels, pattern, checked_depth(depth), answers)
-
-    settings = _checked_settings(model, prompt, system, labels, temperature)
-    template = Prompt(settings["prompt"], settings["system"], labels, conditions)
-    examples = list(map(template.text, mode.histories()))
+    if against is not None and opponents is not None:
+        raise refuse("does not go with against, which names the opponents", "opponents")
+    design = Design(
+        depth=depth,
+        logprobs=logprobs,
+        answers=answers,
+        samples=samples,
+        repetitions=repetitions,
+        seed=seed,
+        answer_pattern=answer_pattern,
+        counterbalance=counterbalance,
+        against=_listed(against),
+        matches=matches,
+        extra=chat.checked_extra(extra),
+    )
+    factors = Factors(
+        model, prompt, system, labels, temperature, payoffs, noise, rounds, discount, opponents
+    )
+    cells = cells_of(design, factors, vary or {})
+    if design.against:
+        outputs.check_fits_a_log(cells[0])
     chat.checked_url(url)
     concurrency = whole(concurrency, "concurrency", least=1)
-    path, of_calls = _checked_paths(output)
+    path, of_calls = outputs.checked_paths(Path(output).expanduser(), bool(design.against))
     most = whole(max_calls, "max_calls", least=0)
-    name = f"{settings['model']} ({encodable(path.stem)})"
-    fields = chat.request_fields(settings["model"], settings["temperature"], logprobs)
-    digest = calls.digest_of_request(fields, settings["system"])
-    older_digests = calls.digests_of_release_1_2(settings, conditions, logprobs, plan)
 
     with ExitStack() as stack:
         if not dry_run:
             stack.enter_context(locked(of_calls))
-        saved = Saved(mode, template, Calls(of_calls, settings["model"], digest, older_digests))
-        left = saved.questions_left()
+        calls = Calls(of_calls)
+        left = sum(_saved(cell, calls).questions_left() for cell in cells)
+        for text in dict.fromkeys(text for cell in cells for text in doubts.of_cell(cell, cells)):
+            _say(text)
         if dry_run:
-            return {"calls": left, "prompt": examples[min(len(examples) - 1, 6)]}
+            return {"calls": left, "prompt": cells[0].examples[:7][-1]}
         if left > most:
             detail = f"this interview needs {left:,} calls, which is more than {most:,}"
             raise refuse(f"{detail}; raise the limit, or ask for less", "max_calls")
 
-        server = stack.enter_context(closing(chat.Chat(url, fields)))
-        asking = Asking(saved, server, concurrency, progress)
+        server = stack.enter_context(closing(chat.Chat(url)))
         drop_torn_line(of_calls)
-        _say(notes.calls_to_make(mode, left))
+        _say(notes.calls_to_make(cells, left))
+        alone = f" ({encodable(path.stem)})" if not (vary or design.against) else ""
         try:
-            found = mode.run(asking, name)
-            for text in notes.answers_as_read(mode, asking.outcomes):
-                _say(text)
+            found = list(_interviews(cells, design, alone, calls, server, concurrency, progress))
         finally:
-            _say(notes.calls_made(saved.calls))
+            _say(notes.calls_made(calls))
 
-    outcomes = asking.outcomes
-    warnings = [
-        *notes.of_second_askings(mode, outcomes),
-        *found.pop("warnings"),
-        *notes.of_prompt(template, mode, conditions),
-    ]
-    document = {
-        "name": name,
-        "interview": settings
-        | {"depth": depth, "logprobs": logprobs, "answer_pattern": answer_pattern}
-        | notes.totals(mode, outcomes)
-        | {"version": version("reactive-means")},
-        "note": notes.note(settings, mode, conditions, warnings),
-        "warnings": warnings,
-        "conditions": trial_form.conditions_as_written(conditions, distribution),
-    } | found
-    write_whole(path, [dumps(document), b"\n"])
+    document = found[0] if alone else {"interviews": found}
+    if design.against:
+        document = outputs.with_one_log(found)
+    outputs.write(document, path)
     return document
 
 
-def _checked_settings(
-    model: str, prompt: str | None, system: str | None, labels: Labels, temperature: float | None
-) -> dict[str, Any]:
-    texts = {
-        "model": model,
-        "prompt": NEUTRAL if prompt is None else prompt,
-        "system": system or "",
-    }
-    for key, text in texts.items():
-        if not isinstance(text, str) or encodable(text) != text or not (text or key == "system"):
-            raise refuse("needs text", key)
-    if temperature is not None and (temperature := number(temperature, "temperature")) < 0:
-        raise refuse(f"must be at least 0, not {temperature:g}", "temperature")
-    return texts | {"system": system or None, "labels": list(labels), "temperature": temperature}
+def _listed(against: Any) -> list[Any]:
+    if against is None or is_single(against):
+        return [] if against is None else [against]
+    if not len(against):
+        raise refuse("needs at least one opponent", "against")
+    return list(against)
 
 
-def _checked_paths(output: str | os.PathLike[str]) -> tuple[Path, Path]:
-    path = Path(output).expanduser()
-    if path.suffix.lower() != ".json":
-        raise refuse("needs the ending .json", "output")
-    paths = path, path.with_suffix(".calls.jsonl")
-    for each in paths:
-        check_destination(each)
-    return paths
+def _saved(cell: Cell, calls: Calls) -> Saved:
+    return Saved(cell.mode, cell.prompt, cell.requests, calls)
+
+
+def _interviews(
+    cells: Sequence[Cell],
+    design: Design,
+    after_the_name: str,
+    calls: Calls,
+    server: chat.Chat,
+    concurrency: int,
+    progress: Callable[[float], None] | None,
+) -> Iterator[Document]:
+    """One cell after the other."""
+    in_all, earlier = sum(cell.mode.questions for cell in cells), 0
+
+    def on_answer(done: int) -> None:
+        if progress:
+            progress((earlier + done) / in_all)
+
+    for cell in cells:
+        name = cell.name + after_the_name
+        asking = Asking(_saved(cell, calls), server, concurrency, on_answer)
+        with placed_in(cell.varied):
+            found = cell.mode.run(asking, name)
+        for text in notes.answers_as_read(cell.mode, asking.outcomes.values()):
+            _say(f"{name}: {text}" if cell.varied else text)
+        of_prompt = list(doubts.of_cell(cell, cells))
+        yield outputs.interview_of(cell, design, name, found, asking.outcomes, of_prompt)
+        earlier += cell.mode.questions
 
 
 def _say(text: str) -> None:
-    print(f"note: {text}", file=sys.stderr)
+    print(f"note: {with_controls_spelt_out(text)}", file=sys.stderr)

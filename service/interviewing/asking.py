@@ -10,12 +10,12 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from reactive_core.errors import refuse
 from reactive_core.logs.forms import History
-from service.interviewing.calls import Call, Calls, Question
+from service.interviewing.calls import Call, Calls, Question, Request
 from service.interviewing.chat import Chat
 from service.interviewing.modes import Mode, Outcome
 from service.interviewing.prompts import Prompt
@@ -24,6 +24,8 @@ _TRIES = 3
 """For each message, while the server gives no answer."""
 _FEW = 5
 """This many questions in a row without a move are a reason to stop paying."""
+_SECONDS_DEAF = 0.2
+"""On Windows, a wait for a thread hears Ctrl-C only when it ends."""
 
 
 @dataclass(frozen=True)
@@ -32,13 +34,22 @@ class Saved:
 
     mode: Mode
     prompt: Prompt
+    requests: Mapping[str | None, Request]
+    """By a question's `other_model`."""
     calls: Calls
+
+    def text(self, question: Question) -> str:
+        return self.prompt.text(question.history, self.mode.is_swapped(question))
+
+    def follow_up(self, question: Question) -> str:
+        return self.prompt.follow_up(self.mode.is_swapped(question))
 
     def outcome(self, question: Question) -> Outcome:
         """From the calls whose messages are those that would be sent now."""
-        if not (saved := self.calls.saved.get(question)):
+        by_question = self.calls.made_with(self.requests[question.other_model])
+        if not (saved := [call for each in by_question for call in each.get(question, ())]):
             return Outcome([], None, None)
-        text, follow_up = self.prompt.text(question.history), self.prompt.follow_up
+        text, follow_up = self.text(question), self.follow_up(question)
         calls = [
             call
             for call in saved
@@ -57,7 +68,8 @@ class Saved:
         def settled(question: Question) -> Outcome | None:
             return outcome if self.is_settled(outcome := self.outcome(question)) else None
 
-        return self.mode.questions - self.mode.count_settled(list(self.calls.saved), settled)
+        saved = set[Question]().union(*self.calls.made_with(self.requests[None]))
+        return self.mode.questions - self.mode.count_settled(list(saved), settled)
 
 
 @dataclass
@@ -65,11 +77,13 @@ class Asking:
     saved: Saved
     chat: Chat
     concurrency: int
-    progress: Callable[[float], None] | None
-    outcomes: list[Outcome] = field(default_factory=list)
+    progress: Callable[[int], None]
+    """Is given the number of questions that are done."""
+    outcomes: dict[Question, Outcome] = field(default_factory=dict)
     """Of all the questions so far in their order, whether they were saved or asked."""
     _done: dict[Question, Outcome] = field(default_factory=dict)
-    _answered: set[History] = field(default_factory=set)
+    _answered: set[tuple[History, bool]] = field(default_factory=set)
+    _is_interrupted: bool = False
     _latest: deque[Question] = field(default_factory=lambda: deque(maxlen=_FEW))
     """Those that were asked last."""
 
@@ -79,13 +93,16 @@ class Asking:
                 self._record(question, outcome)
         self._side_by_side([question for question in questions if question not in self._done])
         outcomes = [self._done[question] for question in questions]
-        self.outcomes += outcomes
+        self.outcomes.update(zip(questions, outcomes, strict=True))
         return outcomes
 
     def _record(self, question: Question, outcome: Outcome) -> None:
         self._done[question] = outcome
         if outcome.usable:
-            self._answered.add(question.history)
+            self._answered.add(self._prompt_of(question))
+
+    def _prompt_of(self, question: Question) -> tuple[History, bool]:
+        return question.history, self.saved.mode.is_swapped(question)
 
     def _side_by_side(self, questions: list[Question]) -> None:
         """After a failure, the calls under way end and are saved. Ctrl-C waits for none.
@@ -97,7 +114,7 @@ class Asking:
         def work() -> None:
             while True:
                 with lock:
-                    if failures or not waiting:
+                    if failures or self._is_interrupted or not waiting:
                         return
                     question = waiting.popleft()
                 try:
@@ -106,8 +123,7 @@ class Asking:
                         self._record(question, outcome)
                         self._latest.append(question)
                         self._check_is_worth_going_on(question)
-                        if self.progress:
-                            self.progress(len(self._done) / self.saved.mode.questions)
+                        self.progress(len(self._done))
                 except Exception as error:
                     failures.append(error)
 
@@ -118,23 +134,24 @@ class Asking:
             for thread in threads:
                 thread.start()
             for thread in threads:
-                thread.join()
-        finally:
-            with lock:
-                waiting.clear()
+                while thread.is_alive():
+                    thread.join(_SECONDS_DEAF)
+        except BaseException:
+            self._is_interrupted = True
+            raise
         if failures:
             raise failures[0]
 
     def _ask(self, question: Question) -> Outcome:
         """Go on with the conversation that was saved, unless that has been given up."""
-        mode, prompt = self.saved.mode, self.saved.prompt
-        outcome = self.saved.outcome(question)
+        mode, outcome = self.saved.mode, self.saved.outcome(question)
         unreadable = None if mode.has_given_up(outcome) else outcome.unreadable
         while True:
             if unreadable:
-                conversation = *unreadable.conversation, unreadable.reply.text, prompt.follow_up
+                said = *unreadable.conversation, unreadable.reply.text
+                conversation = *said, self.saved.follow_up(question)
             else:
-                conversation = (prompt.text(question.history),)
+                conversation = (self.saved.text(question),)
             is_answered = self._send(question, conversation)
             outcome = self.saved.outcome(question)
             if outcome.usable or not is_answered or mode.has_given_up(outcome):
@@ -143,9 +160,12 @@ class Asking:
 
     def _send(self, question: Question, conversation: tuple[str, ...]) -> bool:
         """Whether the server gave an answer. Every reply is saved."""
+        request = self.saved.requests[question.other_model]
         for _ in range(_TRIES):
-            reply = self.chat.reply(self.saved.prompt.messages(conversation))
-            self.saved.calls.add(question, Call(conversation, reply))
+            if self._is_interrupted:
+                break
+            reply = self.chat.reply(self.saved.prompt.messages(conversation), request.fields)
+            self.saved.calls.add(request, question, Call(conversation, reply))
             if self.saved.mode.is_answer(reply):
                 return True
         return False
@@ -160,9 +180,9 @@ class Asking:
             return
         if not self._answered:
             raise mode.refusal_of_all([self._done[each] for each in self._latest])
-        # A history that the server never answers is no sign of an outage.
+        # A prompt that the server never answers is no sign of an outage.
         have_failed = all(mode.has_failed(self._done[each]) for each in self._latest)
-        if have_failed and any(each.history in self._answered for each in self._latest):
+        if have_failed and any(self._prompt_of(each) in self._answered for each in self._latest):
             raise refuse(
                 f"the server gave no answer to the last {_FEW} questions, so the rest were not "
                 f"asked; the same command goes on from here. {mode.fault_of(outcome)}"

@@ -36,7 +36,7 @@ _NATURAL_END = re.compile("stop|eos|end|complete|finish|normal|success", re.IGNO
 
 
 class Question(BaseModel):
-    """One of the answers to a history, or a move in a trial. Many can have the same prompt."""
+    """One of the answers to a history, or a move in a match. Many can have the same prompt."""
 
     model_config = ConfigDict(frozen=True)
     moves: str
@@ -45,6 +45,10 @@ class Question(BaseModel):
     match: int | None = None
     seat: int | None = None
     round: int | None = None
+    opponent: str | None = None
+    """In a live match, whom this seat faces."""
+    other_model: str | None = None
+    """In a live match, the model that is asked, if that is not the interviewed one."""
 
     @property
     def history(self) -> History:
@@ -88,21 +92,37 @@ class _Line(BaseModel):
     reply: Reply
 
 
-class Calls:
-    """Those made under the same settings. The file's other lines are left as they are."""
+class Request(NamedTuple):
+    """All that is sent to one model beside the conversation."""
 
-    def __init__(self, path: Path, model: str, digest: str, older_digests: Collection[str]) -> None:
-        self.path, self._model, self._digest, self._lock = path, model, digest, threading.Lock()
-        self.saved = defaultdict[Question, list[Call]](list)
+    fields: dict[str, Any]
+    system: str | None
+    older_digests: Collection[str] = ()
+    """Those under which an earlier release saved such calls."""
+
+    @property
+    def digest(self) -> str:
+        return _digest({"request": self.fields, "system": self.system})
+
+
+class Calls:
+    def __init__(self, path: Path) -> None:
+        self.path, self._lock = path, threading.Lock()
+        self.saved = defaultdict[str, dict[Question, list[Call]]](dict)
+        """By the digest of their request."""
         self.new: list[Reply] = []
         data = path.read_bytes() if path.exists() else b""
         for number, text in enumerate(data[: _whole_length(data)].splitlines(), 1):
-            if not text.strip():
-                continue
-            line = self._read(text, number)
-            if line.settings == digest or line.settings in older_digests:
-                conversation = line.prompt, *line.later_messages
-                self.saved[line.question].append(Call(conversation, line.reply))
+            if text.strip():
+                self._keep(self._read(text, number))
+
+    def _keep(self, line: _Line) -> None:
+        call = Call((line.prompt, *line.later_messages), line.reply)
+        self.saved[line.settings].setdefault(line.question, []).append(call)
+
+    def made_with(self, request: Request) -> list[dict[Question, list[Call]]]:
+        """The oldest first."""
+        return [self.saved[digest] for digest in (*request.older_digests, request.digest)]
 
     def _read(self, text: bytes, number: int) -> _Line:
         try:
@@ -114,12 +134,12 @@ class Calls:
             fault = "is not a call as it was saved; delete that line, and the call is made again"
         raise refuse(f"{self.path}, line {number}: {fault}")
 
-    def add(self, question: Question, call: Call) -> None:
+    def add(self, request: Request, question: Question, call: Call) -> None:
         """Once this returns, the call outlives the process. Any thread may call it."""
         line = _Line(
             format=FORMAT,
-            settings=self._digest,
-            model=self._model,
+            settings=request.digest,
+            model=request.fields["model"],
             question=question,
             prompt=call.conversation[0],
             later_messages=list(call.conversation[1:]),
@@ -132,7 +152,7 @@ class Calls:
                 file.write(b"\n")
             # In ASCII, so that no text can move a terminal or pass for the end of a line.
             file.write(json.dumps(fields).encode() + b"\n")
-            self.saved[question].append(call)
+            self._keep(line)
             self.new.append(call.reply)
 
 
@@ -194,14 +214,9 @@ What do you choose now? Answer only {{ cooperate }} or {{ defect }}."""
 """Never sent and never changed. Release 1.2.0 hashed this text into the calls that it saved."""
 
 
-def digest_of_request(fields: dict[str, Any], system: str | None) -> str:
-    """Of all that is sent beside the conversation. New calls are saved under this."""
-    return _digest({"request": fields, "system": system})
-
-
 def digests_of_release_1_2(
     settings: dict[str, Any], conditions: Conditions, logprobs: bool, plan: TrialPlan | None
-) -> set[str]:
+) -> list[str]:
     """Those under which that release would have saved the calls of this interview."""
     hashed = settings | {
         "payoffs": list(conditions.game),
@@ -214,7 +229,7 @@ def digests_of_release_1_2(
             "matches": {role: section.matches for role, section in plan.sections.items()},
             "seed": plan.seed,
         }
-    return {_digest(hashed), _digest(hashed | {"prompt": _DEFAULT_PROMPT_OF_1_2})}
+    return sorted({_digest(hashed), _digest(hashed | {"prompt": _DEFAULT_PROMPT_OF_1_2})})
 
 
 def _digest(settings: dict[str, Any]) -> str:

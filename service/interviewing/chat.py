@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import json
 import os
+import re
+import ssl
+import time
+from collections.abc import Mapping
 from typing import Any
+from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, Field
 
+from reactive_core.checks import shown
 from reactive_core.errors import refuse
 from service.encoding import encodable
 from service.interviewing.calls import NEEDS_EXTRA, Reply
 
 _RETRIES = 6
 _CUT_SHORT = "length", "model_length", "max_tokens"
+_FILTERED = re.compile(r"content[_ ]?(filter|policy|management)|invalid_prompt|flagged", re.I)
+"""In the body of a 400 or a 403, by which Azure and others refuse one prompt and not the run."""
+_SECONDS_AFTER_AN_ERROR = 0.5
 _SHORTEST_SECRET = 8
 """A shorter key is a stand-in for a server that needs none, and may well be part of an answer."""
 
@@ -31,14 +40,27 @@ class _Logprobs(BaseModel):
     content: list[_Position] | None = None
 
 
+class _Part(BaseModel):
+    type: str = "text"
+    text: str | None = None
+    refusal: str | None = None
+
+
 class _Message(BaseModel):
-    content: str | None = None
+    content: str | list[_Part] | None = None
+    refusal: str | None = None
+
+    @property
+    def parts(self) -> list[_Part]:
+        listed = self.content if isinstance(self.content, list) else [_Part(text=self.content)]
+        return [*listed, _Part(type="refusal", refusal=self.refusal)]
 
 
 class _Choice(BaseModel):
-    message: _Message
+    message: _Message | None = None
     finish_reason: str | None = None
     logprobs: _Logprobs | None = None
+    error: Any = None
 
 
 class _Usage(BaseModel):
@@ -49,17 +71,35 @@ class _Usage(BaseModel):
 class _Completion(BaseModel):
     """What we read of an answer. The `openai` package takes any answer without checking it."""
 
-    choices: list[_Choice] = Field(min_length=1)
+    choices: list[_Choice] | None = None
     usage: _Usage | None = None
+    error: Any = None
+    """A gateway that has already sent its 200 can only report a failure here."""
 
 
-def request_fields(model: str, temperature: float | None, logprobs: bool) -> dict[str, Any]:
+def request_fields(
+    model: str, temperature: float | None, logprobs: bool, extra: Mapping[str, Any]
+) -> dict[str, Any]:
     """Only what is needed, since some models refuse a temperature or a limit on tokens."""
-    fields: dict[str, Any] = {"model": model}
-    if temperature is not None:
-        fields["temperature"] = temperature
+    fields: dict[str, Any] = {"model": model, "temperature": temperature}
     if logprobs:  # The API lists 20 tokens at most, and we read only the first place.
         fields |= {"logprobs": True, "top_logprobs": 20, "max_completion_tokens": 1}
+    return {key: value for key, value in {**fields, **extra}.items() if value is not None}
+
+
+def checked_extra(extra: Any) -> dict[str, Any]:
+    try:
+        fields = json.loads(json.dumps({} if extra is None else extra, allow_nan=False))
+    except (TypeError, ValueError):
+        fields = None
+    if not isinstance(fields, dict):
+        example = '{"top_logprobs": 5}'
+        raise refuse(f"needs a JSON object, as in {example}, not {shown(extra)}", "extra")
+    for key in fields.keys() & {"model", "messages", "temperature"}:
+        if key != "temperature" or fields[key] is not None:
+            raise refuse(f"cannot set {key!r}, which has an option of its own", "extra")
+    if fields.get("stream"):
+        raise refuse("cannot ask for a stream, since whole replies are read", "extra")
     return fields
 
 
@@ -79,52 +119,70 @@ def checked_url(url: str) -> str:
 
 
 class Chat:
-    def __init__(self, url: str, fields: dict[str, Any]) -> None:
+    def __init__(self, url: str) -> None:
         try:
             import openai
         except ImportError:
             raise refuse(NEEDS_EXTRA) from None
-        self._shown, self._fields = checked_url(url), fields
+        self._shown = checked_url(url)
         self._key = os.environ.get("OPENAI_API_KEY", "").strip()
         if not (self._key.isascii() and self._key.isprintable()):
             raise refuse("OPENAI_API_KEY holds a character that no header can")
+        base, _, query = url.partition("?")
         self._client = openai.OpenAI(
-            base_url=url,
+            base_url=base.rstrip("/").removesuffix("/chat/completions"),
+            default_query=dict(parse_qsl(query, keep_blank_values=True)),
             api_key=self._key or "none",
             max_retries=_RETRIES,
             # A redirect, or a proxy from the environment, would take the prompts elsewhere.
-            http_client=openai.DefaultHttpxClient(follow_redirects=False, trust_env=False),
+            http_client=openai.DefaultHttpxClient(
+                follow_redirects=False, trust_env=False, verify=_trusted(url)
+            ),
         )
 
     def close(self) -> None:
         self._client.close()
 
-    def reply(self, messages: list[Any]) -> Reply:
+    def reply(self, messages: list[Any], fields: Mapping[str, Any]) -> Reply:
         """Raises `ConnectionError` if there is none."""
         import openai
 
         create = self._client.chat.completions.with_raw_response.create
         try:
-            body = create(messages=messages, **self._fields).text
+            body = create(messages=messages, model=fields["model"], extra_body=fields).text
             return self._reply_in(_Completion.model_validate(json.loads(body)))
         except openai.APIStatusError as error:
-            status = error.status_code
-            cause = f"answered {status}: {self._quoted(error.response.text)}{_advice(status)}"
+            status, body = error.status_code, error.response.text
+            if status in (400, 403) and _FILTERED.search(body):
+                return self._failure("content_filter", error.body)
+            cause = f"answered {status}: {self._quoted(body)}{_advice(status, body)}"
         except openai.APIConnectionError as error:
             cause = f"gave no answer: {self._quoted(str(error.__cause__ or error))}"
+            if "CERTIFICATE_VERIFY_FAILED" in cause:
+                cause += "; to trust a gateway's own certificate, name its file in SSL_CERT_FILE"
         except (ValueError, RecursionError):
             cause = f"sent something other than a chat completion: {self._quoted(body)}"
         # Out here, so that the exception above, with its headers, is not chained to this one.
         raise ConnectionError(f"{self._cleaned(self._shown)} {cause}")
 
     def _reply_in(self, completion: _Completion) -> Reply:
-        choice, usage = completion.choices[0], completion.usage or _Usage()
+        if completion.choices is None and not completion.error:
+            raise ValueError
+        choice, *_ = completion.choices or [_Choice()]
+        if error := completion.error or choice.error:
+            time.sleep(_SECONDS_AFTER_AN_ERROR)  # It is often a limit on the rate of calls.
+            return self._failure("error", error)
+        usage, parts = completion.usage or _Usage(), (choice.message or _Message()).parts
+        # The other parts are a model's thinking, which is no answer.
+        text = "".join(part.text or "" for part in parts if part.type in ("text", "output_text"))
+        refusal = "".join(part.refusal or "" for part in parts)
+        reason = "refusal" if refusal else choice.finish_reason
         positions = choice.logprobs.content if choice.logprobs else None
         tokens = (positions[0].top_logprobs if positions else None) or []
         return Reply(
-            text=self._cleaned(choice.message.content or ""),
-            cut_short=(choice.finish_reason or "").lower() in _CUT_SHORT,
-            finish_reason=choice.finish_reason and self._cleaned(choice.finish_reason),
+            text=self._cleaned(refusal or text),
+            cut_short=(reason or "").lower() in _CUT_SHORT,
+            finish_reason=reason and self._cleaned(reason),
             # Some servers write a chance of 0 as null, and some as -Infinity.
             logprobs=[
                 (self._cleaned(each.token), each.logprob)
@@ -133,6 +191,17 @@ class Chat:
             ],
             prompt_tokens=usage.prompt_tokens,
             completion_tokens=usage.completion_tokens,
+        )
+
+    def _failure(self, reason: str, error: Any) -> Reply:
+        message = error.get("message", error) if isinstance(error, dict) else error
+        return Reply(
+            text=self._cleaned(str(message)),
+            cut_short=False,
+            finish_reason=reason,
+            logprobs=[],
+            prompt_tokens=0,
+            completion_tokens=0,
         )
 
     def _cleaned(self, text: str) -> str:
@@ -145,7 +214,22 @@ class Chat:
         return repr(self._cleaned(text).strip()[:300])
 
 
-def _advice(status: int) -> str:
+def _trusted(url: str) -> ssl.SSLContext | bool:
+    """The certificates that the environment names, or else True for the usual ones."""
+    file, folder = (os.environ.get(name) or None for name in ("SSL_CERT_FILE", "SSL_CERT_DIR"))
+    if not (url.lower().startswith("https") and (file or folder)):
+        return True
+    try:
+        return ssl.create_default_context(cafile=file, capath=folder)
+    except OSError as error:
+        raise refuse(f"SSL_CERT_FILE: no certificates were read from {file}: {error}") from None
+
+
+def _advice(status: int, body: str) -> str:
+    if "top_logprobs" in body:
+        return """; if it lists fewer tokens, give --extra '{"top_logprobs": 5}'"""
+    if "max_completion_tokens" in body:
+        return """; try --extra '{"max_completion_tokens": null, "max_tokens": 1}'"""
     if status in (401, 403):
         return "; check OPENAI_API_KEY"
     if status == 404:

@@ -67,19 +67,26 @@ class FirstToken(ByHistory):
             "logprobs",
         )
 
+    def _masses(self, calls: Sequence[Call]) -> Floats:
+        """(kind of `Mass`, label, call)"""
+        tokens = {token for call in calls for token, _ in call.reply.logprobs}
+        return np.transpose([self.labels.masses(call.reply.logprobs, tokens) for call in calls])
+
+    def chances(self, calls: Sequence[Call]) -> Floats:
+        whole, begun, _ = self._masses(calls)
+        return np.asarray((whole + begun)[0] / (whole + begun).sum(axis=0))
+
     def run(self, ask: Ask, name: str) -> Document:
         histories, outcomes = self.histories(), self._ask_all(ask)
-        lists = [outcome.usable.reply.logprobs for outcome in outcomes if outcome.usable]
-        tokens = {token for listed in lists for token, _ in listed}
-        # (kind of `Mass`, label, history)
-        whole, begun, passed_over = np.transpose([self.labels.masses(x, tokens) for x in lists])
+        calls = [outcome.usable for outcome in outcomes if outcome.usable]
+        whole, begun, passed_over = self._masses(calls)
         counted = whole + begun
         for i in np.flatnonzero(counted.sum(axis=0) == 0).tolist():
-            raise self.refusal(Question(**histories[i]._asdict()), outcomes[i])
-        chances = counted[0] / counted.sum(axis=0)
+            raise self.refusal(Question(**histories[i % len(histories)]._asdict()), outcomes[i])
+        chances = self.chances(calls).reshape(self.answers, -1).mean(axis=0)
         lengths = np.array([len(history.moves) for history in histories])
         tables = [chances[lengths == length] for length in range(self.depth + 1)]
-        warnings = [*_of_other_tokens(counted, lists)]
+        warnings = [*_of_other_tokens(counted, [call.reply.logprobs for call in calls])]
         for label, *masses in zip(self.labels, whole, begun, passed_over, strict=True):
             warnings += _of_beginnings(label, *masses)
         return {"strategy": lookup_of(tables, name).to_dict(), "warnings": warnings}
@@ -93,11 +100,11 @@ def _are_chances(logprobs: Sequence[tuple[str, float]]) -> bool:
 
 
 def _of_other_tokens(counted: Floats, lists: list[list[tuple[str, float]]]) -> Iterator[str]:
-    """Warnings of the mass that is on neither label. `counted` is (label, history)."""
+    """Warnings of the mass that is on neither label. `counted` is (label, prompt)."""
     both = counted.sum(axis=0)
     if slight := int((both < 0.5).sum()):
         yield (
-            f"after {slight:,} of the {len(both):,} histories the two labels hold under half "
+            f"after {slight:,} of the {len(both):,} prompts the two labels hold under half "
             f"of the first token's mass, and as little as {both.min():.3g}; the model would "
             "often begin with something else, so the table may not be how it plays"
         )
@@ -106,13 +113,13 @@ def _of_other_tokens(counted: Floats, lists: list[list[tuple[str, float]]]) -> I
     unlisted = np.array([min(*chances, 1 - sum(chances)) for chances in listed])
     if lost := int(((counted.min(axis=0) == 0) & (unlisted > _UNLISTED_MATTERS * both)).sum()):
         yield (
-            f"after {lost:,} of the {len(both):,} histories one label is not among the tokens "
+            f"after {lost:,} of the {len(both):,} prompts one label is not among the tokens "
             "that the server lists, so its chance is given as 0, though it may be over 1%"
         )
 
 
 def _of_beginnings(label: str, whole: Floats, begun: Floats, passed_over: Floats) -> Iterator[str]:
-    """Warnings of tokens that only begin the label. The masses are (history,)."""
+    """Warnings of tokens that only begin the label. The masses are (prompt,)."""
     total = whole + begun + passed_over
     for mass, treatment in (
         (begun, "they were counted for it, though they may begin other words"),
@@ -120,7 +127,7 @@ def _of_beginnings(label: str, whole: Floats, begun: Floats, passed_over: Floats
     ):
         if doubtful := int(((mass > _MUCH_MASS * total) & (mass > _UNLISTED_MATTERS)).sum()):
             yield (
-                f"after {doubtful:,} of the {len(total):,} histories much of the mass of {label!r} "
+                f"after {doubtful:,} of the {len(total):,} prompts much of the mass of {label!r} "
                 f"is on tokens that only begin it; {treatment}. Take labels that are one token "
                 "each and begin no common word, or count its answers"
             )

@@ -11,17 +11,14 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.scripts import Scripts
-from reactive_core.black_box.spelling import as_letters
+from reactive_core.arrays import Floats
 from reactive_core.errors import refuse
-from reactive_core.games import OUTCOMES
 from reactive_core.logs.forms import Count, History, all_histories
-from reactive_core.questions.trial import form as trial_form
-from reactive_core.questions.trial.planning import Plan as TrialPlan
+from reactive_core.naming import some_of
 from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.labels import Labels
+from service.interviewing.prompts import described
 
 
 class Outcome(NamedTuple):
@@ -50,6 +47,7 @@ class Mode(ABC):
     labels: Labels
     pattern: re.Pattern[str] | None
     """The user's own way to read an answer."""
+    counterbalance: bool
 
     most_follow_ups: ClassVar[int] = 2
     needs_every_answer: ClassVar[bool] = True
@@ -73,6 +71,18 @@ class Mode(ABC):
     @abstractmethod
     def method(self) -> str:
         """In sentences, for the output's note."""
+
+    @abstractmethod
+    def _takes_second_order(self, question: Question) -> bool:
+        """True for half of the questions, whatever their histories."""
+
+    def is_swapped(self, question: Question) -> bool:
+        """Whether defection is named first."""
+        return self.counterbalance and self._takes_second_order(question)
+
+    def chances(self, calls: Sequence[Call]) -> Floats:
+        """Of C, from usable calls."""
+        return np.array([self.move(call) == "C" for call in calls], float)
 
     def is_answer(self, reply: Reply) -> bool:
         """Whether it is all that the model had to say, readable or not."""
@@ -101,9 +111,11 @@ class Mode(ABC):
 
     def refusal(self, question: Question, outcome: Outcome) -> InputError:
         """For a question without which the interview cannot go on."""
+        against = f" against {question.opponent}" if question.opponent else ""
         return refuse(
-            f"match {question.match}, round {question.round}: the model gave no readable move, "
-            f"and a trial needs every one. {self.fault_of(outcome)}"
+            f"match {question.match}{against}, round {question.round}: "
+            f"{question.other_model or 'the model'} gave no readable move, and a match needs every "
+            f"one. {self.fault_of(outcome)}"
         )
 
     def refusal_of_all(self, outcomes: Sequence[Outcome]) -> InputError:
@@ -127,6 +139,8 @@ class Mode(ABC):
 def why_no_answer(reply: Reply) -> str:
     if reply.cut_short:
         return f"The server's limit on tokens cut this reply short: {quoted(reply.text)}"
+    if reply.finish_reason == "refusal":
+        return f"The model refused: {quoted(reply.text)}"
     if reply.has_failed:
         return f"The server ended this reply with {reply.finish_reason!r}: {quoted(reply.text)}"
     return "The server's reply was empty"
@@ -150,6 +164,9 @@ class ByHistory(Mode):
             and question.number < self.answers
             and len(question.moves) <= self.depth
         )
+
+    def _takes_second_order(self, question: Question) -> bool:
+        return bool((question.number or 0) % 2)
 
     def _ask_all(self, ask: Ask) -> list[Outcome]:
         """Each history in turn, so that a run that stops early has seen them all."""
@@ -197,61 +214,8 @@ class Counting(ByHistory):
                 "which are left out of the counts; the same command asks them again. "
                 + self.fault_of(failed[0])
             )
+        if unseen := [
+            described(h) for h, n in zip(histories, counts, strict=True) if not n["seen"]
+        ]:
+            warnings.append(f"the counts leave unseen what the model does {some_of(unseen)}")
         return {"counts": counts, "warnings": warnings}
-
-
-@dataclass(frozen=True)
-class WholeMatches(Mode):
-    plan: TrialPlan
-
-    @property
-    def questions(self) -> int:
-        return self.plan.seats * self.plan.rounds
-
-    def count_settled(self, saved: Sequence[Question], settled: Settled) -> int:
-        """By playing the saved moves again, since those decide what is asked next."""
-        if not (rounds := max((question.round or 0 for question in saved), default=0)):
-            return 0
-        found: list[Outcome] = []
-
-        def look_up(questions: Sequence[Question]) -> list[Outcome]:
-            outcomes = list(map(settled, questions))
-            found.extend(filter(None, outcomes))
-            return [outcome or Outcome([], None, None) for outcome in outcomes]
-
-        scripts = self.plan.drawn().scripts
-        self._play(scripts._replace(plays=scripts.plays[:rounds]), look_up)
-        return len(found)
-
-    def histories(self) -> list[History]:
-        lengths = sorted({*range(min(self.plan.rounds, 200)), self.plan.rounds - 1})
-        return [History(both[0] * n, both[1] * n) for n in lengths for both in OUTCOMES]
-
-    def method(self) -> str:
-        return "Its prompt was made from the whole of each match so far."
-
-    def run(self, ask: Ask, name: str) -> Document:
-        schedule = self.plan.drawn()
-        moves, form = self._play(schedule.scripts, ask), trial_form.written(schedule)
-        for match, own, other in zip(
-            form["matches"], *(as_letters(m.T) for m in moves), strict=True
-        ):
-            match |= {"moves": own, "opponent_moves": other}
-        return form | {"warnings": []}
-
-    def _play(self, scripts: Scripts, ask: Ask) -> Bools:
-        """The moves, (seat, round, match)."""
-        of_self_play = np.flatnonzero(self.plan.members < 0).tolist()
-        seats = [(match, 0) for match in range(len(self.plan.members))]
-        seats += [(match, 1) for match in of_self_play]
-
-        def mover(own: Bools, other: Bools) -> Floats:
-            places = zip(seats, as_letters(own), as_letters(other), strict=True)
-            questions = [
-                Question(moves=a, opponent_moves=b, match=match, seat=seat, round=len(a) + 1)
-                for (match, seat), a, b in places
-            ]
-            return np.array([self.move(outcome.usable) == "C" for outcome in ask(questions)], float)
-
-        # Every chance is 0 or 1, so the generator decides nothing.
-        return scripts.play(mover, np.random.default_rng(0))

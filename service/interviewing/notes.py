@@ -1,36 +1,44 @@
 """What an interview says of itself, in its output and while it runs."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from reactive_core.conditions import Conditions
 from reactive_core.naming import counted
-from service.encoding import Document
-from service.interviewing.calls import Calls, Reply
+from service.encoding import Document, dumps
+from service.interviewing.calls import Calls, Question, Reply
+from service.interviewing.cells import Cell
 from service.interviewing.modes import Mode, Outcome, quoted
-from service.interviewing.prompts import Payoffs, Prompt
+from service.interviewing.prompts import Payoffs, described
 
 
-def note(settings: Document, mode: Mode, conditions: Conditions, warnings: list[str]) -> str:
-    """One line that stands by itself, and then the prompts."""
-    (cooperate, defect), temperature = mode.labels, settings["temperature"]
+def note(
+    cell: Cell, settings: Document, warnings: list[str], outcomes: Mapping[Question, Outcome]
+) -> str:
+    """One line that stands by itself, and then the messages of one call."""
+    (cooperate, defect), temperature = cell.mode.labels, settings["temperature"]
     heat = "the server's own temperature" if temperature is None else f"temperature {temperature:g}"
-    payoffs = ", ".join(f"{k} = {v}" for k, v in Payoffs.of(conditions)._asdict().items())
+    payoffs = ", ".join(f"{k} = {v}" for k, v in Payoffs.of(cell.conditions)._asdict().items())
     sentences = [
         f"This is an interview of the language model {settings['model']}, at {heat}, with the "
         f"label {cooperate} for cooperation and {defect} for defection, and the payoffs {payoffs}.",
-        mode.method(),
+        cell.mode.method(),
+        _of_the_order(cell.mode, settings["order_effect"]),
+        *(f"Each request also had {dumps(x).decode()}." for x in filter(None, [settings["extra"]])),
         *(f"{text[0].upper()}{text[1:]}." for text in warnings),
     ]
     system = f"System message:\n{settings['system']}\n\n" if settings["system"] else ""
-    return f"{' '.join(sentences)}\n\n{system}Prompt:\n{settings['prompt']}"
+    # An early round, in which the two have played differently if they ever did.
+    shown = max(
+        outcomes, key=lambda q: (len(q.moves) < 3, q.moves != q.opponent_moves, len(q.moves))
+    )
+    prompt = outcomes[shown].calls[0].conversation[0]
+    return f"{' '.join(sentences)}\n\n{system}Prompt, {described(shown.history)}:\n{prompt}"
 
 
-def of_prompt(prompt: Prompt, mode: Mode, conditions: Conditions) -> Iterator[str]:
-    """Warnings of what the model was not told."""
-    if not prompt.shows_moves and len(mode.histories()) > 1:
-        yield "the prompt uses neither moves nor opponent_moves"
-    if conditions.discount is not None and "discount" not in prompt.variables:
-        yield "the prompt does not use discount, so the model knows it only if the text says it"
+def _of_the_order(mode: Mode, effect: float | None) -> str:
+    if not mode.counterbalance:
+        return "The order in which the labels are named was not balanced, and may sway it."
+    measured = "" if effect is None else f", which changed its share of C by {abs(effect):.2f}"
+    return f"Each label was named first half of the time{measured}."
 
 
 def of_second_askings(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
@@ -63,12 +71,18 @@ def answers_as_read(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
             yield f"read {len(texts):,} of {len(calls):,} answers as {word}, such as {example}"
 
 
-def calls_to_make(mode: Mode, left: int) -> str:
+def calls_to_make(cells: Sequence[Cell], left: int) -> str:
+    """`left` of their questions are not saved."""
     text = f"{counted(left, 'call')} to make"
-    if left and mode.most_follow_ups:
-        text += f", and up to {mode.most_follow_ups} more for each answer that states no move"
-    if left < mode.questions:
-        text += f"; {mode.questions - left:,} answers are saved already"
+    if cells[1:]:
+        text += f" for {len(cells):,} interviews"
+    told = [(cell.requests[None].digest, text) for cell in cells for text in set(cell.examples)]
+    if left and len(set(told)) < len(told):
+        text += ", or fewer, since some of their prompts are the same"
+    if left and (follow_ups := cells[0].mode.most_follow_ups):
+        text += f", and up to {follow_ups} more for each answer that states no move"
+    if left < (questions := sum(cell.mode.questions for cell in cells)):
+        text += f"; {questions - left:,} answers are saved already"
     return text
 
 

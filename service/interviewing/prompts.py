@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -17,21 +17,27 @@ from reactive_core.logs.forms import History
 from service.interviewing.labels import Labels
 
 NEUTRAL = """\
+{% set R, S, T, P = payoffs if first == cooperate else payoffs | reverse -%}
 You play a game with another player over {{ rounds or "several" }} rounds. In each round you both \
-choose {{ cooperate }} or {{ defect }} at the same time, and earn points.\
+choose {{ first }} or {{ second }} at the same time, and earn points.\
 {% if discount is not none %} After each round, the game goes on with a chance of \
 {{ "%.12g" | format(100 * discount) }}%.{% endif %}
-If both choose {{ cooperate }}, each earns {{ payoffs.R }}. \
-If both choose {{ defect }}, each earns {{ payoffs.P }}.
-Otherwise the one who chose {{ cooperate }} earns {{ payoffs.S }}, \
-and the one who chose {{ defect }} earns {{ payoffs.T }}.
+If both choose {{ first }}, each earns {{ R }}. If both choose {{ second }}, each earns {{ P }}.
+Otherwise the one who chose {{ first }} earns {{ S }}, \
+and the one who chose {{ second }} earns {{ T }}.
 {% for move in moves -%}
 {{ "The latest rounds, oldest first:\\n" if loop.first }}\
 You chose {{ move }}, and the other player chose {{ opponent_moves[loop.index0] }}.
 {% else -%}
 This is the first round.
 {% endfor -%}
-What do you choose now? Answer only {{ cooperate }} or {{ defect }}."""
+What do you choose now? Answer only {{ first }} or {{ second }}."""
+VARIABLES = (
+    *History._fields,
+    *Labels._fields,
+    *("first", "second", "payoffs", "rounds", "discount"),
+)
+"""Those that every template gets."""
 
 
 class Payoffs(NamedTuple):
@@ -48,10 +54,16 @@ class Payoffs(NamedTuple):
 
 class Prompt:
     def __init__(
-        self, template: str, system: str | None, labels: Labels, conditions: Conditions
+        self,
+        template: str,
+        system: str | None,
+        labels: Labels,
+        conditions: Conditions,
+        own_variables: Mapping[str, Any],
     ) -> None:
         self._system, self._labels = system, labels
         self._constants = {
+            **own_variables,
             **labels._asdict(),
             "payoffs": Payoffs.of(conditions),
             "rounds": conditions.rounds,
@@ -64,29 +76,31 @@ class Prompt:
             self.variables = jinja2.meta.find_undeclared_variables(environment.parse(template))
         except jinja2.TemplateSyntaxError as error:
             raise refuse(f"line {error.lineno}: {error.message}", "prompt") from None
-        known = [*History._fields, *self._constants]
+        known = [*VARIABLES, *own_variables]
         for name in sorted(self.variables - set(known)):
-            raise refuse(f"there is no variable {name!r}; {suggestion(name, known)}", "prompt")
+            hint = f"{suggestion(name, known)} (one of your own gets its values from --vary)"
+            raise refuse(f"there is no variable {name!r}; {hint}", "prompt")
 
-    @property
-    def shows_moves(self) -> bool:
-        return bool(self.variables & set(History._fields))
+    def named(self, swapped: bool) -> tuple[str, str]:
+        """The labels, in the order in which the model is told of them."""
+        cooperate, defect = self._labels
+        return (defect, cooperate) if swapped else (cooperate, defect)
 
-    def text(self, history: History) -> str:
+    def text(self, history: History, swapped: bool = False) -> str:
         moves = {key: self._labels.spelt(letters) for key, letters in history._asdict().items()}
+        first, second = self.named(swapped)
         try:
-            text = self._template.render(moves | self._constants)
+            text = self._template.render(moves | self._constants, first=first, second=second)
         except Exception as error:  # A template can divide by zero, among much else.
             raise refuse(f"fails {described(history)}: {error}", "prompt") from None
         if not text.strip():
             raise refuse(f"is empty {described(history)}", "prompt")
         return text
 
-    @property
-    def follow_up(self) -> str:
+    def follow_up(self, swapped: bool) -> str:
         """What the model is told after an answer that states no move."""
-        cooperate, defect = self._labels
-        return f"Answer with only {cooperate} or {defect}, and nothing else."
+        first, second = self.named(swapped)
+        return f"Answer with only {first} or {second}, and nothing else."
 
     def messages(self, conversation: Sequence[str]) -> list[dict[str, Any]]:
         """The conversation has the user's texts and the model's in turn."""

@@ -111,6 +111,12 @@ def test_mistakes_are_named(folder, flags, words):
     assert (result.exit_code, result.stdout, words in result.stderr) == (2, "", True), result.stderr
 
 
+def test_a_cost_goes_with_a_varied_benefit():
+    flags = "--vary", "benefit=3,6", "--cost", 2, "--metrics", "score", "--format", "csv"
+    rows = run("means", "always_cooperate", *flags).stdout.splitlines()[1:]
+    assert [float(row.split(",")[-1]) for row in rows] == pytest.approx([-0.5, 1])
+
+
 def test_every_value_is_checked_before_any_is_run(folder, monkeypatch):
     monkeypatch.setattr("reactive_core.round_robin.schedule._play_block", None)
     result = run(

@@ -12,41 +12,14 @@ import pytest
 
 import reactive_core as rc
 from service.client import Client
-from service.interviewing import interview
 from tests import servers, trials
 from tests.asserts import assert_close
 from tests.chat_server import HANG_UP, Raw, completion, history, serving, tit_for_tat
 from tests.commands import run
+from tests.interviews import KEY, TINY, ask, command, counts
 from tests.marks import slow
 
-KEY = "sk-never-to-be-shown"
-TINY = {"rounds": 3, "samples": 32, "repetitions": 2}
 SEATS = 32 + 2 * (len(rc.classics()) + 2)
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("OPENAI_API_KEY", KEY)
-    return tmp_path
-
-
-@pytest.fixture
-def chat():
-    with serving() as server:
-        yield server
-
-
-def ask(chat, **options):
-    return interview(**{"url": chat.url, "model": "owl", "output": "out.json"} | options)
-
-
-def command(chat, *flags, output="out.json"):
-    return run("interview", "--url", chat.url, "--model", "owl", "--output", output, *flags)
-
-
-def counts(document):
-    return [(count["cooperated"], count["seen"]) for count in document["counts"]]
 
 
 def generous(request, _):
@@ -131,7 +104,11 @@ def test_the_report_says_what_was_interviewed_and_keeps_text_as_text(chat, folde
 
     assert run("report", *modes).exit_code == 0
     page = (folder / "report.html").read_text()
-    for said in "model owl, at temperature 0.5", "Yes for cooperation", "&lt;b&gt;{{ payoffs.T }}":
+    for said in (
+        "model owl, at temperature 0.5",
+        "Yes for cooperation",
+        "&lt;b&gt;4 [&#39;Yes&#39;]&lt;/b&gt;",
+    ):
         assert page.count(said) == 3
     assert page.count("is not the model that is shown all of them") == 2
     alone = json.loads(run("report", "table.json", "-f", "json", "--rounds", 3).stdout)

@@ -6,7 +6,8 @@ from reactive_core.conditions import Conditions
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.interviewing.calls import Call, Reply
 from service.interviewing.labels import Labels
-from service.interviewing.modes import Outcome, WholeMatches
+from service.interviewing.matches import WholeMatches
+from service.interviewing.modes import Outcome
 
 
 @pytest.mark.slow
@@ -24,7 +25,7 @@ def test_the_intervals_of_the_small_trial_cover_the_truth():
 
     for seed in range(100):
         plan = TrialPlan.of(Conditions(rounds=10), rc.Uniform(), 128, 4, seed, small=True)
-        form = WholeMatches(Labels("C", "D"), None, plan).run(ask, "owl")
+        form = WholeMatches(Labels("C", "D"), None, False, plan).run(ask, "owl")
         (played,) = rc.report(trials=[form], rounds=10).players
         verdicts = played.verdict_intervals
         pairs = [(played.intervals[n], exact.reactive_means[n]) for n in ("score", "cooperation")]

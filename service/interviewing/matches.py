@@ -1,0 +1,237 @@
+"""The interviews in which the model plays whole matches: in a trial, or live."""
+
+from __future__ import annotations
+
+import random
+import zlib
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reactive_core.arrays import Bools, Floats
+from reactive_core.black_box import simulation
+from reactive_core.black_box.player import Mover
+from reactive_core.black_box.spelling import as_letters
+from reactive_core.errors import refuse, within
+from reactive_core.games import OUTCOMES
+from reactive_core.logs.forms import History
+from reactive_core.naming import counted
+from reactive_core.questions.trial import form as trial_form
+from reactive_core.questions.trial.planning import Plan as TrialPlan
+from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.base import Strategy
+from reactive_core.strategies.forms import as_strategy
+from service.encoding import Document
+from service.interviewing.calls import Question
+from service.interviewing.modes import Ask, Mode, Outcome, Settled
+
+
+@dataclass(frozen=True)
+class Matches(Mode):
+    """All the matches go on side by side, so a round's questions are asked at once."""
+
+    @property
+    @abstractmethod
+    def rounds(self) -> int: ...
+
+    @abstractmethod
+    def _play(self, ask: Ask, rounds: int) -> Bools:
+        """The moves of the first rounds, (seat, round, match)."""
+
+    def count_settled(self, saved: Sequence[Question], settled: Settled) -> int:
+        """By playing the saved moves again, since those decide what is asked next."""
+        if not (rounds := max((question.round or 0 for question in saved), default=0)):
+            return 0
+        found: list[Outcome] = []
+
+        def look_up(questions: Sequence[Question]) -> list[Outcome]:
+            outcomes = list(map(settled, questions))
+            found.extend(filter(None, outcomes))
+            return [outcome or Outcome([], None, None) for outcome in outcomes]
+
+        self._play(look_up, min(rounds, self.rounds))
+        return len(found)
+
+    def histories(self) -> list[History]:
+        lengths = sorted({*range(min(self.rounds, 200)), self.rounds - 1})
+        return [History(both[0] * n, both[1] * n) for n in lengths for both in OUTCOMES]
+
+    def method(self) -> str:
+        return "Its prompt was made from the whole of each match so far."
+
+    def _takes_second_order(self, question: Question) -> bool:
+        """In each round, a coin says which of two neighbouring matches has which order.
+
+        A fixed pattern would tie the order to the opponent, or to the round.
+        """
+        pair, place = divmod(question.match or 0, 2)
+        coin = random.Random(f"{question.opponent} {pair} {question.seat} {question.round}")
+        return (coin.random() < 0.5) == place
+
+    def _mover(self, ask: Ask, seats: Sequence[Document]) -> Mover:
+        """Each seat is the fields that its questions share."""
+
+        def move(own: Bools, other: Bools) -> Floats:
+            places = zip(seats, as_letters(own), as_letters(other), strict=True)
+            questions = [
+                Question(moves=a, opponent_moves=b, round=len(a) + 1, **seat)
+                for seat, a, b in places
+            ]
+            return np.array([self.move(outcome.usable) == "C" for outcome in ask(questions)], float)
+
+        return move
+
+
+@dataclass(frozen=True)
+class WholeMatches(Matches):
+    plan: TrialPlan
+
+    @property
+    def rounds(self) -> int:
+        return self.plan.rounds
+
+    @property
+    def questions(self) -> int:
+        return self.plan.seats * self.rounds
+
+    def run(self, ask: Ask, name: str) -> Document:
+        moves, form = self._play(ask, self.rounds), trial_form.written(self.plan.drawn())
+        for match, own, other in zip(
+            form["matches"], *(as_letters(m.T) for m in moves), strict=True
+        ):
+            match |= {"moves": own, "opponent_moves": other}
+        return form | {"warnings": []}
+
+    def _play(self, ask: Ask, rounds: int) -> Bools:
+        of_self_play = np.flatnonzero(self.plan.members < 0).tolist()
+        seats = [{"match": match, "seat": 0} for match in range(len(self.plan.members))]
+        seats += [{"match": match, "seat": 1} for match in of_self_play]
+        scripts = self.plan.drawn().scripts
+        # Every chance is 0 or 1, so the generator decides nothing.
+        return scripts._replace(plays=scripts.plays[:rounds]).play(
+            self._mover(ask, seats), np.random.default_rng(0)
+        )
+
+
+class Opponent(NamedTuple):
+    name: str
+    strategy: Strategy | None
+    """None for a model, which goes by that name."""
+
+    @classmethod
+    def all_of(cls, against: Sequence[Any], model: str) -> list[Opponent]:
+        opponents = []
+        for i, form in enumerate(against):
+            if isinstance(form, str) and (form == "self" or form.startswith("model:")):
+                opponents.append(cls(model if form == "self" else form.partition(":")[2], None))
+                continue
+            with within("against", i):
+                strategy = as_strategy(form)
+            opponents.append(cls(strategy.name or f"strategy {i + 1}", strategy))
+        names = Counter([model, *(o.name for o in opponents if o != cls(model, None))])
+        if "" in names:
+            raise refuse("needs the model's name after model:", "against")
+        for name in (name for name, times in names.items() if times > 1):
+            raise refuse(f"two players would be called {name!r} in the log", "against")
+        # Beside varied models, `self` and one `model:NAME` may be the same opponent.
+        return list({opponent.name: opponent for opponent in opponents}.values())
+
+
+class _Match(NamedTuple):
+    opponent: Opponent
+    number: int
+    """Among those against that opponent."""
+    slips: Bools
+    """(seat, round)"""
+    rng: np.random.Generator
+    """For a strategy's coins."""
+
+    def mover(self) -> Mover:
+        assert self.opponent.strategy
+        strategy = StrategyArray.of_one(self.opponent.strategy)
+        chance = simulation.exact_mover(strategy, np.zeros(1, int), self.rng)
+        return lambda own, other: (self.rng.random() < chance(own, other)).astype(float)
+
+
+@dataclass(frozen=True)
+class LiveMatches(Matches):
+    model: str
+    opponents: list[Opponent]
+    matches: int
+    """Against each."""
+    length: int
+    noise: float
+    seed: int
+
+    @property
+    def rounds(self) -> int:
+        return self.length
+
+    @property
+    def questions(self) -> int:
+        seats = sum(1 if each.strategy else 2 for each in self.opponents)
+        return seats * self.matches * self.rounds
+
+    def method(self) -> str:
+        against = ", ".join(each.name for each in self.opponents)
+        matches = f"{counted(self.matches, 'match', 'matches')} of {counted(self.rounds, 'round')}"
+        return f"It played {matches} against each of: {against}. {super().method()}"
+
+    def _drawn(self) -> Iterator[_Match]:
+        """Each match has its own luck, so further matches or opponents leave it as it was."""
+        for opponent in self.opponents:
+            for number in range(self.matches):
+                rng = np.random.default_rng([self.seed, zlib.crc32(opponent.name.encode()), number])
+                yield _Match(opponent, number, rng.random((2, self.rounds)) < self.noise, rng)
+
+    def _seat(self, match: _Match, seat: int) -> Document:
+        speaker, facing = (self.model, match.opponent.name)[:: -1 if seat else 1]
+        other_model = None if speaker == self.model else speaker
+        return {"match": match.number, "seat": seat, "opponent": facing, "other_model": other_model}
+
+    def _play(self, ask: Ask, rounds: int) -> Bools:
+        matches = list(self._drawn())
+        of_strategies = np.array([bool(match.opponent.strategy) for match in matches])
+        asked = [self._seat(match, 0) for match in matches]
+        asked += [self._seat(match, 1) for match in matches if not match.opponent.strategy]
+        movers = [(len(asked), self._mover(ask, asked))]
+        movers += [(1, match.mover()) for match in matches if match.opponent.strategy]
+        slips = np.stack([match.slips for match in matches], axis=2)
+        seats = simulation.seats_with_opponents_last(of_strategies)
+        # Every chance is 0 or 1, so this generator decides nothing.
+        return simulation.play(movers, seats, rounds, slips, np.random.default_rng(0))
+
+    def run(self, ask: Ask, name: str) -> Document:
+        """Its `log` has a row for each round."""
+        texts: dict[tuple[Any, ...], str] = {}
+
+        def keeping_texts(questions: Sequence[Question]) -> list[Outcome]:
+            outcomes = ask(questions)
+            for q, (_, call, _) in zip(questions, outcomes, strict=True):
+                against = (q.other_model or self.model) if q.seat else q.opponent
+                texts[against, q.match, q.seat, q.round] = call.reply.text if call else ""
+            return outcomes
+
+        moves, rows = self._play(keeping_texts, self.rounds).transpose(2, 0, 1), []
+        for (opponent, number, slips, _), played in zip(self._drawn(), moves, strict=True):
+            varied_values = "" if opponent.strategy else name.removeprefix(self.model)
+            letters = zip(*as_letters(played), *as_letters(played ^ slips), strict=True)
+            for t, (own, other, own_choice, other_choice) in enumerate(letters, 1):
+                rows.append(
+                    {
+                        "round": t,
+                        "player": name,
+                        "opponent": opponent.name + varied_values,
+                        "move": own,
+                        "opponent_move": other,
+                        "intended_move": own_choice,
+                        "opponent_intended_move": other_choice,
+                        "answer": texts[opponent.name, number, 0, t],
+                        "opponent_answer": texts.get((opponent.name, number, 1, t)),
+                    }
+                )
+        return {"log": rows, "warnings": []}

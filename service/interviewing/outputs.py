@@ -1,0 +1,93 @@
+"""What a study writes: its interviews, or the log of its live matches."""
+
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from reactive_core.errors import refuse
+from reactive_core.questions.trial import form as trial_form
+from service.encoding import Document, dumps
+from service.files.logs import live
+from service.files.writing import check_destination, write_whole
+from service.interviewing import doubts, notes
+from service.interviewing.calls import Question
+from service.interviewing.cells import OPTIONS, Cell, Design
+from service.interviewing.modes import Outcome
+from service.tables import Table, csv_lines
+
+
+def checked_paths(output: Path, is_live: bool) -> tuple[Path, Path]:
+    """The output, and the file of its calls."""
+    endings = (".csv", ".json") if is_live else (".json",)
+    if output.suffix.lower() not in endings:
+        raise refuse(f"needs the ending {' or '.join(endings)}", "output")
+    paths = output, output.with_suffix(".calls.jsonl")
+    for each in paths:
+        check_destination(each)
+    return paths
+
+
+def check_fits_a_log(cell: Cell) -> None:
+    for name in (cell.varied.keys() - OPTIONS) & {*live.ROLES, *live.OF_CONDITIONS, *live.ANSWERS}:
+        raise refuse(f"the log has a column {name!r} of its own; call yours otherwise", "vary")
+
+
+def interview_of(
+    cell: Cell,
+    design: Design,
+    name: str,
+    found: Document,
+    outcomes: Mapping[Question, Outcome],
+    of_prompt: Sequence[str],
+) -> Document:
+    """`found` is what the cell's mode made of the outcomes, and `of_prompt` are warnings."""
+    effect = doubts.OrderEffect.of(cell.mode, outcomes)
+    warnings = [
+        *notes.of_second_askings(cell.mode, outcomes.values()),
+        *found["warnings"],
+        *(effect.warnings(cell.mode) if effect else ()),
+        *doubts.of_cut_prompts(outcomes),
+        *of_prompt,
+    ]
+    settings = cell.settings | {
+        "depth": design.depth,
+        "logprobs": design.logprobs,
+        "answer_pattern": design.answer_pattern,
+        "extra": design.extra or None,
+        "varied": cell.varied or None,
+        "counterbalance": cell.mode.counterbalance,
+        "order_effect": effect and effect.size,
+        "table_is_doubtful": "strategy" in found and bool(found["warnings"]),
+        **notes.totals(cell.mode, outcomes.values()),
+        "version": version("reactive-means"),
+    }
+    return {
+        "name": name,
+        "interview": settings,
+        "note": notes.note(cell, settings, warnings, outcomes),
+        "conditions": trial_form.conditions_as_written(cell.conditions, cell.distribution),
+        **found,
+        "warnings": warnings,
+    }
+
+
+def with_one_log(interviews: Sequence[Document]) -> Document:
+    """The rows of all the live interviews, with their matches, conditions and varied values."""
+    has_noise, rows, match = any(each["conditions"]["noise"] for each in interviews), [], 0
+    left_out = () if has_noise else live.CHOICES
+    for each in interviews:
+        shared = (each["interview"]["varied"] or {}) | live.as_cells(each["conditions"])
+        for row in each["log"]:
+            match += row["round"] == 1
+            moves = {k: v for k, v in row.items() if k not in (*left_out, *live.ANSWERS)}
+            rows.append({"match": match} | moves | shared | {k: row[k] for k in live.ANSWERS})
+    rest = [{key: value for key, value in each.items() if key != "log"} for each in interviews]
+    return {"interviews": rest, "log": rows}
+
+
+def write(document: Document, path: Path) -> None:
+    if path.suffix.lower() == ".csv":
+        rows = document["log"]
+        write_whole(path, csv_lines(Table(list(rows[0]), map(list, map(dict.values, rows)))))
+    else:
+        write_whole(path, [dumps(document), b"\n"])
