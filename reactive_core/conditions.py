@@ -1,7 +1,8 @@
 """The conditions: the arguments that mean the same in every question that takes them.
 
 Each is declared once, in `CONDITIONS`. A question offers one by naming it in its signature, and the
-service's requests and flags follow from those two. `Conditions` holds the four that set a match.
+service's requests and flags follow from those two. `Conditions` holds the four that set a match,
+and what `learning` makes of the opponent's payoffs.
 """
 
 from __future__ import annotations
@@ -20,6 +21,8 @@ from reactive_core.limits import MAX_ROUNDS
 
 DEFAULT_TOLERANCE = 1e-7
 _LEAST_TOLERANCE, _GREATEST_TOLERANCE = 1e-10, 1e-2
+_STRONGEST_LEARNING = 500
+"""Times the range of the payoffs. The least weight, exp(-500), is then still a double."""
 
 
 class Condition(NamedTuple):
@@ -55,6 +58,12 @@ def _checked_tolerance(tolerance: float, name: str) -> float:
         detail = f"must be from {_LEAST_TOLERANCE:g} to {_GREATEST_TOLERANCE:g}, not {tolerance:g}"
         raise refuse(detail, name)
     return tolerance
+
+
+def _checked_learning(learning: float, name: str) -> float:
+    if (learning := checks.number(learning, name)) < 0:
+        raise refuse(f"must be at least 0, not {learning:g}", name)
+    return learning
 
 
 CONDITIONS = {
@@ -102,7 +111,14 @@ CONDITIONS = {
         None,
         as_game,
         "The opponent's own R, S, T and P, from its own side, written like `payoffs`. "
-        "They change `opponent_score` alone.",
+        "They change `opponent_score`, and what opponents learn.",
+    ),
+    "learning": Condition(
+        "nonnegative",
+        0.0,
+        _checked_learning,
+        "Opponents learn: each one's weight is multiplied by exp(learning times its score against "
+        f"the strategy). Times the range of its payoffs, {_STRONGEST_LEARNING} at most. Default 0.",
     ),
 }
 
@@ -124,6 +140,9 @@ class Conditions(NamedTuple):
     noise: float = 0.0
     rounds: int | None = None
     discount: float | None = None
+    appeal: tuple[float, ...] | None = None
+    """Where opponents learn: by outcome, `learning` times the opponent's payoff less its greatest.
+    An opponent's weight in a mean is multiplied by the exponential of its average."""
 
     @classmethod
     def of(
@@ -140,9 +159,26 @@ class Conditions(NamedTuple):
         """From a request, which leaves out those that have their default."""
         return cls.of(*(fields.get(key, CONDITIONS[key].default) for key in cls().arguments()))
 
+    def with_learning(self, learning: float, opponent_payoffs: Payoffs | None = None) -> Conditions:
+        if not (learning := checked("learning", learning)):
+            return self
+        game = checked("opponent_payoffs", opponent_payoffs) or self.game
+        if (strength := 2 * (learning * game.half_range)) > _STRONGEST_LEARNING * (1 + 1e-12):
+            most = _STRONGEST_LEARNING / 2 / game.half_range
+            raise refuse(
+                f"may be {most:.6g} at most under these payoffs, not {learning:g}", "learning"
+            )
+        appeal = tuple(strength * (payoff - 1) for payoff in game.standardized.mirrored)
+        return self._replace(appeal=appeal if strength else None)
+
+    @property
+    def learning_strength(self) -> float:
+        """The logarithm of the most by which two opponents' weights can come to differ."""
+        return -min(self.appeal) if self.appeal else 0.0
+
     def arguments(self) -> dict[str, Any]:
-        """As the questions take them."""
-        return dict(zip(("payoffs", "noise", "rounds", "discount"), self, strict=True))
+        """The four that set a match, as the questions take them."""
+        return dict(zip(("payoffs", "noise", "rounds", "discount"), self[:4], strict=True))
 
     @property
     def long_run(self) -> bool:

@@ -138,6 +138,13 @@ def measuring(states: int, measures: int, starts: int) -> Cost:
     return Cost((10.0 + 3 * measures * starts) * states, 40 * states)
 
 
+def with_learned_opening(measuring: Cost, ratios: int) -> Cost:
+    """A ratio's mean over a learned opening takes a rule of its own."""
+    if not ratios:
+        return Cost(measuring.operations + 100, measuring.doubles)
+    return Cost(measuring.operations + 700 + 250 * ratios, measuring.doubles + 400)
+
+
 def least_for_pair(states: int, rounds: int | None) -> float:
     """A low guess, before the chain is built, from the states of the pair's larger machine."""
     if states <= 3:

@@ -20,7 +20,7 @@ def _listed(payoffs: Payoffs) -> str:
 
 
 def conditions(fields: Mapping[str, Any]) -> list[str]:
-    """The payoffs, the horizon and the noise of a request."""
+    """The payoffs, the horizon, the noise and the learning of a request."""
     payoffs = fields.get("payoffs", "prisoners_dilemma")
     parts = [f"R, S, T, P = {_listed(payoffs)}"]
     if isinstance(payoffs, Mapping) and "benefit" in payoffs:
@@ -35,6 +35,8 @@ def conditions(fields: Mapping[str, Any]) -> list[str]:
         parts.append("long run")
     if noise := fields.get("noise"):
         parts.append(f"noise {noise:g}")
+    if learning := fields.get("learning"):
+        parts.append(f"the opponents' learning {learning:g}")
     return parts
 
 

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from reactive_core.arrays import Floats, Ints
+from reactive_core.conditions import Conditions
+from reactive_core.engine.measures import LEARNED
 from reactive_core.errors import warn
 from reactive_core.metrics import Selection
 from reactive_core.results import Method
 
 PAIR_ERROR = 1e-11
 """The bound on the absolute error of a pair's measures, which the tests hold against mpmath."""
+_FEWEST_EFFECTIVE = 500
 
 
 @dataclass
@@ -29,6 +33,8 @@ class Averages:
     """The metrics whose refinement stopped short of the target."""
     cost: float = 0.0
     """Roughly the operations that these took, for a caller that refines an integral over them."""
+    effective_sample: float = math.inf
+    """Of sampled opponents who learn: the least effective number among the strategies."""
 
     @classmethod
     def empty(cls, selection: Selection, strategies: int) -> Averages:
@@ -60,6 +66,7 @@ class Averages:
         self.methods |= part.methods
         self.unconverged |= part.unconverged
         self.cost += part.cost
+        self.effective_sample = min(self.effective_sample, part.effective_sample)
 
     @property
     def method(self) -> Method:
@@ -76,11 +83,31 @@ class Averages:
             if weight > 0
         ]
         short = {n: e for n, e in self.errors(selection).items() if n in self.unconverged}
-        return (*selection.warnings, *notes, *unconverged_warning(short))
+        return (
+            *selection.warnings,
+            *notes,
+            *few_warning(self.effective_sample),
+            *unconverged_warning(short),
+        )
 
 
 def skipped_warning(name: str, weight: str) -> str:
     return f"{name} is undefined against opponents of weight {weight}, which its mean skips"
+
+
+def effective_number(weights: Floats) -> float:
+    """Kish's, along the last axis. The least, if there are several."""
+    scaled = weights / weights.max(axis=-1, keepdims=True)
+    return float((scaled.sum(axis=-1) ** 2 / (scaled**2).sum(axis=-1)).min())
+
+
+def few_warning(effective_sample: float) -> tuple[str, ...]:
+    if effective_sample >= _FEWEST_EFFECTIVE:
+        return ()
+    return (
+        f"learning gathers the weight on a few of the sampled opponents: their effective number is "
+        f"{effective_sample:.0f}, so the stated error is unsure; take more samples",
+    )
 
 
 def unconverged_warning(errors: dict[str, float]) -> tuple[str, ...]:
@@ -102,6 +129,11 @@ def weighted_mean(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     skipped, kept = (np.where(mask, weights, 0).sum(-1) for mask in (undefined, ~undefined))
     with np.errstate(invalid="ignore"):
         return (np.where(undefined, 0, values) * weights).sum(-1) / kept, skipped / (skipped + kept)
+
+
+def solved_for(selection: Selection, conditions: Conditions) -> tuple[str, ...]:
+    """What a solver is asked for: the measures, and last the weight of opponents who learn."""
+    return (*selection.measures, LEARNED) if conditions.appeal else selection.measures
 
 
 def largest(errors: Floats) -> Floats:

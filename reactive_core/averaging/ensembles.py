@@ -14,19 +14,21 @@ from functools import partial
 import numpy as np
 
 from reactive_core.arrays import Floats, spans
-from reactive_core.averaging import integrated, summed
-from reactive_core.averaging.averages import weighted_mean
+from reactive_core.averaging import integrated, rule_sequences, summed
+from reactive_core.averaging.averages import solved_for
 from reactive_core.conditions import Conditions
 from reactive_core.engine.solvers import Solver
 from reactive_core.metrics import Selection
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import Continuous, Distribution, Family, Population, continuous
+from reactive_core.opponents.continuous import Nodes
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.memory_one import REACTIVE_TRANSITIONS
 from reactive_core.strategies.moore import Transitions
 
 _SIDES = 4, 6, 9, 14, 22
 _SAMPLES = 128, 512, 2048
+_ROUGH = 1e-3
 _PILOTS = 16
 _SHARE_OF_SPREAD = 0.1
 """Of a standard deviation. A 95% interval is four of those wide."""
@@ -52,14 +54,14 @@ def average(
     rules: list[Rule]
     if isinstance(opponents, Continuous):
         (group,) = StrategyArray.stacked(transitions, cooperate).groups
-        measures = selection.measures
+        measures = solved_for(selection, conditions)
         solver_for = integrated.solvers_against_all(
             group, REACTIVE_TRANSITIONS, conditions, measures
         )
         solver = solver_for(measures)
-        sides = [s for s in _SIDES[1:] if s * s * solver.cost_each.operations <= allowance]
-        by_side = partial(_integrated, solver, opponents, conditions, selection)
-        rules = [partial(by_side, side) for side in (_SIDES[0], *sides)]
+        first, *larger = _levels(transitions, opponents, conditions)
+        larger = [x for x in larger if x.weights.size * solver.cost_each.operations <= allowance]
+        rules = [partial(_integrated, solver, conditions, selection, x) for x in (first, *larger)]
     else:
         samples = []
         if isinstance(opponents, Family):
@@ -85,21 +87,23 @@ def _first_that_will_do(
     return rule, np.zeros((1, 1))
 
 
+def _levels(transitions: Transitions, opponents: Continuous, conditions: Conditions) -> list[Nodes]:
+    if not conditions.appeal:
+        return [continuous.nodes(opponents, quadrature.jacobi_rule(side)[0]) for side in _SIDES]
+    # Such small rules would miss where learners gather.
+    sequence = rule_sequences.for_horizon(transitions, opponents, conditions, _ROUGH)
+    return [sequence.level(sequence.first.start + i).nodes for i in range(len(_SIDES))]
+
+
 def _integrated(
-    solver: Solver,
-    opponents: Continuous,
-    conditions: Conditions,
-    selection: Selection,
-    side: int,
-    cooperate: Floats,
+    solver: Solver, conditions: Conditions, selection: Selection, nodes: Nodes, cooperate: Floats
 ) -> Floats:
-    nodes = continuous.nodes(opponents, quadrature.jacobi_rule(side)[0])
     own, others = conditions.moves(cooperate), conditions.as_played(nodes.moves)
-    means = [
-        weighted_mean(solver.play_each_with_all(own[..., span], others), nodes.weights.ravel())[0]
-        for span in spans(own.shape[2], _LARGEST_BATCH / others.shape[2])
-    ]
-    return selection.derive(np.hstack(means))
+    means = []
+    for span in spans(own.shape[2], _LARGEST_BATCH / others.shape[2]):
+        values = solver.play_each_with_all(own[..., span], others)
+        means.append(integrated.rule_means(values, nodes.weights.reshape(1, -1), conditions)[0])
+    return selection.derive(np.hstack(means)[..., 0])
 
 
 def _summed(

@@ -8,7 +8,7 @@ Then the rules do not converge, but grow from level to level, and that is how it
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -16,9 +16,9 @@ import numpy as np
 
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, spans
-from reactive_core.averaging import paper, rule_sequences
+from reactive_core.averaging import learned_gradients, paper, rule_sequences
 from reactive_core.averaging.averages import PAIR_ERROR
-from reactive_core.averaging.rule_sequences import RuleSequence, Smooth
+from reactive_core.averaging.rule_sequences import RuleSequence, Smooth, Tails
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.engine.gradients import GradientSolver, PairGradients
 from reactive_core.engine.search import ONLY, PlayerGraph
@@ -26,7 +26,12 @@ from reactive_core.engine.solvers import block_size
 from reactive_core.games import TIE
 from reactive_core.metrics import SHARES, Selection
 from reactive_core.numerics import closed_form, quadrature
-from reactive_core.numerics.sampling import REPLICATES, standard_error
+from reactive_core.numerics.sampling import (
+    REPLICATES,
+    jackknife_error,
+    standard_error,
+    without_each_replicate,
+)
 from reactive_core.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.results import Method
 from reactive_core.strategies.array import Group
@@ -73,6 +78,11 @@ class Players:
         metrics, measures = weights.shape
         self._rewards: Floats = weights if metrics <= measures else np.eye(measures)
         self._to_metrics: Floats = np.eye(metrics) if metrics <= measures else weights
+        if conditions.appeal:  # One more reward: the opponent's score, from 0 to 1.
+            of_score = np.zeros(measures)
+            of_score[: len(SHARES)] = 1 + np.divide(conditions.appeal, conditions.learning_strength)
+            self._rewards = np.vstack([self._rewards, of_score])
+        self.pair_error = PAIR_ERROR * (1 + conditions.learning_strength)
 
     def solver(self, other: PlayerGraph) -> GradientSolver:
         return GradientSolver(
@@ -80,28 +90,40 @@ class Players:
         )
 
     def sums(
-        self, solver: GradientSolver, chosen: Ints, others: Floats, weights: Floats
+        self, solver: GradientSolver, chosen: Ints, ends: Sequence[Floats], weights: Floats
     ) -> PairGradients:
-        """The `chosen` strategies against `others`, (move, state, opponent).
+        """The `chosen` strategies against opponents, for `means`.
 
-        `weights` is (sum, opponent). Each part of the result has the axis of sums in front, metrics
-        in the place of rewards, and strategies in the place of the batch.
+        `ends` has their moves, (move, state, opponent), or for those who learn how to open, their
+        moves at each end. `weights` is (sum, opponent). Each part of the result has the axis of
+        sums in front, and strategies in the place of the batch.
         """
-        count, states, rewards = others.shape[2], len(self._free), len(self._rewards)
-        work.spend(solver.cost_each.operations * count * len(chosen))
+        count, states, rewards = weights.shape[1], len(self._free), len(self._rewards)
+        work.spend(solver.cost_each.operations * count * len(chosen) * len(ends))
         block = block_size(solver.cost_each, count * len(chosen))
         shapes = (rewards,), (states, rewards), (states, rewards), (states,)
         sums = PairGradients(*(np.zeros((len(weights), *shape, len(chosen))) for shape in shapes))
         # Once weighted, the rounding errors that are let pass stay far below the target.
         tolerance = 1e-8 + 1e-11 / np.maximum(weights.max(axis=0), 1e-300)
+        if strength := self.conditions.learning_strength:  # Any opponent may come to weigh most.
+            tolerance[:] = 1e-8 / (1 + strength)
         for mine, theirs in product(spans(len(chosen), block / count), spans(count, block)):
             own, other = np.mgrid[mine, theirs].reshape(2, -1)
-            moves = self.moves.take(chosen[own], 2), others.take(other, 2)
-            found = solver.solve(*moves, self._free, tolerance[other])
+            moves, limits = self.moves.take(chosen[own], 2), (self._free, tolerance[other])
+            solved = [solver.solve(moves, end.take(other, 2), *limits) for end in ends]
+            with np.errstate(invalid="ignore", over="ignore"):
+                found = learned_gradients.weighted(solved, strength) if strength else solved[0]
             for total, part in zip(sums, found, strict=True):
                 by_opponent = part.reshape(*part.shape[:-1], mine.stop - mine.start, -1)
                 with np.errstate(invalid="ignore", over="ignore"):
                     total[..., mine] += np.moveaxis(by_opponent @ weights[:, theirs].T, -1, 0)
+        return sums
+
+    def means(self, sums: PairGradients) -> PairGradients:
+        """With metrics in the place of rewards."""
+        if self.conditions.appeal:
+            with np.errstate(all="ignore"):
+                sums = learned_gradients.quotient(sums)
         for part in sums[1:]:
             part[:, ~self._free] = 0
         with np.errstate(invalid="ignore"):
@@ -151,8 +173,8 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
     def integrate(level: int) -> tuple[PairGradients, float]:
         """Each part of the sums has the axis of tilts in front."""
         nodes, weights = sequence.level(level)
-        sums = players.sums(solver, active, conditions.as_played(nodes.moves), weights)
-        return sums, nodes.edge_error
+        ends = [conditions.as_played(moves) for moves in _ends(nodes.moves, conditions)]
+        return players.means(players.sums(solver, active, ends, weights)), nodes.edge_error
 
     levels = [integrate(level)[0] for level in sequence.first[:-1]]
     finished: list[tuple[Ints, Gradients]] = []
@@ -162,11 +184,12 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
         values, gradients, jumps, _ = zip(*levels, sums, strict=True)
         of_means, of_gradients = players.targets(found)
         # Half of a derivative's target is left for its rounding errors.
-        aims = (values, of_means - PAIR_ERROR), (gradients, of_gradients / 2), (jumps, 0.0)
-        errors = Errors(*(_error(sequence, x, level, t) + edge_error + PAIR_ERROR for x, t in aims))
+        aims = (values, of_means - players.pair_error), (gradients, of_gradients / 2), (jumps, 0.0)
+        least = edge_error + players.pair_error
+        errors = Errors(*(_error(sequence, x, level, t) + least for x, t in aims))
         missing = abs(found.jumps) > TIE + errors.jumps
-        if conditions.long_run and not conditions.noise and level >= _FIRST_LEVEL_TO_DIVERGE:
-            missing |= _diverges(gradients, players.moves[..., active], level)
+        if conditions.long_run and not conditions.noise:
+            missing |= _diverges(sequence, gradients, players.moves[..., active], level)
         if affordable := level < sequence.finest and edge_error < players.gradient_tolerance:
             cost += solver.cost_each.operations * sequence.size(level + 1)
             affordable = cost < allowance
@@ -180,6 +203,15 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
     members, results = zip(*finished, strict=True)
     order = np.argsort(np.concatenate(members))
     return Gradients(*(np.concatenate(x, -1)[..., order] for x in zip(*results, strict=True)))
+
+
+def _ends(moves: Floats, conditions: Conditions) -> list[Floats]:
+    """The nodes' moves. Learners' are split into those that open with C, and with D."""
+    if not conditions.appeal:
+        return [moves]
+    ends = [moves.copy(), moves.copy()]
+    ends[0][:, 0], ends[1][:, 0] = [[1], [0]], [[0], [1]]
+    return ends
 
 
 def _steps(levels: Sequence[Floats]) -> tuple[Floats, Floats]:
@@ -202,16 +234,24 @@ def _error(
         return np.maximum(error, 2 * step * ratio / (1 - ratio))
 
 
-def _diverges(gradients: Sequence[Floats], moves: Floats, level: int) -> Bools:
+def _diverges(
+    sequence: RuleSequence, gradients: Sequence[Floats], moves: Floats, level: int
+) -> Bools:
     """(state, metric, strategy), from the last three levels' gradients and the players' moves."""
-    step, ratio = _steps(gradients)
+    if isinstance(sequence, Tails):
+        whole, _, inner = gradients[-1]
+        with np.errstate(invalid="ignore"):
+            grows = abs(whole - inner) > _LEAST_DIVERGENT_STEP + abs(whole) / 100
+        unresolved = rule_sequences.VERY_NEAR_AN_EDGE
+    else:
+        step, ratio = _steps(gradients)
+        grows = (ratio > _HARDLY_SHRINKS) & (step > _LEAST_DIVERGENT_STEP)
+        grows &= level >= _FIRST_LEVEL_TO_DIVERGE
+        unresolved = quadrature.rule(level).points.min()
     on_edge = moves.min(axis=0)[:, None] == 0
     # A chance just short of 0 or 1 looks like one on it, until the nodes come nearer still.
-    nearest = moves.min(axis=(0, 1), where=moves > 0, initial=1)
-    resolved = nearest > 100 * quadrature.rule(level).points.min()
-    return np.asarray(
-        on_edge & resolved & (ratio > _HARDLY_SHRINKS) & (step > _LEAST_DIVERGENT_STEP)
-    )
+    resolved = moves.min(axis=(0, 1), where=moves > 0, initial=1) > 100 * unresolved
+    return np.asarray(on_edge & resolved & grows)
 
 
 _CLOSED_FORM_ERROR = 1e-12
@@ -252,19 +292,27 @@ def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradi
 def _summed(players: Players, opponents: Population | Family) -> Gradients:
     others, given = finite.members(opponents)
     replicates = REPLICATES if isinstance(opponents, Family) else 1
-    # (replicate, opponent)
-    weights = np.eye(replicates).repeat(len(given) // replicates, 1) * replicates * given
+    # (sum, opponent): all together, and then what the error is read from.
+    weights = given[None]
+    error_of: Callable[[Floats], Floats] = standard_error
+    if replicates > 1 and players.conditions.appeal:
+        weights = np.vstack([given, given * without_each_replicate(len(given))])
+        error_of = jackknife_error
+    elif replicates > 1:
+        weights = np.vstack([given, replicates * given * (1 - without_each_replicate(len(given)))])
     parts = []
     for group in others.groups:
         if len((present := group.subset(np.flatnonzero(given[group.members]))).members):
             moves = players.conditions.moves(present.cooperate)
             solver = players.solver(PlayerGraph.of(group.transitions, moves))
-            parts.append(players.sums(solver, players.all, moves, weights[:, present.members]))
-    sums = PairGradients(*(np.sum(part, axis=0) for part in zip(*parts, strict=True)))
-    found = PairGradients(*(part.mean(axis=0) for part in sums))
+            parts.append(players.sums(solver, players.all, [moves], weights[:, present.members]))
+    sums = players.means(PairGradients(*(np.sum(x, axis=0) for x in zip(*parts, strict=True))))
+    found = PairGradients(*(part[0] for part in sums))
     errors = Errors(
         *(
-            standard_error(np.moveaxis(part, 0, -1)) if replicates > 1 else np.array(PAIR_ERROR)
+            error_of(np.moveaxis(part[1:], 0, -1))
+            if part[1:].size
+            else np.array(players.pair_error)
             for part in sums[:3]
         )
     )

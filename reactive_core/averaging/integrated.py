@@ -3,6 +3,7 @@
 The solver averages over the opponent's p0 exactly. That leaves the integral over (p_c, p_d), which
 a rule turns into a weighted sum over nodes. Each strategy gets ever finer rules until its error is
 small. Niceness usually has a sequence of rules of its own, since it ignores the horizon.
+Where opponents learn, the solver also gives a factor for each node's weight.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ import numpy as np
 from reactive_core import work
 from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.averaging import rule_sequences
-from reactive_core.averaging.averages import Averages, largest, weighted_mean
+from reactive_core.averaging.averages import Averages, largest, solved_for, weighted_mean
 from reactive_core.averaging.rule_sequences import Level, RuleSequence
 from reactive_core.conditions import Conditions
 from reactive_core.engine.search import PlayerGraph
@@ -92,10 +93,14 @@ def first_cost(
 def _integrals(
     group: Group, opponents: Continuous, conditions: Conditions, selection: Selection
 ) -> list[_Integral]:
-    target = selection.tolerance
-    solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, selection.measures)
+    target, wanted = selection.tolerance, solved_for(selection, conditions)
+    solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, wanted)
     of_horizon = rule_sequences.for_horizon(group.transitions, opponents, conditions, target)
     niceness, others = selection.split(NICENESSES)
+    if conditions.appeal:
+        if niceness:
+            of_horizon = rule_sequences.for_learned_niceness(group, opponents, conditions, target)
+        return [_Integral(selection, solver_for(wanted), of_horizon)]
     if niceness is None or (
         # One solve of the long run then serves all measures.
         conditions.long_run and not solver_for(niceness.measures).one_state_after_cc
@@ -144,7 +149,8 @@ def _refine(
         by_rule += _integrate(integral, moves, conditions, active, rules)
         last_cost = (solver.spent - before) / len(active)
         cost_each += last_cost
-        values, error = _metrics_and_errors(integral, by_rule, level, edge_error)
+        of_doubles = edge_error + _ROUNDING * (1 + conditions.learning_strength)
+        values, error = _metrics_and_errors(integral, by_rule, level, of_doubles)
         short = error > selection.tolerance * selection.scales[:, None]
         again = np.zeros(len(active), dtype=bool)
         if level < sequence.finest and edge_error < selection.tolerance:
@@ -187,21 +193,47 @@ def _integrate(
         for sums, (nodes, weights) in zip(by_rule, rules, strict=True):
             # (measure, strategy, node), for this rule and for those after it.
             part, values = np.split(values, [weights.shape[1]], axis=2)
-            means = part @ np.ascontiguousarray(weights.T)
-            if np.isnan(means).any():
-                means, skipped = weighted_mean(part[:, :, None], weights)
-                sums.skipped[:, span] = skipped[..., 0]
-            sums.means[..., span] = means.transpose(0, 2, 1)
+            means, skipped = rule_means(part, weights, conditions)
+            sums.means[..., span], sums.skipped[:, span] = means.transpose(0, 2, 1), skipped
             if "win_rate" in measures:
                 wins = part[measures.index("win_rate")].reshape(-1, *nodes.weights.shape)
-                sums.jump_error[span] = quadrature.jump_error(wins, nodes.weights)
+                learned = part[-1].reshape(wins.shape) if conditions.appeal else None
+                sums.jump_error[span] = _jump_error(wins, nodes.weights, learned)
     return by_rule
 
 
+def rule_means(
+    values: Floats, weights: Floats, conditions: Conditions
+) -> tuple[Floats, Floats | float]:
+    """The means, (measure, strategy, tilt), and the weight that the first tilt's skip.
+
+    values:  (measure, strategy, node), as `solved_for` lists them
+    weights: (tilt, node)
+    """
+    if conditions.appeal:
+        values, learned = values[:-1], values[-1]
+        weights = weights * learned[:, None]
+    elif not np.isnan(means := values @ np.ascontiguousarray(weights.T)).any():
+        return means, 0.0
+    means, skipped = weighted_mean(values[:, :, None], weights)
+    return means, skipped[..., 0]
+
+
+def _jump_error(wins: Floats, weights: Floats, learned: Floats | None) -> Floats:
+    """`wins` and `learned` have the axis of strategies before those of the nodes' `weights`."""
+    if learned is None:
+        return quadrature.jump_error(wins, weights)
+    each = zip(wins, weights * learned, strict=True)
+    return np.array([quadrature.jump_error(own, mass / mass.sum()) for own, mass in each])
+
+
 def _metrics_and_errors(
-    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, edge_error: float
+    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, of_doubles: float
 ) -> tuple[Floats, Floats]:
-    """The finest level's metrics and their errors, both (metric, strategy)."""
+    """The finest level's metrics and their errors, both (metric, strategy).
+
+    `of_doubles` is the part of a measure's error that no finer rule lowers.
+    """
     selection, _, sequence = integral
     target = selection.tolerance
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
@@ -212,7 +244,7 @@ def _metrics_and_errors(
     # One metric can converge by chance or by symmetry. All four shares at once hardly do, and in
     # their absence the first measures are the two nicenesses.
     probe = sequence.error(list(measures[: len(SHARES)].transpose(1, 2, 0, 3)), last, target)
-    error = np.maximum(error, probe.max(axis=0)) * scales + (_ROUNDING + edge_error) * sizes
+    error = np.maximum(error, probe.max(axis=0)) * scales + of_doubles * sizes
     if "win_rate" in selection.names:
         error[selection.names.index("win_rate")] += by_rule[-1].jump_error
     return metrics[:, -1, 0], error

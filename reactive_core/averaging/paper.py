@@ -23,7 +23,7 @@ _BLOCK = 16384
 def applies(opponents: Distribution, conditions: Conditions) -> bool:
     return (
         conditions.long_run
-        and not conditions.noise
+        and not (conditions.noise or conditions.appeal)
         and (opponents is UNIFORM or opponents == UNIFORM)
     )
 

@@ -8,6 +8,9 @@ plays one of its moves. With noise, rounds or a discount, a layer is no thinner 
 than one over the match's length, and `Smooth` needs two small rules. Otherwise it can be thinner
 than any rule, and `Singular` goes nearer to the edges and asks for more evidence.
 
+Opponents who learn can gather where there was hardly any weight: in such a layer, or far out in a
+density's tail. `Tails` has nodes wherever that could matter.
+
 The constants were set on one set of hard cases, and `make bench ARGS=accuracy` tests them on
 another.
 """
@@ -17,7 +20,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -37,7 +40,12 @@ _THINNEST_SMOOTH_LAYER = 1e-4
 _MOST_STATES_WITH_VISIBLE_LAYERS = 36
 _SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
 _GROWTH_BY_TRANSITIONS = {REACTIVE_TRANSITIONS.key: 0.75, MEMORY_ONE_TRANSITIONS.key: 1.25}
+_LEARNING_WITHOUT_A_PEAK = 10
+"""A stronger learning makes a layer thinner in proportion."""
 _MOST_NODES_TO_KEEP = 2500
+VERY_NEAR_AN_EDGE = 1e-12
+_LEAST_REACH = 8.5
+"""So that some nodes are very near an edge."""
 _SHARE_OF_TARGET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
 
@@ -108,11 +116,42 @@ class Singular(RuleSequence):
         return Level(nodes, nodes.weights.reshape(1, -1))
 
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
-        """Now and then the estimate is a little low. Below the target there is room to raise it."""
-        estimate = quadrature.error_estimate([tilted[0] for tilted in means], last)
-        return np.asarray(
-            np.maximum(estimate, np.minimum(10 * estimate, _SHARE_OF_TARGET * target))
-        )
+        return _raised(quadrature.error_estimate([tilted[0] for tilted in means], last), target)
+
+
+def _raised(estimate: Floats, target: Floats | float) -> Floats:
+    """Now and then an estimate is a little low. Below the target there is room to raise it."""
+    return np.asarray(np.maximum(estimate, np.minimum(10 * estimate, _SHARE_OF_TARGET * target)))
+
+
+@dataclass(frozen=True)
+class Tails(RuleSequence):
+    """Three levels of `quadrature.normal_rule`, with as many nodes as those of `Singular`.
+
+    The second tilt leaves out the nodes that are too near an edge for doubles. The third leaves out
+    all that are very near one, which changes an integral only if it diverges there.
+    """
+
+    reach: float
+
+    @property
+    def finest(self) -> int:
+        return quadrature.FINEST
+
+    def size(self, level: int) -> int:
+        return quadrature.side(level) ** 2
+
+    def build(self, level: int) -> Level:
+        rule = quadrature.normal_rule(quadrature.side(level), self.reach)
+        nodes = continuous.nodes(self.opponents, rule)
+        nearest = nodes.moves.min(axis=(0, 1))
+        kept = nearest > np.array([[0], [continuous.NEAREST_TO_AN_EDGE], [VERY_NEAR_AN_EDGE]])
+        weights = nodes.weights.ravel() * (kept | ~kept.any(axis=1, keepdims=True))
+        return Level(nodes, weights / weights.sum(axis=1, keepdims=True))
+
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        estimate = quadrature.error_estimate([tilted[0] for tilted in means], quadrature.FINEST)
+        return np.asarray(_raised(estimate, target) + abs(means[-1][0] - means[-1][1]))
 
 
 @dataclass(frozen=True)
@@ -169,14 +208,21 @@ def _smooth(opponents: Continuous, target: float, side: float, margin: float = 2
 
 
 def _for_layer(
-    transitions: Transitions, opponents: Continuous, target: float, width: float
+    transitions: Transitions,
+    opponents: Continuous,
+    target: float,
+    width: float,
+    strength: float = 0,
 ) -> Smooth | None:
-    """None if the layer is too thin, or if the density's quantiles bring a singularity."""
+    """None if the layer is too thin, or if the density's quantiles bring a singularity.
+
+    Learning of that `strength` adds a peak, whose width falls with its square root.
+    """
     if width < _THINNEST_SMOOTH_LAYER or not isinstance(opponents, Uniform):
         return None
     # It starts where most such strategies converge. A poor start costs time, not digits.
     growth = _GROWTH_BY_TRANSITIONS.get(transitions.key, 2.7)
-    return _smooth(opponents, target, 7 - growth * math.log(width))
+    return _smooth(opponents, target, 7 + growth * (0.6 * math.sqrt(strength) - math.log(width)))
 
 
 def for_horizon(
@@ -186,7 +232,38 @@ def for_horizon(
     per_round = 1 / conditions.rounds if conditions.rounds else 0
     stopping = 0 if conditions.discount is None else 1 - conditions.discount
     width = max(_noise_layer(conditions), per_round, stopping)
-    return _for_layer(transitions, opponents, target, width) or _singular(opponents, target, 2)
+    strength = conditions.learning_strength
+    width /= max(1, strength / _LEARNING_WITHOUT_A_PEAK)
+    if sequence := _for_layer(transitions, opponents, target, width, strength):
+        return sequence
+    # No thin layer hides a score against a reactive strategy that is not also found outside it.
+    is_reactive = transitions.key == REACTIVE_TRANSITIONS.key
+    if strength and not (is_reactive and isinstance(opponents, Uniform)):
+        return into_the_tails(opponents, strength, target)
+    return _singular(opponents, target, 2)
+
+
+def into_the_tails(opponents: Continuous, strength: float, target: float) -> Tails:
+    """What lies beyond its reach stays far below the target, however learning favours it."""
+    reach = max(math.sqrt(2 * (strength - math.log(target) + 5)), _LEAST_REACH)
+    # With a step of 1, the rule first sees every peak of a normal density.
+    coarsest = next(
+        level for level in range(quadrature.FINEST) if quadrature.side(level) > 2 * reach
+    )
+    return Tails(opponents, range(coarsest, coarsest + 3), reach)
+
+
+def for_learned_niceness(
+    group: Group, opponents: Continuous, conditions: Conditions, target: float
+) -> RuleSequence:
+    """For all measures at once, since niceness too needs the weights, which follow the horizon."""
+    of_horizon = for_horizon(group.transitions, opponents, conditions, target)
+    if not isinstance(of_horizon, Smooth):
+        return of_horizon
+    of_niceness = for_niceness(group, opponents, conditions, target)
+    if isinstance(of_niceness, Smooth):
+        return replace(of_horizon, margin=of_niceness.margin)
+    return of_niceness
 
 
 def for_niceness(

@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from reactive_core import costs
 from reactive_core.arrays import Floats, spans
-from reactive_core.averaging.averages import PAIR_ERROR, Averages, largest, weighted_mean
+from reactive_core.averaging.averages import (
+    PAIR_ERROR,
+    Averages,
+    effective_number,
+    largest,
+    solved_for,
+    weighted_mean,
+)
 from reactive_core.conditions import Conditions
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.metrics import Selection
-from reactive_core.numerics.sampling import REPLICATES, standard_error
+from reactive_core.numerics.sampling import (
+    REPLICATES,
+    jackknife_error,
+    standard_error,
+    without_each_replicate,
+)
 from reactive_core.opponents import Family, Population, finite
 from reactive_core.strategies.array import StrategyArray
 
@@ -29,12 +43,14 @@ def average(
     for span in spans(len(players), _MOST_PAIRS / len(present)):
         own = np.arange(span.start, span.stop)
         pairs = players, own.repeat(len(present)), others, np.tile(present, len(own))
-        values = play_pairs(*pairs, conditions, selection.measures).reshape(
-            -1, len(own), len(present)
-        )
-        result.absorb(
-            span, summarize(values, weights[present], selection, isinstance(opponents, Family))
-        )
+        values = play_pairs(*pairs, conditions, solved_for(selection, conditions))
+        values, sampled = values.reshape(-1, len(own), len(present)), isinstance(opponents, Family)
+        if conditions.appeal:
+            part = _of_learners(values[:-1], weights[present] * values[-1], selection, sampled)
+            part.error += PAIR_ERROR * conditions.learning_strength * np.array(selection.sizes)
+        else:
+            part = summarize(values, weights[present], selection, sampled)
+        result.absorb(span, part)
     result.cost = (
         len(players)
         * len(present)
@@ -52,6 +68,19 @@ def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bo
         error = np.maximum(error, standard_error(by_replicate(values, weights, selection)))
     return Averages(
         metrics, largest(error), skipped.max(axis=1), {"sampled" if sampled else "exact"}
+    )
+
+
+def _of_learners(values: Floats, weights: Floats, selection: Selection, sampled: bool) -> Averages:
+    """Here `weights` is (strategy, opponent)."""
+    result = summarize(values, weights, selection, sampled=False)
+    if not sampled:
+        return result
+    others = weights[:, None] * without_each_replicate(weights.shape[1])
+    estimates = selection.derive(weighted_mean(values[:, :, None], others)[0])
+    error = np.maximum(result.error, largest(jackknife_error(estimates)))
+    return replace(
+        result, error=error, methods={"sampled"}, effective_sample=effective_number(weights)
     )
 
 

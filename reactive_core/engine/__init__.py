@@ -9,6 +9,7 @@ metric is a sum over that chain's states, weighted by how much of the match is s
     next_moves  counts the replies, which are the moves that follow each outcome
     niceness    follows a run of mutual cooperation to its end
     measures    turns sums into metrics
+    openings    averages those over the opponent's opening, which it may have learned
     solvers     plays a batch of matches between machines with fixed transitions
     pairs       sorts any list of pairs into such batches
     single_pair follows one pair round by round, and asks whether its opening matters

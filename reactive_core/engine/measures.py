@@ -1,64 +1,80 @@
 """From the sums over a match to its measured metrics.
 
-A sum has the shape (..., pair, start, batch). With one start it describes the match itself.
-With two, the opponent opens with C in the first and with D in the second. Every sum is linear in
-the opponent's p0, so the average over a uniform p0 follows exactly from those two ends.
+A sum has the shape (..., pair, start, batch). With one start it describes the match itself. With
+two, the opponent opens with C in the first and with D in the second, and `averaged` takes the mean
+over its p0.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from reactive_core.arrays import Floats
+from reactive_core.conditions import Conditions
+from reactive_core.engine import openings
 from reactive_core.games import TIE, Game
-from reactive_core.markov.wide import Numbers, Wide, as_floats, is_zero
+from reactive_core.markov.wide import Numbers, as_floats, is_zero
 from reactive_core.metrics import NICENESSES, SHARES
-from reactive_core.numerics import closed_form
 
 Measured: TypeAlias = dict[str, Floats]
-"""Arrays of (pair, batch) by name. What is left out is undefined."""
+"""Arrays of (pair, start, batch) by name. What is left out is undefined.
+
+`win_rate` is the margin by which it wins. With two starts, a ratio also has its denominators.
+"""
+
+LEARNED = "learned weight"
+"""A further measure: the factor by which learning multiplies the opponent's weight, up to 1."""
 
 OF_REPLIES = frozenset({"p_c", "p_d", "reciprocity", "consistency"})
 OF_NICENESS = frozenset(NICENESSES)
-NONLINEAR = OF_NICENESS | {"p_c", "p_d", "win_rate"}
+RATIOS = OF_NICENESS | {"p_c", "p_d"}
+NONLINEAR = RATIOS | {"win_rate", LEARNED}
 
 
-def _linear(sums: Floats | Wide) -> Floats:
-    """The mean over the starts."""
-    values = as_floats(sums)
-    first, last = values[..., 0, :], values[..., -1, :]
-    return first if values.shape[-2] == 1 else 0.5 * (first + last)
+def averaged(
+    measured: Measured, wanted: Sequence[str], conditions: Conditions
+) -> Iterator[Floats | float]:
+    """Each that is wanted, as (pair, batch). With `LEARNED` among them, the opening is learned."""
+    opening = openings.Uniform()
+    if LEARNED in wanted:
+        log_weights = sum(
+            a * measured[s] for a, s in zip(conditions.appeal or (), SHARES, strict=True)
+        )
+        opening = learned = openings.Learned(np.asarray(log_weights)[..., [0, -1], :])
+    for name in wanted:
+        if name == LEARNED:
+            yield learned.weight
+        elif (ends := measured.get(name)) is None:
+            yield np.nan
+        elif name == "win_rate":
+            yield opening.share_above_zero(ends)
+        elif ends.shape[-2] == 1:
+            yield ends[..., 0, :]
+        elif (weights := measured.get(f"{name} denominator")) is None:
+            yield opening.of_linear(ends)
+        else:
+            yield opening.of_ratio(ends, weights)
 
 
-def _ratio(part: Numbers, whole: Numbers) -> Floats:
-    """The mean of part / whole, or NaN where the whole is 0."""
+def _ratios(names: Sequence[str], parts: Numbers, wholes: Numbers) -> Measured:
+    """Their means are NaN where the whole is 0. One whole may serve all the parts."""
     with np.errstate(invalid="ignore"):
-        if whole.shape[-2] == 1:
-            return as_floats(part / whole)[..., 0, :]
-        ends = as_floats(part / (whole + is_zero(whole)))
-        weight = as_floats(whole / whole.sum(-2)[..., None, :])
-        first, second = weight[..., 0, :], weight[..., 1, :]
-        # The share of the lighter end is the integral of a q / (a q + b (1 - q)) over q, which the
-        # paper's opponent niceness also is.
-        excess = abs(first - second) / np.maximum(first, second)
-        lighter = closed_form.opponent_niceness(excess.ravel())
-    lighter = lighter.reshape(excess.shape)
-    share: Floats = np.where(first < second, lighter, 1 - lighter)
-    return share * ends[..., 0, :] + (1 - share) * ends[..., 1, :]
+        if wholes.shape[-2] == 1:
+            return dict(zip(names, as_floats(parts / wholes), strict=True))
+        ends: Floats = as_floats(parts / (wholes + is_zero(wholes)))
+        weights: Floats = as_floats(wholes / wholes.sum(-2)[..., None, :])
+    keys = *names, *(f"{name} denominator" for name in names)
+    return dict(zip(keys, np.concatenate(np.broadcast_arrays(ends, weights)), strict=True))
 
 
 def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
     """From the shares, (outcome, pair, start, batch)."""
-    measured = dict(zip(SHARES, _linear(shares), strict=True))
+    measured = dict(zip(SHARES, as_floats(shares), strict=True))
     if "win_rate" in wanted:
-        margin = game.lead * (as_floats(shares[2]) - as_floats(shares[1])) - TIE
-        best, worst = margin.max(-2), margin.min(-2)
-        crossing = (best > 0) & (worst < 0)
-        always_wins = (best > 0).astype(float)
-        measured["win_rate"] = np.divide(best, best - worst, out=always_wins, where=crossing)
+        measured["win_rate"] = game.lead * (measured["pi_dc"] - measured["pi_cd"]) - TIE
     return measured
 
 
@@ -68,16 +84,16 @@ def of_replies(replies: Numbers, wanted: Collection[str], rarest: float = 0) -> 
     The chance to cooperate after a move that is rarer than `rarest` is left undefined.
     """
     c, d = replies[0], replies[1]
-    measured = {"reciprocity": _linear(c[0] + c[2] + d[1] + d[3])}
+    measured = {"reciprocity": as_floats(c[0] + c[2] + d[1] + d[3])}
     if "consistency" in wanted:
-        measured["consistency"] = _linear(c[0] + c[1] + d[2] + d[3])
+        measured["consistency"] = as_floats(c[0] + c[1] + d[2] + d[3])
     if "p_c" in wanted or "p_d" in wanted:
         # (move, the other's last move, ...), from the outcomes with own move C and with own move D.
         by_last = replies[:, :2] + replies[:, 2:]
-        chances = _ratio(by_last[0], seen := by_last.sum(0))
+        measured |= _ratios(("p_c", "p_d"), by_last[0], seen := by_last.sum(0))
         if rarest:
-            chances[as_floats(seen).sum(-2) < rarest] = np.nan
-        measured["p_c"], measured["p_d"] = chances
+            for name, rare in zip(("p_c", "p_d"), as_floats(seen).sum(-2) < rarest, strict=True):
+                np.copyto(measured[name], np.nan, where=rare[:, None])
     return measured
 
 
@@ -88,5 +104,4 @@ def of_opponent_replies(replies: Numbers) -> Measured:
 
 def of_first_defections(endings: Numbers) -> Measured:
     """From the weights of CD, DC and DD as the end of a run of CC: (3, pair, start, batch)."""
-    niceness, opponent_niceness = _ratio(endings[:2], endings.sum(0))
-    return {"niceness": niceness, "opponent_niceness": opponent_niceness}
+    return _ratios(NICENESSES, endings[:2], endings.sum(0))

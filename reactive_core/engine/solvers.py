@@ -86,11 +86,12 @@ class Solver(ABC):
         return self.play(own, own_strategy, other, other_strategy).reshape(-1, *shape)
 
     def _store(self, measured: Measured, out: Floats) -> None:
-        for row, name in zip(out, self._wanted, strict=True):
-            if name in measured:
-                measured[name].clip(0, 1, out=row)
+        found = measures.averaged(measured, self._wanted, self._conditions)
+        for row, values in zip(out, found, strict=True):
+            if isinstance(values, float):
+                row[:] = values
             else:
-                row[:] = np.nan
+                values.clip(0, 1, out=row)
 
     def _spend(self, operations: float) -> None:
         work.spend(operations)
@@ -108,7 +109,8 @@ class ReactiveSolver(Solver):
         self, conditions: Conditions, wanted: Sequence[str], any_opening: bool = False
     ) -> None:
         # Of the ratios, none depends on the opening here.
-        starts = 2 if "win_rate" in wanted else 1
+        learns_to_open = measures.LEARNED in wanted and not conditions.long_run
+        starts = 2 if "win_rate" in wanted or learns_to_open else 1
         super().__init__(conditions, wanted, starts if any_opening else None)
         self.cost_each = costs.reactive_pair(len(wanted), self._starts, conditions.long_run)
 
@@ -139,7 +141,7 @@ class ReactiveSolver(Solver):
             return measured
         shares = outcome_shares(player, opponent, conditions.rounds, conditions.discount)
         measured |= measures.of_shares(shares, conditions.game, wanted)
-        if conditions.only_first_round or set(wanted) <= measured.keys():
+        if conditions.only_first_round or set(wanted) <= {*measured, measures.LEARNED}:
             return measured
         if conditions.rounds:
             shares = outcome_shares(player, opponent, conditions.rounds - 1, None)
@@ -148,7 +150,7 @@ class ReactiveSolver(Solver):
             own[:, after, :, None] * shares, {"consistency"} & {*wanted}
         )
         measured |= measures.of_opponent_replies(other[:, after, :, None] * shares[MIRROR])
-        return measured | {"p_c": own[0, 1], "p_d": own[0, 2]}
+        return measured | {"p_c": player[1][0], "p_d": player[2][0]}
 
 
 def chain_for(own: PlayerGraph, other: PlayerGraph, wanted: Sequence[str]) -> JointChain:
@@ -185,6 +187,8 @@ class ChainSolver(Solver):
         long_run = [chain.elimination_cost() for chain in (whole, after_cc) if chain]
         horizon = self._horizon_solves()
         measuring = costs.measuring(joint.size, len(wanted), self._starts)
+        if self._starts == 2 and measures.LEARNED in wanted:
+            measuring = costs.with_learned_opening(measuring, len(measures.RATIOS & {*wanted}))
         self._long_run_cost = measuring.operations + sum(d.operations for d in long_run)
         self.cost_each = costs.Cost(
             self._long_run_cost + sum(d.operations for d in horizon),

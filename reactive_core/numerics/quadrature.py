@@ -4,16 +4,17 @@ The integrands are smooth inside the square, and steep or singular at its edges 
 two rules follow the change of variable u = x³(10 - 15x + 6x²), which crowds the nodes to the
 ends, and brings the factor x²(1 - x)² into the integrand. `rule` then is Gauss-Legendre in x.
 `jacobi_rule` is Gauss's rule for that factor as a weight: it gains two nodes a side, but stays a
-hundred times further from the ends.
+hundred times further from the ends. `normal_rule` reaches as near to them as one likes.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from reactive_core.arrays import Floats
 
@@ -54,6 +55,14 @@ def jacobi_rule(nodes: int) -> tuple[Rule, Floats]:
     recurrence = np.sqrt(k * (k + 4) / ((2 * k + 3) * (2 * k + 5)))
     x, vectors = np.linalg.eigh(np.diag(recurrence, -1))
     return _crowded(np.stack([1 + x, 1 - x]) / 2, vectors[0] ** 2), x
+
+
+@lru_cache(maxsize=16)
+def normal_rule(nodes: int, reach: float) -> Rule:
+    """The trapezoid rule after the change u = Φ(z), for z from -reach to reach."""
+    z = np.linspace(-reach, reach, nodes)
+    weights = np.exp(-z * z / 2)
+    return Rule(scipy.special.ndtr(np.stack([z, -z])), weights / weights.sum())
 
 
 def error_estimate(levels: Sequence[Floats], last: int) -> Floats:

@@ -28,6 +28,19 @@ def sobol(dimensions: int, size: int, seed: int) -> Floats:
     return np.ascontiguousarray(np.concatenate(replicates).T)
 
 
+def without_each_replicate(size: int) -> Floats:
+    """(replicate, sample): 0 for that replicate's samples, and 1 for the others."""
+    return np.asarray(1 - np.eye(REPLICATES).repeat(size // REPLICATES, axis=1))
+
+
+def jackknife_error(estimates: Floats) -> Floats:
+    """The standard error from estimates without each replicate, along the last axis.
+
+    It serves where the replicates' weights differ, as among opponents who learn.
+    """
+    return (REPLICATES - 1) * standard_error(estimates)
+
+
 def standard_error(replicates: Floats) -> Floats:
     """Of the mean of independent estimates along the last axis."""
     size = np.maximum(

@@ -24,7 +24,7 @@ from reactive_core.numerics.quadrature import Rule, gauss
 from reactive_core.numerics.sampling import sobol
 from reactive_core.strategies.array import StrategyArray
 
-_NEAREST_TO_AN_EDGE = 1e-140
+NEAREST_TO_AN_EDGE = 1e-140
 _PROPOSALS = 512
 """So many that the largest of their weights can stand for the largest of all."""
 
@@ -257,8 +257,8 @@ def nodes(distribution: Continuous, across: Rule, by_p_c_alone: bool = False) ->
     weights = np.broadcast_to(mass * np.outer(across.weights, up.weights), moves.shape[2:])
     weights = weights / weights.sum()
     read = moves[:, :2] if by_p_c_alone else moves
-    edge_error = weights[read.min(axis=(0, 1)) < _NEAREST_TO_AN_EDGE].sum()
-    return Nodes(moves.reshape(2, 3, -1).clip(_NEAREST_TO_AN_EDGE, 1), weights, float(edge_error))
+    edge_error = weights[read.min(axis=(0, 1)) < NEAREST_TO_AN_EDGE].sum()
+    return Nodes(moves.reshape(2, 3, -1).clip(NEAREST_TO_AN_EDGE, 1), weights, float(edge_error))
 
 
 def _at(distribution: Continuous, points: Floats) -> tuple[StrategyArray, Floats]:

@@ -12,17 +12,25 @@ from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import (
     PAIR_ERROR,
+    effective_number,
+    few_warning,
     skipped_warning,
     unconverged_warning,
     weighted_mean,
 )
+from reactive_core.averaging.rule_sequences import into_the_tails
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, View, record_view
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import METRICS, select
+from reactive_core.metrics import METRICS, SHARES, select
 from reactive_core.numerics import quadrature
-from reactive_core.numerics.sampling import REPLICATES, standard_error
+from reactive_core.numerics.sampling import (
+    REPLICATES,
+    jackknife_error,
+    standard_error,
+    without_each_replicate,
+)
 from reactive_core.opponents import (
     Continuous,
     DistributionLike,
@@ -63,6 +71,7 @@ def custom_mean(
     discount: float | None = None,
     opponents: DistributionLike = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
 ) -> CustomMean:
     """Average `function(pair)` over opponents, skipping those for which it returns NaN.
 
@@ -77,7 +86,7 @@ def custom_mean(
     batched : bool
         If true, the values in `pair` are arrays over many opponents, and `function` returns such an
         array. That saves a call for each opponent.
-    payoffs, noise, rounds, discount, opponents, tolerance : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, tolerance, learning : see `reactive_means`
 
     Returns
     -------
@@ -95,13 +104,14 @@ def custom_mean(
     >>> round(rc.custom_mean(welfare, "always_defect", batched=True).value, 3)
     3.5
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
     distribution = as_distribution(opponents, "opponents")
     selection = select(METRICS, conditions.game, tolerance=tolerance)
     with within("strategy"):
         own = StrategyArray.of_one(as_strategy(strategy))
 
     def against(others: StrategyArray) -> Floats:
+        """(2, opponent): the function's values, and the factors that learning gives the weights."""
         pair = selection.by_name(play_all(own, others, conditions, selection), single=False)
         if all(group.reactive for group in others.groups):
             triples = others.groups[0].cooperate[:, others.places[1]]
@@ -111,21 +121,27 @@ def custom_mean(
         values = checks.numbers(returned, "function", shape=(len(others),))
         if np.isinf(values).any():
             raise refuse("returned an infinite value", "function")
-        return values
+        shares = [pair[name] for name in SHARES]
+        return np.stack([values, np.exp(np.dot(conditions.appeal or np.zeros(4), shares))])
 
     notes = input_warnings(conditions, distribution, own.warnings("strategy"))
     method: Method
     if isinstance(distribution, Continuous):
         method = "quadrature"
-        mean, skipped, error = _integrated(distribution, against, selection.tolerance)
+        mean, skipped, error = _integrated(distribution, against, conditions, selection.tolerance)
         if error > selection.tolerance * max(1, abs(mean)):
             notes += unconverged_warning({"function": error})
     else:
         others, weights = finite.members(distribution)
-        values = against(others)
+        values, learned = against(others)
+        weights = weights * learned
         method, (mean, skipped) = "exact", map(float, weighted_mean(values, weights))
-        error = PAIR_ERROR * max(1, abs(mean))
-        if isinstance(distribution, Family):
+        error = PAIR_ERROR * (1 + conditions.learning_strength) * max(1, abs(mean))
+        if isinstance(distribution, Family) and conditions.appeal:
+            estimates, _ = weighted_mean(values, weights * without_each_replicate(len(weights)))
+            method, error = "sampled", float(jackknife_error(estimates))
+            notes += few_warning(effective_number(weights))
+        elif isinstance(distribution, Family):
             replicates, _ = weighted_mean(*(x.reshape(REPLICATES, -1) for x in (values, weights)))
             method, error = "sampled", float(standard_error(replicates))
     if skipped:
@@ -134,18 +150,24 @@ def custom_mean(
 
 
 def _integrated(
-    opponents: Continuous, against: Callable[[StrategyArray], Floats], tolerance: float
+    opponents: Continuous,
+    against: Callable[[StrategyArray], Floats],
+    conditions: Conditions,
+    tolerance: float,
 ) -> tuple[float, float, float]:
     """The mean, the weight skipped and the error, by a rule over p0, p_c and p_d."""
     means: list[float] = []
-    for level in range(_COARSEST, _FINEST + 1):
-        nodes, opening = (
-            continuous.nodes(opponents, quadrature.rule(level)),
-            quadrature.rule(level - 3),
-        )
+    tails = into_the_tails(opponents, conditions.learning_strength, tolerance)
+    for step, level in enumerate(range(_COARSEST, _FINEST + 1)):
+        opening = quadrature.rule(level - 3)
+        if conditions.appeal:
+            nodes = tails.level(tails.first.start + step).nodes
+        else:
+            nodes = continuous.nodes(opponents, quadrature.rule(level))
         p_c, p_d = nodes.moves[0, 1:].clip(0, np.nextafter(1, 0))
-        values = against(StrategyArray.of_product(opening.points[0], p_c, p_d))
-        mean, skipped = weighted_mean(values, np.outer(opening.weights, nodes.weights).ravel())
+        values, learned = against(StrategyArray.of_product(opening.points[0], p_c, p_d))
+        weights = np.outer(opening.weights, nodes.weights).ravel() * learned
+        mean, skipped = weighted_mean(values, weights)
         means.append(float(mean))
         # Nothing is known of the function's smoothness, so both of the last steps count in full.
         error = float(abs(np.diff(means[-3:])).max(initial=0)) + nodes.edge_error + PAIR_ERROR

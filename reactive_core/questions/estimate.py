@@ -43,6 +43,7 @@ def estimate(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
 ) -> Estimate:
     """Fit a table over both players' last `depth` moves, and give its means with 95% intervals.
 
@@ -67,7 +68,7 @@ def estimate(
         warns if the matches show that it does.
     seed : int
         Seeds the draws behind the intervals.
-    payoffs, noise, rounds, discount, opponents, metrics, tolerance : see `reactive_means`
+    payoffs, noise, rounds, discount, opponents, metrics, tolerance, learning : see `reactive_means`
 
     Returns
     -------
@@ -89,7 +90,7 @@ def estimate(
     >>> low <= fit["score"] <= high
     True
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
     selection = select(metrics, conditions.game, tolerance=tolerance)
     fitting = Fitting.of(depth, seed, conditions, opponents, selection, 1)
     if counts is None:
@@ -118,6 +119,7 @@ def estimate_players(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Estimates:
@@ -129,7 +131,7 @@ def estimate_players(
         From each player's name to its matches or its counts, written as for `estimate`.
     depth, seed : int
         As in `estimate`, and the same for every player.
-    payoffs, noise, rounds, discount, opponents, metrics, tolerance, executor, progress
+    payoffs, noise, rounds, discount, opponents, metrics, tolerance, learning, executor, progress
         See `reactive_means`.
 
     Returns
@@ -149,7 +151,7 @@ def estimate_players(
     {'dove': (0.75,), 'hawk': (0.25,)}
     """
     logs = checked_logs(players, "players")
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
     selection = select(metrics, conditions.game, tolerance=tolerance)
     fitting = Fitting.of(depth, seed, conditions, opponents, selection, len(logs))
     tasks = [blocks.Block(fitting.least_cost(log), name, (log, name)) for name, log in logs.items()]

@@ -13,7 +13,7 @@ from reactive_core import work
 from reactive_core.arrays import Floats
 from reactive_core.averaging import gradients, paper
 from reactive_core.averaging.averages import Averages
-from reactive_core.averaging.dispatch import total_cost_guess
+from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Fields, View, name_labels
 from reactive_core.engine.rewards import LINEAR
@@ -61,10 +61,12 @@ def gradient(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
 ) -> Gradient:
     """Reactive means, and their derivatives by each of the strategy's chances to cooperate.
 
-    The derivatives are analytic. At a chance of 0 or 1 they are one-sided.
+    The derivatives are analytic. At a chance of 0 or 1 they are one-sided. With `learning` they
+    include how the opponents change.
 
     Parameters
     ----------
@@ -73,7 +75,8 @@ def gradient(
     metrics : iterable of str, optional
         The default is those of the usual 17 that have a gradient under these conditions. Naming one
         that has none is an error.
-    payoffs, opponent_payoffs, noise, rounds, discount, opponents, tolerance : see `reactive_means`
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, tolerance, learning
+        See `reactive_means`.
 
     Returns
     -------
@@ -93,7 +96,9 @@ def gradient(
     >>> result.gradient["score"]["p"].round(3).tolist()
     [-0.417, -0.312, -0.276, -0.291]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(
+        learning, opponent_payoffs
+    )
     distribution = as_distribution(opponents, "opponents")
     argument = "strategy" if is_single(strategies) else "strategies"
     players, single = StrategyArray.of_argument(strategies, argument)
@@ -116,6 +121,9 @@ def gradient(
                 alike.members, Averages(found.means, error, result.skipped, {method}, unconverged)
             )
             parts.append((layout, alike, found.gradients))
+    if conditions.appeal and result.method == "sampled":
+        scores = average(players, distribution, conditions, selection.of(["score"]))
+        result.effective_sample = scores.effective_sample
     notes = input_warnings(
         conditions, distribution, players.warnings("strategy")
     ) + result.warnings(selection)

@@ -66,6 +66,7 @@ def grid(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
 ) -> Grid:
     """The reactive means of the strategies (1, p_c, p_d) on a grid that includes the edges.
 
@@ -73,7 +74,7 @@ def grid(
     ----------
     resolution : int
         The number of evenly spaced values of p_c, and of p_d, from 2 to 1001.
-    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics, tolerance
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics, tolerance, learning
         See `reactive_means`.
 
     Returns
@@ -102,6 +103,7 @@ def grid(
         opponents=opponents,
         metrics=metrics,
         tolerance=tolerance,
+        learning=learning,
     )
     squares = {name: values.reshape(len(axis), -1) for name, values in means.items()}
     return Grid(**vars(replace(means, metrics=squares)), p_c=axis, p_d=axis.copy())

@@ -39,6 +39,7 @@ def reactive_means(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Means:
@@ -55,7 +56,7 @@ def reactive_means(
         (3, 1, 5, 0).
     opponent_payoffs : str, sequence or mapping, optional
         The opponent's own R, S, T and P, from its own side, written like `payoffs`. They change
-        "opponent_score" alone, and cannot go with "win_rate".
+        "opponent_score" and what opponents learn, and cannot go with "win_rate".
     noise : float
         The chance that each move is flipped. Both players see the move as played.
     rounds : int, optional
@@ -74,6 +75,10 @@ def reactive_means(
     tolerance : float
         The accuracy to which means are integrated, from 1e-10 to 1e-2, or in proportion where the
         payoffs span more than 5. Closed forms, sums and samples do not depend on it.
+    learning : float
+        Multiplies each opponent's weight by exp(learning * its score against the strategy). That
+        is where an opponent ends up who keeps trying others of `opponents`, and tends to keep the
+        better. Times the range of the opponent's payoffs, it may be 500 at most.
     executor : concurrent.futures.Executor, optional
         Blocks of strategies go to it. The result is the same as without one.
     progress : callable, optional
@@ -102,8 +107,16 @@ def reactive_means(
     >>> both = rc.reactive_means(["always_cooperate", "always_defect"], rounds=200)
     >>> both["score"].round(3).tolist()
     [1.5, 3.0]
+
+    Opponents who learn come to exploit a cooperator, and to cooperate with Tit-for-Tat:
+
+    >>> both = rc.reactive_means(["always_cooperate", "tit_for_tat"], rounds=200, learning=10)
+    >>> both["score"].round(2).tolist()
+    [0.15, 2.89]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(
+        learning, opponent_payoffs
+    )
     distribution = as_distribution(opponents, "opponents")
     selection = select(
         metrics, conditions.game, opponent_payoffs=opponent_payoffs, tolerance=tolerance

@@ -142,6 +142,12 @@ def checked_repetitions(repetitions: int) -> int:
     return checks.whole(repetitions, "repetitions", least=2)
 
 
+def check_nobody_learns(conditions: Conditions) -> None:
+    if conditions.appeal:
+        detail = "does not apply to a played player, since its opponents' scores are only sampled"
+        raise refuse(f"{detail}; give its rule, or fit a log of its matches", "learning")
+
+
 def check_can_be_sampled(selection: Selection) -> None:
     if "win_rate" in selection.names:
         raise refuse(
@@ -231,4 +237,4 @@ def measures_by_opponent(
         | measures.of_replies(replies, selection.measures)
         | measures.of_opponent_replies(opponent_replies)
     )
-    return np.stack([measured[name] for name in selection.measures])
+    return np.stack([measured[name][:, 0] for name in selection.measures])

@@ -80,6 +80,7 @@ def statistics(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
 ) -> Statistics:
     """The mean, standard deviation, covariance and correlation of the means over `players`.
 
@@ -91,7 +92,7 @@ def statistics(
     resolution : int, optional
         Without it the statistics are integrated. With it they are taken over that many cell
         midpoints a side, weighted by the players' density. It does not apply to a `Population`.
-    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics, tolerance
+    payoffs, opponent_payoffs, noise, rounds, discount, opponents, metrics, tolerance, learning
         See `reactive_means`.
 
     Returns
@@ -115,7 +116,9 @@ def statistics(
     >>> round(result.mean["cooperation"], 3), result.correlation[0].round(3).tolist()
     (0.5, [1.0, -0.992])
     """
-    given = Conditions.of(payoffs, noise, rounds, discount)
+    given = Conditions.of(payoffs, noise, rounds, discount).with_learning(
+        learning, opponent_payoffs
+    )
     # On payoffs from 0 to 1, a large offset costs no digits and a large scale cannot overflow.
     conditions = given._replace(game=given.game.standardized)
     asked = select(metrics, given.game, opponent_payoffs=opponent_payoffs, tolerance=tolerance)
@@ -204,7 +207,7 @@ def _over_square(
     fixed_openings = 0
     if smooth and conditions.long_run:
         fixed_openings = 1
-    elif smooth and "win_rate" not in names:
+    elif smooth and "win_rate" not in names and not conditions.appeal:
         fixed_openings = 2
     closed = paper.applies(opponents, conditions)
     target = _FULL_PRECISION if closed else selection.tolerance

@@ -28,6 +28,7 @@ from reactive_core.questions.sampled import (
     average_sampled,
     bias_warning,
     check_can_be_sampled,
+    check_nobody_learns,
     checked_repetitions,
     for_each_player,
 )
@@ -95,6 +96,7 @@ def tournament(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
     reactive_means: bool = True,
     matrices: bool = True,
     samples: int = DEFAULT_SAMPLES,
@@ -119,7 +121,8 @@ def tournament(
         The pairs that play, by their indices from 0. Every player needs an opponent other than
         itself. By default all pairs play.
     reactive_means : bool
-        Whether to give each player's reactive means. `opponents` and `metrics` apply only to these.
+        Whether to give each player's reactive means. `opponents`, `metrics` and `learning` apply
+        only to these.
     matrices : bool
         Whether to give the matrices. A large tournament can leave out these, and the means.
     samples : int
@@ -128,7 +131,7 @@ def tournament(
         How many matches a black box plays against each opponent, at least 2.
     seed : int
         Seeds the matches and the means of black boxes.
-    payoffs, noise, rounds, discount, opponents, metrics, tolerance, executor, progress
+    payoffs, noise, rounds, discount, opponents, metrics, tolerance, learning, executor, progress
         See `reactive_means`.
 
     Returns
@@ -151,12 +154,14 @@ def tournament(
     >>> [(player.name, player.rank, round(player.score, 2)) for player in result.players]
     [('tit_for_tat', 1, 1.95), ('grim', 1, 1.95), ('always_defect', 3, 1.4)]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game, tolerance=tolerance)
     repetitions = checked_repetitions(repetitions)
     samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
     entrants = Entrants.of_two_or_more(strategies, conditions.game)
+    if entrants.played:
+        check_nobody_learns(conditions)
     if entrants.played and reactive_means:
         check_can_be_sampled(selection)
     sides = Sides.of_two_or_more(groups, entrants.names())

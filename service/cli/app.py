@@ -21,7 +21,7 @@ from service.cli.output import tell
 from service.cli.varied import values_by_option
 from service.questions import QUESTIONS
 from service.questions.question import Question
-from service.schemas.base import EQUAL_ROLES
+from service.schemas.base import TAKEN_ELSEWHERE
 from service.schemas.conditions import TrialConditions
 
 app = typer.Typer(
@@ -77,8 +77,8 @@ class _Hinting(TyperCommand):
             ]
             if ours:
                 tell("error", f"there is no option {unknown}; here it is called {ours[0]}")
-            elif unknown == "--opponent-payoffs":
-                tell("error", f"{unknown}: {EQUAL_ROLES}")
+            elif where := TAKEN_ELSEWHERE.get(unknown.removeprefix("--").replace("-", "_")):
+                tell("error", f"{unknown}: {where}")
             elif re.fullmatch(r"-[\d.]", unknown):
                 tell("error", "put numbers that begin with a minus in brackets, as in [-1,2,0,1,3]")
             else:

@@ -28,7 +28,12 @@ from service.questions.mixture import MixtureResponse
 from service.questions.report import ReportResponse
 from service.questions.uploads import MatchesResponse, StrategiesResponse
 from service.schemas.answers import HealthResponse
-from service.schemas.conditions import AveragingArguments, ConditionArguments, MeansArguments
+from service.schemas.conditions import (
+    AveragingArguments,
+    ConditionArguments,
+    LearningArguments,
+    MeansArguments,
+)
 
 
 def means_batch(
@@ -45,7 +50,7 @@ def estimate(
     counts: Iterable[Any] | None = None,
     depth: int | None = None,
     seed: int | None = None,
-    **conditions: Unpack[AveragingArguments],
+    **conditions: Unpack[LearningArguments],
 ) -> Plan[EstimateResponse]:
     """Fit a table to played matches, or to `counts`, as `reactive_core.estimate` takes them."""
     log = {"counts": counts} | ({} if matches is None else sendable_log(matches, "matches"))
@@ -58,7 +63,7 @@ def estimate_batch(
     *,
     depth: int | None = None,
     seed: int | None = None,
-    **conditions: Unpack[AveragingArguments],
+    **conditions: Unpack[LearningArguments],
 ) -> Plan[EstimateBatchResponse]:
     """Fit several players: the `players` that `matches` returns, or their matches by name."""
     fields = {"players": sendable_logs(players, "players"), "depth": depth, "seed": seed}
@@ -135,7 +140,7 @@ def compare(
     baseline: str | None = None,
     depth: int | None = None,
     seed: int | None = None,
-    **conditions: Unpack[AveragingArguments],
+    **conditions: Unpack[LearningArguments],
 ) -> Plan[CompareResponse]:
     """How some players, or groups of them, differ from the first. They are given as to `report`."""
     return post(
@@ -166,6 +171,7 @@ def heatmap(
     discount: float | None = None,
     opponents: DistributionLike = None,
     tolerance: float | None = None,
+    learning: float | None = None,
     marks: Strategies | None = None,
 ) -> Plan[bytes]:
     """The picture of one mean over the square, with a list of your own strategies as `marks`."""
@@ -180,6 +186,7 @@ def heatmap(
         "discount": discount,
         "opponents": spelt_out(opponents),
         "tolerance": tolerance,
+        "learning": learning,
         "marks": marks,
     }
     query = with_lists(query)

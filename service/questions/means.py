@@ -12,10 +12,10 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.conditions import Conditions
+from reactive_core.conditions import Conditions, conditions_taken_by
 from reactive_core.metrics import METRICS
 from reactive_core.naming import first_few, label
-from reactive_core.questions.sampled import for_each_player
+from reactive_core.questions.sampled import check_nobody_learns, for_each_player
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import StrategyLike
@@ -141,6 +141,8 @@ def _played_answer(
     del fields["classics"]
     conditions = Conditions.of_fields(fields)
     entrants = Entrants.of(fields.pop("strategies"), conditions.game)
+    if entrants.played:
+        check_nobody_learns(conditions.with_learning(fields.get("learning", 0)))
     # Without their names and notes, since the entrants' warnings number them among all.
     exact = rc.reactive_means(StrategyArray.joined([entrants.exact]), **fields, executor=executor)
     names, metrics = entrants.names(), {name: np.empty(entrants.size) for name in exact}
@@ -148,8 +150,8 @@ def _played_answer(
         values[entrants.exact_indices] = exact[name]
     intervals: dict[str, list[Any]] = {name: [None] * len(names) for name in exact}
     error, notes = dict(exact.error), dict[str, list[str]]()
-    fields.pop("tolerance", None)  # Nothing that is sampled is integrated.
-    sample = partial(rc.sample_means, **fields, **sampling)
+    taken = {key: fields[key] for key in conditions_taken_by(rc.sample_means) if key in fields}
+    sample = partial(rc.sample_means, **taken, **sampling)
     sampled = list(for_each_player(sample, entrants.played, executor, progress))
     told = *entrants.warnings(conditions), *exact.warnings
     for i, means in sampled:

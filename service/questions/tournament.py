@@ -26,7 +26,7 @@ from service.questions.question import (
 )
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
 from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
-from service.schemas.conditions import AveragingArguments, with_conditions_of
+from service.schemas.conditions import LearningArguments, with_conditions_of
 from service.schemas.strategies import Classics, Groups, Strategies
 from service.tables import Table
 
@@ -176,7 +176,7 @@ def tournament(
     edges: Sequence[Sequence[int]] | None = None,
     reactive_means: bool = True,
     matrices: bool = True,
-    **conditions: Unpack[AveragingArguments],
+    **conditions: Unpack[LearningArguments],
 ) -> Asked[TournamentResponse]:
     """An exact round robin, or the network of the index pairs in `edges`."""
     players = {"strategies": strategies, "classics": classics, "groups": groups, "edges": edges}

@@ -105,12 +105,13 @@ Text = Annotated[str, Field(strict=True), Unboxed]
 ListOf = Annotated[list[Item], WrapValidator(as_list)]
 
 
-EQUAL_ROLES = "only means, pairs, grids, fingerprints, statistics and gradients have unequal roles"
-"""Where `opponent_payoffs` is unknown, the nearest name, `payoffs`, would be bad advice."""
-
-
-def _hint(key: str, known: Iterable[str]) -> str:
-    return EQUAL_ROLES if key == "opponent_payoffs" else suggestion(key, known)
+TAKEN_ELSEWHERE = {
+    "opponent_payoffs": "only means, pairs, grids, fingerprints, statistics and gradients have "
+    "unequal roles",
+    "learning": "opponents learn only in means, grids, statistics, gradients, fits, comparisons "
+    "and a tournament's means; a report shows several strengths of learning by itself",
+}
+"""Where such a condition is unknown, the nearest name, such as `payoffs`, would be bad advice."""
 
 
 class Input(BaseModel):
@@ -128,7 +129,9 @@ class Input(BaseModel):
         if len(fields) < len(given):
             # The first few unknown fields stay, to be refused, each holding the hint for its error.
             unknown = [key for key in given if key not in known][:MOST_FAULTS]
-            fields |= {key[:100]: _hint(key, known) for key in unknown}
+            fields |= {
+                key[:100]: TAKEN_ELSEWHERE.get(key) or suggestion(key, known) for key in unknown
+            }
         return fields
 
 

@@ -234,9 +234,13 @@ class AveragingArguments(MetricArguments, total=False):
     tolerance: float
 
 
+class LearningArguments(AveragingArguments, total=False):
+    learning: float
+
+
 class PairArguments(MetricArguments, total=False):
     opponent_payoffs: games.Payoffs | None
 
 
-class MeansArguments(AveragingArguments, PairArguments, total=False):
+class MeansArguments(LearningArguments, PairArguments, total=False):
     pass

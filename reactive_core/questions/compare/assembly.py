@@ -34,6 +34,7 @@ from reactive_core.questions.sampled import (
     DEFAULT_SAMPLES,
     bias_warning,
     check_can_be_sampled,
+    check_nobody_learns,
     checked_repetitions,
 )
 from reactive_core.questions.trial import model
@@ -98,6 +99,7 @@ def compare(
     opponents: DistributionLike = None,
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    learning: float = 0.0,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Comparison:
@@ -118,7 +120,7 @@ def compare(
         The name of the side to put first.
     metrics : iterable of str, optional
         The means to compare. The default is cooperation, reciprocity and score.
-    payoffs, noise, rounds, discount, opponents, tolerance, executor, progress
+    payoffs, noise, rounds, discount, opponents, tolerance, learning, executor, progress
         See `reactive_means`.
 
     Returns
@@ -135,7 +137,7 @@ def compare(
     >>> result.verdicts["score"], result.verdicts["score_among_classics"]
     (('equal', 'higher'), ('equal', 'lower'))
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
     distribution = as_distribution(opponents, "opponents")
     metrics = DEFAULT_METRICS if metrics is None else metrics
     selection = select(metrics, conditions.game, tolerance=tolerance)
@@ -145,6 +147,9 @@ def compare(
         raise refuse(f"must be 'sample' or 'fixed', not {checks.shown(members)}", "members")
     given, logged = Entrants.of_one_or_many(strategies, conditions.game), logs_given(logs)
     fitting = Fitting.of(depth, seed, conditions, distribution, selection, len(logged))
+    trials = [trials] if isinstance(trials, Mapping) else list(trials)
+    if given.played or trials:
+        check_nobody_learns(conditions)
     records = list(records_of(trials, context))
     if given.played or records:
         check_can_be_sampled(selection)
