@@ -123,3 +123,12 @@ def labels(
 
 def known(stages: list[int], values: list[float | None]) -> list[Point]:
     return [(x, y) for x, y in zip(stages, values, strict=True) if y is not None]
+
+
+def in_steps(values: Sequence[float]) -> list[Point]:
+    """One step apart."""
+    return list(enumerate(values))
+
+
+def ticks_in_steps(axis: Axis, values: Sequence[float | None]) -> list[tuple[float, str]]:
+    return [(axis.at(i), "" if x is None else f"{x:.3g}") for i, x in enumerate(values)]

@@ -151,6 +151,15 @@ class Details(Output):
     )
 
 
+class AgainstLearners(Output):
+    """A strategy's means over opponents who learn."""
+
+    learning: Values = Field(description="0, 1, 3, 10 and 30, times 5 over the payoffs' range.")
+    score: Values = Field(description="At each of those.")
+    opponent_cooperation: Values = Field(description="Likewise.")
+    error: Values = Field(description="In each score.")
+
+
 class Profile(Output):
     """One player."""
 
@@ -189,6 +198,9 @@ class Profile(Output):
     described_as: str | None = Field(None, description="Why it was singled out, if it was.")
     details: Details | None = Field(
         description="Of more than 10 players only some have it, and always those singled out."
+    )
+    against_learners: AgainstLearners | None = Field(
+        None, description="For an exact player with `details`, unless all payoffs are equal."
     )
     warnings: list[str] = Field(description="Its caveats, and those of its fit or of its trial.")
 

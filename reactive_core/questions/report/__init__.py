@@ -4,7 +4,7 @@
    `fitted` finds how far its verdicts are open.
 2. What it is set against: the `reference` strategies, and the `standings` with the classics.
 3. Its `profile`, whose sentences share their `wording`. Of many players, only those with `titles`
-   get their details.
+   get their details, and their means against `learners`.
 4. The `history` of a training, whose `stages` are in the players' names.
 
 `behaviour` says what a strategy is like, and `forecast` guesses at the work.

@@ -154,7 +154,8 @@ def report(
         `nearest` classic, its `audit`, and its `standing` in a tournament with the other players
         and the classics. A log or a trial also has `intervals` and
         `verdict_intervals`. The other figures of a log are those of the fitted table, and a played
-        player has its `best_tried_reply` in place of an audit. If names spell stages, as
+        player has its `best_tried_reply` in place of an audit. An exact player that is described
+        has its means `against_learners`. If names spell stages, as
         `seed0_ep200` does, `history` says what was learned. `service.reporting.page` makes a web
         page of it all.
 
@@ -207,6 +208,7 @@ def report(
         computed = Computed.of(everyone, len(given.exact), fits, caveats, context, on["evidence"])
     standings = Standings(everyone, of_trials, context, on["standings"])
 
+    means, of_classics = computed.means, _classics(computed.means, standings, context)
     by_index = computed.players | {
         i: played.FromTrial(trial, conditions.game) for i, trial in of_trials.items()
     }
@@ -220,7 +222,6 @@ def report(
         )
         for profile in found
     )
-    means, of_classics = computed.means, _classics(computed.means, standings, context)
     if progress:
         progress(1.0)
     return Report(

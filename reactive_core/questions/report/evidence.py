@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -78,6 +79,10 @@ class Evidence(ABC):
     ) -> tuple[str, ...]:
         """Its paragraphs. `rank` is among the classics, and `with_others` may follow that."""
 
-    def details(self, rounds: int | None) -> Details:
+    def in_detail(self, profile: Profile, context: Context) -> Profile:
+        """The profile, with what only a described player has."""
+        return replace(profile, details=self._details(context.conditions))
+
+    def _details(self, conditions: Conditions) -> Details:
         cooperation = self.fingerprint[:2].sum(axis=0).clip(0, 1).reshape(behaviour.SIDE, -1)
         return Details(cooperation, None, None)

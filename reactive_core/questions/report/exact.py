@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any, ClassVar, Literal
 
 from reactive_core.arrays import Floats
@@ -13,7 +14,9 @@ from reactive_core.metrics import TRAITS
 from reactive_core.questions.audit import Audit
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.behaviour import Nearest, never_cooperates, plays_alike
+from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
+from reactive_core.questions.report.learners import LEARNINGS, against_learners
 from reactive_core.questions.report.profile import Details, Profile
 from reactive_core.questions.report.standings import Rank
 from reactive_core.questions.report.wording import (
@@ -32,6 +35,8 @@ from reactive_core.strategies.catalog import classics, named
 
 _NEUTRAL = {"responsiveness": 0, "reciprocity": 0.5}
 """The values of a strategy that ignores its opponent."""
+_STRONG_LEARNING = LEARNINGS.index(10)
+_CHANGE_WORTH_A_WORD = 0.1
 
 
 class Exact(Evidence):
@@ -58,18 +63,26 @@ class Exact(Evidence):
             "audit": self._audit,
         }
 
-    def details(self, rounds: int | None) -> Details:
+    def in_detail(self, profile: Profile, context: Context) -> Profile:
+        profile = super().in_detail(profile, context)
+        if self.kind != "exact":
+            return profile
+        found, warnings = against_learners(self._strategy, context)
+        return replace(profile, against_learners=found, warnings=warnings)
+
+    def _details(self, conditions: Conditions) -> Details:
         strategy, response = self._strategy, self._audit.best_response
-        play = behaviour.certain_play(strategy, response, rounds) if response else None
-        return Details(super().details(rounds).fingerprint, behaviour.small_machine(strategy), play)
+        play = behaviour.certain_play(strategy, response, conditions.rounds) if response else None
+        machine = behaviour.small_machine(strategy)
+        return Details(super()._details(conditions).fingerprint, machine, play)
 
     def summary(
         self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
     ) -> tuple[str, ...]:
-        traits = _traits(profile, self._strategy, conditions)
+        game, traits = conditions.game, _traits(profile, self._strategy, conditions)
         return (
             f"{_opening(profile.opening)} {_likeness(self._strategy, profile.nearest, conditions)}",
-            " ".join([*traits, _score(profile, conditions.game)]),
+            " ".join([*traits, _score(profile, game), *_learners(profile, game)]),
             " ".join(_exploits(profile, self._audit, conditions)),
             f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
         )
@@ -145,6 +158,20 @@ def _score(profile: Profile, game: Game) -> str:
     if score - margin <= usual <= score + margin:
         return f"{said}, like that of {peers}."
     return f"{said}, {'above' if score > usual else 'below'} the {points(usual, game)} of {peers}."
+
+
+def _learners(profile: Profile, game: Game) -> Iterator[str]:
+    if not (found := profile.against_learners):
+        return
+    score, kind = found.score[_STRONG_LEARNING], found.opponent_cooperation[_STRONG_LEARNING]
+    change = kind - found.opponent_cooperation[0]
+    if kind > 0.5 and change > _CHANGE_WORTH_A_WORD:
+        lesson = f"come to cooperate with it, in {percentage(kind)}"
+    elif kind < 0.5 and change < -_CHANGE_WORTH_A_WORD:
+        lesson = f"come to defect against it, in {percentage(1 - kind)}"
+    else:
+        lesson = f"cooperate with it in {percentage(kind)}"
+    yield f"Opponents who learn {lesson} of their moves, and it then earns {points(score, game)}."
 
 
 def _exploits(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:

@@ -122,9 +122,11 @@ def judged(
             standing=standings.of_players[i],
             score_among_classics=headlines[i].score_among_classics,
             described_as=described.get(i),
-            details=player.details(conditions.rounds) if i in described else None,
+            details=None,
             **player.fields(yardsticks, selection.of_one(percentiles[:, i])),
         )
+        if i in described:
+            profile = player.in_detail(profile, yardsticks.context)
         with_classics, with_all = standings.ranks(i)
         # A checkpoint's rank among the other checkpoints would say little about it.
         with_others = rank_with_others(None if i in in_runs else with_all, kinds_that_met)

@@ -10,6 +10,7 @@ from reactive_core.black_box.probing import ShortMatch
 from reactive_core.display import Displayed, Fields, View, view_of_records
 from reactive_core.questions.audit import AUDIT_FIGURES, Audit
 from reactive_core.questions.report.behaviour import Nearest, Play
+from reactive_core.questions.report.learners import AgainstLearners
 from reactive_core.questions.report.stages import Stage
 from reactive_core.questions.trial.replies import TriedReply
 from reactive_core.strategies.automata import Automaton
@@ -111,6 +112,8 @@ class Profile(Displayed):
     """Why it was singled out from many, or from a training history."""
     details: Details | None
     """Of more than ten players, only some have them, and always those that were singled out."""
+    against_learners: AgainstLearners | None = None
+    """For an exact player with `details`, unless all payoffs are equal."""
     warnings: tuple[str, ...] = ()
     """Its caveats, and the warnings of its fit or of its trial."""
 

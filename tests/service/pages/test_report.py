@@ -72,6 +72,7 @@ def test_the_table_has_all_and_a_few_are_detailed(count, detailed):
     parsed = Parsed(html)
     assert parsed.count("tr", **{"class": "own"}) == count
     assert parsed.count("svg", **{"aria-label": "Its states"}) == detailed
+    assert parsed.count("polyline", **{"class": "taught"}) == detailed
     assert ("only those that stand out" in html) == (count > detailed)
 
 
@@ -82,14 +83,14 @@ def test_a_training_history_is_drawn_over_its_generations():
         for g in (10, 1, 2)
     ]
     html = page(rc.report(forms))
-    lines = re.findall(r'<polyline[^>]* points="(.*?)"', html)
+    lines = re.findall(r'<polyline class="median" points="(.*?)"', html)
     assert len(lines) == html.count('<polygon class="spread"') == 4
     assert "Median of the 2 runs" in html
     assert re.findall(r'id="player-(\d+)"', html) == ["0"]
     x, y = np.array([point.split(",") for point in lines[2].split()], dtype=float).T
     assert (x[2] - x[1]) / (x[1] - x[0]) == pytest.approx(8, rel=0.01)
     assert y[0] > y[1] > y[2]  # Cooperation rises, and pixels count downward.
-    assert "<polyline" not in page(rc.report(["tft", "grim"]))
+    assert '<polyline class="median"' not in page(rc.report(["tft", "grim"]))
 
 
 @pytest.mark.parametrize(
