@@ -94,7 +94,7 @@ function showState() {
   const faults = panels.flatMap((panel) => panel.faults);
   const textFor = (id) => [...new Set(faults.filter(([field]) => field === id).map(([, text]) => text))].join("\n");
   $("trouble").textContent = textFor(null);
-  for (const input of document.querySelectorAll(".field input, .field textarea")) {
+  for (const input of document.querySelectorAll(".field input:not([type=range]), .field textarea")) {
     const id = `${input.id}-error`, text = textFor(input.id);
     if (!$(id)) input.after(element("span", { id, class: "error", role: "alert" }));
     if ($(id).textContent !== text) $(id).textContent = text;

@@ -75,7 +75,7 @@ function showMeans() {
     const accuracy = fitted
       ? "These are 95% intervals, from a log. The fingerprint is that of the fitted table."
       : `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}.`;
-    $("accuracy").textContent = `${accuracy} Percentiles are among all reactive strategies.`;
+    $("accuracy").textContent = `${accuracy} ${request.learning ? "There are no percentiles against learners." : "Percentiles are among all reactive strategies."}`;
     $("curl").textContent = curl(route, request);
     $("curl").classList.remove("outdated");
     $("copy").disabled = false;
@@ -133,8 +133,8 @@ function begin() {
 
 for (const [id, what] of [["conditions", "conditions"], ["choice", "strategy"], ["metric", "metric"]]) {
   $(id).addEventListener("change", ({ target }) => {
-    // Choosing "Other" only moves on to the field beside it.
-    if (target.name || target.value) changed(what);
+    // Choosing "Other" only moves on to the field beside it, and the slider works through its field.
+    if (target.name || (target.value && target.type !== "range")) changed(what);
   });
   $(id).addEventListener("submit", (event) => event.preventDefault());
 }

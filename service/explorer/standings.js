@@ -2,7 +2,7 @@
 
 import { Panel, call } from "./api.js";
 import { $, element, formatted } from "./dom.js";
-import { averaging } from "./state.js";
+import { averaging, withOpponents } from "./state.js";
 import { read, trialsIn } from "./upload.js";
 
 const RATINGS = ["score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"];
@@ -123,7 +123,7 @@ $("file").addEventListener("click", () => ($("file").value = ""));
 $("file").addEventListener("change", () => $("file").files[0] && enter($("file").files[0]));
 for (const id of ["classics", "reading"]) $(id).addEventListener("change", rank);
 $("report").addEventListener("click", () =>
-  reporting.run((signal) => call("report", { ...(table.asked.trials ? {} : averaging()), ...table.asked }, signal), (page) => save(page, "report.html")));
+  reporting.run((signal) => call("report", { ...(table.asked.trials ? {} : withOpponents()), ...table.asked }, signal), (page) => save(page, "report.html")));
 $("download").addEventListener("click", download);
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {

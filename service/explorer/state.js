@@ -14,6 +14,9 @@ const PRESETS = {
   Other: "",
 };
 
+// The slider's stops under the usual payoffs. Under others they are scaled to be as strong.
+const LEARNINGS = [0, 0.3, 0.5, 1, 1.5, 2, 3, 5, 10, 30];
+
 const fields = () => [...document.querySelectorAll("input[name], select[name]")];
 const usual = (field) =>
   field.dataset.default ?? field.defaultValue ?? field.querySelector("[selected]").value;
@@ -33,10 +36,21 @@ export function save(games) {
 
   for (const id of ["rounds", "discount"]) $(id).parentElement.hidden = $("horizon").value !== id;
   $("game").value = Object.keys(games).find((name) => `${games[name]}` === `${payoffs()}`) ?? "";
+  $("learning-slider").value = Math.max(0, learningStops().findLastIndex((stop) => stop <= number($("learning").value)));
   $("preset").value = Object.values(PRESETS).includes($("opponents").value) ? $("opponents").value : "";
 }
 
+function learningStops() {
+  const range = Math.max(...payoffs()) - Math.min(...payoffs()) || 5;
+  return LEARNINGS.map((stop) => Number(((5 * stop) / range).toPrecision(2)));
+}
+
 export function offerPresets(games) {
+  $("learning-slider").max = LEARNINGS.length - 1;
+  $("learning-slider").oninput = ({ target }) => {
+    $("learning").value = learningStops()[target.value];
+    $("learning").dispatchEvent(new Event("change", { bubbles: true }));
+  };
   $("preset").replaceChildren(...Object.entries(PRESETS).map(([name, json]) => new Option(name, json)));
   for (const [menu, field, textOf] of [
     ["game", "payoffs", (name) => games[name].join(", ")],
@@ -71,7 +85,8 @@ export function conditions() {
   return request;
 }
 
-export function averaging() {
+/** For a report, which takes no learning. */
+export function withOpponents() {
   const text = $("opponents").value.trim();
   if (!text || text === usual($("opponents"))) return conditions();
   try {
@@ -80,3 +95,7 @@ export function averaging() {
     throw new Refusal({ errors: [{ pointer: "#/opponents", detail: `Not valid JSON: ${error.message}` }] });
   }
 }
+
+export const learns = () => $("learning").value.trim() !== "" && number($("learning").value) !== 0;
+
+export const averaging = () => ({ ...withOpponents(), ...(learns() && { learning: number($("learning").value) }) });

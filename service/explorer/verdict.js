@@ -2,7 +2,7 @@
 
 import { Panel, call } from "./api.js";
 import { $, element, formatted, ranged } from "./dom.js";
-import { averaging, chosen } from "./state.js";
+import { chosen, learns, withOpponents } from "./state.js";
 
 const FIGURES = {
   self_score: "Against its own copy",
@@ -31,9 +31,10 @@ export function showVerdict() {
   panel.run(async (signal) => {
     await new Promise((resume) => setTimeout(resume, SETTLE_MS));
     const { strategy, fitted } = chosen();
-    return call("report", { ...(fitted ?? { strategies: [strategy] }), format: "json", ...averaging() }, signal);
+    return call("report", { ...(fitted ?? { strategies: [strategy] }), format: "json", ...withOpponents() }, signal);
   }, ({ players: [player] }) => {
-    percentiles = player.percentile_intervals ?? player.percentiles;
+    percentiles = learns() ? {} : (player.percentile_intervals ?? player.percentiles);
+    $("unlearned").hidden = !learns();
     showPercentiles();
     $("summary").replaceChildren(...player.summary.map((text) => element("p", {}, text)));
     // Of a logged player, only what has an interval is known.

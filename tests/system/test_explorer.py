@@ -121,6 +121,20 @@ def test_the_address_holds_the_view_and_the_curl_command_works(page, http):
     assert json.loads(printed.stdout) == http.post("/v1/means", json=request).json()
 
 
+def test_learning_turns_the_map_over(page, http):
+    page.goto("/#horizon=rounds")
+    defector_is_dark = "c => c.getContext('2d').getImageData(9, 590, 1, 1).data[1] < 99"
+    expect(page.locator("#map .legend")).to_contain_text("1.5000")
+    assert page.locator("#map .plot canvas").evaluate(defector_is_dark)
+    page.locator("#learning-slider").press("End")
+    shows(page, http, strategy=[1, 0.9, 0.2], rounds=200, learning=30)
+    expect(page.locator("#status")).to_be_empty()
+    assert not page.locator("#map .plot canvas").evaluate(defector_is_dark)
+    expect(page.locator("#unlearned")).to_be_visible()
+    expect(page.locator("[data-percentile=score]")).to_be_empty()
+    assert "learning=30" in page.url
+
+
 def test_a_dropped_file_gives_standings_to_sort_and_download(page, http):
     page.goto("/")
     expect(page.locator("#means .value")).to_have_count(17)
