@@ -15,18 +15,19 @@ TOLERANCES = 1e-3, 1e-7, 1e-10
 _AGREEMENT = 5e-12
 
 
-def _reference(case: tuple) -> np.ndarray:
-    """By fixed rules of 192 nodes a side and more, until two in a row agree."""
+def _reference(case: list) -> np.ndarray | None:
+    """By fixed rules of 192 nodes a side and more, until two in a row agree. None if none do."""
     before = None
     for level in range(10, FINEST + 1):
         means = np.array([*hard_means.by_a_fixed_rule(*case, level).values()])
         if before is not None and np.nanmax(abs(means - before)) <= _AGREEMENT:
             return means
         before = means
-    raise AssertionError(f"no rule is fine enough for {case}")
+    assert "learning" in case[1], f"no rule is fine enough for {case}"
+    return None
 
 
-def _errors(case: tuple, fine: np.ndarray, tolerance: float) -> tuple[float, float, bool]:
+def _errors(case: list, fine: np.ndarray, tolerance: float) -> tuple[float, float, bool]:
     """The largest true error, the largest share of a stated one, and whether it warned."""
     strategy, conditions, opponents = case
     with warnings.catch_warnings():
@@ -39,23 +40,32 @@ def _errors(case: tuple, fine: np.ndarray, tolerance: float) -> tuple[float, flo
     return np.nanmax(abs(means - fine)), np.nanmax(abs(means - fine) / stated), warned
 
 
-def means(cases: range = CASES) -> None:
-    found = defaultdict(list)
-    for number in cases:
-        case = hard_means.case(number)[1:]
-        fine = _reference(case)
-        for tolerance in TOLERANCES:
-            found[tolerance].append(_errors(case, fine, tolerance))
-    lines, wrong = [], set()
+def _hold(title: str, cases: dict[int, tuple], tolerances: tuple[float, ...]) -> None:
+    found, settled = defaultdict(list), []
+    for number, (_, *case) in cases.items():
+        if (fine := _reference(case)) is not None:
+            settled.append(number)
+            for tolerance in tolerances:
+                found[tolerance].append(_errors(case, fine, tolerance))
+    lines, wrong = [f"no fixed rule settled in {len(cases) - len(settled)} cases"], set()
     for tolerance, rows in found.items():
         true, share, warned = np.transpose(rows)
-        wrong.update(np.array(cases)[share > 1].tolist())
+        wrong.update(np.array(settled)[share > 1].tolist())
         lines.append(
             f"at {tolerance:.0e}: {warned.sum():.0f} warned; true error up to {true.max():.1e}, "
             f"median {np.median(true):.0e}; up to {share.max():.2f} of the stated"
         )
-    report(f"The means of {len(cases)} hard cases, against a far finer rule", *lines)
+    report(f"{title} of {len(cases)} hard cases, against a far finer rule", *lines)
     assert not wrong, f"the stated error is too small in the cases {sorted(wrong)}"
 
 
-JOBS = (means,)
+def means() -> None:
+    _hold("The means", {number: hard_means.case(number) for number in CASES}, TOLERANCES)
+
+
+def learning() -> None:
+    cases = {number: hard_means.case_with_learning(number) for number in CASES[:154]}
+    _hold("Against learners, the means", cases, TOLERANCES[:2])
+
+
+JOBS = means, learning

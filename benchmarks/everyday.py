@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import axelrod
 import numpy as np
 
 import reactive_core as rc
@@ -39,4 +40,20 @@ def calls() -> None:
         report(title, f"{medians(job)[0]:.3g} s, {peak_megabytes(job):.1f} MB")
 
 
-JOBS = (calls,)
+def learning() -> None:
+    trained = axelrod.EvolvedFSM16(), axelrod.EvolvedFSM16Noise05(), axelrod.TF1()
+    machines = [generators.fsm(np.random.default_rng(seed), 16) for seed in range(20)]
+    ratios = []
+    for machine in *map(rc.from_axelrod, trained), *machines:
+        jobs = (partial(rc.reactive_means, machine, rounds=200, learning=x) for x in (0, 10))
+        plain, learned = medians(*jobs, repeats=3)
+        ratios.append(learned / plain)
+    report(
+        "16-state machines over 200 rounds: learning 10 over the plain mean (target 4)",
+        *(f"{player.name}: {ratio:.1f}" for player, ratio in zip(trained, ratios, strict=False)),
+        "20 random ones: " + ", ".join(f"{ratio:.1f}" for ratio in sorted(ratios[len(trained) :])),
+        met=max(ratios) <= 4,
+    )
+
+
+JOBS = calls, learning

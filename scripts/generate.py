@@ -111,6 +111,13 @@ def trained() -> str:
     return _table(header, zip(names, *finite.values(), *forever.values(), strict=True))
 
 
+def learners() -> str:
+    names = "always_defect", "tit_for_tat", "generous_tit_for_tat", "extort_2"
+    learnings = 0, 3, 10, 30
+    scores = [rc.reactive_means(names, rounds=200, learning=x)["score"] for x in learnings]
+    return _table(("`learning`", *map(str, learnings)), zip(names, *scores, strict=True))
+
+
 def halves() -> str:
     shown = "score", "snowdrift_score", "niceness", "cooperation", "responsiveness", "reciprocity"
     both = [
@@ -142,6 +149,7 @@ FILES = {
     "openapi.json": openapi,
     "public-names.txt": public_names,
     "axelrod.md": lambda: _with_table("axelrod.md", trained()),
+    "results.md": lambda: _with_table("results.md", learners()),
     "paper.md": lambda: _with_table("paper.md", halves()),
 }
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from reactive_core.averaging.averages import solved_for
 from reactive_core.averaging.integrated import solvers_against_all
 from reactive_core.conditions import Conditions
 from reactive_core.metrics import select
@@ -81,15 +82,31 @@ def case(number):
     return family, FAMILIES[family](rng), CONDITIONS[number % len(CONDITIONS)], opponents(rng)
 
 
+def case_with_learning(number):
+    family, strategy, conditions, against = case(number)
+    return family, strategy, conditions | {"learning": (1, 3, 10, 30, 100)[number % 5]}, against
+
+
 def by_a_fixed_rule(strategy, conditions, opponents, level):
     """The 17 means by one large rule, on the machine as given, with no refinement."""
-    conditions = Conditions(**conditions)
+    match = {key: value for key, value in conditions.items() if key != "learning"}
+    conditions = Conditions(**match).with_learning(conditions.get("learning", 0))
+    rule = quadrature.rule(level)
+    if (
+        conditions.appeal
+    ):  # What lies beyond this reach weighs less than 1e-15, even if it pays best.
+        reach = (2 * (conditions.learning_strength + 35)) ** 0.5
+        rule = quadrature.normal_rule(quadrature.side(level) + 1, reach)
     selection = select(None, conditions.game)
     (group,) = StrategyArray.of([strategy]).groups
-    nodes = continuous.nodes(as_distribution(opponents, ""), quadrature.rule(level))
-    solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, selection.measures)
+    nodes = continuous.nodes(as_distribution(opponents, ""), rule)
+    measures = solved_for(selection, conditions)
+    solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, measures)
     both_openings = {} if group.reactive else {"all_arcs": False}
-    values = solver_for(selection.measures, **both_openings).play_each_with_all(
+    values = solver_for(measures, **both_openings).play_each_with_all(
         conditions.moves(group.cooperate), conditions.as_played(nodes.moves)
     )
-    return selection.by_name(selection.derive(values @ nodes.weights.ravel()), single=True)
+    weights = nodes.weights.ravel()
+    if conditions.appeal:
+        values, weights = values[:-1], weights * values[-1, 0] / (weights @ values[-1, 0])
+    return selection.by_name(selection.derive(values @ weights), single=True)

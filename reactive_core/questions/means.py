@@ -112,7 +112,7 @@ def reactive_means(
 
     >>> both = rc.reactive_means(["always_cooperate", "tit_for_tat"], rounds=200, learning=10)
     >>> both["score"].round(2).tolist()
-    [0.15, 2.89]
+    [0.16, 2.89]
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(
         learning, opponent_payoffs

@@ -151,3 +151,10 @@ def test_the_eigen_example_gives_the_figures_of_the_docs(capsys):
     assert all(figure in printed and figure in said for figure in ("0.500033", "0.9855", "0.005"))
     values = example["eigen"](2 * example["kernel"] - 1)[0][:4]
     assert values**4 == pytest.approx(0.09079**4, rel=1e-3)
+
+
+def test_the_shaping_example_gives_the_figures_of_the_docs(capsys):
+    example = runpy.run_path(ROOT / "examples/shaping.py")
+    printed, said = capsys.readouterr().out, (ROOT / "docs/gradient.md").read_text("utf-8")
+    assert all(figure in printed and figure in said for figure in ("3.99", "1.01"))
+    assert example["audit"].score_against_best_response > example["audit"].best_response_score
