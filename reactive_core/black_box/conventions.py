@@ -34,18 +34,30 @@ _OF_WORDS = [
 ]
 _OF_NUMBERS = Spelling((1, 0), "list"), Spelling((0, 1), "list")
 _OF_TRUTH = Spelling((True, False), "list")
+_INTEGER_ANSWERS = (
+    "it answers with integers, which were taken for chances of C, so that 1 is C and 0 is D; "
+    "if they are action indices with 0 for C, say labels=(0, 1), and else labels=(1, 0)"
+)
+_INTEGER_MOVES = (
+    "it compares moves with integers, and was given 1 for C and 0 for D; if it counts 0 as C, it "
+    "was misjudged: have it answer with 0 and 1 too, and say labels=(0, 1)"
+)
 
-_OPPONENT = re.compile(r"opp|other|their|them$|enem|rival|foe|partner|advers|competitor|op$|his$")
-_OWN = re.compile(r"my|mine|own|self|me$|our|bot$")
+_OPPONENT = re.compile(r"opp|other|their|them$|enem|rival|foe|partner|advers|competitor|op?$|his$")
+_OWN = re.compile(r"my|mine|own|self|me?$|our|bot$")
 _ONE_MOVE = re.compile(r"(last|prev|previous|move|action|choice)$")
+_A_COUNT = re.compile(r"round|turn|step|time|index|idx|[int]$")
+_A_MEMORY = re.compile(r"mem|state|storage|context|ctx")
 _LAST_MOVES = "bot(own[-1], other[-1]) if len(own) else bot(None, None)"
 
 
-def spied_on(probe: Probe, given: Spelling, respelt: Respelt) -> Spying:
+def spied_on(
+    probe: Probe, given: Spelling, respelt: Respelt, rounds: int = _ROUNDS_SPIED_ON
+) -> Spying:
     spying = Spying(given.labels, given.holder, given.stated)
     if all(isinstance(label, str | int) for label in given.labels):
         with suppress(InputError):  # What it did before it failed still counts.
-            probe.with_player(respelt(spying)).side_by_side(probe.moves[..., :_ROUNDS_SPIED_ON])
+            probe.with_player(respelt(spying)).side_by_side(probe.moves[..., :rounds])
     return spying
 
 
@@ -117,6 +129,8 @@ def order_fault(
         "bot(other, own)": lambda own, other: policy(other, own),
         "bot(other)": lambda own, other: policy(other),
         "bot(own)": lambda own, other: policy(own),
+        "bot(other, len(other))": lambda own, other: policy(other, len(other)),
+        "bot(other, None)": lambda own, other: policy(other, None),
         _LAST_MOVES: lambda own, other: policy(*(m[-1] if len(m) else None for m in (own, other))),
     }
     try:
@@ -146,6 +160,11 @@ def _calls_suggested(first: Parameter, second: Parameter, spying: Spying) -> Ite
         yield "bot(own)" if first_is_own else "bot(other)"
     elif opponent_first or (second_is_own and not first_is_own):
         yield "bot(other, own)"
+    if not (first_is_own or second_is_own):
+        if _has_word(second.name, _A_COUNT):
+            yield "bot(other, len(other))"
+        if _has_word(second.name, _A_MEMORY):
+            yield "bot(other, None)"
 
 
 def _has_word(name: str, beginnings: re.Pattern[str]) -> bool:
@@ -153,7 +172,20 @@ def _has_word(name: str, beginnings: re.Pattern[str]) -> bool:
     return any(beginnings.match(word.lower()) for word in words)
 
 
-def answers_with_integers(probe: Probe, given: Spelling, respelt: Respelt) -> bool:
+def cautions(probe: Probe, given: Spelling, respelt: Respelt, logits: bool) -> Iterator[str]:
+    """Warnings of signs that no other reading can confirm."""
+    spying = spied_on(probe, given, respelt, FEW_ROUNDS)
+    if given.stated:
+        for value in spying.foreign_values[:1]:
+            compared = f"it compares moves with {checks.shown(value)}"
+            yield f"{compared}, which {given.described} never equal"
+    elif not logits and _answers_with_integers(probe, given, respelt):
+        yield _INTEGER_ANSWERS
+    elif int in spying.compared_types:
+        yield _INTEGER_MOVES
+
+
+def _answers_with_integers(probe: Probe, given: Spelling, respelt: Respelt) -> bool:
     listening = Listening(given.labels, given.holder)
     with suppress(InputError):
         probe.with_player(respelt(listening)).side_by_side(probe.moves[..., :FEW_ROUNDS])

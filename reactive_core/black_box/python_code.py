@@ -13,11 +13,6 @@ from reactive_core.black_box.spelling import Spelling
 from reactive_core.black_box.spies import Spying
 from reactive_core.conditions import Conditions
 
-_INTEGERS = (
-    "it answers with integers, which were taken for chances of C, so that 1 is C and 0 is D; "
-    "if they are action indices with 0 for C, say labels=(0, 1), and else labels=(1, 0)"
-)
-
 
 class CodePlayer(Player):
     state_belongs_in: ClassVar[str]
@@ -69,12 +64,9 @@ class CodePlayer(Player):
         screening.screen(Probe.of(tested, conditions), tested.reading_fault, any_opponent=False)
 
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
-        if self.spelling.stated or self.logits:
-            return ()
         tested = self._copy_or_itself()
         probe = Probe.of(tested, conditions)
-        are_integers = conventions.answers_with_integers(probe, self.spelling, tested.respelt)
-        return (_INTEGERS,) if are_integers else ()
+        return tuple(conventions.cautions(probe, self.spelling, tested.respelt, self.logits))
 
     def _copy_or_itself(self) -> Self:
         """A copy where that can be, so that the questions leave no trace in the user's object."""

@@ -39,6 +39,8 @@ class Listening(Spelling):
 class Spying(Spelling):
     """For labels that are strings or integers."""
 
+    compared_types: set[type] = field(default_factory=set)
+    """Of the values that moves which are numbers or booleans were compared with."""
     _uses: list[_Use] = field(default_factory=list)
     _foreign: dict[object, dict[str, object]] = field(default_factory=lambda: defaultdict(dict))
     """By line of code, the values that could never be equal to what they were compared with."""
@@ -130,7 +132,9 @@ class _Spy:
 
 class _Number(_Spy, int):
     def fits(self, value: object) -> bool:
-        return isinstance(value, int | float | np.number | np.bool_)
+        self.use.spying.compared_types.add(type(value))
+        is_number = isinstance(value, int | float | np.number | np.bool_)
+        return is_number and value in self.use.spying.labels
 
 
 class _Word(_Spy, str):

@@ -65,9 +65,9 @@ class Playing:
     repetitions: Annotated[
         int | None, option(rc.trial, "repetitions", "Its matches against each other opponent.")
     ] = None
-    seed: Annotated[
-        int | None, option(rc.trial, "seed", "The same seed gives the same result.")
-    ] = None
+    seed: Annotated[int | None, option(rc.trial, "seed", "Seeds all but a player's own coins.")] = (
+        None
+    )
     timeout: Annotated[
         float,
         typer.Option(min=0.01, max=1e6, help="Seconds to wait for one move of a played player."),

@@ -278,3 +278,42 @@ def test_an_axelrod_player_may_read_the_match_from_its_opponent():
             return axl.Action.D if is_last else axl.Action.C
 
     assert rc.sample_means(Curious(), rounds=4, samples=32)["cooperation"] == 0.75
+
+
+@pytest.mark.parametrize("defection", [-1, 2])
+def test_a_number_that_no_move_equals_is_refused(defection):
+    def policy(own, other):
+        return "D" if len(other) and other[-1] == defection else "C"
+
+    with pytest.raises(rc.InputError, match=f"compares them with {defection}.*labels="):
+        rc.sample_means(policy, **SMALL)
+
+
+@pytest.mark.parametrize(
+    ("policy", "call"),
+    [
+        (lambda history, round_number: history[-1:] or "C", "bot(other, len(other))"),
+        (lambda history, memory: history[-1:] or "C", "bot(other, None)"),
+        (lambda o_hist, m_hist: o_hist[-1:] or "C", "bot(other, own)"),
+    ],
+)
+def test_a_second_parameter_that_is_not_the_opponents_history_is_refused(policy, call):
+    with pytest.raises(rc.InputError, match=re.escape(call)):
+        rc.sample_means(policy, letters=True, **SMALL)
+
+
+def test_moves_compared_with_integers_get_a_warning_even_if_the_answers_are_letters():
+    def zero_is_c(own, other):
+        return "D" if len(other) and other[-1] == 1 else "C"
+
+    assert "if it counts 0 as C" in rc.sample_means(zero_is_c, **SMALL).warnings[0]
+
+
+def test_a_comparison_that_stated_labels_cannot_meet_gets_a_warning():
+    def mixed(own, other):
+        if other[-1:] == ["D"]:
+            return "D"
+        return "D" if other[-3:] == "CCC" else "C"
+
+    (warning,) = rc.sample_means(mixed, labels=("C", "D"), metrics=["score"], **SMALL).warnings
+    assert "compares moves with 'CCC'" in warning
