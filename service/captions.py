@@ -8,6 +8,7 @@ import scipy
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs, as_game
 from reactive_core.naming import counted
+from reactive_core.questions.evolution import DEFAULT_POPULATION
 
 
 def shortened(name: str, length: int = 32) -> str:
@@ -38,6 +39,15 @@ def conditions(fields: Mapping[str, Any]) -> list[str]:
     if learning := fields.get("learning"):
         parts.append(f"the opponents' learning {learning:g}")
     return parts
+
+
+def population_of(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The process, its size and its selection. Empty unless the request is about evolution."""
+    if "process" not in fields:
+        return {}
+    size = fields.get("population_size") or sum(fields.get("start", ())) or DEFAULT_POPULATION
+    selection = f"{fields['selection']:g}"
+    return {"process": fields["process"], "population_size": f"{size:,}", "selection": selection}
 
 
 def check_drawable(*scores: float) -> None:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +14,7 @@ from reactive_core.checks import suggestion
 from reactive_core.errors import refuse
 from reactive_core.questions.compare.assembly import DEFAULT_METRICS
 from reactive_core.questions.compare.figures import SCORES
+from reactive_core.round_robin.groups import fits
 from service.cli.evidence import Checkpoints, Evidence, Files
 from service.cli.inputs import LogInput, StrategyInput
 from service.cli.jobs import Job
@@ -23,11 +24,16 @@ from service.cli.playing import Playing
 from service.cli.runs import Runs, picture_of
 from service.cli.workers import Workers
 from service.encoding import Document
+from service.files.saved import Origin
 from service.players.python_files import FilePlayer
 from service.questions.question import Question
 from service.schemas.base import plain
 
 _WORSE = 3
+_WOBBLE = (
+    "a table from log probabilities is compared as exact, but a server's own can wobble by a few "
+    "hundredths; trust no smaller difference, and give a gate such a --margin"
+)
 
 
 @dataclass(frozen=True)
@@ -100,6 +106,7 @@ def compare(
 
     def job_for(fields: Document) -> Job:
         own = {"seed": playing.seed, "baseline": fields["baseline"] or baseline}
+        _check_are_separate(fields["groups"] or {}, origins)
         if fields["groups"] and are_cells:  # A design's cells are chosen, and not drawn.
             own["members"] = fields["members"] or "fixed"
         jobs.append(evidence.job(question, fields | own))
@@ -111,6 +118,8 @@ def compare(
         *(each._replace(warnings=()) for each in (*evidence.of_trials, *estimates)),
         *(each for each in evidence.origins if not each.is_estimate),
     ]
+    for each in [each for each in evidence.origins if each.is_from_logprobs][:1]:
+        origins.insert(0, Origin({}, None, (_WOBBLE,), file=each.file))
     evidence = evidence._replace(origins=estimates)
     with evidence.naming_files():
         answers = output.answer(question, job_for, flags, origins, workers)
@@ -120,6 +129,16 @@ def compare(
         for text in failures:
             tell("worse", text)
         raise typer.Exit(_WORSE)
+
+
+def _check_are_separate(groups: Mapping[str, list[str]], origins: Sequence[Origin]) -> None:
+    """A group's interval would count shared answers once for each member."""
+    for group, patterns in groups.items():
+        members = {o.cell: o for o in origins if o.cell and any(fits(o.cell, p) for p in patterns)}
+        for name, origin in members.items():
+            for other in filter(members.__contains__, origin.shares_answers_with):
+                detail = f"{name} and {other} were sent the same prompts, and share those answers"
+                raise refuse(f"{detail}; keep only one of them in the group", "groups", group)
 
 
 def _first_named(evidence: Evidence) -> str | None:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from reactive_core.errors import Fault, refuse, restated
+from reactive_core.games import as_game
 from reactive_core.strategy_columns import CheckpointOptions
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.jobs import Job
@@ -102,8 +103,15 @@ class Evidence(NamedTuple):
         caveats = {name: list(o.warnings) for o in self.origins for name in o.names if name}
         fields = fields | {"caveats": caveats}
         # The reader's matches are sound, and the core checks a trial.
-        checked = {"logs": self.logs, "trials": list(self.trials.values())}
-        return self.players.job(question, fields, search, **checked)
+        trials = [self._rescored(place, fields["payoffs"]) for place in self.trials]
+        return self.players.job(question, fields, search, logs=self.logs, trials=trials)
+
+    def _rescored(self, place: str, payoffs: Any) -> Document:
+        """A study's cells may differ in their payoffs. The moves of each can be scored by any."""
+        form, is_cell = self.trials[place], any(o.cell for o in self.of_trials if o.place == place)
+        if not (is_cell and payoffs):
+            return form
+        return form | {"conditions": form["conditions"] | {"payoffs": list(as_game(payoffs))}}
 
     @contextmanager
     def naming_files(self) -> Iterator[None]:

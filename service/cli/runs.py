@@ -16,6 +16,7 @@ import typer
 from reactive_core import work
 from reactive_core.errors import Fault, TooLargeError, refuse, restated
 from reactive_core.naming import first_few, some_of
+from service.captions import population_of
 from service.cli import varied
 from service.cli.jobs import Job, running_code
 from service.cli.options import Flags, distribution_of
@@ -40,7 +41,6 @@ _FIXED = {
 }
 """The flags that shape an answer, and so are the same in all the rows of a table."""
 _WORK_OF_A_CHECK = 1e7
-_OF_A_POPULATION = "process", "population_size", "selection"
 
 
 class Run(NamedTuple):
@@ -253,9 +253,9 @@ def _lines(question: Question[Any], runs: Sequence[Run], document: Document, fig
             dots.append(lines.Dot(quantity, setting, series, x, y, low, high))
     lines.draw(figure, dots, first)
     stated = [
-        f"{name.replace('_', ' ')} {requests[0][name]}"
-        for name in _OF_A_POPULATION
-        if name in requests[0] and name not in runs[0].values
+        f"{name.replace('_', ' ')} {value}"
+        for name, value in population_of(requests[0]).items()
+        if name not in runs[0].values
     ]
     if any(dot.high - dot.low > 1e-6 for dot in dots):
         stated.append("bands are 95% intervals")

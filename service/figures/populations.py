@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.questions.evolution import DEFAULT_POPULATION
-from service.captions import shortened
+from service.captions import population_of, shortened
 from service.encoding import Document
 from service.figures.canvas import Drawing, Options, caption
 from service.tables import labels
@@ -20,10 +19,13 @@ def _figure(document: Document, request: dict[str, Any], options: Options, figur
     side = 2.6 + 0.22 * min(len(document["abundance"]), _MOST_STRATEGIES)
     figure.set_size_inches(side + 2.6, side + 0.2)
     _draw(figure.subplots(), document, options)
-    size = request.get("population_size", DEFAULT_POPULATION)
-    population = f"{request['process']}, N = {size:,}"
-    extra = f"{population}, selection {request['selection']:g}"
-    caption(figure, request, document, averaged=False, extra=extra)
+    caption(figure, request, document, averaged=False, extra=stated_population(request))
+
+
+def stated_population(request: dict[str, Any]) -> str:
+    return "{process}, N = {population_size}, selection {selection}".format(
+        **population_of(request)
+    )
 
 
 def _draw(axes: Axes, document: Document, options: Options) -> None:

@@ -34,6 +34,9 @@ class Origin(NamedTuple):
     """The interview's name, if the file holds a study of several."""
     is_estimate: bool = True
     """Whether its warnings put its numbers in doubt, and not just what they mean."""
+    is_from_logprobs: bool = False
+    shares_answers_with: tuple[str, ...] = ()
+    """Other cells of its study."""
 
     @property
     def place(self) -> str:
@@ -76,7 +79,9 @@ def origin_of(document: Any) -> Origin | None:
         return None
     fits = document["fits"] if isinstance(document.get("fits"), list) else [document]
     if each := [f for f in fits if isinstance(f, dict) and {"strategy", "intervals"} <= f.keys()]:
-        own = [in_file(fit.get("name", ""), text) for fit in each for text in _warnings(fit)]
+        own = [
+            in_file(fit.get("name", ""), text) for fit in each for text in _texts(fit, "warnings")
+        ]
         return Origin({}, None, (ESTIMATES, *first_few(own, "fit")))
     note = document.get("note") if isinstance(document.get("note"), str) else None
     is_interview = "interview" in document and note is not None
@@ -84,13 +89,20 @@ def origin_of(document: Any) -> Origin | None:
         return None
     if not isinstance(stated := document.get("conditions"), dict):
         raise refuse("this file has lost its `conditions`; keep all that it came with")
-    warnings, settings = _warnings(document) if is_interview else (), document.get("interview")
+    warnings, settings = (
+        _texts(document, "warnings") if is_interview else (),
+        document.get("interview"),
+    )
     origin = Origin(checked_conditions(stated), note, warnings, is_trial(document))
     if not isinstance(settings, dict):
         return origin
     if settings.get("varied"):
         origin = origin._replace(cell=str(document.get("name")), names=(document.get("name"),))
-    return origin._replace(is_estimate=settings.get("table_is_doubtful") is not False)
+    return origin._replace(
+        is_estimate=settings.get("table_is_doubtful") is not False,
+        is_from_logprobs=bool(settings.get("logprobs")),
+        shares_answers_with=_texts(settings, "shares_answers_with"),
+    )
 
 
 def checked_conditions(stated: Document) -> Document:
@@ -110,8 +122,8 @@ def interviews_in(document: Any) -> list[Any]:
     return each if all("interview" in one for one in each) else [document]
 
 
-def _warnings(document: Document) -> tuple[str, ...]:
-    texts = document.get("warnings")
+def _texts(document: Document, key: str) -> tuple[str, ...]:
+    texts = document.get(key)
     return tuple(map(str, texts)) if isinstance(texts, list) else ()
 
 

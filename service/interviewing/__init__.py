@@ -7,7 +7,7 @@ labels    a reply -> a move, or a chance
 calls     the file that keeps every reply, and the settings under which it is reused
 modes     which histories are asked, and what the replies make; more are `logprobs` and `matches`
 asking    many calls at once, but none that the file has
-doubts    the warnings about prompts
+cautions  the warnings about prompts
 notes     what the output and the messages say
 outputs   the file that is written
 """
@@ -29,7 +29,7 @@ from reactive_core.opponents import DistributionLike
 from reactive_core.strategies.array import is_single
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document, encodable
-from service.interviewing import chat, doubts, notes, outputs
+from service.interviewing import cautions, chat, notes, outputs
 from service.interviewing.asking import Asking, Saved
 from service.interviewing.calls import Calls, drop_torn_line, locked
 from service.interviewing.cells import Cell, Design, Factors, cells_of, placed_in
@@ -174,7 +174,7 @@ def interview(
             stack.enter_context(locked(of_calls))
         calls = Calls(of_calls)
         left = sum(_saved(cell, calls).questions_left() for cell in cells)
-        for text in dict.fromkeys(text for cell in cells for text in doubts.of_cell(cell, cells)):
+        for text in dict.fromkeys(text for cell in cells for text in cautions.of_cell(cell, cells)):
             _say(text)
         if dry_run:
             return {"calls": left, "prompt": cells[0].examples[:7][-1]}
@@ -233,8 +233,7 @@ def _interviews(
             found = cell.mode.run(asking, name)
         for text in notes.answers_as_read(cell.mode, asking.outcomes.values()):
             _say(f"{name}: {text}" if cell.varied else text)
-        of_prompt = list(doubts.of_cell(cell, cells))
-        yield outputs.interview_of(cell, design, name, found, asking.outcomes, of_prompt)
+        yield outputs.interview_of(cell, design, name, found, asking.outcomes, cells)
         earlier += cell.mode.questions
 
 

@@ -9,6 +9,7 @@ from reactive_core.naming import counted
 from service.interviewing.calls import Question
 from service.interviewing.cells import Cell
 from service.interviewing.logprobs import FirstToken
+from service.interviewing.matches import WholeMatches
 from service.interviewing.modes import Mode, Outcome
 
 _LARGE_ORDER_EFFECT = 0.1
@@ -32,6 +33,21 @@ def of_cell(cell: Cell, cells: Sequence[Cell]) -> Iterator[str]:
     twin = next(each for each in cells if each.all_it_is_told == cell.all_it_is_told)
     if twin is not cell:
         yield f"the model is told just what it is in {twin.name}, so the two share answers"
+
+
+def sharing_counts_with(cell: Cell, cells: Sequence[Cell]) -> list[str]:
+    """The other cells that send some of its prompts, and so count the very same answers.
+
+    Log probabilities are no draws, and the shared luck of trials is seen in their matches.
+    """
+    if isinstance(cell.mode, FirstToken | WholeMatches):
+        return []
+    (digest, *prompts), names = cell.all_it_is_told, []
+    for other in cells:
+        its_digest, *its_prompts = other.all_it_is_told
+        if other is not cell and its_digest == digest and not set(prompts).isdisjoint(its_prompts):
+            names.append(other.name)
+    return names
 
 
 class OrderEffect(NamedTuple):

@@ -9,7 +9,7 @@ from reactive_core.questions.trial import form as trial_form
 from service.encoding import Document, dumps
 from service.files.logs import live
 from service.files.writing import check_destination, write_whole
-from service.interviewing import doubts, notes
+from service.interviewing import cautions, notes
 from service.interviewing.calls import Question
 from service.interviewing.cells import OPTIONS, Cell, Design
 from service.interviewing.modes import Outcome
@@ -38,16 +38,16 @@ def interview_of(
     name: str,
     found: Document,
     outcomes: Mapping[Question, Outcome],
-    of_prompt: Sequence[str],
+    cells: Sequence[Cell],
 ) -> Document:
-    """`found` is what the cell's mode made of the outcomes, and `of_prompt` are warnings."""
-    effect = doubts.OrderEffect.of(cell.mode, outcomes)
+    """`found` is what the cell's mode made of the outcomes, and `cells` are the whole study's."""
+    effect = cautions.OrderEffect.of(cell.mode, outcomes)
     warnings = [
         *notes.of_second_askings(cell.mode, outcomes.values()),
         *found["warnings"],
         *(effect.warnings(cell.mode) if effect else ()),
-        *doubts.of_cut_prompts(outcomes),
-        *of_prompt,
+        *cautions.of_cut_prompts(outcomes),
+        *cautions.of_cell(cell, cells),
     ]
     settings = cell.settings | {
         "depth": design.depth,
@@ -55,6 +55,7 @@ def interview_of(
         "answer_pattern": design.answer_pattern,
         "extra": design.extra or None,
         "varied": cell.varied or None,
+        "shares_answers_with": cautions.sharing_counts_with(cell, cells),
         "counterbalance": cell.mode.counterbalance,
         "order_effect": effect and effect.size,
         "table_is_doubtful": "strategy" in found and bool(found["warnings"]),

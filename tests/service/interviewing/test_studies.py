@@ -101,6 +101,31 @@ def test_cells_under_other_payoffs_need_the_flag(chat):
     assert "owl (benefit=5) was made with" in run("compare", "out.json", "--benefit", 2).stderr
 
 
+def test_trials_under_other_payoffs_are_scored_by_the_flag(chat):
+    chat.model = lambda *_: "D"
+    ask(chat, **TINY, vary={"benefit": [2, 5]})
+    answer = json.loads(run("compare", "out.json", "--benefit", 3, "-f", "json").stdout)
+    assert answer["differences"]["score"] == [0, 0]
+    assert answer["values"]["score"][0] == pytest.approx(1.5, abs=0.3)
+    assert "owl (benefit=2) was made with payoffs" in answer["warnings"][0]
+    assert run("report", "out.json", "--benefit", 3, "-f", "json").exit_code == 0
+
+
+def test_a_group_of_cells_that_share_some_answers_is_refused(chat):
+    prompt = "{{ persona }} {{ opponent_moves }} {{ hint if 'D' in opponent_moves }}"
+    ask(chat, depth=1, answers=2, prompt=prompt, vary={"persona": ["kind", "mean"], "hint": [1, 2]})
+    refused = run("compare", "out.json", *GROUPS)
+    assert (refused.exit_code, "share those answers" in refused.stderr) == (2, True)
+    by_hint = run("compare", "out.json", "--group", "a=*hint=1*", "--group", "b=*hint=2*")
+    assert by_hint.exit_code == 0
+
+
+def test_a_comparison_of_log_probabilities_warns_that_they_wobble(chat):
+    chat.model = by_persona
+    ask(chat, depth=0, logprobs=True, vary={"model": ["owl", "lark"]})
+    assert "wobble" in json.loads(run("compare", "out.json", "-f", "json").stdout)["warnings"][0]
+
+
 def test_cells_that_are_told_the_same_say_that_they_share_answers(chat, capsys):
     _, noisy = ask(chat, depth=0, answers=2, vary={"noise": [0, 0.1]})["interviews"]
     assert "what it is in owl (noise=0), so the two share answers" in noisy["warnings"][0]
