@@ -20,6 +20,7 @@ from reactive_core.questions.mixture import Mixture, mixture
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
 from reactive_core.questions.replicator import Replicator, replicator
 from reactive_core.questions.report.assembly import Report, report
+from reactive_core.questions.residents.assembly import Residents, residents
 from reactive_core.questions.sampled import sample_means
 from reactive_core.questions.statistics import Statistics, statistics
 from reactive_core.questions.tournament import Standing, Tournament, tournament
@@ -64,6 +65,7 @@ __all__ = [
     "Reactive",
     "Replicator",
     "Report",
+    "Residents",
     "Result",
     "Standing",
     "Stationary",
@@ -95,6 +97,7 @@ __all__ = [
     "reactive_means",
     "replicator",
     "report",
+    "residents",
     "sample_means",
     "stationary",
     "statistics",

@@ -4,7 +4,8 @@ The integrands are smooth inside the square, and steep or singular at its edges 
 two rules follow the change of variable u = x³(10 - 15x + 6x²), which crowds the nodes to the
 ends, and brings the factor x²(1 - x)² into the integrand. `rule` then is Gauss-Legendre in x.
 `jacobi_rule` is Gauss's rule for that factor as a weight: it gains two nodes a side, but stays a
-hundred times further from the ends. `normal_rule` reaches as near to them as one likes.
+hundred times further from the ends. `normal_rule` reaches as near to them as one likes, and
+`mild_rule` is for integrands that are steep in the middle too.
 """
 
 from __future__ import annotations
@@ -55,6 +56,13 @@ def jacobi_rule(nodes: int) -> tuple[Rule, Floats]:
     recurrence = np.sqrt(k * (k + 4) / ((2 * k + 3) * (2 * k + 5)))
     x, vectors = np.linalg.eigh(np.diag(recurrence, -1))
     return _crowded(np.stack([1 + x, 1 - x]) / 2, vectors[0] ** 2), x
+
+
+def mild_rule(nodes: int) -> Rule:
+    """Like `jacobi_rule`, after the gentler change u = x²(3 - 2x)."""
+    y, weights = scipy.special.roots_jacobi(nodes, 1, 1)
+    x = np.stack([1 + y, 1 - y]) / 2
+    return Rule(x * x * (3 - 2 * x), weights / weights.sum())
 
 
 @lru_cache(maxsize=16)

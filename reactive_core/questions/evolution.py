@@ -131,7 +131,7 @@ def evolution(
     sides = Sides.of_two_or_more(groups, entrants.names())
     count = len(sides.names)
     agents = None if start is None else _checked_start(start, count)
-    size = _checked_size(population_size, agents)
+    size = checked_size(population_size, agents)
     rule = process_of(process, selection, size, game)
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
@@ -182,7 +182,7 @@ def _checked_start(start: Sequence[int], strategies: int) -> Ints:
     return np.array(agents)
 
 
-def _checked_size(population_size: int | None, start: Ints | None) -> int:
+def checked_size(population_size: int | None, start: Ints | None = None) -> int:
     if population_size is None:
         return DEFAULT_POPULATION if start is None else int(start.sum())
     size = checks.whole(population_size, "population_size", least=2)

@@ -78,7 +78,7 @@ def _members(group: object, given: object, labels: list[str]) -> list[int]:
     found = set[int]()
     for place, pattern in enumerate(patterns):
         work.spend(_COST_OF_A_MATCHING * len(labels))
-        fitting = [i for i, name in enumerate(labels) if _fits(name, str(pattern))]
+        fitting = [i for i, name in enumerate(labels) if fits(name, str(pattern))]
         if not fitting:
             detail = f"{checks.shown(pattern)} fits no player"
             raise refuse(
@@ -88,6 +88,6 @@ def _members(group: object, given: object, labels: list[str]) -> list[int]:
     return sorted(found)
 
 
-def _fits(name: str, pattern: str) -> bool:
+def fits(name: str, pattern: str) -> bool:
     """Only `*` is special. `fnmatch` would take brackets in a name for a set of characters."""
     return fnmatch.fnmatchcase(name, re.sub(r"[?\[]", r"[\g<0>]", pattern))

@@ -73,7 +73,7 @@ def _advice(difference: Difference, i: int, evidence: Collection[str]) -> str:
     toward_zero = int(difference.value[i] < 0)
     of_chance, of_members, bias = (float(part[toward_zero, i]) for part in difference[1:])
     gap, spread = abs(float(difference.value[i])) - bias, math.hypot(of_chance, of_members)
-    kinds = {"played": "samples and repetitions", "fitted": "logged matches"}
+    kinds = {"played": "samples and repetitions", "fitted": "logged matches or answers"}
     more = listed([words for kind, words in kinds.items() if kind in evidence] or ["members"])
     more = "members" if of_members > of_chance else more
     if bias > spread and "fitted" in evidence:
