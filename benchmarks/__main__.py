@@ -20,6 +20,7 @@ SUITES = (
     "environment",
     "audits",
     "gradients",
+    "residents",
     "accuracy",
     "coverage",
     "costs",
