@@ -84,6 +84,8 @@ def heavy_questions() -> None:
         ),
         "/v1/replicator": orjson.dumps({"strategies": [machine], "classics": True, **asked}),
         "/v1/mixture": orjson.dumps({"players": forecasts.logs(rng, 300, 3, 10)}),
+        "/v1/residents": orjson.dumps(asked),
+        "/v1/compare": orjson.dumps({"strategies": [machine, "tft"], "learning": 10, **asked}),
         "/v1/trial": orjson.dumps(asked),
         "/v1/strategies": files.padded(small, b"</cellXfs>", b"<xf/>" * 900_000),
     }

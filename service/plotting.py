@@ -36,7 +36,7 @@ def plot(
     Parameters
     ----------
     result : result
-        One of those kinds, a replicator or a comparison, from the library or the client.
+        One of those kinds, a replicator, residents or a comparison, from the library or the client.
     ax : matplotlib.axes.Axes, optional
         Where to draw. Without it, a pyplot figure is made.
     metric : str, optional

@@ -118,6 +118,7 @@ def request(name, seed):
             "strategies": players(rng, kind, some(1000, 2000)),
             "time": some(50, 2000),
         },
+        "residents": lambda: {"mutants": "memory_one", "population_size": some(10, 100)},
         "trial": lambda: {"rounds": some(100, 500), "discount": None, "samples": some(500, 2000)},
         "report": lambda: {"strategies": players(rng, kind, some(100, 300))},
         "compare": lambda: {"strategies": players(rng, kind, some(300, 1000))},
@@ -142,5 +143,5 @@ NAMES = (
     *("means", "means_batch", "gradient", "stationary", "grid", "fingerprint", "statistics"),
     *("tournament", "audit", "evolution", "evolution from a start", "replicator", "trial"),
     *("report", "report on logs", "report on trials", "estimate", "estimate_batch"),
-    *("estimate_batch of tiny logs", "mixture", "compare"),
+    *("estimate_batch of tiny logs", "mixture", "compare", "residents"),
 )

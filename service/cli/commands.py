@@ -49,6 +49,8 @@ def command_for(question: AnyQuestion) -> Callable[..., None] | None:
         return _of_players
     if "strategy" in fields:
         return _of_a_pair if "opponent" in fields else _of_one
+    if question.points:
+        return _of_nobody_with_runs
     return _of_nobody if question.tables else _as_json
 
 
@@ -62,6 +64,12 @@ def _put(
 
 def _of_nobody(question: AnyQuestion, *, flags: Flags, output: Output) -> None:
     _put(question, flags, output, None)
+
+
+def _of_nobody_with_runs(
+    question: AnyQuestion, *, flags: Flags, workers: Workers, output: Runs
+) -> None:
+    output.answer(question, partial(_small_job, question, {}), flags, [], workers)
 
 
 def _as_json(question: AnyQuestion, *, flags: Flags, output: JsonFile = None) -> None:

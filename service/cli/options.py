@@ -19,12 +19,16 @@ from service.encoding import Document, flag_value, json_of
 from service.files import read_strategies, with_origins_told
 from service.files.sheets import Limits
 from service.schemas.base import default_of
-from service.schemas.conditions import Distribution
+from service.schemas.conditions import Distribution, Mutants
 
 _COST = 1
+_AS_JSON = "JSON, or a JSON file."
 DISTRIBUTION_HELP = (
     "JSON or a JSON file; uniform, memory_one or memory_two; classics, or some of them as in "
-    "tft,grim; or a file of strategies."
+    "tft,grim; a file of strategies; or a saved answer of residents."
+)
+_OF_RESIDENTS = (
+    "it does not hold the conditions under which these residents evolved; give those too"
 )
 
 
@@ -88,13 +92,13 @@ def flag_of(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
         return Flag(
             Annotated[str | None, typer.Option(help=f"{help} {DISTRIBUTION_HELP}")], distribution_of
         )
+    if kind is Mutants:
+        return Flag(Annotated[str | None, typer.Option(help=f"{help} {_AS_JSON}")], distribution_of)
     if name == "metrics":
         option = typer.Option("--metrics", "--metric", "-m", help=f"{help} As in score,niceness.")
         return Flag(Annotated[list[str] | None, option], _names)
     if get_origin(kind) is list and get_origin(_bare(get_args(kind)[0])) is list:
-        return Flag(
-            Annotated[str | None, typer.Option(help=f"{help} JSON, or a JSON file.")], json_or_file
-        )
+        return Flag(Annotated[str | None, typer.Option(help=f"{help} {_AS_JSON}")], json_or_file)
     how = "Write it as JSON, or numbers between commas."
     return Flag(Annotated[str | None, typer.Option(help=f"{help} {how}")], flag_value)
 
@@ -135,6 +139,9 @@ def distribution_of(text: str) -> Any:
 def _distribution_or_population(data: bytes) -> Document:
     with suppress(InputError):
         form = json_of(data)
+        if isinstance(form, dict) and {"population", "mean_strategy"} <= form.keys():
+            notes = [_OF_RESIDENTS, *form.get("warnings", ())]
+            return {"distribution": form["population"], "warnings": notes}
         # A memory-one strategy has `p`; the family of that name has not.
         if (
             isinstance(form, dict)

@@ -40,6 +40,7 @@ _FIXED = {
     "trajectory",
 }
 """The flags that shape an answer, and so are the same in all the rows of a table."""
+_DISTRIBUTIONS = "opponents", "mutants"
 _WORK_OF_A_CHECK = 1e7
 
 
@@ -143,7 +144,9 @@ def _with_values(flags: Flags, values: dict[str, varied.Value]) -> Flags:
     for name in values:
         if flags.as_given[name] is not None:
             raise refuse("is varied too; give only one of the two", name)
-    read = {k: distribution_of(v.text) if k == "opponents" else v.value for k, v in values.items()}
+    read = {
+        k: distribution_of(v.text) if k in _DISTRIBUTIONS else v.value for k, v in values.items()
+    }
     return Flags(flags.as_given | read)
 
 
@@ -258,6 +261,6 @@ def _lines(question: Question[Any], runs: Sequence[Run], document: Document, fig
         if name not in runs[0].values
     ]
     if any(dot.high - dot.low > 1e-6 for dot in dots):
-        stated.append("bands are 95% intervals")
+        stated.append(f"bands are {question.bands}")
     averaged = question.takes("opponents") and question.name != "tournament"
     canvas.caption(figure, requests[0], document, averaged, "; ".join(stated), requests[1:])

@@ -19,6 +19,7 @@ from service.questions.means import BatchResponse, MeansResponse
 from service.questions.mixture import MixtureResponse
 from service.questions.replicator import ReplicatorResponse
 from service.questions.report import ReportResponse
+from service.questions.residents import ResidentsResponse
 from service.questions.stationary import StationaryResponse
 from service.questions.statistics import StatisticsResponse
 from service.questions.tournament import TournamentResponse
@@ -45,6 +46,7 @@ __all__ = [
     "MixtureResponse",
     "ReplicatorResponse",
     "ReportResponse",
+    "ResidentsResponse",
     "ServiceError",
     "StationaryResponse",
     "StatisticsResponse",

@@ -91,8 +91,9 @@ def _conditions(request: dict[str, Any], averaged: bool) -> list[str]:
     parts = captions.conditions(request)
     if averaged:
         parts.append(f"opponents: {described(request.get('opponents'))}")
-    if "players" in request:
-        parts.append(f"players: {described(request['players'])}")
+    parts += (
+        f"{key}: {described(request[key])}" for key in ("players", "mutants") if key in request
+    )
     return parts
 
 

@@ -62,6 +62,12 @@ _MOST_NAMED = 12
 _TICKS = 0, 0.25, 0.5, 0.75, 1
 
 
+def frame(axes: Axes, prime: str = "") -> None:
+    axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=f"$p{prime}_C$", ylabel=f"$p{prime}_D$")
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_ticks(_TICKS, [f"{tick:g}" for tick in _TICKS])
+
+
 def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> None:
     values = np.asarray(document["metrics"][metric], dtype=float)
     defined = values[~np.isnan(values)]
@@ -81,9 +87,7 @@ def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> Non
         extent=(-half, 1 + half, -half, 1 + half),
         interpolation="nearest",
     )
-    axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=f"$p{prime}_C$", ylabel=f"$p{prime}_D$")
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_ticks(_TICKS, [f"{tick:g}" for tick in _TICKS])
+    frame(axes, prime)
     bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.05, 0, 0.05, 1)))
     bar.ax.ticklabel_format(useOffset=False)
     if defined.size < values.size:
@@ -104,7 +108,7 @@ def _mark(axes: Axes, name: str, x: float, y: float) -> None:
     )
 
 
-def _mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
+def mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
     for name in _MARKED:
         strategy, aliases, _ = CATALOG[name]
         assert isinstance(strategy, Reactive)
@@ -155,7 +159,7 @@ def _heatmap(document: Document, request: dict[str, Any], options: Options, figu
 
 def _draw_heatmap(axes: Axes, document: Document, options: Options) -> None:
     _square(axes, document, options.metric)
-    _mark_players(axes, options.marks)
+    mark_players(axes, options.marks)
     axes.set_title(f"Mean {_title(options.metric)}", pad=8)
 
 
@@ -170,7 +174,7 @@ def heatmaps(
     for i, metric in enumerate(metrics):
         axes = figure.add_subplot(rows, columns, i + 1)
         _square(axes, document, metric)
-        _mark_players(axes, marks)
+        mark_players(axes, marks)
         axes.set_title(f"({ascii_lowercase[i]}) {_title(metric)}", pad=8)
     caption(figure, request, document, extra=_key(marks))
 

@@ -34,6 +34,17 @@ if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
+Selection = Annotated[Weight, Field(description="How much payoffs matter. At 0, not at all.")]
+Process = Annotated[
+    Literal["fermi", "moran"],
+    Unboxed,
+    Field(
+        description="`fermi`: imitate with the chance 1 / (1 + exp(-selection * payoff gain)). "
+        "`moran`: fitness is 1 - selection + selection * payoff, which must not be negative."
+    ),
+]
+
+
 @with_conditions_of(rc.evolution)
 class EvolutionRequest(Input):
     model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
@@ -48,15 +59,8 @@ class EvolutionRequest(Input):
     start: ListOf[Natural] | None = Field(
         None, description="For `takeover`: how many agents hold each strategy, classics included."
     )
-    selection: Weight = Field(
-        default_of(rc.evolution, "selection"),
-        description="How much payoffs matter. At 0, not at all.",
-    )
-    process: Annotated[Literal["fermi", "moran"], Unboxed] = Field(
-        default_of(rc.evolution, "process"),
-        description="`fermi`: imitate with the chance 1 / (1 + exp(-selection * payoff gain)). "
-        "`moran`: fitness is 1 - selection + selection * payoff, which must not be negative.",
-    )
+    selection: Selection = default_of(rc.evolution, "selection")
+    process: Process = default_of(rc.evolution, "process")
 
 
 class EvolutionResponse(Computed):

@@ -68,6 +68,8 @@ class Question(Generic[Response]):
     picture: Picture | None = None
     points: Callable[[Document, Document], Iterable[Point]] | None = None
     """From an answer and the request's fields."""
+    bands: str = "95% intervals"
+    """What the intervals of those are."""
     check_size: Callable[[Any, Limits], None] = lambda request, limits: None
     """Only the route calls it."""
     for_format: Mapping[str, Document] = field(default_factory=dict)

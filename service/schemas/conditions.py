@@ -175,6 +175,27 @@ Distribution = TypeAliasType(
 )
 
 
+def _mutants_form(form: Any) -> str:
+    if type(form) is str:
+        return tag("name")
+    if (branch := _distribution_form(form)) == tag("population"):
+        raise invalid([Fault((), "needs a whole space of strategies; for a list, ask evolution")])
+    return branch
+
+
+Mutants = TypeAliasType(
+    "Mutants",
+    Annotated[
+        Annotated[Uniform, Tag(tag("uniform"))]
+        | Annotated[Gaussian, Tag(tag("gaussian"))]
+        | Annotated[Beta, Tag(tag("beta"))]
+        | Annotated[Sampled, Tag(tag("sampled"))]
+        | Annotated[Literal["uniform", "memory_one"], Tag(tag("name"))],
+        *branched(_mutants_form),
+    ],
+)
+
+
 _TYPES: dict[str, Any] = {
     "probability": Probability,
     "count": Positive,

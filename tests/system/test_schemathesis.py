@@ -44,6 +44,7 @@ def test_no_route_fails_or_leaves_its_schema(tmp_path):
         "audit",
         "evolution",
         "replicator",
+        "residents",
         "estimate",
         "mixture",
         "trial",

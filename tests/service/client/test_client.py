@@ -37,6 +37,7 @@ CALLS = {
     "compare": (["tft", "grim"],),
     "audit": ("tft",),
     "evolution": (["tft", "grim"],),
+    "residents": (),
     "replicator": (["tft", "grim"],),
     "estimate": ([("CD", "DC")],),
     "estimate_batch": ({"owl": [("CD", "DC")]},),

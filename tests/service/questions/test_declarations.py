@@ -24,7 +24,9 @@ def test_the_public_signatures_have_the_declared_defaults():
         if (function, name) != (rc.pair_metrics, "opponents")  # Its second list of strategies.
     }
     assert {name for _, name in defaults} == set(CONDITIONS)
-    assert [key for key, value in defaults.items() if value != CONDITIONS[key[1]].default] == []
+    assert [key for key, value in defaults.items() if value != CONDITIONS[key[1]].default] == [
+        ("residents", "tolerance")
+    ]
 
 
 def keywords(method):
