@@ -2,6 +2,7 @@
 
     charts      places points, ticks and labels
     machines    places the states and arrows of a small machine
+    words       has the labels, verdicts and warnings as a reader would say them
     templates   write the HTML and the SVG, with escaping on
 
 The figures are SVG from templates and not matplotlib's. A page has dozens of them, and matplotlib
@@ -10,30 +11,24 @@ would take several times as long to draw those as the numbers take to compute.
 
 import base64
 import hashlib
-from collections import Counter
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 
-from reactive_core import naming
-from reactive_core.games import TIE, as_game
 from reactive_core.metrics import METRICS, TRAITS
-from reactive_core.naming import label
 from reactive_core.questions.sampled import RATIOS
 from reactive_core.strategies.catalog import CATALOG
 from service import captions
 from service.encoding import Document
-from service.pages import charts, machines
+from service.pages import charts, machines, words
 
 
 def report(document: Document) -> str:
     """`document` is plain JSON, with None for what is undefined."""
     captions.check_drawable(*document["conditions"]["payoffs"])
-    # A name gets its number if another strategy has it too.
-    taken = Counter([*CATALOG, *(player["name"] for player in document["players"])])
-    history, players = document["history"], []
+    history, players, labels = document["history"], [], words.labels(document["players"])
     to_go = {
         i: later
         for run in (history["runs"] if history else ())
@@ -41,15 +36,11 @@ def report(document: Document) -> str:
     }
     """For each checkpoint, how many follow it in its run."""
     for i, player in enumerate(document["players"]):
-        name = player["name"]
-        is_classic = (player["nearest"]["name"], player["nearest"]["distance"]) == (name, 0)
-        mark = f" ({naming.numbered(i)})" if name and taken[name] > 1 + is_classic else ""
         # Of a history, the page describes only where it ended.
         described = bool(player["described_as"] if i in to_go else player["details"])
-        players.append(
-            player | {"label": label(name, i) + mark, "index": i, "described": described}
-        )
-    detailed = sorted((p for p in players if p["described"]), key=_rank)
+        players.append(player | {"label": labels[i], "index": i, "described": described})
+    detailed = [p for p in sorted(players, key=_rank) if p["described"]]
+    detailed.sort(key=lambda player: player["standing"]["rank_among_classics"])
     ranked = sorted([*players, *document["classics"]], key=_rank)
     if history:
         endings = [players[ending["player"]] for ending in history["endings"]]
@@ -72,33 +63,6 @@ def report(document: Document) -> str:
 def _rank(entry: Document) -> int:
     """A filled-in trial has a rank only among the classics."""
     return int(entry["standing"]["rank"] or entry["standing"]["rank_among_classics"])
-
-
-def _verdict(player: Document, last_round_gain: float, payoffs: list[float]) -> str:
-    """What the table's figures do not say already. Nearly every strategy can be exploited."""
-    slack = 2 * TIE * as_game(payoffs).half_range
-    if intervals := player["verdict_intervals"]:
-        return (
-            "exploitable"
-            if intervals["exploitability"][0] > last_round_gain + slack
-            else "not settled"
-        )
-    if player["evidence"] != "exact":
-        return "not settled"
-    audit = player["audit"]
-    words = []
-    if audit["nash"]:
-        words.append("partner" if audit["partner"] else "Nash")
-    elif audit["self_score"] is None:
-        words.append("Nash not settled")
-    elif audit["exploitability"] <= last_round_gain + slack:
-        words.append("within a last round's gain")
-    elif audit["nash"] is None:
-        # The audit has only an upper bound, but a classic that gains still settles the question.
-        gain = player["best_classic_reply"]["score"] - audit["self_score"]
-        words.append("exploitable" if gain > slack else "Nash not settled")
-    words += [key.replace("_", "-") for key in ("rival", "zero_determinant") if audit[key]]
-    return ", ".join(words if audit["exact"] else [*words, "bounds only"])
 
 
 def _beyond(exploitability: float | None, last_round_gain: float) -> float | None:
@@ -124,7 +88,7 @@ def _template() -> jinja2.Template:
     )
     helpers: dict[str, Any] = {"captions": captions, "charts": charts, "machines": machines}
     environment.globals |= helpers | {
-        "verdict": _verdict,
+        "words": words,
         "CATALOG": CATALOG,
         "METRICS": METRICS,
         "RATIOS": RATIOS,

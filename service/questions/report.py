@@ -120,6 +120,12 @@ class Opening(Output):
     opponent_moves: str = Field(description="Its opponent's.")
 
 
+class Excerpt(Opening):
+    """The rounds around the first in which two players move differently."""
+
+    first_round: int = Field(description="Of these, from 1.")
+
+
 class TriedReply(Opening):
     """The opponent that earned most against a played player, and how a typical match begins."""
 
@@ -129,6 +135,7 @@ class TriedReply(Opening):
     )
     score: float = Field(description="Its payoff per round, as measured.")
     interval: list[float] = Field(description="At 95%. It allows for being the best of many.")
+    excerpt: Excerpt | None = Field(None, description="Of that match. Null if the two move alike.")
 
 
 class ShortMatch(Opening):
@@ -172,6 +179,12 @@ class Profile(Output):
     )
     note: str | None = Field(None, description="Where it comes from, if that was given.")
     summary: list[str] = Field(description="The rest in plain sentences, whose wording may change.")
+    verdict: str = Field(
+        "unclear",
+        description="`exploitable` if it surely gives up more than `last_round_gain`, `safe` if it "
+        "surely gives up no more, and else `unclear`.",
+    )
+    resemblance: str = Field("", description="What it is like, in a few words that may change.")
     stage: Stage | None = Field(description="If its name spells one.")
     opening: float = Field(description="Its chance to open with C, before noise.")
     reactive_means: Metrics = Field(description="The usual 17.")

@@ -15,7 +15,6 @@ from reactive_core.engine.pairs import play_pairs
 from reactive_core.games import TIE
 from reactive_core.metrics import SHARES
 from reactive_core.questions.grids import square
-from reactive_core.questions.trial.replies import ROUNDS_SHOWN
 from reactive_core.results import Unpacking
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.automata import Automaton
@@ -136,11 +135,11 @@ def small_machine(strategy: Strategy) -> Automaton | None:
     )
 
 
-def certain_play(strategy: Strategy, response: Automaton, rounds: int | None) -> Play | None:
-    """The first rounds against `response`, without noise. None if it tosses a coin there."""
+def certain_play(strategy: Strategy, response: Automaton, rounds: int) -> Play | None:
+    """That many rounds against `response`, without noise. None if it tosses a coin there."""
     transitions, cooperate = compiled(strategy)
     state, other_state, moves, other_moves = 0, 0, "", ""
-    for _ in range(min(rounds or ROUNDS_SHOWN, ROUNDS_SHOWN)):
+    for _ in range(rounds):
         if 0 < cooperate[state, 0] < 1:
             return None
         own, other = int(cooperate[state, 0] < 0.5), int(response.cooperate[other_state] < 0.5)

@@ -74,6 +74,10 @@ class Evidence(ABC):
         """The fields of the player's `Profile` that depend on the kind of evidence."""
 
     @abstractmethod
+    def exploitability_range(self, profile: Profile) -> Interval:
+        """NaN for an end that is not known."""
+
+    @abstractmethod
     def summary(
         self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
     ) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from reactive_core.questions.report.behaviour import Nearest, never_cooperates, 
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
 from reactive_core.questions.report.learners import LEARNINGS, against_learners
-from reactive_core.questions.report.profile import Details, Profile
+from reactive_core.questions.report.profile import Details, Interval, Profile, verdict_on
 from reactive_core.questions.report.standings import Rank
 from reactive_core.questions.report.wording import (
     FAR,
@@ -25,11 +25,13 @@ from reactive_core.questions.report.wording import (
     exceeds,
     level_of,
     listed,
+    of_excerpt,
     ordinal,
     percentage,
     points,
     told_apart,
 )
+from reactive_core.questions.trial.replies import ROUNDS_SHOWN, Excerpt
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import classics, named
 
@@ -37,6 +39,7 @@ _NEUTRAL = {"responsiveness": 0, "reciprocity": 0.5}
 """The values of a strategy that ignores its opponent."""
 _STRONG_LEARNING = LEARNINGS.index(10)
 _CHANGE_WORTH_A_WORD = 0.1
+_MOST_ROUNDS_FOLLOWED = 1000
 
 
 class Exact(Evidence):
@@ -63,6 +66,12 @@ class Exact(Evidence):
             "audit": self._audit,
         }
 
+    def exploitability_range(self, profile: Profile) -> Interval:
+        """Where the audit gives only an upper bound, the classics give a lower one."""
+        audit = self._audit
+        of_classics = profile.best_classic_reply.score - audit.self_score
+        return audit.exploitability if audit.exact else of_classics, audit.exploitability
+
     def in_detail(self, profile: Profile, context: Context) -> Profile:
         profile = super().in_detail(profile, context)
         if self.kind != "exact":
@@ -72,7 +81,8 @@ class Exact(Evidence):
 
     def _details(self, conditions: Conditions) -> Details:
         strategy, response = self._strategy, self._audit.best_response
-        play = behaviour.certain_play(strategy, response, conditions.rounds) if response else None
+        rounds = min(conditions.rounds or ROUNDS_SHOWN, ROUNDS_SHOWN)
+        play = behaviour.certain_play(strategy, response, rounds) if response else None
         machine = behaviour.small_machine(strategy)
         return Details(super()._details(conditions).fingerprint, machine, play)
 
@@ -83,7 +93,7 @@ class Exact(Evidence):
         return (
             f"{_opening(profile.opening)} {_likeness(self._strategy, profile.nearest, conditions)}",
             " ".join([*traits, _score(profile, game), *_learners(profile, game)]),
-            " ".join(_exploits(profile, self._audit, conditions)),
+            " ".join(_exploits(profile, self._strategy, self._audit, conditions)),
             f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
         )
 
@@ -95,6 +105,9 @@ class Estimated(Exact):
 
     def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
         return Uncertainty(math.inf, (-math.inf, math.inf), (-math.inf, math.inf))
+
+    def exploitability_range(self, profile: Profile) -> Interval:
+        return math.nan, math.nan
 
     def summary(
         self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
@@ -174,44 +187,60 @@ def _learners(profile: Profile, game: Game) -> Iterator[str]:
     yield f"Opponents who learn {lesson} of their moves, and it then earns {points(score, game)}."
 
 
-def _exploits(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
+def _exploits(
+    profile: Profile, strategy: Strategy, audit: Audit, conditions: Conditions
+) -> Iterator[str]:
     game = conditions.game
     if audit.nash:
         own = points(audit.self_score, game)
         yield f"It cannot be exploited: its own copy earns {own} against it, and nobody earns more."
     elif audit.nash is None:
-        yield from _bounds(profile, audit, game)
+        yield from _bounds(profile, audit, conditions)
     else:
-        yield from _best_opponent(profile, audit, conditions)
+        yield from _best_opponent(profile, strategy, audit, conditions)
     if audit.rival:
         yield "No opponent outscores it."
     elif audit.rival is not None:
         yield f"An opponent can outscore it by up to {points(audit.worst_deficit, game)}."
 
 
-def _bounds(profile: Profile, audit: Audit, game: Game) -> Iterator[str]:
-    """The audit gives only an upper bound here, and the classics a lower one."""
-    classic, earned = profile.best_classic_reply
-    if exceeds(earned, audit.self_score, game):
+def _bounds(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
+    (classic, earned), game = profile.best_classic_reply, conditions.game
+    verdict = verdict_on((earned - audit.self_score, audit.exploitability), conditions)
+    if verdict == "exploitable":
         best, own = told_apart(earned, audit.self_score, game)
         yield (
             f"It can be exploited by at least {points(earned - audit.self_score, game)} a round: "
             f"{classic} earns {best} against it, and its own copy only {own}."
         )
+    elif verdict == "safe":
+        yield _within_a_last_round(audit, game)
     else:
         yield "Whether it can be exploited is not settled."
     yield f"No opponent earns over {points(audit.best_response_score, game)} against it."
 
 
-def _best_opponent(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
+def _within_a_last_round(audit: Audit, game: Game) -> str:
+    return (
+        "It cannot be exploited by more than a defection in the last round gives: an opponent "
+        f"gains {points(audit.exploitability, game)} a round at most."
+    )
+
+
+def _best_opponent(
+    profile: Profile, strategy: Strategy, audit: Audit, conditions: Conditions
+) -> Iterator[str]:
     game, rounds = conditions.game, conditions.rounds
+    is_safe = verdict_on((audit.exploitability,) * 2, conditions) == "safe"
     # Opponents who earn the same can leave the strategy very different scores.
     left = [
         own for own, other in audit.region if not exceeds(audit.best_response_score, other, game)
     ]
     least, most = (end([*left, audit.score_against_best_response]) for end in (min, max))
     gain = points(audit.exploitability, game)
-    if exceeds(audit.self_score, least, game):
+    if is_safe:
+        yield _within_a_last_round(audit, game)
+    elif exceeds(audit.self_score, least, game):
         yield f"It can be exploited by {gain} a round."
     else:
         yield f"It is exploitable by {gain} a round, but not to its cost."
@@ -223,20 +252,24 @@ def _best_opponent(profile: Profile, audit: Audit, conditions: Conditions) -> It
     else:
         yield f"Against that opponent it earns {points(least, game)}."
 
-    classic, earned = profile.best_classic_reply
-    at_the_end, slack = conditions.last_round_gain, TIE * game.half_range
-    if audit.exploitability > at_the_end + slack:
-        if at_the_end:
-            yield f"A known last round accounts for at most {points(at_the_end, game)} of the gain."
-    elif rounds and 0 <= audit.self_score - least <= max(game.cc - game.cd, 0) / rounds + slack:
-        yield "That is no more than a single unanswered defection does, as at the very end."
+    if is_safe:
         return
+    if at_the_end := conditions.last_round_gain:
+        yield f"A known last round accounts for at most {points(at_the_end, game)} of the gain."
+    classic, earned = profile.best_classic_reply
     if audit.best_response_score - earned < audit.exploitability / 10:
         yield f"An opponent who simply plays {classic} earns {points(earned, game)}."
-    elif play := profile.details and profile.details.best_response_play:
-        yield f"One best opponent begins {play.opponent_moves}, while it plays {play.moves}."
+    elif excerpt := profile.details and _excerpt(strategy, audit, rounds):
+        yield f"One best opponent {of_excerpt(excerpt)}."
     else:
         yield f"Of the classics, {classic} earns most against it, {points(earned, game)}."
+
+
+def _excerpt(strategy: Strategy, audit: Audit, rounds: int | None) -> Excerpt | None:
+    """Of its match against the best response, if chance has no part in that."""
+    rounds = min(rounds or _MOST_ROUNDS_FOLLOWED, _MOST_ROUNDS_FOLLOWED)
+    play = audit.best_response and behaviour.certain_play(strategy, audit.best_response, rounds)
+    return Excerpt.of(*play) if play else None
 
 
 def _place(rank: Rank) -> str:

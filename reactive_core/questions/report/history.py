@@ -15,13 +15,9 @@ from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty
 from reactive_core.questions.report.profile import Profile
 from reactive_core.questions.report.stages import Checkpoints, Run
-from reactive_core.questions.report.wording import FAR, SURE, listed, points
+from reactive_core.questions.report.wording import ALIKE, listed, points, surely_nearest
 
 _MOST_NAMED = 3
-
-
-ALIKE = 0.05
-"""Players are alike up to this distance, if self-play differs by at most this much of the range."""
 
 
 class Ending(NamedTuple):
@@ -113,7 +109,6 @@ class History(NamedTuple):
         endings: Endings,
         profiles: Sequence[Profile],
         headlines: Sequence[Headline],
-        uncertainties: Sequence[Uncertainty],
         game: Game,
     ) -> History:
         runs = checkpoints.runs
@@ -129,7 +124,7 @@ class History(NamedTuple):
             ]
             curves[name] = _across_runs(np.array(by_run))
         summary = (
-            _agreement(runs, endings, profiles, uncertainties),
+            _agreement(runs, endings, profiles),
             *_progress(checkpoints, profiles, headlines, game),
         )
         unit = stage[runs[0].players[0]].unit
@@ -144,26 +139,20 @@ def _across_runs(values: Floats) -> Curve:
     return Curve(*found)
 
 
-def _agreement(
-    runs: Sequence[Run],
-    endings: Endings,
-    profiles: Sequence[Profile],
-    uncertainties: Sequence[Uncertainty],
-) -> str:
-    def likeness_of(player: int) -> str:
-        return _likeness(profiles[player], uncertainties[player].distance)
-
-    likeness = [likeness_of(ending.player) for ending in endings.groups]
+def _agreement(runs: Sequence[Run], endings: Endings, profiles: Sequence[Profile]) -> str:
+    likeness = [profiles[ending.player].resemblance for ending in endings.groups]
     sizes, count = [len(ending.runs) for ending in endings.groups], len(runs)
     everyone = "both" if count == 2 else f"all {count:,}"
     if count == 1:
         return f"The run ended {likeness[0]}. One run cannot show whether other seeds agree."
     if not endings.are_sure and endings.unlike:
-        first, second = (f"{profiles[i].name} ended {likeness_of(i)}" for i in endings.unlike)
+        first, second = (
+            f"{profiles[i].name} ended {profiles[i].resemblance}" for i in endings.unlike
+        )
         rest = " The evidence cannot tell which others end alike." if count > 2 else ""
         return f"The runs do not all agree: {first}, and {second}.{rest}"
     if not endings.are_sure:
-        nearest = {_surely_nearest(profiles[run.players[-1]]) for run in runs}
+        nearest = {surely_nearest(profiles[run.players[-1]]) for run in runs}
         if len(nearest) == 1 and (name := nearest.pop()):
             ended = f"{everyone} ended nearest to {name}"
             return f"The evidence cannot tell how closely the runs agree, but {ended}."
@@ -208,20 +197,3 @@ def _progress(
         yield "For played checkpoints, this is as measured, and exploitability is a lower bound."
     if others := [label(p.name, i) for i, p in enumerate(profiles) if not p.stage]:
         yield f"The history leaves out {some_of(others)}, since no stage was found in the name."
-
-
-def _surely_nearest(profile: Profile) -> str | None:
-    is_doubted = profile.evidence != "exact" and not profile.intervals
-    return None if is_doubted or profile.nearest.chance < SURE else profile.nearest.name
-
-
-def _likeness(profile: Profile, leeway: float) -> str:
-    """`leeway` is how far its true fingerprint may be from the one that we have."""
-    name, distance = profile.nearest
-    if not _surely_nearest(profile):
-        return f"perhaps nearest to {name}"
-    if distance + leeway < FAR:
-        return f"{'like' if distance + leeway <= ALIKE else 'somewhat like'} {name}"
-    if distance - leeway >= FAR:
-        return f"unlike any classic (nearest to {name})"
-    return f"nearest to {name}"

@@ -20,8 +20,9 @@ from reactive_core.questions.report.exact import Estimated, Exact, rank_with_oth
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.report.history import Endings, History
 from reactive_core.questions.report.logged import FromLog
-from reactive_core.questions.report.profile import Profile
+from reactive_core.questions.report.profile import Profile, verdict_on
 from reactive_core.questions.report.stages import Checkpoints
+from reactive_core.questions.report.wording import resemblance
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.catalog import CATALOG
@@ -125,6 +126,11 @@ def judged(
             details=None,
             **player.fields(yardsticks, selection.of_one(percentiles[:, i])),
         )
+        profile = replace(
+            profile,
+            verdict=verdict_on(player.exploitability_range(profile), conditions),
+            resemblance=resemblance(profile, uncertainties[i].distance),
+        )
         if i in described:
             profile = player.in_detail(profile, yardsticks.context)
         with_classics, with_all = standings.ranks(i)
@@ -134,4 +140,4 @@ def judged(
         profiles.append(replace(profile, summary=summary))
     if not endings:
         return profiles, None
-    return profiles, History.of(checkpoints, endings, profiles, headlines, uncertainties, game)
+    return profiles, History.of(checkpoints, endings, profiles, headlines, game)

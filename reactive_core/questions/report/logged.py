@@ -68,6 +68,9 @@ class FromLog(Exact):
             "warnings": tuple(text for text in estimate.warnings if text not in of_game),
         }
 
+    def exploitability_range(self, profile: Profile) -> Interval:
+        return self._fit.exploitability
+
     def summary(
         self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
     ) -> tuple[str, ...]:
@@ -81,12 +84,13 @@ class FromLog(Exact):
         if depth and opening.seen:
             matches = counted(opening.seen, "match", "matches")
             likeness = f"It opened with C in {opening.cooperated:,} of {matches}. {likeness}"
+        logged = counted(profile.rounds_seen or 0, "logged round")
         paragraphs = (
-            f"This rests on a table fitted to {profile.rounds_seen:,} logged rounds. Each range is "
+            f"This rests on a table fitted to {logged}. Each range is "
             f"a 95% interval, and holds if the player {premise}.{_unseen(fit.counts)}",
             likeness,
             " ".join([*wording.of_means(profile, "The log", game), *_observed(fit, game)]),
-            f"{wording.of_self_play(self_score, game)} {_exploits(exploitability, game)}",
+            f"{wording.of_self_play(self_score, game)} {_exploits(profile, exploitability, game)}",
             wording.of_rank(ranks, "The log"),
             _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < SURE),
             " ".join(_mixture(profile.mixture, self._fit.misfit, fit.counts))
@@ -105,11 +109,12 @@ def _observed(fit: Estimate, game: Game) -> Iterator[str]:
         )
 
 
-def _exploits(interval: Interval, game: Game) -> str:
-    low, high = interval
-    if low > 0:
+def _exploits(profile: Profile, interval: Interval, game: Game) -> str:
+    if profile.verdict == "exploitable":
         return f"It can be exploited by {wording.span(interval, game)} a round."
-    most = points(max(high, 2 * _SLIGHT * game.half_range), game)
+    if profile.verdict == "safe":
+        return "No opponent gains more on it than a defection in the last round can."
+    most = points(max(interval[1], 2 * _SLIGHT * game.half_range), game)
     return f"The log cannot tell whether it can be exploited. If so, by at most {most} a round."
 
 

@@ -17,7 +17,7 @@ from reactive_core.games import TIE, Game
 from reactive_core.questions.report import behaviour, wording
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
-from reactive_core.questions.report.profile import Profile, VerdictIntervals
+from reactive_core.questions.report.profile import Interval, Profile, VerdictIntervals
 from reactive_core.questions.report.standings import Rank
 from reactive_core.questions.report.wording import percentage, points
 from reactive_core.questions.sampled import RATIOS, asked_of
@@ -123,6 +123,9 @@ class FromTrial(Evidence):
             "warnings": trial.warnings,
         }
 
+    def exploitability_range(self, profile: Profile) -> Interval:
+        return self.exploitability, np.nan
+
     def summary(
         self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
     ) -> tuple[str, ...]:
@@ -141,26 +144,30 @@ class FromTrial(Evidence):
             "Each range is a 95% interval.",
             f"It opened with C in {opened} of them. {likeness}",
             " ".join(wording.of_means(profile, "The trial", game)),
-            f"{self_play} {_tried(self._reply, self.exploitability, conditions)}",
+            f"{self_play} {_tried(self._reply, self.exploitability, profile, game)}",
             wording.of_rank(profile.verdict_intervals.rank_among_classics, "The trial")
             + with_others,
         )
 
 
-def _tried(reply: TriedReply, least_gain: float, conditions: Conditions) -> str:
-    game, verdict = conditions.game, "No exploit was found."
-    if least_gain > conditions.last_round_gain + 2 * TIE * game.half_range:
+def _tried(reply: TriedReply, least_gain: float, profile: Profile, game: Game) -> str:
+    verdict = "No exploit was found."
+    if profile.verdict == "exploitable":
         verdict = f"It can be exploited by at least {points(least_gain, game)} a round."
-    elif least_gain > 0:
+    elif least_gain > 2 * TIE * game.half_range:
         verdict = "No exploit was found that gains more than a defection in the last round can."
     name = re.sub(
         r"^memory-one ([CD])/([CD]{4})",
         lambda found: Recipe(found[1], found[2], reacts=True).simplified(1).in_words(),
         reply.name,
     )
+    shown = (
+        f" In a typical match, that opponent {wording.of_excerpt(reply.excerpt)}."
+        if reply.excerpt
+        else ""
+    )
     return (
         f"{verdict} Of the opponents that were tried, this one earned most, "
-        f"{points(reply.score, game)} a round: {name}. A typical match of theirs begins "
-        f"{reply.opponent_moves}, while it plays {reply.moves}. An opponent that was not tried may "
+        f"{points(reply.score, game)} a round: {name}.{shown} An opponent that was not tried may "
         "earn more."
     )

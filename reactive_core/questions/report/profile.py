@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from reactive_core.arrays import Floats
 from reactive_core.black_box.probing import ShortMatch
+from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, Fields, View, view_of_records
+from reactive_core.games import TIE
 from reactive_core.questions.audit import AUDIT_FIGURES, Audit
 from reactive_core.questions.report.behaviour import Nearest, Play
 from reactive_core.questions.report.learners import AgainstLearners
@@ -16,6 +18,19 @@ from reactive_core.questions.trial.replies import TriedReply
 from reactive_core.strategies.automata import Automaton
 
 Interval: TypeAlias = tuple[float, float]
+Verdict: TypeAlias = Literal["exploitable", "safe", "unclear"]
+
+
+def verdict_on(exploitability: Interval, conditions: Conditions) -> Verdict:
+    """Whether a player surely gives up more than a last round does, or surely no more.
+
+    An end that the evidence does not give is NaN.
+    """
+    low, high = exploitability
+    harmless = conditions.last_round_gain + 2 * TIE * conditions.game.half_range
+    if low > harmless:
+        return "exploitable"
+    return "safe" if high <= harmless else "unclear"
 
 
 class VerdictIntervals(NamedTuple):
@@ -77,6 +92,10 @@ class Profile(Displayed):
     """Where it comes from, as the caller or its trial says."""
     summary: tuple[str, ...] = ()
     """The rest in a few plain sentences."""
+    verdict: Verdict = "unclear"
+    """Whether it can be exploited by more than a last round gives."""
+    resemblance: str = ""
+    """What it is like, in a few words that hold over all that the evidence leaves open."""
     stage: Stage | None
     """The stage of training that its name spells."""
     opening: float
@@ -140,6 +159,7 @@ def report_view(fields: Fields) -> View:
             }
             | {f"percentile_{name}": value for name, value in player["percentiles"].items()}
             | ends
+            | {"verdict": player["verdict"]}
         )
 
     return view_of_records(list(map(row, fields["players"])))

@@ -72,7 +72,11 @@ def _reasons_for_a_few(
             titles.setdefault(holder, []).append(title)
 
     for figure, title, words in (
-        ("score_among_classics", "the best among the classics", "against the classics"),
+        (
+            "score_among_classics",
+            "the best among the classics, of these players",
+            "against the classics",
+        ),
         ("self_score", "the best cooperator, which earns most with its own copy", "in self-play"),
     ):
         if (first := leader({i: getattr(headlines[i], figure) for i in ordered})) is not None:
@@ -87,6 +91,6 @@ def _reasons_for_a_few(
     award(safest, f"the safest{among}, which can be exploited least")
     places = standings.of_players
     winner = leader({i: places[i].score for i in ordered if places[i].rank})
-    in_all = "in the tournament of all"
-    award(winner, f"the best {in_all}" if all(exact) else _UNSURE.format(in_all))
+    sure = "the highest of these players in the tournament"
+    award(winner, sure if all(exact) else _UNSURE.format("in the tournament"))
     return {i: "; ".join(held) for i, held in titles.items()}

@@ -10,10 +10,13 @@ from reactive_core.games import TIE, Game
 from reactive_core.metrics import TRAITS
 from reactive_core.questions.report.behaviour import Nearest
 from reactive_core.questions.report.profile import Interval, Profile
+from reactive_core.questions.trial.replies import Excerpt
 from reactive_core.strategies.catalog import CATALOG
 
 SURE = 0.95
 """The chance from which a sentence states something."""
+ALIKE = 0.05
+"""Players are alike up to this distance, if self-play differs by at most this much of the range."""
 FAR = 0.15
 """The distance from which two strategies are unlike."""
 LEVELS = {"very high": 90, "high": 65, "typical": 35, "low": 10, "very low": 0}
@@ -62,6 +65,30 @@ def listed(words: Sequence[str]) -> str:
 def ordinal(number: int) -> str:
     endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
     return f"{number:,}{endings.get(number % 10, 'th')}"
+
+
+def surely_nearest(profile: Profile) -> str | None:
+    is_doubted = profile.evidence != "exact" and not profile.intervals
+    return None if is_doubted or profile.nearest.chance < SURE else profile.nearest.name
+
+
+def resemblance(profile: Profile, leeway: float) -> str:
+    """`leeway` is how far its true fingerprint may be from the one that we have."""
+    name, distance = profile.nearest
+    if not surely_nearest(profile):
+        return f"perhaps nearest to {name}"
+    if distance + leeway < FAR:
+        return f"{'like' if distance + leeway <= ALIKE else 'somewhat like'} {name}"
+    if distance - leeway >= FAR:
+        return f"unlike any classic (nearest to {name})"
+    return f"nearest to {name}"
+
+
+def of_excerpt(excerpt: Excerpt) -> str:
+    """To follow the name of an opponent."""
+    first, own, other = excerpt
+    rounds = "begins" if first == 1 else f"plays, in rounds {first:,} to {first + len(own) - 1:,},"
+    return f"{rounds} {other}, while it plays {own}"
 
 
 # The sentences from here on hold over a whole 95% interval. Their `source` is the log or the trial.

@@ -8,6 +8,7 @@ goes to the fixed opponents, and half to the sampled ones or to what the search 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from reactive_core.games import TIE, Game, outcome_index
 from reactive_core.naming import counted
 from reactive_core.questions.trial.margins import TAIL, Margins
 from reactive_core.questions.trial.model import Record, Role, Schedule
+from reactive_core.results import Unpacking
 
 ROUNDS_SHOWN = 12
 _FIXED: tuple[Role, ...] = "classic", "self", "exploiter"
@@ -26,8 +28,29 @@ _SAMPLED: tuple[Role, ...] = "means", "fingerprint"
 _FAVOURITES, _LEADS = 16, 24
 
 
-class TriedReply(NamedTuple):
+class Excerpt(NamedTuple):
+    """The rounds of a match that show how one player gains on the other."""
+
+    first_round: int
+    moves: str
+    opponent_moves: str
+
+    @classmethod
+    def of(cls, moves: str, opponent_moves: str) -> Excerpt | None:
+        """Around the first round in which the two play differently. None if they never do."""
+        pairs = enumerate(zip(moves, opponent_moves, strict=True))
+        if (first := next((t for t, (own, other) in pairs if own != other), None)) is None:
+            return None
+        start = 0 if first < ROUNDS_SHOWN else min(first - 2, len(moves) - ROUNDS_SHOWN)
+        shown = slice(start, start + ROUNDS_SHOWN)
+        return cls(start + 1, moves[shown], opponent_moves[shown])
+
+
+@dataclass(frozen=True, eq=False)
+class TriedReply(Unpacking):
     """The opponent that earned most against a player."""
+
+    _fields = "name", "score", "interval", "moves", "opponent_moves"
 
     name: str
     score: float
@@ -36,6 +59,8 @@ class TriedReply(NamedTuple):
     moves: str
     opponent_moves: str
     """How a typical one of its matches begins. `moves` are the player's."""
+    excerpt: Excerpt | None = None
+    """Of that match."""
 
 
 class Tried(NamedTuple):
@@ -49,8 +74,9 @@ class Tried(NamedTuple):
 
     def reply(self, low: float, high: float) -> TriedReply:
         score = float(self.scores.mean())
-        own, other = as_letters(self.moves[:, :ROUNDS_SHOWN, abs(self.scores - score).argmin()])
-        return TriedReply(self.name, score, (low, high), own, other)
+        own, other = as_letters(self.moves[..., abs(self.scores - score).argmin()])
+        beginning = own[:ROUNDS_SHOWN], other[:ROUNDS_SHOWN]
+        return TriedReply(self.name, score, (low, high), *beginning, Excerpt.of(own, other))
 
 
 class Leads(NamedTuple):

@@ -87,7 +87,11 @@ def test_the_yardstick_has_the_papers_correlation_and_the_score_of_the_unrespons
             {},
             "opens by cooperating.|just like tit_for_tat|cannot be exploited|No opponent outscores",
         ),
-        ("tft", {"rounds": 200}, "exploited by 0.01|a single unanswered defection"),
+        (
+            "tft",
+            {"rounds": 200},
+            "gains 0.01 a round at most|the last round gives|!It can be exploited",
+        ),
         ("tft", {"noise": 0.5}, "joint 1st of 13"),
         ("wsls", {"rounds": 10}, "earns 3.20|!single unanswered"),
         ((1, 1, 0.4), {"rounds": 10}, "exploited by 0.28|!single unanswered|!begins"),

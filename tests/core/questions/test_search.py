@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from service import reporting
 from tests import trials
 from tests.asserts import assert_close
 
@@ -86,7 +85,7 @@ def test_a_last_round_gain_does_not_pass_for_an_exploit():
     assert_close(player.verdict_intervals.exploitability[0], 0.04, 1e-9)
     assert "can be exploited" not in player.summary[3]
     assert "An opponent that was not tried may earn more." in player.summary[3]
-    assert ">exploitable<" not in reporting.page(report)
+    assert player.verdict == "unclear"
 
 
 def test_a_filled_in_trial_has_no_search_but_counts_its_sampled_opponents():

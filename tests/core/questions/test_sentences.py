@@ -128,7 +128,8 @@ class Claims:
 
     def unsettled(self):
         """Whether it can be exploited is not settled."""
-        return max(map(self.earns, rc.classics())) <= self.audit.self_score + self.tie
+        gain = max(map(self.earns, rc.classics())) - self.audit.self_score
+        return gain <= self.last_round() + self.tie and self.profile.verdict == "unclear"
 
     def at_least(self, gain, name, best, own):
         """It can be exploited by at least # a round: (\\w+) earns # against it, .* only #."""
@@ -161,28 +162,32 @@ class Claims:
         """Several opponents earn that much, and against them it earns from # to #."""
         return shows(low, self.left().min()) and shows(high, self.left().max()) and low != high
 
-    def once(self):
-        """That is no more than a single unanswered defection does, as at the very end."""
-        reward, sucker, *_ = self.audit.payoffs
-        lost = self.audit.self_score - self.left().min()
-        return lost <= (reward - sucker) / self.conditions["rounds"] + self.tie
+    def last_round(self):
+        reward, sucker, temptation, punishment = self.audit.payoffs
+        return max(temptation - reward, punishment - sucker) / self.conditions.get("rounds", np.inf)
+
+    def once(self, gain):
+        """It cannot be exploited by more than a defection in the last .* gains # a round .*"""
+        is_within = self.audit.exploitability <= self.last_round() + self.tie
+        return (
+            shows(gain, self.audit.exploitability) and is_within and self.profile.verdict == "safe"
+        )
 
     def at_the_end(self, gain):
         """A known last round accounts for at most # of the gain."""
-        reward, sucker, temptation, punishment = self.audit.payoffs
-        most = max(temptation - reward, punishment - sucker) / self.conditions["rounds"]
-        return shows(gain, most) and most < self.audit.exploitability
+        return shows(gain, self.last_round()) and self.last_round() < self.audit.exploitability
 
     def by_a_classic(self, name, earned):
         """(?:An opponent who simply plays|Of the classics,) (\\w+) earns (?:most .*, )?#."""
         best = max(map(self.earns, rc.classics()))
         return shows(earned, self.earns(name)) and shows(earned, best)
 
-    def begins(self, other, own):
-        """One best opponent begins ([CD]+), while it plays ([CD]+)."""
-        played = rc.stationary(self.form, self.audit.best_response, trajectory=len(own)).trajectory
+    def begins(self, last, other, own):
+        """One best opponent (?:begins|plays, in .* to #,) ([CD]+), while it plays ([CD]+)."""
+        pair = self.form, self.audit.best_response
+        played = rc.stationary(*pair, trajectory=int(last or len(own))).trajectory[-len(own) :]
         outcomes = [("CC", "CD", "DC", "DD").index(a + b) for a, b in zip(own, other, strict=True)]
-        return played[range(len(own)), outcomes].min() > 1 - 1e-9
+        return played[range(len(own)), outcomes].min() > 1 - 1e-9 and own != other
 
     def rival(self):
         """No opponent outscores it."""

@@ -56,8 +56,8 @@ def test_names_stay_text_and_the_page_needs_nothing_else(http):
     response = http.post("/v1/report", json={"strategies": strategies})
     assert response.headers["content-type"] == "text/html; charset=utf-8"
     parsed = Parsed(response.text)
-    # Its heading, its row, and its label and tip in the figure for each width.
-    assert [parsed.texts.count(name) for name in names] == [6] * 5
+    # Its line at the top, its heading, its row, and its label and tip in the figure for each width.
+    assert [parsed.texts.count(name) for name in names] == [7] * 5
     assert (parsed.count("script"), parsed.count("img"), parsed.count("link")) == (1, 0, 0)
     links = [
         value for _, given in parsed.tags for key, value in given.items() if key in ("href", "src")
@@ -175,10 +175,10 @@ def test_too_much_work_is_refused(http):
 
 def test_the_table_has_everyones_exploitability_and_what_is_beyond_the_last_round():
     texts = [text for text in Parsed(page(rc.report("allc", rounds=20))).texts if text]
-    row = texts.index("tit_for_tat", texts.index("Verdict"))
-    assert texts[row + 7 : row + 9] == ["0.100", "0.000"]
-    row = texts.index("always_cooperate", texts.index("Verdict"))
-    assert texts[row + 7 : row + 9] == ["2.000", "1.900"]
+    row = texts.index("tit_for_tat", texts.index("Beyond"))
+    assert texts[row + 7 : row + 10] == ["0.100", "0.000", "safe"]
+    row = texts.index("always_cooperate", texts.index("Beyond"))
+    assert texts[row + 7 : row + 10] == ["2.000", "1.900", "exploitable, zero-determinant"]
 
 
 def test_a_history_is_the_same_through_the_client(server):
@@ -187,3 +187,53 @@ def test_a_history_is_the_same_through_the_client(server):
         remote = client.report(forms, format="json", rounds=5)
     assert remote.to_dict()["history"] == rc.report(forms, rounds=5).to_dict()["history"]
     assert "<b>a" not in page(remote)
+
+
+def answer_lines(html):
+    table = re.search(r'<table id="answer">.*?<tbody>(.*?)</table>', html, re.DOTALL)[1]
+    return [[text for text in Parsed(row).texts if text] for row in table.split("</tr>")[:-1]]
+
+
+def test_the_page_opens_with_one_verdict_for_every_kind_of_evidence():
+    played = {"copier": lambda _, other: other[-1:] or "C", "dove": lambda *_: "C"}
+    bots = [rc.BlackBox(policy, letters=True, name=name) for name, policy in played.items()]
+    logs = {"logged dove": [("CCCCC", "CDCDD")] * 200, "one move": [("C", "D")]}
+    report = rc.report([*bots, "tft", "allc"], logs=logs, rounds=20, samples=32, search=0)
+    html = page(report)
+    lines = {name: rest for name, *rest in answer_lines(html)}
+    assert {name: rest[2:] for name, rest in lines.items()} == {
+        "copier": ["not settled", "played"],
+        "dove": ["exploitable", "played"],
+        "tit_for_tat": ["safe", "exact"],
+        "always_cooperate": ["exploitable", "exact"],
+        "logged dove": ["exploitable", "fitted to 1,000 rounds, with warnings"],
+        "one move": ["not settled", "fitted to 1 round, with warnings"],
+    }
+    assert lines["always_cooperate"][0] == "like always_cooperate"
+    for player in report.players:
+        said = "It can be exploited by" in " ".join(player.summary)
+        assert said == (player.verdict == "exploitable")
+    assert html.index('id="answer"') < html.index('id="player-')
+    assert not re.search(r"p_c|opponent_nice|memory-one [CD]/|1 logged rounds|filled-in", html)
+
+
+def test_a_strategy_without_a_name_and_its_warnings_are_put_in_a_readers_words():
+    html = page(rc.report(rc.MemoryOne(p=(1, 0, 0, 0)), opponents=rc.Population(["allc"])))
+    assert "<h1>Report on your strategy</h1>" in html
+    assert "niceness is undefined against 100% of the opponents" in html
+    assert not re.search(r"p_d|of weight|#1\b", html.partition("</style>")[2])
+
+
+def test_an_exploit_is_shown_by_the_rounds_that_matter():
+    def lulled(own, other):
+        return "C" if len(own) >= 20 or "D" not in other else "D"
+
+    exact = rc.Automaton(
+        cooperate=[1] * 21 + [0], next=[*([t + 1, 21] * 2 for t in range(20)), [20] * 4, [21] * 4]
+    )
+    report = rc.report([rc.BlackBox(lulled, letters=True), exact], rounds=40, samples=32)
+    for player in report.players:
+        found = re.search(r"rounds (\d+) to \d+, (\w+), while it plays C{12}", str(player.summary))
+        assert (int(found[1]) > 12, "DDDD" in found[2]) == (True, True)
+    name, score, interval, moves, opponent_moves = report.players[0].best_tried_reply
+    assert (moves, opponent_moves, interval[0] <= score) == ("C" * 12, "C" * 12, True), name

@@ -1,0 +1,81 @@
+"""The page's own short texts. The sentences about each player come with the report."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from reactive_core.averaging.averages import skipped_warning
+from reactive_core.conditions import Conditions
+from reactive_core.games import PRISONERS_DILEMMA
+from reactive_core.metrics import TRAITS, select
+from reactive_core.naming import counted, numbered
+from reactive_core.questions.report.profile import verdict_on
+from reactive_core.questions.report.wording import ordinal, percentage
+from reactive_core.questions.sampled import bias_warning
+from reactive_core.strategies.catalog import CATALOG
+from service.encoding import Document
+
+_UNNAMED = {"exact": "strategy", "played": "player", "fitted": "logged player"}
+_SKIPPED = re.compile(skipped_warning(r"(\w+)", r"(up to |)(\S+)"))
+_OF_RATIOS = bias_warning(select(None, PRISONERS_DILEMMA))
+
+
+def labels(players: list[Document]) -> list[str]:
+    taken = Counter([*CATALOG, *(player["name"] for player in players)])
+
+    def label(i: int, player: Document) -> str:
+        if not (name := player["name"]):
+            kind = _UNNAMED[player["evidence"]]
+            return f"{kind} {numbered(i)}" if players[1:] else f"your {kind}"
+        is_classic = (player["nearest"]["name"], player["nearest"]["distance"]) == (name, 0)
+        return f"{name} ({numbered(i)})" if taken[name] > 1 + is_classic else str(name)
+
+    return [label(i, player) for i, player in enumerate(players)]
+
+
+def rank(player: Document) -> str:
+    """Among the classics."""
+    intervals, own = player["verdict_intervals"], player["standing"]["rank_among_classics"]
+    ranks = intervals["rank_among_classics"] if intervals else [own]
+    guess = "perhaps " if player["evidence"] != "exact" and not intervals else ""
+    return f"{guess}{' to '.join(dict.fromkeys(map(ordinal, ranks)))} of {len(CATALOG) + 1}"
+
+
+def verdict(player: Document) -> str:
+    return "not settled" if player["verdict"] == "unclear" else str(player["verdict"])
+
+
+def verdict_of_classic(classic: Document, conditions: Document) -> str:
+    gain = classic["exploitability"]
+    return "" if gain is None else verdict_on((gain, gain), Conditions.of_fields(conditions))
+
+
+def classes(player: Document) -> list[str]:
+    """Those that the audit of an exact player puts it in."""
+    if player["evidence"] != "exact":
+        return []
+    audit = player["audit"]
+    found = ["partner" if audit["partner"] else "Nash"] if audit["nash"] else []
+    found += [key.replace("_", "-") for key in ("rival", "zero_determinant") if audit[key]]
+    return found if audit["exact"] else [*found, "bounds only"]
+
+
+def evidence(player: Document) -> str:
+    if player["evidence"] == "fitted":
+        rounds = player["rounds_seen"]
+        return "an estimate" if rounds is None else f"fitted to {counted(rounds, 'round')}"
+    return str(player["evidence"])
+
+
+def warnings(texts: Iterable[str]) -> Iterator[str]:
+    """Without those about metrics that the page does not show. It has its own note on ratios."""
+    for text in texts:
+        if not (skipped := _SKIPPED.search(text)):
+            if text not in _OF_RATIOS:
+                yield text
+        elif (metric := skipped[1]) in TRAITS:
+            share = skipped[2] + percentage(float(skipped[3]))
+            plain = (
+                f"{metric} is undefined against {share} of the opponents, whom a mean leaves out"
+            )
+            yield text.replace(skipped[0], plain)
