@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Unpack
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 import reactive_core as rc
-from reactive_core import TooLargeError
+from reactive_core import InputError, TooLargeError
 from reactive_core.conditions import Conditions
 from reactive_core.display import View
 from reactive_core.opponents import DistributionLike, as_distribution
+from reactive_core.questions.trial.form import check_was_played
 from reactive_core.questions.trial.model import Role, trial_view
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from service.encoding import Document
@@ -27,8 +28,10 @@ from service.schemas.base import (
     Weight,
     default_of,
     example,
+    invalid,
     plain,
     sized,
+    unbox,
 )
 from service.schemas.conditions import ConditionArguments, TrialConditions, with_conditions_of
 
@@ -104,6 +107,16 @@ class FilledTrial(_FormFields, Input):
     game: Text | None = Field(None, description="As it came. It is not read.")
     warnings: ListOf[Text] | None = Field(None, description="Those of an interview are passed on.")
     interview: dict[str, Any] | None = Field(None, description="The settings of an interview.")
+
+    @field_validator("matches", mode="before")
+    @classmethod
+    def _was_played(cls, given: Any) -> Any:
+        if type(given) is list and given:
+            try:
+                check_was_played(unbox(given[0]))
+            except InputError as error:
+                raise invalid(error.faults) from None
+        return given
 
 
 def plan_of(fields: Document) -> TrialPlan:

@@ -78,6 +78,8 @@ def read(form: Any) -> Record:
         raise refuse(f"is {rounds}, but the trial's conditions take {needed}", "rounds")
     if not isinstance(given := _field(form, "matches"), list | tuple):
         raise refuse("needs the trial's list of matches", "matches")
+    with within("matches"):
+        check_was_played(next(iter(given), None))
 
     matches, faults = [], Faults()
     for i, match in enumerate(given):
@@ -105,6 +107,14 @@ def read(form: Any) -> Record:
     warnings = form.get("warnings") if form.get("interview") else None
     texts = tuple(map(str, warnings)) if isinstance(warnings, list | tuple) else ()
     return Record(name, Schedule(conditions, opponents, sections, scripts), moves, note, texts)
+
+
+def check_was_played(first_match: object) -> None:
+    """One fault for a blank form, in the place of two for each of its matches."""
+    if isinstance(first_match, Mapping) and not {"moves", "opponent_moves"} & first_match.keys():
+        raise refuse(
+            "the trial is not filled in; play each match, and add its moves and opponent_moves"
+        )
 
 
 def conditions_of(fields: Any) -> tuple[Conditions, Distribution]:

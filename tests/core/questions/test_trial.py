@@ -127,6 +127,7 @@ def flip_a_move(form):
     [
         (flip_a_move, r"trials\[0\].matches\[7\].opponent_moves: round 3 .* the script plays"),
         (lambda f: f["matches"][2].pop("moves"), r"matches\[2\].moves: is missing; play the match"),
+        (lambda f: f.update(rc.trial(rounds=4).to_dict()), "matches: the trial is not filled in"),
         (lambda f: f["matches"][2].update(moves="CC"), "has 2 rounds"),
         (lambda f: f["matches"][2].update(moves="CC1C"), "round 3: '1' is not C or D"),
         (lambda f: f["matches"][2].update(slips=[4]), "from 0 to 3"),

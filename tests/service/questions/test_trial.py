@@ -40,7 +40,7 @@ def test_every_way_back_gives_the_same_profile(filled, server, tmp_path):
         assert client.report(**asked, format="json").to_dict()["players"] == want
         page = client.report("tft", **asked)
     assert "&lt;bot&gt;" in page
-    assert "Niceness *" in page
+    assert "Nice *" in page
     assert (
         "bot.json: conditions.rounds: the trial has 5" in run("report", path, "--rounds=6").stderr
     )
