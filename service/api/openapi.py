@@ -72,6 +72,7 @@ def document(app: FastAPI) -> dict[str, Any]:
 def _list_media_types(operation: dict[str, Any]) -> None:
     """Generators of clients go by the first of an answer's types, and send files only as bytes."""
     if "text/plain" in (taken := operation.get("requestBody", {}).get("content", {})):
+        del taken["text/plain"]["schema"]["contentMediaType"]  # It makes /docs hide the example.
         taken[BYTES] = {"schema": BINARY}
     if "text/html" in (given := operation["responses"]["200"]["content"]):
         given["application/json"] = given.pop("application/json")  # The page is the default.
