@@ -45,14 +45,14 @@ export async function call(route, body, signal) {
 const panels = [];
 
 export class Panel {
-  /** `fallback` is the id of the field that errors go to when they name no other. */
+  /** `fallback` is the id of a field or button that shows all errors, wherever else they belong. */
   constructor(node, fallback = null) {
     Object.assign(this, { node, fallback, running: null, faults: [] });
     panels.push(this);
   }
 
-  /** `ask(signal)` fetches an answer, and `show` is given it unless a newer run has begun. */
-  async run(ask, show) {
+  /** `ask(signal)` fetches an answer. Unless a newer run has begun, `show` gets it or `fail` is called. */
+  async run(ask, show, fail = () => {}) {
     this.running?.abort();
     const mine = (this.running = new AbortController());
     showState();
@@ -68,10 +68,19 @@ export class Panel {
     showWarnings(this.node, answer?.warnings ?? []);
     showState();
     if (answer) show(answer);
+    else fail();
+  }
+
+  /** Drops the question that is running, and all errors and warnings. */
+  clear() {
+    this.running?.abort();
+    Object.assign(this, { running: null, faults: [] });
+    showWarnings(this.node, []);
+    showState();
   }
 
   faultsOf(error) {
-    if (!(error instanceof Refusal)) return [[null, "The service cannot be reached."]];
+    if (!(error instanceof Refusal)) return [[this.fallback, "The service cannot be reached."]];
     const { status, detail, errors, limit } = error.problem;
     if (status === 401) {
       $("key-form").hidden = false;
@@ -79,10 +88,11 @@ export class Panel {
       $("key").focus();
       return [];
     }
-    return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).map(({ pointer, detail }) => {
+    return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).flatMap(({ pointer, detail }) => {
       const [, name = "", ...rest] = pointer.split("/");
       const field = name.startsWith("strateg") && !this.fallback ? TRIPLE[rest.at(-1)] : name;
-      return [document.querySelector(`:is(input, textarea)[name="${CSS.escape(field ?? "")}"]`)?.id ?? this.fallback, detail];
+      const id = document.querySelector(`:is(input, textarea)[name="${CSS.escape(field ?? "")}"]`)?.id;
+      return [[id ?? this.fallback, detail], ...(this.fallback ? [[this.fallback, detail]] : [])];
     });
   }
 }
@@ -94,6 +104,7 @@ function showState() {
   const faults = panels.flatMap((panel) => panel.faults);
   const textFor = (id) => [...new Set(faults.filter(([field]) => field === id).map(([, text]) => text))].join("\n");
   $("trouble").textContent = textFor(null);
+  $("report-error").textContent = textFor("report");
   for (const input of document.querySelectorAll(".field input:not([type=range]), .field textarea")) {
     const id = `${input.id}-error`, text = textFor(input.id);
     if (!$(id)) input.after(element("span", { id, class: "error", role: "alert" }));

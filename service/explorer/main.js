@@ -112,6 +112,16 @@ function changed(what) {
   if (what === "conditions") rank();
 }
 
+/** When the standings are new or gone, the chosen row is too. */
+function followRow(rows) {
+  const was = state.chosen();
+  if (was.place === undefined) return;
+  const now = rows.find(({ place, name }) => place === was.place && name === was.name) ?? null;
+  if (JSON.stringify(now) === JSON.stringify(was)) return;
+  state.choose(now);
+  changed("row");
+}
+
 function begin() {
   if (catalog) return changed("conditions");
   start.run((signal) => call("catalog", null, signal), (answer) => {
@@ -125,7 +135,7 @@ function begin() {
       state.choose(row);
       changed("row");
       $("means-panel").scrollIntoView({ block: "start" });
-    });
+    }, followRow);
     state.load();
     changed("conditions");
   });

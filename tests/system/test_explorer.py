@@ -3,53 +3,16 @@
 import csv
 import json
 import re
-import shutil
 import subprocess
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import reactive_core as rc
 from tests import servers
 
 HOSTILE = "<img src=x>"
 FILE = f"name,p_c,p_d\n{HOSTILE},1,0.25\n=1+1,0,0\n"
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with sync_playwright() as playwright:
-        chromium = shutil.which("chromium")
-        assert chromium, "these tests need chromium on the PATH"
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
-
-
-@pytest.fixture
-def page(browser, server):
-    """Fails its test on a console error, or on a request that would leave this machine."""
-    context = browser.new_context(
-        base_url=server.url, permissions=["clipboard-read", "clipboard-write"]
-    )
-    page, trouble = context.new_page(), []
-    # Chromium itself logs each refusal that a test provokes.
-    page.on(
-        "console",
-        lambda m: (
-            m.type == "error"
-            and not re.search("status of 4(01|22)", m.text)
-            and trouble.append(m.text)
-        ),
-    )
-    page.on("pageerror", trouble.append)
-    context.route(
-        re.compile(r"^https?://(?!127\.0\.0\.1:)"),
-        lambda route: (trouble.append(route.request.url), route.abort()),
-    )
-    yield page
-    context.close()
-    assert trouble == []
 
 
 def shows(page, http, **request):
@@ -190,7 +153,7 @@ def test_a_log_is_ranked_and_its_report_sorts_offline(page, tmp_path):
     page.goto("/")
     expect(page.locator("#means .value")).to_have_count(17)
     page.set_input_files("#file", servers.ROOT / "examples/models.csv")
-    expect(page.locator("#pasted-error")).to_contain_text("cooperate")
+    expect(page.locator("#pasted-error")).to_contain_text("“Label of cooperation”")
     page.fill("#cooperate", "J")
     page.click("#rank")
     expect(page.locator("#standings tr.own")).to_have_count(2)
@@ -312,6 +275,17 @@ def test_it_fits_a_phone_under_a_strict_policy(page):
 def test_the_api_docs_need_no_internet(page):
     page.goto("/docs")
     expect(page.get_by_text("/v1/tournament").first).to_be_visible()
+
+
+@pytest.mark.parametrize(("route", "word"), [("strategies", "Generous"), ("matches", "moves")])
+def test_the_api_docs_run_the_example_of_a_file_route(page, route, word):
+    page.goto("/docs")
+    block = page.locator(".opblock", has=page.locator(f"[data-path='/v1/{route}']"))
+    block.locator(".opblock-summary-control").click()
+    block.get_by_role("button", name="Try it out").click()
+    block.get_by_role("button", name="Execute").click()
+    expect(block.locator(".live-responses-table tbody .response-col_status")).to_have_text("200")
+    expect(block.locator(".live-responses-table")).to_contain_text(word)
 
 
 def test_the_explorer_and_the_docs_work_under_a_prefix(page, http):
