@@ -18,6 +18,9 @@ from reactive_core.numerics.sampling import standard_error
 from reactive_core.round_robin.matches import Results, RoundRobin
 from reactive_core.strategies.moore import MIRROR
 
+NO_RATING = "has no meaning here"
+"""In the warning that says why an eigen rating is null."""
+
 
 class Scoreboard:
     """Keeps one matrix for a round robin and none for a network, unless `matrices` are wanted."""
@@ -86,7 +89,7 @@ class Scoreboard:
                 ratings[name] = dominant_vector(multiply, self._players, entries)
             except NoRatingError as reason:
                 ratings[name] = np.full(self._players, np.nan)
-                notes.append(f"{name} has no meaning here: {reason}")
+                notes.append(f"{name} {NO_RATING}: {reason}")
         ratings["eigenjesus"] = ratings["eigenjesus"].clip(0)
         return ratings, tuple(notes)
 

@@ -16,7 +16,7 @@ from reactive_core.strategies.catalog import CATALOG
 from service.cli.compare import compare
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput
 from service.cli.jobs import Job
-from service.cli.options import Flags
+from service.cli.options import Flags, tell_if_rounded
 from service.cli.origins import settled
 from service.cli.output import Destination, Output, tell
 from service.cli.playing import PYTHON_HELP, Players, Playing
@@ -59,6 +59,7 @@ def _put(
 ) -> None:
     given = settled(fields, reading.origins if reading else [])
     request = parse(question.request, output.with_defaults(question, given.fields))
+    tell_if_rounded(fields.get("samples"))
     output.write(question.answer(request), question.tables, given.warnings)
 
 

@@ -12,7 +12,7 @@ from reactive_core.errors import refuse, within
 from service import interviewing
 from service.cli import varied
 from service.cli.inputs import StrategyInput
-from service.cli.options import Flags, distribution_of, json_or_file, option
+from service.cli.options import Flags, distribution_of, json_or_file, option, tell_if_rounded
 from service.cli.output import tell
 from service.cli.terminal import printable
 from service.cli.workers import progress_bar
@@ -58,6 +58,7 @@ class Size:
                 raise refuse("applies only to a trial, and not with --depth or --against", flag)
         if self.matches is not None and not self.against:
             raise refuse("applies only with --against", "matches")
+        tell_if_rounded(self.samples)
 
     def fields(self) -> dict[str, Any]:
         with within("against"):

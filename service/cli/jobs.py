@@ -5,13 +5,17 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from reactive_core import TooLargeError, work
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.players import programs
 from service.schemas.base import Input
+
+_WORK_OF_A_CHECK = 1e7
 
 
 class Job(NamedTuple):
@@ -25,6 +29,21 @@ class Job(NamedTuple):
     def run(self, workers: Workers) -> Document:
         with running_code() if self.runs_code else nullcontext():
             return workers.ask(self.answer, self.request)
+
+
+class _NoWorkers(Executor):
+    def submit(self, *_: Any, **__: Any) -> Any:
+        raise TooLargeError("max_work", "this run is only being checked")
+
+
+def check_only(answer: Callable[..., Document], request: Input) -> None:
+    """A question checks its arguments before it works, so one that may not work does only that."""
+    try:
+        with work.Budget(_WORK_OF_A_CHECK):
+            answer(request, executor=_NoWorkers())
+    except TooLargeError as error:
+        if error.limit != "max_work":
+            raise
 
 
 @contextmanager

@@ -11,10 +11,12 @@ from pydantic.fields import FieldInfo
 from reactive_core import InputError
 from reactive_core.checks import shown
 from reactive_core.errors import refuse
+from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents import spelt_out
 from reactive_core.strategies.catalog import find as find_classic
 from service.cli.inputs import bytes_of, is_file, read_file
+from service.cli.output import tell
 from service.encoding import Document, flag_value, json_of
 from service.files import read_strategies, with_origins_told
 from service.files.sheets import Limits
@@ -151,3 +153,9 @@ def _distribution_or_population(data: bytes) -> Document:
             return {"distribution": form, "warnings": []}
     document = with_origins_told(read_strategies(data, Limits()))
     return document | {"distribution": {"kind": "population", "strategies": document["strategies"]}}
+
+
+def tell_if_rounded(samples: int | None) -> None:
+    if samples and samples > 0 and (drawn := sample_size(samples)) != samples:
+        why = f"a power of two, and at least {sample_size(1)}"
+        tell("note", f"--samples {samples} is rounded up to {drawn}, since it must be {why}")

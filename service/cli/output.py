@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import typer
 
 from reactive_core.errors import refuse
+from reactive_core.round_robin.scoreboard import NO_RATING
 from service.cli.terminal import drawn, printable
 from service.encoding import Document, pieces
 from service.files.writing import check_destination, write_whole
@@ -122,3 +123,8 @@ class Output:
         else:
             sys.stdout.buffer.writelines(chunks)
             sys.stdout.buffer.flush()
+
+
+def without_asides(answer: Document) -> Document:
+    """For a table or a picture. Eigen ratings come unasked, so only JSON says why one is null."""
+    return answer | {"warnings": [text for text in answer["warnings"] if NO_RATING not in text]}

@@ -21,8 +21,8 @@ from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
 from reactive_core.questions.trial.search import DEFAULT_SEARCH
 from reactive_core.round_robin.entrants import Entrants, placed_at
 from reactive_core.strategies.catalog import CATALOG
-from service.cli.jobs import Job, prints_aside
-from service.cli.options import option
+from service.cli.jobs import Job, check_only, prints_aside
+from service.cli.options import option, tell_if_rounded
 from service.cli.output import tell
 from service.encoding import Document
 from service.players import programs, python_files
@@ -75,6 +75,9 @@ class Playing:
     keep_going: Annotated[
         bool, typer.Option("--keep-going", help="Leave out a player that fails, with a warning.")
     ] = False
+
+    def __post_init__(self) -> None:
+        tell_if_rounded(self.samples)
 
 
 @dataclass
@@ -151,6 +154,9 @@ class Players:
     def _answer(self, question: Question[Any], request: Input, **how: Any) -> Document:
         has_others = any(getattr(request, key, None) for key in ("logs", "trials"))
         if self._to_prepare:
+            if self.entries:
+                unplayed = request.model_copy(update={"strategies": self.entries})
+                check_only(partial(question.answer, **how), unplayed)
             self._prepare(question, self._to_prepare)
             self._to_prepare = []
         while True:

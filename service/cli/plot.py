@@ -14,7 +14,7 @@ from service.cli.commands import Classics
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.options import Flags
 from service.cli.origins import settled
-from service.cli.output import Destination, tell
+from service.cli.output import Destination, tell, without_asides
 from service.encoding import Document
 from service.questions import QUESTIONS, grid
 from service.questions.question import Question
@@ -78,7 +78,7 @@ def plot(
     assert question.picture
     asked, figure = plain(request), question.picture.drawing().figure
     name = name_of(asked.get("strategy")) or next(iter(texts), None)
-    marks, document = squares.marks_of(marked, asked), question.answer(request)
+    marks, document = squares.marks_of(marked, asked), without_asides(question.answer(request))
     drawings: dict[str, Callable[..., None]] = {
         metric: partial(figure, document, asked, canvas.Options(name, metric, marks))
         for metric in (

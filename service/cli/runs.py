@@ -13,15 +13,14 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from reactive_core import work
 from reactive_core.errors import Fault, TooLargeError, refuse, restated
 from reactive_core.naming import first_few, some_of
 from service.captions import population_of
 from service.cli import varied
-from service.cli.jobs import Job, running_code
+from service.cli.jobs import Job, check_only, running_code
 from service.cli.options import Flags, distribution_of
 from service.cli.origins import settled
-from service.cli.output import PICTURE_ENDINGS, Destination, Output, tell
+from service.cli.output import PICTURE_ENDINGS, Destination, Output, tell, without_asides
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.files.saved import Origin
@@ -41,7 +40,6 @@ _FIXED = {
 }
 """The flags that shape an answer, and so are the same in all the rows of a table."""
 _DISTRIBUTIONS = "opponents", "mutants"
-_WORK_OF_A_CHECK = 1e7
 
 
 class Run(NamedTuple):
@@ -92,8 +90,9 @@ class Runs(Output):
             return [self._answer_once(question, runs[0], workers)]
         with running_code() if runs[0].job.runs_code else nullcontext():
             for run in runs:
-                _check(run)
-            answers = workers.ask(_answers, runs)
+                with _placed_in(run.values):
+                    check_only(run.job.answer, run.job.request)
+            answers = list(map(self._as_shown, workers.ask(_answers, runs)))
         document = {
             "runs": [
                 {
@@ -117,12 +116,15 @@ class Runs(Output):
                 "needs the ending .json, .csv or .txt, or else --format; a picture needs --vary",
                 "output",
             )
-        document = _with_warnings(run.job.run(workers), run)
+        document = self._as_shown(_with_warnings(run.job.run(workers), run))
         if self.picture:
             self.draw(picture_of(question, document, plain(run.job.request)), document)
         else:
             self.write(document, question.tables)
         return document
+
+    def _as_shown(self, answer: Document) -> Document:
+        return answer if self.chosen == "json" else without_asides(answer)
 
     def draw(self, drawing: Callable[..., None], document: Document) -> None:
         assert self.picture
@@ -159,22 +161,6 @@ def _placed_in(values: dict[str, varied.Value]) -> Iterator[None]:
             yield
     except TooLargeError as error:
         raise TooLargeError(error.limit, error.detail + where) from None
-
-
-class _NoWorkers(Executor):
-    def submit(self, *_: Any, **__: Any) -> Any:
-        raise TooLargeError("max_work", "this run is only being checked")
-
-
-def _check(run: Run) -> None:
-    """A question checks its arguments before it works, so one that may not work does only that."""
-    with _placed_in(run.values):
-        try:
-            with work.Budget(_WORK_OF_A_CHECK):
-                run.job.answer(run.job.request, executor=_NoWorkers())
-        except TooLargeError as error:
-            if error.limit != "max_work":
-                raise
 
 
 def _answers(

@@ -241,3 +241,38 @@ def test_no_process_outlives_the_command(program, tmp_path, flags, ending):
         assert process.wait(20) != 0
     _, alive = psutil.wait_procs(children, timeout=5)
     assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "flag"),
+    [
+        ("tournament", "--repetitions=1"),
+        ("report", "--repetitions=1"),
+        ("compare", "--repetitions=1"),
+        ("evolution", "--population-size=1"),
+        ("replicator", "--start=1,2,3"),
+        ("means", "--learning=1"),
+    ],
+)
+def test_a_bad_flag_is_refused_before_a_player_is_asked_for_a_move(file, command, flag):
+    path = file("def first(own, other):\n    raise KeyError('was asked')\n")
+    result = run(command, path, "grim", "--rounds=6", flag)
+    assert result.stderr.startswith(f"error: {flag.partition('=')[0]}: ")
+
+
+def test_a_sample_that_is_rounded_up_says_so(file):
+    path = file("def kind(own, other):\n    return True\n")
+    for command in ("means", path), ("trial",):
+        assert (
+            "--samples 2 is rounded up to 32" in run(*command, "--rounds=2", "--samples=2").stderr
+        )
+        assert "rounded" not in run(*command, "--rounds=2", "--samples=32").stderr
+
+
+def test_only_json_says_why_an_eigen_rating_is_null(tmp_path):
+    asked = "tournament", "alld", "stft"
+    assert "eigenmoses has no meaning" in run(*asked, "-fjson").stdout
+    for words in asked, (*asked, "--vary=noise=0,0.1"), ("plot", *asked, "-o", tmp_path / "a.svg"):
+        result = run(*words)
+        assert (result.exit_code, "no meaning" in result.stderr) == (0, False)
+    assert "no meaning" not in (tmp_path / "a.svg").read_text("utf-8")
