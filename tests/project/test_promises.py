@@ -12,6 +12,7 @@ from scripts import generate
 from service.files import read_strategies
 from service.files.sheets import Limits
 from service.settings import Settings
+from tests.commands import run
 from tests.servers import ROOT
 
 RELEASES = sorted((ROOT / "tests/released").glob("[0-9]*"))
@@ -235,3 +236,11 @@ def test_a_saved_trial_of_format_1_opens_whole():
     assert player.name == "two strikes"
     assert player.reactive_means["score"] == pytest.approx(sum(earned) / len(earned), abs=1e-12)
     assert f"{len(form['matches'])} matches" in player.summary[0]
+
+
+def test_a_saved_answer_of_residents_serves_as_opponents():
+    path = ROOT / "tests/released/1.3.0/files/residents.json"
+    saved = json.loads(path.read_text())
+    means = json.loads(run("means", "allc", "--opponents", path, "-fjson").stdout)["metrics"]
+    # Against Always Cooperate, a reactive opponent cooperates with its chance p_c.
+    assert means["opponent_cooperation"] == pytest.approx(saved["mean_strategy"]["p_c"], abs=1e-9)
