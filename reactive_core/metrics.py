@@ -262,3 +262,7 @@ def _checked_names(metrics: str | Iterable[str]) -> tuple[str, ...]:
             faults.add(f"unknown metric {checks.shown(name)}; {hint}", "metrics", i)
     faults.check()
     return tuple(dict.fromkeys(names))
+
+
+def skipped_warning(name: str, weight: str) -> str:
+    return f"{name} is undefined against opponents of weight {weight}, which its mean skips"

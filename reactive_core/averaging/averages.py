@@ -12,7 +12,7 @@ from reactive_core.arrays import Floats, Ints
 from reactive_core.conditions import Conditions
 from reactive_core.engine.measures import LEARNED
 from reactive_core.errors import warn
-from reactive_core.metrics import Selection
+from reactive_core.metrics import Selection, skipped_warning
 from reactive_core.results import Method
 
 PAIR_ERROR = 1e-11
@@ -89,10 +89,6 @@ class Averages:
             *few_warning(self.effective_sample),
             *unconverged_warning(short),
         )
-
-
-def skipped_warning(name: str, weight: str) -> str:
-    return f"{name} is undefined against opponents of weight {weight}, which its mean skips"
 
 
 def effective_number(weights: Floats) -> float:

@@ -14,7 +14,6 @@ from reactive_core.averaging.averages import (
     PAIR_ERROR,
     effective_number,
     few_warning,
-    skipped_warning,
     unconverged_warning,
     weighted_mean,
 )
@@ -23,7 +22,7 @@ from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, View, record_view
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
-from reactive_core.metrics import METRICS, SHARES, select
+from reactive_core.metrics import METRICS, SHARES, select, skipped_warning
 from reactive_core.numerics import quadrature
 from reactive_core.numerics.sampling import (
     REPLICATES,

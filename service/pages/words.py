@@ -4,10 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from reactive_core.averaging.averages import skipped_warning
 from reactive_core.conditions import Conditions
 from reactive_core.games import PRISONERS_DILEMMA
-from reactive_core.metrics import TRAITS, select
+from reactive_core.metrics import TRAITS, select, skipped_warning
 from reactive_core.naming import counted, numbered
 from reactive_core.questions.report.profile import verdict_on
 from reactive_core.questions.report.wording import ordinal, percentage
