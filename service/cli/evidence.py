@@ -15,7 +15,7 @@ from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.jobs import Job
 from service.cli.playing import PYTHON_HELP, Players, Playing
 from service.encoding import Document
-from service.files.saved import Origin, origin_of, trials_in
+from service.files.saved import Origin, caveats_of, origin_of, trials_in
 from service.files.sheets import LOCAL, placed_in_file
 from service.questions.question import Question
 
@@ -100,7 +100,7 @@ class Evidence(NamedTuple):
         return len(cells) == len(self.players.entries) + len(self.logs) + len(self.trials)
 
     def job(self, question: Question[Any], fields: Document, search: int | None = None) -> Job:
-        caveats = {name: list(o.warnings) for o in self.origins for name in o.names if name}
+        caveats = {name: texts for name, texts in caveats_of(self.origins).items() if name}
         fields = fields | {"caveats": caveats}
         # The reader's matches are sound, and the core checks a trial.
         trials = [self._rescored(place, fields["payoffs"]) for place in self.trials]

@@ -19,6 +19,7 @@ from service.cli.inputs import bytes_of, is_file, read_file
 from service.cli.output import tell
 from service.encoding import Document, flag_value, json_of
 from service.files import read_strategies, with_origins_told
+from service.files.saved import is_residents
 from service.files.sheets import Limits
 from service.schemas.base import default_of
 from service.schemas.conditions import Distribution, Mutants
@@ -30,7 +31,8 @@ DISTRIBUTION_HELP = (
     "tft,grim; a file of strategies; or a saved answer of residents."
 )
 _OF_RESIDENTS = (
-    "it does not hold the conditions under which these residents evolved; give those too"
+    "it does not hold the conditions under which these residents evolved, so check that you gave "
+    "the same; and the errors of a mean against them leave out the residents' own"
 )
 
 
@@ -141,7 +143,7 @@ def distribution_of(text: str) -> Any:
 def _distribution_or_population(data: bytes) -> Document:
     with suppress(InputError):
         form = json_of(data)
-        if isinstance(form, dict) and {"population", "mean_strategy"} <= form.keys():
+        if is_residents(form):
             notes = [_OF_RESIDENTS, *form.get("warnings", ())]
             return {"distribution": form["population"], "warnings": notes}
         # A memory-one strategy has `p`; the family of that name has not.

@@ -45,9 +45,9 @@ export async function call(route, body, signal) {
 const panels = [];
 
 export class Panel {
-  /** `fallback` is the id of a field or button that shows all errors, wherever else they belong. */
-  constructor(node, fallback = null) {
-    Object.assign(this, { node, fallback, running: null, faults: [] });
+  /** `fallback` is the id of the field or button that gets the errors that name no field, or that `getsAll`. */
+  constructor(node, fallback = null, { getsAll = false } = {}) {
+    Object.assign(this, { node, fallback, getsAll, running: null, faults: [] });
     panels.push(this);
   }
 
@@ -88,11 +88,11 @@ export class Panel {
       $("key").focus();
       return [];
     }
-    return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).flatMap(({ pointer, detail }) => {
+    return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).map(({ pointer, detail }) => {
       const [, name = "", ...rest] = pointer.split("/");
       const field = name.startsWith("strateg") && !this.fallback ? TRIPLE[rest.at(-1)] : name;
       const id = document.querySelector(`:is(input, textarea)[name="${CSS.escape(field ?? "")}"]`)?.id;
-      return [[id ?? this.fallback, detail], ...(this.fallback ? [[this.fallback, detail]] : [])];
+      return [id && !this.getsAll ? id : this.fallback, detail];
     });
   }
 }

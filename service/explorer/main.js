@@ -105,6 +105,7 @@ function changed(what) {
   state.save(catalog.games);
   if (what === "strategy") state.choose(null);
   map.mark(state.chosen().strategy instanceof Array ? state.chosen().strategy.slice(1) : [null]);
+  $("choice").classList.toggle("outdated", state.chosen().place !== undefined);
   showMeans();
   drawFingerprint();
   if (what !== "metric") showVerdict();

@@ -10,12 +10,12 @@ const RATINGS = ["score", "wins", "cooperation_rating", "good_partner", "eigenje
 const MOST_ROWS = 500;
 
 const panel = new Panel($("standings-panel"), "pasted");
-const reporting = new Panel($("downloads"), "report");
+const reporting = new Panel($("downloads"), "report", { getsAll: true });
 let classics = [], table = null, ranking = null, onRows = null;
 
 /**
- * `onChoice` is called with a row: its `place` among the entrants, its `name` and `strategy`, and the
- * log that it was `fitted` to. `onChange` is called with all rows, whenever they are new or gone.
+ * `onChoice` is called with a row: its `place` among the entrants, its `name`, `strategy` and `caveats`,
+ * and the log that it was `fitted` to. `onChange` is called with all rows, whenever they are new or gone.
  */
 export function setUpStandings(catalog, onChoice, onChange) {
   onRows = { onChoice, onChange };
@@ -31,7 +31,10 @@ export function rank() {
     const all = [...entrants, ...($("classics").checked ? classics.map((strategy) => ({ strategy })) : [])];
     const result = await call("tournament", { strategies: all.map(({ strategy }) => strategy), matrices: false, ...averaging() }, signal);
     return { ...result, asked, entrants: all, own: entrants.length, warnings: [...warnings, ...result.warnings] };
-  }, (answer) => (answer.asked.trials ? describe : tabulate)(answer), () => show(null));
+  }, (answer) => (answer.asked.trials ? describe : tabulate)(answer), () => {
+    // After a slip in the conditions the table is only dimmed, so that the chosen row outlasts it.
+    if (panel.faults.some(([field]) => field === "pasted")) show(null);
+  });
 }
 
 /** Makes this the table that the page follows, or with null, leaves none. */
@@ -56,8 +59,11 @@ function describe({ players, asked }) {
 
 function tabulate({ players, error, own, entrants, asked }) {
   const metrics = Object.keys(error);
+  const namesakes = new Map();
+  for (const { name } of players) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
   const rows = players.map((player, place) => {
-    const name = player.name ?? `strategy ${place + 1}`;
+    const isUnique = player.name && namesakes.get(player.name) === 1;
+    const name = isUnique ? player.name : `${player.name ?? "strategy"} (#${place + 1})`;
     return {
       own: place < own,
       entrant: { ...entrants[place], place, name },
@@ -66,7 +72,7 @@ function tabulate({ players, error, own, entrants, asked }) {
   });
   show({ asked, header: ["rank", "name", ...RATINGS, ...metrics.map((name) => `mean_${name}`)], rows },
     (asked.logs.length ? "A logged player enters as its fitted table, so its row holds only for that table. Choose it to see what the log shows of the player. " : "") +
-    "Choose a row to see its means, fingerprint and audit above. Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered. " +
+    "Choose a row to see its means, fingerprint and audit above. Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered. Only they follow the opponents and their learning. " +
     "good_partner is the share of opponents who cooperate no more than it does. eigenjesus is high for cooperating with cooperators, and eigenmoses also for defecting against defectors." +
     (players.length > MOST_ROWS ? ` The first ${MOST_ROWS} of ${players.length} rows are shown; the download has all.` : ""));
   sortBy(0, 1);
@@ -107,7 +113,7 @@ function csvCell(value) {
 /** Leaving an edited field begins a new ranking, and the click that left it must wait for that. */
 async function latestTable() {
   while (panel.running) await ranking;
-  return table;
+  return panel.faults.length ? null : table;
 }
 
 async function downloadReport() {

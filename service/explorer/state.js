@@ -70,7 +70,7 @@ const payoffs = () => $("payoffs").value.trim().split(/[\s,;]+/).map(number);
 
 export const triple = () => ["p0", "p_c", "p_d"].map((id) => number($(id).value));
 
-// A row of the standings, as { place, name, strategy, fitted }, or null while the triple is the one shown.
+// A row of the standings, as { place, name, strategy, fitted, caveats }, or null while the triple is the one shown.
 let row = null;
 export const choose = (chosen) => (row = chosen);
 export const chosen = () => row ?? { name: `(${triple().join(", ")})`, strategy: triple() };

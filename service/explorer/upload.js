@@ -29,26 +29,29 @@ export async function read(files, signal) {
     return { asked: { trials, ...trials[0].conditions } };
   }
 
-  const strategies = [], logs = [], warnings = [];
-  for (const file of files) {
+  const strategies = [], logs = [], warnings = [], notes = new Map(), caveats = new Map();
+  for (const [i, file] of files.entries()) {
     const place = files.length > 1 ? `${file.name}: ` : "";
     const answer = await readFile(file, place, signal);
-    strategies.push(...(answer.strategies ?? []));
     // Logs of several files stay apart, since equal names need not be one player.
-    logs.push(...(answer.players ?? []).map((log) => ({ ...log, name: log.name ? place + log.name : file.name })));
+    const named = (name) => (name ? (answer.players ? place : "") + name : file.name);
+    // Caveats go by name, so a strategy that has some needs one.
+    strategies.push(...(answer.strategies ?? []).map((form) => (answer.caveats ? { ...form, name: named(form.name) } : form)));
+    logs.push(...(answer.players ?? []).map((log) => ({ ...log, name: named(log.name) })));
+    for (const [name, texts] of Object.entries(answer.caveats ?? {})) caveats.set(named(name), texts);
+    for (const each of saved[i]) if (each.interview && each.note) notes.set(named((each.strategy ?? each).name), each.note);
     // A note on the shape of the route's answer is for programs.
     warnings.push(...answer.warnings.filter((text) => !text.includes("/v1/")).map((text) => place + withFields(text)));
   }
 
   const depth = logs.length && $("depth").value.trim() ? number($("depth").value) : undefined;
   const { fits } = logs.length ? await call("estimate/batch", { players: logs, depth, metrics: ["score"], ...averaging() }, signal) : { fits: [] };
-  const noted = saved.flat().filter((each) => each.interview && each.note);
-  const notes = noted.length ? Object.fromEntries(noted.map((each) => [(each.strategy ?? each).name, each.note])) : undefined;
+  const caveatsOf = (name) => (caveats.has(name) ? { [name]: caveats.get(name) } : undefined);
   return {
-    asked: { strategies, logs, depth, notes },
+    asked: { strategies, logs, depth, notes: Object.fromEntries(notes), caveats: Object.fromEntries(caveats) },
     entrants: [
-      ...strategies.map((strategy) => ({ strategy })),
-      ...fits.map(({ name, strategy }, i) => ({ strategy: { ...strategy, name }, fitted: { logs: [logs[i]], depth } })),
+      ...strategies.map((strategy) => ({ strategy, caveats: caveatsOf(strategy.name) })),
+      ...fits.map(({ name, strategy }, i) => ({ strategy: { ...strategy, name }, caveats: caveatsOf(name), fitted: { logs: [logs[i]], depth } })),
     ],
     warnings: [...warnings, ...fits.flatMap((fit) => fit.warnings.map((text) => `${fit.name}: ${text}`))],
   };

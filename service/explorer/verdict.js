@@ -30,8 +30,8 @@ export function showVerdict() {
   showPercentiles();
   panel.run(async (signal) => {
     await new Promise((resume) => setTimeout(resume, SETTLE_MS));
-    const { strategy, fitted } = chosen();
-    return call("report", { ...(fitted ?? { strategies: [strategy] }), format: "json", ...withOpponents() }, signal);
+    const { strategy, fitted, caveats } = chosen();
+    return call("report", { ...(fitted ?? { strategies: [strategy] }), caveats, format: "json", ...withOpponents() }, signal);
   }, ({ players: [player] }) => {
     percentiles = learns() ? {} : (player.percentile_intervals ?? player.percentiles);
     $("unlearned").hidden = !learns();

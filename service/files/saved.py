@@ -1,5 +1,6 @@
 """What a file that we saved knows beyond its players: a trial, an interview or some fits."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from reactive_core.errors import Fault, refuse, restated
@@ -66,6 +67,21 @@ def with_origins_told(read: Document) -> Document:
     return rest | {"warnings": [*read["warnings"], *messages]}
 
 
+def caveats_of(origins: Iterable[Origin]) -> dict[str, list[str]]:
+    """As a report takes them, by each player's name. One that has none is under an empty name."""
+    return {name or "": list(o.warnings) for o in origins for name in o.names if o.warnings}
+
+
+def is_residents(document: Any) -> bool:
+    return isinstance(document, dict) and {"population", "mean_strategy"} <= document.keys()
+
+
+def refuse_residents(document: Any) -> None:
+    """For a reader of players."""
+    if is_residents(document):
+        raise refuse("this is an answer of residents, which can serve only as the opponents")
+
+
 def brief(condition: Any) -> str:
     """A condition's value, for a message."""
     if isinstance(condition, list):
@@ -77,6 +93,7 @@ def origin_of(document: Any) -> Origin | None:
     """None unless this JSON is one of those three."""
     if not isinstance(document, dict):
         return None
+    refuse_residents(document)
     fits = document["fits"] if isinstance(document.get("fits"), list) else [document]
     if each := [f for f in fits if isinstance(f, dict) and {"strategy", "intervals"} <= f.keys()]:
         own = [

@@ -8,6 +8,7 @@ from reactive_core.errors import MOST_FAULTS, Fault, refuse
 from service.encoding import Document
 from service.files import LogOptions, is_log, read_logs, read_strategies, with_origins_told
 from service.files.logs.options import Unreadable
+from service.files.saved import caveats_of
 from service.files.sheets import Limits
 from service.questions.estimate import LoggedMatch, PlayerLog
 from service.schemas.answers import Answer
@@ -27,8 +28,20 @@ class StrategyFileQuery(Input):
     )
 
 
+_CAVEATS = (
+    "If the file holds saved fits, or an interview with warnings: reasons to doubt each player, to "
+    "give to `/v1/report`. They are by name, which is empty for a player that has none."
+)
+
+
+def _with_caveats(read: Document) -> Document:
+    caveats = caveats_of(read["origins"])
+    return with_origins_told(read) | ({"caveats": caveats} if caveats else {})
+
+
 class StrategiesResponse(Answer):
     strategies: list[Strategy] = Field(description="In the order of the file.")
+    caveats: dict[str, list[str]] = Field({}, description=_CAVEATS)
     warnings: list[str] = Field(description="What was passed over, or assumed.")
 
     def _view(self) -> View:
@@ -37,7 +50,7 @@ class StrategiesResponse(Answer):
 
 def read_strategy_file(file: bytes, query: StrategyFileQuery, limits: Limits) -> Document:
     try:
-        return with_origins_told(read_strategies(file, limits, query.order, query.logits))
+        return _with_caveats(read_strategies(file, limits, query.order, query.logits))
     except InputError as error:
         if not is_log(file, limits):
             raise
@@ -98,6 +111,7 @@ class MatchesResponse(Answer):
     players: list[ReadPlayer] = Field(
         [], description="Each player or group, as `/v1/estimate/batch` takes them."
     )
+    caveats: dict[str, list[str]] = Field({}, description=_CAVEATS)
     warnings: list[str] = Field(description="What was passed over, or assumed.")
 
     def _view(self) -> View:
@@ -110,7 +124,7 @@ def read_log_file(file: bytes, query: MatchFileQuery, limits: Limits) -> Documen
     if any(origin.is_trial and origin.conditions["noise"] for origin in log["origins"]):
         # Its matches need `intended`, which released clients refuse unless they asked for it.
         raise refuse("the file is a trial under noise; send it to /v1/report, as one of `trials`")
-    log = with_origins_told(log)
+    log = _with_caveats(log)
     first, *others = log["players"]
     if others:
         log["warnings"].append(

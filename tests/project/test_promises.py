@@ -244,3 +244,5 @@ def test_a_saved_answer_of_residents_serves_as_opponents():
     means = json.loads(run("means", "allc", "--opponents", path, "-fjson").stdout)["metrics"]
     # Against Always Cooperate, a reactive opponent cooperates with its chance p_c.
     assert means["opponent_cooperation"] == pytest.approx(saved["mean_strategy"]["p_c"], abs=1e-9)
+    for command in "means", "report", "estimate":
+        assert "only as the opponents" in run(command, path).stderr

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import reactive_core as rc
 from tests import servers
+from tests.commands import run
 
 TABLE = "name,p_c,p_d\nkind,1,0.25\nharsh,0.5,0\n"
 LOG = "match,player,move,opponent_move\n" + "1,ann,J,J\n1,ann,J,F\n1,ann,J,J\n" * 20
@@ -146,3 +147,39 @@ def test_a_trial_shows_its_conditions_and_a_blank_one_says_what_it_lacks(page):
         "the trial is not filled in; play each match, and add its moves and opponent_moves"
     )
     expect(page.locator("#trial")).to_be_empty()
+
+
+@pytest.mark.parametrize("players", [["tiny"], ["tiny", "other"]])
+def test_a_saved_fit_is_never_taken_for_exact(page, players, tmp_path):
+    log = "player,moves,opponent_moves\n" + "".join(f"{name},DDD,CDC\n" for name in players)
+    drop(page, table=TABLE, fit=run("estimate", "-", "-fjson", stdin=log).stdout)
+    name = "tiny" if players[1:] else "fit"
+    page.get_by_role("button", name=name).click()
+    expect(page.locator("#summary")).to_contain_text("estimate")
+    with page.expect_download() as download:
+        page.click("#report")
+    download.value.save_as(tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("#answer tr", has_text=name)).to_contain_text("an estimate")
+    expect(page.locator("#answer tr", has_text="harsh")).to_contain_text("exact")
+
+
+def test_interviews_keep_their_notes_beside_another_file(page):
+    folder = servers.ROOT / "tests/released/interviews/format_1"
+    drop(page, table=TABLE, counts=(folder / "counts.json").read_text("utf-8"))
+    with page.expect_download() as download:
+        page.click("#report")
+    assert "interview of the language model" in download.value.path().read_text("utf-8")
+
+
+def test_the_chosen_row_outlasts_a_slip_in_the_conditions(page):
+    drop(page, one=TABLE, two="name,p_c,p_d\nkind,0.5,0.5")
+    page.get_by_role("button", name="kind (#3)").click()
+    for noise, fault in ("2", "not a probability"), ("0.05", ""):
+        page.fill("#noise", noise)
+        page.keyboard.press("Enter")
+        has_rows(page, "kind (#1)", "harsh", "kind (#3)")
+        expect(page.locator("#noise-error")).to_contain_text(fault)
+        expect(page.locator("#pasted-error")).to_be_empty()
+    expect(page.locator("#chosen")).to_have_text("kind (#3)")
+    expect(page.locator("[data-metric=cooperation]")).to_have_text("0.5000")

@@ -37,7 +37,7 @@ from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, log_of
 from service.files.logs.sections import find_table
 from service.files.logs.table import Table
-from service.files.saved import origin_of
+from service.files.saved import origin_of, refuse_residents
 from service.files.sheets import HEADER, Limits, Sheet, Source, in_file, placed_in_file
 from service.files.source import Documents, open_file
 
@@ -160,6 +160,7 @@ def _content(
     notes, interviews = list[str](), list[Document]()
     content = open_file(data, limits, rate, notes)
     if isinstance(content, Documents):
+        refuse_residents(next(iter(content.lines.values()), None))
         if found := saved.documents_in(content):
             return found, []
         content, interviews = live.unpacked(content)
