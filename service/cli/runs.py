@@ -86,6 +86,8 @@ class Runs(Output):
                 given = settled(_with_values(flags, values), origins, quiet=bool(runs))
                 job = job_for(self.with_defaults(question, given.fields))
             runs.append(Run(values, job, given.warnings))
+        if question.unlearned and any(vars(run.job.request)["learning"] for run in runs):
+            tell("note", f"only the reactive means follow --learning, and not {question.unlearned}")
         if not self.vary:
             return [self._answer_once(question, runs[0], workers)]
         with running_code() if runs[0].job.runs_code else nullcontext():

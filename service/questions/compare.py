@@ -110,6 +110,7 @@ QUESTION = Question(
     function=rc.compare,
     request=CompareRequest,
     response=CompareResponse,
+    unlearned="score_among_classics and self_score",
     tables=Tables(_tables, _flat),
     points=_points,
     picture=Picture(_drawing, "compare", dict.fromkeys(["depth", "seed"])),

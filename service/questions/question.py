@@ -74,6 +74,8 @@ class Question(Generic[Response]):
     """Only the route calls it."""
     for_format: Mapping[str, Document] = field(default_factory=dict)
     """By a command's format, the defaults of some fields."""
+    unlearned: str | None = None
+    """Those figures of its answer that ignore `learning`, if others heed it."""
     own_answer: Callable[..., Document] | None = None
     """In place of `ask`, where the request or the answer differs from the core's."""
 

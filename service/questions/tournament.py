@@ -163,6 +163,7 @@ QUESTION = Question(
     picture=Picture(_drawing, "tournament", _ONLY_STANDINGS),
     check_size=_check_size,
     for_format={"table": {"matrices": False}, "csv": {"matrices": False}},
+    unlearned="the standings, with their scores",
     own_answer=_answer,
 )
 

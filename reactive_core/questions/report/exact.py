@@ -184,7 +184,8 @@ def _learners(profile: Profile, game: Game) -> Iterator[str]:
         lesson = f"come to defect against it, in {percentage(1 - kind)}"
     else:
         lesson = f"cooperate with it in {percentage(kind)}"
-    yield f"Opponents who learn {lesson} of their moves, and it then earns {points(score, game)}."
+    earned = f"{points(score, game)} (at a learning of {found.learning[_STRONG_LEARNING]:.3g})"
+    yield f"Opponents who learn {lesson} of their moves, and it then earns {earned}."
 
 
 def _exploits(

@@ -111,14 +111,15 @@ class Claims:
             return False
         return shows(score, self.means["score"])
 
-    def learners(self, verb, share, score):
-        """Opponents who learn (.*?),? in (?:under |over )?#% of their moves, .* earns #."""
+    def learners(self, verb, share, score, learning):
+        """Opponents who learn (.*?),? in (?:under |over )?#% of their .* earns # .at a .* #.."""
         asked = {"learning": 50 / np.ptp(self.audit.payoffs), "tolerance": 1e-5}
         means = rc.reactive_means(self.form, **asked, **self.conditions)
         now, before = means["opponent_cooperation"], self.means["opponent_cooperation"]
         if "defect" in verb:
             now, before = 1 - now, 1 - before
         learned = now > max(before, 0.5) or not verb.startswith("come to")
+        assert shows(learning, asked["learning"])
         return learned and abs(int(share) - 100 * now) < 1 and shows(score, means["score"])
 
     def safe(self, own):

@@ -276,3 +276,11 @@ def test_only_json_says_why_an_eigen_rating_is_null(tmp_path):
         result = run(*words)
         assert (result.exit_code, "no meaning" in result.stderr) == (0, False)
     assert "no meaning" not in (tmp_path / "a.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize("command", ["tournament", "compare"])
+def test_a_command_says_which_figures_ignore_learning(command):
+    asked = command, "tft", "alld", "--rounds=3"
+    for flag in "--learning=2", "--vary=learning=0,2":
+        assert "only the reactive means follow --learning" in run(*asked, flag).stderr
+    assert "--learning" not in run(*asked).stderr
