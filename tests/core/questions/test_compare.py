@@ -92,7 +92,7 @@ def test_a_group_is_no_surer_than_its_members_even_if_they_agree():
     ],
 )
 def test_the_intervals_cover_the_true_difference(name):
-    """`make bench ARGS=comparisons` tries more. A log's figures miss together, so logs need many."""
+    """`make bench ARGS=comparisons` tries more. Logs need many, as their figures miss as one."""
     seeds = range(12 if "groups" in name else 24 if "played" in name else 100)
     assert np.mean([comparisons.CASES[name](seed, **SMALL)[0] for seed in seeds]) >= 0.92
 

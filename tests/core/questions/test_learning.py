@@ -235,8 +235,8 @@ def test_a_report_has_the_means_against_learners_of_each_strength(scale):
 
 def test_a_report_says_what_learners_come_to_do():
     teacher, hawk = (" ".join(p.summary) for p in rc.report(["tft", "alld"], rounds=200).players)
-    assert "come to cooperate with it, in 90% of their moves, and it then earns 2.89." in teacher
-    assert "come to defect against it, in 90% of their moves, and it then earns 1.41." in hawk
+    assert "come to cooperate with it, in 90% of their moves, and it then earns 2.89 (" in teacher
+    assert "come to defect against it, in 90% of their moves, and it then earns 1.41 (" in hawk
 
 
 def test_only_a_described_exact_player_meets_learners_and_only_if_payoffs_differ():
