@@ -24,8 +24,9 @@ FAILURES = Exception, SystemExit, Silence
 _IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
 _BOOLEAN_TYPES = bool, np.bool_
 _MOST_ROUNDS_SHOWN = 100
-_OF_ANOTHER_SPELLING = AttributeError, LookupError, TypeError, ValueError
-"""What code raises when it meets moves that are not written as it expects."""
+_OF_ANOTHER_SPELLING = AttributeError, LookupError, TypeError, ValueError, DeprecationWarning
+"""What code raises when it meets moves that are not written as it expects. The last is older
+numpy's, for the truth of an empty array, where warnings are errors."""
 
 
 class _NoMoveError(BadAnswerError):
