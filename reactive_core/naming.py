@@ -1,5 +1,7 @@
 """What tables and warnings call a strategy. They count from #1; errors give an index, from 0."""
 
+import fnmatch
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -12,6 +14,11 @@ def numbered(index: int) -> str:
 def label(name: str | None, index: int) -> str:
     """Its name if it has one, and else its number."""
     return name or numbered(index)
+
+
+def fits(name: str, pattern: str) -> bool:
+    """Only `*` is special. `fnmatch` would take brackets in a name for a set of characters."""
+    return fnmatch.fnmatchcase(name, re.sub(r"[?\[]", r"[\g<0>]", pattern))
 
 
 def mention(role: str, index: int, name: str | None) -> str:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import fnmatch
 import itertools
-import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -13,7 +11,7 @@ import numpy as np
 from reactive_core import checks, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import refuse
-from reactive_core.naming import label
+from reactive_core.naming import fits, label
 
 Groups: TypeAlias = Mapping[str, str | Sequence[str]]
 """From each group's name to its members' names, or to patterns with `*`."""
@@ -86,8 +84,3 @@ def _members(group: object, given: object, labels: list[str]) -> list[int]:
             )
         found.update(fitting)
     return sorted(found)
-
-
-def fits(name: str, pattern: str) -> bool:
-    """Only `*` is special. `fnmatch` would take brackets in a name for a set of characters."""
-    return fnmatch.fnmatchcase(name, re.sub(r"[?\[]", r"[\g<0>]", pattern))

@@ -12,9 +12,9 @@ import typer
 
 from reactive_core.checks import suggestion
 from reactive_core.errors import refuse
+from reactive_core.naming import fits
 from reactive_core.questions.compare.assembly import DEFAULT_METRICS
 from reactive_core.questions.compare.figures import SCORES
-from reactive_core.round_robin.groups import fits
 from service.cli.evidence import Checkpoints, Evidence, Files
 from service.cli.inputs import LogInput, StrategyInput
 from service.cli.jobs import Job

@@ -1,7 +1,5 @@
 """Choose the seats that are fitted, and pool them only as far as the user asked."""
 
-import fnmatch
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
@@ -9,6 +7,7 @@ from typing import NamedTuple
 
 from reactive_core import cells
 from reactive_core.errors import refuse
+from reactive_core.naming import fits
 from service.files.logs import filters
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import counterpart, position_of
@@ -190,8 +189,7 @@ def _chosen(
     if wanted in by_index or wanted in names:
         return {by_index.get(wanted, wanted)}
     if "*" in wanted:
-        pattern = re.compile(fnmatch.translate(re.sub(r"([\[?])", r"[\1]", wanted)))
-        alike = {name for name in listed if pattern.match(name or "")}
+        alike = {name for name in listed if fits(name or "", wanted)}
         if alike:
             return alike
     else:
