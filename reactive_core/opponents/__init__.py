@@ -9,6 +9,7 @@ from reactive_core.arrays import as_array
 from reactive_core.errors import refuse, within
 from reactive_core.opponents.continuous import Beta, Continuous, Gaussian, Uniform
 from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population, members
+from reactive_core.strategies.array import Strategies, StrategyArray, is_single
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.forms import from_mapping
 
@@ -29,7 +30,12 @@ __all__ = [
 
 
 Distribution: TypeAlias = Continuous | Population | Family
-DistributionLike: TypeAlias = "Distribution | Mapping[str, object] | str | None"
+DistributionLike: TypeAlias = "Distribution | Mapping[str, object] | str | Strategies | None"
+
+NOT_A_DISTRIBUTION = (
+    'needs a distribution, such as {"kind": "uniform"} or "classics", or a list of strategies; '
+    'put a single strategy in a list too, as in [[1, 1, 0]] or ["tit_for_tat"]'
+)
 
 UNIFORM = Uniform()
 KINDS: dict[str, Callable[..., Distribution]] = {
@@ -45,15 +51,23 @@ def spelt_out(form: object) -> object:
 
 
 def as_distribution(form: DistributionLike, argument: str) -> Distribution:
-    """Read a distribution, a mapping as in JSON, or the name of a kind that needs no fields."""
+    """Read a distribution, a mapping as in JSON, or the name of a kind that needs no fields.
+
+    A list of strategies, in any form that `Population` takes, is a population with equal weights.
+    """
     if form is None:
         return UNIFORM
     if isinstance(form, Distribution):
         return form
-    if not isinstance(form, str | Mapping):
-        raise refuse("needs a distribution; for given strategies, use a population", argument)
     with within(argument):
-        return from_mapping(cast(Mapping[str, object], spelt_out(form)), KINDS, "uniform")
+        if isinstance(form, str | Mapping):
+            return from_mapping(cast(Mapping[str, object], spelt_out(form)), KINDS, "uniform")
+        if is_single(form):
+            raise refuse(NOT_A_DISTRIBUTION)
+        # Read here, so that a fault's path is the index in the list, without "strategies".
+        if not len(strategies := StrategyArray.of(form)):
+            raise refuse("needs at least one strategy")
+        return Population(strategies)
 
 
 def as_mapping(distribution: Distribution) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from service.encoding import Document, flag_value, json_of
 from service.files import read_strategies, with_origins_told
 from service.files.saved import is_residents
 from service.files.sheets import Limits
+from service.players.python_files import is_python
 from service.schemas.base import default_of
 from service.schemas.conditions import Distribution, Mutants
 
@@ -133,6 +134,12 @@ def json_or_file(text: str) -> Any:
 
 
 def distribution_of(text: str) -> Any:
+    """Return a request's distribution from a flag's text: a file, names of classics, or JSON."""
+    if is_python(text):
+        raise refuse(
+            f"{text} is Python code, and a distribution holds only exact strategies; Python "
+            f"opponents need the matchups command: reactive-means matchups ... --opponents {text}"
+        )
     if is_file(text):
         return read_file(text, _distribution_or_population)["distribution"]
     if all(map(find_classic, names := text.split(","))):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from reactive_core.errors import refuse
 from reactive_core.games import as_game
 from reactive_core.naming import first_few
-from reactive_core.opponents import as_distribution
+from reactive_core.opponents import as_distribution, as_mapping
 from service.cli.output import tell
 from service.encoding import Document
 from service.files.saved import Origin, brief
@@ -68,5 +68,5 @@ def _is_same(key: str, flag: Any, stated: Any) -> bool:
     if key == "payoffs":
         return as_game(flag) == as_game(stated)
     if key == "opponents":
-        return as_distribution(flag, key) == as_distribution(stated, key)
+        return as_mapping(as_distribution(flag, key)) == as_mapping(as_distribution(stated, key))
     return bool(flag == stated)

@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast
 
-from pydantic import AfterValidator, Field, Tag, WithJsonSchema, create_model
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    WithJsonSchema,
+    create_model,
+)
 from typing_extensions import TypeAliasType
 
 import reactive_core as rc
@@ -17,7 +25,7 @@ from reactive_core.games import GAMES
 from reactive_core.limits import LIMITS
 from reactive_core.metrics import METRICS
 from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
-from reactive_core.opponents import DistributionLike
+from reactive_core.opponents import NOT_A_DISTRIBUTION, DistributionLike
 from service.schemas.base import (
     Input,
     ListOf,
@@ -32,6 +40,7 @@ from service.schemas.base import (
     invalid,
     sized,
     tag,
+    unbox,
 )
 from service.schemas.strategies import Strategies, kind_field, kind_of
 
@@ -154,11 +163,38 @@ class Sampled(Input):
 def _distribution_form(form: Any) -> str:
     if form == "classics":
         return tag("classics")
+    if form == []:
+        raise invalid([Fault((), "needs at least one strategy")])
+    if type(form) is list and not all(isinstance(unbox(item), int | float) for item in form):
+        return tag("list")
     if type(form) is not dict:
-        detail = 'a distribution is an object, such as {"kind": "uniform"}, or "classics"'
-        raise invalid([Fault((), detail)])
+        raise invalid([Fault((), NOT_A_DISTRIBUTION)])
     kind = kind_of(form, DISTRIBUTION_KINDS, "uniform")
     return tag("sampled" if kind.startswith("memory") else kind)
+
+
+def _is_distribution(item: Any) -> bool:
+    """Return whether the only item of a list is a distribution rather than a strategy.
+
+    R clients wrap single values in a list. The kind tells the two apart, with two exceptions:
+    "memory_one" names both a strategy and a family, and both have a default kind.
+    """
+    if type(item) is not dict:
+        return bool(item == "classics")
+    if item.keys() & {"p", "p0", "name"}:
+        return False
+    if (kind := unbox(item.get("kind"))) not in (None, {}):
+        return isinstance(kind, str) and kind in DISTRIBUTION_KINDS
+    # A reactive strategy has numbers where a uniform distribution has ranges.
+    return not any(isinstance(unbox(item.get(key)), int | float) for key in ("p_c", "p_d"))
+
+
+def _unboxed_distribution(form: Any) -> Any:
+    """Unwrap a distribution that came in a list of one, and leave a list of strategies as it is."""
+    if _is_distribution(item := unbox(form)):
+        form = item
+    _distribution_form(form)  # An error that the discriminator raises would lose its place.
+    return form
 
 
 Distribution = TypeAliasType(
@@ -169,8 +205,16 @@ Distribution = TypeAliasType(
         | Annotated[Beta, Tag(tag("beta"))]
         | Annotated[Population, Tag(tag("population"))]
         | Annotated[Sampled, Tag(tag("sampled"))]
-        | Annotated[Literal["classics"], Tag(tag("classics"))],
-        *branched(_distribution_form),
+        | Annotated[Literal["classics"], Tag(tag("classics"))]
+        | Annotated[
+            Strategies,
+            Field(
+                description="A population with equal weights.", json_schema_extra={"minItems": 1}
+            ),
+            Tag(tag("list")),
+        ],
+        Discriminator(_distribution_form),
+        BeforeValidator(_unboxed_distribution),
     ],
 )
 
@@ -178,8 +222,9 @@ Distribution = TypeAliasType(
 def _mutants_form(form: Any) -> str:
     if type(form) is str:
         return tag("name")
-    if (branch := _distribution_form(form)) == tag("population"):
-        raise invalid([Fault((), "needs a whole space of strategies; for a list, ask evolution")])
+    if type(form) is not dict or (branch := _distribution_form(form)) == tag("population"):
+        detail = 'needs a whole space of strategies, such as "uniform"; for a list, ask evolution'
+        raise invalid([Fault((), detail)])
     return branch
 
 

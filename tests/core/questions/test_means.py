@@ -298,7 +298,7 @@ def test_the_mean_of_a_users_function():
             r"weights\[0\]",
         ),
         ({"opponents": {"kind": "population", "strategies": []}}, "at least one"),
-        ({"opponents": ["tft"]}, "use a population"),
+        ({"opponents": [1, 1, 0]}, "a single strategy in a list"),
     ],
 )
 def test_bad_conditions_name_their_place(arguments, message):
