@@ -8,13 +8,14 @@ from service.client.errors import (
     UnauthorizedError,
     UnavailableError,
 )
-from service.questions.audit import AuditResponse
+from service.questions.audit import AuditBatchResponse, AuditResponse
 from service.questions.catalog import CatalogResponse
 from service.questions.compare import CompareResponse
 from service.questions.estimate import EstimateBatchResponse, EstimateResponse
 from service.questions.evolution import EvolutionResponse
 from service.questions.gradient import GradientResponse
 from service.questions.grid import GridResponse
+from service.questions.matchups import MatchupsResponse
 from service.questions.means import BatchResponse, MeansResponse
 from service.questions.mixture import MixtureResponse
 from service.questions.replicator import ReplicatorResponse
@@ -29,6 +30,7 @@ from service.schemas.answers import HealthResponse
 
 __all__ = [
     "AsyncClient",
+    "AuditBatchResponse",
     "AuditResponse",
     "BatchResponse",
     "CatalogResponse",
@@ -42,6 +44,7 @@ __all__ = [
     "HealthResponse",
     "InputError",
     "MatchesResponse",
+    "MatchupsResponse",
     "MeansResponse",
     "MixtureResponse",
     "ReplicatorResponse",

@@ -1,107 +1,188 @@
-"""The means of many strategies, cut into as many requests as the service's limits call for."""
+"""The clients' methods that take a long list of strategies, and split it into several requests."""
 
 from __future__ import annotations
 
 import json
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from numbers import Integral
+from typing import Any, Unpack
 
 import numpy as np
+import orjson
 
 import reactive_core as rc
-from reactive_core import naming
+from reactive_core.arrays import spans
+from reactive_core.blocks import Progress
+from reactive_core.failures import Malformed
 from reactive_core.naming import first_few
-from reactive_core.strategies.array import Strategies
+from reactive_core.opponents import Distribution
+from reactive_core.strategies.array import Strategies, is_single
 from service.client import wire
-from service.client.errors import InputError, TooLargeError
-from service.client.plans import Plan, fetch, noted, posted
+from service.client.errors import InputError
+from service.client.joining import Batch, join
+from service.client.parts import Candidates, Splitter
+from service.client.plans import Plan, noted
 from service.client.wire import as_json, plain
+from service.questions.audit import AuditBatchResponse
+from service.questions.matchups import MatchupsResponse
 from service.questions.means import BatchResponse
+from service.schemas.conditions import ConditionArguments, MeansArguments, PairArguments
 
+# The largest parts. They bound the service's memory, and the time between reports of progress.
 _TRIPLES_A_REQUEST, _OTHERS_A_REQUEST = 50_000, 1000
-_MENDED_BY_SPLITTING = None, "max_batch", "max_body_bytes", "max_values", "max_work"
+_PAIRS_A_REQUEST, _AUDITS_A_REQUEST = 60_000, 200
 
 
-def in_parts(
-    strategies: Strategies, classics: bool, conditions: Mapping[str, object]
+def means_batch(
+    strategies: Strategies,
+    /,
+    *,
+    classics: bool = False,
+    keep_going: bool = False,
+    progress: Progress | None = None,
+    concurrency: int = 1,
+    **conditions: Unpack[MeansArguments],
 ) -> Plan[BatchResponse]:
-    given = wire.with_lists({"strategies": strategies, "classics": classics, **conditions})
-    return noted(wire.notes_on(given), _asked(**given))
+    """Return the means of many strategies, in as many requests as the service's limits call for.
+
+    With `keep_going`, a strategy that is malformed or too large is listed in `failures` and keeps
+    its place with NaN values. `progress` is called with the share done, from 0 to 1, whenever a
+    request is answered. Up to `concurrency` requests are in flight at once.
+    """
+    given = {"strategies": strategies, "classics": classics, "keep_going": keep_going, **conditions}
+    return _in_parts(BatchResponse, "means/batch", _means_size, given, progress, concurrency)
 
 
-def _asked(strategies: Strategies, classics: bool, **conditions: object) -> Plan[BatchResponse]:
-    forms = (
-        [strategies] if isinstance(strategies, str | Mapping | rc.Strategy) else plain(strategies)
+def matchups(
+    strategies: Strategies,
+    /,
+    opponents: Strategies | None = None,
+    *,
+    classics: bool = False,
+    keep_going: bool = False,
+    progress: Progress | None = None,
+    concurrency: int = 1,
+    **conditions: Unpack[PairArguments],
+) -> Plan[MatchupsResponse]:
+    """Play each strategy against each of `opponents`, which are the classics by default.
+
+    `result["score"]` has a row for each strategy and a column for each opponent. `keep_going`,
+    `progress` and `concurrency` are as in `means_batch`. A faulty opponent always raises.
+    """
+    if isinstance(opponents, str) and opponents == "classics":
+        opponents = None
+    elif not isinstance(opponents, Distribution | Mapping | None) and is_single(opponents):
+        opponents = [opponents]  # type: ignore[list-item]
+    given = {"strategies": strategies, "classics": classics, "keep_going": keep_going}
+    fields = {**given, "opponents": opponents, **conditions}
+    return _in_parts(MatchupsResponse, "matchups", _matchups_size, fields, progress, concurrency)
+
+
+def audit_batch(
+    strategies: Strategies,
+    /,
+    *,
+    classics: bool = False,
+    keep_going: bool = False,
+    progress: Progress | None = None,
+    concurrency: int = 1,
+    **conditions: Unpack[ConditionArguments],
+) -> Plan[AuditBatchResponse]:
+    """Audit many strategies, and return a list for each number and flag of an audit.
+
+    `keep_going`, `progress` and `concurrency` are as in `means_batch`.
+    """
+    given = {"strategies": strategies, "classics": classics, "keep_going": keep_going, **conditions}
+    return _in_parts(
+        AuditBatchResponse,
+        "audit/batch",
+        lambda *_: _AUDITS_A_REQUEST,
+        given,
+        progress,
+        concurrency,
     )
-    forms = [*forms, *rc.classics()] if classics else forms
-    fields = json.loads(as_json(conditions))
+
+
+def _in_parts(
+    schema: type[Batch],
+    route: str,
+    part_size: Callable[[list[Any], Mapping[str, Any]], int],
+    given: Mapping[str, Any],
+    progress: Progress | None,
+    concurrency: int,
+) -> Plan[Batch]:
+    """Send the request whose fields are `given` in parts, and join the answers."""
+    if isinstance(concurrency, bool) or not isinstance(concurrency, Integral) or concurrency < 1:
+        raise InputError(f"concurrency: {concurrency!r} is not a whole number from 1 up")
+    shared = wire.with_lists(given)
+    strategies, classics = shared.pop("strategies"), shared.pop("classics")
+    # Left out unless it is true, since version 1.3.0 of the service does not know the field.
+    keep_going = shared["keep_going"] = shared["keep_going"] or None
+    remarks: list[str] = []
+    if keep_going:
+        candidates = _sendable_candidates(strategies, remarks)
+        strategies = candidates.forms
+    else:
+        candidates = Candidates(_forms(strategies))
+    notes = wire.notes_on({"strategies": strategies, "classics": classics, **shared})
+    if classics:
+        candidates.forms += rc.classics()
+    fields = json.loads(as_json(shared))
+    splitter = Splitter(schema, route, candidates, fields, part_size(candidates.forms, fields))
+
+    def joined() -> Plan[Batch]:
+        return join((yield from splitter.send(int(concurrency), progress)), candidates)
+
+    return noted([*first_few(remarks, "strategy"), *notes], joined())
+
+
+def _forms(strategies: Strategies) -> list[Any]:
+    """Return a new list with an item for each strategy."""
+    forms = strategies if isinstance(strategies, str | Mapping | rc.Strategy) else plain(strategies)
+    return list(forms) if isinstance(forms, list | tuple) else [forms]
+
+
+def _sendable_candidates(strategies: Strategies, remarks: list[str]) -> Candidates:
+    """Return the strategies, withholding each one that would make a whole request unreadable.
+
+    What was assumed in reading a data frame is added to `remarks`.
+    """
+    rows = wire.forms_of_table(strategies, remarks, keep_going=True)
+    candidates = Candidates(_forms(strategies) if rows is None else rows)
+    for index, row in enumerate(rows or ()):
+        if isinstance(row, Malformed):
+            candidates.withhold(index, str(row.error))
+    for span in spans(len(candidates.forms), _OTHERS_A_REQUEST):
+        if _encoding_fault(candidates.forms[span]):
+            for index, form in enumerate(candidates.forms[span], span.start):
+                if reason := _encoding_fault([form]):
+                    candidates.withhold(index, reason)
+    return candidates
+
+
+def _encoding_fault(forms: list[Any]) -> str | None:
+    """Return why these cannot be written as JSON that the service reads, or None if they can."""
+    try:
+        orjson.loads(as_json({"strategies": forms}))
+    except InputError as error:
+        return "; ".join(mistake.detail for mistake in error.errors)
+    except orjson.JSONDecodeError as error:
+        return f"cannot be sent as JSON: {error.msg}"
+    except (TypeError, ValueError, OverflowError, RecursionError) as error:
+        return str(error)
+    return None
+
+
+def _are_triples(forms: list[Any]) -> bool:
+    """Return whether all are sequences, apart from any that were withheld."""
+    return all(form is None or isinstance(form, list | tuple | np.ndarray) for form in forms)
+
+
+def _means_size(forms: list[Any], fields: Mapping[str, Any]) -> int:
     closed_form = not any(map(fields.get, ("noise", "rounds", "discount", "opponents")))
-    triples = all(isinstance(form, list | tuple | np.ndarray) for form in forms)
-    size = _TRIPLES_A_REQUEST if closed_form and triples else _OTHERS_A_REQUEST
-    parts: dict[int, BatchResponse] = {}
-    done = 0
-    while done < len(forms) or not parts:
-        chunk = forms[done : done + size]
-        try:
-            parts[done] = yield from fetch(
-                BatchResponse, posted("means/batch", strategies=chunk, **fields)
-            )
-        except TooLargeError as error:
-            if len(chunk) <= 1 or error.limit not in _MENDED_BY_SPLITTING:
-                raise
-            size = len(chunk) // 2
-        except InputError as error:
-            moved = tuple(
-                e.model_copy(update={"pointer": _shifted(e.pointer, done)}) for e in error.errors
-            )
-            raise InputError(_shifted(error.detail, done), error.status, moved) from None
-        else:
-            done += len(chunk)
-    return _joined(parts) if len(parts) > 1 else parts[0]
+    return _TRIPLES_A_REQUEST if closed_form and _are_triples(forms) else _OTHERS_A_REQUEST
 
 
-def _shifted(text: str, offset: int) -> str:
-    """Renumber the strategy that a pointer or a message begins with."""
-    return re.sub(
-        r"^(#/strategies/|strategies\[)(\d+)", lambda m: f"{m[1]}{int(m[2]) + offset}", text
-    )
-
-
-def _joined(parts: dict[int, BatchResponse]) -> BatchResponse:
-    first, methods = parts[0], {part.method for part in parts.values()}
-    names = first.metrics.keys()
-    metrics = {
-        name: [value for part in parts.values() for value in part.metrics[name]] for name in names
-    }
-    errors = {
-        name: float(np.fmax.reduce([part.error[name] for part in parts.values()])) for name in names
-    }
-    labels = [n for p in parts.values() for n in p.names or [None] * len(p.metrics[names[0]])]
-    return first.model_copy(
-        update={
-            "metrics": first.metrics.model_copy(update=metrics),
-            "error": first.error.model_copy(update=errors),
-            "method": first.method if len(methods) == 1 else "mixed",
-            "names": labels if any(labels) else None,
-            "warnings": _joined_warnings(parts, labels),
-        }
-    )
-
-
-def _joined_warnings(parts: dict[int, BatchResponse], names: list[str | None]) -> list[str]:
-    """Those about a strategy get its number in the whole batch. The others are said once."""
-    general, of_strategies, unlisted = [], [], 0
-    for start, part in parts.items():
-        for warning in part.warnings:
-            if more := re.fullmatch(r"(\d+) more such warnings, each about one strategy", warning):
-                unlisted += int(more[1])
-            elif found := re.match(r"strategy #(\d+)", warning):
-                number = naming.numbered(start + int(found[1]) - 1)
-                of_strategies.append(f"strategy {number}{warning[found.end() :]}")
-            elif warning.startswith("strategy: "):  # The only one of its part.
-                who = naming.mention("strategy", start, names[start])
-                of_strategies.append(who + warning.removeprefix("strategy"))
-            elif not re.match(r"#\d.* have the same name, |.* each about one name$", warning):
-                general.append(warning)
-    twins = naming.of_shared_names(dict(enumerate(names)))
-    return [*dict.fromkeys(general), *first_few(of_strategies, "strategy", unlisted), *twins]
+def _matchups_size(forms: list[Any], fields: Mapping[str, Any]) -> int:
+    rows = _PAIRS_A_REQUEST // len(fields["opponents"] or rc.classics())
+    return min(rows, _TRIPLES_A_REQUEST if _are_triples(forms) else _OTHERS_A_REQUEST)

@@ -1,6 +1,7 @@
 """The clients' methods that do more than send their arguments, each as a plan.
 
-The others are with their questions. None stands for the service's default.
+Those that split a batch are in `batches.py`, and the others are with their questions.
+None stands for the service's default.
 """
 
 from __future__ import annotations
@@ -16,14 +17,12 @@ from reactive_core.opponents import DistributionLike, spelt_out
 from reactive_core.questions.mixture import Unit
 from reactive_core.round_robin.groups import Groups
 from reactive_core.strategies.array import Strategies, is_single
-from service.client.batches import in_parts
 from service.client.plans import Call, Plan, fetch, post, posted, upload
 from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
 from service.questions.catalog import CatalogResponse
 from service.questions.compare import CompareResponse
 from service.questions.estimate import EstimateBatchResponse, EstimateResponse
-from service.questions.means import BatchResponse
 from service.questions.mixture import MixtureResponse
 from service.questions.report import ReportResponse
 from service.questions.uploads import MatchesResponse, StrategiesResponse
@@ -32,15 +31,7 @@ from service.schemas.conditions import (
     AveragingArguments,
     ConditionArguments,
     LearningArguments,
-    MeansArguments,
 )
-
-
-def means_batch(
-    strategies: Strategies, /, *, classics: bool = False, **conditions: Unpack[MeansArguments]
-) -> Plan[BatchResponse]:
-    """The means of many strategies, in as many requests as the service's limits call for."""
-    return in_parts(strategies, classics, conditions)
 
 
 def estimate(
@@ -119,7 +110,8 @@ def report(
     }
     fields = with_lists({**players, **options, "opponents": opponents, **conditions})
     if format != "json" and not notes_on(fields):
-        return (yield posted("report", **fields)).decode()
+        page: bytes = yield posted("report", **fields)
+        return page.decode()
     if format == "html":  # The service cannot put the client's warnings on its page.
         from service import pages
 
@@ -191,15 +183,10 @@ def heatmap(
     }
     query = with_lists(query)
     for note in notes_on(query):  # A picture has no field for them.
-        warnings.warn(note, rc.AccuracyWarning, stacklevel=4)
-    return (
-        yield Call(
-            "/v1/heatmap",
-            query={
-                k: v if v is None or isinstance(v, str) else as_json(v) for k, v in query.items()
-            },
-        )
-    )
+        warnings.warn(note, rc.AccuracyWarning, stacklevel=5)
+    texts = {k: v if v is None or isinstance(v, str) else as_json(v) for k, v in query.items()}
+    picture: bytes = yield Call("/v1/heatmap", query=texts)
+    return picture
 
 
 def catalog() -> Plan[CatalogResponse]:

@@ -8,24 +8,26 @@ import functools
 import inspect
 import random
 import time
-from collections.abc import Callable, Coroutine, Generator
+from collections.abc import Callable, Coroutine, Generator, Iterator
 from email.utils import parsedate_to_datetime
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVar
 
 import httpx
 
 from service import questions
-from service.client import access, calls
+from service.client import access, batches, calls
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
-from service.client.plans import Answer, Call, Plan, of_asked
+from service.client.flights import Flights, background_loop
+from service.client.plans import Answer, Call, Outcome, Plan, of_asked
 from service.questions.question import Asked
 
 Arguments = ParamSpec("Arguments")
 Method = TypeVar("Method", bound=Callable[..., object])
 Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 
-Steps: TypeAlias = Generator[httpx.Request | float, Any, Answer]
-"""Yields a request, and is sent its response or its failure; or yields seconds to wait."""
+Steps: TypeAlias = Generator[httpx.Request | float | list[Call], Any, Answer]
+"""Yields a request, and is sent its response or its failure; or yields seconds to wait; or passes
+on a plan's list of calls."""
 
 _RETRIED = 429, 502, 503
 _FIRST_WAIT, _LONGEST_BACKOFF, _LONGEST_WAIT = 0.25, 8, 120
@@ -57,12 +59,14 @@ class _Base(Generic[Http]):
         self._retries = retries
         address = access.address(url)
         self._shown = address.shown
-        self._http: Http = self._http_class(
-            base_url=address.url,
-            auth=address.credentials,
-            headers=access.bearer(api_key),
-            timeout=httpx.Timeout(timeout, connect=min(timeout or 10, 10)),
-        )
+        self._http_options: dict[str, Any] = {
+            "base_url": address.url,
+            "auth": address.credentials,
+            "headers": access.bearer(api_key),
+            "timeout": httpx.Timeout(timeout, connect=min(timeout or 10, 10)),
+            "verify": httpx.create_ssl_context(),  # Slow to make, so concurrent calls share it.
+        }
+        self._http: Http = self._http_class(**self._http_options)
 
     def _steps(self, given: Plan[Answer] | Asked[Answer]) -> Steps[Answer]:
         plan = of_asked(given) if isinstance(given, Asked) else given
@@ -70,7 +74,9 @@ class _Base(Generic[Http]):
             call = next(plan)
             while True:
                 try:
-                    content = yield from self._fetch(call)
+                    content = (
+                        (yield call) if isinstance(call, list) else (yield from self._fetch(call))
+                    )
                 except ServiceError as error:
                     call = plan.throw(error)
                 except httpx.InvalidURL as error:
@@ -111,6 +117,34 @@ class _Base(Generic[Http]):
             )
             attempt += 1
 
+    async def _run_async(self, steps: Steps[Answer], http: httpx.AsyncClient) -> Answer:
+        """Carry out the steps with asyncio, and leave no request in flight."""
+        flights = Flights(functools.partial(self._outcome, http))
+        outcome: Any = None
+        try:
+            while True:
+                try:
+                    step = steps.send(outcome)
+                    if isinstance(step, httpx.Request):
+                        outcome = await http.send(step)
+                    elif isinstance(step, list):
+                        outcome = await flights.first_of(step)
+                    else:
+                        await asyncio.sleep(step)
+                except httpx.RequestError as failure:
+                    outcome = failure
+                except StopIteration as done:
+                    answer: Answer = done.value
+                    return answer
+        finally:
+            await flights.cancel_all()
+
+    async def _outcome(self, http: httpx.AsyncClient, call: Call) -> Outcome:
+        try:
+            return call, await self._run_async(self._fetch(call), http)
+        except ServiceError as error:
+            return call, error
+
 
 def _described(method: Method, plan: Callable[..., object]) -> Method:
     """Give a method its plan's name, docstring and parameters, for `help` and for editors."""
@@ -128,19 +162,7 @@ def _blocking(
     plan: Callable[Arguments, Plan[Answer] | Asked[Answer]],
 ) -> Callable[Concatenate[Client, Arguments], Answer]:
     def method(self: Client, /, *args: Any, **kwargs: Any) -> Any:
-        steps = self._steps(plan(*args, **kwargs))
-        outcome: Any = None
-        while True:
-            try:
-                step = steps.send(outcome)
-                if isinstance(step, httpx.Request):
-                    outcome = self._http.send(step)
-                else:
-                    time.sleep(step)
-            except httpx.RequestError as failure:
-                outcome = failure
-            except StopIteration as done:
-                return done.value
+        return self._run(self._steps(plan(*args, **kwargs)))
 
     return _described(method, plan)
 
@@ -149,19 +171,7 @@ def _awaitable(
     plan: Callable[Arguments, Plan[Answer] | Asked[Answer]],
 ) -> Callable[Concatenate[AsyncClient, Arguments], Coroutine[Any, Any, Answer]]:
     async def method(self: AsyncClient, /, *args: Any, **kwargs: Any) -> Any:
-        steps = self._steps(plan(*args, **kwargs))
-        outcome: Any = None
-        while True:
-            try:
-                step = steps.send(outcome)
-                if isinstance(step, httpx.Request):
-                    outcome = await self._http.send(step)
-                else:
-                    await asyncio.sleep(step)
-            except httpx.RequestError as failure:
-                outcome = failure
-            except StopIteration as done:
-                return done.value
+        return await self._run_async(self._steps(plan(*args, **kwargs)), self._http)
 
     return _described(method, plan)
 
@@ -195,7 +205,8 @@ class Client(_Base[httpx.Client]):
 
     _http_class = httpx.Client
     means = _blocking(questions.means.means)
-    means_batch = _blocking(calls.means_batch)
+    means_batch = _blocking(batches.means_batch)
+    matchups = _blocking(batches.matchups)
     gradient = _blocking(questions.gradient.gradient)
     stationary = _blocking(questions.stationary.stationary)
     grid = _blocking(questions.grid.grid)
@@ -203,6 +214,7 @@ class Client(_Base[httpx.Client]):
     statistics = _blocking(questions.statistics.statistics)
     tournament = _blocking(questions.tournament.tournament)
     audit = _blocking(questions.audit.audit)
+    audit_batch = _blocking(batches.audit_batch)
     evolution = _blocking(questions.evolution.evolution)
     replicator = _blocking(questions.replicator.replicator)
     residents = _blocking(questions.residents.residents)
@@ -217,6 +229,39 @@ class Client(_Base[httpx.Client]):
     heatmap = _blocking(calls.heatmap)
     catalog = _blocking(calls.catalog)
     health = _blocking(calls.health)
+
+    def _run(self, steps: Steps[Answer]) -> Answer:
+        """Carry out the steps in this thread, apart from requests that are sent concurrently."""
+        outcome: Any = None
+        first_of = None
+        with contextlib.ExitStack() as stack:
+            while True:
+                try:
+                    step = steps.send(outcome)
+                    if isinstance(step, httpx.Request):
+                        outcome = self._http.send(step)
+                    elif isinstance(step, list):
+                        first_of = first_of or stack.enter_context(self._background_flights())
+                        outcome = first_of(step)
+                    else:
+                        time.sleep(step)
+                except httpx.RequestError as failure:
+                    outcome = failure
+                except StopIteration as done:
+                    answer: Answer = done.value
+                    return answer
+
+    @contextlib.contextmanager
+    def _background_flights(self) -> Iterator[Callable[[list[Call]], Outcome]]:
+        """Yield a blocking form of `Flights.first_of`."""
+        http = httpx.AsyncClient(**self._http_options)
+        flights = Flights(functools.partial(self._outcome, http))
+        with background_loop() as run:
+            try:
+                yield lambda calls: run(flights.first_of(calls))
+            finally:
+                run(flights.cancel_all())
+                run(http.aclose())
 
     def close(self) -> None:
         self._http.close()
@@ -233,7 +278,8 @@ class AsyncClient(_Base[httpx.AsyncClient]):
 
     _http_class = httpx.AsyncClient
     means = _awaitable(questions.means.means)
-    means_batch = _awaitable(calls.means_batch)
+    means_batch = _awaitable(batches.means_batch)
+    matchups = _awaitable(batches.matchups)
     gradient = _awaitable(questions.gradient.gradient)
     stationary = _awaitable(questions.stationary.stationary)
     grid = _awaitable(questions.grid.grid)
@@ -241,6 +287,7 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     statistics = _awaitable(questions.statistics.statistics)
     tournament = _awaitable(questions.tournament.tournament)
     audit = _awaitable(questions.audit.audit)
+    audit_batch = _awaitable(batches.audit_batch)
     evolution = _awaitable(questions.evolution.evolution)
     replicator = _awaitable(questions.replicator.replicator)
     residents = _awaitable(questions.residents.residents)

@@ -30,7 +30,7 @@ class InputError(ServiceError, ValueError):
 
 
 class TooLargeError(ServiceError, ValueError):
-    """413. `limit` names the limit."""
+    """413. `limit` names the limit. If one strategy is the cause, `errors` points to it."""
 
 
 class UnauthorizedError(ServiceError):

@@ -1,14 +1,16 @@
 """A plan is a generator that yields requests and is sent their answers.
 
-It does no I/O, so the blocking and the asynchronous client share every one.
+It does no I/O, so the blocking and the asynchronous client share every one. A plan may also yield
+a list of all the calls that should be in flight. It is then sent the `Outcome` of the first to end.
 """
 
 from __future__ import annotations
 
 import json
 from collections.abc import Generator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -25,18 +27,36 @@ Answer = TypeVar("Answer")
 Model = TypeVar("Model", bound=BaseModel)
 
 
-class Call(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Call:
+    """One request. Two with the same content are still different calls."""
+
     path: str
     body: bytes | None = None
     query: Mapping[str, Any] | None = None
     media_type: str = "application/json"
 
 
-Plan: TypeAlias = Generator[Call, bytes, Answer]
+Plan: TypeAlias = Generator[Call | list[Call], Any, Answer]
+Outcome: TypeAlias = tuple[Call, bytes | ServiceError]
+
+
+def first_outcome(calls: list[Call], concurrency: int) -> Plan[Outcome]:
+    """Wait for the first of these calls to end. Without concurrency there is only one."""
+    if concurrency > 1:
+        outcome: Outcome = yield calls
+        return outcome
+    try:
+        return calls[0], (yield calls[0])
+    except ServiceError as error:
+        return calls[0], error
 
 
 def fetch(schema: type[Model], call: Call) -> Plan[Model]:
-    content = yield call
+    return parsed(schema, call, (yield call))
+
+
+def parsed(schema: type[Model], call: Call, content: bytes) -> Model:
     try:
         return schema.model_validate_json(content, extra="allow", context=AN_ANSWER)
     except ValidationError as error:
@@ -46,8 +66,8 @@ def fetch(schema: type[Model], call: Call) -> Plan[Model]:
 
 
 def posted(route: str, **fields: Any) -> Call:
-    for key in "opponents", "players":
-        fields[key] = spelt_out(fields.get(key))
+    if route != "matchups":  # Its opponents are a list, and never a distribution.
+        fields |= {key: spelt_out(fields.get(key)) for key in ("opponents", "players")}
     body = as_json({key: value for key, value in fields.items() if value is not None})
     return Call(f"/v1/{route}", body.encode())
 

@@ -60,12 +60,12 @@ def plain(value: Any) -> Any:
     raise TypeError(f"{type(value).__name__} cannot be sent; convert a player or a policy first")
 
 
-def forms_of_table(value: object, notes: list[str]) -> list[Any] | None:
+def forms_of_table(value: object, notes: list[str], keep_going: bool = False) -> list[Any] | None:
     """The strategies in a data frame or in one of its rows. None for anything else."""
     if not (frame := as_frame(value)) or not strategy_rows.is_header(frame.header):
         return None
     with _as_input_error():
-        return forms_of(frame, notes)
+        return forms_of(frame, notes, keep_going)
 
 
 def as_json(value: Any) -> str:
@@ -131,10 +131,16 @@ def notes_on(fields: Mapping[str, Any]) -> list[str]:
             notes += (f"{_ONE[key]}: {note}" for note in _of_one(value)[1])
         elif key in _MANY:
             notes += _of_many(value, _MANY[key], bool(fields.get("classics")))
-        elif key in _POPULATIONS and isinstance(value, rc.Population | Mapping):
-            members = value.get("strategies") if isinstance(value, Mapping) else value.strategies
-            notes += _of_many(members, _POPULATIONS[key])
+        elif key in _POPULATIONS:
+            notes += _of_many(_members(value), _POPULATIONS[key])
     return notes
+
+
+def _members(population: object) -> object:
+    """Return the strategies of a population, which may also be a plain list of them."""
+    if isinstance(population, Mapping):
+        return population.get("strategies")
+    return population.strategies if isinstance(population, rc.Population) else population
 
 
 def _of_one(strategy: object) -> tuple[str | None, tuple[str, ...]]:

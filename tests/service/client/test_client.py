@@ -27,6 +27,8 @@ from tests.asserts import assert_close
 CALLS = {
     "means": ("tft",),
     "means_batch": (["tft"],),
+    "matchups": (["tft"], ["grim"]),
+    "audit_batch": (["tft"],),
     "stationary": ("tft", "grim"),
     "grid": (2,),
     "fingerprint": ("grim", 2),
