@@ -6,8 +6,10 @@ from reactive_core.black_box.policies import BlackBox
 from reactive_core.black_box.tabulating import from_policy
 from reactive_core.black_box.unfolding import from_agent
 from reactive_core.errors import AccuracyWarning, InputError, TooLargeError
+from reactive_core.failures import Failure
 from reactive_core.opponents import AllMemoryOne, AllMemoryTwo, Beta, Gaussian, Population, Uniform
 from reactive_core.questions.audit import Audit, audit
+from reactive_core.questions.audit_batch import AuditBatch, audit_batch
 from reactive_core.questions.compare.assembly import Comparison, compare
 from reactive_core.questions.custom import CustomMean, custom_mean
 from reactive_core.questions.estimate import estimate, estimate_players
@@ -15,6 +17,7 @@ from reactive_core.questions.evolution import Evolution, evolution
 from reactive_core.questions.fitting import Estimate
 from reactive_core.questions.gradient import Gradient, gradient
 from reactive_core.questions.grids import Grid, fingerprint, grid
+from reactive_core.questions.matchups import Matchups, matchups
 from reactive_core.questions.means import reactive_means
 from reactive_core.questions.mixture import Mixture, mixture
 from reactive_core.questions.pairs import Stationary, pair_metrics, stationary
@@ -44,6 +47,7 @@ __all__ = [
     "AllMemoryOne",
     "AllMemoryTwo",
     "Audit",
+    "AuditBatch",
     "Automaton",
     "Beta",
     "BlackBox",
@@ -51,12 +55,14 @@ __all__ = [
     "CustomMean",
     "Estimate",
     "Evolution",
+    "Failure",
     "Gaussian",
     "Gradient",
     "Grid",
     "InputError",
     "IntervalMeans",
     "Lookup",
+    "Matchups",
     "Means",
     "MemoryOne",
     "MemoryOneBatch",
@@ -77,6 +83,7 @@ __all__ = [
     "Uniform",
     "as_strategy",
     "audit",
+    "audit_batch",
     "classics",
     "compare",
     "custom_mean",
@@ -92,6 +99,7 @@ __all__ = [
     "from_vectors",
     "gradient",
     "grid",
+    "matchups",
     "mixture",
     "pair_metrics",
     "reactive_means",

@@ -3,7 +3,7 @@
 import difflib
 import reprlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Real
 from typing import Any
 
@@ -25,6 +25,11 @@ def by_label(value: Any) -> Any:
     if not hasattr(value, "iloc") or not any(isinstance(key, str) for key in value.keys()):  # noqa: SIM118
         return value
     return value.to_dict("records") if value.ndim == 2 else value.to_dict()
+
+
+def is_list(value: object) -> bool:
+    """Return whether the value has a length and items. An array of no dimensions has neither."""
+    return isinstance(value, Collection) and getattr(value, "ndim", 1) > 0
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -154,6 +154,24 @@ def least_for_pair(states: int, rounds: int | None) -> float:
     return 30 * states + min(3 * states * rounds, doubling(states, rounds).operations / 2)
 
 
+# Deterministic pairs without noise, for a whole block.
+
+
+def stepping_paths(rounds: int, pairs: int) -> tuple[float, float]:
+    """Return the cost of stepping all pairs together in numpy, and of one at a time in Python."""
+    return 5e4 + rounds * (1e4 + 15 * pairs), 5e4 + pairs * (3e3 + 300 * rounds)
+
+
+def measuring_paths(rounds: int, pairs: int, measures: int) -> float:
+    """Return the cost of weighing the recorded rounds and summing them into measures."""
+    return 1e5 + 2.0 * rounds * pairs * measures
+
+
+def least_for_path(states: int, rounds: int | None) -> float:
+    """Return a low guess for one pair, like `least_for_pair`. Most paths close in a few rounds."""
+    return 25.0 * min(states, rounds or states, 32)
+
+
 # Gradients, for each match of a batch.
 
 SERIES_SLOWDOWN = 8
@@ -256,6 +274,11 @@ def matrices(players: int) -> float:
     return 150.0 * players**2
 
 
+def table(numbers: int) -> float:
+    """Filling in a table of matchups, down to the answer's text."""
+    return 75.0 * numbers
+
+
 def dense_eigenvector(players: int) -> float:
     return 5 * players**3
 
@@ -303,6 +326,9 @@ def judging(matches: int, replayed: int, rounds: int) -> float:
     """`replayed` counts the matches that the classics play, for comparison."""
     return 1e8 + rounds * (2e6 + 60 * matches + 80 * replayed)
 
+
+REFUSING_A_STRATEGY = 1e5
+"""Working out and writing down what is wrong with one entry of a batch that keeps going."""
 
 READING_A_CELL = 1000.0
 UNPACKING_A_BYTE = 300.0

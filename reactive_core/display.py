@@ -93,7 +93,9 @@ class Displayed:
         return type(self).__name__ + (f" ({', '.join(facts)})" if facts else "")
 
     def _warnings(self) -> list[str]:
-        return list(vars(self).get("warnings", ()))
+        fields = vars(self)
+        failed = [f"strategies[{f.index}] failed: {f.detail}" for f in fields.get("failures", ())]
+        return [*failed, *fields.get("warnings", ())]
 
     def _notes(self) -> list[str]:
         notes = self._warnings()

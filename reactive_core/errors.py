@@ -68,15 +68,23 @@ class InputError(ValueError):
 
 
 class TooLargeError(ValueError):
-    """The question is sound, but answering it would pass the limit named by `limit`."""
+    """The question is sound, but answering it would pass the limit named by `limit`.
 
-    def __init__(self, limit: str, detail: str) -> None:
-        super().__init__(limit, detail)
+    `path` is the place of the strategy that causes this, if one of several does. Else it is empty.
+    """
+
+    def __init__(self, limit: str, detail: str, path: Path = ()) -> None:
+        super().__init__(limit, detail, path)
         self.limit = limit
         self.detail = detail
+        self.path = path
+
+    def at(self, *path: str | int) -> TooLargeError:
+        """Return the same refusal, with that place as its cause."""
+        return TooLargeError(self.limit, self.detail, path)
 
     def __str__(self) -> str:
-        return self.detail
+        return str(Fault(self.path, self.detail))
 
 
 def refuse(detail: str, *path: str | int, code: Code | None = None) -> InputError:
@@ -115,12 +123,20 @@ class Faults(list[Fault]):
 
 @contextmanager
 def restated(change: Callable[[Fault], Fault]) -> Iterator[None]:
-    """Pass each fault of an `InputError` from the block through `change`."""
+    """Pass each fault of an `InputError` from the block through `change`.
+
+    A `TooLargeError` that has a place is passed through it too.
+    """
     try:
         yield
     except InputError as error:
         # A player's own exception stays the cause, so that its traceback is shown.
         raise InputError(list(map(change, error.faults))) from error.__cause__
+    except TooLargeError as error:
+        if not error.path:
+            raise
+        changed = change(Fault(error.path, error.detail))
+        raise TooLargeError(error.limit, changed.detail, changed.path) from None
 
 
 def within(*prefix: str | int) -> AbstractContextManager[None]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 from reactive_core.display import Displayed, View, metrics_view
+from reactive_core.failures import Failure
 
 Method: TypeAlias = Literal["closed_form", "exact", "quadrature", "sampled", "mixed"]
 
@@ -62,9 +63,10 @@ class Result(Displayed, Mapping[str, Any]):
 
     def _document(self) -> dict[str, object]:
         fields = dict(vars(self))
-        # As over HTTP, only the answer for many strategies lists their names.
+        # As over HTTP, only the answer for many strategies lists their names and failures.
         if not any(getattr(values, "ndim", 0) == 1 for values in self.metrics.values()):
             del fields["names"]
+            fields.pop("failures", None)
         return fields
 
     def __getitem__(self, name: str) -> Any:
@@ -82,6 +84,8 @@ class Means(Result):
     method: Method
     error: dict[str, float]
     """By metric, the largest estimated absolute error, or the standard error where sampled."""
+    failures: tuple[Failure, ...] = ()
+    """With `keep_going`, the strategies whose means are NaN because they were not answered."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

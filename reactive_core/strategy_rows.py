@@ -13,6 +13,7 @@ import scipy
 from reactive_core import cells, checks, strategy_columns
 from reactive_core.arrays import Floats
 from reactive_core.errors import Faults, InputError, refuse
+from reactive_core.failures import Malformed
 from reactive_core.strategy_columns import MEMORY_ONE, CheckpointOptions, naming_columns
 
 WHOLE_STRATEGY = "strategy_json"
@@ -141,6 +142,13 @@ class HeadedTable:
             )
         return form_of(name, chances)
 
+    def read_or_malformed(self, row: list[str], number: int) -> Any:
+        """Return what `read` does, or a `Malformed` with the row's name in place of an error."""
+        try:
+            return self.read(row, number)
+        except InputError as error:
+            return Malformed(error, self._naming.name_of(row, self._name(row)) or None)
+
     def _name(self, row: list[str]) -> str:
         name = self._cell(row, "name")
         # Our own table of fits guards a name from spreadsheets with an apostrophe, and spells out
@@ -220,8 +228,11 @@ def _with_stages_as_columns(frame: Frame) -> Frame:
     return Frame([*frame.levels, *frame.header[1:]], [*levels, *frame.columns[1:]])
 
 
-def forms_of(frame: Frame, notes: list[str]) -> list[Any]:
-    """Each row's strategy in its JSON form. What is passed over or assumed is added to `notes`."""
+def forms_of(frame: Frame, notes: list[str], keep_going: bool = False) -> list[Any]:
+    """Return each row's strategy in its JSON form, and add what was assumed to `notes`.
+
+    With `keep_going`, a row that is blank or malformed keeps its place, as a `Malformed`.
+    """
     records = list(zip(*frame.columns, strict=True))
     kinds = frame.columns[frame.header.index("kind")] if "kind" in frame.header else ()
     # A frame of JSON forms, such as one made from `to_dict`, has a column for each of their fields.
@@ -239,6 +250,8 @@ def forms_of(frame: Frame, notes: list[str]) -> list[Any]:
     frame = _with_stages_as_columns(frame)
     rows = [list(map(_text, record)) for record in zip(*frame.columns, strict=True)]
     table, forms, faults = HeadedTable(frame.header, rows, notes), [], Faults()
+    if keep_going:
+        return [table.read_or_malformed(row, i) for i, row in enumerate(rows)]
     kept = [i for i, row in enumerate(rows) if not table.is_blank(row)] or list(range(len(rows)))
     if blank := sorted(set(range(len(rows))) - set(kept)):
         notes.append(blank_note(blank))

@@ -9,7 +9,7 @@ come are added to all of these by `reserving`. Without a `Budget` in force nothi
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 
 from reactive_core.errors import TooLargeError
@@ -17,6 +17,7 @@ from reactive_core.errors import TooLargeError
 _MOST_REFINEMENT = 2e10
 _ENOUGH_FOR_A_PACE = 2e8
 _STEPS_A_CHARGE = 1000
+_WORK_OF_A_REHEARSAL = 5e8
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
@@ -49,6 +50,44 @@ class Budget:
         if self.watch:
             self.watch(forecast)
 
+    def charge(self, work: float) -> None:
+        self.admit(work)
+        self.spent += work
+
+
+class _NotRefusedError(Exception):
+    """Ends a rehearsal that has done all the work that it may."""
+
+
+class _Rehearsal(Budget):
+    """Judges a job as if it had the whole limit to itself, but lets it do only a little work."""
+
+    def __init__(self, outer: Budget) -> None:
+        super().__init__(outer.limit)
+        self._outer = outer
+
+    def charge(self, work: float) -> None:
+        super().charge(work)
+        left = self._outer.limit - self._outer.spent - self._outer.reserved
+        if self.spent > _WORK_OF_A_REHEARSAL or work > left:
+            raise _NotRefusedError
+        self._outer.charge(work)
+
+
+def early_refusal(job: Callable[[], object]) -> TooLargeError | None:
+    """Return the error with which the job would be refused if it ran alone, or None.
+
+    Under a budget, the job is stopped after about half a second's work, since too much work is
+    nearly always forecast by then. Without a budget it runs to its end.
+    """
+    outer = _current.get()
+    try:
+        with _Rehearsal(outer) if outer else nullcontext(), suppress(_NotRefusedError):
+            job()
+    except TooLargeError as error:
+        return error
+    return None
+
 
 def expect(work: float) -> None:
     """Refuse now if `work` more would pass the budget."""
@@ -59,8 +98,7 @@ def expect(work: float) -> None:
 def spend(work: float) -> None:
     """Charge for work that is about to be done."""
     if budget := _current.get():
-        budget.admit(work)
-        budget.spent += work
+        budget.charge(work)
 
 
 def charged_steps(steps: int, work: float) -> Iterator[int]:

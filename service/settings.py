@@ -34,6 +34,7 @@ class Settings(BaseSettings):
     max_unpacked_bytes: int = Field(128 * 2**20, ge=1)
     max_values: int = Field(4_000_000, ge=1)
     max_batch: int = Field(500_000, ge=1)
+    max_table_values: int = Field(10_000_000, ge=1)
     max_players: int = Field(4000, ge=2)
     max_network_players: int = Field(100_000, ge=2)
     max_work: float = Field(6e10, gt=0, allow_inf_nan=False)

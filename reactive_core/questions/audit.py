@@ -135,7 +135,7 @@ def audit(
 
 
 def audit_each(
-    strategies: Sequence[StrategyLike],
+    strategies: Sequence[StrategyLike] | StrategyArray,
     /,
     *,
     payoffs: Payoffs = "prisoners_dilemma",

@@ -6,13 +6,18 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import cast
 
+import numpy as np
+
+from reactive_core.arrays import Ints
 from reactive_core.averaging import paper
+from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average
 from reactive_core.blocks import Progress
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.errors import within
+from reactive_core.failures import FailureLog
 from reactive_core.games import Payoffs
-from reactive_core.metrics import select
+from reactive_core.metrics import Selection, select
 from reactive_core.opponents import (
     Distribution,
     DistributionLike,
@@ -20,8 +25,9 @@ from reactive_core.opponents import (
     as_distribution,
     finite,
 )
+from reactive_core.questions.batches import answer_in_parts, is_one_strategy, read_batch
 from reactive_core.results import Means
-from reactive_core.strategies.array import Strategies, StrategyArray, is_single
+from reactive_core.strategies.array import Strategies, StrategyArray
 from reactive_core.strategies.base import warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, plain_triple
 from reactive_core.strategies.memory_one import Reactive
@@ -40,6 +46,7 @@ def reactive_means(
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
     learning: float = 0.0,
+    keep_going: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Means:
@@ -68,7 +75,8 @@ def reactive_means(
     opponents : distribution, optional
         Whom to average over: a `Uniform`, `Gaussian`, `Beta`, `Population`, `AllMemoryOne` or
         `AllMemoryTwo`, or its mapping as in JSON, or the name of a kind that needs no fields, such
-        as "memory_one". The default is `Uniform()`, which is all reactive strategies.
+        as "memory_one". A list of strategies is a population with equal weights. The default is
+        `Uniform()`, which is all reactive strategies.
     metrics : iterable of str, optional
         The metrics to compute. The default is the usual 17, which are all but "coordination",
         "consistency" and "win_rate". docs/metrics.md defines each.
@@ -79,6 +87,9 @@ def reactive_means(
         Multiplies each opponent's weight by exp(learning * its score against the strategy). That
         is where an opponent ends up who keeps trying others of `opponents`, and tends to keep the
         better. Times the range of the opponent's payoffs, it may be 500 at most.
+    keep_going : bool
+        If true, a strategy that is malformed, or past a limit by itself, does not spoil the others.
+        Its values are NaN, and the result's `failures` have its `index` and a `detail`.
     executor : concurrent.futures.Executor, optional
         Blocks of strategies go to it. The result is the same as without one.
     progress : callable, optional
@@ -123,7 +134,7 @@ def reactive_means(
     )
     if triple := plain_triple(strategies):
         single = True
-    elif single := is_single(strategies):
+    elif single := is_one_strategy(strategies, keep_going):
         with within("strategy"):
             strategies = as_strategy(cast(StrategyLike, strategies))
         if isinstance(strategies, Reactive) and not warnings_of(strategies):
@@ -139,10 +150,20 @@ def reactive_means(
             game=game.kind,
             warnings=game.warnings + selection.warnings,
         )
-    players, _ = StrategyArray.of_argument(strategies, "strategy" if single else "strategies")
-    result = average(
-        players, distribution, conditions, selection, executor=executor, progress=progress
-    )
+
+    def answer(some: StrategyArray, progress: Progress | None) -> Averages:
+        return average(
+            some, distribution, conditions, selection, executor=executor, progress=progress
+        )
+
+    failures = FailureLog(keep_going)
+    if single:
+        players, _ = StrategyArray.of_argument(strategies, "strategy")
+        result = answer(players, progress)
+    else:
+        players = read_batch(strategies, failures)
+        parts = list(answer_in_parts(answer, players, failures, progress))
+        result = _joined(parts, selection, len(players))
     return Means(
         metrics=selection.by_name(result.values, single),
         names=players.listed_names(),
@@ -151,7 +172,19 @@ def reactive_means(
         game=conditions.game.kind,
         warnings=input_warnings(conditions, distribution, players.warnings("strategy"))
         + result.warnings(selection),
+        failures=failures.listed(),
     )
+
+
+def _joined(parts: list[tuple[Ints, Averages]], selection: Selection, strategies: int) -> Averages:
+    """Return the means of a whole batch, with NaN for the strategies that no part covers."""
+    if parts and len(parts[0][0]) == strategies:  # Spares millions of triples a copy.
+        return parts[0][1]
+    result = Averages.empty(selection, strategies)
+    result.values[:] = np.nan
+    for indices, part in parts:
+        result.absorb(indices, part)
+    return result
 
 
 def input_warnings(

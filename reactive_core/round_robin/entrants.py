@@ -79,13 +79,13 @@ class Entrants(NamedTuple):
         return names
 
     def warnings(
-        self, conditions: Conditions, later_names: Sequence[str | None] = ()
+        self, conditions: Conditions, later_names: Sequence[str | None] = (), role: str = "strategy"
     ) -> tuple[str, ...]:
         """Their own, and those of names that they share, also with some later players."""
         notes = {int(self.exact_indices[member]): of for member, of in self.exact.notes.items()}
         notes |= {i: of for i, each in self.played.items() if (of := each.warnings(conditions))}
         names = {i: name for i, name in enumerate([*self.names(), *later_names]) if name}
-        return of_members("strategy", self.size, names, notes, self.exact.remarks)
+        return of_members(role, self.size, names, notes, self.exact.remarks)
 
     def sampling_warning(self, repetitions: int) -> str:
         who = ", ".join(label(player.name, i) for i, player in self.played.items())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import NamedTuple
@@ -10,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core import blocks
-from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.arrays import Floats, Ints
 from reactive_core.black_box import simulation
-from reactive_core.black_box.player import Mover, executor_for
+from reactive_core.black_box.player import executor_for
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
 from reactive_core.opponents import Distribution, Population
 from reactive_core.round_robin import schedule
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.round_robin.groups import Sides
+from reactive_core.round_robin.seating import play_matches
 from reactive_core.strategies.moore import MIRROR
 
 _PLAYED_OVER_EXACT = 10
@@ -170,35 +170,5 @@ class _SampledMatches:
 
     def _shares(self, pairs: Ints, seed: int) -> Floats:
         rng = np.random.default_rng([seed, int(pairs[0, 0])])
-        exact, exact_indices, played = self._entrants
-        entrant = pairs.repeat(self._repetitions, axis=1).ravel()  # Of each seat.
-        by_identity = defaultdict(list)
-        for i in np.intersect1d(pairs, list(played)).tolist():
-            by_identity[played[i].identity].append(i)
-        held, seated = [], []
-        for indices in by_identity.values():
-            held.append(seats := np.flatnonzero(np.isin(entrant, indices)))
-            seated.append((len(seats), self._mover(indices[0], len(seats), rng)))
-        if len(seats := np.flatnonzero(np.isin(entrant, exact_indices))):
-            held.append(seats)
-            members = exact_indices.searchsorted(entrant[seats])
-            seated.append((len(seats), simulation.exact_mover(exact, members, rng)))
-        places = np.argsort(np.concatenate(held)).reshape(2, -1)
-        moves = simulation.play(seated, places, len(self._weights), self._conditions.noise, rng)
-        for i, *_ in by_identity.values():
-            if played[i].batched:  # It may not have been screened.
-                with within("strategies", i):
-                    played[i].check_reading(self._conditions)
+        moves = play_matches(self._entrants, pairs, self._repetitions, self._conditions, rng)
         return simulation.shares_of(moves, self._weights).reshape(4, -1, self._repetitions)
-
-    def _mover(self, index: int, seats: int, rng: np.random.Generator) -> Mover:
-        """Its failures are placed at its index, since its name may be only `<lambda>`."""
-        player = self._entrants.played[index]
-        with within("strategies", index):
-            mover = player.mover(seats, self._conditions, rng)
-
-        def move(own: Bools, other: Bools) -> Floats:
-            with within("strategies", index):
-                return mover(own, other)
-
-        return move

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -48,7 +48,7 @@ class Automaton(Strategy):
     def _checked(self) -> dict[str, object]:
         cooperate = checked_chances(self.cooperate)
         states = len(cooperate)
-        if not isinstance(self.next, Sized) or len(self.next) != states:
+        if not checks.is_list(self.next) or len(self.next) != states:
             raise refuse(f"needs {states} rows, one for each entry of cooperate", "next")
         rows, faults = [], Faults()
         for i, given in enumerate(self.next):

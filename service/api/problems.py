@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from collections.abc import Iterator, Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from http import HTTPStatus
 from typing import Any
 
+import numpy as np
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.conditions import DEFAULT_TOLERANCE
-from reactive_core.errors import MOST_FAULTS
+from reactive_core.errors import MOST_FAULTS, Fault
 from reactive_core.questions.evolution import DEFAULT_POPULATION
 from service.encoding import dumps, encodable, pointer
 from service.schemas.base import Input
@@ -53,7 +54,8 @@ class ProblemResponse(Response):
 
 def problem_of(error: InputError | TooLargeError | HTTPException) -> ProblemResponse:
     if isinstance(error, TooLargeError):
-        return ProblemResponse(413, error.detail, limit=error.limit)
+        placed = {"errors": _mistakes([Fault(error.path, error.detail)])} if error.path else {}
+        return ProblemResponse(413, str(error), None, limit=error.limit, **placed)
     if isinstance(error, HTTPException):
         hint = "; the routes are listed at /docs" if error.status_code in (404, 405) else ""
         return ProblemResponse(error.status_code, error.detail + hint, error.headers)
@@ -62,10 +64,12 @@ def problem_of(error: InputError | TooLargeError | HTTPException) -> ProblemResp
     return ProblemResponse(
         422,
         f"{first} (and {count})" if others else str(first),
-        errors=[
-            {"pointer": pointer(path), "detail": encodable(detail)} for path, detail in error.faults
-        ],
+        errors=_mistakes(error.faults),
     )
+
+
+def _mistakes(faults: Iterable[Fault]) -> list[dict[str, str]]:
+    return [{"pointer": pointer(path), "detail": encodable(detail)} for path, detail in faults]
 
 
 _MOST_NAMED = 3
@@ -91,7 +95,8 @@ _BY_STATE = "cooperate", "table", "transitions"
 
 
 def with_causes(error: TooLargeError, request: Input | None) -> TooLargeError:
-    if error.limit != "max_work":
+    """Return a refusal for too much work with what to do about it, and any other as it is."""
+    if error.limit != "max_work" or error.path:
         return error
     if request is None:
         return TooLargeError(error.limit, f"{error.detail}; send a smaller file")
@@ -99,7 +104,8 @@ def with_causes(error: TooLargeError, request: Input | None) -> TooLargeError:
     named = [words for times, words in sizes[:_MOST_NAMED] if times > 1]
     # Where nothing is unusual, the limit is low, and the largest is still the one to cut.
     causes = ", ".join(named or [words for _, words in sizes[:1]] or ["the question itself"])
-    return TooLargeError(error.limit, f"{error.detail}; what makes it large: {causes}")
+    advice = "ask for less in one request, or use the command line, which has no such limit"
+    return TooLargeError(error.limit, f"{error.detail}; what makes it large: {causes}; {advice}")
 
 
 def _sizes(given: dict[str, Any]) -> Iterator[tuple[float, str]]:
@@ -120,7 +126,11 @@ def _sizes(given: dict[str, Any]) -> Iterator[tuple[float, str]]:
         yield sum(start) / _USUAL_AGENTS, f"start ({sum(start):,} agents)"
     if (selection := given.get("selection", 0)) > 1:
         yield min(selection, 20), f"selection ({selection:g})"
-    opponents = vars(given["opponents"]) if isinstance(given.get("opponents"), Input) else {}
+    opponents = given.get("opponents")
+    if isinstance(opponents, Input):
+        opponents = vars(opponents)
+    else:
+        opponents = {"strategies": opponents if isinstance(opponents, list | np.ndarray) else ()}
     if count := opponents.get("samples") or len(opponents.get("strategies", ())):
         yield count / _USUAL_OPPONENTS, f"the number of opponents ({count:,})"
     for key in "strategy", "opponent", "strategies", "candidates":

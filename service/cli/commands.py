@@ -12,14 +12,15 @@ from typing import Annotated, Any, TypeAlias
 import typer
 
 from reactive_core.errors import refuse
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.failures import Malformed
 from service.cli.compare import compare
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput
 from service.cli.jobs import Job
-from service.cli.options import Flags, tell_if_rounded
+from service.cli.matchups import matchups
+from service.cli.options import Classics, Flags, tell_if_rounded
 from service.cli.origins import settled
 from service.cli.output import Destination, Output, tell
-from service.cli.playing import PYTHON_HELP, Players, Playing
+from service.cli.playing import Entrants, Players, Playing
 from service.cli.report import report
 from service.cli.runs import Runs, picture_of
 from service.cli.workers import Workers
@@ -33,9 +34,7 @@ from service.tables import each_warning_once
 AnyQuestion: TypeAlias = Question[Any]
 One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
 Many = Annotated[list[str] | None, typer.Argument(help=STRATEGY_HELP)]
-Entrants = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
 Logs = Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")]
-Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
 JsonFile = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
 
 _BY_POSITION = {"edges": "the indices of --edges", "start": "the numbers of --start"}
@@ -122,23 +121,15 @@ def _of_players(
     for key, what in _BY_POSITION.items():
         if playing.keep_going and flags.get(key):
             raise refuse(f"would change what {what} mean", "keep_going")
-    players = _gathered(strategies, classics, reading, playing)
+    players = Players(playing)
+    players.add_arguments(strategies, reading, classics)
+    playing.check_conventions(players.has_files)
     output.answer(question, partial(players.job, question), flags, reading.origins, workers)
 
 
-def _gathered(
-    texts: list[str] | None, classics: bool, reading: StrategyInput, playing: Playing
-) -> Players:
-    if not (texts or classics or playing.program):
-        raise refuse("give at least one strategy, or --classics")
-    players = Players(playing)
-    for text in texts or ():
-        if not players.add_python(text):
-            players.entries += reading.forms(text)
-    players.add_programs()
-    if classics:
-        players.entries += CATALOG
-    return players
+def _is_one_strategy(forms: list[Any], from_file: bool) -> bool:
+    """Return whether the command answers for one strategy, and not with a batch's lists."""
+    return len(forms) == 1 and not from_file and not isinstance(forms[0], Malformed)
 
 
 def _means(
@@ -153,9 +144,11 @@ def _means(
     output: Runs,
 ) -> None:
     """The reactive means of one strategy or of many."""
-    players = _gathered(strategies, classics, reading, playing)
+    players = Players(playing, keeps_malformed=True)
+    players.add_arguments(strategies, reading, classics)
+    playing.check_conventions(players.has_files)
     forms, from_file = players.entries, any(map(reading.names_a_file, strategies or ()))
-    if not players.has_code and len(forms) == 1 and not from_file:
+    if not players.has_code and _is_one_strategy(forms, from_file):
         job_for = partial(_small_job, question, {"strategy": forms[0]})
     else:
         question = means.PLAYED if players.has_code else means.NAMED
@@ -168,18 +161,25 @@ def _audit(
     strategies: Many = None,
     *,
     classics: Classics = False,
+    keep_going: Annotated[
+        bool,
+        typer.Option(
+            "--keep-going", help="Go on without a strategy that is malformed or too large."
+        ),
+    ] = False,
     flags: Flags,
     reading: StrategyInput,
     workers: Workers,
     output: Runs,
 ) -> None:
     """Whether each strategy can be exploited, by an opponent of any kind."""
-    forms, from_file = reading.all(strategies, classics)
+    forms, from_file = reading.all(strategies, classics, keep_going)
 
     def job_for(fields: Document) -> Job:
-        if len(forms) == 1 and not from_file:
+        if _is_one_strategy(forms, from_file):
             return _small_job(question, {"strategy": forms[0]}, fields)
-        return Job(audit.answer_each, parse(audit.AuditEachRequest, fields | {"strategies": forms}))
+        batch = fields | {"strategies": forms, "keep_going": keep_going}
+        return Job(audit.answer_each, parse(audit.AuditBatchRequest, batch))
 
     output.answer(question, job_for, flags, reading.origins, workers)
 
@@ -271,7 +271,9 @@ def catalog(*, output: Output) -> None:
 _OWN_COMMANDS: dict[str, Callable[..., None] | None] = {
     "means": _means,
     "means_batch": None,
+    "matchups": matchups,
     "audit": _audit,
+    "audit_batch": None,
     "report": report,
     "compare": compare,
     "estimate": _estimate,

@@ -82,6 +82,7 @@ class Evidence(NamedTuple):
                 log_files.append(text)
             else:
                 players.entries += _named(strategies, reading.origins)
+        playing.check_conventions(players.has_files)
         players.add_programs()
         if for_logs and not log_files:
             raise refuse("applies only to logs, and none was given", for_logs[0])

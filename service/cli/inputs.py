@@ -10,6 +10,7 @@ import typer
 
 from reactive_core import InputError, cells, from_vector
 from reactive_core.errors import MOST_FAULTS, Code, Fault, refuse, restated, within
+from reactive_core.failures import Malformed
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
@@ -99,10 +100,12 @@ class StrategyInput:
     origins: list[Origin] = field(default_factory=list, init=False)
     """Of the files that were read so far."""
 
-    def all(self, texts: list[str] | None, classics: bool = False) -> Given:
+    def all(
+        self, texts: list[str] | None, classics: bool = False, keep_going: bool = False
+    ) -> Given:
         if not texts and not classics:
             raise refuse("give at least one strategy, or --classics")
-        strategies = [form for text in texts or () for form in self.forms(text)]
+        strategies = [form for text in texts or () for form in self.forms(text, keep_going)]
         if classics:
             strategies += CATALOG
         return Given(strategies, any(map(self.names_a_file, texts or ())))
@@ -116,13 +119,17 @@ class StrategyInput:
     def names_a_file(text: str) -> bool:
         return is_file(text) and not (find_classic(text) and Path(text).is_dir())
 
-    def _read(self, data: bytes, checkpoints: CheckpointOptions | None = None) -> Document:
-        return read_strategies(data, LOCAL, self.order, self.logits, checkpoints)
+    def forms(self, text: str, keep_going: bool = False) -> list[Any]:
+        """Return the strategies that an argument stands for.
 
-    def forms(self, text: str) -> list[Any]:
+        With `keep_going`, a `Malformed` takes the place of each that is refused. A file that cannot
+        be parsed is still an error, since it does not show how many strategies it holds.
+        """
         try:
-            return self._unhinted(text)
+            return self._unhinted(text, keep_going=keep_going)
         except InputError as error:
+            if keep_going and _codes(error) <= _BAD_PROBABILITIES and not self.names_a_file(text):
+                return [Malformed(self._hinted(error, text))]
             raise self._hinted(error, text) from None
 
     def _hinted(self, error: InputError, text: str) -> InputError:
@@ -166,17 +173,21 @@ class StrategyInput:
                 raise self._hinted(error, text) from None
         return None
 
-    def _unhinted(self, text: str, checkpoints: CheckpointOptions | None = None) -> list[Any]:
+    def _unhinted(
+        self, text: str, checkpoints: CheckpointOptions | None = None, keep_going: bool = False
+    ) -> list[Any]:
+        def read(data: bytes) -> Document:
+            return read_strategies(data, LOCAL, self.order, self.logits, checkpoints, keep_going)
+
         if is_python(text):
             raise refuse(
-                f"{text}: a Python file is run only by report, means, tournament, evolution "
-                "and replicator"
+                f"{text}: a Python file is run only by report, compare, means, matchups, "
+                "tournament, evolution and replicator"
             )
         if self.names_a_file(text):
-            document = read_file(text, partial(self._read, checkpoints=checkpoints))
-            return self._strategies_in(document, _name_of_file(text))
+            return self._strategies_in(read_file(text, read), _name_of_file(text))
         if text.lstrip().startswith(("{", "[")):
-            return self._strategies_in(self._read(text.encode(errors="replace")), "the argument")
+            return self._strategies_in(read(text.encode(errors="replace")), "the argument")
         items = [item.strip() for item in text.strip("() ").split(",")]
         if len(items) > 1 and cells.number(items[0]) is not None:
             if len(items) != 3 and not self.order:

@@ -25,6 +25,8 @@ from service.players.python_files import is_python
 from service.schemas.base import default_of
 from service.schemas.conditions import Distribution, Mutants
 
+Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
+
 _COST = 1
 _AS_JSON = "JSON, or a JSON file."
 DISTRIBUTION_HELP = (

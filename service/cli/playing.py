@@ -15,12 +15,15 @@ from reactive_core.black_box.probing import short_match
 from reactive_core.black_box.simulation import round_weights
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, refuse, within
+from reactive_core.failures import Malformed
 from reactive_core.naming import counted
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
 from reactive_core.questions.trial.search import DEFAULT_SEARCH
-from reactive_core.round_robin.entrants import Entrants, placed_at
+from reactive_core.round_robin import entrants
+from reactive_core.round_robin.entrants import placed_at
 from reactive_core.strategies.catalog import CATALOG
+from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.jobs import Job, check_only, prints_aside
 from service.cli.options import option, tell_if_rounded
 from service.cli.output import tell
@@ -32,6 +35,7 @@ from service.questions.trial import plan_of
 from service.schemas.base import Input, default_of, parse, plain
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
+Entrants = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
 
 
 @dataclass(frozen=True)
@@ -73,11 +77,22 @@ class Playing:
         typer.Option(min=0.01, max=1e6, help="Seconds to wait for one move of a played player."),
     ] = 30
     keep_going: Annotated[
-        bool, typer.Option("--keep-going", help="Leave out a player that fails, with a warning.")
+        bool,
+        typer.Option(
+            "--keep-going",
+            help="Go on without a player that fails, with a warning. In means and matchups, also "
+            "without a strategy that is malformed or too large.",
+        ),
     ] = False
 
     def __post_init__(self) -> None:
         tell_if_rounded(self.samples)
+
+    def check_conventions(self, has_files: bool) -> None:
+        """Refuse the flags that describe Python bots if the command was given none."""
+        for flag in ("labels", "call"):
+            if vars(self)[flag] is not None and not has_files:
+                raise refuse("applies only to Python files, and none was given", flag)
 
 
 @dataclass
@@ -85,11 +100,30 @@ class Players:
     """A command's players as they are gathered, and then asked about."""
 
     options: Playing
+    keeps_malformed: bool = False
+    """Whether `--keep-going` puts a `Malformed` in the place of a strategy that cannot be read."""
+    keeps_failed: bool = False
+    """Whether it does so for a Python player that cannot be loaded, which is else left out."""
     entries: list[Any] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    _has_files: bool = False
+    has_files: bool = False
     _to_prepare: list[Document] = field(default_factory=list)
     """The requests of the jobs, until the first of them runs."""
+
+    def add_arguments(
+        self, texts: list[str] | None, reading: StrategyInput, classics: bool = False
+    ) -> None:
+        """Add the players of a command's arguments, then its programs, and then the classics."""
+        if not (texts or classics or self.options.program):
+            raise refuse("give at least one strategy, or --classics")
+        for text in texts or ():
+            if not self.add_python(text):
+                self.entries += reading.forms(
+                    text, self.keeps_malformed and self.options.keep_going
+                )
+        self.add_programs()
+        if classics:
+            self.entries += CATALOG
 
     def add_python(self, argument: str) -> bool:
         """Add the players of a Python file. False if the argument names no such file."""
@@ -98,28 +132,34 @@ class Players:
         convention = Convention.of_flags(
             self.options.letters, self.options.labels, self.options.call
         )
-        self._has_files = True
-        with self._unless_it_fails(), prints_aside():
+        self.has_files = True
+        with prints_aside():
             found = python_files.players_in(argument, convention, self.options.timeout)
-            self.entries += found.players
-            for note in found.notes:
-                tell("note", f"{argument}: {note}")
-            for error in found.failures:
+        for note in found.notes:
+            tell("note", f"{argument}: {note}")
+        for player in found.players:
+            if isinstance(player, Malformed) and not (
+                self.keeps_failed and self.options.keep_going
+            ):
                 with self._unless_it_fails():
-                    raise error
+                    raise player.error
+            else:
+                self.entries.append(player)
         return True
 
     def add_programs(self) -> None:
         """They come last, after any Python files."""
-        for flag in ("labels", "call"):
-            if vars(self.options)[flag] is not None and not self._has_files:
-                raise refuse("applies only to Python files, and none was given", flag)
         commands = self.options.program or ()
         self.entries += (programs.Program(command, self.options.timeout) for command in commands)
 
     @property
     def has_code(self) -> bool:
         return bool(self.left_out) or any(map(_is_object, self.entries))
+
+    @property
+    def played(self) -> list[Player]:
+        """Return the entries that are code."""
+        return [entry for entry in self.entries if isinstance(entry, Player)]
 
     @contextmanager
     def _unless_it_fails(self) -> Iterator[None]:
@@ -135,6 +175,8 @@ class Players:
     ) -> Job:
         """`checked` are further fields, which need no schema."""
         forms = {i: entry for i, entry in enumerate(self.entries) if not _is_object(entry)}
+        if self.keeps_malformed:
+            fields = fields | {"keep_going": self.options.keep_going}
         with placed_at(list(forms)):
             request = parse(question.request, fields | {"strategies": list(forms.values())})
         request = request.model_copy(update=checked)
@@ -176,9 +218,16 @@ class Players:
                 del self.entries[int(error.faults[0].path[1])]
             raise
 
+    def _sampled(self, conditions: Conditions) -> dict[int, Player]:
+        """Return by index the players that have no exact form."""
+        code = {i: entry for i, entry in enumerate(self.entries) if isinstance(entry, Player)}
+        with placed_at(list(code)):
+            played = entrants.Entrants.of(list(code.values()), conditions.game).played
+        return {list(code)[place]: player for place, player in played.items()}
+
     def _try_each(self, conditions: Conditions) -> None:
         """In a few matches, since one that fails later makes all the others start again."""
-        failed = set(played := Entrants.of(self.entries, conditions.game).played)
+        failed = set(played := self._sampled(conditions))
         for i, player in played.items():
             with self._unless_it_fails():
                 rc.sample_means(player, samples=1, metrics=["score"], **conditions.arguments())
@@ -191,7 +240,7 @@ class Players:
         conditions = Conditions.of_fields(request)
         if self.options.keep_going:
             self._try_each(conditions)
-        played = Entrants.of(self.entries, conditions.game).played
+        played = self._sampled(conditions)
         if not played:
             return
         if not self.options.keep_going:
@@ -199,7 +248,7 @@ class Players:
             for i, player in played.items():
                 with within("strategies", i):
                     player.screen(conditions, any_opponent=meets_all_kinds)
-        _show_short_matches(played.values(), conditions)
+        show_short_matches(played.values(), conditions)
         moves = len(played) * sum(
             len(round_weights(Conditions.of_fields(each)))
             * _seats(question, each, len(self.entries))
@@ -209,7 +258,8 @@ class Players:
         tell("note", f"{counted(len(played), 'player')} {asked}")
 
 
-def _show_short_matches(players: Iterable[Player], conditions: Conditions) -> None:
+def show_short_matches(players: Iterable[Player], conditions: Conditions) -> None:
+    """Print each player's moves against one fixed opponent, for its author to recognise."""
     matches = []
     for player in players:
         with suppress(InputError):  # The long run says so, if it meets such an opponent.

@@ -10,9 +10,8 @@ import typer
 from reactive_core.checks import suggestion
 from reactive_core.errors import refuse
 from reactive_core.metrics import METRICS
-from service.cli.commands import Classics
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
-from service.cli.options import Flags
+from service.cli.options import Classics, Flags
 from service.cli.origins import settled
 from service.cli.output import Destination, tell, without_asides
 from service.encoding import Document

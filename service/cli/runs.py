@@ -14,7 +14,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from reactive_core.errors import Fault, TooLargeError, refuse, restated
-from reactive_core.naming import first_few, some_of
+from reactive_core.naming import first_few, mention, some_of
 from service.captions import population_of
 from service.cli import varied
 from service.cli.jobs import Job, check_only, running_code
@@ -192,7 +192,12 @@ def _answer(run: Run, **how: Any) -> Document:
 
 
 def _with_warnings(document: Document, run: Run) -> Document:
-    return document | {"warnings": [*run.warnings, *document["warnings"]]}
+    """Return the answer with the warnings of its files, and one for each failure."""
+    failed = [
+        f"{mention('strategy', each.index, document['names'][each.index])} failed: {each.detail}"
+        for each in document.get("failures", ())
+    ]
+    return document | {"warnings": [*run.warnings, *failed, *document["warnings"]]}
 
 
 def _warnings(runs: Sequence[Run], answers: Sequence[Document]) -> list[str]:
@@ -250,5 +255,5 @@ def _lines(question: Question[Any], runs: Sequence[Run], document: Document, fig
     ]
     if any(dot.high - dot.low > 1e-6 for dot in dots):
         stated.append(f"bands are {question.bands}")
-    averaged = question.takes("opponents") and question.name != "tournament"
+    averaged = question.takes("opponents") and question.name not in ("tournament", "matchups")
     canvas.caption(figure, requests[0], document, averaged, "; ".join(stated), requests[1:])

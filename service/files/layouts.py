@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import reactive_core as rc
 from reactive_core import InputError, cells, strategy_rows
 from reactive_core.errors import Code, Faults, refuse, within
+from reactive_core.failures import Malformed
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
 from reactive_core.strategy_columns import CheckpointOptions
@@ -35,6 +36,8 @@ class StrategyOptions(NamedTuple):
     """The order of bare rows of five numbers."""
     logits: bool
     checkpoints: CheckpointOptions | None = None
+    keep_going: bool = False
+    """Whether a `Malformed` takes the place of a strategy that is refused."""
 
     def check_without_header(self) -> None:
         if self.logits and not self.labels:
@@ -79,10 +82,10 @@ def forms_of_sheet(
             header, texts, notes, logits=order.logits, checkpoints=order.checkpoints
         )
         blank = {row.number for row in rows if reader.is_blank(row.cells)}
-        if 0 < len(blank) < len(rows):
+        if 0 < len(blank) < len(rows) and not order.keep_going:
             notes.append(strategy_rows.blank_note(sorted(blank)))
             rows = [row for row in rows if row.number not in blank]
-        read = partial(_headed, reader)
+        read = partial(_headed, reader.read_or_malformed if order.keep_going else reader.read)
     elif rows and all(len(row.cells) == 1 for row in rows) and find_classic(rows[0].cells[0]):
         read = _catalog_name
     else:
@@ -95,7 +98,10 @@ def forms_of_sheet(
     for row in rows:
         try:
             yield f"row {row.number}", read(row)
-        except InputError:
+        except InputError as error:
+            if order.keep_going:
+                yield f"row {row.number}", Malformed(error)
+                continue
             with at(faults, f"row {row.number}"):
                 raise
     faults.check()
@@ -109,8 +115,8 @@ def _filled_rows(sheet: Sheet) -> list[Row]:
     return rows
 
 
-def _headed(table: strategy_rows.HeadedTable, row: Row) -> Any:
-    return table.read(row.cells, row.number)
+def _headed(read: Callable[[list[str], int], Any], row: Row) -> Any:
+    return read(row.cells, row.number)
 
 
 def _catalog_name(row: Row) -> str:

@@ -8,11 +8,12 @@ import numpy as np
 from pydantic import TypeAdapter
 
 import reactive_core as rc
-from reactive_core import InputError, strategy_rows
+from reactive_core import InputError, TooLargeError, strategy_rows
 from reactive_core.checks import shown
 from reactive_core.errors import Faults, refuse
+from reactive_core.failures import Malformed
 from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.forms import q_table_hint
+from reactive_core.strategies.forms import plain_triple, q_table_hint
 from reactive_core.strategy_columns import CheckpointOptions
 from service.encoding import Document
 from service.files import dataframes, layouts
@@ -33,14 +34,18 @@ def read_strategies(
     order: str | None = None,
     logits: bool = False,
     checkpoints: CheckpointOptions | None = None,
+    keep_going: bool = False,
 ) -> Document:
-    """`strategies`, `warnings`, and `origins` if we saved the file."""
+    """Return a file's `strategies`, its `warnings`, and its `origins` if we saved it.
+
+    With `keep_going`, a `Malformed` takes the place of each strategy that is refused.
+    """
     if order:
         rc.from_vector([0] * 5, order=order)
     notes, origins = list[str](), list[Origin]()
     content, reading = (
         open_file(data, limits, layouts.rate, notes),
-        StrategyOptions(order, logits, checkpoints),
+        StrategyOptions(order, logits, checkpoints, keep_going),
     )
     if isinstance(content, Documents):
         placed = _of_json(content.lines, reading, limits, notes, origins)
@@ -51,7 +56,7 @@ def read_strategies(
     if not (pairs := list(placed)):
         raise refuse("the file holds no strategies")
     places, forms = zip(*pairs, strict=True)
-    strategies = _checked(list(forms), places)
+    strategies = (_checked_one_by_one if keep_going else _checked)(list(forms), places)
     names = tuple(map(name_of, strategies))
     origins = [origin._replace(names=origin.names or names) for origin in origins]
     return {"strategies": strategies, "warnings": notes, "origins": origins}
@@ -72,7 +77,22 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
             with at(faults, places[int(fault.path[0])]):
                 raise InputError([fault.at(*fault.path[1:])]) from None
         raise InputError(faults) from None
+    except TooLargeError as error:
+        place = f"{places[int(error.path[0])]}: " if error.path else ""
+        raise TooLargeError(error.limit, place + error.detail) from None
     return list(checked.tolist() if isinstance(checked, np.ndarray) else checked)
+
+
+def _checked_one_by_one(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
+    def checked(form: Any, place: str) -> Any:
+        if isinstance(form, Malformed):
+            return Malformed(refuse(f"{place}: {form.error}".replace("\n", "; ")), form.name)
+        try:
+            return form if plain_triple(form) else _checked([form], (place,))[0]
+        except (InputError, TooLargeError) as error:
+            return Malformed.replacing(form, error)
+
+    return list(map(checked, forms, places))
 
 
 def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
@@ -94,9 +114,18 @@ def _in_order(placed: Placed, order: StrategyOptions) -> Placed:
     for place, form in placed:
         if order.labels:
             with at(faults, place):
-                form = rc.from_vector(form, order=order.labels, logits=order.logits).to_dict()
+                form = _from_vector(form, order)
         yield place, form
     faults.check()
+
+
+def _from_vector(vector: Any, order: StrategyOptions) -> Any:
+    try:
+        return rc.from_vector(vector, order=order.labels, logits=order.logits).to_dict()
+    except InputError as error:
+        if order.keep_going:
+            return Malformed(error)
+        raise
 
 
 def _of_json(

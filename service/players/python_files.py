@@ -26,6 +26,7 @@ from reactive_core.black_box.player import Mover, Player
 from reactive_core.checks import suggestion
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, Fault, refuse
+from reactive_core.failures import Malformed
 from reactive_core.games import Game
 from service.players import calls
 from service.players.conventions import OTHER_SIGNATURES, Convention, for_flags
@@ -144,9 +145,8 @@ class FilePlayer(Player):
 
 
 class Found(NamedTuple):
-    players: list[FilePlayer | rc.Strategy]
-    failures: list[InputError]
-    """Of the variables that should have been players."""
+    players: list[FilePlayer | rc.Strategy | Malformed]
+    """A `Malformed` stands for a player that could not be made, or for a file that did not run."""
     notes: list[str]
 
 
@@ -158,7 +158,10 @@ def players_in(argument: str, convention: Convention, timeout: float) -> Found:
         file = _File(path := Path(parts[1]).resolve(), path.read_bytes())
     except OSError as error:
         raise refuse(f"{parts[1]}: {error.strerror}") from None
-    found, values = Found([], [], []), vars(_module(file))
+    try:
+        found, values = Found([], []), vars(_module(file))
+    except InputError as error:
+        return Found([Malformed(error, argument)], [])
     defined, others = _defined(_module(file), convention)
     variables = [parts[2]] if parts[2] else values.get("__all__") or defined
     why = (
@@ -180,7 +183,7 @@ def players_in(argument: str, convention: Convention, timeout: float) -> Found:
         try:
             player = _player(file, variable, convention)
         except InputError as error:
-            found.failures.append(error)
+            found.players.append(Malformed(error, variable))
         else:
             if not isinstance(player, rc.Strategy):
                 player = FilePlayer(str(player.name), file, variable, convention, timeout)

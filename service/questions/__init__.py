@@ -14,6 +14,7 @@ from service.questions import (
     evolution,
     gradient,
     grid,
+    matchups,
     means,
     mixture,
     replicator,
@@ -29,6 +30,7 @@ from service.questions.question import Question
 QUESTIONS: tuple[Question[Any], ...] = (
     means.QUESTION,
     means.BATCH,
+    matchups.QUESTION,
     gradient.QUESTION,
     stationary.QUESTION,
     grid.QUESTION,
@@ -36,6 +38,7 @@ QUESTIONS: tuple[Question[Any], ...] = (
     statistics.QUESTION,
     tournament.QUESTION,
     audit.QUESTION,
+    audit.BATCH,
     evolution.QUESTION,
     replicator.QUESTION,
     residents.QUESTION,

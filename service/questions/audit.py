@@ -11,14 +11,15 @@ import reactive_core as rc
 from reactive_core import naming
 from reactive_core.display import View, document_of
 from reactive_core.naming import label
-from reactive_core.questions.audit import AUDIT_FIGURES, audit_each, audit_view
+from reactive_core.questions.audit import AUDIT_FIGURES, audit_view
+from reactive_core.questions.audit_batch import audit_batch_view
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import Asked, Picture, Point, Question, Tables, ask
-from service.schemas.answers import Computed, Named, Output, Value
+from service.questions.question import Asked, Picture, Point, Question, Tables, ask, check_batch
+from service.schemas.answers import Computed, Failure, Named, Output, Value, Values, failures_field
 from service.schemas.base import Input, example, plain
 from service.schemas.conditions import ConditionArguments, with_conditions_of
-from service.schemas.strategies import Automaton, Strategies, Strategy, name_of
+from service.schemas.strategies import Automaton, BatchOfStrategies, Strategy, name_of
 from service.tables import Table, each_warning_once
 
 if TYPE_CHECKING:
@@ -32,8 +33,8 @@ class AuditRequest(Input):
 
 
 @with_conditions_of(rc.audit)
-class AuditEachRequest(Input):
-    strategies: Strategies = Field(description="The strategies to audit, each by itself.")
+class AuditBatchRequest(BatchOfStrategies):
+    model_config = example(strategies=["tit_for_tat", "grim", [1, 0.9, 0.2]], rounds=10)
 
 
 class Line(Output):
@@ -78,18 +79,51 @@ class AuditResponse(Named, Computed):
         return audit_view({"name": self._name} | self._document())
 
 
+def _column(name: str) -> Any:
+    return Field(description=AuditResponse.model_fields[name].description)
+
+
+class AuditBatchResponse(Computed):
+    """Each number and flag of an audit as a list, in input order. Those of a failure are null."""
+
+    names: list[str | None] = Field(description="Of the strategies. Null where one has no name.")
+    self_score: Values = _column("self_score")
+    best_response_score: Values = _column("best_response_score")
+    score_against_best_response: Values = Field(
+        description="The strategy's score against an opponent who scores the most."
+    )
+    exploitability: Values = _column("exploitability")
+    guaranteed_score: Values = _column("guaranteed_score")
+    worst_deficit: Values = _column("worst_deficit")
+    nash: list[bool | None] = _column("nash")
+    rival: list[bool | None] = _column("rival")
+    partner: list[bool | None] = _column("partner")
+    exact: list[bool | None] = _column("exact")
+    failures: list[Failure] = failures_field()
+
+    def _view(self) -> View:
+        return audit_batch_view(self._document())
+
+
 def _answer(request: AuditRequest) -> Document:
     return _document(ask(rc.audit, request))
 
 
-def answer_each(request: AuditEachRequest, **how: Any) -> Document:
+def answer_each(request: AuditBatchRequest, **how: Any) -> Document:
+    """Return the batch's answer for the command, which also lists each whole audit."""
     fields = plain(request)
-    audits = audit_each(fields.pop("strategies"), **fields, **how)
-    return {
-        "audits": [{"name": a.name} | _document(document_of(a)) for a in audits],
+    del fields["classics"]
+    batch = rc.audit_batch(fields.pop("strategies"), **fields, **how)
+    failed = dict.fromkeys(AuditResponse.model_fields) | {"warnings": ()}
+    audits: list[Document] = [
+        {"name": name} | (_document(document_of(audit)) if audit else failed)
+        for name, audit in zip(batch.names, batch.audits, strict=True)
+    ]
+    return document_of(batch) | {
+        "audits": audits,
         "warnings": [
-            *each_warning_once((label(a.name, i), a.warnings) for i, a in enumerate(audits)),
-            *naming.of_shared_names({i: audit.name for i, audit in enumerate(audits)}),
+            *each_warning_once((label(a["name"], i), a["warnings"]) for i, a in enumerate(audits)),
+            *naming.of_shared_names(dict(enumerate(batch.names))),
         ],
     }
 
@@ -131,7 +165,8 @@ def _flat(document: Document) -> Table:
 def _points(document: Document, fields: Document) -> Iterator[Point]:
     audits = document.get("audits") or [document | {"name": name_of(fields["strategy"])}]
     for i, audit in enumerate(audits):
-        yield Point("Exploitability", label(audit["name"], i), audit["exploitability"])
+        if audit["exact"] is not None:
+            yield Point("Exploitability", label(audit["name"], i), audit["exploitability"])
 
 
 def _drawing() -> Drawing:
@@ -153,6 +188,16 @@ QUESTION = Question(
     own_answer=_answer,
 )
 
+BATCH = Question(
+    name="audit_batch",
+    summary="The audits of many strategies, as one list for each number and flag.",
+    tag="Verdicts",
+    function=rc.audit_batch,
+    request=AuditBatchRequest,
+    response=AuditBatchResponse,
+    check_size=check_batch,
+)
+
 
 def audit(
     strategy: StrategyLike, /, **conditions: Unpack[ConditionArguments]
@@ -162,6 +207,8 @@ def audit(
 
 
 def verdict(audit: Document) -> str:
+    if audit["exact"] is None:
+        return "failed"
     nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit["nash"]]
     rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit["rival"]]
     words = ["partner" if audit["partner"] else nash, rival]

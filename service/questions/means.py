@@ -13,18 +13,26 @@ from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.conditions import Conditions, conditions_taken_by
+from reactive_core.failures import FailureLog
 from reactive_core.metrics import METRICS
 from reactive_core.naming import first_few, label
+from reactive_core.questions.batches import read_entrant, without_malformed
 from reactive_core.questions.sampled import check_nobody_learns, for_each_player
-from reactive_core.round_robin.entrants import Entrants
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.round_robin.entrants import Entrants, placed_at
 from reactive_core.strategies.forms import StrategyLike
 from service.encoding import Document
-from service.questions.question import Asked, Point, Question, Tables, check_count
-from service.schemas.answers import Averaged, MetricLists, Metrics, WithMetrics
+from service.questions.question import Asked, Point, Question, Tables, check_batch
+from service.schemas.answers import (
+    Averaged,
+    Failure,
+    MetricLists,
+    Metrics,
+    WithMetrics,
+    failures_field,
+)
 from service.schemas.base import Input, example, plain
 from service.schemas.conditions import MeansArguments, with_conditions_of
-from service.schemas.strategies import Classics, Strategies, Strategy, name_of
+from service.schemas.strategies import BatchOfStrategies, Strategy, name_of
 from service.tables import Table, accuracy, of_metrics
 
 
@@ -71,12 +79,10 @@ def means(strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]) -> As
 
 
 @with_conditions_of(rc.reactive_means)
-class BatchRequest(Input):
+class BatchRequest(BatchOfStrategies):
     model_config = example(
         strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
     )
-    strategies: Strategies = Field(description="The strategies to judge, of any kinds.")
-    classics: Classics = False
 
 
 class BatchResponse(WithMetrics, Averaged):
@@ -84,6 +90,7 @@ class BatchResponse(WithMetrics, Averaged):
     names: list[str | None] | None = Field(
         None, description="Of the strategies, in that order. Null if none has a name."
     )
+    failures: list[Failure] = failures_field()
 
 
 def _batch_tables(document: Document) -> Iterator[Table]:
@@ -113,9 +120,7 @@ BATCH = Question(
     response=BatchResponse,
     tables=Tables(_batch_tables, _batch_flat),
     points=_points,
-    check_size=lambda request, limits: check_count(
-        request.strategies, limits, "max_batch", "send them in several batches"
-    ),
+    check_size=check_batch,
 )
 
 
@@ -140,14 +145,20 @@ def _played_answer(
     fields = plain(request)
     del fields["classics"]
     conditions = Conditions.of_fields(fields)
-    entrants = Entrants.of(fields.pop("strategies"), conditions.game)
+    failures = FailureLog(fields["keep_going"])
+    entries, _ = without_malformed(fields.pop("strategies"), failures, read_entrant)
+    entrants = Entrants.of(entries, conditions.game)
     if entrants.played:
         check_nobody_learns(conditions.with_learning(fields.get("learning", 0)))
     # Without their names and notes, since the entrants' warnings number them among all.
-    exact = rc.reactive_means(StrategyArray.joined([entrants.exact]), **fields, executor=executor)
-    names, metrics = entrants.names(), {name: np.empty(entrants.size) for name in exact}
+    sound = failures.remaining(entrants.exact_indices)
+    indices = entrants.exact_indices[sound]
+    with placed_at(indices.tolist()):
+        exact = rc.reactive_means(entrants.exact.subset(sound), **fields, executor=executor)
+    failures.extend(exact.failures, indices)
+    names, metrics = entrants.names(), {name: np.full(entrants.size, np.nan) for name in exact}
     for name, values in metrics.items():
-        values[entrants.exact_indices] = exact[name]
+        values[indices] = exact[name]
     intervals: dict[str, list[Any]] = {name: [None] * len(names) for name in exact}
     error, notes = dict(exact.error), dict[str, list[str]]()
     taken = {key: fields[key] for key in conditions_taken_by(rc.sample_means) if key in fields}
@@ -167,6 +178,7 @@ def _played_answer(
         "names": names,
         "method": "mixed" if len(entrants.exact) else "sampled",
         "error": error,
+        "failures": failures.listed(),
         "game": exact.game,
         "warnings": [*told, *first_few(own, "player")],
     }

@@ -114,5 +114,10 @@ def check_count(
         raise rc.TooLargeError(limit, f"{detail}; {advice}")
 
 
+def check_batch(request: Any, limits: Limits) -> None:
+    """Refuse a batch that has more strategies than one request may."""
+    check_count(request.strategies, limits, "max_batch", "send them in several batches")
+
+
 def check_players(request: Any, limits: Limits) -> None:
     check_count(request.strategies, limits, "max_players")

@@ -140,6 +140,18 @@ class Averaged(Computed):
     )
 
 
+class Failure(Output):
+    """A strategy of a batch that was not answered."""
+
+    index: int = Field(description="Its place in `strategies`, from 0.")
+    detail: str = Field(description="What is wrong with it.")
+
+
+def failures_field() -> Any:
+    """Return the field `failures` of a batch's answer. An older service sends none."""
+    return Field([], description="With `keep_going`, the strategies that failed, in order.")
+
+
 class Named(Answer):
     """An answer about one strategy; the client adds the name, which the service does not repeat."""
 
@@ -187,5 +199,9 @@ class Problem(Output):
     title: str = Field(description="The name of the status.")
     status: int = Field(description="The HTTP status.")
     detail: str = Field(description="What went wrong.")
-    errors: list[Mistake] = Field([], description="With 422, the mistakes: the first 20 at most.")
+    errors: list[Mistake] = Field(
+        [],
+        description="With 422, the mistakes: the first 20 at most. With 413, the strategy that is "
+        "past the limit, if one of several is.",
+    )
     limit: str | None = Field(None, description="With 413, the name of the limit.")

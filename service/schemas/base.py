@@ -23,7 +23,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from reactive_core import InputError
+from reactive_core import InputError, TooLargeError
 from reactive_core.arrays import spans
 from reactive_core.checks import not_a_probability, shown, suggestion
 from reactive_core.errors import MOST_FAULTS, Fault
@@ -74,7 +74,7 @@ def as_list(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
         try:
             items += validate(value[span])
         except ValidationError as error:
-            faults += [f.at(span.start + int(f.path[0]), *f.path[1:]) for f in _faults(error)]
+            faults += [f.at(span.start + int(f.path[0]), *f.path[1:]) for f in faults_in(error)]
             if len(faults) >= MOST_FAULTS:
                 break
     if faults:
@@ -200,8 +200,13 @@ def _fault(error: ErrorDetails) -> Fault:
     return Fault(path, _detail(error), context.get("code"))
 
 
-def _faults(error: ValidationError) -> list[Fault]:
-    return list(map(_fault, error.errors(include_url=False)[:MOST_FAULTS]))
+def faults_in(error: ValidationError) -> list[Fault]:
+    """Return pydantic's errors as the core's faults, or raise a `TooLargeError` that it wrapped."""
+    errors = error.errors(include_url=False)
+    for cause in (each.get("ctx", {}).get("error") for each in errors):
+        if isinstance(cause, TooLargeError):
+            raise cause from None
+    return list(map(_fault, errors[:MOST_FAULTS]))
 
 
 Checked = TypeVar("Checked")
@@ -214,7 +219,7 @@ def parse(schema: type[Checked] | TypeAdapter[Checked], data: object) -> Checked
             return schema.validate_python(data)
         return cast(Checked, cast(type[BaseModel], schema).model_validate(data))
     except ValidationError as error:
-        raise InputError(_faults(error)) from None
+        raise InputError(faults_in(error)) from None
 
 
 def default_of(question: Callable[..., object], argument: str) -> Any:

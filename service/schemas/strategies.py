@@ -1,21 +1,30 @@
 """The forms of a strategy."""
 
 import contextlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from itertools import chain
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, Tag, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import (
+    AfterValidator,
+    Field,
+    Tag,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 from typing_extensions import TypeAliasType
 
-from reactive_core import InputError
+from reactive_core import InputError, costs, work
 from reactive_core.arrays import Floats, spans
 from reactive_core.checks import probabilities, shown, suggestion
 from reactive_core.errors import Fault
+from reactive_core.failures import Malformed
 from reactive_core.strategies.catalog import named as classic
 from reactive_core.strategies.forms import KINDS as STRATEGY_KINDS
-from reactive_core.strategies.forms import not_a_triple
+from reactive_core.strategies.forms import not_a_triple, plain_triple
 from service.schemas.base import (
     Flag,
     Input,
@@ -27,6 +36,7 @@ from service.schemas.base import (
     Whole,
     as_list,
     branched,
+    faults_in,
     invalid,
     sized,
     tag,
@@ -205,6 +215,31 @@ def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     return np.concatenate(arrays) if arrays else as_list(forms, validate)
 
 
+def each_checked(forms: list[Any], validate: Callable[[list[Any]], Any]) -> list[Any]:
+    """Check the forms one by one, and put a `Malformed` in the place of each that is refused.
+
+    `validate` checks a list of strategies, and raises pydantic's error.
+    """
+
+    def checked(form: Any) -> Any:
+        if isinstance(form, Malformed) or plain_triple(form):
+            return form
+        try:
+            return validate([form])[0]
+        except ValidationError as error:
+            work.spend(costs.REFUSING_A_STRATEGY)
+            faults = [fault.at(*fault.path[1:]) for fault in faults_in(error)]
+            return Malformed.replacing(form, InputError(faults))
+
+    return list(map(checked, forms))
+
+
+def _batch(forms: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    if info.data.get("keep_going"):
+        return each_checked(forms if type(forms) is list else [forms], validate)
+    return _strategies(forms, validate)
+
+
 Groups = Annotated[
     dict[str, ListOf[Text]] | None,
     Field(
@@ -216,8 +251,24 @@ Classics = Annotated[Flag, Field(description="Whether to add the catalog's strat
 Strategies = Annotated[list[Strategy], WrapValidator(_strategies)]
 
 
+class BatchOfStrategies(Input):
+    """The fields that every batch has. `keep_going` comes first, since it says how to read them."""
+
+    keep_going: Flag = Field(
+        False,
+        description="If true, a strategy that is malformed, or past a limit by itself, gets null "
+        "values and an entry in `failures`, and the others are answered.",
+    )
+    strategies: Annotated[list[Strategy], WrapValidator(_batch)] = Field(
+        description="The strategies to judge, of any kinds."
+    )
+    classics: Classics = False
+
+
 def name_of(form: object) -> str | None:
     """Of a strategy in its JSON form."""
+    if isinstance(form, Malformed):
+        return form.name
     if isinstance(form, str):
         return classic(form).name
     return form.get("name") if isinstance(form, dict) else None

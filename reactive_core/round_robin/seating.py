@@ -1,0 +1,66 @@
+"""Play sampled matches between entrants, by giving each of them its seats in one simulation."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from reactive_core.arrays import Bools, Floats, Ints
+from reactive_core.black_box import simulation
+from reactive_core.black_box.player import Mover, Player
+from reactive_core.conditions import Conditions
+from reactive_core.errors import within
+from reactive_core.round_robin.entrants import Entrants
+
+
+def play_matches(
+    entrants: Entrants,
+    pairs: Ints,
+    repetitions: int,
+    conditions: Conditions,
+    rng: np.random.Generator,
+) -> Bools:
+    """Play each pair that many times, and return the moves as played, True for C.
+
+    A player's failure is placed at its index among the `strategies`.
+
+    pairs:   (2, pair), the indices of the entrants
+    returns: (2, round, match), with each pair's repetitions next to each other
+    """
+    played = entrants.played
+    entrant_by_seat = pairs.repeat(repetitions, axis=1).ravel()
+    by_identity = defaultdict(list)
+    for i in np.intersect1d(pairs, list(played)).tolist():
+        by_identity[played[i].identity].append(i)
+    held, seated = [], []
+    for indices in by_identity.values():
+        held.append(seats := np.flatnonzero(np.isin(entrant_by_seat, indices)))
+        mover = _placed_mover(played[indices[0]], indices[0], len(seats), conditions, rng)
+        seated.append((len(seats), mover))
+    if len(seats := np.flatnonzero(np.isin(entrant_by_seat, entrants.exact_indices))):
+        held.append(seats)
+        members = entrants.exact_indices.searchsorted(entrant_by_seat[seats])
+        seated.append((len(seats), simulation.exact_mover(entrants.exact, members, rng)))
+    places = np.argsort(np.concatenate(held)).reshape(2, -1)
+    rounds = len(simulation.round_weights(conditions))
+    moves = simulation.play(seated, places, rounds, conditions.noise, rng)
+    for i, *_ in by_identity.values():
+        if played[i].batched:  # It may not have been screened.
+            with within("strategies", i):
+                played[i].check_reading(conditions)
+    return moves
+
+
+def _placed_mover(
+    player: Player, index: int, seats: int, conditions: Conditions, rng: np.random.Generator
+) -> Mover:
+    """Return its mover, whose failures name its index, since its name may be only `<lambda>`."""
+    with within("strategies", index):
+        mover = player.mover(seats, conditions, rng)
+
+    def move(own: Bools, other: Bools) -> Floats:
+        with within("strategies", index):
+            return mover(own, other)
+
+    return move
