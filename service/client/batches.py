@@ -12,7 +12,6 @@ import orjson
 
 import reactive_core as rc
 from reactive_core.arrays import spans
-from reactive_core.blocks import Progress
 from reactive_core.failures import Malformed
 from reactive_core.naming import first_few
 from reactive_core.opponents import Distribution
@@ -21,7 +20,7 @@ from service.client import wire
 from service.client.errors import InputError
 from service.client.joining import Batch, join
 from service.client.parts import Candidates, Splitter
-from service.client.plans import Plan, noted
+from service.client.plans import Plan, Progress, noted
 from service.client.wire import as_json, plain
 from service.questions.audit import AuditBatchResponse
 from service.questions.matchups import MatchupsResponse

@@ -13,9 +13,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
-from reactive_core.blocks import Progress
 from service.client.errors import ServiceError, TooLargeError
-from service.client.plans import Call, Model, Plan, first_outcome, parsed, posted
+from service.client.plans import Call, Model, Plan, Progress, first_outcome, parsed, posted
 from service.client.wire import as_json
 from service.schemas.answers import Mistake
 

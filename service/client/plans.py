@@ -7,7 +7,7 @@ a list of all the calls that should be in flight. It is then sent the `Outcome` 
 from __future__ import annotations
 
 import json
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -39,6 +39,7 @@ class Call:
 
 Plan: TypeAlias = Generator[Call | list[Call], Any, Answer]
 Outcome: TypeAlias = tuple[Call, bytes | ServiceError]
+Progress: TypeAlias = Callable[[float], None]
 
 
 def first_outcome(calls: list[Call], concurrency: int) -> Plan[Outcome]:
