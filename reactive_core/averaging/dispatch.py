@@ -62,8 +62,7 @@ def average(
     allowance = work.allowance(len(members)) if allowance is None else allowance
     if work.is_limited() and not isinstance(opponents, Population):
         _expect_large_groups(others, opponents, conditions, selection)
-    guesses = [_guess_for_each(g, opponents, conditions, tolerance) for g in others]
-    each = np.repeat(guesses, [len(g.members) for g in others])
+    each = _guess_member_costs(players, others, opponents, conditions, tolerance)
     tasks = (
         blocks.Block(
             cost, chosen, (players.subset(chosen), opponents, conditions, selection, allowance)
@@ -91,9 +90,31 @@ def total_cost_guess(
     players: StrategyArray, opponents: Distribution, conditions: Conditions, tolerance: float
 ) -> float:
     _, others = _by_method(players, opponents, conditions)
-    return sum(
-        len(g.members) * _guess_for_each(g, opponents, conditions, tolerance) for g in others
-    )
+    if not others:
+        return 0.0
+    return float(_guess_member_costs(players, others, opponents, conditions, tolerance).sum())
+
+
+def _guess_member_costs(
+    players: StrategyArray,
+    groups: list[Group],
+    opponents: Distribution,
+    conditions: Conditions,
+    tolerance: float,
+) -> Floats:
+    """Return a low guess at the operations for each member of these groups, group by group."""
+    sizes = [len(g.members) for g in groups]
+    guesses = [_guess_for_each(g, opponents, conditions, tolerance) for g in groups]
+    as_chains = np.repeat(guesses, sizes)
+    if conditions.noise or not isinstance(opponents, Population):
+        return as_chains
+    # A deterministic strategy needs no chain against the deterministic opponents.
+    others, weights = finite.members(opponents)
+    is_path = others.is_deterministic[weights > 0]
+    each_path = [costs.least_for_path(g.transitions.states, conditions.rounds) for g in groups]
+    mixed = is_path.sum() * np.repeat(each_path, sizes) + (1 - is_path.mean()) * as_chains
+    members = np.concatenate([g.members for g in groups])
+    return np.where(players.is_deterministic[members], mixed, as_chains)
 
 
 def _guess_for_each(
@@ -122,7 +143,7 @@ def cost_guess(
             max(states, finite.transitions_of(opponents).states), conditions.rounds
         )
     players, weights = finite.members(opponents)
-    states = max(states, min(g.transitions.states for g in players.groups))
+    states = max(states, players.fewest_states)
     return int(np.count_nonzero(weights)) * costs.least_for_pair(states, conditions.rounds)
 
 

@@ -1,7 +1,9 @@
 """Exact play of pairs of strategies, many pairs at once.
 
 Each strategy is a Moore machine, so a match is a Markov chain on the pairs of their states. Every
-metric is a sum over that chain's states, weighted by how much of the match is spent in each.
+metric is a sum over that chain's states, weighted by how much of the match is spent in each. If
+both machines are deterministic and there is no noise, the match is a single path that ends in a
+cycle, and the same sums are taken along that path.
 
     search      finds the joint states that a pair can reach
     joint       is their chain, with the sums over it
@@ -11,7 +13,8 @@ metric is a sum over that chain's states, weighted by how much of the match is s
     measures    turns sums into metrics
     openings    averages those over the opponent's opening, which it may have learned
     solvers     plays a batch of matches between machines with fixed transitions
-    pairs       sorts any list of pairs into such batches
+    paths       plays deterministic pairs without noise, which need no chain
+    pairs       sends any list of pairs to `paths`, or sorts them into batches for `solvers`
     single_pair follows one pair round by round, and asks whether its opening matters
     rewards     writes the linear measures as what each round earns
     gradients   differentiates those by the first player's chances

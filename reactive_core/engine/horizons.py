@@ -21,7 +21,7 @@ from reactive_core.engine.joint import Chances, JointChain
 from reactive_core.engine.measures import Measured
 from reactive_core.markov.wide import Numbers, RangeGuard, zeros
 
-_RAREST_MOVE = 1e-130
+RAREST_MOVE = 1e-130
 """Outside the long run, weights far below this are lost. That harms no sum, but may a ratio."""
 
 
@@ -38,7 +38,7 @@ def with_rounds_or_discount(
         first, weights = chances.first / (rounds - 1), early / (rounds - 1)
     else:
         discount = conditions.discount or 0.0
-        # No pivot is below 1 - discount, so what underflows is far below `_RAREST_MOVE`.
+        # No pivot is below 1 - discount, so what underflows is far below `RAREST_MOVE`.
         visits = joint.chain.visits(
             discount * probabilities, 1 - discount, start, RangeGuard(start.shape[2])
         )
@@ -102,7 +102,7 @@ def _of_replies(
     measured: Measured = {}
     if not measures.OF_REPLIES.isdisjoint(wanted):
         replies = joint.own_replies.counted(chances.own, rounds)
-        measured = measures.of_replies(replies, wanted, 0 if first is None else _RAREST_MOVE)
+        measured = measures.of_replies(replies, wanted, 0 if first is None else RAREST_MOVE)
     if "opponent_reciprocity" in wanted:
         measured |= measures.of_opponent_replies(joint.other_replies.counted(chances.other, rounds))
     return measured

@@ -29,7 +29,7 @@ from reactive_core.markov.graphs import summation
 from reactive_core.markov.wide import Numbers, RangeGuard, Wide, apply, independent
 from reactive_core.strategies.moore import MIRROR
 
-_MOST_STATES_TO_KEEP = 50
+MOST_STATES_TO_KEEP = 50
 """Of the two machines, multiplied."""
 
 
@@ -129,7 +129,7 @@ def joint_chain(own: PlayerGraph, other: PlayerGraph, forced: Container[str]) ->
     Small chains take longer to build than to solve, so the latest are kept, free of charge.
     """
     marks = tuple(outcome in forced for outcome in OUTCOMES)
-    if own.transitions.states * other.transitions.states > _MOST_STATES_TO_KEEP:
+    if own.transitions.states * other.transitions.states > MOST_STATES_TO_KEEP:
         return JointChain(own, other, np.array(marks))
     return _kept(own, other, marks)
 

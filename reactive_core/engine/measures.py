@@ -59,6 +59,17 @@ def averaged(
             yield opening.of_ratio(ends, weights)
 
 
+def store_averaged(
+    measured: Measured, wanted: Sequence[str], conditions: Conditions, out: Floats
+) -> None:
+    """Write the `averaged` measures into `out`, (measure, pair, batch), clipped to 0 to 1."""
+    for row, values in zip(out, averaged(measured, wanted, conditions), strict=True):
+        if isinstance(values, float):
+            row[:] = values
+        else:
+            values.clip(0, 1, out=row)
+
+
 def _ratios(names: Sequence[str], parts: Numbers, wholes: Numbers) -> Measured:
     """Their means are NaN where the whole is 0. One whole may serve all the parts."""
     with np.errstate(invalid="ignore"):

@@ -88,7 +88,8 @@ class Learned(Uniform):
     def share_above_zero(self, ends: Floats) -> Floats:
         length = super().share_above_zero(ends)
         # The stretch begins at the better end. From there the density falls at this rate.
-        rate = np.where(ends[..., 0, :] > ends[..., 1, :], self._tilt, -self._tilt)
+        # An opponent with a given opening has one start, which is then both ends.
+        rate = np.where(ends[..., 0, :] > ends[..., -1, :], self._tilt, -self._tilt)
         return length * _mean_decay(rate * length) / _mean_decay(rate)
 
 

@@ -1,7 +1,8 @@
 """Play any list of matches, by sorting them into batches.
 
-Many matches with the same transitions become a batch on one chain. The small ones left over
-become the `pair`s of one large chain, so that none of them pays for numpy calls of its own.
+Deterministic pairs without noise go to `paths`. Of the others, many matches with the same
+transitions become a batch on one chain. The small ones left over become the `pair`s of one large
+chain, so that none of them pays for numpy calls of its own.
 """
 
 from __future__ import annotations
@@ -10,8 +11,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from reactive_core.arrays import Floats, Ints
+from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.conditions import Conditions
+from reactive_core.engine.joint import MOST_STATES_TO_KEEP
+from reactive_core.engine.paths import play_paths
 from reactive_core.engine.search import ONLY, PlayerGraph
 from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
 from reactive_core.strategies.array import Group, StrategyArray
@@ -30,15 +33,15 @@ def play_pairs(
     wanted: Sequence[str],
 ) -> Floats:
     """(measure, match), where match i is `own_member[i]` against `other_member[i]`."""
-    if len(own.groups) == 1 == len(other.groups):
-        values = _play_batch(
-            *_needed(own.groups[0], own_member),
-            *_needed(other.groups[0], other_member),
-            conditions,
-            wanted,
-        )
+    is_path = _is_path(own, own_member, other, other_member, conditions)
+    if is_path.any():
+        values = np.empty((len(wanted), len(own_member)))
+        for play, chosen in (play_paths, is_path), (play_chains, ~is_path):
+            if chosen.any():
+                matches = own, own_member[chosen], other, other_member[chosen]
+                values[:, chosen] = play(*matches, conditions, wanted)
     else:
-        values = _play_sorted(own, own_member, other, other_member, conditions, wanted)
+        values = play_chains(own, own_member, other, other_member, conditions, wanted)
 
     # A reactive strategy reports its own numbers, also for a move that the opponent never makes.
     for g, group in enumerate(own.groups):
@@ -48,6 +51,50 @@ def play_pairs(
                 intended = group.cooperate[state, strategy[in_group == g]]
                 values[wanted.index(name), in_group == g] = conditions.moves(intended)[0]
     return values
+
+
+def _is_path(
+    own: StrategyArray,
+    own_member: Ints,
+    other: StrategyArray,
+    other_member: Ints,
+    conditions: Conditions,
+) -> Bools:
+    """Return which matches are to be played as paths.
+
+    Matches that all share one small chain, as memory-one strategies do, are left to it. That chain
+    is cached, or has a closed form, so it is quicker still.
+    """
+    is_one_small_chain = (
+        len(own.groups) == 1 == len(other.groups)
+        and own.fewest_states * other.fewest_states <= MOST_STATES_TO_KEEP
+    )
+    if (
+        conditions.noise
+        or is_one_small_chain
+        or not (other.is_deterministic.any() and own.is_deterministic.any())
+    ):
+        return np.zeros(len(own_member), dtype=bool)
+    return own.is_deterministic[own_member] & other.is_deterministic[other_member]
+
+
+def play_chains(
+    own: StrategyArray,
+    own_member: Ints,
+    other: StrategyArray,
+    other_member: Ints,
+    conditions: Conditions,
+    wanted: Sequence[str],
+) -> Floats:
+    """Return (measure, match) like `play_pairs`, by solving every match as a Markov chain."""
+    if len(own.groups) == 1 == len(other.groups):
+        return _play_batch(
+            *_needed(own.groups[0], own_member),
+            *_needed(other.groups[0], other_member),
+            conditions,
+            wanted,
+        )
+    return _play_sorted(own, own_member, other, other_member, conditions, wanted)
 
 
 def _play_sorted(

@@ -62,6 +62,15 @@ class PlayerGraph:
         return hash(self._key)
 
 
+def too_many_joint_states() -> TooLargeError:
+    """Return the refusal of a pair with more than `MAX_ARCS` arcs."""
+    return TooLargeError(
+        "max_joint_states",
+        "a pair is past the limit max_joint_states: its joint states are linked in "
+        f"more than {MAX_ARCS} ways; give one of the two strategies fewer states",
+    )
+
+
 def possible_outcomes(own: PlayerGraph, a: Ints, other: PlayerGraph, b: Ints) -> Bools:
     """(outcome, joint), where the players are in the states `a` and `b`, each (joint,)."""
     return (own.possible[:, None, a] & other.possible[None, :, b]).reshape(4, -1)
@@ -127,11 +136,7 @@ def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStat
         counts = (own.transitions.bounds[row + 1] - first) * other_count
         listed += (total := int(counts.sum()))
         if listed > MAX_ARCS:
-            raise TooLargeError(
-                "max_joint_states",
-                "a pair is past the limit max_joint_states: its joint states are linked in "
-                f"more than {MAX_ARCS} ways",
-            )
+            raise too_many_joint_states()
         work.spend(costs.search_level(total))
         arc, place = fan_out(counts)
         i, j = np.divmod(place, other_count[arc])

@@ -86,12 +86,7 @@ class Solver(ABC):
         return self.play(own, own_strategy, other, other_strategy).reshape(-1, *shape)
 
     def _store(self, measured: Measured, out: Floats) -> None:
-        found = measures.averaged(measured, self._wanted, self._conditions)
-        for row, values in zip(out, found, strict=True):
-            if isinstance(values, float):
-                row[:] = values
-            else:
-                values.clip(0, 1, out=row)
+        measures.store_averaged(measured, self._wanted, self._conditions, out)
 
     def _spend(self, operations: float) -> None:
         work.spend(operations)

@@ -62,7 +62,13 @@ def _costs_of_a_match(players: StrategyArray, conditions: Conditions) -> Floats:
     group = players.places[0]
     usual = min(states[group].sum() / max(len(players), 1), _MOST_STATES_MET)
     building = states * costs.own_pair(usual, conditions.noise, conditions.rounds)
-    return np.asarray(np.where(is_rare, solving + building, solving)[group])
+    as_chain: Floats = np.where(is_rare, solving + building, solving)[group]
+    if conditions.noise or not players.is_deterministic.any():
+        return as_chain
+    # A deterministic player needs no chain against the other deterministic players.
+    as_path = np.array([costs.least_for_path(n, conditions.rounds) for n in states.tolist()])
+    share_of_paths = players.is_deterministic * players.is_deterministic.mean()
+    return np.asarray(share_of_paths * as_path[group] + (1 - share_of_paths) * as_chain)
 
 
 def exact_blocks(

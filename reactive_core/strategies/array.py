@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from numbers import Real
 from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.arrays import Floats, Ints, as_array, is_tensor
-from reactive_core.errors import Faults, InputError, refuse, within
+from reactive_core.arrays import Bools, Floats, Ints, as_array, is_tensor
+from reactive_core.errors import Faults, InputError, TooLargeError, refuse, within
 from reactive_core.naming import of_members
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple, q_table_hint
@@ -158,6 +159,8 @@ class StrategyArray:
                 others[i] = as_strategy(forms[i])
             except InputError as error:
                 faults.note(error, i)
+            except TooLargeError as error:
+                raise error.at(i) from None
         faults.check()
 
         by_transitions: dict[Transitions | None, list[int]] = {None: []}
@@ -204,6 +207,20 @@ class StrategyArray:
             places[1, group.members] = np.arange(len(group.members))
         return places
 
+    @cached_property
+    def fewest_states(self) -> int:
+        """Return the number of states of the smallest machine."""
+        return min(group.transitions.states for group in self.groups)
+
+    @cached_property
+    def is_deterministic(self) -> Bools:
+        """Return whether each member's moves and transitions are all certain: shape (members,)."""
+        certain = np.zeros(len(self), dtype=bool)
+        for members, transitions, cooperate, _ in self.groups:
+            if transitions.branching == 1:
+                certain[members] = (cooperate == cooperate.astype(bool)).all(axis=0)
+        return certain
+
     def strategies(self) -> list[Strategy]:
         """Each member as an object."""
         found = dict(self.objects)
@@ -220,10 +237,13 @@ class StrategyArray:
     def subset(self, members: Ints) -> StrategyArray:
         """Those members, numbered anew, without names or notes."""
         group, position = self.places[:, members]
+        order = np.argsort(group, kind="stable")
+        bounds = np.flatnonzero(np.diff(group[order], prepend=-1, append=-1))
         groups = []
-        for g in np.unique(group):
-            chosen = np.flatnonzero(group == g)
-            groups.append(self.groups[g].subset(position[chosen])._replace(members=chosen))
+        for start, stop in pairwise(bounds.tolist()):
+            chosen = order[start:stop]
+            _, transitions, cooperate, reactive = self.groups[group[chosen[0]]]
+            groups.append(Group(chosen, transitions, cooperate[:, position[chosen]], reactive))
         return StrategyArray(groups, {}, {})
 
     def laid_out(self, members: Ints) -> tuple[Transitions, Floats, Ints]:

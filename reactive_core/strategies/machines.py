@@ -14,6 +14,7 @@ from reactive_core.limits import MAX_STATES
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.moore import MooreMachine, Transitions
 
+_MOVES = "C", "D"
 _ROUNDING = 5e-5 + 1e-12
 """The most that rounding to four decimals changes an entry."""
 
@@ -21,7 +22,9 @@ _ROUNDING = 5e-5 + 1e-12
 def _check_states(count: int) -> None:
     if count > MAX_STATES:
         raise TooLargeError(
-            "max_states", f"the machine has {count} states, past the limit max_states, {MAX_STATES}"
+            "max_states",
+            f"the machine has {count} states, past the limit max_states, {MAX_STATES}; "
+            "remove states that it cannot reach, or merge states that play alike",
         )
 
 
@@ -43,7 +46,7 @@ class Transition(NamedTuple):
 
 def _move(value: object, key: str) -> str:
     # By str(), so that Axelrod's actions pass too.
-    if (move := str(value)) not in ("C", "D"):
+    if (move := str(value)) not in _MOVES:
         raise refuse(f"{checks.shown(value)} is not a move; write C or D", key)
     return move
 
@@ -53,11 +56,15 @@ def _transition(row: Any) -> Transition:
         given = Transition(**row) if isinstance(row, Mapping) else Transition(*row)
     except TypeError:
         raise refuse("a transition needs exactly state, opponent, next_state and move") from None
+    state, opponent, next_state, move = given
+    is_plain = type(state) is type(next_state) is int and type(opponent) is type(move) is str
+    if is_plain and opponent in _MOVES and move in _MOVES:
+        return given  # Nearly every row needs no conversion, and a batch has many thousands.
     return Transition(
-        checks.whole(given.state, "state"),
-        _move(given.opponent, "opponent"),
-        checks.whole(given.next_state, "next_state"),
-        _move(given.move, "move"),
+        checks.whole(state, "state"),
+        _move(opponent, "opponent"),
+        checks.whole(next_state, "next_state"),
+        _move(move, "move"),
     )
 
 
@@ -112,14 +119,14 @@ class FSM(Strategy):
         states = dict.fromkeys(row.state for row in rows)
         _check_states(len(states))
         for state in states:
-            for move in "CD":
+            for move in _MOVES:
                 if (state, move) not in place:
                     faults.add(f"state {state} has no transition after {move}", "transitions")
         if initial_state not in states:
             faults.add(f"state {initial_state} has no transitions", "initial_state")
-        first_mention = {row.next_state: i for i, row in reversed(list(enumerate(rows)))}
-        for state in sorted(first_mention.keys() - states.keys() - {initial_state}):
-            path = "transitions", first_mention[state], "next_state"
+        next_states = [row.next_state for row in rows]
+        for state in sorted(set(next_states) - states.keys() - {initial_state}):
+            path = "transitions", next_states.index(state), "next_state"
             faults.add(f"state {state} has no transitions", *path)
         faults.check()
         return {"p0": p0, "initial_state": initial_state, "transitions": tuple(rows)}
@@ -129,7 +136,8 @@ class FSM(Strategy):
         # A state of the automaton is a state of the machine with the move made on entering it.
         index = {entered: i + 1 for i, entered in enumerate(dict.fromkeys(rows.values()))}
         labels = [self.initial_state, *(state for state, _ in index)]
-        successors = np.array([[index[rows[state, move]] for move in "CDCD"] for state in labels])
+        by_opponent = np.array([index[rows[state, move]] for state in labels for move in _MOVES])
+        successors = by_opponent.reshape(-1, 2).take([0, 1, 0, 1], axis=1)
         cooperate = np.array([self.p0, *(move == "C" for _, move in index)])
         return MooreMachine(Transitions.deterministic(successors), cooperate[:, None])
 
