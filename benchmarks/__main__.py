@@ -7,8 +7,10 @@ import sys
 
 SUITES = (
     "peers",
+    "matchups",
     "everyday",
     "serving",
+    "batches",
     "scaling",
     "limits",
     "logs",
