@@ -6,7 +6,7 @@ ones. A weighted sum commutes with averaging, so it is formed last, from pairs a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -240,7 +240,7 @@ def select(
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Selection:
     """Check the arguments that say what is measured, and how closely."""
-    names = DEFAULT_METRICS if metrics is None else _checked_names(metrics)
+    names = DEFAULT_METRICS if metrics is None else checked_names(metrics)
     tolerance = checked("tolerance", tolerance)
     if opponent_payoffs is None:
         return _selection(names, game, game, tolerance)
@@ -250,15 +250,17 @@ def select(
     return _selection(names, game, checked("opponent_payoffs", opponent_payoffs), tolerance)
 
 
-def _checked_names(metrics: str | Iterable[str]) -> tuple[str, ...]:
-    """A name given twice counts once."""
+def checked_names(
+    metrics: str | Iterable[str], known: Collection[str] = METRICS
+) -> tuple[str, ...]:
+    """Return the names, which must all be `known`. A name given twice counts once."""
     names = listed(metrics)
     if not names:
         raise refuse("names no metric; leave it out for the usual 17", "metrics")
     faults = Faults()
     for i, name in enumerate(names):
-        if not isinstance(name, str) or name not in METRICS:
-            hint = checks.suggestion(str(name), METRICS)
+        if not isinstance(name, str) or name not in known:
+            hint = checks.suggestion(str(name), known)
             faults.add(f"unknown metric {checks.shown(name)}; {hint}", "metrics", i)
     faults.check()
     return tuple(dict.fromkeys(names))

@@ -14,6 +14,7 @@ from reactive_core.checks import suggestion
 from reactive_core.errors import refuse
 from reactive_core.naming import fits
 from reactive_core.questions.compare.assembly import DEFAULT_METRICS
+from reactive_core.questions.compare.exploitability import EXPLOITABILITY
 from reactive_core.questions.compare.figures import SCORES
 from service.cli.evidence import Checkpoints, Evidence, Files
 from service.cli.inputs import LogInput, StrategyInput
@@ -42,11 +43,12 @@ class Gate:
         list[str] | None,
         typer.Option(
             metavar="FIGURE",
-            help=f"End with status {_WORSE} if a side is surely lower in this. May be repeated.",
+            help=f"End with status {_WORSE} if a side is surely lower in this, or higher in "
+            "exploitability. May be repeated.",
         ),
     ] = None
     margin: Annotated[
-        float | None, typer.Option(min=0, help="How much lower it may be. Default: 0.")
+        float | None, typer.Option(min=0, help="How much worse it may be. Default: 0.")
     ] = None
 
     def check(self, metrics: list[str] | None, playing: Playing) -> None:
@@ -54,22 +56,33 @@ class Gate:
             raise refuse("needs a finite number, and --fail-if-worse", "margin")
         if self.fail_if_worse and playing.keep_going:
             raise refuse("would let a player that fails pass --fail-if-worse", "keep_going")
-        figures = [*(metrics or DEFAULT_METRICS), *SCORES]
+        figures = [*(metrics or DEFAULT_METRICS), *SCORES, EXPLOITABILITY]
         for figure in set(self.fail_if_worse or ()) - set(figures):
             detail = f"{figure!r} is not compared; {suggestion(figure, figures)}"
             raise refuse(f"{detail} (other means need --metrics)", "fail_if_worse")
 
+    def extend_metrics(self, metrics: list[str] | None) -> list[str] | None:
+        """Return the metrics to ask for: the given ones, and exploitability if it is gated."""
+        if EXPLOITABILITY not in (self.fail_if_worse or ()):
+            return metrics
+        return [*(metrics or DEFAULT_METRICS), EXPLOITABILITY]
+
     def failures(self, document: Document) -> Iterator[str]:
         baseline, *others = document["names"]
         for figure in dict.fromkeys(self.fail_if_worse or ()):
+            worse = "higher" if figure == EXPLOITABILITY else "lower"
             for i, name in enumerate(others, 1):
-                _, high = document["intervals"][figure][i]
-                if math.isnan(high):
+                low, high = document["intervals"][figure][i]
+                at_least = low if worse == "higher" else -high
+                if math.isnan(at_least):
                     raise refuse(
-                        f"the {figure} of {name} has no interval to judge by", "fail_if_worse"
+                        f"the difference in {figure} between {name} and {baseline} has no interval "
+                        "to judge by",
+                        "fail_if_worse",
                     )
-                if document["verdicts"][figure][i] == "lower" and high < -(self.margin or 0):
-                    yield f"{name} is lower than {baseline} in {figure}, by at least {-high:.3g}"
+                if document["verdicts"][figure][i] == worse and at_least > (self.margin or 0):
+                    by = f"by at least {at_least:.3g}"
+                    yield f"{name} is {worse} than {baseline} in {figure}, {by}"
 
 
 def compare(
@@ -106,6 +119,7 @@ def compare(
 
     def job_for(fields: Document) -> Job:
         own = {"seed": playing.seed, "baseline": fields["baseline"] or baseline}
+        own["metrics"] = gate.extend_metrics(fields["metrics"])
         _check_are_separate(fields["groups"] or {}, origins)
         if fields["groups"] and are_cells:  # A design's cells are chosen, and not drawn.
             own["members"] = fields["members"] or "fixed"

@@ -16,7 +16,7 @@ from service.questions.question import Picture, Point, Question, Tables
 from service.questions.report import PlayersOfAnyKind, check_size
 from service.schemas.answers import Computed, Values
 from service.schemas.base import ListOf, Text, Unboxed, example, plain
-from service.schemas.conditions import MetricName, with_conditions_of
+from service.schemas.conditions import ComparedName, with_conditions_of
 from service.tables import Table, of_view
 
 if TYPE_CHECKING:
@@ -28,8 +28,10 @@ class CompareRequest(PlayersOfAnyKind):
     model_config = example(
         strategies=["tit_for_tat", "generous_tit_for_tat"], rounds=200, noise=0.01
     )
-    metrics: ListOf[MetricName] | None = Field(
-        None, description="The means to compare. Default: cooperation, reciprocity and score."
+    metrics: ListOf[ComparedName] | None = Field(
+        None,
+        description="The means to compare, and `exploitability` if it is wanted. Default: "
+        "cooperation, reciprocity and score.",
     )
     groups: dict[str, ListOf[Text]] | None = Field(
         None,
@@ -49,8 +51,8 @@ class CompareResponse(Computed):
     players: list[list[str]] = Field(description="Each side's members.")
     evidence: list[str] = Field(description="For each: `exact`, `played`, `fitted` or `mixed`.")
     values: dict[str, Values] = Field(
-        description="[figure][side]. The figures are the metrics' means, `score_among_classics` "
-        "and `self_score`."
+        description="[figure][side]. The figures are the metrics' means, `score_among_classics`, "
+        "`self_score`, and `exploitability` if `metrics` names it."
     )
     differences: dict[str, Values] = Field(
         description="[figure][side]: its figure less the baseline's."
@@ -110,7 +112,7 @@ QUESTION = Question(
     function=rc.compare,
     request=CompareRequest,
     response=CompareResponse,
-    unlearned="score_among_classics and self_score",
+    unlearned="score_among_classics, self_score or exploitability",
     tables=Tables(_tables, _flat),
     points=_points,
     picture=Picture(_drawing, "compare", dict.fromkeys(["depth", "seed"])),

@@ -26,6 +26,7 @@ from reactive_core.limits import LIMITS
 from reactive_core.metrics import METRICS
 from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents import NOT_A_DISTRIBUTION, DistributionLike
+from reactive_core.questions.compare.assembly import KNOWN_METRICS
 from service.schemas.base import (
     Input,
     ListOf,
@@ -73,6 +74,7 @@ def _one_of(names: Any, what: str) -> tuple[Any, Any]:
 
 
 MetricName = TypeAliasType("MetricName", Annotated[Text, *_one_of(METRICS, "metric")])
+ComparedName = TypeAliasType("ComparedName", Annotated[Text, *_one_of(KNOWN_METRICS, "metric")])
 
 
 class PayoffLetters(Input):

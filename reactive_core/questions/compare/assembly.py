@@ -18,11 +18,12 @@ from reactive_core.display import Displayed, Fields, View
 from reactive_core.errors import refuse
 from reactive_core.games import TIE, Payoffs
 from reactive_core.logs.forms import Log, LogLike
-from reactive_core.metrics import select
+from reactive_core.metrics import METRICS, checked_names, select
 from reactive_core.naming import first_few, label, numbered, some_of
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.compare import figures, sentences
 from reactive_core.questions.compare.differences import Difference
+from reactive_core.questions.compare.exploitability import EXPLOITABILITY
 from reactive_core.questions.compare.figures import SCORES, Figures
 from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.means import input_warnings
@@ -45,6 +46,7 @@ from reactive_core.strategies.array import Strategies
 from reactive_core.strategies.forms import StrategyLike
 
 DEFAULT_METRICS = "cooperation", "reciprocity", "score"
+KNOWN_METRICS = *METRICS, EXPLOITABILITY
 _NO_WIDER_THAN_A_TIE = 1e-5
 """Of a figure's range: between exact sides, an interval this narrow around 0 is rounding."""
 _PREMISES = {
@@ -119,7 +121,8 @@ def compare(
     baseline : str, optional
         The name of the side to put first.
     metrics : iterable of str, optional
-        The means to compare. The default is cooperation, reciprocity and score.
+        The means to compare. The default is cooperation, reciprocity and score. They may include
+        "exploitability", as `audit` finds it, which is "unclear" for a played player.
     payoffs, noise, rounds, discount, opponents, tolerance, learning, executor, progress
         See `reactive_means`.
 
@@ -139,8 +142,10 @@ def compare(
     """
     conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
     distribution = as_distribution(opponents, "opponents")
-    metrics = DEFAULT_METRICS if metrics is None else metrics
-    selection = select(metrics, conditions.game, tolerance=tolerance)
+    asked = DEFAULT_METRICS if metrics is None else checked_names(metrics, KNOWN_METRICS)
+    # Fits and trials need at least one mean, even if the result leaves it out.
+    means = [name for name in asked if name != EXPLOITABILITY] or ["cooperation"]
+    selection = select(means, conditions.game, tolerance=tolerance)
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
     context = Context(conditions, distribution, selection, executor, repetitions, seed)
     if members not in ("sample", "fixed"):
@@ -159,7 +164,9 @@ def compare(
     sides, of_sides = _sides(groups, baseline, names, labels)
 
     wanted = {i for side in sides.values() for i in side}
-    found, of_means = _figures(given, logged, records, wanted, fitting, samples, context, progress)
+    found, of_means = _figures(
+        given, logged, records, wanted, asked, fitting, samples, context, progress
+    )
     for i in wanted:
         if names[i] in caveats and found[i].evidence == "exact":
             found[i] = figures.without_intervals(found[i])
@@ -173,7 +180,7 @@ def compare(
     return Comparison(
         names=tuple(sides),
         players=tuple(tuple(labels[i] for i in side) for side in sides.values()),
-        **_compared(by_side, members == "sample", premise, context),
+        **_compared(by_side, asked, members == "sample", premise, context),
         game=conditions.game.kind,
         warnings=(
             *input_warnings(conditions, distribution),
@@ -223,6 +230,7 @@ def _figures(
     logs: Mapping[str, Log],
     records: Sequence[model.Record],
     wanted: set[int],
+    asked: Sequence[str],
     fitting: Fitting,
     samples: int,
     context: Context,
@@ -233,7 +241,7 @@ def _figures(
     found, warnings = dict[int, Figures](), tuple[str, ...]()
     played = {i: player for i, player in given.played.items() if i in wanted}
     fits = [
-        blocks.Block(fitting.least_cost(log), i, (fitting, log, name))
+        blocks.Block(fitting.least_cost(log), i, (fitting, log, name, asked))
         for i, (name, log) in enumerate(logs.items(), given.size)
         if i in wanted
     ]
@@ -244,7 +252,7 @@ def _figures(
         schedule, _ = plan.drawn().only(*figures.ROLES_NEEDED)
     if len(exact := np.flatnonzero(np.isin(given.exact_indices, list(wanted)))):
         on_rules = blocks.subprogress(progress, 0, of_rules / total)
-        of_exact, warnings = figures.of_rules(given.exact.subset(exact), context, on_rules)
+        of_exact, warnings = figures.of_rules(given.exact, exact, asked, context, on_rules)
         found.update(zip(given.exact_indices[exact].tolist(), of_exact, strict=True))
     on_logs = blocks.subprogress(progress, of_rules / total, of_logs / total)
     found.update(blocks.run(figures.of_log, fits, sum(f.cost for f in fits), executor, on_logs))
@@ -260,40 +268,39 @@ def _figures(
 
 def _compared(
     sides: Mapping[str, Sequence[Figures]],
+    asked: Sequence[str],
     members_are_sampled: bool,
     premise: str,
     context: Context,
 ) -> dict[str, Any]:
     """The fields of a `Comparison` that follow from the figures, in the payoffs' own units."""
     selection, game = context.selection, context.conditions.game
-    names = *selection.names, *SCORES
-    half_range = np.append(selection.half_span, [game.half_range] * len(SCORES))[:, None]
+    computed = *selection.names, *SCORES, EXPLOITABILITY
+    shown = [i for i, name in enumerate(computed) if name in (*asked, *SCORES)]
+    names = [computed[i] for i in shown]
+    half_range = np.append(selection.half_span, [game.half_range] * (len(SCORES) + 1))[shown, None]
     (baseline_name, baseline), *others = sides.items()
     kinds = [{each.evidence for each in side} for side in sides.values()]
     # Each has a row for each side.
     differences, intervals = [np.zeros(len(names))], [np.zeros((len(names), 2))]
     verdicts, summary = [["equal"] * len(names)], []
     for (name, side), own in zip(others, kinds[1:], strict=True):
-        difference = Difference.of(side, baseline, members_are_sampled)
+        difference = Difference.of(side, baseline, members_are_sampled).take(shown)
+        obstacle = _exploitability_obstacle([*side, *baseline])
+        obstacles = [obstacle if figure == EXPLOITABILITY else None for figure in names]
         # Groups whose members differ leave their difference open, even if their means tie.
         are_exact = (own | kinds[0] == {"exact"}) & (difference.of_members[0] < TIE)
+        are_exact &= [each is None for each in obstacles]  # Equal upper bounds are no tie.
         verdicts.append(list(map(_verdict, *difference.interval.T, are_exact)))
         with np.errstate(over="ignore"):
             scaled = np.column_stack([difference.value, difference.interval]) * half_range * 2
         differences.append(scaled[:, 0])
         intervals.append(scaled[:, 1:])
-        findings = list(
-            map(sentences.Finding, names, verdicts[-1], map(tuple, scaled[:, 1:].tolist()))
-        )
+        ends = map(tuple, scaled[:, 1:].tolist())
+        findings = list(map(sentences.Finding, names, verdicts[-1], ends, obstacles))
         opening = f"{premise} with {baseline_name}, {name}"
         summary.append(sentences.summary(opening, findings, difference, own | kinds[0]))
-    means = np.transpose(
-        [np.mean([each.values for each in side], axis=0) for side in sides.values()]
-    )
-    values = (
-        *selection.unstandardized(means[: -len(SCORES)]),
-        *game.unstandardized(means[-len(SCORES) :].clip(0, 1)),
-    )
+    values = figures.mean_values(sides.values(), context)[shown]
     return {
         "evidence": tuple(min(own) if len(own) == 1 else "mixed" for own in kinds),
         "values": dict(zip(names, values, strict=True)),
@@ -302,6 +309,12 @@ def _compared(
         "verdicts": dict(zip(names, zip(*verdicts, strict=True), strict=True)),
         "summary": tuple(summary),
     }
+
+
+def _exploitability_obstacle(players: Sequence[Figures]) -> str | None:
+    """Return why these players' exploitability is not fully known, or None if it is."""
+    caveats = dict.fromkeys(each.exploitability_caveat for each in players)
+    return ", and ".join(filter(None, caveats)) or None
 
 
 def _verdict(low: float, high: float, are_exact: bool) -> str:

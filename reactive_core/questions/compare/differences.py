@@ -54,6 +54,10 @@ class Difference(NamedTuple):
         of_members = _welch(side, baseline) if members_are_sampled else np.zeros_like(value)
         return cls(value, np.sqrt(variance), np.tile(of_members, (2, 1)), bias)
 
+    def take(self, figures: Sequence[int]) -> Difference:
+        """Return the difference in just the figures with those indices."""
+        return Difference(*(part.take(figures, axis=-1) for part in self))
+
     @property
     def interval(self) -> Floats:
         """(figure, 2)"""
@@ -82,7 +86,8 @@ def _half_widths(paired: Sequence[tuple[float, Samples]]) -> Floats:
     of_classics = margins.half_width(among_classics)
     if np.ptp(among_classics) < TIE:
         of_classics = np.asarray(3 / (len(among_classics) * len(CATALOG)))
-    return np.array([*of_means, of_classics, margins.half_width(with_itself)])
+    of_exploitability = np.nan
+    return np.array([*of_means, of_classics, margins.half_width(with_itself), of_exploitability])
 
 
 def _welch(*sides: Sequence[Figures]) -> Floats:

@@ -1,25 +1,28 @@
 """One player's figures, and what its evidence leaves open of them.
 
-The axis `figure` has the metrics, then the score among the classics, and last that of self-play.
-All are standardized, to run from 0 to 1.
+The axis `figure` has the metrics, then the score among the classics, that of self-play, and last
+the exploitability, which is NaN unless it was asked for. All are standardized, to run from 0 to 1.
 """
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from reactive_core import blocks, costs, work
-from reactive_core.arrays import Floats
+from reactive_core.arrays import Floats, Ints
 from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.averaging.dispatch import average
+from reactive_core.best_response import stacked
 from reactive_core.black_box import simulation
 from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError
 from reactive_core.logs.forms import Log
+from reactive_core.questions.compare import exploitability
+from reactive_core.questions.compare.exploitability import EXPLOITABILITY, Exploitability
 from reactive_core.questions.fitting import Fitting, transitions_of
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.sampled import RATIOS, half_widths_of
@@ -32,6 +35,7 @@ from reactive_core.strategies.catalog import CATALOG
 
 SCORES = "score_among_classics", "self_score"
 ROLES_NEEDED: tuple[Role, ...] = "means", "classic", "self"
+_NO_SELF_SCORE = "its match against itself is past the limits, so self_score is left undefined"
 
 
 class Samples(NamedTuple):
@@ -59,31 +63,50 @@ class Figures(NamedTuple):
     """(2, figure): how much further it may lie by chance, at 95%, besides what `samples` show."""
     samples: Samples | None = None
     warnings: tuple[str, ...] = ()
+    exploitability_caveat: str | None = None
+    """Why its exploitability is only a bound, or has no interval."""
 
 
 def of_rules(
-    rules: StrategyArray, context: Context, progress: blocks.Progress | None
+    exact: StrategyArray,
+    members: Ints,
+    asked: Collection[str],
+    context: Context,
+    progress: blocks.Progress | None,
 ) -> tuple[list[Figures], tuple[str, ...]]:
-    """Each one's figures, and the warnings of their means."""
-    conditions, opponents, selection, executor, *_ = context
-    means = average(rules, opponents, conditions, selection, executor=executor, progress=progress)
+    """Return the figures of those members of `exact`, and the warnings of their means."""
+    rules, conditions = exact.subset(members), context.conditions
+    means, errors, warnings = _means(rules, asked, context, progress)
     among_classics = scores_with_classics(rules, conditions)[0].mean(axis=0)
     own = list(_self_scores(rules, conditions))
-    values = np.vstack([selection.standardized(means.values), among_classics, own])
+    audits = [Exploitability()] * len(rules)
+    if EXPLOITABILITY in asked:
+        strategies = exact.strategies()
+        audits = exploitability.audit_rules([strategies[i] for i in members], own, conditions)
+    values = np.vstack([means, among_classics, own, [audit.value for audit in audits]])
+    found = []
+    for each, self_score, audit in zip(values.T, own, audits, strict=True):
+        bias = np.array([[*errors, PAIR_ERROR, PAIR_ERROR, x] for x in (audit.below, audit.above)])
+        notes = [_NO_SELF_SCORE] if np.isnan(self_score) else []
+        notes += [audit.caveat] if audit.caveat else []
+        found.append(
+            Figures("exact", each, bias, np.zeros_like(bias), None, tuple(notes), audit.caveat)
+        )
+    return found, warnings
+
+
+def _means(
+    rules: StrategyArray, asked: Collection[str], context: Context, progress: blocks.Progress | None
+) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """Return the means (metric, strategy), their errors (metric,) and their warnings."""
+    conditions, opponents, selection, executor, *_ = context
+    if set(selection.names).isdisjoint(asked):
+        skipped = np.full((len(selection.names), len(rules)), np.nan)
+        return skipped, skipped[:, 0], ()
+    means = average(rules, opponents, conditions, selection, executor=executor, progress=progress)
     # Against a sample of opponents the error is a standard error, and else a bound.
     errors = half_widths_of(means, selection, is_standard_error="sampled" in means.methods)
-    bias = np.tile([*errors, PAIR_ERROR, PAIR_ERROR], (2, 1))
-    too_large = ("its match against itself is past the limits, so self_score is left undefined",)
-    return [
-        Figures(
-            "exact",
-            each,
-            bias,
-            np.zeros_like(bias),
-            warnings=too_large if np.isnan(each[-1]) else (),
-        )
-        for each in values.T
-    ], means.warnings(selection)
+    return selection.standardized(means.values), errors, means.warnings(selection)
 
 
 def _self_scores(rules: StrategyArray, conditions: Conditions) -> Iterator[float]:
@@ -108,14 +131,18 @@ def without_intervals(of_rule: Figures) -> Figures:
     )
 
 
-def of_log(fitting: Fitting, log: Log, name: str) -> Figures:
+def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Figures:
     """What the landmarks span is bias, since more rounds do not show a history that never comes."""
     (estimate, tables), depth = fitting.fit(log, name), fitting.depth_of(log)
     conditions, selection, landmarks = fitting.conditions, fitting.selection, tables.landmarks
-    every = StrategyArray.stacked(transitions_of(depth), np.hstack([landmarks, tables.draws]))
-    scores = np.stack(
-        [scores_with_classics(every, conditions)[0].mean(axis=0), self_scores(every, conditions)]
-    )
+    probabilities = np.hstack([landmarks, tables.draws])
+    every = StrategyArray.stacked(transitions_of(depth), probabilities)
+    own_scores = self_scores(every, conditions)
+    gains, misfit = np.full(len(every), np.nan), None
+    if EXPLOITABILITY in asked:
+        gains = exploitability.audit_tables(depth, probabilities, own_scores, conditions)
+        misfit = exploitability.find_misfit(log, depth)
+    scores = np.stack([scores_with_classics(every, conditions)[0].mean(axis=0), own_scores, gains])
     of_landmarks, of_draws = np.split(scores, [landmarks.shape[1]], axis=1)
 
     means = selection.standardized(np.array([[estimate[metric]] for metric in selection.names]))
@@ -128,8 +155,10 @@ def of_log(fitting: Fitting, log: Log, name: str) -> Figures:
         of_corners = selection.standardized(fitting.roughly(depth, landmarks).values)
         moved = np.nan_to_num(np.vstack([of_corners, of_landmarks]) - values[:, None])
         bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, reach)
+    chance = reach - bias
+    bias[:, -1] += np.nan if misfit else stacked.ERROR
     own = tuple(text for text in estimate.warnings if text not in conditions.game.warnings)
-    return Figures("fitted", values, bias, reach - bias, warnings=own)
+    return Figures("fitted", values, bias, chance, None, own, misfit)
 
 
 def of_record(whole: Record, context: Context) -> Figures:
@@ -149,8 +178,21 @@ def of_record(whole: Record, context: Context) -> Figures:
         Margins.of(record),
     )
     scores = samples.among_classics.mean(), samples.with_itself.mean()
-    values = np.append(selection.standardized(means.values), scores)
-    is_ratio = np.isin([*selection.names, *SCORES], RATIOS)
-    bias = np.tile(np.where(is_ratio, np.nan, samples.margins.bias), (2, 1))
+    values = np.append(selection.standardized(means.values), [*scores, np.nan])
+    no_interval = np.isin([*selection.names, *SCORES, EXPLOITABILITY], [*RATIOS, EXPLOITABILITY])
+    bias = np.tile(np.where(no_interval, np.nan, samples.margins.bias), (2, 1))
     warnings = *record.warnings, *means.warnings(selection)
-    return Figures("played", values, bias, np.zeros_like(bias), samples, warnings)
+    caveat = exploitability.PLAYED
+    return Figures("played", values, bias, np.zeros_like(bias), samples, warnings, caveat)
+
+
+def mean_values(sides: Iterable[Sequence[Figures]], context: Context) -> Floats:
+    """Return the mean of each side's members in the payoffs' own units, as (figure, side)."""
+    selection, game = context.selection, context.conditions.game
+    means = np.transpose([np.mean([each.values for each in side], axis=0) for side in sides])
+    metrics, scores, gains = np.split(means, [len(selection.names), -1])
+    with np.errstate(over="ignore"):  # A difference of two scores may pass the largest double.
+        gains = gains * game.half_range * 2
+    return np.vstack(
+        [selection.unstandardized(metrics), game.unstandardized(scores.clip(0, 1)), gains]
+    )

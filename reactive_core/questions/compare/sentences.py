@@ -12,7 +12,11 @@ import numpy as np
 from reactive_core.questions.compare.differences import Difference
 from reactive_core.questions.report.wording import listed
 
-_IN_WORDS = {"score_among_classics": "score among the classics", "self_score": "self-play score"}
+_IN_WORDS = {
+    "score_among_classics": "score among the classics",
+    "self_score": "self-play score",
+    "exploitability": "exploitability",
+}
 _MOST_TIMES_MORE = 100
 _FOR_POWER = 2
 """An interval that reaches as far as the true difference excludes 0 only half the time. With twice
@@ -25,6 +29,8 @@ class Finding(NamedTuple):
     figure: str
     verdict: str
     interval: tuple[float, float]
+    obstacle: str | None
+    """Why more of the same evidence would not settle it."""
 
     @property
     def name(self) -> str:
@@ -48,7 +54,9 @@ def summary(
     by_advice = defaultdict(list)
     for i, each in enumerate(findings):
         if each.verdict == "unclear":
-            by_advice[_advice(difference, i, evidence)].append(_with_its_range(each))
+            by_advice[each.obstacle or _advice(difference, i, evidence)].append(
+                _with_its_range(each)
+            )
     unclear = [f"for {listed(names)}: {advice}" for advice, names in by_advice.items()]
     return f"{first} The evidence cannot tell {'; nor '.join(unclear)}." if unclear else first
 
