@@ -17,6 +17,7 @@ from reactive_core.errors import Faults, InputError, TooLargeError, refuse, with
 from reactive_core.naming import of_members
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, not_a_triple, q_table_hint
+from reactive_core.strategies.lookup import memory_two_hint
 from reactive_core.strategies.memory_one import (
     MEMORY_ONE_TRANSITIONS,
     REACTIVE_TRANSITIONS,
@@ -60,7 +61,8 @@ class MemoryOneBatch:
 
 def check_vectors(vectors: Floats) -> None:
     if (shape := vectors.shape)[1:] != (5,):
-        raise refuse(f"needs the shape (n, 5), not {shape}{q_table_hint(shape)}", "vectors")
+        hint = q_table_hint(shape) or memory_two_hint(shape)
+        raise refuse(f"needs the shape (n, 5), not {shape}{hint}", "vectors")
 
 
 Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | StrategyArray"

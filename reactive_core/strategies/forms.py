@@ -13,7 +13,7 @@ from reactive_core.errors import Code, Fault, Faults, InputError, refuse, restat
 from reactive_core.strategies import catalog
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, with_warnings
-from reactive_core.strategies.lookup import Lookup
+from reactive_core.strategies.lookup import Lookup, memory_two_hint
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
 from reactive_core.strategy_rows import as_frame, forms_of
@@ -38,7 +38,7 @@ def q_table_hint(shape: tuple[int, ...]) -> str:
 def not_a_triple(length: int) -> Fault:
     detail = f"a list is a reactive triple [p0, p_c, p_d] and needs 3 numbers, not {length}"
     if length not in (4, 5):
-        return Fault((), detail + (f"; {_Q_TABLE}" if length == 2 else ""))
+        return Fault((), detail + (f"; {_Q_TABLE}" if length == 2 else memory_two_hint((length,))))
     mend = '{"kind": "memory_one", "p0": ..., "p": [cc, cd, dc, dd]}'
     detail += f"; libraries disagree on the order of longer vectors, so write {mend}"
     return Fault((), detail, Code.BARE_VECTOR)

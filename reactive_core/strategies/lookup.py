@@ -17,6 +17,24 @@ from reactive_core.strategies.moore import MooreMachine, Transitions
 
 Depths = tuple[int, int, int]
 
+_MEMORY_TWO_LENGTHS = 16, 17, 20, 21
+"""The 16 histories, alone or with numbers for round one, for round two, or for both."""
+
+
+def memory_two_hint(shape: tuple[int, ...]) -> str:
+    """Return the advice that ends the refusal of memory-two vectors, or "" for another shape."""
+    if len(shape) not in (1, 2) or shape[-1] not in _MEMORY_TWO_LENGTHS:
+        return ""
+    table = "row" if shape[-1] == 16 else "the 16 numbers for the later rounds"
+    return (
+        "; libraries disagree on the order of a memory-two policy, so give each one as "
+        f"rc.Lookup(own_depth=2, opponent_depth=2, table={table}), or in JSON with those fields "
+        'and "kind": "lookup". The table holds chances of C, not logits. Its index is 8 * own move '
+        "before last + 4 * own last move + 2 * opponent's move before last + opponent's last move, "
+        'with C = 0 and D = 1. The first two rounds are initial_moves="CC" by default; for chances '
+        "there, give initial_tables=[[p0], [cc, cd, dc, dd]], own move first"
+    )
+
 
 def _widths(depths: Depths, whole_history: bool) -> list[Depths]:
     """The bits of own, opponent's and opening moves kept in each opening round, and ever after."""
@@ -97,7 +115,9 @@ class Lookup(Strategy):
         total, rounds = sum(depths.values()), max(depths.values())
         if total > MAX_DEPTH:
             raise TooLargeError(
-                "max_depth", f"the table's depths add up to more than max_depth, {MAX_DEPTH}"
+                "max_depth",
+                f"the table's depths add up to more than max_depth, {MAX_DEPTH}; read fewer moves, "
+                "or write the strategy as an fsm or an automaton",
             )
         checked: dict[str, object] = dict(depths)
         faults = Faults()

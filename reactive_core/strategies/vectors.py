@@ -14,6 +14,7 @@ from reactive_core.arrays import Floats
 from reactive_core.errors import refuse
 from reactive_core.strategies.array import MemoryOneBatch, check_vectors
 from reactive_core.strategies.forms import q_table_hint
+from reactive_core.strategies.lookup import memory_two_hint
 from reactive_core.strategies.memory_one import MemoryOne
 from reactive_core.strategy_rows import as_frame, labelled_vectors
 
@@ -85,7 +86,7 @@ def from_vectors(
     Parameters
     ----------
     vectors : array, tensor or data frame
-        A row of five numbers for each strategy.
+        A row of five numbers for each strategy. A memory-two policy is a `Lookup` instead.
     order : str or sequence of str, optional
         A library's name: "lola", "lola_player_2", "lola_dice", "pax", "mfos", "pola" or
         "pola_player_2". Under "lola_dice" the numbers are those of defecting, as LOLA-DiCE keeps
@@ -154,8 +155,11 @@ def from_vector(
     if frame := as_frame(vector):
         labels, rows = labelled_vectors(frame)
         vector = rows[0] if len(rows) == 1 else rows
-    if hint := q_table_hint(checks.numbers(vector, "vector").shape):
+    shape = checks.numbers(vector, "vector").shape
+    if hint := q_table_hint(shape):
         raise refuse(f"needs 5 numbers, not a table{hint}", "vector")
+    if hint := memory_two_hint(shape):
+        raise refuse(f"needs 5 numbers, not {shape[-1]}{hint}", "vector")
     values = checks.numbers(vector, "vector", shape=(5,))
     if not logits:
         checks.probabilities(values, "vector")
