@@ -41,8 +41,9 @@ class Condition(NamedTuple):
 
 def _checked_rounds(rounds: int, name: str) -> int:
     if (rounds := checks.whole(rounds, name, least=1)) > MAX_ROUNDS:
-        detail = f"{name} is past the limit max_rounds, {MAX_ROUNDS}; leave it out for the long run"
-        raise TooLargeError("max_rounds", detail)
+        detail = f"{name} is past the limit max_rounds, {MAX_ROUNDS}"
+        advice = "give at most that many, or for exact strategies leave it out for the long run"
+        raise TooLargeError("max_rounds", f"{detail}; {advice}")
     return rounds
 
 

@@ -70,7 +70,9 @@ def text_of(data: bytes) -> str:
 def check_values(count: int, max_values: float) -> None:
     if count > max_values:
         raise TooLargeError(
-            "max_values", f"the input holds more values than the limit max_values, {max_values}"
+            "max_values",
+            f"the input holds more values than the limit max_values, {max_values}; send less in "
+            "each request, or use the command line",
         )
 
 

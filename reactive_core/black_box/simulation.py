@@ -32,7 +32,11 @@ def round_weights(conditions: Conditions) -> Floats:
         raise refuse("a black box is sampled, which needs rounds or discount", "rounds")
     rounds = 2 + math.log(_NEGLIGIBLE_TAIL, conditions.discount) if conditions.discount else 1
     if rounds > MAX_ROUNDS:
-        raise TooLargeError("max_rounds", "this discount needs more sampled rounds than max_rounds")
+        raise TooLargeError(
+            "max_rounds",
+            f"this discount needs more sampled rounds than max_rounds, {MAX_ROUNDS}; give a "
+            "smaller discount, or rounds in its place",
+        )
     return conditions.discount ** np.arange(int(rounds), dtype=float)
 
 
@@ -51,7 +55,9 @@ class Sums(NamedTuple):
 def check_size(rounds_in_all: int) -> None:
     if rounds_in_all > MOST_ROUNDS_IN_ALL:
         raise TooLargeError(
-            "max_samples", f"these matches have more than {MOST_ROUNDS_IN_ALL} rounds in all"
+            "max_samples",
+            f"these matches have more than {MOST_ROUNDS_IN_ALL} rounds in all; ask for fewer "
+            "matches (samples or repetitions), or shorter ones (rounds or discount)",
         )
 
 

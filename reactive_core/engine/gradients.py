@@ -16,12 +16,14 @@ import numpy as np
 from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats, Ints, spans
 from reactive_core.conditions import Conditions
+from reactive_core.engine.advice import how_to_avoid_elimination
 from reactive_core.engine.joint import Chances, JointChain
 from reactive_core.engine.rewards import Rewards
 from reactive_core.engine.search import PlayerGraph
 from reactive_core.markov import adjoint
 from reactive_core.markov.adjoint import ROUNDING, Derivatives
 from reactive_core.markov.series import Series
+from reactive_core.markov.sparse import advising
 from reactive_core.markov.wide import RangeGuard, Wide, independent
 from reactive_core.metrics import SHARES
 
@@ -68,7 +70,8 @@ class GradientSolver:
             n: Rewards(self._joint, weights[rows], measures) for n, rows in self._by_rounds.items()
         }
         if not rounds:
-            self.cost_each = costs.adjoint_solve(chain.elimination_cost(), size, len(weights))
+            with advising(how_to_avoid_elimination(conditions)):
+                self.cost_each = costs.adjoint_solve(chain.elimination_cost(), size, len(weights))
         else:
             forward, by_doubling = chain.run_plan(rounds - 1, whole=True)
             kept = size * rounds.bit_length() if by_doubling else 0

@@ -12,9 +12,11 @@ from reactive_core import costs, work
 from reactive_core.arrays import Floats, Ints, spans
 from reactive_core.conditions import Conditions
 from reactive_core.engine import horizons, measures
+from reactive_core.engine.advice import how_to_avoid_elimination
 from reactive_core.engine.joint import Chances, JointChain, guarded, joint_chain
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.search import PlayerGraph
+from reactive_core.markov.sparse import advising
 from reactive_core.markov.wide import Numbers, RangeGuard, independent
 from reactive_core.numerics.reactive_pairs import outcome_shares
 from reactive_core.strategies.moore import MIRROR
@@ -179,8 +181,9 @@ class ChainSolver(Solver):
         after_cc = joint.after_cc[1] if niceness else None
         self.one_state_after_cc = after_cc is None
         whole = joint.chain if horizons.needs_long_run(joint, conditions, wanted) else None
-        long_run = [chain.elimination_cost() for chain in (whole, after_cc) if chain]
-        horizon = self._horizon_solves()
+        with advising(how_to_avoid_elimination(conditions, wanted)):
+            long_run = [chain.elimination_cost() for chain in (whole, after_cc) if chain]
+            horizon = self._horizon_solves()
         measuring = costs.measuring(joint.size, len(wanted), self._starts)
         if self._starts == 2 and measures.LEARNED in wanted:
             measuring = costs.with_learned_opening(measuring, len(measures.RATIOS & {*wanted}))

@@ -8,6 +8,7 @@ fewest new edges, so a level is a handful of array operations. What has become d
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Generic, NamedTuple
 
@@ -26,13 +27,30 @@ _MOST_PLANNED_EDGES = 500_000
 _MOST_FILL_IN = 8_000_000
 
 
-def too_many_states() -> TooLargeError:
+_PAST_THE_LIMIT = "a pair is past the limit max_joint_states: more than"
+
+
+def too_many_states(advice: str = "use strategies with fewer states") -> TooLargeError:
+    """Return the refusal of a chain that is too large to eliminate."""
     return TooLargeError(
         "max_joint_states",
-        "the long run of a pair is past the limit max_joint_states: more than "
-        f"{limits.MAX_JOINT_STATES} of its joint states are tightly linked; give rounds instead, "
-        "and metrics other than the two nicenesses",
+        f"{_PAST_THE_LIMIT} {limits.MAX_JOINT_STATES} of its joint states are tightly linked; "
+        f"{advice}",
     )
+
+
+@contextmanager
+def advising(advice: str) -> Iterator[None]:
+    """Give that advice if a chain in the block is too large to eliminate.
+
+    Only the caller knows why the chain had to be eliminated, and so how a user can avoid that.
+    """
+    try:
+        yield
+    except TooLargeError as error:
+        if not error.detail.startswith(_PAST_THE_LIMIT):
+            raise
+        raise too_many_states(advice).at(*error.path) from None
 
 
 class _Additions(NamedTuple):

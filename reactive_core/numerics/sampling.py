@@ -15,7 +15,8 @@ def sample_size(samples: int) -> int:
     """Round up to a power of two, where the points are balanced, and to two for each replicate."""
     samples = checks.whole(samples, "samples", least=1)
     if samples > MAX_SAMPLES:
-        raise TooLargeError("max_samples", f"samples is past the limit max_samples, {MAX_SAMPLES}")
+        detail = f"samples is past the limit max_samples, {MAX_SAMPLES}; ask for at most that many"
+        raise TooLargeError("max_samples", detail)
     return max(2 * REPLICATES, 1 << (samples - 1).bit_length())
 
 

@@ -196,7 +196,7 @@ def checked_size(population_size: int | None, start: Ints | None = None) -> int:
 def _check_population(size: int, what: str) -> None:
     if size > MAX_POPULATION:
         detail = f"{what} is past the limit max_population, {MAX_POPULATION}"
-        raise TooLargeError("max_population", detail)
+        raise TooLargeError("max_population", f"{detail}; ask for at most that many agents")
 
 
 def _takeover(start: Ints, rule: Fermi | Moran) -> Callable[[Floats], Floats]:

@@ -43,7 +43,7 @@ def checked_resolution(resolution: int, least: int) -> int:
     resolution = checks.whole(resolution, "resolution", least=least)
     if resolution > MAX_RESOLUTION:
         detail = f"resolution is past the limit max_resolution, {MAX_RESOLUTION}"
-        raise TooLargeError("max_resolution", detail)
+        raise TooLargeError("max_resolution", f"{detail}; ask for at most that many points a side")
     return resolution
 
 

@@ -178,7 +178,7 @@ def _machines(candidates: StrategyArray) -> list[MooreMachine]:
         raise refuse("needs at least one; leave it out for the usual six", "candidates")
     if len(candidates) > MAX_CANDIDATES:
         detail = f"{len(candidates)} candidates are past the limit max_candidates, {MAX_CANDIDATES}"
-        raise TooLargeError("max_candidates", detail)
+        raise TooLargeError("max_candidates", f"{detail}; give at most that many")
     machines = [compiled(strategy) for strategy in candidates.strategies()]
     for i, machine in enumerate(machines):
         if machine.transitions.branching > 1:

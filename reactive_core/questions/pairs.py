@@ -10,12 +10,14 @@ import numpy as np
 from reactive_core import blocks, checks, costs
 from reactive_core.arrays import Floats, spans
 from reactive_core.conditions import Conditions
+from reactive_core.engine.advice import how_to_avoid_elimination
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.engine.search import ONLY
 from reactive_core.engine.single_pair import SinglePair
 from reactive_core.errors import TooLargeError, refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.limits import MAX_TRAJECTORY
+from reactive_core.markov.sparse import advising
 from reactive_core.metrics import NICENESSES, SHARES, Selection, select
 from reactive_core.results import Result
 from reactive_core.strategies.array import Strategies, StrategyArray
@@ -167,7 +169,9 @@ def stationary(
         trajectory = checks.whole(trajectory, "trajectory", least=0)
         if trajectory > MAX_TRAJECTORY:
             detail = f"trajectory is past the limit max_trajectory, {MAX_TRAJECTORY}"
-            raise TooLargeError("max_trajectory", detail)
+            raise TooLargeError(
+                "max_trajectory", f"{detail}; ask for at most that many rounds of it"
+            )
     with within("strategy"):
         own = StrategyArray.of_one(as_strategy(strategy))
     with within("opponent"):
@@ -177,7 +181,8 @@ def stationary(
     pair = SinglePair(own.groups[0], other.groups[0], conditions)
     computed = [*SHARES, *asked.names]
     try:
-        unique = pair.has_one_long_run()
+        with advising(how_to_avoid_elimination(conditions)):
+            unique = pair.has_one_long_run()
     except TooLargeError as error:
         if conditions.rounds is None or error.limit != "max_joint_states":
             raise

@@ -162,7 +162,7 @@ def _checked_time(time: float, game: Game) -> float:
         raise refuse(f"must be above 0, not {time:g}", "time")
     if time * game.half_range > MAX_TIME / 2:
         detail = f"time, times the range of the payoffs, is past the limit max_time, {MAX_TIME:,}"
-        raise TooLargeError("max_time", detail)
+        raise TooLargeError("max_time", f"{detail}; ask for a shorter time")
     return time
 
 

@@ -133,7 +133,9 @@ class _Exchange(Response):
     def _check_size(self, size: int) -> None:
         if size > (most := self._settings.max_body_bytes):
             raise TooLargeError(
-                "max_body_bytes", f"the body is past the limit max_body_bytes, {most}"
+                "max_body_bytes",
+                f"the body is past the limit max_body_bytes, {most}; send less in each request, "
+                "or use the command line",
             )
 
     async def _read(self, receive: Receive, enough: int) -> bool:

@@ -12,6 +12,7 @@ from reactive_core import blocks, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages, unconverged_warning
 from reactive_core.averaging.dispatch import average
+from reactive_core.markov.sparse import advising
 from reactive_core.questions.audit import audit_each
 from reactive_core.questions.report import behaviour, forecast, titles
 from reactive_core.questions.report.context import Context
@@ -71,6 +72,10 @@ class Computed(NamedTuple):
         return cls(players, means, warnings, fingerprints[-len(CATALOG) :])
 
 
+@advising(
+    "a report includes niceness, which follows the long run whatever the horizon, so ask compare "
+    "or matchups instead, with rounds"
+)
 def _means(
     rules: StrategyArray, given: int, context: Context, progress: blocks.Progress | None
 ) -> tuple[Averages, tuple[str, ...]]:

@@ -180,7 +180,9 @@ class Plan(NamedTuple):
     def drawn(self) -> Schedule:
         if self.states * self.rounds > _MOST_SCRIPTED_MOVES:
             raise TooLargeError(
-                "max_samples", "the opponents' scripts are too long; take fewer samples"
+                "max_samples",
+                "the opponents' scripts are too long; take fewer samples, repetitions or rounds, "
+                "or opponents with fewer states",
             )
         work.spend(costs.scripting(self.states, len(self.members), self.rounds))
         rng, noise = np.random.default_rng([self.seed, 0]), self.conditions.noise
