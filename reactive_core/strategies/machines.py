@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, cast
 
@@ -103,6 +103,9 @@ class FSM(Strategy):
     def _checked(self) -> dict[str, object]:
         p0 = checks.probability(self.p0, "p0")
         initial_state = checks.whole(self.initial_state, "initial_state")
+        if not isinstance(self.transitions, Iterable):
+            detail = f"needs a list of rows, not {checks.shown(self.transitions)}"
+            raise refuse(detail, "transitions")
         rows, faults = [], Faults()
         for i, given in enumerate(self.transitions):
             try:
