@@ -31,8 +31,9 @@ class Failure:
     Examples
     --------
     >>> import reactive_core as rc
-    >>> rc.matchups(["grim", (1, 1.5, 0)], keep_going=True).failures
-    (Failure(index=1, detail='[1]: 1.5 is not a probability between 0 and 1'),)
+    >>> (failure,) = rc.matchups(["grim", {"p_c": 1}], keep_going=True).failures
+    >>> failure == rc.Failure(index=1, detail="p_d: missing, and reactive needs it")
+    True
     """
 
     index: int

@@ -93,6 +93,11 @@ def request(name, seed):
     bodies = {
         "means": lambda: {"strategy": machine(100, 300), "tolerance": 0.1 ** some(4, 10)},
         "means_batch": lambda: {"strategies": players(rng, kind, some(500, 1500))},
+        "matchups": lambda: {
+            "strategies": players(rng, kind, some(300, 600)),
+            "opponents": players(rng, kind, some(10, 20)),
+        },
+        "audit_batch": lambda: {"strategies": players(rng, kind, some(20, 60))},
         "gradient": lambda: {"strategy": generators.lookup(rng, 3, some(2, 4), 0, certain=0)},
         "stationary": lambda: {
             "strategy": machine(30, 60),
@@ -144,4 +149,5 @@ NAMES = (
     *("tournament", "audit", "evolution", "evolution from a start", "replicator", "trial"),
     *("report", "report on logs", "report on trials", "estimate", "estimate_batch"),
     *("estimate_batch of tiny logs", "mixture", "compare", "residents"),
+    *("matchups", "audit_batch"),
 )

@@ -62,7 +62,7 @@ def average(
     allowance = work.allowance(len(members)) if allowance is None else allowance
     if work.is_limited() and not isinstance(opponents, Population):
         _expect_large_groups(others, opponents, conditions, selection)
-    each = _guess_member_costs(players, others, opponents, conditions, tolerance)
+    each = guess_member_costs(players, others, opponents, conditions, tolerance)
     tasks = (
         blocks.Block(
             cost, chosen, (players.subset(chosen), opponents, conditions, selection, allowance)
@@ -92,10 +92,10 @@ def total_cost_guess(
     _, others = _by_method(players, opponents, conditions)
     if not others:
         return 0.0
-    return float(_guess_member_costs(players, others, opponents, conditions, tolerance).sum())
+    return float(guess_member_costs(players, others, opponents, conditions, tolerance).sum())
 
 
-def _guess_member_costs(
+def guess_member_costs(
     players: StrategyArray,
     groups: list[Group],
     opponents: Distribution,

@@ -33,7 +33,7 @@ Distribution: TypeAlias = Continuous | Population | Family
 DistributionLike: TypeAlias = "Distribution | Mapping[str, object] | str | Strategies | None"
 
 NOT_A_DISTRIBUTION = (
-    'needs a distribution, such as {"kind": "uniform"} or "classics", or a list of strategies; '
+    'needs an object such as {"kind": "uniform"}, or "classics", or a list of strategies; '
     'put a single strategy in a list too, as in [[1, 1, 0]] or ["tit_for_tat"]'
 )
 

@@ -7,8 +7,8 @@ A batch is first answered whole. Only if that passes a limit are the strategies 
 - `max_work` is shared by the whole batch. The largest strategies are tried alone, each for a small
   part of the budget. If none of them is past the limit by itself, the batch is simply too large.
 
-A strategy is blamed only if a plain reactive one would be answered in its place. Otherwise the
-fault lies with the conditions or the opponents.
+A strategy is blamed only if it is larger than a memory-one strategy, and a plain reactive one would
+be answered in its place. Otherwise the fault lies with the conditions or the opponents.
 """
 
 from __future__ import annotations
@@ -30,12 +30,13 @@ from reactive_core.errors import InputError, TooLargeError, within
 from reactive_core.failures import FailureLog, Malformed
 from reactive_core.strategies.array import StrategyArray, is_single
 from reactive_core.strategies.forms import as_strategy, plain_triple
-from reactive_core.strategies.memory_one import Reactive
+from reactive_core.strategies.memory_one import MEMORY_ONE_TRANSITIONS, Reactive
 from reactive_core.strategy_rows import as_frame, forms_of
 
 Part = TypeVar("Part")
 
 _PLAIN_STRATEGY = Reactive(p0=0.5, p_c=0.75, p_d=0.25)
+_ARCS_OF_MEMORY_ONE = len(MEMORY_ONE_TRANSITIONS.target)
 _MOST_CLEARED = 5
 """The search for a strategy that is too much work ends after clearing this many large ones."""
 
@@ -157,6 +158,8 @@ class _Search(Generic[Part]):
 
     def _parts_after(self, error: TooLargeError, members: Ints) -> Iterator[tuple[Ints, Part]]:
         largest_first = members[np.argsort(-self._arcs[members], kind="stable")]
+        if self._arcs[largest_first[0]] <= _ARCS_OF_MEMORY_ONE:
+            raise error
         if error.limit == "max_work" and len(self._players) > 1:
             culprits = dict(self._too_much_work_alone(largest_first))
         elif len(members) == 1:

@@ -16,6 +16,7 @@ import numpy as np
 
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Bools, Floats, spans
+from reactive_core.averaging.dispatch import guess_member_costs
 from reactive_core.black_box import PlayerLike, as_player
 from reactive_core.conditions import Conditions
 from reactive_core.display import Column, Fields, View
@@ -25,7 +26,7 @@ from reactive_core.failures import Failure, FailureLog
 from reactive_core.games import Game, Payoffs
 from reactive_core.metrics import Selection, select
 from reactive_core.naming import label, of_members, some_of
-from reactive_core.opponents import Distribution
+from reactive_core.opponents import Distribution, Population
 from reactive_core.questions.batches import answer_in_parts, without_malformed
 from reactive_core.questions.sampled import (
     DEFAULT_REPETITIONS,
@@ -217,21 +218,18 @@ def _exact_table(
     progress: blocks.Progress | None,
 ) -> Floats:
     """Return the metrics of all pairs of exact strategies, as (metric, strategy, opponent)."""
-    smallest = min(group.transitions.states for group in opponents.groups)
-    by_group = [
-        len(opponents)
-        * costs.least_for_pair(max(group.transitions.states, smallest), conditions.rounds)
-        for group in players.groups
-    ]
-    row_costs = np.array(by_group)[players.places[0]]
     # In order of group, so that a block holds few kinds of pair and many pairs of each.
-    order = np.argsort(players.places[0], kind="stable")
+    order = np.concatenate([group.members for group in players.groups])
+    pool, groups = Population(opponents), list(players.groups)
+    row_costs = guess_member_costs(players, groups, pool, conditions, selection.tolerance)
     size = min(blocks.BLOCK_COST / row_costs.mean(), _MOST_PAIRS_IN_A_BLOCK / len(opponents))
     tasks = (
         blocks.Block(
-            row_costs[at].sum(), at, (players.subset(at), opponents, conditions, selection)
+            row_costs[span].sum(),
+            order[span],
+            (players.subset(order[span]), opponents, conditions, selection),
         )
-        for at in (order[span] for span in spans(len(order), size))
+        for span in spans(len(order), size)
     )
     table = np.empty((len(selection.names), len(players), len(opponents)))
     for at, part in blocks.run(_exact_block, tasks, row_costs.sum(), executor, progress):

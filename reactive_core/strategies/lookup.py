@@ -141,10 +141,10 @@ class Lookup(Strategy):
             return {"initial_moves": moves}
         if moves is not None:
             raise refuse("give initial_moves or initial_tables, not both", "initial_tables")
-        if len(tables) != rounds:
+        if not checks.is_list(tables) or len(tables) != rounds:
             raise refuse(
                 f"needs {rounds} tables, one for each round before the table applies, "
-                f"not {len(tables)}",
+                f"not {len(tables) if checks.is_list(tables) else checks.shown(tables)}",
                 "initial_tables",
             )
         checked, faults = [], Faults()

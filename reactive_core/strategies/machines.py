@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, cast
 
@@ -103,7 +103,7 @@ class FSM(Strategy):
     def _checked(self) -> dict[str, object]:
         p0 = checks.probability(self.p0, "p0")
         initial_state = checks.whole(self.initial_state, "initial_state")
-        if not isinstance(self.transitions, Iterable):
+        if not (checks.is_list(self.transitions) or isinstance(self.transitions, Iterator)):
             detail = f"needs a list of rows, not {checks.shown(self.transitions)}"
             raise refuse(detail, "transitions")
         rows, faults = [], Faults()
@@ -226,7 +226,7 @@ class HMM(Strategy):
 
 
 def _stochastic_rows(rows: Sequence[Sequence[float]], states: int) -> tuple[tuple[float, ...], ...]:
-    if not hasattr(rows, "__len__") or len(rows) != states:
+    if not checks.is_list(rows) or len(rows) != states:
         raise refuse(f"needs {states} rows, one for each entry of cooperate")
     checked, faults = [], Faults()
     for i, given in enumerate(rows):

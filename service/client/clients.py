@@ -80,7 +80,8 @@ class _Base(Generic[Http]):
                 except ServiceError as error:
                     call = plan.throw(error)
                 except httpx.InvalidURL as error:
-                    raise TooLargeError(f"the conditions do not fit into a URL: {error}") from None
+                    detail = f"the conditions do not fit into a URL: {error}"
+                    raise TooLargeError(f"{detail}; give fewer opponents or marks") from None
                 else:
                     call = plan.send(content)
         except StopIteration as done:

@@ -94,9 +94,6 @@ class Splitter(Generic[Model]):
 
     def _call_for(self, part: range) -> Call:
         forms = self.candidates.forms[part.start : part.stop]
-        if len(forms) == 1 and forms[0] is None:
-            # The service reads [null] as a field that is not set, but unwraps a list of one.
-            forms = [forms]
         return posted(self.route, strategies=forms, **self.fields)
 
     def _queue_again(self, part: range, error: ServiceError) -> bool:

@@ -124,7 +124,9 @@ class Input(BaseModel):
             return given
         known = cls.__pydantic_fields__
         fields = {
-            key: value for key, value in given.items() if key in known and value not in _UNSET
+            key: value
+            for key, value in given.items()
+            if key in known and (value not in _UNSET or (value and known[key].is_required()))
         }
         if len(fields) < len(given):
             # The first few unknown fields stay, to be refused, each holding the hint for its error.

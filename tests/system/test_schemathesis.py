@@ -33,6 +33,8 @@ def test_no_route_fails_or_leaves_its_schema(tmp_path):
     for route in (
         "means",
         "means/batch",
+        "matchups",
+        "audit/batch",
         "stationary",
         "grid",
         "fingerprint",

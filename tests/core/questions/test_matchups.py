@@ -12,7 +12,6 @@ import reactive_core as rc
 from reactive_core import blocks
 from reactive_core.metrics import METRICS
 from reactive_core.work import Budget
-from tests import generators
 
 GRUDGER = {
     "kind": "fsm",
@@ -150,6 +149,9 @@ each_batch = pytest.mark.parametrize("ask", BATCHES.values(), ids=BATCHES)
 def test_malformed_strategies_keep_their_places(ask):
     bad = [42, None, "nobody", BROKEN, (1, np.nan, 0), [1, 0], TOO_MANY_STATES, object()]
     bad += [GRUDGER | {"transitions": 7}, GRUDGER | {"name": 3}, {"kind": "lookup", "table": 1}]
+    bad += [
+        rc.as_strategy("tit_for_two_tats").to_dict() | {"initial_moves": None, "initial_tables": 1}
+    ]
     result, values = ask([*bad, *ROWS], rounds=10, keep_going=True)
     assert [failure.index for failure in result.failures] == list(range(len(bad)))
     assert "state 1 has no transition after D" in result.failures[3].detail
@@ -196,21 +198,22 @@ def test_a_pair_past_a_fixed_limit_fails_only_its_row():
 
 
 def test_too_much_work_is_blamed_on_a_strategy_only_if_it_is_too_much_alone():
-    large = generators.counter(1000)
-    with Budget(4e9):
-        result = rc.audit_batch(["grim", large, "tft"], rounds=5000, noise=0.1, keep_going=True)
-    assert [failure.index for failure in result.failures] == [1]
-    assert "max_work" in result.failures[0].detail
-    assert np.isfinite(result.exploitability[::2]).all()
-    with Budget(4e9), pytest.raises(rc.TooLargeError) as caught:
-        rc.audit_batch(["grim", large], rounds=5000, noise=0.1)
+    pool, large = np.random.default_rng(0).random((5000, 3)), dense_hmm(200)
+    with Budget(1e9):
+        table = rc.matchups([MOODY, large, "tft", large], pool, keep_going=True)
+    assert [failure.index for failure in table.failures] == [1, 3]
+    assert "max_work" in table.failures[0].detail
+    assert np.isfinite(table["score"][::2]).all()
+    with Budget(1e9), pytest.raises(rc.TooLargeError) as caught:
+        rc.reactive_means(["grim", large], opponents=pool)
     assert caught.value.path == ("strategies", 1)
 
-    for strategies, rounds in (["grim"] * 1000, 200), (["grim"], 1_000_000):
+    # Too many small strategies, and conditions under which any strategy is too much.
+    for strategies, rounds in (["tit_for_two_tats"] * 1000, 200), ([large], 1_000_000):
         with Budget(1e9) as budget, pytest.raises(rc.TooLargeError) as caught:
             rc.audit_batch(strategies, rounds=rounds, keep_going=True)
         assert caught.value.path == ()
-        assert budget.spent < 2e8
+        assert budget.spent < 5e8
 
 
 def test_a_batch_of_audits_has_each_audits_numbers():

@@ -82,6 +82,8 @@ def test_a_batch_keeps_going(http, route):
     assert "unknown field 'colour'" in answer["failures"][5]["detail"]
     assert answer["names"][4:] == ["broken", "broken", None, "grim"]
     assert alone["failures"] == []
+    only_null = http.post(f"/v1/{route}", json=body | {"strategies": [None]}).json()
+    assert first_values(route, only_null) == [None]
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -106,13 +108,16 @@ def test_describing_malformed_strategies_is_charged():
 @pytest.mark.slow
 def test_the_limits_of_a_service_are_told_apart():
     with (
-        servers.service(max_work=4e9, max_table_values=100) as server,
+        servers.service(max_work=1e9, max_table_values=100) as server,
         httpx.Client(base_url=server.url) as http,
     ):
         table = http.post("/v1/matchups", json={"strategies": ["grim"] * 3}).json()
-        body = {"strategies": ["grim", generators.counter(1000)], "rounds": 5000, "noise": 0.1}
-        refused = http.post("/v1/audit/batch", json=body).json()
-        answered = http.post("/v1/audit/batch", json=body | {"keep_going": True}).json()
+        body = {
+            "strategies": ["grim", generators.counter(500)],
+            "opponents": {"kind": "memory_one"},
+        }
+        refused = http.post("/v1/means/batch", json=body).json()
+        answered = http.post("/v1/means/batch", json=body | {"keep_going": True}).json()
     assert table["limit"] == "max_table_values"
     assert (refused["limit"], refused["errors"][0]["pointer"]) == ("max_work", "#/strategies/1")
     assert [failure["index"] for failure in answered["failures"]] == [1]
