@@ -11,6 +11,7 @@ SUITES = (
     "everyday",
     "serving",
     "batches",
+    "bots",
     "scaling",
     "limits",
     "logs",

@@ -1,4 +1,4 @@
-"""Players whose rule is code. It runs in the caller's process, and never in the service.
+"""Players whose rule is code. It runs in the caller's process unless it has a `Host`.
 
 player                the one protocol, to which `as_player` adapts each kind where it enters
 policies, agents      the two ways to write one: from the history, or with a state of its own
@@ -6,7 +6,6 @@ python_code           what those two share
 axelrod_bridge        Axelrod's players, and `axelrod_player` for the other direction
 spelling              how moves are written for the code: as booleans, letters or its own labels
 answers               from what the code returns to chances, or to an error that says where
-timeouts              the limit on the time of one call
 probing               asks about a few fixed matches, for the next two
 screening             refuses code whose matches would affect each other
 conventions, spies    refuses code that was written for other histories

@@ -12,7 +12,7 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import FAILURES, NO_MOVES, Turn, called
+from reactive_core.black_box.answers import Turn, called, start_each
 from reactive_core.black_box.player import Mover
 from reactive_core.black_box.python_code import CodePlayer
 from reactive_core.black_box.spelling import BadAnswerError, Labels, spelling_for
@@ -121,12 +121,9 @@ class AgentPlayer(CodePlayer):
     def first_states(self, matches: int, rng: np.random.Generator) -> State:
         """The state of that many matches: one value if it is batched, and else a list."""
         start = self._agent.start
-        try:
-            if self.batched:
-                return start(matches) if start else None
-            return [reseeded_copy(start, rng) for _ in range(matches)]
-        except FAILURES as error:
-            raise Turn(self.described, NO_MOVES, NO_MOVES).failure(error, 0) from error
+        if self.batched:
+            return start_each(self.described, map(start, [matches]))[0] if start else None
+        return start_each(self.described, (reseeded_copy(start, rng) for _ in range(matches)))
 
     def advance(self, states: State, moves: Bools, opponent_moves: Bools) -> tuple[State, Floats]:
         """The next `states` and the chances, (match,), after these moves, each (match, round)."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sized
+from contextlib import AbstractContextManager, nullcontext
+from contextvars import ContextVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import scipy
@@ -12,13 +14,12 @@ import scipy
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats, as_array
 from reactive_core.black_box.spelling import BadAnswerError, Spelling, as_letters
-from reactive_core.black_box.timeouts import Silence, waiting_for
 from reactive_core.errors import Code, InputError, refuse
 
 ROUNDING = 1e-6
 """Two answers this close are the same. A network's last digits depend on the size of its batch."""
 
-FAILURES = Exception, SystemExit, Silence
+FAILURES = Exception, SystemExit
 """All that may come out of a player's code, but for the user's own interrupt."""
 
 _IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
@@ -27,6 +28,16 @@ _MOST_ROUNDS_SHOWN = 100
 _OF_ANOTHER_SPELLING = AttributeError, LookupError, TypeError, ValueError, DeprecationWarning
 """What code raises when it meets moves that are not written as it expects. The last is older
 numpy's, for the truth of an empty array, where warnings are errors."""
+
+
+Made = TypeVar("Made")
+Watcher: TypeAlias = "Callable[[Turn, Sized | None], AbstractContextManager[None]]"
+
+WATCHER: ContextVar[Watcher] = ContextVar("watcher", default=lambda *_: nullcontext())
+"""Is told of each block that calls a player's code, so that the command line can time it.
+
+It gets the turn, and a list that grows with each call that returns, or None for a single call.
+"""
 
 
 class _NoMoveError(BadAnswerError):
@@ -56,7 +67,7 @@ class Turn(NamedTuple):
         numbers: list[float] = []
         of_c, of_d = _certain(True, self.logits), _certain(False, self.logits)
         try:
-            with waiting_for(numbers):
+            with WATCHER.get()(self, numbers):
                 for answer in map(self.spelling.read, answers) if self.spelling else answers:
                     # Most answers are moves, and need no closer look.
                     if type(answer) in _BOOLEAN_TYPES:
@@ -74,7 +85,7 @@ class Turn(NamedTuple):
     def together(self, ask: Callable[[], object]) -> Floats:
         """(match,). `ask` calls the player once, for all matches."""
         try:
-            with waiting_for([]):
+            with WATCHER.get()(self, None):
                 answers = ask()
             answers = self.spelling.read_batch(answers) if self.spelling else answers
             return self._chances(_checked_batch(answers, len(self.moves), self.logits))
@@ -92,15 +103,33 @@ class Turn(NamedTuple):
         history = quoted_history(self.moves[match or 0], self.opponent_moves[match or 0])
         if match is None and len(self.moves) > 1:
             history = f"in a batch of {len(self.moves)} matches, the first of them {history}"
-        detail = str(error)
-        if isinstance(error, SystemExit):
-            detail = f"it exited with {checks.shown(error.code)}"
-        elif not isinstance(error, BadAnswerError | Silence):
-            detail = f"it raised {type(error).__name__}: {error}"
+        detail = describe_exception(error)
         if self.spelling and isinstance(error, (*_OF_ANOTHER_SPELLING, _NoMoveError)):
             detail += self.spelling.advice
         place = f"{self.player}, in round {self.moves.shape[1] + 1}"
         return refuse(f"{place}: {history}, {detail}", code=Code.PLAYER_FAILED)
+
+
+def describe_exception(error: BaseException) -> str:
+    """Return what a player did, if this came out of its code."""
+    if isinstance(error, SystemExit):
+        return f"it exited with {checks.shown(error.code)}"
+    return (
+        str(error)
+        if isinstance(error, BadAnswerError)
+        else f"it raised {type(error).__name__}: {error}"
+    )
+
+
+def start_each(player: str, starts: Iterator[Made]) -> list[Made]:
+    """Return what `starts` yields, which runs a player's code to begin each of some matches."""
+    turn, made = Turn(player, NO_MOVES, NO_MOVES), list[Made]()
+    try:
+        with WATCHER.get()(turn, made):
+            made.extend(starts)
+    except FAILURES as error:
+        raise turn.failure(error, 0) from error
+    return made
 
 
 def _cause(error: BaseException) -> BaseException | None:

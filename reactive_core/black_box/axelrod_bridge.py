@@ -21,7 +21,7 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools
-from reactive_core.black_box.answers import FAILURES, NO_MOVES, Turn
+from reactive_core.black_box.answers import Turn, start_each
 from reactive_core.black_box.player import Mover, Player
 from reactive_core.black_box.policies import BlackBox, PolicyPlayer, lookup_of, tables_of
 from reactive_core.conditions import Conditions
@@ -277,16 +277,16 @@ class AxelrodPlayer(Player):
         axl = axelrod()
         actions = axl.Action.D, axl.Action.C
         length = conditions.rounds or math.inf
-        name, players = f"the player {self.name!r}", []
-        try:
-            for seed in rng.integers(2**32, size=matches).tolist():
-                player = ready_copy(self._original, conditions.game, length, conditions.noise)
-                player.set_seed(seed)
-                opponent = axl.Player()
-                opponent.set_match_attributes(length, _game(conditions.game), conditions.noise)
-                players.append((player, opponent))
-        except FAILURES as error:
-            raise Turn(name, NO_MOVES, NO_MOVES).failure(error, 0) from error
+        name = f"the player {self.name!r}"
+
+        def start(seed: int) -> tuple[TheirPlayer, TheirPlayer]:
+            player = ready_copy(self._original, conditions.game, length, conditions.noise)
+            player.set_seed(seed)
+            opponent = axl.Player()
+            opponent.set_match_attributes(length, _game(conditions.game), conditions.noise)
+            return player, opponent
+
+        players = start_each(name, map(start, rng.integers(2**32, size=matches).tolist()))
 
         def answers(own: Bools, other: Bools) -> Iterator[object]:
             last = np.hstack([own[:, -1:], other[:, -1:]]).tolist()

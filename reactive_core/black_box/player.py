@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from typing import ClassVar, TypeAlias
+from functools import partial
+from typing import ClassVar, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats
 from reactive_core.conditions import Conditions
+from reactive_core.errors import Path
 from reactive_core.games import Game
 from reactive_core.strategies.base import Strategy
 
@@ -18,11 +20,30 @@ Mover: TypeAlias = Callable[[Bools, Bools], Floats]
 """From the histories (match, round) to the chances of C. Called once a round, in order."""
 
 
+Answer = TypeVar("Answer")
+
+
+class Host(Protocol):
+    """Another process, in which some players' code runs. Equal hosts are the same process."""
+
+    def run(self, job: Callable[[], Answer], players: Mapping[Path, Player]) -> Answer:
+        """Run a job there, which must pickle. `players` are those in it, by their faults' place."""
+
+
 class Player(ABC):
     name: str | None
     can_travel: ClassVar[bool] = False
     """Whether it can be pickled and started anywhere. A caller's own code may be a lambda, or hold
     a device, and so stays in its process."""
+
+    @property
+    def host(self) -> Host | None:
+        """Return where its code runs, if not in this process."""
+        return None
+
+    def ask(self, question: Callable[[Player], Answer]) -> Answer:
+        """Return `question(self)`, computed where its code runs. A move then costs no message."""
+        return run_where_hosted(partial(question, self), {(): self})
 
     @property
     def batched(self) -> bool:
@@ -44,6 +65,9 @@ class Player(ABC):
         With `any_opponent` it is going to meet all kinds, and so must fail against none.
         """
 
+    def screen_on_own_moves(self, conditions: Conditions) -> None:  # noqa: B027
+        """Do as `screen` does, but ask only about histories in which it chose its own moves."""
+
     def check_reading(self, conditions: Conditions) -> None:  # noqa: B027
         """The part of `screen` for a player whose matches have had no chance to mix."""
 
@@ -54,6 +78,12 @@ class Player(ABC):
     def exact_form(self, game: Game) -> Strategy | None:
         """The strategy that plays alike, if its rule can be read off."""
         return None
+
+
+def run_where_hosted(job: Callable[[], Answer], players: Mapping[Path, Player]) -> Answer:
+    """Run a job on its players' host if they all have the same one, and otherwise here."""
+    host, *others = {player.host for player in players.values()}
+    return host.run(job, players) if host and not others else job()
 
 
 def executor_for(players: Iterable[Player], executor: Executor | None) -> Executor | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -89,6 +90,11 @@ class ShortMatch(NamedTuple):
 
 
 def short_match(player: Player, conditions: Conditions) -> ShortMatch:
+    """Play the player against one fixed opponent, and test whether it responds to others."""
+    return player.ask(partial(_play_short_match, conditions))
+
+
+def _play_short_match(conditions: Conditions, player: Player) -> ShortMatch:
     probe = Probe.of(player, conditions)
     moves = np.tile([move == "C" for move in _SHORT_MATCH[: probe.moves.shape[2]]], (2, 1, 1))
     probe.side_by_side(moves, choosing=True)

@@ -53,11 +53,17 @@ class CodePlayer(Player):
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
         """A batched player may keep what it likes during a batch, but must start each afresh."""
         tested = self._copy_or_itself()
+        screening.screen(Probe.of(tested, conditions), tested.find_fault, any_opponent)
 
-        def find_fault(probe: Probe) -> str | None:
-            return tested.memory_fault(probe) or tested.reading_fault(probe)
+    def screen_on_own_moves(self, conditions: Conditions) -> None:
+        tested = self._copy_or_itself()
+        probe = Probe.of(tested, conditions)
+        probe.in_turn(probe.moves, choosing=True)
+        screening.screen(probe, tested.find_fault, any_opponent=True)
 
-        screening.screen(Probe.of(tested, conditions), find_fault, any_opponent)
+    def find_fault(self, probe: Probe) -> str | None:
+        """Return why it would be judged wrongly, if the probe shows that."""
+        return self.memory_fault(probe) or self.reading_fault(probe)
 
     def check_reading(self, conditions: Conditions) -> None:
         tested = self._copy_or_itself()

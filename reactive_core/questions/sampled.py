@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -177,6 +178,7 @@ def for_each_player(
 
 
 def asked_of(question: Callable[[Player], Answer], index: int, player: Player) -> Answer:
+    """Return `question(player)`, and place its faults at that index among the `strategies`."""
     with within("strategies", index):
         return question(player)
 
@@ -211,17 +213,23 @@ def average_sampled(
     seed: int,
 ) -> Averages:
     players, weights = sample_of(opponents, samples, seed)
-    members, rng = np.arange(samples).repeat(MATCHES_PER_OPPONENT), np.random.default_rng(seed)
+    sums = player.ask(partial(_play_sample, players, conditions, seed))
+    measured = measures_by_opponent(sums, samples, conditions, selection)
+    return summarize(measured, weights, selection, sampled=True)
+
+
+def _play_sample(
+    opponents: StrategyArray, conditions: Conditions, seed: int, player: Player
+) -> simulation.Sums:
+    members = np.arange(len(opponents)).repeat(MATCHES_PER_OPPONENT)
+    rng = np.random.default_rng(seed)
     count, by_round = len(members), simulation.round_weights(conditions)
     simulation.check_size(count * len(by_round))
     mover = player.mover(count, conditions, rng)
-    sides = (count, mover), (count, simulation.exact_mover(players, members, rng))
+    sides = (count, mover), (count, simulation.exact_mover(opponents, members, rng))
     seats = np.arange(2 * count).reshape(2, -1)
     moves = simulation.play(sides, seats, len(by_round), conditions.noise, rng)
-    measured = measures_by_opponent(
-        simulation.sums_of(moves, by_round), samples, conditions, selection
-    )
-    return summarize(measured, weights, selection, sampled=True)
+    return simulation.sums_of(moves, by_round)
 
 
 def measures_by_opponent(

@@ -99,7 +99,7 @@ class SampledMatchups:
         pairs = np.stack([np.zeros(opponents.size, int), np.arange(opponents.size) + 1])
         with within("strategies", 0):
             player.screen(self.conditions, any_opponent=False)
-        cells = self._sampled(entrants, pairs, np.random.default_rng(self.seed))
+        cells = self._sampled(entrants, pairs, stream=0)
         with within("strategies", 0):
             return cells._replace(warnings=player.warnings(self.conditions))
 
@@ -109,14 +109,16 @@ class SampledMatchups:
         entrants = Entrants(exact, rows, {entrant: self.opponents.played[opponent]})
         pairs = np.stack([rows, np.full(len(rows), entrant)])
         with _placed_on_both_sides(len(exact)):
-            return self._sampled(entrants, pairs, np.random.default_rng([self.seed, 1 + opponent]))
+            return self._sampled(entrants, pairs, stream=1 + opponent)
 
-    def _sampled(self, entrants: Entrants, pairs: Ints, rng: np.random.Generator) -> Cells:
+    def _sampled(self, entrants: Entrants, pairs: Ints, stream: int) -> Cells:
+        """Sample those pairs, with the random numbers of that stream."""
         conditions, selection, repetitions = self.conditions, self.selection, self.repetitions
         weights = simulation.round_weights(conditions)
         values, errors = np.empty((2, len(selection.names), pairs.shape[1]))
         for span in spans(pairs.shape[1], _ROUNDS_AT_A_TIME / (repetitions * len(weights))):
-            moves = play_matches(entrants, pairs[:, span], repetitions, conditions, rng)
+            seed = [self.seed, stream, span.start]
+            moves = play_matches(entrants, pairs[:, span], repetitions, conditions, seed)
             sums, count = simulation.sums_of(moves, weights), span.stop - span.start
             by_pair = measures_by_opponent(sums, count, conditions, selection)
             by_match = measures_by_opponent(sums, count * repetitions, conditions, selection)

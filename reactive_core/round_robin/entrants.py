@@ -83,7 +83,9 @@ class Entrants(NamedTuple):
     ) -> tuple[str, ...]:
         """Their own, and those of names that they share, also with some later players."""
         notes = {int(self.exact_indices[member]): of for member, of in self.exact.notes.items()}
-        notes |= {i: of for i, each in self.played.items() if (of := each.warnings(conditions))}
+        for i, player in self.played.items():
+            with within("strategies", i):
+                notes[i] = player.warnings(conditions)
         names = {i: name for i, name in enumerate([*self.names(), *later_names]) if name}
         return of_members(role, self.size, names, notes, self.exact.remarks)
 

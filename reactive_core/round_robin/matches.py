@@ -169,6 +169,6 @@ class _SampledMatches:
         return blocks.run(self._shares, tasks, sum(t.cost for t in tasks), executor, progress)
 
     def _shares(self, pairs: Ints, seed: int) -> Floats:
-        rng = np.random.default_rng([seed, int(pairs[0, 0])])
-        moves = play_matches(self._entrants, pairs, self._repetitions, self._conditions, rng)
+        own_seed = [seed, int(pairs[0, 0])]
+        moves = play_matches(self._entrants, pairs, self._repetitions, self._conditions, own_seed)
         return simulation.shares_of(moves, self._weights).reshape(4, -1, self._repetitions)

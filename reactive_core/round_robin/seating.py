@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box import simulation
-from reactive_core.black_box.player import Mover, Player
+from reactive_core.black_box.player import Mover, Player, run_where_hosted
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
 from reactive_core.round_robin.entrants import Entrants
 
 
 def play_matches(
-    entrants: Entrants,
-    pairs: Ints,
-    repetitions: int,
-    conditions: Conditions,
-    rng: np.random.Generator,
+    entrants: Entrants, pairs: Ints, repetitions: int, conditions: Conditions, seed: list[int]
 ) -> Bools:
     """Play each pair that many times, and return the moves as played, True for C.
 
@@ -28,10 +25,18 @@ def play_matches(
     pairs:   (2, pair), the indices of the entrants
     returns: (2, round, match), with each pair's repetitions next to each other
     """
-    played = entrants.played
+    played = {i: entrants.played[i] for i in np.intersect1d(pairs, list(entrants.played)).tolist()}
+    job = partial(_play, entrants._replace(played=played), pairs, repetitions, conditions, seed)
+    return run_where_hosted(job, {("strategies", i): player for i, player in played.items()})
+
+
+def _play(
+    entrants: Entrants, pairs: Ints, repetitions: int, conditions: Conditions, seed: list[int]
+) -> Bools:
+    played, rng = entrants.played, np.random.default_rng(seed)
     entrant_by_seat = pairs.repeat(repetitions, axis=1).ravel()
     by_identity = defaultdict(list)
-    for i in np.intersect1d(pairs, list(played)).tolist():
+    for i in played:
         by_identity[played[i].identity].append(i)
     held, seated = [], []
     for indices in by_identity.values():

@@ -6,6 +6,8 @@ import signal
 import sys
 import threading
 
+from service.players.launching import start_fork_server
+
 
 def _keep_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
     """Python drops a Ctrl-C that falls within a destructor or a callback, so it is sent again."""
@@ -24,6 +26,8 @@ def main() -> None:
     # Reading a long file would set off hundreds of collections, none of which finds anything.
     gc.set_threshold(200_000)
     sys.unraisablehook = _keep_ctrl_c
+    if any(argument.endswith(".py") or ".py:" in argument for argument in sys.argv[1:]):
+        start_fork_server()  # Its imports then run beside our own.
     from service.cli.app import app
 
     app(prog_name="reactive-means")

@@ -5,6 +5,7 @@ import inspect
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from importlib.metadata import version
 from typing import Annotated, Any, get_args
 
@@ -19,6 +20,7 @@ from service.cli import commands, interview, plot, serve
 from service.cli.options import DONATION_FLAGS, Flags, flag_of
 from service.cli.output import tell
 from service.cli.varied import values_by_option
+from service.players.shutdown import stop_all
 from service.questions import QUESTIONS
 from service.questions.question import Question
 from service.schemas.base import TAKEN_ELSEWHERE
@@ -143,7 +145,9 @@ def _register(
 
     def run(**values: Any) -> None:
         try:
-            command(**arguments_of(values))
+            with ExitStack() as stack:
+                stack.callback(stop_all)  # Python files are run before any job is.
+                command(**arguments_of(values))
         except InputError as error:
             for path, detail in error.faults:
                 flagged = (

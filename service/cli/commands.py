@@ -124,7 +124,12 @@ def _of_players(
     players = Players(playing)
     players.add_arguments(strategies, reading, classics)
     playing.check_conventions(players.has_files)
-    output.answer(question, partial(players.job, question), flags, reading.origins, workers)
+
+    def job_for(fields: Document) -> Job:
+        groups = fields["groups"] and players.with_full_names(fields["groups"])
+        return players.job(question, fields | {"groups": groups})
+
+    output.answer(question, job_for, flags, reading.origins, workers)
 
 
 def _is_one_strategy(forms: list[Any], from_file: bool) -> bool:

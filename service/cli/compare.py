@@ -1,10 +1,8 @@
 """The command that compares, and can fail if a side is worse."""
 
 import math
-import os
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,7 +24,6 @@ from service.cli.runs import Runs, picture_of
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.files.saved import Origin
-from service.players.python_files import FilePlayer
 from service.questions.question import Question
 from service.schemas.base import plain
 
@@ -111,7 +108,6 @@ def compare(
     evidence = Evidence.of(
         files, flags["depth"], reading, logs, checkpoints.options, playing, logs_apart=True
     )
-    evidence.players.entries = _told_apart(evidence.players.entries)
     for log in evidence.logs:
         log["name"] = log["name"] or "the log"
     are_cells = evidence.are_cells
@@ -163,14 +159,3 @@ def _first_named(evidence: Evidence) -> str | None:
     if not isinstance(name := evidence.first.get("name"), str):
         raise refuse("is needed, since the first trial has no `name`", "baseline")
     return name
-
-
-def _told_apart(entries: list[Any]) -> list[Any]:
-    """Two checkpoints' files often call their player alike. Each then goes by its path too."""
-    holders = Counter(each.name for each in entries if isinstance(each, FilePlayer))
-    return [
-        replace(each, name=f"{os.path.relpath(each.file.path)}:{each.name}")
-        if isinstance(each, FilePlayer) and holders[each.name] > 1
-        else each
-        for each in entries
-    ]

@@ -1,18 +1,17 @@
-"""A command's work, ready to run, and the shelter that a player's code needs meanwhile."""
+"""A command's work, ready to run, and the check of its arguments before it does."""
 
-import os
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
-from reactive_core import TooLargeError, work
+from reactive_core import InputError, TooLargeError, work
+from reactive_core.errors import Code
 from service.cli.workers import Workers
 from service.encoding import Document
-from service.players import programs
+from service.players.shutdown import stop_all
 from service.schemas.base import Input
 
 _WORK_OF_A_CHECK = 1e7
@@ -44,33 +43,15 @@ def check_only(answer: Callable[..., Document], request: Input) -> None:
     except TooLargeError as error:
         if error.limit != "max_work":
             raise
+    except InputError as error:
+        # The run itself deals with a player that fails, since it may have to go on without it.
+        if error.faults[0].code != Code.PLAYER_FAILED:
+            raise
 
 
 @contextmanager
 def running_code() -> Iterator[None]:
-    with prints_aside(), _ending_programs():
-        yield
-
-
-@contextmanager
-def prints_aside() -> Iterator[None]:
-    """What a player prints goes to the standard error, also from C code and from new workers."""
-    sys.stdout.flush()
-    output = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        with suppress(OSError, ValueError):
-            sys.stdout.flush()
-        os.dup2(output, 1)
-        os.close(output)
-
-
-@contextmanager
-def _ending_programs() -> Iterator[None]:
-    """A signal to end the command counts as Ctrl-C, so that its programs are ended too."""
+    """Take a signal to end the command for Ctrl-C, so that its players' processes are ended too."""
     is_main = threading.current_thread() is threading.main_thread()
     endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     before = {
@@ -81,6 +62,6 @@ def _ending_programs() -> Iterator[None]:
     try:
         yield
     finally:
-        programs.stop_all()
+        stop_all()
         for ending, handler in before.items():
             signal.signal(ending, handler)

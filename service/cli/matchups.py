@@ -17,6 +17,7 @@ from service.cli.playing import Entrants, Players, Playing, show_short_matches
 from service.cli.runs import Runs
 from service.cli.workers import Workers
 from service.encoding import Document
+from service.players.python_files import tell_apart
 from service.questions.question import Question
 from service.schemas.base import Input, parse, plain
 
@@ -50,6 +51,9 @@ def matchups(
     pool = Players(replace(playing, program=opponent_program, keep_going=False, samples=None))
     with restated(lambda fault: fault if fault.path else fault.at("opponents")):
         pool.add_arguments(_opponent_arguments(opponents, bool(opponent_program)), reading)
+    # A file that stands on both sides does not collide with itself.
+    own_files = {player.host for player in rows.played}
+    tell_apart([*rows.played, *(player for player in pool.played if player.host not in own_files)])
     playing.check_conventions(rows.has_files or pool.has_files)
     runs_code = rows.has_code or pool.has_code
     sampling = {key: vars(playing)[key] for key in ("repetitions", "seed")}

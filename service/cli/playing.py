@@ -16,7 +16,7 @@ from reactive_core.black_box.simulation import round_weights
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, refuse, within
 from reactive_core.failures import Malformed
-from reactive_core.naming import counted
+from reactive_core.naming import counted, fits, label
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
 from reactive_core.questions.trial.search import DEFAULT_SEARCH
@@ -24,7 +24,7 @@ from reactive_core.round_robin import entrants
 from reactive_core.round_robin.entrants import placed_at
 from reactive_core.strategies.catalog import CATALOG
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
-from service.cli.jobs import Job, check_only, prints_aside
+from service.cli.jobs import Job, check_only
 from service.cli.options import option, tell_if_rounded
 from service.cli.output import tell
 from service.encoding import Document
@@ -33,6 +33,7 @@ from service.players.conventions import Convention
 from service.questions.question import Question
 from service.questions.trial import plan_of
 from service.schemas.base import Input, default_of, parse, plain
+from service.schemas.strategies import name_of
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
 Entrants = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
@@ -74,7 +75,11 @@ class Playing:
     )
     timeout: Annotated[
         float,
-        typer.Option(min=0.01, max=1e6, help="Seconds to wait for one move of a played player."),
+        typer.Option(
+            min=0.01,
+            max=1e6,
+            help="Seconds to wait for a played player to load, or to make one move.",
+        ),
     ] = 30
     keep_going: Annotated[
         bool,
@@ -133,8 +138,7 @@ class Players:
             self.options.letters, self.options.labels, self.options.call
         )
         self.has_files = True
-        with prints_aside():
-            found = python_files.players_in(argument, convention, self.options.timeout)
+        found = python_files.players_in(argument, convention, self.options.timeout)
         for note in found.notes:
             tell("note", f"{argument}: {note}")
         for player in found.players:
@@ -145,6 +149,7 @@ class Players:
                     raise player.error
             else:
                 self.entries.append(player)
+        python_files.tell_apart(self.entries)
         return True
 
     def add_programs(self) -> None:
@@ -169,6 +174,24 @@ class Players:
             if not self.options.keep_going or error.faults[0].code != Code.PLAYER_FAILED:
                 raise
             self.left_out.append(f"left out, since it failed: {error.faults[0].detail}")
+
+    def with_full_names(self, groups: dict[str, list[str]]) -> dict[str, list[str]]:
+        """Return the groups, with each pattern that fits a player's own name written out.
+
+        Players whose names collide go by `path:name`, but their own names still match.
+        """
+        names = [label(_name(entry), i) for i, entry in enumerate(self.entries)]
+        own = [getattr(entry, "own_name", names[i]) for i, entry in enumerate(self.entries)]
+        if own == names:
+            return groups
+
+        def written_out(pattern: str) -> list[str]:
+            return [names[i] for i, name in enumerate(own) if fits(name, pattern)] or [pattern]
+
+        return {
+            group: [name for pattern in patterns for name in written_out(pattern)]
+            for group, patterns in groups.items()
+        }
 
     def job(
         self, question: Question[Any], fields: Document, search: int | None = None, **checked: Any
@@ -292,6 +315,10 @@ def _seats(question: Question[Any], request: Document, players: int) -> int:
         edges = request.get("edges")
         seats += repetitions * (2 * len(edges) / players if edges else players + 1)
     return int(seats)
+
+
+def _name(entry: object) -> str | None:
+    return entry.name if isinstance(entry, Player | rc.Strategy) else name_of(entry)
 
 
 def _is_object(entry: object) -> bool:

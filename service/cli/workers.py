@@ -18,7 +18,7 @@ import typer
 
 from reactive_core.errors import refuse
 from service.cli.output import tell
-from service.players import programs
+from service.players.shutdown import stop_all
 
 _INTERRUPTED = 130
 Answer = TypeVar("Answer")
@@ -45,7 +45,7 @@ def _end_workers(is_shut: threading.Event) -> None:
         for worker in multiprocessing.active_children():
             getattr(worker, method)()
     if not is_shut.wait(0.5):  # The pool waits for ever for the rest of a half-sent result.
-        programs.stop_all(grace=0)
+        stop_all(grace=0)
         os._exit(_INTERRUPTED)
 
 
@@ -73,7 +73,7 @@ def _end_with_parent() -> None:
     """A pool leaves its workers running when a signal ends the command."""
 
     def end(*_: object) -> None:
-        programs.stop_all(grace=0)
+        stop_all(grace=0)
         os._exit(1)
 
     def watch() -> None:
@@ -146,7 +146,7 @@ def _cluster(address: str) -> Iterator[Executor]:
         finally:
             if client.status == "running":
                 with suppress(Exception):  # A worker may be gone, and its programs with it.
-                    client.run(programs.stop_all)
+                    client.run(stop_all)
 
 
 def progress_bar(stack: ExitStack, title: str = "Playing") -> Callable[[float], None]:

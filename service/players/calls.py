@@ -1,15 +1,22 @@
-"""A function or class of any signature, asked for its moves as `--call` says."""
+"""A function or class of any signature, asked for its moves as `--call` says.
+
+The call is one or more Python expressions, which are evaluated for each move. A class gets one
+instance for each match, so that it can remember. If the call itself makes that instance, as in
+`Parrot("x").play(own, other)`, that part is taken out and evaluated once a match.
+"""
 
 from __future__ import annotations
 
 import ast
+import inspect
+import shlex
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import FAILURES, NO_MOVES, Turn
+from reactive_core.black_box.answers import Turn, start_each
 from reactive_core.black_box.player import Mover
 from reactive_core.black_box.python_code import CodePlayer
 from reactive_core.black_box.spelling import Spelling
@@ -19,10 +26,13 @@ from reactive_core.errors import refuse
 from reactive_core.games import outcome_index
 
 _PARAMETERS = "bot, own, other, own_score, other_score, rounds, memory"
+_CHANGING = {"own", "other", "own_score", "other_score", "memory"}
+"""The parameters that change from one round to the next."""
+_USUAL_CALL = "bot.play(own, other)"
 
 
-def compiled(call: str, names: Mapping[str, Any]) -> Callable[..., Any]:
-    """A function of `_PARAMETERS`. It also sees `np` and `names`, such as a file's enums."""
+def parse(call: str) -> ast.expr:
+    """Return the call as one expression with the value of its last part, or refuse it."""
     try:
         statements = ast.parse(call.strip()).body
     except (SyntaxError, ValueError) as error:
@@ -32,27 +42,92 @@ def compiled(call: str, names: Mapping[str, Any]) -> Callable[..., Any]:
             f"needs expressions parted by ;, and no assignment; they see {_PARAMETERS} and np",
             "call",
         )
-    expressions = "".join(f"({ast.unparse(each)}), " for each in statements)
+    parts = "".join(f"({ast.unparse(each)}), " for each in statements)
+    return ast.parse(f"({parts})[-1]", mode="eval").body
+
+
+def _function(parameters: str, body: ast.expr, names: Mapping[str, Any]) -> Callable[..., Any]:
+    """Return a function of those parameters. It also sees `np` and `names`, such as enums."""
     function: Callable[..., Any] = eval(
-        f"lambda {_PARAMETERS}: ({expressions})[-1]", {**names, "np": np}
+        f"lambda {parameters}: ({ast.unparse(body)})", {**names, "np": np}
     )
     return function
 
 
+def _names_in(node: ast.AST) -> set[str]:
+    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+
+
+def asked_by(call: str, variables: list[str]) -> list[str]:
+    """Return the variables that the call asks for a move: all by `bot`, or else those it names."""
+    names = _names_in(parse(call))
+    return variables if "bot" in names else [v for v in variables if v in names] or variables
+
+
+def _missing_arguments(value: object) -> list[str]:
+    """Return the arguments without which a class cannot be made. A function has none."""
+    try:
+        parameters = inspect.signature(value).parameters.values() if isinstance(value, type) else ()
+    except ValueError:  # A subclass of a built-in type may not show its signature.
+        return []
+    variadic = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
+    return [p.name for p in parameters if p.default is p.empty and p.kind not in variadic]
+
+
+def constructor_advice(variable: str, value: object, call: str = _USUAL_CALL) -> str:
+    """Return how to play a class that needs arguments, to end a refusal. Else return nothing."""
+    if not (missing := _missing_arguments(value)):
+        return ""
+    made = f"{variable}({', '.join(name.upper() for name in missing)})"
+    example = (call if "bot." in call else _USUAL_CALL).replace("bot.", f"{made}.")
+    return f"; give a constructor its arguments in the call, as in --call {shlex.quote(example)}"
+
+
+class _ConstructorLifter(ast.NodeTransformer):
+    """Replaces the expression that makes the player's instance by `bot`, and keeps it."""
+
+    def __init__(self, class_names: set[str]) -> None:
+        self._class_names = class_names
+        self.constructor: ast.expr | None = None
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        makes_player = isinstance(node.func, ast.Name) and node.func.id in self._class_names
+        if makes_player and not _names_in(node) & _CHANGING:
+            self.constructor = self.constructor or node
+            if ast.dump(node) == ast.dump(self.constructor):
+                return ast.Name("bot")
+        return self.generic_visit(node)
+
+
 class CalledPlayer(CodePlayer):
+    """The function or class in one of a file's variables, played through a call."""
+
     state_belongs_in = "`memory` or in an instance of a class"
 
-    def __init__(self, name: str, bot: Any, call: Callable[..., Any], spelling: Spelling) -> None:
-        super().__init__(name, f"the bot {name!r}", (bot, call), spelling)
-        self._bot, self._call = bot, call
+    def __init__(
+        self, variable: str, call: str, variables: Mapping[str, Any], spelling: Spelling
+    ) -> None:
+        bot, body = variables[variable], parse(call)
+        self._bot, start = bot, "bot"
+        if isinstance(bot, type):
+            needs_arguments = bool(_missing_arguments(bot))
+            # Where `bot` can be an instance, `bot(...)` calls that instance and makes none.
+            lifter = _ConstructorLifter({variable, "bot"} if needs_arguments else {variable})
+            body = lifter.visit(body)
+            if lifter.constructor:
+                start = ast.unparse(lifter.constructor)
+            elif not needs_arguments:
+                start = "bot()"
+            elif "bot" in _names_in(body):
+                advice = constructor_advice(variable, bot, call)
+                raise refuse(f"cannot be made without arguments{advice}")
+        self._start = _function("bot, rounds", parse(start), variables)
+        self._call = _function(_PARAMETERS, body, variables)
+        super().__init__(variable, f"the bot {variable!r}", (bot, self._call), spelling)
 
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-        try:
-            bots = [
-                self._bot() if isinstance(self._bot, type) else self._bot for _ in range(matches)
-            ]
-        except FAILURES as error:
-            raise Turn(self.described, NO_MOVES, NO_MOVES).failure(error, 0) from error
+        starts = (self._start(self._bot, conditions.rounds) for _ in range(matches))
+        bots = start_each(self.described, starts)
         payoffs = np.array(conditions.game)
         if (payoffs == payoffs.round()).all() and abs(payoffs).max() < 1e9:
             payoffs = payoffs.astype(int)  # Such code may count or index with a score.

@@ -29,7 +29,7 @@ class Convention(NamedTuple):
         convention = cls(letters, None if labels is None else _labels(labels), call)
         spelling_for(letters, convention.labels)
         if call is not None:
-            calls.compiled(call, {})
+            calls.parse(call)
         return convention
 
     @property

@@ -1,156 +1,115 @@
-"""A running program, to which lines are written and from which its answers are read."""
+"""A child process that is talked to through pipes, and that is ended with all that it has started.
+
+Each pipe has a thread. Otherwise a full pipe would block both sides for ever, and a child that has
+stopped reading or writing could not be given up on.
+"""
 
 from __future__ import annotations
 
-import itertools
-import math
 import os
 import queue
-import shlex
 import signal
 import subprocess
 import threading
-import time
+from abc import ABC, abstractmethod
 from contextlib import suppress
-from typing import IO
-
-import numpy as np
-
-from reactive_core.arrays import Floats
-from reactive_core.black_box.spelling import BadAnswerError
-from reactive_core.checks import shown
-from reactive_core.conditions import Conditions
+from typing import IO, Protocol
 
 SECONDS_TO_END = 1
-_MOVES = {"c": 1.0, "d": 0.0}
-_LONGEST_ANSWER, _ERROR_BYTES_KEPT = 1000, 600
-_TOO_MANY = "it printed more lines than it was asked for"
 
 
-class Process:
-    """Each pipe has a thread, since a full one would otherwise block both sides for ever."""
+class Child(Protocol):
+    """The part of `subprocess.Popen` that is used here."""
 
-    def __init__(self, command: str, timeout: float) -> None:
-        pipe = subprocess.PIPE
-        try:
-            # In a session of its own, it can be ended together with all that it starts.
-            self._child = subprocess.Popen(
-                arguments_of(command, os.name),
-                bufsize=0,
-                stdin=pipe,
-                stdout=pipe,
-                stderr=pipe,
-                start_new_session=True,
-            )
-        except (OSError, ValueError) as error:
-            raise BadAnswerError(
-                f"it cannot be started, and there is no shell: {error}", 0
-            ) from None
-        self._timeout, self._errors, self.numbers = timeout, b"", itertools.count()
-        self.first_answers = dict[Conditions, Floats]()
-        """What it answered in some fixed matches, before it could learn from any."""
-        self.lines_seen = set[bytes]()
-        """The first few different answers."""
-        self._questions = queue.SimpleQueue[bytes]()
-        self._answers = queue.SimpleQueue[bytes]()
+    pid: int
+    stdin: IO[bytes] | None
+    stdout: IO[bytes] | None
+    stderr: IO[bytes] | None
+
+    def wait(self, timeout: float | None = None) -> int: ...
+
+    def kill(self) -> None: ...
+
+
+def start(arguments: str | list[str]) -> Child:
+    """Start a command with three unbuffered pipes, in a session of its own.
+
+    A terminal's Ctrl-C does not reach that session, and the whole of it can be killed at once.
+    """
+    pipe = subprocess.PIPE
+    return subprocess.Popen(
+        arguments, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+    )
+
+
+def kill_session(pid: int) -> None:
+    """Kill the processes of the session that this process leads. Windows has no sessions."""
+    if hasattr(os, "killpg"):
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+
+
+def describe_silence(seconds: float) -> str:
+    """Return the words for a player that has passed its timeout."""
+    return f"it gave no answer within {seconds:g} s"
+
+
+class PipedProcess(ABC):
+    """Writes to a child. A subclass says how the child's output and its errors are read."""
+
+    def __init__(self, child: Child) -> None:
+        self._child = child
+        self._unsent = queue.SimpleQueue[bytes]()
         jobs = self._write, self._read, self._read_errors
-        pipes = self._child.stdin, self._child.stdout, self._child.stderr
         self._threads = [
-            threading.Thread(target=job, args=(end,), daemon=True)
-            for job, end in zip(jobs, pipes, strict=True)
+            threading.Thread(target=job, args=(pipe,), daemon=True)
+            for job, pipe in zip(jobs, (child.stdin, child.stdout, child.stderr), strict=True)
         ]
         for thread in self._threads:
             thread.start()
 
+    @abstractmethod
+    def _read(self, pipe: IO[bytes]) -> None:
+        """Read the standard output to its end, and close it."""
+
+    @abstractmethod
+    def _read_errors(self, pipe: IO[bytes]) -> None:
+        """Read the standard error to its end, and close it."""
+
     def _write(self, pipe: IO[bytes]) -> None:
-        with suppress(OSError), pipe:  # If it has ended, the reader says so.
-            for text in iter(self._questions.get, b""):
-                unsent = memoryview(text)
+        with suppress(OSError), pipe:  # If the child has ended, the reader says so.
+            for data in iter(self._unsent.get, b""):
+                unsent = memoryview(data)
                 while unsent:
                     unsent = unsent[pipe.write(unsent) :]
 
-    def _read(self, pipe: IO[bytes]) -> None:
-        with pipe:
-            while chunk := pipe.read(2**16):
-                self._answers.put(chunk)
-                if self._answers.qsize() > 2**10:  # It is printing without being asked.
-                    time.sleep(0.01)
-        self._answers.put(b"")
+    def send(self, data: bytes) -> None:
+        """Queue bytes for the child's input, without waiting."""
+        self._unsent.put(data)
 
-    def _read_errors(self, pipe: IO[bytes]) -> None:
-        with pipe:
-            while chunk := pipe.read(2**16):
-                self._errors = (self._errors + chunk)[-_ERROR_BYTES_KEPT:]
+    def close_input(self) -> None:
+        """End the child's input, which asks it to exit."""
+        self._unsent.put(b"")
 
-    def ask(self, questions: list[str]) -> Floats:
-        """The chance of C for each line. Raises `BadAnswerError` as soon as one fails."""
-        if not self._answers.empty():
-            self._next_chunk(time.monotonic(), 0)  # If it has ended, this says so.
-            raise BadAnswerError(_TOO_MANY)
-        self._questions.put("".join(questions).encode())
-        chances: list[float] = []
-        unfinished, deadline = b"", time.monotonic() + self._timeout
-        while len(chances) < len(questions):
-            *lines, unfinished = (unfinished + self._next_chunk(deadline, len(chances))).split(
-                b"\n"
-            )
-            if len(unfinished) > _LONGEST_ANSWER:
-                lines.append(unfinished)
-            if lines:
-                deadline = time.monotonic() + self._timeout
-            wanted = lines[: len(questions) - len(chances)]
-            chances += _chances(wanted, len(chances))
-            if len(self.lines_seen) < 3:
-                self.lines_seen.update(line.strip() for line in set(wanted))
-            if len(lines) > len(wanted) or (unfinished and len(chances) == len(questions)):
-                raise BadAnswerError(_TOO_MANY)
-        return np.array(chances)
-
-    def _next_chunk(self, deadline: float, match: int) -> bytes:
+    def describe_exit(self) -> str:
+        """Say why the child's output has ended."""
         try:
-            chunk = self._answers.get(timeout=max(deadline - time.monotonic(), 0))
-        except queue.Empty:
-            detail = f"it gave no answer within {self._timeout:g} s; is each line flushed?"
-            raise BadAnswerError(detail, match) from None
-        if chunk:
-            return chunk
-        try:
-            raise BadAnswerError(f"it exited with {self._child.wait(SECONDS_TO_END)}", match)
+            status = self._child.wait(SECONDS_TO_END)
         except subprocess.TimeoutExpired:
-            raise BadAnswerError("it closed its standard output", match) from None
+            return "it closed its standard output"
+        if -status in signal.Signals.__members__.values():
+            return f"it was ended by the signal {signal.Signals(-status).name}"
+        return f"it exited with {status}"
 
-    def stop(self, grace: float) -> str:
-        """It has `grace` seconds to end by itself. Gives the end of its standard error."""
-        self._questions.put(b"")
+    def stop(self, grace: float) -> None:
+        """End the child and its own children. It first has `grace` seconds to exit by itself."""
+        self.close_input()
         try:
             with suppress(subprocess.TimeoutExpired):
                 self._child.wait(grace)
         finally:
+            kill_session(self._child.pid)
             with suppress(OSError):
-                if hasattr(os, "killpg"):
-                    os.killpg(self._child.pid, signal.SIGKILL)
                 self._child.kill()
         self._child.wait()
         self._threads[-1].join(SECONDS_TO_END)
-        return " ".join(self._errors.decode(errors="replace").split())
-
-
-def arguments_of(command: str, system: str) -> str | list[str]:
-    """Windows starts a program from one string, and knows its own rules for the quotes in it."""
-    if not command.strip():
-        raise ValueError("the command is empty")
-    return command if system == "nt" else shlex.split(command)
-
-
-def _chances(lines: list[bytes], first_match: int) -> list[float]:
-    known = {}
-    for line in dict.fromkeys(lines):
-        text = line.decode(errors="replace").strip()
-        try:
-            known[line] = float(_MOVES.get(text.lower(), text))
-        except ValueError:
-            known[line] = math.nan
-        if not 0 <= known[line] <= 1:
-            detail = f"it answered {shown(text)}, and must give C, D or its chance to cooperate"
-            raise BadAnswerError(detail, first_match + lines.index(line))
-    return list(map(known.__getitem__, lines))

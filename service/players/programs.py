@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
 import json
 import threading
 from contextlib import suppress
@@ -19,7 +18,7 @@ from reactive_core.black_box.simulation import round_weights
 from reactive_core.black_box.spelling import BadAnswerError, as_letters
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, InputError, refuse
-from service.players.processes import SECONDS_TO_END, Process
+from service.players.program_process import ProgramProcess
 
 _MIXED_UP = (
     "gives answers that depend on its other matches, of which many run at once; it must keep all "
@@ -31,7 +30,7 @@ _INTEGERS = (
     "with 0 for C, answer C or D"
 )
 
-_running: dict[tuple[str, int], Process] = {}
+_running: dict[tuple[str, int], ProgramProcess] = {}
 """By command and thread, since each thread of a Dask worker plays matches of its own."""
 
 
@@ -56,7 +55,7 @@ class _Unwatched(Player):
 
         def chances(own: Bools, other: Bools) -> Floats:
             if self._key not in _running:
-                _running[self._key] = Process(self.name, self.timeout)
+                _running[self._key] = ProgramProcess(self.name, self.timeout)
             if not beginnings:
                 rounds, numbers = json.dumps(conditions.rounds), _running[self._key].numbers
                 beginnings.extend(f'{{"match": {next(numbers)}, "rounds": {rounds}' for _ in own)
@@ -69,7 +68,8 @@ class _Unwatched(Player):
             try:
                 return _running[self._key].ask(lines)
             except BadAnswerError as error:
-                last_words = _running.pop(self._key).stop(0)
+                (process := _running.pop(self._key)).stop(grace=0)
+                last_words = process.last_words()
                 tail = f"; its standard error ends: {last_words}" if last_words else ""
                 raise BadAnswerError(f"{error}{tail}", error.match) from None
 
@@ -140,7 +140,6 @@ class Program(_Unwatched):
         return first is not None and differ(first, self._fixed_answers(conditions))
 
 
-@atexit.register
-def stop_all(grace: float = SECONDS_TO_END) -> None:
-    while _running:
-        _running.popitem()[1].stop(grace)
+def take_running() -> list[ProgramProcess]:
+    """Return the processes of all programs, and forget them, so that they can be stopped."""
+    return [_running.pop(key) for key in list(_running)]

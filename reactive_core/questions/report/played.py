@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,10 @@ def of_players(
     trials = {i: Played.of(record, likeness, context.selection) for i, record in records}
     if search:
         searches = {i: Search(plan, search, t.margins, t.replies.leads) for i, t in trials.items()}
-        tasks = [blocks.Block(1, i, (searches[i].run, i, each)) for i, each in players.items()]
+        tasks = [
+            blocks.Block(1, i, (methodcaller("ask", searches[i].run), i, each))
+            for i, each in players.items()
+        ]
         executor = executor_for(players.values(), context.executor)
         on_search = blocks.subprogress(progress, share, 1)
         for i, found in blocks.run(asked_of, tasks, len(tasks), executor, on_search):

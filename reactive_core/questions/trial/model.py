@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from functools import partial
+from operator import methodcaller
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -110,7 +111,11 @@ def played(
         partial(_play, scripts.subset(np.arange(matches)[span]), schedule.conditions, [seed, 1, k])
         for k, span in enumerate(spans(matches, _MATCHES_AT_A_TIME))
     ]
-    tasks = [blocks.Block(1, i, (part, i, each)) for i, each in players.items() for part in parts]
+    tasks = [
+        blocks.Block(1, i, (methodcaller("ask", part), i, each))
+        for i, each in players.items()
+        for part in parts
+    ]
     executor, pieces = executor_for(players.values(), executor), []
     for i, moves in blocks.run(asked_of, tasks, len(tasks), executor, progress):
         pieces.append(moves)

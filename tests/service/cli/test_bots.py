@@ -8,7 +8,7 @@ import textwrap
 import pytest
 
 import reactive_core as rc
-from service.players.processes import arguments_of
+from service.players.program_process import arguments_of
 from tests.commands import run
 
 SMALL = "--rounds=12", "--samples=32", "--metrics=cooperation", "-fjson"

@@ -109,14 +109,18 @@ def test_ctrl_c_stops_workers_that_have_tasks_waiting(tmp_path, send):
     assert (run.returncode, "Traceback" in said) == (130, False)
 
 
-def test_a_ctrl_c_within_a_destructor_is_not_lost(tmp_path):
-    (file := tmp_path / "bots.py").write_text(
-        "import time\n"
-        "class _Unlucky:\n"
+def test_a_ctrl_c_within_a_destructor_is_not_lost():
+    script = (
+        "import time, service.cli.app\n"
+        "class Unlucky:\n"
         "    def __del__(self): raise KeyboardInterrupt\n"
-        "_Unlucky()\n"
-        "for _ in range(100): time.sleep(0.1)\n"
+        "def command(**_):\n"
+        "    Unlucky()\n"
+        "    time.sleep(10)\n"
+        "service.cli.app.app = command\n"
+        "service.cli.main()\n"
     )
-    command = [*servers.COMMAND, "means", file, "--rounds=5"]
+    command = [sys.executable, "-c", script]
     run = subprocess.run(command, capture_output=True, text=True, preexec_fn=heeding_ctrl_c)
-    assert (run.returncode, run.stderr) == (130, "")
+    assert run.returncode == -signal.SIGINT
+    assert "Exception ignored" not in run.stderr
