@@ -250,12 +250,13 @@ class Players:
 
     def _try_each(self, conditions: Conditions) -> None:
         """In a few matches, since one that fails later makes all the others start again."""
-        failed = set(played := self._sampled(conditions))
-        for i, player in played.items():
+        failed = self.played
+        for player in self.played:
             with self._unless_it_fails():
-                rc.sample_means(player, samples=1, metrics=["score"], **conditions.arguments())
-                failed.remove(i)
-        self.entries = [entry for i, entry in enumerate(self.entries) if i not in failed]
+                if not player.exact_form(conditions.game):
+                    rc.sample_means(player, samples=1, metrics=["score"], **conditions.arguments())
+                failed = [other for other in failed if other is not player]
+        self.entries = [e for e in self.entries if not any(e is other for other in failed)]
 
     def _prepare(self, question: Question[Any], requests: list[Document]) -> None:
         """Before the long run, refuse what is wrong, and show what was understood."""
