@@ -27,6 +27,7 @@ from typing import IO
 
 from service.players.processes import SECONDS_TO_END, kill_session
 
+_OPEN_FILES = 2**14
 _LONGEST_MESSAGE = 100
 _SECONDS_BETWEEN_POLLS = 0.002
 
@@ -39,8 +40,8 @@ class ForkServer:
         import resource  # Windows has no such module.
 
         # Each fork takes four file descriptors here, and a tournament may need hundreds at once.
-        _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, _OPEN_FILES)), hard))
         self._socket, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         with theirs:
             self._process = subprocess.Popen(
