@@ -27,7 +27,6 @@ from reactive_core.questions.trial.judging import Played
 from reactive_core.questions.trial.model import Record
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.questions.trial.recipes import Recipe
-from reactive_core.questions.trial.replies import TriedReply
 from reactive_core.questions.trial.search import Search
 from reactive_core.questions.trial.smoothing import Likeness
 from reactive_core.strategies.catalog import classics
@@ -58,7 +57,10 @@ def of_players(
             trials[i] = trials[i]._replace(replies=replies)
     for i, player in players.items():
         with within("strategies", i):
-            trials[i] = trials[i]._replace(short_match=short_match(player, plan.conditions))
+            trials[i] = trials[i]._replace(
+                short_match=short_match(player, plan.conditions),
+                replies=trials[i].replies._replace(searchable=True),
+            )
     return trials
 
 
@@ -148,18 +150,38 @@ class FromTrial(Evidence):
             "Each range is a 95% interval.",
             f"It opened with C in {opened} of them. {likeness}",
             " ".join(wording.of_means(profile, "The trial", game)),
-            f"{self_play} {_tried(self._reply, self.exploitability, profile, game)}",
+            f"{self_play} {_tried(trial, profile, conditions)}",
             wording.of_rank(profile.verdict_intervals.rank_among_classics, "The trial")
             + with_others,
         )
 
 
-def _tried(reply: TriedReply, least_gain: float, profile: Profile, game: Game) -> str:
-    verdict = "No exploit was found."
+def _exploit_verdict(trial: Played, profile: Profile, conditions: Conditions) -> str:
+    """Say whether an exploit was proved, only suggested or not found, and what to try next."""
+    game, replies = conditions.game, trial.replies
+    least_gain, tie = replies.least_exploitability(game), 2 * TIE * game.half_range
     if profile.verdict == "exploitable":
-        verdict = f"It can be exploited by at least {points(least_gain, game)} a round."
-    elif least_gain > 2 * TIE * game.half_range:
+        return f"It can be exploited by at least {points(least_gain, game)} a round."
+    search = f"{'a larger' if replies.searched else 'a positive'} --search (search= in Python)"
+    apparent_gain = replies.best(game).score - trial.self_score
+    if apparent_gain > conditions.last_round_gain + tie:
+        remedy = "A new trial with more --repetitions and --samples"
+        if replies.searchable:
+            remedy = f"More --repetitions (repetitions= in Python), with {search},"
+        return (
+            f"An opponent seems to gain {points(apparent_gain, game)} a round over the player's "
+            "own copy, but the evidence cannot tell whether that is an exploit or sampling error. "
+            f"{remedy} would help to settle it."
+        )
+    verdict = "No exploit was found."
+    if least_gain > tie:
         verdict = "No exploit was found that gains more than a defection in the last round can."
+    return f"{verdict} To try more opponents, give {search}." if replies.searchable else verdict
+
+
+def _tried(trial: Played, profile: Profile, conditions: Conditions) -> str:
+    game, verdict = conditions.game, _exploit_verdict(trial, profile, conditions)
+    reply = trial.replies.best(game)
     name = re.sub(
         r"^memory-one ([CD])/([CD]{4})",
         lambda found: Recipe(found[1], found[2], reacts=True).simplified(1).in_words(),

@@ -96,6 +96,8 @@ class Replies(NamedTuple):
     leads: Leads
     self_score_high: float
     searched: bool = False
+    searchable: bool = False
+    """Whether the player can play more matches, which a filled-in trial cannot."""
 
     @classmethod
     def of(cls, record: Record, shares: Floats, margins: Margins, self_high: float) -> Replies:
