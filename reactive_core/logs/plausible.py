@@ -17,16 +17,15 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from reactive_core import costs, work
 from reactive_core.arrays import Floats
 from reactive_core.logs.forms import Tally
+from reactive_core.numerics.intervals import TAIL, expanded_percentile_tail, percentile_interval
 
 DRAWS = 400
 _DRAWS_FOR_A_CORNER = 40
 _MOST_UNSEEN_FOR_ALL_CORNERS = 5
-_TAIL = 0.025
 
 
 class _Set(NamedTuple):
@@ -47,15 +46,15 @@ class PlausibleTables(NamedTuple):
         rng, fitted, (cooperated, seen) = np.random.default_rng(seed), fitted_table(tally), tally
         shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
         posterior = rng.beta(*shapes, (len(seen), DRAWS))
-        landmarks, draws, tails = [fitted], [posterior], [_TAIL]
+        landmarks, draws, tails = [fitted], [posterior], [TAIL]
         if by_subject:
             draws.append(_resampled(by_subject, posterior, rng))
-            tails.append(_tail_for(len(by_subject.seen)))
+            tails.append(expanded_percentile_tail(len(by_subject.seen)))
         for corner in _corners(int((seen == 0).sum())):
             landmarks.append(fitted.copy())
             draws.append(posterior[:, :_DRAWS_FOR_A_CORNER].copy())
             landmarks[-1][seen == 0], draws[-1][seen == 0] = corner, corner[:, None]
-            tails.append(2 * _TAIL)  # A corner is an extreme, so only one of its ends can miss.
+            tails.append(2 * TAIL)  # A corner is an extreme, so only one of its ends can miss.
         sets = [_Set(tables.shape[1], tail) for tables, tail in zip(draws, tails, strict=True)]
         return cls(np.column_stack(landmarks), np.hstack(draws), sets)
 
@@ -65,8 +64,7 @@ class PlausibleTables(NamedTuple):
         parts = np.split(of_draws, np.cumsum([each.size for each in self.sets[:-1]], dtype=int))
         for part, (_, tail) in zip(parts, self.sets, strict=True):
             if len(defined := part[~np.isnan(part)]):
-                beyond = int(tail * (len(defined) - 1))
-                ends.append(np.sort(defined)[[beyond, -1 - beyond]])
+                ends.append(percentile_interval(defined, tail))
         every = np.concatenate(ends)
         return float(np.fmin.reduce(every)), float(np.fmax.reduce(every))
 
@@ -91,9 +89,3 @@ def _resampled(by_subject: Tally, posterior: Floats, rng: np.random.Generator) -
     times = rng.multinomial(subjects, np.full(subjects, 1 / subjects), DRAWS).astype(float)
     cooperated, seen = (counts.T @ times.T for counts in by_subject)
     return np.asarray(np.divide(cooperated, seen, out=posterior.copy(), where=seen > 0))
-
-
-def _tail_for(subjects: int) -> float:
-    """Resampling few subjects spreads too little. This widens it to Student's interval."""
-    spread = np.sqrt(subjects / (subjects - 1)) * scipy.special.stdtrit(subjects - 1, _TAIL)
-    return float(scipy.special.ndtr(spread))

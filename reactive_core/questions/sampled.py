@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
-import scipy
 
 from reactive_core import blocks, checks
 from reactive_core.arrays import Floats
@@ -23,6 +22,7 @@ from reactive_core.engine import measures
 from reactive_core.errors import refuse, within
 from reactive_core.games import Payoffs
 from reactive_core.metrics import NICENESSES, Selection, select
+from reactive_core.numerics.intervals import student_critical_value
 from reactive_core.numerics.sampling import REPLICATES, sample_size
 from reactive_core.opponents import (
     Continuous,
@@ -186,7 +186,7 @@ def asked_of(question: Callable[[Player], Answer], index: int, player: Player) -
 def half_widths_of(means: Averages, selection: Selection, is_standard_error: bool = True) -> Floats:
     """(metric,): half the width of a 95% interval, as a share of the metric's range."""
     half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
-    errors = scipy.special.stdtrit(REPLICATES - 1, 0.975) if is_standard_error else 1
+    errors = student_critical_value(REPLICATES - 1) if is_standard_error else 1
     return np.asarray(errors * means.error / half_span / 2)
 
 

@@ -14,6 +14,7 @@ from reactive_core.arrays import Floats, Ints
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import select
 from reactive_core.numerics.eigen import Multiply, NoRatingError, dominant_vector
+from reactive_core.numerics.intervals import small_bootstrap_interval
 from reactive_core.numerics.sampling import standard_error
 from reactive_core.round_robin.matches import Results, RoundRobin
 from reactive_core.strategies.moore import MIRROR
@@ -146,8 +147,7 @@ class ScoreTable(NamedTuple):
     ) -> tuple[Floats, float]:
         """(..., 2) at 95%, around what `result_of` the scores gave; and how far they go from it."""
         others = [result_of(scores) for scores in self._resampled(seed)]
-        # With so few draws, the usual quantiles would hold only 93% of further ones.
-        low, high = np.quantile(others, [0.025, 0.975], axis=0, method="weibull")
+        low, high = small_bootstrap_interval(np.array(others))
         ends = np.stack([np.minimum(low, found), np.maximum(high, found)], axis=-1)
         return ends, float(abs(ends - found[..., None]).max())
 

@@ -14,6 +14,7 @@ from reactive_core.conditions import conditions_taken_by
 from reactive_core.display import View
 from reactive_core.errors import Fault
 from reactive_core.naming import label
+from reactive_core.numerics.intervals import normal_half_width
 from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
 from reactive_core.questions.matchups import DEFAULT_METRICS, matchups_view
 from reactive_core.strategies.catalog import CATALOG
@@ -104,7 +105,7 @@ def _points(document: Document, fields: Document) -> Iterator[Point]:
     for metric in document["metrics"] if "metrics" in fields else ["score"]:
         values = document["metrics"][metric]
         errors = document["error"][metric] if "error" in document else np.zeros_like(values)
-        half_widths = 1.96 * np.hypot.reduce(errors, axis=1) / values.shape[1]
+        half_widths = normal_half_width(np.hypot.reduce(errors, axis=1)) / values.shape[1]
         for i, (mean, half) in enumerate(zip(values.mean(axis=1), half_widths, strict=True)):
             name = label(document["names"][i], i)
             yield Point(f"Mean {metric} in the pool", name, mean, (mean - half, mean + half))

@@ -10,6 +10,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.display import View
 from reactive_core.naming import label
+from reactive_core.numerics.intervals import normal_half_width
 from reactive_core.questions.tournament import tournament_view
 from reactive_core.round_robin import groups as grouping
 from reactive_core.strategies import array
@@ -129,7 +130,7 @@ def _flat(document: Document) -> Table:
 
 def _points(document: Document, fields: Document) -> Iterator[Point]:
     for i, player in enumerate(document["players"]):
-        score, reach = player["score"], 1.96 * player.get("score_error", 0)
+        score, reach = player["score"], float(normal_half_width(player.get("score_error", 0)))
         yield Point("Score", label(player["name"], i), score, (score - reach, score + reach))
 
 

@@ -18,13 +18,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE
-from reactive_core.numerics.sampling import REPLICATES, standard_error
+from reactive_core.numerics.intervals import rule_of_three, student_half_width, welch_half_width
 from reactive_core.questions.compare.figures import Figures, Samples
-from reactive_core.questions.trial.margins import TAIL, Margins
+from reactive_core.questions.trial.margins import Margins
 from reactive_core.strategies.catalog import CATALOG
 
 
@@ -80,12 +79,12 @@ def _half_widths(paired: Sequence[tuple[float, Samples]]) -> Floats:
     tosses_coins = any(each.margins.tosses_coins for each in players)
     margins = Margins(players[0].margins.slips, 0, tosses_coins)
     # The opponents toss coins, so players who agreed in most matches may differ in a rare one.
-    of_means = -scipy.special.stdtrit(REPLICATES - 1, TAIL) * standard_error(means)
+    of_means = student_half_width(means)
     mostly_alike = np.median(abs(means), axis=1) < TIE
-    of_means += np.where(mostly_alike, 3 / players[0].matches_for_means, 0)
+    of_means += np.where(mostly_alike, rule_of_three(players[0].matches_for_means), 0)
     of_classics = margins.half_width(among_classics)
     if np.ptp(among_classics) < TIE:
-        of_classics = np.asarray(3 / (len(among_classics) * len(CATALOG)))
+        of_classics = np.asarray(rule_of_three(len(among_classics) * len(CATALOG)))
     of_exploitability = np.nan
     return np.array([*of_means, of_classics, margins.half_width(with_itself), of_exploitability])
 
@@ -95,8 +94,4 @@ def _welch(*sides: Sequence[Figures]) -> Floats:
     groups = [np.array([each.values for each in side]) for side in sides if len(side) > 1]
     if not groups:
         return np.zeros_like(sides[0][0].values)
-    variances = np.array([values.var(axis=0, ddof=1) / len(values) for values in groups])
-    total, degrees = variances.sum(axis=0), np.array([[len(values) - 1] for values in groups])
-    with np.errstate(invalid="ignore"):
-        freedom = 1 / ((variances / total) ** 2 / degrees).sum(axis=0)
-    return np.where(total == 0, 0, -scipy.special.stdtrit(freedom, TAIL) * np.sqrt(total))
+    return welch_half_width(groups)

@@ -14,6 +14,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.games import Game
 from reactive_core.logs.forms import Count
 from reactive_core.naming import counted
+from reactive_core.numerics.intervals import bootstrap_radius
 from reactive_core.questions.audit import Audit
 from reactive_core.questions.fitting import Estimate
 from reactive_core.questions.report import behaviour, wording
@@ -44,7 +45,7 @@ class FromLog(Exact):
         ends = np.array(fit.interval(fit.with_classics[0].mean(axis=0)))
         low, high = game.unstandardized(ends).tolist()
         wobble = behaviour.distances(fit.fingerprints[0], fit.fingerprints[1:])
-        return Uncertainty(float(np.quantile(wobble, 0.95)), (low, high), fit.self_score)
+        return Uncertainty(bootstrap_radius(wobble), (low, high), fit.self_score)
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
         fit, estimate, of_table = (

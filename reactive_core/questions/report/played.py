@@ -15,6 +15,7 @@ from reactive_core.black_box.probing import short_match
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse, within
 from reactive_core.games import TIE, Game
+from reactive_core.numerics.intervals import bootstrap_radius
 from reactive_core.questions.report import behaviour, wording
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
@@ -107,7 +108,7 @@ class FromTrial(Evidence):
         ends = scores.mean() + trial.margins.half_width(scores) * np.array([-1, 1])
         low, high = game.unstandardized(ends.clip(0, 1)).tolist()
         wobble = abs(trial.distances[1:] - trial.distances[0]).max(axis=1)
-        return Uncertainty(float(np.quantile(wobble, 0.95)), (low, high), trial.self_interval)
+        return Uncertainty(bootstrap_radius(wobble), (low, high), trial.self_interval)
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
         trial, metrics = self._trial, yardsticks.context.selection.names

@@ -5,14 +5,17 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE
-from reactive_core.numerics.sampling import standard_error
+from reactive_core.numerics.intervals import (
+    TAIL,
+    rule_of_three,
+    student_half_width,
+    zero_count_bound,
+)
 from reactive_core.questions.trial.model import Record
 
-TAIL = 0.025
 _ROUNDING = 1e-12
 _FEW_MATCHES = 30
 
@@ -39,8 +42,8 @@ class Margins(NamedTuple):
 
         If chance is at work, those may all have missed a rare match that comes out otherwise.
         """
-        of_noise = min(3 / matches, self.slips)
-        unseen = _rarest_unseen(matches, tail) if self.tosses_coins else of_noise
+        of_noise = min(rule_of_three(matches), self.slips)
+        unseen = zero_count_bound(matches, tail) if self.tosses_coins else of_noise
         return np.asarray(np.where(half_width < TIE, unseen, half_width) + self.bias)
 
     def half_width(self, values: Floats, tail: float = TAIL) -> Floats:
@@ -52,17 +55,12 @@ class Margins(NamedTuple):
         oddest = abs(values - values.mean(axis=-1, keepdims=True)).max(axis=-1)
         if matches < _FEW_MATCHES and (self.tosses_coins or self.slips):
             oddest = np.maximum(oddest, 0.5)  # So few can easily miss every odd one.
-        student = -scipy.special.stdtrit(matches - 1, tail) * standard_error(values)
+        student = student_half_width(values, tail)
         half_width = self.at_least(student + oddest / matches, matches, tail)
         if self.tosses_coins:
             # An odd match against one opponent may have been missed against the others.
-            half_width = np.maximum(half_width, oddest.max() * _rarest_unseen(matches, tail))
+            half_width = np.maximum(half_width, oddest.max() * zero_count_bound(matches, tail))
         return half_width
-
-
-def _rarest_unseen(matches: int, tail: float) -> float:
-    """The share of matches that so many would all miss with the chance `tail`."""
-    return float(1 - tail ** (1 / matches))
 
 
 def _tosses_coins(record: Record) -> bool:

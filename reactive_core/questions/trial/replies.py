@@ -18,7 +18,8 @@ from reactive_core.black_box.spelling import as_letters
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game, outcome_index
 from reactive_core.naming import counted
-from reactive_core.questions.trial.margins import TAIL, Margins
+from reactive_core.numerics.intervals import TAIL
+from reactive_core.questions.trial.margins import Margins
 from reactive_core.questions.trial.model import Record, Role, Schedule
 from reactive_core.results import Unpacking
 

@@ -21,8 +21,9 @@ from reactive_core.black_box.player import Player
 from reactive_core.black_box.scripts import Scripts
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE
+from reactive_core.numerics.intervals import TAIL
 from reactive_core.questions.trial import recipes
-from reactive_core.questions.trial.margins import TAIL, Margins
+from reactive_core.questions.trial.margins import Margins
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.questions.trial.recipes import Recipe
 from reactive_core.questions.trial.replies import Leads, Tried, TriedReply, best_of, endings
