@@ -21,6 +21,7 @@ _FURTHER_ROUNDS = 3
 _PERMUTATIONS = 999
 _LEVEL = 0.005
 """For each fact. A match's rounds are not quite exchangeable, so false alarms are commoner."""
+_LONGEST_END_GAME = 20
 _MOST_HISTORIES = 128
 """Only the commonest are tested, which bounds the work for deep tables."""
 
@@ -30,19 +31,44 @@ def looks_further(rounds: Rounds, depth: int) -> bool:
 
 
 def minds_the_round(rounds: Rounds, depth: int) -> bool:
-    """The facts are the rounds left, up to 3, and the quarter of the longest match."""
-    lengths, everywhere = np.bincount(rounds.match), np.ones(len(rounds.match), dtype=bool)
-    left = np.minimum(lengths[rounds.match] - 1 - rounds.before, 3)
-    quarter = 4 * rounds.before // lengths.max()
-    return _depends_on([(left, everywhere), (quarter, everywhere)], rounds, depth)
+    """Return whether the moves depend on the rounds left, or on the quarter of the match."""
+    everywhere = np.ones(len(rounds.match), dtype=bool)
+    quarter = 4 * rounds.before // (rounds.before.max() + 1)
+    return _depends_on([_rounds_left(rounds), (quarter, everywhere)], rounds, depth)
+
+
+def end_game_length(rounds: Rounds, depth: int) -> int:
+    """Return how many last rounds of a match differ from the rest, or 0 if none seem to.
+
+    This is the split at which two tables, one for each part, make the log most likely.
+    """
+    if not _depends_on([_rounds_left(rounds)], rounds, depth):
+        return 0
+    entry, longest = rounds.entries(depth), min((rounds.before.max() + 1) // 2, _LONGEST_END_GAME)
+    likelihoods = {}
+    for length in range(1, longest + 1):
+        seen, defected = _count(entry, rounds.after < length, rounds.chose_defection)
+        likelihoods[length] = _log_likelihood(seen, defected).sum() + scipy.special.entr(seen).sum()
+    return max(likelihoods, key=likelihoods.__getitem__, default=0)
+
+
+def _rounds_left(rounds: Rounds) -> tuple[Ints, Bools]:
+    return np.minimum(rounds.after, 3), np.ones(len(rounds.match), dtype=bool)
+
+
+def _count(entry: Ints, fact: Ints | Bools, defected: Bools) -> tuple[Ints, Ints]:
+    """Return the numbers of rounds and of defections, each as (recent history, fact)."""
+    cell, size = 4 * entry + fact, 4 * (int(entry.max(initial=0)) + 1)
+    seen, defections = (
+        np.bincount(c, minlength=size).reshape(-1, 4) for c in (cell, cell[defected])
+    )
+    return seen, defections
 
 
 def _depends_on(facts: Iterable[tuple[Ints, Bools]], rounds: Rounds, depth: int) -> bool:
     entry, rng = rounds.entries(depth), np.random.default_rng(0)
     for fact, known in facts:
-        cell, size = 4 * entry[known] + fact[known], 4 * (int(entry.max()) + 1)
-        seen = np.bincount(cell, minlength=size).reshape(-1, 4)
-        defected = np.bincount(cell[rounds.chose_defection[known]], minlength=size).reshape(-1, 4)
+        seen, defected = _count(entry[known], fact[known], rounds.chose_defection[known])
         if _p_value(seen, defected, rng) <= _LEVEL:
             return True
     return False

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.arrays import Bools, Ints, fan_out
+from reactive_core.arrays import Bools, Floats, Ints, fan_out
 from reactive_core.games import Game
 from reactive_core.logs.forms import LoggedMatch, Tally
 
@@ -38,6 +38,39 @@ def observed(matches: Sequence[LoggedMatch], game: Game) -> dict[str, float]:
     }
 
 
+def number_subjects(matches: Sequence[LoggedMatch]) -> Ints:
+    """Return each match's subject, numbered from 0. Those that name none share one more number."""
+    numbers: dict[str | None, int] = {}
+    return np.array([numbers.setdefault(match.subject, len(numbers)) for match in matches])
+
+
+class ObservedByUnit(NamedTuple):
+    """The totals behind a log's observed cooperation and score, for each independent unit.
+
+    Both arrays are (2, unit), with cooperation first. An average is its sums over its weights.
+    """
+
+    sums: Floats
+    """The moves that were C, and the payoffs in the standardized game."""
+    weights: Floats
+    """The numbers of rounds. The score leaves out a round that lacks the opponent's move."""
+
+
+def observe_by_unit(matches: Sequence[LoggedMatch], game: Game) -> ObservedByUnit:
+    """Return the totals of each subject, or of each match if no subject is named."""
+    matches = [match for match in matches if match.played.moves]
+    are_named = any(match.subject is not None for match in matches)
+    rounds = Rounds.of(matches)
+    unit = number_subjects(matches)[rounds.match] if are_named else rounds.match
+    answered = np.array([len(match.played.opponent_moves) for match in matches])
+    is_complete = rounds.before < answered[rounds.match]
+    payoffs = np.array(game.standardized)[rounds.outcomes] * is_complete
+    return ObservedByUnit(
+        np.array([np.bincount(unit, ~rounds.defected), np.bincount(unit, payoffs)]),
+        np.array([np.bincount(unit), np.bincount(unit, is_complete)]),
+    )
+
+
 class Rounds(NamedTuple):
     """Each array has one item for each round."""
 
@@ -65,6 +98,16 @@ class Rounds(NamedTuple):
     def outcomes(self) -> Ints:
         """From 0 to 3, for CC, CD, DC and DD."""
         return np.asarray(2 * self.defected + self.opponent_defected)
+
+    @property
+    def after(self) -> Ints:
+        """Return, for each round, how many rounds of its match follow it."""
+        return np.asarray(np.bincount(self.match)[self.match] - 1 - self.before)
+
+    def without_last(self, count: int) -> Rounds:
+        """Return the rounds that remain when each match loses its last `count`."""
+        kept = self.after >= count
+        return Rounds._make(array[kept] for array in self)
 
     def entries(self, depth: int) -> Ints:
         """The entry that each round is played by, in the opening tables and then the main one."""

@@ -17,9 +17,9 @@ from reactive_core.black_box.policies import checked_depth, lookup_of
 from reactive_core.conditions import Conditions
 from reactive_core.limits import MAX_DEPTH
 from reactive_core.logs.forms import Count, History, Log, Tally
-from reactive_core.logs.memory import looks_further, minds_the_round
 from reactive_core.logs.plausible import DRAWS, PlausibleTables, fitted_table
-from reactive_core.logs.rounds import Rounds, first_entry, observed
+from reactive_core.logs.refutation import Refutation, find_refutation
+from reactive_core.logs.rounds import Rounds, first_entry, number_subjects, observed
 from reactive_core.metrics import Selection
 from reactive_core.opponents import Distribution, DistributionLike, Population, as_distribution
 from reactive_core.questions.means import input_warnings
@@ -50,6 +50,14 @@ class Estimate(IntervalMeans):
     observed: dict[str, float] | None = None
     """The plain `cooperation`, `opponent_cooperation`, `score` and `opponent_score` of the logged
     rounds, as played. None for counts."""
+
+
+class Fit(NamedTuple):
+    """An estimate, the tables behind its intervals, and whether the log refutes them all."""
+
+    estimate: Estimate
+    tables: PlausibleTables
+    refutation: Refutation | None
 
 
 def transitions_of(depth: int) -> Transitions:
@@ -102,9 +110,9 @@ class Fitting(NamedTuple):
         return costs.counting(rounds, depth) + costs.fitting_a_table(entries, DRAWS)
 
     def estimate(self, log: Log, name: str | None = None) -> Estimate:
-        return self.fit(log, name)[0]
+        return self.fit(log, name).estimate
 
-    def fit(self, log: Log, name: str | None) -> tuple[Estimate, PlausibleTables]:
+    def fit(self, log: Log, name: str | None) -> Fit:
         depth, selection = self.depth_of(log), self.selection
         work.expect(self.least_cost(log))
         work.spend(self._cost_of_counting(log))
@@ -124,9 +132,10 @@ class Fitting(NamedTuple):
                 f"{len(unseen)} of {len(counts)} histories were never seen, and were set to 1/2; "
                 "the intervals allow for both moves there"
             )
-        if rounds:
-            notes += self._beyond_a_table(rounds, depth, means.values[:, 0], intervals)
-        return Estimate(
+        refutation = find_refutation(rounds, depth) if rounds else None
+        if rounds and refutation:
+            notes += self._beyond_a_table(refutation, rounds, depth, means.values[:, 0], intervals)
+        estimate = Estimate(
             names=None if name is None else (name,),
             metrics=selection.by_name(means.values, single=True),
             method=means.method,
@@ -138,7 +147,8 @@ class Fitting(NamedTuple):
             unseen=unseen,
             counts=counts,
             observed=observed(log.matches, self.conditions.game) if rounds else None,
-        ), tables
+        )
+        return Fit(estimate, tables, refutation)
 
     def roughly(self, depth: int, tables: Floats) -> Averages:
         players = StrategyArray.stacked(transitions_of(depth), tables)
@@ -166,11 +176,16 @@ class Fitting(NamedTuple):
         return dict(zip(selection.names, ends, strict=True))
 
     def _beyond_a_table(
-        self, rounds: Rounds, depth: int, means: Floats, intervals: Intervals
+        self,
+        refutation: Refutation,
+        rounds: Rounds,
+        depth: int,
+        means: Floats,
+        intervals: Intervals,
     ) -> Iterator[str]:
-        if minds_the_round(rounds, depth):
+        if refutation.minds_the_round:
             yield _MINDS_THE_ROUND
-        if looks_further(rounds, depth):
+        if refutation.looks_further:
             text = (
                 f"the moves depend on rounds further back than depth {depth}: the player has a "
                 "longer memory, or the log pools players who differ, as a mixture can show"
@@ -183,9 +198,8 @@ class Fitting(NamedTuple):
 
 def _by_subject(rounds: Rounds, log: Log, depth: int) -> Tally | None:
     """None unless the log pools several. The matches that name none count as one more subject's."""
-    numbers: dict[str | None, int] = {}
-    subject = [numbers.setdefault(match.subject, len(numbers)) for match in log.matches]
-    return rounds.tally(depth, np.array(subject)) if len(numbers) > 1 else None
+    subject = number_subjects(log.matches)
+    return rounds.tally(depth, subject) if subject.any() else None
 
 
 def _one_depth_further(

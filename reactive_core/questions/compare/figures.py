@@ -21,6 +21,8 @@ from reactive_core.black_box import simulation
 from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError
 from reactive_core.logs.forms import Log
+from reactive_core.logs.refutation import Refutation
+from reactive_core.logs.rounds import ObservedByUnit, observe_by_unit
 from reactive_core.questions.compare import exploitability
 from reactive_core.questions.compare.exploitability import EXPLOITABILITY, Exploitability
 from reactive_core.questions.fitting import Fitting, transitions_of
@@ -65,6 +67,10 @@ class Figures(NamedTuple):
     warnings: tuple[str, ...] = ()
     exploitability_caveat: str | None = None
     """Why its exploitability is only a bound, or has no interval."""
+    refutation: Refutation | None = None
+    """Set if its log refutes the fitted table, on which all the values rest."""
+    observed: ObservedByUnit | None = None
+    """For a log of matches."""
 
 
 def of_rules(
@@ -133,15 +139,14 @@ def without_intervals(of_rule: Figures) -> Figures:
 
 def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Figures:
     """What the landmarks span is bias, since more rounds do not show a history that never comes."""
-    (estimate, tables), depth = fitting.fit(log, name), fitting.depth_of(log)
+    (estimate, tables, refutation), depth = fitting.fit(log, name), fitting.depth_of(log)
     conditions, selection, landmarks = fitting.conditions, fitting.selection, tables.landmarks
     probabilities = np.hstack([landmarks, tables.draws])
     every = StrategyArray.stacked(transitions_of(depth), probabilities)
     own_scores = self_scores(every, conditions)
-    gains, misfit = np.full(len(every), np.nan), None
+    gains = np.full(len(every), np.nan)
     if EXPLOITABILITY in asked:
         gains = exploitability.audit_tables(depth, probabilities, own_scores, conditions)
-        misfit = exploitability.find_misfit(log, depth)
     scores = np.stack([scores_with_classics(every, conditions)[0].mean(axis=0), own_scores, gains])
     of_landmarks, of_draws = np.split(scores, [landmarks.shape[1]], axis=1)
 
@@ -156,9 +161,10 @@ def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Fig
         moved = np.nan_to_num(np.vstack([of_corners, of_landmarks]) - values[:, None])
         bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, reach)
     chance = reach - bias
-    bias[:, -1] += np.nan if misfit else stacked.ERROR
+    bias[:, -1] += np.nan if refutation else stacked.ERROR
     own = tuple(text for text in estimate.warnings if text not in conditions.game.warnings)
-    return Figures("fitted", values, bias, chance, None, own, misfit)
+    observed = observe_by_unit(log.matches, conditions.game) if log.matches else None
+    return Figures("fitted", values, bias, chance, None, own, None, refutation, observed)
 
 
 def of_record(whole: Record, context: Context) -> Figures:

@@ -55,7 +55,7 @@ class Fitted(NamedTuple):
 
     @classmethod
     def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:
-        estimate, tables = fitting.fit(log, name)
+        estimate, tables, _ = fitting.fit(log, name)
         conditions, transitions = fitting.conditions, transitions_of(fitting.depth_of(log))
         game, chances = conditions.game, np.hstack([tables.landmarks, tables.draws])
         every = StrategyArray.stacked(transitions, chances)
