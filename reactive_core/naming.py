@@ -2,8 +2,8 @@
 
 import fnmatch
 import re
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 
 def numbered(index: int) -> str:
@@ -14,6 +14,31 @@ def numbered(index: int) -> str:
 def label(name: str | None, index: int) -> str:
     """Its name if it has one, and else its number."""
     return name or numbered(index)
+
+
+def distinct_labels(
+    names: Sequence[str | None],
+    *,
+    unnamed: Callable[[int], str] = numbered,
+    ambiguous: Collection[int] = (),
+) -> list[str]:
+    """Return a different label for each player.
+
+    A name that only one player has is that player's label. Namesakes get their numbers, as in
+    `lynx (#2)`, and so do the players whose indices are in `ambiguous`. A player without a name is
+    called `unnamed(index)`. If such a generated label is already in use, the number is appended
+    until it is free, so it never takes the place of a given name.
+    """
+    holders = Counter(names)
+    taken, labels = set(names), []
+    for i, name in enumerate(names):
+        text = name or unnamed(i)
+        if not name or holders[name] > 1 or i in ambiguous:
+            while text in taken:
+                text += f" ({numbered(i)})"
+            taken.add(text)
+        labels.append(text)
+    return labels
 
 
 def fits(name: str, pattern: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from reactive_core import checks, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.errors import refuse
-from reactive_core.naming import fits, label
+from reactive_core.naming import distinct_labels, fits
 
 Groups: TypeAlias = Mapping[str, str | Sequence[str]]
 """From each group's name to its members' names, or to patterns with `*`."""
@@ -30,8 +30,9 @@ class Sides(NamedTuple):
     def of(cls, groups: Groups | None, names: Sequence[str | None]) -> Sides:
         if groups is not None and not isinstance(groups, Mapping):
             raise refuse("needs a mapping from groups' names to their members", "groups")
-        labels, group_of = [label(name, i) for i, name in enumerate(names)], dict[int, str]()
-        members = []
+        # A name selects all the players who have it, so namesakes are not numbered here.
+        labels = [name or text for name, text in zip(names, distinct_labels(names), strict=True)]
+        group_of, members = dict[int, str](), []
         for group, given in (groups or {}).items():
             members.append(_members(group, given, labels))
             for i in members[-1]:

@@ -1,13 +1,12 @@
 """The page's own short texts. The sentences about each player come with the report."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from reactive_core.conditions import Conditions
 from reactive_core.games import PRISONERS_DILEMMA
 from reactive_core.metrics import TRAITS, select, skipped_warning
-from reactive_core.naming import counted, numbered
+from reactive_core.naming import counted, distinct_labels, numbered
 from reactive_core.questions.report.profile import verdict_on
 from reactive_core.questions.report.wording import ordinal, percentage
 from reactive_core.questions.sampled import bias_warning
@@ -20,16 +19,20 @@ _OF_RATIOS = bias_warning(select(None, PRISONERS_DILEMMA))
 
 
 def labels(players: list[Document]) -> list[str]:
-    taken = Counter([*CATALOG, *(player["name"] for player in players)])
+    """Return a different label for each player, which no classic has unless it is that classic."""
 
-    def label(i: int, player: Document) -> str:
-        if not (name := player["name"]):
-            kind = _UNNAMED[player["evidence"]]
-            return f"{kind} {numbered(i)}" if players[1:] else f"your {kind}"
-        is_classic = (player["nearest"]["name"], player["nearest"]["distance"]) == (name, 0)
-        return f"{name} ({numbered(i)})" if taken[name] > 1 + is_classic else str(name)
+    def unnamed(i: int) -> str:
+        kind = _UNNAMED[players[i]["evidence"]]
+        return f"{kind} {numbered(i)}" if players[1:] else f"your {kind}"
 
-    return [label(i, player) for i, player in enumerate(players)]
+    named_like_a_classic = {
+        i
+        for i, player in enumerate(players)
+        if player["name"] in CATALOG
+        and (player["nearest"]["name"], player["nearest"]["distance"]) != (player["name"], 0)
+    }
+    names = [player["name"] for player in players]
+    return distinct_labels(names, unnamed=unnamed, ambiguous=named_like_a_classic)
 
 
 def rank(player: Document) -> str:

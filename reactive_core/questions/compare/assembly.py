@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -19,7 +19,8 @@ from reactive_core.errors import refuse
 from reactive_core.games import TIE, Payoffs
 from reactive_core.logs.forms import Log, LogLike
 from reactive_core.metrics import METRICS, checked_names, select
-from reactive_core.naming import first_few, label, numbered, some_of
+from reactive_core.naming import distinct_labels, first_few, some_of
+from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.compare import figures, sentences
 from reactive_core.questions.compare.differences import Difference
@@ -85,7 +86,7 @@ def compare(
     /,
     *,
     logs: Mapping[str, LogLike] | None = None,
-    trials: Iterable[Mapping[str, Any]] = (),
+    trials: Iterable[Mapping[str, Any]] | None = (),
     caveats: Mapping[str, Sequence[str]] | None = None,
     groups: Groups | None = None,
     members: Literal["sample", "fixed"] = "sample",
@@ -147,12 +148,13 @@ def compare(
     means = [name for name in asked if name != EXPLOITABILITY] or ["cooperation"]
     selection = select(means, conditions.game, tolerance=tolerance)
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
+    sample_size(samples)  # A bad value is refused even if no player is played.
     context = Context(conditions, distribution, selection, executor, repetitions, seed)
     if members not in ("sample", "fixed"):
         raise refuse(f"must be 'sample' or 'fixed', not {checks.shown(members)}", "members")
     given, logged = Entrants.of_one_or_many(strategies, conditions.game), logs_given(logs)
     fitting = Fitting.of(depth, seed, conditions, distribution, selection, len(logged))
-    trials = [trials] if isinstance(trials, Mapping) else list(trials)
+    trials = [trials] if isinstance(trials, Mapping) else list(() if trials is None else trials)
     if given.played or trials:
         check_nobody_learns(conditions)
     records = list(records_of(trials, context))
@@ -160,7 +162,7 @@ def compare(
         check_can_be_sampled(selection)
     later_names = [*logged, *(record.name for record in records)]
     names = [*given.names(), *later_names]
-    caveats, labels = checked_caveats(caveats or {}, names), _labels(names)
+    caveats, labels = checked_caveats(caveats or {}, names), distinct_labels(names)
     sides, of_sides = _sides(groups, baseline, names, labels)
 
     wanted = {i for side in sides.values() for i in side}
@@ -191,15 +193,6 @@ def compare(
             *first_few([f"{some_of(who)}: {text}" for text, who in of_players.items()], "player"),
         ),
     )
-
-
-def _labels(names: Sequence[str | None]) -> list[str]:
-    """A name that several players have gets their numbers."""
-    holders = Counter(names)
-    return [
-        f"{name} ({numbered(i)})" if name and holders[name] > 1 else label(name, i)
-        for i, name in enumerate(names)
-    ]
 
 
 def _sides(
