@@ -50,6 +50,9 @@ def report(
     chosen = format or (_FORMATS.get(output.suffix.lower()) if output else "html")
     if not chosen:
         raise refuse("needs the ending .html or .json, or else --format", "output")
+    for name, columns in vars(checkpoints).items():
+        if flags["history"] is False and columns is not None:
+            raise refuse("describes a history, so it cannot go with --no-history", name)
     page = output or Path("report.html")
     if output or chosen == "html":
         check_destination(page)

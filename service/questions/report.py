@@ -49,6 +49,9 @@ class ReportRequest(PlayersOfAnyKind):
         description="The words in the names whose numbers order a run's checkpoints. The first "
         "counts most. Default: the last of the usual ones, such as `step`, in each name.",
     )
+    history: Annotated[bool, Field(strict=True), Unboxed] = Field(
+        True, description="Whether names such as `seed0_step100` are read as a training's stages."
+    )
     format: Annotated[Literal["html", "json"], Unboxed] = Field(
         "html", description="One web page that needs no other file, or the JSON behind it."
     )

@@ -22,6 +22,7 @@ from reactive_core.games import Payoffs
 from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.metrics import Selection, select
 from reactive_core.naming import first_few, label, some_of
+from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution, described
 from reactive_core.questions.audit import exploitabilities
 from reactive_core.questions.fitting import Fitting
@@ -33,7 +34,7 @@ from reactive_core.questions.report.history import History
 from reactive_core.questions.report.judging import Computed, judged
 from reactive_core.questions.report.profile import Place, Profile, report_view
 from reactive_core.questions.report.reference import ReferenceDistribution
-from reactive_core.questions.report.stages import checked_units, checkpoints_of
+from reactive_core.questions.report.stages import find_checkpoints
 from reactive_core.questions.report.standings import Standings
 from reactive_core.questions.sampled import (
     DEFAULT_REPETITIONS,
@@ -95,10 +96,11 @@ def report(
     /,
     *,
     logs: Mapping[str, LogLike] | None = None,
-    trials: Iterable[Mapping[str, Any]] = (),
+    trials: Iterable[Mapping[str, Any]] | None = (),
     notes: Mapping[str, str] | None = None,
     caveats: Mapping[str, Sequence[str]] | None = None,
     stage: str | Sequence[str] | None = None,
+    history: bool = True,
     depth: int | None = None,
     samples: int = DEFAULT_SAMPLES,
     repetitions: int = DEFAULT_REPETITIONS,
@@ -134,6 +136,8 @@ def report(
     stage : str, or list of str, optional
         The words in the names whose numbers order a run's checkpoints, as in "epoch,step". The
         first counts most. By default it is the last of the usual ones, such as step, in each name.
+    history : bool
+        False takes no name for a checkpoint of a training, so that there is no `history`.
     depth : int, optional
         As in `estimate`, for the `logs`.
     samples, repetitions : int
@@ -171,6 +175,7 @@ def report(
     distribution = as_distribution(opponents, "opponents")
     selection = select(None, conditions.game, tolerance=tolerance)
     repetitions, search = checked_repetitions(repetitions), checks.whole(search, "search", least=0)
+    sample_size(samples)  # A bad value is refused even if no player is played.
     context = Context(
         conditions,
         distribution,
@@ -188,13 +193,13 @@ def report(
     on = _progress_by_step(progress, given, len(checked))
 
     with work.reserving(forecast.of_reference(context) + after_reference):
-        of_forms = played.of_forms(trials, context)
+        of_forms = played.of_forms(() if trials is None else trials, context)
         if not (given.size or checked or of_forms):
             raise refuse("needs at least one strategy, a log or a trial", "strategies")
         later_names = [*checked, *(trial.name for trial in of_forms)]
         names = [*given.names(), *later_names]
         notes, caveats = _checked_notes(notes or {}, names), checked_caveats(caveats or {}, names)
-        checkpoints = checkpoints_of(names, checked_units(stage))
+        checkpoints = find_checkpoints(names, stage, history)
         fits = dict(enumerate(fitted.fit_all(checked, fitting, executor, on["fits"]), given.size))
     everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
     of_trials = dict(enumerate(of_forms, given.size + len(fits)))
@@ -213,7 +218,7 @@ def report(
         i: played.FromTrial(trial, conditions.game) for i, trial in of_trials.items()
     }
     yardsticks = Yardsticks(context, reference, standings, computed.classic_fingerprints)
-    found, history = judged([by_index[i] for i in range(len(names))], checkpoints, yardsticks)
+    found, training = judged([by_index[i] for i in range(len(names))], checkpoints, yardsticks)
     profiles = tuple(
         replace(
             profile,
@@ -227,7 +232,7 @@ def report(
     return Report(
         players=profiles,
         classics=of_classics,
-        history=history,
+        history=training,
         last_round_gain=conditions.last_round_gain,
         cloud=reference.cloud(),
         correlation=reference.correlation(),

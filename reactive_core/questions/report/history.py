@@ -21,7 +21,7 @@ _MOST_NAMED = 3
 
 
 class Ending(NamedTuple):
-    """Runs whose final checkpoints play alike."""
+    """Runs whose final checkpoints play alike and have the same verdict."""
 
     player: int
     """The index of the final checkpoint to which all the others are alike."""
@@ -46,8 +46,10 @@ class Endings(NamedTuple):
         players: Sequence[Evidence],
         headlines: Sequence[Headline],
         uncertainties: Sequence[Uncertainty],
+        profiles: Sequence[Profile],
         game: Game,
     ) -> Endings:
+        """Group the runs by their final checkpoints. Each run is in exactly one group."""
         finals = [run.players[-1] for run in runs]
         fingerprints = np.array([players[i].fingerprint for i in finals])
         apart = np.array([behaviour.distances(each, fingerprints) for each in fingerprints])
@@ -60,9 +62,16 @@ class Endings(NamedTuple):
             in_self_play = first[:, None] / 2 - second / 2 > ALIKE * game.half_range
             return np.asarray((distance > ALIKE) | in_self_play | in_self_play.T)
 
-        groups = _grouped(finals, apart, alike=~differ(apart, own, own))
-        surely = differ(apart - leeway[:, None] - leeway, low, high)
-        maybe = differ(apart + leeway[:, None] + leeway, high, low)
+        verdicts = np.array([profiles[i].verdict for i in finals])
+        other_verdict = verdicts[:, None] != verdicts
+        both_firm = _both(verdicts != "unclear")
+        both_trusted = _both(np.array([_shows_its_behaviour(profiles[i]) for i in finals]))
+
+        groups = _grouped(finals, apart, alike=~(differ(apart, own, own) | other_verdict))
+        surely = both_trusted & differ(apart - leeway[:, None] - leeway, low, high)
+        surely |= both_firm & other_verdict
+        # Two unclear verdicts may hide different ones.
+        maybe = differ(apart + leeway[:, None] + leeway, high, low) | ~both_firm
         np.fill_diagonal(maybe, False)
         centres = [finals.index(group.player) for group in groups]
         are_sure = all(surely[pair] for pair in combinations(centres, 2)) and not any(
@@ -71,6 +80,24 @@ class Endings(NamedTuple):
         )
         unlike = next(((finals[a], finals[b]) for a, b in np.argwhere(surely).tolist()), None)
         return cls(groups, are_sure, unlike)
+
+
+def _both(holds: Bools) -> Bools:
+    """Return for each pair of runs whether something holds for both."""
+    return holds[:, None] & holds
+
+
+def _is_unclear_fit(profile: Profile) -> bool:
+    """Return whether the player is known only by a fitted table that gives no verdict."""
+    return profile.evidence == "fitted" and profile.verdict == "unclear"
+
+
+def _shows_its_behaviour(profile: Profile) -> bool:
+    """Return whether the player's intervals can show that it differs from another.
+
+    A log seldom proves a player safe, so an unclear verdict alone does not rule that out.
+    """
+    return not _is_unclear_fit(profile) or surely_nearest(profile) is not None
 
 
 def _grouped(finals: Sequence[int], apart: Floats, alike: Bools) -> list[Ending]:
@@ -139,20 +166,33 @@ def _across_runs(values: Floats) -> Curve:
     return Curve(*found)
 
 
+def _descriptions(finals: Sequence[Profile]) -> list[str]:
+    """Return what each is like, with its verdict if another near the same classic differs in it."""
+    return [
+        f"{final.resemblance} ({final.verdict})"
+        if any(o.nearest.name == final.nearest.name and o.verdict != final.verdict for o in finals)
+        else final.resemblance
+        for final in finals
+    ]
+
+
 def _agreement(runs: Sequence[Run], endings: Endings, profiles: Sequence[Profile]) -> str:
-    likeness = [profiles[ending.player].resemblance for ending in endings.groups]
+    likeness = _descriptions([profiles[ending.player] for ending in endings.groups])
     sizes, count = [len(ending.runs) for ending in endings.groups], len(runs)
     everyone = "both" if count == 2 else f"all {count:,}"
+    finals = [profiles[run.players[-1]] for run in runs]
     if count == 1:
         return f"The run ended {likeness[0]}. One run cannot show whether other seeds agree."
     if not endings.are_sure and endings.unlike:
+        pair = [profiles[i] for i in endings.unlike]
         first, second = (
-            f"{profiles[i].name} ended {profiles[i].resemblance}" for i in endings.unlike
+            f"{profile.name} ended {text}"
+            for profile, text in zip(pair, _descriptions(pair), strict=True)
         )
         rest = " The evidence cannot tell which others end alike." if count > 2 else ""
         return f"The runs do not all agree: {first}, and {second}.{rest}"
     if not endings.are_sure:
-        nearest = {surely_nearest(profiles[run.players[-1]]) for run in runs}
+        nearest = {None if _is_unclear_fit(final) else surely_nearest(final) for final in finals}
         if len(nearest) == 1 and (name := nearest.pop()):
             ended = f"{everyone} ended nearest to {name}"
             return f"The evidence cannot tell how closely the runs agree, but {ended}."
@@ -186,14 +226,23 @@ def _progress(
         if not np.isnan(start + end)
     ]
     whose = "the median" if len(runs) > 1 else "its"
-    yield f"From the first checkpoint to the last, {whose} {f', and {whose} '.join(changes)}."
+    change = f"the first checkpoint to the last, {whose} {f', and {whose} '.join(changes)}"
+    if any(_is_unclear_fit(profiles[run.players[end]]) for run in runs for end in (0, -1)):
+        yield f"It seems that from {change}."
+    else:
+        yield f"From {change}."
 
+    if checkpoints.is_inferred:
+        yield (
+            "This history was inferred from the players' names. If they are not checkpoints of a "
+            "training, turn it off with --no-history (history=False)."
+        )
     if checkpoints.numbered_by:
         yield f"The checkpoints are ordered by {checkpoints.numbered_by}, and numbered from 1."
     kinds = {profiles[i].evidence for run in runs for i in run.players}
     if "fitted" in kinds:
-        yield "For logs, this holds only of their fitted tables."
+        yield "For logs, the scores and curves hold only of their fitted tables."
     if "played" in kinds:
-        yield "For played checkpoints, this is as measured, and exploitability is a lower bound."
+        yield "For played checkpoints, all is as measured, and exploitability is a lower bound."
     if others := [label(p.name, i) for i, p in enumerate(profiles) if not p.stage]:
         yield f"The history leaves out {some_of(others)}, since no stage was found in the name."

@@ -110,8 +110,6 @@ def judged(
         )
     ]
     uncertainties = [p.uncertainty(h, game) for p, h in zip(players, headlines, strict=True)]
-    endings = Endings.of(runs, players, headlines, uncertainties, game) if runs else None
-    described = titles.described(players, headlines, uncertainties, runs, endings, yardsticks)
     kinds_that_met = {
         p.kind for p, place in zip(players, standings.of_players, strict=True) if place.rank
     }
@@ -127,7 +125,7 @@ def judged(
             best_classic_reply=standings.exploiter(i),
             standing=standings.of_players[i],
             score_among_classics=headlines[i].score_among_classics,
-            described_as=described.get(i),
+            described_as=None,
             details=None,
             **player.fields(yardsticks, selection.of_one(percentiles[:, i])),
         )
@@ -136,13 +134,20 @@ def judged(
             verdict=verdict_on(player.exploitability_range(profile), conditions),
             resemblance=resemblance(profile, uncertainties[i].distance),
         )
+        profiles.append(profile)
+
+    endings = Endings.of(runs, players, headlines, uncertainties, profiles, game) if runs else None
+    described = titles.described(players, headlines, uncertainties, runs, endings, yardsticks)
+    for i, (player, profile) in enumerate(zip(players, profiles, strict=True)):
         if i in described:
-            profile = player.in_detail(profile, yardsticks.context)
+            profile = player.in_detail(
+                replace(profile, described_as=described[i]), yardsticks.context
+            )
         with_classics, with_all = standings.ranks(i)
         # A checkpoint's rank among the other checkpoints would say little about it.
         with_others = rank_with_others(None if i in in_runs else with_all, kinds_that_met)
         summary = player.summary(profile, conditions, with_classics, with_others)
-        profiles.append(replace(profile, summary=summary))
+        profiles[i] = replace(profile, summary=summary)
     if not endings:
         return profiles, None
     return profiles, History.of(checkpoints, endings, profiles, headlines, game)

@@ -50,7 +50,7 @@ def against_learners(
     score, cooperation = np.hstack([means.values for means in found]).tolist()
     errors = np.array([means.error for means in found])  # (learning, metric)
     result = AgainstLearners(*map(tuple, (learnings, score, cooperation, errors[:, 0].tolist())))
-    return result, tuple(_warnings(found, learnings, errors / [half_range, 0.5] / 2))
+    return result, tuple(_warnings(found, learnings, errors / [half_range, 0.5] / 2, context))
 
 
 def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
@@ -62,14 +62,26 @@ def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
         yield average(player, opponents, learned, selection, allowance=_ALLOWANCE)
 
 
-def _warnings(found: list[Averages], learnings: list[float], errors: Floats) -> Iterator[str]:
+def _warnings(
+    found: list[Averages], learnings: list[float], errors: Floats, context: Context
+) -> Iterator[str]:
     """Of the weakest learning that has one. `errors` are shares of each metric's range."""
     for means, learning, error in zip(found, learnings, errors.max(axis=1), strict=True):
         if few_warning(means.effective_sample):
             doubt = "rest on a few of the sampled opponents, and are unsure"
         elif error > _VISIBLE_ERROR and means.method != "sampled":
-            doubt = "are rough; give noise or rounds"
+            doubt = f"are rough{_advice(means, context)}"
         else:
             continue
         yield f"from a learning of {learning:g} on, its means against learners {doubt}"
         return
+
+
+def _advice(means: Averages, context: Context) -> str:
+    """Return the end of a warning that says how to get a finer mean, if there is a way."""
+    conditions = context.conditions
+    if means.method == "exact":  # The error is that of the list of opponents itself.
+        return ""
+    if not means.unconverged:
+        return "; give a smaller tolerance"
+    return "; give noise or rounds" if conditions.rounds is None and not conditions.noise else ""

@@ -13,6 +13,8 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from reactive_core import checks
 from reactive_core.errors import refuse
 from reactive_core.strategy_columns import STAGES
@@ -58,6 +60,8 @@ class Checkpoints(NamedTuple):
     numbered_by: str | None = None
     """What the stages were ordered by, if their numbers are only their places in that order."""
     warnings: tuple[str, ...] = ()
+    is_inferred: bool = False
+    """Whether the stages were guessed from the names, without the user's `stage`."""
 
 
 class _Counter(NamedTuple):
@@ -120,10 +124,25 @@ def checkpoints_of(names: Sequence[str | None], units: Sequence[str] = ()) -> Ch
         stages[i] = Stage(each.run, unit, int(number))
     if all(len(run.players) == 1 for run in runs):
         return Checkpoints(stages, [])
-    return Checkpoints(stages, runs, None if are_whole else next(iter(spelt.values())).unit)
+    numbered_by = None if are_whole else next(iter(spelt.values())).unit
+    return Checkpoints(stages, runs, numbered_by, is_inferred=not units)
 
 
-def checked_units(stage: str | Sequence[str] | None) -> list[str]:
+def find_checkpoints(
+    names: Sequence[str | None], stage: str | Sequence[str] | None, history: bool
+) -> Checkpoints:
+    """Check a report's `stage` and `history`, and return the checkpoints among the names."""
+    units = _checked_units(stage)
+    if not isinstance(history, bool | np.bool_):
+        raise refuse(f"must be True or False, not {checks.shown(history)}", "history")
+    if history:
+        return checkpoints_of(names, units)
+    if units:
+        raise refuse("orders a history, which is turned off; give only one of the two", "stage")
+    return Checkpoints([None] * len(names), [])
+
+
+def _checked_units(stage: str | Sequence[str] | None) -> list[str]:
     units = stage.split(",") if isinstance(stage, str) else stage or []
     if not isinstance(units, Sequence) or not all(isinstance(u, str) and u.strip() for u in units):
         raise refuse(f"needs words, as in epoch,step, not {checks.shown(stage)}", "stage")

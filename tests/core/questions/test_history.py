@@ -52,7 +52,7 @@ def test_names_are_read_as_stages(name, stage):
 
 
 def test_five_seeds_of_six_that_learn_the_same_are_said_to():
-    report = ending_in(WSLS, WSLS, TFT, [1, 1, 0.02, 0, 0.99], WSLS, WSLS, rounds=20)
+    report = ending_in(WSLS, WSLS, TFT, [1, 1, 0, 0, 0.99], WSLS, WSLS, rounds=20)
     assert report.history.summary[0] == (
         "Most runs agree. Of the 6, 5 ended like win_stay_lose_shift and 1 ended like tit_for_tat."
     )
@@ -78,6 +78,76 @@ def test_any_number_of_seeds_is_summed_up(finals, words):
     endings = report.history.endings
     assert sorted(i for ending in endings for i in ending.runs) == list(range(len(finals)))
     assert all(report.players[ending.player].details for ending in endings[:10])
+
+
+def test_runs_with_different_verdicts_are_different_endings():
+    report = ending_in(DEFECT, [1, 0, 0, 0, 0], [1, 0, 1, 0, 0], rounds=100)
+    assert [player.verdict for player in report.players[1::2]] == ["safe", "safe", "exploitable"]
+    assert [ending.runs for ending in report.history.endings] == [(0, 1), (2,)]
+    assert report.history.summary[0].startswith("Most runs agree")
+    assert "like always_defect (exploitable)" in report.history.summary[0]
+    assert report.players[5].described_as
+
+
+def _played(name, vector):
+    def policy(own, other):
+        if not len(own):
+            return vector[0]
+        return vector[1 + 2 * (own[-1] == "D") + (other[-1] == "D")]
+
+    return rc.BlackBox(policy, name=name, letters=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["exact", "played", "logged"])
+@pytest.mark.parametrize("seed", range(3))
+def test_every_run_is_in_one_ending_with_its_own_verdict(kind, seed):
+    rng = np.random.default_rng(seed)
+    rules = [DEFECT, [1, 0, 0, 0, 0], [1, 0, 1, 0, 0], TFT, [1, 1, 0.01, 1, 0], rng.random(5)]
+    count = 12 if kind == "exact" else 3
+    vectors = {
+        f"seed{i}_ep{stage}": np.array(rules[rng.integers(len(rules))], float)
+        for i in range(count)
+        for stage in (1, 2)
+    }
+    if kind == "logged":
+        logs = {name: logged.log(rng, v, "varied", 20) for name, v in vectors.items()}
+        report = rc.report(logs=logs, rounds=30)
+    elif kind == "played":
+        players = [_played(name, v) for name, v in vectors.items()]
+        report = rc.report(players, rounds=8, samples=32, repetitions=2, search=0)
+    else:
+        players = [rc.MemoryOne(p0=v[0], p=v[1:], name=name) for name, v in vectors.items()]
+        report = rc.report(players, rounds=100)
+    history = report.history
+    verdicts = [report.players[run.players[-1]].verdict for run in history.runs]
+    assert sorted(i for ending in history.endings for i in ending.runs) == list(range(count))
+    for ending in history.endings:
+        assert {verdicts[i] for i in ending.runs} == {report.players[ending.player].verdict}
+    if history.summary[0].startswith("The runs agree"):
+        assert len(history.endings) == 1
+        assert "unclear" not in verdicts
+
+
+def test_checkpoints_without_a_verdict_support_no_firm_claim():
+    players = [*run(0, [DEFECT, TFT]), *run(1, [DEFECT, TFT]), *run(2, [DEFECT, DEFECT])]
+    for chosen in players[:4], players[2:]:
+        caveats = {player.name: ["a rough table"] for player in chosen}
+        summary = rc.report(chosen, caveats=caveats, rounds=10).history.summary
+        assert summary[0] == "The evidence cannot tell whether the runs agree."
+        assert summary[1].startswith("It seems")
+
+
+def test_a_history_from_names_says_so_and_can_be_turned_off():
+    players = run(0, [DEFECT, TFT])
+    assert "history=False" in " ".join(rc.report(players, rounds=5).history.summary)
+    assert "inferred" not in " ".join(rc.report(players, stage="ep", rounds=5).history.summary)
+    off = rc.report([*players, *run(0, [TFT], ["final"])], history=False, rounds=5)
+    assert (off.history, off.warnings) == (None, ())
+    assert all(player.details and not player.stage for player in off.players)
+    for bad in {"history": False, "stage": "ep"}, {"history": "no"}:
+        with pytest.raises(rc.InputError, match="history"):
+            rc.report(players, **bad)
 
 
 def test_the_curves_are_against_fixed_opponents():

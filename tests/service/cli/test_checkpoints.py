@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import reactive_core as rc
+from service.client import Client, calls
 from service.reading import read_strategies
 from tests.commands import run
 from tests.log_files import csv
@@ -95,3 +96,22 @@ def test_python_takes_them_too(tmp_path):
     history = rc.report(players, stage=["epoch", "step"], rounds=5).history
     assert history.stages == (1, 2, 3, 4)
     assert "ordered by epoch and then step" in history.summary[-1]
+
+
+def test_a_history_from_names_is_turned_off_by_each_way_in(report, server):
+    table = f"name,p0,p_c,p_d lookahead_1_steps,{D} lookahead_2_steps,{T}"
+    assert "--no-history" in " ".join(report(table)["history"]["summary"])
+    assert report(table, "--no-history")["history"] is None
+    for flag in "--run=", "--stage=step":
+        assert "cannot go with --no-history" in report(table, "--no-history", flag)
+    players = [rc.Reactive(p0=1, p_c=1, p_d=0, name=f"lookahead_{n}_steps") for n in (1, 2)]
+    with Client(server.url) as client:
+        assert "inferred from the players" in client.report(players, rounds=5)
+        assert client.report(players, rounds=5, history=False, format="json").history is None
+    assert b"history" not in next(calls.report(players)).body
+
+
+def test_bad_samples_are_refused_without_a_played_player():
+    for command in "report", "compare":
+        result = run(command, "tft", "alld", "--samples", -3, "-f", "json")
+        assert (result.exit_code, "--samples" in result.stderr) == (2, True)
