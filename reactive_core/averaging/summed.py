@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,9 @@ from reactive_core.averaging.averages import (
     weighted_mean,
 )
 from reactive_core.conditions import Conditions
+from reactive_core.engine.measures import RATIOS
 from reactive_core.engine.pairs import play_pairs
-from reactive_core.metrics import Selection
+from reactive_core.metrics import METRICS, Selection
 from reactive_core.numerics.sampling import (
     REPLICATES,
     jackknife_error,
@@ -29,6 +31,8 @@ from reactive_core.opponents import Family, Population, finite
 from reactive_core.strategies.array import StrategyArray
 
 _MOST_PAIRS = 100_000
+_RATIO_ERROR = 0.02
+"""A ratio is not linear in the opponent's opening, for which a list may have only two values."""
 
 
 def average(
@@ -50,6 +54,10 @@ def average(
             part.error += PAIR_ERROR * conditions.learning_strength * np.array(selection.sizes)
         else:
             part = summarize(values, weights[present], selection, sampled)
+        if isinstance(opponents, Population) and opponents.error:
+            each = selection.derive(values[: len(selection.measures)])
+            shares = [_error_share(name, opponents.error) for name in selection.names]
+            part.error += largest(list_error(each, np.array(shares)[:, None], conditions))
         result.absorb(span, part)
     result.cost = (
         len(players)
@@ -57,6 +65,22 @@ def average(
         * costs.least_for_pair(max(g.transitions.states for g in others.groups), conditions.rounds)
     )
     return result
+
+
+def list_error(values: Floats, share: Floats | float, conditions: Conditions) -> Floats:
+    """Return the error in the means of `values`, (..., opponent), from an approximate list.
+
+    It is that `share` of the values' spread. Learning magnifies it, by reweighting the opponents.
+    """
+    half_spread = np.fmax.reduce(values, axis=-1) / 2 - np.fmin.reduce(values, axis=-1) / 2
+    return np.asarray(half_spread * (2 * np.minimum(share * (1 + conditions.learning_strength), 1)))
+
+
+def _error_share(metric: str, error: float) -> float:
+    """Return a population's `error` for one metric. Means of steps and ratios converge slowly."""
+    if metric == "win_rate":
+        return 2 * math.sqrt(error)
+    return error + _RATIO_ERROR if RATIOS & {metric, *METRICS[metric].of} else error
 
 
 def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bool) -> Averages:

@@ -74,7 +74,11 @@ def as_mapping(distribution: Distribution) -> dict[str, Any]:
     """As a request writes it, without the fields that are not set."""
     if isinstance(distribution, Population):
         strategies = [strategy.to_dict() for strategy in members(distribution)[0].strategies()]
-        given = {"strategies": strategies, "weights": distribution.weights}
+        given = {
+            "strategies": strategies,
+            "weights": distribution.weights,
+            "error": distribution.error,
+        }
     else:
         given = {k: v for k, v in vars(distribution).items() if not k.startswith("_")}
     return {"kind": distribution.kind} | {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -30,6 +30,10 @@ class Population:
     weights : sequence of float, optional
         One for each strategy, and equal by default. They need not add up to 1, but none may be
         negative, and one must be above 0.
+    error : float, optional
+        For a list that only approximates a distribution, as that of `residents` does: how far a
+        mean may be off, as a share of the spread of its values over the list. The stated errors
+        of means include it.
 
     Examples
     --------
@@ -42,8 +46,11 @@ class Population:
     kind: ClassVar[str] = "population"
     strategies: Strategies
     weights: Sequence[float] | None = None
+    error: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        if self.error is not None:
+            checks.probability(checks.number(self.error, "error"), "error")
         members(self)  # So that a fault is found here, and not at the first use.
 
     @cached_property

@@ -18,6 +18,7 @@ from reactive_core.averaging.averages import (
     weighted_mean,
 )
 from reactive_core.averaging.rule_sequences import into_the_tails
+from reactive_core.averaging.summed import list_error
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, View, record_view
 from reactive_core.errors import refuse, within
@@ -34,6 +35,7 @@ from reactive_core.opponents import (
     Continuous,
     DistributionLike,
     Family,
+    Population,
     as_distribution,
     continuous,
     finite,
@@ -136,6 +138,8 @@ def custom_mean(
         weights = weights * learned
         method, (mean, skipped) = "exact", map(float, weighted_mean(values, weights))
         error = PAIR_ERROR * (1 + conditions.learning_strength) * max(1, abs(mean))
+        if isinstance(distribution, Population) and distribution.error:
+            error += float(list_error(values, distribution.error, conditions))
         if isinstance(distribution, Family) and conditions.appeal:
             estimates, _ = weighted_mean(values, weights * without_each_replicate(len(weights)))
             method, error = "sampled", float(jackknife_error(estimates))

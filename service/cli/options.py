@@ -14,6 +14,7 @@ from reactive_core.errors import refuse
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
 from reactive_core.opponents import spelt_out
+from reactive_core.questions.residents.assembly import population_error
 from reactive_core.strategies.catalog import find as find_classic
 from service.cli.inputs import bytes_of, is_file, read_file
 from service.cli.output import tell
@@ -35,7 +36,7 @@ DISTRIBUTION_HELP = (
 )
 _OF_RESIDENTS = (
     "it does not hold the conditions under which these residents evolved, so check that you gave "
-    "the same; and the errors of a mean against them leave out the residents' own"
+    "the same"
 )
 
 
@@ -154,7 +155,7 @@ def _distribution_or_population(data: bytes) -> Document:
         form = json_of(data)
         if is_residents(form):
             notes = [_OF_RESIDENTS, *form.get("warnings", ())]
-            return {"distribution": form["population"], "warnings": notes}
+            return {"distribution": _residents_with_error(form), "warnings": notes}
         # A memory-one strategy has `p`; the family of that name has not.
         if (
             isinstance(form, dict)
@@ -166,7 +167,18 @@ def _distribution_or_population(data: bytes) -> Document:
     return document | {"distribution": {"kind": "population", "strategies": document["strategies"]}}
 
 
+def _residents_with_error(answer: Document) -> Any:
+    """Return a saved answer's population, with the `error` that release 1.3.0 did not write."""
+    population, errors = answer["population"], answer.get("error")
+    if not isinstance(population, dict):
+        return population
+    # The file has no payoffs to scale the score's error by. Without any error, nothing is known.
+    own = errors.get("cooperation") if isinstance(errors, dict) else None
+    return {"error": population_error(own if isinstance(own, float | int) else 1)} | population
+
+
 def tell_if_rounded(samples: int | None) -> None:
-    if samples and samples > 0 and (drawn := sample_size(samples)) != samples:
+    """Refuse a bad `--samples`, and print a note if it is rounded up."""
+    if samples is not None and (drawn := sample_size(samples)) != samples:
         why = f"a power of two, and at least {sample_size(1)}"
         tell("note", f"--samples {samples} is rounded up to {drawn}, since it must be {why}")

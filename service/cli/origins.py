@@ -68,5 +68,7 @@ def _is_same(key: str, flag: Any, stated: Any) -> bool:
     if key == "payoffs":
         return as_game(flag) == as_game(stated)
     if key == "opponents":
-        return as_mapping(as_distribution(flag, key)) == as_mapping(as_distribution(stated, key))
+        # A file's conditions leave out a population's error.
+        one, other = (as_mapping(as_distribution(x, key)) | {"error": None} for x in (flag, stated))
+        return one == other
     return bool(flag == stated)

@@ -69,6 +69,7 @@ class ResidentPopulation(TypedDict):
     kind: Annotated[str, Field(description="Always `population`.")]
     strategies: Annotated[list[Resident], Field(description="The residents.")]
     weights: Annotated[list[float], Field(description="Their shares of the time.")]
+    error: NotRequired[Annotated[float, Field(description="Means against them include it.")]]
 
 
 class ResidentsResponse(Computed):

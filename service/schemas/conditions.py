@@ -150,6 +150,11 @@ class Population(Input):
     weights: ListOf[Weight] | None = Field(
         None, description="One for each, in any unit. Default: equal."
     )
+    error: Probability | None = Field(
+        None,
+        description="For a list that approximates a distribution, as that of `/v1/residents` does: "
+        "how far a mean may be off, as a share of the spread of its values over the list.",
+    )
 
 
 class Sampled(Input):

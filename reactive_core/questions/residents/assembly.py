@@ -31,6 +31,7 @@ from reactive_core.questions.residents.sampling import sampled
 
 _FIGURES = "cooperation", "score"
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 32_768
+_LEAST_POPULATION_ERROR = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,7 +44,7 @@ class Residents(Displayed):
     mean_strategy: dict[str, Any]
     """The residents' average `p0`, `p_c` and `p_d`, or `p0` and `p`."""
     population: Population
-    """The residents, weighted by their shares of the time."""
+    """The residents, weighted by their shares of the time. It carries its own `error`."""
     game: str
     warnings: tuple[str, ...]
 
@@ -121,6 +122,7 @@ def residents(
         detail = "needs a density of reactive strategies, or memory_one; for a list, ask evolution"
         raise refuse(detail, "mutants")
 
+    of_population = population_error(float(error.max()))
     error = 2 * (half_span * np.minimum(error + PAIR_ERROR, 1))
     errors = dict(zip(_FIGURES, error.tolist(), strict=True))
     short = {name: errors[name] for name in np.array(_FIGURES)[error > allowed].tolist()}
@@ -130,7 +132,9 @@ def residents(
         score=score,
         error=errors,
         mean_strategy=_by_field((solution.chances @ solution.shares).clip(0, 1)),
-        population=Population(strategies_with(solution.chances), solution.shares.tolist()),
+        population=Population(
+            strategies_with(solution.chances), solution.shares.tolist(), error=of_population
+        ),
         game=game.kind,
         warnings=(
             *game.warnings,
@@ -138,6 +142,15 @@ def residents(
             *unconverged_warning(short),
         ),
     )
+
+
+def population_error(own_error: float) -> float:
+    """Return the residents' `Population.error`, from their own error as a share of the range.
+
+    The rule was refined for the residents' self-play only, whose error can vanish by symmetry.
+    Other means converge more slowly, so this doubles that error and has a floor.
+    """
+    return min(max(2 * own_error, _LEAST_POPULATION_ERROR), 1.0)
 
 
 def _nodes_of_a_set(mutants: AllMemoryOne) -> int:

@@ -4,6 +4,11 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
+from reactive_core.conditions import Conditions
+from reactive_core.metrics import METRICS
+from reactive_core.questions.processes import process_of
+from reactive_core.questions.residents import refinement
+from reactive_core.questions.residents.chain import Chain
 from reactive_core.work import Budget
 from tests import imitation
 from tests.asserts import assert_close
@@ -139,3 +144,36 @@ def test_only_selection_times_the_payoffs_counts(scale):
 def test_bad_input_is_refused_in_its_place(asked, words):
     with pytest.raises(rc.InputError, match=words):
         rc.residents(**asked)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("selection", "conditions", "openings"),
+    [(0.001, {"rounds": 2}, 6), (0.01, {"rounds": 10}, 4), (0.01, {}, 1), (1, {"noise": 0.01}, 1)],
+)
+def test_a_mean_against_residents_is_within_its_error_of_a_finer_one(
+    selection, conditions, openings
+):
+    found = rc.residents(selection=selection, **conditions)
+    given = Conditions.of(
+        "prisoners_dilemma", conditions.get("noise", 0), conditions.get("rounds"), None
+    )
+    chain = Chain(given, process_of("fermi", selection, 100, given.game))
+    finer = chain.solve(*refinement._nodes(rc.Uniform(), 40 if openings == 1 else 18, openings))
+    populations = found.population, rc.Population(finer.chances.T, finer.shares)
+    for player in "tft", "grim", "wsls", [0.5, 0.9, 0.1]:
+        ours, theirs = (
+            rc.reactive_means(player, opponents=each, metrics=list(METRICS), **conditions)
+            for each in populations
+        )
+        for name in METRICS:
+            assert not abs(ours[name] - theirs[name]) > ours.error[name], (player, name)
+        assert found.error["cooperation"] < ours.error["opponent_cooperation"] < 0.01
+
+
+def test_an_approximate_population_adds_its_error_to_what_varies():
+    crowd = rc.Population(["allc", "alld"], error=0.01)
+    means = rc.reactive_means("alld", opponents=crowd)
+    assert (means.error["score"], means.error["cooperation"]) == pytest.approx((0.04, 0), abs=1e-9)
+    with pytest.raises(rc.InputError, match="error"):
+        rc.Population(["allc"], error=-1)

@@ -31,6 +31,20 @@ def test_every_way_in_gives_the_same_answer_whose_population_serves_as_opponents
     assert "does not hold the conditions" in means.stderr
 
 
+def test_a_mean_against_saved_residents_includes_their_error(tmp_path):
+    saved, answer = tmp_path / "residents.json", rc.residents(**ASKED).to_dict()
+
+    def error():
+        saved.write_text(json.dumps(answer))
+        means = run("means", "allc", "--opponents", saved, "-f", "json")
+        return json.loads(means.stdout)["error"]["opponent_cooperation"]
+
+    assert answer["error"]["cooperation"] < error() < 0.002
+    del answer["population"]["error"]  # As release 1.3.0 saved it.
+    answer["error"]["cooperation"] = 0.03
+    assert 0.03 < error() < 0.07
+
+
 def test_a_saved_answer_passes_on_its_warnings(tmp_path):
     saved = tmp_path / "residents.json"
     run("residents", *FLAGS, "--mutants", json.dumps(FEW), "--population-size", 5, "-o", saved)
