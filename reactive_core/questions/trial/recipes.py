@@ -10,9 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.black_box.scripts import Scripts
+from reactive_core.naming import counted
 from reactive_core.strategies.moore import MIRROR
 
 LONGEST_OPENING, LONGEST_CYCLE = 24, 16
+COPY = "T"
+"""In an opening, the move of Tit-for-Tat. It appears only in a run at the start."""
+_LONG_RUN = 8
+"""From this length on, a run of one move is described by its length and not spelled out."""
+_RUNS_IN_WORDS = {"C": "cooperate", "D": "defect", COPY: "copy its last move"}
 _OUTCOMES = "CC", "CD", "DC", "DD"
 _RULES_IN_WORDS = {"CDCD": "copy its last move", "DCDC": "do the opposite of its last move"}
 
@@ -21,6 +27,7 @@ class Recipe(NamedTuple):
     """An opponent that plays its `opening`, then its `body`, and D in the last `ending` rounds."""
 
     opening: str
+    """A run of one move, of any length, and then up to `LONGEST_OPENING` more moves."""
     body: str
     """A cycle of moves. If it `reacts`, its moves after CC, CD, DC and DD, own move first."""
     reacts: bool = False
@@ -29,10 +36,11 @@ class Recipe(NamedTuple):
     def simplified(self, rounds: int) -> Recipe:
         """The shortest way to write it, so that the search tries no recipe twice."""
         opening, body, reacts, ending = self
-        opening, reacts = opening[: min(LONGEST_OPENING, rounds)], reacts and len(set(body)) > 1
+        run, rest = _split_run(opening)
+        opening, reacts = (run + rest[:LONGEST_OPENING])[:rounds], reacts and len(set(body)) > 1
         if reacts:
             return Recipe(opening or "C", body, True, min(ending, rounds))
-        body = body[:LONGEST_CYCLE] or "D"
+        body = body if _is_rare_defection(body) else body[:LONGEST_CYCLE] or "D"
         body = body[: (body * 2).index(body, 1)]
         while opening.endswith(body[-1]):
             opening, body = opening[:-1], body[-1] + body[:-1]
@@ -40,22 +48,32 @@ class Recipe(NamedTuple):
 
     @property
     def length(self) -> int:
-        return len(self.opening) + len(self.body) + self.ending
+        """Return the length of its description, in moves."""
+        run, rest = _split_run(self.opening)
+        body = _LONG_RUN if _is_rare_defection(self.body) else len(self.body)
+        return _LONG_RUN * bool(run) + len(rest) + body + self.ending
 
     def script(self, last_outcome: int, rounds: int) -> str:
         """Its move in each round, if the round before had that outcome."""
         cycle = self.body[last_outcome] if self.reacts else self.body
-        moves = self.opening + cycle * (rounds // len(cycle) + 1)
+        opening = self.opening.replace(COPY, _OUTCOMES[last_outcome][1])
+        moves = opening + cycle * (rounds // len(cycle) + 1)
         return moves[: rounds - self.ending] + "D" * self.ending
 
     def in_words(self) -> str:
-        steps = [f"open with {self.opening}"] if self.opening else []
+        run, rest = _split_run(self.opening)
+        steps = [f"{_RUNS_IN_WORDS[run[0]]} for {counted(len(run), 'round')}"] if run else []
+        if rest:
+            steps.append(f"play {rest}" if run else f"open with {rest}")
         if self.reacts:
             kind = [
                 outcome for outcome, move in zip(_OUTCOMES, self.body, strict=True) if move == "C"
             ]
             rule = f"cooperate only after {' or '.join(kind)} (your move first)"
             steps.append(_RULES_IN_WORDS.get(self.body, rule))
+        elif _is_rare_defection(self.body):
+            first, period = len(self.opening) + self.body.index("D") + 1, len(self.body)
+            steps.append(f"defect only once every {period} rounds, starting in round {first}")
         else:
             always = {"C": "always cooperate", "D": "always defect"}
             steps.append(always.get(self.body, f"repeat {self.body}"))
@@ -63,9 +81,14 @@ class Recipe(NamedTuple):
         return ", then ".join(steps) + (f", but defect in the last {last}" if self.ending else "")
 
     def mutated(self, mate: Recipe, rng: Random) -> Recipe:
+        run, rest = _split_run(self.opening)
         match rng.randrange(8):
+            case 0 | 1 if run:
+                step = rng.choice([1, rng.randint(1, len(run))])
+                length = len(run) + rng.choice([step, -(step + 1) // 2])
+                return self._replace(opening=run[0] * length + rest)
             case 0 | 1 | 2:
-                return self._replace(opening=_edited(self.opening, rng))
+                return self._replace(opening=run + _edited(rest, rng))
             case 3 | 4 if self.reacts:
                 i = rng.randrange(4)
                 return self._replace(
@@ -80,6 +103,18 @@ class Recipe(NamedTuple):
         if self.ending or rng.random() < 0.5:
             return self._replace(ending=max(self.ending + rng.choice([-1, 1, 2]), 0))
         return self._replace(opening=self.opening + self.body)
+
+
+def _split_run(opening: str) -> tuple[str, str]:
+    """Split an opening into its leading run, if that is long or copies, and the other moves."""
+    rest = opening.lstrip(opening[:1])
+    run = opening.removesuffix(rest)
+    return (run, rest) if len(run) >= _LONG_RUN or COPY in run else ("", opening)
+
+
+def _is_rare_defection(cycle: str) -> bool:
+    """Return whether a cycle has one D, and so many Cs that words are clearer than letters."""
+    return len(cycle) >= _LONG_RUN - 1 and cycle.count("D") == 1
 
 
 def _flipped(move: str) -> str:

@@ -1,9 +1,9 @@
 """Hunt for the opponent that earns most against a played player.
 
-Recipes evolve over a few generations, each of which is one batch of matches. Where chance is at
-work, the leaders are played again in each generation, so that a lucky one does not stay ahead. The
-winner and the best sampled opponent are then measured in fresh matches, which had no part in
-choosing them.
+A sweep first tries switches of behaviour and periodic defections on a grid. Recipes then evolve
+over a few generations, each of which is one batch of matches. Where scores are random, the leaders
+are played again in each generation, so that a lucky one does not stay ahead. The winner and the
+best sampled opponent are then measured in fresh matches, which had no part in choosing them.
 """
 
 from __future__ import annotations
@@ -27,8 +27,10 @@ from reactive_core.questions.trial.margins import Margins
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.questions.trial.recipes import Recipe
 from reactive_core.questions.trial.replies import Leads, Tried, TriedReply, best_of, endings
+from reactive_core.questions.trial.sweep import sweep
 
 DEFAULT_SEARCH = 3000
+_SHARE_SWEPT = 1 / 3
 _GENERATIONS, _MOST_IN_A_GENERATION = 7, 1024
 _PARENTS = 24
 _SHARE_REPLAYED = 0.4
@@ -54,35 +56,60 @@ class Search(NamedTuple):
             shares = simulation.shares_of(moves, simulation.round_weights(conditions))
             return np.array(conditions.game.standardized.mirrored) @ shares, moves
 
-        def scripts_of(opponents: list[Recipe]) -> Scripts:
-            return recipes.scripts_of(opponents, plan.rounds, conditions.noise, rng)
+        def scripts_of(opponents: list[Recipe], noise: float = conditions.noise) -> Scripts:
+            return recipes.scripts_of(opponents, plan.rounds, noise, rng)
+
+        def screen(opponents: list[Recipe]) -> list[float]:
+            """Score each in one match without noise, which would drown a small gain."""
+            nonlocal to_spend
+            to_spend -= len(opponents)
+            scores: list[float] = []
+            for start in range(0, len(opponents), _MOST_IN_A_GENERATION):
+                batch = opponents[start : start + _MOST_IN_A_GENERATION]
+                batch = [each._replace(ending=int(bool(conditions.rounds))) for each in batch]
+                scores += play(scripts_of(batch, noise=0))[0].tolist()
+            return scores
 
         to_spend = max(self.matches - 2 * repetitions, self.matches // 2, 1)
-        count = max(min(_GENERATIONS, to_spend), -(-to_spend // _MOST_IN_A_GENERATION))
+        swept = sweep(plan.rounds, int(_SHARE_SWEPT * to_spend), screen)
         by_chance = self.margins.tosses_coins or self.margins.slips > 0
-        pool = _Pool(conditions, plan.rounds, by_chance, Random(plan.seed))
+        # A few noisy matches can rank the sweep's best too low, so it is measured in any case.
+        measures_sweep = by_chance and to_spend > 2 * repetitions
+        to_spend -= repetitions * measures_sweep
+        count = max(min(_GENERATIONS, to_spend), -(-to_spend // _MOST_IN_A_GENERATION))
+        pool = _Pool(conditions, plan.rounds, by_chance, Random(plan.seed), swept)
         for _ in range(count):
             if generation := pool.next_generation(to_spend // count, self.leads.sequences):
                 pool.enter(generation, play(scripts_of(generation))[0])
 
-        winner = pool.ranked()[0]
-        found = Tried(winner.in_words(), *play(scripts_of([winner] * repetitions)))
+        finalists = dict.fromkeys(pool.ranked()[:1] + (pool.swept[:1] if measures_sweep else []))
+        found = [
+            Tried(recipe.in_words(), *play(scripts_of([recipe] * repetitions)))
+            for recipe in finalists
+        ]
         members = plan.members[[self.leads.match] * repetitions]
         again = Scripts.drawn(plan.opponents, members, plan.rounds, conditions.noise, rng)
         sampled = [
             Tried(self.leads.name + ending, scores, moves)
             for ending, scores, moves in endings(*play(again), again.slips, conditions)
         ]
-        return best_of([found, *sampled], self.margins, TAIL / 2)
+        return best_of([*found, *sampled], self.margins, TAIL / 2)
 
 
 class _Pool:
     """The recipes that were tried, with their scores."""
 
-    def __init__(self, conditions: Conditions, rounds: int, by_chance: bool, rng: Random) -> None:
+    def __init__(
+        self, conditions: Conditions, rounds: int, by_chance: bool, rng: Random, swept: list[Recipe]
+    ) -> None:
         self._has_last_round, self._rounds = conditions.rounds is not None, rounds
         self._by_chance, self._rng = by_chance, rng
         self._scores = defaultdict[Recipe, list[float]](list)
+        self.swept = [self._simplified(recipe._replace(ending=1)) for recipe in swept]
+
+    def _simplified(self, recipe: Recipe) -> Recipe:
+        recipe = recipe if self._has_last_round else recipe._replace(ending=0)
+        return recipe.simplified(self._rounds)
 
     def enter(self, generation: list[Recipe], scores: Floats) -> None:
         for recipe, score in zip(generation, scores.tolist(), strict=True):
@@ -102,19 +129,18 @@ class _Pool:
 
     def next_generation(self, size: int, sequences: list[str]) -> list[Recipe]:
         """It is smaller if hardly any recipe is left to try."""
+        each = _REPLAYS_OF_A_LEADER if self._by_chance else 1
         replayed = []
-        if self._scores and self._by_chance:
-            each = _REPLAYS_OF_A_LEADER
+        if not self._scores:
+            replayed = (self.swept * each)[:size]
+        elif self._by_chance:
             replayed = self.ranked(caution=0)[: int(size * _SHARE_REPLAYED / each)] * each
         new = dict[Recipe, None]()
         candidates = self._offspring() if self._scores else self._founders(sequences)
         for _ in range(size * _TRIES_FOR_A_NEW_ONE):
             if len(replayed) + len(new) >= size:
                 break
-            recipe = next(candidates)
-            recipe = (recipe if self._has_last_round else recipe._replace(ending=0)).simplified(
-                self._rounds
-            )
+            recipe = self._simplified(next(candidates))
             if recipe not in self._scores:
                 new[recipe] = None
         return [*replayed, *new]

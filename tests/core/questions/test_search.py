@@ -1,13 +1,15 @@
 """The search for an exploit, held against the audit. `make bench ARGS=exploits` tries many more."""
 
 import re
+from random import Random
 
 import axelrod as axl
 import numpy as np
 import pytest
 
 import reactive_core as rc
-from tests import trials
+from reactive_core.questions.trial import recipes
+from tests import trials, weak_spots
 from tests.asserts import assert_close
 
 SMALL = {"samples": 32, "repetitions": 10}
@@ -15,13 +17,22 @@ SMALL = {"samples": 32, "repetitions": 10}
 
 def follow(words, bot, rounds):
     """The score of an opponent that does as the words say, read as a person would."""
-    opening = "".join(re.findall(r"open with (\w+)", words))
+    runs = {"cooperate": "C", "defect": "D", "copy its last move": "T"}
+    opening = ""
+    if run := re.match(rf"({'|'.join(runs)}) for (\d+) rounds?, then ", words):
+        opening, words = runs[run[1]] * int(run[2]), words[run.end() :]
+    opening += "".join(re.findall(r"(?:open with|play) (\w+)", words))
+    rare = re.search(r"once every (\d+) rounds, starting in round (\d+)", words)
     cycle = "".join(re.findall(r"repeat (\w+)", words)) or "CD"["always defect" in words]
     last = re.search(r"in the last (\d*)", words)
     moves, others, total = "", "", 0
     for t in range(rounds):
         move = (opening + cycle * rounds)[t]
-        if t >= len(opening) and "only after" in words:
+        if move == "T":
+            move = moves[-1:] or "C"
+        elif t >= len(opening) and rare:
+            move = "D" if t + 1 in range(int(rare[2]), rounds + 1, int(rare[1])) else "C"
+        elif t >= len(opening) and "only after" in words:
             move = "C" if others[-1] + moves[-1] in words.partition("only after")[2] else "D"
         elif t >= len(opening) and "its last move" in words:
             move = "C" if (moves[-1] == "C") == ("copy" in words) else "D"
@@ -66,6 +77,100 @@ def test_it_finds_what_the_audit_knows(kind, conditions):
     truth = rc.audit(machine, **conditions).exploitability
     (player,) = rc.report(trials.hidden(machine), **SMALL, **conditions).players
     assert 0.95 * truth - 1e-4 <= player.verdict_intervals.exploitability[0] <= truth + 1e-9
+
+
+def test_every_kind_of_recipe_plays_as_its_words_say():
+    rng, rounds = Random(0), 40
+    starts = [("T" * 9, "D"), ("C" * 17, "DC"), ("D" * 12, "C"), ("", "CCCDCCCCCC")]
+    found = [recipes.Recipe(*start) for start in starts]
+    for _ in range(400):
+        found.append(rng.choice(found).mutated(rng.choice(found), rng).simplified(rounds))
+
+    def bot(own, other):
+        return "D" if (other.count("D") + len(own) // 3) % 3 == 1 else "C"
+
+    for recipe in found:
+        own, other, last = "", "", 0
+        for t in range(rounds):
+            own, other = own + bot(own, other), other + recipe.script(last, rounds)[t]
+            last = ["CC", "CD", "DC", "DD"].index(other[-1] + own[-1])
+        score = np.mean(
+            [{"CC": 3, "CD": 0, "DC": 5, "DD": 1}[a + b] for a, b in zip(other, own, strict=True)]
+        )
+        assert_close(follow(recipe.in_words(), bot, rounds), score, 1e-12)
+
+
+def weak_spot(build, arguments, conditions, words=""):
+    name = f"{build.__name__}{arguments} {conditions}"
+    marks = [] if conditions == {"rounds": 50} else [pytest.mark.slow]
+    return pytest.param(build(*arguments), conditions, words, id=name, marks=marks)
+
+
+FORGIVES, TRUSTS = weak_spots.forgives_on_schedule, weak_spots.trusts_after
+STOPS, PUNISHES = weak_spots.stops_retaliating, weak_spots.forgives_after_punishing
+
+
+@pytest.mark.parametrize(
+    ("machine", "conditions", "words"),
+    [
+        weak_spot(FORGIVES, [10], {"rounds": 50}, "once every 10 rounds, starting in round 10"),
+        weak_spot(FORGIVES, [25, 11], {"rounds": 50}, "every 25 rounds, starting in round 11"),
+        weak_spot(PUNISHES, [10], {"rounds": 50}),
+        weak_spot(TRUSTS, [30], {"rounds": 50}, "cooperate for 30 rounds, then always defect"),
+        weak_spot(TRUSTS, [17], {"rounds": 50}, "cooperate for 17 rounds, then always defect"),
+        weak_spot(STOPS, [30], {"rounds": 50}, "cooperate for 29 rounds, then always defect"),
+        weak_spot(FORGIVES, [7], {"rounds": 200}, "once every 7 rounds"),
+        weak_spot(FORGIVES, [40], {"rounds": 200}, "once every 40 rounds"),
+        weak_spot(STOPS, [45], {"rounds": 200}, "cooperate for 44 rounds, then always defect"),
+        weak_spot(FORGIVES, [25, 4], {"rounds": 1000}, "every 25 rounds, starting in round 4"),
+        weak_spot(TRUSTS, [120], {"rounds": 1000}, "cooperate for 120 rounds, then always defect"),
+        weak_spot(STOPS, [444], {"rounds": 1000}, "cooperate for 443 rounds, then always defect"),
+        weak_spot(FORGIVES, [10], {"discount": 0.95}, "once every 10 rounds"),
+        weak_spot(TRUSTS, [45], {"discount": 0.95}, "cooperate for 45 rounds, then always defect"),
+    ],
+)
+def test_a_weak_spot_at_one_round_or_period_is_found_in_full(machine, conditions, words):
+    truth = rc.audit(machine, **conditions).exploitability
+    (player,) = rc.report(trials.hidden(machine), **SMALL, **conditions).players
+    assert truth - 1e-4 <= player.verdict_intervals.exploitability[0] <= truth + 1e-9
+    assert words in player.best_tried_reply.name
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("machine", "share"),
+    [(FORGIVES(10), 0.5), (PUNISHES(10), 0.7), (TRUSTS(30), 0.5), (STOPS(30), 0.9)],
+    ids=["forgives", "punishes", "trusts", "stops"],
+)
+def test_a_weak_spot_is_found_under_noise(machine, share):
+    # The audit's opponent also reacts to each slip, which a fixed schedule cannot do.
+    conditions = {"rounds": 200, "noise": 0.02}
+    audit = rc.audit(machine, **conditions)
+    (player,) = rc.report(trials.hidden(machine), samples=32, **conditions).players
+    assert player.verdict == "exploitable"
+    assert player.best_tried_reply.score - audit.self_score >= share * audit.exploitability
+    assert player.verdict_intervals.exploitability[0] <= audit.exploitability
+
+
+def test_only_a_player_that_can_be_searched_is_pointed_to_the_search():
+    filled = trials.filled(rc.trial(rounds=10, **SMALL).to_dict(), lambda *_: "D")
+    box = trials.hidden(rc.as_strategy("alld"))
+    for search, advice in (0, "a positive --search (search="), (100, "a larger --search (search="):
+        played, form = rc.report(box, trials=[filled], rounds=10, search=search, **SMALL).players
+        assert f"No exploit was found. To try more opponents, give {advice}" in played.summary[3]
+        assert "No exploit was found." in form.summary[3]
+        assert "search" not in form.summary[3]
+
+
+def test_an_unproved_gain_is_not_called_no_exploit():
+    box = trials.hidden(rc.as_strategy("tft"))
+    (player,) = rc.report(box, rounds=50, noise=0.05, samples=32, repetitions=4).players
+    most, least = player.best_tried_reply.score - np.array(player.verdict_intervals.self_score)
+    assert player.verdict == "unclear"
+    stated = re.search(r"seems to gain ([\d.]+) a round.*cannot tell", player.summary[3])
+    assert max(least, 0.2) < float(stated[1]) < most
+    assert "--repetitions" in player.summary[3]
+    assert "No exploit" not in player.summary[3]
 
 
 @pytest.mark.parametrize("search", [0, 400])

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 
 import axelrod as axl
 import numpy as np
@@ -39,6 +40,9 @@ def test_a_form_filled_in_by_the_documented_loop_gives_the_black_boxs_report(con
     assert (here["evidence"], here["audit"], there["standing"]["rank"]) == ("played", None, None)
     assert here["verdict_intervals"]["exploitability"][1] is None
     here["summary"][1] = here["summary"][1].partition(" In some test matches")[0]
+    for player in here, there:  # Only the black box is advised to search.
+        advice = r" (To try more opponents|More --repetitions|A new trial) ?.*?\.(?= Of the)"
+        player["summary"][3] = re.sub(advice, "", player["summary"][3])
     assert there == here | {"standing": here["standing"] | {"rank": None}, "short_match": None}
     assert "cannot be exploited" not in " ".join(here["summary"])
 
