@@ -15,7 +15,7 @@ _MOST_EXTRA_DEPTH = 2
 _MOST_EXTRA_ROUNDS = 2
 _NO_TABLE_FITS = (
     "no other table that was tried fits either, so give each player its own log if this one pools "
-    "several, or play the player through a trial, or compare the observed averages of two logs"
+    "several, or else use a trial, or compare what happened in two logs"
 )
 
 
@@ -24,7 +24,7 @@ class Refutation(NamedTuple):
 
     minds_the_round: bool
     looks_further: bool
-    """The results of the two tests. At least one is true."""
+    """The results of the two tests, or only of the one whose remedy satisfies both."""
     reason: str
     """A clause about the player, such as "its log seems to depend on the round"."""
     advice: str
@@ -42,9 +42,9 @@ def find_refutation(rounds: Rounds, depth: int) -> Refutation | None:
     on_round = "its log seems to depend on the round"
     on_history = f"its log seems to depend on moves further back than depth {depth}"
     if advice := _advise_on_end_game(rounds, depth):
-        return Refutation(*found, f"{on_round}, as in an end game", advice)
+        return Refutation(True, False, f"{on_round}, as in an end game", advice)
     if advice := _advise_on_depth(rounds, depth):
-        return Refutation(*found, on_history, advice)
+        return Refutation(False, True, on_history, advice)
     return Refutation(*found, on_history if found[1] else on_round, _NO_TABLE_FITS)
 
 

@@ -31,8 +31,8 @@ from reactive_core.strategies.moore import Transitions
 _ROUGH = 1e-3
 """The accuracy of the corners' means, and of those one depth further."""
 _MINDS_THE_ROUND = (
-    "the moves depend on the round's number, as in an end game; no table can show that, so the "
-    "means and intervals describe the player's average over the rounds that were logged"
+    "the log seems to depend on the round's number, as in an end game; no table can show that, so "
+    "the means and intervals describe the player's average over the rounds that were logged"
 )
 
 Intervals = dict[str, tuple[float, float]]
@@ -184,11 +184,11 @@ class Fitting(NamedTuple):
         intervals: Intervals,
     ) -> Iterator[str]:
         if refutation.minds_the_round:
-            yield _MINDS_THE_ROUND
+            yield f"{_MINDS_THE_ROUND}; {refutation.advice}"
         if refutation.looks_further:
             text = (
-                f"the moves depend on rounds further back than depth {depth}: the player has a "
-                "longer memory, or the log pools players who differ, as a mixture can show"
+                f"the log seems to depend on rounds further back than depth {depth}: the player "
+                "has a longer memory, or the log pools players who differ, as a mixture can show"
             )
             if 2 * (depth + 1) <= MAX_DEPTH:
                 deeper = self.roughly(depth + 1, fitted_table(rounds.tally(depth + 1))[:, None])

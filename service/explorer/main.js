@@ -73,7 +73,7 @@ function showMeans() {
     $("chosen").textContent = whose;
     const largest = Math.max(...Object.values(error)).toExponential(0);
     const accuracy = fitted
-      ? "These are 95% intervals, from a log. The fingerprint is that of the fitted table."
+      ? "These are 95% intervals, from a log, and hold only if the player follows a table. The fingerprint is that of the fitted table."
       : `Method: ${method.replace("_", " ")}. ${method === "sampled" ? "Standard error" : "Error"} up to ${largest}.`;
     $("accuracy").textContent = `${accuracy} ${request.learning ? "There are no percentiles against learners." : "Percentiles are among all reactive strategies."}`;
     $("curl").textContent = curl(route, request);

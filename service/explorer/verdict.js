@@ -33,12 +33,12 @@ export function showVerdict() {
     const { strategy, fitted, caveats } = chosen();
     return call("report", { ...(fitted ?? { strategies: [strategy] }), caveats, format: "json", ...withOpponents() }, signal);
   }, ({ players: [player] }) => {
-    percentiles = learns() ? {} : (player.percentile_intervals ?? player.percentiles);
+    percentiles = learns() || player.refutation ? {} : (player.percentile_intervals ?? player.percentiles);
     $("unlearned").hidden = !learns();
     showPercentiles();
     $("summary").replaceChildren(...player.summary.map((text) => element("p", {}, text)));
-    // Of a logged player, only what has an interval is known.
-    const open = player.verdict_intervals;
+    // Of a logged player, only what has an interval is known, and nothing if its log refutes the table.
+    const open = player.refutation ? {} : player.verdict_intervals;
     $("audit").replaceChildren(...Object.entries(FIGURES).filter(([name]) => !open || open[name]).map(([name, words]) => element("tr", {},
       element("th", { scope: "row" }, words),
       element("td", { "data-audit": name }, open ? ranged(open[name]) : formatted(player.audit[name])))));

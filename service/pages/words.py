@@ -37,6 +37,8 @@ def labels(players: list[Document]) -> list[str]:
 
 def rank(player: Document) -> str:
     """Among the classics."""
+    if player.get("refutation"):
+        return "not settled"
     intervals, own = player["verdict_intervals"], player["standing"]["rank_among_classics"]
     ranks = intervals["rank_among_classics"] if intervals else [own]
     guess = "perhaps " if player["evidence"] != "exact" and not intervals else ""
@@ -65,7 +67,10 @@ def classes(player: Document) -> list[str]:
 def evidence(player: Document) -> str:
     if player["evidence"] == "fitted":
         rounds = player["rounds_seen"]
-        return "an estimate" if rounds is None else f"fitted to {counted(rounds, 'round')}"
+        if rounds is None:
+            return "an estimate"
+        doubt = ", which seem not to follow the table" if player.get("refutation") else ""
+        return f"fitted to {counted(rounds, 'round')}{doubt}"
     return str(player["evidence"])
 
 

@@ -187,6 +187,11 @@ class Profile(Output):
         description="`exploitable` if it surely gives up more than `last_round_gain`, `safe` if it "
         "surely gives up no more, and else `unclear`.",
     )
+    refutation: str | None = Field(
+        None,
+        description="If its log refutes the fitted table: why, and what to do next. `verdict` is "
+        "then `unclear`, `verdict_intervals` rule nothing out, and the rest describes the table.",
+    )
     resemblance: str = Field("", description="What it is like, in a few words that may change.")
     stage: Stage | None = Field(description="If its name spells one.")
     opening: float = Field(description="Its chance to open with C, before noise.")

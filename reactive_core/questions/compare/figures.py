@@ -6,9 +6,8 @@ the exploitability, which is NaN unless it was asked for. All are standardized, 
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,37 +24,21 @@ from reactive_core.logs.refutation import Refutation
 from reactive_core.logs.rounds import ObservedByUnit, observe_by_unit
 from reactive_core.questions.compare import exploitability
 from reactive_core.questions.compare.exploitability import EXPLOITABILITY, Exploitability
-from reactive_core.questions.fitting import Fitting, transitions_of
+from reactive_core.questions.evidence import Kind, Samples, measure_log, measure_trial
+from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.sampled import RATIOS, half_widths_of
-from reactive_core.questions.trial.judging import means_of, self_play_payoffs
-from reactive_core.questions.trial.margins import Margins
 from reactive_core.questions.trial.model import Record, Role
 from reactive_core.round_robin.classics import scores_with_classics, self_scores
 from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.catalog import CATALOG
 
 SCORES = "score_among_classics", "self_score"
 ROLES_NEEDED: tuple[Role, ...] = "means", "classic", "self"
 _NO_SELF_SCORE = "its match against itself is past the limits, so self_score is left undefined"
 
 
-class Samples(NamedTuple):
-    """A played player's figures in independent parts of its trial."""
-
-    luck: bytes
-    """Equal for players who met the same opponents with the same luck, and so can be paired."""
-    means: Floats
-    """(metric, replicate)"""
-    among_classics: Floats
-    with_itself: Floats
-    """Both are (repetition,)."""
-    matches_for_means: int
-    margins: Margins
-
-
 class Figures(NamedTuple):
-    evidence: Literal["exact", "played", "fitted"]
+    evidence: Kind
     values: Floats
     """(figure,)"""
     bias: Floats
@@ -139,21 +122,14 @@ def without_intervals(of_rule: Figures) -> Figures:
 
 def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Figures:
     """What the landmarks span is bias, since more rounds do not show a history that never comes."""
-    (estimate, tables, refutation), depth = fitting.fit(log, name), fitting.depth_of(log)
-    conditions, selection, landmarks = fitting.conditions, fitting.selection, tables.landmarks
-    probabilities = np.hstack([landmarks, tables.draws])
-    every = StrategyArray.stacked(transitions_of(depth), probabilities)
-    own_scores = self_scores(every, conditions)
-    gains = np.full(len(every), np.nan)
-    if EXPLOITABILITY in asked:
-        gains = exploitability.audit_tables(depth, probabilities, own_scores, conditions)
-    scores = np.stack([scores_with_classics(every, conditions)[0].mean(axis=0), own_scores, gains])
-    of_landmarks, of_draws = np.split(scores, [landmarks.shape[1]], axis=1)
-
-    means = selection.standardized(np.array([[estimate[metric]] for metric in selection.names]))
-    values = np.append(means, of_landmarks[:, 0])
-    of_means = selection.standardized(np.array(list(estimate.intervals.values())))
-    ends = np.vstack([of_means, *map(tables.interval, of_landmarks, of_draws)])
+    fit, conditions, selection = fitting.fit(log, name), fitting.conditions, fitting.selection
+    evidence, scored = measure_log(fit, conditions, audit=EXPLOITABILITY in asked)
+    assert evidence.mean_intervals is not None
+    depth, landmarks, refutation = fitting.depth_of(log), fit.tables.landmarks, evidence.refutation
+    of_landmarks = scored.scores[:, : landmarks.shape[1]]
+    values = np.append(selection.standardized(evidence.means[:, None]), of_landmarks[:, 0])
+    of_means = selection.standardized(evidence.mean_intervals)
+    ends = np.vstack([of_means, *map(scored.interval, scored.scores)])
     reach = np.array([values - ends[:, 0], ends[:, 1] - values]).clip(0)
     bias = np.zeros_like(reach)
     if landmarks.shape[1] > 1:
@@ -162,33 +138,24 @@ def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Fig
         bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, reach)
     chance = reach - bias
     bias[:, -1] += np.nan if refutation else stacked.ERROR
-    own = tuple(text for text in estimate.warnings if text not in conditions.game.warnings)
     observed = observe_by_unit(log.matches, conditions.game) if log.matches else None
-    return Figures("fitted", values, bias, chance, None, own, None, refutation, observed)
+    return Figures(
+        "fitted", values, bias, chance, None, evidence.warnings, None, refutation, observed
+    )
 
 
 def of_record(whole: Record, context: Context) -> Figures:
     schedule, matches = whole.schedule.only(*ROLES_NEEDED)
     record = whole._replace(schedule=schedule, moves=whole.moves[..., matches])
-    game, selection = context.conditions.game, context.selection
+    selection = context.selection
     work.spend(costs.judging(len(matches), 0, schedule.scripts.rounds))
-    means, by_replicate = means_of(record, selection)
     shares = simulation.shares_of(record.moves, schedule.round_weights)
-    with_classics = np.dot(game.standardized, shares[:, schedule.span("classic")])
-    samples = Samples(
-        hashlib.sha256(b"".join(np.ascontiguousarray(a).data for a in schedule.scripts)).digest(),
-        selection.standardized(by_replicate),
-        with_classics.reshape(len(CATALOG), -1).mean(axis=0),
-        self_play_payoffs(game) @ shares[:, schedule.span("self")],
-        schedule.sections["means"].matches,
-        Margins.of(record),
-    )
+    evidence, samples = measure_trial(record, shares, selection)
     scores = samples.among_classics.mean(), samples.with_itself.mean()
-    values = np.append(selection.standardized(means.values), [*scores, np.nan])
+    values = np.append(selection.standardized(evidence.means[:, None]), [*scores, np.nan])
     no_interval = np.isin([*selection.names, *SCORES, EXPLOITABILITY], [*RATIOS, EXPLOITABILITY])
     bias = np.tile(np.where(no_interval, np.nan, samples.margins.bias), (2, 1))
-    warnings = *record.warnings, *means.warnings(selection)
-    caveat = exploitability.PLAYED
+    warnings, caveat = evidence.warnings, exploitability.PLAYED
     return Figures("played", values, bias, np.zeros_like(bias), samples, warnings, caveat)
 
 

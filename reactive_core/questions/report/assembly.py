@@ -210,11 +210,11 @@ def report(
     with work.reserving(after_reference):
         reference = ReferenceDistribution(context, on["reference"])
     with work.reserving(for_standings):
-        computed = Computed.of(everyone, len(given.exact), fits, caveats, context, on["evidence"])
+        computed = Computed.of(everyone, len(given.exact), context, on["evidence"])
     standings = Standings(everyone, of_trials, context, on["standings"])
 
     means, of_classics = computed.means, _classics(computed.means, standings, context)
-    by_index = computed.players | {
+    by_index = computed.players(fits, caveats, standings) | {
         i: played.FromTrial(trial, conditions.game) for i, trial in of_trials.items()
     }
     yardsticks = Yardsticks(context, reference, standings, computed.classic_fingerprints)

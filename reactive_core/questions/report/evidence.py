@@ -1,26 +1,23 @@
-"""What is known of one player by itself, whoever else is in the report.
+"""The interface that a report needs of each player, whoever else is in the report.
 
-There is a kind of `Evidence` for each way of knowing: `exact`, `logged` and `played`. Each gives
-its own figures, says how sure they are, and words its own sentences.
+The modules `exact`, `logged` and `played` each implement it, and word their players' summaries.
 """
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, ClassVar, Literal, NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
-from reactive_core.games import Game
+from reactive_core.questions.evidence import Evidence
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.context import Context
-from reactive_core.questions.report.profile import Details, Interval, Profile
+from reactive_core.questions.report.profile import Details, Interval, Profile, VerdictIntervals
 from reactive_core.questions.report.reference import ReferenceDistribution
-from reactive_core.questions.report.standings import Rank, Standings
+from reactive_core.questions.report.standings import Standings
 
 
 class Headline(NamedTuple):
@@ -50,43 +47,49 @@ class Yardsticks(NamedTuple):
     classic_fingerprints: Floats
     """(classic, outcome, opponent)"""
 
-    def percentile_intervals(self, intervals: Mapping[str, Interval]) -> dict[str, Interval]:
-        ends = self.reference.percentiles(np.array(list(intervals.values())))
-        return dict(zip(intervals, map(tuple, ends.tolist()), strict=True))
 
-
-class Evidence(ABC):
-    kind: ClassVar[Literal["exact", "played", "fitted"]]
+class ReportedPlayer(ABC):
     name: str | None
-    means: Floats
-    """(metric,)"""
+    evidence: Evidence
     fingerprint: Floats
     """(outcome, opponent)"""
-    self_score: float
-    exploitability: float
-    """Of a played player, only the least that it can be."""
-
-    @abstractmethod
-    def uncertainty(self, headline: Headline, game: Game) -> Uncertainty: ...
+    fingerprint_margin: float = 0
+    """How far the true fingerprint may be from that one, at 95%."""
 
     @abstractmethod
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
-        """The fields of the player's `Profile` that depend on the kind of evidence."""
-
-    @abstractmethod
-    def exploitability_range(self, profile: Profile) -> Interval:
-        """NaN for an end that is not known."""
-
-    @abstractmethod
-    def summary(
-        self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
-    ) -> tuple[str, ...]:
-        """Its paragraphs. `rank` is among the classics, and `with_others` may follow that."""
+        """Return the fields of the player's `Profile` that depend on the kind of evidence."""
 
     def in_detail(self, profile: Profile, context: Context) -> Profile:
-        """The profile, with what only a described player has."""
+        """Return the profile, with what only a described player has."""
         return replace(profile, details=self._details(context.conditions))
 
     def _details(self, conditions: Conditions) -> Details:
         cooperation = self.fingerprint[:2].sum(axis=0).clip(0, 1).reshape(behaviour.SIDE, -1)
         return Details(cooperation, None, None)
+
+    def _interval_fields(self, yardsticks: Yardsticks, ranks: tuple[int, int]) -> dict[str, Any]:
+        """Return the profile's intervals for a log or a trial, given its best and worst rank."""
+        evidence, metrics = self.evidence, yardsticks.context.selection.names
+        assert evidence.mean_intervals is not None
+        percentiles = yardsticks.reference.percentiles(evidence.mean_intervals)
+        return {
+            "intervals": dict(
+                zip(metrics, map(tuple, evidence.mean_intervals.tolist()), strict=True)
+            ),
+            "percentile_intervals": dict(
+                zip(metrics, map(tuple, percentiles.tolist()), strict=True)
+            ),
+            "verdict_intervals": VerdictIntervals(
+                ranks, evidence.self_score.interval, evidence.exploitability.interval
+            ),
+        }
+
+    @property
+    def uncertainty(self) -> Uncertainty:
+        """Return what the evidence leaves open, which is everything if its table is in doubt."""
+        evidence = self.evidence
+        if not evidence.supports_verdicts:
+            return Uncertainty(math.inf, (-math.inf, math.inf), (-math.inf, math.inf))
+        scores = evidence.score_among_classics.interval, evidence.self_score.interval
+        return Uncertainty(self.fingerprint_margin, *scores)

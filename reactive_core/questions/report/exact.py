@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import Any, ClassVar, Literal
+from typing import Any, NamedTuple
 
 from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
 from reactive_core.games import TIE, Game
 from reactive_core.metrics import TRAITS
 from reactive_core.questions.audit import Audit
+from reactive_core.questions.evidence import Bounded, Evidence
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.behaviour import Nearest, never_cooperates, plays_alike
 from reactive_core.questions.report.context import Context
-from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
+from reactive_core.questions.report.evidence import ReportedPlayer, Yardsticks
 from reactive_core.questions.report.learners import LEARNINGS, against_learners
-from reactive_core.questions.report.profile import Details, Interval, Profile, verdict_on
+from reactive_core.questions.report.profile import Details, Exploiter, Profile, verdict_on
 from reactive_core.questions.report.standings import Rank
 from reactive_core.questions.report.wording import (
     FAR,
@@ -42,19 +43,41 @@ _CHANGE_WORTH_A_WORD = 0.1
 _MOST_ROUNDS_FOLLOWED = 1000
 
 
-class Exact(Evidence):
-    kind: ClassVar[Literal["exact", "fitted"]] = "exact"
+def measure_rule(
+    means: Floats, audit: Audit, among_classics: float, best_classic: Exploiter, is_doubted: bool
+) -> Evidence:
+    """Return the evidence of a rule. A doubted one, such as a saved fit, has no intervals."""
+    own, gain = audit.self_score, audit.exploitability
+    if is_doubted:
+        return Evidence("fitted", means, None, Bounded(among_classics), Bounded(own), Bounded(gain))
+    # Where the audit gives only an upper bound, the classics give a lower one.
+    least_gain = gain if audit.exact else best_classic.score - own
+    return Evidence(
+        "exact",
+        means,
+        None,
+        Bounded(among_classics, among_classics, among_classics),
+        Bounded(own, own, own),
+        Bounded(gain, least_gain, gain),
+    )
 
+
+class RuleFacts(NamedTuple):
+    """What a summary says of a rule, besides what the profile holds."""
+
+    plays_like_nearest: bool
+    never_cooperates: bool
+    """It is only checked for a rule that opens with D."""
+    excerpt: Excerpt | None
+    """Of its match against the best response, for a described player."""
+
+
+class FromRule(ReportedPlayer):
     def __init__(
-        self, strategy: Strategy, means: Floats, fingerprint: Floats, audit: Audit
+        self, strategy: Strategy, evidence: Evidence, fingerprint: Floats, audit: Audit
     ) -> None:
         self._strategy, self._audit = strategy, audit
-        self.name, self.means, self.fingerprint = strategy.name, means, fingerprint
-        self.self_score, self.exploitability = audit.self_score, audit.exploitability
-
-    def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
-        among_classics, own, *_ = headline
-        return Uncertainty(0, (among_classics, among_classics), (own, own))
+        self.name, self.evidence, self.fingerprint = strategy.name, evidence, fingerprint
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
         apart = behaviour.distances(self.fingerprint, yardsticks.classic_fingerprints)
@@ -66,15 +89,9 @@ class Exact(Evidence):
             "audit": self._audit,
         }
 
-    def exploitability_range(self, profile: Profile) -> Interval:
-        """Where the audit gives only an upper bound, the classics give a lower one."""
-        audit = self._audit
-        of_classics = profile.best_classic_reply.score - audit.self_score
-        return audit.exploitability if audit.exact else of_classics, audit.exploitability
-
     def in_detail(self, profile: Profile, context: Context) -> Profile:
         profile = super().in_detail(profile, context)
-        if self.kind != "exact":
+        if self.evidence.kind != "exact":
             return profile
         found, warnings = against_learners(self._strategy, context)
         return replace(profile, against_learners=found, warnings=warnings)
@@ -86,39 +103,37 @@ class Exact(Evidence):
         machine = behaviour.small_machine(strategy)
         return Details(super()._details(conditions).fingerprint, machine, play)
 
-    def summary(
-        self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
-    ) -> tuple[str, ...]:
-        game, traits = conditions.game, _traits(profile, self._strategy, conditions)
-        return (
-            f"{_opening(profile.opening)} {_likeness(self._strategy, profile.nearest, conditions)}",
-            " ".join([*traits, _score(profile, game), *_learners(profile, game)]),
-            " ".join(_exploits(profile, self._strategy, self._audit, conditions)),
-            f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
+    def find_facts(self, profile: Profile, conditions: Conditions) -> RuleFacts:
+        """Return the facts for its summary that take the rule itself."""
+        strategy, (nearest, distance) = self._strategy, profile.nearest
+        needs_excerpt = profile.details and self._audit.nash is False
+        return RuleFacts(
+            distance <= TIE and plays_alike(strategy, named(nearest), conditions),
+            profile.opening == 0 and never_cooperates(strategy),
+            _excerpt(strategy, self._audit, conditions.rounds) if needs_excerpt else None,
         )
 
 
-class Estimated(Exact):
-    """A rule that only stands for a player, as a saved fit does, and comes without intervals."""
-
-    kind = "fitted"
-
-    def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
-        return Uncertainty(math.inf, (-math.inf, math.inf), (-math.inf, math.inf))
-
-    def exploitability_range(self, profile: Profile) -> Interval:
-        return math.nan, math.nan
-
-    def summary(
-        self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
-    ) -> tuple[str, ...]:
-        _, *rest = super().summary(profile, conditions, rank, with_others)
-        return (
+def summarize(
+    profile: Profile, facts: RuleFacts, conditions: Conditions, rank: Rank, with_others: str
+) -> tuple[str, ...]:
+    """Return a rule's paragraphs. `rank` is among the classics, and `with_others` follows it."""
+    assert profile.audit
+    game, opening = conditions.game, _opening(profile.opening)
+    first = f"{opening} {_likeness(profile.nearest, facts)}"
+    if profile.evidence == "fitted":
+        first = (
             "This is only an estimate of a player, and comes without intervals. So what follows "
             "describes the estimate, and the evidence cannot tell what holds of the player. "
-            f"{_opening(profile.opening)} Of the classics, {profile.nearest.name} is the nearest.",
-            *rest,
+            f"{opening} Of the classics, {profile.nearest.name} is the nearest."
         )
+    traits = _traits(profile, facts, conditions)
+    return (
+        first,
+        " ".join([*traits, _score(profile, game), *_learners(profile, game)]),
+        " ".join(_exploits(profile, facts, profile.audit, conditions)),
+        f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
+    )
 
 
 def _opening(chance: float) -> str:
@@ -127,9 +142,9 @@ def _opening(chance: float) -> str:
     return f"It opens by cooperating {percentage(chance)} of the time."
 
 
-def _likeness(strategy: Strategy, nearest: Nearest, conditions: Conditions) -> str:
+def _likeness(nearest: Nearest, facts: RuleFacts) -> str:
     name, distance = nearest
-    if distance <= TIE and plays_alike(strategy, named(name), conditions):
+    if facts.plays_like_nearest:
         return f"It plays just like {name}."
     if distance <= TIE:
         return (
@@ -142,12 +157,12 @@ def _likeness(strategy: Strategy, nearest: Nearest, conditions: Conditions) -> s
     return f"It is unlike all the classics. The nearest is {name}, but {differ}."
 
 
-def _traits(profile: Profile, strategy: Strategy, conditions: Conditions) -> Iterator[str]:
+def _traits(profile: Profile, facts: RuleFacts, conditions: Conditions) -> Iterator[str]:
     by_level: dict[str, list[str]] = {level: [] for level in (*LEVELS, "neutral")}
     means = profile.reactive_means
     # Niceness is measured from a round of mutual cooperation, which is made up if there is none.
     idle_niceness = means["niceness"] > TIE and profile.opening == 0
-    idle_niceness &= means["cooperation"] <= TIE or never_cooperates(strategy)
+    idle_niceness &= means["cooperation"] <= TIE or facts.never_cooperates
     for name in TRAITS:
         if name in _NEUTRAL and abs(means[name] - _NEUTRAL[name]) < 1e-6:
             by_level["neutral"].append(name)
@@ -189,7 +204,7 @@ def _learners(profile: Profile, game: Game) -> Iterator[str]:
 
 
 def _exploits(
-    profile: Profile, strategy: Strategy, audit: Audit, conditions: Conditions
+    profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
 ) -> Iterator[str]:
     game = conditions.game
     if audit.nash:
@@ -198,7 +213,7 @@ def _exploits(
     elif audit.nash is None:
         yield from _bounds(profile, audit, conditions)
     else:
-        yield from _best_opponent(profile, strategy, audit, conditions)
+        yield from _best_opponent(profile, facts, audit, conditions)
     if audit.rival:
         yield "No opponent outscores it."
     elif audit.rival is not None:
@@ -229,9 +244,9 @@ def _within_a_last_round(audit: Audit, game: Game) -> str:
 
 
 def _best_opponent(
-    profile: Profile, strategy: Strategy, audit: Audit, conditions: Conditions
+    profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
 ) -> Iterator[str]:
-    game, rounds = conditions.game, conditions.rounds
+    game = conditions.game
     is_safe = verdict_on((audit.exploitability,) * 2, conditions) == "safe"
     # Opponents who earn the same can leave the strategy very different scores.
     left = [
@@ -260,8 +275,8 @@ def _best_opponent(
     classic, earned = profile.best_classic_reply
     if audit.best_response_score - earned < audit.exploitability / 10:
         yield f"An opponent who simply plays {classic} earns {points(earned, game)}."
-    elif excerpt := profile.details and _excerpt(strategy, audit, rounds):
-        yield f"One best opponent {of_excerpt(excerpt)}."
+    elif facts.excerpt:
+        yield f"One best opponent {of_excerpt(facts.excerpt)}."
     else:
         yield f"Of the classics, {classic} earns most against it, {points(earned, game)}."
 

@@ -15,14 +15,13 @@ from reactive_core.best_response import stacked
 from reactive_core.logs.forms import Log
 from reactive_core.logs.misfit import misfit
 from reactive_core.logs.mixtures import USUAL_CANDIDATES, Likelihood, rounded_tremble
-from reactive_core.logs.plausible import DRAWS, PlausibleTables
+from reactive_core.logs.plausible import DRAWS
 from reactive_core.logs.rounds import Rounds
+from reactive_core.questions.evidence import Evidence, ScoredTables, measure_log
 from reactive_core.questions.fitting import Estimate, Fitting, transitions_of
 from reactive_core.questions.mixture import units_of
 from reactive_core.questions.report import behaviour
-from reactive_core.questions.report.profile import Explanation, Interval
-from reactive_core.round_robin.classics import scores_with_classics, self_scores
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.questions.report.profile import Explanation
 from reactive_core.strategies.base import compiled
 from reactive_core.strategies.catalog import CATALOG
 
@@ -32,14 +31,11 @@ _FEW_OPPONENTS = np.arange(0, behaviour.SIDE**2, 8)
 
 
 class Fitted(NamedTuple):
-    """An axis `table` has the landmarks, and then the draws."""
+    """All that a report needs of one log."""
 
     estimate: Estimate
-    tables: PlausibleTables
-    self_score: Interval
-    exploitability: Interval
-    with_classics: Floats
-    """(2, classic, table): its scores and the classics', in the standardized game."""
+    evidence: Evidence
+    scored: ScoredTables
     fingerprints: Floats
     """(table, outcome, opponent): of the fitted table and some draws, against a few opponents."""
     explanation: Explanation | None
@@ -55,30 +51,17 @@ class Fitted(NamedTuple):
 
     @classmethod
     def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:
-        estimate, tables, _ = fitting.fit(log, name)
-        conditions, transitions = fitting.conditions, transitions_of(fitting.depth_of(log))
-        game, chances = conditions.game, np.hstack([tables.landmarks, tables.draws])
-        every = StrategyArray.stacked(transitions, chances)
-
-        own = self_scores(every, conditions)
-        gains = stacked.best_scores(transitions, chances, conditions) - own
-        ends = np.add(_interval(tables, gains), [-stacked.ERROR, stacked.ERROR]).clip(0)
-        low, high = game.unstandardized(np.array(_interval(tables, own))).tolist()
-
-        first_draw = tables.landmarks.shape[1]
-        some = every.subset(np.append(0, first_draw + np.arange(_DRAWS_FOR_NEAREST)))
+        fit, conditions = fitting.fit(log, name), fitting.conditions
+        evidence, scored = measure_log(fit, conditions, audit=True)
+        first_draw = fit.tables.landmarks.shape[1]
+        some = scored.strategies.subset(np.append(0, first_draw + np.arange(_DRAWS_FOR_NEAREST)))
         return cls(
-            estimate,
-            tables,
-            (low, high),
-            (float(ends[0]) * game.half_range * 2, float(ends[1]) * game.half_range * 2),
-            scores_with_classics(every, conditions),
+            fit.estimate,
+            evidence,
+            scored,
             behaviour.fingerprints(some, conditions, _FEW_OPPONENTS),
-            *(_explanation(log, estimate) if log.matches else (None, None)),
+            *(_explanation(log, fit.estimate) if log.matches else (None, None)),
         )
-
-    def interval(self, by_table: Floats) -> Interval:
-        return _interval(self.tables, by_table)
 
     def distances(self, fingerprint: Floats, classic_fingerprints: Floats) -> Floats:
         """(draw, classic), from the fitted table's distances and how far each draw changes them."""
@@ -100,11 +83,6 @@ def fit_all(
     ]
     fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), executor, progress)
     return [fit for _, fit in fits]
-
-
-def _interval(tables: PlausibleTables, by_table: Floats) -> Interval:
-    of_landmarks, of_draws = np.split(by_table, [tables.landmarks.shape[1]])
-    return tables.interval(of_landmarks, of_draws)
 
 
 def _explanation(log: Log, estimate: Estimate) -> tuple[Explanation, str | None]:

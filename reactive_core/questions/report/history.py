@@ -12,7 +12,7 @@ from reactive_core.arrays import Bools, Floats
 from reactive_core.games import Game
 from reactive_core.naming import label, some_of
 from reactive_core.questions.report import behaviour
-from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty
+from reactive_core.questions.report.evidence import Headline, ReportedPlayer, Uncertainty
 from reactive_core.questions.report.profile import Profile
 from reactive_core.questions.report.stages import Checkpoints, Run
 from reactive_core.questions.report.wording import ALIKE, listed, points, surely_nearest
@@ -43,7 +43,7 @@ class Endings(NamedTuple):
     def of(
         cls,
         runs: Sequence[Run],
-        players: Sequence[Evidence],
+        players: Sequence[ReportedPlayer],
         headlines: Sequence[Headline],
         uncertainties: Sequence[Uncertainty],
         profiles: Sequence[Profile],

@@ -12,20 +12,23 @@ from reactive_core import blocks, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages, unconverged_warning
 from reactive_core.averaging.dispatch import average
+from reactive_core.conditions import Conditions
 from reactive_core.markov.sparse import advising
-from reactive_core.questions.audit import audit_each
-from reactive_core.questions.report import behaviour, forecast, titles
+from reactive_core.questions.audit import Audit, audit_each
+from reactive_core.questions.report import behaviour, exact, forecast, logged, played, titles
 from reactive_core.questions.report.context import Context
-from reactive_core.questions.report.evidence import Evidence, Headline, Yardsticks
-from reactive_core.questions.report.exact import Estimated, Exact, rank_with_others
+from reactive_core.questions.report.evidence import Headline, ReportedPlayer, Yardsticks
+from reactive_core.questions.report.exact import FromRule, measure_rule, rank_with_others
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.report.history import Endings, History
 from reactive_core.questions.report.logged import FromLog
 from reactive_core.questions.report.profile import Profile, verdict_on
 from reactive_core.questions.report.stages import Checkpoints
+from reactive_core.questions.report.standings import Rank, Standings
 from reactive_core.questions.report.wording import resemblance
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.reduction import for_guessing
 
@@ -33,25 +36,25 @@ from reactive_core.strategies.reduction import for_guessing
 class Computed(NamedTuple):
     """Of all that have a rule: the strategies that were given, the fitted tables, the classics."""
 
-    players: dict[int, Evidence]
+    strategies: dict[int, Strategy]
     """By their index among the entrants, and without the classics."""
+    audits: Sequence[Audit]
+    """Of those strategies."""
     means: Averages
     warnings: tuple[str, ...]
     """Those of the means of the strategies that were given. A log has its own."""
-    classic_fingerprints: Floats
-    """(classic, outcome, opponent)"""
+    fingerprints: Floats
+    """(rule, outcome, opponent), with the classics last."""
 
     @classmethod
     def of(
         cls,
         everyone: Entrants,
         given: int,
-        fits: Mapping[int, Fitted],
-        doubted: Collection[str],
         context: Context,
         progress: blocks.Progress | None,
     ) -> Computed:
-        """The first rules were `given`. Those with a `doubted` name only stand for a player."""
+        """Return the means, audits and fingerprints. The first rules were `given`."""
         rules, conditions = everyone.exact, context.conditions
         on_means = blocks.subprogress(progress, 0, 0.6)
         with work.reserving(forecast.of_verdicts(for_guessing(rules, conditions), context)):
@@ -59,17 +62,34 @@ class Computed(NamedTuple):
         strategies = rules.strategies()[: -len(CATALOG)]
         on_audits = blocks.subprogress(progress, 0.6, 1)
         audits = audit_each(strategies, **context.arguments(), progress=on_audits)
-        fingerprints, players = behaviour.fingerprints(rules, conditions), dict[int, Evidence]()
-        for member, (strategy, audit) in enumerate(zip(strategies, audits, strict=True)):
-            i, figures = (
-                int(everyone.exact_indices[member]),
-                (means.values[:, member], fingerprints[member], audit),
-            )
+        by_index = dict(zip(everyone.exact_indices.tolist(), strategies, strict=False))
+        return cls(
+            by_index, list(audits), means, warnings, behaviour.fingerprints(rules, conditions)
+        )
+
+    @property
+    def classic_fingerprints(self) -> Floats:
+        return self.fingerprints[-len(CATALOG) :]
+
+    def players(
+        self, fits: Mapping[int, Fitted], doubted: Collection[str], standings: Standings
+    ) -> dict[int, ReportedPlayer]:
+        """Return the players by index. Those with a `doubted` name are taken as estimates."""
+        players = dict[int, ReportedPlayer]()
+        for member, (i, strategy) in enumerate(self.strategies.items()):
+            fingerprint, audit = self.fingerprints[member], self.audits[member]
             if i in fits:
-                players[i] = FromLog(fits[i], *figures)
-            else:
-                players[i] = (Estimated if strategy.name in doubted else Exact)(strategy, *figures)
-        return cls(players, means, warnings, fingerprints[-len(CATALOG) :])
+                players[i] = FromLog(fits[i], fingerprint, audit)
+                continue
+            evidence = measure_rule(
+                self.means.values[:, member],
+                audit,
+                standings.players_among_classics[i],
+                standings.exploiter(i),
+                is_doubted=strategy.name in doubted,
+            )
+            players[i] = FromRule(strategy, evidence, fingerprint, audit)
+        return players
 
 
 @advising(
@@ -96,31 +116,34 @@ def _means(
 
 
 def judged(
-    players: Sequence[Evidence], checkpoints: Checkpoints, yardsticks: Yardsticks
+    players: Sequence[ReportedPlayer], checkpoints: Checkpoints, yardsticks: Yardsticks
 ) -> tuple[list[Profile], History | None]:
     (conditions, _, selection, *_), reference, standings, _ = yardsticks
     game, runs = conditions.game, checkpoints.runs
-    means = np.column_stack([player.means for player in players])
+    known = [player.evidence for player in players]
+    means = np.column_stack([evidence.means for evidence in known])
     cooperation = means[selection.names.index("cooperation")]
     percentiles, usual_scores = reference.percentiles(means), reference.usual_scores(cooperation)
     headlines = [
-        Headline(score, player.self_score, cooperates, player.exploitability)
-        for player, score, cooperates in zip(
-            players, standings.players_among_classics, cooperation.tolist(), strict=True
+        Headline(score, evidence.self_score.value, cooperates, evidence.exploitability.value)
+        for evidence, score, cooperates in zip(
+            known, standings.players_among_classics, cooperation.tolist(), strict=True
         )
     ]
-    uncertainties = [p.uncertainty(h, game) for p, h in zip(players, headlines, strict=True)]
+    uncertainties = [player.uncertainty for player in players]
     kinds_that_met = {
-        p.kind for p, place in zip(players, standings.of_players, strict=True) if place.rank
+        each.kind for each, place in zip(known, standings.of_players, strict=True) if place.rank
     }
     in_runs, profiles = {i for run in runs for i in run.players}, []
 
     for i, player in enumerate(players):
         profile = Profile(
             name=player.name,
-            evidence=player.kind,
+            evidence=known[i].kind,
+            verdict=verdict_on(known[i].exploitability.interval, conditions),
+            warnings=known[i].warnings,
             stage=checkpoints.stages[i],
-            reactive_means=selection.of_one(player.means),
+            reactive_means=selection.of_one(known[i].means),
             usual_score=float(usual_scores[i]),
             best_classic_reply=standings.exploiter(i),
             standing=standings.of_players[i],
@@ -129,12 +152,9 @@ def judged(
             details=None,
             **player.fields(yardsticks, selection.of_one(percentiles[:, i])),
         )
-        profile = replace(
-            profile,
-            verdict=verdict_on(player.exploitability_range(profile), conditions),
-            resemblance=resemblance(profile, uncertainties[i].distance),
+        profiles.append(
+            replace(profile, resemblance=resemblance(profile, uncertainties[i].distance))
         )
-        profiles.append(profile)
 
     endings = Endings.of(runs, players, headlines, uncertainties, profiles, game) if runs else None
     described = titles.described(players, headlines, uncertainties, runs, endings, yardsticks)
@@ -146,8 +166,21 @@ def judged(
         with_classics, with_all = standings.ranks(i)
         # A checkpoint's rank among the other checkpoints would say little about it.
         with_others = rank_with_others(None if i in in_runs else with_all, kinds_that_met)
-        summary = player.summary(profile, conditions, with_classics, with_others)
+        summary = _summarize(player, profile, conditions, with_classics, with_others)
         profiles[i] = replace(profile, summary=summary)
     if not endings:
         return profiles, None
     return profiles, History.of(checkpoints, endings, profiles, headlines, game)
+
+
+def _summarize(
+    player: ReportedPlayer, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
+) -> tuple[str, ...]:
+    """Return the paragraphs for a finished profile, in the words for its kind of evidence."""
+    if isinstance(player, FromLog):
+        return logged.summarize(profile, player.fit, conditions.game)
+    if isinstance(player, played.FromTrial):
+        return played.summarize(profile, player.trial, conditions, with_others)
+    assert isinstance(player, FromRule)
+    facts = player.find_facts(profile, conditions)
+    return exact.summarize(profile, facts, conditions, rank, with_others)

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import scipy
 
 from reactive_core.arrays import Floats
-from reactive_core.conditions import Conditions
 from reactive_core.games import Game
 from reactive_core.logs.forms import Count
 from reactive_core.naming import counted
@@ -18,87 +17,88 @@ from reactive_core.numerics.intervals import bootstrap_radius
 from reactive_core.questions.audit import Audit
 from reactive_core.questions.fitting import Estimate
 from reactive_core.questions.report import behaviour, wording
-from reactive_core.questions.report.evidence import Headline, Uncertainty, Yardsticks
-from reactive_core.questions.report.exact import Exact
+from reactive_core.questions.report.evidence import Yardsticks
+from reactive_core.questions.report.exact import FromRule
 from reactive_core.questions.report.fitted import Fitted
-from reactive_core.questions.report.profile import Explanation, Interval, Profile, VerdictIntervals
-from reactive_core.questions.report.standings import Rank
+from reactive_core.questions.report.profile import Explanation, Interval, Profile
 from reactive_core.questions.report.wording import SURE, listed, percentage, points
-from reactive_core.strategies.catalog import classics
+from reactive_core.strategies.catalog import CATALOG, classics
 
 _SLIGHT = 0.002
 """Of the range of the payoffs: about the last digit that is shown."""
 _LEAST_SHARE = 0.05
 
 
-class FromLog(Exact):
-    """Its single figures are those of its fitted table."""
+class FromLog(FromRule):
+    """A logged player, whose single values are those of its fitted table."""
 
-    kind = "fitted"
-
-    def __init__(self, fit: Fitted, means: Floats, fingerprint: Floats, audit: Audit) -> None:
-        super().__init__(fit.estimate.strategy, means, fingerprint, audit)
-        self._fit = fit
-
-    def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
-        fit = self._fit
-        ends = np.array(fit.interval(fit.with_classics[0].mean(axis=0)))
-        low, high = game.unstandardized(ends).tolist()
-        wobble = behaviour.distances(fit.fingerprints[0], fit.fingerprints[1:])
-        return Uncertainty(bootstrap_radius(wobble), (low, high), fit.self_score)
+    def __init__(self, fit: Fitted, fingerprint: Floats, audit: Audit) -> None:
+        # The audit of the fitted table is more accurate than that of all the plausible ones.
+        evidence = fit.evidence._replace(
+            self_score=fit.evidence.self_score._replace(value=audit.self_score),
+            exploitability=fit.evidence.exploitability._replace(value=audit.exploitability),
+        )
+        super().__init__(fit.estimate.strategy, evidence, fingerprint, audit)
+        spread = behaviour.distances(fit.fingerprints[0], fit.fingerprints[1:])
+        self.fit, self.fingerprint_margin = fit, bootstrap_radius(spread)
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
-        fit, estimate, of_table = (
-            self._fit,
-            self._fit.estimate,
-            super().fields(yardsticks, percentiles),
+        fit, of_table = self.fit, super().fields(yardsticks, percentiles)
+        if refutation := self.evidence.refutation:
+            ranks = 1, len(CATALOG) + 1
+            nearest = replace(of_table["nearest"], chance=1 / len(CATALOG))
+        else:
+            by_table = yardsticks.standings.ranks_among_classics(fit.scored.with_classics)
+            best, worst = fit.scored.interval(by_table.astype(float))
+            ranks = int(best), int(worst)
+            distances = fit.distances(self.fingerprint, yardsticks.classic_fingerprints)
+            nearest = behaviour.with_chance(of_table["nearest"], distances, classics())
+        return (
+            of_table
+            | self._interval_fields(yardsticks, ranks)
+            | {
+                "refutation": refutation and f"{refutation.reason}; {refutation.advice}",
+                "mixture": fit.explanation,
+                "observed": fit.estimate.observed,
+                "rounds_seen": sum(count.seen for count in fit.estimate.counts),
+                "nearest": nearest,
+            }
         )
-        best, worst = fit.interval(
-            yardsticks.standings.ranks_among_classics(fit.with_classics).astype(float)
-        )
-        ranks, of_game = (int(best), int(worst)), yardsticks.context.conditions.game.warnings
-        distances = fit.distances(self.fingerprint, yardsticks.classic_fingerprints)
-        return of_table | {
-            "intervals": estimate.intervals,
-            "verdict_intervals": VerdictIntervals(ranks, fit.self_score, fit.exploitability),
-            "mixture": fit.explanation,
-            "observed": estimate.observed,
-            "rounds_seen": sum(count.seen for count in estimate.counts),
-            "percentile_intervals": yardsticks.percentile_intervals(estimate.intervals),
-            "nearest": behaviour.with_chance(of_table["nearest"], distances, classics()),
-            "warnings": tuple(text for text in estimate.warnings if text not in of_game),
-        }
 
-    def exploitability_range(self, profile: Profile) -> Interval:
-        return self._fit.exploitability
 
-    def summary(
-        self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
-    ) -> tuple[str, ...]:
-        assert profile.verdict_intervals
-        ranks, self_score, exploitability = profile.verdict_intervals
-        fit, game = self._fit.estimate, conditions.game
-        depth, opening = fit.strategy.own_depth, fit.counts[0]
+def summarize(profile: Profile, fitted: Fitted, game: Game) -> tuple[str, ...]:
+    """Return a logged player's paragraphs. None rests on a table that the log refutes."""
+    assert profile.verdict_intervals
+    ranks, self_score, exploitability = profile.verdict_intervals
+    fit, logged = fitted.estimate, counted(profile.rounds_seen or 0, "logged round")
+    depth, first_move = fit.strategy.own_depth, fit.counts[0]
+    opening = []
+    if depth and first_move.seen:
+        matches = counted(first_move.seen, "match", "matches")
+        opening = [f"It opened with C in {first_move.cooperated:,} of {matches}."]
+    if refutation := fitted.evidence.refutation:
+        paragraphs = [
+            "The log cannot tell what it is like, where it would rank or whether it can be "
+            f"exploited, since {refutation.reason}. The table fitted to its {logged} cannot show "
+            "that, so the numbers and their intervals describe only that table.",
+            f"{refutation.advice[0].upper()}{refutation.advice[1:]}.",
+            " ".join([*opening, *_observed(fit, game)]),
+        ]
+    else:
         memory = "its last round" if depth == 1 else f"its last {depth} rounds"
         premise = f"looks back no further than {memory}" if depth else "ignores all earlier rounds"
-        likeness = wording.likeness(profile.nearest, "The log")
-        if depth and opening.seen:
-            matches = counted(opening.seen, "match", "matches")
-            likeness = f"It opened with C in {opening.cooperated:,} of {matches}. {likeness}"
-        logged = counted(profile.rounds_seen or 0, "logged round")
-        paragraphs = (
+        paragraphs = [
             f"This rests on a table fitted to {logged}. Each range is "
             f"a 95% interval, and holds if the player {premise}.{_unseen(fit.counts)}",
-            likeness,
+            " ".join([*opening, wording.likeness(profile.nearest, "The log")]),
             " ".join([*wording.of_means(profile, "The log", game), *_observed(fit, game)]),
             f"{wording.of_self_play(self_score, game)} {_exploits(profile, exploitability, game)}",
             wording.of_rank(ranks, "The log"),
             _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < SURE),
-            " ".join(_mixture(profile.mixture, self._fit.misfit, fit.counts))
-            if profile.mixture
-            else "",
-        )
-        return tuple(filter(None, paragraphs))
+        ]
+    if profile.mixture:
+        paragraphs.append(" ".join(_mixture(profile.mixture, fitted.misfit, fit.counts)))
+    return tuple(filter(None, paragraphs))
 
 
 def _observed(fit: Estimate, game: Game) -> Iterator[str]:

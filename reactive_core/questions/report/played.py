@@ -16,11 +16,11 @@ from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse, within
 from reactive_core.games import TIE, Game
 from reactive_core.numerics.intervals import bootstrap_radius
+from reactive_core.questions.evidence import Bounded
 from reactive_core.questions.report import behaviour, wording
 from reactive_core.questions.report.context import Context
-from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
-from reactive_core.questions.report.profile import Interval, Profile, VerdictIntervals
-from reactive_core.questions.report.standings import Rank
+from reactive_core.questions.report.evidence import ReportedPlayer, Yardsticks
+from reactive_core.questions.report.profile import Profile
 from reactive_core.questions.report.wording import percentage, points
 from reactive_core.questions.sampled import RATIOS, asked_of
 from reactive_core.questions.trial import form, model
@@ -90,71 +90,49 @@ def records_of(trials: Iterable[Any], context: Context) -> Iterator[Record]:
         pace.passed(1)
 
 
-class FromTrial(Evidence):
-    kind = "played"
+class FromTrial(ReportedPlayer):
+    """A played player, whose exploitability is only the least that it can be."""
 
     def __init__(self, trial: Played, game: Game) -> None:
-        self._trial = trial
-        self.name, self.means, self.fingerprint = trial.name, trial.means, trial.fingerprint
-        self.self_score, self.exploitability = (
-            trial.self_score,
-            trial.replies.least_exploitability(game),
-        )
-        self._reply = trial.replies.best(game)
-
-    def uncertainty(self, headline: Headline, game: Game) -> Uncertainty:
-        trial = self._trial
-        scores = np.tensordot(game.standardized, trial.with_classics, 1).mean(axis=0)
-        ends = scores.mean() + trial.margins.half_width(scores) * np.array([-1, 1])
-        low, high = game.unstandardized(ends.clip(0, 1)).tolist()
-        wobble = abs(trial.distances[1:] - trial.distances[0]).max(axis=1)
-        return Uncertainty(bootstrap_radius(wobble), (low, high), trial.self_interval)
+        self.trial, self.name, self.fingerprint = trial, trial.name, trial.fingerprint
+        least_gain = trial.replies.least_exploitability(game)
+        self.evidence = trial.evidence._replace(exploitability=Bounded(least_gain, low=least_gain))
+        spread = abs(trial.distances[1:] - trial.distances[0]).max(axis=1)
+        self.fingerprint_margin = bootstrap_radius(spread)
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
-        trial, metrics = self._trial, yardsticks.context.selection.names
-        intervals = dict(zip(metrics, map(tuple, trial.intervals.tolist()), strict=True))
-        ranks, exploitability = yardsticks.standings.rank_interval(trial), self.exploitability
-        return {
+        trial = self.trial
+        return self._interval_fields(yardsticks, yardsticks.standings.rank_interval(trial)) | {
             "note": trial.note,
             "opening": trial.opening,
-            "intervals": intervals,
-            "verdict_intervals": VerdictIntervals(
-                ranks, trial.self_interval, (exploitability, np.nan)
-            ),
             "percentiles": percentiles | dict.fromkeys(RATIOS, np.nan),
-            "percentile_intervals": yardsticks.percentile_intervals(intervals),
             "nearest": behaviour.nearest_by_play(trial.distances, trial.opening, classics()),
             "audit": None,
-            "best_tried_reply": self._reply,
+            "best_tried_reply": trial.replies.best(yardsticks.context.conditions.game),
             "short_match": trial.short_match,
-            "warnings": trial.warnings,
         }
 
-    def exploitability_range(self, profile: Profile) -> Interval:
-        return self.exploitability, np.nan
 
-    def summary(
-        self, profile: Profile, conditions: Conditions, rank: Rank, with_others: str
-    ) -> tuple[str, ...]:
-        assert profile.verdict_intervals
-        trial, game = self._trial, conditions.game
-        opened = {0.0: "none", 1.0: "all"}.get(trial.opening) or percentage(trial.opening)
-        matches, likeness = trial.matches, wording.likeness(profile.nearest, "The trial")
-        if trial.short_match and not trial.short_match.responds:
-            likeness += (
-                " In some test matches, its moves were never seen to depend on the opponent's."
-            )
-        searched = ", and on a search for its weak spots" if trial.replies.searched else ""
-        self_play = wording.of_self_play(trial.self_interval, game)
-        return (
-            f"This rests on {matches:,} matches that it played{searched}. "
-            "Each range is a 95% interval.",
-            f"It opened with C in {opened} of them. {likeness}",
-            " ".join(wording.of_means(profile, "The trial", game)),
-            f"{self_play} {_tried(trial, profile, conditions)}",
-            wording.of_rank(profile.verdict_intervals.rank_among_classics, "The trial")
-            + with_others,
-        )
+def summarize(
+    profile: Profile, trial: Played, conditions: Conditions, with_others: str
+) -> tuple[str, ...]:
+    """Return a played player's paragraphs. `with_others` follows its rank among the classics."""
+    assert profile.verdict_intervals
+    game = conditions.game
+    opened = {0.0: "none", 1.0: "all"}.get(trial.opening) or percentage(trial.opening)
+    matches, likeness = trial.matches, wording.likeness(profile.nearest, "The trial")
+    if trial.short_match and not trial.short_match.responds:
+        likeness += " In some test matches, its moves were never seen to depend on the opponent's."
+    searched = ", and on a search for its weak spots" if trial.replies.searched else ""
+    self_play = wording.of_self_play(trial.evidence.self_score.interval, game)
+    return (
+        f"This rests on {matches:,} matches that it played{searched}. "
+        "Each range is a 95% interval.",
+        f"It opened with C in {opened} of them. {likeness}",
+        " ".join(wording.of_means(profile, "The trial", game)),
+        f"{self_play} {_tried(trial, profile, conditions)}",
+        wording.of_rank(profile.verdict_intervals.rank_among_classics, "The trial") + with_others,
+    )
 
 
 def _exploit_verdict(trial: Played, profile: Profile, conditions: Conditions) -> str:
@@ -164,7 +142,7 @@ def _exploit_verdict(trial: Played, profile: Profile, conditions: Conditions) ->
     if profile.verdict == "exploitable":
         return f"It can be exploited by at least {points(least_gain, game)} a round."
     search = f"{'a larger' if replies.searched else 'a positive'} --search (search= in Python)"
-    apparent_gain = replies.best(game).score - trial.self_score
+    apparent_gain = replies.best(game).score - trial.evidence.self_score.value
     if apparent_gain > conditions.last_round_gain + tie:
         remedy = "A new trial with more --repetitions and --samples"
         if replies.searchable:

@@ -7,7 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from reactive_core.games import TIE, Game
-from reactive_core.questions.report.evidence import Evidence, Headline, Uncertainty, Yardsticks
+from reactive_core.questions.report.evidence import (
+    Headline,
+    ReportedPlayer,
+    Uncertainty,
+    Yardsticks,
+)
 from reactive_core.questions.report.history import Endings
 from reactive_core.questions.report.stages import Run
 from reactive_core.questions.report.standings import Standings
@@ -17,7 +22,7 @@ _UNSURE = "ahead by its estimated score {}, though the evidence cannot tell who 
 
 
 def described(
-    players: Sequence[Evidence],
+    players: Sequence[ReportedPlayer],
     headlines: Sequence[Headline],
     uncertainties: Sequence[Uncertainty],
     runs: Sequence[Run],
@@ -28,7 +33,7 @@ def described(
     reasons = _reasons_for_endings(runs, endings) if endings else {}
     others = sorted(set(range(len(players))).difference(*(run.players for run in runs)))
     if len(others) > MOST_DESCRIBED:
-        exact = [player.kind == "exact" for player in players]
+        exact = [player.evidence.kind == "exact" for player in players]
         standings, game = yardsticks.standings, yardsticks.context.conditions.game
         reasons |= _reasons_for_a_few(others, headlines, uncertainties, exact, standings, game)
     finals = [run.players[-1] for run in runs]

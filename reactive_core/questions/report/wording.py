@@ -75,6 +75,8 @@ def surely_nearest(profile: Profile) -> str | None:
 def resemblance(profile: Profile, leeway: float) -> str:
     """`leeway` is how far its true fingerprint may be from the one that we have."""
     name, distance = profile.nearest
+    if profile.refutation:
+        return "unclear"
     if not surely_nearest(profile):
         return f"perhaps nearest to {name}"
     if distance + leeway < FAR:
