@@ -1,13 +1,14 @@
 """How often a comparison's intervals cover the truth, what pairing gains, and what it costs."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 import reactive_core as rc
 from benchmarks.measure import medians, report
 from benchmarks.trials import in_letters
-from tests import comparisons, trials
+from tests import comparisons, small_samples, trials
 
 SEEDS = range(100)
 FIGURES = "cooperation, reciprocity, score, among the classics, self-play"
@@ -37,6 +38,30 @@ def groups() -> None:
     _coverage(of_groups=True)
 
 
+def observed() -> None:
+    sizes = 2, 3, 5, 10, 30, 200
+    for kind, matches in product(small_samples.KINDS_OF_SUBJECT, small_samples.MATCHES):
+        covered = np.array(
+            [small_samples.observed_coverage(kind, size, matches, times=2000) for size in sizes]
+        )
+        report(
+            f"Observed cooperation of {sizes} subjects: {kind}, {matches} numbers of matches",
+            f"covered {_listed(covered, '.1%')}",
+            met=covered.min() >= 0.92,
+        )
+
+
+def seeds() -> None:
+    shares = list(product(np.linspace(0, 1, 11), repeat=2))
+    for size in 2, 3, 5, 10, 30:
+        least = min(small_samples.seed_coverage(size, *pair) for pair in shares)
+        report(
+            f"{size} seeds against {size}, which can end in two ways",
+            f"covered at least {least:.1%}, over {len(shares)} pairs of the endings' shares",
+            met=least >= 0.92,
+        )
+
+
 def pairing() -> None:
     paired = np.mean([comparisons.CASES["played"](seed)[1] for seed in SEEDS[:30]], axis=0)
     unpaired = np.mean([comparisons.unpaired_widths(seed) for seed in SEEDS[:30]], axis=0)
@@ -59,4 +84,4 @@ def time() -> None:
     )
 
 
-JOBS = players, groups, pairing, time
+JOBS = players, groups, observed, seeds, pairing, time

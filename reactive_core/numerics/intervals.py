@@ -60,6 +60,37 @@ def rule_of_three(trials: int) -> float:
     return 3 / trials
 
 
+def unseen_margins(mean: Floats, count: float, tail: float = TAIL) -> Floats:
+    """Return how far values that a sample missed could lower and raise a mean, as (2, ...).
+
+    The values lie between 0 and 1. The share of them that `count` draws could all have missed is
+    put at 0 for the first margin, and at 1 for the second.
+    """
+    return zero_count_bound(count, tail) * np.array([mean, 1 - mean]).clip(0, 1)
+
+
+def ratio_margins(sums: Floats, weights: Floats) -> Floats:
+    """Return how far below and above `sums.sum() / weights.sum()` the truth may lie.
+
+    Both arrays have an item for each independent cluster, whose own ratio is between 0 and 1. With
+    fewer than two clusters of positive weight, the margins are NaN.
+
+    This is Student's interval with the jackknife's standard error. That alone covers too seldom if
+    a rare kind of cluster lies far from the others, so `unseen_margins` is added in quadrature.
+    For clusters that are all 0 or 1, the result is close to the Clopper-Pearson interval. Unequal
+    weights lower the number of clusters to Kish's effective sample size.
+    """
+    sums, weights = sums[weights > 0], weights[weights > 0]
+    if len(weights) < 2:
+        return np.full(2, np.nan)
+    ratio = sums.sum() / weights.sum()
+    without_each = (sums.sum() - sums) / (weights.sum() - weights)
+    student = (len(weights) - 1) * student_half_width(without_each)
+    effective_size = weights.sum() ** 2 / (weights**2).sum()
+    margins = np.hypot(student, unseen_margins(ratio, effective_size, 2 * TAIL))
+    return np.asarray(np.minimum(margins, [ratio, 1 - ratio]).clip(0))
+
+
 def percentile_interval(draws: Floats, tail: float = TAIL) -> Floats:
     """Return the two order statistics that leave at most `tail` of the draws beyond each.
 

@@ -14,6 +14,7 @@ from reactive_core.naming import fits
 from reactive_core.questions.compare.assembly import DEFAULT_METRICS
 from reactive_core.questions.compare.exploitability import EXPLOITABILITY
 from reactive_core.questions.compare.figures import SCORES
+from reactive_core.questions.compare.observed import OBSERVED
 from service.cli.evidence import Checkpoints, Evidence, Files
 from service.cli.inputs import LogInput, StrategyInput
 from service.cli.jobs import Job
@@ -28,6 +29,7 @@ from service.questions.question import Question
 from service.schemas.base import plain
 
 _WORSE = 3
+_FAILS, _CANNOT_JUDGE = "worse", "warning"
 _WOBBLE = (
     "a table from log probabilities is compared as exact, but a server's own can wobble by a few "
     "hundredths; trust no smaller difference, and give a gate such a --margin"
@@ -53,7 +55,7 @@ class Gate:
             raise refuse("needs a finite number, and --fail-if-worse", "margin")
         if self.fail_if_worse and playing.keep_going:
             raise refuse("would let a player that fails pass --fail-if-worse", "keep_going")
-        figures = [*(metrics or DEFAULT_METRICS), *SCORES, EXPLOITABILITY]
+        figures = [*(metrics or DEFAULT_METRICS), *SCORES, EXPLOITABILITY, *OBSERVED]
         for figure in set(self.fail_if_worse or ()) - set(figures):
             detail = f"{figure!r} is not compared; {suggestion(figure, figures)}"
             raise refuse(f"{detail} (other means need --metrics)", "fail_if_worse")
@@ -64,22 +66,36 @@ class Gate:
             return metrics
         return [*(metrics or DEFAULT_METRICS), EXPLOITABILITY]
 
-    def failures(self, document: Document) -> Iterator[str]:
-        baseline, *others = document["names"]
+    def judge(self, document: Document) -> Iterator[tuple[str, str]]:
+        """Yield the kind and text of a message for each gated verdict that is worse or unclear."""
         for figure in dict.fromkeys(self.fail_if_worse or ()):
-            worse = "higher" if figure == EXPLOITABILITY else "lower"
-            for i, name in enumerate(others, 1):
-                low, high = document["intervals"][figure][i]
-                at_least = low if worse == "higher" else -high
-                if math.isnan(at_least):
-                    raise refuse(
-                        f"the difference in {figure} between {name} and {baseline} has no interval "
-                        "to judge by",
-                        "fail_if_worse",
-                    )
-                if document["verdicts"][figure][i] == worse and at_least > (self.margin or 0):
-                    by = f"by at least {at_least:.3g}"
-                    yield f"{name} is {worse} than {baseline} in {figure}, {by}"
+            if figure not in document["verdicts"]:
+                detail = f"{figure} is only compared if every player is a log of matches"
+                raise refuse(f"{detail}; gate on another figure", "fail_if_worse")
+            for side in range(1, len(document["names"])):
+                if message := self._judge_side(document, figure, side):
+                    yield message
+
+    def _judge_side(self, document: Document, figure: str, side: int) -> tuple[str, str] | None:
+        baseline, name = document["names"][0], document["names"][side]
+        verdict, (low, high) = (document[key][figure][side] for key in ("verdicts", "intervals"))
+        worse, at_least = ("higher", low) if figure == EXPLOITABILITY else ("lower", -high)
+        undecided = f"the gate cannot judge whether {name} is {worse} than {baseline} in {figure}"
+        if reason := document["withheld"][figure][side]:
+            return _CANNOT_JUDGE, f"{undecided}: {reason}"
+        if math.isnan(at_least):
+            raise refuse(
+                f"the difference in {figure} between {name} and {baseline} has no interval "
+                "to judge by",
+                "fail_if_worse",
+            )
+        if verdict == "unclear":
+            interval = f"the difference is between {low:.3g} and {high:.3g}"
+            return _CANNOT_JUDGE, f"{undecided}: {interval}, so the verdict is unclear"
+        if verdict == worse and at_least > (self.margin or 0):
+            by = f"by at least {at_least:.3g}"
+            return _FAILS, f"{name} is {worse} than {baseline} in {figure}, {by}"
+        return None
 
 
 def compare(
@@ -135,9 +151,10 @@ def compare(
         answers = output.answer(question, job_for, flags, origins, workers)
     if destination:
         destination.write({"compare": picture_of(question, answers[0], plain(jobs[0].request))})
-    if failures := [text for answer in answers for text in gate.failures(answer)]:
-        for text in failures:
-            tell("worse", text)
+    messages = [message for answer in answers for message in gate.judge(answer)]
+    for kind, text in messages:
+        tell(kind, text)
+    if any(kind == _FAILS for kind, _ in messages):
         raise typer.Exit(_WORSE)
 
 

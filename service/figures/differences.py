@@ -53,6 +53,8 @@ def _figure(document: Document, request: dict[str, Any], options: Options, figur
         axes.remove()
     figure.suptitle(_title(document), fontsize=10, parse_math=False)
     extra = "a hollow dot is unclear"
+    if np.isnan(np.array(list(document["intervals"].values()), dtype=float)).any():
+        extra += ", and one without a line has no interval"
     if (others := len(document["names"]) - 1) > len(sides):
         extra += f"; these are the first {len(sides)} of {others} sides"
     caption(figure, request, document, extra=extra)

@@ -52,7 +52,8 @@ class CompareResponse(Computed):
     evidence: list[str] = Field(description="For each: `exact`, `played`, `fitted` or `mixed`.")
     values: dict[str, Values] = Field(
         description="[figure][side]. The figures are the metrics' means, `score_among_classics`, "
-        "`self_score`, and `exploitability` if `metrics` names it."
+        "`self_score`, and `exploitability` if `metrics` names it. If every player is a log "
+        "of matches, `observed_cooperation` and `observed_score` follow."
     )
     differences: dict[str, Values] = Field(
         description="[figure][side]: its figure less the baseline's."
@@ -64,6 +65,12 @@ class CompareResponse(Computed):
     verdicts: dict[str, list[str]] = Field(
         description="[figure][side]: `higher` or `lower` if the interval excludes 0, `equal` if "
         "exact sides tie and for the baseline, or else `unclear`."
+    )
+    withheld: dict[str, list[str | None]] = Field(
+        default_factory=dict,
+        description="[figure][side]: why a log cannot support a verdict, as when it refutes its "
+        "fitted table, and what to do next; else null. Such a verdict is `unclear`, and has no "
+        "interval. The wording may change.",
     )
     summary: list[str] = Field(description="For each other side. The wording may change.")
 

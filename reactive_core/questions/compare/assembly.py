@@ -16,16 +16,16 @@ from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, Fields, View
 from reactive_core.errors import refuse
-from reactive_core.games import TIE, Payoffs
+from reactive_core.games import Payoffs
 from reactive_core.logs.forms import Log, LogLike
 from reactive_core.metrics import METRICS, checked_names, select
 from reactive_core.naming import distinct_labels, first_few, some_of
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution
-from reactive_core.questions.compare import figures, sentences
-from reactive_core.questions.compare.differences import Difference
+from reactive_core.questions.compare import figures
 from reactive_core.questions.compare.exploitability import EXPLOITABILITY
-from reactive_core.questions.compare.figures import SCORES, Figures
+from reactive_core.questions.compare.figures import Figures
+from reactive_core.questions.compare.verdicts import compare_sides
 from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.report.assembly import checked_caveats, logs_given
@@ -48,8 +48,6 @@ from reactive_core.strategies.forms import StrategyLike
 
 DEFAULT_METRICS = "cooperation", "reciprocity", "score"
 KNOWN_METRICS = *METRICS, EXPLOITABILITY
-_NO_WIDER_THAN_A_TIE = 1e-5
-"""Of a figure's range: between exact sides, an interval this narrow around 0 is rounding."""
 _PREMISES = {
     "sample": "Taking each group's members as a sample of others like them, and compared",
     "fixed": "Taking just these members of each group, and compared",
@@ -72,6 +70,9 @@ class Comparison(Displayed):
     """(side, 2): of those differences, at 95%. NaN where the evidence gives none."""
     verdicts: dict[str, tuple[str, ...]]
     """"higher", "lower", "equal" or "unclear"."""
+    withheld: dict[str, tuple[str | None, ...]]
+    """Why a log cannot support a verdict, and what to do next; else None. Such a verdict is
+    "unclear", and has no interval."""
     summary: tuple[str, ...]
     """For each side after the first."""
     game: str
@@ -132,7 +133,9 @@ def compare(
     Comparison
         Its figures are the metrics, `score_among_classics` and `self_score`. For each of them and
         each side, it has the `values`, the `differences` from the baseline, their `intervals` and
-        `verdicts`. `summary` says that in words.
+        `verdicts`. `summary` says that in words. If every player is a log of matches, there are
+        also `observed_cooperation` and `observed_score`, which rest on no model. If a log refutes
+        its fitted table, the other verdicts are "unclear", and `withheld` says why.
 
     Examples
     --------
@@ -178,11 +181,11 @@ def compare(
             of_players[text].append(labels[i])
     is_played = any(each.evidence == "played" for each in found.values())
     premise = _PREMISES[members] if any(side[1:] for side in sides.values()) else "Compared"
-    by_side = {name: [found[i] for i in side] for name, side in sides.items()}
+    by_side = {name: {labels[i]: found[i] for i in side} for name, side in sides.items()}
     return Comparison(
         names=tuple(sides),
         players=tuple(tuple(labels[i] for i in side) for side in sides.values()),
-        **_compared(by_side, asked, members == "sample", premise, context),
+        **compare_sides(by_side, asked, members == "sample", premise, context),
         game=conditions.game.kind,
         warnings=(
             *input_warnings(conditions, distribution),
@@ -257,65 +260,6 @@ def _figures(
         if i in wanted:
             found[i] = figures.of_record(record, context)
     return found, warnings
-
-
-def _compared(
-    sides: Mapping[str, Sequence[Figures]],
-    asked: Sequence[str],
-    members_are_sampled: bool,
-    premise: str,
-    context: Context,
-) -> dict[str, Any]:
-    """The fields of a `Comparison` that follow from the figures, in the payoffs' own units."""
-    selection, game = context.selection, context.conditions.game
-    computed = *selection.names, *SCORES, EXPLOITABILITY
-    shown = [i for i, name in enumerate(computed) if name in (*asked, *SCORES)]
-    names = [computed[i] for i in shown]
-    half_range = np.append(selection.half_span, [game.half_range] * (len(SCORES) + 1))[shown, None]
-    (baseline_name, baseline), *others = sides.items()
-    kinds = [{each.evidence for each in side} for side in sides.values()]
-    # Each has a row for each side.
-    differences, intervals = [np.zeros(len(names))], [np.zeros((len(names), 2))]
-    verdicts, summary = [["equal"] * len(names)], []
-    for (name, side), own in zip(others, kinds[1:], strict=True):
-        difference = Difference.of(side, baseline, members_are_sampled).take(shown)
-        obstacle = _exploitability_obstacle([*side, *baseline])
-        obstacles = [obstacle if figure == EXPLOITABILITY else None for figure in names]
-        # Groups whose members differ leave their difference open, even if their means tie.
-        are_exact = (own | kinds[0] == {"exact"}) & (difference.of_members[0] < TIE)
-        are_exact &= [each is None for each in obstacles]  # Equal upper bounds are no tie.
-        verdicts.append(list(map(_verdict, *difference.interval.T, are_exact)))
-        with np.errstate(over="ignore"):
-            scaled = np.column_stack([difference.value, difference.interval]) * half_range * 2
-        differences.append(scaled[:, 0])
-        intervals.append(scaled[:, 1:])
-        ends = map(tuple, scaled[:, 1:].tolist())
-        findings = list(map(sentences.Finding, names, verdicts[-1], ends, obstacles))
-        opening = f"{premise} with {baseline_name}, {name}"
-        summary.append(sentences.summary(opening, findings, difference, own | kinds[0]))
-    values = figures.mean_values(sides.values(), context)[shown]
-    return {
-        "evidence": tuple(min(own) if len(own) == 1 else "mixed" for own in kinds),
-        "values": dict(zip(names, values, strict=True)),
-        "differences": dict(zip(names, np.stack(differences, axis=1), strict=True)),
-        "intervals": dict(zip(names, np.stack(intervals, axis=1), strict=True)),
-        "verdicts": dict(zip(names, zip(*verdicts, strict=True), strict=True)),
-        "summary": tuple(summary),
-    }
-
-
-def _exploitability_obstacle(players: Sequence[Figures]) -> str | None:
-    """Return why these players' exploitability is not fully known, or None if it is."""
-    caveats = dict.fromkeys(each.exploitability_caveat for each in players)
-    return ", and ".join(filter(None, caveats)) or None
-
-
-def _verdict(low: float, high: float, are_exact: bool) -> str:
-    if low > TIE or high < -TIE:
-        return "higher" if low > 0 else "lower"
-    # Sides that tie exactly do so however wide the bound on their error is.
-    are_tied = high - low < _NO_WIDER_THAN_A_TIE or abs(low + high) < TIE
-    return "equal" if are_exact and are_tied else "unclear"
 
 
 def comparison_view(fields: Fields) -> View:

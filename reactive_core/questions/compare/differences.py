@@ -6,8 +6,9 @@ It is a weighted sum of the players' figures. Three things leave it open:
   first, so that this luck cancels. The half widths of independent parts add as squares, on each
   side by itself (the method of Zou and Donner, "Construction of confidence limits about effect
   measures", 2008).
-- Which members a group happens to have, if they are a sample. That is Welch's interval. The
-  members' spread holds some of the first part too, but not the luck that they share, so both count.
+- Which members a group happens to have, if they are a sample. That is Welch's interval, or a bound
+  on unseen members where all tie. The members' spread holds some of the first part too, but not
+  the random draws that they share, so both count.
 - Bias, such as a history that a log never shows. That may all point one way, so it adds up in full.
 """
 
@@ -21,10 +22,19 @@ import numpy as np
 
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE
-from reactive_core.numerics.intervals import rule_of_three, student_half_width, welch_half_width
-from reactive_core.questions.compare.figures import Figures, Samples
+from reactive_core.numerics.intervals import (
+    rule_of_three,
+    student_half_width,
+    unseen_margins,
+    welch_half_width,
+)
+from reactive_core.questions.compare.figures import Figures
+from reactive_core.questions.evidence import Samples
 from reactive_core.questions.trial.margins import Margins
 from reactive_core.strategies.catalog import CATALOG
+
+_MEMBERS_TIE = 1e-6
+"""Two forms of one strategy can differ by this much, through numerical error alone."""
 
 
 class Difference(NamedTuple):
@@ -50,8 +60,16 @@ class Difference(NamedTuple):
                 by_luck[each.samples.luck].append((weight, each.samples))
         for paired in by_luck.values():
             variance += _half_widths(paired) ** 2
-        of_members = _welch(side, baseline) if members_are_sampled else np.zeros_like(value)
-        return cls(value, np.sqrt(variance), np.tile(of_members, (2, 1)), bias)
+        of_members = np.zeros_like(bias)
+        if members_are_sampled:
+            values = (np.array([each.values for each in group]) for group in (side, baseline))
+            of_members = membership_margins(*values)
+        return cls(value, np.sqrt(variance), of_members, bias)
+
+    def extended(self, other: Difference) -> Difference:
+        """Return the difference in these statistics, followed by those of `other`."""
+        parts = zip(self, other, strict=True)
+        return Difference(*(np.concatenate(pair, axis=-1) for pair in parts))
 
     def take(self, figures: Sequence[int]) -> Difference:
         """Return the difference in just the figures with those indices."""
@@ -89,9 +107,19 @@ def _half_widths(paired: Sequence[tuple[float, Samples]]) -> Floats:
     return np.array([*of_means, of_classics, margins.half_width(with_itself), of_exploitability])
 
 
-def _welch(*sides: Sequence[Figures]) -> Floats:
-    """(figure,): half the width of Welch's interval. A group of one is that player, and adds 0."""
-    groups = [np.array([each.values for each in side]) for side in sides if len(side) > 1]
-    if not groups:
-        return np.zeros_like(sides[0][0].values)
-    return welch_half_width(groups)
+def membership_margins(side: Floats, baseline: Floats) -> Floats:
+    """Return how far other members could lower and raise a difference, as (2, statistic).
+
+    Both arguments are (member, statistic), from 0 to 1. A group of one is that player, and adds 0.
+    The margins are those of Welch's interval, unless the members of every group tie. That interval
+    would then have no width, so they allow for a kind of member that each sample missed.
+    """
+    signed = [(sign, values) for sign, values in ((1, side), (-1, baseline)) if len(values) > 1]
+    if not signed:
+        return np.zeros((2, side.shape[1]))
+    groups = [values for _, values in signed]
+    unseen = [
+        _weighted(unseen_margins(values.mean(axis=0), len(values)), sign) for sign, values in signed
+    ]
+    all_tie = np.all([np.ptp(values, axis=0) < _MEMBERS_TIE for values in groups], axis=0)
+    return np.where(all_tie, np.hypot.reduce(unseen, axis=0), welch_half_width(groups))
