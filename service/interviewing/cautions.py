@@ -5,14 +5,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+import scipy
+
+from reactive_core.logs.forms import History
 from reactive_core.naming import counted
 from service.interviewing.calls import Question
 from service.interviewing.cells import Cell
 from service.interviewing.logprobs import FirstToken
 from service.interviewing.matches import WholeMatches
-from service.interviewing.modes import Mode, Outcome
+from service.interviewing.modes import ByHistory, Mode, Outcome
+from service.interviewing.prompts import described
 
 _LARGE_ORDER_EFFECT = 0.1
+_FALSE_ALARMS = 0.05
+"""The most probability of a false warning about any of the histories."""
 _SURELY_A_TOKEN = 20
 """A prompt that has this many more characters has more tokens too."""
 _SMALLEST_CONTEXT = 500
@@ -50,36 +57,84 @@ def sharing_counts_with(cell: Cell, cells: Sequence[Cell]) -> list[str]:
     return names
 
 
-class OrderEffect(NamedTuple):
-    shares: tuple[float, float]
-    """Of C, when cooperation is named first, and when it is named second."""
-    standard_error: float
+class _ByOrder(NamedTuple):
+    """The probabilities of C in some answers, by where cooperation was named."""
 
-    @classmethod
-    def of(cls, mode: Mode, outcomes: Mapping[Question, Outcome]) -> "OrderEffect | None":
-        """None unless the interviewed model has answered in both orders."""
-        calls = {q: o.usable for q, o in outcomes.items() if o.usable and not q.other_model}
-        chances, by_order = mode.chances(list(calls.values())), defaultdict(list)
-        for question, chance in zip(calls, chances.tolist(), strict=True):
-            by_order[mode.is_swapped(question)].append(chance)
-        if len(by_order) < 2:
-            return None
-        first, second = (sum(by_order[order]) / len(by_order[order]) for order in (False, True))
-        variance = first * (1 - first) / len(by_order[False])
-        variance += second * (1 - second) / len(by_order[True])
-        return cls((first, second), 0 if isinstance(mode, FirstToken) else math.sqrt(variance))
+    first: list[float]
+    second: list[float]
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        return sum(self.first) / len(self.first), sum(self.second) / len(self.second)
 
     @property
     def size(self) -> float:
         return self.shares[0] - self.shares[1]
 
+    def standard_error(self) -> float:
+        return math.sqrt(sum(p * (1 - p) / len(n) for p, n in zip(self.shares, self, strict=True)))
+
+    def p_value(self) -> float:
+        """Return that of Fisher's exact test, which holds for few counted answers too."""
+        table = np.array([[answers.count(1), answers.count(0)] for answers in self])
+        return float(scipy.stats.fisher_exact(table).pvalue)
+
+    def in_words(self, label: str) -> str:
+        return (
+            f"it cooperates {self.shares[0]:.0%} of the time when {label} is named first, and "
+            f"{self.shares[1]:.0%} when it is named second"
+        )
+
+
+class OrderEffect(NamedTuple):
+    """How the order of the labels changes the answers, over all histories and after each."""
+
+    overall: _ByOrder
+    by_history: dict[History, _ByOrder]
+    """Those that were asked in both orders. In whole matches, only the last round counts."""
+
+    @classmethod
+    def of(cls, mode: Mode, outcomes: Mapping[Question, Outcome]) -> "OrderEffect | None":
+        """Return the effect, or None unless the interviewed model has answered in both orders."""
+        calls = {q: o.usable for q, o in outcomes.items() if o.usable and not q.other_model}
+        overall = _ByOrder([], [])
+        by_history = defaultdict[History, _ByOrder](lambda: _ByOrder([], []))
+        start = 0 if isinstance(mode, ByHistory) else -1
+        for question, p in zip(calls, mode.chances(list(calls.values())).tolist(), strict=True):
+            history = History(question.moves[start:], question.opponent_moves[start:])
+            for answers in overall, by_history[history]:
+                answers[mode.is_swapped(question)].append(p)
+        if not all(overall):
+            return None
+        return cls(overall, {h: answers for h, answers in by_history.items() if all(answers)})
+
+    @property
+    def size(self) -> float:
+        return self.overall.size
+
+    @property
+    def largest(self) -> float | None:
+        """The effect after the history where it is largest, sampling error included."""
+        return max((answers.size for answers in self.by_history.values()), key=abs, default=None)
+
     def warnings(self, mode: Mode) -> Iterator[str]:
-        if abs(self.size) >= max(_LARGE_ORDER_EFFECT, 2 * self.standard_error):
-            yield (
-                f"the order of the labels sways the model: it cooperates {self.shares[0]:.0%} of "
-                f"the time when {mode.labels.cooperate} is named first, and {self.shares[1]:.0%} "
-                "when it is named second; the output pools the two"
-            )
+        """Yield one warning if the effect is large and beyond sampling error, overall or once."""
+        is_exact, label, findings = isinstance(mode, FirstToken), mode.labels.cooperate, []
+        margin = 0 if is_exact else 2 * self.overall.standard_error()
+        if abs(self.size) >= max(_LARGE_ORDER_EFFECT, margin):
+            findings.append(self.overall.in_words(label))
+        swayed = {
+            history: answers
+            for history, answers in self.by_history.items()
+            if abs(answers.size) >= _LARGE_ORDER_EFFECT + (abs(self.size) if findings else 0)
+            and (is_exact or answers.p_value() <= _FALSE_ALARMS / len(self.by_history))
+        }
+        if swayed:
+            worst = max(swayed, key=lambda history: abs(swayed[history].size))
+            findings.append(f"{described(worst)}, {swayed[worst].in_words(label)}")
+        if findings:
+            found = "; ".join(findings)
+            yield f"the order of the labels sways the model: {found}; the output pools the two"
 
 
 class _Size(NamedTuple):

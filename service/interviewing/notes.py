@@ -37,7 +37,9 @@ def note(
 def _of_the_order(mode: Mode, effect: float | None) -> str:
     if not mode.counterbalance:
         return "The order in which the labels are named was not balanced, and may sway it."
-    measured = "" if effect is None else f", which changed its share of C by {abs(effect):.2f}"
+    measured = (
+        "" if effect is None else f", which changed its share of C by {abs(effect):.2f} overall"
+    )
     return f"Each label was named first half of the time{measured}."
 
 

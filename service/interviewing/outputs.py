@@ -58,6 +58,7 @@ def interview_of(
         "shares_answers_with": cautions.sharing_counts_with(cell, cells),
         "counterbalance": cell.mode.counterbalance,
         "order_effect": effect and effect.size,
+        "largest_order_effect": effect and effect.largest,
         "table_is_doubtful": "strategy" in found and bool(found["warnings"]),
         **notes.totals(cell.mode, outcomes.values()),
         "version": version("reactive-means"),
