@@ -64,11 +64,11 @@ class Endings(NamedTuple):
 
         verdicts = np.array([profiles[i].verdict for i in finals])
         other_verdict = verdicts[:, None] != verdicts
-        both_firm = _both(verdicts != "unclear")
-        both_trusted = _both(np.array([_shows_its_behaviour(profiles[i]) for i in finals]))
+        is_firm = verdicts != "unclear"
+        both_firm = is_firm[:, None] & is_firm
 
         groups = _grouped(finals, apart, alike=~(differ(apart, own, own) | other_verdict))
-        surely = both_trusted & differ(apart - leeway[:, None] - leeway, low, high)
+        surely = differ(apart - leeway[:, None] - leeway, low, high)
         surely |= both_firm & other_verdict
         # Two unclear verdicts may hide different ones.
         maybe = differ(apart + leeway[:, None] + leeway, high, low) | ~both_firm
@@ -82,22 +82,9 @@ class Endings(NamedTuple):
         return cls(groups, are_sure, unlike)
 
 
-def _both(holds: Bools) -> Bools:
-    """Return for each pair of runs whether something holds for both."""
-    return holds[:, None] & holds
-
-
 def _is_unclear_fit(profile: Profile) -> bool:
     """Return whether the player is known only by a fitted table that gives no verdict."""
     return profile.evidence == "fitted" and profile.verdict == "unclear"
-
-
-def _shows_its_behaviour(profile: Profile) -> bool:
-    """Return whether the player's intervals can show that it differs from another.
-
-    A log seldom proves a player safe, so an unclear verdict alone does not rule that out.
-    """
-    return not _is_unclear_fit(profile) or surely_nearest(profile) is not None
 
 
 def _grouped(finals: Sequence[int], apart: Floats, alike: Bools) -> list[Ending]:
@@ -181,6 +168,8 @@ def _agreement(runs: Sequence[Run], endings: Endings, profiles: Sequence[Profile
     sizes, count = [len(ending.runs) for ending in endings.groups], len(runs)
     everyone = "both" if count == 2 else f"all {count:,}"
     finals = [profiles[run.players[-1]] for run in runs]
+    if count == 1 and finals[0].refutation:
+        return "The evidence cannot tell how the run ended, since its last log refutes its table."
     if count == 1:
         return f"The run ended {likeness[0]}. One run cannot show whether other seeds agree."
     if not endings.are_sure and endings.unlike:

@@ -138,6 +138,20 @@ def test_checkpoints_without_a_verdict_support_no_firm_claim():
         assert summary[1].startswith("It seems")
 
 
+def test_logs_that_refute_their_tables_support_no_firm_claim():
+    def with_end_game(other):
+        return ("C" + other)[:8] + "DD", other
+
+    rng = np.random.default_rng(0)
+    others = ["".join(rng.choice(["C", "D"], 10)) for _ in range(60)]
+    end_game, defector = list(map(with_end_game, others)), [("D" * 10, each) for each in others]
+    logs = {"a_ep1": defector, "a_ep2": end_game}
+    for last in {}, {"b_ep2": end_game}, {"b_ep2": defector}:
+        summary = rc.report(logs=logs | last, rounds=10).history.summary
+        assert summary[0].startswith("The evidence cannot tell")
+        assert summary[1].startswith("It seems")
+
+
 def test_a_history_from_names_says_so_and_can_be_turned_off():
     players = run(0, [DEFECT, TFT])
     assert "history=False" in " ".join(rc.report(players, rounds=5).history.summary)
