@@ -37,9 +37,9 @@ _FALSE_ALARMS = 1e-7
 
 def conditions_as_written(conditions: Conditions, opponents: Distribution) -> dict[str, Any]:
     fields = conditions.arguments() | {"payoffs": list(conditions.game)}
-    fields["opponents"] = None if opponents == UNIFORM else as_mapping(opponents)
-    if fields["opponents"]:  # A population's error changes no match, and older forms lack it.
-        fields["opponents"].pop("error", None)
+    # A population's error changes no match, and older forms lack it.
+    mapping = {key: value for key, value in as_mapping(opponents).items() if key != "error"}
+    fields["opponents"] = None if opponents == UNIFORM else mapping
     return {key: value for key, value in fields.items() if value is not None}
 
 
