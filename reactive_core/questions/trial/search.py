@@ -59,6 +59,8 @@ class Search(NamedTuple):
         def scripts_of(opponents: list[Recipe], noise: float = conditions.noise) -> Scripts:
             return recipes.scripts_of(opponents, plan.rounds, noise, rng)
 
+        to_spend = max(self.matches - 2 * repetitions, self.matches // 2, 1)
+
         def screen(opponents: list[Recipe]) -> list[float]:
             """Score each in one match without noise, which would drown a small gain."""
             nonlocal to_spend
@@ -70,7 +72,6 @@ class Search(NamedTuple):
                 scores += play(scripts_of(batch, noise=0))[0].tolist()
             return scores
 
-        to_spend = max(self.matches - 2 * repetitions, self.matches // 2, 1)
         swept = sweep(plan.rounds, int(_SHARE_SWEPT * to_spend), screen)
         by_chance = self.margins.tosses_coins or self.margins.slips > 0
         # A few noisy matches can rank the sweep's best too low, so it is measured in any case.
