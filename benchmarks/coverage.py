@@ -1,4 +1,4 @@
-"""How often the 95% intervals of a report cover the truth, and how wide they are."""
+"""How often the 95% intervals of a report cover the truth, and how often a claim is false."""
 
 import itertools
 from collections import defaultdict
@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from benchmarks.measure import report
-from tests import logged, trials
+from tests import logged, misfits, trials
 
 _VERDICTS = "rank_among_classics", "self_score", "exploitability"
 _HORIZONS = {"rounds": 20}, {"discount": 0.9, "noise": 0.01}, {}
@@ -59,4 +59,22 @@ def played() -> None:
     report("Reports on played players", *lines, met=lowest >= 0.9)
 
 
-JOBS = logs, played
+def claims() -> None:
+    """Count the firm and false claims from logs of 5, 20 and 200 matches, with 20 logs a line."""
+    rng, lines, met = np.random.default_rng(0), [], True
+    kinds = misfits.PLAYERS | {"memory-one": misfits.memory_one_players(rng, 20)}
+    for (kind, players), matches in itertools.product(kinds.items(), (5, 20, 200)):
+        counts = misfits.count_claims(rng, players * (20 // len(players)), matches)
+        line = f"{kind:16}{matches:4} matches: {counts['refuted']:2} of 20 refuted"
+        for question in "report", "compare":
+            firm, false = (
+                counts[question, k] / counts[question, "possible"] for k in ("firm", "false")
+            )
+            line += f"; {question} {firm:4.0%} firm, {false:5.1%} false"
+            met &= false <= 0.05
+        met &= kind != "memory-one" or counts["refuted"] <= 2
+        lines.append(line)
+    report("Claims from logs, as shares of the possible ones", *lines, met=met)
+
+
+JOBS = logs, played, claims

@@ -4,6 +4,9 @@ If it does neither, then among the rounds with one recent history its moves have
 anything else. We try a few other facts, each with four values. The G statistic measures how far
 the share of C differs between those values, summed over the recent histories. Logs are too sparse
 for the chi-squared law, so G is compared with that of random permutations of the moves.
+
+End games are common, and G misses them in small logs. So they also have a one-sided test of their
+own, for an excess of defections in the last rounds (Cochran-Mantel-Haenszel, by permutation).
 """
 
 from __future__ import annotations
@@ -21,6 +24,7 @@ _FURTHER_ROUNDS = 3
 _PERMUTATIONS = 999
 _LEVEL = 0.005
 """For each fact. A match's rounds are not quite exchangeable, so false alarms are commoner."""
+_END_GAME_LEVEL = 0.01
 _LONGEST_END_GAME = 20
 _MOST_HISTORIES = 128
 """Only the commonest are tested, which bounds the work for deep tables."""
@@ -34,7 +38,8 @@ def minds_the_round(rounds: Rounds, depth: int) -> bool:
     """Return whether the moves depend on the rounds left, or on the quarter of the match."""
     everywhere = np.ones(len(rounds.match), dtype=bool)
     quarter = 4 * rounds.before // (rounds.before.max() + 1)
-    return _depends_on([_rounds_left(rounds), (quarter, everywhere)], rounds, depth)
+    facts = [(np.minimum(rounds.after, 3), everywhere), (quarter, everywhere)]
+    return _defects_at_the_end(rounds, depth) or _depends_on(facts, rounds, depth)
 
 
 def end_game_length(rounds: Rounds, depth: int) -> int:
@@ -42,7 +47,7 @@ def end_game_length(rounds: Rounds, depth: int) -> int:
 
     This is the split at which two tables, one for each part, make the log most likely.
     """
-    if not _depends_on([_rounds_left(rounds)], rounds, depth):
+    if not _defects_at_the_end(rounds, depth):
         return 0
     entry, longest = rounds.entries(depth), min((rounds.before.max() + 1) // 2, _LONGEST_END_GAME)
     likelihoods = {}
@@ -52,8 +57,16 @@ def end_game_length(rounds: Rounds, depth: int) -> int:
     return max(likelihoods, key=likelihoods.__getitem__, default=0)
 
 
-def _rounds_left(rounds: Rounds) -> tuple[Ints, Bools]:
-    return np.minimum(rounds.after, 3), np.ones(len(rounds.match), dtype=bool)
+def _defects_at_the_end(rounds: Rounds, depth: int) -> bool:
+    """Return whether the last one, two or three rounds hold more defections than a table gives."""
+    left = np.minimum(rounds.after, 3)
+    seen, defected = _count(rounds.entries(depth), left, rounds.chose_defection)
+    totals = np.zeros((1 + _PERMUTATIONS, 4))
+    for _, defections in _permute(seen, defected, np.random.default_rng(0)):
+        totals += defections
+    in_last = totals.cumsum(axis=1)[:, :3]
+    excess = (in_last - in_last.mean(axis=0)) / (in_last.std(axis=0) + 1e-12)
+    return _share_as_large(excess.max(axis=1)) <= _END_GAME_LEVEL
 
 
 def _count(entry: Ints, fact: Ints | Bools, defected: Bools) -> tuple[Ints, Ints]:
@@ -88,17 +101,30 @@ def _older_facts(rounds: Rounds, depth: int) -> Iterator[tuple[Ints, Bools]]:
 
 
 def _p_value(seen: Ints, defected: Ints, rng: np.random.Generator) -> float:
-    """The share of permutations with as large a G. Both counts are (recent history, fact)."""
+    """Return the share of permutations with as large a G."""
+    statistics = np.zeros(1 + _PERMUTATIONS)
+    for counts in _permute(seen, defected, rng):
+        statistics += _log_likelihood(*counts)
+    return _share_as_large(statistics)
+
+
+def _permute(seen: Ints, defected: Ints, rng: np.random.Generator) -> Iterator[tuple[Ints, Ints]]:
+    """Yield each informative history's rounds by fact, and its defections by arrangement and fact.
+
+    Both arguments are (recent history, fact). The first arrangement is the observed one.
+    """
     total, defections = seen.sum(axis=1), defected.sum(axis=1)
     telling = (defections > 0) & (defections < total) & (seen.max(axis=1) < total)
     chosen = np.argsort(-total * telling, kind="stable")[: min(telling.sum(), _MOST_HISTORIES)]
     work.spend(costs.permuting(len(chosen), _PERMUTATIONS))
-    observed, permuted = 0.0, np.zeros(_PERMUTATIONS)
     for i in chosen:
-        observed += float(_log_likelihood(seen[i], defected[i]))
         permutations = rng.multivariate_hypergeometric(seen[i], defections[i], _PERMUTATIONS)
-        permuted += _log_likelihood(seen[i], permutations)
-    return (1 + int((permuted >= observed - 1e-9).sum())) / (1 + _PERMUTATIONS)
+        yield seen[i], np.vstack([defected[i], permutations])
+
+
+def _share_as_large(statistics: Floats) -> float:
+    """Return the share of the statistics that are at least as large as the first."""
+    return float((statistics >= statistics[0] - 1e-9).mean())
 
 
 def _log_likelihood(seen: Ints, defected: Ints) -> Floats:
