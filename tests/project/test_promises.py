@@ -134,6 +134,8 @@ class Schemas:
         fields, now = old.get("properties", {}), new.get("properties", {})
         # The released client refuses an unknown field in these objects.
         gained = now.keys() - fields.keys() - ONLY_ON_REQUEST
+        if new.get("title") == "Population":
+            gained -= {"error"}  # A trial's conditions share this schema, but never hold the field.
         if not sent and old.get("additionalProperties") is False and gained:
             return False
         return all(

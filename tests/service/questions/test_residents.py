@@ -45,6 +45,12 @@ def test_a_mean_against_saved_residents_includes_their_error(tmp_path):
     assert 0.03 < error() < 0.07
 
 
+def test_a_trial_leaves_out_the_error_of_its_population(http):
+    crowd = {"kind": "population", "strategies": ["tft"], "error": 0.01}
+    asked = {"opponents": crowd, "rounds": 1, "samples": 32, "repetitions": 2}
+    assert "error" not in http.post("/v1/trial", json=asked).json()["conditions"]["opponents"]
+
+
 def test_a_saved_answer_passes_on_its_warnings(tmp_path):
     saved = tmp_path / "residents.json"
     run("residents", *FLAGS, "--mutants", json.dumps(FEW), "--population-size", 5, "-o", saved)
