@@ -9,7 +9,6 @@ from reactive_core.logs.refutation import find_refutation
 from reactive_core.logs.rounds import Rounds
 from service import reporting
 from tests import misfits
-from tests.marks import slow
 
 TIT_FOR_TAT = 1, 1, 0, 1, 0
 
@@ -43,7 +42,7 @@ def test_the_advised_depth_is_the_players_memory(depth):
     assert refutation(log, depth) is None
 
 
-@slow
+@pytest.mark.slow
 def test_a_report_claims_nothing_from_a_refuted_table():
     log = logged(misfits.end_game(TIT_FOR_TAT, 2))
     others = [rc.MemoryOne(p=(i / 20, 0, 0, 0)) for i in range(10)]
@@ -58,7 +57,7 @@ def test_a_report_claims_nothing_from_a_refuted_table():
     assert "<td>not settled</td>" in reporting.page(report)
 
 
-@slow
+@pytest.mark.slow
 @pytest.mark.parametrize("matches", [10, 100])
 def test_few_claims_about_players_beyond_the_table_are_firm_and_false(matches):
     players = [player for kind in misfits.PLAYERS.values() for player in kind]
@@ -67,7 +66,7 @@ def test_few_claims_about_players_beyond_the_table_are_firm_and_false(matches):
         assert counts[question, "false"] <= 0.05 * counts[question, "possible"]
 
 
-@slow
+@pytest.mark.slow
 def test_memory_one_players_are_seldom_refuted():
     rng = np.random.default_rng(0)
     logs = [misfits.log(rng, player, 30) for player in misfits.memory_one_players(rng, 200)]
