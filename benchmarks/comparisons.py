@@ -21,11 +21,13 @@ def _listed(values: np.ndarray, form: str) -> str:
 def _coverage(of_groups: bool) -> None:
     for name, case in comparisons.CASES.items():
         if ("groups" in name) == of_groups:
-            covered, widths = np.mean([case(seed) for seed in SEEDS], axis=0)
+            results = np.array([case(seed) for seed in SEEDS])
+            covered, widths = np.nanmean(results, axis=0)
             report(
                 f"{name}, {len(SEEDS)} times ({FIGURES})",
                 f"covered {covered.mean():.1%}: {_listed(covered, '.0%')}",
                 f"mean widths {_listed(widths, '.2g')}",
+                f"withheld after a false alarm {np.isnan(results[:, 0]).mean():.0%}",
                 met=covered.mean() >= 0.92,
             )
 

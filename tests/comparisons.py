@@ -42,10 +42,15 @@ def _given(vectors, kinds, rng, seed):
 
 
 def _against_the_truth(result, truth):
-    """(2, figure): whether each interval covers it, and its width."""
-    low, high = np.array([ends[1] for ends in result.intervals.values()]).T
+    """Return (2, figure): whether each interval covers the truth, and its width.
+
+    A false alarm of the model tests withholds the intervals, and then both are NaN. Observed
+    averages are left out, since exact players have none.
+    """
+    low, high = np.array([result.intervals[figure][1] for figure in truth.differences]).T
     true = np.array([values[1] for values in truth.differences.values()])
-    return np.array([(low - 1e-6 <= true) & (true <= high + 1e-6), high - low])
+    withheld = [bool(result.withheld[figure][1]) for figure in truth.differences]
+    return np.where(withheld, np.nan, [(low - 1e-6 <= true) & (true <= high + 1e-6), high - low])
 
 
 def of_two(seed, kinds, player="random", apart=0.1, **sizes):

@@ -66,7 +66,7 @@ def unseen_margins(mean: Floats, count: float, tail: float = TAIL) -> Floats:
     The values lie between 0 and 1. The share of them that `count` draws could all have missed is
     put at 0 for the first margin, and at 1 for the second.
     """
-    return zero_count_bound(count, tail) * np.array([mean, 1 - mean]).clip(0, 1)
+    return np.asarray(zero_count_bound(count, tail) * np.clip([mean, 1 - mean], 0, 1))
 
 
 def ratio_margins(sums: Floats, weights: Floats) -> Floats:

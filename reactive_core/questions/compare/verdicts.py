@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -93,7 +93,7 @@ def _findings(
     half_range: Floats,
     withheld: Sequence[str | None],
     exploitability_obstacle: str | None,
-    evidence: set[str],
+    evidence: Set[str],
 ) -> list[Finding]:
     """Return the verdict on each statistic of one side. One that is withheld has no interval."""
     intervals = np.where([[bool(reason)] for reason in withheld], np.nan, difference.interval)

@@ -94,7 +94,10 @@ def test_a_group_is_no_surer_than_its_members_even_if_they_agree():
 def test_the_intervals_cover_the_true_difference(name):
     """`make bench ARGS=comparisons` tries more. Logs need many, as their figures miss as one."""
     seeds = range(12 if "groups" in name else 24 if "played" in name else 100)
-    assert np.mean([comparisons.CASES[name](seed, **SMALL)[0] for seed in seeds]) >= 0.92
+    covered = [comparisons.CASES[name](seed, **SMALL)[0] for seed in seeds]
+    assert np.nanmean(covered) >= 0.92
+    # A false alarm about any one log withholds the verdicts, and two groups have eight logs.
+    assert np.isnan(covered).mean() <= (0.25 if "groups" in name else 0.1)
 
 
 def test_pairing_narrows_the_intervals():

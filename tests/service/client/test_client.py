@@ -281,7 +281,8 @@ def with_news(value):
         return value
     news = {key: "novel" for key in ("method", "game") if key in value}
     # These map names to values, so a new key is no new field.
-    of_figures = ("values", "differences", "intervals", "verdicts") if "verdicts" in value else ()
+    by_figure = "values", "differences", "intervals", "verdicts", "withheld"
+    of_figures = by_figure if "verdicts" in value else ()
     kept = {key: value[key] for key in ("games", "limits", *of_figures) if key in value}
     return {key: with_news(item) for key, item in value.items()} | {"new": 1} | news | kept
 
