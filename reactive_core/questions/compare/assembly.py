@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -70,7 +70,7 @@ class Comparison(Displayed):
     """(side, 2): of those differences, at 95%. NaN where the evidence gives none."""
     verdicts: dict[str, tuple[str, ...]]
     """"higher", "lower", "equal" or "unclear"."""
-    withheld: dict[str, tuple[str | None, ...]]
+    withheld: dict[str, tuple[str | None, ...]] = field(default_factory=dict)
     """Why a log cannot support a verdict, and what to do next; else None. Such a verdict is
     "unclear", and has no interval."""
     summary: tuple[str, ...]
