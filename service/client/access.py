@@ -9,6 +9,8 @@ import httpx
 
 class Address(NamedTuple):
     url: httpx.URL
+    """What a route is appended to: it has no credentials, query or fragment."""
+    query: bytes
     credentials: tuple[str, str] | None
     shown: str
     """What messages call it."""
@@ -26,9 +28,11 @@ def address(text: str) -> Address:
     credentials = (url.username, url.password) if url.userinfo else None
     if credentials:
         url = url.copy_with(userinfo=b"")
+    path = url.raw_path.partition(b"?")[0].rstrip(b"/")
+    base = url.copy_with(path=path.decode(), query=None, fragment=None)
     # With an @ still in it, a password was not recognised as one. A query may hold a token.
-    shown = "the service at " if "@" in str(url) else str(url).partition("?")[0].rstrip("/")
-    return Address(url, credentials, shown)
+    shown = "the service at " if "@" in str(url) else str(base)
+    return Address(base, url.query, credentials, shown)
 
 
 def bearer(api_key: str | None) -> dict[bytes, bytes]:

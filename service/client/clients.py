@@ -58,7 +58,7 @@ class _Base(Generic[Http]):
         """`timeout` is in seconds of silence. Lost connections, 429, 502 and 503 are retried."""
         self._retries = retries
         address = access.address(url)
-        self._shown = address.shown
+        self._shown, self._query = address.shown, address.query
         self._http_options: dict[str, Any] = {
             "base_url": address.url,
             "auth": address.credentials,
@@ -89,11 +89,13 @@ class _Base(Generic[Http]):
             return answer
 
     def _fetch(self, call: Call) -> Steps[bytes]:
+        given = {key: value for key, value in (call.query or {}).items() if value is not None}
+        # The address's own query is kept byte for byte, since it may be signed.
+        query = b"&".join(filter(None, [self._query, str(httpx.QueryParams(given)).encode()]))
         request = self._http.build_request(
             "GET" if call.body is None else "POST",
-            call.path,
+            httpx.URL(call.path, query=query or None),
             content=call.body,
-            params={key: value for key, value in (call.query or {}).items() if value is not None},
             headers=None if call.body is None else {"Content-Type": call.media_type},
         )
         attempt = 0
@@ -184,7 +186,8 @@ class Client(_Base[httpx.Client]):
     ----------
     url : str
         The service's address, with any path prefix. A user and password in it are sent by basic
-        authentication, which then takes the place of `api_key`.
+        authentication, which then takes the place of `api_key`. A query in it is sent with every
+        request.
     api_key : str, optional
         The service's key, if it has one. It is sent as a bearer token.
     timeout : float or None

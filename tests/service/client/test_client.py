@@ -174,7 +174,7 @@ def test_large_batches_are_split_until_they_fit():
 
 
 @contextmanager
-def scripted(*steps, answer=b'{"status": "ok", "version": "1"}', seen=None):
+def scripted(*steps, answer=b'{"status": "ok", "version": "1"}', seen=None, targets=None):
     """Answers with each (status, Retry-After) in turn. A status of None hangs up instead."""
     remaining = list(steps)
 
@@ -183,6 +183,8 @@ def scripted(*steps, answer=b'{"status": "ok", "version": "1"}', seen=None):
             self.rfile.read(int(self.headers.get("Content-Length", 0)))
             if seen is not None:
                 seen.append(self.headers["Authorization"])
+            if targets is not None:
+                targets.append(self.requestline.split()[1])
             status, retry_after = remaining.pop(0)
             if status:
                 self.send_response_only(status)
@@ -271,6 +273,32 @@ def test_the_secrets_still_reach_the_service():
             with Client(address, api_key=key) as client:
                 client.health()
     assert seen == [f"Basic {base64.b64encode(b'me:p@ss').decode()}", "Bearer key"]
+
+
+@pytest.mark.parametrize(
+    ("ending", "prefix", "query"),
+    [
+        ("?code=a%2Fb/&flag&x=1&x=2+3", "", "code=a%2Fb/&flag&x=1&x=2+3"),
+        ("/a%2Fb/?code=1#top", "/a%2Fb", "code=1"),
+        ("/ipd//#top?code=1", "/ipd", ""),
+        ("/?", "", ""),
+    ],
+)
+def test_the_route_goes_before_the_query_of_the_address(ending, prefix, query):
+    async def ask(url):
+        async with AsyncClient(url) as client:
+            await client.health()
+            await client.heatmap()
+
+    targets = []
+    with scripted(*[(200, "")] * 4, targets=targets) as url, Client(url + ending) as client:
+        client.health()
+        client.heatmap()
+        asyncio.run(ask(url + ending))
+    assert targets == 2 * [
+        f"{prefix}/health" + (query and f"?{query}"),
+        f"{prefix}/v1/heatmap?" + (query and f"{query}&") + "metric=score&format=png",
+    ]
 
 
 def with_news(value):
