@@ -73,7 +73,7 @@ def matchups(
         request = request.model_copy(update=given | {"keep_going": playing.keep_going})
         return Job(show_and_answer if runs_code else answer, request, runs_code)
 
-    output.answer(question, job_for, flags, reading.origins, workers)
+    output.answer(question, job_for, flags, reading.origins, workers, rows.entries)
 
 
 def _opponent_arguments(texts: list[str] | None, has_programs: bool) -> list[str]:

@@ -16,7 +16,7 @@ import typer
 from reactive_core.errors import Fault, TooLargeError, refuse, restated
 from reactive_core.naming import first_few, mention, some_of
 from service.captions import population_of
-from service.cli import varied
+from service.cli import picture_size, varied
 from service.cli.jobs import Job, check_only, running_code
 from service.cli.options import Flags, distribution_of
 from service.cli.origins import settled
@@ -78,8 +78,13 @@ class Runs(Output):
         flags: Flags,
         origins: Sequence[Origin],
         workers: Workers,
+        players: Sequence[Any] = (),
     ) -> list[Document]:
-        """`job_for` takes the request's fields that come from flags. Gives each run's answer."""
+        """Run the jobs, write the result, and return each run's answer.
+
+        `job_for` takes the request's fields that come from flags. `players` are those that get
+        lines in a picture, if there may be several.
+        """
         runs = list[Run]()
         for values in varied.combinations(self.vary or (), flags.as_given.keys() - _FIXED):
             with _placed_in(values):
@@ -90,6 +95,8 @@ class Runs(Output):
             tell("note", f"only the reactive means follow --learning, and not {question.unlearned}")
         if not self.vary:
             return [self._answer_once(question, runs[0], workers)]
+        if self.picture:
+            _check_room(question, runs, players)
         with running_code() if runs[0].job.runs_code else nullcontext():
             for run in runs:
                 with _placed_in(run.values):
@@ -233,16 +240,30 @@ def _one_table(question: Question[Any], runs: Sequence[Run], document: Document)
     return Table([*runs[0].values, *columns], rows)
 
 
+def _setting(run: Run) -> str:
+    """Return the values of all varied options but the first, as a panel's title."""
+    _, *further = run.values
+    return ", ".join(f"{name.replace('_', ' ')} {run.values[name].text}" for name in further)
+
+
+def _check_room(question: Question[Any], runs: Sequence[Run], players: Sequence[Any]) -> None:
+    from service.figures import lines
+
+    job = runs[0].job
+    panels = picture_size.count_quantities(question.name, job) * len(set(map(_setting, runs)))
+    lines.check_room(picture_size.count_lines(question.name, job, players), panels)
+
+
 def _lines(question: Question[Any], runs: Sequence[Run], document: Document, figure: Any) -> None:
     from service.figures import canvas, lines
 
     assert question.points
-    first, *further = runs[0].values
+    first = next(iter(runs[0].values))
     are_numbers = not any(isinstance(_cell(run.values[first]), str) for run in runs)
     requests, dots = [plain(run.job.request) for run in runs], []
     for run, request, each in zip(runs, requests, document["runs"], strict=True):
         x = run.values[first].value if are_numbers else run.values[first].text
-        setting = ", ".join(f"{name.replace('_', ' ')} {run.values[name].text}" for name in further)
+        setting = _setting(run)
         points = list(question.points(each["answer"], request))
         for quantity, series, y, interval in points:
             low, high = (math.nan, math.nan) if interval is None else interval

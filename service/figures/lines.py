@@ -30,6 +30,17 @@ class Dot(NamedTuple):
     high: float
 
 
+def check_room(lines: int, panels: int) -> None:
+    """Refuse a picture with too many lines in a panel, or too many panels."""
+    if lines > _MOST_LINES or panels > _MOST_PANELS:
+        needed = f"{lines:,} lines" if lines > _MOST_LINES else f"{panels:,} panels"
+        raise refuse(
+            f"a picture has room for {_MOST_LINES} lines and {_MOST_PANELS} panels, and this one "
+            f"needs {needed}; ask for fewer, or write a .csv file",
+            "output",
+        )
+
+
 def draw(figure: Figure, dots: Sequence[Dot], option: str) -> None:
     """`option` is what the x axis shows."""
     check_drawable(*np.nan_to_num([dot.y for dot in dots]))
@@ -40,12 +51,7 @@ def draw(figure: Figure, dots: Sequence[Dot], option: str) -> None:
     for dot in dots:
         lines[dot[:3]].append(dot)
     panels = [(quantity, setting) for quantity in quantities for setting in settings]
-    if len(series) > _MOST_LINES or len(panels) > _MOST_PANELS:
-        raise refuse(
-            f"a picture has room for {_MOST_LINES} lines and {_MOST_PANELS} panels; "
-            "write a .csv file",
-            "output",
-        )
+    check_room(len(series), len(panels))
     is_grid = len(quantities) > 1 and len(settings) > 1
     columns = (
         len(settings) if is_grid else 2 if len(panels) == 4 else min(len(panels), _MOST_COLUMNS)
