@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import warnings
+
 from matplotlib.axes import Axes
 
 from reactive_core.checks import suggestion
 from reactive_core.display import Displayed
 from reactive_core.errors import refuse
 from reactive_core.strategies.array import Strategies
-from service.figures import squares
+from service.figures import fonts, squares
 from service.figures.canvas import Options
 from service.questions import QUESTIONS
 
@@ -50,7 +52,7 @@ def plot(
     Returns
     -------
     matplotlib.axes.Axes
-        The axes that were drawn on.
+        The axes that were drawn on. A `UserWarning` names any characters that the font lacks.
 
     Examples
     --------
@@ -82,5 +84,8 @@ def plot(
 
         ax = pyplot.figure(layout="constrained").subplots()
     name = getattr(result, "name", None) or (getattr(result, "names", None) or [None])[0]
-    drawing.on_axes(ax, document, Options(name, metric or "score", placed, triangle))
+    with fonts.without_glyph_warnings():
+        drawing.on_axes(ax, document, Options(name, metric or "score", placed, triangle))
+    if missing := fonts.missing_characters(ax):
+        warnings.warn(fonts.missing_warning(missing), stacklevel=2)
     return ax

@@ -19,7 +19,7 @@ from service.cli.jobs import Job
 from service.cli.matchups import matchups
 from service.cli.options import Classics, Flags, tell_if_rounded
 from service.cli.origins import settled
-from service.cli.output import Destination, Output, tell
+from service.cli.output import Output, tell
 from service.cli.playing import Entrants, Players, Playing
 from service.cli.report import report
 from service.cli.runs import Runs, picture_of
@@ -129,7 +129,7 @@ def _of_players(
         groups = fields["groups"] and players.with_full_names(fields["groups"])
         return players.job(question, fields | {"groups": groups})
 
-    output.answer(question, job_for, flags, reading.origins, workers)
+    output.answer(question, job_for, flags, reading.origins, workers, players.entries)
 
 
 def _is_one_strategy(forms: list[Any], from_file: bool) -> bool:
@@ -158,7 +158,7 @@ def _means(
     else:
         question = means.PLAYED if players.has_code else means.NAMED
         job_for = partial(players.job, question)
-    output.answer(question, job_for, flags, reading.origins, workers)
+    output.answer(question, job_for, flags, reading.origins, workers, players.entries)
 
 
 def _audit(
@@ -186,7 +186,8 @@ def _audit(
         batch = fields | {"strategies": forms, "keep_going": keep_going}
         return Job(audit.answer_each, parse(audit.AuditBatchRequest, batch))
 
-    output.answer(question, job_for, flags, reading.origins, workers)
+    audited = [form for form in forms if not isinstance(form, Malformed)]
+    output.answer(question, job_for, flags, reading.origins, workers, audited)
 
 
 def _estimate(
@@ -230,7 +231,7 @@ def _mixture(
     output: Output,
 ) -> None:
     """Which candidate strategies the players of a log keep to, and in what shares."""
-    destination = figure and Destination.of_file(figure, None, "figure")
+    destination = figure and output.figure_beside(figure)
     forms = candidates and reading.all(candidates).strategies
     players, origins = logs.read(files)
     given = settled(flags, [*origins, *reading.origins])

@@ -19,7 +19,7 @@ from service.cli.evidence import Checkpoints, Evidence, Files
 from service.cli.inputs import LogInput, StrategyInput
 from service.cli.jobs import Job
 from service.cli.options import Flags
-from service.cli.output import Destination, tell
+from service.cli.output import tell
 from service.cli.playing import Playing
 from service.cli.runs import Runs, picture_of
 from service.cli.workers import Workers
@@ -120,7 +120,7 @@ def compare(
         raise refuse("does not go with --vary; give --output a picture's ending", "figure")
     if playing.keep_going and not (flags["baseline"] or flags["groups"]):
         raise refuse("needs --baseline, since the first player may be left out", "keep_going")
-    destination = figure and Destination.of_file(figure, None, "figure")
+    destination = figure and output.figure_beside(figure)
     evidence = Evidence.of(
         files, flags["depth"], reading, logs, checkpoints.options, playing, logs_apart=True
     )
@@ -147,8 +147,9 @@ def compare(
     for each in [each for each in evidence.origins if each.is_from_logprobs][:1]:
         origins.insert(0, Origin({}, None, (_WOBBLE,), file=each.file))
     evidence = evidence._replace(origins=estimates)
+    players = [*evidence.players.entries, *evidence.logs, *evidence.trials.values()]
     with evidence.naming_files():
-        answers = output.answer(question, job_for, flags, origins, workers)
+        answers = output.answer(question, job_for, flags, origins, workers, players)
     if destination:
         destination.write({"compare": picture_of(question, answers[0], plain(jobs[0].request))})
     messages = [message for answer in answers for message in gate.judge(answer)]

@@ -15,7 +15,7 @@ from reactive_core.errors import refuse
 from reactive_core.round_robin.scoreboard import NO_RATING
 from service.cli.terminal import drawn, printable
 from service.encoding import Document, pieces
-from service.files.writing import check_destination, write_whole
+from service.files.writing import check_destination, check_distinct, write_whole
 from service.questions.question import Question, Tables
 from service.tables import csv_lines
 
@@ -47,8 +47,10 @@ class Destination(NamedTuple):
         """For a picture of each of those names. The folder is made only once they are drawn."""
         destination = cls(path, format or "png", is_folder=True)
         if path.is_dir():
-            for name in names:
-                check_destination(destination.path_of(name), flag)
+            paths = list(map(destination.path_of, dict.fromkeys(names)))
+            for each in paths:
+                check_destination(each, flag)
+            check_distinct(paths, flag)
         elif path.exists():
             raise refuse(f"{path} is not a folder", flag)
         else:
@@ -60,12 +62,15 @@ class Destination(NamedTuple):
 
     def write(self, drawings: dict[str, Callable[..., None]]) -> None:
         from service.figures.canvas import render
+        from service.figures.fonts import missing_warning
 
         pictures = {name: render(draw, self.format) for name, draw in drawings.items()}
+        if missing := [character for each in pictures.values() for character in each.missing]:
+            tell("warning", missing_warning(missing))
         if self.is_folder:
             self.path.mkdir(parents=True, exist_ok=True)
         for name, picture in pictures.items():
-            write_whole(path := self.path_of(name), [picture])
+            write_whole(path := self.path_of(name), [picture.content])
             tell("wrote", str(path))
 
 
@@ -89,6 +94,13 @@ class Output:
     def chosen(self) -> str:
         ending = self.output.suffix.lower()[1:] if self.output else ""
         return self.format or (ending if ending in ("json", "csv") else "table")
+
+    def figure_beside(self, path: Path) -> Destination:
+        """Return the destination of `--figure`, which must not be the file of `--output`."""
+        destination = Destination.of_file(path, None, "figure")
+        if self.output:
+            check_distinct([self.output, path], "figure")
+        return destination
 
     def with_defaults(self, question: Question[Any], fields: Document) -> Document:
         """The fields, with this format's defaults where no flag was given."""

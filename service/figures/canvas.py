@@ -3,7 +3,6 @@
 import io
 import textwrap
 import threading
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from reactive_core.metrics import METRICS
 from reactive_core.opponents import described
 from service import captions
 from service.encoding import Document
+from service.figures.fonts import missing_characters, without_glyph_warnings
 
 _STYLE: Any = {
     "font.size": 9,
@@ -27,6 +27,10 @@ _STYLE: Any = {
     "svg.hashsalt": "reactive-means",
 }
 _WITHOUT_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_OF_BOXES = (
+    "Note: a box stands for a character that the font lacks; rename that player, or add a font to "
+    "matplotlib's font.family"
+)
 # matplotlib's settings, font cache and formula parser are shared by all threads.
 _LOCK = threading.Lock()
 
@@ -58,11 +62,20 @@ class Drawing(NamedTuple):
     """The options that a user may give."""
 
 
-def render(draw: Callable[[Figure], None], picture_format: str) -> bytes:
-    with _LOCK, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+class Rendered(NamedTuple):
+    """Holds a picture's file, and the characters that show as boxes in it."""
+
+    content: bytes
+    missing: list[str]
+
+
+def render(draw: Callable[[Figure], None], picture_format: str) -> Rendered:
+    """Draw on a new figure and encode it. Its caption says if the font lacks any characters."""
+    with _LOCK, matplotlib.rc_context(_STYLE), without_glyph_warnings():
         figure, output = Figure(layout="constrained"), io.BytesIO()
         draw(figure)
+        if missing := missing_characters(figure):
+            _set_caption(figure, [*figure.get_supxlabel().splitlines(), _OF_BOXES])
         figure.savefig(
             output,
             format=picture_format,
@@ -70,7 +83,7 @@ def render(draw: Callable[[Figure], None], picture_format: str) -> bytes:
             bbox_inches="tight",
             metadata=_WITHOUT_DATE.get(picture_format),
         )
-    return output.getvalue()
+    return Rendered(output.getvalue(), missing)
 
 
 def in_words(metric: str) -> str:
@@ -114,8 +127,12 @@ def caption(
         parts = [part for part in parts if part in _conditions(other, averaged)]
     if extra:
         parts.append(extra)
+    notes = (f"Note: {warning}" for warning in document["warnings"][:3])
+    _set_caption(figure, ["; ".join(parts), *notes])
+
+
+def _set_caption(figure: Figure, lines: Sequence[str]) -> None:
     width = int(17 * figure.get_figwidth())
-    lines = ["; ".join(parts), *(f"Note: {warning}" for warning in document["warnings"][:3])]
     text = "\n".join(textwrap.fill(line, width, max_lines=3) for line in lines)
     figure.supxlabel(text, fontsize=7, color="0.35", parse_math=False)
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import stat
 from collections.abc import Iterable
+from itertools import combinations
 from pathlib import Path
 
 from reactive_core.errors import refuse
@@ -41,6 +42,18 @@ def check_destination(path: Path, argument: str = "output") -> None:
             _partial(path).unlink()
     except OSError as error:
         raise refuse(f"cannot write {path}: {error.strerror}", argument) from None
+
+
+def check_distinct(paths: Iterable[Path], argument: str = "output") -> None:
+    """Refuse outputs of which two are one file, by any spelling or link."""
+    for one, other in combinations(paths, 2):
+        both_exist = one.exists() and other.exists()
+        if one.samefile(other) if both_exist else one.resolve() == other.resolve():
+            raise refuse(
+                f"the outputs {one} and {other} are the same file, so one would replace the "
+                "other; give each a file of its own",
+                argument,
+            )
 
 
 def _is_stream(path: Path) -> bool:

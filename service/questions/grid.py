@@ -177,4 +177,4 @@ def heatmap(query: HeatmapQuery) -> bytes:
 
     options = canvas.Options(metric=metric, marks=squares.marks_of(marked, plain(request)))
     draw = partial(squares.HEATMAP.figure, document, plain(request), options)
-    return canvas.render(draw, picture_format)
+    return canvas.render(draw, picture_format).content

@@ -40,3 +40,38 @@ def test_a_folder_of_pictures_is_checked_before_the_work(tmp_path, monkeypatch, 
     (tmp_path / "file").touch()
     result = run("plot", "all", "-o", tmp_path / folder)
     assert (result.exit_code, result.stderr.startswith("error: --output")) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["compare absent.csv tft", "mixture absent.csv"])
+@pytest.mark.parametrize(
+    "figure", ["new.svg", "sub/../new.svg", "here/new.svg", "soft.svg", "hard.svg"]
+)
+def test_two_outputs_in_one_file_are_refused_first(tmp_path, monkeypatch, command, figure):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "here").symlink_to(tmp_path)
+    (tmp_path / "soft.svg").symlink_to("new.svg")
+    (tmp_path / "old.svg").touch()
+    (tmp_path / "hard.svg").hardlink_to("old.svg")
+    output = tmp_path / ("old.svg" if figure == "hard.svg" else "new.svg")
+    result = run(*command.split(), "-fjson", "-o", output, "--figure", figure)
+    assert result.exit_code == 2
+    assert f"--figure: the outputs {output} and {figure} are the same file" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "link", "target"),
+    [
+        ("plot all -o .", "score.png", "niceness.png"),
+        (
+            "interview --url http://127.0.0.1:1/v1 --model m --depth 1 --dry-run -o a.json",
+            "a.calls.jsonl",
+            "a.json",
+        ),
+    ],
+)
+def test_implied_outputs_must_differ_too(tmp_path, monkeypatch, command, link, target):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / link).symlink_to(target)
+    result = run(*command.split())
+    assert (result.exit_code, "are the same file" in result.stderr) == (2, True)

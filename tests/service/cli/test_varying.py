@@ -194,3 +194,47 @@ def test_every_way_in_agrees(server, http):
         ]
     assert "Difference from kind" in plot(got).get_xlabel()
     assert len(plot(want).get_yticklabels()) == 5
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("means tft --vary=rounds=1:61:61", "needs 61 panels"),
+        ("means tft -mscore,niceness --vary=rounds=1:31:31", "needs 62 panels"),
+        ("compare kind.csv harsh.csv --vary=rounds=1:9:9", "needs 63 panels"),
+        ("tournament old.py many.json", "needs 29 lines"),
+    ],
+)
+def test_a_picture_without_room_is_refused_before_any_run(folder, monkeypatch, command, words):
+    monkeypatch.setattr("service.cli.runs.check_only", None)
+    (folder / "many.json").write_text(json.dumps([[1, 1, i / 28] for i in range(28)]))
+    name, *rest = command.split()
+    result = run(name, "--vary=noise=0,0.1", *rest, "-o", "lines.png")
+    assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "means tft",
+        "means tft wsls tft 1,1,0.5 -mscore,niceness,score",
+        "means old.py grim --samples=32 -mscore,cooperation",
+        "matchups tft wsls --opponents=alld -mscore,cooperation",
+        "stationary tft wsls -mscore,cooperation",
+        "tournament tft alld wsls --group=nice=*i*_* -mscore,cooperation",
+        "audit wsls tft 1,2,3 --keep-going",
+        "evolution tft alld allc grim --group=always=always*",
+        "replicator tft alld allc grim --group=always=always*",
+        "compare tft tft kind.csv -mscore,exploitability",
+        "compare kind.csv harsh.csv",
+        "compare tft alld allc grim --group=always=always* --group=other=*i*",
+    ],
+)
+def test_the_size_that_is_checked_first_is_that_of_the_picture(folder, monkeypatch, command):
+    sizes = []
+    monkeypatch.setattr("service.figures.lines.check_room", lambda *size: sizes.append(size))
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    result = run(*command.split(), "--vary=noise=0.1", "--vary=rounds=3,4", "-o", "lines.svg")
+    assert result.exit_code == 0, result.stderr
+    expected, drawn = sizes
+    assert expected == drawn

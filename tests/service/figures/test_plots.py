@@ -46,7 +46,7 @@ def test_a_fingerprint_has_the_opponents_p_c_to_the_right():
     # Against a player who always cooperates, the opponent cooperates with its p_c.
     document = vars(rc.fingerprint("always_cooperate", 21))
     options = canvas.Options("x", "opponent_cooperation")
-    png = canvas.render(partial(squares.FINGERPRINT.figure, document, {}, options), "png")
+    png = canvas.render(partial(squares.FINGERPRINT.figure, document, {}, options), "png").content
     top_left, top_right, bottom_left, _ = darkness(png)
     assert top_left == bottom_left < top_right - 0.2
 
