@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 
+from service.cli.windows import write_utf8_when_redirected
 from service.players.launching import start_fork_server
 
 
@@ -26,8 +27,10 @@ def main() -> None:
     # Reading a long file would set off hundreds of collections, none of which finds anything.
     gc.set_threshold(200_000)
     sys.unraisablehook = _keep_ctrl_c
+    write_utf8_when_redirected()
     if any(argument.endswith(".py") or ".py:" in argument for argument in sys.argv[1:]):
         start_fork_server()  # Its imports then run beside our own.
     from service.cli.app import app
 
-    app(prog_name="reactive-means")
+    # Typer would expand patterns of names too, so each command expands its own file arguments.
+    app(prog_name="reactive-means", windows_expand_args=False)

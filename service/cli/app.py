@@ -16,7 +16,7 @@ from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.errors import Fault, within
-from service.cli import commands, interview, plot, serve
+from service.cli import commands, interview, plot, serve, windows
 from service.cli.options import DONATION_FLAGS, Flags, flag_of
 from service.cli.output import tell
 from service.cli.varied import values_by_option
@@ -63,6 +63,10 @@ class _Hinting(TyperCommand):
     """Knows what other libraries call our options, and drops no repeated one in silence."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not windows.SHELL_EXPANDS:
+            valued = [p for p in self.params if not getattr(p, "is_flag", True)]
+            names = {flag: str(p.name) for p in valued for flag in p.opts}
+            args = list(windows.expand_file_arguments(args, names))
         try:
             *_, given = self.make_parser(ctx).parse_args(list(args))
             for option, times in Counter(given).items():
