@@ -22,27 +22,49 @@ from reactive_core.black_box.python_code import CodePlayer
 from reactive_core.black_box.spelling import Spelling
 from reactive_core.checks import shown
 from reactive_core.conditions import Conditions
-from reactive_core.errors import refuse
+from reactive_core.errors import InputError, refuse
 from reactive_core.games import outcome_index
 
 _PARAMETERS = "bot, own, other, own_score, other_score, rounds, memory"
 _CHANGING = {"own", "other", "own_score", "other_score", "memory"}
 """The parameters that change from one round to the next."""
 _USUAL_CALL = "bot.play(own, other)"
+_EXAMPLE = "write a plain call, such as 'bot(own, other)'"
+_MAX_NESTING = 100
+"""Keeps the recursive passes over a call's syntax tree well within Python's recursion limit."""
+_TOO_DEEP = "is nested too deeply; move that code into a function of the file, and call that"
 
 
 def parse(call: str) -> ast.expr:
     """Return the call as one expression with the value of its last part, or refuse it."""
     try:
-        statements = ast.parse(call.strip()).body
+        body = _joined(ast.parse(call.strip()))
+        function = _function(_PARAMETERS, body, {})  # Some faults show only on compiling.
+    except InputError:
+        raise
     except (SyntaxError, ValueError) as error:
-        raise refuse(f"{shown(call)} is not Python: {error.args[0]}", "call") from None
-    if not statements or not all(isinstance(each, ast.Expr) for each in statements):
+        detail = f"is not Python that can be evaluated for a move: {getattr(error, 'msg', error)}"
+        raise refuse(f"{shown(call)} {detail}; {_EXAMPLE}", "call") from None
+    except (RecursionError, MemoryError):  # The parser raises either when its stack is full.
+        raise refuse(_TOO_DEEP, "call") from None
+    if inspect.isgeneratorfunction(function):
+        raise refuse(f"{shown(call)} yields, and so gives no move; {_EXAMPLE}", "call")
+    return body
+
+
+def _joined(module: ast.Module) -> ast.expr:
+    """Return one expression that evaluates the module's expressions, and gives the last value."""
+    if not module.body or not all(isinstance(each, ast.Expr) for each in module.body):
         raise refuse(
             f"needs expressions parted by ;, and no assignment; they see {_PARAMETERS} and np",
             "call",
         )
-    parts = "".join(f"({ast.unparse(each)}), " for each in statements)
+    level: list[ast.AST] = [module]
+    for _ in range(_MAX_NESTING):
+        level = [child for node in level for child in ast.iter_child_nodes(node)]
+    if level:
+        raise refuse(_TOO_DEEP, "call")
+    parts = "".join(f"({ast.unparse(each)}), " for each in module.body)
     return ast.parse(f"({parts})[-1]", mode="eval").body
 
 
