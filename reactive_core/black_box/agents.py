@@ -73,7 +73,8 @@ class Agent:
         If true, the moves are "C" and "D".
     labels : pair, optional
         The values that stand for cooperation and defection, such as ("cooperate", "defect") or
-        (0, 1). The moves are then these, and an answer must be one of them.
+        (0, 1). The moves are then these, and an answer must be one of them. With labels that
+        are not text, it may also be "C", "D", "cooperate" or "defect".
     name : str, optional
         A label for results and errors.
 

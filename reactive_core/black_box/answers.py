@@ -13,7 +13,7 @@ import scipy
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats, as_array
-from reactive_core.black_box.spelling import BadAnswerError, Spelling, as_letters
+from reactive_core.black_box.spelling import BadAnswerError, Spelling, as_letters, named_move
 from reactive_core.errors import Code, InputError, refuse
 
 ROUNDING = 1e-6
@@ -22,7 +22,6 @@ ROUNDING = 1e-6
 FAILURES = Exception, SystemExit
 """All that may come out of a player's code, but for the user's own interrupt."""
 
-_IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
 _BOOLEAN_TYPES = bool, np.bool_
 _MOST_ROUNDS_SHOWN = 100
 _OF_ANOTHER_SPELLING = AttributeError, LookupError, TypeError, ValueError, DeprecationWarning
@@ -151,11 +150,8 @@ def _number(answer: object, logits: bool) -> float:
         return float(answer)
     if isinstance(answer, bool | np.bool_):
         return _certain(bool(answer), logits)
-    if isinstance(answer, str) or type(answer).__name__ == "Action":
-        text = answer if isinstance(answer, str) else str(answer)  # Not the name of a str enum.
-        cooperates = _IS_COOPERATION.get(text.strip().lower())
-        if cooperates is not None:
-            return _certain(cooperates, logits)
+    if (cooperates := named_move(answer)) is not None:
+        return _certain(cooperates, logits)
     try:
         numbers = checks.numbers(answer)
     except InputError:

@@ -16,9 +16,9 @@ from typing import Any, TypeAlias
 
 from reactive_core import checks
 from reactive_core.black_box.player import Player
-from reactive_core.black_box.probing import FEW_ROUNDS, Probe
+from reactive_core.black_box.probing import Probe
 from reactive_core.black_box.spelling import ANY_LABELS, LETTERS, LISTS_OF_LETTERS, Spelling
-from reactive_core.black_box.spies import Listening, Spying
+from reactive_core.black_box.spies import Spying
 from reactive_core.errors import InputError
 
 Respelt: TypeAlias = Callable[[Spelling], Player]
@@ -34,14 +34,6 @@ _OF_WORDS = [
 ]
 _OF_NUMBERS = Spelling((1, 0), "list"), Spelling((0, 1), "list")
 _OF_TRUTH = Spelling((True, False), "list")
-_INTEGER_ANSWERS = (
-    "it answers with integers, which were taken for chances of C, so that 1 is C and 0 is D; "
-    "if they are action indices with 0 for C, say labels=(0, 1), and else labels=(1, 0)"
-)
-_INTEGER_MOVES = (
-    "it compares moves with integers, and was given 1 for C and 0 for D; if it counts 0 as C, it "
-    "was misjudged: have it answer with 0 and 1 too, and say labels=(0, 1)"
-)
 
 _OPPONENT = re.compile(r"opp|other|their|them$|enem|rival|foe|partner|advers|competitor|op?$|his$")
 _OWN = re.compile(r"my|mine|own|self|me?$|our|bot$")
@@ -170,24 +162,3 @@ def _calls_suggested(first: Parameter, second: Parameter, spying: Spying) -> Ite
 def _has_word(name: str, beginnings: re.Pattern[str]) -> bool:
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
     return any(beginnings.match(word.lower()) for word in words)
-
-
-def cautions(probe: Probe, given: Spelling, respelt: Respelt, logits: bool) -> Iterator[str]:
-    """Warnings of signs that no other reading can confirm."""
-    spying = spied_on(probe, given, respelt, FEW_ROUNDS)
-    if given.stated:
-        for value in spying.foreign_values[:1]:
-            compared = f"it compares moves with {checks.shown(value)}"
-            yield f"{compared}, which {given.described} never equal"
-    elif not logits and _answers_with_integers(probe, given, respelt):
-        yield _INTEGER_ANSWERS
-    elif int in spying.compared_types:
-        yield _INTEGER_MOVES
-
-
-def _answers_with_integers(probe: Probe, given: Spelling, respelt: Respelt) -> bool:
-    listening = Listening(given.labels, given.holder)
-    with suppress(InputError):
-        probe.with_player(respelt(listening)).side_by_side(probe.moves[..., :FEW_ROUNDS])
-    # One that echoes a move answers with booleans or letters too.
-    return int in listening.types and float not in listening.types

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeAlias
 
@@ -11,12 +11,12 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box import conventions
+from reactive_core.black_box import cautions, conventions
 from reactive_core.black_box.answers import Turn, called
 from reactive_core.black_box.player import Mover
 from reactive_core.black_box.probing import Probe
 from reactive_core.black_box.python_code import CodePlayer
-from reactive_core.black_box.spelling import Labels, spelling_for
+from reactive_core.black_box.spelling import BOOLEANS, Labels, spelling_for
 from reactive_core.black_box.spies import Spying
 from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
@@ -45,7 +45,8 @@ class BlackBox:
         If true, it gets two strings of C and D instead, or if `batched` two lists of them.
     labels : pair, optional
         The values that stand for cooperation and defection, such as ("cooperate", "defect") or
-        (0, 1). It then gets lists of them, and an answer must be one of them.
+        (0, 1). It then gets lists of them, and an answer must be one of them. With labels that
+        are not text, it may also be "C", "D", "cooperate" or "defect".
     name : str, optional
         A label for results and errors.
 
@@ -102,6 +103,10 @@ class PolicyPlayer(CodePlayer):
 
     def order_fault(self, probe: Probe, spying: Spying) -> str | None:
         return conventions.order_fault(probe, self._box.policy, spying, self._with_policy)
+
+    def behaviour_signs(self, probe: Probe) -> Iterator[str]:
+        if self.spelling == BOOLEANS and not self.logits:
+            yield from cautions.behaviour_signs(probe, self.respelt)
 
     def _with_policy(self, policy: Policy) -> Self:
         return type(self)(replace(self._box, policy=policy))

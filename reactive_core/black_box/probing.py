@@ -74,6 +74,22 @@ class Probe:
         """Whether its answers depend on the moves so far, be they its own or the opponent's."""
         return _depends_on_the_match(self.side_by_side, self.moves, FEW_ROUNDS)
 
+    def responds_to_opponent(self) -> bool:
+        """Return whether its answers depend on the opponent when it chooses its own moves."""
+        return _depends_on_the_match(
+            lambda fixed: self.side_by_side(fixed.copy(), choosing=True), self.moves, SOME_ROUNDS
+        )
+
+    def favours_defector(self) -> bool:
+        """Return whether it cooperates more with Always Defect than with Always Cooperate."""
+        moves = self.moves[:, [0, -1], :_MOST_ROUNDS_REPEATED]
+        with_cooperator, with_defector = self.side_by_side(moves, choosing=True).sum(axis=1)
+        if with_cooperator >= with_defector:
+            return False
+        with_cooperator, with_defector = self.repeated(moves, choosing=True).sum(axis=2).T
+        is_higher = with_defector.mean() > with_cooperator.mean()
+        return bool(is_higher) and _means_differ(with_cooperator, with_defector)
+
     def plays_like(self, other: Probe) -> bool:
         moves = self.moves[..., :_MOST_ROUNDS_REPEATED]
         own, others = self.side_by_side(moves), other.side_by_side(moves)
@@ -99,10 +115,7 @@ def _play_short_match(conditions: Conditions, player: Player) -> ShortMatch:
     moves = np.tile([move == "C" for move in _SHORT_MATCH[: probe.moves.shape[2]]], (2, 1, 1))
     probe.side_by_side(moves, choosing=True)
     own, other = as_letters(moves[:, 0])
-    responds = _depends_on_the_match(
-        lambda fixed: probe.side_by_side(fixed.copy(), choosing=True), probe.moves, SOME_ROUNDS
-    )
-    return ShortMatch(own, other, responds)
+    return ShortMatch(own, other, probe.responds_to_opponent())
 
 
 def alike(first: Floats, second: Floats) -> bool:

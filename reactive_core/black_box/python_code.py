@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import ClassVar, Self
 
-from reactive_core.black_box import conventions, screening
+from reactive_core.black_box import cautions, conventions, screening
 from reactive_core.black_box.player import Player
 from reactive_core.black_box.probing import Probe
 from reactive_core.black_box.spelling import Spelling
@@ -72,7 +73,13 @@ class CodePlayer(Player):
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
         tested = self._copy_or_itself()
         probe = Probe.of(tested, conditions)
-        return tuple(conventions.cautions(probe, self.spelling, tested.respelt, self.logits))
+        if signs := list(tested.behaviour_signs(probe)):
+            return (cautions.describe_signs(signs),)
+        return tuple(cautions.of_encoding(probe, self.spelling, tested.respelt, self.logits))
+
+    def behaviour_signs(self, probe: Probe) -> Iterator[str]:
+        """Yield what in its play suggests that it was written for another convention."""
+        yield from ()
 
     def _copy_or_itself(self) -> Self:
         """A copy where that can be, so that the questions leave no trace in the user's object."""

@@ -16,6 +16,15 @@ from reactive_core.errors import refuse
 Labels: TypeAlias = tuple[Any, Any]
 """The values that stand for cooperation and for defection."""
 ANY_LABELS = "labels=(A, B) with its own values for C and D"
+_IS_COOPERATION = {"c": True, "cooperate": True, "d": False, "defect": False}
+
+
+def named_move(answer: object) -> bool | None:
+    """Return whether a letter, a word or an Axelrod action means C, or None for anything else."""
+    if not isinstance(answer, str) and type(answer).__name__ != "Action":
+        return None
+    text = answer if isinstance(answer, str) else str(answer)  # Not the name of a str enum.
+    return _IS_COOPERATION.get(text.strip().lower())
 
 
 class BadAnswerError(Exception):
@@ -39,7 +48,7 @@ class Spelling:
     holder: Literal["array", "string", "list"]
     """What a history is."""
     stated: bool = False
-    """Whether the caller gave these labels. An answer must then be one of them."""
+    """Whether the caller gave these labels. An answer is then a move, not a probability."""
 
     def moves(self, moves: Bools) -> NDArray[Any]:
         """The label of each move, in an array of the same shape."""
@@ -66,6 +75,10 @@ class Spelling:
             answer = array.item()
         if isinstance(answer, Hashable) and answer in self.labels:
             return bool(answer == self.labels[0])
+        # Beside labels such as "donate" and "cheat", a C or a D could mean either move.
+        has_words = any(isinstance(x, str) and any(map(str.isalpha, x)) for x in self.labels)
+        if not has_words and (cooperates := named_move(answer)) is not None:
+            return cooperates
         c, d = map(checks.shown, self.labels)
         raise BadAnswerError(f"it answered {checks.shown(answer)}, and must give {c} or {d}")
 

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,17 +22,37 @@ from reactive_core.black_box.spelling import Spelling, as_letters, each_of
 
 @dataclass(frozen=True)
 class Listening(Spelling):
-    """Notes the types of the answers."""
+    """Notes the types of the answers, and those that lie strictly between 0 and 1."""
 
     types: set[type] = field(default_factory=set)
+    fractions: set[float] = field(default_factory=set)
 
     def read(self, answer: object) -> object:
         self.read_batch(answer)
         return answer
 
     def read_batch(self, answers: object) -> object:
-        self.types.update(type(each) for answer in each_of(answers) for each in each_of(answer))
+        values = [each for answer in each_of(answers) for each in each_of(answer)]
+        self.types.update(map(type, values))
+        self.fractions.update(each for each in values if isinstance(each, float) and 0 < each < 1)
         return answers
+
+
+class _SealedMove:
+    """Raises an error at any attempt to read it."""
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise TypeError("this move cannot be read")
+
+    __bool__ = __eq__ = __str__ = _refuse
+
+
+@dataclass(frozen=True)
+class Sealed(Spelling):
+    """Gives histories that show only their length, so that code which reads a move fails."""
+
+    def histories(self, moves: Bools) -> Any:
+        return np.broadcast_to(np.array(_SealedMove()), moves.shape)
 
 
 @dataclass(frozen=True)

@@ -61,5 +61,5 @@ def for_flags(advice: str) -> str:
     """The core's advice names Python's arguments. This names the flags in their place."""
     advice = re.sub(r"\bsay (?=letters=|labels=|`lambda )", "give ", advice)
     advice = re.sub(r"`lambda own, other: (.*?)`", lambda m: f"--call {shlex.quote(m[1])}", advice)
-    advice = re.sub(r"labels=\('?(\w+)'?, '?(\w+)'?\)", r"--labels \1,\2", advice)
+    advice = re.sub(r"labels=\('?(\w+)'?, '?(-?\w+)'?\)", r"--labels \1,\2", advice)
     return advice.replace("letters=True", "--letters")

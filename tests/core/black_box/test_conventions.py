@@ -63,7 +63,7 @@ def test_labels_are_the_moves_and_the_answers(labels):
     assert rc.from_agent(agent).cooperate == (1, 0)
 
 
-@pytest.mark.parametrize("answer", ["C", 0.5, 2, None, [0], (0, None)])
+@pytest.mark.parametrize("answer", ["yes", 0.5, 2, None, [0], (0, None)])
 def test_under_labels_no_other_answer_counts(answer):
     with pytest.raises(rc.InputError, match=r"round 1: .*must give 0 or 1"):
         rc.sample_means(lambda a, b: answer, labels=(0, 1), **SMALL)
@@ -233,7 +233,7 @@ def test_answers_that_are_all_integers_get_a_warning_wherever_they_are_judged():
     ("policy", "options"),
     [
         (lambda a, b: True, {}),
-        (lambda a, b: 1.0, {}),
+        (lambda a, b: 1.0, {"letters": True}),
         (lambda a, b: 1 if b.all() else 0.3, {}),
         (lambda a, b: 1, {"labels": (0, 1)}),
         (lambda a, b: 1, {"logits": True}),
@@ -306,7 +306,11 @@ def test_moves_compared_with_integers_get_a_warning_even_if_the_answers_are_lett
     def zero_is_c(own, other):
         return "D" if len(other) and other[-1] == 1 else "C"
 
-    assert "if it counts 0 as C" in rc.sample_means(zero_is_c, **SMALL).warnings[0]
+    def one_is_c(own, other):
+        return "C" if not len(other) or other[-1] == 1 else "D"
+
+    assert "labels=(0, 1)" in rc.sample_means(zero_is_c, **SMALL).warnings[0]
+    assert "if it counts 0 as C" in rc.sample_means(one_is_c, **SMALL).warnings[0]
 
 
 def test_a_comparison_that_stated_labels_cannot_meet_gets_a_warning():
