@@ -9,9 +9,11 @@ answers               from what the code returns to chances, or to an error that
 probing               asks about a few fixed matches, for the next two
 screening             refuses code whose matches would affect each other
 conventions, spies    refuses code that was written for other histories
+cautions              warns of code that may have been
 tabulating, unfolding the exact form of a policy, and of an agent
 scripts               opponents whose luck is drawn beforehand
 simulation            the loop that plays many matches at once
+sides                 plays them in several parts, for players that take much memory
 episodes              one match at a time, for a learner that runs the loop itself
 """
 

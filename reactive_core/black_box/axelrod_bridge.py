@@ -20,9 +20,9 @@ from typing import Any, SupportsFloat, TypeAlias
 import numpy as np
 
 from reactive_core import checks
-from reactive_core.arrays import Bools
+from reactive_core.arrays import Bools, Ints
 from reactive_core.black_box.answers import Turn, start_each
-from reactive_core.black_box.player import Mover, Player
+from reactive_core.black_box.player import Mover, Player, Starter
 from reactive_core.black_box.policies import BlackBox, PolicyPlayer, lookup_of, tables_of
 from reactive_core.conditions import Conditions
 from reactive_core.errors import InputError, refuse
@@ -35,6 +35,9 @@ from reactive_core.strategies.memory_one import MemoryOne, Reactive
 
 TheirPlayer: TypeAlias = Any
 """An `axelrod.Player`. That library has no types."""
+
+_MAX_LIVE_COPIES = 32
+"""Each seat needs its own copy of a player, and one that holds a network can take 50 MB."""
 
 # Players whose code keeps no state and reads only this many past rounds.
 _WINDOWS = {
@@ -273,7 +276,19 @@ class AxelrodPlayer(Player):
     def exact_form(self, game: Game) -> Strategy | None:
         return exact_form(self._original, game)
 
+    @property
+    def max_seats(self) -> int:
+        return _MAX_LIVE_COPIES
+
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        return self.starter(matches, conditions, rng)(np.arange(matches))
+
+    def starter(self, seats: int, conditions: Conditions, rng: np.random.Generator) -> Starter:
+        seeds = rng.integers(2**32, size=seats)
+        return lambda chosen: self._seeded_mover(seeds[chosen], conditions)
+
+    def _seeded_mover(self, seeds: Ints, conditions: Conditions) -> Mover:
+        """Return the mover of one new copy of the player for each seed."""
         axl = axelrod()
         actions = axl.Action.D, axl.Action.C
         length = conditions.rounds or math.inf
@@ -286,7 +301,7 @@ class AxelrodPlayer(Player):
             opponent.set_match_attributes(length, _game(conditions.game), conditions.noise)
             return player, opponent
 
-        players = start_each(name, map(start, rng.integers(2**32, size=matches).tolist()))
+        players = start_each(name, map(start, seeds.tolist()))
 
         def answers(own: Bools, other: Bools) -> Iterator[object]:
             last = np.hstack([own[:, -1:], other[:, -1:]]).tolist()

@@ -10,7 +10,7 @@ from typing import ClassVar, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from reactive_core.arrays import Bools, Floats
+from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Path
 from reactive_core.games import Game
@@ -18,6 +18,8 @@ from reactive_core.strategies.base import Strategy
 
 Mover: TypeAlias = Callable[[Bools, Bools], Floats]
 """From the histories (match, round) to the chances of C. Called once a round, in order."""
+Starter: TypeAlias = Callable[[Ints], Mover]
+"""Starts the matches at those of a player's seats, and returns their mover."""
 
 
 Answer = TypeVar("Answer")
@@ -58,6 +60,18 @@ class Player(ABC):
     @abstractmethod
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
         """Start that many new matches, and return the function that gives its moves in them."""
+
+    @property
+    def max_seats(self) -> int | None:
+        """Return how many seats it may hold at once, if its memory needs limit that."""
+        return None
+
+    def starter(self, seats: int, conditions: Conditions, rng: np.random.Generator) -> Starter:
+        """Return the function that starts all of that many seats, or a few of them at a time."""
+        # `rng` is rewound for each part, so a part needs a stream of its own.
+        return lambda chosen: self.mover(
+            len(chosen), conditions, rng if len(chosen) == seats else rng.spawn(1)[0]
+        )
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:  # noqa: B027
         """Refuse it beforehand if it would be judged wrongly.

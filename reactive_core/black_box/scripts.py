@@ -12,7 +12,9 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints, fan_out
 from reactive_core.black_box import simulation
-from reactive_core.black_box.player import Mover
+from reactive_core.black_box.player import Mover, Player
+from reactive_core.black_box.sides import Side, play_sides
+from reactive_core.conditions import Conditions
 from reactive_core.games import outcome_index
 from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.moore import MIRROR
@@ -75,9 +77,9 @@ class Scripts(NamedTuple):
             self.slips[..., matches],
         )
 
-    def _mover(self) -> Mover:
-        """The function that gives the scripted opponents' moves."""
-        first = self.first_states[self.states > 0]
+    def _mover(self, chosen: Ints | None = None) -> Mover:
+        """Return the mover of the scripted opponents, or of the `chosen` ones among them."""
+        first = self.first_states[self.states > 0][slice(None) if chosen is None else chosen]
         state = first
 
         def move(own: Bools, other: Bools) -> Floats:
@@ -90,10 +92,18 @@ class Scripts(NamedTuple):
 
     def play(self, mover: Mover, rng: np.random.Generator) -> Bools:
         """The moves, (2, round, match). `mover` is the player's, for all its `seats`."""
-        matches = len(self.states)
+        return self._play_side(Side(self.seats, lambda _: mover), rng)
+
+    def play_against(
+        self, player: Player, conditions: Conditions, rng: np.random.Generator
+    ) -> Bools:
+        """Start the player in these matches, and return the moves, (2, round, match)."""
+        return self._play_side(Side.of_player(player, self.seats, conditions, rng), rng)
+
+    def _play_side(self, side: Side, rng: np.random.Generator) -> Bools:
         seats = simulation.seats_with_opponents_last(self.states > 0)
-        movers = (self.seats, mover), (2 * matches - self.seats, self._mover())
-        return simulation.play(movers, seats, self.rounds, self.slips, rng)
+        sides = side, Side(seats.size - self.seats, self._mover)
+        return play_sides(sides, seats, self.rounds, self.slips, rng)
 
     def contradictions(self, moves: Bools) -> Bools:
         """(round, match): where the opponent's move in `moves` is not the one that was scripted."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Bools, Floats, Ints
-from reactive_core.black_box.player import Mover
+from reactive_core.black_box.player import Mover, Starter
 from reactive_core.conditions import Conditions
 from reactive_core.errors import TooLargeError, refuse
 from reactive_core.games import outcome_index
@@ -75,13 +75,16 @@ def play(
     rounds: int,
     noise: float | Bools,
     rng: np.random.Generator,
+    among: tuple[int, Ints] | None = None,
 ) -> Bools:
     """The moves as played, (2, round, match), True for C.
 
     Each mover takes that many seats, in turn. `seats` is (2, match): who meets whom. `noise` is the
-    chance of a slip, or else (2, round, match) for slips that were drawn beforehand.
+    chance of a slip, or else (2, round, match) for slips that were drawn beforehand. If these
+    matches are part of a larger simulation, `among` has its number of seats and the ones in play.
     """
     check_size(seats.shape[1] * rounds)
+    all_seats, in_play = among or (seats.size, slice(None))
     facing = np.empty(seats.size, dtype=np.intp)
     facing[seats] = seats[::-1]
     ends = list(pairwise(accumulate((count for count, _ in movers), initial=0)))
@@ -94,7 +97,7 @@ def play(
                 for (_, mover), (a, b) in zip(movers, ends, strict=True)
             ]
         )
-        luck = rng.random(len(chances))
+        luck = rng.random(all_seats)[in_play]
         if isinstance(noise, np.ndarray):
             own[t] = luck < chances
             own[t, seats] ^= noise[:, t]
@@ -139,20 +142,31 @@ def sums_of(moves: Bools, weights: Floats) -> Sums:
 
 
 def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
-    transitions, cooperate, state = players.laid_out(members)
+    """Return the mover of exact strategies, with one seat for each of those members."""
+    return exact_starter(players, members, rng)(np.arange(len(members)))
+
+
+def exact_starter(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Starter:
+    """Return the function that starts some of the seats of `exact_mover`, with the same draws."""
+    transitions, cooperate, first_states = players.laid_out(members)
     ends = np.cumsum(transitions.weight) if transitions.branching > 1 else None
 
-    def move(own: Bools, other: Bools) -> Floats:
-        nonlocal state
-        if own.shape[1]:
-            row = 4 * state + outcome_index(own[:, -1], other[:, -1])
-            arc, luck = row, rng.random(len(row))
-            if ends is not None:
-                # The weights of each row add up to 1, so row r covers the stretch from r to r + 1.
-                arc = ends.searchsorted(row + luck).clip(
-                    transitions.bounds[row], transitions.bounds[row + 1] - 1
-                )
-            state = transitions.target[arc]
-        return cooperate[state]
+    def start(chosen: Ints) -> Mover:
+        state = first_states[chosen]
 
-    return move
+        def move(own: Bools, other: Bools) -> Floats:
+            nonlocal state
+            if own.shape[1]:
+                row = 4 * state + outcome_index(own[:, -1], other[:, -1])
+                arc, luck = row, rng.random(len(members))
+                if ends is not None:
+                    # Each row's weights add up to 1, so row r covers the stretch from r to r + 1.
+                    arc = ends.searchsorted(row + luck[chosen]).clip(
+                        transitions.bounds[row], transitions.bounds[row + 1] - 1
+                    )
+                state = transitions.target[arc]
+            return cooperate[state]
+
+        return move
+
+    return start

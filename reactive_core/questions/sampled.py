@@ -16,6 +16,7 @@ from reactive_core.averaging.summed import summarize
 from reactive_core.black_box import PlayerLike, as_player, simulation
 from reactive_core.black_box.player import Player, executor_for
 from reactive_core.black_box.policies import BlackBox, Policy, PolicyPlayer
+from reactive_core.black_box.sides import Side, play_sides
 from reactive_core.black_box.spelling import Labels
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
@@ -225,10 +226,9 @@ def _play_sample(
     rng = np.random.default_rng(seed)
     count, by_round = len(members), simulation.round_weights(conditions)
     simulation.check_size(count * len(by_round))
-    mover = player.mover(count, conditions, rng)
-    sides = (count, mover), (count, simulation.exact_mover(opponents, members, rng))
+    sides = Side.of_player(player, count, conditions, rng), Side.of_exact(opponents, members, rng)
     seats = np.arange(2 * count).reshape(2, -1)
-    moves = simulation.play(sides, seats, len(by_round), conditions.noise, rng)
+    moves = play_sides(sides, seats, len(by_round), conditions.noise, rng)
     return simulation.sums_of(moves, by_round)
 
 

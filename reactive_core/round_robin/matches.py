@@ -145,8 +145,11 @@ class _SampledMatches:
 
     def screen(self, opponents: Distribution | None) -> None:
         any_opponent = opponents is not None and not isinstance(opponents, Population)
-        for i, player in self._entrants.played.items():
-            if opponents or not (player.batched and self._fit_in_one_batch):
+        played = self._entrants.played
+        for i, player in played.items():
+            plays_once = player.batched and self._fit_in_one_batch
+            # A player with a limit on its seats divides the batch into parts.
+            if opponents or not plays_once or any(each.max_seats for each in played.values()):
                 with within("strategies", i):
                     player.screen(self._conditions, any_opponent)
 

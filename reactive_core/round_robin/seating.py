@@ -10,6 +10,7 @@ import numpy as np
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box import simulation
 from reactive_core.black_box.player import Mover, Player, run_where_hosted
+from reactive_core.black_box.sides import Side, play_sides
 from reactive_core.conditions import Conditions
 from reactive_core.errors import within
 from reactive_core.round_robin.entrants import Entrants
@@ -41,15 +42,14 @@ def _play(
     held, seated = [], []
     for indices in by_identity.values():
         held.append(seats := np.flatnonzero(np.isin(entrant_by_seat, indices)))
-        mover = _placed_mover(played[indices[0]], indices[0], len(seats), conditions, rng)
-        seated.append((len(seats), mover))
+        seated.append(_placed_side(played[indices[0]], indices[0], len(seats), conditions, rng))
     if len(seats := np.flatnonzero(np.isin(entrant_by_seat, entrants.exact_indices))):
         held.append(seats)
         members = entrants.exact_indices.searchsorted(entrant_by_seat[seats])
-        seated.append((len(seats), simulation.exact_mover(entrants.exact, members, rng)))
+        seated.append(Side.of_exact(entrants.exact, members, rng))
     places = np.argsort(np.concatenate(held)).reshape(2, -1)
     rounds = len(simulation.round_weights(conditions))
-    moves = simulation.play(seated, places, rounds, conditions.noise, rng)
+    moves = play_sides(seated, places, rounds, conditions.noise, rng)
     for i, *_ in by_identity.values():
         if played[i].batched:  # It may not have been screened.
             with within("strategies", i):
@@ -57,15 +57,21 @@ def _play(
     return moves
 
 
-def _placed_mover(
+def _placed_side(
     player: Player, index: int, seats: int, conditions: Conditions, rng: np.random.Generator
-) -> Mover:
-    """Return its mover, whose failures name its index, since its name may be only `<lambda>`."""
+) -> Side:
+    """Return its side, whose failures name its index, since its name may be only `<lambda>`."""
     with within("strategies", index):
-        mover = player.mover(seats, conditions, rng)
+        side = Side.of_player(player, seats, conditions, rng)
 
-    def move(own: Bools, other: Bools) -> Floats:
+    def start(chosen: Ints) -> Mover:
         with within("strategies", index):
-            return mover(own, other)
+            mover = side.start(chosen)
 
-    return move
+        def move(own: Bools, other: Bools) -> Floats:
+            with within("strategies", index):
+                return mover(own, other)
+
+        return move
+
+    return side._replace(start=start)

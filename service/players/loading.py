@@ -17,11 +17,11 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError, cells
-from reactive_core.arrays import Bools, Floats
+from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.black_box import as_player
 from reactive_core.black_box.answers import describe_exception
 from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
-from reactive_core.black_box.player import Mover, Player
+from reactive_core.black_box.player import Mover, Player, Starter
 from reactive_core.checks import suggestion
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Code, Fault, refuse
@@ -35,6 +35,8 @@ from service.players.watchdog import Watchdog
 # These go to the command, so they hold no class that only this process knows.
 Listing: TypeAlias = tuple[list[str], list[str]]
 """The variables that are players, and notes on those that were passed over."""
+PlayerSummary: TypeAlias = tuple[str, int | None]
+"""A player's name and its `max_seats`."""
 PortableStrategy: TypeAlias = tuple[dict[str, Any], tuple[str, ...]]
 """A strategy's JSON form, and the warnings that this form would lose."""
 
@@ -104,12 +106,12 @@ class LoadedFile:
             raise _failure(f"{shown} defines no player; docs/programs.md says what counts as one")
         return calls.asked_by(call, defined) if call else defined, [skipped] if others else []
 
-    def describe_player(self, variable: str) -> str | PortableStrategy:
-        """Return a player's name, or the strategy if the variable holds an exact one."""
+    def describe_player(self, variable: str) -> PlayerSummary | PortableStrategy:
+        """Return a player's summary, or the strategy if the variable holds an exact one."""
         player = self.player(variable)
         if isinstance(player, rc.Strategy):
             return player.to_dict(), notes_of(player)
-        return f"{player.name}"
+        return f"{player.name}", player.max_seats
 
     def player(self, variable: str) -> Player | rc.Strategy:
         """Return the player in a variable. It has the variable's name, unless it has its own."""
@@ -195,15 +197,29 @@ class LoadedPlayer(Player):
         with self._running() as inner:
             return inner.exact_form(game)
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    @property
+    def max_seats(self) -> int | None:
         with self._running() as inner:
-            mover = inner.mover(matches, conditions, rng)
+            return inner.max_seats
 
-        def move(own: Bools, other: Bools) -> Floats:
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        return self.starter(matches, conditions, rng)(np.arange(matches))
+
+    def starter(self, seats: int, conditions: Conditions, rng: np.random.Generator) -> Starter:
+        with self._running() as inner:
+            start_inner = inner.starter(seats, conditions, rng)
+
+        def start(chosen: Ints) -> Mover:
             with self._running():
-                return mover(own, other)
+                mover = start_inner(chosen)
 
-        return move
+            def move(own: Bools, other: Bools) -> Floats:
+                with self._running():
+                    return mover(own, other)
+
+            return move
+
+        return start
 
 
 def _is_axelrod_class(value: object) -> bool:

@@ -46,6 +46,8 @@ class FilePlayer(Player):
     variable: str
     own_name: str
     """The name that it has in its file. `name` also has the file's path if that is needed."""
+    seat_limit: int | None = None
+    """The `max_seats` of the player in the worker."""
     loss: str | None = None
     """Why its worker had to be killed. Running it again would only cost another timeout."""
     lost_in_round: int = 0
@@ -54,6 +56,10 @@ class FilePlayer(Player):
     @property
     def host(self) -> FileHost:
         return FileHost(self.file)
+
+    @property
+    def max_seats(self) -> int | None:
+        return self.seat_limit
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
         was_lost = bool(self.loss)
@@ -165,8 +171,9 @@ def players_in(argument: str, convention: Convention, timeout: float) -> Found:
             made = load(f"{file.shown}:{variable}", "describe_player", variable)
         except InputError as error:
             return Malformed(error, variable)
-        if isinstance(made, str):
-            return FilePlayer(made, file, variable, made)
+        if isinstance(made[0], str):
+            name, seat_limit = made
+            return FilePlayer(name, file, variable, name, seat_limit)
         form, notes = made
         return with_warnings(rc.as_strategy(form), notes)
 

@@ -25,7 +25,13 @@ from reactive_core.black_box.player import Mover, Player
 from reactive_core.black_box.simulation import round_weights
 from reactive_core.conditions import Conditions
 from service.players.fork_server import serve_forks
-from service.players.loading import Listing, LoadedFile, LoadedPlayer, PortableStrategy
+from service.players.loading import (
+    Listing,
+    LoadedFile,
+    LoadedPlayer,
+    PlayerSummary,
+    PortableStrategy,
+)
 from service.players.messages import PlayerReference, PythonFile, Reply, frame, read_frames
 from service.players.processes import SECONDS_TO_END, kill_session
 from service.players.watchdog import Watchdog
@@ -50,8 +56,8 @@ class Session:
         """Run the file, and return which of its variables are players."""
         return self._file.list_players(variable)
 
-    def describe_player(self, variable: str) -> str | PortableStrategy:
-        """Return a player's name, or the strategy if the variable holds an exact one."""
+    def describe_player(self, variable: str) -> PlayerSummary | PortableStrategy:
+        """Return a player's summary, or the strategy if the variable holds an exact one."""
         return self._file.describe_player(variable)
 
     def run(self, job: Callable[[], object]) -> object:

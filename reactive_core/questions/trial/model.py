@@ -126,4 +126,4 @@ def played(
 
 def _play(scripts: Scripts, conditions: Conditions, seed: list[int], player: Player) -> Bools:
     rng = np.random.default_rng(seed)
-    return scripts.play(player.mover(scripts.seats, conditions, rng), rng)
+    return scripts.play_against(player, conditions, rng)

@@ -52,7 +52,7 @@ class Search(NamedTuple):
         conditions, repetitions = plan.conditions, plan.sections["self"].each
 
         def play(scripts: Scripts) -> tuple[Floats, Bools]:
-            moves = scripts.play(player.mover(scripts.seats, conditions, rng), rng)
+            moves = scripts.play_against(player, conditions, rng)
             shares = simulation.shares_of(moves, simulation.round_weights(conditions))
             return np.array(conditions.game.standardized.mirrored) @ shares, moves
 

@@ -8,6 +8,7 @@ import textwrap
 import pytest
 
 import reactive_core as rc
+from service.players.conventions import Convention
 from service.players.program_process import arguments_of
 from tests.commands import run
 
@@ -152,6 +153,7 @@ def test_a_call_sees_the_scores_so_far_and_the_rounds(file):
         (["--call=bot(own"], "--call: 'bot(own' is not Python"),
         (["--call=x = bot(own, other)"], "--call: needs expressions"),
         (["--call="], "--call: needs expressions"),
+        (["--call=await bot(own, other)"], "--call: 'await bot(own, other)' is not Python"),
         (["--call=bot(mine, other)"], "name 'mine' is not defined"),
         (["--call=bot"], "it answered <function"),
     ],
@@ -159,6 +161,66 @@ def test_a_call_sees_the_scores_so_far_and_the_rounds(file):
 def test_options_that_do_not_fit_are_refused(file, flags, words):
     result = run("means", file("def f(a, b): return 'C'"), *flags, *SMALL)
     assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "*own",
+        "await bot(own, other)",
+        "yield bot(own, other)",
+        "(yield from own); bot(own, other)",
+        "[own := 1 for own in other]",
+        "[x async for x in own]",
+        "bot(own=1, own=2)",
+        "bot(own)\0",
+        "bot('\udc80')",
+        "(" * 500 + "own" + ")" * 500,
+        "own" + " + own" * 200,
+        "own" + ".a" * 50_000,
+        "-" * 50_000 + "1",
+    ],
+    ids=lambda call: ascii(call[:20]),
+)
+def test_a_call_that_cannot_be_compiled_as_a_plain_call_is_refused(call):
+    with pytest.raises(rc.InputError, match=r"^call: "):
+        Convention.of_flags(False, None, call)
+
+
+def test_a_call_may_name_a_value_for_its_later_parts(file):
+    path = file("def f(last): return last or 'C'")
+    call = "(last := ''.join(other[-1:])); bot(last)"
+    assert cooperation(path, "--call", call) == [cooperation_of(PLAIN["tft"])]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["means", "report", "compare", "tournament", "matchups"])
+def test_the_warning_about_a_bots_behaviour_names_the_flags_in_json(file, command):
+    path = file("def f(b, a): return b[-1] if len(b) else 'C'")
+    result = run(command, path, "tft", "--rounds=6", "--samples=32", "--repetitions=2", "-fjson")
+    assert result.exit_code == 0, result.stderr
+    (warning,) = (text for text in json.loads(result.stdout)["warnings"] if "--call" in text)
+    assert "give --call 'bot(other, own)'" in warning
+    assert "give --labels 0,1 or --labels 1,-1 " in warning
+
+
+@pytest.mark.slow
+def test_an_axelrod_player_in_a_file_has_few_live_copies(file):
+    crowded = file("""
+        import weakref
+        import axelrod as axl
+
+        _playing = weakref.WeakValueDictionary()
+
+        class Crowded(axl.Player):
+            def strategy(self, opponent):
+                _playing[id(self)] = self
+                assert len(_playing) <= 32
+                return axl.Action.C
+    """)
+    other = file("def f(own, other): return 'D'", "other.py")
+    result = run("tournament", crowded, other, "tft", "--rounds=3", "--samples=32", "-fjson")
+    assert result.exit_code == 0, result.stderr
 
 
 def test_the_options_need_a_python_file():
