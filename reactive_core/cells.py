@@ -109,6 +109,14 @@ def whole(cell: str) -> int:
     return checks.whole(required_number(cell))
 
 
+def composed(name: str) -> str:
+    """Return a name in Unicode's composed form (NFC), so that its two spellings compare equal.
+
+    A text too long for a name is returned as it is, since normalising can take quadratic time.
+    """
+    return name if len(name) > 1000 else unicodedata.normalize("NFC", name)
+
+
 def label(cell: str) -> str:
     """A name is text, except that a spreadsheet or pandas may have turned 1 into 1.0."""
     return cell[:-2] if cell.endswith(".0") and cell[:-2].removeprefix("-").isdecimal() else cell

@@ -25,6 +25,8 @@ class Code(Enum):
     NEGATIVE_PROBABILITY = auto()
     NOT_A_PROBABILITY = auto()
     """Any other number that is not from 0 to 1."""
+    RULE_TABLE = auto()
+    """Rows that may be rules from histories to a move, and not a log."""
     PLAYER_FAILED = auto()
     """A player's code gave no usable answer, so the others can be judged without it."""
 

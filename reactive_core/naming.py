@@ -5,6 +5,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 
+from reactive_core.cells import composed
+
 
 def numbered(index: int) -> str:
     """What tables and warnings call the strategy at that index."""
@@ -29,21 +31,21 @@ def distinct_labels(
     called `unnamed(index)`. If such a generated label is already in use, the number is appended
     until it is free, so it never takes the place of a given name.
     """
-    holders = Counter(names)
-    taken, labels = set(names), []
+    holders = Counter(name and composed(name) for name in names)
+    taken, labels = set(holders), []
     for i, name in enumerate(names):
         text = name or unnamed(i)
-        if not name or holders[name] > 1 or i in ambiguous:
-            while text in taken:
+        if not name or holders[composed(name)] > 1 or i in ambiguous:
+            while composed(text) in taken:
                 text += f" ({numbered(i)})"
-            taken.add(text)
+            taken.add(composed(text))
         labels.append(text)
     return labels
 
 
 def fits(name: str, pattern: str) -> bool:
     """Only `*` is special. `fnmatch` would take brackets in a name for a set of characters."""
-    return fnmatch.fnmatchcase(name, re.sub(r"[?\[]", r"[\g<0>]", pattern))
+    return fnmatch.fnmatchcase(composed(name), re.sub(r"[?\[]", r"[\g<0>]", composed(pattern)))
 
 
 def mention(role: str, index: int, name: str | None) -> str:
@@ -65,6 +67,7 @@ def some_of(names: Sequence[str]) -> str:
 
 def of_shared_names(names: Mapping[int, str | None]) -> tuple[str, ...]:
     """A warning for each name that stands under several indices."""
+    names = {index: name and composed(name) for index, name in names.items()}
     if len(set(names.values())) == len(names):
         return ()
     holders = defaultdict(list)

@@ -211,7 +211,7 @@ def as_frame(value: Any) -> Frame | None:
 def _text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="replace")
-    text = str(int(value) if isinstance(value, bool) else value).strip()
+    text = cells.composed(str(int(value) if isinstance(value, bool) else value).strip())
     return "" if not isinstance(value, str) and text in ("None", "nan", "<NA>") else text
 
 

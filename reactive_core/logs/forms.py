@@ -11,6 +11,7 @@ import numpy as np
 
 from reactive_core import checks
 from reactive_core.arrays import Ints
+from reactive_core.cells import composed
 from reactive_core.errors import Faults, InputError, refuse
 
 
@@ -52,7 +53,9 @@ def _plain_match(match: object) -> LoggedMatch | None:
         own, other = match.get("moves"), match.get("opponent_moves")
         if type(own) is str and type(other) is str and len(own) == len(other):
             is_sound = not (own + other).strip("CD")
-            return LoggedMatch(History(own, other), match.get("subject")) if is_sound else None
+            subject = match.get("subject")
+            if is_sound:
+                return LoggedMatch(History(own, other), subject and composed(subject))
     return None
 
 
@@ -77,7 +80,7 @@ def _match(match: Any) -> LoggedMatch:
         )
     if intended is not None and len(intended) != own:
         raise refuse(f"needs the length of moves, {own}, not {len(intended)}", "intended")
-    return LoggedMatch(history, None if subject is None else str(subject), intended)
+    return LoggedMatch(history, None if subject is None else composed(str(subject)), intended)
 
 
 def in_capitals(*sides: Iterable[object]) -> History:
@@ -210,12 +213,20 @@ def _listed(items: Any, kind: str) -> list[Any]:
 
 
 def checked_logs(logs: Mapping[str, LogLike], argument: str) -> dict[str, Log]:
-    """By the name of each player. Faults are placed under `argument`, and then that name."""
+    """Return the logs by name. Faults are placed under `argument`, and then that name.
+
+    The matches under a name's composed and decomposed spellings are joined under the first.
+    """
     if not isinstance(logs, Mapping) or not all(isinstance(name, str) for name in logs):
         raise refuse(f"needs a mapping from each player's name to its matches{_READ_LOG}", argument)
-    checked, faults = {}, Faults()
-    for name, log in logs.items():
+    checked, spellings, faults = dict[str, Log](), dict[str, str](), Faults()
+    for name, given in logs.items():
         with faults.under(argument, name):
-            checked[name] = checked_log(log)
+            log, first = checked_log(given), spellings.setdefault(composed(name), name)
+            if earlier := checked.get(first):
+                if earlier.counts or log.counts:
+                    raise refuse("this name is given twice, and counts are never pooled")
+                log = Log(earlier.matches + log.matches, [])
+            checked[first] = log
     faults.check()
     return checked

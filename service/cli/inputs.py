@@ -18,7 +18,15 @@ from reactive_core.strategies.forms import not_a_triple
 from reactive_core.strategy_columns import CheckpointOptions
 from service.cli.output import tell
 from service.encoding import Document
-from service.files import LogOptions, check_each_once, is_log, read_logs, read_strategies
+from service.files import (
+    LogOptions,
+    check_each_once,
+    holds_rules,
+    is_log,
+    read_logs,
+    read_strategies,
+)
+from service.files.logs import rules
 from service.files.logs.options import ROLES
 from service.files.saved import Origin
 from service.files.sheets import LOCAL, placed_in_file
@@ -134,6 +142,8 @@ class StrategyInput:
 
     def _hinted(self, error: InputError, text: str) -> InputError:
         codes, hints = _codes(error), []
+        if self.names_a_file(text) and holds_rules(bytes_of(text), LOCAL):
+            return refuse(f"{_name_of_file(text)}: {rules.ADVICE}")
         if self.names_a_file(text) and is_log(bytes_of(text), LOCAL):
             hints.append(
                 f"{_name_of_file(text)} looks like a log of matches, and not like strategies; give "

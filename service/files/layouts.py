@@ -1,8 +1,10 @@
 """The layouts of strategies in rows: under a header, bare numbers, Axelrod's and the dojo's."""
 
+import operator
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import reactive_core as rc
@@ -12,7 +14,7 @@ from reactive_core.failures import Malformed
 from reactive_core.strategies.catalog import find as find_classic
 from reactive_core.strategies.catalog import named as classic
 from reactive_core.strategy_columns import CheckpointOptions
-from service.files import dojo
+from service.files import bits, dojo
 from service.files.saved import ESTIMATES, Origin
 from service.files.sheets import (
     HEADER,
@@ -27,6 +29,8 @@ from service.files.sheets import (
 )
 
 _TRIPLE = "p0", "p_c", "p_d"
+_DEPTHS = re.compile("depth|plays")
+"""Finds the heading of a depth in a file of gamblers."""
 
 
 class StrategyOptions(NamedTuple):
@@ -90,10 +94,11 @@ def forms_of_sheet(
         read = _catalog_name
     else:
         comments = " ".join(cell for row in rows if is_comment(row) for cell in row.cells)
-        rows, titles = _without_titles(without_comments(rows, notes), notes)
-        rows, read = _bare_reader(
-            rows, order, says_depth=bool(re.search("depth|plays", comments + titles))
-        )
+        rows = without_comments(rows, notes)
+        if not order.labels and not _are_axelrods(rows, comments):
+            bits.check_rows(rows)
+        rows, titles = _without_titles(rows, notes)
+        rows, read = _bare_reader(rows, order, says_depth=bool(_DEPTHS.search(comments + titles)))
     faults = Faults()
     for row in rows:
         try:
@@ -177,6 +182,8 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
     if len(given) != (5 if order.labels else 3):
         wanted = "5 numbers in the order given" if order.labels else "3 numbers p0, p_c, p_d"
         detail = f"a row without a header needs {wanted}, not {len(given)}"
+        if given and not order.labels and all(map(bits.is_bit, given)):
+            detail += f"; if these bits are a table of moves, {bits.LOOKUP_ADVICE}"
         raise bare_vector(detail) if len(given) in (4, 5) and not order.labels else refuse(detail)
     values = []
     for i, cell in enumerate(given):
@@ -187,6 +194,36 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
             values, order=order.labels, logits=order.logits, name=name or None
         ).to_dict()
     return strategy_rows.form_of(name, values)
+
+
+def _are_axelrods(rows: list[Row], comments: str) -> bool:
+    """Return whether the rows are the dojo's, or are gamblers in a way that bare bits cannot be.
+
+    Bits pass for depths of 0 and 1. So gamblers need names, tables of the size that their depths
+    give, and one more sign: a heading for the depths, tables of different sizes, a number that
+    is no bit, or decimal points in the tables only.
+    """
+    if any(dojo.is_row(row.cells) for row in rows[:50]):
+        return True
+    top = [list(dropwhile(operator.not_, row.cells)) for row in rows[:50]]
+    gamblers = [row for row in top if rate(row)]
+    if all(cells.number(cell) in (0, 1) for row in gamblers for cell in row[:4]):
+        return False
+    if not all(map(_has_whole_table, gamblers)):
+        return False
+    headings = " ".join([comments, *(cell for row in top if not rate(row) for cell in row)])
+    return (
+        bool(_DEPTHS.search(headings))
+        or len(set(map(len, gamblers))) > 1
+        or not all(bits.is_bit(cell) for row in gamblers for cell in row[1:])
+        or all(row[1].isdigit() and not row[4].isdigit() for row in gamblers)
+    )
+
+
+def _has_whole_table(row: list[str]) -> bool:
+    if not _is_gambler(row) or len(row) != 4 + 2 ** sum(map(cells.whole, row[1:4])):
+        return False
+    return all(chance is not None and 0 <= chance <= 1 for chance in map(cells.number, row[4:]))
 
 
 def _is_gambler(row: list[str]) -> bool:

@@ -64,16 +64,16 @@ def text_of(value: object) -> str:
 def rows_of(records: Iterable[tuple[int, Iterable[str]]], limits: Limits) -> Iterator[Row]:
     count = charged = 0
     for number, texts in records:
-        cells = list(map(str.strip, texts))
-        count += len(cells) or 1
+        row = list(map(str.strip, texts))
+        count += len(row) or 1
         if count > limits.values:
             encoding.check_values(count, limits.values)
         if count - charged > _CELLS_A_CHARGE:  # A small file can unfold into many cells.
             spend(costs.READING_A_CELL * (count - charged))
             charged = count
-        while cells and not cells[-1]:
-            cells.pop()
-        yield Row(number, cells)
+        while row and not row[-1]:
+            row.pop()
+        yield Row(number, row if "".join(row).isascii() else list(map(cells.composed, row)))
 
 
 def sheet_of(records: Iterable[Iterable[object]], limits: Limits) -> Sheet:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from reactive_core.cells import composed
 from reactive_core.errors import refuse
 from service import encoding
 from service.files import dataframes, delimited
@@ -64,15 +65,18 @@ def open_file(
     return delimited.read(text, limits, rate)
 
 
-def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Return a JSON object with its `name` in composed Unicode. A repeated key is an error."""
     if len(fields := dict(pairs)) < len(pairs):
         twin, _ = Counter(key for key, _ in pairs).most_common(1)[0]
         raise ValueError(f"the key {twin[:40]!r} stands twice in one object")
+    if isinstance(name := fields.get("name"), str):
+        fields["name"] = composed(name)
     return fields
 
 
 def _documents(text: str) -> Documents:
-    decoder, blank = json.JSONDecoder(object_pairs_hook=_without_twins), re.compile(r"\s*")
+    decoder, blank = json.JSONDecoder(object_pairs_hook=_object), re.compile(r"\s*")
     lines, line, done = {}, 1, 0
     while (gap := blank.match(text, done)) and (start := gap.end()) < len(text):
         line += text.count("\n", done, start)

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 import reactive_core as rc
-from reactive_core import InputError, TooLargeError, strategy_rows
+from reactive_core import InputError, TooLargeError, cells, strategy_rows
 from reactive_core.checks import shown
 from reactive_core.errors import Faults, refuse
 from reactive_core.failures import Malformed
@@ -16,7 +16,7 @@ from reactive_core.strategies.array import StrategyArray
 from reactive_core.strategies.forms import plain_triple, q_table_hint
 from reactive_core.strategy_columns import CheckpointOptions
 from service.encoding import Document
-from service.files import dataframes, layouts
+from service.files import bits, dataframes, layouts
 from service.files.layouts import StrategyOptions
 from service.files.saved import Origin, interviews_in, is_trial, origin_of
 from service.files.sheets import Limits, Source, at
@@ -101,6 +101,8 @@ def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
         detail = f"needs numbers of shape (n, {width}), not {array.dtype} of shape {array.shape}"
         detail += q_table_hint(array.shape)
+        if len(array) and not order.labels and (count := _count_bits(array[0].tolist())):
+            detail += f"; {bits.explain(count)}"
         is_vector = array.shape[1:] == (5,) and not order.labels
         raise layouts.bare_vector(detail) if is_vector else refuse(detail)
     with np.errstate(all="ignore"):
@@ -115,8 +117,18 @@ def _in_order(placed: Placed, order: StrategyOptions) -> Placed:
         if order.labels:
             with at(faults, place):
                 form = _from_vector(form, order)
+        elif not order.keep_going and (width := _count_bits(form)):
+            raise refuse(f"{place}: {bits.explain(width)}")
         yield place, form
     faults.check()
+
+
+def _count_bits(form: Any) -> int:
+    """Return the length of a list or a string that is nothing but bare bits, and otherwise 0."""
+    if isinstance(form, str):
+        return 0 if form.strip("01") else len(form)
+    is_long = isinstance(form, list) and len(form) >= bits.LEAST_WIDTH
+    return len(form) if is_long and all(item in (0, 1) for item in form) else 0
 
 
 def _from_vector(vector: Any, order: StrategyOptions) -> Any:
@@ -185,6 +197,8 @@ def _named(name: str, form: Any, order: StrategyOptions) -> Any:
     ((_, form),) = _in_order([(shown(name), form)], order)
     if isinstance(form, list) and len(form) == 3:
         form = dict(zip(("p0", "p_c", "p_d"), form, strict=True))
+    if isinstance(name, str):
+        name = cells.composed(name)
     return {"name": name} | form if isinstance(form, dict) else form
 
 

@@ -6,7 +6,15 @@ from reactive_core import InputError
 from reactive_core.display import View, records_view
 from reactive_core.errors import MOST_FAULTS, Fault, refuse
 from service.encoding import Document
-from service.files import LogOptions, is_log, read_logs, read_strategies, with_origins_told
+from service.files import (
+    LogOptions,
+    holds_rules,
+    is_log,
+    read_logs,
+    read_strategies,
+    with_origins_told,
+)
+from service.files.logs import rules
 from service.files.logs.options import Unreadable
 from service.files.saved import caveats_of
 from service.files.sheets import Limits
@@ -52,6 +60,8 @@ def read_strategy_file(file: bytes, query: StrategyFileQuery, limits: Limits) ->
     try:
         return _with_caveats(read_strategies(file, limits, query.order, query.logits))
     except InputError as error:
+        if holds_rules(file, limits):
+            raise refuse(rules.ADVICE) from None
         if not is_log(file, limits):
             raise
         hint = Fault((), "the file looks like a log of matches; send it to /v1/matches")

@@ -8,8 +8,8 @@
     all logs, meanings    -> `Pools`       by `pools`: the matches of each player or group
 
 A `saved` trial or file of counts needs none of that, and the columns of a `live` log are known.
-A guessed layout with `ambiguities` is refused. Each value has the `notes` on what its step
-passed over or assumed.
+A guessed layout with `ambiguities` is refused, and so is what may be a table of `rules`. Each value
+has the `notes` on what its step passed over or assumed.
 """
 
 from collections import Counter, defaultdict
@@ -18,17 +18,20 @@ from functools import partial
 from pathlib import Path
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.errors import refuse, restated
+from reactive_core.cells import composed
+from reactive_core.errors import Code, refuse, restated
 from service.encoding import Document
 from service.files.logs import (
     ambiguities,
     codes,
     documents,
+    embedded,
     filters,
     labels,
     live,
     pools,
     roles,
+    rules,
     saved,
 )
 from service.files.logs.codes import Vocabulary
@@ -40,8 +43,9 @@ from service.files.logs.table import Table
 from service.files.saved import origin_of, refuse_residents
 from service.files.sheets import HEADER, Limits, Sheet, Source, in_file, placed_in_file
 from service.files.source import Documents, open_file
+from service.files.strategies import read_strategies
 
-__all__ = ["LogOptions", "check_each_once", "is_log", "read_logs"]
+__all__ = ["LogOptions", "check_each_once", "holds_rules", "is_log", "read_logs"]
 
 
 def read_logs(
@@ -58,7 +62,7 @@ def read_logs(
             content, interviews = _content(source, limits, options)
             if not isinstance(content, Table):
                 for document in content:
-                    counted.append(saved.player_of(document, name, options))
+                    counted.append(saved.player_of(document, composed(name), options))
                     if origin := origin_of(document):
                         origins.append(origin._replace(file=name, names=(counted[-1]["name"],)))
                 continue
@@ -123,13 +127,33 @@ def check_each_once(paths: Iterable[str | Path]) -> None:
 
 def is_log(data: bytes, limits: Limits) -> bool:
     """Whether it has a table with the headings of a log, though that may have faults."""
-    # This is for a hint, which is not worth reading a large workbook twice.
-    limits = limits._replace(unpacked_bytes=min(limits.unpacked_bytes, 2**22))
     try:
-        _content(data, limits, LogOptions.of())
+        content, _ = _content(data, _for_a_hint(limits), LogOptions.of())
     except (InputError, TooLargeError):
         return False
-    return True
+    # A saved fit has counts too, but it stands for its strategy.
+    return isinstance(content, Table) or not any(
+        embedded.is_strategy(document.get("strategy")) for document in content
+    )
+
+
+def holds_rules(data: bytes, limits: Limits) -> bool:
+    """Return whether the file would be refused as a possible table of rules."""
+    options = LogOptions.of()
+    try:
+        table, _ = _content(data, _for_a_hint(limits), options)
+        if isinstance(table, Table):
+            rules.check_is_no_rule_table(table, layout_of(table, options), options)
+    except InputError as error:
+        return error.faults[0].code is Code.RULE_TABLE
+    except TooLargeError:
+        pass
+    return False
+
+
+def _for_a_hint(limits: Limits) -> Limits:
+    """Return tighter limits, since a hint is not worth reading a large workbook twice."""
+    return limits._replace(unpacked_bytes=min(limits.unpacked_bytes, 2**22))
 
 
 def _kept_rows(table: Table, options: LogOptions) -> Table:
@@ -143,6 +167,7 @@ def _log(
     name: str, table: Table, vocabulary: Vocabulary, limits: Limits, options: LogOptions
 ) -> Log:
     layout = layout_of(table, options)
+    rules.check_is_no_rule_table(table, layout, options)
     ambiguities.check_players(table, layout, options)
     log = log_of(name, table, layout, codes.encode(table, layout, vocabulary, limits))
     ambiguities.check_matches(log, options)
@@ -164,10 +189,27 @@ def _content(
         if found := saved.documents_in(content):
             return found, []
         content, interviews = live.unpacked(content)
-        content = documents.as_sheet(content, options.columns, limits)
+        return _table_of_json(data, content, limits, options, notes), interviews
     if not isinstance(content, Sheet):
         raise refuse("an array of plain numbers has no headings; save a structured array, or CSV")
     return find_table(content, options, notes), interviews
+
+
+def _table_of_json(
+    data: Source, content: Documents, limits: Limits, options: LogOptions, notes: list[str]
+) -> Table:
+    """Return the log in JSON. A file with strategies and no log gets the strategies' errors."""
+    strategies, lines = list[Document](), content.lines
+    if isinstance(data, bytes) and b'"kind"' in data.replace(b"\0", b""):  # In any encoding.
+        lines = {i: embedded.without_strategies(value, strategies) for i, value in lines.items()}
+    try:
+        sheet = documents.as_sheet(Documents(lines), options.columns, limits)
+        return find_table(sheet, options, notes)
+    except InputError:
+        if not strategies:
+            raise
+    read_strategies(data, limits)
+    raise refuse("the file holds strategies, and no played matches")
 
 
 def _notes_of(logs: list[Log]) -> Iterator[str]:

@@ -127,6 +127,13 @@ def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits)
     )
 
 
+def keys_of_moves(cell: str, vocabulary: Vocabulary) -> list[str]:
+    """Return the key of each label in a cell, which is read as a list of moves."""
+    coder = _Coder(vocabulary)
+    codes = coder.codes_of_list(cell)
+    return [coder.labels[code].key if code in coder.labels else code for code in codes]
+
+
 class _Coder:
     """Hands out codes as it meets labels."""
 

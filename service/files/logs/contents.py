@@ -27,6 +27,16 @@ def is_named_for_matches(table: Table, column: int) -> bool:
     return bool(is_usual or _A_MATCH.fullmatch(cells.key(cell)))
 
 
+def is_named_for_a_move(table: Table, column: int) -> bool:
+    """Return whether the heading has a word for a move in it."""
+    return bool(_A_MOVE.search(cells.key(table.header[column])))
+
+
+def is_named_for_no_move(table: Table, column: int) -> bool:
+    """Return whether the heading speaks of a lag, a guess or a plan, as `predicted_move` does."""
+    return bool(_NOT_A_MOVE.search(cells.key(table.header[column])))
+
+
 def holds_sequences(table: Table, column: int) -> bool:
     """Whether every cell is a printed list, or the cells are runs of C and D."""
     texts = set(table.columns[column])
@@ -69,12 +79,12 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 def may_be_other_moves(table: Table, column: int, moves: int) -> bool:
     """Whether the column has the labels of the moves, and is no lag, guess or copy of them."""
-    key, texts = cells.key(table.header[column]), table.columns[column]
-    if texts == table.columns[moves] or _NOT_A_MOVE.search(key):
+    texts = table.columns[column]
+    if texts == table.columns[moves] or is_named_for_no_move(table, column):
         return False
     labels = {*table.columns[moves], "C", "D"}
-    return labels.issuperset(texts) and bool(
-        _A_MOVE.search(key) or not holds_numbers(table, column)
+    return labels.issuperset(texts) and (
+        is_named_for_a_move(table, column) or not holds_numbers(table, column)
     )
 
 

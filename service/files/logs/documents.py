@@ -209,7 +209,7 @@ class _Unfolding:
 
 def _text(value: object) -> str:
     """As it is going to be compared once it is a cell."""
-    return cells.label(text_of(value).strip())
+    return cells.label(cells.composed(text_of(value).strip()))
 
 
 def _seated(two: list[Record]) -> list[Record]:

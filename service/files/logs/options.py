@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
+from reactive_core.cells import composed
 from reactive_core.checks import shown, suggestion
 from reactive_core.errors import refuse
 from service.files.logs import filters
@@ -76,13 +77,16 @@ def listed(values: Values) -> list[str]:
     if values is None:
         return []
     several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(dict.fromkeys(map(str, values if several else [values])))  # type: ignore[arg-type]
+    texts = map(str, values if several else [values])  # type: ignore[arg-type]
+    return list(dict.fromkeys(map(composed, texts)))
 
 
 def equations(given: Equations) -> list[str]:
     if isinstance(given, Mapping):
         return [
-            f"{key}={value}" for key, values in given.items() for value in listed(values) or [""]
+            composed(f"{key}={value}")
+            for key, values in given.items()
+            for value in listed(values) or [""]
         ]
     return listed(given)
 

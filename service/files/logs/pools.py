@@ -142,7 +142,9 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
     seatings = [
         h
         for log in logs
-        for h in _seatings(log, options.by, PurePath(log.name).name if some else None)
+        for h in _seatings(
+            log, options.by, cells.composed(PurePath(log.name).name) if some else None
+        )
     ]
     listed = dict.fromkeys(h.player for h in seatings if h.is_listed)
     others = [

@@ -9,7 +9,7 @@ from itertools import compress, islice, zip_longest
 from reactive_core import InputError, cells
 from reactive_core.errors import refuse
 from service.files import sheets
-from service.files.logs import roles
+from service.files.logs import roles, rules
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import Given
 from service.files.logs.table import PART, Table
@@ -86,6 +86,10 @@ class _Section:
         has_numbers = len(row) == len(self.header) and sheets.count_numbers(row) > 0
         return any(shared) or has_numbers or len(labels) <= 2
 
+    def has_seen(self, row: list[str], columns: list[int]) -> bool:
+        """Return whether one of these cells of the row stands higher up in its column too."""
+        return any(row[i] in self._seen[i] for i in columns if i < len(self._seen))
+
     def owns(self, row: list[str]) -> bool:
         """Whether a row that starts with # may be data: a name such as #1, or free text."""
         if not self.holds_moves(row):
@@ -113,7 +117,11 @@ class _Scan:
         self.others: list[int] = []
         self.unexplained: list[Row] = []
         """The other rows, except those under a header of their own."""
+        self.first_others: list[list[str]] = []
+        """The cells of the first rows that are in no section."""
         self._other_width, self._title = 0, ""
+        self._header_width = 0
+        """The width of the last header, whether or not it is a log's."""
 
     def read(self, sheet: Sheet) -> None:
         fresh = True  # Whether a new section may begin here.
@@ -156,7 +164,8 @@ class _Scan:
             return False
         if roles.is_header(texts, self._given):
             new = _Section(row, self._given)
-            if not section or fresh or new.ways[0].priority > section.ways[0].priority:
+            may_begin = not section or fresh or new.ways[0].priority > section.ways[0].priority
+            if may_begin and not self._is_data(new):
                 self._begin(new)
                 return True
         # A row that `--rows` is going to leave out may be too short to resemble the others.
@@ -167,6 +176,22 @@ class _Scan:
         if not sheets.is_comment(row):
             self._pass_over(row, fresh)
         return len(texts) == 1 or sheets.is_comment(row)
+
+    def _is_data(self, new: _Section) -> bool:
+        """Return whether a row with words such as Player and Decision is data of the table above.
+
+        It is if it fits under that table's header and holds a number or a move, or if the word
+        that would head its moves is already a value in that column.
+        """
+        texts = [text for text in new.header if text not in self._given.values()]
+        if len(new.header) > self._header_width:
+            return False
+        is_as_wide = len(new.header) == self._header_width
+        return (
+            any(cells.number(text) is not None for text in texts)
+            or (is_as_wide and any(map(_LOOKS_LIKE_MOVES.fullmatch, texts)))
+            or bool(self.current and self.current.has_seen(new.header, new.ways[0].positions))
+        )
 
     def _begin(self, section: _Section) -> None:
         if len(self.sections) >= _MOST_HEADERS:
@@ -180,9 +205,12 @@ class _Scan:
         if self._title:
             section.titles[header.number] = self._title
         self.current, self._title, self._header_row = section, "", header.number
+        self._header_width = len(header.cells)
 
     def _pass_over(self, row: Row, fresh: bool) -> None:
         self.others.append(row.number)
+        if len(self.first_others) < _FIRST_ROWS:
+            self.first_others.append(row.cells)
         is_title = len(row.cells) == 1
         self._title = row.cells[0] if is_title else self._title
         # A title between matches does no harm where columns tell the matches apart.
@@ -190,6 +218,8 @@ class _Scan:
             self.current = None
         if fresh or is_title:
             self._other_width = 0 if sheets.count_numbers(row.cells) else len(row.cells)
+            if self._other_width > 1:
+                self._header_width = self._other_width
         if fresh or len(row.cells) > self._other_width:
             self.unexplained.append(row)
 
@@ -199,7 +229,8 @@ def find_table(sheet: Sheet, options: LogOptions, of_file: Sequence[str]) -> Tab
     scan, given = _Scan(options), options.columns
     scan.read(sheet)
     if not scan.sections:
-        raise _no_header(scan.unexplained, given)
+        error = _no_header(scan.unexplained, given)
+        raise error if given else rules.with_advice(error, scan.first_others)
     filled = [section for section in scan.sections if section.columns]
     if not filled:
         raise refuse("the file holds no matches")
