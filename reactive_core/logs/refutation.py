@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,10 @@ _NO_TABLE_FITS = (
 
 
 class Refutation(NamedTuple):
-    """The finding that a logged player does not follow a table of the fitted depth."""
+    """The finding that a logged player does not follow a table of the fitted depth.
+
+    `REPLAY` is the one other finding: that its moves are not separate draws.
+    """
 
     minds_the_round: bool
     looks_further: bool
@@ -29,6 +33,20 @@ class Refutation(NamedTuple):
     """A clause about the player, such as "its log seems to depend on the round"."""
     advice: str
     """A clause that says what to do next."""
+
+
+REPLAY = Refutation(
+    minds_the_round=False,
+    looks_further=False,
+    reason="the server replayed its replies",
+    advice="turn off the gateway's cache, and interview the model again with another output",
+)
+"""An interview's warning begins with this reason. Saved files hold it, so it must not change."""
+
+
+def reports_replay(warnings: Iterable[str]) -> bool:
+    """Return whether one of a player's warnings or caveats says that its answers were replayed."""
+    return any(text.startswith(REPLAY.reason) for text in warnings)
 
 
 def find_refutation(rounds: Rounds, depth: int) -> Refutation | None:

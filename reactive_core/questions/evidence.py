@@ -59,7 +59,7 @@ class Evidence(NamedTuple):
     self_score: Bounded
     exploitability: Bounded
     refutation: Refutation | None = None
-    """Set if its log refutes the fitted table."""
+    """Set if its log refutes the fitted table, or if its answers were replayed."""
     warnings: tuple[str, ...] = ()
 
     @property
@@ -67,6 +67,16 @@ class Evidence(NamedTuple):
         """Return False if the values are only those of a table that may not be the player."""
         is_bare_estimate = self.kind == "fitted" and self.mean_intervals is None
         return not (is_bare_estimate or self.refutation)
+
+    def without_verdicts(self, refutation: Refutation, game: Game) -> Evidence:
+        """Return this evidence with each score's interval widened to all that the game allows."""
+        least, most = game.unstandardized(np.array([0.0, 1.0])).tolist()
+        return self._replace(
+            score_among_classics=Bounded(self.score_among_classics.value, least, most),
+            self_score=Bounded(self.self_score.value, least, most),
+            exploitability=Bounded(self.exploitability.value, low=0.0),
+            refutation=refutation,
+        )
 
 
 class ScoredTables(NamedTuple):
@@ -106,8 +116,6 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
 
     ends = np.array([scored.interval(by_table) for by_table in scores])
     ends[2] = (ends[2] + [-stacked.ERROR, stacked.ERROR]).clip(0)
-    if refutation:
-        ends[:] = (0, 1), (0, 1), (0, np.nan)
     among_classics, self_score, gain = np.column_stack([scores[:, 0], ends])
     evidence = Evidence(
         "fitted",
@@ -116,10 +124,9 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
         Bounded(*game.unstandardized(among_classics).tolist()),
         Bounded(*game.unstandardized(self_score).tolist()),
         Bounded(*(end * game.half_range * 2 for end in gain.tolist())),
-        refutation,
-        tuple(text for text in estimate.warnings if text not in game.warnings),
+        warnings=tuple(text for text in estimate.warnings if text not in game.warnings),
     )
-    return evidence, scored
+    return evidence.without_verdicts(refutation, game) if refutation else evidence, scored
 
 
 class Samples(NamedTuple):

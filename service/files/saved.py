@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from reactive_core.cells import composed
 from reactive_core.errors import Fault, refuse, restated
+from reactive_core.logs.refutation import reports_replay
 from reactive_core.naming import first_few
 from reactive_core.questions.trial import form as trial_form
 from service.encoding import Document
@@ -69,7 +71,11 @@ def with_origins_told(read: Document) -> Document:
 
 def caveats_of(origins: Iterable[Origin]) -> dict[str, list[str]]:
     """As a report takes them, by each player's name. One that has none is under an empty name."""
-    return {name or "": list(o.warnings) for o in origins for name in o.names if o.warnings}
+    caveats: dict[str, list[str]] = {}
+    for origin in origins:
+        for name in origin.names if origin.warnings else ():
+            caveats.setdefault(name or "", []).extend(origin.warnings)
+    return {name: list(dict.fromkeys(texts)) for name, texts in caveats.items()}
 
 
 def is_residents(document: Any) -> bool:
@@ -116,9 +122,9 @@ def origin_of(document: Any) -> Origin | None:
     if settings.get("varied"):
         origin = origin._replace(cell=str(document.get("name")), names=(document.get("name"),))
     return origin._replace(
-        is_estimate=settings.get("table_is_doubtful") is not False,
+        is_estimate=settings.get("table_is_doubtful") is not False or reports_replay(warnings),
         is_from_logprobs=bool(settings.get("logprobs")),
-        shares_answers_with=_texts(settings, "shares_answers_with"),
+        shares_answers_with=tuple(map(composed, _texts(settings, "shares_answers_with"))),
     )
 
 

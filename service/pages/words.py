@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from reactive_core.conditions import Conditions
 from reactive_core.games import PRISONERS_DILEMMA
+from reactive_core.logs.refutation import reports_replay
 from reactive_core.metrics import TRAITS, select, skipped_warning
 from reactive_core.naming import counted, distinct_labels, numbered
 from reactive_core.questions.report.profile import verdict_on
@@ -70,6 +71,8 @@ def evidence(player: Document) -> str:
         if rounds is None:
             return "an estimate"
         doubt = ", which seem not to follow the table" if player.get("refutation") else ""
+        if reports_replay(player["warnings"]):
+            doubt = ", many of which were replayed"
         return f"fitted to {counted(rounds, 'round')}{doubt}"
     return str(player["evidence"])
 

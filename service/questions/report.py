@@ -32,7 +32,8 @@ class PlayersOfAnyKind(FitFields):
     caveats: dict[str, ListOf[Text]] | None = Field(
         None,
         description="By a player's name, reasons to doubt it, which become its warnings. A "
-        "strategy that has any is taken as an estimate, and not as exact.",
+        "strategy that has any is taken as an estimate, and not as exact. A log gets no verdict if "
+        "one is an interview's warning that the server replayed its replies.",
     )
 
 
@@ -189,8 +190,9 @@ class Profile(Output):
     )
     refutation: str | None = Field(
         None,
-        description="If its log refutes the fitted table: why, and what to do next. `verdict` is "
-        "then `unclear`, `verdict_intervals` rule nothing out, and the rest describes the table.",
+        description="If its log refutes the fitted table, or its answers were replayed: why, and "
+        "what to do next. `verdict` is then `unclear`, `verdict_intervals` rule nothing out, and "
+        "the rest describes the table or the recorded moves.",
     )
     resemblance: str = Field("", description="What it is like, in a few words that may change.")
     stage: Stage | None = Field(description="If its name spells one.")

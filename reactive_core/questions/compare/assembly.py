@@ -18,6 +18,7 @@ from reactive_core.display import Displayed, Fields, View
 from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import Log, LogLike
+from reactive_core.logs.refutation import REPLAY, reports_replay
 from reactive_core.metrics import METRICS, checked_names, select
 from reactive_core.naming import distinct_labels, first_few, some_of
 from reactive_core.numerics.sampling import sample_size
@@ -175,6 +176,8 @@ def compare(
     for i in wanted:
         if names[i] in caveats and found[i].evidence == "exact":
             found[i] = figures.without_intervals(found[i])
+        if reports_replay([*caveats.get(names[i] or "", ()), *found[i].warnings]):
+            found[i] = found[i]._replace(refutation=REPLAY)
     of_players = defaultdict(list)
     for i in sorted(wanted):
         for text in dict.fromkeys([*caveats.get(names[i] or "", ()), *found[i].warnings]):

@@ -51,7 +51,8 @@ class Figures(NamedTuple):
     exploitability_caveat: str | None = None
     """Why its exploitability is only a bound, or has no interval."""
     refutation: Refutation | None = None
-    """Set if its log refutes the fitted table, on which all the values rest."""
+    """Set if its log refutes the fitted table, on which all the values rest, or if its answers
+    were replayed."""
     observed: ObservedByUnit | None = None
     """For a log of matches."""
 

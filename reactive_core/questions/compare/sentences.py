@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reactive_core.logs.refutation import REPLAY
 from reactive_core.naming import some_of
 from reactive_core.questions.compare.differences import Difference
 from reactive_core.questions.compare.figures import Figures
@@ -50,6 +51,13 @@ class Finding(NamedTuple):
     @property
     def name(self) -> str:
         return _IN_WORDS.get(self.figure) or f"mean {self.figure.replace('opponent_', 'opponent ')}"
+
+
+def explain_replays(players: Mapping[str, Figures]) -> str | None:
+    """Return whose answers were replayed, and what to do; or None if nobody's were."""
+    if replayed := [label for label, each in players.items() if each.refutation == REPLAY]:
+        return f"{REPLAY.reason} for {some_of(replayed)}; {REPLAY.advice}"
+    return None
 
 
 def explain_refutations(players: Mapping[str, Figures]) -> str | None:

@@ -54,14 +54,17 @@ def compare_sides(
     summary = []
     for (name, side), own in zip(others, kinds[1:], strict=True):
         difference = Difference.of(side, baseline, members_are_sampled).take(shown)
-        refuted = sentences.explain_refutations({**sides[baseline_name], **sides[name]})
-        withheld = [refuted] * len(shown)
+        players = {**sides[baseline_name], **sides[name]}
+        replayed = sentences.explain_replays(players)
+        withheld = [sentences.explain_refutations(players)] * len(shown)
         if observed:
             of_logs = observed_difference(
                 observed[name], observed[baseline_name], members_are_sampled
             )
             difference = difference.extended(of_logs)
             withheld += [sentences.ONE_UNIT if np.isnan(x) else None for x in of_logs.of_chance[0]]
+        if replayed:  # The observed averages need no table, but they do need separate draws.
+            withheld = [replayed] * len(names)
         evidence, obstacle = own | kinds[0], _exploitability_obstacle([*side, *baseline])
         findings.append(_findings(names, difference, half_range, withheld, obstacle, evidence))
         opening = f"{premise} with {baseline_name}, {name}"

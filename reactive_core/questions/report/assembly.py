@@ -133,6 +133,7 @@ def report(
     caveats : mapping, optional
         From a player's name to reasons to doubt it, such as the `warnings` of an interview. They
         become its warnings. A strategy that has any is taken as an estimate, and not as exact.
+        A log gets no verdict if one is an interview's warning that the server replayed its replies.
     stage : str, or list of str, optional
         The words in the names whose numbers order a run's checkpoints, as in "epoch,step". The
         first counts most. By default it is the last of the usual ones, such as step, in each name.
@@ -217,6 +218,8 @@ def report(
     by_index = computed.players(fits, caveats, standings) | {
         i: played.FromTrial(trial, conditions.game) for i, trial in of_trials.items()
     }
+    for player in by_index.values():
+        player.withdraw_verdicts_if_replayed(caveats.get(player.name or "", ()), conditions.game)
     yardsticks = Yardsticks(context, reference, standings, computed.classic_fingerprints)
     found, training = judged([by_index[i] for i in range(len(names))], checkpoints, yardsticks)
     profiles = tuple(

@@ -7,17 +7,21 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from reactive_core.arrays import Floats
 from reactive_core.conditions import Conditions
+from reactive_core.games import Game
+from reactive_core.logs.refutation import REPLAY, reports_replay
 from reactive_core.questions.evidence import Evidence
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.profile import Details, Interval, Profile, VerdictIntervals
 from reactive_core.questions.report.reference import ReferenceDistribution
 from reactive_core.questions.report.standings import Standings
+from reactive_core.strategies.catalog import CATALOG
 
 
 class Headline(NamedTuple):
@@ -59,6 +63,21 @@ class ReportedPlayer(ABC):
     @abstractmethod
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
         """Return the fields of the player's `Profile` that depend on the kind of evidence."""
+
+    def withdraw_verdicts_if_replayed(self, caveats: Sequence[str], game: Game) -> None:
+        """Leave every verdict of a log or a trial open if its answers are copies of a few."""
+        evidence = self.evidence
+        if evidence.mean_intervals is not None and reports_replay([*caveats, *evidence.warnings]):
+            self.evidence = evidence.without_verdicts(REPLAY, game)
+
+    def _refuted_fields(self, yardsticks: Yardsticks, nearest: behaviour.Nearest) -> dict[str, Any]:
+        """Return the profile's intervals and likeness for evidence that has a refutation."""
+        refutation = self.evidence.refutation
+        assert refutation
+        return self._interval_fields(yardsticks, (1, len(CATALOG) + 1)) | {
+            "refutation": f"{refutation.reason}; {refutation.advice}",
+            "nearest": replace(nearest, chance=1 / len(CATALOG)),
+        }
 
     def in_detail(self, profile: Profile, context: Context) -> Profile:
         """Return the profile, with what only a described player has."""

@@ -178,7 +178,7 @@ def _summarize(
 ) -> tuple[str, ...]:
     """Return the paragraphs for a finished profile, in the words for its kind of evidence."""
     if isinstance(player, FromLog):
-        return logged.summarize(profile, player.fit, conditions.game)
+        return logged.summarize(profile, player, conditions.game)
     if isinstance(player, played.FromTrial):
         return played.summarize(profile, player.trial, conditions, with_others)
     assert isinstance(player, FromRule)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import scipy
@@ -22,7 +21,7 @@ from reactive_core.questions.report.exact import FromRule
 from reactive_core.questions.report.fitted import Fitted
 from reactive_core.questions.report.profile import Explanation, Interval, Profile
 from reactive_core.questions.report.wording import SURE, listed, percentage, points
-from reactive_core.strategies.catalog import CATALOG, classics
+from reactive_core.strategies.catalog import classics
 
 _SLIGHT = 0.002
 """Of the range of the payoffs: about the last digit that is shown."""
@@ -44,39 +43,31 @@ class FromLog(FromRule):
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
         fit, of_table = self.fit, super().fields(yardsticks, percentiles)
-        if refutation := self.evidence.refutation:
-            ranks = 1, len(CATALOG) + 1
-            nearest = replace(of_table["nearest"], chance=1 / len(CATALOG))
-        else:
-            by_table = yardsticks.standings.ranks_among_classics(fit.scored.with_classics)
-            best, worst = fit.scored.interval(by_table.astype(float))
-            ranks = int(best), int(worst)
-            distances = fit.distances(self.fingerprint, yardsticks.classic_fingerprints)
-            nearest = behaviour.with_chance(of_table["nearest"], distances, classics())
-        return (
-            of_table
-            | self._interval_fields(yardsticks, ranks)
-            | {
-                "refutation": refutation and f"{refutation.reason}; {refutation.advice}",
-                "mixture": fit.explanation,
-                "observed": fit.estimate.observed,
-                "rounds_seen": sum(count.seen for count in fit.estimate.counts),
-                "nearest": nearest,
-            }
-        )
+        fields = of_table | {
+            "mixture": fit.explanation,
+            "observed": fit.estimate.observed,
+            "rounds_seen": sum(count.seen for count in fit.estimate.counts),
+        }
+        if self.evidence.refutation:
+            return fields | self._refuted_fields(yardsticks, of_table["nearest"])
+        by_table = yardsticks.standings.ranks_among_classics(fit.scored.with_classics)
+        best, worst = fit.scored.interval(by_table.astype(float))
+        distances = fit.distances(self.fingerprint, yardsticks.classic_fingerprints)
+        fields["nearest"] = behaviour.with_chance(of_table["nearest"], distances, classics())
+        return fields | self._interval_fields(yardsticks, (int(best), int(worst)))
 
 
-def summarize(profile: Profile, fitted: Fitted, game: Game) -> tuple[str, ...]:
+def summarize(profile: Profile, player: FromLog, game: Game) -> tuple[str, ...]:
     """Return a logged player's paragraphs. None rests on a table that the log refutes."""
     assert profile.verdict_intervals
-    ranks, self_score, exploitability = profile.verdict_intervals
+    (ranks, self_score, exploitability), fitted = profile.verdict_intervals, player.fit
     fit, logged = fitted.estimate, counted(profile.rounds_seen or 0, "logged round")
     depth, first_move = fit.strategy.own_depth, fit.counts[0]
     opening = []
     if depth and first_move.seen:
         matches = counted(first_move.seen, "match", "matches")
         opening = [f"It opened with C in {first_move.cooperated:,} of {matches}."]
-    if refutation := fitted.evidence.refutation:
+    if refutation := player.evidence.refutation:
         paragraphs = [
             "The log cannot tell what it is like, where it would rank or whether it can be "
             f"exploited, since {refutation.reason}. The table fitted to its {logged} cannot show "

@@ -102,15 +102,19 @@ class FromTrial(ReportedPlayer):
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
         trial = self.trial
-        return self._interval_fields(yardsticks, yardsticks.standings.rank_interval(trial)) | {
+        nearest = behaviour.nearest_by_play(trial.distances, trial.opening, classics())
+        fields = {
             "note": trial.note,
             "opening": trial.opening,
             "percentiles": percentiles | dict.fromkeys(RATIOS, np.nan),
-            "nearest": behaviour.nearest_by_play(trial.distances, trial.opening, classics()),
+            "nearest": nearest,
             "audit": None,
             "best_tried_reply": trial.replies.best(yardsticks.context.conditions.game),
             "short_match": trial.short_match,
         }
+        if self.evidence.refutation:
+            return fields | self._refuted_fields(yardsticks, nearest)
+        return fields | self._interval_fields(yardsticks, yardsticks.standings.rank_interval(trial))
 
 
 def summarize(
@@ -118,6 +122,12 @@ def summarize(
 ) -> tuple[str, ...]:
     """Return a played player's paragraphs. `with_others` follows its rank among the classics."""
     assert profile.verdict_intervals
+    if profile.refutation:
+        return (
+            "The trial cannot tell what it is like, where it would rank or whether it can be "
+            f"exploited, since {profile.refutation}.",
+            "The numbers and their intervals describe only the moves that were recorded.",
+        )
     game = conditions.game
     opened = {0.0: "none", 1.0: "all"}.get(trial.opening) or percentage(trial.opening)
     matches, likeness = trial.matches, wording.likeness(profile.nearest, "The trial")

@@ -95,7 +95,8 @@ class Profile(Displayed):
     verdict: Verdict = "unclear"
     """Whether it can be exploited by more than a last round gives."""
     refutation: str | None = None
-    """If its log refutes the fitted table: why, and what to do next. Every verdict is then open."""
+    """If its log refutes the fitted table, or its answers were replayed: why, and what to do next.
+    Every verdict is then open."""
     resemblance: str = ""
     """What it is like, in a few words that hold over all that the evidence leaves open."""
     stage: Stage | None

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from reactive_core import cells
+from reactive_core.logs.refutation import REPLAY, reports_replay
 from service.encoding import Document
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import position_of
@@ -19,6 +20,9 @@ ROLES = *_ALWAYS, *CHOICES
 """Each is its column's heading."""
 OF_CONDITIONS = "rounds", "noise", "payoff_R", "payoff_S", "payoff_T", "payoff_P"
 ANSWERS = "answer", "opponent_answer"
+REPLAYED = "replayed"
+"""The column that is 1 in the rows of a cell whose replies were replayed. Other logs lack it."""
+_REPLAYED_IN_LOG = f"{REPLAY.reason} in these matches; {REPLAY.advice}"
 
 
 def as_cells(conditions: Document) -> Document:
@@ -55,15 +59,20 @@ def unpacked(documents: Documents) -> tuple[Documents, list[Any]]:
 def origins_of(log: Log, interviews: list[Any], fitted: Collection[str]) -> Iterator[Origin]:
     """One for each model that was fitted, or else for each whose matches were kept.
 
-    A CSV file has no `interviews`, and so no notes or warnings.
+    A CSV file has no `interviews`, and so no notes, and no warning but that of a replay.
     """
     table, told = log.table, {each.get("name"): origin_of(each) for each in interviews}
-    players = _column(table, "player") or []
+    players, replayed = _column(table, "player") or [], _column(table, REPLAYED)
     rows = {players[seat.rows[0]]: seat.rows[0] for seat in log.seats}
     for name in [name for name in rows if name in fitted] or rows:
-        origin = told.get(name) or Origin(_conditions(table, rows[name]), None, ())
+        is_replayed = replayed and cells.required_number(replayed[rows[name]])
+        warnings = (_REPLAYED_IN_LOG,) if is_replayed else ()
+        origin = told.get(name) or Origin(_conditions(table, rows[name]), None, warnings)
         cell = name if len(set(players)) > 1 else None
         yield origin._replace(file=log.name, cell=cell, names=(name,) if name in fitted else ())
+        if name not in fitted and reports_replay(origin.warnings):
+            # Its matches were fitted under other names: those of groups, or of the other seat.
+            yield Origin({}, None, (_REPLAYED_IN_LOG,), file=log.name, names=tuple(fitted))
 
 
 def _conditions(table: Table, row: int) -> Document:
