@@ -219,7 +219,8 @@ def test_an_axelrod_player_in_a_file_has_few_live_copies(file):
                 return axl.Action.C
     """)
     other = file("def f(own, other): return 'D'", "other.py")
-    result = run("tournament", crowded, other, "tft", "--rounds=3", "--samples=32", "-fjson")
+    flags = "--rounds=3", "--samples=32", "--timeout=300"  # Axelrod is slow to import.
+    result = run("tournament", crowded, other, "tft", *flags)
     assert result.exit_code == 0, result.stderr
 
 
