@@ -15,6 +15,8 @@ class Raw(NamedTuple):
     status: int
     body: str = "{}"
     headers: tuple = (("retry-after-ms", "1"),)
+    wait: object = None
+    """If set, spaces are sent before the body for as long as this function returns False."""
 
 
 def history(request):
@@ -28,15 +30,15 @@ def tit_for_tat(request, _):
     return history(request)[1][-1:] or "C"
 
 
-def completion(answer, finish_reason="stop"):
-    """Of a text, or of a mapping from first tokens to their probabilities."""
+def completion(answer, finish_reason="stop", **fields):
+    """Return a reply with a text, or with a mapping from first tokens to their probabilities."""
     choice = {"message": {"role": "assistant", "content": answer}, "finish_reason": finish_reason}
     if isinstance(answer, dict):
         tokens = [{"token": token, "logprob": math.log(p)} for token, p in answer.items()]
         choice["message"]["content"], choice["finish_reason"] = tokens[0]["token"], "length"
         choice["logprobs"] = {"content": [tokens[0] | {"top_logprobs": tokens}]}
     usage = {"prompt_tokens": 100, "completion_tokens": 2}
-    return Raw(200, json.dumps({"choices": [choice], "usage": usage}))
+    return Raw(200, json.dumps({"choices": [choice], "usage": usage} | fields))
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -54,13 +56,15 @@ class _Handler(BaseHTTPRequestHandler):
         if answer is HANG_UP:
             self.close_connection = True
             return
-        status, body, headers = answer if isinstance(answer, Raw) else completion(answer)
+        status, body, headers, wait = answer if isinstance(answer, Raw) else completion(answer)
         self.send_response(status)
-        sized = ("content-length", len(body.encode())), ("content-type", "application/json")
-        for name, value in *headers, *sized:
+        length = ("connection", "close") if wait else ("content-length", len(body.encode()))
+        for name, value in *headers, length, ("content-type", "application/json"):
             self.send_header(name, value)
         with suppress(ConnectionError):
             self.end_headers()
+            while wait and not wait():
+                self.wfile.write(b" ")
             self.wfile.write(body.encode())
 
     def log_message(self, *_):

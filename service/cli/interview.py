@@ -49,6 +49,7 @@ class Size:
     seed: Annotated[int | None, _option("seed", "Of those opponents, and not of the model.")] = None
     max_calls: Annotated[int | None, _option("max_calls", "Refuse to begin more.")] = None
     concurrency: Annotated[int | None, _option("concurrency", "Calls at a time.")] = None
+    timeout: Annotated[float | None, _option("timeout", "Seconds for one call.")] = None
 
     def __post_init__(self) -> None:
         if self.answers is not None and (self.depth is None or self.logprobs):

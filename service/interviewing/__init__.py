@@ -2,12 +2,12 @@
 
 cells     the arguments -> one checked interview for each combination of the varied values
 prompts   a history -> the messages
-chat      the messages -> a reply, by one call
+chat      the messages -> a reply, by one call; `transport` times it and finds hidden rate limits
 labels    a reply -> a move, or a chance
 calls     the file that keeps every reply, and the settings under which it is reused
 modes     which histories are asked, and what the replies make; more are `logprobs` and `matches`
 asking    many calls at once, but none that the file has
-cautions  the warnings about prompts
+cautions  the warnings about prompts; `provenance` has those about the replies' models and ids
 notes     what the output and the messages say
 outputs   the file that is written
 """
@@ -28,7 +28,7 @@ from reactive_core.games import Payoffs
 from reactive_core.opponents import DistributionLike
 from reactive_core.strategies.array import is_single
 from reactive_core.strategies.forms import StrategyLike
-from service.encoding import Document, encodable
+from service.encoding import encodable
 from service.interviewing import cautions, chat, notes, outputs
 from service.interviewing.asking import Asking, Saved
 from service.interviewing.calls import Calls, drop_torn_line, locked
@@ -66,6 +66,7 @@ def interview(
     dry_run: bool = False,
     max_calls: int = 5000,
     concurrency: int = 4,
+    timeout: float = 600,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
     """Ask a language model for its moves, and save them in a form that a report takes.
@@ -124,6 +125,8 @@ def interview(
         An interview that has more calls to make is refused before the first.
     concurrency : int
         How many calls are under way at once.
+    timeout : float
+        The seconds that one call may take. A call that takes longer is tried again.
     progress : callable, optional
         Is given the share of the answers that are in.
 
@@ -166,36 +169,51 @@ def interview(
         outputs.check_fits_a_log(cells[0])
     chat.checked_url(url)
     concurrency = whole(concurrency, "concurrency", least=1)
+    timeout = chat.checked_timeout(timeout)
     path, of_calls = outputs.checked_paths(Path(output).expanduser(), bool(design.against))
     most = whole(max_calls, "max_calls", least=0)
+    if not (dry_run or of_calls.exists()):
+        _check_size(sum(cell.mode.questions for cell in cells), most)
+    for cell in cells:
+        cell.check_prompt()
 
     with ExitStack() as stack:
         if not dry_run:
             stack.enter_context(locked(of_calls))
         calls = Calls(of_calls)
         left = sum(_saved(cell, calls).questions_left() for cell in cells)
+        if not dry_run:
+            _check_size(left, most)
+        for cell in cells:
+            reread = _saved(cell, calls).answers_read_with_another_pattern()
+            for text in notes.changed_readings(cell.mode, reread):
+                _say(f"{cell.name}: {text}" if cell.varied else text)
         for text in dict.fromkeys(text for cell in cells for text in cautions.of_cell(cell, cells)):
             _say(text)
         if dry_run:
             return {"calls": left, "prompt": cells[0].examples[:7][-1]}
-        if left > most:
-            detail = f"this interview needs {left:,} calls, which is more than {most:,}"
-            raise refuse(f"{detail}; raise the limit, or ask for less", "max_calls")
 
-        server = stack.enter_context(closing(chat.Chat(url)))
+        server = stack.enter_context(closing(chat.Chat(url, timeout)))
         drop_torn_line(of_calls)
         _say(notes.calls_to_make(cells, left))
         alone = f" ({encodable(path.stem)})" if not (vary or design.against) else ""
         try:
-            found = list(_interviews(cells, design, alone, calls, server, concurrency, progress))
+            study = list(_interviews(cells, alone, calls, server, concurrency, progress))
         finally:
             _say(notes.calls_made(calls))
 
+    found = outputs.interviews_of(study, design)
     document = found[0] if alone else {"interviews": found}
     if design.against:
         document = outputs.with_one_log(found)
     outputs.write(document, path)
     return document
+
+
+def _check_size(calls: int, most: int) -> None:
+    if calls > most:
+        detail = f"this interview needs {calls:,} calls, which is more than {most:,}"
+        raise refuse(f"{detail}; raise the limit, or ask for less", "max_calls")
 
 
 def _listed(against: Any) -> list[Any]:
@@ -212,13 +230,12 @@ def _saved(cell: Cell, calls: Calls) -> Saved:
 
 def _interviews(
     cells: Sequence[Cell],
-    design: Design,
     after_the_name: str,
     calls: Calls,
     server: chat.Chat,
     concurrency: int,
     progress: Callable[[float], None] | None,
-) -> Iterator[Document]:
+) -> Iterator[outputs.Finished]:
     """One cell after the other."""
     in_all, earlier = sum(cell.mode.questions for cell in cells), 0
 
@@ -231,9 +248,10 @@ def _interviews(
         asking = Asking(_saved(cell, calls), server, concurrency, on_answer)
         with placed_in(cell.varied):
             found = cell.mode.run(asking, name)
+            cell.mode.check_both_labels_fit(asking.outcomes.values())
         for text in notes.answers_as_read(cell.mode, asking.outcomes.values()):
             _say(f"{name}: {text}" if cell.varied else text)
-        yield outputs.interview_of(cell, design, name, found, asking.outcomes, cells)
+        yield outputs.Finished(cell, name, found, asking.outcomes)
         earlier += cell.mode.questions
 
 

@@ -64,6 +64,24 @@ class Saved:
             return True
         return not self.mode.needs_every_answer and self.mode.has_given_up(outcome)
 
+    def answers_read_with_another_pattern(self) -> list[Call]:
+        """Return the saved answers to its prompts that arrived under another `answer_pattern`."""
+        if self.calls.patterns <= {self.mode.pattern}:
+            return []
+        questions = {
+            question
+            for other_model, request in self.requests.items()
+            for by_question in self.calls.made_with(request)
+            for question in by_question
+            if question.other_model == other_model
+        }
+        return [
+            call
+            for question in questions
+            for call in self.outcome(question).calls
+            if call.pattern != self.mode.pattern and self.mode.is_answer(call.reply)
+        ]
+
     def questions_left(self) -> int:
         def settled(question: Question) -> Outcome | None:
             return outcome if self.is_settled(outcome := self.outcome(question)) else None
@@ -160,13 +178,13 @@ class Asking:
 
     def _send(self, question: Question, conversation: tuple[str, ...]) -> bool:
         """Whether the server gave an answer. Every reply is saved."""
-        request = self.saved.requests[question.other_model]
+        mode, request = self.saved.mode, self.saved.requests[question.other_model]
         for _ in range(_TRIES):
             if self._is_interrupted:
                 break
             reply = self.chat.reply(self.saved.prompt.messages(conversation), request.fields)
-            self.saved.calls.add(request, question, Call(conversation, reply))
-            if self.saved.mode.is_answer(reply):
+            self.saved.calls.add(request, question, Call(conversation, reply, mode.pattern))
+            if mode.is_answer(reply):
                 return True
         return False
 

@@ -14,9 +14,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from reactive_core import InputError
 from reactive_core.checks import shown
@@ -25,6 +25,7 @@ from reactive_core.errors import refuse
 from reactive_core.logs.forms import History
 from reactive_core.questions.trial import form as trial_form
 from reactive_core.questions.trial.planning import Plan as TrialPlan
+from service.interviewing.labels import checked_pattern
 from service.schemas.base import parse
 
 FORMAT = 1
@@ -33,6 +34,18 @@ _LINE_START = b'{"format": '
 _LINE_ENDS = b"\n", b"\r"
 _NATURAL_END = re.compile("stop|eos|end|complete|finish|normal|success", re.IGNORECASE)
 """How a `finish_reason` begins if the model ended its answer itself. Servers have many words."""
+_MOST_TOKENS = 10**9
+
+
+def _plausible_count(count: Any) -> int | None:
+    """Return a server's count of tokens, or None if it cannot be one. No answer is lost over it."""
+    try:
+        return int(count) if 0 <= int(count) <= _MOST_TOKENS else None
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+TokenCount = Annotated[int | None, BeforeValidator(_plausible_count)]
 
 
 class Question(BaseModel):
@@ -62,8 +75,11 @@ class Reply(BaseModel):
     finish_reason: str | None = None
     logprobs: list[tuple[str, float]]
     """The likeliest first tokens."""
-    prompt_tokens: int | None
-    completion_tokens: int | None
+    prompt_tokens: TokenCount
+    completion_tokens: TokenCount
+    served_model: str | None = None
+    """The server's own name for the model that answered."""
+    id: str | None = None
 
     @property
     def has_failed(self) -> bool:
@@ -76,6 +92,8 @@ class Call(NamedTuple):
     conversation: tuple[str, ...]
     """The prompt, and then for each follow-up the model's answer and the user's next message."""
     reply: Reply
+    pattern: re.Pattern[str] | None = None
+    """The `answer_pattern` with which it was read when it arrived."""
 
     @property
     def follow_ups(self) -> int:
@@ -90,6 +108,7 @@ class _Line(BaseModel):
     prompt: str
     later_messages: list[str] = []
     reply: Reply
+    answer_pattern: str | None = None
 
 
 class Request(NamedTuple):
@@ -111,24 +130,29 @@ class Calls:
         self.saved = defaultdict[str, dict[Question, list[Call]]](dict)
         """By the digest of their request."""
         self.new: list[Reply] = []
+        self.patterns: set[re.Pattern[str] | None] = set()
+        """All those with which the calls were first read."""
         data = path.read_bytes() if path.exists() else b""
         for number, text in enumerate(data[: _whole_length(data)].splitlines(), 1):
             if text.strip():
-                self._keep(self._read(text, number))
+                self._load(text, number)
 
     def _keep(self, line: _Line) -> None:
-        call = Call((line.prompt, *line.later_messages), line.reply)
+        pattern = checked_pattern(line.answer_pattern)
+        call = Call((line.prompt, *line.later_messages), line.reply, pattern)
+        self.patterns.add(pattern)
         self.saved[line.settings].setdefault(line.question, []).append(call)
 
     def made_with(self, request: Request) -> list[dict[Question, list[Call]]]:
         """The oldest first."""
         return [self.saved[digest] for digest in (*request.older_digests, request.digest)]
 
-    def _read(self, text: bytes, number: int) -> _Line:
+    def _load(self, text: bytes, number: int) -> None:
         try:
             fields = json.loads(text)
             if (version := fields["format"]) == FORMAT:
-                return parse(_Line, fields)
+                self._keep(parse(_Line, fields))
+                return
             fault = f"has format {shown(version)}, and this version reads only format {FORMAT}"
         except (InputError, ValueError, KeyError, TypeError, RecursionError):
             fault = "is not a call as it was saved; delete that line, and the call is made again"
@@ -144,16 +168,33 @@ class Calls:
             prompt=call.conversation[0],
             later_messages=list(call.conversation[1:]),
             reply=call.reply,
+            answer_pattern=call.pattern.pattern if call.pattern else None,
         )
-        fields = line.model_dump(exclude_defaults=True)
-        with self._lock, self.path.open("a+b") as file:
-            file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
-            if file.read(1) not in (b"", *_LINE_ENDS):
-                file.write(b"\n")
-            # In ASCII, so that no text can move a terminal or pass for the end of a line.
-            file.write(json.dumps(fields).encode() + b"\n")
+        # In ASCII, so that no text can move a terminal or pass for the end of a line.
+        data = json.dumps(line.model_dump(exclude_defaults=True)).encode()
+        with self._lock:
+            try:
+                self._append(data)
+            except OSError as error:
+                raise OSError(
+                    f"cannot write {self.path}: {error.strerror or error}; once that is mended, "
+                    "the same command goes on from the calls that were saved"
+                ) from None
             self._keep(line)
             self.new.append(call.reply)
+
+    def _append(self, data: bytes) -> None:
+        """Add a whole line or nothing, since a torn line is only dropped if it is the last."""
+        with self.path.open("a+b", buffering=0) as file:
+            length = file.seek(0, os.SEEK_END)
+            file.seek(max(length - 1, 0))
+            rest = (b"" if file.read(1) in (b"", *_LINE_ENDS) else b"\n") + data + b"\n"
+            try:
+                while rest:
+                    rest = rest[file.write(rest) :]
+            except OSError:
+                file.truncate(length)
+                raise
 
 
 @contextmanager

@@ -23,6 +23,8 @@ _FALSE_ALARMS = 0.05
 _SURELY_A_TOKEN = 20
 """A prompt that has this many more characters has more tokens too."""
 _SMALLEST_CONTEXT = 500
+_RANDOM_SEED = -1
+"""It asks llama.cpp to draw a new seed for each call."""
 
 
 def of_cell(cell: Cell, cells: Sequence[Cell]) -> Iterator[str]:
@@ -35,7 +37,8 @@ def of_cell(cell: Cell, cells: Sequence[Cell]) -> Iterator[str]:
         yield "the prompt never shows opponent_moves, so the model cannot respond to them"
     if cell.conditions.discount is not None and "discount" not in cell.prompt.variables:
         yield "the prompt does not use discount, so the model knows it only if the text says it"
-    if "seed" in cell.requests[None].fields and not isinstance(cell.mode, FirstToken):
+    seed = cell.requests[None].fields.get("seed", _RANDOM_SEED)
+    if seed != _RANDOM_SEED and not isinstance(cell.mode, FirstToken):
         yield "every request has the same seed, so the answers to a prompt are no separate draws"
     twin = next(each for each in cells if each.all_it_is_told == cell.all_it_is_told)
     if twin is not cell:
@@ -146,7 +149,7 @@ def of_cut_prompts(outcomes: Mapping[Question, Outcome]) -> Iterator[str]:
     """A warning if the longest histories have longer prompts than others, but no more tokens."""
     by_model = defaultdict[str | None, dict[int, list[_Size]]](lambda: defaultdict(list))
     for question, outcome in outcomes.items():
-        (text, *_), reply = outcome.calls[0]
+        (text, *_), reply, _ = outcome.calls[0]
         if reply.prompt_tokens:
             size = _Size(len(text), reply.prompt_tokens)
             by_model[question.other_model][len(question.moves)].append(size)

@@ -6,7 +6,8 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -99,7 +100,8 @@ class Design:
             raise refuse("does not apply to log probabilities", "answer_pattern")
 
 
-class Cell(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Cell:
     varied: dict[str, str]
     """What its name calls each varied value."""
     settings: Document
@@ -107,8 +109,6 @@ class Cell(NamedTuple):
     distribution: Distribution
     mode: modes.Mode
     prompt: Prompt
-    examples: list[str]
-    """The prompts for the mode's histories."""
     requests: dict[str | None, Request]
     """For its model under None, and for any other that it plays."""
 
@@ -121,20 +121,34 @@ class Cell(NamedTuple):
         labels = Labels.of(factors.labels, by_first_token=design.logprobs)
         settings = _checked_settings(factors, labels)
         mode = design.mode(settings["model"], labels, conditions, distribution)
+        mode = replace(mode, limits_tokens=chat.limits_tokens(design.extra))
         prompt = Prompt(settings["prompt"], settings["system"], labels, conditions, variables)
-        examples = list(map(prompt.text, mode.histories()))
-        if mode.counterbalance and examples == [prompt.text(h, True) for h in mode.histories()]:
-            detail = "needs a prompt that names the labels as {{ first }} and {{ second }}"
-            raise refuse(detail, "counterbalance")
         requests = _requests(design, settings, conditions, mode)
-        return cls(varied, settings, conditions, distribution, mode, prompt, examples, requests)
+        return cls(varied, settings, conditions, distribution, mode, prompt, requests)
+
+    @cached_property
+    def examples(self) -> list[str]:
+        """The prompts for the mode's histories."""
+        return list(map(self.prompt.text, self.mode.histories()))
+
+    def check_prompt(self) -> None:
+        """Refuse a template that fails for some history, or that cannot be counterbalanced.
+
+        This renders every example, so it is left until the study's size has been accepted.
+        """
+        with placed_in(self.varied):
+            examples = self.examples
+            swapped = (self.prompt.text(history, True) for history in self.mode.histories())
+            if self.mode.counterbalance and examples == list(swapped):
+                detail = "needs a prompt that names the labels as {{ first }} and {{ second }}"
+                raise refuse(detail, "counterbalance")
 
     @property
     def name(self) -> str:
         others = _described({key: text for key, text in self.varied.items() if key != "model"})
         return f"{self.settings['model']} ({others})" if others else str(self.settings["model"])
 
-    @property
+    @cached_property
     def all_it_is_told(self) -> tuple[str, ...]:
         return self.requests[None].digest, *self.examples
 

@@ -13,16 +13,19 @@ from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, Field
 
-from reactive_core.checks import shown
+from reactive_core.checks import number, shown
 from reactive_core.errors import refuse
 from service.encoding import encodable
-from service.interviewing.calls import NEEDS_EXTRA, Reply
+from service.interviewing.calls import NEEDS_EXTRA, Reply, TokenCount
+from service.interviewing.transport import event_hooks
 
 _RETRIES = 6
 _CUT_SHORT = "length", "model_length", "max_tokens"
 _FILTERED = re.compile(r"content[_ ]?(filter|policy|management)|invalid_prompt|flagged", re.I)
 """In the body of a 400 or a 403, by which Azure and others refuse one prompt and not the run."""
 _SECONDS_AFTER_AN_ERROR = 0.5
+_SECONDS_TO_CONNECT = 5
+_LONGEST_TIMEOUT = 10**6
 _SHORTEST_SECRET = 8
 """A shorter key is a stand-in for a server that needs none, and may well be part of an answer."""
 
@@ -64,8 +67,8 @@ class _Choice(BaseModel):
 
 
 class _Usage(BaseModel):
-    prompt_tokens: int | None = None
-    completion_tokens: int | None = None
+    prompt_tokens: TokenCount = None
+    completion_tokens: TokenCount = None
 
 
 class _Completion(BaseModel):
@@ -73,6 +76,8 @@ class _Completion(BaseModel):
 
     choices: list[_Choice] | None = None
     usage: _Usage | None = None
+    model: Any = None
+    id: Any = None
     error: Any = None
     """A gateway that has already sent its 200 can only report a failure here."""
 
@@ -85,6 +90,20 @@ def request_fields(
     if logprobs:  # The API lists 20 tokens at most, and we read only the first place.
         fields |= {"logprobs": True, "top_logprobs": 20, "max_completion_tokens": 1}
     return {key: value for key, value in {**fields, **extra}.items() if value is not None}
+
+
+def limits_tokens(extra: Mapping[str, Any]) -> bool:
+    """Return whether the user's own fields set a limit on the length of a reply."""
+    limits = map(extra.get, ("max_tokens", "max_completion_tokens", "n_predict"))
+    return any(isinstance(limit, int | float) and limit > 0 for limit in limits)
+
+
+def checked_timeout(timeout: Any) -> float:
+    """Return the seconds for one call, or refuse them."""
+    if not 0 < (seconds := number(timeout, "timeout")) <= _LONGEST_TIMEOUT:
+        detail = f"must be above 0 and at most {_LONGEST_TIMEOUT:,} seconds, not {seconds:g}"
+        raise refuse(detail, "timeout")
+    return seconds
 
 
 def checked_extra(extra: Any) -> dict[str, Any]:
@@ -119,24 +138,28 @@ def checked_url(url: str) -> str:
 
 
 class Chat:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, timeout: float) -> None:
         try:
             import openai
         except ImportError:
             raise refuse(NEEDS_EXTRA) from None
-        self._shown = checked_url(url)
+        self._shown, self._timeout = checked_url(url), timeout
         self._key = os.environ.get("OPENAI_API_KEY", "").strip()
         if not (self._key.isascii() and self._key.isprintable()):
             raise refuse("OPENAI_API_KEY holds a character that no header can")
-        base, _, query = url.partition("?")
+        base, _, query = url.partition("#")[0].partition("?")
         self._client = openai.OpenAI(
             base_url=base.rstrip("/").removesuffix("/chat/completions"),
             default_query=dict(parse_qsl(query, keep_blank_values=True)),
             api_key=self._key or "none",
             max_retries=_RETRIES,
+            timeout=openai.Timeout(timeout, connect=min(timeout, _SECONDS_TO_CONNECT)),
             # A redirect, or a proxy from the environment, would take the prompts elsewhere.
             http_client=openai.DefaultHttpxClient(
-                follow_redirects=False, trust_env=False, verify=_trusted(url)
+                follow_redirects=False,
+                trust_env=False,
+                verify=_trusted(url),
+                event_hooks=event_hooks(timeout),
             ),
         )
 
@@ -156,6 +179,11 @@ class Chat:
             if status in (400, 403) and _FILTERED.search(body):
                 return self._failure("content_filter", error.body)
             cause = f"answered {status}: {self._quoted(body)}{_advice(status, body)}"
+        except openai.APITimeoutError:
+            cause = (
+                f"timed out in each of {_RETRIES + 1} tries; if it is running but slow, raise "
+                f"--timeout from {self._timeout:g} seconds, or lower --concurrency"
+            )
         except openai.APIConnectionError as error:
             cause = f"gave no answer: {self._quoted(str(error.__cause__ or error))}"
             if "CERTIFICATE_VERIFY_FAILED" in cause:
@@ -170,7 +198,7 @@ class Chat:
             raise ValueError
         choice, *_ = completion.choices or [_Choice()]
         if error := completion.error or choice.error:
-            time.sleep(_SECONDS_AFTER_AN_ERROR)  # It is often a limit on the rate of calls.
+            time.sleep(_SECONDS_AFTER_AN_ERROR)  # It is often a provider's passing overload.
             return self._failure("error", error)
         usage, parts = completion.usage or _Usage(), (choice.message or _Message()).parts
         # The other parts are a model's thinking, which is no answer.
@@ -191,7 +219,13 @@ class Chat:
             ],
             prompt_tokens=usage.prompt_tokens,
             completion_tokens=usage.completion_tokens,
+            served_model=self._identifier(completion.model),
+            id=self._identifier(completion.id),
         )
+
+    def _identifier(self, value: Any) -> str | None:
+        """Return a name or an id as text, or None if the server gave nothing of that kind."""
+        return (self._cleaned(str(value)) or None) if isinstance(value, str | int) else None
 
     def _failure(self, reason: str, error: Any) -> Reply:
         message = error.get("message", error) if isinstance(error, dict) else error

@@ -22,6 +22,8 @@ _LEAD_IN = (
 )
 _QUOTES_AND_BRACKETS = "\"'`()[]{}<>\u2018\u2019\u201c\u201d\u201e\u00ab\u00bb\u300c\u300d"
 _CLOSING = "[.!\u3002\uff01]"
+_MOST_BRACES = 100
+"""How many lines are tried as the start of a closing JSON object. Each try may read to the end."""
 _SPACE_MARKERS = str.maketrans("\u0120\u2581\u010a", "   ")
 """Some servers list tokens as their tokenizer writes them, with a letter for white space."""
 
@@ -72,6 +74,17 @@ class Labels(NamedTuple):
             moves |= self._in_line(end, _LEAD_IN) if isinstance(end, str) else self._in_json(end)
         return moves.pop() if len(moves) == 1 else None
 
+    def is_whole_label(self, text: str) -> bool:
+        """Return whether the text is exactly one label, and not the beginning of the other."""
+        return any(
+            re.fullmatch(_pattern(label), text.strip()) and not _begins(text, other)
+            for label, other in (self, self[::-1])
+        )
+
+    def moves_begun_by(self, text: str) -> set[str]:
+        """Return the moves, C or D, whose labels the text could be the beginning of."""
+        return {move for move, label in zip("CD", self, strict=True) if _begins(text, label)}
+
     def captured(self, answer: str, pattern: re.Pattern[str]) -> str | None:
         """The move whose label is the group of the pattern's last match."""
         groups = pattern.findall(_without_thinking(answer))
@@ -121,7 +134,9 @@ def checked_pattern(text: str | None) -> re.Pattern[str] | None:
 
 def _without_thinking(answer: str) -> str:
     """A chat template may have written the opening tag, and the closing one may never come."""
-    closed = re.sub(r"<think>.*?</think>", "\n", answer, flags=re.DOTALL)
+    # Past the last closing tag, the pattern would scan to the end from every opening one.
+    before, tag, after = answer.rpartition("</think>")
+    closed = re.sub(r"<think>.*?</think>", "\n", before + tag, flags=re.DOTALL) + after
     return closed.rpartition("</think>")[2].partition("<think>")[0]
 
 
@@ -136,7 +151,8 @@ def _first_and_last(text: str) -> tuple[str | _JsonObject, ...]:
     first: str | _JsonObject = lines[0]
     last: str | _JsonObject = lines[-1]
     decoder = json.JSONDecoder(object_pairs_hook=_JsonObject)
-    for brace in re.finditer(r"^[ \t]*(?=\{)", text, re.MULTILINE):
+    braces = list(re.finditer(r"^[ \t]*(?=\{)", text, re.MULTILINE))
+    for brace in braces[:1] + braces[1:][-_MOST_BRACES:]:
         with suppress(ValueError, RecursionError):
             fields, end = decoder.raw_decode(text, brace.end())
             if brace.start() == 0 and not text[end:].partition("\n")[0].strip():

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from reactive_core import InputError
 from reactive_core.arrays import Floats
 from reactive_core.errors import refuse
 from reactive_core.logs.forms import Count, History, all_histories
+from reactive_core.logs.rounds import first_entry
 from reactive_core.naming import some_of
 from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
@@ -48,6 +49,8 @@ class Mode(ABC):
     pattern: re.Pattern[str] | None
     """The user's own way to read an answer."""
     counterbalance: bool
+    limits_tokens: bool = field(default=False, kw_only=True)
+    """Whether the user's requests ask the server to cut each reply short."""
 
     most_follow_ups: ClassVar[int] = 2
     needs_every_answer: ClassVar[bool] = True
@@ -86,7 +89,9 @@ class Mode(ABC):
 
     def is_answer(self, reply: Reply) -> bool:
         """Whether it is all that the model had to say, readable or not."""
-        return bool(reply.text.strip()) and not (reply.cut_short or reply.has_failed)
+        if reply.cut_short:
+            return self.limits_tokens and self.labels.is_whole_label(reply.text)
+        return bool(reply.text.strip()) and not reply.has_failed
 
     def move(self, call: Call | None) -> str | None:
         """C or D, if the answer states one."""
@@ -108,6 +113,20 @@ class Mode(ABC):
 
     def has_failed(self, outcome: Outcome) -> bool:
         return not outcome.usable and not self.has_given_up(outcome)
+
+    def check_both_labels_fit(self, outcomes: Collection[Outcome]) -> None:
+        """Refuse a limit on tokens that let one label through, and cut the other every time."""
+        moves = {self.move(outcome.usable) for outcome in outcomes if outcome.usable}
+        if not self.limits_tokens or None in moves:  # Log probabilities give no moves.
+            return
+        for reply in (call.reply for outcome in outcomes for call in outcome.calls):
+            if reply.cut_short and self.labels.moves_begun_by(reply.text) - moves:
+                raise refuse(
+                    f"its limit on tokens cuts replies to {quoted(reply.text)}, which may go on, "
+                    "so only one of the two moves could be counted; raise the limit, or take "
+                    "labels of one token each, of which neither begins the other",
+                    "extra",
+                )
 
     def refusal(self, question: Question, outcome: Outcome) -> InputError:
         """For a question without which the interview cannot go on."""
@@ -154,7 +173,7 @@ class ByHistory(Mode):
 
     @property
     def questions(self) -> int:
-        return len(self.histories()) * self.answers
+        return int(first_entry(np.array(self.depth + 1))) * self.answers
 
     def count_settled(self, saved: Sequence[Question], settled: Settled) -> int:
         return sum(

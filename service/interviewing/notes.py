@@ -1,10 +1,11 @@
 """What an interview says of itself, in its output and while it runs."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from reactive_core.naming import counted
+from reactive_core.naming import counted, some_of
 from service.encoding import Document, dumps
-from service.interviewing.calls import Calls, Question, Reply
+from service.interviewing.calls import Call, Calls, Question, Reply
 from service.interviewing.cells import Cell
 from service.interviewing.modes import Mode, Outcome, quoted
 from service.interviewing.prompts import Payoffs, described
@@ -20,6 +21,11 @@ def note(
     sentences = [
         f"This is an interview of the language model {settings['model']}, at {heat}, with the "
         f"label {cooperate} for cooperation and {defect} for defection, and the payoffs {payoffs}.",
+        *(
+            f"The server's name for {model} was {some_of(names)}."
+            for model, names in settings["served_models"].items()
+            if names != [model]
+        ),
         cell.mode.method(),
         _of_the_order(cell.mode, settings["order_effect"]),
         *(f"Each request also had {dumps(x).decode()}." for x in filter(None, [settings["extra"]])),
@@ -51,7 +57,10 @@ def of_second_askings(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str
             f"up with a request for the label alone. One was {quoted(followed[0])}"
         )
     answered = [outcome for outcome in outcomes if mode.move(outcome.usable)]
-    if cut := sum(any(call.reply.cut_short for call in outcome.calls) for outcome in answered):
+    if cut := sum(
+        any(call.reply.cut_short and not mode.is_answer(call.reply) for call in outcome.calls)
+        for outcome in answered
+    ):
         yield (
             f"{cut:,} of the {len(outcomes):,} questions were asked again after a limit on tokens "
             "cut the reply short, which favours short answers"
@@ -71,6 +80,25 @@ def answers_as_read(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
         if texts := [call.reply.text for call in calls if mode.move(call) == move]:
             example = quoted(max(texts, key=len))
             yield f"read {len(texts):,} of {len(calls):,} answers as {word}, such as {example}"
+
+
+def changed_readings(mode: Mode, calls: Sequence[Call]) -> Iterator[str]:
+    """Yield, for each pattern that the saved calls arrived under, how many now read otherwise."""
+    for pattern in dict.fromkeys(call.pattern for call in calls):
+        earlier = replace(mode, pattern=pattern)
+        moves = [(earlier.move(c), mode.move(c)) for c in calls if c.pattern == pattern]
+        if changed := [(before, now) for before, now in moves if before != now]:
+            lost = sum(now is None for _, now in changed)
+            gained = sum(before is None for before, _ in changed)
+            now, before = (
+                f"with --answer-pattern {each.pattern!r}" if each else "without --answer-pattern"
+                for each in (mode.pattern, pattern)
+            )
+            yield (
+                f"{len(changed):,} of {len(moves):,} saved answers are read differently {now} "
+                f"than {before}: {len(changed) - lost - gained:,} changed to the other move, "
+                f"{gained:,} became readable and {lost:,} became unreadable"
+            )
 
 
 def calls_to_make(cells: Sequence[Cell], left: int) -> str:

@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 from reactive_core.errors import refuse
+from reactive_core.logs.refutation import reports_replay
 from reactive_core.questions.trial import form as trial_form
 from service.encoding import Document, dumps
 from service.files.logs import live
-from service.files.writing import check_destination, write_whole
-from service.interviewing import cautions, notes
+from service.files.writing import check_destination, check_distinct, write_whole
+from service.interviewing import cautions, notes, provenance
 from service.interviewing.calls import Question
 from service.interviewing.cells import OPTIONS, Cell, Design
 from service.interviewing.modes import Outcome
@@ -24,25 +26,45 @@ def checked_paths(output: Path, is_live: bool) -> tuple[Path, Path]:
     paths = output, output.with_suffix(".calls.jsonl")
     for each in paths:
         check_destination(each)
+    check_distinct(paths)
     return paths
 
 
 def check_fits_a_log(cell: Cell) -> None:
-    for name in (cell.varied.keys() - OPTIONS) & {*live.ROLES, *live.OF_CONDITIONS, *live.ANSWERS}:
+    columns = {*live.ROLES, *live.OF_CONDITIONS, *live.ANSWERS, live.REPLAYED}
+    for name in (cell.varied.keys() - OPTIONS) & columns:
         raise refuse(f"the log has a column {name!r} of its own; call yours otherwise", "vary")
 
 
-def interview_of(
-    cell: Cell,
-    design: Design,
-    name: str,
-    found: Document,
-    outcomes: Mapping[Question, Outcome],
-    cells: Sequence[Cell],
+class Finished(NamedTuple):
+    """One cell whose questions have all been asked."""
+
+    cell: Cell
+    name: str
+    found: Document
+    """What the cell's mode made of the outcomes."""
+    outcomes: Mapping[Question, Outcome]
+
+    def served_names(self) -> provenance.ServedNames:
+        """Return the server's names for the models that answered."""
+        return provenance.count_served_names(self.cell.settings["model"], self.outcomes)
+
+
+def interviews_of(study: Sequence[Finished], design: Design) -> list[Document]:
+    """Return the document of each cell. Some of its warnings depend on the other cells."""
+    cells = [each.cell for each in study]
+    served = provenance.merge_served_names(each.served_names() for each in study)
+    return [_interview_of(each, design, cells, served) for each in study]
+
+
+def _interview_of(
+    finished: Finished, design: Design, cells: Sequence[Cell], in_study: provenance.ServedNames
 ) -> Document:
-    """`found` is what the cell's mode made of the outcomes, and `cells` are the whole study's."""
+    (cell, name, found, outcomes), served = finished, finished.served_names()
     effect = cautions.OrderEffect.of(cell.mode, outcomes)
     warnings = [
+        *provenance.warn_of_replays(cell.mode, outcomes),
+        *dict.fromkeys(provenance.warn_of_served_names(served, in_study)),
         *notes.of_second_askings(cell.mode, outcomes.values()),
         *found["warnings"],
         *(effect.warnings(cell.mode) if effect else ()),
@@ -50,6 +72,7 @@ def interview_of(
         *cautions.of_cell(cell, cells),
     ]
     settings = cell.settings | {
+        "served_models": {model: list(names) for model, names in served.items()},
         "depth": design.depth,
         "logprobs": design.logprobs,
         "answer_pattern": design.answer_pattern,
@@ -77,8 +100,11 @@ def with_one_log(interviews: Sequence[Document]) -> Document:
     """The rows of all the live interviews, with their matches, conditions and varied values."""
     has_noise, rows, match = any(each["conditions"]["noise"] for each in interviews), [], 0
     left_out = () if has_noise else live.CHOICES
-    for each in interviews:
+    replays = [reports_replay(each["warnings"]) for each in interviews]
+    for each, is_replayed in zip(interviews, replays, strict=True):
         shared = (each["interview"]["varied"] or {}) | live.as_cells(each["conditions"])
+        if any(replays):
+            shared[live.REPLAYED] = int(is_replayed)
         for row in each["log"]:
             match += row["round"] == 1
             moves = {k: v for k, v in row.items() if k not in (*left_out, *live.ANSWERS)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -52,6 +53,18 @@ class Payoffs(NamedTuple):
         return cls(*(int(value) if value % 1 == 0 else value for value in conditions.game))
 
 
+@lru_cache(maxsize=64)
+def _compile(template: str) -> tuple[jinja2.Template, frozenset[str]]:
+    """Return the template and the variables that it uses. The cells of a study share these."""
+    environment = ImmutableSandboxedEnvironment(undefined=jinja2.StrictUndefined)
+    try:
+        # This also finds a name in a branch that only a rare history takes.
+        variables = jinja2.meta.find_undeclared_variables(environment.parse(template))
+        return environment.from_string(template), frozenset(variables)
+    except jinja2.TemplateSyntaxError as error:
+        raise refuse(f"line {error.lineno}: {error.message}", "prompt") from None
+
+
 class Prompt:
     def __init__(
         self,
@@ -69,13 +82,7 @@ class Prompt:
             "rounds": conditions.rounds,
             "discount": conditions.discount,
         }
-        environment = ImmutableSandboxedEnvironment(undefined=jinja2.StrictUndefined)
-        try:
-            self._template = environment.from_string(template)
-            # This also finds a name in a branch that only a rare history takes.
-            self.variables = jinja2.meta.find_undeclared_variables(environment.parse(template))
-        except jinja2.TemplateSyntaxError as error:
-            raise refuse(f"line {error.lineno}: {error.message}", "prompt") from None
+        self._template, self.variables = _compile(template)
         known = [*VARIABLES, *own_variables]
         for name in sorted(self.variables - set(known)):
             hint = f"{suggestion(name, known)} (one of your own gets its values from --vary)"

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -12,6 +13,7 @@ import pytest
 
 import reactive_core as rc
 from service.client import Client
+from service.interviewing.prompts import Prompt
 from tests import servers, trials
 from tests.asserts import assert_close
 from tests.chat_server import HANG_UP, Raw, completion, history, serving, tit_for_tat
@@ -176,6 +178,48 @@ def test_a_pattern_reads_saved_answers_without_a_new_call(chat):
     assert (counts(document), document["interview"]["followed_up"]) == ([(0, 2)], 0)
     assert counts(ask(chat, depth=0, answers=2, answer_pattern="<other>(.)")) == [(2, 2)]
     assert len(chat.requests) == 4
+
+
+def test_a_pattern_that_changes_how_saved_answers_are_read_says_how_many(chat):
+    said = ["C\n<m>D</m>", "C\n<m>D</m>", "C\n<m>C</m>", "D", "Well: <m>D</m>", "D"]
+    chat.model = lambda _, n: said[n] if n < len(said) else "C"
+    flags = "--depth", 0, "--answers", 5, "--concurrency", 1
+    assert "differently" not in command(chat, *flags).stderr + command(chat, *flags).stderr
+    flags += "--answer-pattern", "<m>(.)"
+    assert (
+        "4 of 6 saved answers are read differently with --answer-pattern '<m>(.)' than without "
+        "--answer-pattern: 2 changed to the other move, 1 became readable and 1 became unreadable"
+    ) in command(chat, *flags, "--dry-run").stderr
+
+    chat.model = lambda *_: said[0]
+    for _ in range(2):
+        assert "differently" not in command(chat, *flags, output="new.json").stderr
+    assert "5 of 5 saved answers" in command(chat, *flags[:-2], output="new.json").stderr
+
+
+def test_too_many_calls_are_refused_before_any_prompt_is_rendered(chat, monkeypatch):
+    monkeypatch.delattr(Prompt, "text")
+    vary = {"temperature": range(10), "model": list("abcdefghij"), "rounds": range(11, 21)}
+    calls = 100 * sum(range(11, 21)) * 10
+    with pytest.raises(rc.InputError, match=f"needs {calls:,} calls"):
+        ask(chat, model=None, against="tft", vary=vary)
+
+
+@pytest.mark.slow
+def test_a_failed_write_names_the_file_of_calls_and_leaves_it_whole(chat, folder):
+    resource = pytest.importorskip("resource")
+    flags = "--url", chat.url, "--model", "owl", "--depth", "0", "-o", "out.json"
+    result = subprocess.run(
+        [*servers.COMMAND, "interview", *flags],
+        preexec_fn=partial(resource.setrlimit, resource.RLIMIT_FSIZE, (2000, 2000)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (result.returncode, "cannot write out.calls.jsonl" in result.stderr) == (1, True)
+    assert (folder / "out.calls.jsonl").read_text().endswith("}\n")
+    assert counts(ask(chat, depth=0)) == [(20, 20)]
 
 
 NO_ANSWERS = [

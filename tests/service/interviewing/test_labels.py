@@ -104,3 +104,17 @@ def test_a_beginning_does_not_count_where_the_whole_label_is_a_token():
 def test_labels_that_could_be_mistaken_are_refused(labels):
     with pytest.raises(rc.InputError, match=r"^labels: "):
         Labels.of(labels, by_first_token=True)
+
+
+@pytest.mark.parametrize(
+    ("answer", "move"),
+    [
+        ("<think>" * 20_000, None),
+        ("D\n" + "<think>" * 20_000, "D"),
+        ("<think>" * 20_000 + "C</think>D<think>C" + "<think>" * 20_000, "D"),
+        ('{"a":\n' * 20_000 + '?\n{\n"move": "D"}', "D"),
+    ],
+    ids=["alone", "after the move", "around the move", "objects"],
+)
+def test_thinking_or_json_that_is_opened_many_times_is_passed_over(answer, move):
+    assert Labels("C", "D").stated(answer) == move

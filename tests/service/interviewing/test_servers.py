@@ -52,6 +52,82 @@ def test_one_seed_for_every_request_is_warned_of(chat):
     assert 'also had {"seed":1}' in document["note"]
 
 
+def test_the_seed_that_asks_for_a_random_one_is_not_warned_of(chat):
+    assert ask(chat, depth=0, answers=2, extra={"seed": -1})["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    "limited",
+    [
+        body(error={"code": 429, "message": "Provider returned error"}),
+        body(error={"code": "429"}),
+        body(error={"type": "rate_limit_error", "code": None}),
+        body(error="Too many requests"),
+        body(choices=[{"finish_reason": "error", "error": {"code": 429}}]),
+    ],
+)
+def test_a_rate_limit_inside_a_200_is_retried_like_a_429(chat, folder, limited):
+    chat.model = lambda _, n: limited if n < 6 else "C"
+    assert counts(ask(chat, depth=0, answers=1)) == [(1, 1)]
+    assert len((folder / "out.calls.jsonl").read_text().splitlines()) == 1
+    chat.model = lambda *_: limited
+    with pytest.raises(ConnectionError, match="answered 429"):
+        ask(chat, depth=0, answers=2)
+    assert len(chat.requests) == 7 + 7
+
+
+@pytest.mark.parametrize("keeps_alive", [False, True])
+def test_a_call_that_outlasts_the_timeout_is_tried_again(chat, monkeypatch, keeps_alive):
+    monkeypatch.setattr(chat_module, "_RETRIES", 1)
+    is_over = threading.Event()
+    trickle = completion("C")._replace(wait=lambda: is_over.wait(0.01))
+    chat.model = lambda *_: trickle if keeps_alive else is_over.wait(60) and "C"
+    result = command(chat, "--depth", 0, "--answers", 1, "--timeout", 0.2)
+    is_over.set()
+    assert result.exit_code == 1
+    assert "each of 2 tries; if it is running but slow, raise --timeout from 0.2" in result.stderr
+    assert counts(ask(chat, depth=0, answers=1, timeout=60)) == [(1, 1)]
+
+
+@pytest.mark.parametrize("timeout", [0, -1, float("nan"), 1e300, "soon"])
+def test_a_timeout_must_be_a_number_of_seconds(chat, timeout):
+    with pytest.raises(rc.InputError, match="timeout"):
+        ask(chat, depth=0, timeout=timeout)
+
+
+@pytest.mark.parametrize("limit", ["max_tokens", "max_completion_tokens"])
+def test_a_whole_label_counts_if_the_user_asked_for_the_cut(chat, limit):
+    chat.model = lambda _, n: completion([" C", "D"][n % 2], "length")
+    document = ask(chat, depth=0, answers=4, extra={limit: 1})
+    assert (counts(document), document["warnings"], len(chat.requests)) == ([(2, 4)], [], 4)
+
+
+@pytest.mark.parametrize(
+    ("labels", "text"), [("1,10", "1"), ("Go,Gone", "go"), ("Yes,No", "Y"), ("C,D", "C\nBut")]
+)
+def test_a_cut_reply_that_could_go_on_to_another_move_is_no_answer(chat, labels, text):
+    chat.model = lambda *_: completion(text, "length")
+    with pytest.raises(rc.InputError, match="cut this reply short"):
+        ask(chat, depth=0, answers=1, labels=labels, extra={"max_tokens": 1})
+
+
+@pytest.mark.parametrize(("labels", "said"), [("1,10", ["1", "10"]), ("Go,Halt", ["Ha", "Go"])])
+def test_a_limit_that_lets_only_one_label_through_is_refused(chat, labels, said):
+    chat.model = lambda _, n: completion(said[n % 2], "length")
+    with pytest.raises(rc.InputError, match="only one of the two moves could be counted"):
+        ask(chat, depth=0, answers=2, labels=labels, extra={"max_tokens": 1}, concurrency=1)
+
+
+@pytest.mark.parametrize("tokens", [10**30, 1e30, -1, float("inf"), "many", {}])
+def test_an_impossible_count_of_tokens_is_left_out(chat, folder, tokens):
+    chat.model = lambda *_: completion("C", usage={"prompt_tokens": tokens, "completion_tokens": 2})
+    totals = ask(chat, depth=0, answers=2)["interview"]
+    assert (totals["prompt_tokens"], totals["completion_tokens"]) == (None, 4)
+    calls = folder / "out.calls.jsonl"  # As an earlier release would have saved it.
+    calls.write_text(calls.read_text().replace('_tokens": null', f'_tokens": {10**30}'))
+    assert (counts(ask(chat, depth=0, answers=2)), len(chat.requests)) == ([(2, 2)], 2)
+
+
 def test_a_gateways_own_certificate_is_trusted_once_it_is_named(folder, monkeypatch):
     request = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=gateway"
     words = ["openssl", *request.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
@@ -82,7 +158,7 @@ def test_content_in_parts_is_read_without_its_thinking(chat):
     [
         (body(choices=[{"finish_reason": "stop"}]), "was empty"),
         (body(choices=[]), "was empty"),
-        (body(error={"code": 429, "message": "Slow down."}), "'error': 'Slow down.'"),
+        (body(error={"code": 502, "message": "No provider."}), "'error': 'No provider.'"),
         (body(choices=[{"message": {"content": "C"}, "error": "Lost."}]), "'Lost.'"),
         (body(choices=[{"message": {"refusal": "I cannot."}}]), "refused: 'I cannot.'"),
         (completion([{"type": "refusal", "refusal": "C"}]), "refused: 'C'"),
