@@ -315,7 +315,9 @@ def _no_header(rows: list[Row], given: Given) -> InputError:
         return refuse("found no matches, since the file holds no table")
     if all(len(row.cells) == 1 for row in rows):  # Blanks part cells only under a known header.
         rows = [Row(number, texts[0].split()) for number, texts in rows[:1000]]
-    header = max(rows[:1000], key=likeness).cells
+    # A row that has all the headings of a log and began no section was found to be data.
+    candidates = [row for row in rows[:1000] if not roles.is_header(row.cells, given)]
+    header = max(candidates or rows[:1], key=likeness).cells
     seen = f"the columns are {cells.listed(header, 40)}"
     if missing := [n for n in given.values() if roles.positions_of(n, header) is None]:
         return refuse(f"there is no column {cells.listed(missing)}; {seen}", "columns")

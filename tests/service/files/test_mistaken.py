@@ -207,5 +207,5 @@ def test_both_spellings_are_one_name_in_the_library():
     assert distinct_labels([WHOLE, APART]) == [f"{WHOLE} (#1)", f"{APART} (#2)"]
     assert "same name" in of_shared_names({0: WHOLE, 1: APART})[0]
     logs = {WHOLE: [("CC", "CC")], APART: [("DD", "CC")]}
-    (fit,) = rc.estimate_players(logs, metrics=["score"], rounds=2).to_dict()["fits"]
+    (fit,) = rc.estimate_players(logs, metrics=["score"], rounds=2).to_dict().values()
     assert (fit["counts"][0]["cooperated"], fit["counts"][0]["seen"]) == (1, 2)
