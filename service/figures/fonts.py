@@ -33,7 +33,7 @@ def missing_characters(artist: Artist) -> list[str]:
 
 def _font_files(properties: FontProperties) -> list[str]:
     """Return a file for each installed family, or else the default, as matplotlib does."""
-    files = []
+    files = list[str]()
     for family in properties.get_family():
         single = properties.copy()
         single.set_family(family)
