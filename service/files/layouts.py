@@ -199,9 +199,9 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
 def _are_axelrods(rows: list[Row], comments: str) -> bool:
     """Return whether the rows are the dojo's, or are gamblers in a way that bare bits cannot be.
 
-    Bits pass for depths of 0 and 1. So gamblers need names, tables of the size that their depths
-    give, and one more sign: a heading for the depths, tables of different sizes, a number that
-    is no bit, or decimal points in the tables only.
+    Bits pass for depths of 0 and 1. So gamblers need names, and decimal points in their tables
+    only. Failing those points, the tables must have the sizes that the depths give, and there must
+    be a heading for the depths, tables of different sizes, or a number that is no bit.
     """
     if any(dojo.is_row(row.cells) for row in rows[:50]):
         return True
@@ -209,6 +209,8 @@ def _are_axelrods(rows: list[Row], comments: str) -> bool:
     gamblers = [row for row in top if rate(row)]
     if all(cells.number(cell) in (0, 1) for row in gamblers for cell in row[:4]):
         return False
+    if all(_is_gambler(row) and row[3].isdigit() and _has_decimals(row[4:]) for row in gamblers):
+        return True
     if not all(map(_has_whole_table, gamblers)):
         return False
     headings = " ".join([comments, *(cell for row in top if not rate(row) for cell in row)])
@@ -216,8 +218,11 @@ def _are_axelrods(rows: list[Row], comments: str) -> bool:
         bool(_DEPTHS.search(headings))
         or len(set(map(len, gamblers))) > 1
         or not all(bits.is_bit(cell) for row in gamblers for cell in row[1:])
-        or all(row[1].isdigit() and not row[4].isdigit() for row in gamblers)
     )
+
+
+def _has_decimals(row: list[str]) -> bool:
+    return 2 * sum("." in cell or "," in cell for cell in row) > len(row)
 
 
 def _has_whole_table(row: list[str]) -> bool:

@@ -152,6 +152,11 @@ def test_a_gambler_that_shows_itself_is_read(text):
     assert strategies(text)[0]["table"] == [1, 0, 1, 0]
 
 
+def test_a_gambler_with_a_mistake_gets_its_own_error():
+    with pytest.raises(rc.InputError, match=r"row 1, table\[3\]"):
+        strategies("mirror,1,1,0,1.0,0.0,1.0,n/a")
+
+
 def test_triples_and_ordered_vectors_of_bits_are_read():
     assert strategies("1,1,0\n0,0,1") == [[1, 1, 0], [0, 0, 1]]
     assert strategies("CDCD;0,1;0,1;0,1")[0]["p_d"] == 0.1
