@@ -82,6 +82,8 @@ class Session:
     def move(self, key: int, rounds_played: int, last_moves: Bools) -> Floats:
         """Return the chances of C. `last_moves` is (2, round, match), of one round or none."""
         mover, moves = self._matches[key]
+        if rounds_played == moves.shape[1] - 1:  # The last round, after which its players can go.
+            del self._matches[key]
         moves[:, rounds_played - last_moves.shape[1] : rounds_played] = last_moves
         own, other = moves[:, :rounds_played]
         return mover(own.T, other.T)
