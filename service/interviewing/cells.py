@@ -5,20 +5,21 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from reactive_core.black_box.policies import checked_depth
+from reactive_core.black_box.simulation import check_size
 from reactive_core.checks import number, shown, suggestion, whole
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Fault, refuse, restated
 from reactive_core.games import Payoffs
-from reactive_core.opponents import Distribution, DistributionLike, as_distribution
+from reactive_core.opponents import Distribution, DistributionLike, as_distribution, as_mapping
 from reactive_core.questions.trial.planning import Plan as TrialPlan
-from service.encoding import Document, encodable
+from service.encoding import Document, dumps, encodable
 from service.interviewing import calls, chat, matches, modes
 from service.interviewing.calls import Request
 from service.interviewing.labels import Labels, checked_pattern
@@ -62,6 +63,7 @@ class Design:
     against: Sequence[Any]
     matches: int
     extra: Mapping[str, Any]
+    _plans: dict[bytes, TrialPlan] = field(default_factory=dict, init=False)
 
     def mode(
         self, model: str, labels: Labels, conditions: Conditions, distribution: Distribution
@@ -74,15 +76,22 @@ class Design:
             rounds, noise = conditions.rounds or 0, conditions.noise
             return matches.LiveMatches(*reading, model, opponents, count, rounds, noise, seed)
         if self.depth is None:
-            sizes = self.samples, self.repetitions, self.seed
-            plan = TrialPlan.of(conditions, distribution, *sizes, small=True)
-            return matches.WholeMatches(*reading, plan)
+            return matches.WholeMatches(*reading, self._plan(conditions, distribution))
         depth, orders = checked_depth(self.depth), 2 if self.counterbalance else 1
         if self.logprobs:
             return FirstToken(*reading, depth, answers=orders)
         if (answers := whole(self.answers, "answers", least=1)) % orders:
             raise refuse("must be even, so that each order gets half", "answers")
         return modes.Counting(*reading, depth, answers)
+
+    def _plan(self, conditions: Conditions, distribution: Distribution) -> TrialPlan:
+        """Return a cell's trial. Its opponents are slow to draw, and no condition changes them."""
+        if (key := dumps(as_mapping(distribution))) not in self._plans:
+            sizes = self.samples, self.repetitions, self.seed
+            self._plans[key] = TrialPlan.of(conditions, distribution, *sizes, small=True)
+        plan = self._plans[key]._replace(conditions=conditions)
+        check_size(len(plan.members) * plan.rounds)
+        return plan
 
     def _check_goes_with(self, conditions: Conditions) -> None:
         depth, rounds = self.depth, conditions.rounds

@@ -205,6 +205,12 @@ def test_too_many_calls_are_refused_before_any_prompt_is_rendered(chat, monkeypa
         ask(chat, model=None, against="tft", vary=vary)
 
 
+def test_cells_that_share_their_opponents_have_the_trials_that_they_would_alone(chat):
+    sizes = {"samples": 32, "repetitions": 2}
+    _, second = ask(chat, **sizes, vary={"rounds": [1, 2]}, noise=0.1)["interviews"]
+    assert second["matches"] == ask(chat, **sizes, rounds=2, noise=0.1)["matches"]
+
+
 @pytest.mark.slow
 def test_a_failed_write_names_the_file_of_calls_and_leaves_it_whole(chat, folder):
     resource = pytest.importorskip("resource")
