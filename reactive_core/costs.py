@@ -327,10 +327,63 @@ def judging(matches: int, replayed: int, rounds: int) -> float:
     return 1e8 + rounds * (2e6 + 60 * matches + 80 * replayed)
 
 
+# Stages that grow as the product of two sizes in a request.
+
+
+def repeated_text(characters: int) -> float:
+    """Return the cost of text that a request gives once and its answer holds many times.
+
+    This is set by memory and not by time: the service's default budget allows 120 million.
+    """
+    return 500.0 * characters
+
+
+def listing_pairs(pairs: float) -> float:
+    """Return the cost of listing the pairs of players behind the edges between groups.
+
+    This too is set by memory: the service's default budget allows 10 million pairs.
+    """
+    return 6000.0 * pairs
+
+
+def pooling(pairs: int) -> float:
+    """Return the cost of adding the results of pairs of players to those of their groups."""
+    return 500.0 * pairs
+
+
+def matching_a_pattern(pattern: str, names: int, characters: int) -> float:
+    """Return the cost of compiling a pattern, and of trying it on names of that total length.
+
+    What follows the first `*` may be tried at every position of a name.
+    """
+    searched = len(pattern.partition("*")[2])
+    return 5e4 + 5e3 * len(pattern) + 150 * names + characters * (1 + searched)
+
+
+def comparing_a_side(members: int) -> float:
+    """Return the cost of one side's verdicts. `members` counts its own and the baseline's."""
+    return 1.5e5 + 8e3 * members
+
+
+def reading_stages(names: int, units: int) -> float:
+    """Return the cost of searching each name for each of the words that order a training run."""
+    # With many words, the regular expressions no longer fit into the cache of the module `re`.
+    return names * units * (3e4 if units <= 200 else 1e6)
+
+
+def comparing_endings(pairs: int) -> float:
+    """Return the cost of the distances between pairs of final checkpoints, and of grouping them."""
+    return 3e3 * pairs
+
+
 REFUSING_A_STRATEGY = 1e5
 """Working out and writing down what is wrong with one entry of a batch that keeps going."""
 
 READING_A_CELL = 1000.0
+SCANNING_A_CELL = 100.0
+"""One pass over a cell that has been read, as for a filter."""
+SCANNING_A_CHARACTER = 10.0
+"""Of a text that many rows of a log share."""
 UNPACKING_A_BYTE = 300.0
 """Of a workbook, with the parsing of its XML."""
 

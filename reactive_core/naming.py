@@ -4,7 +4,9 @@ import fnmatch
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import islice
 
+from reactive_core import costs, work
 from reactive_core.cells import composed
 
 
@@ -43,9 +45,17 @@ def distinct_labels(
     return labels
 
 
+def fitting(names: Collection[str], pattern: str) -> list[str]:
+    """Return the names that fit a pattern, in which only `*` is special. They must be composed."""
+    work.spend(costs.matching_a_pattern(pattern, len(names), sum(map(len, names))))
+    # `fnmatch` would take brackets in a name for a set of characters.
+    escaped = re.sub(r"[?\[]", r"[\g<0>]", composed(pattern))
+    return list(filter(re.compile(fnmatch.translate(escaped)).match, names))
+
+
 def fits(name: str, pattern: str) -> bool:
-    """Only `*` is special. `fnmatch` would take brackets in a name for a set of characters."""
-    return fnmatch.fnmatchcase(composed(name), re.sub(r"[?\[]", r"[\g<0>]", composed(pattern)))
+    """Return whether one name fits a pattern, in either Unicode spelling."""
+    return bool(fitting([composed(name)], pattern))
 
 
 def mention(role: str, index: int, name: str | None) -> str:
@@ -63,6 +73,12 @@ def first_few(texts: Sequence[str], role: str, unlisted: int = 0) -> tuple[str, 
 def some_of(names: Sequence[str]) -> str:
     """The first three, and the number of the others."""
     return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
+
+
+def of_players(holders: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """Return the first few warnings, each after the labels of the players who have it."""
+    texts = [f"{some_of(who)}: {text}" for text, who in islice(holders.items(), 6)]
+    return first_few(texts, "player", len(holders) - len(texts))
 
 
 def of_shared_names(names: Mapping[int, str | None]) -> tuple[str, ...]:

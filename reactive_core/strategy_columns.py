@@ -15,7 +15,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from reactive_core import cells
+from reactive_core import cells, costs, work
 from reactive_core.errors import refuse
 
 STAGES = (
@@ -209,6 +209,7 @@ def naming_columns(
         counters = {i: key for i, key in counters.items() if i not in run}
         if not all(_are_in_step(each, list(counters)) for each in runs):
             stage = counters
+    work.spend(costs.READING_A_CELL * len(spare) * sum(map(len, runs)))
     doubtful = {
         i: header[i]
         for i in (spare if given.run is None else ())
@@ -216,6 +217,8 @@ def naming_columns(
         and not _A_RESULT.search(keys[i])
         and any(1 < len({cells.at(row, i) for row in each}) <= (len(each) + 1) / 2 for each in runs)
     }
+    words = (run | stage | doubtful).values()  # Every row's name repeats them.
+    work.spend(costs.repeated_text(len(rows) * (len(words) + sum(map(len, words)))))
     return NamingColumns({}, run | stage | doubtful) if stage else NamingColumns(run, doubtful)
 
 

@@ -26,11 +26,15 @@ class Spending(NamedTuple):
 
 
 def ask(route, body):
-    """As the service does, down to the answer's bytes."""
+    """Answer as the service does, and return the size of the answer in bytes.
+
+    For an upload, the body holds the `file` and the `query`.
+    """
     endpoint = next(each.endpoint for each in routes.router.routes if each.name == route)
-    request = parse(endpoint.__annotations__["request"], body)
-    if isinstance(answer := endpoint(request, Settings()), dict):
-        sum(map(len, encoding.pieces(answer)))
+    schema = endpoint.__annotations__.get("request")
+    arguments = {"request": parse(schema, body)} if schema else body
+    answer = endpoint(**arguments, settings=Settings())
+    return sum(map(len, encoding.pieces(answer) if isinstance(answer, dict) else [answer.content]))
 
 
 def spending(route, body, limit=6e10):

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from reactive_core import checks, work
+from reactive_core import checks, costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.averaging.averages import weighted_mean
 from reactive_core.averaging.dispatch import average
@@ -53,7 +53,7 @@ class Mixture(Means):
         return mixture_view(vars(self))
 
     def _document(self) -> dict[str, object]:
-        return dict(vars(self))
+        return {key: value for key, value in vars(self).items() if key != "failures"}
 
 
 def mixture(
@@ -170,6 +170,8 @@ def units_of(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints
         name if subject is None else subject
         for name, subject in (keys if unit == "match" else number)
     )
+    if unit == "match":
+        work.spend(costs.repeated_text(sum(len(name) for name, subject in keys if subject is None)))
     return names, np.arange(len(keys)) if unit == "match" else np.array([number[k] for k in keys])
 
 

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import itertools
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from reactive_core import checks, work
-from reactive_core.arrays import Floats, Ints
+from reactive_core import checks, costs, work
+from reactive_core.arrays import Floats, Ints, spans
+from reactive_core.cells import composed
 from reactive_core.errors import refuse
-from reactive_core.naming import distinct_labels, fits
+from reactive_core.naming import distinct_labels, fitting
 
 Groups: TypeAlias = Mapping[str, str | Sequence[str]]
 """From each group's name to its members' names, or to patterns with `*`."""
 
-_COST_OF_A_MATCHING = 300
+_PAIRS_AT_A_TIME = 250_000
 
 
 class Sides(NamedTuple):
@@ -32,9 +33,12 @@ class Sides(NamedTuple):
             raise refuse("needs a mapping from groups' names to their members", "groups")
         # A name selects all the players who have it, so namesakes are not numbered here.
         labels = [name or text for name, text in zip(names, distinct_labels(names), strict=True)]
+        holders = defaultdict[str, list[int]](list)
+        for i, label in enumerate(labels if groups else ()):
+            holders[composed(label)].append(i)
         group_of, members = dict[int, str](), []
         for group, given in (groups or {}).items():
-            members.append(_members(group, given, labels))
+            members.append(_members(group, given, holders))
             for i in members[-1]:
                 if group_of.setdefault(i, group) != group:
                     who, other = checks.shown(labels[i]), checks.shown(group_of[i])
@@ -63,25 +67,38 @@ class Sides(NamedTuple):
         return np.stack([(values[..., of] / len(of)).sum(axis=-1) for of in self.members], axis=-1)
 
     def pairs_of_players(self, pairs: Ints) -> Ints:
-        """From pairs of sides to all the pairs of their members. Both are (2, pair)."""
-        every = (itertools.product(self.members[a], self.members[b]) for a, b in pairs.T.tolist())
-        return np.unique(np.sort(list(itertools.chain.from_iterable(every))), axis=0).T
+        """Return all the pairs of members of some distinct pairs of sides. Both are (2, pair).
+
+        Each pair has its lower index first, and they are in ascending order.
+        """
+        sizes, (a, b) = np.array(list(map(len, self.members))), pairs
+        counts = sizes[a] * sizes[b]
+        work.spend(costs.listing_pairs(counts.sum(dtype=float) - counts[a == b].sum() / 2))
+        players, starts = np.concatenate(self.members), np.cumsum(sizes) - sizes
+        ends, keys = np.cumsum(counts), []
+        for span in spans(int(counts.sum()), _PAIRS_AT_A_TIME):
+            place = np.arange(span.start, min(span.stop, ends[-1]))
+            edge = ends.searchsorted(place, side="right")
+            row, column = np.divmod(place - (ends[edge] - counts[edge]), sizes[b[edge]])
+            first, second = players[starts[a[edge]] + row], players[starts[b[edge]] + column]
+            key = np.minimum(first, second) * len(players) + np.maximum(first, second)
+            keys.append(key[(a[edge] != b[edge]) | (row <= column)])
+        return np.stack(np.divmod(np.sort(np.concatenate(keys)), len(players)))
 
 
-def _members(group: object, given: object, labels: list[str]) -> list[int]:
+def _members(group: object, given: object, holders: Mapping[str, list[int]]) -> list[int]:
+    """Return the indices of a group's players. `holders` has the indices by composed label."""
     if not isinstance(group, str) or not group:
         raise refuse(f"a group's name must be text, not {checks.shown(group)}", "groups")
     patterns = [given] if isinstance(given, str) else given
     if not (patterns and isinstance(patterns, list | tuple)):
         raise refuse("needs a list of players' names, or of patterns with *", "groups", group)
-    found = set[int]()
+    found = set[str]()
     for place, pattern in enumerate(patterns):
-        work.spend(_COST_OF_A_MATCHING * len(labels))
-        fitting = [i for i, name in enumerate(labels) if fits(name, str(pattern))]
-        if not fitting:
-            detail = f"{checks.shown(pattern)} fits no player"
-            raise refuse(
-                f"{detail}; {checks.suggestion(str(pattern), labels[:50])}", "groups", group, place
-            )
-        found.update(fitting)
-    return sorted(found)
+        text = composed(str(pattern))
+        labels = fitting(holders, text) if "*" in text else holders.keys() & {text}
+        if not labels:
+            hint = checks.suggestion(text, list(holders)[:50])
+            raise refuse(f"{checks.shown(pattern)} fits no player; {hint}", "groups", group, place)
+        found.update(labels)
+    return sorted(i for label in found for i in holders[label])

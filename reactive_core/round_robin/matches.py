@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core import blocks
+from reactive_core import blocks, costs, work
 from reactive_core.arrays import Floats, Ints
 from reactive_core.black_box import simulation
 from reactive_core.black_box.player import executor_for
@@ -55,6 +55,8 @@ class RoundRobin:
         self._grouped = sides if sides and sides.groups else None
         if self._grouped and edges is not None:
             edges = self._grouped.pairs_of_players(edges)
+        if self._grouped:
+            work.expect(costs.pooling(entrants.size**2 // 2 if edges is None else edges.shape[1]))
         self._sampled = None
         if entrants.played:
             self._sampled = _SampledMatches(entrants, edges, conditions, repetitions)
@@ -93,6 +95,7 @@ def _pooled(of_entrants: Iterator[Results], sides: Sides) -> Iterator[Results]:
     side_of, sizes = sides.side_of, np.array(list(map(len, sides.members)))
     count, exact, sampled = len(sizes), list[tuple[Ints, Floats]](), list[tuple[Ints, Floats]]()
     for (first, second), shares, by_match in of_entrants:
+        work.spend(costs.pooling(len(first)))
         a, b = side_of[first], side_of[second]
         # (outcome, pair, repetition), as the earlier side sees them.
         seen = shares[..., None] if by_match is None else by_match

@@ -16,6 +16,7 @@ from starlette.types import Receive, Scope, Send
 from reactive_core import InputError, TooLargeError
 from reactive_core.conditions import DEFAULT_TOLERANCE
 from reactive_core.errors import MOST_FAULTS, Fault
+from reactive_core.opponents import AllMemoryOne
 from reactive_core.questions.evolution import DEFAULT_POPULATION
 from service.encoding import dumps, encodable, pointer
 from service.schemas.base import Input
@@ -88,8 +89,11 @@ _USUAL_COUNTS = {
     "trials": 1,
     "players": 2,
     "matches": 500,
+    "groups": 10,
+    "stage": 3,
 }
 _USUAL_STATES, _USUAL_RESOLUTION, _USUAL_OPPONENTS, _USUAL_AGENTS = 8, 50, 1000, 10
+_USUAL_CHARACTERS = 1000
 _BY_STATE = "cooperate", "table", "transitions"
 """The fields of a strategy that have about an entry for each of its states."""
 
@@ -126,6 +130,15 @@ def _sizes(given: dict[str, Any]) -> Iterator[tuple[float, str]]:
         yield sum(start) / _USUAL_AGENTS, f"start ({sum(start):,} agents)"
     if (selection := given.get("selection", 0)) > 1:
         yield min(selection, 20), f"selection ({selection:g})"
+    if isinstance(mutants := given.get("mutants"), Input) and vars(mutants).get("samples"):
+        samples = vars(mutants)["samples"]
+        yield (samples / AllMemoryOne.samples) ** 2, f"mutants.samples ({samples:,})"
+    if given.get("groups") and given.get("edges"):
+        words = "edges between groups, each of which pairs all their members"
+        yield len(given["strategies"]) / _USUAL_COUNTS["strategies"], words
+    for key in "notes", "caveats":
+        if characters := sum(len("".join(texts)) for texts in (given.get(key) or {}).values()):
+            yield characters / _USUAL_CHARACTERS, f"the length of {key} ({characters:,} characters)"
     opponents = given.get("opponents")
     if isinstance(opponents, Input):
         opponents = vars(opponents)

@@ -16,6 +16,7 @@ from service.questions import QUESTIONS, grid, report, uploads
 from service.questions import catalog as named
 from service.questions.catalog import CatalogResponse
 from service.questions.grid import FingerprintResponse, GridResponse, HeatmapQuery
+from service.questions.lengths import check_lengths
 from service.questions.question import Question
 from service.questions.uploads import (
     MatchesResponse,
@@ -56,6 +57,7 @@ def _add_route(question: Question[Any]) -> None:
 
     def endpoint(request: Any, settings: Configured) -> Document | Content:
         question.check_size(request, settings.limits)
+        check_lengths(request)
         document = question.answer(request)
         if has_page and request.format == "html":
             return Content(report.page(document), "text/html; charset=utf-8")

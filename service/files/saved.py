@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from reactive_core import costs, work
 from reactive_core.cells import composed
 from reactive_core.errors import Fault, refuse, restated
 from reactive_core.logs.refutation import reports_replay
@@ -50,7 +51,7 @@ class Origin(NamedTuple):
         return [in_file(self.place, self.note.partition("\n")[0])] if self.note else []
 
     def placed_warnings(self) -> list[str]:
-        return [in_file(self.place, text) for text in self.warnings]
+        return _each_in_file(self.place, self.warnings)
 
     def as_messages(self) -> list[str]:
         """For a reader that hands on the players alone."""
@@ -60,6 +61,13 @@ class Origin(NamedTuple):
             detail = f"its conditions are not taken from the file here; they were {stated}"
             messages.append(in_file(self.place, detail))
         return messages
+
+
+def _each_in_file(place: object, texts: tuple[str, ...]) -> list[str]:
+    """Return each text with the place before it, and charge for those copies of the place."""
+    name = str(place or "")
+    work.spend(costs.repeated_text(len(name) * len(texts)))
+    return [in_file(name, text) for text in texts]
 
 
 def with_origins_told(read: Document) -> Document:
@@ -73,6 +81,8 @@ def caveats_of(origins: Iterable[Origin]) -> dict[str, list[str]]:
     """As a report takes them, by each player's name. One that has none is under an empty name."""
     caveats: dict[str, list[str]] = {}
     for origin in origins:
+        characters = len(origin.warnings) + sum(map(len, origin.warnings))
+        work.spend(costs.repeated_text(characters * len(origin.names)))
         for name in origin.names if origin.warnings else ():
             caveats.setdefault(name or "", []).extend(origin.warnings)
     return {name: list(dict.fromkeys(texts)) for name, texts in caveats.items()}
@@ -102,9 +112,7 @@ def origin_of(document: Any) -> Origin | None:
     refuse_residents(document)
     fits = document["fits"] if isinstance(document.get("fits"), list) else [document]
     if each := [f for f in fits if isinstance(f, dict) and {"strategy", "intervals"} <= f.keys()]:
-        own = [
-            in_file(fit.get("name", ""), text) for fit in each for text in _texts(fit, "warnings")
-        ]
+        own = [text for f in each for text in _each_in_file(f.get("name"), _texts(f, "warnings"))]
         return Origin({}, None, (ESTIMATES, *first_few(own, "fit")))
     note = document.get("note") if isinstance(document.get("note"), str) else None
     is_interview = "interview" in document and note is not None

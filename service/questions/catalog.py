@@ -10,6 +10,7 @@ from reactive_core.limits import LIMITS
 from reactive_core.metrics import METRICS
 from reactive_core.strategies.catalog import CATALOG
 from service.encoding import Document
+from service.questions import lengths
 from service.questions.question import Tables
 from service.schemas.answers import Answer, Output
 from service.schemas.strategies import Strategy
@@ -50,7 +51,7 @@ def answer(service_limits: dict[str, float]) -> Document:
             for name, (strategy, aliases, meaning) in CATALOG.items()
         ],
         "games": {name: list(game) for name, game in GAMES.items()},
-        "limits": LIMITS | service_limits,
+        "limits": LIMITS | lengths.LIMITS | service_limits,
     }
 
 

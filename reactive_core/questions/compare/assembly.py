@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reactive_core import blocks, checks
+from reactive_core import blocks, checks, work
 from reactive_core.arrays import Floats
 from reactive_core.black_box import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
@@ -20,13 +20,13 @@ from reactive_core.games import Payoffs
 from reactive_core.logs.forms import Log, LogLike
 from reactive_core.logs.refutation import REPLAY, reports_replay
 from reactive_core.metrics import METRICS, checked_names, select
-from reactive_core.naming import distinct_labels, first_few, some_of
+from reactive_core.naming import distinct_labels, of_players, some_of
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.compare import figures
 from reactive_core.questions.compare.exploitability import EXPLOITABILITY
 from reactive_core.questions.compare.figures import Figures
-from reactive_core.questions.compare.verdicts import compare_sides
+from reactive_core.questions.compare.verdicts import compare_sides, estimate_cost
 from reactive_core.questions.fitting import Fitting
 from reactive_core.questions.means import input_warnings
 from reactive_core.questions.report.assembly import checked_caveats, logs_given
@@ -170,18 +170,19 @@ def compare(
     sides, of_sides = _sides(groups, baseline, names, labels)
 
     wanted = {i for side in sides.values() for i in side}
-    found, of_means = _figures(
-        given, logged, records, wanted, asked, fitting, samples, context, progress
-    )
+    with work.reserving(estimate_cost(sides)):
+        found, of_means = _figures(
+            given, logged, records, wanted, asked, fitting, samples, context, progress
+        )
     for i in wanted:
         if names[i] in caveats and found[i].evidence == "exact":
             found[i] = figures.without_intervals(found[i])
         if reports_replay([*caveats.get(names[i] or "", ()), *found[i].warnings]):
             found[i] = found[i]._replace(refutation=REPLAY)
-    of_players = defaultdict(list)
+    holders = defaultdict(list)
     for i in sorted(wanted):
         for text in dict.fromkeys([*caveats.get(names[i] or "", ()), *found[i].warnings]):
-            of_players[text].append(labels[i])
+            holders[text].append(labels[i])
     is_played = any(each.evidence == "played" for each in found.values())
     premise = _PREMISES[members] if any(side[1:] for side in sides.values()) else "Compared"
     by_side = {name: {labels[i]: found[i] for i in side} for name, side in sides.items()}
@@ -196,7 +197,7 @@ def compare(
             *given.warnings(conditions, later_names),
             *of_means,
             *(bias_warning(selection) if is_played else ()),
-            *first_few([f"{some_of(who)}: {text}" for text, who in of_players.items()], "player"),
+            *of_players(holders),
         ),
     )
 

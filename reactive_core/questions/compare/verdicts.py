@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set, Sized
 from typing import Any
 
 import numpy as np
 
+from reactive_core import costs, work
 from reactive_core.arrays import Floats
 from reactive_core.games import TIE
 from reactive_core.questions.compare import figures, sentences
@@ -24,6 +25,18 @@ from reactive_core.questions.report.context import Context
 
 _NO_WIDER_THAN_A_TIE = 1e-5
 """Of a figure's range: between exact sides, an interval this narrow around 0 is rounding."""
+
+
+def estimate_cost(sides: Mapping[str, Sized]) -> float:
+    """Return the least work of `compare_sides`, from each side's members by its name."""
+    (name, baseline), *others = sides.items()
+    return sum(_cost_of_side(side, baseline, name) for _, side in others)
+
+
+def _cost_of_side(side: Sized, baseline: Sized, baseline_name: str) -> float:
+    """Return the work for one side, whose summary repeats the baseline's name."""
+    repeated = costs.repeated_text(len(baseline_name))
+    return costs.comparing_a_side(len(side) + len(baseline)) + repeated
 
 
 def compare_sides(
@@ -53,6 +66,7 @@ def compare_sides(
     findings = [[Finding(figure, "equal", 0.0, (0.0, 0.0)) for figure in names]]
     summary = []
     for (name, side), own in zip(others, kinds[1:], strict=True):
+        work.spend(_cost_of_side(side, baseline, baseline_name))
         difference = Difference.of(side, baseline, members_are_sampled).take(shown)
         players = {**sides[baseline_name], **sides[name]}
         replayed = sentences.explain_replays(players)
@@ -65,6 +79,7 @@ def compare_sides(
             withheld += [sentences.ONE_UNIT if np.isnan(x) else None for x in of_logs.of_chance[0]]
         if replayed:  # The observed averages need no table, but they do need separate draws.
             withheld = [replayed] * len(names)
+        work.spend(costs.repeated_text(sum(len(reason or "") for reason in withheld)))
         evidence, obstacle = own | kinds[0], _exploitability_obstacle([*side, *baseline])
         findings.append(_findings(names, difference, half_range, withheld, obstacle, evidence))
         opening = f"{premise} with {baseline_name}, {name}"

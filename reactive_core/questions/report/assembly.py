@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core import blocks, checks, work
+from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.black_box import PlayerLike
@@ -21,7 +21,7 @@ from reactive_core.errors import refuse
 from reactive_core.games import Payoffs
 from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.metrics import Selection, select
-from reactive_core.naming import first_few, label, some_of
+from reactive_core.naming import label, of_players
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution, described
 from reactive_core.questions.audit import exploitabilities
@@ -208,9 +208,10 @@ def report(
         plan = Plan.of(conditions, distribution, samples, repetitions, seed)
         of_trials |= played.of_players(given.played, plan, search, context, on["trials"])
     # This comes before the players' means, since it is likelier to be refused for its cost.
-    with work.reserving(after_reference):
+    for_endings = costs.comparing_endings(len(checkpoints.runs) ** 2)
+    with work.reserving(after_reference + for_endings):
         reference = ReferenceDistribution(context, on["reference"])
-    with work.reserving(for_standings):
+    with work.reserving(for_standings + for_endings):
         computed = Computed.of(everyone, len(given.exact), context, on["evidence"])
     standings = Standings(everyone, of_trials, context, on["standings"])
 
@@ -264,7 +265,7 @@ def logs_given(logs: Mapping[str, LogLike] | None) -> dict[str, Log]:
 def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping[str, str]:
     if not isinstance(notes, Mapping) or not all(isinstance(n, str) for n in notes.values()):
         raise refuse("needs a mapping from players' names to texts", "notes")
-    _check_are_players(notes, names, "notes")
+    _admit_texts({name: [note] for name, note in notes.items()}, names, "notes")
     return notes
 
 
@@ -277,13 +278,19 @@ def checked_caveats(
         for texts in caveats.values()
     ):
         raise refuse("needs a mapping from players' names to lists of texts", "caveats")
-    _check_are_players(caveats, names, "caveats")
+    _admit_texts(caveats, names, "caveats")
     return {name: texts for name, texts in caveats.items() if texts}
 
 
-def _check_are_players(given: Iterable[str], names: list[str | None], argument: str) -> None:
-    for name in set(given) - set(names):
-        raise refuse(f"no player is called {checks.shown(name)}", argument)
+def _admit_texts(
+    texts: Mapping[str, Sequence[str]], names: list[str | None], argument: str
+) -> None:
+    """Check that the texts belong to players, and charge for the copies that namesakes get."""
+    holders = Counter(names)
+    for name, own in texts.items():
+        if name not in holders:
+            raise refuse(f"no player is called {checks.shown(name)}", argument)
+        work.spend(costs.repeated_text((holders[name] - 1) * (len(own) + sum(map(len, own)))))
 
 
 def _progress_by_step(
@@ -317,5 +324,4 @@ def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str
         for text in profile.warnings:
             if text not in of_played:
                 holders[text].append(label(profile.name, i))
-    own = [f"{some_of(who)}: {text}" for text, who in holders.items()]
-    return (*of_played, *first_few(own, "player"))
+    return (*of_played, *of_players(holders))

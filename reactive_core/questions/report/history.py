@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reactive_core import costs, work
 from reactive_core.arrays import Bools, Floats
 from reactive_core.games import Game
 from reactive_core.naming import label, some_of
@@ -52,7 +53,10 @@ class Endings(NamedTuple):
         """Group the runs by their final checkpoints. Each run is in exactly one group."""
         finals = [run.players[-1] for run in runs]
         fingerprints = np.array([players[i].fingerprint for i in finals])
-        apart = np.array([behaviour.distances(each, fingerprints) for each in fingerprints])
+        apart = np.empty((len(finals), len(finals)))
+        for row, fingerprint in enumerate(fingerprints):
+            work.spend(costs.comparing_endings(len(finals)))
+            apart[row] = behaviour.distances(fingerprint, fingerprints)
         leeway = np.array([uncertainties[i].distance for i in finals])
         own = np.array([headlines[i].self_score for i in finals])
         low, high = np.transpose([uncertainties[i].self_score for i in finals])
@@ -90,11 +94,16 @@ def _is_unclear_fit(profile: Profile) -> bool:
 def _grouped(finals: Sequence[int], apart: Floats, alike: Bools) -> list[Ending]:
     """Each group gathers what is left around the checkpoint with most neighbours."""
     endings, left = [], np.ones(len(finals), dtype=bool)
+    neighbours, spread, changed = np.zeros(len(finals)), np.zeros(len(finals)), left.copy()
     while left.any():
-        near = alike & left & left[:, None]
-        centre = np.lexsort(((apart * near).sum(axis=1).round(9), -near.sum(axis=1)))[0]
-        endings.append(Ending(finals[centre], tuple(np.flatnonzero(near[centre]).tolist())))
-        left &= ~near[centre]
+        near = alike[changed] & left
+        neighbours[changed] = near.sum(axis=1)
+        spread[changed] = (apart[changed] * near).sum(axis=1).round(9)
+        centre = np.lexsort((spread, -neighbours * left))[0]
+        members = alike[centre] & left
+        endings.append(Ending(finals[centre], tuple(np.flatnonzero(members).tolist())))
+        left &= ~members
+        changed = left & alike[:, members].any(axis=1)
     return endings
 
 

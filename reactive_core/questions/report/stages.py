@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core import checks
+from reactive_core import checks, costs, work
 from reactive_core.errors import refuse
 from reactive_core.strategy_columns import STAGES
 
@@ -98,6 +98,7 @@ class _Spelt(NamedTuple):
 
 def checkpoints_of(names: Sequence[str | None], units: Sequence[str] = ()) -> Checkpoints:
     """`units` are the words that order a run. By default, that is a name's last usual unit."""
+    work.spend(costs.reading_stages(len(names), len(units)))
     spelt = {i: found for i, name in enumerate(names) if (found := _spelt(name or "", units))}
     if units and not spelt:
         raise refuse(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from reactive_core import cells
+from reactive_core import cells, costs, work
 from reactive_core.errors import refuse
 from service import encoding
 from service.files import dataframes
@@ -182,7 +182,12 @@ class _Unfolding:
     def _sharing(self, shared: Record, rows: list[Record]) -> list[Record]:
         self._cells += len(shared) * len(rows)
         encoding.check_values(self._cells, self._limits.values)
-        return [{PART: ""} | shared | row for row in rows]
+        # Trimmed here, so that all the rows hold one copy of each text.
+        texts = {
+            k: text_of(v).strip() for k, v in shared.items() if isinstance(v, str | list | dict)
+        }
+        work.spend(costs.SCANNING_A_CHARACTER * sum(map(len, texts.values())) * len(rows))
+        return [{PART: ""} | shared | texts | row for row in rows]
 
     def _joined(self, parts: dict[str, list[Record]]) -> list[Record]:
         """Keys such as 7 or game_7 number the parts. Any others may be players, and name them."""
@@ -202,6 +207,7 @@ class _Unfolding:
         for key, rows in parts.items():
             name = {} if numbered or len(parts) == 1 else {"name": key}
             is_row = numbered and len(rows) == 1 and PART not in rows[0]
+            work.spend(costs.repeated_text(len(key) * len(rows)))
             for row in rows:
                 records.append(row if is_row else name | row | {PART: f"{key}/{row.get(PART, '')}"})
         return records

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from reactive_core import cells
+from reactive_core import cells, costs, work
 from reactive_core.checks import shown
 from reactive_core.errors import refuse
 from service.files.logs.roles import position_of
@@ -57,6 +57,7 @@ def spellings(value: str, present: set[str]) -> set[str]:
     """The value as typed, or failing that in another case, or as the same number."""
     if value in present:
         return {value}
+    work.spend(costs.READING_A_CELL * len(present))
     number = _number(value)
     return {
         text
@@ -70,6 +71,8 @@ def column_of(table: Table, name: str, option: str) -> int:
         detail = f"there is no column {name[:40]!r}; the columns are {table.headings()}"
         raise refuse(detail, option)
     table.check_has_no_twin(column, option)
+    # Every caller goes on to scan the column, once for each option that names it.
+    work.spend(costs.SCANNING_A_CELL * (len(table) + len(table.header)))
     return column
 
 
@@ -82,7 +85,9 @@ def kept(
         texts = table.names(column)
         if relation in _COMPARISONS:
             fitting, bound = set(), cells.required_number(values[0])
-            for text, row in {texts[row]: row for row in reversed(rows)}.items():
+            first_rows = {texts[row]: row for row in reversed(rows)}
+            work.spend(costs.READING_A_CELL * len(first_rows))
+            for text, row in first_rows.items():
                 if (number := _number(text)) is None and not cells.is_missing(text):
                     detail = f"{text[:40]!r} is not a plain number, and cannot be compared"
                     raise refuse(f"{table.place(row, column)}: {detail}", option)

@@ -64,15 +64,16 @@ def origins_of(log: Log, interviews: list[Any], fitted: Collection[str]) -> Iter
     table, told = log.table, {each.get("name"): origin_of(each) for each in interviews}
     players, replayed = _column(table, "player") or [], _column(table, REPLAYED)
     rows = {players[seat.rows[0]]: seat.rows[0] for seat in log.seats}
+    all_fitted, fitted, has_several = tuple(fitted), set(fitted), len(set(players)) > 1
     for name in [name for name in rows if name in fitted] or rows:
         is_replayed = replayed and cells.required_number(replayed[rows[name]])
         warnings = (_REPLAYED_IN_LOG,) if is_replayed else ()
         origin = told.get(name) or Origin(_conditions(table, rows[name]), None, warnings)
-        cell = name if len(set(players)) > 1 else None
+        cell = name if has_several else None
         yield origin._replace(file=log.name, cell=cell, names=(name,) if name in fitted else ())
         if name not in fitted and reports_replay(origin.warnings):
             # Its matches were fitted under other names: those of groups, or of the other seat.
-            yield Origin({}, None, (_REPLAYED_IN_LOG,), file=log.name, names=tuple(fitted))
+            yield Origin({}, None, (_REPLAYED_IN_LOG,), file=log.name, names=all_fitted)
 
 
 def _conditions(table: Table, row: int) -> Document:

@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reactive_core import cells
+from reactive_core import cells, costs, work
 from reactive_core.errors import refuse
-from reactive_core.naming import fits
+from reactive_core.naming import fitting
 from service.files.logs import filters
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import counterpart, position_of
@@ -176,6 +177,8 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
             if subjects and seat.player is not None:
                 match["subject"] = seat.player
             found[seat.group or (own or "",)].append(match)
+    subject_names = (match.get("subject", "") for each in found.values() for match in each)
+    work.spend(costs.repeated_text(sum(map(len, chain(subject_names, *found)))))
     words = [f"{by} " if options.names_its_groups else "" for by in options.by or [""]]
     by_name = {", ".join(map(str.__add__, words, group)): found[group] for group in found}
     if len(by_name) < len(found):
@@ -191,7 +194,9 @@ def _chosen(
     if wanted in by_index or wanted in names:
         return {by_index.get(wanted, wanted)}
     if "*" in wanted:
-        alike = {name for name in listed if fits(name or "", wanted)}
+        texts = {name: cells.composed(name or "") for name in listed}
+        found = set(fitting(texts.values(), wanted))
+        alike = {name for name in listed if texts[name] in found}
         if alike:
             return alike
     else:

@@ -6,7 +6,7 @@ from bisect import bisect
 from collections.abc import Sequence
 from itertools import compress, islice, zip_longest
 
-from reactive_core import InputError, cells
+from reactive_core import InputError, cells, costs, work
 from reactive_core.errors import refuse
 from service.files import sheets
 from service.files.logs import roles, rules
@@ -45,6 +45,9 @@ class _Section:
             self.ways = roles.move_columns(self.header, self._given)
             self.columns, self._seen = [[] for _ in self.header], [{} for _ in self.header]
         numbers, rows = zip(*self.waiting, strict=True)
+        # Short rows are padded, so beside a wide one a small file unfolds into many cells.
+        width = max(len(self.header), *map(len, rows))
+        work.spend(costs.READING_A_CELL * (width * len(rows) - sum(map(len, rows))))
         given = list(zip_longest(*rows, fillvalue=""))
         if len(given) > len(self.header) and not self.fault:
             wide = next(row for row in self.waiting if len(row.cells) > len(self.header))
