@@ -15,6 +15,7 @@ import httpx
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "service"]
+KEY = "correct horse"
 
 
 class Server(NamedTuple):
@@ -60,6 +61,36 @@ def service(command=COMMAND, cwd=ROOT, **settings):
     variables = {f"REACTIVE_MEANS_{name.upper()}": str(value) for name, value in settings.items()}
     clean = {k: v for k, v in os.environ.items() if not k.startswith("REACTIVE_MEANS_")}
     return running([*command, "serve", "--port", str(port)], port, env=clean | variables, cwd=cwd)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return result
+
+
+def begun(server, length, route="/v1/means"):
+    """A connection that has sent its headers and none of its body."""
+    connection = socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=60)
+    head = f"POST {route} HTTP/1.1\r\nHost: x\r\n"
+    head += (
+        f"Authorization: Bearer {KEY}\r\nContent-Length: {length}\r\nExpect: 100-continue\r\n\r\n"
+    )
+    connection.sendall(head.encode())
+    return connection
+
+
+def padded(length):
+    return b'{"strategy": "tft"}'.ljust(length)
+
+
+def load(server):
+    """Return the service's gauges: the requests in flight, and those that wait."""
+    lines = httpx.get(f"{server.url}/metrics", timeout=60).text.splitlines()
+    values = dict(line.rsplit(" ", 1) for line in lines)
+    return tuple(float(values[f"reactive_means_requests_{n}"]) for n in ("in_flight", "waiting"))
 
 
 @contextmanager

@@ -21,9 +21,10 @@ from starlette.exceptions import HTTPException
 
 from reactive_core import InputError, TooLargeError
 from service import explorer
-from service.api import openapi, routes
+from service.api import documents, openapi, routes
 from service.api.lanes import Lanes
-from service.api.middleware import Gate, Meters, Normalizer, Observer
+from service.api.meters import Meters
+from service.api.middleware import Gate, Normalizer, Observer
 from service.api.problems import problem_of
 from service.schemas.answers import HealthResponse
 from service.settings import Settings
@@ -31,8 +32,10 @@ from service.settings import Settings
 _SECONDS_TO_EXIT = 2
 _DESCRIPTION = (
     "Exact answers to how a strategy for a repeated 2x2 game behaves, averaged over a whole space "
-    "of opponents. Outcomes are ordered CC, CD, DC, DD, own move first, and a probability is the "
-    "chance to cooperate. What is undefined is null."
+    "of opponents. Such an average is a *reactive mean*, as defined in "
+    "[the paper](https://arxiv.org/abs/2302.13909) by Molnar, Hammond and Fu. Outcomes are ordered "
+    "CC, CD, DC, DD, own move first, and a probability is the chance to cooperate. What is "
+    "undefined is null."
 )
 
 
@@ -71,8 +74,9 @@ def create_app(**overrides: Any) -> FastAPI:
         routes=list(routes.router.routes),
         swagger_ui_parameters={"validatorUrl": None},
     )
-    app.state.settings, app.state.lanes = settings, Lanes(settings)
+    app.state.settings, app.state.lanes = settings, Lanes(settings, meters.waiting)
     app.openapi = partial(openapi.document, app)  # type: ignore[method-assign]
+    documents.add_routes(app)
 
     @app.get("/health", operation_id="health", tags=["Service"])
     async def health() -> HealthResponse:

@@ -11,8 +11,9 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from prometheus_client import Gauge
 from starlette.exceptions import HTTPException
 
 from reactive_core.work import Budget
@@ -50,10 +51,12 @@ def within_budget(
 class Lane:
     """Some threads and a bounded number of places. Only the event loop counts the places."""
 
-    def __init__(self, threads: int, queue: int, limit: float, ceiling: float) -> None:
+    def __init__(
+        self, threads: int, queue: int, limit: float, ceiling: float, waiting: Gauge
+    ) -> None:
         self._pool = ThreadPoolExecutor(threads)
         self._free = threads + queue
-        self._limit, self._ceiling = limit, ceiling
+        self._limit, self._ceiling, self._waiting = limit, ceiling, waiting
 
     def __enter__(self) -> Lane:
         if not self._free:
@@ -64,13 +67,40 @@ class Lane:
     def __exit__(self, *_: object) -> None:
         self._free += 1
 
-    async def run(self, job: Callable[[], Answer], gone: threading.Event) -> Answer:
-        return await asyncio.wrap_future(
-            self._pool.submit(within_budget, job, self._limit, self._ceiling, gone)
-        )
+    async def run(self, job: Callable[[], Answer], hung_up: asyncio.Future[Any]) -> Answer:
+        """Return the result of the job, computed in one of the lane's threads.
+
+        Raises AbandonedError if `hung_up` completes first: at once if the job is still waiting,
+        and otherwise at its next forecast. The caller must cancel `hung_up` afterwards.
+        """
+        # The pool keeps a cancelled call until its turn, so the job is held where it can be freed.
+        held, gone = [job], threading.Event()
+
+        def start() -> Answer:
+            self._waiting.dec()
+            return within_budget(held.pop(), self._limit, self._ceiling, gone)
+
+        def abandon(_: object) -> None:
+            gone.set()
+            if submitted.cancel():  # It never started.
+                held.clear()
+                self._waiting.dec()
+
+        self._waiting.inc()
+        submitted = self._pool.submit(start)
+        hung_up.add_done_callback(abandon)
+        try:
+            return await asyncio.wrap_future(submitted)
+        except asyncio.CancelledError:
+            if gone.is_set():
+                raise AbandonedError from None
+            raise
 
 
 class Lanes:
-    def __init__(self, settings: Settings) -> None:
-        self.light = Lane(_LIGHT_THREADS, _LIGHT_QUEUE, settings.max_work, _LIGHT_WORK)
-        self.heavy = Lane(settings.max_concurrency, settings.max_queue, settings.max_work, math.inf)
+    """Hold the light and the heavy lane, which count their queued requests in `waiting`."""
+
+    def __init__(self, settings: Settings, waiting: Gauge) -> None:
+        limit = settings.max_work
+        self.light = Lane(_LIGHT_THREADS, _LIGHT_QUEUE, limit, _LIGHT_WORK, waiting)
+        self.heavy = Lane(settings.max_concurrency, settings.max_queue, limit, math.inf, waiting)

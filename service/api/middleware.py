@@ -14,56 +14,21 @@ import time
 import traceback
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import cache
 from typing import Any
 from urllib.parse import quote
 
-import prometheus_client as prometheus
-from prometheus_client.multiprocess import MultiProcessCollector
 from starlette.datastructures import Headers
 from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.api.meters import Meters
 from service.api.problems import ProblemResponse
 from service.settings import Settings
 
 _SOUND_ID = re.compile(rb"[\w.-]{1,64}")
 """deploy/nginx.conf has the same rule."""
-_METHODS = frozenset({"GET", "HEAD", "POST", "OPTIONS"})
+_PROBES = frozenset({"/health", "/metrics"})
 _CLIENT_GONE = 499
-_BUCKETS = 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60
-
-
-class Meters:
-    """Counts and latencies by route. With several workers they meet in PROMETHEUS_MULTIPROC_DIR."""
-
-    def __init__(self) -> None:
-        self._registry = prometheus.CollectorRegistry()
-        requests = prometheus.Counter(
-            "reactive_means_requests",
-            "Requests answered.",
-            ["method", "route", "status"],
-            registry=self._registry,
-        )
-        seconds = prometheus.Histogram(
-            "reactive_means_request_seconds",
-            "Time to answer.",
-            ["route"],
-            buckets=_BUCKETS,
-            registry=self._registry,
-        )
-        self._requests, self._seconds = cache(requests.labels), cache(seconds.labels)
-
-    def record(self, method: str, route: str, status: int, seconds: float) -> None:
-        self._requests(method if method in _METHODS else "other", route, status).inc()
-        self._seconds(route).observe(seconds)
-
-    def exposition(self) -> bytes:
-        if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
-            return prometheus.generate_latest(self._registry)
-        shared = prometheus.CollectorRegistry()
-        MultiProcessCollector(shared)  # type: ignore[no-untyped-call]
-        return prometheus.generate_latest(shared)
 
 
 class Observer:
@@ -89,10 +54,14 @@ class Observer:
                 message["headers"] = [*message["headers"], (b"x-request-id", request_id)]
             await send(message)
 
+        path = _route_path(scope)
+        load = int(path not in _PROBES)
+        self._meters.in_flight.inc(load)
         try:
             return await self._app(scope, receive, observed)
         finally:
-            seconds, path = time.perf_counter() - started, _route_path(scope)
+            self._meters.in_flight.dec(load)
+            seconds = time.perf_counter() - started
             known = path in self._routes
             self._meters.record(scope["method"], path if known else "other", status, seconds)
             self._log(

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import threading
 from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Any, get_type_hints
@@ -125,7 +124,7 @@ class _Exchange(Response):
                     await self._read(receive, self._settings.max_body_bytes)
                 await self._answer(lane.run, self._settings.max_body_bytes, receive, send)
         except AbandonedError:
-            pass
+            self._body.clear()  # Its place is free now, so do not wait for the garbage collector.
         except TimeoutError:
             late = HTTPException(408, "the body did not arrive in time", {"Connection": "close"})
             await problem_of(late)(scope, receive, send)
@@ -172,13 +171,11 @@ class _Exchange(Response):
 
     async def _answer(self, run: Any, most_bytes: int, receive: Receive, send: Send) -> None:
         headers = self._request.headers
-        gone = threading.Event()
         # With the body read, the only message left to come is that of a disconnect.
         watcher = asyncio.ensure_future(receive())
-        watcher.add_done_callback(lambda _: gone.set())
         try:
             answer = await run(
-                lambda: Answer(self._call(self._unpacked(most_bytes)), headers), gone
+                lambda: Answer(self._call(self._unpacked(most_bytes)), headers), watcher
             )
         finally:
             watcher.cancel()

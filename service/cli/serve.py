@@ -1,6 +1,9 @@
 """The command that starts the service."""
 
+import ipaddress
+import logging.config
 import os
+import socket
 import tempfile
 from contextlib import ExitStack
 from typing import Annotated
@@ -39,12 +42,19 @@ def serve(
             faults.add(f"{PREFIX}{str(problem['loc'][0]).upper()}: {problem['msg']}")
     faults.check()
 
+    log_config = _JSON_LOGS if settings.log_format == "json" else uvicorn.config.LOGGING_CONFIG
+    if not settings.api_key and _is_beyond_loopback(settings.host):
+        logging.config.dictConfig(log_config)
+        logging.getLogger("uvicorn.error").warning(
+            f"The service listens on {settings.host} without a key, so anyone who can reach it "
+            f"can use it. Set {PREFIX}API_KEY to require one."
+        )
+
     with ExitStack() as stack:
         if settings.workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(
                 tempfile.TemporaryDirectory()
             )
-        as_json = settings.log_format == "json"
         uvicorn.run(
             "service.api.app:for_own_process",
             factory=True,
@@ -63,8 +73,17 @@ def serve(
             timeout_graceful_shutdown=settings.shutdown_seconds,
             # A worker that is parsing a large body answers its supervisor late, but is not hung.
             timeout_worker_healthcheck=60,
-            log_config=_JSON_LOGS if as_json else uvicorn.config.LOGGING_CONFIG,
+            log_config=log_config,
         )
+
+
+def _is_beyond_loopback(host: str) -> bool:
+    """Return whether the host, a name or an address, has any address that is not loopback."""
+    try:
+        found = socket.getaddrinfo(host, None)
+    except (OSError, UnicodeError):  # uvicorn cannot listen there either, and says so.
+        return False
+    return not all(ipaddress.ip_address(address[0]).is_loopback for *_, address in found)
 
 
 _JSON_LOGS = {

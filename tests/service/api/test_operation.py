@@ -4,11 +4,11 @@ import asyncio
 import gzip
 import io
 import json
+import logging
 import os
 import re
-import socket
 import subprocess
-import time
+import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
@@ -25,10 +25,11 @@ from reactive_core.work import Budget
 from service import questions
 from service.api import create_app
 from service.api.protocol import Protocol
+from service.cli.serve import serve
 from service.settings import Settings
 from tests import generators, servers
+from tests.servers import KEY, begun, eventually, padded
 
-KEY = "correct horse"
 BEARER = {"Authorization": f"Bearer {KEY}"}
 GZIP = {"Content-Encoding": "gzip"}
 TFT = {"strategy": "tft"}
@@ -56,29 +57,6 @@ def strict():
         httpx.Client(base_url=server.url, headers=BEARER, timeout=60) as client,
     ):
         yield client, server
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return result
-
-
-def begun(server, length, route="/v1/means"):
-    """A connection that has sent its headers and none of its body."""
-    connection = socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=60)
-    head = f"POST {route} HTTP/1.1\r\nHost: x\r\n"
-    head += (
-        f"Authorization: Bearer {KEY}\r\nContent-Length: {length}\r\nExpect: 100-continue\r\n\r\n"
-    )
-    connection.sendall(head.encode())
-    return connection
-
-
-def padded(length):
-    return json.dumps(TFT).encode().ljust(length)
 
 
 def workbook_bomb():
@@ -354,6 +332,44 @@ def test_a_bad_setting_stops_the_start_with_its_name():
     assert run.returncode == 2
     assert "did you mean 'REACTIVE_MEANS_API_KEY'" in run.stderr
     assert "error: REACTIVE_MEANS_MAX_QUEUE" in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("host", "key", "warns"),
+    [
+        ("0.0.0.0", "", True),
+        ("::", "", True),
+        ("192.0.2.1", "", True),
+        ("0.0.0.0", KEY, False),
+        ("127.0.0.2", "", False),
+        ("::1", "", False),
+        ("localhost", "", False),
+    ],
+)
+def test_listening_beyond_loopback_without_a_key_is_warned_of(
+    monkeypatch, caplog, host, key, warns
+):
+    monkeypatch.setattr(uvicorn, "run", lambda *_, **__: None)
+    monkeypatch.setattr("logging.config.dictConfig", lambda _: None)
+    monkeypatch.setattr(logging.getLogger("uvicorn.error"), "handlers", [caplog.handler])
+    monkeypatch.setenv("REACTIVE_MEANS_HOST", host)
+    monkeypatch.setenv("REACTIVE_MEANS_API_KEY", key)
+    serve()
+    assert (f"listens on {host} without a key" in caplog.text) == warns
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("log_format", "workers"), [("text", 1), ("json", 2)])
+def test_the_warning_of_no_key_comes_once_in_the_format_of_the_log(log_format, workers):
+    only_on_loopback = (
+        "import uvicorn; from service.cli import main; run = uvicorn.run; "
+        "uvicorn.run = lambda app, **options: run(app, **options | {'host': '127.0.0.1'}); main()"
+    )
+    settings = {"host": "0.0.0.0", "log_format": log_format, "workers": workers}
+    with servers.service([sys.executable, "-c", only_on_loopback], **settings) as server:
+        eventually(lambda: server.log.read_text().count("startup complete") == workers)
+        (line,) = (line for line in server.log.read_text().splitlines() if "API_KEY" in line)
+    assert (json.loads(line)["level"] if log_format == "json" else line.split(":")[0]) == "WARNING"
 
 
 @pytest.mark.slow
