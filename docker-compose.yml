@@ -14,11 +14,28 @@ x-confined: &confined
 x-service: &service
   <<: *confined
   build: .
+  # For one worker. docs/deploy.md says how to size it.
   mem_limit: 3g
+  # The service takes an empty variable as unset. HOST and PORT apply to `ports` below: inside the
+  # container they keep the image's 0.0.0.0 and 8000, which Docker and nginx connect to.
   environment:
+    REACTIVE_MEANS_WORKERS: ${REACTIVE_MEANS_WORKERS:-}
+    REACTIVE_MEANS_ROOT_PATH: ${REACTIVE_MEANS_ROOT_PATH:-}
     REACTIVE_MEANS_API_KEY: ${REACTIVE_MEANS_API_KEY:-}
     REACTIVE_MEANS_CORS_ORIGINS: ${REACTIVE_MEANS_CORS_ORIGINS:-}
-    REACTIVE_MEANS_LOG_FORMAT: json
+    REACTIVE_MEANS_LOG_FORMAT: ${REACTIVE_MEANS_LOG_FORMAT:-json}
+    REACTIVE_MEANS_MAX_BODY_BYTES: ${REACTIVE_MEANS_MAX_BODY_BYTES:-}
+    REACTIVE_MEANS_MAX_UNPACKED_BYTES: ${REACTIVE_MEANS_MAX_UNPACKED_BYTES:-}
+    REACTIVE_MEANS_MAX_VALUES: ${REACTIVE_MEANS_MAX_VALUES:-}
+    REACTIVE_MEANS_MAX_BATCH: ${REACTIVE_MEANS_MAX_BATCH:-}
+    REACTIVE_MEANS_MAX_TABLE_VALUES: ${REACTIVE_MEANS_MAX_TABLE_VALUES:-}
+    REACTIVE_MEANS_MAX_PLAYERS: ${REACTIVE_MEANS_MAX_PLAYERS:-}
+    REACTIVE_MEANS_MAX_NETWORK_PLAYERS: ${REACTIVE_MEANS_MAX_NETWORK_PLAYERS:-}
+    REACTIVE_MEANS_MAX_WORK: ${REACTIVE_MEANS_MAX_WORK:-}
+    REACTIVE_MEANS_MAX_CONCURRENCY: ${REACTIVE_MEANS_MAX_CONCURRENCY:-}
+    REACTIVE_MEANS_MAX_QUEUE: ${REACTIVE_MEANS_MAX_QUEUE:-}
+    REACTIVE_MEANS_TRANSFER_SECONDS: ${REACTIVE_MEANS_TRANSFER_SECONDS:-}
+    REACTIVE_MEANS_SHUTDOWN_SECONDS: ${REACTIVE_MEANS_SHUTDOWN_SECONDS:-}
 
 x-dask: &dask
   <<: *confined
@@ -34,7 +51,7 @@ x-dask: &dask
 services:
   api:
     <<: *service
-    ports: ["8000:8000"]
+    ports: ["${REACTIVE_MEANS_HOST:-0.0.0.0}:${REACTIVE_MEANS_PORT:-8000}:8000"]
 
   replica:
     <<: *service
@@ -50,9 +67,10 @@ services:
     entrypoint: [nginx, -e, stderr, -g, "daemon off;"]
     # On SIGTERM nginx would drop the requests in flight.
     stop_signal: SIGQUIT
+    # Includes the request bodies in /tmp, which nginx.conf bounds.
     mem_limit: 1g
     volumes: ["./deploy/nginx.conf:/etc/nginx/nginx.conf:ro"]
-    ports: ["8080:8080"]
+    ports: ["${REACTIVE_MEANS_HOST:-0.0.0.0}:8080:8080"]
     depends_on:
       replica:
         condition: service_healthy
