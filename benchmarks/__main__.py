@@ -29,6 +29,7 @@ SUITES = (
     "costs",
     "forecasts",
     "load",
+    "sizing",
 )
 
 
