@@ -95,7 +95,7 @@ def forms_of_sheet(
     else:
         comments = " ".join(cell for row in rows if is_comment(row) for cell in row.cells)
         rows = without_comments(rows, notes)
-        if not order.labels and not _are_axelrods(rows, comments):
+        if not order.labels and not _are_axelrods(rows):
             bits.check_rows(rows)
         rows, titles = _without_titles(rows, notes)
         rows, read = _bare_reader(rows, order, says_depth=bool(_DEPTHS.search(comments + titles)))
@@ -196,12 +196,11 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
     return strategy_rows.form_of(name, values)
 
 
-def _are_axelrods(rows: list[Row], comments: str) -> bool:
+def _are_axelrods(rows: list[Row]) -> bool:
     """Return whether the rows are the dojo's, or are gamblers in a way that bare bits cannot be.
 
-    Bits pass for depths of 0 and 1. So gamblers need names, and decimal points in their tables
-    only. Failing those points, the tables must have the sizes that the depths give, and there must
-    be a heading for the depths, tables of different sizes, or a number that is no bit.
+    Bits pass for depths of 0 and 1. So gamblers need names, and either decimal points in their
+    tables only, or in every row a table of exactly the size that the row's depths give.
     """
     if any(dojo.is_row(row.cells) for row in rows[:50]):
         return True
@@ -211,14 +210,7 @@ def _are_axelrods(rows: list[Row], comments: str) -> bool:
         return False
     if all(_is_gambler(row) and row[3].isdigit() and _has_decimals(row[4:]) for row in gamblers):
         return True
-    if not all(map(_has_whole_table, gamblers)):
-        return False
-    headings = " ".join([comments, *(cell for row in top if not rate(row) for cell in row)])
-    return (
-        bool(_DEPTHS.search(headings))
-        or len(set(map(len, gamblers))) > 1
-        or not all(bits.is_bit(cell) for row in gamblers for cell in row[1:])
-    )
+    return all(map(_has_whole_table, gamblers))
 
 
 def _has_decimals(row: list[str]) -> bool:

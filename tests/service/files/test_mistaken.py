@@ -126,7 +126,9 @@ def test_a_log_with_a_further_column_is_read(text):
 @pytest.mark.parametrize("row", ["{bits}", "g{i},{bits}", "{i},{bits},2.5"])
 @pytest.mark.parametrize("header", ["", "id,genes\n"])
 def test_rows_of_bits_are_refused_with_their_length(width, separator, row, header):
-    genes = [(start * 10)[:width] for start in ("1011010", "0110101", "1101100")]
+    # Named rows of seven bits are gamblers if the first three, as depths, sum to 2 in every row.
+    last = "1001100" if row == "g{i},{bits}" else "1101100"
+    genes = [(start * 10)[:width] for start in ("1011010", "0110101", last)]
     lines = [row.format(i=i, bits=separator.join(each)) for i, each in enumerate(genes)]
     with pytest.raises(rc.InputError, match=f' {width} values .*"kind": "lookup"'):
         strategies(header + "\n".join(lines))
@@ -144,6 +146,7 @@ def test_bits_in_other_formats_are_refused_alike(data):
     "text",
     [
         "# name, own depth, opponent depth, opening depth\nmirror,1,1,0,1,0,1,0",
+        "mirror,1,1,0,1,0,1,0",
         "mirror, 1, 1, 0, 1.0, 0.0, 1.0, 0.0",
         "mirror,1,1,0,1,0,1,0\nlong,1,1,1,1,0,1,0,1,0,1,0",
     ],
