@@ -12,7 +12,7 @@ from reactive_core.errors import Path
 from reactive_core.failures import Malformed
 from service.schemas.base import Input
 
-LIMITS = {"max_name_length": 1000, "max_text_length": 100_000}
+LIMITS = {"max_name_length": 10_000, "max_text_length": 100_000}
 """In characters."""
 
 _LIMIT_BY_FIELD = {

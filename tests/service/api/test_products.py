@@ -130,7 +130,7 @@ def test_a_text_may_reach_its_limit_and_not_pass_it(http, place):
 
 
 def test_a_long_name_fails_only_its_strategy_in_a_batch_that_keeps_going(http):
-    forms = [strategy("x" * 1001), "grim", {"name": "y" * 1001}]
+    forms = [strategy("x" * 10_001), "grim", {"name": "y" * 10_001}]
     answer = http.post("/v1/matchups", json={"strategies": forms, "keep_going": True}).json()
     assert answer["names"] == [None, "grim", None]
     assert [failure["index"] for failure in answer["failures"]] == [0, 2]
