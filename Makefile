@@ -37,11 +37,14 @@ bench: .venv/.bench
 generate: .venv/.test
 	$(BIN)/python -m scripts.generate
 
-# Moves every pin to its newest release. Axelrod 4.14 would pull in torch.
+# Moves every pin to its newest release. Run it with Python 3.11. Axelrod 4.14 would pull in torch.
+# The last releases of numpy, scipy and contourpy for 3.11 have no wheels from Python 3.15 on, so
+# those three are not pinned there.
 pin:
 	$(PYTHON) -m venv --clear build/pin
 	build/pin/bin/pip install --quiet '.[test,ci,bench]' 'axelrod==4.13.1'
-	build/pin/bin/pip freeze --exclude reactive-means --exclude torch > constraints.txt
+	build/pin/bin/pip freeze --exclude reactive-means --exclude torch \
+		| sed -E 's/^(contourpy|numpy|scipy)==.*/& ; python_version < "3.15"/' > constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
