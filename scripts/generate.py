@@ -22,6 +22,8 @@ import service.plotting
 import service.reading
 import service.reporting
 import service.schemas.conditions
+from scripts.example_answers import example_answers
+from service.api.typed_openapi import typed_document
 from service.cli.app import app
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -29,8 +31,12 @@ _IMPLIED = {"BaseException", "Collection", "Container", "Iterable", "Sized"}
 """Ancestors that come with another one, and would only lengthen the list."""
 
 
+def _as_json(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
 def openapi() -> str:
-    return json.dumps(service.api.create_app().openapi(), indent=1, ensure_ascii=False) + "\n"
+    return _as_json(service.api.create_app().openapi())
 
 
 def _signature(function: Any) -> str:
@@ -146,7 +152,9 @@ def _with_table(page: str, table: str) -> str:
 
 
 FILES = {
+    "../service/api/example_answers.json": example_answers,  # First: the documents hold them.
     "openapi.json": openapi,
+    "openapi-typed.json": lambda: _as_json(typed_document(json.loads(openapi()))),
     "public-names.txt": public_names,
     "axelrod.md": lambda: _with_table("axelrod.md", trained()),
     "results.md": lambda: _with_table("results.md", learners()),

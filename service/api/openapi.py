@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import warnings
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
@@ -20,18 +22,21 @@ _FAILURES = {
     "default": "Any other failure.",
 }
 _TAGS = {
-    "Verdicts": "What a strategy's numbers mean.",
     "Means": "Averages over a space of opponents.",
-    "Pairs": "One opponent at a time.",
-    "Reactive strategies": "The paper's maps and tables.",
+    "Pairs": "One opponent at a time: a single pair, or a table of matchups.",
+    "Reactive strategies": "The paper's grids and their statistics.",
+    "Verdicts": "What a strategy's numbers mean.",
     "Files and logs": "From what you have to a strategy.",
     "Service": "What it offers, and how it is doing.",
 }
 BINARY = {"type": "string", "format": "binary"}
 _SCHEMAS = "#/components/schemas/"
+ANSWERS = Path(__file__).with_name("example_answers.json")
+"""By path, the service's answer to the example request. `make generate` records them."""
 
 
 def document(app: FastAPI) -> dict[str, Any]:
+    """Return the application's OpenAPI document, which is built on the first call."""
     if app.openapi_schema:
         return app.openapi_schema
     # FastAPI silences this warning itself, but not for models that are built on first use.
@@ -52,6 +57,7 @@ def document(app: FastAPI) -> dict[str, Any]:
     }
     content = {MEDIA_TYPE: {"schema": {"$ref": _SCHEMAS + "Problem"}}}
     spec["tags"] = [{"name": tag, "description": text} for tag, text in _TAGS.items()]
+    answers = json.loads(ANSWERS.read_text("utf-8"))
     for path, methods in spec["paths"].items():
         for operation in methods.values():
             failures = _FAILURES if path.startswith("/v1") else ["default"]
@@ -65,8 +71,19 @@ def document(app: FastAPI) -> dict[str, Any]:
                     "examples"
                 ]
             _list_media_types(operation)
+            if path in answers:
+                _show_answer(operation["responses"]["200"], **answers[path])
     app.openapi_schema = spec
     return spec
+
+
+def _show_answer(response: dict[str, Any], answer: Any, cut: bool) -> None:
+    """Add a recorded answer as a response's example, and say how it was shortened."""
+    response["content"]["application/json"]["example"] = answer
+    response["description"] = (
+        f"{response['description'].rstrip('.')}. The JSON example is the real answer to the "
+        f"example request, rounded{', and with only the start of each long list' if cut else ''}."
+    )
 
 
 def _list_media_types(operation: dict[str, Any]) -> None:

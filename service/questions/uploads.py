@@ -1,11 +1,14 @@
 """What a file holds: its strategies, or each player's matches."""
 
+from collections import Counter
+from typing import Any
+
 from pydantic import Field
 
-from reactive_core import InputError
+from reactive_core import InputError, as_strategy
 from reactive_core.display import View, records_view
 from reactive_core.errors import MOST_FAULTS, Fault, refuse
-from service.encoding import Document
+from service.encoding import Document, check_values, dumps
 from service.files import (
     LogOptions,
     holds_rules,
@@ -34,6 +37,9 @@ class StrategyFileQuery(Input):
     logits: Flag = Field(
         False, description="Whether the numbers are logits, in such vectors or under a header."
     )
+    objects: Flag = Field(
+        False, description="Whether to write triples and names as objects, like other strategies."
+    )
 
 
 _CAVEATS = (
@@ -56,9 +62,29 @@ class StrategiesResponse(Answer):
         return records_view(self._document(), "strategies")
 
 
+def _as_objects(forms: list[Any], limits: Limits) -> list[Document]:
+    """Return strategies with their names and triples written as objects.
+
+    A name grows into many values, so the limit on the number of values applies to the result.
+    """
+    counts = Counter(form for form in forms if isinstance(form, str))
+    named = {name: as_strategy(name).to_dict() for name in counts}
+    values = sum(count * (dumps(named[name]).count(b",") + 1) for name, count in counts.items())
+    check_values(values, limits.values)
+
+    def as_object(form: Any) -> Document:
+        if isinstance(form, str):
+            return named[form]
+        if isinstance(form, dict):
+            return form
+        return {"kind": "reactive", **dict(zip(("p0", "p_c", "p_d"), form, strict=True))}
+
+    return list(map(as_object, forms))
+
+
 def read_strategy_file(file: bytes, query: StrategyFileQuery, limits: Limits) -> Document:
     try:
-        return _with_caveats(read_strategies(file, limits, query.order, query.logits))
+        read = _with_caveats(read_strategies(file, limits, query.order, query.logits))
     except InputError as error:
         if holds_rules(file, limits):
             raise refuse(rules.ADVICE) from None
@@ -66,6 +92,9 @@ def read_strategy_file(file: bytes, query: StrategyFileQuery, limits: Limits) ->
             raise
         hint = Fault((), "the file looks like a log of matches; send it to /v1/matches")
         raise InputError([*error.faults[: MOST_FAULTS - 1], hint]) from None
+    if query.objects:
+        read["strategies"] = _as_objects(read["strategies"], limits)
+    return read
 
 
 class MatchFileQuery(Input):
