@@ -113,7 +113,7 @@ def _simplify(schema: Schema) -> None:
 def _tagged_union(union: Schema, schemas: Schema) -> Schema:
     """Return a union of only the objects, and make each of them require its `kind`."""
     objects = [branch for branch in union["oneOf"] if "$ref" in branch]
-    mapping = {}
+    mapping: dict[str, str] = {}
     for reference in objects:
         schema = schemas[_name(reference)]
         kinds = schema["properties"]["kind"]["enum"]
