@@ -16,25 +16,3 @@ simulation            the loop that plays many matches at once
 sides                 plays them in several parts, for players that take much memory
 episodes              one match at a time, for a learner that runs the loop itself
 """
-
-from __future__ import annotations
-
-from typing import TypeAlias
-
-from reactive_core.black_box import axelrod_bridge
-from reactive_core.black_box.agents import Agent, AgentPlayer
-from reactive_core.black_box.player import Player
-from reactive_core.black_box.policies import BlackBox, PolicyPlayer
-
-PlayerLike: TypeAlias = "BlackBox | Agent | Player | axelrod_bridge.TheirPlayer"
-
-
-def as_player(entry: object) -> Player | None:
-    """The entry as a `Player`, or None if it is not code. It may then be a strategy."""
-    if isinstance(entry, BlackBox):
-        return PolicyPlayer(entry)
-    if isinstance(entry, Agent):
-        return AgentPlayer(entry)
-    if axelrod_bridge.is_player(entry):
-        return axelrod_bridge.AxelrodPlayer(entry)
-    return entry if isinstance(entry, Player) else None

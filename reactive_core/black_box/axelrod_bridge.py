@@ -23,13 +23,13 @@ from reactive_core import checks
 from reactive_core.arrays import Bools, Ints
 from reactive_core.black_box.answers import Turn, start_each
 from reactive_core.black_box.player import Mover, Player, Starter
-from reactive_core.black_box.policies import BlackBox, PolicyPlayer, lookup_of, tables_of
+from reactive_core.black_box.policies import BlackBox, PolicyPlayer, tables_of
 from reactive_core.conditions import Conditions
 from reactive_core.errors import InputError, refuse
 from reactive_core.games import Game, Payoffs, as_game
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.forms import StrategyLike, as_strategy
-from reactive_core.strategies.lookup import Lookup
+from reactive_core.strategies.lookup import Lookup, lookup_from_tables
 from reactive_core.strategies.machines import FSM, HMM
 from reactive_core.strategies.memory_one import MemoryOne, Reactive
 
@@ -153,7 +153,7 @@ def _windowed(depth: int, player: TheirPlayer) -> Strategy:
         opponent.history.extend(opponent_moves, moves)
         return _chance(player.strategy(opponent))
 
-    table = lookup_of(tables_of(PolicyPlayer(BlackBox(policy)), max(depth, 1)))
+    table = lookup_from_tables(tables_of(PolicyPlayer(BlackBox(policy)), max(depth, 1)))
     if depth > 1 or not table.initial_tables:
         return table
     p0, (cc, cd, dc, dd) = table.initial_tables[0][0], table.table

@@ -19,9 +19,7 @@ from reactive_core.black_box.python_code import CodePlayer
 from reactive_core.black_box.spelling import BOOLEANS, Labels, spelling_for
 from reactive_core.black_box.spies import Spying
 from reactive_core.conditions import Conditions
-from reactive_core.errors import TooLargeError, refuse
-from reactive_core.limits import MAX_DEPTH
-from reactive_core.strategies.lookup import Lookup
+from reactive_core.errors import refuse
 
 Policy: TypeAlias = Callable[[Any, Any], Any]
 
@@ -118,30 +116,6 @@ def histories(rounds: int) -> tuple[Bools, Bools]:
     return cooperated[:, :rounds], cooperated[:, rounds:]
 
 
-def checked_depth(depth: int) -> int:
-    depth = checks.whole(depth, "depth", least=0)
-    if 2 * depth > MAX_DEPTH:
-        raise TooLargeError(
-            "max_depth",
-            f"both players' moves count toward the limit max_depth, {MAX_DEPTH}, "
-            f"so depth may be at most {MAX_DEPTH // 2}",
-        )
-    return depth
-
-
 def tables_of(player: PolicyPlayer, depth: int) -> list[Floats]:
     """Its chances after every history of each length up to `depth`."""
     return [player.chances(*histories(length)) for length in range(depth + 1)]
-
-
-def lookup_of(tables: list[Floats], name: str | None = None) -> Lookup:
-    """A lookup strategy, from a table for each opening round followed by the main table."""
-    *opening, table = (values.tolist() for values in tables)
-    depth = len(opening)
-    return Lookup(
-        own_depth=depth,
-        opponent_depth=depth,
-        table=table,
-        initial_tables=opening or None,
-        name=name,
-    )

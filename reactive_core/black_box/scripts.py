@@ -16,7 +16,7 @@ from reactive_core.black_box.player import Mover, Player
 from reactive_core.black_box.sides import Side, play_sides
 from reactive_core.conditions import Conditions
 from reactive_core.games import outcome_index
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.array import StrategyArray, count_states
 from reactive_core.strategies.moore import MIRROR
 
 
@@ -43,7 +43,7 @@ class Scripts(NamedTuple):
     ) -> Scripts:
         """`members` is (match,), with -1 for self-play. No opponent may change state at random."""
         transitions, cooperate, starts = opponents.laid_out(members.clip(0))
-        states = np.where(members < 0, 0, states_of(opponents)[members])
+        states = np.where(members < 0, 0, count_states(opponents)[members])
         match, place = fan_out(states)
         row = starts[match] + place
         following = transitions.target.reshape(-1, 4)[row][:, MIRROR] - starts[match, None]
@@ -113,9 +113,3 @@ class Scripts(NamedTuple):
             intended = opponent[t] ^ self.slips[1, t, scripted]
             found[t, scripted] = intended != mover(opponent[:t].T, player[:t].T)
         return found
-
-
-def states_of(strategies: StrategyArray) -> Ints:
-    """The number of states of each strategy."""
-    by_group = np.array([group.transitions.states for group in strategies.groups])
-    return np.asarray(by_group[strategies.places[0]])

@@ -8,21 +8,13 @@ import numpy as np
 
 from reactive_core.arrays import Bools, Floats
 from reactive_core.black_box.answers import ROUNDING, quoted_history
-from reactive_core.black_box.policies import (
-    BlackBox,
-    Policy,
-    PolicyPlayer,
-    checked_depth,
-    histories,
-    lookup_of,
-    tables_of,
-)
+from reactive_core.black_box.policies import BlackBox, Policy, PolicyPlayer, histories, tables_of
 from reactive_core.black_box.probing import FEW_ROUNDS
 from reactive_core.black_box.spelling import Labels
 from reactive_core.conditions import Conditions, checked
 from reactive_core.errors import InputError, refuse, warn
 from reactive_core.strategies.base import with_warnings
-from reactive_core.strategies.lookup import Lookup
+from reactive_core.strategies.lookup import Lookup, checked_depth, lookup_from_tables
 
 _ALL_UP_TO = 4
 """Every history of up to this many rounds is tried, and a sample of the longer ones."""
@@ -89,7 +81,7 @@ def from_policy(
     player = PolicyPlayer(box)
     depth, rounds = checked_depth(depth), checked("rounds", rounds)
     tables = tables_of(player, depth)
-    table = lookup_of(tables, name)
+    table = lookup_from_tables(tables, name)
     if not check:
         return table
     for length, chances in enumerate(tables):

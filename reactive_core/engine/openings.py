@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from reactive_core.arrays import Floats
-from reactive_core.numerics import closed_form, quadrature
+from reactive_core.numerics import quadrature
+from reactive_core.numerics.special_functions import mean_lighter_share
 
 _RULE = 128, 7.8
 """The nodes and the reach with which a ratio's mean is good to 1e-11, for tilts up to 500."""
@@ -35,7 +36,7 @@ class Uniform:
     def _share_of_first(self, first: Floats, second: Floats) -> Floats:
         """The mean of a q / (a q + b (1 - q)), which the paper's opponent niceness also is."""
         excess = abs(first - second) / np.maximum(first, second)
-        lighter = closed_form.opponent_niceness(excess.ravel()).reshape(excess.shape)
+        lighter = mean_lighter_share(excess.ravel()).reshape(excess.shape)
         return np.asarray(np.where(first < second, lighter, 1 - lighter))
 
     def share_above_zero(self, ends: Floats) -> Floats:

@@ -1,90 +1,32 @@
 """The paper's reactive means, rearranged so that doubles can evaluate them anywhere.
 
-With r = p_c - p_d and k = p_c + p_d - 1, each mean is a polynomial in k, r and two functions,
-
-    h(x) = (-ln(1 - x) - x) / x²  = 1/2 + x/3 + x²/4 + ...      at x = r², and at x = p_c,
-    d(r) = (atanh(r) / r - 1) / r² = 1/3 + r²/5 + r⁴/7 + ...,
-
-which are summed as series where their definitions cancel. docs/method.md lists the formulas.
+With r = p_c - p_d and k = p_c + p_d - 1, each mean is a polynomial in k, r and the functions h
+and d of `special_functions`. h is taken at r² and at p_c. docs/method.md lists the formulas.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Collection
-from typing import Any, TypeAlias
+from collections.abc import Collection
 
 import numpy as np
 
 from reactive_core.arrays import Floats
-
-Value: TypeAlias = Any
-"""A float for one strategy, or an array (strategy,). The formulas are the same for both."""
+from reactive_core.numerics.special_functions import (
+    BELOW_ONE,
+    Value,
+    h_and_d_functions,
+    h_function,
+    h_remainder,
+    mean_lighter_share,
+)
 
 ERROR = 2e-14
 """The bound on the absolute error of each probability, which the tests hold against mpmath."""
 
-# Outside this radius the definitions lose about eps / |x|; inside it the series below are exact.
-_SERIES_RADIUS = 1 / 16
-_H_TERMS = tuple(1 / (m + 2) for m in range(13))
-_D_TERMS = tuple(1 / (2 * m + 3) for m in range(7))
-# h and d diverge at 1, always beside a factor that vanishes there.
-_BELOW_ONE = 1 - 2**-53
-
-
-def _log1p(x: Value) -> Value:
-    return math.log1p(x) if isinstance(x, float) else np.log1p(x)
-
-
-def _polynomial(coefficients: tuple[float, ...], x: Value) -> Value:
-    total = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
-        total = total * x + coefficient
-    return total
-
-
-def _piecewise(
-    x: Value,
-    series: Callable[[Value], tuple[Value, ...]],
-    definition: Callable[[Value], tuple[Value, ...]],
-) -> tuple[Value, ...]:
-    """Evaluate functions by their `series` near 0, and by `definition` on the rest of [0, 1]."""
-    if isinstance(x, float):
-        return series(x) if x < _SERIES_RADIUS else definition(min(x, _BELOW_ONE))
-    results, near = (
-        definition(x.clip(_SERIES_RADIUS, _BELOW_ONE)),
-        np.flatnonzero(x < _SERIES_RADIUS),
-    )
-    for result, values in zip(results, series(x[near]), strict=True):
-        result[near] = values
-    return results
-
-
-def _h(x: Value) -> Value:
-    return _piecewise(
-        x, lambda x: (_polynomial(_H_TERMS, x),), lambda x: ((-_log1p(-x) - x) / (x * x),)
-    )[0]
-
-
-def _h_and_d(r: Value) -> tuple[Value, ...]:
-    """h(r²) and d(r), which are both even in r."""
-
-    def series(r: Value) -> tuple[Value, Value]:
-        return _polynomial(_H_TERMS[: len(_D_TERMS)], r * r), _polynomial(_D_TERMS, r * r)
-
-    def definition(r: Value) -> tuple[Value, Value]:
-        # atanh(r) = ln(1 + r) - ln(1 - r²) / 2. Sharing the second logarithm with h gives both
-        # functions the same rounding error next to r = 1, where it then cancels from every mean.
-        r2 = r * r
-        log = _log1p(-r2)
-        return (-log - r2) / (r2 * r2), (_log1p(r) - r - log / 2) / (r2 * r)
-
-    return _piecewise(abs(r), series, definition)
-
 
 def opponent_niceness(p_c: Value) -> Value:
     """The mean of n'."""
-    return (1 - p_c) * _h(p_c)
+    return mean_lighter_share(p_c)
 
 
 def _moments(r: Value, k: Value, h: Value, d: Value) -> tuple[Value, Value, Value]:
@@ -109,7 +51,7 @@ def _shares(one: float, u: Value, v: Value, uv: Value) -> dict[str, Value]:
 def means(p_c: Value, p_d: Value, wanted: Collection[str]) -> dict[str, Value]:
     """The measures by name: at least those that are `wanted`, except `win_rate`."""
     r, k = p_c - p_d, p_c - 1 + p_d
-    h, d = _h_and_d(r)
+    h, d = h_and_d_functions(r)
     u, v, uv = _moments(r, k, h, d)
     found = _shares(1, u, v, uv) | {"p_c": p_c, "p_d": p_d}
     if "reciprocity" in wanted:
@@ -134,14 +76,14 @@ def gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
     a factor r, so nothing is divided by r. At p_c = 1 the nicenesses rise vertically, and get NaN.
     """
     r, k, zero = p_c - p_d, p_c - 1 + p_d, np.zeros_like(p_c)
-    h, d = _h_and_d(r)
+    h, d = h_and_d_functions(r)
     _, v, uv = _moments(r, k, h, d)
     f = 2 * d - h
     # A suffix _r or _k marks a derivative by r or by k: here those of r f and of r (1 - r²) h.
     rf_r, rh_r = 3 * h - 4 * d, 2 - (3 - r * r) * h
     v_r, v_k = k * rf_r, r * f
     u_r, u_k = v + r * v_r, 1 + r * v_k
-    pole = 1 / (1 - np.minimum(r * r, _BELOW_ONE))
+    pole = 1 / (1 - np.minimum(r * r, BELOW_ONE))
     uv_r, uv_k = 2 * k * k * (pole - 3 * h + 2 * d) - 2 * rf_r - rh_r + 1, 4 * r * k * (h - d)
 
     def by_chances(by_r: Floats, by_k: Floats) -> Floats:
@@ -157,14 +99,8 @@ def gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
         "consistency": by_chances(k * u_r + uv + r * uv_r, k + r * v + k * u_k + r * uv_k) / 2,
     }
 
-    h = _h(p_c)
-    # (h - 1/2) / p_c
-    rest = np.where(
-        p_c < _SERIES_RADIUS,
-        _polynomial(_H_TERMS[1:], p_c),
-        (h - 0.5) / np.maximum(p_c, _SERIES_RADIUS),
-    )
-    other = np.where(p_c < 1, h - 2 * rest, np.nan)
+    h = h_function(p_c)
+    other = np.where(p_c < 1, h - 2 * h_remainder(p_c, h), np.nan)
     found["opponent_niceness"] = np.array([other, zero])
     found["niceness"] = np.array([1 - (1 - p_c) * h - p_c * other, zero])
     return found

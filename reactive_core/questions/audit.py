@@ -16,14 +16,13 @@ from reactive_core.best_response.iteration import PolicyIteration
 from reactive_core.best_response.process import BestResponses, DecisionProcess, automaton_of
 from reactive_core.best_response.region import Line
 from reactive_core.best_response.rounds import best_responses, best_scores
-from reactive_core.black_box.scripts import states_of
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, Fields, View, record_view
 from reactive_core.errors import TooLargeError, within
 from reactive_core.games import TIE, Payoffs
 from reactive_core.limits import MAX_STATES
 from reactive_core.round_robin.classics import self_scores
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.array import StrategyArray, count_states
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy, compiled, warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy
@@ -149,7 +148,7 @@ def audit_each(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     with within("strategies"):
         players = StrategyArray.of(strategies)
-    sizes = states_of(for_guessing(players, conditions)).tolist()
+    sizes = count_states(for_guessing(players, conditions)).tolist()
     tasks = [
         blocks.Block(costs.least_for_audit(states, conditions.rounds), i, (strategy, conditions))
         for i, (strategy, states) in enumerate(zip(players.strategies(), sizes, strict=True))

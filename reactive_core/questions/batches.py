@@ -24,7 +24,6 @@ import numpy as np
 
 from reactive_core import work
 from reactive_core.arrays import Ints, as_array
-from reactive_core.black_box import as_player
 from reactive_core.blocks import Progress
 from reactive_core.errors import InputError, TooLargeError, within
 from reactive_core.failures import FailureLog, Malformed
@@ -82,11 +81,6 @@ def without_malformed(
             failures.add(i, entry.error)
             entries[i] = replace(_PLAIN_STRATEGY, name=entry.name)
     return entries, tuple(remarks)
-
-
-def read_entrant(entry: Any) -> object:
-    """Check one entry of a batch that may hold played players as well as strategies."""
-    return as_player(entry) or as_strategy(entry)
 
 
 def _read_entry(entry: object, read: Callable[[Any], object]) -> object:

@@ -11,7 +11,7 @@ import numpy as np
 
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats, Ints
-from reactive_core.black_box import PlayerLike
+from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import Conditions
 from reactive_core.display import Column, Displayed, Fields, View, add_column, name_labels
 from reactive_core.errors import TooLargeError, refuse

@@ -13,7 +13,6 @@ from reactive_core.arrays import Floats
 from reactive_core.averaging import ensembles
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, cost_guess
-from reactive_core.black_box.policies import checked_depth, lookup_of
 from reactive_core.conditions import Conditions
 from reactive_core.limits import MAX_DEPTH
 from reactive_core.logs.forms import Count, History, Log, Tally
@@ -25,7 +24,12 @@ from reactive_core.opponents import Distribution, DistributionLike, Population, 
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import IntervalMeans
 from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.lookup import Lookup, lookup_transitions
+from reactive_core.strategies.lookup import (
+    Lookup,
+    checked_depth,
+    lookup_from_tables,
+    lookup_transitions,
+)
 from reactive_core.strategies.moore import Transitions
 
 _ROUGH = 1e-3
@@ -120,7 +124,7 @@ class Fitting(NamedTuple):
         tally = rounds.tally(depth) if rounds else Tally.of(log.counts, depth)
         tables = PlausibleTables.of(tally, rounds and _by_subject(rounds, log, depth), self.seed)
         by_round = np.split(tables.landmarks[:, 0], first_entry(np.arange(1, depth + 1)))
-        strategy = lookup_of(by_round, name)
+        strategy = lookup_from_tables(by_round, name)
         means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
         intervals = self._intervals(tables, depth, means.values)
 

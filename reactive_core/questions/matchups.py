@@ -17,7 +17,7 @@ import numpy as np
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Bools, Floats, spans
 from reactive_core.averaging.dispatch import guess_member_costs
-from reactive_core.black_box import PlayerLike, as_player
+from reactive_core.black_box.adapters import PlayerLike, as_player
 from reactive_core.conditions import Conditions
 from reactive_core.display import Column, Fields, View
 from reactive_core.engine.pairs import play_pairs

@@ -13,7 +13,8 @@ from reactive_core import blocks, checks
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.summed import summarize
-from reactive_core.black_box import PlayerLike, as_player, simulation
+from reactive_core.black_box import simulation
+from reactive_core.black_box.adapters import PlayerLike, as_player
 from reactive_core.black_box.player import Player, executor_for
 from reactive_core.black_box.policies import BlackBox, Policy, PolicyPlayer
 from reactive_core.black_box.sides import Side, play_sides

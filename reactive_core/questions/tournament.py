@@ -14,7 +14,7 @@ from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Bools, Floats, Ints
 from reactive_core.averaging.averages import Averages
 from reactive_core.averaging.dispatch import average, total_cost_guess
-from reactive_core.black_box import PlayerLike
+from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, Fields, View, record_view, view_of_records
 from reactive_core.games import Payoffs

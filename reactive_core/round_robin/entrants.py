@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.arrays import Ints
-from reactive_core.black_box import as_player
+from reactive_core.black_box.adapters import as_player
 from reactive_core.black_box.player import Player
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Fault, refuse, restated, within

@@ -287,3 +287,9 @@ def is_single(strategies: object) -> bool:
         array = as_array(strategies)
         return array.ndim == 0 or (array.ndim == 1 and array.dtype.kind in "biuf")
     return not isinstance(strategies, Iterable | MemoryOneBatch | StrategyArray)
+
+
+def count_states(strategies: StrategyArray) -> Ints:
+    """The number of states of each strategy."""
+    by_group = np.array([group.transitions.states for group in strategies.groups])
+    return np.asarray(by_group[strategies.places[0]])

@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from reactive_core import checks
+from reactive_core.arrays import Floats
 from reactive_core.errors import Faults, TooLargeError, refuse
 from reactive_core.limits import MAX_DEPTH
 from reactive_core.strategies.base import Strategy
@@ -170,3 +171,27 @@ def _table(values: Sequence[float], entries: int, what: str) -> tuple[float, ...
         given = array.size if array.ndim == 1 else f"an array of shape {array.shape}"
         raise refuse(f"{what} needs a list of {entries} entries, not {given}")
     return tuple(array.tolist())
+
+
+def checked_depth(depth: int) -> int:
+    depth = checks.whole(depth, "depth", least=0)
+    if 2 * depth > MAX_DEPTH:
+        raise TooLargeError(
+            "max_depth",
+            f"both players' moves count toward the limit max_depth, {MAX_DEPTH}, "
+            f"so depth may be at most {MAX_DEPTH // 2}",
+        )
+    return depth
+
+
+def lookup_from_tables(tables: list[Floats], name: str | None = None) -> Lookup:
+    """A lookup strategy, from a table for each opening round followed by the main table."""
+    *opening, table = (values.tolist() for values in tables)
+    depth = len(opening)
+    return Lookup(
+        own_depth=depth,
+        opponent_depth=depth,
+        table=table,
+        initial_tables=opening or None,
+        name=name,
+    )

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.black_box.policies import checked_depth
 from reactive_core.black_box.simulation import check_size
 from reactive_core.checks import number, shown, suggestion, whole
 from reactive_core.conditions import Conditions
@@ -19,6 +18,7 @@ from reactive_core.errors import Fault, refuse, restated
 from reactive_core.games import Payoffs
 from reactive_core.opponents import Distribution, DistributionLike, as_distribution, as_mapping
 from reactive_core.questions.trial.planning import Plan as TrialPlan
+from reactive_core.strategies.lookup import checked_depth
 from service.encoding import Document, dumps, encodable
 from service.interviewing import calls, chat, matches, modes
 from service.interviewing.calls import Request

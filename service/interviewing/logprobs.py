@@ -10,8 +10,8 @@ import numpy as np
 
 from reactive_core import InputError
 from reactive_core.arrays import Floats
-from reactive_core.black_box.policies import lookup_of
 from reactive_core.errors import refuse
+from reactive_core.strategies.lookup import lookup_from_tables
 from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.modes import Ask, ByHistory, Outcome, why_no_answer
@@ -89,7 +89,7 @@ class FirstToken(ByHistory):
         warnings = [*_of_other_tokens(counted, [call.reply.logprobs for call in calls])]
         for label, *masses in zip(self.labels, whole, begun, passed_over, strict=True):
             warnings += _of_beginnings(label, *masses)
-        return {"strategy": lookup_of(tables, name).to_dict(), "warnings": warnings}
+        return {"strategy": lookup_from_tables(tables, name).to_dict(), "warnings": warnings}
 
 
 def _are_chances(logprobs: Sequence[tuple[str, float]]) -> bool:

@@ -18,7 +18,7 @@ import numpy as np
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError, cells
 from reactive_core.arrays import Bools, Floats, Ints
-from reactive_core.black_box import as_player
+from reactive_core.black_box.adapters import as_player
 from reactive_core.black_box.answers import describe_exception
 from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
 from reactive_core.black_box.player import Mover, Player, Starter

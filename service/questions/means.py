@@ -12,11 +12,12 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
+from reactive_core.black_box.adapters import read_entrant
 from reactive_core.conditions import Conditions, conditions_taken_by
 from reactive_core.failures import FailureLog
 from reactive_core.metrics import METRICS
 from reactive_core.naming import first_few, label
-from reactive_core.questions.batches import read_entrant, without_malformed
+from reactive_core.questions.batches import without_malformed
 from reactive_core.questions.sampled import check_nobody_learns, for_each_player
 from reactive_core.round_robin.entrants import Entrants, placed_at
 from reactive_core.strategies.forms import StrategyLike

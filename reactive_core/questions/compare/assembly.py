@@ -12,7 +12,7 @@ import numpy as np
 
 from reactive_core import blocks, checks, work
 from reactive_core.arrays import Floats
-from reactive_core.black_box import PlayerLike
+from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, Fields, View
 from reactive_core.errors import refuse

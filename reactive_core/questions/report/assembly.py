@@ -14,7 +14,7 @@ import numpy as np
 from reactive_core import blocks, checks, costs, work
 from reactive_core.arrays import Floats
 from reactive_core.averaging.averages import Averages
-from reactive_core.black_box import PlayerLike
+from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse

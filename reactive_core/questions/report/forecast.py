@@ -9,13 +9,12 @@ import numpy as np
 
 from reactive_core import costs
 from reactive_core.averaging.dispatch import total_cost_guess
-from reactive_core.black_box.scripts import states_of
 from reactive_core.questions.fitting import transitions_of
 from reactive_core.questions.report import behaviour
 from reactive_core.questions.report.context import Context
 from reactive_core.questions.report.reference import ROUGH, computed_strategies
 from reactive_core.round_robin import schedule
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.array import StrategyArray, count_states
 from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.reduction import for_guessing
 
@@ -48,7 +47,7 @@ def of_verdicts(everyone: StrategyArray, context: Context) -> float:
     rounds = context.conditions.rounds
     return sum(
         costs.least_for_audit(n, rounds) + behaviour.SIDE**2 * costs.least_for_pair(n, rounds)
-        for n in states_of(everyone)[: -len(CATALOG)].tolist()
+        for n in count_states(everyone)[: -len(CATALOG)].tolist()
     )
 
 

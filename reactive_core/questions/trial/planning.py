@@ -12,7 +12,7 @@ import numpy as np
 from reactive_core import checks, costs, work
 from reactive_core.arrays import Ints
 from reactive_core.black_box import simulation
-from reactive_core.black_box.scripts import Scripts, states_of
+from reactive_core.black_box.scripts import Scripts
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
@@ -29,7 +29,7 @@ from reactive_core.questions.sampled import (
 )
 from reactive_core.questions.trial import form
 from reactive_core.questions.trial.model import ROLES, Opponent, Role, Schedule, Section, trial_view
-from reactive_core.strategies.array import StrategyArray
+from reactive_core.strategies.array import StrategyArray, count_states
 from reactive_core.strategies.automata import Automaton
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.catalog import classics
@@ -170,7 +170,7 @@ class Plan(NamedTuple):
     @property
     def states(self) -> int:
         """The sum of the opponents' numbers of states, over all matches."""
-        return int(states_of(self.opponents)[self.members[self.members >= 0]].sum())
+        return int(count_states(self.opponents)[self.members[self.members >= 0]].sum())
 
     @property
     def seats(self) -> int:
