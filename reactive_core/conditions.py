@@ -16,7 +16,7 @@ import numpy as np
 from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.games import PRISONERS_DILEMMA, Game, Payoffs, as_game
+from reactive_core.games import PRISONERS_DILEMMA, Game, PayoffsLike, as_game
 from reactive_core.limits import MAX_ROUNDS
 
 DEFAULT_TOLERANCE = 1e-7
@@ -147,7 +147,7 @@ class Conditions(NamedTuple):
 
     @classmethod
     def of(
-        cls, payoffs: Payoffs, noise: float, rounds: int | None, discount: float | None
+        cls, payoffs: PayoffsLike, noise: float, rounds: int | None, discount: float | None
     ) -> Conditions:
         """Check the four arguments that every question shares."""
         if rounds is not None and discount is not None:
@@ -160,7 +160,9 @@ class Conditions(NamedTuple):
         """From a request, which leaves out those that have their default."""
         return cls.of(*(fields.get(key, CONDITIONS[key].default) for key in cls().arguments()))
 
-    def with_learning(self, learning: float, opponent_payoffs: Payoffs | None = None) -> Conditions:
+    def with_learning(
+        self, learning: float, opponent_payoffs: PayoffsLike | None = None
+    ) -> Conditions:
         if not (learning := checked("learning", learning)):
             return self
         game = checked("opponent_payoffs", opponent_payoffs) or self.game

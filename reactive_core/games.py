@@ -21,7 +21,7 @@ class AxelrodGame(Protocol):
     def RPST(self) -> Sequence[float]: ...
 
 
-Payoffs: TypeAlias = (
+PayoffsLike: TypeAlias = (
     "str | Sequence[float] | Sequence[Sequence[float]] | Mapping[str, float] | Floats | AxelrodGame"
 )
 
@@ -94,7 +94,7 @@ def by_letter(payoffs: Any) -> Any:
     return checks.by_label(payoffs)
 
 
-def as_game(payoffs: Payoffs, argument: str = "payoffs") -> Game:
+def as_game(payoffs: PayoffsLike, argument: str = "payoffs") -> Game:
     """Read a game's name, its four payoffs in order or as a matrix, or Axelrod's game.
 
     A mapping has R, S, T and P, or else the `benefit` and `cost` of a donation game.

@@ -16,7 +16,7 @@ from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.conditions import DEFAULT_TOLERANCE, checked
 from reactive_core.errors import Faults, refuse
-from reactive_core.games import SNOWDRIFT, Game, Payoffs
+from reactive_core.games import SNOWDRIFT, Game, PayoffsLike
 
 SHARES = "pi_cc", "pi_cd", "pi_dc", "pi_dd"
 
@@ -236,7 +236,7 @@ def select(
     metrics: str | Iterable[str] | None,
     game: Game,
     *,
-    opponent_payoffs: Payoffs | None = None,
+    opponent_payoffs: PayoffsLike | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Selection:
     """Check the arguments that say what is measured, and how closely."""

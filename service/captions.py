@@ -6,7 +6,7 @@ from typing import Any
 import scipy
 
 from reactive_core.errors import refuse
-from reactive_core.games import Payoffs, as_game
+from reactive_core.games import PayoffsLike, as_game
 from reactive_core.naming import counted
 from reactive_core.questions.evolution import DEFAULT_POPULATION
 
@@ -16,7 +16,7 @@ def shortened(name: str, length: int = 32) -> str:
     return shown if len(shown) <= length else shown[: length - 1] + "…"
 
 
-def _listed(payoffs: Payoffs) -> str:
+def _listed(payoffs: PayoffsLike) -> str:
     return ", ".join(f"{payoff:g}" for payoff in as_game(payoffs))
 
 

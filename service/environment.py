@@ -8,7 +8,7 @@ from reactive_core.black_box.episodes import Episodes
 from reactive_core.checks import shown
 from reactive_core.conditions import Conditions
 from reactive_core.errors import refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.opponents import DistributionLike, as_distribution
 
 try:
@@ -51,7 +51,7 @@ class ReactiveMeansEnv(gymnasium.Env[Any, Any]):
     def __init__(
         self,
         *,
-        payoffs: Payoffs = "prisoners_dilemma",
+        payoffs: PayoffsLike = "prisoners_dilemma",
         noise: float = 0.0,
         rounds: int | None = None,
         discount: float | None = None,

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from reactive_core.checks import suggestion
 from reactive_core.display import Displayed
 from reactive_core.errors import refuse
-from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.array import StrategiesLike
 from service.figures import fonts, squares
 from service.figures.canvas import Options
 from service.questions import QUESTIONS
@@ -28,7 +28,7 @@ def plot(
     ax: Axes | None = None,
     *,
     metric: str | None = None,
-    marks: Strategies = (),
+    marks: StrategiesLike = (),
     triangle: bool = False,
 ) -> Axes:
     """Draw a grid, fingerprint, statistics, tournament, audit, evolution, mixture and so on.

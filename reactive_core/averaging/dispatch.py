@@ -48,7 +48,8 @@ def average(
         players, stands_for = distinct(players, conditions, shares_a_cheap_chain)
     closed, others = _by_method(players, opponents, conditions)
     parts = [
-        paper.average(g.cooperate[1], g.cooperate[2], conditions.game, selection) for g in closed
+        paper.closed_form_averages(g.cooperate[1], g.cooperate[2], conditions.game, selection)
+        for g in closed
     ]
     if len(players.groups) == 1 == len(closed):  # Spares millions of triples a copy.
         return parts[0]
@@ -79,7 +80,7 @@ def _by_method(
     players: StrategyArray, opponents: Distribution, conditions: Conditions
 ) -> tuple[list[Group], list[Group]]:
     """The groups that have a closed form, and the others."""
-    applies = paper.applies(opponents, conditions)
+    applies = paper.has_closed_form(opponents, conditions)
     return (
         [g for g in players.groups if g.reactive and applies],
         [g for g in players.groups if not (g.reactive and applies)],
@@ -136,7 +137,9 @@ def cost_guess(
     """A low guess at the operations for one strategy."""
     states = transitions.states
     if isinstance(opponents, Continuous):
-        nodes = rule_sequences.for_horizon(transitions, opponents, conditions, tolerance).first_size
+        nodes = rule_sequences.rule_sequence_for_horizon(
+            transitions, opponents, conditions, tolerance
+        ).first_size
         return nodes * costs.least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
         return opponents.samples * costs.least_for_pair(

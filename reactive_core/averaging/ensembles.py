@@ -39,7 +39,7 @@ Rule = Callable[[Floats], Floats]
 """From chances (state, strategy) to means (metric, strategy)."""
 
 
-def average(
+def rough_averages(
     transitions: Transitions,
     cooperate: Floats,
     opponents: Distribution,
@@ -91,7 +91,7 @@ def _levels(transitions: Transitions, opponents: Continuous, conditions: Conditi
     if not conditions.appeal:
         return [continuous.nodes(opponents, quadrature.jacobi_rule(side)[0]) for side in _SIDES]
     # Such small rules would miss where learners gather.
-    sequence = rule_sequences.for_horizon(transitions, opponents, conditions, _ROUGH)
+    sequence = rule_sequences.rule_sequence_for_horizon(transitions, opponents, conditions, _ROUGH)
     return [sequence.level(sequence.first.start + i).nodes for i in range(len(_SIDES))]
 
 

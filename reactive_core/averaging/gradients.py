@@ -164,7 +164,7 @@ _LEAST_DIVERGENT_STEP = 1e-6
 def integrated(players: Players, opponents: Continuous, allowance: float) -> Gradients:
     solver, active = players.solver(PlayerGraph.of_any(REACTIVE_TRANSITIONS)), players.all
     conditions = players.conditions
-    sequence = rule_sequences.for_horizon(
+    sequence = rule_sequences.rule_sequence_for_horizon(
         players.graph.transitions, opponents, conditions, players.tolerance
     )
     cost = solver.cost_each.operations * sequence.first_size
@@ -266,7 +266,7 @@ def average(
     allowance: float,
 ) -> tuple[Gradients, Method]:
     """`free` is (state,): the chances to differentiate by."""
-    if group.reactive and paper.applies(opponents, conditions):
+    if group.reactive and paper.has_closed_form(opponents, conditions):
         return _closed(group, conditions, selection), "closed_form"
     players = Players(group, free, conditions, selection)
     if isinstance(opponents, Continuous):
@@ -276,9 +276,9 @@ def average(
 
 def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradients:
     _, p_c, p_d = group.cooperate
-    means = paper.average(p_c, p_d, conditions.game, selection).values
+    means = paper.closed_form_averages(p_c, p_d, conditions.game, selection).values
     work.spend(10 * costs.closed_form(len(p_c), len(selection.names)))
-    found = closed_form.gradients(p_c, p_d)
+    found = closed_form.closed_form_gradients(p_c, p_d)
     measures = [found[name] for name in selection.measures]
     gradients = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.
     for row, weights in enumerate(selection.weights):

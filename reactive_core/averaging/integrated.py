@@ -95,7 +95,9 @@ def _integrals(
 ) -> list[_Integral]:
     target, wanted = selection.tolerance, solved_for(selection, conditions)
     solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, wanted)
-    of_horizon = rule_sequences.for_horizon(group.transitions, opponents, conditions, target)
+    of_horizon = rule_sequences.rule_sequence_for_horizon(
+        group.transitions, opponents, conditions, target
+    )
     niceness, others = selection.split(NICENESSES)
     if conditions.appeal:
         if niceness:

@@ -20,7 +20,7 @@ _BLOCK = 16384
 """Strategies at a time, so that the formulas' arrays stay in the cache."""
 
 
-def applies(opponents: Distribution, conditions: Conditions) -> bool:
+def has_closed_form(opponents: Distribution, conditions: Conditions) -> bool:
     return (
         conditions.long_run
         and not (conditions.noise or conditions.appeal)
@@ -59,7 +59,7 @@ def _win_rate(p_c: Floats, p_d: Floats, game: Game, tolerance: float) -> tuple[F
     return np.where(negligible, strict, clear), near_ties.max(where=negligible, initial=0)
 
 
-def average(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Averages:
+def closed_form_averages(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Averages:
     result = Averages.empty(selection, len(p_c))
     result.cost = costs.closed_form(len(p_c), len(selection.names))
     work.spend(result.cost)

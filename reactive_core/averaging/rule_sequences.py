@@ -225,7 +225,7 @@ def _for_layer(
     return _smooth(opponents, target, 7 + growth * (0.6 * math.sqrt(strength) - math.log(width)))
 
 
-def for_horizon(
+def rule_sequence_for_horizon(
     transitions: Transitions, opponents: Continuous, conditions: Conditions, target: float
 ) -> RuleSequence:
     """For the measures that are averages over the rounds of a match."""
@@ -257,7 +257,7 @@ def for_learned_niceness(
     group: Group, opponents: Continuous, conditions: Conditions, target: float
 ) -> RuleSequence:
     """For all measures at once, since niceness too needs the weights, which follow the horizon."""
-    of_horizon = for_horizon(group.transitions, opponents, conditions, target)
+    of_horizon = rule_sequence_for_horizon(group.transitions, opponents, conditions, target)
     if not isinstance(of_horizon, Smooth):
         return of_horizon
     of_niceness = for_niceness(group, opponents, conditions, target)

@@ -1,7 +1,8 @@
 """The most that an opponent can earn against each of many strategies with the same transitions.
 
 The other solvers take one strategy, and find its whole region. This one finds a single number for
-hundreds of tables at once, to within `ERROR`. It takes the long run for a discount next to 1.
+hundreds of tables at once, to within `BEST_SCORE_ERROR`. It takes the long run for a
+discount next to 1.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from reactive_core.conditions import Conditions
 from reactive_core.markov.wide import independent
 from reactive_core.strategies.moore import Transitions
 
-ERROR = 1e-6
+BEST_SCORE_ERROR = 1e-6
 """In the standardized game. In the long run, a chain that takes n rounds to mix adds n / 1e8."""
 
 _NEARLY_ONE = 1 - 1e-8
@@ -23,7 +24,7 @@ _FEWEST_ITERATIONS, _MOST_ITERATIONS = 3, 50
 _MOST_ENTRIES = 2_000_000
 
 
-def least_cost(states: int, strategies: int, rounds: int | None) -> float:
+def least_cost_of_best_scores(states: int, strategies: int, rounds: int | None) -> float:
     if rounds:
         return costs.induction(8 * states, strategies // 2, rounds)
     return _FEWEST_ITERATIONS * strategies * costs.dense_elimination(states)
@@ -40,7 +41,7 @@ def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditi
     probabilities = independent(conditions.moves(cooperate)[:, None], actions)
     rewards = np.tensordot(conditions.game.standardized.mirrored, probabilities, 1)
     if conditions.rounds:
-        cost = least_cost(len(cooperate), cooperate.shape[1], conditions.rounds)
+        cost = least_cost_of_best_scores(len(cooperate), cooperate.shape[1], conditions.rounds)
         worth = np.zeros(cooperate.shape)
         for _ in work.charged_steps(conditions.rounds, cost):
             worth = (rewards + _expected(probabilities, worth[following])).max(axis=0)

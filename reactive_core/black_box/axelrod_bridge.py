@@ -26,7 +26,7 @@ from reactive_core.black_box.player import Mover, Player, Starter
 from reactive_core.black_box.policies import BlackBox, PolicyPlayer, tables_of
 from reactive_core.conditions import Conditions
 from reactive_core.errors import InputError, refuse
-from reactive_core.games import Game, Payoffs, as_game
+from reactive_core.games import Game, PayoffsLike, as_game
 from reactive_core.strategies.base import Strategy
 from reactive_core.strategies.forms import StrategyLike, as_strategy
 from reactive_core.strategies.lookup import Lookup, lookup_from_tables
@@ -201,7 +201,7 @@ def exact_form(player: TheirPlayer, game: Game) -> Strategy | None:
     return replace(strategy, name=str(player)) if strategy == in_other_match else None
 
 
-def from_axelrod(player: TheirPlayer, /, *, payoffs: Payoffs = "prisoners_dilemma") -> Strategy:
+def from_axelrod(player: TheirPlayer, /, *, payoffs: PayoffsLike = "prisoners_dilemma") -> Strategy:
     """The exact strategy that an Axelrod player plays in a match, or else a ValueError.
 
     Parameters

@@ -54,13 +54,13 @@ class CodePlayer(Player):
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
         """A batched player may keep what it likes during a batch, but must start each afresh."""
         tested = self._copy_or_itself()
-        screening.screen(Probe.of(tested, conditions), tested.find_fault, any_opponent)
+        screening.screen_player(Probe.of(tested, conditions), tested.find_fault, any_opponent)
 
     def screen_on_own_moves(self, conditions: Conditions) -> None:
         tested = self._copy_or_itself()
         probe = Probe.of(tested, conditions)
         probe.in_turn(probe.moves, choosing=True)
-        screening.screen(probe, tested.find_fault, any_opponent=True)
+        screening.screen_player(probe, tested.find_fault, any_opponent=True)
 
     def find_fault(self, probe: Probe) -> str | None:
         """Return why it would be judged wrongly, if the probe shows that."""
@@ -68,7 +68,9 @@ class CodePlayer(Player):
 
     def check_reading(self, conditions: Conditions) -> None:
         tested = self._copy_or_itself()
-        screening.screen(Probe.of(tested, conditions), tested.reading_fault, any_opponent=False)
+        screening.screen_player(
+            Probe.of(tested, conditions), tested.reading_fault, any_opponent=False
+        )
 
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
         tested = self._copy_or_itself()

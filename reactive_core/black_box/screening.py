@@ -36,7 +36,7 @@ _DIFFERENT_IN_A_BATCH = 0.01
 """A network in half precision rounds differently in a batch of another size."""
 
 
-def screen(probe: Probe, find_fault: FindFault, any_opponent: bool) -> None:
+def screen_player(probe: Probe, find_fault: FindFault, any_opponent: bool) -> None:
     """Without `any_opponent`, a player that fails in the fixed matches passes."""
     try:
         fault = find_fault(probe)

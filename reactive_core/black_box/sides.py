@@ -44,12 +44,12 @@ class Side(NamedTuple):
 def play_sides(
     sides: Sequence[Side], seats: Ints, rounds: int, noise: float | Bools, rng: np.random.Generator
 ) -> Bools:
-    """Return the moves as `simulation.play` does, with no side in more than its `max_seats`."""
-    simulation.check_size(seats.shape[1] * rounds)
+    """Return the moves as `simulation.simulate_matches` does, with no side in more than its `max_seats`."""
+    simulation.check_simulation_size(seats.shape[1] * rounds)
     parts = _parts(sides, seats)
     if len(parts) == 1:
         whole = [(side.seats, side.start(np.arange(side.seats))) for side in sides]
-        return simulation.play(whole, seats, rounds, noise, rng)
+        return simulation.simulate_matches(whole, seats, rounds, noise, rng)
     first_state = rng.bit_generator.state
     starts = np.cumsum([0, *(side.seats for side in sides)])
     moves = np.empty((2, rounds, seats.shape[1]), dtype=bool)
@@ -62,7 +62,7 @@ def play_sides(
             if len(own) or side.draws
         ]
         rng.bit_generator.state = first_state
-        moves[..., part] = simulation.play(
+        moves[..., part] = simulation.simulate_matches(
             movers,
             in_play.searchsorted(seats[:, part]),
             rounds,

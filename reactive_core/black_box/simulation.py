@@ -52,7 +52,7 @@ class Sums(NamedTuple):
     """(3, match): for CD, DC and DD, the lengths of the runs of CC that it ended."""
 
 
-def check_size(rounds_in_all: int) -> None:
+def check_simulation_size(rounds_in_all: int) -> None:
     if rounds_in_all > MOST_ROUNDS_IN_ALL:
         raise TooLargeError(
             "max_samples",
@@ -69,7 +69,7 @@ def seats_with_opponents_last(has_opponent: Bools) -> Ints:
     return seats
 
 
-def play(
+def simulate_matches(
     movers: Sequence[tuple[int, Mover]],
     seats: Ints,
     rounds: int,
@@ -83,7 +83,7 @@ def play(
     chance of a slip, or else (2, round, match) for slips that were drawn beforehand. If these
     matches are part of a larger simulation, `among` has its number of seats and the ones in play.
     """
-    check_size(seats.shape[1] * rounds)
+    check_simulation_size(seats.shape[1] * rounds)
     all_seats, in_play = among or (seats.size, slice(None))
     facing = np.empty(seats.size, dtype=np.intp)
     facing[seats] = seats[::-1]
@@ -113,7 +113,7 @@ def _outcomes(moves: Bools) -> Iterator[Ints]:
 
 
 def shares_of(moves: Bools, weights: Floats) -> Floats:
-    """(outcome, match), from what `play` gives and the weight of each round."""
+    """(outcome, match), from what `simulate_matches` gives and the weight of each round."""
     each, shares = np.arange(moves.shape[2]), np.zeros((4, moves.shape[2]))
     for outcome, weight in zip(_outcomes(moves), weights, strict=True):
         shares.ravel()[outcome * len(each) + each] += weight

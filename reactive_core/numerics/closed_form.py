@@ -69,7 +69,7 @@ def means(p_c: Value, p_d: Value, wanted: Collection[str]) -> dict[str, Value]:
     return found
 
 
-def gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
+def closed_form_gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
     """The derivatives of all that `means` finds, by p_c and by p_d: (2, strategy).
 
     They follow from r h' = 2 / (1 - r²) - 4h and r d' = 1 / (1 - r²) - 3d. Each h and d comes with

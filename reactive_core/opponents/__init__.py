@@ -9,7 +9,7 @@ from reactive_core.arrays import as_array
 from reactive_core.errors import refuse, within
 from reactive_core.opponents.continuous import Beta, Continuous, Gaussian, Uniform
 from reactive_core.opponents.finite import AllMemoryOne, AllMemoryTwo, Family, Population, members
-from reactive_core.strategies.array import Strategies, StrategyArray, is_single
+from reactive_core.strategies.array import StrategiesLike, StrategyArray, is_single
 from reactive_core.strategies.catalog import CATALOG
 from reactive_core.strategies.forms import from_mapping
 
@@ -30,7 +30,7 @@ __all__ = [
 
 
 Distribution: TypeAlias = Continuous | Population | Family
-DistributionLike: TypeAlias = "Distribution | Mapping[str, object] | str | Strategies | None"
+DistributionLike: TypeAlias = "Distribution | Mapping[str, object] | str | StrategiesLike | None"
 
 NOT_A_DISTRIBUTION = (
     'needs an object such as {"kind": "uniform"}, or "classics", or a list of strategies; '
@@ -38,7 +38,7 @@ NOT_A_DISTRIBUTION = (
 )
 
 UNIFORM = Uniform()
-KINDS: dict[str, Callable[..., Distribution]] = {
+DISTRIBUTION_KINDS: dict[str, Callable[..., Distribution]] = {
     kind.kind: kind for kind in (Uniform, Gaussian, Beta, Population, AllMemoryOne, AllMemoryTwo)
 }
 
@@ -61,7 +61,9 @@ def as_distribution(form: DistributionLike, argument: str) -> Distribution:
         return form
     with within(argument):
         if isinstance(form, str | Mapping):
-            return from_mapping(cast(Mapping[str, object], spelt_out(form)), KINDS, "uniform")
+            return from_mapping(
+                cast(Mapping[str, object], spelt_out(form)), DISTRIBUTION_KINDS, "uniform"
+            )
         if is_single(form):
             raise refuse(NOT_A_DISTRIBUTION)
         # Read here, so that a fault's path is the index in the list, without "strategies".

@@ -13,7 +13,7 @@ from reactive_core import checks
 from reactive_core.arrays import Floats
 from reactive_core.errors import refuse, within
 from reactive_core.numerics.sampling import REPLICATES, sample_size, sobol
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.strategies.lookup import lookup_transitions
 from reactive_core.strategies.memory_one import MEMORY_ONE_TRANSITIONS
 from reactive_core.strategies.moore import Transitions
@@ -44,7 +44,7 @@ class Population:
     """
 
     kind: ClassVar[str] = "population"
-    strategies: Strategies
+    strategies: StrategiesLike
     weights: Sequence[float] | None = None
     error: float | None = field(default=None, kw_only=True)
 

@@ -19,7 +19,7 @@ from reactive_core.best_response.rounds import best_responses, best_scores
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, Fields, View, record_view
 from reactive_core.errors import TooLargeError, within
-from reactive_core.games import TIE, Payoffs
+from reactive_core.games import TIE, PayoffsLike
 from reactive_core.limits import MAX_STATES
 from reactive_core.round_robin.classics import self_scores
 from reactive_core.strategies.array import StrategyArray, count_states
@@ -89,7 +89,7 @@ def audit(
     strategy: StrategyLike,
     /,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -137,7 +137,7 @@ def audit_each(
     strategies: Sequence[StrategyLike] | StrategyArray,
     /,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

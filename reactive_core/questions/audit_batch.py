@@ -13,11 +13,11 @@ from reactive_core.blocks import Progress
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, Fields, View, name_labels
 from reactive_core.failures import Failure, FailureLog
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.naming import of_members
 from reactive_core.questions.audit import Audit, audit_each
 from reactive_core.questions.batches import answer_in_parts, read_batch
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import StrategiesLike, StrategyArray
 
 _NUMBERS = (
     "self_score",
@@ -61,10 +61,10 @@ class AuditBatch(Displayed):
 
 
 def audit_batch(
-    strategies: Strategies,
+    strategies: StrategiesLike,
     /,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -22,7 +22,7 @@ from reactive_core.averaging.summed import list_error
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, View, record_view
 from reactive_core.errors import refuse, within
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.metrics import METRICS, SHARES, select, skipped_warning
 from reactive_core.numerics import quadrature
 from reactive_core.numerics.sampling import (
@@ -66,7 +66,7 @@ def custom_mean(
     /,
     *,
     batched: bool = False,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -9,7 +9,7 @@ from reactive_core import blocks
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, Fields, View, view_of_records, with_intervals
 from reactive_core.errors import refuse, within
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.logs.forms import LogLike, checked_log, checked_logs, of_counts
 from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike
@@ -36,7 +36,7 @@ def estimate(
     counts: LogLike | None = None,
     depth: int | None = None,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -112,7 +112,7 @@ def estimate_players(
     *,
     depth: int | None = None,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -115,7 +115,7 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
     scored = ScoredTables(tables, strategies, with_classics, scores)
 
     ends = np.array([scored.interval(by_table) for by_table in scores])
-    ends[2] = (ends[2] + [-stacked.ERROR, stacked.ERROR]).clip(0)
+    ends[2] = (ends[2] + [-stacked.BEST_SCORE_ERROR, stacked.BEST_SCORE_ERROR]).clip(0)
     among_classics, self_score, gain = np.column_stack([scores[:, 0], ends])
     evidence = Evidence(
         "fitted",

@@ -15,17 +15,17 @@ from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import Conditions
 from reactive_core.display import Column, Displayed, Fields, View, add_column, name_labels
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.limits import MAX_POPULATION
 from reactive_core.numerics import fixation
 from reactive_core.numerics.takeover import Compositions, check_compositions
 from reactive_core.questions.processes import Fermi, Moran, process_of
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.round_robin.entrants import Entrants
-from reactive_core.round_robin.groups import Groups, Sides
+from reactive_core.round_robin.groups import GroupsLike, Sides
 from reactive_core.round_robin.matches import RoundRobin
 from reactive_core.round_robin.scoreboard import ScoreTable
-from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.array import StrategiesLike
 from reactive_core.strategies.forms import StrategyLike
 
 DEFAULT_POPULATION = 100
@@ -57,17 +57,17 @@ class Evolution(Displayed):
 
 
 def evolution(
-    strategies: Strategies | Iterable[StrategyLike | PlayerLike],
+    strategies: StrategiesLike | Iterable[StrategyLike | PlayerLike],
     /,
     *,
-    groups: Groups | None = None,
+    groups: GroupsLike | None = None,
     population_size: int | None = None,
     start: Sequence[int] | None = None,
     selection: float = 1.0,
     process: Literal["fermi", "moran"] = "fermi",
     repetitions: int = DEFAULT_REPETITIONS,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -168,7 +168,7 @@ class Fitting(NamedTuple):
             error = np.nan_to_num(corners.error)[:, None]
             landmarks += (selection.clipped(corners.values + sign * error) for sign in (-1, 1))
         allowance = self.allowance / tables.draws.shape[1]
-        of_draws = ensembles.average(
+        of_draws = ensembles.rough_averages(
             transitions_of(depth),
             tables.draws,
             self.opponents,

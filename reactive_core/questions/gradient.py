@@ -18,13 +18,13 @@ from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Fields, View, name_labels
 from reactive_core.engine.rewards import LINEAR
 from reactive_core.errors import Faults
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, listed, select
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means
 from reactive_core.strategies import parameters
-from reactive_core.strategies.array import Group, Strategies, StrategyArray, is_single
+from reactive_core.strategies.array import Group, StrategiesLike, StrategyArray, is_single
 from reactive_core.strategies.forms import StrategyLike
 from reactive_core.strategies.parameters import Layout, Place
 
@@ -50,11 +50,11 @@ class Gradient(Means):
 
 
 def gradient(
-    strategies: StrategyLike | Strategies,
+    strategies: StrategyLike | StrategiesLike,
     /,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -102,7 +102,9 @@ def gradient(
     distribution = as_distribution(opponents, "opponents")
     argument = "strategy" if is_single(strategies) else "strategies"
     players, single = StrategyArray.of_argument(strategies, argument)
-    closed = paper.applies(distribution, conditions) and all(g.reactive for g in players.groups)
+    closed = paper.has_closed_form(distribution, conditions) and all(
+        g.reactive for g in players.groups
+    )
     selection = _selection(metrics, conditions, closed, opponent_payoffs, tolerance)
     work.expect(2 * total_cost_guess(players, distribution, conditions, selection.tolerance))
 
@@ -148,7 +150,7 @@ def _selection(
     metrics: Iterable[str] | None,
     conditions: Conditions,
     closed: bool,
-    opponent_payoffs: Payoffs | None,
+    opponent_payoffs: PayoffsLike | None,
     tolerance: float,
 ) -> Selection:
     def obstacle(name: str) -> str | None:

@@ -13,7 +13,7 @@ from reactive_core.averaging.averages import PAIR_ERROR
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Column, Fields, View
 from reactive_core.errors import TooLargeError, within
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.limits import MAX_RESOLUTION
 from reactive_core.metrics import select
 from reactive_core.opponents import DistributionLike
@@ -58,8 +58,8 @@ def square(p0: float, resolution: int) -> tuple[Floats, StrategyArray]:
 def grid(
     resolution: int = 101,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -114,8 +114,8 @@ def fingerprint(
     /,
     resolution: int = 101,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -23,7 +23,7 @@ from reactive_core.display import Column, Fields, View
 from reactive_core.engine.pairs import play_pairs
 from reactive_core.errors import Fault, refuse, restated
 from reactive_core.failures import Failure, FailureLog
-from reactive_core.games import Game, Payoffs
+from reactive_core.games import Game, PayoffsLike
 from reactive_core.metrics import Selection, select
 from reactive_core.naming import label, of_members, some_of
 from reactive_core.opponents import Distribution, Population
@@ -38,7 +38,7 @@ from reactive_core.questions.sampled_matchups import SampledMatchups
 from reactive_core.results import Result
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.round_robin.matches import exact_share
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.strategies.catalog import classics
 from reactive_core.strategies.forms import StrategyLike, as_strategy
 
@@ -68,12 +68,12 @@ class Matchups(Result):
 
 
 def matchups(
-    strategies: Strategies | Iterable[StrategyLike | PlayerLike],
+    strategies: StrategiesLike | Iterable[StrategyLike | PlayerLike],
     /,
-    opponents: Strategies | Iterable[StrategyLike | PlayerLike] | None = None,
+    opponents: StrategiesLike | Iterable[StrategyLike | PlayerLike] | None = None,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -16,7 +16,7 @@ from reactive_core.blocks import Progress
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.errors import within
 from reactive_core.failures import FailureLog
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.metrics import Selection, select
 from reactive_core.opponents import (
     Distribution,
@@ -27,18 +27,18 @@ from reactive_core.opponents import (
 )
 from reactive_core.questions.batches import answer_in_parts, is_one_strategy, read_batch
 from reactive_core.results import Means
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.strategies.base import warnings_of
 from reactive_core.strategies.forms import StrategyLike, as_strategy, plain_triple
 from reactive_core.strategies.memory_one import Reactive
 
 
 def reactive_means(
-    strategies: StrategyLike | Strategies,
+    strategies: StrategyLike | StrategiesLike,
     /,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -139,7 +139,11 @@ def reactive_means(
             strategies = as_strategy(cast(StrategyLike, strategies))
         if isinstance(strategies, Reactive) and not warnings_of(strategies):
             triple = strategies.p0, strategies.p_c, strategies.p_d
-    if triple and paper.applies(distribution, conditions) and "win_rate" not in selection.names:
+    if (
+        triple
+        and paper.has_closed_form(distribution, conditions)
+        and "win_rate" not in selection.names
+    ):
         means, error = paper.of_one(triple[1], triple[2], selection)
         game = conditions.game
         return Means(

@@ -15,7 +15,7 @@ from reactive_core.averaging.dispatch import average
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Column, Fields, View, name_labels
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.limits import MAX_CANDIDATES
 from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.logs.misfit import misfit
@@ -26,7 +26,7 @@ from reactive_core.naming import label
 from reactive_core.opponents import DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
 from reactive_core.results import Means
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.strategies.base import compiled
 from reactive_core.strategies.moore import MooreMachine
 
@@ -60,9 +60,9 @@ def mixture(
     players: Mapping[str, LogLike],
     /,
     *,
-    candidates: Strategies | None = None,
+    candidates: StrategiesLike | None = None,
     unit: Unit = "player",
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -15,12 +15,12 @@ from reactive_core.engine.pairs import play_pairs
 from reactive_core.engine.search import ONLY
 from reactive_core.engine.single_pair import SinglePair
 from reactive_core.errors import TooLargeError, refuse, within
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.limits import MAX_TRAJECTORY
 from reactive_core.markov.sparse import advising
 from reactive_core.metrics import NICENESSES, SHARES, Selection, select
 from reactive_core.results import Result
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.strategies.forms import StrategyLike, as_strategy
 
 _MOST_PAIRS = 100_000
@@ -69,12 +69,12 @@ def _warnings(selection: Selection, own: StrategyArray, other: StrategyArray) ->
 
 
 def pair_metrics(
-    strategies: StrategyLike | Strategies,
-    opponents: StrategyLike | Strategies,
+    strategies: StrategyLike | StrategiesLike,
+    opponents: StrategyLike | StrategiesLike,
     /,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -123,8 +123,8 @@ def stationary(
     opponent: StrategyLike,
     /,
     *,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

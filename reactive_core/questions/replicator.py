@@ -14,15 +14,15 @@ from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import Conditions
 from reactive_core.display import Column, Displayed, Fields, View, add_column
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.games import Game, Payoffs
+from reactive_core.games import Game, PayoffsLike
 from reactive_core.limits import MAX_TIME
 from reactive_core.numerics.orbits import Orbit, follow
 from reactive_core.questions.sampled import DEFAULT_REPETITIONS, checked_repetitions
 from reactive_core.round_robin.entrants import Entrants
-from reactive_core.round_robin.groups import Groups, Sides
+from reactive_core.round_robin.groups import GroupsLike, Sides
 from reactive_core.round_robin.matches import RoundRobin
 from reactive_core.round_robin.scoreboard import ScoreTable
-from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.array import StrategiesLike
 from reactive_core.strategies.forms import StrategyLike
 
 _TIMES, _ACCURACY = 101, 1e-6
@@ -53,15 +53,15 @@ class Replicator(Displayed):
 
 
 def replicator(
-    strategies: Strategies | Iterable[StrategyLike | PlayerLike],
+    strategies: StrategiesLike | Iterable[StrategyLike | PlayerLike],
     /,
     *,
-    groups: Groups | None = None,
+    groups: GroupsLike | None = None,
     start: Sequence[float] | None = None,
     time: float = 100,
     repetitions: int = DEFAULT_REPETITIONS,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

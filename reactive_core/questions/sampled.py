@@ -22,7 +22,7 @@ from reactive_core.black_box.spelling import Labels
 from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
 from reactive_core.errors import refuse, within
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.metrics import NICENESSES, Selection, select
 from reactive_core.numerics.intervals import student_critical_value
 from reactive_core.numerics.sampling import REPLICATES, sample_size
@@ -57,8 +57,8 @@ def sample_means(
     labels: Labels | None = None,
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -226,7 +226,7 @@ def _play_sample(
     members = np.arange(len(opponents)).repeat(MATCHES_PER_OPPONENT)
     rng = np.random.default_rng(seed)
     count, by_round = len(members), simulation.round_weights(conditions)
-    simulation.check_size(count * len(by_round))
+    simulation.check_simulation_size(count * len(by_round))
     sides = Side.of_player(player, count, conditions, rng), Side.of_exact(opponents, members, rng)
     seats = np.arange(2 * count).reshape(2, -1)
     moves = play_sides(sides, seats, len(by_round), conditions.noise, rng)

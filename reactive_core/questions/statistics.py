@@ -17,7 +17,7 @@ from reactive_core.averaging.dispatch import average
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Column, Displayed, Fields, View
 from reactive_core.errors import refuse
-from reactive_core.games import TIE, Payoffs
+from reactive_core.games import TIE, PayoffsLike
 from reactive_core.metrics import PAYOFF_METRICS, Selection, select
 from reactive_core.numerics import quadrature
 from reactive_core.opponents import (
@@ -72,8 +72,8 @@ def statistics(
     *,
     players: DistributionLike = None,
     resolution: int | None = None,
-    payoffs: Payoffs = "prisoners_dilemma",
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike = "prisoners_dilemma",
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -209,7 +209,7 @@ def _over_square(
         fixed_openings = 1
     elif smooth and "win_rate" not in names and not conditions.appeal:
         fixed_openings = 2
-    closed = paper.applies(opponents, conditions)
+    closed = paper.has_closed_form(opponents, conditions)
     target = _FULL_PRECISION if closed else selection.tolerance
     midpoints = None if resolution is None else _midpoints(players, resolution)
     history, cost, moved = [], 0.0, 0.0

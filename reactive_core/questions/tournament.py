@@ -17,7 +17,7 @@ from reactive_core.averaging.dispatch import average, total_cost_guess
 from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, Fields, View, record_view, view_of_records
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.metrics import select
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import DistributionLike, as_distribution
@@ -34,10 +34,10 @@ from reactive_core.questions.sampled import (
 )
 from reactive_core.round_robin import schedule
 from reactive_core.round_robin.entrants import Entrants
-from reactive_core.round_robin.groups import Groups, Sides
+from reactive_core.round_robin.groups import GroupsLike, Sides
 from reactive_core.round_robin.matches import RoundRobin, exact_share
 from reactive_core.round_robin.scoreboard import Scoreboard
-from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.array import StrategiesLike
 from reactive_core.strategies.forms import StrategyLike
 from reactive_core.strategies.reduction import for_guessing
 
@@ -84,12 +84,12 @@ class Tournament(Displayed):
 
 
 def tournament(
-    strategies: Strategies | Iterable[StrategyLike | PlayerLike],
+    strategies: StrategiesLike | Iterable[StrategyLike | PlayerLike],
     /,
     *,
-    groups: Groups | None = None,
+    groups: GroupsLike | None = None,
     edges: Sequence[Sequence[int]] | Ints | None = None,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -14,7 +14,7 @@ from reactive_core.cells import composed
 from reactive_core.errors import refuse
 from reactive_core.naming import distinct_labels, fitting
 
-Groups: TypeAlias = Mapping[str, str | Sequence[str]]
+GroupsLike: TypeAlias = Mapping[str, str | Sequence[str]]
 """From each group's name to its members' names, or to patterns with `*`."""
 
 _PAIRS_AT_A_TIME = 250_000
@@ -28,7 +28,7 @@ class Sides(NamedTuple):
     """How many of the sides are groups. They come first."""
 
     @classmethod
-    def of(cls, groups: Groups | None, names: Sequence[str | None]) -> Sides:
+    def of(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
         if groups is not None and not isinstance(groups, Mapping):
             raise refuse("needs a mapping from groups' names to their members", "groups")
         # A name selects all the players who have it, so namesakes are not numbered here.
@@ -48,7 +48,7 @@ class Sides(NamedTuple):
         return cls(side_names, [*members, *([i] for i in alone)], len(members))
 
     @classmethod
-    def of_two_or_more(cls, groups: Groups | None, names: Sequence[str | None]) -> Sides:
+    def of_two_or_more(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
         if len((sides := cls.of(groups, names)).names) < 2:
             raise refuse("needs at least two groups, or a player who is in none", "groups")
         return sides

@@ -65,7 +65,7 @@ def check_vectors(vectors: Floats) -> None:
         raise refuse(f"needs the shape (n, 5), not {shape}{hint}", "vectors")
 
 
-Strategies: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | StrategyArray"
+StrategiesLike: TypeAlias = "Iterable[StrategyLike] | Floats | MemoryOneBatch | StrategyArray"
 
 
 class Group(NamedTuple):

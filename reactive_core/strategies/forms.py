@@ -22,7 +22,7 @@ StrategyLike: TypeAlias = "Strategy | str | Sequence[float] | Floats | Mapping[s
 
 Kind = TypeVar("Kind")
 
-KINDS: dict[str, type[Strategy]] = {
+STRATEGY_KINDS: dict[str, type[Strategy]] = {
     kind.kind: kind for kind in (Reactive, MemoryOne, Lookup, FSM, HMM, Automaton)
 }
 
@@ -113,7 +113,7 @@ def as_strategy(form: StrategyLike) -> Strategy:
             (form,) = forms_of(frame, notes)
         return with_warnings(as_strategy(form), notes)
     if isinstance(form, Mapping):
-        return from_mapping(form, KINDS, "reactive")
+        return from_mapping(form, STRATEGY_KINDS, "reactive")
     if not hasattr(form, "__len__"):
         raise refuse(
             f"{checks.shown(form)} is not a strategy; convert an Axelrod player with from_axelrod, "

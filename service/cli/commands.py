@@ -20,7 +20,7 @@ from service.cli.matchups import matchups
 from service.cli.options import Classics, Flags, tell_if_rounded
 from service.cli.origins import settled
 from service.cli.output import Output, tell
-from service.cli.playing import Entrants, Players, Playing
+from service.cli.playing import PlayerArguments, Players, Playing
 from service.cli.report import report
 from service.cli.runs import Runs, picture_of
 from service.cli.workers import Workers
@@ -109,7 +109,7 @@ def _in_one_piece(answer: Callable[..., Document], request: Input, **how: object
 
 def _of_players(
     question: AnyQuestion,
-    strategies: Entrants = None,
+    strategies: PlayerArguments = None,
     *,
     classics: Classics = False,
     flags: Flags,
@@ -139,7 +139,7 @@ def _is_one_strategy(forms: list[Any], from_file: bool) -> bool:
 
 def _means(
     question: AnyQuestion,
-    strategies: Entrants = None,
+    strategies: PlayerArguments = None,
     *,
     classics: Classics = False,
     flags: Flags,

@@ -13,7 +13,7 @@ from reactive_core.strategies.catalog import find as find_classic
 from service.cli.inputs import STRATEGY_HELP, StrategyInput, is_file
 from service.cli.jobs import Job
 from service.cli.options import Classics, Flags
-from service.cli.playing import Entrants, Players, Playing, show_short_matches
+from service.cli.playing import PlayerArguments, Players, Playing, show_short_matches
 from service.cli.runs import Runs
 from service.cli.workers import Workers
 from service.encoding import Document
@@ -24,7 +24,7 @@ from service.schemas.base import Input, parse, plain
 
 def matchups(
     question: Question[Any],
-    strategies: Entrants = None,
+    strategies: PlayerArguments = None,
     *,
     opponents: Annotated[
         list[str] | None,

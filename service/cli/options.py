@@ -12,8 +12,7 @@ from reactive_core import InputError
 from reactive_core.checks import shown
 from reactive_core.errors import refuse
 from reactive_core.numerics.sampling import sample_size
-from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
-from reactive_core.opponents import spelt_out
+from reactive_core.opponents import DISTRIBUTION_KINDS, spelt_out
 from reactive_core.questions.residents.assembly import population_error
 from reactive_core.strategies.catalog import find as find_classic
 from service.cli.inputs import bytes_of, is_file, read_file

@@ -36,7 +36,7 @@ from service.schemas.base import Input, default_of, parse, plain
 from service.schemas.strategies import name_of
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
-Entrants = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
+PlayerArguments = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
 
 
 @dataclass(frozen=True)

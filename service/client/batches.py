@@ -15,7 +15,7 @@ from reactive_core.arrays import spans
 from reactive_core.failures import Malformed
 from reactive_core.naming import first_few
 from reactive_core.opponents import Distribution
-from reactive_core.strategies.array import Strategies, is_single
+from reactive_core.strategies.array import StrategiesLike, is_single
 from service.client import wire
 from service.client.errors import InputError
 from service.client.joining import Batch, join
@@ -33,7 +33,7 @@ _PAIRS_A_REQUEST, _AUDITS_A_REQUEST = 60_000, 200
 
 
 def means_batch(
-    strategies: Strategies,
+    strategies: StrategiesLike,
     /,
     *,
     classics: bool = False,
@@ -53,9 +53,9 @@ def means_batch(
 
 
 def matchups(
-    strategies: Strategies,
+    strategies: StrategiesLike,
     /,
-    opponents: Strategies | None = None,
+    opponents: StrategiesLike | None = None,
     *,
     classics: bool = False,
     keep_going: bool = False,
@@ -78,7 +78,7 @@ def matchups(
 
 
 def audit_batch(
-    strategies: Strategies,
+    strategies: StrategiesLike,
     /,
     *,
     classics: bool = False,
@@ -135,13 +135,13 @@ def _in_parts(
     return noted([*first_few(remarks, "strategy"), *notes], joined())
 
 
-def _forms(strategies: Strategies) -> list[Any]:
+def _forms(strategies: StrategiesLike) -> list[Any]:
     """Return a new list with an item for each strategy."""
     forms = strategies if isinstance(strategies, str | Mapping | rc.Strategy) else plain(strategies)
     return list(forms) if isinstance(forms, list | tuple) else [forms]
 
 
-def _sendable_candidates(strategies: Strategies, remarks: list[str]) -> Candidates:
+def _sendable_candidates(strategies: StrategiesLike, remarks: list[str]) -> Candidates:
     """Return the strategies, withholding each one that would make a whole request unreadable.
 
     What was assumed in reading a data frame is added to `remarks`.

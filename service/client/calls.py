@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any, Literal, Unpack
 
 import reactive_core as rc
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.opponents import DistributionLike, spelt_out
 from reactive_core.questions.mixture import Unit
-from reactive_core.round_robin.groups import Groups
-from reactive_core.strategies.array import Strategies, is_single
+from reactive_core.round_robin.groups import GroupsLike
+from reactive_core.strategies.array import StrategiesLike, is_single
 from service.client.plans import Call, Plan, fetch, post, posted, upload
 from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
@@ -65,7 +65,7 @@ def mixture(
     players: Mapping[str, Iterable[Any]] | Iterable[Any],
     /,
     *,
-    candidates: Strategies | None = None,
+    candidates: StrategiesLike | None = None,
     unit: Unit | None = None,
     **conditions: Unpack[AveragingArguments],
 ) -> Plan[MixtureResponse]:
@@ -77,7 +77,7 @@ def mixture(
 
 
 def report(
-    strategies: Strategies = (),
+    strategies: StrategiesLike = (),
     /,
     *,
     format: Literal["html", "json"] = "html",
@@ -123,13 +123,13 @@ def report(
 
 
 def compare(
-    strategies: Strategies = (),
+    strategies: StrategiesLike = (),
     /,
     *,
     logs: Mapping[str, Iterable[Any]] | Iterable[Any] = (),
     trials: Iterable[Mapping[str, Any]] | None = (),
     caveats: Mapping[str, Sequence[str]] | None = None,
-    groups: Groups | None = None,
+    groups: GroupsLike | None = None,
     members: Literal["sample", "fixed"] | None = None,
     baseline: str | None = None,
     depth: int | None = None,
@@ -158,15 +158,15 @@ def heatmap(
     *,
     format: Literal["png", "svg"] = "png",
     resolution: int | None = None,
-    payoffs: Payoffs | None = None,
-    opponent_payoffs: Payoffs | None = None,
+    payoffs: PayoffsLike | None = None,
+    opponent_payoffs: PayoffsLike | None = None,
     noise: float | None = None,
     rounds: int | None = None,
     discount: float | None = None,
     opponents: DistributionLike = None,
     tolerance: float | None = None,
     learning: float | None = None,
-    marks: Strategies | None = None,
+    marks: StrategiesLike | None = None,
 ) -> Plan[bytes]:
     """The picture of one mean over the square, with a list of your own strategies as `marks`."""
     query = {

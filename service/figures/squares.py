@@ -18,7 +18,7 @@ from reactive_core import Reactive
 from reactive_core.conditions import CONDITIONS
 from reactive_core.errors import refuse
 from reactive_core.naming import label
-from reactive_core.strategies.array import Strategies, StrategyArray
+from reactive_core.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.strategies.catalog import CATALOG
 from service.captions import check_drawable, shortened
 from service.encoding import Document
@@ -122,7 +122,7 @@ def mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
         place_labels(axes, {point: "\n".join(alike) for point, alike in names.items()})
 
 
-def marks_of(strategies: Strategies, request: dict[str, Any]) -> list[Mark]:
+def marks_of(strategies: StrategiesLike, request: dict[str, Any]) -> list[Mark]:
     """A reactive strategy lies at its own chances, and any other at its means of p_c and p_d."""
     conditions = {
         key: request[key] for key in CONDITIONS.keys() & request.keys() - {"metrics", "tolerance"}

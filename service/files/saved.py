@@ -140,7 +140,7 @@ def checked_conditions(stated: Document) -> Document:
     """A file's are checked as it is read, so that no flag is blamed for a fault in them."""
     with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
         parse(TrialConditions, stated)
-        return trial_form.conditions_as_written(*trial_form.conditions_of(stated))
+        return trial_form.conditions_to_json(*trial_form.conditions_from_json(stated))
 
 
 def interviews_in(document: Any) -> list[Any]:

@@ -24,7 +24,7 @@ from typing import Any
 from reactive_core.cells import with_controls_spelt_out
 from reactive_core.checks import whole
 from reactive_core.errors import refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.opponents import DistributionLike
 from reactive_core.strategies.array import is_single
 from reactive_core.strategies.forms import StrategyLike
@@ -53,7 +53,7 @@ def interview(
     labels: str | Sequence[str] = ("C", "D"),
     answer_pattern: str | None = None,
     temperature: float | None = None,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

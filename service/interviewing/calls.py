@@ -266,7 +266,7 @@ def digests_of_release_1_2(
     }
     if plan:
         hashed |= {
-            "conditions": trial_form.conditions_as_written(conditions, plan.distribution),
+            "conditions": trial_form.conditions_to_json(conditions, plan.distribution),
             "matches": {role: section.matches for role, section in plan.sections.items()},
             "seed": plan.seed,
         }

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.black_box.simulation import check_size
+from reactive_core.black_box.simulation import check_simulation_size
 from reactive_core.checks import number, shown, suggestion, whole
 from reactive_core.conditions import Conditions
 from reactive_core.errors import Fault, refuse, restated
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.opponents import Distribution, DistributionLike, as_distribution, as_mapping
 from reactive_core.questions.trial.planning import Plan as TrialPlan
 from reactive_core.strategies.lookup import checked_depth
@@ -36,7 +36,7 @@ class Factors:
     system: str | None = None
     labels: str | Sequence[str] = ("C", "D")
     temperature: float | None = None
-    payoffs: Payoffs = "prisoners_dilemma"
+    payoffs: PayoffsLike = "prisoners_dilemma"
     noise: float = 0.0
     rounds: int | None = None
     discount: float | None = None
@@ -90,7 +90,7 @@ class Design:
             sizes = self.samples, self.repetitions, self.seed
             self._plans[key] = TrialPlan.of(conditions, distribution, *sizes, small=True)
         plan = self._plans[key]._replace(conditions=conditions)
-        check_size(len(plan.members) * plan.rounds)
+        check_simulation_size(len(plan.members) * plan.rounds)
         return plan
 
     def _check_goes_with(self, conditions: Conditions) -> None:

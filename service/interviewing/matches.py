@@ -99,7 +99,7 @@ class WholeMatches(Matches):
         return self.plan.seats * self.rounds
 
     def run(self, ask: Ask, name: str) -> Document:
-        moves, form = self._play(ask, self.rounds), trial_form.written(self.plan.drawn())
+        moves, form = self._play(ask, self.rounds), trial_form.trial_to_json(self.plan.drawn())
         for match, own, other in zip(
             form["matches"], *(as_letters(m.T) for m in moves), strict=True
         ):
@@ -203,7 +203,7 @@ class LiveMatches(Matches):
         slips = np.stack([match.slips for match in matches], axis=2)
         seats = simulation.seats_with_opponents_last(of_strategies)
         # Every chance is 0 or 1, so this generator decides nothing.
-        return simulation.play(movers, seats, rounds, slips, np.random.default_rng(0))
+        return simulation.simulate_matches(movers, seats, rounds, slips, np.random.default_rng(0))
 
     def run(self, ask: Ask, name: str) -> Document:
         """Its `log` has a row for each round."""

@@ -90,7 +90,7 @@ def _interview_of(
         "name": name,
         "interview": settings,
         "note": notes.note(cell, settings, warnings, outcomes),
-        "conditions": trial_form.conditions_as_written(cell.conditions, cell.distribution),
+        "conditions": trial_form.conditions_to_json(cell.conditions, cell.distribution),
         **found,
         "warnings": warnings,
     }

@@ -98,7 +98,7 @@ class Program(_Unwatched):
         probe = self._probe(conditions)
         # Every match has this round, so a silent program is refused after one timeout.
         probe.side_by_side(probe.moves[:, :1, :1])
-        screening.screen(probe, find_fault, any_opponent)
+        screening.screen_player(probe, find_fault, any_opponent)
 
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
         probe = self._probe(conditions)

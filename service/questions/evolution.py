@@ -156,11 +156,11 @@ QUESTION = Question(
 
 
 def evolution(
-    strategies: array.Strategies,
+    strategies: array.StrategiesLike,
     /,
     *,
     classics: bool = False,
-    groups: grouping.Groups | None = None,
+    groups: grouping.GroupsLike | None = None,
     population_size: int | None = None,
     start: Sequence[int] | None = None,
     selection: float | None = None,

@@ -114,11 +114,11 @@ QUESTION = Question(
 
 
 def replicator(
-    strategies: array.Strategies,
+    strategies: array.StrategiesLike,
     /,
     *,
     classics: bool = False,
-    groups: grouping.Groups | None = None,
+    groups: grouping.GroupsLike | None = None,
     start: Sequence[float] | None = None,
     time: float | None = None,
     **conditions: Unpack[ConditionArguments],

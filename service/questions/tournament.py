@@ -170,11 +170,11 @@ QUESTION = Question(
 
 
 def tournament(
-    strategies: array.Strategies,
+    strategies: array.StrategiesLike,
     /,
     *,
     classics: bool = False,
-    groups: grouping.Groups | None = None,
+    groups: grouping.GroupsLike | None = None,
     edges: Sequence[Sequence[int]] | None = None,
     reactive_means: bool = True,
     matrices: bool = True,

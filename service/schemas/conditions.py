@@ -24,8 +24,7 @@ from reactive_core.errors import Fault
 from reactive_core.games import GAMES
 from reactive_core.limits import LIMITS
 from reactive_core.metrics import METRICS
-from reactive_core.opponents import KINDS as DISTRIBUTION_KINDS
-from reactive_core.opponents import NOT_A_DISTRIBUTION, DistributionLike
+from reactive_core.opponents import DISTRIBUTION_KINDS, NOT_A_DISTRIBUTION, DistributionLike
 from reactive_core.questions.compare.assembly import KNOWN_METRICS
 from service.schemas.base import (
     Input,
@@ -292,7 +291,7 @@ class TrialConditions(Input):
 
 
 class ConditionArguments(TypedDict, total=False):
-    payoffs: games.Payoffs
+    payoffs: games.PayoffsLike
     noise: float
     rounds: int | None
     discount: float | None
@@ -312,7 +311,7 @@ class LearningArguments(AveragingArguments, total=False):
 
 
 class PairArguments(MetricArguments, total=False):
-    opponent_payoffs: games.Payoffs | None
+    opponent_payoffs: games.PayoffsLike | None
 
 
 class MeansArguments(LearningArguments, PairArguments, total=False):

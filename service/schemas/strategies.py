@@ -23,8 +23,7 @@ from reactive_core.checks import probabilities, shown, suggestion
 from reactive_core.errors import Fault
 from reactive_core.failures import Malformed
 from reactive_core.strategies.catalog import named as classic
-from reactive_core.strategies.forms import KINDS as STRATEGY_KINDS
-from reactive_core.strategies.forms import not_a_triple, plain_triple
+from reactive_core.strategies.forms import STRATEGY_KINDS, not_a_triple, plain_triple
 from service.schemas.base import (
     Flag,
     Input,

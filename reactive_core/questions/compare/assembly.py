@@ -16,7 +16,7 @@ from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, Fields, View
 from reactive_core.errors import refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.logs.forms import Log, LogLike
 from reactive_core.logs.refutation import REPLAY, reports_replay
 from reactive_core.metrics import METRICS, checked_names, select
@@ -43,8 +43,8 @@ from reactive_core.questions.sampled import (
 from reactive_core.questions.trial import model
 from reactive_core.questions.trial.planning import Plan
 from reactive_core.round_robin.entrants import Entrants
-from reactive_core.round_robin.groups import Groups, Sides
-from reactive_core.strategies.array import Strategies
+from reactive_core.round_robin.groups import GroupsLike, Sides
+from reactive_core.strategies.array import StrategiesLike
 from reactive_core.strategies.forms import StrategyLike
 
 DEFAULT_METRICS = "cooperation", "reciprocity", "score"
@@ -84,20 +84,23 @@ class Comparison(Displayed):
 
 
 def compare(
-    strategies: StrategyLike | PlayerLike | Strategies | Iterable[StrategyLike | PlayerLike] = (),
+    strategies: StrategyLike
+    | PlayerLike
+    | StrategiesLike
+    | Iterable[StrategyLike | PlayerLike] = (),
     /,
     *,
     logs: Mapping[str, LogLike] | None = None,
     trials: Iterable[Mapping[str, Any]] | None = (),
     caveats: Mapping[str, Sequence[str]] | None = None,
-    groups: Groups | None = None,
+    groups: GroupsLike | None = None,
     members: Literal["sample", "fixed"] = "sample",
     baseline: str | None = None,
     depth: int | None = None,
     samples: int = DEFAULT_SAMPLES,
     repetitions: int = DEFAULT_REPETITIONS,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -203,7 +206,7 @@ def compare(
 
 
 def _sides(
-    groups: Groups | None, baseline: str | None, names: Sequence[str | None], labels: list[str]
+    groups: GroupsLike | None, baseline: str | None, names: Sequence[str | None], labels: list[str]
 ) -> tuple[dict[str, list[int]], tuple[str, ...]]:
     """By name, each side's players, with the baseline first. And a warning of any left out."""
     side_names, members, count = Sides.of(groups, names)

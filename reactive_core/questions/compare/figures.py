@@ -138,7 +138,7 @@ def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Fig
         moved = np.nan_to_num(np.vstack([of_corners, of_landmarks]) - values[:, None])
         bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, reach)
     chance = reach - bias
-    bias[:, -1] += np.nan if refutation else stacked.ERROR
+    bias[:, -1] += np.nan if refutation else stacked.BEST_SCORE_ERROR
     observed = observe_by_unit(log.matches, conditions.game) if log.matches else None
     return Figures(
         "fitted", values, bias, chance, None, evidence.warnings, None, refutation, observed

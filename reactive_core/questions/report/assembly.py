@@ -18,7 +18,7 @@ from reactive_core.black_box.adapters import PlayerLike
 from reactive_core.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.display import Displayed, View, page_in_notebook
 from reactive_core.errors import refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.logs.forms import Log, LogLike, checked_logs
 from reactive_core.metrics import Selection, select
 from reactive_core.naming import label, of_players
@@ -46,7 +46,7 @@ from reactive_core.questions.trial.planning import Plan
 from reactive_core.questions.trial.search import DEFAULT_SEARCH
 from reactive_core.results import Method, Unpacking
 from reactive_core.round_robin.entrants import Entrants
-from reactive_core.strategies.array import Strategies
+from reactive_core.strategies.array import StrategiesLike
 from reactive_core.strategies.catalog import CATALOG, classics
 from reactive_core.strategies.forms import StrategyLike
 
@@ -92,7 +92,10 @@ class Report(Displayed):
 
 
 def report(
-    strategies: StrategyLike | PlayerLike | Strategies | Iterable[StrategyLike | PlayerLike] = (),
+    strategies: StrategyLike
+    | PlayerLike
+    | StrategiesLike
+    | Iterable[StrategyLike | PlayerLike] = (),
     /,
     *,
     logs: Mapping[str, LogLike] | None = None,
@@ -106,7 +109,7 @@ def report(
     repetitions: int = DEFAULT_REPETITIONS,
     search: int = DEFAULT_SEARCH,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

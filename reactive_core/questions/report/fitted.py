@@ -47,7 +47,11 @@ class Fitted(NamedTuple):
         states, rounds = transitions_of(fitting.depth_of(log)).states, fitting.conditions.rounds
         matches = DRAWS * (1 + len(CATALOG)) + _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
         of_verdicts = matches * costs.least_for_pair(states, rounds)
-        return fitting.least_cost(log) + of_verdicts + stacked.least_cost(states, DRAWS, rounds)
+        return (
+            fitting.least_cost(log)
+            + of_verdicts
+            + stacked.least_cost_of_best_scores(states, DRAWS, rounds)
+        )
 
     @classmethod
     def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:

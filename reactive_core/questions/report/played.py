@@ -74,14 +74,14 @@ def of_forms(trials: Iterable[Any], context: Context) -> list[Played]:
 
 def records_of(trials: Iterable[Any], context: Context) -> Iterator[Record]:
     """Read filled-in forms, which must have been made under the context's conditions."""
-    wanted = form.conditions_as_written(context.conditions, context.opponents)
+    wanted = form.conditions_to_json(context.conditions, context.opponents)
     forms = [trials] if isinstance(trials, Mapping) else list(trials)
     work.expect(len(forms) * costs.judging(0, 0, context.conditions.rounds or 0))
     pace = work.Pace(len(forms))
     for i, filled in enumerate(forms):
         with within("trials", i):
-            record = form.read(filled)
-            stated = form.conditions_as_written(*record.schedule[:2])
+            record = form.trial_from_json(filled)
+            stated = form.conditions_to_json(*record.schedule[:2])
             if key := next((k for k in stated | wanted if stated.get(k) != wanted.get(k)), None):
                 theirs, ours = (checks.shown(each.get(key)) for each in (stated, wanted))
                 detail = f"the trial has {theirs}, and the report {ours}"

@@ -13,7 +13,7 @@ from reactive_core.averaging.averages import PAIR_ERROR, unconverged_warning
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, Fields, View, record_view
 from reactive_core.errors import refuse
-from reactive_core.games import OUTCOMES, Payoffs
+from reactive_core.games import OUTCOMES, PayoffsLike
 from reactive_core.metrics import select
 from reactive_core.opponents import (
     AllMemoryOne,
@@ -62,7 +62,7 @@ def residents(
     selection: float = 1.0,
     process: Literal["fermi", "moran"] = "fermi",
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,

@@ -14,7 +14,7 @@ from reactive_core.questions.processes import Fermi, Moran
 from reactive_core.round_robin.entrants import Entrants
 from reactive_core.round_robin.matches import RoundRobin
 from reactive_core.round_robin.scoreboard import ScoreTable
-from reactive_core.strategies.array import MemoryOneBatch, Strategies
+from reactive_core.strategies.array import MemoryOneBatch, StrategiesLike
 
 _LEAST_LOG_RATE = -600
 """Lower rates are raised to this, so that doubles serve. Logarithms would take minutes."""
@@ -61,7 +61,7 @@ class Chain(NamedTuple):
         isolation = float(shares @ (rates.diagonal() / rates.sum(axis=1)))
         return Solution(chances, shares, (own @ shares).clip(0, 1), isolation)
 
-    def _log_fixation(self, strategies: Strategies) -> tuple[Floats, Floats]:
+    def _log_fixation(self, strategies: StrategiesLike) -> tuple[Floats, Floats]:
         """(resident, mutant), and each one's cooperation and score against itself, (2, node)."""
         entrants = Entrants.of(strategies, self.conditions.game)
         table = ScoreTable.of(RoundRobin(entrants, None, self.conditions, 0), 0, None, None)
@@ -73,6 +73,6 @@ class Chain(NamedTuple):
         return logs, np.stack([table.cooperation.diagonal(), table.scores.diagonal()])
 
 
-def strategies_with(chances: Floats) -> Strategies:
+def strategies_with(chances: Floats) -> StrategiesLike:
     """From (state, node). Three states make a reactive strategy."""
     return chances.T if len(chances) == 3 else MemoryOneBatch(chances.T)

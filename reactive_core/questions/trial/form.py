@@ -35,7 +35,7 @@ _FALSE_ALARMS = 1e-7
 """For each of the hundred or so counts of slips that are checked in a form."""
 
 
-def conditions_as_written(conditions: Conditions, opponents: Distribution) -> dict[str, Any]:
+def conditions_to_json(conditions: Conditions, opponents: Distribution) -> dict[str, Any]:
     fields = conditions.arguments() | {"payoffs": list(conditions.game)}
     # A population's error changes no match, and older forms lack it.
     mapping = {key: value for key, value in as_mapping(opponents).items() if key != "error"}
@@ -43,7 +43,7 @@ def conditions_as_written(conditions: Conditions, opponents: Distribution) -> di
     return {key: value for key, value in fields.items() if value is not None}
 
 
-def written(schedule: Schedule) -> dict[str, Any]:
+def trial_to_json(schedule: Schedule) -> dict[str, Any]:
     scripts = schedule.scripts
     plays, following = as_letters(scripts.plays.T), scripts.following.tolist()
     purposes = (
@@ -56,7 +56,7 @@ def written(schedule: Schedule) -> dict[str, Any]:
     slips = np.ascontiguousarray(scripts.slips.transpose(2, 0, 1))
     return {
         "format": FORMAT,
-        "conditions": conditions_as_written(schedule.conditions, schedule.opponents),
+        "conditions": conditions_to_json(schedule.conditions, schedule.opponents),
         "rounds": scripts.rounds,
         "matches": [
             purpose
@@ -67,14 +67,14 @@ def written(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def read(form: Any) -> Record:
+def trial_from_json(form: Any) -> Record:
     """Check a filled-in trial and read its moves. Its matches may be in any order."""
     if _field(form, "format") != FORMAT:
         detail = f"is {checks.shown(form['format'])}, and this version reads only format {FORMAT}"
         raise refuse(detail, "format")
     stated = _field(form, "conditions")
     with within("conditions"):
-        conditions, opponents = conditions_of(stated)
+        conditions, opponents = conditions_from_json(stated)
     rounds = checks.whole(_field(form, "rounds"), "rounds", least=1)
     if rounds != (needed := len(simulation.round_weights(conditions))):
         raise refuse(f"is {rounds}, but the trial's conditions take {needed}", "rounds")
@@ -119,7 +119,7 @@ def check_was_played(first_match: object) -> None:
         )
 
 
-def conditions_of(fields: Any) -> tuple[Conditions, Distribution]:
+def conditions_from_json(fields: Any) -> tuple[Conditions, Distribution]:
     payoffs, noise = _field(fields, "payoffs"), fields.get("noise") or 0.0
     conditions = Conditions.of(payoffs, noise, fields.get("rounds"), fields.get("discount"))
     return conditions, as_distribution(fields.get("opponents"), "opponents")

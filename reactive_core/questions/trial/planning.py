@@ -16,7 +16,7 @@ from reactive_core.black_box.scripts import Scripts
 from reactive_core.conditions import Conditions
 from reactive_core.display import Displayed, View
 from reactive_core.errors import TooLargeError, refuse
-from reactive_core.games import Payoffs
+from reactive_core.games import PayoffsLike
 from reactive_core.numerics.sampling import sample_size
 from reactive_core.opponents import UNIFORM, Distribution, DistributionLike, as_distribution
 from reactive_core.questions.means import input_warnings
@@ -62,7 +62,7 @@ def trial(
     samples: int = DEFAULT_SAMPLES,
     repetitions: int = DEFAULT_REPETITIONS,
     seed: int = 0,
-    payoffs: Payoffs = "prisoners_dilemma",
+    payoffs: PayoffsLike = "prisoners_dilemma",
     noise: float = 0.0,
     rounds: int | None = None,
     discount: float | None = None,
@@ -106,7 +106,7 @@ def trial(
     conditions = Conditions.of(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     return Trial(
-        **form.written(Plan.of(conditions, distribution, samples, repetitions, seed).drawn()),
+        **form.trial_to_json(Plan.of(conditions, distribution, samples, repetitions, seed).drawn()),
         game=conditions.game.kind,
         warnings=input_warnings(conditions, distribution),
     )
@@ -142,7 +142,7 @@ class Plan(NamedTuple):
         each = 1 if small else MATCHES_PER_OPPONENT
         opponents = sum(map(len, fixed.values())) + 1
         matches = samples * each + repetitions * opponents
-        simulation.check_size(matches * len(simulation.round_weights(conditions)))
+        simulation.check_simulation_size(matches * len(simulation.round_weights(conditions)))
         work.spend(costs.planning_a_trial(matches))
 
         parts = _sampled_parts(distribution, samples, each, seed)

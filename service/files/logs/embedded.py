@@ -3,10 +3,10 @@
 from dataclasses import fields
 from typing import Any
 
-from reactive_core.strategies.forms import KINDS, plain_triple
+from reactive_core.strategies.forms import STRATEGY_KINDS, plain_triple
 from service.files.logs.roles import heading
 
-_FIELDS = {field.name for kind in KINDS.values() for field in fields(kind)} - {"name"}
+_FIELDS = {field.name for kind in STRATEGY_KINDS.values() for field in fields(kind)} - {"name"}
 _DEEPEST = 8
 
 
@@ -15,7 +15,7 @@ def is_strategy(value: object) -> bool:
     if not isinstance(value, dict) or "kind" not in value:
         return False
     kind = value["kind"]
-    return (isinstance(kind, str) and kind in KINDS) or not _FIELDS.isdisjoint(value)
+    return (isinstance(kind, str) and kind in STRATEGY_KINDS) or not _FIELDS.isdisjoint(value)
 
 
 def without_strategies(value: Any, found: list[Any], depth: int = 0) -> Any:

@@ -42,7 +42,7 @@ def player_of(document: Document, file: str, options: LogOptions) -> Document:
 
 def _matches_of_trial(form: Document) -> list[Document]:
     """Each once, from the player's seat. One in which it slipped has its intended moves."""
-    record = trial_form.read(form)
+    record = trial_form.trial_from_json(form)
     own, other = record.moves
     sides = (as_letters(moves.T) for moves in (own, other, own ^ record.schedule.scripts.slips[0]))
     return [

@@ -19,4 +19,4 @@ def test_each_score_is_that_of_an_audit(depth, conditions):
     following = transitions.target.reshape(-1, 4).tolist()
     audits = [rc.audit(rc.Automaton(cooperate=c, next=following), **conditions) for c in chances.T]
     got = stacked.best_scores(transitions, chances, Conditions(**conditions))
-    assert_close(got, [audit.best_response_score / 5 for audit in audits], stacked.ERROR)
+    assert_close(got, [audit.best_response_score / 5 for audit in audits], stacked.BEST_SCORE_ERROR)

@@ -197,7 +197,7 @@ def test_a_harness_that_applies_them_passes(noise):
     rng = np.random.default_rng(0)
     for seed, bot in enumerate([tit_for_tat, lambda *_: "CD"[int(rng.random() < 0.5)]]):
         form = rc.trial(rounds=8, noise=noise, samples=32, repetitions=3, seed=seed).to_dict()
-        assert trial_form.read(trials.filled(form, bot)).name == "bot"
+        assert trial_form.trial_from_json(trials.filled(form, bot)).name == "bot"
 
 
 @pytest.mark.parametrize(

@@ -10,16 +10,16 @@ import pytest
 import reactive_core as rc
 from reactive_core.strategies.base import compiled
 from reactive_core.strategies.catalog import CATALOG
-from reactive_core.strategies.forms import KINDS
+from reactive_core.strategies.forms import STRATEGY_KINDS
 from tests import generators, reference
 from tests.asserts import assert_close
 
 
 def test_the_contract_covers_every_kind():
-    assert set(generators.KINDS) == set(KINDS)
+    assert set(generators.KINDS) == set(STRATEGY_KINDS)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", STRATEGY_KINDS)
 @pytest.mark.parametrize("seed", range(5))
 class TestContract:
     @pytest.fixture
