@@ -7,7 +7,7 @@ import numpy as np
 
 import reactive_core as rc
 from benchmarks.measure import report
-from reactive_core.numerics.quadrature import FINEST
+from reactive_core.model.quadrature import FINEST
 from tests import hard_means
 
 CASES = range(100, 100 + 7 * 77)

@@ -7,7 +7,7 @@ import numpy as np
 
 import reactive_core as rc
 from benchmarks.measure import compare, medians, peak_megabytes, timed
-from reactive_core.arrays import Floats, Ints
+from reactive_core.support.arrays import Floats, Ints
 from tests import generators
 
 CANDIDATES, OPPONENTS, STATES, ROUNDS = 1000, 50, 16, 200

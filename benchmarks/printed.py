@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reactive_core.arrays import Floats
+from reactive_core.support.arrays import Floats
 
 
 def printed_means(triples: Floats, *, identities: bool) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 import reactive_core as rc
 from benchmarks.imitation import simulate
 from benchmarks.measure import compare, medians, report, resident_megabytes, timed
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from service.settings import Settings
 from tests import imitation
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import scipy
 
-from reactive_core.errors import refuse
-from reactive_core.games import PayoffsLike, as_game
-from reactive_core.naming import counted
-from reactive_core.questions.evolution import DEFAULT_POPULATION
+from reactive_core.model.games import PayoffsLike, as_game
+from reactive_core.populations.finite_population import DEFAULT_POPULATION
+from reactive_core.support.errors import refuse
+from reactive_core.support.naming import counted
 
 
 def shortened(name: str, length: int = 32) -> str:

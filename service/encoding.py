@@ -12,8 +12,8 @@ import numpy as np
 import orjson
 
 from reactive_core import TooLargeError
-from reactive_core.arrays import spans
-from reactive_core.errors import Path, refuse
+from reactive_core.support.arrays import spans
+from reactive_core.support.errors import Path, refuse
 
 MAX_NESTING = 1024
 """Where orjson stops."""

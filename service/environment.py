@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from reactive_core.black_box.agents import Agent
-from reactive_core.black_box.episodes import Episodes
-from reactive_core.checks import shown
-from reactive_core.conditions import Conditions
-from reactive_core.errors import refuse
-from reactive_core.games import PayoffsLike
-from reactive_core.opponents import DistributionLike, as_distribution
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import PayoffsLike
+from reactive_core.model.opponents import DistributionLike, as_distribution
+from reactive_core.played.agents import Agent
+from reactive_core.played.episodes import Episodes
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import refuse
 
 try:
     import gymnasium

@@ -6,10 +6,10 @@ import warnings
 
 from matplotlib.axes import Axes
 
-from reactive_core.checks import suggestion
-from reactive_core.display import Displayed
-from reactive_core.errors import refuse
-from reactive_core.strategies.array import StrategiesLike
+from reactive_core.model.strategies.array import StrategiesLike
+from reactive_core.support.checks import suggestion
+from reactive_core.support.display import Displayed
+from reactive_core.support.errors import refuse
 from service.figures import fonts, squares
 from service.figures.canvas import Options
 from service.questions import QUESTIONS

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import reactive_core as rc
-from reactive_core.checks import shown
-from reactive_core.errors import refuse, restated
-from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategy_columns import CheckpointOptions
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import refuse, restated
 from service import files
 from service.files import dataframes
 from service.files.logs.options import Equations, Unreadable, Values

@@ -2,8 +2,8 @@
 
 from importlib.metadata import version
 
-from reactive_core.display import Displayed
-from reactive_core.errors import refuse
+from reactive_core.support.display import Displayed
+from reactive_core.support.errors import refuse
 from service import pages
 
 __all__ = ["page"]

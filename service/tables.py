@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core import cells
-from reactive_core.arrays import Floats
-from reactive_core.display import View
-from reactive_core.naming import label
+from reactive_core.support import cell_text
+from reactive_core.support.arrays import Floats
+from reactive_core.support.display import View
+from reactive_core.support.naming import label
 from service.encoding import Document
 
 _FORMULA_SIGNS = "=", "+", "-", "@"
@@ -31,7 +31,7 @@ def is_missing(value: Any) -> bool:
 
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
-        text = cells.with_controls_spelt_out(value)
+        text = cell_text.with_controls_spelt_out(value)
         # A spreadsheet would run it as a formula.
         return f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
     return "" if is_missing(value) else value
@@ -84,4 +84,4 @@ def each_warning_once(players: Iterable[tuple[str, Iterable[str]]]) -> Iterator[
     for name, warnings in players:
         for warning in warnings:
             names[warning].append(name)
-    return (f"{cells.listed(concerned, 6)}: {warning}" for warning, concerned in names.items())
+    return (f"{cell_text.listed(concerned, 6)}: {warning}" for warning, concerned in names.items())

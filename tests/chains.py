@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.markov.product_chain import ProductChain
-from reactive_core.markov.sparse_chain import SparseChain
+from reactive_core.engine.markov.product_chain import ProductChain
+from reactive_core.engine.markov.sparse_chain import SparseChain
 from tests import exact
 from tests.asserts import assert_close
 

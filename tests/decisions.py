@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.best_response.process import DecisionProcess
-from reactive_core.conditions import Conditions
-from reactive_core.strategies.moore import MooreMachine, Transitions
+from reactive_core.audits.decision_process import DecisionProcess
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.strategies.moore import MooreMachine, Transitions
 from tests import chains, exact
 from tests.asserts import assert_close
 

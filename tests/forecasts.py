@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import reactive_core as rc
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from service import encoding
 from service.api import routes
 from service.schemas.base import parse

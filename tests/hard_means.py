@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from reactive_core.averaging.averages import solved_for
-from reactive_core.averaging.integrated import solvers_against_all
-from reactive_core.conditions import Conditions
-from reactive_core.metrics import select
-from reactive_core.numerics import quadrature
-from reactive_core.opponents import as_distribution, continuous
-from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.memory_one import REACTIVE_TRANSITIONS
+from reactive_core.means.averages import solved_for
+from reactive_core.means.integrated import solvers_against_all
+from reactive_core.model import quadrature
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.metrics import select
+from reactive_core.model.opponents import as_distribution, continuous
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.model.strategies.memory_one import REACTIVE_TRANSITIONS
 from tests import generators
 
 CONDITIONS = [

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 import reactive_core as rc
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.model.strategies.catalog import CATALOG
 from tests import logged
 
 CONDITIONS = {"payoffs": (8, 0, 10, 5), "rounds": 10}

@@ -8,7 +8,7 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core.logs.refutation import REPLAY
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from service.questions.uploads import MatchFileQuery, StrategyFileQuery
 from tests import forecasts, generators, trials
 

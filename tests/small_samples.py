@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from reactive_core.logs.rounds import ObservedByUnit
-from reactive_core.questions.compare.differences import membership_margins
-from reactive_core.questions.compare.observed import observe_side, observed_difference
+from reactive_core.logs.logged_rounds import ObservedByUnit
+from reactive_core.verdicts.comparisons.differences import membership_margins
+from reactive_core.verdicts.comparisons.observed import observe_side, observed_difference
 
 KINDS_OF_SUBJECT = {
     "all alike": ([0.6], [1]),

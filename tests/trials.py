@@ -3,7 +3,7 @@
 import numpy as np
 
 import reactive_core as rc
-from reactive_core.strategies.base import compiled
+from reactive_core.model.strategies.base import compiled
 
 
 def filled(form, bot, name="bot"):

@@ -5,19 +5,28 @@ metric is a sum over that chain's states, weighted by how much of the match is s
 both machines are deterministic and there is no noise, the match is a single path that ends in a
 cycle, and the same sums are taken along that path.
 
-    search      finds the joint states that a pair can reach
-    joint       is their chain, with the sums over it
-    horizons    weighs the states over some rounds, with a discount, or in the long run
-    next_moves  counts the replies, which are the moves that follow each outcome
-    niceness    follows a run of mutual cooperation to its end
-    measures    turns sums into metrics
-    openings    averages those over the opponent's opening, which it may have learned
-    solvers     plays a batch of matches between machines with fixed transitions
-    paths       plays deterministic pairs without noise, which need no chain
-    pairs       sends any list of pairs to `paths`, or sorts them into batches for `solvers`
-    single_pair follows one pair round by round, and asks whether its opening matters
-    rewards     writes the linear measures as what each round earns
-    gradients   differentiates those by the first player's chances
+Read in this order:
+
+    pair_batches       the entry: sends a list of pairs to `paths`, or in batches to `solvers`
+    solvers            plays a batch of matches between machines with fixed transitions
+    reactive_pairs     the closed form for two reactive strategies
+    joint_states       finds the joint states that a pair can reach
+    joint_chain        their Markov chain, and the sums over it
+    horizons           weighs the states over some rounds, with a discount, or in the long run
+    markov/            solves the chains
+    measures           turns sums into metrics
+    paths              plays deterministic pairs without noise, which need no chain
+
+These serve them:
+
+    next_moves         counts the replies, which are the moves that follow each outcome
+    niceness           follows a run of mutual cooperation to its end
+    openings           averages over the opponent's opening, which it may have learned
+    special_functions  the two functions in which that average and the paper's means are written
+    single_pair        follows one pair round by round, and asks whether its opening matters
+    against_classics   plays strategies against the classics and against themselves
+    advice             says what to do about a pair that is too large to solve
+    costs              the work that each stage takes
 
 Shapes are written with these axes:
 
@@ -28,8 +37,8 @@ Shapes are written with these axes:
     pair        two machines' transitions. Several may lie side by side, as the parts of one chain.
     start       versions of round one. Usually one. Two where the opponent's p0 is averaged over:
                 it opens with C, and with D. Four where each first outcome is forced in turn.
-    batch       matches on the same chain that differ only in their chances, such as one strategy
-                against each opponent of an integral. Always the last axis.
+    batch       matches on the same chain that differ only in their probabilities, such as one
+                strategy against each opponent of an integral. Always the last axis.
 
-`moves` are (move, state, batch): the chances of C and of D as played, which is after noise.
+`moves` are (move, state, batch): the probabilities of C and of D as played, which is after noise.
 """

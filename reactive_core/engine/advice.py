@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from reactive_core.conditions import Conditions
 from reactive_core.engine import measures
+from reactive_core.model.conditions import Conditions
 
 
 def how_to_avoid_elimination(conditions: Conditions, wanted: Collection[str] = ()) -> str:

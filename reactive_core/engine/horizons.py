@@ -14,12 +14,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from reactive_core.arrays import Floats
-from reactive_core.conditions import Conditions
 from reactive_core.engine import measures, niceness
-from reactive_core.engine.joint import Chances, JointChain
+from reactive_core.engine.joint_chain import Chances, JointChain
+from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, zeros
 from reactive_core.engine.measures import Measured
-from reactive_core.markov.wide import Numbers, RangeGuard, zeros
+from reactive_core.model.conditions import Conditions
+from reactive_core.support.arrays import Floats
 
 RAREST_MOVE = 1e-130
 """Outside the long run, weights far below this are lost. That harms no sum, but may a ratio."""

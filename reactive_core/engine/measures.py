@@ -12,12 +12,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from reactive_core.arrays import Floats
-from reactive_core.conditions import Conditions
 from reactive_core.engine import openings
-from reactive_core.games import TIE, Game
-from reactive_core.markov.wide import Numbers, as_floats, is_zero
-from reactive_core.metrics import NICENESSES, SHARES
+from reactive_core.engine.markov.wide_numbers import Numbers, as_floats, is_zero
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import TIE, Game
+from reactive_core.model.metrics import NICENESSES, SHARES
+from reactive_core.support.arrays import Floats
 
 Measured: TypeAlias = dict[str, Floats]
 """Arrays of (pair, start, batch) by name. What is left out is undefined.

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from reactive_core.arrays import Bools, Ints
-from reactive_core.engine.search import PlayerGraph
-from reactive_core.markov.graphs import quick_matrix, summation
-from reactive_core.markov.wide import Numbers, apply
+from reactive_core.engine.joint_states import PlayerGraph
+from reactive_core.engine.markov.graphs import quick_matrix, summation
+from reactive_core.engine.markov.wide_numbers import Numbers, apply
+from reactive_core.support.arrays import Bools, Ints
 
 
 class NextMoves:

@@ -7,10 +7,10 @@ o is the sum over states j of visits[j] probabilities[o, j].
 
 from __future__ import annotations
 
-from reactive_core.engine.joint import JointChain
-from reactive_core.markov import wide
-from reactive_core.markov.chains import LimitingDistribution
-from reactive_core.markov.wide import Numbers, RangeGuard, is_zero
+from reactive_core.engine.joint_chain import JointChain
+from reactive_core.engine.markov import wide_numbers
+from reactive_core.engine.markov.chains import LimitingDistribution
+from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, is_zero
 
 
 def endings(
@@ -33,7 +33,7 @@ def endings(
         return inside[1:, :, None]
     start = _after_a_typical_cc(joint, first, probabilities, long_run)[states]
     guard.check(start)
-    visits = wide.zeros(probabilities, *long_run.visits.shape)
+    visits = wide_numbers.zeros(probabilities, *long_run.visits.shape)
     visits[states] = chain.visits(inside[:1], inside[1:].sum(0), start, guard)
     guard.check(visits)
     return joint.total(probabilities[1:], visits)
@@ -52,10 +52,10 @@ def _after_a_typical_cc(
     """
     part, (_, starts, batch) = joint.chain.part, long_run.shares.shape
     # Two weightings go through one step together, the one after the other on the axis of starts.
-    flow = wide.zeros(probabilities, 4, joint.size, 2 * starts, batch)
+    flow = wide_numbers.zeros(probabilities, 4, joint.size, 2 * starts, batch)
     flow[0, :, :starts] = probabilities[0, :, None] * long_run.shares
     flow[0, :, starts:] = probabilities[0, :, None] * long_run.visits
-    opening = wide.zeros(probabilities, 4, joint.pairs, 2 * starts, batch)
+    opening = wide_numbers.zeros(probabilities, 4, joint.pairs, 2 * starts, batch)
     opening[0, :, :starts], opening[0, :, starts:] = first[0], 1.0
     later, early = joint.chain.advance(flow), joint.enter(opening)
 

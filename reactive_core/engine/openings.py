@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from reactive_core.arrays import Floats
-from reactive_core.numerics import quadrature
-from reactive_core.numerics.special_functions import mean_lighter_share
+from reactive_core.engine.special_functions import mean_lighter_share
+from reactive_core.model import quadrature
+from reactive_core.support.arrays import Floats
 
 _RULE = 128, 7.8
 """The nodes and the reach with which a ratio's mean is good to 1e-11, for tilts up to 500."""

@@ -24,15 +24,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reactive_core import costs, work
-from reactive_core.arrays import Bools, Floats, Ints, spans
-from reactive_core.conditions import Conditions
-from reactive_core.engine import measures
+from reactive_core.engine import costs, measures
 from reactive_core.engine.horizons import RAREST_MOVE
+from reactive_core.engine.joint_states import MAX_ARCS, too_many_joint_states
 from reactive_core.engine.measures import Measured
-from reactive_core.engine.search import MAX_ARCS, too_many_joint_states
-from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.moore import MIRROR
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.model.strategies.moore import MIRROR
+from reactive_core.support import work
+from reactive_core.support.arrays import Bools, Floats, Ints, spans
 
 _CC = 0
 _FIRST_STEPS = 32

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from reactive_core import costs, work
-from reactive_core.arrays import Floats
-from reactive_core.conditions import Conditions
-from reactive_core.engine.joint import Chances, guarded, joint_chain
+from reactive_core.engine import costs
+from reactive_core.engine.joint_chain import Chances, guarded, joint_chain
+from reactive_core.engine.joint_states import PlayerGraph
+from reactive_core.engine.markov.wide_numbers import (
+    Numbers,
+    RangeGuard,
+    apply,
+    as_floats,
+    independent,
+)
 from reactive_core.engine.measures import Measured
-from reactive_core.engine.search import PlayerGraph
-from reactive_core.games import OUTCOMES, TIE
-from reactive_core.markov.wide import Numbers, RangeGuard, apply, as_floats, independent
-from reactive_core.strategies.array import Group
-from reactive_core.strategies.moore import MIRROR, Transitions
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import OUTCOMES, TIE
+from reactive_core.model.strategies.array import Group
+from reactive_core.model.strategies.moore import MIRROR, Transitions
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats
 
 
 class SinglePair:

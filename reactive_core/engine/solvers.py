@@ -8,18 +8,18 @@ from functools import cache
 
 import numpy as np
 
-from reactive_core import costs, work
-from reactive_core.arrays import Floats, Ints, spans
-from reactive_core.conditions import Conditions
-from reactive_core.engine import horizons, measures
+from reactive_core.engine import costs, horizons, measures
 from reactive_core.engine.advice import how_to_avoid_elimination
-from reactive_core.engine.joint import Chances, JointChain, guarded, joint_chain
+from reactive_core.engine.joint_chain import Chances, JointChain, guarded, joint_chain
+from reactive_core.engine.joint_states import PlayerGraph
+from reactive_core.engine.markov.sparse import advising
+from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, independent
 from reactive_core.engine.measures import Measured
-from reactive_core.engine.search import PlayerGraph
-from reactive_core.markov.sparse import advising
-from reactive_core.markov.wide import Numbers, RangeGuard, independent
-from reactive_core.numerics.reactive_pairs import outcome_shares
-from reactive_core.strategies.moore import MIRROR
+from reactive_core.engine.reactive_pairs import outcome_shares
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.strategies.moore import MIRROR
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats, Ints, spans
 
 _BLOCK_DOUBLES = 1_500_000
 _MOST_BLOCK_DOUBLES = 12_000_000

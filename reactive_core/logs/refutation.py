@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.limits import MAX_DEPTH
-from reactive_core.logs.memory import end_game_length, looks_further, minds_the_round
-from reactive_core.logs.rounds import Rounds
-from reactive_core.naming import counted
+from reactive_core.logs.logged_rounds import Rounds
+from reactive_core.logs.memory_checks import end_game_length, looks_further, minds_the_round
+from reactive_core.support.limits import MAX_DEPTH
+from reactive_core.support.naming import counted
 
 _MOST_EXTRA_DEPTH = 2
 _MOST_EXTRA_ROUNDS = 2

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from starlette.exceptions import HTTPException
 from starlette.types import Send
 
-from reactive_core.arrays import spans
-from reactive_core.errors import refuse
+from reactive_core.support.arrays import spans
+from reactive_core.support.errors import refuse
 from service.encoding import Document, pieces
 
 _GZIP = "gzip", "x-gzip"

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from prometheus_client import Gauge
 from starlette.exceptions import HTTPException
 
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from service.settings import Settings
 
 Answer = TypeVar("Answer")

@@ -18,7 +18,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
 from reactive_core import TooLargeError
-from reactive_core.errors import refuse
+from reactive_core.support.errors import refuse
 from service import encoding
 from service.api import bodies
 from service.api.bodies import Answer, send_whole

@@ -14,10 +14,10 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.conditions import DEFAULT_TOLERANCE
-from reactive_core.errors import MOST_FAULTS, Fault
-from reactive_core.opponents import AllMemoryOne
-from reactive_core.questions.evolution import DEFAULT_POPULATION
+from reactive_core.model.conditions import DEFAULT_TOLERANCE
+from reactive_core.model.opponents import AllMemoryOne
+from reactive_core.populations.finite_population import DEFAULT_POPULATION
+from reactive_core.support.errors import MOST_FAULTS, Fault
 from service.encoding import dumps, encodable, pointer
 from service.schemas.base import Input
 

@@ -15,7 +15,7 @@ from typer.core import TyperCommand
 from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.errors import Fault, within
+from reactive_core.support.errors import Fault, within
 from service.cli import commands, interview, plot, serve, windows
 from service.cli.options import DONATION_FLAGS, Flags, flag_of
 from service.cli.output import tell

@@ -11,8 +11,8 @@ from typing import Annotated, Any, TypeAlias
 
 import typer
 
-from reactive_core.errors import refuse
-from reactive_core.failures import Malformed
+from reactive_core.support.errors import refuse
+from reactive_core.support.failures import Malformed
 from service.cli.compare import compare
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput
 from service.cli.jobs import Job

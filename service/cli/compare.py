@@ -8,13 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.checks import suggestion
-from reactive_core.errors import refuse
-from reactive_core.naming import fits
-from reactive_core.questions.compare.assembly import DEFAULT_METRICS
-from reactive_core.questions.compare.exploitability import EXPLOITABILITY
-from reactive_core.questions.compare.figures import SCORES
-from reactive_core.questions.compare.observed import OBSERVED
+from reactive_core.support.checks import suggestion
+from reactive_core.support.errors import refuse
+from reactive_core.support.naming import fits
+from reactive_core.verdicts.comparisons.build_comparison import DEFAULT_METRICS
+from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
+from reactive_core.verdicts.comparisons.observed import OBSERVED
+from reactive_core.verdicts.comparisons.player_statistics import SCORES
 from service.cli.evidence import Checkpoints, Evidence, Files
 from service.cli.inputs import LogInput, StrategyInput
 from service.cli.jobs import Job

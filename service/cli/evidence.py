@@ -8,9 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from reactive_core.errors import Fault, refuse, restated
-from reactive_core.games import as_game
-from reactive_core.strategy_columns import CheckpointOptions
+from reactive_core.model.games import as_game
+from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.support.errors import Fault, refuse, restated
 from service.cli.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.cli.jobs import Job
 from service.cli.playing import PYTHON_HELP, Players, Playing

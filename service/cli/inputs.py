@@ -8,14 +8,15 @@ from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
 
 import typer
 
-from reactive_core import InputError, cells, from_vector
-from reactive_core.errors import MOST_FAULTS, Code, Fault, refuse, restated, within
-from reactive_core.failures import Malformed
-from reactive_core.strategies.catalog import CATALOG
-from reactive_core.strategies.catalog import find as find_classic
-from reactive_core.strategies.catalog import named as classic
-from reactive_core.strategies.forms import not_a_triple
-from reactive_core.strategy_columns import CheckpointOptions
+from reactive_core import InputError, from_vector
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.model.strategies.catalog import find as find_classic
+from reactive_core.model.strategies.catalog import named as classic
+from reactive_core.model.strategies.forms import not_a_triple
+from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.support import cell_text
+from reactive_core.support.errors import MOST_FAULTS, Code, Fault, refuse, restated, within
+from reactive_core.support.failures import Malformed
 from service.cli.output import tell
 from service.encoding import Document
 from service.files import (
@@ -199,7 +200,7 @@ class StrategyInput:
         if text.lstrip().startswith(("{", "[")):
             return self._strategies_in(read(text.encode(errors="replace")), "the argument")
         items = [item.strip() for item in text.strip("() ").split(",")]
-        if len(items) > 1 and cells.number(items[0]) is not None:
+        if len(items) > 1 and cell_text.number(items[0]) is not None:
             if len(items) != 3 and not self.order:
                 fault = not_a_triple(len(items))
                 raise refuse(f"{text}: {fault.detail}", code=fault.code)
@@ -207,10 +208,10 @@ class StrategyInput:
                 raise refuse("needs --order too", "logits")
             with within(text[:80]):
                 if not self.order:
-                    return [[cells.probability(item) for item in items]]
-                numbers = [cells.required_number(item) for item in items]
+                    return [[cell_text.probability(item) for item in items]]
+                numbers = [cell_text.required_number(item) for item in items]
             return [from_vector(numbers, order=self.order, logits=self.logits).to_dict()]
-        if cells.number(items[0]) is not None:
+        if cell_text.number(items[0]) is not None:
             raise refuse(f"{text}: write a strategy's numbers between commas, as in 1,0.9,0.2")
         if not find_classic(text) and (Path(text).suffix or "/" in text):
             raise refuse(f"{text}: no such file")

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from reactive_core import InputError
-from reactive_core.errors import refuse, within
+from reactive_core.support.errors import refuse, within
 from service import interviewing
 from service.cli import varied
 from service.cli.inputs import StrategyInput

@@ -7,8 +7,9 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
-from reactive_core import InputError, TooLargeError, work
-from reactive_core.errors import Code
+from reactive_core import InputError, TooLargeError
+from reactive_core.support import work
+from reactive_core.support.errors import Code
 from service.cli.workers import Workers
 from service.encoding import Document
 from service.players.shutdown import stop_all

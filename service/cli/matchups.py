@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.conditions import Conditions
-from reactive_core.errors import refuse, restated
-from reactive_core.strategies.catalog import CATALOG
-from reactive_core.strategies.catalog import find as find_classic
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.model.strategies.catalog import find as find_classic
+from reactive_core.support.errors import refuse, restated
 from service.cli.inputs import STRATEGY_HELP, StrategyInput, is_file
 from service.cli.jobs import Job
 from service.cli.options import Classics, Flags

@@ -9,12 +9,12 @@ import typer
 from pydantic.fields import FieldInfo
 
 from reactive_core import InputError
-from reactive_core.checks import shown
-from reactive_core.errors import refuse
-from reactive_core.numerics.sampling import sample_size
-from reactive_core.opponents import DISTRIBUTION_KINDS, spelt_out
-from reactive_core.questions.residents.assembly import population_error
-from reactive_core.strategies.catalog import find as find_classic
+from reactive_core.model.opponents import DISTRIBUTION_KINDS, spelt_out
+from reactive_core.model.sampling import sample_size
+from reactive_core.model.strategies.catalog import find as find_classic
+from reactive_core.populations.resident_distribution import population_error
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import refuse
 from service.cli.inputs import bytes_of, is_file, read_file
 from service.cli.output import tell
 from service.encoding import Document, flag_value, json_of

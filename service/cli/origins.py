@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from reactive_core.errors import refuse
-from reactive_core.games import as_game
-from reactive_core.naming import first_few
-from reactive_core.opponents import as_distribution, as_mapping
+from reactive_core.model.games import as_game
+from reactive_core.model.opponents import as_distribution, as_mapping
+from reactive_core.support.errors import refuse
+from reactive_core.support.naming import first_few
 from service.cli.output import tell
 from service.encoding import Document
 from service.files.saved import Origin, brief

@@ -11,8 +11,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
-from reactive_core.errors import refuse
-from reactive_core.round_robin.scoreboard import NO_RATING
+from reactive_core.support.errors import refuse
+from reactive_core.tournaments.scoreboard import NO_RATING
 from service.cli.terminal import drawn, printable
 from service.encoding import Document, pieces
 from service.files.writing import check_destination, check_distinct, write_whole

@@ -10,19 +10,19 @@ import typer
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.black_box.player import Player
-from reactive_core.black_box.probing import short_match
-from reactive_core.black_box.simulation import round_weights
-from reactive_core.conditions import Conditions
-from reactive_core.errors import Code, refuse, within
-from reactive_core.failures import Malformed
-from reactive_core.naming import counted, fits, label
-from reactive_core.numerics.sampling import sample_size
-from reactive_core.questions.sampled import MATCHES_PER_OPPONENT
-from reactive_core.questions.trial.search import DEFAULT_SEARCH
-from reactive_core.round_robin import entrants
-from reactive_core.round_robin.entrants import placed_at
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.sampling import sample_size
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.played.player import Player
+from reactive_core.played.probing import short_match
+from reactive_core.played.sampled_means import MATCHES_PER_OPPONENT
+from reactive_core.played.simulation import round_weights
+from reactive_core.support.errors import Code, refuse, within
+from reactive_core.support.failures import Malformed
+from reactive_core.support.naming import counted, fits, label
+from reactive_core.tournaments import entrants
+from reactive_core.tournaments.entrants import placed_at
+from reactive_core.verdicts.trials.exploit_search import DEFAULT_SEARCH
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.jobs import Job, check_only
 from service.cli.options import option, tell_if_rounded

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from reactive_core.checks import suggestion
-from reactive_core.errors import refuse
-from reactive_core.metrics import METRICS
+from reactive_core.model.metrics import METRICS
+from reactive_core.support.checks import suggestion
+from reactive_core.support.errors import refuse
 from service.cli.inputs import STRATEGY_HELP, StrategyInput
 from service.cli.options import Classics, Flags
 from service.cli.origins import settled

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 import reactive_core as rc
-from reactive_core.errors import refuse
+from reactive_core.support.errors import refuse
 from service.cli.evidence import Checkpoints, Evidence, Files
 from service.cli.inputs import LogInput, StrategyInput
 from service.cli.options import Flags, option

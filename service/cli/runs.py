@@ -13,8 +13,8 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from reactive_core.errors import Fault, TooLargeError, refuse, restated
-from reactive_core.naming import first_few, mention, some_of
+from reactive_core.support.errors import Fault, TooLargeError, refuse, restated
+from reactive_core.support.naming import first_few, mention, some_of
 from service.captions import population_of
 from service.cli import picture_size, varied
 from service.cli.jobs import Job, check_only, running_code

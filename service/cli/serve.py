@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
-from reactive_core.checks import suggestion
-from reactive_core.errors import Faults
+from reactive_core.support.checks import suggestion
+from reactive_core.support.errors import Faults
 from service.cli.output import tell
 
 

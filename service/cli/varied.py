@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core.checks import shown, suggestion
-from reactive_core.errors import InputError, refuse
+from reactive_core.support.checks import shown, suggestion
+from reactive_core.support.errors import InputError, refuse
 from service.encoding import flag_value
 
 _MOST_RUNS = 100_000

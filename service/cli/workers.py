@@ -16,7 +16,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from reactive_core.errors import refuse
+from reactive_core.support.errors import refuse
 from service.cli.output import tell
 from service.players.shutdown import stop_all
 

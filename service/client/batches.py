@@ -11,11 +11,11 @@ import numpy as np
 import orjson
 
 import reactive_core as rc
-from reactive_core.arrays import spans
-from reactive_core.failures import Malformed
-from reactive_core.naming import first_few
-from reactive_core.opponents import Distribution
-from reactive_core.strategies.array import StrategiesLike, is_single
+from reactive_core.model.opponents import Distribution
+from reactive_core.model.strategies.array import StrategiesLike, is_single
+from reactive_core.support.arrays import spans
+from reactive_core.support.failures import Malformed
+from reactive_core.support.naming import first_few
 from service.client import wire
 from service.client.errors import InputError
 from service.client.joining import Batch, join

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reactive_core import naming
-from reactive_core.metrics import METRICS, skipped_warning
-from reactive_core.naming import first_few
-from reactive_core.questions.audit_batch import AUDIT_COLUMNS
+from reactive_core.audits.batch_audit import AUDIT_COLUMNS
+from reactive_core.model.metrics import METRICS, skipped_warning
+from reactive_core.support import naming
+from reactive_core.support.naming import first_few
 from service.client.parts import Candidates
 from service.questions.audit import AuditBatchResponse
 from service.questions.matchups import MatchupsResponse

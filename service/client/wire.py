@@ -20,14 +20,15 @@ import numpy as np
 from pydantic import BaseModel
 
 import reactive_core as rc
-from reactive_core import naming, strategy_rows
-from reactive_core.arrays import as_array
-from reactive_core.errors import within
-from reactive_core.games import by_letter
-from reactive_core.logs.forms import checked_log, checked_logs
-from reactive_core.naming import first_few
-from reactive_core.strategies.base import notes_of
-from reactive_core.strategy_rows import as_frame, forms_of
+from reactive_core.logs.log_forms import checked_log, checked_logs
+from reactive_core.model import strategy_rows
+from reactive_core.model.games import by_letter
+from reactive_core.model.strategies.base import notes_of
+from reactive_core.model.strategy_rows import as_frame, forms_of
+from reactive_core.support import naming
+from reactive_core.support.arrays import as_array
+from reactive_core.support.errors import within
+from reactive_core.support.naming import first_few
 from service.client.errors import InputError
 from service.encoding import pointer
 from service.schemas.answers import Mistake

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from reactive_core.metrics import METRICS
-from reactive_core.opponents import described
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.opponents import described
 from service import captions
 from service.encoding import Document
 from service.figures.fonts import missing_characters, without_glyph_warnings

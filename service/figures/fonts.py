@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
-from reactive_core.naming import some_of
+from reactive_core.support.naming import some_of
 
 _REMEDY = (
     "rename those players, or add a font that has these characters to matplotlib's font.family, "

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from reactive_core.errors import refuse
+from reactive_core.support.errors import refuse
 from service.captions import check_drawable, shortened
 
 # Okabe and Ito's, which the colour-blind can tell apart, without their pale yellow.

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.naming import label
+from reactive_core.support.naming import label
 from service.captions import shortened
 from service.encoding import Document
 from service.figures.canvas import Drawing, Options

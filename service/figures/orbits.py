@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.numerics.orbits import growth as replicator_growth
+from reactive_core.populations.replicator_equation import growth as replicator_growth
 from service.captions import check_drawable, shortened
 from service.encoding import Document
 from service.figures.canvas import Drawing, Options, caption

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.arrays import Floats
-from reactive_core.games import OUTCOMES
+from reactive_core.model.games import OUTCOMES
+from reactive_core.support.arrays import Floats
 from service.encoding import Document
 from service.figures import squares
 from service.figures.canvas import Drawing, Options, caption

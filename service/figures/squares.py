@@ -15,11 +15,11 @@ from matplotlib.figure import Figure
 
 import reactive_core as rc
 from reactive_core import Reactive
-from reactive_core.conditions import CONDITIONS
-from reactive_core.errors import refuse
-from reactive_core.naming import label
-from reactive_core.strategies.array import StrategiesLike, StrategyArray
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.model.conditions import CONDITIONS
+from reactive_core.model.strategies.array import StrategiesLike, StrategyArray
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.support.errors import refuse
+from reactive_core.support.naming import label
 from service.captions import check_drawable, shortened
 from service.encoding import Document
 from service.figures.canvas import (

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from reactive_core.naming import label
+from reactive_core.support.naming import label
 from service.captions import check_drawable, shortened
 from service.encoding import Document
 from service.figures.canvas import Drawing, Options, caption, place_labels

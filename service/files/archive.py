@@ -9,8 +9,9 @@ import zipfile
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
-from reactive_core import TooLargeError, costs
-from reactive_core.work import spend
+from reactive_core import TooLargeError
+from reactive_core.engine import costs
+from reactive_core.support.work import spend
 from service.files.sheets import Limits
 
 _CHUNK = 2**18

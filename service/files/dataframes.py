@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core import InputError, cells
-from reactive_core.errors import refuse
+from reactive_core import InputError
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service.files.sheets import Limits, Sheet, rows_of, sheet_of, text_of
 
 
@@ -217,7 +218,7 @@ def _only_frame(objects: dict[str, Any]) -> Any:
     tables = {str(name): value for name, value in objects.items() if hasattr(value, "columns")}
     if len(tables) > 1:
         raise refuse(
-            f"the R file holds the data frames {cells.listed(tables)}; save one with saveRDS, or "
+            f"the R file holds the data frames {cell_text.listed(tables)}; save one with saveRDS, or "
             "open them with rdata in Python"
         )
     if not tables:

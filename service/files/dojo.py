@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from reactive_core import cells
-from reactive_core.errors import refuse, within
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse, within
 from service.files.sheets import Row
 
 _TEXT = re.compile(r"-?\d+:(?:[CD]:|\d+:\d+:)", re.IGNORECASE)
@@ -25,7 +25,7 @@ def is_row(row: list[str]) -> bool:
 def names(rows: list[Row]) -> dict[int, str]:
     """By row number. The dojo appends to its file, so a generation that recurs starts a new run."""
     generations = {
-        row.number: cells.label(row.cells[(_text(row.cells) or 0) - 4])
+        row.number: cell_text.label(row.cells[(_text(row.cells) or 0) - 4])
         for row in rows
         if is_row(row.cells)
     }
@@ -34,7 +34,7 @@ def names(rows: list[Row]) -> dict[int, str]:
     named, run, last = {}, 1, 0.0
     seen: set[str] = set()
     for number, label in generations.items():
-        generation = cells.number(label) or 0.0
+        generation = cell_text.number(label) or 0.0
         if label in seen or generation < last:
             run, seen = run + 1, set()
         seen.add(label)
@@ -57,13 +57,13 @@ def read(names: dict[int, str], row: Row) -> dict[str, Any]:
 def _strategy(parts: list[str]) -> dict[str, Any]:
     if parts[1] not in ("C", "D"):
         return _table(parts)
-    opening = {"p0": float(parts[1] == "C"), "initial_state": cells.whole(parts[0])}
+    opening = {"p0": float(parts[1] == "C"), "initial_state": cell_text.whole(parts[0])}
     if re.search("_[CD]_", parts[2]):
         return {"kind": "fsm", **opening, "transitions": [_transition(part) for part in parts[2:]]}
     if len(parts) != 5:
         raise refuse("an HMM's text is state:move:after_c:after_d:cooperate")
     after_c, after_d, cooperate = (
-        [[cells.probability(cell) for cell in line.split("_")] for line in part.split("|")]
+        [[cell_text.probability(cell) for cell in line.split("_")] for line in part.split("|")]
         for part in parts[2:]
     )
     chances = [chance for line in cooperate for chance in line]
@@ -74,9 +74,9 @@ def _transition(text: str) -> dict[str, Any]:
     if len(parts := text.split("_")) != 4:
         raise refuse(f"{text[:40]!r} is not a transition state_opponent_next_move")
     return {
-        "state": cells.whole(parts[0]),
+        "state": cell_text.whole(parts[0]),
         "opponent": parts[1],
-        "next_state": cells.whole(parts[2]),
+        "next_state": cell_text.whole(parts[2]),
         "move": parts[3],
     }
 
@@ -96,9 +96,9 @@ def lookup(depths: list[str], entries: list[str]) -> dict[str, Any]:
     form: dict[str, Any] = {"kind": "lookup"}
     for name, cell in zip(_DEPTHS, depths, strict=True):
         with within(name):
-            form[name] = cells.whole(cell)
+            form[name] = cell_text.whole(cell)
     form["table"] = []
     for i, cell in enumerate(entries):
         with within("table", i):
-            form["table"].append(cells.probability(cell))
+            form["table"].append(cell_text.probability(cell))
     return form

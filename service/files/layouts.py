@@ -8,12 +8,14 @@ from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import reactive_core as rc
-from reactive_core import InputError, cells, strategy_rows
-from reactive_core.errors import Code, Faults, refuse, within
-from reactive_core.failures import Malformed
-from reactive_core.strategies.catalog import find as find_classic
-from reactive_core.strategies.catalog import named as classic
-from reactive_core.strategy_columns import CheckpointOptions
+from reactive_core import InputError
+from reactive_core.model import strategy_rows
+from reactive_core.model.strategies.catalog import find as find_classic
+from reactive_core.model.strategies.catalog import named as classic
+from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.support import cell_text
+from reactive_core.support.errors import Code, Faults, refuse, within
+from reactive_core.support.failures import Malformed
 from service.files import bits, dojo
 from service.files.saved import ESTIMATES, Origin
 from service.files.sheets import (
@@ -141,15 +143,15 @@ def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
     for row in rows[:start]:
         if row.cells[:2] == ["metric", "mean"]:
             raise refuse("the file holds one fit's means, and not its table; save the fit as JSON")
-        if row.cells[0] == cells.UNSAVED and len(row.cells) > 1:
-            raise refuse(f"row {row.number}: {cells.UNSAVED_FAULT}")
+        if row.cells[0] == cell_text.UNSAVED and len(row.cells) > 1:
+            raise refuse(f"row {row.number}: {cell_text.UNSAVED_FAULT}")
         if count_numbers(row.cells[:1]) or (len(row.cells) >= len(first) and not self_describing):
             raise refuse(
                 f"row {row.number}: {', '.join(row.cells)[:80]!r} is neither a strategy nor a "
                 "known header; the columns are name, p0, p_c, p_d, or else p_cc, p_cd, p_dc, p_dd"
             )
     if start:
-        notes.append(cells.passed_over([row.number for row in rows[:start]], "a title"))
+        notes.append(cell_text.passed_over([row.number for row in rows[:start]], "a title"))
     return rows[start:], " ".join(cell for row in rows[:start] for cell in row.cells)
 
 
@@ -168,12 +170,12 @@ def _bare_reader(
     for start in 0, 1:
         # A column that counts up to 2 or beyond cannot hold probabilities.
         if start + len(rows) > 2 and all(
-            cells.number(r.cells[0]) == i for i, r in enumerate(rows, start)
+            cell_text.number(r.cells[0]) == i for i, r in enumerate(rows, start)
         ):
             rows = [Row(number, row[1:] or [""]) for number, row in rows]
             break
     width = 5 if order.labels else 3
-    named = any(cells.number(row.cells[0]) is None and len(row.cells) > width for row in rows)
+    named = any(cell_text.number(row.cells[0]) is None and len(row.cells) > width for row in rows)
     return rows, partial(_bare, named, order)
 
 
@@ -188,7 +190,9 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
     values = []
     for i, cell in enumerate(given):
         with within(f"number {i + 1}" if order.labels else _TRIPLE[i]):
-            values.append((cells.required_number if order.logits else cells.probability)(cell))
+            values.append(
+                (cell_text.required_number if order.logits else cell_text.probability)(cell)
+            )
     if order.labels:
         return rc.from_vector(
             values, order=order.labels, logits=order.logits, name=name or None
@@ -206,7 +210,7 @@ def _are_axelrods(rows: list[Row]) -> bool:
         return True
     top = [list(dropwhile(operator.not_, row.cells)) for row in rows[:50]]
     gamblers = [row for row in top if rate(row)]
-    if all(cells.number(cell) in (0, 1) for row in gamblers for cell in row[:4]):
+    if all(cell_text.number(cell) in (0, 1) for row in gamblers for cell in row[:4]):
         return False
     if all(_is_gambler(row) and row[3].isdigit() and _has_decimals(row[4:]) for row in gamblers):
         return True
@@ -218,15 +222,15 @@ def _has_decimals(row: list[str]) -> bool:
 
 
 def _has_whole_table(row: list[str]) -> bool:
-    if not _is_gambler(row) or len(row) != 4 + 2 ** sum(map(cells.whole, row[1:4])):
+    if not _is_gambler(row) or len(row) != 4 + 2 ** sum(map(cell_text.whole, row[1:4])):
         return False
-    return all(chance is not None and 0 <= chance <= 1 for chance in map(cells.number, row[4:]))
+    return all(chance is not None and 0 <= chance <= 1 for chance in map(cell_text.number, row[4:]))
 
 
 def _is_gambler(row: list[str]) -> bool:
-    depths = [cells.number(cell) for cell in row[1:4]]
+    depths = [cell_text.number(cell) for cell in row[1:4]]
     whole = len(row) > 4 and all(depth in range(13) for depth in depths)
-    return whole and (len(row) > 6 or cells.number(row[0]) is None)
+    return whole and (len(row) > 6 or cell_text.number(row[0]) is None)
 
 
 def _gambler(row: Row) -> Any:

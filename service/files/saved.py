@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from reactive_core import costs, work
-from reactive_core.cells import composed
-from reactive_core.errors import Fault, refuse, restated
+from reactive_core.engine import costs
 from reactive_core.logs.refutation import reports_replay
-from reactive_core.naming import first_few
-from reactive_core.questions.trial import form as trial_form
+from reactive_core.support import work
+from reactive_core.support.cell_text import composed
+from reactive_core.support.errors import Fault, refuse, restated
+from reactive_core.support.naming import first_few
+from reactive_core.verdicts.trials import json_form as trial_form
 from service.encoding import Document
 from service.files.sheets import Limits, in_file
 from service.files.source import Documents, open_file

@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
-from reactive_core import InputError, cells, costs
-from reactive_core.errors import Fault, Faults, refuse
-from reactive_core.work import spend
+from reactive_core import InputError
+from reactive_core.engine import costs
+from reactive_core.support import cell_text
+from reactive_core.support.errors import Fault, Faults, refuse
+from reactive_core.support.work import spend
 from service import encoding
 
 _CELLS_A_CHARGE = 20_000
@@ -73,7 +75,7 @@ def rows_of(records: Iterable[tuple[int, Iterable[str]]], limits: Limits) -> Ite
             charged = count
         while row and not row[-1]:
             row.pop()
-        yield Row(number, row if "".join(row).isascii() else list(map(cells.composed, row)))
+        yield Row(number, row if "".join(row).isascii() else list(map(cell_text.composed, row)))
 
 
 def sheet_of(records: Iterable[Iterable[object]], limits: Limits) -> Sheet:
@@ -103,13 +105,13 @@ def placed_in_file(name: str, fault: Fault) -> Fault:
 
 
 def count_numbers(row: list[str]) -> int:
-    return sum(cells.number(cell) is not None for cell in row[:20])
+    return sum(cell_text.number(cell) is not None for cell in row[:20])
 
 
 def is_comment(row: Row) -> bool:
     """A name such as "#1" is no comment, and nor is a spreadsheet's error such as "#N/A"."""
     first = row.cells[0]
-    if not first.startswith("#") or cells.is_error(first):
+    if not first.startswith("#") or cell_text.is_error(first):
         return False
     if first.startswith("####") and not first.strip("#"):  # A number too wide for its column.
         return not 0 < count_numbers(row.cells) == len(row.cells) - 1
@@ -127,7 +129,7 @@ def without_comments(rows: list[Row], notes: list[str]) -> list[Row]:
     if disabled := [
         row.number for row in rows if is_comment(row) and count_numbers(row.cells) >= 2
     ]:
-        notes.append(cells.passed_over(disabled, "a comment"))
+        notes.append(cell_text.passed_over(disabled, "a comment"))
     return [row for row in rows if not is_comment(row)]
 
 
@@ -146,10 +148,10 @@ def _have_row_names(header: list[str], rows: Sequence[Row]) -> bool:
     if names == [str(i + 1) for i in range(len(rows))]:
         return True
     # A stray cell at the end of each row, or a decimal comma, must not shift the columns.
-    if cells.key(header[0]) == "name" and all(count_numbers(row.cells[1:2]) for row in rows):
+    if cell_text.key(header[0]) == "name" and all(count_numbers(row.cells[1:2]) for row in rows):
         return False
     numbered = "%" not in header[0] and all(name.isdigit() and name[0] != "0" for name in names)
-    worded = all(name and cells.number(name) is None for name in names)
+    worded = all(name and cell_text.number(name) is None for name in names)
     return len(set(names)) == len(names) and (numbered or worded)
 
 
@@ -177,7 +179,7 @@ def under_header(
         if count_numbers(row.cells) >= max(2, len(row.cells) - 1):
             raise refuse(f"row {row.number}: this looks like data, but stands above the header")
     if above:
-        notes.append(cells.passed_over([row.number for row in above], "a title"))
+        notes.append(cell_text.passed_over([row.number for row in above], "a title"))
     below = rows[place + 1 :]
     below = below[1:] if below and is_rule(below[0].cells) else below
     body = without_comments([row for row in below if row.cells != top.cells], notes)

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core.cells import composed
-from reactive_core.errors import refuse
+from reactive_core.support.cell_text import composed
+from reactive_core.support.errors import refuse
 from service import encoding
 from service.files import dataframes, delimited
 from service.files.sheets import ADVICE, Limits, Rate, Sheet, Source

@@ -8,13 +8,15 @@ import numpy as np
 from pydantic import TypeAdapter
 
 import reactive_core as rc
-from reactive_core import InputError, TooLargeError, cells, strategy_rows
-from reactive_core.checks import shown
-from reactive_core.errors import Faults, refuse
-from reactive_core.failures import Malformed
-from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.forms import plain_triple, q_table_hint
-from reactive_core.strategy_columns import CheckpointOptions
+from reactive_core import InputError, TooLargeError
+from reactive_core.model import strategy_rows
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.model.strategies.forms import plain_triple, q_table_hint
+from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.support import cell_text
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import Faults, refuse
+from reactive_core.support.failures import Malformed
 from service.encoding import Document
 from service.files import bits, dataframes, layouts
 from service.files.layouts import StrategyOptions
@@ -198,7 +200,7 @@ def _named(name: str, form: Any, order: StrategyOptions) -> Any:
     if isinstance(form, list) and len(form) == 3:
         form = dict(zip(("p0", "p_c", "p_d"), form, strict=True))
     if isinstance(name, str):
-        name = cells.composed(name)
+        name = cell_text.composed(name)
     return {"name": name} | form if isinstance(form, dict) else form
 
 

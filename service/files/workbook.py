@@ -5,8 +5,9 @@ import zlib
 from collections.abc import Iterator
 from xml.parsers.expat import ExpatError
 
-from reactive_core import InputError, TooLargeError, cells
-from reactive_core.errors import refuse
+from reactive_core import InputError, TooLargeError
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service.files.archive import Archive, DamagedError
 from service.files.sheets import ADVICE, Limits, Rate, Row, Sheet, rows_of
 from service.files.xlsx import Cells, worksheets
@@ -66,7 +67,9 @@ def _records(rows: dict[int, Cells]) -> Iterator[tuple[int, list[str]]]:
             yield last + 1, []
         texts, last, has_values = [""] * (max(row) + 1), number, any(row.values())
         for column, text in row.items():
-            texts[column] = text or (cells.UNSAVED if column in filled or not has_values else "")
+            texts[column] = text or (
+                cell_text.UNSAVED if column in filled or not has_values else ""
+            )
         yield number, texts
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import combinations
 from pathlib import Path
 
-from reactive_core.errors import refuse
+from reactive_core.support.errors import refuse
 
 
 def write_whole(path: Path, chunks: Iterable[bytes]) -> None:

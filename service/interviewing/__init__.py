@@ -21,13 +21,13 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from reactive_core.cells import with_controls_spelt_out
-from reactive_core.checks import whole
-from reactive_core.errors import refuse
-from reactive_core.games import PayoffsLike
-from reactive_core.opponents import DistributionLike
-from reactive_core.strategies.array import is_single
-from reactive_core.strategies.forms import StrategyLike
+from reactive_core.model.games import PayoffsLike
+from reactive_core.model.opponents import DistributionLike
+from reactive_core.model.strategies.array import is_single
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.support.cell_text import with_controls_spelt_out
+from reactive_core.support.checks import whole
+from reactive_core.support.errors import refuse
 from service.encoding import encodable
 from service.interviewing import cautions, chat, notes, outputs
 from service.interviewing.asking import Asking, Saved

@@ -13,8 +13,8 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from reactive_core.errors import refuse
-from reactive_core.logs.forms import History
+from reactive_core.logs.log_forms import History
+from reactive_core.support.errors import refuse
 from service.interviewing.calls import Call, Calls, Question, Request
 from service.interviewing.chat import Chat
 from service.interviewing.modes import Mode, Outcome

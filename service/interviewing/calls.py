@@ -19,12 +19,12 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from reactive_core import InputError
-from reactive_core.checks import shown
-from reactive_core.conditions import Conditions
-from reactive_core.errors import refuse
-from reactive_core.logs.forms import History
-from reactive_core.questions.trial import form as trial_form
-from reactive_core.questions.trial.planning import Plan as TrialPlan
+from reactive_core.logs.log_forms import History
+from reactive_core.model.conditions import Conditions
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import refuse
+from reactive_core.verdicts.trials import json_form as trial_form
+from reactive_core.verdicts.trials.planning import Plan as TrialPlan
 from service.interviewing.labels import checked_pattern
 from service.schemas.base import parse
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.logs.forms import History
-from reactive_core.naming import counted
+from reactive_core.logs.log_forms import History
+from reactive_core.support.naming import counted
 from service.interviewing.calls import Question
 from service.interviewing.cells import Cell
 from service.interviewing.logprobs import FirstToken

@@ -11,14 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.black_box.simulation import check_simulation_size
-from reactive_core.checks import number, shown, suggestion, whole
-from reactive_core.conditions import Conditions
-from reactive_core.errors import Fault, refuse, restated
-from reactive_core.games import PayoffsLike
-from reactive_core.opponents import Distribution, DistributionLike, as_distribution, as_mapping
-from reactive_core.questions.trial.planning import Plan as TrialPlan
-from reactive_core.strategies.lookup import checked_depth
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import PayoffsLike
+from reactive_core.model.opponents import (
+    Distribution,
+    DistributionLike,
+    as_distribution,
+    as_mapping,
+)
+from reactive_core.model.strategies.lookup import checked_depth
+from reactive_core.played.simulation import check_simulation_size
+from reactive_core.support.checks import number, shown, suggestion, whole
+from reactive_core.support.errors import Fault, refuse, restated
+from reactive_core.verdicts.trials.planning import Plan as TrialPlan
 from service.encoding import Document, dumps, encodable
 from service.interviewing import calls, chat, matches, modes
 from service.interviewing.calls import Request

@@ -13,8 +13,8 @@ from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, Field
 
-from reactive_core.checks import number, shown
-from reactive_core.errors import refuse
+from reactive_core.support.checks import number, shown
+from reactive_core.support.errors import refuse
 from service.encoding import encodable
 from service.interviewing.calls import NEEDS_EXTRA, Reply, TokenCount
 from service.interviewing.transport import event_hooks

@@ -12,8 +12,8 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from reactive_core.checks import shown
-from reactive_core.errors import refuse
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import refuse
 
 _NOUNS = "answer|choice|move|action|decision"
 _LEAD_IN = (

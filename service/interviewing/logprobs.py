@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.arrays import Floats
-from reactive_core.errors import refuse
-from reactive_core.strategies.lookup import lookup_from_tables
+from reactive_core.model.strategies.lookup import lookup_from_tables
+from reactive_core.support.arrays import Floats
+from reactive_core.support.errors import refuse
 from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.modes import Ask, ByHistory, Outcome, why_no_answer

@@ -12,19 +12,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box import simulation
-from reactive_core.black_box.player import Mover
-from reactive_core.black_box.spelling import as_letters
-from reactive_core.errors import refuse, within
-from reactive_core.games import OUTCOMES
-from reactive_core.logs.forms import History
-from reactive_core.naming import counted
-from reactive_core.questions.trial import form as trial_form
-from reactive_core.questions.trial.planning import Plan as TrialPlan
-from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.base import Strategy
-from reactive_core.strategies.forms import as_strategy
+from reactive_core.logs.log_forms import History
+from reactive_core.model.games import OUTCOMES
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.model.strategies.base import Strategy
+from reactive_core.model.strategies.forms import as_strategy
+from reactive_core.played import simulation
+from reactive_core.played.move_encoding import as_letters
+from reactive_core.played.player import Mover
+from reactive_core.support.arrays import Bools, Floats
+from reactive_core.support.errors import refuse, within
+from reactive_core.support.naming import counted
+from reactive_core.verdicts.trials import json_form as trial_form
+from reactive_core.verdicts.trials.planning import Plan as TrialPlan
 from service.encoding import Document
 from service.interviewing.calls import Question
 from service.interviewing.modes import Ask, Mode, Outcome, Settled

@@ -11,11 +11,11 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.arrays import Floats
-from reactive_core.errors import refuse
-from reactive_core.logs.forms import Count, History, all_histories
-from reactive_core.logs.rounds import first_entry
-from reactive_core.naming import some_of
+from reactive_core.logs.log_forms import Count, History, all_histories
+from reactive_core.logs.logged_rounds import first_entry
+from reactive_core.support.arrays import Floats
+from reactive_core.support.errors import refuse
+from reactive_core.support.naming import some_of
 from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.labels import Labels

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from reactive_core.naming import counted, some_of
+from reactive_core.support.naming import counted, some_of
 from service.encoding import Document, dumps
 from service.interviewing.calls import Call, Calls, Question, Reply
 from service.interviewing.cells import Cell

@@ -5,9 +5,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from reactive_core.errors import refuse
 from reactive_core.logs.refutation import reports_replay
-from reactive_core.questions.trial import form as trial_form
+from reactive_core.support.errors import refuse
+from reactive_core.verdicts.trials import json_form as trial_form
 from service.encoding import Document, dumps
 from service.files.logs import live
 from service.files.writing import check_destination, check_distinct, write_whole

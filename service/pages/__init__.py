@@ -17,9 +17,9 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.metrics import METRICS, TRAITS
-from reactive_core.questions.sampled import RATIOS
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.model.metrics import METRICS, TRAITS
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.played.sampled_means import RATIOS
 from service import captions
 from service.encoding import Document
 from service.pages import charts, machines, words

@@ -15,15 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import Turn, start_each
-from reactive_core.black_box.player import Mover
-from reactive_core.black_box.python_code import CodePlayer
-from reactive_core.black_box.spelling import Spelling
-from reactive_core.checks import shown
-from reactive_core.conditions import Conditions
-from reactive_core.errors import InputError, refuse
-from reactive_core.games import outcome_index
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import outcome_index
+from reactive_core.played.answer_reading import Turn, start_each
+from reactive_core.played.move_encoding import Spelling
+from reactive_core.played.player import Mover
+from reactive_core.played.python_code import CodePlayer
+from reactive_core.support.arrays import Bools, Floats
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import InputError, refuse
 
 _PARAMETERS = "bot, own, other, own_score, other_score, rounds, memory"
 _CHANGING = {"own", "other", "own_score", "other_score", "memory"}

@@ -8,9 +8,9 @@ import shlex
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from reactive_core.black_box.spelling import LISTS_OF_LETTERS, Labels, Spelling, spelling_for
-from reactive_core.checks import shown
-from reactive_core.errors import refuse
+from reactive_core.played.move_encoding import LISTS_OF_LETTERS, Labels, Spelling, spelling_for
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import refuse
 from service.players import calls
 
 OTHER_SIGNATURES = (

@@ -16,17 +16,18 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 import reactive_core as rc
-from reactive_core import InputError, TooLargeError, cells
-from reactive_core.arrays import Bools, Floats, Ints
-from reactive_core.black_box.adapters import as_player
-from reactive_core.black_box.answers import describe_exception
-from reactive_core.black_box.axelrod_bridge import is_player as is_axelrod_player
-from reactive_core.black_box.player import Mover, Player, Starter
-from reactive_core.checks import suggestion
-from reactive_core.conditions import Conditions
-from reactive_core.errors import Code, Fault, refuse
-from reactive_core.games import Game
-from reactive_core.strategies.base import notes_of
+from reactive_core import InputError, TooLargeError
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import Game
+from reactive_core.model.strategies.base import notes_of
+from reactive_core.played.adapters import as_player
+from reactive_core.played.answer_reading import describe_exception
+from reactive_core.played.axelrod_bridge import is_player as is_axelrod_player
+from reactive_core.played.player import Mover, Player, Starter
+from reactive_core.support import cell_text
+from reactive_core.support.arrays import Bools, Floats, Ints
+from reactive_core.support.checks import suggestion
+from reactive_core.support.errors import Code, Fault, refuse
 from service.players import calls
 from service.players.conventions import OTHER_SIGNATURES, Convention, for_flags
 from service.players.messages import PlayerReference, PythonFile
@@ -98,7 +99,7 @@ class LoadedFile:
             if call
             else "as a policy takes two histories"
         )
-        skipped = f"{cells.listed(others)} were not taken for players, {why}"
+        skipped = f"{cell_text.listed(others)} were not taken for players, {why}"
         if not defined and others and not call:
             advice = "".join(calls.constructor_advice(name, values[name]) for name in others[-1:])
             raise _failure(f"{shown} defines no player: {skipped}; {OTHER_SIGNATURES}{advice}")

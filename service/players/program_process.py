@@ -12,10 +12,10 @@ from typing import IO
 
 import numpy as np
 
-from reactive_core.arrays import Floats
-from reactive_core.black_box.spelling import BadAnswerError
-from reactive_core.checks import shown
-from reactive_core.conditions import Conditions
+from reactive_core.model.conditions import Conditions
+from reactive_core.played.move_encoding import BadAnswerError
+from reactive_core.support.arrays import Floats
+from reactive_core.support.checks import shown
 from service.players.processes import PipedProcess, describe_silence, start
 
 _MOVES = {"c": 1.0, "d": 0.0}

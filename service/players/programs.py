@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box import screening
-from reactive_core.black_box.answers import Turn
-from reactive_core.black_box.player import Mover, Player
-from reactive_core.black_box.probing import FEW_ROUNDS, Probe, differ
-from reactive_core.black_box.simulation import round_weights
-from reactive_core.black_box.spelling import BadAnswerError, as_letters
-from reactive_core.conditions import Conditions
-from reactive_core.errors import Code, InputError, refuse
+from reactive_core.model.conditions import Conditions
+from reactive_core.played import screening
+from reactive_core.played.answer_reading import Turn
+from reactive_core.played.move_encoding import BadAnswerError, as_letters
+from reactive_core.played.player import Mover, Player
+from reactive_core.played.probing import FEW_ROUNDS, Probe, differ
+from reactive_core.played.simulation import round_weights
+from reactive_core.support.arrays import Bools, Floats
+from reactive_core.support.errors import Code, InputError, refuse
 from service.players.program_process import ProgramProcess
 
 _MIXED_UP = (

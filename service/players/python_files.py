@@ -14,14 +14,15 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 
 import reactive_core as rc
-from reactive_core import InputError, errors
-from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.player import Mover, Player
-from reactive_core.conditions import Conditions
-from reactive_core.errors import Code, refuse
-from reactive_core.failures import Malformed
-from reactive_core.games import Game
-from reactive_core.strategies.base import with_warnings
+from reactive_core import InputError
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import Game
+from reactive_core.model.strategies.base import with_warnings
+from reactive_core.played.player import Mover, Player
+from reactive_core.support import errors
+from reactive_core.support.arrays import Bools, Floats
+from reactive_core.support.errors import Code, refuse
+from reactive_core.support.failures import Malformed
 from service.players.conventions import Convention
 from service.players.messages import PlayerReference, PythonFile
 from service.players.workers import Worker, WorkerLostError, worker_for

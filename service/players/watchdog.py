@@ -15,8 +15,8 @@ from collections.abc import Callable, Iterator, Sized
 from contextlib import AbstractContextManager, contextmanager
 from typing import NamedTuple
 
-from reactive_core.black_box.answers import Turn
-from reactive_core.black_box.spelling import BadAnswerError
+from reactive_core.played.answer_reading import Turn
+from reactive_core.played.move_encoding import BadAnswerError
 from service.players.messages import PythonFile, Status
 from service.players.processes import describe_silence
 

@@ -19,11 +19,11 @@ import numpy as np
 import scipy.special  # noqa: F401  Loaded before forking, since each worker would soon need it.
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.arrays import Bools, Floats
-from reactive_core.black_box.answers import WATCHER
-from reactive_core.black_box.player import Mover, Player
-from reactive_core.black_box.simulation import round_weights
-from reactive_core.conditions import Conditions
+from reactive_core.model.conditions import Conditions
+from reactive_core.played.answer_reading import WATCHER
+from reactive_core.played.player import Mover, Player
+from reactive_core.played.simulation import round_weights
+from reactive_core.support.arrays import Bools, Floats
 from service.players.fork_server import serve_forks
 from service.players.loading import (
     Listing,

@@ -19,7 +19,7 @@ from collections.abc import Callable
 from typing import IO, Any
 from weakref import WeakValueDictionary
 
-from reactive_core.black_box.player import Mover
+from reactive_core.played.player import Mover
 from service.players.launching import start_worker
 from service.players.messages import (
     STATUS_LAYOUT,

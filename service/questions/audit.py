@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core import naming
-from reactive_core.display import View, document_of
-from reactive_core.naming import label
-from reactive_core.questions.audit import AUDIT_FIGURES, audit_view
-from reactive_core.questions.audit_batch import audit_batch_view
-from reactive_core.strategies.forms import StrategyLike
+from reactive_core.audits.batch_audit import audit_batch_view
+from reactive_core.audits.single_audit import AUDIT_FIGURES, audit_view
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.support import naming
+from reactive_core.support.display import View, document_of
+from reactive_core.support.naming import label
 from service.encoding import Document
 from service.questions.question import Asked, Picture, Point, Question, Tables, ask, check_batch
 from service.schemas.answers import Computed, Failure, Named, Output, Value, Values, failures_field

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from reactive_core.display import View, records_view
-from reactive_core.games import GAMES
-from reactive_core.limits import LIMITS
-from reactive_core.metrics import METRICS
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.model.games import GAMES
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.support.display import View, records_view
+from reactive_core.support.limits import LIMITS
 from service.encoding import Document
 from service.questions import lengths
 from service.questions.question import Tables

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import View, document_of
-from reactive_core.questions.compare.assembly import comparison_view
+from reactive_core.support.display import View, document_of
+from reactive_core.verdicts.comparisons.build_comparison import comparison_view
 from service.encoding import Document
 from service.questions.estimate import by_name
 from service.questions.question import Picture, Point, Question, Tables

@@ -9,12 +9,12 @@ from typing import Any
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core import strategy_rows
-from reactive_core.display import View, document_of
-from reactive_core.errors import Fault, refuse, restated
-from reactive_core.games import OUTCOMES
-from reactive_core.questions.estimate import fits_view
-from reactive_core.strategy_columns import MEMORY_ONE
+from reactive_core.logs.table_estimates import fits_view
+from reactive_core.model import strategy_rows
+from reactive_core.model.games import OUTCOMES
+from reactive_core.model.strategy_columns import MEMORY_ONE
+from reactive_core.support.display import View, document_of
+from reactive_core.support.errors import Fault, refuse, restated
 from service.encoding import Document, dumps
 from service.questions.question import Question, Tables
 from service.schemas.answers import Answer, Averaged, MetricLists, Metrics, WithMetrics

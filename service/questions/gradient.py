@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import View
-from reactive_core.questions.gradient import gradient_view
-from reactive_core.strategies.forms import StrategyLike
+from reactive_core.gradients.strategy_gradient import gradient_view
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.support.display import View
 from service.encoding import Document
 from service.questions.question import Asked, Question, Tables
 from service.schemas.answers import (

@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core import costs
-from reactive_core.conditions import CONDITIONS, conditions_taken_by
-from reactive_core.display import View
-from reactive_core.errors import within
-from reactive_core.questions.grids import grid_view
-from reactive_core.strategies.forms import StrategyLike
-from reactive_core.work import spend
+from reactive_core.engine import costs
+from reactive_core.means.grids import grid_view
+from reactive_core.model.conditions import CONDITIONS, conditions_taken_by
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.support.display import View
+from reactive_core.support.errors import within
+from reactive_core.support.work import spend
 from service.encoding import Document, flag_value
 from service.questions.question import Asked, Picture, Question, Tables
 from service.schemas.answers import Averaged, MetricGrids, WithMetrics

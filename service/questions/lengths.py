@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from reactive_core import TooLargeError
-from reactive_core.errors import Path
-from reactive_core.failures import Malformed
+from reactive_core.support.errors import Path
+from reactive_core.support.failures import Malformed
 from service.schemas.base import Input
 
 LIMITS = {"max_name_length": 10_000, "max_text_length": 100_000}

@@ -12,15 +12,15 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.black_box.adapters import read_entrant
-from reactive_core.conditions import Conditions, conditions_taken_by
-from reactive_core.failures import FailureLog
-from reactive_core.metrics import METRICS
-from reactive_core.naming import first_few, label
-from reactive_core.questions.batches import without_malformed
-from reactive_core.questions.sampled import check_nobody_learns, for_each_player
-from reactive_core.round_robin.entrants import Entrants, placed_at
-from reactive_core.strategies.forms import StrategyLike
+from reactive_core.model.batches import without_malformed
+from reactive_core.model.conditions import Conditions, conditions_taken_by
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.played.adapters import read_entrant
+from reactive_core.played.sampled_means import check_nobody_learns, for_each_player
+from reactive_core.support.failures import FailureLog
+from reactive_core.support.naming import first_few, label
+from reactive_core.tournaments.entrants import Entrants, placed_at
 from service.encoding import Document
 from service.questions.question import Asked, Point, Question, Tables, check_batch
 from service.schemas.answers import (

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import View, document_of
-from reactive_core.naming import counted, label
-from reactive_core.questions.mixture import Unit, mixture_view
+from reactive_core.logs.mixture_shares import Unit, mixture_view
+from reactive_core.support.display import View, document_of
+from reactive_core.support.naming import counted, label
 from service.encoding import Document
 from service.questions.estimate import EXAMPLE_MATCH, PlayerLog, by_name
 from service.questions.question import Picture, Question, Tables

@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import reactive_core as rc
-from reactive_core.display import Displayed, document_of
+from reactive_core.support.display import Displayed, document_of
 from service.encoding import Document
 from service.schemas.base import Input, plain
 from service.tables import Table

@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import View
-from reactive_core.questions.replicator import replicator_view
-from reactive_core.round_robin import groups as grouping
-from reactive_core.strategies import array
+from reactive_core.model.strategies import array
+from reactive_core.populations.infinite_population import replicator_view
+from reactive_core.support.display import View
+from reactive_core.tournaments import groups as grouping
 from service.encoding import Document
 from service.questions.question import Asked, Picture, Point, Question, Tables, check_players
 from service.schemas.answers import Computed

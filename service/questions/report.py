@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import View, page_in_notebook
-from reactive_core.questions.report.profile import report_view
+from reactive_core.support.display import View, page_in_notebook
+from reactive_core.verdicts.reports.profile import report_view
 from service.encoding import Document
 from service.questions.audit import AuditResponse
 from service.questions.estimate import FitFields, PlayerLog, by_name

@@ -9,10 +9,10 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 import reactive_core as rc
-from reactive_core.conditions import CONDITIONS
-from reactive_core.display import View
-from reactive_core.opponents import DistributionLike, spelt_out
-from reactive_core.questions.residents.assembly import chances_by_name, residents_view
+from reactive_core.model.conditions import CONDITIONS
+from reactive_core.model.opponents import DistributionLike, spelt_out
+from reactive_core.populations.resident_distribution import chances_by_name, residents_view
+from reactive_core.support.display import View
 from service.encoding import Document
 from service.questions.evolution import Process, Selection
 from service.questions.question import Asked, Picture, Point, Question, Tables

@@ -8,9 +8,9 @@ from typing import Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.games import OUTCOMES
-from reactive_core.naming import label
-from reactive_core.strategies.forms import StrategyLike
+from reactive_core.model.games import OUTCOMES
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.support.naming import label
 from service.encoding import Document
 from service.questions.question import Asked, Point, Question, Tables
 from service.schemas.answers import Computed, Metrics, WithMetrics

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import View
-from reactive_core.metrics import METRICS
-from reactive_core.opponents import DistributionLike
-from reactive_core.questions.statistics import statistics_view
+from reactive_core.means.mean_statistics import statistics_view
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.opponents import DistributionLike
+from reactive_core.support.display import View
 from service.encoding import Document
 from service.questions.question import Asked, Picture, Question, Tables
 from service.schemas.answers import Averaged, Metrics, Values

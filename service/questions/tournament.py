@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.display import View
-from reactive_core.naming import label
-from reactive_core.numerics.intervals import normal_half_width
-from reactive_core.questions.tournament import tournament_view
-from reactive_core.round_robin import groups as grouping
-from reactive_core.strategies import array
+from reactive_core.model.intervals import normal_half_width
+from reactive_core.model.strategies import array
+from reactive_core.support.display import View
+from reactive_core.support.naming import label
+from reactive_core.tournaments import groups as grouping
+from reactive_core.tournaments.rankings import tournament_view
 from service.encoding import Document
 from service.questions.question import (
     Asked,

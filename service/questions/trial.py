@@ -8,12 +8,12 @@ from pydantic import BaseModel, Field, field_validator
 
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError
-from reactive_core.conditions import Conditions
-from reactive_core.display import View
-from reactive_core.opponents import DistributionLike, as_distribution
-from reactive_core.questions.trial.form import check_was_played
-from reactive_core.questions.trial.model import Role, trial_view
-from reactive_core.questions.trial.planning import Plan as TrialPlan
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.opponents import DistributionLike, as_distribution
+from reactive_core.support.display import View
+from reactive_core.verdicts.trials.json_form import check_was_played
+from reactive_core.verdicts.trials.planning import Plan as TrialPlan
+from reactive_core.verdicts.trials.trial_matches import Role, trial_view
 from service.encoding import Document
 from service.questions.question import Asked, Limits, Question
 from service.schemas.answers import Computed, Output

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import Field
 
 from reactive_core import InputError, as_strategy
-from reactive_core.display import View, records_view
-from reactive_core.errors import MOST_FAULTS, Fault, refuse
+from reactive_core.support.display import View, records_view
+from reactive_core.support.errors import MOST_FAULTS, Fault, refuse
 from service.encoding import Document, check_values, dumps
 from service.files import (
     LogOptions,

@@ -24,9 +24,9 @@ from pydantic import (
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.arrays import spans
-from reactive_core.checks import not_a_probability, shown, suggestion
-from reactive_core.errors import MOST_FAULTS, Fault
+from reactive_core.support.arrays import spans
+from reactive_core.support.checks import not_a_probability, shown, suggestion
+from reactive_core.support.errors import MOST_FAULTS, Fault
 
 Item = TypeVar("Item")
 

@@ -17,15 +17,16 @@ from pydantic import (
 from typing_extensions import TypeAliasType
 
 import reactive_core as rc
-from reactive_core import AllMemoryOne, games
-from reactive_core.checks import shown, suggestion
-from reactive_core.conditions import CONDITIONS, conditions_taken_by
-from reactive_core.errors import Fault
-from reactive_core.games import GAMES
-from reactive_core.limits import LIMITS
-from reactive_core.metrics import METRICS
-from reactive_core.opponents import DISTRIBUTION_KINDS, NOT_A_DISTRIBUTION, DistributionLike
-from reactive_core.questions.compare.assembly import KNOWN_METRICS
+from reactive_core import AllMemoryOne
+from reactive_core.model import games
+from reactive_core.model.conditions import CONDITIONS, conditions_taken_by
+from reactive_core.model.games import GAMES
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.opponents import DISTRIBUTION_KINDS, NOT_A_DISTRIBUTION, DistributionLike
+from reactive_core.support.checks import shown, suggestion
+from reactive_core.support.errors import Fault
+from reactive_core.support.limits import LIMITS
+from reactive_core.verdicts.comparisons.build_comparison import KNOWN_METRICS
 from service.schemas.base import (
     Input,
     ListOf,

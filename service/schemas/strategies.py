@@ -17,13 +17,15 @@ from pydantic import (
 )
 from typing_extensions import TypeAliasType
 
-from reactive_core import InputError, costs, work
-from reactive_core.arrays import Floats, spans
-from reactive_core.checks import probabilities, shown, suggestion
-from reactive_core.errors import Fault
-from reactive_core.failures import Malformed
-from reactive_core.strategies.catalog import named as classic
-from reactive_core.strategies.forms import STRATEGY_KINDS, not_a_triple, plain_triple
+from reactive_core import InputError
+from reactive_core.engine import costs
+from reactive_core.model.strategies.catalog import named as classic
+from reactive_core.model.strategies.forms import STRATEGY_KINDS, not_a_triple, plain_triple
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats, spans
+from reactive_core.support.checks import probabilities, shown, suggestion
+from reactive_core.support.errors import Fault
+from reactive_core.support.failures import Malformed
 from service.schemas.base import (
     Flag,
     Input,

@@ -8,8 +8,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import reactive_core as rc
-from reactive_core import blocks
-from reactive_core.round_robin import schedule
+from reactive_core.support import blocks
+from reactive_core.tournaments import schedule
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"

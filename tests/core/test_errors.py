@@ -3,7 +3,7 @@ import pickle
 import pytest
 
 import reactive_core as rc
-from reactive_core.errors import Code
+from reactive_core.support.errors import Code
 
 
 def test_a_fault_is_still_a_pair_and_keeps_its_code_in_another_process():

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 import reactive_core as rc
-from reactive_core.naming import distinct_labels
+from reactive_core.support.naming import distinct_labels
 
 
 def _players(*names):

@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.metrics import METRICS
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.strategies.catalog import CATALOG
 from scripts import generate
 from service.files import LogOptions, read_logs
 from service.files.sheets import Limits

@@ -8,7 +8,7 @@ import socket
 import pytest
 
 import reactive_core as rc
-from reactive_core.display import Displayed
+from reactive_core.support.display import Displayed
 from service.api import create_app
 from service.client import Client
 from service.environment import ReactiveMeansEnv

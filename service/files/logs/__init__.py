@@ -18,8 +18,8 @@ from functools import partial
 from pathlib import Path
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.cells import composed
-from reactive_core.errors import Code, refuse, restated
+from reactive_core.support.cell_text import composed
+from reactive_core.support.errors import Code, refuse, restated
 from service.encoding import Document
 from service.files.logs import (
     ambiguities,

@@ -7,8 +7,8 @@ that result give tight intervals around wrong numbers, so nothing later would no
 import shlex
 from itertools import pairwise
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service.files.logs import contents
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.options import LogOptions
@@ -39,7 +39,7 @@ def check_players(table: Table, layout: Layout, options: LogOptions) -> None:
 def _holds_moves(table: Table, layout: Layout, column: int) -> bool:
     if layout.opponent_move is not None or layout.player is None:
         return False
-    texts = {text for text in set(table.columns[column]) if not cells.is_missing(text)}
+    texts = {text for text in set(table.columns[column]) if not cell_text.is_missing(text)}
     return texts <= set(table.columns[layout.move]) and texts != set(table.columns[layout.player])
 
 
@@ -116,7 +116,7 @@ def of_gaps(whole: Table, log: Log) -> list[str]:
 
 
 def _is_headed_match(table: Table, layout: Layout) -> bool:
-    return any(cells.key(table.header[i]).startswith("match") for i in layout.match)
+    return any(cell_text.key(table.header[i]).startswith("match") for i in layout.match)
 
 
 def _resumption(seat: Seat) -> int | None:

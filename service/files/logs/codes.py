@@ -10,8 +10,8 @@ import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service import encoding
 from service.files.logs.layout.columns import Layout
 from service.files.logs.options import LogOptions
@@ -71,7 +71,7 @@ class Vocabulary(NamedTuple):
         return self.key_of(text) in ("C", "D", *self.named)
 
     def is_missing(self, label: Label) -> bool:
-        return label.key not in self.named and cells.is_missing(label.spelling)
+        return label.key not in self.named and cell_text.is_missing(label.spelling)
 
 
 _FIRST_CODE, _MOST_LABELS = 0x100, 50_000
@@ -169,7 +169,7 @@ class _Coder:
         if wrapped := _WRAPPED.fullmatch(label):
             label = wrapped[1] or wrapped[2]
         label = label.strip("'\" ")
-        if cells.is_missing(label) or self._vocabulary.is_move(label):
+        if cell_text.is_missing(label) or self._vocabulary.is_move(label):
             return [label]
         letters = "".join(label.split())
         are_known = not letters.upper().strip("CD")

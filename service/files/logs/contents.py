@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
-from reactive_core import cells
+from reactive_core.support import cell_text
 from service.files.logs.roles import heading
 from service.files.logs.table import Table
 
@@ -24,17 +24,17 @@ def is_named_for_matches(table: Table, column: int) -> bool:
     """Whether it is headed like `dyad`, `game_match_uuid` or a data frame's unnamed index."""
     cell = table.header[column][:100]
     is_usual = (found := heading(cell)) and found.topic == "match"
-    return bool(is_usual or _A_MATCH.fullmatch(cells.key(cell)))
+    return bool(is_usual or _A_MATCH.fullmatch(cell_text.key(cell)))
 
 
 def is_named_for_a_move(table: Table, column: int) -> bool:
     """Return whether the heading has a word for a move in it."""
-    return bool(_A_MOVE.search(cells.key(table.header[column])))
+    return bool(_A_MOVE.search(cell_text.key(table.header[column])))
 
 
 def is_named_for_no_move(table: Table, column: int) -> bool:
     """Return whether the heading speaks of a lag, a guess or a plan, as `predicted_move` does."""
-    return bool(_NOT_A_MOVE.search(cells.key(table.header[column])))
+    return bool(_NOT_A_MOVE.search(cell_text.key(table.header[column])))
 
 
 def holds_sequences(table: Table, column: int) -> bool:
@@ -57,7 +57,7 @@ def holds_single_moves(table: Table, column: int) -> bool:
 
 def numbers_rows(table: Table, column: int, matches: list[int]) -> bool:
     """Whether this is an `id` that differs on every row of a match, and so names no player."""
-    is_id = cells.key(table.header[column]) == "id"
+    is_id = cell_text.key(table.header[column]) == "id"
     return is_id and table.count_keys([*matches, column]) == len(table)
 
 
@@ -74,7 +74,7 @@ def changes_within_matches(
 
 
 def holds_numbers(table: Table, column: int) -> bool:
-    return all(cells.number(text) is not None for text in set(table.columns[column]))
+    return all(cell_text.number(text) is not None for text in set(table.columns[column]))
 
 
 def may_be_other_moves(table: Table, column: int, moves: int) -> bool:
@@ -97,7 +97,7 @@ def name_games(table: Table, columns: Sequence[int]) -> bool:
     """Whether each of these is a column such as `game` with a name like PD, and not a number."""
 
     def names_the_game(column: int) -> bool:
-        if not cells.key(table.header[column]).startswith("game"):
+        if not cell_text.key(table.header[column]).startswith("game"):
             return False
         names = set(table.names(column))
         has_words = not all(re.search(r"\d", name) for name in names)
@@ -108,7 +108,7 @@ def name_games(table: Table, columns: Sequence[int]) -> bool:
 
 def may_be_rounds(table: Table, column: int, groups: list[int]) -> bool:
     """Whether it has whole numbers that change within a match, and do not just count the rows."""
-    numbers = [cells.number(text) for text in set(table.columns[column])]
+    numbers = [cell_text.number(text) for text in set(table.columns[column])]
     if 2 * sum(number is not None and number.is_integer() for number in numbers) < len(numbers):
         return False
     if len(numbers) == len(table):
@@ -130,7 +130,7 @@ def _sequences(table: Table, column: int, groups: list[int]) -> Iterable[list[st
 
 def counts_up(table: Table, column: int, groups: list[int]) -> bool:
     """Whether, within groups of rows, the column mostly grows by one from row to row."""
-    number = {text: cells.number(text) for text in set(table.names(column))}
+    number = {text: cell_text.number(text) for text in set(table.names(column))}
     steps = [
         (number[a], number[b]) for c in _sequences(table, column, groups) for a, b in pairwise(c)
     ]
@@ -139,7 +139,7 @@ def counts_up(table: Table, column: int, groups: list[int]) -> bool:
 
 def parts_rows(table: Table, column: int, groups: list[int]) -> bool:
     """Whether, within groups of rows, the column has long runs of one value, or counts up anew."""
-    if _A_SCORE.search(cells.key(table.header[column])):
+    if _A_SCORE.search(cell_text.key(table.header[column])):
         return False
     sequences = list(_sequences(table, column, groups))
     runs = sum(1 + sum(a != b for a, b in pairwise(course)) for course in sequences)

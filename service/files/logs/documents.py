@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from reactive_core import cells, costs, work
-from reactive_core.errors import refuse
+from reactive_core.engine import costs
+from reactive_core.support import cell_text, work
+from reactive_core.support.errors import refuse
 from service import encoding
 from service.files import dataframes
 from service.files.logs.roles import Given, heading, is_header, move_columns
@@ -215,7 +216,7 @@ class _Unfolding:
 
 def _text(value: object) -> str:
     """As it is going to be compared once it is a cell."""
-    return cells.label(cells.composed(text_of(value).strip()))
+    return cell_text.label(cell_text.composed(text_of(value).strip()))
 
 
 def _seated(two: list[Record]) -> list[Record]:

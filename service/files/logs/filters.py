@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from reactive_core import cells, costs, work
-from reactive_core.checks import shown
-from reactive_core.errors import refuse
+from reactive_core.engine import costs
+from reactive_core.support import cell_text, work
+from reactive_core.support.checks import shown
+from reactive_core.support.errors import refuse
 from service.files.logs.roles import position_of
 from service.files.logs.table import Table
 
@@ -29,7 +30,9 @@ def parsed(texts: Iterable[str], option: str) -> tuple[Condition, ...]:
     for text in texts:
         column, relation, value = _parts(text, option)
         if relation == "=":
-            column = next((c for c in equal if cells.key(c) == cells.key(column) != ""), column)
+            column = next(
+                (c for c in equal if cell_text.key(c) == cell_text.key(column) != ""), column
+            )
             equal[column] = (*equal.get(column, ()), value)
         else:
             others.append(Condition(column, relation, (value,)))
@@ -50,7 +53,7 @@ def _parts(text: str, option: str) -> tuple[str, str, str]:
 
 def _number(text: str) -> float | None:
     """None also for 1,000, which may be one or a thousand."""
-    return None if _THOUSANDS.fullmatch(text) else cells.number(text)
+    return None if _THOUSANDS.fullmatch(text) else cell_text.number(text)
 
 
 def spellings(value: str, present: set[str]) -> set[str]:
@@ -84,11 +87,11 @@ def kept(
         column = column_of(table, name, option)
         texts = table.names(column)
         if relation in _COMPARISONS:
-            fitting, bound = set(), cells.required_number(values[0])
+            fitting, bound = set(), cell_text.required_number(values[0])
             first_rows = {texts[row]: row for row in reversed(rows)}
             work.spend(costs.READING_A_CELL * len(first_rows))
             for text, row in first_rows.items():
-                if (number := _number(text)) is None and not cells.is_missing(text):
+                if (number := _number(text)) is None and not cell_text.is_missing(text):
                     detail = f"{text[:40]!r} is not a plain number, and cannot be compared"
                     raise refuse(f"{table.place(row, column)}: {detail}", option)
                 if number is not None and _COMPARISONS[relation](number, bound):
@@ -117,5 +120,5 @@ def none_left(tables: list[Table], conditions: Iterable[Condition], option: str)
     found = []
     for name in dict.fromkeys(condition.column for condition in conditions):
         texts = (text for table in tables for text in table.names(column_of(table, name, option)))
-        found.append(f"{name[:40]} has {cells.listed(dict.fromkeys(texts))}")
+        found.append(f"{name[:40]} has {cell_text.listed(dict.fromkeys(texts))}")
     return "; ".join(found)

@@ -4,9 +4,10 @@ import shlex
 from collections import Counter
 from typing import NamedTuple
 
-from reactive_core import InputError, cells
-from reactive_core.errors import Faults, refuse
-from reactive_core.naming import counted
+from reactive_core import InputError
+from reactive_core.support import cell_text
+from reactive_core.support.errors import Faults, refuse
+from reactive_core.support.naming import counted
 from service.files.logs.codes import Label, Vocabulary
 from service.files.logs.options import LogOptions
 from service.files.logs.seats import Log, Seat
@@ -58,7 +59,7 @@ class _Found:
 def meanings(logs: list[Log], vocabulary: Vocabulary, options: LogOptions) -> Meanings:
     found, faults = _Found(logs, vocabulary), Faults()
     for key in () if options.cuts_unreadable else found.missing:
-        why = cells.why_missing(found.label(key).spelling, "is no move")
+        why = cell_text.why_missing(found.label(key).spelling, "is no move")
         faults.add(f"{found.place(key)}: {why}; {_CUT}")
     faults.check()
 
@@ -90,7 +91,7 @@ def _with_the_other(
     # A player may never make that move, but a label that is nowhere in the files is a mistake.
     is_there = not named.keys().isdisjoint(found.labels.keys() | found.counts)
     if not is_there and (move not in named or unnamed != [other]):
-        detail = f"no move is labelled {cells.listed(texts)}; the labels are {found.listed()}"
+        detail = f"no move is labelled {cell_text.listed(texts)}; the labels are {found.listed()}"
         raise refuse(detail, _FLAGS[move])
     if options.cuts_unreadable and other in unnamed:
         unnamed = [other]
@@ -103,7 +104,7 @@ def _with_the_other(
     if not unnamed and len(named) == 1 and move not in named:
         _check_one_move(found.label(*named), texts, move)
     notes = (
-        f"{cells.listed(texts)} was taken as {_WORDS[move]}, and {found.quoted(key)} as "
+        f"{cell_text.listed(texts)} was taken as {_WORDS[move]}, and {found.quoted(key)} as "
         f"{_WORDS[other]}, in {found.counts[key]} of {found.counts.total()} moves"
         for key in unnamed
     )
@@ -112,11 +113,11 @@ def _with_the_other(
 
 def _check_one_move(label: Label, texts: tuple[str, ...], move: str) -> None:
     """Two spellings of the only label may be the two moves, as A and a can be."""
-    if label.variant is None or len(texts) > 1 or cells.number(label.spelling) is not None:
+    if label.variant is None or len(texts) > 1 or cell_text.number(label.spelling) is not None:
         return
     other = shlex.quote(label.variant if label.spelling in texts else label.spelling)
     raise refuse(
-        f"the only labels are {cells.listed([label.spelling, label.variant])}. If they are the "
+        f"the only labels are {cell_text.listed([label.spelling, label.variant])}. If they are the "
         f"two moves, add --{_FLAGS[_OTHER[move]]} {other}; if they are one, add "
         f"--{_FLAGS[move]} {other}"
     )

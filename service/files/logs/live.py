@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from reactive_core import cells
 from reactive_core.logs.refutation import REPLAY, reports_replay
+from reactive_core.support import cell_text
 from service.encoding import Document
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import position_of
@@ -66,7 +66,7 @@ def origins_of(log: Log, interviews: list[Any], fitted: Collection[str]) -> Iter
     rows = {players[seat.rows[0]]: seat.rows[0] for seat in log.seats}
     all_fitted, fitted, has_several = tuple(fitted), set(fitted), len(set(players)) > 1
     for name in [name for name in rows if name in fitted] or rows:
-        is_replayed = replayed and cells.required_number(replayed[rows[name]])
+        is_replayed = replayed and cell_text.required_number(replayed[rows[name]])
         warnings = (_REPLAYED_IN_LOG,) if is_replayed else ()
         origin = told.get(name) or Origin(_conditions(table, rows[name]), None, warnings)
         cell = name if has_several else None
@@ -78,5 +78,5 @@ def origins_of(log: Log, interviews: list[Any], fitted: Collection[str]) -> Iter
 
 def _conditions(table: Table, row: int) -> Document:
     texts = (column[row] for name in OF_CONDITIONS if (column := _column(table, name)))
-    rounds, noise, *payoffs = map(cells.required_number, texts)
+    rounds, noise, *payoffs = map(cell_text.required_number, texts)
     return checked_conditions({"rounds": int(rounds), "noise": noise, "payoffs": payoffs})

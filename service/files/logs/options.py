@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
-from reactive_core.cells import composed
-from reactive_core.checks import shown, suggestion
-from reactive_core.errors import refuse
+from reactive_core.support.cell_text import composed
+from reactive_core.support.checks import shown, suggestion
+from reactive_core.support.errors import refuse
 from service.files.logs import filters
 from service.files.logs.filters import Condition
 from service.files.logs.roles import Given

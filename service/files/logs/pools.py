@@ -6,9 +6,10 @@ from itertools import chain
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reactive_core import cells, costs, work
-from reactive_core.errors import refuse
-from reactive_core.naming import fitting
+from reactive_core.engine import costs
+from reactive_core.support import cell_text, work
+from reactive_core.support.errors import refuse
+from reactive_core.support.naming import fitting
 from service.files.logs import filters
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import counterpart, position_of
@@ -99,7 +100,7 @@ def _namers(log: Log, unnamed: str | None) -> tuple[Callable[[int], str | None],
             return lambda _: otherwise
         texts = table.names(column)
         names = {
-            text: spelt.get(text) or cells.label(text) or None for text in dict.fromkeys(texts)
+            text: spelt.get(text) or cell_text.label(text) or None for text in dict.fromkeys(texts)
         }
         return lambda row: names[texts[row]]
 
@@ -144,7 +145,7 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
         h
         for log in logs
         for h in _seatings(
-            log, options.by, cells.composed(PurePath(log.name).name) if some else None
+            log, options.by, cell_text.composed(PurePath(log.name).name) if some else None
         )
     ]
     listed = dict.fromkeys(h.player for h in seatings if h.is_listed)
@@ -152,18 +153,18 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
         n for n in dict.fromkeys(h.player for h in seatings) if n is not None and n not in listed
     ]
     if options.player is not None:
-        chosen = _chosen(cells.label(options.player), list(listed), others, logs)
+        chosen = _chosen(cell_text.label(options.player), list(listed), others, logs)
     else:
         chosen = set(listed)
         if others:
             notes.append(
-                f"{cells.listed(others, 10)} played only as the opponent, and had no fit; "
+                f"{cell_text.listed(others, 10)} played only as the opponent, and had no fit; "
                 "--player NAME gives one"
             )
         if len(nameless) > 1 and not some and not options.by:
             notes.append("the files name no player and were read as one's; --by file fits each")
     if len(chosen) > 1 and options.player is not None:
-        names = cells.listed((str(name) for name in listed if name in chosen), 10)
+        names = cell_text.listed((str(name) for name in listed if name in chosen), 10)
         notes.append(f"{options.player[:40]!r} pools {names}")
 
     found = defaultdict(list)
@@ -194,14 +195,16 @@ def _chosen(
     if wanted in by_index or wanted in names:
         return {by_index.get(wanted, wanted)}
     if "*" in wanted:
-        texts = {name: cells.composed(name or "") for name in listed}
+        texts = {name: cell_text.composed(name or "") for name in listed}
         found = set(fitting(texts.values(), wanted))
         alike = {name for name in listed if texts[name] in found}
         if alike:
             return alike
     else:
         alike = {name for name in names if name.casefold() == wanted.casefold()} or {
-            name for name in names if cells.key(name) == cells.key(wanted) != "" and by_index
+            name
+            for name in names
+            if cell_text.key(name) == cell_text.key(wanted) != "" and by_index
         }
         if len(alike) == 1:
             return alike
@@ -214,8 +217,10 @@ def _chosen(
     if by_index:
         choices = ", ".join(f"{i} ({name[:40]})" for i, name in list(by_index.items())[:30])
         raise refuse(f"name one of the file's players, or give its index: {choices}", "player")
-    rest = f"; only an exact name reaches the opponents {cells.listed(others)}" if others else ""
-    players = cells.listed(name for name in listed if name is not None)
+    rest = (
+        f"; only an exact name reaches the opponents {cell_text.listed(others)}" if others else ""
+    )
+    players = cell_text.listed(name for name in listed if name is not None)
     raise refuse(
         f"no player is called {wanted[:40]!r}; the players are {players or 'unnamed'}{rest}",
         "player",

@@ -9,8 +9,8 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 
 Given: TypeAlias = Mapping[str, str]
 """The column that the user named for each role. An empty name says that no column has the role."""
@@ -111,7 +111,7 @@ def _lookup(word: str, words: Sequence[tuple[str, Rank, str]]) -> Heading | None
 
 @lru_cache(maxsize=4096)
 def heading(cell: str) -> Heading | None:
-    key = cells.key(cell)
+    key = cell_text.key(cell)
     if not 0 < len(key) < 40 or key.isdigit():
         return None
     if found := _lookup(key, _PLAIN_WORDS) or _lookup(key, _SIDED_WORDS) or _with_side(key):
@@ -144,7 +144,7 @@ def position_of(name: str, header: Sequence[str]) -> int | None:
     """The column that the user means: by its heading, or by that without case and punctuation."""
     if name in header:
         return header.index(name)
-    alike = [i for i, cell in enumerate(header) if cells.key(cell) == cells.key(name) != ""]
+    alike = [i for i, cell in enumerate(header) if cell_text.key(cell) == cell_text.key(name) != ""]
     return alike[0] if len(alike) == 1 else None
 
 
@@ -208,7 +208,7 @@ def mark_of(cell: str) -> str:
 
 def counterpart(column: int, header: Sequence[str], marks: Sides) -> int | None:
     """The column that says of the other seat what this one says of one: persona2 for persona1."""
-    key = cells.key(header[column])
+    key = cell_text.key(header[column])
     for mark, other in marks, marks.swapped:
         for found in re.finditer(mark.lower(), key):
             swapped = key[: found.start()] + other.lower() + key[found.end() :]

@@ -3,8 +3,9 @@
 import shlex
 from collections.abc import Collection, Sequence
 
-from reactive_core import InputError, cells
-from reactive_core.errors import Code, refuse
+from reactive_core import InputError
+from reactive_core.support import cell_text
+from reactive_core.support.errors import Code, refuse
 from service.files.bits import LOOKUP_ADVICE
 from service.files.logs import contents
 from service.files.logs.codes import Vocabulary, keys_of_moves
@@ -99,7 +100,7 @@ def _count_moves(column: Sequence[str], labels: Collection[str], vocabulary: Voc
     """Return the most moves that a cell holds, or 0 if a cell holds anything else."""
     most = 0
     for text in dict.fromkeys(column):
-        keys = [] if cells.is_missing(text) else keys_of_moves(text, vocabulary)
+        keys = [] if cell_text.is_missing(text) else keys_of_moves(text, vocabulary)
         if not all(key in labels for key in keys):
             return 0
         most = max(most, len(keys))

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from reactive_core import InputError, cells
-from reactive_core.errors import Faults
+from reactive_core import InputError
+from reactive_core.support import cell_text
+from reactive_core.support.errors import Faults
 from service.files.logs.codes import CodedMoves
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.table import PART, Table
@@ -55,9 +56,9 @@ def _check_names(table: Table, layout: Layout) -> None:
     for what, columns in ("match", named), ("player", players):
         for column in (column for column in columns if column is not None):
             texts = table.columns[column]
-            bad = set(filter(cells.is_no_name, set(texts)))
+            bad = set(filter(cell_text.is_no_name, set(texts)))
             for row in (row for row, text in enumerate(texts if bad else ()) if text in bad):
-                fault = cells.why_missing(texts[row], f"names no {what}")
+                fault = cell_text.why_missing(texts[row], f"names no {what}")
                 faults.add(f"{table.place(row, column)}: {fault}; {table.leave_out(row, column)}")
     faults.check()
 
@@ -66,7 +67,9 @@ def _round_numbers(table: Table, column: int) -> list[int]:
     texts, numbers, faults = table.columns[column], {}, Faults()
     for text in dict.fromkeys(texts):
         try:
-            numbers[text] = int(text) if text.isdecimal() and len(text) < 19 else cells.whole(text)
+            numbers[text] = (
+                int(text) if text.isdecimal() and len(text) < 19 else cell_text.whole(text)
+            )
         except InputError as error:
             row = texts.index(text)
             faults.add(f"{table.place(row, column)}: {error}; {table.leave_out(row, column)}")
@@ -87,7 +90,7 @@ class _Cutting:
             players, opponents = map(
                 self._table.names, (self._layout.player, self._layout.opponent)
             )
-            if cells.label(players[a[0]]) != cells.label(opponents[b[0]]):
+            if cell_text.label(players[a[0]]) != cell_text.label(opponents[b[0]]):
                 return False
         pairs = zip(a, b, strict=True)
         return other is None or all(own[i] == other[j] and own[j] == other[i] for i, j in pairs)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from reactive_core import cells
-from reactive_core.errors import Faults, refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import Faults, refuse
 from service.files.logs.codes import CodedMoves, Label
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.roles import OPPONENT_ADVICE
@@ -173,7 +173,7 @@ def _by_match(seats: list[Seat], table: Table, layout: Layout) -> list[list[Seat
 
 
 def _name(seat: Seat, table: Table, column: int | None) -> str:
-    return "" if column is None else cells.label(table.columns[column][seat.rows[0]])
+    return "" if column is None else cell_text.label(table.columns[column][seat.rows[0]])
 
 
 def _by_names(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]:

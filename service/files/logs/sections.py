@@ -6,8 +6,10 @@ from bisect import bisect
 from collections.abc import Sequence
 from itertools import compress, islice, zip_longest
 
-from reactive_core import InputError, cells, costs, work
-from reactive_core.errors import refuse
+from reactive_core import InputError
+from reactive_core.engine import costs
+from reactive_core.support import cell_text, work
+from reactive_core.support.errors import refuse
 from service.files import sheets
 from service.files.logs import roles, rules
 from service.files.logs.options import LogOptions
@@ -80,7 +82,11 @@ class _Section:
         if not self.columns:
             return len(row) > 1
         shared = [bool(text) and text in seen for text, seen in zip(row, self._seen, strict=False)]
-        if shared[0] or cells.number(row[0]) is not None or (row[0] and cells.is_missing(row[0])):
+        if (
+            shared[0]
+            or cell_text.number(row[0]) is not None
+            or (row[0] and cell_text.is_missing(row[0]))
+        ):
             return True
         positions = self.ways[0].positions
         if len(row) <= max(positions):
@@ -99,7 +105,7 @@ class _Section:
             return False
         rest = row[0].lstrip("# ")
         is_known = bool(self.columns) and rest in self._seen[0]
-        is_text = not roles.heading(self.header[0][:100]) and cells.number(rest) is None
+        is_text = not roles.heading(self.header[0][:100]) and cell_text.number(rest) is None
         return bool(re.fullmatch(r"#\d+", row[0])) or (is_text and not is_known)
 
     @property
@@ -191,7 +197,7 @@ class _Scan:
             return False
         is_as_wide = len(new.header) == self._header_width
         return (
-            any(cells.number(text) is not None for text in texts)
+            any(cell_text.number(text) is not None for text in texts)
             or (is_as_wide and any(map(_LOOKS_LIKE_MOVES.fullmatch, texts)))
             or bool(self.current and self.current.has_seen(new.header, new.ways[0].positions))
         )
@@ -258,7 +264,7 @@ def find_table(sheet: Sheet, options: LogOptions, of_file: Sequence[str]) -> Tab
     ]
     notes = [*of_file]
     if others:
-        notes.append(cells.passed_over(sorted(others), "a title or a part of another table"))
+        notes.append(cell_text.passed_over(sorted(others), "a title or a part of another table"))
     return _table(
         section, [row.number for row in scan.comments if section.holds_moves(row.cells)], notes
     )
@@ -276,7 +282,7 @@ def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Ta
         ]
         columns, numbers = [list(compress(c, kept)) for c in columns], list(compress(numbers, kept))
     if disabled:
-        notes.append(cells.passed_over(sorted(disabled), "a comment"))
+        notes.append(cell_text.passed_over(sorted(disabled), "a comment"))
     starts = [start for start in section.titles if start > section.top.number]
     if not starts:
         return Table(section.header, columns, array("q", numbers), notes)
@@ -284,7 +290,7 @@ def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Ta
     if len(set(titles)) < len(titles):
         titles = [f"{title} ({i + 1})" for i, title in enumerate(titles)]
     notes.append(
-        f"the table comes in the parts {cells.listed(titles, 5)}; no match spans two, and "
+        f"the table comes in the parts {cell_text.listed(titles, 5)}; no match spans two, and "
         "--by part fits each by itself"
     )
     parts = [titles[bisect(starts, number)] for number in numbers]
@@ -321,9 +327,9 @@ def _no_header(rows: list[Row], given: Given) -> InputError:
     # A row that has all the headings of a log and began no section was found to be data.
     candidates = [row for row in rows[:1000] if not roles.is_header(row.cells, given)]
     header = max(candidates or rows[:1], key=likeness).cells
-    seen = f"the columns are {cells.listed(header, 40)}"
+    seen = f"the columns are {cell_text.listed(header, 40)}"
     if missing := [n for n in given.values() if roles.positions_of(n, header) is None]:
-        return refuse(f"there is no column {cells.listed(missing)}; {seen}", "columns")
+        return refuse(f"there is no column {cell_text.listed(missing)}; {seen}", "columns")
     return refuse(
         f"found no matches, since no heading says where both seats' moves are; {seen}. If two of "
         "them hold the moves, name them with --columns move=COLUMN,opponent_move=COLUMN, or with "

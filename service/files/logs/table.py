@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 
 PART = "(part)"
 """The heading of a column that we add where a file holds several lists of rounds: which one."""
@@ -38,7 +38,7 @@ class Table:
         if column not in self._names:
             texts, first = self.columns[column], dict[str, str]()
             spelt = {
-                text: first.setdefault(cells.label(text), text) for text in dict.fromkeys(texts)
+                text: first.setdefault(cell_text.label(text), text) for text in dict.fromkeys(texts)
             }
             self._names[column] = texts if len(first) == len(spelt) else [spelt[t] for t in texts]
         return self._names[column]
@@ -79,4 +79,6 @@ class Table:
                 raise refuse(f"two columns are headed {heading[:40]!r}; rename one", option)
 
     def headings(self, columns: Sequence[int] | None = None) -> str:
-        return cells.listed(self.header if columns is None else (self.header[i] for i in columns))
+        return cell_text.listed(
+            self.header if columns is None else (self.header[i] for i in columns)
+        )

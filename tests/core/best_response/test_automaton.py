@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reactive_core.best_response.process import automaton_of
+from reactive_core.audits.decision_process import automaton_of
 from tests import decisions
 from tests.decisions import Decisions
 
@@ -44,8 +44,8 @@ def test_there_is_none_past_the_most_states(monkeypatch):
     for defects in [copies], [copies, ~copies] * 3:
         states = len(automaton_of(process, defects).cooperate)
         with monkeypatch.context() as patch:
-            patch.setattr("reactive_core.best_response.process.MAX_STATES", states)
+            patch.setattr("reactive_core.audits.decision_process.MAX_STATES", states)
             assert automaton_of(process, defects) is not None
-            patch.setattr("reactive_core.best_response.process.MAX_STATES", states - 1)
+            patch.setattr("reactive_core.audits.decision_process.MAX_STATES", states - 1)
             assert automaton_of(process, defects) is None
     assert automaton_of(process, []) is None

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reactive_core.best_response import eliminated
+from reactive_core.audits import gth_evaluation
 from tests import decisions, exact
 from tests.asserts import assert_close
 from tests.decisions import DIRECTIONS, FORK, Decisions
@@ -23,7 +23,7 @@ def test_every_policy(case):
     tolerance = max(1e-12, 1e-15 / (case.noise or 1))
     for i, policy in enumerate(exact.policies(process.states)):
         direction = DIRECTIONS[i % len(DIRECTIONS)]
-        evaluation = eliminated.evaluate(process, policy == 1, direction)
+        evaluation = gth_evaluation.evaluate(process, policy == 1, direction)
         decisions.assert_evaluates(evaluation, policy, direction, *tables, tolerance)
 
 
@@ -31,7 +31,7 @@ def test_moods_that_last_longer_than_doubles_can_count():
     process, steps, rewards = decisions.moody(4, 2.0**-300).both()
     # It keeps each mood as long as it can, which is 2^1200 rounds.
     policy = (process.machine.cooperate[:, 0] == 0).astype(int)
-    got = eliminated.evaluate(process, policy == 1, DIRECTIONS[0])
+    got = gth_evaluation.evaluate(process, policy == 1, DIRECTIONS[0])
     assert_close(5 * got.point, [2, 2], 1e-14)
     assert not got.gain.any()
     matrix, earned = exact.under(policy, steps), exact.under(policy, rewards)[:, 1]

@@ -1,7 +1,7 @@
 import pytest
 
-from reactive_core.best_response import factored
-from reactive_core.best_response.iteration import PolicyIteration
+from reactive_core.audits import lu_evaluation
+from reactive_core.audits.policy_iteration import PolicyIteration
 from tests import decisions, exact
 from tests.asserts import assert_close
 from tests.decisions import DIRECTIONS, FORK, Decisions
@@ -41,5 +41,5 @@ def test_no_policy_does_better(case, discount, monkeypatch):
             assert_close(got.points[0], exact.floats(want), 1e-12)
 
     check()
-    monkeypatch.setattr(factored, "evaluate", lambda _, policies, __: [None] * len(policies))
+    monkeypatch.setattr(lu_evaluation, "evaluate", lambda _, policies, __: [None] * len(policies))
     check()

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from reactive_core.best_response.region import Line, corners, line_of
+from reactive_core.audits.payoff_region import Line, corners, line_of
 from tests import exact
 from tests.asserts import assert_close
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.best_response import stacked
-from reactive_core.conditions import Conditions
-from reactive_core.questions.fitting import transitions_of
+from reactive_core.audits import batched_best_scores
+from reactive_core.logs.table_fit import transitions_of
+from reactive_core.model.conditions import Conditions
 from tests.asserts import assert_close
 
 
@@ -18,5 +18,9 @@ def test_each_score_is_that_of_an_audit(depth, conditions):
     chances[:, :8] = np.where(rng.random(8) < 0.7, chances[:, :8].round(), chances[:, :8])
     following = transitions.target.reshape(-1, 4).tolist()
     audits = [rc.audit(rc.Automaton(cooperate=c, next=following), **conditions) for c in chances.T]
-    got = stacked.best_scores(transitions, chances, Conditions(**conditions))
-    assert_close(got, [audit.best_response_score / 5 for audit in audits], stacked.BEST_SCORE_ERROR)
+    got = batched_best_scores.best_scores(transitions, chances, Conditions(**conditions))
+    assert_close(
+        got,
+        [audit.best_response_score / 5 for audit in audits],
+        batched_best_scores.BEST_SCORE_ERROR,
+    )

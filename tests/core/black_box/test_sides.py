@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.black_box import axelrod_bridge
+from reactive_core.played import axelrod_bridge
 
 CONDITIONS = {"rounds": 5, "noise": 0.1, "seed": 3}
 HIDDEN = rc.HMM(

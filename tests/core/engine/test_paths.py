@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.conditions import Conditions
 from reactive_core.engine import paths
 from reactive_core.engine.measures import LEARNED
-from reactive_core.engine.pairs import play_chains, play_pairs
+from reactive_core.engine.pair_batches import play_chains, play_pairs
 from reactive_core.engine.paths import play_paths
-from reactive_core.metrics import METRICS, SHARES
-from reactive_core.strategies.array import StrategyArray
-from reactive_core.work import Budget
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.metrics import METRICS, SHARES
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.support.work import Budget
 from tests import generators
 
 MEASURES = [name for name, metric in METRICS.items() if not metric.weights]
@@ -76,7 +76,7 @@ def test_a_batch_may_mix_deterministic_and_stochastic_pairs(monkeypatch, horizon
     assert pairs[0].is_deterministic.tolist() == [False] * 2 + [True] * 10 + [False]
     monkeypatch.setattr(paths, "_BLOCK_ROUNDS", 500)
     found = play_pairs(*pairs, conditions, MEASURES)
-    monkeypatch.setattr("reactive_core.engine.pairs.play_paths", play_chains)
+    monkeypatch.setattr("reactive_core.engine.pair_batches.play_paths", play_chains)
     assert_close(found, play_pairs(*pairs, conditions, MEASURES))
 
 

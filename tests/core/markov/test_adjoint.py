@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from reactive_core.markov import adjoint
-from reactive_core.markov.chains import RunPlan
-from reactive_core.markov.wide import RangeGuard
+from reactive_core.engine.markov.chains import RunPlan
+from reactive_core.engine.markov.wide_numbers import RangeGuard
+from reactive_core.gradients import adjoint
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import Driven

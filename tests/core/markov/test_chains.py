@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from reactive_core.markov.wide import RangeGuard, Wide, as_floats, of_kind
+from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats, of_kind
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import Driven

@@ -3,8 +3,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from reactive_core.markov import dense
-from reactive_core.markov.wide import RangeGuard, Wide, as_floats
+from reactive_core.engine.markov import dense
+from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import SHAPES

@@ -1,25 +1,27 @@
 import numpy as np
 import pytest
 
-from reactive_core.markov import finite
+from reactive_core.engine.markov import finite_horizon
 from tests import chains, exact
 from tests.asserts import assert_close
 
 
 def stepped(matrix, start, steps):
-    return finite.by_stepping(lambda mass: np.einsum("stb,sib->tib", matrix, mass), start, steps)
+    return finite_horizon.by_stepping(
+        lambda mass: np.einsum("stb,sib->tib", matrix, mass), start, steps
+    )
 
 
 def doubled(matrix, start, steps):
-    laid_out = finite.squares(*matrix.shape[1:])
+    laid_out = finite_horizon.squares(*matrix.shape[1:])
     laid_out[:] = matrix
-    return finite.by_doubling(laid_out, start, steps)
+    return finite_horizon.by_doubling(laid_out, start, steps)
 
 
 @pytest.mark.parametrize("states", [6, 9])
 @pytest.mark.parametrize("steps", [0, 1, 2, 7, 8, 13, 45])
 def test_stepping_and_doubling_sum_the_distributions(states, steps, monkeypatch):
-    monkeypatch.setattr(finite, "_CACHED_ENTRIES", 2 * states**2)  # Two chains at a time.
+    monkeypatch.setattr(finite_horizon, "_CACHED_ENTRIES", 2 * states**2)  # Two chains at a time.
     rng = np.random.default_rng(steps)
     matrices = [chains.matrix(rng, shape, states) for shape in chains.SHAPES[:3]]
     starts = [chains.distributions(rng, 2, states) for _ in matrices]

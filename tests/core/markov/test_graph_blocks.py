@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reactive_core.markov import graphs
+from reactive_core.engine.markov import graphs
 
 
 @pytest.mark.parametrize(("most_entries", "count"), [(10**6, 3), (200, 4)])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reactive_core.markov.graphs import Pieces, components
+from reactive_core.engine.markov.graphs import Pieces, components
 from tests import exact
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reactive_core.markov import graphs
+from reactive_core.engine.markov import graphs
 from tests.asserts import assert_close
 
 

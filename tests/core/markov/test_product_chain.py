@@ -5,7 +5,7 @@ import pytest
 import scipy
 
 import reactive_core as rc
-from reactive_core.markov.product_chain import ProductChain
+from reactive_core.engine.markov.product_chain import ProductChain
 from tests import chains, exact
 from tests.asserts import assert_close
 
@@ -31,7 +31,7 @@ def test_a_large_sparse_machine_beside_a_small_filled_one(order):
 
 
 def test_too_many_joint_states_are_stepped_and_never_eliminated(monkeypatch):
-    monkeypatch.setattr("reactive_core.limits.MAX_JOINT_STATES", 12)
+    monkeypatch.setattr("reactive_core.support.limits.MAX_JOINT_STATES", 12)
     assert product([np.eye(3)], [np.eye(4)]).elimination_cost().operations > 0
     chain = product([np.eye(3)], [np.eye(5)])
     assert not chain.run_plan(10**6).by_doubling

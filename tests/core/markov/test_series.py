@@ -3,8 +3,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from reactive_core.markov.series import Series
-from reactive_core.markov.wide import RangeGuard, is_zero
+from reactive_core.engine.markov.wide_numbers import RangeGuard, is_zero
+from reactive_core.gradients.series import Series
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import Driven

@@ -5,8 +5,8 @@ import pytest
 import scipy
 
 import reactive_core as rc
-from reactive_core.markov.sparse import Elimination
-from reactive_core.markov.wide import RangeGuard, Wide, as_floats, of_kind
+from reactive_core.engine.markov.sparse import Elimination
+from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats, of_kind
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import SHAPES
@@ -117,7 +117,7 @@ def test_a_long_cycle_takes_few_levels():
 
 
 def test_too_many_tightly_linked_states_are_refused(monkeypatch):
-    monkeypatch.setattr("reactive_core.limits.MAX_JOINT_STATES", 12)
+    monkeypatch.setattr("reactive_core.support.limits.MAX_JOINT_STATES", 12)
     planned([np.ones((12, 12))])
     with pytest.raises(rc.TooLargeError, match="max_joint_states"):
         planned([np.ones((13, 13))])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy
 
-from reactive_core.markov import sparse_chain
+from reactive_core.engine.markov import sparse_chain
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import Driven

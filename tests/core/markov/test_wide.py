@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import scipy
 
-from reactive_core.markov import wide
-from reactive_core.markov.wide import RangeGuard, Wide
+from reactive_core.engine.markov import wide_numbers
+from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide
 from tests import exact
 from tests.asserts import assert_close
 
@@ -29,7 +29,7 @@ def value(number):
 
 def assert_same_digits(got, want):
     assert got.shape == want.shape
-    assert np.array_equal(wide.is_zero(got), want == 0)
+    assert np.array_equal(wide_numbers.is_zero(got), want == 0)
     assert_close(exact.floats(value(got)[want != 0] / want[want != 0]), 1, 1e-15)
 
 
@@ -66,9 +66,9 @@ def test_a_batch_of_matrix_products(sizes):
     rng, (p, q, r, batch) = np.random.default_rng(3), sizes
     a, b = numbers(rng, -900, p, q, batch), numbers(rng, -900, q, r, batch)
     want = (value(a)[:, :, None] * value(b)).sum(1)
-    assert_same_digits(wide.dot(a, b), want)
+    assert_same_digits(wide_numbers.dot(a, b), want)
     for layout in np.ascontiguousarray, np.asfortranarray:
-        product = wide.dot(*(layout(x.in_units_of(-900)) for x in (a, b)))
+        product = wide_numbers.dot(*(layout(x.in_units_of(-900)) for x in (a, b)))
         assert_same_digits(Wide.of(product, -1800), want)
 
 
@@ -77,19 +77,21 @@ def test_a_batch_of_matrix_products(sizes):
 def test_a_matrix_with_empty_rows_is_applied(form, scale):
     matrix = np.array([[0, 0, 0], [0.5, 0, 3], [0, 0, 0], [1, 0.1, 1], [0, 0, 0]])
     a = numbers(np.random.default_rng(4), scale, 3, 4)
-    assert_same_digits(wide.apply(form(matrix), a), exact.fractions(matrix) @ value(a))
-    assert_same_digits(wide.apply(form(0 * matrix), a), np.zeros((5, 4)))
+    assert_same_digits(wide_numbers.apply(form(matrix), a), exact.fractions(matrix) @ value(a))
+    assert_same_digits(wide_numbers.apply(form(0 * matrix), a), np.zeros((5, 4)))
 
 
 def test_outcomes_are_in_the_order_cc_cd_dc_dd():
-    assert wide.independent(np.array([2, 3]), np.array([5, 7])).tolist() == [10, 14, 15, 21]
+    assert wide_numbers.independent(np.array([2, 3]), np.array([5, 7])).tolist() == [10, 14, 15, 21]
 
 
 def test_a_number_below_the_doubles_is_not_zero():
     tiny = Wide.of(np.array([0, 1, -3]), -5000)
-    assert wide.as_floats(tiny).tolist() == [0, 0, 0]
-    assert wide.is_zero(tiny).tolist() == [True, False, False]
-    assert_close(wide.log_size(tiny) + 5000 * math.log(2), [-math.inf, 0, math.log(3)], 1e-12)
+    assert wide_numbers.as_floats(tiny).tolist() == [0, 0, 0]
+    assert wide_numbers.is_zero(tiny).tolist() == [True, False, False]
+    assert_close(
+        wide_numbers.log_size(tiny) + 5000 * math.log(2), [-math.inf, 0, math.log(3)], 1e-12
+    )
 
 
 def test_the_guard_notes_each_chain_with_a_factor_near_the_end_of_the_range():

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate
 
 import reactive_core as rc
-from reactive_core.numerics.closed_form import ERROR
+from reactive_core.means.closed_form import ERROR
 from tests import reference
 from tests.asserts import assert_close
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.marks import slow

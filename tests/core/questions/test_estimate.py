@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.logs.forms import History, checked_matches
-from reactive_core.logs.memory import looks_further
-from reactive_core.logs.rounds import Rounds
+from reactive_core.logs.log_forms import History, checked_matches
+from reactive_core.logs.logged_rounds import Rounds
+from reactive_core.logs.memory_checks import looks_further
 from tests.marks import slow
 
 

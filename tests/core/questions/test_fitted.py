@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.logs.forms import checked_matches
-from reactive_core.logs.memory import minds_the_round
-from reactive_core.logs.rounds import Rounds
+from reactive_core.logs.log_forms import checked_matches
+from reactive_core.logs.logged_rounds import Rounds
+from reactive_core.logs.memory_checks import minds_the_round
 from tests import logged
 from tests.asserts import assert_close
 from tests.marks import slow

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.markov import adjoint
+from reactive_core.gradients import adjoint
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.marks import slow_unless

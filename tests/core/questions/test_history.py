@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.questions.report.stages import checkpoints_of
+from reactive_core.verdicts.reports.checkpoints import checkpoints_of
 from tests import logged
 
 DEFECT, WSLS, TFT = [0, 0, 0, 0, 0], [1, 1, 0, 0, 1], [1, 1, 0, 1, 0]

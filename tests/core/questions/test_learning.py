@@ -6,8 +6,8 @@ import pytest
 from scipy.special import expit
 
 import reactive_core as rc
-from reactive_core.metrics import METRICS
-from reactive_core.work import Budget
+from reactive_core.model.metrics import METRICS
+from reactive_core.support.work import Budget
 from tests import generators, trials
 from tests.asserts import assert_close
 

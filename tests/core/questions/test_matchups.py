@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import reactive_core as rc
-from reactive_core import blocks
-from reactive_core.metrics import METRICS
-from reactive_core.work import Budget
+from reactive_core.model.metrics import METRICS
+from reactive_core.support import blocks
+from reactive_core.support.work import Budget
 
 GRUDGER = {
     "kind": "fsm",

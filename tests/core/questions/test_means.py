@@ -9,9 +9,9 @@ import pytest
 from scipy import integrate, special, stats
 
 import reactive_core as rc
-from reactive_core import work
-from reactive_core.metrics import DEFAULT_METRICS
-from reactive_core.numerics import quadrature
+from reactive_core.model import quadrature
+from reactive_core.model.metrics import DEFAULT_METRICS
+from reactive_core.support import work
 from tests import generators, hard_means, reference
 from tests.asserts import assert_close
 from tests.generators import HORIZONS, KINDS

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.markov.graphs import Pieces
-from reactive_core.metrics import METRICS
+from reactive_core.engine.markov.graphs import Pieces
+from reactive_core.model.metrics import METRICS
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.generators import HORIZONS, KINDS

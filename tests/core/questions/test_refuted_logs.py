@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.logs.forms import checked_matches
+from reactive_core.logs.log_forms import checked_matches
+from reactive_core.logs.logged_rounds import Rounds
 from reactive_core.logs.refutation import find_refutation
-from reactive_core.logs.rounds import Rounds
 from service import reporting
 from tests import misfits
 

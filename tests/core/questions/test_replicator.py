@@ -6,7 +6,7 @@ import pytest
 import scipy
 
 import reactive_core as rc
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from tests import generators
 from tests.asserts import assert_close
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import qmc
 
 import reactive_core as rc
-from reactive_core.metrics import DEFAULT_METRICS, SHARES
+from reactive_core.model.metrics import DEFAULT_METRICS, SHARES
 from tests import generators
 from tests.asserts import assert_close
 
@@ -175,7 +175,7 @@ def test_a_log_has_the_intervals_of_its_estimate():
 
 
 def test_a_machine_too_large_to_play_itself_still_gets_its_report(monkeypatch):
-    monkeypatch.setattr("reactive_core.limits.MAX_JOINT_STATES", 200)
+    monkeypatch.setattr("reactive_core.support.limits.MAX_JOINT_STATES", 200)
     (player,) = rc.report(generators.hmm(np.random.default_rng(0), 16, 0), noise=0.1).players
     assert math.isnan(player.audit.self_score)
     assert player.standing.rank >= 1

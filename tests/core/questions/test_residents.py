@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.conditions import Conditions
-from reactive_core.metrics import METRICS
-from reactive_core.questions.processes import process_of
-from reactive_core.questions.residents import refinement
-from reactive_core.questions.residents.chain import Chain
-from reactive_core.work import Budget
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.metrics import METRICS
+from reactive_core.populations import resident_quadrature
+from reactive_core.populations.resident_chain import Chain
+from reactive_core.populations.update_rules import process_of
+from reactive_core.support.work import Budget
 from tests import imitation
 from tests.asserts import assert_close
 
@@ -159,7 +159,9 @@ def test_a_mean_against_residents_is_within_its_error_of_a_finer_one(
         "prisoners_dilemma", conditions.get("noise", 0), conditions.get("rounds"), None
     )
     chain = Chain(given, process_of("fermi", selection, 100, given.game))
-    finer = chain.solve(*refinement._nodes(rc.Uniform(), 40 if openings == 1 else 18, openings))
+    finer = chain.solve(
+        *resident_quadrature._nodes(rc.Uniform(), 40 if openings == 1 else 18, openings)
+    )
     populations = found.population, rc.Population(finer.chances.T, finer.shares)
     for player in "tft", "grim", "wsls", [0.5, 0.9, 0.1]:
         ours, theirs = (

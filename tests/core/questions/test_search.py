@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.questions.trial import recipes
+from reactive_core.verdicts.trials import candidate_opponents
 from tests import trials, weak_spots
 from tests.asserts import assert_close
 
@@ -82,7 +82,7 @@ def test_it_finds_what_the_audit_knows(kind, conditions):
 def test_every_kind_of_recipe_plays_as_its_words_say():
     rng, rounds = Random(0), 40
     starts = [("T" * 9, "D"), ("C" * 17, "DC"), ("D" * 12, "C"), ("", "CCCDCCCCCC")]
-    found = [recipes.Recipe(*start) for start in starts]
+    found = [candidate_opponents.Recipe(*start) for start in starts]
     for _ in range(400):
         found.append(rng.choice(found).mutated(rng.choice(found), rng).simplified(rounds))
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core import blocks
-from reactive_core.numerics.eigen import NoRatingError, dominant_vector
-from reactive_core.round_robin import schedule
+from reactive_core.support import blocks
+from reactive_core.tournaments import schedule
+from reactive_core.tournaments.eigen_ratings import NoRatingError, dominant_vector
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.marks import slow

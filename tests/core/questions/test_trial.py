@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.questions.trial import form as trial_form
+from reactive_core.verdicts.trials import json_form as trial_form
 from tests import generators, trials
 from tests.asserts import assert_close
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import scipy
 
-from reactive_core.numerics.intervals import ratio_margins
-from reactive_core.numerics.sampling import REPLICATES
-from reactive_core.questions.compare.differences import Difference, membership_margins
-from reactive_core.questions.compare.figures import Figures, Samples
-from reactive_core.questions.trial.margins import Margins
-from reactive_core.strategies.catalog import CATALOG
+from reactive_core.model.intervals import ratio_margins
+from reactive_core.model.sampling import REPLICATES
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.verdicts.comparisons.differences import Difference, membership_margins
+from reactive_core.verdicts.comparisons.player_statistics import Figures, Samples
+from reactive_core.verdicts.trials.margins import Margins
 
 DETERMINISTIC, NOISY, RANDOM = Margins(0, 0, False), Margins(1, 0, False), Margins(0, 0, True)
 

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.conditions import Conditions
-from reactive_core.metrics import METRICS
-from reactive_core.strategies.array import StrategyArray
-from reactive_core.strategies.reduction import distinct, minimal
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.model.strategies.reduction import distinct, minimal
 from tests import generators, reference
 from tests.asserts import assert_close
 

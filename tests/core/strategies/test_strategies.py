@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.strategies.base import compiled
-from reactive_core.strategies.catalog import CATALOG
-from reactive_core.strategies.forms import STRATEGY_KINDS
+from reactive_core.model.strategies.base import compiled
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.model.strategies.forms import STRATEGY_KINDS
 from tests import generators, reference
 from tests.asserts import assert_close
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from tests import forecasts, generators
 
 RNG = np.random.default_rng(0)

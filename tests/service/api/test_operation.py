@@ -21,7 +21,7 @@ import uvicorn
 from uvicorn.server import ServerState
 
 import reactive_core as rc
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from service import questions
 from service.api import create_app
 from service.api.protocol import Protocol

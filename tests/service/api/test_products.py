@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.round_robin.groups import Sides
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
+from reactive_core.tournaments.groups import Sides
 from service.questions import QUESTIONS
 from tests import forecasts, products, trials
 
@@ -73,7 +73,7 @@ def test_groups_of_exact_names_cost_no_search():
 
 
 def test_the_edges_between_groups_pair_all_their_members(monkeypatch):
-    monkeypatch.setattr("reactive_core.round_robin.groups._PAIRS_AT_A_TIME", 4)
+    monkeypatch.setattr("reactive_core.tournaments.groups._PAIRS_AT_A_TIME", 4)
     sides = Sides.of({"a": "a*", "b": "b*"}, ["b1", "a1", "c", "a2", "b2", "d", "a3"])
     edges = [(0, 0), (0, 1), (1, 3), (2, 2), (2, 3)]
     pairs = (itertools.product(sides.members[a], sides.members[b]) for a, b in edges)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.metrics import METRICS
+from reactive_core.model.metrics import METRICS
 from service.encoding import dumps
 from service.questions.catalog import CatalogResponse
 from service.questions.estimate import EstimateResponse

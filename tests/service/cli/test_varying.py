@@ -118,7 +118,7 @@ def test_a_cost_goes_with_a_varied_benefit():
 
 
 def test_every_value_is_checked_before_any_is_run(folder, monkeypatch):
-    monkeypatch.setattr("reactive_core.round_robin.schedule._play_block", None)
+    monkeypatch.setattr("reactive_core.tournaments.schedule._play_block", None)
     result = run(
         "evolution", "tft", "alld", "--group=a=tit*", "--vary=population_size=5,1", "-o", "out.csv"
     )

@@ -10,7 +10,7 @@ from matplotlib.image import imread
 from typer.testing import CliRunner
 
 import reactive_core as rc
-from reactive_core.metrics import DEFAULT_METRICS
+from reactive_core.model.metrics import DEFAULT_METRICS
 from service import questions
 from service.cli.app import app
 from service.client import Client

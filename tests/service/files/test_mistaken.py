@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.naming import distinct_labels, fits, of_shared_names
+from reactive_core.support.naming import distinct_labels, fits, of_shared_names
 from service.files import read_strategies
 from service.files.sheets import Limits
 from tests.commands import run

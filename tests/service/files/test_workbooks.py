@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import reactive_core as rc
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from service.files import read_strategies, workbook
 from service.files.sheets import Limits
 from tests import files

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.conditions import Conditions
-from reactive_core.questions.trial.planning import Plan as TrialPlan
+from reactive_core.model.conditions import Conditions
+from reactive_core.verdicts.trials.planning import Plan as TrialPlan
 from service.interviewing.calls import Call, Reply
 from service.interviewing.labels import Labels
 from service.interviewing.matches import WholeMatches

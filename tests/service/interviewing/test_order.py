@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from reactive_core.logs.forms import all_histories
+from reactive_core.logs.log_forms import all_histories
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.cautions import OrderEffect
 from service.interviewing.labels import Labels

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import reactive_core as rc
-from reactive_core.conditions import CONDITIONS, conditions_taken_by
+from reactive_core.model.conditions import CONDITIONS, conditions_taken_by
 from service.client import AsyncClient, Client
 from service.questions import QUESTIONS
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.work import Budget
+from reactive_core.support.work import Budget
 from service.questions.matchups import MatchupsRequest
 from service.schemas.base import parse
 from tests import generators, servers

@@ -4,8 +4,8 @@ A heading suggests a role, and the cells must bear it out. The roles are decided
 the players, the round, and last the match.
 """
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service.files.logs.layout.columns import Columns, Layout, present
 from service.files.logs.layout.moves import (
     OTHER_MOVES,
@@ -48,7 +48,7 @@ def layout_of(table: Table, options: LogOptions) -> Layout:
         if i not in layout.used and cell not in (f"level_{i}", PART)
     ]
     if unused or any(role != column for role, column in said.items()):
-        rest = f"; not used: {cells.listed(unused)}" if unused else ""
+        rest = f"; not used: {cell_text.listed(unused)}" if unused else ""
         if layout.intended_move is None and any("inten" in cell.lower() for cell in unused):
             rest += "; name the moves that were chosen with --columns intended_move=COLUMN"
         return layout.noting(
@@ -66,7 +66,7 @@ def _chosen(columns: Columns) -> Layout:
     layout = with_choices(columns, Layout(way.own, way.other, is_whole, wide, previous))
     if way.own == way.other:
         raise refuse("one column cannot hold the moves of both seats", "columns")
-    keys = [cells.key(cell) for cell in columns.table.header]
+    keys = [cell_text.key(cell) for cell in columns.table.header]
     if set(_AXELROD) <= set(keys) and way.other is None and not columns.given:
         match, index, name = map(keys.index, _AXELROD)
         return layout._replace(match=(match,), player=index, axelrod_name=name)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service.files.logs import roles
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import OWN, Heading, Rank, Sides
@@ -71,7 +71,7 @@ def present(*columns: int | None) -> list[int]:
 
 
 def _is_blank(cell: str) -> bool:
-    return cells.is_no_name(cell) or cell in ("None", "null", "<NA>")
+    return cell_text.is_no_name(cell) or cell in ("None", "null", "<NA>")
 
 
 class Columns:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from reactive_core.errors import refuse
+from reactive_core.support.errors import refuse
 from service.files.logs import contents, roles
 from service.files.logs.layout.columns import Columns, Layout, Wide
 from service.files.logs.roles import OPPONENT, OWN, MoveColumns, Rank, Sides

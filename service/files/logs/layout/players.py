@@ -1,7 +1,7 @@
 """Which columns name the players of the two seats."""
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service.files.logs import contents, roles
 from service.files.logs.layout.columns import Columns, Layout, best_of
 from service.files.logs.roles import OPPONENT, OWN, Heading, Rank, Sides
@@ -79,7 +79,7 @@ def _player(columns: Columns, found: dict[int, Heading]) -> int | None:
     )
     if any(table.count_keys([i]) != table.count_keys(best) for i in best):
         counted = (
-            f"{table.header[i][:40]!r} ({cells.listed(dict.fromkeys(table.names(i)), 3)})"
+            f"{table.header[i][:40]!r} ({cell_text.listed(dict.fromkeys(table.names(i)), 3)})"
             for i in best
         )
         raise refuse(

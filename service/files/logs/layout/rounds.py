@@ -3,8 +3,8 @@
 import shlex
 from collections.abc import Iterable
 
-from reactive_core import cells
-from reactive_core.errors import refuse
+from reactive_core.support import cell_text
+from reactive_core.support.errors import refuse
 from service.files.logs import contents
 from service.files.logs.layout.columns import Columns, Layout, best_of, present
 from service.files.logs.roles import Heading, Rank
@@ -119,7 +119,7 @@ def _account_for_long_matches(columns: Columns, layout: Layout) -> str:
     ]
     cause = "there is no column match"
     if layout.match:
-        games = cells.listed(dict.fromkeys(table.names(layout.match[0])), 3)
+        games = cell_text.listed(dict.fromkeys(table.names(layout.match[0])), 3)
         cause = f"the column {table.headings(layout.match[:1])} seems to name the game ({games})"
     if hints:
         as_read = "+".join(table.header[i] for i in layout.match if table.header[i] != PART)

@@ -1,0 +1,24 @@
+"""Audits: the best that any opponent can do against a known strategy.
+
+The opponent sees the history, and so knows the strategy's state. Choosing its moves is then a
+Markov decision process on those states. What it maximises is a `direction` (u, v): u times the
+strategy's score plus v times its own. Scores are in a game scaled to payoffs from 0 to 1.
+
+Read in this order:
+
+    single_audit         the public `audit`, and its result
+    batch_audit          the public `audit_batch`
+    decision_process     the states, and what each of the opponent's two actions does in each
+    backward_induction   the best responses over a number of rounds
+    policy_iteration     those in the long run or with a discount
+    lu_evaluation        the value of a policy, quickly, where its chain is well conditioned
+    gth_evaluation       the value of any policy
+    payoff_region        all pairs of scores, from the best responses in enough directions
+    batched_best_scores  only the best score, for many tables at once
+
+Shapes are written with these axes, and with `state` and `outcome` as in `engine`:
+
+    action      the opponent's intended move: C, D
+    score       the strategy's score, the opponent's score
+    direction   one of several directions that are solved together
+"""

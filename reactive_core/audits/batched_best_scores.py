@@ -1,0 +1,83 @@
+"""The most that an opponent can earn against each of many strategies with the same transitions.
+
+The other solvers take one strategy, and find its whole region. This one finds a single number for
+hundreds of tables at once, to within `BEST_SCORE_ERROR`. It takes the long run for a
+discount next to 1.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reactive_core.engine import costs
+from reactive_core.engine.markov.wide_numbers import independent
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.strategies.moore import Transitions
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats, Ints, spans
+
+BEST_SCORE_ERROR = 1e-6
+"""In the standardized game. In the long run, a chain that takes n rounds to mix adds n / 1e8."""
+
+_NEARLY_ONE = 1 - 1e-8
+_LEAST_GAIN = 1e-7
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 3, 50
+_MOST_ENTRIES = 2_000_000
+
+
+def least_cost_of_best_scores(states: int, strategies: int, rounds: int | None) -> float:
+    if rounds:
+        return costs.induction(8 * states, strategies // 2, rounds)
+    return _FEWEST_ITERATIONS * strategies * costs.dense_elimination(states)
+
+
+def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditions) -> Floats:
+    """(strategy,), in the standardized game. The history must reveal the state.
+
+    cooperate: (state, strategy)
+    """
+    following = transitions.target.reshape(-1, 4).T  # (outcome, state)
+    actions = conditions.moves(np.array([1.0, 0.0]))[:, :, None, None]
+    # (outcome, action, state, strategy)
+    probabilities = independent(conditions.moves(cooperate)[:, None], actions)
+    rewards = np.tensordot(conditions.game.standardized.mirrored, probabilities, 1)
+    if conditions.rounds:
+        cost = least_cost_of_best_scores(len(cooperate), cooperate.shape[1], conditions.rounds)
+        worth = np.zeros(cooperate.shape)
+        for _ in work.charged_steps(conditions.rounds, cost):
+            worth = (rewards + _expected(probabilities, worth[following])).max(axis=0)
+        return np.asarray(worth[0] / conditions.rounds)
+    discount = _NEARLY_ONE if conditions.discount is None else min(conditions.discount, _NEARLY_ONE)
+    return np.concatenate(
+        [
+            _by_policy_iteration(following, probabilities[..., span], rewards[..., span], discount)
+            for span in spans(cooperate.shape[1], _MOST_ENTRIES / transitions.states**2)
+        ]
+    )
+
+
+def _expected(probabilities: Floats, by_outcome: Floats) -> Floats:
+    """From (outcome, state, strategy) to (action, state, strategy)."""
+    return np.asarray(np.einsum("oasn,osn->asn", probabilities, by_outcome))
+
+
+def _by_policy_iteration(
+    following: Ints, probabilities: Floats, rewards: Floats, discount: float
+) -> Floats:
+    _, states, count = rewards.shape
+    defects, state = rewards[1] > rewards[0], np.arange(states)
+    for _ in range(_MOST_ITERATIONS):
+        work.spend(count * costs.dense_elimination(states))
+        system = np.tile(np.eye(states), (count, 1, 1))
+        taken = np.where(defects, probabilities[:, 1], probabilities[:, 0])
+        for targets, chances in zip(following, taken, strict=True):
+            system[:, state, targets] -= discount * chances.T
+        reward = np.where(defects, rewards[1], rewards[0])
+        worth = np.linalg.solve(system, reward.T[..., None])[..., 0].T  # (state, strategy)
+        # Differences of worth are small where worth itself is huge, so they are formed first.
+        after_c, after_d = rewards + discount * _expected(probabilities, worth[following] - worth)
+        change = np.where(defects, after_c - after_d, after_d - after_c) > _LEAST_GAIN
+        if not change.any():
+            break
+        defects = defects ^ change
+    return np.asarray((1 - discount) * worth[0])

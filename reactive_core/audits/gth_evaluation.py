@@ -1,0 +1,164 @@
+"""The gain and the bias of one policy, however slowly its chain mixes.
+
+At noise 1e-9 a set of states may be left once in 1e18 rounds. Biases are then of that size, while
+the choice of an action turns on their differences, which may be near 1. So no bias is formed.
+States are eliminated as in `markov.dense`, the quickest to be left first. If state k then leads to
+the later states m with the chances p[m], and collects c on the way, its differences are
+
+    h[k] - h[j] = c + sum over m of p[m] (h[m] - h[j])
+
+which is accurate on the time scale on which k and j meet. The same with c = 0 holds for the gains.
+"""
+
+from __future__ import annotations
+
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from reactive_core.audits.decision_process import DecisionProcess, Evaluation
+from reactive_core.engine import costs
+from reactive_core.engine.markov.wide_numbers import (
+    Numbers,
+    Wide,
+    as_floats,
+    is_zero,
+    log_size,
+    of_kind,
+    zeros,
+)
+from reactive_core.support import work
+from reactive_core.support.arrays import Bools, Floats, Ints
+
+_CANCELLED = np.log(1e-13)
+"""A sum this much smaller than its terms is taken for 0."""
+_LARGEST_LOG = 300
+"""While all factors' logarithms are within this, their products are normal doubles."""
+
+
+class _OutOfRangeError(Exception):
+    """Doubles are not enough for this chain."""
+
+
+class _Step(NamedTuple, Generic[Numbers]):
+    """A state at its elimination. A root, which closes a class, has no `targets`."""
+
+    state: int
+    sources: Ints
+    into: Numbers
+    """(source,): their chances to come here."""
+    targets: Ints
+    onward: Numbers
+    """(target,): where it leads once it is left."""
+    leaving: Numbers
+    """(1,): the chance that it is left."""
+
+
+def evaluate(process: DecisionProcess, policy: Bools, direction: Floats) -> Evaluation:
+    """`policy` is (state,), True for D, and `direction` is (score,)."""
+    state, action = np.arange(process.states), policy.astype(np.intp)
+    taken, other = (
+        process.steps[a * process.states + state].toarray() for a in (action, 1 - action)
+    )
+    rewards = process.rewards[action, state]
+    more_reward = (process.rewards[1 - action, state] - rewards) @ direction
+    cost = costs.eliminated_policy(process.states)
+    work.spend(cost)
+    try:
+        with np.errstate(all="ignore"):
+            return _evaluate(taken.copy(), other - taken, rewards, direction, more_reward)
+    except _OutOfRangeError:
+        work.spend(costs.WIDE_SLOWDOWN * cost)
+        return _evaluate(Wide.of(taken), other - taken, rewards, direction, more_reward)
+
+
+def _evaluate(
+    chain: Numbers, change: Floats, rewards: Floats, direction: Floats, more_reward: Floats
+) -> Evaluation:
+    """`chain` and the other action's `change` to it are (state, next state).
+
+    `rewards` is (state, score), and the other action's `more_reward` is (state,).
+    """
+    states = len(rewards)
+    steps, gains = _eliminate(chain, rewards)
+    excess = of_kind(chain, (rewards - gains) @ direction)
+    for step in steps:
+        excess[step.state] = (excess[step.state, None] / step.leaving)[0]
+        if len(step.targets):
+            excess[step.sources] = excess[step.sources] + step.into * excess[step.state]
+
+    # (state, state): the row's gain, or bias, less the column's. The roots' biases are 0.
+    gain_gap, bias_gap = zeros(chain, states, states), zeros(chain, states, states)
+    root = np.array([step.state for step in steps if not len(step.targets)])
+    gaps = (gains[root] @ direction)[:, None] - gains[root] @ direction
+    gain_gap[root[:, None], root] = np.where(abs(gaps) > np.exp(_CANCELLED), gaps, 0)
+    several = bool(np.ptp(gaps) > np.exp(_CANCELLED))
+    for k, _, _, targets, onward, _ in reversed([step for step in steps if len(step.targets)]):
+        # Entries for the states before k are not known yet. They are overwritten in their turn.
+        _set(bias_gap, k, (onward[:, None] * bias_gap[targets]).sum(0) + excess[k])
+        if several:
+            _set(gain_gap, k, _sum(onward[:, None] * gain_gap[targets]))
+
+    more_gain = _sum(gain_gap * change.T) if several else zeros(chain, states)
+    more_bias = (bias_gap * change.T).sum(0) + more_reward
+    return Evaluation(gains[0], _clipped(more_gain), _clipped(more_bias))
+
+
+def _eliminate(chain: Numbers, rewards: Floats) -> tuple[list[_Step[Numbers]], Floats]:
+    """The steps of the elimination, and each state's gains, (state, score). Overwrites `chain`."""
+    states = len(rewards)
+    diagonal, alive = np.arange(states), np.ones(states, dtype=bool)
+    chain[diagonal, diagonal] = 0.0
+    # (state, 3): both scores, and the rounds, that one step from a state stands for.
+    collected = of_kind(chain, np.column_stack([rewards, np.ones(states)]))
+    leaving, steps = chain.sum(1), []
+    while alive.any():
+        left = np.flatnonzero(alive)
+        k = int(left[np.argmin(log_size(collected[left, 2]) - log_size(leaving[left]))])
+        alive[k] = False
+        sources, targets = np.flatnonzero(~is_zero(chain[:, k])), np.flatnonzero(~is_zero(chain[k]))
+        # Roots come last, as they are never left, and by then nothing else leads to them.
+        pivot = leaving[k, None] + is_zero(leaving[k, None])
+        step = _Step(k, sources, chain[sources, k], targets, chain[k, targets] / pivot, pivot)
+        steps.append(step)
+        stay = collected[k] / pivot
+        _check_range(step.into, step.onward, stay[2:])
+        chain[k], chain[:, k] = 0.0, 0.0
+        block = sources[:, None], targets
+        chain[block] = chain[block] + step.into[:, None] * step.onward
+        chain[sources, sources] = 0.0
+        collected[sources] = collected[sources] + step.into[:, None] * stay
+        leaving[sources] = chain[sources].sum(1)
+
+    gains = np.empty((states, 2))
+    for k, _, _, targets, onward, _ in reversed(steps):
+        if len(targets):
+            gains[k] = as_floats(onward) @ gains[targets]
+        else:
+            gains[k] = as_floats(collected[k, :2] / collected[k, 2:])
+    return steps, gains
+
+
+def _check_range(*factors: Floats | Wide) -> None:
+    for values in factors:
+        if not isinstance(values, Wide) and not (abs(np.log(values)) < _LARGEST_LOG).all():
+            raise _OutOfRangeError
+
+
+def _set(gaps: Numbers, state: int, row: Numbers) -> None:
+    row[state] = 0.0
+    gaps[state], gaps[:, state] = row, row * -1.0
+
+
+def _sum(terms: Numbers) -> Numbers:
+    """Along the first axis, with what is only rounding error set to 0."""
+    total: Numbers = terms.sum(0)
+    total[np.flatnonzero(log_size(total) < log_size(terms).max(axis=0) + _CANCELLED)] = 0.0
+    return total
+
+
+def _clipped(values: Floats | Wide) -> Floats:
+    """As doubles, with their signs kept however large or small they are."""
+    if not isinstance(values, Wide):
+        return values
+    return as_floats(Wide(values.mantissa, values.exponent.clip(-900, 900)))

@@ -1,0 +1,323 @@
+"""Means and their derivatives, over the same opponents and in the same three ways as the means.
+
+Each metric is scaled to run from 0 to 1. Over a continuous distribution, rules of growing size are
+tried. The derivative of a mean is the mean of the pairs' derivatives, where that is finite. At a
+chance of 0 or 1 it may not be: Grim gains without bound from forgiving the most faithful opponents.
+Then the rules do not converge, but grow from level to level, and that is how it is recognised.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.engine import costs
+from reactive_core.engine.joint_states import ONLY, PlayerGraph
+from reactive_core.engine.solvers import block_size
+from reactive_core.gradients import learner_derivatives
+from reactive_core.gradients.match_derivatives import GradientSolver, PairGradients
+from reactive_core.means import closed_form, paper_case, rule_sequences
+from reactive_core.means.averages import PAIR_ERROR
+from reactive_core.means.rule_sequences import RuleSequence, Smooth, Tails
+from reactive_core.model import quadrature
+from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
+from reactive_core.model.games import TIE
+from reactive_core.model.metrics import SHARES, Selection
+from reactive_core.model.opponents import Continuous, Distribution, Family, Population, finite
+from reactive_core.model.results import Method
+from reactive_core.model.sampling import (
+    REPLICATES,
+    jackknife_error,
+    standard_error,
+    without_each_replicate,
+)
+from reactive_core.model.strategies.array import Group
+from reactive_core.model.strategies.memory_one import REACTIVE_TRANSITIONS
+from reactive_core.support import work
+from reactive_core.support.arrays import Bools, Floats, Ints, spans
+
+
+class Gradients(NamedTuple):
+    means: Floats
+    """(metric, strategy)"""
+    gradients: Floats
+    """(state, metric, strategy), with NaN where there is none. Only the free chances count."""
+    error: Floats
+    """(metric, strategy): the largest in the mean and its gradients."""
+    unconverged: Bools
+    """(metric, strategy): whether that fell short of its target."""
+
+
+class Errors(NamedTuple):
+    """Of the parts of `PairGradients` with these names, from the choice of opponents."""
+
+    values: Floats
+    gradients: Floats
+    jumps: Floats
+
+
+class Players:
+    """A group of strategies, ready to meet opponents. `free` is (state,)."""
+
+    def __init__(
+        self, group: Group, free: Bools, conditions: Conditions, selection: Selection
+    ) -> None:
+        self.conditions, self.moves = conditions, conditions.moves(group.cooperate)
+        self.all = np.arange(len(group.members))
+        self._free, self._selection = free, selection
+        self.graph = PlayerGraph(group.transitions, ONLY, np.asarray(self.moves.any(axis=2) | free))
+        self.tolerance = tolerance = selection.tolerance
+        self.gradient_tolerance = min(10 * tolerance, max(tolerance, 10 * DEFAULT_TOLERANCE))
+        """For a derivative of up to 100, and grows in proportion above that."""
+        self._unit = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
+        # The shares add up to 1, so their weights take the shift. Other measures need none.
+        weights = selection.weights.copy()
+        weights[:, : len(SHARES)] = selection.standardized(weights[:, : len(SHARES)])
+        # Solve for the metrics, or for their measures if those are fewer.
+        metrics, measures = weights.shape
+        self._rewards: Floats = weights if metrics <= measures else np.eye(measures)
+        self._to_metrics: Floats = np.eye(metrics) if metrics <= measures else weights
+        if conditions.appeal:  # One more reward: the opponent's score, from 0 to 1.
+            of_score = np.zeros(measures)
+            of_score[: len(SHARES)] = 1 + np.divide(conditions.appeal, conditions.learning_strength)
+            self._rewards = np.vstack([self._rewards, of_score])
+        self.pair_error = PAIR_ERROR * (1 + conditions.learning_strength)
+
+    def solver(self, other: PlayerGraph) -> GradientSolver:
+        return GradientSolver(
+            self.graph, other, self.conditions, self._rewards, self._selection.measures
+        )
+
+    def sums(
+        self, solver: GradientSolver, chosen: Ints, ends: Sequence[Floats], weights: Floats
+    ) -> PairGradients:
+        """The `chosen` strategies against opponents, for `means`.
+
+        `ends` has their moves, (move, state, opponent), or for those who learn how to open, their
+        moves at each end. `weights` is (sum, opponent). Each part of the result has the axis of
+        sums in front, and strategies in the place of the batch.
+        """
+        count, states, rewards = weights.shape[1], len(self._free), len(self._rewards)
+        work.spend(solver.cost_each.operations * count * len(chosen) * len(ends))
+        block = block_size(solver.cost_each, count * len(chosen))
+        shapes = (rewards,), (states, rewards), (states, rewards), (states,)
+        sums = PairGradients(*(np.zeros((len(weights), *shape, len(chosen))) for shape in shapes))
+        # Once weighted, the rounding errors that are let pass stay far below the target.
+        tolerance = 1e-8 + 1e-11 / np.maximum(weights.max(axis=0), 1e-300)
+        if strength := self.conditions.learning_strength:  # Any opponent may come to weigh most.
+            tolerance[:] = 1e-8 / (1 + strength)
+        for mine, theirs in product(spans(len(chosen), block / count), spans(count, block)):
+            own, other = np.mgrid[mine, theirs].reshape(2, -1)
+            moves, limits = self.moves.take(chosen[own], 2), (self._free, tolerance[other])
+            solved = [solver.solve(moves, end.take(other, 2), *limits) for end in ends]
+            with np.errstate(invalid="ignore", over="ignore"):
+                found = learner_derivatives.weighted(solved, strength) if strength else solved[0]
+            for total, part in zip(sums, found, strict=True):
+                by_opponent = part.reshape(*part.shape[:-1], mine.stop - mine.start, -1)
+                with np.errstate(invalid="ignore", over="ignore"):
+                    total[..., mine] += np.moveaxis(by_opponent @ weights[:, theirs].T, -1, 0)
+        return sums
+
+    def means(self, sums: PairGradients) -> PairGradients:
+        """With metrics in the place of rewards."""
+        if self.conditions.appeal:
+            with np.errstate(all="ignore"):
+                sums = learner_derivatives.quotient(sums)
+        for part in sums[1:]:
+            part[:, ~self._free] = 0
+        with np.errstate(invalid="ignore"):
+            values, gradients, jumps = (self._to_metrics @ part for part in sums[:3])
+        return PairGradients(values, gradients, jumps, sums.rounding)
+
+    def targets(self, found: PairGradients) -> tuple[Floats, Floats]:
+        """The errors that the means and the gradients may have."""
+        of_gradients = self.gradient_tolerance * np.maximum(self._unit, abs(found.gradients) / 100)
+        return self.tolerance * self._unit, of_gradients
+
+    def short(self, found: PairGradients, errors: Errors, missing: Bools) -> Bools:
+        """(metric, strategy): where an error is past its target. `missing` gradients have none."""
+        of_means, of_gradients = self.targets(found)
+        past = (errors.gradients > of_gradients) & ~missing
+        return np.asarray((errors.values > of_means) | past.any(axis=0))
+
+    def finished(self, found: PairGradients, errors: Errors, missing: Bools) -> Gradients:
+        """In the metrics' own units, with the rounding errors added."""
+        missing = missing | ~np.isfinite(found.gradients)
+        errors = errors._replace(gradients=errors.gradients + found.rounding[:, None])
+        largest = np.maximum(errors.values, np.where(missing, 0, errors.gradients).max(axis=0))
+        selection = self._selection
+        with np.errstate(over="ignore", invalid="ignore"):
+            return Gradients(
+                selection.unstandardized(found.values),
+                np.where(missing, np.nan, selection.half_span * found.gradients * 2),
+                selection.half_span * largest * 2 + np.spacing(abs(selection.low)),
+                self.short(found, errors, missing),
+            )
+
+
+_FIRST_LEVEL_TO_DIVERGE = 7
+_HARDLY_SHRINKS = 0.95
+_LEAST_DIVERGENT_STEP = 1e-6
+
+
+def integrated(players: Players, opponents: Continuous, allowance: float) -> Gradients:
+    solver, active = players.solver(PlayerGraph.of_any(REACTIVE_TRANSITIONS)), players.all
+    conditions = players.conditions
+    sequence = rule_sequences.rule_sequence_for_horizon(
+        players.graph.transitions, opponents, conditions, players.tolerance
+    )
+    cost = solver.cost_each.operations * sequence.first_size
+    work.expect(cost * len(active))
+
+    def integrate(level: int) -> tuple[PairGradients, float]:
+        """Each part of the sums has the axis of tilts in front."""
+        nodes, weights = sequence.level(level)
+        ends = [conditions.as_played(moves) for moves in _ends(nodes.moves, conditions)]
+        return players.means(players.sums(solver, active, ends, weights)), nodes.edge_error
+
+    levels = [integrate(level)[0] for level in sequence.first[:-1]]
+    finished: list[tuple[Ints, Gradients]] = []
+    for level in range(sequence.first[-1], sequence.finest + 1):
+        sums, edge_error = integrate(level)
+        found = PairGradients(*(part[0] for part in sums))
+        values, gradients, jumps, _ = zip(*levels, sums, strict=True)
+        of_means, of_gradients = players.targets(found)
+        # Half of a derivative's target is left for its rounding errors.
+        aims = (values, of_means - players.pair_error), (gradients, of_gradients / 2), (jumps, 0.0)
+        least = edge_error + players.pair_error
+        errors = Errors(*(_error(sequence, x, level, t) + least for x, t in aims))
+        missing = abs(found.jumps) > TIE + errors.jumps
+        if conditions.long_run and not conditions.noise:
+            missing |= _diverges(sequence, gradients, players.moves[..., active], level)
+        if affordable := level < sequence.finest and edge_error < players.gradient_tolerance:
+            cost += solver.cost_each.operations * sequence.size(level + 1)
+            affordable = cost < allowance
+        again = players.short(found, errors, missing).any(axis=0) & affordable
+        result = players.finished(found, errors, missing)
+        finished.append((active[~again], Gradients._make(part[..., ~again] for part in result)))
+        if not again.any():
+            break
+        active = active[again]
+        levels = [PairGradients(*(x[..., again] for x in old)) for old in (*levels[1:], sums)]
+    members, results = zip(*finished, strict=True)
+    order = np.argsort(np.concatenate(members))
+    return Gradients(*(np.concatenate(x, -1)[..., order] for x in zip(*results, strict=True)))
+
+
+def _ends(moves: Floats, conditions: Conditions) -> list[Floats]:
+    """The nodes' moves. Learners' are split into those that open with C, and with D."""
+    if not conditions.appeal:
+        return [moves]
+    ends = [moves.copy(), moves.copy()]
+    ends[0][:, 0], ends[1][:, 0] = [[1], [0]], [[0], [1]]
+    return ends
+
+
+def _steps(levels: Sequence[Floats]) -> tuple[Floats, Floats]:
+    """The size of the last change, and its ratio to the one before, on a `Singular` sequence."""
+    first, second, third = (tilted[0] for tilted in levels)
+    with np.errstate(all="ignore"):
+        return abs(third - second), np.nan_to_num((third - second) / (second - first))
+
+
+def _error(
+    sequence: RuleSequence, levels: Sequence[Floats], last: int, target: Floats | float
+) -> Floats:
+    with np.errstate(invalid="ignore"):
+        error = sequence.error(levels, last, target)
+        if isinstance(sequence, Smooth):
+            return error
+        # Here a derivative's integrand can be unbounded. Slowly shrinking steps add up to several.
+        step, ratio = _steps(levels)
+        ratio = ratio.clip(0, _HARDLY_SHRINKS)
+        return np.maximum(error, 2 * step * ratio / (1 - ratio))
+
+
+def _diverges(
+    sequence: RuleSequence, gradients: Sequence[Floats], moves: Floats, level: int
+) -> Bools:
+    """(state, metric, strategy), from the last three levels' gradients and the players' moves."""
+    if isinstance(sequence, Tails):
+        whole, _, inner = gradients[-1]
+        with np.errstate(invalid="ignore"):
+            grows = abs(whole - inner) > _LEAST_DIVERGENT_STEP + abs(whole) / 100
+        unresolved = rule_sequences.VERY_NEAR_AN_EDGE
+    else:
+        step, ratio = _steps(gradients)
+        grows = (ratio > _HARDLY_SHRINKS) & (step > _LEAST_DIVERGENT_STEP)
+        grows &= level >= _FIRST_LEVEL_TO_DIVERGE
+        unresolved = quadrature.rule(level).points.min()
+    on_edge = moves.min(axis=0)[:, None] == 0
+    # A chance just short of 0 or 1 looks like one on it, until the nodes come nearer still.
+    resolved = moves.min(axis=(0, 1), where=moves > 0, initial=1) > 100 * unresolved
+    return np.asarray(on_edge & resolved & grows)
+
+
+_CLOSED_FORM_ERROR = 1e-12
+
+
+def average(
+    group: Group,
+    free: Bools,
+    opponents: Distribution,
+    conditions: Conditions,
+    selection: Selection,
+    allowance: float,
+) -> tuple[Gradients, Method]:
+    """`free` is (state,): the chances to differentiate by."""
+    if group.reactive and paper_case.has_closed_form(opponents, conditions):
+        return _closed(group, conditions, selection), "closed_form"
+    players = Players(group, free, conditions, selection)
+    if isinstance(opponents, Continuous):
+        return integrated(players, opponents, allowance), "quadrature"
+    return _summed(players, opponents), "sampled" if isinstance(opponents, Family) else "exact"
+
+
+def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradients:
+    _, p_c, p_d = group.cooperate
+    means = paper_case.closed_form_averages(p_c, p_d, conditions.game, selection).values
+    work.spend(10 * costs.closed_form(len(p_c), len(selection.names)))
+    found = closed_form.closed_form_gradients(p_c, p_d)
+    measures = [found[name] for name in selection.measures]
+    gradients = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.
+    for row, weights in enumerate(selection.weights):
+        gradients[1:, row] = sum(
+            w * gradient for w, gradient in zip(weights, measures, strict=True) if w
+        )
+    error = np.broadcast_to(_CLOSED_FORM_ERROR * np.array(selection.sizes)[:, None], means.shape)
+    return Gradients(means, gradients, error, np.zeros(means.shape, dtype=bool))
+
+
+def _summed(players: Players, opponents: Population | Family) -> Gradients:
+    others, given = finite.members(opponents)
+    replicates = REPLICATES if isinstance(opponents, Family) else 1
+    # (sum, opponent): all together, and then what the error is read from.
+    weights = given[None]
+    error_of: Callable[[Floats], Floats] = standard_error
+    if replicates > 1 and players.conditions.appeal:
+        weights = np.vstack([given, given * without_each_replicate(len(given))])
+        error_of = jackknife_error
+    elif replicates > 1:
+        weights = np.vstack([given, replicates * given * (1 - without_each_replicate(len(given)))])
+    parts = []
+    for group in others.groups:
+        if len((present := group.subset(np.flatnonzero(given[group.members]))).members):
+            moves = players.conditions.moves(present.cooperate)
+            solver = players.solver(PlayerGraph.of(group.transitions, moves))
+            parts.append(players.sums(solver, players.all, [moves], weights[:, present.members]))
+    sums = players.means(PairGradients(*(np.sum(x, axis=0) for x in zip(*parts, strict=True))))
+    found = PairGradients(*(part[0] for part in sums))
+    errors = Errors(
+        *(
+            error_of(np.moveaxis(part[1:], 0, -1))
+            if part[1:].size
+            else np.array(players.pair_error)
+            for part in sums[:3]
+        )
+    )
+    result = players.finished(found, errors, abs(found.jumps) > TIE + 4 * errors.jumps)
+    # A standard error has no target.
+    return result._replace(unconverged=result.unconverged & (replicates == 1))

@@ -1,0 +1,92 @@
+"""The tables that could have made a log, and the interval of any figure over them.
+
+Tables are drawn in sets, and an interval spans the central 95% of each set:
+
+- From the Jeffreys posterior, entry by entry.
+- If subjects were pooled, by resampling whole subjects.
+- If a history was never seen, more data says nothing of it, and no prior should. So some of the
+  first set's tables are taken again for each *corner*, a choice of C or D in those entries.
+
+No draw has a seen entry of exactly 0 or 1. So that a deterministic player is covered, an interval
+also spans the fitted table and its corners, which together are the *landmarks*.
+"""
+
+from __future__ import annotations
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.engine import costs
+from reactive_core.logs.log_forms import Tally
+from reactive_core.model.intervals import TAIL, expanded_percentile_tail, percentile_interval
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats
+
+DRAWS = 400
+_DRAWS_FOR_A_CORNER = 40
+_MOST_UNSEEN_FOR_ALL_CORNERS = 5
+
+
+class _Set(NamedTuple):
+    size: int
+    tail: float
+    """The share of it that lies beyond each end of its interval."""
+
+
+class PlausibleTables(NamedTuple):
+    landmarks: Floats
+    """(entry, table): the fitted table first."""
+    draws: Floats
+    """(entry, table): the sets, one after the other. The first `DRAWS` are from the posterior."""
+    sets: list[_Set]
+
+    @classmethod
+    def of(cls, tally: Tally, by_subject: Tally | None, seed: int) -> PlausibleTables:
+        rng, fitted, (cooperated, seen) = np.random.default_rng(seed), fitted_table(tally), tally
+        shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
+        posterior = rng.beta(*shapes, (len(seen), DRAWS))
+        landmarks, draws, tails = [fitted], [posterior], [TAIL]
+        if by_subject:
+            draws.append(_resampled(by_subject, posterior, rng))
+            tails.append(expanded_percentile_tail(len(by_subject.seen)))
+        for corner in _corners(int((seen == 0).sum())):
+            landmarks.append(fitted.copy())
+            draws.append(posterior[:, :_DRAWS_FOR_A_CORNER].copy())
+            landmarks[-1][seen == 0], draws[-1][seen == 0] = corner, corner[:, None]
+            tails.append(2 * TAIL)  # A corner is an extreme, so only one of its ends can miss.
+        sets = [_Set(tables.shape[1], tail) for tables, tail in zip(draws, tails, strict=True)]
+        return cls(np.column_stack(landmarks), np.hstack(draws), sets)
+
+    def interval(self, of_landmarks: Floats, of_draws: Floats) -> tuple[float, float]:
+        """From a figure's value for each table. What is undefined is left out."""
+        ends = [of_landmarks]
+        parts = np.split(of_draws, np.cumsum([each.size for each in self.sets[:-1]], dtype=int))
+        for part, (_, tail) in zip(parts, self.sets, strict=True):
+            if len(defined := part[~np.isnan(part)]):
+                ends.append(percentile_interval(defined, tail))
+        every = np.concatenate(ends)
+        return float(np.fmin.reduce(every)), float(np.fmax.reduce(every))
+
+
+def fitted_table(tally: Tally) -> Floats:
+    """(entry,): the share of C after each history, or 1/2 if it was never seen."""
+    cooperated, seen = tally
+    return np.asarray(np.divide(cooperated, seen, out=np.full(len(seen), 0.5), where=seen > 0))
+
+
+def _corners(unseen: int) -> Floats:
+    """(corner, unseen entry): every combination of a few, or else all C and all D."""
+    if unseen > _MOST_UNSEEN_FOR_ALL_CORNERS:
+        return np.array([[1.0], [0.0]]).repeat(unseen, axis=1)
+    return np.array(list(itertools.product([1.0, 0.0], repeat=unseen)) if unseen else [])
+
+
+def _resampled(by_subject: Tally, posterior: Floats, rng: np.random.Generator) -> Floats:
+    """(entry, table). An entry that none of the drawn subjects saw is taken from `posterior`."""
+    subjects, entries = by_subject.seen.shape
+    work.spend(costs.resampling(subjects, entries, DRAWS))
+    times = rng.multinomial(subjects, np.full(subjects, 1 / subjects), DRAWS).astype(float)
+    cooperated, seen = (counts.T @ times.T for counts in by_subject)
+    return np.asarray(np.divide(cooperated, seen, out=posterior.copy(), where=seen > 0))

@@ -1,0 +1,229 @@
+"""Fit a table to one log: its means, their intervals, and warnings of what a table cannot show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.engine import costs
+from reactive_core.logs.log_forms import Count, History, Log, Tally
+from reactive_core.logs.logged_rounds import Rounds, first_entry, number_subjects, observed
+from reactive_core.logs.plausible_tables import DRAWS, PlausibleTables, fitted_table
+from reactive_core.logs.refutation import Refutation, find_refutation
+from reactive_core.means import ensembles
+from reactive_core.means.averages import Averages
+from reactive_core.means.dispatch import average, cost_guess
+from reactive_core.means.strategy_means import input_warnings
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.metrics import Selection
+from reactive_core.model.opponents import (
+    Distribution,
+    DistributionLike,
+    Population,
+    as_distribution,
+)
+from reactive_core.model.results import IntervalMeans
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.model.strategies.lookup import (
+    Lookup,
+    checked_depth,
+    lookup_from_tables,
+    lookup_transitions,
+)
+from reactive_core.model.strategies.moore import Transitions
+from reactive_core.support import checks, work
+from reactive_core.support.arrays import Floats
+from reactive_core.support.limits import MAX_DEPTH
+
+_ROUGH = 1e-3
+"""The accuracy of the corners' means, and of those one depth further."""
+_MINDS_THE_ROUND = (
+    "the log seems to depend on the round's number, as in an end game; no table can show that, so "
+    "the means and intervals describe the player's average over the rounds that were logged"
+)
+
+Intervals = dict[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Estimate(IntervalMeans):
+    """The means are those of `strategy`. `error` is their numerical error alone."""
+
+    strategy: Lookup
+    unseen: tuple[History, ...]
+    """The histories that no match reached. The table holds 1/2 for them."""
+    counts: tuple[Count, ...] = ()
+    """The evidence for each entry: those of the opening rounds first, each table in its order."""
+    observed: dict[str, float] | None = None
+    """The plain `cooperation`, `opponent_cooperation`, `score` and `opponent_score` of the logged
+    rounds, as played. None for counts."""
+
+
+class Fit(NamedTuple):
+    """An estimate, the tables behind its intervals, and whether the log refutes them all."""
+
+    estimate: Estimate
+    tables: PlausibleTables
+    refutation: Refutation | None
+
+
+def transitions_of(depth: int) -> Transitions:
+    return lookup_transitions((depth, depth, 0), True)
+
+
+class Fitting(NamedTuple):
+    """What all the fits of one call share."""
+
+    depth: int | None
+    seed: int
+    conditions: Conditions
+    opponents: Distribution
+    selection: Selection
+    allowance: float
+    """The operations that one fit may take."""
+
+    @classmethod
+    def of(
+        cls,
+        depth: int | None,
+        seed: int,
+        conditions: Conditions,
+        opponents: DistributionLike,
+        selection: Selection,
+        fits: int,
+    ) -> Fitting:
+        return cls(
+            None if depth is None else checked_depth(depth),
+            checks.whole(seed, "seed", least=0),
+            conditions,
+            as_distribution(opponents, "opponents"),
+            selection,
+            work.allowance(2 * fits),
+        )
+
+    def depth_of(self, log: Log) -> int:
+        return checked_depth(log.usual_depth) if self.depth is None else self.depth
+
+    def least_cost(self, log: Log) -> float:
+        transitions = transitions_of(self.depth_of(log))
+        # The rule for the draws has about a quarter of the nodes that are guessed at.
+        share = 1 if isinstance(self.opponents, Population) else 1 / 4
+        of_draws = DRAWS * share * cost_guess(transitions, self.opponents, self.conditions, _ROUGH)
+        return of_draws + self._cost_of_counting(log)
+
+    def _cost_of_counting(self, log: Log) -> float:
+        depth, rounds = self.depth_of(log), sum(len(match.played.moves) for match in log.matches)
+        entries = transitions_of(depth).states
+        return costs.counting(rounds, depth) + costs.fitting_a_table(entries, DRAWS)
+
+    def estimate(self, log: Log, name: str | None = None) -> Estimate:
+        return self.fit(log, name).estimate
+
+    def fit(self, log: Log, name: str | None) -> Fit:
+        depth, selection = self.depth_of(log), self.selection
+        work.expect(self.least_cost(log))
+        work.spend(self._cost_of_counting(log))
+        rounds = Rounds.of(log.matches) if log.matches else None
+        tally = rounds.tally(depth) if rounds else Tally.of(log.counts, depth)
+        tables = PlausibleTables.of(tally, rounds and _by_subject(rounds, log, depth), self.seed)
+        by_round = np.split(tables.landmarks[:, 0], first_entry(np.arange(1, depth + 1)))
+        strategy = lookup_from_tables(by_round, name)
+        means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
+        intervals = self._intervals(tables, depth, means.values)
+
+        counts = tally.counts(depth)
+        unseen = tuple(History(*count[:2]) for count in counts if not count.seen)
+        notes = [*input_warnings(self.conditions, self.opponents), *means.warnings(selection)]
+        if unseen:
+            notes.append(
+                f"{len(unseen)} of {len(counts)} histories were never seen, and were set to 1/2; "
+                "the intervals allow for both moves there"
+            )
+        refutation = find_refutation(rounds, depth) if rounds else None
+        if rounds and refutation:
+            notes += self._beyond_a_table(refutation, rounds, depth, means.values[:, 0], intervals)
+        estimate = Estimate(
+            names=None if name is None else (name,),
+            metrics=selection.by_name(means.values, single=True),
+            method=means.method,
+            error=means.errors(selection),
+            intervals=intervals,
+            game=self.conditions.game.kind,
+            warnings=tuple(notes),
+            strategy=strategy,
+            unseen=unseen,
+            counts=counts,
+            observed=observed(log.matches, self.conditions.game) if rounds else None,
+        )
+        return Fit(estimate, tables, refutation)
+
+    def roughly(self, depth: int, tables: Floats) -> Averages:
+        players = StrategyArray.stacked(transitions_of(depth), tables)
+        selection, allowance = self.selection.to_within(_ROUGH), self.allowance / DRAWS
+        return average(players, self.opponents, self.conditions, selection, allowance=allowance)
+
+    def _intervals(self, tables: PlausibleTables, depth: int, of_fitted: Floats) -> Intervals:
+        """`of_fitted` is (metric, 1)."""
+        selection, landmarks = self.selection, [of_fitted]
+        if tables.landmarks.shape[1] > 1:
+            corners = self.roughly(depth, tables.landmarks[:, 1:])
+            # A corner may be the truth itself, and the interval's very end.
+            error = np.nan_to_num(corners.error)[:, None]
+            landmarks += (selection.clipped(corners.values + sign * error) for sign in (-1, 1))
+        allowance = self.allowance / tables.draws.shape[1]
+        of_draws = ensembles.rough_averages(
+            transitions_of(depth),
+            tables.draws,
+            self.opponents,
+            self.conditions,
+            selection,
+            allowance,
+        )
+        ends = map(tables.interval, np.hstack(landmarks), of_draws)
+        return dict(zip(selection.names, ends, strict=True))
+
+    def _beyond_a_table(
+        self,
+        refutation: Refutation,
+        rounds: Rounds,
+        depth: int,
+        means: Floats,
+        intervals: Intervals,
+    ) -> Iterator[str]:
+        if refutation.minds_the_round:
+            yield f"{_MINDS_THE_ROUND}; {refutation.advice}"
+        if refutation.looks_further:
+            text = (
+                f"the log seems to depend on rounds further back than depth {depth}: the player "
+                "has a longer memory, or the log pools players who differ, as a mixture can show"
+            )
+            if 2 * (depth + 1) <= MAX_DEPTH:
+                deeper = self.roughly(depth + 1, fitted_table(rounds.tally(depth + 1))[:, None])
+                text += _one_depth_further(depth + 1, means, deeper, intervals, self.selection)
+            yield text
+
+
+def _by_subject(rounds: Rounds, log: Log, depth: int) -> Tally | None:
+    """None unless the log pools several. The matches that name none count as one more subject's."""
+    subject = number_subjects(log.matches)
+    return rounds.tally(depth, subject) if subject.any() else None
+
+
+def _one_depth_further(
+    depth: int, means: Floats, deeper: Averages, intervals: Intervals, selection: Selection
+) -> str:
+    """Names the mean that goes furthest beyond its interval, or else the one that moves most."""
+    ends, further = np.array(list(intervals.values())), deeper.values[:, 0]
+    # Halved, since scores may be near the largest double.
+    beyond = np.fmax(ends[:, 0] / 2 - further / 2, further / 2 - ends[:, 1] / 2) - deeper.error / 2
+    matters = bool((beyond > 0).any())
+    size = beyond if matters else abs(further / 2 - means / 2)
+    i = np.nan_to_num(size / (selection.half_span[:, 0] + 1e-300), nan=-1).argmax()
+    moves = f"{selection.names[i]} moves from {means[i]:.3g} to {further[i]:.3g}"
+    if matters:
+        interval = f"{ends[i, 0]:.3g} to {ends[i, 1]:.3g}"
+        return f". At depth {depth}, {moves}, beyond its interval of {interval}; try depth {depth}"
+    return f". One depth further, every mean stays within its interval; at most, {moves}"

@@ -1,0 +1,252 @@
+"""Means over a continuous distribution of reactive opponents, refined strategy by strategy.
+
+The solver averages over the opponent's p0 exactly. That leaves the integral over (p_c, p_d), which
+a rule turns into a weighted sum over nodes. Each strategy gets ever finer rules until its error is
+small. Niceness usually has a sequence of rules of its own, since it ignores the horizon.
+Where opponents learn, the solver also gives a factor for each node's weight.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.engine.joint_states import PlayerGraph
+from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
+from reactive_core.means import rule_sequences
+from reactive_core.means.averages import Averages, largest, solved_for, weighted_mean
+from reactive_core.means.rule_sequences import Level, RuleSequence
+from reactive_core.model import quadrature
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.metrics import NICENESSES, SHARES, Selection
+from reactive_core.model.opponents import Continuous
+from reactive_core.model.strategies.array import Group, StrategyArray
+from reactive_core.model.strategies.memory_one import REACTIVE_TRANSITIONS
+from reactive_core.model.strategies.moore import Transitions
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats, Ints, spans
+
+_LARGEST_BATCH = 100_000
+_ROUNDING = 1e-13
+# A step function gains a digit only for a hundred times the work, so it gets this share of it.
+_SHARE_FOR_JUMPS = 0.01
+
+
+class _Integral(NamedTuple):
+    """Some of the metrics of a group, and how they are found."""
+
+    selection: Selection
+    solver: Solver
+    sequence: RuleSequence
+
+    @property
+    def first_cost(self) -> float:
+        """For each strategy."""
+        return self.solver.cost_each.operations * self.sequence.first_size
+
+
+class _RuleSums(NamedTuple):
+    """What one rule gives for some strategies."""
+
+    means: Floats
+    """(measure, tilt, strategy)"""
+    skipped: Floats
+    """(measure, strategy): the weight of the opponents against whom the measure is undefined."""
+    jump_error: Floats
+    """(strategy,): the error in `win_rate`, whose integrand jumps."""
+
+
+def average(
+    players: StrategyArray,
+    opponents: Continuous,
+    conditions: Conditions,
+    selection: Selection,
+    allowance: float,
+) -> Averages:
+    result = Averages.empty(selection, len(players))
+    for group in players.groups:
+        integrals = _integrals(group, opponents, conditions, selection)
+        cost = sum(integral.first_cost for integral in integrals)
+        work.expect(cost * len(group.members))
+        moves, left, parts = conditions.moves(group.cooperate), allowance, []
+        for integral in integrals:
+            # What one leaves of the allowance is for the next, after its first levels.
+            cost -= integral.first_cost
+            part = _refine(integral, moves, conditions, left - cost)
+            left -= part.cost / len(group.members)
+            parts.append((integral.selection, part))
+        result.absorb(group.members, Averages.joined(selection, parts))
+    return result
+
+
+def first_cost(
+    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection
+) -> float:
+    """The operations that each member takes at least."""
+    return sum(i.first_cost for i in _integrals(group, opponents, conditions, selection))
+
+
+def _integrals(
+    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection
+) -> list[_Integral]:
+    target, wanted = selection.tolerance, solved_for(selection, conditions)
+    solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, wanted)
+    of_horizon = rule_sequences.rule_sequence_for_horizon(
+        group.transitions, opponents, conditions, target
+    )
+    niceness, others = selection.split(NICENESSES)
+    if conditions.appeal:
+        if niceness:
+            of_horizon = rule_sequences.for_learned_niceness(group, opponents, conditions, target)
+        return [_Integral(selection, solver_for(wanted), of_horizon)]
+    if niceness is None or (
+        # One solve of the long run then serves all measures.
+        conditions.long_run and not solver_for(niceness.measures).one_state_after_cc
+    ):
+        return [_Integral(selection, solver_for(selection.measures), of_horizon)]
+    solver = solver_for(niceness.measures)
+    if solver.one_state_after_cc:
+        sequence = rule_sequences.for_p_c_alone(opponents, target)
+    else:
+        sequence = rule_sequences.for_niceness(group, opponents, conditions, target)
+    rest = [_Integral(others, solver_for(others.measures), of_horizon)] if others else []
+    return [_Integral(niceness, solver, sequence), *rest]
+
+
+def solvers_against_all(
+    group: Group, transitions: Transitions, conditions: Conditions, measures: Sequence[str]
+) -> Callable[[Sequence[str]], Solver]:
+    """Gives a solver for any of those measures, against any opponents with those transitions.
+
+    All of them share one chain. A reactive opponent's opening is averaged over.
+    """
+    reactive = transitions.key == REACTIVE_TRANSITIONS.key
+    if group.reactive and reactive:
+        return partial(ReactiveSolver, conditions, any_opening=True)
+    own = PlayerGraph.of(group.transitions, moves := conditions.moves(group.cooperate))
+    joint = chain_for(own, PlayerGraph.of_any(transitions), measures)
+    # No node of a rule lies on an edge of the square, so only the group's members may lack an arc.
+    all_arcs = reactive and bool((moves.all(axis=2) == own.possible).all())
+    return partial(ChainSolver, joint, conditions, any_opening=reactive, all_arcs=all_arcs)
+
+
+def _refine(
+    integral: _Integral, moves: Floats, conditions: Conditions, allowance: float
+) -> Averages:
+    """Refine the means of each strategy of `moves`, (move, state, strategy), until converged."""
+    selection, solver, sequence = integral
+    result = Averages.empty(selection, moves.shape[2])
+    jumps = np.array([name == "win_rate" for name in selection.names])
+    allowances = allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
+
+    active, rules = np.arange(moves.shape[2]), [sequence.level(k) for k in sequence.first]
+    level, size, cost_each = sequence.first[-1], sequence.first_size, 0.0
+    by_rule: list[_RuleSums] = []
+    while True:
+        before, edge_error = solver.spent, rules[-1].nodes.edge_error
+        by_rule += _integrate(integral, moves, conditions, active, rules)
+        last_cost = (solver.spent - before) / len(active)
+        cost_each += last_cost
+        of_doubles = edge_error + _ROUNDING * (1 + conditions.learning_strength)
+        values, error = _metrics_and_errors(integral, by_rule, level, of_doubles)
+        short = error > selection.tolerance * selection.scales[:, None]
+        again = np.zeros(len(active), dtype=bool)
+        if level < sequence.finest and edge_error < selection.tolerance:
+            affordable = cost_each + last_cost * sequence.size(level + 1) / size < allowances
+            again = (short & affordable[:, None]).any(axis=0)
+        if (done := ~again).any():
+            part = Averages(
+                values[:, done],
+                largest(error[:, done]),
+                by_rule[-1].skipped[:, done].max(axis=1),
+                {"quadrature"},
+                set(compress(selection.names, short[:, done].any(axis=1))),
+                cost_each * done.sum(),
+            )
+            result.absorb(active[done], part)
+        if not again.any():
+            return result
+        active, level, size = active[again], level + 1, sequence.size(level + 1)
+        by_rule = [_RuleSums(*(field[..., again] for field in old)) for old in by_rule]
+        by_rule, rules = by_rule[1:], [sequence.level(level)]
+
+
+def _integrate(
+    integral: _Integral, moves: Floats, conditions: Conditions, chosen: Ints, rules: Sequence[Level]
+) -> list[_RuleSums]:
+    """Apply each rule to the `chosen` strategies of `moves`, in one batch."""
+    measures = integral.selection.measures
+    others = conditions.as_played(np.concatenate([rule.nodes.moves for rule in rules], axis=2))
+    count, tilts = others.shape[2], len(rules[0].weights)
+    by_rule = [
+        _RuleSums(
+            np.empty((len(measures), tilts, len(chosen))),
+            np.zeros((len(measures), len(chosen))),
+            np.zeros(len(chosen)),
+        )
+        for _ in rules
+    ]
+    for span in spans(len(chosen), _LARGEST_BATCH / count):
+        values = integral.solver.play_each_with_all(moves[..., chosen[span]], others)
+        for sums, (nodes, weights) in zip(by_rule, rules, strict=True):
+            # (measure, strategy, node), for this rule and for those after it.
+            part, values = np.split(values, [weights.shape[1]], axis=2)
+            means, skipped = rule_means(part, weights, conditions)
+            sums.means[..., span], sums.skipped[:, span] = means.transpose(0, 2, 1), skipped
+            if "win_rate" in measures:
+                wins = part[measures.index("win_rate")].reshape(-1, *nodes.weights.shape)
+                learned = part[-1].reshape(wins.shape) if conditions.appeal else None
+                sums.jump_error[span] = _jump_error(wins, nodes.weights, learned)
+    return by_rule
+
+
+def rule_means(
+    values: Floats, weights: Floats, conditions: Conditions
+) -> tuple[Floats, Floats | float]:
+    """The means, (measure, strategy, tilt), and the weight that the first tilt's skip.
+
+    values:  (measure, strategy, node), as `solved_for` lists them
+    weights: (tilt, node)
+    """
+    if conditions.appeal:
+        values, learned = values[:-1], values[-1]
+        weights = weights * learned[:, None]
+    elif not np.isnan(means := values @ np.ascontiguousarray(weights.T)).any():
+        return means, 0.0
+    means, skipped = weighted_mean(values[:, :, None], weights)
+    return means, skipped[..., 0]
+
+
+def _jump_error(wins: Floats, weights: Floats, learned: Floats | None) -> Floats:
+    """`wins` and `learned` have the axis of strategies before those of the nodes' `weights`."""
+    if learned is None:
+        return quadrature.jump_error(wins, weights)
+    each = zip(wins, weights * learned, strict=True)
+    return np.array([quadrature.jump_error(own, mass / mass.sum()) for own, mass in each])
+
+
+def _metrics_and_errors(
+    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, of_doubles: float
+) -> tuple[Floats, Floats]:
+    """The finest level's metrics and their errors, both (metric, strategy).
+
+    `of_doubles` is the part of a measure's error that no finer rule lowers.
+    """
+    selection, _, sequence = integral
+    target = selection.tolerance
+    scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
+    # (measure or metric, level, tilt, strategy)
+    measures = np.stack([sums.means for sums in by_rule], axis=1)
+    metrics = selection.derive(measures)
+    error = sequence.error(list(metrics.transpose(1, 2, 0, 3) / scales), last, target)
+    # One metric can converge by chance or by symmetry. All four shares at once hardly do, and in
+    # their absence the first measures are the two nicenesses.
+    probe = sequence.error(list(measures[: len(SHARES)].transpose(1, 2, 0, 3)), last, target)
+    error = np.maximum(error, probe.max(axis=0)) * scales + of_doubles * sizes
+    if "win_rate" in selection.names:
+        error[selection.names.index("win_rate")] += by_rule[-1].jump_error
+    return metrics[:, -1, 0], error

@@ -1,0 +1,77 @@
+"""The paper's own case: reactive players, uniform opponents, no noise, the long run."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from reactive_core.engine import costs
+from reactive_core.means import closed_form
+from reactive_core.means.averages import Averages
+from reactive_core.means.closed_form import Value
+from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
+from reactive_core.model.games import TIE, Game
+from reactive_core.model.metrics import Selection
+from reactive_core.model.opponents import UNIFORM, Distribution
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats, spans
+
+_BLOCK = 16384
+"""Strategies at a time, so that the formulas' arrays stay in the cache."""
+
+
+def has_closed_form(opponents: Distribution, conditions: Conditions) -> bool:
+    return (
+        conditions.long_run
+        and not (conditions.noise or conditions.appeal)
+        and (opponents is UNIFORM or opponents == UNIFORM)
+    )
+
+
+def _metrics(p_c: Value, p_d: Value, selection: Selection, out: Floats) -> Floats:
+    """Fill `out`: (metric,) for one strategy, or (metric, strategy). The row of `win_rate` is 0."""
+    found = closed_form.means(p_c, p_d, selection.measures) | {"win_rate": 0 * p_c}
+    with np.errstate(over="ignore"):  # A score next to the largest double is clipped back.
+        np.matmul(
+            selection.weights, np.array([found[name] for name in selection.measures]), out=out
+        )
+    return selection.clipped(out)
+
+
+@lru_cache(maxsize=64)
+def _errors(selection: Selection) -> dict[str, float]:
+    return selection.of_one(closed_form.ERROR * np.array(selection.sizes))
+
+
+def of_one(
+    p_c: float, p_d: float, selection: Selection
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The means and their errors by name, without `win_rate`: the call that training loops make."""
+    means = _metrics(p_c, p_d, selection, np.empty(len(selection.names)))
+    return selection.of_one(means), _errors(selection).copy()
+
+
+def _win_rate(p_c: Floats, p_d: Floats, game: Game, tolerance: float) -> tuple[Floats, float]:
+    """Strict wins, with the weight of the near ties as their error, unless that weight matters."""
+    strict, clear = (closed_form.win_rate(p_c, p_d, game.lead, tie) for tie in (0, TIE))
+    near_ties = strict - clear
+    negligible = near_ties < min(tolerance, DEFAULT_TOLERANCE) / 2
+    return np.where(negligible, strict, clear), near_ties.max(where=negligible, initial=0)
+
+
+def closed_form_averages(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Averages:
+    result = Averages.empty(selection, len(p_c))
+    result.cost = costs.closed_form(len(p_c), len(selection.names))
+    work.spend(result.cost)
+    result.methods.add("closed_form")
+    result.error[:] = list(_errors(selection).values())
+    for span in spans(len(p_c), _BLOCK):
+        # A column of a table of triples is strided, and quicker to read once it is copied.
+        block = p_c[span].copy(), p_d[span].copy()
+        _metrics(*block, selection, result.values[:, span])
+        if "win_rate" in selection.names:
+            row = selection.names.index("win_rate")
+            result.values[row, span], error = _win_rate(*block, game, selection.tolerance)
+            result.error[row] = max(result.error[row], error)
+    return result

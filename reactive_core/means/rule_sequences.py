@@ -1,0 +1,295 @@
+"""The rules by which an integral over the opponents is refined, and its error as read from them.
+
+The ever finer rules of a sequence are its levels. The first few are applied at once, and a strategy
+goes on to the next while its error is too large.
+
+The hard part of an integrand is a layer at the edge of the square, where an opponent hardly ever
+plays one of its moves. With noise, rounds or a discount, a layer is no thinner than the noise or
+than one over the match's length, and `Smooth` needs two small rules. Otherwise it can be thinner
+than any rule, and `Singular` goes nearer to the edges and asks for more evidence.
+
+Opponents who learn can gather where there was hardly any weight: in such a layer, or far out in a
+density's tail. `Tails` has nodes wherever that could matter.
+
+The constants were set on one set of hard cases, and `make bench ARGS=accuracy` tests them on
+another.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.model import quadrature
+from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
+from reactive_core.model.opponents import Continuous, Uniform, continuous
+from reactive_core.model.opponents.continuous import Nodes
+from reactive_core.model.strategies.array import Group
+from reactive_core.model.strategies.memory_one import MEMORY_ONE_TRANSITIONS, REACTIVE_TRANSITIONS
+from reactive_core.model.strategies.moore import Transitions
+from reactive_core.support.arrays import Floats
+
+_THINNEST_SMOOTH_LAYER = 1e-4
+# A machine that is deterministic can make a layer as thin as 2^-states. Up to here it still shows.
+_MOST_STATES_WITH_VISIBLE_LAYERS = 36
+_SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
+_GROWTH_BY_TRANSITIONS = {REACTIVE_TRANSITIONS.key: 0.75, MEMORY_ONE_TRANSITIONS.key: 1.25}
+_LEARNING_WITHOUT_A_PEAK = 10
+"""A stronger learning makes a layer thinner in proportion."""
+_MOST_NODES_TO_KEEP = 2500
+VERY_NEAR_AN_EDGE = 1e-12
+_LEAST_REACH = 8.5
+"""So that some nodes are very near an edge."""
+_SHARE_OF_TARGET = 0.95
+"""The share of the target that the rule may take. The rest is left for rounding."""
+
+
+class Level(NamedTuple):
+    nodes: Nodes
+    weights: Floats
+    """(tilt, node), each row adding up to 1. The first gives the mean. See `Smooth` for others."""
+
+
+@dataclass(frozen=True)
+class RuleSequence(ABC):
+    opponents: Continuous
+    first: range
+    """The levels that are applied at once."""
+
+    @property
+    @abstractmethod
+    def finest(self) -> int: ...
+
+    @abstractmethod
+    def size(self, level: int) -> int:
+        """The number of nodes, for each piece of the distribution."""
+
+    @abstractmethod
+    def build(self, level: int) -> Level: ...
+
+    @abstractmethod
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        """The error of the last level's mean, for values of about unit size.
+
+        `means` has (tilt, ...) for as many of the latest levels as `first` has.
+        """
+
+    @property
+    def first_size(self) -> int:
+        return sum(map(self.size, self.first))
+
+    def level(self, level: int) -> Level:
+        return (
+            _cached_level(self, level)
+            if self.size(level) <= _MOST_NODES_TO_KEEP
+            else self.build(level)
+        )
+
+
+@lru_cache(maxsize=32)
+def _cached_level(sequence: RuleSequence, level: int) -> Level:
+    return sequence.build(level)
+
+
+@dataclass(frozen=True)
+class Singular(RuleSequence):
+    """Three levels of `quadrature.rule`."""
+
+    by_p_c_alone: bool = False
+    """Whether the integrand ignores the opponent's p_d, so that one node serves for it."""
+
+    @property
+    def finest(self) -> int:
+        return quadrature.FINEST
+
+    def size(self, level: int) -> int:
+        return quadrature.side(level) * (1 if self.by_p_c_alone else quadrature.side(level))
+
+    def build(self, level: int) -> Level:
+        nodes = continuous.nodes(self.opponents, quadrature.rule(level), self.by_p_c_alone)
+        return Level(nodes, nodes.weights.reshape(1, -1))
+
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        return _raised(quadrature.error_estimate([tilted[0] for tilted in means], last), target)
+
+
+def _raised(estimate: Floats, target: Floats | float) -> Floats:
+    """Now and then an estimate is a little low. Below the target there is room to raise it."""
+    return np.asarray(np.maximum(estimate, np.minimum(10 * estimate, _SHARE_OF_TARGET * target)))
+
+
+@dataclass(frozen=True)
+class Tails(RuleSequence):
+    """Three levels of `quadrature.normal_rule`, with as many nodes as those of `Singular`.
+
+    The second tilt leaves out the nodes that are too near an edge for doubles. The third leaves out
+    all that are very near one, which changes an integral only if it diverges there.
+    """
+
+    reach: float
+
+    @property
+    def finest(self) -> int:
+        return quadrature.FINEST
+
+    def size(self, level: int) -> int:
+        return quadrature.side(level) ** 2
+
+    def build(self, level: int) -> Level:
+        rule = quadrature.normal_rule(quadrature.side(level), self.reach)
+        nodes = continuous.nodes(self.opponents, rule)
+        nearest = nodes.moves.min(axis=(0, 1))
+        kept = nearest > np.array([[0], [continuous.NEAREST_TO_AN_EDGE], [VERY_NEAR_AN_EDGE]])
+        weights = nodes.weights.ravel() * (kept | ~kept.any(axis=1, keepdims=True))
+        return Level(nodes, weights / weights.sum(axis=1, keepdims=True))
+
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        estimate = quadrature.error_estimate([tilted[0] for tilted in means], quadrature.FINEST)
+        return np.asarray(_raised(estimate, target) + abs(means[-1][0] - means[-1][1]))
+
+
+@dataclass(frozen=True)
+class Smooth(RuleSequence):
+    """Two levels of `quadrature.jacobi_rule`.
+
+    Two rules alone agree by chance about once in a hundred. So they are also compared with their
+    weights tilted by 1 + T(x), for the Chebyshev polynomials T of degree 3 and 4 along each side.
+    That takes no further matches, and shifts the phase of each rule's error. The `change` is the
+    largest of the five differences.
+    """
+
+    margin: float = 2
+    """A change this many times below the target shows that the target is met."""
+
+    @property
+    def finest(self) -> int:
+        return len(_SMOOTH_SIDES) - 1
+
+    def size(self, level: int) -> int:
+        return _SMOOTH_SIDES[level] ** 2
+
+    def build(self, level: int) -> Level:
+        rule, x = quadrature.jacobi_rule(_SMOOTH_SIDES[level])
+        nodes = continuous.nodes(self.opponents, rule)
+        waves = [1 + np.cos(degree * np.arccos(x)) for degree in (3, 4)]
+        tilts = [np.ones(1), *waves, *(wave[:, None] for wave in waves)]
+        weights = np.array([(nodes.weights * tilt).ravel() for tilt in tilts])
+        return Level(nodes, weights / weights.sum(axis=1, keepdims=True))
+
+    def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
+        """Usually a small part of the change, but now and then several times as much."""
+        change = abs(means[-1] - means[-2]).max(axis=0)
+        allowed = _SHARE_OF_TARGET * target
+        return np.asarray(
+            np.where(self.margin * change < allowed, np.minimum(20 * change, allowed), 20 * change)
+        )
+
+
+def _singular(
+    opponents: Continuous, target: float, coarsest: int, by_p_c_alone: bool = False
+) -> Singular:
+    """For a rough target it starts two levels lower."""
+    if target > DEFAULT_TOLERANCE:
+        coarsest -= 2
+    return Singular(opponents, range(coarsest, coarsest + 3), by_p_c_alone)
+
+
+def _smooth(opponents: Continuous, target: float, side: float, margin: float = 2) -> Smooth:
+    """It starts at about `side` nodes, or in proportion to the digits of another target."""
+    side *= math.log(target) / math.log(DEFAULT_TOLERANCE)
+    coarsest = min(range(len(_SMOOTH_SIDES)), key=lambda level: abs(_SMOOTH_SIDES[level] - side))
+    return Smooth(opponents, range(coarsest, coarsest + 2), margin)
+
+
+def _for_layer(
+    transitions: Transitions,
+    opponents: Continuous,
+    target: float,
+    width: float,
+    strength: float = 0,
+) -> Smooth | None:
+    """None if the layer is too thin, or if the density's quantiles bring a singularity.
+
+    Learning of that `strength` adds a peak, whose width falls with its square root.
+    """
+    if width < _THINNEST_SMOOTH_LAYER or not isinstance(opponents, Uniform):
+        return None
+    # It starts where most such strategies converge. A poor start costs time, not digits.
+    growth = _GROWTH_BY_TRANSITIONS.get(transitions.key, 2.7)
+    return _smooth(opponents, target, 7 + growth * (0.6 * math.sqrt(strength) - math.log(width)))
+
+
+def rule_sequence_for_horizon(
+    transitions: Transitions, opponents: Continuous, conditions: Conditions, target: float
+) -> RuleSequence:
+    """For the measures that are averages over the rounds of a match."""
+    per_round = 1 / conditions.rounds if conditions.rounds else 0
+    stopping = 0 if conditions.discount is None else 1 - conditions.discount
+    width = max(_noise_layer(conditions), per_round, stopping)
+    strength = conditions.learning_strength
+    width /= max(1, strength / _LEARNING_WITHOUT_A_PEAK)
+    if sequence := _for_layer(transitions, opponents, target, width, strength):
+        return sequence
+    # No thin layer hides a score against a reactive strategy that is not also found outside it.
+    is_reactive = transitions.key == REACTIVE_TRANSITIONS.key
+    if strength and not (is_reactive and isinstance(opponents, Uniform)):
+        return into_the_tails(opponents, strength, target)
+    return _singular(opponents, target, 2)
+
+
+def into_the_tails(opponents: Continuous, strength: float, target: float) -> Tails:
+    """What lies beyond its reach stays far below the target, however learning favours it."""
+    reach = max(math.sqrt(2 * (strength - math.log(target) + 5)), _LEAST_REACH)
+    # With a step of 1, the rule first sees every peak of a normal density.
+    coarsest = next(
+        level for level in range(quadrature.FINEST) if quadrature.side(level) > 2 * reach
+    )
+    return Tails(opponents, range(coarsest, coarsest + 3), reach)
+
+
+def for_learned_niceness(
+    group: Group, opponents: Continuous, conditions: Conditions, target: float
+) -> RuleSequence:
+    """For all measures at once, since niceness too needs the weights, which follow the horizon."""
+    of_horizon = rule_sequence_for_horizon(group.transitions, opponents, conditions, target)
+    if not isinstance(of_horizon, Smooth):
+        return of_horizon
+    of_niceness = for_niceness(group, opponents, conditions, target)
+    if isinstance(of_niceness, Smooth):
+        return replace(of_horizon, margin=of_niceness.margin)
+    return of_niceness
+
+
+def for_niceness(
+    group: Group, opponents: Continuous, conditions: Conditions, target: float
+) -> RuleSequence:
+    """Niceness follows the long run under any horizon, so only noise makes it smooth for sure."""
+    transitions = group.transitions
+    if sequence := _for_layer(transitions, opponents, target, _noise_layer(conditions)):
+        return sequence
+    after_round_one = group.cooperate[transitions.target]
+    if (
+        isinstance(opponents, Uniform)
+        and not conditions.noise
+        and transitions.branching == 1
+        and transitions.states <= _MOST_STATES_WITH_VISIBLE_LAYERS
+        and (after_round_one == after_round_one.round()).all()
+    ):
+        # What the nodes miss of a layer that they barely see is up to ten times the change.
+        return _smooth(opponents, target, 16, margin=10)
+    return _singular(opponents, target, 2)
+
+
+def for_p_c_alone(opponents: Continuous, target: float) -> RuleSequence:
+    """For an integrand that ignores the opponent's p_d. Its nodes are few, so it can be wary."""
+    return _singular(opponents, target, 3, by_p_c_alone=True)
+
+
+def _noise_layer(conditions: Conditions) -> float:
+    return min(conditions.noise, 1 - conditions.noise)

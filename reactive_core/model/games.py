@@ -1,0 +1,122 @@
+"""Symmetric 2x2 games: their payoffs, their class, and when two scores count as equal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from reactive_core.support import checks
+from reactive_core.support.arrays import Bools, Floats, Ints
+from reactive_core.support.errors import refuse
+
+TIE = 1e-9
+"""Results this close are equal. For scores it is scaled by the range of the payoffs."""
+OUTCOMES = "CC", "CD", "DC", "DD"
+"""The order of every axis of outcomes. A player's own move comes first."""
+
+
+class AxelrodGame(Protocol):
+    def RPST(self) -> Sequence[float]: ...
+
+
+PayoffsLike: TypeAlias = (
+    "str | Sequence[float] | Sequence[Sequence[float]] | Mapping[str, float] | Floats | AxelrodGame"
+)
+
+
+class Game(NamedTuple):
+    """The payoffs R, S, T and P of the outcomes CC, CD, DC and DD, own move first."""
+
+    cc: float
+    cd: float
+    dc: float
+    dd: float
+
+    @property
+    def kind(self) -> str:
+        reward, sucker, temptation, punishment = self
+        # Halved, so that payoffs near the largest double do not overflow.
+        if temptation > reward > punishment > sucker and reward > sucker / 2 + temptation / 2:
+            return "prisoners_dilemma"
+        return "snowdrift" if temptation > reward > sucker > punishment else "other"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.kind != "other":
+            return ()
+        return (
+            f"the payoffs {list(self)} are neither a prisoner's dilemma nor a snowdrift game; they "
+            "were read in the order CC, CD, DC, DD, that is R, S, T, P, which is not the order of "
+            "Axelrod's RPST()",
+        )
+
+    @property
+    def half_range(self) -> float:
+        return max(self) / 2 - min(self) / 2
+
+    @property
+    def standardized(self) -> Game:
+        """The same game shifted and scaled to payoffs from 0 to 1, or all 0 if they are equal."""
+        low, half_range = min(self), self.half_range or 1.0
+        return Game(*((payoff / 2 - low / 2) / half_range for payoff in self))
+
+    def unstandardized(self, scores: Floats | float) -> Floats:
+        """Scores in the standardized game, as scores in this one."""
+        return np.asarray(2 * (min(self) / 2 + self.half_range * scores))
+
+    def both_scores(self, shares: Floats) -> Floats:
+        """From shares (outcome, ...) to the player's score and the opponent's, (2, ...)."""
+        return np.tensordot([self, self.mirrored], shares, 1)
+
+    @property
+    def mirrored(self) -> Game:
+        """The opponent's payoffs, in the player's order of outcomes."""
+        return Game(self.cc, self.dc, self.cd, self.dd)
+
+    @property
+    def lead(self) -> float:
+        """T - S in units of the payoff range: what a unit of cooperation withheld gains."""
+        standard = self.standardized
+        return standard.dc - standard.cd
+
+
+PRISONERS_DILEMMA = Game(3.0, 0.0, 5.0, 1.0)
+SNOWDRIFT = Game(3.0, 1.0, 5.0, 0.0)
+GAMES = {"prisoners_dilemma": PRISONERS_DILEMMA, "snowdrift": SNOWDRIFT}
+
+
+def by_letter(payoffs: Any) -> Any:
+    """An `axelrod.Game` or a pandas row as a mapping. Any other form stays as it is."""
+    if hasattr(payoffs, "RPST"):
+        return dict(zip("RPST", map(float, payoffs.RPST()), strict=True))
+    return checks.by_label(payoffs)
+
+
+def as_game(payoffs: PayoffsLike, argument: str = "payoffs") -> Game:
+    """Read a game's name, its four payoffs in order or as a matrix, or Axelrod's game.
+
+    A mapping has R, S, T and P, or else the `benefit` and `cost` of a donation game.
+    """
+    if isinstance(payoffs, str):
+        if payoffs not in GAMES:
+            hint = checks.suggestion(payoffs, GAMES)
+            raise refuse(f"unknown game {checks.shown(payoffs)}; {hint}", argument)
+        return GAMES[payoffs]
+    if isinstance(letters := by_letter(payoffs), Mapping):
+        if set(letters) == {"benefit", "cost"}:
+            b, c = (checks.number(letters[key], argument, key) for key in ("benefit", "cost"))
+            return Game(checks.number(b - c, argument), 0 - c, b, 0.0)
+        if set(letters) != set("RSTP"):
+            raise refuse("needs exactly the keys R, S, T and P, or else benefit and cost", argument)
+        return Game(*(checks.number(letters[letter], argument, letter) for letter in "RSTP"))
+    if (matrix := checks.numbers(payoffs, argument)).shape == (2, 2):
+        payoffs = matrix.ravel()
+    values = checks.numbers(payoffs, argument, shape=(4,)).tolist()
+    return Game(*(checks.number(value, argument, i) for i, value in enumerate(values)))
+
+
+def outcome_index(own: Bools, other: Bools) -> Ints:
+    """0 to 3 for CC, CD, DC and DD, from whether each of the two cooperated."""
+    return 2 * np.logical_not(own).astype(np.intp) + np.logical_not(other)

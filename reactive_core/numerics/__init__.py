@@ -1,1 +1,0 @@
-"""Formulas and integration rules on plain arrays. Nothing here knows what a strategy is."""

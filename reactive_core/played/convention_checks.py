@@ -1,0 +1,164 @@
+"""Find code that was written for other histories than it is given, and so would be misjudged.
+
+Each check starts from a sign: spies see a move compared with what it can never equal, the names of
+the parameters put the opponent first, or the answers ignore every move. The sign points to another
+reading of the code. It is a fault only if the code plays differently under that reading.
+"""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from inspect import Parameter
+from typing import Any, TypeAlias
+
+from reactive_core.played.instrumented_histories import Spying
+from reactive_core.played.move_encoding import ANY_LABELS, LETTERS, LISTS_OF_LETTERS, Spelling
+from reactive_core.played.player import Player
+from reactive_core.played.probing import Probe
+from reactive_core.support import checks
+from reactive_core.support.errors import InputError
+
+Respelt: TypeAlias = Callable[[Spelling], Player]
+"""Gives the same code under another spelling."""
+
+_ROUNDS_SPIED_ON = 100
+_OF_LETTERS = LETTERS, LISTS_OF_LETTERS, Spelling(("C", "D"), "array")
+_OF_WORDS = [
+    Spelling((case(c), case(d)), "list")
+    for c, d in (("cooperate", "defect"), ("c", "d"))
+    for case in (str.lower, str.title, str.upper)
+    if case(c) != "C"
+]
+_OF_NUMBERS = Spelling((1, 0), "list"), Spelling((0, 1), "list")
+_OF_TRUTH = Spelling((True, False), "list")
+
+_OPPONENT = re.compile(r"opp|other|their|them$|enem|rival|foe|partner|advers|competitor|op?$|his$")
+_OWN = re.compile(r"my|mine|own|self|me?$|our|bot$")
+_ONE_MOVE = re.compile(r"(last|prev|previous|move|action|choice)$")
+_A_COUNT = re.compile(r"round|turn|step|time|index|idx|[int]$")
+_A_MEMORY = re.compile(r"mem|state|storage|context|ctx")
+_LAST_MOVES = "bot(own[-1], other[-1]) if len(own) else bot(None, None)"
+
+
+def spied_on(
+    probe: Probe, given: Spelling, respelt: Respelt, rounds: int = _ROUNDS_SPIED_ON
+) -> Spying:
+    spying = Spying(given.labels, given.holder, given.stated)
+    if all(isinstance(label, str | int) for label in given.labels):
+        with suppress(InputError):  # What it did before it failed still counts.
+            probe.with_player(respelt(spying)).side_by_side(probe.moves[..., :rounds])
+    return spying
+
+
+def spelling_fault(
+    probe: Probe, given: Spelling, spying: Spying, respelt: Respelt, responds: bool
+) -> str | None:
+    if responds and given.stated:
+        return None
+
+    def fault(sign: str, options: list[str]) -> str:
+        offered = " or ".join(dict.fromkeys(options))
+        return f"{sign}, but is given {given.described}; say {offered}"
+
+    for sign, spellings in _signs(spying):
+        verdicts = {s: _plays_otherwise(probe, respelt(s), responds) for s in spellings}
+        # One reading that agrees with ours is enough, since the code may take several.
+        if True in verdicts.values() and False not in verdicts.values():
+            return fault(sign, [spelling.option for spelling in spellings if verdicts[spelling]])
+    if responds:
+        return None
+
+    # The spies miss a move that is looked up in a dict, changed in case, or tested by `is`.
+    for spelling in (*_OF_LETTERS, *_OF_WORDS, _OF_TRUTH):
+        # It must play otherwise too: a faint response to the moves may show in one reading alone.
+        if _plays_otherwise(probe, respelt(spelling), responds=True):
+            return fault(f"answers only to {spelling.described}", [spelling.option])
+    if spying.foreign_values and not spying.saw_a_fitting_value:
+        value = checks.shown(spying.foreign_values[0])
+        other = "other labels, or convert the histories for it" if given.stated else ANY_LABELS
+        return fault(f"ignores every move and compares them with {value}", [other])
+    return None
+
+
+def _signs(spying: Spying) -> Iterator[tuple[str, list[Spelling]]]:
+    """What the code did, and the spellings under which that would make sense."""
+    for value in spying.foreign_values:
+        yield f"compares moves with {checks.shown(value)}", _spellings_with(value, spying)
+    if spying.saw_truth_taken:
+        yield "takes a move for true or false", [_OF_TRUTH]
+
+
+def _spellings_with(value: object, given: Spelling) -> list[Spelling]:
+    if isinstance(value, list):
+        if value and value[0] not in given.labels:
+            return [each for each in _spellings_with(value[0], given) if each.holder == "list"]
+        return [Spelling(given.labels, "list")]
+    if isinstance(value, str) and not value.strip("CD"):
+        return [LETTERS] if given.labels == LETTERS.labels else list(_OF_LETTERS)
+    return [spelling for spelling in (*_OF_WORDS, *_OF_NUMBERS) if value in spelling.labels]
+
+
+def _plays_otherwise(probe: Probe, reading: Player, responds: bool) -> bool | None:
+    """None if that reading makes no sense: the code then fails, or stops heeding the moves."""
+    other = probe.with_player(reading)
+    with suppress(InputError):
+        if other.responds() or not responds:
+            return not probe.plays_like(other)
+    return None
+
+
+def order_fault(
+    probe: Probe,
+    policy: Callable[..., Any],
+    spying: Spying,
+    player_of: Callable[[Callable[..., Any]], Player],
+) -> str | None:
+    """`player_of` makes a player like the probe's, of another function of the two histories."""
+    readings: Mapping[str, Callable[[Any, Any], Any]] = {
+        "bot(other, own)": lambda own, other: policy(other, own),
+        "bot(other)": lambda own, other: policy(other),
+        "bot(own)": lambda own, other: policy(own),
+        "bot(other, len(other))": lambda own, other: policy(other, len(other)),
+        "bot(other, None)": lambda own, other: policy(other, None),
+        _LAST_MOVES: lambda own, other: policy(*(m[-1] if len(m) else None for m in (own, other))),
+    }
+    try:
+        first, second, *_ = inspect.signature(policy).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    for call in _calls_suggested(first, second, spying):
+        if _plays_otherwise(probe, player_of(readings[call]), probe.responds()):
+            return (
+                f"has the parameters ({first.name}, {second.name}), but is given its own whole "
+                f"history and then the opponent's; say `lambda own, other: {call}`, or if that is "
+                "what it takes, `lambda own, other: bot(own, other)`"
+            )
+    return None
+
+
+def _calls_suggested(first: Parameter, second: Parameter, spying: Spying) -> Iterator[str]:
+    """By a policy's first two parameters, and what it did with them. Ours is never among them."""
+    is_one_move = any(_ONE_MOVE.search(each.name.lower()) for each in (first, second))
+    if is_one_move or spying.saw_a_history_taken_for_a_move:
+        yield _LAST_MOVES
+    first_is_own, second_is_own = (_has_word(each.name, _OWN) for each in (first, second))
+    opponent_first = _has_word(first.name, _OPPONENT)
+    if _has_word(second.name, _OPPONENT) and not opponent_first:
+        return
+    if second.default is not second.empty and not second_is_own:
+        yield "bot(own)" if first_is_own else "bot(other)"
+    elif opponent_first or (second_is_own and not first_is_own):
+        yield "bot(other, own)"
+    if not (first_is_own or second_is_own):
+        if _has_word(second.name, _A_COUNT):
+            yield "bot(other, len(other))"
+        if _has_word(second.name, _A_MEMORY):
+            yield "bot(other, None)"
+
+
+def _has_word(name: str, beginnings: re.Pattern[str]) -> bool:
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
+    return any(beginnings.match(word.lower()) for word in words)

@@ -1,0 +1,121 @@
+"""A policy is a function from the history of a match to the chance to cooperate."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from reactive_core.model.conditions import Conditions
+from reactive_core.played import convention_checks, convention_warnings
+from reactive_core.played.answer_reading import Turn, called
+from reactive_core.played.instrumented_histories import Spying
+from reactive_core.played.move_encoding import BOOLEANS, Labels, spelling_for
+from reactive_core.played.player import Mover
+from reactive_core.played.probing import Probe
+from reactive_core.played.python_code import CodePlayer
+from reactive_core.support import checks
+from reactive_core.support.arrays import Bools, Floats
+from reactive_core.support.errors import refuse
+
+Policy: TypeAlias = Callable[[Any, Any], Any]
+
+
+@dataclass(frozen=True)
+class BlackBox:
+    """A policy, to be sampled in `sample_means` or in a tournament.
+
+    Parameters
+    ----------
+    policy : callable
+        `policy(moves, opponent_moves)` gets two boolean arrays, oldest round first and True for C,
+        and returns its chance to cooperate, or "C" or "D". It must keep no state between calls; a
+        player with a state is an `Agent`.
+    batched : bool
+        If true, the arrays have the shape (matches, rounds), and it returns one answer for each
+        match.
+    logits : bool
+        If true, it returns the logit of the chance.
+    letters : bool
+        If true, it gets two strings of C and D instead, or if `batched` two lists of them.
+    labels : pair, optional
+        The values that stand for cooperation and defection, such as ("cooperate", "defect") or
+        (0, 1). It then gets lists of them, and an answer must be one of them. With labels that
+        are not text, it may also be "C", "D", "cooperate" or "defect".
+    name : str, optional
+        A label for results and errors.
+
+    Examples
+    --------
+    This one puts up with two defections, and no more:
+
+    >>> import reactive_core as rc
+    >>> patient = rc.BlackBox(lambda own, other: other.count("D") <= 2, letters=True)
+    >>> result = rc.tournament([patient, "always_defect"], rounds=10, reactive_means=False)
+    >>> round(result.players[0].score, 3), result.players[0].sampled
+    (0.7, True)
+    """
+
+    policy: Policy
+    batched: bool = field(default=False, kw_only=True)
+    logits: bool = field(default=False, kw_only=True)
+    letters: bool = field(default=False, kw_only=True)
+    labels: Labels | None = field(default=None, kw_only=True)
+    name: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not callable(self.policy):
+            raise refuse(f"{checks.shown(self.policy)} cannot be called", "policy")
+        spelling_for(self.letters, self.labels, self.logits)
+
+
+class PolicyPlayer(CodePlayer):
+    state_belongs_in = "the state of an Agent"
+
+    def __init__(self, box: BlackBox) -> None:
+        described = called("policy", box.name, box.policy)
+        spelling = spelling_for(box.letters, box.labels)
+        super().__init__(
+            box.name, described, (box.policy,), spelling, batched=box.batched, logits=box.logits
+        )
+        self._box = box
+
+    def chances(self, moves: Bools, opponent_moves: Bools) -> Floats:
+        """(match,): its chances of C after these histories, which are (match, round)."""
+        turn = Turn(self.described, moves, opponent_moves, self.logits, self.spelling)
+        if not self.batched:  # Each history is then read as a row, which is quicker in one piece.
+            moves, opponent_moves = map(np.ascontiguousarray, (moves, opponent_moves))
+        own, other = map(self.spelling.histories, (moves, opponent_moves))
+        if self.batched:
+            return turn.together(lambda: self._box.policy(own, other))
+        return turn.one_by_one(map(self._box.policy, own, other))
+
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        return self.chances
+
+    def copied(self) -> Self:
+        return self._with_policy(copy.deepcopy(self._box.policy))
+
+    def order_fault(self, probe: Probe, spying: Spying) -> str | None:
+        return convention_checks.order_fault(probe, self._box.policy, spying, self._with_policy)
+
+    def behaviour_signs(self, probe: Probe) -> Iterator[str]:
+        if self.spelling == BOOLEANS and not self.logits:
+            yield from convention_warnings.behaviour_signs(probe, self.respelt)
+
+    def _with_policy(self, policy: Policy) -> Self:
+        return type(self)(replace(self._box, policy=policy))
+
+
+def histories(rounds: int) -> tuple[Bools, Bools]:
+    """Both players' moves in every history of that length, in the order of a lookup table."""
+    cooperated = (np.arange(4**rounds)[:, None] >> np.arange(2 * rounds)[::-1]) % 2 == 0
+    return cooperated[:, :rounds], cooperated[:, rounds:]
+
+
+def tables_of(player: PolicyPlayer, depth: int) -> list[Floats]:
+    """Its chances after every history of each length up to `depth`."""
+    return [player.chances(*histories(length)) for length in range(depth + 1)]

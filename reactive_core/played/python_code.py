@@ -1,0 +1,120 @@
+"""What policies and agents share as players: Python code, which we call and so can look into."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import ClassVar, Self
+
+from reactive_core.model.conditions import Conditions
+from reactive_core.played import convention_checks, convention_warnings, screening
+from reactive_core.played.instrumented_histories import Spying
+from reactive_core.played.move_encoding import Spelling
+from reactive_core.played.player import Player
+from reactive_core.played.probing import Probe
+
+
+class CodePlayer(Player):
+    state_belongs_in: ClassVar[str]
+
+    def __init__(
+        self,
+        name: str | None,
+        described: str,
+        code: tuple[object, ...],
+        spelling: Spelling,
+        *,
+        batched: bool = False,
+        logits: bool = False,
+    ) -> None:
+        """`described` is what messages call it, and `code` are the user's functions."""
+        self.name, self.described, self._code = name, described, code
+        self.spelling, self._batched, self.logits = spelling, batched, logits
+
+    @property
+    def batched(self) -> bool:
+        return self._batched
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        # A bound method is a new object each time that it is looked up.
+        parts = (getattr(f, key, f) for f in self._code for key in ("__self__", "__func__"))
+        return (*map(id, parts), self.batched, self.logits, self.spelling)
+
+    def copied(self) -> Self:
+        """A player with a deep copy of the code. Not all code can be copied."""
+        return self
+
+    def respelt(self, spelling: Spelling) -> Self:
+        other = copy.copy(self)
+        other.spelling = spelling
+        return other
+
+    def screen(self, conditions: Conditions, any_opponent: bool) -> None:
+        """A batched player may keep what it likes during a batch, but must start each afresh."""
+        tested = self._copy_or_itself()
+        screening.screen_player(Probe.of(tested, conditions), tested.find_fault, any_opponent)
+
+    def screen_on_own_moves(self, conditions: Conditions) -> None:
+        tested = self._copy_or_itself()
+        probe = Probe.of(tested, conditions)
+        probe.in_turn(probe.moves, choosing=True)
+        screening.screen_player(probe, tested.find_fault, any_opponent=True)
+
+    def find_fault(self, probe: Probe) -> str | None:
+        """Return why it would be judged wrongly, if the probe shows that."""
+        return self.memory_fault(probe) or self.reading_fault(probe)
+
+    def check_reading(self, conditions: Conditions) -> None:
+        tested = self._copy_or_itself()
+        screening.screen_player(
+            Probe.of(tested, conditions), tested.reading_fault, any_opponent=False
+        )
+
+    def warnings(self, conditions: Conditions) -> tuple[str, ...]:
+        tested = self._copy_or_itself()
+        probe = Probe.of(tested, conditions)
+        if signs := list(tested.behaviour_signs(probe)):
+            return (convention_warnings.describe_signs(signs),)
+        return tuple(
+            convention_warnings.of_encoding(probe, self.spelling, tested.respelt, self.logits)
+        )
+
+    def behaviour_signs(self, probe: Probe) -> Iterator[str]:
+        """Yield what in its play suggests that it was written for another convention."""
+        yield from ()
+
+    def _copy_or_itself(self) -> Self:
+        """A copy where that can be, so that the questions leave no trace in the user's object."""
+        with suppress(Exception):
+            return self.copied()
+        return self
+
+    def memory_fault(self, probe: Probe) -> str | None:
+        if not screening.keeps_state(probe):
+            return None
+        return (
+            f"{self.described} gives answers that depend on its earlier calls, and would be played "
+            f"in many matches at once; keep all that it remembers in {self.state_belongs_in}, of "
+            "which each match has its own"
+        )
+
+    def reading_fault(self, probe: Probe) -> str | None:
+        if self.batched and screening.mixes_rows(probe):
+            return (
+                f"{self.described} gives answers that depend on the other matches in its batch; a "
+                "match is a row, so take a softmax, a mean or a norm within each row, and put a "
+                "network in eval mode"
+            )
+        responds = probe.responds()
+        spying = convention_checks.spied_on(probe, self.spelling, self.respelt)
+        fault = convention_checks.spelling_fault(
+            probe, self.spelling, spying, self.respelt, responds
+        )
+        fault = fault or self.order_fault(probe, spying)
+        return fault and f"{self.described} {fault}"
+
+    def order_fault(self, probe: Probe, spying: Spying) -> str | None:
+        """If its code seems to take its arguments in another order or form than it gets them."""
+        return None

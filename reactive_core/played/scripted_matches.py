@@ -1,0 +1,115 @@
+"""Matches whose luck is all drawn beforehand, so that anyone can play them from a list.
+
+A scripted opponent is an automaton with a fixed move for each state and round. A match with no
+states is self-play.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import outcome_index
+from reactive_core.model.strategies.array import StrategyArray, count_states
+from reactive_core.model.strategies.moore import MIRROR
+from reactive_core.played import simulation
+from reactive_core.played.limited_copies import Side, play_sides
+from reactive_core.played.player import Mover, Player
+from reactive_core.support.arrays import Bools, Floats, Ints, fan_out
+
+
+class Scripts(NamedTuple):
+    """The axis `state` has the states of each match's opponent in turn."""
+
+    states: Ints
+    """(match,): how many."""
+    plays: Bools
+    """(round, state), True for C."""
+    following: Ints
+    """(state, outcome as the player sees it): the next state, counted within its match."""
+    slips: Bools
+    """(2, round, match): where noise flips the player's move, and the opponent's."""
+
+    @classmethod
+    def drawn(
+        cls,
+        opponents: StrategyArray,
+        members: Ints,
+        rounds: int,
+        noise: float,
+        rng: np.random.Generator,
+    ) -> Scripts:
+        """`members` is (match,), with -1 for self-play. No opponent may change state at random."""
+        transitions, cooperate, starts = opponents.laid_out(members.clip(0))
+        states = np.where(members < 0, 0, count_states(opponents)[members])
+        match, place = fan_out(states)
+        row = starts[match] + place
+        following = transitions.target.reshape(-1, 4)[row][:, MIRROR] - starts[match, None]
+        chances, plays = cooperate[row], np.empty((rounds, len(row)), dtype=bool)
+        slips = np.empty((2, rounds, len(members)), dtype=bool)
+        for t in range(rounds):
+            luck = rng.random((3, len(members)))
+            plays[t], slips[:, t] = luck[0, match] < chances, luck[1:] < noise
+        return cls(states, plays, following, slips)
+
+    @property
+    def rounds(self) -> int:
+        return len(self.plays)
+
+    @property
+    def seats(self) -> int:
+        """How many seats the player fills: one in each match, and a second in self-play."""
+        return len(self.states) + int((self.states == 0).sum())
+
+    @property
+    def first_states(self) -> Ints:
+        return np.asarray(np.cumsum(self.states) - self.states)
+
+    def subset(self, matches: Ints) -> Scripts:
+        match, place = fan_out(self.states[matches])
+        rows = self.first_states[matches][match] + place
+        return Scripts(
+            self.states[matches],
+            self.plays[:, rows],
+            self.following[rows],
+            self.slips[..., matches],
+        )
+
+    def _mover(self, chosen: Ints | None = None) -> Mover:
+        """Return the mover of the scripted opponents, or of the `chosen` ones among them."""
+        first = self.first_states[self.states > 0][slice(None) if chosen is None else chosen]
+        state = first
+
+        def move(own: Bools, other: Bools) -> Floats:
+            nonlocal state
+            if t := own.shape[1]:
+                state = first + self.following[state, outcome_index(other[:, -1], own[:, -1])]
+            return self.plays[t, state].astype(float)
+
+        return move
+
+    def play(self, mover: Mover, rng: np.random.Generator) -> Bools:
+        """The moves, (2, round, match). `mover` is the player's, for all its `seats`."""
+        return self._play_side(Side(self.seats, lambda _: mover), rng)
+
+    def play_against(
+        self, player: Player, conditions: Conditions, rng: np.random.Generator
+    ) -> Bools:
+        """Start the player in these matches, and return the moves, (2, round, match)."""
+        return self._play_side(Side.of_player(player, self.seats, conditions, rng), rng)
+
+    def _play_side(self, side: Side, rng: np.random.Generator) -> Bools:
+        seats = simulation.seats_with_opponents_last(self.states > 0)
+        sides = side, Side(seats.size - self.seats, self._mover)
+        return play_sides(sides, seats, self.rounds, self.slips, rng)
+
+    def contradictions(self, moves: Bools) -> Bools:
+        """(round, match): where the opponent's move in `moves` is not the one that was scripted."""
+        scripted, found = self.states > 0, np.zeros(moves.shape[1:], dtype=bool)
+        (player, opponent), mover = moves[..., scripted], self._mover()
+        for t in range(self.rounds):
+            intended = opponent[t] ^ self.slips[1, t, scripted]
+            found[t, scripted] = intended != mover(opponent[:t].T, player[:t].T)
+        return found

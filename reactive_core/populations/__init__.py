@@ -1,0 +1,21 @@
+"""Evolution: which strategies spread in a population.
+
+Among given strategies, in a finite population:
+
+    finite_population      the public `evolution`
+    update_rules           the Fermi and Moran processes
+    fixation               the probability that one mutant takes over
+    takeover               each strategy's probability to be the last one left, from a mixed start
+
+In an infinite population:
+
+    infinite_population    the public `replicator`
+    replicator_equation    integrates the equation
+
+Over a whole space of mutants:
+
+    resident_distribution  the public `residents`, and the mathematics behind it
+    resident_chain         solves the chain of residents among given nodes
+    resident_quadrature    takes the nodes of ever finer rules, for reactive mutants
+    resident_sampling      draws the nodes, for memory-one mutants
+"""

@@ -1,0 +1,79 @@
+"""The chain of residents among some weighted nodes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.engine import costs
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.strategies.array import MemoryOneBatch, StrategiesLike
+from reactive_core.populations import fixation
+from reactive_core.populations.update_rules import Fermi, Moran
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats
+from reactive_core.tournaments.entrants import Entrants
+from reactive_core.tournaments.round_robin import RoundRobin
+from reactive_core.tournaments.scoreboard import ScoreTable
+
+_LEAST_LOG_RATE = -600
+"""Lower rates are raised to this, so that doubles serve. Logarithms would take minutes."""
+_TRAPPED = 0.2
+
+
+class Solution(NamedTuple):
+    chances: Floats
+    """(state, node): p0, and then p_c and p_d, or the four chances of a memory-one strategy."""
+    shares: Floats
+    """(node,): of the time."""
+    figures: Floats
+    """(2,): the residents' mean cooperation, and their mean score in the standardized game."""
+    isolation: float
+    """Of the mutants that take over, the mean share that are the resident's own node."""
+
+    def at_least(self, error: Floats) -> Floats:
+        """Under strong selection a node can be a trap, though the space around it is none.
+
+        Several solutions may then agree and all be wrong, so the trapped share counts as error.
+        """
+        return np.maximum(error, self.isolation) if self.isolation > _TRAPPED else error
+
+
+class Chain(NamedTuple):
+    conditions: Conditions
+    process: Fermi | Moran
+
+    def least_cost(self, nodes: int, states: int) -> float:
+        pairs = nodes**2 // 2
+        playing = pairs * costs.least_for_pair(states, self.conditions.rounds)
+        return playing + self.process.cost(pairs) + costs.dense_elimination(nodes)
+
+    def solve(self, chances: Floats, weights: Floats) -> Solution:
+        """`weights` is (node,), in any unit."""
+        work.expect(self.least_cost(len(weights), len(chances)))
+        log_rates, own = self._log_fixation(strategies_with(chances))
+        log_rates += np.log(
+            weights / weights.sum(), where=weights > 0, out=np.full_like(weights, -np.inf)
+        )
+        log_rates.clip(min=_LEAST_LOG_RATE, out=log_rates)
+        shares = fixation.abundance(log_rates)
+        rates = np.exp(log_rates, out=log_rates)
+        isolation = float(shares @ (rates.diagonal() / rates.sum(axis=1)))
+        return Solution(chances, shares, (own @ shares).clip(0, 1), isolation)
+
+    def _log_fixation(self, strategies: StrategiesLike) -> tuple[Floats, Floats]:
+        """(resident, mutant), and each one's cooperation and score against itself, (2, node)."""
+        entrants = Entrants.of(strategies, self.conditions.game)
+        table = ScoreTable.of(RoundRobin(entrants, None, self.conditions, 0), 0, None, None)
+
+        def within_doubles(contests: fixation.Contests) -> Floats:
+            return self.process.fixation(contests).clip(min=_LEAST_LOG_RATE)
+
+        logs = fixation.log_fixation(table.scores, within_doubles, self.process.size)
+        return logs, np.stack([table.cooperation.diagonal(), table.scores.diagonal()])
+
+
+def strategies_with(chances: Floats) -> StrategiesLike:
+    """From (state, node). Three states make a reactive strategy."""
+    return chances.T if len(chances) == 3 else MemoryOneBatch(chances.T)

@@ -1,0 +1,81 @@
+"""The residents among reactive mutants, by product rules over p0, p_c and p_d.
+
+Nearly neutral mutants form narrow ridges in the fixation probability, so the rules' errors change
+sign from one to the next. Two rules often agree by chance, and an error is read from three.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reactive_core.model.opponents import Continuous, continuous
+from reactive_core.model.quadrature import gauss, mild_rule
+from reactive_core.populations.resident_chain import Chain, Solution
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats
+
+_SIDES = 9, 11, 13, 16, 19, 23, 27, 32, 38, 45, 54, 65
+"""The nodes along p_c, and along p_d."""
+_OPENINGS = 2, 3, 4, 6, 8, 11, 15
+"""The nodes along p0. The last two only measure the error of those before."""
+_MOST_NODES = 4300
+"""A matrix of them then has 148 MB."""
+_SAFETY = 1.5
+_SHARE_FOR_THE_OPENING = 1 / 3
+
+
+def refined(chain: Chain, mutants: Continuous, target: Floats) -> tuple[Solution, Floats]:
+    """The finest solution, and the error in its figures. `target` is the error to aim for."""
+    openings, of_opening = _openings(chain, mutants, target * _SHARE_FOR_THE_OPENING)
+    found, error = list[Solution](), np.full_like(target, np.inf)
+    for side in _SIDES:
+        chances, weights = _nodes(mutants, side, openings)
+        # A rule costs about as much as all those before it. Only a budget counts what they took.
+        cost = 2 * max(chain.least_cost(len(weights), len(chances)), work.spent())
+        if len(found) >= 3 and (len(weights) > _MOST_NODES or cost > work.allowance(1)):
+            break
+        found.append(chain.solve(chances, weights))
+        if len(found) >= 3:
+            error = found[-1].at_least(
+                _error(found[::-1]) + of_opening + _rounded(chain, found[-1])
+            )
+        if (error <= target).all():
+            break
+    return found[-1], error
+
+
+def _openings(chain: Chain, mutants: Continuous, target: Floats) -> tuple[int, Floats]:
+    """How many nodes p0 needs, and the error that they leave, from a coarse rule for the rest."""
+    if chain.conditions.long_run:  # No node is on an edge, so the opening is forgotten.
+        return 1, np.zeros_like(target)
+    found = list[Solution]()
+    for count in _OPENINGS:
+        found.append(chain.solve(*_nodes(mutants, _SIDES[0], count)))
+        if len(found) >= 3 and (_error(found[-3:]) <= target).all():
+            break
+    return _OPENINGS[len(found) - 3], _error(found[-3:])
+
+
+def _error(solutions: Sequence[Solution]) -> Floats:
+    """Of the first one's figures, by how far those of the next two are from them."""
+    first, *others = (each.figures for each in solutions[:3])
+    return np.asarray(_SAFETY * abs(others - first).max(axis=0))
+
+
+def _rounded(chain: Chain, solution: Solution) -> float:
+    """The share of the residents whose chance of D is lost to rounding, if that can matter."""
+    if chain.conditions.noise or not chain.conditions.long_run:
+        return 0
+    return float(solution.shares @ (solution.chances > 1 - 1e-14).any(axis=0))
+
+
+def _nodes(mutants: Continuous, side: int, openings: int) -> tuple[Floats, Floats]:
+    """The chances, (state, node), and the weights."""
+    square = continuous.nodes(mutants, mild_rule(side))
+    # Where few nodes will do, p0 hardly matters, and crowding them would only cost digits.
+    opening = gauss(openings) if openings <= 3 else mild_rule(openings)
+    chances = np.tile(square.moves[0], openings)
+    chances[0] = opening.points[0].repeat(square.weights.size)
+    return chances, np.outer(opening.weights, square.weights).ravel()

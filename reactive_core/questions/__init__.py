@@ -1,1 +1,0 @@
-"""The questions that users ask. Each checks its arguments and returns a frozen result."""

@@ -1,0 +1,153 @@
+"""A budget for computation, so that a server can refuse a question before answering it.
+
+Work is counted in operations of about a nanosecond each. A question states its rough total with
+`expect` before it starts, and each stage calls `spend` with its own figure before it runs. A loop
+keeps a `Pace`, which corrects that total by what its first parts took. The stages that are still to
+come are added to all of these by `reserving`. Without a `Budget` in force nothing is refused.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from contextvars import ContextVar
+
+from reactive_core.support.errors import TooLargeError
+
+_MOST_REFINEMENT = 2e10
+_ENOUGH_FOR_A_PACE = 2e8
+_STEPS_A_CHARGE = 1000
+_WORK_OF_A_REHEARSAL = 5e8
+_current: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+class Budget:
+    """A context in which all questions together may cost at most `limit` operations.
+
+    `watch` is told every new forecast of the total, and may raise to stop the work.
+    """
+
+    def __init__(self, limit: float, watch: Callable[[float], None] | None = None) -> None:
+        self.limit = limit
+        self.watch = watch
+        self.spent = self.reserved = 0.0
+
+    def __enter__(self) -> Budget:
+        self._token = _current.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _current.reset(self._token)
+
+    def admit(self, work: float) -> None:
+        forecast = self.spent + work + self.reserved
+        if forecast > self.limit:
+            raise TooLargeError(
+                "max_work",
+                f"this needs about {forecast:.2g} operations or more, and the limit max_work is "
+                f"{self.limit:.2g}",
+            )
+        if self.watch:
+            self.watch(forecast)
+
+    def charge(self, work: float) -> None:
+        self.admit(work)
+        self.spent += work
+
+
+class _NotRefusedError(Exception):
+    """Ends a rehearsal that has done all the work that it may."""
+
+
+class _Rehearsal(Budget):
+    """Judges a job as if it had the whole limit to itself, but lets it do only a little work."""
+
+    def __init__(self, outer: Budget) -> None:
+        super().__init__(outer.limit)
+        self._outer = outer
+
+    def charge(self, work: float) -> None:
+        super().charge(work)
+        left = self._outer.limit - self._outer.spent - self._outer.reserved
+        if self.spent > _WORK_OF_A_REHEARSAL or work > left:
+            raise _NotRefusedError
+        self._outer.charge(work)
+
+
+def early_refusal(job: Callable[[], object]) -> TooLargeError | None:
+    """Return the error with which the job would be refused if it ran alone, or None.
+
+    Under a budget, the job is stopped after about half a second's work, since too much work is
+    nearly always forecast by then. Without a budget it runs to its end.
+    """
+    outer = _current.get()
+    try:
+        with _Rehearsal(outer) if outer else nullcontext(), suppress(_NotRefusedError):
+            job()
+    except TooLargeError as error:
+        return error
+    return None
+
+
+def expect(work: float) -> None:
+    """Refuse now if `work` more would pass the budget."""
+    if budget := _current.get():
+        budget.admit(work)
+
+
+def spend(work: float) -> None:
+    """Charge for work that is about to be done."""
+    if budget := _current.get():
+        budget.charge(work)
+
+
+def charged_steps(steps: int, work: float) -> Iterator[int]:
+    """Count the steps of a long loop, and charge as it goes, so that it can be stopped."""
+    expect(work)
+    for first in range(0, steps, _STEPS_A_CHARGE):
+        some = range(first, min(first + _STEPS_A_CHARGE, steps))
+        spend(work * len(some) / steps)
+        yield from some
+
+
+@contextmanager
+def reserving(work: float) -> Iterator[None]:
+    """Meanwhile, every forecast also counts this much for the stages that follow."""
+    budget = _current.get() or Budget(0)
+    before, budget.reserved = budget.reserved, budget.reserved + work
+    try:
+        expect(0)
+        yield
+    finally:
+        budget.reserved = before
+
+
+class Pace:
+    """Forecasts the rest of a loop, whose parts have sizes in any unit that add up to `total`."""
+
+    def __init__(self, total: float) -> None:
+        self.total, self.done = total, 0.0
+        self._before, self._parts = spent(), 0
+
+    def passed(self, size: float) -> None:
+        self.done, self._parts = self.done + size, self._parts + 1
+        budget, taken = _current.get(), spent() - self._before
+        # A few small parts say little, and even a large one may be dearer than the rest.
+        if budget and taken > min(_ENOUGH_FOR_A_PACE, budget.limit / 20):
+            trust = 1 - 1 / (4 * self._parts)
+            budget.admit(trust * taken / self.done * max(self.total - self.done, 0))
+
+
+def is_limited() -> bool:
+    return _current.get() is not None
+
+
+def spent() -> float:
+    return budget.spent if (budget := _current.get()) else 0.0
+
+
+def allowance(integrals: int) -> float:
+    """The work past which one of that many integrals stops refining, and warns if unconverged."""
+    budget = _current.get()
+    share = budget.limit / 2 / max(integrals, 1) if budget else _MOST_REFINEMENT
+    return min(share, _MOST_REFINEMENT)

@@ -1,0 +1,106 @@
+"""Those who enter: exact strategies, and players whose matches are sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import Game
+from reactive_core.model.strategies.array import StrategyArray, is_single
+from reactive_core.model.strategies.base import Strategy
+from reactive_core.played.adapters import as_player
+from reactive_core.played.player import Player
+from reactive_core.support.arrays import Ints
+from reactive_core.support.errors import Fault, refuse, restated, within
+from reactive_core.support.naming import label, of_members
+
+
+class Entrants(NamedTuple):
+    """An entrant's *index* is its place among them all, by which results and errors go."""
+
+    exact: StrategyArray
+    exact_indices: Ints
+    played: dict[int, Player]
+
+    @classmethod
+    def of(cls, given: object, game: Game) -> Entrants:
+        """From a list, which may be empty."""
+        if is_single(given) or hasattr(given, "__array__") or not isinstance(given, Iterable):
+            with within("strategies"):
+                exact = StrategyArray.of(given)
+            return cls(exact, np.arange(len(exact)), {})
+        forms, played = {}, {}
+        for i, entry in enumerate(given):
+            if not (player := as_player(entry)):
+                forms[i] = entry
+                continue
+            with within("strategies", i):
+                strategy = player.exact_form(game)
+            if strategy:
+                forms[i] = strategy
+            else:
+                played[i] = player
+        with placed_at(list(forms)), within("strategies"):
+            return cls(StrategyArray.of(list(forms.values())), np.array(list(forms), int), played)
+
+    @classmethod
+    def of_two_or_more(cls, given: object, game: Game) -> Entrants:
+        if (entrants := cls.of(given, game)).size < 2:
+            raise refuse("needs at least two players: one alone has no opponent", "strategies")
+        return entrants
+
+    @classmethod
+    def of_one_or_many(cls, given: object, game: Game) -> Entrants:
+        if as_player(given):
+            return cls.of([given], game)
+        if is_single(given):
+            return cls.of(StrategyArray.of_argument(given, "strategies")[0], game)
+        return cls.of(given, game)
+
+    def followed_by(self, strategies: list[Strategy]) -> Entrants:
+        exact = StrategyArray.of([*self.exact.strategies(), *strategies])
+        indices = np.append(self.exact_indices, self.size + np.arange(len(strategies)))
+        return Entrants(exact, indices, self.played)
+
+    @property
+    def size(self) -> int:
+        return len(self.exact_indices) + len(self.played)
+
+    def names(self) -> list[str | None]:
+        names: list[str | None] = [None] * self.size
+        for member, name in self.exact.names.items():
+            names[self.exact_indices[member]] = name
+        for i, player in self.played.items():
+            names[i] = player.name
+        return names
+
+    def warnings(
+        self, conditions: Conditions, later_names: Sequence[str | None] = (), role: str = "strategy"
+    ) -> tuple[str, ...]:
+        """Their own, and those of names that they share, also with some later players."""
+        notes = {int(self.exact_indices[member]): of for member, of in self.exact.notes.items()}
+        for i, player in self.played.items():
+            with within("strategies", i):
+                notes[i] = player.warnings(conditions)
+        names = {i: name for i, name in enumerate([*self.names(), *later_names]) if name}
+        return of_members(role, self.size, names, notes, self.exact.remarks)
+
+    def sampling_warning(self, repetitions: int) -> str:
+        who = ", ".join(label(player.name, i) for i, player in self.played.items())
+        return f"the matches of {who} were sampled, {repetitions} for each pair"
+
+
+def placed_at(indices: Sequence[int]) -> AbstractContextManager[None]:
+    """The block checks only the `strategies` that have these indices, and its faults get them."""
+
+    def by_index(fault: Fault) -> Fault:
+        match fault.path:
+            case ("strategies", int(place), *rest):
+                return fault.at("strategies", indices[place], *rest)
+        return fault
+
+    return restated(by_index)

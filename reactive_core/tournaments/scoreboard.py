@@ -1,0 +1,163 @@
+"""What is kept of a round robin: a tournament's totals, or a population's table of scores."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from reactive_core.model.games import TIE, Game
+from reactive_core.model.intervals import small_bootstrap_interval
+from reactive_core.model.metrics import select
+from reactive_core.model.sampling import standard_error
+from reactive_core.model.strategies.moore import MIRROR
+from reactive_core.support import blocks, work
+from reactive_core.support.arrays import Floats, Ints
+from reactive_core.tournaments.eigen_ratings import Multiply, NoRatingError, dominant_vector
+from reactive_core.tournaments.round_robin import Results, RoundRobin
+
+NO_RATING = "has no meaning here"
+"""In the warning that says why an eigen rating is null."""
+
+
+class Scoreboard:
+    """Keeps one matrix for a round robin and none for a network, unless `matrices` are wanted."""
+
+    def __init__(self, players: int, game: Game, network: bool, matrices: bool) -> None:
+        self._players, self._game = players, game
+        self._selection = select(("score", "cooperation"), game)
+        # Per player: opponents, then sums of the four shares, of wins and of good partnerships.
+        self._totals = np.zeros((7, players))
+        self._variance = np.zeros(players)  # Of each one's sum of standardized scores.
+        self._cells: list[tuple[Floats, Ints, Ints]] | None = [] if network else None
+        self.scores = np.full((players, players), np.nan) if matrices else None
+        self.cooperation = np.full((players, players), np.nan) if matrices or not network else None
+
+    def enter(self, results: Results) -> None:
+        """Record some pairs' results, for both players of each pair."""
+        (first, second), shares, by_match = results
+        apart = first != second
+        if by_match is not None:
+            errors = standard_error(self._game.standardized.both_scores(by_match))
+            np.add.at(self._variance, results.pairs, np.where(apart, errors**2, 0))
+        shares = np.where(apart, shares, (shares + shares[MIRROR]) / 2)
+        for own, other, seen, new in (
+            (first, second, shares, slice(None)),
+            (second, first, shares[MIRROR], apart),
+        ):
+            score, cooperation = self._selection.derive(seen)
+            if self.scores is not None:
+                self.scores[own, other] = score
+            if self.cooperation is not None:
+                self.cooperation[own, other] = cooperation
+            if self._cells is not None:
+                self._cells.append((cooperation[new], own[new], other[new]))
+            withheld = seen[2] - seen[1]
+            terms = 1, *seen, self._game.lead * withheld > TIE, withheld <= TIE
+            for total, term in zip(self._totals, terms, strict=True):
+                total += np.bincount(own, np.where(apart, term, 0), self._players)
+
+    @property
+    def opponents(self) -> Floats:
+        return self._totals[0, :]
+
+    def score_errors(self) -> Floats:
+        """The standard error that sampled matches bring into each player's score."""
+        return np.asarray(np.sqrt(self._variance) / self.opponents * 2 * self._game.half_range)
+
+    def standings(self) -> dict[str, Floats | Ints]:
+        """An array for each rating that leaves out self-play."""
+        shares, wins, good = self._totals[1:5] / self.opponents, self._totals[5], self._totals[6]
+        score, cooperation = self._selection.derive(shares)
+        standard = np.dot(self._game.standardized, shares)
+        not_above = np.sort(standard).searchsorted(standard + TIE, side="right")
+        return {
+            "rank": 1 + self._players - not_above,
+            "score": score,
+            "wins": wins.astype(int),
+            "cooperation_rating": cooperation,
+            "good_partner": good / self.opponents,
+        }
+
+    def ratings(self) -> tuple[dict[str, Floats | Ints], tuple[str, ...]]:
+        """The standings and the eigen ratings, and the warnings."""
+        ratings, notes, entries = self.standings(), [], int(self.opponents.sum())
+        for name, multiply in self._eigen_matrices().items():
+            try:
+                ratings[name] = dominant_vector(multiply, self._players, entries)
+            except NoRatingError as reason:
+                ratings[name] = np.full(self._players, np.nan)
+                notes.append(f"{name} {NO_RATING}: {reason}")
+        ratings["eigenjesus"] = ratings["eigenjesus"].clip(0)
+        return ratings, tuple(notes)
+
+    def _eigen_matrices(self) -> dict[str, Multiply]:
+        """C and 2C - 1, with 0 where two players did not meet."""
+        if self._cells is None and (full := self.cooperation) is not None:
+            return {"eigenjesus": full.dot, "eigenmoses": lambda v: 2 * (full @ v) - v.sum(axis=0)}
+        values, rows, columns = map(np.concatenate, zip(*self._cells or (), strict=True))
+        shape = self._players, self._players
+        return {
+            name: scipy.sparse.csr_array((entries, (rows, columns)), shape=shape).dot
+            for name, entries in (("eigenjesus", values), ("eigenmoses", 2 * values - 1))
+        }
+
+
+_RESAMPLES = 100
+
+
+class ScoreTable(NamedTuple):
+    scores: Floats
+    """The row's against the column, in the standardized game."""
+    cooperation: Floats
+    """Likewise, the row's share of C."""
+    sampled: list[tuple[Ints, Floats]]
+    """Batches of pairs (2, pair), with both their scores in each match, (2, pair, repetition)."""
+
+    @classmethod
+    def of(
+        cls,
+        robin: RoundRobin,
+        seed: int,
+        executor: Executor | None,
+        progress: blocks.Progress | None,
+    ) -> ScoreTable:
+        robin.screen()
+        work.expect(robin.cost)  # Before the matrices are allocated.
+        game, square = robin.conditions.game.standardized, (robin.size,) * 2
+        table = cls(np.empty(square), np.empty(square), [])
+        for pairs, shares, by_match in robin.play(seed, executor, progress):
+            first, second = pairs
+            if by_match is not None:
+                # In self-play, both seats are the same player's.
+                both_seats = (by_match + by_match[MIRROR]) / 2
+                by_match = np.where((first == second)[:, None], both_seats, by_match)
+                shares = by_match.mean(axis=2)
+                table.sampled.append((pairs, game.both_scores(by_match)))
+            table.scores[first, second], table.scores[second, first] = game.both_scores(shares)
+            table.cooperation[first, second] = shares[0] + shares[1]
+            table.cooperation[second, first] = shares[0] + shares[2]
+        return table
+
+    def intervals(
+        self, result_of: Callable[[Floats], Floats], found: Floats, seed: int
+    ) -> tuple[Floats, float]:
+        """(..., 2) at 95%, around what `result_of` the scores gave; and how far they go from it."""
+        others = [result_of(scores) for scores in self._resampled(seed)]
+        low, high = small_bootstrap_interval(np.array(others))
+        ends = np.stack([np.minimum(low, found), np.maximum(high, found)], axis=-1)
+        return ends, float(abs(ends - found[..., None]).max())
+
+    def _resampled(self, seed: int) -> Iterator[Floats]:
+        """The scores as they might have come out, by a bootstrap of the sampled matches."""
+        rng = np.random.default_rng(seed)
+        for _ in range(_RESAMPLES):
+            scores = self.scores.copy()
+            for (first, second), played in self.sampled:
+                drawn = rng.integers(played.shape[2], size=played.shape[1:])
+                both = np.take_along_axis(played, drawn[None], axis=2).mean(axis=2)
+                scores[first, second], scores[second, first] = both
+            yield scores

@@ -1,0 +1,77 @@
+"""Play sampled matches between entrants, by giving each of them its seats in one simulation."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+
+from reactive_core.model.conditions import Conditions
+from reactive_core.played import simulation
+from reactive_core.played.limited_copies import Side, play_sides
+from reactive_core.played.player import Mover, Player, run_where_hosted
+from reactive_core.support.arrays import Bools, Floats, Ints
+from reactive_core.support.errors import within
+from reactive_core.tournaments.entrants import Entrants
+
+
+def play_matches(
+    entrants: Entrants, pairs: Ints, repetitions: int, conditions: Conditions, seed: list[int]
+) -> Bools:
+    """Play each pair that many times, and return the moves as played, True for C.
+
+    A player's failure is placed at its index among the `strategies`.
+
+    pairs:   (2, pair), the indices of the entrants
+    returns: (2, round, match), with each pair's repetitions next to each other
+    """
+    played = {i: entrants.played[i] for i in np.intersect1d(pairs, list(entrants.played)).tolist()}
+    job = partial(_play, entrants._replace(played=played), pairs, repetitions, conditions, seed)
+    return run_where_hosted(job, {("strategies", i): player for i, player in played.items()})
+
+
+def _play(
+    entrants: Entrants, pairs: Ints, repetitions: int, conditions: Conditions, seed: list[int]
+) -> Bools:
+    played, rng = entrants.played, np.random.default_rng(seed)
+    entrant_by_seat = pairs.repeat(repetitions, axis=1).ravel()
+    by_identity = defaultdict(list)
+    for i in played:
+        by_identity[played[i].identity].append(i)
+    held, seated = [], []
+    for indices in by_identity.values():
+        held.append(seats := np.flatnonzero(np.isin(entrant_by_seat, indices)))
+        seated.append(_placed_side(played[indices[0]], indices[0], len(seats), conditions, rng))
+    if len(seats := np.flatnonzero(np.isin(entrant_by_seat, entrants.exact_indices))):
+        held.append(seats)
+        members = entrants.exact_indices.searchsorted(entrant_by_seat[seats])
+        seated.append(Side.of_exact(entrants.exact, members, rng))
+    places = np.argsort(np.concatenate(held)).reshape(2, -1)
+    rounds = len(simulation.round_weights(conditions))
+    moves = play_sides(seated, places, rounds, conditions.noise, rng)
+    for i, *_ in by_identity.values():
+        if played[i].batched:  # It may not have been screened.
+            with within("strategies", i):
+                played[i].check_reading(conditions)
+    return moves
+
+
+def _placed_side(
+    player: Player, index: int, seats: int, conditions: Conditions, rng: np.random.Generator
+) -> Side:
+    """Return its side, whose failures name its index, since its name may be only `<lambda>`."""
+    with within("strategies", index):
+        side = Side.of_player(player, seats, conditions, rng)
+
+    def start(chosen: Ints) -> Mover:
+        with within("strategies", index):
+            mover = side.start(chosen)
+
+        def move(own: Bools, other: Bools) -> Floats:
+            with within("strategies", index):
+                return mover(own, other)
+
+        return move
+
+    return side._replace(start=start)

@@ -1,0 +1,301 @@
+"""The evidence of a player whose rule is known, and its sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from reactive_core.audits.single_audit import Audit
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import TIE, Game
+from reactive_core.model.metrics import TRAITS
+from reactive_core.model.strategies.base import Strategy
+from reactive_core.model.strategies.catalog import classics, named
+from reactive_core.support.arrays import Floats
+from reactive_core.verdicts.evidence import Bounded, Evidence
+from reactive_core.verdicts.reports import behaviour
+from reactive_core.verdicts.reports.behaviour import Nearest, never_cooperates, plays_alike
+from reactive_core.verdicts.reports.context import Context
+from reactive_core.verdicts.reports.learners import LEARNINGS, against_learners
+from reactive_core.verdicts.reports.player_interface import ReportedPlayer, Yardsticks
+from reactive_core.verdicts.reports.profile import Details, Exploiter, Profile, verdict_on
+from reactive_core.verdicts.reports.standings import Rank
+from reactive_core.verdicts.reports.wording import (
+    FAR,
+    LEVELS,
+    exceeds,
+    level_of,
+    listed,
+    of_excerpt,
+    ordinal,
+    percentage,
+    points,
+    told_apart,
+)
+from reactive_core.verdicts.trials.best_tried import ROUNDS_SHOWN, Excerpt
+
+_NEUTRAL = {"responsiveness": 0, "reciprocity": 0.5}
+"""The values of a strategy that ignores its opponent."""
+_STRONG_LEARNING = LEARNINGS.index(10)
+_CHANGE_WORTH_A_WORD = 0.1
+_MOST_ROUNDS_FOLLOWED = 1000
+
+
+def measure_rule(
+    means: Floats, audit: Audit, among_classics: float, best_classic: Exploiter, is_doubted: bool
+) -> Evidence:
+    """Return the evidence of a rule. A doubted one, such as a saved fit, has no intervals."""
+    own, gain = audit.self_score, audit.exploitability
+    if is_doubted:
+        return Evidence("fitted", means, None, Bounded(among_classics), Bounded(own), Bounded(gain))
+    # Where the audit gives only an upper bound, the classics give a lower one.
+    least_gain = gain if audit.exact else best_classic.score - own
+    return Evidence(
+        "exact",
+        means,
+        None,
+        Bounded(among_classics, among_classics, among_classics),
+        Bounded(own, own, own),
+        Bounded(gain, least_gain, gain),
+    )
+
+
+class RuleFacts(NamedTuple):
+    """What a summary says of a rule, besides what the profile holds."""
+
+    plays_like_nearest: bool
+    never_cooperates: bool
+    """It is only checked for a rule that opens with D."""
+    excerpt: Excerpt | None
+    """Of its match against the best response, for a described player."""
+
+
+class FromRule(ReportedPlayer):
+    def __init__(
+        self, strategy: Strategy, evidence: Evidence, fingerprint: Floats, audit: Audit
+    ) -> None:
+        self._strategy, self._audit = strategy, audit
+        self.name, self.evidence, self.fingerprint = strategy.name, evidence, fingerprint
+
+    def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
+        apart = behaviour.distances(self.fingerprint, yardsticks.classic_fingerprints)
+        conditions = yardsticks.context.conditions
+        return {
+            "opening": behaviour.opening(self._strategy),
+            "percentiles": percentiles,
+            "nearest": behaviour.nearest(self._strategy, apart, classics(), conditions),
+            "audit": self._audit,
+        }
+
+    def in_detail(self, profile: Profile, context: Context) -> Profile:
+        profile = super().in_detail(profile, context)
+        if self.evidence.kind != "exact":
+            return profile
+        found, warnings = against_learners(self._strategy, context)
+        return replace(profile, against_learners=found, warnings=warnings)
+
+    def _details(self, conditions: Conditions) -> Details:
+        strategy, response = self._strategy, self._audit.best_response
+        rounds = min(conditions.rounds or ROUNDS_SHOWN, ROUNDS_SHOWN)
+        play = behaviour.certain_play(strategy, response, rounds) if response else None
+        machine = behaviour.small_machine(strategy)
+        return Details(super()._details(conditions).fingerprint, machine, play)
+
+    def find_facts(self, profile: Profile, conditions: Conditions) -> RuleFacts:
+        """Return the facts for its summary that take the rule itself."""
+        strategy, (nearest, distance) = self._strategy, profile.nearest
+        needs_excerpt = profile.details and self._audit.nash is False
+        return RuleFacts(
+            distance <= TIE and plays_alike(strategy, named(nearest), conditions),
+            profile.opening == 0 and never_cooperates(strategy),
+            _excerpt(strategy, self._audit, conditions.rounds) if needs_excerpt else None,
+        )
+
+
+def summarize(
+    profile: Profile, facts: RuleFacts, conditions: Conditions, rank: Rank, with_others: str
+) -> tuple[str, ...]:
+    """Return a rule's paragraphs. `rank` is among the classics, and `with_others` follows it."""
+    assert profile.audit
+    game, opening = conditions.game, _opening(profile.opening)
+    first = f"{opening} {_likeness(profile.nearest, facts)}"
+    if profile.evidence == "fitted":
+        first = (
+            "This is only an estimate of a player, and comes without intervals. So what follows "
+            "describes the estimate, and the evidence cannot tell what holds of the player. "
+            f"{opening} Of the classics, {profile.nearest.name} is the nearest."
+        )
+    traits = _traits(profile, facts, conditions)
+    return (
+        first,
+        " ".join([*traits, _score(profile, game), *_learners(profile, game)]),
+        " ".join(_exploits(profile, facts, profile.audit, conditions)),
+        f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
+    )
+
+
+def _opening(chance: float) -> str:
+    if chance in (0, 1):
+        return f"It opens by {'cooperating' if chance else 'defecting'}."
+    return f"It opens by cooperating {percentage(chance)} of the time."
+
+
+def _likeness(nearest: Nearest, facts: RuleFacts) -> str:
+    name, distance = nearest
+    if facts.plays_like_nearest:
+        return f"It plays just like {name}."
+    if distance <= TIE:
+        return (
+            f"Against reactive opponents it has the same shares of the four outcomes as {name}, "
+            "which does not mean that it makes the same moves."
+        )
+    differ = f"their shares of the four outcomes differ by {percentage(distance)}"
+    if distance < FAR:
+        return f"Of the classics it is most like {name}: {differ}."
+    return f"It is unlike all the classics. The nearest is {name}, but {differ}."
+
+
+def _traits(profile: Profile, facts: RuleFacts, conditions: Conditions) -> Iterator[str]:
+    by_level: dict[str, list[str]] = {level: [] for level in (*LEVELS, "neutral")}
+    means = profile.reactive_means
+    # Niceness is measured from a round of mutual cooperation, which is made up if there is none.
+    idle_niceness = means["niceness"] > TIE and profile.opening == 0
+    idle_niceness &= means["cooperation"] <= TIE or facts.never_cooperates
+    for name in TRAITS:
+        if name in _NEUTRAL and abs(means[name] - _NEUTRAL[name]) < 1e-6:
+            by_level["neutral"].append(name)
+        elif name == "niceness" and idle_niceness:
+            continue
+        elif not math.isnan(percentile := profile.percentiles[name]):
+            by_level[level_of(percentile)].append(name)
+    if parts := [f"{level} on {listed(names)}" for level, names in by_level.items() if names]:
+        yield f"Among reactive strategies it is {'; '.join(parts)}."
+    if idle_niceness:
+        quiet = "without noise " if conditions.noise else ""
+        yield f"Its niceness means little, since {quiet}its share of cooperation is 0."
+
+
+def _score(profile: Profile, game: Game) -> str:
+    score, usual = profile.reactive_means["score"], profile.usual_score
+    said = f"Its mean score is {points(score, game)} a round"
+    if math.isnan(usual):
+        return f"{said}."
+    peers, margin = "reactive strategies that cooperate about as much", game.half_range / 50
+    if score - margin <= usual <= score + margin:
+        return f"{said}, like that of {peers}."
+    return f"{said}, {'above' if score > usual else 'below'} the {points(usual, game)} of {peers}."
+
+
+def _learners(profile: Profile, game: Game) -> Iterator[str]:
+    if not (found := profile.against_learners):
+        return
+    score, kind = found.score[_STRONG_LEARNING], found.opponent_cooperation[_STRONG_LEARNING]
+    change = kind - found.opponent_cooperation[0]
+    if kind > 0.5 and change > _CHANGE_WORTH_A_WORD:
+        lesson = f"come to cooperate with it, in {percentage(kind)}"
+    elif kind < 0.5 and change < -_CHANGE_WORTH_A_WORD:
+        lesson = f"come to defect against it, in {percentage(1 - kind)}"
+    else:
+        lesson = f"cooperate with it in {percentage(kind)}"
+    earned = f"{points(score, game)} (at a learning of {found.learning[_STRONG_LEARNING]:.3g})"
+    yield f"Opponents who learn {lesson} of their moves, and it then earns {earned}."
+
+
+def _exploits(
+    profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
+) -> Iterator[str]:
+    game = conditions.game
+    if audit.nash:
+        own = points(audit.self_score, game)
+        yield f"It cannot be exploited: its own copy earns {own} against it, and nobody earns more."
+    elif audit.nash is None:
+        yield from _bounds(profile, audit, conditions)
+    else:
+        yield from _best_opponent(profile, facts, audit, conditions)
+    if audit.rival:
+        yield "No opponent outscores it."
+    elif audit.rival is not None:
+        yield f"An opponent can outscore it by up to {points(audit.worst_deficit, game)}."
+
+
+def _bounds(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
+    (classic, earned), game = profile.best_classic_reply, conditions.game
+    verdict = verdict_on((earned - audit.self_score, audit.exploitability), conditions)
+    if verdict == "exploitable":
+        best, own = told_apart(earned, audit.self_score, game)
+        yield (
+            f"It can be exploited by at least {points(earned - audit.self_score, game)} a round: "
+            f"{classic} earns {best} against it, and its own copy only {own}."
+        )
+    elif verdict == "safe":
+        yield _within_a_last_round(audit, game)
+    else:
+        yield "Whether it can be exploited is not settled."
+    yield f"No opponent earns over {points(audit.best_response_score, game)} against it."
+
+
+def _within_a_last_round(audit: Audit, game: Game) -> str:
+    return (
+        "It cannot be exploited by more than a defection in the last round gives: an opponent "
+        f"gains {points(audit.exploitability, game)} a round at most."
+    )
+
+
+def _best_opponent(
+    profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
+) -> Iterator[str]:
+    game = conditions.game
+    is_safe = verdict_on((audit.exploitability,) * 2, conditions) == "safe"
+    # Opponents who earn the same can leave the strategy very different scores.
+    left = [
+        own for own, other in audit.region if not exceeds(audit.best_response_score, other, game)
+    ]
+    least, most = (end([*left, audit.score_against_best_response]) for end in (min, max))
+    gain = points(audit.exploitability, game)
+    if is_safe:
+        yield _within_a_last_round(audit, game)
+    elif exceeds(audit.self_score, least, game):
+        yield f"It can be exploited by {gain} a round."
+    else:
+        yield f"It is exploitable by {gain} a round, but not to its cost."
+    best, own = told_apart(audit.best_response_score, audit.self_score, game)
+    yield f"The best opponent earns {best} against it, and its own copy only {own}."
+    if exceeds(most, least, game):
+        low, high = told_apart(least, most, game)
+        yield f"Several opponents earn that much, and against them it earns from {low} to {high}."
+    else:
+        yield f"Against that opponent it earns {points(least, game)}."
+
+    if is_safe:
+        return
+    if at_the_end := conditions.last_round_gain:
+        yield f"A known last round accounts for at most {points(at_the_end, game)} of the gain."
+    classic, earned = profile.best_classic_reply
+    if audit.best_response_score - earned < audit.exploitability / 10:
+        yield f"An opponent who simply plays {classic} earns {points(earned, game)}."
+    elif facts.excerpt:
+        yield f"One best opponent {of_excerpt(facts.excerpt)}."
+    else:
+        yield f"Of the classics, {classic} earns most against it, {points(earned, game)}."
+
+
+def _excerpt(strategy: Strategy, audit: Audit, rounds: int | None) -> Excerpt | None:
+    """Of its match against the best response, if chance has no part in that."""
+    rounds = min(rounds or _MOST_ROUNDS_FOLLOWED, _MOST_ROUNDS_FOLLOWED)
+    play = audit.best_response and behaviour.certain_play(strategy, audit.best_response, rounds)
+    return Excerpt.of(*play) if play else None
+
+
+def _place(rank: Rank) -> str:
+    return f"{'joint ' if rank.shared else ''}{ordinal(rank.rank)} of {rank.among:,}"
+
+
+def rank_with_others(rank: Rank | None, evidence: Collection[str]) -> str:
+    """A sentence on its rank among all players. `evidence` has their kinds of evidence."""
+    if rank is None:
+        return ""
+    sampled = " in the matches that were sampled" if "played" in evidence else ""
+    fits = ", if the logged ones play as their fitted tables" if "fitted" in evidence else ""
+    return f" With the other players too, {_place(rank)}{sampled}{fits}."

@@ -1,0 +1,108 @@
+"""What a log leaves open of a player's verdicts: each is found for all its plausible tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from reactive_core.audits import batched_best_scores
+from reactive_core.engine import costs
+from reactive_core.logs.log_forms import Log
+from reactive_core.logs.logged_rounds import Rounds
+from reactive_core.logs.mixture_likelihood import USUAL_CANDIDATES, Likelihood, rounded_tremble
+from reactive_core.logs.mixture_misfit import misfit
+from reactive_core.logs.mixture_shares import units_of
+from reactive_core.logs.plausible_tables import DRAWS
+from reactive_core.logs.table_fit import Estimate, Fitting, transitions_of
+from reactive_core.model.strategies.base import compiled
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.support import blocks
+from reactive_core.support.arrays import Floats
+from reactive_core.verdicts.evidence import Evidence, ScoredTables, measure_log
+from reactive_core.verdicts.reports import behaviour
+from reactive_core.verdicts.reports.profile import Explanation
+
+_DRAWS_FOR_NEAREST = 200
+_FEW_OPPONENTS = np.arange(0, behaviour.SIDE**2, 8)
+"""Of a fingerprint's, spread over its square."""
+
+
+class Fitted(NamedTuple):
+    """All that a report needs of one log."""
+
+    estimate: Estimate
+    evidence: Evidence
+    scored: ScoredTables
+    fingerprints: Floats
+    """(table, outcome, opponent): of the fitted table and some draws, against a few opponents."""
+    explanation: Explanation | None
+    misfit: str | None
+    """The warning if the usual candidates do not explain the log."""
+
+    @staticmethod
+    def least_cost(fitting: Fitting, log: Log) -> float:
+        states, rounds = transitions_of(fitting.depth_of(log)).states, fitting.conditions.rounds
+        matches = DRAWS * (1 + len(CATALOG)) + _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
+        of_verdicts = matches * costs.least_for_pair(states, rounds)
+        return (
+            fitting.least_cost(log)
+            + of_verdicts
+            + batched_best_scores.least_cost_of_best_scores(states, DRAWS, rounds)
+        )
+
+    @classmethod
+    def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:
+        fit, conditions = fitting.fit(log, name), fitting.conditions
+        evidence, scored = measure_log(fit, conditions, audit=True)
+        first_draw = fit.tables.landmarks.shape[1]
+        some = scored.strategies.subset(np.append(0, first_draw + np.arange(_DRAWS_FOR_NEAREST)))
+        return cls(
+            fit.estimate,
+            evidence,
+            scored,
+            behaviour.fingerprints(some, conditions, _FEW_OPPONENTS),
+            *(_explanation(log, fit.estimate) if log.matches else (None, None)),
+        )
+
+    def distances(self, fingerprint: Floats, classic_fingerprints: Floats) -> Floats:
+        """(draw, classic), from the fitted table's distances and how far each draw changes them."""
+        apart = behaviour.distances(fingerprint, classic_fingerprints)
+        theirs = classic_fingerprints[..., _FEW_OPPONENTS]
+        rough = np.array([behaviour.distances(own, theirs) for own in self.fingerprints])
+        return np.asarray(apart + (rough[1:] - rough[0]))
+
+
+def fit_all(
+    logs: Mapping[str, Log],
+    fitting: Fitting,
+    executor: Executor | None,
+    progress: blocks.Progress | None,
+) -> list[Fitted]:
+    tasks = [
+        blocks.Block(Fitted.least_cost(fitting, log), name, (fitting, log, name))
+        for name, log in logs.items()
+    ]
+    fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), executor, progress)
+    return [fit for _, fit in fits]
+
+
+def _explanation(log: Log, estimate: Estimate) -> tuple[Explanation, str | None]:
+    names, unit = units_of({"": log}, "player")
+    rounds, candidates = Rounds.of(log.matches), list(map(compiled, USUAL_CANDIDATES))
+    likelihood = Likelihood(rounds, unit, candidates)
+    best = likelihood.best()
+    shares = likelihood.by_candidate(best.shares)
+    cooperated, seen = np.array([count[2:] for count in estimate.counts if count.seen]).T
+    moves = np.array([cooperated, seen - cooperated])
+    return Explanation(
+        names=tuple(str(candidate.name) for candidate in USUAL_CANDIDATES),
+        shares=tuple(shares.tolist()),
+        tremble=rounded_tremble(best),
+        subjects=len(names),
+        log_likelihood=best.log_likelihood,
+        table_log_likelihood=float(scipy.special.xlogy(moves, moves / seen).sum()),
+    ), misfit(rounds, unit, candidates, shares, best)

@@ -1,0 +1,111 @@
+"""The reactive strategies as a reference: their means, with p0, p_c and p_d all uniform.
+
+A percentile that is right to half a point needs tens of thousands of them, and outside the paper's
+case each is an integral. But their means are smooth in p_c and p_d, and linear in p0. So they are
+computed on a coarse grid that crowds to the edges, and interpolated. Against a few given opponents
+they need not be smooth enough, but then each is cheap, and all are computed.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy
+
+from reactive_core.engine import costs
+from reactive_core.means.dispatch import average
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import TIE
+from reactive_core.model.opponents import Continuous, Distribution, Population, finite
+from reactive_core.model.strategies.array import StrategyArray
+from reactive_core.support import blocks, work
+from reactive_core.support.arrays import Floats, scattered
+from reactive_core.verdicts.reports.context import Context
+
+_NODES = (1 - np.cos(np.pi * (np.arange(24) + 0.5) / 24)) / 2
+_SIDE = 256
+ROUGH = 1e-5
+_MIDPOINTS = (np.arange(_SIDE) + 0.5) / _SIDE
+_FEW_OPPONENTS = 16
+_CLOUD = 700
+
+
+def computed_strategies(opponents: Distribution, conditions: Conditions) -> StrategyArray:
+    """All of them, or a coarse grid for each opening that matters."""
+    if isinstance(opponents, Population) and len(finite.members(opponents)[0]) <= _FEW_OPPONENTS:
+        return StrategyArray.of_triples(np.stack([_openings(), *_square(_MIDPOINTS)]))
+    forgotten = conditions.long_run and (conditions.noise or isinstance(opponents, Continuous))
+    return StrategyArray.of_product(np.arange(1.0 if forgotten else 2.0), *_square(_NODES))
+
+
+def _square(axis: Floats) -> tuple[Floats, Floats]:
+    return axis.repeat(len(axis)), np.tile(axis, len(axis))
+
+
+def _openings() -> Floats:
+    """One for each point of the fine square, spread evenly over every part of it."""
+    return scattered(_SIDE**2)
+
+
+def _interpolated(means: Floats) -> Floats:
+    """From (metric, strategy) on the coarse grids to the same on the fine square."""
+    spline = scipy.interpolate.CubicSpline(_NODES, np.eye(len(_NODES)))(_MIDPOINTS)
+    squares = means.reshape(len(means), -1, len(_NODES), len(_NODES))
+    fine = (spline @ squares @ spline.T).reshape(*squares.shape[:2], -1)
+    return np.asarray(fine[:, 0] + _openings() * (fine[:, -1] - fine[:, 0]))
+
+
+class ReferenceDistribution:
+    def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
+        conditions, opponents, selection, executor, *_ = context
+        grid = computed_strategies(opponents, conditions)
+        rough = selection.to_within(ROUGH)
+        found = average(grid, opponents, conditions, rough, executor=executor, progress=progress)
+        work.spend(costs.reference_distribution(_SIDE**2, len(selection.names)))
+        # Each metric is scaled to run from 0 to 1, where ties are judged and nothing overflows.
+        self._selection, means = selection, selection.standardized(found.values)
+        self._means = means if len(grid) == _SIDE**2 else _interpolated(means)
+        """(metric, strategy)"""
+        self._sorted = np.sort(self._means)
+        self._cooperation, self._score = map(selection.names.index, ("cooperation", "score"))
+
+    def _as_score(self, standardized: Floats) -> Floats:
+        return np.asarray(self._selection.unstandardized(standardized)[self._score])
+
+    def percentiles(self, means: Floats) -> Floats:
+        """For each of (metric, player), the percentage that is lower, with ties counting half."""
+        found = np.full(means.shape, np.nan)
+        standardized = self._selection.standardized(means)
+        for row, own, others in zip(found, standardized, self._sorted, strict=True):
+            if not np.isnan(others[-1]):
+                lower = others.searchsorted(own - TIE) + others.searchsorted(own + TIE, "right")
+                row[:] = np.where(np.isnan(own), np.nan, 50 * lower / len(others))
+        return found
+
+    def usual_scores(self, cooperation: Floats) -> Floats:
+        """The score of those that cooperate as much, by a line through the nearest fiftieth.
+
+        NaN beyond them all, where the line may be far off.
+        """
+        order = self._means[self._cooperation].argsort()
+        known, scores = self._means[[self._cooperation, self._score]][:, order]
+        width, usual = len(known) // 50, []
+        for level in cooperation:
+            start = np.clip(known.searchsorted(level) - width // 2, 0, len(known) - width)
+            x, y = known[start : start + width], scores[start : start + width]
+            slope = (x - x.mean()) @ y / width / (x.var() + TIE)
+            inside = x[0] - TIE <= level <= x[-1] + TIE
+            usual.append(y.mean() + slope * (level - x.mean()) if inside else np.nan)
+        return self._as_score(np.array(usual))
+
+    def cloud(self) -> Floats:
+        """(point, 2): the cooperation and the score of a random few."""
+        chosen = np.random.default_rng(0).choice(_SIDE**2, _CLOUD, replace=False)
+        cooperation, score = self._means[[self._cooperation, self._score]][:, chosen]
+        return np.stack([cooperation.clip(0, 1), self._as_score(score)], axis=1)
+
+    def correlation(self) -> float:
+        """Of score with cooperation. NaN if either does not vary."""
+        pair = self._means[[self._cooperation, self._score]]
+        return (
+            float(np.asarray(np.corrcoef(pair))[0, 1]) if pair.std(axis=1).min() > TIE else np.nan
+        )

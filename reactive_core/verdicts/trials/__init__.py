@@ -1,0 +1,11 @@
+"""A trial is a fixed list of matches, and one way to judge them, whoever played them and where.
+
+planning             the public `trial`: chooses the opponents, and makes their random draws
+trial_matches        what a trial holds, and how a player goes through its matches
+json_form            a trial as JSON, and back again once it is filled in
+trial_statistics     from the moves to statistics with 95% intervals
+margins              how wide an interval over some of the matches must be
+smoothing            a played player's fingerprint, and its distance to the classics
+best_tried           which of the opponents that were tried earned most
+exploit_search       looks for a better one among the `candidate_opponents`, also by a `sweep`
+"""

@@ -1,0 +1,203 @@
+"""Which of the opponents that were tried earned most against a played player.
+
+Scores are the opponent's, in the standardized game. The best of many is likely to have been lucky,
+so the low ends of their intervals must all hold at once. They share the tail of the interval: half
+goes to the fixed opponents, and half to the sampled ones or to what the search found.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import TIE, Game, outcome_index
+from reactive_core.model.intervals import TAIL
+from reactive_core.model.results import Unpacking
+from reactive_core.played.move_encoding import as_letters
+from reactive_core.support.arrays import Bools, Floats
+from reactive_core.support.naming import counted
+from reactive_core.verdicts.trials.margins import Margins
+from reactive_core.verdicts.trials.trial_matches import Record, Role, Schedule
+
+ROUNDS_SHOWN = 12
+_FIXED: tuple[Role, ...] = "classic", "self", "exploiter"
+_SAMPLED: tuple[Role, ...] = "means", "fingerprint"
+_FAVOURITES, _LEADS = 16, 24
+
+
+class Excerpt(NamedTuple):
+    """The rounds of a match that show how one player gains on the other."""
+
+    first_round: int
+    moves: str
+    opponent_moves: str
+
+    @classmethod
+    def of(cls, moves: str, opponent_moves: str) -> Excerpt | None:
+        """Around the first round in which the two play differently. None if they never do."""
+        pairs = enumerate(zip(moves, opponent_moves, strict=True))
+        if (first := next((t for t, (own, other) in pairs if own != other), None)) is None:
+            return None
+        start = 0 if first < ROUNDS_SHOWN else min(first - 2, len(moves) - ROUNDS_SHOWN)
+        shown = slice(start, start + ROUNDS_SHOWN)
+        return cls(start + 1, moves[shown], opponent_moves[shown])
+
+
+@dataclass(frozen=True, eq=False)
+class TriedReply(Unpacking):
+    """The opponent that earned most against a player."""
+
+    _fields = "name", "score", "interval", "moves", "opponent_moves"
+
+    name: str
+    score: float
+    interval: tuple[float, float]
+    """At 95%, for the most that any of those that were tried earns on average."""
+    moves: str
+    opponent_moves: str
+    """How a typical one of its matches begins. `moves` are the player's."""
+    excerpt: Excerpt | None = None
+    """Of that match."""
+
+
+class Tried(NamedTuple):
+    """The matches against one opponent."""
+
+    name: str
+    scores: Floats
+    """(repetition,)"""
+    moves: Bools
+    """(2, round, repetition)"""
+
+    def reply(self, low: float, high: float) -> TriedReply:
+        score = float(self.scores.mean())
+        own, other = as_letters(self.moves[..., abs(self.scores - score).argmin()])
+        beginning = own[:ROUNDS_SHOWN], other[:ROUNDS_SHOWN]
+        return TriedReply(self.name, score, (low, high), *beginning, Excerpt.of(own, other))
+
+
+class Leads(NamedTuple):
+    """What the sampled opponents' matches give the search to start from."""
+
+    name: str
+    match: int
+    """The one that earned most, and its first match in the trial."""
+    sequences: list[str]
+    """The opponents' moves in the single matches that paid best."""
+
+
+class Replies(NamedTuple):
+    fixed: TriedReply
+    other: TriedReply
+    """The best of the sampled opponents, or else what the search found and measured anew."""
+    leads: Leads
+    self_score_high: float
+    searched: bool = False
+    searchable: bool = False
+    """Whether the player can play more matches, which a filled-in trial cannot."""
+
+    @classmethod
+    def of(cls, record: Record, shares: Floats, margins: Margins, self_high: float) -> Replies:
+        schedule = record.schedule
+        scores = np.array(schedule.conditions.game.standardized.mirrored) @ shares
+        variants = endings(scores, record.moves, schedule.scripts.slips, schedule.conditions)
+
+        fixed, sampled = (
+            [
+                Tried(name + ending, earned[span], played[..., span])
+                for ending, earned, played in variants
+                for name, span in _opponents(schedule, roles)
+            ]
+            for roles in (_FIXED, _SAMPLED)
+        )
+        best_sampled = _best_of_the_sampled(sampled, len(variants), margins)
+        return cls(
+            best_of(fixed, margins, TAIL / 2), best_sampled, _leads(record, scores), self_high
+        )
+
+    def best(self, game: Game) -> TriedReply:
+        """In the game's own units."""
+        # In a tie, the search's words are plainer than the name of a memory-one strategy.
+        is_plainer = self.searched and self.fixed.name.startswith("memory-one")
+        replies = (self.other, self.fixed) if is_plainer else (self.fixed, self.other)
+        best = replies[_first_of_the_best([reply.score for reply in replies])]
+        ends = np.max([reply.interval for reply in replies], axis=0)
+        score, low, high = game.unstandardized(np.clip([best.score, *ends], 0, 1)).tolist()
+        return best._replace(score=score, interval=(low, high))
+
+    def least_exploitability(self, game: Game) -> float:
+        low = max(reply.interval[0] for reply in (self.fixed, self.other))
+        return max(low - self.self_score_high, 0.0) * game.half_range * 2
+
+
+def endings(
+    scores: Floats, moves: Bools, slips: Bools, conditions: Conditions
+) -> list[tuple[str, Floats, Bools]]:
+    """The matches as played and, under `rounds`, as if the opponent defected in the last round.
+
+    Nothing can answer that. Each variant has the words to add to a name, its scores and its moves.
+    """
+    if not conditions.rounds:
+        return [("", scores, moves)]
+    changed, payoffs = moves.copy(), np.array(conditions.game.standardized.mirrored)
+    changed[1, -1] = slips[1, -1]
+    before, after = (payoffs[outcome_index(*each[:, -1])] for each in (moves, changed))
+    gained = scores + (after - before) / conditions.rounds
+    return [("", scores, moves), (" with a last-round defection", gained, changed)]
+
+
+def _opponents(schedule: Schedule, roles: Sequence[Role]) -> Iterator[tuple[str, slice]]:
+    """Each one's name, and where its matches lie."""
+    for role in filter(schedule.sections.__contains__, roles):
+        (opponents, each), start = schedule.sections[role], schedule.span(role).start
+        for i, (name, _, p_c, p_d) in enumerate(opponents):
+            rule = (
+                ""
+                if p_c is None
+                else f" (it plays C with the chance {p_c:.2f} after a C, and {p_d:.2f} after a D)"
+            )
+            yield name + rule, slice(start + i * each, start + (i + 1) * each)
+
+
+def _first_of_the_best(scores: Sequence[float] | Floats) -> int:
+    """Of equals, the plainest is first."""
+    return int((np.asarray(scores) >= max(scores) - TIE).argmax())
+
+
+def best_of(tried: Sequence[Tried], margins: Margins, tail: float) -> TriedReply:
+    """All have equally many matches. The low end is too high with a chance of at most `tail`."""
+    scores = np.array([each.scores for each in tried])  # (opponent, repetition)
+    means = scores.mean(axis=1)
+    low = (means - margins.half_width(scores, tail / len(tried))).max()
+    high = (means + margins.half_width(scores)).max()
+    return tried[_first_of_the_best(means)].reply(float(low), float(high))
+
+
+def _best_of_the_sampled(sampled: Sequence[Tried], variants: int, margins: Margins) -> TriedReply:
+    """Each has too few matches for an interval of its own.
+
+    So half of their matches pick some favourites, and the other half measure those together. The
+    best of them earns at least their mean.
+    """
+    best = sampled[_first_of_the_best([each.scores.mean() for each in sampled])]
+    low, half = 0.0, min(len(each.scores) for each in sampled) // 2
+    if half:
+        # The variants of one opponent share its matches, so only the last is used.
+        candidates = sampled[-len(sampled) // variants :]
+        favourites = sorted(candidates, key=lambda each: -each.scores[:half].mean())[:_FAVOURITES]
+        held_out = np.array([each.scores[half:].mean() for each in favourites])
+        low = float(held_out.mean() - margins.half_width(held_out, TAIL / 2))
+    score = float(best.scores.mean())
+    few = f", in only {counted(len(best.scores), 'match', 'matches')}"
+    return best._replace(name=best.name + few).reply(min(low, score), score)
+
+
+def _leads(record: Record, scores: Floats) -> Leads:
+    opponents = list(_opponents(record.schedule, _SAMPLED))
+    name, span = opponents[_first_of_the_best([scores[span].mean() for _, span in opponents])]
+    best_matches = np.argsort(-scores[: opponents[-1][1].stop], kind="stable")[:_LEADS]
+    return Leads(name, span.start, as_letters(record.moves[1][:, best_matches].T))

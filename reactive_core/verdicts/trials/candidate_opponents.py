@@ -1,0 +1,159 @@
+"""The opponents that the search tries. Each is simple enough to say in a sentence."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from reactive_core.model.strategies.moore import MIRROR
+from reactive_core.played.scripted_matches import Scripts
+from reactive_core.support.naming import counted
+
+LONGEST_OPENING, LONGEST_CYCLE = 24, 16
+COPY = "T"
+"""In an opening, the move of Tit-for-Tat. It appears only in a run at the start."""
+_LONG_RUN = 8
+"""From this length on, a run of one move is described by its length and not spelled out."""
+_RUNS_IN_WORDS = {"C": "cooperate", "D": "defect", COPY: "copy its last move"}
+_OUTCOMES = "CC", "CD", "DC", "DD"
+_RULES_IN_WORDS = {"CDCD": "copy its last move", "DCDC": "do the opposite of its last move"}
+
+
+class Recipe(NamedTuple):
+    """An opponent that plays its `opening`, then its `body`, and D in the last `ending` rounds."""
+
+    opening: str
+    """A run of one move, of any length, and then up to `LONGEST_OPENING` more moves."""
+    body: str
+    """A cycle of moves. If it `reacts`, its moves after CC, CD, DC and DD, own move first."""
+    reacts: bool = False
+    ending: int = 0
+
+    def simplified(self, rounds: int) -> Recipe:
+        """The shortest way to write it, so that the search tries no recipe twice."""
+        opening, body, reacts, ending = self
+        run, rest = _split_run(opening)
+        opening, reacts = (run + rest[:LONGEST_OPENING])[:rounds], reacts and len(set(body)) > 1
+        if reacts:
+            return Recipe(opening or "C", body, True, min(ending, rounds))
+        body = body if _is_rare_defection(body) else body[:LONGEST_CYCLE] or "D"
+        body = body[: (body * 2).index(body, 1)]
+        while opening.endswith(body[-1]):
+            opening, body = opening[:-1], body[-1] + body[:-1]
+        return Recipe(opening, body, False, 0 if body == "D" else min(ending, rounds))
+
+    @property
+    def length(self) -> int:
+        """Return the length of its description, in moves."""
+        run, rest = _split_run(self.opening)
+        body = _LONG_RUN if _is_rare_defection(self.body) else len(self.body)
+        return _LONG_RUN * bool(run) + len(rest) + body + self.ending
+
+    def script(self, last_outcome: int, rounds: int) -> str:
+        """Its move in each round, if the round before had that outcome."""
+        cycle = self.body[last_outcome] if self.reacts else self.body
+        opening = self.opening.replace(COPY, _OUTCOMES[last_outcome][1])
+        moves = opening + cycle * (rounds // len(cycle) + 1)
+        return moves[: rounds - self.ending] + "D" * self.ending
+
+    def in_words(self) -> str:
+        run, rest = _split_run(self.opening)
+        steps = [f"{_RUNS_IN_WORDS[run[0]]} for {counted(len(run), 'round')}"] if run else []
+        if rest:
+            steps.append(f"play {rest}" if run else f"open with {rest}")
+        if self.reacts:
+            kind = [
+                outcome for outcome, move in zip(_OUTCOMES, self.body, strict=True) if move == "C"
+            ]
+            rule = f"cooperate only after {' or '.join(kind)} (your move first)"
+            steps.append(_RULES_IN_WORDS.get(self.body, rule))
+        elif _is_rare_defection(self.body):
+            first, period = len(self.opening) + self.body.index("D") + 1, len(self.body)
+            steps.append(f"defect only once every {period} rounds, starting in round {first}")
+        else:
+            always = {"C": "always cooperate", "D": "always defect"}
+            steps.append(always.get(self.body, f"repeat {self.body}"))
+        last = "round" if self.ending == 1 else f"{self.ending} rounds"
+        return ", then ".join(steps) + (f", but defect in the last {last}" if self.ending else "")
+
+    def mutated(self, mate: Recipe, rng: Random) -> Recipe:
+        run, rest = _split_run(self.opening)
+        match rng.randrange(8):
+            case 0 | 1 if run:
+                step = rng.choice([1, rng.randint(1, len(run))])
+                length = len(run) + rng.choice([step, -(step + 1) // 2])
+                return self._replace(opening=run[0] * length + rest)
+            case 0 | 1 | 2:
+                return self._replace(opening=run + _edited(rest, rng))
+            case 3 | 4 if self.reacts:
+                i = rng.randrange(4)
+                return self._replace(
+                    body=self.body[:i] + _flipped(self.body[i]) + self.body[i + 1 :]
+                )
+            case 3 | 4:
+                return self._replace(body=_edited(self.body, rng))
+            case 5:
+                return mate._replace(opening=self.opening)
+            case 6:
+                return random_recipe(rng)._replace(opening=self.opening, ending=self.ending)
+        if self.ending or rng.random() < 0.5:
+            return self._replace(ending=max(self.ending + rng.choice([-1, 1, 2]), 0))
+        return self._replace(opening=self.opening + self.body)
+
+
+def _split_run(opening: str) -> tuple[str, str]:
+    """Split an opening into its leading run, if that is long or copies, and the other moves."""
+    rest = opening.lstrip(opening[:1])
+    run = opening.removesuffix(rest)
+    return (run, rest) if len(run) >= _LONG_RUN or COPY in run else ("", opening)
+
+
+def _is_rare_defection(cycle: str) -> bool:
+    """Return whether a cycle has one D, and so many Cs that words are clearer than letters."""
+    return len(cycle) >= _LONG_RUN - 1 and cycle.count("D") == 1
+
+
+def _flipped(move: str) -> str:
+    return "C" if move == "D" else "D"
+
+
+def _random_moves(count: int, rng: Random) -> str:
+    share_of_c = rng.uniform(0.2, 0.8)
+    return "".join("C" if rng.random() < share_of_c else "D" for _ in range(count))
+
+
+def _edited(moves: str, rng: Random) -> str:
+    """With up to two moves in a row taken out, and up to three put in their place."""
+    start = rng.randrange(len(moves) + 1)
+    return moves[:start] + _random_moves(rng.randrange(4), rng) + moves[start + rng.randrange(3) :]
+
+
+def random_recipe(rng: Random) -> Recipe:
+    opening = _random_moves(rng.randrange(9), rng)
+    if rng.random() < 0.25:
+        return Recipe(opening, _random_moves(4, rng), reacts=True)
+    return Recipe(opening, _random_moves(rng.choice([1, 1, 2, 3, 4, 5, 6, 8]), rng))
+
+
+def plain_recipes() -> list[Recipe]:
+    """The short cycles, and the deterministic memory-one strategies."""
+    words = ["".join(w) for n in range(1, 6) for w in itertools.product("CD", repeat=n)]
+    return [*(Recipe("", w) for w in words), *(Recipe(w[0], w[1:], True) for w in words[-32:])]
+
+
+def scripts_of(
+    recipes: Sequence[Recipe], rounds: int, noise: float, rng: np.random.Generator
+) -> Scripts:
+    """A match against each. An opponent's state is the last outcome, as it sees it."""
+    scripts = "".join(recipe.script(last, rounds) for recipe in recipes for last in range(4))
+    plays = np.frombuffer(scripts.encode(), np.uint8).reshape(-1, rounds) == ord("C")
+    return Scripts(
+        states=np.full(len(recipes), 4),
+        plays=np.ascontiguousarray(plays.T),
+        following=np.tile(MIRROR, (4 * len(recipes), 1)),
+        slips=rng.random((2, rounds, len(recipes))) < noise,
+    )

@@ -1,0 +1,57 @@
+"""From the moves of a trial to figures with 95% intervals. No model of the player is assumed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from reactive_core.engine import costs
+from reactive_core.model.metrics import Selection
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.played import simulation
+from reactive_core.played.probing import ShortMatch
+from reactive_core.played.sampled_means import bias_warning
+from reactive_core.support import work
+from reactive_core.support.arrays import Floats
+from reactive_core.verdicts.evidence import Evidence, measure_trial
+from reactive_core.verdicts.trials.best_tried import Replies
+from reactive_core.verdicts.trials.margins import Margins
+from reactive_core.verdicts.trials.smoothing import Likeness
+from reactive_core.verdicts.trials.trial_matches import Record
+
+
+class Played(NamedTuple):
+    """What a trial shows of one player."""
+
+    name: str | None
+    note: str | None
+    matches: int
+    margins: Margins
+    opening: float
+    evidence: Evidence
+    fingerprint: Floats
+    distances: Floats
+    """As `Likeness.of` gives these two."""
+    with_classics: Floats
+    """(outcome, classic, repetition): the shares."""
+    replies: Replies
+    short_match: ShortMatch | None = None
+
+    @classmethod
+    def of(cls, record: Record, likeness: Likeness, selection: Selection) -> Played:
+        schedule, moves = record.schedule, record.moves
+        replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
+        work.spend(costs.judging(moves.shape[2], replayed, len(schedule.round_weights)))
+        shares = simulation.shares_of(moves, schedule.round_weights)
+        evidence, samples = measure_trial(record, shares, selection)
+        _, _, highest_self_score = samples.bound_self_score(schedule.conditions.game).tolist()
+        return cls(
+            record.name,
+            record.note,
+            moves.shape[2],
+            samples.margins,
+            float((moves[0, 0] ^ schedule.scripts.slips[0, 0]).mean()),
+            evidence._replace(warnings=(*evidence.warnings, *bias_warning(selection))),
+            *likeness.of(shares[:, likeness.span]),
+            shares[:, schedule.span("classic")].reshape(4, len(CATALOG), -1),
+            Replies.of(record, shares, samples.margins, highest_self_score),
+        )
