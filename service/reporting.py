@@ -4,7 +4,7 @@ from importlib.metadata import version
 
 from reactive_core.support.display import Displayed
 from reactive_core.support.errors import refuse
-from service import pages
+from service.verdicts import pages
 
 __all__ = ["page"]
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from service.encoding import MAX_NESTING, flag_value
+from service.support.encoding import MAX_NESTING, flag_value
 
 PREFIX = "REACTIVE_MEANS_"
 

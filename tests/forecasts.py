@@ -7,10 +7,10 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core.support.work import Budget
-from service import encoding
 from service.api import routes
 from service.schemas.base import parse
 from service.settings import Settings
+from service.support import encoding
 from tests import generators, trials
 
 EARLY, AT_ONCE = 0.2, 3e8

@@ -17,7 +17,7 @@ from starlette.types import Send
 
 from reactive_core.support.arrays import spans
 from reactive_core.support.errors import refuse
-from service.encoding import Document, pieces
+from service.support.encoding import Document, pieces
 
 _GZIP = "gzip", "x-gzip"
 _NOT_READ = "br", "compress", "deflate", "zstd"

@@ -12,7 +12,7 @@ from fastapi import FastAPI, Request, Response
 from starlette.routing import Route
 
 from service.api.typed_openapi import Schema, typed_document
-from service.encoding import dumps
+from service.support.encoding import dumps
 
 
 def add_routes(app: FastAPI) -> None:

@@ -19,14 +19,14 @@ from starlette.types import Receive, Scope, Send
 
 from reactive_core import TooLargeError
 from reactive_core.support.errors import refuse
-from service import encoding
 from service.api import bodies
 from service.api.bodies import Answer, send_whole
 from service.api.lanes import LIGHT_BYTES, AbandonedError, Lanes, TooHeavyError, within_budget
 from service.api.problems import problem_of, with_causes
-from service.encoding import dumps
 from service.schemas.base import Input, parse
 from service.settings import Settings
+from service.support import encoding
+from service.support.encoding import dumps
 
 _SECONDS_IF_SMALL = 15
 _INLINE_BYTES = 500

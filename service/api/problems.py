@@ -18,8 +18,8 @@ from reactive_core.model.conditions import DEFAULT_TOLERANCE
 from reactive_core.model.opponents import AllMemoryOne
 from reactive_core.populations.finite_population import DEFAULT_POPULATION
 from reactive_core.support.errors import MOST_FAULTS, Fault
-from service.encoding import dumps, encodable, pointer
 from service.schemas.base import Input
+from service.support.encoding import dumps, encodable, pointer
 
 MEDIA_TYPE = "application/problem+json"
 _LINGER_SECONDS, _LINGER_SILENCE = 10, 1

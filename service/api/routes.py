@@ -10,14 +10,12 @@ from fastapi import APIRouter, Body, Depends, Query, Request, Response
 from service.api.bodies import BYTES, Content
 from service.api.openapi import BINARY
 from service.api.pipeline import ComputeRoute
-from service.encoding import Document
 from service.files.sheets import Limits
-from service.questions import QUESTIONS, grid, report, uploads
+from service.means import grid
+from service.means.grid import FingerprintResponse, GridResponse, HeatmapQuery
+from service.questions import QUESTIONS, uploads
 from service.questions import catalog as named
 from service.questions.catalog import CatalogResponse
-from service.questions.grid import FingerprintResponse, GridResponse, HeatmapQuery
-from service.questions.lengths import check_lengths
-from service.questions.question import Question
 from service.questions.uploads import (
     MatchesResponse,
     MatchFileQuery,
@@ -25,6 +23,10 @@ from service.questions.uploads import (
     StrategyFileQuery,
 )
 from service.settings import Settings
+from service.support.encoding import Document
+from service.support.question import Question
+from service.support.text_limits import check_lengths
+from service.verdicts import report
 
 
 def _settings(request: Request) -> Settings:

@@ -7,7 +7,7 @@ import sys
 import threading
 
 from service.cli.windows import write_utf8_when_redirected
-from service.players.launching import start_fork_server
+from service.played.launching import start_fork_server
 
 
 def _keep_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:

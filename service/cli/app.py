@@ -16,15 +16,16 @@ from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.support.errors import Fault, within
-from service.cli import commands, interview, plot, serve, windows
-from service.cli.options import DONATION_FLAGS, Flags, flag_of
-from service.cli.output import tell
-from service.cli.varied import values_by_option
-from service.players.shutdown import stop_all
+from service.cli import interview, plot, serve, windows
+from service.commands import shapes
+from service.commands.options import DONATION_FLAGS, Flags, flag_of
+from service.commands.output import tell
+from service.commands.varied import values_by_option
+from service.played.shutdown import stop_all
 from service.questions import QUESTIONS
-from service.questions.question import Question
 from service.schemas.base import TAKEN_ELSEWHERE
 from service.schemas.conditions import TrialConditions
+from service.support.question import Question
 
 app = typer.Typer(
     help="Exact averages of how a strategy for the Iterated Prisoner's Dilemma behaves.",
@@ -175,10 +176,10 @@ def _register(
 
 
 for _question in sorted(QUESTIONS, key=lambda question: question.name != "report"):
-    if _command := commands.command_for(_question):
+    if _command := shapes.command_for(_question):
         _register(_command, _question.request.model_fields, _question)
 _register(interview.interview, TrialConditions.model_fields)
-_register(commands.strategies)
-_register(commands.catalog)
+_register(shapes.strategies)
+_register(shapes.catalog)
 _register(plot.plot, plot.FIELDS)
 _register(serve.serve)

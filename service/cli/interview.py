@@ -10,15 +10,15 @@ import typer
 from reactive_core import InputError
 from reactive_core.support.errors import refuse, within
 from service import interviewing
-from service.cli import varied
-from service.cli.inputs import StrategyInput
-from service.cli.options import Flags, distribution_of, json_or_file, option, tell_if_rounded
-from service.cli.output import tell
-from service.cli.terminal import printable
-from service.cli.workers import progress_bar
-from service.encoding import json_of
-from service.interviewing.cells import OPTIONS
+from service.commands import varied
+from service.commands.inputs import StrategyInput
+from service.commands.options import Flags, distribution_of, json_or_file, option, tell_if_rounded
+from service.commands.output import tell
+from service.commands.terminal import printable
+from service.commands.workers import progress_bar
+from service.interviewing.study_design import OPTIONS
 from service.schemas.base import default_of
+from service.support.encoding import json_of
 
 
 def _option(argument: str, meaning: str) -> Any:

@@ -10,15 +10,16 @@ import typer
 from reactive_core.model.metrics import METRICS
 from reactive_core.support.checks import suggestion
 from reactive_core.support.errors import refuse
-from service.cli.inputs import STRATEGY_HELP, StrategyInput
-from service.cli.options import Classics, Flags
-from service.cli.origins import settled
-from service.cli.output import Destination, tell, without_asides
-from service.encoding import Document
-from service.questions import QUESTIONS, grid
-from service.questions.question import Question
+from service.commands.inputs import STRATEGY_HELP, StrategyInput
+from service.commands.options import Classics, Flags
+from service.commands.origins import settled
+from service.commands.output import Destination, tell, without_asides
+from service.means import grid
+from service.questions import QUESTIONS
 from service.schemas.base import parse, plain
 from service.schemas.strategies import name_of
+from service.support.encoding import Document
+from service.support.question import Question
 
 _SUBJECTS: dict[str, Question[Any]] = {"all": grid.QUESTION} | {
     q.picture.subject: q for q in QUESTIONS if q.picture and q.picture.subject

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from reactive_core.support.checks import suggestion
 from reactive_core.support.errors import Faults
-from service.cli.output import tell
+from service.commands.output import tell
 
 
 def serve(

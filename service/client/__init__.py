@@ -1,5 +1,6 @@
 """Call a running service from Python. Importing this loads neither FastAPI nor matplotlib."""
 
+from service.audits.audit import AuditBatchResponse, AuditResponse
 from service.client.clients import AsyncClient, Client
 from service.client.errors import (
     InputError,
@@ -8,25 +9,24 @@ from service.client.errors import (
     UnauthorizedError,
     UnavailableError,
 )
-from service.questions.audit import AuditBatchResponse, AuditResponse
+from service.gradients.gradient import GradientResponse
+from service.logs.estimate import EstimateBatchResponse, EstimateResponse
+from service.logs.mixture import MixtureResponse
+from service.means.grid import GridResponse
+from service.means.means import BatchResponse, MeansResponse
+from service.means.stationary import StationaryResponse
+from service.means.statistics import StatisticsResponse
+from service.populations.evolution import EvolutionResponse
+from service.populations.replicator import ReplicatorResponse
+from service.populations.residents import ResidentsResponse
 from service.questions.catalog import CatalogResponse
-from service.questions.compare import CompareResponse
-from service.questions.estimate import EstimateBatchResponse, EstimateResponse
-from service.questions.evolution import EvolutionResponse
-from service.questions.gradient import GradientResponse
-from service.questions.grid import GridResponse
-from service.questions.matchups import MatchupsResponse
-from service.questions.means import BatchResponse, MeansResponse
-from service.questions.mixture import MixtureResponse
-from service.questions.replicator import ReplicatorResponse
-from service.questions.report import ReportResponse
-from service.questions.residents import ResidentsResponse
-from service.questions.stationary import StationaryResponse
-from service.questions.statistics import StatisticsResponse
-from service.questions.tournament import TournamentResponse
-from service.questions.trial import TrialResponse
 from service.questions.uploads import MatchesResponse, StrategiesResponse
 from service.schemas.answers import HealthResponse
+from service.tournaments.matchups import MatchupsResponse
+from service.tournaments.tournament import TournamentResponse
+from service.verdicts.compare import CompareResponse
+from service.verdicts.report import ReportResponse
+from service.verdicts.trial import TrialResponse
 
 __all__ = [
     "AsyncClient",

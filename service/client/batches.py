@@ -16,16 +16,16 @@ from reactive_core.model.strategies.array import StrategiesLike, is_single
 from reactive_core.support.arrays import spans
 from reactive_core.support.failures import Malformed
 from reactive_core.support.naming import first_few
+from service.audits.audit import AuditBatchResponse
 from service.client import wire
 from service.client.errors import InputError
 from service.client.joining import Batch, join
 from service.client.parts import Candidates, Splitter
 from service.client.plans import Plan, Progress, noted
 from service.client.wire import as_json, plain
-from service.questions.audit import AuditBatchResponse
-from service.questions.matchups import MatchupsResponse
-from service.questions.means import BatchResponse
+from service.means.means import BatchResponse
 from service.schemas.conditions import ConditionArguments, MeansArguments, PairArguments
+from service.tournaments.matchups import MatchupsResponse
 
 # The largest parts. They bound the service's memory, and the time between reports of progress.
 _TRIPLES_A_REQUEST, _OTHERS_A_REQUEST = 50_000, 1000

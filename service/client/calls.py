@@ -20,11 +20,9 @@ from reactive_core.tournaments.groups import GroupsLike
 from service.client.plans import Call, Plan, fetch, post, posted, upload
 from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed
+from service.logs.estimate import EstimateBatchResponse, EstimateResponse
+from service.logs.mixture import MixtureResponse
 from service.questions.catalog import CatalogResponse
-from service.questions.compare import CompareResponse
-from service.questions.estimate import EstimateBatchResponse, EstimateResponse
-from service.questions.mixture import MixtureResponse
-from service.questions.report import ReportResponse
 from service.questions.uploads import MatchesResponse, StrategiesResponse
 from service.schemas.answers import HealthResponse
 from service.schemas.conditions import (
@@ -32,6 +30,8 @@ from service.schemas.conditions import (
     ConditionArguments,
     LearningArguments,
 )
+from service.verdicts.compare import CompareResponse
+from service.verdicts.report import ReportResponse
 
 
 def estimate(
@@ -115,7 +115,7 @@ def report(
         page: bytes = yield posted("report", **fields)
         return page.decode()
     if format == "html":  # The service cannot put the client's warnings on its page.
-        from service import pages
+        from service.verdicts import pages
 
         numbers = yield from post(ReportResponse, "report", **fields | {"format": "json"})
         return pages.report(numbers.to_dict())

@@ -19,7 +19,7 @@ from service.client import access, batches, calls
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
 from service.client.flights import Flights, background_loop
 from service.client.plans import Answer, Call, Outcome, Plan, of_asked
-from service.questions.question import Asked
+from service.support.question import Asked
 
 Arguments = ParamSpec("Arguments")
 Method = TypeVar("Method", bound=Callable[..., object])

@@ -12,11 +12,11 @@ from reactive_core.audits.batch_audit import AUDIT_COLUMNS
 from reactive_core.model.metrics import METRICS, skipped_warning
 from reactive_core.support import naming
 from reactive_core.support.naming import first_few
+from service.audits.audit import AuditBatchResponse
 from service.client.parts import Candidates
-from service.questions.audit import AuditBatchResponse
-from service.questions.matchups import MatchupsResponse
-from service.questions.means import BatchResponse
+from service.means.means import BatchResponse
 from service.schemas.answers import Failure
+from service.tournaments.matchups import MatchupsResponse
 
 Batch = TypeVar("Batch", BatchResponse, MatchupsResponse, AuditBatchResponse)
 

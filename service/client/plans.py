@@ -18,10 +18,10 @@ from reactive_core.model.opponents import spelt_out
 from service.client import wire
 from service.client.errors import ServiceError
 from service.client.wire import as_json
-from service.questions.question import Asked
 from service.schemas.answers import Named, set_name
 from service.schemas.base import AN_ANSWER
 from service.schemas.strategies import name_of
+from service.support.question import Asked
 
 Answer = TypeVar("Answer")
 Model = TypeVar("Model", bound=BaseModel)

@@ -30,8 +30,8 @@ from reactive_core.support.arrays import as_array
 from reactive_core.support.errors import within
 from reactive_core.support.naming import first_few
 from service.client.errors import InputError
-from service.encoding import pointer
 from service.schemas.answers import Mistake
+from service.support.encoding import pointer
 
 
 def plain(value: Any) -> Any:

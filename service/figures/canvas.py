@@ -14,9 +14,9 @@ from matplotlib.transforms import Bbox
 
 from reactive_core.model.metrics import METRICS
 from reactive_core.model.opponents import described
-from service import captions
-from service.encoding import Document
 from service.figures.fonts import missing_characters, without_glyph_warnings
+from service.support import captions
+from service.support.encoding import Document
 
 _STYLE: Any = {
     "font.size": 9,

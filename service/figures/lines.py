@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from reactive_core.support.errors import refuse
-from service.captions import check_drawable, shortened
+from service.support.captions import check_drawable, shortened
 
 # Okabe and Ito's, which the colour-blind can tell apart, without their pale yellow.
 _COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"

@@ -20,8 +20,6 @@ from reactive_core.model.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import label
-from service.captions import check_drawable, shortened
-from service.encoding import Document
 from service.figures.canvas import (
     HALO,
     Drawing,
@@ -32,6 +30,8 @@ from service.figures.canvas import (
     place_labels,
     symbol,
 )
+from service.support.captions import check_drawable, shortened
+from service.support.encoding import Document
 
 _COLOURS = matplotlib.colormaps["Purples"].with_extremes(bad="#d9c9a3")
 _MARKED = (

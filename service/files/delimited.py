@@ -8,8 +8,8 @@ from functools import cache
 from itertools import islice
 from types import ModuleType
 
-from service import encoding
 from service.files.sheets import HEADER, Limits, Rate, Sheet, rows_of
+from service.support import encoding
 
 _DELIMITERS = ",\t;| "
 # Rows and characters to rate: first the top of the file, then as far as a later section may begin.

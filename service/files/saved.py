@@ -10,11 +10,11 @@ from reactive_core.support.cell_text import composed
 from reactive_core.support.errors import Fault, refuse, restated
 from reactive_core.support.naming import first_few
 from reactive_core.verdicts.trials import json_form as trial_form
-from service.encoding import Document
 from service.files.sheets import Limits, in_file
 from service.files.source import Documents, open_file
 from service.schemas.base import parse
 from service.schemas.conditions import TrialConditions
+from service.support.encoding import Document
 
 ESTIMATES = (
     "these are fitted tables, and so only estimates of their players; the results hold for the "

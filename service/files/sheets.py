@@ -14,7 +14,7 @@ from reactive_core.engine import costs
 from reactive_core.support import cell_text
 from reactive_core.support.errors import Fault, Faults, refuse
 from reactive_core.support.work import spend
-from service import encoding
+from service.support import encoding
 
 _CELLS_A_CHARGE = 20_000
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from reactive_core.support.cell_text import composed
 from reactive_core.support.errors import refuse
-from service import encoding
 from service.files import dataframes, delimited
 from service.files.sheets import ADVICE, Limits, Rate, Sheet, Source
+from service.support import encoding
 
 
 class Documents(NamedTuple):

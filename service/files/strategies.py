@@ -17,7 +17,6 @@ from reactive_core.support import cell_text
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import Faults, refuse
 from reactive_core.support.failures import Malformed
-from service.encoding import Document
 from service.files import bits, dataframes, layouts
 from service.files.layouts import StrategyOptions
 from service.files.saved import Origin, interviews_in, is_trial, origin_of
@@ -25,6 +24,7 @@ from service.files.sheets import Limits, Source, at
 from service.files.source import Documents, open_file
 from service.schemas.base import parse, plain
 from service.schemas.strategies import Reactive, Strategies, name_of
+from service.support.encoding import Document
 
 Placed = Iterable[tuple[str, Any]]
 """Strategies, each with its place in the file."""

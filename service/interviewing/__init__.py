@@ -28,11 +28,11 @@ from reactive_core.model.strategies.forms import StrategyLike
 from reactive_core.support.cell_text import with_controls_spelt_out
 from reactive_core.support.checks import whole
 from reactive_core.support.errors import refuse
-from service.encoding import encodable
 from service.interviewing import cautions, chat, notes, outputs
 from service.interviewing.asking import Asking, Saved
 from service.interviewing.calls import Calls, drop_torn_line, locked
-from service.interviewing.cells import Cell, Design, Factors, cells_of, placed_in
+from service.interviewing.study_design import Cell, Design, Factors, cells_of, placed_in
+from service.support.encoding import encodable
 
 __all__ = ["interview"]
 

@@ -11,11 +11,11 @@ import scipy
 from reactive_core.logs.log_forms import History
 from reactive_core.support.naming import counted
 from service.interviewing.calls import Question
-from service.interviewing.cells import Cell
 from service.interviewing.logprobs import FirstToken
 from service.interviewing.matches import WholeMatches
 from service.interviewing.modes import ByHistory, Mode, Outcome
 from service.interviewing.prompts import described
+from service.interviewing.study_design import Cell
 
 _LARGE_ORDER_EFFECT = 0.1
 _FALSE_ALARMS = 0.05

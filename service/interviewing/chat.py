@@ -15,9 +15,9 @@ from pydantic import BaseModel, Field
 
 from reactive_core.support.checks import number, shown
 from reactive_core.support.errors import refuse
-from service.encoding import encodable
 from service.interviewing.calls import NEEDS_EXTRA, Reply, TokenCount
 from service.interviewing.transport import event_hooks
+from service.support.encoding import encodable
 
 _RETRIES = 6
 _CUT_SHORT = "length", "model_length", "max_tokens"

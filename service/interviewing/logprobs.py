@@ -12,10 +12,10 @@ from reactive_core import InputError
 from reactive_core.model.strategies.lookup import lookup_from_tables
 from reactive_core.support.arrays import Floats
 from reactive_core.support.errors import refuse
-from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.modes import Ask, ByHistory, Outcome, why_no_answer
 from service.interviewing.prompts import described
+from service.support.encoding import Document
 
 _UNLISTED_MATTERS = 0.01
 """The error in a chance, from a label that is not among the listed tokens, that is warned of."""

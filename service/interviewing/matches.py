@@ -25,9 +25,9 @@ from reactive_core.support.errors import refuse, within
 from reactive_core.support.naming import counted
 from reactive_core.verdicts.trials import json_form as trial_form
 from reactive_core.verdicts.trials.planning import Plan as TrialPlan
-from service.encoding import Document
 from service.interviewing.calls import Question
 from service.interviewing.modes import Ask, Mode, Outcome, Settled
+from service.support.encoding import Document
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ from reactive_core.logs.logged_rounds import first_entry
 from reactive_core.support.arrays import Floats
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import some_of
-from service.encoding import Document
 from service.interviewing.calls import Call, Question, Reply
 from service.interviewing.labels import Labels
 from service.interviewing.prompts import described
+from service.support.encoding import Document
 
 
 class Outcome(NamedTuple):

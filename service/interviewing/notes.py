@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from reactive_core.support.naming import counted, some_of
-from service.encoding import Document, dumps
 from service.interviewing.calls import Call, Calls, Question, Reply
-from service.interviewing.cells import Cell
 from service.interviewing.modes import Mode, Outcome, quoted
 from service.interviewing.prompts import Payoffs, described
+from service.interviewing.study_design import Cell
+from service.support.encoding import Document, dumps
 
 
 def note(

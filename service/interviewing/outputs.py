@@ -8,14 +8,14 @@ from typing import NamedTuple
 from reactive_core.logs.refutation import reports_replay
 from reactive_core.support.errors import refuse
 from reactive_core.verdicts.trials import json_form as trial_form
-from service.encoding import Document, dumps
 from service.files.logs import live
 from service.files.writing import check_destination, check_distinct, write_whole
 from service.interviewing import cautions, notes, provenance
 from service.interviewing.calls import Question
-from service.interviewing.cells import OPTIONS, Cell, Design
 from service.interviewing.modes import Outcome
-from service.tables import Table, csv_lines
+from service.interviewing.study_design import OPTIONS, Cell, Design
+from service.support.encoding import Document, dumps
+from service.support.tables import Table, csv_lines
 
 
 def checked_paths(output: Path, is_live: bool) -> tuple[Path, Path]:

@@ -7,25 +7,14 @@ signature of the clients' method, unless that does more than send its arguments,
 
 from typing import Any
 
-from service.questions import (
-    audit,
-    compare,
-    estimate,
-    evolution,
-    gradient,
-    grid,
-    matchups,
-    means,
-    mixture,
-    replicator,
-    report,
-    residents,
-    stationary,
-    statistics,
-    tournament,
-    trial,
-)
-from service.questions.question import Question
+from service.audits import audit
+from service.gradients import gradient
+from service.logs import estimate, mixture
+from service.means import grid, means, stationary, statistics
+from service.populations import evolution, replicator, residents
+from service.support.question import Question
+from service.tournaments import matchups, tournament
+from service.verdicts import compare, report, trial
 
 QUESTIONS: tuple[Question[Any], ...] = (
     means.QUESTION,

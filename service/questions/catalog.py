@@ -9,12 +9,12 @@ from reactive_core.model.metrics import METRICS
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.support.display import View, records_view
 from reactive_core.support.limits import LIMITS
-from service.encoding import Document
-from service.questions import lengths
-from service.questions.question import Tables
 from service.schemas.answers import Answer, Output
 from service.schemas.strategies import Strategy
-from service.tables import Table
+from service.support import text_limits
+from service.support.encoding import Document
+from service.support.question import Tables
+from service.support.tables import Table
 
 
 class MetricEntry(Output):
@@ -51,7 +51,7 @@ def answer(service_limits: dict[str, float]) -> Document:
             for name, (strategy, aliases, meaning) in CATALOG.items()
         ],
         "games": {name: list(game) for name, game in GAMES.items()},
-        "limits": LIMITS | lengths.LIMITS | service_limits,
+        "limits": LIMITS | text_limits.LIMITS | service_limits,
     }
 
 

@@ -8,7 +8,6 @@ from pydantic import Field
 from reactive_core import InputError, as_strategy
 from reactive_core.support.display import View, records_view
 from reactive_core.support.errors import MOST_FAULTS, Fault, refuse
-from service.encoding import Document, check_values, dumps
 from service.files import (
     LogOptions,
     holds_rules,
@@ -21,10 +20,11 @@ from service.files.logs import rules
 from service.files.logs.options import Unreadable
 from service.files.saved import caveats_of
 from service.files.sheets import Limits
-from service.questions.estimate import LoggedMatch, PlayerLog
+from service.logs.estimate import LoggedMatch, PlayerLog
 from service.schemas.answers import Answer
 from service.schemas.base import Flag, Input
 from service.schemas.strategies import Strategy
+from service.support.encoding import Document, check_values, dumps
 
 
 class StrategyFileQuery(Input):

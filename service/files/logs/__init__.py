@@ -20,7 +20,6 @@ from pathlib import Path
 from reactive_core import InputError, TooLargeError
 from reactive_core.support.cell_text import composed
 from reactive_core.support.errors import Code, refuse, restated
-from service.encoding import Document
 from service.files.logs import (
     ambiguities,
     codes,
@@ -44,6 +43,7 @@ from service.files.saved import origin_of, refuse_residents
 from service.files.sheets import HEADER, Limits, Sheet, Source, in_file, placed_in_file
 from service.files.source import Documents, open_file
 from service.files.strategies import read_strategies
+from service.support.encoding import Document
 
 __all__ = ["LogOptions", "check_each_once", "holds_rules", "is_log", "read_logs"]
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
-from service import encoding
 from service.files.logs.layout.columns import Layout
 from service.files.logs.options import LogOptions
 from service.files.logs.table import Table
 from service.files.sheets import Limits
+from service.support import encoding
 
 _KNOWN = {"c": "C", "cooperate": "C", "d": "D", "defect": "D"}
 _CLOSING = ".,;:!?\u3002 "

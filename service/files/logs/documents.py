@@ -7,12 +7,12 @@ from typing import NamedTuple, TypeAlias
 from reactive_core.engine import costs
 from reactive_core.support import cell_text, work
 from reactive_core.support.errors import refuse
-from service import encoding
 from service.files import dataframes
 from service.files.logs.roles import Given, heading, is_header, move_columns
 from service.files.logs.table import PART
 from service.files.sheets import Limits, Sheet, sheet_of, text_of
 from service.files.source import Documents
+from service.support import encoding
 
 Record: TypeAlias = dict[str, object]
 

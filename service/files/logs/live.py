@@ -5,13 +5,13 @@ from typing import Any
 
 from reactive_core.logs.refutation import REPLAY, reports_replay
 from reactive_core.support import cell_text
-from service.encoding import Document
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import position_of
 from service.files.logs.seats import Log
 from service.files.logs.table import Table
 from service.files.saved import Origin, checked_conditions, interviews_in, origin_of
 from service.files.source import Documents
+from service.support.encoding import Document
 
 _ALWAYS = "match", "round", "player", "opponent", "move", "opponent_move"
 CHOICES = "intended_move", "opponent_intended_move"

@@ -6,10 +6,10 @@ from reactive_core.logs.log_forms import of_counts
 from reactive_core.played.move_encoding import as_letters
 from reactive_core.support.errors import Fault, refuse, restated, within
 from reactive_core.verdicts.trials import json_form as trial_form
-from service.encoding import Document
 from service.files.logs.options import LogOptions
 from service.files.saved import interviews_in, is_trial
 from service.files.source import Documents
+from service.support.encoding import Document
 
 
 def documents_in(documents: Documents) -> list[Document]:

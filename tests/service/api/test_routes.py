@@ -7,14 +7,14 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.model.metrics import METRICS
-from service.encoding import dumps
+from service.logs.estimate import EstimateResponse
+from service.means.grid import GridResponse
+from service.means.means import BatchResponse, MeansResponse
+from service.means.stationary import StationaryResponse
+from service.means.statistics import StatisticsResponse
 from service.questions.catalog import CatalogResponse
-from service.questions.estimate import EstimateResponse
-from service.questions.grid import GridResponse
-from service.questions.means import BatchResponse, MeansResponse
-from service.questions.stationary import StationaryResponse
-from service.questions.statistics import StatisticsResponse
-from service.questions.tournament import TournamentResponse
+from service.support.encoding import dumps
+from service.tournaments.tournament import TournamentResponse
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.servers import ROOT

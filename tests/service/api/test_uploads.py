@@ -5,9 +5,9 @@ import json
 import pytest
 
 import reactive_core as rc
-from service.encoding import count_values
 from service.files import LogOptions, read_logs
 from service.files.sheets import Limits
+from service.support.encoding import count_values
 
 PROSE = 'Well, [it] said "no, {never}", so\\' * 20
 ROUNDS = [{"match": 1, "move": "C", "opponent_move": "D", "why": PROSE}] * 30

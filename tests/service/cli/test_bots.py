@@ -8,8 +8,8 @@ import textwrap
 import pytest
 
 import reactive_core as rc
-from service.players.conventions import Convention
-from service.players.program_process import arguments_of
+from service.played.convention_flags import Convention
+from service.played.program_process import arguments_of
 from tests.commands import run
 
 SMALL = "--rounds=12", "--samples=32", "--metrics=cooperation", "-fjson"

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from service.cli import output, workers
-from service.cli.terminal import drawn
-from service.tables import Table
+from service.commands import output, workers
+from service.commands.terminal import drawn
+from service.support.tables import Table
 from tests import logs, servers
 from tests.asserts import assert_close
 from tests.commands import run

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import reactive_core as rc
-from service.players import launching, workers
+from service.played import file_workers, launching
 from tests import servers
 from tests.commands import run
 
@@ -185,7 +185,7 @@ IMPORTS = "import random, axelrod as axl, reactive_core as rc\n"
 @pytest.mark.filterwarnings("ignore:::axelrod")
 @pytest.mark.parametrize("files", [1, 3])
 def test_a_tournament_gives_what_the_library_gives_for_that_seed(monkeypatch, files):
-    monkeypatch.setattr(workers, "_MOST_IDLE_WORKERS", 2)
+    monkeypatch.setattr(file_workers, "_MOST_IDLE_WORKERS", 2)
     lines = [f"{name} = {code}\n" for name, code in MIXED.items()]
     texts = lines if files == 3 else ["".join(lines)]
     paths = [write(f"file{i}.py", IMPORTS + text) for i, text in enumerate(texts)]
@@ -200,13 +200,13 @@ def test_a_tournament_gives_what_the_library_gives_for_that_seed(monkeypatch, fi
 
 
 def test_a_block_of_matches_is_one_message(monkeypatch):
-    ask, methods = workers.Worker.ask, []
+    ask, methods = file_workers.Worker.ask, []
 
     def counted(worker, method, *arguments, **options):
         methods.append(method)
         return ask(worker, method, *arguments, **options)
 
-    monkeypatch.setattr(workers.Worker, "ask", counted)
+    monkeypatch.setattr(file_workers.Worker, "ask", counted)
     answer("report", write("one.py", COPYCAT + "def saint(own, other): return 'C'"), "--search=50")
     assert "run" in methods
     assert "move" not in methods

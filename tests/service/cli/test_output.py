@@ -34,7 +34,7 @@ def test_one_long_name_widens_no_row():
 
 @pytest.mark.parametrize("folder", ["maps", "file", "file/maps"])
 def test_a_folder_of_pictures_is_checked_before_the_work(tmp_path, monkeypatch, folder):
-    monkeypatch.setattr("service.questions.question.ask", None)
+    monkeypatch.setattr("service.support.question.ask", None)
     (tmp_path / "maps").mkdir()
     (tmp_path / "maps/score.png").touch(0o444)
     (tmp_path / "file").touch()

@@ -206,7 +206,7 @@ def test_every_way_in_agrees(server, http):
     ],
 )
 def test_a_picture_without_room_is_refused_before_any_run(folder, monkeypatch, command, words):
-    monkeypatch.setattr("service.cli.runs.check_only", None)
+    monkeypatch.setattr("service.commands.runs.check_only", None)
     (folder / "many.json").write_text(json.dumps([[1, 1, i / 28] for i in range(28)]))
     name, *rest = command.split()
     result = run(name, "--vary=noise=0,0.1", *rest, "-o", "lines.png")

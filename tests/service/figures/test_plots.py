@@ -14,9 +14,10 @@ from reactive_core.model.metrics import DEFAULT_METRICS
 from service import questions
 from service.cli.app import app
 from service.client import Client
-from service.figures import canvas, squares, tournaments
+from service.figures import canvas, squares
 from service.plotting import plot
-from service.questions.tournament import TournamentRequest
+from service.tournaments import tournament_figure
+from service.tournaments.tournament import TournamentRequest
 
 
 def darkness(png):
@@ -81,7 +82,7 @@ def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
         strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
     )
     document = questions.tournament.QUESTION.answer(request)
-    axes = drawn(partial(tournaments.DRAWING.figure, document, {}, canvas.Options())).axes[0]
+    axes = drawn(partial(tournament_figure.DRAWING.figure, document, {}, canvas.Options())).axes[0]
     assert {text.get_text(): text.xy for text in axes.texts} == {
         r"$\frac{$ 龍": (1, 0),
         "always_defect": (0, 5),

@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reactive_core as rc
-from service.encoding import dumps
 from service.files import read_strategies
 from service.files.sheets import Limits
+from service.support.encoding import dumps
 from tests.files import EDITS, as_bytes, assert_reads_its_share, damaged, npy, workbook
 
 NAMES = ["Süß", "run 2, best", "#3"]

@@ -5,8 +5,8 @@ import json
 import pytest
 
 import reactive_core as rc
-from service import captions
 from service.client import Client
+from service.support import captions
 from tests.commands import run
 from tests.servers import ROOT
 

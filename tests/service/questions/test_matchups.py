@@ -12,8 +12,8 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.support.work import Budget
-from service.questions.matchups import MatchupsRequest
 from service.schemas.base import parse
+from service.tournaments.matchups import MatchupsRequest
 from tests import generators, servers
 from tests.commands import run
 

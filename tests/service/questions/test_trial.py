@@ -6,8 +6,8 @@ import pytest
 
 import reactive_core as rc
 from service.client import Client
-from service.questions.trial import QUESTION, TrialRequest
 from service.settings import Settings
+from service.verdicts.trial import QUESTION, TrialRequest
 from tests import trials
 from tests.commands import run
 

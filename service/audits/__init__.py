@@ -1,0 +1,1 @@
+"""Audits, as questions of the service. `audit` declares them, and `audit_figure` draws one."""

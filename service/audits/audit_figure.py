@@ -1,0 +1,44 @@
+"""The picture of an audit."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from service.figures.canvas import Drawing, Options, caption
+from service.support import captions
+from service.support.captions import check_drawable, shortened
+from service.support.encoding import Document
+
+_PURPLE, _ORANGE = "#54278f", "#e66101"
+
+
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
+    figure.set_size_inches(4.4, 4.5)
+    _draw(figure.subplots(), document, options)
+    caption(figure, request, document, averaged=False)
+
+
+def _draw(axes: Axes, document: Document, options: Options) -> None:
+    check_drawable(*document["payoffs"])
+    outline = np.array(captions.outline(payoffs := document["payoffs"]))
+    axes.fill(*outline.T, facecolor="0.95", edgecolor="0.7", lw=0.6, label="any two players")
+    for text, point in captions.outcomes(payoffs).items():
+        axes.annotate(text, point, (5, 4), textcoords="offset points", fontsize=7, color="0.4")
+    axes.axline((payoffs[0], payoffs[0]), slope=1, color="0.7", lw=0.6, ls=":")
+    reach = "it and any opponent" if document["exact"] else "at most, it and any opponent"
+    axes.fill(*np.transpose(document["region"]), fc=f"{_PURPLE}44", ec=_PURPLE, lw=1.5, label=reach)
+    response = document["score_against_best_response"], document["best_response_score"]
+    axes.plot(*response, "D", color=_ORANGE, ms=5, label="best response", zorder=4)
+    if not np.isnan(own := np.float64(document["self_score"])):
+        axes.plot(own, own, "o", mfc="none", mec="black", ms=10, label="against itself", zorder=3)
+    axes.set(xlabel="Its score", ylabel="The opponent's score", aspect="equal")
+    axes.margins(0.08)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(fontsize=7, frameon=False, loc="best")
+    whose = f"{shortened(options.name)}\n" if options.name else ""
+    axes.set_title(f"{whose}the scores that opponents can bring about", parse_math=False)
+
+
+DRAWING = Drawing(_figure, _draw)

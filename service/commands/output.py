@@ -1,0 +1,142 @@
+"""Write a result as a table, JSON or CSV, to the terminal or, all or nothing, to a file."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+import typer
+
+from reactive_core.support.errors import refuse
+from reactive_core.tournaments.scoreboard import NO_RATING
+from service.commands.terminal import drawn, printable
+from service.files.writing import check_destination, check_distinct, write_whole
+from service.support.encoding import Document, pieces
+from service.support.question import Question, Tables
+from service.support.tables import csv_lines
+
+PICTURE_ENDINGS = "png", "svg", "pdf"
+
+
+def tell(kind: str, message: str) -> None:
+    print(f"{kind}: {printable(message)}", file=sys.stderr)
+
+
+class Destination(NamedTuple):
+    """Where pictures go."""
+
+    path: Path
+    format: str
+    is_folder: bool = False
+
+    @classmethod
+    def of_file(cls, path: Path, format: str | None, flag: str) -> "Destination":
+        if (ending := path.suffix.lower()[1:]) not in PICTURE_ENDINGS and not format:
+            raise refuse("needs the ending .png, .svg or .pdf", flag)
+        check_destination(path, flag)
+        return cls(path, format or ending)
+
+    @classmethod
+    def of_folder(
+        cls, path: Path, format: str | None, flag: str, names: Iterable[str]
+    ) -> "Destination":
+        """For a picture of each of those names. The folder is made only once they are drawn."""
+        destination = cls(path, format or "png", is_folder=True)
+        if path.is_dir():
+            paths = list(map(destination.path_of, dict.fromkeys(names)))
+            for each in paths:
+                check_destination(each, flag)
+            check_distinct(paths, flag)
+        elif path.exists():
+            raise refuse(f"{path} is not a folder", flag)
+        else:
+            check_destination(next(p for p in (path, *path.parents) if p.parent.exists()), flag)
+        return destination
+
+    def path_of(self, name: str) -> Path:
+        return self.path / f"{name}.{self.format}" if self.is_folder else self.path
+
+    def write(self, drawings: dict[str, Callable[..., None]]) -> None:
+        from service.figures.canvas import render
+        from service.figures.fonts import missing_warning
+
+        pictures = {name: render(draw, self.format) for name, draw in drawings.items()}
+        if missing := [character for each in pictures.values() for character in each.missing]:
+            tell("warning", missing_warning(missing))
+        if self.is_folder:
+            self.path.mkdir(parents=True, exist_ok=True)
+        for name, picture in pictures.items():
+            write_whole(path := self.path_of(name), [picture.content])
+            tell("wrote", str(path))
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Annotated[
+        Literal["table", "json", "csv"] | None,
+        typer.Option("--format", "-f", help="Default: by the output's ending, or else a table."),
+    ] = None
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = (
+        None
+    )
+
+    def __post_init__(self) -> None:
+        if self.output:
+            check_destination(self.output)
+            if not self.format and self.output.suffix.lower() not in ("", ".txt", ".json", ".csv"):
+                raise refuse("needs the ending .json, .csv or .txt, or else --format", "output")
+
+    @property
+    def chosen(self) -> str:
+        ending = self.output.suffix.lower()[1:] if self.output else ""
+        return self.format or (ending if ending in ("json", "csv") else "table")
+
+    def figure_beside(self, path: Path) -> Destination:
+        """Return the destination of `--figure`, which must not be the file of `--output`."""
+        destination = Destination.of_file(path, None, "figure")
+        if self.output:
+            check_distinct([self.output, path], "figure")
+        return destination
+
+    def with_defaults(self, question: Question[Any], fields: Document) -> Document:
+        """The fields, with this format's defaults where no flag was given."""
+        defaults = question.for_format.get(self.chosen, {})
+        return fields | {key: value for key, value in defaults.items() if fields[key] is None}
+
+    def write(
+        self, document: Document, tables: Tables | None = None, of_files: Sequence[str] = ()
+    ) -> None:
+        """Without `tables`, the document is written as JSON.
+
+        `of_files` are warnings that came with the input.
+        """
+        if of_files:
+            document = document | {"warnings": [*of_files, *document.get("warnings", ())]}
+        for warning in document.get("warnings", ()):
+            tell("warning", warning)
+        chunks: Iterable[bytes]
+        if self.chosen == "json" or not tables:
+            chunks = chain(pieces(document), [b"\n"])
+        elif self.chosen == "csv":
+            chunks = csv_lines(tables.for_csv(document))
+        else:
+            terminal = not self.output and sys.stdout.isatty()
+            encoding = "utf-8" if self.output else sys.stdout.encoding
+            narrow = terminal or (not self.output and "COLUMNS" in os.environ)
+            room = shutil.get_terminal_size().columns if narrow else None
+            text = "\n".join(drawn(table, terminal, room) for table in tables.for_reading(document))
+            chunks = [text.encode(encoding, "replace")]
+        if self.output:
+            write_whole(self.output, chunks)
+        else:
+            sys.stdout.buffer.writelines(chunks)
+            sys.stdout.buffer.flush()
+
+
+def without_asides(answer: Document) -> Document:
+    """For a table or a picture. Eigen ratings come unasked, so only JSON says why one is null."""
+    return answer | {"warnings": [text for text in answer["warnings"] if NO_RATING not in text]}

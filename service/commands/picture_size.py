@@ -1,0 +1,39 @@
+"""Count the panels and lines of a `--vary` picture from the request, before anything is run."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from reactive_core.support.naming import label
+from reactive_core.tournaments.groups import Sides
+from reactive_core.verdicts.comparisons.build_comparison import DEFAULT_METRICS
+from reactive_core.verdicts.comparisons.observed import OBSERVED
+from reactive_core.verdicts.comparisons.player_statistics import SCORES
+from service.commands.jobs import Job
+from service.schemas.base import plain
+from service.schemas.strategies import name_of
+
+
+def count_quantities(question: str, job: Job) -> int:
+    """Return the number of panels for each combination of the further options."""
+    fields = plain(job.request)
+    if question == "compare":
+        only_logs = not (job.runs_code or fields.get("strategies") or fields.get("trials"))
+        metrics = fields.get("metrics", DEFAULT_METRICS)
+        return len({*metrics, *SCORES, *(OBSERVED if only_logs else ())})
+    if question in ("means", "means_batch", "matchups", "stationary"):
+        return len(set(fields.get("metrics", ["score"])))
+    return 1
+
+
+def count_lines(question: str, job: Job, players: Sequence[Any]) -> int:
+    """Return the number of lines in a panel.
+
+    `players` are strategies, played players, logs or trials, and none if the question has one line.
+    """
+    groups = plain(job.request).get("groups")
+    if question == "compare":
+        return len(groups or players) - 1
+    names = [getattr(player, "name", None) or name_of(player) for player in players]
+    if groups:
+        names = list(Sides.of(groups, names)[0])
+    return len({label(name, i) for i, name in enumerate(names)}) or 1

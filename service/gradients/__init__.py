@@ -1,0 +1,1 @@
+"""The derivatives of reactive means, as a question of the service."""

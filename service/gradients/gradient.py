@@ -1,0 +1,107 @@
+"""One strategy's reactive means, and their derivatives by its chances."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, Unpack
+
+import numpy as np
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.gradients.strategy_gradient import gradient_view
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.support.display import View
+from service.schemas.answers import (
+    Averaged,
+    ByMetric,
+    Metrics,
+    Partial,
+    Value,
+    Values,
+    WithMetrics,
+    if_present,
+)
+from service.schemas.base import Input, example
+from service.schemas.conditions import MeansArguments, with_conditions_of
+from service.schemas.strategies import Strategy
+from service.support.encoding import Document
+from service.support.question import Asked, Question, Tables
+from service.support.tables import Table, accuracy
+
+
+@with_conditions_of(rc.gradient)
+class GradientRequest(Input):
+    model_config = example(strategy="win_stay_lose_shift", rounds=200, metrics=["score"])
+    strategy: Strategy = Field(description="The strategy by whose chances to differentiate.")
+
+
+class Slopes(Partial[Any]):
+    """Derivatives, shaped like the strategy's own fields. Null where there is none."""
+
+    p0: Value = if_present("Of a reactive or memory-one strategy, an FSM or an HMM.")
+    p_c: Value = if_present("Of a reactive strategy.")
+    p_d: Value = if_present("Of a reactive strategy.")
+    p: Values = if_present("Of a memory-one strategy.")
+    table: Values = if_present("Of a lookup table.")
+    initial_tables: list[Values] = if_present("Of a lookup table that has them.")
+    cooperate: Values = if_present("Of an HMM or an automaton.")
+
+    def __getitem__(self, name: str) -> Any:
+        """Lists come as arrays, as the library gives them."""
+        value = super().__getitem__(name)
+        if name == "initial_tables":
+            return list(map(np.array, value))
+        return np.array(value) if isinstance(value, list) else value
+
+
+class MetricSlopes(ByMetric[Slopes]):
+    """The derivatives of each metric asked for."""
+
+
+class GradientResponse(WithMetrics, Averaged):
+    metrics: Metrics = Field(
+        description="The reactive means. By default, those of the usual 17 that have a gradient."
+    )
+    gradient: MetricSlopes = Field(
+        description="One-sided at a chance of 0 or 1. A metric's `error` covers these too."
+    )
+
+    def _view(self) -> View:
+        return gradient_view(self._document())
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    header, rows, _ = _flat(document)
+    title = f"Reactive means, and their derivatives by each chance ({accuracy(document)})"
+    lines = list(rows)
+    if len(lines) < len(header):  # Few chances and many metrics.
+        by_metric = list(zip(header, *lines, strict=True))
+        yield Table(("metric", *by_metric[0][1:]), by_metric[1:], title)
+    else:
+        yield Table(header, lines, title)
+
+
+def _flat(document: Document) -> Table:
+    """The means, and then a row for each chance."""
+    labels, columns = gradient_view(document)
+    rows = zip(labels["chance"], *columns.values(), strict=True)
+    return Table(("chance", *columns), [("mean", *document["metrics"].values()), *rows])
+
+
+QUESTION = Question(
+    name="gradient",
+    summary="One strategy's reactive means, and their derivatives by each of its chances.",
+    tag="Means",
+    function=rc.gradient,
+    request=GradientRequest,
+    response=GradientResponse,
+    tables=Tables(_tables, _flat),
+)
+
+
+def gradient(
+    strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]
+) -> Asked[GradientResponse]:
+    """One strategy's reactive means, and their derivatives by each of its chances."""
+    return QUESTION.asked(strategy=strategy, **conditions)

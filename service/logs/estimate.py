@@ -1,0 +1,295 @@
+"""Tables fitted to one player's matches or to several's. The CSV of several is a strategy file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.logs.table_estimates import fits_view
+from reactive_core.model import strategy_rows
+from reactive_core.model.games import OUTCOMES
+from reactive_core.model.strategy_columns import MEMORY_ONE
+from reactive_core.support.display import View, document_of
+from reactive_core.support.errors import Fault, refuse, restated
+from service.schemas.answers import Answer, Averaged, MetricLists, Metrics, WithMetrics
+from service.schemas.base import Input, ListOf, Natural, Text, default_of, example, plain
+from service.schemas.conditions import with_conditions_of
+from service.schemas.strategies import Lookup
+from service.support.encoding import Document, dumps
+from service.support.question import Question, Tables
+from service.support.tables import Table
+
+EXAMPLE_MATCH = {"moves": "CCDCDDCC", "opponent_moves": "CDCDDCCD"}
+
+
+class History(Input):
+    """Both players' moves as letters C and D, oldest first."""
+
+    moves: Text = Field(description="The moves of the player to be estimated.")
+    opponent_moves: Text = Field(
+        description="The opponent's moves in the same rounds. Its last may be left out."
+    )
+
+
+class LoggedMatch(History):
+    """One match of a log."""
+
+    subject: Text | None = Field(
+        None, description="Who played it, where a log pools several. Intervals then allow for that."
+    )
+    intended: Text | None = Field(
+        None,
+        description="The moves that the player chose, where noise flipped some. Histories then "
+        "come from `moves`, and the choices that are counted from these.",
+    )
+
+
+class Count(Input):
+    """The evidence for one entry of a fitted table."""
+
+    moves: Text = Field(description="The player's last moves, oldest first. Empty in round one.")
+    opponent_moves: Text = Field(description="The opponent's moves in the same rounds.")
+    cooperated: Natural = Field(description="How often the player's next move was C.")
+    seen: Natural = Field(description="How often this history was followed by a move.")
+
+
+class LogFields(Input):
+    matches: ListOf[LoggedMatch] | None = Field(
+        None, description="Played matches, each from its first round. Give these or `counts`."
+    )
+    counts: ListOf[Count] | None = Field(
+        None,
+        description="As an estimate gives them, in any order. What is left out was never seen.",
+    )
+
+
+class FitFields(Input):
+    depth: Natural | None = Field(
+        None,
+        description="How many past rounds the fitted table reads. Default: 1, or the longest "
+        "history of the `counts`.",
+    )
+    seed: Natural = Field(
+        default_of(rc.estimate, "seed"), description="The same seed gives the same intervals."
+    )
+
+
+@with_conditions_of(rc.estimate)
+class EstimateRequest(LogFields, FitFields):
+    model_config = example(matches=[EXAMPLE_MATCH], depth=1)
+
+
+class EstimateResponse(WithMetrics, Averaged):
+    strategy: Lookup = Field(
+        description="The fitted table: the share of C seen after each history."
+    )
+    metrics: Metrics = Field(description="The reactive means of that table.")
+    intervals: MetricLists = Field(description="[low, high] at 95%, for the player's true means.")
+    unseen: list[History] = Field(description="The histories never seen. Their entries are 1/2.")
+    counts: list[Count] = Field(
+        [], description="For each history: the opening rounds first, each table in its order."
+    )
+    observed: Metrics | None = Field(
+        None,
+        description="The plain `cooperation`, `opponent_cooperation`, `score` and "
+        "`opponent_score` of the logged rounds, as played. Null for counts.",
+    )
+
+
+def _answer(request: EstimateRequest) -> Document:
+    fields = plain(request)
+    matches = fields.pop("matches", None)
+    if "counts" in fields:  # `/v1/matches` sends an empty list beside them.
+        matches = matches or None
+    return _with_plain_fields(document_of(rc.estimate(matches, **fields)))
+
+
+def _with_plain_fields(fields: Document) -> Document:
+    lists = {key: [item._asdict() for item in fields[key]] for key in ("unseen", "counts")}
+    return fields | lists | {"strategy": fields["strategy"].to_dict()}
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    title = "Reactive means of the fitted table, with 95% intervals"
+    if document["observed"]:
+        title += ", and what was observed in the log itself"
+    yield _flat(document)._replace(title=title)
+    rows = (
+        (
+            c["moves"] or "(opening)",
+            c["opponent_moves"],
+            c["cooperated"] / c["seen"],
+            c["cooperated"],
+            c["seen"],
+        )
+        for c in document["counts"]
+        if c["seen"]
+    )
+    header = "moves", "opponent_moves", "chance of C", "cooperated", "seen"
+    yield Table(header, rows, "The fitted table: what followed each history")
+    if unseen := document["unseen"]:
+        yield Table(header[:2], (list(h.values()) for h in unseen), "Histories never seen")
+
+
+def _flat(document: Document) -> Table:
+    observed = document["observed"] or {}
+    rows = (
+        (name, value, *document["intervals"][name], observed.get(name))
+        for name, value in document["metrics"].items()
+    )
+    return Table(("metric", "mean", "low", "high", "observed"), rows)
+
+
+QUESTION = Question(
+    name="estimate",
+    summary="Fit a lookup table to played matches, and give its reactive means with 95% intervals.",
+    tag="Files and logs",
+    function=rc.estimate,
+    request=EstimateRequest,
+    response=EstimateResponse,
+    tables=Tables(_tables, _flat),
+    own_answer=_answer,
+)
+
+
+_CHANCES = "p0", *MEMORY_ONE
+_HEADLINE = "score", "cooperation", "niceness", "reciprocity"
+"""The means shown for each of several players, unless only a few were asked for."""
+
+
+class PlayerLog(LogFields):
+    """One player's matches, or its counts."""
+
+    name: Text = Field(description="The player, or the group of players that was pooled.")
+
+
+@with_conditions_of(rc.estimate_players)
+class EstimateBatchRequest(FitFields):
+    model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
+    players: ListOf[PlayerLog] = Field(description="Each is fitted by itself. Names must differ.")
+
+
+class Fit(EstimateResponse):
+    """One player's estimate."""
+
+    name: str = Field(description="As in the request.")
+
+
+class EstimateBatchResponse(Answer):
+    fits: list[Fit] = Field(description="In input order.")
+
+    def _view(self) -> View:
+        return fits_view(self._document())
+
+
+@contextmanager
+def by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
+    """Each name's log. The core places a fault by that name, and this places it by index."""
+    places = dict[str | int, int]()
+    for i, player in enumerate(players):
+        if places.setdefault(player["name"], i) != i:
+            raise refuse("an earlier player has this name", field, i, "name")
+        if "counts" in player and player.get("matches"):
+            raise refuse("give matches or counts, not both", field, i, "counts")
+
+    def by_index(fault: Fault) -> Fault:
+        at = fault.path
+        if at[:1] != (field,) or len(at) < 2:
+            return fault
+        i = places[at[1]]
+        return fault.at(field, i, "counts" if "counts" in players[i] else "matches", *at[2:])
+
+    with restated(by_index):
+        yield {player["name"]: {"matches": []} | player for player in players}
+
+
+def _batch_answer(request: EstimateBatchRequest, **how: Any) -> Document:
+    fields = plain(request)
+    with by_name(fields.pop("players"), "players") as players:
+        fits = rc.estimate_players(players, **fields, **how)
+    return {
+        "fits": [
+            {"name": name} | _with_plain_fields(document_of(fit)) for name, fit in fits.items()
+        ]
+    }
+
+
+def _is_memory_one(fit: Document) -> bool:
+    return len(fit["counts"]) == len(_CHANCES)
+
+
+def _chances(fit: Document) -> list[float]:
+    return [*fit["strategy"]["initial_tables"][0], *fit["strategy"]["table"]]
+
+
+def _rounds(fit: Document) -> int:
+    return sum(count["seen"] for count in fit["counts"])
+
+
+def _batch_tables(document: Document) -> Iterator[Table]:
+    """One row a player: how often it cooperated after each history, then its means."""
+    fits = document["fits"]
+    metrics = list(fits[0]["metrics"])
+    if len(metrics) > 2 * len(_HEADLINE):
+        metrics = [name for name in _HEADLINE if name in metrics] or metrics
+    evidence = ["opening", *OUTCOMES] if _is_memory_one(fits[0]) else ["rounds"]
+    observed = {name for fit in fits for name in fit["observed"] or ()}
+    header = ["name", *evidence]
+    for name in metrics:
+        header += [name, "observed"] if name in observed else [name]
+
+    def row(fit: Document) -> Iterator[Any]:
+        yield fit["name"]
+        if _is_memory_one(fit):
+            yield from (f"{count['cooperated']}/{count['seen']}" for count in fit["counts"])
+        else:
+            yield _rounds(fit)
+        for name in metrics:
+            low, high = fit["intervals"][name]
+            yield f"{fit['metrics'][name]:.3f} ({low:.3f} to {high:.3f})"
+            if name in observed:
+                yield f"{fit['observed'][name]:.3f}" if fit["observed"] else None
+
+    after = "C moves / times seen after each history, and " if _is_memory_one(fits[0]) else ""
+    title = f"Fits: {after}reactive means with 95% intervals"
+    yield Table(header, (list(row(fit)) for fit in fits), title)
+
+
+def _batch_flat(document: Document) -> Table:
+    def row(fit: Document) -> Document:
+        # A row that begins with "# " would be read back as a comment.
+        name = fit["name"]
+        fields: Document = {"name": f"'{name}" if name.startswith(("# ", "##")) else name}
+        if _is_memory_one(fit):
+            fields |= dict(zip(_CHANCES, _chances(fit), strict=True))
+            for history, count in zip(
+                ("start", "cc", "cd", "dc", "dd"), fit["counts"], strict=True
+            ):
+                fields[f"seen_{history}"] = count["seen"]
+        else:
+            fields[strategy_rows.WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
+        fields[strategy_rows.ROUNDS_SEEN] = _rounds(fit)
+        for name, mean in fit["metrics"].items():
+            low, high = fit["intervals"][name]
+            fields |= {f"mean_{name}": mean, f"low_{name}": low, f"high_{name}": high}
+        return fields | {f"observed_{k}": v for k, v in (fit["observed"] or {}).items()}
+
+    rows = list(map(row, document["fits"]))
+    header = list(dict.fromkeys(key for fields in rows for key in fields))
+    return Table(header, ([fields.get(key) for key in header] for fields in rows))
+
+
+BATCH = Question(
+    name="estimate_batch",
+    summary="One estimate for each of several players, as `/v1/matches` lists them.",
+    tag="Files and logs",
+    function=rc.estimate_players,
+    request=EstimateBatchRequest,
+    response=EstimateBatchResponse,
+    tables=Tables(_batch_tables, _batch_flat),
+    own_answer=_batch_answer,
+)

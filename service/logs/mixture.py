@@ -1,0 +1,113 @@
+"""Which candidate strategies the players of a log keep to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.logs.mixture_shares import Unit, mixture_view
+from reactive_core.support.display import View, document_of
+from reactive_core.support.naming import counted, label
+from service.logs.estimate import EXAMPLE_MATCH, PlayerLog, by_name
+from service.schemas.answers import Averaged, Metrics, WithMetrics
+from service.schemas.base import Input, ListOf, Unboxed, default_of, example, plain
+from service.schemas.conditions import with_conditions_of
+from service.schemas.strategies import Strategies
+from service.support.encoding import Document
+from service.support.question import Picture, Question, Tables
+from service.support.tables import Table
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
+
+
+@with_conditions_of(rc.mixture)
+class MixtureRequest(Input):
+    model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
+    players: ListOf[PlayerLog] = Field(
+        description="As for `/v1/estimate/batch`, with matches. Each `subject` counts as a player."
+    )
+    candidates: Strategies | None = Field(
+        None,
+        description="Any whose state the history reveals. Default: Dal Bó and Fréchette's six.",
+    )
+    unit: Annotated[Unit, Unboxed] = Field(
+        default_of(rc.mixture, "unit"), description="What keeps one candidate throughout."
+    )
+
+
+class MixtureResponse(WithMetrics, Averaged):
+    names: list[str | None] = Field(description="Of the candidates.")
+    shares: list[float] = Field(description="Those that make the log most likely.")
+    share_intervals: list[list[float]] = Field(description="For each, [low, high] at 95%.")
+    tremble: float = Field(description="The chance that a move slips, from 0 to 1/2.")
+    log_likelihood: float = Field(description="At those shares and that tremble.")
+    memberships: list[list[float]] = Field(
+        description="[unit][candidate]: the chance that the unit keeps to it, given its moves."
+    )
+    units: list[str] = Field(description="The name of each unit's player or subject.")
+    metrics: Metrics = Field(
+        description="The candidates' reactive means, without tremble, weighted by the shares."
+    )
+
+    def _view(self) -> View:
+        return mixture_view(self._document())
+
+
+def _answer(request: MixtureRequest) -> Document:
+    fields = plain(request)
+    with by_name(fields.pop("players"), "players") as players:
+        return document_of(rc.mixture(players, **fields))
+
+
+def _groups(document: Document) -> list[Document]:
+    """The command's document may hold one mixture for each group."""
+    return list(document.get("mixtures", [document]))
+
+
+def _rows(group: Document) -> Iterator[tuple[str, float, float, float]]:
+    for i, (low, high) in enumerate(group["share_intervals"].tolist()):
+        yield label(group["names"][i], i), float(group["shares"][i]), low, high
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    for group in _groups(document):
+        title = (
+            f"Shares of {counted(len(group['units']), 'unit')}, with 95% "
+            f"intervals (tremble {group['tremble']:.3f}, "
+            f"log-likelihood {group['log_likelihood']:.1f})"
+        )
+        rows = ((name, *(f"{x:.3f}" for x in numbers)) for name, *numbers in _rows(group))
+        header = "candidate", "share", "low", "high"
+        yield Table(header, rows, f"{group['name']}: {title}" if "name" in group else title)
+
+
+def _flat(document: Document) -> Table:
+    rows = (
+        (group.get("name", ""), *row, group["tremble"], group["log_likelihood"])
+        for group in _groups(document)
+        for row in _rows(group)
+    )
+    return Table(("group", "candidate", "share", "low", "high", "tremble", "log_likelihood"), rows)
+
+
+def _drawing() -> Drawing:
+    from service.logs import mixture_figure
+
+    return mixture_figure.DRAWING
+
+
+QUESTION = Question(
+    name="mixture",
+    summary="The shares of some candidate strategies that make the players' matches most likely.",
+    tag="Files and logs",
+    function=rc.mixture,
+    request=MixtureRequest,
+    response=MixtureResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing),
+    own_answer=_answer,
+)

@@ -1,0 +1,210 @@
+"""The reactive means of one strategy, of many, and on the command line of played players too."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.model.batches import without_malformed
+from reactive_core.model.conditions import Conditions, conditions_taken_by
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.played.adapters import read_entrant
+from reactive_core.played.sampled_means import check_nobody_learns, for_each_player
+from reactive_core.support.failures import FailureLog
+from reactive_core.support.naming import first_few, label
+from reactive_core.tournaments.entrants import Entrants, placed_at
+from service.schemas.answers import (
+    Averaged,
+    Failure,
+    MetricLists,
+    Metrics,
+    WithMetrics,
+    failures_field,
+)
+from service.schemas.base import Input, example, plain
+from service.schemas.conditions import MeansArguments, with_conditions_of
+from service.schemas.strategies import BatchOfStrategies, Strategy, name_of
+from service.support.encoding import Document
+from service.support.question import Asked, Point, Question, Tables, check_batch
+from service.support.tables import Table, accuracy, of_metrics
+
+
+@with_conditions_of(rc.reactive_means)
+class MeansRequest(Input):
+    model_config = example(strategy=[1, 0.9, 0.2])
+    strategy: Strategy = Field(description="The strategy to judge.")
+
+
+class MeansResponse(WithMetrics, Averaged):
+    metrics: Metrics = Field(description="The reactive means.")
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    rows = ((name, METRICS[name].symbol, value) for name, value in document["metrics"].items())
+    yield Table(("metric", "symbol", "mean"), rows, f"Reactive means ({accuracy(document)})")
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    """Of one strategy or of many, which may have been played."""
+    names = [name_of(fields["strategy"])] if "strategy" in fields else document["names"]
+    for metric in document["metrics"] if "metrics" in fields else ["score"]:
+        values = np.atleast_1d(document["metrics"][metric])
+        for i, name in enumerate(names):
+            interval = document["intervals"][metric][i] if "intervals" in document else None
+            yield Point(f"Mean {metric}", label(name, i), values[i], interval)
+
+
+QUESTION = Question(
+    name="means",
+    summary="Average one strategy's metrics over a distribution of opponents.",
+    tag="Means",
+    function=rc.reactive_means,
+    request=MeansRequest,
+    response=MeansResponse,
+    tables=Tables(_tables, of_metrics),
+    points=_points,
+)
+
+
+def means(strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]) -> Asked[MeansResponse]:
+    """One strategy's reactive means. The conditions are those of `reactive_core.reactive_means`."""
+    return QUESTION.asked(strategy=strategy, **conditions)
+
+
+@with_conditions_of(rc.reactive_means)
+class BatchRequest(BatchOfStrategies):
+    model_config = example(
+        strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
+    )
+
+
+class BatchResponse(WithMetrics, Averaged):
+    metrics: MetricLists = Field(description="The reactive means, in input order.")
+    names: list[str | None] | None = Field(
+        None, description="Of the strategies, in that order. Null if none has a name."
+    )
+    failures: list[Failure] = failures_field()
+
+
+def _batch_tables(document: Document) -> Iterator[Table]:
+    metrics, title = document["metrics"], f"Reactive means ({accuracy(document)})"
+    labels = [label(name, i) for i, name in enumerate(document["names"])]
+    if len(labels) <= 6:
+        yield Table(
+            ("metric", *labels),
+            ((name, *values.tolist()) for name, values in metrics.items()),
+            title,
+        )
+    else:
+        yield _batch_flat(document | {"names": labels})._replace(title=title)
+
+
+def _batch_flat(document: Document) -> Table:
+    columns = (values.tolist() for values in document["metrics"].values())
+    return Table(("name", *document["metrics"]), zip(document["names"], *columns, strict=True))
+
+
+BATCH = Question(
+    name="means_batch",
+    summary="The reactive means of many strategies, as one list for each metric.",
+    tag="Means",
+    function=rc.reactive_means,
+    request=BatchRequest,
+    response=BatchResponse,
+    tables=Tables(_batch_tables, _batch_flat),
+    points=_points,
+    check_size=check_batch,
+)
+
+
+def _answer_with_names(request: BatchRequest, **how: Any) -> Document:
+    return BATCH.answer(request, **how) | {
+        "names": list(map(name_of, plain(request)["strategies"]))
+    }
+
+
+NAMED = replace(BATCH, own_answer=_answer_with_names)
+"""For the command, whose `names` are a list even if no strategy has one."""
+
+
+def _played_answer(
+    request: BatchRequest,
+    *,
+    executor: Executor | None = None,
+    progress: Callable[[float], None] | None = None,
+    **sampling: Any,
+) -> Document:
+    """As for a batch, with `intervals`: by metric, [low, high] for each, or null if it is exact."""
+    fields = plain(request)
+    del fields["classics"]
+    conditions = Conditions.of_fields(fields)
+    failures = FailureLog(fields["keep_going"])
+    entries, _ = without_malformed(fields.pop("strategies"), failures, read_entrant)
+    entrants = Entrants.of(entries, conditions.game)
+    if entrants.played:
+        check_nobody_learns(conditions.with_learning(fields.get("learning", 0)))
+    # Without their names and notes, since the entrants' warnings number them among all.
+    sound = failures.remaining(entrants.exact_indices)
+    indices = entrants.exact_indices[sound]
+    with placed_at(indices.tolist()):
+        exact = rc.reactive_means(entrants.exact.subset(sound), **fields, executor=executor)
+    failures.extend(exact.failures, indices)
+    names, metrics = entrants.names(), {name: np.full(entrants.size, np.nan) for name in exact}
+    for name, values in metrics.items():
+        values[indices] = exact[name]
+    intervals: dict[str, list[Any]] = {name: [None] * len(names) for name in exact}
+    error, notes = dict(exact.error), dict[str, list[str]]()
+    taken = {key: fields[key] for key in conditions_taken_by(rc.sample_means) if key in fields}
+    sample = partial(rc.sample_means, **taken, **sampling)
+    sampled = list(for_each_player(sample, entrants.played, executor, progress))
+    told = *entrants.warnings(conditions), *exact.warnings
+    for i, means in sampled:
+        for name in exact:
+            metrics[name][i], intervals[name][i] = means[name], means.intervals[name]
+            error[name] = float(np.fmax(error[name], means.error[name]))
+        for text in (text for text in means.warnings if not any(t.endswith(text) for t in told)):
+            notes.setdefault(text, []).append(label(names[i], i))
+    own = [f"{', '.join(who)}: {text}" for text, who in notes.items()]
+    return {
+        "metrics": metrics,
+        "intervals": intervals,
+        "names": names,
+        "method": "mixed" if len(entrants.exact) else "sampled",
+        "error": error,
+        "failures": failures.listed(),
+        "game": exact.game,
+        "warnings": [*told, *first_few(own, "player")],
+    }
+
+
+def _played_rows(document: Document) -> Iterator[tuple[Any, ...]]:
+    for i, name in enumerate(document["names"]):
+        for metric, values in document["metrics"].items():
+            ends = document["intervals"][metric][i] or (None, None)
+            yield label(name, i), metric, float(values[i]), *ends
+
+
+def _played_flat(document: Document) -> Table:
+    return Table(("name", "metric", "mean", "low", "high"), _played_rows(document))
+
+
+def _played_tables(document: Document) -> Iterator[Table]:
+    yield _played_flat(document)._replace(
+        title="Reactive means, with 95% intervals where they were sampled"
+    )
+
+
+PLAYED = replace(
+    BATCH,
+    function=rc.sample_means,
+    tables=Tables(_played_tables, _played_flat),
+    own_answer=_played_answer,
+)

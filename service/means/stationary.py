@@ -1,0 +1,94 @@
+"""One pair's outcomes and metrics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Unpack
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.model.games import OUTCOMES
+from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.support.naming import label
+from service.schemas.answers import Computed, Metrics, WithMetrics
+from service.schemas.base import Input, Natural, example
+from service.schemas.conditions import PairArguments, with_conditions_of
+from service.schemas.strategies import Strategy, name_of
+from service.support.encoding import Document
+from service.support.question import Asked, Point, Question, Tables
+from service.support.tables import Table, of_matrix, of_metrics
+
+
+@with_conditions_of(rc.stationary)
+class StationaryRequest(Input):
+    model_config = example(strategy="tit_for_tat", opponent=[0, 0.6, 0.5], trajectory=3)
+    strategy: Strategy = Field(description="The player whose move comes first in an outcome.")
+    opponent: Strategy = Field(description="The other player.")
+    trajectory: Natural | None = Field(None, description="Also return this many first rounds.")
+
+
+class StationaryResponse(WithMetrics, Computed):
+    distribution: list[float] = Field(
+        description="The shares of CC, CD, DC and DD over the horizon."
+    )
+    metrics: Metrics = Field(description="The pair's metrics.")
+    unique: bool | None = Field(
+        description="Whether all four outcomes of round one lead to one long run. Null if `rounds` "
+        "is given and the long run is too large to find."
+    )
+    transition_matrix: list[list[float]] | None = Field(
+        description="From each outcome to the next. Null beyond memory one."
+    )
+    trajectory: list[list[float]] | None = Field(
+        description="The distribution in each first round."
+    )
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    remark = {True: " (one long run)", False: " (the opening decides the long run)", None: ""}
+    yield Table(
+        OUTCOMES, [document["distribution"].tolist()], "Outcomes" + remark[document["unique"]]
+    )
+    yield Table(("metric", "value"), document["metrics"].items(), "Metrics")
+    if document["transition_matrix"] is not None:
+        yield of_matrix(OUTCOMES, document["transition_matrix"], "Transition matrix", "from")
+    if document["trajectory"] is not None:
+        yield _flat(document)._replace(title="Round by round")
+
+
+def _flat(document: Document) -> Table:
+    if document["trajectory"] is None:
+        return of_metrics(document)
+    rounds = enumerate(document["trajectory"].tolist(), 1)
+    return Table(("round", *OUTCOMES), ((t, *row) for t, row in rounds))
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    own, other = (label(name_of(fields[key]), i) for i, key in enumerate(("strategy", "opponent")))
+    for metric in document["metrics"] if "metrics" in fields else ["score"]:
+        yield Point(metric, f"{own} against {other}", document["metrics"][metric])
+
+
+QUESTION = Question(
+    name="stationary",
+    summary="One pair's distribution of outcomes, and its metrics.",
+    tag="Pairs",
+    function=rc.stationary,
+    request=StationaryRequest,
+    response=StationaryResponse,
+    tables=Tables(_tables, _flat),
+    points=_points,
+)
+
+
+def stationary(
+    strategy: StrategyLike,
+    opponent: StrategyLike,
+    /,
+    *,
+    trajectory: int | None = None,
+    **conditions: Unpack[PairArguments],
+) -> Asked[StationaryResponse]:
+    """One pair's distribution of outcomes, and its metrics."""
+    return QUESTION.asked(strategy=strategy, opponent=opponent, trajectory=trajectory, **conditions)

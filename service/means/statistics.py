@@ -1,0 +1,95 @@
+"""How the reactive means vary and correlate over players."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Unpack
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.means.mean_statistics import statistics_view
+from reactive_core.model.metrics import METRICS
+from reactive_core.model.opponents import DistributionLike
+from reactive_core.support.display import View
+from service.schemas.answers import Averaged, Metrics, Values
+from service.schemas.base import Input, Positive, example
+from service.schemas.conditions import Distribution, MeansArguments, with_conditions_of
+from service.support.encoding import Document
+from service.support.question import Asked, Picture, Question, Tables
+from service.support.tables import Table, accuracy, of_matrix, of_view
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
+
+
+@with_conditions_of(rc.statistics)
+class StatisticsRequest(Input):
+    model_config = example(
+        players={"kind": "uniform", "responsiveness": [0, 1]}, metrics=["cooperation", "score"]
+    )
+    players: Distribution | None = Field(
+        None, description="A distribution of reactive strategies. Default: uniform."
+    )
+    resolution: Positive | None = Field(
+        None, description="Take this many cell midpoints a side, in place of integrating."
+    )
+
+
+class StatisticsResponse(Averaged):
+    metrics: list[str] = Field(description="The order of the matrices' rows and columns.")
+    mean: Metrics = Field(description="The mean over players of each reactive mean.")
+    std: Metrics = Field(description="Its standard deviation over players.")
+    covariance: list[Values] = Field(description="Between the reactive means, over players.")
+    correlation: list[Values] = Field(description="The same, normalised. Null for a constant.")
+
+    def _view(self) -> View:
+        return statistics_view(self._document())
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    names = document["metrics"]
+    symbols = [METRICS[name].symbol for name in names]
+    rows = (
+        (name, METRICS[name].symbol, document["mean"][name], document["std"][name])
+        for name in names
+    )
+    yield Table(
+        ("metric", "symbol", "mean", "std"),
+        rows,
+        f"The reactive means over players ({accuracy(document)})",
+    )
+    yield of_matrix(symbols, document["covariance"], "Covariance")
+    yield of_matrix(symbols, document["correlation"], "Correlation")
+
+
+def _flat(document: Document) -> Table:
+    return of_view(statistics_view(document))
+
+
+def _drawing() -> Drawing:
+    from service.means import statistics_figure
+
+    return statistics_figure.DRAWING
+
+
+QUESTION = Question(
+    name="statistics",
+    summary="How the reactive means vary and correlate over a distribution of players.",
+    tag="Reactive strategies",
+    function=rc.statistics,
+    request=StatisticsRequest,
+    response=StatisticsResponse,
+    tables=Tables(_tables, _flat),
+    picture=Picture(_drawing, "correlation"),
+)
+
+
+def statistics(
+    *,
+    players: DistributionLike = None,
+    resolution: int | None = None,
+    **conditions: Unpack[MeansArguments],
+) -> Asked[StatisticsResponse]:
+    """How the means vary and correlate over a distribution of players."""
+    return QUESTION.asked(players=players, resolution=resolution, **conditions)

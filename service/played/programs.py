@@ -1,0 +1,145 @@
+"""A player in any language: a process that answers a line of JSON with a move."""
+
+from __future__ import annotations
+
+import json
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from reactive_core.model.conditions import Conditions
+from reactive_core.played import screening
+from reactive_core.played.answer_reading import Turn
+from reactive_core.played.move_encoding import BadAnswerError, as_letters
+from reactive_core.played.player import Mover, Player
+from reactive_core.played.probing import FEW_ROUNDS, Probe, differ
+from reactive_core.played.simulation import round_weights
+from reactive_core.support.arrays import Bools, Floats
+from reactive_core.support.errors import Code, InputError, refuse
+from service.played.program_process import ProgramProcess
+
+_MIXED_UP = (
+    "gives answers that depend on its other matches, of which many run at once; it must keep all "
+    "that it remembers by `match`, learn nothing from one match for the next, and answer each "
+    "line with exactly one line, in the order in which they came"
+)
+_INTEGERS = (
+    "its answers are all 0 or 1, which were taken for chances of C; if they are action indices "
+    "with 0 for C, answer C or D"
+)
+
+_running: dict[tuple[str, int], ProgramProcess] = {}
+"""By command and thread, since each thread of a Dask worker plays matches of its own."""
+
+
+@dataclass(frozen=True)
+class _Unwatched(Player):
+    """A program as it is asked about a probe's matches."""
+
+    name: str
+    """The command."""
+    timeout: float
+
+    @property
+    def _key(self) -> tuple[str, int]:
+        return self.name, threading.get_ident()
+
+    @property
+    def described(self) -> str:
+        return f"the program {self.name!r}"
+
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        beginnings: list[str] = []
+
+        def chances(own: Bools, other: Bools) -> Floats:
+            if self._key not in _running:
+                _running[self._key] = ProgramProcess(self.name, self.timeout)
+            if not beginnings:
+                rounds, numbers = json.dumps(conditions.rounds), _running[self._key].numbers
+                beginnings.extend(f'{{"match": {next(numbers)}, "rounds": {rounds}' for _ in own)
+            lines = [
+                f'{beginning}, "moves": "{a}", "opponent_moves": "{b}"}}\n'
+                for beginning, a, b in zip(
+                    beginnings, as_letters(own), as_letters(other), strict=True
+                )
+            ]
+            try:
+                return _running[self._key].ask(lines)
+            except BadAnswerError as error:
+                (process := _running.pop(self._key)).stop(grace=0)
+                last_words = process.last_words()
+                tail = f"; its standard error ends: {last_words}" if last_words else ""
+                raise BadAnswerError(f"{error}{tail}", error.match) from None
+
+        return lambda own, other: Turn(self.described, own, other).together(
+            lambda: chances(own, other)
+        )
+
+
+@dataclass(frozen=True)
+class Program(_Unwatched):
+    """Its `match` tells it which matches are apart. It is checked that it keeps them so."""
+
+    can_travel = True
+
+    def _probe(self, conditions: Conditions) -> Probe:
+        return Probe.of(_Unwatched(self.name, self.timeout), conditions)
+
+    def screen(self, conditions: Conditions, any_opponent: bool) -> None:
+        def find_fault(probe: Probe) -> str | None:
+            if not screening.keeps_state(probe):
+                self._note_first_answers(conditions)
+                if not (screening.answers_out_of_order(probe) or self._has_changed(conditions)):
+                    return None
+            return f"{self.described} {_MIXED_UP}"
+
+        probe = self._probe(conditions)
+        # Every match has this round, so a silent program is refused after one timeout.
+        probe.side_by_side(probe.moves[:, :1, :1])
+        screening.screen_player(probe, find_fault, any_opponent)
+
+    def warnings(self, conditions: Conditions) -> tuple[str, ...]:
+        probe = self._probe(conditions)
+        with suppress(InputError):
+            probe.side_by_side(probe.moves[..., :FEW_ROUNDS])
+            if _running[self._key].lines_seen <= {b"0", b"1"}:
+                return (_INTEGERS,)
+        return ()
+
+    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        """A program may learn slowly, so it is checked again after each batch of matches."""
+        mover, rounds = super().mover(matches, conditions, rng), len(round_weights(conditions))
+        self._note_first_answers(conditions)
+
+        def move(own: Bools, other: Bools) -> Floats:
+            chances = mover(own, other)
+            if own.shape[1] == rounds - 1 and self._has_changed(conditions):
+                raise refuse(f"{self.described} {_MIXED_UP}", code=Code.PLAYER_FAILED)
+            return chances
+
+        return move
+
+    def _first_answers(self) -> dict[Conditions, Floats]:
+        """Those of its present process."""
+        return _running[self._key].first_answers if self._key in _running else {}
+
+    def _fixed_answers(self, conditions: Conditions) -> Floats:
+        probe = self._probe(conditions)
+        return probe.repeated(probe.moves[..., :FEW_ROUNDS], choosing=True)
+
+    def _note_first_answers(self, conditions: Conditions) -> None:
+        if conditions not in self._first_answers():
+            with suppress(InputError):  # It may never meet these opponents.
+                answers = self._fixed_answers(conditions)
+                self._first_answers()[conditions] = answers
+
+    def _has_changed(self, conditions: Conditions) -> bool:
+        first = self._first_answers().get(conditions)
+        return first is not None and differ(first, self._fixed_answers(conditions))
+
+
+def take_running() -> list[ProgramProcess]:
+    """Return the processes of all programs, and forget them, so that they can be stopped."""
+    return [_running.pop(key) for key in list(_running)]

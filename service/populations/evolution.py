@@ -1,0 +1,173 @@
+"""Which strategies last in a population."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Unpack
+
+import numpy as np
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.model.strategies import array
+from reactive_core.populations.finite_population import DEFAULT_POPULATION, evolution_view
+from reactive_core.support.display import View
+from reactive_core.tournaments import groups as grouping
+from service.schemas.answers import Computed
+from service.schemas.base import (
+    Input,
+    ListOf,
+    Natural,
+    Positive,
+    Unboxed,
+    Weight,
+    default_of,
+    example,
+)
+from service.schemas.conditions import ConditionArguments, with_conditions_of
+from service.schemas.strategies import Classics, Groups, Strategies
+from service.support.encoding import Document
+from service.support.question import Asked, Picture, Point, Question, Tables, check_players
+from service.support.tables import Table, labels
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
+
+
+Selection = Annotated[Weight, Field(description="How much payoffs matter. At 0, not at all.")]
+Process = Annotated[
+    Literal["fermi", "moran"],
+    Unboxed,
+    Field(
+        description="`fermi`: imitate with the chance 1 / (1 + exp(-selection * payoff gain)). "
+        "`moran`: fitness is 1 - selection + selection * payoff, which must not be negative."
+    ),
+]
+
+
+@with_conditions_of(rc.evolution)
+class EvolutionRequest(Input):
+    model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
+    strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
+    classics: Classics = False
+    groups: Groups = None
+    population_size: Positive | None = Field(
+        None,
+        description=f"N, at least 2. Default: {DEFAULT_POPULATION}, or the sum of `start`.",
+        json_schema_extra={"minimum": 2},
+    )
+    start: ListOf[Natural] | None = Field(
+        None, description="For `takeover`: how many agents hold each strategy, classics included."
+    )
+    selection: Selection = default_of(rc.evolution, "selection")
+    process: Process = default_of(rc.evolution, "process")
+
+
+class EvolutionResponse(Computed):
+    fixation: list[list[float]] = Field(
+        description="[resident][mutant]: the chance that one mutant takes over; 1/N if neutral."
+    )
+    abundance: list[float] = Field(description="The share of time that each is the resident.")
+    abundance_intervals: list[list[float]] | None = Field(
+        None, description="Null, unless the command line sampled some players' matches."
+    )
+    takeover: list[float] | None = Field(
+        None, description="Each one's chance to be the last one left. Null without `start`."
+    )
+    takeover_intervals: list[list[float]] | None = Field(None, description="As for abundances.")
+    cooperation: float = Field(description="Self-play cooperation, weighted by abundance.")
+    names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
+
+    def _view(self) -> View:
+        return evolution_view(self._document())
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    if document["takeover"] is not None:
+        rows = _rows(document, _figure(document, "takeover"))
+        yield Table(*rows, "The chance to be the last one left")
+    rows = _rows(document, _figure(document, "abundance") | _invaders(document))
+    yield Table(*rows, f"Residents in the long run (cooperation {document['cooperation']:.6f})")
+
+
+def _flat(document: Document) -> Table:
+    columns = _figure(document, "abundance") | _invaders(document)
+    columns["index"] = list(range(len(document["abundance"])))
+    if document["takeover"] is not None:
+        columns |= _figure(document, "takeover", prefix="takeover_")
+    return Table(*_rows(document, columns))
+
+
+def _figure(document: Document, name: str, prefix: str = "") -> dict[str, list[Any]]:
+    """Its column, and those of its interval if it has one."""
+    columns = {name: document[name].tolist()}
+    if (intervals := document[f"{name}_intervals"]) is not None:
+        columns[f"{prefix}low"], columns[f"{prefix}high"] = intervals.T.tolist()
+    return columns
+
+
+def _invaders(document: Document) -> dict[str, list[Any]]:
+    """For each resident, the mutant that is likeliest to replace it."""
+    names, fixation = _names(document), document["fixation"].copy()
+    np.fill_diagonal(fixation, -1)
+    chances = fixation.max(axis=1).tolist()
+    invaders = (names[i] for i in fixation.argmax(axis=1))
+    return {
+        "likeliest_invader": [i if p else None for i, p in zip(invaders, chances, strict=True)],
+        "its_fixation": chances,
+    }
+
+
+def _names(document: Document) -> list[str]:
+    return labels(document["names"], len(document["abundance"]))
+
+
+def _rows(document: Document, columns: dict[str, list[Any]]) -> tuple[list[str], list[Any]]:
+    """The header and the rows, from the highest in the first column down."""
+    rows = zip(_names(document), *columns.values(), strict=True)
+    return ["name", *columns], sorted(rows, key=lambda row: -row[1])
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    intervals = document["abundance_intervals"]
+    for i, name in enumerate(_names(document)):
+        interval = None if intervals is None else intervals[i]
+        yield Point("Abundance", name, document["abundance"][i], interval)
+
+
+def _drawing() -> Drawing:
+    from service.populations import evolution_figure
+
+    return evolution_figure.DRAWING
+
+
+QUESTION = Question(
+    name="evolution",
+    summary="Who invades whom in a population, how long each is the resident, and who takes over.",
+    tag="Verdicts",
+    function=rc.evolution,
+    request=EvolutionRequest,
+    response=EvolutionResponse,
+    tables=Tables(_tables, _flat),
+    points=_points,
+    picture=Picture(_drawing, "evolution", {"start": None}),
+    check_size=check_players,
+)
+
+
+def evolution(
+    strategies: array.StrategiesLike,
+    /,
+    *,
+    classics: bool = False,
+    groups: grouping.GroupsLike | None = None,
+    population_size: int | None = None,
+    start: Sequence[int] | None = None,
+    selection: float | None = None,
+    process: Literal["fermi", "moran"] | None = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Asked[EvolutionResponse]:
+    """Who invades whom, how long each strategy is the resident, and from `start` who takes over."""
+    players = {"strategies": strategies, "classics": classics, "groups": groups, "start": start}
+    population = {"population_size": population_size, "selection": selection, "process": process}
+    return QUESTION.asked(**players, **population, **conditions)

@@ -1,0 +1,128 @@
+"""How the shares of some strategies change in an infinite population."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.model.strategies import array
+from reactive_core.populations.infinite_population import replicator_view
+from reactive_core.support.display import View
+from reactive_core.tournaments import groups as grouping
+from service.schemas.answers import Computed
+from service.schemas.base import Input, ListOf, Weight, default_of, example
+from service.schemas.conditions import ConditionArguments, with_conditions_of
+from service.schemas.strategies import Classics, Groups, Strategies
+from service.support.encoding import Document
+from service.support.question import Asked, Picture, Point, Question, Tables, check_players
+from service.support.tables import Table, labels
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
+
+_TIMES_SHOWN = [0, 5, 10, 25, 50, 100]
+
+
+@with_conditions_of(rc.replicator)
+class ReplicatorRequest(Input):
+    model_config = example(strategies=["always_defect", "always_cooperate", "tft"], rounds=10)
+    strategies: Strategies = Field(description="Those of the population, at least two.")
+    classics: Classics = False
+    groups: Groups = None
+    start: ListOf[Weight] | None = Field(
+        None, description="A weight for each strategy, classics included. Default: equal."
+    )
+    time: Weight = Field(
+        default_of(rc.replicator, "time"),
+        description="For how long, above 0. In one unit, a lead of 1 multiplies a share by e.",
+    )
+
+
+class ReplicatorResponse(Computed):
+    times: list[float] = Field(description="101 even ones, from 0 to `time`.")
+    shares: list[list[float]] = Field(description="[time][strategy], right to 1e-6.")
+    share_intervals: list[list[list[float]]] | None = Field(
+        description="Null, unless the command line sampled some players' matches."
+    )
+    cooperation: list[float] = Field(description="The population's share of C, at each time.")
+    score: list[float] = Field(description="The population's payoff per round, at each time.")
+    scores: list[list[float]] | None = Field(
+        description="The row's against the column. Null for more than 100 strategies."
+    )
+    names: list[str | None] | None = Field(description="In input order. Null if none has a name.")
+
+    def _view(self) -> View:
+        return replicator_view(self._document())
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    """At a few of the times, with the commonest in the end first."""
+    shares, intervals = document["shares"][_TIMES_SHOWN].T, document["share_intervals"]
+    header = ["name", *(f"t={time:g}" for time in document["times"][_TIMES_SHOWN])]
+    figures = [(key, *document[key][_TIMES_SHOWN].tolist()) for key in ("cooperation", "score")]
+    cells = shares if intervals is None else np.hstack([shares, intervals[-1]])
+    names = labels(document["names"], len(shares))
+    rows = ((names[i], *cells[i].tolist()) for i in np.argsort(-shares[:, -1], kind="stable"))
+    yield Table(header if intervals is None else [*header, "low", "high"], rows, "Shares over time")
+    yield Table(header, figures, "The population")
+
+
+def _flat(document: Document) -> Table:
+    """A row for each time and strategy."""
+    shares, intervals = document["shares"], document["share_intervals"]
+    names = labels(document["names"], shares.shape[1])
+    cells = shares[..., None] if intervals is None else np.dstack([shares, intervals])
+    population = np.column_stack([document["cooperation"], document["score"]]).tolist()
+    rows = (
+        (time, name, *cells[t, i].tolist(), *population[t], i)
+        for t, time in enumerate(document["times"].tolist())
+        for i, name in enumerate(names)
+    )
+    of_share = ["share", "low", "high"][: cells.shape[2]]
+    header = "time", "name", *of_share, "population_cooperation", "population_score", "index"
+    return Table(header, rows)
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    shares, intervals = document["shares"][-1], document["share_intervals"]
+    for i, name in enumerate(labels(document["names"], len(shares))):
+        yield Point("Final share", name, shares[i], None if intervals is None else intervals[-1, i])
+
+
+def _drawing() -> Drawing:
+    from service.populations import replicator_figure
+
+    return replicator_figure.DRAWING
+
+
+QUESTION = Question(
+    name="replicator",
+    summary="How the shares of some strategies change over time, in an infinite population.",
+    tag="Verdicts",
+    function=rc.replicator,
+    request=ReplicatorRequest,
+    response=ReplicatorResponse,
+    tables=Tables(_tables, _flat),
+    points=_points,
+    picture=Picture(_drawing, "replicator"),
+    check_size=check_players,
+)
+
+
+def replicator(
+    strategies: array.StrategiesLike,
+    /,
+    *,
+    classics: bool = False,
+    groups: grouping.GroupsLike | None = None,
+    start: Sequence[float] | None = None,
+    time: float | None = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Asked[ReplicatorResponse]:
+    """How the strategies' shares change over time, in an infinite population."""
+    players = {"strategies": strategies, "classics": classics, "groups": groups, "start": start}
+    return QUESTION.asked(**players, time=time, **conditions)

@@ -1,0 +1,131 @@
+"""What evolves when mutants are drawn from a whole space of strategies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal, NotRequired, Unpack
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+import reactive_core as rc
+from reactive_core.model.conditions import CONDITIONS
+from reactive_core.model.opponents import DistributionLike, spelt_out
+from reactive_core.populations.resident_distribution import chances_by_name, residents_view
+from reactive_core.support.display import View
+from service.populations.evolution import Process, Selection
+from service.schemas.answers import Computed, Metrics
+from service.schemas.base import Input, Natural, Number, Positive, default_of, example
+from service.schemas.conditions import ConditionArguments, Mutants, with_conditions_of
+from service.support.encoding import Document
+from service.support.question import Asked, Picture, Point, Question, Tables
+from service.support.tables import Table, of_view
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
+
+
+@with_conditions_of(rc.residents)
+class ResidentsRequest(Input):
+    model_config = example(payoffs={"benefit": 3, "cost": 1}, noise=0.01)
+    mutants: Mutants = Field(
+        "uniform",
+        description="Where mutants are drawn from: a density of reactive strategies, or "
+        "`memory_one`.",
+    )
+    population_size: Positive = Field(
+        default_of(rc.residents, "population_size"),
+        description="N, at least 2.",
+        json_schema_extra={"minimum": 2},
+    )
+    selection: Selection = default_of(rc.residents, "selection")
+    process: Process = default_of(rc.residents, "process")
+    seed: Natural = Field(0, description="For the sample of memory-one mutants.")
+    tolerance: Number = Field(
+        default_of(rc.residents, "tolerance"),
+        description="The error to aim for.",
+        json_schema_extra=CONDITIONS["tolerance"].bounds,
+    )
+
+
+class Chances(TypedDict):
+    """Those of a reactive strategy, or of a memory-one strategy."""
+
+    p0: Annotated[float, Field(description="In round one.")]
+    p_c: NotRequired[Annotated[float, Field(description="After the opponent's C.")]]
+    p_d: NotRequired[Annotated[float, Field(description="After the opponent's D.")]]
+    p: NotRequired[Annotated[list[float], Field(description="After CC, CD, DC and DD.")]]
+
+
+class Resident(Chances):
+    """One of the strategies that stand for the space."""
+
+    kind: Annotated[str, Field(description="`reactive` or `memory_one`.")]
+
+
+class ResidentPopulation(TypedDict):
+    """In the form that `opponents` takes."""
+
+    kind: Annotated[str, Field(description="Always `population`.")]
+    strategies: Annotated[list[Resident], Field(description="The residents.")]
+    weights: Annotated[list[float], Field(description="Their shares of the time.")]
+    error: NotRequired[Annotated[float, Field(description="Means against them include it.")]]
+
+
+class ResidentsResponse(Computed):
+    cooperation: float = Field(description="The resident's against itself, averaged over time.")
+    score: float = Field(description="Likewise.")
+    error: Metrics = Field(description="For those two: how far each may be off.")
+    mean_strategy: Chances = Field(description="The residents' average.")
+    population: ResidentPopulation = Field(description="The residents.")
+
+    def _view(self) -> View:
+        return residents_view(self._document())
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    figures = [(name, document[name], error) for name, error in document["error"].items()]
+    yield Table(("figure", "value", "error"), figures, "The residents among themselves, over time")
+    chances = chances_by_name(document["mean_strategy"])
+    yield Table(list(chances), [list(chances.values())], "Their mean strategy")
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    value, error = document["cooperation"], document["error"]["cooperation"]
+    yield Point("Cooperation", "residents", value, (max(value - error, 0), min(value + error, 1)))
+
+
+def _drawing() -> Drawing:
+    from service.populations import residents_figure
+
+    return residents_figure.DRAWING
+
+
+QUESTION = Question(
+    name="residents",
+    summary="How much cooperation evolves when mutants are drawn from a whole space of strategies.",
+    tag="Verdicts",
+    function=rc.residents,
+    request=ResidentsRequest,
+    response=ResidentsResponse,
+    tables=Tables(_tables, lambda document: of_view(residents_view(document))),
+    points=_points,
+    bands="the stated errors",
+    picture=Picture(_drawing, "residents"),
+)
+
+
+def residents(
+    *,
+    mutants: DistributionLike = None,
+    population_size: int | None = None,
+    selection: float | None = None,
+    process: Literal["fermi", "moran"] | None = None,
+    seed: int | None = None,
+    tolerance: float | None = None,
+    **conditions: Unpack[ConditionArguments],
+) -> Asked[ResidentsResponse]:
+    """What evolves when mutants are drawn from a whole space of strategies."""
+    population = {"population_size": population_size, "selection": selection, "process": process}
+    sampling = {"mutants": spelt_out(mutants), "seed": seed, "tolerance": tolerance}
+    return QUESTION.asked(**population, **sampling, **conditions)

@@ -1,0 +1,64 @@
+"""Where the residents spend their time."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from reactive_core.model.games import OUTCOMES
+from reactive_core.support.arrays import Floats
+from service.figures import squares
+from service.figures.canvas import Drawing, Options, caption
+from service.populations.evolution_figure import stated_population
+from service.support.encoding import Document
+
+_PURPLE = "#54278f"
+_INK = 9000
+"""The area of all discs together, in square points."""
+_BINS = np.linspace(0, 1, 21)
+
+
+def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
+    figure.set_size_inches(4.4, 4.5)
+    _draw(figure.subplots(), document, options)
+    caption(figure, request, document, averaged=False, extra=stated_population(request))
+
+
+def _draw(axes: Axes, document: Document, options: Options) -> None:
+    strategies, shares = document["population"]["strategies"], document["population"]["weights"]
+    if "p" in document["mean_strategy"]:
+        _each_chance(axes, np.array([[s["p0"], *s["p"]] for s in strategies]).T, np.array(shares))
+        key = "width is the share of the time"
+    else:
+        _on_the_square(axes, np.array([[s["p_c"], s["p_d"]] for s in strategies]), np.array(shares))
+        key = "area is the share of the time"
+    cooperation = (
+        f"{document['cooperation']:.3f} ± {max(document['error']['cooperation'], 1e-3):.3f}"
+    )
+    axes.set_title(f"The residents' cooperation is {cooperation}\n({key})", pad=8)
+
+
+def _on_the_square(axes: Axes, points: Floats, shares: Floats) -> None:
+    """`points` is (resident, 2). Those that differ only in their opening share a disc."""
+    distinct, disc = np.unique(points, axis=0, return_inverse=True)
+    (p_c, p_d), areas = distinct.T, _INK * np.bincount(disc.ravel(), shares)
+    axes.scatter(p_c, p_d, areas, color=_PURPLE, alpha=0.55, linewidths=0, clip_on=False)
+    axes.set_aspect("equal")
+    squares.frame(axes)
+    squares.mark_players(axes, ())
+
+
+def _each_chance(axes: Axes, chances: Floats, shares: Floats) -> None:
+    """`chances` is (state, resident). An opening that is forgotten is left out."""
+    names = ["round one", *(f"after {outcome}" for outcome in OUTCOMES)]
+    first = 0 if np.ptp(chances[0]) else 1
+    by_bin = np.array([np.histogram(each, _BINS, weights=shares)[0] for each in chances[first:]])
+    for place, widths in enumerate(0.9 * by_bin / by_bin.max()):
+        left = place - widths / 2
+        axes.barh(_BINS[:-1], widths, np.diff(_BINS), left, align="edge", color=_PURPLE)
+    axes.set_xticks(range(len(by_bin)), names[first:])
+    axes.set(ylim=(0, 1), xlim=(-0.55, len(by_bin) - 0.45), ylabel="Chance to cooperate")
+
+
+DRAWING = Drawing(_figure, _draw)

@@ -1,0 +1,137 @@
+"""The table of each strategy against each opponent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Discriminator, Field, Tag
+from typing_extensions import TypeAliasType
+
+import reactive_core as rc
+from reactive_core.model.conditions import conditions_taken_by
+from reactive_core.model.intervals import normal_half_width
+from reactive_core.model.opponents import DISTRIBUTION_KINDS
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.model.strategies.forms import STRATEGY_KINDS
+from reactive_core.support.display import View
+from reactive_core.support.errors import Fault
+from reactive_core.support.naming import label
+from reactive_core.tournaments.matchup_table import DEFAULT_METRICS, matchups_view
+from service.schemas.answers import Computed, Failure, MetricGrids, WithMetrics, failures_field
+from service.schemas.base import ListOf, example, invalid, tag, unbox
+from service.schemas.conditions import MetricName, condition_field, with_fields
+from service.schemas.strategies import BatchOfStrategies, Strategies
+from service.support.encoding import Document
+from service.support.question import Limits, Point, Question, Tables, check_batch
+from service.support.tables import Table, of_view
+
+
+def _checked_pool(form: Any) -> Any:
+    """Refuse a distribution with advice, and unbox R's `["classics"]`."""
+    kind = unbox(form.get("kind")) if type(form) is dict else None
+    if isinstance(kind, str) and kind in DISTRIBUTION_KINDS.keys() - STRATEGY_KINDS.keys():
+        detail = "needs a list of strategies; for a mean over a distribution, ask means/batch"
+        raise invalid([Fault((), detail)])
+    return "classics" if form == ["classics"] else form
+
+
+Pool = TypeAliasType(
+    "Pool",
+    Annotated[
+        Annotated[Strategies, Tag(tag("list"))]
+        | Annotated[Literal["classics"], Tag(tag("classics"))],
+        Discriminator(lambda form: tag("classics" if form == "classics" else "list")),
+        BeforeValidator(_checked_pool),
+    ],
+)
+
+
+@with_fields(
+    {
+        name: condition_field(name)
+        for name in conditions_taken_by(rc.matchups)
+        if name not in ("opponents", "metrics")
+    }
+)
+class MatchupsRequest(BatchOfStrategies):
+    model_config = example(
+        strategies=["tit_for_tat", [1, 0.9, 0.2]], opponents=["grim", "always_defect"], rounds=200
+    )
+    opponents: Pool | None = Field(
+        None, description="The strategies that each of them meets. Default: the classics."
+    )
+    metrics: ListOf[MetricName] | None = Field(
+        None, description=f"Which to return. Default: {', '.join(DEFAULT_METRICS)}."
+    )
+
+
+class MatchupsResponse(WithMetrics, Computed):
+    metrics: MetricGrids = Field(
+        description="[strategy][opponent]: what `/v1/stationary` gives for that pair."
+    )
+    names: list[str | None] = Field(description="Of the rows. Null where one has no name.")
+    opponent_names: list[str | None] = Field(description="Of the columns.")
+    failures: list[Failure] = failures_field()
+
+    def _view(self) -> View:
+        return matchups_view(self._document())
+
+
+def _flat(document: Document) -> Table:
+    return of_view(matchups_view(document))
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    """Yield a matrix for each metric, followed by its standard errors if any were sampled."""
+    names, opponents = (
+        [label(name, i) for i, name in enumerate(document[key])]
+        for key in ("names", "opponent_names")
+    )
+
+    def matrix(values: Any, title: str) -> Table:
+        rows = ((name, *row) for name, row in zip(names, values.tolist(), strict=True))
+        return Table(("", *opponents), rows, title)
+
+    for metric, values in document["metrics"].items():
+        yield matrix(values, f"{metric}, row against column")
+        if "error" in document:
+            yield matrix(document["error"][metric], f"Standard error of {metric}")
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    """Yield each strategy's mean over the opponents, whose sampled matches are independent."""
+    for metric in document["metrics"] if "metrics" in fields else ["score"]:
+        values = document["metrics"][metric]
+        errors = document["error"][metric] if "error" in document else np.zeros_like(values)
+        half_widths = normal_half_width(np.hypot.reduce(errors, axis=1)) / values.shape[1]
+        for i, (mean, half) in enumerate(zip(values.mean(axis=1), half_widths, strict=True)):
+            name = label(document["names"][i], i)
+            yield Point(f"Mean {metric} in the pool", name, mean, (mean - half, mean + half))
+
+
+def _check_size(request: MatchupsRequest, limits: Limits) -> None:
+    check_batch(request, limits)
+    pool = request.opponents
+    columns = len(CATALOG if pool is None or isinstance(pool, str) else pool)
+    values = len(request.strategies) * columns * len(request.metrics or DEFAULT_METRICS)
+    if values > (most := limits["max_table_values"]):
+        raise rc.TooLargeError(
+            "max_table_values",
+            f"the table would hold {values:,} values, past the limit max_table_values, {most}; "
+            "send the strategies in several batches, or ask for fewer metrics",
+        )
+
+
+QUESTION = Question(
+    name="matchups",
+    summary="Play each strategy against each opponent, and give a table for each metric.",
+    tag="Pairs",
+    function=rc.matchups,
+    request=MatchupsRequest,
+    response=MatchupsResponse,
+    tables=Tables(_tables, _flat),
+    points=_points,
+    check_size=_check_size,
+)

@@ -1,0 +1,185 @@
+"""An exact round robin or network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.model.intervals import normal_half_width
+from reactive_core.model.strategies import array
+from reactive_core.support.display import View
+from reactive_core.support.naming import label
+from reactive_core.tournaments import groups as grouping
+from reactive_core.tournaments.rankings import tournament_view
+from service.schemas.answers import Computed, Metrics, Output, Value, Values
+from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
+from service.schemas.conditions import LearningArguments, with_conditions_of
+from service.schemas.strategies import Classics, Groups, Strategies
+from service.support.encoding import Document
+from service.support.question import (
+    Asked,
+    Limits,
+    Picture,
+    Point,
+    Question,
+    Tables,
+    ask,
+    check_count,
+)
+from service.support.tables import Table
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
+
+_RATINGS = "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
+
+
+@with_conditions_of(rc.tournament)
+class TournamentRequest(Input):
+    model_config = example(
+        strategies=["tit_for_tat", "grim", "always_defect", [1, 0.9, 0.2]], rounds=200
+    )
+    strategies: Strategies = Field(description="The players, at least two.")
+    classics: Classics = False
+    groups: Groups = None
+    edges: ListOf[Annotated[list[Natural], *sized(2, "[i, j]")]] | None = Field(
+        None, description="Only these pairs of indices, from 0, play. Default: a round robin."
+    )
+    reactive_means: Flag = Field(True, description="Whether to give each player's reactive means.")
+    matrices: Flag = Field(True, description="Whether to give `scores` and `cooperation`.")
+
+
+class Standing(Output):
+    """One player's results. Self-play counts only in the two eigen ratings."""
+
+    name: str | None = Field(description="The strategy's label, if it has one.")
+    rank: int = Field(description="By score, from 1. Ties share the better rank.")
+    score: float = Field(description="Payoff per round, averaged over its opponents.")
+    wins: int = Field(description="How many opponents it outscores.")
+    cooperation_rating: float = Field(description="Share of C moves, averaged over its opponents.")
+    good_partner: float = Field(
+        description="Share of opponents who cooperate no more than it does."
+    )
+    eigenjesus: Value = Field(
+        description="High for cooperating with cooperators. Null if meaningless."
+    )
+    eigenmoses: Value = Field(description="The same, and for defecting against defectors.")
+    reactive_means: Metrics | None = Field(
+        description="Its means over `opponents`, unless left out."
+    )
+
+
+class TournamentResponse(Computed):
+    players: list[Standing] = Field(description="In input order.")
+    scores: list[Values] | None = Field(
+        description="Row against column. Null where they did not meet."
+    )
+    cooperation: list[Values] | None = Field(description="The row's share of C against the column.")
+    error: Metrics = Field(
+        description="The largest estimated error in the players' reactive means."
+    )
+
+    def _view(self) -> View:
+        return tournament_view(self._document())
+
+
+def _answer(request: TournamentRequest, **how: Any) -> Document:
+    document = ask(rc.tournament, request, **how)
+    keys = list(Standing.model_fields)
+    if any(player.sampled for player in document["players"]):  # Only on the command line.
+        keys += "sampled", "score_error"
+    else:
+        del document["sampled"]
+    players = [{key: getattr(player, key) for key in keys} for player in document["players"]]
+    return document | {"players": players}
+
+
+def _ranked(document: Document) -> list[tuple[int, dict[str, Any]]]:
+    return sorted(enumerate(document["players"]), key=lambda entry: entry[1]["rank"])
+
+
+def _ratings(document: Document) -> tuple[str, ...]:
+    return (_RATINGS[0], "score_error", *_RATINGS[1:]) if "sampled" in document else _RATINGS
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    ratings = _ratings(document)
+    ranked = [
+        ((player["rank"], label(player["name"], i)), player) for i, player in _ranked(document)
+    ]
+    yield Table(
+        ("rank", "name", *ratings),
+        ((*lead, *map(p.get, ratings)) for lead, p in ranked),
+        "Standings",
+    )
+    if document["error"]:
+        rows = ((*lead, *player["reactive_means"].values()) for lead, player in ranked)
+        yield Table(("rank", "name", *document["error"]), rows, "Reactive means")
+
+
+def _flat(document: Document) -> Table:
+    keys = "rank", "name", *_ratings(document)
+    rows = (
+        (*map(p.get, keys), i, *(p["reactive_means"] or {}).values()) for i, p in _ranked(document)
+    )
+    return Table((*keys, "index", *(f"mean_{name}" for name in document["error"])), rows)
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    for i, player in enumerate(document["players"]):
+        score, reach = player["score"], float(normal_half_width(player.get("score_error", 0)))
+        yield Point("Score", label(player["name"], i), score, (score - reach, score + reach))
+
+
+def _drawing() -> Drawing:
+    from service.tournaments import tournament_figure
+
+    return tournament_figure.DRAWING
+
+
+def _check_size(request: TournamentRequest, limits: Limits) -> None:
+    if request.edges is None or request.matrices:
+        advice = "give edges and leave out the matrices, or use the command line"
+        check_count(request.strategies, limits, "max_players", advice)
+    check_count(request.strategies, limits, "max_network_players")
+
+
+_ONLY_STANDINGS = {"reactive_means": False, "matrices": False} | dict.fromkeys(
+    ["opponents", "metrics", "tolerance"]
+)
+
+
+QUESTION = Question(
+    name="tournament",
+    summary="An exact round robin or network, with ratings and each player's reactive means.",
+    tag="Verdicts",
+    function=rc.tournament,
+    request=TournamentRequest,
+    response=TournamentResponse,
+    tables=Tables(_tables, _flat),
+    points=_points,
+    picture=Picture(_drawing, "tournament", _ONLY_STANDINGS),
+    check_size=_check_size,
+    for_format={"table": {"matrices": False}, "csv": {"matrices": False}},
+    unlearned="the standings, with their scores",
+    own_answer=_answer,
+)
+
+
+def tournament(
+    strategies: array.StrategiesLike,
+    /,
+    *,
+    classics: bool = False,
+    groups: grouping.GroupsLike | None = None,
+    edges: Sequence[Sequence[int]] | None = None,
+    reactive_means: bool = True,
+    matrices: bool = True,
+    **conditions: Unpack[LearningArguments],
+) -> Asked[TournamentResponse]:
+    """An exact round robin, or the network of the index pairs in `edges`."""
+    players = {"strategies": strategies, "classics": classics, "groups": groups, "edges": edges}
+    return QUESTION.asked(**players, reactive_means=reactive_means, matrices=matrices, **conditions)

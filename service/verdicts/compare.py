@@ -1,0 +1,128 @@
+"""How some players, or groups of them, differ from the first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import Field
+
+import reactive_core as rc
+from reactive_core.support.display import View, document_of
+from reactive_core.verdicts.comparisons.build_comparison import comparison_view
+from service.logs.estimate import by_name
+from service.schemas.answers import Computed, Values
+from service.schemas.base import ListOf, Text, Unboxed, example, plain
+from service.schemas.conditions import ComparedName, with_conditions_of
+from service.support.encoding import Document
+from service.support.question import Picture, Point, Question, Tables
+from service.support.tables import Table, of_view
+from service.verdicts.report import PlayersOfAnyKind, check_size
+
+if TYPE_CHECKING:
+    from service.figures.canvas import Drawing
+
+
+@with_conditions_of(rc.compare)
+class CompareRequest(PlayersOfAnyKind):
+    model_config = example(
+        strategies=["tit_for_tat", "generous_tit_for_tat"], rounds=200, noise=0.01
+    )
+    metrics: ListOf[ComparedName] | None = Field(
+        None,
+        description="The means to compare, and `exploitability` if it is wanted. Default: "
+        "cooperation, reciprocity and score.",
+    )
+    groups: dict[str, ListOf[Text]] | None = Field(
+        None,
+        description="From a group's name to its members' names, or to patterns with `*`. The "
+        "groups are then the sides, and players in no group are left out.",
+    )
+    members: Annotated[Literal["sample", "fixed"], Unboxed] | None = Field(
+        None,
+        description="`sample`, the default: a group's members stand for others like them. "
+        "`fixed`: only each member's own uncertainty counts.",
+    )
+    baseline: Text | None = Field(None, description="The name of the side to put first.")
+
+
+class CompareResponse(Computed):
+    names: list[str] = Field(description="The sides. The first is the baseline.")
+    players: list[list[str]] = Field(description="Each side's members.")
+    evidence: list[str] = Field(description="For each: `exact`, `played`, `fitted` or `mixed`.")
+    values: dict[str, Values] = Field(
+        description="[figure][side]. The figures are the metrics' means, `score_among_classics`, "
+        "`self_score`, and `exploitability` if `metrics` names it. If every player is a log "
+        "of matches, `observed_cooperation` and `observed_score` follow."
+    )
+    differences: dict[str, Values] = Field(
+        description="[figure][side]: its figure less the baseline's."
+    )
+    intervals: dict[str, list[Values]] = Field(
+        description="[figure][side]: [low, high] of the difference, at 95%. Null ends if the "
+        "evidence gives none."
+    )
+    verdicts: dict[str, list[str]] = Field(
+        description="[figure][side]: `higher` or `lower` if the interval excludes 0, `equal` if "
+        "exact sides tie and for the baseline, or else `unclear`."
+    )
+    withheld: dict[str, list[str | None]] = Field(
+        default_factory=dict,
+        description="[figure][side]: why a log cannot support a verdict, as when it refutes its "
+        "fitted table, and what to do next; else null. Such a verdict is `unclear`, and has no "
+        "interval. The wording may change.",
+    )
+    summary: list[str] = Field(description="For each other side. The wording may change.")
+
+    def _view(self) -> View:
+        return comparison_view(self._document())
+
+
+def _answer(request: CompareRequest, **how: Any) -> Document:
+    fields = plain(request)
+    with by_name(fields.pop("logs"), "logs") as logs:
+        return document_of(rc.compare(fields.pop("strategies"), logs=logs, **fields, **how))
+
+
+def _flat(document: Document) -> Table:
+    return of_view(comparison_view(document))
+
+
+def _tables(document: Document) -> Iterator[Table]:
+    header = "figure", "baseline", "value", "difference", "low", "high", "verdict"
+    rows, count = list(_flat(document).rows), len(document["values"])
+    for side, sentence in enumerate(document["summary"], 1):
+        own = zip(rows[:count], rows[side * count : (side + 1) * count], strict=True)
+        yield Table(header, [(row[1], base[2], *row[2:]) for base, row in own], sentence)
+
+
+def _points(document: Document, fields: Document) -> Iterator[Point]:
+    baseline, *others = document["names"]
+    for figure, differences in document["differences"].items():
+        for i, name in enumerate(others, 1):
+            interval = document["intervals"][figure][i]
+            yield Point(
+                f"Difference in {figure}", f"{name} less {baseline}", differences[i], interval
+            )
+
+
+def _drawing() -> Drawing:
+    from service.verdicts import compare_figure
+
+    return compare_figure.DRAWING
+
+
+QUESTION = Question(
+    name="compare",
+    summary="How some players, or groups of them, differ from the first, with 95% intervals.",
+    tag="Verdicts",
+    function=rc.compare,
+    request=CompareRequest,
+    response=CompareResponse,
+    unlearned="score_among_classics, self_score or exploitability",
+    tables=Tables(_tables, _flat),
+    points=_points,
+    picture=Picture(_drawing, "compare", dict.fromkeys(["depth", "seed"])),
+    check_size=check_size,
+    own_answer=_answer,
+)

@@ -1,0 +1,179 @@
+"""The command that compares, and can fail if a side is worse."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from reactive_core.support.checks import suggestion
+from reactive_core.support.errors import refuse
+from reactive_core.support.naming import fits
+from reactive_core.verdicts.comparisons.build_comparison import DEFAULT_METRICS
+from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
+from reactive_core.verdicts.comparisons.observed import OBSERVED
+from reactive_core.verdicts.comparisons.player_statistics import SCORES
+from service.commands.inputs import LogInput, StrategyInput
+from service.commands.jobs import Job
+from service.commands.options import Flags
+from service.commands.output import tell
+from service.commands.playing import Playing
+from service.commands.runs import Runs, picture_of
+from service.commands.workers import Workers
+from service.files.saved import Origin
+from service.schemas.base import plain
+from service.support.encoding import Document
+from service.support.question import Question
+from service.verdicts.command_players import Checkpoints, Evidence, Files
+
+_WORSE = 3
+_FAILS, _CANNOT_JUDGE = "worse", "warning"
+_WOBBLE = (
+    "a table from log probabilities is compared as exact, but a server's own can wobble by a few "
+    "hundredths; trust no smaller difference, and give a gate such a --margin"
+)
+
+
+@dataclass(frozen=True)
+class Gate:
+    fail_if_worse: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FIGURE",
+            help=f"End with status {_WORSE} if a side is surely lower in this, or higher in "
+            "exploitability. May be repeated.",
+        ),
+    ] = None
+    margin: Annotated[
+        float | None, typer.Option(min=0, help="How much worse it may be. Default: 0.")
+    ] = None
+
+    def check(self, metrics: list[str] | None, playing: Playing) -> None:
+        if self.margin is not None and not (self.fail_if_worse and math.isfinite(self.margin)):
+            raise refuse("needs a finite number, and --fail-if-worse", "margin")
+        if self.fail_if_worse and playing.keep_going:
+            raise refuse("would let a player that fails pass --fail-if-worse", "keep_going")
+        figures = [*(metrics or DEFAULT_METRICS), *SCORES, EXPLOITABILITY, *OBSERVED]
+        for figure in set(self.fail_if_worse or ()) - set(figures):
+            detail = f"{figure!r} is not compared; {suggestion(figure, figures)}"
+            raise refuse(f"{detail} (other means need --metrics)", "fail_if_worse")
+
+    def extend_metrics(self, metrics: list[str] | None) -> list[str] | None:
+        """Return the metrics to ask for: the given ones, and exploitability if it is gated."""
+        if EXPLOITABILITY not in (self.fail_if_worse or ()):
+            return metrics
+        return [*(metrics or DEFAULT_METRICS), EXPLOITABILITY]
+
+    def judge(self, document: Document) -> Iterator[tuple[str, str]]:
+        """Yield the kind and text of a message for each gated verdict that is worse or unclear."""
+        for figure in dict.fromkeys(self.fail_if_worse or ()):
+            if figure not in document["verdicts"]:
+                detail = f"{figure} is only compared if every player is a log of matches"
+                raise refuse(f"{detail}; gate on another figure", "fail_if_worse")
+            for side in range(1, len(document["names"])):
+                if message := self._judge_side(document, figure, side):
+                    yield message
+
+    def _judge_side(self, document: Document, figure: str, side: int) -> tuple[str, str] | None:
+        baseline, name = document["names"][0], document["names"][side]
+        verdict, (low, high) = (document[key][figure][side] for key in ("verdicts", "intervals"))
+        worse, at_least = ("higher", low) if figure == EXPLOITABILITY else ("lower", -high)
+        undecided = f"the gate cannot judge whether {name} is {worse} than {baseline} in {figure}"
+        if reason := document["withheld"][figure][side]:
+            return _CANNOT_JUDGE, f"{undecided}: {reason}"
+        if math.isnan(at_least):
+            raise refuse(
+                f"the difference in {figure} between {name} and {baseline} has no interval "
+                "to judge by",
+                "fail_if_worse",
+            )
+        if verdict == "unclear":
+            interval = f"the difference is between {low:.3g} and {high:.3g}"
+            return _CANNOT_JUDGE, f"{undecided}: {interval}, so the verdict is unclear"
+        if verdict == worse and at_least > (self.margin or 0):
+            by = f"by at least {at_least:.3g}"
+            return _FAILS, f"{name} is {worse} than {baseline} in {figure}, {by}"
+        return None
+
+
+def compare(
+    question: Question[Any],
+    files: Files = None,
+    *,
+    flags: Flags,
+    gate: Gate,
+    figure: Annotated[
+        Path | None, typer.Option(help="Also draw the differences, to a .png, .svg or .pdf file.")
+    ] = None,
+    reading: StrategyInput,
+    logs: LogInput,
+    checkpoints: Checkpoints,
+    playing: Playing,
+    workers: Workers,
+    output: Runs,
+) -> None:
+    """How some strategies, programs or logged players differ from the first, and how surely."""
+    gate.check(flags["metrics"], playing)
+    if figure and output.vary:
+        raise refuse("does not go with --vary; give --output a picture's ending", "figure")
+    if playing.keep_going and not (flags["baseline"] or flags["groups"]):
+        raise refuse("needs --baseline, since the first player may be left out", "keep_going")
+    destination = figure and output.figure_beside(figure)
+    evidence = Evidence.of(
+        files, flags["depth"], reading, logs, checkpoints.options, playing, logs_apart=True
+    )
+    for log in evidence.logs:
+        log["name"] = log["name"] or "the log"
+    are_cells = evidence.are_cells
+    baseline, jobs = None if flags["groups"] else _first_named(evidence), list[Job]()
+
+    def job_for(fields: Document) -> Job:
+        own = {"seed": playing.seed, "baseline": fields["baseline"] or baseline}
+        own["metrics"] = gate.extend_metrics(fields["metrics"])
+        _check_are_separate(fields["groups"] or {}, origins)
+        if fields["groups"] and are_cells:  # A design's cells are chosen, and not drawn.
+            own["members"] = fields["members"] or "fixed"
+        jobs.append(evidence.job(question, fields | own))
+        return jobs[-1]
+
+    # A caveat leaves a table without intervals, so other warnings reach the answer by themselves.
+    estimates = [each for each in evidence.origins if each.is_estimate]
+    origins = [
+        *(each._replace(warnings=()) for each in (*evidence.of_trials, *estimates)),
+        *(each for each in evidence.origins if not each.is_estimate),
+    ]
+    for each in [each for each in evidence.origins if each.is_from_logprobs][:1]:
+        origins.insert(0, Origin({}, None, (_WOBBLE,), file=each.file))
+    evidence = evidence._replace(origins=estimates)
+    players = [*evidence.players.entries, *evidence.logs, *evidence.trials.values()]
+    with evidence.naming_files():
+        answers = output.answer(question, job_for, flags, origins, workers, players)
+    if destination:
+        destination.write({"compare": picture_of(question, answers[0], plain(jobs[0].request))})
+    messages = [message for answer in answers for message in gate.judge(answer)]
+    for kind, text in messages:
+        tell(kind, text)
+    if any(kind == _FAILS for kind, _ in messages):
+        raise typer.Exit(_WORSE)
+
+
+def _check_are_separate(groups: Mapping[str, list[str]], origins: Sequence[Origin]) -> None:
+    """A group's interval would count shared answers once for each member."""
+    for group, patterns in groups.items():
+        members = {o.cell: o for o in origins if o.cell and any(fits(o.cell, p) for p in patterns)}
+        for name, origin in members.items():
+            for other in filter(members.__contains__, origin.shares_answers_with):
+                detail = f"{name} and {other} were sent the same prompts, and share those answers"
+                raise refuse(f"{detail}; keep only one of them in the group", "groups", group)
+
+
+def _first_named(evidence: Evidence) -> str | None:
+    """The name of the first argument's player, if the request would not list it first."""
+    listed_first = [*evidence.players.entries, *evidence.logs, *evidence.trials.values()][:1]
+    if not evidence.first or evidence.first is listed_first[0]:
+        return None
+    if not isinstance(name := evidence.first.get("name"), str):
+        raise refuse("is needed, since the first trial has no `name`", "baseline")
+    return name

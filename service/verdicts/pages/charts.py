@@ -1,0 +1,134 @@
+"""Where things go in the report's charts, in pixels from the top left. Templates draw them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from service.support.captions import shortened
+from service.support.encoding import Document
+
+Point: TypeAlias = Sequence[float]
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 12, 10, 38
+_LETTER, _LINE = 6.2, 13
+
+
+class Axis(NamedTuple):
+    low: float
+    high: float
+    start: float
+    end: float
+    """The pixels at which `low` and `high` lie."""
+
+    @classmethod
+    def around(cls, values: Sequence[float], start: float, end: float, margin: float) -> Axis:
+        low, high = min(values), max(values)
+        # Variation within the numerical error is not drawn as if it were a pattern.
+        flat = high - low <= 1e-6 * max(abs(high), 1e-3)
+        pad = 0.05 * max(abs(high), 1) if flat else margin * (high - low)
+        return cls(low - pad, high + pad, start, end)
+
+    def at(self, value: float) -> float:
+        share = (value - self.low) / (self.high - self.low)
+        return round(self.start + share * (self.end - self.start), 1)
+
+    def ticks(self) -> list[tuple[float, str]]:
+        """Round numbers and their pixels, at least two, and about 40 pixels apart or more."""
+        least = (self.high - self.low) * min(40 / abs(self.end - self.start), 1 / 6)
+        unit = 10.0 ** math.floor(math.log10(least))
+        step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
+        counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
+        return [(self.at(n * step), _tick(n * step, step)) for n in counts]
+
+
+def _tick(value: float, step: float) -> str:
+    """Counts of steps are written short, so that they do not run into each other."""
+    for size, letter in (1e6, "M"), (1e3, "k"):
+        if value and size / 5 <= step < 1e4 * size and abs(value) >= size:
+            return f"{value / size:.7g}{letter}".replace("-", "−")
+    return f"{value:.7g}".replace("-", "−")
+
+
+class Frame(NamedTuple):
+    width: int
+    height: int
+    x: Axis
+    y: Axis
+
+    def at(self, point: Point) -> tuple[float, float]:
+        return self.x.at(point[0]), self.y.at(point[1])
+
+    def path(self, points: Sequence[Point]) -> str:
+        return " ".join("{},{}".format(*self.at(point)) for point in points)
+
+
+def frame(points: Sequence[Point], width: int, height: int, margin: float = 0.06) -> Frame:
+    xs, ys = zip(*points, strict=True)
+    across = Axis.around(xs, _LEFT, width - _RIGHT, margin)
+    return Frame(width, height, across, Axis.around(ys, height - _BOTTOM, _TOP, margin))
+
+
+def shade(share: float) -> str:
+    """From white to dark purple, as in the other figures."""
+    stops = [(252, 251, 253), (218, 218, 235), (158, 154, 200), (106, 81, 163), (63, 0, 125)]
+    place = min(max(share, 0), 1) * (len(stops) - 1)
+    i = min(int(place), len(stops) - 2)
+    mixed = (a + (b - a) * (place - i) for a, b in zip(stops[i], stops[i + 1], strict=True))
+    return "#" + "".join(f"{round(channel):02x}" for channel in mixed)
+
+
+def position(entry: Document) -> Point:
+    """Of a player or a classic in the comparison."""
+    return entry["reactive_means"]["cooperation"], entry["reactive_means"]["score"]
+
+
+class Label(NamedTuple):
+    text: str
+    kind: str
+    point: tuple[float, float]
+    left: float
+    baseline: float
+    anchor: tuple[float, float]
+    """Where a line from the point meets the text."""
+
+
+def labels(
+    chart: Frame, players: list[Document], classics: list[Document], cloud: list[Point]
+) -> Iterator[Label]:
+    """Each in the nearest free spot, the players' first. One without room is left out."""
+    named = [(p["label"], "player", chart.at(position(p))) for p in players]
+    named += [(c["name"], "classic", chart.at(position(c))) for c in classics]
+    taken = [(x - 5, y - 5, x + 5, y + 5) for *_, (x, y) in named]
+    taken += [(x - 2, y - 2, x + 2, y + 2) for x, y in map(chart.at, cloud[::3])]
+    sides = (1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1)
+    for name, kind, (x, y) in named:
+        width = _LETTER * len(text := shortened(name, 26))
+        for distance, (dx, dy) in itertools.product(range(6, 130, 7), sides):
+            anchor = x + distance * dx, y + distance * dy
+            left, top = anchor[0] + width * (dx - 1) / 2, anchor[1] + _LINE * (dy - 1) / 2
+            right, bottom = left + width, top + _LINE
+            inside = (
+                chart.x.start < left and right < chart.width and top > 0 and bottom < chart.y.start
+            )
+            if inside and not any(
+                left < c and a < right and top < d and b < bottom for a, b, c, d in taken
+            ):
+                taken.append((left, top, right, bottom))
+                yield Label(text, kind, (x, y), left, bottom - 3, anchor)
+                break
+
+
+def known(stages: list[int], values: list[float | None]) -> list[Point]:
+    return [(x, y) for x, y in zip(stages, values, strict=True) if y is not None]
+
+
+def in_steps(values: Sequence[float]) -> list[Point]:
+    """One step apart."""
+    return list(enumerate(values))
+
+
+def ticks_in_steps(axis: Axis, values: Sequence[float | None]) -> list[tuple[float, str]]:
+    return [(axis.at(i), "" if x is None else f"{x:.3g}") for i, x in enumerate(values)]

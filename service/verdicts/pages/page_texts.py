@@ -1,0 +1,91 @@
+"""The page's own short texts. The sentences about each player come with the report."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from reactive_core.logs.refutation import reports_replay
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.games import PRISONERS_DILEMMA
+from reactive_core.model.metrics import TRAITS, select, skipped_warning
+from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.played.sampled_means import bias_warning
+from reactive_core.support.naming import counted, distinct_labels, numbered
+from reactive_core.verdicts.reports.profile import verdict_on
+from reactive_core.verdicts.reports.wording import ordinal, percentage
+from service.support.encoding import Document
+
+_UNNAMED = {"exact": "strategy", "played": "player", "fitted": "logged player"}
+_SKIPPED = re.compile(skipped_warning(r"(\w+)", r"(up to |)(\S+)"))
+_OF_RATIOS = bias_warning(select(None, PRISONERS_DILEMMA))
+
+
+def labels(players: list[Document]) -> list[str]:
+    """Return a different label for each player, which no classic has unless it is that classic."""
+
+    def unnamed(i: int) -> str:
+        kind = _UNNAMED[players[i]["evidence"]]
+        return f"{kind} {numbered(i)}" if players[1:] else f"your {kind}"
+
+    named_like_a_classic = {
+        i
+        for i, player in enumerate(players)
+        if player["name"] in CATALOG
+        and (player["nearest"]["name"], player["nearest"]["distance"]) != (player["name"], 0)
+    }
+    names = [player["name"] for player in players]
+    return distinct_labels(names, unnamed=unnamed, ambiguous=named_like_a_classic)
+
+
+def rank(player: Document) -> str:
+    """Among the classics."""
+    if player.get("refutation"):
+        return "not settled"
+    intervals, own = player["verdict_intervals"], player["standing"]["rank_among_classics"]
+    ranks = intervals["rank_among_classics"] if intervals else [own]
+    guess = "perhaps " if player["evidence"] != "exact" and not intervals else ""
+    return f"{guess}{' to '.join(dict.fromkeys(map(ordinal, ranks)))} of {len(CATALOG) + 1}"
+
+
+def verdict(player: Document) -> str:
+    return "not settled" if player["verdict"] == "unclear" else str(player["verdict"])
+
+
+def verdict_of_classic(classic: Document, conditions: Document) -> str:
+    gain = classic["exploitability"]
+    return "" if gain is None else verdict_on((gain, gain), Conditions.of_fields(conditions))
+
+
+def classes(player: Document) -> list[str]:
+    """Those that the audit of an exact player puts it in."""
+    if player["evidence"] != "exact":
+        return []
+    audit = player["audit"]
+    found = ["partner" if audit["partner"] else "Nash"] if audit["nash"] else []
+    found += [key.replace("_", "-") for key in ("rival", "zero_determinant") if audit[key]]
+    return found if audit["exact"] else [*found, "bounds only"]
+
+
+def evidence(player: Document) -> str:
+    if player["evidence"] == "fitted":
+        rounds = player["rounds_seen"]
+        if rounds is None:
+            return "an estimate"
+        doubt = ", which seem not to follow the table" if player.get("refutation") else ""
+        if reports_replay(player["warnings"]):
+            doubt = ", many of which were replayed"
+        return f"fitted to {counted(rounds, 'round')}{doubt}"
+    return str(player["evidence"])
+
+
+def warnings(texts: Iterable[str]) -> Iterator[str]:
+    """Without those about metrics that the page does not show. It has its own note on ratios."""
+    for text in texts:
+        if not (skipped := _SKIPPED.search(text)):
+            if text not in _OF_RATIOS:
+                yield text
+        elif (metric := skipped[1]) in TRAITS:
+            share = skipped[2] + percentage(float(skipped[3]))
+            plain = (
+                f"{metric} is undefined against {share} of the opponents, whom a mean leaves out"
+            )
+            yield text.replace(skipped[0], plain)
