@@ -1,50 +1,66 @@
 """Exact reactive means of strategies for repeated 2x2 games. What is public is listed here."""
 
-from reactive_core.audits.batch_audit import AuditBatch, audit_batch
-from reactive_core.audits.single_audit import Audit, audit
-from reactive_core.gradients.strategy_gradient import Gradient, gradient
-from reactive_core.logs.mixture_shares import Mixture, mixture
-from reactive_core.logs.table_estimates import estimate, estimate_players
-from reactive_core.logs.table_fit import Estimate
-from reactive_core.means.custom_metric import CustomMean, custom_mean
-from reactive_core.means.grids import Grid, fingerprint, grid
-from reactive_core.means.mean_statistics import Statistics, statistics
-from reactive_core.means.pair_outcomes import Stationary, pair_metrics, stationary
-from reactive_core.means.strategy_means import reactive_means
-from reactive_core.model.opponents import (
+from reactive_core.audits import Audit, AuditBatch, audit, audit_batch
+from reactive_core.gradients import Gradient, gradient
+from reactive_core.logs import Estimate, Mixture, estimate, estimate_players, mixture
+from reactive_core.means import (
+    CustomMean,
+    Grid,
+    Stationary,
+    Statistics,
+    custom_mean,
+    fingerprint,
+    grid,
+    pair_metrics,
+    reactive_means,
+    stationary,
+    statistics,
+)
+from reactive_core.model import (
+    FSM,
+    HMM,
     AllMemoryOne,
     AllMemoryTwo,
+    Automaton,
     Beta,
     Gaussian,
+    IntervalMeans,
+    Lookup,
+    Means,
+    MemoryOne,
+    MemoryOneBatch,
     Population,
+    Reactive,
+    Result,
+    Strategy,
     Uniform,
+    as_strategy,
+    classics,
+    from_q_table,
+    from_vector,
+    from_vectors,
 )
-from reactive_core.model.results import IntervalMeans, Means, Result
-from reactive_core.model.strategies.array import MemoryOneBatch
-from reactive_core.model.strategies.automata import Automaton
-from reactive_core.model.strategies.base import Strategy
-from reactive_core.model.strategies.catalog import classics
-from reactive_core.model.strategies.forms import as_strategy
-from reactive_core.model.strategies.lookup import Lookup
-from reactive_core.model.strategies.machines import FSM, HMM
-from reactive_core.model.strategies.memory_one import MemoryOne, Reactive
-from reactive_core.model.strategies.vectors import from_q_table, from_vector, from_vectors
-from reactive_core.played.agents import Agent
-from reactive_core.played.axelrod_bridge import from_axelrod, to_axelrod
-from reactive_core.played.policies import BlackBox
-from reactive_core.played.sampled_means import sample_means
-from reactive_core.played.tabulating import from_policy
-from reactive_core.played.unfolding import from_agent
-from reactive_core.populations.finite_population import Evolution, evolution
-from reactive_core.populations.infinite_population import Replicator, replicator
-from reactive_core.populations.resident_distribution import Residents, residents
+from reactive_core.played import (
+    Agent,
+    BlackBox,
+    from_agent,
+    from_axelrod,
+    from_policy,
+    sample_means,
+    to_axelrod,
+)
+from reactive_core.populations import (
+    Evolution,
+    Replicator,
+    Residents,
+    evolution,
+    replicator,
+    residents,
+)
 from reactive_core.support.errors import AccuracyWarning, InputError, TooLargeError
 from reactive_core.support.failures import Failure
-from reactive_core.tournaments.matchup_table import Matchups, matchups
-from reactive_core.tournaments.rankings import Standing, Tournament, tournament
-from reactive_core.verdicts.comparisons.build_comparison import Comparison, compare
-from reactive_core.verdicts.reports.build_report import Report, report
-from reactive_core.verdicts.trials.planning import Trial, trial
+from reactive_core.tournaments import Matchups, Standing, Tournament, matchups, tournament
+from reactive_core.verdicts import Comparison, Report, Trial, compare, report, trial
 
 __all__ = [
     "FSM",

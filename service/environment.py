@@ -3,11 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.games import PayoffsLike
-from reactive_core.model.opponents import DistributionLike, as_distribution
-from reactive_core.played.agents import Agent
-from reactive_core.played.episodes import Episodes
+from reactive_core.model import Conditions, DistributionLike, PayoffsLike, as_distribution
+from reactive_core.played import Agent, Episodes
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
 

@@ -6,7 +6,7 @@ import warnings
 
 from matplotlib.axes import Axes
 
-from reactive_core.model.strategies.array import StrategiesLike
+from reactive_core.model import StrategiesLike
 from reactive_core.support.checks import suggestion
 from reactive_core.support.display import Displayed
 from reactive_core.support.errors import refuse

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import reactive_core as rc
-from reactive_core.model.strategies.array import StrategyArray
-from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.model import CheckpointOptions, StrategyArray
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse, restated
 from service import files

@@ -22,3 +22,41 @@ Shapes are written with these axes, and with `state` and `outcome` as in `engine
     score       the strategy's score, the opponent's score
     direction   one of several directions that are solved together
 """
+
+from reactive_core.audits.batch_audit import (
+    AUDIT_COLUMNS,
+    AuditBatch,
+    audit_batch,
+    audit_batch_view,
+)
+from reactive_core.audits.batched_best_scores import (
+    BEST_SCORE_ERROR,
+    best_scores,
+    least_cost_of_best_scores,
+)
+from reactive_core.audits.decision_process import DecisionProcess
+from reactive_core.audits.single_audit import (
+    AUDIT_FIGURES,
+    Audit,
+    audit,
+    audit_each,
+    audit_view,
+    exploitabilities,
+)
+
+__all__ = [
+    "AUDIT_COLUMNS",
+    "AUDIT_FIGURES",
+    "BEST_SCORE_ERROR",
+    "Audit",
+    "AuditBatch",
+    "DecisionProcess",
+    "audit",
+    "audit_batch",
+    "audit_batch_view",
+    "audit_each",
+    "audit_view",
+    "best_scores",
+    "exploitabilities",
+    "least_cost_of_best_scores",
+]

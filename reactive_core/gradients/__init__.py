@@ -11,3 +11,11 @@ Read in this order:
     adjoint              the backward solve on a Markov chain that gives all derivatives at once
     series               truncated series, for the limit where a probability is exactly 0 or 1
 """
+
+from reactive_core.gradients.strategy_gradient import Gradient, gradient, gradient_view
+
+__all__ = [
+    "Gradient",
+    "gradient",
+    "gradient_view",
+]

@@ -19,9 +19,17 @@ from reactive_core.engine.joint_states import ONLY, PlayerGraph
 from reactive_core.engine.solvers import block_size
 from reactive_core.gradients import learner_derivatives
 from reactive_core.gradients.match_derivatives import GradientSolver, PairGradients
-from reactive_core.means import closed_form, paper_case, rule_sequences
-from reactive_core.means.averages import PAIR_ERROR
-from reactive_core.means.rule_sequences import RuleSequence, Smooth, Tails
+from reactive_core.means import (
+    PAIR_ERROR,
+    VERY_NEAR_AN_EDGE,
+    RuleSequence,
+    Smooth,
+    Tails,
+    closed_form_averages,
+    closed_form_gradients,
+    has_closed_form,
+    rule_sequence_for_horizon,
+)
 from reactive_core.model import quadrature
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import TIE
@@ -166,7 +174,7 @@ _LEAST_DIVERGENT_STEP = 1e-6
 def integrated(players: Players, opponents: Continuous, allowance: float) -> Gradients:
     solver, active = players.solver(PlayerGraph.of_any(REACTIVE_TRANSITIONS)), players.all
     conditions = players.conditions
-    sequence = rule_sequences.rule_sequence_for_horizon(
+    sequence = rule_sequence_for_horizon(
         players.graph.transitions, opponents, conditions, players.tolerance
     )
     cost = solver.cost_each.operations * sequence.first_size
@@ -244,7 +252,7 @@ def _diverges(
         whole, _, inner = gradients[-1]
         with np.errstate(invalid="ignore"):
             grows = abs(whole - inner) > _LEAST_DIVERGENT_STEP + abs(whole) / 100
-        unresolved = rule_sequences.VERY_NEAR_AN_EDGE
+        unresolved = VERY_NEAR_AN_EDGE
     else:
         step, ratio = _steps(gradients)
         grows = (ratio > _HARDLY_SHRINKS) & (step > _LEAST_DIVERGENT_STEP)
@@ -268,7 +276,7 @@ def average(
     allowance: float,
 ) -> tuple[Gradients, Method]:
     """`free` is (state,): the chances to differentiate by."""
-    if group.reactive and paper_case.has_closed_form(opponents, conditions):
+    if group.reactive and has_closed_form(opponents, conditions):
         return _closed(group, conditions, selection), "closed_form"
     players = Players(group, free, conditions, selection)
     if isinstance(opponents, Continuous):
@@ -278,9 +286,9 @@ def average(
 
 def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradients:
     _, p_c, p_d = group.cooperate
-    means = paper_case.closed_form_averages(p_c, p_d, conditions.game, selection).values
+    means = closed_form_averages(p_c, p_d, conditions.game, selection).values
     work.spend(10 * costs.closed_form(len(p_c), len(selection.names)))
-    found = closed_form.closed_form_gradients(p_c, p_d)
+    found = closed_form_gradients(p_c, p_d)
     measures = [found[name] for name in selection.measures]
     gradients = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.
     for row, weights in enumerate(selection.weights):

@@ -12,10 +12,7 @@ import numpy as np
 from reactive_core.gradients import mean_derivatives, parameters
 from reactive_core.gradients.parameters import Layout, Place
 from reactive_core.gradients.rewards import LINEAR
-from reactive_core.means import paper_case
-from reactive_core.means.averages import Averages
-from reactive_core.means.dispatch import average, total_cost_guess
-from reactive_core.means.strategy_means import input_warnings
+from reactive_core.means import Averages, average, has_closed_form, input_warnings, total_cost_guess
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, listed, select
@@ -102,9 +99,7 @@ def gradient(
     distribution = as_distribution(opponents, "opponents")
     argument = "strategy" if is_single(strategies) else "strategies"
     players, single = StrategyArray.of_argument(strategies, argument)
-    closed = paper_case.has_closed_form(distribution, conditions) and all(
-        g.reactive for g in players.groups
-    )
+    closed = has_closed_form(distribution, conditions) and all(g.reactive for g in players.groups)
     selection = _selection(metrics, conditions, closed, opponent_payoffs, tolerance)
     work.expect(2 * total_cost_guess(players, distribution, conditions, selection.tolerance))
 

@@ -16,3 +16,58 @@ Finding which known strategies are in a log:
     mixture_likelihood  the likelihood of the candidates, and their shares
     mixture_misfit      tests of whether the candidates explain the log at all
 """
+
+from reactive_core.logs.log_forms import (
+    Count,
+    History,
+    Log,
+    LogLike,
+    all_histories,
+    checked_log,
+    checked_logs,
+    of_counts,
+)
+from reactive_core.logs.logged_rounds import ObservedByUnit, Rounds, first_entry, observe_by_unit
+from reactive_core.logs.mixture_likelihood import USUAL_CANDIDATES, Likelihood, rounded_tremble
+from reactive_core.logs.mixture_misfit import misfit
+from reactive_core.logs.mixture_shares import Mixture, Unit, mixture, mixture_view, units_of
+from reactive_core.logs.plausible_tables import DRAWS, PlausibleTables
+from reactive_core.logs.refutation import REPLAY, Refutation, reports_replay
+from reactive_core.logs.table_estimates import estimate, estimate_players, fits_view
+from reactive_core.logs.table_fit import Estimate, Fit, Fitting, transitions_of
+
+__all__ = [
+    "DRAWS",
+    "REPLAY",
+    "USUAL_CANDIDATES",
+    "Count",
+    "Estimate",
+    "Fit",
+    "Fitting",
+    "History",
+    "Likelihood",
+    "Log",
+    "LogLike",
+    "Mixture",
+    "ObservedByUnit",
+    "PlausibleTables",
+    "Refutation",
+    "Rounds",
+    "Unit",
+    "all_histories",
+    "checked_log",
+    "checked_logs",
+    "estimate",
+    "estimate_players",
+    "first_entry",
+    "fits_view",
+    "misfit",
+    "mixture",
+    "mixture_view",
+    "observe_by_unit",
+    "of_counts",
+    "reports_replay",
+    "rounded_tremble",
+    "transitions_of",
+    "units_of",
+]

@@ -13,9 +13,7 @@ from reactive_core.logs.log_forms import Log, LogLike, checked_logs
 from reactive_core.logs.logged_rounds import Rounds
 from reactive_core.logs.mixture_likelihood import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.mixture_misfit import misfit
-from reactive_core.means.averages import weighted_mean
-from reactive_core.means.dispatch import average
-from reactive_core.means.strategy_means import input_warnings
+from reactive_core.means import average, input_warnings, weighted_mean
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.metrics import select

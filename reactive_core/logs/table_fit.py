@@ -13,10 +13,7 @@ from reactive_core.logs.log_forms import Count, History, Log, Tally
 from reactive_core.logs.logged_rounds import Rounds, first_entry, number_subjects, observed
 from reactive_core.logs.plausible_tables import DRAWS, PlausibleTables, fitted_table
 from reactive_core.logs.refutation import Refutation, find_refutation
-from reactive_core.means import ensembles
-from reactive_core.means.averages import Averages
-from reactive_core.means.dispatch import average, cost_guess
-from reactive_core.means.strategy_means import input_warnings
+from reactive_core.means import Averages, average, cost_guess, input_warnings, rough_averages
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.metrics import Selection
 from reactive_core.model.opponents import (
@@ -174,7 +171,7 @@ class Fitting(NamedTuple):
             error = np.nan_to_num(corners.error)[:, None]
             landmarks += (selection.clipped(corners.values + sign * error) for sign in (-1, 1))
         allowance = self.allowance / tables.draws.shape[1]
-        of_draws = ensembles.rough_averages(
+        of_draws = rough_averages(
             transitions_of(depth),
             tables.draws,
             self.opponents,

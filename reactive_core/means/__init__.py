@@ -21,3 +21,66 @@ How a mean is computed, in reading order:
     averages          what each method returns, and how that becomes a user's result
     ensembles         rough means of many similar strategies
 """
+
+from reactive_core.means.averages import (
+    PAIR_ERROR,
+    Averages,
+    few_warning,
+    unconverged_warning,
+    weighted_mean,
+)
+from reactive_core.means.closed_form import closed_form_gradients
+from reactive_core.means.custom_metric import CustomMean, custom_mean
+from reactive_core.means.dispatch import average, cost_guess, guess_member_costs, total_cost_guess
+from reactive_core.means.ensembles import rough_averages
+from reactive_core.means.grids import Grid, fingerprint, grid, grid_view, square
+from reactive_core.means.mean_statistics import Statistics, statistics, statistics_view
+from reactive_core.means.pair_outcomes import Stationary, pair_metrics, stationary
+from reactive_core.means.paper_case import closed_form_averages, has_closed_form
+from reactive_core.means.rule_sequences import (
+    VERY_NEAR_AN_EDGE,
+    RuleSequence,
+    Smooth,
+    Tails,
+    rule_sequence_for_horizon,
+)
+from reactive_core.means.strategy_means import input_warnings, reactive_means
+from reactive_core.means.summed import by_replicate, summarize
+
+__all__ = [
+    "PAIR_ERROR",
+    "VERY_NEAR_AN_EDGE",
+    "Averages",
+    "CustomMean",
+    "Grid",
+    "RuleSequence",
+    "Smooth",
+    "Stationary",
+    "Statistics",
+    "Tails",
+    "average",
+    "by_replicate",
+    "closed_form_averages",
+    "closed_form_gradients",
+    "cost_guess",
+    "custom_mean",
+    "few_warning",
+    "fingerprint",
+    "grid",
+    "grid_view",
+    "guess_member_costs",
+    "has_closed_form",
+    "input_warnings",
+    "pair_metrics",
+    "reactive_means",
+    "rough_averages",
+    "rule_sequence_for_horizon",
+    "square",
+    "stationary",
+    "statistics",
+    "statistics_view",
+    "summarize",
+    "total_cost_guess",
+    "unconverged_warning",
+    "weighted_mean",
+]

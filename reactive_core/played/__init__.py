@@ -26,3 +26,119 @@ Other forms of a player or a match:
     scripted_matches        opponents whose random draws are all made beforehand
     episodes                one match at a time, for a learner that runs the loop itself
 """
+
+from reactive_core.played.adapters import PlayerLike, as_player, read_entrant
+from reactive_core.played.agents import Agent
+from reactive_core.played.answer_reading import WATCHER, Turn, describe_exception, start_each
+from reactive_core.played.axelrod_bridge import from_axelrod, is_player, to_axelrod
+from reactive_core.played.episodes import Episodes
+from reactive_core.played.limited_copies import Side, play_sides
+from reactive_core.played.move_encoding import (
+    LISTS_OF_LETTERS,
+    BadAnswerError,
+    Labels,
+    Spelling,
+    as_letters,
+    spelling_for,
+)
+from reactive_core.played.player import Mover, Player, Starter, executor_for, run_where_hosted
+from reactive_core.played.policies import BlackBox
+from reactive_core.played.probing import FEW_ROUNDS, Probe, ShortMatch, differ, short_match
+from reactive_core.played.python_code import CodePlayer
+from reactive_core.played.sampled_means import (
+    DEFAULT_REPETITIONS,
+    DEFAULT_SAMPLES,
+    MATCHES_PER_OPPONENT,
+    RATIOS,
+    asked_of,
+    average_sampled,
+    bias_warning,
+    check_can_be_sampled,
+    check_nobody_learns,
+    checked_repetitions,
+    for_each_player,
+    half_widths_of,
+    intervals_of,
+    measures_by_opponent,
+    sample_means,
+    sample_of,
+)
+from reactive_core.played.screening import answers_out_of_order, keeps_state, screen_player
+from reactive_core.played.scripted_matches import Scripts
+from reactive_core.played.simulation import (
+    MOST_ROUNDS_IN_ALL,
+    check_simulation_size,
+    exact_mover,
+    round_weights,
+    seats_with_opponents_last,
+    shares_of,
+    simulate_matches,
+    sums_of,
+)
+from reactive_core.played.tabulating import from_policy
+from reactive_core.played.unfolding import from_agent
+
+__all__ = [
+    "DEFAULT_REPETITIONS",
+    "DEFAULT_SAMPLES",
+    "FEW_ROUNDS",
+    "LISTS_OF_LETTERS",
+    "MATCHES_PER_OPPONENT",
+    "MOST_ROUNDS_IN_ALL",
+    "RATIOS",
+    "WATCHER",
+    "Agent",
+    "BadAnswerError",
+    "BlackBox",
+    "CodePlayer",
+    "Episodes",
+    "Labels",
+    "Mover",
+    "Player",
+    "PlayerLike",
+    "Probe",
+    "Scripts",
+    "ShortMatch",
+    "Side",
+    "Spelling",
+    "Starter",
+    "Turn",
+    "answers_out_of_order",
+    "as_letters",
+    "as_player",
+    "asked_of",
+    "average_sampled",
+    "bias_warning",
+    "check_can_be_sampled",
+    "check_nobody_learns",
+    "check_simulation_size",
+    "checked_repetitions",
+    "describe_exception",
+    "differ",
+    "exact_mover",
+    "executor_for",
+    "for_each_player",
+    "from_agent",
+    "from_axelrod",
+    "from_policy",
+    "half_widths_of",
+    "intervals_of",
+    "is_player",
+    "keeps_state",
+    "measures_by_opponent",
+    "play_sides",
+    "read_entrant",
+    "round_weights",
+    "run_where_hosted",
+    "sample_means",
+    "sample_of",
+    "screen_player",
+    "seats_with_opponents_last",
+    "shares_of",
+    "short_match",
+    "simulate_matches",
+    "spelling_for",
+    "start_each",
+    "sums_of",
+    "to_axelrod",
+]

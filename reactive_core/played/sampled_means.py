@@ -10,9 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from reactive_core.engine import measures
-from reactive_core.means.averages import Averages
-from reactive_core.means.strategy_means import input_warnings
-from reactive_core.means.summed import summarize
+from reactive_core.means import Averages, input_warnings, summarize
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.intervals import student_critical_value

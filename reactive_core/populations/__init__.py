@@ -19,3 +19,35 @@ Over a whole space of mutants:
     resident_quadrature    takes the nodes of ever finer rules, for reactive mutants
     resident_sampling      draws the nodes, for memory-one mutants
 """
+
+from reactive_core.populations.finite_population import (
+    DEFAULT_POPULATION,
+    Evolution,
+    evolution,
+    evolution_view,
+)
+from reactive_core.populations.infinite_population import Replicator, replicator, replicator_view
+from reactive_core.populations.replicator_equation import growth
+from reactive_core.populations.resident_distribution import (
+    Residents,
+    chances_by_name,
+    population_error,
+    residents,
+    residents_view,
+)
+
+__all__ = [
+    "DEFAULT_POPULATION",
+    "Evolution",
+    "Replicator",
+    "Residents",
+    "chances_by_name",
+    "evolution",
+    "evolution_view",
+    "growth",
+    "population_error",
+    "replicator",
+    "replicator_view",
+    "residents",
+    "residents_view",
+]

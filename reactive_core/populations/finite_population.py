@@ -14,8 +14,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.strategies.array import StrategiesLike
 from reactive_core.model.strategies.forms import StrategyLike
-from reactive_core.played.adapters import PlayerLike
-from reactive_core.played.sampled_means import DEFAULT_REPETITIONS, checked_repetitions
+from reactive_core.played import DEFAULT_REPETITIONS, PlayerLike, checked_repetitions
 from reactive_core.populations import fixation
 from reactive_core.populations.takeover import Compositions, check_compositions
 from reactive_core.populations.update_rules import Fermi, Moran, process_of
@@ -24,10 +23,7 @@ from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.display import Column, Displayed, Fields, View, add_column, name_labels
 from reactive_core.support.errors import TooLargeError, refuse
 from reactive_core.support.limits import MAX_POPULATION
-from reactive_core.tournaments.entrants import Entrants
-from reactive_core.tournaments.groups import GroupsLike, Sides
-from reactive_core.tournaments.round_robin import RoundRobin
-from reactive_core.tournaments.scoreboard import ScoreTable
+from reactive_core.tournaments import Entrants, GroupsLike, RoundRobin, ScoreTable, Sides
 
 DEFAULT_POPULATION = 100
 

@@ -13,18 +13,14 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game, PayoffsLike
 from reactive_core.model.strategies.array import StrategiesLike
 from reactive_core.model.strategies.forms import StrategyLike
-from reactive_core.played.adapters import PlayerLike
-from reactive_core.played.sampled_means import DEFAULT_REPETITIONS, checked_repetitions
+from reactive_core.played import DEFAULT_REPETITIONS, PlayerLike, checked_repetitions
 from reactive_core.populations.replicator_equation import Orbit, follow
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.arrays import Floats
 from reactive_core.support.display import Column, Displayed, Fields, View, add_column
 from reactive_core.support.errors import TooLargeError, refuse
 from reactive_core.support.limits import MAX_TIME
-from reactive_core.tournaments.entrants import Entrants
-from reactive_core.tournaments.groups import GroupsLike, Sides
-from reactive_core.tournaments.round_robin import RoundRobin
-from reactive_core.tournaments.scoreboard import ScoreTable
+from reactive_core.tournaments import Entrants, GroupsLike, RoundRobin, ScoreTable, Sides
 
 _TIMES, _ACCURACY = 101, 1e-6
 _MOST_WITH_SCORES = 100

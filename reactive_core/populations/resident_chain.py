@@ -13,9 +13,7 @@ from reactive_core.populations import fixation
 from reactive_core.populations.update_rules import Fermi, Moran
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
-from reactive_core.tournaments.entrants import Entrants
-from reactive_core.tournaments.round_robin import RoundRobin
-from reactive_core.tournaments.scoreboard import ScoreTable
+from reactive_core.tournaments import Entrants, RoundRobin, ScoreTable
 
 _LEAST_LOG_RATE = -600
 """Lower rates are raised to this, so that doubles serve. Logarithms would take minutes."""

@@ -17,7 +17,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reactive_core.means.averages import PAIR_ERROR, unconverged_warning
+from reactive_core.means import PAIR_ERROR, unconverged_warning
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import OUTCOMES, PayoffsLike
 from reactive_core.model.metrics import select

@@ -16,3 +16,37 @@ How they are played, in reading order:
     eigen_ratings     the eigenvector behind the EigenJesus and EigenMoses ratings
     sampled_matchups  the cells of a table of matchups that have a played player
 """
+
+from reactive_core.tournaments.entrants import Entrants, placed_at
+from reactive_core.tournaments.groups import GroupsLike, Sides
+from reactive_core.tournaments.matchup_table import (
+    DEFAULT_METRICS,
+    Matchups,
+    matchups,
+    matchups_view,
+)
+from reactive_core.tournaments.rankings import Standing, Tournament, tournament, tournament_view
+from reactive_core.tournaments.round_robin import Results, RoundRobin
+from reactive_core.tournaments.schedule import exact_blocks
+from reactive_core.tournaments.scoreboard import NO_RATING, Scoreboard, ScoreTable
+
+__all__ = [
+    "DEFAULT_METRICS",
+    "NO_RATING",
+    "Entrants",
+    "GroupsLike",
+    "Matchups",
+    "Results",
+    "RoundRobin",
+    "ScoreTable",
+    "Scoreboard",
+    "Sides",
+    "Standing",
+    "Tournament",
+    "exact_blocks",
+    "matchups",
+    "matchups_view",
+    "placed_at",
+    "tournament",
+    "tournament_view",
+]

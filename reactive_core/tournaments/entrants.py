@@ -12,8 +12,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game
 from reactive_core.model.strategies.array import StrategyArray, is_single
 from reactive_core.model.strategies.base import Strategy
-from reactive_core.played.adapters import as_player
-from reactive_core.played.player import Player
+from reactive_core.played import Player, as_player
 from reactive_core.support.arrays import Ints
 from reactive_core.support.errors import Fault, refuse, restated, within
 from reactive_core.support.naming import label, of_members

@@ -16,7 +16,7 @@ import numpy as np
 
 from reactive_core.engine import costs
 from reactive_core.engine.pair_batches import play_pairs
-from reactive_core.means.dispatch import guess_member_costs
+from reactive_core.means import guess_member_costs
 from reactive_core.model.batches import answer_in_parts, without_malformed
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game, PayoffsLike
@@ -26,9 +26,10 @@ from reactive_core.model.results import Result
 from reactive_core.model.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.model.strategies.catalog import classics
 from reactive_core.model.strategies.forms import StrategyLike, as_strategy
-from reactive_core.played.adapters import PlayerLike, as_player
-from reactive_core.played.sampled_means import (
+from reactive_core.played import (
     DEFAULT_REPETITIONS,
+    PlayerLike,
+    as_player,
     bias_warning,
     check_can_be_sampled,
     checked_repetitions,

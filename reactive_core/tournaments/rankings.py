@@ -11,9 +11,7 @@ from typing import Any
 import numpy as np
 
 from reactive_core.engine import costs
-from reactive_core.means.averages import Averages
-from reactive_core.means.dispatch import average, total_cost_guess
-from reactive_core.means.strategy_means import input_warnings
+from reactive_core.means import Averages, average, input_warnings, total_cost_guess
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.metrics import select
@@ -22,10 +20,10 @@ from reactive_core.model.sampling import sample_size
 from reactive_core.model.strategies.array import StrategiesLike
 from reactive_core.model.strategies.forms import StrategyLike
 from reactive_core.model.strategies.reduction import for_guessing
-from reactive_core.played.adapters import PlayerLike
-from reactive_core.played.sampled_means import (
+from reactive_core.played import (
     DEFAULT_REPETITIONS,
     DEFAULT_SAMPLES,
+    PlayerLike,
     average_sampled,
     bias_warning,
     check_can_be_sampled,

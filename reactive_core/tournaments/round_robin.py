@@ -12,8 +12,7 @@ from reactive_core.engine import costs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.opponents import Distribution, Population
 from reactive_core.model.strategies.moore import MIRROR
-from reactive_core.played import simulation
-from reactive_core.played.player import executor_for
+from reactive_core.played import MOST_ROUNDS_IN_ALL, executor_for, round_weights, shares_of
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.errors import within
@@ -137,13 +136,13 @@ class _SampledMatches:
         self, entrants: Entrants, edges: Ints | None, conditions: Conditions, repetitions: int
     ) -> None:
         self._entrants, self._conditions, self._repetitions = entrants, conditions, repetitions
-        self._weights = simulation.round_weights(conditions)
+        self._weights = round_weights(conditions)
         pairs = np.hstack(list(self._pairs(edges)))
         # Batched players are called once a round, so all their matches make one batch if they fit.
         batched = [i for i, player in entrants.played.items() if player.batched]
         shared = np.isin(pairs, batched).any(axis=0)
         rounds_in_all = shared.sum() * repetitions * len(self._weights)
-        self._fit_in_one_batch = rounds_in_all <= simulation.MOST_ROUNDS_IN_ALL
+        self._fit_in_one_batch = rounds_in_all <= MOST_ROUNDS_IN_ALL
         batch = np.where(shared & self._fit_in_one_batch, -1, pairs[0])
         self._batches = [pairs[:, batch == b] for b in np.unique(batch)]
 
@@ -178,4 +177,4 @@ class _SampledMatches:
     def _shares(self, pairs: Ints, seed: int) -> Floats:
         own_seed = [seed, int(pairs[0, 0])]
         moves = play_matches(self._entrants, pairs, self._repetitions, self._conditions, own_seed)
-        return simulation.shares_of(moves, self._weights).reshape(4, -1, self._repetitions)
+        return shares_of(moves, self._weights).reshape(4, -1, self._repetitions)

@@ -19,9 +19,14 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.metrics import Selection
 from reactive_core.model.sampling import standard_error
 from reactive_core.model.strategies.array import StrategyArray
-from reactive_core.played import simulation
-from reactive_core.played.player import Player, executor_for
-from reactive_core.played.sampled_means import RATIOS, measures_by_opponent
+from reactive_core.played import (
+    RATIOS,
+    Player,
+    executor_for,
+    measures_by_opponent,
+    round_weights,
+    sums_of,
+)
 from reactive_core.support import blocks
 from reactive_core.support.arrays import Floats, Ints, spans
 from reactive_core.support.errors import Code, Fault, InputError, restated, within
@@ -114,12 +119,12 @@ class SampledMatchups:
     def _sampled(self, entrants: Entrants, pairs: Ints, stream: int) -> Cells:
         """Sample those pairs, with the random numbers of that stream."""
         conditions, selection, repetitions = self.conditions, self.selection, self.repetitions
-        weights = simulation.round_weights(conditions)
+        weights = round_weights(conditions)
         values, errors = np.empty((2, len(selection.names), pairs.shape[1]))
         for span in spans(pairs.shape[1], _ROUNDS_AT_A_TIME / (repetitions * len(weights))):
             seed = [self.seed, stream, span.start]
             moves = play_matches(entrants, pairs[:, span], repetitions, conditions, seed)
-            sums, count = simulation.sums_of(moves, weights), span.stop - span.start
+            sums, count = sums_of(moves, weights), span.stop - span.start
             by_pair = measures_by_opponent(sums, count, conditions, selection)
             by_match = measures_by_opponent(sums, count * repetitions, conditions, selection)
             values[:, span] = selection.derive(by_pair)[:, 0]

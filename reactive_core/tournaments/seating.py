@@ -8,9 +8,7 @@ from functools import partial
 import numpy as np
 
 from reactive_core.model.conditions import Conditions
-from reactive_core.played import simulation
-from reactive_core.played.limited_copies import Side, play_sides
-from reactive_core.played.player import Mover, Player, run_where_hosted
+from reactive_core.played import Mover, Player, Side, play_sides, round_weights, run_where_hosted
 from reactive_core.support.arrays import Bools, Floats, Ints
 from reactive_core.support.errors import within
 from reactive_core.tournaments.entrants import Entrants
@@ -48,7 +46,7 @@ def _play(
         members = entrants.exact_indices.searchsorted(entrant_by_seat[seats])
         seated.append(Side.of_exact(entrants.exact, members, rng))
     places = np.argsort(np.concatenate(held)).reshape(2, -1)
-    rounds = len(simulation.round_weights(conditions))
+    rounds = len(round_weights(conditions))
     moves = play_sides(seated, places, rounds, conditions.noise, rng)
     for i, *_ in by_identity.values():
         if played[i].batched:  # It may not have been screened.

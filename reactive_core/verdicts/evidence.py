@@ -13,19 +13,16 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from reactive_core.audits import batched_best_scores
+from reactive_core.audits import BEST_SCORE_ERROR, best_scores
 from reactive_core.engine.against_classics import scores_with_classics, self_scores
-from reactive_core.logs.plausible_tables import PlausibleTables
-from reactive_core.logs.refutation import Refutation
-from reactive_core.logs.table_fit import Fit, transitions_of
-from reactive_core.means.summed import by_replicate, summarize
+from reactive_core.logs import Fit, PlausibleTables, Refutation, transitions_of
+from reactive_core.means import by_replicate, summarize
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game
 from reactive_core.model.metrics import Selection
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played import simulation
-from reactive_core.played.sampled_means import half_widths_of, intervals_of, measures_by_opponent
+from reactive_core.played import half_widths_of, intervals_of, measures_by_opponent, sums_of
 from reactive_core.support.arrays import Floats
 from reactive_core.verdicts.trials.margins import Margins
 from reactive_core.verdicts.trials.trial_matches import Record
@@ -110,16 +107,12 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
     with_classics = scores_with_classics(strategies, conditions)
     own, gains = self_scores(strategies, conditions), np.full(len(strategies), np.nan)
     if audit:
-        gains = np.maximum(
-            batched_best_scores.best_scores(transitions, probabilities, conditions) - own, 0
-        )
+        gains = np.maximum(best_scores(transitions, probabilities, conditions) - own, 0)
     scores = np.stack([with_classics[0].mean(axis=0), own, gains])
     scored = ScoredTables(tables, strategies, with_classics, scores)
 
     ends = np.array([scored.interval(by_table) for by_table in scores])
-    ends[2] = (
-        ends[2] + [-batched_best_scores.BEST_SCORE_ERROR, batched_best_scores.BEST_SCORE_ERROR]
-    ).clip(0)
+    ends[2] = (ends[2] + [-BEST_SCORE_ERROR, BEST_SCORE_ERROR]).clip(0)
     among_classics, self_score, gain = np.column_stack([scores[:, 0], ends])
     evidence = Evidence(
         "fitted",
@@ -164,7 +157,7 @@ def measure_trial(record: Record, shares: Floats, selection: Selection) -> tuple
     """
     schedule, game = record.schedule, record.schedule.conditions.game
     section = schedule.sections["means"]
-    sums = simulation.sums_of(record.moves[..., schedule.span("means")], schedule.round_weights)
+    sums = sums_of(record.moves[..., schedule.span("means")], schedule.round_weights)
     weights = np.array([opponent.weight for opponent in section.opponents])
     measured = measures_by_opponent(sums, len(weights), schedule.conditions, selection)
     means = summarize(measured, weights, selection, sampled=True)

@@ -14,9 +14,8 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.model.conditions import DEFAULT_TOLERANCE
-from reactive_core.model.opponents import AllMemoryOne
-from reactive_core.populations.finite_population import DEFAULT_POPULATION
+from reactive_core.model import DEFAULT_TOLERANCE, AllMemoryOne
+from reactive_core.populations import DEFAULT_POPULATION
 from reactive_core.support.errors import MOST_FAULTS, Fault
 from service.schemas.base import Input
 from service.support.encoding import dumps, encodable, pointer

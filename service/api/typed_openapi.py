@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from reactive_core import as_strategy
-from reactive_core.model.games import as_game
+from reactive_core.model import as_game
 
 Schema: TypeAlias = dict[str, Any]
 

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.audits.batch_audit import audit_batch_view
-from reactive_core.audits.single_audit import AUDIT_FIGURES, audit_view
-from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.audits import AUDIT_FIGURES, audit_batch_view, audit_view
+from reactive_core.model import StrategyLike
 from reactive_core.support import naming
 from reactive_core.support.display import View, document_of
 from reactive_core.support.naming import label

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from reactive_core.model.metrics import METRICS
+from reactive_core.model import METRICS
 from reactive_core.support.checks import suggestion
 from reactive_core.support.errors import refuse
 from service.commands.inputs import STRATEGY_HELP, StrategyInput

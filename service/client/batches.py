@@ -11,8 +11,7 @@ import numpy as np
 import orjson
 
 import reactive_core as rc
-from reactive_core.model.opponents import Distribution
-from reactive_core.model.strategies.array import StrategiesLike, is_single
+from reactive_core.model import Distribution, StrategiesLike, is_single
 from reactive_core.support.arrays import spans
 from reactive_core.support.failures import Malformed
 from reactive_core.support.naming import first_few

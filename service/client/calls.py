@@ -12,11 +12,9 @@ from pathlib import Path
 from typing import Any, Literal, Unpack
 
 import reactive_core as rc
-from reactive_core.logs.mixture_shares import Unit
-from reactive_core.model.games import PayoffsLike
-from reactive_core.model.opponents import DistributionLike, spelt_out
-from reactive_core.model.strategies.array import StrategiesLike, is_single
-from reactive_core.tournaments.groups import GroupsLike
+from reactive_core.logs import Unit
+from reactive_core.model import DistributionLike, PayoffsLike, StrategiesLike, is_single, spelt_out
+from reactive_core.tournaments import GroupsLike
 from service.client.plans import Call, Plan, fetch, post, posted, upload
 from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
 from service.files.logs.options import Equations, Unreadable, Values, equations, listed

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reactive_core.audits.batch_audit import AUDIT_COLUMNS
-from reactive_core.model.metrics import METRICS, skipped_warning
+from reactive_core.audits import AUDIT_COLUMNS
+from reactive_core.model import METRICS, skipped_warning
 from reactive_core.support import naming
 from reactive_core.support.naming import first_few
 from service.audits.audit import AuditBatchResponse

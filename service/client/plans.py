@@ -14,7 +14,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from reactive_core.model.opponents import spelt_out
+from reactive_core.model import spelt_out
 from service.client import wire
 from service.client.errors import ServiceError
 from service.client.wire import as_json

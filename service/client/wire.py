@@ -20,11 +20,8 @@ import numpy as np
 from pydantic import BaseModel
 
 import reactive_core as rc
-from reactive_core.logs.log_forms import checked_log, checked_logs
-from reactive_core.model import strategy_rows
-from reactive_core.model.games import by_letter
-from reactive_core.model.strategies.base import notes_of
-from reactive_core.model.strategy_rows import as_frame, forms_of
+from reactive_core.logs import checked_log, checked_logs
+from reactive_core.model import as_frame, by_letter, forms_of, is_header, notes_of
 from reactive_core.support import naming
 from reactive_core.support.arrays import as_array
 from reactive_core.support.errors import within
@@ -63,7 +60,7 @@ def plain(value: Any) -> Any:
 
 def forms_of_table(value: object, notes: list[str], keep_going: bool = False) -> list[Any] | None:
     """The strategies in a data frame or in one of its rows. None for anything else."""
-    if not (frame := as_frame(value)) or not strategy_rows.is_header(frame.header):
+    if not (frame := as_frame(value)) or not is_header(frame.header):
         return None
     with _as_input_error():
         return forms_of(frame, notes, keep_going)

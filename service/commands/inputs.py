@@ -9,11 +9,9 @@ from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
 import typer
 
 from reactive_core import InputError, from_vector
-from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.model.strategies.catalog import find as find_classic
-from reactive_core.model.strategies.catalog import named as classic
-from reactive_core.model.strategies.forms import not_a_triple
-from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.model import CATALOG, CheckpointOptions, not_a_triple
+from reactive_core.model import find as find_classic
+from reactive_core.model import named as classic
 from reactive_core.support import cell_text
 from reactive_core.support.errors import MOST_FAULTS, Code, Fault, refuse, restated, within
 from reactive_core.support.failures import Malformed

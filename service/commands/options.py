@@ -9,10 +9,9 @@ import typer
 from pydantic.fields import FieldInfo
 
 from reactive_core import InputError
-from reactive_core.model.opponents import DISTRIBUTION_KINDS, spelt_out
-from reactive_core.model.sampling import sample_size
-from reactive_core.model.strategies.catalog import find as find_classic
-from reactive_core.populations.resident_distribution import population_error
+from reactive_core.model import DISTRIBUTION_KINDS, sample_size, spelt_out
+from reactive_core.model import find as find_classic
+from reactive_core.populations import population_error
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
 from service.commands.inputs import bytes_of, is_file, read_file

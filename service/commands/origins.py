@@ -4,8 +4,7 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from reactive_core.model.games import as_game
-from reactive_core.model.opponents import as_distribution, as_mapping
+from reactive_core.model import as_distribution, as_game, as_mapping
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import first_few
 from service.commands.output import tell

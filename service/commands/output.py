@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import typer
 
 from reactive_core.support.errors import refuse
-from reactive_core.tournaments.scoreboard import NO_RATING
+from reactive_core.tournaments import NO_RATING
 from service.commands.terminal import drawn, printable
 from service.files.writing import check_destination, check_distinct, write_whole
 from service.support.encoding import Document, pieces

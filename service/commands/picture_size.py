@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from reactive_core.support.naming import label
-from reactive_core.tournaments.groups import Sides
-from reactive_core.verdicts.comparisons.build_comparison import DEFAULT_METRICS
-from reactive_core.verdicts.comparisons.observed import OBSERVED
-from reactive_core.verdicts.comparisons.player_statistics import SCORES
+from reactive_core.tournaments import Sides
+from reactive_core.verdicts import DEFAULT_METRICS, OBSERVED, SCORES
 from service.commands.jobs import Job
 from service.schemas.base import plain
 from service.schemas.strategies import name_of

@@ -10,19 +10,13 @@ import typer
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.sampling import sample_size
-from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played.player import Player
-from reactive_core.played.probing import short_match
-from reactive_core.played.sampled_means import MATCHES_PER_OPPONENT
-from reactive_core.played.simulation import round_weights
+from reactive_core.model import CATALOG, Conditions, sample_size
+from reactive_core.played import MATCHES_PER_OPPONENT, Player, round_weights, short_match
 from reactive_core.support.errors import Code, refuse, within
 from reactive_core.support.failures import Malformed
 from reactive_core.support.naming import counted, fits, label
-from reactive_core.tournaments import entrants
-from reactive_core.tournaments.entrants import placed_at
-from reactive_core.verdicts.trials.exploit_search import DEFAULT_SEARCH
+from reactive_core.tournaments import Entrants, placed_at
+from reactive_core.verdicts import DEFAULT_SEARCH
 from service.commands.inputs import STRATEGY_HELP, StrategyInput
 from service.commands.jobs import Job, check_only
 from service.commands.options import option, tell_if_rounded
@@ -245,7 +239,7 @@ class Players:
         """Return by index the players that have no exact form."""
         code = {i: entry for i, entry in enumerate(self.entries) if isinstance(entry, Player)}
         with placed_at(list(code)):
-            played = entrants.Entrants.of(list(code.values()), conditions.game).played
+            played = Entrants.of(list(code.values()), conditions.game).played
         return {list(code)[place]: player for place, player in played.items()}
 
     def _try_each(self, conditions: Conditions) -> None:

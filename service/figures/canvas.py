@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from reactive_core.model.metrics import METRICS
-from reactive_core.model.opponents import described
+from reactive_core.model import METRICS, described
 from service.figures.fonts import missing_characters, without_glyph_warnings
 from service.support import captions
 from service.support.encoding import Document

@@ -15,9 +15,7 @@ from matplotlib.figure import Figure
 
 import reactive_core as rc
 from reactive_core import Reactive
-from reactive_core.model.conditions import CONDITIONS
-from reactive_core.model.strategies.array import StrategiesLike, StrategyArray
-from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.model import CATALOG, CONDITIONS, StrategiesLike, StrategyArray
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import label
 from service.figures.canvas import (

@@ -9,10 +9,16 @@ from typing import Any, NamedTuple
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.model import strategy_rows
-from reactive_core.model.strategies.catalog import find as find_classic
-from reactive_core.model.strategies.catalog import named as classic
-from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.model import (
+    ROUNDS_SEEN,
+    CheckpointOptions,
+    HeadedTable,
+    blank_note,
+    form_of,
+    is_header,
+)
+from reactive_core.model import find as find_classic
+from reactive_core.model import named as classic
 from reactive_core.support import cell_text
 from reactive_core.support.errors import Code, Faults, refuse, within
 from reactive_core.support.failures import Malformed
@@ -60,7 +66,7 @@ def bare_vector(detail: str) -> InputError:
 
 
 def rate(row: list[str]) -> int:
-    if strategy_rows.is_header(row):
+    if is_header(row):
         return HEADER
     if dojo.is_row(row):
         return 20
@@ -73,7 +79,7 @@ def forms_of_sheet(
     """Each row's place and its strategy. Raises one error for all the bad rows, at the end."""
     read: Callable[[Row], Any]
     rows = _filled_rows(sheet)
-    if not (table := under_header(rows, strategy_rows.is_header, notes)):
+    if not (table := under_header(rows, is_header, notes)):
         order.check_without_header()
     if table:
         if order.labels:
@@ -81,15 +87,15 @@ def forms_of_sheet(
                 "applies only to bare rows of five numbers, but this file has a header", "order"
             )
         header, rows = table
-        if strategy_rows.ROUNDS_SEEN in header:
+        if ROUNDS_SEEN in header:
             origins.append(Origin({}, None, (ESTIMATES,)))
         texts = [row.cells for row in rows]
-        reader = strategy_rows.HeadedTable(
+        reader = HeadedTable(
             header, texts, notes, logits=order.logits, checkpoints=order.checkpoints
         )
         blank = {row.number for row in rows if reader.is_blank(row.cells)}
         if 0 < len(blank) < len(rows) and not order.keep_going:
-            notes.append(strategy_rows.blank_note(sorted(blank)))
+            notes.append(blank_note(sorted(blank)))
             rows = [row for row in rows if row.number not in blank]
         read = partial(_headed, reader.read_or_malformed if order.keep_going else reader.read)
     elif rows and all(len(row.cells) == 1 for row in rows) and find_classic(rows[0].cells[0]):
@@ -197,7 +203,7 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
         return rc.from_vector(
             values, order=order.labels, logits=order.logits, name=name or None
         ).to_dict()
-    return strategy_rows.form_of(name, values)
+    return form_of(name, values)
 
 
 def _are_axelrods(rows: list[Row]) -> bool:

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from reactive_core.engine import costs
-from reactive_core.logs.refutation import reports_replay
+from reactive_core.logs import reports_replay
 from reactive_core.support import work
 from reactive_core.support.cell_text import composed
 from reactive_core.support.errors import Fault, refuse, restated
 from reactive_core.support.naming import first_few
-from reactive_core.verdicts.trials import json_form as trial_form
+from reactive_core.verdicts import conditions_from_json, conditions_to_json
 from service.files.sheets import Limits, in_file
 from service.files.source import Documents, open_file
 from service.schemas.base import parse
@@ -141,7 +141,7 @@ def checked_conditions(stated: Document) -> Document:
     """A file's are checked as it is read, so that no flag is blamed for a fault in them."""
     with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
         parse(TrialConditions, stated)
-        return trial_form.conditions_to_json(*trial_form.conditions_from_json(stated))
+        return conditions_to_json(*conditions_from_json(stated))
 
 
 def interviews_in(document: Any) -> list[Any]:

@@ -9,10 +9,13 @@ from pydantic import TypeAdapter
 
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError
-from reactive_core.model import strategy_rows
-from reactive_core.model.strategies.array import StrategyArray
-from reactive_core.model.strategies.forms import plain_triple, q_table_hint
-from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.model import (
+    CheckpointOptions,
+    StrategyArray,
+    is_header,
+    plain_triple,
+    q_table_hint,
+)
 from reactive_core.support import cell_text
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import Faults, refuse
@@ -207,11 +210,7 @@ def _named(name: str, form: Any, order: StrategyOptions) -> Any:
 def _columns(value: Any) -> dataframes.Frame | None:
     """A table given column by column, unless its keys are the names of strategies."""
     frame = dataframes.of_columns(value)
-    if (
-        not frame
-        or not strategy_rows.is_header(frame.header)
-        or isinstance(value.get("kind"), list)
-    ):
+    if not frame or not is_header(frame.header) or isinstance(value.get("kind"), list):
         return None
     first = next(iter(value.values()))
     if isinstance(first, dict):
@@ -228,4 +227,4 @@ def _records(forms: list[Any], logits: bool) -> dataframes.Frame | None:
     frame = dataframes.of_records(forms)
     if "kind" in frame.header or (set(frame.header) <= Reactive.model_fields.keys() and not logits):
         return None
-    return frame if strategy_rows.is_header(frame.header) else None
+    return frame if is_header(frame.header) else None

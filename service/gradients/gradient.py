@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.gradients.strategy_gradient import gradient_view
-from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.gradients import gradient_view
+from reactive_core.model import StrategyLike
 from reactive_core.support.display import View
 from service.schemas.answers import (
     Averaged,

@@ -21,10 +21,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from reactive_core.model.games import PayoffsLike
-from reactive_core.model.opponents import DistributionLike
-from reactive_core.model.strategies.array import is_single
-from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.model import DistributionLike, PayoffsLike, StrategyLike, is_single
 from reactive_core.support.cell_text import with_controls_spelt_out
 from reactive_core.support.checks import whole
 from reactive_core.support.errors import refuse

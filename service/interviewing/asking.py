@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from reactive_core.logs.log_forms import History
+from reactive_core.logs import History
 from reactive_core.support.errors import refuse
 from service.interviewing.calls import Call, Calls, Question, Request
 from service.interviewing.chat import Chat

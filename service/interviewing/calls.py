@@ -19,12 +19,12 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from reactive_core import InputError
-from reactive_core.logs.log_forms import History
-from reactive_core.model.conditions import Conditions
+from reactive_core.logs import History
+from reactive_core.model import Conditions
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
-from reactive_core.verdicts.trials import json_form as trial_form
-from reactive_core.verdicts.trials.planning import Plan as TrialPlan
+from reactive_core.verdicts import Plan as TrialPlan
+from reactive_core.verdicts import conditions_to_json
 from service.interviewing.labels import checked_pattern
 from service.schemas.base import parse
 
@@ -266,7 +266,7 @@ def digests_of_release_1_2(
     }
     if plan:
         hashed |= {
-            "conditions": trial_form.conditions_to_json(conditions, plan.distribution),
+            "conditions": conditions_to_json(conditions, plan.distribution),
             "matches": {role: section.matches for role, section in plan.sections.items()},
             "seed": plan.seed,
         }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.logs.log_forms import History
+from reactive_core.logs import History
 from reactive_core.support.naming import counted
 from service.interviewing.calls import Question
 from service.interviewing.logprobs import FirstToken

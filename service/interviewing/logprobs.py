@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.model.strategies.lookup import lookup_from_tables
+from reactive_core.model import lookup_from_tables
 from reactive_core.support.arrays import Floats
 from reactive_core.support.errors import refuse
 from service.interviewing.calls import Call, Question, Reply

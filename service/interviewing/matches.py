@@ -12,19 +12,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reactive_core.logs.log_forms import History
-from reactive_core.model.games import OUTCOMES
-from reactive_core.model.strategies.array import StrategyArray
-from reactive_core.model.strategies.base import Strategy
-from reactive_core.model.strategies.forms import as_strategy
-from reactive_core.played import simulation
-from reactive_core.played.move_encoding import as_letters
-from reactive_core.played.player import Mover
+from reactive_core.logs import History
+from reactive_core.model import OUTCOMES, Strategy, StrategyArray, as_strategy
+from reactive_core.played import (
+    Mover,
+    as_letters,
+    exact_mover,
+    seats_with_opponents_last,
+    simulate_matches,
+)
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.errors import refuse, within
 from reactive_core.support.naming import counted
-from reactive_core.verdicts.trials import json_form as trial_form
-from reactive_core.verdicts.trials.planning import Plan as TrialPlan
+from reactive_core.verdicts import Plan as TrialPlan
+from reactive_core.verdicts import trial_to_json
 from service.interviewing.calls import Question
 from service.interviewing.modes import Ask, Mode, Outcome, Settled
 from service.support.encoding import Document
@@ -99,7 +100,7 @@ class WholeMatches(Matches):
         return self.plan.seats * self.rounds
 
     def run(self, ask: Ask, name: str) -> Document:
-        moves, form = self._play(ask, self.rounds), trial_form.trial_to_json(self.plan.drawn())
+        moves, form = self._play(ask, self.rounds), trial_to_json(self.plan.drawn())
         for match, own, other in zip(
             form["matches"], *(as_letters(m.T) for m in moves), strict=True
         ):
@@ -153,7 +154,7 @@ class _Match(NamedTuple):
     def mover(self) -> Mover:
         assert self.opponent.strategy
         strategy = StrategyArray.of_one(self.opponent.strategy)
-        chance = simulation.exact_mover(strategy, np.zeros(1, int), self.rng)
+        chance = exact_mover(strategy, np.zeros(1, int), self.rng)
         return lambda own, other: (self.rng.random() < chance(own, other)).astype(float)
 
 
@@ -201,9 +202,9 @@ class LiveMatches(Matches):
         movers = [(len(asked), self._mover(ask, asked))]
         movers += [(1, match.mover()) for match in matches if match.opponent.strategy]
         slips = np.stack([match.slips for match in matches], axis=2)
-        seats = simulation.seats_with_opponents_last(of_strategies)
+        seats = seats_with_opponents_last(of_strategies)
         # Every chance is 0 or 1, so this generator decides nothing.
-        return simulation.simulate_matches(movers, seats, rounds, slips, np.random.default_rng(0))
+        return simulate_matches(movers, seats, rounds, slips, np.random.default_rng(0))
 
     def run(self, ask: Ask, name: str) -> Document:
         """Its `log` has a row for each round."""

@@ -11,8 +11,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from reactive_core import InputError
-from reactive_core.logs.log_forms import Count, History, all_histories
-from reactive_core.logs.logged_rounds import first_entry
+from reactive_core.logs import Count, History, all_histories, first_entry
 from reactive_core.support.arrays import Floats
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import some_of

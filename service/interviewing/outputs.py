@@ -5,9 +5,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from reactive_core.logs.refutation import reports_replay
+from reactive_core.logs import reports_replay
 from reactive_core.support.errors import refuse
-from reactive_core.verdicts.trials import json_form as trial_form
+from reactive_core.verdicts import conditions_to_json
 from service.files.logs import live
 from service.files.writing import check_destination, check_distinct, write_whole
 from service.interviewing import cautions, notes, provenance
@@ -90,7 +90,7 @@ def _interview_of(
         "name": name,
         "interview": settings,
         "note": notes.note(cell, settings, warnings, outcomes),
-        "conditions": trial_form.conditions_to_json(cell.conditions, cell.distribution),
+        "conditions": conditions_to_json(cell.conditions, cell.distribution),
         **found,
         "warnings": warnings,
     }

@@ -11,8 +11,8 @@ import jinja2
 import jinja2.meta
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from reactive_core.logs.log_forms import History
-from reactive_core.model.conditions import Conditions
+from reactive_core.logs import History
+from reactive_core.model import Conditions
 from reactive_core.support.checks import shown, suggestion
 from reactive_core.support.errors import refuse
 from service.interviewing.labels import Labels

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import scipy
 
-from reactive_core.logs.refutation import REPLAY
+from reactive_core.logs import REPLAY
 from reactive_core.support.naming import counted, some_of
 from service.interviewing.calls import Question, Reply
 from service.interviewing.logprobs import FirstToken

@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.games import PayoffsLike
-from reactive_core.model.opponents import (
+from reactive_core.model import (
+    Conditions,
     Distribution,
     DistributionLike,
+    PayoffsLike,
     as_distribution,
     as_mapping,
+    checked_depth,
 )
-from reactive_core.model.strategies.lookup import checked_depth
-from reactive_core.played.simulation import check_simulation_size
+from reactive_core.played import check_simulation_size
 from reactive_core.support.checks import number, shown, suggestion, whole
 from reactive_core.support.errors import Fault, refuse, restated
-from reactive_core.verdicts.trials.planning import Plan as TrialPlan
+from reactive_core.verdicts import Plan as TrialPlan
 from service.interviewing import calls, chat, matches, modes
 from service.interviewing.calls import Request
 from service.interviewing.labels import Labels, checked_pattern

@@ -9,10 +9,8 @@ from typing import Any
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.logs.table_estimates import fits_view
-from reactive_core.model import strategy_rows
-from reactive_core.model.games import OUTCOMES
-from reactive_core.model.strategy_columns import MEMORY_ONE
+from reactive_core.logs import fits_view
+from reactive_core.model import MEMORY_ONE, OUTCOMES, ROUNDS_SEEN, WHOLE_STRATEGY
 from reactive_core.support.display import View, document_of
 from reactive_core.support.errors import Fault, refuse, restated
 from service.schemas.answers import Answer, Averaged, MetricLists, Metrics, WithMetrics
@@ -271,8 +269,8 @@ def _batch_flat(document: Document) -> Table:
             ):
                 fields[f"seen_{history}"] = count["seen"]
         else:
-            fields[strategy_rows.WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
-        fields[strategy_rows.ROUNDS_SEEN] = _rounds(fit)
+            fields[WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
+        fields[ROUNDS_SEEN] = _rounds(fit)
         for name, mean in fit["metrics"].items():
             low, high = fit["intervals"][name]
             fields |= {f"mean_{name}": mean, f"low_{name}": low, f"high_{name}": high}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.logs.mixture_shares import Unit, mixture_view
+from reactive_core.logs import Unit, mixture_view
 from reactive_core.support.display import View, document_of
 from reactive_core.support.naming import counted, label
 from service.logs.estimate import EXAMPLE_MATCH, PlayerLog, by_name

@@ -11,9 +11,8 @@ from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.engine import costs
-from reactive_core.means.grids import grid_view
-from reactive_core.model.conditions import CONDITIONS, conditions_taken_by
-from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.means import grid_view
+from reactive_core.model import CONDITIONS, StrategyLike, conditions_taken_by
 from reactive_core.support.display import View
 from reactive_core.support.errors import within
 from reactive_core.support.work import spend

@@ -12,15 +12,17 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.model.batches import without_malformed
-from reactive_core.model.conditions import Conditions, conditions_taken_by
-from reactive_core.model.metrics import METRICS
-from reactive_core.model.strategies.forms import StrategyLike
-from reactive_core.played.adapters import read_entrant
-from reactive_core.played.sampled_means import check_nobody_learns, for_each_player
+from reactive_core.model import (
+    METRICS,
+    Conditions,
+    StrategyLike,
+    conditions_taken_by,
+    without_malformed,
+)
+from reactive_core.played import check_nobody_learns, for_each_player, read_entrant
 from reactive_core.support.failures import FailureLog
 from reactive_core.support.naming import first_few, label
-from reactive_core.tournaments.entrants import Entrants, placed_at
+from reactive_core.tournaments import Entrants, placed_at
 from service.schemas.answers import (
     Averaged,
     Failure,

@@ -8,8 +8,7 @@ from typing import Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.model.games import OUTCOMES
-from reactive_core.model.strategies.forms import StrategyLike
+from reactive_core.model import OUTCOMES, StrategyLike
 from reactive_core.support.naming import label
 from service.schemas.answers import Computed, Metrics, WithMetrics
 from service.schemas.base import Input, Natural, example

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.means.mean_statistics import statistics_view
-from reactive_core.model.metrics import METRICS
-from reactive_core.model.opponents import DistributionLike
+from reactive_core.means import statistics_view
+from reactive_core.model import METRICS, DistributionLike
 from reactive_core.support.display import View
 from service.schemas.answers import Averaged, Metrics, Values
 from service.schemas.base import Input, Positive, example

@@ -15,12 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.games import outcome_index
-from reactive_core.played.answer_reading import Turn, start_each
-from reactive_core.played.move_encoding import Spelling
-from reactive_core.played.player import Mover
-from reactive_core.played.python_code import CodePlayer
+from reactive_core.model import Conditions, outcome_index
+from reactive_core.played import CodePlayer, Mover, Spelling, Turn, start_each
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import InputError, refuse

@@ -8,7 +8,7 @@ import shlex
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from reactive_core.played.move_encoding import LISTS_OF_LETTERS, Labels, Spelling, spelling_for
+from reactive_core.played import LISTS_OF_LETTERS, Labels, Spelling, spelling_for
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
 from service.played import call_expressions

@@ -19,7 +19,7 @@ from collections.abc import Callable
 from typing import IO, Any
 from weakref import WeakValueDictionary
 
-from reactive_core.played.player import Mover
+from reactive_core.played import Mover
 from service.played.launching import start_worker
 from service.played.messages import (
     STATUS_LAYOUT,

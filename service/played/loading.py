@@ -17,13 +17,9 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.games import Game
-from reactive_core.model.strategies.base import notes_of
-from reactive_core.played.adapters import as_player
-from reactive_core.played.answer_reading import describe_exception
-from reactive_core.played.axelrod_bridge import is_player as is_axelrod_player
-from reactive_core.played.player import Mover, Player, Starter
+from reactive_core.model import Conditions, Game, notes_of
+from reactive_core.played import Mover, Player, Starter, as_player, describe_exception
+from reactive_core.played import is_player as is_axelrod_player
 from reactive_core.support import cell_text
 from reactive_core.support.arrays import Bools, Floats, Ints
 from reactive_core.support.checks import suggestion

@@ -12,8 +12,8 @@ from typing import IO
 
 import numpy as np
 
-from reactive_core.model.conditions import Conditions
-from reactive_core.played.move_encoding import BadAnswerError
+from reactive_core.model import Conditions
+from reactive_core.played import BadAnswerError
 from reactive_core.support.arrays import Floats
 from reactive_core.support.checks import shown
 from service.played.processes import PipedProcess, describe_silence, start

@@ -9,13 +9,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core.model.conditions import Conditions
-from reactive_core.played import screening
-from reactive_core.played.answer_reading import Turn
-from reactive_core.played.move_encoding import BadAnswerError, as_letters
-from reactive_core.played.player import Mover, Player
-from reactive_core.played.probing import FEW_ROUNDS, Probe, differ
-from reactive_core.played.simulation import round_weights
+from reactive_core.model import Conditions
+from reactive_core.played import (
+    FEW_ROUNDS,
+    BadAnswerError,
+    Mover,
+    Player,
+    Probe,
+    Turn,
+    answers_out_of_order,
+    as_letters,
+    differ,
+    keeps_state,
+    round_weights,
+    screen_player,
+)
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.errors import Code, InputError, refuse
 from service.played.program_process import ProgramProcess
@@ -89,16 +97,16 @@ class Program(_Unwatched):
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
         def find_fault(probe: Probe) -> str | None:
-            if not screening.keeps_state(probe):
+            if not keeps_state(probe):
                 self._note_first_answers(conditions)
-                if not (screening.answers_out_of_order(probe) or self._has_changed(conditions)):
+                if not (answers_out_of_order(probe) or self._has_changed(conditions)):
                     return None
             return f"{self.described} {_MIXED_UP}"
 
         probe = self._probe(conditions)
         # Every match has this round, so a silent program is refused after one timeout.
         probe.side_by_side(probe.moves[:, :1, :1])
-        screening.screen_player(probe, find_fault, any_opponent)
+        screen_player(probe, find_fault, any_opponent)
 
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
         probe = self._probe(conditions)

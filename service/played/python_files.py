@@ -15,10 +15,8 @@ import numpy as np
 
 import reactive_core as rc
 from reactive_core import InputError
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.games import Game
-from reactive_core.model.strategies.base import with_warnings
-from reactive_core.played.player import Mover, Player
+from reactive_core.model import Conditions, Game, with_warnings
+from reactive_core.played import Mover, Player
 from reactive_core.support import errors
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.errors import Code, refuse

@@ -15,8 +15,7 @@ from collections.abc import Callable, Iterator, Sized
 from contextlib import AbstractContextManager, contextmanager
 from typing import NamedTuple
 
-from reactive_core.played.answer_reading import Turn
-from reactive_core.played.move_encoding import BadAnswerError
+from reactive_core.played import BadAnswerError, Turn
 from service.played.messages import PythonFile, Status
 from service.played.processes import describe_silence
 

@@ -19,10 +19,8 @@ import numpy as np
 import scipy.special  # noqa: F401  Loaded before forking, since each worker would soon need it.
 
 from reactive_core import InputError, TooLargeError
-from reactive_core.model.conditions import Conditions
-from reactive_core.played.answer_reading import WATCHER
-from reactive_core.played.player import Mover, Player
-from reactive_core.played.simulation import round_weights
+from reactive_core.model import Conditions
+from reactive_core.played import WATCHER, Mover, Player, round_weights
 from reactive_core.support.arrays import Bools, Floats
 from service.played.fork_server import serve_forks
 from service.played.loading import (

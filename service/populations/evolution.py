@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.model.strategies import array
-from reactive_core.populations.finite_population import DEFAULT_POPULATION, evolution_view
+from reactive_core.model import StrategiesLike
+from reactive_core.populations import DEFAULT_POPULATION, evolution_view
 from reactive_core.support.display import View
-from reactive_core.tournaments import groups as grouping
+from reactive_core.tournaments import GroupsLike
 from service.schemas.answers import Computed
 from service.schemas.base import (
     Input,
@@ -156,11 +156,11 @@ QUESTION = Question(
 
 
 def evolution(
-    strategies: array.StrategiesLike,
+    strategies: StrategiesLike,
     /,
     *,
     classics: bool = False,
-    groups: grouping.GroupsLike | None = None,
+    groups: GroupsLike | None = None,
     population_size: int | None = None,
     start: Sequence[int] | None = None,
     selection: float | None = None,

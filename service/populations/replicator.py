@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.model.strategies import array
-from reactive_core.populations.infinite_population import replicator_view
+from reactive_core.model import StrategiesLike
+from reactive_core.populations import replicator_view
 from reactive_core.support.display import View
-from reactive_core.tournaments import groups as grouping
+from reactive_core.tournaments import GroupsLike
 from service.schemas.answers import Computed
 from service.schemas.base import Input, ListOf, Weight, default_of, example
 from service.schemas.conditions import ConditionArguments, with_conditions_of
@@ -114,11 +114,11 @@ QUESTION = Question(
 
 
 def replicator(
-    strategies: array.StrategiesLike,
+    strategies: StrategiesLike,
     /,
     *,
     classics: bool = False,
-    groups: grouping.GroupsLike | None = None,
+    groups: GroupsLike | None = None,
     start: Sequence[float] | None = None,
     time: float | None = None,
     **conditions: Unpack[ConditionArguments],

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.populations.replicator_equation import growth as replicator_growth
+from reactive_core.populations import growth as replicator_growth
 from service.figures.canvas import Drawing, Options, caption
 from service.support.captions import check_drawable, shortened
 from service.support.encoding import Document

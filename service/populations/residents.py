@@ -9,9 +9,8 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 import reactive_core as rc
-from reactive_core.model.conditions import CONDITIONS
-from reactive_core.model.opponents import DistributionLike, spelt_out
-from reactive_core.populations.resident_distribution import chances_by_name, residents_view
+from reactive_core.model import CONDITIONS, DistributionLike, spelt_out
+from reactive_core.populations import chances_by_name, residents_view
 from reactive_core.support.display import View
 from service.populations.evolution import Process, Selection
 from service.schemas.answers import Computed, Metrics

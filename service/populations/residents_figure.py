@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reactive_core.model.games import OUTCOMES
+from reactive_core.model import OUTCOMES
 from reactive_core.support.arrays import Floats
 from service.figures import squares
 from service.figures.canvas import Drawing, Options, caption

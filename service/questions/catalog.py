@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from reactive_core.model.games import GAMES
-from reactive_core.model.metrics import METRICS
-from reactive_core.model.strategies.catalog import CATALOG
+from reactive_core.model import CATALOG, GAMES, METRICS
 from reactive_core.support.display import View, records_view
 from reactive_core.support.limits import LIMITS
 from service.schemas.answers import Answer, Output

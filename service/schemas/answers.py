@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from pydantic_core import core_schema
 
-from reactive_core.model.metrics import METRICS
-from reactive_core.model.results import Method
+from reactive_core.model import METRICS, Method
 from reactive_core.support.display import Displayed, View, metrics_view, record_view
 
 _NUMBER_OR_NULL = core_schema.nullable_schema(core_schema.float_schema())

@@ -18,15 +18,20 @@ from typing_extensions import TypeAliasType
 
 import reactive_core as rc
 from reactive_core import AllMemoryOne
-from reactive_core.model import games
-from reactive_core.model.conditions import CONDITIONS, conditions_taken_by
-from reactive_core.model.games import GAMES
-from reactive_core.model.metrics import METRICS
-from reactive_core.model.opponents import DISTRIBUTION_KINDS, NOT_A_DISTRIBUTION, DistributionLike
+from reactive_core.model import (
+    CONDITIONS,
+    DISTRIBUTION_KINDS,
+    GAMES,
+    METRICS,
+    NOT_A_DISTRIBUTION,
+    DistributionLike,
+    PayoffsLike,
+    conditions_taken_by,
+)
 from reactive_core.support.checks import shown, suggestion
 from reactive_core.support.errors import Fault
 from reactive_core.support.limits import LIMITS
-from reactive_core.verdicts.comparisons.build_comparison import KNOWN_METRICS
+from reactive_core.verdicts import KNOWN_METRICS
 from service.schemas.base import (
     Input,
     ListOf,
@@ -292,7 +297,7 @@ class TrialConditions(Input):
 
 
 class ConditionArguments(TypedDict, total=False):
-    payoffs: games.PayoffsLike
+    payoffs: PayoffsLike
     noise: float
     rounds: int | None
     discount: float | None
@@ -312,7 +317,7 @@ class LearningArguments(AveragingArguments, total=False):
 
 
 class PairArguments(MetricArguments, total=False):
-    opponent_payoffs: games.PayoffsLike | None
+    opponent_payoffs: PayoffsLike | None
 
 
 class MeansArguments(LearningArguments, PairArguments, total=False):

@@ -19,8 +19,8 @@ from typing_extensions import TypeAliasType
 
 from reactive_core import InputError
 from reactive_core.engine import costs
-from reactive_core.model.strategies.catalog import named as classic
-from reactive_core.model.strategies.forms import STRATEGY_KINDS, not_a_triple, plain_triple
+from reactive_core.model import STRATEGY_KINDS, not_a_triple, plain_triple
+from reactive_core.model import named as classic
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats, spans
 from reactive_core.support.checks import probabilities, shown, suggestion

@@ -5,8 +5,8 @@ from typing import Any
 
 import scipy
 
-from reactive_core.model.games import PayoffsLike, as_game
-from reactive_core.populations.finite_population import DEFAULT_POPULATION
+from reactive_core.model import PayoffsLike, as_game
+from reactive_core.populations import DEFAULT_POPULATION
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import counted
 

@@ -10,15 +10,17 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 from typing_extensions import TypeAliasType
 
 import reactive_core as rc
-from reactive_core.model.conditions import conditions_taken_by
-from reactive_core.model.intervals import normal_half_width
-from reactive_core.model.opponents import DISTRIBUTION_KINDS
-from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.model.strategies.forms import STRATEGY_KINDS
+from reactive_core.model import (
+    CATALOG,
+    DISTRIBUTION_KINDS,
+    STRATEGY_KINDS,
+    conditions_taken_by,
+    normal_half_width,
+)
 from reactive_core.support.display import View
 from reactive_core.support.errors import Fault
 from reactive_core.support.naming import label
-from reactive_core.tournaments.matchup_table import DEFAULT_METRICS, matchups_view
+from reactive_core.tournaments import DEFAULT_METRICS, matchups_view
 from service.schemas.answers import Computed, Failure, MetricGrids, WithMetrics, failures_field
 from service.schemas.base import ListOf, example, invalid, tag, unbox
 from service.schemas.conditions import MetricName, condition_field, with_fields

@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.model.strategies.catalog import find as find_classic
+from reactive_core.model import CATALOG, Conditions
+from reactive_core.model import find as find_classic
 from reactive_core.support.errors import refuse, restated
 from service.commands.inputs import STRATEGY_HELP, StrategyInput, is_file
 from service.commands.jobs import Job

@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.model.intervals import normal_half_width
-from reactive_core.model.strategies import array
+from reactive_core.model import StrategiesLike, normal_half_width
 from reactive_core.support.display import View
 from reactive_core.support.naming import label
-from reactive_core.tournaments import groups as grouping
-from reactive_core.tournaments.rankings import tournament_view
+from reactive_core.tournaments import GroupsLike, tournament_view
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
 from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
 from service.schemas.conditions import LearningArguments, with_conditions_of
@@ -170,11 +168,11 @@ QUESTION = Question(
 
 
 def tournament(
-    strategies: array.StrategiesLike,
+    strategies: StrategiesLike,
     /,
     *,
     classics: bool = False,
-    groups: grouping.GroupsLike | None = None,
+    groups: GroupsLike | None = None,
     edges: Sequence[Sequence[int]] | None = None,
     reactive_means: bool = True,
     matrices: bool = True,

@@ -8,8 +8,7 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from reactive_core.model.games import as_game
-from reactive_core.model.strategy_columns import CheckpointOptions
+from reactive_core.model import CheckpointOptions, as_game
 from reactive_core.support.errors import Fault, refuse, restated
 from service.commands.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
 from service.commands.jobs import Job

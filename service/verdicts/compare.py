@@ -9,7 +9,7 @@ from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.support.display import View, document_of
-from reactive_core.verdicts.comparisons.build_comparison import comparison_view
+from reactive_core.verdicts import comparison_view
 from service.logs.estimate import by_name
 from service.schemas.answers import Computed, Values
 from service.schemas.base import ListOf, Text, Unboxed, example, plain

@@ -11,10 +11,7 @@ import typer
 from reactive_core.support.checks import suggestion
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import fits
-from reactive_core.verdicts.comparisons.build_comparison import DEFAULT_METRICS
-from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
-from reactive_core.verdicts.comparisons.observed import OBSERVED
-from reactive_core.verdicts.comparisons.player_statistics import SCORES
+from reactive_core.verdicts import DEFAULT_METRICS, EXPLOITABILITY, OBSERVED, SCORES
 from service.commands.inputs import LogInput, StrategyInput
 from service.commands.jobs import Job
 from service.commands.options import Flags

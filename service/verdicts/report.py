@@ -9,7 +9,7 @@ from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.support.display import View, page_in_notebook
-from reactive_core.verdicts.reports.profile import report_view
+from reactive_core.verdicts import report_view
 from service.audits.audit import AuditResponse
 from service.logs.estimate import FitFields, PlayerLog, by_name
 from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Value, Values

@@ -8,12 +8,10 @@ from pydantic import BaseModel, Field, field_validator
 
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.opponents import DistributionLike, as_distribution
+from reactive_core.model import Conditions, DistributionLike, as_distribution
 from reactive_core.support.display import View
-from reactive_core.verdicts.trials.json_form import check_was_played
-from reactive_core.verdicts.trials.planning import Plan as TrialPlan
-from reactive_core.verdicts.trials.trial_matches import Role, trial_view
+from reactive_core.verdicts import Plan as TrialPlan
+from reactive_core.verdicts import Role, check_was_played, trial_view
 from service.schemas.answers import Computed, Output
 from service.schemas.base import (
     Input,

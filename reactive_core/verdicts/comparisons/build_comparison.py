@@ -10,10 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reactive_core.logs.log_forms import Log, LogLike
-from reactive_core.logs.refutation import REPLAY, reports_replay
-from reactive_core.logs.table_fit import Fitting
-from reactive_core.means.strategy_means import input_warnings
+from reactive_core.logs import REPLAY, Fitting, Log, LogLike, reports_replay
+from reactive_core.means import input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.metrics import METRICS, checked_names, select
@@ -21,10 +19,10 @@ from reactive_core.model.opponents import DistributionLike, as_distribution
 from reactive_core.model.sampling import sample_size
 from reactive_core.model.strategies.array import StrategiesLike
 from reactive_core.model.strategies.forms import StrategyLike
-from reactive_core.played.adapters import PlayerLike
-from reactive_core.played.sampled_means import (
+from reactive_core.played import (
     DEFAULT_REPETITIONS,
     DEFAULT_SAMPLES,
+    PlayerLike,
     bias_warning,
     check_can_be_sampled,
     check_nobody_learns,
@@ -35,8 +33,7 @@ from reactive_core.support.arrays import Floats
 from reactive_core.support.display import Displayed, Fields, View
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import distinct_labels, of_players, some_of
-from reactive_core.tournaments.entrants import Entrants
-from reactive_core.tournaments.groups import GroupsLike, Sides
+from reactive_core.tournaments import Entrants, GroupsLike, Sides
 from reactive_core.verdicts.comparisons import player_statistics
 from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
 from reactive_core.verdicts.comparisons.player_statistics import Figures

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.logs.logged_rounds import ObservedByUnit
+from reactive_core.logs import ObservedByUnit
 from reactive_core.model.intervals import ratio_margins
 from reactive_core.support.arrays import Floats
 from reactive_core.verdicts.comparisons.differences import Difference, membership_margins

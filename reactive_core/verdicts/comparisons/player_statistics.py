@@ -11,19 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.audits import batched_best_scores
+from reactive_core.audits import BEST_SCORE_ERROR
 from reactive_core.engine import costs
 from reactive_core.engine.against_classics import scores_with_classics, self_scores
-from reactive_core.logs.log_forms import Log
-from reactive_core.logs.logged_rounds import ObservedByUnit, observe_by_unit
-from reactive_core.logs.refutation import Refutation
-from reactive_core.logs.table_fit import Fitting
-from reactive_core.means.averages import PAIR_ERROR
-from reactive_core.means.dispatch import average
+from reactive_core.logs import Fitting, Log, ObservedByUnit, Refutation, observe_by_unit
+from reactive_core.means import PAIR_ERROR, average
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.array import StrategyArray
-from reactive_core.played import simulation
-from reactive_core.played.sampled_means import RATIOS, half_widths_of
+from reactive_core.played import RATIOS, half_widths_of, shares_of
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.errors import TooLargeError
@@ -139,7 +134,7 @@ def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Fig
         moved = np.nan_to_num(np.vstack([of_corners, of_landmarks]) - values[:, None])
         bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, reach)
     chance = reach - bias
-    bias[:, -1] += np.nan if refutation else batched_best_scores.BEST_SCORE_ERROR
+    bias[:, -1] += np.nan if refutation else BEST_SCORE_ERROR
     observed = observe_by_unit(log.matches, conditions.game) if log.matches else None
     return Figures(
         "fitted", values, bias, chance, None, evidence.warnings, None, refutation, observed
@@ -151,7 +146,7 @@ def of_record(whole: Record, context: Context) -> Figures:
     record = whole._replace(schedule=schedule, moves=whole.moves[..., matches])
     selection = context.selection
     work.spend(costs.judging(len(matches), 0, schedule.scripts.rounds))
-    shares = simulation.shares_of(record.moves, schedule.round_weights)
+    shares = shares_of(record.moves, schedule.round_weights)
     evidence, samples = measure_trial(record, shares, selection)
     scores = samples.among_classics.mean(), samples.with_itself.mean()
     values = np.append(selection.standardized(evidence.means[:, None]), [*scores, np.nan])

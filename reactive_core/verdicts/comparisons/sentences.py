@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.logs.refutation import REPLAY
+from reactive_core.logs import REPLAY
 from reactive_core.support.naming import some_of
 from reactive_core.verdicts.comparisons.differences import Difference
 from reactive_core.verdicts.comparisons.observed import OBSERVED

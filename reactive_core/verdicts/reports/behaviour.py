@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.engine.pair_batches import play_pairs
-from reactive_core.means.grids import square
+from reactive_core.means import square
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE
 from reactive_core.model.metrics import SHARES

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.audits.single_audit import Audit, audit_each
+from reactive_core.audits import Audit, audit_each
 from reactive_core.engine.markov.sparse import advising
-from reactive_core.means.averages import Averages, unconverged_warning
-from reactive_core.means.dispatch import average
+from reactive_core.means import Averages, average, unconverged_warning
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.base import Strategy
@@ -19,7 +18,7 @@ from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.model.strategies.reduction import for_guessing
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats
-from reactive_core.tournaments.entrants import Entrants
+from reactive_core.tournaments import Entrants
 from reactive_core.verdicts.reports import (
     behaviour,
     exact_player,

@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.audits.single_audit import exploitabilities
+from reactive_core.audits import exploitabilities
 from reactive_core.engine import costs
-from reactive_core.logs.log_forms import Log, LogLike, checked_logs
-from reactive_core.logs.table_fit import Fitting
-from reactive_core.means.averages import Averages
-from reactive_core.means.strategy_means import input_warnings
+from reactive_core.logs import Fitting, Log, LogLike, checked_logs
+from reactive_core.means import Averages, input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.metrics import Selection, select
@@ -26,10 +24,10 @@ from reactive_core.model.sampling import sample_size
 from reactive_core.model.strategies.array import StrategiesLike
 from reactive_core.model.strategies.catalog import CATALOG, classics
 from reactive_core.model.strategies.forms import StrategyLike
-from reactive_core.played.adapters import PlayerLike
-from reactive_core.played.sampled_means import (
+from reactive_core.played import (
     DEFAULT_REPETITIONS,
     DEFAULT_SAMPLES,
+    PlayerLike,
     bias_warning,
     checked_repetitions,
 )
@@ -38,7 +36,7 @@ from reactive_core.support.arrays import Floats
 from reactive_core.support.display import Displayed, View, page_in_notebook
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import label, of_players
-from reactive_core.tournaments.entrants import Entrants
+from reactive_core.tournaments import Entrants
 from reactive_core.verdicts.reports import forecast, plausible_verdicts, played_player
 from reactive_core.verdicts.reports.build_profiles import Computed, judged
 from reactive_core.verdicts.reports.checkpoints import find_checkpoints

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from reactive_core.audits.single_audit import Audit
+from reactive_core.audits import Audit
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, Game
 from reactive_core.model.metrics import TRAITS

@@ -8,12 +8,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from reactive_core.engine import costs
-from reactive_core.logs.table_fit import transitions_of
-from reactive_core.means.dispatch import total_cost_guess
+from reactive_core.logs import transitions_of
+from reactive_core.means import total_cost_guess
 from reactive_core.model.strategies.array import StrategyArray, count_states
 from reactive_core.model.strategies.catalog import CATALOG, classics
 from reactive_core.model.strategies.reduction import for_guessing
-from reactive_core.tournaments import schedule
+from reactive_core.tournaments import exact_blocks
 from reactive_core.verdicts.reports import behaviour
 from reactive_core.verdicts.reports.context import Context
 from reactive_core.verdicts.reports.reactive_reference import ROUGH, computed_strategies
@@ -53,5 +53,5 @@ def of_verdicts(everyone: StrategyArray, context: Context) -> float:
 
 def of_standings(everyone: StrategyArray, context: Context) -> float:
     """The least work for the round robin, and for the classics' exploitability."""
-    _, of_matches = schedule.exact_blocks(everyone, None, context.conditions)
+    _, of_matches = exact_blocks(everyone, None, context.conditions)
     return of_matches + costs.induction(0, 1, context.conditions.rounds or 0)

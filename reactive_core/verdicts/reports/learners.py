@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.means.averages import Averages, few_warning
-from reactive_core.means.dispatch import average
+from reactive_core.means import Averages, average, few_warning
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.base import Strategy
 from reactive_core.support.arrays import Floats

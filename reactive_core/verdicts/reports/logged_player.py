@@ -8,9 +8,8 @@ from typing import Any
 
 import scipy
 
-from reactive_core.audits.single_audit import Audit
-from reactive_core.logs.log_forms import Count
-from reactive_core.logs.table_fit import Estimate
+from reactive_core.audits import Audit
+from reactive_core.logs import Count, Estimate
 from reactive_core.model.games import Game
 from reactive_core.model.intervals import bootstrap_radius
 from reactive_core.model.strategies.catalog import classics

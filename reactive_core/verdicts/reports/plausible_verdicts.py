@@ -9,15 +9,21 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.audits import batched_best_scores
+from reactive_core.audits import least_cost_of_best_scores
 from reactive_core.engine import costs
-from reactive_core.logs.log_forms import Log
-from reactive_core.logs.logged_rounds import Rounds
-from reactive_core.logs.mixture_likelihood import USUAL_CANDIDATES, Likelihood, rounded_tremble
-from reactive_core.logs.mixture_misfit import misfit
-from reactive_core.logs.mixture_shares import units_of
-from reactive_core.logs.plausible_tables import DRAWS
-from reactive_core.logs.table_fit import Estimate, Fitting, transitions_of
+from reactive_core.logs import (
+    DRAWS,
+    USUAL_CANDIDATES,
+    Estimate,
+    Fitting,
+    Likelihood,
+    Log,
+    Rounds,
+    misfit,
+    rounded_tremble,
+    transitions_of,
+    units_of,
+)
 from reactive_core.model.strategies.base import compiled
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.support import blocks
@@ -49,9 +55,7 @@ class Fitted(NamedTuple):
         matches = DRAWS * (1 + len(CATALOG)) + _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
         of_verdicts = matches * costs.least_for_pair(states, rounds)
         return (
-            fitting.least_cost(log)
-            + of_verdicts
-            + batched_best_scores.least_cost_of_best_scores(states, DRAWS, rounds)
+            fitting.least_cost(log) + of_verdicts + least_cost_of_best_scores(states, DRAWS, rounds)
         )
 
     @classmethod

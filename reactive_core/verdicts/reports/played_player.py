@@ -14,9 +14,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, Game
 from reactive_core.model.intervals import bootstrap_radius
 from reactive_core.model.strategies.catalog import classics
-from reactive_core.played.player import Player, executor_for
-from reactive_core.played.probing import short_match
-from reactive_core.played.sampled_means import RATIOS, asked_of
+from reactive_core.played import RATIOS, Player, asked_of, executor_for, short_match
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.errors import refuse, within
 from reactive_core.verdicts.evidence import Bounded

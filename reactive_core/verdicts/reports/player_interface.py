@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from reactive_core.logs.refutation import REPLAY, reports_replay
+from reactive_core.logs import REPLAY, reports_replay
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game
 from reactive_core.model.strategies.catalog import CATALOG

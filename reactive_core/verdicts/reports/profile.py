@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from reactive_core.audits.single_audit import AUDIT_FIGURES, Audit
+from reactive_core.audits import AUDIT_FIGURES, Audit
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE
 from reactive_core.model.strategies.automata import Automaton
-from reactive_core.played.probing import ShortMatch
+from reactive_core.played import ShortMatch
 from reactive_core.support.arrays import Floats
 from reactive_core.support.display import Displayed, Fields, View, view_of_records
 from reactive_core.verdicts.reports.behaviour import Nearest, Play

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from reactive_core.engine import costs
-from reactive_core.means.dispatch import average
+from reactive_core.means import average
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE
 from reactive_core.model.opponents import Continuous, Distribution, Population, finite

@@ -15,9 +15,7 @@ from reactive_core.model.games import TIE
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.support import blocks
 from reactive_core.support.arrays import Floats, Ints
-from reactive_core.tournaments.entrants import Entrants
-from reactive_core.tournaments.round_robin import Results, RoundRobin
-from reactive_core.tournaments.scoreboard import Scoreboard
+from reactive_core.tournaments import Entrants, Results, RoundRobin, Scoreboard
 from reactive_core.verdicts.reports.context import Context
 from reactive_core.verdicts.reports.profile import Exploiter, Place
 from reactive_core.verdicts.trials.trial_statistics import Played

@@ -17,7 +17,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, Game, outcome_index
 from reactive_core.model.intervals import TAIL
 from reactive_core.model.results import Unpacking
-from reactive_core.played.move_encoding import as_letters
+from reactive_core.played import as_letters
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.naming import counted
 from reactive_core.verdicts.trials.margins import Margins

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.model.strategies.moore import MIRROR
-from reactive_core.played.scripted_matches import Scripts
+from reactive_core.played import Scripts
 from reactive_core.support.naming import counted
 
 LONGEST_OPENING, LONGEST_CYCLE = 24, 16

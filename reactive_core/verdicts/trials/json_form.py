@@ -14,10 +14,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.opponents import UNIFORM, Distribution, as_distribution, as_mapping
 from reactive_core.model.sampling import REPLICATES
 from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played import simulation
-from reactive_core.played.move_encoding import as_letters
-from reactive_core.played.sampled_means import MATCHES_PER_OPPONENT
-from reactive_core.played.scripted_matches import Scripts
+from reactive_core.played import MATCHES_PER_OPPONENT, Scripts, as_letters, round_weights
 from reactive_core.support import checks, work
 from reactive_core.support.arrays import Bools, Ints
 from reactive_core.support.errors import Faults, refuse, within
@@ -77,7 +74,7 @@ def trial_from_json(form: Any) -> Record:
     with within("conditions"):
         conditions, opponents = conditions_from_json(stated)
     rounds = checks.whole(_field(form, "rounds"), "rounds", least=1)
-    if rounds != (needed := len(simulation.round_weights(conditions))):
+    if rounds != (needed := len(round_weights(conditions))):
         raise refuse(f"is {rounds}, but the trial's conditions take {needed}", "rounds")
     if not isinstance(given := _field(form, "matches"), list | tuple):
         raise refuse("needs the trial's list of matches", "matches")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from reactive_core.engine import costs
-from reactive_core.means.strategy_means import input_warnings
+from reactive_core.means import input_warnings
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.opponents import UNIFORM, Distribution, DistributionLike, as_distribution
@@ -19,15 +19,16 @@ from reactive_core.model.strategies.array import StrategyArray, count_states
 from reactive_core.model.strategies.automata import Automaton
 from reactive_core.model.strategies.base import Strategy
 from reactive_core.model.strategies.catalog import classics
-from reactive_core.played import simulation
-from reactive_core.played.sampled_means import (
+from reactive_core.played import (
     DEFAULT_REPETITIONS,
     DEFAULT_SAMPLES,
     MATCHES_PER_OPPONENT,
+    Scripts,
+    check_simulation_size,
     checked_repetitions,
+    round_weights,
     sample_of,
 )
-from reactive_core.played.scripted_matches import Scripts
 from reactive_core.support import checks, work
 from reactive_core.support.arrays import Ints
 from reactive_core.support.display import Displayed, View
@@ -152,7 +153,7 @@ class Plan(NamedTuple):
         each = 1 if small else MATCHES_PER_OPPONENT
         opponents = sum(map(len, fixed.values())) + 1
         matches = samples * each + repetitions * opponents
-        simulation.check_simulation_size(matches * len(simulation.round_weights(conditions)))
+        check_simulation_size(matches * len(round_weights(conditions)))
         work.spend(costs.planning_a_trial(matches))
 
         parts = _sampled_parts(distribution, samples, each, seed)
@@ -175,7 +176,7 @@ class Plan(NamedTuple):
 
     @property
     def rounds(self) -> int:
-        return len(simulation.round_weights(self.conditions))
+        return len(round_weights(self.conditions))
 
     @property
     def states(self) -> int:

@@ -11,8 +11,7 @@ import numpy as np
 from reactive_core.model.sampling import REPLICATES
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.catalog import classics
-from reactive_core.played import simulation
-from reactive_core.played.simulation import exact_mover
+from reactive_core.played import exact_mover, shares_of
 from reactive_core.support.arrays import Floats
 from reactive_core.verdicts.trials.trial_matches import Role, Schedule
 
@@ -37,7 +36,7 @@ class Likeness:
         players, rng, by_classic = StrategyArray.of(classics()), np.random.default_rng(0), []
         for i in range(len(players)):
             moves = scripts.play(exact_mover(players, np.full(scripts.seats, i), rng), rng)
-            shares = simulation.shares_of(moves, schedule.round_weights)
+            shares = shares_of(moves, schedule.round_weights)
             by_classic.append([self._smoothed(row) for row in shares])
         self._classics = np.array(by_classic)
         """(classic, outcome, replicate, point)"""

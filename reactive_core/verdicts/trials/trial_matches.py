@@ -12,9 +12,7 @@ import numpy as np
 
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.opponents import Distribution
-from reactive_core.played.player import Player, executor_for
-from reactive_core.played.sampled_means import asked_of
-from reactive_core.played.scripted_matches import Scripts
+from reactive_core.played import Player, Scripts, asked_of, executor_for
 from reactive_core.support import blocks
 from reactive_core.support.arrays import Bools, Floats, Ints, spans
 from reactive_core.support.display import Fields, View

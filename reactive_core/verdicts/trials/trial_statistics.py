@@ -7,9 +7,7 @@ from typing import NamedTuple
 from reactive_core.engine import costs
 from reactive_core.model.metrics import Selection
 from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played import simulation
-from reactive_core.played.probing import ShortMatch
-from reactive_core.played.sampled_means import bias_warning
+from reactive_core.played import ShortMatch, bias_warning, shares_of
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
 from reactive_core.verdicts.evidence import Evidence, measure_trial
@@ -41,7 +39,7 @@ class Played(NamedTuple):
         schedule, moves = record.schedule, record.moves
         replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
         work.spend(costs.judging(moves.shape[2], replayed, len(schedule.round_weights)))
-        shares = simulation.shares_of(moves, schedule.round_weights)
+        shares = shares_of(moves, schedule.round_weights)
         evidence, samples = measure_trial(record, shares, selection)
         _, _, highest_self_score = samples.bound_self_score(schedule.conditions.game).tolist()
         return cls(

@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
-from reactive_core.model.strategies.forms import STRATEGY_KINDS, plain_triple
+from reactive_core.model import STRATEGY_KINDS, plain_triple
 from service.files.logs.roles import heading
 
 _FIELDS = {field.name for kind in STRATEGY_KINDS.values() for field in fields(kind)} - {"name"}

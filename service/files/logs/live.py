@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from reactive_core.logs.refutation import REPLAY, reports_replay
+from reactive_core.logs import REPLAY, reports_replay
 from reactive_core.support import cell_text
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import position_of

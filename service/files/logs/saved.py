@@ -2,10 +2,10 @@
 
 from pathlib import PurePath
 
-from reactive_core.logs.log_forms import of_counts
-from reactive_core.played.move_encoding import as_letters
+from reactive_core.logs import of_counts
+from reactive_core.played import as_letters
 from reactive_core.support.errors import Fault, refuse, restated, within
-from reactive_core.verdicts.trials import json_form as trial_form
+from reactive_core.verdicts import trial_from_json
 from service.files.logs.options import LogOptions
 from service.files.saved import interviews_in, is_trial
 from service.files.source import Documents
@@ -42,7 +42,7 @@ def player_of(document: Document, file: str, options: LogOptions) -> Document:
 
 def _matches_of_trial(form: Document) -> list[Document]:
     """Each once, from the player's seat. One in which it slipped has its intended moves."""
-    record = trial_form.trial_from_json(form)
+    record = trial_from_json(form)
     own, other = record.moves
     sides = (as_letters(moves.T) for moves in (own, other, own ^ record.schedule.scripts.slips[0]))
     return [

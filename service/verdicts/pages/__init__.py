@@ -17,9 +17,8 @@ from typing import Any
 
 import jinja2
 
-from reactive_core.model.metrics import METRICS, TRAITS
-from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played.sampled_means import RATIOS
+from reactive_core.model import CATALOG, METRICS, TRAITS
+from reactive_core.played import RATIOS
 from service.support import captions
 from service.support.encoding import Document
 from service.verdicts.pages import charts, machine_diagrams, page_texts

@@ -4,7 +4,7 @@ import cmath
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from reactive_core.model.games import OUTCOMES
+from reactive_core.model import OUTCOMES
 from service.support.encoding import Document
 
 RADIUS = 15

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from reactive_core.logs.refutation import reports_replay
-from reactive_core.model.conditions import Conditions
-from reactive_core.model.games import PRISONERS_DILEMMA
-from reactive_core.model.metrics import TRAITS, select, skipped_warning
-from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played.sampled_means import bias_warning
+from reactive_core.logs import reports_replay
+from reactive_core.model import (
+    CATALOG,
+    PRISONERS_DILEMMA,
+    TRAITS,
+    Conditions,
+    select,
+    skipped_warning,
+)
+from reactive_core.played import bias_warning
 from reactive_core.support.naming import counted, distinct_labels, numbered
-from reactive_core.verdicts.reports.profile import verdict_on
-from reactive_core.verdicts.reports.wording import ordinal, percentage
+from reactive_core.verdicts import ordinal, percentage, verdict_on
 from service.support.encoding import Document
 
 _UNNAMED = {"exact": "strategy", "played": "player", "fitted": "logged player"}
