@@ -44,7 +44,7 @@ class Side(NamedTuple):
 def play_sides(
     sides: Sequence[Side], seats: Ints, rounds: int, noise: float | Bools, rng: np.random.Generator
 ) -> Bools:
-    """Return the moves as `simulation.simulate_matches` does, with no side in more than its `max_seats`."""
+    """Return the moves as `simulate_matches` does, with no side in more than its `max_seats`."""
     simulation.check_simulation_size(seats.shape[1] * rounds)
     parts = _parts(sides, seats)
     if len(parts) == 1:

@@ -218,8 +218,8 @@ def _only_frame(objects: dict[str, Any]) -> Any:
     tables = {str(name): value for name, value in objects.items() if hasattr(value, "columns")}
     if len(tables) > 1:
         raise refuse(
-            f"the R file holds the data frames {cell_text.listed(tables)}; save one with saveRDS, or "
-            "open them with rdata in Python"
+            f"the R file holds the data frames {cell_text.listed(tables)}; save one with saveRDS, "
+            "or open them with rdata in Python"
         )
     if not tables:
         raise refuse("the R file holds no data frame")
