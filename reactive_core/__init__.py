@@ -1,21 +1,14 @@
-"""Exact reactive means of strategies for repeated 2x2 games. What is public is listed here."""
+"""Exact reactive means of strategies for repeated 2x2 games.
 
-from reactive_core.audits import Audit, AuditBatch, audit, audit_batch
-from reactive_core.gradients import Gradient, gradient
-from reactive_core.logs import Estimate, Mixture, estimate, estimate_players, mixture
-from reactive_core.means import (
-    CustomMean,
-    Grid,
-    Stationary,
-    Statistics,
-    custom_mean,
-    fingerprint,
-    grid,
-    pair_metrics,
-    reactive_means,
-    stationary,
-    statistics,
-)
+The names in `__all__` are public, and every module is private. Strategies, opponents and errors are
+loaded with the package. Each capability, such as `audits`, is loaded when one of its names is first
+used. docs/architecture.md describes the layout.
+"""
+
+import importlib as _importlib
+import threading as _threading
+from typing import TYPE_CHECKING
+
 from reactive_core.model import (
     FSM,
     HMM,
@@ -40,27 +33,95 @@ from reactive_core.model import (
     from_vector,
     from_vectors,
 )
-from reactive_core.played import (
-    Agent,
-    BlackBox,
-    from_agent,
-    from_axelrod,
-    from_policy,
-    sample_means,
-    to_axelrod,
-)
-from reactive_core.populations import (
-    Evolution,
-    Replicator,
-    Residents,
-    evolution,
-    replicator,
-    residents,
-)
 from reactive_core.support.errors import AccuracyWarning, InputError, TooLargeError
 from reactive_core.support.failures import Failure
-from reactive_core.tournaments import Matchups, Standing, Tournament, matchups, tournament
-from reactive_core.verdicts import Comparison, Report, Trial, compare, report, trial
+
+_NAMES_BY_CAPABILITY = {
+    "means": (
+        "CustomMean",
+        "Grid",
+        "Stationary",
+        "Statistics",
+        "custom_mean",
+        "fingerprint",
+        "grid",
+        "pair_metrics",
+        "reactive_means",
+        "stationary",
+        "statistics",
+    ),
+    "gradients": ("Gradient", "gradient"),
+    "audits": ("Audit", "AuditBatch", "audit", "audit_batch"),
+    "logs": ("Estimate", "Mixture", "estimate", "estimate_players", "mixture"),
+    "played": (
+        "Agent",
+        "BlackBox",
+        "from_agent",
+        "from_axelrod",
+        "from_policy",
+        "sample_means",
+        "to_axelrod",
+    ),
+    "tournaments": ("Matchups", "Standing", "Tournament", "matchups", "tournament"),
+    "populations": ("Evolution", "Replicator", "Residents", "evolution", "replicator", "residents"),
+    "verdicts": ("Comparison", "Report", "Trial", "compare", "report", "trial"),
+}
+# Two threads that import overlapping packages at once could each wait for the other's modules.
+_loading = _threading.RLock()
+
+if TYPE_CHECKING:
+    from reactive_core.audits import Audit, AuditBatch, audit, audit_batch
+    from reactive_core.gradients import Gradient, gradient
+    from reactive_core.logs import Estimate, Mixture, estimate, estimate_players, mixture
+    from reactive_core.means import (
+        CustomMean,
+        Grid,
+        Stationary,
+        Statistics,
+        custom_mean,
+        fingerprint,
+        grid,
+        pair_metrics,
+        reactive_means,
+        stationary,
+        statistics,
+    )
+    from reactive_core.played import (
+        Agent,
+        BlackBox,
+        from_agent,
+        from_axelrod,
+        from_policy,
+        sample_means,
+        to_axelrod,
+    )
+    from reactive_core.populations import (
+        Evolution,
+        Replicator,
+        Residents,
+        evolution,
+        replicator,
+        residents,
+    )
+    from reactive_core.tournaments import Matchups, Standing, Tournament, matchups, tournament
+    from reactive_core.verdicts import Comparison, Report, Trial, compare, report, trial
+else:
+    # Hidden from type checkers, which would otherwise accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        """Load the capability that defines a public name, and return the name's value."""
+        for capability, names in _NAMES_BY_CAPABILITY.items():
+            if name in names:
+                with _loading:
+                    package = _importlib.import_module(f"{__name__}.{capability}")
+                globals()[name] = getattr(package, name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        """List the public names too, whether or not they are loaded yet."""
+        return sorted({*globals(), *__all__} - {"TYPE_CHECKING"})
+
 
 __all__ = [
     "FSM",
