@@ -16,16 +16,22 @@ from typer.models import OptionInfo
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.support.errors import Fault, within
-from service.cli import interview, plot, serve, windows
-from service.commands import shapes
+from service.audits.audit_command import audit_command
+from service.cli import interview, listings, plot, serve, windows
 from service.commands.options import DONATION_FLAGS, Flags, flag_of
 from service.commands.output import tell
+from service.commands.shapes import generic_command
 from service.commands.varied import values_by_option
+from service.logs.log_commands import estimate_command, mixture_command
+from service.means.means_command import means_command
 from service.played.shutdown import stop_all
 from service.questions import QUESTIONS
 from service.schemas.base import TAKEN_ELSEWHERE
 from service.schemas.conditions import TrialConditions
 from service.support.question import Question
+from service.tournaments.matchups_command import matchups
+from service.verdicts.compare_command import compare
+from service.verdicts.report_command import report
 
 app = typer.Typer(
     help="Exact averages of how a strategy for the Iterated Prisoner's Dilemma behaves.",
@@ -175,11 +181,25 @@ def _register(
     app.command(name, cls=_Hinting, help=summary or None)(run)
 
 
+_OWN_COMMANDS: dict[str, Callable[..., None] | None] = {
+    "means": means_command,
+    "means_batch": None,
+    "matchups": matchups,
+    "audit": audit_command,
+    "audit_batch": None,
+    "report": report,
+    "compare": compare,
+    "estimate": estimate_command,
+    "estimate_batch": None,
+    "mixture": mixture_command,
+}
+"""The questions that do not take a generic command. A batch is served by its question's command."""
+
 for _question in sorted(QUESTIONS, key=lambda question: question.name != "report"):
-    if _command := shapes.command_for(_question):
+    if _command := _OWN_COMMANDS.get(_question.name, generic_command(_question)):
         _register(_command, _question.request.model_fields, _question)
 _register(interview.interview, TrialConditions.model_fields)
-_register(shapes.strategies)
-_register(shapes.catalog)
+_register(listings.strategies)
+_register(listings.catalog)
 _register(plot.plot, plot.FIELDS)
 _register(serve.serve)

@@ -24,10 +24,10 @@ from service.commands.output import tell
 from service.played import programs, python_files
 from service.played.convention_flags import Convention
 from service.schemas.base import Input, default_of, parse, plain
+from service.schemas.conditions import plan_trial
 from service.schemas.strategies import name_of
 from service.support.encoding import Document
 from service.support.question import Question
-from service.verdicts.trial import plan_of
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
 PlayerArguments = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
@@ -302,7 +302,7 @@ def _seats(question: Question[Any], request: Document, players: int) -> int:
         return int(sample_size(samples) * MATCHES_PER_OPPONENT + repetitions * (len(CATALOG) + 2))
     if question.takes("trials"):
         others, search = players - 1 + len(request["logs"]), request.get("search", DEFAULT_SEARCH)
-        return int(plan_of(request).seats + repetitions * others + search)
+        return int(plan_trial(request).seats + repetitions * others + search)
     seats = 0.0
     if _has_means(question, request):
         seats += sample_size(samples) * MATCHES_PER_OPPONENT

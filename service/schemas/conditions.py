@@ -24,14 +24,17 @@ from reactive_core.model import (
     GAMES,
     METRICS,
     NOT_A_DISTRIBUTION,
+    Conditions,
     DistributionLike,
     PayoffsLike,
+    as_distribution,
     conditions_taken_by,
 )
 from reactive_core.support.checks import shown, suggestion
 from reactive_core.support.errors import Fault
 from reactive_core.support.limits import LIMITS
 from reactive_core.verdicts import KNOWN_METRICS
+from reactive_core.verdicts import Plan as TrialPlan
 from service.schemas.base import (
     Input,
     ListOf,
@@ -43,12 +46,14 @@ from service.schemas.base import (
     Unboxed,
     Weight,
     branched,
+    default_of,
     invalid,
     sized,
     tag,
     unbox,
 )
 from service.schemas.strategies import Strategies, kind_field, kind_of
+from service.support.encoding import Document
 
 Resolution = Annotated[
     Positive,
@@ -322,3 +327,12 @@ class PairArguments(MetricArguments, total=False):
 
 class MeansArguments(LearningArguments, PairArguments, total=False):
     pass
+
+
+def plan_trial(fields: Document) -> TrialPlan:
+    """From the fields of a request that has the conditions, `samples`, `repetitions` and `seed`."""
+    opponents = as_distribution(fields.get("opponents"), "opponents")
+    sizes = (
+        fields.get(key, default_of(rc.trial, key)) for key in ("samples", "repetitions", "seed")
+    )
+    return TrialPlan.of(Conditions.of_fields(fields), opponents, *sizes)

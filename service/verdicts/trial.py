@@ -8,9 +8,8 @@ from pydantic import BaseModel, Field, field_validator
 
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError
-from reactive_core.model import Conditions, DistributionLike, as_distribution
+from reactive_core.model import DistributionLike
 from reactive_core.support.display import View
-from reactive_core.verdicts import Plan as TrialPlan
 from reactive_core.verdicts import Role, check_was_played, trial_view
 from service.schemas.answers import Computed, Output
 from service.schemas.base import (
@@ -29,8 +28,12 @@ from service.schemas.base import (
     sized,
     unbox,
 )
-from service.schemas.conditions import ConditionArguments, TrialConditions, with_conditions_of
-from service.support.encoding import Document
+from service.schemas.conditions import (
+    ConditionArguments,
+    TrialConditions,
+    plan_trial,
+    with_conditions_of,
+)
 from service.support.question import Asked, Limits, Question
 
 _VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
@@ -117,18 +120,9 @@ class FilledTrial(_FormFields, Input):
         return given
 
 
-def plan_of(fields: Document) -> TrialPlan:
-    """From the fields of a request that has the conditions, `samples`, `repetitions` and `seed`."""
-    opponents = as_distribution(fields.get("opponents"), "opponents")
-    sizes = (
-        fields.get(key, default_of(rc.trial, key)) for key in ("samples", "repetitions", "seed")
-    )
-    return TrialPlan.of(Conditions.of_fields(fields), opponents, *sizes)
-
-
 def _check_can_come_back(request: TrialRequest, limits: Limits) -> None:
     """Refuse a form that would be past the service's limits once it is filled in."""
-    plan = plan_of(plain(request))
+    plan = plan_trial(plain(request))
     moves = 2 * len(plan.members) * plan.rounds
     slips = 1.02 * plan.conditions.noise * moves
     values = _VALUES_A_MATCH * len(plan.members) + 6 * plan.states

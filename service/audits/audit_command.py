@@ -1,0 +1,47 @@
+"""The command `audit`, for one strategy or a batch."""
+
+from typing import Annotated
+
+import typer
+
+from reactive_core.support.failures import Malformed
+from service.audits import audit
+from service.commands.inputs import STRATEGY_HELP, StrategyInput
+from service.commands.jobs import Job
+from service.commands.options import Classics, Flags
+from service.commands.runs import Runs
+from service.commands.shapes import AnyQuestion, is_one_strategy, single_process_job
+from service.commands.workers import Workers
+from service.schemas.base import parse
+from service.support.encoding import Document
+
+Many = Annotated[list[str] | None, typer.Argument(help=STRATEGY_HELP)]
+
+
+def audit_command(
+    question: AnyQuestion,
+    strategies: Many = None,
+    *,
+    classics: Classics = False,
+    keep_going: Annotated[
+        bool,
+        typer.Option(
+            "--keep-going", help="Go on without a strategy that is malformed or too large."
+        ),
+    ] = False,
+    flags: Flags,
+    reading: StrategyInput,
+    workers: Workers,
+    output: Runs,
+) -> None:
+    """Whether each strategy can be exploited, by an opponent of any kind."""
+    forms, from_file = reading.all(strategies, classics, keep_going)
+
+    def job_for(fields: Document) -> Job:
+        if is_one_strategy(forms, from_file):
+            return single_process_job(question, {"strategy": forms[0]}, fields)
+        batch = fields | {"strategies": forms, "keep_going": keep_going}
+        return Job(audit.answer_each, parse(audit.AuditBatchRequest, batch))
+
+    audited = [form for form in forms if not isinstance(form, Malformed)]
+    output.answer(question, job_for, flags, reading.origins, workers, audited)

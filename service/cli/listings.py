@@ -1,0 +1,29 @@
+"""The commands `strategies` and `catalog`, which list things and compute nothing."""
+
+from typing import Annotated
+
+import typer
+
+from service.commands.inputs import STRATEGY_HELP, StrategyInput
+from service.commands.output import Output, tell
+from service.commands.shapes import JsonFile
+from service.questions import catalog as named
+
+
+def strategies(
+    strategies: Annotated[list[str], typer.Argument(help=STRATEGY_HELP)],
+    *,
+    reading: StrategyInput,
+    output: JsonFile = None,
+) -> None:
+    """Show as JSON how strategy files are read."""
+    destination, forms = Output("json", output), reading.all(strategies).strategies
+    for origin in reading.origins:
+        for message in origin._replace(note=None).as_messages():
+            tell("warning", message)
+    destination.write({"strategies": forms})
+
+
+def catalog(*, output: Output) -> None:
+    """The named strategies, and the metrics with their meanings."""
+    output.write(named.answer({}), named.TABLES)

@@ -1,0 +1,35 @@
+"""The command `means`, for one strategy, a batch or played players."""
+
+from functools import partial
+
+from service.commands.inputs import StrategyInput
+from service.commands.options import Classics, Flags
+from service.commands.playing import PlayerArguments, Players, Playing
+from service.commands.runs import Runs
+from service.commands.shapes import AnyQuestion, is_one_strategy, single_process_job
+from service.commands.workers import Workers
+from service.means import means
+
+
+def means_command(
+    question: AnyQuestion,
+    strategies: PlayerArguments = None,
+    *,
+    classics: Classics = False,
+    flags: Flags,
+    reading: StrategyInput,
+    playing: Playing,
+    workers: Workers,
+    output: Runs,
+) -> None:
+    """The reactive means of one strategy or of many."""
+    players = Players(playing, keeps_malformed=True)
+    players.add_arguments(strategies, reading, classics)
+    playing.check_conventions(players.has_files)
+    forms, from_file = players.entries, any(map(reading.names_a_file, strategies or ()))
+    if not players.has_code and is_one_strategy(forms, from_file):
+        job_for = partial(single_process_job, question, {"strategy": forms[0]})
+    else:
+        question = means.PLAYED if players.has_code else means.NAMED
+        job_for = partial(players.job, question)
+    output.answer(question, job_for, flags, reading.origins, workers, players.entries)
