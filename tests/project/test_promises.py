@@ -38,7 +38,9 @@ def entries(listing):
 
 def parameters(signature):
     """By name: the position if it has one, whether it can be named, and the default."""
-    args = ast.parse(f"def f{signature}: ...").body[0].args
+    # This is how a dataclass shows a default that it makes anew for each instance.
+    source = f"def f{signature}: ...".replace("<factory>", "factory()")
+    args = ast.parse(source).body[0].args
     positional = args.posonlyargs + args.args
     defaults = [None] * (len(positional) - len(args.defaults)) + args.defaults + args.kw_defaults
     found = {

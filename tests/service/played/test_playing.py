@@ -76,7 +76,8 @@ def answer(*arguments):
 
 @pytest.mark.filterwarnings("ignore:::axelrod")
 def test_the_players_of_a_file_and_their_names(file):
-    report, said = answer("report", file(BOTS), "--letters", *SMALL)
+    # The file imports Axelrod, which can outlast the default timeout on a busy machine.
+    report, said = answer("report", file(BOTS), "--letters", "--timeout=600", *SMALL)
     assert {player["name"]: player["evidence"] for player in report["players"]} == {
         "two_strikes": "played",
         "agent": "played",
