@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.support.display import View, page_in_notebook
+from reactive_core.support.display import Displayed, View, document_of, page_in_notebook
 from reactive_core.verdicts import report_view
 from service.audits.audit import AuditResponse
 from service.logs.estimate import FitFields, PlayerLog, by_name
@@ -16,7 +18,6 @@ from service.schemas.answers import Averaged, MetricLists, Metrics, Output, Valu
 from service.schemas.base import ListOf, Text, Unboxed, example, plain
 from service.schemas.conditions import with_conditions_of
 from service.schemas.strategies import Automaton, Strategies
-from service.support.encoding import Document
 from service.support.question import Limits, Question, check_count
 from service.verdicts.trial import FilledTrial
 
@@ -313,18 +314,35 @@ class ReportResponse(Averaged):
         return page_in_notebook(self)
 
 
-def _answer(request: ReportRequest, **how: Any) -> Document:
+@dataclass(frozen=True, eq=False, repr=False)
+class ReportAnswer(Displayed):
+    """Hold the core's report, which is written with the version of the package that made it."""
+
+    report: rc.Report
+    warnings: Sequence[str]
+    """Written in place of the report's own, so that a command can add to them."""
+
+    def _view(self) -> View:
+        return report_view(self._document())
+
+    def _document(self) -> dict[str, object]:
+        added = {"warnings": list(self.warnings), "version": version("reactive-means")}
+        return self.report.to_dict() | added
+
+
+def _answer(request: ReportRequest, **how: Any) -> ReportAnswer:
     fields = plain(request)
     del fields["format"]
     with by_name(fields.pop("logs"), "logs") as logs:
         report = rc.report(fields.pop("strategies"), logs=logs, **fields, **how)
-    return report.to_dict() | {"version": version("reactive-means")}
+    return ReportAnswer(report, report.warnings)
 
 
-def page(document: Document) -> bytes:
+def page(answer: ReportAnswer) -> bytes:
+    """Return the report's web page as UTF-8."""
     from service.verdicts import pages
 
-    return pages.report(document).encode()
+    return pages.report(document_of(answer)).encode()
 
 
 def check_size(request: PlayersOfAnyKind, limits: Limits) -> None:
