@@ -169,7 +169,9 @@ def test_the_first_argument_is_the_baseline_whatever_its_kind(folder):
 def test_two_logs_of_one_player_are_two_sides(folder):
     result = answer("compare", "kind.csv", "harsh.csv", "--rounds=6")
     assert [name.split(".")[0] for name in result["names"]] == ["kind", "harsh"]
-    assert result["verdicts"]["cooperation"] == ["equal", "lower"]
+    assert result["values"]["observed_cooperation"] == pytest.approx([5 / 6, 1 / 6])
+    # Each log repeats one sequence whatever the opponent does, so it refutes a memory-one table.
+    assert result["verdicts"]["cooperation"][1] == "unclear"
 
 
 def test_every_way_in_agrees(server, http):
