@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from reactive_core.engine import costs
+from reactive_core.engine.special_functions import Value
 from reactive_core.means import closed_form
 from reactive_core.means.averages import Averages
-from reactive_core.means.closed_form import Value
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import TIE, Game
 from reactive_core.model.metrics import Selection

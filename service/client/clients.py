@@ -14,12 +14,22 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVa
 
 import httpx
 
-from service import questions
+from service.audits.audit import audit
 from service.client import access, batches, calls
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
 from service.client.flights import Flights, background_loop
 from service.client.plans import Answer, Call, Outcome, Plan, of_asked
+from service.gradients.gradient import gradient
+from service.means.grid import fingerprint, grid
+from service.means.means import means
+from service.means.stationary import stationary
+from service.means.statistics import statistics
+from service.populations.evolution import evolution
+from service.populations.replicator import replicator
+from service.populations.residents import residents
 from service.support.question import Asked
+from service.tournaments.tournament import tournament
+from service.verdicts.trial import trial
 
 Arguments = ParamSpec("Arguments")
 Method = TypeVar("Method", bound=Callable[..., object])
@@ -208,23 +218,23 @@ class Client(_Base[httpx.Client]):
     """
 
     _http_class = httpx.Client
-    means = _blocking(questions.means.means)
+    means = _blocking(means)
     means_batch = _blocking(batches.means_batch)
     matchups = _blocking(batches.matchups)
-    gradient = _blocking(questions.gradient.gradient)
-    stationary = _blocking(questions.stationary.stationary)
-    grid = _blocking(questions.grid.grid)
-    fingerprint = _blocking(questions.grid.fingerprint)
-    statistics = _blocking(questions.statistics.statistics)
-    tournament = _blocking(questions.tournament.tournament)
-    audit = _blocking(questions.audit.audit)
+    gradient = _blocking(gradient)
+    stationary = _blocking(stationary)
+    grid = _blocking(grid)
+    fingerprint = _blocking(fingerprint)
+    statistics = _blocking(statistics)
+    tournament = _blocking(tournament)
+    audit = _blocking(audit)
     audit_batch = _blocking(batches.audit_batch)
-    evolution = _blocking(questions.evolution.evolution)
-    replicator = _blocking(questions.replicator.replicator)
-    residents = _blocking(questions.residents.residents)
+    evolution = _blocking(evolution)
+    replicator = _blocking(replicator)
+    residents = _blocking(residents)
     estimate = _blocking(calls.estimate)
     mixture = _blocking(calls.mixture)
-    trial = _blocking(questions.trial.trial)
+    trial = _blocking(trial)
     estimate_batch = _blocking(calls.estimate_batch)
     report = _blocking(calls.report)
     compare = _blocking(calls.compare)
@@ -281,23 +291,23 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     """`Client` for asyncio."""
 
     _http_class = httpx.AsyncClient
-    means = _awaitable(questions.means.means)
+    means = _awaitable(means)
     means_batch = _awaitable(batches.means_batch)
     matchups = _awaitable(batches.matchups)
-    gradient = _awaitable(questions.gradient.gradient)
-    stationary = _awaitable(questions.stationary.stationary)
-    grid = _awaitable(questions.grid.grid)
-    fingerprint = _awaitable(questions.grid.fingerprint)
-    statistics = _awaitable(questions.statistics.statistics)
-    tournament = _awaitable(questions.tournament.tournament)
-    audit = _awaitable(questions.audit.audit)
+    gradient = _awaitable(gradient)
+    stationary = _awaitable(stationary)
+    grid = _awaitable(grid)
+    fingerprint = _awaitable(fingerprint)
+    statistics = _awaitable(statistics)
+    tournament = _awaitable(tournament)
+    audit = _awaitable(audit)
     audit_batch = _awaitable(batches.audit_batch)
-    evolution = _awaitable(questions.evolution.evolution)
-    replicator = _awaitable(questions.replicator.replicator)
-    residents = _awaitable(questions.residents.residents)
+    evolution = _awaitable(evolution)
+    replicator = _awaitable(replicator)
+    residents = _awaitable(residents)
     estimate = _awaitable(calls.estimate)
     mixture = _awaitable(calls.mixture)
-    trial = _awaitable(questions.trial.trial)
+    trial = _awaitable(trial)
     estimate_batch = _awaitable(calls.estimate_batch)
     report = _awaitable(calls.report)
     compare = _awaitable(calls.compare)

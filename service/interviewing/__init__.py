@@ -1,15 +1,15 @@
 """Interview a language model through an OpenAI-compatible server.
 
-cells     the arguments -> one checked interview for each combination of the varied values
-prompts   a history -> the messages
-chat      the messages -> a reply, by one call; `transport` times it and finds hidden rate limits
-labels    a reply -> a move, or a chance
-calls     the file that keeps every reply, and the settings under which it is reused
-modes     which histories are asked, and what the replies make; more are `logprobs` and `matches`
-asking    many calls at once, but none that the file has
-cautions  the warnings about prompts; `provenance` has those about the replies' models and ids
-notes     what the output and the messages say
-outputs   the file that is written
+study_design  makes one checked interview for each combination of the varied values
+prompts       writes the messages for a history
+chat          makes one call; `transport` times it and finds hidden rate limits
+labels        reads a move or a probability from a reply
+calls         the file that keeps every reply, and the settings under which it is reused
+modes         which histories are asked, and what is made of the replies; also `logprobs`, `matches`
+asking        makes many calls at once, but none that the file has
+cautions      the warnings about prompts; `provenance` has those about the replies' models and ids
+notes         what the output and the messages say
+outputs       the file that is written
 """
 
 from __future__ import annotations

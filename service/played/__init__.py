@@ -5,9 +5,9 @@ endless loop or a stray exit. It is no sandbox.
 
 In the command:
 
-    conventions      the flags that say how a file's bots are written
+    convention_flags the flags that say how a file's bots are written
     python_files     `FilePlayer`, which passes each call on to its file's worker
-    workers          asks, watches and ends those workers, which `launching` starts
+    file_workers     asks, watches and ends those workers, which `launching` starts
     programs         a player in any language, and `program_process` for its pipes
     processes        what both kinds of child process share
     shutdown         ends them all
@@ -16,7 +16,7 @@ In a file's worker:
 
     worker_process   the loop that answers requests
     loading          runs the file, and finds and makes its players
-    calls            a function or class that is asked as `--call` says
+    call_expressions a function or class that is asked as `--call` says
     watchdog         notices code that has stalled
 
 In both: `messages`, which they exchange, and `fork_server`, which starts workers on Linux.

@@ -8,7 +8,6 @@ import httpx
 import psutil
 import pytest
 
-from service import questions
 from service.api import create_app
 from tests import servers
 from tests.servers import begun, eventually
@@ -40,7 +39,7 @@ def test_the_gauges_follow_requests_that_wait_hang_up_and_fail(monkeypatch, leng
         finish.wait(60)
         raise RuntimeError
 
-    monkeypatch.setattr(questions.question, "ask", ask)
+    monkeypatch.setattr("service.support.question.ask", ask)
     app = create_app(max_concurrency=2, max_queue=3)
 
     async def check(http):

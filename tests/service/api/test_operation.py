@@ -22,7 +22,6 @@ from uvicorn.server import ServerState
 
 import reactive_core as rc
 from reactive_core.support.work import Budget
-from service import questions
 from service.api import create_app
 from service.api.protocol import Protocol
 from service.cli.serve import serve
@@ -304,7 +303,7 @@ def test_too_many_sampled_matches_are_refused_before_any_is_played(question):
 
 
 def test_a_500_reveals_nothing(monkeypatch, capsys):
-    monkeypatch.setattr(questions.question, "ask", lambda *_: {}["inner secret"])
+    monkeypatch.setattr("service.support.question.ask", lambda *_: {}["inner secret"])
 
     async def call():
         async with httpx.AsyncClient(

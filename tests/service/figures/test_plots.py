@@ -11,12 +11,11 @@ from typer.testing import CliRunner
 
 import reactive_core as rc
 from reactive_core.model.metrics import DEFAULT_METRICS
-from service import questions
 from service.cli.app import app
 from service.client import Client
 from service.figures import canvas, squares
 from service.plotting import plot
-from service.tournaments import tournament_figure
+from service.tournaments import tournament, tournament_figure
 from service.tournaments.tournament import TournamentRequest
 
 
@@ -81,7 +80,7 @@ def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
     request = TournamentRequest(
         strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
     )
-    document = questions.tournament.QUESTION.answer(request)
+    document = tournament.QUESTION.answer(request)
     axes = drawn(partial(tournament_figure.DRAWING.figure, document, {}, canvas.Options())).axes[0]
     assert {text.get_text(): text.xy for text in axes.texts} == {
         r"$\frac{$ 龍": (1, 0),
