@@ -54,7 +54,7 @@ def _file_limits(settings: Settings) -> Limits:
     return Limits(settings.max_values, settings.max_unpacked_bytes)
 
 
-def _add_route(question: Question[Any]) -> None:
+def _add_route(question: Question[Any, Any]) -> None:
     has_page = question is report.QUESTION
 
     def endpoint(request: Any, settings: Configured) -> Document | Content:

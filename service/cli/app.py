@@ -110,7 +110,7 @@ _NO_FLAGS = {"strategy", "strategies", "matches", "counts", "logs", "trials", "n
 def _register(
     command: Callable[..., None],
     fields: Mapping[str, FieldInfo] | None = None,
-    question: Question[Any] | None = None,
+    question: Question[Any, Any] | None = None,
 ) -> None:
     """Add a command.
 

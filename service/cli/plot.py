@@ -21,7 +21,7 @@ from service.schemas.strategies import name_of
 from service.support.encoding import Document
 from service.support.question import Question
 
-_SUBJECTS: dict[str, Question[Any]] = {"all": grid.QUESTION} | {
+_SUBJECTS: dict[str, Question[Any, Any]] = {"all": grid.QUESTION} | {
     q.picture.subject: q for q in QUESTIONS if q.picture and q.picture.subject
 }
 FIELDS = {
@@ -100,11 +100,11 @@ def _subject(what: str | None, metrics: list[str] | None) -> str:
     return what
 
 
-def _fixed(question: Question[Any]) -> Document:
+def _fixed(question: Question[Any, Any]) -> Document:
     return dict(question.picture.fixed) if question.picture else {}
 
 
-def _fields(what: str, question: Question[Any], flags: Flags) -> Document:
+def _fields(what: str, question: Question[Any, Any], flags: Flags) -> Document:
     """Those that this picture takes. A flag that it would ignore is refused."""
     taken = question.request.model_fields.keys() - _fixed(question).keys()
     for key in (key for key, value in flags.items() if value is not None and key not in taken):
@@ -122,7 +122,11 @@ def _fields(what: str, question: Question[Any], flags: Flags) -> Document:
 
 
 def _strategies(
-    what: str, question: Question[Any], texts: list[str], classics: bool, reading: StrategyInput
+    what: str,
+    question: Question[Any, Any],
+    texts: list[str],
+    classics: bool,
+    reading: StrategyInput,
 ) -> Document:
     """The strategies that this picture's request has. Those of a heat map are only marks."""
     if "strategies" in question.request.model_fields:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, nullcontext
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.support import work
@@ -13,20 +13,20 @@ from reactive_core.support.errors import Code
 from service.commands.workers import Workers
 from service.played.shutdown import stop_all
 from service.schemas.base import Input
-from service.support.encoding import Document
+from service.support.results import Result
 
 _WORK_OF_A_CHECK = 1e7
 
 
-class Job(NamedTuple):
+class Job(NamedTuple, Generic[Result]):
     """A request, and what answers it with an `executor` and a `progress`."""
 
-    answer: Callable[..., Document]
+    answer: Callable[..., Result]
     request: Input
     runs_code: bool = False
     """If not, the whole job can be sent to a worker."""
 
-    def run(self, workers: Workers) -> Document:
+    def run(self, workers: Workers) -> Result:
         with running_code() if self.runs_code else nullcontext():
             return workers.ask(self.answer, self.request)
 
@@ -36,7 +36,7 @@ class _NoWorkers(Executor):
         raise TooLargeError("max_work", "this run is only being checked")
 
 
-def check_only(answer: Callable[..., Document], request: Input) -> None:
+def check_only(answer: Callable[..., object], request: Input) -> None:
     """A question checks its arguments before it works, so one that may not work does only that."""
     try:
         with work.Budget(_WORK_OF_A_CHECK):

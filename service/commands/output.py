@@ -11,12 +11,14 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
+from reactive_core.support.display import document_of
 from reactive_core.support.errors import refuse
 from reactive_core.tournaments import NO_RATING
 from service.commands.terminal import drawn, printable
 from service.files.writing import check_destination, check_distinct, write_whole
 from service.support.encoding import Document, pieces
 from service.support.question import Question, Tables
+from service.support.results import Result, warnings_of, with_warnings
 from service.support.tables import csv_lines
 
 PICTURE_ENDINGS = "png", "svg", "pdf"
@@ -102,34 +104,38 @@ class Output:
             check_distinct([self.output, path], "figure")
         return destination
 
-    def with_defaults(self, question: Question[Any], fields: Document) -> Document:
+    def with_defaults(self, question: Question[Any, Any], fields: Document) -> Document:
         """The fields, with this format's defaults where no flag was given."""
         defaults = question.for_format.get(self.chosen, {})
         return fields | {key: value for key, value in defaults.items() if fields[key] is None}
 
     def write(
-        self, document: Document, tables: Tables | None = None, of_files: Sequence[str] = ()
+        self, result: Result, tables: Tables[Result] | None = None, of_files: Sequence[str] = ()
     ) -> None:
-        """Without `tables`, the document is written as JSON.
+        """Print a result's warnings, and write it. Without `tables` it is written as JSON.
 
         `of_files` are warnings that came with the input.
         """
-        if of_files:
-            document = document | {"warnings": [*of_files, *document.get("warnings", ())]}
-        for warning in document.get("warnings", ()):
+        warnings = [*of_files, *warnings_of(result)]
+        for warning in warnings:
             tell("warning", warning)
-        chunks: Iterable[bytes]
         if self.chosen == "json" or not tables:
-            chunks = chain(pieces(document), [b"\n"])
+            self.write_json(document_of(result) | ({"warnings": warnings} if of_files else {}))
         elif self.chosen == "csv":
-            chunks = csv_lines(tables.for_csv(document))
+            self._send(csv_lines(tables.for_csv(result)))
         else:
             terminal = not self.output and sys.stdout.isatty()
             encoding = "utf-8" if self.output else sys.stdout.encoding
             narrow = terminal or (not self.output and "COLUMNS" in os.environ)
             room = shutil.get_terminal_size().columns if narrow else None
-            text = "\n".join(drawn(table, terminal, room) for table in tables.for_reading(document))
-            chunks = [text.encode(encoding, "replace")]
+            text = "\n".join(drawn(table, terminal, room) for table in tables.for_reading(result))
+            self._send([text.encode(encoding, "replace")])
+
+    def write_json(self, document: Document) -> None:
+        """Write plain data as one line of JSON."""
+        self._send(chain(pieces(document), [b"\n"]))
+
+    def _send(self, chunks: Iterable[bytes]) -> None:
         if self.output:
             write_whole(self.output, chunks)
         else:
@@ -137,6 +143,9 @@ class Output:
             sys.stdout.buffer.flush()
 
 
-def without_asides(answer: Document) -> Document:
-    """For a table or a picture. Eigen ratings come unasked, so only JSON says why one is null."""
-    return answer | {"warnings": [text for text in answer["warnings"] if NO_RATING not in text]}
+def without_asides(result: Result) -> Result:
+    """Return a result without the warnings that a table or a picture leaves out.
+
+    Eigen ratings come unasked, so only JSON says why one is null.
+    """
+    return with_warnings(result, (text for text in warnings_of(result) if NO_RATING not in text))

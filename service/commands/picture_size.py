@@ -11,7 +11,7 @@ from service.schemas.base import plain
 from service.schemas.strategies import name_of
 
 
-def count_quantities(question: str, job: Job) -> int:
+def count_quantities(question: str, job: Job[Any]) -> int:
     """Return the number of panels for each combination of the further options."""
     fields = plain(job.request)
     if question == "compare":
@@ -23,7 +23,7 @@ def count_quantities(question: str, job: Job) -> int:
     return 1
 
 
-def count_lines(question: str, job: Job, players: Sequence[Any]) -> int:
+def count_lines(question: str, job: Job[Any], players: Sequence[Any]) -> int:
     """Return the number of lines in a panel.
 
     `players` are strategies, played players, logs or trials, and none if the question has one line.

@@ -188,7 +188,11 @@ class Players:
         }
 
     def job(
-        self, question: Question[Any], fields: Document, search: int | None = None, **checked: Any
+        self,
+        question: Question[Any, Any],
+        fields: Document,
+        search: int | None = None,
+        **checked: Any,
     ) -> Job:
         """`checked` are further fields, which need no schema."""
         forms = {i: entry for i, entry in enumerate(self.entries) if not _is_object(entry)}
@@ -210,7 +214,7 @@ class Players:
         self._to_prepare.append(plain(request) | given)
         return Job(partial(self._answer, question, **given), request, runs_code=True)
 
-    def _answer(self, question: Question[Any], request: Input, **how: Any) -> Document:
+    def _answer(self, question: Question[Any, Any], request: Input, **how: Any) -> Document:
         has_others = any(getattr(request, key, None) for key in ("logs", "trials"))
         if self._to_prepare:
             if self.entries:
@@ -252,7 +256,7 @@ class Players:
                 failed = [other for other in failed if other is not player]
         self.entries = [e for e in self.entries if not any(e is other for other in failed)]
 
-    def _prepare(self, question: Question[Any], requests: list[Document]) -> None:
+    def _prepare(self, question: Question[Any, Any], requests: list[Document]) -> None:
         """Before the long run, refuse what is wrong, and show what was understood."""
         request = requests[0]
         conditions = Conditions.of_fields(request)
@@ -289,11 +293,11 @@ def show_short_matches(players: Iterable[Player], conditions: Conditions) -> Non
         tell("note", f"{match.moves}  {name}{deaf}")
 
 
-def _has_means(question: Question[Any], request: Document) -> bool:
+def _has_means(question: Question[Any, Any], request: Document) -> bool:
     return bool(question.takes("samples") and request.get("reactive_means", True))
 
 
-def _seats(question: Question[Any], request: Document, players: int) -> int:
+def _seats(question: Question[Any, Any], request: Document, players: int) -> int:
     """How many matches each played player has, counting self-play twice."""
     samples, repetitions = (
         request.get(key) or default_of(rc.trial, key) for key in ("samples", "repetitions")

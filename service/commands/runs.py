@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import starmap
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Generic, NamedTuple, Protocol, runtime_checkable
 
 import typer
 
+from reactive_core.support.display import Displayed, document_of
 from reactive_core.support.errors import Fault, TooLargeError, refuse, restated
+from reactive_core.support.failures import Failure
 from reactive_core.support.naming import first_few, mention, some_of
 from service.commands import picture_size, varied
 from service.commands.jobs import Job, check_only, running_code
@@ -26,6 +28,7 @@ from service.schemas.base import plain
 from service.support.captions import population_of
 from service.support.encoding import Document
 from service.support.question import Question, Tables
+from service.support.results import Result, warnings_of, with_warnings
 from service.support.tables import Table
 
 _FIXED = {
@@ -42,11 +45,38 @@ _FIXED = {
 _DISTRIBUTIONS = "opponents", "mutants"
 
 
-class Run(NamedTuple):
+class Run(NamedTuple, Generic[Result]):
     values: dict[str, varied.Value]
-    job: Job
+    job: Job[Result]
     warnings: list[str]
     """Those of the files."""
+
+
+@runtime_checkable
+class _Batch(Protocol):
+    """Describes a result that lists the strategies that failed."""
+
+    names: Sequence[str | None]
+    failures: Sequence[Failure]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Sweep(Displayed, Generic[Result]):
+    """Holds the runs of `--vary`, the result of each, and their warnings merged."""
+
+    runs: Sequence[Run[Result]]
+    results: Sequence[Result]
+    warnings: Sequence[str]
+
+    def _document(self) -> dict[str, object]:
+        runs = [
+            {
+                "varied": {name: each.value for name, each in run.values.items()},
+                "answer": document_of(result),
+            }
+            for run, result in zip(self.runs, self.results, strict=True)
+        ]
+        return {"runs": runs, "warnings": self.warnings}
 
 
 @dataclass(frozen=True)
@@ -73,19 +103,19 @@ class Runs(Output):
 
     def answer(
         self,
-        question: Question[Any],
-        job_for: Callable[[Document], Job],
+        question: Question[Result, Any],
+        job_for: Callable[[Document], Job[Result]],
         flags: Flags,
         origins: Sequence[Origin],
         workers: Workers,
         players: Sequence[Any] = (),
-    ) -> list[Document]:
+    ) -> list[Result]:
         """Run the jobs, write the result, and return each run's answer.
 
         `job_for` takes the request's fields that come from flags. `players` are those that get
         lines in a picture, if there may be several.
         """
-        runs = list[Run]()
+        runs = list[Run[Result]]()
         for values in varied.combinations(self.vary or (), flags.as_given.keys() - _FIXED):
             with _placed_in(values):
                 given = settled(_with_values(flags, values), origins, quiet=bool(runs))
@@ -102,53 +132,46 @@ class Runs(Output):
                 with _placed_in(run.values):
                     check_only(run.job.answer, run.job.request)
             answers = list(map(self._as_shown, workers.ask(_answers, runs)))
-        document = {
-            "runs": [
-                {
-                    "varied": {name: each.value for name, each in run.values.items()},
-                    "answer": answer,
-                }
-                for run, answer in zip(runs, answers, strict=True)
-            ],
-            "warnings": _warnings(runs, answers),
-        }
+        sweep = _Sweep(runs, answers, _warnings(runs, answers))
         if self.picture:
-            self.draw(partial(_lines, question, runs, document), document)
+            self.draw(partial(_lines, question, sweep), sweep)
         else:
-            table = partial(_one_table, question, runs)
-            self.write(document, Tables(lambda each: [table(each)], table))
+            table = partial(_one_table, question)
+            self.write(sweep, Tables(lambda each: [table(each)], table))
         return answers
 
-    def _answer_once(self, question: Question[Any], run: Run, workers: Workers) -> Document:
+    def _answer_once(
+        self, question: Question[Result, Any], run: Run[Result], workers: Workers
+    ) -> Result:
         if self.picture and question.name != "compare":
             raise refuse(
                 "needs the ending .json, .csv or .txt, or else --format; a picture needs --vary",
                 "output",
             )
-        document = self._as_shown(_with_warnings(run.job.run(workers), run))
+        result = self._as_shown(_with_warnings(run.job.run(workers), run))
         if self.picture:
-            self.draw(picture_of(question, document, plain(run.job.request)), document)
+            self.draw(picture_of(question, result, plain(run.job.request)), result)
         else:
-            self.write(document, question.tables)
-        return document
+            self.write(result, question.tables)
+        return result
 
-    def _as_shown(self, answer: Document) -> Document:
+    def _as_shown(self, answer: Result) -> Result:
         return answer if self.chosen == "json" else without_asides(answer)
 
-    def draw(self, drawing: Callable[..., None], document: Document) -> None:
+    def draw(self, drawing: Callable[..., None], result: Displayed) -> None:
         assert self.picture
-        for warning in document["warnings"]:
+        for warning in warnings_of(result):
             tell("warning", warning)
         Destination.of_file(self.picture, None, "output").write({"figure": drawing})
 
 
 def picture_of(
-    question: Question[Any], document: Document, request: Document
+    question: Question[Result, Any], result: Result, request: Document
 ) -> Callable[..., None]:
     from service.figures import canvas
 
     assert question.picture
-    return partial(question.picture.drawing().figure, document, request, canvas.Options())
+    return partial(question.picture.drawing().figure, result, request, canvas.Options())
 
 
 def _with_values(flags: Flags, values: dict[str, varied.Value]) -> Flags:
@@ -173,11 +196,11 @@ def _placed_in(values: dict[str, varied.Value]) -> Iterator[None]:
 
 
 def _answers(
-    runs: list[Run], executor: Executor | None, progress: Callable[[float], None]
-) -> list[Document]:
+    runs: list[Run[Result]], executor: Executor | None, progress: Callable[[float], None]
+) -> list[Result]:
     """Exact runs go to the workers whole. Runs with code share them, one run after the other."""
 
-    def in_turn(i: int, run: Run) -> Document:
+    def in_turn(i: int, run: Run[Result]) -> Result:
         return _answer(
             run, executor=executor, progress=lambda done: progress((i + done) / len(runs))
         )
@@ -193,25 +216,29 @@ def _answers(
     return answers
 
 
-def _answer(run: Run, **how: Any) -> Document:
+def _answer(run: Run[Result], **how: Any) -> Result:
     with _placed_in(run.values):
         return _with_warnings(run.job.answer(run.job.request, **how), run)
 
 
-def _with_warnings(document: Document, run: Run) -> Document:
+def _with_warnings(result: Result, run: Run[Result]) -> Result:
     """Return the answer with the warnings of its files, and one for each failure."""
-    failed = [
-        f"{mention('strategy', each.index, document['names'][each.index])} failed: {each.detail}"
-        for each in document.get("failures", ())
+    failed = _failures(result) if isinstance(result, _Batch) else []
+    return with_warnings(result, [*run.warnings, *failed, *warnings_of(result)])
+
+
+def _failures(batch: _Batch) -> list[str]:
+    return [
+        f"{mention('strategy', each.index, batch.names[each.index])} failed: {each.detail}"
+        for each in batch.failures
     ]
-    return document | {"warnings": [*run.warnings, *failed, *document["warnings"]]}
 
 
-def _warnings(runs: Sequence[Run], answers: Sequence[Document]) -> list[str]:
+def _warnings(runs: Sequence[Run[Result]], answers: Sequence[Result]) -> list[str]:
     """Each once, with the values for which it holds, unless that is all."""
     holders = defaultdict(list)
     for run, answer in zip(runs, answers, strict=True):
-        for text in dict.fromkeys(answer["warnings"]):
+        for text in dict.fromkeys(warnings_of(answer)):
             holders[text].append(f"({varied.described(run.values)})")
     of_all = [text for text, where in holders.items() if len(where) == len(runs)]
     of_some = [
@@ -224,10 +251,10 @@ def _cell(each: varied.Value) -> float | str:
     return each.value if isinstance(each.value, int | float) else each.text
 
 
-def _one_table(question: Question[Any], runs: Sequence[Run], document: Document) -> Table:
+def _one_table(question: Question[Result, Any], sweep: _Sweep[Result]) -> Table:
     """The rows of each run's CSV, after a column for each option."""
     assert question.tables
-    tables = [question.tables.for_csv(each["answer"]) for each in document["runs"]]
+    runs, tables = sweep.runs, list(map(question.tables.for_csv, sweep.results))
     columns = list(dict.fromkeys(name for table in tables for name in table.header))
     rows = (
         (
@@ -240,13 +267,15 @@ def _one_table(question: Question[Any], runs: Sequence[Run], document: Document)
     return Table([*runs[0].values, *columns], rows)
 
 
-def _setting(run: Run) -> str:
+def _setting(run: Run[Any]) -> str:
     """Return the values of all varied options but the first, as a panel's title."""
     _, *further = run.values
     return ", ".join(f"{name.replace('_', ' ')} {run.values[name].text}" for name in further)
 
 
-def _check_room(question: Question[Any], runs: Sequence[Run], players: Sequence[Any]) -> None:
+def _check_room(
+    question: Question[Any, Any], runs: Sequence[Run[Any]], players: Sequence[Any]
+) -> None:
     from service.figures import lines
 
     job = runs[0].job
@@ -254,20 +283,20 @@ def _check_room(question: Question[Any], runs: Sequence[Run], players: Sequence[
     lines.check_room(picture_size.count_lines(question.name, job, players), panels)
 
 
-def _lines(question: Question[Any], runs: Sequence[Run], document: Document, figure: Any) -> None:
+def _lines(question: Question[Result, Any], sweep: _Sweep[Result], figure: Any) -> None:
     from service.figures import canvas, lines
 
     assert question.points
+    runs = sweep.runs
     first = next(iter(runs[0].values))
     are_numbers = not any(isinstance(_cell(run.values[first]), str) for run in runs)
     requests, dots = [plain(run.job.request) for run in runs], []
-    for run, request, each in zip(runs, requests, document["runs"], strict=True):
+    for run, request, result in zip(runs, requests, sweep.results, strict=True):
         x = run.values[first].value if are_numbers else run.values[first].text
         setting = _setting(run)
-        points = list(question.points(each["answer"], request))
-        for quantity, series, y, interval in points:
-            low, high = (math.nan, math.nan) if interval is None else interval
-            dots.append(lines.Dot(quantity, setting, series, x, y, low, high))
+        for point in question.points(result, request):
+            low, high = (math.nan, math.nan) if point.interval is None else point.interval
+            dots.append(lines.Dot(point.quantity, setting, point.series, x, point.value, low, high))
     lines.draw(figure, dots, first)
     stated = [
         f"{name.replace('_', ' ')} {value}"
@@ -277,4 +306,4 @@ def _lines(question: Question[Any], runs: Sequence[Run], document: Document, fig
     if any(dot.high - dot.low > 1e-6 for dot in dots):
         stated.append(f"bands are {question.bands}")
     averaged = question.takes("opponents") and question.name not in ("tournament", "matchups")
-    canvas.caption(figure, requests[0], document, averaged, "; ".join(stated), requests[1:])
+    canvas.caption(figure, requests[0], sweep, averaged, "; ".join(stated), requests[1:])

@@ -24,8 +24,9 @@ from service.commands.workers import Workers
 from service.schemas.base import Input, parse
 from service.support.encoding import Document
 from service.support.question import Question
+from service.support.results import Result
 
-AnyQuestion: TypeAlias = Question[Any]
+AnyQuestion: TypeAlias = Question[Any, Any]
 One = Annotated[str, typer.Argument(help=STRATEGY_HELP)]
 JsonFile = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
 
@@ -89,13 +90,13 @@ def _of_a_pair(
     )
 
 
-def single_process_job(question: AnyQuestion, strategies: Document, fields: Document) -> Job:
+def single_process_job(question: AnyQuestion, strategies: Document, fields: Document) -> Job[Any]:
     return Job(
         partial(_in_one_piece, question.answer), parse(question.request, fields | strategies)
     )
 
 
-def _in_one_piece(answer: Callable[..., Document], request: Input, **how: object) -> Document:
+def _in_one_piece(answer: Callable[..., Result], request: Input, **how: object) -> Result:
     """For a question that takes no executor, and reports no progress."""
     return answer(request)
 
@@ -118,7 +119,7 @@ def _of_players(
     players.add_arguments(strategies, reading, classics)
     playing.check_conventions(players.has_files)
 
-    def job_for(fields: Document) -> Job:
+    def job_for(fields: Document) -> Job[Any]:
         groups = fields["groups"] and players.with_full_names(fields["groups"])
         return players.job(question, fields | {"groups": groups})
 

@@ -4,7 +4,7 @@ import io
 import textwrap
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -13,9 +13,10 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from reactive_core.model import METRICS, described
+from reactive_core.support.display import Displayed
 from service.figures.fonts import missing_characters, without_glyph_warnings
 from service.support import captions
-from service.support.encoding import Document
+from service.support.results import Shown_contra, warnings_of
 
 _STYLE: Any = {
     "font.size": 9,
@@ -44,7 +45,7 @@ class Mark(NamedTuple):
 
 
 class Options(NamedTuple):
-    """What a picture is told beside its document."""
+    """What a picture is told beside its result."""
 
     name: str | None = None
     """Of its one strategy."""
@@ -53,10 +54,12 @@ class Options(NamedTuple):
     triangle: bool = False
 
 
-class Drawing(NamedTuple):
-    figure: Callable[[Document, dict[str, Any], Options, Figure], None]
+class Drawing(NamedTuple, Generic[Shown_contra]):
+    """Holds the functions that draw a result of the core, or the client's response for it."""
+
+    figure: Callable[[Shown_contra, dict[str, Any], Options, Figure], None]
     """Fills a whole figure, whose caption states the request."""
-    on_axes: Callable[[Axes, Document, Options], None]
+    on_axes: Callable[[Axes, Shown_contra, Options], None]
     takes: tuple[str, ...] = ()
     """The options that a user may give."""
 
@@ -112,7 +115,7 @@ def _conditions(request: dict[str, Any], averaged: bool) -> list[str]:
 def caption(
     figure: Figure,
     request: dict[str, Any],
-    document: Document,
+    result: Displayed,
     averaged: bool = True,
     extra: str = "",
     varied: Sequence[dict[str, Any]] = (),
@@ -126,7 +129,7 @@ def caption(
         parts = [part for part in parts if part in _conditions(other, averaged)]
     if extra:
         parts.append(extra)
-    notes = (f"Note: {warning}" for warning in document["warnings"][:3])
+    notes = (f"Note: {warning}" for warning in warnings_of(result)[:3])
     _set_caption(figure, ["; ".join(parts), *notes])
 
 

@@ -16,7 +16,7 @@ from service.support.question import Question
 from service.tournaments import matchups, tournament
 from service.verdicts import compare, report, trial
 
-QUESTIONS: tuple[Question[Any], ...] = (
+QUESTIONS: tuple[Question[Any, Any], ...] = (
     means.QUESTION,
     means.BATCH,
     stationary.QUESTION,

@@ -10,15 +10,16 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import reactive_core as rc
-from reactive_core.support.display import Displayed, document_of
+from reactive_core.support.display import Displayed
 from service.schemas.base import Input, plain
 from service.support.encoding import Document
+from service.support.results import Result, Shown_contra
 from service.support.tables import Table
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
-# Documents carry the same text in `warnings`.
+# Results carry the same text in `warnings`.
 warnings.filterwarnings("ignore", category=rc.AccuracyWarning, module=r"service\.")
 
 Response = TypeVar("Response")
@@ -26,11 +27,11 @@ Limits: TypeAlias = Mapping[str, float]
 """The settings of the service that are limits, by name."""
 
 
-class Tables(NamedTuple):
-    """How a command shows a document."""
+class Tables(NamedTuple, Generic[Shown_contra]):
+    """Holds the functions that turn a result into a command's tables."""
 
-    for_reading: Callable[[Document], Iterable[Table]]
-    for_csv: Callable[[Document], Table]
+    for_reading: Callable[[Shown_contra], Iterable[Table]]
+    for_csv: Callable[[Shown_contra], Table]
 
 
 class Point(NamedTuple):
@@ -44,8 +45,8 @@ class Point(NamedTuple):
     interval: Sequence[float] | None = None
 
 
-class Picture(NamedTuple):
-    drawing: Callable[[], Drawing]
+class Picture(NamedTuple, Generic[Shown_contra]):
+    drawing: Callable[[], Drawing[Shown_contra]]
     """Imports it only when called, since matplotlib is slow to load and a client needs none."""
     subject: str | None = None
     """What the command `plot` calls it, if that draws it."""
@@ -54,7 +55,7 @@ class Picture(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question(Generic[Response]):
+class Question(Generic[Result, Response]):
     name: str
     """Of the clients' method and of the command. In the route, `_` is written as `/`."""
     summary: str
@@ -64,10 +65,10 @@ class Question(Generic[Response]):
     """The core's. Its arguments are the request's fields, and its result's are the answer's."""
     request: type[Input]
     response: type[Response]
-    tables: Tables | None = None
-    picture: Picture | None = None
-    points: Callable[[Document, Document], Iterable[Point]] | None = None
-    """From an answer and the request's fields."""
+    tables: Tables[Result] | None = None
+    picture: Picture[Result] | None = None
+    points: Callable[[Result, Document], Iterable[Point]] | None = None
+    """From a result and the request's fields."""
     bands: str = "95% intervals"
     """What the intervals of those are."""
     check_size: Callable[[Any, Limits], None] = lambda request, limits: None
@@ -76,13 +77,14 @@ class Question(Generic[Response]):
     """By a command's format, the defaults of some fields."""
     unlearned: str | None = None
     """Those figures of its answer that ignore `learning`, if others heed it."""
-    own_answer: Callable[..., Document] | None = None
+    own_answer: Callable[..., Result] | None = None
     """In place of `ask`, where the request or the answer differs from the core's."""
 
     @property
-    def answer(self) -> Callable[..., Document]:
+    def answer(self) -> Callable[..., Result]:
         """From a request, and further arguments of the core such as its `executor`. It pickles."""
-        return self.own_answer or partial(ask, self.function)
+        function: Callable[..., Any] = self.function
+        return self.own_answer or partial(ask, function)
 
     def takes(self, argument: str) -> bool:
         return argument in inspect.signature(self.function).parameters
@@ -94,16 +96,17 @@ class Question(Generic[Response]):
 class Asked(NamedTuple, Generic[Response]):
     """What a client's method is to send. None stands for the service's default."""
 
-    question: Question[Response]
+    question: Question[Any, Response]
     fields: dict[str, Any]
 
 
-def ask(function: Callable[..., Displayed], request: Input, **how: Any) -> Document:
+def ask(function: Callable[..., Result], request: Input, **how: Any) -> Result:
+    """Call a function of the core with a request's fields, and return its result."""
     fields = plain(request)
     if fields.pop("classics", False):
         fields["strategies"] = [*fields["strategies"], *rc.classics()]
     leading = [fields.pop(key) for key in ("strategies", "strategy", "opponent") if key in fields]
-    return document_of(function(*leading, **fields, **how))
+    return function(*leading, **fields, **how)
 
 
 def check_count(

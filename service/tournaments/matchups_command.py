@@ -22,7 +22,7 @@ from service.support.question import Question
 
 
 def matchups(
-    question: Question[Any],
+    question: Question[Any, Any],
     strategies: PlayerArguments = None,
     *,
     opponents: Annotated[

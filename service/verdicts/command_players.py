@@ -99,7 +99,7 @@ class Evidence(NamedTuple):
         cells = [name for o in (*self.origins, *self.of_trials) if o.cell for name in o.names]
         return len(cells) == len(self.players.entries) + len(self.logs) + len(self.trials)
 
-    def job(self, question: Question[Any], fields: Document, search: int | None = None) -> Job:
+    def job(self, question: Question[Any, Any], fields: Document, search: int | None = None) -> Job:
         caveats = {name: texts for name, texts in caveats_of(self.origins).items() if name}
         fields = fields | {"caveats": caveats}
         # The reader's matches are sound, and the core checks a trial.

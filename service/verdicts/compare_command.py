@@ -96,7 +96,7 @@ class Gate:
 
 
 def compare(
-    question: Question[Any],
+    question: Question[Any, Any],
     files: Files = None,
     *,
     flags: Flags,

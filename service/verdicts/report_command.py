@@ -24,7 +24,7 @@ _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
 
 
 def report(
-    question: Question[Any],
+    question: Question[Any, Any],
     files: Files = None,
     *,
     output: Annotated[
