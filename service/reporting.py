@@ -1,10 +1,11 @@
 """Make a web page of a report from the library or the client."""
 
-from importlib.metadata import version
-
+import reactive_core as rc
 from reactive_core.support.display import Displayed
 from reactive_core.support.errors import refuse
 from service.verdicts import pages
+from service.verdicts.report import ReportAnswer
+from service.verdicts.report_response import ReportResponse
 
 __all__ = ["page"]
 
@@ -30,6 +31,8 @@ def page(report: Displayed) -> str:
     >>> "my strategy" in html
     True
     """
-    if type(report).__name__.removesuffix("Response") != "Report":
+    if isinstance(report, rc.Report):
+        report = ReportAnswer(report, report.warnings).to_response()
+    if not isinstance(report, ReportResponse):
         raise refuse("needs the result of `report`", "report")
-    return pages.report({"version": version("reactive-means")} | report.to_dict())
+    return pages.report(report)

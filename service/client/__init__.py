@@ -25,7 +25,7 @@ from service.schemas.answers import HealthResponse
 from service.tournaments.matchups import MatchupsResponse
 from service.tournaments.tournament import TournamentResponse
 from service.verdicts.compare import CompareResponse
-from service.verdicts.report import ReportResponse
+from service.verdicts.report_response import ReportResponse
 from service.verdicts.trial import TrialResponse
 
 __all__ = [

@@ -29,7 +29,7 @@ from service.schemas.conditions import (
     LearningArguments,
 )
 from service.verdicts.compare import CompareResponse
-from service.verdicts.report import ReportResponse
+from service.verdicts.report_response import ReportResponse
 
 
 def estimate(
@@ -116,7 +116,7 @@ def report(
         from service.verdicts import pages
 
         numbers = yield from post(ReportResponse, "report", **fields | {"format": "json"})
-        return pages.report(numbers.to_dict())
+        return pages.report(numbers)
     return (yield from post(ReportResponse, "report", **fields))
 
 

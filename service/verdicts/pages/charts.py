@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from service.support.captions import shortened
-from service.support.encoding import Document
+from service.verdicts.pages.lineup import ShownPlayer
+from service.verdicts.report_response import Landmark
 
 Point: TypeAlias = Sequence[float]
 
@@ -80,9 +81,15 @@ def shade(share: float) -> str:
     return "#" + "".join(f"{round(channel):02x}" for channel in mixed)
 
 
-def position(entry: Document) -> Point:
-    """Of a player or a classic in the comparison."""
-    return entry["reactive_means"]["cooperation"], entry["reactive_means"]["score"]
+def position(entry: ShownPlayer | Landmark) -> Point:
+    """Return the mean cooperation and mean score of a player or a classic."""
+    return entry.reactive_means.cooperation, entry.reactive_means.score
+
+
+class _Mark(NamedTuple):
+    name: str
+    kind: str
+    point: tuple[float, float]
 
 
 class Label(NamedTuple):
@@ -96,16 +103,17 @@ class Label(NamedTuple):
 
 
 def labels(
-    chart: Frame, players: list[Document], classics: list[Document], cloud: list[Point]
+    chart: Frame, players: list[ShownPlayer], classics: list[Landmark], cloud: list[Point]
 ) -> Iterator[Label]:
     """Each in the nearest free spot, the players' first. One without room is left out."""
-    named = [(p["label"], "player", chart.at(position(p))) for p in players]
-    named += [(c["name"], "classic", chart.at(position(c))) for c in classics]
-    taken = [(x - 5, y - 5, x + 5, y + 5) for *_, (x, y) in named]
+    marks = [_Mark(p.label, "player", chart.at(position(p))) for p in players]
+    marks += [_Mark(c.name, "classic", chart.at(position(c))) for c in classics]
+    taken = [(x - 5, y - 5, x + 5, y + 5) for x, y in (mark.point for mark in marks)]
     taken += [(x - 2, y - 2, x + 2, y + 2) for x, y in map(chart.at, cloud[::3])]
     sides = (1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1)
-    for name, kind, (x, y) in named:
-        width = _LETTER * len(text := shortened(name, 26))
+    for mark in marks:
+        x, y = mark.point
+        width = _LETTER * len(text := shortened(mark.name, 26))
         for distance, (dx, dy) in itertools.product(range(6, 130, 7), sides):
             anchor = x + distance * dx, y + distance * dy
             left, top = anchor[0] + width * (dx - 1) / 2, anchor[1] + _LINE * (dy - 1) / 2
@@ -117,12 +125,12 @@ def labels(
                 left < c and a < right and top < d and b < bottom for a, b, c, d in taken
             ):
                 taken.append((left, top, right, bottom))
-                yield Label(text, kind, (x, y), left, bottom - 3, anchor)
+                yield Label(text, mark.kind, mark.point, left, bottom - 3, anchor)
                 break
 
 
-def known(stages: list[int], values: list[float | None]) -> list[Point]:
-    return [(x, y) for x, y in zip(stages, values, strict=True) if y is not None]
+def known(stages: list[int], values: list[float]) -> list[Point]:
+    return [(x, y) for x, y in zip(stages, values, strict=True) if not math.isnan(y)]
 
 
 def in_steps(values: Sequence[float]) -> list[Point]:
@@ -130,5 +138,5 @@ def in_steps(values: Sequence[float]) -> list[Point]:
     return list(enumerate(values))
 
 
-def ticks_in_steps(axis: Axis, values: Sequence[float | None]) -> list[tuple[float, str]]:
-    return [(axis.at(i), "" if x is None else f"{x:.3g}") for i, x in enumerate(values)]
+def ticks_in_steps(axis: Axis, values: Sequence[float]) -> list[tuple[float, str]]:
+    return [(axis.at(i), "" if math.isnan(x) else f"{x:.3g}") for i, x in enumerate(values)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from reactive_core.model import OUTCOMES
-from service.support.encoding import Document
+from service.schemas.strategies import Automaton
 
 RADIUS = 15
 _CENTRE = 150 + 140j
@@ -17,9 +17,9 @@ class Arrow(NamedTuple):
     middle: complex
 
 
-def places(machine: Document) -> list[complex]:
+def places(machine: Automaton) -> list[complex]:
     """Round a circle, with the first state on the left."""
-    count = len(machine["cooperate"])
+    count = len(machine.cooperate)
     size = 0 if count == 1 else min(30 + 14 * count, 88)
     return [_CENTRE - size * cmath.exp(2j * cmath.pi * i / count) for i in range(count)]
 
@@ -44,19 +44,19 @@ def _towards(start: complex, end: complex, distance: float) -> complex:
     return start + (end - start) / abs(end - start) * distance
 
 
-def arrows(machine: Document) -> Iterator[Arrow]:
+def arrows(machine: Automaton) -> Iterator[Arrow]:
     spots = places(machine)
     start = spots[0] + cmath.rect(RADIUS + 24, 0.62 * cmath.pi)
     yield Arrow(f"M{_xy(start, _towards(spots[0], start, RADIUS + 1))}", "start", start + 8j)
-    if len(spots) > 3 and all(row == machine["next"][0] for row in machine["next"]):
+    if len(spots) > 3 and all(row == machine.next[0] for row in machine.next):
         # The last outcome alone picks the state, so one arrow into each says it all.
-        for target, text in _labels(0.5, machine["next"][0]).items():
+        for target, text in _labels(0.5, machine.next[0]).items():
             tail = _towards(spots[target], _CENTRE, -RADIUS - 22)
             head = _towards(spots[target], tail, RADIUS + 1)
             yield Arrow(f"M{_xy(tail, head)}", f"after {text}", _towards(tail, head, -8))
         return
     for state, here in enumerate(spots):
-        for target, text in _labels(machine["cooperate"][state], machine["next"][state]).items():
+        for target, text in _labels(machine.cooperate[state], machine.next[state]).items():
             if target == state:
                 out = _towards(0, here - _CENTRE or -1j, 1)
                 left, right = out * cmath.exp(-0.5j), out * cmath.exp(0.5j)

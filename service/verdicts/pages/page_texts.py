@@ -15,69 +15,72 @@ from reactive_core.model import (
 from reactive_core.played import bias_warning
 from reactive_core.support.naming import counted, distinct_labels, numbered
 from reactive_core.verdicts import ordinal, percentage, verdict_on
-from service.support.encoding import Document
+from service.verdicts.report_response import Landmark, Profile, Stated
 
 _UNNAMED = {"exact": "strategy", "played": "player", "fitted": "logged player"}
 _SKIPPED = re.compile(skipped_warning(r"(\w+)", r"(up to |)(\S+)"))
 _OF_RATIOS = bias_warning(select(None, PRISONERS_DILEMMA))
 
 
-def labels(players: list[Document]) -> list[str]:
+def labels(players: list[Profile]) -> list[str]:
     """Return a different label for each player, which no classic has unless it is that classic."""
 
     def unnamed(i: int) -> str:
-        kind = _UNNAMED[players[i]["evidence"]]
+        kind = _UNNAMED[players[i].evidence]
         return f"{kind} {numbered(i)}" if players[1:] else f"your {kind}"
 
     named_like_a_classic = {
         i
         for i, player in enumerate(players)
-        if player["name"] in CATALOG
-        and (player["nearest"]["name"], player["nearest"]["distance"]) != (player["name"], 0)
+        if player.name in CATALOG
+        and (player.nearest.name, player.nearest.distance) != (player.name, 0)
     }
-    names = [player["name"] for player in players]
+    names = [player.name for player in players]
     return distinct_labels(names, unnamed=unnamed, ambiguous=named_like_a_classic)
 
 
-def rank(player: Document) -> str:
+def rank(player: Profile) -> str:
     """Among the classics."""
-    if player.get("refutation"):
+    if player.refutation:
         return "not settled"
-    intervals, own = player["verdict_intervals"], player["standing"]["rank_among_classics"]
-    ranks = intervals["rank_among_classics"] if intervals else [own]
-    guess = "perhaps " if player["evidence"] != "exact" and not intervals else ""
+    intervals, own = player.verdict_intervals, player.standing.rank_among_classics
+    ranks = intervals.rank_among_classics if intervals else [own]
+    guess = "perhaps " if player.evidence != "exact" and not intervals else ""
     return f"{guess}{' to '.join(dict.fromkeys(map(ordinal, ranks)))} of {len(CATALOG) + 1}"
 
 
-def verdict(player: Document) -> str:
-    return "not settled" if player["verdict"] == "unclear" else str(player["verdict"])
+def verdict(player: Profile) -> str:
+    return "not settled" if player.verdict == "unclear" else player.verdict
 
 
-def verdict_of_classic(classic: Document, conditions: Document) -> str:
-    gain = classic["exploitability"]
-    return "" if gain is None else verdict_on((gain, gain), Conditions.of_fields(conditions))
+def verdict_of_classic(classic: Landmark, conditions: Stated) -> str:
+    gain = classic.exploitability
+    return "" if gain is None else verdict_on((gain, gain), Conditions.of_fields(vars(conditions)))
 
 
-def classes(player: Document) -> list[str]:
+def classes(player: Profile) -> list[str]:
     """Those that the audit of an exact player puts it in."""
-    if player["evidence"] != "exact":
+    audit = player.audit
+    if player.evidence != "exact" or audit is None:
         return []
-    audit = player["audit"]
-    found = ["partner" if audit["partner"] else "Nash"] if audit["nash"] else []
-    found += [key.replace("_", "-") for key in ("rival", "zero_determinant") if audit[key]]
-    return found if audit["exact"] else [*found, "bounds only"]
+    found = ["partner" if audit.partner else "Nash"] if audit.nash else []
+    if audit.rival:
+        found.append("rival")
+    if audit.zero_determinant:
+        found.append("zero-determinant")
+    return found if audit.exact else [*found, "bounds only"]
 
 
-def evidence(player: Document) -> str:
-    if player["evidence"] == "fitted":
-        rounds = player["rounds_seen"]
+def evidence(player: Profile) -> str:
+    if player.evidence == "fitted":
+        rounds = player.rounds_seen
         if rounds is None:
             return "an estimate"
-        doubt = ", which seem not to follow the table" if player.get("refutation") else ""
-        if reports_replay(player["warnings"]):
+        doubt = ", which seem not to follow the table" if player.refutation else ""
+        if reports_replay(player.warnings):
             doubt = ", many of which were replayed"
         return f"fitted to {counted(rounds, 'round')}{doubt}"
-    return str(player["evidence"])
+    return player.evidence
 
 
 def warnings(texts: Iterable[str]) -> Iterator[str]:
