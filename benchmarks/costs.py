@@ -12,7 +12,7 @@ from tests import generators
 
 
 def _jobs() -> dict[str, Job]:
-    """One for each stage of `reactive_core.engine.costs`, which takes most of its time."""
+    """Return one job for each stage in the `costs` modules. That stage takes most of its time."""
     rng = np.random.default_rng(0)
     triples, vectors = rng.random((300_000, 3)), rc.MemoryOneBatch(rng.random((60, 5)))
     small, large = generators.fsm(rng, 16), generators.fsm(rng, 128)

@@ -15,6 +15,7 @@ Read in this order:
     gth_evaluation       the value of any policy
     payoff_region        all pairs of scores, from the best responses in enough directions
     batched_best_scores  only the best score, for many tables at once
+    costs                the work that each stage takes
 
 Shapes are written with these axes, and with `state` and `outcome` as in `engine`:
 
@@ -34,6 +35,7 @@ from reactive_core.audits.batched_best_scores import (
     best_scores,
     least_cost_of_best_scores,
 )
+from reactive_core.audits.costs import least_cost_of_exploitabilities, least_for_audit
 from reactive_core.audits.decision_process import DecisionProcess
 from reactive_core.audits.single_audit import (
     AUDIT_FIGURES,
@@ -59,4 +61,6 @@ __all__ = [
     "best_scores",
     "exploitabilities",
     "least_cost_of_best_scores",
+    "least_cost_of_exploitabilities",
+    "least_for_audit",
 ]

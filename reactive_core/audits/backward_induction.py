@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
+from reactive_core.audits import costs
 from reactive_core.audits.decision_process import BestResponses, DecisionProcess
-from reactive_core.engine import costs
 from reactive_core.support import work
 from reactive_core.support.arrays import Bools, Floats, Sparse
 from reactive_core.support.limits import MAX_STATES

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.audits import costs
+from reactive_core.engine.costs import dense_elimination
 from reactive_core.engine.markov.wide_numbers import independent
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.moore import Transitions
@@ -28,7 +29,7 @@ _MOST_ENTRIES = 2_000_000
 def least_cost_of_best_scores(states: int, strategies: int, rounds: int | None) -> float:
     if rounds:
         return costs.induction(8 * states, strategies // 2, rounds)
-    return _FEWEST_ITERATIONS * strategies * costs.dense_elimination(states)
+    return _FEWEST_ITERATIONS * strategies * dense_elimination(states)
 
 
 def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditions) -> Floats:
@@ -67,7 +68,7 @@ def _by_policy_iteration(
     _, states, count = rewards.shape
     defects, state = rewards[1] > rewards[0], np.arange(states)
     for _ in range(_MOST_ITERATIONS):
-        work.spend(count * costs.dense_elimination(states))
+        work.spend(count * dense_elimination(states))
         system = np.tile(np.eye(states), (count, 1, 1))
         taken = np.where(defects, probabilities[:, 1], probabilities[:, 0])
         for targets, chances in zip(following, taken, strict=True):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
+from reactive_core.audits import costs
 from reactive_core.engine.markov.wide_numbers import independent
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.automata import Automaton

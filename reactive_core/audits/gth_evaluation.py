@@ -16,8 +16,9 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
+from reactive_core.audits import costs
 from reactive_core.audits.decision_process import DecisionProcess, Evaluation
-from reactive_core.engine import costs
+from reactive_core.engine.costs import WIDE_SLOWDOWN
 from reactive_core.engine.markov.wide_numbers import (
     Numbers,
     Wide,
@@ -68,7 +69,7 @@ def evaluate(process: DecisionProcess, policy: Bools, direction: Floats) -> Eval
         with np.errstate(all="ignore"):
             return _evaluate(taken.copy(), other - taken, rewards, direction, more_reward)
     except _OutOfRangeError:
-        work.spend(costs.WIDE_SLOWDOWN * cost)
+        work.spend(WIDE_SLOWDOWN * cost)
         return _evaluate(Wide.of(taken), other - taken, rewards, direction, more_reward)
 
 

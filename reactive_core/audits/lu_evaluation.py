@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
+from reactive_core.audits import costs
 from reactive_core.audits.decision_process import DecisionProcess, Evaluation
-from reactive_core.engine import costs
 from reactive_core.support import work
 from reactive_core.support.arrays import Bools, Floats, Ints, Sparse, fan_out
 

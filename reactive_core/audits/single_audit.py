@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from reactive_core.audits import payoff_region
+from reactive_core.audits import costs, payoff_region
 from reactive_core.audits.backward_induction import best_responses, best_scores
 from reactive_core.audits.decision_process import BestResponses, DecisionProcess, automaton_of
 from reactive_core.audits.payoff_region import Line
 from reactive_core.audits.policy_iteration import PolicyIteration
-from reactive_core.engine import costs
 from reactive_core.engine.against_classics import self_scores
+from reactive_core.engine.costs import own_pair
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, PayoffsLike
 from reactive_core.model.strategies.array import StrategyArray, count_states
@@ -196,9 +196,7 @@ def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
         before = work.spent()
         _region(process, rounds // _PILOT, None)
         work.expect(_PILOT * (work.spent() - before))
-    self_play = costs.own_pair(
-        min(process.states, _LARGEST_IN_SELF_PLAY) ** 2, conditions.noise, rounds
-    )
+    self_play = own_pair(min(process.states, _LARGEST_IN_SELF_PLAY) ** 2, conditions.noise, rounds)
     with work.reserving(self_play):
         (points, defects), corners = _region(process, rounds, conditions.discount)
     exact = process.reveals_state or rounds == 1

@@ -10,6 +10,7 @@ Read in this order:
     rewards              writes the linear measures as what each round earns
     adjoint              the backward solve on a Markov chain that gives all derivatives at once
     series               truncated series, for the limit where a probability is exactly 0 or 1
+    costs                the work that each stage takes
 """
 
 from reactive_core.gradients.strategy_gradient import Gradient, gradient, gradient_view

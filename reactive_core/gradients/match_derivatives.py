@@ -13,13 +13,12 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.engine.advice import how_to_avoid_elimination
 from reactive_core.engine.joint_chain import Chances, JointChain
 from reactive_core.engine.joint_states import PlayerGraph
 from reactive_core.engine.markov.sparse import advising
 from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, independent
-from reactive_core.gradients import adjoint
+from reactive_core.gradients import adjoint, costs
 from reactive_core.gradients.adjoint import ROUNDING, Derivatives
 from reactive_core.gradients.rewards import Rewards
 from reactive_core.gradients.series import Series

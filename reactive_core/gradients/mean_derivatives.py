@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.engine.joint_states import ONLY, PlayerGraph
 from reactive_core.engine.solvers import block_size
 from reactive_core.gradients import learner_derivatives
@@ -26,6 +25,7 @@ from reactive_core.means import (
     Smooth,
     Tails,
     closed_form_averages,
+    closed_form_cost,
     closed_form_gradients,
     has_closed_form,
     rule_sequence_for_horizon,
@@ -287,7 +287,7 @@ def average(
 def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradients:
     _, p_c, p_d = group.cooperate
     means = closed_form_averages(p_c, p_d, conditions.game, selection).values
-    work.spend(10 * costs.closed_form(len(p_c), len(selection.names)))
+    work.spend(10 * closed_form_cost(len(p_c), len(selection.names)))
     found = closed_form_gradients(p_c, p_d)
     measures = [found[name] for name in selection.measures]
     gradients = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.

@@ -15,6 +15,8 @@ Finding which known strategies are in a log:
     mixture_shares      the public `mixture`
     mixture_likelihood  the likelihood of the candidates, and their shares
     mixture_misfit      tests of whether the candidates explain the log at all
+
+`costs` estimates the work that each stage takes.
 """
 
 from reactive_core.logs.log_forms import (

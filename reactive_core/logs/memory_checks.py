@@ -16,7 +16,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
+from reactive_core.logs import costs
 from reactive_core.logs.logged_rounds import Rounds
 from reactive_core.support import work
 from reactive_core.support.arrays import Bools, Floats, Ints

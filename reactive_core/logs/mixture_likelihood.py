@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
+from reactive_core.logs import costs
 from reactive_core.logs.logged_rounds import Rounds
 from reactive_core.model.strategies.automata import Automaton
 from reactive_core.model.strategies.moore import MooreMachine

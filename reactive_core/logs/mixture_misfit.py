@@ -17,7 +17,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
+from reactive_core.logs import costs
 from reactive_core.logs.logged_rounds import Rounds
 from reactive_core.logs.mixture_likelihood import Fit, Likelihood, chances_by_round
 from reactive_core.model.strategies.base import compiled

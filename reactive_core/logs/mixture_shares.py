@@ -8,7 +8,6 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.logs.log_forms import Log, LogLike, checked_logs
 from reactive_core.logs.logged_rounds import Rounds
 from reactive_core.logs.mixture_likelihood import USUAL_CANDIDATES, Likelihood, rounded_tremble
@@ -24,6 +23,7 @@ from reactive_core.model.strategies.base import compiled
 from reactive_core.model.strategies.moore import MooreMachine
 from reactive_core.support import checks, work
 from reactive_core.support.arrays import Floats, Ints
+from reactive_core.support.costs import repeated_text
 from reactive_core.support.display import Column, Fields, View, name_labels
 from reactive_core.support.errors import TooLargeError, refuse
 from reactive_core.support.limits import MAX_CANDIDATES
@@ -170,7 +170,7 @@ def units_of(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints
         for name, subject in (keys if unit == "match" else number)
     )
     if unit == "match":
-        work.spend(costs.repeated_text(sum(len(name) for name, subject in keys if subject is None)))
+        work.spend(repeated_text(sum(len(name) for name, subject in keys if subject is None)))
     return names, np.arange(len(keys)) if unit == "match" else np.array([number[k] for k in keys])
 
 

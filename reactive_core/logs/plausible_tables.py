@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.logs import costs
 from reactive_core.logs.log_forms import Tally
 from reactive_core.model.intervals import TAIL, expanded_percentile_tail, percentile_interval
 from reactive_core.support import work

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.logs import costs
 from reactive_core.logs.log_forms import Count, History, Log, Tally
 from reactive_core.logs.logged_rounds import Rounds, first_entry, number_subjects, observed
 from reactive_core.logs.plausible_tables import DRAWS, PlausibleTables, fitted_table

@@ -20,6 +20,7 @@ How a mean is computed, in reading order:
     summed            a weighted sum over a population or a sample
     averages          what each method returns, and how that becomes a user's result
     ensembles         rough means of many similar strategies
+    costs             the work that a mean takes
 """
 
 from reactive_core.means.averages import (
@@ -30,6 +31,7 @@ from reactive_core.means.averages import (
     weighted_mean,
 )
 from reactive_core.means.closed_form import closed_form_gradients
+from reactive_core.means.costs import closed_form_cost
 from reactive_core.means.custom_metric import CustomMean, custom_mean
 from reactive_core.means.dispatch import average, cost_guess, guess_member_costs, total_cost_guess
 from reactive_core.means.ensembles import rough_averages
@@ -61,6 +63,7 @@ __all__ = [
     "average",
     "by_replicate",
     "closed_form_averages",
+    "closed_form_cost",
     "closed_form_gradients",
     "cost_guess",
     "custom_mean",

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.engine.costs import building_a_chain, least_for_pair, least_for_path, own_chain
 from reactive_core.means import integrated, paper_case, rule_sequences, summed
 from reactive_core.means.averages import Averages
 from reactive_core.model.conditions import Conditions
@@ -41,7 +41,7 @@ def average(
         many = len(group.members) >= _STRATEGIES_WORTH_A_CHAIN
         return many and cost_guess(
             group.transitions, opponents, conditions, tolerance
-        ) < costs.building_a_chain(conditions.rounds)
+        ) < building_a_chain(conditions.rounds)
 
     stands_for: Ints | slice = slice(None)
     # Against a population, a strategy may play too few matches to repay making it smaller.
@@ -113,7 +113,7 @@ def guess_member_costs(
     # A deterministic strategy needs no chain against the deterministic opponents.
     others, weights = finite.members(opponents)
     is_path = others.is_deterministic[weights > 0]
-    each_path = [costs.least_for_path(g.transitions.states, conditions.rounds) for g in groups]
+    each_path = [least_for_path(g.transitions.states, conditions.rounds) for g in groups]
     mixed = is_path.sum() * np.repeat(each_path, sizes) + (1 - is_path.mean()) * as_chains
     members = np.concatenate([g.members for g in groups])
     return np.where(players.is_deterministic[members], mixed, as_chains)
@@ -125,7 +125,7 @@ def _guess_for_each(
     """With its share of building the group's chains."""
     building = 0.0
     if isinstance(opponents, Continuous) and not group.reactive:
-        building = costs.own_chain(group.transitions.states) / max(len(group.members), 1)
+        building = own_chain(group.transitions.states) / max(len(group.members), 1)
     return building + cost_guess(group.transitions, opponents, conditions, tolerance)
 
 
@@ -141,14 +141,14 @@ def cost_guess(
         nodes = rule_sequences.rule_sequence_for_horizon(
             transitions, opponents, conditions, tolerance
         ).first_size
-        return nodes * costs.least_for_pair(states, conditions.rounds)
+        return nodes * least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
-        return opponents.samples * costs.least_for_pair(
+        return opponents.samples * least_for_pair(
             max(states, finite.transitions_of(opponents).states), conditions.rounds
         )
     players, weights = finite.members(opponents)
     states = max(states, players.fewest_states)
-    return int(np.count_nonzero(weights)) * costs.least_for_pair(states, conditions.rounds)
+    return int(np.count_nonzero(weights)) * least_for_pair(states, conditions.rounds)
 
 
 def _expect_large_groups(

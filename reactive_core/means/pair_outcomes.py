@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.engine.advice import how_to_avoid_elimination
+from reactive_core.engine.costs import least_for_pair
 from reactive_core.engine.joint_states import ONLY
 from reactive_core.engine.markov.sparse import advising
 from reactive_core.engine.pair_batches import play_pairs
@@ -48,7 +48,7 @@ def play_all(
     count = len(other) if len(own) == 1 else len(own)
     states = max(min((g.transitions.states for g in r.groups), default=1) for r in (own, other))
     cost, values = (
-        costs.least_for_pair(states, conditions.rounds),
+        least_for_pair(states, conditions.rounds),
         np.empty((len(selection.names), count)),
     )
 

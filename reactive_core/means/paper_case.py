@@ -6,9 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.engine.special_functions import Value
-from reactive_core.means import closed_form
+from reactive_core.means import closed_form, costs
 from reactive_core.means.averages import Averages
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import TIE, Game
@@ -62,7 +61,7 @@ def _win_rate(p_c: Floats, p_d: Floats, game: Game, tolerance: float) -> tuple[F
 
 def closed_form_averages(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Averages:
     result = Averages.empty(selection, len(p_c))
-    result.cost = costs.closed_form(len(p_c), len(selection.names))
+    result.cost = costs.closed_form_cost(len(p_c), len(selection.names))
     work.spend(result.cost)
     result.methods.add("closed_form")
     result.error[:] = list(_errors(selection).values())

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.engine.costs import least_for_pair
 from reactive_core.engine.measures import RATIOS
 from reactive_core.engine.pair_batches import play_pairs
 from reactive_core.means.averages import (
@@ -62,7 +62,7 @@ def average(
     result.cost = (
         len(players)
         * len(present)
-        * costs.least_for_pair(max(g.transitions.states for g in others.groups), conditions.rounds)
+        * least_for_pair(max(g.transitions.states for g in others.groups), conditions.rounds)
     )
     return result
 

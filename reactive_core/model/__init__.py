@@ -17,6 +17,7 @@ These serve them:
     strategy_columns  the headings of a table of strategies
     strategy_rows     reading such a table, or a data frame
     batches           reading and answering a batch so that a failure is traced to its cause
+    costs             the work of minimising a machine
 
 The core's packages import these modules directly. The service uses the names exported here.
 """

@@ -15,8 +15,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from reactive_core.engine import costs
 from reactive_core.support import cell_text, work
+from reactive_core.support.costs import READING_A_CELL, repeated_text
 from reactive_core.support.errors import refuse
 
 STAGES = (
@@ -212,7 +212,7 @@ def naming_columns(
         counters = {i: key for i, key in counters.items() if i not in run}
         if not all(_are_in_step(each, list(counters)) for each in runs):
             stage = counters
-    work.spend(costs.READING_A_CELL * len(spare) * sum(map(len, runs)))
+    work.spend(READING_A_CELL * len(spare) * sum(map(len, runs)))
     doubtful = {
         i: header[i]
         for i in (spare if given.run is None else ())
@@ -223,7 +223,7 @@ def naming_columns(
         )
     }
     words = (run | stage | doubtful).values()  # Every row's name repeats them.
-    work.spend(costs.repeated_text(len(rows) * (len(words) + sum(map(len, words)))))
+    work.spend(repeated_text(len(rows) * (len(words) + sum(map(len, words)))))
     return NamingColumns({}, run | stage | doubtful) if stage else NamingColumns(run, doubtful)
 
 

@@ -18,6 +18,8 @@ Over a whole space of mutants:
     resident_chain         solves the chain of residents among given nodes
     resident_quadrature    takes the nodes of ever finer rules, for reactive mutants
     resident_sampling      draws the nodes, for memory-one mutants
+
+`costs` estimates the work that each stage takes.
 """
 
 from reactive_core.populations.finite_population import (

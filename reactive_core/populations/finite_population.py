@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.engine.costs import dense_elimination
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.strategies.array import StrategiesLike
@@ -133,7 +133,7 @@ def evolution(
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
     takeover_of = None if agents is None else _takeover(agents, rule)
-    with work.reserving(rule.cost(count**2 // 2) + costs.dense_elimination(count)):
+    with work.reserving(rule.cost(count**2 // 2) + dense_elimination(count)):
         robin = RoundRobin(entrants, None, conditions, repetitions, sides)
         table = ScoreTable.of(robin, seed, executor, progress)
 

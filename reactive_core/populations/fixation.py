@@ -20,9 +20,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.engine.costs import dense_elimination
 from reactive_core.engine.markov import dense
 from reactive_core.engine.markov.wide_numbers import RangeGuard
+from reactive_core.populations import costs
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats, spans
 
@@ -147,7 +148,7 @@ def abundance(logs: Floats) -> Floats:
     count = len(logs)
     if logs.min() < -_LARGEST_LOG:
         return _stationary_by_logarithms(logs.copy())
-    work.spend(costs.dense_elimination(count))
+    work.spend(dense_elimination(count))
     system = dense.matrices(logs, count + 1, count + 2, 1)
     system[:count, :count, 0] = np.exp(logs)
     system[:count, count + dense.TIME], system[count, 0] = 1.0, 1.0

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game, PayoffsLike
 from reactive_core.model.strategies.array import StrategiesLike
 from reactive_core.model.strategies.forms import StrategyLike
 from reactive_core.played import DEFAULT_REPETITIONS, PlayerLike, checked_repetitions
+from reactive_core.populations import costs
 from reactive_core.populations.replicator_equation import Orbit, follow
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.arrays import Floats

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
+from reactive_core.populations import costs
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats, scattered
 

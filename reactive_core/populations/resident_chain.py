@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.engine.costs import dense_elimination, least_for_pair
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.array import MemoryOneBatch, StrategiesLike
 from reactive_core.populations import fixation
@@ -44,8 +44,8 @@ class Chain(NamedTuple):
 
     def least_cost(self, nodes: int, states: int) -> float:
         pairs = nodes**2 // 2
-        playing = pairs * costs.least_for_pair(states, self.conditions.rounds)
-        return playing + self.process.cost(pairs) + costs.dense_elimination(nodes)
+        playing = pairs * least_for_pair(states, self.conditions.rounds)
+        return playing + self.process.cost(pairs) + dense_elimination(nodes)
 
     def solve(self, chances: Floats, weights: Floats) -> Solution:
         """`weights` is (node,), in any unit."""

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.engine.costs import WIDE_SLOWDOWN
 from reactive_core.engine.markov.graphs import summation
 from reactive_core.engine.markov.sparse import Elimination
 from reactive_core.engine.markov.wide_numbers import (
@@ -27,6 +27,7 @@ from reactive_core.engine.markov.wide_numbers import (
     as_floats,
     of_kind,
 )
+from reactive_core.populations import costs
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.errors import TooLargeError
@@ -119,7 +120,7 @@ class Compositions:
             mass, visits = self._follow(np.exp(logs))
         last = mass[self.counts.argmax(axis=0)]
         if not (visits < _MOST_VISITS and abs(last.sum() - 1) < 1e-12):
-            work.spend(costs.WIDE_SLOWDOWN * self.cost)
+            work.spend(WIDE_SLOWDOWN * self.cost)
             last = self._follow(Wide.exp(logs))[0][self.counts.argmax(axis=0)]
         return np.asarray(last / last.sum())
 

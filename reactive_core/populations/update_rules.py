@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
 from reactive_core.model.games import Game
-from reactive_core.populations import fixation
+from reactive_core.populations import costs, fixation
 from reactive_core.populations.fixation import ROUNDING, Contests
 from reactive_core.populations.takeover import Compositions
 from reactive_core.support import checks

@@ -5,6 +5,7 @@ checks      validation of a caller's numbers
 limits      the fixed limits on sizes
 arrays      names for the array types, and helpers for indices
 work        the work budget, by which a server refuses a question before answering it
+costs       the work of handling text
 blocks      running blocks of work in this process or on an executor
 failures    the entries of a batch that fail while the others are answered
 naming      what tables and warnings call a strategy

@@ -6,8 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import islice
 
-from reactive_core.engine import costs
-from reactive_core.support import work
+from reactive_core.support import costs, work
 from reactive_core.support.cell_text import composed
 
 

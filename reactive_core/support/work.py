@@ -1,9 +1,22 @@
 """A budget for computation, so that a server can refuse a question before answering it.
 
-Work is counted in operations of about a nanosecond each. A question states its rough total with
-`expect` before it starts, and each stage calls `spend` with its own figure before it runs. A loop
-keeps a `Pace`, which corrects that total by what its first parts took. The stages that are still to
-come are added to all of these by `reserving`. Without a `Budget` in force nothing is refused.
+Work is counted in operations, each of which is meant to take a nanosecond on one core. Every
+package keeps the formulas for its own stages in its `costs.py`. The estimates do three jobs: a
+`Budget` refuses a question by them, large jobs are cut into blocks by them, and the cheaper of two
+equivalent methods is chosen by them. A wrong estimate costs time or refuses too early. It can also
+stop refinement sooner, which the result then says, but it makes no number wrong.
+
+A question states its rough total with `expect` before it starts, and pays for each stage with
+`spend` before that stage runs. It does so at the capability's entry if the amount is known there.
+The engine's loops pay for all matches. An algorithm pays for itself only if its amount of work
+emerges as it runs, and those calls are also where it stops when the caller has gone. A loop keeps a
+`Pace`, which corrects the total by what its first parts took, and `reserving` adds the stages that
+are still to come. Without a `Budget` in force nothing is refused.
+
+The form of each formula counts array operations, and its constants are set against the clock.
+`make bench ARGS=costs` runs one job for each stage, and prints its nanoseconds for each operation
+charged. After a change to a stage, run that, and scale the stage's constants if the ratio has left
+the range in docs/performance.md.
 """
 
 from __future__ import annotations

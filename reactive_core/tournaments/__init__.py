@@ -15,6 +15,7 @@ How they are played, in reading order:
     scoreboard        what is kept: a tournament's totals, or a population's table of scores
     eigen_ratings     the eigenvector behind the EigenJesus and EigenMoses ratings
     sampled_matchups  the cells of a table of matchups that have a played player
+    costs             the work that each stage takes
 """
 
 from reactive_core.tournaments.entrants import Entrants, placed_at

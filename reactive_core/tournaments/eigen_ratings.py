@@ -15,10 +15,10 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from reactive_core.engine import costs
 from reactive_core.model.games import TIE
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
+from reactive_core.tournaments import costs
 
 Multiply: TypeAlias = Callable[[Floats], Floats]
 """Applies the matrix to a vector or to a matrix."""

@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.support import checks, work
 from reactive_core.support.arrays import Floats, Ints, spans
 from reactive_core.support.cell_text import composed
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import distinct_labels, fitting
+from reactive_core.tournaments import costs
 
 GroupsLike: TypeAlias = Mapping[str, str | Sequence[str]]
 """From each group's name to its members' names, or to patterns with `*`."""

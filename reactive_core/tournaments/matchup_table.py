@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.engine.pair_batches import play_pairs
 from reactive_core.means import guess_member_costs
 from reactive_core.model.batches import answer_in_parts, without_malformed
@@ -40,6 +39,7 @@ from reactive_core.support.display import Column, Fields, View
 from reactive_core.support.errors import Fault, refuse, restated
 from reactive_core.support.failures import Failure, FailureLog
 from reactive_core.support.naming import label, of_members, some_of
+from reactive_core.tournaments import costs
 from reactive_core.tournaments.entrants import Entrants
 from reactive_core.tournaments.round_robin import exact_share
 from reactive_core.tournaments.sampled_matchups import SampledMatchups

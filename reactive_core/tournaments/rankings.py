@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.means import Averages, average, input_warnings, total_cost_guess
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
@@ -34,7 +33,7 @@ from reactive_core.played import (
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.arrays import Bools, Floats, Ints
 from reactive_core.support.display import Displayed, Fields, View, record_view, view_of_records
-from reactive_core.tournaments import schedule
+from reactive_core.tournaments import costs, schedule
 from reactive_core.tournaments.entrants import Entrants
 from reactive_core.tournaments.groups import GroupsLike, Sides
 from reactive_core.tournaments.round_robin import RoundRobin, exact_share

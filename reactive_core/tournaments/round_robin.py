@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.opponents import Distribution, Population
 from reactive_core.model.strategies.moore import MIRROR
@@ -16,7 +15,7 @@ from reactive_core.played import MOST_ROUNDS_IN_ALL, executor_for, round_weights
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.errors import within
-from reactive_core.tournaments import schedule
+from reactive_core.tournaments import costs, schedule
 from reactive_core.tournaments.entrants import Entrants
 from reactive_core.tournaments.groups import Sides
 from reactive_core.tournaments.seating import play_matches

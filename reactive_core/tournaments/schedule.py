@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
+from reactive_core.engine.costs import least_for_pair, least_for_path, own_pair
 from reactive_core.engine.pair_batches import play_pairs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.metrics import SHARES
@@ -58,16 +58,16 @@ class Tile(NamedTuple):
 def _costs_of_a_match(players: StrategyArray, conditions: Conditions) -> Floats:
     """(player,): a low guess. A machine with few of its kind shares no chain with them."""
     states = np.array([group.transitions.states for group in players.groups])
-    solving = np.array([costs.least_for_pair(n, conditions.rounds) for n in states.tolist()])
+    solving = np.array([least_for_pair(n, conditions.rounds) for n in states.tolist()])
     is_rare = np.array([len(group.members) < _FEWEST_TO_SHARE for group in players.groups])
     group = players.places[0]
     usual = min(states[group].sum() / max(len(players), 1), _MOST_STATES_MET)
-    building = states * costs.own_pair(usual, conditions.noise, conditions.rounds)
+    building = states * own_pair(usual, conditions.noise, conditions.rounds)
     as_chain: Floats = np.where(is_rare, solving + building, solving)[group]
     if conditions.noise or not players.is_deterministic.any():
         return as_chain
     # A deterministic player needs no chain against the other deterministic players.
-    as_path = np.array([costs.least_for_path(n, conditions.rounds) for n in states.tolist()])
+    as_path = np.array([least_for_path(n, conditions.rounds) for n in states.tolist()])
     share_of_paths = players.is_deterministic * players.is_deterministic.mean()
     return np.asarray(share_of_paths * as_path[group] + (1 - share_of_paths) * as_chain)
 

@@ -6,6 +6,7 @@ Read in this order:
     trials/       the public `trial`: a fixed list of matches, and how a played player is judged
     reports/      the public `report`: a profile of each player, in numbers and sentences
     comparisons/  the public `compare`: which player or group is higher, and how surely
+    costs         the work that each stage takes
 """
 
 from reactive_core.verdicts.comparisons.build_comparison import (

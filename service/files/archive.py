@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
 from reactive_core import TooLargeError
-from reactive_core.engine import costs
 from reactive_core.support.work import spend
 from service.files.sheets import Limits
+from service.support import costs
 
 _CHUNK = 2**18
 # No real workbook comes near these, and past them zipfile or expat needs too much time or memory.

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from reactive_core.engine import costs
 from reactive_core.logs import reports_replay
 from reactive_core.support import work
 from reactive_core.support.cell_text import composed
@@ -14,6 +13,7 @@ from service.files.sheets import Limits, in_file
 from service.files.source import Documents, open_file
 from service.schemas.base import parse
 from service.schemas.conditions import TrialConditions
+from service.support import costs
 from service.support.encoding import Document
 
 ESTIMATES = (

@@ -10,11 +10,10 @@ from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from reactive_core import InputError
-from reactive_core.engine import costs
 from reactive_core.support import cell_text
 from reactive_core.support.errors import Fault, Faults, refuse
 from reactive_core.support.work import spend
-from service.support import encoding
+from service.support import costs, encoding
 
 _CELLS_A_CHARGE = 20_000
 

@@ -10,7 +10,6 @@ import numpy as np
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.engine import costs
 from reactive_core.means import grid_view
 from reactive_core.model import CONDITIONS, StrategyLike, conditions_taken_by
 from reactive_core.support.display import View
@@ -28,6 +27,7 @@ from service.schemas.conditions import (
     with_fields,
 )
 from service.schemas.strategies import Strategies, Strategy
+from service.support import costs
 from service.support.encoding import Document, flag_value
 from service.support.question import Asked, Picture, Question, Tables
 from service.support.tables import Table

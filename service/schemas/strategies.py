@@ -18,7 +18,6 @@ from pydantic import (
 from typing_extensions import TypeAliasType
 
 from reactive_core import InputError
-from reactive_core.engine import costs
 from reactive_core.model import STRATEGY_KINDS, not_a_triple, plain_triple
 from reactive_core.model import named as classic
 from reactive_core.support import work
@@ -43,6 +42,7 @@ from service.schemas.base import (
     tag,
     unbox,
 )
+from service.support import costs
 
 Move = Annotated[Literal["C", "D"], Unboxed]
 

@@ -6,4 +6,5 @@ text_limits  the limits on the length of names and notes
 tables       a table of results
 captions     how figures and pages show names, conditions and the game
 encoding     from bytes to text and JSON, and back
+costs        the work of reading files and drawing figures
 """

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
+from reactive_core.model import costs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.array import Group, StrategyArray
 from reactive_core.model.strategies.memory_one import MEMORY_ONE_TRANSITIONS

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.audits import BEST_SCORE_ERROR
-from reactive_core.engine import costs
 from reactive_core.engine.against_classics import scores_with_classics, self_scores
 from reactive_core.logs import Fitting, Log, ObservedByUnit, Refutation, observe_by_unit
 from reactive_core.means import PAIR_ERROR, average
@@ -22,6 +21,7 @@ from reactive_core.played import RATIOS, half_widths_of, shares_of
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.errors import TooLargeError
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.comparisons import exploitability
 from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY, Exploitability
 from reactive_core.verdicts.evidence import Kind, Samples, measure_log, measure_trial

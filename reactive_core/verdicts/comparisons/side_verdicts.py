@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.model.games import TIE
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
+from reactive_core.support.costs import repeated_text
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.comparisons import player_statistics, sentences
 from reactive_core.verdicts.comparisons.differences import Difference
 from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
@@ -36,7 +37,7 @@ def estimate_cost(sides: Mapping[str, Sized]) -> float:
 
 def _cost_of_side(side: Sized, baseline: Sized, baseline_name: str) -> float:
     """Return the work for one side, whose summary repeats the baseline's name."""
-    repeated = costs.repeated_text(len(baseline_name))
+    repeated = repeated_text(len(baseline_name))
     return costs.comparing_a_side(len(side) + len(baseline)) + repeated
 
 
@@ -80,7 +81,7 @@ def compare_sides(
             withheld += [sentences.ONE_UNIT if np.isnan(x) else None for x in of_logs.of_chance[0]]
         if replayed:  # The observed averages need no table, but they do need separate draws.
             withheld = [replayed] * len(names)
-        work.spend(costs.repeated_text(sum(len(reason or "") for reason in withheld)))
+        work.spend(repeated_text(sum(len(reason or "") for reason in withheld)))
         evidence, obstacle = own | kinds[0], _exploitability_obstacle([*side, *baseline])
         findings.append(_findings(names, difference, half_range, withheld, obstacle, evidence))
         opening = f"{premise} with {baseline_name}, {name}"

@@ -19,11 +19,11 @@ from reactive_core.model.strategies.reduction import for_guessing
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats
 from reactive_core.tournaments import Entrants
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.reports import (
     behaviour,
     exact_player,
     featured_players,
-    forecast,
     logged_player,
     played_player,
 )
@@ -63,7 +63,7 @@ class Computed(NamedTuple):
         """Return the means, audits and fingerprints. The first rules were `given`."""
         rules, conditions = everyone.exact, context.conditions
         on_means = blocks.subprogress(progress, 0, 0.6)
-        with work.reserving(forecast.of_verdicts(for_guessing(rules, conditions), context)):
+        with work.reserving(costs.estimate_verdicts_cost(for_guessing(rules, conditions), context)):
             means, warnings = _means(rules, given, context, on_means)
         strategies = rules.strategies()[: -len(CATALOG)]
         on_audits = blocks.subprogress(progress, 0.6, 1)

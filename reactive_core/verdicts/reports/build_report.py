@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from reactive_core.audits import exploitabilities
-from reactive_core.engine import costs
 from reactive_core.logs import Fitting, Log, LogLike, checked_logs
 from reactive_core.means import Averages, input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
@@ -33,11 +32,13 @@ from reactive_core.played import (
 )
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.arrays import Floats
+from reactive_core.support.costs import repeated_text
 from reactive_core.support.display import Displayed, View, page_in_notebook
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import label, of_players
 from reactive_core.tournaments import Entrants
-from reactive_core.verdicts.reports import forecast, plausible_verdicts, played_player
+from reactive_core.verdicts import costs
+from reactive_core.verdicts.reports import plausible_verdicts, played_player
 from reactive_core.verdicts.reports.build_profiles import Computed, judged
 from reactive_core.verdicts.reports.checkpoints import find_checkpoints
 from reactive_core.verdicts.reports.context import Context
@@ -190,12 +191,12 @@ def report(
     given = Entrants.of_one_or_many(strategies, conditions.game)
     checked = logs_given(logs)
     fitting = Fitting.of(depth, context.seed, conditions, distribution, selection, len(checked))
-    to_come = forecast.with_stand_ins(given.exact, map(fitting.depth_of, checked.values()), context)
-    for_standings = forecast.of_standings(to_come, context)
-    after_reference = forecast.of_evidence(to_come, context) + for_standings
+    to_come = costs.with_stand_ins(given.exact, map(fitting.depth_of, checked.values()), context)
+    for_standings = costs.estimate_standings_cost(to_come, context)
+    after_reference = costs.estimate_evidence_cost(to_come, context) + for_standings
     on = _progress_by_step(progress, given, len(checked))
 
-    with work.reserving(forecast.of_reference(context) + after_reference):
+    with work.reserving(costs.estimate_reference_cost(context) + after_reference):
         of_forms = played_player.of_forms(() if trials is None else trials, context)
         if not (given.size or checked or of_forms):
             raise refuse("needs at least one strategy, a log or a trial", "strategies")
@@ -216,6 +217,7 @@ def report(
     # This comes before the players' means, since it is likelier to be refused for its cost.
     for_endings = costs.comparing_endings(len(checkpoints.runs) ** 2)
     with work.reserving(after_reference + for_endings):
+        work.spend(costs.reference_distribution(len(context.selection.names)))
         reference = ReferenceDistribution(context, on["reference"])
     with work.reserving(for_standings + for_endings):
         computed = Computed.of(everyone, len(given.exact), context, on["evidence"])
@@ -296,7 +298,7 @@ def _admit_texts(
     for name, own in texts.items():
         if name not in holders:
             raise refuse(f"no player is called {checks.shown(name)}", argument)
-        work.spend(costs.repeated_text((holders[name] - 1) * (len(own) + sum(map(len, own)))))
+        work.spend(repeated_text((holders[name] - 1) * (len(own) + sum(map(len, own)))))
 
 
 def _progress_by_step(

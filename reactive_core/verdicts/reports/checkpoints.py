@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.model.strategy_columns import STAGES
 from reactive_core.support import checks, work
 from reactive_core.support.errors import refuse
+from reactive_core.verdicts import costs
 
 _NUMBER = r"(?P<number>\d{1,30}(?:[.,]\d{1,30})?(?:e[+-]?\d{1,2})?[km]?)"
 _MINUS = r"(?P<minus>(?<=[ _=])-)?"

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from reactive_core.audits import least_cost_of_best_scores
-from reactive_core.engine import costs
+from reactive_core.engine.costs import least_for_pair
 from reactive_core.logs import (
     DRAWS,
     USUAL_CANDIDATES,
@@ -53,7 +53,7 @@ class Fitted(NamedTuple):
     def least_cost(fitting: Fitting, log: Log) -> float:
         states, rounds = transitions_of(fitting.depth_of(log)).states, fitting.conditions.rounds
         matches = DRAWS * (1 + len(CATALOG)) + _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
-        of_verdicts = matches * costs.least_for_pair(states, rounds)
+        of_verdicts = matches * least_for_pair(states, rounds)
         return (
             fitting.least_cost(log) + of_verdicts + least_cost_of_best_scores(states, DRAWS, rounds)
         )

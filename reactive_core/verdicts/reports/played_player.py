@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, Game
 from reactive_core.model.intervals import bootstrap_radius
@@ -17,6 +16,7 @@ from reactive_core.model.strategies.catalog import classics
 from reactive_core.played import RATIOS, Player, asked_of, executor_for, short_match
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.errors import refuse, within
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.evidence import Bounded
 from reactive_core.verdicts.reports import behaviour, wording
 from reactive_core.verdicts.reports.context import Context

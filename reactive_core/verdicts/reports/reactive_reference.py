@@ -11,20 +11,19 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
 from reactive_core.means import average
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE
 from reactive_core.model.opponents import Continuous, Distribution, Population, finite
 from reactive_core.model.strategies.array import StrategyArray
-from reactive_core.support import blocks, work
+from reactive_core.support import blocks
 from reactive_core.support.arrays import Floats, scattered
 from reactive_core.verdicts.reports.context import Context
 
 _NODES = (1 - np.cos(np.pi * (np.arange(24) + 0.5) / 24)) / 2
-_SIDE = 256
+SIDE = 256
 ROUGH = 1e-5
-_MIDPOINTS = (np.arange(_SIDE) + 0.5) / _SIDE
+_MIDPOINTS = (np.arange(SIDE) + 0.5) / SIDE
 _FEW_OPPONENTS = 16
 _CLOUD = 700
 
@@ -43,7 +42,7 @@ def _square(axis: Floats) -> tuple[Floats, Floats]:
 
 def _openings() -> Floats:
     """One for each point of the fine square, spread evenly over every part of it."""
-    return scattered(_SIDE**2)
+    return scattered(SIDE**2)
 
 
 def _interpolated(means: Floats) -> Floats:
@@ -60,10 +59,9 @@ class ReferenceDistribution:
         grid = computed_strategies(opponents, conditions)
         rough = selection.to_within(ROUGH)
         found = average(grid, opponents, conditions, rough, executor=executor, progress=progress)
-        work.spend(costs.reference_distribution(_SIDE**2, len(selection.names)))
         # Each metric is scaled to run from 0 to 1, where ties are judged and nothing overflows.
         self._selection, means = selection, selection.standardized(found.values)
-        self._means = means if len(grid) == _SIDE**2 else _interpolated(means)
+        self._means = means if len(grid) == SIDE**2 else _interpolated(means)
         """(metric, strategy)"""
         self._sorted = np.sort(self._means)
         self._cooperation, self._score = map(selection.names.index, ("cooperation", "score"))
@@ -99,7 +97,7 @@ class ReferenceDistribution:
 
     def cloud(self) -> Floats:
         """(point, 2): the cooperation and the score of a random few."""
-        chosen = np.random.default_rng(0).choice(_SIDE**2, _CLOUD, replace=False)
+        chosen = np.random.default_rng(0).choice(SIDE**2, _CLOUD, replace=False)
         cooperation, score = self._means[[self._cooperation, self._score]][:, chosen]
         return np.stack([cooperation.clip(0, 1), self._as_score(score)], axis=1)
 

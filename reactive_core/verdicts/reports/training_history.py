@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.model.games import Game
 from reactive_core.support import work
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.naming import label, some_of
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.reports import behaviour
 from reactive_core.verdicts.reports.checkpoints import Checkpoints, Run
 from reactive_core.verdicts.reports.player_interface import Headline, ReportedPlayer, Uncertainty

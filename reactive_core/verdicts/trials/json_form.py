@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.engine import costs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.opponents import UNIFORM, Distribution, as_distribution, as_mapping
 from reactive_core.model.sampling import REPLICATES
@@ -18,6 +17,7 @@ from reactive_core.played import MATCHES_PER_OPPONENT, Scripts, as_letters, roun
 from reactive_core.support import checks, work
 from reactive_core.support.arrays import Bools, Ints
 from reactive_core.support.errors import Faults, refuse, within
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.trials.trial_matches import (
     EXPLOITERS,
     ROLES,

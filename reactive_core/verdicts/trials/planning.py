@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from reactive_core.engine import costs
 from reactive_core.means import input_warnings
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
@@ -33,6 +32,7 @@ from reactive_core.support import checks, work
 from reactive_core.support.arrays import Ints
 from reactive_core.support.display import Displayed, View
 from reactive_core.support.errors import TooLargeError, refuse
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.trials import json_form
 from reactive_core.verdicts.trials.trial_matches import (
     ROLES,

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from reactive_core.engine import costs
 from reactive_core.model.metrics import Selection
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.played import ShortMatch, bias_warning, shares_of
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.evidence import Evidence, measure_trial
 from reactive_core.verdicts.trials.best_tried import Replies
 from reactive_core.verdicts.trials.margins import Margins

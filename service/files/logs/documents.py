@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from reactive_core.engine import costs
 from reactive_core.support import cell_text, work
 from reactive_core.support.errors import refuse
 from service.files import dataframes
@@ -12,7 +11,7 @@ from service.files.logs.roles import Given, heading, is_header, move_columns
 from service.files.logs.table import PART
 from service.files.sheets import Limits, Sheet, sheet_of, text_of
 from service.files.source import Documents
-from service.support import encoding
+from service.support import costs, encoding
 
 Record: TypeAlias = dict[str, object]
 

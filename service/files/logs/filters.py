@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from reactive_core.engine import costs
 from reactive_core.support import cell_text, work
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
 from service.files.logs.roles import position_of
 from service.files.logs.table import Table
+from service.support import costs
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")

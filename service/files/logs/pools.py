@@ -6,7 +6,6 @@ from itertools import chain
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reactive_core.engine import costs
 from reactive_core.support import cell_text, work
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import fitting
@@ -14,6 +13,7 @@ from service.files.logs import filters
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import counterpart, position_of
 from service.files.logs.seats import Log
+from service.support import costs
 
 _FILE = "file"
 """`--by` takes this for the file's name, unless a column has that heading."""

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from itertools import compress, islice, zip_longest
 
 from reactive_core import InputError
-from reactive_core.engine import costs
 from reactive_core.support import cell_text, work
 from reactive_core.support.errors import refuse
 from service.files import sheets
@@ -16,6 +15,7 @@ from service.files.logs.options import LogOptions
 from service.files.logs.roles import Given
 from service.files.logs.table import PART, Table
 from service.files.sheets import Row, Sheet
+from service.support import costs
 
 _ROWS_AT_A_TIME = 500
 _MOST_HEADERS = 50

@@ -1,0 +1,30 @@
+"""Estimate the cost of gradients.
+
+`reactive_core.support.work` explains the unit, and how the formulas are used and calibrated.
+"""
+
+from __future__ import annotations
+
+from reactive_core.engine.costs import Cost
+
+SERIES_SLOWDOWN = 8
+"""Solving for one chance on truncated series, in adjoint solves for all of them."""
+
+
+def adjoint_solve(elimination: Cost, states: int, rewards: int) -> Cost:
+    """Return the cost, for each match, of the backward solve in the long run or with a discount."""
+    return Cost(
+        (2 + rewards / 4) * elimination.operations + 100 * states * rewards,
+        elimination.doubles + 40 * states * (1 + rewards),
+    )
+
+
+def adjoint_run(run: Cost, states: int, rewards: int, kept: int) -> Cost:
+    """Return the cost, for each match, of the backward pass over a number of rounds.
+
+    `kept` counts the rows of the matrices that repeated squaring keeps for that pass.
+    """
+    return Cost(
+        (1 + 2 * rewards) * run.operations + 100 * states * rewards,
+        run.doubles * rewards + states * (kept + 40 * rewards),
+    )

@@ -1,0 +1,108 @@
+"""Estimate the cost of trials, reports and comparisons.
+
+`reactive_core.support.work` explains the unit, and how the formulas are used and calibrated.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from reactive_core.audits import least_cost_of_exploitabilities, least_for_audit
+from reactive_core.engine.costs import least_for_pair
+from reactive_core.logs import transitions_of
+from reactive_core.means import total_cost_guess
+from reactive_core.model.strategies.array import StrategyArray, count_states
+from reactive_core.model.strategies.catalog import CATALOG, classics
+from reactive_core.model.strategies.reduction import for_guessing
+from reactive_core.tournaments import exact_blocks
+from reactive_core.verdicts.reports import behaviour, reactive_reference
+from reactive_core.verdicts.reports.context import Context
+
+
+def reference_distribution(metrics: int) -> float:
+    """Return the cost of interpolating and sorting the means of the reference strategies."""
+    return 30.0 * reactive_reference.SIDE**2 * metrics
+
+
+def planning_a_trial(matches: int) -> float:
+    """Return the cost of planning a trial, mostly for each match's record in a form."""
+    return 1e7 + 1e4 * matches
+
+
+def scripting(states: int, matches: int, rounds: int) -> float:
+    """Return the cost of making a trial's random draws, or of reading them back, as text."""
+    return rounds * (5e4 + 10 * states + 40 * matches) + 5e3 * matches
+
+
+def judging(matches: int, replayed: int, rounds: int) -> float:
+    """Return the cost of judging a played player by its matches.
+
+    `replayed` counts the matches that the classics play, for comparison.
+    """
+    return 1e8 + rounds * (2e6 + 60 * matches + 80 * replayed)
+
+
+def comparing_a_side(members: int) -> float:
+    """Return the cost of one side's verdicts. `members` counts its own and the baseline's."""
+    return 1.5e5 + 8e3 * members
+
+
+def reading_stages(names: int, units: int) -> float:
+    """Return the cost of searching each name for each of the words that order a training run."""
+    # With many words, the regular expressions no longer fit into the cache of the module `re`.
+    return names * units * (3e4 if units <= 200 else 1e6)
+
+
+def comparing_endings(pairs: int) -> float:
+    """Return the cost of the distances between pairs of final checkpoints, and of grouping them."""
+    return 3e3 * pairs
+
+
+# Low guesses at a report's later steps, which its earlier steps keep in reserve.
+
+
+def with_stand_ins(given: StrategyArray, depths: Iterable[int], context: Context) -> StrategyArray:
+    """Return all of a report's strategies as they can be guessed before the logs are fitted.
+
+    Each log is represented by a table of its depth that tosses coins. The classics come last.
+    """
+    tables = [
+        StrategyArray.stacked(transitions, np.broadcast_to(0.5, (transitions.states, count)))
+        for transitions, count in Counter(map(transitions_of, depths)).items()
+    ]
+    small = for_guessing(given, context.conditions)
+    return StrategyArray.joined([small, *tables, StrategyArray.of(classics())])
+
+
+def estimate_reference_cost(context: Context) -> float:
+    """Return a lower bound on the work for the means of the reference distribution."""
+    grid = reactive_reference.computed_strategies(context.opponents, context.conditions)
+    return total_cost_guess(grid, context.opponents, context.conditions, reactive_reference.ROUGH)
+
+
+def estimate_evidence_cost(everyone: StrategyArray, context: Context) -> float:
+    """Return a lower bound on the work for the means, audits and fingerprints."""
+    tolerance = context.selection.tolerance
+    of_means = total_cost_guess(everyone, context.opponents, context.conditions, tolerance)
+    return of_means + estimate_verdicts_cost(everyone, context)
+
+
+def estimate_verdicts_cost(everyone: StrategyArray, context: Context) -> float:
+    """Return a lower bound on the work for the audits and fingerprints.
+
+    `everyone` ends in the classics, which need neither.
+    """
+    rounds = context.conditions.rounds
+    return sum(
+        least_for_audit(n, rounds) + behaviour.SIDE**2 * least_for_pair(n, rounds)
+        for n in count_states(everyone)[: -len(CATALOG)].tolist()
+    )
+
+
+def estimate_standings_cost(everyone: StrategyArray, context: Context) -> float:
+    """Return a lower bound on the work for the round robin and the classics' exploitability."""
+    _, of_matches = exact_blocks(everyone, None, context.conditions)
+    return of_matches + least_cost_of_exploitabilities(context.conditions.rounds)
