@@ -6,12 +6,15 @@ import warnings
 
 from matplotlib.axes import Axes
 
+from reactive_core import Grid, Replicator
 from reactive_core.model import StrategiesLike
 from reactive_core.support.checks import suggestion
 from reactive_core.support.display import Displayed
 from reactive_core.support.errors import refuse
 from service.figures import fonts, squares
 from service.figures.canvas import Options
+from service.means.grid import GridResponse
+from service.populations.replicator import ReplicatorResponse
 from service.questions import QUESTIONS
 
 __all__ = ["plot"]
@@ -68,15 +71,19 @@ def plot(
     picture = next((q.picture for q in QUESTIONS if q.name == question), None)
     if not picture:
         raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
-    drawing, document, placed = picture.drawing(), result.to_dict(), squares.marks_of(marks, {})
+    drawing, placed = picture.drawing(), squares.marks_of(marks, {})
     for option, value in {"metric": metric, "marks": placed, "triangle": triangle}.items():
         if value and option not in drawing.takes:
             raise refuse(f"applies only to {_APPLIES_TO[option]}", option)
-    if triangle and len(document["shares"][0]) != 3:
+    if (
+        triangle
+        and isinstance(result, Replicator | ReplicatorResponse)
+        and len(result.shares[0]) != 3
+    ):
         raise refuse(f"applies only to {_APPLIES_TO['triangle']}", "triangle")
-    if "metric" in drawing.takes:
-        metrics = document["metrics"]
-        metric = metric or ("score" if "score" in metrics else next(iter(metrics)))
+    if isinstance(result, Grid | GridResponse):
+        metrics = list(result.metrics.keys())
+        metric = metric or ("score" if "score" in metrics else metrics[0])
         if metric not in metrics:
             raise refuse(f"the result has no {metric!r}; {suggestion(metric, metrics)}", "metric")
     if ax is None:
@@ -85,7 +92,7 @@ def plot(
         ax = pyplot.figure(layout="constrained").subplots()
     name = getattr(result, "name", None) or (getattr(result, "names", None) or [None])[0]
     with fonts.without_glyph_warnings():
-        drawing.on_axes(ax, document, Options(name, metric or "score", placed, triangle))
+        drawing.on_axes(ax, result, Options(name, metric or "score", placed, triangle))
     if missing := fonts.missing_characters(ax):
         warnings.warn(fonts.missing_warning(missing), stacklevel=2)
     return ax

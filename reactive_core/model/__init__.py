@@ -40,7 +40,7 @@ from reactive_core.model.games import (
     outcome_index,
 )
 from reactive_core.model.intervals import normal_half_width
-from reactive_core.model.metrics import METRICS, TRAITS, select, skipped_warning
+from reactive_core.model.metrics import METRICS, TRAITS, Metric, select, skipped_warning
 from reactive_core.model.opponents import (
     DISTRIBUTION_KINDS,
     NOT_A_DISTRIBUTION,
@@ -67,7 +67,7 @@ from reactive_core.model.strategies.array import (
 )
 from reactive_core.model.strategies.automata import Automaton
 from reactive_core.model.strategies.base import Strategy, notes_of, with_warnings
-from reactive_core.model.strategies.catalog import CATALOG, classics, find, named
+from reactive_core.model.strategies.catalog import CATALOG, Entry, classics, find, named
 from reactive_core.model.strategies.forms import (
     STRATEGY_KINDS,
     StrategyLike,
@@ -117,6 +117,7 @@ __all__ = [
     "Conditions",
     "Distribution",
     "DistributionLike",
+    "Entry",
     "Game",
     "Gaussian",
     "HeadedTable",
@@ -126,6 +127,7 @@ __all__ = [
     "MemoryOne",
     "MemoryOneBatch",
     "Method",
+    "Metric",
     "PayoffsLike",
     "Population",
     "Reactive",

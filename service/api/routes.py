@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, Query, Request, Response
 
+from reactive_core.support.display import document_of
 from service.api.bodies import BYTES, Content
 from service.api.openapi import BINARY
 from service.api.pipeline import ComputeRoute
@@ -60,10 +61,10 @@ def _add_route(question: Question[Any, Any]) -> None:
     def endpoint(request: Any, settings: Configured) -> Document | Content:
         question.check_size(request, settings.limits)
         check_lengths(request)
-        document = question.answer(request)
+        result = question.answer(request)
         if has_page and request.format == "html":
-            return Content(report.page(document), "text/html; charset=utf-8")
-        return document
+            return Content(report.page(result), "text/html; charset=utf-8")
+        return document_of(result)
 
     endpoint.__annotations__["request"] = question.request
     page = {"description": "By `format`.", "content": {"text/html": {"schema": _TEXT}}}
@@ -124,4 +125,4 @@ def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Content:
 @router.get("/catalog", tags=["Service"], response_model=CatalogResponse)
 def catalog(settings: Configured) -> Document:
     """The metrics and their meanings, the named strategies, the games and the limits."""
-    return named.answer(settings.limits)
+    return document_of(named.answer(settings.limits))

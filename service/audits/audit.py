@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from pydantic import Field
@@ -19,7 +20,8 @@ from service.schemas.conditions import ConditionArguments, with_conditions_of
 from service.schemas.strategies import Automaton, BatchOfStrategies, Strategy, name_of
 from service.support.encoding import Document
 from service.support.question import Asked, Picture, Point, Question, Tables, ask, check_batch
-from service.support.tables import Table, each_warning_once
+from service.support.results import with_warnings
+from service.support.tables import Table, each_warning_once, labels
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
@@ -104,71 +106,98 @@ class AuditBatchResponse(Computed):
         return audit_batch_view(self._document())
 
 
-def _answer(request: AuditRequest) -> Document:
-    return _document(ask(rc.audit, request))
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AuditAnswer(rc.Audit):
+    """Holds an audit, and writes its best response and its line as JSON objects."""
+
+    def _document(self) -> dict[str, object]:
+        response, line = self.best_response, self.zero_determinant
+        return super()._document() | {
+            "best_response": response and response.to_dict(),
+            "zero_determinant": line and line._asdict(),
+        }
 
 
-def answer_each(request: AuditBatchRequest, **how: Any) -> Document:
-    """Return the batch's answer for the command, which also lists each whole audit."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AuditList(rc.AuditBatch):
+    """Holds a batch for the command, whose JSON also lists each whole audit."""
+
+    def _document(self) -> dict[str, object]:
+        failed = dict.fromkeys(AuditResponse.model_fields) | {"warnings": ()}
+        audits = [
+            {"name": name} | (document_of(AuditAnswer(**vars(audit))) if audit else failed)
+            for name, audit in zip(self.names, self.audits, strict=True)
+        ]
+        return super()._document() | {"audits": audits}
+
+
+def _answer(request: AuditRequest) -> rc.Audit:
+    return AuditAnswer(**vars(ask(rc.audit, request)))
+
+
+def _answer_each(request: AuditBatchRequest, **how: Any) -> rc.AuditBatch:
+    """Return the audits of a batch, with each warning once and the strategies that it concerns."""
     fields = plain(request)
     del fields["classics"]
     batch = rc.audit_batch(fields.pop("strategies"), **fields, **how)
-    failed = dict.fromkeys(AuditResponse.model_fields) | {"warnings": ()}
-    audits: list[Document] = [
-        {"name": name} | (_document(document_of(audit)) if audit else failed)
-        for name, audit in zip(batch.names, batch.audits, strict=True)
+    warnings = [
+        *each_warning_once((name, audit.warnings) for name, audit in _labelled(batch) if audit),
+        *naming.of_shared_names(dict(enumerate(batch.names))),
     ]
-    return document_of(batch) | {
-        "audits": audits,
-        "warnings": [
-            *each_warning_once((label(a["name"], i), a["warnings"]) for i, a in enumerate(audits)),
-            *naming.of_shared_names(dict(enumerate(batch.names))),
-        ],
-    }
+    return with_warnings(AuditList(**vars(batch)), warnings)
 
 
-def _document(fields: Document) -> Document:
-    response, line = fields["best_response"], fields["zero_determinant"]
-    return fields | {
-        "best_response": response and response.to_dict(),
-        "zero_determinant": line and line._asdict(),
-    }
+def _labelled(batch: rc.AuditBatch) -> Iterator[tuple[str, rc.Audit | None]]:
+    """Pair each strategy's label with its audit, which is None if it failed."""
+    return zip(labels(batch.names, len(batch.audits)), batch.audits, strict=True)
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    if "audits" not in document:
-        rows = [(name, document[name]) for name in AUDIT_FIGURES]
-        yield Table(("figure", "value"), rows, f"Audit: {verdict(document)}")
-        return
-    figures = AUDIT_FIGURES
-    audits = enumerate(document["audits"])
-    yield Table(
-        ("name", *figures, "verdict"),
-        ((label(a["name"], i), *map(a.get, figures), verdict(a)) for i, a in audits),
-        "Audits",
+def _values(audit: rc.Audit | None, names: Sequence[str]) -> list[Any]:
+    return [audit and getattr(audit, name) for name in names]
+
+
+def _tables(audit: rc.Audit) -> Iterator[Table]:
+    rows = zip(AUDIT_FIGURES, _values(audit, AUDIT_FIGURES), strict=True)
+    yield Table(("figure", "value"), rows, f"Audit: {verdict(audit)}")
+
+
+def _batch_tables(batch: rc.AuditBatch) -> Iterator[Table]:
+    rows = (
+        (name, *_values(audit, AUDIT_FIGURES), verdict(audit)) for name, audit in _labelled(batch)
     )
+    yield Table(("name", *AUDIT_FIGURES, "verdict"), rows, "Audits")
 
 
-def _flat(document: Document) -> Table:
-    keys = "name", *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
+def _csv_of(names: Sequence[str | None], audits: Sequence[rc.Audit | None]) -> Table:
+    keys = *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
 
-    def row(audit: Document) -> list[Any]:
-        line = audit["zero_determinant"] or {}
-        return [*map(audit.get, keys), line.get("slope"), line.get("baseline"), verdict(audit)]
+    def row(name: str | None, audit: rc.Audit | None) -> list[Any]:
+        line = audit.zero_determinant if audit else None
+        slope, baseline = (line.slope, line.baseline) if line else (None, None)
+        return [name, *_values(audit, keys), slope, baseline, verdict(audit)]
 
-    return Table(
-        (*keys, "slope", "baseline", "verdict"), map(row, document.get("audits", [document]))
-    )
-
-
-def _points(document: Document, fields: Document) -> Iterator[Point]:
-    audits = document.get("audits") or [document | {"name": name_of(fields["strategy"])}]
-    for i, audit in enumerate(audits):
-        if audit["exact"] is not None:
-            yield Point("Exploitability", label(audit["name"], i), audit["exploitability"])
+    return Table(("name", *keys, "slope", "baseline", "verdict"), map(row, names, audits))
 
 
-def _drawing() -> Drawing:
+def _flat(audit: rc.Audit) -> Table:
+    return _csv_of([None], [audit])
+
+
+def _batch_flat(batch: rc.AuditBatch) -> Table:
+    return _csv_of(batch.names, batch.audits)
+
+
+def _points(audit: rc.Audit, fields: Document) -> Iterator[Point]:
+    yield Point("Exploitability", label(name_of(fields["strategy"]), 0), audit.exploitability)
+
+
+def _batch_points(batch: rc.AuditBatch, fields: Document) -> Iterator[Point]:
+    for name, audit in _labelled(batch):
+        if audit:
+            yield Point("Exploitability", name, audit.exploitability)
+
+
+def _drawing() -> Drawing[rc.Audit]:
     from service.audits import audit_figure
 
     return audit_figure.DRAWING
@@ -187,7 +216,7 @@ QUESTION = Question(
     own_answer=_answer,
 )
 
-BATCH = Question(
+BATCH: Question[rc.AuditBatch, AuditBatchResponse] = Question(
     name="audit_batch",
     summary="The audits of many strategies, as one list for each number and flag.",
     tag="Verdicts",
@@ -197,6 +226,11 @@ BATCH = Question(
     check_size=check_batch,
 )
 
+EACH = replace(
+    BATCH, tables=Tables(_batch_tables, _batch_flat), points=_batch_points, own_answer=_answer_each
+)
+"""For the command, which shows a row for each strategy of a batch."""
+
 
 def audit(
     strategy: StrategyLike, /, **conditions: Unpack[ConditionArguments]
@@ -205,12 +239,13 @@ def audit(
     return QUESTION.asked(strategy=strategy, **conditions)
 
 
-def verdict(audit: Document) -> str:
-    if audit["exact"] is None:
+def verdict(audit: rc.Audit | None) -> str:
+    """Return an audit's flags in words, or "failed" if there is no audit."""
+    if audit is None:
         return "failed"
-    nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit["nash"]]
-    rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit["rival"]]
-    words = ["partner" if audit["partner"] else nash, rival]
-    if audit["zero_determinant"]:
+    nash = {True: "Nash", False: "exploitable", None: "Nash not settled"}[audit.nash]
+    rival = {True: "rival", False: "can be outscored", None: "rival not settled"}[audit.rival]
+    words = ["partner" if audit.partner else nash, rival]
+    if audit.zero_determinant:
         words.append("zero-determinant")
-    return ", ".join(words if audit["exact"] else [*words, "bounds only"])
+    return ", ".join(words if audit.exact else [*words, "bounds only"])

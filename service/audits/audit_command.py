@@ -1,6 +1,6 @@
 """The command `audit`, for one strategy or a batch."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -36,12 +36,14 @@ def audit_command(
 ) -> None:
     """Whether each strategy can be exploited, by an opponent of any kind."""
     forms, from_file = reading.all(strategies, classics, keep_going)
+    is_one = is_one_strategy(forms, from_file)
+    question = question if is_one else audit.EACH
 
-    def job_for(fields: Document) -> Job:
-        if is_one_strategy(forms, from_file):
+    def job_for(fields: Document) -> Job[Any]:
+        if is_one:
             return single_process_job(question, {"strategy": forms[0]}, fields)
         batch = fields | {"strategies": forms, "keep_going": keep_going}
-        return Job(audit.answer_each, parse(audit.AuditBatchRequest, batch))
+        return Job(question.answer, parse(question.request, batch))
 
     audited = [form for form in forms if not isinstance(form, Malformed)]
     output.answer(question, job_for, flags, reading.origins, workers, audited)

@@ -21,7 +21,7 @@ def strategies(
     for origin in reading.origins:
         for message in origin._replace(note=None).as_messages():
             tell("warning", message)
-    destination.write({"strategies": forms})
+    destination.write_json({"strategies": forms})
 
 
 def catalog(*, output: Output) -> None:

@@ -20,6 +20,7 @@ from service.schemas.base import parse, plain
 from service.schemas.strategies import name_of
 from service.support.encoding import Document
 from service.support.question import Question
+from service.support.results import warnings_of
 
 _SUBJECTS: dict[str, Question[Any, Any]] = {"all": grid.QUESTION} | {
     q.picture.subject: q for q in QUESTIONS if q.picture and q.picture.subject
@@ -78,16 +79,16 @@ def plot(
     assert question.picture
     asked, figure = plain(request), question.picture.drawing().figure
     name = name_of(asked.get("strategy")) or next(iter(texts), None)
-    marks, document = squares.marks_of(marked, asked), without_asides(question.answer(request))
+    marks, result = squares.marks_of(marked, asked), without_asides(question.answer(request))
     drawings: dict[str, Callable[..., None]] = {
-        metric: partial(figure, document, asked, canvas.Options(name, metric, marks))
+        metric: partial(figure, result, asked, canvas.Options(name, metric, marks))
         for metric in (
-            document["metrics"] if destination.is_folder else asked.get("metrics", [what])[:1]
+            result.metrics if destination.is_folder else asked.get("metrics", [what])[:1]
         )
     }
     if what == "all" and not destination.is_folder:
-        drawings = {what: partial(squares.heatmaps, document, asked, marks)}
-    for warning in *given.warnings, *document["warnings"]:
+        drawings = {what: partial(squares.heatmaps, result, asked, marks)}
+    for warning in *given.warnings, *warnings_of(result):
         tell("warning", warning)
     destination.write(drawings)
 

@@ -56,8 +56,11 @@ class Run(NamedTuple, Generic[Result]):
 class _Batch(Protocol):
     """Describes a result that lists the strategies that failed."""
 
-    names: Sequence[str | None]
-    failures: Sequence[Failure]
+    @property
+    def names(self) -> Sequence[str | None]: ...
+
+    @property
+    def failures(self) -> Sequence[Failure]: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -223,11 +226,12 @@ def _answer(run: Run[Result], **how: Any) -> Result:
 
 def _with_warnings(result: Result, run: Run[Result]) -> Result:
     """Return the answer with the warnings of its files, and one for each failure."""
-    failed = _failures(result) if isinstance(result, _Batch) else []
-    return with_warnings(result, [*run.warnings, *failed, *warnings_of(result)])
+    return with_warnings(result, [*run.warnings, *_failures(result), *warnings_of(result)])
 
 
-def _failures(batch: _Batch) -> list[str]:
+def _failures(batch: object) -> list[str]:
+    if not isinstance(batch, _Batch):
+        return []
     return [
         f"{mention('strategy', each.index, batch.names[each.index])} failed: {each.detail}"
         for each in batch.failures

@@ -49,7 +49,7 @@ def draw(figure: Figure, dots: Sequence[Dot], option: str) -> None:
     series = list(dict.fromkeys(dot.series for dot in dots))
     lines = defaultdict(list)
     for dot in dots:
-        lines[dot[:3]].append(dot)
+        lines[dot.quantity, dot.setting, dot.series].append(dot)
     panels = [(quantity, setting) for quantity in quantities for setting in settings]
     check_room(len(series), len(panels))
     is_grid = len(quantities) > 1 and len(settings) > 1
@@ -100,9 +100,11 @@ def _line(axes: Axes, dots: list[Dot], number: int) -> None:
     if not dots:
         return
     are_words = isinstance(dots[0].x, str)
-    *_, x, y, low, high = zip(*(dots if are_words else sorted(dots)), strict=True)
+    ordered = dots if are_words else sorted(dots)
+    x: list[Any] = [dot.x for dot in ordered]
+    low, high = [dot.low for dot in ordered], [dot.high for dot in ordered]
     style = _style(number)
-    axes.plot(x, y, **style, markevery=-(-len(dots) // _MOST_MARKED))
+    axes.plot(x, [dot.y for dot in ordered], **style, markevery=-(-len(dots) // _MOST_MARKED))
     axes.fill_between(x, low, high, color=style["color"], alpha=0.18, linewidth=0)
 
 

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from string import ascii_lowercase
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
@@ -29,7 +29,9 @@ from service.figures.canvas import (
     symbol,
 )
 from service.support.captions import check_drawable, shortened
-from service.support.encoding import Document
+
+if TYPE_CHECKING:
+    from service.means.grid import GridResponse
 
 _COLOURS = matplotlib.colormaps["Purples"].with_extremes(bad="#d9c9a3")
 _MARKED = (
@@ -66,13 +68,13 @@ def frame(axes: Axes, prime: str = "") -> None:
         axis.set_ticks(_TICKS, [f"{tick:g}" for tick in _TICKS])
 
 
-def _square(axes: Axes, document: Document, metric: str, prime: str = "") -> None:
-    values = np.asarray(document["metrics"][metric], dtype=float)
+def _square(axes: Axes, result: rc.Grid | GridResponse, metric: str, prime: str = "") -> None:
+    values = np.asarray(result.metrics[metric], dtype=float)
     defined = values[~np.isnan(values)]
     low, high = (float(defined.min()), float(defined.max())) if defined.size else (0.0, 1.0)
     check_drawable(low, high)
     # Variation within the numerical error is not drawn as if it were a pattern.
-    if high - low <= max(2 * (document["error"][metric] or 0), 1e-12 * abs(high)):
+    if high - low <= np.fmax(2 * result.error[metric], 1e-12 * abs(high)):
         pad = 0.05 * max(abs(high), 1)
         low, high = low - pad, high + pad
     half = 0.5 / (len(values) - 1)
@@ -108,14 +110,14 @@ def _mark(axes: Axes, name: str, x: float, y: float) -> None:
 
 def mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
     for name in _MARKED:
-        strategy, aliases, _ = CATALOG[name]
+        strategy, aliases = CATALOG[name].strategy, CATALOG[name].aliases
         assert isinstance(strategy, Reactive)
         _mark(axes, aliases[0] if aliases else name.title(), strategy.p_c, strategy.p_d)
     names: dict[tuple[float, float], list[str]] = defaultdict(list)
-    for name, x, y, reactive in marks:
-        style: dict[str, Any] = {"marker": "D", "mfc": "#1b9e77" if reactive else "white"}
-        axes.plot(x, y, zorder=4, **_DOT | style)
-        names[x, y].append(shortened(name, 24))
+    for mark in marks:
+        style: dict[str, Any] = {"marker": "D", "mfc": "#1b9e77" if mark.reactive else "white"}
+        axes.plot(mark.p_c, mark.p_d, zorder=4, **_DOT | style)
+        names[mark.p_c, mark.p_d].append(shortened(mark.name, 24))
     if 0 < len(marks) <= _MOST_NAMED:
         place_labels(axes, {point: "\n".join(alike) for point, alike in names.items()})
 
@@ -149,45 +151,47 @@ def _title(metric: str) -> str:
     return formula if metric.startswith(("p_", "pi_")) else f"{in_words(metric)} {formula}"
 
 
-def _heatmap(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
+def _heatmap(
+    result: rc.Grid | GridResponse, request: dict[str, Any], options: Options, figure: Figure
+) -> None:
     figure.set_size_inches(4.4, 4)
-    _draw_heatmap(figure.subplots(), document, options)
-    caption(figure, request, document, extra=_key(options.marks))
+    _draw_heatmap(figure.subplots(), result, options)
+    caption(figure, request, result, extra=_key(options.marks))
 
 
-def _draw_heatmap(axes: Axes, document: Document, options: Options) -> None:
-    _square(axes, document, options.metric)
+def _draw_heatmap(axes: Axes, result: rc.Grid | GridResponse, options: Options) -> None:
+    _square(axes, result, options.metric)
     mark_players(axes, options.marks)
     axes.set_title(f"Mean {_title(options.metric)}", pad=8)
 
 
 def heatmaps(
-    document: Document, request: dict[str, Any], marks: Sequence[Mark], figure: Figure
+    result: rc.Grid, request: dict[str, Any], marks: Sequence[Mark], figure: Figure
 ) -> None:
-    """Every metric of the document on one sheet."""
-    metrics = list(document["metrics"])
+    """Draw every metric of a grid on one sheet."""
+    metrics = list(result.metrics)
     columns = min(len(metrics), 4 if len(metrics) > 9 else 3)
     rows = math.ceil(len(metrics) / columns)
     figure.set_size_inches(3.1 * columns, 2.65 * rows + 0.3)
     for i, metric in enumerate(metrics):
         axes = figure.add_subplot(rows, columns, i + 1)
-        _square(axes, document, metric)
+        _square(axes, result, metric)
         mark_players(axes, marks)
         axes.set_title(f"({ascii_lowercase[i]}) {_title(metric)}", pad=8)
-    caption(figure, request, document, extra=_key(marks))
+    caption(figure, request, result, extra=_key(marks))
 
 
 def _fingerprint(
-    document: Document, request: dict[str, Any], options: Options, figure: Figure
+    result: rc.Grid | GridResponse, request: dict[str, Any], options: Options, figure: Figure
 ) -> None:
     figure.set_size_inches(4.4, 4.15)
-    _draw_fingerprint(figure.subplots(), document, options)
-    caption(figure, request, document, averaged=False, extra="opponents open with C half the time")
+    _draw_fingerprint(figure.subplots(), result, options)
+    caption(figure, request, result, averaged=False, extra="opponents open with C half the time")
 
 
-def _draw_fingerprint(axes: Axes, document: Document, options: Options) -> None:
-    name, metric, *_ = options
-    _square(axes, document, metric, prime=r"^\prime")
+def _draw_fingerprint(axes: Axes, result: rc.Grid | GridResponse, options: Options) -> None:
+    name, metric = options.name, options.metric
+    _square(axes, result, metric, prime=r"^\prime")
     for words, point in _OPPONENTS.items():
         _mark(axes, words, *point)
     whose = f"{shortened(name)}\n" if name else ""

@@ -11,7 +11,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.gradients import gradient_view
 from reactive_core.model import StrategyLike
-from reactive_core.support.display import View
+from reactive_core.support.display import View, document_of
 from service.schemas.answers import (
     Averaged,
     ByMetric,
@@ -25,7 +25,6 @@ from service.schemas.answers import (
 from service.schemas.base import Input, example
 from service.schemas.conditions import MeansArguments, with_conditions_of
 from service.schemas.strategies import Strategy
-from service.support.encoding import Document
 from service.support.question import Asked, Question, Tables
 from service.support.tables import Table, accuracy
 
@@ -71,10 +70,10 @@ class GradientResponse(WithMetrics, Averaged):
         return gradient_view(self._document())
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    header, rows, _ = _flat(document)
-    title = f"Reactive means, and their derivatives by each chance ({accuracy(document)})"
-    lines = list(rows)
+def _tables(result: rc.Gradient) -> Iterator[Table]:
+    flat = _flat(result)
+    title = f"Reactive means, and their derivatives by each chance ({accuracy(result)})"
+    header, lines = flat.header, list(flat.rows)
     if len(lines) < len(header):  # Few chances and many metrics.
         by_metric = list(zip(header, *lines, strict=True))
         yield Table(("metric", *by_metric[0][1:]), by_metric[1:], title)
@@ -82,11 +81,11 @@ def _tables(document: Document) -> Iterator[Table]:
         yield Table(header, lines, title)
 
 
-def _flat(document: Document) -> Table:
+def _flat(result: rc.Gradient) -> Table:
     """The means, and then a row for each chance."""
-    labels, columns = gradient_view(document)
+    labels, columns = gradient_view(document_of(result))
     rows = zip(labels["chance"], *columns.values(), strict=True)
-    return Table(("chance", *columns), [("mean", *document["metrics"].values()), *rows])
+    return Table(("chance", *columns), [("mean", *result.metrics.values()), *rows])
 
 
 QUESTION = Question(

@@ -28,7 +28,7 @@ from service.schemas.conditions import (
 )
 from service.schemas.strategies import Strategies, Strategy
 from service.support import costs
-from service.support.encoding import Document, flag_value
+from service.support.encoding import flag_value
 from service.support.question import Asked, Picture, Question, Tables
 from service.support.tables import Table
 
@@ -51,28 +51,28 @@ class GridResponse(WithMetrics, Averaged):
         return grid_view(self._document())
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    header = "p_d \\ p_c", *(f"{x:.4g}" for x in document["p_c"])
-    for name, values in document["metrics"].items():
-        rows = [(f"{y:.4g}", *row) for y, row in zip(document["p_d"], values.tolist(), strict=True)]
+def _tables(result: rc.Grid) -> Iterator[Table]:
+    header = "p_d \\ p_c", *(f"{x:.4g}" for x in result.p_c)
+    for name, values in result.metrics.items():
+        rows = [(f"{y:.4g}", *row) for y, row in zip(result.p_d, values.tolist(), strict=True)]
         yield Table(header, rows[::-1], name)
 
 
-def _flat(document: Document) -> Table:
+def _flat(result: rc.Grid) -> Table:
     """The axes are `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too."""
-    columns = *np.meshgrid(document["p_c"], document["p_d"]), *document["metrics"].values()
+    columns = *np.meshgrid(result.p_c, result.p_d), *result.metrics.values()
     rows = (
         row
-        for i in range(len(document["p_d"]))
+        for i in range(len(result.p_d))
         for row in np.transpose([c[i] for c in columns]).tolist()
     )
-    return Table(("grid_p_c", "grid_p_d", *document["metrics"]), rows)
+    return Table(("grid_p_c", "grid_p_d", *result.metrics), rows)
 
 
 _SMALL_FOR_READING = {"table": {"resolution": 6}}
 
 
-def _heatmap() -> Drawing:
+def _heatmap() -> Drawing[rc.Grid]:
     from service.figures import squares
 
     return squares.HEATMAP
@@ -109,7 +109,7 @@ class FingerprintResponse(GridResponse):
     """A grid whose points are the opponents of one strategy."""
 
 
-def _fingerprint() -> Drawing:
+def _fingerprint() -> Drawing[rc.Grid]:
     from service.figures import squares
 
     return squares.FINGERPRINT
@@ -170,10 +170,10 @@ def heatmap(query: HeatmapQuery) -> bytes:
     marked = plain(parse(_Marked, {"marks": fields.pop("marks", [])}))["marks"]
     request = parse(GridRequest, fields | {"metrics": [metric]})
     spend(costs.DRAWING)
-    document = QUESTION.answer(request)
+    result = QUESTION.answer(request)
 
     from service.figures import canvas, squares
 
     options = canvas.Options(metric=metric, marks=squares.marks_of(marked, plain(request)))
-    draw = partial(squares.HEATMAP.figure, document, plain(request), options)
+    draw = partial(squares.HEATMAP.figure, result, plain(request), options)
     return canvas.render(draw, picture_format).content

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -15,11 +15,14 @@ import reactive_core as rc
 from reactive_core.model import (
     METRICS,
     Conditions,
+    Method,
     StrategyLike,
     conditions_taken_by,
     without_malformed,
 )
 from reactive_core.played import check_nobody_learns, for_each_player, read_entrant
+from reactive_core.support.arrays import Floats
+from reactive_core.support.display import Displayed
 from reactive_core.support.failures import FailureLog
 from reactive_core.support.naming import first_few, label
 from reactive_core.tournaments import Entrants, placed_at
@@ -49,18 +52,18 @@ class MeansResponse(WithMetrics, Averaged):
     metrics: Metrics = Field(description="The reactive means.")
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    rows = ((name, METRICS[name].symbol, value) for name, value in document["metrics"].items())
-    yield Table(("metric", "symbol", "mean"), rows, f"Reactive means ({accuracy(document)})")
+def _tables(result: rc.Means) -> Iterator[Table]:
+    rows = ((name, METRICS[name].symbol, value) for name, value in result.metrics.items())
+    yield Table(("metric", "symbol", "mean"), rows, f"Reactive means ({accuracy(result)})")
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
-    """Of one strategy or of many, which may have been played."""
-    names = [name_of(fields["strategy"])] if "strategy" in fields else document["names"]
-    for metric in document["metrics"] if "metrics" in fields else ["score"]:
-        values = np.atleast_1d(document["metrics"][metric])
+def _points(result: rc.Means | PlayedMeans, fields: Document) -> Iterator[Point]:
+    """Yield the means of one strategy or of many, which may have been played."""
+    names = [name_of(fields["strategy"])] if "strategy" in fields else result.names or ()
+    for metric in result.metrics if "metrics" in fields else ["score"]:
+        values = np.atleast_1d(result.metrics[metric])
         for i, name in enumerate(names):
-            interval = document["intervals"][metric][i] if "intervals" in document else None
+            interval = result.intervals[metric][i] if isinstance(result, PlayedMeans) else None
             yield Point(f"Mean {metric}", label(name, i), values[i], interval)
 
 
@@ -96,9 +99,9 @@ class BatchResponse(WithMetrics, Averaged):
     failures: list[Failure] = failures_field()
 
 
-def _batch_tables(document: Document) -> Iterator[Table]:
-    metrics, title = document["metrics"], f"Reactive means ({accuracy(document)})"
-    labels = [label(name, i) for i, name in enumerate(document["names"])]
+def _batch_tables(result: rc.Means) -> Iterator[Table]:
+    metrics, title = result.metrics, f"Reactive means ({accuracy(result)})"
+    labels = [label(name, i) for i, name in enumerate(result.names or ())]
     if len(labels) <= 6:
         yield Table(
             ("metric", *labels),
@@ -106,12 +109,12 @@ def _batch_tables(document: Document) -> Iterator[Table]:
             title,
         )
     else:
-        yield _batch_flat(document | {"names": labels})._replace(title=title)
+        yield _batch_flat(replace(result, names=tuple(labels)))._replace(title=title)
 
 
-def _batch_flat(document: Document) -> Table:
-    columns = (values.tolist() for values in document["metrics"].values())
-    return Table(("name", *document["metrics"]), zip(document["names"], *columns, strict=True))
+def _batch_flat(result: rc.Means) -> Table:
+    columns = (values.tolist() for values in result.metrics.values())
+    return Table(("name", *result.metrics), zip(result.names or (), *columns, strict=True))
 
 
 BATCH = Question(
@@ -127,14 +130,28 @@ BATCH = Question(
 )
 
 
-def _answer_with_names(request: BatchRequest, **how: Any) -> Document:
-    return BATCH.answer(request, **how) | {
-        "names": list(map(name_of, plain(request)["strategies"]))
-    }
+def _answer_with_names(request: BatchRequest, **how: Any) -> rc.Means:
+    names = tuple(map(name_of, plain(request)["strategies"]))
+    return replace(BATCH.answer(request, **how), names=names)
 
 
 NAMED = replace(BATCH, own_answer=_answer_with_names)
 """For the command, whose `names` are a list even if no strategy has one."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PlayedMeans(Displayed):
+    """Holds the reactive means of a batch in which some players were sampled."""
+
+    metrics: dict[str, Floats]
+    intervals: dict[str, list[tuple[float, float] | None]]
+    """By metric, each player's 95% interval, or None where the mean is exact."""
+    names: Sequence[str | None]
+    method: Method
+    error: dict[str, float]
+    failures: tuple[rc.Failure, ...]
+    game: str
+    warnings: tuple[str, ...]
 
 
 def _played_answer(
@@ -143,8 +160,8 @@ def _played_answer(
     executor: Executor | None = None,
     progress: Callable[[float], None] | None = None,
     **sampling: Any,
-) -> Document:
-    """As for a batch, with `intervals`: by metric, [low, high] for each, or null if it is exact."""
+) -> PlayedMeans:
+    """Return the means of a batch, sampling those of the players that have no exact form."""
     fields = plain(request)
     del fields["classics"]
     conditions = Conditions.of_fields(fields)
@@ -175,38 +192,44 @@ def _played_answer(
         for text in (text for text in means.warnings if not any(t.endswith(text) for t in told)):
             notes.setdefault(text, []).append(label(names[i], i))
     own = [f"{', '.join(who)}: {text}" for text, who in notes.items()]
-    return {
-        "metrics": metrics,
-        "intervals": intervals,
-        "names": names,
-        "method": "mixed" if len(entrants.exact) else "sampled",
-        "error": error,
-        "failures": failures.listed(),
-        "game": exact.game,
-        "warnings": [*told, *first_few(own, "player")],
-    }
+    return PlayedMeans(
+        metrics=metrics,
+        intervals=intervals,
+        names=names,
+        method="mixed" if len(entrants.exact) else "sampled",
+        error=error,
+        failures=failures.listed(),
+        game=exact.game,
+        warnings=(*told, *first_few(own, "player")),
+    )
 
 
-def _played_rows(document: Document) -> Iterator[tuple[Any, ...]]:
-    for i, name in enumerate(document["names"]):
-        for metric, values in document["metrics"].items():
-            ends = document["intervals"][metric][i] or (None, None)
+def _played_rows(result: PlayedMeans) -> Iterator[tuple[Any, ...]]:
+    for i, name in enumerate(result.names):
+        for metric, values in result.metrics.items():
+            ends = result.intervals[metric][i] or (None, None)
             yield label(name, i), metric, float(values[i]), *ends
 
 
-def _played_flat(document: Document) -> Table:
-    return Table(("name", "metric", "mean", "low", "high"), _played_rows(document))
+def _played_flat(result: PlayedMeans) -> Table:
+    return Table(("name", "metric", "mean", "low", "high"), _played_rows(result))
 
 
-def _played_tables(document: Document) -> Iterator[Table]:
-    yield _played_flat(document)._replace(
+def _played_tables(result: PlayedMeans) -> Iterator[Table]:
+    yield _played_flat(result)._replace(
         title="Reactive means, with 95% intervals where they were sampled"
     )
 
 
-PLAYED = replace(
-    BATCH,
+PLAYED = Question(
+    name=BATCH.name,
+    summary=BATCH.summary,
+    tag=BATCH.tag,
     function=rc.sample_means,
+    request=BatchRequest,
+    response=BatchResponse,
     tables=Tables(_played_tables, _played_flat),
+    points=_points,
     own_answer=_played_answer,
 )
+"""For the command, if some players have code and so must be played."""

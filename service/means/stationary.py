@@ -44,29 +44,27 @@ class StationaryResponse(WithMetrics, Computed):
     )
 
 
-def _tables(document: Document) -> Iterator[Table]:
+def _tables(result: rc.Stationary) -> Iterator[Table]:
     remark = {True: " (one long run)", False: " (the opening decides the long run)", None: ""}
-    yield Table(
-        OUTCOMES, [document["distribution"].tolist()], "Outcomes" + remark[document["unique"]]
-    )
-    yield Table(("metric", "value"), document["metrics"].items(), "Metrics")
-    if document["transition_matrix"] is not None:
-        yield of_matrix(OUTCOMES, document["transition_matrix"], "Transition matrix", "from")
-    if document["trajectory"] is not None:
-        yield _flat(document)._replace(title="Round by round")
+    yield Table(OUTCOMES, [result.distribution.tolist()], "Outcomes" + remark[result.unique])
+    yield Table(("metric", "value"), result.metrics.items(), "Metrics")
+    if result.transition_matrix is not None:
+        yield of_matrix(OUTCOMES, result.transition_matrix, "Transition matrix", "from")
+    if result.trajectory is not None:
+        yield _flat(result)._replace(title="Round by round")
 
 
-def _flat(document: Document) -> Table:
-    if document["trajectory"] is None:
-        return of_metrics(document)
-    rounds = enumerate(document["trajectory"].tolist(), 1)
+def _flat(result: rc.Stationary) -> Table:
+    if result.trajectory is None:
+        return of_metrics(result)
+    rounds = enumerate(result.trajectory.tolist(), 1)
     return Table(("round", *OUTCOMES), ((t, *row) for t, row in rounds))
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
+def _points(result: rc.Stationary, fields: Document) -> Iterator[Point]:
     own, other = (label(name_of(fields[key]), i) for i, key in enumerate(("strategy", "opponent")))
-    for metric in document["metrics"] if "metrics" in fields else ["score"]:
-        yield Point(metric, f"{own} against {other}", document["metrics"][metric])
+    for metric in result.metrics if "metrics" in fields else ["score"]:
+        yield Point(metric, f"{own} against {other}", result.metrics[metric])
 
 
 QUESTION = Question(

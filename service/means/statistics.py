@@ -10,11 +10,10 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.means import statistics_view
 from reactive_core.model import METRICS, DistributionLike
-from reactive_core.support.display import View
+from reactive_core.support.display import View, document_of
 from service.schemas.answers import Averaged, Metrics, Values
 from service.schemas.base import Input, Positive, example
 from service.schemas.conditions import Distribution, MeansArguments, with_conditions_of
-from service.support.encoding import Document
 from service.support.question import Asked, Picture, Question, Tables
 from service.support.tables import Table, accuracy, of_matrix, of_view
 
@@ -46,27 +45,24 @@ class StatisticsResponse(Averaged):
         return statistics_view(self._document())
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    names = document["metrics"]
+def _tables(result: rc.Statistics) -> Iterator[Table]:
+    names = result.metrics
     symbols = [METRICS[name].symbol for name in names]
-    rows = (
-        (name, METRICS[name].symbol, document["mean"][name], document["std"][name])
-        for name in names
-    )
+    rows = ((name, METRICS[name].symbol, result.mean[name], result.std[name]) for name in names)
     yield Table(
         ("metric", "symbol", "mean", "std"),
         rows,
-        f"The reactive means over players ({accuracy(document)})",
+        f"The reactive means over players ({accuracy(result)})",
     )
-    yield of_matrix(symbols, document["covariance"], "Covariance")
-    yield of_matrix(symbols, document["correlation"], "Correlation")
+    yield of_matrix(symbols, result.covariance, "Covariance")
+    yield of_matrix(symbols, result.correlation, "Correlation")
 
 
-def _flat(document: Document) -> Table:
-    return of_view(statistics_view(document))
+def _flat(result: rc.Statistics) -> Table:
+    return of_view(statistics_view(document_of(result)))
 
 
-def _drawing() -> Drawing:
+def _drawing() -> Drawing[rc.Statistics]:
     from service.means import statistics_figure
 
     return statistics_figure.DRAWING

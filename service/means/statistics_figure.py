@@ -1,6 +1,8 @@
 """The picture of the statistics."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
@@ -8,18 +10,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from service.figures.canvas import Drawing, Options, caption, in_words, symbol
-from service.support.encoding import Document
+
+if TYPE_CHECKING:
+    import reactive_core as rc
+    from service.means.statistics import StatisticsResponse
 
 
-def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
-    side = max(3.6, 0.36 * len(document["metrics"]) + 0.9)
+def _figure(
+    result: rc.Statistics | StatisticsResponse,
+    request: dict[str, Any],
+    options: Options,
+    figure: Figure,
+) -> None:
+    side = max(3.6, 0.36 * len(result.metrics) + 0.9)
     figure.set_size_inches(side + 2.2, side + 0.3)
-    _draw(figure.subplots(), document, options)
-    caption(figure, request, document)
+    _draw(figure.subplots(), result, options)
+    caption(figure, request, result)
 
 
-def _draw(axes: Axes, document: Document, options: Options) -> None:
-    names, values = document["metrics"], np.asarray(document["correlation"], dtype=float)
+def _draw(axes: Axes, result: rc.Statistics | StatisticsResponse, options: Options) -> None:
+    names, values = result.metrics, np.asarray(result.correlation, dtype=float)
     image = axes.imshow(
         values, matplotlib.colormaps["PuOr"].with_extremes(bad="0.85"), vmin=-1, vmax=1
     )

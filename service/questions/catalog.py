@@ -1,16 +1,16 @@
 """The metrics, the named strategies, the games and the limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from pydantic import Field
 
-from reactive_core.model import CATALOG, GAMES, METRICS
-from reactive_core.support.display import View, records_view
+from reactive_core.model import CATALOG, GAMES, METRICS, Entry, Game, Metric
+from reactive_core.support.display import Displayed, View, records_view
 from reactive_core.support.limits import LIMITS
 from service.schemas.answers import Answer, Output
 from service.schemas.strategies import Strategy
 from service.support import text_limits
-from service.support.encoding import Document
 from service.support.question import Tables
 from service.support.tables import Table
 
@@ -40,27 +40,48 @@ class CatalogResponse(Answer):
         return records_view(self._document(), "strategies")
 
 
-def answer(service_limits: dict[str, float]) -> Document:
-    shown = "name", "symbol", "group", "meaning", "default"
-    return {
-        "metrics": [{key: getattr(metric, key) for key in shown} for metric in METRICS.values()],
-        "strategies": [
-            {"name": name, "aliases": aliases, "meaning": meaning, "strategy": strategy.to_dict()}
-            for name, (strategy, aliases, meaning) in CATALOG.items()
-        ],
-        "games": {name: list(game) for name, game in GAMES.items()},
-        "limits": LIMITS | text_limits.LIMITS | service_limits,
-    }
+@dataclass(frozen=True, eq=False, repr=False)
+class Catalog(Displayed):
+    """Holds the metrics, the named strategies, the games and the limits."""
+
+    metrics: Sequence[Metric]
+    strategies: Mapping[str, Entry]
+    games: Mapping[str, Game]
+    limits: Mapping[str, float]
+
+    def _document(self) -> dict[str, object]:
+        shown = MetricEntry.model_fields
+        return {
+            "metrics": [{key: getattr(metric, key) for key in shown} for metric in self.metrics],
+            "strategies": [
+                {
+                    "name": name,
+                    "aliases": entry.aliases,
+                    "meaning": entry.meaning,
+                    "strategy": entry.strategy.to_dict(),
+                }
+                for name, entry in self.strategies.items()
+            ],
+            "games": {name: list(game) for name, game in self.games.items()},
+            "limits": self.limits,
+        }
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    yield _flat(document)._replace(title="Strategies")
-    keys = "name", "symbol", "meaning"
-    yield Table(keys, ([metric[key] for key in keys] for metric in document["metrics"]), "Metrics")
+def answer(service_limits: dict[str, float]) -> Catalog:
+    """Return the catalog, with the service's own limits among those of the core."""
+    limits = LIMITS | text_limits.LIMITS | service_limits
+    return Catalog(list(METRICS.values()), CATALOG, GAMES, limits)
 
 
-def _flat(document: Document) -> Table:
-    rows = ((s["name"], ", ".join(s["aliases"]), s["meaning"]) for s in document["strategies"])
+def _tables(catalog: Catalog) -> Iterator[Table]:
+    yield _flat(catalog)._replace(title="Strategies")
+    rows = ((metric.name, metric.symbol, metric.meaning) for metric in catalog.metrics)
+    yield Table(("name", "symbol", "meaning"), rows, "Metrics")
+
+
+def _flat(catalog: Catalog) -> Table:
+    entries = catalog.strategies.items()
+    rows = ((name, ", ".join(entry.aliases), entry.meaning) for name, entry in entries)
     return Table(("name", "aliases", "meaning"), rows)
 
 

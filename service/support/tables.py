@@ -1,5 +1,7 @@
 """A table of results, and the pieces that several questions' tables share."""
 
+from __future__ import annotations
+
 import csv
 import io
 import math
@@ -10,11 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import reactive_core as rc
+from reactive_core.model import Result
 from reactive_core.support import cell_text
 from reactive_core.support.arrays import Floats
 from reactive_core.support.display import View
 from reactive_core.support.naming import label
-from service.support.encoding import Document
 
 _FORMULA_SIGNS = "=", "+", "-", "@"
 
@@ -48,18 +51,20 @@ def csv_lines(table: Table) -> Iterator[bytes]:
 
 
 def labels(names: Sequence[str | None] | None, count: int) -> list[str]:
-    """From the `names` of a document with that many strategies."""
+    """From the `names` of a result with that many strategies."""
     return [label(name, i) for i, name in enumerate(names or [None] * count)]
 
 
-def accuracy(document: Document) -> str:
-    largest = np.fmax.reduce(list(document["error"].values()))
-    error = "standard error" if document["method"] == "sampled" else "error"
-    return f"{document['method'].replace('_', ' ')}, {error} up to {largest:.0e}"
+def accuracy(result: rc.Means | rc.Statistics) -> str:
+    """Return the method and the largest error of a result, for a table's title."""
+    largest = np.fmax.reduce(list(result.error.values()))
+    error = "standard error" if result.method == "sampled" else "error"
+    return f"{result.method.replace('_', ' ')}, {error} up to {largest:.0e}"
 
 
-def of_metrics(document: Document) -> Table:
-    return Table(list(document["metrics"]), [list(document["metrics"].values())])
+def of_metrics(result: Result) -> Table:
+    """Return the metrics of one strategy or pair as a table with one row."""
+    return Table(list(result.metrics), [list(result.metrics.values())])
 
 
 def of_view(view: View) -> Table:

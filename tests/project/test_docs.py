@@ -102,7 +102,7 @@ def test_the_tables_list_every_setting_limit_metric_and_name():
         name: int(value)
         for name, value in re.findall(r"^\| `(max_\w+)` \| (\d+)", deploy, re.MULTILINE)
     }
-    limits = catalog.answer(Settings().limits)["limits"]
+    limits = catalog.answer(Settings().limits).limits
     assert fixed == {name: value for name, value in limits.items() if name.upper() not in listed}
     assert all(f"`{name}`" in metrics for name in METRICS)
     assert all(f"`{name}`" in strategies for name in CATALOG)

@@ -44,9 +44,9 @@ def test_p_c_runs_to_the_right_and_p_d_upward(http):
 
 def test_a_fingerprint_has_the_opponents_p_c_to_the_right():
     # Against a player who always cooperates, the opponent cooperates with its p_c.
-    document = vars(rc.fingerprint("always_cooperate", 21))
+    result = rc.fingerprint("always_cooperate", 21)
     options = canvas.Options("x", "opponent_cooperation")
-    png = canvas.render(partial(squares.FINGERPRINT.figure, document, {}, options), "png").content
+    png = canvas.render(partial(squares.FINGERPRINT.figure, result, {}, options), "png").content
     top_left, top_right, bottom_left, _ = darkness(png)
     assert top_left == bottom_left < top_right - 0.2
 
@@ -61,7 +61,7 @@ def test_the_map_is_labelled_and_states_its_conditions():
     figure = drawn(
         partial(
             squares.HEATMAP.figure,
-            vars(rc.grid(3, noise=0.1, rounds=5)),
+            rc.grid(3, noise=0.1, rounds=5),
             {"noise": 0.1, "rounds": 5},
             canvas.Options(),
         )
@@ -80,8 +80,8 @@ def test_a_tournament_is_score_against_cooperation_with_names_as_typed():
     request = TournamentRequest(
         strategies=[{"name": r"$\frac{$ 龍", "p_c": 1, "p_d": 1}, "always_defect"]
     )
-    document = tournament.QUESTION.answer(request)
-    axes = drawn(partial(tournament_figure.DRAWING.figure, document, {}, canvas.Options())).axes[0]
+    result = tournament.QUESTION.answer(request)
+    axes = drawn(partial(tournament_figure.DRAWING.figure, result, {}, canvas.Options())).axes[0]
     assert {text.get_text(): text.xy for text in axes.texts} == {
         r"$\frac{$ 龍": (1, 0),
         "always_defect": (0, 5),
