@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 from pydantic import Field
@@ -11,7 +12,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.logs import fits_view
 from reactive_core.model import MEMORY_ONE, OUTCOMES, ROUNDS_SEEN, WHOLE_STRATEGY
-from reactive_core.support.display import View, document_of
+from reactive_core.support.display import Displayed, View, document_of
 from reactive_core.support.errors import Fault, refuse, restated
 from service.schemas.answers import Answer, Averaged, MetricLists, Metrics, WithMetrics
 from service.schemas.base import Input, ListOf, Natural, Text, default_of, example, plain
@@ -98,46 +99,52 @@ class EstimateResponse(WithMetrics, Averaged):
     )
 
 
-def _answer(request: EstimateRequest) -> Document:
+class EstimateAnswer(rc.Estimate):
+    """Holds an estimate, and writes its table and its histories as JSON objects."""
+
+    def _document(self) -> dict[str, object]:
+        return super()._document() | {
+            "strategy": self.strategy.to_dict(),
+            "unseen": [history._asdict() for history in self.unseen],
+            "counts": [count._asdict() for count in self.counts],
+        }
+
+
+def _answer(request: EstimateRequest) -> EstimateAnswer:
     fields = plain(request)
     matches = fields.pop("matches", None)
     if "counts" in fields:  # `/v1/matches` sends an empty list beside them.
         matches = matches or None
-    return _with_plain_fields(document_of(rc.estimate(matches, **fields)))
+    return EstimateAnswer(**vars(rc.estimate(matches, **fields)))
 
 
-def _with_plain_fields(fields: Document) -> Document:
-    lists = {key: [item._asdict() for item in fields[key]] for key in ("unseen", "counts")}
-    return fields | lists | {"strategy": fields["strategy"].to_dict()}
-
-
-def _tables(document: Document) -> Iterator[Table]:
+def _tables(result: rc.Estimate) -> Iterator[Table]:
     title = "Reactive means of the fitted table, with 95% intervals"
-    if document["observed"]:
+    if result.observed:
         title += ", and what was observed in the log itself"
-    yield _flat(document)._replace(title=title)
+    yield _flat(result)._replace(title=title)
     rows = (
         (
-            c["moves"] or "(opening)",
-            c["opponent_moves"],
-            c["cooperated"] / c["seen"],
-            c["cooperated"],
-            c["seen"],
+            c.moves or "(opening)",
+            c.opponent_moves,
+            c.cooperated / c.seen,
+            c.cooperated,
+            c.seen,
         )
-        for c in document["counts"]
-        if c["seen"]
+        for c in result.counts
+        if c.seen
     )
     header = "moves", "opponent_moves", "chance of C", "cooperated", "seen"
     yield Table(header, rows, "The fitted table: what followed each history")
-    if unseen := document["unseen"]:
-        yield Table(header[:2], (list(h.values()) for h in unseen), "Histories never seen")
+    if unseen := result.unseen:
+        yield Table(header[:2], unseen, "Histories never seen")
 
 
-def _flat(document: Document) -> Table:
-    observed = document["observed"] or {}
+def _flat(result: rc.Estimate) -> Table:
+    observed = result.observed or {}
     rows = (
-        (name, value, *document["intervals"][name], observed.get(name))
-        for name, value in document["metrics"].items()
+        (name, value, *result.intervals[name], observed.get(name))
+        for name, value in result.metrics.items()
     )
     return Table(("metric", "mean", "low", "high", "observed"), rows)
 
@@ -205,78 +212,84 @@ def by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
         yield {player["name"]: {"matches": []} | player for player in players}
 
 
-def _batch_answer(request: EstimateBatchRequest, **how: Any) -> Document:
+@dataclass(frozen=True, eq=False, repr=False)
+class EstimateBatchAnswer(Displayed):
+    """Holds each player's estimate by name, and writes them as a list."""
+
+    fits: dict[str, EstimateAnswer]
+
+    def _view(self) -> View:
+        return fits_view(self._document())
+
+    def _document(self) -> dict[str, object]:
+        return {"fits": [{"name": name} | document_of(fit) for name, fit in self.fits.items()]}
+
+
+def _batch_answer(request: EstimateBatchRequest, **how: Any) -> EstimateBatchAnswer:
     fields = plain(request)
     with by_name(fields.pop("players"), "players") as players:
         fits = rc.estimate_players(players, **fields, **how)
-    return {
-        "fits": [
-            {"name": name} | _with_plain_fields(document_of(fit)) for name, fit in fits.items()
-        ]
-    }
+    return EstimateBatchAnswer({name: EstimateAnswer(**vars(fit)) for name, fit in fits.items()})
 
 
-def _is_memory_one(fit: Document) -> bool:
-    return len(fit["counts"]) == len(_CHANCES)
+def _is_memory_one(fit: rc.Estimate) -> bool:
+    return len(fit.counts) == len(_CHANCES)
 
 
-def _chances(fit: Document) -> list[float]:
-    return [*fit["strategy"]["initial_tables"][0], *fit["strategy"]["table"]]
+def _chances(fit: rc.Estimate) -> list[float]:
+    assert fit.strategy.initial_tables, "a fitted table has one for each opening round"
+    return [*fit.strategy.initial_tables[0], *fit.strategy.table]
 
 
-def _rounds(fit: Document) -> int:
-    return sum(count["seen"] for count in fit["counts"])
+def _rounds(fit: rc.Estimate) -> int:
+    return sum(count.seen for count in fit.counts)
 
 
-def _batch_tables(document: Document) -> Iterator[Table]:
+def _batch_tables(result: EstimateBatchAnswer) -> Iterator[Table]:
     """One row a player: how often it cooperated after each history, then its means."""
-    fits = document["fits"]
-    metrics = list(fits[0]["metrics"])
+    fits = list(result.fits.values())
+    metrics = list(fits[0].metrics)
     if len(metrics) > 2 * len(_HEADLINE):
         metrics = [name for name in _HEADLINE if name in metrics] or metrics
     evidence = ["opening", *OUTCOMES] if _is_memory_one(fits[0]) else ["rounds"]
-    observed = {name for fit in fits for name in fit["observed"] or ()}
+    observed = {name for fit in fits for name in fit.observed or ()}
     header = ["name", *evidence]
     for name in metrics:
         header += [name, "observed"] if name in observed else [name]
 
-    def row(fit: Document) -> Iterator[Any]:
-        yield fit["name"]
+    def cells(fit: rc.Estimate) -> Iterator[Any]:
         if _is_memory_one(fit):
-            yield from (f"{count['cooperated']}/{count['seen']}" for count in fit["counts"])
+            yield from (f"{count.cooperated}/{count.seen}" for count in fit.counts)
         else:
             yield _rounds(fit)
         for name in metrics:
-            low, high = fit["intervals"][name]
-            yield f"{fit['metrics'][name]:.3f} ({low:.3f} to {high:.3f})"
+            low, high = fit.intervals[name]
+            yield f"{fit.metrics[name]:.3f} ({low:.3f} to {high:.3f})"
             if name in observed:
-                yield f"{fit['observed'][name]:.3f}" if fit["observed"] else None
+                yield f"{fit.observed[name]:.3f}" if fit.observed else None
 
     after = "C moves / times seen after each history, and " if _is_memory_one(fits[0]) else ""
     title = f"Fits: {after}reactive means with 95% intervals"
-    yield Table(header, (list(row(fit)) for fit in fits), title)
+    yield Table(header, ([name, *cells(fit)] for name, fit in result.fits.items()), title)
 
 
-def _batch_flat(document: Document) -> Table:
-    def row(fit: Document) -> Document:
+def _batch_flat(result: EstimateBatchAnswer) -> Table:
+    def row(name: str, fit: rc.Estimate) -> Document:
         # A row that begins with "# " would be read back as a comment.
-        name = fit["name"]
         fields: Document = {"name": f"'{name}" if name.startswith(("# ", "##")) else name}
         if _is_memory_one(fit):
             fields |= dict(zip(_CHANCES, _chances(fit), strict=True))
-            for history, count in zip(
-                ("start", "cc", "cd", "dc", "dd"), fit["counts"], strict=True
-            ):
-                fields[f"seen_{history}"] = count["seen"]
+            for history, count in zip(("start", "cc", "cd", "dc", "dd"), fit.counts, strict=True):
+                fields[f"seen_{history}"] = count.seen
         else:
-            fields[WHOLE_STRATEGY] = dumps(fit["strategy"]).decode()
+            fields[WHOLE_STRATEGY] = dumps(fit.strategy.to_dict()).decode()
         fields[ROUNDS_SEEN] = _rounds(fit)
-        for name, mean in fit["metrics"].items():
-            low, high = fit["intervals"][name]
-            fields |= {f"mean_{name}": mean, f"low_{name}": low, f"high_{name}": high}
-        return fields | {f"observed_{k}": v for k, v in (fit["observed"] or {}).items()}
+        for metric, mean in fit.metrics.items():
+            low, high = fit.intervals[metric]
+            fields |= {f"mean_{metric}": mean, f"low_{metric}": low, f"high_{metric}": high}
+        return fields | {f"observed_{k}": v for k, v in (fit.observed or {}).items()}
 
-    rows = list(map(row, document["fits"]))
+    rows = [row(name, fit) for name, fit in result.fits.items()]
     header = list(dict.fromkeys(key for fields in rows for key in fields))
     return Table(header, ([fields.get(key) for key in header] for fields in rows))
 

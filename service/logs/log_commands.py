@@ -1,10 +1,12 @@
 """The commands `estimate` and `mixture`, which read logs of matches."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import reactive_core as rc
 from service.commands.inputs import STRATEGY_HELP, LogInput, StrategyInput
 from service.commands.options import Flags
 from service.commands.origins import settled
@@ -13,15 +15,17 @@ from service.commands.runs import picture_of
 from service.commands.shapes import AnyQuestion
 from service.commands.workers import Workers
 from service.logs import estimate
+from service.logs.mixture import MixturesByGroup
 from service.schemas.base import parse
 from service.support.encoding import Document
+from service.support.question import Question
 from service.support.tables import each_warning_once
 
 Logs = Annotated[list[str], typer.Argument(help="Logs of matches, or - for standard input.")]
 
 
 def estimate_command(
-    question: AnyQuestion,
+    question: Question[estimate.EstimateAnswer, Any],
     files: Logs,
     *,
     logs: LogInput,
@@ -35,13 +39,13 @@ def estimate_command(
     # The reader's matches are sound, and a schema would take as long again to check them.
     if len(players) == 1 and not logs.by:
         log = {key: value for key, value in players[0].items() if key != "name"}
-        document = question.answer(parse(question.request, given.fields).model_copy(update=log))
+        fit = question.answer(parse(question.request, given.fields).model_copy(update=log))
+        output.write(fit, question.tables, given.warnings)
     else:
-        question = estimate.BATCH
-        batch = parse(question.request, given.fields | {"players": []})
-        document = workers.ask(question.answer, batch.model_copy(update={"players": players}))
-        _tell_warnings_of(document["fits"])
-    output.write(document, question.tables, given.warnings)
+        request = parse(estimate.BATCH.request, given.fields | {"players": []})
+        batch = workers.ask(estimate.BATCH.answer, request.model_copy(update={"players": players}))
+        _tell_warnings_of(batch.fits.items())
+        output.write(batch, estimate.BATCH.tables, given.warnings)
 
 
 def mixture_command(
@@ -62,24 +66,26 @@ def mixture_command(
 ) -> None:
     """Which candidate strategies the players of a log keep to, and in what shares."""
     destination = figure and output.figure_beside(figure)
-    forms = candidates and reading.all(candidates).strategies
+    forms, candidate_origins = reading.all(candidates) if candidates else (None, [])
     players, origins = logs.read(files)
-    given = settled(flags, [*origins, *reading.origins])
+    given = settled(flags, [*origins, *candidate_origins])
     request = parse(question.request, given.fields | {"players": [], "candidates": forms})
 
-    def among(players: list[Document]) -> Document:
-        return question.answer(request.model_copy(update={"players": players}))
+    def among(players: list[Document]) -> rc.Mixture:
+        mixture: rc.Mixture = question.answer(request.model_copy(update={"players": players}))
+        return mixture
 
+    result: rc.Mixture | MixturesByGroup
     if logs.by:
-        document: Document = {"mixtures": [{"name": p["name"]} | among([p]) for p in players]}
-        _tell_warnings_of(document["mixtures"])
+        result = MixturesByGroup([(player["name"], among([player])) for player in players])
+        _tell_warnings_of(result.groups)
     else:
-        document = among(players)
-    output.write(document, question.tables, given.warnings)
+        result = among(players)
+    output.write(result, question.tables, given.warnings)
     if destination:
-        destination.write({"mixture": picture_of(question, document, given.fields)})
+        destination.write({"mixture": picture_of(question, result, given.fields)})
 
 
-def _tell_warnings_of(parts: list[Document]) -> None:
-    for warning in each_warning_once((part["name"], part["warnings"]) for part in parts):
+def _tell_warnings_of(results: Iterable[tuple[str, rc.Estimate | rc.Mixture]]) -> None:
+    for warning in each_warning_once((name, result.warnings) for name, result in results):
         tell("warning", warning)

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.logs import Unit, mixture_view
-from reactive_core.support.display import View, document_of
-from reactive_core.support.naming import counted, label
+from reactive_core.support.display import Displayed, View, document_of
+from reactive_core.support.naming import counted
 from service.logs.estimate import EXAMPLE_MATCH, PlayerLog, by_name
 from service.schemas.answers import Averaged, Metrics, WithMetrics
 from service.schemas.base import Input, ListOf, Unboxed, default_of, example, plain
 from service.schemas.conditions import with_conditions_of
 from service.schemas.strategies import Strategies
-from service.support.encoding import Document
 from service.support.question import Picture, Question, Tables
-from service.support.tables import Table
+from service.support.tables import Table, labels
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
@@ -57,44 +57,55 @@ class MixtureResponse(WithMetrics, Averaged):
         return mixture_view(self._document())
 
 
-def _answer(request: MixtureRequest) -> Document:
+@dataclass(frozen=True, eq=False, repr=False)
+class MixturesByGroup(Displayed):
+    """Holds the result of the command's `--by`: each group's name and its own mixture."""
+
+    groups: Sequence[tuple[str, rc.Mixture]]
+
+    def _document(self) -> dict[str, object]:
+        return {"mixtures": [{"name": name} | document_of(each) for name, each in self.groups]}
+
+
+def _answer(request: MixtureRequest) -> rc.Mixture:
     fields = plain(request)
     with by_name(fields.pop("players"), "players") as players:
-        return document_of(rc.mixture(players, **fields))
+        return rc.mixture(players, **fields)
 
 
-def _groups(document: Document) -> list[Document]:
-    """The command's document may hold one mixture for each group."""
-    return list(document.get("mixtures", [document]))
+def _groups(result: rc.Mixture | MixturesByGroup) -> Sequence[tuple[str | None, rc.Mixture]]:
+    """Return each mixture with its group's name, which is None if the players were not grouped."""
+    return result.groups if isinstance(result, MixturesByGroup) else [(None, result)]
 
 
-def _rows(group: Document) -> Iterator[tuple[str, float, float, float]]:
-    for i, (low, high) in enumerate(group["share_intervals"].tolist()):
-        yield label(group["names"][i], i), float(group["shares"][i]), low, high
+def _rows(mixture: rc.Mixture) -> Iterator[tuple[str, float, float, float]]:
+    for i, name in enumerate(labels(mixture.names, len(mixture.shares))):
+        low, high = mixture.share_intervals[i].tolist()
+        yield name, float(mixture.shares[i]), low, high
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    for group in _groups(document):
+def _tables(result: rc.Mixture | MixturesByGroup) -> Iterator[Table]:
+    for group, mixture in _groups(result):
         title = (
-            f"Shares of {counted(len(group['units']), 'unit')}, with 95% "
-            f"intervals (tremble {group['tremble']:.3f}, "
-            f"log-likelihood {group['log_likelihood']:.1f})"
+            f"Shares of {counted(len(mixture.units), 'unit')}, with 95% "
+            f"intervals (tremble {mixture.tremble:.3f}, "
+            f"log-likelihood {mixture.log_likelihood:.1f})"
         )
-        rows = ((name, *(f"{x:.3f}" for x in numbers)) for name, *numbers in _rows(group))
+        rows = ((name, *(f"{x:.3f}" for x in numbers)) for name, *numbers in _rows(mixture))
         header = "candidate", "share", "low", "high"
-        yield Table(header, rows, f"{group['name']}: {title}" if "name" in group else title)
+        yield Table(header, rows, title if group is None else f"{group}: {title}")
 
 
-def _flat(document: Document) -> Table:
+def _flat(result: rc.Mixture | MixturesByGroup) -> Table:
     rows = (
-        (group.get("name", ""), *row, group["tremble"], group["log_likelihood"])
-        for group in _groups(document)
-        for row in _rows(group)
+        (group or "", *row, mixture.tremble, mixture.log_likelihood)
+        for group, mixture in _groups(result)
+        for row in _rows(mixture)
     )
     return Table(("group", "candidate", "share", "low", "high", "tremble", "log_likelihood"), rows)
 
 
-def _drawing() -> Drawing:
+def _drawing() -> Drawing[rc.Mixture]:
     from service.logs import mixture_figure
 
     return mixture_figure.DRAWING

@@ -11,6 +11,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.model import StrategiesLike
 from reactive_core.populations import DEFAULT_POPULATION, evolution_view
+from reactive_core.support.arrays import Floats
 from reactive_core.support.display import View
 from reactive_core.tournaments import GroupsLike
 from service.schemas.answers import Computed
@@ -82,33 +83,38 @@ class EvolutionResponse(Computed):
         return evolution_view(self._document())
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    if document["takeover"] is not None:
-        rows = _rows(document, _figure(document, "takeover"))
-        yield Table(*rows, "The chance to be the last one left")
-    rows = _rows(document, _figure(document, "abundance") | _invaders(document))
-    yield Table(*rows, f"Residents in the long run (cooperation {document['cooperation']:.6f})")
+def _tables(result: rc.Evolution) -> Iterator[Table]:
+    if result.takeover is not None:
+        takeover = _columns("takeover", result.takeover, result.takeover_intervals)
+        yield _sorted_table(result, takeover, "The chance to be the last one left")
+    title = f"Residents in the long run (cooperation {result.cooperation:.6f})"
+    yield _sorted_table(result, _resident_columns(result), title)
 
 
-def _flat(document: Document) -> Table:
-    columns = _figure(document, "abundance") | _invaders(document)
-    columns["index"] = list(range(len(document["abundance"])))
-    if document["takeover"] is not None:
-        columns |= _figure(document, "takeover", prefix="takeover_")
-    return Table(*_rows(document, columns))
+def _flat(result: rc.Evolution) -> Table:
+    columns = _resident_columns(result) | {"index": list(range(len(result.abundance)))}
+    if result.takeover is not None:
+        columns |= _columns("takeover", result.takeover, result.takeover_intervals, "takeover_")
+    return _sorted_table(result, columns)
 
 
-def _figure(document: Document, name: str, prefix: str = "") -> dict[str, list[Any]]:
-    """Its column, and those of its interval if it has one."""
-    columns = {name: document[name].tolist()}
-    if (intervals := document[f"{name}_intervals"]) is not None:
+def _columns(
+    name: str, values: Floats, intervals: Floats | None, prefix: str = ""
+) -> dict[str, list[Any]]:
+    """Return a column of values, followed by the ends of their intervals if there are any."""
+    columns = {name: values.tolist()}
+    if intervals is not None:
         columns[f"{prefix}low"], columns[f"{prefix}high"] = intervals.T.tolist()
     return columns
 
 
-def _invaders(document: Document) -> dict[str, list[Any]]:
+def _resident_columns(result: rc.Evolution) -> dict[str, list[Any]]:
+    return _columns("abundance", result.abundance, result.abundance_intervals) | _invaders(result)
+
+
+def _invaders(result: rc.Evolution) -> dict[str, list[Any]]:
     """For each resident, the mutant that is likeliest to replace it."""
-    names, fixation = _names(document), document["fixation"].copy()
+    names, fixation = _names(result), result.fixation.copy()
     np.fill_diagonal(fixation, -1)
     chances = fixation.max(axis=1).tolist()
     invaders = (names[i] for i in fixation.argmax(axis=1))
@@ -118,24 +124,24 @@ def _invaders(document: Document) -> dict[str, list[Any]]:
     }
 
 
-def _names(document: Document) -> list[str]:
-    return labels(document["names"], len(document["abundance"]))
+def _names(result: rc.Evolution) -> list[str]:
+    return labels(result.names, len(result.abundance))
 
 
-def _rows(document: Document, columns: dict[str, list[Any]]) -> tuple[list[str], list[Any]]:
-    """The header and the rows, from the highest in the first column down."""
-    rows = zip(_names(document), *columns.values(), strict=True)
-    return ["name", *columns], sorted(rows, key=lambda row: -row[1])
+def _sorted_table(result: rc.Evolution, columns: dict[str, list[Any]], title: str = "") -> Table:
+    """Return a row for each strategy, in descending order of the first column."""
+    rows = zip(_names(result), *columns.values(), strict=True)
+    return Table(["name", *columns], sorted(rows, key=lambda row: -row[1]), title)
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
-    intervals = document["abundance_intervals"]
-    for i, name in enumerate(_names(document)):
+def _points(result: rc.Evolution, fields: Document) -> Iterator[Point]:
+    intervals = result.abundance_intervals
+    for i, name in enumerate(_names(result)):
         interval = None if intervals is None else intervals[i]
-        yield Point("Abundance", name, document["abundance"][i], interval)
+        yield Point("Abundance", name, result.abundance[i], interval)
 
 
-def _drawing() -> Drawing:
+def _drawing() -> Drawing[rc.Evolution]:
     from service.populations import evolution_figure
 
     return evolution_figure.DRAWING

@@ -1,6 +1,8 @@
 """The picture of evolution."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
@@ -9,17 +11,25 @@ from matplotlib.figure import Figure
 
 from service.figures.canvas import Drawing, Options, caption
 from service.support.captions import population_of, shortened
-from service.support.encoding import Document
 from service.support.tables import labels
+
+if TYPE_CHECKING:
+    import reactive_core as rc
+    from service.populations.evolution import EvolutionResponse
 
 _MOST_STRATEGIES = 16
 
 
-def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
-    side = 2.6 + 0.22 * min(len(document["abundance"]), _MOST_STRATEGIES)
+def _figure(
+    result: rc.Evolution | EvolutionResponse,
+    request: dict[str, Any],
+    options: Options,
+    figure: Figure,
+) -> None:
+    side = 2.6 + 0.22 * min(len(result.abundance), _MOST_STRATEGIES)
     figure.set_size_inches(side + 2.6, side + 0.2)
-    _draw(figure.subplots(), document, options)
-    caption(figure, request, document, averaged=False, extra=stated_population(request))
+    _draw(figure.subplots(), result, options)
+    caption(figure, request, result, averaged=False, extra=stated_population(request))
 
 
 def stated_population(request: dict[str, Any]) -> str:
@@ -28,11 +38,11 @@ def stated_population(request: dict[str, Any]) -> str:
     )
 
 
-def _draw(axes: Axes, document: Document, options: Options) -> None:
+def _draw(axes: Axes, result: rc.Evolution | EvolutionResponse, options: Options) -> None:
     """The commonest strategies: who replaces whom, with each one's abundance beside its row."""
-    abundance, fixation = np.asarray(document["abundance"]), np.asarray(document["fixation"])
+    abundance, fixation = np.asarray(result.abundance), np.asarray(result.fixation)
     shown = np.argsort(-abundance, kind="stable")[:_MOST_STRATEGIES]
-    everyone = labels(document["names"], len(abundance))
+    everyone = labels(result.names, len(abundance))
     names = [shortened(everyone[i]) for i in shown]
     times_neutral = fixation[np.ix_(shown, shown)] / fixation[0, 0]
     colours = matplotlib.colormaps["PuOr_r"]

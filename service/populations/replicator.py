@@ -59,27 +59,30 @@ class ReplicatorResponse(Computed):
         return replicator_view(self._document())
 
 
-def _tables(document: Document) -> Iterator[Table]:
+def _tables(result: rc.Replicator) -> Iterator[Table]:
     """At a few of the times, with the commonest in the end first."""
-    shares, intervals = document["shares"][_TIMES_SHOWN].T, document["share_intervals"]
-    header = ["name", *(f"t={time:g}" for time in document["times"][_TIMES_SHOWN])]
-    figures = [(key, *document[key][_TIMES_SHOWN].tolist()) for key in ("cooperation", "score")]
+    shares, intervals = result.shares[_TIMES_SHOWN].T, result.share_intervals
+    header = ["name", *(f"t={time:g}" for time in result.times[_TIMES_SHOWN])]
+    figures = [
+        ("cooperation", *result.cooperation[_TIMES_SHOWN].tolist()),
+        ("score", *result.score[_TIMES_SHOWN].tolist()),
+    ]
     cells = shares if intervals is None else np.hstack([shares, intervals[-1]])
-    names = labels(document["names"], len(shares))
+    names = labels(result.names, len(shares))
     rows = ((names[i], *cells[i].tolist()) for i in np.argsort(-shares[:, -1], kind="stable"))
     yield Table(header if intervals is None else [*header, "low", "high"], rows, "Shares over time")
     yield Table(header, figures, "The population")
 
 
-def _flat(document: Document) -> Table:
+def _flat(result: rc.Replicator) -> Table:
     """A row for each time and strategy."""
-    shares, intervals = document["shares"], document["share_intervals"]
-    names = labels(document["names"], shares.shape[1])
+    shares, intervals = result.shares, result.share_intervals
+    names = labels(result.names, shares.shape[1])
     cells = shares[..., None] if intervals is None else np.dstack([shares, intervals])
-    population = np.column_stack([document["cooperation"], document["score"]]).tolist()
+    population = np.column_stack([result.cooperation, result.score]).tolist()
     rows = (
         (time, name, *cells[t, i].tolist(), *population[t], i)
-        for t, time in enumerate(document["times"].tolist())
+        for t, time in enumerate(result.times.tolist())
         for i, name in enumerate(names)
     )
     of_share = ["share", "low", "high"][: cells.shape[2]]
@@ -87,13 +90,13 @@ def _flat(document: Document) -> Table:
     return Table(header, rows)
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
-    shares, intervals = document["shares"][-1], document["share_intervals"]
-    for i, name in enumerate(labels(document["names"], len(shares))):
+def _points(result: rc.Replicator, fields: Document) -> Iterator[Point]:
+    shares, intervals = result.shares[-1], result.share_intervals
+    for i, name in enumerate(labels(result.names, len(shares))):
         yield Point("Final share", name, shares[i], None if intervals is None else intervals[-1, i])
 
 
-def _drawing() -> Drawing:
+def _drawing() -> Drawing[rc.Replicator]:
     from service.populations import replicator_figure
 
     return replicator_figure.DRAWING

@@ -82,19 +82,24 @@ class ResidentsResponse(Computed):
         return residents_view(self._document())
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    figures = [(name, document[name], error) for name, error in document["error"].items()]
+def _tables(result: rc.Residents) -> Iterator[Table]:
+    values = {"cooperation": result.cooperation, "score": result.score}
+    figures = [(name, values[name], error) for name, error in result.error.items()]
     yield Table(("figure", "value", "error"), figures, "The residents among themselves, over time")
-    chances = chances_by_name(document["mean_strategy"])
+    chances = chances_by_name(result.mean_strategy)
     yield Table(list(chances), [list(chances.values())], "Their mean strategy")
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
-    value, error = document["cooperation"], document["error"]["cooperation"]
+def _flat(result: rc.Residents) -> Table:
+    return of_view(residents_view(vars(result)))
+
+
+def _points(result: rc.Residents, fields: Document) -> Iterator[Point]:
+    value, error = result.cooperation, result.error["cooperation"]
     yield Point("Cooperation", "residents", value, (max(value - error, 0), min(value + error, 1)))
 
 
-def _drawing() -> Drawing:
+def _drawing() -> Drawing[rc.Residents]:
     from service.populations import residents_figure
 
     return residents_figure.DRAWING
@@ -107,7 +112,7 @@ QUESTION = Question(
     function=rc.residents,
     request=ResidentsRequest,
     response=ResidentsResponse,
-    tables=Tables(_tables, lambda document: of_view(residents_view(document))),
+    tables=Tables(_tables, _flat),
     points=_points,
     bands="the stated errors",
     picture=Picture(_drawing, "residents"),

@@ -1,6 +1,8 @@
 """Where the residents spend their time."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,10 +10,14 @@ from matplotlib.figure import Figure
 
 from reactive_core.model import OUTCOMES
 from reactive_core.support.arrays import Floats
+from reactive_core.support.display import document_of
 from service.figures import squares
 from service.figures.canvas import Drawing, Options, caption
 from service.populations.evolution_figure import stated_population
-from service.support.encoding import Document
+
+if TYPE_CHECKING:
+    import reactive_core as rc
+    from service.populations.residents import ResidentPopulation, ResidentsResponse
 
 _PURPLE = "#54278f"
 _INK = 9000
@@ -19,23 +25,28 @@ _INK = 9000
 _BINS = np.linspace(0, 1, 21)
 
 
-def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
+def _figure(
+    result: rc.Residents | ResidentsResponse,
+    request: dict[str, Any],
+    options: Options,
+    figure: Figure,
+) -> None:
     figure.set_size_inches(4.4, 4.5)
-    _draw(figure.subplots(), document, options)
-    caption(figure, request, document, averaged=False, extra=stated_population(request))
+    _draw(figure.subplots(), result, options)
+    caption(figure, request, result, averaged=False, extra=stated_population(request))
 
 
-def _draw(axes: Axes, document: Document, options: Options) -> None:
-    strategies, shares = document["population"]["strategies"], document["population"]["weights"]
-    if "p" in document["mean_strategy"]:
+def _draw(axes: Axes, result: rc.Residents | ResidentsResponse, options: Options) -> None:
+    # The library holds a `Population` and the client a mapping; they share only the written form.
+    population: ResidentPopulation = document_of(result)["population"]
+    strategies, shares = population["strategies"], population["weights"]
+    if "p" in result.mean_strategy:
         _each_chance(axes, np.array([[s["p0"], *s["p"]] for s in strategies]).T, np.array(shares))
         key = "width is the share of the time"
     else:
         _on_the_square(axes, np.array([[s["p_c"], s["p_d"]] for s in strategies]), np.array(shares))
         key = "area is the share of the time"
-    cooperation = (
-        f"{document['cooperation']:.3f} ± {max(document['error']['cooperation'], 1e-3):.3f}"
-    )
+    cooperation = f"{result.cooperation:.3f} ± {max(result.error['cooperation'], 1e-3):.3f}"
     axes.set_title(f"The residents' cooperation is {cooperation}\n({key})", pad=8)
 
 

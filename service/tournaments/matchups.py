@@ -17,7 +17,8 @@ from reactive_core.model import (
     conditions_taken_by,
     normal_half_width,
 )
-from reactive_core.support.display import View
+from reactive_core.support.arrays import Floats
+from reactive_core.support.display import View, document_of
 from reactive_core.support.errors import Fault
 from reactive_core.support.naming import label
 from reactive_core.tournaments import DEFAULT_METRICS, matchups_view
@@ -27,7 +28,7 @@ from service.schemas.conditions import MetricName, condition_field, with_fields
 from service.schemas.strategies import BatchOfStrategies, Strategies
 from service.support.encoding import Document
 from service.support.question import Limits, Point, Question, Tables, check_batch
-from service.support.tables import Table, of_view
+from service.support.tables import Table, labels, of_view
 
 
 def _checked_pool(form: Any) -> Any:
@@ -81,35 +82,31 @@ class MatchupsResponse(WithMetrics, Computed):
         return matchups_view(self._document())
 
 
-def _flat(document: Document) -> Table:
-    return of_view(matchups_view(document))
+def _flat(result: rc.Matchups) -> Table:
+    return of_view(matchups_view(document_of(result)))
 
 
-def _tables(document: Document) -> Iterator[Table]:
+def _tables(result: rc.Matchups) -> Iterator[Table]:
     """Yield a matrix for each metric, followed by its standard errors if any were sampled."""
-    names, opponents = (
-        [label(name, i) for i, name in enumerate(document[key])]
-        for key in ("names", "opponent_names")
-    )
+    names, opponents = (labels(side, len(side)) for side in (result.names, result.opponent_names))
 
-    def matrix(values: Any, title: str) -> Table:
+    def matrix(values: Floats, title: str) -> Table:
         rows = ((name, *row) for name, row in zip(names, values.tolist(), strict=True))
         return Table(("", *opponents), rows, title)
 
-    for metric, values in document["metrics"].items():
+    for metric, values in result.metrics.items():
         yield matrix(values, f"{metric}, row against column")
-        if "error" in document:
-            yield matrix(document["error"][metric], f"Standard error of {metric}")
+        if result.sampled.any():
+            yield matrix(result.error[metric], f"Standard error of {metric}")
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
+def _points(result: rc.Matchups, fields: Document) -> Iterator[Point]:
     """Yield each strategy's mean over the opponents, whose sampled matches are independent."""
-    for metric in document["metrics"] if "metrics" in fields else ["score"]:
-        values = document["metrics"][metric]
-        errors = document["error"][metric] if "error" in document else np.zeros_like(values)
+    for metric in result.metrics if "metrics" in fields else ["score"]:
+        values, errors = result.metrics[metric], result.error[metric]
         half_widths = normal_half_width(np.hypot.reduce(errors, axis=1)) / values.shape[1]
         for i, (mean, half) in enumerate(zip(values.mean(axis=1), half_widths, strict=True)):
-            name = label(document["names"][i], i)
+            name = label(result.names[i], i)
             yield Point(f"Mean {metric} in the pool", name, mean, (mean - half, mean + half))
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from reactive_core import Matchups
 from reactive_core.model import CATALOG, Conditions
 from reactive_core.model import find as find_classic
 from reactive_core.support.errors import refuse, restated
@@ -22,7 +23,7 @@ from service.support.question import Question
 
 
 def matchups(
-    question: Question[Any, Any],
+    question: Question[Matchups, Any],
     strategies: PlayerArguments = None,
     *,
     opponents: Annotated[
@@ -46,10 +47,12 @@ def matchups(
 ) -> None:
     """Play each strategy against each opponent, and give a table for each metric."""
     rows = Players(playing, keeps_malformed=True, keeps_failed=True)
-    rows.add_arguments(strategies, reading, classics)
+    origins = rows.add_arguments(strategies, reading, classics)
     pool = Players(replace(playing, program=opponent_program, keep_going=False, samples=None))
     with restated(lambda fault: fault if fault.path else fault.at("opponents")):
-        pool.add_arguments(_opponent_arguments(opponents, bool(opponent_program)), reading)
+        origins += pool.add_arguments(
+            _opponent_arguments(opponents, bool(opponent_program)), reading
+        )
     # A file that stands on both sides does not collide with itself.
     own_files = {player.host for player in rows.played}
     tell_apart([*rows.played, *(player for player in pool.played if player.host not in own_files)])
@@ -59,20 +62,20 @@ def matchups(
     answer = partial(question.answer, **{k: v for k, v in sampling.items() if v is not None})
     not_yet_shown = [*rows.played, *pool.played]
 
-    def show_and_answer(request: Input, **how: Any) -> Document:
+    def show_and_answer(request: Input, **how: Any) -> Matchups:
         if not_yet_shown:
             show_short_matches(not_yet_shown, Conditions.of_fields(plain(request)))
             not_yet_shown.clear()
         return answer(request, **how)
 
-    def job_for(fields: Document) -> Job:
+    def job_for(fields: Document) -> Job[Matchups]:
         request = parse(question.request, fields | {"strategies": []})
         # The readers have checked the strategies, and no schema describes a played player.
         given = {"strategies": rows.entries, "opponents": pool.entries}
         request = request.model_copy(update=given | {"keep_going": playing.keep_going})
         return Job(show_and_answer if runs_code else answer, request, runs_code)
 
-    output.answer(question, job_for, flags, reading.origins, workers, rows.entries)
+    output.answer(question, job_for, flags, origins, workers, rows.entries)
 
 
 def _opponent_arguments(texts: list[str] | None, has_programs: bool) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from pydantic import Field
@@ -31,8 +31,6 @@ from service.support.tables import Table
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
-
-_RATINGS = "score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"
 
 
 @with_conditions_of(rc.tournament)
@@ -84,55 +82,82 @@ class TournamentResponse(Computed):
         return tournament_view(self._document())
 
 
-def _answer(request: TournamentRequest, **how: Any) -> Document:
-    document = ask(rc.tournament, request, **how)
-    keys = list(Standing.model_fields)
-    if any(player.sampled for player in document["players"]):  # Only on the command line.
-        keys += "sampled", "score_error"
-    else:
-        del document["sampled"]
-    players = [{key: getattr(player, key) for key in keys} for player in document["players"]]
-    return document | {"players": players}
+class TournamentAnswer(rc.Tournament):
+    """Holds a tournament, and writes its sampling fields only if some player was sampled.
+
+    Only the command line can sample players, so the route's response has no such fields.
+    """
+
+    @property
+    def has_sampled_players(self) -> bool:
+        """Return whether any player's matches were sampled."""
+        return any(player.sampled for player in self.players)
+
+    def _document(self) -> dict[str, object]:
+        fields, keys = super()._document(), list(Standing.model_fields)
+        if self.has_sampled_players:
+            keys += "sampled", "score_error"
+        else:
+            del fields["sampled"]
+        players = [{key: getattr(player, key) for key in keys} for player in self.players]
+        return fields | {"players": players}
 
 
-def _ranked(document: Document) -> list[tuple[int, dict[str, Any]]]:
-    return sorted(enumerate(document["players"]), key=lambda entry: entry[1]["rank"])
+def _answer(request: TournamentRequest, **how: Any) -> TournamentAnswer:
+    return TournamentAnswer(**vars(ask(rc.tournament, request, **how)))
 
 
-def _ratings(document: Document) -> tuple[str, ...]:
-    return (_RATINGS[0], "score_error", *_RATINGS[1:]) if "sampled" in document else _RATINGS
+def _ranked(result: TournamentAnswer) -> list[tuple[int, rc.Standing]]:
+    return sorted(enumerate(result.players), key=lambda entry: entry[1].rank)
 
 
-def _tables(document: Document) -> Iterator[Table]:
-    ratings = _ratings(document)
-    ranked = [
-        ((player["rank"], label(player["name"], i)), player) for i, player in _ranked(document)
-    ]
+def _ratings(player: rc.Standing, with_error: bool) -> dict[str, float]:
+    """Return a player's cells in the table of standings, by column."""
+    return {
+        "score": player.score,
+        **({"score_error": player.score_error} if with_error else {}),
+        "wins": player.wins,
+        "cooperation_rating": player.cooperation_rating,
+        "good_partner": player.good_partner,
+        "eigenjesus": player.eigenjesus,
+        "eigenmoses": player.eigenmoses,
+    }
+
+
+def _means(player: rc.Standing) -> Iterable[float]:
+    return (player.reactive_means or {}).values()
+
+
+def _tables(result: TournamentAnswer) -> Iterator[Table]:
+    with_error = result.has_sampled_players
+    ranked = [((player.rank, label(player.name, i)), player) for i, player in _ranked(result)]
     yield Table(
-        ("rank", "name", *ratings),
-        ((*lead, *map(p.get, ratings)) for lead, p in ranked),
+        ("rank", "name", *_ratings(result.players[0], with_error)),
+        ((*lead, *_ratings(player, with_error).values()) for lead, player in ranked),
         "Standings",
     )
-    if document["error"]:
-        rows = ((*lead, *player["reactive_means"].values()) for lead, player in ranked)
-        yield Table(("rank", "name", *document["error"]), rows, "Reactive means")
+    if result.error:
+        rows = ((*lead, *_means(player)) for lead, player in ranked)
+        yield Table(("rank", "name", *result.error), rows, "Reactive means")
 
 
-def _flat(document: Document) -> Table:
-    keys = "rank", "name", *_ratings(document)
+def _flat(result: TournamentAnswer) -> Table:
+    with_error = result.has_sampled_players
     rows = (
-        (*map(p.get, keys), i, *(p["reactive_means"] or {}).values()) for i, p in _ranked(document)
+        (player.rank, player.name, *_ratings(player, with_error).values(), i, *_means(player))
+        for i, player in _ranked(result)
     )
-    return Table((*keys, "index", *(f"mean_{name}" for name in document["error"])), rows)
+    ratings, means = _ratings(result.players[0], with_error), (f"mean_{m}" for m in result.error)
+    return Table(("rank", "name", *ratings, "index", *means), rows)
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
-    for i, player in enumerate(document["players"]):
-        score, reach = player["score"], float(normal_half_width(player.get("score_error", 0)))
-        yield Point("Score", label(player["name"], i), score, (score - reach, score + reach))
+def _points(result: TournamentAnswer, fields: Document) -> Iterator[Point]:
+    for i, player in enumerate(result.players):
+        score, reach = player.score, float(normal_half_width(player.score_error))
+        yield Point("Score", label(player.name, i), score, (score - reach, score + reach))
 
 
-def _drawing() -> Drawing:
+def _drawing() -> Drawing[rc.Tournament]:
     from service.tournaments import tournament_figure
 
     return tournament_figure.DRAWING

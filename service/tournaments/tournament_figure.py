@@ -1,7 +1,10 @@
 """The picture of a tournament."""
 
+from __future__ import annotations
+
 from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,22 +14,30 @@ from matplotlib.figure import Figure
 from reactive_core.support.naming import label
 from service.figures.canvas import Drawing, Options, caption, place_labels
 from service.support.captions import check_drawable, shortened
-from service.support.encoding import Document
+
+if TYPE_CHECKING:
+    import reactive_core as rc
+    from service.tournaments.tournament import Standing, TournamentResponse
 
 _ALL_ARE_NAMED_UP_TO, _BEST_FEW = 30, 8
 
 
-def _figure(document: Document, request: dict[str, Any], options: Options, figure: Figure) -> None:
+def _figure(
+    result: rc.Tournament | TournamentResponse,
+    request: dict[str, Any],
+    options: Options,
+    figure: Figure,
+) -> None:
     figure.set_size_inches(6, 4.4)
     FigureCanvasAgg(figure)  # The labels are placed by their size as drawn.
-    caption(figure, request, document, averaged=False)
-    _draw(figure.subplots(), document, options)
+    caption(figure, request, result, averaged=False)
+    _draw(figure.subplots(), result, options)
 
 
-def _draw(axes: Axes, document: Document, options: Options) -> None:
-    players = document["players"]
-    check_drawable(*(player["score"] for player in players))
-    points = [(player["cooperation_rating"], player["score"]) for player in players]
+def _draw(axes: Axes, result: rc.Tournament | TournamentResponse, options: Options) -> None:
+    players: Sequence[rc.Standing | Standing] = result.players
+    check_drawable(*(player.score for player in players))
+    points = [(player.cooperation_rating, player.score) for player in players]
     axes.plot(
         *zip(*points, strict=True),
         "o",
@@ -41,12 +52,12 @@ def _draw(axes: Axes, document: Document, options: Options) -> None:
     axes.grid(color="0.92", lw=0.5)
     axes.set_title(f"Tournament of {len(players):,} strategies")
 
-    ranked = sorted(range(len(players)), key=lambda i: players[i]["rank"])
+    ranked = sorted(range(len(players)), key=lambda i: players[i].rank)
     if len(ranked) > _ALL_ARE_NAMED_UP_TO:
         return _list_the_best(axes, {i: points[i] for i in ranked[:_BEST_FEW]}, players)
     names = defaultdict(list)
     for i in ranked:
-        names[tuple(np.round(points[i], 9))].append(shortened(label(players[i]["name"], i)))
+        names[tuple(np.round(points[i], 9))].append(shortened(label(players[i].name, i)))
     labels = {
         point: "\n".join([*alike[:3], "…"] if alike[3:] else alike)
         for point, alike in names.items()
@@ -55,13 +66,13 @@ def _draw(axes: Axes, document: Document, options: Options) -> None:
 
 
 def _list_the_best(
-    axes: Axes, points: dict[int, tuple[float, float]], players: list[Document]
+    axes: Axes, points: dict[int, tuple[float, float]], players: Sequence[rc.Standing | Standing]
 ) -> None:
     """In a crowd there is no room beside the points, so the names stand in a column at the side."""
     axes.plot(*zip(*points.values(), strict=True), "o", ms=5, color="#e66101", mec="white", mew=0.4)
     for line, (i, point) in enumerate(points.items()):
         axes.annotate(
-            f"{players[i]['rank']}. {shortened(label(players[i]['name'], i))}",
+            f"{players[i].rank}. {shortened(label(players[i].name, i))}",
             point,
             (1.02, 0.98 - 0.055 * line),
             textcoords="axes fraction",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.support.display import View, document_of
+from reactive_core.support.display import View
 from reactive_core.verdicts import comparison_view
 from service.logs.estimate import by_name
 from service.schemas.answers import Computed, Values
@@ -78,35 +78,44 @@ class CompareResponse(Computed):
         return comparison_view(self._document())
 
 
-def _answer(request: CompareRequest, **how: Any) -> Document:
+def _answer(request: CompareRequest, **how: Any) -> rc.Comparison:
     fields = plain(request)
     with by_name(fields.pop("logs"), "logs") as logs:
-        return document_of(rc.compare(fields.pop("strategies"), logs=logs, **fields, **how))
+        return rc.compare(fields.pop("strategies"), logs=logs, **fields, **how)
 
 
-def _flat(document: Document) -> Table:
-    return of_view(comparison_view(document))
+def _flat(result: rc.Comparison) -> Table:
+    return of_view(comparison_view(vars(result)))
 
 
-def _tables(document: Document) -> Iterator[Table]:
+def _tables(result: rc.Comparison) -> Iterator[Table]:
     header = "figure", "baseline", "value", "difference", "low", "high", "verdict"
-    rows, count = list(_flat(document).rows), len(document["values"])
-    for side, sentence in enumerate(document["summary"], 1):
-        own = zip(rows[:count], rows[side * count : (side + 1) * count], strict=True)
-        yield Table(header, [(row[1], base[2], *row[2:]) for base, row in own], sentence)
+    for side, sentence in enumerate(result.summary, 1):
+        rows = [
+            (
+                figure,
+                float(values[0]),
+                float(values[side]),
+                float(result.differences[figure][side]),
+                *result.intervals[figure][side].tolist(),
+                result.verdicts[figure][side],
+            )
+            for figure, values in result.values.items()
+        ]
+        yield Table(header, rows, sentence)
 
 
-def _points(document: Document, fields: Document) -> Iterator[Point]:
-    baseline, *others = document["names"]
-    for figure, differences in document["differences"].items():
+def _points(result: rc.Comparison, fields: Document) -> Iterator[Point]:
+    baseline, *others = result.names
+    for figure, differences in result.differences.items():
         for i, name in enumerate(others, 1):
-            interval = document["intervals"][figure][i]
+            interval = result.intervals[figure][i]
             yield Point(
                 f"Difference in {figure}", f"{name} less {baseline}", differences[i], interval
             )
 
 
-def _drawing() -> Drawing:
+def _drawing() -> Drawing[rc.Comparison]:
     from service.verdicts import compare_figure
 
     return compare_figure.DRAWING

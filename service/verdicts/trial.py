@@ -137,7 +137,7 @@ def _check_can_come_back(request: TrialRequest, limits: Limits) -> None:
             )
 
 
-QUESTION = Question(
+QUESTION: Question[rc.Trial, TrialResponse] = Question(
     name="trial",
     summary="The matches by which `/v1/report` judges a player, for the caller to play and "
     "send back.",
