@@ -33,9 +33,12 @@ from reactive_core.audits.batch_audit import (
 from reactive_core.audits.batched_best_scores import (
     BEST_SCORE_ERROR,
     best_scores,
-    least_cost_of_best_scores,
 )
-from reactive_core.audits.costs import least_cost_of_exploitabilities, least_for_audit
+from reactive_core.audits.costs import (
+    least_cost_of_best_scores,
+    least_cost_of_exploitabilities,
+    least_for_audit,
+)
 from reactive_core.audits.decision_process import DecisionProcess
 from reactive_core.audits.single_audit import (
     AUDIT_FIGURES,

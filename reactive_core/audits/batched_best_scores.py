@@ -22,14 +22,8 @@ BEST_SCORE_ERROR = 1e-6
 
 _NEARLY_ONE = 1 - 1e-8
 _LEAST_GAIN = 1e-7
-_FEWEST_ITERATIONS, _MOST_ITERATIONS = 3, 50
+_MOST_ITERATIONS = 50
 _MOST_ENTRIES = 2_000_000
-
-
-def least_cost_of_best_scores(states: int, strategies: int, rounds: int | None) -> float:
-    if rounds:
-        return costs.induction(8 * states, strategies // 2, rounds)
-    return _FEWEST_ITERATIONS * strategies * dense_elimination(states)
 
 
 def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditions) -> Floats:
@@ -43,7 +37,8 @@ def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditi
     probabilities = independent(conditions.moves(cooperate)[:, None], actions)
     rewards = np.tensordot(conditions.game.standardized.mirrored, probabilities, 1)
     if conditions.rounds:
-        cost = least_cost_of_best_scores(len(cooperate), cooperate.shape[1], conditions.rounds)
+        states, count = cooperate.shape
+        cost = costs.least_cost_of_best_scores(states, count, conditions.rounds)
         worth = np.zeros(cooperate.shape)
         for _ in work.charged_steps(conditions.rounds, cost):
             worth = (rewards + _expected(probabilities, worth[following])).max(axis=0)

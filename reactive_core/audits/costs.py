@@ -7,6 +7,12 @@ from __future__ import annotations
 
 import math
 
+from reactive_core.engine.costs import dense_elimination, own_pair
+
+_FEWEST_ITERATIONS = 3
+_LARGEST_IN_SELF_PLAY = 500
+"""With noise, more states soon meet a limit, and so cost no more."""
+
 
 def decision_process(arcs: int) -> float:
     """Return the cost of building the decision process of a machine with that many arcs."""
@@ -53,3 +59,15 @@ def least_for_audit(states: int, rounds: int | None) -> float:
 def least_cost_of_exploitabilities(rounds: int | None) -> float:
     """Return a low guess at the cost of `exploitabilities`, however small the strategies."""
     return induction(0, 1, rounds or 0)
+
+
+def least_cost_of_best_scores(states: int, strategies: int, rounds: int | None) -> float:
+    """Return a low guess at the cost of the best scores against that many tables."""
+    if rounds:
+        return induction(8 * states, strategies // 2, rounds)
+    return _FEWEST_ITERATIONS * strategies * dense_elimination(states)
+
+
+def least_for_self_play(states: int, noise: float, rounds: int | None) -> float:
+    """Return a low guess at the cost of an audited strategy's match against itself."""
+    return own_pair(min(states, _LARGEST_IN_SELF_PLAY) ** 2, noise, rounds)

@@ -15,7 +15,6 @@ from reactive_core.audits.decision_process import BestResponses, DecisionProcess
 from reactive_core.audits.payoff_region import Line
 from reactive_core.audits.policy_iteration import PolicyIteration
 from reactive_core.engine.against_classics import self_scores
-from reactive_core.engine.costs import own_pair
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, PayoffsLike
 from reactive_core.model.strategies.array import StrategyArray, count_states
@@ -36,8 +35,6 @@ _DIRECTIONS = np.array(
 )
 _PILOT = 50
 """An audit is that many times as long as its pilot."""
-_LARGEST_IN_SELF_PLAY = 500
-"""With noise, more states soon meet a limit, and so cost no more."""
 _HIDDEN_STATE = (
     "the history does not reveal this strategy's state, so the figures are bounds, from an "
     "opponent who sees that state, and there is no best_response"
@@ -188,16 +185,20 @@ def _region(
     return first, payoff_region.corners(first.points, lambda directions: solve(directions).points)
 
 
-def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
-    game, process = conditions.game, DecisionProcess.of(compiled(strategy), conditions)
-    rounds = _last_round(conditions)
+def _forecast_region(process: DecisionProcess, rounds: int | None) -> None:
+    """Forecast the cost of `_region`, for a long match by running a much shorter one."""
     work.expect(costs.least_for_audit(process.states, rounds))
     if work.is_limited() and rounds and rounds >= costs.ROUNDS_WORTH_A_PILOT:
         before = work.spent()
         _region(process, rounds // _PILOT, None)
         work.expect(_PILOT * (work.spent() - before))
-    self_play = own_pair(min(process.states, _LARGEST_IN_SELF_PLAY) ** 2, conditions.noise, rounds)
-    with work.reserving(self_play):
+
+
+def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
+    game, process = conditions.game, DecisionProcess.of(compiled(strategy), conditions)
+    rounds = _last_round(conditions)
+    _forecast_region(process, rounds)
+    with work.reserving(costs.least_for_self_play(process.states, conditions.noise, rounds)):
         (points, defects), corners = _region(process, rounds, conditions.discount)
     exact = process.reveals_state or rounds == 1
     response = automaton_of(process, defects) if exact else None

@@ -6,8 +6,12 @@
 from __future__ import annotations
 
 from reactive_core.engine.costs import Cost
+from reactive_core.means import closed_form_cost, total_cost_guess
+from reactive_core.model.conditions import Conditions
+from reactive_core.model.opponents import Distribution
+from reactive_core.model.strategies.array import StrategyArray
 
-SERIES_SLOWDOWN = 8
+_SERIES_SLOWDOWN = 8
 """Solving for one chance on truncated series, in adjoint solves for all of them."""
 
 
@@ -28,3 +32,20 @@ def adjoint_run(run: Cost, states: int, rewards: int, kept: int) -> Cost:
         (1 + 2 * rewards) * run.operations + 100 * states * rewards,
         run.doubles * rewards + states * (kept + 40 * rewards),
     )
+
+
+def series_solves(adjoint: Cost, probabilities: int) -> float:
+    """Return the cost of solving again for that many probabilities, on truncated series."""
+    return _SERIES_SLOWDOWN * adjoint.operations * probabilities
+
+
+def closed_form(strategies: int, metrics: int) -> float:
+    """Return the cost of the paper's means and of their derivatives, which take ten times that."""
+    return 11 * closed_form_cost(strategies, metrics)
+
+
+def least_for_gradients(
+    players: StrategyArray, opponents: Distribution, conditions: Conditions, tolerance: float
+) -> float:
+    """Return a low guess at the cost of these strategies' gradients, from that of their means."""
+    return 2 * total_cost_guess(players, opponents, conditions, tolerance)

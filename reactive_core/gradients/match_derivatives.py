@@ -163,7 +163,7 @@ class GradientSolver:
         again = free[:, None] & (broken | ~(rounding <= np.maximum(tolerance, of_series)))
         found = PairGradients(values, gradients, np.zeros_like(gradients), rounding)
         state, match = np.nonzero(again)
-        work.spend(costs.SERIES_SLOWDOWN * self.cost_each.operations * len(state))
+        work.spend(costs.series_solves(self.cost_each, len(state)))
         if guard.unsafe.any():
             unsafe = np.flatnonzero(guard.unsafe)
             shares = self._shares(Wide.of(own[..., unsafe]), Wide.of(other[..., unsafe]))

@@ -16,7 +16,7 @@ import numpy as np
 
 from reactive_core.engine.joint_states import ONLY, PlayerGraph
 from reactive_core.engine.solvers import block_size
-from reactive_core.gradients import learner_derivatives
+from reactive_core.gradients import costs, learner_derivatives
 from reactive_core.gradients.match_derivatives import GradientSolver, PairGradients
 from reactive_core.means import (
     PAIR_ERROR,
@@ -25,7 +25,6 @@ from reactive_core.means import (
     Smooth,
     Tails,
     closed_form_averages,
-    closed_form_cost,
     closed_form_gradients,
     has_closed_form,
     rule_sequence_for_horizon,
@@ -286,8 +285,8 @@ def average(
 
 def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradients:
     _, p_c, p_d = group.cooperate
+    work.spend(costs.closed_form(len(p_c), len(selection.names)))
     means = closed_form_averages(p_c, p_d, conditions.game, selection).values
-    work.spend(10 * closed_form_cost(len(p_c), len(selection.names)))
     found = closed_form_gradients(p_c, p_d)
     measures = [found[name] for name in selection.measures]
     gradients = np.zeros((3, *means.shape))  # The opening is forgotten in the long run.

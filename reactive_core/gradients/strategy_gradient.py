@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from reactive_core.gradients import mean_derivatives, parameters
+from reactive_core.gradients import costs, mean_derivatives, parameters
 from reactive_core.gradients.parameters import Layout, Place
 from reactive_core.gradients.rewards import LINEAR
-from reactive_core.means import Averages, average, has_closed_form, input_warnings, total_cost_guess
+from reactive_core.means import Averages, average, has_closed_form, input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, listed, select
@@ -101,7 +101,7 @@ def gradient(
     players, single = StrategyArray.of_argument(strategies, argument)
     closed = has_closed_form(distribution, conditions) and all(g.reactive for g in players.groups)
     selection = _selection(metrics, conditions, closed, opponent_payoffs, tolerance)
-    work.expect(2 * total_cost_guess(players, distribution, conditions, selection.tolerance))
+    work.expect(costs.least_for_gradients(players, distribution, conditions, selection.tolerance))
 
     allowance, result = work.allowance(len(players)), Averages.empty(selection, len(players))
     parts: list[tuple[Layout, Group, Floats]] = []

@@ -19,6 +19,7 @@ Finding which known strategies are in a log:
 `costs` estimates the work that each stage takes.
 """
 
+from reactive_core.logs.costs import least_for_fit
 from reactive_core.logs.log_forms import (
     Count,
     History,
@@ -29,14 +30,20 @@ from reactive_core.logs.log_forms import (
     checked_logs,
     of_counts,
 )
-from reactive_core.logs.logged_rounds import ObservedByUnit, Rounds, first_entry, observe_by_unit
+from reactive_core.logs.logged_rounds import (
+    ObservedByUnit,
+    Rounds,
+    first_entry,
+    observe_by_unit,
+    transitions_of,
+)
 from reactive_core.logs.mixture_likelihood import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.mixture_misfit import misfit
 from reactive_core.logs.mixture_shares import Mixture, Unit, mixture, mixture_view, units_of
 from reactive_core.logs.plausible_tables import DRAWS, PlausibleTables
 from reactive_core.logs.refutation import REPLAY, Refutation, reports_replay
 from reactive_core.logs.table_estimates import estimate, estimate_players, fits_view
-from reactive_core.logs.table_fit import Estimate, Fit, Fitting, transitions_of
+from reactive_core.logs.table_fit import Estimate, Fit, Fitting
 
 __all__ = [
     "DRAWS",
@@ -63,6 +70,7 @@ __all__ = [
     "estimate_players",
     "first_entry",
     "fits_view",
+    "least_for_fit",
     "misfit",
     "mixture",
     "mixture_view",

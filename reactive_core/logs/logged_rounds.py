@@ -10,6 +10,8 @@ import numpy as np
 
 from reactive_core.logs.log_forms import LoggedMatch, Tally
 from reactive_core.model.games import Game
+from reactive_core.model.strategies.lookup import lookup_transitions
+from reactive_core.model.strategies.moore import Transitions
 from reactive_core.support.arrays import Bools, Floats, Ints, fan_out
 
 
@@ -125,3 +127,8 @@ class Rounds(NamedTuple):
             cell, shape = cell + shape[0] * subject[self.match], [subject.max() + 1, *shape]
         counted = cell[~self.chose_defection], cell
         return Tally(*(np.bincount(c, minlength=math.prod(shape)).reshape(shape) for c in counted))
+
+
+def transitions_of(depth: int) -> Transitions:
+    """Return the transitions of a table that looks back that many rounds."""
+    return lookup_transitions((depth, depth, 0), True)

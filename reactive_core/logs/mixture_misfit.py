@@ -42,6 +42,7 @@ def misfit(
             f"classic {name} among them, it would take {share:.0%}, and the log-likelihood would "
             f"rise by {gain:.1f}"
         )
+    work.spend(costs.predicting(len(rounds.match), int((shares > 0).sum())))
     if _has_patterned_errors(rounds, _predictions(rounds, unit, candidates, shares, fit.tremble)):
         return (
             "the candidates do not explain the log, so their shares may be far off; their mistakes "
@@ -69,7 +70,6 @@ def _predictions(
     rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, tremble: float
 ) -> Floats:
     """(round,): the mixture's chance of C, given all that the same unit chose before."""
-    work.spend(costs.following(len(rounds.match), 2 * int((shares > 0).sum())))
     order = np.argsort(unit[rounds.match], kind="stable")
     units, defected = unit[rounds.match][order], rounds.chose_defection[order]
     first_of_unit = units.searchsorted(units)

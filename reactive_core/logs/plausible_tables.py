@@ -18,13 +18,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.logs import costs
 from reactive_core.logs.log_forms import Tally
 from reactive_core.model.intervals import TAIL, expanded_percentile_tail, percentile_interval
-from reactive_core.support import work
 from reactive_core.support.arrays import Floats
 
 DRAWS = 400
+ROUGH = 1e-3
+"""The accuracy of the corners' means, and of those one depth further."""
 _DRAWS_FOR_A_CORNER = 40
 _MOST_UNSEEN_FOR_ALL_CORNERS = 5
 
@@ -85,8 +85,7 @@ def _corners(unseen: int) -> Floats:
 
 def _resampled(by_subject: Tally, posterior: Floats, rng: np.random.Generator) -> Floats:
     """(entry, table). An entry that none of the drawn subjects saw is taken from `posterior`."""
-    subjects, entries = by_subject.seen.shape
-    work.spend(costs.resampling(subjects, entries, DRAWS))
+    subjects = len(by_subject.seen)
     times = rng.multinomial(subjects, np.full(subjects, 1 / subjects), DRAWS).astype(float)
     cooperated, seen = (counts.T @ times.T for counts in by_subject)
     return np.asarray(np.divide(cooperated, seen, out=posterior.copy(), where=seen > 0))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
+from reactive_core.logs import costs
 from reactive_core.logs.log_forms import LogLike, checked_log, checked_logs, of_counts
 from reactive_core.logs.table_fit import Estimate, Fitting
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
@@ -154,7 +155,10 @@ def estimate_players(
     conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
     selection = select(metrics, conditions.game, tolerance=tolerance)
     fitting = Fitting.of(depth, seed, conditions, opponents, selection, len(logs))
-    tasks = [blocks.Block(fitting.least_cost(log), name, (log, name)) for name, log in logs.items()]
+    tasks = [
+        blocks.Block(costs.least_for_fit(fitting, log), name, (log, name))
+        for name, log in logs.items()
+    ]
     total = sum(task.cost for task in tasks)
     return Estimates(blocks.run(fitting.estimate, tasks, total, executor, progress))
 

@@ -10,16 +10,21 @@ import numpy as np
 
 from reactive_core.logs import costs
 from reactive_core.logs.log_forms import Count, History, Log, Tally
-from reactive_core.logs.logged_rounds import Rounds, first_entry, number_subjects, observed
-from reactive_core.logs.plausible_tables import DRAWS, PlausibleTables, fitted_table
+from reactive_core.logs.logged_rounds import (
+    Rounds,
+    first_entry,
+    number_subjects,
+    observed,
+    transitions_of,
+)
+from reactive_core.logs.plausible_tables import DRAWS, ROUGH, PlausibleTables, fitted_table
 from reactive_core.logs.refutation import Refutation, find_refutation
-from reactive_core.means import Averages, average, cost_guess, input_warnings, rough_averages
+from reactive_core.means import Averages, average, input_warnings, rough_averages
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.metrics import Selection
 from reactive_core.model.opponents import (
     Distribution,
     DistributionLike,
-    Population,
     as_distribution,
 )
 from reactive_core.model.results import IntervalMeans
@@ -28,15 +33,11 @@ from reactive_core.model.strategies.lookup import (
     Lookup,
     checked_depth,
     lookup_from_tables,
-    lookup_transitions,
 )
-from reactive_core.model.strategies.moore import Transitions
 from reactive_core.support import checks, work
 from reactive_core.support.arrays import Floats
 from reactive_core.support.limits import MAX_DEPTH
 
-_ROUGH = 1e-3
-"""The accuracy of the corners' means, and of those one depth further."""
 _MINDS_THE_ROUND = (
     "the log seems to depend on the round's number, as in an end game; no table can show that, so "
     "the means and intervals describe the player's average over the rounds that were logged"
@@ -65,10 +66,6 @@ class Fit(NamedTuple):
     estimate: Estimate
     tables: PlausibleTables
     refutation: Refutation | None
-
-
-def transitions_of(depth: int) -> Transitions:
-    return lookup_transitions((depth, depth, 0), True)
 
 
 class Fitting(NamedTuple):
@@ -104,28 +101,18 @@ class Fitting(NamedTuple):
     def depth_of(self, log: Log) -> int:
         return checked_depth(log.usual_depth) if self.depth is None else self.depth
 
-    def least_cost(self, log: Log) -> float:
-        transitions = transitions_of(self.depth_of(log))
-        # The rule for the draws has about a quarter of the nodes that are guessed at.
-        share = 1 if isinstance(self.opponents, Population) else 1 / 4
-        of_draws = DRAWS * share * cost_guess(transitions, self.opponents, self.conditions, _ROUGH)
-        return of_draws + self._cost_of_counting(log)
-
-    def _cost_of_counting(self, log: Log) -> float:
-        depth, rounds = self.depth_of(log), sum(len(match.played.moves) for match in log.matches)
-        entries = transitions_of(depth).states
-        return costs.counting(rounds, depth) + costs.fitting_a_table(entries, DRAWS)
-
     def estimate(self, log: Log, name: str | None = None) -> Estimate:
         return self.fit(log, name).estimate
 
     def fit(self, log: Log, name: str | None) -> Fit:
         depth, selection = self.depth_of(log), self.selection
-        work.expect(self.least_cost(log))
-        work.spend(self._cost_of_counting(log))
+        work.expect(costs.least_for_fit(self, log))
+        work.spend(costs.counting_and_drawing(log, depth))
         rounds = Rounds.of(log.matches) if log.matches else None
         tally = rounds.tally(depth) if rounds else Tally.of(log.counts, depth)
-        tables = PlausibleTables.of(tally, rounds and _by_subject(rounds, log, depth), self.seed)
+        by_subject = rounds and _by_subject(rounds, log, depth)
+        work.spend(costs.resampling(by_subject))
+        tables = PlausibleTables.of(tally, by_subject, self.seed)
         by_round = np.split(tables.landmarks[:, 0], first_entry(np.arange(1, depth + 1)))
         strategy = lookup_from_tables(by_round, name)
         means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
@@ -159,7 +146,7 @@ class Fitting(NamedTuple):
 
     def roughly(self, depth: int, tables: Floats) -> Averages:
         players = StrategyArray.stacked(transitions_of(depth), tables)
-        selection, allowance = self.selection.to_within(_ROUGH), self.allowance / DRAWS
+        selection, allowance = self.selection.to_within(ROUGH), self.allowance / DRAWS
         return average(players, self.opponents, self.conditions, selection, allowance=allowance)
 
     def _intervals(self, tables: PlausibleTables, depth: int, of_fitted: Floats) -> Intervals:

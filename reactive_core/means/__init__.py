@@ -31,9 +31,14 @@ from reactive_core.means.averages import (
     weighted_mean,
 )
 from reactive_core.means.closed_form import closed_form_gradients
-from reactive_core.means.costs import closed_form_cost
+from reactive_core.means.costs import (
+    closed_form_cost,
+    cost_guess,
+    guess_member_costs,
+    total_cost_guess,
+)
 from reactive_core.means.custom_metric import CustomMean, custom_mean
-from reactive_core.means.dispatch import average, cost_guess, guess_member_costs, total_cost_guess
+from reactive_core.means.dispatch import average
 from reactive_core.means.ensembles import rough_averages
 from reactive_core.means.grids import Grid, fingerprint, grid, grid_view, square
 from reactive_core.means.mean_statistics import Statistics, statistics, statistics_view

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from reactive_core.engine.special_functions import Value
-from reactive_core.means import closed_form, costs
+from reactive_core.means import closed_form
 from reactive_core.means.averages import Averages
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import TIE, Game
 from reactive_core.model.metrics import Selection
 from reactive_core.model.opponents import UNIFORM, Distribution
-from reactive_core.support import work
+from reactive_core.model.strategies.array import Group, StrategyArray
 from reactive_core.support.arrays import Floats, spans
 
 _BLOCK = 16384
@@ -25,6 +25,17 @@ def has_closed_form(opponents: Distribution, conditions: Conditions) -> bool:
         conditions.long_run
         and not (conditions.noise or conditions.appeal)
         and (opponents is UNIFORM or opponents == UNIFORM)
+    )
+
+
+def split_by_method(
+    players: StrategyArray, opponents: Distribution, conditions: Conditions
+) -> tuple[list[Group], list[Group]]:
+    """Return the groups that have a closed form, and the others."""
+    applies = has_closed_form(opponents, conditions)
+    return (
+        [g for g in players.groups if g.reactive and applies],
+        [g for g in players.groups if not (g.reactive and applies)],
     )
 
 
@@ -61,8 +72,6 @@ def _win_rate(p_c: Floats, p_d: Floats, game: Game, tolerance: float) -> tuple[F
 
 def closed_form_averages(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Averages:
     result = Averages.empty(selection, len(p_c))
-    result.cost = costs.closed_form_cost(len(p_c), len(selection.names))
-    work.spend(result.cost)
     result.methods.add("closed_form")
     result.error[:] = list(_errors(selection).values())
     for span in spans(len(p_c), _BLOCK):

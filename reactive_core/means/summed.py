@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from reactive_core.engine.costs import least_for_pair
 from reactive_core.engine.measures import RATIOS
 from reactive_core.engine.pair_batches import play_pairs
 from reactive_core.means.averages import (
@@ -59,11 +58,6 @@ def average(
             shares = [_error_share(name, opponents.error) for name in selection.names]
             part.error += largest(list_error(each, np.array(shares)[:, None], conditions))
         result.absorb(span, part)
-    result.cost = (
-        len(players)
-        * len(present)
-        * least_for_pair(max(g.transitions.states for g in others.groups), conditions.rounds)
-    )
     return result
 
 

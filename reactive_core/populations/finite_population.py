@@ -9,13 +9,12 @@ from typing import Literal
 
 import numpy as np
 
-from reactive_core.engine.costs import dense_elimination
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.strategies.array import StrategiesLike
 from reactive_core.model.strategies.forms import StrategyLike
 from reactive_core.played import DEFAULT_REPETITIONS, PlayerLike, checked_repetitions
-from reactive_core.populations import fixation
+from reactive_core.populations import costs, fixation
 from reactive_core.populations.takeover import Compositions, check_compositions
 from reactive_core.populations.update_rules import Fermi, Moran, process_of
 from reactive_core.support import blocks, checks, work
@@ -133,7 +132,7 @@ def evolution(
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
     takeover_of = None if agents is None else _takeover(agents, rule)
-    with work.reserving(rule.cost(count**2 // 2) + dense_elimination(count)):
+    with work.reserving(costs.least_for_abundance(rule, count)):
         robin = RoundRobin(entrants, None, conditions, repetitions, sides)
         table = ScoreTable.of(robin, seed, executor, progress)
 

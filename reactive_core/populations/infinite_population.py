@@ -24,8 +24,6 @@ from reactive_core.tournaments import Entrants, GroupsLike, RoundRobin, ScoreTab
 
 _TIMES, _ACCURACY = 101, 1e-6
 _MOST_WITH_SCORES = 100
-_USUAL_SLOPES = 500
-"""How often an orbit that settles evaluates its equation."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -114,7 +112,7 @@ def replicator(
     weights = np.ones(count) if start is None else checks.weights(start, count, "start")
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
     present = np.flatnonzero(weights)
-    with work.reserving(_USUAL_SLOPES * costs.replicator_slope(len(present))):
+    with work.reserving(costs.least_for_orbit(len(present))):
         robin = RoundRobin(entrants, None, conditions, repetitions, sides)
         table = ScoreTable.of(robin, seed, executor, progress)
 

@@ -12,14 +12,12 @@ import numpy as np
 import scipy
 
 from reactive_core.populations import costs
-from reactive_core.support import work
 from reactive_core.support.arrays import Floats, scattered
 
 _TOLERANCE = 1e-10
 """Of one step, in the logarithms."""
 _NUDGE = 1e-9
 """More than the steps' errors usually add up to."""
-_WORK_BETWEEN_FORECASTS = 1e9
 _NEGLIGIBLE = -100.0
 """The logarithm of a share that earns nobody anything. Denormal numbers would be slow."""
 
@@ -41,7 +39,7 @@ def follow(scores: Floats, start: Floats, times: Floats) -> Orbit:
     """`start` has positive weights, and `times` rise from 0."""
     count, first = len(start), np.log(start) - np.log(start.max())
     both = np.stack([first, first + _NUDGE * (2 * scattered(count) - 1)])  # (orbit, strategy)
-    pace = _Pace(costs.replicator_slope(count), float(times[-1]))
+    pace = costs.OrbitPace(count, float(times[-1]))
 
     def slope(time: float, logs: Floats) -> Floats:
         pace.charge(time)
@@ -58,18 +56,3 @@ def follow(scores: Floats, start: Floats, times: Floats) -> Orbit:
     assert solution.success, solution.message  # The slope is smooth and bounded.
     shares, nudged = scipy.special.softmax(solution.y.reshape(*both.shape, -1), axis=1)
     return Orbit(np.ascontiguousarray(shares.T), float(abs(nudged - shares).max()))
-
-
-class _Pace:
-    """The number of steps is not known beforehand, so the rest is forecast from the latest ones."""
-
-    def __init__(self, cost_each: float, end: float) -> None:
-        self._cost_each, self._end = cost_each, end
-        self._since, self._spent = 0.0, 0.0
-
-    def charge(self, time: float) -> None:
-        work.spend(self._cost_each)
-        self._spent += self._cost_each
-        if self._spent > _WORK_BETWEEN_FORECASTS and time > self._since:
-            work.expect(self._spent * (self._end - time) / (time - self._since) / 2)
-            self._since, self._spent = time, 0.0

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine.costs import dense_elimination, least_for_pair
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.array import MemoryOneBatch, StrategiesLike
-from reactive_core.populations import fixation
+from reactive_core.populations import costs, fixation
 from reactive_core.populations.update_rules import Fermi, Moran
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
@@ -42,14 +41,9 @@ class Chain(NamedTuple):
     conditions: Conditions
     process: Fermi | Moran
 
-    def least_cost(self, nodes: int, states: int) -> float:
-        pairs = nodes**2 // 2
-        playing = pairs * least_for_pair(states, self.conditions.rounds)
-        return playing + self.process.cost(pairs) + dense_elimination(nodes)
-
     def solve(self, chances: Floats, weights: Floats) -> Solution:
         """`weights` is (node,), in any unit."""
-        work.expect(self.least_cost(len(weights), len(chances)))
+        work.expect(costs.least_for_residents(self, len(weights), len(chances)))
         log_rates, own = self._log_fixation(strategies_with(chances))
         log_rates += np.log(
             weights / weights.sum(), where=weights > 0, out=np.full_like(weights, -np.inf)

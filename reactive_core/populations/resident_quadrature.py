@@ -12,6 +12,7 @@ import numpy as np
 
 from reactive_core.model.opponents import Continuous, continuous
 from reactive_core.model.quadrature import gauss, mild_rule
+from reactive_core.populations import costs
 from reactive_core.populations.resident_chain import Chain, Solution
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
@@ -33,7 +34,7 @@ def refined(chain: Chain, mutants: Continuous, target: Floats) -> tuple[Solution
     for side in _SIDES:
         chances, weights = _nodes(mutants, side, openings)
         # A rule costs about as much as all those before it. Only a budget counts what they took.
-        cost = 2 * max(chain.least_cost(len(weights), len(chances)), work.spent())
+        cost = 2 * max(costs.least_for_residents(chain, len(weights), len(chances)), work.spent())
         if len(found) >= 3 and (len(weights) > _MOST_NODES or cost > work.allowance(1)):
             break
         found.append(chain.solve(chances, weights))

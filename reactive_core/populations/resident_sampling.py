@@ -14,6 +14,7 @@ import scipy
 
 from reactive_core.model.sampling import standard_error
 from reactive_core.model.strategies.memory_one import MEMORY_ONE_TRANSITIONS
+from reactive_core.populations import costs
 from reactive_core.populations.resident_chain import Chain, Solution
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats
@@ -30,7 +31,7 @@ def sampled(chain: Chain, nodes: int, rng: np.random.Generator) -> tuple[Solutio
     """The sets' solutions pooled, and the error in the figures. Each set has that many nodes."""
     states = MEMORY_ONE_TRANSITIONS.states
     forgets_the_opening = chain.conditions.long_run
-    work.expect((_PILOTS + _SETS) * chain.least_cost(nodes, states))
+    work.expect((_PILOTS + _SETS) * costs.least_for_residents(chain, nodes, states))
     drawn, found = list[Floats](), list[Solution]()
     centres = np.zeros((states - 1 if forgets_the_opening else states, 0))
     for _ in range(_PILOTS + _SETS):

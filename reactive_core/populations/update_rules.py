@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from reactive_core.model.games import Game
-from reactive_core.populations import costs, fixation
+from reactive_core.populations import fixation
 from reactive_core.populations.fixation import ROUNDING, Contests
 from reactive_core.populations.takeover import Compositions
 from reactive_core.support import checks
@@ -38,11 +38,10 @@ class Fermi(NamedTuple):
 
         return compositions.takeover(compositions.earnings(scores), imitation)
 
-    def cost(self, pairs: int) -> float:
-        """Of the fixation of that many pairs, at least."""
-        if self.size > fixation.LONGEST_PRODUCT:
-            return costs.fixation_by_logarithms(pairs, self.size)
-        return costs.fixation_by_products(pairs, self.size)
+    @property
+    def passes_on_logarithms(self) -> int:
+        """Return the fewest passes that `fixation` makes on logarithms: 0 if products may do."""
+        return int(self.size > fixation.LONGEST_PRODUCT)
 
     def warnings(self, with_takeover: bool) -> Iterator[str]:
         if self.strength > _STRENGTH_THAT_SHOWS_ROUNDING:
@@ -83,8 +82,10 @@ class Moran(NamedTuple):
         if self.baseline + (least := best_earnings.min(initial=np.inf)) <= ROUNDING:
             raise _nobody_is_fit(self.game, least)
 
-    def cost(self, pairs: int) -> float:
-        return 2 * costs.fixation_by_logarithms(pairs, self.size)
+    @property
+    def passes_on_logarithms(self) -> int:
+        """Return the passes that `fixation` makes on logarithms: the fitnesses, then the sum."""
+        return 2
 
     def warnings(self, with_takeover: bool) -> tuple[str, ...]:
         return ()

@@ -8,12 +8,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from reactive_core.support import checks, work
+from reactive_core.support import checks
 from reactive_core.support.arrays import Floats, Ints, spans
 from reactive_core.support.cell_text import composed
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import distinct_labels, fitting
-from reactive_core.tournaments import costs
 
 GroupsLike: TypeAlias = Mapping[str, str | Sequence[str]]
 """From each group's name to its members' names, or to patterns with `*`."""
@@ -74,7 +73,6 @@ class Sides(NamedTuple):
         """
         sizes, (a, b) = np.array(list(map(len, self.members))), pairs
         counts = sizes[a] * sizes[b]
-        work.spend(costs.listing_pairs(counts.sum(dtype=float) - counts[a == b].sum() / 2))
         players, starts = np.concatenate(self.members), np.cumsum(sizes) - sizes
         ends, keys = np.cumsum(counts), []
         for span in spans(int(counts.sum()), _PAIRS_AT_A_TIME):

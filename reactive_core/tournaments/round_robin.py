@@ -53,6 +53,7 @@ class RoundRobin:
         self.size = len(sides.names) if sides else entrants.size
         self._grouped = sides if sides and sides.groups else None
         if self._grouped and edges is not None:
+            work.spend(costs.listing_pairs(self._grouped.members, edges))
             edges = self._grouped.pairs_of_players(edges)
         if self._grouped:
             work.expect(costs.pooling(entrants.size**2 // 2 if edges is None else edges.shape[1]))

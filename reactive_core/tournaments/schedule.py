@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.engine.costs import least_for_pair, least_for_path, own_pair
 from reactive_core.engine.pair_batches import play_pairs
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.metrics import SHARES
@@ -17,11 +16,9 @@ from reactive_core.support import blocks, checks
 from reactive_core.support.arrays import Floats, Ints, spans
 from reactive_core.support.blocks import BLOCK_COST, Block, Progress
 from reactive_core.support.errors import Faults, refuse
+from reactive_core.tournaments import costs
 
 _MOST_PAIRS = 250_000
-_FEWEST_TO_SHARE = 5
-_MOST_STATES_MET = 40
-"""Of an opponent's, by one state. Large tables and counters move in step, and meet far fewer."""
 
 
 def checked_edges(edges: object, players: int) -> Ints:
@@ -55,28 +52,11 @@ class Tile(NamedTuple):
         return np.stack([first, second + self.rows])
 
 
-def _costs_of_a_match(players: StrategyArray, conditions: Conditions) -> Floats:
-    """(player,): a low guess. A machine with few of its kind shares no chain with them."""
-    states = np.array([group.transitions.states for group in players.groups])
-    solving = np.array([least_for_pair(n, conditions.rounds) for n in states.tolist()])
-    is_rare = np.array([len(group.members) < _FEWEST_TO_SHARE for group in players.groups])
-    group = players.places[0]
-    usual = min(states[group].sum() / max(len(players), 1), _MOST_STATES_MET)
-    building = states * own_pair(usual, conditions.noise, conditions.rounds)
-    as_chain: Floats = np.where(is_rare, solving + building, solving)[group]
-    if conditions.noise or not players.is_deterministic.any():
-        return as_chain
-    # A deterministic player needs no chain against the other deterministic players.
-    as_path = np.array([least_for_path(n, conditions.rounds) for n in states.tolist()])
-    share_of_paths = players.is_deterministic * players.is_deterministic.mean()
-    return np.asarray(share_of_paths * as_path[group] + (1 - share_of_paths) * as_chain)
-
-
 def exact_blocks(
     players: StrategyArray, edges: Ints | None, conditions: Conditions
 ) -> tuple[Iterator[Block[Ints]], float]:
     """Blocks for `played`, whose place is their members, and the guess at their total cost."""
-    each = _costs_of_a_match(players, conditions)
+    each = costs.least_for_a_match(players, conditions)
     count = len(players) * (len(players) + 1) // 2 if edges is None else edges.shape[1]
     cost = float(each.mean() if edges is None else each[edges].mean()) if count else 1.0
     size = min(BLOCK_COST / cost, _MOST_PAIRS)

@@ -6,17 +6,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sized
 
 import numpy as np
 
-from reactive_core.audits import least_cost_of_exploitabilities, least_for_audit
+from reactive_core.audits import (
+    least_cost_of_best_scores,
+    least_cost_of_exploitabilities,
+    least_for_audit,
+)
 from reactive_core.engine.costs import least_for_pair
-from reactive_core.logs import transitions_of
+from reactive_core.logs import DRAWS, Fitting, Log, least_for_fit, transitions_of
 from reactive_core.means import total_cost_guess
 from reactive_core.model.strategies.array import StrategyArray, count_states
 from reactive_core.model.strategies.catalog import CATALOG, classics
 from reactive_core.model.strategies.reduction import for_guessing
+from reactive_core.support.costs import repeated_text
 from reactive_core.tournaments import exact_blocks
 from reactive_core.verdicts.reports import behaviour, reactive_reference
 from reactive_core.verdicts.reports.context import Context
@@ -45,9 +50,15 @@ def judging(matches: int, replayed: int, rounds: int) -> float:
     return 1e8 + rounds * (2e6 + 60 * matches + 80 * replayed)
 
 
-def comparing_a_side(members: int) -> float:
-    """Return the cost of one side's verdicts. `members` counts its own and the baseline's."""
-    return 1.5e5 + 8e3 * members
+def comparing_a_side(side: Sized, baseline: Sized, baseline_name: str) -> float:
+    """Return the cost of one side's verdicts, whose summary repeats the baseline's name."""
+    return 1.5e5 + 8e3 * (len(side) + len(baseline)) + repeated_text(len(baseline_name))
+
+
+def comparing_sides(sides: Mapping[str, Sized]) -> float:
+    """Return the cost of all verdicts, given each side's members. The baseline comes first."""
+    name, *others = sides
+    return sum(comparing_a_side(sides[other], sides[name], name) for other in others)
 
 
 def reading_stages(names: int, units: int) -> float:
@@ -75,6 +86,14 @@ def with_stand_ins(given: StrategyArray, depths: Iterable[int], context: Context
     ]
     small = for_guessing(given, context.conditions)
     return StrategyArray.joined([small, *tables, StrategyArray.of(classics())])
+
+
+def estimate_log_cost(fitting: Fitting, log: Log, fingerprint_matches: int) -> float:
+    """Return a lower bound on the work for one log's fit, and for its tables' verdicts."""
+    states, rounds = transitions_of(fitting.depth_of(log)).states, fitting.conditions.rounds
+    matches = DRAWS * (1 + len(CATALOG)) + fingerprint_matches
+    playing = matches * least_for_pair(states, rounds)
+    return least_for_fit(fitting, log) + playing + least_cost_of_best_scores(states, DRAWS, rounds)
 
 
 def estimate_reference_cost(context: Context) -> float:

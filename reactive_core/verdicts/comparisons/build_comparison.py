@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reactive_core.logs import REPLAY, Fitting, Log, LogLike, reports_replay
+from reactive_core.logs import REPLAY, Fitting, Log, LogLike, least_for_fit, reports_replay
 from reactive_core.means import input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
@@ -34,10 +34,11 @@ from reactive_core.support.display import Displayed, Fields, View
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import distinct_labels, of_players, some_of
 from reactive_core.tournaments import Entrants, GroupsLike, Sides
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.comparisons import player_statistics
 from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
 from reactive_core.verdicts.comparisons.player_statistics import Figures
-from reactive_core.verdicts.comparisons.side_verdicts import compare_sides, estimate_cost
+from reactive_core.verdicts.comparisons.side_verdicts import compare_sides
 from reactive_core.verdicts.reports.build_report import checked_caveats, logs_given
 from reactive_core.verdicts.reports.context import Context
 from reactive_core.verdicts.reports.played_player import records_of
@@ -170,7 +171,7 @@ def compare(
     sides, of_sides = _sides(groups, baseline, names, labels)
 
     wanted = {i for side in sides.values() for i in side}
-    with work.reserving(estimate_cost(sides)):
+    with work.reserving(costs.comparing_sides(sides)):
         found, of_means = _figures(
             given, logged, records, wanted, asked, fitting, samples, context, progress
         )
@@ -241,7 +242,7 @@ def _figures(
     found, warnings = dict[int, Figures](), tuple[str, ...]()
     played = {i: player for i, player in given.played.items() if i in wanted}
     fits = [
-        blocks.Block(fitting.least_cost(log), i, (fitting, log, name, asked))
+        blocks.Block(least_for_fit(fitting, log), i, (fitting, log, name, asked))
         for i, (name, log) in enumerate(logs.items(), given.size)
         if i in wanted
     ]

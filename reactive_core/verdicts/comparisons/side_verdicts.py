@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Set, Sized
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -27,18 +27,6 @@ from reactive_core.verdicts.reports.context import Context
 
 _NO_WIDER_THAN_A_TIE = 1e-5
 """Of a figure's range: between exact sides, an interval this narrow around 0 is rounding."""
-
-
-def estimate_cost(sides: Mapping[str, Sized]) -> float:
-    """Return the least work of `compare_sides`, from each side's members by its name."""
-    (name, baseline), *others = sides.items()
-    return sum(_cost_of_side(side, baseline, name) for _, side in others)
-
-
-def _cost_of_side(side: Sized, baseline: Sized, baseline_name: str) -> float:
-    """Return the work for one side, whose summary repeats the baseline's name."""
-    repeated = repeated_text(len(baseline_name))
-    return costs.comparing_a_side(len(side) + len(baseline)) + repeated
 
 
 def compare_sides(
@@ -68,7 +56,7 @@ def compare_sides(
     findings = [[Finding(figure, "equal", 0.0, (0.0, 0.0)) for figure in names]]
     summary = []
     for (name, side), own in zip(others, kinds[1:], strict=True):
-        work.spend(_cost_of_side(side, baseline, baseline_name))
+        work.spend(costs.comparing_a_side(side, baseline, baseline_name))
         difference = Difference.of(side, baseline, members_are_sampled).take(shown)
         players = {**sides[baseline_name], **sides[name]}
         replayed = sentences.explain_replays(players)

@@ -9,10 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from reactive_core.audits import least_cost_of_best_scores
-from reactive_core.engine.costs import least_for_pair
 from reactive_core.logs import (
-    DRAWS,
     USUAL_CANDIDATES,
     Estimate,
     Fitting,
@@ -21,13 +18,12 @@ from reactive_core.logs import (
     Rounds,
     misfit,
     rounded_tremble,
-    transitions_of,
     units_of,
 )
 from reactive_core.model.strategies.base import compiled
-from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.support import blocks
 from reactive_core.support.arrays import Floats
+from reactive_core.verdicts import costs
 from reactive_core.verdicts.evidence import Evidence, ScoredTables, measure_log
 from reactive_core.verdicts.reports import behaviour
 from reactive_core.verdicts.reports.profile import Explanation
@@ -48,15 +44,6 @@ class Fitted(NamedTuple):
     explanation: Explanation | None
     misfit: str | None
     """The warning if the usual candidates do not explain the log."""
-
-    @staticmethod
-    def least_cost(fitting: Fitting, log: Log) -> float:
-        states, rounds = transitions_of(fitting.depth_of(log)).states, fitting.conditions.rounds
-        matches = DRAWS * (1 + len(CATALOG)) + _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
-        of_verdicts = matches * least_for_pair(states, rounds)
-        return (
-            fitting.least_cost(log) + of_verdicts + least_cost_of_best_scores(states, DRAWS, rounds)
-        )
 
     @classmethod
     def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:
@@ -86,8 +73,9 @@ def fit_all(
     executor: Executor | None,
     progress: blocks.Progress | None,
 ) -> list[Fitted]:
+    matches = _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
     tasks = [
-        blocks.Block(Fitted.least_cost(fitting, log), name, (fitting, log, name))
+        blocks.Block(costs.estimate_log_cost(fitting, log, matches), name, (fitting, log, name))
         for name, log in logs.items()
     ]
     fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), executor, progress)

@@ -12,7 +12,8 @@ import numpy as np
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, Game
 from reactive_core.model.intervals import bootstrap_radius
-from reactive_core.model.strategies.catalog import classics
+from reactive_core.model.metrics import Selection
+from reactive_core.model.strategies.catalog import CATALOG, classics
 from reactive_core.played import RATIOS, Player, asked_of, executor_for, short_match
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.errors import refuse, within
@@ -43,7 +44,7 @@ def of_players(
     schedule, share = plan.drawn(), plan.seats / (plan.seats + search)
     likeness, on_trials = Likeness(schedule, behaviour.SIDE), blocks.subprogress(progress, 0, share)
     records = trial_matches.played(players, schedule, plan.seed, context.executor, on_trials)
-    trials = {i: Played.of(record, likeness, context.selection) for i, record in records}
+    trials = {i: _judge(record, likeness, context.selection) for i, record in records}
     if search:
         searches = {i: Search(plan, search, t.margins, t.replies.leads) for i, t in trials.items()}
         tasks = [
@@ -66,7 +67,7 @@ def of_players(
 
 def of_forms(trials: Iterable[Any], context: Context) -> list[Played]:
     return [
-        Played.of(record, Likeness(record.schedule, behaviour.SIDE), context.selection)
+        _judge(record, Likeness(record.schedule, behaviour.SIDE), context.selection)
         for record in records_of(trials, context)
     ]
 
@@ -185,3 +186,10 @@ def _tried(trial: Played, profile: Profile, conditions: Conditions) -> str:
         f"{points(reply.score, game)} a round: {name}.{shown} An opponent that was not tried may "
         "earn more."
     )
+
+
+def _judge(record: Record, likeness: Likeness, selection: Selection) -> Played:
+    """Charge for the statistics of one trial, and return them."""
+    replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
+    work.spend(costs.judging(record.moves.shape[2], replayed, len(record.schedule.round_weights)))
+    return Played.of(record, likeness, selection)

@@ -7,9 +7,7 @@ from typing import NamedTuple
 from reactive_core.model.metrics import Selection
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.played import ShortMatch, bias_warning, shares_of
-from reactive_core.support import work
 from reactive_core.support.arrays import Floats
-from reactive_core.verdicts import costs
 from reactive_core.verdicts.evidence import Evidence, measure_trial
 from reactive_core.verdicts.trials.best_tried import Replies
 from reactive_core.verdicts.trials.margins import Margins
@@ -37,8 +35,6 @@ class Played(NamedTuple):
     @classmethod
     def of(cls, record: Record, likeness: Likeness, selection: Selection) -> Played:
         schedule, moves = record.schedule, record.moves
-        replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
-        work.spend(costs.judging(moves.shape[2], replayed, len(schedule.round_weights)))
         shares = shares_of(moves, schedule.round_weights)
         evidence, samples = measure_trial(record, shares, selection)
         _, _, highest_self_score = samples.bound_self_score(schedule.conditions.game).tolist()

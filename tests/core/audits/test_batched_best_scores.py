@@ -3,7 +3,7 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.audits import batched_best_scores
-from reactive_core.logs.table_fit import transitions_of
+from reactive_core.logs import transitions_of
 from reactive_core.model.conditions import Conditions
 from tests.asserts import assert_close
 
