@@ -17,7 +17,7 @@ def _worker_command() -> list[str]:
     # With the command's own module path, in place of the current folder that `-c` would add.
     program = (
         "import sys; sys.path[:] = sys.argv[1:]; "
-        f"from service.players.worker_process import main; main(forks={_FORKS})"
+        f"from service.played.worker_process import main; main(forks={_FORKS})"
     )
     return [sys.executable, "-c", program, *sys.path]
 
