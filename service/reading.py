@@ -104,7 +104,7 @@ def read_strategies(
         Whether the numbers are logits.
     run, stage : str, or list of str
         The columns that tell the runs of a training apart, and those that order a run. They go into
-        the names. Give `report` the same `stage`.
+        the names, which also carry them to `report` as data. Give `report` the same `stage`.
 
     Returns
     -------

@@ -16,6 +16,7 @@ These serve them:
     intervals         the methods for 95% confidence intervals
     strategy_columns  the headings of a table of strategies
     strategy_rows     reading such a table, or a data frame
+    checkpoint_names  the names of its rows, which carry a training's run and stage
     batches           reading and answering a batch so that a failure is traced to its cause
     costs             the work of minimising a machine
 
@@ -23,6 +24,7 @@ The core's packages import these modules directly. The service uses the names ex
 """
 
 from reactive_core.model.batches import without_malformed
+from reactive_core.model.checkpoint_names import Cell, Checkpoint, CheckpointName, checkpoint_name
 from reactive_core.model.conditions import (
     CONDITIONS,
     DEFAULT_TOLERANCE,
@@ -113,6 +115,9 @@ __all__ = [
     "AllMemoryTwo",
     "Automaton",
     "Beta",
+    "Cell",
+    "Checkpoint",
+    "CheckpointName",
     "CheckpointOptions",
     "Conditions",
     "Distribution",
@@ -145,6 +150,7 @@ __all__ = [
     "blank_note",
     "by_letter",
     "checked_depth",
+    "checkpoint_name",
     "classics",
     "conditions_taken_by",
     "described",

@@ -1,7 +1,7 @@
 """The columns of a table of strategies, under the headings that papers and tools give them.
 
 Files and data frames share them. Those that say which checkpoint of a training a row is go into the
-row's name.
+row's name, which is then a `CheckpointName`.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from reactive_core.model.checkpoint_names import Cell, Checkpoint, checkpoint_name
 from reactive_core.support import cell_text, work
 from reactive_core.support.costs import READING_A_CELL, repeated_text
 from reactive_core.support.errors import refuse
@@ -153,17 +154,24 @@ class CheckpointOptions(NamedTuple):
 
 
 class NamingColumns(NamedTuple):
-    """By position, the word with which each goes into a name, before or after the row's own."""
+    """Holds the columns that go into a row's name: by position, the heading that is shown."""
 
-    before: dict[int, str]
-    after: dict[int, str]
+    run: dict[int, str]
+    stage: dict[int, str]
+    others: dict[int, str]
+    """Those that may tell runs apart, though nobody said so."""
+
+    @property
+    def positions(self) -> set[int]:
+        return {*self.run, *self.stage, *self.others}
 
     def name_of(self, row: list[str], own: str) -> str:
-        before, after = (
-            [f"{word} {cell_text.label(cell_text.at(row, i))}" for i, word in side.items()]
-            for side in self
+        """Return the name of a row whose cell in the column of names is `own`."""
+        run, stage, others = (
+            tuple(Cell(word, cell_text.label(cell_text.at(row, i))) for i, word in columns.items())
+            for columns in (self.run, self.stage, self.others)
         )
-        return ", ".join(filter(None, [*before, own, *after]))
+        return checkpoint_name(Checkpoint(own, run, stage, others))
 
 
 def naming_columns(
@@ -224,7 +232,7 @@ def naming_columns(
     }
     words = (run | stage | doubtful).values()  # Every row's name repeats them.
     work.spend(repeated_text(len(rows) * (len(words) + sum(map(len, words)))))
-    return NamingColumns({}, run | stage | doubtful) if stage else NamingColumns(run, doubtful)
+    return NamingColumns({i: run[i] for i in run if i not in stage}, stage, doubtful)
 
 
 def _are_in_step(rows: list[list[str]], counters: list[int]) -> bool:

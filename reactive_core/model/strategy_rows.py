@@ -96,9 +96,7 @@ class HeadedTable:
         self._naming = naming_columns(
             header, rows, self._position.get("name"), spare, checkpoints or CheckpointOptions()
         )
-        self._note_the_header(
-            [header[i] for i in spare if i not in self._naming.before | self._naming.after]
-        )
+        self._note_the_header([header[i] for i in spare if i not in self._naming.positions])
 
     def _note_the_header(self, unused: list[str]) -> None:
         parts = (
@@ -106,7 +104,8 @@ class HeadedTable:
             if unused and ROUNDS_SEEN not in self._header
             else []
         )
-        if not self._naming.after and any(_A_STAGE.search(cell_text.key(cell)) for cell in unused):
+        is_named = self._naming.stage or self._naming.others
+        if not is_named and any(_A_STAGE.search(cell_text.key(cell)) for cell in unused):
             parts.append("if one orders the checkpoints of a training, name it with --stage")
         if self._kinds and "p0" not in self._position:
             parts.append("there is no column p0, so every strategy opens with C")

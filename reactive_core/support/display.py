@@ -126,6 +126,8 @@ def document_of(result: Displayed) -> dict[str, Any]:
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, str):  # YAML and HDF5 writers refuse a subclass, as a name may be.
+        return str(value)
     if hasattr(value, "to_dict"):
         return value.to_dict()
     if isinstance(value, np.ndarray | np.generic):
@@ -133,7 +135,7 @@ def _plain(value: object) -> object:
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {_plain(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -18,7 +18,7 @@ from pydantic import (
 from typing_extensions import TypeAliasType
 
 from reactive_core import InputError
-from reactive_core.model import STRATEGY_KINDS, not_a_triple, plain_triple
+from reactive_core.model import STRATEGY_KINDS, CheckpointName, not_a_triple, plain_triple
 from reactive_core.model import named as classic
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats, spans
@@ -61,8 +61,16 @@ def kind_of(form: dict[str, Any], kinds: Collection[str], default: str) -> str:
     return kind
 
 
+def _keep_checkpoint(name: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Check a name. One from a table keeps its run and stage, which pydantic's copy would lose."""
+    checked = validate(name)
+    return name if isinstance(name, CheckpointName) else checked
+
+
 class _Named(Input):
-    name: Text | None = Field(None, description="A label. It never affects a result.")
+    name: Annotated[Text, WrapValidator(_keep_checkpoint)] | None = Field(
+        None, description="A label. It never affects a result."
+    )
 
 
 class _Opening(_Named):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
+from reactive_core.model.checkpoint_names import CheckpointName
 from reactive_core.model.strategies.moore import MooreMachine
 from reactive_core.support import checks
 from reactive_core.support.errors import refuse
@@ -52,6 +53,8 @@ class Strategy(ABC):
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, CheckpointName):
+        return str(value)
     if hasattr(value, "_asdict"):
         return value._asdict()
     return [_plain(item) for item in value] if isinstance(value, tuple) else value

@@ -1,7 +1,8 @@
-"""The stages of training that names count, and the runs that they make up.
+"""Find each player's stage of training, and the runs that those stages make up.
 
-A name is all that is known of a checkpoint, so a file's columns are put into the names too. Where
-the names leave a run's members or their order in doubt, there are no runs.
+A player from a table with a stage column brings its run and stage as data, on its `CheckpointName`.
+For any other, they are inferred from the text of its name. Where a run's members or their order are
+in doubt, there are no runs.
 """
 
 from __future__ import annotations
@@ -15,13 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reactive_core.model.checkpoint_names import Cell, CheckpointName, joined
 from reactive_core.model.strategy_columns import STAGES
-from reactive_core.support import checks, work
+from reactive_core.support import cell_text, checks, work
 from reactive_core.support.errors import refuse
 from reactive_core.verdicts import costs
 
 _NUMBER = r"(?P<number>\d{1,30}(?:[.,]\d{1,30})?(?:e[+-]?\d{1,2})?[km]?)"
 _MINUS = r"(?P<minus>(?<=[ _=])-)?"
+_STAGE_CELL = re.compile(rf"(?P<minus>-)?{_NUMBER}", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,_' \u00a0\u202f]\d{3}|(?:\.\d{3}){2})(?!\d)")
 """The start of a number that may be written in groups, as 1,000 is. It may as well be 1.000."""
 _FILE_ENDING = re.compile(r"\.[a-z][a-z\d]*$", re.IGNORECASE)
@@ -35,6 +38,7 @@ _NAMED_STAGES = {"final", "last", "latest", "best", "end", "init", "initial", "s
 _ANY_RUN = {"model", "policy", "agent", "weights", "checkpoint", "ckpt"}
 _WEIGHTS = ".bin", ".zip", ".pt", ".pth", ".ckpt", ".safetensors", ".h5", ".keras", ".pkl", ".onnx"
 _LARGEST = 10**18
+_LONGEST_NAME = 200
 _ADVICE = (
     "name the columns that tell runs apart with --run, and those that order a run with --stage, or "
     "name each player like seed0_step100"
@@ -62,22 +66,23 @@ class Checkpoints(NamedTuple):
     """What the stages were ordered by, if their numbers are only their places in that order."""
     warnings: tuple[str, ...] = ()
     is_inferred: bool = False
-    """Whether the stages were guessed from the names, without the user's `stage`."""
+    """Whether the stages were guessed from names, without a column or the user's `stage`."""
 
 
 class _Counter(NamedTuple):
-    """A unit and its number, within a name."""
+    """Holds a unit and its number, from a cell or from within a name."""
 
     unit: str
     number: Decimal
     text: str
-    """From the number to the end of the name."""
-    start: int
-    end: int
+    """From the number to the end of the cell or name."""
+    start: int = 0
+    end: int = 0
+    """Its span in the name, if it was read from there."""
 
 
-class _Spelt(NamedTuple):
-    """What one name says."""
+class _Reading(NamedTuple):
+    """Holds what one player's columns, or else its name, say about its run and stage."""
 
     name: str
     run: str
@@ -87,6 +92,7 @@ class _Spelt(NamedTuple):
     """Those that make up its stage, the one that counts most first."""
     epoch: int = 0
     """In `epoch=3-step=500`, where it counts the same training over again."""
+    is_from_columns: bool = False
 
     @property
     def unit(self) -> str:
@@ -98,36 +104,40 @@ class _Spelt(NamedTuple):
 
 
 def checkpoints_of(names: Sequence[str | None], units: Sequence[str] = ()) -> Checkpoints:
-    """`units` are the words that order a run. By default, that is a name's last usual unit."""
+    """Return the stages and runs of the players with these names.
+
+    `units` are the columns or words that order a run. By default, that is the last usual unit.
+    """
     work.spend(costs.reading_stages(len(names), len(units)))
-    spelt = {i: found for i, name in enumerate(names) if (found := _spelt(name or "", units))}
-    if units and not spelt:
+    readings = {i: found for i, name in enumerate(names) if (found := _read(name or "", units))}
+    if units and not readings:
         raise refuse(
             f"no column or name has a number for {' and '.join(map(repr, units))}", "stage"
         )
     by_run = defaultdict(list)
-    for i in sorted(spelt, key=lambda i: (spelt[i].position, spelt[i].epoch)):
-        by_run[spelt[i].run].append(i)
-    runs = [Run(run, tuple(by_run[run])) for run in dict.fromkeys(s.run for s in spelt.values())]
+    for i in sorted(readings, key=lambda i: (readings[i].position, readings[i].epoch)):
+        by_run[readings[i].run].append(i)
+    runs = [Run(run, tuple(by_run[run])) for run in dict.fromkeys(s.run for s in readings.values())]
 
-    others = [name for i, name in enumerate(names) if name and i not in spelt]
-    if doubt := next(_doubts(spelt, runs, others), None):
+    others = [name for i, name in enumerate(names) if name and i not in readings]
+    if doubt := next(_doubts(readings, runs, others), None):
         warning = f"there is no history of the training, since {doubt}; {_ADVICE}"
         return Checkpoints([None] * len(names), [], warnings=(warning,))
 
-    positions = sorted({each.position for each in spelt.values()})
+    positions = sorted({each.position for each in readings.values()})
     are_whole = all(not rest and abs(n) < _LARGEST and n % 1 == 0 for n, *rest in positions)
     places = {position: place for place, position in enumerate(positions, 1)}
     stages: list[Stage | None] = [None] * len(names)
-    for i, each in spelt.items():
+    for i, each in readings.items():
         unit, number = (
             (each.unit, each.position[0]) if are_whole else ("checkpoint", places[each.position])
         )
         stages[i] = Stage(each.run, unit, int(number))
     if all(len(run.players) == 1 for run in runs):
         return Checkpoints(stages, [])
-    numbered_by = None if are_whole else next(iter(spelt.values())).unit
-    return Checkpoints(stages, runs, numbered_by, is_inferred=not units)
+    numbered_by = None if are_whole else next(iter(readings.values())).unit
+    is_inferred = not units and not all(each.is_from_columns for each in readings.values())
+    return Checkpoints(stages, runs, numbered_by, is_inferred=is_inferred)
 
 
 def find_checkpoints(
@@ -151,6 +161,13 @@ def _checked_units(stage: str | Sequence[str] | None) -> list[str]:
     return [unit.strip() for unit in units]
 
 
+def _number(match: re.Match[str]) -> Decimal:
+    """Return the value of a match of `_NUMBER`, such as 1500 for `1.5k`."""
+    text = match["number"].lower().replace(",", ".")
+    number = Decimal(text.rstrip("km")) * _MULTIPLES.get(text[-1], 1)
+    return -number if match.groupdict().get("minus") else number
+
+
 def _counters(name: str, units: Sequence[str]) -> list[_Counter]:
     unit = rf"(?P<unit>{'|'.join(map(re.escape, units))})"
     spellings = (
@@ -161,11 +178,8 @@ def _counters(name: str, units: Sequence[str]) -> list[_Counter]:
     matches = (list(re.finditer(pattern, name, re.IGNORECASE)) for pattern in spellings)
     counters = []
     for match in next(filter(None, matches), []):
-        text = match["number"].lower().replace(",", ".")
-        number = Decimal(text.rstrip("km")) * _MULTIPLES.get(text[-1], 1)
-        signed = -number if match.groupdict().get("minus") else number
         rest = name[match.start("number") :]
-        counters.append(_Counter(match["unit"].lower(), signed, rest, *match.span()))
+        counters.append(_Counter(match["unit"].lower(), _number(match), rest, *match.span()))
     return counters
 
 
@@ -175,9 +189,63 @@ def _without(name: str, counters: Sequence[_Counter]) -> str:
     return name.strip(_BETWEEN)
 
 
-def _spelt(name: str, units: Sequence[str]) -> _Spelt | None:
-    if len(name) > 200:
+def _read(name: str, units: Sequence[str]) -> _Reading | None:
+    """Return a player's run and stage, from its columns if it has them, or None if it has none."""
+    if len(name) > _LONGEST_NAME:
         return None
+    if isinstance(name, CheckpointName) and (cells := _ordering_cells(name, units)):
+        counters = [counter for cell in cells if (counter := _counter_of(cell))]
+        if len(counters) == len(cells):
+            return _from_columns(name, cells, counters, units)
+        if not all(re.search(r"\d", cell.value) for cell in cells):
+            return None
+        # A cell such as `model_step100.pt` is itself a name that the user wrote.
+    return _from_name(name, units)
+
+
+def _ordering_cells(name: CheckpointName, units: Sequence[str]) -> list[Cell]:
+    """Return the cells that order a run, or none if some of the `units` are no stage columns."""
+    by_key = {cell_text.key(cell.heading): cell for cell in name.checkpoint.stage}
+    if not units:
+        usual = [cell for key, cell in by_key.items() if key in STAGES]
+        return (usual or list(by_key.values()))[-1:]
+    keys = [cell_text.key(unit) for unit in units]
+    return [by_key[key] for key in keys] if by_key.keys() >= set(keys) else []
+
+
+def _counter_of(cell: Cell) -> _Counter | None:
+    """Return the cell as a counter, or None if it holds anything but a number."""
+    match = _STAGE_CELL.fullmatch(cell.value)
+    return _Counter(cell.heading.lower(), _number(match), match["number"]) if match else None
+
+
+def _from_columns(
+    name: CheckpointName, cells: list[Cell], counters: list[_Counter], units: Sequence[str]
+) -> _Reading:
+    """Return the reading of a row whose stage is in these `cells`, which hold these `counters`."""
+    checkpoint, epoch = name.checkpoint, 0
+    unused = [cell for cell in checkpoint.stage if cell not in cells]
+    for cell in () if units else tuple(unused):
+        if cell.heading.lower() == "epoch" and cell.value.isdecimal():
+            epoch = int(cell.value)
+            unused.remove(cell)
+    # The user's label may hold a result or a counter too, and so change within a run.
+    steady = _RESULT.sub("", checkpoint.label)
+    label = steady if units else checkpoint.label
+    if not units:
+        steady = _without(steady, _counters(steady, STAGES))
+    return _Reading(
+        name,
+        run=joined(label, *checkpoint.run, *unused, *checkpoint.others),
+        family=joined(steady, *checkpoint.run),
+        counters=tuple(counters),
+        epoch=epoch,
+        is_from_columns=True,
+    )
+
+
+def _from_name(name: str, units: Sequence[str]) -> _Reading | None:
+    """Infer a run and a stage from a name such as `seed0_step100`. Return None if it has none."""
     stem = _FILE_ENDING.sub("", name)
     if units:
         chosen = [counter for unit in units for counter in _counters(stem, [unit])[-1:]]
@@ -194,18 +262,20 @@ def _spelt(name: str, units: Sequence[str]) -> _Spelt | None:
     run = _without(stem, dropped)
     if units:  # The user has said what orders the run, so a loss in the name does not.
         run = _RESULT.sub("", run)
-    return _Spelt(name, run, family, tuple(chosen), int(epoch[1]) if epoch else 0)
+    return _Reading(name, run, family, tuple(chosen), int(epoch[1]) if epoch else 0)
 
 
-def _doubts(spelt: dict[int, _Spelt], runs: list[Run], others: list[str]) -> Iterator[str]:
+def _doubts(readings: dict[int, _Reading], runs: list[Run], others: list[str]) -> Iterator[str]:
     """Why the checkpoints cannot be put into runs. `others` are the names that spell no stage."""
-    checkpoints = list(spelt.values())
+    checkpoints = list(readings.values())
     run_words = {frozenset(_words(each.family)) for each in checkpoints} - {frozenset()}
     units = {word for each in checkpoints for word in _words(each.unit)}
     for name in others if checkpoints else ():
         words = _words(_FILE_ENDING.sub("", name))
         is_named_stage = bool(words & _NAMED_STAGES) and words <= _NAMED_STAGES | _ANY_RUN
-        lacks_its_number = any(re.search(rf"(^|, ){u}( |,|$)", name.lower()) for u in units)
+        lacks_its_number = isinstance(name, CheckpointName) or any(
+            re.search(rf"(^|, ){unit}( |,|$)", name.lower()) for unit in units
+        )
         is_of_a_run = any(each <= words for each in run_words)
         if is_named_stage or lacks_its_number or is_of_a_run or name.lower().endswith(_WEIGHTS):
             yield f"{name[:80]!r} looks like a checkpoint, but has no number for its stage"
@@ -215,14 +285,14 @@ def _doubts(spelt: dict[int, _Spelt], runs: list[Run], others: list[str]) -> Ite
         return  # No two can be of one run.
 
     ((usual_unit, _),) = Counter(each.unit for each in checkpoints).most_common(1)
-    first_of_family: dict[str, _Spelt] = {}
+    first_of_family: dict[str, _Reading] = {}
     for each in checkpoints:
         if (first := first_of_family.setdefault(each.family, each)).run != each.run:
             yield f"{first.name!r} and {each.name!r} may be of one run or of two"
         if each.unit != usual_unit:
             yield f"{each.name!r} counts in {each.unit}, and most others in {usual_unit}"
     for run in runs:
-        for earlier, later in pairwise(spelt[i] for i in run.players):
+        for earlier, later in pairwise(readings[i] for i in run.players):
             if earlier.epoch > later.epoch or (
                 earlier.position == later.position and earlier.epoch != later.epoch
             ):
@@ -232,7 +302,7 @@ def _doubts(spelt: dict[int, _Spelt], runs: list[Run], others: list[str]) -> Ite
                 yield f"one run has {earlier.name!r} twice"
 
 
-def _doubts_of_numbers(checkpoints: list[_Spelt]) -> Iterator[str]:
+def _doubts_of_numbers(checkpoints: list[_Reading]) -> Iterator[str]:
     counters = [(each.name, counter) for each in checkpoints for counter in each.counters]
     has_hundreds = any(re.match(r"\d{3,}(?![.\d])", counter.text) for _, counter in counters)
     for name, counter in counters:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
+from reactive_core.model import CheckpointOptions
 from reactive_core.support.cell_text import composed
 from reactive_core.support.checks import shown, suggestion
 from reactive_core.support.errors import refuse
@@ -36,8 +37,8 @@ class LogOptions(NamedTuple):
     by: tuple[str, ...]
     rows: tuple[Condition, ...]
     where: tuple[Condition, ...]
-    names_its_groups: bool = False
-    """Whether the groups of `by` are called like `seed 0, step 100`, and not like `0, 100`."""
+    checkpoints: CheckpointOptions | None = None
+    """If given, `by` is its run and then its stage, and a group is named `seed 0, step 100`."""
 
     @classmethod
     def of(

@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import PurePath
 from typing import NamedTuple
 
+from reactive_core.model import Cell, Checkpoint, checkpoint_name
 from reactive_core.support import cell_text, work
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import fitting
@@ -180,11 +181,18 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
             found[seat.group or (own or "",)].append(match)
     subject_names = (match.get("subject", "") for each in found.values() for match in each)
     work.spend(costs.repeated_text(sum(map(len, chain(subject_names, *found)))))
-    words = [f"{by} " if options.names_its_groups else "" for by in options.by or [""]]
-    by_name = {", ".join(map(str.__add__, words, group)): found[group] for group in found}
+    by_name = {_name_of(group, options): found[group] for group in found}
     if len(by_name) < len(found):
         raise refuse("two groups would have the same name; give the columns in another order", "by")
     return Pools(by_name, tuple(notes))
+
+
+def _name_of(group: tuple[str, ...], options: LogOptions) -> str:
+    """Return the name of the player that pools the seats with these values of `by`."""
+    if not options.checkpoints:
+        return ", ".join(group)
+    cells, runs = tuple(map(Cell, options.by, group)), len(options.checkpoints.run or ())
+    return checkpoint_name(Checkpoint("", run=cells[:runs], stage=cells[runs:]))
 
 
 def _chosen(

@@ -1,11 +1,14 @@
 """Tables of checkpoints, whose columns say to which run and stage each row belongs."""
 
+import io
 import json
+import pickle
 
 import pandas as pd
 import pytest
 
 import reactive_core as rc
+from reactive_core.verdicts.reports.checkpoints import checkpoints_of
 from service.client import Client, calls
 from service.reading import read_strategies
 from tests.commands import run
@@ -96,6 +99,56 @@ def test_python_takes_them_too(tmp_path):
     history = rc.report(players, stage=["epoch", "step"], rounds=5).history
     assert history.stages == (1, 2, 3, 4)
     assert "ordered by epoch and then step" in history.summary[-1]
+
+
+LABELS = "warm, generation 3", "warm, generation 4"
+LABELLED = "run,generation,p0,p_c,p_d\n" + "".join(
+    f'"{label}",2,{T}\n"{label}",1,{D}\n' for label in LABELS
+)
+LABELLED_LOG = "run,generation,move,opponent_move\n" + "".join(
+    f'"{label}",{generation},C,C\n' for label in LABELS for generation in (2, 2, 1, 1)
+)
+
+
+def check_labelled(document):
+    assert document["players"][0]["name"] == "run warm, generation 3, generation 2"
+    assert [player["stage"]["number"] for player in document["players"]] == [2, 1, 2, 1]
+    assert document["history"]["runs"] == [
+        {"name": "run warm, generation 3", "players": [1, 0]},
+        {"name": "run warm, generation 4", "players": [3, 2]},
+    ]
+    assert "inferred" not in " ".join(document["history"]["summary"])
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        (LABELLED, ""),
+        (LABELLED_LOG, "--run run --stage generation --columns match=run+generation,round="),
+    ],
+    ids=["strategies", "log"],
+)
+def test_a_run_whose_label_looks_like_a_stage_is_kept_whole(tmp_path, text, flags):
+    (tmp_path / "runs.csv").write_text(text)
+    result = run("report", tmp_path / "runs.csv", "--rounds", 5, "-f", "json", *flags.split())
+    check_labelled(json.loads(result.stdout))
+
+
+def test_python_keeps_such_a_run_whole_too():
+    frame = pd.read_csv(io.StringIO(LABELLED))
+    players = pickle.loads(pickle.dumps(read_strategies(frame)))
+    for given in frame, players:
+        document = rc.report(given, rounds=5).to_dict()
+        check_labelled(document)
+        assert type(document["players"][0]["name"]) is str
+    assert type(players[0].to_dict()["name"]) is str
+
+
+def test_a_label_never_stands_in_for_a_missing_stage():
+    frame = pd.read_csv(io.StringIO(LABELLED + f'"{LABELS[0]}",final,{T}\n'))
+    found = checkpoints_of([player.name for player in read_strategies(frame)])
+    assert found.runs == []
+    assert "generation final' looks like a checkpoint" in found.warnings[0]
 
 
 def test_a_history_from_names_is_turned_off_by_each_way_in(report, server):
