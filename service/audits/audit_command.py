@@ -35,7 +35,8 @@ def audit_command(
     output: Runs,
 ) -> None:
     """Whether each strategy can be exploited, by an opponent of any kind."""
-    forms, from_file = reading.all(strategies, classics, keep_going)
+    forms, origins = reading.all(strategies, classics, keep_going)
+    from_file = any(map(reading.names_a_file, strategies or ()))
     is_one = is_one_strategy(forms, from_file)
     question = question if is_one else audit.EACH
 
@@ -46,4 +47,4 @@ def audit_command(
         return Job(question.answer, parse(question.request, batch))
 
     audited = [form for form in forms if not isinstance(form, Malformed)]
-    output.answer(question, job_for, flags, reading.origins, workers, audited)
+    output.answer(question, job_for, flags, origins, workers, audited)

@@ -70,7 +70,7 @@ class Size:
 def _opponents(text: str) -> list[Any]:
     if text == "self" or text.startswith("model:"):
         return [text]
-    forms = StrategyInput().forms(text)
+    forms = StrategyInput().read(text).strategies
     if isinstance(forms[0], list) and not forms[1:]:
         return [dict(zip(("p0", "p_c", "p_d"), forms[0], strict=True), name=text)]
     return forms

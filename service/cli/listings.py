@@ -17,11 +17,11 @@ def strategies(
     output: JsonFile = None,
 ) -> None:
     """Show as JSON how strategy files are read."""
-    destination, forms = Output("json", output), reading.all(strategies).strategies
-    for origin in reading.origins:
+    destination, given = Output("json", output), reading.all(strategies)
+    for origin in given.origins:
         for message in origin._replace(note=None).as_messages():
             tell("warning", message)
-    destination.write_json({"strategies": forms})
+    destination.write_json({"strategies": given.strategies})
 
 
 def catalog(*, output: Output) -> None:

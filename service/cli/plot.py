@@ -10,7 +10,7 @@ import typer
 from reactive_core.model import METRICS
 from reactive_core.support.checks import suggestion
 from reactive_core.support.errors import refuse
-from service.commands.inputs import STRATEGY_HELP, StrategyInput
+from service.commands.inputs import STRATEGY_HELP, GivenStrategies, StrategyInput
 from service.commands.options import Classics, Flags
 from service.commands.origins import settled
 from service.commands.output import Destination, tell, without_asides
@@ -64,9 +64,10 @@ def plot(
     """Draw heat maps of the means, or the picture of another command."""
     what, texts = _subject(what, flags["metrics"]), strategies or []
     question = _SUBJECTS.get(what, grid.QUESTION)
-    fields = _fields(what, question, flags) | _strategies(what, question, texts, classics, reading)
-    marked = reading.all(texts).strategies if texts and question is grid.QUESTION else []
-    given = settled(fields, reading.origins)
+    fields = _fields(what, question, flags)
+    strategy_fields, read = _strategies(what, question, texts, classics, reading)
+    marked = read.strategies if question is grid.QUESTION else []
+    given = settled(fields | strategy_fields, read.origins)
     request = parse(question.request, given.fields | _fixed(question))
     path = output or Path(f"{what}.{format or 'png'}")
     if what == "all" and (not path.suffix or path.is_dir()):
@@ -128,16 +129,18 @@ def _strategies(
     texts: list[str],
     classics: bool,
     reading: StrategyInput,
-) -> Document:
-    """The strategies that this picture's request has. Those of a heat map are only marks."""
+) -> tuple[Document, GivenStrategies]:
+    """Return the request's fields of strategies, and all that was read. A heat map has no field."""
     if "strategies" in question.request.model_fields:
-        return {"strategies": reading.all(texts, classics).strategies}
+        read = reading.all(texts, classics)
+        return {"strategies": read.strategies}, read
     if classics:
         raise refuse(_NOT_HERE, "classics")
     if "strategy" in question.request.model_fields:
         if len(texts) != 1:
             raise refuse(f"plot {what} takes one strategy")
-        return {"strategy": reading.one(texts[0])}
+        form, origins = reading.one(texts[0])
+        return {"strategy": form}, GivenStrategies([form], origins)
     if texts and question is not grid.QUESTION:
         raise refuse(f"plot {what} takes no strategies")
-    return {}
+    return {}, reading.all(texts) if texts else GivenStrategies([], [])

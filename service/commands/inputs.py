@@ -1,7 +1,7 @@
 """From arguments and files to strategies and logs, with hints for the usual first mistakes."""
 
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, Literal, NamedTuple
@@ -86,13 +86,24 @@ def _codes(error: InputError) -> set[Code | None]:
     return {fault.code for fault in error.faults}
 
 
-class Given(NamedTuple):
+class GivenStrategies(NamedTuple):
+    """Holds the strategies that one or more arguments stand for, in their JSON forms."""
+
     strategies: list[Any]
-    from_file: bool
+    origins: list[Origin]
+    """What their files say about them, if we saved those files."""
+
+
+class LogFile(NamedTuple):
+    """Names a file that is taken for a log of matches, and has yet to be read as one."""
+
+    path: str
 
 
 @dataclass(frozen=True)
 class StrategyInput:
+    """Holds the flags that say how strategies are written, and reads arguments by them."""
+
     order: Annotated[
         str | None,
         typer.Option(
@@ -104,29 +115,31 @@ class StrategyInput:
         bool,
         typer.Option("--logits", help="The numbers are logits. Write a typed one as [-1,2,0,1,3]."),
     ] = False
-    origins: list[Origin] = field(default_factory=list, init=False)
-    """Of the files that were read so far."""
 
     def all(
         self, texts: list[str] | None, classics: bool = False, keep_going: bool = False
-    ) -> Given:
+    ) -> GivenStrategies:
+        """Return the strategies of all the arguments, and then the classics if asked for."""
         if not texts and not classics:
             raise refuse("give at least one strategy, or --classics")
-        strategies = [form for text in texts or () for form in self.forms(text, keep_going)]
+        each = [self.read(text, keep_going) for text in texts or ()]
+        strategies = [form for given in each for form in given.strategies]
         if classics:
             strategies += CATALOG
-        return Given(strategies, any(map(self.names_a_file, texts or ())))
+        return GivenStrategies(strategies, [origin for given in each for origin in given.origins])
 
-    def one(self, text: str) -> Any:
-        if len(forms := self.forms(text)) != 1:
+    def one(self, text: str) -> tuple[Any, list[Origin]]:
+        """Return the one strategy that an argument must stand for, and its file's origins."""
+        forms, origins = self.read(text)
+        if len(forms) != 1:
             raise refuse(f"{text} holds {len(forms)} strategies, and this takes one")
-        return forms[0]
+        return forms[0], origins
 
     @staticmethod
     def names_a_file(text: str) -> bool:
         return is_file(text) and not (find_classic(text) and Path(text).is_dir())
 
-    def forms(self, text: str, keep_going: bool = False) -> list[Any]:
+    def read(self, text: str, keep_going: bool = False) -> GivenStrategies:
         """Return the strategies that an argument stands for.
 
         With `keep_going`, a `Malformed` takes the place of each that is refused. A file that cannot
@@ -136,7 +149,7 @@ class StrategyInput:
             return self._unhinted(text, keep_going=keep_going)
         except InputError as error:
             if keep_going and _codes(error) <= _BAD_PROBABILITIES and not self.names_a_file(text):
-                return [Malformed(self._hinted(error, text))]
+                return GivenStrategies([Malformed(self._hinted(error, text))], [])
             raise self._hinted(error, text) from None
 
     def _hinted(self, error: InputError, text: str) -> InputError:
@@ -168,10 +181,13 @@ class StrategyInput:
         faults = error.faults[: MOST_FAULTS - len(hints)]
         return InputError([*faults, *(Fault((), hint) for hint in hints)])
 
-    def unless_log(
-        self, text: str, logs_expected: bool, checkpoints: CheckpointOptions
-    ) -> list[Any] | None:
-        """Its strategies, or None if it is a log instead."""
+    def strategies_or_log(
+        self, text: str, checkpoints: CheckpointOptions, logs_expected: bool
+    ) -> GivenStrategies | LogFile:
+        """Return an argument's strategies, or a `LogFile` if it is a log instead.
+
+        A file that cannot be read as strategies is a log if it looks like one, or `logs_expected`.
+        """
         try:
             return self._unhinted(text, checkpoints)
         except InputError as error:
@@ -180,11 +196,11 @@ class StrategyInput:
                 or (not _codes(error) & _BAD_PROBABILITIES and is_log(bytes_of(text), LOCAL))
             ):
                 raise self._hinted(error, text) from None
-        return None
+        return LogFile(text)
 
     def _unhinted(
         self, text: str, checkpoints: CheckpointOptions | None = None, keep_going: bool = False
-    ) -> list[Any]:
+    ) -> GivenStrategies:
         def read(data: bytes) -> Document:
             return read_strategies(data, LOCAL, self.order, self.logits, checkpoints, keep_going)
 
@@ -194,9 +210,13 @@ class StrategyInput:
                 "tournament, evolution and replicator"
             )
         if self.names_a_file(text):
-            return self._strategies_in(read_file(text, read), _name_of_file(text))
+            return _strategies_in(read_file(text, read), _name_of_file(text))
         if text.lstrip().startswith(("{", "[")):
-            return self._strategies_in(read(text.encode(errors="replace")), "the argument")
+            return _strategies_in(read(text.encode(errors="replace")), "the argument")
+        return GivenStrategies([self._typed(text)], [])
+
+    def _typed(self, text: str) -> Any:
+        """Return the strategy of an argument that is a list of numbers or a catalog name."""
         items = [item.strip() for item in text.strip("() ").split(",")]
         if len(items) > 1 and cell_text.number(items[0]) is not None:
             if len(items) != 3 and not self.order:
@@ -206,19 +226,20 @@ class StrategyInput:
                 raise refuse("needs --order too", "logits")
             with within(text[:80]):
                 if not self.order:
-                    return [[cell_text.probability(item) for item in items]]
+                    return [cell_text.probability(item) for item in items]
                 numbers = [cell_text.required_number(item) for item in items]
-            return [from_vector(numbers, order=self.order, logits=self.logits).to_dict()]
+            return from_vector(numbers, order=self.order, logits=self.logits).to_dict()
         if cell_text.number(items[0]) is not None:
             raise refuse(f"{text}: write a strategy's numbers between commas, as in 1,0.9,0.2")
         if not find_classic(text) and (Path(text).suffix or "/" in text):
             raise refuse(f"{text}: no such file")
         classic(text)
-        return [text]
+        return text
 
-    def _strategies_in(self, document: Document, file: str) -> list[Any]:
-        self.origins.extend(told([origin._replace(file=file) for origin in document["origins"]]))
-        return list(document["strategies"])
+
+def _strategies_in(document: Document, file: str) -> GivenStrategies:
+    origins = told([origin._replace(file=file) for origin in document["origins"]])
+    return GivenStrategies(list(document["strategies"]), origins)
 
 
 def _repeated(metavar: str, meaning: str) -> Any:
@@ -269,7 +290,7 @@ class LogInput:
         if checkpoints and (columns := (*(checkpoints.run or ()), *(checkpoints.stage or ()))):
             if options.by:
                 raise refuse("does not go with --run or --stage, which pool the logs", "by")
-            options = options._replace(by=columns, names_its_groups=True)
+            options = options._replace(by=columns, checkpoints=checkpoints)
         check_each_once(paths)
         files = [(_name_of_file(path), bytes_of(path)) for path in paths]
         log = read_logs(files, LOCAL, options)

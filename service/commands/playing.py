@@ -21,6 +21,7 @@ from service.commands.inputs import STRATEGY_HELP, StrategyInput
 from service.commands.jobs import Job, check_only
 from service.commands.options import option, tell_if_rounded
 from service.commands.output import tell
+from service.files.saved import Origin
 from service.played import programs, python_files
 from service.played.convention_flags import Convention
 from service.schemas.base import Input, default_of, parse, plain
@@ -28,6 +29,7 @@ from service.schemas.conditions import plan_trial
 from service.schemas.strategies import name_of
 from service.support.encoding import Document
 from service.support.question import Question
+from service.support.results import Result, warnings_of, with_warnings
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
 PlayerArguments = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
@@ -111,23 +113,28 @@ class Players:
 
     def add_arguments(
         self, texts: list[str] | None, reading: StrategyInput, classics: bool = False
-    ) -> None:
-        """Add the players of a command's arguments, then its programs, and then the classics."""
+    ) -> list[Origin]:
+        """Add the players of a command's arguments, then its programs, and then the classics.
+
+        Returns the origins of the strategy files among the arguments.
+        """
         if not (texts or classics or self.options.program):
             raise refuse("give at least one strategy, or --classics")
+        origins = list[Origin]()
         for text in texts or ():
-            if not self.add_python(text):
-                self.entries += reading.forms(
-                    text, self.keeps_malformed and self.options.keep_going
-                )
+            if python_files.is_python(text):
+                self.add_python(text)
+            else:
+                given = reading.read(text, self.keeps_malformed and self.options.keep_going)
+                self.entries += given.strategies
+                origins += given.origins
         self.add_programs()
         if classics:
             self.entries += CATALOG
+        return origins
 
-    def add_python(self, argument: str) -> bool:
-        """Add the players of a Python file. False if the argument names no such file."""
-        if not python_files.is_python(argument):
-            return False
+    def add_python(self, argument: str) -> None:
+        """Load a Python file, and add its players."""
         convention = Convention.of_flags(
             self.options.letters, self.options.labels, self.options.call
         )
@@ -144,7 +151,6 @@ class Players:
             else:
                 self.entries.append(player)
         python_files.tell_apart(self.entries)
-        return True
 
     def add_programs(self) -> None:
         """They come last, after any Python files."""
@@ -189,12 +195,15 @@ class Players:
 
     def job(
         self,
-        question: Question[Any, Any],
+        question: Question[Any, Result],
         fields: Document,
         search: int | None = None,
         **checked: Any,
-    ) -> Job:
-        """`checked` are further fields, which need no schema."""
+    ) -> Job[Result]:
+        """Return the job that asks the question about these players.
+
+        `checked` are further fields of the request, which need no schema.
+        """
         forms = {i: entry for i, entry in enumerate(self.entries) if not _is_object(entry)}
         if self.keeps_malformed:
             fields = fields | {"keep_going": self.options.keep_going}
@@ -214,7 +223,7 @@ class Players:
         self._to_prepare.append(plain(request) | given)
         return Job(partial(self._answer, question, **given), request, runs_code=True)
 
-    def _answer(self, question: Question[Any, Any], request: Input, **how: Any) -> Document:
+    def _answer(self, question: Question[Any, Result], request: Input, **how: Any) -> Result:
         has_others = any(getattr(request, key, None) for key in ("logs", "trials"))
         if self._to_prepare:
             if self.entries:
@@ -227,8 +236,8 @@ class Players:
                 raise refuse(f"no player is left; the first was {self.left_out[0]}")
             request = request.model_copy(update={"strategies": self.entries})
             with self._unless_it_fails(), self._dropping_who_fails():
-                document = question.answer(request, **how)
-                return document | {"warnings": [*self.left_out, *document["warnings"]]}
+                result: Result = question.answer(request, **how)
+                return with_warnings(result, [*self.left_out, *warnings_of(result)])
 
     @contextmanager
     def _dropping_who_fails(self) -> Iterator[None]:

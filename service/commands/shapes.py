@@ -4,7 +4,7 @@
 `question` is filled in, and `flags` stands for the request's fields that it has no parameter for.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
@@ -21,6 +21,7 @@ from service.commands.output import Output
 from service.commands.playing import PlayerArguments, Players, Playing
 from service.commands.runs import Runs
 from service.commands.workers import Workers
+from service.files.saved import Origin
 from service.schemas.base import Input, parse
 from service.support.encoding import Document
 from service.support.question import Question
@@ -46,16 +47,16 @@ def generic_command(question: AnyQuestion) -> Callable[..., None]:
 
 
 def _put(
-    question: AnyQuestion, fields: Document, output: Output, reading: StrategyInput | None
+    question: AnyQuestion, fields: Document, output: Output, origins: Sequence[Origin] = ()
 ) -> None:
-    given = settled(fields, reading.origins if reading else [])
+    given = settled(fields, origins)
     request = parse(question.request, output.with_defaults(question, given.fields))
     tell_if_rounded(fields.get("samples"))
     output.write(question.answer(request), question.tables, given.warnings)
 
 
 def _of_nobody(question: AnyQuestion, *, flags: Flags, output: Output) -> None:
-    _put(question, flags, output, None)
+    _put(question, flags, output)
 
 
 def _of_nobody_with_runs(
@@ -65,13 +66,14 @@ def _of_nobody_with_runs(
 
 
 def _as_json(question: AnyQuestion, *, flags: Flags, output: JsonFile = None) -> None:
-    _put(question, flags, Output("json", output), None)
+    _put(question, flags, Output("json", output))
 
 
 def _of_one(
     question: AnyQuestion, strategy: One, *, flags: Flags, reading: StrategyInput, output: Output
 ) -> None:
-    _put(question, flags | {"strategy": reading.one(strategy)}, output, reading)
+    form, origins = reading.one(strategy)
+    _put(question, flags | {"strategy": form}, output, origins)
 
 
 def _of_a_pair(
@@ -84,10 +86,10 @@ def _of_a_pair(
     workers: Workers,
     output: Runs,
 ) -> None:
-    pair = {"strategy": reading.one(strategy), "opponent": reading.one(opponent)}
-    output.answer(
-        question, partial(single_process_job, question, pair), flags, reading.origins, workers
-    )
+    own, own_origins = reading.one(strategy)
+    other, other_origins = reading.one(opponent)
+    pair, origins = {"strategy": own, "opponent": other}, [*own_origins, *other_origins]
+    output.answer(question, partial(single_process_job, question, pair), flags, origins, workers)
 
 
 def single_process_job(question: AnyQuestion, strategies: Document, fields: Document) -> Job[Any]:
@@ -116,14 +118,14 @@ def _of_players(
         if playing.keep_going and flags.get(key):
             raise refuse(f"would change what {what} mean", "keep_going")
     players = Players(playing)
-    players.add_arguments(strategies, reading, classics)
+    origins = players.add_arguments(strategies, reading, classics)
     playing.check_conventions(players.has_files)
 
     def job_for(fields: Document) -> Job[Any]:
         groups = fields["groups"] and players.with_full_names(fields["groups"])
         return players.job(question, fields | {"groups": groups})
 
-    output.answer(question, job_for, flags, reading.origins, workers, players.entries)
+    output.answer(question, job_for, flags, origins, workers, players.entries)
 
 
 def is_one_strategy(forms: list[Any], from_file: bool) -> bool:

@@ -24,7 +24,7 @@ def means_command(
 ) -> None:
     """The reactive means of one strategy or of many."""
     players = Players(playing, keeps_malformed=True)
-    players.add_arguments(strategies, reading, classics)
+    origins = players.add_arguments(strategies, reading, classics)
     playing.check_conventions(players.has_files)
     forms, from_file = players.entries, any(map(reading.names_a_file, strategies or ()))
     if not players.has_code and is_one_strategy(forms, from_file):
@@ -32,4 +32,4 @@ def means_command(
     else:
         question = means.PLAYED if players.has_code else means.NAMED
         job_for = partial(players.job, question)
-    output.answer(question, job_for, flags, reading.origins, workers, players.entries)
+    output.answer(question, job_for, flags, origins, workers, players.entries)

@@ -4,5 +4,5 @@ report           the report as JSON. `pages` makes its web page, and `report_com
 report_response  the types of that JSON, from which the page is drawn
 compare          the comparison, with `compare_figure` and `compare_command`
 trial            the form by which a caller has its own player judged
-command_players  gathers the players of those two commands from their arguments
+command_players  classifies the arguments of those two commands, and gathers their players
 """

@@ -1,22 +1,35 @@
-"""Gather players of any kind from a command's arguments: strategies, code, logs and trials."""
+"""Turn the arguments of `report` and `compare` into players, in two steps.
 
-from collections.abc import Iterator
+1. `read_arguments` decides once what each argument is, and returns an `Argument` for each.
+2. `gather_players` loads the code and reads the logs among those, and returns a `Lineup`.
+"""
+
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import typer
 
 from reactive_core.model import CheckpointOptions, as_game
 from reactive_core.support.errors import Fault, refuse, restated
-from service.commands.inputs import STRATEGY_HELP, LogInput, StrategyInput, bytes_of
+from service.commands.inputs import (
+    STRATEGY_HELP,
+    GivenStrategies,
+    LogFile,
+    LogInput,
+    StrategyInput,
+    bytes_of,
+)
 from service.commands.jobs import Job
 from service.commands.playing import PYTHON_HELP, Players, Playing
 from service.files.saved import Origin, caveats_of, origin_of, trials_in
 from service.files.sheets import LOCAL, placed_in_file
+from service.played.python_files import is_python
 from service.support.encoding import Document
 from service.support.question import Question
+from service.support.results import Result
 
 Files = Annotated[
     list[str] | None,
@@ -28,6 +41,8 @@ Files = Annotated[
 
 @dataclass(frozen=True)
 class Checkpoints:
+    """Holds the flags that name the columns of a training's runs and stages."""
+
     run: Annotated[
         str | None,
         typer.Option(metavar="COLUMNS", help="Those that tell the runs of a training apart."),
@@ -44,97 +59,168 @@ class Checkpoints:
         return CheckpointOptions.of(self.run, self.stage)
 
 
-class Evidence(NamedTuple):
-    players: Players
-    logs: list[Document]
-    trials: dict[str, Document]
-    """By their places: a file, and in a study the name too."""
-    origins: list[Origin]
-    of_trials: list[Origin]
-    """A trial holds its own note and warnings, so these only state conditions."""
-    first: Document | None
-    """The first argument's first player, if that is a log or a trial, and so is listed later."""
+class PythonFile(NamedTuple):
+    """Names a Python file of players, as `bots.py` or `bots.py:name`. It has not been run yet."""
 
-    @classmethod
-    def of(
-        cls,
-        files: list[str] | None,
-        depth: int | None,
-        reading: StrategyInput,
-        logs: LogInput,
-        checkpoints: CheckpointOptions,
-        playing: Playing,
-        logs_apart: bool = False,
-    ) -> "Evidence":
-        for_logs = [name for name, value in vars(logs).items() if value]
-        if depth not in (None, 1):
-            for_logs.append("depth")
-        players, log_files = Players(playing), []
-        trials, of_trials = dict[str, Document](), list[Origin]()
-        for text in files or ():
-            if players.add_python(text):
-                continue
-            if reading.names_a_file(text) and (saved := _trials_in(text)):
-                trials |= {origin.place: form for form, origin in saved}
-                of_trials += (origin for _, origin in saved)
-            elif (strategies := reading.unless_log(text, bool(for_logs), checkpoints)) is None:
-                log_files.append(text)
-            else:
-                players.entries += _named(strategies, reading.origins)
-        playing.check_conventions(players.has_files)
-        players.add_programs()
-        if for_logs and not log_files:
-            raise refuse("applies only to logs, and none was given", for_logs[0])
-        logged, of_logs = logs.read(log_files, checkpoints, logs_apart) if log_files else ([], [])
-        first = None
-        if files and files[0] in log_files:
-            first = logged[0]
-        elif files and of_trials and of_trials[0].file == files[0]:
-            first = trials[of_trials[0].place]
-        return cls(players, logged, trials, [*reading.origins, *of_logs], of_trials, first)
+    argument: str
+
+
+class SavedTrial(NamedTuple):
+    """Holds a filled-in trial. The core checks its form."""
+
+    form: Document
+    origin: Origin
+    """Only its conditions are used, since the form holds its own note and warnings."""
+
+    def scored_by(self, payoffs: Any) -> Document:
+        """Return the form, with these payoffs if it is a cell of a study.
+
+        A study's cells may differ in their payoffs, and their moves can be scored by any.
+        """
+        if not (self.origin.cell and payoffs):
+            return self.form
+        conditions = self.form["conditions"] | {"payoffs": list(as_game(payoffs))}
+        return self.form | {"conditions": conditions}
+
+
+class TrialFile(NamedTuple):
+    """Holds a file's one trial, or those of a study."""
+
+    trials: list[SavedTrial]
+
+
+Argument: TypeAlias = PythonFile | TrialFile | LogFile | GivenStrategies
+
+
+def read_arguments(
+    texts: Sequence[str] | None,
+    reading: StrategyInput,
+    logs: LogInput,
+    checkpoints: CheckpointOptions,
+    depth: int | None,
+) -> list[Argument]:
+    """Return what each argument is, with the contents of those that are strategies or trials."""
+    log_flags = [name for name, value in vars(logs).items() if value]
+    if depth not in (None, 1):
+        log_flags.append("depth")
+
+    def classify(text: str) -> Argument:
+        if is_python(text):
+            return PythonFile(text)
+        if reading.names_a_file(text) and (trials := _read_trials(text)):
+            return TrialFile(trials)
+        return reading.strategies_or_log(text, checkpoints, logs_expected=bool(log_flags))
+
+    arguments = [classify(text) for text in texts or ()]
+    if log_flags and not any(isinstance(argument, LogFile) for argument in arguments):
+        raise refuse("applies only to logs, and none was given", log_flags[0])
+    return arguments
+
+
+def _read_trials(path: str) -> list[SavedTrial]:
+    with restated(partial(placed_in_file, path)):
+        return [
+            SavedTrial(form, origin._replace(file=path))
+            for form in trials_in(bytes_of(path), LOCAL)
+            if (origin := origin_of(form))
+        ]
+
+
+class Lineup(NamedTuple):
+    """Holds a command's players, in the three lists that a request has."""
+
+    players: Players
+    """The strategies, and the code that is played."""
+    logs: list[Document]
+    trials: list[SavedTrial]
+    origins: list[Origin]
+    """What the files of the strategies and logs say about them."""
+
+    @property
+    def trial_origins(self) -> list[Origin]:
+        return [trial.origin for trial in self.trials]
+
+    @property
+    def everyone(self) -> list[Any]:
+        """Return all the players, in the order of the answer."""
+        return [*self.players.entries, *self.logs, *(trial.form for trial in self.trials)]
 
     @property
     def are_cells(self) -> bool:
-        """Whether every player is a cell of a varied interview."""
-        cells = [name for o in (*self.origins, *self.of_trials) if o.cell for name in o.names]
-        return len(cells) == len(self.players.entries) + len(self.logs) + len(self.trials)
+        """Return whether every player is a cell of a varied interview."""
+        origins = [*self.origins, *self.trial_origins]
+        return sum(len(origin.names) for origin in origins if origin.cell) == len(self.everyone)
 
-    def job(self, question: Question[Any, Any], fields: Document, search: int | None = None) -> Job:
-        caveats = {name: texts for name, texts in caveats_of(self.origins).items() if name}
-        fields = fields | {"caveats": caveats}
-        # The reader's matches are sound, and the core checks a trial.
-        trials = [self._rescored(place, fields["payoffs"]) for place in self.trials]
-        return self.players.job(question, fields, search, logs=self.logs, trials=trials)
+    def job(
+        self,
+        question: Question[Any, Result],
+        fields: Document,
+        doubted: Sequence[Origin],
+        search: int | None = None,
+    ) -> Job[Result]:
+        """Return the job that asks the question about these players.
 
-    def _rescored(self, place: str, payoffs: Any) -> Document:
-        """A study's cells may differ in their payoffs. The moves of each can be scored by any."""
-        form, is_cell = self.trials[place], any(o.cell for o in self.of_trials if o.place == place)
-        if not (is_cell and payoffs):
-            return form
-        return form | {"conditions": form["conditions"] | {"payoffs": list(as_game(payoffs))}}
+        The warnings of the `doubted` origins become the caveats of their players.
+        """
+        caveats = {name: texts for name, texts in caveats_of(doubted).items() if name}
+        trials = [trial.scored_by(fields["payoffs"]) for trial in self.trials]
+        # Neither needs the schema: the reader's matches are sound, and the core checks a trial.
+        return self.players.job(
+            question, fields | {"caveats": caveats}, search, logs=self.logs, trials=trials
+        )
 
     @contextmanager
     def naming_files(self) -> Iterator[None]:
-        """A fault of a trial, from the block, is placed in its file."""
-        with restated(partial(_in_trial_file, list(self.trials))):
+        """Put the name of its file before each fault of a trial that the block raises."""
+
+        def placed(fault: Fault) -> Fault:
+            if fault.path[:1] != ("trials",):
+                return fault
+            place = self.trials[int(fault.path[1])].origin.place
+            return Fault((), f"{place}: {fault.at(*fault.path[2:])}")
+
+        with restated(placed):
             yield
 
 
-def _named(strategies: list[Any], origins: list[Origin]) -> list[Any]:
-    """Notes and caveats go by name, so a saved player that has none gets that of its file."""
-    if origins and origins[-1].names == (None,) and isinstance(strategies[0], dict):
-        origins[-1] = origins[-1]._replace(names=(origins[-1].file,))
-        return [strategies[0] | {"name": origins[-1].file}]
-    return strategies
+def gather_players(
+    arguments: Sequence[Argument],
+    logs: LogInput,
+    checkpoints: CheckpointOptions,
+    playing: Playing,
+    logs_apart: bool = False,
+) -> Lineup:
+    """Return the players of the arguments and of `--program`.
+
+    The logs are read together, since one player's matches may be in several files. With
+    `logs_apart`, files that would all be pooled into one player make one player each.
+    """
+    players, origins, log_paths = Players(playing), list[Origin](), list[str]()
+    trials = dict[str, SavedTrial]()  # By place, so that a file given twice counts once.
+    for argument in arguments:
+        match argument:
+            case PythonFile():
+                players.add_python(argument.argument)
+            case GivenStrategies():
+                named = _named_after_file(argument)
+                players.entries += named.strategies
+                origins += named.origins
+            case LogFile():
+                log_paths.append(argument.path)
+            case TrialFile():
+                trials |= {trial.origin.place: trial for trial in argument.trials}
+    playing.check_conventions(players.has_files)
+    players.add_programs()
+    logged, log_origins = logs.read(log_paths, checkpoints, logs_apart) if log_paths else ([], [])
+    return Lineup(players, logged, list(trials.values()), [*origins, *log_origins])
 
 
-def _trials_in(path: str) -> list[tuple[Document, Origin]]:
-    with restated(partial(placed_in_file, path)):
-        forms = trials_in(bytes_of(path), LOCAL)
-        return [(form, o._replace(file=path)) for form in forms if (o := origin_of(form))]
-
-
-def _in_trial_file(paths: list[str], fault: Fault) -> Fault:
-    if fault.path[:1] != ("trials",):
-        return fault
-    return Fault((), f"{paths[int(fault.path[1])]}: {fault.at(*fault.path[2:])}")
+def _named_after_file(given: GivenStrategies) -> GivenStrategies:
+    """Give a saved player that has no name that of its file, since notes and caveats go by name."""
+    match given.strategies, given.origins:
+        case [dict() as form], [origin] if origin.names == (None,):
+            return given._replace(
+                strategies=[form | {"name": origin.file}],
+                origins=[origin._replace(names=(origin.file,))],
+            )
+    return given

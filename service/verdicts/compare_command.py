@@ -8,11 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
+from reactive_core import Comparison
 from reactive_core.support.checks import suggestion
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import fits
 from reactive_core.verdicts import DEFAULT_METRICS, EXPLOITABILITY, OBSERVED, SCORES
-from service.commands.inputs import LogInput, StrategyInput
+from service.commands.inputs import LogFile, LogInput, StrategyInput
 from service.commands.jobs import Job
 from service.commands.options import Flags
 from service.commands.output import tell
@@ -23,7 +24,15 @@ from service.files.saved import Origin
 from service.schemas.base import plain
 from service.support.encoding import Document
 from service.support.question import Question
-from service.verdicts.command_players import Checkpoints, Evidence, Files
+from service.verdicts.command_players import (
+    Argument,
+    Checkpoints,
+    Files,
+    Lineup,
+    TrialFile,
+    gather_players,
+    read_arguments,
+)
 
 _WORSE = 3
 _FAILS, _CANNOT_JUDGE = "worse", "warning"
@@ -63,22 +72,22 @@ class Gate:
             return metrics
         return [*(metrics or DEFAULT_METRICS), EXPLOITABILITY]
 
-    def judge(self, document: Document) -> Iterator[tuple[str, str]]:
+    def judge(self, result: Comparison) -> Iterator[tuple[str, str]]:
         """Yield the kind and text of a message for each gated verdict that is worse or unclear."""
         for figure in dict.fromkeys(self.fail_if_worse or ()):
-            if figure not in document["verdicts"]:
+            if figure not in result.verdicts:
                 detail = f"{figure} is only compared if every player is a log of matches"
                 raise refuse(f"{detail}; gate on another figure", "fail_if_worse")
-            for side in range(1, len(document["names"])):
-                if message := self._judge_side(document, figure, side):
+            for side in range(1, len(result.names)):
+                if message := self._judge_side(result, figure, side):
                     yield message
 
-    def _judge_side(self, document: Document, figure: str, side: int) -> tuple[str, str] | None:
-        baseline, name = document["names"][0], document["names"][side]
-        verdict, (low, high) = (document[key][figure][side] for key in ("verdicts", "intervals"))
+    def _judge_side(self, result: Comparison, figure: str, side: int) -> tuple[str, str] | None:
+        baseline, name = result.names[0], result.names[side]
+        verdict, (low, high) = result.verdicts[figure][side], result.intervals[figure][side]
         worse, at_least = ("higher", low) if figure == EXPLOITABILITY else ("lower", -high)
         undecided = f"the gate cannot judge whether {name} is {worse} than {baseline} in {figure}"
-        if reason := document["withheld"][figure][side]:
+        if reason := result.withheld[figure][side]:
             return _CANNOT_JUDGE, f"{undecided}: {reason}"
         if math.isnan(at_least):
             raise refuse(
@@ -96,7 +105,7 @@ class Gate:
 
 
 def compare(
-    question: Question[Any, Any],
+    question: Question[Comparison, Any],
     files: Files = None,
     *,
     flags: Flags,
@@ -118,35 +127,26 @@ def compare(
     if playing.keep_going and not (flags["baseline"] or flags["groups"]):
         raise refuse("needs --baseline, since the first player may be left out", "keep_going")
     destination = figure and output.figure_beside(figure)
-    evidence = Evidence.of(
-        files, flags["depth"], reading, logs, checkpoints.options, playing, logs_apart=True
-    )
-    for log in evidence.logs:
-        log["name"] = log["name"] or "the log"
-    are_cells = evidence.are_cells
-    baseline, jobs = None if flags["groups"] else _first_named(evidence), list[Job]()
 
-    def job_for(fields: Document) -> Job:
+    arguments = read_arguments(files, reading, logs, checkpoints.options, flags["depth"])
+    lineup = _with_named_logs(
+        gather_players(arguments, logs, checkpoints.options, playing, logs_apart=True)
+    )
+    baseline = None if flags["groups"] else _default_baseline(arguments, lineup)
+    estimates = [origin for origin in lineup.origins if origin.is_estimate]
+    origins, are_cells, jobs = _origins_to_report(lineup), lineup.are_cells, list[Job[Any]]()
+
+    def job_for(fields: Document) -> Job[Comparison]:
         own = {"seed": playing.seed, "baseline": fields["baseline"] or baseline}
         own["metrics"] = gate.extend_metrics(fields["metrics"])
         _check_are_separate(fields["groups"] or {}, origins)
         if fields["groups"] and are_cells:  # A design's cells are chosen, and not drawn.
             own["members"] = fields["members"] or "fixed"
-        jobs.append(evidence.job(question, fields | own))
+        jobs.append(lineup.job(question, fields | own, estimates))
         return jobs[-1]
 
-    # A caveat leaves a table without intervals, so other warnings reach the answer by themselves.
-    estimates = [each for each in evidence.origins if each.is_estimate]
-    origins = [
-        *(each._replace(warnings=()) for each in (*evidence.of_trials, *estimates)),
-        *(each for each in evidence.origins if not each.is_estimate),
-    ]
-    for each in [each for each in evidence.origins if each.is_from_logprobs][:1]:
-        origins.insert(0, Origin({}, None, (_WOBBLE,), file=each.file))
-    evidence = evidence._replace(origins=estimates)
-    players = [*evidence.players.entries, *evidence.logs, *evidence.trials.values()]
-    with evidence.naming_files():
-        answers = output.answer(question, job_for, flags, origins, workers, players)
+    with lineup.naming_files():
+        answers = output.answer(question, job_for, flags, origins, workers, lineup.everyone)
     if destination:
         destination.write({"compare": picture_of(question, answers[0], plain(jobs[0].request))})
     messages = [message for answer in answers for message in gate.judge(answer)]
@@ -166,11 +166,35 @@ def _check_are_separate(groups: Mapping[str, list[str]], origins: Sequence[Origi
                 raise refuse(f"{detail}; keep only one of them in the group", "groups", group)
 
 
-def _first_named(evidence: Evidence) -> str | None:
-    """The name of the first argument's player, if the request would not list it first."""
-    listed_first = [*evidence.players.entries, *evidence.logs, *evidence.trials.values()][:1]
-    if not evidence.first or evidence.first is listed_first[0]:
-        return None
-    if not isinstance(name := evidence.first.get("name"), str):
+def _with_named_logs(lineup: Lineup) -> Lineup:
+    """Return the lineup with a name for the player of a log that names none."""
+    return lineup._replace(logs=[log | {"name": log["name"] or "the log"} for log in lineup.logs])
+
+
+def _default_baseline(arguments: Sequence[Argument], lineup: Lineup) -> str | None:
+    """Return the name of the first argument's player, unless the request lists it first anyway."""
+    match arguments:
+        case [LogFile(), *_] if lineup.players.entries:
+            name = lineup.logs[0]["name"]
+        case [TrialFile(), *_] if lineup.players.entries or lineup.logs:
+            name = lineup.trials[0].form.get("name")
+        case _:
+            return None
+    if not isinstance(name, str):
         raise refuse("is needed, since the first trial has no `name`", "baseline")
     return name
+
+
+def _origins_to_report(lineup: Lineup) -> list[Origin]:
+    """Return all the origins, with only the warnings that the command must add to the answer.
+
+    A trial brings its own, and those of an estimate go into the request as caveats. Other warnings
+    cannot be caveats, since a caveat leaves a table without intervals.
+    """
+    estimates = [origin for origin in lineup.origins if origin.is_estimate]
+    from_logprobs = [origin for origin in lineup.origins if origin.is_from_logprobs]
+    return [
+        *(Origin({}, None, (_WOBBLE,), file=origin.file) for origin in from_logprobs[:1]),
+        *(origin._replace(warnings=()) for origin in (*lineup.trial_origins, *estimates)),
+        *(origin for origin in lineup.origins if not origin.is_estimate),
+    ]

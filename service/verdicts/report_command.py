@@ -1,8 +1,8 @@
-"""The command that writes a report."""
+"""Run the `report` command: from arguments to files, players, the question and the output."""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
@@ -17,14 +17,15 @@ from service.commands.workers import Workers
 from service.files.saved import Origin
 from service.files.writing import check_destination, write_whole
 from service.support.question import Question
-from service.verdicts.command_players import Checkpoints, Evidence, Files
-from service.verdicts.report import page as page_of
+from service.support.results import with_warnings
+from service.verdicts.command_players import Checkpoints, Files, gather_players, read_arguments
+from service.verdicts.report import ReportAnswer, page
 
 _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
 
 
 def report(
-    question: Question[Any, Any],
+    question: Question[Any, ReportAnswer],
     files: Files = None,
     *,
     output: Annotated[
@@ -47,38 +48,55 @@ def report(
     workers: Workers,
 ) -> None:
     """One page that says what the numbers of some strategies, programs or logged players mean."""
-    chosen = format or (_FORMATS.get(output.suffix.lower()) if output else "html")
-    if not chosen:
-        raise refuse("needs the ending .html or .json, or else --format", "output")
+    destination = _Destination.of(output, format)
     for name, columns in vars(checkpoints).items():
         if flags["history"] is False and columns is not None:
             raise refuse("describes a history, so it cannot go with --no-history", name)
-    page = output or Path("report.html")
-    if output or chosen == "html":
-        check_destination(page)
+    training = checkpoints.options
 
-    evidence = Evidence.of(files, flags["depth"], reading, logs, checkpoints.options, playing)
-    given, stage = (
-        settled(flags, [*evidence.of_trials, *evidence.origins]),
-        checkpoints.options.stage,
-    )
-    fields = {
+    arguments = read_arguments(files, reading, logs, training, flags["depth"])
+    lineup = gather_players(arguments, logs, training, playing)
+    conditions = settled(flags, [*lineup.trial_origins, *lineup.origins])
+    fields = conditions.fields | {
         "seed": playing.seed,
-        "notes": _notes(evidence.origins),
-        "stage": stage and list(stage),
+        "notes": _notes(lineup.origins),
+        "stage": training.stage and list(training.stage),
     }
-    with evidence.naming_files():
-        document = evidence.job(question, given.fields | fields, search).run(workers)
-    document["warnings"] = [*given.overrides, *document["warnings"]]
-    if chosen == "json":
-        return Output("json", output).write(document)
-    for warning in document["warnings"]:
-        tell("warning", warning)
-    write_whole(page, [page_of(document)])
-    return tell("wrote", str(page))
+    with lineup.naming_files():
+        answer = lineup.job(question, fields, lineup.origins, search).run(workers)
+    destination.write(with_warnings(answer, [*conditions.overrides, *answer.warnings]))
+
+
+class _Destination(NamedTuple):
+    """Says where a report is written, and in which format."""
+
+    path: Path | None
+    """None for JSON on the screen."""
+    format: str
+
+    @classmethod
+    def of(cls, output: Path | None, format: str | None) -> "_Destination":
+        """Return the destination that the flags ask for, after checking that it can be written."""
+        chosen = format or (_FORMATS.get(output.suffix.lower()) if output else "html")
+        if not chosen:
+            raise refuse("needs the ending .html or .json, or else --format", "output")
+        path = output or (Path("report.html") if chosen == "html" else None)
+        if path:
+            check_destination(path)
+        return cls(path, chosen)
+
+    def write(self, answer: ReportAnswer) -> None:
+        if self.path and self.format == "html":
+            for warning in answer.warnings:
+                tell("warning", warning)
+            write_whole(self.path, [page(answer)])
+            tell("wrote", str(self.path))
+        else:
+            Output("json", self.path).write(answer)
 
 
 def _notes(origins: Iterable[Origin]) -> dict[str, str]:
+    """Return each interview's note, by the name of its player."""
     notes = dict[str, str]()
     for origin in origins:
         for name in origin.names if origin.note else ():
