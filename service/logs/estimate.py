@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from pydantic import Field
 
@@ -298,7 +298,7 @@ BATCH = Question(
     name="estimate_batch",
     summary="One estimate for each of several players, as `/v1/matches` lists them.",
     tag="Files and logs",
-    function=rc.estimate_players,
+    function=cast(Any, rc.estimate_players),
     request=EstimateBatchRequest,
     response=EstimateBatchResponse,
     tables=Tables(_batch_tables, _batch_flat),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 from pydantic import Field
@@ -225,7 +225,7 @@ PLAYED = Question(
     name=BATCH.name,
     summary=BATCH.summary,
     tag=BATCH.tag,
-    function=rc.sample_means,
+    function=cast(Any, rc.sample_means),
     request=BatchRequest,
     response=BatchResponse,
     tables=Tables(_played_tables, _played_flat),

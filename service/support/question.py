@@ -10,7 +10,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import reactive_core as rc
-from reactive_core.support.display import Displayed
 from service.schemas.base import Input, plain
 from service.support.encoding import Document
 from service.support.results import Result, Shown_contra
@@ -61,8 +60,11 @@ class Question(Generic[Result, Response]):
     summary: str
     tag: str
     """The heading under which OpenAPI lists it."""
-    function: Callable[..., Displayed]
-    """The core's. Its arguments are the request's fields, and its result's are the answer's."""
+    function: Callable[..., Result]
+    """The core's. Its arguments are the request's fields, and its result's are the answer's.
+
+    Cast it to `Any` if the tables need the different class that `own_answer` returns.
+    """
     request: type[Input]
     response: type[Response]
     tables: Tables[Result] | None = None
@@ -83,8 +85,7 @@ class Question(Generic[Result, Response]):
     @property
     def answer(self) -> Callable[..., Result]:
         """From a request, and further arguments of the core such as its `executor`. It pickles."""
-        function: Callable[..., Any] = self.function
-        return self.own_answer or partial(ask, function)
+        return self.own_answer or partial(ask, self.function)
 
     def takes(self, argument: str) -> bool:
         return argument in inspect.signature(self.function).parameters

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Unpack
+from typing import TYPE_CHECKING, Annotated, Any, Unpack, cast
 
 from pydantic import Field
 
@@ -179,7 +179,7 @@ QUESTION = Question(
     name="tournament",
     summary="An exact round robin or network, with ratings and each player's reactive means.",
     tag="Verdicts",
-    function=rc.tournament,
+    function=cast(Any, rc.tournament),
     request=TournamentRequest,
     response=TournamentResponse,
     tables=Tables(_tables, _flat),
