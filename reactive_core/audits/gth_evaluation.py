@@ -94,11 +94,15 @@ def _evaluate(
     gaps = (gains[root] @ direction)[:, None] - gains[root] @ direction
     gain_gap[root[:, None], root] = np.where(abs(gaps) > np.exp(_CANCELLED), gaps, 0)
     several = bool(np.ptp(gaps) > np.exp(_CANCELLED))
-    for k, _, _, targets, onward, _ in reversed([step for step in steps if len(step.targets)]):
+    for step in reversed([step for step in steps if len(step.targets)]):
         # Entries for the states before k are not known yet. They are overwritten in their turn.
-        _set(bias_gap, k, (onward[:, None] * bias_gap[targets]).sum(0) + excess[k])
+        _set(
+            bias_gap,
+            step.state,
+            (step.onward[:, None] * bias_gap[step.targets]).sum(0) + excess[step.state],
+        )
         if several:
-            _set(gain_gap, k, _sum(onward[:, None] * gain_gap[targets]))
+            _set(gain_gap, step.state, _sum(step.onward[:, None] * gain_gap[step.targets]))
 
     more_gain = _sum(gain_gap * change.T) if several else zeros(chain, states)
     more_bias = (bias_gap * change.T).sum(0) + more_reward
@@ -132,11 +136,11 @@ def _eliminate(chain: Numbers, rewards: Floats) -> tuple[list[_Step[Numbers]], F
         leaving[sources] = chain[sources].sum(1)
 
     gains = np.empty((states, 2))
-    for k, _, _, targets, onward, _ in reversed(steps):
-        if len(targets):
-            gains[k] = as_floats(onward) @ gains[targets]
+    for step in reversed(steps):
+        if len(step.targets):
+            gains[step.state] = as_floats(step.onward) @ gains[step.targets]
         else:
-            gains[k] = as_floats(collected[k, :2] / collected[k, 2:])
+            gains[step.state] = as_floats(collected[step.state, :2] / collected[step.state, 2:])
     return steps, gains
 
 

@@ -51,7 +51,9 @@ class JointChain:
     def __init__(self, own: PlayerGraph, other: PlayerGraph, forced: Bools) -> None:
         """`forced` is (outcome,): first outcomes to be followed even if they cannot happen."""
         self.own, self.other, self.pairs = own, other, len(own.first_state)
-        self.chain, self.own_state, self.other_state, self._entry = joint_states(own, other, forced)
+        states = joint_states(own, other, forced)
+        self.chain, self._entry = states.chain, states.entry
+        self.own_state, self.other_state = states.own, states.other
         self.size = len(self.chain.part)
         self._by_pair = summation(self.chain.part, self.pairs)
 

@@ -190,7 +190,9 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
     for level in range(sequence.first[-1], sequence.finest + 1):
         sums, edge_error = integrate(level)
         found = PairGradients(*(part[0] for part in sums))
-        values, gradients, jumps, _ = zip(*levels, sums, strict=True)
+        so_far = [*levels, sums]
+        values, jumps = [each.values for each in so_far], [each.jumps for each in so_far]
+        gradients = [each.gradients for each in so_far]
         of_means, of_gradients = players.targets(found)
         # Half of a derivative's target is left for its rounding errors.
         aims = (values, of_means - players.pair_error), (gradients, of_gradients / 2), (jumps, 0.0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,22 @@ _MAY_BE_INFINITE = (
     "at a chance of 0 or 1 the derivative of a long-run mean can be infinite, which a sample of "
     "opponents cannot show; give noise or rounds"
 )
+
+
+class _Part(NamedTuple):
+    """Hold the gradients of strategies that share their transitions and their fields' layout."""
+
+    layout: Layout
+    group: Group
+    gradients: Floats
+
+
+class _Row(NamedTuple):
+    """Hold the derivative of one metric with respect to one probability of one strategy."""
+
+    strategy: int
+    label: str
+    derivative: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -104,7 +120,7 @@ def gradient(
     work.expect(costs.least_for_gradients(players, distribution, conditions, selection.tolerance))
 
     allowance, result = work.allowance(len(players)), Averages.empty(selection, len(players))
-    parts: list[tuple[Layout, Group, Floats]] = []
+    parts: list[_Part] = []
     for group in players.groups:
         for layout, alike in _by_layout(players, group):
             free = np.zeros(alike.transitions.states, dtype=bool)
@@ -117,27 +133,30 @@ def gradient(
             result.absorb(
                 alike.members, Averages(found.means, error, result.skipped, {method}, unconverged)
             )
-            parts.append((layout, alike, found.gradients))
+            parts.append(_Part(layout, alike, found.gradients))
     if conditions.appeal and result.method == "sampled":
         scores = average(players, distribution, conditions, selection.of(["score"]))
         result.effective_sample = scores.effective_sample
     notes = input_warnings(
         conditions, distribution, players.warnings("strategy")
     ) + result.warnings(selection)
-    on_edge = any(np.isin(g.cooperate[parameters.states_of(k)], (0, 1)).any() for k, g, _ in parts)
+    on_edge = any(
+        np.isin(part.group.cooperate[parameters.states_of(part.layout)], (0, 1)).any()
+        for part in parts
+    )
     if on_edge and result.method == "sampled" and conditions.long_run and not conditions.noise:
         notes += (_MAY_BE_INFINITE,)
     return Gradient(
         metrics=selection.by_name(result.values, single),
         gradient={
-            name: _fields([(layout, g, gradients[:, i]) for layout, g, gradients in parts], single)
+            name: _fields([part._replace(gradients=part.gradients[:, i]) for part in parts], single)
             for i, name in enumerate(selection.names)
         },
         names=players.listed_names(),
         method=result.method,
         error=result.errors(selection),
         game=conditions.game.kind,
-        warnings=notes + _missing([gradients for *_, gradients in parts], selection),
+        warnings=notes + _missing([part.gradients for part in parts], selection),
     )
 
 
@@ -183,23 +202,22 @@ def _by_layout(players: StrategyArray, group: Group) -> list[tuple[Layout, Group
     return [(layout, group.subset(np.array(chosen))) for layout, chosen in positions.items()]
 
 
-def _fields(parts: list[tuple[Layout, Group, Floats]], single: bool) -> dict[str, Any]:
+def _fields(parts: list[_Part], single: bool) -> dict[str, Any]:
     """One metric's gradients by field. Each part's gradients are (state, strategy)."""
-    layouts = {layout for layout, *_ in parts}
-    members = [group.members for _, group, _ in parts]
+    layouts = {part.layout for part in parts}
+    members = [part.group.members for part in parts]
     if len(layouts) == 1:
-        gradients = np.concatenate([part.T for *_, part in parts])[
-            np.argsort(np.concatenate(members))
-        ]
+        order = np.argsort(np.concatenate(members))
+        gradients = np.concatenate([part.gradients.T for part in parts])[order]
         return {
             key: _taken(gradients[0] if single else gradients, place)
             for key, place in layouts.pop()
         }
     fields: dict[str, Any] = {}
-    for layout, group, gradients in parts:
-        for key, place in layout:
+    for part in parts:
+        for key, place in part.layout:
             listed = fields.setdefault(key, [None] * sum(map(len, members)))
-            for member, own in zip(group.members, gradients.T, strict=True):
+            for member, own in zip(part.group.members, part.gradients.T, strict=True):
                 listed[member] = _taken(own, place)
     return fields
 
@@ -240,9 +258,9 @@ def gradient_view(fields: Fields) -> View:
     means = next(iter(fields["metrics"].values()))
     many = isinstance(means, np.ndarray)
 
-    def entries(gradients: Fields) -> list[tuple[int, str, float]]:
+    def entries(gradients: Fields) -> list[_Row]:
         return [
-            (i, *entry)
+            _Row(i, *entry)
             for i in range(len(means) if many else 1)
             for key, value in gradients.items()
             for entry in _entries(key, value[i] if many else value)
@@ -252,6 +270,8 @@ def gradient_view(fields: Fields) -> View:
     places, labels = next(iter(rows.values())), {}
     if many:
         names = name_labels(fields["names"], len(means)).get("name", range(len(means)))
-        labels["name"] = [names[i] for i, *_ in places]
-    labels["chance"] = [label for _, label, _ in places]
-    return View(dict(labels), {metric: [row[2] for row in found] for metric, found in rows.items()})
+        labels["name"] = [names[row.strategy] for row in places]
+    labels["chance"] = [row.label for row in places]
+    return View(
+        dict(labels), {metric: [row.derivative for row in found] for metric, found in rows.items()}
+    )

@@ -119,9 +119,10 @@ class Tally(NamedTuple):
         """Of a longer history, only the last `depth` rounds are read."""
         entry = {history: i for i, history in enumerate(all_histories(depth))}
         totals = np.zeros((2, len(entry)), dtype=np.int64)
-        for own, other, *numbers in counts:
-            first = max(len(own) - depth, 0)
-            totals[:, entry[History(own[first:], other[first:])]] += numbers
+        for count in counts:
+            first = max(len(count.moves) - depth, 0)
+            history = History(count.moves[first:], count.opponent_moves[first:])
+            totals[:, entry[history]] += count.cooperated, count.seen
         return cls(*totals)
 
     def counts(self, depth: int) -> tuple[Count, ...]:
@@ -141,7 +142,7 @@ def checked_counts(counts: Iterable[Any]) -> list[Count]:
     for i, given in enumerate(counts):
         with faults.under(i):
             count = _count(given)
-            if checked.setdefault(count[:2], count) is not count:
+            if checked.setdefault((count.moves, count.opponent_moves), count) is not count:
                 raise refuse("an earlier count has this history")
     faults.check()
     if not any(count.seen for count in checked.values()):

@@ -27,9 +27,9 @@ def _defections(texts: list[str]) -> Bools:
 def observed(matches: Sequence[LoggedMatch], game: Game) -> dict[str, float]:
     """Plain averages over the rounds as played. The scores need both moves of a round."""
     played = [match.played for match in matches]
-    own = _defections([moves for moves, _ in played])
+    own = _defections([match.moves for match in played])
     answered = _defections([moves[: len(other)] for moves, other in played])
-    other = _defections([other for _, other in played])
+    other = _defections([match.opponent_moves for match in played])
     with np.errstate(invalid="ignore"):
         shares = np.bincount(2 * answered + other, minlength=4) / len(other)
     return {
@@ -90,10 +90,10 @@ class Rounds(NamedTuple):
         played = [match.played for match in matches]
         # No history holds the opponent's last move, so any letter can stand for a missing one.
         return cls(
-            _defections([own for own, _ in played]),
+            _defections([match.moves for match in played]),
             _defections([other.ljust(len(own), "C") for own, other in played]),
             _defections([match.intended or match.played.moves for match in matches]),
-            *fan_out(np.array([len(own) for own, _ in played])),
+            *fan_out(np.array([len(match.moves) for match in played])),
         )
 
     @property

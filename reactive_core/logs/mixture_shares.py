@@ -163,7 +163,7 @@ def units_of(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints
     for name, log in logs.items():
         if log.counts:
             raise refuse("a mixture needs whole matches, and these are counts", "players", name)
-    keys = [(name, subject) for name, log in logs.items() for _, subject, _ in log.matches]
+    keys = [(name, match.subject) for name, log in logs.items() for match in log.matches]
     number = {key: i for i, key in enumerate(dict.fromkeys(keys))}
     names = tuple(
         name if subject is None else subject

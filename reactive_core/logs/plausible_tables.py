@@ -63,9 +63,9 @@ class PlausibleTables(NamedTuple):
         """From a figure's value for each table. What is undefined is left out."""
         ends = [of_landmarks]
         parts = np.split(of_draws, np.cumsum([each.size for each in self.sets[:-1]], dtype=int))
-        for part, (_, tail) in zip(parts, self.sets, strict=True):
+        for part, each in zip(parts, self.sets, strict=True):
             if len(defined := part[~np.isnan(part)]):
-                ends.append(percentile_interval(defined, tail))
+                ends.append(percentile_interval(defined, each.tail))
         every = np.concatenate(ends)
         return float(np.fmin.reduce(every)), float(np.fmax.reduce(every))
 

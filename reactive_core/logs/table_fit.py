@@ -119,7 +119,7 @@ class Fitting(NamedTuple):
         intervals = self._intervals(tables, depth, means.values)
 
         counts = tally.counts(depth)
-        unseen = tuple(History(*count[:2]) for count in counts if not count.seen)
+        unseen = tuple(History(each.moves, each.opponent_moves) for each in counts if not each.seen)
         notes = [*input_warnings(self.conditions, self.opponents), *means.warnings(selection)]
         if unseen:
             notes.append(

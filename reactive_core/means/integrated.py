@@ -138,7 +138,7 @@ def _refine(
     integral: _Integral, moves: Floats, conditions: Conditions, allowance: float
 ) -> Averages:
     """Refine the means of each strategy of `moves`, (move, state, strategy), until converged."""
-    selection, solver, sequence = integral
+    selection, solver, sequence = integral.selection, integral.solver, integral.sequence
     result = Averages.empty(selection, moves.shape[2])
     jumps = np.array([name == "win_rate" for name in selection.names])
     allowances = allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
@@ -236,7 +236,7 @@ def _metrics_and_errors(
 
     `of_doubles` is the part of a measure's error that no finer rule lowers.
     """
-    selection, _, sequence = integral
+    selection, sequence = integral.selection, integral.sequence
     target = selection.tolerance
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
     # (measure or metric, level, tilt, strategy)

@@ -217,8 +217,9 @@ def _over_square(
         if midpoints:
             p_c, p_d, weights = midpoints
         else:
-            moves, weights, moved = continuous.nodes(players, quadrature.rule(level))
-            _, p_c, p_d = moves[0]
+            nodes = continuous.nodes(players, quadrature.rule(level))
+            weights, moved = nodes.weights, nodes.edge_error
+            p_c, p_d = nodes.moves[0, 1:]
         opening = quadrature.gauss(fixed_openings or quadrature.side(level) // 3)
         before = work.spent()
         result = moments(

@@ -126,7 +126,7 @@ CONDITIONS = {
 
 def checked(name: str, value: Any) -> Any:
     """The condition's value as it is used. None passes where that is the default."""
-    _, default, check, *_ = CONDITIONS[name]
+    default, check = CONDITIONS[name].default, CONDITIONS[name].check
     return value if check is None or (value is None and default is None) else check(value, name)
 
 

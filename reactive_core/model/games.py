@@ -36,7 +36,7 @@ class Game(NamedTuple):
 
     @property
     def kind(self) -> str:
-        reward, sucker, temptation, punishment = self
+        reward, sucker, temptation, punishment = self.cc, self.cd, self.dc, self.dd
         # Halved, so that payoffs near the largest double do not overflow.
         if temptation > reward > punishment > sucker and reward > sucker / 2 + temptation / 2:
             return "prisoners_dilemma"

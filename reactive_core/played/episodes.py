@@ -46,7 +46,8 @@ class Episodes:
 
     def play(self, defects: bool, rng: np.random.Generator) -> tuple[int, bool]:
         """The outcome of one more round, as played, and whether the match is over."""
-        _, noise, rounds, discount, _ = self._conditions
+        conditions = self._conditions
+        noise, rounds, discount = conditions.noise, conditions.rounds, conditions.discount
         for_move, own_slip, other_slip, for_state, for_end = rng.random(5).tolist()
         other_defects = for_move >= self._cooperate[self._state]
         outcome = 2 * (defects != (own_slip < noise)) + (other_defects != (other_slip < noise))

@@ -79,7 +79,7 @@ def log_fixation(scores: Floats, process: Process, size: int) -> Floats:
 
 def fermi(selection: float, size: int, contests: Contests) -> Floats:
     """For scores from 0 to 1."""
-    a, b, c, d = contests
+    a, b, c, d = contests.a, contests.b, contests.c, contests.d
     # The resident's lead is `first` over one mutant, and grows by `step` with each further one.
     first = ((c - b) + (size - 2) * (d - b)) / (size - 1)
     step = ((c - d) + (b - a)) / (size - 1)

@@ -130,11 +130,14 @@ class Compositions:
         `chances` is (step, 1), a batch of one.
         """
         mass, steps = self._start.astype(float), 0.0
-        for states, inner, outer, elimination in self._layers:
+        for layer in self._layers:
+            states, outer = layer.states, layer.outer
             leaving = states.searchsorted(self._source[outer])
             leak = apply(summation(leaving, len(states)), chances[outer])
             start = of_kind(chances, mass[states, None, None])
-            visits = elimination.solve(chances[inner], leak, start, RangeGuard(1), shares=False)
+            visits = layer.elimination.solve(
+                chances[layer.inner], leak, start, RangeGuard(1), shares=False
+            )
             flow = as_floats(visits[leaving, 0] * chances[outer])[:, 0]
             mass += np.bincount(self._target[outer], flow, len(mass))
             steps += 0 if isinstance(visits, Wide) else visits.sum()

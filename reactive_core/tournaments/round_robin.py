@@ -94,11 +94,13 @@ def _pooled(of_entrants: Iterator[Results], sides: Sides) -> Iterator[Results]:
     """The mean over the members of two sides, who are drawn anew for each match and seat."""
     side_of, sizes = sides.side_of, np.array(list(map(len, sides.members)))
     count, exact, sampled = len(sizes), list[tuple[Ints, Floats]](), list[tuple[Ints, Floats]]()
-    for (first, second), shares, by_match in of_entrants:
+    for results in of_entrants:
+        first, second = results.pairs
+        by_match = results.by_match
         work.spend(costs.pooling(len(first)))
         a, b = side_of[first], side_of[second]
         # (outcome, pair, repetition), as the earlier side sees them.
-        seen = shares[..., None] if by_match is None else by_match
+        seen = results.shares[..., None] if by_match is None else by_match
         seen = np.where((a > b)[:, None], seen[MIRROR], seen)
         # Within a group, two members meet in both orders.
         seen = np.where((a == b)[:, None], (seen + seen[MIRROR]) / 2, seen)

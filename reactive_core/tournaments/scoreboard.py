@@ -38,7 +38,8 @@ class Scoreboard:
 
     def enter(self, results: Results) -> None:
         """Record some pairs' results, for both players of each pair."""
-        (first, second), shares, by_match = results
+        first, second = results.pairs
+        shares, by_match = results.shares, results.by_match
         apart = first != second
         if by_match is not None:
             errors = standard_error(self._game.standardized.both_scores(by_match))
@@ -129,14 +130,15 @@ class ScoreTable(NamedTuple):
         work.expect(robin.cost)  # Before the matrices are allocated.
         game, square = robin.conditions.game.standardized, (robin.size,) * 2
         table = cls(np.empty(square), np.empty(square), [])
-        for pairs, shares, by_match in robin.play(seed, executor, progress):
-            first, second = pairs
+        for results in robin.play(seed, executor, progress):
+            first, second = results.pairs
+            shares, by_match = results.shares, results.by_match
             if by_match is not None:
                 # In self-play, both seats are the same player's.
                 both_seats = (by_match + by_match[MIRROR]) / 2
                 by_match = np.where((first == second)[:, None], both_seats, by_match)
                 shares = by_match.mean(axis=2)
-                table.sampled.append((pairs, game.both_scores(by_match)))
+                table.sampled.append((results.pairs, game.both_scores(by_match)))
             table.scores[first, second], table.scores[second, first] = game.both_scores(shares)
             table.cooperation[first, second] = shares[0] + shares[1]
             table.cooperation[second, first] = shares[0] + shares[2]

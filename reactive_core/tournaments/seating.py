@@ -48,7 +48,7 @@ def _play(
     places = np.argsort(np.concatenate(held)).reshape(2, -1)
     rounds = len(round_weights(conditions))
     moves = play_sides(seated, places, rounds, conditions.noise, rng)
-    for i, *_ in by_identity.values():
+    for i in (indices[0] for indices in by_identity.values()):
         if played[i].batched:  # It may not have been screened.
             with within("strategies", i):
                 played[i].check_reading(conditions)

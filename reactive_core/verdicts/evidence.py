@@ -100,7 +100,7 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
 
     If the log refutes the table, each score's interval is all that the game allows.
     """
-    (estimate, tables, refutation), game = fit, conditions.game
+    estimate, tables, game = fit.estimate, fit.tables, conditions.game
     transitions = transitions_of(estimate.strategy.own_depth)
     probabilities = np.hstack([tables.landmarks, tables.draws])
     strategies = StrategyArray.stacked(transitions, probabilities)
@@ -123,7 +123,7 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
         Bounded(*(end * game.half_range * 2 for end in gain.tolist())),
         warnings=tuple(text for text in estimate.warnings if text not in game.warnings),
     )
-    return evidence.without_verdicts(refutation, game) if refutation else evidence, scored
+    return evidence.without_verdicts(fit.refutation, game) if fit.refutation else evidence, scored
 
 
 class Samples(NamedTuple):

@@ -76,8 +76,8 @@ class SparseChain(Chain):
 
     @cached_property
     def _blocks(self) -> list[DenseBlock]:
-        _, states, piece = self._pieces
-        return list(dense_blocks(piece, states, self._source, self._target))
+        pieces = self._pieces
+        return list(dense_blocks(pieces.piece, pieces.states, self._source, self._target))
 
     def advance(self, flow: Numbers) -> Numbers:
         return apply(self._arrivals, flow.reshape(-1, *flow.shape[2:]))

@@ -223,9 +223,11 @@ class StrategyArray:
     def is_deterministic(self) -> Bools:
         """Return whether each member's moves and transitions are all certain: shape (members,)."""
         certain = np.zeros(len(self), dtype=bool)
-        for members, transitions, cooperate, _ in self.groups:
-            if transitions.branching == 1:
-                certain[members] = (cooperate == cooperate.astype(bool)).all(axis=0)
+        for group in self.groups:
+            if group.transitions.branching == 1:
+                certain[group.members] = (group.cooperate == group.cooperate.astype(bool)).all(
+                    axis=0
+                )
         return certain
 
     def strategies(self) -> list[Strategy]:
@@ -249,8 +251,9 @@ class StrategyArray:
         groups = []
         for start, stop in pairwise(bounds.tolist()):
             chosen = order[start:stop]
-            _, transitions, cooperate, reactive = self.groups[group[chosen[0]]]
-            groups.append(Group(chosen, transitions, cooperate[:, position[chosen]], reactive))
+            whole = self.groups[group[chosen[0]]]
+            cooperate = whole.cooperate[:, position[chosen]]
+            groups.append(Group(chosen, whole.transitions, cooperate, whole.reactive))
         return StrategyArray(groups, {}, {})
 
     def laid_out(self, members: Ints) -> tuple[Transitions, Floats, Ints]:

@@ -56,7 +56,7 @@ def _transition(row: Any) -> Transition:
         given = Transition(**row) if isinstance(row, Mapping) else Transition(*row)
     except TypeError:
         raise refuse("a transition needs exactly state, opponent, next_state and move") from None
-    state, opponent, next_state, move = given
+    state, opponent, next_state, move = given.state, given.opponent, given.next_state, given.move
     is_plain = type(state) is type(next_state) is int and type(opponent) is type(move) is str
     if is_plain and opponent in _MOVES and move in _MOVES:
         return given  # Nearly every row needs no conversion, and a batch has many thousands.

@@ -207,9 +207,10 @@ def _sides(
     groups: GroupsLike | None, baseline: str | None, names: Sequence[str | None], labels: list[str]
 ) -> tuple[dict[str, list[int]], tuple[str, ...]]:
     """By name, each side's players, with the baseline first. And a warning of any left out."""
-    side_names, members, count = Sides.of(groups, names)
+    found = Sides.of(groups, names)
+    members, count = found.members, found.groups
     if count:
-        sides = dict(zip(map(str, side_names[:count]), members[:count], strict=True))
+        sides = dict(zip(map(str, found.names[:count]), members[:count], strict=True))
     else:
         sides = dict(zip(labels, members, strict=True))
     if len(sides) < 2:
@@ -238,7 +239,6 @@ def _figures(
     progress: blocks.Progress | None,
 ) -> tuple[dict[int, Figures], tuple[str, ...]]:
     """Those of the `wanted` players, by their index, and the warnings of the exact means."""
-    conditions, opponents, _, executor, repetitions, seed = context
     found, warnings = dict[int, Figures](), tuple[str, ...]()
     played = {i: player for i, player in given.played.items() if i in wanted}
     fits = [
@@ -249,7 +249,9 @@ def _figures(
     # A guess at the shares of the time.
     _, of_rules, of_logs, total = np.cumsum([0, 1, 4 * len(fits), 20 * len(played)]).tolist()
     if played:
-        plan = Plan.of(conditions, opponents, samples, repetitions, seed)
+        plan = Plan.of(
+            context.conditions, context.opponents, samples, context.repetitions, context.seed
+        )
         schedule, _ = plan.drawn().only(*player_statistics.ROLES_NEEDED)
     if len(exact := np.flatnonzero(np.isin(given.exact_indices, list(wanted)))):
         on_rules = blocks.subprogress(progress, 0, of_rules / total)
@@ -259,11 +261,15 @@ def _figures(
         found.update(zip(given.exact_indices[exact].tolist(), of_exact, strict=True))
     on_logs = blocks.subprogress(progress, of_rules / total, of_logs / total)
     found.update(
-        blocks.run(player_statistics.of_log, fits, sum(f.cost for f in fits), executor, on_logs)
+        blocks.run(
+            player_statistics.of_log, fits, sum(f.cost for f in fits), context.executor, on_logs
+        )
     )
     if played:
         on_played = blocks.subprogress(progress, of_logs / total, 1)
-        for i, record in trial_matches.played(played, schedule, seed, executor, on_played):
+        for i, record in trial_matches.played(
+            played, schedule, context.seed, context.executor, on_played
+        ):
             found[i] = player_statistics.of_record(record, context)
     for i, record in enumerate(records, given.size + len(logs)):
         if i in wanted:

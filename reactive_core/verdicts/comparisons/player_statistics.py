@@ -85,11 +85,18 @@ def _means(
     rules: StrategyArray, asked: Collection[str], context: Context, progress: blocks.Progress | None
 ) -> tuple[Floats, Floats, tuple[str, ...]]:
     """Return the means (metric, strategy), their errors (metric,) and their warnings."""
-    conditions, opponents, selection, executor, *_ = context
+    selection = context.selection
     if set(selection.names).isdisjoint(asked):
         skipped = np.full((len(selection.names), len(rules)), np.nan)
         return skipped, skipped[:, 0], ()
-    means = average(rules, opponents, conditions, selection, executor=executor, progress=progress)
+    means = average(
+        rules,
+        context.opponents,
+        context.conditions,
+        selection,
+        executor=context.executor,
+        progress=progress,
+    )
     # Against a sample of opponents the error is a standard error, and else a bound.
     errors = half_widths_of(means, selection, is_standard_error="sampled" in means.methods)
     return selection.standardized(means.values), errors, means.warnings(selection)

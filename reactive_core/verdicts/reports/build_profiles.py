@@ -106,10 +106,10 @@ def _means(
     rules: StrategyArray, given: int, context: Context, progress: blocks.Progress | None
 ) -> tuple[Averages, tuple[str, ...]]:
     """The `given` strategies are averaged apart, so that no other's warning passes for theirs."""
-    conditions, opponents, selection, executor, *_ = context
+    selection, executor = context.selection, context.executor
     means, warnings = Averages.empty(selection, len(rules)), list[str]()
     members, others = np.split(np.arange(len(rules)), [given])
-    asked = opponents, conditions, selection
+    asked = context.opponents, context.conditions, selection
     if given:
         own = average(rules.subset(members), *asked, executor=executor, progress=progress)
         means.absorb(members, own)
@@ -124,7 +124,8 @@ def _means(
 def judged(
     players: Sequence[ReportedPlayer], checkpoints: Checkpoints, yardsticks: Yardsticks
 ) -> tuple[list[Profile], History | None]:
-    (conditions, _, selection, *_), reference, standings, _ = yardsticks
+    conditions, selection = yardsticks.context.conditions, yardsticks.context.selection
+    reference, standings = yardsticks.reference, yardsticks.standings
     game, runs = conditions.game, checkpoints.runs
     known = [player.evidence for player in players]
     means = np.column_stack([evidence.means for evidence in known])

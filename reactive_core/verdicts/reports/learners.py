@@ -53,12 +53,12 @@ def against_learners(
 
 
 def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
-    conditions, opponents, selection, *_ = context
+    conditions, selection = context.conditions, context.selection
     selection = selection.of(_METRICS).to_within(max(selection.tolerance, ROUGH))
     player, standardized = StrategyArray.of_one(strategy), conditions.game.standardized
     for learning in LEARNINGS:
         learned = conditions.with_learning(learning * _USUAL_RANGE, standardized)
-        yield average(player, opponents, learned, selection, allowance=_ALLOWANCE)
+        yield average(player, context.opponents, learned, selection, allowance=_ALLOWANCE)
 
 
 def _warnings(

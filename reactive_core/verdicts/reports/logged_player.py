@@ -59,7 +59,8 @@ class FromLog(FromRule):
 def summarize(profile: Profile, player: FromLog, game: Game) -> tuple[str, ...]:
     """Return a logged player's paragraphs. None rests on a table that the log refutes."""
     assert profile.verdict_intervals
-    (ranks, self_score, exploitability), fitted = profile.verdict_intervals, player.fit
+    intervals, fitted = profile.verdict_intervals, player.fit
+    ranks = intervals.rank_among_classics
     fit, logged = fitted.estimate, counted(profile.rounds_seen or 0, "logged round")
     depth, first_move = fit.strategy.own_depth, fit.counts[0]
     opening = []
@@ -82,7 +83,8 @@ def summarize(profile: Profile, player: FromLog, game: Game) -> tuple[str, ...]:
             f"a 95% interval, and holds if the player {premise}.{_unseen(fit.counts)}",
             " ".join([*opening, wording.likeness(profile.nearest, "The log")]),
             " ".join([*wording.of_means(profile, "The log", game), *_observed(fit, game)]),
-            f"{wording.of_self_play(self_score, game)} {_exploits(profile, exploitability, game)}",
+            f"{wording.of_self_play(intervals.self_score, game)} "
+            f"{_exploits(profile, intervals.exploitability, game)}",
             wording.of_rank(ranks, "The log"),
             _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < SURE),
         ]

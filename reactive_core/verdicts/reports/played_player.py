@@ -81,7 +81,9 @@ def records_of(trials: Iterable[Any], context: Context) -> Iterator[Record]:
     for i, filled in enumerate(forms):
         with within("trials", i):
             record = json_form.trial_from_json(filled)
-            stated = json_form.conditions_to_json(*record.schedule[:2])
+            stated = json_form.conditions_to_json(
+                record.schedule.conditions, record.schedule.opponents
+            )
             if key := next((k for k in stated | wanted if stated.get(k) != wanted.get(k)), None):
                 theirs, ours = (checks.shown(each.get(key)) for each in (stated, wanted))
                 detail = f"the trial has {theirs}, and the report {ours}"

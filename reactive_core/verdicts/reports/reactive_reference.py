@@ -55,10 +55,12 @@ def _interpolated(means: Floats) -> Floats:
 
 class ReferenceDistribution:
     def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
-        conditions, opponents, selection, executor, *_ = context
+        conditions, opponents, selection = context.conditions, context.opponents, context.selection
         grid = computed_strategies(opponents, conditions)
         rough = selection.to_within(ROUGH)
-        found = average(grid, opponents, conditions, rough, executor=executor, progress=progress)
+        found = average(
+            grid, opponents, conditions, rough, executor=context.executor, progress=progress
+        )
         # Each metric is scaled to run from 0 to 1, where ties are judged and nothing overflows.
         self._selection, means = selection, selection.standardized(found.values)
         self._means = means if len(grid) == SIDE**2 else _interpolated(means)

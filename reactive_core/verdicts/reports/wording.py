@@ -88,9 +88,10 @@ def resemblance(profile: Profile, leeway: float) -> str:
 
 def of_excerpt(excerpt: Excerpt) -> str:
     """To follow the name of an opponent."""
-    first, own, other = excerpt
-    rounds = "begins" if first == 1 else f"plays, in rounds {first:,} to {first + len(own) - 1:,},"
-    return f"{rounds} {other}, while it plays {own}"
+    first = excerpt.first_round
+    last = first + len(excerpt.moves) - 1
+    rounds = "begins" if first == 1 else f"plays, in rounds {first:,} to {last:,},"
+    return f"{rounds} {excerpt.opponent_moves}, while it plays {excerpt.moves}"
 
 
 # The sentences from here on hold over a whole 95% interval. Their `source` is the log or the trial.

@@ -154,13 +154,14 @@ def _opponents(schedule: Schedule, roles: Sequence[Role]) -> Iterator[tuple[str,
     """Each one's name, and where its matches lie."""
     for role in filter(schedule.sections.__contains__, roles):
         (opponents, each), start = schedule.sections[role], schedule.span(role).start
-        for i, (name, _, p_c, p_d) in enumerate(opponents):
+        for i, opponent in enumerate(opponents):
+            p_c, p_d = opponent.p_c, opponent.p_d
             rule = (
                 ""
                 if p_c is None
                 else f" (it plays C with the chance {p_c:.2f} after a C, and {p_d:.2f} after a D)"
             )
-            yield name + rule, slice(start + i * each, start + (i + 1) * each)
+            yield opponent.name + rule, slice(start + i * each, start + (i + 1) * each)
 
 
 def _first_of_the_best(scores: Sequence[float] | Floats) -> int:

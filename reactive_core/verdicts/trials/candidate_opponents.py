@@ -35,10 +35,9 @@ class Recipe(NamedTuple):
 
     def simplified(self, rounds: int) -> Recipe:
         """The shortest way to write it, so that the search tries no recipe twice."""
-        opening, body, reacts, ending = self
-        run, rest = _split_run(opening)
-        opening, reacts = (run + rest[:LONGEST_OPENING])[:rounds], reacts and len(set(body)) > 1
-        if reacts:
+        run, rest = _split_run(self.opening)
+        opening, body, ending = (run + rest[:LONGEST_OPENING])[:rounds], self.body, self.ending
+        if self.reacts and len(set(body)) > 1:
             return Recipe(opening or "C", body, True, min(ending, rounds))
         body = body if _is_rare_defection(body) else body[:LONGEST_CYCLE] or "D"
         body = body[: (body * 2).index(body, 1)]

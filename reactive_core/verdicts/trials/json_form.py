@@ -45,9 +45,16 @@ def trial_to_json(schedule: Schedule) -> dict[str, Any]:
     scripts = schedule.scripts
     plays, following = as_letters(scripts.plays.T), scripts.following.tolist()
     purposes = (
-        {"role": role, "number": number, "opponent": name, "weight": weight, "p_c": p_c, "p_d": p_d}
+        {
+            "role": role,
+            "number": number,
+            "opponent": opponent.name,
+            "weight": opponent.weight,
+            "p_c": opponent.p_c,
+            "p_d": opponent.p_d,
+        }
         for role, (opponents, each) in schedule.sections.items()
-        for number, (name, weight, p_c, p_d) in enumerate(opponents)
+        for number, opponent in enumerate(opponents)
         for _ in range(each)
     )
     ends = zip(scripts.first_states.tolist(), np.cumsum(scripts.states).tolist(), strict=True)

@@ -27,7 +27,7 @@ class Margins(NamedTuple):
     @classmethod
     def of(cls, record: Record) -> Margins:
         schedule = record.schedule
-        _, noise, _, discount, _ = schedule.conditions
+        noise, discount = schedule.conditions.noise, schedule.conditions.discount
         slips = 2 * min(noise, 1 - noise) * schedule.scripts.rounds
         bias = (discount or 0) ** schedule.scripts.rounds + _ROUNDING
         return cls(slips, bias, _tosses_coins(record))
