@@ -31,7 +31,9 @@ def read_log(
     rows: Equations = None,
     where: Equations = None,
 ) -> dict[str, list[dict[str, Any]]]:
-    """Each player's matches. What was assumed or passed over is issued as a `UserWarning`.
+    """Read logs of play from files or data frames, and return each player's matches.
+
+    Whatever was assumed or skipped is reported as a `UserWarning`.
 
     Parameters
     ----------
@@ -66,7 +68,7 @@ def read_log(
     >>> read_log(frame.assign(match=1, player="owl"))
     {'owl': [{'moves': 'CD', 'opponent_moves': 'DD'}]}
     """
-    options = files.LogOptions.of(
+    options = files.LogOptions.from_keywords(
         cooperate=cooperate,
         defect=defect,
         unreadable=unreadable,
@@ -92,7 +94,9 @@ def read_strategies(
     run: str | Sequence[str] | None = None,
     stage: str | Sequence[str] | None = None,
 ) -> list[rc.Strategy]:
-    """The strategies in files. What was assumed or passed over is issued as a `UserWarning`.
+    r"""Read strategies from files or data frames, and return them as a list.
+
+    Whatever was assumed or skipped is reported as a `UserWarning`.
 
     Parameters
     ----------
@@ -115,14 +119,14 @@ def read_strategies(
     --------
     >>> from pathlib import Path
     >>> from service.reading import read_strategies
-    >>> _ = Path("mine.csv").write_text("name,p0,p_c,p_d\\ngenerous,1,1,25%")
+    >>> _ = Path("mine.csv").write_text("name,p0,p_c,p_d\ngenerous,1,1,25%")
     >>> [(strategy.name, strategy.p_d) for strategy in read_strategies("mine.csv")]
     [('generous', 0.25)]
     """
     forms, checkpoints = [], CheckpointOptions.of(run, stage)
     for name, content in _opened(_listed(source)):
         with restated(partial(placed_in_file, name)):
-            document = files.read_strategies(content, LOCAL, order, logits, checkpoints)
+            document = files.read_strategy_forms(content, LOCAL, order, logits, checkpoints)
         for note in files.with_origins_told(document)["warnings"]:
             warnings.warn(in_file(name, note), stacklevel=2)
         forms += document["strategies"]
@@ -130,7 +134,7 @@ def read_strategies(
 
 
 def _listed(source: Any) -> list[Any]:
-    """Each a `Path` or a data frame."""
+    """Return the source as a list of paths and data frames, and refuse anything else."""
     is_one = isinstance(source, str | bytes) or hasattr(source, "columns")
     sources = list(source) if isinstance(source, Iterable) and not is_one else [source]
     for each in sources or [source]:
@@ -141,12 +145,12 @@ def _listed(source: Any) -> list[Any]:
 
 
 def _opened(sources: list[Any]) -> Iterator[tuple[str, Source]]:
-    """Each with what messages call it."""
+    """Yield each source's name for messages, with a file's bytes or a data frame's sheet."""
     for i, each in enumerate(sources):
         if not isinstance(each, Path):
             yield (
                 f"frame {i + 1}" if len(sources) > 1 else "",
-                dataframes.of_data_frame(each, LOCAL),
+                dataframes.sheet_from_data_frame(each, LOCAL),
             )
         else:
             yield str(each), each.expanduser().read_bytes()

@@ -19,7 +19,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import reactive_core as rc
-from service.files import LogOptions, read_logs, read_strategies
+from service.files import LogOptions, read_logs, read_strategy_forms
 from service.files.sheets import Limits
 from service.settings import Settings
 from tests import files
@@ -72,18 +72,20 @@ def main(seed, count, size=50_000):
     known += 5 * [data for data in known if data.startswith(b"PK")]
     limits, kept = Limits(defaults.max_values, defaults.max_unpacked_bytes), Path(f"fuzz-{seed}")
     readers = {
-        "strategies": lambda data: read_strategies(data, limits, rng.choice([None, None, "lola"])),
+        "strategies": lambda data: read_strategy_forms(
+            data, limits, rng.choice([None, None, "lola"])
+        ),
         "logs": lambda data: read_logs(
-            [("", data)], limits, LogOptions.of(**rng.choice(test_logs.OPTIONS))
+            [("", data)], limits, LogOptions.from_keywords(**rng.choice(test_logs.OPTIONS))
         ),
     }
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (in_use + MEGABYTES * 2**20,) * 2)
     faulthandler.register(signal.SIGPROF, chain=True)
     for sample in test_files.SAMPLES:
-        read_strategies(files.as_bytes(sample), limits)
+        read_strategy_forms(files.as_bytes(sample), limits)
     for sample in test_logs.SAMPLES:
-        read_logs([("", files.as_bytes(sample))], limits, LogOptions.of())
+        read_logs([("", files.as_bytes(sample))], limits, LogOptions.from_keywords())
     read, slowest = dict.fromkeys(readers, 0), 0
     for _ in range(count):
         kept.write_bytes(data := hostile(rng, rng.choice(known), size))

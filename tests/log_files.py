@@ -7,7 +7,7 @@ from tests.files import as_bytes
 
 def answer(*files, limits=Limits(), **options):  # noqa: B008
     named = [(f"{i}.csv" * (len(files) > 1), as_bytes(data)) for i, data in enumerate(files)]
-    return read_logs(named, limits, LogOptions.of(**options))
+    return read_logs(named, limits, LogOptions.from_keywords(**options))
 
 
 def read(*files, **options):

@@ -1,7 +1,9 @@
-"""The clients' methods that do more than send their arguments, each as a plan.
+"""Define the clients' methods that do more than send their arguments.
 
-Those that split a batch are in `batches.py`, and the others are with their questions.
-None stands for the service's default.
+Each function returns a *plan*, a generator of requests that a client runs to get the result (see
+`plans`). The docstrings are shown to users as those of the methods. An argument of None stands for
+the service's default. The methods that split a batch are in `batches.py`, and the others are with
+their questions.
 """
 
 from __future__ import annotations
@@ -15,9 +17,9 @@ import reactive_core as rc
 from reactive_core.logs import Unit
 from reactive_core.model import DistributionLike, PayoffsLike, StrategiesLike, is_single, spelt_out
 from reactive_core.tournaments import GroupsLike
-from service.client.plans import Call, Plan, fetch, post, posted, upload
+from service.client.plans import HttpCall, Plan, fetch, post, post_call, upload
 from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
-from service.files.logs.options import Equations, Unreadable, Values, equations, listed
+from service.files.logs.options import Equations, Unreadable, Values, distinct_texts, equations
 from service.logs.estimate import EstimateBatchResponse, EstimateResponse
 from service.logs.mixture import MixtureResponse
 from service.questions.catalog import CatalogResponse
@@ -41,7 +43,7 @@ def estimate(
     seed: int | None = None,
     **conditions: Unpack[LearningArguments],
 ) -> Plan[EstimateResponse]:
-    """Fit a table to played matches, or to `counts`, as `reactive_core.estimate` takes them."""
+    """Fit a lookup table to played matches or `counts`, as `reactive_core.estimate` does."""
     log = {"counts": counts} | ({} if matches is None else sendable_log(matches, "matches"))
     return post(EstimateResponse, "estimate", **log, depth=depth, seed=seed, **conditions)
 
@@ -54,7 +56,10 @@ def estimate_batch(
     seed: int | None = None,
     **conditions: Unpack[LearningArguments],
 ) -> Plan[EstimateBatchResponse]:
-    """Fit several players: the `players` that `matches` returns, or their matches by name."""
+    """Fit a lookup table to each of several players' matches.
+
+    `players` maps names to matches, or is the `players` that the method `matches` returns.
+    """
     fields = {"players": sendable_logs(players, "players"), "depth": depth, "seed": seed}
     return post(EstimateBatchResponse, "estimate/batch", **fields, **conditions)
 
@@ -67,7 +72,10 @@ def mixture(
     unit: Unit | None = None,
     **conditions: Unpack[AveragingArguments],
 ) -> Plan[MixtureResponse]:
-    """The shares of some candidate strategies among `players`, given as to `estimate_batch`."""
+    """Estimate the share of each candidate strategy among `players`, from their matches.
+
+    `players` are given as to `estimate_batch`.
+    """
     if candidates is not None and is_single(candidates):
         candidates = [candidates]  # type: ignore[list-item]
     fields = {"players": sendable_logs(players, "players"), "candidates": candidates, "unit": unit}
@@ -91,7 +99,7 @@ def report(
     tolerance: float | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Plan[str | ReportResponse]:
-    """A report as the text of a web page, or with "json" as the numbers behind it.
+    """Return a report on some players as HTML text, or with `format="json"` as its numbers.
 
     `logs` are players to fit, as `estimate_batch` takes them. `trials` are filled-in forms.
     """
@@ -110,13 +118,13 @@ def report(
     }
     fields = with_lists({**players, **options, "opponents": opponents, **conditions})
     if format != "json" and not notes_on(fields):
-        page: bytes = yield posted("report", **fields)
+        page: bytes = yield post_call("report", **fields)
         return page.decode()
     if format == "html":  # The service cannot put the client's warnings on its page.
         from service.verdicts import pages
 
         numbers = yield from post(ReportResponse, "report", **fields | {"format": "json"})
-        return pages.report(numbers)
+        return pages.render_report(numbers)
     return (yield from post(ReportResponse, "report", **fields))
 
 
@@ -134,7 +142,10 @@ def compare(
     seed: int | None = None,
     **conditions: Unpack[LearningArguments],
 ) -> Plan[CompareResponse]:
-    """How some players, or groups of them, differ from the first. They are given as to `report`."""
+    """Compare players, or groups of them, with a baseline, which by default is the first.
+
+    The players are given as to `report`.
+    """
     return post(
         CompareResponse,
         "compare",
@@ -166,7 +177,10 @@ def heatmap(
     learning: float | None = None,
     marks: StrategiesLike | None = None,
 ) -> Plan[bytes]:
-    """The picture of one mean over the square, with a list of your own strategies as `marks`."""
+    """Return a PNG or SVG heat map of one reactive mean over the (p_c, p_d) square, as bytes.
+
+    `marks` is a list of your own strategies to show on it.
+    """
     query = {
         "metric": metric,
         "format": format,
@@ -185,18 +199,18 @@ def heatmap(
     for note in notes_on(query):  # A picture has no field for them.
         warnings.warn(note, rc.AccuracyWarning, stacklevel=5)
     texts = {k: v if v is None or isinstance(v, str) else as_json(v) for k, v in query.items()}
-    picture: bytes = yield Call("/v1/heatmap", query=texts)
+    picture: bytes = yield HttpCall("/v1/heatmap", query=texts)
     return picture
 
 
 def catalog() -> Plan[CatalogResponse]:
-    """The metrics, the named strategies, the games and the service's limits."""
-    return fetch(CatalogResponse, Call("/v1/catalog"))
+    """Fetch the metrics, the named strategies, the games and the service's limits."""
+    return fetch(CatalogResponse, HttpCall("/v1/catalog"))
 
 
 def health() -> Plan[HealthResponse]:
-    """Whether the service is alive, and its version."""
-    return fetch(HealthResponse, Call("/health"))
+    """Check that the service is alive, and fetch its version."""
+    return fetch(HealthResponse, HttpCall("/health"))
 
 
 def strategies(
@@ -224,12 +238,12 @@ def matches(
     The options are those of `service.reading.read_log`.
     """
     query = {
-        "cooperate": listed(cooperate),
-        "defect": listed(defect),
+        "cooperate": distinct_texts(cooperate),
+        "defect": distinct_texts(defect),
         "unreadable": unreadable,
         "columns": ",".join(equations(columns)) or None,
         "player": player,
-        "by": listed(by),
+        "by": distinct_texts(by),
         "rows": equations(rows),
         "where": equations(where),
         "subjects": True,

@@ -22,7 +22,7 @@ from service.files import (
     holds_rules,
     is_log,
     read_logs,
-    read_strategies,
+    read_strategy_forms,
 )
 from service.files.logs import rules
 from service.files.logs.options import ROLES
@@ -43,16 +43,16 @@ def is_file(text: str) -> bool:
 
 
 @cache
-def _all_of(pipe: BinaryIO | Path) -> bytes:
+def _read_pipe(pipe: BinaryIO | Path) -> bytes:
     """A pipe can be read only once, and what is no strategy file is read again as a log."""
     return pipe.read_bytes() if isinstance(pipe, Path) else pipe.read()
 
 
-def bytes_of(path: str) -> bytes:
+def read_input(path: str) -> bytes:
     try:
         if path != "-" and Path(path).is_file():
             return Path(path).read_bytes()
-        return _all_of(sys.stdin.buffer if path == "-" else Path(path))
+        return _read_pipe(sys.stdin.buffer if path == "-" else Path(path))
     except OSError as error:
         raise refuse(f"{path}: {error.strerror}") from None
 
@@ -63,7 +63,7 @@ def _name_of_file(path: str) -> str:
 
 def read_file(path: str, read: Any) -> Document:
     """Apply a file reader, with the file's name before each fault and note."""
-    data = bytes_of(path)
+    data = read_input(path)
     path = _name_of_file(path)
     with restated(partial(placed_in_file, path)):
         document: Document = read(data)
@@ -72,7 +72,7 @@ def read_file(path: str, read: Any) -> Document:
     return document
 
 
-def told(origins: list[Origin]) -> list[Origin]:
+def print_origin_notes(origins: list[Origin]) -> list[Origin]:
     """Print the first of the origins' notes, and return the origins."""
     notes = [note for origin in origins for note in origin.notes()]
     for note in notes[:1]:
@@ -154,9 +154,9 @@ class StrategyInput:
 
     def _hinted(self, error: InputError, text: str) -> InputError:
         codes, hints = _codes(error), []
-        if self.names_a_file(text) and holds_rules(bytes_of(text), LOCAL):
+        if self.names_a_file(text) and holds_rules(read_input(text), LOCAL):
             return refuse(f"{_name_of_file(text)}: {rules.ADVICE}")
-        if self.names_a_file(text) and is_log(bytes_of(text), LOCAL):
+        if self.names_a_file(text) and is_log(read_input(text), LOCAL):
             hints.append(
                 f"{_name_of_file(text)} looks like a log of matches, and not like strategies; give "
                 "it to reactive-means report, or to reactive-means estimate, whose output is a "
@@ -193,7 +193,7 @@ class StrategyInput:
         except InputError as error:
             if not self.names_a_file(text) or not (
                 logs_expected
-                or (not _codes(error) & _BAD_PROBABILITIES and is_log(bytes_of(text), LOCAL))
+                or (not _codes(error) & _BAD_PROBABILITIES and is_log(read_input(text), LOCAL))
             ):
                 raise self._hinted(error, text) from None
         return LogFile(text)
@@ -202,7 +202,9 @@ class StrategyInput:
         self, text: str, checkpoints: CheckpointOptions | None = None, keep_going: bool = False
     ) -> GivenStrategies:
         def read(data: bytes) -> Document:
-            return read_strategies(data, LOCAL, self.order, self.logits, checkpoints, keep_going)
+            return read_strategy_forms(
+                data, LOCAL, self.order, self.logits, checkpoints, keep_going
+            )
 
         if is_python(text):
             raise refuse(
@@ -238,7 +240,7 @@ class StrategyInput:
 
 
 def _strategies_in(document: Document, file: str) -> GivenStrategies:
-    origins = told([origin._replace(file=file) for origin in document["origins"]])
+    origins = print_origin_notes([origin._replace(file=file) for origin in document["origins"]])
     return GivenStrategies(list(document["strategies"]), origins)
 
 
@@ -286,16 +288,16 @@ class LogInput:
 
         With `apart`, several files that would be pooled into one player make one each.
         """
-        options = LogOptions.of(**vars(self))
+        options = LogOptions.from_keywords(**vars(self))
         if checkpoints and (columns := (*(checkpoints.run or ()), *(checkpoints.stage or ()))):
             if options.by:
                 raise refuse("does not go with --run or --stage, which pool the logs", "by")
             options = options._replace(by=columns, checkpoints=checkpoints)
         check_each_once(paths)
-        files = [(_name_of_file(path), bytes_of(path)) for path in paths]
+        files = [(_name_of_file(path), read_input(path)) for path in paths]
         log = read_logs(files, LOCAL, options)
         if apart and len(log["players"]) == 1 < len(paths) and not options.by:
             log = read_logs(files, LOCAL, options._replace(by=("file",)))
         for note in log["warnings"]:
             tell("note", note)
-        return list(log["players"]), told(log["origins"])
+        return list(log["players"]), print_origin_notes(log["origins"])

@@ -14,15 +14,15 @@ from reactive_core.model import find as find_classic
 from reactive_core.populations import population_error
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
-from service.commands.inputs import bytes_of, is_file, read_file
+from service.commands.inputs import is_file, read_file, read_input
 from service.commands.output import tell
-from service.files import read_strategies, with_origins_told
+from service.files import read_strategy_forms, with_origins_told
 from service.files.saved import is_residents
 from service.files.sheets import Limits
 from service.played.python_files import is_python
-from service.schemas.base import default_of
+from service.schemas.base import argument_default
 from service.schemas.conditions import Distribution, Mutants
-from service.support.encoding import Document, flag_value, json_of
+from service.support.encoding import Document, flag_value, parse_json
 
 Classics = Annotated[bool, typer.Option("--classics", help="Add the catalog's strategies.")]
 
@@ -32,7 +32,7 @@ DISTRIBUTION_HELP = (
     "JSON or a JSON file; uniform, memory_one or memory_two; classics, or some of them as in "
     "tft,grim; a file of strategies; or a saved answer of residents."
 )
-_OF_RESIDENTS = (
+_RESIDENTS_NOTE = (
     "it does not hold the conditions under which these residents evolved, so check that you gave "
     "the same"
 )
@@ -40,7 +40,7 @@ _OF_RESIDENTS = (
 
 def option(question: Callable[..., object], argument: str, meaning: str) -> Any:
     """A flag whose help gives the core's default."""
-    return typer.Option(help=f"{meaning} Default: {default_of(question, argument)}.")
+    return typer.Option(help=f"{meaning} Default: {argument_default(question, argument)}.")
 
 
 class Flags(dict[str, Any]):
@@ -81,7 +81,7 @@ DONATION_FLAGS = {
 }
 
 
-def flag_of(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
+def make_flag(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
     """The flag for a request's field. `defaults` has the field's default by format."""
     said = [str(field.description).replace("`", "")]
     if field.default is not None:
@@ -96,10 +96,13 @@ def flag_of(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
         return Flag(Annotated[kind | None, typer.Option(help=help)])
     if kind is Distribution:
         return Flag(
-            Annotated[str | None, typer.Option(help=f"{help} {DISTRIBUTION_HELP}")], distribution_of
+            Annotated[str | None, typer.Option(help=f"{help} {DISTRIBUTION_HELP}")],
+            read_distribution,
         )
     if kind is Mutants:
-        return Flag(Annotated[str | None, typer.Option(help=f"{help} {_AS_JSON}")], distribution_of)
+        return Flag(
+            Annotated[str | None, typer.Option(help=f"{help} {_AS_JSON}")], read_distribution
+        )
     if name == "metrics":
         option = typer.Option("--metrics", "--metric", "-m", help=f"{help} As in score,niceness.")
         return Flag(Annotated[list[str] | None, option], _names)
@@ -131,10 +134,10 @@ def _groups(texts: list[str]) -> dict[str, list[str]] | None:
 
 
 def json_or_file(text: str) -> Any:
-    return text and (json_of(bytes_of(text)) if is_file(text) else flag_value(text))
+    return text and (parse_json(read_input(text)) if is_file(text) else flag_value(text))
 
 
-def distribution_of(text: str) -> Any:
+def read_distribution(text: str) -> Any:
     """Return a request's distribution from a flag's text: a file, names of classics, or JSON."""
     if is_python(text):
         raise refuse(
@@ -150,9 +153,9 @@ def distribution_of(text: str) -> Any:
 
 def _distribution_or_population(data: bytes) -> Document:
     with suppress(InputError):
-        form = json_of(data)
+        form = parse_json(data)
         if is_residents(form):
-            notes = [_OF_RESIDENTS, *form.get("warnings", ())]
+            notes = [_RESIDENTS_NOTE, *form.get("warnings", ())]
             return {"distribution": _residents_with_error(form), "warnings": notes}
         # A memory-one strategy has `p`; the family of that name has not.
         if (
@@ -161,7 +164,7 @@ def _distribution_or_population(data: bytes) -> Document:
             and "p" not in form
         ):
             return {"distribution": form, "warnings": []}
-    document = with_origins_told(read_strategies(data, Limits()))
+    document = with_origins_told(read_strategy_forms(data, Limits()))
     return document | {"distribution": {"kind": "population", "strategies": document["strategies"]}}
 
 

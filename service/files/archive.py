@@ -1,4 +1,4 @@
-"""The XML parts of a zip archive, read as streams of elements within the limits.
+"""Stream the XML parts of a zip archive, such as an .xlsx workbook, within size limits.
 
 A few kilobytes can unpack into millions of elements. So each part is counted before it is parsed,
 and nothing is kept but what the caller's handlers keep.
@@ -26,17 +26,19 @@ Attributes = dict[str, str]
 
 
 class DamagedError(Exception):
-    """The archive is not as a spreadsheet would write it."""
+    """The error for an archive that no spreadsheet program would have written."""
 
 
 class _LocalNames(dict[str, str]):
-    """Tags without their prefixes, each worked out once."""
+    """A cache that maps each XML tag to its name without the namespace prefix."""
 
     def __missing__(self, tag: str) -> str:
         return self.setdefault(tag, tag.rpartition(":")[2])
 
 
 class Archive:
+    """A zip archive whose XML parts (member files) are checked for size before they are parsed."""
+
     def __init__(self, data: bytes, limits: Limits) -> None:
         if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
             raise DamagedError("it has too many parts")
@@ -45,20 +47,23 @@ class Archive:
         self.names = {
             name.lower().replace("\\", "/").lstrip("/"): name for name in self._zip.namelist()
         }
-        """By each part's path in lower case, its name in the archive, which may use backslashes."""
+        """A map from each part's lower-case path to its stored name, which may use backslashes."""
         # Reading a member stops at its declared size, so this sum is a true bound.
         self.charge(sum(member.file_size for member in self._zip.infolist()))
         self._bytes = 0  # From here on, parts count as they are used, which may be more than once.
 
     def charge(self, size: int) -> None:
-        """Count that many bytes as unpacked."""
+        """Add `size` to the count of unpacked bytes, and raise if that passes the limit."""
         self._bytes += size
         if self._bytes > (most := self._limits.unpacked_bytes):
             detail = f"the workbook is past max_unpacked_bytes, {most}; save it as CSV"
             raise TooLargeError("max_unpacked_bytes", detail)
 
     def charge_text(self, text: str) -> None:
-        """A character can take four bytes, and the readers copy a cell."""
+        """Count the memory that a long text will take against the limit on unpacked bytes.
+
+        A character can take four bytes, and the readers copy each cell once.
+        """
         if len(text) > _SHORT:
             self.charge(8 * len(text))
 
@@ -90,7 +95,9 @@ class Archive:
         opened: Callable[[str, Attributes], object],
         closed: Callable[[str, str], object] = lambda tag, text: None,
     ) -> None:
-        """Tell the handlers of each element of an admitted part, by its tag without a prefix.
+        """Parse a part that `admit` has accepted, and call the handlers for each XML element.
+
+        Both handlers get the tag without its prefix. `opened` also gets the attributes.
 
         `closed` gets the text since the last element was opened.
         """

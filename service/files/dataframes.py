@@ -1,4 +1,8 @@
-"""Tables that come as data frames: in memory, as JSON, or in R's, Stata's and Arrow's files."""
+"""Convert data frames to sheets, which are rows of text cells.
+
+A data frame may be in memory (pandas, polars or a structured array), in JSON, or in a dataset file:
+Parquet, Feather, Stata or R.
+"""
 
 import bz2
 import gzip
@@ -18,37 +22,49 @@ import numpy as np
 from reactive_core import InputError
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
-from service.files.sheets import Limits, Sheet, rows_of, sheet_of, text_of
+from service.files.sheets import Limits, Sheet, clean_rows, format_cell, sheet_from_records
 
 
-class Frame(NamedTuple):
+class RecordTable(NamedTuple):
+    """A header, and an iterator over rows of values that are not yet text."""
+
     header: list[str]
     """An index column comes first, headed by nothing."""
     records: Iterator[Sequence[object]]
 
     def sheet(self, limits: Limits) -> Sheet:
-        return sheet_of(chain([self.header], self.records), limits)
+        """Return the header and the records as a sheet of text cells."""
+        return sheet_from_records(chain([self.header], self.records), limits)
 
 
-def of_records(records: Sequence[Mapping[str, object]]) -> Frame:
-    """A list of objects. One may lack a key, since R leaves out what is NA."""
+def from_records(records: Sequence[Mapping[str, object]]) -> RecordTable:
+    """Return a table with a row for each JSON object and a column for each key.
+
+    An object may lack a key, since R leaves out values that are NA.
+    """
     header = list(dict.fromkeys(chain.from_iterable(records)))
-    return Frame(header, ([record.get(key) for key in header] for record in records))
+    return RecordTable(header, ([record.get(key) for key in header] for record in records))
 
 
-def of_columns(value: object) -> Frame | None:
-    """An object of lists, or what pandas' `to_json` writes by default, or as "split" or "table"."""
+def from_columns(value: object) -> RecordTable | None:
+    """Return the table that a JSON object holds, or None if it is in no known table layout.
+
+    The layouts are an object of equally long lists, and what pandas' `to_json` writes by default or
+    with the orientation "split" or "table".
+    """
     if not isinstance(value, dict) or not value:
         return None
     columns = list(value.values())
     if value.keys() - {"index"} == {"columns", "data"}:
-        return _of_split(value["columns"], value["data"], value.get("index"))
+        return _from_split(value["columns"], value["data"], value.get("index"))
     if value.keys() == {"schema", "data"} and isinstance(records := value["data"], list):
-        return of_records(records) if all(isinstance(r, dict) for r in records) else None
+        return from_records(records) if all(isinstance(r, dict) for r in records) else None
     if _are_lists(columns) and len(set(map(len, columns))) == 1:
-        return Frame(list(value), zip(*columns, strict=True))
+        return RecordTable(list(value), zip(*columns, strict=True))
     if all(isinstance(column, dict) and column.keys() == columns[0].keys() for column in columns):
-        return Frame(["", *value], ([i, *(column[i] for column in columns)] for i in columns[0]))
+        return RecordTable(
+            ["", *value], ([i, *(column[i] for column in columns)] for i in columns[0])
+        )
     return None
 
 
@@ -56,26 +72,35 @@ def _are_lists(values: object) -> bool:
     return isinstance(values, list) and all(isinstance(value, list) for value in values)
 
 
-def _of_split(header: Any, data: Any, index: Any) -> Frame | None:
+def _from_split(header: Any, data: Any, index: Any) -> RecordTable | None:
+    """Return the table in pandas' "split" JSON layout, or None if its parts are not lists."""
     if not _are_lists([header]) or not _are_lists(data):
         return None
     if not isinstance(index, list) or len(index) != len(data):
         index = range(len(data))
-    return Frame(["", *map(str, header)], ([i, *row] for i, row in zip(index, data, strict=True)))
+    return RecordTable(
+        ["", *map(str, header)], ([i, *row] for i, row in zip(index, data, strict=True))
+    )
 
 
-def of_array(array: np.ndarray[Any, Any], limits: Limits) -> Sheet | None:
-    """A structured array, or a matrix of text. A matrix of numbers has no headings: None."""
+def sheet_from_array(array: np.ndarray[Any, Any], limits: Limits) -> Sheet | None:
+    """Return a structured array or a matrix of text as a sheet, and None for other arrays.
+
+    A matrix of numbers has no headings, so it is left to the caller.
+    """
     if array.dtype.names:
         fields = (_as_typed(array.ravel()[name]) for name in array.dtype.names)
-        return Frame(list(array.dtype.names), zip(*fields, strict=True)).sheet(limits)
+        return RecordTable(list(array.dtype.names), zip(*fields, strict=True)).sheet(limits)
     if array.dtype.kind in "SU" and array.ndim == 2:
-        return sheet_of(array.tolist(), limits)
+        return sheet_from_records(array.tolist(), limits)
     return None
 
 
-def of_data_frame(frame: Any, limits: Limits) -> Sheet:
-    """From pandas or polars. An index counts as columns, unless it only numbers the rows."""
+def sheet_from_data_frame(frame: Any, limits: Limits) -> Sheet:
+    """Return a pandas or polars data frame as a sheet of text cells.
+
+    The index becomes columns, unless it only numbers the rows.
+    """
     has_header = any(isinstance(label, str) for label in frame.columns)
     if hasattr(frame, "get_columns"):
         labelled = [(column.name, column) for column in frame.get_columns()]
@@ -83,13 +108,14 @@ def of_data_frame(frame: Any, limits: Limits) -> Sheet:
         labelled = [*_index_columns(frame.index, has_header), *frame.items()]
     records = zip(*(_texts(column) for _, column in labelled), strict=True)
     header = [[str(label) for label, _ in labelled] if has_header else []]
-    return Sheet(rows_of(enumerate(chain(header, records)), limits))
+    return Sheet(clean_rows(enumerate(chain(header, records)), limits))
 
 
 def _index_columns(index: Any, has_header: bool) -> Iterator[tuple[object, Any]]:
-    """An unnamed level may be all that tells matches apart, as after `concat`.
+    """Yield the heading and values of each level of a pandas index that should be a column.
 
-    It then gets the heading that `reset_index` gives it, so that options can name it.
+    An unnamed level may be all that tells matches apart, as after `concat`. It then gets the
+    heading that `reset_index` gives it, so that options can name it.
     """
     only_names_rows = index.nlevels == 1 and index.is_unique
     for i, level in enumerate(map(index.get_level_values, range(index.nlevels))):
@@ -102,13 +128,16 @@ def _index_columns(index: Any, has_header: bool) -> Iterator[tuple[object, Any]]
 
 
 def _as_typed(values: np.ndarray[Any, Any]) -> list[Any]:
-    """A short float gets the digits that it is printed with. As a double, its 0.7 is 0.69999999."""
+    """Return an array as a list, with each float16 or float32 at the value that it prints as.
+
+    Widened directly to a double, a float32 0.7 would become 0.69999999.
+    """
     is_short = values.dtype.kind == "f" and values.dtype.itemsize < 8
     return list((values.astype(str).astype(float) if is_short else values).tolist())
 
 
 def _short_float(dtype: Any) -> str | None:
-    """numpy's name for it, if that is a float of under 64 bits in any of pandas' wrappings."""
+    """Return "float16" or "float32" if a pandas or Arrow dtype holds such floats, else None."""
     if hasattr(dtype, "categories") and hasattr(dtype.categories, "dtype"):
         dtype = dtype.categories.dtype
     if re.search(r"float16|halffloat", str(dtype), re.IGNORECASE):
@@ -117,7 +146,10 @@ def _short_float(dtype: Any) -> str | None:
 
 
 def _texts(column: Any) -> list[str]:
-    """As a CSV file would have them. R and Stata keep whole numbers as floats."""
+    """Return a data frame's column as the text cells that a CSV file would have.
+
+    A column of whole numbers loses its decimal points, since R and Stata store those as floats.
+    """
     values = column.to_list()
     if short := _short_float(column.dtype):
         floats = list({value for value in values if isinstance(value, float | np.floating)})
@@ -129,7 +161,8 @@ def _texts(column: Any) -> list[str]:
 
 
 def _text(value: object) -> str:
-    text = text_of(value.tolist() if isinstance(value, np.ndarray) else value)
+    """Return one value as cell text, which is empty for NaN, NA and NaT."""
+    text = format_cell(value.tolist() if isinstance(value, np.ndarray) else value)
     return "" if text in ("nan", "<NA>", "NaT") else text
 
 
@@ -139,18 +172,21 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ\0": lzma.open,
 }
 _REPEATED = "\x1f"
-"""A control character, which ends no real name."""
+"""The suffix for a repeated column name: a control character, which ends no real name."""
 
 
 class Format(NamedTuple):
+    """A dataset file format: its name in messages, its signature and its reader."""
+
     name: str
     beginning: bytes
-    """A regular expression."""
+    """A regular expression that matches the file's first bytes."""
     read: Callable[[bytes], Any]
     may_be_packed: bool = False
 
 
 def _parquet(data: bytes) -> Any:
+    """Read a Parquet file into a pandas data frame."""
     import pandas as pd
     import pyarrow  # noqa: F401
 
@@ -166,7 +202,10 @@ def _feather(data: bytes) -> Any:
 
 
 def _stata(data: bytes) -> Any:
-    """pandas refuses value labels that repeat. A column that has such labels keeps its numbers."""
+    """Read a Stata file into a pandas data frame, with value labels in place of their codes.
+
+    pandas refuses value labels that repeat, so a column that has such labels keeps its numbers.
+    """
     import pandas as pd
 
     with suppress(ValueError):
@@ -179,6 +218,7 @@ def _stata(data: bytes) -> Any:
 
 
 def _r_file(data: bytes, extension: str) -> Any:
+    """Read the one data frame in an R .rda or .rds file."""
     import rdata
 
     parsed = rdata.parser.parse_data(data, extension=extension)
@@ -190,7 +230,10 @@ def _r_file(data: bytes, extension: str) -> Any:
 
 
 def _mark_repeated_names(node: Any) -> None:
-    """rdata keeps only the last of two columns with one name, so the later names get a mark."""
+    """Make repeated column names unique, in place, in a parsed R object.
+
+    rdata keeps only the last of two columns with one name, so later names get a suffix.
+    """
     while node is not None and node.info.type.name == "LIST":  # Of objects, or of attributes.
         (item, rest), tag = node.value, node.tag
         symbol = tag and (tag.referenced_object or tag)
@@ -207,7 +250,10 @@ def _mark_repeated_names(node: Any) -> None:
 
 
 def _integer64(doubles: Any, _: object) -> Any:
-    """R's package bit64 keeps the bits of each integer in a double, and the least one for NA."""
+    """Convert an R integer64 vector to a nullable pandas integer array.
+
+    R's package bit64 keeps the bits of each integer in a double, and the least one for NA.
+    """
     import pandas as pd
 
     numbers = np.ascontiguousarray(np.ma.getdata(doubles), dtype=float).view(np.int64)
@@ -215,6 +261,7 @@ def _integer64(doubles: Any, _: object) -> Any:
 
 
 def _only_frame(objects: dict[str, Any]) -> Any:
+    """Return the one data frame among an R file's objects, and refuse none or several."""
     tables = {str(name): value for name, value in objects.items() if hasattr(value, "columns")}
     if len(tables) > 1:
         raise refuse(
@@ -245,7 +292,8 @@ _FORMATS = (
 )
 
 
-def format_of(data: bytes) -> Format | None:
+def detect_format(data: bytes) -> Format | None:
+    """Return the dataset format that the file's first bytes indicate, or None."""
     unpacked = _beginning_when_unpacked(data)
     for each in _FORMATS:
         if re.match(each.beginning, unpacked if each.may_be_packed else data):
@@ -254,6 +302,7 @@ def format_of(data: bytes) -> Format | None:
 
 
 def _beginning_when_unpacked(data: bytes) -> bytes:
+    """Return the first 16 bytes, after decompression if the file is gzip, bzip2 or xz."""
     for mark, unpack in _UNPACKERS.items():
         if data.startswith(mark):
             try:
@@ -264,7 +313,12 @@ def _beginning_when_unpacked(data: bytes) -> bytes:
     return data[:16]
 
 
-def read(data: bytes, format: Format, limits: Limits) -> Sheet:
+def read_dataset(data: bytes, format: Format, limits: Limits) -> Sheet:
+    """Read a dataset file of a known format into a sheet.
+
+    The file is refused if it is damaged, if the limits forbid datasets, or if the library for its
+    format is not installed.
+    """
     if not limits.opens_datasets:
         raise refuse(
             f"the file is {format.name}, which the service does not open; use the command line or "
@@ -283,4 +337,4 @@ def read(data: bytes, format: Format, limits: Limits) -> Sheet:
     except Exception as error:  # These libraries raise all kinds on a damaged file.
         cause = f"{type(error).__name__}: {error}"[:200]
         raise refuse(f"the file is {format.name}, but cannot be read; {cause}") from None
-    return of_data_frame(frame, limits)
+    return sheet_from_data_frame(frame, limits)

@@ -1,4 +1,4 @@
-"""Text with commas, tabs, semicolons, bars or blanks between its cells."""
+"""Parse text whose cells are separated by commas, tabs, semicolons, bars or spaces."""
 
 import importlib.util
 import math
@@ -8,7 +8,7 @@ from functools import cache
 from itertools import islice
 from types import ModuleType
 
-from service.files.sheets import HEADER, Limits, Rate, Sheet, rows_of
+from service.files.sheets import HEADER, Limits, Rate, Sheet, clean_rows
 from service.support import encoding
 
 _DELIMITERS = ",\t;| "
@@ -17,7 +17,12 @@ _WINDOWS = (60, 200_000), (3000, 1_000_000)
 _LINE = re.compile(r".*\n|.+")
 
 
-def read(text: str, limits: Limits, rate: Rate) -> Sheet:
+def read_delimited(text: str, limits: Limits, rate: Rate) -> Sheet:
+    """Parse delimited text into a sheet, detecting the delimiter.
+
+    A first line such as `sep=;` declares the delimiter. Otherwise the one whose rows get the best
+    scores from `rate` is used.
+    """
     text = text.replace("\ufeff", "")  # Files that were joined keep their byte-order marks.
     if declared := re.match(r'"?sep=([,;\t| ])"?[,;]*\n', text, re.IGNORECASE):
         text, delimiter = "\n" + text[declared.end() :], declared[1]
@@ -25,12 +30,15 @@ def read(text: str, limits: Limits, rate: Rate) -> Sheet:
         delimiter = _delimiter(text, rate)
     has_many = delimiter != " " and text.count(delimiter) > limits.values
     records = _records(text, delimiter, limits.values if has_many else None)
-    return Sheet(rows_of(records, limits), delimiter)
+    return Sheet(clean_rows(records, limits), delimiter)
 
 
 @cache
 def _csv() -> ModuleType:
-    """Our own instance of csv's parser. Its limit on a cell's size is set for a whole instance."""
+    """Return a private instance of the `_csv` module that accepts very long cells.
+
+    The limit on a cell's size applies to a whole instance, so the shared one must not be changed.
+    """
     spec = importlib.util.find_spec("_csv")
     assert spec
     assert spec.loader
@@ -42,7 +50,7 @@ def _csv() -> ModuleType:
 def _records(
     text: str, delimiter: str, most_values: float | None = None
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each record, with the number of the line that it starts on.
+    """Yield each parsed record with the number of the line on which it starts.
 
     Cells are counted once they are parsed, since a comma may be prose. `most_values` guards against
     a single record that is too large to parse.
@@ -67,8 +75,10 @@ def _records(
 
 
 def _delimiter(text: str, rate: Rate) -> str:
+    """Return the delimiter under which the first rows get the highest total from `rate`."""
+
     def fitness(delimiter: str, rows: int, characters: int) -> int:
-        top = rows_of(_records(text[:characters], delimiter), Limits())
+        top = clean_rows(_records(text[:characters], delimiter), Limits())
         return sum(map(rate, islice((row.cells for row in top if row.cells), rows)))
 
     for window in _WINDOWS:

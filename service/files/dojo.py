@@ -1,4 +1,8 @@
-"""The rows that axelrod-dojo writes: generation, mean, deviation, best score, strategy text."""
+"""Read the rows that axelrod-dojo, a trainer of strategies, writes to its output file.
+
+A row holds the generation, the mean score, its deviation, the best score, and the best strategy
+serialised as text with colons between its parts. Strategies are returned as JSON forms.
+"""
 
 import re
 from typing import Any
@@ -12,20 +16,26 @@ _PICKLE = re.compile(r"(?:b['\"])?gA[A-Za-z0-9+/=]{16}")
 _DEPTHS = "own_depth", "opponent_depth", "opening_depth"
 
 
-def _text(row: list[str]) -> int | None:
+def _strategy_column(row: list[str]) -> int | None:
+    """Return the position of the cell that holds a serialised or pickled strategy, or None."""
     return next(
         (i for i, cell in enumerate(row[:20]) if _TEXT.match(cell) or _PICKLE.match(cell)), None
     )
 
 
 def is_row(row: list[str]) -> bool:
-    return (_text(row) or 0) >= 4
+    """Return whether the row has a serialised strategy after at least four other cells."""
+    return (_strategy_column(row) or 0) >= 4
 
 
 def names(rows: list[Row]) -> dict[int, str]:
-    """By row number. The dojo appends to its file, so a generation that recurs starts a new run."""
+    """Return a name such as "generation 3" for each of the dojo's rows, by row number.
+
+    The dojo appends to its file, so a generation that recurs starts a new run, and the names then
+    include the run.
+    """
     generations = {
-        row.number: cell_text.label(row.cells[(_text(row.cells) or 0) - 4])
+        row.number: cell_text.label(row.cells[(_strategy_column(row.cells) or 0) - 4])
         for row in rows
         if is_row(row.cells)
     }
@@ -42,10 +52,11 @@ def names(rows: list[Row]) -> dict[int, str]:
     return named
 
 
-def read(names: dict[int, str], row: Row) -> dict[str, Any]:
+def read_dojo_row(names: dict[int, str], row: Row) -> dict[str, Any]:
+    """Return the named JSON form of the strategy in one row, and refuse a pickled one."""
     if not is_row(row.cells):
         raise refuse("needs generation, mean, deviation, best score and the strategy's text")
-    text = row.cells[_text(row.cells) or 0]
+    text = row.cells[_strategy_column(row.cells) or 0]
     if _PICKLE.match(text):
         raise refuse(
             "this is a base64 pickle, and nothing is unpickled here; where you trust it, load the "
@@ -55,6 +66,7 @@ def read(names: dict[int, str], row: Row) -> dict[str, Any]:
 
 
 def _strategy(parts: list[str]) -> dict[str, Any]:
+    """Return the JSON form of a serialised lookup table, finite-state machine or HMM."""
     if parts[1] not in ("C", "D"):
         return _table(parts)
     opening = {"p0": float(parts[1] == "C"), "initial_state": cell_text.whole(parts[0])}
@@ -66,11 +78,12 @@ def _strategy(parts: list[str]) -> dict[str, Any]:
         [[cell_text.probability(cell) for cell in line.split("_")] for line in part.split("|")]
         for part in parts[2:]
     )
-    chances = [chance for line in cooperate for chance in line]
-    return {"kind": "hmm", **opening, "after_c": after_c, "after_d": after_d, "cooperate": chances}
+    flat = [probability for line in cooperate for probability in line]
+    return {"kind": "hmm", **opening, "after_c": after_c, "after_d": after_d, "cooperate": flat}
 
 
 def _transition(text: str) -> dict[str, Any]:
+    """Parse `state_opponent_next_move` into one transition of a finite-state machine."""
     if len(parts := text.split("_")) != 4:
         raise refuse(f"{text[:40]!r} is not a transition state_opponent_next_move")
     return {
@@ -82,6 +95,7 @@ def _transition(text: str) -> dict[str, Any]:
 
 
 def _table(parts: list[str]) -> dict[str, Any]:
+    """Return the JSON form of a serialised lookup table, of probabilities or of moves."""
     if len(parts) == 4:
         return lookup(parts[:3], parts[3].split("|"))
     if len(parts) != 5:
@@ -93,6 +107,7 @@ def _table(parts: list[str]) -> dict[str, Any]:
 
 
 def lookup(depths: list[str], entries: list[str]) -> dict[str, Any]:
+    """Return a lookup table's JSON form from the text of its three depths and its entries."""
     form: dict[str, Any] = {"kind": "lookup"}
     for name, cell in zip(_DEPTHS, depths, strict=True):
         with within(name):

@@ -1,4 +1,9 @@
-"""The layouts of strategies in rows: under a header, bare numbers, Axelrod's and the dojo's."""
+"""Read strategies from a sheet that has one strategy in each row.
+
+The rows may stand under a header, name classic strategies, hold bare numbers (those with no
+header), come from axelrod-dojo, or be gamblers. A gambler is the Axelrod library's lookup table of
+probabilities: a name, three depths and then the entries. A form is a strategy's JSON form.
+"""
 
 import operator
 import re
@@ -28,8 +33,8 @@ from service.files.sheets import (
     HEADER,
     Row,
     Sheet,
-    at,
     count_numbers,
+    faults_at,
     is_comment,
     open_quote,
     under_header,
@@ -42,21 +47,23 @@ _DEPTHS = re.compile("depth|plays")
 
 
 class StrategyOptions(NamedTuple):
-    """What the user has said of how to read a file."""
+    """The user's options for reading a file of strategies."""
 
     labels: str | None
-    """The order of bare rows of five numbers."""
+    """The name of the order of entries in bare rows of five numbers, such as "lola"."""
     logits: bool
     checkpoints: CheckpointOptions | None = None
     keep_going: bool = False
     """Whether a `Malformed` takes the place of a strategy that is refused."""
 
     def check_without_header(self) -> None:
+        """Refuse `logits` without an `order`, for a file that has no header."""
         if self.logits and not self.labels:
             raise refuse("needs an order too, unless a header names the numbers", "logits")
 
 
 def bare_vector(detail: str) -> InputError:
+    """Return the error for a memory-one vector whose order of entries was not stated."""
     return refuse(
         f"{detail}; libraries disagree on the order of a memory-one vector; add the header p0, "
         "p_cc, p_cd, p_dc, p_dd in the order of your columns, or give the order (lola, lola_dice, "
@@ -66,6 +73,7 @@ def bare_vector(detail: str) -> InputError:
 
 
 def rate(row: list[str]) -> int:
+    """Score how much a row looks like part of a table of strategies, with 0 for not at all."""
     if is_header(row):
         return HEADER
     if dojo.is_row(row):
@@ -76,7 +84,11 @@ def rate(row: list[str]) -> int:
 def forms_of_sheet(
     sheet: Sheet, order: StrategyOptions, notes: list[str], origins: list[Origin]
 ) -> Iterator[tuple[str, Any]]:
-    """Each row's place and its strategy. Raises one error for all the bad rows, at the end."""
+    """Yield each row's place, such as "row 4", and the JSON form of its strategy.
+
+    Warnings are appended to `notes`, and what is known of the file's source to `origins`. One error
+    for all the bad rows is raised at the end, unless `keep_going` is set.
+    """
     read: Callable[[Row], Any]
     rows = _filled_rows(sheet)
     if not (table := under_header(rows, is_header, notes)):
@@ -115,12 +127,13 @@ def forms_of_sheet(
             if order.keep_going:
                 yield f"row {row.number}", Malformed(error)
                 continue
-            with at(faults, f"row {row.number}"):
+            with faults_at(faults, f"row {row.number}"):
                 raise
     faults.check()
 
 
 def _filled_rows(sheet: Sheet) -> list[Row]:
+    """Return the rows that are not blank, and refuse a quote that was left open."""
     rows = [row for row in sheet.rows if row.cells]
     for row in rows if sheet.delimiter else ():
         if any("\n" in cell and cell.count(sheet.delimiter) > 1 for cell in row.cells):
@@ -129,15 +142,21 @@ def _filled_rows(sheet: Sheet) -> list[Row]:
 
 
 def _headed(read: Callable[[list[str], int], Any], row: Row) -> Any:
+    """Apply the reader of a table with a header to one row's cells and number."""
     return read(row.cells, row.number)
 
 
 def _catalog_name(row: Row) -> str:
+    """Return the row's first cell, after checking that it names a classic strategy."""
     classic(row.cells[0])
     return row.cells[0]
 
 
 def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
+    """Return the rows from the first strategy on, and the text of the title rows above it.
+
+    A row above that looks like data, or like an unknown header, is refused.
+    """
     start = next((i for i, row in enumerate(rows) if rate(row.cells)), None)
     if start is None:
         raise refuse(
@@ -164,8 +183,13 @@ def _without_titles(rows: list[Row], notes: list[str]) -> tuple[list[Row], str]:
 def _bare_reader(
     rows: list[Row], order: StrategyOptions, says_depth: bool
 ) -> tuple[list[Row], Callable[[Row], Any]]:
+    """Detect the layout of rows with no header, and return them with a function that reads one.
+
+    Empty columns and row numbers on the left are removed. `says_depth` is whether a title or a
+    comment mentions the depths of gamblers.
+    """
     if any(dojo.is_row(row.cells) for row in rows[:50]):
-        return rows, partial(dojo.read, dojo.names(rows))
+        return rows, partial(dojo.read_dojo_row, dojo.names(rows))
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
     rows = [Row(number, row[margin:]) for number, row in rows]
     # A name and five numbers could be a table of depth 1 as well as a memory-one vector.
@@ -186,6 +210,7 @@ def _bare_reader(
 
 
 def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
+    """Return the JSON form of a row of three numbers, or of five in a stated order."""
     name, given = (row.cells[0], row.cells[1:]) if named else ("", row.cells)
     if len(given) != (5 if order.labels else 3):
         wanted = "5 numbers in the order given" if order.labels else "3 numbers p0, p_c, p_d"
@@ -224,22 +249,26 @@ def _are_axelrods(rows: list[Row]) -> bool:
 
 
 def _has_decimals(row: list[str]) -> bool:
+    """Return whether more than half of the cells contain a decimal point or comma."""
     return 2 * sum("." in cell or "," in cell for cell in row) > len(row)
 
 
 def _has_whole_table(row: list[str]) -> bool:
+    """Return whether the row is a gambler with as many probabilities as its depths require."""
     if not _is_gambler(row) or len(row) != 4 + 2 ** sum(map(cell_text.whole, row[1:4])):
         return False
-    return all(chance is not None and 0 <= chance <= 1 for chance in map(cell_text.number, row[4:]))
+    return all(entry is not None and 0 <= entry <= 1 for entry in map(cell_text.number, row[4:]))
 
 
 def _is_gambler(row: list[str]) -> bool:
+    """Return whether the row could be a name, three whole depths and a table."""
     depths = [cell_text.number(cell) for cell in row[1:4]]
     whole = len(row) > 4 and all(depth in range(13) for depth in depths)
     return whole and (len(row) > 6 or cell_text.number(row[0]) is None)
 
 
 def _gambler(row: Row) -> Any:
+    """Return the JSON form of the lookup table in a gambler's row."""
     if len(row.cells) < 5:
         raise refuse("needs a name, the own, opponent's and opening depths, and then the table")
     return dojo.lookup(row.cells[1:4], row.cells[4:]) | {"name": row.cells[0] or None}

@@ -1,4 +1,9 @@
-"""What a file that we saved knows beyond its players: a trial, an interview or some fits."""
+"""Read the conditions, notes and warnings in JSON files that this program saved.
+
+A trial is a scripted set of matches with the player's moves filled in. An interview records a
+language model's answers, and a study holds several interviews, each called a cell. A fit is a
+strategy estimated from logs. An `Origin` carries what such a file says on to the results.
+"""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -11,7 +16,7 @@ from reactive_core.support.naming import first_few
 from reactive_core.verdicts import conditions_from_json, conditions_to_json
 from service.files.sheets import Limits, in_file
 from service.files.source import Documents, open_file
-from service.schemas.base import parse
+from service.schemas.base import parse_input
 from service.schemas.conditions import TrialConditions
 from service.support import costs
 from service.support.encoding import Document
@@ -24,17 +29,17 @@ ESTIMATES = (
 
 
 class Origin(NamedTuple):
-    """Where some players come from."""
+    """The source of some players: their file, with its conditions, note and warnings."""
 
     conditions: Document
-    """Those under which they played. Empty if the file does not say."""
+    """The conditions under which they played. Empty if the file does not say."""
     note: str | None
     warnings: tuple[str, ...]
     is_trial: bool = False
     file: str = ""
-    """What messages call it."""
+    """The file's name in messages."""
     names: tuple[str | None, ...] = ()
-    """Of its players."""
+    """The names of the players."""
     cell: str | None = None
     """The interview's name, if the file holds a study of several."""
     is_estimate: bool = True
@@ -45,17 +50,22 @@ class Origin(NamedTuple):
 
     @property
     def place(self) -> str:
+        """The file's name and the study's cell, as a prefix for messages."""
         return ", ".join(filter(None, [self.file, self.cell]))
 
     def notes(self) -> list[str]:
-        """The note's first line, which stands by itself."""
+        """Return the note's first line, prefixed with the place, as a list of one or none."""
         return [in_file(self.place, self.note.partition("\n")[0])] if self.note else []
 
     def placed_warnings(self) -> list[str]:
+        """Return the warnings, each prefixed with the file's name and the study's cell."""
         return _each_in_file(self.place, self.warnings)
 
     def as_messages(self) -> list[str]:
-        """For a reader that hands on the players alone."""
+        """Return the note, the warnings and a notice that the file's conditions are not used.
+
+        This is for callers that pass on the players without their origin.
+        """
         messages = [*self.notes(), *self.placed_warnings()]
         if self.conditions:
             stated = ", ".join(f"{key} {brief(value)}" for key, value in self.conditions.items())
@@ -72,14 +82,14 @@ def _each_in_file(place: object, texts: tuple[str, ...]) -> list[str]:
 
 
 def with_origins_told(read: Document) -> Document:
-    """What a reader gave, with its `origins` among its `warnings`."""
+    """Return a reader's result with its `origins` turned into messages among its `warnings`."""
     messages = [text for origin in read["origins"] for text in origin.as_messages()]
     rest = {key: value for key, value in read.items() if key != "origins"}
     return rest | {"warnings": [*read["warnings"], *messages]}
 
 
-def caveats_of(origins: Iterable[Origin]) -> dict[str, list[str]]:
-    """As a report takes them, by each player's name. One that has none is under an empty name."""
+def caveats_by_player(origins: Iterable[Origin]) -> dict[str, list[str]]:
+    """Return the origins' distinct warnings by player name, with "" for an unnamed player."""
     caveats: dict[str, list[str]] = {}
     for origin in origins:
         characters = len(origin.warnings) + sum(map(len, origin.warnings))
@@ -90,24 +100,25 @@ def caveats_of(origins: Iterable[Origin]) -> dict[str, list[str]]:
 
 
 def is_residents(document: Any) -> bool:
+    """Return whether the JSON is a saved result of `residents`, which is an evolved population."""
     return isinstance(document, dict) and {"population", "mean_strategy"} <= document.keys()
 
 
 def refuse_residents(document: Any) -> None:
-    """For a reader of players."""
+    """Refuse a saved result of `residents` in a place where players are expected."""
     if is_residents(document):
         raise refuse("this is an answer of residents, which can serve only as the opponents")
 
 
 def brief(condition: Any) -> str:
-    """A condition's value, for a message."""
+    """Return a condition's value, such as the payoffs, as short text for a message."""
     if isinstance(condition, list):
         return ",".join(f"{number:g}" for number in condition)
     return str(condition.get("kind", condition) if isinstance(condition, dict) else condition)
 
 
-def origin_of(document: Any) -> Origin | None:
-    """None unless this JSON is one of those three."""
+def read_origin(document: Any) -> Origin | None:
+    """Return the `Origin` of a saved trial, interview or fit, or None for any other JSON."""
     if not isinstance(document, dict):
         return None
     refuse_residents(document)
@@ -121,10 +132,8 @@ def origin_of(document: Any) -> Origin | None:
         return None
     if not isinstance(stated := document.get("conditions"), dict):
         raise refuse("this file has lost its `conditions`; keep all that it came with")
-    warnings, settings = (
-        _texts(document, "warnings") if is_interview else (),
-        document.get("interview"),
-    )
+    warnings = _texts(document, "warnings") if is_interview else ()
+    settings = document.get("interview")
     origin = Origin(checked_conditions(stated), note, warnings, is_trial(document))
     if not isinstance(settings, dict):
         return origin
@@ -138,14 +147,17 @@ def origin_of(document: Any) -> Origin | None:
 
 
 def checked_conditions(stated: Document) -> Document:
-    """A file's are checked as it is read, so that no flag is blamed for a fault in them."""
+    """Validate the conditions stated in a file, and return them in canonical JSON form.
+
+    They are checked as the file is read, so that a fault in them is not blamed on a flag.
+    """
     with restated(lambda fault: Fault((), str(fault.at("conditions", *fault.path)))):
-        parse(TrialConditions, stated)
+        parse_input(TrialConditions, stated)
         return conditions_to_json(*conditions_from_json(stated))
 
 
 def interviews_in(document: Any) -> list[Any]:
-    """Those of a study. Any other JSON stands for itself."""
+    """Return the interviews of a saved study, or `[document]` for any other JSON."""
     if not (isinstance(document, dict) and "interviews" in document):
         return [document]
     each = document["interviews"]
@@ -155,11 +167,13 @@ def interviews_in(document: Any) -> list[Any]:
 
 
 def _texts(document: Document, key: str) -> tuple[str, ...]:
+    """Return the list under `key` as strings, or an empty tuple if there is no such list."""
     texts = document.get(key)
     return tuple(map(str, texts)) if isinstance(texts, list) else ()
 
 
 def is_trial(document: Any) -> bool:
+    """Return whether the JSON is a saved trial, judging by the fields of its matches."""
     matches = document.get("matches") if isinstance(document, dict) else None
     return isinstance(matches, list) and any(
         isinstance(match, dict) and "opponent_slips" in match for match in matches
@@ -167,7 +181,7 @@ def is_trial(document: Any) -> bool:
 
 
 def trials_in(data: bytes, limits: Limits) -> list[Document]:
-    """Their JSON, as yet unchecked: one trial, those of a study, or none."""
+    """Return the unvalidated JSON of a file's trials: one, those of a study, or none."""
     if b"opponent_slips" not in data.replace(b"\0", b""):  # In any of the encodings that are read.
         return []
     content = open_file(data, limits, lambda _: 0, [])

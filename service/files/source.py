@@ -36,33 +36,38 @@ _NOT_READ = {
 def open_file(
     data: Source, limits: Limits, rate: Rate, notes: list[str]
 ) -> Documents | np.ndarray[Any, Any] | Sheet:
+    """Detect a file's format, and return its content as JSON values, an array or a sheet.
+
+    `rate` scores rows in order to choose the delimiter or the worksheet. Warnings are appended to
+    `notes`. Unsupported formats are refused.
+    """
     if isinstance(data, Sheet):
         return data
-    if format := dataframes.format_of(data):
-        return dataframes.read(data, format, limits)
+    if format := dataframes.detect_format(data):
+        return dataframes.read_dataset(data, format, limits)
     for marks, what in _NOT_READ.items():
         if data.startswith(marks):
             raise refuse(f"the file is {what}; {ADVICE}")
     if data.startswith(b"\x93NUMPY"):
         array = _array(data, limits)
-        return dataframes.of_array(array, limits) or array
+        return dataframes.sheet_from_array(array, limits) or array
     if data.startswith(b"PK\x03\x04"):
         from service.files import workbook  # Only now, since openpyxl is slow to load.
 
-        return workbook.read(data, limits, rate, notes)
-    text = re.sub(r"\r\r?\n|\r", "\n", encoding.text_of(data).rstrip("\x1a\0"))
+        return workbook.read_workbook(data, limits, rate, notes)
+    text = re.sub(r"\r\r?\n|\r", "\n", encoding.decode_text(data).rstrip("\x1a\0"))
     if fenced := re.fullmatch(r"\s*```\w*(\n.*)```\s*", text, re.DOTALL):  # Copied from Markdown.
         text = fenced[1]
     if "\0" in text:
         raise refuse(f"the file is not text; {ADVICE}")
     if not text.strip():
         raise refuse("the file is empty")
-    if encoding.encoding_of(data) == encoding.LEGACY:
+    if encoding.detect_encoding(data) == encoding.LEGACY:
         notes.append("the file is not UTF-8 and was read as Windows-1252; check its names")
     if re.match(r'\s*(\{|\[\s*[-\d"\[\]{])', text):
         encoding.count_values(data, limits.values, b",[{\n")
         return _documents(text)
-    return delimited.read(text, limits, rate)
+    return delimited.read_delimited(text, limits, rate)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -76,6 +81,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _documents(text: str) -> Documents:
+    """Parse JSON or JSON Lines, and return each value by the line on which it starts."""
     decoder, blank = json.JSONDecoder(object_pairs_hook=_object), re.compile(r"\s*")
     lines, line, done = {}, 1, 0
     while (gap := blank.match(text, done)) and (start := gap.end()) < len(text):
@@ -101,6 +107,7 @@ def _documents(text: str) -> Documents:
 
 
 def _array(data: bytes, limits: Limits) -> np.ndarray[Any, Any]:
+    """Parse a .npy file into an array, and refuse one that is pickled, damaged or too large."""
     stream, npy = io.BytesIO(data), np.lib.format
     try:
         with warnings.catch_warnings(action="ignore"):

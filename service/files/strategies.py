@@ -1,4 +1,8 @@
-"""From a file's bytes to checked strategies in their JSON forms."""
+"""Read a file of strategies in any supported format, and validate them.
+
+A form is a strategy's JSON form. Its place is where it stands in the file, such as "row 4", and is
+used in error messages. Bare numbers are those that come with no header or keys.
+"""
 
 from collections.abc import Iterable
 from functools import cache
@@ -22,18 +26,18 @@ from reactive_core.support.errors import Faults, refuse
 from reactive_core.support.failures import Malformed
 from service.files import bits, dataframes, layouts
 from service.files.layouts import StrategyOptions
-from service.files.saved import Origin, interviews_in, is_trial, origin_of
-from service.files.sheets import Limits, Source, at
+from service.files.saved import Origin, interviews_in, is_trial, read_origin
+from service.files.sheets import Limits, Source, faults_at
 from service.files.source import Documents, open_file
-from service.schemas.base import parse, plain
-from service.schemas.strategies import Reactive, Strategies, name_of
+from service.schemas.base import parse_input, plain
+from service.schemas.strategies import Reactive, Strategies, strategy_name
 from service.support.encoding import Document
 
 Placed = Iterable[tuple[str, Any]]
 """Strategies, each with its place in the file."""
 
 
-def read_strategies(
+def read_strategy_forms(
     data: Source,
     limits: Limits,
     order: str | None = None,
@@ -48,21 +52,19 @@ def read_strategies(
     if order:
         rc.from_vector([0] * 5, order=order)
     notes, origins = list[str](), list[Origin]()
-    content, reading = (
-        open_file(data, limits, layouts.rate, notes),
-        StrategyOptions(order, logits, checkpoints, keep_going),
-    )
+    content = open_file(data, limits, layouts.rate, notes)
+    reading = StrategyOptions(order, logits, checkpoints, keep_going)
     if isinstance(content, Documents):
-        placed = _of_json(content.lines, reading, limits, notes, origins)
+        placed = _forms_from_json(content.lines, reading, limits, notes, origins)
     elif isinstance(content, np.ndarray):
-        placed = _of_array(content, reading)
+        placed = _forms_from_array(content, reading)
     else:
         placed = layouts.forms_of_sheet(content, reading, notes, origins)
     if not (pairs := list(placed)):
         raise refuse("the file holds no strategies")
     places, forms = zip(*pairs, strict=True)
     strategies = (_checked_one_by_one if keep_going else _checked)(list(forms), places)
-    names = tuple(map(name_of, strategies))
+    names = tuple(map(strategy_name, strategies))
     origins = [origin._replace(names=origin.names or names) for origin in origins]
     return {"strategies": strategies, "warnings": notes, "origins": origins}
 
@@ -73,13 +75,14 @@ def _schema() -> TypeAdapter[Any]:
 
 
 def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
+    """Validate and return the forms, raising one error that gives the place of each fault."""
     try:
-        checked = plain(parse(_schema(), forms))
+        checked = plain(parse_input(_schema(), forms))
         StrategyArray.of(checked)
     except InputError as error:
         faults = Faults()
         for fault in error.faults:
-            with at(faults, places[int(fault.path[0])]):
+            with faults_at(faults, places[int(fault.path[0])]):
                 raise InputError([fault.at(*fault.path[1:])]) from None
         raise InputError(faults) from None
     except TooLargeError as error:
@@ -89,6 +92,8 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
 
 
 def _checked_one_by_one(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
+    """Validate each form separately, and put a `Malformed` in the place of each invalid one."""
+
     def checked(form: Any, place: str) -> Any:
         if isinstance(form, Malformed):
             return Malformed(refuse(f"{place}: {form.error}".replace("\n", "; ")), form.name)
@@ -100,7 +105,8 @@ def _checked_one_by_one(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
     return list(map(checked, forms, places))
 
 
-def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
+def _forms_from_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
+    """Return the place and form of each row of an array of three or five numeric columns."""
     order.check_without_header()
     array, width = np.atleast_2d(array), 5 if order.labels else 3
     if array.dtype.kind not in "biuf" or array.shape[1:] != (width,):
@@ -116,11 +122,15 @@ def _of_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Placed:
 
 
 def _in_order(placed: Placed, order: StrategyOptions) -> Placed:
+    """Yield each place and form, converting bare vectors if the user stated their order.
+
+    If no order was stated, a form that is only bits is refused.
+    """
     order.check_without_header()
     faults = Faults()
     for place, form in placed:
         if order.labels:
-            with at(faults, place):
+            with faults_at(faults, place):
                 form = _from_vector(form, order)
         elif not order.keep_going and (width := _count_bits(form)):
             raise refuse(f"{place}: {bits.explain(width)}")
@@ -137,6 +147,7 @@ def _count_bits(form: Any) -> int:
 
 
 def _from_vector(vector: Any, order: StrategyOptions) -> Any:
+    """Return the form of a memory-one vector, or under `keep_going` a `Malformed` if invalid."""
     try:
         return rc.from_vector(vector, order=order.labels, logits=order.logits).to_dict()
     except InputError as error:
@@ -145,19 +156,24 @@ def _from_vector(vector: Any, order: StrategyOptions) -> Any:
         raise
 
 
-def _of_json(
+def _forms_from_json(
     lines: dict[int, Any],
     order: StrategyOptions,
     limits: Limits,
     notes: list[str],
     origins: list[Origin],
 ) -> Placed:
+    """Return the place and form of each strategy in JSON or JSON Lines.
+
+    The JSON may be one strategy, a list, an object keyed by name, a table, or a saved fit or
+    interview. Warnings are appended to `notes`, and a saved file's origins to `origins`.
+    """
     placed = {f"line {number}": value for number, value in lines.items()}
     if len(lines) == 1:
         (value,) = lines.values()
         if any(map(is_trial, saved := interviews_in(value))):
             raise refuse("the file is a trial, and holds no strategy")
-        origins += filter(None, map(origin_of, saved))
+        origins += filter(None, map(read_origin, saved))
         if saved[0] is not value:
             if not all("strategy" in each for each in saved):
                 raise refuse("these interviews hold moves, and no strategies")
@@ -183,7 +199,7 @@ def _of_json(
 
 
 def _without_estimates(value: Any) -> Any:
-    """The `fits` of several players as their strategies, under their names."""
+    """Return the named strategies of a file of `fits`, and any other JSON unchanged."""
     fits = value.get("fits") if isinstance(value, dict) else None
     if isinstance(fits, list) and all(isinstance(f, dict) and "strategy" in f for f in fits):
         return [
@@ -193,12 +209,14 @@ def _without_estimates(value: Any) -> Any:
 
 
 def _is_by_name(value: Any) -> bool:
+    """Return whether the JSON is an object that maps names to strategies."""
     if not isinstance(value, dict) or value.keys() & Reactive.model_fields:
         return False
     return all(isinstance(form, list | dict) for form in value.values())
 
 
 def _named(name: str, form: Any, order: StrategyOptions) -> Any:
+    """Return the form with `name` added, after turning a bare vector or triple into an object."""
     ((_, form),) = _in_order([(shown(name), form)], order)
     if isinstance(form, list) and len(form) == 3:
         form = dict(zip(("p0", "p_c", "p_d"), form, strict=True))
@@ -207,9 +225,12 @@ def _named(name: str, form: Any, order: StrategyOptions) -> Any:
     return {"name": name} | form if isinstance(form, dict) else form
 
 
-def _columns(value: Any) -> dataframes.Frame | None:
-    """A table given column by column, unless its keys are the names of strategies."""
-    frame = dataframes.of_columns(value)
+def _columns(value: Any) -> dataframes.RecordTable | None:
+    """Return JSON that is given column by column as a table of strategies, or else None.
+
+    An object whose keys are the names of strategies is not such a table.
+    """
+    frame = dataframes.from_columns(value)
     if not frame or not is_header(frame.header) or isinstance(value.get("kind"), list):
         return None
     first = next(iter(value.values()))
@@ -220,11 +241,14 @@ def _columns(value: Any) -> dataframes.Frame | None:
     return None if named else frame
 
 
-def _records(forms: list[Any], logits: bool) -> dataframes.Frame | None:
-    """Flat records with a table's columns, as pandas and R write, unless they are strategies."""
+def _records(forms: list[Any], logits: bool) -> dataframes.RecordTable | None:
+    """Return flat records, as pandas and R write them, as a table of strategies, or else None.
+
+    Records that are already strategies' forms give None.
+    """
     if not forms or not all(isinstance(form, dict) for form in forms):
         return None
-    frame = dataframes.of_records(forms)
+    frame = dataframes.from_records(forms)
     if "kind" in frame.header or (set(frame.header) <= Reactive.model_fields.keys() and not logits):
         return None
     return frame if is_header(frame.header) else None

@@ -1,4 +1,4 @@
-"""The sheet of an .xlsx workbook that holds the table, with its cells as the user sees them."""
+"""Choose the worksheet of an .xlsx workbook that holds the table, and read it as a sheet."""
 
 import zipfile
 import zlib
@@ -9,7 +9,7 @@ from reactive_core import InputError, TooLargeError
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
 from service.files.archive import Archive, DamagedError
-from service.files.sheets import ADVICE, Limits, Rate, Row, Sheet, rows_of
+from service.files.sheets import ADVICE, Limits, Rate, Row, Sheet, clean_rows
 from service.files.xlsx import Cells, worksheets
 
 _ROWS_TO_RATE = 60, 3000
@@ -22,7 +22,8 @@ _SIGNS_OF_DAMAGE = (
 """What zipfile and expat raise, and what a missing attribute or a garbled number does."""
 
 
-def read(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
+def read_workbook(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
+    """Return the worksheet whose rows score best under `rate`, and note those left unread."""
     try:
         archive = Archive(data, limits)
         if any(name.endswith("/data.pkl") for name in archive.names):
@@ -43,7 +44,7 @@ def read(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
     sheets, hidden = {}, {sheet.title for sheet in found if sheet.hidden}
     while found:
         sheet = found.pop(0)
-        sheets[sheet.title] = rows = list(rows_of(_records(sheet.rows), limits))
+        sheets[sheet.title] = rows = list(clean_rows(_records(sheet.rows), limits))
         limits = limits._replace(values=limits.values - sum(len(row.cells) for row in rows))
     title = _choose(sheets, hidden, rate)
     if others := [name for name in sheets if name != title]:
@@ -54,7 +55,9 @@ def read(data: bytes, limits: Limits, rate: Rate, notes: list[str]) -> Sheet:
 
 
 def _records(rows: dict[int, Cells]) -> Iterator[tuple[int, list[str]]]:
-    """With one blank row for each gap, and `UNSAVED` where a formula has no value.
+    """Yield each row's number and cell texts, emptying `rows` as it goes.
+
+    A gap between rows gives one blank row, and a formula with no saved value gives `UNSAVED`.
 
     Such formulas come from a program that wrote the workbook. Beside the table, in a row that has
     values, they are left out.
@@ -74,7 +77,10 @@ def _records(rows: dict[int, Cells]) -> Iterator[tuple[int, list[str]]]:
 
 
 def _choose(sheets: dict[str, list[Row]], hidden: set[str], rate: Rate) -> str:
-    """A hidden sheet counts only if no visible one holds more than a single cell."""
+    """Return the title of the worksheet that has the best-scoring row near its top.
+
+    A hidden sheet counts only if no visible one holds more than a single cell.
+    """
     filled = {title: [row.cells for row in rows if row.cells] for title, rows in sheets.items()}
     visible = [title for title in sheets if title not in hidden]
     if not any(sum(map(len, filled[title])) > 1 for title in visible):

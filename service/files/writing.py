@@ -1,4 +1,4 @@
-"""Write a file all or nothing, and find out before the work whether that will be allowed."""
+"""Write files atomically, and check before a long computation that they can be written."""
 
 import os
 import shutil
@@ -11,7 +11,10 @@ from reactive_core.support.errors import refuse
 
 
 def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
-    """Replace the file in one step, once all of it is written."""
+    """Write the chunks to a temporary file, and then move it to `path` in one step.
+
+    A pipe or a device is written to directly.
+    """
     if _is_stream(path):
         with path.open("wb") as stream:
             stream.writelines(chunks)
@@ -30,6 +33,7 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
 
 
 def check_destination(path: Path, argument: str = "output") -> None:
+    """Refuse an output path that cannot be written, naming `argument` in the error."""
     try:
         if path.is_dir():
             raise refuse(f"{path} is a folder", argument)
@@ -45,7 +49,7 @@ def check_destination(path: Path, argument: str = "output") -> None:
 
 
 def check_distinct(paths: Iterable[Path], argument: str = "output") -> None:
-    """Refuse outputs of which two are one file, by any spelling or link."""
+    """Refuse output paths of which two lead to the same file, even through a link."""
     for one, other in combinations(paths, 2):
         both_exist = one.exists() and other.exists()
         if one.samefile(other) if both_exist else one.resolve() == other.resolve():
@@ -57,16 +61,20 @@ def check_distinct(paths: Iterable[Path], argument: str = "output") -> None:
 
 
 def _is_stream(path: Path) -> bool:
-    """A pipe or a device."""
+    """Return whether the path exists and is not a regular file, as for a pipe or a device."""
     return path.exists() and not path.is_file()
 
 
 def _is_read_only(path: Path) -> bool:
-    """The mode counts too, since the superuser has access to everything."""
+    """Return whether the file is write-protected.
+
+    The mode counts too, since the superuser has access to everything.
+    """
     writable = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
     return not (os.access(path, os.W_OK) and path.stat().st_mode & writable)
 
 
 def _partial(path: Path) -> Path:
+    """Return the path of the hidden temporary file that is written before it replaces `path`."""
     path = path.resolve()
     return path.with_name(f".{path.name[:50]}.{os.getpid()}.partial")

@@ -1,4 +1,4 @@
-"""The cells of an .xlsx workbook, as the text that they show.
+"""Read the cells of an .xlsx workbook as the text that a spreadsheet program would show.
 
 openpyxl builds an object for every style and shared string before it reads a cell, which takes a
 gigabyte for a padded file of 27 kB. So the parts are streamed here, and only what a cell's text
@@ -31,6 +31,8 @@ Cells = dict[int, str | None]
 
 
 class Worksheet(NamedTuple):
+    """One worksheet's title, visibility and filled cells."""
+
     title: str
     hidden: bool
     rows: dict[int, Cells]
@@ -38,7 +40,10 @@ class Worksheet(NamedTuple):
 
 
 def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
-    """By id, the kind and the path of each part that this one links to. "" is the whole archive."""
+    """Return the kind and path of each part that `part` links to, by relationship id.
+
+    An empty `part` stands for the whole archive.
+    """
     folder, name = posixpath.split(part)
     links = {}
 
@@ -55,7 +60,7 @@ def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
 
 
 def worksheets(archive: Archive) -> list[Worksheet] | None:
-    """None if the archive is no workbook."""
+    """Read all the worksheets in an archive, or return None if it is not a workbook."""
     workbook = dict(_links(archive, "").values()).get("officeDocument", _USUAL_WORKBOOK)
     if workbook.lower() not in archive.names or not workbook.lower().endswith(".xml"):
         return None
@@ -107,7 +112,7 @@ def worksheets(archive: Archive) -> list[Worksheet] | None:
 
 
 def _unescaped(text: str) -> str:
-    """What XML cannot hold is written by its UTF-16 code, as `_x000D_` for a carriage return."""
+    """Decode a workbook's UTF-16 escapes, such as `_x000D_` for a carriage return."""
     if "_x" not in text:
         return text
     units = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
@@ -115,23 +120,26 @@ def _unescaped(text: str) -> str:
 
 
 class _RichText:
-    """Gathers a string's runs, without the hints on how to pronounce it."""
+    """A collector of a string's formatted pieces, which leaves out phonetic hints."""
 
     def __init__(self) -> None:
         self._runs: list[str] = []
 
     def closed(self, tag: str, text: str) -> None:
+        """Handle the end of an XML element, keeping its text if it is a piece of the string."""
         if tag == "t":
             self._runs.append(text)
         elif tag == "rPh":
             del self._runs[-1:]
 
     def take(self) -> str:
+        """Return the string collected so far, and start a new one."""
         text, self._runs = "".join(self._runs), []
         return _unescaped(text)
 
 
 def _shared_strings(archive: Archive, part: str) -> list[str]:
+    """Return the workbook's table of shared strings, to which cells refer by index."""
     strings, rich = [], _RichText()
 
     def closed(tag: str, text: str) -> None:
@@ -144,7 +152,7 @@ def _shared_strings(archive: Archive, part: str) -> list[str]:
 
 
 def _number_formats(archive: Archive, part: str, in_1904: bool) -> list[Callable[[str], str]]:
-    """For each cell style, how it shows a number."""
+    """Return, for each cell style, a function that turns a stored number into its shown text."""
     codes, used, section = dict(BUILTIN_FORMATS), [], ""
 
     def opened(tag: str, attributes: Attributes) -> None:
@@ -159,24 +167,27 @@ def _number_formats(archive: Archive, part: str, in_1904: bool) -> list[Callable
             used.append(int(attributes.get("numFmtId", 0)))
 
     @cache
-    def shower(code: str) -> Callable[[str], str]:
+    def formatter(code: str) -> Callable[[str], str]:
         if is_date_format(code):
             return partial(_date, in_1904, is_timedelta_format(code))
         return partial(_percentage, "%" in _LITERALS.sub("", code)) if "%" in code else _plain
 
     archive.parse(part, opened)
-    return [shower(codes.get(number, "General")) for number in used]
+    return [formatter(codes.get(number, "General")) for number in used]
 
 
 def _plain(saved: str) -> str:
+    """Return a stored number as Python prints that integer or float."""
     return str(int(saved) if saved.lstrip("-").isdigit() else float(saved))
 
 
 def _percentage(is_scaled: bool, saved: str) -> str:
+    """Return a stored number with a percent sign, multiplied by 100 if `is_scaled`."""
     return f"{Decimal(_plain(saved)).scaleb(2 if is_scaled else 0):f}%"
 
 
 def _date(in_1904: bool, is_duration: bool, saved: str) -> str:
+    """Return a stored serial number as a date or duration, or "#VALUE!" if it is out of range."""
     try:
         return str(from_excel(float(saved), MAC_EPOCH if in_1904 else WINDOWS_EPOCH, is_duration))
     except (OverflowError, ValueError):
@@ -184,6 +195,8 @@ def _date(in_1904: bool, is_duration: bool, saved: str) -> str:
 
 
 class _SheetReader:
+    """A streaming parser that collects the text of one worksheet's cells."""
+
     def __init__(
         self,
         archive: Archive,
@@ -191,7 +204,10 @@ class _SheetReader:
         formats: list[Callable[[str], str]],
         uncalculated: bool,
     ) -> None:
-        """An `uncalculated` workbook asks for its formulas to be worked out when it is opened."""
+        """Store the workbook's shared strings and number formats.
+
+        `uncalculated` says that the workbook asks for its formulas to be calculated on opening.
+        """
         self._uncalculated = uncalculated
         self._archive, self._shared, self._formats = archive, shared, formats
         self._rows: dict[int, Cells] = {}
@@ -201,10 +217,12 @@ class _SheetReader:
         self._saved, self._has_formula = "", False
 
     def read(self, part: str) -> dict[int, Cells]:
+        """Parse the worksheet, and return its filled cells by row number, in order."""
         self._archive.parse(part, self._opened, self._closed)
         return dict(sorted(self._rows.items()))
 
     def _opened(self, tag: str, attributes: Attributes) -> None:
+        """Update the current row and column when an XML element opens."""
         if tag == "c":
             self._cell, self._saved, self._has_formula = attributes, "", False
             letters = attributes.get("r", "").rstrip("0123456789")
@@ -213,6 +231,7 @@ class _SheetReader:
             self._row, self._column = int(float(attributes.get("r", self._row + 1))), -1
 
     def _closed(self, tag: str, text: str) -> None:
+        """Record a value, a formula or a finished cell when an XML element closes."""
         if tag == "v":
             self._saved = text
         elif tag == "c":
@@ -224,6 +243,7 @@ class _SheetReader:
             self._rich.closed(tag, text)
 
     def _shown(self) -> str | None:
+        """Return the current cell's text, or None for a formula with no saved value."""
         kind, saved = self._cell.get("t", "n"), self._saved
         if kind == "inlineStr":
             return self._rich.take().strip()

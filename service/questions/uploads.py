@@ -1,4 +1,8 @@
-"""What a file holds: its strategies, or each player's matches."""
+"""Read uploaded files for the routes `/v1/strategies` and `/v1/matches`.
+
+The parsing is done by `service.files`. This module adds the query and response models, and advice
+for a file that was sent to the wrong route.
+"""
 
 from collections import Counter
 from typing import Any
@@ -13,12 +17,12 @@ from service.files import (
     holds_rules,
     is_log,
     read_logs,
-    read_strategies,
+    read_strategy_forms,
     with_origins_told,
 )
 from service.files.logs import rules
 from service.files.logs.options import Unreadable
-from service.files.saved import caveats_of
+from service.files.saved import caveats_by_player
 from service.files.sheets import Limits
 from service.logs.estimate import LoggedMatch, PlayerLog
 from service.schemas.answers import Answer
@@ -28,6 +32,8 @@ from service.support.encoding import Document, check_values, dumps
 
 
 class StrategyFileQuery(Input):
+    """Options for reading a strategy file."""
+
     order: str | None = Field(
         None,
         description="Read bare rows of five numbers as memory-one strategies in this order: "
@@ -49,11 +55,14 @@ _CAVEATS = (
 
 
 def _with_caveats(read: Document) -> Document:
-    caveats = caveats_of(read["origins"])
+    """Return a file's contents with its `origins` turned into warnings and any `caveats`."""
+    caveats = caveats_by_player(read["origins"])
     return with_origins_told(read) | ({"caveats": caveats} if caveats else {})
 
 
 class StrategiesResponse(Answer):
+    """The strategies that a file holds."""
+
     strategies: list[Strategy] = Field(description="In the order of the file.")
     caveats: dict[str, list[str]] = Field({}, description=_CAVEATS)
     warnings: list[str] = Field(description="What was passed over, or assumed.")
@@ -83,8 +92,12 @@ def _as_objects(forms: list[Any], limits: Limits) -> list[Document]:
 
 
 def read_strategy_file(file: bytes, query: StrategyFileQuery, limits: Limits) -> Document:
+    """Parse an uploaded strategy file, and return the data of a `StrategiesResponse`.
+
+    If the file turns out to hold a log of matches or a table of rules, the error says what to do.
+    """
     try:
-        read = _with_caveats(read_strategies(file, limits, query.order, query.logits))
+        read = _with_caveats(read_strategy_forms(file, limits, query.order, query.logits))
     except InputError as error:
         if holds_rules(file, limits):
             raise refuse(rules.ADVICE) from None
@@ -98,6 +111,8 @@ def read_strategy_file(file: bytes, query: StrategyFileQuery, limits: Limits) ->
 
 
 class MatchFileQuery(Input):
+    """Options for reading a log of played matches."""
+
     cooperate: list[str] = Field(
         [],
         description="A label of cooperation, if the moves are not C and D or those words. "
@@ -144,6 +159,8 @@ class ReadPlayer(PlayerLog):
 
 
 class MatchesResponse(Answer):
+    """The matches that a log holds, for each player or group."""
+
     matches: list[LoggedMatch] = Field(
         description="As `/v1/estimate` takes them. Empty if there are several `players`."
     )
@@ -158,7 +175,11 @@ class MatchesResponse(Answer):
 
 
 def read_log_file(file: bytes, query: MatchFileQuery, limits: Limits) -> Document:
-    options = LogOptions.of(**query.model_dump(exclude={"subjects"}))
+    """Parse an uploaded log of matches, and return the data of a `MatchesResponse`.
+
+    A trial that was played under noise is refused, with advice to send it to `/v1/report`.
+    """
+    options = LogOptions.from_keywords(**query.model_dump(exclude={"subjects"}))
     log = read_logs([("", file)], limits, options, query.subjects)
     if any(origin.is_trial and origin.conditions["noise"] for origin in log["origins"]):
         # Its matches need `intended`, which released clients refuse unless they asked for it.

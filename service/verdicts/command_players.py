@@ -20,11 +20,11 @@ from service.commands.inputs import (
     LogFile,
     LogInput,
     StrategyInput,
-    bytes_of,
+    read_input,
 )
 from service.commands.jobs import Job
-from service.commands.playing import PYTHON_HELP, Players, Playing
-from service.files.saved import Origin, caveats_of, origin_of, trials_in
+from service.commands.playing import PYTHON_HELP, PlayerRoster, Playing
+from service.files.saved import Origin, caveats_by_player, read_origin, trials_in
 from service.files.sheets import LOCAL, placed_in_file
 from service.played.python_files import is_python
 from service.support.encoding import Document
@@ -40,7 +40,7 @@ Files = Annotated[
 
 
 @dataclass(frozen=True)
-class Checkpoints:
+class CheckpointFlags:
     """Holds the flags that name the columns of a training's runs and stages."""
 
     run: Annotated[
@@ -59,7 +59,7 @@ class Checkpoints:
         return CheckpointOptions.of(self.run, self.stage)
 
 
-class PythonFile(NamedTuple):
+class PythonArgument(NamedTuple):
     """Names a Python file of players, as `bots.py` or `bots.py:name`. It has not been run yet."""
 
     argument: str
@@ -89,7 +89,7 @@ class TrialFile(NamedTuple):
     trials: list[SavedTrial]
 
 
-Argument: TypeAlias = PythonFile | TrialFile | LogFile | GivenStrategies
+Argument: TypeAlias = PythonArgument | TrialFile | LogFile | GivenStrategies
 
 
 def read_arguments(
@@ -106,7 +106,7 @@ def read_arguments(
 
     def classify(text: str) -> Argument:
         if is_python(text):
-            return PythonFile(text)
+            return PythonArgument(text)
         if reading.names_a_file(text) and (trials := _read_trials(text)):
             return TrialFile(trials)
         return reading.strategies_or_log(text, checkpoints, logs_expected=bool(log_flags))
@@ -121,15 +121,15 @@ def _read_trials(path: str) -> list[SavedTrial]:
     with restated(partial(placed_in_file, path)):
         return [
             SavedTrial(form, origin._replace(file=path))
-            for form in trials_in(bytes_of(path), LOCAL)
-            if (origin := origin_of(form))
+            for form in trials_in(read_input(path), LOCAL)
+            if (origin := read_origin(form))
         ]
 
 
 class Lineup(NamedTuple):
     """Holds a command's players, in the three lists that a request has."""
 
-    players: Players
+    players: PlayerRoster
     """The strategies, and the code that is played."""
     logs: list[Document]
     trials: list[SavedTrial]
@@ -162,7 +162,7 @@ class Lineup(NamedTuple):
 
         The warnings of the `doubted` origins become the caveats of their players.
         """
-        caveats = {name: texts for name, texts in caveats_of(doubted).items() if name}
+        caveats = {name: texts for name, texts in caveats_by_player(doubted).items() if name}
         trials = [trial.scored_by(fields["payoffs"]) for trial in self.trials]
         # Neither needs the schema: the reader's matches are sound, and the core checks a trial.
         return self.players.job(
@@ -195,11 +195,11 @@ def gather_players(
     The logs are read together, since one player's matches may be in several files. With
     `logs_apart`, files that would all be pooled into one player make one player each.
     """
-    players, origins, log_paths = Players(playing), list[Origin](), list[str]()
+    players, origins, log_paths = PlayerRoster(playing), list[Origin](), list[str]()
     trials = dict[str, SavedTrial]()  # By place, so that a file given twice counts once.
     for argument in arguments:
         match argument:
-            case PythonFile():
+            case PythonArgument():
                 players.add_python(argument.argument)
             case GivenStrategies():
                 named = _named_after_file(argument)

@@ -129,7 +129,7 @@ def test_each_layout_of_a_log_in_the_docs_tells_the_same_match():
     samples = re.findall(r"```(?:csv|json)\n(.*?)```", text, re.DOTALL)
     assert len(samples) == 7
     for sample in samples:
-        log = read_logs([("", sample.encode())], Limits(), LogOptions.of(player="owl"))
+        log = read_logs([("", sample.encode())], Limits(), LogOptions.from_keywords(player="owl"))
         assert log["players"][0]["matches"] == [{"moves": "CD", "opponent_moves": "DC"}]
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import reactive_core as rc
 from scripts import generate
-from service.files import read_strategies
+from service.files import read_strategy_forms
 from service.files.sheets import Limits
 from service.settings import Settings
 from tests.commands import run
@@ -190,7 +190,7 @@ def test_released_routes_take_and_give_what_they_did(release):
 @each_release
 def test_files_saved_with_a_release_open_whole(release):
     for name, forms in json.loads((release / "read_as.json").read_text("utf-8")).items():
-        read = read_strategies((release / "files" / name).read_bytes(), Limits())["strategies"]
+        read = read_strategy_forms((release / "files" / name).read_bytes(), Limits())["strategies"]
         assert [rc.as_strategy(form).to_dict() for form in read] == forms
 
 

@@ -12,11 +12,12 @@ from reactive_core.support.errors import refuse
 from service.files.logs import contents
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.options import LogOptions
-from service.files.logs.seats import Log, Seat
-from service.files.logs.table import PART, Table
+from service.files.logs.seats import ParsedLog, Seat
+from service.files.logs.table import PART, LogTable
 
 
-def check_players(table: Table, layout: Layout, options: LogOptions) -> None:
+def check_player_columns(table: LogTable, layout: Layout, options: LogOptions) -> None:
+    """Refuse guessed columns of players or opponents whose cells look like payoffs or moves."""
     named = {"player": layout.player, "opponent": layout.opponent}
     guessed = {r: i for r, i in named.items() if i is not None and r not in options.columns}
     if payoffs := {r: i for r, i in guessed.items() if _follows_the_outcome(table, layout, i)}:
@@ -36,14 +37,16 @@ def check_players(table: Table, layout: Layout, options: LogOptions) -> None:
         )
 
 
-def _holds_moves(table: Table, layout: Layout, column: int) -> bool:
+def _holds_moves(table: LogTable, layout: Layout, column: int) -> bool:
+    """Return whether a supposed column of opponents' names may hold their moves instead."""
     if layout.opponent_move is not None or layout.player is None:
         return False
     texts = {text for text in set(table.columns[column]) if not cell_text.is_missing(text)}
     return texts <= set(table.columns[layout.move]) and texts != set(table.columns[layout.player])
 
 
-def _follows_the_outcome(table: Table, layout: Layout, column: int) -> bool:
+def _follows_the_outcome(table: LogTable, layout: Layout, column: int) -> bool:
+    """Return whether the column is a function of the round's two moves, as a payoff is."""
     if layout.whole_matches or layout.opponent_move is None or layout.previous:
         return False
     # Words such as win and lose are suspect only where a match has more of them than two players.
@@ -59,7 +62,12 @@ def _follows_the_outcome(table: Table, layout: Layout, column: int) -> bool:
     return is_function and values >= min(outcomes, 3) and len(table) >= 2 * outcomes
 
 
-def check_matches(log: Log, options: LogOptions) -> None:
+def check_matches(log: ParsedLog, options: LogOptions) -> None:
+    """Refuse a guessed division into matches that looks wrong, and say which options settle it.
+
+    The signs are an unused column of match ids, matches of only one round, and a match that resumes
+    after another when no column numbers the rounds.
+    """
     table, layout = log.table, log.layout
     if "match" in options.columns:
         return
@@ -78,8 +86,11 @@ def check_matches(log: Log, options: LogOptions) -> None:
         )
 
 
-def _check_no_column_parts_them(log: Log) -> None:
-    """Refuse if a column that seems to name the matches changes within one, and not each round."""
+def _check_no_column_parts_them(log: ParsedLog) -> None:
+    """Refuse a log if an unused column that seems to identify matches changes within one.
+
+    A column that changes in every round is allowed.
+    """
     table, layout = log.table, log.layout
     for i, heading in enumerate(table.header):
         if i in layout.used or not contents.is_named_for_matches(table, i):
@@ -99,8 +110,11 @@ def _check_no_column_parts_them(log: Log) -> None:
                 )
 
 
-def of_gaps(whole: Table, log: Log) -> list[str]:
-    """A note if `--rows` took rows from a match of the `whole`, and no round numbers show it."""
+def gap_notes(whole: LogTable, log: ParsedLog) -> list[str]:
+    """Return a warning if `--rows` may have removed a round from the middle of a match.
+
+    `whole` is the table before filtering. Logs with round numbers are checked elsewhere.
+    """
     table, layout = log.table, log.layout
     if len(table) == len(whole) or layout.round is not None or layout.whole_matches:
         return []
@@ -115,12 +129,13 @@ def of_gaps(whole: Table, log: Log) -> list[str]:
     return []
 
 
-def _is_headed_match(table: Table, layout: Layout) -> bool:
+def _is_headed_match(table: LogTable, layout: Layout) -> bool:
+    """Return whether one of the match's columns has a heading that starts with "match"."""
     return any(cell_text.key(table.header[i]).startswith("match") for i in layout.match)
 
 
 def _resumption(seat: Seat) -> int | None:
-    """The first of its rows that comes after a row of another match."""
+    """Return the seat's first row that follows an interruption by another match, or None."""
     rows, partner = seat.rows, set(seat.opponent_rows or ())
     if rows[-1] - rows[0] < len(rows):
         return None
@@ -128,7 +143,8 @@ def _resumption(seat: Seat) -> int | None:
     return next((gap.stop for gap in gaps if not partner.issuperset(gap)), None)
 
 
-def _readings(table: Table, layout: Layout) -> str:
+def _readings(table: LogTable, layout: Layout) -> str:
+    """Return advice that lists each way to read the table, with the option that selects it."""
     if layout.whole_matches:
         names = [table.header[i] for i in present(layout.move, layout.opponent_move)]
         single, whole = (
@@ -153,4 +169,5 @@ def _readings(table: Table, layout: Layout) -> str:
 
 
 def _columns(roles: dict[str, str]) -> str:
+    """Return the shell-quoted `--columns` option that assigns these columns to these roles."""
     return "--columns " + shlex.quote(",".join(map("=".join, roles.items())))

@@ -1,6 +1,8 @@
-"""Give each label in a table's moves a code of one character, so that a seat's moves are a string.
+"""Encode each label of a move as one character, so that a seat's moves form a string.
 
-The words that are known in any case have the codes C and D. What the others mean is for `labels`.
+A label is the text that a log uses for a move. Its key is its normalised text, and its code is the
+character that stands for it. C, D, "cooperate" and "defect" get the codes C and D. The module
+`labels` decides what the other labels mean.
 """
 
 from __future__ import annotations
@@ -14,7 +16,7 @@ from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
 from service.files.logs.layout.columns import Layout
 from service.files.logs.options import LogOptions
-from service.files.logs.table import Table
+from service.files.logs.table import LogTable
 from service.files.sheets import Limits
 from service.support import encoding
 
@@ -22,56 +24,71 @@ _KNOWN = {"c": "C", "cooperate": "C", "d": "D", "defect": "D"}
 _CLOSING = ".,;:!?\u3002 "
 
 
-class Label(NamedTuple):
+class MoveLabel(NamedTuple):
+    """A move's label: its normalised key, and up to two ways in which the log writes it."""
+
     key: str
-    """The same for all its spellings, in any file."""
-    spelling: str
+    """The normalised text, which is the same in every file."""
+    text: str
     """As it was first written."""
     variant: str | None = None
-    """A second spelling, if there was one."""
+    """A second way in which it was written, if there was one."""
 
 
 def _exact(text: str) -> str:
-    """As numpy and spreadsheets write them, 1., 1.00 and 1,0 are all 1."""
+    """Return the text trimmed and Unicode-normalised, with no zero decimals on a whole number.
+
+    As numpy and spreadsheets write them, 1., 1.00 and 1,0 are all 1.
+    """
     return re.sub(r"^(-?\d+)(?:\.|[.,]0+)$", r"\1", unicodedata.normalize("NFKC", text).strip())
 
 
 def _unpunctuated(text: str) -> str:
+    """Return the normalised text without closing punctuation, unless nothing else is left."""
     return _exact(text).rstrip(_CLOSING) or _exact(text)
 
 
 def _caseless(text: str) -> str:
+    """Return the normalised text in lower case, or C or D for a standard name of a move."""
     return _KNOWN.get(key := _exact(text).casefold(), key)
 
 
 def _loose(text: str) -> str:
+    """Return a label's key, ignoring both case and closing punctuation."""
     return _caseless(_unpunctuated(text))
 
 
 class Vocabulary(NamedTuple):
-    key_of: Callable[[str], str]
+    """The function that normalises labels to keys, and the labels that the user named as moves."""
+
+    normalize: Callable[[str], str]
     named: dict[str, str]
     """C or D, by the key of each label that the user named."""
     has_words: bool
-    """Whether one of those is longer than a letter."""
+    """Whether a label that the user named is longer than one letter."""
 
     @classmethod
-    def of(cls, options: LogOptions) -> Vocabulary:
-        """It compares labels as loosely as it can without making the two moves alike."""
+    def from_options(cls, options: LogOptions) -> Vocabulary:
+        """Build the vocabulary for the labels given with `--cooperate` and `--defect`.
+
+        It uses the loosest normalisation that still keeps the two moves' labels apart.
+        """
         has_words = any(len(text.strip()) > 1 for text in options.cooperate + options.defect)
-        for key_of in _loose, _caseless, _unpunctuated, _exact:
-            named = dict.fromkeys(map(key_of, options.cooperate), "C")
-            if named.keys().isdisjoint(map(key_of, options.defect)):
+        for normalize in _loose, _caseless, _unpunctuated, _exact:
+            named = dict.fromkeys(map(normalize, options.cooperate), "C")
+            if named.keys().isdisjoint(map(normalize, options.defect)):
                 return cls(
-                    key_of, named | dict.fromkeys(map(key_of, options.defect), "D"), has_words
+                    normalize, named | dict.fromkeys(map(normalize, options.defect), "D"), has_words
                 )
         raise refuse("names a label that --cooperate names too", "defect")
 
     def is_move(self, text: str) -> bool:
-        return self.key_of(text) in ("C", "D", *self.named)
+        """Return whether the text is a standard label of a move, or one that the user named."""
+        return self.normalize(text) in ("C", "D", *self.named)
 
-    def is_missing(self, label: Label) -> bool:
-        return label.key not in self.named and cell_text.is_missing(label.spelling)
+    def is_missing(self, label: MoveLabel) -> bool:
+        """Return whether the label marks a missing value and was not named as a move."""
+        return label.key not in self.named and cell_text.is_missing(label.text)
 
 
 _FIRST_CODE, _MOST_LABELS = 0x100, 50_000
@@ -83,18 +100,19 @@ _WRAPPED = re.compile(r"np\.(?:\w+\((.+)\)|(True|False)_)")  # As numpy 2 prints
 
 
 class CodedMoves(NamedTuple):
-    """For each row, the codes in its cells of moves."""
+    """A table's moves as codes: for each column of moves, one string for each row."""
 
     own: list[str]
     other: list[str] | None
-    labels: dict[str, Label]
-    """By code."""
+    labels: dict[str, MoveLabel]
+    """The label for which each code stands."""
     intended: list[str] | None = None
     previous: list[str] | None = None
     other_intended: list[str] | None = None
 
 
-def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits) -> CodedMoves:
+def encode(table: LogTable, layout: Layout, vocabulary: Vocabulary, limits: Limits) -> CodedMoves:
+    """Encode the moves in each of the layout's columns of moves, one character for each move."""
     coder = _Coder(vocabulary)
 
     def coded(position: int) -> list[str]:
@@ -108,10 +126,10 @@ def encode(table: Table, layout: Layout, vocabulary: Vocabulary, limits: Limits)
 
     if not layout.wide:
         own = coded(layout.move)
-        of_choices = layout.intended_move, layout.previous_move, layout.opponent_intended_move
+        choice_columns = layout.intended_move, layout.previous_move, layout.opponent_intended_move
         other, *choices = (
             None if position is None else coded(position)
-            for position in (layout.opponent_move, *of_choices)
+            for position in (layout.opponent_move, *choice_columns)
         )
         return CodedMoves(own, other, coder.labels, *choices)
     own, others = (list(map("".join, zip(*map(coded, side), strict=True))) for side in layout.wide)
@@ -135,25 +153,29 @@ def keys_of_moves(cell: str, vocabulary: Vocabulary) -> list[str]:
 
 
 class _Coder:
-    """Hands out codes as it meets labels."""
+    """An encoder that assigns a new one-character code to each new label."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._codes = {"C": "C", "D": "D"}
-        self.labels: dict[str, Label] = {}
+        self.labels: dict[str, MoveLabel] = {}
 
     def code(self, text: str) -> str:
-        key = self._vocabulary.key_of(text)
+        """Return the label's code, assigning one if the label is new."""
+        key = self._vocabulary.normalize(text)
         if len(self._codes) > _MOST_LABELS:
             raise refuse(f"the moves have more than {_MOST_LABELS} different labels")
         code = self._codes.setdefault(key, chr(_FIRST_CODE + len(self._codes)))
-        known = self.labels.setdefault(code, Label(key, text))
-        if text != known.spelling and not known.variant:
+        known = self.labels.setdefault(code, MoveLabel(key, text))
+        if text != known.text and not known.variant:
             self.labels[code] = known._replace(variant=text)
         return code
 
     def codes_of_list(self, cell: str) -> str:
-        """A cell with a match's moves: letters, or a list as Python, numpy, R or JSON prints it."""
+        """Return the codes of a cell that holds a whole match's moves.
+
+        The cell holds letters, or a list as Python, numpy, R or JSON prints it.
+        """
         if not cell.strip("CD"):
             return cell
         items = _items(cell)
@@ -164,7 +186,10 @@ class _Coder:
         return "".join(map(codes.__getitem__, items))
 
     def _split(self, item: str, alone: bool) -> list[str]:
-        """An item is one label, or a run of letters. `alone` says that it fills the cell."""
+        """Return the labels in a list item, which is one label or a string of one-letter labels.
+
+        `alone` says that the item fills its cell.
+        """
         label = item.strip()
         if wrapped := _WRAPPED.fullmatch(label):
             label = wrapped[1] or wrapped[2]
@@ -181,6 +206,7 @@ class _Coder:
 
 
 def _items(cell: str) -> list[str]:
+    """Split a cell that holds a printed list or separated values into its items."""
     if bracketed := _BRACKETED.fullmatch(cell):
         cell = bracketed[bracketed.lastindex or 0].strip()
     # Whatever stands between quoted items, such as None, must not be lost.

@@ -1,4 +1,7 @@
-"""The conditions of `--rows` and `--where`, and the cells that meet them."""
+"""Parse and apply the filters of `--rows` and `--where`, such as `game=PD` or `round<=10`.
+
+An argument `option` is the name of the option to blame in an error.
+"""
 
 import operator
 import re
@@ -8,23 +11,28 @@ from typing import NamedTuple
 from reactive_core.support import cell_text, work
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
-from service.files.logs.roles import position_of
-from service.files.logs.table import Table
+from service.files.logs.roles import find_column
+from service.files.logs.table import LogTable
 from service.support import costs
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
-class Condition(NamedTuple):
+class RowFilter(NamedTuple):
+    """A condition on one column: its name, a relation such as `=` or `<`, and the values."""
+
     column: str
     relation: str
     values: tuple[str, ...]
-    """For `=`, the alternatives. The others have one."""
+    """The alternatives for `=`, or the single value for any other relation."""
 
 
-def parsed(texts: Iterable[str], option: str) -> tuple[Condition, ...]:
-    """Comparisons of numbers come last, so that they meet only the rows that the others keep."""
+def parse_filters(texts: Iterable[str], option: str) -> tuple[RowFilter, ...]:
+    """Parse texts such as `round<=10` into filters, merging equalities on one column with "or".
+
+    Numeric comparisons are put last, so that they meet only the rows that the other filters keep.
+    """
     equal: dict[str, tuple[str, ...]] = {}
     others = []
     for text in texts:
@@ -35,12 +43,13 @@ def parsed(texts: Iterable[str], option: str) -> tuple[Condition, ...]:
             )
             equal[column] = (*equal.get(column, ()), value)
         else:
-            others.append(Condition(column, relation, (value,)))
+            others.append(RowFilter(column, relation, (value,)))
     others.sort(key=lambda condition: condition.relation in _COMPARISONS)
-    return (*(Condition(column, "=", values) for column, values in equal.items()), *others)
+    return (*(RowFilter(column, "=", values) for column, values in equal.items()), *others)
 
 
 def _parts(text: str, option: str) -> tuple[str, str, str]:
+    """Split a filter's text into its column, relation and value."""
     compared = re.fullmatch(r"([^=]*?)(<=?|>=?)([^<>=]*)", text)
     if compared and _number(compared[3].strip()) is not None:
         return compared[1].strip(), compared[2], compared[3].strip()
@@ -52,12 +61,15 @@ def _parts(text: str, option: str) -> tuple[str, str, str]:
 
 
 def _number(text: str) -> float | None:
-    """None also for 1,000, which may be one or a thousand."""
+    """Return the text as a number, or None if it is not one or is ambiguous, as 1,000 is."""
     return None if _THOUSANDS.fullmatch(text) else cell_text.number(text)
 
 
-def spellings(value: str, present: set[str]) -> set[str]:
-    """The value as typed, or failing that in another case, or as the same number."""
+def matching_cells(value: str, present: set[str]) -> set[str]:
+    """Return the texts in `present` that match the value.
+
+    An exact match wins. Otherwise texts match if they differ only in case, or are the same number.
+    """
     if value in present:
         return {value}
     work.spend(costs.READING_A_CELL * len(present))
@@ -69,8 +81,9 @@ def spellings(value: str, present: set[str]) -> set[str]:
     }
 
 
-def column_of(table: Table, name: str, option: str) -> int:
-    if (column := position_of(name, table.header)) is None:
+def require_column(table: LogTable, name: str, option: str) -> int:
+    """Return the position of the named column, and refuse one that is absent or ambiguous."""
+    if (column := find_column(name, table.header)) is None:
         detail = f"there is no column {name[:40]!r}; the columns are {table.headings()}"
         raise refuse(detail, option)
     table.check_has_no_twin(column, option)
@@ -80,11 +93,14 @@ def column_of(table: Table, name: str, option: str) -> int:
 
 
 def kept(
-    table: Table, rows: Sequence[int], conditions: Iterable[Condition], option: str
+    table: LogTable, rows: Sequence[int], conditions: Iterable[RowFilter], option: str
 ) -> list[int]:
-    """Those of the rows that meet every condition. A missing value is neither less nor greater."""
+    """Return the indices among `rows` that pass every filter.
+
+    A missing value fails every numeric comparison.
+    """
     for name, relation, values in conditions:
-        column = column_of(table, name, option)
+        column = require_column(table, name, option)
         texts = table.names(column)
         if relation in _COMPARISONS:
             fitting, bound = set(), cell_text.required_number(values[0])
@@ -98,27 +114,31 @@ def kept(
                     fitting.add(text)
         else:
             present = set(texts)
-            fitting = {text for value in values for text in spellings(value, present)}
+            fitting = {text for value in values for text in matching_cells(value, present)}
             fitting = fitting if relation == "=" else present - fitting
         rows = [row for row in rows if texts[row] in fitting]
     return list(rows)
 
 
-def idle(table: Table, conditions: Iterable[Condition], option: str) -> list[str]:
-    """A note for each value that no row has, which may be a slip of the keys."""
+def unmatched_value_notes(
+    table: LogTable, conditions: Iterable[RowFilter], option: str
+) -> list[str]:
+    """Return a warning for each excluded or alternative value that no row has, as after a typo."""
     notes: list[str] = []
     for name, relation, values in conditions:
-        present = set(table.names(column_of(table, name, option)))
+        present = set(table.names(require_column(table, name, option)))
         if relation == "!=" or len(values) > 1:
-            absent = (value for value in values if not spellings(value, present))
+            absent = (value for value in values if not matching_cells(value, present))
             notes += (f"no row has {value[:40]!r} under {name[:40]!r}" for value in absent)
     return notes
 
 
-def none_left(tables: list[Table], conditions: Iterable[Condition], option: str) -> str:
-    """What the columns of these conditions do hold."""
+def describe_values(tables: list[LogTable], conditions: Iterable[RowFilter], option: str) -> str:
+    """Return text that lists the values in the filtered columns, for when no row passes."""
     found = []
     for name in dict.fromkeys(condition.column for condition in conditions):
-        texts = (text for table in tables for text in table.names(column_of(table, name, option)))
+        texts = (
+            text for table in tables for text in table.names(require_column(table, name, option))
+        )
         found.append(f"{name[:40]} has {cell_text.listed(dict.fromkeys(texts))}")
     return "; ".join(found)

@@ -1,4 +1,7 @@
-"""Decide which of the labels, in all the logs that are read together, are C and which are D."""
+"""Decide which labels mean C and which mean D, across all the logs that are read together.
+
+A label is the text that a log uses for a move, and its key is its normalised text.
+"""
 
 import shlex
 from collections import Counter
@@ -8,9 +11,9 @@ from reactive_core import InputError
 from reactive_core.support import cell_text
 from reactive_core.support.errors import Faults, refuse
 from reactive_core.support.naming import counted
-from service.files.logs.codes import Label, Vocabulary
+from service.files.logs.codes import MoveLabel, Vocabulary
 from service.files.logs.options import LogOptions
-from service.files.logs.seats import Log, Seat
+from service.files.logs.seats import ParsedLog, Seat
 
 _FLAGS = {"C": "cooperate", "D": "defect"}
 _WORDS = {"C": "cooperation", "D": "defection"}
@@ -22,44 +25,54 @@ _CUT = (
 
 
 class Meanings(NamedTuple):
+    """The move, C or D, that each label stands for, with notes on what was assumed."""
+
     letters: dict[str, str]
     """C or D, by the key of a label. Any other label cannot be read."""
     notes: tuple[str, ...] = ()
 
 
 class _Found:
-    """The labels of some logs, by key."""
+    """The labels that occur in some logs, and how often each was played, by key."""
 
-    def __init__(self, logs: list[Log], vocabulary: Vocabulary) -> None:
-        self._logs, self.labels = logs, dict[str, Label]()
+    def __init__(self, logs: list[ParsedLog], vocabulary: Vocabulary) -> None:
+        self._logs, self.labels = logs, dict[str, MoveLabel]()
         for label in (label for log in logs for label in log.labels.values()):
             first = self.labels.setdefault(label.key, label)
-            if label.spelling != first.spelling:
-                self.labels[label.key] = first._replace(variant=label.spelling)
+            if label.text != first.text:
+                self.labels[label.key] = first._replace(variant=label.text)
         self.counts = sum((log.count_moves() for log in logs), Counter[str]())
-        """In the matches that are kept."""
+        """How often each label was played in the matches that are kept."""
         self.missing = [key for key in self.counts if vocabulary.is_missing(self.label(key))]
         self.moves = [key for key, _ in self.counts.most_common() if key not in self.missing]
 
-    def label(self, key: str) -> Label:
-        return self.labels.get(key, Label(key, key))
+    def label(self, key: str) -> MoveLabel:
+        """Return the label that has this key."""
+        return self.labels.get(key, MoveLabel(key, key))
 
     def quoted(self, key: str) -> str:
-        return repr(self.label(key).spelling[:40])
+        """Return the label as it was written, in quotes, for a message."""
+        return repr(self.label(key).text[:40])
 
     def place(self, key: str) -> str:
-        return next(place for log in self._logs if (place := log.place_of(key)))
+        """Return the file, row and column of a cell that holds the label, for a message."""
+        return next(place for log in self._logs if (place := log.locate_label(key)))
 
     def listed(self) -> str:
+        """Return the commonest labels and their counts, for a message."""
         shown = [f"{self.quoted(key)} ({n}×)" for key, n in self.counts.most_common(8)]
         more = f" and {len(self.counts) - 8} more" if len(self.counts) > 8 else ""
         return ", ".join(shown) + more
 
 
-def meanings(logs: list[Log], vocabulary: Vocabulary, options: LogOptions) -> Meanings:
+def meanings(logs: list[ParsedLog], vocabulary: Vocabulary, options: LogOptions) -> Meanings:
+    """Return which of the logs' labels are C and which are D.
+
+    Missing moves and unknown labels are refused, unless the user asked to cut matches there.
+    """
     found, faults = _Found(logs, vocabulary), Faults()
     for key in () if options.cuts_unreadable else found.missing:
-        why = cell_text.why_missing(found.label(key).spelling, "is no move")
+        why = cell_text.why_missing(found.label(key).text, "is no move")
         faults.add(f"{found.place(key)}: {why}; {_CUT}")
     faults.check()
 
@@ -73,7 +86,10 @@ def meanings(logs: list[Log], vocabulary: Vocabulary, options: LogOptions) -> Me
 
 
 def _has_both(found: _Found, letters: dict[str, str], options: LogOptions) -> bool:
-    """Without that, an unknown label may well be the other move, and must not be cut."""
+    """Return whether both C and D are accounted for among the known labels.
+
+    If they are not, an unknown label may well be the other move, and must not be cut.
+    """
     seen = {letters.get(key) for key in found.moves} >= {"C", "D"}
     # A label that was named and is nowhere may be misspelt, unless it is C or D itself.
     absent = [
@@ -85,7 +101,10 @@ def _has_both(found: _Found, letters: dict[str, str], options: LogOptions) -> bo
 def _with_the_other(
     found: _Found, named: dict[str, str], unnamed: list[str], options: LogOptions
 ) -> Meanings:
-    """The user named the labels of one move. The label that is left is the other move."""
+    """Return the meanings when the user named one move only, taking the other label as the other.
+
+    More than one remaining label is refused.
+    """
     (move,) = set(named.values())
     other, texts = _OTHER[move], options.cooperate + options.defect
     # A player may never make that move, but a label that is nowhere in the files is a mistake.
@@ -111,19 +130,23 @@ def _with_the_other(
     return Meanings(dict.fromkeys(unnamed, other) | named, tuple(notes))
 
 
-def _check_one_move(label: Label, texts: tuple[str, ...], move: str) -> None:
-    """Two spellings of the only label may be the two moves, as A and a can be."""
-    if label.variant is None or len(texts) > 1 or cell_text.number(label.spelling) is not None:
+def _check_one_move(label: MoveLabel, texts: tuple[str, ...], move: str) -> None:
+    """Refuse a log whose only label is written in two ways, such as A and a.
+
+    The two may be different moves.
+    """
+    if label.variant is None or len(texts) > 1 or cell_text.number(label.text) is not None:
         return
-    other = shlex.quote(label.variant if label.spelling in texts else label.spelling)
+    other = shlex.quote(label.variant if label.text in texts else label.text)
     raise refuse(
-        f"the only labels are {cell_text.listed([label.spelling, label.variant])}. If they are the "
+        f"the only labels are {cell_text.listed([label.text, label.variant])}. If they are the "
         f"two moves, add --{_FLAGS[_OTHER[move]]} {other}; if they are one, add "
         f"--{_FLAGS[move]} {other}"
     )
 
 
 def _unknown(found: _Found, key: str, letters: dict[str, str]) -> InputError:
+    """Return the error for a label that is neither C nor D, with advice on the options."""
     fault = f"{found.place(key)}: {found.quoted(key)} is not C or D; the moves are {found.listed()}"
     if {letters.get(key) for key in found.moves} >= {"C", "D"}:
         return refuse(
@@ -138,10 +161,10 @@ def _unknown(found: _Found, key: str, letters: dict[str, str]) -> InputError:
     )
 
 
-def in_letters(log: Log, meanings: Meanings) -> Log:
-    """With its moves as C and D, and each match cut before the first that is neither."""
+def in_letters(log: ParsedLog, meanings: Meanings) -> ParsedLog:
+    """Return the log with its moves as C and D, cutting each match before an unreadable move."""
     codes = "C", "D", *log.labels
-    table = {ord(code): meanings.letters.get(log.key_of(code), "?") for code in codes}
+    table = {ord(code): meanings.letters.get(log.label_key(code), "?") for code in codes}
     seats, kept = [], {seat.rows[0] for seat in log.seats}
     lost_rounds = cut_matches = 0
     for seat in log.seats:

@@ -1,4 +1,7 @@
-"""What the user says about a log. Flags, query parameters and keywords all have these names."""
+"""Parse the user's options for reading a log.
+
+Command flags, query parameters and keyword arguments all use the same names.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from reactive_core.support.cell_text import composed
 from reactive_core.support.checks import shown, suggestion
 from reactive_core.support.errors import refuse
 from service.files.logs import filters
-from service.files.logs.filters import Condition
+from service.files.logs.filters import RowFilter
 from service.files.logs.roles import Given
 
 ROLES = (
@@ -20,13 +23,15 @@ ROLES = (
     *("intended_move", "opponent_intended_move", "previous_move"),
 )
 Values: TypeAlias = str | float | Iterable[str | float] | None
-"""One, or several as for a repeated flag."""
+"""One value, or several, as from a repeated flag."""
 Equations: TypeAlias = str | Iterable[str] | Mapping[str, Values] | None
 """As `COLUMN=VALUE`, several of those, or a mapping."""
 Unreadable: TypeAlias = Literal["refuse", "cut"]
 
 
 class LogOptions(NamedTuple):
+    """The parsed options for reading a log: labels of moves, roles of columns, and filters."""
+
     cooperate: tuple[str, ...]
     defect: tuple[str, ...]
     cuts_unreadable: bool
@@ -35,13 +40,13 @@ class LogOptions(NamedTuple):
     has_previous_move: bool
     player: str | None
     by: tuple[str, ...]
-    rows: tuple[Condition, ...]
-    where: tuple[Condition, ...]
+    rows: tuple[RowFilter, ...]
+    where: tuple[RowFilter, ...]
     checkpoints: CheckpointOptions | None = None
     """If given, `by` is its run and then its stage, and a group is named `seed 0, step 100`."""
 
     @classmethod
-    def of(
+    def from_keywords(
         cls,
         *,
         cooperate: Values = None,
@@ -53,28 +58,29 @@ class LogOptions(NamedTuple):
         rows: Equations = None,
         where: Equations = None,
     ) -> LogOptions:
+        """Parse and validate the options, which `service.reading.read_log` describes."""
         if unreadable not in (None, "refuse", "cut"):
             raise refuse(f"{shown(unreadable)} is neither refuse nor cut", "unreadable")
-        if len(players := listed(player)) > 1:
+        if len(players := distinct_texts(player)) > 1:
             detail = "takes one name; leave it out to fit each, or keep some with --where"
             raise refuse(detail, "player")
         given = _given(",".join(equations(columns)))
         previous = given.pop("previous_opponent_move", "")
         return cls(
-            tuple(listed(cooperate)),
-            tuple(listed(defect)),
+            tuple(distinct_texts(cooperate)),
+            tuple(distinct_texts(defect)),
             unreadable == "cut",
             given | {"opponent_move": previous} if previous else given,
             bool(previous),
             next(iter(players), None),
-            tuple(listed(by)),
-            filters.parsed(equations(rows), "rows"),
-            filters.parsed(equations(where), "where"),
+            tuple(distinct_texts(by)),
+            filters.parse_filters(equations(rows), "rows"),
+            filters.parse_filters(equations(where), "where"),
         )
 
 
-def listed(values: Values) -> list[str]:
-    """As texts, each once."""
+def distinct_texts(values: Values) -> list[str]:
+    """Return one value, several or None as a list of distinct, Unicode-normalised strings."""
     if values is None:
         return []
     several = isinstance(values, Iterable) and not isinstance(values, str)
@@ -83,16 +89,18 @@ def listed(values: Values) -> list[str]:
 
 
 def equations(given: Equations) -> list[str]:
+    """Return an option as a list of strings, writing a mapping's entries as `KEY=VALUE`."""
     if isinstance(given, Mapping):
         return [
             composed(f"{key}={value}")
             for key, values in given.items()
-            for value in listed(values) or [""]
+            for value in distinct_texts(values) or [""]
         ]
-    return listed(given)
+    return distinct_texts(given)
 
 
 def _given(text: str) -> dict[str, str]:
+    """Parse `ROLE=COLUMN,...` into a dict, and refuse unknown, repeated or conflicting roles."""
     given = {}
     # A comma that no role follows is part of a column's name.
     for part in re.split(r",(?=\s*[\w-]{1,40}\s*=)", text.rstrip(", ")) if text else ():

@@ -1,4 +1,7 @@
-"""Choose the seats that are fitted, and pool them only as far as the user asked."""
+"""Choose whose matches are to be fitted, and pool them by player or by the columns of `--by`.
+
+A seat is one side of one match. Different players are pooled only if the user asks for it.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -12,8 +15,8 @@ from reactive_core.support.errors import refuse
 from reactive_core.support.naming import fitting
 from service.files.logs import filters
 from service.files.logs.options import LogOptions
-from service.files.logs.roles import counterpart, position_of
-from service.files.logs.seats import Log
+from service.files.logs.roles import counterpart, find_column
+from service.files.logs.seats import ParsedLog
 from service.support import costs
 
 _FILE = "file"
@@ -21,7 +24,7 @@ _FILE = "file"
 
 
 class _Seating(NamedTuple):
-    """A seat of either side, and who sat in it."""
+    """One side of one match, with its player, group and moves."""
 
     player: str | None
     is_listed: bool
@@ -34,13 +37,18 @@ class _Seating(NamedTuple):
 
 
 class Pools(NamedTuple):
+    """The matches of each player or group that is to be fitted, with notes on the pooling."""
+
     matches: dict[str, list[dict[str, str]]]
     """By the name of each fit. A match names its `subject` only where players may be pooled."""
     notes: tuple[str, ...]
 
 
-def narrowed(log: Log, options: LogOptions) -> Log:
-    """With only the seats that `--where` keeps."""
+def narrowed(log: ParsedLog, options: LogOptions) -> ParsedLog:
+    """Return the log with only the seats that pass `--where`.
+
+    The columns of `--where` and `--by` are refused if they change within a match.
+    """
     table, notes = log.table, log.notes
     for by in (by for by in options.by if not _is_by_file(log, by)):
         if (facing := _facing(log, _steady_column(log, by, "by"))) is not None:
@@ -52,7 +60,7 @@ def narrowed(log: Log, options: LogOptions) -> Log:
     for condition in options.where:
         _steady_column(log, condition.column, "where")
     kept = set(filters.kept(table, [s.rows[0] for s in log.seats], options.where, "where"))
-    notes += tuple(filters.idle(table, options.where, "where"))
+    notes += tuple(filters.unmatched_value_notes(table, options.where, "where"))
     seats = [seat for seat in log.seats if seat.rows[0] in kept]
     if len(seats) < len(log.seats):
         rows = sum(len(seat.rows) for seat in seats)
@@ -60,13 +68,14 @@ def narrowed(log: Log, options: LogOptions) -> Log:
     return log._replace(seats=seats, notes=notes)
 
 
-def _is_by_file(log: Log, by: str) -> bool:
-    return by == _FILE and bool(log.name) and position_of(by, log.table.header) is None
+def _is_by_file(log: ParsedLog, by: str) -> bool:
+    """Return whether this value of `--by` means the file's name, rather than a column."""
+    return by == _FILE and bool(log.name) and find_column(by, log.table.header) is None
 
 
-def _steady_column(log: Log, name: str, option: str) -> int:
-    """The position of a column that has one value in each seat's match."""
-    table, column = log.table, filters.column_of(log.table, name, option)
+def _steady_column(log: ParsedLog, name: str, option: str) -> int:
+    """Return the named column's position, and refuse it if it changes within a seat's match."""
+    table, column = log.table, filters.require_column(log.table, name, option)
     texts = table.names(column)
     for seat in log.seats if column not in log.layout.identity else ():
         first = texts[seat.rows[0]]
@@ -81,8 +90,11 @@ def _steady_column(log: Log, name: str, option: str) -> int:
     return column
 
 
-def _axelrod_names(log: Log) -> dict[str, str]:
-    """For Axelrod's interactions file, by index. Players of one name get their index after it."""
+def _axelrod_names(log: ParsedLog) -> dict[str, str]:
+    """Return the players' names by index in an Axelrod interactions file, or else an empty dict.
+
+    Players that share a name get their index after it.
+    """
     if log.layout.axelrod_name is None or log.layout.player is None:
         return {}
     indexes, texts = log.table.names(log.layout.player), log.table.columns[log.layout.axelrod_name]
@@ -91,8 +103,8 @@ def _axelrod_names(log: Log) -> dict[str, str]:
     return {i: name if shared[name] == 1 else f"{name} ({i})" for i, name in names.items()}
 
 
-def _namers(log: Log, unnamed: str | None) -> tuple[Callable[[int], str | None], ...]:
-    """For the first seat and the second, the function from a row to who sat there."""
+def _namers(log: ParsedLog, unnamed: str | None) -> tuple[Callable[[int], str | None], ...]:
+    """Return two functions that map a row to the name of its first and its second player."""
     table, layout = log.table, log.layout
     spelt = _axelrod_names(log)
 
@@ -109,44 +121,49 @@ def _namers(log: Log, unnamed: str | None) -> tuple[Callable[[int], str | None],
     return namer(layout.player, first), namer(layout.opponent, second)
 
 
-def _facing(log: Log, column: int) -> int | None:
-    """The column that takes this one's place when a row is seen from its second seat."""
+def _facing(log: ParsedLog, column: int) -> int | None:
+    """Return the column that corresponds to this one for the other seat, or None."""
     layout = log.layout
     if column in (layout.player, layout.opponent):
         return layout.opponent if column == layout.player else layout.player
     return counterpart(column, log.table.header, layout.marks) if layout.marks else None
 
 
-def _grouper(log: Log, by: str, second_seat: bool) -> Callable[[int], str]:
-    """The function from a row to that seat's value of `by`."""
-    if (column := position_of(by, log.table.header)) is None:
+def _grouper(log: ParsedLog, by: str, second_seat: bool) -> Callable[[int], str]:
+    """Return a function that maps a row to one seat's value of `by`, a column or the file."""
+    if (column := find_column(by, log.table.header)) is None:
         return lambda _: log.name
     facing = _facing(log, column) if second_seat else None
     return log.table.names(column if facing is None else facing).__getitem__
 
 
-def _seatings(log: Log, by: tuple[str, ...], unnamed: str | None) -> Iterator[_Seating]:
+def _seatings(log: ParsedLog, by: tuple[str, ...], unnamed: str | None) -> Iterator[_Seating]:
+    """Yield each side of each match in the log, including named opponents that have no rows."""
     player, opponent = _namers(log, unnamed)
     first, second = ([_grouper(log, name, seat) for name in by] for seat in (False, True))
     for rows, own, other, opponent_rows, intended, opponent_intended in log.seats:
         row = rows[0]
-        yield _Seating(player(row), True, tuple([of(row) for of in first]), own, other, intended)
+        yield _Seating(player(row), True, tuple([get(row) for get in first]), own, other, intended)
         if opponent_rows is None and other and (name := opponent(row)) is not None:
-            group = tuple([of(row) for of in second])
+            group = tuple([get(row) for get in second])
             is_listed = log.layout.both_are_players
             yield _Seating(name, is_listed, group, other, own[: len(other)], opponent_intended)
 
 
-def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
+def pools(logs: list[ParsedLog], options: LogOptions, subjects: bool) -> Pools:
+    """Group the logs' matches by player, or by the columns of `--by`, under a name for each.
+
+    `--player` selects the players. With `subjects`, a pooled match names the player who played it.
+    """
     notes = []
     nameless = [log for log in logs if log.layout.player is None and not log.layout.marks]
     # Beside files that name their players, a file that does not is a player of its own.
-    some = len(nameless) < len(logs)
+    some_are_named = len(nameless) < len(logs)
     seatings = [
         h
         for log in logs
         for h in _seatings(
-            log, options.by, cell_text.composed(PurePath(log.name).name) if some else None
+            log, options.by, cell_text.composed(PurePath(log.name).name) if some_are_named else None
         )
     ]
     listed = dict.fromkeys(h.player for h in seatings if h.is_listed)
@@ -162,7 +179,7 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
                 f"{cell_text.listed(others, 10)} played only as the opponent, and had no fit; "
                 "--player NAME gives one"
             )
-        if len(nameless) > 1 and not some and not options.by:
+        if len(nameless) > 1 and not some_are_named and not options.by:
             notes.append("the files name no player and were read as one's; --by file fits each")
     if len(chosen) > 1 and options.player is not None:
         names = cell_text.listed((str(name) for name in listed if name in chosen), 10)
@@ -181,13 +198,13 @@ def pools(logs: list[Log], options: LogOptions, subjects: bool) -> Pools:
             found[seat.group or (own or "",)].append(match)
     subject_names = (match.get("subject", "") for each in found.values() for match in each)
     work.spend(costs.repeated_text(sum(map(len, chain(subject_names, *found)))))
-    by_name = {_name_of(group, options): found[group] for group in found}
+    by_name = {_group_name(group, options): found[group] for group in found}
     if len(by_name) < len(found):
         raise refuse("two groups would have the same name; give the columns in another order", "by")
     return Pools(by_name, tuple(notes))
 
 
-def _name_of(group: tuple[str, ...], options: LogOptions) -> str:
+def _group_name(group: tuple[str, ...], options: LogOptions) -> str:
     """Return the name of the player that pools the seats with these values of `by`."""
     if not options.checkpoints:
         return ", ".join(group)
@@ -196,8 +213,12 @@ def _name_of(group: tuple[str, ...], options: LogOptions) -> str:
 
 
 def _chosen(
-    wanted: str, listed: list[str | None], others: list[str], logs: list[Log]
+    wanted: str, listed: list[str | None], others: list[str], logs: list[ParsedLog]
 ) -> set[str | None]:
+    """Return the players that `--player` selects by name, index or `*` pattern, or refuse it.
+
+    `listed` are the log's players, and `others` are those that appear only as opponents.
+    """
     names = [name for name in (*listed, *others) if name is not None]
     by_index = {i: name for log in logs for i, name in _axelrod_names(log).items()}
     if wanted in by_index or wanted in names:

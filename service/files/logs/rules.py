@@ -1,4 +1,7 @@
-"""Refuse a table of rules, from histories to a move, which has the same columns as some logs."""
+"""Recognise and refuse a rule table, which can have the same columns as a log.
+
+A rule table defines a strategy: each row gives a history and the move that answers it.
+"""
 
 import shlex
 from collections.abc import Collection, Sequence
@@ -11,17 +14,17 @@ from service.files.logs import contents
 from service.files.logs.codes import Vocabulary, keys_of_moves
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.options import LogOptions
-from service.files.logs.table import Table
+from service.files.logs.table import LogTable
 
 ADVICE = f"a table of rules from histories to a move is not read; {LOOKUP_ADVICE}"
 _LETTERS = frozenset("CD")
 
 
-def check_is_no_rule_table(table: Table, layout: Layout, options: LogOptions) -> None:
+def check_is_no_rule_table(table: LogTable, layout: Layout, options: LogOptions) -> None:
     """Refuse rows that may be rules as well as play, unless the user named the moves' column."""
     if options.columns.keys() & {"move", "moves"}:
         return
-    vocabulary = Vocabulary.of(options)
+    vocabulary = Vocabulary.from_options(options)
     if layout.opponent_move is not None:
         histories = [layout.move, layout.opponent_move]
         move = _find_answer(table, layout, histories, vocabulary)
@@ -41,8 +44,8 @@ def check_is_no_rule_table(table: Table, layout: Layout, options: LogOptions) ->
 
 
 def with_advice(error: InputError, rows: Sequence[list[str]]) -> InputError:
-    """Extend the refusal of a table with unknown headings, if its rows may be rules."""
-    vocabulary = Vocabulary.of(LogOptions.of())
+    """Return the error for unknown headings, with advice added if the rows look like rules."""
+    vocabulary = Vocabulary.from_options(LogOptions.from_keywords())
     body = [row for row in rows[1:] or rows if len(row) == len(rows[-1])]
     columns = list(zip(*body, strict=True))
     for labels in _LETTERS, frozenset("01"):
@@ -53,7 +56,7 @@ def with_advice(error: InputError, rows: Sequence[list[str]]) -> InputError:
 
 
 def _find_answer(
-    table: Table, layout: Layout, histories: list[int], vocabulary: Vocabulary
+    table: LogTable, layout: Layout, histories: list[int], vocabulary: Vocabulary
 ) -> int | None:
     """Return an unused column that may hold the move with which each row's histories are met."""
     unused = [i for i in range(len(table.header)) if i not in layout.used]
@@ -76,7 +79,7 @@ def _find_answer(
     return (singles or unused)[-1] if _lists_all(table, layout, histories, vocabulary) else None
 
 
-def _find_histories(table: Table, layout: Layout, vocabulary: Vocabulary) -> list[int]:
+def _find_histories(table: LogTable, layout: Layout, vocabulary: Vocabulary) -> list[int]:
     """Return the columns of histories beside one seat's moves, unless play can explain them."""
     if layout.whole_matches or layout.round is not None:
         return []
@@ -89,7 +92,7 @@ def _find_histories(table: Table, layout: Layout, vocabulary: Vocabulary) -> lis
     return found if len(begun) > 1 or _lists_all(table, layout, found, vocabulary) else []
 
 
-def _sample_labels(table: Table, columns: list[int], vocabulary: Vocabulary) -> set[str]:
+def _sample_labels(table: LogTable, columns: list[int], vocabulary: Vocabulary) -> set[str]:
     """Return the keys of the known labels, and of those in the first rows of these columns."""
     texts = {text for i in columns for text in table.columns[i][:20]}
     seen = (key for text in texts for key in keys_of_moves(text[:1000], vocabulary))
@@ -107,7 +110,7 @@ def _count_moves(column: Sequence[str], labels: Collection[str], vocabulary: Voc
     return most
 
 
-def _lists_all(table: Table, layout: Layout, columns: list[int], vocabulary: Vocabulary) -> bool:
+def _lists_all(table: LogTable, layout: Layout, columns: list[int], vocabulary: Vocabulary) -> bool:
     """Return whether each player has exactly one row for every history of the greatest length."""
     lengths = {}
     for key in dict.fromkeys(table.keys(columns)):

@@ -1,4 +1,7 @@
-"""Cut a table into runs of rows: one seat's rows in one match, in the order of their rounds."""
+"""Cut a log's table into runs. A run lists one seat's rows in one match, in round order.
+
+A seat is one of the two sides of a match. Rows are given by their indices in the table.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,27 +13,31 @@ from reactive_core.support import cell_text
 from reactive_core.support.errors import Faults
 from service.files.logs.codes import CodedMoves
 from service.files.logs.layout.columns import Layout, present
-from service.files.logs.table import PART, Table
+from service.files.logs.table import PART, LogTable
 
 Run: TypeAlias = list[int]
 
 
-class Runs(NamedTuple):
+class RowRuns(NamedTuple):
+    """The runs of a table, with notes on what was assumed in cutting it."""
+
     runs: list[Run]
     notes: tuple[str, ...] = ()
 
 
 class _Pieces(NamedTuple):
+    """The runs into which a group of rows was split, and where it was split."""
+
     runs: list[Run]
     cuts: list[int]
     """The rows at which a new match was begun."""
 
 
-def cut(table: Table, layout: Layout, moves: CodedMoves) -> Runs:
-    """The runs, in the order in which they begin."""
+def cut(table: LogTable, layout: Layout, moves: CodedMoves) -> RowRuns:
+    """Split the table's rows into one run for each seat of each match, ordered by first row."""
     _check_names(table, layout)
     if layout.whole_matches:
-        return Runs([[row] for row in range(len(table))])
+        return RowRuns([[row] for row in range(len(table))])
     groups: dict[tuple[str, ...], Run] = defaultdict(list)
     for row, key in enumerate(table.keys(layout.identity)):
         groups[key].append(row)
@@ -41,14 +48,16 @@ def cut(table: Table, layout: Layout, moves: CodedMoves) -> Runs:
         runs, notes = cutting.by_round(groups.values(), _round_numbers(table, layout.round))
     if len(runs) == len(table) > 2:
         notes += ("every match has just one round; if that is wrong, see --columns",)
-    return Runs(sorted(runs, key=min), notes)
+    return RowRuns(sorted(runs, key=min), notes)
 
 
 def overlap(a: Run, b: Run) -> bool:
+    """Return whether the ranges of rows that two runs span overlap."""
     return min(a) < max(b) and min(b) < max(a)
 
 
-def _check_names(table: Table, layout: Layout) -> None:
+def _check_names(table: LogTable, layout: Layout) -> None:
+    """Refuse rows in which the name of the match or of the player is missing."""
     faults = Faults()
     named = [] if layout.whole_matches and layout.opponent_move is not None else list(layout.match)
     named = [column for column in named if table.header[column] != PART]
@@ -63,7 +72,8 @@ def _check_names(table: Table, layout: Layout) -> None:
     faults.check()
 
 
-def _round_numbers(table: Table, column: int) -> list[int]:
+def _round_numbers(table: LogTable, column: int) -> list[int]:
+    """Return the column as integers, and refuse cells that are not whole numbers."""
     texts, numbers, faults = table.columns[column], {}, Faults()
     for text in dict.fromkeys(texts):
         try:
@@ -78,11 +88,13 @@ def _round_numbers(table: Table, column: int) -> list[int]:
 
 
 class _Cutting:
-    def __init__(self, table: Table, layout: Layout, moves: CodedMoves) -> None:
+    """The methods that turn groups of rows with the same match and players into runs."""
+
+    def __init__(self, table: LogTable, layout: Layout, moves: CodedMoves) -> None:
         self._table, self._layout, self._moves = table, layout, moves
 
     def _face_each_other(self, a: Run, b: Run) -> bool:
-        """Whether these could be the two seats of one match."""
+        """Return whether two runs could be the two seats of one match."""
         own, other = self._moves.own, self._moves.other
         if len(a) != len(b) or self._layout.player is None:
             return False
@@ -95,7 +107,11 @@ class _Cutting:
         pairs = zip(a, b, strict=True)
         return other is None or all(own[i] == other[j] and own[j] == other[i] for i, j in pairs)
 
-    def in_file_order(self, groups: list[Run]) -> Runs:
+    def in_file_order(self, groups: list[Run]) -> RowRuns:
+        """Return the groups as runs in the file's order, for a log with no round numbers.
+
+        If seats have rows of their own, a group that holds a self-play is split into its two seats.
+        """
         by_match = defaultdict(list)
         for group in groups:
             by_match[self._table.key(self._layout.match, group[0])].append(group)
@@ -103,7 +119,7 @@ class _Cutting:
             (g for g in by_match.values() if len(g) == 2 and self._face_each_other(*g)), None
         )
         if not pair:
-            return Runs(groups, self._resumed(groups))
+            return RowRuns(groups, self._resumed(groups))
         # Each seat has rows of its own. So has each seat of a self-play, laid out like the others.
         runs, alone = [], 0
         for first, *others in by_match.values():
@@ -113,16 +129,21 @@ class _Cutting:
             runs += seats if is_self_play else [first, *others]
             alone += is_self_play
         note = f"matches with one player's rows alone were read as self-play: {alone}"
-        return Runs(runs, (note,) if alone else ())
+        return RowRuns(runs, (note,) if alone else ())
 
     def _resumed(self, groups: list[Run]) -> tuple[str, ...]:
+        """Return a note on the first match that resumes after other rows, if there is one."""
         resumed = (b for g in groups if g[-1] - g[0] >= len(g) for a, b in pairwise(g) if b > a + 1)
         if (row := next(resumed, None)) is None:
             return ()
         name = "+".join(self._table.key(self._layout.identity, row))
         return (f"{self._table.place(row)} goes on with the earlier match {name[:40]!r}",)
 
-    def by_round(self, groups: Iterable[Run], turn: list[int]) -> Runs:
+    def by_round(self, groups: Iterable[Run], turn: list[int]) -> RowRuns:
+        """Return the groups as runs sorted by round, starting a new run where the numbers restart.
+
+        `turn` holds each row's round number. Missing and repeated rounds are refused.
+        """
         runs, cuts, notes, faults = [], [], [], Faults()
         for group in groups:
             turns = [turn[row] for row in group]
@@ -151,10 +172,10 @@ class _Cutting:
                 f"some matches begin with round 0, but that of {self._table.place(late[0])} with "
                 "round 1; check that it does not lack its first round"
             )
-        return Runs(runs, tuple(notes))
+        return RowRuns(runs, tuple(notes))
 
     def _pieces(self, group: Run, turn: list[int]) -> _Pieces:
-        """Cut where the first round recurs."""
+        """Split a group of rows into runs wherever its first round number recurs."""
         starts = [i for i, row in enumerate(group) if turn[row] == turn[group[0]]]
         pieces = [group[a:b] for a, b in pairwise([*starts, len(group)])][::-1]
         runs, cuts = list[Run](), []
@@ -177,6 +198,7 @@ class _Cutting:
         return _Pieces(runs, cuts)
 
     def _out_of_step(self, run: Run, turn: list[int]) -> str | None:
+        """Return an error message unless the run's rounds count up from 0 or 1, and else None."""
         turns, table = [turn[row] for row in run], self._table
         first = min(max(turns[0], 0), 1)
         i = next((i for i, number in enumerate(turns) if number != first + i), None)

@@ -1,4 +1,8 @@
-"""The files of ours that stand in for one player's log: counts, and a filled-in trial."""
+"""Read the saved JSON files that can replace one player's log: counts, and a completed trial.
+
+Counts say how often the player met each situation and cooperated in it. A trial is a scripted set
+of matches with the player's moves filled in.
+"""
 
 from pathlib import PurePath
 
@@ -13,7 +17,7 @@ from service.support.encoding import Document
 
 
 def documents_in(documents: Documents) -> list[Document]:
-    """One, or those of a study. None if the file is of another kind."""
+    """Return the JSON of each trial or set of counts in a file, which may have none."""
     (first, *others) = documents.lines.values()
     if any(map(is_trial, others)):
         raise refuse("the file holds several trials; save each by itself")
@@ -22,12 +26,16 @@ def documents_in(documents: Documents) -> list[Document]:
 
 
 def _has_counts(document: object) -> bool:
+    """Return whether the JSON has a `counts` list in the form that this program saves."""
     counts = document.get("counts") if isinstance(document, dict) else None
     return isinstance(counts, list) and any(isinstance(n, dict) and "seen" in n for n in counts)
 
 
-def player_of(document: Document, file: str, options: LogOptions) -> Document:
-    """Without a name of its own, the player goes by the file's."""
+def read_saved_player(document: Document, file: str, options: LogOptions) -> Document:
+    """Return a player's `name` and its `matches` or `counts`, from a saved trial or counts.
+
+    A player with no name takes the file's. Options that select or group rows are refused.
+    """
     kind = "a trial" if is_trial(document) else "a file of counts"
     for option in "player", "by", "rows", "where":
         if getattr(options, option):
@@ -35,13 +43,16 @@ def player_of(document: Document, file: str, options: LogOptions) -> Document:
     player = {"name": str(document.get("name") or PurePath(file).stem), "matches": []}
     with restated(lambda fault: Fault((), str(fault))):
         if is_trial(document):
-            return player | {"matches": _matches_of_trial(document)}
+            return player | {"matches": _trial_matches(document)}
         with within("counts"):
             return player | of_counts(document["counts"]).to_dict()
 
 
-def _matches_of_trial(form: Document) -> list[Document]:
-    """Each once, from the player's seat. One in which it slipped has its intended moves."""
+def _trial_matches(form: Document) -> list[Document]:
+    """Return a trial's matches from the player's side.
+
+    A match in which noise flipped one of the player's moves also has its `intended` moves.
+    """
     record = trial_from_json(form)
     own, other = record.moves
     sides = (as_letters(moves.T) for moves in (own, other, own ^ record.schedule.scripts.slips[0]))

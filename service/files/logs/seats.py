@@ -1,6 +1,8 @@
-"""Give each logged seat its moves and its opponent's, so that every move counts once.
+"""Assemble a log's matches, giving each seat its own and its opponent's moves exactly once.
 
-A row may hold both seats' moves, and the other seat may have rows of its own as well, or instead.
+A seat is one side of one match, and a run is the list of its rows. A row may hold both seats'
+moves, and the other seat may have rows of its own as well, or instead. Two seats whose rows both
+record the whole of the same match are called twins.
 """
 
 from collections import Counter, defaultdict, deque
@@ -10,16 +12,16 @@ from typing import NamedTuple
 
 from reactive_core.support import cell_text
 from reactive_core.support.errors import Faults, refuse
-from service.files.logs.codes import CodedMoves, Label
+from service.files.logs.codes import CodedMoves, MoveLabel
 from service.files.logs.layout.columns import Layout, present
 from service.files.logs.roles import OPPONENT_ADVICE
 from service.files.logs.runs import Run, cut, overlap
-from service.files.logs.table import Table
+from service.files.logs.table import LogTable
 from service.files.sheets import in_file
 
 
 class Seat(NamedTuple):
-    """The first seat of a run of rows. Its moves are in `codes`."""
+    """One side of one match: its rows, and both sides' moves as strings of one-character codes."""
 
     rows: Run
     moves: str
@@ -38,32 +40,36 @@ class Pair(NamedTuple):
     second: Seat
 
 
-class Log(NamedTuple):
-    """One file's matches."""
+class ParsedLog(NamedTuple):
+    """One file's matches, seat by seat, with the table and layout from which they were read."""
 
     name: str
-    table: Table
+    table: LogTable
     layout: Layout
-    labels: dict[str, Label]
+    labels: dict[str, MoveLabel]
     seats: list[Seat]
     notes: tuple[str, ...]
-    """Of all the steps so far."""
+    """What all the steps so far skipped or assumed."""
 
-    def key_of(self, code: str) -> str:
+    def label_key(self, code: str) -> str:
+        """Return the normalised label for which a move's code stands."""
         return self.labels[code].key if code in self.labels else code
 
     def count_moves(self) -> Counter[str]:
-        """How often each label, by its key, was played in the matches of these seats."""
+        """Return how often each label, by its key, was played in the matches of these seats."""
         kept, texts = {seat.rows[0] for seat in self.seats}, list[str]()
         for seat in self.seats:
             texts += seat.moves, seat.intended or ""
             if not seat.opponent_rows or seat.opponent_rows[0] not in kept:
                 texts += seat.opponent_moves, seat.opponent_intended or ""
-        return Counter({self.key_of(code): n for code, n in Counter("".join(texts)).items()})
+        return Counter({self.label_key(code): n for code, n in Counter("".join(texts)).items()})
 
-    def place_of(self, key: str) -> str | None:
-        """The first cell that holds a move with that label."""
-        layout, code = self.layout, {self.key_of(c): c for c in ("C", "D", *self.labels)}.get(key)
+    def locate_label(self, key: str) -> str | None:
+        """Return the file, row and column of a move with this label, for a message, or None."""
+        layout, code = (
+            self.layout,
+            {self.label_key(c): c for c in ("C", "D", *self.labels)}.get(key),
+        )
         if code is None:
             return None
         for seat in self.seats:
@@ -92,7 +98,8 @@ class Log(NamedTuple):
         return None
 
 
-def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:
+def build_log(name: str, table: LogTable, layout: Layout, moves: CodedMoves) -> ParsedLog:
+    """Cut the table into seats, pair the two seats of each match, and return the checked log."""
     other, (runs, notes) = moves.other, cut(table, layout, moves)
     seats = [_seat(run, layout, moves) for run in runs]
     if layout.whole_matches and not layout.wide:
@@ -112,10 +119,14 @@ def log_of(name: str, table: Table, layout: Layout, moves: CodedMoves) -> Log:
     ]
 
     _check_lengths(seats, table, may_lack_the_last=bool(other or moves.previous))
-    return Log(name, table, layout, moves.labels, seats, (*table.notes, *layout.notes, *notes))
+    return ParsedLog(
+        name, table, layout, moves.labels, seats, (*table.notes, *layout.notes, *notes)
+    )
 
 
 def _seat(run: Run, layout: Layout, moves: CodedMoves) -> Seat:
+    """Return the seat whose moves are those of the run's rows, joined in order."""
+
     def joined(column: list[str], rows: Run = run) -> str:
         return "".join([column[i] for i in rows])
 
@@ -129,8 +140,11 @@ def _seat(run: Run, layout: Layout, moves: CodedMoves) -> Seat:
     return Seat(run, own, other, None, *choices)
 
 
-def _check_lengths(seats: list[Seat], table: Table, may_lack_the_last: bool) -> None:
-    """No move follows the opponent's last, so a row may leave that out."""
+def _check_lengths(seats: list[Seat], table: LogTable, may_lack_the_last: bool) -> None:
+    """Refuse a seat with no moves, or whose own, opponent's and intended moves differ in number.
+
+    With `may_lack_the_last`, the opponent's last move may be missing, since nothing responds to it.
+    """
     faults = Faults()
     for seat in seats:
         own, other = len(seat.moves), len(seat.opponent_moves)
@@ -151,8 +165,11 @@ def _check_lengths(seats: list[Seat], table: Table, may_lack_the_last: bool) -> 
     faults.check()
 
 
-def _check_not_cumulative(seats: list[Seat], table: Table) -> None:
-    """A row for each round, with the history so far, would count the early rounds many times."""
+def _check_not_cumulative(seats: list[Seat], table: LogTable) -> None:
+    """Refuse a log in which most rows repeat the moves of the row above and add one.
+
+    Reading such rows as matches would count the early rounds many times.
+    """
     growing = sum(
         b.moves[:-1] == a.moves and b.opponent_moves[:-1] == a.opponent_moves
         for a, b in pairwise(seats)
@@ -165,19 +182,21 @@ def _check_not_cumulative(seats: list[Seat], table: Table) -> None:
         )
 
 
-def _by_match(seats: list[Seat], table: Table, layout: Layout) -> list[list[Seat]]:
+def _by_match(seats: list[Seat], table: LogTable, layout: Layout) -> list[list[Seat]]:
+    """Group the seats by their values in the columns that identify a match."""
     by_match = defaultdict(list)
     for seat in seats:
         by_match[table.key(layout.match, seat.rows[0])].append(seat)
     return list(by_match.values())
 
 
-def _name(seat: Seat, table: Table, column: int | None) -> str:
+def _name(seat: Seat, table: LogTable, column: int | None) -> str:
+    """Return the seat's normalised value in a column of names, or "" if `column` is None."""
     return "" if column is None else cell_text.label(table.columns[column][seat.rows[0]])
 
 
-def _by_names(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]:
-    """Of seats with one match's name, each with the next that names it as the opponent in turn."""
+def _by_names(seats: list[Seat], table: LogTable, layout: Layout) -> Iterator[Pair]:
+    """Yield pairs of seats that name each other as the opponent, first come first paired."""
     waiting: dict[tuple[str, str], deque[Seat]] = defaultdict(deque)
     for seat in seats:
         player, opponent = _name(seat, table, layout.player), _name(seat, table, layout.opponent)
@@ -187,8 +206,11 @@ def _by_names(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]
             waiting[player, opponent].append(seat)
 
 
-def _partners(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]:
-    """With no column of the opponent's moves, every seat needs the rows of the other."""
+def _partners(seats: list[Seat], table: LogTable, layout: Layout) -> Iterator[Pair]:
+    """Yield the two seats of each match in a log with no column of the opponent's moves.
+
+    A seat whose opponent has no rows is refused.
+    """
     for group in _by_match(seats, table, layout):
         if layout.opponent is not None:
             pairs = list(_by_names(group, table, layout))
@@ -210,8 +232,8 @@ def _partners(seats: list[Seat], table: Table, layout: Layout) -> Iterator[Pair]
         raise refuse(f"{place}: {fault}. The columns are {table.headings()}. {advice}")
 
 
-def _neighbours(group: list[Seat], table: Table, layout: Layout) -> list[Pair]:
-    """Seats with one match's name, two by two, or none if the order of the rows leaves doubt."""
+def _neighbours(group: list[Seat], table: LogTable, layout: Layout) -> list[Pair]:
+    """Pair consecutive seats that share a match's name, or return no pairs if that is doubtful."""
     pairs = list(map(Pair, group[::2], group[1::2]))
     if len(group) == 2 and layout.match:
         return pairs
@@ -226,18 +248,22 @@ def _neighbours(group: list[Seat], table: Table, layout: Layout) -> list[Pair]:
 
 
 def _mirror(a: Seat, b: Seat) -> bool:
-    """The opponent's last move may be missing on either side."""
+    """Return whether two seats record the same moves, each from its own side.
+
+    The opponent's last move may be missing on either side.
+    """
     is_alike = a.moves.startswith(b.opponent_moves) and b.moves.startswith(a.opponent_moves)
     return is_alike and len(a.moves) == len(b.moves)
 
 
-def _differ(a: Seat, b: Seat, table: Table, layout: Layout) -> bool:
+def _differ(a: Seat, b: Seat, table: LogTable, layout: Layout) -> bool:
+    """Return whether two seats differ in moves or player, or have interleaved rows."""
     same = a.moves == b.moves and _name(a, table, layout.player) == _name(b, table, layout.player)
     return not same or overlap(a.rows, b.rows)
 
 
-def _twins(seats: list[Seat], table: Table, layout: Layout) -> list[Pair]:
-    """The pairs of seats whose rows tell one match twice, once from each side.
+def _twins(seats: list[Seat], table: LogTable, layout: Layout) -> list[Pair]:
+    """Return the pairs of seats whose rows record one match twice, once from each side.
 
     A `match` may only count repetitions, and then A against B and B against A are two matches.
     """

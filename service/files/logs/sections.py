@@ -1,4 +1,7 @@
-"""Find a log's table among a file's rows. It may be one section of a longer export."""
+"""Find a log's table among a file's rows, which may include titles, comments and other tables.
+
+A section is a header that could be a log's, together with the rows that belong under it.
+"""
 
 import re
 from array import array
@@ -13,7 +16,7 @@ from service.files import sheets
 from service.files.logs import roles, rules
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import Given
-from service.files.logs.table import PART, Table
+from service.files.logs.table import PART, LogTable
 from service.files.sheets import Row, Sheet
 from service.support import costs
 
@@ -40,6 +43,7 @@ class _Section:
         self._seen: list[dict[str, str]] = []
 
     def flush(self) -> None:
+        """Move the waiting rows into the columns, and record a fault if one is too wide."""
         if not self.waiting:
             return
         if not self.columns:
@@ -61,7 +65,7 @@ class _Section:
         self.waiting.clear()
 
     def count_moves(self, row: list[str]) -> int:
-        """How many of the cells under the moves' headings look like moves."""
+        """Return how many of the row's cells in the columns of moves look like moves."""
         self.flush()
         positions = self.ways[0].positions
         texts = [row[i] for i in positions if i < len(row) and row[i]]
@@ -75,10 +79,11 @@ class _Section:
         )
 
     def holds_moves(self, row: list[str]) -> bool:
+        """Return whether the row has what looks like a move in every column of moves."""
         return self.count_moves(row) == len(self.ways[0].positions)
 
     def resembles(self, row: list[str]) -> bool:
-        """Whether a row with no moves is a broken row of this table, rather than a new one."""
+        """Return whether a row with no moves is a broken row of this table, not a new table."""
         if not self.columns:
             return len(row) > 1
         shared = [bool(text) and text in seen for text, seen in zip(row, self._seen, strict=False)]
@@ -100,7 +105,7 @@ class _Section:
         return any(row[i] in self._seen[i] for i in columns if i < len(self._seen))
 
     def owns(self, row: list[str]) -> bool:
-        """Whether a row that starts with # may be data: a name such as #1, or free text."""
+        """Return whether a row that starts with # may be data: a name such as #1, or free text."""
         if not self.holds_moves(row):
             return False
         rest = row[0].lstrip("# ")
@@ -110,12 +115,13 @@ class _Section:
 
     @property
     def is_numbered(self) -> bool:
+        """Whether a heading suggests a column of matches or rounds."""
         found = filter(None, map(roles.heading, self.header))
         return any(heading.topic in ("match", "round") for heading in found)
 
 
 class _Scan:
-    """Sorts a file's rows into sections with a log's header, and others."""
+    """One pass over a file's rows, which sorts them into sections, comments and other rows."""
 
     def __init__(self, options: LogOptions) -> None:
         self._given, self._is_filtered = options.columns, bool(options.rows)
@@ -133,6 +139,7 @@ class _Scan:
         """The width of the last header, whether or not it is a log's."""
 
     def read(self, sheet: Sheet) -> None:
+        """Sort every row of the sheet into a section, the comments or the other rows."""
         fresh = True  # Whether a new section may begin here.
         for count, row in enumerate(sheet.rows):
             texts, section = row.cells, self.current
@@ -157,7 +164,10 @@ class _Scan:
             section.flush()
 
     def _sort(self, row: Row, fresh: bool) -> bool:
-        """Place a row that is not plainly data. Says whether a section may begin after it."""
+        """Classify a row that is not plainly data, and return whether a section may begin next.
+
+        `fresh` says whether a section may begin at this row.
+        """
         section, texts = self.current, row.cells
         if repeated := next((s for s in self.sections if s.top.cells == texts), None):
             self._enter(repeated, row)
@@ -171,7 +181,7 @@ class _Scan:
         if section and section.count_moves(texts):
             section.waiting.append(row)
             return False
-        if roles.is_header(texts, self._given):
+        if roles.is_log_header(texts, self._given):
             new = _Section(row, self._given)
             may_begin = not section or fresh or new.ways[0].priority > section.ways[0].priority
             if may_begin and not self._is_data(new):
@@ -203,6 +213,7 @@ class _Scan:
         )
 
     def _begin(self, section: _Section) -> None:
+        """Add a new section and make it the current one, unless there are too many."""
         if len(self.sections) >= _MOST_HEADERS:
             raise refuse(
                 f"row {section.top.number}: the file has over {_MOST_HEADERS} different headers"
@@ -211,12 +222,14 @@ class _Scan:
         self._enter(section, section.top)
 
     def _enter(self, section: _Section, header: Row) -> None:
+        """Make the section current at a copy of its header, and record the title above that."""
         if self._title:
             section.titles[header.number] = self._title
         self.current, self._title, self._header_row = section, "", header.number
         self._header_width = len(header.cells)
 
     def _pass_over(self, row: Row, fresh: bool) -> None:
+        """Record a row that belongs to no section, which usually ends the current section."""
         self.others.append(row.number)
         if len(self.first_others) < _FIRST_ROWS:
             self.first_others.append(row.cells)
@@ -233,8 +246,11 @@ class _Scan:
             self.unexplained.append(row)
 
 
-def find_table(sheet: Sheet, options: LogOptions, of_file: Sequence[str]) -> Table:
-    """`of_file` are the notes from opening the file."""
+def find_table(sheet: Sheet, options: LogOptions, file_notes: Sequence[str]) -> LogTable:
+    """Return the one table of moves in a sheet, and refuse a sheet with none or with several.
+
+    `file_notes` holds the notes from opening the file, which the table's own notes follow.
+    """
     scan, given = _Scan(options), options.columns
     scan.read(sheet)
     if not scan.sections:
@@ -262,7 +278,7 @@ def find_table(sheet: Sheet, options: LogOptions, of_file: Sequence[str]) -> Tab
     others = scan.others + [
         n for s in scan.sections if s is not section for n in (s.top.number, *s.numbers)
     ]
-    notes = [*of_file]
+    notes = [*file_notes]
     if others:
         notes.append(cell_text.passed_over(sorted(others), "a title or a part of another table"))
     return _table(
@@ -270,8 +286,13 @@ def find_table(sheet: Sheet, options: LogOptions, of_file: Sequence[str]) -> Tab
     )
 
 
-def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Table:
-    """A row that starts with #1 was switched off if others start with 1. Else #1 is a name."""
+def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> LogTable:
+    """Return a section as a table, with a column `PART` if titles divide it into parts.
+
+    A row that starts with #1 is dropped as a comment if other rows start with plain numbers.
+    Otherwise #1 is a name. `disabled` holds the numbers of rows already found to be commented out,
+    and `earlier` the notes so far.
+    """
     columns, numbers, notes = section.columns, list(section.numbers), [*earlier]
     firsts = set(columns[0])
     if any(text[:1] == "#" for text in firsts) and any(text.isdigit() for text in firsts):
@@ -285,7 +306,7 @@ def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Ta
         notes.append(cell_text.passed_over(sorted(disabled), "a comment"))
     starts = [start for start in section.titles if start > section.top.number]
     if not starts:
-        return Table(section.header, columns, array("q", numbers), notes)
+        return LogTable(section.header, columns, array("q", numbers), notes)
     titles = [section.titles.get(section.top.number, ""), *map(section.titles.__getitem__, starts)]
     if len(set(titles)) < len(titles):
         titles = [f"{title} ({i + 1})" for i, title in enumerate(titles)]
@@ -294,11 +315,11 @@ def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Ta
         "--by part fits each by itself"
     )
     parts = [titles[bisect(starts, number)] for number in numbers]
-    return Table([*section.header, PART], [*columns, parts], array("q", numbers), notes)
+    return LogTable([*section.header, PART], [*columns, parts], array("q", numbers), notes)
 
 
 def _check_quotes(section: _Section, delimiter: str) -> None:
-    """A cell may have line breaks, but not lines that are rows of this table."""
+    """Refuse an unclosed quote, which shows as a cell whose lines look like rows of the table."""
     width = len(section.header)
     for i, column in enumerate(section.columns if delimiter else ()):
         for text in (text for text in dict.fromkeys(column) if "\n" in text):
@@ -313,10 +334,10 @@ def _check_quotes(section: _Section, delimiter: str) -> None:
 
 
 def _no_header(rows: list[Row], given: Given) -> InputError:
-    """Show the row that is most like a header, and what is missing from it."""
+    """Return the error for a file with no log's header, showing the row most like a header."""
 
     def likeness(row: Row) -> tuple[int, bool, int]:
-        named = sum(roles.positions_of(name, row.cells) is not None for name in given.values())
+        named = sum(roles.find_columns(name, row.cells) is not None for name in given.values())
         known = sum(roles.heading(cell[:100]) is not None for cell in row.cells[:1000])
         return named + known, not sheets.count_numbers(row.cells), len(row.cells)
 
@@ -325,10 +346,10 @@ def _no_header(rows: list[Row], given: Given) -> InputError:
     if all(len(row.cells) == 1 for row in rows):  # Blanks part cells only under a known header.
         rows = [Row(number, texts[0].split()) for number, texts in rows[:1000]]
     # A row that has all the headings of a log and began no section was found to be data.
-    candidates = [row for row in rows[:1000] if not roles.is_header(row.cells, given)]
+    candidates = [row for row in rows[:1000] if not roles.is_log_header(row.cells, given)]
     header = max(candidates or rows[:1], key=likeness).cells
     seen = f"the columns are {cell_text.listed(header, 40)}"
-    if missing := [n for n in given.values() if roles.positions_of(n, header) is None]:
+    if missing := [n for n in given.values() if roles.find_columns(n, header) is None]:
         return refuse(f"there is no column {cell_text.listed(missing)}; {seen}", "columns")
     return refuse(
         f"found no matches, since no heading says where both seats' moves are; {seen}. If two of "

@@ -1,4 +1,7 @@
-"""A log's table, as columns of text."""
+"""Hold a log's table as columns of text, with the means to group rows and to point at cells.
+
+A row's key is the tuple of its values in some columns, which are given by position.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +16,11 @@ PART = "(part)"
 """The heading of a column that we add where a file holds several lists of rounds: which one."""
 
 
-class Table:
-    """Columns of text. Rows are counted from 0, and `numbers` has their numbers in the file.
+class LogTable:
+    """An immutable table of a log, stored as columns of text.
 
-    It never changes. `notes` say what was passed over in the file.
+    Rows are indexed from 0, and `numbers` holds their numbers in the file. `notes` say what was
+    skipped in the file.
     """
 
     def __init__(
@@ -34,7 +38,10 @@ class Table:
         return len(self.numbers)
 
     def names(self, column: int) -> list[str]:
-        """The cells as identifiers: of 1 and 1.0, the spelling that comes first stands for both."""
+        """Return a column's cells with equivalent texts, such as 1 and 1.0, made identical.
+
+        The text that comes first stands for both.
+        """
         if column not in self._names:
             texts, first = self.columns[column], dict[str, str]()
             spelt = {
@@ -44,30 +51,33 @@ class Table:
         return self._names[column]
 
     def keys(self, columns: Sequence[int]) -> Iterator[tuple[str, ...]]:
-        """For each row, its names in these columns."""
+        """Return an iterator over each row's tuple of values in these columns."""
         return zip(*map(self.names, columns), strict=True) if columns else repeat((), len(self))
 
     def key(self, columns: Sequence[int], row: int) -> tuple[str, ...]:
+        """Return one row's tuple of values in these columns."""
         return tuple([self.names(column)[row] for column in columns])
 
     def count_keys(self, columns: Sequence[int]) -> int:
-        """How many different keys there are."""
+        """Return the number of distinct combinations of values in these columns."""
         if (chosen := frozenset(columns)) not in self._counts:
             self._counts[chosen] = len(set(self.keys(list(chosen))))
         return self._counts[chosen]
 
     def place(self, row: int, column: int | None = None) -> str:
+        """Return a row's or cell's place in the file for a message, such as "row 4, move"."""
         heading = "" if column is None else f", {self.header[column][:40]}"
         return f"row {self.numbers[row]}{heading}"
 
     def leave_out(self, row: int, column: int) -> str:
-        """The advice for a row that cannot be read because of this cell."""
+        """Return advice that gives the `--rows` filter which drops rows with this cell's value."""
         condition = f"{self.header[column]}!={self.columns[column][row]}"
         return f"--rows {shlex.quote(condition[:100])} leaves such rows out"
 
-    def subset(self, rows: list[int], notes: list[str]) -> Table:
+    def subset(self, rows: list[int], notes: list[str]) -> LogTable:
+        """Return a table of only these rows, with the notes added to its own."""
         columns = [[column[row] for row in rows] for column in self.columns]
-        return Table(
+        return LogTable(
             self.header, columns, [self.numbers[row] for row in rows], (*self.notes, *notes)
         )
 
@@ -79,6 +89,7 @@ class Table:
                 raise refuse(f"two columns are headed {heading[:40]!r}; rename one", option)
 
     def headings(self, columns: Sequence[int] | None = None) -> str:
+        """Return the headings of these columns, or of all of them, as a list in a message."""
         return cell_text.listed(
             self.header if columns is None else (self.header[i] for i in columns)
         )

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import reactive_core as rc
-from service.files import read_strategies
+from service.files import read_strategy_forms
 from service.files.sheets import Limits
 
 Q = np.array([[9, 8], [4, 6], [5, 5], [6, 3], [-np.inf, 0]])
@@ -48,7 +48,7 @@ def test_mistakes_are_refused(q, options, words):
 
 def from_a_file(q):
     np.save(file := io.BytesIO(), q)
-    read_strategies(file.getvalue(), Limits())
+    read_strategy_forms(file.getvalue(), Limits())
 
 
 @pytest.mark.parametrize("q", [Q, Q.tolist(), np.stack([Q, Q])], ids=["array", "list", "stack"])

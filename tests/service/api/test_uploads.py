@@ -28,10 +28,10 @@ def test_commas_in_prose_are_no_values(kind, encoding):
         "csv": ["match,move,opponent_move,why", *[f'1,C,D,"{cell}"'] * 30],
     }
     files = [("", "\n".join(lines[kind]).encode(encoding))]
-    (player,) = read_logs(files, Limits(300), LogOptions.of())["players"]
+    (player,) = read_logs(files, Limits(300), LogOptions.from_keywords())["players"]
     assert player["matches"][0]["moves"] == "C" * 30
     with pytest.raises(rc.TooLargeError, match="max_values"):
-        read_logs(files, Limits(100), LogOptions.of())
+        read_logs(files, Limits(100), LogOptions.from_keywords())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reactive_core as rc
-from service.files import read_strategies
+from service.files import read_strategy_forms
 from service.files.sheets import Limits
 from service.support.encoding import dumps
 from tests.files import EDITS, as_bytes, assert_reads_its_share, damaged, npy, workbook
@@ -30,7 +30,7 @@ RECORDS = [dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]
 def read(data, **options):
     return [
         rc.as_strategy(form)
-        for form in read_strategies(as_bytes(data), Limits(), **options)["strategies"]
+        for form in read_strategy_forms(as_bytes(data), Limits(), **options)["strategies"]
     ]
 
 
@@ -153,7 +153,7 @@ def test_the_layouts_of_axelrod_and_the_dojo():
     ],
 )
 def test_nothing_is_passed_over_in_silence(data, note):
-    assert note in read_strategies(as_bytes(data), Limits())["warnings"][0]
+    assert note in read_strategy_forms(as_bytes(data), Limits())["warnings"][0]
 
 
 @pytest.mark.parametrize(
@@ -210,7 +210,7 @@ SAMPLES = [
 def test_a_damaged_file_gives_a_result_or_a_clear_error():
     def is_read(data, order=None):
         try:
-            answer = read_strategies(data, Limits(10**5, 10**6), order)
+            answer = read_strategy_forms(data, Limits(10**5, 10**6), order)
         except (rc.InputError, rc.TooLargeError):
             return False
         forms = json.loads(dumps(answer))["strategies"]
@@ -231,4 +231,4 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error():
 def test_an_array_whose_text_is_not_unicode_is_refused(damage):
     data = NAMED["structured array"].replace(b"#\0\0\0", damage)
     with pytest.raises(rc.InputError, match="npy file cannot be read"):
-        read_strategies(data, Limits())
+        read_strategy_forms(data, Limits())

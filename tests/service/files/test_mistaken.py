@@ -8,7 +8,7 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.support.naming import distinct_labels, fits, of_shared_names
-from service.files import read_strategies
+from service.files import read_strategy_forms
 from service.files.sheets import Limits
 from tests.commands import run
 from tests.files import as_bytes, npy, workbook
@@ -16,7 +16,7 @@ from tests.log_files import csv, read
 
 
 def strategies(data, **options):
-    return read_strategies(as_bytes(data), Limits(), **options)["strategies"]
+    return read_strategy_forms(as_bytes(data), Limits(), **options)["strategies"]
 
 
 def refusal(command, text):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import reactive_core as rc
-from service.files import read_strategies
+from service.files import read_strategy_forms
 from service.files.sheets import Limits
 from tests.commands import run
 
@@ -35,7 +35,7 @@ def test_a_frame_has_the_same_names(index):
 @pytest.mark.parametrize("cells", ["N/A,N/A", ",", "nan,NA"])
 def test_a_row_with_no_chance_is_passed_over(cells):
     text = f"name,p_c,p_d\nmute,{cells}\nowl,1,0\n"
-    read = read_strategies(text.encode(), Limits())
+    read = read_strategy_forms(text.encode(), Limits())
     assert [form["name"] for form in read["strategies"]] == ["owl"]
     assert "row 2 was passed over as having no chances" in read["warnings"]
     means = rc.reactive_means(pd.read_csv(io.StringIO(text)))
@@ -46,9 +46,9 @@ def test_a_row_with_no_chance_is_passed_over(cells):
 @pytest.mark.parametrize("row", ["half,N/A,0.5", "failed,#N/A,#N/A", "other;0.9;0.1"])
 def test_a_row_that_may_have_had_chances_is_refused(row):
     with pytest.raises(rc.InputError, match="row 2"):
-        read_strategies(f"name,p_c,p_d\n{row}\nowl,1,0\nfox,0,0\n".encode(), Limits())
+        read_strategy_forms(f"name,p_c,p_d\n{row}\nowl,1,0\nfox,0,0\n".encode(), Limits())
 
 
 def test_a_ruled_line_under_the_header_is_no_strategy():
     text = b"| name | p_c | p_d |\n|---|--:|--:|\n| owl | 1 | 0 |\n"
-    assert [form["name"] for form in read_strategies(text, Limits())["strategies"]] == ["owl"]
+    assert [form["name"] for form in read_strategy_forms(text, Limits())["strategies"]] == ["owl"]

@@ -4,7 +4,7 @@ import axelrod as axl
 import pytest
 
 import reactive_core as rc
-from service.files import read_strategies
+from service.files import read_strategy_forms
 from service.files.sheets import Limits
 from tests.files import as_bytes, repacked, workbook
 
@@ -13,7 +13,7 @@ REACTIVE = rc.Reactive(p0=0.5, p_c=0.1, p_d=0.2)
 
 
 def read(data):
-    answer = read_strategies(as_bytes(data), Limits())
+    answer = read_strategy_forms(as_bytes(data), Limits())
     return list(map(rc.as_strategy, answer["strategies"])), " ".join(answer["warnings"])
 
 

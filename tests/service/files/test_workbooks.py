@@ -13,7 +13,7 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.support.work import Budget
-from service.files import read_strategies, workbook
+from service.files import read_strategy_forms, workbook
 from service.files.sheets import Limits
 from tests import files
 from tests.servers import ROOT
@@ -23,7 +23,7 @@ LIMITS = Limits(4_000_000, 128 * 2**20)
 
 
 def cells(data):
-    return [row for row in workbook.read(data, LIMITS, len, []).rows if row.cells]
+    return [row for row in workbook.read_workbook(data, LIMITS, len, []).rows if row.cells]
 
 
 def test_cells_read_as_openpyxl_reads_them():
@@ -89,7 +89,7 @@ def test_xml_that_no_spreadsheet_writes_is_refused(before, filling):
 def test_a_little_xml_that_stands_for_a_great_many_cells_is_refused():
     far = files.padded(SMALL, b"</sheetData>", b'<row><c r="XFD1"><v>1</v></c></row>' * 1000)
     with pytest.raises(rc.TooLargeError, match="max_values"):
-        read_strategies(far, LIMITS)
+        read_strategy_forms(far, LIMITS)
 
 
 def test_many_cells_that_share_one_long_string_are_refused():
@@ -134,7 +134,7 @@ def with_saved_value(value, recalculates):
 
 def test_a_formulas_zero_is_a_placeholder_only_where_the_workbook_asks_to_be_recalculated():
     with pytest.raises(rc.InputError, match=r"row 2, p_d: the cell is a formula.*recalculate"):
-        read_strategies(with_saved_value(b"0", recalculates=True), LIMITS)
+        read_strategy_forms(with_saved_value(b"0", recalculates=True), LIMITS)
     assert cells(with_saved_value(b"0", recalculates=False))[1].cells[2] == "0"
     assert cells(with_saved_value(b"0.25", recalculates=True))[1].cells[2] == "0.25"
 

@@ -1,4 +1,4 @@
-"""From a table and the options to a `Layout`, which says what role each column has.
+"""Infer a log's `Layout`, which says what role each column of its table has.
 
 A heading suggests a role, and the cells must bear it out. The roles are decided in turn: the moves,
 the players, the round, and last the match.
@@ -6,12 +6,12 @@ the players, the round, and last the match.
 
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
-from service.files.logs.layout.columns import Columns, Layout, present
+from service.files.logs.layout.columns import ColumnCandidates, Layout, present
 from service.files.logs.layout.moves import (
     OTHER_MOVES,
     check_no_other_moves,
+    choose_move_columns,
     holds_whole_matches,
-    move_columns,
     wide_columns,
     with_choices,
 )
@@ -19,13 +19,14 @@ from service.files.logs.layout.players import with_players
 from service.files.logs.layout.rounds import round_columns, with_match
 from service.files.logs.options import LogOptions
 from service.files.logs.roles import OPPONENT_ADVICE
-from service.files.logs.table import PART, Table
+from service.files.logs.table import PART, LogTable
 
 _AXELROD = "interactionindex", "playerindex", "playername"
 
 
-def layout_of(table: Table, options: LogOptions) -> Layout:
-    layout = _chosen(Columns(table, options))
+def infer_layout(table: LogTable, options: LogOptions) -> Layout:
+    """Return the role of each column, with a note of the choices unless they are obvious."""
+    layout = _chosen(ColumnCandidates(table, options))
     taken = {
         "match": [i for i in layout.match if table.header[i] != PART],
         "round": present(layout.round),
@@ -57,8 +58,9 @@ def layout_of(table: Table, options: LogOptions) -> Layout:
     return layout
 
 
-def _chosen(columns: Columns) -> Layout:
-    way, sides = move_columns(columns)
+def _chosen(columns: ColumnCandidates) -> Layout:
+    """Assign columns to the moves, players, round and match in turn, and return the layout."""
+    way, sides = choose_move_columns(columns)
     wide, previous = wide_columns(columns), columns.options.has_previous_move
     if wide and not wide.other:
         way = way._replace(other=None)
@@ -71,12 +73,9 @@ def _chosen(columns: Columns) -> Layout:
         match, index, name = map(keys.index, _AXELROD)
         return layout._replace(match=(match,), player=index, axelrod_name=name)
     layout = with_players(columns, layout, sides)
-    of_one_seat = layout.opponent_intended_move is None
-    if (
-        layout.both_are_players
-        and of_one_seat
-        and present(layout.intended_move, layout.previous_move)
-    ):
+    has_choices = bool(present(layout.intended_move, layout.previous_move))
+    only_one_seat_has_choices = has_choices and layout.opponent_intended_move is None
+    if layout.both_are_players and only_one_seat_has_choices:
         if columns.given.keys().isdisjoint({"move", "moves"}):
             detail = "a row has two seats; name the one whose choices are logged, with move=COLUMN"
             raise refuse(detail, "columns")

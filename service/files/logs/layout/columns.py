@@ -1,4 +1,8 @@
-"""A table's layout, and the columns from which it is chosen."""
+"""Define a log's layout, and the candidate columns from which it is chosen.
+
+Columns are given by position. A seat is one of the two sides of a match. A heading's topic is the
+role that it suggests, its side is the seat that it refers to, and its rank is how sure that is.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +12,11 @@ from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
 from service.files.logs import roles
 from service.files.logs.options import LogOptions
-from service.files.logs.roles import OWN, Heading, Rank, Sides
-from service.files.logs.table import Table
+from service.files.logs.roles import OWN, HeadingRank, HeadingRole, SeatSides
+from service.files.logs.table import LogTable
 
 
-class Wide(NamedTuple):
+class WideColumns(NamedTuple):
     """The columns of each seat's moves, round by round."""
 
     own: list[int]
@@ -20,13 +24,16 @@ class Wide(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """Positions of columns. A row's first seat is `player`'s, and its second is `opponent`'s."""
+    """The position of the column that has each role in a log's table.
+
+    A row's first seat is the `player`'s, and its second is the `opponent`'s.
+    """
 
     move: int
     opponent_move: int | None = None
     whole_matches: bool = False
     """Whether a row is a match, with all of a seat's moves in one cell, rather than a round."""
-    wide: Wide | None = None
+    wide: WideColumns | None = None
     """Set if a row is a match with a column for each round."""
     previous: bool = False
     """Whether `opponent_move` holds the opponent's move of the round before."""
@@ -41,7 +48,7 @@ class Layout(NamedTuple):
     opponent: int | None = None
     seat: tuple[int, ...] = ()
     """Further columns that tell the seats of a match apart, though they do not name them."""
-    marks: Sides | None = None
+    marks: SeatSides | None = None
     """The seats' names where they have no column of players."""
     both_are_players: bool = False
     """Whether the second seat's players are fitted unasked, as the first one's are."""
@@ -51,6 +58,7 @@ class Layout(NamedTuple):
     """What was assumed."""
 
     def noting(self, note: str) -> Layout:
+        """Return a copy of the layout with one more note."""
         return self._replace(notes=(*self.notes, note))
 
     @property
@@ -60,6 +68,7 @@ class Layout(NamedTuple):
 
     @property
     def used(self) -> set[int]:
+        """The positions of all the columns that have a role."""
         others = [self.move, self.opponent_move, self.round, self.axelrod_name]
         others += self.intended_move, self.opponent_intended_move, self.previous_move
         by_round = (*self.wide.own, *self.wide.other) if self.wide else ()
@@ -67,6 +76,7 @@ class Layout(NamedTuple):
 
 
 def present(*columns: int | None) -> list[int]:
+    """Return the given column positions that are not None."""
     return [column for column in columns if column is not None]
 
 
@@ -74,13 +84,13 @@ def _is_blank(cell: str) -> bool:
     return cell_text.is_no_name(cell) or cell in ("None", "null", "<NA>")
 
 
-class Columns:
-    """The columns that the user gave, and what the headings suggest of the others."""
+class ColumnCandidates:
+    """A table's columns, with the roles that the user gave and those that headings suggest."""
 
-    def __init__(self, table: Table, options: LogOptions) -> None:
+    def __init__(self, table: LogTable, options: LogOptions) -> None:
         self.table, self.options = table, options
         self.given = {
-            role: roles.positions_of(name, table.header) or []
+            role: roles.find_columns(name, table.header) or []
             for role, name in options.columns.items()
         }
         for role, columns in self.given.items():
@@ -95,7 +105,11 @@ class Columns:
         }
         self._named = {i for columns in self.given.values() for i in columns}
 
-    def candidates(self, topic: str, side: str = OWN) -> dict[int, Heading]:
+    def candidates(self, topic: str, side: str = OWN) -> dict[int, HeadingRole]:
+        """Return, by position, the columns whose headings suggest this topic and side.
+
+        Blank columns, and those to which the user gave a role, are left out.
+        """
         return {
             i: heading
             for i, heading in self.headings.items()
@@ -105,18 +119,22 @@ class Columns:
         }
 
     def side(self, column: int | None) -> str | None:
+        """Return which seat a column's heading refers to, or None if `column` is None."""
         if column is None:
             return None
         found = self.headings.get(column)
-        return found.side if found else roles.mark_of(self.table.header[column])
+        return found.side if found else roles.seat_mark(self.table.header[column])
 
     def likely(self, role: str) -> list[int]:
-        """The columns that may be the match, or the round, before that is decided."""
-        return self.given.get(role) or best_of(self.candidates(role), Rank.USUAL)
+        """Return the columns that the user gave for a role, or else those with a usual heading.
+
+        This serves as a provisional choice of the match or the round.
+        """
+        return self.given.get(role) or top_ranked(self.candidates(role), HeadingRank.USUAL)
 
 
-def best_of(found: dict[int, Heading], least: Rank | None = None) -> list[int]:
-    """The columns of at least that rank, or else of the highest that there is."""
+def top_ranked(found: dict[int, HeadingRole], least: HeadingRank | None = None) -> list[int]:
+    """Return the columns whose rank is at least `least`, by default the highest rank present."""
     if least is None:
-        least = max((heading.rank for heading in found.values()), default=Rank.LOOSE)
+        least = max((heading.rank for heading in found.values()), default=HeadingRank.LOOSE)
     return [i for i, heading in found.items() if heading.rank >= least]

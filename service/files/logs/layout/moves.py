@@ -1,22 +1,25 @@
-"""Which columns hold the moves, and whether a cell has one move or a match of them."""
+"""Choose a log's columns of moves, and decide whether a cell holds one move or a whole match."""
 
 from typing import NamedTuple
 
 from reactive_core.support.errors import refuse
 from service.files.logs import contents, roles
-from service.files.logs.layout.columns import Columns, Layout, Wide
-from service.files.logs.roles import OPPONENT, OWN, MoveColumns, Rank, Sides
+from service.files.logs.layout.columns import ColumnCandidates, Layout, WideColumns
+from service.files.logs.roles import OPPONENT, OWN, HeadingRank, MoveColumns, SeatSides
 
 OTHER_MOVES = "opponent_move", "opponent_moves"
 
 
 class SeatedMoves(NamedTuple):
+    """The chosen columns of moves, and how headings distinguish the two seats."""
+
     way: MoveColumns
-    sides: Sides
-    """Those that the two seats' other headings will have."""
+    sides: SeatSides
+    """The sides to expect in the two seats' other headings, such as those of the players."""
 
 
-def move_columns(columns: Columns) -> SeatedMoves:
+def choose_move_columns(columns: ColumnCandidates) -> SeatedMoves:
+    """Return the columns that hold the moves, and refuse a tie or more than two seats."""
     table = columns.table
     way, *ties = roles.move_columns(table.header, columns.options.columns)
     for tie in ties:
@@ -34,9 +37,9 @@ def move_columns(columns: Columns) -> SeatedMoves:
                 f"{table.headings(seats)} are the moves of more than two seats; if they are the "
                 f"rounds of a match, {roles.WIDE_ADVICE}"
             )
-    sides = Sides(columns.side(way.own) or OWN, columns.side(way.other) or OPPONENT)
+    sides = SeatSides(columns.side(way.own) or OWN, columns.side(way.other) or OPPONENT)
     if not roles.are_partners(*sides) and not roles.are_partners(*sides.swapped):
-        sides = Sides(OWN, OPPONENT)
+        sides = SeatSides(OWN, OPPONENT)
     # `--columns player=agent2` alone means that the second seat's moves are its own.
     named = [columns.side(i) for i in columns.given.get("player", ())]
     if named == [sides.second] and way.other is not None and not way.is_given:
@@ -44,8 +47,11 @@ def move_columns(columns: Columns) -> SeatedMoves:
     return SeatedMoves(way, sides)
 
 
-def wide_columns(columns: Columns) -> Wide | None:
-    """None unless the user named the moves with a `*` for the round's number."""
+def wide_columns(columns: ColumnCandidates) -> WideColumns | None:
+    """Return each seat's columns in round order, if every round has a column of its own.
+
+    The result is None unless the user named the moves with a `*` for the round's number.
+    """
     patterns = [columns.options.columns.get(role, "") for role in ("move", "opponent_move")]
     own, other = (roles.positions_by_round(p, columns.table.header) for p in patterns)
     if not own and not other:
@@ -55,15 +61,22 @@ def wide_columns(columns: Columns) -> Wide | None:
     first = min(*own, 1)
     rounds = range(first, first + len(own))
     # The column of the previous move has nothing to say in the first round.
-    of_other = (rounds[1:] if columns.options.has_previous_move else rounds) if other else range(0)
+    opponent_rounds = (
+        (rounds[1:] if columns.options.has_previous_move else rounds) if other else range(0)
+    )
     lacking = [(patterns[0], t) for t in (*rounds, *other) if t not in own]
-    for pattern, t in [*lacking, *((patterns[1], t) for t in of_other if t not in other)][:1]:
+    for pattern, t in [*lacking, *((patterns[1], t) for t in opponent_rounds if t not in other)][
+        :1
+    ]:
         raise refuse(f"there is no column for round {t} that fits {pattern[:40]!r}", "columns")
-    return Wide([own[t] for t in rounds], [other[t] for t in of_other])
+    return WideColumns([own[t] for t in rounds], [other[t] for t in opponent_rounds])
 
 
-def with_choices(columns: Columns, layout: Layout) -> Layout:
-    """With the columns that tell chosen moves from played ones. They are never guessed."""
+def with_choices(columns: ColumnCandidates, layout: Layout) -> Layout:
+    """Return the layout with the user's columns of intended or previous moves added.
+
+    These columns tell chosen moves from played ones under noise, and are never guessed.
+    """
     for role in "intended_move", "opponent_intended_move", "previous_move":
         if (column := next(iter(columns.given.get(role, ())), None)) is None:
             continue
@@ -78,19 +91,22 @@ def with_choices(columns: Columns, layout: Layout) -> Layout:
     return layout
 
 
-def holds_whole_matches(columns: Columns, way: MoveColumns) -> bool:
+def holds_whole_matches(columns: ColumnCandidates, way: MoveColumns) -> bool:
+    """Return whether each cell of moves holds a whole match, rather than one round's move."""
     table = columns.table
     if not way.plural:
         return contents.holds_sequences(table, way.own)
     # A plural heading may stand over single moves, if the rows are laid out as rounds.
     matches = columns.likely("match")
     recur = bool(matches) and 2 * table.count_keys(matches) < len(table)
-    are_rounds = recur or bool(columns.likely("round")) or way.priority.lower_rank < Rank.DOCUMENTED
+    are_rounds = (
+        recur or bool(columns.likely("round")) or way.priority.lower_rank < HeadingRank.DOCUMENTED
+    )
     return not (are_rounds and contents.holds_single_moves(table, way.own))
 
 
-def check_no_other_moves(columns: Columns, layout: Layout) -> None:
-    """Before seats are paired row by row, be sure that no column has the opponent's moves."""
+def check_no_other_moves(columns: ColumnCandidates, layout: Layout) -> None:
+    """Refuse a layout with no opponent's moves if an unused column looks as if it holds them."""
     table, role = columns.table, OTHER_MOVES[layout.whole_matches]
     for i in sorted(set(range(len(table.header))) - layout.used):
         if contents.may_be_other_moves(table, i, layout.move):

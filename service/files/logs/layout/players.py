@@ -1,14 +1,18 @@
-"""Which columns name the players of the two seats."""
+"""Choose the columns of a log that name the players in the two seats (sides) of a match."""
 
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
 from service.files.logs import contents, roles
-from service.files.logs.layout.columns import Columns, Layout, best_of
-from service.files.logs.roles import OPPONENT, OWN, Heading, Rank, Sides
+from service.files.logs.layout.columns import ColumnCandidates, Layout, top_ranked
+from service.files.logs.roles import OPPONENT, OWN, HeadingRank, HeadingRole, SeatSides
 
 
-def with_players(columns: Columns, layout: Layout, of_moves: Sides) -> Layout:
-    sides = _sides_of_players(columns, of_moves)
+def with_players(columns: ColumnCandidates, layout: Layout, move_sides: SeatSides) -> Layout:
+    """Return the layout with its columns of players, opponents and seats filled in.
+
+    `move_sides` says how the headings of the moves distinguish the two seats.
+    """
+    sides = _sides_of_players(columns, move_sides)
     found = _candidates(columns, sides.first, layout)
     player = _player(columns, found)
     opponent = _opponent(columns, _candidates(columns, sides.second, layout), player)
@@ -21,21 +25,24 @@ def with_players(columns: Columns, layout: Layout, of_moves: Sides) -> Layout:
         if columns.table.count_keys([i]) == 2
         and (layout.opponent_move is None or contents.has_two_in_each(columns.table, i, rounds))
     ]
-    if player is None and seats and of_moves.first == OWN:
+    if player is None and seats and move_sides.first == OWN:
         player = seats.pop(0)
     layout = layout._replace(player=player, opponent=opponent, seat=(*rivals, *seats))
     if sides.first in (OWN, OPPONENT):
         return layout
     # A user who names one seat's players, or else its moves, asks for that seat.
     asked = {"player", "opponent"} if player is not None else {"move", "moves"}
-    marks = Sides(sides.first.upper(), sides.second.upper())
+    marks = SeatSides(sides.first.upper(), sides.second.upper())
     return layout._replace(marks=marks, both_are_players=asked.isdisjoint(columns.given))
 
 
-def _sides_of_players(columns: Columns, own: Sides) -> Sides:
-    """Those of the moves, unless the players come as another pair: model_A beside action_1."""
+def _sides_of_players(columns: ColumnCandidates, own: SeatSides) -> SeatSides:
+    """Return how the headings of the players distinguish the two seats.
 
-    def are_named(pair: Sides) -> bool:
+    This is as for the moves, `own`, unless the players use another pair: model_A beside action_1.
+    """
+
+    def are_named(pair: SeatSides) -> bool:
         return all(columns.candidates("player", each) for each in pair)
 
     pair = next(filter(are_named, roles.SIDES), None)
@@ -52,8 +59,8 @@ def _sides_of_players(columns: Columns, own: Sides) -> Sides:
     return pair if roles.are_partners(*own) else pair.swapped
 
 
-def _candidates(columns: Columns, side: str, layout: Layout) -> dict[int, Heading]:
-    """The columns that could name the players of that side."""
+def _candidates(columns: ColumnCandidates, side: str, layout: Layout) -> dict[int, HeadingRole]:
+    """Return, by position, the columns that could name the players on that side."""
     matches = [] if layout.whole_matches else columns.likely("match")
     return {
         i: heading
@@ -63,19 +70,20 @@ def _candidates(columns: Columns, side: str, layout: Layout) -> dict[int, Headin
     }
 
 
-def _rivals(columns: Columns, found: dict[int, Heading]) -> list[int]:
-    """Columns that could have named the player too, and so still tell seats apart."""
-    chosen = [] if "player" in columns.given else best_of(found)
-    return [i for i in best_of(found, Rank.USUAL) if i not in chosen]
+def _rivals(columns: ColumnCandidates, found: dict[int, HeadingRole]) -> list[int]:
+    """Return the unchosen candidates for the player's column, which still tell seats apart."""
+    chosen = [] if "player" in columns.given else top_ranked(found)
+    return [i for i in top_ranked(found, HeadingRank.USUAL) if i not in chosen]
 
 
-def _player(columns: Columns, found: dict[int, Heading]) -> int | None:
+def _player(columns: ColumnCandidates, found: dict[int, HeadingRole]) -> int | None:
+    """Return the column that names the player, or None, and refuse candidates that disagree."""
     table = columns.table
     if "player" in columns.given or not found:
         return next(iter(columns.given.get("player", ())), None)
     # Of columns that agree, one of words makes better names than one of numbers.
     best = sorted(
-        best_of(found), key=lambda i: (contents.holds_numbers(table, i), -table.count_keys([i]))
+        top_ranked(found), key=lambda i: (contents.holds_numbers(table, i), -table.count_keys([i]))
     )
     if any(table.count_keys([i]) != table.count_keys(best) for i in best):
         counted = (
@@ -89,25 +97,30 @@ def _player(columns: Columns, found: dict[int, Heading]) -> int | None:
     return best[0]
 
 
-def _is_per_round(columns: Columns, column: int, layout: Layout) -> bool:
-    """Whether a `strategy` says how each round was played, or a `player` holds its payoff."""
+def _is_per_round(columns: ColumnCandidates, column: int, layout: Layout) -> bool:
+    """Return whether a column headed like a player's describes single rounds instead.
+
+    A `strategy` may say how each round was played, and a `player` may hold a payoff.
+    """
     table, rounds = columns.table, columns.likely("round")
     if layout.whole_matches or layout.opponent_move is None:
         return False
-    is_loose = columns.headings[column].rank == Rank.LOOSE
+    is_loose = columns.headings[column].rank == HeadingRank.LOOSE
     if not is_loose and not (rounds and contents.holds_numbers(table, column)):
         return False
     return contents.changes_within_matches(table, column, columns.likely("match"), rounds)
 
 
-def _opponent(columns: Columns, found: dict[int, Heading], player: int | None) -> int | None:
-    """The column that calls the opponent what the player's column would."""
+def _opponent(
+    columns: ColumnCandidates, found: dict[int, HeadingRole], player: int | None
+) -> int | None:
+    """Return the column that names the opponent, preferring one like the player's, or None."""
     if "opponent" in columns.given or not found:
         return next(iter(columns.given.get("opponent", ())), None)
     names = set() if player is None else set(columns.table.names(player))
     word = columns.headings[player].word if player in columns.headings else None
 
-    def priority(i: int) -> tuple[bool, bool, Rank]:
+    def priority(i: int) -> tuple[bool, bool, HeadingRank]:
         return found[i].word == word, not names.isdisjoint(columns.table.names(i)), found[i].rank
 
     return max(found, key=priority)

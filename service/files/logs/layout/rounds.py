@@ -1,4 +1,4 @@
-"""Which column numbers the rounds, and which ones tell the matches apart."""
+"""Choose the column of a log that numbers the rounds, and those that identify the matches."""
 
 import shlex
 from collections.abc import Iterable
@@ -6,30 +6,30 @@ from collections.abc import Iterable
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
 from service.files.logs import contents
-from service.files.logs.layout.columns import Columns, Layout, best_of, present
-from service.files.logs.roles import Heading, Rank
+from service.files.logs.layout.columns import ColumnCandidates, Layout, present, top_ranked
+from service.files.logs.roles import HeadingRank, HeadingRole
 from service.files.logs.table import PART
 
 
-def round_columns(columns: Columns, layout: Layout) -> list[int]:
-    """Those that number the rounds, all alike."""
+def round_columns(columns: ColumnCandidates, layout: Layout) -> list[int]:
+    """Return the columns that number the rounds, and refuse candidates that disagree."""
     if "round" in columns.given:
         return columns.given["round"]
     table = columns.table
     matches = columns.likely("match")
     groups = [*matches, *layout.identity]
 
-    def bears_out(column: int, heading: Heading) -> bool:
-        check = contents.counts_up if heading.rank == Rank.LOOSE else contents.may_be_rounds
+    def bears_out(column: int, heading: HeadingRole) -> bool:
+        check = contents.counts_up if heading.rank == HeadingRank.LOOSE else contents.may_be_rounds
         return check(table, column, groups)
 
     found = {
         i: heading
         for i, heading in columns.candidates("round").items()
-        if heading.rank == Rank.DOCUMENTED or bears_out(i, heading)
+        if heading.rank == HeadingRank.DOCUMENTED or bears_out(i, heading)
     }
-    best = list(best_of(found))
-    if len(best) > 1 and columns.headings[best[0]].rank < Rank.DOCUMENTED:
+    best = list(top_ranked(found))
+    if len(best) > 1 and columns.headings[best[0]].rank < HeadingRank.DOCUMENTED:
         best = [i for i in best if contents.counts_up(table, i, groups)] or best
     if any(table.count_keys([i]) != table.count_keys(best) for i in best):
         raise refuse(
@@ -39,7 +39,11 @@ def round_columns(columns: Columns, layout: Layout) -> list[int]:
     return best
 
 
-def with_match(columns: Columns, layout: Layout, rounds: list[int]) -> Layout:
+def with_match(columns: ColumnCandidates, layout: Layout, rounds: list[int]) -> Layout:
+    """Return the layout with the columns that identify a match filled in.
+
+    `rounds` are the columns that are already taken to number the rounds.
+    """
     table = columns.table
     parts = tuple(i for i, cell in enumerate(table.header) if cell == PART)
     parts = parts if table.count_keys(parts) > 1 else ()
@@ -52,8 +56,8 @@ def with_match(columns: Columns, layout: Layout, rounds: list[int]) -> Layout:
         for i, h in columns.candidates("round").items()
         if h.word.startswith(("it", "tr")) and i not in rounds
     ]
-    usual = sorted(best_of(found, Rank.USUAL), key=lambda i: -found[i].rank)
-    first = [i for i in usual[:1] if found[i].rank == Rank.DOCUMENTED]
+    usual = sorted(top_ranked(found, HeadingRank.USUAL), key=lambda i: -found[i].rank)
+    first = [i for i in usual[:1] if found[i].rank == HeadingRank.DOCUMENTED]
     layout = _joined(columns, layout._replace(match=tuple(first)), usual[len(first) :])
     if layout.marks:
         layout = _with_seatless_players(columns, layout)
@@ -72,8 +76,11 @@ def with_match(columns: Columns, layout: Layout, rounds: list[int]) -> Layout:
     return layout
 
 
-def _joined(columns: Columns, layout: Layout, extra: Iterable[int]) -> Layout:
-    """With those of the columns in `match` that do not change with every round."""
+def _joined(columns: ColumnCandidates, layout: Layout, extra: Iterable[int]) -> Layout:
+    """Return the layout with each `extra` column added to those that identify a match or seat.
+
+    A column that changes in every round is skipped.
+    """
     table, players = columns.table, present(layout.player)
     for i in extra:
         if not layout.whole_matches and table.count_keys([*layout.identity, i]) == len(table):
@@ -87,8 +94,11 @@ def _joined(columns: Columns, layout: Layout, extra: Iterable[int]) -> Layout:
     return layout
 
 
-def _with_seatless_players(columns: Columns, layout: Layout) -> Layout:
-    """Columns such as `model` beside two marked seats. They part matches, but name no seat."""
+def _with_seatless_players(columns: ColumnCandidates, layout: Layout) -> Layout:
+    """Return the layout with players' columns of neither seat used to tell matches apart.
+
+    An example is `model` beside `move1` and `move2`.
+    """
     table, options = columns.table, columns.options
     found = [i for i in columns.candidates("player") if 1 < table.count_keys([i]) < len(table)]
     if found and layout.marks and layout.player is None and not (options.by or options.where):
@@ -100,8 +110,11 @@ def _with_seatless_players(columns: Columns, layout: Layout) -> Layout:
     return _joined(columns, layout, found)
 
 
-def _tells_matches_apart(columns: Columns, layout: Layout) -> bool:
-    """Whether rounds do not repeat within a seat's match, and each seat can find the other."""
+def _tells_matches_apart(columns: ColumnCandidates, layout: Layout) -> bool:
+    """Return whether the layout's columns already suffice to identify each match.
+
+    They do if no round repeats within a seat's match, and each seat can find the other.
+    """
     if layout.round is None or (
         layout.opponent_move is None and contents.name_games(columns.table, layout.match)
     ):
@@ -109,8 +122,11 @@ def _tells_matches_apart(columns: Columns, layout: Layout) -> bool:
     return columns.table.count_keys([*layout.identity, layout.round]) == len(columns.table)
 
 
-def _account_for_long_matches(columns: Columns, layout: Layout) -> str:
-    """Nothing says where a match ends. Say so, and refuse if another column seems to know."""
+def _account_for_long_matches(columns: ColumnCandidates, layout: Layout) -> str:
+    """Return a note on how rows were grouped when no column says where a match ends.
+
+    The log is refused if an unused column seems to separate the matches.
+    """
     table = columns.table
     hints = [
         i
