@@ -34,14 +34,15 @@ def plot(
     marks: StrategiesLike = (),
     triangle: bool = False,
 ) -> Axes:
-    """Draw a grid, fingerprint, statistics, tournament, audit, evolution, mixture and so on.
+    """Draw a result, such as a grid or a tournament, on matplotlib axes and return them.
 
     A result does not hold its conditions, so there is no caption that states them.
 
     Parameters
     ----------
     result : result
-        One of those kinds, a replicator, residents or a comparison, from the library or the client.
+        A grid, fingerprint, statistics, tournament, audit, evolution, mixture, replicator,
+        residents or comparison, from the library or the client.
     ax : matplotlib.axes.Axes, optional
         Where to draw. Without it, a pyplot figure is made.
     metric : str, optional
@@ -71,7 +72,7 @@ def plot(
     picture = next((q.picture for q in QUESTIONS if q.name == question), None)
     if not picture:
         raise refuse(f"a result of the kind {kind} has no figure; use its to_frame()", "result")
-    drawing, placed = picture.drawing(), squares.marks_of(marks, {})
+    drawing, placed = picture.drawing(), squares.locate_marks(marks, {})
     for option, value in {"metric": metric, "marks": placed, "triangle": triangle}.items():
         if value and option not in drawing.takes:
             raise refuse(f"applies only to {_APPLIES_TO[option]}", option)

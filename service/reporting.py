@@ -11,7 +11,7 @@ __all__ = ["page"]
 
 
 def page(report: Displayed) -> str:
-    """The HTML of one page that needs no other file.
+    """Return a report as the HTML of one self-contained web page.
 
     Parameters
     ----------
@@ -35,4 +35,4 @@ def page(report: Displayed) -> str:
         report = ReportAnswer(report, report.warnings).to_response()
     if not isinstance(report, ReportResponse):
         raise refuse("needs the result of `report`", "report")
-    return pages.report(report)
+    return pages.render_report(report)

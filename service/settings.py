@@ -1,4 +1,7 @@
-"""The service's settings. docs/deploy.md lists them, and a test keeps the two alike."""
+"""Read the service's settings from the REACTIVE_MEANS_* environment variables.
+
+docs/deploy.md explains each setting, and a test checks that it agrees with this module.
+"""
 
 import re
 from functools import cached_property
@@ -16,11 +19,16 @@ _SERVICE_LINK = re.compile(r"_SERVICE_(HOST|PORT(_\w+)?)$|_PORT_\d+_(TCP|UDP|SCT
 
 
 def is_service_link(variable: str, value: str) -> bool:
-    """Kubernetes sets such variables for each Service, and ours if it is named like this one."""
+    """Return whether an environment variable looks like one that Kubernetes sets for a Service.
+
+    If a Service is named reactive-means, those variables have our prefix but are not our settings.
+    """
     return bool(_SERVICE_LINK.search(variable)) or value.startswith(("tcp://", "udp://", "sctp://"))
 
 
 class Settings(BaseSettings):
+    """The server's address, API key, logging and limits, from arguments or the environment."""
+
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
@@ -46,16 +54,19 @@ class Settings(BaseSettings):
     @field_validator("port", mode="before")
     @classmethod
     def _port(cls, given: Any) -> Any:
+        """Use the default port if Kubernetes has set the variable to a Service's address."""
         return _PORT if is_service_link(f"{PREFIX}PORT", str(given)) else given
 
     @field_validator("root_path", mode="before")
     @classmethod
     def _root_path(cls, given: Any) -> Any:
+        """Give a path prefix one leading slash and no trailing slash."""
         return f"/{given.strip('/')}".rstrip("/") if isinstance(given, str) else given
 
     @field_validator("cors_origins", mode="before")
     @classmethod
     def _origins(cls, given: Any) -> Any:
+        """Parse the origins from a list, JSON or text with commas, and drop trailing slashes."""
         origins = flag_value(given) if isinstance(given, str) else given
         return [
             str(o).rstrip("/") for o in (origins if isinstance(origins, list) else [origins]) if o
@@ -63,5 +74,6 @@ class Settings(BaseSettings):
 
     @cached_property
     def limits(self) -> dict[str, float]:
+        """The `max_*` settings by name, together with the fixed limit `max_nesting`."""
         limits = {name: value for name, value in self if name.startswith("max_")}
         return limits | {"max_nesting": MAX_NESTING}

@@ -8,7 +8,7 @@ import numpy as np
 import reactive_core as rc
 from reactive_core.support.work import Budget
 from service.api import routes
-from service.schemas.base import parse
+from service.schemas.base import parse_input
 from service.settings import Settings
 from service.support import encoding
 from tests import generators, trials
@@ -32,7 +32,7 @@ def ask(route, body):
     """
     endpoint = next(each.endpoint for each in routes.router.routes if each.name == route)
     schema = endpoint.__annotations__.get("request")
-    arguments = {"request": parse(schema, body)} if schema else body
+    arguments = {"request": parse_input(schema, body)} if schema else body
     answer = endpoint(**arguments, settings=Settings())
     return sum(map(len, encoding.pieces(answer) if isinstance(answer, dict) else [answer.content]))
 

@@ -1,4 +1,4 @@
-"""Put the service together."""
+"""Assemble the FastAPI application from its routes, middleware and settings."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ from service import explorer
 from service.api import documents, openapi, routes
 from service.api.lanes import Lanes
 from service.api.meters import Meters
-from service.api.middleware import Gate, Normalizer, Observer
-from service.api.problems import problem_of
+from service.api.middleware import Normalizer, Observer, RequestGuard
+from service.api.problems import problem_response
 from service.schemas.answers import HealthResponse
 from service.settings import Settings
 
@@ -40,7 +40,7 @@ _DESCRIPTION = (
 
 
 def create_app(**overrides: Any) -> FastAPI:
-    """The ASGI application.
+    """Create the service as an ASGI application.
 
     Parameters
     ----------
@@ -85,7 +85,7 @@ def create_app(**overrides: Any) -> FastAPI:
 
     @app.get("/metrics", operation_id="metrics", tags=["Service"], response_class=PlainTextResponse)
     def metrics() -> Response:
-        """Counts and latencies by route, for Prometheus."""
+        """Return request counts and latencies by route, for Prometheus."""
         return Response(meters.exposition(), media_type="text/plain; version=0.0.4")
 
     for path, (content, media_type) in explorer.assets().items():
@@ -96,7 +96,7 @@ def create_app(**overrides: Any) -> FastAPI:
         app.add_exception_handler(kind, _problem)
 
     app.add_middleware(Normalizer)
-    app.add_middleware(Gate, settings=settings)
+    app.add_middleware(RequestGuard, settings=settings)
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
@@ -111,20 +111,26 @@ def create_app(**overrides: Any) -> FastAPI:
 
 
 def for_own_process() -> FastAPI:
-    """The application, with the interpreter tuned for it. `reactive-means serve` runs this."""
+    """Create the application, and tune the interpreter for a process that runs nothing else.
+
+    `reactive-means serve` runs this. It changes thread switching and garbage collection globally.
+    """
     app = create_app()
     # The event loop waits this long for its turn, many times a request, while threads compute.
     sys.setswitchinterval(0.0001)
     # Parsing a large batch would set off hundreds of collections, none of which finds anything.
     gc.freeze()
     gc.set_threshold(200_000)
-    app.router.lifespan_context = _ending_soon_after
+    app.router.lifespan_context = _exit_soon_after_shutdown
     return app
 
 
 @asynccontextmanager
-async def _ending_soon_after(_: FastAPI) -> AsyncIterator[None]:
-    """Python waits for its threads, and one may be deep in a solve that nobody waits for."""
+async def _exit_soon_after_shutdown(_: FastAPI) -> AsyncIterator[None]:
+    """Act as the application's lifespan, and force the process to exit shortly after shutdown.
+
+    Python would otherwise wait for its threads, and one may be in a long solve that nobody needs.
+    """
     yield
     await asyncio.sleep(0.1)  # Requests that were cut off send their 503.
     ending = threading.Timer(_SECONDS_TO_EXIT, os._exit, [0])
@@ -137,4 +143,4 @@ async def _asset(content: bytes, media_type: str, _: Request) -> Response:
 
 
 async def _problem(_: Request, error: Any) -> Response:
-    return problem_of(error)
+    return problem_response(error)

@@ -1,4 +1,6 @@
-"""Where a request is computed, so that small ones never wait behind large ones.
+"""Run requests in separate thread pools by size, so that small ones never wait behind large ones.
+
+A *lane* is a thread pool with a bounded queue and a *ceiling* on the work of one request.
 
 A request starts in the cheapest lane that its size allows. The core forecasts its work before doing
 it, and a forecast past the lane's ceiling sends the request on to the next lane, to start again.
@@ -37,6 +39,12 @@ class AbandonedError(Exception):
 def within_budget(
     job: Callable[[], Answer], limit: float, ceiling: float, gone: threading.Event | None = None
 ) -> Answer:
+    """Run a job under a work budget of `limit`, and return its result.
+
+    Raises `TooHeavyError` as soon as the forecast work exceeds `ceiling`, and `AbandonedError` at
+    the next forecast once `gone` is set.
+    """
+
     def watch(forecast: float) -> None:
         if gone and gone.is_set():
             raise AbandonedError
@@ -49,7 +57,11 @@ def within_budget(
 
 
 class Lane:
-    """Some threads and a bounded number of places. Only the event loop counts the places."""
+    """A thread pool that admits a bounded number of requests, and refuses more with a 503.
+
+    Entering it as a context manager takes a place. Only the event loop does so, so no lock is
+    needed.
+    """
 
     def __init__(
         self, threads: int, queue: int, limit: float, ceiling: float, waiting: Gauge
@@ -98,7 +110,7 @@ class Lane:
 
 
 class Lanes:
-    """Hold the light and the heavy lane, which count their queued requests in `waiting`."""
+    """The light and the heavy lane, which count their queued requests in the gauge `waiting`."""
 
     def __init__(self, settings: Settings, waiting: Gauge) -> None:
         limit = settings.max_work

@@ -15,7 +15,7 @@ _BUCKETS = 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60
 
 
 class Meters:
-    """Hold the counts and latencies by route, and the gauges of the present load.
+    """The request counts and latencies by route, and the gauges of the present load.
 
     Several workers share their values through files in PROMETHEUS_MULTIPROC_DIR.
     """

@@ -1,4 +1,8 @@
-"""What happens around every request: an id, a log line, metrics, the API key, and a quiet 500."""
+"""Define the ASGI middleware that wraps every request.
+
+From the outside in, `Observer` adds a request id, a log line and metrics, `RequestGuard` checks the
+API key and hides the details of unexpected errors, and `Normalizer` adjusts the path and method.
+"""
 
 from __future__ import annotations
 
@@ -25,14 +29,17 @@ from service.api.meters import Meters
 from service.api.problems import ProblemResponse
 from service.settings import Settings
 
-_SOUND_ID = re.compile(rb"[\w.-]{1,64}")
-"""deploy/nginx.conf has the same rule."""
+_VALID_REQUEST_ID = re.compile(rb"[\w.-]{1,64}")
+"""The X-Request-ID values that are kept. deploy/nginx.conf has the same rule."""
 _PROBES = frozenset({"/health", "/metrics"})
 _CLIENT_GONE = 499
 
 
 class Observer:
-    """Logs no query and no header, since either may hold a secret."""
+    """Middleware that gives each request an id, records its metrics and writes its log line.
+
+    It logs neither the query nor the headers, since either may hold a secret.
+    """
 
     def __init__(
         self, app: ASGIApp, settings: Settings, meters: Meters, routes: frozenset[str]
@@ -45,7 +52,7 @@ class Observer:
             return await self._app(scope, receive, send)
         started, status = time.perf_counter(), _CLIENT_GONE
         given = next((value for key, value in scope["headers"] if key == b"x-request-id"), b"")
-        request_id = given if _SOUND_ID.fullmatch(given) else os.urandom(8).hex().encode()
+        request_id = given if _VALID_REQUEST_ID.fullmatch(given) else os.urandom(8).hex().encode()
 
         async def observed(message: Message) -> None:
             nonlocal status
@@ -77,20 +84,22 @@ class Observer:
             )
 
     def _log(self, entry: dict[str, Any], failure: str | None) -> None:
+        """Write a request's log entry, with any traceback, to standard error as text or JSON."""
         if self._as_json:
             line = json.dumps(entry | {"traceback": failure} if failure else entry)
         else:
             line = "{time} {request_id} {method} {path} {status} {ms} ms".format_map(entry)
             line += f"\n{failure}" if failure else ""
-        # Not through `logging`, which alone would take as long as the means of a triple.
+        # `logging` is bypassed, since it would take as long as computing a reactive mean.
         with suppress(OSError):  # On a full disk the line is lost, and not the answer.
             sys.stderr.write(line + "\n")
 
 
 class JsonFormatter(logging.Formatter):
-    """For the server's own few lines, so that every line of a JSON log is JSON."""
+    """A formatter for the server's own log messages, so that every line of a JSON log is JSON."""
 
     def format(self, record: logging.LogRecord) -> str:
+        """Return a log record as one line of JSON with its time, level and message."""
         return json.dumps(
             {"time": _now(), "level": record.levelname, "message": super().format(record)}
         )
@@ -101,19 +110,24 @@ def _now() -> str:
 
 
 def _route_path(scope: Scope) -> str:
+    """Return the request's path without the service's `root_path` prefix."""
     path: str = scope["path"]
     prefix = scope.get("root_path", "")
     return path.removeprefix(prefix) if path.startswith(f"{prefix}/") else path
 
 
-class Gate:
-    """Asks for the API key under /v1, and keeps the inside out of a 500."""
+class RequestGuard:
+    """Middleware that requires the API key under /v1, and turns unexpected errors into a bare 500.
+
+    The traceback goes to the log only. A request that is cancelled at shutdown gets a 503.
+    """
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
         self._digest = settings.api_key and _digest(settings.api_key.get_secret_value().encode())
 
     def _admits(self, scope: Scope) -> bool:
+        """Return whether the request has the right API key, or needs none."""
         if not self._digest or not any(
             p.startswith("/v1") for p in (scope["path"], _route_path(scope))
         ):
@@ -142,7 +156,7 @@ class Gate:
 
         try:
             return await self._app(scope, receive, noted)
-        except asyncio.CancelledError:  # The service is stopping, and its time for that is up.
+        except asyncio.CancelledError:  # The grace period for shutdown has ended.
             if not started:
                 scope["body_read"] = True
                 detail = "the service stopped before it had the answer; try again"
@@ -161,7 +175,10 @@ def _digest(key: bytes) -> bytes:
 
 
 class Normalizer:
-    """HEAD becomes GET, whose body the server drops. A path gets its prefix if a proxy took it."""
+    """Middleware that treats HEAD as GET, and restores a path prefix that a proxy has removed.
+
+    The server itself drops the body of a response to HEAD.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app

@@ -1,4 +1,4 @@
-"""FastAPI's OpenAPI document, corrected for how this service really fails and authenticates."""
+"""Build the OpenAPI document: FastAPI's own, with our error responses, API key and examples."""
 
 from __future__ import annotations
 
@@ -87,7 +87,11 @@ def _show_answer(response: dict[str, Any], answer: Any, cut: bool) -> None:
 
 
 def _list_media_types(operation: dict[str, Any]) -> None:
-    """Generators of clients go by the first of an answer's types, and send files only as bytes."""
+    """Adjust an operation's media types in place, to suit generators of clients.
+
+    Generators send files only as bytes, so uploads also list that type. They also use the first
+    type of a response, so HTML is put before JSON where it is the default.
+    """
     if "text/plain" in (taken := operation.get("requestBody", {}).get("content", {})):
         del taken["text/plain"]["schema"]["contentMediaType"]  # It makes /docs hide the example.
         taken[BYTES] = {"schema": BINARY}

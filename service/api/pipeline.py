@@ -1,7 +1,9 @@
-"""The way of a request through a route that computes: read, check, compute, send.
+"""Handle a request to a route that computes: read the body, validate it, compute and send.
 
 FastAPI would parse and validate on the event loop, and only with a JSON content type. So these
 routes keep FastAPI's signatures, from which OpenAPI is made, and replace its handler.
+
+The work runs in a *lane*, which is a thread pool for light or for heavy requests (see `lanes`).
 """
 
 from __future__ import annotations
@@ -20,10 +22,10 @@ from starlette.types import Receive, Scope, Send
 from reactive_core import TooLargeError
 from reactive_core.support.errors import refuse
 from service.api import bodies
-from service.api.bodies import Answer, send_whole
+from service.api.bodies import EncodedResponse, send_whole
 from service.api.lanes import LIGHT_BYTES, AbandonedError, Lanes, TooHeavyError, within_budget
-from service.api.problems import problem_of, with_causes
-from service.schemas.base import Input, parse
+from service.api.problems import problem_response, with_causes
+from service.schemas.base import Input, parse_input
 from service.settings import Settings
 from service.support import encoding
 from service.support.encoding import dumps
@@ -35,23 +37,28 @@ _INLINE_OPERATION = "means"
 
 
 class ComputeRoute(APIRoute):
-    """Fills its endpoint's parameters by name: `request`, `query`, `file` and `settings`."""
+    """A route that validates its input and runs its endpoint off the event loop.
+
+    It fills the endpoint's parameters by name: `request`, `query`, `file` and `settings`.
+    """
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        """Return the handler that replaces FastAPI's, and defers all work to an `_Exchange`."""
         types = get_type_hints(self.endpoint)
         del types["return"]
         for name in types.keys() & {"request", "query"}:
             types[name].model_rebuild()  # Now, rather than in two threads at once.
 
         def call(request: Request, settings: Settings, body: bytes) -> Any:
-            _check_is_no_form(request, body)
+            """Parse the body and query into the endpoint's arguments, and return its result."""
+            _refuse_multipart_form(request, body)
             arguments: dict[str, Any] = {}
             for name, schema in types.items():
                 if name == "request":
                     encoding.count_values(body, settings.max_values)
-                    arguments[name] = parse(schema, encoding.json_of(body))
+                    arguments[name] = parse_input(schema, encoding.parse_json(body))
                 elif name == "query":
-                    arguments[name] = _query(schema, request)
+                    arguments[name] = _parse_query(schema, request)
                 else:
                     arguments[name] = body if name == "file" else settings
             if "query" not in types and request.scope["query_string"]:
@@ -73,7 +80,7 @@ class ComputeRoute(APIRoute):
         return handler
 
 
-def _check_is_no_form(request: Request, body: bytes) -> None:
+def _refuse_multipart_form(request: Request, body: bytes) -> None:
     if body.startswith(b"--") and "multipart/" in request.headers.get("content-type", "").lower():
         raise refuse(
             "this is a multipart form; send the file itself as the body, as with "
@@ -81,7 +88,8 @@ def _check_is_no_form(request: Request, body: bytes) -> None:
         )
 
 
-def _query(schema: type[Input], request: Request) -> Input:
+def _parse_query(schema: type[Input], request: Request) -> Input:
+    """Convert a request's query parameters to typed values, and validate them against `schema`."""
     fields: dict[str, Any] = {}
     for key in request.query_params:
         text = ",".join(request.query_params.getlist(key))
@@ -90,16 +98,16 @@ def _query(schema: type[Input], request: Request) -> Input:
         if field and field.annotation == list[str]:
             fields[key] = [item for item in request.query_params.getlist(key) if item]
         elif text:
-            fields[key] = (
-                text
-                if is_text
-                else {"true": True, "false": False}.get(text.lower(), encoding.flag_value(text))
-            )
-    return parse(schema, fields)
+            booleans = {"true": True, "false": False}
+            fields[key] = text if is_text else booleans.get(text.lower(), encoding.flag_value(text))
+    return parse_input(schema, fields)
 
 
 class _Exchange(Response):
-    """Does all the work while it is being sent, so that a place in a lane is held to the end."""
+    """A response that reads the request, computes the result and sends it, all when it is called.
+
+    Doing everything in one call lets it hold its place in a lane until the last byte is sent.
+    """
 
     def __init__(self, call: Callable[[bytes], Any], request: Request, may_inline: bool) -> None:
         self._call, self._request, self._may_inline = call, request, may_inline
@@ -127,9 +135,10 @@ class _Exchange(Response):
             self._body.clear()  # Its place is free now, so do not wait for the garbage collector.
         except TimeoutError:
             late = HTTPException(408, "the body did not arrive in time", {"Connection": "close"})
-            await problem_of(late)(scope, receive, send)
+            await problem_response(late)(scope, receive, send)
 
     def _check_size(self, size: int) -> None:
+        """Raise a `TooLargeError` if a body of this size exceeds `max_body_bytes`."""
         if size > (most := self._settings.max_body_bytes):
             raise TooLargeError(
                 "max_body_bytes",
@@ -150,6 +159,10 @@ class _Exchange(Response):
         return len(self._body) <= enough
 
     async def _answer_lightly(self, receive: Receive, send: Send) -> None:
+        """Answer a small request in the light lane, or on the event loop if it is trivial.
+
+        Raises `TooHeavyError` if it needs the heavy lane.
+        """
         if self._may_inline and not self._encoding and len(self._body) <= _INLINE_BYTES:
             with contextlib.suppress(TooHeavyError):
                 document = within_budget(
@@ -161,21 +174,23 @@ class _Exchange(Response):
         with self._lanes.light as lane:
             return await self._answer(lane.run, LIGHT_BYTES, receive, send)
 
-    def _unpacked(self, most: int) -> bytes:
-        """The body, if it has no more than `most` bytes once it is unpacked."""
-        body = bodies.unpacked(bytes(self._body), self._encoding, most + 1)
+    def _decompressed_body(self, most: int) -> bytes:
+        """Return the decompressed body, or raise `TooHeavyError` if it exceeds `most` bytes."""
+        body = bodies.decompress_body(bytes(self._body), self._encoding, most + 1)
         self._check_size(len(body))
         if len(body) > most:
             raise TooHeavyError
         return body
 
     async def _answer(self, run: Any, most_bytes: int, receive: Receive, send: Send) -> None:
+        """Compute the response with a lane's `run` and send it, unless the client has gone."""
         headers = self._request.headers
         # With the body read, the only message left to come is that of a disconnect.
         watcher = asyncio.ensure_future(receive())
         try:
             answer = await run(
-                lambda: Answer(self._call(self._unpacked(most_bytes)), headers), watcher
+                lambda: EncodedResponse(self._call(self._decompressed_body(most_bytes)), headers),
+                watcher,
             )
         finally:
             watcher.cancel()

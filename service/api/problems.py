@@ -1,4 +1,4 @@
-"""Every failure as an RFC 9457 problem, and which arguments made a request too much work."""
+"""Turn errors into RFC 9457 problem responses, and explain what made a request too much work."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ _LINGER_SECONDS, _LINGER_SILENCE = 10, 1
 
 
 class ProblemResponse(Response):
+    """An error response with an RFC 9457 JSON body, to which `more` adds further members."""
+
     media_type = MEDIA_TYPE
 
     def __init__(
@@ -34,7 +36,7 @@ class ProblemResponse(Response):
         super().__init__(dumps(problem | {"detail": encodable(detail)} | more), status, headers)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        """Answer at once, then discard the rest of an unread body for a while.
+        """Send the response at once, then discard the rest of an unread request body for a while.
 
         A client that is still sending would otherwise see a reset connection, not this answer.
         """
@@ -52,9 +54,13 @@ class ProblemResponse(Response):
         await send({"type": "http.response.body", "body": b""})
 
 
-def problem_of(error: InputError | TooLargeError | HTTPException) -> ProblemResponse:
+def problem_response(error: InputError | TooLargeError | HTTPException) -> ProblemResponse:
+    """Return the HTTP problem response for an error.
+
+    A `TooLargeError` gives 413, an `InputError` gives 422, and an `HTTPException` keeps its status.
+    """
     if isinstance(error, TooLargeError):
-        placed = {"errors": _mistakes([Fault(error.path, error.detail)])} if error.path else {}
+        placed = {"errors": _error_entries([Fault(error.path, error.detail)])} if error.path else {}
         return ProblemResponse(413, str(error), None, limit=error.limit, **placed)
     if isinstance(error, HTTPException):
         hint = "; the routes are listed at /docs" if error.status_code in (404, 405) else ""
@@ -64,11 +70,12 @@ def problem_of(error: InputError | TooLargeError | HTTPException) -> ProblemResp
     return ProblemResponse(
         422,
         f"{first} (and {count})" if others else str(first),
-        errors=_mistakes(error.faults),
+        errors=_error_entries(error.faults),
     )
 
 
-def _mistakes(faults: Iterable[Fault]) -> list[dict[str, str]]:
+def _error_entries(faults: Iterable[Fault]) -> list[dict[str, str]]:
+    """Return the `errors` member of a problem: a JSON pointer and a message for each fault."""
     return [{"pointer": pointer(path), "detail": encodable(detail)} for path, detail in faults]
 
 
@@ -98,21 +105,28 @@ _BY_STATE = "cooperate", "table", "transitions"
 
 
 def with_causes(error: TooLargeError, request: Input | None) -> TooLargeError:
-    """Return a refusal for too much work with what to do about it, and any other as it is."""
+    """Return a `max_work` error extended with advice and the request's largest arguments.
+
+    Any other error, or one that already points to a place in the request, is returned unchanged.
+    `request` is None for an uploaded file.
+    """
     if error.limit != "max_work" or error.path:
         return error
     if request is None:
         return TooLargeError(error.limit, f"{error.detail}; send a smaller file")
     sizes = sorted(_sizes(vars(request)), reverse=True)
-    named = [words for times, words in sizes[:_MOST_NAMED] if times > 1]
-    # Where nothing is unusual, the limit is low, and the largest is still the one to cut.
+    named = [words for ratio, words in sizes[:_MOST_NAMED] if ratio > 1]
+    # If no field is unusually large, the limit must be low. The largest is still the one to reduce.
     causes = ", ".join(named or [words for _, words in sizes[:1]] or ["the question itself"])
     advice = "ask for less in one request, or use the command line, which has no such limit"
     return TooLargeError(error.limit, f"{error.detail}; what makes it large: {causes}; {advice}")
 
 
 def _sizes(given: dict[str, Any]) -> Iterator[tuple[float, str]]:
-    """About how many times the usual work each argument brings, and how to name it."""
+    """Yield (ratio, description) for each request field that drives the amount of work.
+
+    The ratio is roughly how many times more work the field causes than a typical value would.
+    """
     for key, usual in _USUAL_NUMBERS.items():
         if number := given.get(key):
             yield number / usual, f"{key} ({number:,.12g})"
@@ -125,7 +139,7 @@ def _sizes(given: dict[str, Any]) -> Iterator[tuple[float, str]]:
         yield (resolution / _USUAL_RESOLUTION) ** 2, f"resolution ({resolution:,})"
     if (tolerance := given.get("tolerance")) and tolerance < DEFAULT_TOLERANCE:
         yield (DEFAULT_TOLERANCE / tolerance) ** 0.2, f"tolerance ({tolerance:g})"
-    if start := given.get("start") if "population_size" in given else None:
+    if "population_size" in given and (start := given.get("start")):
         yield sum(start) / _USUAL_AGENTS, f"start ({sum(start):,} agents)"
     if (selection := given.get("selection", 0)) > 1:
         yield min(selection, 20), f"selection ({selection:g})"
@@ -153,13 +167,14 @@ def _sizes(given: dict[str, Any]) -> Iterator[tuple[float, str]]:
 
 
 def _most_states(forms: Any) -> int:
+    """Return roughly how many states the largest of these validated strategies has, or 0."""
     if isinstance(forms, Input):
         return max(len(vars(forms).get(key) or ()) for key in _BY_STATE)
     return max(map(_most_states, forms), default=0) if isinstance(forms, list) else 0
 
 
 def _longest_history(given: dict[str, Any]) -> int:
-    """Of the counts, which is then the depth."""
+    """Return the longest history's length in a request's `counts`, which sets the fit's depth."""
     listed = given.get("logs") or given.get("players")
     logs = [given, *map(vars, listed if isinstance(listed, list) else ())]
     return max((len(count.moves) for log in logs for count in log.get("counts") or ()), default=0)

@@ -1,4 +1,4 @@
-"""The routes under /v1: one for each question, and a few of their own.
+"""Define the routes under /v1: one for each question, plus uploads, heat maps and the catalog.
 
 A route's name is its `operationId`, and that of the clients' method.
 """
@@ -43,6 +43,7 @@ router = APIRouter(
 
 
 def _file(example: str) -> Any:
+    """Return the FastAPI declaration of a raw file body, with this CSV text as its example."""
     examples: Any = {"csv": {"value": example}}
     return Body(
         media_type="text/plain",
@@ -56,6 +57,7 @@ def _file_limits(settings: Settings) -> Limits:
 
 
 def _add_route(question: Question[Any, Any]) -> None:
+    """Register the POST route that answers a question."""
     has_page = question is report.QUESTION
 
     def endpoint(request: Any, settings: Configured) -> Document | Content:
@@ -63,7 +65,7 @@ def _add_route(question: Question[Any, Any]) -> None:
         check_lengths(request)
         result = question.answer(request)
         if has_page and request.format == "html":
-            return Content(report.page(result), "text/html; charset=utf-8")
+            return Content(report.render_page(result), "text/html; charset=utf-8")
         return document_of(result)
 
     endpoint.__annotations__["request"] = question.request
@@ -124,5 +126,5 @@ def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Content:
 
 @router.get("/catalog", tags=["Service"], response_model=CatalogResponse)
 def catalog(settings: Configured) -> Document:
-    """The metrics and their meanings, the named strategies, the games and the limits."""
+    """List the metrics and their meanings, the named strategies, the games and the limits."""
     return document_of(named.answer(settings.limits))

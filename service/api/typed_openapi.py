@@ -63,6 +63,7 @@ def typed_document(full: Schema) -> Schema:
 
 
 def _name(reference: Schema) -> str:
+    """Return the name of the schema that a `$ref` points to."""
     return str(reference["$ref"]).rpartition("/")[2]
 
 
@@ -92,6 +93,7 @@ def _expanded(value: Any, schema: Schema, schemas: Schema) -> Any:
 
 
 def _add_format(schema: Schema) -> None:
+    """Declare every number and integer in a schema as 64 bits wide, in place."""
     for part in _nested(schema):
         if part.get("type") in _FORMATS:
             part["format"] = _FORMATS[part["type"]]

@@ -16,24 +16,24 @@ from reactive_core.support.display import View, document_of
 from reactive_core.support.naming import label
 from service.schemas.answers import Computed, Failure, Named, Output, Value, Values, failures_field
 from service.schemas.base import Input, example, plain
-from service.schemas.conditions import ConditionArguments, with_conditions_of
-from service.schemas.strategies import Automaton, BatchOfStrategies, Strategy, name_of
+from service.schemas.conditions import ConditionArguments, with_conditions_for
+from service.schemas.strategies import Automaton, BatchOfStrategies, Strategy, strategy_name
 from service.support.encoding import Document
 from service.support.question import Asked, Picture, Point, Question, Tables, ask, check_batch
-from service.support.results import with_warnings
-from service.support.tables import Table, each_warning_once, labels
+from service.support.results import replace_warnings
+from service.support.tables import Table, each_warning_once, strategy_labels
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
-@with_conditions_of(rc.audit)
+@with_conditions_for(rc.audit)
 class AuditRequest(Input):
     model_config = example(strategy="tit_for_tat", rounds=10)
     strategy: Strategy = Field(description="The strategy to audit.")
 
 
-@with_conditions_of(rc.audit)
+@with_conditions_for(rc.audit)
 class AuditBatchRequest(BatchOfStrategies):
     model_config = example(strategies=["tit_for_tat", "grim", [1, 0.9, 0.2]], rounds=10)
 
@@ -144,12 +144,12 @@ def _answer_each(request: AuditBatchRequest, **how: Any) -> rc.AuditBatch:
         *each_warning_once((name, audit.warnings) for name, audit in _labelled(batch) if audit),
         *naming.of_shared_names(dict(enumerate(batch.names))),
     ]
-    return with_warnings(AuditList(**vars(batch)), warnings)
+    return replace_warnings(AuditList(**vars(batch)), warnings)
 
 
 def _labelled(batch: rc.AuditBatch) -> Iterator[tuple[str, rc.Audit | None]]:
     """Pair each strategy's label with its audit, which is None if it failed."""
-    return zip(labels(batch.names, len(batch.audits)), batch.audits, strict=True)
+    return zip(strategy_labels(batch.names, len(batch.audits)), batch.audits, strict=True)
 
 
 def _values(audit: rc.Audit | None, names: Sequence[str]) -> list[Any]:
@@ -158,37 +158,38 @@ def _values(audit: rc.Audit | None, names: Sequence[str]) -> list[Any]:
 
 def _tables(audit: rc.Audit) -> Iterator[Table]:
     rows = zip(AUDIT_FIGURES, _values(audit, AUDIT_FIGURES), strict=True)
-    yield Table(("figure", "value"), rows, f"Audit: {verdict(audit)}")
+    yield Table(("figure", "value"), rows, f"Audit: {describe_flags(audit)}")
 
 
 def _batch_tables(batch: rc.AuditBatch) -> Iterator[Table]:
     rows = (
-        (name, *_values(audit, AUDIT_FIGURES), verdict(audit)) for name, audit in _labelled(batch)
+        (name, *_values(audit, AUDIT_FIGURES), describe_flags(audit))
+        for name, audit in _labelled(batch)
     )
     yield Table(("name", *AUDIT_FIGURES, "verdict"), rows, "Audits")
 
 
-def _csv_of(names: Sequence[str | None], audits: Sequence[rc.Audit | None]) -> Table:
+def _csv_table(names: Sequence[str | None], audits: Sequence[rc.Audit | None]) -> Table:
     keys = *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
 
     def row(name: str | None, audit: rc.Audit | None) -> list[Any]:
         line = audit.zero_determinant if audit else None
         slope, baseline = (line.slope, line.baseline) if line else (None, None)
-        return [name, *_values(audit, keys), slope, baseline, verdict(audit)]
+        return [name, *_values(audit, keys), slope, baseline, describe_flags(audit)]
 
     return Table(("name", *keys, "slope", "baseline", "verdict"), map(row, names, audits))
 
 
 def _flat(audit: rc.Audit) -> Table:
-    return _csv_of([None], [audit])
+    return _csv_table([None], [audit])
 
 
 def _batch_flat(batch: rc.AuditBatch) -> Table:
-    return _csv_of(batch.names, batch.audits)
+    return _csv_table(batch.names, batch.audits)
 
 
 def _points(audit: rc.Audit, fields: Document) -> Iterator[Point]:
-    yield Point("Exploitability", label(name_of(fields["strategy"]), 0), audit.exploitability)
+    yield Point("Exploitability", label(strategy_name(fields["strategy"]), 0), audit.exploitability)
 
 
 def _batch_points(batch: rc.AuditBatch, fields: Document) -> Iterator[Point]:
@@ -239,7 +240,7 @@ def audit(
     return QUESTION.asked(strategy=strategy, **conditions)
 
 
-def verdict(audit: rc.Audit | None) -> str:
+def describe_flags(audit: rc.Audit | None) -> str:
     """Return an audit's flags in words, or "failed" if there is no audit."""
     if audit is None:
         return "failed"

@@ -12,13 +12,13 @@ from reactive_core.support.errors import refuse, within
 from service import interviewing
 from service.commands import varied
 from service.commands.inputs import StrategyInput
-from service.commands.options import Flags, distribution_of, json_or_file, option, tell_if_rounded
+from service.commands.options import Flags, json_or_file, option, read_distribution, tell_if_rounded
 from service.commands.output import tell
 from service.commands.terminal import printable
 from service.commands.workers import progress_bar
 from service.interviewing.study_design import OPTIONS
-from service.schemas.base import default_of
-from service.support.encoding import json_of
+from service.schemas.base import argument_default
+from service.support.encoding import parse_json
 
 
 def _option(argument: str, meaning: str) -> Any:
@@ -114,12 +114,12 @@ def _varied_value(name: str, each: varied.Value) -> Any:
     if name == "labels":
         return list(map(str, each.value)) if each.text.startswith("[") else each.text
     if name == "opponents":
-        return distribution_of(each.text)
+        return read_distribution(each.text)
     if name in OPTIONS:
         return each.text if name == "model" else each.value
     with suppress(InputError):
         is_truth = each.text.lower() in ("true", "false")
-        return json_of((each.text.lower() if is_truth else each.text).encode(errors="replace"))
+        return parse_json((each.text.lower() if is_truth else each.text).encode(errors="replace"))
     return each.text
 
 
@@ -178,7 +178,7 @@ def interview(
     if dry_run:
         print(f"Calls to make: {document['calls']}. This is one of the prompts:\n")
         print(*map(printable, document["prompt"].splitlines()), sep="\n")
-        most = given.get("max_calls", default_of(interviewing.interview, "max_calls"))
+        most = given.get("max_calls", argument_default(interviewing.interview, "max_calls"))
         if document["calls"] > most:
             tell("warning", f"that is more than --max-calls, {most}, and so would be refused")
         return

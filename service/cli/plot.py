@@ -12,15 +12,15 @@ from reactive_core.support.checks import suggestion
 from reactive_core.support.errors import refuse
 from service.commands.inputs import STRATEGY_HELP, GivenStrategies, StrategyInput
 from service.commands.options import Classics, Flags
-from service.commands.origins import settled
+from service.commands.origins import resolve_conditions
 from service.commands.output import Destination, tell, without_asides
 from service.means import grid
 from service.questions import QUESTIONS
-from service.schemas.base import parse, plain
-from service.schemas.strategies import name_of
+from service.schemas.base import parse_input, plain
+from service.schemas.strategies import strategy_name
 from service.support.encoding import Document
 from service.support.question import Question
-from service.support.results import warnings_of
+from service.support.results import result_warnings
 
 _SUBJECTS: dict[str, Question[Any, Any]] = {"all": grid.QUESTION} | {
     q.picture.subject: q for q in QUESTIONS if q.picture and q.picture.subject
@@ -67,20 +67,20 @@ def plot(
     fields = _fields(what, question, flags)
     strategy_fields, read = _strategies(what, question, texts, classics, reading)
     marked = read.strategies if question is grid.QUESTION else []
-    given = settled(fields | strategy_fields, read.origins)
-    request = parse(question.request, given.fields | _fixed(question))
+    given = resolve_conditions(fields | strategy_fields, read.origins)
+    request = parse_input(question.request, given.fields | _fixed(question))
     path = output or Path(f"{what}.{format or 'png'}")
     if what == "all" and (not path.suffix or path.is_dir()):
-        destination = Destination.of_folder(path, format, "output", fields["metrics"] or METRICS)
+        destination = Destination.from_folder(path, format, "output", fields["metrics"] or METRICS)
     else:
-        destination = Destination.of_file(path, format, "output")
+        destination = Destination.from_file(path, format, "output")
 
     from service.figures import canvas, squares
 
     assert question.picture
     asked, figure = plain(request), question.picture.drawing().figure
-    name = name_of(asked.get("strategy")) or next(iter(texts), None)
-    marks, result = squares.marks_of(marked, asked), without_asides(question.answer(request))
+    name = strategy_name(asked.get("strategy")) or next(iter(texts), None)
+    marks, result = squares.locate_marks(marked, asked), without_asides(question.answer(request))
     drawings: dict[str, Callable[..., None]] = {
         metric: partial(figure, result, asked, canvas.Options(name, metric, marks))
         for metric in (
@@ -89,7 +89,7 @@ def plot(
     }
     if what == "all" and not destination.is_folder:
         drawings = {what: partial(squares.heatmaps, result, asked, marks)}
-    for warning in *given.warnings, *warnings_of(result):
+    for warning in *given.warnings, *result_warnings(result):
         tell("warning", warning)
     destination.write(drawings)
 

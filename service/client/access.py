@@ -1,4 +1,4 @@
-"""The address and the key, kept so that no secret in them can reach a message or a log."""
+"""Prepare the service's URL and API key so that no secret in them can reach a message or a log."""
 
 from __future__ import annotations
 
@@ -8,15 +8,18 @@ import httpx
 
 
 class Address(NamedTuple):
+    """The service's URL, split so that its secrets are kept apart from what may be shown."""
+
     url: httpx.URL
     """What a route is appended to: it has no credentials, query or fragment."""
     query: bytes
     credentials: tuple[str, str] | None
     shown: str
-    """What messages call it."""
+    """The address as error messages show it."""
 
 
 def address(text: str) -> Address:
+    """Parse the service's URL into an `Address`, or raise `httpx.InvalidURL` without quoting it."""
     try:
         url = httpx.URL(text)
     except httpx.InvalidURL:
@@ -36,7 +39,10 @@ def address(text: str) -> Address:
 
 
 def bearer(api_key: str | None) -> dict[bytes, bytes]:
-    """The header for a key, which ends in a newline if it was read from a file."""
+    """Return the Authorization header for an API key, or no headers if there is no key.
+
+    Surrounding whitespace is stripped, since a key read from a file often ends in a newline.
+    """
     key = str(api_key or "").strip()
     if any(character < " " or character == "\x7f" for character in key):
         raise ValueError("the API key holds a line break or another control character")

@@ -1,4 +1,8 @@
-"""The clients' methods that take a long list of strategies, and split it into several requests."""
+"""Define the clients' methods that split a long list of strategies into several requests.
+
+Each public function returns a *plan*, a generator of requests that a client runs to get the result
+(see `plans`). A *part* is the slice of the list that one request carries.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +25,7 @@ from service.client.errors import InputError
 from service.client.joining import Batch, join
 from service.client.parts import Candidates, Splitter
 from service.client.plans import Plan, Progress, noted
-from service.client.wire import as_json, plain
+from service.client.wire import as_json, to_jsonable
 from service.means.means import BatchResponse
 from service.schemas.conditions import ConditionArguments, MeansArguments, PairArguments
 from service.tournaments.matchups import MatchupsResponse
@@ -136,7 +140,11 @@ def _in_parts(
 
 def _forms(strategies: StrategiesLike) -> list[Any]:
     """Return a new list with an item for each strategy."""
-    forms = strategies if isinstance(strategies, str | Mapping | rc.Strategy) else plain(strategies)
+    forms = (
+        strategies
+        if isinstance(strategies, str | Mapping | rc.Strategy)
+        else to_jsonable(strategies)
+    )
     return list(forms) if isinstance(forms, list | tuple) else [forms]
 
 
@@ -145,7 +153,7 @@ def _sendable_candidates(strategies: StrategiesLike, remarks: list[str]) -> Cand
 
     What was assumed in reading a data frame is added to `remarks`.
     """
-    rows = wire.forms_of_table(strategies, remarks, keep_going=True)
+    rows = wire.forms_from_table(strategies, remarks, keep_going=True)
     candidates = Candidates(_forms(strategies) if rows is None else rows)
     for index, row in enumerate(rows or ()):
         if isinstance(row, Malformed):
@@ -177,10 +185,12 @@ def _are_triples(forms: list[Any]) -> bool:
 
 
 def _means_size(forms: list[Any], fields: Mapping[str, Any]) -> int:
+    """Return the most strategies for one request of means, which is larger for the closed form."""
     closed_form = not any(map(fields.get, ("noise", "rounds", "discount", "opponents")))
     return _TRIPLES_A_REQUEST if closed_form and _are_triples(forms) else _OTHERS_A_REQUEST
 
 
 def _matchups_size(forms: list[Any], fields: Mapping[str, Any]) -> int:
+    """Return the most strategies for one request of matchups, given the number of opponents."""
     rows = _PAIRS_A_REQUEST // len(fields["opponents"] or rc.classics())
     return min(rows, _TRIPLES_A_REQUEST if _are_triples(forms) else _OTHERS_A_REQUEST)

@@ -1,4 +1,8 @@
-"""The two clients. They differ only in how they send a request and how they wait."""
+"""Define the blocking and the asynchronous client, which differ only in how they send and wait.
+
+Each method runs a *plan*, a generator that yields calls and does no I/O (see `plans`). A plan is
+expanded into *steps*, which are the HTTP requests and the waits between their retries.
+"""
 
 from __future__ import annotations
 
@@ -16,9 +20,9 @@ import httpx
 
 from service.audits.audit import audit
 from service.client import access, batches, calls
-from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_of
+from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_from_response
 from service.client.flights import Flights, background_loop
-from service.client.plans import Answer, Call, Outcome, Plan, of_asked
+from service.client.plans import Answer, HttpCall, Outcome, Plan, question_plan
 from service.gradients.gradient import gradient
 from service.means.grid import fingerprint, grid
 from service.means.means import means
@@ -35,7 +39,7 @@ Arguments = ParamSpec("Arguments")
 Method = TypeVar("Method", bound=Callable[..., object])
 Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 
-Steps: TypeAlias = Generator[httpx.Request | float | list[Call], Any, Answer]
+Steps: TypeAlias = Generator[httpx.Request | float | list[HttpCall], Any, Answer]
 """Yields a request, and is sent its response or its failure; or yields seconds to wait; or passes
 on a plan's list of calls."""
 
@@ -44,6 +48,7 @@ _FIRST_WAIT, _LONGEST_BACKOFF, _LONGEST_WAIT = 0.25, 8, 120
 
 
 def _retry_after(response: httpx.Response) -> float:
+    """Return the seconds that a response's Retry-After header asks for, or 0 if it has none."""
     header = response.headers.get("retry-after", "")
     with contextlib.suppress(ValueError):
         return (
@@ -55,6 +60,8 @@ def _retry_after(response: httpx.Response) -> float:
 
 
 class _Base(Generic[Http]):
+    """The connection settings and the retry logic that both clients share."""
+
     _http_class: type[Http]
 
     def __init__(
@@ -65,7 +72,7 @@ class _Base(Generic[Http]):
         timeout: float | None = 600,
         retries: int = 6,
     ) -> None:
-        """`timeout` is in seconds of silence. Lost connections, 429, 502 and 503 are retried."""
+        """Set up the connection without sending anything. `Client` describes the parameters."""
         self._retries = retries
         address = access.address(url)
         self._shown, self._query = address.shown, address.query
@@ -79,7 +86,11 @@ class _Base(Generic[Http]):
         self._http: Http = self._http_class(**self._http_options)
 
     def _steps(self, given: Plan[Answer] | Asked[Answer]) -> Steps[Answer]:
-        plan = of_asked(given) if isinstance(given, Asked) else given
+        """Expand a plan into HTTP requests and waits, and return the plan's result.
+
+        A call that fails for good has its `ServiceError` thrown into the plan.
+        """
+        plan = question_plan(given) if isinstance(given, Asked) else given
         try:
             call = next(plan)
             while True:
@@ -98,7 +109,8 @@ class _Base(Generic[Http]):
             answer: Answer = done.value
             return answer
 
-    def _fetch(self, call: Call) -> Steps[bytes]:
+    def _fetch(self, call: HttpCall) -> Steps[bytes]:
+        """Yield one call's request, with any waits and retries, and return the response's body."""
         given = {key: value for key, value in (call.query or {}).items() if value is not None}
         # The address's own query is kept byte for byte, since it may be signed.
         query = b"&".join(filter(None, [self._query, str(httpx.QueryParams(given)).encode()]))
@@ -114,20 +126,22 @@ class _Base(Generic[Http]):
             if isinstance(outcome, httpx.Response):
                 if outcome.is_success:
                     return outcome.content
-                error, asked = error_of(outcome, self._shown + call.path), _retry_after(outcome)
-                hopeful = outcome.status_code in _RETRIED and asked <= _LONGEST_WAIT
+                error, requested_wait = (
+                    error_from_response(outcome, self._shown + call.path),
+                    _retry_after(outcome),
+                )
+                retryable = outcome.status_code in _RETRIED and requested_wait <= _LONGEST_WAIT
             else:
                 detail = f"no answer from {self._shown}{call.path}: {outcome!r}"
-                error, asked = UnavailableError(detail), 0
+                error, requested_wait = UnavailableError(detail), 0
                 error.__cause__ = outcome
                 # Work that outlasted the timeout once would only do so again.
-                hopeful = not isinstance(outcome, httpx.ReadTimeout | httpx.UnsupportedProtocol)
-            if not hopeful or attempt >= self._retries:
+                retryable = not isinstance(outcome, httpx.ReadTimeout | httpx.UnsupportedProtocol)
+            if not retryable or attempt >= self._retries:
                 raise error
             # The jitter keeps clients that were refused together from returning together.
-            yield max(asked, 0) + min(_FIRST_WAIT * 2**attempt, _LONGEST_BACKOFF) * random.uniform(
-                0.5, 1
-            )
+            backoff = min(_FIRST_WAIT * 2**attempt, _LONGEST_BACKOFF)
+            yield max(requested_wait, 0) + backoff * random.uniform(0.5, 1)
             attempt += 1
 
     async def _run_async(self, steps: Steps[Answer], http: httpx.AsyncClient) -> Answer:
@@ -141,7 +155,7 @@ class _Base(Generic[Http]):
                     if isinstance(step, httpx.Request):
                         outcome = await http.send(step)
                     elif isinstance(step, list):
-                        outcome = await flights.first_of(step)
+                        outcome = await flights.wait_for_first(step)
                     else:
                         await asyncio.sleep(step)
                 except httpx.RequestError as failure:
@@ -152,7 +166,8 @@ class _Base(Generic[Http]):
         finally:
             await flights.cancel_all()
 
-    async def _outcome(self, http: httpx.AsyncClient, call: Call) -> Outcome:
+    async def _outcome(self, http: httpx.AsyncClient, call: HttpCall) -> Outcome:
+        """Send a call with retries, and return it paired with its response's body or its error."""
         try:
             return call, await self._run_async(self._fetch(call), http)
         except ServiceError as error:
@@ -174,6 +189,8 @@ def _described(method: Method, plan: Callable[..., object]) -> Method:
 def _blocking(
     plan: Callable[Arguments, Plan[Answer] | Asked[Answer]],
 ) -> Callable[Concatenate[Client, Arguments], Answer]:
+    """Turn a function that returns a plan into a `Client` method that runs the plan."""
+
     def method(self: Client, /, *args: Any, **kwargs: Any) -> Any:
         return self._run(self._steps(plan(*args, **kwargs)))
 
@@ -183,6 +200,8 @@ def _blocking(
 def _awaitable(
     plan: Callable[Arguments, Plan[Answer] | Asked[Answer]],
 ) -> Callable[Concatenate[AsyncClient, Arguments], Coroutine[Any, Any, Answer]]:
+    """Turn a function that returns a plan into an `AsyncClient` coroutine that runs the plan."""
+
     async def method(self: AsyncClient, /, *args: Any, **kwargs: Any) -> Any:
         return await self._run_async(self._steps(plan(*args, **kwargs)), self._http)
 
@@ -190,7 +209,9 @@ def _awaitable(
 
 
 class Client(_Base[httpx.Client]):
-    """One method for each route. Close it, or use it in a `with` block.
+    """A blocking client for the service, with one method for each route.
+
+    Close it, or use it in a `with` block.
 
     Parameters
     ----------
@@ -247,7 +268,7 @@ class Client(_Base[httpx.Client]):
     def _run(self, steps: Steps[Answer]) -> Answer:
         """Carry out the steps in this thread, apart from requests that are sent concurrently."""
         outcome: Any = None
-        first_of = None
+        wait_for_first = None
         with contextlib.ExitStack() as stack:
             while True:
                 try:
@@ -255,8 +276,10 @@ class Client(_Base[httpx.Client]):
                     if isinstance(step, httpx.Request):
                         outcome = self._http.send(step)
                     elif isinstance(step, list):
-                        first_of = first_of or stack.enter_context(self._background_flights())
-                        outcome = first_of(step)
+                        wait_for_first = wait_for_first or stack.enter_context(
+                            self._background_flights()
+                        )
+                        outcome = wait_for_first(step)
                     else:
                         time.sleep(step)
                 except httpx.RequestError as failure:
@@ -266,18 +289,19 @@ class Client(_Base[httpx.Client]):
                     return answer
 
     @contextlib.contextmanager
-    def _background_flights(self) -> Iterator[Callable[[list[Call]], Outcome]]:
-        """Yield a blocking form of `Flights.first_of`."""
+    def _background_flights(self) -> Iterator[Callable[[list[HttpCall]], Outcome]]:
+        """Yield a blocking form of `Flights.wait_for_first`."""
         http = httpx.AsyncClient(**self._http_options)
         flights = Flights(functools.partial(self._outcome, http))
         with background_loop() as run:
             try:
-                yield lambda calls: run(flights.first_of(calls))
+                yield lambda calls: run(flights.wait_for_first(calls))
             finally:
                 run(flights.cancel_all())
                 run(http.aclose())
 
     def close(self) -> None:
+        """Close the client's connections."""
         self._http.close()
 
     def __enter__(self) -> Self:
@@ -288,7 +312,7 @@ class Client(_Base[httpx.Client]):
 
 
 class AsyncClient(_Base[httpx.AsyncClient]):
-    """`Client` for asyncio."""
+    """A client for asyncio, with the parameters of `Client` and its methods as coroutines."""
 
     _http_class = httpx.AsyncClient
     means = _awaitable(means)
@@ -318,6 +342,7 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     health = _awaitable(calls.health)
 
     async def aclose(self) -> None:
+        """Close the client's connections."""
         await self._http.aclose()
 
     async def __aenter__(self) -> Self:

@@ -1,4 +1,4 @@
-"""The service's refusals as exceptions."""
+"""Define the clients' exceptions, and build them from the service's error responses."""
 
 from __future__ import annotations
 
@@ -26,15 +26,18 @@ class ServiceError(Exception):
 
 
 class InputError(ServiceError, ValueError):
-    """422. Each of `errors` has a `pointer` and a `detail`."""
+    """The input is invalid (422). Each of `errors` has a `pointer` and a `detail`."""
 
 
 class TooLargeError(ServiceError, ValueError):
-    """413. `limit` names the limit. If one strategy is the cause, `errors` points to it."""
+    """The request is past the limit that `limit` names (413).
+
+    If one strategy is the cause, `errors` points to it.
+    """
 
 
 class UnauthorizedError(ServiceError):
-    """401: the API key is missing or wrong."""
+    """The API key is missing or wrong (401)."""
 
 
 class UnavailableError(ServiceError):
@@ -46,7 +49,11 @@ _BY_STATUS = {401: UnauthorizedError, 413: TooLargeError, 422: InputError} | dic
 )
 
 
-def error_of(response: httpx.Response, place: str) -> ServiceError:
+def error_from_response(response: httpx.Response, place: str) -> ServiceError:
+    """Return the exception that matches a failed HTTP response, without raising it.
+
+    `place` names the address in the message if the body is not one of the service's own errors.
+    """
     kind, status = _BY_STATUS.get(response.status_code, ServiceError), response.status_code
     try:
         problem = Problem.model_validate_json(response.content)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from service.client.plans import Call, Outcome
+from service.client.plans import HttpCall, Outcome
 
 Run: TypeAlias = Callable[[Coroutine[Any, Any, Any]], Any]
 
@@ -20,12 +20,12 @@ Run: TypeAlias = Callable[[Coroutine[Any, Any, Any]], Any]
 class Flights:
     """The requests that one call of a client's method has in flight."""
 
-    def __init__(self, fetch: Callable[[Call], Coroutine[Any, Any, Outcome]]) -> None:
+    def __init__(self, fetch: Callable[[HttpCall], Coroutine[Any, Any, Outcome]]) -> None:
         self._fetch = fetch
-        self._tasks: dict[Call, asyncio.Task[Outcome]] = {}
+        self._tasks: dict[HttpCall, asyncio.Task[Outcome]] = {}
 
-    async def first_of(self, calls: list[Call]) -> Outcome:
-        """Make these the requests in flight, and return the outcome of the first to end."""
+    async def wait_for_first(self, calls: list[HttpCall]) -> Outcome:
+        """Start those calls not yet sent, cancel any not listed, and return the first outcome."""
         await self._cancel([call for call in self._tasks if call not in calls])
         for call in calls:
             if call not in self._tasks:
@@ -34,9 +34,10 @@ class Flights:
         return self._tasks.pop(next(call for call in calls if self._tasks[call].done())).result()
 
     async def cancel_all(self) -> None:
+        """Cancel every request in flight, and wait until they have stopped."""
         await self._cancel(list(self._tasks))
 
-    async def _cancel(self, calls: list[Call]) -> None:
+    async def _cancel(self, calls: list[HttpCall]) -> None:
         tasks = [self._tasks.pop(call) for call in calls]
         for task in tasks:
             task.cancel()

@@ -24,7 +24,11 @@ _SKIPPED = re.compile(skipped_warning(f"({'|'.join(METRICS)})", r"(?:up to )?([\
 
 
 def join(parts: Mapping[range, Batch], candidates: Candidates) -> Batch:
-    """Return one answer for the whole batch. `parts` are in input order."""
+    """Merge the responses to a batch's parts into one response for the whole batch.
+
+    `parts` maps each range of strategy indices to its response, in input order. Strategies that the
+    client withheld get their names and reasons for failure from `candidates`.
+    """
     first = next(iter(parts.values()))
     if len(parts) == 1 and not candidates.reasons:
         return first
@@ -74,8 +78,8 @@ def _join_accuracy(parts: Mapping[range, BatchResponse]) -> dict[str, Any]:
 def _join_warnings(parts: Mapping[range, Batch], names: list[str | None]) -> list[str]:
     """Renumber the warnings about one strategy, and keep one copy of each of the others."""
     general: list[str] = []
-    of_strategies: list[str] = []
-    of_opponents: list[str] = []
+    about_strategies: list[str] = []
+    about_opponents: list[str] = []
     skipped: dict[str, float] = {}
     unlisted: int = 0
     for part, answer in parts.items():
@@ -84,20 +88,20 @@ def _join_warnings(parts: Mapping[range, Batch], names: list[str | None]) -> lis
                 unlisted += int(more[1])
             elif found := re.match(r"strategy #(\d+)", warning):
                 number = naming.numbered(part.start + int(found[1]) - 1)
-                of_strategies.append(f"strategy {number}{warning[found.end() :]}")
+                about_strategies.append(f"strategy {number}{warning[found.end() :]}")
             elif warning.startswith("strategy: "):  # The only one of its part.
                 who = naming.mention("strategy", part.start, names[part.start])
-                of_strategies.append(who + warning.removeprefix("strategy"))
+                about_strategies.append(who + warning.removeprefix("strategy"))
             elif re.match(r"opponent( #\d|: )|.* each about one opponent$", warning):
-                of_opponents.append(warning)
+                about_opponents.append(warning)
             elif found := _SKIPPED.fullmatch(warning):
                 skipped[found[1]] = max(skipped.get(found[1], 0), float(found[2]))
             elif not re.match(r"#\d.* have the same name, |.* each about one name$", warning):
                 general.append(warning)
     return [
         *dict.fromkeys(general),
-        *first_few(of_strategies, "strategy", unlisted),
+        *first_few(about_strategies, "strategy", unlisted),
         *naming.of_shared_names(dict(enumerate(names))),
-        *dict.fromkeys(of_opponents),
+        *dict.fromkeys(about_opponents),
         *(skipped_warning(m, f"up to {skipped[m]:.6g}") for m in METRICS if m in skipped),
     ]

@@ -14,7 +14,15 @@ from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from service.client.errors import ServiceError, TooLargeError
-from service.client.plans import Call, Model, Plan, Progress, first_outcome, parsed, posted
+from service.client.plans import (
+    HttpCall,
+    Model,
+    Plan,
+    Progress,
+    first_outcome,
+    parse_response,
+    post_call,
+)
 from service.client.wire import as_json
 from service.schemas.answers import Mistake
 
@@ -46,7 +54,10 @@ class Candidates:
 
 @dataclass
 class Splitter(Generic[Model]):
-    """Sends the candidates with the same `fields`, at most `size` of them in one request."""
+    """A sender of one batch as several requests, each with at most `size` strategies.
+
+    Every request has the same `fields`. A part that the service finds too large is split further.
+    """
 
     schema: type[Model]
     route: str
@@ -64,7 +75,7 @@ class Splitter(Generic[Model]):
         count, done = len(self.candidates.forms), 0
         self.size = max(1, min(self.size, math.ceil(count / concurrency)))
         self._waiting = [(0, count)]
-        in_flight: dict[Call, range] = {}
+        in_flight: dict[HttpCall, range] = {}
         answers: dict[range, Model] = {}
         error: ServiceError | None = None
         while self._waiting or in_flight:
@@ -74,7 +85,7 @@ class Splitter(Generic[Model]):
             call, outcome = yield from first_outcome(list(in_flight), concurrency)
             part = in_flight.pop(call)
             if isinstance(outcome, bytes):
-                answers[part] = parsed(self.schema, call, outcome)
+                answers[part] = parse_response(self.schema, call, outcome)
                 done += len(part)
                 if progress and not error:
                     progress(done / count if count else 1.0)
@@ -87,14 +98,16 @@ class Splitter(Generic[Model]):
         return {part: answers[part] for part in sorted(answers, key=lambda part: part.start)}
 
     def _take_part(self) -> range:
+        """Remove and return the earliest waiting range of at most `size` strategies."""
         start, stop = heapq.heappop(self._waiting)
         if start + self.size < stop:
             heapq.heappush(self._waiting, (start + self.size, stop))
         return range(start, min(start + self.size, stop))
 
-    def _call_for(self, part: range) -> Call:
+    def _call_for(self, part: range) -> HttpCall:
+        """Return the request for the strategies in this part."""
         forms = self.candidates.forms[part.start : part.stop]
-        return posted(self.route, strategies=forms, **self.fields)
+        return post_call(self.route, strategies=forms, **self.fields)
 
     def _queue_again(self, part: range, error: ServiceError) -> bool:
         """Queue a refused part in a smaller form if that can help, and return whether it can."""
@@ -118,8 +131,11 @@ class Splitter(Generic[Model]):
             return False
         return True
 
-    def _with_pointer(self, error: ServiceError, part: range, call: Call) -> ServiceError:
-        """Point to the strategy that fills most of an oversized body, which the service cannot."""
+    def _with_pointer(self, error: ServiceError, part: range, call: HttpCall) -> ServiceError:
+        """Return the error, pointing to the part's only strategy if that made the body too large.
+
+        The service cannot say so itself, because it refuses such a body without parsing it.
+        """
         unread = isinstance(error, TooLargeError) and error.limit in _LIMITS_ON_BODY
         if not unread or error.errors or len(part) != 1:
             return error

@@ -1,8 +1,8 @@
-"""From what a Python caller has, such as arrays and the core's classes, to a request's JSON.
+"""Convert a Python caller's values, such as arrays and the core's classes, to a request's JSON.
 
 Some things are lost on the way. A data frame may have columns that were not used, and a table from
-`from_policy` may not play as its policy does. The library's results warn of those, and the `notes`
-here let the client's do the same.
+`from_policy` may not play as its policy does. The library's results warn of those losses. The
+*notes* collected here are the same warnings, for the client to add to its results.
 """
 
 from __future__ import annotations
@@ -31,7 +31,12 @@ from service.schemas.answers import Mistake
 from service.support.encoding import pointer
 
 
-def plain(value: Any) -> Any:
+def to_jsonable(value: Any) -> Any:
+    """Convert a strategy, distribution, array or similar object to a type that `json` can encode.
+
+    This is the `default` hook of `json.dumps`, so nested values are left for later calls. It raises
+    a `TypeError` for a value that cannot be sent.
+    """
     if isinstance(value, rc.Strategy):
         return value.to_dict()
     if isinstance(value, rc.MemoryOneBatch):
@@ -42,7 +47,7 @@ def plain(value: Any) -> Any:
         }
     if isinstance(value, BaseModel):
         return {key: item for key, item in value if item is not None}
-    if (forms := forms_of_table(value, [])) is not None:
+    if (forms := forms_from_table(value, [])) is not None:
         return forms[0] if getattr(value, "ndim", 2) == 1 and hasattr(value, "iloc") else forms
     if (labelled := by_letter(value)) is not value:
         return labelled
@@ -58,8 +63,11 @@ def plain(value: Any) -> Any:
     raise TypeError(f"{type(value).__name__} cannot be sent; convert a player or a policy first")
 
 
-def forms_of_table(value: object, notes: list[str], keep_going: bool = False) -> list[Any] | None:
-    """The strategies in a data frame or in one of its rows. None for anything else."""
+def forms_from_table(value: object, notes: list[str], keep_going: bool = False) -> list[Any] | None:
+    """Return the strategies in a data frame, or in one row of one, in their JSON forms.
+
+    Returns None for any other value. Warnings about the reading are appended to `notes`.
+    """
     if not (frame := as_frame(value)) or not is_header(frame.header):
         return None
     with _as_input_error():
@@ -67,26 +75,34 @@ def forms_of_table(value: object, notes: list[str], keep_going: bool = False) ->
 
 
 def as_json(value: Any) -> str:
-    text = json.dumps(value, default=plain, separators=(",", ":"))
+    """Encode a value as compact JSON text, writing NaN and infinities as strings."""
+    text = json.dumps(value, default=to_jsonable, separators=(",", ":"))
     if "NaN" in text or "Infinity" in text:
-        # As text, they are refused in their place. As null they would pass for what is not set.
+        # The service refuses a string and names its place, whereas it would read null as unset.
         return json.dumps(json.loads(text, parse_constant=str))
     return text
 
 
 def _is_unread(log: object) -> bool:
-    """A file or a data frame, which the core takes as it is or refuses with advice."""
+    """Return whether a log is a path or data frame, which goes to the core unconverted."""
     return isinstance(log, str | Path) or hasattr(log, "columns")
 
 
 def sendable_log(log: Any, *path: str | int) -> dict[str, Any]:
-    """Its `matches`, or its `counts`."""
+    """Validate one player's log, and return it as a dictionary with its `matches` or `counts`.
+
+    `path` is the log's place in the request, for error messages.
+    """
     with _as_input_error(*path):
         return checked_log(log if _is_unread(log) else json.loads(as_json(log))).to_dict()
 
 
 def sendable_logs(players: Any, field: str) -> list[dict[str, Any]]:
-    """From logs by name, or from the `players` that the service has read."""
+    """Validate several players' logs, and return a list of named dictionaries for a request.
+
+    `players` maps names to logs, or is the `players` of a `MatchesResponse`. `field` is the name of
+    the request's field, for error messages.
+    """
     if _is_unread(players):
         with _as_input_error():
             checked_logs(players, field)
@@ -102,7 +118,7 @@ def sendable_logs(players: Any, field: str) -> list[dict[str, Any]]:
 
 @contextmanager
 def _as_input_error(*path: str | int) -> Iterator[None]:
-    """What the core finds wrong before anything is sent, as the service would have refused it."""
+    """Re-raise the core's `InputError` as the client's, as if the service had refused the input."""
     try:
         with within(*path):
             yield
@@ -118,19 +134,23 @@ _POPULATIONS = {"opponents": "opponent", "players": "player"}
 
 
 def with_lists(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """An iterator can be read only once, and its strategies are both noted and sent."""
+    """Return a copy of the fields in which each iterator is replaced by a list.
+
+    An iterator can be read only once, but strategies are read both for their notes and for sending.
+    """
     return {k: list(v) if isinstance(v, Iterator) else v for k, v in fields.items()}
 
 
 def notes_on(fields: Mapping[str, Any]) -> list[str]:
+    """Return the warnings about a request's strategies that would be lost in converting to JSON."""
     notes: list[str] = []
     for key, value in fields.items():
         if key in _ONE:
-            notes += (f"{_ONE[key]}: {note}" for note in _of_one(value)[1])
+            notes += (f"{_ONE[key]}: {note}" for note in _name_and_notes(value)[1])
         elif key in _MANY:
-            notes += _of_many(value, _MANY[key], bool(fields.get("classics")))
+            notes += _notes_on_many(value, _MANY[key], bool(fields.get("classics")))
         elif key in _POPULATIONS:
-            notes += _of_many(_members(value), _POPULATIONS[key])
+            notes += _notes_on_many(_members(value), _POPULATIONS[key])
     return notes
 
 
@@ -141,24 +161,28 @@ def _members(population: object) -> object:
     return population.strategies if isinstance(population, rc.Population) else population
 
 
-def _of_one(strategy: object) -> tuple[str | None, tuple[str, ...]]:
-    """One strategy's name, and the notes that JSON would lose."""
+def _name_and_notes(strategy: object) -> tuple[str | None, tuple[str, ...]]:
+    """Return one strategy's name, and its warnings that JSON would lose."""
     if isinstance(strategy, rc.Strategy):
         return strategy.name, notes_of(strategy)
     notes: list[str] = []
-    form, *_ = forms_of_table(strategy, notes) or [None]
+    form, *_ = forms_from_table(strategy, notes) or [None]
     return form.get("name") if isinstance(form, dict) else None, tuple(notes)
 
 
-def _of_many(strategies: object, role: str, with_classics: bool = False) -> tuple[str, ...]:
+def _notes_on_many(strategies: object, role: str, with_classics: bool = False) -> tuple[str, ...]:
+    """Return the first few warnings that JSON would lose for a collection of strategies.
+
+    `role` is the word for each strategy in the warnings, such as "opponent".
+    """
     notes: list[str] = []
     if as_frame(strategies):
-        forms_of_table(strategies, notes)
+        forms_from_table(strategies, notes)
     elif isinstance(strategies, rc.Strategy):
         notes += (f"{role}: {note}" for note in notes_of(strategies))
     elif isinstance(strategies, Collection) and not isinstance(strategies, np.ndarray | str):
         for i, strategy in enumerate(strategies):
-            name, own = _of_one(strategy)
+            name, own = _name_and_notes(strategy)
             who = naming.mention(role, i, name) if len(strategies) > 1 or with_classics else role
             notes += (f"{who}: {note}" for note in own)
     return first_few(notes, role)

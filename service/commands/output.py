@@ -14,11 +14,11 @@ import typer
 from reactive_core.support.display import document_of
 from reactive_core.support.errors import refuse
 from reactive_core.tournaments import NO_RATING
-from service.commands.terminal import drawn, printable
+from service.commands.terminal import printable, render_table
 from service.files.writing import check_destination, check_distinct, write_whole
 from service.support.encoding import Document, pieces
 from service.support.question import Question, Tables
-from service.support.results import Result, warnings_of, with_warnings
+from service.support.results import Result, replace_warnings, result_warnings
 from service.support.tables import csv_lines
 
 PICTURE_ENDINGS = "png", "svg", "pdf"
@@ -36,14 +36,14 @@ class Destination(NamedTuple):
     is_folder: bool = False
 
     @classmethod
-    def of_file(cls, path: Path, format: str | None, flag: str) -> "Destination":
+    def from_file(cls, path: Path, format: str | None, flag: str) -> "Destination":
         if (ending := path.suffix.lower()[1:]) not in PICTURE_ENDINGS and not format:
             raise refuse("needs the ending .png, .svg or .pdf", flag)
         check_destination(path, flag)
         return cls(path, format or ending)
 
     @classmethod
-    def of_folder(
+    def from_folder(
         cls, path: Path, format: str | None, flag: str, names: Iterable[str]
     ) -> "Destination":
         """For a picture of each of those names. The folder is made only once they are drawn."""
@@ -59,7 +59,7 @@ class Destination(NamedTuple):
             check_destination(next(p for p in (path, *path.parents) if p.parent.exists()), flag)
         return destination
 
-    def path_of(self, name: str) -> Path:
+    def path_for(self, name: str) -> Path:
         return self.path / f"{name}.{self.format}" if self.is_folder else self.path
 
     def write(self, drawings: dict[str, Callable[..., None]]) -> None:
@@ -72,12 +72,12 @@ class Destination(NamedTuple):
         if self.is_folder:
             self.path.mkdir(parents=True, exist_ok=True)
         for name, picture in pictures.items():
-            write_whole(path := self.path_of(name), [picture.content])
+            write_whole(path := self.path_for(name), [picture.content])
             tell("wrote", str(path))
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputOptions:
     format: Annotated[
         Literal["table", "json", "csv"] | None,
         typer.Option("--format", "-f", help="Default: by the output's ending, or else a table."),
@@ -99,7 +99,7 @@ class Output:
 
     def figure_beside(self, path: Path) -> Destination:
         """Return the destination of `--figure`, which must not be the file of `--output`."""
-        destination = Destination.of_file(path, None, "figure")
+        destination = Destination.from_file(path, None, "figure")
         if self.output:
             check_distinct([self.output, path], "figure")
         return destination
@@ -116,7 +116,7 @@ class Output:
 
         `of_files` are warnings that came with the input.
         """
-        warnings = [*of_files, *warnings_of(result)]
+        warnings = [*of_files, *result_warnings(result)]
         for warning in warnings:
             tell("warning", warning)
         if self.chosen == "json" or not tables:
@@ -128,7 +128,9 @@ class Output:
             encoding = "utf-8" if self.output else sys.stdout.encoding
             narrow = terminal or (not self.output and "COLUMNS" in os.environ)
             room = shutil.get_terminal_size().columns if narrow else None
-            text = "\n".join(drawn(table, terminal, room) for table in tables.for_reading(result))
+            text = "\n".join(
+                render_table(table, terminal, room) for table in tables.for_reading(result)
+            )
             self._send([text.encode(encoding, "replace")])
 
     def write_json(self, document: Document) -> None:
@@ -148,4 +150,6 @@ def without_asides(result: Result) -> Result:
 
     Eigen ratings come unasked, so only JSON says why one is null.
     """
-    return with_warnings(result, (text for text in warnings_of(result) if NO_RATING not in text))
+    return replace_warnings(
+        result, (text for text in result_warnings(result) if NO_RATING not in text)
+    )

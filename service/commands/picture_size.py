@@ -8,7 +8,7 @@ from reactive_core.tournaments import Sides
 from reactive_core.verdicts import DEFAULT_METRICS, OBSERVED, SCORES
 from service.commands.jobs import Job
 from service.schemas.base import plain
-from service.schemas.strategies import name_of
+from service.schemas.strategies import strategy_name
 
 
 def count_quantities(question: str, job: Job[Any]) -> int:
@@ -31,7 +31,7 @@ def count_lines(question: str, job: Job[Any], players: Sequence[Any]) -> int:
     groups = plain(job.request).get("groups")
     if question == "compare":
         return len(groups or players) - 1
-    names = [getattr(player, "name", None) or name_of(player) for player in players]
+    names = [getattr(player, "name", None) or strategy_name(player) for player in players]
     if groups:
         names = list(Sides.of(groups, names)[0])
     return len({label(name, i) for i, name in enumerate(names)}) or 1

@@ -24,12 +24,12 @@ from service.commands.output import tell
 from service.files.saved import Origin
 from service.played import programs, python_files
 from service.played.convention_flags import Convention
-from service.schemas.base import Input, default_of, parse, plain
+from service.schemas.base import Input, argument_default, parse_input, plain
 from service.schemas.conditions import plan_trial
-from service.schemas.strategies import name_of
+from service.schemas.strategies import strategy_name
 from service.support.encoding import Document
 from service.support.question import Question
-from service.support.results import Result, warnings_of, with_warnings
+from service.support.results import Result, replace_warnings, result_warnings
 
 PYTHON_HELP = "Or a Python file of players, which is run: bots.py, or bots.py:name for one."
 PlayerArguments = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HELP} {PYTHON_HELP}")]
@@ -97,7 +97,7 @@ class Playing:
 
 
 @dataclass
-class Players:
+class PlayerRoster:
     """A command's players as they are gathered, and then asked about."""
 
     options: Playing
@@ -135,7 +135,7 @@ class Players:
 
     def add_python(self, argument: str) -> None:
         """Load a Python file, and add its players."""
-        convention = Convention.of_flags(
+        convention = Convention.from_flags(
             self.options.letters, self.options.labels, self.options.call
         )
         self.has_files = True
@@ -208,7 +208,7 @@ class Players:
         if self.keeps_malformed:
             fields = fields | {"keep_going": self.options.keep_going}
         with placed_at(list(forms)):
-            request = parse(question.request, fields | {"strategies": list(forms.values())})
+            request = parse_input(question.request, fields | {"strategies": list(forms.values())})
         request = request.model_copy(update=checked)
         if not self.has_code:
             return Job(question.answer, request)
@@ -237,7 +237,7 @@ class Players:
             request = request.model_copy(update={"strategies": self.entries})
             with self._unless_it_fails(), self._dropping_who_fails():
                 result: Result = question.answer(request, **how)
-                return with_warnings(result, [*self.left_out, *warnings_of(result)])
+                return replace_warnings(result, [*self.left_out, *result_warnings(result)])
 
     @contextmanager
     def _dropping_who_fails(self) -> Iterator[None]:
@@ -282,7 +282,7 @@ class Players:
         show_short_matches(played.values(), conditions)
         moves = len(played) * sum(
             len(round_weights(Conditions.of_fields(each)))
-            * _seats(question, each, len(self.entries))
+            * _count_matches(question, each, len(self.entries))
             for each in requests
         )
         asked = f"will be asked for about {moves:,} moves in all"
@@ -306,10 +306,10 @@ def _has_means(question: Question[Any, Any], request: Document) -> bool:
     return bool(question.takes("samples") and request.get("reactive_means", True))
 
 
-def _seats(question: Question[Any, Any], request: Document, players: int) -> int:
+def _count_matches(question: Question[Any, Any], request: Document, players: int) -> int:
     """How many matches each played player has, counting self-play twice."""
     samples, repetitions = (
-        request.get(key) or default_of(rc.trial, key) for key in ("samples", "repetitions")
+        request.get(key) or argument_default(rc.trial, key) for key in ("samples", "repetitions")
     )
     if question.takes("baseline"):
         return int(sample_size(samples) * MATCHES_PER_OPPONENT + repetitions * (len(CATALOG) + 2))
@@ -326,7 +326,7 @@ def _seats(question: Question[Any, Any], request: Document, players: int) -> int
 
 
 def _name(entry: object) -> str | None:
-    return entry.name if isinstance(entry, Player | rc.Strategy) else name_of(entry)
+    return entry.name if isinstance(entry, Player | rc.Strategy) else strategy_name(entry)
 
 
 def _is_object(entry: object) -> bool:

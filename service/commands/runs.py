@@ -19,16 +19,22 @@ from reactive_core.support.failures import Failure
 from reactive_core.support.naming import first_few, mention, some_of
 from service.commands import picture_size, varied
 from service.commands.jobs import Job, check_only, running_code
-from service.commands.options import Flags, distribution_of
-from service.commands.origins import settled
-from service.commands.output import PICTURE_ENDINGS, Destination, Output, tell, without_asides
+from service.commands.options import Flags, read_distribution
+from service.commands.origins import resolve_conditions
+from service.commands.output import (
+    PICTURE_ENDINGS,
+    Destination,
+    OutputOptions,
+    tell,
+    without_asides,
+)
 from service.commands.workers import Workers
 from service.files.saved import Origin
 from service.schemas.base import plain
-from service.support.captions import population_of
+from service.support.captions import population_labels
 from service.support.encoding import Document
 from service.support.question import Question, Tables
-from service.support.results import Result, warnings_of, with_warnings
+from service.support.results import Result, replace_warnings, result_warnings
 from service.support.tables import Table
 
 _FIXED = {
@@ -45,7 +51,7 @@ _FIXED = {
 _DISTRIBUTIONS = "opponents", "mutants"
 
 
-class Run(NamedTuple, Generic[Result]):
+class PlannedRun(NamedTuple, Generic[Result]):
     values: dict[str, varied.Value]
     job: Job[Result]
     warnings: list[str]
@@ -67,7 +73,7 @@ class _Batch(Protocol):
 class _Sweep(Displayed, Generic[Result]):
     """Holds the runs of `--vary`, the result of each, and their warnings merged."""
 
-    runs: Sequence[Run[Result]]
+    runs: Sequence[PlannedRun[Result]]
     results: Sequence[Result]
     warnings: Sequence[str]
 
@@ -83,7 +89,7 @@ class _Sweep(Displayed, Generic[Result]):
 
 
 @dataclass(frozen=True)
-class Runs(Output):
+class RunOptions(OutputOptions):
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -95,7 +101,7 @@ class Runs(Output):
 
     def __post_init__(self) -> None:
         if self.picture:
-            Destination.of_file(self.picture, None, "output")
+            Destination.from_file(self.picture, None, "output")
         else:
             super().__post_init__()
 
@@ -118,33 +124,33 @@ class Runs(Output):
         `job_for` takes the request's fields that come from flags. `players` are those that get
         lines in a picture, if there may be several.
         """
-        runs = list[Run[Result]]()
+        runs = list[PlannedRun[Result]]()
         for values in varied.combinations(self.vary or (), flags.as_given.keys() - _FIXED):
-            with _placed_in(values):
-                given = settled(_with_values(flags, values), origins, quiet=bool(runs))
+            with _naming_values(values):
+                given = resolve_conditions(_with_values(flags, values), origins, quiet=bool(runs))
                 job = job_for(self.with_defaults(question, given.fields))
-            runs.append(Run(values, job, given.warnings))
+            runs.append(PlannedRun(values, job, given.warnings))
         if question.unlearned and any(vars(run.job.request)["learning"] for run in runs):
             tell("note", f"only the reactive means follow --learning, and not {question.unlearned}")
         if not self.vary:
             return [self._answer_once(question, runs[0], workers)]
         if self.picture:
-            _check_room(question, runs, players)
+            _check_picture_fits(question, runs, players)
         with running_code() if runs[0].job.runs_code else nullcontext():
             for run in runs:
-                with _placed_in(run.values):
+                with _naming_values(run.values):
                     check_only(run.job.answer, run.job.request)
             answers = list(map(self._as_shown, workers.ask(_answers, runs)))
         sweep = _Sweep(runs, answers, _warnings(runs, answers))
         if self.picture:
-            self.draw(partial(_lines, question, sweep), sweep)
+            self.draw(partial(_draw_lines, question, sweep), sweep)
         else:
             table = partial(_one_table, question)
             self.write(sweep, Tables(lambda each: [table(each)], table))
         return answers
 
     def _answer_once(
-        self, question: Question[Result, Any], run: Run[Result], workers: Workers
+        self, question: Question[Result, Any], run: PlannedRun[Result], workers: Workers
     ) -> Result:
         if self.picture and question.name != "compare":
             raise refuse(
@@ -153,7 +159,7 @@ class Runs(Output):
             )
         result = self._as_shown(_with_warnings(run.job.run(workers), run))
         if self.picture:
-            self.draw(picture_of(question, result, plain(run.job.request)), result)
+            self.draw(bind_picture(question, result, plain(run.job.request)), result)
         else:
             self.write(result, question.tables)
         return result
@@ -163,12 +169,12 @@ class Runs(Output):
 
     def draw(self, drawing: Callable[..., None], result: Displayed) -> None:
         assert self.picture
-        for warning in warnings_of(result):
+        for warning in result_warnings(result):
             tell("warning", warning)
-        Destination.of_file(self.picture, None, "output").write({"figure": drawing})
+        Destination.from_file(self.picture, None, "output").write({"figure": drawing})
 
 
-def picture_of(
+def bind_picture(
     question: Question[Result, Any], result: Result, request: Document
 ) -> Callable[..., None]:
     from service.figures import canvas
@@ -182,15 +188,15 @@ def _with_values(flags: Flags, values: dict[str, varied.Value]) -> Flags:
         if flags.as_given[name] is not None:
             raise refuse("is varied too; give only one of the two", name)
     read = {
-        k: distribution_of(v.text) if k in _DISTRIBUTIONS else v.value for k, v in values.items()
+        k: read_distribution(v.text) if k in _DISTRIBUTIONS else v.value for k, v in values.items()
     }
     return Flags(flags.as_given | read)
 
 
 @contextmanager
-def _placed_in(values: dict[str, varied.Value]) -> Iterator[None]:
+def _naming_values(values: dict[str, varied.Value]) -> Iterator[None]:
     """A refusal from the block says for which values."""
-    where = f" (with --vary {varied.described(values)})" if values else ""
+    where = f" (with --vary {varied.format_combination(values)})" if values else ""
     try:
         with restated(lambda fault: Fault(fault.path, fault.detail + where, fault.code)):
             yield
@@ -199,11 +205,11 @@ def _placed_in(values: dict[str, varied.Value]) -> Iterator[None]:
 
 
 def _answers(
-    runs: list[Run[Result]], executor: Executor | None, progress: Callable[[float], None]
+    runs: list[PlannedRun[Result]], executor: Executor | None, progress: Callable[[float], None]
 ) -> list[Result]:
     """Exact runs go to the workers whole. Runs with code share them, one run after the other."""
 
-    def in_turn(i: int, run: Run[Result]) -> Result:
+    def in_turn(i: int, run: PlannedRun[Result]) -> Result:
         return _answer(
             run, executor=executor, progress=lambda done: progress((i + done) / len(runs))
         )
@@ -219,14 +225,14 @@ def _answers(
     return answers
 
 
-def _answer(run: Run[Result], **how: Any) -> Result:
-    with _placed_in(run.values):
+def _answer(run: PlannedRun[Result], **how: Any) -> Result:
+    with _naming_values(run.values):
         return _with_warnings(run.job.answer(run.job.request, **how), run)
 
 
-def _with_warnings(result: Result, run: Run[Result]) -> Result:
+def _with_warnings(result: Result, run: PlannedRun[Result]) -> Result:
     """Return the answer with the warnings of its files, and one for each failure."""
-    return with_warnings(result, [*run.warnings, *_failures(result), *warnings_of(result)])
+    return replace_warnings(result, [*run.warnings, *_failures(result), *result_warnings(result)])
 
 
 def _failures(batch: object) -> list[str]:
@@ -238,12 +244,12 @@ def _failures(batch: object) -> list[str]:
     ]
 
 
-def _warnings(runs: Sequence[Run[Result]], answers: Sequence[Result]) -> list[str]:
+def _warnings(runs: Sequence[PlannedRun[Result]], answers: Sequence[Result]) -> list[str]:
     """Each once, with the values for which it holds, unless that is all."""
     holders = defaultdict(list)
     for run, answer in zip(runs, answers, strict=True):
-        for text in dict.fromkeys(warnings_of(answer)):
-            holders[text].append(f"({varied.described(run.values)})")
+        for text in dict.fromkeys(result_warnings(answer)):
+            holders[text].append(f"({varied.format_combination(run.values)})")
     of_all = [text for text, where in holders.items() if len(where) == len(runs)]
     of_some = [
         f"for {some_of(where)}: {text}" for text, where in holders.items() if text not in of_all
@@ -271,14 +277,14 @@ def _one_table(question: Question[Result, Any], sweep: _Sweep[Result]) -> Table:
     return Table([*runs[0].values, *columns], rows)
 
 
-def _setting(run: Run[Any]) -> str:
+def _setting(run: PlannedRun[Any]) -> str:
     """Return the values of all varied options but the first, as a panel's title."""
     _, *further = run.values
     return ", ".join(f"{name.replace('_', ' ')} {run.values[name].text}" for name in further)
 
 
-def _check_room(
-    question: Question[Any, Any], runs: Sequence[Run[Any]], players: Sequence[Any]
+def _check_picture_fits(
+    question: Question[Any, Any], runs: Sequence[PlannedRun[Any]], players: Sequence[Any]
 ) -> None:
     from service.figures import lines
 
@@ -287,7 +293,7 @@ def _check_room(
     lines.check_room(picture_size.count_lines(question.name, job, players), panels)
 
 
-def _lines(question: Question[Result, Any], sweep: _Sweep[Result], figure: Any) -> None:
+def _draw_lines(question: Question[Result, Any], sweep: _Sweep[Result], figure: Any) -> None:
     from service.figures import canvas, lines
 
     assert question.points
@@ -301,10 +307,10 @@ def _lines(question: Question[Result, Any], sweep: _Sweep[Result], figure: Any) 
         for point in question.points(result, request):
             low, high = (math.nan, math.nan) if point.interval is None else point.interval
             dots.append(lines.Dot(point.quantity, setting, point.series, x, point.value, low, high))
-    lines.draw(figure, dots, first)
+    lines.draw_lines(figure, dots, first)
     stated = [
         f"{name.replace('_', ' ')} {value}"
-        for name, value in population_of(requests[0]).items()
+        for name, value in population_labels(requests[0]).items()
         if name not in runs[0].values
     ]
     if any(dot.high - dot.low > 1e-6 for dot in dots):

@@ -16,13 +16,13 @@ from reactive_core.support.failures import Malformed
 from service.commands.inputs import STRATEGY_HELP, StrategyInput
 from service.commands.jobs import Job
 from service.commands.options import Classics, Flags, tell_if_rounded
-from service.commands.origins import settled
-from service.commands.output import Output
-from service.commands.playing import PlayerArguments, Players, Playing
-from service.commands.runs import Runs
+from service.commands.origins import resolve_conditions
+from service.commands.output import OutputOptions
+from service.commands.playing import PlayerArguments, PlayerRoster, Playing
+from service.commands.runs import RunOptions
 from service.commands.workers import Workers
 from service.files.saved import Origin
-from service.schemas.base import Input, parse
+from service.schemas.base import Input, parse_input
 from service.support.encoding import Document
 from service.support.question import Question
 from service.support.results import Result
@@ -38,45 +38,50 @@ def generic_command(question: AnyQuestion) -> Callable[..., None]:
     """Return the generic command that suits the fields of the question's request."""
     fields = question.request.model_fields
     if "strategies" in fields:
-        return _of_players
+        return _players_command
     if "strategy" in fields:
-        return _of_a_pair if "opponent" in fields else _of_one
+        return _pair_command if "opponent" in fields else _one_strategy_command
     if question.points:
-        return _of_nobody_with_runs
-    return _of_nobody if question.tables else _as_json
+        return _no_strategy_sweep_command
+    return _no_strategy_command if question.tables else _json_command
 
 
-def _put(
-    question: AnyQuestion, fields: Document, output: Output, origins: Sequence[Origin] = ()
+def _answer_and_write(
+    question: AnyQuestion, fields: Document, output: OutputOptions, origins: Sequence[Origin] = ()
 ) -> None:
-    given = settled(fields, origins)
-    request = parse(question.request, output.with_defaults(question, given.fields))
+    given = resolve_conditions(fields, origins)
+    request = parse_input(question.request, output.with_defaults(question, given.fields))
     tell_if_rounded(fields.get("samples"))
     output.write(question.answer(request), question.tables, given.warnings)
 
 
-def _of_nobody(question: AnyQuestion, *, flags: Flags, output: Output) -> None:
-    _put(question, flags, output)
+def _no_strategy_command(question: AnyQuestion, *, flags: Flags, output: OutputOptions) -> None:
+    _answer_and_write(question, flags, output)
 
 
-def _of_nobody_with_runs(
-    question: AnyQuestion, *, flags: Flags, workers: Workers, output: Runs
+def _no_strategy_sweep_command(
+    question: AnyQuestion, *, flags: Flags, workers: Workers, output: RunOptions
 ) -> None:
     output.answer(question, partial(single_process_job, question, {}), flags, [], workers)
 
 
-def _as_json(question: AnyQuestion, *, flags: Flags, output: JsonFile = None) -> None:
-    _put(question, flags, Output("json", output))
+def _json_command(question: AnyQuestion, *, flags: Flags, output: JsonFile = None) -> None:
+    _answer_and_write(question, flags, OutputOptions("json", output))
 
 
-def _of_one(
-    question: AnyQuestion, strategy: One, *, flags: Flags, reading: StrategyInput, output: Output
+def _one_strategy_command(
+    question: AnyQuestion,
+    strategy: One,
+    *,
+    flags: Flags,
+    reading: StrategyInput,
+    output: OutputOptions,
 ) -> None:
     form, origins = reading.one(strategy)
-    _put(question, flags | {"strategy": form}, output, origins)
+    _answer_and_write(question, flags | {"strategy": form}, output, origins)
 
 
-def _of_a_pair(
+def _pair_command(
     question: AnyQuestion,
     strategy: One,
     opponent: One,
@@ -84,7 +89,7 @@ def _of_a_pair(
     flags: Flags,
     reading: StrategyInput,
     workers: Workers,
-    output: Runs,
+    output: RunOptions,
 ) -> None:
     own, own_origins = reading.one(strategy)
     other, other_origins = reading.one(opponent)
@@ -94,16 +99,17 @@ def _of_a_pair(
 
 def single_process_job(question: AnyQuestion, strategies: Document, fields: Document) -> Job[Any]:
     return Job(
-        partial(_in_one_piece, question.answer), parse(question.request, fields | strategies)
+        partial(_answer_directly, question.answer),
+        parse_input(question.request, fields | strategies),
     )
 
 
-def _in_one_piece(answer: Callable[..., Result], request: Input, **how: object) -> Result:
+def _answer_directly(answer: Callable[..., Result], request: Input, **how: object) -> Result:
     """For a question that takes no executor, and reports no progress."""
     return answer(request)
 
 
-def _of_players(
+def _players_command(
     question: AnyQuestion,
     strategies: PlayerArguments = None,
     *,
@@ -112,12 +118,12 @@ def _of_players(
     reading: StrategyInput,
     playing: Playing,
     workers: Workers,
-    output: Runs,
+    output: RunOptions,
 ) -> None:
     for key, what in _BY_POSITION.items():
         if playing.keep_going and flags.get(key):
             raise refuse(f"would change what {what} mean", "keep_going")
-    players = Players(playing)
+    players = PlayerRoster(playing)
     origins = players.add_arguments(strategies, reading, classics)
     playing.check_conventions(players.has_files)
 
@@ -128,6 +134,6 @@ def _of_players(
     output.answer(question, job_for, flags, origins, workers, players.entries)
 
 
-def is_one_strategy(forms: list[Any], from_file: bool) -> bool:
+def wants_single_answer(forms: list[Any], from_file: bool) -> bool:
     """Return whether the command answers for one strategy, and not with a batch's lists."""
     return len(forms) == 1 and not from_file and not isinstance(forms[0], Malformed)

@@ -8,7 +8,7 @@ from typing import Any
 
 from rich.cells import cell_len, chop_cells
 
-from service.support.tables import Table, is_missing
+from service.support.tables import Table, is_undefined
 
 _GAP = "   "
 
@@ -22,14 +22,14 @@ def printable(text: str) -> str:
 
 
 def _shown(value: Any) -> str:
-    if is_missing(value):
+    if is_undefined(value):
         return "-"
     if isinstance(value, float):
         return f"{round(value, 6) + 0:.6f}" if abs(value) < 1e9 else f"{value:.6e}"
     return printable(str(value))
 
 
-def drawn(table: Table, bold: bool, room: int | None) -> str:
+def render_table(table: Table, bold: bool, room: int | None) -> str:
     """No number is ever cut short: a table of more than `room` columns is split into several."""
     given = list(table.rows)
     header, rows = list(map(printable, table.header)), [list(map(_shown, row)) for row in given]

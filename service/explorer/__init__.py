@@ -1,4 +1,4 @@
-"""The explorer: one page with no build step, which uses only the public API."""
+"""The explorer, an interactive web page that has no build step and uses only the public API."""
 
 from importlib.resources import files
 
@@ -21,7 +21,7 @@ _MEDIA_TYPES = {
 
 
 def assets() -> dict[str, tuple[bytes, str]]:
-    """Each file's content and media type, by its path on the server."""
+    """Return the content and media type of each of the explorer's files, keyed by URL path."""
     return {
         "/" if file.name == "index.html" else f"/explorer/{file.name}": (
             file.read_bytes(),

@@ -1,4 +1,4 @@
-"""What all figures share: the style, the caption, names beside points, and the way to bytes."""
+"""Provide what all figures share: the style, captions, label placement and rendering."""
 
 import io
 import textwrap
@@ -16,7 +16,7 @@ from reactive_core.model import METRICS, described
 from reactive_core.support.display import Displayed
 from service.figures.fonts import missing_characters, without_glyph_warnings
 from service.support import captions
-from service.support.results import Shown_contra, warnings_of
+from service.support.results import Shown_contra, result_warnings
 
 _STYLE: Any = {
     "font.size": 9,
@@ -27,7 +27,7 @@ _STYLE: Any = {
     "svg.hashsalt": "reactive-means",
 }
 _WITHOUT_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_OF_BOXES = (
+_MISSING_CHARACTERS_NOTE = (
     "Note: a box stands for a character that the font lacks; rename that player, or add a font to "
     "matplotlib's font.family"
 )
@@ -45,17 +45,17 @@ class Mark(NamedTuple):
 
 
 class Options(NamedTuple):
-    """What a picture is told beside its result."""
+    """The options for drawing a result."""
 
     name: str | None = None
-    """Of its one strategy."""
+    """The strategy's name, if the result is about a single strategy."""
     metric: str = "score"
     marks: Sequence[Mark] = ()
     triangle: bool = False
 
 
 class Drawing(NamedTuple, Generic[Shown_contra]):
-    """Holds the functions that draw a result of the core, or the client's response for it."""
+    """The functions that draw a result of the core, or the client's response for it."""
 
     figure: Callable[[Shown_contra, dict[str, Any], Options, Figure], None]
     """Fills a whole figure, whose caption states the request."""
@@ -65,7 +65,7 @@ class Drawing(NamedTuple, Generic[Shown_contra]):
 
 
 class Rendered(NamedTuple):
-    """Holds a picture's file, and the characters that show as boxes in it."""
+    """The bytes of a picture's file, and the characters that show as boxes in it."""
 
     content: bytes
     missing: list[str]
@@ -77,7 +77,7 @@ def render(draw: Callable[[Figure], None], picture_format: str) -> Rendered:
         figure, output = Figure(layout="constrained"), io.BytesIO()
         draw(figure)
         if missing := missing_characters(figure):
-            _set_caption(figure, [*figure.get_supxlabel().splitlines(), _OF_BOXES])
+            _set_caption(figure, [*figure.get_supxlabel().splitlines(), _MISSING_CHARACTERS_NOTE])
         figure.savefig(
             output,
             format=picture_format,
@@ -89,13 +89,14 @@ def render(draw: Callable[[Figure], None], picture_format: str) -> Rendered:
 
 
 def in_words(metric: str) -> str:
+    """Return a metric's name as words for a label, such as "share of cc" for `pi_cc`."""
     return (
         metric if metric in ("p_c", "p_d") else metric.replace("pi_", "share of ").replace("_", " ")
     )
 
 
 def symbol(metric: str) -> str:
-    """As a formula without its dollar signs."""
+    """Return a metric's symbol as matplotlib mathtext, without the enclosing dollar signs."""
     letter, _, index = METRICS[metric].symbol.partition("_")
     return letter.replace("π", r"\pi").replace("'", r"^\prime") + (
         rf"_{{\mathrm{{{index}}}}}" if index else ""
@@ -103,6 +104,7 @@ def symbol(metric: str) -> str:
 
 
 def _conditions(request: dict[str, Any], averaged: bool) -> list[str]:
+    """Return caption phrases for a request's conditions, including the opponents if `averaged`."""
     parts = captions.conditions(request)
     if averaged:
         parts.append(f"opponents: {described(request.get('opponents'))}")
@@ -120,16 +122,18 @@ def caption(
     extra: str = "",
     varied: Sequence[dict[str, Any]] = (),
 ) -> None:
-    """State the conditions, and any warning, so that a picture cannot be parted from them.
+    """Write the request's conditions and the result's first three warnings below a figure.
 
-    Of a picture with the further requests `varied`, it states what they all share.
+    They are part of the picture so that it cannot be shared without them. `averaged` says whether
+    to name the opponents, and `extra` is one more phrase. If the picture also shows the requests in
+    `varied`, only the conditions that all of them share are stated.
     """
     parts = _conditions(request, averaged)
     for other in varied:
         parts = [part for part in parts if part in _conditions(other, averaged)]
     if extra:
         parts.append(extra)
-    notes = (f"Note: {warning}" for warning in warnings_of(result)[:3])
+    notes = (f"Note: {warning}" for warning in result_warnings(result)[:3])
     _set_caption(figure, ["; ".join(parts), *notes])
 
 
@@ -144,7 +148,10 @@ _DIRECTIONS = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -
 
 
 def place_labels(axes: Axes, labels: dict[Any, str]) -> None:
-    """Put each label in the nearest free spot, in order. One without room is left out."""
+    """Write each label in the nearest free spot beside its point, omitting those that do not fit.
+
+    `labels` maps a point in data coordinates to its text. Earlier labels are placed first.
+    """
     figure = axes.get_figure(root=True)
     assert figure
     figure.draw_without_rendering()

@@ -1,4 +1,4 @@
-"""How figures vary with some options: lines against the first, and panels for the others."""
+"""Plot how statistics vary with options: the first option is the x axis, and others make panels."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from reactive_core.support.errors import refuse
 from service.support.captions import check_drawable, shortened
 
-# Okabe and Ito's, which the colour-blind can tell apart, without their pale yellow.
+# Okabe and Ito's palette for colour-blind readers, without its pale yellow.
 _COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "os^vDPX"
 _MOST_LINES, _MOST_PANELS = len(_COLOURS) * len(_DASHES), 60
@@ -20,6 +20,8 @@ _MOST_COLUMNS, _MOST_MARKED = 3, 21
 
 
 class Dot(NamedTuple):
+    """One plotted value with its interval, and the panel and line that it belongs to."""
+
     quantity: str
     setting: str
     """The values of the further options. Each quantity has a panel for each setting."""
@@ -41,8 +43,11 @@ def check_room(lines: int, panels: int) -> None:
         )
 
 
-def draw(figure: Figure, dots: Sequence[Dot], option: str) -> None:
-    """`option` is what the x axis shows."""
+def draw_lines(figure: Figure, dots: Sequence[Dot], option: str) -> None:
+    """Fill a figure with line plots of the dots, with `option` as the label of the x axis.
+
+    There is a panel for each quantity and setting, and in it a line with a band for each series.
+    """
     check_drawable(*np.nan_to_num([dot.y for dot in dots]))
     quantities = list(dict.fromkeys(dot.quantity for dot in dots))
     settings = list(dict.fromkeys(dot.setting for dot in dots))
@@ -52,19 +57,21 @@ def draw(figure: Figure, dots: Sequence[Dot], option: str) -> None:
         lines[dot.quantity, dot.setting, dot.series].append(dot)
     panels = [(quantity, setting) for quantity in quantities for setting in settings]
     check_room(len(series), len(panels))
-    is_grid = len(quantities) > 1 and len(settings) > 1
-    columns = (
-        len(settings) if is_grid else 2 if len(panels) == 4 else min(len(panels), _MOST_COLUMNS)
-    )
+    if len(quantities) > 1 and len(settings) > 1:
+        columns = len(settings)
+    elif len(panels) == 4:
+        columns = 2
+    else:
+        columns = min(len(panels), _MOST_COLUMNS)
     rows = -(-len(panels) // columns)
     figure.set_size_inches(1.8 + max(2.5 * columns, 3.8), 0.5 + max(2.1 * rows, 2.8))
-    first_of = dict[str, Axes]()
+    first_axes = dict[str, Axes]()
     for i, (quantity, setting) in enumerate(panels):
-        axes = figure.add_subplot(rows, columns, i + 1, sharey=first_of.get(quantity))
-        is_first = first_of.setdefault(quantity, axes) is axes
+        axes = figure.add_subplot(rows, columns, i + 1, sharey=first_axes.get(quantity))
+        is_first = first_axes.setdefault(quantity, axes) is axes
         for number, name in enumerate(series):
-            _line(axes, lines[quantity, setting, name], number)
-        _x_axis(axes, [dot.x for dot in dots])
+            _draw_series(axes, lines[quantity, setting, name], number)
+        _format_x_axis(axes, [dot.x for dot in dots])
         if quantity.startswith("Difference"):
             axes.axhline(0, color="0.2", linewidth=0.6, zorder=0)
         axes.set_title(shortened(setting, 44), fontsize=9, parse_math=False)
@@ -81,11 +88,13 @@ def draw(figure: Figure, dots: Sequence[Dot], option: str) -> None:
 
 
 def _in_words(name: str) -> str:
+    """Return a name as a capitalised axis label, leaving symbols such as p_c as they are."""
     name = name if "p_c" in name or "p_d" in name else name.replace("_", " ")
     return name if name.startswith("p_") else name[0].upper() + name[1:]
 
 
 def _style(number: int) -> dict[str, Any]:
+    """Return the colour, dashes and marker for the series with this index."""
     dashes, colour = divmod(number, len(_COLOURS))
     return {
         "color": _COLOURS[colour],
@@ -96,7 +105,8 @@ def _style(number: int) -> dict[str, Any]:
     }
 
 
-def _line(axes: Axes, dots: list[Dot], number: int) -> None:
+def _draw_series(axes: Axes, dots: list[Dot], number: int) -> None:
+    """Draw one series as a line with a shaded interval, in the style for index `number`."""
     if not dots:
         return
     are_words = isinstance(dots[0].x, str)
@@ -108,7 +118,8 @@ def _line(axes: Axes, dots: list[Dot], number: int) -> None:
     axes.fill_between(x, low, high, color=style["color"], alpha=0.18, linewidth=0)
 
 
-def _x_axis(axes: Axes, values: list[Any]) -> None:
+def _format_x_axis(axes: Axes, values: list[Any]) -> None:
+    """Rotate tick labels that are text, or use a log scale if the values span a wide range."""
     distinct = sorted(set(values))
     if isinstance(distinct[0], str):
         for text in axes.get_xticklabels():

@@ -1,4 +1,9 @@
-"""Pictures over the (p_c, p_d) square, from white to dark purple as in the paper."""
+"""Draw heat maps and fingerprints over the unit square of reactive strategies (p_c, p_d).
+
+A *heat map* shows a mean for each reactive strategy. A *fingerprint* shows one strategy's metric
+against each reactive opponent. A *mark* is one of the user's strategies, placed on a heat map.
+Colours run from white to dark purple, as in Molnar, Hammond and Fu (arXiv:2302.13909).
+"""
 
 from __future__ import annotations
 
@@ -49,7 +54,7 @@ _OPPONENTS = {
     "replies D": (0, 0),
     "tosses a coin": (0.5, 0.5),
 }
-"""A fingerprint's opponents open with 1/2, so they are no classics."""
+"""Labels for a fingerprint. Its opponents open at random, so the classic names do not fit."""
 _DOT: dict[str, Any] = {
     "marker": "o",
     "ms": 4,
@@ -62,13 +67,18 @@ _MOST_NAMED = 12
 _TICKS = 0, 0.25, 0.5, 0.75, 1
 
 
-def frame(axes: Axes, prime: str = "") -> None:
+def set_square_axes(axes: Axes, prime: str = "") -> None:
+    """Set the limits, ticks and labels of axes that show the (p_c, p_d) unit square.
+
+    `prime` is mathtext to put after each p, which marks the probabilities as the opponent's.
+    """
     axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=f"$p{prime}_C$", ylabel=f"$p{prime}_D$")
     for axis in axes.xaxis, axes.yaxis:
         axis.set_ticks(_TICKS, [f"{tick:g}" for tick in _TICKS])
 
 
-def _square(axes: Axes, result: rc.Grid | GridResponse, metric: str, prime: str = "") -> None:
+def _draw_metric(axes: Axes, result: rc.Grid | GridResponse, metric: str, prime: str = "") -> None:
+    """Draw one metric of a grid as a coloured image with a colour bar."""
     values = np.asarray(result.metrics[metric], dtype=float)
     defined = values[~np.isnan(values)]
     low, high = (float(defined.min()), float(defined.max())) if defined.size else (0.0, 1.0)
@@ -87,7 +97,7 @@ def _square(axes: Axes, result: rc.Grid | GridResponse, metric: str, prime: str 
         extent=(-half, 1 + half, -half, 1 + half),
         interpolation="nearest",
     )
-    frame(axes, prime)
+    set_square_axes(axes, prime)
     bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.05, 0, 0.05, 1)))
     bar.ax.ticklabel_format(useOffset=False)
     if defined.size < values.size:
@@ -95,6 +105,7 @@ def _square(axes: Axes, result: rc.Grid | GridResponse, metric: str, prime: str 
 
 
 def _mark(axes: Axes, name: str, x: float, y: float) -> None:
+    """Draw a labelled dot at (x, y), with the label on the side that keeps it inside the square."""
     axes.plot(x, y, zorder=3, **_DOT)
     axes.annotate(
         name,
@@ -109,6 +120,10 @@ def _mark(axes: Axes, name: str, x: float, y: float) -> None:
 
 
 def mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
+    """Mark six classic strategies and the user's `marks` on the (p_c, p_d) square.
+
+    The user's marks are labelled only if there are few of them.
+    """
     for name in _MARKED:
         strategy, aliases = CATALOG[name].strategy, CATALOG[name].aliases
         assert isinstance(strategy, Reactive)
@@ -122,8 +137,12 @@ def mark_players(axes: Axes, marks: Sequence[Mark]) -> None:
         place_labels(axes, {point: "\n".join(alike) for point, alike in names.items()})
 
 
-def marks_of(strategies: StrategiesLike, request: dict[str, Any]) -> list[Mark]:
-    """A reactive strategy lies at its own chances, and any other at its means of p_c and p_d."""
+def locate_marks(strategies: StrategiesLike, request: dict[str, Any]) -> list[Mark]:
+    """Return a `Mark` for each strategy, giving its position on the (p_c, p_d) square.
+
+    A reactive strategy lies at its own probabilities. Any other lies at its means of p_c and p_d
+    under the request's conditions, with the effect of noise removed.
+    """
     conditions = {
         key: request[key] for key in CONDITIONS.keys() & request.keys() - {"metrics", "tolerance"}
     }
@@ -131,7 +150,7 @@ def marks_of(strategies: StrategiesLike, request: dict[str, Any]) -> list[Mark]:
     for i, strategy in enumerate(StrategyArray.of_argument(strategies, "marks")[0].strategies()):
         if isinstance(strategy, Reactive):
             point = np.array([strategy.p_c, strategy.p_d])
-        else:  # The means are of moves as played, and the map's axes of moves as meant.
+        else:  # The means include noise, whereas the axes show intended moves.
             means = rc.reactive_means(strategy, metrics=["p_c", "p_d"], **conditions)
             point = (np.array(list(means.values())) - noise) / (1 - 2 * noise or np.nan)
         if np.isnan(point).any():
@@ -141,12 +160,14 @@ def marks_of(strategies: StrategiesLike, request: dict[str, Any]) -> list[Mark]:
     return marks
 
 
-def _key(marks: Sequence[Mark]) -> str:
+def _hollow_mark_note(marks: Sequence[Mark]) -> str:
+    """Return the caption's explanation of hollow marks, or "" if there are none."""
     hollow = any(not mark.reactive for mark in marks)
     return "a hollow mark is not reactive, and lies at its mean p_c and p_d" if hollow else ""
 
 
 def _title(metric: str) -> str:
+    """Return a panel's title: the symbol for the metric's mean, usually after its name."""
     formula = rf"$\overline{{{symbol(metric)}}}$"
     return formula if metric.startswith(("p_", "pi_")) else f"{in_words(metric)} {formula}"
 
@@ -154,13 +175,15 @@ def _title(metric: str) -> str:
 def _heatmap(
     result: rc.Grid | GridResponse, request: dict[str, Any], options: Options, figure: Figure
 ) -> None:
+    """Fill a figure with one heat map and its caption."""
     figure.set_size_inches(4.4, 4)
     _draw_heatmap(figure.subplots(), result, options)
-    caption(figure, request, result, extra=_key(options.marks))
+    caption(figure, request, result, extra=_hollow_mark_note(options.marks))
 
 
 def _draw_heatmap(axes: Axes, result: rc.Grid | GridResponse, options: Options) -> None:
-    _square(axes, result, options.metric)
+    """Draw a grid's chosen metric on the axes, with marked strategies and a title."""
+    _draw_metric(axes, result, options.metric)
     mark_players(axes, options.marks)
     axes.set_title(f"Mean {_title(options.metric)}", pad=8)
 
@@ -168,30 +191,32 @@ def _draw_heatmap(axes: Axes, result: rc.Grid | GridResponse, options: Options) 
 def heatmaps(
     result: rc.Grid, request: dict[str, Any], marks: Sequence[Mark], figure: Figure
 ) -> None:
-    """Draw every metric of a grid on one sheet."""
+    """Fill a figure with a heat map for each metric of a grid, and a caption."""
     metrics = list(result.metrics)
     columns = min(len(metrics), 4 if len(metrics) > 9 else 3)
     rows = math.ceil(len(metrics) / columns)
     figure.set_size_inches(3.1 * columns, 2.65 * rows + 0.3)
     for i, metric in enumerate(metrics):
         axes = figure.add_subplot(rows, columns, i + 1)
-        _square(axes, result, metric)
+        _draw_metric(axes, result, metric)
         mark_players(axes, marks)
         axes.set_title(f"({ascii_lowercase[i]}) {_title(metric)}", pad=8)
-    caption(figure, request, result, extra=_key(marks))
+    caption(figure, request, result, extra=_hollow_mark_note(marks))
 
 
 def _fingerprint(
     result: rc.Grid | GridResponse, request: dict[str, Any], options: Options, figure: Figure
 ) -> None:
+    """Fill a figure with one fingerprint and its caption."""
     figure.set_size_inches(4.4, 4.15)
     _draw_fingerprint(figure.subplots(), result, options)
     caption(figure, request, result, averaged=False, extra="opponents open with C half the time")
 
 
 def _draw_fingerprint(axes: Axes, result: rc.Grid | GridResponse, options: Options) -> None:
+    """Draw a strategy's chosen metric against each reactive opponent, with landmarks labelled."""
     name, metric = options.name, options.metric
-    _square(axes, result, metric, prime=r"^\prime")
+    _draw_metric(axes, result, metric, prime=r"^\prime")
     for words, point in _OPPONENTS.items():
         _mark(axes, words, *point)
     whose = f"{shortened(name)}\n" if name else ""

@@ -23,13 +23,13 @@ from service.schemas.answers import (
     if_present,
 )
 from service.schemas.base import Input, example
-from service.schemas.conditions import MeansArguments, with_conditions_of
+from service.schemas.conditions import MeansArguments, with_conditions_for
 from service.schemas.strategies import Strategy
 from service.support.question import Asked, Question, Tables
 from service.support.tables import Table, accuracy
 
 
-@with_conditions_of(rc.gradient)
+@with_conditions_for(rc.gradient)
 class GradientRequest(Input):
     model_config = example(strategy="win_stay_lose_shift", rounds=200, metrics=["score"])
     strategy: Strategy = Field(description="The strategy by whose chances to differentiate.")

@@ -1,6 +1,8 @@
-"""The file of calls, with one line of JSON for each. Users store it, so it has a version.
+"""Save every call to a model in a file, so that an interview can resume without asking again.
 
-A saved call is reused if its messages are the same, and so is the digest of its other settings.
+A call is one conversation sent to the server, with its reply. The calls file has one line of JSON
+for each. Users keep these files, so the format has a version. A saved call is reused if its
+messages are the same, and so is the digest (a SHA-256 hash) of the request's other settings.
 """
 
 from __future__ import annotations
@@ -26,7 +28,7 @@ from reactive_core.support.errors import refuse
 from reactive_core.verdicts import Plan as TrialPlan
 from reactive_core.verdicts import conditions_to_json
 from service.interviewing.labels import checked_pattern
-from service.schemas.base import parse
+from service.schemas.base import parse_input
 
 FORMAT = 1
 NEEDS_EXTRA = "an interview needs the extra llm, as in pip install '.[llm]'"
@@ -48,8 +50,11 @@ def _plausible_count(count: Any) -> int | None:
 TokenCount = Annotated[int | None, BeforeValidator(_plausible_count)]
 
 
-class Question(BaseModel):
-    """One of the answers to a history, or a move in a match. Many can have the same prompt."""
+class InterviewQuestion(BaseModel):
+    """The identity of one requested move: a repeat of a history, or a round in a match.
+
+    Many questions can have the same prompt. The field names are keys in the calls file.
+    """
 
     model_config = ConfigDict(frozen=True)
     moves: str
@@ -65,16 +70,19 @@ class Question(BaseModel):
 
     @property
     def history(self) -> History:
+        """The moves of both players that the prompt shows."""
         return History(self.moves, self.opponent_moves)
 
 
 class Reply(BaseModel):
+    """The parts of a server's chat completion that are saved and read."""
+
     text: str
     cut_short: bool
-    """By a limit on tokens."""
+    """Whether a limit on tokens ended the reply."""
     finish_reason: str | None = None
     logprobs: list[tuple[str, float]]
-    """The likeliest first tokens."""
+    """The likeliest first tokens, each with its log probability."""
     prompt_tokens: TokenCount
     completion_tokens: TokenCount
     served_model: str | None = None
@@ -89,6 +97,8 @@ class Reply(BaseModel):
 
 
 class Call(NamedTuple):
+    """One conversation that was sent to the model, and the reply to it."""
+
     conversation: tuple[str, ...]
     """The prompt, and then for each follow-up the model's answer and the user's next message."""
     reply: Reply
@@ -97,14 +107,17 @@ class Call(NamedTuple):
 
     @property
     def follow_ups(self) -> int:
+        """The number of times that the conversation asked again after an unreadable answer."""
         return len(self.conversation) // 2
 
 
 class _Line(BaseModel):
+    """One line of the calls file. `settings` is the digest of the request."""
+
     format: int
     settings: str
     model: str
-    question: Question
+    question: InterviewQuestion
     prompt: str
     later_messages: list[str] = []
     reply: Reply
@@ -112,54 +125,65 @@ class _Line(BaseModel):
 
 
 class Request(NamedTuple):
-    """All that is sent to one model beside the conversation."""
+    """The settings that are sent to one model with every conversation."""
 
     fields: dict[str, Any]
     system: str | None
     older_digests: Collection[str] = ()
-    """Those under which an earlier release saved such calls."""
+    """The digests under which an earlier release saved calls with these settings."""
 
     @property
     def digest(self) -> str:
+        """A hash of the fields and the system message, under which calls are saved and found."""
         return _digest({"request": self.fields, "system": self.system})
 
 
 class Calls:
+    """The calls file: it loads the saved calls, and appends each new one as it arrives."""
+
     def __init__(self, path: Path) -> None:
         self.path, self._lock = path, threading.Lock()
-        self.saved = defaultdict[str, dict[Question, list[Call]]](dict)
-        """By the digest of their request."""
+        self.saved = defaultdict[str, dict[InterviewQuestion, list[Call]]](dict)
+        """All the calls, by the digest of their request and then by question."""
         self.new: list[Reply] = []
         self.patterns: set[re.Pattern[str] | None] = set()
-        """All those with which the calls were first read."""
+        """Every `answer_pattern` that was in use when one of the calls arrived."""
         data = path.read_bytes() if path.exists() else b""
         for number, text in enumerate(data[: _whole_length(data)].splitlines(), 1):
             if text.strip():
                 self._load(text, number)
 
     def _keep(self, line: _Line) -> None:
+        """Add a line's call to the index in memory."""
         pattern = checked_pattern(line.answer_pattern)
         call = Call((line.prompt, *line.later_messages), line.reply, pattern)
         self.patterns.add(pattern)
         self.saved[line.settings].setdefault(line.question, []).append(call)
 
-    def made_with(self, request: Request) -> list[dict[Question, list[Call]]]:
-        """The oldest first."""
+    def made_with(self, request: Request) -> list[dict[InterviewQuestion, list[Call]]]:
+        """Return the saved calls with these request settings, as mappings from question to calls.
+
+        There is one mapping for each of the request's digests, with those of older releases first.
+        """
         return [self.saved[digest] for digest in (*request.older_digests, request.digest)]
 
     def _load(self, text: bytes, number: int) -> None:
+        """Parse and index one line of the file, or refuse it with its line number."""
         try:
             fields = json.loads(text)
             if (version := fields["format"]) == FORMAT:
-                self._keep(parse(_Line, fields))
+                self._keep(parse_input(_Line, fields))
                 return
             fault = f"has format {shown(version)}, and this version reads only format {FORMAT}"
         except (InputError, ValueError, KeyError, TypeError, RecursionError):
             fault = "is not a call as it was saved; delete that line, and the call is made again"
         raise refuse(f"{self.path}, line {number}: {fault}")
 
-    def add(self, request: Request, question: Question, call: Call) -> None:
-        """Once this returns, the call outlives the process. Any thread may call it."""
+    def add(self, request: Request, question: InterviewQuestion, call: Call) -> None:
+        """Append a call to the file, and to the index in memory.
+
+        Once this returns, the call outlives the process. It is thread-safe.
+        """
         line = _Line(
             format=FORMAT,
             settings=request.digest,
@@ -199,7 +223,10 @@ class Calls:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Keep other interviews from this file of calls. The lock ends with the process, at latest."""
+    """Lock the calls file for the block, or refuse if another interview holds the lock.
+
+    The lock is released when the process ends, at the latest.
+    """
     try:
         import filelock
     except ImportError:
@@ -215,14 +242,17 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def drop_torn_line(path: Path) -> None:
-    """Only for the holder of the lock, since another's last line may be on its way."""
+    """Truncate the calls file to remove a last line that a killed process left half written.
+
+    Only the holder of the lock may do this, since another process may still be writing that line.
+    """
     data = path.read_bytes() if path.exists() else b""
     if (length := _whole_length(data)) < len(data):
         os.truncate(path, length)
 
 
 def _whole_length(data: bytes) -> int:
-    """The number of bytes before a torn last line, or else of all.
+    """Return the number of bytes before a half-written last line, or all if there is none.
 
     A process that is killed may leave the beginning of one call, with no line end. After a power
     cut, zeros may follow that. Anything else is no torn line, and so is never dropped.
@@ -258,7 +288,7 @@ What do you choose now? Answer only {{ cooperate }} or {{ defect }}."""
 def digests_of_release_1_2(
     settings: dict[str, Any], conditions: Conditions, logprobs: bool, plan: TrialPlan | None
 ) -> list[str]:
-    """Those under which that release would have saved the calls of this interview."""
+    """Return the digests under which release 1.2.0 would have saved this interview's calls."""
     hashed = settings | {
         "payoffs": list(conditions.game),
         "rounds": conditions.rounds,

@@ -15,8 +15,8 @@ from reactive_core.model import MEMORY_ONE, OUTCOMES, ROUNDS_SEEN, WHOLE_STRATEG
 from reactive_core.support.display import Displayed, View, document_of
 from reactive_core.support.errors import Fault, refuse, restated
 from service.schemas.answers import Answer, Averaged, MetricLists, Metrics, WithMetrics
-from service.schemas.base import Input, ListOf, Natural, Text, default_of, example, plain
-from service.schemas.conditions import with_conditions_of
+from service.schemas.base import Input, ListOf, Natural, Text, argument_default, example, plain
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Lookup
 from service.support.encoding import Document, dumps
 from service.support.question import Question, Tables
@@ -73,11 +73,11 @@ class FitFields(Input):
         "history of the `counts`.",
     )
     seed: Natural = Field(
-        default_of(rc.estimate, "seed"), description="The same seed gives the same intervals."
+        argument_default(rc.estimate, "seed"), description="The same seed gives the same intervals."
     )
 
 
-@with_conditions_of(rc.estimate)
+@with_conditions_for(rc.estimate)
 class EstimateRequest(LogFields, FitFields):
     model_config = example(matches=[EXAMPLE_MATCH], depth=1)
 
@@ -161,8 +161,8 @@ QUESTION = Question(
 )
 
 
-_CHANCES = "p0", *MEMORY_ONE
-_HEADLINE = "score", "cooperation", "niceness", "reciprocity"
+_PROBABILITY_COLUMNS = "p0", *MEMORY_ONE
+_SUMMARY_METRICS = "score", "cooperation", "niceness", "reciprocity"
 """The means shown for each of several players, unless only a few were asked for."""
 
 
@@ -172,7 +172,7 @@ class PlayerLog(LogFields):
     name: Text = Field(description="The player, or the group of players that was pooled.")
 
 
-@with_conditions_of(rc.estimate_players)
+@with_conditions_for(rc.estimate_players)
 class EstimateBatchRequest(FitFields):
     model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
     players: ListOf[PlayerLog] = Field(description="Each is fitted by itself. Names must differ.")
@@ -192,7 +192,7 @@ class EstimateBatchResponse(Answer):
 
 
 @contextmanager
-def by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
+def logs_by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
     """Each name's log. The core places a fault by that name, and this places it by index."""
     places = dict[str | int, int]()
     for i, player in enumerate(players):
@@ -227,16 +227,16 @@ class EstimateBatchAnswer(Displayed):
 
 def _batch_answer(request: EstimateBatchRequest, **how: Any) -> EstimateBatchAnswer:
     fields = plain(request)
-    with by_name(fields.pop("players"), "players") as players:
+    with logs_by_name(fields.pop("players"), "players") as players:
         fits = rc.estimate_players(players, **fields, **how)
     return EstimateBatchAnswer({name: EstimateAnswer(**vars(fit)) for name, fit in fits.items()})
 
 
 def _is_memory_one(fit: rc.Estimate) -> bool:
-    return len(fit.counts) == len(_CHANCES)
+    return len(fit.counts) == len(_PROBABILITY_COLUMNS)
 
 
-def _chances(fit: rc.Estimate) -> list[float]:
+def _probabilities(fit: rc.Estimate) -> list[float]:
     assert fit.strategy.initial_tables, "a fitted table has one for each opening round"
     return [*fit.strategy.initial_tables[0], *fit.strategy.table]
 
@@ -249,8 +249,8 @@ def _batch_tables(result: EstimateBatchAnswer) -> Iterator[Table]:
     """One row a player: how often it cooperated after each history, then its means."""
     fits = list(result.fits.values())
     metrics = list(fits[0].metrics)
-    if len(metrics) > 2 * len(_HEADLINE):
-        metrics = [name for name in _HEADLINE if name in metrics] or metrics
+    if len(metrics) > 2 * len(_SUMMARY_METRICS):
+        metrics = [name for name in _SUMMARY_METRICS if name in metrics] or metrics
     evidence = ["opening", *OUTCOMES] if _is_memory_one(fits[0]) else ["rounds"]
     observed = {name for fit in fits for name in fit.observed or ()}
     header = ["name", *evidence]
@@ -278,7 +278,7 @@ def _batch_flat(result: EstimateBatchAnswer) -> Table:
         # A row that begins with "# " would be read back as a comment.
         fields: Document = {"name": f"'{name}" if name.startswith(("# ", "##")) else name}
         if _is_memory_one(fit):
-            fields |= dict(zip(_CHANCES, _chances(fit), strict=True))
+            fields |= dict(zip(_PROBABILITY_COLUMNS, _probabilities(fit), strict=True))
             for history, count in zip(("start", "cc", "cd", "dc", "dd"), fit.counts, strict=True):
                 fields[f"seen_{history}"] = count.seen
         else:

@@ -9,14 +9,14 @@ import typer
 import reactive_core as rc
 from service.commands.inputs import STRATEGY_HELP, LogInput, StrategyInput
 from service.commands.options import Flags
-from service.commands.origins import settled
-from service.commands.output import Output, tell
-from service.commands.runs import picture_of
+from service.commands.origins import resolve_conditions
+from service.commands.output import OutputOptions, tell
+from service.commands.runs import bind_picture
 from service.commands.shapes import AnyQuestion
 from service.commands.workers import Workers
 from service.logs import estimate
 from service.logs.mixture import MixturesByGroup
-from service.schemas.base import parse
+from service.schemas.base import parse_input
 from service.support.encoding import Document
 from service.support.question import Question
 from service.support.tables import each_warning_once
@@ -31,20 +31,20 @@ def estimate_command(
     logs: LogInput,
     flags: Flags,
     workers: Workers,
-    output: Output,
+    output: OutputOptions,
 ) -> None:
     """Fit a table to each player's matches, and give its reactive means with 95% intervals."""
     players, origins = logs.read(files)
-    given = settled(flags, origins)
+    given = resolve_conditions(flags, origins)
     # The reader's matches are sound, and a schema would take as long again to check them.
     if len(players) == 1 and not logs.by:
         log = {key: value for key, value in players[0].items() if key != "name"}
-        fit = question.answer(parse(question.request, given.fields).model_copy(update=log))
+        fit = question.answer(parse_input(question.request, given.fields).model_copy(update=log))
         output.write(fit, question.tables, given.warnings)
     else:
-        request = parse(estimate.BATCH.request, given.fields | {"players": []})
+        request = parse_input(estimate.BATCH.request, given.fields | {"players": []})
         batch = workers.ask(estimate.BATCH.answer, request.model_copy(update={"players": players}))
-        _tell_warnings_of(batch.fits.items())
+        _print_warnings(batch.fits.items())
         output.write(batch, estimate.BATCH.tables, given.warnings)
 
 
@@ -62,14 +62,14 @@ def mixture_command(
     logs: LogInput,
     reading: StrategyInput,
     flags: Flags,
-    output: Output,
+    output: OutputOptions,
 ) -> None:
     """Which candidate strategies the players of a log keep to, and in what shares."""
     destination = figure and output.figure_beside(figure)
     forms, candidate_origins = reading.all(candidates) if candidates else (None, [])
     players, origins = logs.read(files)
-    given = settled(flags, [*origins, *candidate_origins])
-    request = parse(question.request, given.fields | {"players": [], "candidates": forms})
+    given = resolve_conditions(flags, [*origins, *candidate_origins])
+    request = parse_input(question.request, given.fields | {"players": [], "candidates": forms})
 
     def among(players: list[Document]) -> rc.Mixture:
         mixture: rc.Mixture = question.answer(request.model_copy(update={"players": players}))
@@ -78,14 +78,14 @@ def mixture_command(
     result: rc.Mixture | MixturesByGroup
     if logs.by:
         result = MixturesByGroup([(player["name"], among([player])) for player in players])
-        _tell_warnings_of(result.groups)
+        _print_warnings(result.groups)
     else:
         result = among(players)
     output.write(result, question.tables, given.warnings)
     if destination:
-        destination.write({"mixture": picture_of(question, result, given.fields)})
+        destination.write({"mixture": bind_picture(question, result, given.fields)})
 
 
-def _tell_warnings_of(results: Iterable[tuple[str, rc.Estimate | rc.Mixture]]) -> None:
+def _print_warnings(results: Iterable[tuple[str, rc.Estimate | rc.Mixture]]) -> None:
     for warning in each_warning_once((name, result.warnings) for name, result in results):
         tell("warning", warning)

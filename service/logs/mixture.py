@@ -12,19 +12,19 @@ import reactive_core as rc
 from reactive_core.logs import Unit, mixture_view
 from reactive_core.support.display import Displayed, View, document_of
 from reactive_core.support.naming import counted
-from service.logs.estimate import EXAMPLE_MATCH, PlayerLog, by_name
+from service.logs.estimate import EXAMPLE_MATCH, PlayerLog, logs_by_name
 from service.schemas.answers import Averaged, Metrics, WithMetrics
-from service.schemas.base import Input, ListOf, Unboxed, default_of, example, plain
-from service.schemas.conditions import with_conditions_of
+from service.schemas.base import Input, ListOf, Unboxed, argument_default, example, plain
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Strategies
 from service.support.question import Picture, Question, Tables
-from service.support.tables import Table, labels
+from service.support.tables import Table, strategy_labels
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
-@with_conditions_of(rc.mixture)
+@with_conditions_for(rc.mixture)
 class MixtureRequest(Input):
     model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
     players: ListOf[PlayerLog] = Field(
@@ -35,7 +35,7 @@ class MixtureRequest(Input):
         description="Any whose state the history reveals. Default: Dal Bó and Fréchette's six.",
     )
     unit: Annotated[Unit, Unboxed] = Field(
-        default_of(rc.mixture, "unit"), description="What keeps one candidate throughout."
+        argument_default(rc.mixture, "unit"), description="What keeps one candidate throughout."
     )
 
 
@@ -69,7 +69,7 @@ class MixturesByGroup(Displayed):
 
 def _answer(request: MixtureRequest) -> rc.Mixture:
     fields = plain(request)
-    with by_name(fields.pop("players"), "players") as players:
+    with logs_by_name(fields.pop("players"), "players") as players:
         return rc.mixture(players, **fields)
 
 
@@ -79,7 +79,7 @@ def _groups(result: rc.Mixture | MixturesByGroup) -> Sequence[tuple[str | None, 
 
 
 def _rows(mixture: rc.Mixture) -> Iterator[tuple[str, float, float, float]]:
-    for i, name in enumerate(labels(mixture.names, len(mixture.shares))):
+    for i, name in enumerate(strategy_labels(mixture.names, len(mixture.shares))):
         low, high = mixture.share_intervals[i].tolist()
         yield name, float(mixture.shares[i]), low, high
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from service.figures.canvas import Drawing, Options
 from service.logs.mixture import MixturesByGroup
 from service.support.captions import shortened
-from service.support.tables import labels
+from service.support.tables import strategy_labels
 
 if TYPE_CHECKING:
     import reactive_core as rc
@@ -66,7 +66,7 @@ def _draw(
     axes.hlines(places, low, high, color="0.15", linewidth=1)
     for place, share in enumerate(shares):
         axes.text(1.03, place, f"{share:.0%}", va="center", fontsize=8)
-    names = list(map(shortened, labels(result.names, len(shares))))
+    names = list(map(shortened, strategy_labels(result.names, len(shares))))
     axes.set_yticks(places, names, fontsize=8, parse_math=False)
     axes.set(xlim=(0, 1), ylim=(len(shares) - 0.5, -0.5), xlabel="Share")
     axes.spines[["top", "right"]].set_visible(False)

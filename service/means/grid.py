@@ -16,14 +16,14 @@ from reactive_core.support.display import View
 from reactive_core.support.errors import within
 from reactive_core.support.work import spend
 from service.schemas.answers import Averaged, MetricGrids, WithMetrics
-from service.schemas.base import Input, default_of, example, parse, plain
+from service.schemas.base import Input, argument_default, example, parse_input, plain
 from service.schemas.conditions import (
     MeansArguments,
     MetricName,
     PairArguments,
     Resolution,
     condition_field,
-    with_conditions_of,
+    with_conditions_for,
     with_fields,
 )
 from service.schemas.strategies import Strategies, Strategy
@@ -36,10 +36,10 @@ if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
-@with_conditions_of(rc.grid)
+@with_conditions_for(rc.grid)
 class GridRequest(Input):
     model_config = example(resolution=5, metrics=["score"])
-    resolution: Resolution = default_of(rc.grid, "resolution")
+    resolution: Resolution = argument_default(rc.grid, "resolution")
 
 
 class GridResponse(WithMetrics, Averaged):
@@ -98,11 +98,11 @@ def grid(
     return QUESTION.asked(resolution=resolution, **conditions)
 
 
-@with_conditions_of(rc.fingerprint)
+@with_conditions_for(rc.fingerprint)
 class FingerprintRequest(Input):
     model_config = example(strategy="win_stay_lose_shift", resolution=5, metrics=["score"])
     strategy: Strategy = Field(description="The strategy that meets each opponent on the grid.")
-    resolution: Resolution = default_of(rc.fingerprint, "resolution")
+    resolution: Resolution = argument_default(rc.fingerprint, "resolution")
 
 
 class FingerprintResponse(GridResponse):
@@ -151,7 +151,7 @@ def _query_field(name: str) -> Any:
 class HeatmapQuery(Input):
     metric: MetricName = Field("score", description="The metric to draw.", examples=["cooperation"])
     format: Literal["png", "svg"] = Field("png", description="The picture's format.")
-    resolution: Resolution = default_of(rc.grid, "resolution")
+    resolution: Resolution = argument_default(rc.grid, "resolution")
     marks: str | None = Field(
         None, description="Strategies to mark, as a JSON list.", examples=["[[1, 0.9, 0.2]]"]
     )
@@ -167,13 +167,13 @@ def heatmap(query: HeatmapQuery) -> bytes:
     for key in [key for key, value in fields.items() if isinstance(value, str)]:
         with within(key):
             fields[key] = flag_value(fields[key])
-    marked = plain(parse(_Marked, {"marks": fields.pop("marks", [])}))["marks"]
-    request = parse(GridRequest, fields | {"metrics": [metric]})
+    marked = plain(parse_input(_Marked, {"marks": fields.pop("marks", [])}))["marks"]
+    request = parse_input(GridRequest, fields | {"metrics": [metric]})
     spend(costs.DRAWING)
     result = QUESTION.answer(request)
 
     from service.figures import canvas, squares
 
-    options = canvas.Options(metric=metric, marks=squares.marks_of(marked, plain(request)))
+    options = canvas.Options(metric=metric, marks=squares.locate_marks(marked, plain(request)))
     draw = partial(squares.HEATMAP.figure, result, plain(request), options)
     return canvas.render(draw, picture_format).content

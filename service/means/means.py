@@ -35,14 +35,14 @@ from service.schemas.answers import (
     failures_field,
 )
 from service.schemas.base import Input, example, plain
-from service.schemas.conditions import MeansArguments, with_conditions_of
-from service.schemas.strategies import BatchOfStrategies, Strategy, name_of
+from service.schemas.conditions import MeansArguments, with_conditions_for
+from service.schemas.strategies import BatchOfStrategies, Strategy, strategy_name
 from service.support.encoding import Document
 from service.support.question import Asked, Point, Question, Tables, check_batch
-from service.support.tables import Table, accuracy, of_metrics
+from service.support.tables import Table, accuracy, metrics_table
 
 
-@with_conditions_of(rc.reactive_means)
+@with_conditions_for(rc.reactive_means)
 class MeansRequest(Input):
     model_config = example(strategy=[1, 0.9, 0.2])
     strategy: Strategy = Field(description="The strategy to judge.")
@@ -59,7 +59,7 @@ def _tables(result: rc.Means) -> Iterator[Table]:
 
 def _points(result: rc.Means | PlayedMeans, fields: Document) -> Iterator[Point]:
     """Yield the means of one strategy or of many, which may have been played."""
-    names = [name_of(fields["strategy"])] if "strategy" in fields else result.names or ()
+    names = [strategy_name(fields["strategy"])] if "strategy" in fields else result.names or ()
     for metric in result.metrics if "metrics" in fields else ["score"]:
         values = np.atleast_1d(result.metrics[metric])
         for i, name in enumerate(names):
@@ -74,7 +74,7 @@ QUESTION = Question(
     function=rc.reactive_means,
     request=MeansRequest,
     response=MeansResponse,
-    tables=Tables(_tables, of_metrics),
+    tables=Tables(_tables, metrics_table),
     points=_points,
 )
 
@@ -84,7 +84,7 @@ def means(strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]) -> As
     return QUESTION.asked(strategy=strategy, **conditions)
 
 
-@with_conditions_of(rc.reactive_means)
+@with_conditions_for(rc.reactive_means)
 class BatchRequest(BatchOfStrategies):
     model_config = example(
         strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
@@ -131,7 +131,7 @@ BATCH = Question(
 
 
 def _answer_with_names(request: BatchRequest, **how: Any) -> rc.Means:
-    names = tuple(map(name_of, plain(request)["strategies"]))
+    names = tuple(map(strategy_name, plain(request)["strategies"]))
     return replace(BATCH.answer(request, **how), names=names)
 
 

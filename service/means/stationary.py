@@ -12,14 +12,14 @@ from reactive_core.model import OUTCOMES, StrategyLike
 from reactive_core.support.naming import label
 from service.schemas.answers import Computed, Metrics, WithMetrics
 from service.schemas.base import Input, Natural, example
-from service.schemas.conditions import PairArguments, with_conditions_of
-from service.schemas.strategies import Strategy, name_of
+from service.schemas.conditions import PairArguments, with_conditions_for
+from service.schemas.strategies import Strategy, strategy_name
 from service.support.encoding import Document
 from service.support.question import Asked, Point, Question, Tables
-from service.support.tables import Table, of_matrix, of_metrics
+from service.support.tables import Table, matrix_table, metrics_table
 
 
-@with_conditions_of(rc.stationary)
+@with_conditions_for(rc.stationary)
 class StationaryRequest(Input):
     model_config = example(strategy="tit_for_tat", opponent=[0, 0.6, 0.5], trajectory=3)
     strategy: Strategy = Field(description="The player whose move comes first in an outcome.")
@@ -49,20 +49,22 @@ def _tables(result: rc.Stationary) -> Iterator[Table]:
     yield Table(OUTCOMES, [result.distribution.tolist()], "Outcomes" + remark[result.unique])
     yield Table(("metric", "value"), result.metrics.items(), "Metrics")
     if result.transition_matrix is not None:
-        yield of_matrix(OUTCOMES, result.transition_matrix, "Transition matrix", "from")
+        yield matrix_table(OUTCOMES, result.transition_matrix, "Transition matrix", "from")
     if result.trajectory is not None:
         yield _flat(result)._replace(title="Round by round")
 
 
 def _flat(result: rc.Stationary) -> Table:
     if result.trajectory is None:
-        return of_metrics(result)
+        return metrics_table(result)
     rounds = enumerate(result.trajectory.tolist(), 1)
     return Table(("round", *OUTCOMES), ((t, *row) for t, row in rounds))
 
 
 def _points(result: rc.Stationary, fields: Document) -> Iterator[Point]:
-    own, other = (label(name_of(fields[key]), i) for i, key in enumerate(("strategy", "opponent")))
+    own, other = (
+        label(strategy_name(fields[key]), i) for i, key in enumerate(("strategy", "opponent"))
+    )
     for metric in result.metrics if "metrics" in fields else ["score"]:
         yield Point(metric, f"{own} against {other}", result.metrics[metric])
 

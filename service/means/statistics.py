@@ -13,15 +13,15 @@ from reactive_core.model import METRICS, DistributionLike
 from reactive_core.support.display import View, document_of
 from service.schemas.answers import Averaged, Metrics, Values
 from service.schemas.base import Input, Positive, example
-from service.schemas.conditions import Distribution, MeansArguments, with_conditions_of
+from service.schemas.conditions import Distribution, MeansArguments, with_conditions_for
 from service.support.question import Asked, Picture, Question, Tables
-from service.support.tables import Table, accuracy, of_matrix, of_view
+from service.support.tables import Table, accuracy, matrix_table, view_table
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
-@with_conditions_of(rc.statistics)
+@with_conditions_for(rc.statistics)
 class StatisticsRequest(Input):
     model_config = example(
         players={"kind": "uniform", "responsiveness": [0, 1]}, metrics=["cooperation", "score"]
@@ -54,12 +54,12 @@ def _tables(result: rc.Statistics) -> Iterator[Table]:
         rows,
         f"The reactive means over players ({accuracy(result)})",
     )
-    yield of_matrix(symbols, result.covariance, "Covariance")
-    yield of_matrix(symbols, result.correlation, "Correlation")
+    yield matrix_table(symbols, result.covariance, "Covariance")
+    yield matrix_table(symbols, result.correlation, "Correlation")
 
 
 def _flat(result: rc.Statistics) -> Table:
-    return of_view(statistics_view(document_of(result)))
+    return view_table(statistics_view(document_of(result)))
 
 
 def _drawing() -> Drawing[rc.Statistics]:

@@ -22,14 +22,14 @@ from service.schemas.base import (
     Positive,
     Unboxed,
     Weight,
-    default_of,
+    argument_default,
     example,
 )
-from service.schemas.conditions import ConditionArguments, with_conditions_of
+from service.schemas.conditions import ConditionArguments, with_conditions_for
 from service.schemas.strategies import Classics, Groups, Strategies
 from service.support.encoding import Document
-from service.support.question import Asked, Picture, Point, Question, Tables, check_players
-from service.support.tables import Table, labels
+from service.support.question import Asked, Picture, Point, Question, Tables, check_player_count
+from service.support.tables import Table, strategy_labels
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
@@ -46,7 +46,7 @@ Process = Annotated[
 ]
 
 
-@with_conditions_of(rc.evolution)
+@with_conditions_for(rc.evolution)
 class EvolutionRequest(Input):
     model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
     strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
@@ -60,8 +60,8 @@ class EvolutionRequest(Input):
     start: ListOf[Natural] | None = Field(
         None, description="For `takeover`: how many agents hold each strategy, classics included."
     )
-    selection: Selection = default_of(rc.evolution, "selection")
-    process: Process = default_of(rc.evolution, "process")
+    selection: Selection = argument_default(rc.evolution, "selection")
+    process: Process = argument_default(rc.evolution, "process")
 
 
 class EvolutionResponse(Computed):
@@ -125,7 +125,7 @@ def _invaders(result: rc.Evolution) -> dict[str, list[Any]]:
 
 
 def _names(result: rc.Evolution) -> list[str]:
-    return labels(result.names, len(result.abundance))
+    return strategy_labels(result.names, len(result.abundance))
 
 
 def _sorted_table(result: rc.Evolution, columns: dict[str, list[Any]], title: str = "") -> Table:
@@ -157,7 +157,7 @@ QUESTION = Question(
     tables=Tables(_tables, _flat),
     points=_points,
     picture=Picture(_drawing, "evolution", {"start": None}),
-    check_size=check_players,
+    check_size=check_player_count,
 )
 
 

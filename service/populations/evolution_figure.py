@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from service.figures.canvas import Drawing, Options, caption
-from service.support.captions import population_of, shortened
-from service.support.tables import labels
+from service.support.captions import population_labels, shortened
+from service.support.tables import strategy_labels
 
 if TYPE_CHECKING:
     import reactive_core as rc
@@ -34,7 +34,7 @@ def _figure(
 
 def stated_population(request: dict[str, Any]) -> str:
     return "{process}, N = {population_size}, selection {selection}".format(
-        **population_of(request)
+        **population_labels(request)
     )
 
 
@@ -42,7 +42,7 @@ def _draw(axes: Axes, result: rc.Evolution | EvolutionResponse, options: Options
     """The commonest strategies: who replaces whom, with each one's abundance beside its row."""
     abundance, fixation = np.asarray(result.abundance), np.asarray(result.fixation)
     shown = np.argsort(-abundance, kind="stable")[:_MOST_STRATEGIES]
-    everyone = labels(result.names, len(abundance))
+    everyone = strategy_labels(result.names, len(abundance))
     names = [shortened(everyone[i]) for i in shown]
     times_neutral = fixation[np.ix_(shown, shown)] / fixation[0, 0]
     colours = matplotlib.colormaps["PuOr_r"]

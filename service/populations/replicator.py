@@ -14,12 +14,12 @@ from reactive_core.populations import replicator_view
 from reactive_core.support.display import View
 from reactive_core.tournaments import GroupsLike
 from service.schemas.answers import Computed
-from service.schemas.base import Input, ListOf, Weight, default_of, example
-from service.schemas.conditions import ConditionArguments, with_conditions_of
+from service.schemas.base import Input, ListOf, Weight, argument_default, example
+from service.schemas.conditions import ConditionArguments, with_conditions_for
 from service.schemas.strategies import Classics, Groups, Strategies
 from service.support.encoding import Document
-from service.support.question import Asked, Picture, Point, Question, Tables, check_players
-from service.support.tables import Table, labels
+from service.support.question import Asked, Picture, Point, Question, Tables, check_player_count
+from service.support.tables import Table, strategy_labels
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _TIMES_SHOWN = [0, 5, 10, 25, 50, 100]
 
 
-@with_conditions_of(rc.replicator)
+@with_conditions_for(rc.replicator)
 class ReplicatorRequest(Input):
     model_config = example(strategies=["always_defect", "always_cooperate", "tft"], rounds=10)
     strategies: Strategies = Field(description="Those of the population, at least two.")
@@ -37,7 +37,7 @@ class ReplicatorRequest(Input):
         None, description="A weight for each strategy, classics included. Default: equal."
     )
     time: Weight = Field(
-        default_of(rc.replicator, "time"),
+        argument_default(rc.replicator, "time"),
         description="For how long, above 0. In one unit, a lead of 1 multiplies a share by e.",
     )
 
@@ -68,7 +68,7 @@ def _tables(result: rc.Replicator) -> Iterator[Table]:
         ("score", *result.score[_TIMES_SHOWN].tolist()),
     ]
     cells = shares if intervals is None else np.hstack([shares, intervals[-1]])
-    names = labels(result.names, len(shares))
+    names = strategy_labels(result.names, len(shares))
     rows = ((names[i], *cells[i].tolist()) for i in np.argsort(-shares[:, -1], kind="stable"))
     yield Table(header if intervals is None else [*header, "low", "high"], rows, "Shares over time")
     yield Table(header, figures, "The population")
@@ -77,7 +77,7 @@ def _tables(result: rc.Replicator) -> Iterator[Table]:
 def _flat(result: rc.Replicator) -> Table:
     """A row for each time and strategy."""
     shares, intervals = result.shares, result.share_intervals
-    names = labels(result.names, shares.shape[1])
+    names = strategy_labels(result.names, shares.shape[1])
     cells = shares[..., None] if intervals is None else np.dstack([shares, intervals])
     population = np.column_stack([result.cooperation, result.score]).tolist()
     rows = (
@@ -92,7 +92,7 @@ def _flat(result: rc.Replicator) -> Table:
 
 def _points(result: rc.Replicator, fields: Document) -> Iterator[Point]:
     shares, intervals = result.shares[-1], result.share_intervals
-    for i, name in enumerate(labels(result.names, len(shares))):
+    for i, name in enumerate(strategy_labels(result.names, len(shares))):
         yield Point("Final share", name, shares[i], None if intervals is None else intervals[-1, i])
 
 
@@ -112,7 +112,7 @@ QUESTION = Question(
     tables=Tables(_tables, _flat),
     points=_points,
     picture=Picture(_drawing, "replicator"),
-    check_size=check_players,
+    check_size=check_player_count,
 )
 
 

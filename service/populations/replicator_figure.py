@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from reactive_core.populations import growth as replicator_growth
 from service.figures.canvas import Drawing, Options, caption
 from service.support.captions import check_drawable, shortened
-from service.support.tables import labels
+from service.support.tables import strategy_labels
 
 if TYPE_CHECKING:
     import reactive_core as rc
@@ -44,7 +44,7 @@ def _draw(axes: Axes, result: rc.Replicator | ReplicatorResponse, options: Optio
 
 
 def _names(result: rc.Replicator | ReplicatorResponse) -> list[str]:
-    return list(map(shortened, labels(result.names, len(result.shares[0]))))
+    return list(map(shortened, strategy_labels(result.names, len(result.shares[0]))))
 
 
 def _draw_shares(axes: Axes, result: rc.Replicator | ReplicatorResponse) -> None:

@@ -14,17 +14,17 @@ from reactive_core.populations import chances_by_name, residents_view
 from reactive_core.support.display import View
 from service.populations.evolution import Process, Selection
 from service.schemas.answers import Computed, Metrics
-from service.schemas.base import Input, Natural, Number, Positive, default_of, example
-from service.schemas.conditions import ConditionArguments, Mutants, with_conditions_of
+from service.schemas.base import Input, Natural, Number, Positive, argument_default, example
+from service.schemas.conditions import ConditionArguments, Mutants, with_conditions_for
 from service.support.encoding import Document
 from service.support.question import Asked, Picture, Point, Question, Tables
-from service.support.tables import Table, of_view
+from service.support.tables import Table, view_table
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
-@with_conditions_of(rc.residents)
+@with_conditions_for(rc.residents)
 class ResidentsRequest(Input):
     model_config = example(payoffs={"benefit": 3, "cost": 1}, noise=0.01)
     mutants: Mutants = Field(
@@ -33,15 +33,15 @@ class ResidentsRequest(Input):
         "`memory_one`.",
     )
     population_size: Positive = Field(
-        default_of(rc.residents, "population_size"),
+        argument_default(rc.residents, "population_size"),
         description="N, at least 2.",
         json_schema_extra={"minimum": 2},
     )
-    selection: Selection = default_of(rc.residents, "selection")
-    process: Process = default_of(rc.residents, "process")
+    selection: Selection = argument_default(rc.residents, "selection")
+    process: Process = argument_default(rc.residents, "process")
     seed: Natural = Field(0, description="For the sample of memory-one mutants.")
     tolerance: Number = Field(
-        default_of(rc.residents, "tolerance"),
+        argument_default(rc.residents, "tolerance"),
         description="The error to aim for.",
         json_schema_extra=CONDITIONS["tolerance"].bounds,
     )
@@ -91,7 +91,7 @@ def _tables(result: rc.Residents) -> Iterator[Table]:
 
 
 def _flat(result: rc.Residents) -> Table:
-    return of_view(residents_view(vars(result)))
+    return view_table(residents_view(vars(result)))
 
 
 def _points(result: rc.Residents, fields: Document) -> Iterator[Point]:

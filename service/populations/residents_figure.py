@@ -41,26 +41,28 @@ def _draw(axes: Axes, result: rc.Residents | ResidentsResponse, options: Options
     population: ResidentPopulation = document_of(result)["population"]
     strategies, shares = population["strategies"], population["weights"]
     if "p" in result.mean_strategy:
-        _each_chance(axes, np.array([[s["p0"], *s["p"]] for s in strategies]).T, np.array(shares))
+        _draw_histograms(
+            axes, np.array([[s["p0"], *s["p"]] for s in strategies]).T, np.array(shares)
+        )
         key = "width is the share of the time"
     else:
-        _on_the_square(axes, np.array([[s["p_c"], s["p_d"]] for s in strategies]), np.array(shares))
+        _draw_discs(axes, np.array([[s["p_c"], s["p_d"]] for s in strategies]), np.array(shares))
         key = "area is the share of the time"
     cooperation = f"{result.cooperation:.3f} ± {max(result.error['cooperation'], 1e-3):.3f}"
     axes.set_title(f"The residents' cooperation is {cooperation}\n({key})", pad=8)
 
 
-def _on_the_square(axes: Axes, points: Floats, shares: Floats) -> None:
+def _draw_discs(axes: Axes, points: Floats, shares: Floats) -> None:
     """`points` is (resident, 2). Those that differ only in their opening share a disc."""
     distinct, disc = np.unique(points, axis=0, return_inverse=True)
     (p_c, p_d), areas = distinct.T, _INK * np.bincount(disc.ravel(), shares)
     axes.scatter(p_c, p_d, areas, color=_PURPLE, alpha=0.55, linewidths=0, clip_on=False)
     axes.set_aspect("equal")
-    squares.frame(axes)
+    squares.set_square_axes(axes)
     squares.mark_players(axes, ())
 
 
-def _each_chance(axes: Axes, chances: Floats, shares: Floats) -> None:
+def _draw_histograms(axes: Axes, chances: Floats, shares: Floats) -> None:
     """`chances` is (state, resident). An opening that is forgotten is left out."""
     names = ["round one", *(f"after {outcome}" for outcome in OUTCOMES)]
     first = 0 if np.ptp(chances[0]) else 1

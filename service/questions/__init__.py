@@ -1,4 +1,6 @@
-"""The questions that can be put to the service. `question.Question` says what is known of each.
+"""List the questions, which are the computations that the service offers as routes and commands.
+
+Each is declared as a `service.support.question.Question`.
 
 A question's module has its request, its response, its tables and its `QUESTION`. Last comes the
 signature of the clients' method, unless that does more than send its arguments, and so is in

@@ -1,4 +1,4 @@
-"""The metrics, the named strategies, the games and the limits."""
+"""Build the catalog, which lists the metrics, the named strategies, the games and the limits."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ from service.support.tables import Table
 
 
 class MetricEntry(Output):
+    """A metric that the service can compute."""
+
     name: str = Field(description="Its name in requests and responses.")
     symbol: str = Field(description="Its symbol in formulas.")
     group: str = Field(description="What it is about: kindness, response, success or outcomes.")
@@ -24,6 +26,8 @@ class MetricEntry(Output):
 
 
 class StrategyEntry(Output):
+    """A strategy that can be given by name."""
+
     name: str = Field(description="Case, spaces, hyphens and underscores do not matter.")
     aliases: list[str] = Field(description="Its other names.")
     meaning: str = Field(description="In plain words.")
@@ -31,6 +35,8 @@ class StrategyEntry(Output):
 
 
 class CatalogResponse(Answer):
+    """The metrics, the named strategies, the games and the limits."""
+
     metrics: list[MetricEntry] = Field(description="Every metric.")
     strategies: list[StrategyEntry] = Field(description="The strategies that have a name.")
     games: dict[str, list[float]] = Field(description="The payoffs [cc, cd, dc, dd] by name.")
@@ -42,7 +48,7 @@ class CatalogResponse(Answer):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Catalog(Displayed):
-    """Holds the metrics, the named strategies, the games and the limits."""
+    """The metrics, the named strategies, the games and the limits, as a displayable result."""
 
     metrics: Sequence[Metric]
     strategies: Mapping[str, Entry]
@@ -74,15 +80,16 @@ def answer(service_limits: dict[str, float]) -> Catalog:
 
 
 def _tables(catalog: Catalog) -> Iterator[Table]:
-    yield _flat(catalog)._replace(title="Strategies")
+    """Yield the table of named strategies and then the table of metrics."""
+    yield _strategies_table(catalog)._replace(title="Strategies")
     rows = ((metric.name, metric.symbol, metric.meaning) for metric in catalog.metrics)
     yield Table(("name", "symbol", "meaning"), rows, "Metrics")
 
 
-def _flat(catalog: Catalog) -> Table:
+def _strategies_table(catalog: Catalog) -> Table:
     entries = catalog.strategies.items()
     rows = ((name, ", ".join(entry.aliases), entry.meaning) for name, entry in entries)
     return Table(("name", "aliases", "meaning"), rows)
 
 
-TABLES = Tables(_tables, _flat)
+TABLES = Tables(_tables, _strategies_table)

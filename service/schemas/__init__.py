@@ -1,1 +1,7 @@
-"""The parts of the wire contract that questions share, in pydantic."""
+"""The pydantic types that the requests and responses of several questions share.
+
+base        strict field types, the base class of requests, and readable validation errors
+strategies  the JSON forms of a strategy
+conditions  payoffs, opponent distributions and the other conditions of play
+answers     the base classes of responses, and the health and error responses
+"""

@@ -1,4 +1,7 @@
-"""What all responses share, and those that belong to no question: health and problems."""
+"""Define the base classes and field types of responses, and the health and error responses.
+
+The service uses these models for its OpenAPI document, and the clients parse responses into them.
+"""
 
 import math
 from collections.abc import Iterable
@@ -15,6 +18,7 @@ _NUMBER_OR_NULL = core_schema.nullable_schema(core_schema.float_schema())
 
 
 def _nan_for_null(schema: Any, convert: Any) -> GetPydanticSchema:
+    """Return an annotation that validates with `schema`, then replaces nulls with `convert`."""
     return GetPydanticSchema(
         lambda *_: core_schema.no_info_after_validator_function(convert, schema)
     )
@@ -25,7 +29,7 @@ def _value(value: float | None) -> float:
 
 
 Value = Annotated[float, _nan_for_null(_NUMBER_OR_NULL, _value)]
-"""What is undefined is null in JSON and NaN in Python."""
+"""A number that may be undefined, which is null in JSON and NaN in Python."""
 Values = Annotated[
     list[float],
     _nan_for_null(
@@ -37,11 +41,13 @@ T = TypeVar("T")
 
 
 class Output(BaseModel):
+    """The immutable base of every response model and of the models nested in one."""
+
     model_config = ConfigDict(defer_build=True, frozen=True)
 
 
 class Answer(Displayed, Output):
-    """A whole response. In Python it shows itself as the library's result does."""
+    """The base of a complete response, which displays in Python as the library's result does."""
 
     def _document(self) -> dict[str, object]:
         return {key: _plain(value) for key, value in self}
@@ -54,6 +60,7 @@ class Answer(Displayed, Output):
 
 
 def _plain(value: object) -> object:
+    """Convert pydantic models within a value to dictionaries, recursively."""
     if isinstance(value, BaseModel):
         # A metric that was not asked for is left out, and so is what a strategy does not set.
         keeps_nulls = isinstance(value, Output) and not isinstance(value, Partial)
@@ -64,15 +71,15 @@ def _plain(value: object) -> object:
 
 
 def if_present(description: str) -> Any:
-    """A field of a `Partial`."""
+    """Return an optional field for a `Partial` model, which is left out of the JSON when None."""
     return Field(None, description=description, exclude_if=lambda value: value is None)
 
 
 class Partial(Output, Generic[T]):
-    """Has only some of its fields, and reads like a mapping of those."""
+    """A model in which only some fields are set, and which can be read as a mapping of those."""
 
     def keys(self) -> list[str]:
-        """The fields that it has. As attributes, the others are None."""
+        """Return the names of the fields that are set. As attributes, the others are None."""
         return [name for name in type(self).model_fields if name in self.model_fields_set]
 
     def __getitem__(self, name: str) -> T:
@@ -87,6 +94,8 @@ def _metric(name: str) -> Any:
 
 
 class ByMetric(Partial[T], Generic[T]):
+    """A value of type `T` for each metric that was requested."""
+
     p_c: T = _metric("p_c")
     p_d: T = _metric("p_d")
     niceness: T = _metric("niceness")
@@ -121,18 +130,27 @@ class MetricGrids(ByMetric[list[Values]]):
     """A matrix for each metric asked for."""
 
 
-def _one_of(known: Iterable[str], description: str) -> Any:
-    """OpenAPI lists today's values. The client takes any, since a later service may add one."""
+def _enum_field(known: Iterable[str], description: str) -> Any:
+    """Return a string field whose known values are listed in OpenAPI but are not enforced.
+
+    The client accepts any value, since a later version of the service may add one.
+    """
     return Field(description=description, json_schema_extra={"enum": list(known)})
 
 
 class Computed(Answer):
-    game: str = _one_of(("prisoners_dilemma", "snowdrift", "other"), "The class of the payoffs.")
+    """The base of responses that state the class of the game and carry warnings."""
+
+    game: str = _enum_field(
+        ("prisoners_dilemma", "snowdrift", "other"), "The class of the payoffs."
+    )
     warnings: list[str] = Field(description="What to know before trusting the numbers.")
 
 
 class Averaged(Computed):
-    method: str = _one_of(get_args(Method), "How the numbers were found.")
+    """The base of responses that average over opponents, and state their method and error."""
+
+    method: str = _enum_field(get_args(Method), "How the numbers were found.")
     error: Metrics = Field(
         description="The largest estimated absolute error in each metric, or where sampled its "
         "standard error."
@@ -157,7 +175,7 @@ class Named(Answer):
     _name: str | None = None
 
     def __eq__(self, other: object) -> bool:
-        """The name is no part of it."""
+        """Compare the type and the fields of two responses, ignoring the strategy's name."""
         return type(other) is type(self) and vars(other) == vars(self)
 
 
@@ -176,15 +194,20 @@ class WithMetrics(Named):
 
 
 def set_name(answer: Named, name: str | None) -> None:
+    """Attach a strategy's name to a response, for display."""
     answer._name = name  # noqa: SLF001
 
 
 class HealthResponse(Answer):
+    """The service's status and version."""
+
     status: Literal["ok"] = Field(description="The service is alive.")
-    version: str = Field(description="Of reactive-means.")
+    version: str = Field(description="The version of reactive-means.")
 
 
 class Mistake(Output):
+    """One mistake in a request, and where it is."""
+
     pointer: str = Field(
         description="Where, as a percent-encoded JSON pointer such as `#/strategies/2/1`."
     )

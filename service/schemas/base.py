@@ -1,7 +1,9 @@
-"""What all requests share: strict types, the leniency that real clients need, and clear faults.
+"""Define the field types and base class of all requests, and turn validation errors into faults.
 
-R's jsonlite writes a scalar as a list of one, or with `auto_unbox` a list of one as a scalar, and
-writes NULL as {}. Many clients write null for what is not set. All that is undone here.
+A *fault* is one mistake in the input, with the path to it. Types are strict, apart from what real
+clients need. R's jsonlite writes a scalar as a list of one (a *boxed* value), or with `auto_unbox`
+a list of one as a scalar, and it writes NULL as {}. Many clients write null for a field that is not
+set. All of these are accepted.
 """
 
 import inspect
@@ -31,23 +33,25 @@ from reactive_core.support.errors import MOST_FAULTS, Fault
 Item = TypeVar("Item")
 
 AN_ANSWER = object()
-"""The context in which a strategy or a match comes from the service, and may have new fields."""
+"""The validation context for a response, whose strategies and matches may have unknown fields."""
 
 _UNSET: tuple[Any, ...] = None, {}, [None]
 _CHUNK = 128
 
 
 def unbox(value: Any) -> Any:
+    """Return the only item of a list of one, and any other value unchanged."""
     return value[0] if type(value) is list and len(value) == 1 else value
 
 
 def _whole(value: Any) -> Any:
+    """Unbox a value, and convert a float such as 3.0 to an int."""
     value = unbox(value)
     return int(value) if type(value) is float and value.is_integer() else value
 
 
 def invalid(faults: Iterable[Fault]) -> ValidationError:
-    """Faults as pydantic's error, for a validator to raise."""
+    """Return a pydantic `ValidationError` that holds these faults, for a validator to raise."""
     return ValidationError.from_exception_data(
         "request",
         [
@@ -64,7 +68,10 @@ def invalid(faults: Iterable[Fault]) -> ValidationError:
 
 
 def as_list(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    """Box a lone item, and check a long list in chunks so that its errors stay few."""
+    """Validate a value as a list, treating anything that is not a list as a list of one.
+
+    A long list is validated in chunks, so that validation can stop once it has found enough faults.
+    """
     if type(value) is not list:
         return validate([value])
     if len(value) <= _CHUNK:
@@ -83,7 +90,10 @@ def as_list(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
 
 
 def sized(length: int, what: str) -> tuple[Any, Any]:
-    """Annotations for a list of exactly that length, which is one mistake however far off it is."""
+    """Return pydantic annotations that require a list of exactly `length` numbers.
+
+    A wrong length is reported as a single fault, in which `what` describes the expected items.
+    """
 
     def check(value: Any) -> Any:
         if type(value) is not list or len(value) != length:
@@ -111,15 +121,18 @@ TAKEN_ELSEWHERE = {
     "learning": "opponents learn only in means, grids, statistics, gradients, fits, comparisons "
     "and a tournament's means; a report shows several strengths of learning by itself",
 }
-"""Where such a condition is unknown, the nearest name, such as `payoffs`, would be bad advice."""
+"""Hints for conditions that only some routes take. Suggesting a similar name would mislead."""
 
 
 class Input(BaseModel):
+    """The base of request models, which ignores unset fields and refuses unknown ones."""
+
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
     def _without_unset(cls, given: Any, info: ValidationInfo) -> Any:
+        """Drop the fields that are null or {}, and give each unknown field a hint as its value."""
         if info.context is AN_ANSWER or type(given := unbox(given)) is not dict:
             return given
         known = cls.__pydantic_fields__
@@ -138,12 +151,12 @@ class Input(BaseModel):
 
 
 def example(**fields: Any) -> ConfigDict:
-    """A request's `model_config`, with the example that OpenAPI shows."""
+    """Return a `model_config` that shows these fields as the request's example in OpenAPI."""
     return ConfigDict(json_schema_extra={"examples": [fields]})
 
 
 def plain(value: Any) -> Any:
-    """A checked value as the core takes it: models become mappings, without what is unset."""
+    """Convert validated models to the dictionaries that the core takes, without unset fields."""
     if isinstance(value, Input):
         return {key: plain(item) for key, item in vars(value).items() if item is not None}
     if type(value) is list:
@@ -151,19 +164,22 @@ def plain(value: Any) -> Any:
     return value
 
 
-def branched(branch_of: Callable[[Any], str]) -> tuple[Any, Any]:
-    """Annotations for a union that `branch_of` decides, so that a mistake is reported once."""
+def branched(choose_branch: Callable[[Any], str]) -> tuple[Any, Any]:
+    """Return pydantic annotations for a union whose branch is picked by `choose_branch`.
+
+    A mistake is then reported once, for that branch, rather than once for every branch.
+    """
 
     def checked(value: Any) -> Any:
-        # Here first, since an error raised by a discriminator loses its place.
-        branch_of(value := unbox(value))
+        # Called here first, because an error raised inside a discriminator loses its path.
+        choose_branch(value := unbox(value))
         return value
 
-    return Discriminator(branch_of), BeforeValidator(checked)
+    return Discriminator(choose_branch), BeforeValidator(checked)
 
 
 def tag(name: str) -> str:
-    """Labels a branch of a union, in a form that no pointer shows."""
+    """Return the tag for a branch of a union, marked so that error paths leave it out."""
     return f"\0{name}"
 
 
@@ -178,6 +194,7 @@ _EXPECTED = {
 
 
 def _detail(error: ErrorDetails) -> str:
+    """Return the message that users see for one of pydantic's errors."""
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
     if kind == "missing":
         return "this field is required"
@@ -195,6 +212,7 @@ def _detail(error: ErrorDetails) -> str:
 
 
 def _fault(error: ErrorDetails) -> Fault:
+    """Convert one of pydantic's errors into a `Fault`, without union tags in its path."""
     path = tuple(key for key in error["loc"] if not str(key).startswith(tag("")))
     context = error.get("ctx", {})
     if error["type"] == "less_than_equal" and context["le"] == 1:
@@ -214,8 +232,11 @@ def faults_in(error: ValidationError) -> list[Fault]:
 Checked = TypeVar("Checked")
 
 
-def parse(schema: type[Checked] | TypeAdapter[Checked], data: object) -> Checked:
-    """Check data against a schema. Raises the core's `InputError`, so all faults look alike."""
+def parse_input(schema: type[Checked] | TypeAdapter[Checked], data: object) -> Checked:
+    """Validate data against a pydantic model or type adapter, and return the validated value.
+
+    Mistakes raise the core's `InputError`, so that they look like those that the core finds.
+    """
     try:
         if isinstance(schema, TypeAdapter):
             return schema.validate_python(data)
@@ -224,6 +245,9 @@ def parse(schema: type[Checked] | TypeAdapter[Checked], data: object) -> Checked
         raise InputError(faults_in(error)) from None
 
 
-def default_of(question: Callable[..., object], argument: str) -> Any:
-    """A default is stated once, in the signature of the core's function."""
+def argument_default(question: Callable[..., object], argument: str) -> Any:
+    """Return the default value of the named parameter of a function.
+
+    Request models use this so that each default is stated once, in the core's signature.
+    """
     return inspect.signature(question).parameters[argument].default

@@ -1,4 +1,8 @@
-"""The core's conditions as fields of requests, and as keywords of the clients."""
+"""Define the conditions of play as fields of requests, and as keyword arguments of the clients.
+
+The *conditions* are the settings under which strategies are judged, such as the payoffs, noise,
+horizon and opponents. The core lists them in `CONDITIONS`, from which the fields are built.
+"""
 
 from __future__ import annotations
 
@@ -45,14 +49,14 @@ from service.schemas.base import (
     Text,
     Unboxed,
     Weight,
+    argument_default,
     branched,
-    default_of,
     invalid,
     sized,
     tag,
     unbox,
 )
-from service.schemas.strategies import Strategies, kind_field, kind_of
+from service.schemas.strategies import Strategies, kind_field, read_kind
 from service.support.encoding import Document
 
 Resolution = Annotated[
@@ -63,11 +67,16 @@ Resolution = Annotated[
     ),
 ]
 Range = Annotated[list[Number], *sized(2, "[low, high]")]
-Point = Annotated[list[Number], *sized(2, "[p_c, p_d]")]
+_CoordinatePair = Annotated[list[Number], *sized(2, "[p_c, p_d]")]
 Shapes = Annotated[list[Number], *sized(2, "[a, b]")]
 
 
-def _one_of(names: Any, what: str) -> tuple[Any, Any]:
+def _known_name_annotations(names: Any, what: str) -> tuple[Any, Any]:
+    """Return pydantic annotations that accept only these names, and list them in OpenAPI.
+
+    `what` is the noun for such a name in the error message.
+    """
+
     def check(name: str) -> str:
         if name not in names:
             raise invalid(
@@ -83,8 +92,12 @@ def _one_of(names: Any, what: str) -> tuple[Any, Any]:
     return AfterValidator(check), WithJsonSchema({"type": "string", "enum": list(names)})
 
 
-MetricName = TypeAliasType("MetricName", Annotated[Text, *_one_of(METRICS, "metric")])
-ComparedName = TypeAliasType("ComparedName", Annotated[Text, *_one_of(KNOWN_METRICS, "metric")])
+MetricName = TypeAliasType(
+    "MetricName", Annotated[Text, *_known_name_annotations(METRICS, "metric")]
+)
+ComparedName = TypeAliasType(
+    "ComparedName", Annotated[Text, *_known_name_annotations(KNOWN_METRICS, "metric")]
+)
 
 
 class PayoffLetters(Input):
@@ -103,7 +116,8 @@ class Donation(Input):
     cost: Number = Field(description="What it pays for that.")
 
 
-def _payoff_form(form: Any) -> str:
+def _payoff_branch(form: Any) -> str:
+    """Return the tag of the branch of `Payoffs` that should validate this JSON value."""
     if type(form) is dict:
         return tag("donation" if form.keys() & Donation.model_fields.keys() else "letters")
     if type(form) is list and len(form) == 2 and type(form[0]) is list:
@@ -117,10 +131,10 @@ Payoffs = TypeAliasType(
     Annotated[
         Annotated[list[Number], *sized(4, "[cc, cd, dc, dd]"), Tag(tag("list"))]
         | Annotated[PayoffLetters, Tag(tag("letters"))]
-        | Annotated[str, *_one_of(GAMES, "game"), Tag(tag("name"))]
+        | Annotated[str, *_known_name_annotations(GAMES, "game"), Tag(tag("name"))]
         | Annotated[Donation, Tag(tag("donation"))]
         | Annotated[list[_Row], Field(min_length=2, max_length=2), Tag(tag("matrix"))],
-        *branched(_payoff_form),
+        *branched(_payoff_branch),
     ],
 )
 
@@ -140,8 +154,10 @@ class Gaussian(Input):
     """Reactive strategies with independent normal p_c and p_d, truncated to the square."""
 
     kind: Annotated[Literal["gaussian"], Unboxed] = kind_field()
-    mean: Point = Field(description="The means [p_c, p_d] before truncation.")
-    std: Point = Field(description="The standard deviations [p_c, p_d] before truncation.")
+    mean: _CoordinatePair = Field(description="The means [p_c, p_d] before truncation.")
+    std: _CoordinatePair = Field(
+        description="The standard deviations [p_c, p_d] before truncation."
+    )
 
 
 class Beta(Input):
@@ -153,7 +169,7 @@ class Beta(Input):
 
 
 class Population(Input):
-    """Given strategies, each with its own opening."""
+    """A finite list of strategies, each with its own opening move and an optional weight."""
 
     kind: Annotated[Literal["population"], Unboxed] = kind_field()
     strategies: Strategies = Field(description="Of any kinds.")
@@ -177,7 +193,8 @@ class Sampled(Input):
     seed: Natural = Field(0, description="The same seed gives the same sample.")
 
 
-def _distribution_form(form: Any) -> str:
+def _distribution_branch(form: Any) -> str:
+    """Return the tag of the branch of `Distribution` that should validate this JSON value."""
     if form == "classics":
         return tag("classics")
     if form == []:
@@ -186,7 +203,7 @@ def _distribution_form(form: Any) -> str:
         return tag("list")
     if type(form) is not dict:
         raise invalid([Fault((), NOT_A_DISTRIBUTION)])
-    kind = kind_of(form, DISTRIBUTION_KINDS, "uniform")
+    kind = read_kind(form, DISTRIBUTION_KINDS, "uniform")
     return tag("sampled" if kind.startswith("memory") else kind)
 
 
@@ -210,7 +227,7 @@ def _unboxed_distribution(form: Any) -> Any:
     """Unwrap a distribution that came in a list of one, and leave a list of strategies as it is."""
     if _is_distribution(item := unbox(form)):
         form = item
-    _distribution_form(form)  # An error that the discriminator raises would lose its place.
+    _distribution_branch(form)  # An error that the discriminator raises would lose its place.
     return form
 
 
@@ -230,16 +247,17 @@ Distribution = TypeAliasType(
             ),
             Tag(tag("list")),
         ],
-        Discriminator(_distribution_form),
+        Discriminator(_distribution_branch),
         BeforeValidator(_unboxed_distribution),
     ],
 )
 
 
-def _mutants_form(form: Any) -> str:
+def _mutants_branch(form: Any) -> str:
+    """Return the tag of the branch of `Mutants` for this JSON value, refusing a finite list."""
     if type(form) is str:
         return tag("name")
-    if type(form) is not dict or (branch := _distribution_form(form)) == tag("population"):
+    if type(form) is not dict or (branch := _distribution_branch(form)) == tag("population"):
         detail = 'needs a whole space of strategies, such as "uniform"; for a list, ask evolution'
         raise invalid([Fault((), detail)])
     return branch
@@ -253,7 +271,7 @@ Mutants = TypeAliasType(
         | Annotated[Beta, Tag(tag("beta"))]
         | Annotated[Sampled, Tag(tag("sampled"))]
         | Annotated[Literal["uniform", "memory_one"], Tag(tag("name"))],
-        *branched(_mutants_form),
+        *branched(_mutants_branch),
     ],
 )
 
@@ -267,18 +285,21 @@ _TYPES: dict[str, Any] = {
     "metrics": ListOf[MetricName],
     "opponents": Distribution,
 }
-"""By the kind of a condition."""
+"""The pydantic type for each kind of condition."""
 Request = TypeVar("Request", bound=Input)
 
 
 def condition_field(name: str) -> Any:
-    """Its type and its description. None leaves the default to the core."""
+    """Return the (type, field) pair that declares the named condition in a pydantic model.
+
+    The field defaults to None, which leaves the real default to the core.
+    """
     kind, _, _, description, bounds = CONDITIONS[name]
     return _TYPES[kind] | None, Field(None, description=description, json_schema_extra=bounds)
 
 
 def with_fields(fields: dict[str, Any]) -> Callable[[type[Request]], type[Request]]:
-    """A decorator that puts these fields before a request's own."""
+    """Return a class decorator that adds these fields to a request model, before its own."""
 
     def extended(request: type[Request]) -> type[Request]:
         bases: Any = request, create_model("Conditions", __base__=Input, **fields)
@@ -288,20 +309,24 @@ def with_fields(fields: dict[str, Any]) -> Callable[[type[Request]], type[Reques
     return extended
 
 
-def with_conditions_of(question: Callable[..., object]) -> Callable[[type[Request]], type[Request]]:
-    """A decorator that gives a request the conditions that this function of the core takes."""
+def with_conditions_for(
+    question: Callable[..., object],
+) -> Callable[[type[Request]], type[Request]]:
+    """Return a class decorator that adds a field for each condition that a core function takes."""
     return with_fields({name: condition_field(name) for name in conditions_taken_by(question)})
 
 
-@with_conditions_of(rc.trial)
+@with_conditions_for(rc.trial)
 class TrialConditions(Input):
-    """As a request to `/v1/report` writes them."""
+    """The conditions under which a trial is played, written as in a request to `/v1/report`."""
 
 
-# The same as keywords of the clients' methods. Only a class can tell a type checker of those.
+# The conditions again, as keywords of the clients' methods. A type checker needs them as classes.
 
 
 class ConditionArguments(TypedDict, total=False):
+    """The keywords for the payoffs, the noise and the horizon."""
+
     payoffs: PayoffsLike
     noise: float
     rounds: int | None
@@ -309,30 +334,42 @@ class ConditionArguments(TypedDict, total=False):
 
 
 class MetricArguments(ConditionArguments, total=False):
+    """The keywords of `ConditionArguments`, and the metrics to compute."""
+
     metrics: Iterable[str] | None
 
 
 class AveragingArguments(MetricArguments, total=False):
+    """The keywords of `MetricArguments`, and the opponents and tolerance of an average."""
+
     opponents: DistributionLike
     tolerance: float
 
 
 class LearningArguments(AveragingArguments, total=False):
+    """The keywords of `AveragingArguments`, and the strength of the opponents' learning."""
+
     learning: float
 
 
 class PairArguments(MetricArguments, total=False):
+    """The keywords of `MetricArguments`, and separate payoffs for the opponent."""
+
     opponent_payoffs: PayoffsLike | None
 
 
 class MeansArguments(LearningArguments, PairArguments, total=False):
-    pass
+    """All the keywords for conditions, as the reactive means take them."""
 
 
 def plan_trial(fields: Document) -> TrialPlan:
-    """From the fields of a request that has the conditions, `samples`, `repetitions` and `seed`."""
+    """Return the plan of a trial's matches, built from the fields of a request.
+
+    It reads the conditions, `samples`, `repetitions` and `seed`, with the defaults of `rc.trial`.
+    """
     opponents = as_distribution(fields.get("opponents"), "opponents")
     sizes = (
-        fields.get(key, default_of(rc.trial, key)) for key in ("samples", "repetitions", "seed")
+        fields.get(key, argument_default(rc.trial, key))
+        for key in ("samples", "repetitions", "seed")
     )
     return TrialPlan.of(Conditions.of_fields(fields), opponents, *sizes)

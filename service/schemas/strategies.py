@@ -1,4 +1,8 @@
-"""The forms of a strategy."""
+"""Define and validate the JSON forms of a strategy.
+
+A *form* is a strategy as a request writes it: a reactive triple [p0, p_c, p_d], a name from the
+catalog, or an object whose field `kind` selects one of the models here.
+"""
 
 import contextlib
 from collections.abc import Callable, Collection
@@ -48,10 +52,15 @@ Move = Annotated[Literal["C", "D"], Unboxed]
 
 
 def kind_field(default: Any = ...) -> Any:
+    """Return the pydantic field for `kind`, which is required unless a default is given."""
     return Field(default, description="Says which form this object has.")
 
 
-def kind_of(form: dict[str, Any], kinds: Collection[str], default: str) -> str:
+def read_kind(form: dict[str, Any], kinds: Collection[str], default: str) -> str:
+    """Return the `kind` of a JSON object, or `default` if it is unset.
+
+    A kind that is not among `kinds` raises a validation error with a suggestion.
+    """
     kind = unbox(form.get("kind"))
     if kind is None or kind == {}:
         return default
@@ -78,7 +87,7 @@ class _Opening(_Named):
 
 
 class Reactive(_Opening):
-    """Answers the opponent's last move."""
+    """A strategy that responds only to the opponent's last move."""
 
     kind: Annotated[Literal["reactive"], Unboxed] = kind_field("reactive")
     p_c: Probability = Field(description="Chance to cooperate after the opponent's C.")
@@ -86,7 +95,7 @@ class Reactive(_Opening):
 
 
 class MemoryOne(_Opening):
-    """Answers the last outcome."""
+    """A strategy that responds to both players' moves in the last round."""
 
     kind: Annotated[Literal["memory_one"], Unboxed] = kind_field()
     p: Annotated[list[Probability], *sized(4, "[cc, cd, dc, dd]")] = Field(
@@ -95,7 +104,7 @@ class MemoryOne(_Opening):
 
 
 class Lookup(_Named):
-    """A table over recent moves and the opponent's opening."""
+    """A strategy given as a table over recent moves and the opponent's first moves."""
 
     kind: Annotated[Literal["lookup"], Unboxed] = kind_field()
     own_depth: Natural = Field(description="How many of its own last moves it reads.")
@@ -119,7 +128,7 @@ class Lookup(_Named):
 
 
 class Transition(Input):
-    """One row of a machine."""
+    """One row of a finite-state machine's transition table."""
 
     state: Whole = Field(description="The state that this row applies in.")
     opponent: Move = Field(description="The opponent's last move.")
@@ -148,7 +157,10 @@ class HMM(_Opening):
 
 
 class Automaton(_Named):
-    """Starts in state 0, and moves by each round's outcome as played, so it sees its own slips."""
+    """A machine that starts in state 0 and changes state by each round's outcome.
+
+    The outcome is the one actually played, so the machine sees its own errors under noise.
+    """
 
     kind: Annotated[Literal["automaton"], Unboxed] = kind_field()
     cooperate: ListOf[Probability] = Field(description="Chance to cooperate in each state.")
@@ -158,6 +170,7 @@ class Automaton(_Named):
 
 
 def _known_name(name: str) -> str:
+    """Return the name unchanged, or raise a validation error if the catalog lacks it."""
     try:
         classic(name)
     except InputError as error:
@@ -165,7 +178,8 @@ def _known_name(name: str) -> str:
     return name
 
 
-def _form(form: Any) -> str:
+def _strategy_branch(form: Any) -> str:
+    """Return the tag of the branch of `Strategy` that should validate this form."""
     if isinstance(form, Input):  # As when a result is dumped.
         return tag(vars(form)["kind"])
     if type(form) is list:
@@ -173,7 +187,7 @@ def _form(form: Any) -> str:
             raise invalid([not_a_triple(len(form))])
         return tag("triple")
     if type(form) is dict:
-        return tag(kind_of(form, STRATEGY_KINDS, "reactive"))
+        return tag(read_kind(form, STRATEGY_KINDS, "reactive"))
     if isinstance(form, str):
         return tag("name")
     raise invalid([Fault((), "a strategy is a triple [p0, p_c, p_d], a name or an object")])
@@ -199,12 +213,13 @@ Strategy = TypeAliasType(
         | Annotated[FSM, Tag(tag("fsm"))]
         | Annotated[HMM, Tag(tag("hmm"))]
         | Annotated[Automaton, Tag(tag("automaton"))],
-        *branched(_form),
+        *branched(_strategy_branch),
     ],
 )
 
 
-def _sound_triples(forms: list[Any]) -> Floats | None:
+def _valid_triples(forms: list[Any]) -> Floats | None:
+    """Return the forms as an (n, 3) array if all are valid reactive triples, and otherwise None."""
     if set(map(type, forms)) == {list} and set(map(len, forms)) == {3}:
         numbers = list(chain.from_iterable(forms))
         if set(map(type, numbers)) <= {float, int}:
@@ -213,12 +228,15 @@ def _sound_triples(forms: list[Any]) -> Floats | None:
     return None
 
 
-def _strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    """Sound triples, the bulk of large batches, become an array without a call for each number."""
+def _validate_strategies(forms: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Validate a list of strategies, and return an (n, 3) array if all are reactive triples.
+
+    Large batches are mostly triples, and this avoids calling a validator for each number.
+    """
     arrays = []
-    # In short steps, between which the event loop gets its turn.
+    # Work in short steps, so that the event loop's thread can take the GIL between them.
     for span in spans(len(forms) if type(forms) is list else 0, 1000):
-        if (triples := _sound_triples(forms[span])) is None:
+        if (triples := _valid_triples(forms[span])) is None:
             return as_list(forms, validate)
         arrays.append(triples)
     return np.concatenate(arrays) if arrays else as_list(forms, validate)
@@ -243,10 +261,13 @@ def each_checked(forms: list[Any], validate: Callable[[list[Any]], Any]) -> list
     return list(map(checked, forms))
 
 
-def _batch(forms: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+def _validate_batch(
+    forms: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
+) -> Any:
+    """Validate a batch's strategies. With `keep_going`, each bad one becomes a `Malformed`."""
     if info.data.get("keep_going"):
         return each_checked(forms if type(forms) is list else [forms], validate)
-    return _strategies(forms, validate)
+    return _validate_strategies(forms, validate)
 
 
 Groups = Annotated[
@@ -257,7 +278,7 @@ Groups = Annotated[
     ),
 ]
 Classics = Annotated[Flag, Field(description="Whether to add the catalog's strategies at the end.")]
-Strategies = Annotated[list[Strategy], WrapValidator(_strategies)]
+Strategies = Annotated[list[Strategy], WrapValidator(_validate_strategies)]
 
 
 class BatchOfStrategies(Input):
@@ -268,14 +289,14 @@ class BatchOfStrategies(Input):
         description="If true, a strategy that is malformed, or past a limit by itself, gets null "
         "values and an entry in `failures`, and the others are answered.",
     )
-    strategies: Annotated[list[Strategy], WrapValidator(_batch)] = Field(
+    strategies: Annotated[list[Strategy], WrapValidator(_validate_batch)] = Field(
         description="The strategies to judge, of any kinds."
     )
     classics: Classics = False
 
 
-def name_of(form: object) -> str | None:
-    """Of a strategy in its JSON form."""
+def strategy_name(form: object) -> str | None:
+    """Return the name of a strategy given in its JSON form, or None if it has none."""
     if isinstance(form, Malformed):
         return form.name
     if isinstance(form, str):

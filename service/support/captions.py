@@ -1,4 +1,7 @@
-"""What figures and pages share: how names, conditions and the game are shown."""
+"""Describe names, conditions and the game in the same way for figures and web pages.
+
+`fields` are the fields of a request, as plain data. Nothing here imports matplotlib.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +15,7 @@ from reactive_core.support.naming import counted
 
 
 def shortened(name: str, length: int = 32) -> str:
+    """Return a name cut to `length` characters, with unprintable characters replaced by spaces."""
     shown = "".join(c if c.isprintable() else " " for c in name)
     return shown if len(shown) <= length else shown[: length - 1] + "…"
 
@@ -21,7 +25,7 @@ def _listed(payoffs: PayoffsLike) -> str:
 
 
 def conditions(fields: Mapping[str, Any]) -> list[str]:
-    """The payoffs, the horizon, the noise and the learning of a request."""
+    """Return caption phrases for a request's payoffs, horizon, noise and learning."""
     payoffs = fields.get("payoffs", "prisoners_dilemma")
     parts = [f"R, S, T, P = {_listed(payoffs)}"]
     if isinstance(payoffs, Mapping) and "benefit" in payoffs:
@@ -41,8 +45,11 @@ def conditions(fields: Mapping[str, Any]) -> list[str]:
     return parts
 
 
-def population_of(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """The process, its size and its selection. Empty unless the request is about evolution."""
+def population_labels(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a request's evolutionary process, population size and selection strength as text.
+
+    The dictionary is empty unless the request is about evolution.
+    """
     if "process" not in fields:
         return {}
     size = fields.get("population_size") or sum(fields.get("start", ())) or DEFAULT_POPULATION
@@ -51,18 +58,22 @@ def population_of(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def check_drawable(*scores: float) -> None:
+    """Raise an `InputError` if any score is too large in magnitude to draw on an axis."""
     if max(map(abs, scores)) > 1e300:
         raise refuse("scores past 1e300 cannot be drawn", "payoffs")
 
 
 def outcomes(payoffs: Sequence[float]) -> dict[str, tuple[float, float]]:
-    """Both players' payoffs."""
+    """Return the pair (own payoff, opponent's payoff) for each of CC, CD, DC and DD."""
     cc, cd, dc, dd = payoffs
     return {"CC": (cc, cc), "CD": (cd, dc), "DC": (dc, cd), "DD": (dd, dd)}
 
 
 def outline(payoffs: Sequence[float]) -> list[tuple[float, float]]:
-    """The corners of all pairs of scores in the game."""
+    """Return the vertices of the convex hull of the game's four payoff pairs.
+
+    The hull is the region of feasible scores. If the pairs are collinear, all four are returned.
+    """
     points = list(outcomes(payoffs).values())
     try:
         return [points[i] for i in scipy.spatial.ConvexHull(points).vertices]

@@ -23,10 +23,10 @@ SCANNING_A_CELL = 100.0
 """One pass over a cell that has been read, as for a filter."""
 
 SCANNING_A_CHARACTER = 10.0
-"""Of a text that many rows of a log share."""
+"""One pass over a character of a text that many rows of a log share."""
 
 UNPACKING_A_BYTE = 300.0
-"""Of a workbook, with the parsing of its XML."""
+"""Decompressing one byte of a workbook, including the parsing of its XML."""
 
 DRAWING = 3e8
-"""One figure by matplotlib."""
+"""Drawing one figure with matplotlib."""

@@ -1,6 +1,7 @@
-"""From bytes to text and JSON, as real clients and editors write them, and from documents back.
+"""Decode text and JSON from the bytes that clients and editors write, and encode responses as JSON.
 
-In JSON, NaN becomes null, and large arrays are written a piece at a time.
+Input may be UTF-8, UTF-16, UTF-32 or the legacy Windows code page 1252. In output, NaN becomes
+null, and large arrays are written a piece at a time.
 """
 
 import codecs
@@ -16,9 +17,9 @@ from reactive_core.support.arrays import spans
 from reactive_core.support.errors import Path, refuse
 
 MAX_NESTING = 1024
-"""Where orjson stops."""
+"""The deepest nesting of JSON that orjson parses."""
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -29,12 +30,16 @@ LEGACY = "cp1252"
 _BYTES_AT_A_TIME = 2**20
 
 
-def encoding_of(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+def detect_encoding(data: bytes) -> str:
+    """Return the name of the text encoding of `data`, from its byte order mark or its content.
+
+    Data that is neither UTF-16, UTF-32 nor valid UTF-8 is reported as `LEGACY`.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[0:200:2], data[1:200:2]
-    # Unmarked UTF-16 shows in the zero halves of digits and punctuation.
+    # UTF-16 without a byte order mark has a zero in every other byte of its ASCII characters.
     for zeros, encoding in (odd, "utf-16-le"), (even, "utf-16-be"):
         if 2 * zeros.count(0) > len(zeros):
             return encoding
@@ -46,7 +51,10 @@ def encoding_of(data: bytes) -> str:
 
 
 def _legacy_text(data: bytes) -> str:
-    """Text that is mostly sound UTF-8 stays so, and only its stray bytes take the code page."""
+    """Decode bytes that are not valid UTF-8, using the legacy code page.
+
+    If the non-ASCII text is mostly valid UTF-8, only the invalid bytes are read in the code page.
+    """
     # Five bytes have no meaning in this code page, though they have in its neighbours.
     letters = bytes(range(128, 256)).decode(LEGACY, "replace")
     text = data.decode(errors="surrogateescape")
@@ -56,8 +64,9 @@ def _legacy_text(data: bytes) -> str:
     return text.translate(dict(enumerate(letters, 0xDC80)))
 
 
-def text_of(data: bytes) -> str:
-    encoding = encoding_of(data)
+def decode_text(data: bytes) -> str:
+    """Return `data` as text in its detected encoding, without any byte order mark."""
+    encoding = detect_encoding(data)
     try:
         text = _legacy_text(data) if encoding == LEGACY else data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -68,6 +77,7 @@ def text_of(data: bytes) -> str:
 
 
 def check_values(count: int, max_values: float) -> None:
+    """Raise a `TooLargeError` if a count of input values exceeds `max_values`."""
     if count > max_values:
         raise TooLargeError(
             "max_values",
@@ -77,13 +87,17 @@ def check_values(count: int, max_values: float) -> None:
 
 
 def count_values(data: bytes, max_values: float, separators: bytes = b",[{") -> None:
-    """Refuse JSON before parsing: a parsed value takes many times the memory of its text."""
+    """Raise a `TooLargeError` if unparsed JSON holds more than `max_values` values.
+
+    Values are counted by their separators. This is done before parsing, because a parsed value
+    takes many times the memory of its text.
+    """
     if len(data) > max_values and sum(map(data.count, separators)) > max_values:
-        check_values(_outside_strings(text_of(data).encode(), separators), max_values)
+        check_values(_count_outside_strings(decode_text(data).encode(), separators), max_values)
 
 
-def _outside_strings(utf8: bytes, separators: bytes) -> int:
-    """How many of them there are, since those in prose separate nothing."""
+def _count_outside_strings(utf8: bytes, separators: bytes) -> int:
+    """Count the separator bytes in JSON text, ignoring those inside quoted strings."""
     codes = np.frombuffer(utf8.replace(b"\\\\", b"").replace(b'\\"', b""), np.uint8)
     count, begins_inside = 0, False
     for span in spans(len(codes), _BYTES_AT_A_TIME):
@@ -93,11 +107,12 @@ def _outside_strings(utf8: bytes, separators: bytes) -> int:
     return count
 
 
-def json_of(data: bytes) -> Any:
+def parse_json(data: bytes) -> Any:
+    """Parse JSON in any supported encoding, or raise an `InputError` that locates the fault."""
     try:
         return orjson.loads(data)
     except orjson.JSONDecodeError:
-        text = text_of(data)
+        text = decode_text(data)
     if not text.strip():
         raise refuse("the body is empty; it must be a JSON object, if only {}")
     try:
@@ -110,9 +125,9 @@ def json_of(data: bytes) -> Any:
 
 
 def flag_value(text: str) -> Any:
-    """The value of a flag or query parameter: JSON, a list without brackets, or a word."""
+    """Parse a flag or query parameter as JSON, a comma-separated list, a number or a word."""
     if text.lstrip().startswith(("{", "[")):
-        return json_of(text.encode(errors="replace"))
+        return parse_json(text.encode(errors="replace"))
     items = [_number_or_word(item.strip()) for item in text.split(",")]
     return items if len(items) > 1 else items[0]
 
@@ -129,16 +144,20 @@ def _number_or_word(text: str) -> int | float | str:
 Document: TypeAlias = dict[str, Any]
 """A response as plain data, which may hold numpy arrays. Its schema is in `questions`."""
 
-_PIECE = 5000
-"""Numbers a call. orjson holds the interpreter's lock throughout one, so they are kept short."""
+_NUMBERS_PER_PIECE = 5000
+"""How many numbers one call of orjson encodes. It holds the GIL, so each call is kept short."""
 
 
 def dumps(value: Any) -> bytes:
+    """Encode a value, which may hold numpy arrays, as JSON bytes in which NaN becomes null."""
     return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY, default=np.ndarray.tolist)
 
 
 def pieces(value: Any) -> Iterator[bytes]:
-    """What `dumps` gives, in pieces, so that the text of a large answer is never held whole."""
+    """Yield the JSON that `dumps` would return, in short pieces.
+
+    The text of a large response is then never held in memory all at once.
+    """
     if isinstance(value, dict) and any(
         isinstance(item, dict | list | np.ndarray) for item in value.values()
     ):
@@ -148,7 +167,7 @@ def pieces(value: Any) -> Iterator[bytes]:
         yield b"}"
     elif isinstance(value, list | np.ndarray) and len(value):
         width = value[0].size if isinstance(value, np.ndarray) else 25
-        for span in spans(len(value), _PIECE / max(width, 1)):
+        for span in spans(len(value), _NUMBERS_PER_PIECE / max(width, 1)):
             yield b"," if span.start else b"["
             yield dumps(value[span])[1:-1]
         yield b"]"
@@ -157,11 +176,11 @@ def pieces(value: Any) -> Iterator[bytes]:
 
 
 def encodable(text: str) -> str:
-    """With any half of a surrogate pair spelt out."""
+    """Return text that UTF-8 can encode, with each lone surrogate written as an escape."""
     return text.encode(errors="backslashreplace").decode()
 
 
 def pointer(path: Path) -> str:
-    """A fault's place as a JSON pointer, in the form of a URI fragment."""
+    """Return a path into a request as a JSON pointer (RFC 6901), such as `#/strategies/2`."""
     keys = (str(key).replace("~", "~0").replace("/", "~1") for key in path)
     return "/".join(["#", *(quote(encodable(key), safe="!$&'()*+,;=:@?") for key in keys)])

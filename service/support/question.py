@@ -1,4 +1,9 @@
-"""What the service knows of a question. Its route, command and pictures follow from that."""
+"""Declare a question, from which the service derives a route, a command and pictures.
+
+A *question* is one kind of computation that a user can ask for, such as `means` or `tournament`.
+Its declaration ties a function of the core to its request and response models, and to the functions
+that show its result as tables or as a picture.
+"""
 
 from __future__ import annotations
 
@@ -27,41 +32,45 @@ Limits: TypeAlias = Mapping[str, float]
 
 
 class Tables(NamedTuple, Generic[Shown_contra]):
-    """Holds the functions that turn a result into a command's tables."""
+    """The functions that turn a result into a command's tables, for the terminal and for CSV."""
 
     for_reading: Callable[[Shown_contra], Iterable[Table]]
     for_csv: Callable[[Shown_contra], Table]
 
 
 class Point(NamedTuple):
-    """One of an answer's figures, for a picture of how it varies with an option."""
+    """One statistic of a result, for a plot of how it varies with an option."""
 
     quantity: str
-    """Each has a panel."""
+    """What is measured. Each quantity gets its own panel."""
     series: str
-    """Each has a line."""
+    """Whose value it is. Each series gets its own line."""
     value: float
     interval: Sequence[float] | None = None
 
 
 class Picture(NamedTuple, Generic[Shown_contra]):
+    """How a question's result is drawn, and how the command `plot` offers it."""
+
     drawing: Callable[[], Drawing[Shown_contra]]
-    """Imports it only when called, since matplotlib is slow to load and a client needs none."""
+    """Imports and returns the drawing. matplotlib is slow to load, and clients do not need it."""
     subject: str | None = None
-    """What the command `plot` calls it, if that draws it."""
+    """The picture's name in the command `plot`, or None if `plot` does not offer it."""
     fixed: Mapping[str, Any] = {}
     """The request's fields that `plot` sets itself, and so refuses. None leaves one out."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Question(Generic[Result, Response]):
+    """The declaration of one computation that the service offers as a route and a command."""
+
     name: str
-    """Of the clients' method and of the command. In the route, `_` is written as `/`."""
+    """The name of the clients' method and of the command. In the route, `_` is written as `/`."""
     summary: str
     tag: str
     """The heading under which OpenAPI lists it."""
     function: Callable[..., Result]
-    """The core's. Its arguments are the request's fields, and its result's are the answer's.
+    """The core's function. It takes the request's fields, and its result has the response's.
 
     Cast it to `Any` if the tables need the different class that `own_answer` returns.
     """
@@ -70,32 +79,37 @@ class Question(Generic[Result, Response]):
     tables: Tables[Result] | None = None
     picture: Picture[Result] | None = None
     points: Callable[[Result, Document], Iterable[Point]] | None = None
-    """From a result and the request's fields."""
+    """Returns the statistics to plot against an option, given a result and the request's fields."""
     bands: str = "95% intervals"
-    """What the intervals of those are."""
+    """The caption's words for the intervals of those points."""
     check_size: Callable[[Any, Limits], None] = lambda request, limits: None
-    """Only the route calls it."""
+    """Refuses a request that is past the service's limits. The command line does not call it."""
     for_format: Mapping[str, Document] = field(default_factory=dict)
-    """By a command's format, the defaults of some fields."""
+    """For each output format of the command, the request fields whose defaults it changes."""
     unlearned: str | None = None
-    """Those figures of its answer that ignore `learning`, if others heed it."""
+    """Words for the statistics that ignore `learning`, if only part of the result depends on it."""
     own_answer: Callable[..., Result] | None = None
-    """In place of `ask`, where the request or the answer differs from the core's."""
+    """Replaces `ask` where the request or the result differs from that of the core's function."""
 
     @property
     def answer(self) -> Callable[..., Result]:
-        """From a request, and further arguments of the core such as its `executor`. It pickles."""
+        """The function that computes the result from a validated request.
+
+        It also takes further arguments of the core, such as `executor`, and it can be pickled.
+        """
         return self.own_answer or partial(ask, self.function)
 
     def takes(self, argument: str) -> bool:
+        """Return whether the core's function has a parameter of this name."""
         return argument in inspect.signature(self.function).parameters
 
     def asked(self, **fields: Any) -> Asked[Response]:
+        """Return this question paired with the request fields that a client is to send."""
         return Asked(self, fields)
 
 
 class Asked(NamedTuple, Generic[Response]):
-    """What a client's method is to send. None stands for the service's default."""
+    """A question and the request fields to send for it. None stands for the service's default."""
 
     question: Question[Any, Response]
     fields: dict[str, Any]
@@ -113,6 +127,7 @@ def ask(function: Callable[..., Result], request: Input, **how: Any) -> Result:
 def check_count(
     strategies: Sized, limits: Limits, limit: str, advice: str = "use the command line"
 ) -> None:
+    """Raise a `TooLargeError` with `advice` if there are more strategies than the named limit."""
     if len(strategies) > limits[limit]:
         detail = f"{len(strategies)} strategies are past the limit {limit}, {limits[limit]}"
         raise rc.TooLargeError(limit, f"{detail}; {advice}")
@@ -123,5 +138,6 @@ def check_batch(request: Any, limits: Limits) -> None:
     check_count(request.strategies, limits, "max_batch", "send them in several batches")
 
 
-def check_players(request: Any, limits: Limits) -> None:
+def check_player_count(request: Any, limits: Limits) -> None:
+    """Refuse a request that has more strategies than the limit `max_players`."""
     check_count(request.strategies, limits, "max_players")

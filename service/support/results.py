@@ -12,12 +12,12 @@ Shown_contra = TypeVar("Shown_contra", bound=Displayed, contravariant=True)
 """The class of result that a table or a drawing accepts."""
 
 
-def warnings_of(result: Displayed) -> tuple[str, ...]:
+def result_warnings(result: Displayed) -> tuple[str, ...]:
     """Return a result's warnings, or an empty tuple if its class has no such field."""
     return tuple(getattr(result, "warnings", ()))
 
 
-def with_warnings(result: Result, warnings: Iterable[str]) -> Result:
+def replace_warnings(result: Result, warnings: Iterable[str]) -> Result:
     """Return a copy of a dataclass result with these warnings in place of its own."""
     instance: Any = result  # A type variable cannot be bound to both a class and "a dataclass".
     copy: Result = replace(instance, warnings=tuple(warnings))

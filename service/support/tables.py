@@ -1,4 +1,4 @@
-"""A table of results, and the pieces that several questions' tables share."""
+"""Define a table of results, write it as CSV, and build the tables that several questions share."""
 
 from __future__ import annotations
 
@@ -23,24 +23,29 @@ _FORMULA_SIGNS = "=", "+", "-", "@"
 
 
 class Table(NamedTuple):
+    """A header, rows and an optional title. The rows may be an iterator that is read only once."""
+
     header: Sequence[str]
     rows: Iterable[Sequence[Any]]
     title: str = ""
 
 
-def is_missing(value: Any) -> bool:
+def is_undefined(value: Any) -> bool:
+    """Return whether a cell's value is None or NaN."""
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def _csv_cell(value: Any) -> Any:
+    """Return a value for a CSV cell: empty if undefined, and escaped if it is unsafe text."""
     if isinstance(value, str):
         text = cell_text.with_controls_spelt_out(value)
         # A spreadsheet would run it as a formula.
         return f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
-    return "" if is_missing(value) else value
+    return "" if is_undefined(value) else value
 
 
 def csv_lines(table: Table) -> Iterator[bytes]:
+    """Yield the header and then each row of a table as a line of UTF-8 CSV."""
     line = io.StringIO()
     writer = csv.writer(line)
     for row in chain([table.header], table.rows):
@@ -50,8 +55,8 @@ def csv_lines(table: Table) -> Iterator[bytes]:
         line.truncate()
 
 
-def labels(names: Sequence[str | None] | None, count: int) -> list[str]:
-    """From the `names` of a result with that many strategies."""
+def strategy_labels(names: Sequence[str | None] | None, count: int) -> list[str]:
+    """Return a label for each of `count` strategies: its name, or its number if it has none."""
     return [label(name, i) for i, name in enumerate(names or [None] * count)]
 
 
@@ -62,20 +67,24 @@ def accuracy(result: rc.Means | rc.Statistics) -> str:
     return f"{result.method.replace('_', ' ')}, {error} up to {largest:.0e}"
 
 
-def of_metrics(result: Result) -> Table:
+def metrics_table(result: Result) -> Table:
     """Return the metrics of one strategy or pair as a table with one row."""
     return Table(list(result.metrics), [list(result.metrics.values())])
 
 
-def of_view(view: View) -> Table:
-    """The table that a result shows in Python."""
+def view_table(view: View) -> Table:
+    """Convert a `View`, which is what a result displays in Python, into a `Table`."""
     columns = view.labels | view.columns
     return Table(
         list(columns), zip(*(np.asarray(c).tolist() for c in columns.values()), strict=True)
     )
 
 
-def of_matrix(names: Sequence[str], matrix: Floats, title: str, corner: str = "") -> Table:
+def matrix_table(names: Sequence[str], matrix: Floats, title: str, corner: str = "") -> Table:
+    """Return a square matrix as a table whose rows and columns are labelled with `names`.
+
+    `corner` is the heading of the column of row labels.
+    """
     return Table(
         (corner, *names),
         ((name, *row) for name, row in zip(names, matrix.tolist(), strict=True)),
@@ -84,7 +93,10 @@ def of_matrix(names: Sequence[str], matrix: Floats, title: str, corner: str = ""
 
 
 def each_warning_once(players: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
-    """From each player's name and warnings to each warning, with the players that it concerns."""
+    """Yield each distinct warning once, prefixed with the names of the players that have it.
+
+    `players` holds pairs of a name and that player's warnings.
+    """
     names = defaultdict(list)
     for name, warnings in players:
         for warning in warnings:

@@ -13,7 +13,7 @@ from reactive_core.support.failures import Malformed
 from service.schemas.base import Input
 
 LIMITS = {"max_name_length": 10_000, "max_text_length": 100_000}
-"""In characters."""
+"""The greatest lengths allowed, in characters."""
 
 _LIMIT_BY_FIELD = {
     **dict.fromkeys(

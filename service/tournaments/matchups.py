@@ -28,7 +28,7 @@ from service.schemas.conditions import MetricName, condition_field, with_fields
 from service.schemas.strategies import BatchOfStrategies, Strategies
 from service.support.encoding import Document
 from service.support.question import Limits, Point, Question, Tables, check_batch
-from service.support.tables import Table, labels, of_view
+from service.support.tables import Table, strategy_labels, view_table
 
 
 def _checked_pool(form: Any) -> Any:
@@ -83,12 +83,14 @@ class MatchupsResponse(WithMetrics, Computed):
 
 
 def _flat(result: rc.Matchups) -> Table:
-    return of_view(matchups_view(document_of(result)))
+    return view_table(matchups_view(document_of(result)))
 
 
 def _tables(result: rc.Matchups) -> Iterator[Table]:
     """Yield a matrix for each metric, followed by its standard errors if any were sampled."""
-    names, opponents = (labels(side, len(side)) for side in (result.names, result.opponent_names))
+    names, opponents = (
+        strategy_labels(side, len(side)) for side in (result.names, result.opponent_names)
+    )
 
     def matrix(values: Floats, title: str) -> Table:
         rows = ((name, *row) for name, row in zip(names, values.tolist(), strict=True))

@@ -13,16 +13,16 @@ from reactive_core.support.errors import refuse, restated
 from service.commands.inputs import STRATEGY_HELP, StrategyInput, is_file
 from service.commands.jobs import Job
 from service.commands.options import Classics, Flags
-from service.commands.playing import PlayerArguments, Players, Playing, show_short_matches
-from service.commands.runs import Runs
+from service.commands.playing import PlayerArguments, PlayerRoster, Playing, show_short_matches
+from service.commands.runs import RunOptions
 from service.commands.workers import Workers
 from service.played.python_files import tell_apart
-from service.schemas.base import Input, parse, plain
+from service.schemas.base import Input, parse_input, plain
 from service.support.encoding import Document
 from service.support.question import Question
 
 
-def matchups(
+def matchups_command(
     question: Question[Matchups, Any],
     strategies: PlayerArguments = None,
     *,
@@ -43,12 +43,12 @@ def matchups(
     reading: StrategyInput,
     playing: Playing,
     workers: Workers,
-    output: Runs,
+    output: RunOptions,
 ) -> None:
     """Play each strategy against each opponent, and give a table for each metric."""
-    rows = Players(playing, keeps_malformed=True, keeps_failed=True)
+    rows = PlayerRoster(playing, keeps_malformed=True, keeps_failed=True)
     origins = rows.add_arguments(strategies, reading, classics)
-    pool = Players(replace(playing, program=opponent_program, keep_going=False, samples=None))
+    pool = PlayerRoster(replace(playing, program=opponent_program, keep_going=False, samples=None))
     with restated(lambda fault: fault if fault.path else fault.at("opponents")):
         origins += pool.add_arguments(
             _opponent_arguments(opponents, bool(opponent_program)), reading
@@ -69,7 +69,7 @@ def matchups(
         return answer(request, **how)
 
     def job_for(fields: Document) -> Job[Matchups]:
-        request = parse(question.request, fields | {"strategies": []})
+        request = parse_input(question.request, fields | {"strategies": []})
         # The readers have checked the strategies, and no schema describes a played player.
         given = {"strategies": rows.entries, "opponents": pool.entries}
         request = request.model_copy(update=given | {"keep_going": playing.keep_going})

@@ -14,7 +14,7 @@ from reactive_core.support.naming import label
 from reactive_core.tournaments import GroupsLike, tournament_view
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
 from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
-from service.schemas.conditions import LearningArguments, with_conditions_of
+from service.schemas.conditions import LearningArguments, with_conditions_for
 from service.schemas.strategies import Classics, Groups, Strategies
 from service.support.encoding import Document
 from service.support.question import (
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
-@with_conditions_of(rc.tournament)
+@with_conditions_for(rc.tournament)
 class TournamentRequest(Input):
     model_config = example(
         strategies=["tit_for_tat", "grim", "always_defect", [1, 0.9, 0.2]], rounds=200

@@ -10,20 +10,20 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.support.display import View
 from reactive_core.verdicts import comparison_view
-from service.logs.estimate import by_name
+from service.logs.estimate import logs_by_name
 from service.schemas.answers import Computed, Values
 from service.schemas.base import ListOf, Text, Unboxed, example, plain
-from service.schemas.conditions import ComparedName, with_conditions_of
+from service.schemas.conditions import ComparedName, with_conditions_for
 from service.support.encoding import Document
 from service.support.question import Picture, Point, Question, Tables
-from service.support.tables import Table, of_view
+from service.support.tables import Table, view_table
 from service.verdicts.report import PlayersOfAnyKind, check_size
 
 if TYPE_CHECKING:
     from service.figures.canvas import Drawing
 
 
-@with_conditions_of(rc.compare)
+@with_conditions_for(rc.compare)
 class CompareRequest(PlayersOfAnyKind):
     model_config = example(
         strategies=["tit_for_tat", "generous_tit_for_tat"], rounds=200, noise=0.01
@@ -80,12 +80,12 @@ class CompareResponse(Computed):
 
 def _answer(request: CompareRequest, **how: Any) -> rc.Comparison:
     fields = plain(request)
-    with by_name(fields.pop("logs"), "logs") as logs:
+    with logs_by_name(fields.pop("logs"), "logs") as logs:
         return rc.compare(fields.pop("strategies"), logs=logs, **fields, **how)
 
 
 def _flat(result: rc.Comparison) -> Table:
-    return of_view(comparison_view(vars(result)))
+    return view_table(comparison_view(vars(result)))
 
 
 def _tables(result: rc.Comparison) -> Iterator[Table]:

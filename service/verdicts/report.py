@@ -12,9 +12,9 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.support.display import Displayed, View
 from reactive_core.verdicts import report_view
-from service.logs.estimate import FitFields, PlayerLog, by_name
+from service.logs.estimate import FitFields, PlayerLog, logs_by_name
 from service.schemas.base import AN_ANSWER, ListOf, Text, Unboxed, example, plain
-from service.schemas.conditions import with_conditions_of
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Strategies
 from service.support.question import Limits, Question, check_count
 from service.verdicts.report_response import ReportResponse
@@ -37,7 +37,7 @@ class PlayersOfAnyKind(FitFields):
     )
 
 
-@with_conditions_of(rc.report)
+@with_conditions_for(rc.report)
 class ReportRequest(PlayersOfAnyKind):
     model_config = example(
         strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
@@ -81,16 +81,16 @@ class ReportAnswer(Displayed):
 def _answer(request: ReportRequest, **how: Any) -> ReportAnswer:
     fields = plain(request)
     del fields["format"]
-    with by_name(fields.pop("logs"), "logs") as logs:
+    with logs_by_name(fields.pop("logs"), "logs") as logs:
         report = rc.report(fields.pop("strategies"), logs=logs, **fields, **how)
     return ReportAnswer(report, report.warnings)
 
 
-def page(answer: ReportAnswer) -> bytes:
+def render_page(answer: ReportAnswer) -> bytes:
     """Return the report's web page as UTF-8."""
     from service.verdicts import pages
 
-    return pages.report(answer.to_response()).encode()
+    return pages.render_report(answer.to_response()).encode()
 
 
 def check_size(request: PlayersOfAnyKind, limits: Limits) -> None:

@@ -1,4 +1,4 @@
-"""Run the `report` command: from arguments to files, players, the question and the output."""
+"""Run the `report_command` command: from arguments to files, players, the question and the output."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,21 +10,21 @@ import reactive_core as rc
 from reactive_core.support.errors import refuse
 from service.commands.inputs import LogInput, StrategyInput
 from service.commands.options import Flags, option
-from service.commands.origins import settled
-from service.commands.output import Output, tell
+from service.commands.origins import resolve_conditions
+from service.commands.output import OutputOptions, tell
 from service.commands.playing import Playing
 from service.commands.workers import Workers
 from service.files.saved import Origin
 from service.files.writing import check_destination, write_whole
 from service.support.question import Question
-from service.support.results import with_warnings
-from service.verdicts.command_players import Checkpoints, Files, gather_players, read_arguments
-from service.verdicts.report import ReportAnswer, page
+from service.support.results import replace_warnings
+from service.verdicts.command_players import CheckpointFlags, Files, gather_players, read_arguments
+from service.verdicts.report import ReportAnswer, render_page
 
 _FORMATS = {".html": "html", ".htm": "html", ".json": "json"}
 
 
-def report(
+def report_command(
     question: Question[Any, ReportAnswer],
     files: Files = None,
     *,
@@ -39,7 +39,7 @@ def report(
     flags: Flags,
     reading: StrategyInput,
     logs: LogInput,
-    checkpoints: Checkpoints,
+    checkpoints: CheckpointFlags,
     playing: Playing,
     search: Annotated[
         int | None,
@@ -48,7 +48,7 @@ def report(
     workers: Workers,
 ) -> None:
     """One page that says what the numbers of some strategies, programs or logged players mean."""
-    destination = _Destination.of(output, format)
+    destination = _Destination.from_flags(output, format)
     for name, columns in vars(checkpoints).items():
         if flags["history"] is False and columns is not None:
             raise refuse("describes a history, so it cannot go with --no-history", name)
@@ -56,7 +56,7 @@ def report(
 
     arguments = read_arguments(files, reading, logs, training, flags["depth"])
     lineup = gather_players(arguments, logs, training, playing)
-    conditions = settled(flags, [*lineup.trial_origins, *lineup.origins])
+    conditions = resolve_conditions(flags, [*lineup.trial_origins, *lineup.origins])
     fields = conditions.fields | {
         "seed": playing.seed,
         "notes": _notes(lineup.origins),
@@ -64,7 +64,7 @@ def report(
     }
     with lineup.naming_files():
         answer = lineup.job(question, fields, lineup.origins, search).run(workers)
-    destination.write(with_warnings(answer, [*conditions.overrides, *answer.warnings]))
+    destination.write(replace_warnings(answer, [*conditions.overrides, *answer.warnings]))
 
 
 class _Destination(NamedTuple):
@@ -75,7 +75,7 @@ class _Destination(NamedTuple):
     format: str
 
     @classmethod
-    def of(cls, output: Path | None, format: str | None) -> "_Destination":
+    def from_flags(cls, output: Path | None, format: str | None) -> "_Destination":
         """Return the destination that the flags ask for, after checking that it can be written."""
         chosen = format or (_FORMATS.get(output.suffix.lower()) if output else "html")
         if not chosen:
@@ -89,10 +89,10 @@ class _Destination(NamedTuple):
         if self.path and self.format == "html":
             for warning in answer.warnings:
                 tell("warning", warning)
-            write_whole(self.path, [page(answer)])
+            write_whole(self.path, [render_page(answer)])
             tell("wrote", str(self.path))
         else:
-            Output("json", self.path).write(answer)
+            OutputOptions("json", self.path).write(answer)
 
 
 def _notes(origins: Iterable[Origin]) -> dict[str, str]:

@@ -21,7 +21,7 @@ from service.schemas.base import (
     Text,
     Unboxed,
     Weight,
-    default_of,
+    argument_default,
     example,
     invalid,
     plain,
@@ -32,28 +32,28 @@ from service.schemas.conditions import (
     ConditionArguments,
     TrialConditions,
     plan_trial,
-    with_conditions_of,
+    with_conditions_for,
 )
 from service.support.question import Asked, Limits, Question
 
 _VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
 
 
-@with_conditions_of(rc.trial)
+@with_conditions_for(rc.trial)
 class TrialRequest(Input):
     model_config = example(rounds=5, samples=32, repetitions=2)
     samples: Positive = Field(
-        default_of(rc.trial, "samples"),
+        argument_default(rc.trial, "samples"),
         description="How many of `opponents` are drawn, for four matches each. Rounded up to a "
         "power of two, at least 32.",
     )
     repetitions: Positive = Field(
-        default_of(rc.trial, "repetitions"),
+        argument_default(rc.trial, "repetitions"),
         description="The matches against each classic, each exploiter and the player's own copy.",
         json_schema_extra={"minimum": 2},
     )
     seed: Natural = Field(
-        default_of(rc.trial, "seed"), description="The same seed gives the same form."
+        argument_default(rc.trial, "seed"), description="The same seed gives the same form."
     )
 
 

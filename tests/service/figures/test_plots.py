@@ -158,7 +158,7 @@ def test_users_mark_their_own_strategies_on_a_map(http):
     }
     assert texts[r"$\frac{$"] == (0.6, 0.7)
     assert texts["hollow"] == pytest.approx((0.8, 0.3))
-    assert squares.marks_of([memory_one], {"noise": 0.2})[0][1:3] == pytest.approx((0.8, 0.3))
+    assert squares.locate_marks([memory_one], {"noise": 0.2})[0][1:3] == pytest.approx((0.8, 0.3))
     query = {"resolution": 3, "format": "svg", "marks": '[{"name": "mine", "p_c": 0.6, "p_d": 0}]'}
     assert "#1b9e77" in http.get("/v1/heatmap", params=query).text  # The colour of a mark.
     refusal = http.get("/v1/heatmap", params=query | {"marks": '["tft", [1, 2, 0]]'}).json()

@@ -12,7 +12,7 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.support.work import Budget
-from service.schemas.base import parse
+from service.schemas.base import parse_input
 from service.tournaments.matchups import MatchupsRequest
 from tests import generators, servers
 from tests.commands import run
@@ -102,7 +102,7 @@ def test_bad_conditions_refuse_a_batch_that_keeps_going(http, route):
 
 def test_describing_malformed_strategies_is_charged():
     with Budget(1e6), pytest.raises(rc.TooLargeError, match="max_work"):
-        parse(MatchupsRequest, {"strategies": [0] * 100, "keep_going": True})
+        parse_input(MatchupsRequest, {"strategies": [0] * 100, "keep_going": True})
 
 
 @pytest.mark.slow
