@@ -76,7 +76,7 @@ def parse_response(schema: type[Model], call: HttpCall, content: bytes) -> Model
         return schema.model_validate_json(content, extra="allow", context=AN_ANSWER)
     except ValidationError as error:
         raise ServiceError(
-            f"the answer to {call.path} is not one of reactive-means", 200
+            f"the answer to {call.path} is not one that reactive-means gives; check the URL", 200
         ) from error
 
 
