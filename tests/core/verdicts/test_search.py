@@ -138,17 +138,21 @@ def test_a_weak_spot_at_one_round_or_period_is_found_in_full(machine, conditions
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("machine", "share"),
-    [(FORGIVES(10), 0.5), (PUNISHES(10), 0.7), (TRUSTS(30), 0.5), (STOPS(30), 0.9)],
+    ("machine", "share", "seeds"),
+    # What is found against the third varies from 42% to 72% with the seed, so it is averaged.
+    [(FORGIVES(10), 0.5, 1), (PUNISHES(10), 0.7, 1), (TRUSTS(30), 0.5, 4), (STOPS(30), 0.9, 1)],
     ids=["forgives", "punishes", "trusts", "stops"],
 )
-def test_a_weak_spot_is_found_under_noise(machine, share):
+def test_a_weak_spot_is_found_under_noise(machine, share, seeds):
     # The audit's opponent also reacts to each slip, which a fixed schedule cannot do.
     conditions = {"rounds": 200, "noise": 0.02}
     audit = rc.audit(machine, **conditions)
-    (player,) = rc.report(trials.hidden(machine), samples=32, **conditions).players
-    assert player.verdict == "exploitable"
-    assert player.best_tried_reply.score - audit.self_score >= share * audit.exploitability
+    scores = []
+    for seed in range(seeds):
+        (player,) = rc.report(trials.hidden(machine), samples=32, seed=seed, **conditions).players
+        assert player.verdict == "exploitable"
+        scores.append(player.best_tried_reply.score)
+    assert sum(scores) / seeds - audit.self_score >= share * audit.exploitability
     assert player.verdict_intervals.exploitability[0] <= audit.exploitability
 
 
