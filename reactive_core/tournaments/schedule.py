@@ -14,7 +14,7 @@ from reactive_core.model.metrics import SHARES
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.support import blocks, checks
 from reactive_core.support.arrays import Floats, Ints, spans
-from reactive_core.support.blocks import BLOCK_COST, Block, Progress
+from reactive_core.support.blocks import Block, Progress
 from reactive_core.support.errors import Faults, refuse
 from reactive_core.tournaments import costs
 
@@ -59,7 +59,7 @@ def exact_blocks(
     each = costs.least_for_a_match(players, conditions)
     count = len(players) * (len(players) + 1) // 2 if edges is None else edges.shape[1]
     cost = float(each.mean() if edges is None else each[edges].mean()) if count else 1.0
-    size = min(BLOCK_COST / cost, _MOST_PAIRS)
+    size = min(blocks.BLOCK_COST / cost, _MOST_PAIRS)
     # In order of group, so that a block holds few kinds of pair and many pairs of each.
     group = players.places[0]
 

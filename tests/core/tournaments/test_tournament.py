@@ -197,6 +197,15 @@ def test_an_executor_gives_the_serial_result(pool, monkeypatch):
     assert told[-1] == 1
 
 
+def test_the_cost_of_a_block_cuts_the_schedule(monkeypatch):
+    players, whole, cut = rc.MemoryOneBatch(np.random.default_rng(0).random((12, 5))), [], []
+    want = rc.tournament(players, rounds=30, reactive_means=False, progress=whole.append)
+    monkeypatch.setattr(blocks, "BLOCK_COST", 1)
+    got = rc.tournament(players, rounds=30, reactive_means=False, progress=cut.append)
+    assert len(whole) < 3 < 10 < len(cut)
+    assert_close(got.scores, want.scores, 1e-13)
+
+
 @pytest.mark.parametrize(
     ("players", "edges", "message"),
     [
