@@ -1,4 +1,9 @@
-"""What every possible opponent can do to a strategy. The command audits many, one row each."""
+"""Declare the questions that audit one strategy or a batch.
+
+An audit finds what the best and the worst of all possible opponents can do against a strategy. Its
+flags say whether the strategy is Nash (no opponent scores more against it than its own copy does),
+a rival (no opponent outscores it), or a partner (Nash, and fully cooperative with itself).
+"""
 
 from __future__ import annotations
 
@@ -29,17 +34,24 @@ if TYPE_CHECKING:
 
 @with_conditions_for(rc.audit)
 class AuditRequest(Input):
+    """A request for what the best and the worst possible opponents can do against a strategy."""
+
     model_config = example(strategy="tit_for_tat", rounds=10)
     strategy: Strategy = Field(description="The strategy to audit.")
 
 
 @with_conditions_for(rc.audit)
 class AuditBatchRequest(BatchOfStrategies):
+    """A request for the audits of many strategies under the same conditions."""
+
     model_config = example(strategies=["tit_for_tat", "grim", [1, 0.9, 0.2]], rounds=10)
 
 
 class Line(Output):
-    """opponent_score - baseline = slope (score - baseline)"""
+    """The line on which a zero-determinant strategy keeps the two scores.
+
+    Its equation is opponent_score - baseline = slope (score - baseline).
+    """
 
     slope: float = Field(
         description="How much the opponent gains for each point of the strategy's."
@@ -48,6 +60,8 @@ class Line(Output):
 
 
 class AuditResponse(Named, Computed):
+    """The bounds on what any opponent can do against one strategy, and its best response."""
+
     self_score: Value = Field(description="Its score against a copy of itself. Null past a limit.")
     best_response_score: Value = Field(description="The most that any opponent can score.")
     best_response: Automaton | None = Field(
@@ -81,6 +95,7 @@ class AuditResponse(Named, Computed):
 
 
 def _column(name: str) -> Any:
+    """Return a field for a batch's list, with the description of the single audit's field."""
     return Field(description=AuditResponse.model_fields[name].description)
 
 
@@ -108,7 +123,7 @@ class AuditBatchResponse(Computed):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AuditAnswer(rc.Audit):
-    """Holds an audit, and writes its best response and its line as JSON objects."""
+    """An audit that writes its best response and its zero-determinant line as JSON objects."""
 
     def _document(self) -> dict[str, object]:
         response, line = self.best_response, self.zero_determinant
@@ -120,7 +135,7 @@ class AuditAnswer(rc.Audit):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AuditList(rc.AuditBatch):
-    """Holds a batch for the command, whose JSON also lists each whole audit."""
+    """A batch of audits for the command line, whose JSON also lists each whole audit."""
 
     def _document(self) -> dict[str, object]:
         failed = dict.fromkeys(AuditResponse.model_fields) | {"warnings": ()}
@@ -153,6 +168,7 @@ def _labelled(batch: rc.AuditBatch) -> Iterator[tuple[str, rc.Audit | None]]:
 
 
 def _values(audit: rc.Audit | None, names: Sequence[str]) -> list[Any]:
+    """Return the named attributes of an audit, or a None for each if the audit failed."""
     return [audit and getattr(audit, name) for name in names]
 
 
@@ -170,6 +186,7 @@ def _batch_tables(batch: rc.AuditBatch) -> Iterator[Table]:
 
 
 def _csv_table(names: Sequence[str | None], audits: Sequence[rc.Audit | None]) -> Table:
+    """Return the CSV table, with a row of numbers, flags and the verdict for each audit."""
     keys = *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
 
     def row(name: str | None, audit: rc.Audit | None) -> list[Any]:
@@ -193,6 +210,7 @@ def _points(audit: rc.Audit, fields: Document) -> Iterator[Point]:
 
 
 def _batch_points(batch: rc.AuditBatch, fields: Document) -> Iterator[Point]:
+    """Yield the points of a `--vary` chart: each audited strategy's exploitability."""
     for name, audit in _labelled(batch):
         if audit:
             yield Point("Exploitability", name, audit.exploitability)
@@ -236,7 +254,7 @@ EACH = replace(
 def audit(
     strategy: StrategyLike, /, **conditions: Unpack[ConditionArguments]
 ) -> Asked[AuditResponse]:
-    """What every possible opponent can do against one strategy."""
+    """Return what the best and the worst of all possible opponents can do against one strategy."""
     return QUESTION.asked(strategy=strategy, **conditions)
 
 

@@ -34,7 +34,7 @@ def audit_command(
     workers: Workers,
     output: RunOptions,
 ) -> None:
-    """Whether each strategy can be exploited, by an opponent of any kind."""
+    """Find whether each strategy can be exploited, by an opponent of any kind."""
     forms, origins = reading.all(strategies, classics, keep_going)
     from_file = any(map(reading.names_a_file, strategies or ()))
     is_one = wants_single_answer(forms, from_file)

@@ -1,4 +1,4 @@
-"""Put the commands together, and turn refusals into messages."""
+"""Assemble the subcommands into one Typer app, and turn their errors into messages."""
 
 import dataclasses
 import inspect
@@ -18,7 +18,7 @@ from reactive_core import InputError, TooLargeError
 from reactive_core.support.errors import Fault, within
 from service.audits.audit_command import audit_command
 from service.cli import interview, listings, plot, serve, windows
-from service.commands.options import DONATION_FLAGS, Flags, flag_of
+from service.commands.options import DONATION_FLAGS, Flags, make_flag
 from service.commands.output import tell
 from service.commands.shapes import generic_command
 from service.commands.varied import values_by_option
@@ -29,9 +29,9 @@ from service.questions import QUESTIONS
 from service.schemas.base import TAKEN_ELSEWHERE
 from service.schemas.conditions import TrialConditions
 from service.support.question import Question
-from service.tournaments.matchups_command import matchups
-from service.verdicts.compare_command import compare
-from service.verdicts.report_command import report
+from service.tournaments.matchups_command import matchups_command
+from service.verdicts.compare_command import compare_command
+from service.verdicts.report_command import report_command
 
 app = typer.Typer(
     help="Exact averages of how a strategy for the Iterated Prisoner's Dilemma behaves.",
@@ -44,6 +44,7 @@ app = typer.Typer(
 
 
 def _version(wanted: bool) -> None:
+    """Print the version and exit, if --version was given."""
     if wanted:
         typer.echo(version("reactive-means"))
         raise typer.Exit
@@ -67,7 +68,10 @@ _CALLED_OTHERWISE = {
 
 
 class _Hinting(TyperCommand):
-    """Knows what other libraries call our options, and drops no repeated one in silence."""
+    """A command that suggests our name for an unknown option, and warns of a repeated option.
+
+    On Windows it also expands the file arguments, as a Unix shell would have.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if not windows.SHELL_EXPANDS:
@@ -112,7 +116,7 @@ def _register(
     fields: Mapping[str, FieldInfo] | None = None,
     question: Question[Any, Any] | None = None,
 ) -> None:
-    """Add a command.
+    """Add a function to the app as a subcommand, which prints errors and sets the exit status.
 
     A parameter whose type is a dataclass stands for that class's options, and one of the type
     `Flags` for those of the `fields` that it has no other option for.
@@ -126,12 +130,14 @@ def _register(
     }
     members = {name: {name: p} for name, p in parameters.items()}
     members |= {n: dict(inspect.signature(g, eval_str=True).parameters) for n, g in groups.items()}
-    spoken_for = _NO_FLAGS.union(*members.values(), ["players"] if "logs" in groups else [])
+    without_flag = _NO_FLAGS.union(*members.values(), ["players"] if "logs" in groups else [])
     by_format = question.for_format if question else {}
     flags = {
-        name: flag_of(name, field, {f: each[name] for f, each in by_format.items() if name in each})
+        name: make_flag(
+            name, field, {f: each[name] for f, each in by_format.items() if name in each}
+        )
         for name, field in (fields or {}).items()
-        if name not in spoken_for
+        if name not in without_flag
     }
     flags |= DONATION_FLAGS if "payoffs" in flags else {}
     keyword = inspect.Parameter.KEYWORD_ONLY
@@ -142,7 +148,8 @@ def _register(
     flat = [p.replace(kind=keyword) for each in members.values() for p in each.values()]
     options = {p.name for p in flat if _is_option(p)}
 
-    def arguments_of(values: dict[str, Any]) -> dict[str, Any]:
+    def regroup_arguments(values: dict[str, Any]) -> dict[str, Any]:
+        """Return the command's arguments, regrouped from the flat values that Typer parsed."""
         varied = values_by_option(values.get("vary") or (), None)
         grouped = {
             n: group(**{k: values.pop(k) for k in members[n]}) for n, group in groups.items()
@@ -158,7 +165,7 @@ def _register(
         try:
             with ExitStack() as stack:
                 stack.callback(stop_all)  # Python files are run before any job is.
-                command(**arguments_of(values))
+                command(**regroup_arguments(values))
         except InputError as error:
             for path, detail in error.faults:
                 flagged = (
@@ -177,18 +184,20 @@ def _register(
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in flat}
     name = question.name if question else command.__name__
-    summary = command.__doc__ or (question and question.summary.replace("`/v1/", "`"))
+    summary = command.__doc__
+    if question and question.name not in _OWN_COMMANDS:  # A generic command serves many questions.
+        summary = question.summary.replace("`/v1/", "`")
     app.command(name, cls=_Hinting, help=summary or None)(run)
 
 
 _OWN_COMMANDS: dict[str, Callable[..., None] | None] = {
     "means": means_command,
     "means_batch": None,
-    "matchups": matchups,
+    "matchups": matchups_command,
     "audit": audit_command,
     "audit_batch": None,
-    "report": report,
-    "compare": compare,
+    "report": report_command,
+    "compare": compare_command,
     "estimate": estimate_command,
     "estimate_batch": None,
     "mixture": mixture_command,

@@ -22,19 +22,27 @@ from service.support.encoding import parse_json
 
 
 def _option(argument: str, meaning: str) -> Any:
+    """Return a Typer option whose help has this meaning and the default of `interview`."""
     return option(interviewing.interview, argument, meaning)
 
 
 @dataclass(frozen=True)
 class Size:
+    """The options of `interview` that say which questions are asked, how many, and how fast."""
+
     depth: Annotated[
         int | None, typer.Option(help="Show at most this many rounds. Or give --rounds.")
     ] = None
     logprobs: Annotated[
-        bool, typer.Option("--logprobs", help="With --depth, read chances from one token.")
+        bool,
+        typer.Option("--logprobs", help="With --depth, use the first token's log probabilities."),
     ] = False
-    answers: Annotated[int | None, _option("answers", "With --depth, for each history.")] = None
-    samples: Annotated[int | None, _option("samples", "With --rounds, random opponents.")] = None
+    answers: Annotated[
+        int | None, _option("answers", "With --depth, how often to ask each history.")
+    ] = None
+    samples: Annotated[
+        int | None, _option("samples", "With --rounds, how many random opponents.")
+    ] = None
     repetitions: Annotated[
         int | None, _option("repetitions", "With --rounds, matches against each classic.")
     ] = None
@@ -45,9 +53,15 @@ class Size:
             help="With --rounds, play live: a strategy, self or model:NAME. May be repeated.",
         ),
     ] = None
-    matches: Annotated[int | None, _option("matches", "With --against, against each.")] = None
-    seed: Annotated[int | None, _option("seed", "Of those opponents, and not of the model.")] = None
-    max_calls: Annotated[int | None, _option("max_calls", "Refuse to begin more.")] = None
+    matches: Annotated[
+        int | None, _option("matches", "With --against, matches for each opponent.")
+    ] = None
+    seed: Annotated[
+        int | None, _option("seed", "Seeds the opponents and noise, but not the model.")
+    ] = None
+    max_calls: Annotated[
+        int | None, _option("max_calls", "Refuse an interview that needs more calls.")
+    ] = None
     concurrency: Annotated[int | None, _option("concurrency", "Calls at a time.")] = None
     timeout: Annotated[float | None, _option("timeout", "Seconds for one call.")] = None
 
@@ -62,12 +76,14 @@ class Size:
         tell_if_rounded(self.samples)
 
     def fields(self) -> dict[str, Any]:
+        """Return these options as arguments of `interview`, with the opponents read from files."""
         with within("against"):
             against = [form for text in self.against or () for form in _opponents(text)]
         return vars(self) | {"against": against or None}
 
 
 def _opponents(text: str) -> list[Any]:
+    """Return the opponents that one --against names: a model, or the strategies that it holds."""
     if text == "self" or text.startswith("model:"):
         return [text]
     forms = StrategyInput().read(text).strategies
@@ -78,16 +94,20 @@ def _opponents(text: str) -> list[Any]:
 
 @dataclass(frozen=True)
 class Wording:
+    """The options of `interview` that say what is sent to the model, and how answers are read."""
+
     prompt: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A Jinja template for the user's message.")
     ] = None
     system: Annotated[Path | None, typer.Option(metavar="FILE", help="The system message.")] = None
     labels: Annotated[
-        str | None, typer.Option(help="For cooperation and defection. Default: C,D.")
+        str | None, typer.Option(help="The model's words to cooperate and defect. Default: C,D.")
     ] = None
     answer_pattern: Annotated[
         str | None,
-        typer.Option(metavar="REGEX", help="The group of its last match is the label."),
+        typer.Option(
+            metavar="REGEX", help="Its last match in an answer captures the move's label."
+        ),
     ] = None
     temperature: Annotated[float | None, typer.Option(help="Default: the server's own.")] = None
     counterbalance: Annotated[
@@ -101,6 +121,7 @@ class Wording:
     ] = None
 
     def fields(self) -> dict[str, Any]:
+        """Return these options as arguments of `interview`, with their files read."""
         with within("extra"):
             extra = None if self.extra is None else json_or_file(self.extra)
         texts = {flag: _text(vars(self)[flag], flag) for flag in ("prompt", "system")}
@@ -108,7 +129,10 @@ class Wording:
 
 
 def _varied_value(name: str, each: varied.Value) -> Any:
-    """As the option's own flag would be read. A variable's value is text, unless it is JSON."""
+    """Parse one value of --vary as the option's own flag would be read.
+
+    The value of a template variable is text, unless it is valid JSON.
+    """
     if name in ("prompt", "system"):
         return _text(Path(each.text), name)
     if name == "labels":
@@ -124,6 +148,7 @@ def _varied_value(name: str, each: varied.Value) -> Any:
 
 
 def _text(path: Path | None, flag: str) -> str | None:
+    """Return the text of a UTF-8 file without its last line end, or None if there is no path."""
     try:
         return path.read_text("utf-8-sig").removesuffix("\n") if path else None
     except OSError as error:
@@ -137,7 +162,7 @@ def interview(
     url: Annotated[
         str, typer.Option(help="An OpenAI-compatible base address. The key is OPENAI_API_KEY.")
     ],
-    model: Annotated[str | None, typer.Option(help="Its name on that server.")] = None,
+    model: Annotated[str | None, typer.Option(help="The model's name on that server.")] = None,
     output: Annotated[
         Path,
         typer.Option(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from service.commands.inputs import STRATEGY_HELP, StrategyInput
-from service.commands.output import Output, tell
+from service.commands.output import OutputOptions, tell
 from service.commands.shapes import JsonFile
 from service.questions import catalog as named
 
@@ -17,13 +17,13 @@ def strategies(
     output: JsonFile = None,
 ) -> None:
     """Show as JSON how strategy files are read."""
-    destination, given = Output("json", output), reading.all(strategies)
+    destination, given = OutputOptions("json", output), reading.all(strategies)
     for origin in given.origins:
         for message in origin._replace(note=None).as_messages():
             tell("warning", message)
     destination.write_json({"strategies": given.strategies})
 
 
-def catalog(*, output: Output) -> None:
-    """The named strategies, and the metrics with their meanings."""
+def catalog(*, output: OutputOptions) -> None:
+    """List the named strategies, and the metrics with their meanings."""
     output.write(named.answer({}), named.TABLES)

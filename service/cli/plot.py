@@ -1,4 +1,7 @@
-"""The command that draws."""
+"""The `plot` command, which draws heat maps of the means or the picture of another command.
+
+A subject is the word that chooses the picture. A question is the computation behind it.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -31,7 +34,7 @@ FIELDS = {
     for name, field in question.request.model_fields.items()
     if question.picture and name not in question.picture.fixed
 }
-"""Those that some picture takes."""
+"""The request fields that some picture takes, which become the command's flags."""
 _NOT_HERE = "does not apply to this picture"
 
 
@@ -42,7 +45,7 @@ def plot(
     ] = None,
     strategies: Annotated[
         list[str] | None,
-        typer.Argument(help=f"Those to draw, or to mark on a heat map. {STRATEGY_HELP}"),
+        typer.Argument(help=f"Strategies to draw, or mark on a heat map. {STRATEGY_HELP}"),
     ] = None,
     *,
     output: Annotated[
@@ -95,6 +98,7 @@ def plot(
 
 
 def _subject(what: str | None, metrics: list[str] | None) -> str:
+    """Return the picture or metric to draw, by default from --metrics, or refuse an unknown one."""
     if not what:
         what = "score" if not metrics else metrics[0] if len(metrics) == 1 else "all"
     if what not in _SUBJECTS and what not in METRICS:
@@ -103,11 +107,12 @@ def _subject(what: str | None, metrics: list[str] | None) -> str:
 
 
 def _fixed(question: Question[Any, Any]) -> Document:
+    """Return the request fields that the question's picture sets, and the user cannot."""
     return dict(question.picture.fixed) if question.picture else {}
 
 
 def _fields(what: str, question: Question[Any, Any], flags: Flags) -> Document:
-    """Those that this picture takes. A flag that it would ignore is refused."""
+    """Return the request fields for this picture from the flags, refusing any that it ignores."""
     taken = question.request.model_fields.keys() - _fixed(question).keys()
     for key in (key for key, value in flags.items() if value is not None and key not in taken):
         raise refuse(_NOT_HERE, key)
@@ -130,7 +135,10 @@ def _strategies(
     classics: bool,
     reading: StrategyInput,
 ) -> tuple[Document, GivenStrategies]:
-    """Return the request's fields of strategies, and all that was read. A heat map has no field."""
+    """Read the strategy arguments, and return them as request fields and as they were read.
+
+    A heat map only marks the strategies, so it gets no field.
+    """
     if "strategies" in question.request.model_fields:
         read = reading.all(texts, classics)
         return {"strategies": read.strategies}, read

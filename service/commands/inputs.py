@@ -1,4 +1,8 @@
-"""From arguments and files to strategies and logs, with hints for the usual first mistakes."""
+"""Read strategies and logs from command-line arguments and files, with hints for common mistakes.
+
+A strategy's "form" is its JSON representation. An `Origin` holds what a file that we saved says
+about its players: the conditions under which it was made, and its notes and warnings.
+"""
 
 import sys
 from dataclasses import dataclass
@@ -36,6 +40,7 @@ _BAD_PROBABILITIES = {Code.NEGATIVE_PROBABILITY, Code.NOT_A_PROBABILITY}
 
 
 def is_file(text: str) -> bool:
+    """Return whether an argument is an existing path, or `-` for standard input."""
     try:
         return text == "-" or (bool(text) and Path(text).exists())
     except (OSError, ValueError):  # Too long for a path, as JSON may be.
@@ -44,11 +49,15 @@ def is_file(text: str) -> bool:
 
 @cache
 def _read_pipe(pipe: BinaryIO | Path) -> bytes:
-    """A pipe can be read only once, and what is no strategy file is read again as a log."""
+    """Return all the bytes of a pipe, and cache them for later calls.
+
+    A pipe can be read only once, but input that is not a strategy file is read again as a log.
+    """
     return pipe.read_bytes() if isinstance(pipe, Path) else pipe.read()
 
 
 def read_input(path: str) -> bytes:
+    """Return the bytes of a file or pipe, or of standard input if the path is `-`."""
     try:
         if path != "-" and Path(path).is_file():
             return Path(path).read_bytes()
@@ -62,7 +71,10 @@ def _name_of_file(path: str) -> str:
 
 
 def read_file(path: str, read: Any) -> Document:
-    """Apply a file reader, with the file's name before each fault and note."""
+    """Return what `read` makes of a file's bytes, and print the reader's warnings as notes.
+
+    The file's name is put before each note and each error.
+    """
     data = read_input(path)
     path = _name_of_file(path)
     with restated(partial(placed_in_file, path)):
@@ -73,7 +85,7 @@ def read_file(path: str, read: Any) -> Document:
 
 
 def print_origin_notes(origins: list[Origin]) -> list[Origin]:
-    """Print the first of the origins' notes, and return the origins."""
+    """Print the first of the origins' notes, and return the origins unchanged."""
     notes = [note for origin in origins for note in origin.notes()]
     for note in notes[:1]:
         tell("note", note)
@@ -87,7 +99,7 @@ def _codes(error: InputError) -> set[Code | None]:
 
 
 class GivenStrategies(NamedTuple):
-    """Holds the strategies that one or more arguments stand for, in their JSON forms."""
+    """The strategies that one or more arguments stand for, in their JSON forms."""
 
     strategies: list[Any]
     origins: list[Origin]
@@ -95,14 +107,14 @@ class GivenStrategies(NamedTuple):
 
 
 class LogFile(NamedTuple):
-    """Names a file that is taken for a log of matches, and has yet to be read as one."""
+    """The path of a file that is taken for a log of matches, and has not been read as one yet."""
 
     path: str
 
 
 @dataclass(frozen=True)
 class StrategyInput:
-    """Holds the flags that say how strategies are written, and reads arguments by them."""
+    """The flags that say how strategies are written, with methods that read arguments by them."""
 
     order: Annotated[
         str | None,
@@ -137,6 +149,10 @@ class StrategyInput:
 
     @staticmethod
     def names_a_file(text: str) -> bool:
+        """Return whether an argument should be read as a file.
+
+        The name of a catalog strategy wins over a folder of the same name.
+        """
         return is_file(text) and not (find_classic(text) and Path(text).is_dir())
 
     def read(self, text: str, keep_going: bool = False) -> GivenStrategies:
@@ -153,6 +169,7 @@ class StrategyInput:
             raise self._hinted(error, text) from None
 
     def _hinted(self, error: InputError, text: str) -> InputError:
+        """Return the error from reading an argument, with advice about its likely cause."""
         codes, hints = _codes(error), []
         if self.names_a_file(text) and holds_rules(read_input(text), LOCAL):
             return refuse(f"{_name_of_file(text)}: {rules.ADVICE}")
@@ -201,6 +218,8 @@ class StrategyInput:
     def _unhinted(
         self, text: str, checkpoints: CheckpointOptions | None = None, keep_going: bool = False
     ) -> GivenStrategies:
+        """Read an argument as a file, JSON, numbers or a catalog name, without hints."""
+
         def read(data: bytes) -> Document:
             return read_strategy_forms(
                 data, LOCAL, self.order, self.logits, checkpoints, keep_going
@@ -240,16 +259,20 @@ class StrategyInput:
 
 
 def _strategies_in(document: Document, file: str) -> GivenStrategies:
+    """Return a parsed document's strategies and origins, and print the origins' first note."""
     origins = print_origin_notes([origin._replace(file=file) for origin in document["origins"]])
     return GivenStrategies(list(document["strategies"]), origins)
 
 
 def _repeated(metavar: str, meaning: str) -> Any:
+    """Return a typer option whose help says that it may be repeated."""
     return typer.Option(metavar=metavar, help=f"{meaning} May be repeated.")
 
 
 @dataclass(frozen=True)
 class LogInput:
+    """The flags that say how logs of matches are written, and which of their rows to use."""
+
     cooperate: Annotated[
         list[str] | None, _repeated("LABEL", "A label of cooperation, if not C.")
     ] = None
@@ -262,8 +285,9 @@ class LogInput:
         list[str] | None,
         typer.Option(
             metavar="ROLE=COLUMN,...",
-            help=f"Roles that the headings do not show: {', '.join(ROLES)}. Join a match's columns "
-            "with +. In move=own_r*, the * stands for the round's number.",
+            help="Which column has which role, if the headings do not show it. The roles are: "
+            f"{', '.join(ROLES)}. Join a match's columns with +. In move=own_r*, the * stands for "
+            "the round's number.",
         ),
     ] = None
     player: Annotated[
@@ -278,13 +302,13 @@ class LogInput:
         _repeated("COLUMN=VALUE", "Keep only these rows, first of all. Also !=, <, <=, > and >=."),
     ] = None
     where: Annotated[
-        list[str] | None, _repeated("COLUMN=VALUE", "Likewise, but keep whole matches.")
+        list[str] | None, _repeated("COLUMN=VALUE", "Like --rows, but keep whole matches.")
     ] = None
 
     def read(
         self, paths: list[str], checkpoints: CheckpointOptions | None = None, apart: bool = False
     ) -> tuple[list[Document], list[Origin]]:
-        """The players in these files, each a `name` and its `matches`, and where they come from.
+        """Read log files, and return their players (each a `name` and `matches`) and origins.
 
         With `apart`, several files that would be pooled into one player make one each.
         """

@@ -1,4 +1,4 @@
-"""A command's work, ready to run, and the check of its arguments before it does."""
+"""Define a job, which is a command's work ready to run, and check its arguments in advance."""
 
 import signal
 import threading
@@ -19,25 +19,32 @@ _WORK_OF_A_CHECK = 1e7
 
 
 class Job(NamedTuple, Generic[Result]):
-    """A request, and what answers it with an `executor` and a `progress`."""
+    """A request, with the function that answers it given an `executor` and a `progress`."""
 
     answer: Callable[..., Result]
     request: Input
     runs_code: bool = False
-    """If not, the whole job can be sent to a worker."""
+    """Whether it plays users' code. If it does not, the whole job can be sent to a worker."""
 
     def run(self, workers: Workers) -> Result:
+        """Answer the request on the given workers, and return the result."""
         with running_code() if self.runs_code else nullcontext():
             return workers.ask(self.answer, self.request)
 
 
 class _NoWorkers(Executor):
+    """An executor that refuses every task, so that a dry run stops before any parallel work."""
+
     def submit(self, *_: Any, **__: Any) -> Any:
         raise TooLargeError("max_work", "this run is only being checked")
 
 
 def check_only(answer: Callable[..., object], request: Input) -> None:
-    """A question checks its arguments before it works, so one that may not work does only that."""
+    """Raise the errors in a request's arguments, without doing the request's real work.
+
+    A question checks its arguments before it computes, so it is run with a tiny work budget and no
+    workers, and the error for exceeding that budget is ignored.
+    """
     try:
         with work.Budget(_WORK_OF_A_CHECK):
             answer(request, executor=_NoWorkers())
@@ -52,7 +59,7 @@ def check_only(answer: Callable[..., object], request: Input) -> None:
 
 @contextmanager
 def running_code() -> Iterator[None]:
-    """Take a signal to end the command for Ctrl-C, so that its players' processes are ended too."""
+    """Treat SIGTERM and SIGHUP as Ctrl-C in the block, and stop all players' processes after it."""
     is_main = threading.current_thread() is threading.main_thread()
     endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     before = {

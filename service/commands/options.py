@@ -1,4 +1,4 @@
-"""A request's fields as flags, and how a flag's text becomes the field's value."""
+"""Turn a request's fields into command-line flags, and a flag's text into the field's value."""
 
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
@@ -39,20 +39,24 @@ _RESIDENTS_NOTE = (
 
 
 def option(question: Callable[..., object], argument: str, meaning: str) -> Any:
-    """A flag whose help gives the core's default."""
+    """Return a typer option whose help ends with the default of a core function's argument."""
     return typer.Option(help=f"{meaning} Default: {argument_default(question, argument)}.")
 
 
 class Flags(dict[str, Any]):
-    """A command's parameter of this type stands for the flags of its request's other fields.
+    """The values of the flags that were generated from a request's fields, by field name.
 
-    It holds their values as the request takes them, and None for those that were not given.
+    A command's parameter of this type stands for all the fields that it has no other parameter for.
+    The values are as the request takes them, with None for a flag that was not given.
     """
 
     def __init__(self, values: Mapping[str, Any], varied: Collection[str] = ()) -> None:
-        """The `varied` options are yet to come."""
+        """Store the values, and convert `benefit` and `cost` into `payoffs`.
+
+        `varied` names the options whose values `--vary` will supply later.
+        """
         self.as_given = dict(values)
-        """With `benefit` and `cost`, which here have become the payoffs."""
+        """The values before `benefit` and `cost` were converted into `payoffs`."""
         super().__init__(values)
         benefit, cost = self.pop("benefit", None), self.pop("cost", None)
         if benefit is not None and self["payoffs"] is not None:
@@ -66,23 +70,28 @@ class Flags(dict[str, Any]):
 
 
 class Flag(NamedTuple):
+    """The declaration of one command-line flag, and the parser of its text."""
+
     annotation: Any
-    """For typer."""
+    """The annotated type from which typer builds the option."""
     read: Callable[[Any], Any] | None = None
-    """From what was typed to the field's value."""
+    """Converts what was typed into the field's value. None if typer's value needs no conversion."""
 
 
 DONATION_FLAGS = {
     name: Flag(Annotated[float | None, typer.Option(help=help)])
     for name, help in {
         "benefit": "Play the donation game, whose payoffs are (b - c, -c, b, 0), with this b.",
-        "cost": f"Its c. Default: {_COST}.",
+        "cost": f"The cost c of the donation game. Default: {_COST}.",
     }.items()
 }
 
 
 def make_flag(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
-    """The flag for a request's field. `defaults` has the field's default by format."""
+    """Return the command-line flag for a request's field, chosen by the field's name and type.
+
+    `defaults` maps an output format to the field's default for that format, for the help text.
+    """
     said = [str(field.description).replace("`", "")]
     if field.default is not None:
         said.append(f"Default: {field.default}.")
@@ -113,17 +122,19 @@ def make_flag(name: str, field: FieldInfo, defaults: Mapping[str, Any]) -> Flag:
 
 
 def _bare(annotation: Any) -> Any:
-    """The type without its checks, and without None."""
+    """Return a type annotation without its `Annotated` metadata, and a union's first member."""
     while get_origin(annotation) in (Annotated, Union, UnionType):
         annotation = get_args(annotation)[0]
     return annotation
 
 
 def _names(texts: list[str]) -> list[str] | None:
+    """Split the values of a repeated flag at commas into one list, or return None if empty."""
     return [name.strip() for name in ",".join(texts).split(",")] if texts else None
 
 
 def _groups(texts: list[str]) -> dict[str, list[str]] | None:
+    """Parse NAME=PATTERN texts into each group's list of patterns, or return None if empty."""
     groups = dict[str, list[str]]()
     for text in texts:
         name, _, pattern = text.partition("=")
@@ -134,6 +145,7 @@ def _groups(texts: list[str]) -> dict[str, list[str]] | None:
 
 
 def json_or_file(text: str) -> Any:
+    """Return the JSON in the file that a flag's text names, or else parse the text itself."""
     return text and (parse_json(read_input(text)) if is_file(text) else flag_value(text))
 
 
@@ -152,6 +164,10 @@ def read_distribution(text: str) -> Any:
 
 
 def _distribution_or_population(data: bytes) -> Document:
+    """Parse a file as a saved `residents` answer, a distribution, or a population's strategies.
+
+    The result has the keys `distribution` and `warnings`.
+    """
     with suppress(InputError):
         form = parse_json(data)
         if is_residents(form):

@@ -1,4 +1,8 @@
-"""Honour what a command's files know: their conditions and their warnings."""
+"""Combine a command's flags with the conditions and warnings that its input files carry.
+
+Conditions are the settings of a match, such as payoffs, noise and rounds. An `Origin` holds what
+one saved file says about them.
+"""
 
 from collections.abc import Collection, Sequence
 from itertools import combinations
@@ -14,7 +18,9 @@ from service.support.encoding import Document
 _HORIZONS = {"rounds", "discount"}
 
 
-class Settled(NamedTuple):
+class ResolvedConditions(NamedTuple):
+    """The request fields that result from flags and files together, with their warnings."""
+
     fields: Document
     """The flags, with the files' conditions in place of those that were not given."""
     overrides: list[str]
@@ -28,8 +34,15 @@ class Settled(NamedTuple):
         return [*self.overrides, *first_few(own, "file")]
 
 
-def settled(flags: Document, origins: Sequence[Origin], quiet: bool = False) -> Settled:
-    """`flags` has each condition that the command takes, with None if it was not given."""
+def resolve_conditions(
+    flags: Document, origins: Sequence[Origin], quiet: bool = False
+) -> ResolvedConditions:
+    """Fill in the conditions that no flag gives from the files, and warn of those overridden.
+
+    `flags` has each condition that the command takes, with None if it was not given. Files that
+    disagree on a condition are refused unless a flag decides it. Unless `quiet`, a note says what
+    was taken from the files.
+    """
     given = {key for key, value in flags.items() if value is not None}
     overruled = given | _HORIZONS if given & _HORIZONS else given
     stating = [origin for origin in origins if origin.conditions]
@@ -42,16 +55,20 @@ def settled(flags: Document, origins: Sequence[Origin], quiet: bool = False) -> 
         tell("note", f"took {flags_as_typed} from {stating[0].file}")
     overrides = [
         f"{origin.place} was made with {key} {brief(value)}, and is judged otherwise, as the flags "
-        "say; its player may not have played alike under those"
+        "say; its player might have played differently under those conditions"
         for origin in stating
         for key, value in origin.conditions.items()
         if key in overruled and not _is_same(key, flags[key], value)
     ]
-    return Settled(flags | taken, list(first_few(overrides, "file")), origins)
+    return ResolvedConditions(flags | taken, list(first_few(overrides, "file")), origins)
 
 
 def _check_agree(first: Origin, second: Origin, keys: Collection[str]) -> None:
-    """What a trial must say, such as its rounds, an interview beside it may leave unsaid."""
+    """Refuse two files that state different values for any of the conditions in `keys`.
+
+    A trial must state some conditions, such as its rounds, that an interview may leave out. That
+    does not count as a difference.
+    """
     if "rounds" in keys and (first.conditions.keys() | second.conditions.keys()) >= _HORIZONS:
         detail = f"or --discount is needed, since {first.place} and {second.place} differ in that"
         raise refuse(detail, "rounds")
@@ -63,7 +80,7 @@ def _check_agree(first: Origin, second: Origin, keys: Collection[str]) -> None:
 
 
 def _is_same(key: str, flag: Any, stated: Any) -> bool:
-    """Whether a flag agrees with a file, however it spells payoffs and opponents."""
+    """Return whether a flag's value equals a file's, however payoffs and opponents are written."""
     if key == "payoffs":
         return as_game(flag) == as_game(stated)
     if key == "opponents":

@@ -25,11 +25,12 @@ PICTURE_ENDINGS = "png", "svg", "pdf"
 
 
 def tell(kind: str, message: str) -> None:
+    """Print `kind: message` to standard error, with control characters escaped."""
     print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
 class Destination(NamedTuple):
-    """Where pictures go."""
+    """The file or folder to which pictures are written, and their image format."""
 
     path: Path
     format: str
@@ -37,6 +38,10 @@ class Destination(NamedTuple):
 
     @classmethod
     def from_file(cls, path: Path, format: str | None, flag: str) -> "Destination":
+        """Return the destination for one picture, after checking that the file can be written.
+
+        The format defaults to the file's ending. `flag` is the option that errors name.
+        """
         if (ending := path.suffix.lower()[1:]) not in PICTURE_ENDINGS and not format:
             raise refuse("needs the ending .png, .svg or .pdf", flag)
         check_destination(path, flag)
@@ -46,10 +51,14 @@ class Destination(NamedTuple):
     def from_folder(
         cls, path: Path, format: str | None, flag: str, names: Iterable[str]
     ) -> "Destination":
-        """For a picture of each of those names. The folder is made only once they are drawn."""
+        """Return the destination for one picture per name, after checking that all can be written.
+
+        The folder is not created until the pictures have been drawn. `flag` is the option that
+        errors name.
+        """
         destination = cls(path, format or "png", is_folder=True)
         if path.is_dir():
-            paths = list(map(destination.path_of, dict.fromkeys(names)))
+            paths = list(map(destination.path_for, dict.fromkeys(names)))
             for each in paths:
                 check_destination(each, flag)
             check_distinct(paths, flag)
@@ -60,9 +69,11 @@ class Destination(NamedTuple):
         return destination
 
     def path_for(self, name: str) -> Path:
+        """Return the path of the picture with this name."""
         return self.path / f"{name}.{self.format}" if self.is_folder else self.path
 
     def write(self, drawings: dict[str, Callable[..., None]]) -> None:
+        """Render all the named drawings, and then write each to its file and print the path."""
         from service.figures.canvas import render
         from service.figures.fonts import missing_warning
 
@@ -78,6 +89,8 @@ class Destination(NamedTuple):
 
 @dataclass(frozen=True)
 class OutputOptions:
+    """The flags `--format` and `--output`, with methods that write a result as they ask."""
+
     format: Annotated[
         Literal["table", "json", "csv"] | None,
         typer.Option("--format", "-f", help="Default: by the output's ending, or else a table."),
@@ -94,6 +107,7 @@ class OutputOptions:
 
     @property
     def chosen(self) -> str:
+        """The format to write: `--format`, or else that of the output's ending, or else "table"."""
         ending = self.output.suffix.lower()[1:] if self.output else ""
         return self.format or (ending if ending in ("json", "csv") else "table")
 
@@ -105,22 +119,27 @@ class OutputOptions:
         return destination
 
     def with_defaults(self, question: Question[Any, Any], fields: Document) -> Document:
-        """The fields, with this format's defaults where no flag was given."""
+        """Return the fields, with this format's defaults where no flag was given."""
         defaults = question.for_format.get(self.chosen, {})
         return fields | {key: value for key, value in defaults.items() if fields[key] is None}
 
     def write(
-        self, result: Result, tables: Tables[Result] | None = None, of_files: Sequence[str] = ()
+        self,
+        result: Result,
+        tables: Tables[Result] | None = None,
+        input_warnings: Sequence[str] = (),
     ) -> None:
         """Print a result's warnings, and write it. Without `tables` it is written as JSON.
 
-        `of_files` are warnings that came with the input.
+        `input_warnings` are warnings that came with the input.
         """
-        warnings = [*of_files, *result_warnings(result)]
+        warnings = [*input_warnings, *result_warnings(result)]
         for warning in warnings:
             tell("warning", warning)
         if self.chosen == "json" or not tables:
-            self.write_json(document_of(result) | ({"warnings": warnings} if of_files else {}))
+            self.write_json(
+                document_of(result) | ({"warnings": warnings} if input_warnings else {})
+            )
         elif self.chosen == "csv":
             self._send(csv_lines(tables.for_csv(result)))
         else:
@@ -138,6 +157,7 @@ class OutputOptions:
         self._send(chain(pieces(document), [b"\n"]))
 
     def _send(self, chunks: Iterable[bytes]) -> None:
+        """Write bytes to the output file, all or nothing, or else to standard output."""
         if self.output:
             write_whole(self.output, chunks)
         else:
@@ -146,9 +166,10 @@ class OutputOptions:
 
 
 def without_asides(result: Result) -> Result:
-    """Return a result without the warnings that a table or a picture leaves out.
+    """Return a result without its warnings about undefined eigenvector ratings.
 
-    Eigen ratings come unasked, so only JSON says why one is null.
+    Tables and pictures leave these out. The user did not ask for those ratings, so only JSON
+    explains why one is null.
     """
     return replace_warnings(
         result, (text for text in result_warnings(result) if NO_RATING not in text)

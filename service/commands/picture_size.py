@@ -12,7 +12,10 @@ from service.schemas.strategies import strategy_name
 
 
 def count_quantities(question: str, job: Job[Any]) -> int:
-    """Return the number of panels for each combination of the further options."""
+    """Return how many quantities a question's `--vary` picture plots, each in its own panel.
+
+    The panels are repeated for each combination of the varied options after the first.
+    """
     fields = plain(job.request)
     if question == "compare":
         only_logs = not (job.runs_code or fields.get("strategies") or fields.get("trials"))

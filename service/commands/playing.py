@@ -1,4 +1,8 @@
-"""Python files and programs among a command's strategies, and how their matches are run."""
+"""Gather a command's players, including Python files and programs, and build jobs for them.
+
+A "played" player is code whose matches must be simulated, in contrast with an exact strategy, whose
+results are computed from its probabilities.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -37,6 +41,8 @@ PlayerArguments = Annotated[list[str] | None, typer.Argument(help=f"{STRATEGY_HE
 
 @dataclass(frozen=True)
 class Playing:
+    """The flags that say how Python players and programs are loaded, called and sampled."""
+
     program: Annotated[
         list[str] | None,
         typer.Option(metavar="COMMAND", help="A program to play. May be repeated."),
@@ -61,14 +67,15 @@ class Playing:
         ),
     ] = None
     samples: Annotated[
-        int | None, option(rc.trial, "samples", "Opponents for a played player's means.")
+        int | None, option(rc.trial, "samples", "Opponents to draw for a played player's means.")
     ] = None
     repetitions: Annotated[
-        int | None, option(rc.trial, "repetitions", "Its matches against each other opponent.")
+        int | None,
+        option(rc.trial, "repetitions", "A played player's matches against each fixed opponent."),
     ] = None
-    seed: Annotated[int | None, option(rc.trial, "seed", "Seeds all but a player's own coins.")] = (
-        None
-    )
+    seed: Annotated[
+        int | None, option(rc.trial, "seed", "Seeds every random draw except a player's own.")
+    ] = None
     timeout: Annotated[
         float,
         typer.Option(
@@ -98,16 +105,19 @@ class Playing:
 
 @dataclass
 class PlayerRoster:
-    """A command's players as they are gathered, and then asked about."""
+    """The players that a command has gathered, from which it builds the jobs to run."""
 
     options: Playing
     keeps_malformed: bool = False
     """Whether `--keep-going` puts a `Malformed` in the place of a strategy that cannot be read."""
     keeps_failed: bool = False
-    """Whether it does so for a Python player that cannot be loaded, which is else left out."""
+    """Whether it does so for a Python player that cannot be loaded, instead of leaving it out."""
     entries: list[Any] = field(default_factory=list)
+    """Strategies in their JSON forms, and the objects that were loaded from code."""
     left_out: list[str] = field(default_factory=list)
+    """A warning for each player that failed and was dropped under `--keep-going`."""
     has_files: bool = False
+    """Whether any Python file was loaded."""
     _to_prepare: list[Document] = field(default_factory=list)
     """The requests of the jobs, until the first of them runs."""
 
@@ -153,21 +163,23 @@ class PlayerRoster:
         python_files.tell_apart(self.entries)
 
     def add_programs(self) -> None:
-        """They come last, after any Python files."""
+        """Add a player for each `--program`. Call this after adding any Python files."""
         commands = self.options.program or ()
         self.entries += (programs.Program(command, self.options.timeout) for command in commands)
 
     @property
     def has_code(self) -> bool:
+        """Whether any player came from a Python file or a program, even one that was left out."""
         return bool(self.left_out) or any(map(_is_object, self.entries))
 
     @property
     def played(self) -> list[Player]:
-        """Return the entries that are code."""
+        """The entries that are code to be played."""
         return [entry for entry in self.entries if isinstance(entry, Player)]
 
     @contextmanager
     def _unless_it_fails(self) -> Iterator[None]:
+        """Turn a player's failure in the block into a warning, if `--keep-going` was given."""
         try:
             yield
         except InputError as error:
@@ -224,6 +236,11 @@ class PlayerRoster:
         return Job(partial(self._answer, question, **given), request, runs_code=True)
 
     def _answer(self, question: Question[Any, Result], request: Input, **how: Any) -> Result:
+        """Answer the request for the current players, starting again without any that fails.
+
+        Players are dropped only under `--keep-going`. The first call also runs the preliminary
+        checks.
+        """
         has_others = any(getattr(request, key, None) for key in ("logs", "trials"))
         if self._to_prepare:
             if self.entries:
@@ -241,6 +258,7 @@ class PlayerRoster:
 
     @contextmanager
     def _dropping_who_fails(self) -> Iterator[None]:
+        """Remove from the entries a player that fails in the block, and re-raise its error."""
         try:
             yield
         except InputError as error:
@@ -256,7 +274,10 @@ class PlayerRoster:
         return {list(code)[place]: player for place, player in played.items()}
 
     def _try_each(self, conditions: Conditions) -> None:
-        """In a few matches, since one that fails later makes all the others start again."""
+        """Play a few matches with each played player, and drop those that fail.
+
+        A failure during the real run would make all the other players start again.
+        """
         failed = self.played
         for player in self.played:
             with self._unless_it_fails():
@@ -266,9 +287,12 @@ class PlayerRoster:
         self.entries = [e for e in self.entries if not any(e is other for other in failed)]
 
     def _prepare(self, question: Question[Any, Any], requests: list[Document]) -> None:
-        """Before the long run, refuse what is wrong, and show what was understood."""
+        """Screen the played players, and print their test matches and the number of moves to come.
+
+        This comes before the long run, so that mistakes are found early.
+        """
         request = requests[0]
-        conditions = Conditions.of_fields(request)
+        conditions = Conditions.from_fields(request)
         if self.options.keep_going:
             self._try_each(conditions)
         played = self._sampled(conditions)
@@ -281,7 +305,7 @@ class PlayerRoster:
                     player.screen(conditions, any_opponent=meets_all_kinds)
         show_short_matches(played.values(), conditions)
         moves = len(played) * sum(
-            len(round_weights(Conditions.of_fields(each)))
+            len(round_weights(Conditions.from_fields(each)))
             * _count_matches(question, each, len(self.entries))
             for each in requests
         )
@@ -298,16 +322,19 @@ def show_short_matches(players: Iterable[Player], conditions: Conditions) -> Non
     if matches:
         tell("note", f"{matches[0][1].opponent_moves}  the opponent, in a short test match")
     for name, match in matches:
-        deaf = "" if match.responds else ", whose moves were never seen to depend on the opponent's"
-        tell("note", f"{match.moves}  {name}{deaf}")
+        remark = (
+            "" if match.responds else ", whose moves were never seen to depend on the opponent's"
+        )
+        tell("note", f"{match.moves}  {name}{remark}")
 
 
 def _has_means(question: Question[Any, Any], request: Document) -> bool:
+    """Return whether answering the request includes sampling a played player's reactive means."""
     return bool(question.takes("samples") and request.get("reactive_means", True))
 
 
 def _count_matches(question: Question[Any, Any], request: Document, players: int) -> int:
-    """How many matches each played player has, counting self-play twice."""
+    """Estimate the matches that each played player plays, counting self-play twice."""
     samples, repetitions = (
         request.get(key) or argument_default(rc.trial, key) for key in ("samples", "repetitions")
     )
@@ -330,4 +357,5 @@ def _name(entry: object) -> str | None:
 
 
 def _is_object(entry: object) -> bool:
+    """Return whether an entry is an object that was loaded from code, and not a JSON form."""
     return isinstance(entry, Player | rc.Strategy)

@@ -1,4 +1,7 @@
-"""Run a command's job and write its answer: once, or with `--vary` for each combination."""
+"""Run a command's job and write its answer, once or for each combination of `--vary` values.
+
+A "run" is the job for one combination, and a "sweep" is all the runs with their results.
+"""
 
 import math
 from collections import defaultdict
@@ -52,15 +55,17 @@ _DISTRIBUTIONS = "opponents", "mutants"
 
 
 class PlannedRun(NamedTuple, Generic[Result]):
+    """The job for one combination of the varied options' values."""
+
     values: dict[str, varied.Value]
     job: Job[Result]
     warnings: list[str]
-    """Those of the files."""
+    """The warnings that come from the input files."""
 
 
 @runtime_checkable
 class _Batch(Protocol):
-    """Describes a result that lists the strategies that failed."""
+    """A result that lists the strategies that failed."""
 
     @property
     def names(self) -> Sequence[str | None]: ...
@@ -71,7 +76,7 @@ class _Batch(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Sweep(Displayed, Generic[Result]):
-    """Holds the runs of `--vary`, the result of each, and their warnings merged."""
+    """The runs of `--vary`, the result of each, and their merged warnings."""
 
     runs: Sequence[PlannedRun[Result]]
     results: Sequence[Result]
@@ -90,12 +95,14 @@ class _Sweep(Displayed, Generic[Result]):
 
 @dataclass(frozen=True)
 class RunOptions(OutputOptions):
+    """The output flags together with `--vary`, with the method that runs a command's jobs."""
+
     vary: Annotated[
         list[str] | None,
         typer.Option(
             metavar="OPTION=VALUES",
             help="Run for each value, as in rounds=10,200 or noise=0:0.1:11, and if repeated for "
-            "each combination. An --output that ends in .png, .svg or .pdf then gets lines.",
+            "each combination. An --output that ends in .png, .svg or .pdf gets a line chart.",
         ),
     ] = None
 
@@ -107,6 +114,7 @@ class RunOptions(OutputOptions):
 
     @property
     def picture(self) -> Path | None:
+        """The output path if it asks for a picture by its ending, and otherwise None."""
         is_picture = self.output and self.output.suffix.lower()[1:] in PICTURE_ENDINGS
         return self.output if is_picture and not self.format else None
 
@@ -152,6 +160,7 @@ class RunOptions(OutputOptions):
     def _answer_once(
         self, question: Question[Result, Any], run: PlannedRun[Result], workers: Workers
     ) -> Result:
+        """Run the single job of a command without `--vary`, and write or draw its result."""
         if self.picture and question.name != "compare":
             raise refuse(
                 "needs the ending .json, .csv or .txt, or else --format; a picture needs --vary",
@@ -165,9 +174,11 @@ class RunOptions(OutputOptions):
         return result
 
     def _as_shown(self, answer: Result) -> Result:
+        """Return the answer with only the warnings that the chosen format shows."""
         return answer if self.chosen == "json" else without_asides(answer)
 
     def draw(self, drawing: Callable[..., None], result: Displayed) -> None:
+        """Print the result's warnings, and write the drawing to the output's picture file."""
         assert self.picture
         for warning in result_warnings(result):
             tell("warning", warning)
@@ -177,6 +188,7 @@ class RunOptions(OutputOptions):
 def bind_picture(
     question: Question[Result, Any], result: Result, request: Document
 ) -> Callable[..., None]:
+    """Return a function that draws the question's picture of this result on a given figure."""
     from service.figures import canvas
 
     assert question.picture
@@ -184,6 +196,7 @@ def bind_picture(
 
 
 def _with_values(flags: Flags, values: dict[str, varied.Value]) -> Flags:
+    """Return the flags with one combination's values filled in, refusing an option given twice."""
     for name in values:
         if flags.as_given[name] is not None:
             raise refuse("is varied too; give only one of the two", name)
@@ -195,7 +208,7 @@ def _with_values(flags: Flags, values: dict[str, varied.Value]) -> Flags:
 
 @contextmanager
 def _naming_values(values: dict[str, varied.Value]) -> Iterator[None]:
-    """A refusal from the block says for which values."""
+    """Append the current `--vary` values to the message of any refusal that the block raises."""
     where = f" (with --vary {varied.format_combination(values)})" if values else ""
     try:
         with restated(lambda fault: Fault(fault.path, fault.detail + where, fault.code)):
@@ -207,7 +220,11 @@ def _naming_values(values: dict[str, varied.Value]) -> Iterator[None]:
 def _answers(
     runs: list[PlannedRun[Result]], executor: Executor | None, progress: Callable[[float], None]
 ) -> list[Result]:
-    """Exact runs go to the workers whole. Runs with code share them, one run after the other."""
+    """Return the answer of each run, in order, and report progress.
+
+    Exact runs are sent to the workers whole. Runs that play code go one after the other, and each
+    shares its own matches among the workers.
+    """
 
     def in_turn(i: int, run: PlannedRun[Result]) -> Result:
         return _answer(
@@ -226,6 +243,7 @@ def _answers(
 
 
 def _answer(run: PlannedRun[Result], **how: Any) -> Result:
+    """Return one run's answer, with its files' warnings, and with its values named in any error."""
     with _naming_values(run.values):
         return _with_warnings(run.job.answer(run.job.request, **how), run)
 
@@ -236,6 +254,7 @@ def _with_warnings(result: Result, run: PlannedRun[Result]) -> Result:
 
 
 def _failures(batch: object) -> list[str]:
+    """Return a warning for each strategy that failed, or none if the result is not a batch."""
     if not isinstance(batch, _Batch):
         return []
     return [
@@ -245,7 +264,7 @@ def _failures(batch: object) -> list[str]:
 
 
 def _warnings(runs: Sequence[PlannedRun[Result]], answers: Sequence[Result]) -> list[str]:
-    """Each once, with the values for which it holds, unless that is all."""
+    """Merge the runs' warnings, naming the varied values of any that only some runs gave."""
     holders = defaultdict(list)
     for run, answer in zip(runs, answers, strict=True):
         for text in dict.fromkeys(result_warnings(answer)):
@@ -258,11 +277,12 @@ def _warnings(runs: Sequence[PlannedRun[Result]], answers: Sequence[Result]) -> 
 
 
 def _cell(each: varied.Value) -> float | str:
+    """Return a varied value for a table: the number if it is one, and otherwise its text."""
     return each.value if isinstance(each.value, int | float) else each.text
 
 
 def _one_table(question: Question[Result, Any], sweep: _Sweep[Result]) -> Table:
-    """The rows of each run's CSV, after a column for each option."""
+    """Return all the runs' CSV rows as one table, with a leading column for each varied option."""
     assert question.tables
     runs, tables = sweep.runs, list(map(question.tables.for_csv, sweep.results))
     columns = list(dict.fromkeys(name for table in tables for name in table.header))
@@ -286,6 +306,7 @@ def _setting(run: PlannedRun[Any]) -> str:
 def _check_picture_fits(
     question: Question[Any, Any], runs: Sequence[PlannedRun[Any]], players: Sequence[Any]
 ) -> None:
+    """Refuse a `--vary` picture that would have too many lines or panels."""
     from service.figures import lines
 
     job = runs[0].job
@@ -294,6 +315,7 @@ def _check_picture_fits(
 
 
 def _draw_lines(question: Question[Result, Any], sweep: _Sweep[Result], figure: Any) -> None:
+    """Draw a sweep's results as lines against the first varied option, and add the caption."""
     from service.figures import canvas, lines
 
     assert question.points

@@ -1,7 +1,11 @@
-"""The generic commands that put a question. With `--format json` each prints what its route would.
+"""Define the generic commands, each of which serves all questions with one kind of arguments.
 
-`generic_command` chooses one by the strategies that the question takes. In any command, a parameter
-`question` is filled in, and `flags` stands for the request's fields that it has no parameter for.
+A question is one operation of the service, with its request, answer and tables. With
+`--format json`, a command prints what the question's route would return.
+
+`generic_command` chooses a command by the strategies that the question takes. In any command, a
+parameter `question` is filled in, and `flags` stands for the request's fields that it has no
+parameter for. The `--help` of a generic command shows the question's summary.
 """
 
 from collections.abc import Callable, Sequence
@@ -49,6 +53,7 @@ def generic_command(question: AnyQuestion) -> Callable[..., None]:
 def _answer_and_write(
     question: AnyQuestion, fields: Document, output: OutputOptions, origins: Sequence[Origin] = ()
 ) -> None:
+    """Build the request from flags and files, answer it in this process, and write the result."""
     given = resolve_conditions(fields, origins)
     request = parse_input(question.request, output.with_defaults(question, given.fields))
     tell_if_rounded(fields.get("samples"))
@@ -56,16 +61,19 @@ def _answer_and_write(
 
 
 def _no_strategy_command(question: AnyQuestion, *, flags: Flags, output: OutputOptions) -> None:
+    """Run the command for a question that takes no strategies and has no `--vary`."""
     _answer_and_write(question, flags, output)
 
 
 def _no_strategy_sweep_command(
     question: AnyQuestion, *, flags: Flags, workers: Workers, output: RunOptions
 ) -> None:
+    """Run the command for a question that takes no strategies and supports `--vary`."""
     output.answer(question, partial(single_process_job, question, {}), flags, [], workers)
 
 
 def _json_command(question: AnyQuestion, *, flags: Flags, output: JsonFile = None) -> None:
+    """Run the command for a question that takes no strategies and writes only JSON."""
     _answer_and_write(question, flags, OutputOptions("json", output))
 
 
@@ -77,6 +85,7 @@ def _one_strategy_command(
     reading: StrategyInput,
     output: OutputOptions,
 ) -> None:
+    """Run the command for a question about exactly one strategy."""
     form, origins = reading.one(strategy)
     _answer_and_write(question, flags | {"strategy": form}, output, origins)
 
@@ -91,6 +100,7 @@ def _pair_command(
     workers: Workers,
     output: RunOptions,
 ) -> None:
+    """Run the command for a question about one strategy and one opponent."""
     own, own_origins = reading.one(strategy)
     other, other_origins = reading.one(opponent)
     pair, origins = {"strategy": own, "opponent": other}, [*own_origins, *other_origins]
@@ -98,6 +108,7 @@ def _pair_command(
 
 
 def single_process_job(question: AnyQuestion, strategies: Document, fields: Document) -> Job[Any]:
+    """Return a job that answers the question for these strategies and fields without workers."""
     return Job(
         partial(_answer_directly, question.answer),
         parse_input(question.request, fields | strategies),
@@ -105,7 +116,7 @@ def single_process_job(question: AnyQuestion, strategies: Document, fields: Docu
 
 
 def _answer_directly(answer: Callable[..., Result], request: Input, **how: object) -> Result:
-    """For a question that takes no executor, and reports no progress."""
+    """Return `answer(request)`, ignoring the executor and progress callback that a job is given."""
     return answer(request)
 
 
@@ -120,6 +131,7 @@ def _players_command(
     workers: Workers,
     output: RunOptions,
 ) -> None:
+    """Run the command for a question about several strategies, Python players or programs."""
     for key, what in _BY_POSITION.items():
         if playing.keep_going and flags.get(key):
             raise refuse(f"would change what {what} mean", "keep_going")
@@ -135,5 +147,8 @@ def _players_command(
 
 
 def wants_single_answer(forms: list[Any], from_file: bool) -> bool:
-    """Return whether the command answers for one strategy, and not with a batch's lists."""
+    """Return whether the command should answer for one strategy, and not with a batch's lists.
+
+    That is so for exactly one well-formed strategy that did not come from a file.
+    """
     return len(forms) == 1 and not from_file and not isinstance(forms[0], Malformed)

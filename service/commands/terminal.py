@@ -1,4 +1,4 @@
-"""Tables as text for a terminal."""
+"""Lay out tables as text for a terminal."""
 
 import math
 import textwrap
@@ -17,11 +17,12 @@ _WIDEST = 60
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
+    """Return the text with control characters escaped, so that a terminal does not obey them."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def _shown(value: Any) -> str:
+    """Return a cell's text: a dash if it is missing, and six decimals for a float."""
     if is_undefined(value):
         return "-"
     if isinstance(value, float):
@@ -30,16 +31,20 @@ def _shown(value: Any) -> str:
 
 
 def render_table(table: Table, bold: bool, room: int | None) -> str:
-    """No number is ever cut short: a table of more than `room` columns is split into several."""
+    """Return a table as aligned text, with bold headings if `bold`.
+
+    `room` is the available width in characters, or None for no limit. A wider table is split into
+    several, so that no number is ever cut short.
+    """
     given = list(table.rows)
     header, rows = list(map(printable, table.header)), [list(map(_shown, row)) for row in given]
     widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
-    worded = [any(isinstance(row[i], str) for row in given[:50]) for i in range(len(widths))]
+    is_text = [any(isinstance(row[i], str) for row in given[:50]) for i in range(len(widths))]
     # One long name is folded, and does not widen every row. Text in the last column pads nothing.
-    padded = len(widths) - worded[-1]
+    padded = len(widths) - is_text[-1]
     widths[:padded] = [min(width, _WIDEST) for width in widths[:padded]]
     # A name, or a rank and a name, leads each part.
-    lead = 2 if worded[1:2] == [True] and not worded[0] else 1
+    lead = 2 if is_text[1:2] == [True] and not is_text[0] else 1
     if room and _width(widths) > room:
         # Long names and headings are folded, so that each part has room for one more column.
         widths[:lead] = [min(width, max(room // 3, 14)) for width in widths[:lead]]
@@ -53,7 +58,7 @@ def render_table(table: Table, bold: bool, room: int | None) -> str:
                 for text, i in zip(line, part, strict=True)
             )
             yield _GAP.join(
-                text + pad if worded[i] else pad + text for text, pad, i in pads
+                text + pad if is_text[i] else pad + text for text, pad, i in pads
             ).rstrip()
 
     def heading(line: str) -> str:
@@ -70,10 +75,12 @@ def render_table(table: Table, bold: bool, room: int | None) -> str:
 
 
 def _width(widths: list[int]) -> int:
+    """Return the total width of columns with these widths, including the gaps between them."""
     return sum(widths) + len(_GAP) * (len(widths) - 1)
 
 
 def _folded(text: str, width: float) -> list[str]:
+    """Wrap text into lines of at most `width` terminal cells."""
     if cell_len(text) <= width:
         return [text]
     # textwrap counts characters, and some take two cells.

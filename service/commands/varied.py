@@ -1,4 +1,4 @@
-"""What `--vary` asks for: the values of each option, and all their combinations."""
+"""Parse `--vary OPTION=VALUES` into the values of each option, and all their combinations."""
 
 import itertools
 import json
@@ -18,6 +18,8 @@ _MOST_RUNS = 100_000
 
 
 class Value(NamedTuple):
+    """One value of a varied option, as text and as parsed."""
+
     text: str
     """As it would be typed after the option's own flag."""
     value: Any
@@ -26,7 +28,10 @@ class Value(NamedTuple):
 def values_by_option(
     texts: Sequence[str], options: Collection[str] | None
 ) -> dict[str, list[Value]]:
-    """With `options` None, any name will do."""
+    """Parse the texts of `--vary` into a list of values for each option's name.
+
+    `options` are the names that may be varied. If it is None, any name is accepted.
+    """
     by_option = dict[str, list[Value]]()
     for text in texts:
         name, _, values = text.partition("=")
@@ -36,7 +41,9 @@ def values_by_option(
         if options is not None and name not in options:
             raise refuse(f"cannot vary {shown(name)}; {suggestion(name, options)}", "vary")
         if name in by_option:
-            raise refuse(f"{name} is varied twice; part its values by commas", "vary")
+            raise refuse(
+                f"{name} is varied twice; give it once, with commas between values", "vary"
+            )
         by_option[name] = [value for item in _items(values) for value in _values(item)]
     if math.prod(map(len, by_option.values())) > _MOST_RUNS:
         raise refuse(f"makes more than {_MOST_RUNS:,} runs", "vary")
@@ -44,14 +51,18 @@ def values_by_option(
 
 
 def combinations(texts: Sequence[str], options: Collection[str]) -> list[dict[str, Value]]:
-    """The first option changes slowest."""
+    """Return every combination of the values in the `--vary` texts, each as a dict by option.
+
+    The first option changes slowest. `options` are the names that may be varied.
+    """
     by_option = values_by_option(texts, options)
     return [
         dict(zip(by_option, each, strict=True)) for each in itertools.product(*by_option.values())
     ]
 
 
-def described(combination: dict[str, Value]) -> str:
+def format_combination(combination: dict[str, Value]) -> str:
+    """Return a combination as text, such as `rounds=10, noise=0.1`."""
     return ", ".join(f"{name}={each.text}" for name, each in combination.items())
 
 
@@ -72,6 +83,7 @@ def _items(text: str) -> Iterator[str]:
 
 
 def _values(item: str) -> list[Value]:
+    """Parse one item of a list of values, which is a single value or a LOW:HIGH:COUNT range."""
     if re.fullmatch(r"[-+\d.eE]+(:[-+\d.eE]*)+", item):
         return [Value(json.dumps(number), number) for number in _steps(item)]
     with suppress(InputError):
@@ -82,6 +94,7 @@ def _values(item: str) -> list[Value]:
 
 
 def _steps(item: str) -> list[float]:
+    """Return the evenly spaced numbers of LOW:HIGH:COUNT, as integers if all of them are whole."""
     with suppress(ValueError):
         low, high, count = item.split(":")
         if 2 <= int(count) <= _MOST_RUNS and math.isfinite(float(high) - float(low)):

@@ -1,4 +1,7 @@
-"""Where long work runs: processes that end with their command, and a bar that shows progress."""
+"""Run long work on worker processes or a Dask cluster, and show its progress.
+
+The worker processes end with their command, however it ends.
+"""
 
 import logging
 import multiprocessing
@@ -26,6 +29,7 @@ Answer = TypeVar("Answer")
 
 @contextmanager
 def pool(workers: int) -> Iterator[Executor]:
+    """Yield a pool of this many worker processes, which are stopped promptly on Ctrl-C."""
     with ProcessPoolExecutor(workers, _Context(), _end_with_parent) as executor:
         try:
             yield executor
@@ -39,6 +43,7 @@ def pool(workers: int) -> Iterator[Executor]:
 
 
 def _end_workers(is_shut: threading.Event) -> None:
+    """Terminate and then kill the workers, and finally exit, unless the pool shuts down first."""
     for seconds, method in (0.1, "terminate"), (0.5, "kill"):
         if is_shut.wait(seconds):
             return
@@ -51,7 +56,10 @@ def _end_workers(is_shut: threading.Event) -> None:
 
 class _Worker(SpawnProcess):
     def start(self) -> None:
-        """A terminal sends Ctrl-C to the workers too. One that is starting must not hear it."""
+        """Start the process with Ctrl-C blocked.
+
+        A terminal sends Ctrl-C to the workers too, and one that is still starting cannot handle it.
+        """
         _mask_ctrl_c(blocked=True)
         try:
             super().start()
@@ -64,13 +72,19 @@ class _Context(SpawnContext):
 
 
 def _mask_ctrl_c(blocked: bool) -> None:
-    """A new process inherits the mask. Windows has none."""
+    """Block or unblock SIGINT in this thread, and so in the processes that it starts.
+
+    This does nothing on Windows, which has no signal masks.
+    """
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_BLOCK if blocked else signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
 def _end_with_parent() -> None:
-    """A pool leaves its workers running when a signal ends the command."""
+    """Set up a worker to ignore Ctrl-C, and to exit on SIGTERM or when its parent process ends.
+
+    Without this, a pool leaves its workers running when a signal ends the command.
+    """
 
     def end(*_: object) -> None:
         stop_all(grace=0)
@@ -82,7 +96,7 @@ def _end_with_parent() -> None:
             end()
 
     signal.signal(signal.SIGTERM, end)
-    signal.signal(signal.SIGINT, lambda *_: None)  # The command sees to that.
+    signal.signal(signal.SIGINT, lambda *_: None)  # The parent process handles Ctrl-C.
     _mask_ctrl_c(blocked=False)
     threading.Thread(target=watch, daemon=True).start()
 
@@ -93,6 +107,8 @@ _SECONDS_BETWEEN_LINES = 5
 
 @dataclass(frozen=True)
 class Workers:
+    """The flags `--workers` and `--scheduler`, which choose where parallel work runs."""
+
     workers: Annotated[int | None, typer.Option(min=1, help="Use this many processes.")] = None
     scheduler: Annotated[str | None, typer.Option(help="Use the Dask cluster at this address.")] = (
         None
@@ -103,7 +119,7 @@ class Workers:
             raise refuse("give --workers or --scheduler, not both")
 
     def ask(self, answer: Callable[..., Answer], *arguments: object) -> Answer:
-        """Call a question's `answer`, also with an `executor` and a `progress`."""
+        """Return `answer(*arguments)`, passing it the chosen `executor` and a `progress`."""
         with ExitStack() as stack:
             try:
                 return answer(
@@ -113,6 +129,7 @@ class Workers:
                 raise OSError("a worker process died, perhaps for want of memory") from None
 
     def _executor(self, stack: ExitStack) -> Executor | None:
+        """Open the chosen pool or cluster on the stack, or return None to work in this process."""
         if self.workers and self.workers > 1:
             return stack.enter_context(pool(self.workers))
         return stack.enter_context(_cluster(self.scheduler)) if self.scheduler else None
@@ -120,6 +137,7 @@ class Workers:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
+    """Yield an executor on the Dask cluster at this address, rewording its failures."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -150,7 +168,11 @@ def _cluster(address: str) -> Iterator[Executor]:
 
 
 def progress_bar(stack: ExitStack, title: str = "Playing") -> Callable[[float], None]:
-    """Silent for short work. Then a bar on a terminal, and a line now and then in a log."""
+    """Return a callback that takes the fraction of work done, and shows it on standard error.
+
+    It shows nothing for the first second. After that it draws a bar on a terminal, and otherwise
+    prints a line every few seconds. The bar is closed with `stack`.
+    """
     due, bar = time.monotonic() + _QUIET_SECONDS, None
 
     def report(done: float) -> None:

@@ -1,4 +1,7 @@
-"""One strategy's reactive means, and their derivatives by its chances."""
+"""Declare the question for the derivatives of a strategy's reactive means.
+
+The derivatives are with respect to each of the strategy's probabilities of cooperating.
+"""
 
 from __future__ import annotations
 
@@ -31,8 +34,10 @@ from service.support.tables import Table, accuracy
 
 @with_conditions_for(rc.gradient)
 class GradientRequest(Input):
+    """A request for the derivatives of a strategy's reactive means by its probabilities."""
+
     model_config = example(strategy="win_stay_lose_shift", rounds=200, metrics=["score"])
-    strategy: Strategy = Field(description="The strategy by whose chances to differentiate.")
+    strategy: Strategy = Field(description="The strategy by whose probabilities to differentiate.")
 
 
 class Slopes(Partial[Any]):
@@ -47,7 +52,7 @@ class Slopes(Partial[Any]):
     cooperate: Values = if_present("Of an HMM or an automaton.")
 
     def __getitem__(self, name: str) -> Any:
-        """Lists come as arrays, as the library gives them."""
+        """Return the derivatives for one field, with lists as numpy arrays, as the library does."""
         value = super().__getitem__(name)
         if name == "initial_tables":
             return list(map(np.array, value))
@@ -59,11 +64,13 @@ class MetricSlopes(ByMetric[Slopes]):
 
 
 class GradientResponse(WithMetrics, Averaged):
+    """One strategy's reactive means, and their derivatives by each of its probabilities."""
+
     metrics: Metrics = Field(
         description="The reactive means. By default, those of the usual 17 that have a gradient."
     )
     gradient: MetricSlopes = Field(
-        description="One-sided at a chance of 0 or 1. A metric's `error` covers these too."
+        description="One-sided at a probability of 0 or 1. A metric's `error` covers these too."
     )
 
     def _view(self) -> View:
@@ -71,10 +78,11 @@ class GradientResponse(WithMetrics, Averaged):
 
 
 def _tables(result: rc.Gradient) -> Iterator[Table]:
+    """Yield the table of means and derivatives, transposed if that makes it narrower."""
     flat = _flat(result)
     title = f"Reactive means, and their derivatives by each chance ({accuracy(result)})"
     header, lines = flat.header, list(flat.rows)
-    if len(lines) < len(header):  # Few chances and many metrics.
+    if len(lines) < len(header):  # Few probabilities and many metrics.
         by_metric = list(zip(header, *lines, strict=True))
         yield Table(("metric", *by_metric[0][1:]), by_metric[1:], title)
     else:
@@ -82,7 +90,7 @@ def _tables(result: rc.Gradient) -> Iterator[Table]:
 
 
 def _flat(result: rc.Gradient) -> Table:
-    """The means, and then a row for each chance."""
+    """Return the CSV table: a row of means, and then a row of derivatives for each probability."""
     labels, columns = gradient_view(document_of(result))
     rows = zip(labels["chance"], *columns.values(), strict=True)
     return Table(("chance", *columns), [("mean", *result.metrics.values()), *rows])
@@ -102,5 +110,5 @@ QUESTION = Question(
 def gradient(
     strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]
 ) -> Asked[GradientResponse]:
-    """One strategy's reactive means, and their derivatives by each of its chances."""
+    """Return one strategy's reactive means, and their derivatives by each of its probabilities."""
     return QUESTION.asked(strategy=strategy, **conditions)

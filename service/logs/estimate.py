@@ -1,4 +1,8 @@
-"""Tables fitted to one player's matches or to several's. The CSV of several is a strategy file."""
+"""Declare the questions that fit a lookup table to the logged matches of one player or several.
+
+The table gives the probability of cooperating after each history of recent moves. The CSV that is
+written for several players can be read back as a strategy file.
+"""
 
 from __future__ import annotations
 
@@ -57,6 +61,8 @@ class Count(Input):
 
 
 class LogFields(Input):
+    """The evidence about one player: its matches, or counts of its moves after each history."""
+
     matches: ListOf[LoggedMatch] | None = Field(
         None, description="Played matches, each from its first round. Give these or `counts`."
     )
@@ -67,6 +73,8 @@ class LogFields(Input):
 
 
 class FitFields(Input):
+    """The settings for fitting a lookup table to a log."""
+
     depth: Natural | None = Field(
         None,
         description="How many past rounds the fitted table reads. Default: 1, or the longest "
@@ -79,10 +87,14 @@ class FitFields(Input):
 
 @with_conditions_for(rc.estimate)
 class EstimateRequest(LogFields, FitFields):
+    """A request to fit a lookup table to one player's matches."""
+
     model_config = example(matches=[EXAMPLE_MATCH], depth=1)
 
 
 class EstimateResponse(WithMetrics, Averaged):
+    """A fitted lookup table, the counts behind it, and its reactive means with 95% intervals."""
+
     strategy: Lookup = Field(
         description="The fitted table: the share of C seen after each history."
     )
@@ -100,7 +112,7 @@ class EstimateResponse(WithMetrics, Averaged):
 
 
 class EstimateAnswer(rc.Estimate):
-    """Holds an estimate, and writes its table and its histories as JSON objects."""
+    """An estimate that writes its table and its histories as JSON objects."""
 
     def _document(self) -> dict[str, object]:
         return super()._document() | {
@@ -119,6 +131,7 @@ def _answer(request: EstimateRequest) -> EstimateAnswer:
 
 
 def _tables(result: rc.Estimate) -> Iterator[Table]:
+    """Yield the tables of the means, of the moves after each history, and of unseen histories."""
     title = "Reactive means of the fitted table, with 95% intervals"
     if result.observed:
         title += ", and what was observed in the log itself"
@@ -141,6 +154,7 @@ def _tables(result: rc.Estimate) -> Iterator[Table]:
 
 
 def _flat(result: rc.Estimate) -> Table:
+    """Return the CSV table, with each metric's mean, interval and observed value."""
     observed = result.observed or {}
     rows = (
         (name, value, *result.intervals[name], observed.get(name))
@@ -174,6 +188,8 @@ class PlayerLog(LogFields):
 
 @with_conditions_for(rc.estimate_players)
 class EstimateBatchRequest(FitFields):
+    """A request to fit a lookup table to each of several players."""
+
     model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
     players: ListOf[PlayerLog] = Field(description="Each is fitted by itself. Names must differ.")
 
@@ -185,6 +201,8 @@ class Fit(EstimateResponse):
 
 
 class EstimateBatchResponse(Answer):
+    """One estimate for each player."""
+
     fits: list[Fit] = Field(description="In input order.")
 
     def _view(self) -> View:
@@ -193,7 +211,11 @@ class EstimateBatchResponse(Answer):
 
 @contextmanager
 def logs_by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]]:
-    """Each name's log. The core places a fault by that name, and this places it by index."""
+    """Yield a request's list of players as a dict by name, which is what the core takes.
+
+    Duplicate names are refused. The core locates an error by the player's name, so an error from
+    the block is restated with the player's index in the request's `field`.
+    """
     places = dict[str | int, int]()
     for i, player in enumerate(players):
         if places.setdefault(player["name"], i) != i:
@@ -214,7 +236,7 @@ def logs_by_name(players: list[Document], field: str) -> Iterator[dict[str, Any]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EstimateBatchAnswer(Displayed):
-    """Holds each player's estimate by name, and writes them as a list."""
+    """Each player's estimate by name, which is written to JSON as a list."""
 
     fits: dict[str, EstimateAnswer]
 
@@ -237,16 +259,18 @@ def _is_memory_one(fit: rc.Estimate) -> bool:
 
 
 def _probabilities(fit: rc.Estimate) -> list[float]:
+    """Return a memory-one fit's probabilities of C: in round one, then after CC, CD, DC and DD."""
     assert fit.strategy.initial_tables, "a fitted table has one for each opening round"
     return [*fit.strategy.initial_tables[0], *fit.strategy.table]
 
 
 def _rounds(fit: rc.Estimate) -> int:
+    """Return the number of logged moves on which a fit rests."""
     return sum(count.seen for count in fit.counts)
 
 
 def _batch_tables(result: EstimateBatchAnswer) -> Iterator[Table]:
-    """One row a player: how often it cooperated after each history, then its means."""
+    """Yield a table with a row for each player: its counts after each history, then its means."""
     fits = list(result.fits.values())
     metrics = list(fits[0].metrics)
     if len(metrics) > 2 * len(_SUMMARY_METRICS):
@@ -274,6 +298,8 @@ def _batch_tables(result: EstimateBatchAnswer) -> Iterator[Table]:
 
 
 def _batch_flat(result: EstimateBatchAnswer) -> Table:
+    """Return the CSV table, with a row for each player that can be read back as a strategy."""
+
     def row(name: str, fit: rc.Estimate) -> Document:
         # A row that begins with "# " would be read back as a comment.
         fields: Document = {"name": f"'{name}" if name.startswith(("# ", "##")) else name}

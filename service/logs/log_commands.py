@@ -54,7 +54,9 @@ def mixture_command(
     *,
     candidates: Annotated[
         list[str] | None,
-        typer.Option(metavar="STRATEGY", help=f"In place of the usual six. {STRATEGY_HELP}"),
+        typer.Option(
+            metavar="STRATEGY", help=f"A candidate, in place of the usual six. {STRATEGY_HELP}"
+        ),
     ] = None,
     figure: Annotated[
         Path | None, typer.Option(help="Also draw the shares, to a .png, .svg or .pdf file.")
@@ -64,7 +66,7 @@ def mixture_command(
     flags: Flags,
     output: OutputOptions,
 ) -> None:
-    """Which candidate strategies the players of a log keep to, and in what shares."""
+    """Estimate which candidate strategies the players of a log follow, and in what shares."""
     destination = figure and output.figure_beside(figure)
     forms, candidate_origins = reading.all(candidates) if candidates else (None, [])
     players, origins = logs.read(files)
@@ -87,5 +89,6 @@ def mixture_command(
 
 
 def _print_warnings(results: Iterable[tuple[str, rc.Estimate | rc.Mixture]]) -> None:
+    """Print each distinct warning of the named results once, with the names that it concerns."""
     for warning in each_warning_once((name, result.warnings) for name, result in results):
         tell("warning", warning)

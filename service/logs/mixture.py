@@ -1,4 +1,8 @@
-"""Which candidate strategies the players of a log keep to."""
+"""Declare the question of which candidate strategies the players of a log follow.
+
+This is the strategy frequency estimation of Dal Bó and Fréchette (2011). Each "unit", such as a
+subject, follows one candidate throughout, but makes the other move with the probability `tremble`.
+"""
 
 from __future__ import annotations
 
@@ -26,6 +30,8 @@ if TYPE_CHECKING:
 
 @with_conditions_for(rc.mixture)
 class MixtureRequest(Input):
+    """A request for the shares of candidate strategies that best explain some logged matches."""
+
     model_config = example(players=[{"name": "owl", "matches": [EXAMPLE_MATCH]}], metrics=["score"])
     players: ListOf[PlayerLog] = Field(
         description="As for `/v1/estimate/batch`, with matches. Each `subject` counts as a player."
@@ -40,13 +46,15 @@ class MixtureRequest(Input):
 
 
 class MixtureResponse(WithMetrics, Averaged):
+    """The maximum-likelihood shares of the candidate strategies, with 95% intervals."""
+
     names: list[str | None] = Field(description="Of the candidates.")
     shares: list[float] = Field(description="Those that make the log most likely.")
     share_intervals: list[list[float]] = Field(description="For each, [low, high] at 95%.")
-    tremble: float = Field(description="The chance that a move slips, from 0 to 1/2.")
+    tremble: float = Field(description="The probability that a move slips, from 0 to 1/2.")
     log_likelihood: float = Field(description="At those shares and that tremble.")
     memberships: list[list[float]] = Field(
-        description="[unit][candidate]: the chance that the unit keeps to it, given its moves."
+        description="[unit][candidate]: the probability that the unit follows it, given its moves."
     )
     units: list[str] = Field(description="The name of each unit's player or subject.")
     metrics: Metrics = Field(
@@ -59,7 +67,7 @@ class MixtureResponse(WithMetrics, Averaged):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MixturesByGroup(Displayed):
-    """Holds the result of the command's `--by`: each group's name and its own mixture."""
+    """The result of the command's `--by`: each group's name and its own mixture."""
 
     groups: Sequence[tuple[str, rc.Mixture]]
 
@@ -79,12 +87,14 @@ def _groups(result: rc.Mixture | MixturesByGroup) -> Sequence[tuple[str | None, 
 
 
 def _rows(mixture: rc.Mixture) -> Iterator[tuple[str, float, float, float]]:
+    """Yield each candidate's name, its share, and the two ends of the share's interval."""
     for i, name in enumerate(strategy_labels(mixture.names, len(mixture.shares))):
         low, high = mixture.share_intervals[i].tolist()
         yield name, float(mixture.shares[i]), low, high
 
 
 def _tables(result: rc.Mixture | MixturesByGroup) -> Iterator[Table]:
+    """Yield a table of the candidates' shares for each group."""
     for group, mixture in _groups(result):
         title = (
             f"Shares of {counted(len(mixture.units), 'unit')}, with 95% "
@@ -97,6 +107,7 @@ def _tables(result: rc.Mixture | MixturesByGroup) -> Iterator[Table]:
 
 
 def _flat(result: rc.Mixture | MixturesByGroup) -> Table:
+    """Return the CSV table, with a row for each group and candidate."""
     rows = (
         (group or "", *row, mixture.tremble, mixture.log_likelihood)
         for group, mixture in _groups(result)

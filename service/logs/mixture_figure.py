@@ -1,4 +1,4 @@
-"""The picture of a mixture."""
+"""Draw a mixture: the estimated share of each candidate strategy, as bars with intervals."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ def _figure(
     options: Options,
     figure: Figure,
 ) -> None:
+    """Draw a panel of shares for each group, up to `_MOST_GROUPS`, and a note below them."""
     groups: Sequence[tuple[str, rc.Mixture | MixtureResponse]] = (
         result.groups if isinstance(result, MixturesByGroup) else [("", result)]
     )
@@ -51,7 +52,10 @@ def _figure(
 
 
 def _tied(result: rc.Mixture | MixtureResponse) -> list[bool]:
-    """Only candidates that split a share have the same memberships throughout."""
+    """Return for each candidate whether the log cannot tell it apart from another.
+
+    Such candidates split one share, and only they have equal, nonzero columns of memberships.
+    """
     columns = np.transpose(result.memberships)
     return [bool(own.any() and (columns == own).all(axis=1).sum() > 1) for own in columns]
 
@@ -59,6 +63,7 @@ def _tied(result: rc.Mixture | MixtureResponse) -> list[bool]:
 def _draw(
     axes: Axes, result: rc.Mixture | MixtureResponse, options: Options, group: str = ""
 ) -> None:
+    """Draw one mixture's shares as horizontal bars with intervals, hatching tied candidates."""
     shares, (low, high) = np.asarray(result.shares), np.transpose(result.share_intervals)
     places = range(len(shares))
     hatches = ["///" if tied else "" for tied in _tied(result)]

@@ -1,4 +1,9 @@
-"""The square of (p_c, p_d): the means of its strategies, a fingerprint, and the heat map."""
+"""Declare the questions about the unit square of (p_c, p_d): grid, fingerprint and heat map.
+
+A reactive strategy (p0, p_c, p_d) cooperates with probability p0 in round one, p_c after the
+opponent's C, and p_d after its D. In a grid, the square holds the strategies that are judged. In a
+fingerprint, it holds the opponents of one strategy.
+"""
 
 from __future__ import annotations
 
@@ -38,11 +43,15 @@ if TYPE_CHECKING:
 
 @with_conditions_for(rc.grid)
 class GridRequest(Input):
+    """A request for the reactive means of the strategies (1, p_c, p_d) on a square grid."""
+
     model_config = example(resolution=5, metrics=["score"])
     resolution: Resolution = argument_default(rc.grid, "resolution")
 
 
 class GridResponse(WithMetrics, Averaged):
+    """Each metric's values on a square grid of p_c and p_d."""
+
     p_c: list[float] = Field(description="The p_c of each column.")
     p_d: list[float] = Field(description="The p_d of each row.")
     metrics: MetricGrids = Field(description="Entry [i][j] belongs to `p_c[j]` and `p_d[i]`.")
@@ -52,6 +61,7 @@ class GridResponse(WithMetrics, Averaged):
 
 
 def _tables(result: rc.Grid) -> Iterator[Table]:
+    """Yield a matrix for each metric, with p_c increasing to the right and p_d upwards."""
     header = "p_d \\ p_c", *(f"{x:.4g}" for x in result.p_c)
     for name, values in result.metrics.items():
         rows = [(f"{y:.4g}", *row) for y, row in zip(result.p_d, values.tolist(), strict=True)]
@@ -59,7 +69,10 @@ def _tables(result: rc.Grid) -> Iterator[Table]:
 
 
 def _flat(result: rc.Grid) -> Table:
-    """The axes are `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too."""
+    """Return the CSV table, with a row for each point of the grid.
+
+    The axes are called `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are also names of metrics.
+    """
     columns = *np.meshgrid(result.p_c, result.p_d), *result.metrics.values()
     rows = (
         row
@@ -94,12 +107,14 @@ QUESTION = Question(
 def grid(
     resolution: int | None = None, **conditions: Unpack[MeansArguments]
 ) -> Asked[GridResponse]:
-    """The means of the strategies (1, p_c, p_d) over the square."""
+    """Return the reactive means of the strategies (1, p_c, p_d) on a grid over the unit square."""
     return QUESTION.asked(resolution=resolution, **conditions)
 
 
 @with_conditions_for(rc.fingerprint)
 class FingerprintRequest(Input):
+    """A request for one strategy's metrics against each opponent (1/2, p_c, p_d) on a grid."""
+
     model_config = example(strategy="win_stay_lose_shift", resolution=5, metrics=["score"])
     strategy: Strategy = Field(description="The strategy that meets each opponent on the grid.")
     resolution: Resolution = argument_default(rc.fingerprint, "resolution")
@@ -131,7 +146,7 @@ FINGERPRINT = Question(
 def fingerprint(
     strategy: StrategyLike, /, resolution: int | None = None, **conditions: Unpack[PairArguments]
 ) -> Asked[FingerprintResponse]:
-    """A strategy's metrics against each opponent (1/2, p_c, p_d) of the square."""
+    """Return a strategy's metrics against each opponent (1/2, p_c, p_d) on a square grid."""
     return FINGERPRINT.asked(strategy=strategy, resolution=resolution, **conditions)
 
 
@@ -140,6 +155,7 @@ _AS_TEXT = {"payoffs": "3,0,5,1", "opponents": '{"kind": "uniform"}'}
 
 
 def _query_field(name: str) -> Any:
+    """Return the type and field of a condition in a URL's query, as text if it is not a scalar."""
     if not (example := _AS_TEXT.get(CONDITIONS[name].kind)):
         return condition_field(name)
     how = "JSON" if example.startswith("{") else "JSON, or numbers between commas"
@@ -149,6 +165,8 @@ def _query_field(name: str) -> Any:
 
 @with_fields({key: _query_field(key) for key in conditions_taken_by(rc.grid) if key != "metrics"})
 class HeatmapQuery(Input):
+    """The query parameters of a heat map of one metric's reactive means."""
+
     metric: MetricName = Field("score", description="The metric to draw.", examples=["cooperation"])
     format: Literal["png", "svg"] = Field("png", description="The picture's format.")
     resolution: Resolution = argument_default(rc.grid, "resolution")
@@ -162,6 +180,7 @@ class _Marked(Input):
 
 
 def heatmap(query: HeatmapQuery) -> bytes:
+    """Compute the grid that a query asks for, and return its heat map as PNG or SVG bytes."""
     fields = plain(query)
     metric, picture_format = fields.pop("metric"), fields.pop("format")
     for key in [key for key, value in fields.items() if isinstance(value, str)]:

@@ -1,4 +1,8 @@
-"""The reactive means of one strategy, of many, and on the command line of played players too."""
+"""Declare the questions for the reactive means of one strategy and of a batch.
+
+A reactive mean is a metric averaged over a distribution of opponents. On the command line, a batch
+may also hold played players, which are code, and whose means are estimated by sampling matches.
+"""
 
 from __future__ import annotations
 
@@ -44,11 +48,15 @@ from service.support.tables import Table, accuracy, metrics_table
 
 @with_conditions_for(rc.reactive_means)
 class MeansRequest(Input):
+    """A request for one strategy's metrics, averaged over a distribution of opponents."""
+
     model_config = example(strategy=[1, 0.9, 0.2])
     strategy: Strategy = Field(description="The strategy to judge.")
 
 
 class MeansResponse(WithMetrics, Averaged):
+    """One strategy's reactive means, with their estimated errors."""
+
     metrics: Metrics = Field(description="The reactive means.")
 
 
@@ -58,7 +66,7 @@ def _tables(result: rc.Means) -> Iterator[Table]:
 
 
 def _points(result: rc.Means | PlayedMeans, fields: Document) -> Iterator[Point]:
-    """Yield the means of one strategy or of many, which may have been played."""
+    """Yield the points of a `--vary` chart: each strategy's mean of each requested metric."""
     names = [strategy_name(fields["strategy"])] if "strategy" in fields else result.names or ()
     for metric in result.metrics if "metrics" in fields else ["score"]:
         values = np.atleast_1d(result.metrics[metric])
@@ -80,18 +88,25 @@ QUESTION = Question(
 
 
 def means(strategy: StrategyLike, /, **conditions: Unpack[MeansArguments]) -> Asked[MeansResponse]:
-    """One strategy's reactive means. The conditions are those of `reactive_core.reactive_means`."""
+    """Return one strategy's metrics, averaged over a distribution of opponents.
+
+    The conditions are those of `reactive_core.reactive_means`.
+    """
     return QUESTION.asked(strategy=strategy, **conditions)
 
 
 @with_conditions_for(rc.reactive_means)
 class BatchRequest(BatchOfStrategies):
+    """A request for the reactive means of many strategies under the same conditions."""
+
     model_config = example(
         strategies=[[1, 0.9, 0.2], "grim", {"kind": "memory_one", "p": [1, 0, 0, 1]}], rounds=200
     )
 
 
 class BatchResponse(WithMetrics, Averaged):
+    """The reactive means of many strategies, as one list for each metric."""
+
     metrics: MetricLists = Field(description="The reactive means, in input order.")
     names: list[str | None] | None = Field(
         None, description="Of the strategies, in that order. Null if none has a name."
@@ -100,6 +115,7 @@ class BatchResponse(WithMetrics, Averaged):
 
 
 def _batch_tables(result: rc.Means) -> Iterator[Table]:
+    """Yield the table of a batch's means: a column per strategy for up to six, else a row each."""
     metrics, title = result.metrics, f"Reactive means ({accuracy(result)})"
     labels = [label(name, i) for i, name in enumerate(result.names or ())]
     if len(labels) <= 6:
@@ -113,6 +129,7 @@ def _batch_tables(result: rc.Means) -> Iterator[Table]:
 
 
 def _batch_flat(result: rc.Means) -> Table:
+    """Return the CSV table, with a row for each strategy and a column for each metric."""
     columns = (values.tolist() for values in result.metrics.values())
     return Table(("name", *result.metrics), zip(result.names or (), *columns, strict=True))
 
@@ -131,6 +148,7 @@ BATCH = Question(
 
 
 def _answer_with_names(request: BatchRequest, **how: Any) -> rc.Means:
+    """Return a batch's means with an entry in `names` for every strategy, None if it is unnamed."""
     names = tuple(map(strategy_name, plain(request)["strategies"]))
     return replace(BATCH.answer(request, **how), names=names)
 
@@ -141,7 +159,7 @@ NAMED = replace(BATCH, own_answer=_answer_with_names)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PlayedMeans(Displayed):
-    """Holds the reactive means of a batch in which some players were sampled."""
+    """The reactive means of a batch in which some players were sampled."""
 
     metrics: dict[str, Floats]
     intervals: dict[str, list[tuple[float, float] | None]]
@@ -164,7 +182,7 @@ def _played_answer(
     """Return the means of a batch, sampling those of the players that have no exact form."""
     fields = plain(request)
     del fields["classics"]
-    conditions = Conditions.of_fields(fields)
+    conditions = Conditions.from_fields(fields)
     failures = FailureLog(fields["keep_going"])
     entries, _ = without_malformed(fields.pop("strategies"), failures, read_entrant)
     entrants = Entrants.of(entries, conditions.game)
@@ -205,6 +223,7 @@ def _played_answer(
 
 
 def _played_rows(result: PlayedMeans) -> Iterator[tuple[Any, ...]]:
+    """Yield a row (name, metric, mean, low, high) for each player and metric."""
     for i, name in enumerate(result.names):
         for metric, values in result.metrics.items():
             ends = result.intervals[metric][i] or (None, None)

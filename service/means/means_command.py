@@ -4,9 +4,9 @@ from functools import partial
 
 from service.commands.inputs import StrategyInput
 from service.commands.options import Classics, Flags
-from service.commands.playing import PlayerArguments, Players, Playing
-from service.commands.runs import Runs
-from service.commands.shapes import AnyQuestion, is_one_strategy, single_process_job
+from service.commands.playing import PlayerArguments, PlayerRoster, Playing
+from service.commands.runs import RunOptions
+from service.commands.shapes import AnyQuestion, single_process_job, wants_single_answer
 from service.commands.workers import Workers
 from service.means import means
 
@@ -20,14 +20,14 @@ def means_command(
     reading: StrategyInput,
     playing: Playing,
     workers: Workers,
-    output: Runs,
+    output: RunOptions,
 ) -> None:
-    """The reactive means of one strategy or of many."""
-    players = Players(playing, keeps_malformed=True)
+    """Average the metrics of one strategy, or of many, over a distribution of opponents."""
+    players = PlayerRoster(playing, keeps_malformed=True)
     origins = players.add_arguments(strategies, reading, classics)
     playing.check_conventions(players.has_files)
     forms, from_file = players.entries, any(map(reading.names_a_file, strategies or ()))
-    if not players.has_code and is_one_strategy(forms, from_file):
+    if not players.has_code and wants_single_answer(forms, from_file):
         job_for = partial(single_process_job, question, {"strategy": forms[0]})
     else:
         question = means.PLAYED if players.has_code else means.NAMED

@@ -1,4 +1,4 @@
-"""One pair's outcomes and metrics."""
+"""Declare the question for one pair of strategies: its distribution of outcomes and its metrics."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ from service.support.tables import Table, matrix_table, metrics_table
 
 @with_conditions_for(rc.stationary)
 class StationaryRequest(Input):
+    """A request for the outcomes and metrics of a match between two strategies."""
+
     model_config = example(strategy="tit_for_tat", opponent=[0, 0.6, 0.5], trajectory=3)
     strategy: Strategy = Field(description="The player whose move comes first in an outcome.")
     opponent: Strategy = Field(description="The other player.")
@@ -28,6 +30,8 @@ class StationaryRequest(Input):
 
 
 class StationaryResponse(WithMetrics, Computed):
+    """How often each outcome occurs in a match between two strategies, and the match's metrics."""
+
     distribution: list[float] = Field(
         description="The shares of CC, CD, DC and DD over the horizon."
     )
@@ -45,6 +49,7 @@ class StationaryResponse(WithMetrics, Computed):
 
 
 def _tables(result: rc.Stationary) -> Iterator[Table]:
+    """Yield the tables of outcomes and metrics, and of transitions and first rounds if present."""
     remark = {True: " (one long run)", False: " (the opening decides the long run)", None: ""}
     yield Table(OUTCOMES, [result.distribution.tolist()], "Outcomes" + remark[result.unique])
     yield Table(("metric", "value"), result.metrics.items(), "Metrics")
@@ -55,6 +60,7 @@ def _tables(result: rc.Stationary) -> Iterator[Table]:
 
 
 def _flat(result: rc.Stationary) -> Table:
+    """Return the CSV table: the outcomes by round if there is a trajectory, else the metrics."""
     if result.trajectory is None:
         return metrics_table(result)
     rounds = enumerate(result.trajectory.tolist(), 1)
@@ -62,6 +68,7 @@ def _flat(result: rc.Stationary) -> Table:
 
 
 def _points(result: rc.Stationary, fields: Document) -> Iterator[Point]:
+    """Yield the points of a `--vary` chart: the pair's value of each requested metric."""
     own, other = (
         label(strategy_name(fields[key]), i) for i, key in enumerate(("strategy", "opponent"))
     )
@@ -89,5 +96,5 @@ def stationary(
     trajectory: int | None = None,
     **conditions: Unpack[PairArguments],
 ) -> Asked[StationaryResponse]:
-    """One pair's distribution of outcomes, and its metrics."""
+    """Return the distribution of outcomes in a match between two strategies, and its metrics."""
     return QUESTION.asked(strategy=strategy, opponent=opponent, trajectory=trajectory, **conditions)

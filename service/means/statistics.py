@@ -1,4 +1,4 @@
-"""How the reactive means vary and correlate over players."""
+"""Declare the question of how the reactive means vary and correlate over many players."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @with_conditions_for(rc.statistics)
 class StatisticsRequest(Input):
+    """A request for the moments of the reactive means over a distribution of players."""
+
     model_config = example(
         players={"kind": "uniform", "responsiveness": [0, 1]}, metrics=["cooperation", "score"]
     )
@@ -35,6 +37,8 @@ class StatisticsRequest(Input):
 
 
 class StatisticsResponse(Averaged):
+    """The mean, spread and correlations of the reactive means over a distribution of players."""
+
     metrics: list[str] = Field(description="The order of the matrices' rows and columns.")
     mean: Metrics = Field(description="The mean over players of each reactive mean.")
     std: Metrics = Field(description="Its standard deviation over players.")
@@ -46,6 +50,7 @@ class StatisticsResponse(Averaged):
 
 
 def _tables(result: rc.Statistics) -> Iterator[Table]:
+    """Yield the table of means and standard deviations, then the covariances and correlations."""
     names = result.metrics
     symbols = [METRICS[name].symbol for name in names]
     rows = ((name, METRICS[name].symbol, result.mean[name], result.std[name]) for name in names)
@@ -86,5 +91,5 @@ def statistics(
     resolution: int | None = None,
     **conditions: Unpack[MeansArguments],
 ) -> Asked[StatisticsResponse]:
-    """How the means vary and correlate over a distribution of players."""
+    """Return how the reactive means vary and correlate over a distribution of players."""
     return QUESTION.asked(players=players, resolution=resolution, **conditions)

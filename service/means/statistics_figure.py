@@ -1,4 +1,4 @@
-"""The picture of the statistics."""
+"""Draw the correlation matrix of the reactive means over players."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ def _figure(
     options: Options,
     figure: Figure,
 ) -> None:
+    """Size the figure, and draw the correlation matrix with its caption."""
     side = max(3.6, 0.36 * len(result.metrics) + 0.9)
     figure.set_size_inches(side + 2.2, side + 0.3)
     _draw(figure.subplots(), result, options)
@@ -29,6 +30,7 @@ def _figure(
 
 
 def _draw(axes: Axes, result: rc.Statistics | StatisticsResponse, options: Options) -> None:
+    """Draw the correlation matrix as a heat map, with each value written in its cell."""
     names, values = result.metrics, np.asarray(result.correlation, dtype=float)
     image = axes.imshow(
         values, matplotlib.colormaps["PuOr"].with_extremes(bad="0.85"), vmin=-1, vmax=1

@@ -1,4 +1,9 @@
-"""Which strategies last in a population."""
+"""Declare the question of which strategies last in a finite population with rare mutations.
+
+The "resident" is the strategy that the whole population holds. A mutant's "fixation" is the
+probability that it replaces the resident, and a strategy's "abundance" is the long-run share of
+time for which it is the resident.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +45,7 @@ Process = Annotated[
     Literal["fermi", "moran"],
     Unboxed,
     Field(
-        description="`fermi`: imitate with the chance 1 / (1 + exp(-selection * payoff gain)). "
+        description="`fermi`: imitate with probability 1 / (1 + exp(-selection * payoff gain)). "
         "`moran`: fitness is 1 - selection + selection * payoff, which must not be negative."
     ),
 ]
@@ -48,6 +53,8 @@ Process = Annotated[
 
 @with_conditions_for(rc.evolution)
 class EvolutionRequest(Input):
+    """A request for the evolution of some strategies in a finite population."""
+
     model_config = example(strategies=["always_defect", "tit_for_tat", "wsls"], rounds=20)
     strategies: Strategies = Field(description="Those that mutants are drawn from, at least two.")
     classics: Classics = False
@@ -65,15 +72,18 @@ class EvolutionRequest(Input):
 
 
 class EvolutionResponse(Computed):
+    """The fixation probabilities among some strategies, and how long each is the resident."""
+
     fixation: list[list[float]] = Field(
-        description="[resident][mutant]: the chance that one mutant takes over; 1/N if neutral."
+        description="[resident][mutant]: the probability that one mutant takes over; 1/N if "
+        "neutral."
     )
     abundance: list[float] = Field(description="The share of time that each is the resident.")
     abundance_intervals: list[list[float]] | None = Field(
         None, description="Null, unless the command line sampled some players' matches."
     )
     takeover: list[float] | None = Field(
-        None, description="Each one's chance to be the last one left. Null without `start`."
+        None, description="Each one's probability of being the last left. Null without `start`."
     )
     takeover_intervals: list[list[float]] | None = Field(None, description="As for abundances.")
     cooperation: float = Field(description="Self-play cooperation, weighted by abundance.")
@@ -84,6 +94,7 @@ class EvolutionResponse(Computed):
 
 
 def _tables(result: rc.Evolution) -> Iterator[Table]:
+    """Yield the table of takeover probabilities if `start` was given, and that of abundances."""
     if result.takeover is not None:
         takeover = _columns("takeover", result.takeover, result.takeover_intervals)
         yield _sorted_table(result, takeover, "The chance to be the last one left")
@@ -92,6 +103,7 @@ def _tables(result: rc.Evolution) -> Iterator[Table]:
 
 
 def _flat(result: rc.Evolution) -> Table:
+    """Return the CSV table, with a row for each strategy, the most abundant first."""
     columns = _resident_columns(result) | {"index": list(range(len(result.abundance)))}
     if result.takeover is not None:
         columns |= _columns("takeover", result.takeover, result.takeover_intervals, "takeover_")
@@ -109,18 +121,21 @@ def _columns(
 
 
 def _resident_columns(result: rc.Evolution) -> dict[str, list[Any]]:
+    """Return the columns of each strategy's abundance and its likeliest invader."""
     return _columns("abundance", result.abundance, result.abundance_intervals) | _invaders(result)
 
 
 def _invaders(result: rc.Evolution) -> dict[str, list[Any]]:
-    """For each resident, the mutant that is likeliest to replace it."""
+    """Return columns of each resident's likeliest invader and its fixation probability."""
     names, fixation = _names(result), result.fixation.copy()
     np.fill_diagonal(fixation, -1)
-    chances = fixation.max(axis=1).tolist()
+    probabilities = fixation.max(axis=1).tolist()
     invaders = (names[i] for i in fixation.argmax(axis=1))
     return {
-        "likeliest_invader": [i if p else None for i, p in zip(invaders, chances, strict=True)],
-        "its_fixation": chances,
+        "likeliest_invader": [
+            i if p else None for i, p in zip(invaders, probabilities, strict=True)
+        ],
+        "its_fixation": probabilities,
     }
 
 
@@ -135,6 +150,7 @@ def _sorted_table(result: rc.Evolution, columns: dict[str, list[Any]], title: st
 
 
 def _points(result: rc.Evolution, fields: Document) -> Iterator[Point]:
+    """Yield the points of a `--vary` chart: each strategy's abundance."""
     intervals = result.abundance_intervals
     for i, name in enumerate(_names(result)):
         interval = None if intervals is None else intervals[i]
@@ -173,7 +189,11 @@ def evolution(
     process: Literal["fermi", "moran"] | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Asked[EvolutionResponse]:
-    """Who invades whom, how long each strategy is the resident, and from `start` who takes over."""
+    """Return who invades whom in a finite population, and how long each strategy is the resident.
+
+    With `start`, the number of agents that hold each strategy, also return each one's probability
+    of taking over.
+    """
     players = {"strategies": strategies, "classics": classics, "groups": groups, "start": start}
     population = {"population_size": population_size, "selection": selection, "process": process}
     return QUESTION.asked(**players, **population, **conditions)

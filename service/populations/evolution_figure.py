@@ -1,4 +1,4 @@
-"""The picture of evolution."""
+"""Draw evolution in a finite population: fixation probabilities, with abundances beside them."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ def _figure(
     options: Options,
     figure: Figure,
 ) -> None:
+    """Size the figure, and draw the fixation matrix with its caption."""
     side = 2.6 + 0.22 * min(len(result.abundance), _MOST_STRATEGIES)
     figure.set_size_inches(side + 2.6, side + 0.2)
     _draw(figure.subplots(), result, options)
@@ -33,13 +34,17 @@ def _figure(
 
 
 def stated_population(request: dict[str, Any]) -> str:
+    """Return a caption's text for the request's process, population size and selection strength."""
     return "{process}, N = {population_size}, selection {selection}".format(
         **population_labels(request)
     )
 
 
 def _draw(axes: Axes, result: rc.Evolution | EvolutionResponse, options: Options) -> None:
-    """The commonest strategies: who replaces whom, with each one's abundance beside its row."""
+    """Draw the commonest strategies' fixation probabilities as a heat map, with bars of abundance.
+
+    The colours show each probability as a multiple of the neutral one, 1/N.
+    """
     abundance, fixation = np.asarray(result.abundance), np.asarray(result.fixation)
     shown = np.argsort(-abundance, kind="stable")[:_MOST_STRATEGIES]
     everyone = strategy_labels(result.names, len(abundance))

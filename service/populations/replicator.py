@@ -1,4 +1,8 @@
-"""How the shares of some strategies change in an infinite population."""
+"""Declare the question of how strategies' shares change under the replicator equation.
+
+The population is infinite, and a strategy's share grows at the rate by which its payoff exceeds the
+population's mean.
+"""
 
 from __future__ import annotations
 
@@ -29,6 +33,8 @@ _TIMES_SHOWN = [0, 5, 10, 25, 50, 100]
 
 @with_conditions_for(rc.replicator)
 class ReplicatorRequest(Input):
+    """A request for how some strategies' shares change over time in an infinite population."""
+
     model_config = example(strategies=["always_defect", "always_cooperate", "tft"], rounds=10)
     strategies: Strategies = Field(description="Those of the population, at least two.")
     classics: Classics = False
@@ -43,6 +49,8 @@ class ReplicatorRequest(Input):
 
 
 class ReplicatorResponse(Computed):
+    """Each strategy's share over time, with the population's cooperation and score."""
+
     times: list[float] = Field(description="101 even ones, from 0 to `time`.")
     shares: list[list[float]] = Field(description="[time][strategy], right to 1e-6.")
     share_intervals: list[list[list[float]]] | None = Field(
@@ -60,10 +68,13 @@ class ReplicatorResponse(Computed):
 
 
 def _tables(result: rc.Replicator) -> Iterator[Table]:
-    """At a few of the times, with the commonest in the end first."""
+    """Yield tables of the shares and of the population's averages, at a few of the times.
+
+    The strategies are in descending order of their final shares.
+    """
     shares, intervals = result.shares[_TIMES_SHOWN].T, result.share_intervals
     header = ["name", *(f"t={time:g}" for time in result.times[_TIMES_SHOWN])]
-    figures = [
+    averages = [
         ("cooperation", *result.cooperation[_TIMES_SHOWN].tolist()),
         ("score", *result.score[_TIMES_SHOWN].tolist()),
     ]
@@ -71,11 +82,11 @@ def _tables(result: rc.Replicator) -> Iterator[Table]:
     names = strategy_labels(result.names, len(shares))
     rows = ((names[i], *cells[i].tolist()) for i in np.argsort(-shares[:, -1], kind="stable"))
     yield Table(header if intervals is None else [*header, "low", "high"], rows, "Shares over time")
-    yield Table(header, figures, "The population")
+    yield Table(header, averages, "The population")
 
 
 def _flat(result: rc.Replicator) -> Table:
-    """A row for each time and strategy."""
+    """Return the CSV table, with a row for each time and strategy."""
     shares, intervals = result.shares, result.share_intervals
     names = strategy_labels(result.names, shares.shape[1])
     cells = shares[..., None] if intervals is None else np.dstack([shares, intervals])
@@ -85,12 +96,13 @@ def _flat(result: rc.Replicator) -> Table:
         for t, time in enumerate(result.times.tolist())
         for i, name in enumerate(names)
     )
-    of_share = ["share", "low", "high"][: cells.shape[2]]
-    header = "time", "name", *of_share, "population_cooperation", "population_score", "index"
+    share_columns = ["share", "low", "high"][: cells.shape[2]]
+    header = "time", "name", *share_columns, "population_cooperation", "population_score", "index"
     return Table(header, rows)
 
 
 def _points(result: rc.Replicator, fields: Document) -> Iterator[Point]:
+    """Yield the points of a `--vary` chart: each strategy's final share."""
     shares, intervals = result.shares[-1], result.share_intervals
     for i, name in enumerate(strategy_labels(result.names, len(shares))):
         yield Point("Final share", name, shares[i], None if intervals is None else intervals[-1, i])
@@ -126,6 +138,6 @@ def replicator(
     time: float | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Asked[ReplicatorResponse]:
-    """How the strategies' shares change over time, in an infinite population."""
+    """Return how the strategies' shares change over time in an infinite population."""
     players = {"strategies": strategies, "classics": classics, "groups": groups, "start": start}
     return QUESTION.asked(**players, time=time, **conditions)

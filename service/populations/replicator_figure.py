@@ -1,4 +1,4 @@
-"""The pictures of the replicator equation: shares over time, and the triangle of three."""
+"""Draw replicator dynamics: the shares over time, and for three strategies the simplex."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ def _figure(
     options: Options,
     figure: Figure,
 ) -> None:
+    """Draw the shares over time with a caption, and for three strategies the simplex too."""
     if len(result.shares[0]) == len(_CORNERS):
         figure.set_size_inches(8.6, 3.8)
         over_time, triangle = figure.subplots(1, 2)
@@ -40,6 +41,7 @@ def _figure(
 
 
 def _draw(axes: Axes, result: rc.Replicator | ReplicatorResponse, options: Options) -> None:
+    """Draw the simplex if `options.triangle` is set, and otherwise the shares over time."""
     (_draw_triangle if options.triangle else _draw_shares)(axes, result)
 
 
@@ -48,7 +50,7 @@ def _names(result: rc.Replicator | ReplicatorResponse) -> list[str]:
 
 
 def _draw_shares(axes: Axes, result: rc.Replicator | ReplicatorResponse) -> None:
-    """The strategies that were ever commonest get a line each, and the rest share one."""
+    """Plot shares over time: a line each for those that peak highest, and one for the rest."""
     times, shares, names = result.times, np.asarray(result.shares), _names(result)
     by_peak = np.lexsort((-shares[-1], -shares.max(axis=0)))
     shown, rest = np.sort(by_peak[:_MOST_LINES]), by_peak[_MOST_LINES:]
@@ -79,7 +81,10 @@ def _draw_shares(axes: Axes, result: rc.Replicator | ReplicatorResponse) -> None
 
 
 def _draw_triangle(axes: Axes, result: rc.Replicator | ReplicatorResponse) -> None:
-    """Each corner is a population of one strategy. The orbit runs from the ring to the dot."""
+    """Draw the flow of three strategies on the simplex, with the population's orbit.
+
+    Each corner is a population of one strategy. The orbit runs from the ring to the dot.
+    """
     scores = np.asarray(result.scores)
     check_drawable(*scores.ravel())
     x, y = np.linspace(0, 1, 150), np.linspace(0, _CORNERS[2, 1], 130)

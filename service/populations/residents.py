@@ -1,4 +1,8 @@
-"""What evolves when mutants are drawn from a whole space of strategies."""
+"""Declare the question of what evolves when mutants are drawn from a whole space of strategies.
+
+A "resident" is the strategy that the whole population holds until a mutant replaces it. The answer
+is the long-run distribution of the residents.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from typing_extensions import TypedDict
 
 import reactive_core as rc
 from reactive_core.model import CONDITIONS, DistributionLike, spelt_out
-from reactive_core.populations import chances_by_name, residents_view
+from reactive_core.populations import probabilities_by_name, residents_view
 from reactive_core.support.display import View
 from service.populations.evolution import Process, Selection
 from service.schemas.answers import Computed, Metrics
@@ -26,6 +30,8 @@ if TYPE_CHECKING:
 
 @with_conditions_for(rc.residents)
 class ResidentsRequest(Input):
+    """A request for what evolves when mutants are drawn from a whole space of strategies."""
+
     model_config = example(payoffs={"benefit": 3, "cost": 1}, noise=0.01)
     mutants: Mutants = Field(
         "uniform",
@@ -48,7 +54,7 @@ class ResidentsRequest(Input):
 
 
 class Chances(TypedDict):
-    """Those of a reactive strategy, or of a memory-one strategy."""
+    """The probabilities of cooperating of a reactive or a memory-one strategy."""
 
     p0: Annotated[float, Field(description="In round one.")]
     p_c: NotRequired[Annotated[float, Field(description="After the opponent's C.")]]
@@ -63,7 +69,7 @@ class Resident(Chances):
 
 
 class ResidentPopulation(TypedDict):
-    """In the form that `opponents` takes."""
+    """The residents and their shares of the time, in the form that `opponents` takes."""
 
     kind: Annotated[str, Field(description="Always `population`.")]
     strategies: Annotated[list[Resident], Field(description="The residents.")]
@@ -72,6 +78,8 @@ class ResidentPopulation(TypedDict):
 
 
 class ResidentsResponse(Computed):
+    """The long-run distribution of resident strategies, with their mean cooperation and score."""
+
     cooperation: float = Field(description="The resident's against itself, averaged over time.")
     score: float = Field(description="Likewise.")
     error: Metrics = Field(description="For those two: how far each may be off.")
@@ -83,11 +91,12 @@ class ResidentsResponse(Computed):
 
 
 def _tables(result: rc.Residents) -> Iterator[Table]:
+    """Yield the table of the residents' cooperation and score, and that of their mean strategy."""
     values = {"cooperation": result.cooperation, "score": result.score}
-    figures = [(name, values[name], error) for name, error in result.error.items()]
-    yield Table(("figure", "value", "error"), figures, "The residents among themselves, over time")
-    chances = chances_by_name(result.mean_strategy)
-    yield Table(list(chances), [list(chances.values())], "Their mean strategy")
+    rows = [(name, values[name], error) for name, error in result.error.items()]
+    yield Table(("figure", "value", "error"), rows, "The residents among themselves, over time")
+    probabilities = probabilities_by_name(result.mean_strategy)
+    yield Table(list(probabilities), [list(probabilities.values())], "Their mean strategy")
 
 
 def _flat(result: rc.Residents) -> Table:
@@ -95,6 +104,7 @@ def _flat(result: rc.Residents) -> Table:
 
 
 def _points(result: rc.Residents, fields: Document) -> Iterator[Point]:
+    """Yield the point of a `--vary` chart: the residents' cooperation, with its error as a band."""
     value, error = result.cooperation, result.error["cooperation"]
     yield Point("Cooperation", "residents", value, (max(value - error, 0), min(value + error, 1)))
 
@@ -129,7 +139,7 @@ def residents(
     tolerance: float | None = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Asked[ResidentsResponse]:
-    """What evolves when mutants are drawn from a whole space of strategies."""
+    """Return the strategies that evolve when mutants are drawn from a whole space of strategies."""
     population = {"population_size": population_size, "selection": selection, "process": process}
     sampling = {"mutants": spelt_out(mutants), "seed": seed, "tolerance": tolerance}
     return QUESTION.asked(**population, **sampling, **conditions)

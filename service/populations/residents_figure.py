@@ -1,4 +1,4 @@
-"""Where the residents spend their time."""
+"""Draw the long-run distribution of the resident strategies of an evolving population."""
 
 from __future__ import annotations
 
@@ -31,12 +31,14 @@ def _figure(
     options: Options,
     figure: Figure,
 ) -> None:
+    """Size the figure, and draw the residents with a caption."""
     figure.set_size_inches(4.4, 4.5)
     _draw(figure.subplots(), result, options)
     caption(figure, request, result, averaged=False, extra=stated_population(request))
 
 
 def _draw(axes: Axes, result: rc.Residents | ResidentsResponse, options: Options) -> None:
+    """Draw memory-one residents as histograms, or reactive ones as discs at (p_c, p_d)."""
     # The library holds a `Population` and the client a mapping; they share only the written form.
     population: ResidentPopulation = document_of(result)["population"]
     strategies, shares = population["strategies"], population["weights"]
@@ -53,7 +55,10 @@ def _draw(axes: Axes, result: rc.Residents | ResidentsResponse, options: Options
 
 
 def _draw_discs(axes: Axes, points: Floats, shares: Floats) -> None:
-    """`points` is (resident, 2). Those that differ only in their opening share a disc."""
+    """Draw a disc at each resident's (p_c, p_d), whose area is its share of the time.
+
+    `points` has the shape (resident, 2). Residents that differ only in their opening share a disc.
+    """
     distinct, disc = np.unique(points, axis=0, return_inverse=True)
     (p_c, p_d), areas = distinct.T, _INK * np.bincount(disc.ravel(), shares)
     axes.scatter(p_c, p_d, areas, color=_PURPLE, alpha=0.55, linewidths=0, clip_on=False)
@@ -62,11 +67,17 @@ def _draw_discs(axes: Axes, points: Floats, shares: Floats) -> None:
     squares.mark_players(axes, ())
 
 
-def _draw_histograms(axes: Axes, chances: Floats, shares: Floats) -> None:
-    """`chances` is (state, resident). An opening that is forgotten is left out."""
+def _draw_histograms(axes: Axes, probabilities: Floats, shares: Floats) -> None:
+    """Draw a vertical histogram of the residents' probability of cooperating in each state.
+
+    `probabilities` has the shape (state, resident), and `shares` weights the residents. Round one
+    is left out if all residents have the same opening.
+    """
     names = ["round one", *(f"after {outcome}" for outcome in OUTCOMES)]
-    first = 0 if np.ptp(chances[0]) else 1
-    by_bin = np.array([np.histogram(each, _BINS, weights=shares)[0] for each in chances[first:]])
+    first = 0 if np.ptp(probabilities[0]) else 1
+    by_bin = np.array(
+        [np.histogram(each, _BINS, weights=shares)[0] for each in probabilities[first:]]
+    )
     for place, widths in enumerate(0.9 * by_bin / by_bin.max()):
         left = place - widths / 2
         axes.barh(_BINS[:-1], widths, np.diff(_BINS), left, align="edge", color=_PURPLE)

@@ -1,4 +1,4 @@
-"""The table of each strategy against each opponent."""
+"""Declare the question that plays each strategy against each of a pool of opponents."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ from service.support.tables import Table, strategy_labels, view_table
 
 
 def _checked_pool(form: Any) -> Any:
-    """Refuse a distribution with advice, and unbox R's `["classics"]`."""
+    """Return the given opponents with R's `["classics"]` unboxed, and refuse a distribution."""
     kind = unbox(form.get("kind")) if type(form) is dict else None
     if isinstance(kind, str) and kind in DISTRIBUTION_KINDS.keys() - STRATEGY_KINDS.keys():
         detail = "needs a list of strategies; for a mean over a distribution, ask means/batch"
@@ -59,6 +59,8 @@ Pool = TypeAliasType(
     }
 )
 class MatchupsRequest(BatchOfStrategies):
+    """A request to play each strategy against each opponent."""
+
     model_config = example(
         strategies=["tit_for_tat", [1, 0.9, 0.2]], opponents=["grim", "always_defect"], rounds=200
     )
@@ -71,6 +73,8 @@ class MatchupsRequest(BatchOfStrategies):
 
 
 class MatchupsResponse(WithMetrics, Computed):
+    """A table for each metric, with a row for each strategy and a column for each opponent."""
+
     metrics: MetricGrids = Field(
         description="[strategy][opponent]: what `/v1/stationary` gives for that pair."
     )
@@ -113,6 +117,7 @@ def _points(result: rc.Matchups, fields: Document) -> Iterator[Point]:
 
 
 def _check_size(request: MatchupsRequest, limits: Limits) -> None:
+    """Refuse a request with more strategies or table values than the service's limits allow."""
     check_batch(request, limits)
     pool = request.opponents
     columns = len(CATALOG if pool is None or isinstance(pool, str) else pool)

@@ -64,7 +64,7 @@ def matchups_command(
 
     def show_and_answer(request: Input, **how: Any) -> Matchups:
         if not_yet_shown:
-            show_short_matches(not_yet_shown, Conditions.of_fields(plain(request)))
+            show_short_matches(not_yet_shown, Conditions.from_fields(plain(request)))
             not_yet_shown.clear()
         return answer(request, **how)
 

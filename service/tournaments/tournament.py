@@ -1,4 +1,4 @@
-"""An exact round robin or network."""
+"""Declare the question for a tournament: a round robin, or a network in which given pairs play."""
 
 from __future__ import annotations
 
@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
 @with_conditions_for(rc.tournament)
 class TournamentRequest(Input):
+    """A request for a round robin, or for a tournament in which only the given pairs play."""
+
     model_config = example(
         strategies=["tit_for_tat", "grim", "always_defect", [1, 0.9, 0.2]], rounds=200
     )
@@ -69,6 +71,8 @@ class Standing(Output):
 
 
 class TournamentResponse(Computed):
+    """Each player's standing in a tournament, and the results of each pair."""
+
     players: list[Standing] = Field(description="In input order.")
     scores: list[Values] | None = Field(
         description="Row against column. Null where they did not meet."
@@ -83,14 +87,14 @@ class TournamentResponse(Computed):
 
 
 class TournamentAnswer(rc.Tournament):
-    """Holds a tournament, and writes its sampling fields only if some player was sampled.
+    """A tournament that writes its sampling fields only if some player was sampled.
 
     Only the command line can sample players, so the route's response has no such fields.
     """
 
     @property
     def has_sampled_players(self) -> bool:
-        """Return whether any player's matches were sampled."""
+        """Whether any player's matches were sampled."""
         return any(player.sampled for player in self.players)
 
     def _document(self) -> dict[str, object]:
@@ -108,6 +112,7 @@ def _answer(request: TournamentRequest, **how: Any) -> TournamentAnswer:
 
 
 def _ranked(result: TournamentAnswer) -> list[tuple[int, rc.Standing]]:
+    """Return each player's index and standing, best rank first."""
     return sorted(enumerate(result.players), key=lambda entry: entry[1].rank)
 
 
@@ -129,6 +134,7 @@ def _means(player: rc.Standing) -> Iterable[float]:
 
 
 def _tables(result: TournamentAnswer) -> Iterator[Table]:
+    """Yield the table of standings, and that of the reactive means if they were computed."""
     with_error = result.has_sampled_players
     ranked = [((player.rank, label(player.name, i)), player) for i, player in _ranked(result)]
     yield Table(
@@ -142,6 +148,7 @@ def _tables(result: TournamentAnswer) -> Iterator[Table]:
 
 
 def _flat(result: TournamentAnswer) -> Table:
+    """Return the CSV table, with a row of ratings and reactive means for each player, by rank."""
     with_error = result.has_sampled_players
     rows = (
         (player.rank, player.name, *_ratings(player, with_error).values(), i, *_means(player))
@@ -152,9 +159,10 @@ def _flat(result: TournamentAnswer) -> Table:
 
 
 def _points(result: TournamentAnswer, fields: Document) -> Iterator[Point]:
+    """Yield the points of a `--vary` chart: each player's score with its 95% interval."""
     for i, player in enumerate(result.players):
-        score, reach = player.score, float(normal_half_width(player.score_error))
-        yield Point("Score", label(player.name, i), score, (score - reach, score + reach))
+        score, half_width = player.score, float(normal_half_width(player.score_error))
+        yield Point("Score", label(player.name, i), score, (score - half_width, score + half_width))
 
 
 def _drawing() -> Drawing[rc.Tournament]:
@@ -164,6 +172,7 @@ def _drawing() -> Drawing[rc.Tournament]:
 
 
 def _check_size(request: TournamentRequest, limits: Limits) -> None:
+    """Refuse more players than the service allows. A network without matrices may have more."""
     if request.edges is None or request.matrices:
         advice = "give edges and leave out the matrices, or use the command line"
         check_count(request.strategies, limits, "max_players", advice)
@@ -203,6 +212,6 @@ def tournament(
     matrices: bool = True,
     **conditions: Unpack[LearningArguments],
 ) -> Asked[TournamentResponse]:
-    """An exact round robin, or the network of the index pairs in `edges`."""
+    """Return the standings of an exact round robin, or of the network of index pairs in `edges`."""
     players = {"strategies": strategies, "classics": classics, "groups": groups, "edges": edges}
     return QUESTION.asked(**players, reactive_means=reactive_means, matrices=matrices, **conditions)

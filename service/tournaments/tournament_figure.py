@@ -1,4 +1,4 @@
-"""The picture of a tournament."""
+"""Draw a tournament as a scatter plot of each player's score against its cooperation rating."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ def _figure(
     options: Options,
     figure: Figure,
 ) -> None:
+    """Size the figure, and draw the scatter plot with its caption."""
     figure.set_size_inches(6, 4.4)
     FigureCanvasAgg(figure)  # The labels are placed by their size as drawn.
     caption(figure, request, result, averaged=False)
@@ -35,6 +36,7 @@ def _figure(
 
 
 def _draw(axes: Axes, result: rc.Tournament | TournamentResponse, options: Options) -> None:
+    """Plot score against cooperation rating, and name all players, or the best of many."""
     players: Sequence[rc.Standing | Standing] = result.players
     check_drawable(*(player.score for player in players))
     points = [(player.cooperation_rating, player.score) for player in players]
@@ -68,7 +70,10 @@ def _draw(axes: Axes, result: rc.Tournament | TournamentResponse, options: Optio
 def _list_the_best(
     axes: Axes, points: dict[int, tuple[float, float]], players: Sequence[rc.Standing | Standing]
 ) -> None:
-    """In a crowd there is no room beside the points, so the names stand in a column at the side."""
+    """Highlight the given players' points, and list their names in a column beside the axes.
+
+    Among many players there is no room for names next to the points.
+    """
     axes.plot(*zip(*points.values(), strict=True), "o", ms=5, color="#e66101", mec="white", mew=0.4)
     for line, (i, point) in enumerate(points.items()):
         axes.annotate(

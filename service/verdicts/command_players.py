@@ -41,32 +41,33 @@ Files = Annotated[
 
 @dataclass(frozen=True)
 class CheckpointFlags:
-    """Holds the flags that name the columns of a training's runs and stages."""
+    """The flags that name the columns that identify training runs and their stages."""
 
     run: Annotated[
         str | None,
-        typer.Option(metavar="COLUMNS", help="Those that tell the runs of a training apart."),
+        typer.Option(metavar="COLUMNS", help="The columns that tell training runs apart."),
     ] = None
     stage: Annotated[
         str | None,
         typer.Option(
-            metavar="COLUMNS", help="Those that order a run's checkpoints. The first counts most."
+            metavar="COLUMNS", help="The columns that order a run's checkpoints, major first."
         ),
     ] = None
 
     @property
     def options(self) -> CheckpointOptions:
-        return CheckpointOptions.of(self.run, self.stage)
+        """The two flags, parsed into the options that the file readers take."""
+        return CheckpointOptions.from_arguments(self.run, self.stage)
 
 
 class PythonArgument(NamedTuple):
-    """Names a Python file of players, as `bots.py` or `bots.py:name`. It has not been run yet."""
+    """An argument that names a Python file, as `bots.py` or `bots.py:name`, not yet run."""
 
     argument: str
 
 
 class SavedTrial(NamedTuple):
-    """Holds a filled-in trial. The core checks its form."""
+    """A filled-in trial from a file. The core checks its form."""
 
     form: Document
     origin: Origin
@@ -84,7 +85,7 @@ class SavedTrial(NamedTuple):
 
 
 class TrialFile(NamedTuple):
-    """Holds a file's one trial, or those of a study."""
+    """The trials in one file: a single one, or those of a study."""
 
     trials: list[SavedTrial]
 
@@ -118,6 +119,7 @@ def read_arguments(
 
 
 def _read_trials(path: str) -> list[SavedTrial]:
+    """Return the filled-in trials in a file, or an empty list if it holds something else."""
     with restated(partial(placed_in_file, path)):
         return [
             SavedTrial(form, origin._replace(file=path))
@@ -127,7 +129,7 @@ def _read_trials(path: str) -> list[SavedTrial]:
 
 
 class Lineup(NamedTuple):
-    """Holds a command's players, in the three lists that a request has."""
+    """A command's players, in the three lists that a request has: strategies, logs and trials."""
 
     players: PlayerRoster
     """The strategies, and the code that is played."""
@@ -138,16 +140,17 @@ class Lineup(NamedTuple):
 
     @property
     def trial_origins(self) -> list[Origin]:
+        """What each trial's file says about it, such as its conditions."""
         return [trial.origin for trial in self.trials]
 
     @property
     def everyone(self) -> list[Any]:
-        """Return all the players, in the order of the answer."""
+        """All the players, in the order of the answer."""
         return [*self.players.entries, *self.logs, *(trial.form for trial in self.trials)]
 
     @property
     def are_cells(self) -> bool:
-        """Return whether every player is a cell of a varied interview."""
+        """Whether every player is a cell of a study, that is, one variant of a varied interview."""
         origins = [*self.origins, *self.trial_origins]
         return sum(len(origin.names) for origin in origins if origin.cell) == len(self.everyone)
 

@@ -1,4 +1,7 @@
-"""How some players, or groups of them, differ from the first."""
+"""Declare the question of how some players, or groups of them, differ from a baseline.
+
+A "side" is one player or one group. The first side is the baseline.
+"""
 
 from __future__ import annotations
 
@@ -25,6 +28,8 @@ if TYPE_CHECKING:
 
 @with_conditions_for(rc.compare)
 class CompareRequest(PlayersOfAnyKind):
+    """A request to compare some players, or groups of them, with a baseline."""
+
     model_config = example(
         strategies=["tit_for_tat", "generous_tit_for_tat"], rounds=200, noise=0.01
     )
@@ -47,6 +52,8 @@ class CompareRequest(PlayersOfAnyKind):
 
 
 class CompareResponse(Computed):
+    """Each side's differences from the baseline, with 95% intervals and verdicts."""
+
     names: list[str] = Field(description="The sides. The first is the baseline.")
     players: list[list[str]] = Field(description="Each side's members.")
     evidence: list[str] = Field(description="For each: `exact`, `played`, `fitted` or `mixed`.")
@@ -89,6 +96,7 @@ def _flat(result: rc.Comparison) -> Table:
 
 
 def _tables(result: rc.Comparison) -> Iterator[Table]:
+    """Yield a table of differences from the baseline for each other side, titled by its summary."""
     header = "figure", "baseline", "value", "difference", "low", "high", "verdict"
     for side, sentence in enumerate(result.summary, 1):
         rows = [
@@ -106,6 +114,7 @@ def _tables(result: rc.Comparison) -> Iterator[Table]:
 
 
 def _points(result: rc.Comparison, fields: Document) -> Iterator[Point]:
+    """Yield the points of a `--vary` chart: each side's difference in each statistic."""
     baseline, *others = result.names
     for figure, differences in result.differences.items():
         for i, name in enumerate(others, 1):

@@ -1,4 +1,8 @@
-"""The command that compares, and can fail if a side is worse."""
+"""Define the command `compare`, which can also fail if a side is worse than the baseline.
+
+A "side" is one player or one group, and the first is the baseline. The "gate" is the check that
+`--fail-if-worse` asks for, as in continuous integration.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,7 +22,7 @@ from service.commands.jobs import Job
 from service.commands.options import Flags
 from service.commands.output import tell
 from service.commands.playing import Playing
-from service.commands.runs import Runs, picture_of
+from service.commands.runs import RunOptions, bind_picture
 from service.commands.workers import Workers
 from service.files.saved import Origin
 from service.schemas.base import plain
@@ -26,7 +30,7 @@ from service.support.encoding import Document
 from service.support.question import Question
 from service.verdicts.command_players import (
     Argument,
-    Checkpoints,
+    CheckpointFlags,
     Files,
     Lineup,
     TrialFile,
@@ -36,27 +40,31 @@ from service.verdicts.command_players import (
 
 _WORSE = 3
 _FAILS, _CANNOT_JUDGE = "worse", "warning"
-_WOBBLE = (
+_LOGPROBS_WARNING = (
     "a table from log probabilities is compared as exact, but a server's own can wobble by a few "
     "hundredths; trust no smaller difference, and give a gate such a --margin"
 )
 
 
 @dataclass(frozen=True)
-class Gate:
+class RegressionGate:
+    """The flags that make the command fail if a side is worse than the baseline."""
+
     fail_if_worse: Annotated[
         list[str] | None,
         typer.Option(
             metavar="FIGURE",
-            help=f"End with status {_WORSE} if a side is surely lower in this, or higher in "
-            "exploitability. May be repeated.",
+            help=f"End with status {_WORSE} if a side is surely lower than the baseline in "
+            "this statistic (for exploitability, higher). May be repeated.",
         ),
     ] = None
     margin: Annotated[
-        float | None, typer.Option(min=0, help="How much worse it may be. Default: 0.")
+        float | None,
+        typer.Option(min=0, help="How much worse a side may be without failing. Default: 0."),
     ] = None
 
     def check(self, metrics: list[str] | None, playing: Playing) -> None:
+        """Refuse gate flags that conflict with others, or name a statistic that is not compared."""
         if self.margin is not None and not (self.fail_if_worse and math.isfinite(self.margin)):
             raise refuse("needs a finite number, and --fail-if-worse", "margin")
         if self.fail_if_worse and playing.keep_going:
@@ -83,6 +91,7 @@ class Gate:
                     yield message
 
     def _judge_side(self, result: Comparison, figure: str, side: int) -> tuple[str, str] | None:
+        """Return the kind and text of the message on one side's statistic, or None if it passes."""
         baseline, name = result.names[0], result.names[side]
         verdict, (low, high) = result.verdicts[figure][side], result.intervals[figure][side]
         worse, at_least = ("higher", low) if figure == EXPLOITABILITY else ("lower", -high)
@@ -104,23 +113,23 @@ class Gate:
         return None
 
 
-def compare(
+def compare_command(
     question: Question[Comparison, Any],
     files: Files = None,
     *,
     flags: Flags,
-    gate: Gate,
+    gate: RegressionGate,
     figure: Annotated[
         Path | None, typer.Option(help="Also draw the differences, to a .png, .svg or .pdf file.")
     ] = None,
     reading: StrategyInput,
     logs: LogInput,
-    checkpoints: Checkpoints,
+    checkpoints: CheckpointFlags,
     playing: Playing,
     workers: Workers,
-    output: Runs,
+    output: RunOptions,
 ) -> None:
-    """How some strategies, programs or logged players differ from the first, and how surely."""
+    """Compare strategies, programs or logged players with the first, with 95% intervals."""
     gate.check(flags["metrics"], playing)
     if figure and output.vary:
         raise refuse("does not go with --vary; give --output a picture's ending", "figure")
@@ -148,7 +157,7 @@ def compare(
     with lineup.naming_files():
         answers = output.answer(question, job_for, flags, origins, workers, lineup.everyone)
     if destination:
-        destination.write({"compare": picture_of(question, answers[0], plain(jobs[0].request))})
+        destination.write({"compare": bind_picture(question, answers[0], plain(jobs[0].request))})
     messages = [message for answer in answers for message in gate.judge(answer)]
     for kind, text in messages:
         tell(kind, text)
@@ -157,7 +166,10 @@ def compare(
 
 
 def _check_are_separate(groups: Mapping[str, list[str]], origins: Sequence[Origin]) -> None:
-    """A group's interval would count shared answers once for each member."""
+    """Refuse a group in which two cells of a study share the same recorded answers.
+
+    The group's interval would count the shared answers once for each member.
+    """
     for group, patterns in groups.items():
         members = {o.cell: o for o in origins if o.cell and any(fits(o.cell, p) for p in patterns)}
         for name, origin in members.items():
@@ -194,7 +206,7 @@ def _origins_to_report(lineup: Lineup) -> list[Origin]:
     estimates = [origin for origin in lineup.origins if origin.is_estimate]
     from_logprobs = [origin for origin in lineup.origins if origin.is_from_logprobs]
     return [
-        *(Origin({}, None, (_WOBBLE,), file=origin.file) for origin in from_logprobs[:1]),
+        *(Origin({}, None, (_LOGPROBS_WARNING,), file=origin.file) for origin in from_logprobs[:1]),
         *(origin._replace(warnings=()) for origin in (*lineup.trial_origins, *estimates)),
         *(origin for origin in lineup.origins if not origin.is_estimate),
     ]

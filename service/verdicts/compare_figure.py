@@ -1,4 +1,4 @@
-"""The picture of a comparison: each difference from the baseline, with its interval."""
+"""Draw a comparison: each side's difference from the baseline, with its interval."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def _rows(
     rows: list[tuple[str, int]],
     labels: list[str],
 ) -> None:
-    """A row for each figure and side. A dot is filled if the evidence tells the way."""
+    """Draw a dot and an interval for each (statistic, side) in `rows`, hollow if it is unclear."""
     for place, (figure, side) in enumerate(rows):
         verdict = result.verdicts[figure][side]
         ends = np.array(result.intervals[figure][side], dtype=float)
@@ -43,6 +43,7 @@ def _rows(
 
 
 def _sides(result: rc.Comparison | CompareResponse) -> dict[int, str]:
+    """Return the shortened names of the sides to draw, by index, without the baseline."""
     return {i: shortened(name) for i, name in enumerate(result.names[1 : 1 + _MOST_SIDES], 1)}
 
 
@@ -56,6 +57,7 @@ def _figure(
     options: Options,
     figure: Figure,
 ) -> None:
+    """Draw a panel of differences for each statistic, with a title and a caption."""
     sides, figures = _sides(result), list(result.differences)
     rows = -(-len(figures) // _COLUMNS)
     figure.set_size_inches(7.5, 0.8 + rows * (0.75 + 0.22 * len(sides)))
@@ -76,6 +78,7 @@ def _figure(
 
 
 def _on_axes(axes: Axes, result: rc.Comparison | CompareResponse, options: Options) -> None:
+    """Draw the differences in all the statistics on one set of axes."""
     sides = _sides(result)
     rows = [(figure, side) for figure in result.differences for side in sides]
     _rows(axes, result, rows, [f"{in_words(figure)}: {sides[side]}" for figure, side in rows])

@@ -1,4 +1,4 @@
-"""What the numbers of some strategies mean, as JSON or as a page that is drawn from it."""
+"""Declare the question for a report, which explains some players' results as JSON or a web page."""
 
 from __future__ import annotations
 
@@ -39,6 +39,8 @@ class PlayersOfAnyKind(FitFields):
 
 @with_conditions_for(rc.report)
 class ReportRequest(PlayersOfAnyKind):
+    """A request for a report on some strategies, logged players or filled-in trials."""
+
     model_config = example(
         strategies=[{"name": "mine", "kind": "memory_one", "p": [1, 0.1, 0.9, 0.3]}], rounds=200
     )
@@ -60,7 +62,7 @@ class ReportRequest(PlayersOfAnyKind):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ReportAnswer(Displayed):
-    """Hold the core's report, which is written with the version of the package that made it."""
+    """The core's report, which is written with the version of the package that made it."""
 
     report: rc.Report
     warnings: Sequence[str]
@@ -94,6 +96,7 @@ def render_page(answer: ReportAnswer) -> bytes:
 
 
 def check_size(request: PlayersOfAnyKind, limits: Limits) -> None:
+    """Refuse a request whose strategies, logs and trials together exceed `max_players`."""
     everyone = range(len(request.strategies) + len(request.logs) + len(request.trials))
     check_count(everyone, limits, "max_players")
 

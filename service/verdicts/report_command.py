@@ -1,4 +1,4 @@
-"""Run the `report_command` command: from arguments to files, players, the question and the output."""
+"""Define the command `report`, which reads its players and writes a web page or JSON."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -47,7 +47,7 @@ def report_command(
     ] = None,
     workers: Workers,
 ) -> None:
-    """One page that says what the numbers of some strategies, programs or logged players mean."""
+    """Write one page that explains how some strategies, programs or logged players behave."""
     destination = _Destination.from_flags(output, format)
     for name, columns in vars(checkpoints).items():
         if flags["history"] is False and columns is not None:
@@ -68,7 +68,7 @@ def report_command(
 
 
 class _Destination(NamedTuple):
-    """Says where a report is written, and in which format."""
+    """The file to which a report is written, and its format."""
 
     path: Path | None
     """None for JSON on the screen."""
@@ -86,6 +86,7 @@ class _Destination(NamedTuple):
         return cls(path, chosen)
 
     def write(self, answer: ReportAnswer) -> None:
+        """Print the report's warnings, and write it as a web page or as JSON."""
         if self.path and self.format == "html":
             for warning in answer.warnings:
                 tell("warning", warning)

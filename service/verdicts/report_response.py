@@ -12,7 +12,7 @@ from service.schemas.strategies import Automaton
 
 
 class Place(Output):
-    """In the round robin of all the players and the classics, without self-play."""
+    """A standing in the round robin of all the players and the classics, without self-play."""
 
     rank: int | None = Field(
         description="By score, from 1. Ties share the better rank. Null for a filled-in trial, "
@@ -33,11 +33,11 @@ class Nearest(Output):
         description="From 0 to 1: the total variation distance between the two strategies' shares "
         "of outcomes, averaged over a fingerprint of 21 opponents a side."
     )
-    chance: float = Field(1, description="That it really is the nearest, given the evidence.")
+    chance: float = Field(1, description="The probability that it really is the nearest.")
 
 
 class VerdictIntervals(Output):
-    """Each [low, high] at 95%."""
+    """The 95% intervals, each [low, high], of the statistics behind a player's verdict."""
 
     rank_among_classics: list[int] = Field(description="The best and the worst.")
     self_score: list[float] = Field(description="Against its own copy.")
@@ -49,7 +49,7 @@ class Explanation(Output):
 
     names: list[str] = Field(description="Of the candidates.")
     shares: list[float] = Field(description="As from `/v1/mixture`.")
-    tremble: float = Field(description="The chance that a move slips.")
+    tremble: float = Field(description="The probability that a move slips.")
     subjects: int = Field(description="How many the log pools. Each keeps one candidate.")
     log_likelihood: float = Field(description="Of the log, under this mixture.")
     table_log_likelihood: float = Field(description="Of the log, under the fitted table.")
@@ -102,7 +102,7 @@ class ShortMatch(Opening):
 
 
 class Details(Output):
-    """What is drawn of one player."""
+    """The data for the pictures of one player."""
 
     fingerprint: list[list[float]] = Field(
         description="[i][j]: its cooperation against the opponent (1/2, j / 20, i / 20)."
@@ -125,7 +125,7 @@ class AgainstLearners(Output):
 
 
 class Profile(Output):
-    """One player."""
+    """Everything that the report says about one player."""
 
     name: str | None = Field(description="The strategy's label, if it has one.")
     evidence: str = Field(
@@ -149,7 +149,7 @@ class Profile(Output):
     )
     resemblance: str = Field("", description="What it is like, in a few words that may change.")
     stage: Stage | None = Field(description="If its name spells one.")
-    opening: float = Field(description="Its chance to open with C, before noise.")
+    opening: float = Field(description="Its probability of opening with C, before noise.")
     reactive_means: Metrics = Field(description="The usual 17.")
     intervals: MetricLists | None = Field(description="[low, high] at 95%, for a log or a trial.")
     verdict_intervals: VerdictIntervals | None = Field(None, description="Likewise.")
@@ -208,7 +208,7 @@ class Ending(Output):
 
 
 class Curve(Output):
-    """One figure at each stage, over the runs."""
+    """One statistic at each stage of training, summarised over the runs."""
 
     median: Values = Field(description="Of the runs.")
     low: Values = Field(description="The lowest run's.")
@@ -216,7 +216,7 @@ class Curve(Output):
 
 
 class Curves(Output):
-    """Against fixed opponents."""
+    """The training curves: four statistics at each stage."""
 
     score_among_classics: Curve = Field(description="The mean payoff against the classics.")
     self_score: Curve = Field(description="Against a copy of itself.")
@@ -239,13 +239,15 @@ class Stated(Output):
     """The conditions of a report."""
 
     payoffs: list[float] = Field(description="Those of CC, CD, DC and DD.")
-    noise: float = Field(description="The chance that a move is flipped.")
+    noise: float = Field(description="The probability that a move is flipped.")
     rounds: int | None = Field(description="With no discount either, null means the long run.")
     discount: float | None = Field(description="The weight of a round beside the one before.")
     opponents: str = Field(description="In words.")
 
 
 class ReportResponse(Averaged):
+    """A report: each player's profile, and the classics for comparison."""
+
     players: list[Profile] = Field(description="In order: the strategies, the logs, the trials.")
     classics: list[Landmark] = Field(description="The catalog's strategies.")
     history: TrainingHistory | None = Field(

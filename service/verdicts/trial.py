@@ -1,4 +1,8 @@
-"""The form by which a caller has its own player judged."""
+"""Declare the question for a trial, by which a caller has its own player judged.
+
+A trial is a form that lists matches against scripted opponents. The caller plays them, fills in the
+moves, and sends the form back for a report or a comparison.
+"""
 
 from __future__ import annotations
 
@@ -41,6 +45,8 @@ _VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
 
 @with_conditions_for(rc.trial)
 class TrialRequest(Input):
+    """A request for a form of scripted matches, for the caller's own player to play."""
+
     model_config = example(rounds=5, samples=32, repetitions=2)
     samples: Positive = Field(
         argument_default(rc.trial, "samples"),
@@ -76,7 +82,7 @@ class _MatchFields(BaseModel):
 
 
 class ScriptedMatch(_MatchFields, Output):
-    """One match to play, with all its luck drawn."""
+    """One match to play, with all its random draws made in advance."""
 
 
 class PlayedMatch(_MatchFields, Input):
@@ -93,6 +99,8 @@ class _FormFields(BaseModel):
 
 
 class TrialResponse(_FormFields, Computed):
+    """A form of scripted matches to play, fill in, and send to `/v1/report`."""
+
     matches: list[ScriptedMatch] = Field(description="Play each, and add its moves.")
 
     def _view(self) -> View:
@@ -112,6 +120,7 @@ class FilledTrial(_FormFields, Input):
     @field_validator("matches", mode="before")
     @classmethod
     def _was_played(cls, given: Any) -> Any:
+        """Refuse a form whose first match has no moves filled in."""
         if type(given) is list and given:
             try:
                 check_was_played(unbox(given[0]))
@@ -126,8 +135,8 @@ def _check_can_come_back(request: TrialRequest, limits: Limits) -> None:
     moves = 2 * len(plan.members) * plan.rounds
     slips = 1.02 * plan.conditions.noise * moves
     values = _VALUES_A_MATCH * len(plan.members) + 6 * plan.states
-    of_slips = slips * (len(str(plan.rounds)) + 2)
-    size = moves + plan.states * plan.rounds + _BYTES_A_VALUE * values + of_slips
+    slip_bytes = slips * (len(str(plan.rounds)) + 2)
+    size = moves + plan.states * plan.rounds + _BYTES_A_VALUE * values + slip_bytes
     for limit, needed in ("max_values", values + slips), ("max_body_bytes", size):
         if needed > (most := limits[limit]):
             raise TooLargeError(
@@ -157,6 +166,9 @@ def trial(
     opponents: DistributionLike = None,
     **conditions: Unpack[ConditionArguments],
 ) -> Asked[TrialResponse]:
-    """The matches to play for `report`. Fill in its `to_dict()`, as for `reactive_core.trial`."""
+    """Return a form of scripted matches for your own player to play, to be judged by `report`.
+
+    Fill in its `to_dict()`, as for `reactive_core.trial`.
+    """
     sizes = {"samples": samples, "repetitions": repetitions, "seed": seed}
     return QUESTION.asked(**sizes, opponents=opponents, **conditions)

@@ -27,7 +27,7 @@ from service.verdicts.pages import charts, lineup, machine_diagrams, page_texts
 from service.verdicts.report_response import ReportResponse
 
 
-def report(response: ReportResponse) -> str:
+def render_report(response: ReportResponse) -> str:
     """Return the HTML of the report's page."""
     captions.check_drawable(*response.conditions.payoffs)
     players = lineup.shown_players(response)
@@ -60,6 +60,7 @@ def _beyond(exploitability: float | None, last_round_gain: float) -> float | Non
 
 
 def _number(value: float, decimals: int = 3) -> str:
+    """Format a number for the page, with a true minus sign, or as "undefined" if it is missing."""
     if _is_missing(value):
         return "undefined"
     text = f"{round(value, decimals) + 0:.{decimals}f}" if abs(value) < 1e7 else f"{value:.4g}"
@@ -68,6 +69,7 @@ def _number(value: float, decimals: int = 3) -> str:
 
 @cache
 def _template() -> jinja2.Template:
+    """Return the page's Jinja template, with escaping on and our helpers and filters installed."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__),
         autoescape=True,

@@ -5,7 +5,7 @@ from service.verdicts.report_response import Landmark, Profile, ReportResponse, 
 
 
 class ShownPlayer(Profile):
-    """Extend a player's profile with its place on the page."""
+    """A player's profile, with its label and its place on the page."""
 
     label: str
     """Differs from that of every other player."""
@@ -16,13 +16,13 @@ class ShownPlayer(Profile):
 
     @property
     def described(self) -> bool:
-        """Return whether it has a section of its own. Of a history, only the endings do."""
+        """Whether it has a section of its own. In a training history, only the endings do."""
         return bool(self.details if self.later_checkpoints is None else self.described_as)
 
 
 def shown_players(report: ReportResponse) -> list[ShownPlayer]:
     """Return the report's players in their given order, each with its place on the page."""
-    labels = page_texts.labels(report.players)
+    labels = page_texts.player_labels(report.players)
     later_checkpoints = {
         index: count
         for run in (report.history.runs if report.history else ())

@@ -1,4 +1,4 @@
-"""Where the states and arrows of a small automaton go. Points are complex numbers x + iy."""
+"""Lay out the state diagram of a small automaton for SVG. Points are complex numbers x + iy."""
 
 import cmath
 from collections.abc import Iterator
@@ -12,22 +12,28 @@ _CENTRE = 150 + 140j
 
 
 class Arrow(NamedTuple):
+    """An arrow of the diagram: its SVG path, its label, and the label's position."""
+
     path: str
     text: str
     middle: complex
 
 
 def places(machine: Automaton) -> list[complex]:
-    """Round a circle, with the first state on the left."""
+    """Return the centre of each state, spaced around a circle with the first on the left."""
     count = len(machine.cooperate)
     size = 0 if count == 1 else min(30 + 14 * count, 88)
     return [_CENTRE - size * cmath.exp(2j * cmath.pi * i / count) for i in range(count)]
 
 
-def _labels(chance: float, following: list[int]) -> dict[int, str]:
-    """By next state. Where its own move makes no difference, the opponent's says enough."""
-    if chance in (0, 1) or following[:2] == following[2:]:
-        ways = list(zip("CD", following[:2] if chance else following[2:], strict=True))
+def _labels(probability: float, following: list[int]) -> dict[int, str]:
+    """Return the label of the arrow from one state to each of its next states.
+
+    `probability` is the state's probability of cooperating, and `following` is its next state after
+    each outcome. Where its own move makes no difference, a label gives only the opponent's move.
+    """
+    if probability in (0, 1) or following[:2] == following[2:]:
+        ways = list(zip("CD", following[:2] if probability else following[2:], strict=True))
     else:
         ways = list(zip(OUTCOMES, following, strict=True))
     return {
@@ -41,10 +47,12 @@ def _xy(*points: complex) -> str:
 
 
 def _towards(start: complex, end: complex, distance: float) -> complex:
+    """Return the point at `distance` from `start` in the direction of `end`."""
     return start + (end - start) / abs(end - start) * distance
 
 
 def arrows(machine: Automaton) -> Iterator[Arrow]:
+    """Yield the arrow into the start state, and then the arrows of the automaton's transitions."""
     spots = places(machine)
     start = spots[0] + cmath.rect(RADIUS + 24, 0.62 * cmath.pi)
     yield Arrow(f"M{_xy(start, _towards(spots[0], start, RADIUS + 1))}", "start", start + 8j)

@@ -1,4 +1,4 @@
-"""The page's own short texts. The sentences about each player come with the report."""
+"""Write the page's own short texts. The sentences about each player come with the report."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -22,7 +22,7 @@ _SKIPPED = re.compile(skipped_warning(r"(\w+)", r"(up to |)(\S+)"))
 _OF_RATIOS = bias_warning(select(None, PRISONERS_DILEMMA))
 
 
-def labels(players: list[Profile]) -> list[str]:
+def player_labels(players: list[Profile]) -> list[str]:
     """Return a different label for each player, which no classic has unless it is that classic."""
 
     def unnamed(i: int) -> str:
@@ -40,7 +40,7 @@ def labels(players: list[Profile]) -> list[str]:
 
 
 def rank(player: Profile) -> str:
-    """Among the classics."""
+    """Return a player's rank among the classics in words, as a range if it has an interval."""
     if player.refutation:
         return "not settled"
     intervals, own = player.verdict_intervals, player.standing.rank_among_classics
@@ -50,16 +50,18 @@ def rank(player: Profile) -> str:
 
 
 def verdict(player: Profile) -> str:
+    """Return a player's verdict as the page words it: safe, exploitable or not settled."""
     return "not settled" if player.verdict == "unclear" else player.verdict
 
 
 def verdict_of_classic(classic: Landmark, conditions: Stated) -> str:
+    """Return a classic's verdict from its exploitability, or an empty text if that is unknown."""
     gain = classic.exploitability
-    return "" if gain is None else verdict_on((gain, gain), Conditions.of_fields(vars(conditions)))
+    return "" if gain is None else verdict_on((gain, gain), Conditions.from_fields(vars(conditions)))
 
 
 def classes(player: Profile) -> list[str]:
-    """Those that the audit of an exact player puts it in."""
+    """Return the classes, such as Nash or rival, in which an exact player's audit puts it."""
     audit = player.audit
     if player.evidence != "exact" or audit is None:
         return []
@@ -72,6 +74,7 @@ def classes(player: Profile) -> list[str]:
 
 
 def evidence(player: Profile) -> str:
+    """Return a few words on what a player's results rest on, such as "fitted to 200 rounds"."""
     if player.evidence == "fitted":
         rounds = player.rounds_seen
         if rounds is None:
@@ -84,7 +87,11 @@ def evidence(player: Profile) -> str:
 
 
 def warnings(texts: Iterable[str]) -> Iterator[str]:
-    """Without those about metrics that the page does not show. It has its own note on ratios."""
+    """Yield the warnings to show on the page, with those about undefined metrics reworded.
+
+    Warnings about metrics that the page does not show are dropped. So is the one about biased
+    ratios, for which the page has its own note.
+    """
     for text in texts:
         if not (skipped := _SKIPPED.search(text)):
             if text not in _OF_RATIOS:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from service.commands import output, workers
-from service.commands.terminal import drawn
+from service.commands.terminal import render_table
 from service.support.tables import Table
 from tests import logs, servers
 from tests.asserts import assert_close
@@ -138,7 +138,7 @@ def test_the_papers_tables():
 
 
 def test_a_narrow_terminal_splits_a_table_rather_than_cut_it():
-    text = drawn(Table(["name", *"abcdef"], [["row", *[0.123456] * 6]]), True, 40)
+    text = render_table(Table(["name", *"abcdef"], [["row", *[0.123456] * 6]]), True, 40)
     assert (text.count("0.123456"), text.count("row")) == (6, 2)
 
 
