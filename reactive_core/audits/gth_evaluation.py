@@ -23,9 +23,9 @@ from reactive_core.engine.markov.wide_numbers import (
     Numbers,
     Wide,
     as_floats,
+    convert_like,
     is_zero,
     log_size,
-    of_kind,
     zeros,
 )
 from reactive_core.support import work
@@ -70,7 +70,7 @@ def evaluate(process: DecisionProcess, policy: Bools, direction: Floats) -> Eval
             return _evaluate(taken.copy(), other - taken, rewards, direction, more_reward)
     except _OutOfRangeError:
         work.spend(WIDE_SLOWDOWN * cost)
-        return _evaluate(Wide.of(taken), other - taken, rewards, direction, more_reward)
+        return _evaluate(Wide.from_values(taken), other - taken, rewards, direction, more_reward)
 
 
 def _evaluate(
@@ -82,7 +82,7 @@ def _evaluate(
     """
     states = len(rewards)
     steps, gains = _eliminate(chain, rewards)
-    excess = of_kind(chain, (rewards - gains) @ direction)
+    excess = convert_like(chain, (rewards - gains) @ direction)
     for step in steps:
         excess[step.state] = (excess[step.state, None] / step.leaving)[0]
         if len(step.targets):
@@ -115,7 +115,7 @@ def _eliminate(chain: Numbers, rewards: Floats) -> tuple[list[_Step[Numbers]], F
     diagonal, alive = np.arange(states), np.ones(states, dtype=bool)
     chain[diagonal, diagonal] = 0.0
     # (state, 3): both scores, and the rounds, that one step from a state stands for.
-    collected = of_kind(chain, np.column_stack([rewards, np.ones(states)]))
+    collected = convert_like(chain, np.column_stack([rewards, np.ones(states)]))
     leaving, steps = chain.sum(1), []
     while alive.any():
         left = np.flatnonzero(alive)

@@ -1,4 +1,4 @@
-"""What to tell a user whose pair of strategies is too large to solve by elimination."""
+"""Advice for a user whose pair of strategies is too large to solve by Gaussian elimination."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def how_to_avoid_elimination(conditions: Conditions, wanted: Collection[str] = (
         changes.append("give rounds in place of the long run")
     elif conditions.discount:
         changes.append("give rounds in place of discount")
-    if not measures.OF_NICENESS.isdisjoint(wanted):
+    if not measures.NICENESS_MEASURES.isdisjoint(wanted):
         changes.append(
             "list the metrics that you need, such as score and cooperation, without niceness and "
             "opponent_niceness: those two follow the long run whatever the horizon"

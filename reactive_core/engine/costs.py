@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 
 class Cost(NamedTuple):
-    """What a stage needs for each match of a batch."""
+    """The operations and the memory that a stage needs for each match of a batch."""
 
     operations: float
     doubles: int
@@ -52,7 +52,7 @@ def own_pair(joint_states: float, noise: float, rounds: int | None) -> float:
 
 
 CALLS_FOR_A_BLOCK = 5e5
-"""Of a batch, however small: numpy's calls, as against its loops."""
+"""The fixed overhead of numpy's calls for one block of a batch, however small the block is."""
 
 
 # Solving chains, for each match of a batch.
@@ -63,7 +63,7 @@ MOST_STATES_WITH_BATCH_INSIDE = 24
 
 
 WIDE_SLOWDOWN = 25
-"""An operation on wide numbers, in operations on doubles."""
+"""How many operations on doubles cost as much as one on wide numbers."""
 
 
 def dense_elimination(states: int) -> float:
@@ -109,8 +109,8 @@ def doubling(states: int, steps: int) -> Cost:
     """Return the cost of taking many steps by repeated squaring of a dense matrix."""
     squarings = max(0, steps.bit_length() - STRIDE_DIGITS)
     vectors = squarings / 2 + (steps >> squarings)
-    of_squares = (60 + states**3 / 14 + states**2 / 2) * squarings
-    return Cost(of_squares + (60 + states**2 / 3) * vectors + 2 * states**2, 2 * states**2)
+    squaring_cost = (60 + states**3 / 14 + states**2 / 2) * squarings
+    return Cost(squaring_cost + (60 + states**2 / 3) * vectors + 2 * states**2, 2 * states**2)
 
 
 def doubling_is_cheaper(doubled: float, step: float, steps: int) -> bool:

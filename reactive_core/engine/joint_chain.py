@@ -1,9 +1,9 @@
-"""The chain of two machines' joint states, and the sums over it.
+"""The Markov chain of two machines' joint states, and the sums over it.
 
-In joint state j, outcome o has the probability probabilities[o, j], the product of the players' own
-chances, and the outcome moves both machines. If the match spends the weight w[j] in j, then the
-share of outcome o is the sum over j of probabilities[o, j] w[j]. Other metrics put something else
-in the place of `probabilities`.
+A joint state is one state of each machine. In joint state j, outcome o has the probability
+probabilities[o, j], the product of the probabilities of the two moves, and the outcome moves both
+machines. If the match spends the weight w[j] in j, then the share of outcome o is the sum over j of
+probabilities[o, j] w[j]. Other metrics put something else in the place of `probabilities`.
 
 Round one stays outside the chain, so one chain serves every opening and every forced first outcome.
 """
@@ -31,25 +31,28 @@ from reactive_core.support import work
 from reactive_core.support.arrays import Bools, Floats, Ints, spans
 
 MOST_STATES_TO_KEEP = 50
-"""Of the two machines, multiplied."""
+"""A chain is cached if the product of the two machines' sizes is at most this."""
 
 
-class Chances(NamedTuple, Generic[Numbers]):
-    """All that differs between the matches of a batch."""
+class MoveProbabilities(NamedTuple, Generic[Numbers]):
+    """Both players' probabilities of C and D, which are all that varies within a batch."""
 
     own: Numbers
     """(move, state, batch)"""
     other: Numbers
     """(move, state, batch)"""
     first: Numbers
-    """(outcome, pair, start, batch): the chances of round one."""
+    """(outcome, pair, start, batch): the outcome probabilities of round one."""
 
 
 class JointChain:
-    """Built once for two players' graphs, and then played with any `Chances`."""
+    """The chain of two players' joint states, built once and played with any probabilities."""
 
     def __init__(self, own: PlayerGraph, other: PlayerGraph, forced: Bools) -> None:
-        """`forced` is (outcome,): first outcomes to be followed even if they cannot happen."""
+        """Find the joint states that the two players can reach, and build their chain.
+
+        `forced` is (outcome,), and marks the first outcomes to follow even if they cannot happen.
+        """
         self.own, self.other, self.pairs = own, other, len(own.first_state)
         states = joint_states(own, other, forced)
         self.chain, self._entry = states.chain, states.entry
@@ -57,24 +60,33 @@ class JointChain:
         self.size = len(self.chain.part)
         self._by_pair = summation(self.chain.part, self.pairs)
 
-    def outcome_probabilities(self, chances: Chances[Numbers]) -> Numbers:
-        """(outcome, joint, batch): the chance of each outcome in each joint state."""
-        return independent(chances.own[:, self.own_state], chances.other[:, self.other_state])
+    def outcome_probabilities(self, move_probabilities: MoveProbabilities[Numbers]) -> Numbers:
+        """Return the probability of each outcome in each joint state, (outcome, joint, batch)."""
+        return independent(
+            move_probabilities.own[:, self.own_state], move_probabilities.other[:, self.other_state]
+        )
 
     def enter(self, first: Numbers) -> Numbers:
-        """From round one (outcome, pair, start, batch) to round two (joint, start, batch)."""
+        """Return the distribution over joint states in round two, from round one's outcomes.
+
+        first:   (outcome, pair, start, batch)
+        returns: (joint, start, batch)
+        """
         return apply(self._entry, first.reshape(-1, *first.shape[2:]))
 
     def after_round_one(self, values: Floats) -> Floats:
-        """The other way: from (joint, ...) to (outcome * pairs + pair, ...)."""
+        """Return the expected value of the joint state that each first outcome leads to.
+
+        This is the transpose of `enter`: from (joint, ...) to (outcome * pairs + pair, ...).
+        """
         return apply(scipy.sparse.csr_array(self._entry.T), values)
 
     def sum_by_pair(self, values: Numbers) -> Numbers:
-        """From (joint, ...) to (pair, ...)."""
+        """Sum values over the joint states of each pair, from (joint, ...) to (pair, ...)."""
         return apply(self._by_pair, values)
 
     def total(self, values: Numbers, weights: Numbers) -> Numbers:
-        """The weighted sums of some quantities over each pair's states.
+        """Return the weighted sums of some quantities over each pair's joint states.
 
         values:  (quantity, joint, batch)
         weights: (joint, start, batch)
@@ -88,10 +100,11 @@ class JointChain:
     def long_run(
         self, first: Numbers, probabilities: Numbers, guard: RangeGuard
     ) -> LimitingDistribution[Numbers]:
-        """The visits from round two on, and the shares, each (joint, start, batch).
+        """Return each joint state's expected visits from round two on, and its long-run share.
 
-        first: (outcome, pair, start, batch)
+        first:         (outcome, pair, start, batch)
         probabilities: (outcome, joint, batch)
+        returns:       two arrays of (joint, start, batch)
         """
         guard.check(probabilities)
         limit = self.chain.limiting_distribution(probabilities, self.enter(first), guard)
@@ -101,10 +114,12 @@ class JointChain:
 
     @cached_property
     def own_replies(self) -> NextMoves:
+        """The counter of the first player's moves after each outcome."""
         return NextMoves(self.own, np.arange(4), self.own_state, self.chain.part, self._can_happen)
 
     @cached_property
     def other_replies(self) -> NextMoves:
+        """The counter of the second player's moves after each outcome."""
         return NextMoves(self.other, MIRROR, self.other_state, self.chain.part, self._can_happen)
 
     @property
@@ -113,7 +128,7 @@ class JointChain:
 
     @property
     def forgets_the_opening(self) -> bool:
-        """Whether it has no say in the long run or in niceness, if all arcs can be taken."""
+        """Whether round one cannot affect the long run or niceness, if all arcs can be taken."""
         closed = self.chain.only_closed_class
         return closed is not None and bool(self._can_happen[0, closed].any())
 
@@ -127,9 +142,10 @@ class JointChain:
 
 
 def joint_chain(own: PlayerGraph, other: PlayerGraph, forced: Container[str]) -> JointChain:
-    """The pair's chain, which also follows the `forced` first outcomes, such as "CC".
+    """Return the chain of two players' joint states, from a cache if it is small.
 
-    Small chains take longer to build than to solve, so the latest are kept, free of charge.
+    The chain also follows the `forced` first outcomes, such as "CC", even if they cannot happen.
+    Small chains take longer to build than to solve, and a cached one costs no work.
     """
     marks = tuple(outcome in forced for outcome in OUTCOMES)
     if own.transitions.states * other.transitions.states > MOST_STATES_TO_KEEP:
@@ -143,29 +159,38 @@ def _kept(own: PlayerGraph, other: PlayerGraph, forced: tuple[bool, ...]) -> Joi
 
 
 class Solve(Protocol):
-    def __call__(self, chances: Chances[Numbers], guard: RangeGuard, /) -> Measured: ...
+    """A function that measures a batch of matches, in doubles or in wide numbers."""
+
+    def __call__(
+        self, move_probabilities: MoveProbabilities[Numbers], guard: RangeGuard, /
+    ) -> Measured: ...
 
 
 def guarded(
-    solve: Solve, chances: Chances[Floats], cost: float, spend: Callable[[float], None] = work.spend
+    solve: Solve,
+    move_probabilities: MoveProbabilities[Floats],
+    cost: float,
+    spend: Callable[[float], None] = work.spend,
 ) -> Measured:
-    """Solve in doubles, and again in wide numbers where doubles may not have been enough.
+    """Run `solve` in doubles, then in wide numbers for matches that risked under- or overflow.
 
     `cost` is that of one match in doubles. `spend` is told of the second solve before it runs.
     What `solve` returns may have any shapes that end in the batch.
     """
-    batch = chances.first.shape[-1]
+    batch = move_probabilities.first.shape[-1]
     guard = RangeGuard(batch)
     with np.errstate(all="ignore"):
-        guard.check(chances.own)
-        guard.check(chances.other)
-        measured = solve(chances, guard)
+        guard.check(move_probabilities.own)
+        guard.check(move_probabilities.other)
+        measured = solve(move_probabilities, guard)
         unsafe = np.flatnonzero(guard.unsafe)
         spend(costs.WIDE_SLOWDOWN * cost * len(unsafe))
         # A third at a time, since wide numbers take about three times the memory.
         for span in spans(len(unsafe), batch / 3):
             chosen = unsafe[span]
-            widened = Chances(*(Wide.of(array[..., chosen]) for array in chances))
+            widened = MoveProbabilities(
+                *(Wide.from_values(array[..., chosen]) for array in move_probabilities)
+            )
             for name, values in solve(widened, RangeGuard(len(chosen))).items():
                 measured[name][..., chosen] = values
     return measured

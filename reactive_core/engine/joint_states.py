@@ -1,7 +1,9 @@
 """Find the joint states of two machines, and the arcs between them.
 
-From the joint state (a, b), outcome o leads to (a', b') with the product of the two machines' own
-chances for o, which the second machine sees mirrored. Only the states that play can reach are kept.
+A joint state (a, b) is one state of each machine, and an arc is a step that one outcome can cause.
+Outcome o leads from (a, b) to (a', b') with the product of the two machines' transition
+probabilities for o. The second machine sees o mirrored, with its own move first. Only the states
+that play can reach are kept.
 """
 
 from __future__ import annotations
@@ -34,7 +36,7 @@ _FINEST_ARC = np.finfo(float).tiny
 
 @dataclass(frozen=True, eq=False)
 class PlayerGraph:
-    """What the search needs of one player: where it can go, but not how likely that is."""
+    """One player's transitions and possible moves, without the moves' probabilities."""
 
     transitions: Transitions
     first_state: Ints
@@ -43,13 +45,18 @@ class PlayerGraph:
     """(move, state): whether any strategy of the batch plays that move there."""
 
     @classmethod
-    def of(cls, transitions: Transitions, moves: Floats, first_state: Ints = ONLY) -> PlayerGraph:
-        """`moves` is (move, state, strategy), for all the strategies that may play."""
+    def from_moves(
+        cls, transitions: Transitions, moves: Floats, first_state: Ints = ONLY
+    ) -> PlayerGraph:
+        """Build the graph that allows each move that some strategy of a batch may play.
+
+        `moves` is (move, state, strategy), the probabilities of C and D.
+        """
         return cls(transitions, first_state, np.asarray(moves.any(axis=2)))
 
     @classmethod
-    def of_any(cls, transitions: Transitions) -> PlayerGraph:
-        """For strategies that may play either move in every state."""
+    def with_all_moves(cls, transitions: Transitions) -> PlayerGraph:
+        """Build the graph of a machine that may play either move in every state."""
         return cls(transitions, ONLY, np.ones((2, transitions.states), dtype=bool))
 
     @cached_property
@@ -64,7 +71,7 @@ class PlayerGraph:
 
 
 def too_many_joint_states() -> TooLargeError:
-    """Return the refusal of a pair with more than `MAX_ARCS` arcs."""
+    """Return the error to raise for a pair with more than `MAX_ARCS` arcs."""
     return TooLargeError(
         "max_joint_states",
         "a pair is past the limit max_joint_states: its joint states are linked in "
@@ -73,11 +80,16 @@ def too_many_joint_states() -> TooLargeError:
 
 
 def possible_outcomes(own: PlayerGraph, a: Ints, other: PlayerGraph, b: Ints) -> Bools:
-    """(outcome, joint), where the players are in the states `a` and `b`, each (joint,)."""
+    """Return which outcomes can occur in each joint state, as (outcome, joint).
+
+    `a` and `b` are each (joint,), and hold the states of `own` and of `other`.
+    """
     return (own.possible[:, None, a] & other.possible[None, :, b]).reshape(4, -1)
 
 
 class JointStates(NamedTuple):
+    """The chain of two machines, what its states stand for, and how round one enters it."""
+
     chain: Chain
     own: Ints
     other: Ints
@@ -87,7 +99,10 @@ class JointStates(NamedTuple):
 
 
 def joint_states(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStates:
-    """The states that can be reached, also after the first outcomes marked in `forced`."""
+    """Return the joint states that two players can reach, with the chain between them.
+
+    `forced` is (outcome,), and marks the first outcomes to follow even if they cannot happen.
+    """
     fan = own.transitions.branching * other.transitions.branching
     arcs = 4 * own.transitions.states * other.transitions.states * fan
     # Machines that move at random among many states have too many arcs to list.
@@ -99,12 +114,12 @@ def joint_states(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointSt
 
 
 def _product(own: Transitions, other: Transitions) -> JointStates:
-    """Every pair of states, with no search."""
+    """Return every pair of the two machines' states as a `ProductChain`, with no search."""
 
     def by_outcome(
         transitions: Transitions, order: Ints
     ) -> tuple[Ints, list[Sparse], list[Sparse]]:
-        """The states after round one, the matrices among them, and the rows into them."""
+        """Return the states after round one, the matrices among them, and the rows into them."""
         later = np.unique(transitions.target)
         matrices = [transitions.matrix[outcome::4][:, later] for outcome in order]
         return later, [m[later] for m in matrices], [m[[0]] for m in matrices]
@@ -121,13 +136,16 @@ def _product(own: Transitions, other: Transitions) -> JointStates:
 
 
 def _reachable(own: PlayerGraph, other: PlayerGraph, forced: Bools) -> JointStates:
-    """Search breadth first. A state's code counts through pairs, own states and the other's."""
+    """Find the reachable joint states by breadth-first search, and build their sparse chain.
+
+    A state's code is its flat index in an array of shape (pair, own state, other state).
+    """
     pairs = len(own.first_state)
     shape = pairs, own.transitions.states, other.transitions.states
     listed = 0
 
     def arcs_from(codes: Ints, extra: Bools | bool) -> tuple[Ints, Ints, Ints, Floats]:
-        """The arcs out of these states: their outcomes, sources, targets and weights."""
+        """Return the outcomes, sources, targets and weights of the arcs out of these states."""
         nonlocal listed
         pair, a, b = np.unravel_index(codes, shape)
         outcome, source = np.nonzero(possible_outcomes(own, a, other, b) | extra)

@@ -1,4 +1,4 @@
-"""From the sums over a match to its measured metrics.
+"""Turn the sums over a match into measures, which are the metrics that the engine computes.
 
 A sum has the shape (..., pair, start, batch). With one start it describes the match itself. With
 two, the opponent opens with C in the first and with D in the second, and `averaged` takes the mean
@@ -28,22 +28,26 @@ Measured: TypeAlias = dict[str, Floats]
 LEARNED = "learned weight"
 """A further measure: the factor by which learning multiplies the opponent's weight, up to 1."""
 
-OF_REPLIES = frozenset({"p_c", "p_d", "reciprocity", "consistency"})
-OF_NICENESS = frozenset(NICENESSES)
-RATIOS = OF_NICENESS | {"p_c", "p_d"}
+REPLY_MEASURES = frozenset({"p_c", "p_d", "reciprocity", "consistency"})
+NICENESS_MEASURES = frozenset(NICENESSES)
+RATIOS = NICENESS_MEASURES | {"p_c", "p_d"}
 NONLINEAR = RATIOS | {"win_rate", LEARNED}
 
 
 def averaged(
     measured: Measured, wanted: Sequence[str], conditions: Conditions
 ) -> Iterator[Floats | float]:
-    """Each that is wanted, as (pair, batch). With `LEARNED` among them, the opening is learned."""
-    opening = openings.Uniform()
+    """Yield each wanted measure as (pair, batch), averaged over the opponent's opening.
+
+    The opponent's p0 is uniform, unless `LEARNED` is wanted: then it is weighted by learning. A
+    measure that is missing from `measured` is NaN.
+    """
+    opening = openings.UniformOpening()
     if LEARNED in wanted:
         log_weights = sum(
-            a * measured[s] for a, s in zip(conditions.appeal or (), SHARES, strict=True)
+            a * measured[s] for a, s in zip(conditions.log_weight_by_outcome or (), SHARES, strict=True)
         )
-        opening = learned = openings.Learned(np.asarray(log_weights)[..., [0, -1], :])
+        opening = learned = openings.LearnedOpening(np.asarray(log_weights)[..., [0, -1], :])
     for name in wanted:
         if name == LEARNED:
             yield learned.weight
@@ -54,9 +58,9 @@ def averaged(
         elif ends.shape[-2] == 1:
             yield ends[..., 0, :]
         elif (weights := measured.get(f"{name} denominator")) is None:
-            yield opening.of_linear(ends)
+            yield opening.mean_linear(ends)
         else:
-            yield opening.of_ratio(ends, weights)
+            yield opening.mean_ratio(ends, weights)
 
 
 def store_averaged(
@@ -71,7 +75,10 @@ def store_averaged(
 
 
 def _ratios(names: Sequence[str], parts: Numbers, wholes: Numbers) -> Measured:
-    """Their means are NaN where the whole is 0. One whole may serve all the parts."""
+    """Return `parts / wholes` by name, with the denominators if there are two starts.
+
+    A ratio's mean is NaN where its whole is 0. One whole may serve all the parts.
+    """
     with np.errstate(invalid="ignore"):
         if wholes.shape[-2] == 1:
             return dict(zip(names, as_floats(parts / wholes), strict=True))
@@ -81,18 +88,22 @@ def _ratios(names: Sequence[str], parts: Numbers, wholes: Numbers) -> Measured:
     return dict(zip(keys, np.concatenate(np.broadcast_arrays(ends, weights)), strict=True))
 
 
-def of_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
-    """From the shares, (outcome, pair, start, batch)."""
+def measure_shares(shares: Numbers, game: Game, wanted: Collection[str]) -> Measured:
+    """Return the four outcome shares by name, and the winning margin if `win_rate` is wanted.
+
+    `shares` is (outcome, pair, start, batch).
+    """
     measured = dict(zip(SHARES, as_floats(shares), strict=True))
     if "win_rate" in wanted:
         measured["win_rate"] = game.lead * (measured["pi_dc"] - measured["pi_cd"]) - TIE
     return measured
 
 
-def of_replies(replies: Numbers, wanted: Collection[str], rarest: float = 0) -> Measured:
-    """From (move, outcome, pair, start, batch): how often that move follows that outcome.
+def measure_replies(replies: Numbers, wanted: Collection[str], rarest: float = 0) -> Measured:
+    """Return a player's reciprocity, and its consistency, p_c and p_d if they are wanted.
 
-    The chance to cooperate after a move that is rarer than `rarest` is left undefined.
+    `replies` is (move, outcome, pair, start, batch): how often that move follows that outcome. The
+    probability of cooperating after a move that is rarer than `rarest` is left undefined.
     """
     c, d = replies[0], replies[1]
     measured = {"reciprocity": as_floats(c[0] + c[2] + d[1] + d[3])}
@@ -108,11 +119,14 @@ def of_replies(replies: Numbers, wanted: Collection[str], rarest: float = 0) -> 
     return measured
 
 
-def of_opponent_replies(replies: Numbers) -> Measured:
-    """From the same sums as the opponent sees them."""
-    return {"opponent_reciprocity": of_replies(replies, ())["reciprocity"]}
+def measure_opponent_replies(replies: Numbers) -> Measured:
+    """Return `opponent_reciprocity`, from the opponent's replies to outcomes as it sees them."""
+    return {"opponent_reciprocity": measure_replies(replies, ())["reciprocity"]}
 
 
-def of_first_defections(endings: Numbers) -> Measured:
-    """From the weights of CD, DC and DD as the end of a run of CC: (3, pair, start, batch)."""
+def measure_niceness(endings: Numbers) -> Measured:
+    """Return both players' niceness, from how runs of mutual cooperation end.
+
+    `endings` is (3, pair, start, batch): the weights of CD, DC and DD as the end of a run of CC.
+    """
     return _ratios(NICENESSES, endings[:2], endings.sum(0))

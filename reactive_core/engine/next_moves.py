@@ -1,7 +1,8 @@
-"""How often each of a player's moves follows each outcome. Such a move is a reply.
+"""Count how often each of a player's moves follows each outcome. Such a move is a reply.
 
 A reply depends only on the state that the outcome leads to. So the rounds are first added up by
-their outcome and that state, and these few sums are then multiplied by the state's chances.
+their outcome and that state, and these few sums are then multiplied by the probabilities of the
+moves in that state.
 """
 
 from __future__ import annotations
@@ -15,14 +16,15 @@ from reactive_core.support.arrays import Bools, Ints
 
 
 class NextMoves:
-    """For one of the two players of a joint chain."""
+    """A counter of the replies of one of the two players of a joint chain."""
 
     def __init__(
         self, player: PlayerGraph, as_seen: Ints, state: Ints, pair: Ints, can_happen: Bools
     ) -> None:
-        """`as_seen` has each outcome as this player sees it.
+        """Build the matrices that add up rounds by their outcome and the player's next state.
 
-        state, pair: (joint,), the player's state in each joint state, and whose it is
+        as_seen:     (outcome,), each outcome as this player sees it
+        state, pair: (joint,), the player's state in each joint state, and the pair it belongs to
         can_happen:  (outcome, joint)
         """
         self._transitions, pairs = player.transitions, len(player.first_state)
@@ -44,16 +46,16 @@ class NextMoves:
         self._by_outcome = summation(seen_by_pair, 4 * pairs)
 
     def counted(self, moves: Numbers, rounds: Numbers) -> Numbers:
-        """The weight of each reply.
+        """Return the total weight with which the player makes each move after each outcome.
 
         moves:   (move, state, batch)
         rounds:  (outcome, joint + pair, start, batch): the weight of the rounds with that outcome
                  in each joint state, and then that of each pair's round one
         returns: (move, outcome as this player sees it, pair, start, batch)
         """
-        chances = moves.transpose(1, 0, 2)
+        by_state = moves.transpose(1, 0, 2)
         if self._transitions.branching > 1:
-            chances = apply(self._transitions.matrix, chances)
+            by_state = apply(self._transitions.matrix, by_state)
         sums = apply(self._add_rounds, rounds.reshape(-1, *rounds.shape[2:]))
-        replies = apply(self._by_outcome, chances[self._following][:, :, None] * sums[:, None])
+        replies = apply(self._by_outcome, by_state[self._following][:, :, None] * sums[:, None])
         return replies.reshape(4, -1, *replies.shape[1:]).transpose(2, 0, 1, 3, 4)

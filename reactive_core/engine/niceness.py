@@ -1,8 +1,8 @@
-"""Who ends a run of mutual cooperation.
+"""Find who ends a run of mutual cooperation, which is what niceness measures.
 
 Start from the joint state after a typical CC round, and follow the chain for as long as the outcome
-is CC. Any other outcome ends the run, so it acts as a leak. The chance that the run ends in outcome
-o is the sum over states j of visits[j] probabilities[o, j].
+is CC. Any other outcome ends the run, so it acts as a leak out of the chain. The probability that
+the run ends in outcome o is the sum over states j of visits[j] probabilities[o, j].
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ def endings(
     long_run: LimitingDistribution[Numbers] | None,
     guard: RangeGuard,
 ) -> Numbers:
-    """Weights in proportion to the chances that CD, DC and DD end the run.
+    """Return weights proportional to the probabilities that CD, DC and DD end a run of CC.
 
     first:    (outcome, pair, start, batch)
     probabilities: (outcome, joint, batch)
@@ -45,10 +45,11 @@ def _after_a_typical_cc(
     probabilities: Numbers,
     long_run: LimitingDistribution[Numbers],
 ) -> Numbers:
-    """(joint, start, batch): where a CC round leads.
+    """Return the distribution of the joint state after a typical CC round.
 
-    CC rounds are weighted by their share of the long run. If they die out, by their expected
-    number. If there never is one, round one is forced to be CC.
+    CC rounds are weighted by their share of the long run. If they die out, they are weighted by
+    their expected number. If there never is one, round one is forced to be CC. The result is
+    (joint, start, batch).
     """
     part, (_, starts, batch) = joint.chain.part, long_run.shares.shape
     # Two weightings go through one step together, the one after the other on the axis of starts.

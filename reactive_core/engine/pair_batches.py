@@ -32,7 +32,10 @@ def play_pairs(
     conditions: Conditions,
     wanted: Sequence[str],
 ) -> Floats:
-    """(measure, match), where match i is `own_member[i]` against `other_member[i]`."""
+    """Return the exact `wanted` measures of a list of matches, as (measure, match).
+
+    Match i is member `own_member[i]` of `own` against member `other_member[i]` of `other`.
+    """
     is_path = _is_path(own, own_member, other, other_member, conditions)
     if is_path.any():
         values = np.empty((len(wanted), len(own_member)))
@@ -105,6 +108,10 @@ def _play_sorted(
     conditions: Conditions,
     wanted: Sequence[str],
 ) -> Floats:
+    """Return (measure, match) for mixed machines, by grouping matches with equal transitions.
+
+    A large group is solved as a batch on its own chain. The small ones share a chain.
+    """
     values = np.empty((len(wanted), len(own_member)))
     own_group, own_strategy = own.places[:, own_member]
     other_group, other_strategy = other.places[:, other_member]
@@ -139,7 +146,10 @@ def _play_sorted(
 
 
 def _needed(group: Group, chosen: Ints) -> tuple[Group, Ints]:
-    """The group, or just those members if fewer. No strategy is copied for each of its matches."""
+    """Return a group and indices into it for the `chosen` members, copying as few as possible.
+
+    The group is cut down to those members only if that makes it smaller.
+    """
     if len(group.members) <= len(chosen):
         return group, chosen
     return group.subset(chosen), np.arange(len(chosen))
@@ -153,20 +163,22 @@ def _play_batch(
     conditions: Conditions,
     wanted: Sequence[str],
 ) -> Floats:
+    """Return (measure, match) for matches between the members of two groups, with one solver."""
     own_moves, other_moves = conditions.moves(own.cooperate), conditions.moves(other.cooperate)
     solver: Solver
     if own.reactive and other.reactive:
         solver = ReactiveSolver(conditions, wanted)
     else:
         graphs = (
-            PlayerGraph.of(own.transitions, own_moves),
-            PlayerGraph.of(other.transitions, other_moves),
+            PlayerGraph.from_moves(own.transitions, own_moves),
+            PlayerGraph.from_moves(other.transitions, other_moves),
         )
         solver = ChainSolver(chain_for(*graphs, wanted), conditions, wanted)
     return solver.play(own_moves, own_strategy, other_moves, other_strategy)[:, 0]
 
 
 def _unions(matches: Ints, arcs: Ints) -> Iterator[Ints]:
+    """Split `matches` into runs whose arcs are few enough to share one chain."""
     if len(matches):
         union = np.cumsum(arcs[matches]) // _MOST_ARCS_OF_A_UNION
         yield from np.split(matches, np.flatnonzero(np.diff(union)) + 1)
@@ -175,6 +187,7 @@ def _unions(matches: Ints, arcs: Ints) -> Iterator[Ints]:
 def _laid_out(
     players: StrategyArray, members: Ints, conditions: Conditions
 ) -> tuple[PlayerGraph, Floats]:
+    """Return one graph with these members' machines side by side, and its move probabilities."""
     transitions, cooperate, starts = players.laid_out(members)
     moves = conditions.moves(cooperate[:, None])
-    return PlayerGraph.of(transitions, moves, starts), moves
+    return PlayerGraph.from_moves(transitions, moves, starts), moves

@@ -64,6 +64,8 @@ class _Players(NamedTuple):
 
 
 class _Paths(NamedTuple):
+    """The recorded outcomes of some deterministic matches, and where each one's cycle starts."""
+
     outcomes: NDArray[np.int8]
     """(step + 1, pair). The last row repeats the first round of the cycle."""
     cycle_start: Ints
@@ -75,7 +77,7 @@ class _Paths(NamedTuple):
 
     @property
     def on_cycle(self) -> Bools:
-        """Return whether each round is part of the cycle, as (step, pair)."""
+        """Whether each round is part of the cycle, as (step, pair)."""
         return np.arange(self.steps)[:, None] >= self.cycle_start
 
 
@@ -89,7 +91,7 @@ def play_paths(
 ) -> Floats:
     """Return (measure, match) like `play_pairs`, for deterministic members without noise."""
     first, second = _lay_out(own, own_member, np.arange(4)), _lay_out(other, other_member, MIRROR)
-    niceness = not measures.OF_NICENESS.isdisjoint(wanted)
+    niceness = not measures.NICENESS_MEASURES.isdisjoint(wanted)
     # Niceness follows the long run under any horizon.
     horizon = None if niceness else 1 if conditions.only_first_round else conditions.rounds
     values = np.empty((len(wanted), len(own_member)))
@@ -98,7 +100,7 @@ def play_paths(
         measured = _measure(paths, conditions, wanted)
         if niceness:
             endings = _count_endings(paths, first.subset(pairs), second.subset(pairs))
-            measured |= measures.of_first_defections(endings[:, None, None])
+            measured |= measures.measure_niceness(endings[:, None, None])
         block = np.empty((len(wanted), 1, len(pairs)))
         measures.store_averaged(measured, wanted, conditions, block)
         values[:, pairs] = block[:, 0]
@@ -106,7 +108,10 @@ def play_paths(
 
 
 def _lay_out(players: StrategyArray, members: Ints, as_seen: Ints) -> _Players:
-    """Put those members' tables end to end. `as_seen` has each outcome as they see it."""
+    """Join those members' transition tables and moves into flat arrays for stepping.
+
+    `as_seen` has each outcome as this side sees it.
+    """
     distinct, index = np.unique(members, return_inverse=True)
     chosen = players if len(distinct) == len(players) else players.subset(distinct)
     states = np.array([group.transitions.states for group in chosen.groups])
@@ -176,19 +181,19 @@ def _walk(tables: Sequence[Any], starts: Sequence[Any]) -> Iterator[Any]:
 
 
 def _measure(paths: _Paths, conditions: Conditions, wanted: Sequence[str]) -> Measured:
-    """Return every measure but niceness."""
+    """Return every measure but niceness, by weighting the recorded rounds for the horizon."""
     rounds = 1 if conditions.only_first_round else conditions.rounds
     outcomes, weights = paths.outcomes, _round_weights(paths, rounds, conditions.discount)
     shares = _shares(outcomes[:-1], 4, weights)
-    measured = measures.of_shares(shares[:, None, None], conditions.game, wanted)
-    if rounds == 1 or (measures.OF_REPLIES | {"opponent_reciprocity"}).isdisjoint(wanted):
+    measured = measures.measure_shares(shares[:, None, None], conditions.game, wanted)
+    if rounds == 1 or (measures.REPLY_MEASURES | {"opponent_reciprocity"}).isdisjoint(wanted):
         return measured
     if rounds:  # The last round has no reply.
         weights = _round_weights(paths, rounds - 1, None)
     # (own next move, the other's next move, outcome, pair, start, batch)
     replies = _shares(4 * outcomes[1:] + outcomes[:-1], 16, weights).reshape(2, 2, 4, 1, 1, -1)
-    measured |= measures.of_replies(replies.sum(axis=1), wanted, RAREST_MOVE)
-    return measured | measures.of_opponent_replies(replies.sum(axis=0)[:, MIRROR])
+    measured |= measures.measure_replies(replies.sum(axis=1), wanted, RAREST_MOVE)
+    return measured | measures.measure_opponent_replies(replies.sum(axis=0)[:, MIRROR])
 
 
 def _round_weights(paths: _Paths, rounds: int | None, discount: float | None) -> Floats:
@@ -216,6 +221,7 @@ def _totals(labels: NDArray[np.int8], count: int, weights: Floats) -> Floats:
 
 
 def _shares(labels: NDArray[np.int8], count: int, weights: Floats) -> Floats:
+    """Return each label's share of the total weight, from (step, pair) to (label, pair)."""
     totals = _totals(labels, count, weights)
     return np.asarray(totals / totals.sum(axis=0))
 

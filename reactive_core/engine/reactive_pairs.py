@@ -4,8 +4,8 @@ Each move answers only the other's last one, so a match is two independent two-s
 swap players every round. Over two rounds a chain's distance from its fixed point shrinks by the
 factor rho = r r', and every average is a geometric sum in rho and rho².
 
-A player is given as three arrays (opening, after C, after D), each with the chances of C and of D
-on its first axis. The other axes broadcast.
+A player is given as three arrays (opening, after C, after D), each with the probabilities of C and
+of D on its first axis. The other axes broadcast. r and r' are the two players' p_c - p_d.
 """
 
 from collections.abc import Sequence
@@ -20,13 +20,13 @@ Player: TypeAlias = Sequence[Floats]
 
 
 def _answer(player: Player, move: Floats) -> Floats:
-    """The player's chances of C and D in reply to a move with these chances."""
+    """Return the player's probabilities of C and D in reply to a move with these probabilities."""
     answer: Floats = player[1] * move[0] + player[2] * move[1]
     return answer
 
 
 def _geometric_sums(gap: Floats, cogap: Floats, terms: int) -> tuple[Floats, Floats]:
-    """The sums of rho^j and of rho^2j over j < terms, from gap = 1 - rho and cogap = 1 + rho."""
+    """Return the sums of rho^j and rho^2j over j < terms, from gap = 1 - rho, cogap = 1 + rho."""
     if terms == 0:
         return np.zeros_like(gap), np.zeros_like(gap)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -42,7 +42,10 @@ def _geometric_sums(gap: Floats, cogap: Floats, terms: int) -> tuple[Floats, Flo
 def _round_weights(
     gap: Floats, cogap: Floats, rounds: int | None, discount: float | None
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Weighted sums of rho^j and rho^2j over the rounds t = 2j, then over the rounds t = 2j + 1."""
+    """Return the sums of rho^j and rho^2j over rounds t = 2j, then over rounds t = 2j + 1.
+
+    Each round has its weight under the horizon. `gap` is 1 - rho, and `cogap` is 1 + rho.
+    """
     if rounds is not None:
         even = _geometric_sums(gap, cogap, (rounds + 1) // 2)
         odd = _geometric_sums(gap, cogap, rounds // 2) if rounds % 2 else even
@@ -59,7 +62,10 @@ def _round_weights(
 def outcome_shares(
     player: Player, opponent: Player, rounds: int | None, discount: float | None
 ) -> Floats:
-    """The average chances of CC, CD, DC and DD. With neither horizon, their Cesàro limit."""
+    """Return the probabilities of CC, CD, DC and DD, averaged over the rounds of a match.
+
+    With neither `rounds` nor `discount`, return their long-run (Cesàro) limit.
+    """
     echo_of_c, echo_of_d = _answer(player, opponent[1]), _answer(player, opponent[2])
     # 1 - rho and 1 + rho as sums of probabilities: subtraction would lose them next to Tit-for-Tat.
     gap, cogap = echo_of_d[0] + echo_of_c[1], echo_of_c[0] + echo_of_d[1]
@@ -82,6 +88,6 @@ def outcome_shares(
         np.stack([own[0] + drift, own[1] - drift]),
         np.stack([other[0] + other_drift, other[1] - other_drift]),
     )
-    shares[::3] += covariance
-    shares[1:3] -= covariance
+    shares[::3] += covariance  # CC and DD
+    shares[1:3] -= covariance  # CD and DC
     return shares.clip(0, 1, out=shares)

@@ -1,4 +1,8 @@
-"""Play a batch of matches between machines with fixed transitions, in blocks that fit the cache."""
+"""Play a batch of matches between machines with fixed transitions, in blocks that fit the cache.
+
+The matches of a batch differ only in their probabilities. A start is a version of round one, and a
+measure is a metric that the engine computes. `reactive_core.engine` lists the axes.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ import numpy as np
 
 from reactive_core.engine import costs, horizons, measures
 from reactive_core.engine.advice import how_to_avoid_elimination
-from reactive_core.engine.joint_chain import Chances, JointChain, guarded, joint_chain
+from reactive_core.engine.joint_chain import JointChain, MoveProbabilities, guarded, joint_chain
 from reactive_core.engine.joint_states import PlayerGraph
 from reactive_core.engine.markov.sparse import advising
 from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, independent
@@ -30,7 +34,7 @@ _FEWEST_DOUBLES_TO_KEEP = 100_000
 
 @cache
 def _keep_freed_memory() -> None:
-    """Once glibc has seen an array this large freed, it keeps a block's memory for the next one.
+    """Allocate and free one large array, so that glibc keeps freed memory for the next block.
 
     Otherwise it returns every temporary to the system, and half the time goes into page faults.
     The array is never touched, so it takes no real memory.
@@ -39,7 +43,7 @@ def _keep_freed_memory() -> None:
 
 
 def block_size(cost_each: costs.Cost, batch: int) -> int:
-    """The size of the blocks in which to solve that many."""
+    """Return how many matches of a batch to solve at a time, given the memory that each needs."""
     if batch * cost_each.doubles > _FEWEST_DOUBLES_TO_KEEP:
         _keep_freed_memory()
     block = max(_BLOCK_DOUBLES, min(_SMALLEST_BATCH * cost_each.doubles, _MOST_BLOCK_DOUBLES))
@@ -47,17 +51,20 @@ def block_size(cost_each: costs.Cost, batch: int) -> int:
 
 
 class Solver(ABC):
+    """The base of the solvers that compute the wanted measures for batches of matches."""
+
     cost_each: costs.Cost
     spent = 0.0
     """The operations so far. Matches that need wide numbers cost more than `cost_each` says."""
     one_state_after_cc = True
-    """Whether CC always leads to the same joint state, whose chances alone then decide niceness."""
+    """Whether CC always leads to the same joint state, which alone then decides niceness."""
     _pairs = 1
 
     def __init__(self, conditions: Conditions, wanted: Sequence[str], starts: int | None) -> None:
-        """With `starts`, the opponent's p0 is not read, but averaged over from 0 to 1.
+        """Store the conditions, and set up the opponent's openings.
 
-        One start at p0 = 1/2 does that for linear measures. The others need two, at 1 and at 0.
+        With `starts`, the opponent's p0 is not read, but averaged over from 0 to 1. One start at p0
+        = 1/2 does that for linear measures. The others need two, at 1 and at 0.
         """
         self._conditions, self._wanted, self._starts = conditions, wanted, starts or 1
         p0 = np.array([1.0, 0.0] if starts == 2 else [0.5])
@@ -65,10 +72,10 @@ class Solver(ABC):
 
     @abstractmethod
     def _measure(self, own: Floats, other: Floats) -> Measured:
-        """One block. Both players' moves are (move, state, batch)."""
+        """Return the measures of one block. Both players' moves are (move, state, batch)."""
 
     def play(self, own: Floats, own_strategy: Ints, other: Floats, other_strategy: Ints) -> Floats:
-        """Match i of the result is `own_strategy[i]` against `other_strategy[i]`.
+        """Return the measures of the matches `own_strategy[i]` against `other_strategy[i]`.
 
         own, other: (move, state, strategy)
         returns:    (measure, pair, batch), with NaN for what is undefined
@@ -82,7 +89,11 @@ class Solver(ABC):
         return values
 
     def play_each_with_all(self, own: Floats, other: Floats) -> Floats:
-        """(measure, strategy of `own`, strategy of `other`), for a chain of one pair."""
+        """Return the measures of every strategy of `own` against every strategy of `other`.
+
+        Both are (move, state, strategy), and the result is (measure, own strategy, other strategy).
+        The chain must hold only one pair.
+        """
         shape = own.shape[2], other.shape[2]
         own_strategy, other_strategy = np.indices(shape).reshape(2, -1)
         return self.play(own, own_strategy, other, other_strategy).reshape(-1, *shape)
@@ -95,69 +106,86 @@ class Solver(ABC):
         self.spent += operations
 
     def _other_opening(self, moves: Floats) -> Floats:
-        """From the opponent's first moves (move, pair, batch) to (move, pair, start, batch)."""
+        """Return the opponent's first moves for each start, as (move, pair, start, batch).
+
+        Its own `moves`, (move, pair, batch), are used unless its p0 is averaged over.
+        """
         return moves[:, :, None] if self._openings is None else self._openings
 
 
 class ReactiveSolver(Solver):
-    """Two reactive strategies, in closed form. `any_opening` averages over the opponent's p0."""
+    """The closed-form solver for matches between two reactive strategies.
+
+    With `any_opening`, the measures are averaged over the opponent's p0.
+    """
 
     def __init__(
         self, conditions: Conditions, wanted: Sequence[str], any_opening: bool = False
     ) -> None:
-        # Of the ratios, none depends on the opening here.
+        # Between reactive strategies, no ratio depends on the opening.
         learns_to_open = measures.LEARNED in wanted and not conditions.long_run
         starts = 2 if "win_rate" in wanted or learns_to_open else 1
         super().__init__(conditions, wanted, starts if any_opening else None)
         self.cost_each = costs.reactive_pair(len(wanted), self._starts, conditions.long_run)
 
     def play_each_with_all(self, own: Floats, other: Floats) -> Floats:
-        """With no chain, `own` can lie along the axis of pairs, so that nothing is copied."""
+        """Return the measures of every strategy of `own` against every strategy of `other`.
+
+        There is no chain, so `own` can lie along the axis of pairs, and nothing is copied.
+        """
         shape = own.shape[2], other.shape[2]
         if (block := block_size(self.cost_each, shape[0] * shape[1])) < shape[1]:
             return super().play_each_with_all(own, other)
         self._spend(self.cost_each.operations * shape[0] * shape[1])
         values = np.empty((len(self._wanted), *shape))
         for span in spans(shape[0], block / shape[1]):
-            self._store(self._of_pairs(own[:, :, span, None], other[:, :, None]), values[:, span])
+            self._store(
+                self._measure_pairs(own[:, :, span, None], other[:, :, None]), values[:, span]
+            )
         return values
 
     def _measure(self, own: Floats, other: Floats) -> Measured:
-        return self._of_pairs(own[:, :, None], other[:, :, None])
+        return self._measure_pairs(own[:, :, None], other[:, :, None])
 
-    def _of_pairs(self, own: Floats, other: Floats) -> Measured:
-        """Both players' moves are (move, state, pair, batch), and the last two axes broadcast."""
+    def _measure_pairs(self, own: Floats, other: Floats) -> Measured:
+        """Return the wanted measures of reactive pairs, from the closed form of their shares.
+
+        Both players' moves are (move, state, pair, batch), and the last two axes broadcast.
+        """
         conditions, wanted = self._conditions, self._wanted
         # For the opening, after C and after D, each (move, pair, start, batch).
         player = [own[:, state, :, None] for state in range(3)]
         opponent = [self._other_opening(other[:, 0]), other[:, 1, :, None], other[:, 2, :, None]]
         measured: Measured = {}
-        if not measures.OF_NICENESS.isdisjoint(wanted):
-            measured = measures.of_first_defections(independent(player[1], opponent[1])[1:])
+        if not measures.NICENESS_MEASURES.isdisjoint(wanted):
+            measured = measures.measure_niceness(independent(player[1], opponent[1])[1:])
         if set(wanted) <= measured.keys():
             return measured
         shares = outcome_shares(player, opponent, conditions.rounds, conditions.discount)
-        measured |= measures.of_shares(shares, conditions.game, wanted)
+        measured |= measures.measure_shares(shares, conditions.game, wanted)
         if conditions.only_first_round or set(wanted) <= {*measured, measures.LEARNED}:
             return measured
         if conditions.rounds:
             shares = outcome_shares(player, opponent, conditions.rounds - 1, None)
         after = [1, 2, 1, 2]  # The state that each outcome leads to.
-        measured |= measures.of_replies(
+        measured |= measures.measure_replies(
             own[:, after, :, None] * shares, {"consistency"} & {*wanted}
         )
-        measured |= measures.of_opponent_replies(other[:, after, :, None] * shares[MIRROR])
+        measured |= measures.measure_opponent_replies(other[:, after, :, None] * shares[MIRROR])
         return measured | {"p_c": player[1][0], "p_d": player[2][0]}
 
 
 def chain_for(own: PlayerGraph, other: PlayerGraph, wanted: Sequence[str]) -> JointChain:
-    """A chain for those measures. Niceness may force round one to be CC."""
-    niceness = not measures.OF_NICENESS.isdisjoint(wanted)
+    """Return the two players' joint chain, with the states that the `wanted` measures need.
+
+    Niceness may force round one to be CC, so it needs the states that follow CC.
+    """
+    niceness = not measures.NICENESS_MEASURES.isdisjoint(wanted)
     return joint_chain(own, other, forced=["CC"] if niceness else [])
 
 
 class ChainSolver(Solver):
-    """Any machines, by the chain of their joint states. `any_opening` is as above."""
+    """The solver for any two machines, by the Markov chain of their joint states."""
 
     def __init__(
         self,
@@ -167,9 +195,13 @@ class ChainSolver(Solver):
         any_opening: bool = False,
         all_arcs: bool = False,
     ) -> None:
-        """`all_arcs` promises that every match can take every arc of the chain."""
-        niceness = not measures.OF_NICENESS.isdisjoint(wanted)
-        others = not measures.OF_NICENESS.issuperset(wanted)
+        """Choose the solves that the `wanted` measures need, and estimate their cost.
+
+        With `any_opening`, the measures are averaged over the opponent's p0. `all_arcs` promises
+        that every match can take every arc of the chain.
+        """
+        niceness = not measures.NICENESS_MEASURES.isdisjoint(wanted)
+        others = not measures.NICENESS_MEASURES.issuperset(wanted)
         self._over_horizon = others and not conditions.long_run
         self._over_long_run = niceness or conditions.long_run
         one_start = measures.NONLINEAR.isdisjoint(wanted) or (
@@ -194,6 +226,7 @@ class ChainSolver(Solver):
         )
 
     def _horizon_solves(self) -> list[costs.Cost]:
+        """Return the costs of the solves over n rounds or with a discount, if any is needed."""
         chain, conditions = self._joint.chain, self._conditions
         if not self._over_horizon or conditions.only_first_round:
             return []
@@ -205,19 +238,23 @@ class ChainSolver(Solver):
         work.spend(costs.CALLS_FOR_A_BLOCK)
         joint = self._joint
         other_opening = self._other_opening(other[:, joint.other.first_state])
-        chances = Chances(
+        move_probabilities = MoveProbabilities(
             own, other, independent(own[:, joint.own.first_state, None], other_opening)
         )
         measured: Measured = {}
         if self._over_horizon:
             measured = horizons.with_rounds_or_discount(
-                joint, chances, self._conditions, self._wanted
+                joint, move_probabilities, self._conditions, self._wanted
             )
         if self._over_long_run:
-            measured |= guarded(self._long_run, chances, self._long_run_cost, self._spend)
+            measured |= guarded(
+                self._long_run, move_probabilities, self._long_run_cost, self._spend
+            )
         return measured
 
-    def _long_run(self, chances: Chances[Numbers], guard: RangeGuard) -> Measured:
+    def _long_run(
+        self, move_probabilities: MoveProbabilities[Numbers], guard: RangeGuard
+    ) -> Measured:
         return horizons.long_run_and_niceness(
-            self._joint, chances, guard, self._conditions, self._wanted
+            self._joint, move_probabilities, guard, self._conditions, self._wanted
         )

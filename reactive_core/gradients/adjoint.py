@@ -1,12 +1,12 @@
-"""How the reward that a chain collects changes with its outcome probabilities and its start.
+"""Differentiate the reward that a Markov chain collects, by the adjoint (reverse-mode) method.
 
-A step from state j earns r[j]. A little more chance of outcome o in j changes the total by how
+A step from state j earns r[j]. A little more probability of outcome o in j changes the total by how
 often the chain is in j, times the value of the states that o leads to. So one solve forward, for
 the weights, and one backward, for the values, give the derivative by every probability at once.
 
     probabilities: (outcome, state, batch)
-    start:   (state, batch)
-    rewards: (state, reward, batch), from 0 to 1
+    start:         (state, batch)
+    rewards:       (state, reward, batch), from 0 to 1
 
 A state's probabilities add up to 1, so only differences between outcomes, or between starts, count.
 """
@@ -30,7 +30,7 @@ _CACHED_VALUES = 32_000
 
 
 class Derivatives(NamedTuple):
-    """Of the total reward."""
+    """The derivatives of the total reward by the rewards, the start and the probabilities."""
 
     by_reward: Floats
     """(state, batch): the weight of each state."""
@@ -43,7 +43,7 @@ class Derivatives(NamedTuple):
 def over_steps(
     chain: Chain, probabilities: Floats, start: Floats, rewards: Floats, steps: int
 ) -> Derivatives:
-    """Of the sum over the first `steps` steps."""
+    """Return the derivatives of the reward that is collected in the first `steps` steps."""
     if not chain.run_plan(steps, whole=True).by_doubling:
         # A few chains go through all steps together, so that they stay in the cache.
         parts = []
@@ -67,7 +67,11 @@ def over_steps(
 def _by_stepping(
     chain: Chain, probabilities: Floats, start: Floats, rewards: Floats, steps: int, values: Floats
 ) -> Derivatives:
-    """`values`, shaped like `rewards`, is what each state is worth after the last step."""
+    """Return the derivatives of the reward over `steps` steps, by a forward and a backward pass.
+
+    `values`, shaped like `rewards`, is what each state is worth after the last step. A run that is
+    too long to remember is split in half.
+    """
     if steps > 1 and steps * start.size > _MOST_REMEMBERED:
         half = steps // 2
         middle = chain.run(probabilities, start[:, None], half)[1][:, 0]
@@ -96,9 +100,10 @@ def _by_stepping(
 def _by_doubling(
     matrix: Floats, start: Floats, rewards: Floats, steps: int
 ) -> tuple[Floats, Floats, Floats]:
-    """An odd number of steps is one and the rest. An even one is half as many double steps.
+    """Return the derivatives of the reward over `steps` steps, by recursive squaring.
 
-    Here the batch comes first, as matrix products want them.
+    An odd number of steps is one step and the rest. An even number is half as many double steps.
+    The batch comes first here, as numpy's matrix products need.
 
     matrix:  (batch, state, next state)
     start:   (batch, 1, state)
@@ -128,7 +133,7 @@ def _by_doubling(
 def discounted(
     chain: Chain, probabilities: Floats, start: Floats, rewards: Floats, discount: float
 ) -> Derivatives:
-    """Of the sum in which step t = 0, 1, ... counts discount^t."""
+    """Return the derivatives of the total reward, where step t = 0, 1, ... counts discount^t."""
     # No pivot is below 1 - discount, so what underflows is negligible.
     going_on, unread = discount * probabilities, RangeGuard(start.shape[1])
     visits = chain.visits(going_on, 1 - discount, start[:, None], unread)
@@ -137,13 +142,15 @@ def discounted(
 
 
 class LongRun(NamedTuple):
+    """The derivatives of the long-run mean reward, with what shows where they are unreliable."""
+
     derivatives: Derivatives
     rounding: Floats
     """(outcome, state, batch): bounds the error of `by_probabilities`. Large if mixing is slow."""
     recurrent: Bools
     """(state, batch), whether or not the start leads there."""
     escapes: Bools
-    """(outcome, state, batch): an outcome of chance 0 that could lead to a class now out of reach.
+    """(outcome, state, batch): an outcome of probability 0 that leads to an unreachable class.
 
     Such an outcome may change which states are recurrent, and then its derivatives do not hold.
     """
@@ -152,7 +159,7 @@ class LongRun(NamedTuple):
 def long_run(
     chain: Chain, probabilities: Floats, start: Floats, rewards: Floats, guard: RangeGuard
 ) -> LongRun:
-    """Of the mean reward of a step, in the long run.
+    """Return the derivatives of the long-run mean reward of a step, with their rounding errors.
 
     A state's gain is that mean from it, and its bias is the total of the reward in excess of the
     gain. An outcome in a recurrent state counts by the bias that it leads to, and one in a
@@ -193,7 +200,7 @@ def long_run(
 
 
 def _most_visited(chain: Chain, shares: Floats) -> Bools:
-    """(state, batch): one recurrent state in each component that has any."""
+    """Mark the most visited recurrent state of each component that has any, as (state, batch)."""
     chosen, batch = np.zeros(shares.shape, dtype=bool), np.arange(shares.shape[1])
     for component in np.unique(chain.component[shares.any(axis=1)]):
         members = np.flatnonzero(chain.component == component)
@@ -202,10 +209,11 @@ def _most_visited(chain: Chain, shares: Floats) -> Bools:
 
 
 def _signatures(roots: Bools) -> Floats:
-    """(state, digit, batch): the roots' numbers in binary, and their complements. 0 elsewhere.
+    """Return each root's number in binary with its complement, as (state, digit, batch).
 
-    So of any two roots, each has a 1 where the other has a 0.
+    Other states get zeros. So of any two roots, each has a 1 where the other has a 0.
     """
     number = np.cumsum(roots, axis=0)[:, None] - 1
-    digits = number >> np.arange(int(number.max()).bit_length())[:, None] & 1
+    places = np.arange(int(number.max()).bit_length())[:, None]
+    digits = (number >> places) & 1
     return np.where(roots[:, None], np.concatenate([digits, 1 - digits], axis=1), 0.0)

@@ -12,7 +12,7 @@ from reactive_core.model.opponents import Distribution
 from reactive_core.model.strategies.array import StrategyArray
 
 _SERIES_SLOWDOWN = 8
-"""Solving for one chance on truncated series, in adjoint solves for all of them."""
+"""How many adjoint solves cost as much as solving for one probability on truncated series."""
 
 
 def adjoint_solve(elimination: Cost, states: int, rewards: int) -> Cost:

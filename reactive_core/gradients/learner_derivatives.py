@@ -15,11 +15,12 @@ from reactive_core.support.arrays import Floats
 
 
 def weighted(ends: list[PairGradients], strength: float) -> PairGradients:
-    """From matches whose last reward is s, to w m for each other reward, and last w itself.
+    """Return each match's terms w m and its weight w, with their derivatives.
 
-    Two `ends` are for an opponent who opens with C and with D, and the mean over its opening is
-    taken. In the result, `jumps` holds the values after the jump, which is where the derivatives
-    belong.
+    The matches' last reward is the opponent's score s. In the result, w takes its place, and each
+    other reward m becomes w m. Two `ends` are for an opponent who opens with C and with D, and the
+    mean over its opening is taken. In the result, `jumps` holds the values after the jump, which is
+    where the derivatives belong.
     """
     # Each gets the axis of the two starts before that of the batch.
     values, gradients, jumps, rounding = (
@@ -29,29 +30,36 @@ def weighted(ends: list[PairGradients], strength: float) -> PairGradients:
     limits, opening = _terms(values + jumps, strength)
 
     # The derivative of w m is w (m' + strength m s'), and both m and s' are linear in the opening.
-    rewards, of_log = _with_one(values + jumps), strength * gradients[:, -1:]
+    rewards, log_weight_gradients = _with_one(values + jumps), strength * gradients[:, -1:]
     covariance = (
-        opening.variance * (np.diff(rewards, axis=-2) * np.diff(of_log, axis=-2))[..., 0, :]
+        opening.variance
+        * (np.diff(rewards, axis=-2) * np.diff(log_weight_gradients, axis=-2))[..., 0, :]
     )
-    slopes = opening.of_linear(rewards) * opening.of_linear(of_log) + covariance
-    slopes[:, :-1] += opening.of_linear(gradients[:, :-1])
-    of_rounding = opening.weight[:, 0] * rounding.max(axis=-2) * (1 + strength)
-    return PairGradients(terms, opening.weight * slopes, limits, of_rounding)
+    slopes = opening.mean_linear(rewards) * opening.mean_linear(log_weight_gradients) + covariance
+    slopes[:, :-1] += opening.mean_linear(gradients[:, :-1])
+    weighted_rounding = opening.weight[:, 0] * rounding.max(axis=-2) * (1 + strength)
+    return PairGradients(terms, opening.weight * slopes, limits, weighted_rounding)
 
 
 def _with_one(values: Floats) -> Floats:
-    """With 1 in the place of the last reward."""
+    """Return `values` with 1 in the place of the last reward."""
     return np.concatenate([values[..., :-1, :, :], np.ones_like(values[..., -1:, :, :])], axis=-3)
 
 
-def _terms(values: Floats, strength: float) -> tuple[Floats, openings.Learned]:
-    """From (..., reward, start, batch) to (..., reward, batch)."""
-    opening = openings.Learned(strength * (values[..., -1:, :, :] - 1))
-    return opening.weight * opening.of_linear(_with_one(values)), opening
+def _terms(values: Floats, strength: float) -> tuple[Floats, openings.LearnedOpening]:
+    """Return w m and w, averaged over the opponent's opening, and that opening's distribution.
+
+    `values` is (..., reward, start, batch), and the terms are (..., reward, batch).
+    """
+    opening = openings.LearnedOpening(strength * (values[..., -1:, :, :] - 1))
+    return opening.weight * opening.mean_linear(_with_one(values)), opening
 
 
 def quotient(sums: PairGradients) -> PairGradients:
-    """From sums of what `weighted` gives, with any axes in front, to the means of the rewards."""
+    """Return the rewards' means and their derivatives, by the quotient rule.
+
+    `sums` adds up the results of `weighted` over the opponents, and may have any axes in front.
+    """
     values = sums.values[..., :-1, :] / sums.values[..., -1:, :]
     weight = sums.jumps[..., -1:, :]
     limits, slopes = sums.jumps[..., :-1, :] / weight, sums.gradients / weight

@@ -1,8 +1,9 @@
-"""The derivatives of a match's linear measures by each chance of the first player.
+"""The derivatives of a match's linear measures by each of the first player's probabilities of C.
 
-One adjoint solve gives them all. In the long run it can fail for a chance in two ways: moving the
-chance off 0 or 1 may change the recurrent classes, or the chain may mix too slowly for doubles.
-Then that chance is solved by itself, on `Series` numbers, which also show whether the measure
+A reward is a weighted sum of such measures, and a free probability is one to differentiate by. One
+adjoint solve gives all the derivatives. In the long run it can fail for a probability in two ways:
+moving it off 0 or 1 may change the recurrent classes, or the chain may mix too slowly for doubles.
+Then that probability is solved by itself, on `Series` numbers, which also show whether the measure
 jumps.
 """
 
@@ -14,7 +15,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from reactive_core.engine.advice import how_to_avoid_elimination
-from reactive_core.engine.joint_chain import Chances, JointChain
+from reactive_core.engine.joint_chain import JointChain, MoveProbabilities
 from reactive_core.engine.joint_states import PlayerGraph
 from reactive_core.engine.markov.sparse import advising
 from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, independent
@@ -31,20 +32,23 @@ _SERIES_DOUBLES = 1_000_000
 
 
 class PairGradients(NamedTuple):
+    """The rewards of a batch of matches, with their derivatives, jumps and rounding errors."""
+
     values: Floats
     """(reward, batch)"""
     gradients: Floats
-    """(state, reward, batch): by the state's intended chance of C. At 0 or 1, one-sided."""
+    """(state, reward, batch): by the state's probability of C before noise. One-sided at 0 or 1."""
     jumps: Floats
-    """(state, reward, batch): how the value jumps as that chance leaves 0 or 1."""
+    """(state, reward, batch): how the value jumps as that probability leaves 0 or 1."""
     rounding: Floats
     """(state, batch): a bound on the error of the gradients."""
 
 
 class GradientSolver:
-    """For two machines. The own graph must allow both moves wherever a chance is free.
+    """A solver for the rewards of matches between two machines, and for their derivatives.
 
-    `weights` is (reward, measure), from 0 to 1. A reward sums either shares or replies.
+    The own graph must allow both moves wherever a probability is free. `weights` is (reward,
+    measure), from 0 to 1. A reward sums either outcome shares or measures of replies.
     """
 
     def __init__(
@@ -78,10 +82,10 @@ class GradientSolver:
             self.cost_each = costs.adjoint_run(forward, size, len(weights), kept)
 
     def solve(self, own: Floats, other: Floats, free: Bools, tolerance: Floats) -> PairGradients:
-        """One block of a batch.
+        """Return the rewards of one block of matches, and their derivatives.
 
         own, other: (move, state, batch)
-        free:       (state,), the chances whose gradients are needed
+        free:       (state,), the probabilities whose gradients are needed
         tolerance:  (batch,), the rounding error that is worth a slower solve
         """
         if self._conditions.long_run:
@@ -92,12 +96,16 @@ class GradientSolver:
         return found._replace(gradients=found.gradients * (1 - 2 * self._conditions.noise))
 
     def _posed(self, rewards: Rewards, own: Floats, other: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each situation's outcome probabilities and mean rewards, and round two's distribution."""
+        """Return the outcome probabilities, the mean rewards and round two's distribution.
+
+        The first two are given for each situation, which is round one or a joint state.
+        """
         probabilities = rewards.outcome_probabilities(own, other)
         means = np.einsum("osc,osrc->src", probabilities, rewards.earned(own, other))
         return probabilities, means, self._joint.enter(probabilities[:, :1, None])[:, 0]
 
     def _with_rounds_or_discount(self, own: Floats, other: Floats) -> PairGradients:
+        """Return the rewards and their derivatives over n rounds or with a discount."""
         chain, discount = self._joint.chain, self._conditions.discount or 0.0
         (_, states, batch), count = own.shape, self._count
         values, gradients = np.empty((count, batch)), np.empty((states, count, batch))
@@ -130,70 +138,86 @@ class GradientSolver:
         first: float,
         later: Derivatives,
     ) -> tuple[Floats, Floats]:
-        """Values, and gradients by the chances as played. Round one has the weight `first`."""
+        """Return the rewards and their gradients, by combining round one with the `later` rounds.
+
+        Round one has the weight `first`. The gradients are by the probabilities after noise.
+        """
         weights = _with_round_one(first, later.by_reward)
         opening = self._joint.after_round_one(later.by_start)
         by_probabilities = np.concatenate([opening[:, None], later.by_probabilities], axis=1)
         return (
             np.einsum("sc,src->rc", weights, means),
             rewards.direct_gradients(own, other, weights)
-            + rewards.by_own_chance(by_probabilities, other),
+            + rewards.by_own_probability(by_probabilities, other),
         )
 
     def _long_run(
         self, own: Floats, other: Floats, free: Bools, tolerance: Floats
     ) -> PairGradients:
+        """Return the long-run rewards and derivatives, using series where the adjoint fails."""
         guard, rewards = RangeGuard(own.shape[2]), self._rewards[0]
         probabilities, means, start = self._posed(rewards, own, other)
-        for chances in own, other, probabilities:
-            guard.check(chances)
+        for move_probabilities in own, other, probabilities:
+            guard.check(move_probabilities)
         run = adjoint.long_run(self._joint.chain, probabilities[:, 1:], start, means[1:], guard)
         values, gradients = self._assembled(rewards, own, other, means, 0, run.derivatives)
 
-        def by_own_chance(sizes: Floats | Bools) -> Floats:
+        def by_own_probability(sizes: Floats | Bools) -> Floats:
             padded = np.pad(sizes, ((0, 0), (1, 0), (0, 0)))[:, :, None].astype(float)
-            return rewards.by_own_chance(padded, other, sign=1)[:, 0]
+            return rewards.by_own_probability(padded, other, sign=1)[:, 0]
 
-        rounding = by_own_chance(run.rounding) + 10 * ROUNDING
+        rounding = by_own_probability(run.rounding) + 10 * ROUNDING
         recurrent = rewards.by_state(_with_round_one(0, run.recurrent.astype(float))) > 0
-        broken = guard.unsafe | (recurrent & (by_own_chance(run.escapes) > 0))
+        broken = guard.unsafe | (recurrent & (by_own_probability(run.escapes) > 0))
         # A series' derivatives are those of the logarithms, and lose digits next to 0 and 1.
         nearest = own.min(axis=0)
-        of_series = 10 * ROUNDING / np.where(nearest > 0, nearest, 1)
-        again = free[:, None] & (broken | ~(rounding <= np.maximum(tolerance, of_series)))
+        series_rounding = 10 * ROUNDING / np.where(nearest > 0, nearest, 1)
+        again = free[:, None] & (broken | ~(rounding <= np.maximum(tolerance, series_rounding)))
         found = PairGradients(values, gradients, np.zeros_like(gradients), rounding)
         state, match = np.nonzero(again)
         work.spend(costs.series_solves(self.cost_each, len(state)))
         if guard.unsafe.any():
             unsafe = np.flatnonzero(guard.unsafe)
-            shares = self._shares(Wide.of(own[..., unsafe]), Wide.of(other[..., unsafe]))
-            values[:, unsafe] = np.einsum("sc,src->rc", shares.in_units_of(0), means[1:, :, unsafe])
+            shares = self._shares(
+                Wide.from_values(own[..., unsafe]), Wide.from_values(other[..., unsafe])
+            )
+            values[:, unsafe] = np.einsum(
+                "sc,src->rc", shares.scaled_to_exponent(0), means[1:, :, unsafe]
+            )
         for span in spans(len(state), _SERIES_DOUBLES / self.cost_each.doubles):
             s, c = state[span], match[span]
             limits, gradient = self._one_by_one(
                 rewards, own[..., c], other[..., c], means[..., c], s
             )
             found.gradients[s, :, c], found.jumps[s, :, c] = gradient.T, (limits - values[:, c]).T
-            found.rounding[s, c] = of_series[s, c] + 100 * ROUNDING * abs(gradient).max(axis=0)
+            found.rounding[s, c] = series_rounding[s, c] + 100 * ROUNDING * abs(gradient).max(
+                axis=0
+            )
         return found
 
     def _shares(self, own: Wide, other: Wide) -> Wide:
-        """(joint, batch), in the long run."""
+        """Return each joint state's long-run share in wide numbers, as (joint, batch)."""
         joint = self._joint
-        chances = Chances(own, other, independent(own[:, :1, None], other[:, :1, None]))
+        move_probabilities = MoveProbabilities(
+            own, other, independent(own[:, :1, None], other[:, :1, None])
+        )
         return joint.long_run(
-            chances.first, joint.outcome_probabilities(chances), RangeGuard(1)
+            move_probabilities.first, joint.outcome_probabilities(move_probabilities), RangeGuard(1)
         ).shares[:, 0]
 
     def _one_by_one(
         self, rewards: Rewards, own: Floats, other: Floats, means: Floats, state: Ints
     ) -> tuple[Floats, Floats]:
-        """The limits and the gradients, each (reward, batch), as each match's `state` is nudged."""
+        """Differentiate each match by the probability of its one `state`, on truncated series.
+
+        Return the rewards' limits as that probability is perturbed, and their gradients, each
+        (reward, batch).
+        """
         batch = np.arange(len(state))
         inward = np.where(own[1, state, batch] > 0, 1.0, -1.0)
         nudge = np.zeros_like(own)
         nudge[:, state, batch] = inward, -inward
-        series = cast(Series, self._shares(Series.linear(own, nudge), Series.of(other)))
+        series = cast(Series, self._shares(Series.linear(own, nudge), Series.from_values(other)))
         shares, by_nudge = series.limit_and_derivative()
         direct = rewards.direct_gradients(own, other, _with_round_one(0, shares))[state, :, batch].T
         limits, moved = np.einsum("ksc,src->krc", [shares, by_nudge], means[1:])
@@ -201,5 +225,5 @@ class GradientSolver:
 
 
 def _with_round_one(weight: float, weights: Floats) -> Floats:
-    """From (joint, batch) to (situation, batch)."""
+    """Put round one's `weight` in front, from (joint, batch) to (situation, batch)."""
     return np.pad(weights, ((1, 0), (0, 0)), constant_values=weight)

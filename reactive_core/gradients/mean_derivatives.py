@@ -1,9 +1,11 @@
 """Means and their derivatives, over the same opponents and in the same three ways as the means.
 
-Each metric is scaled to run from 0 to 1. Over a continuous distribution, rules of growing size are
-tried. The derivative of a mean is the mean of the pairs' derivatives, where that is finite. At a
-chance of 0 or 1 it may not be: Grim gains without bound from forgiving the most faithful opponents.
-Then the rules do not converge, but grow from level to level, and that is how it is recognised.
+Each metric is scaled to run from 0 to 1. A reward is a metric, or a measure from which metrics
+follow, and a free probability is one to differentiate by. Over a continuous distribution,
+quadrature rules of growing size are tried. The derivative of a mean is the mean of the pairs'
+derivatives, where that is finite. At a probability of 0 or 1 it may not be: Grim gains without
+bound from forgiving the most faithful opponents. Then the rules do not converge, but grow from
+level to level, and that is how it is recognised.
 """
 
 from __future__ import annotations
@@ -32,7 +34,7 @@ from reactive_core.means import (
 from reactive_core.model import quadrature
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import TIE
-from reactive_core.model.metrics import SHARES, Selection
+from reactive_core.model.metrics import SHARES, MetricSelection
 from reactive_core.model.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.model.results import Method
 from reactive_core.model.sampling import (
@@ -48,10 +50,12 @@ from reactive_core.support.arrays import Bools, Floats, Ints, spans
 
 
 class Gradients(NamedTuple):
+    """A group of strategies' means and their derivatives, with errors, in the metrics' units."""
+
     means: Floats
     """(metric, strategy)"""
     gradients: Floats
-    """(state, metric, strategy), with NaN where there is none. Only the free chances count."""
+    """(state, metric, strategy), with NaN where there is none. Only free states count."""
     error: Floats
     """(metric, strategy): the largest in the mean and its gradients."""
     unconverged: Bools
@@ -59,7 +63,7 @@ class Gradients(NamedTuple):
 
 
 class Errors(NamedTuple):
-    """Of the parts of `PairGradients` with these names, from the choice of opponents."""
+    """The quadrature or sampling errors in the parts of `PairGradients` with these names."""
 
     values: Floats
     gradients: Floats
@@ -67,10 +71,13 @@ class Errors(NamedTuple):
 
 
 class Players:
-    """A group of strategies, ready to meet opponents. `free` is (state,)."""
+    """A group of strategies, with the rewards and accuracy targets for their gradients.
+
+    `free` is (state,), and marks the probabilities to differentiate by.
+    """
 
     def __init__(
-        self, group: Group, free: Bools, conditions: Conditions, selection: Selection
+        self, group: Group, free: Bools, conditions: Conditions, selection: MetricSelection
     ) -> None:
         self.conditions, self.moves = conditions, conditions.moves(group.cooperate)
         self.all = np.arange(len(group.members))
@@ -78,7 +85,7 @@ class Players:
         self.graph = PlayerGraph(group.transitions, ONLY, np.asarray(self.moves.any(axis=2) | free))
         self.tolerance = tolerance = selection.tolerance
         self.gradient_tolerance = min(10 * tolerance, max(tolerance, 10 * DEFAULT_TOLERANCE))
-        """For a derivative of up to 100, and grows in proportion above that."""
+        """The target for a derivative of up to 100. Above that it grows in proportion."""
         self._unit = selection.scales[:, None] / np.maximum(selection.half_span, 0.5) / 2
         # The shares add up to 1, so their weights take the shift. Other measures need none.
         weights = selection.weights.copy()
@@ -87,13 +94,16 @@ class Players:
         metrics, measures = weights.shape
         self._rewards: Floats = weights if metrics <= measures else np.eye(measures)
         self._to_metrics: Floats = np.eye(metrics) if metrics <= measures else weights
-        if conditions.appeal:  # One more reward: the opponent's score, from 0 to 1.
-            of_score = np.zeros(measures)
-            of_score[: len(SHARES)] = 1 + np.divide(conditions.appeal, conditions.learning_strength)
-            self._rewards = np.vstack([self._rewards, of_score])
+        if conditions.log_weight_by_outcome:  # One more reward: the opponent's score, from 0 to 1.
+            score_weights = np.zeros(measures)
+            score_weights[: len(SHARES)] = 1 + np.divide(
+                conditions.log_weight_by_outcome, conditions.learning_strength
+            )
+            self._rewards = np.vstack([self._rewards, score_weights])
         self.pair_error = PAIR_ERROR * (1 + conditions.learning_strength)
 
     def solver(self, other: PlayerGraph) -> GradientSolver:
+        """Return a gradient solver for these strategies against opponents with that graph."""
         return GradientSolver(
             self.graph, other, self.conditions, self._rewards, self._selection.measures
         )
@@ -101,11 +111,12 @@ class Players:
     def sums(
         self, solver: GradientSolver, chosen: Ints, ends: Sequence[Floats], weights: Floats
     ) -> PairGradients:
-        """The `chosen` strategies against opponents, for `means`.
+        """Return the `chosen` strategies' rewards and derivatives, summed over the opponents.
 
-        `ends` has their moves, (move, state, opponent), or for those who learn how to open, their
-        moves at each end. `weights` is (sum, opponent). Each part of the result has the axis of
-        sums in front, and strategies in the place of the batch.
+        `ends` has the opponents' moves, (move, state, opponent). For opponents who learn how to
+        open, it has their moves when they open with C, and with D. `weights` is (sum, opponent).
+        Each part of the result has the axis of sums in front, and strategies in the place of the
+        batch.
         """
         count, states, rewards = weights.shape[1], len(self._free), len(self._rewards)
         work.spend(solver.cost_each.operations * count * len(chosen) * len(ends))
@@ -129,8 +140,8 @@ class Players:
         return sums
 
     def means(self, sums: PairGradients) -> PairGradients:
-        """With metrics in the place of rewards."""
-        if self.conditions.appeal:
+        """Convert the sums of rewards from `sums` into the metrics' means and derivatives."""
+        if self.conditions.log_weight_by_outcome:
             with np.errstate(all="ignore"):
                 sums = learner_derivatives.quotient(sums)
         for part in sums[1:]:
@@ -140,18 +151,26 @@ class Players:
         return PairGradients(values, gradients, jumps, sums.rounding)
 
     def targets(self, found: PairGradients) -> tuple[Floats, Floats]:
-        """The errors that the means and the gradients may have."""
-        of_gradients = self.gradient_tolerance * np.maximum(self._unit, abs(found.gradients) / 100)
-        return self.tolerance * self._unit, of_gradients
+        """Return the largest errors that are acceptable in the means and in the gradients."""
+        gradient_targets = self.gradient_tolerance * np.maximum(
+            self._unit, abs(found.gradients) / 100
+        )
+        return self.tolerance * self._unit, gradient_targets
 
     def short(self, found: PairGradients, errors: Errors, missing: Bools) -> Bools:
-        """(metric, strategy): where an error is past its target. `missing` gradients have none."""
-        of_means, of_gradients = self.targets(found)
-        past = (errors.gradients > of_gradients) & ~missing
-        return np.asarray((errors.values > of_means) | past.any(axis=0))
+        """Return where a mean or any of its gradients misses its target, (metric, strategy).
+
+        The gradients that are marked as `missing` are ignored.
+        """
+        mean_targets, gradient_targets = self.targets(found)
+        past = (errors.gradients > gradient_targets) & ~missing
+        return np.asarray((errors.values > mean_targets) | past.any(axis=0))
 
     def finished(self, found: PairGradients, errors: Errors, missing: Bools) -> Gradients:
-        """In the metrics' own units, with the rounding errors added."""
+        """Return the result in the metrics' own units, with the rounding errors added.
+
+        Gradients that are `missing` or not finite become NaN.
+        """
         missing = missing | ~np.isfinite(found.gradients)
         errors = errors._replace(gradients=errors.gradients + found.rounding[:, None])
         largest = np.maximum(errors.values, np.where(missing, 0, errors.gradients).max(axis=0))
@@ -170,8 +189,12 @@ _HARDLY_SHRINKS = 0.95
 _LEAST_DIVERGENT_STEP = 1e-6
 
 
-def integrated(players: Players, opponents: Continuous, allowance: float) -> Gradients:
-    solver, active = players.solver(PlayerGraph.of_any(REACTIVE_TRANSITIONS)), players.all
+def integrated(players: Players, opponents: Continuous, work_budget: float) -> Gradients:
+    """Return the means and gradients over continuous opponents, by ever finer quadrature rules.
+
+    A strategy's refinement stops once it meets its targets, or would cost more than `work_budget`.
+    """
+    solver, active = players.solver(PlayerGraph.with_all_moves(REACTIVE_TRANSITIONS)), players.all
     conditions = players.conditions
     sequence = rule_sequence_for_horizon(
         players.graph.transitions, opponents, conditions, players.tolerance
@@ -180,7 +203,7 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
     work.expect(cost * len(active))
 
     def integrate(level: int) -> tuple[PairGradients, float]:
-        """Each part of the sums has the axis of tilts in front."""
+        """Return a level's means, with the axis of weightings in front, and its edge error."""
         nodes, weights = sequence.level(level)
         ends = [conditions.as_played(moves) for moves in _ends(nodes.moves, conditions)]
         return players.means(players.sums(solver, active, ends, weights)), nodes.edge_error
@@ -193,9 +216,13 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
         so_far = [*levels, sums]
         values, jumps = [each.values for each in so_far], [each.jumps for each in so_far]
         gradients = [each.gradients for each in so_far]
-        of_means, of_gradients = players.targets(found)
+        mean_targets, gradient_targets = players.targets(found)
         # Half of a derivative's target is left for its rounding errors.
-        aims = (values, of_means - players.pair_error), (gradients, of_gradients / 2), (jumps, 0.0)
+        aims = (
+            (values, mean_targets - players.pair_error),
+            (gradients, gradient_targets / 2),
+            (jumps, 0.0),
+        )
         least = edge_error + players.pair_error
         errors = Errors(*(_error(sequence, x, level, t) + least for x, t in aims))
         missing = abs(found.jumps) > TIE + errors.jumps
@@ -203,7 +230,7 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
             missing |= _diverges(sequence, gradients, players.moves[..., active], level)
         if affordable := level < sequence.finest and edge_error < players.gradient_tolerance:
             cost += solver.cost_each.operations * sequence.size(level + 1)
-            affordable = cost < allowance
+            affordable = cost < work_budget
         again = players.short(found, errors, missing).any(axis=0) & affordable
         result = players.finished(found, errors, missing)
         finished.append((active[~again], Gradients._make(part[..., ~again] for part in result)))
@@ -217,8 +244,8 @@ def integrated(players: Players, opponents: Continuous, allowance: float) -> Gra
 
 
 def _ends(moves: Floats, conditions: Conditions) -> list[Floats]:
-    """The nodes' moves. Learners' are split into those that open with C, and with D."""
-    if not conditions.appeal:
+    """Return the nodes' moves, or if opponents learn, two copies that open with C and with D."""
+    if not conditions.log_weight_by_outcome:
         return [moves]
     ends = [moves.copy(), moves.copy()]
     ends[0][:, 0], ends[1][:, 0] = [[1], [0]], [[0], [1]]
@@ -226,8 +253,8 @@ def _ends(moves: Floats, conditions: Conditions) -> list[Floats]:
 
 
 def _steps(levels: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """The size of the last change, and its ratio to the one before, on a `Singular` sequence."""
-    first, second, third = (tilted[0] for tilted in levels)
+    """Return the size of the last change over three levels, and its ratio to the one before."""
+    first, second, third = (by_weighting[0] for by_weighting in levels)
     with np.errstate(all="ignore"):
         return abs(third - second), np.nan_to_num((third - second) / (second - first))
 
@@ -235,6 +262,7 @@ def _steps(levels: Sequence[Floats]) -> tuple[Floats, Floats]:
 def _error(
     sequence: RuleSequence, levels: Sequence[Floats], last: int, target: Floats | float
 ) -> Floats:
+    """Return the last level's error, allowing for slow convergence on an unbounded integrand."""
     with np.errstate(invalid="ignore"):
         error = sequence.error(levels, last, target)
         if isinstance(sequence, Smooth):
@@ -248,7 +276,11 @@ def _error(
 def _diverges(
     sequence: RuleSequence, gradients: Sequence[Floats], moves: Floats, level: int
 ) -> Bools:
-    """(state, metric, strategy), from the last three levels' gradients and the players' moves."""
+    """Return which derivatives are infinite, as (state, metric, strategy).
+
+    Those belong to a probability of exactly 0 or 1, and keep growing as the nodes near the edges.
+    `gradients` has the last three levels, and `moves` the players' move probabilities.
+    """
     if isinstance(sequence, Tails):
         whole, _, inner = gradients[-1]
         with np.errstate(invalid="ignore"):
@@ -260,7 +292,7 @@ def _diverges(
         grows &= level >= _FIRST_LEVEL_TO_DIVERGE
         unresolved = quadrature.rule(level).points.min()
     on_edge = moves.min(axis=0)[:, None] == 0
-    # A chance just short of 0 or 1 looks like one on it, until the nodes come nearer still.
+    # A probability very near 0 or 1 looks like exactly 0 or 1, until the nodes come nearer still.
     resolved = moves.min(axis=(0, 1), where=moves > 0, initial=1) > 100 * unresolved
     return np.asarray(on_edge & resolved & grows)
 
@@ -268,24 +300,28 @@ def _diverges(
 _CLOSED_FORM_ERROR = 1e-12
 
 
-def average(
+def average_gradients(
     group: Group,
     free: Bools,
     opponents: Distribution,
     conditions: Conditions,
-    selection: Selection,
-    allowance: float,
+    selection: MetricSelection,
+    work_budget: float,
 ) -> tuple[Gradients, Method]:
-    """`free` is (state,): the chances to differentiate by."""
+    """Return a group's means over the opponents with their gradients, and the method used.
+
+    `free` is (state,), and marks the probabilities to differentiate by.
+    """
     if group.reactive and has_closed_form(opponents, conditions):
         return _closed(group, conditions, selection), "closed_form"
     players = Players(group, free, conditions, selection)
     if isinstance(opponents, Continuous):
-        return integrated(players, opponents, allowance), "quadrature"
+        return integrated(players, opponents, work_budget), "quadrature"
     return _summed(players, opponents), "sampled" if isinstance(opponents, Family) else "exact"
 
 
-def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradients:
+def _closed(group: Group, conditions: Conditions, selection: MetricSelection) -> Gradients:
+    """Return a reactive group's means and gradients from the paper's closed forms."""
     _, p_c, p_d = group.cooperate
     work.spend(costs.closed_form(len(p_c), len(selection.names)))
     means = closed_form_averages(p_c, p_d, conditions.game, selection).values
@@ -301,27 +337,28 @@ def _closed(group: Group, conditions: Conditions, selection: Selection) -> Gradi
 
 
 def _summed(players: Players, opponents: Population | Family) -> Gradients:
+    """Return the means and gradients over a population or a sample, as weighted sums."""
     others, given = finite.members(opponents)
     replicates = REPLICATES if isinstance(opponents, Family) else 1
     # (sum, opponent): all together, and then what the error is read from.
     weights = given[None]
-    error_of: Callable[[Floats], Floats] = standard_error
-    if replicates > 1 and players.conditions.appeal:
+    estimate_error: Callable[[Floats], Floats] = standard_error
+    if replicates > 1 and players.conditions.log_weight_by_outcome:
         weights = np.vstack([given, given * without_each_replicate(len(given))])
-        error_of = jackknife_error
+        estimate_error = jackknife_error
     elif replicates > 1:
         weights = np.vstack([given, replicates * given * (1 - without_each_replicate(len(given)))])
     parts = []
     for group in others.groups:
         if len((present := group.subset(np.flatnonzero(given[group.members]))).members):
             moves = players.conditions.moves(present.cooperate)
-            solver = players.solver(PlayerGraph.of(group.transitions, moves))
+            solver = players.solver(PlayerGraph.from_moves(group.transitions, moves))
             parts.append(players.sums(solver, players.all, [moves], weights[:, present.members]))
     sums = players.means(PairGradients(*(np.sum(x, axis=0) for x in zip(*parts, strict=True))))
     found = PairGradients(*(part[0] for part in sums))
     errors = Errors(
         *(
-            error_of(np.moveaxis(part[1:], 0, -1))
+            estimate_error(np.moveaxis(part[1:], 0, -1))
             if part[1:].size
             else np.array(players.pair_error)
             for part in sums[:3]

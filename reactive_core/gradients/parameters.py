@@ -1,4 +1,7 @@
-"""Which states of a strategy's machine hold the chances that are written in its fields."""
+"""Map the probabilities in a strategy's fields to the states of its machine.
+
+A layout lists each field's name with its place, which is the state or states that hold it.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from reactive_core.model.strategies.machines import HMM
 from reactive_core.model.strategies.memory_one import MemoryOne, Reactive
 
 Place: TypeAlias = int | range | tuple[range, ...]
-"""The state of a single chance, the states of a list, or those of each list in a list."""
+"""The state of one probability, the states of a list, or those of each list in a list."""
 
 Layout: TypeAlias = tuple[tuple[str, Place], ...]
 
@@ -20,7 +23,10 @@ MEMORY_ONE: Layout = ("p0", 0), ("p", range(1, 5))
 
 
 def layout(strategy: Strategy) -> Layout:
-    """An FSM's moves and a table's `initial_moves` are letters, and so no chances."""
+    """Return each of a strategy's probability fields, with the states that hold its values.
+
+    An FSM's moves and a table's `initial_moves` are letters, so they are left out.
+    """
     states = compiled(strategy).transitions.states
     match strategy:
         case Reactive():
@@ -40,6 +46,15 @@ def layout(strategy: Strategy) -> Layout:
     return (("p0", 0),)
 
 
-def states_of(fields: Layout) -> list[int]:
-    runs = (run for _, place in fields for run in (place if isinstance(place, tuple) else [place]))
-    return [state for run in runs for state in (run if isinstance(run, range) else [run])]
+def free_states(fields: Layout) -> list[int]:
+    """Return all the states that a layout names, as one flat list."""
+    states: list[int] = []
+    for _, place in fields:
+        if isinstance(place, tuple):
+            for run in place:
+                states.extend(run)
+        elif isinstance(place, range):
+            states.extend(place)
+        else:
+            states.append(place)
+    return states

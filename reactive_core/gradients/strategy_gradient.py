@@ -1,4 +1,8 @@
-"""The derivatives of reactive means by a strategy's own chances."""
+"""The derivatives of reactive means with respect to a strategy's own probabilities of C.
+
+A field is a named parameter of a strategy, such as `p0` or `table`. A layout says which states of
+the strategy's machine hold each field.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from reactive_core.gradients.rewards import LINEAR
 from reactive_core.means import Averages, average, has_closed_form, input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
-from reactive_core.model.metrics import DEFAULT_METRICS, METRICS, SHARES, Selection, listed, select
+from reactive_core.model.metrics import DEFAULT_METRICS, METRICS, SHARES, MetricSelection, listed, select
 from reactive_core.model.opponents import DistributionLike, as_distribution
 from reactive_core.model.results import Means
 from reactive_core.model.strategies.array import Group, StrategiesLike, StrategyArray, is_single
@@ -26,13 +30,13 @@ from reactive_core.support.display import Fields, View, name_labels
 from reactive_core.support.errors import Faults
 
 _MAY_BE_INFINITE = (
-    "at a chance of 0 or 1 the derivative of a long-run mean can be infinite, which a sample of "
-    "opponents cannot show; give noise or rounds"
+    "at a probability of 0 or 1 the derivative of a long-run mean can be infinite, which a sample "
+    "of opponents cannot show; give noise or rounds"
 )
 
 
 class _Part(NamedTuple):
-    """Hold the gradients of strategies that share their transitions and their fields' layout."""
+    """The gradients of strategies that share their transitions and their fields' layout."""
 
     layout: Layout
     group: Group
@@ -40,7 +44,7 @@ class _Part(NamedTuple):
 
 
 class _Row(NamedTuple):
-    """Hold the derivative of one metric with respect to one probability of one strategy."""
+    """The derivative of one metric with respect to one probability of one strategy."""
 
     strategy: int
     label: str
@@ -76,10 +80,10 @@ def gradient(
     tolerance: float = DEFAULT_TOLERANCE,
     learning: float = 0.0,
 ) -> Gradient:
-    """Reactive means, and their derivatives by each of the strategy's chances to cooperate.
+    """Return reactive means, and their derivatives by each probability of cooperating.
 
-    The derivatives are analytic. At a chance of 0 or 1 they are one-sided. With `learning` they
-    include how the opponents change.
+    The derivatives are analytic. At a probability of 0 or 1 they are one-sided. With `learning`
+    they include how the opponents change.
 
     Parameters
     ----------
@@ -109,24 +113,24 @@ def gradient(
     >>> result.gradient["score"]["p"].round(3).tolist()
     [-0.417, -0.312, -0.276, -0.291]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(
         learning, opponent_payoffs
     )
     distribution = as_distribution(opponents, "opponents")
     argument = "strategy" if is_single(strategies) else "strategies"
-    players, single = StrategyArray.of_argument(strategies, argument)
+    players, single = StrategyArray.from_argument(strategies, argument)
     closed = has_closed_form(distribution, conditions) and all(g.reactive for g in players.groups)
     selection = _selection(metrics, conditions, closed, opponent_payoffs, tolerance)
     work.expect(costs.least_for_gradients(players, distribution, conditions, selection.tolerance))
 
-    allowance, result = work.allowance(len(players)), Averages.empty(selection, len(players))
+    work_budget, result = work.allowance(len(players)), Averages.empty(selection, len(players))
     parts: list[_Part] = []
     for group in players.groups:
         for layout, alike in _by_layout(players, group):
             free = np.zeros(alike.transitions.states, dtype=bool)
-            free[parameters.states_of(layout)] = True
-            found, method = mean_derivatives.average(
-                alike, free, distribution, conditions, selection, allowance
+            free[parameters.free_states(layout)] = True
+            found, method = mean_derivatives.average_gradients(
+                alike, free, distribution, conditions, selection, work_budget
             )
             unconverged = set(compress(selection.names, map(any, found.unconverged)))
             error = found.error.max(axis=1, initial=0)
@@ -134,14 +138,14 @@ def gradient(
                 alike.members, Averages(found.means, error, result.skipped, {method}, unconverged)
             )
             parts.append(_Part(layout, alike, found.gradients))
-    if conditions.appeal and result.method == "sampled":
-        scores = average(players, distribution, conditions, selection.of(["score"]))
+    if conditions.log_weight_by_outcome and result.method == "sampled":
+        scores = average(players, distribution, conditions, selection.with_metrics(["score"]))
         result.effective_sample = scores.effective_sample
     notes = input_warnings(
         conditions, distribution, players.warnings("strategy")
     ) + result.warnings(selection)
     on_edge = any(
-        np.isin(part.group.cooperate[parameters.states_of(part.layout)], (0, 1)).any()
+        np.isin(part.group.cooperate[parameters.free_states(part.layout)], (0, 1)).any()
         for part in parts
     )
     if on_edge and result.method == "sampled" and conditions.long_run and not conditions.noise:
@@ -166,11 +170,16 @@ def _selection(
     closed: bool,
     opponent_payoffs: PayoffsLike | None,
     tolerance: float,
-) -> Selection:
+) -> MetricSelection:
+    """Select the metrics to differentiate, and refuse any that is named but has no gradient.
+
+    By default they are the usual metrics that have one. `closed` says whether closed forms apply.
+    """
+
     def obstacle(name: str) -> str | None:
         measures = set(METRICS[name].of if METRICS[name].weights else [name])
         if name == "win_rate":
-            return "win_rate has no gradient: against each opponent it is a step"
+            return "win_rate has no gradient: against each opponent it is a step function"
         if not closed and not measures <= set(LINEAR):
             return (
                 f"{name} has a gradient only for reactive strategies against uniform opponents, "
@@ -193,7 +202,7 @@ def _selection(
 
 
 def _by_layout(players: StrategyArray, group: Group) -> list[tuple[Layout, Group]]:
-    """Strategies of two kinds can share their transitions."""
+    """Split a group by the layout of its members' fields, since two kinds can share transitions."""
     if group.reactive or not players.objects:
         return [(parameters.REACTIVE if group.reactive else parameters.MEMORY_ONE, group)]
     positions: dict[Layout, list[int]] = {}
@@ -203,7 +212,10 @@ def _by_layout(players: StrategyArray, group: Group) -> list[tuple[Layout, Group
 
 
 def _fields(parts: list[_Part], single: bool) -> dict[str, Any]:
-    """One metric's gradients by field. Each part's gradients are (state, strategy)."""
+    """Return one metric's gradients by field, in the order of the strategies.
+
+    Each part's gradients are (state, strategy).
+    """
     layouts = {part.layout for part in parts}
     members = [part.group.members for part in parts]
     if len(layouts) == 1:
@@ -223,7 +235,10 @@ def _fields(parts: list[_Part], single: bool) -> dict[str, Any]:
 
 
 def _taken(gradients: Floats, place: Place) -> Any:
-    """The states are the last axis."""
+    """Return the gradients of the states at `place`, in the shape of the field that they hold.
+
+    The states are the last axis of `gradients`.
+    """
     if isinstance(place, tuple):
         if gradients.ndim > 1:
             return [_taken(own, place) for own in gradients]
@@ -232,20 +247,21 @@ def _taken(gradients: Floats, place: Place) -> Any:
     return taken if taken.ndim else float(taken)
 
 
-def _missing(gradients: list[Floats], selection: Selection) -> tuple[str, ...]:
+def _missing(gradients: list[Floats], selection: MetricSelection) -> tuple[str, ...]:
+    """Return a warning that names the metrics with undefined derivatives, if there are any."""
     lacking = np.any([np.isnan(part).any(axis=(0, 2)) for part in gradients], axis=0)
     if not lacking.any():
         return ()
     names = ", ".join(compress(selection.names, lacking))
     return (
-        f"some derivatives of {names} do not exist, and are left undefined: as such a chance "
-        "leaves 0 or 1, the long-run mean jumps or changes infinitely fast; keep the chances "
-        "inside, or give noise or rounds",
+        f"some derivatives of {names} do not exist, and are left undefined: as a probability "
+        "leaves 0 or 1, the long-run mean jumps or changes infinitely fast; keep the "
+        "probabilities strictly between 0 and 1, or give noise or rounds",
     )
 
 
 def _entries(label: str, value: Any) -> Iterator[tuple[str, float]]:
-    """Each number within a field, with its place as in `table[3]`."""
+    """Yield each number within a field, with a label such as `table[3]`."""
     if isinstance(value, list | np.ndarray):
         for i, item in enumerate(value):
             yield from _entries(f"{label}[{i}]", item)
@@ -254,7 +270,10 @@ def _entries(label: str, value: Any) -> Iterator[tuple[str, float]]:
 
 
 def gradient_view(fields: Fields) -> View:
-    """A row for each chance, of each strategy in turn, and a column for each metric."""
+    """Return a gradient result as a table, with a row for each probability of each strategy.
+
+    There is a column for each metric.
+    """
     means = next(iter(fields["metrics"].values()))
     many = isinstance(means, np.ndarray)
 

@@ -21,7 +21,7 @@ from reactive_core.logs.plausible_tables import DRAWS, ROUGH, PlausibleTables, f
 from reactive_core.logs.refutation import Refutation, find_refutation
 from reactive_core.means import Averages, average, input_warnings, rough_averages
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.opponents import (
     Distribution,
     DistributionLike,
@@ -75,7 +75,7 @@ class Fitting(NamedTuple):
     seed: int
     conditions: Conditions
     opponents: Distribution
-    selection: Selection
+    selection: MetricSelection
     allowance: float
     """The operations that one fit may take."""
 
@@ -86,7 +86,7 @@ class Fitting(NamedTuple):
         seed: int,
         conditions: Conditions,
         opponents: DistributionLike,
-        selection: Selection,
+        selection: MetricSelection,
         fits: int,
     ) -> Fitting:
         return cls(
@@ -115,7 +115,7 @@ class Fitting(NamedTuple):
         tables = PlausibleTables.of(tally, by_subject, self.seed)
         by_round = np.split(tables.landmarks[:, 0], first_entry(np.arange(1, depth + 1)))
         strategy = lookup_from_tables(by_round, name)
-        means = average(StrategyArray.of_one(strategy), self.opponents, self.conditions, selection)
+        means = average(StrategyArray.from_one(strategy), self.opponents, self.conditions, selection)
         intervals = self._intervals(tables, depth, means.values)
 
         counts = tally.counts(depth)
@@ -146,8 +146,8 @@ class Fitting(NamedTuple):
 
     def roughly(self, depth: int, tables: Floats) -> Averages:
         players = StrategyArray.stacked(transitions_of(depth), tables)
-        selection, allowance = self.selection.to_within(ROUGH), self.allowance / DRAWS
-        return average(players, self.opponents, self.conditions, selection, allowance=allowance)
+        selection, allowance = self.selection.with_tolerance(ROUGH), self.allowance / DRAWS
+        return average(players, self.opponents, self.conditions, selection, work_budget=allowance)
 
     def _intervals(self, tables: PlausibleTables, depth: int, of_fitted: Floats) -> Intervals:
         """`of_fitted` is (metric, 1)."""
@@ -197,7 +197,7 @@ def _by_subject(rounds: Rounds, log: Log, depth: int) -> Tally | None:
 
 
 def _one_depth_further(
-    depth: int, means: Floats, deeper: Averages, intervals: Intervals, selection: Selection
+    depth: int, means: Floats, deeper: Averages, intervals: Intervals, selection: MetricSelection
 ) -> str:
     """Names the mean that goes furthest beyond its interval, or else the one that moves most."""
     ends, further = np.array(list(intervals.values())), deeper.values[:, 0]

@@ -1,4 +1,9 @@
-"""The paper's reactive means, rearranged so that doubles can evaluate them anywhere.
+"""The closed forms of the reactive means, rearranged so that doubles can evaluate them anywhere.
+
+They are those of Molnar, Hammond and Fu (arXiv:2302.13909), for a reactive player against uniform
+reactive opponents, in the long run and without noise. The player cooperates with probability p_c
+after the opponent's C, and p_d after its D. c is its rate of cooperation, and a prime marks the
+opponent's quantities.
 
 With r = p_c - p_d and k = p_c + p_d - 1, each mean is a polynomial in k, r and the functions h
 and d of `special_functions`. h is taken at r² and at p_c. docs/method.md lists the formulas.
@@ -25,12 +30,12 @@ ERROR = 2e-14
 
 
 def opponent_niceness(p_c: Value) -> Value:
-    """The mean of n'."""
+    """Return the opponents' mean niceness against a reactive player with this p_c."""
     return mean_lighter_share(p_c)
 
 
 def _moments(r: Value, k: Value, h: Value, d: Value) -> tuple[Value, Value, Value]:
-    """The means of u = 2c - 1, of v = 2c' - 1 and of their product."""
+    """Return the means of u = 2c - 1, of v = 2c' - 1 and of their product."""
     v = k * r * (2 * d - h)
     u = k + r * v
     uv = r * (2 * k * k * (h - d) - 2 * (2 * d - h) - (1 - r * r) * h + 1)
@@ -38,7 +43,7 @@ def _moments(r: Value, k: Value, h: Value, d: Value) -> tuple[Value, Value, Valu
 
 
 def _shares(one: float, u: Value, v: Value, uv: Value) -> dict[str, Value]:
-    """π = (1 ± u ± v ± uv) / 4. For their derivatives, `one` is 0."""
+    """Return the four outcome shares (1 ± u ± v ± uv) / 4. For their derivatives, `one` is 0."""
     alike, unlike = one + uv, one - uv
     return {
         "pi_cc": (alike + (u + v)) / 4,
@@ -48,8 +53,11 @@ def _shares(one: float, u: Value, v: Value, uv: Value) -> dict[str, Value]:
     }
 
 
-def means(p_c: Value, p_d: Value, wanted: Collection[str]) -> dict[str, Value]:
-    """The measures by name: at least those that are `wanted`, except `win_rate`."""
+def closed_form_means(p_c: Value, p_d: Value, wanted: Collection[str]) -> dict[str, Value]:
+    """Return a reactive player's mean measures by name, including all that are `wanted`.
+
+    The exception is `win_rate`, which has a function of its own.
+    """
     r, k = p_c - p_d, p_c - 1 + p_d
     h, d = h_and_d_functions(r)
     u, v, uv = _moments(r, k, h, d)
@@ -70,7 +78,7 @@ def means(p_c: Value, p_d: Value, wanted: Collection[str]) -> dict[str, Value]:
 
 
 def closed_form_gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
-    """The derivatives of all that `means` finds, by p_c and by p_d: (2, strategy).
+    """Return the derivatives of each mean measure by p_c and p_d, as (2, strategy) by name.
 
     They follow from r h' = 2 / (1 - r²) - 4h and r d' = 1 / (1 - r²) - 3d. Each h and d comes with
     a factor r, so nothing is divided by r. At p_c = 1 the nicenesses rise vertically, and get NaN.
@@ -86,17 +94,22 @@ def closed_form_gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
     pole = 1 / (1 - np.minimum(r * r, BELOW_ONE))
     uv_r, uv_k = 2 * k * k * (pole - 3 * h + 2 * d) - 2 * rf_r - rh_r + 1, 4 * r * k * (h - d)
 
-    def by_chances(by_r: Floats, by_k: Floats) -> Floats:
+    def by_probabilities(by_r: Floats, by_k: Floats) -> Floats:
         return np.array([by_k + by_r, by_k - by_r])
 
-    found = _shares(0, by_chances(u_r, u_k), by_chances(v_r, v_k), by_chances(uv_r, uv_k))
+    found = _shares(
+        0, by_probabilities(u_r, u_k), by_probabilities(v_r, v_k), by_probabilities(uv_r, uv_k)
+    )
     found |= {
         "p_c": np.array([zero + 1, zero]),
         "p_d": np.array([zero, zero + 1]),
-        "reciprocity": by_chances(1 + k * v_r, v + k * v_k) / 2,
-        "opponent_reciprocity": by_chances((r * r + 3) * rf_r + 2 * r * r * f + 2 * rh_r - 1, zero)
+        "reciprocity": by_probabilities(1 + k * v_r, v + k * v_k) / 2,
+        "opponent_reciprocity": by_probabilities(
+            (r * r + 3) * rf_r + 2 * r * r * f + 2 * rh_r - 1, zero
+        )
         / 6,
-        "consistency": by_chances(k * u_r + uv + r * uv_r, k + r * v + k * u_k + r * uv_k) / 2,
+        "consistency": by_probabilities(k * u_r + uv + r * uv_r, k + r * v + k * u_k + r * uv_k)
+        / 2,
     }
 
     h = h_function(p_c)
@@ -107,7 +120,7 @@ def closed_form_gradients(p_c: Floats, p_d: Floats) -> dict[str, Floats]:
 
 
 def share_of_half_plane(a: Floats, b: Floats, level: Floats) -> Floats:
-    """The area of the unit square on which a x + b y > level."""
+    """Return the area of the unit square on which a x + b y > level."""
     level = level - np.minimum(a, 0) - np.minimum(b, 0)
     short, long = np.minimum(abs(a), abs(b)), np.maximum(abs(a), abs(b))
     above = short + long - level
@@ -120,7 +133,7 @@ def share_of_half_plane(a: Floats, b: Floats, level: Floats) -> Floats:
 
 
 def win_rate(p_c: Floats, p_d: Floats, lead: float, tie: float) -> Floats:
-    """The share of opponents whom the player outscores by more than `tie`.
+    """Return the share of uniform opponents whom the player outscores by more than `tie`.
 
     With x = 1 - p_c and y = p_d, the margin is `lead` times c' - c = (x y' - y x') / (1 - r r'),
     and 1 - r r' = x + y + r (x' + y'). So the beaten opponents fill a half-plane.

@@ -10,7 +10,7 @@ import numpy as np
 from reactive_core.engine.costs import building_a_chain, least_for_pair, least_for_path, own_chain
 from reactive_core.means import integrated, paper_case, rule_sequences
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.opponents import Continuous, Distribution, Family, Population, finite
 from reactive_core.model.strategies.array import Group, StrategyArray
 from reactive_core.model.strategies.moore import Transitions
@@ -94,11 +94,12 @@ def expect_large_groups(
     groups: list[Group],
     opponents: Continuous | Family,
     conditions: Conditions,
-    selection: Selection,
+    selection: MetricSelection,
 ) -> None:
-    """Forecast the cost of the groups whose chain serves many matches, from the chain itself.
+    """Announce the large groups' cost to the work budget, which refuses it if it is too high.
 
-    A guess that is made without the chain can be ten times too low.
+    A group is large if its chain serves many matches. Its cost is read from the chain itself,
+    because a guess that is made without the chain can be ten times too low.
     """
     total = 0.0
     for group in groups:

@@ -51,6 +51,8 @@ _COARSEST, _FINEST = 4, 8
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class CustomMean(Displayed):
+    """The mean of a user's function over opponents, with its error, method and warnings."""
+
     value: float
     error: float
     method: Method
@@ -105,14 +107,14 @@ def custom_mean(
     >>> round(rc.custom_mean(welfare, "always_defect", batched=True).value, 3)
     3.5
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(learning)
     distribution = as_distribution(opponents, "opponents")
     selection = select(METRICS, conditions.game, tolerance=tolerance)
     with within("strategy"):
-        own = StrategyArray.of_one(as_strategy(strategy))
+        own = StrategyArray.from_one(as_strategy(strategy))
 
     def against(others: StrategyArray) -> Floats:
-        """(2, opponent): the function's values, and the factors that learning gives the weights."""
+        """Return the function's values and learning's factors for the weights, (2, opponent)."""
         pair = selection.by_name(play_all(own, others, conditions, selection), single=False)
         if all(group.reactive for group in others.groups):
             triples = others.groups[0].cooperate[:, others.places[1]]
@@ -123,7 +125,7 @@ def custom_mean(
         if np.isinf(values).any():
             raise refuse("returned an infinite value", "function")
         shares = [pair[name] for name in SHARES]
-        return np.stack([values, np.exp(np.dot(conditions.appeal or np.zeros(4), shares))])
+        return np.stack([values, np.exp(np.dot(conditions.log_weight_by_outcome or np.zeros(4), shares))])
 
     notes = input_warnings(conditions, distribution, own.warnings("strategy"))
     method: Method
@@ -140,7 +142,7 @@ def custom_mean(
         error = PAIR_ERROR * (1 + conditions.learning_strength) * max(1, abs(mean))
         if isinstance(distribution, Population) and distribution.error:
             error += float(list_error(values, distribution.error, conditions))
-        if isinstance(distribution, Family) and conditions.appeal:
+        if isinstance(distribution, Family) and conditions.log_weight_by_outcome:
             estimates, _ = weighted_mean(values, weights * without_each_replicate(len(weights)))
             method, error = "sampled", float(jackknife_error(estimates))
             notes += few_warning(effective_number(weights))
@@ -158,17 +160,20 @@ def _integrated(
     conditions: Conditions,
     tolerance: float,
 ) -> tuple[float, float, float]:
-    """The mean, the weight skipped and the error, by a rule over p0, p_c and p_d."""
+    """Integrate the user's function over p0, p_c and p_d, with ever finer rules.
+
+    Return the mean, the share of weight for which the function was NaN, and the estimated error.
+    """
     means: list[float] = []
     tails = into_the_tails(opponents, conditions.learning_strength, tolerance)
     for step, level in enumerate(range(_COARSEST, _FINEST + 1)):
         opening = quadrature.rule(level - 3)
-        if conditions.appeal:
+        if conditions.log_weight_by_outcome:
             nodes = tails.level(tails.first.start + step).nodes
         else:
             nodes = continuous.nodes(opponents, quadrature.rule(level))
         p_c, p_d = nodes.moves[0, 1:].clip(0, np.nextafter(1, 0))
-        values, learned = against(StrategyArray.of_product(opening.points[0], p_c, p_d))
+        values, learned = against(StrategyArray.from_product(opening.points[0], p_c, p_d))
         weights = np.outer(opening.weights, nodes.weights).ravel() * learned
         mean, skipped = weighted_mean(values, weights)
         means.append(float(mean))

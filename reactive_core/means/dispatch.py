@@ -1,4 +1,8 @@
-"""Choose the way to average each strategy, and cut the work into blocks."""
+"""Choose the method of averaging for each strategy, and cut the work into blocks.
+
+The methods are the paper's closed forms, quadrature over a continuous distribution of opponents,
+and a weighted sum over a population or a sample.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ import numpy as np
 from reactive_core.means import costs, integrated, paper_case, summed
 from reactive_core.means.averages import Averages
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.opponents import Continuous, Distribution, Population
 from reactive_core.model.strategies.array import Group, StrategyArray
 from reactive_core.model.strategies.reduction import distinct
@@ -22,20 +26,20 @@ def average(
     players: StrategyArray,
     opponents: Distribution,
     conditions: Conditions,
-    selection: Selection,
+    selection: MetricSelection,
     *,
-    allowance: float | None = None,
+    work_budget: float | None = None,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Averages:
-    """Return each strategy's means over the opponents.
+    """Return each strategy's mean metrics over the opponents, by the best method that applies.
 
-    `allowance` is the operations that one strategy may take before its refinement stops.
+    `work_budget` is the operations that one strategy may take before its refinement stops.
     """
     tolerance = selection.tolerance
 
     stands_for: Ints | slice = slice(None)
-    # Against a population, a strategy may play too few matches to repay making it smaller.
+    # Against a population, a strategy may play too few matches to repay minimising its machine.
     if not isinstance(opponents, Population) and not all(g.reactive for g in players.groups):
         players, stands_for = distinct(
             players,
@@ -53,13 +57,13 @@ def average(
     if not others or not len(players):
         return result
     members = np.concatenate([g.members for g in others])
-    allowance = work.allowance(len(members)) if allowance is None else allowance
+    work_budget = work.allowance(len(members)) if work_budget is None else work_budget
     if work.is_limited() and not isinstance(opponents, Population):
         costs.expect_large_groups(others, opponents, conditions, selection)
     each = costs.guess_member_costs(players, others, opponents, conditions, tolerance)
     tasks = (
         blocks.Block(
-            cost, chosen, (players.subset(chosen), opponents, conditions, selection, allowance)
+            cost, chosen, (players.subset(chosen), opponents, conditions, selection, work_budget)
         )
         for cost, chosen in _cut(members, each)
     )
@@ -69,7 +73,8 @@ def average(
     return result
 
 
-def _by_closed_form(group: Group, conditions: Conditions, selection: Selection) -> Averages:
+def _by_closed_form(group: Group, conditions: Conditions, selection: MetricSelection) -> Averages:
+    """Return a reactive group's means from the paper's formulas, and charge for the work."""
     cost = costs.closed_form_cost(len(group.members), len(selection.names))
     work.spend(cost)
     p_c, p_d = group.cooperate[1:]
@@ -79,7 +84,7 @@ def _by_closed_form(group: Group, conditions: Conditions, selection: Selection) 
 
 
 def _cut(members: Ints, each: Floats) -> Iterator[tuple[float, Ints]]:
-    """Blocks of members and their costs, from the cost of each member."""
+    """Split the members into blocks of about `BLOCK_COST`, and return (cost, members) for each."""
     cuts = np.flatnonzero(np.diff(np.cumsum(each) // blocks.BLOCK_COST)) + 1
     return zip(map(np.sum, np.split(each, cuts)), np.split(members, cuts), strict=True)
 
@@ -88,11 +93,12 @@ def _average_block(
     players: StrategyArray,
     opponents: Distribution,
     conditions: Conditions,
-    selection: Selection,
-    allowance: float,
+    selection: MetricSelection,
+    work_budget: float,
 ) -> Averages:
+    """Return one block's means, by quadrature or by a weighted sum as the opponents require."""
     if isinstance(opponents, Continuous):
-        return integrated.average(players, opponents, conditions, selection, allowance)
-    result = summed.average(players, opponents, conditions, selection)
+        return integrated.integrate_means(players, opponents, conditions, selection, work_budget)
+    result = summed.sum_means(players, opponents, conditions, selection)
     result.cost = costs.least_for_sums(len(players), opponents, conditions.rounds)
     return result

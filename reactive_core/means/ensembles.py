@@ -1,8 +1,9 @@
 """Rough means of many similar strategies, of which only the spread matters.
 
-One small rule serves them all. A few of them try ever larger rules first, until the next one moves
-them all alike, but for a small part of that spread. That common move is taken off as the rule's
-bias.
+A rule is a way to approximate the mean: a quadrature rule, or a sample of opponents. One small rule
+serves all the strategies. To choose it, a few pilot strategies try ever larger rules, until the
+next one shifts all their means by the same amount, to within a small part of their spread. That
+common shift is subtracted as the rule's bias.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from reactive_core.means import integrated, rule_sequences, summed
 from reactive_core.means.averages import solved_for
 from reactive_core.model import quadrature
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.opponents import Continuous, Distribution, Family, Population, continuous
 from reactive_core.model.opponents.continuous import Nodes
 from reactive_core.model.strategies.array import StrategyArray
@@ -31,12 +32,12 @@ _SAMPLES = 128, 512, 2048
 _ROUGH = 1e-3
 _PILOTS = 16
 _SHARE_OF_SPREAD = 0.1
-"""Of a standard deviation. A 95% interval is four of those wide."""
+"""A rule's allowed error, in standard deviations of the means. A 95% interval is four wide."""
 _NEGLIGIBLE = 1e-6
 _LARGEST_BATCH = 100_000
 
 Rule = Callable[[Floats], Floats]
-"""From chances (state, strategy) to means (metric, strategy)."""
+"""A function from probabilities of C (state, strategy) to means (metric, strategy)."""
 
 
 def rough_averages(
@@ -44,12 +45,14 @@ def rough_averages(
     cooperate: Floats,
     opponents: Distribution,
     conditions: Conditions,
-    selection: Selection,
-    allowance: float,
+    selection: MetricSelection,
+    work_budget: float,
 ) -> Floats:
-    """(metric, strategy), from `cooperate`, (state, strategy), whose first few set the accuracy.
+    """Return approximate means of many strategies with the same transitions, (metric, strategy).
 
-    No rule but the smallest may take more than `allowance` operations for each strategy.
+    `cooperate` is (state, strategy), their probabilities of C. The first few strategies set the
+    accuracy. No rule but the smallest may take more than `work_budget` operations for each
+    strategy.
     """
     rules: list[Rule]
     if isinstance(opponents, Continuous):
@@ -60,7 +63,7 @@ def rough_averages(
         )
         solver = solver_for(measures)
         first, *larger = _levels(transitions, opponents, conditions)
-        larger = [x for x in larger if x.weights.size * solver.cost_each.operations <= allowance]
+        larger = [x for x in larger if x.weights.size * solver.cost_each.operations <= work_budget]
         rules = [partial(_integrated, solver, conditions, selection, x) for x in (first, *larger)]
     else:
         samples = []
@@ -73,9 +76,12 @@ def rough_averages(
 
 
 def _first_that_will_do(
-    rules: list[Rule], pilots: Floats, selection: Selection
+    rules: list[Rule], pilots: Floats, selection: MetricSelection
 ) -> tuple[Rule, Floats]:
-    """With its bias, (metric, 1), for metrics that run from 0 to 1."""
+    """Return the smallest rule that is accurate enough for the pilot strategies, and its bias.
+
+    The bias is (metric, 1), for metrics that are scaled to run from 0 to 1.
+    """
     rule, *larger = rules
     means = selection.standardized(rule(pilots)) if larger else np.empty(0)
     for following in larger:
@@ -88,7 +94,8 @@ def _first_that_will_do(
 
 
 def _levels(transitions: Transitions, opponents: Continuous, conditions: Conditions) -> list[Nodes]:
-    if not conditions.appeal:
+    """Return the nodes of the candidate quadrature rules, from the smallest to the largest."""
+    if not conditions.log_weight_by_outcome:
         return [continuous.nodes(opponents, quadrature.jacobi_rule(side)[0]) for side in _SIDES]
     # Such small rules would miss where learners gather.
     sequence = rule_sequences.rule_sequence_for_horizon(transitions, opponents, conditions, _ROUGH)
@@ -96,8 +103,9 @@ def _levels(transitions: Transitions, opponents: Continuous, conditions: Conditi
 
 
 def _integrated(
-    solver: Solver, conditions: Conditions, selection: Selection, nodes: Nodes, cooperate: Floats
+    solver: Solver, conditions: Conditions, selection: MetricSelection, nodes: Nodes, cooperate: Floats
 ) -> Floats:
+    """Return the means, (metric, strategy), from one quadrature rule with these `nodes`."""
     own, others = conditions.moves(cooperate), conditions.as_played(nodes.moves)
     means = []
     for span in spans(own.shape[2], _LARGEST_BATCH / others.shape[2]):
@@ -109,9 +117,10 @@ def _integrated(
 def _summed(
     transitions: Transitions,
     conditions: Conditions,
-    selection: Selection,
+    selection: MetricSelection,
     opponents: Population | Family,
     cooperate: Floats,
 ) -> Floats:
+    """Return the means, (metric, strategy), from a weighted sum over these opponents."""
     players = StrategyArray.stacked(transitions, cooperate)
-    return summed.average(players, opponents, conditions, selection).values
+    return summed.sum_means(players, opponents, conditions, selection).values

@@ -1,4 +1,8 @@
-"""Metrics over the square of (p_c, p_d): of the strategies on it, or against them."""
+"""Metrics over the unit square of reactive strategies: of those strategies, or against them.
+
+A point (p_c, p_d) is the strategy that cooperates with probability p_c after the opponent's C, and
+p_d after its D.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,7 @@ from reactive_core.support.limits import MAX_RESOLUTION
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Grid(Means):
-    """`metrics[name][i, j]` belongs to the point (`p_c[j]`, `p_d[i]`)."""
+    """Metrics on a square grid, where `metrics[name][i, j]` belongs to (`p_c[j]`, `p_d[i]`)."""
 
     p_c: Floats
     p_d: Floats
@@ -40,6 +44,7 @@ class Fingerprint(Grid):
 
 
 def checked_resolution(resolution: int, least: int) -> int:
+    """Return the number of points a side, refusing one below `least` or above the limit."""
     resolution = checks.whole(resolution, "resolution", least=least)
     if resolution > MAX_RESOLUTION:
         detail = f"resolution is past the limit max_resolution, {MAX_RESOLUTION}"
@@ -48,9 +53,13 @@ def checked_resolution(resolution: int, least: int) -> int:
 
 
 def square(p0: float, resolution: int) -> tuple[Floats, StrategyArray]:
+    """Return an evenly spaced axis from 0 to 1, and the reactive strategies on its square grid.
+
+    All of them open with C with probability `p0`. p_c varies fastest.
+    """
     resolution = checked_resolution(resolution, least=2)
     axis = np.arange(resolution) / (resolution - 1)
-    return axis, StrategyArray.of_product(
+    return axis, StrategyArray.from_product(
         np.array([p0]), np.tile(axis, resolution), axis.repeat(resolution)
     )
 
@@ -68,7 +77,7 @@ def grid(
     tolerance: float = DEFAULT_TOLERANCE,
     learning: float = 0.0,
 ) -> Grid:
-    """The reactive means of the strategies (1, p_c, p_d) on a grid that includes the edges.
+    """Return the reactive means of the strategies (1, p_c, p_d) on a grid, edges included.
 
     Parameters
     ----------
@@ -95,7 +104,7 @@ def grid(
     [3.0, 2.526, 2.193]
     """
     axis, players = square(1.0, resolution)
-    conditions = Conditions.of(payoffs, noise, rounds, discount).arguments()
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).arguments()
     means = reactive_means(
         players,
         **conditions,
@@ -121,7 +130,7 @@ def fingerprint(
     discount: float | None = None,
     metrics: Iterable[str] | None = None,
 ) -> Grid:
-    """A strategy's exact metrics against each opponent (1/2, p_c, p_d) on a grid.
+    """Return a strategy's exact metrics against each opponent (1/2, p_c, p_d) on a grid.
 
     Parameters
     ----------
@@ -149,7 +158,7 @@ def fingerprint(
     axis, players = square(0.5, resolution)
     with within("strategy"):
         strategy = as_strategy(strategy)
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     pairs = pair_metrics(
         strategy,
         players,
@@ -171,7 +180,10 @@ def fingerprint(
 
 
 def grid_view(fields: Fields) -> View:
-    """The axes are `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too."""
+    """Return a grid result as a table, with a row for each point and a column for each metric.
+
+    The coordinates are named `grid_p_c` and `grid_p_d`, since `p_c` and `p_d` are metrics too.
+    """
     p_c, p_d = np.meshgrid(fields["p_c"], fields["p_d"])
     columns: dict[str, Column] = {k: np.ravel(v) for k, v in fields["metrics"].items()}
     return View({"grid_p_c": p_c.ravel(), "grid_p_d": p_d.ravel()}, columns)

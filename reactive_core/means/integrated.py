@@ -1,9 +1,12 @@
 """Means over a continuous distribution of reactive opponents, refined strategy by strategy.
 
 The solver averages over the opponent's p0 exactly. That leaves the integral over (p_c, p_d), which
-a rule turns into a weighted sum over nodes. Each strategy gets ever finer rules until its error is
-small. Niceness usually has a sequence of rules of its own, since it ignores the horizon.
-Where opponents learn, the solver also gives a factor for each node's weight.
+a quadrature rule turns into a weighted sum over nodes. Each strategy gets ever finer rules until
+its error is small. Niceness usually has a sequence of rules of its own, since it ignores the
+horizon. Where opponents learn, the solver also gives a factor for each node's weight.
+
+A rule may have several weightings of its nodes. The first gives the mean, and the others serve to
+estimate its error.
 """
 
 from __future__ import annotations
@@ -22,7 +25,7 @@ from reactive_core.means.averages import Averages, largest, solved_for, weighted
 from reactive_core.means.rule_sequences import Level, RuleSequence
 from reactive_core.model import quadrature
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import NICENESSES, SHARES, Selection
+from reactive_core.model.metrics import NICENESSES, SHARES, MetricSelection
 from reactive_core.model.opponents import Continuous
 from reactive_core.model.strategies.array import Group, StrategyArray
 from reactive_core.model.strategies.memory_one import REACTIVE_TRANSITIONS
@@ -37,15 +40,15 @@ _SHARE_FOR_JUMPS = 0.01
 
 
 class _Integral(NamedTuple):
-    """Some of the metrics of a group, and how they are found."""
+    """Some of the metrics of a group, with the solver and the rules that integrate them."""
 
-    selection: Selection
+    selection: MetricSelection
     solver: Solver
     sequence: RuleSequence
 
     @property
     def first_cost(self) -> float:
-        """For each strategy."""
+        """The operations that the first rules take for each strategy."""
         return self.solver.cost_each.operations * self.sequence.first_size
 
 
@@ -53,28 +56,32 @@ class _RuleSums(NamedTuple):
     """What one rule gives for some strategies."""
 
     means: Floats
-    """(measure, tilt, strategy)"""
+    """(measure, weighting, strategy)"""
     skipped: Floats
     """(measure, strategy): the weight of the opponents against whom the measure is undefined."""
     jump_error: Floats
     """(strategy,): the error in `win_rate`, whose integrand jumps."""
 
 
-def average(
+def integrate_means(
     players: StrategyArray,
     opponents: Continuous,
     conditions: Conditions,
-    selection: Selection,
-    allowance: float,
+    selection: MetricSelection,
+    work_budget: float,
 ) -> Averages:
+    """Return each strategy's means over continuous opponents, by adaptive quadrature.
+
+    `work_budget` is the operations that one strategy may take before its refinement stops.
+    """
     result = Averages.empty(selection, len(players))
     for group in players.groups:
         integrals = _integrals(group, opponents, conditions, selection)
         cost = sum(integral.first_cost for integral in integrals)
         work.expect(cost * len(group.members))
-        moves, left, parts = conditions.moves(group.cooperate), allowance, []
+        moves, left, parts = conditions.moves(group.cooperate), work_budget, []
         for integral in integrals:
-            # What one leaves of the allowance is for the next, after its first levels.
+            # Reserve the later integrals' first levels. They also get what this one leaves.
             cost -= integral.first_cost
             part = _refine(integral, moves, conditions, left - cost)
             left -= part.cost / len(group.members)
@@ -84,64 +91,74 @@ def average(
 
 
 def first_cost(
-    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection
+    group: Group, opponents: Continuous, conditions: Conditions, selection: MetricSelection
 ) -> float:
-    """The operations that each member takes at least."""
+    """Return the operations that the first quadrature rules take for each member of the group."""
     return sum(i.first_cost for i in _integrals(group, opponents, conditions, selection))
 
 
 def _integrals(
-    group: Group, opponents: Continuous, conditions: Conditions, selection: Selection
+    group: Group, opponents: Continuous, conditions: Conditions, selection: MetricSelection
 ) -> list[_Integral]:
+    """Split the metrics into one or two integrals, each with a solver and a sequence of rules.
+
+    Niceness gets an integral of its own, unless it needs the same solve as the other metrics.
+    """
     target, wanted = selection.tolerance, solved_for(selection, conditions)
     solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, wanted)
-    of_horizon = rule_sequences.rule_sequence_for_horizon(
+    horizon_rules = rule_sequences.rule_sequence_for_horizon(
         group.transitions, opponents, conditions, target
     )
     niceness, others = selection.split(NICENESSES)
-    if conditions.appeal:
+    if conditions.log_weight_by_outcome:
         if niceness:
-            of_horizon = rule_sequences.for_learned_niceness(group, opponents, conditions, target)
-        return [_Integral(selection, solver_for(wanted), of_horizon)]
+            horizon_rules = rule_sequences.for_learned_niceness(
+                group, opponents, conditions, target
+            )
+        return [_Integral(selection, solver_for(wanted), horizon_rules)]
     if niceness is None or (
         # One solve of the long run then serves all measures.
         conditions.long_run and not solver_for(niceness.measures).one_state_after_cc
     ):
-        return [_Integral(selection, solver_for(selection.measures), of_horizon)]
+        return [_Integral(selection, solver_for(selection.measures), horizon_rules)]
     solver = solver_for(niceness.measures)
     if solver.one_state_after_cc:
         sequence = rule_sequences.for_p_c_alone(opponents, target)
     else:
         sequence = rule_sequences.for_niceness(group, opponents, conditions, target)
-    rest = [_Integral(others, solver_for(others.measures), of_horizon)] if others else []
+    rest = [_Integral(others, solver_for(others.measures), horizon_rules)] if others else []
     return [_Integral(niceness, solver, sequence), *rest]
 
 
 def solvers_against_all(
     group: Group, transitions: Transitions, conditions: Conditions, measures: Sequence[str]
 ) -> Callable[[Sequence[str]], Solver]:
-    """Gives a solver for any of those measures, against any opponents with those transitions.
+    """Return a function that builds a solver for any subset of `measures`.
 
-    All of them share one chain. A reactive opponent's opening is averaged over.
+    The solvers play the group against any opponents with those `transitions`, and share one chain.
+    A reactive opponent's opening is averaged over.
     """
     reactive = transitions.key == REACTIVE_TRANSITIONS.key
     if group.reactive and reactive:
         return partial(ReactiveSolver, conditions, any_opening=True)
-    own = PlayerGraph.of(group.transitions, moves := conditions.moves(group.cooperate))
-    joint = chain_for(own, PlayerGraph.of_any(transitions), measures)
+    own = PlayerGraph.from_moves(group.transitions, moves := conditions.moves(group.cooperate))
+    joint = chain_for(own, PlayerGraph.with_all_moves(transitions), measures)
     # No node of a rule lies on an edge of the square, so only the group's members may lack an arc.
     all_arcs = reactive and bool((moves.all(axis=2) == own.possible).all())
     return partial(ChainSolver, joint, conditions, any_opening=reactive, all_arcs=all_arcs)
 
 
 def _refine(
-    integral: _Integral, moves: Floats, conditions: Conditions, allowance: float
+    integral: _Integral, moves: Floats, conditions: Conditions, work_budget: float
 ) -> Averages:
-    """Refine the means of each strategy of `moves`, (move, state, strategy), until converged."""
+    """Apply ever finer rules to each strategy until its means converge or its budget runs out.
+
+    `moves` is (move, state, strategy).
+    """
     selection, solver, sequence = integral.selection, integral.solver, integral.sequence
     result = Averages.empty(selection, moves.shape[2])
     jumps = np.array([name == "win_rate" for name in selection.names])
-    allowances = allowance * np.where(jumps, _SHARE_FOR_JUMPS, 1)
+    work_budgets = work_budget * np.where(jumps, _SHARE_FOR_JUMPS, 1)
 
     active, rules = np.arange(moves.shape[2]), [sequence.level(k) for k in sequence.first]
     level, size, cost_each = sequence.first[-1], sequence.first_size, 0.0
@@ -151,12 +168,12 @@ def _refine(
         by_rule += _integrate(integral, moves, conditions, active, rules)
         last_cost = (solver.spent - before) / len(active)
         cost_each += last_cost
-        of_doubles = edge_error + _ROUNDING * (1 + conditions.learning_strength)
-        values, error = _metrics_and_errors(integral, by_rule, level, of_doubles)
+        error_floor = edge_error + _ROUNDING * (1 + conditions.learning_strength)
+        values, error = _metrics_and_errors(integral, by_rule, level, error_floor)
         short = error > selection.tolerance * selection.scales[:, None]
         again = np.zeros(len(active), dtype=bool)
         if level < sequence.finest and edge_error < selection.tolerance:
-            affordable = cost_each + last_cost * sequence.size(level + 1) / size < allowances
+            affordable = cost_each + last_cost * sequence.size(level + 1) / size < work_budgets
             again = (short & affordable[:, None]).any(axis=0)
         if (done := ~again).any():
             part = Averages(
@@ -181,10 +198,10 @@ def _integrate(
     """Apply each rule to the `chosen` strategies of `moves`, in one batch."""
     measures = integral.selection.measures
     others = conditions.as_played(np.concatenate([rule.nodes.moves for rule in rules], axis=2))
-    count, tilts = others.shape[2], len(rules[0].weights)
+    count, weightings = others.shape[2], len(rules[0].weights)
     by_rule = [
         _RuleSums(
-            np.empty((len(measures), tilts, len(chosen))),
+            np.empty((len(measures), weightings, len(chosen))),
             np.zeros((len(measures), len(chosen))),
             np.zeros(len(chosen)),
         )
@@ -199,7 +216,7 @@ def _integrate(
             sums.means[..., span], sums.skipped[:, span] = means.transpose(0, 2, 1), skipped
             if "win_rate" in measures:
                 wins = part[measures.index("win_rate")].reshape(-1, *nodes.weights.shape)
-                learned = part[-1].reshape(wins.shape) if conditions.appeal else None
+                learned = part[-1].reshape(wins.shape) if conditions.log_weight_by_outcome else None
                 sums.jump_error[span] = _jump_error(wins, nodes.weights, learned)
     return by_rule
 
@@ -207,12 +224,13 @@ def _integrate(
 def rule_means(
     values: Floats, weights: Floats, conditions: Conditions
 ) -> tuple[Floats, Floats | float]:
-    """The means, (measure, strategy, tilt), and the weight that the first tilt's skip.
+    """Return the weighted means over a rule's nodes, and the share of weight that was undefined.
 
     values:  (measure, strategy, node), as `solved_for` lists them
-    weights: (tilt, node)
+    weights: (weighting, node)
+    returns: (measure, strategy, weighting), and for the first weighting (measure, strategy) or 0
     """
-    if conditions.appeal:
+    if conditions.log_weight_by_outcome:
         values, learned = values[:-1], values[-1]
         weights = weights * learned[:, None]
     elif not np.isnan(means := values @ np.ascontiguousarray(weights.T)).any():
@@ -222,7 +240,10 @@ def rule_means(
 
 
 def _jump_error(wins: Floats, weights: Floats, learned: Floats | None) -> Floats:
-    """`wins` and `learned` have the axis of strategies before those of the nodes' `weights`."""
+    """Return each strategy's quadrature error in `win_rate`, whose integrand is a step.
+
+    `wins` and `learned` have the axis of strategies before those of the nodes' `weights`.
+    """
     if learned is None:
         return quadrature.jump_error(wins, weights)
     each = zip(wins, weights * learned, strict=True)
@@ -230,23 +251,23 @@ def _jump_error(wins: Floats, weights: Floats, learned: Floats | None) -> Floats
 
 
 def _metrics_and_errors(
-    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, of_doubles: float
+    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, error_floor: float
 ) -> tuple[Floats, Floats]:
-    """The finest level's metrics and their errors, both (metric, strategy).
+    """Return the finest level's metrics and their estimated errors, both (metric, strategy).
 
-    `of_doubles` is the part of a measure's error that no finer rule lowers.
+    `error_floor` is the part of a measure's error that no finer rule lowers.
     """
     selection, sequence = integral.selection, integral.sequence
     target = selection.tolerance
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
-    # (measure or metric, level, tilt, strategy)
+    # (measure or metric, level, weighting, strategy)
     measures = np.stack([sums.means for sums in by_rule], axis=1)
     metrics = selection.derive(measures)
     error = sequence.error(list(metrics.transpose(1, 2, 0, 3) / scales), last, target)
-    # One metric can converge by chance or by symmetry. All four shares at once hardly do, and in
-    # their absence the first measures are the two nicenesses.
+    # One metric can seem to converge by accident or by symmetry, which all four shares hardly do.
+    # If the shares are absent, the first measures are the two nicenesses.
     probe = sequence.error(list(measures[: len(SHARES)].transpose(1, 2, 0, 3)), last, target)
-    error = np.maximum(error, probe.max(axis=0)) * scales + of_doubles * sizes
+    error = np.maximum(error, probe.max(axis=0)) * scales + error_floor * sizes
     if "win_rate" in selection.names:
         error[selection.names.index("win_rate")] += by_rule[-1].jump_error
     return metrics[:, -1, 0], error

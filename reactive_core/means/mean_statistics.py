@@ -17,7 +17,7 @@ from reactive_core.means.strategy_means import input_warnings, population_warnin
 from reactive_core.model import quadrature
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import TIE, PayoffsLike
-from reactive_core.model.metrics import PAYOFF_METRICS, Selection, select
+from reactive_core.model.metrics import PAYOFF_METRICS, MetricSelection, select
 from reactive_core.model.opponents import (
     Continuous,
     Distribution,
@@ -40,7 +40,10 @@ _LEVELS_FOR_CLOSED_FORMS, _LEVELS = range(5, 12), range(2, 8)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Statistics(Displayed):
-    """The matrices follow the order of `metrics`. A constant metric's correlations are NaN."""
+    """The mean, spread and correlations of the reactive means over a distribution of players.
+
+    The matrices follow the order of `metrics`. A constant metric's correlations are NaN.
+    """
 
     metrics: tuple[str, ...]
     mean: dict[str, float]
@@ -59,6 +62,8 @@ class Statistics(Displayed):
 
 
 class _Moments(NamedTuple):
+    """The mean and covariance of the metrics over players, and the means that they come from."""
+
     mean: Floats
     covariance: Floats
     means: Averages
@@ -82,7 +87,7 @@ def statistics(
     tolerance: float = DEFAULT_TOLERANCE,
     learning: float = 0.0,
 ) -> Statistics:
-    """The mean, standard deviation, covariance and correlation of the means over `players`.
+    """Return the mean, spread, covariance and correlation of the reactive means over `players`.
 
     Parameters
     ----------
@@ -116,7 +121,7 @@ def statistics(
     >>> round(result.mean["cooperation"], 3), result.correlation[0].round(3).tolist()
     (0.5, [1.0, -0.992])
     """
-    given = Conditions.of(payoffs, noise, rounds, discount).with_learning(
+    given = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(
         learning, opponent_payoffs
     )
     # On payoffs from 0 to 1, a large offset costs no digits and a large scale cannot overflow.
@@ -170,7 +175,10 @@ def statistics(
 
 
 def _moments(means: Averages, weights: Floats) -> _Moments:
-    """Each covariance is over the players for whom both metrics are defined."""
+    """Return the weighted mean and covariance of the players' means.
+
+    Each covariance is over the players for whom both metrics are defined.
+    """
     mean, _ = weighted_mean(means.values, weights)
     centred, total = means.values - mean[:, None], weights.sum()
     if (undefined := np.isnan(centred)).any():
@@ -182,13 +190,16 @@ def _moments(means: Averages, weights: Floats) -> _Moments:
 
 
 def _midpoints(players: Continuous, resolution: int) -> tuple[Floats, Floats, Floats]:
+    """Return p_c, p_d and the relative density at the cell midpoints that have any weight."""
     resolution = checked_resolution(resolution, least=1)
     p_c, p_d = (np.indices((resolution, resolution)).reshape(2, -1) + 0.5) / resolution
     density = continuous.log_density(players, p_c, p_d)
     inside = density > -np.inf
     if not inside.any():
         raise refuse(
-            "no cell midpoint lies among the players; raise it or leave it out", "resolution"
+            "no cell midpoint lies within the distribution of players; raise the resolution or "
+            "leave it out",
+            "resolution",
         )
     return p_c[inside], p_d[inside], np.exp(density[inside] - density.max())
 
@@ -199,15 +210,18 @@ def _over_square(
     moments: Callable[[StrategyArray, Floats], _Moments],
     opponents: Distribution,
     conditions: Conditions,
-    selection: Selection,
+    selection: MetricSelection,
 ) -> _Moments:
-    """Refine the rule over the players, and add its error to that of their means."""
+    """Return the moments over a continuous distribution of players, by ever finer rules.
+
+    The error of the rule over the players is added to the error of their means.
+    """
     smooth, names = isinstance(opponents, Continuous), selection.names
     # How the means depend on the player's p0. If linearly, two Gauss nodes are exact for products.
     fixed_openings = 0
     if smooth and conditions.long_run:
         fixed_openings = 1
-    elif smooth and "win_rate" not in names and not conditions.appeal:
+    elif smooth and "win_rate" not in names and not conditions.log_weight_by_outcome:
         fixed_openings = 2
     closed = paper_case.has_closed_form(opponents, conditions)
     target = _FULL_PRECISION if closed else selection.tolerance
@@ -223,7 +237,7 @@ def _over_square(
         opening = quadrature.gauss(fixed_openings or quadrature.side(level) // 3)
         before = work.spent()
         result = moments(
-            StrategyArray.of_product(opening.points[0], p_c, p_d),
+            StrategyArray.from_product(opening.points[0], p_c, p_d),
             np.outer(opening.weights, weights).ravel(),
         )
         if midpoints and fixed_openings:
@@ -252,6 +266,7 @@ def _over_square(
 
 
 def statistics_view(fields: Fields) -> View:
+    """Return a statistics result as a table, with a row for each metric."""
     names = fields["metrics"]
     columns: dict[str, Column] = {k: [fields[k][name] for name in names] for k in ("mean", "std")}
     for matrix in "covariance", "correlation":

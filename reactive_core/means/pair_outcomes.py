@@ -1,4 +1,4 @@
-"""What happens between two given strategies."""
+"""The exact outcomes and metrics of given pairs of strategies, with no average over opponents."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from reactive_core.engine.pair_batches import play_pairs
 from reactive_core.engine.single_pair import SinglePair
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
-from reactive_core.model.metrics import NICENESSES, SHARES, Selection, select
+from reactive_core.model.metrics import NICENESSES, SHARES, MetricSelection, select
 from reactive_core.model.results import Result
 from reactive_core.model.strategies.array import StrategiesLike, StrategyArray
 from reactive_core.model.strategies.forms import StrategyLike, as_strategy
@@ -29,7 +29,10 @@ _MOST_PAIRS = 100_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Stationary(Result):
-    """Outcomes are in the order CC, CD, DC, DD, the first strategy's move first."""
+    """One pair's metrics and distribution of outcomes.
+
+    Outcomes are in the order CC, CD, DC, DD, with the first strategy's move first.
+    """
 
     distribution: Floats
     """The share of each outcome over the horizon."""
@@ -42,15 +45,16 @@ class Stationary(Result):
 
 
 def play_all(
-    own: StrategyArray, other: StrategyArray, conditions: Conditions, selection: Selection
+    own: StrategyArray, other: StrategyArray, conditions: Conditions, selection: MetricSelection
 ) -> Floats:
-    """(metric, match): the i-th of `own` against the i-th of `other`, or against its only one."""
+    """Return the metrics of the i-th of `own` against the i-th of `other`, as (metric, match).
+
+    If either side has only one strategy, it plays everyone on the other side.
+    """
     count = len(other) if len(own) == 1 else len(own)
     states = max(min((g.transitions.states for g in r.groups), default=1) for r in (own, other))
-    cost, values = (
-        least_for_pair(states, conditions.rounds),
-        np.empty((len(selection.names), count)),
-    )
+    cost = least_for_pair(states, conditions.rounds)
+    values = np.empty((len(selection.names), count))
 
     def play(span: slice) -> None:
         pairs = np.arange(span.start, span.stop)
@@ -64,9 +68,9 @@ def play_all(
     return values
 
 
-def _warnings(selection: Selection, own: StrategyArray, other: StrategyArray) -> tuple[str, ...]:
-    of_games = selection.game.warnings + selection.warnings
-    return of_games + own.warnings("strategy") + other.warnings("opponent")
+def _warnings(selection: MetricSelection, own: StrategyArray, other: StrategyArray) -> tuple[str, ...]:
+    game_warnings = selection.game.warnings + selection.warnings
+    return game_warnings + own.warnings("strategy") + other.warnings("opponent")
 
 
 def pair_metrics(
@@ -81,7 +85,7 @@ def pair_metrics(
     discount: float | None = None,
     metrics: Iterable[str] | None = None,
 ) -> Result:
-    """The exact metrics of many pairs: the i-th strategy against the i-th opponent.
+    """Return the exact metrics of many pairs: the i-th strategy against the i-th opponent.
 
     Parameters
     ----------
@@ -105,10 +109,10 @@ def pair_metrics(
     >>> pairs["score"].round(3).tolist()
     [3.0, 0.9]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
-    own, one = StrategyArray.of_argument(strategies, "strategies")
-    other, one_other = StrategyArray.of_argument(opponents, "opponents")
+    own, one = StrategyArray.from_argument(strategies, "strategies")
+    other, one_other = StrategyArray.from_argument(opponents, "opponents")
     if len(own) != len(other) and 1 not in (len(own), len(other)):
         raise refuse(f"needs one opponent or {len(own)}, not {len(other)}", "opponents")
     return Result(
@@ -132,9 +136,9 @@ def stationary(
     metrics: Iterable[str] | None = None,
     trajectory: int | None = None,
 ) -> Stationary:
-    """One pair's distribution of outcomes and its metrics, and the first `trajectory` rounds.
+    """Return one pair's distribution of outcomes, its metrics and optionally its first rounds.
 
-    Where the pair does not mix, the answer follows from the real opening moves.
+    If the long run depends on how the match begins, the strategies' own opening moves decide it.
 
     Parameters
     ----------
@@ -148,10 +152,10 @@ def stationary(
     -------
     Stationary
         Maps each metric's name to its value for `strategy`. `distribution` has the shares of CC,
-        CD, DC and DD, with the move of `strategy` first. `trajectory` has a row of their chances
-        for each listed round, or is None. `unique` says whether all four outcomes of round one lead
-        to one long run. `transition_matrix` leads from each outcome to the next, and is None if
-        either player remembers more than one round.
+        CD, DC and DD, with the move of `strategy` first. `trajectory` has a row of their
+        probabilities for each listed round, or is None. `unique` says whether all four outcomes of
+        round one lead to one long run. `transition_matrix` leads from each outcome to the next,
+        and is None if either player remembers more than one round.
 
     Examples
     --------
@@ -164,7 +168,7 @@ def stationary(
     >>> pair.trajectory.round(3).tolist()
     [[0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     asked = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     if trajectory is not None:
         trajectory = checks.whole(trajectory, "trajectory", least=0)
@@ -174,9 +178,9 @@ def stationary(
                 "max_trajectory", f"{detail}; ask for at most that many rounds of it"
             )
     with within("strategy"):
-        own = StrategyArray.of_one(as_strategy(strategy))
+        own = StrategyArray.from_one(as_strategy(strategy))
     with within("opponent"):
-        other = StrategyArray.of_one(as_strategy(opponent))
+        other = StrategyArray.from_one(as_strategy(opponent))
     notes = _warnings(asked, own, other)
 
     pair = SinglePair(own.groups[0], other.groups[0], conditions)
@@ -192,7 +196,7 @@ def stationary(
             "the long run of this pair is past the limit max_joint_states, so niceness, "
             "opponent_niceness and unique are left undefined",
         )
-    selection = asked.of(computed)
+    selection = asked.with_metrics(computed)
     measured = play_pairs(own, ONLY, other, ONLY, conditions, selection.measures)
     values = selection.by_name(selection.derive(measured), single=True)
     return Stationary(

@@ -1,4 +1,8 @@
-"""The paper's own case: reactive players, uniform opponents, no noise, the long run."""
+"""Apply the closed forms of Molnar, Hammond and Fu (arXiv:2302.13909) where they hold.
+
+That is for reactive players against uniform reactive opponents who do not learn, in the long run
+and without noise.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from reactive_core.means import closed_form
 from reactive_core.means.averages import Averages
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import TIE, Game
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.opponents import UNIFORM, Distribution
 from reactive_core.model.strategies.array import Group, StrategyArray
 from reactive_core.support.arrays import Floats, spans
@@ -21,9 +25,10 @@ _BLOCK = 16384
 
 
 def has_closed_form(opponents: Distribution, conditions: Conditions) -> bool:
+    """Return whether the paper's formulas give reactive players' means in this setting."""
     return (
         conditions.long_run
-        and not (conditions.noise or conditions.appeal)
+        and not (conditions.noise or conditions.log_weight_by_outcome)
         and (opponents is UNIFORM or opponents == UNIFORM)
     )
 
@@ -39,9 +44,12 @@ def split_by_method(
     )
 
 
-def _metrics(p_c: Value, p_d: Value, selection: Selection, out: Floats) -> Floats:
-    """Fill `out`: (metric,) for one strategy, or (metric, strategy). The row of `win_rate` is 0."""
-    found = closed_form.means(p_c, p_d, selection.measures) | {"win_rate": 0 * p_c}
+def _metrics(p_c: Value, p_d: Value, selection: MetricSelection, out: Floats) -> Floats:
+    """Write the closed-form means into `out` and return them, with 0 for `win_rate`.
+
+    `out` is (metric,) for one strategy, or (metric, strategy).
+    """
+    found = closed_form.closed_form_means(p_c, p_d, selection.measures) | {"win_rate": 0 * p_c}
     with np.errstate(over="ignore"):  # A score next to the largest double is clipped back.
         np.matmul(
             selection.weights, np.array([found[name] for name in selection.measures]), out=out
@@ -50,27 +58,34 @@ def _metrics(p_c: Value, p_d: Value, selection: Selection, out: Floats) -> Float
 
 
 @lru_cache(maxsize=64)
-def _errors(selection: Selection) -> dict[str, float]:
-    return selection.of_one(closed_form.ERROR * np.array(selection.sizes))
+def _errors(selection: MetricSelection) -> dict[str, float]:
+    return selection.floats_by_name(closed_form.ERROR * np.array(selection.sizes))
 
 
-def of_one(
-    p_c: float, p_d: float, selection: Selection
+def single_strategy_means(
+    p_c: float, p_d: float, selection: MetricSelection
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """The means and their errors by name, without `win_rate`: the call that training loops make."""
+    """Return one reactive strategy's closed-form means and their errors, both by name.
+
+    This is the fast path for training loops. It does not compute `win_rate`.
+    """
     means = _metrics(p_c, p_d, selection, np.empty(len(selection.names)))
-    return selection.of_one(means), _errors(selection).copy()
+    return selection.floats_by_name(means), _errors(selection).copy()
 
 
 def _win_rate(p_c: Floats, p_d: Floats, game: Game, tolerance: float) -> tuple[Floats, float]:
-    """Strict wins, with the weight of the near ties as their error, unless that weight matters."""
+    """Return each strategy's win rate, and a bound on the error that near ties cause.
+
+    Near ties count as wins and as error while their weight is negligible. Otherwise they are ties.
+    """
     strict, clear = (closed_form.win_rate(p_c, p_d, game.lead, tie) for tie in (0, TIE))
     near_ties = strict - clear
     negligible = near_ties < min(tolerance, DEFAULT_TOLERANCE) / 2
     return np.where(negligible, strict, clear), near_ties.max(where=negligible, initial=0)
 
 
-def closed_form_averages(p_c: Floats, p_d: Floats, game: Game, selection: Selection) -> Averages:
+def closed_form_averages(p_c: Floats, p_d: Floats, game: Game, selection: MetricSelection) -> Averages:
+    """Return the closed-form means of many reactive strategies, with their error bounds."""
     result = Averages.empty(selection, len(p_c))
     result.methods.add("closed_form")
     result.error[:] = list(_errors(selection).values())

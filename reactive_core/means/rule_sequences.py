@@ -1,9 +1,10 @@
-"""The rules by which an integral over the opponents is refined, and its error as read from them.
+"""Sequences of quadrature rules for integrals over opponents, and their error estimates.
 
+The opponents are reactive strategies, so an integral runs over the unit square of (p_c, p_d).
 The ever finer rules of a sequence are its levels. The first few are applied at once, and a strategy
 goes on to the next while its error is too large.
 
-The hard part of an integrand is a layer at the edge of the square, where an opponent hardly ever
+The hard part of an integrand is a boundary layer of the square, where an opponent hardly ever
 plays one of its moves. With noise, rounds or a discount, a layer is no thinner than the noise or
 than one over the match's length, and `Smooth` needs two small rules. Otherwise it can be thinner
 than any rule, and `Singular` goes nearer to the edges and asks for more evidence.
@@ -41,50 +42,58 @@ _MOST_STATES_WITH_VISIBLE_LAYERS = 36
 _SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
 _GROWTH_BY_TRANSITIONS = {REACTIVE_TRANSITIONS.key: 0.75, MEMORY_ONE_TRANSITIONS.key: 1.25}
 _LEARNING_WITHOUT_A_PEAK = 10
-"""A stronger learning makes a layer thinner in proportion."""
+"""Learning that is stronger than this makes a layer thinner in proportion."""
 _MOST_NODES_TO_KEEP = 2500
 VERY_NEAR_AN_EDGE = 1e-12
-_LEAST_REACH = 8.5
-"""So that some nodes are very near an edge."""
+_LEAST_HALF_WIDTH = 8.5
+"""The half-width at which some nodes of `Tails` are very near an edge."""
 _SHARE_OF_TARGET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
 
 
 class Level(NamedTuple):
+    """One quadrature rule: its nodes, and one or more weightings of them."""
+
     nodes: Nodes
     weights: Floats
-    """(tilt, node), each row adding up to 1. The first gives the mean. See `Smooth` for others."""
+    """(weighting, node). Each row sums to 1. The first gives the mean, and the others its error."""
 
 
 @dataclass(frozen=True)
 class RuleSequence(ABC):
+    """A sequence of ever finer quadrature rules over a distribution of opponents."""
+
     opponents: Continuous
     first: range
     """The levels that are applied at once."""
 
     @property
     @abstractmethod
-    def finest(self) -> int: ...
+    def finest(self) -> int:
+        """The last level of the sequence."""
 
     @abstractmethod
     def size(self, level: int) -> int:
-        """The number of nodes, for each piece of the distribution."""
+        """Return the number of nodes at a level, for each piece of the distribution."""
 
     @abstractmethod
-    def build(self, level: int) -> Level: ...
+    def build(self, level: int) -> Level:
+        """Compute the nodes and weights of a level, without the cache."""
 
     @abstractmethod
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
-        """The error of the last level's mean, for values of about unit size.
+        """Return the estimated error of the last level's mean, for values of about unit size.
 
-        `means` has (tilt, ...) for as many of the latest levels as `first` has.
+        `means` has (weighting, ...) for as many of the latest levels as `first` has.
         """
 
     @property
     def first_size(self) -> int:
+        """The total number of nodes in the levels that are applied at once."""
         return sum(map(self.size, self.first))
 
     def level(self, level: int) -> Level:
+        """Return the nodes and weights of a level, from a cache if it is small."""
         return (
             _cached_level(self, level)
             if self.size(level) <= _MOST_NODES_TO_KEEP
@@ -99,50 +108,67 @@ def _cached_level(sequence: RuleSequence, level: int) -> Level:
 
 @dataclass(frozen=True)
 class Singular(RuleSequence):
-    """Three levels of `quadrature.rule`."""
+    """Rules for integrands with very thin boundary layers, from `quadrature.rule`.
+
+    The error is estimated from three levels.
+    """
 
     by_p_c_alone: bool = False
     """Whether the integrand ignores the opponent's p_d, so that one node serves for it."""
 
     @property
     def finest(self) -> int:
+        """The last level of the sequence."""
         return quadrature.FINEST
 
     def size(self, level: int) -> int:
+        """Return the number of nodes at a level, for each piece of the distribution."""
         return quadrature.side(level) * (1 if self.by_p_c_alone else quadrature.side(level))
 
     def build(self, level: int) -> Level:
+        """Compute a level's nodes, with a single weighting."""
         nodes = continuous.nodes(self.opponents, quadrature.rule(level), self.by_p_c_alone)
         return Level(nodes, nodes.weights.reshape(1, -1))
 
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
-        return _raised(quadrature.error_estimate([tilted[0] for tilted in means], last), target)
+        """Return the error of the last level's mean, from the changes over three levels."""
+        return _raised(
+            quadrature.error_estimate([by_weighting[0] for by_weighting in means], last), target
+        )
 
 
 def _raised(estimate: Floats, target: Floats | float) -> Floats:
-    """Now and then an estimate is a little low. Below the target there is room to raise it."""
+    """Return an error estimate raised up to tenfold, as far as that keeps it below the target.
+
+    This is a safety margin, because an estimate is occasionally a little low.
+    """
     return np.asarray(np.maximum(estimate, np.minimum(10 * estimate, _SHARE_OF_TARGET * target)))
 
 
 @dataclass(frozen=True)
 class Tails(RuleSequence):
-    """Three levels of `quadrature.normal_rule`, with as many nodes as those of `Singular`.
+    """Rules that go far into the tails, for opponents who learn, from `quadrature.normal_rule`.
 
-    The second tilt leaves out the nodes that are too near an edge for doubles. The third leaves out
-    all that are very near one, which changes an integral only if it diverges there.
+    They have as many nodes as those of `Singular`, and the error is estimated from three levels.
+    `half_width` is how far the nodes extend, in standard deviations. The second weighting leaves
+    out the nodes that are too near an edge for doubles. The third leaves out all that are very near
+    one, which changes an integral only if it diverges there.
     """
 
-    reach: float
+    half_width: float
 
     @property
     def finest(self) -> int:
+        """The last level of the sequence."""
         return quadrature.FINEST
 
     def size(self, level: int) -> int:
+        """Return the number of nodes at a level, for each piece of the distribution."""
         return quadrature.side(level) ** 2
 
     def build(self, level: int) -> Level:
-        rule = quadrature.normal_rule(quadrature.side(level), self.reach)
+        """Compute a level's nodes, with the full weighting and two that omit nodes near an edge."""
+        rule = quadrature.normal_rule(quadrature.side(level), self.half_width)
         nodes = continuous.nodes(self.opponents, rule)
         nearest = nodes.moves.min(axis=(0, 1))
         kept = nearest > np.array([[0], [continuous.NEAREST_TO_AN_EDGE], [VERY_NEAR_AN_EDGE]])
@@ -150,18 +176,21 @@ class Tails(RuleSequence):
         return Level(nodes, weights / weights.sum(axis=1, keepdims=True))
 
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
-        estimate = quadrature.error_estimate([tilted[0] for tilted in means], quadrature.FINEST)
+        """Return the error from three levels, plus the effect of the nodes too near an edge."""
+        estimate = quadrature.error_estimate(
+            [by_weighting[0] for by_weighting in means], quadrature.FINEST
+        )
         return np.asarray(_raised(estimate, target) + abs(means[-1][0] - means[-1][1]))
 
 
 @dataclass(frozen=True)
 class Smooth(RuleSequence):
-    """Two levels of `quadrature.jacobi_rule`.
+    """Rules for smooth integrands, from `quadrature.jacobi_rule`, compared two at a time.
 
-    Two rules alone agree by chance about once in a hundred. So they are also compared with their
-    weights tilted by 1 + T(x), for the Chebyshev polynomials T of degree 3 and 4 along each side.
-    That takes no further matches, and shifts the phase of each rule's error. The `change` is the
-    largest of the five differences.
+    Two rules alone agree by accident about once in a hundred. So they are also compared with their
+    weights multiplied by 1 + T(x), for the Chebyshev polynomials T of degree 3 and 4 along each
+    side. That takes no further matches, and shifts the phase of each rule's error. The `change` is
+    the largest of the five differences.
     """
 
     margin: float = 2
@@ -169,21 +198,27 @@ class Smooth(RuleSequence):
 
     @property
     def finest(self) -> int:
+        """The last level of the sequence."""
         return len(_SMOOTH_SIDES) - 1
 
     def size(self, level: int) -> int:
+        """Return the number of nodes at a level, for each piece of the distribution."""
         return _SMOOTH_SIDES[level] ** 2
 
     def build(self, level: int) -> Level:
+        """Compute a level's nodes, with the plain weighting and four Chebyshev ones."""
         rule, x = quadrature.jacobi_rule(_SMOOTH_SIDES[level])
         nodes = continuous.nodes(self.opponents, rule)
         waves = [1 + np.cos(degree * np.arccos(x)) for degree in (3, 4)]
-        tilts = [np.ones(1), *waves, *(wave[:, None] for wave in waves)]
-        weights = np.array([(nodes.weights * tilt).ravel() for tilt in tilts])
+        weightings = [np.ones(1), *waves, *(wave[:, None] for wave in waves)]
+        weights = np.array([(nodes.weights * weighting).ravel() for weighting in weightings])
         return Level(nodes, weights / weights.sum(axis=1, keepdims=True))
 
     def error(self, means: Sequence[Floats], last: int, target: Floats | float) -> Floats:
-        """Usually a small part of the change, but now and then several times as much."""
+        """Return the error of the last level's mean, as a multiple of the last change.
+
+        The true error is usually a small part of the change, but occasionally several times it.
+        """
         change = abs(means[-1] - means[-2]).max(axis=0)
         allowed = _SHARE_OF_TARGET * target
         return np.asarray(
@@ -194,14 +229,17 @@ class Smooth(RuleSequence):
 def _singular(
     opponents: Continuous, target: float, coarsest: int, by_p_c_alone: bool = False
 ) -> Singular:
-    """For a rough target it starts two levels lower."""
+    """Return a `Singular` sequence from level `coarsest`, or two lower for a rough target."""
     if target > DEFAULT_TOLERANCE:
         coarsest -= 2
     return Singular(opponents, range(coarsest, coarsest + 3), by_p_c_alone)
 
 
 def _smooth(opponents: Continuous, target: float, side: float, margin: float = 2) -> Smooth:
-    """It starts at about `side` nodes, or in proportion to the digits of another target."""
+    """Return a `Smooth` sequence whose first rule has about `side` nodes a side.
+
+    That holds at the default target. For another, `side` is scaled by its number of digits.
+    """
     side *= math.log(target) / math.log(DEFAULT_TOLERANCE)
     coarsest = min(range(len(_SMOOTH_SIDES)), key=lambda level: abs(_SMOOTH_SIDES[level] - side))
     return Smooth(opponents, range(coarsest, coarsest + 2), margin)
@@ -214,9 +252,11 @@ def _for_layer(
     width: float,
     strength: float = 0,
 ) -> Smooth | None:
-    """None if the layer is too thin, or if the density's quantiles bring a singularity.
+    """Return `Smooth` rules for a boundary layer of that `width`, or None if they will not do.
 
-    Learning of that `strength` adds a peak, whose width falls with its square root.
+    They will not if the layer is too thin, or if the opponents are not uniform, since the density's
+    quantiles then bring a singularity. Learning of that `strength` adds a peak, whose width falls
+    with its square root.
     """
     if width < _THINNEST_SMOOTH_LAYER or not isinstance(opponents, Uniform):
         return None
@@ -228,7 +268,7 @@ def _for_layer(
 def rule_sequence_for_horizon(
     transitions: Transitions, opponents: Continuous, conditions: Conditions, target: float
 ) -> RuleSequence:
-    """For the measures that are averages over the rounds of a match."""
+    """Choose the quadrature rules for the measures that average over the rounds of a match."""
     per_round = 1 / conditions.rounds if conditions.rounds else 0
     stopping = 0 if conditions.discount is None else 1 - conditions.discount
     width = max(_noise_layer(conditions), per_round, stopping)
@@ -244,32 +284,41 @@ def rule_sequence_for_horizon(
 
 
 def into_the_tails(opponents: Continuous, strength: float, target: float) -> Tails:
-    """What lies beyond its reach stays far below the target, however learning favours it."""
-    reach = max(math.sqrt(2 * (strength - math.log(target) + 5)), _LEAST_REACH)
+    """Return `Tails` rules that extend far enough for learning of that `strength`.
+
+    The weight beyond their nodes stays far below the target, however learning favours it.
+    """
+    half_width = max(math.sqrt(2 * (strength - math.log(target) + 5)), _LEAST_HALF_WIDTH)
     # With a step of 1, the rule first sees every peak of a normal density.
     coarsest = next(
-        level for level in range(quadrature.FINEST) if quadrature.side(level) > 2 * reach
+        level for level in range(quadrature.FINEST) if quadrature.side(level) > 2 * half_width
     )
-    return Tails(opponents, range(coarsest, coarsest + 3), reach)
+    return Tails(opponents, range(coarsest, coarsest + 3), half_width)
 
 
 def for_learned_niceness(
     group: Group, opponents: Continuous, conditions: Conditions, target: float
 ) -> RuleSequence:
-    """For all measures at once, since niceness too needs the weights, which follow the horizon."""
-    of_horizon = rule_sequence_for_horizon(group.transitions, opponents, conditions, target)
-    if not isinstance(of_horizon, Smooth):
-        return of_horizon
-    of_niceness = for_niceness(group, opponents, conditions, target)
-    if isinstance(of_niceness, Smooth):
-        return replace(of_horizon, margin=of_niceness.margin)
-    return of_niceness
+    """Choose one sequence of rules for niceness and all other measures, when opponents learn.
+
+    Niceness then needs the learned weights too, and those depend on the horizon.
+    """
+    horizon_rules = rule_sequence_for_horizon(group.transitions, opponents, conditions, target)
+    if not isinstance(horizon_rules, Smooth):
+        return horizon_rules
+    niceness_rules = for_niceness(group, opponents, conditions, target)
+    if isinstance(niceness_rules, Smooth):
+        return replace(horizon_rules, margin=niceness_rules.margin)
+    return niceness_rules
 
 
 def for_niceness(
     group: Group, opponents: Continuous, conditions: Conditions, target: float
 ) -> RuleSequence:
-    """Niceness follows the long run under any horizon, so only noise makes it smooth for sure."""
+    """Choose the quadrature rules for integrating a group's niceness.
+
+    Niceness follows the long run under any horizon, so only noise makes it smooth for sure.
+    """
     transitions = group.transitions
     if sequence := _for_layer(transitions, opponents, target, _noise_layer(conditions)):
         return sequence
@@ -287,7 +336,10 @@ def for_niceness(
 
 
 def for_p_c_alone(opponents: Continuous, target: float) -> RuleSequence:
-    """For an integrand that ignores the opponent's p_d. Its nodes are few, so it can be wary."""
+    """Return quadrature rules for an integrand that depends on the opponent's p_c only.
+
+    Rules in one dimension are cheap, so these start a level finer, for a safer error estimate.
+    """
     return _singular(opponents, target, 3, by_p_c_alone=True)
 
 

@@ -1,4 +1,4 @@
-"""The reactive means of one strategy or of many."""
+"""The reactive means of one strategy or of many: their metrics, averaged over opponents."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from reactive_core.means.dispatch import average
 from reactive_core.model.batches import answer_in_parts, is_one_strategy, read_batch
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
-from reactive_core.model.metrics import Selection, select
+from reactive_core.model.metrics import MetricSelection, select
 from reactive_core.model.opponents import (
     Distribution,
     DistributionLike,
@@ -65,7 +65,7 @@ def reactive_means(
         The opponent's own R, S, T and P, from its own side, written like `payoffs`. They change
         "opponent_score" and what opponents learn, and cannot go with "win_rate".
     noise : float
-        The chance that each move is flipped. Both players see the move as played.
+        The probability that each move is flipped. Both players see the move as played.
     rounds : int, optional
         Average over this many rounds. With neither `rounds` nor `discount`, the average is over the
         long run of a match without end.
@@ -125,7 +125,7 @@ def reactive_means(
     >>> both["score"].round(2).tolist()
     [0.16, 2.89]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(
         learning, opponent_payoffs
     )
     distribution = as_distribution(opponents, "opponents")
@@ -144,7 +144,7 @@ def reactive_means(
         and paper_case.has_closed_form(distribution, conditions)
         and "win_rate" not in selection.names
     ):
-        means, error = paper_case.of_one(triple[1], triple[2], selection)
+        means, error = paper_case.single_strategy_means(triple[1], triple[2], selection)
         game = conditions.game
         return Means(
             names=(name,) if (name := getattr(strategies, "name", None)) else None,
@@ -162,7 +162,7 @@ def reactive_means(
 
     failures = FailureLog(keep_going)
     if single:
-        players, _ = StrategyArray.of_argument(strategies, "strategy")
+        players, _ = StrategyArray.from_argument(strategies, "strategy")
         result = answer(players, progress)
     else:
         players = read_batch(strategies, failures)
@@ -180,7 +180,7 @@ def reactive_means(
     )
 
 
-def _joined(parts: list[tuple[Ints, Averages]], selection: Selection, strategies: int) -> Averages:
+def _joined(parts: list[tuple[Ints, Averages]], selection: MetricSelection, strategies: int) -> Averages:
     """Return the means of a whole batch, with NaN for the strategies that no part covers."""
     if parts and len(parts[0][0]) == strategies:  # Spares millions of triples a copy.
         return parts[0][1]
@@ -194,11 +194,15 @@ def _joined(parts: list[tuple[Ints, Averages]], selection: Selection, strategies
 def input_warnings(
     conditions: Conditions, opponents: Distribution, own: tuple[str, ...] = ()
 ) -> tuple[str, ...]:
-    """Those of the game, the strategies' `own`, and those of the opponents."""
+    """Return the warnings about the game, the strategies (given as `own`) and the opponents."""
     return conditions.game.warnings + own + population_warnings(opponents, "opponent")
 
 
 def population_warnings(distribution: Distribution, role: str) -> tuple[str, ...]:
+    """Return the warnings about a population's members, or none for another distribution.
+
+    `role` is the word by which a warning refers to a member, such as "opponent".
+    """
     if not isinstance(distribution, Population):
         return ()
     return finite.members(distribution)[0].warnings(role)

@@ -1,4 +1,8 @@
-"""Means over finitely many opponents, as a weighted sum: a population, or a sample of a family."""
+"""Means over finitely many opponents, as a weighted sum: a population, or a sample of a family.
+
+A sample consists of independent replicates, whose spread gives the standard error. Opponents who
+learn have their weights multiplied by a factor that grows with their score.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from reactive_core.means.averages import (
     weighted_mean,
 )
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import METRICS, Selection
+from reactive_core.model.metrics import METRICS, MetricSelection
 from reactive_core.model.opponents import Family, Population, finite
 from reactive_core.model.sampling import (
     REPLICATES,
@@ -34,12 +38,13 @@ _RATIO_ERROR = 0.02
 """A ratio is not linear in the opponent's opening, for which a list may have only two values."""
 
 
-def average(
+def sum_means(
     players: StrategyArray,
     opponents: Population | Family,
     conditions: Conditions,
-    selection: Selection,
+    selection: MetricSelection,
 ) -> Averages:
+    """Play each strategy against all listed or sampled opponents, and return weighted means."""
     others, weights = finite.members(opponents)
     present = np.flatnonzero(weights)
     result = Averages.empty(selection, len(players))
@@ -48,8 +53,10 @@ def average(
         pairs = players, own.repeat(len(present)), others, np.tile(present, len(own))
         values = play_pairs(*pairs, conditions, solved_for(selection, conditions))
         values, sampled = values.reshape(-1, len(own), len(present)), isinstance(opponents, Family)
-        if conditions.appeal:
-            part = _of_learners(values[:-1], weights[present] * values[-1], selection, sampled)
+        if conditions.log_weight_by_outcome:
+            part = _summarize_learners(
+                values[:-1], weights[present] * values[-1], selection, sampled
+            )
             part.error += PAIR_ERROR * conditions.learning_strength * np.array(selection.sizes)
         else:
             part = summarize(values, weights[present], selection, sampled)
@@ -77,8 +84,12 @@ def _error_share(metric: str, error: float) -> float:
     return error + _RATIO_ERROR if RATIOS & {metric, *METRICS[metric].of} else error
 
 
-def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bool) -> Averages:
-    """From `values`, (measure, strategy, opponent), and `weights`, (opponent,)."""
+def summarize(values: Floats, weights: Floats, selection: MetricSelection, sampled: bool) -> Averages:
+    """Return the weighted means of measures against opponents, as metrics with their errors.
+
+    `values` is (measure, strategy, opponent), and `weights` is (opponent,). If the opponents are
+    `sampled`, the error is the standard error over their replicates.
+    """
     means, skipped = weighted_mean(values, weights)
     metrics = selection.derive(means)
     error = np.where(np.isnan(metrics), np.nan, PAIR_ERROR * np.array(selection.sizes)[:, None])
@@ -89,8 +100,13 @@ def summarize(values: Floats, weights: Floats, selection: Selection, sampled: bo
     )
 
 
-def _of_learners(values: Floats, weights: Floats, selection: Selection, sampled: bool) -> Averages:
-    """Here `weights` is (strategy, opponent)."""
+def _summarize_learners(
+    values: Floats, weights: Floats, selection: MetricSelection, sampled: bool
+) -> Averages:
+    """Return the weighted means over opponents who learn, with a jackknife error if sampled.
+
+    Learning gives each strategy its own weights, so `weights` is (strategy, opponent).
+    """
     result = summarize(values, weights, selection, sampled=False)
     if not sampled:
         return result
@@ -102,7 +118,10 @@ def _of_learners(values: Floats, weights: Floats, selection: Selection, sampled:
     )
 
 
-def by_replicate(values: Floats, weights: Floats, selection: Selection) -> Floats:
-    """Likewise for sampled opponents, to each replicate's means: (metric, strategy, replicate)."""
+def by_replicate(values: Floats, weights: Floats, selection: MetricSelection) -> Floats:
+    """Return the means within each replicate of a sample, as (metric, strategy, replicate).
+
+    `values` is (measure, strategy, opponent), and `weights` is (opponent,).
+    """
     split = values.reshape(*values.shape[:2], REPLICATES, -1)
     return selection.derive(weighted_mean(split, weights.reshape(REPLICATES, -1))[0])

@@ -14,7 +14,7 @@ from reactive_core.means import Averages, input_warnings, summarize
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import PayoffsLike
 from reactive_core.model.intervals import student_critical_value
-from reactive_core.model.metrics import NICENESSES, Selection, select
+from reactive_core.model.metrics import NICENESSES, MetricSelection, select
 from reactive_core.model.opponents import (
     Continuous,
     Distribution,
@@ -100,7 +100,7 @@ def sample_means(
     >>> round(means["score"], 1), means.error["score"] < 0.05
     (2.2, True)
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     check_can_be_sampled(selection)
@@ -144,19 +144,19 @@ def checked_repetitions(repetitions: int) -> int:
 
 
 def check_nobody_learns(conditions: Conditions) -> None:
-    if conditions.appeal:
+    if conditions.log_weight_by_outcome:
         detail = "does not apply to a played player, since its opponents' scores are only sampled"
         raise refuse(f"{detail}; give its rule, or fit a log of its matches", "learning")
 
 
-def check_can_be_sampled(selection: Selection) -> None:
+def check_can_be_sampled(selection: MetricSelection) -> None:
     if "win_rate" in selection.names:
         raise refuse(
             "win_rate compares expected scores, which sampled matches do not give", "metrics"
         )
 
 
-def bias_warning(selection: Selection) -> tuple[str, ...]:
+def bias_warning(selection: MetricSelection) -> tuple[str, ...]:
     biased = ", ".join(name for name in selection.names if name in RATIOS)
     note = (
         f"for a black box, {biased} come from ratios of counts in a few finite matches, which "
@@ -183,14 +183,14 @@ def asked_of(question: Callable[[Player], Answer], index: int, player: Player) -
         return question(player)
 
 
-def half_widths_of(means: Averages, selection: Selection, is_standard_error: bool = True) -> Floats:
+def half_widths_of(means: Averages, selection: MetricSelection, is_standard_error: bool = True) -> Floats:
     """(metric,): half the width of a 95% interval, as a share of the metric's range."""
     half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
     errors = student_critical_value(REPLICATES - 1) if is_standard_error else 1
     return np.asarray(errors * means.error / half_span / 2)
 
 
-def intervals_of(sampled: Averages, half_widths: Floats, selection: Selection) -> Floats:
+def intervals_of(sampled: Averages, half_widths: Floats, selection: MetricSelection) -> Floats:
     """(metric, 2), within each metric's range. NaN for the ratios, whose bias is unknown."""
     ends = selection.standardized(sampled.values) + np.outer(half_widths, [-1, 1])
     is_ratio = np.isin(selection.names, RATIOS)[:, None]
@@ -208,7 +208,7 @@ def average_sampled(
     player: Player,
     opponents: Distribution,
     conditions: Conditions,
-    selection: Selection,
+    selection: MetricSelection,
     samples: int,
     seed: int,
 ) -> Averages:
@@ -232,16 +232,16 @@ def _play_sample(
 
 
 def measures_by_opponent(
-    played: simulation.Sums, opponents: int, conditions: Conditions, selection: Selection
+    played: simulation.Sums, opponents: int, conditions: Conditions, selection: MetricSelection
 ) -> Floats:
     """(measure, 1, opponent). The matches are those against each sampled opponent in turn."""
     shares, replies, opponent_replies, endings = (
         sums.reshape(*sums.shape[:-1], 1, 1, opponents, -1).mean(-1) for sums in played
     )
     measured = (
-        measures.of_shares(shares, conditions.game, ())
-        | measures.of_first_defections(endings)
-        | measures.of_replies(replies, selection.measures)
-        | measures.of_opponent_replies(opponent_replies)
+        measures.measure_shares(shares, conditions.game, ())
+        | measures.measure_niceness(endings)
+        | measures.measure_replies(replies, selection.measures)
+        | measures.measure_opponent_replies(opponent_replies)
     )
     return np.stack([measured[name][:, 0] for name in selection.measures])

@@ -73,7 +73,7 @@ def log_fixation(scores: Floats, process: Process, size: int) -> Floats:
         least = found.min(initial=least)
         underflows = least < -_LARGEST_LOG
         with work.reserving(costs.elimination_by_logarithms(count) if underflows else 0):
-            pace.passed(len(resident))
+            pace.advance(len(resident))
     return logs
 
 
@@ -149,7 +149,7 @@ def abundance(logs: Floats) -> Floats:
     if logs.min() < -_LARGEST_LOG:
         return _stationary_by_logarithms(logs.copy())
     work.spend(dense_elimination(count))
-    system = dense.matrices(logs, count + 1, count + 2, 1)
+    system = dense.zero_matrices(logs, count + 1, count + 2, 1)
     system[:count, :count, 0] = np.exp(logs)
     system[:count, count + dense.TIME], system[count, 0] = 1.0, 1.0
     # Every chance is a normal double and can only grow, so a product that underflows is negligible.

@@ -25,7 +25,7 @@ from reactive_core.engine.markov.wide_numbers import (
     Wide,
     apply,
     as_floats,
-    of_kind,
+    convert_like,
 )
 from reactive_core.populations import costs
 from reactive_core.support import work
@@ -134,7 +134,7 @@ class Compositions:
             states, outer = layer.states, layer.outer
             leaving = states.searchsorted(self._source[outer])
             leak = apply(summation(leaving, len(states)), chances[outer])
-            start = of_kind(chances, mass[states, None, None])
+            start = convert_like(chances, mass[states, None, None])
             visits = layer.elimination.solve(
                 chances[layer.inner], leak, start, RangeGuard(1), shares=False
             )

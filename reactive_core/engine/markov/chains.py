@@ -1,9 +1,9 @@
-"""Chains driven by outcomes: in each state a random outcome occurs, and that moves the state.
+"""Markov chains driven by outcomes: in each state a random outcome occurs, which moves the state.
 
 The outcomes' `probabilities` are (outcome, state, batch). They are all that differs between the
-chains of a batch. `run` sums a chain's distributions over some steps, `visits` sums them until it
-leaks, and `limiting_distribution` follows it for ever. Distributions such as `start` are
-(state, start, batch).
+chains of a batch. A leak is a probability of leaving the chain for good. `run` sums a chain's
+distributions over some steps, `visits` sums them until it leaks, and `limiting_distribution`
+follows it for ever. Distributions such as `start` are (state, start, batch).
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from reactive_core.support.arrays import Bools, Floats, Ints
 
 
 class LimitingDistribution(NamedTuple, Generic[Numbers]):
-    """Both are (state, start, batch)."""
+    """The transient visits and the long-run shares of a chain, each (state, start, batch)."""
 
     visits: Numbers
     """The expected number of steps in a transient state. For a recurrent one it means nothing."""
@@ -31,53 +31,64 @@ class LimitingDistribution(NamedTuple, Generic[Numbers]):
 
 
 class RunPlan(NamedTuple):
+    """Whether to take many steps by repeated squaring, and the cost of the chosen method."""
+
     cost_each: costs.Cost
     by_doubling: bool
 
 
 class Chain(ABC):
+    """The graph of a Markov chain, which is solved for any batch of outcome probabilities."""
+
     part: Ints
     """(state,): the part that each state belongs to, in ascending order."""
 
     @abstractmethod
     def advance(self, flow: Numbers) -> Numbers:
-        """From the mass on each (outcome, state, start, batch) to the next distribution."""
+        """Return the next distribution, from the mass on each (outcome, state, start, batch)."""
 
     @abstractmethod
     def expect(self, values: Floats) -> Floats:
-        """From (state, ...) to (outcome, state, ...): the mean value after that outcome."""
+        """Return the expected value of the next state, after each outcome in each state.
+
+        `values` is (state, ...), and the result is (outcome, state, ...).
+        """
 
     @abstractmethod
-    def factorize(self, probabilities: Floats, leak: float, guard: RangeGuard) -> dense.Factors: ...
+    def factorize(self, probabilities: Floats, leak: float, guard: RangeGuard) -> dense.Factors:
+        """Eliminate the chain's states, and return factors that give expected total rewards."""
 
     @property
     def component(self) -> Ints:
-        """(state,): states with different numbers never share a recurrent class."""
+        """A label for each state, such that no recurrent class has states with different labels."""
         return self.part
 
     @property
     def only_closed_class(self) -> Bools | None:
-        """(state,), if just one is known. If all arcs can be taken, every start ends in it."""
+        """The mask of the graph's one closed class, or None unless it is known to have just one.
+
+        If all arcs can be taken, every start ends in that class.
+        """
         return None
 
     @abstractmethod
     def confined(self, states: Ints) -> Chain:
-        """The chain of the first outcome alone, on the states that this outcome leads to."""
+        """Return the chain restricted to outcome 0 and to `states`, which that outcome leads to."""
 
     def limiting_distribution(
         self, probabilities: Numbers, start: Numbers, guard: RangeGuard
     ) -> LimitingDistribution[Numbers]:
-        """Follow the chain for ever."""
+        """Return each state's expected transient visits and its share of the long run."""
         both = self._eliminate(probabilities, 0.0, start, guard, shares=True)
         return LimitingDistribution(both[:, : start.shape[1]], both[:, start.shape[1] :])
 
     def visits(
         self, probabilities: Numbers, leak: Numbers | float, start: Numbers, guard: RangeGuard
     ) -> Numbers:
-        """The expected number of steps in each transient state of a chain that leaks.
+        """Return the expected number of steps in each transient state of a chain that leaks.
 
-        `leak` is (state, batch): the chance to leave the chain, which `probabilities` falls short
-        of 1 by. A discount is such a leak, and its weights are then the visits.
+        `leak` is (state, batch): the probability of leaving the chain, by which `probabilities`
+        falls short of 1. A discount is such a leak, and its weights are then the visits.
         """
         return self._eliminate(probabilities, leak, start, guard, shares=False)
 
@@ -90,11 +101,11 @@ class Chain(ABC):
         guard: RangeGuard,
         shares: bool,
     ) -> Numbers:
-        """What `dense.solve` returns."""
+        """Return the visits, and with `shares` the long-run shares, as `dense.solve` does."""
 
     @abstractmethod
     def elimination_cost(self) -> costs.Cost:
-        """What `limiting_distribution` or `visits` needs."""
+        """Return the cost of `limiting_distribution` or `visits`, or refuse too large a chain."""
 
     @abstractmethod
     def _step(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]: ...
@@ -109,11 +120,14 @@ class Chain(ABC):
 
     @cached_property
     def _pieces(self) -> Pieces:
-        """What `_double` squares, each on its own."""
+        """The unconnected pieces of the graph, whose matrices `_double` squares separately."""
         return Pieces.whole(self.part)
 
     def run_plan(self, steps: int, starts: int = 1, *, whole: bool = False) -> RunPlan:
-        """For `run`, or with `whole` for a caller who would square each part as one matrix."""
+        """Choose the cheaper of stepping and repeated squaring for `steps` steps, with its cost.
+
+        The plan is for `run`, or with `whole` for a caller who squares each part as one matrix.
+        """
         step = self._step_cost()
         step = step._replace(operations=starts * step.operations)
         stepping = RunPlan(step._replace(operations=steps * step.operations), by_doubling=False)
@@ -130,6 +144,6 @@ class Chain(ABC):
         return RunPlan(doubling, by_doubling=True) if cheaper else stepping
 
     def run(self, probabilities: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-        """The sum of the distributions before each step, and the distribution after the last."""
+        """Return the sum of the distributions before each step, and the one after the last step."""
         method = self._double if self.run_plan(steps, start.shape[1]).by_doubling else self._step
         return method(probabilities, start, steps)

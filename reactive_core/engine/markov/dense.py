@@ -1,6 +1,9 @@
-"""The long run of dense chains by GTH elimination, which never subtracts.
+"""The long run of dense Markov chains by GTH elimination, which never subtracts.
 
-Eliminating a state redirects what flows into it to where it leads. The pivot is the chance of
+The method is that of Grassmann, Taksar and Heyman (1985), "Regenerative analysis and steady state
+distributions for Markov chains", extended to chains with several recurrent classes.
+
+Eliminating a state redirects what flows into it to where it leads. The pivot is the probability of
 leaving the state, taken as a sum, so nearly reducible chains lose no digits. A pivot of exactly 0
 marks the last state of a recurrent class: it keeps what reaches it, and the mean time of a round
 trip from it turns that mass into long-run shares. Hence no chain has to be classified beforehand,
@@ -24,18 +27,18 @@ from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, dot, i
 from reactive_core.support.arrays import Bools, Floats, spans
 
 LEAK, TIME = 0, 1
-"""Per state, the chance to leave the chain, and the rounds that a step from it stands for."""
+"""Two extra columns: the probability of leaving the chain, and the rounds that a step takes."""
 
 _PANEL = 32
 
 
 def take_pivot(onward: Numbers, leak: Numbers) -> tuple[Numbers, Bools]:
-    """The divisor of a state's row, and where the state closes a class (the divisor is then 1).
+    """Return a state's pivot, and whether the state closes a class, where the pivot is set to 1.
 
-    `onward` is its chance to go to another state that remains, and `leak` to leave the chain.
-    Both are (batch,) for one state, or (state, batch) for several, and so are the results.
-    For the states that remain, entering a closed class is as good as leaving the chain, so the
-    caller adds `closed` to the state's leak.
+    `onward` is its probability of going to another state that remains, and `leak` that of leaving
+    the chain. Both are (batch,) for one state, or (state, batch) for several, and so are the
+    results. For the states that remain, entering a closed class is as good as leaving the chain, so
+    the caller adds `closed` to the state's leak.
     """
     leaving = onward + leak
     closed = is_zero(leaving)
@@ -45,10 +48,10 @@ def take_pivot(onward: Numbers, leak: Numbers) -> tuple[Numbers, Bools]:
 def balance(
     inflow: Numbers, start: Numbers, leaving: Numbers, closed: Bools, time: Numbers
 ) -> Numbers:
-    """A state's visits and shares, from those of the states that were eliminated after it.
+    """Return a state's visits and shares, from those of the states eliminated after it.
 
-    inflow:  (..., 2 * start, batch), their visits and then their shares, times the chance to come.
-             Without the second half, only visits are found.
+    inflow:  (..., 2 * start, batch), their visits and then their shares, times the probability of
+             moving to this state. Without the second half, only visits are found.
     start:   (..., start, batch), the mass that begins here or came from earlier states
     leaving, closed: from `take_pivot`, and broadcast against those
     time:    likewise, its TIME. In a closed state, that is the length of a round trip.
@@ -61,8 +64,8 @@ def balance(
     return inflow / leaving
 
 
-def matrices(like: Numbers, rows: int, width: int, batch: int) -> Numbers:
-    """Zeros of shape (rows, width, batch), laid out in the way that `dot` is quickest on."""
+def zero_matrices(like: Numbers, rows: int, width: int, batch: int) -> Numbers:
+    """Return zeros of shape (rows, width, batch), in the memory layout that suits `dot`."""
     if rows <= costs.MOST_STATES_WITH_BATCH_INSIDE:
         return zeros(like, rows, width, batch)
     return zeros(like, batch, rows, width).transpose(1, 2, 0)
@@ -71,7 +74,7 @@ def matrices(like: Numbers, rows: int, width: int, batch: int) -> Numbers:
 def eliminate(system: Numbers, guard: RangeGuard) -> list[tuple[Numbers, Bools]]:
     """Overwrite `system` with its factors, and return what `take_pivot` gave for each state.
 
-    system: (state + start, state + 2, batch). Entry [i, j] is the chance to go from state i to j,
+    system: (state + start, state + 2, batch). Entry [i, j] is the probability of going from i to j,
             and the diagonal is ignored. The last rows are the initial distributions, and the last
             two entries of a state's row are its LEAK and its TIME.
     """
@@ -96,7 +99,7 @@ def eliminate(system: Numbers, guard: RangeGuard) -> list[tuple[Numbers, Bools]]
 
 
 def solve(system: Numbers, guard: RangeGuard, shares: bool) -> Numbers:
-    """The expected visits to each state, and with `shares` its share of the long run.
+    """Return the expected visits to each state, and with `shares` its share of the long run.
 
     system:  as for `eliminate`
     returns: (state, 2 * start, batch): the visits from each start, and then the shares if they
@@ -106,7 +109,7 @@ def solve(system: Numbers, guard: RangeGuard, shares: bool) -> Numbers:
     starts, batch = system.shape[0] - states, system.shape[2]
     pivots = eliminate(system, guard)
     # Substitute back, from the last state to the first.
-    weights = matrices(system, states + starts, (1 + shares) * starts, batch)
+    weights = zero_matrices(system, states + starts, (1 + shares) * starts, batch)
     for k in reversed(range(states)):
         inflow = weights[k]
         if k + 1 < states:
@@ -129,11 +132,14 @@ class Factors(NamedTuple):
 
 
 def factorize(system: Floats, guard: RangeGuard) -> Factors:
-    """`system` is as for `eliminate`, without starts."""
+    """Eliminate a chain, and return the factors that give expected total rewards from each state.
+
+    `system` is as for `eliminate`, without starts, and is overwritten.
+    """
     states, (leaving, closed) = len(system), zip(*eliminate(system, guard), strict=True)
 
     def totals(rewards: Floats) -> Floats:
-        sums = matrices(system, states, *rewards.shape[1:])
+        sums = zero_matrices(system, states, *rewards.shape[1:])
         for k in range(states):
             sums[k] = (rewards[k] + dot(system[k : k + 1, :k], sums[:k])[0]) / leaving[k]
         for k in reversed(range(states - 1)):

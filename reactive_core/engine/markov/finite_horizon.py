@@ -1,4 +1,8 @@
-"""A fixed number of steps: the sum of the distributions before each, and the one after the last."""
+"""Run Markov chains for a fixed number of steps, one at a time or by repeated squaring.
+
+Both methods return the sum of the distributions before each step, and the distribution after the
+last.
+"""
 
 from collections.abc import Callable
 
@@ -19,22 +23,24 @@ _MOST_STATES_TO_SQUARE_BY_LOOPS = 8
 def by_stepping(
     step: Callable[[Floats], Floats], start: Floats, steps: int
 ) -> tuple[Floats, Floats]:
+    """Apply `step` repeatedly, and return the sum of the distributions and the final one."""
     total, current = np.zeros_like(start), start
     for done in range(1, steps + 1):
         total += current
         current = step(current)
         if done % 32 == 0:
             current *= current > NEGLIGIBLE
-            work.expect(0)  # It is paid for, but its caller may have gone.
+            work.expect(0)  # The work is already charged. This only checks for cancellation.
     return total, current
 
 
 def by_doubling(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
-    """Square the matrices (state, next state, batch) for the low binary digits of `steps`.
+    """Return the sum of the distributions over `steps` steps and the final one, by squaring.
 
-    The highest count a few strides with the last square, which cost less than more squaring.
-    `start` and both results are (state, start, batch). Powers of one matrix commute, so
-    the sums need only vector products.
+    `matrix` is (state, next state, batch). `start` and both results are (state, start, batch). The
+    matrix is squared for the low binary digits of `steps`. The highest digits count a few strides
+    with the last square, which cost less than more squaring. Powers of one matrix commute, so the
+    sums need only vector products.
     """
     total, last = np.empty_like(start), np.empty_like(start)
     for span in spans(start.shape[2], _CACHED_ENTRIES / len(matrix) ** 2):
@@ -43,6 +49,7 @@ def by_doubling(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floa
 
 
 def _doubled(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+    """Return the results of `by_doubling` for a slice of the batch that fits the cache."""
     states, starts, batch = start.shape
     squarings = max(0, steps.bit_length() - costs.STRIDE_DIGITS)
     # For a stride of k steps, the matrix's power k, and below it the start's sum over k steps.
@@ -61,14 +68,15 @@ def _doubled(matrix: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]
         if digit % 4 == 0 and digit > 4:
             # Each squaring doubles the rounding error in the row sums. Padding rows are all zero.
             power /= np.maximum(power.sum(axis=1, keepdims=True), 0.5)
-        for _ in range(steps >> digit & 1 if digit < squarings else steps >> digit):
+        strides = (steps >> digit) & 1 if digit < squarings else steps >> digit
+        for _ in range(strides):
             ahead = dot(ahead, power)
             ahead[:starts] += stride[states:]
     return ahead[:starts].transpose(1, 0, 2), ahead[starts:].transpose(1, 0, 2)
 
 
 def squares(states: int, batch: int) -> Floats:
-    """Zero matrices in the layout that `by_doubling` is quickest on."""
+    """Return zeros of shape (states, states, batch), in the layout that suits `by_doubling`."""
     if states <= _MOST_STATES_TO_SQUARE_BY_LOOPS:
         return np.zeros((states, states, batch))
     return np.zeros((batch, states, states)).transpose(1, 2, 0)

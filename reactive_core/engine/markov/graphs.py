@@ -19,7 +19,10 @@ _MOST_DENSE_ENTRIES = 400
 def sparse_matrix(
     rows: Ints, columns: Ints, shape: tuple[int, int], entries: Floats | None = None
 ) -> Sparse:
-    """With `entries` at those places, or else ones. Quicker to build than by way of COO."""
+    """Build a CSR matrix with `entries`, or else ones, at the given rows and columns.
+
+    This is quicker than going through scipy's COO format.
+    """
     order = rows.argsort(kind="stable")
     bounds = rows.searchsorted(np.arange(shape[0] + 1), sorter=order)
     values = np.ones(len(rows)) if entries is None else entries[order]
@@ -29,9 +32,10 @@ def sparse_matrix(
 def quick_matrix(
     rows: Ints, columns: Ints, shape: tuple[int, int], entries: Floats | None = None
 ) -> Matrix:
-    """The same, but dense if it is so small that scipy's checks would take most of the time.
+    """Build a matrix like `sparse_matrix`, but as a dense array if it is small.
 
-    Its zeros then spread a NaN through the chain that has one.
+    For a small matrix, scipy's checks would take most of the time. Multiplying by a dense matrix
+    spreads a NaN to all the states of the chain that has one.
     """
     if shape[0] * shape[1] > _MOST_DENSE_ENTRIES:
         return sparse_matrix(rows, columns, shape, entries)
@@ -41,7 +45,7 @@ def quick_matrix(
 
 
 def summation(groups: Ints, count: int) -> Matrix:
-    """The matrix with which `apply` adds up the items of each group."""
+    """Return the (group, item) matrix of zeros and ones that sums the items of each group."""
     return quick_matrix(groups, np.arange(len(groups)), (count, len(groups)))
 
 
@@ -49,15 +53,16 @@ _MOST_OPENING_STEPS = 8
 
 
 def components(states: int, source: Ints, target: Ints, kind: Literal["weak", "strong"]) -> Ints:
-    """(state,): the number of each state's component, from 0 up."""
+    """Return the number of each state's weakly or strongly connected component, from 0 up."""
     graph = sparse_matrix(target, source, (states, states))
     return scipy.sparse.csgraph.connected_components(graph, connection=kind)[1].astype(np.intp)
 
 
 class Pieces(NamedTuple):
-    """What is left of a graph after its opening: the first steps, through states never seen again.
+    """The unconnected pieces of a graph that remain after its opening.
 
-    A table that looks at the opponent's first moves then falls into a piece for each of them.
+    The opening is the first steps, through states that are never seen again. For example, a table
+    that looks at the opponent's first moves falls into one piece for each sequence of them.
     """
 
     opening: int
@@ -68,10 +73,12 @@ class Pieces(NamedTuple):
 
     @classmethod
     def whole(cls, part: Ints) -> Pieces:
+        """Treat each part of a graph as one piece, with no opening."""
         return cls(0, np.arange(len(part)), part)
 
     @classmethod
-    def of(cls, states: int, source: Ints, target: Ints) -> Pieces:
+    def from_edges(cls, states: int, source: Ints, target: Ints) -> Pieces:
+        """Drop the states that only the first steps can visit, and split the rest into pieces."""
         left, opening = np.ones(states, dtype=bool), 0
         while opening < _MOST_OPENING_STEPS:
             entered = np.bincount(target[left[source]], minlength=states) > 0
@@ -84,6 +91,7 @@ class Pieces(NamedTuple):
 
     @property
     def sizes(self) -> list[int]:
+        """The number of states in each piece that has any."""
         return [size for size in np.bincount(self.piece[self.states]).tolist() if size]
 
 
@@ -91,7 +99,10 @@ _MOST_ENTRIES = 2_000_000
 
 
 class DenseBlock(NamedTuple):
-    """Some `parts` of about equal size, each padded to `size` states that nothing reaches."""
+    """Parts of a graph of similar size, padded to `size` states to be solved as one batch.
+
+    Nothing reaches the padding states.
+    """
 
     size: int
     parts: int
@@ -104,7 +115,10 @@ class DenseBlock(NamedTuple):
 
 
 def dense_blocks(part: Ints, states: Ints, source: Ints, target: Ints) -> Iterator[DenseBlock]:
-    """Blocks that cover `states`, which are in order of `part`, and the edges between them."""
+    """Group the parts of a graph by size, and yield each group as a `DenseBlock`.
+
+    The blocks cover `states`, which are in order of `part`, and the edges between them.
+    """
     parts, sizes = np.unique(part[states], return_counts=True)
     row = np.zeros(len(part), dtype=np.intp)
     row[states] = fan_out(sizes)[1]

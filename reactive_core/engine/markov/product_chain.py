@@ -1,4 +1,8 @@
-"""The kind of `Chain` whose arcs are too many to list. `chains` gives the shapes."""
+"""A `Chain` on all pairs of two machines' states, for when its arcs are too many to list.
+
+Each outcome's matrix is the Kronecker product of the machines' own matrices. `chains` gives the
+shapes.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,14 @@ from reactive_core.engine import costs
 from reactive_core.engine.markov import dense, finite_horizon
 from reactive_core.engine.markov.chains import Chain
 from reactive_core.engine.markov.sparse import too_many_states
-from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, apply, dot, of_kind, zeros
+from reactive_core.engine.markov.wide_numbers import (
+    Numbers,
+    RangeGuard,
+    apply,
+    convert_like,
+    dot,
+    zeros,
+)
 from reactive_core.support import limits
 from reactive_core.support.arrays import Floats, Ints, Matrix, Sparse, spans
 
@@ -29,35 +40,40 @@ class ProductChain(Chain):
         self.part = np.zeros(self._shape[0] * self._shape[1], dtype=np.intp)
 
     @cached_property
-    def _movers(self) -> list[list[Matrix]]:
-        """Per outcome, both transposed matrices, as arrays where they are mostly filled."""
+    def _step_matrices(self) -> list[list[Matrix]]:
+        """Both machines' transposed matrices for each outcome, dense if they are well filled."""
         return [
             [m.T.toarray() if _is_filled(m) else m.T.tocsr() for m in pair]
             for pair in zip(self._left, self._right, strict=True)
         ]
 
     def advance(self, flow: Numbers) -> Numbers:
+        """Return the next distribution, from the mass on each (outcome, state, start, batch)."""
         total = zeros(flow, 1)
-        for outcome, movers in enumerate(self._movers):
-            total = total + self._moved(movers, flow[outcome])
+        for outcome, matrices in enumerate(self._step_matrices):
+            total = total + self._moved(matrices, flow[outcome])
         return total
 
     def expect(self, values: Floats) -> Floats:
-        return np.array([self._moved([m.T for m in movers], values) for movers in self._movers])
+        """Return the expected value of the next state, after each outcome in each state."""
+        return np.array(
+            [self._moved([m.T for m in matrices], values) for matrices in self._step_matrices]
+        )
 
-    def _moved(self, movers: Sequence[Any], values: Numbers) -> Numbers:
+    def _moved(self, matrices: Sequence[Any], values: Numbers) -> Numbers:
         """Apply each machine's matrix along its own axis, which is brought to the front in turn."""
         moved = values.reshape(*self._shape, -1)
-        for mover in movers:
-            moved = apply(mover, moved).transpose(1, 0, 2)
+        for matrix in matrices:
+            moved = apply(matrix, moved).transpose(1, 0, 2)
         return moved.reshape(*values.shape)
 
     def confined(self, states: Ints) -> Chain:
+        """Return the chain restricted to outcome 0 and to each machine's states among `states`."""
         left, right = map(np.unique, np.divmod(states, self._shape[1]))
         return ProductChain([self._left[0][left][:, left]], [self._right[0][right][:, right]])
 
     def _fill(self, matrix: Numbers, probabilities: Numbers) -> None:
-        """Write the steps' chances into the corner of `matrix`, (state, next state, batch)."""
+        """Write the transition probabilities into the corner of `matrix`, (state, next, batch)."""
         states = len(self.part)
         left = np.array([m.toarray() for m in self._left])
         right = np.array([m.toarray() for m in self._right])
@@ -66,7 +82,7 @@ class ProductChain(Chain):
             moves = (left[:, a, :, None] * right[:, b, None, :]).reshape(len(left), -1, states)
             filled = dot(
                 probabilities[:, rows].transpose(2, 0, 1),
-                of_kind(probabilities, moves.transpose(0, 2, 1)),
+                convert_like(probabilities, moves.transpose(0, 2, 1)),
             )
             matrix[rows, :states] = filled.transpose(2, 1, 0)
 
@@ -81,12 +97,14 @@ class ProductChain(Chain):
         return dense.solve(self._system(probabilities, leak, start), guard, shares)
 
     def factorize(self, probabilities: Floats, leak: float, guard: RangeGuard) -> dense.Factors:
+        """Eliminate the chain's states, and return factors that give expected total rewards."""
         no_start = np.empty((len(self.part), 0, probabilities.shape[2]))
         return dense.factorize(self._system(probabilities, leak, no_start), guard)
 
     def _system(self, probabilities: Numbers, leak: Numbers | float, start: Numbers) -> Numbers:
+        """Return the matrix, leaks, times and starts in one array, for `dense.eliminate`."""
         states, starts, batch = start.shape
-        system = dense.matrices(probabilities, states + starts, states + 2, batch)
+        system = dense.zero_matrices(probabilities, states + starts, states + 2, batch)
         self._fill(system, probabilities)
         system[:states, states + dense.LEAK] = leak
         system[:states, states + dense.TIME] = 1.0
@@ -94,6 +112,7 @@ class ProductChain(Chain):
         return system
 
     def elimination_cost(self) -> costs.Cost:
+        """Return the cost of dense elimination, or refuse a chain with too many states."""
         states = len(self.part)
         if states > limits.MAX_JOINT_STATES:
             raise too_many_states()

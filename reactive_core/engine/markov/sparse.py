@@ -32,7 +32,7 @@ _PAST_THE_LIMIT = "a pair is past the limit max_joint_states: more than"
 
 
 def too_many_states(advice: str = "use strategies with fewer states") -> TooLargeError:
-    """Return the refusal of a chain that is too large to eliminate."""
+    """Return the error to raise for a chain that is too large to eliminate."""
     return TooLargeError(
         "max_joint_states",
         f"{_PAST_THE_LIMIT} {limits.MAX_JOINT_STATES} of its joint states are tightly linked; "
@@ -42,7 +42,7 @@ def too_many_states(advice: str = "use strategies with fewer states") -> TooLarg
 
 @contextmanager
 def advising(advice: str) -> Iterator[None]:
-    """Give that advice if a chain in the block is too large to eliminate.
+    """Put `advice` into any error in the `with` block that says a chain is too large to solve.
 
     Only the caller knows why the chain had to be eliminated, and so how a user can avoid that.
     """
@@ -55,7 +55,7 @@ def advising(advice: str) -> Iterator[None]:
 
 
 class _Additions(NamedTuple):
-    """Adds terms to the rows of an array, where several terms may share a row."""
+    """A plan for adding terms to the rows of an array, where several terms may share a row."""
 
     rows: Ints
     sums: Matrix
@@ -73,7 +73,7 @@ class _Edges(NamedTuple):
     """The edges into, or out of, the states of a level."""
 
     slots: Ints
-    """(edge,): where each one's chance is kept."""
+    """(edge,): where each one's probability is kept."""
     owner: Ints
     """(edge,): the place in the level of the state that it touches."""
     far_end: Ints
@@ -84,6 +84,8 @@ class _Edges(NamedTuple):
 
 
 class _Level(NamedTuple):
+    """A set of unconnected states that are eliminated together, with the edges affected."""
+
     states: Ints
     incoming: _Edges
     outgoing: _Edges
@@ -96,7 +98,7 @@ class _Removed(NamedTuple, Generic[Numbers]):
     """What substituting back needs of a level. See `dense.balance`."""
 
     into: Numbers
-    """(edge, 1, batch): the chances of the edges that led to them."""
+    """(edge, 1, batch): the probabilities of the edges that led to them."""
     start: Numbers
     """(state of the level, start, batch)"""
     leaving: Numbers
@@ -106,7 +108,10 @@ class _Removed(NamedTuple, Generic[Numbers]):
 
 
 class Elimination:
-    """A plan for the graph of `part.size` states whose edges have these ends, each (edge,)."""
+    """A plan for eliminating the states of a sparse graph, reusable for any probabilities.
+
+    `part` is (state,), and `source` and `target` are the ends of the edges, each (edge,).
+    """
 
     def __init__(self, part: Ints, source: Ints, target: Ints) -> None:
         if len(source) > _MOST_PLANNED_EDGES and np.bincount(part).max() > limits.MAX_JOINT_STATES:
@@ -129,13 +134,17 @@ class Elimination:
 
     @cached_property
     def cost_each(self) -> costs.Cost:
+        """The operations and memory that solving one chain of a batch takes."""
         largest = max((block.parts * block.size**2 for block in self._blocks), default=0)
         sparse = costs.sparse_elimination(len(self._part), self._slots, self._fill_in, largest)
         rest = sum(block.parts * costs.dense_elimination(block.size) for block in self._blocks)
         return sparse._replace(operations=sparse.operations + rest)
 
     def _choose(self) -> Bools:
-        """States in the parts that are still sparse, each cheaper than all its neighbours."""
+        """Return the mask of the states to eliminate next.
+
+        They lie in parts that are still sparse, and each adds fewer edges than its neighbours.
+        """
         part, source, target, states = self._part, self._source, self._target, len(self._part)
         size = np.bincount(part, self._alive)
         edges = np.bincount(part[source], minlength=len(size))
@@ -148,6 +157,7 @@ class Elimination:
         return chosen
 
     def _edges(self, chosen: Bools, near_end: Ints, far_end: Ints) -> _Edges:
+        """Collect the remaining edges whose `near_end` is a chosen state, sorted by that state."""
         edges = np.flatnonzero(chosen[near_end])
         edges = edges[np.argsort(near_end[edges], kind="stable")]
         owner = (np.cumsum(chosen) - 1)[near_end[edges]]
@@ -157,6 +167,7 @@ class Elimination:
         )
 
     def _remove(self, chosen: Bools) -> None:
+        """Add a level that eliminates the chosen states, and update the remaining graph."""
         incoming = self._edges(chosen, self._target, self._source)
         outgoing = self._edges(chosen, self._source, self._target)
         first_out = outgoing.owner.searchsorted(np.arange(chosen.sum() + 1))
@@ -188,10 +199,10 @@ class Elimination:
     def solve(
         self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: RangeGuard, shares: bool
     ) -> Numbers:
-        """The expected visits to each state, and with `shares` its share of the long run.
+        """Return the expected visits to each state, and with `shares` its share of the long run.
 
-        edges:   (edge, batch), their chances
-        leak:    (state, batch), the chance to leave the chain
+        edges:   (edge, batch), their probabilities
+        leak:    (state, batch), the probability of leaving the chain
         start:   (state, start, batch)
         returns: what `dense.solve` does
         """
@@ -207,6 +218,10 @@ class Elimination:
         return weights
 
     def factorize(self, edges: Floats, leak: float, guard: RangeGuard) -> dense.Factors:
+        """Eliminate the chain's states, and return factors that give expected total rewards.
+
+        `edges` is (edge, batch), their probabilities, and `leak` is that of leaving the chain.
+        """
         states, batch = len(self._part), edges.shape[1]
         values, history, systems = self._eliminate(edges, leak, np.empty((states, 0, batch)), guard)
         levels = list(zip(self._levels, history, strict=True))
@@ -240,7 +255,10 @@ class Elimination:
     def _eliminate(
         self, edges: Numbers, leak: Numbers | float, start: Numbers, guard: RangeGuard
     ) -> tuple[Numbers, list[_Removed[Numbers]], Iterator[Numbers]]:
-        """Returns the values of the slots, a record of each level and a system for each block."""
+        """Eliminate the sparse levels, and return what is needed to finish the solve.
+
+        That is the values of the slots, a record of each level, and a system for each dense block.
+        """
         states, starts, batch = start.shape
         # (slot, batch): the given edges, then those that elimination adds.
         values = zeros(edges, self._slots, batch)
@@ -259,7 +277,10 @@ class Elimination:
 def _eliminate_level(
     level: _Level, values: Numbers, per_state: Numbers, guard: RangeGuard
 ) -> _Removed[Numbers]:
-    """In place. `values` and `per_state` are those of `Elimination._eliminate`."""
+    """Eliminate one level's states in place, and return what substituting back needs.
+
+    `values` and `per_state` are those of `Elimination._eliminate`.
+    """
     incoming, outgoing = level.incoming, level.outgoing
     into, out_of, mine = values[incoming.slots], values[outgoing.slots], per_state[level.states]
     leaving, closed = dense.take_pivot(apply(outgoing.by_owner, out_of), mine[:, LEAK])
@@ -277,13 +298,13 @@ def _eliminate_level(
 
 
 def _block_system(block: DenseBlock, edges: Numbers, per_state: Numbers) -> Numbers:
-    """What has become dense, for `dense`. The block's parts stand side by side in a larger batch.
+    """Return a block's system for `dense.eliminate`, with its parts side by side in the batch.
 
     edges:     (edge of the block, batch)
     per_state: (state of the block, 2 + start, batch)
     """
     size, starts, batch = block.size, per_state.shape[1] - 2, per_state.shape[2]
-    system = dense.matrices(per_state, size + starts, size + 2, block.parts * batch)
+    system = dense.zero_matrices(per_state, size + starts, size + 2, block.parts * batch)
     by_part = system.reshape(size + starts, size + 2, block.parts, batch)
     row, position = block.state_place
     by_part[block.edge_place] = edges
@@ -294,6 +315,6 @@ def _block_system(block: DenseBlock, edges: Numbers, per_state: Numbers) -> Numb
 
 
 def _unpadded(block: DenseBlock, solved: Numbers) -> Numbers:
-    """From (row, any, part * batch) to (state of the block, any, batch)."""
+    """Drop a block's padding, from (row, any, part * batch) to (state of block, any, batch)."""
     row, position = block.state_place
     return solved.reshape(block.size, solved.shape[1], block.parts, -1)[row, :, position]

@@ -1,9 +1,9 @@
-"""Numbers with an unbounded exponent, for the chains whose weights leave the doubles.
+"""Numbers with a far wider exponent than doubles, for chains whose weights under- or overflow.
 
-A machine that counts to 100 changes its mood with a chance like p^100. Elimination must tell that
-from zero, and from other such chances. So the solvers are written against the few operations
-here, run on doubles first, and run again on `Wide` numbers for the chains that came too near the
-end of the range.
+A machine that counts to 100 changes its behaviour with a probability like p^100. Elimination must
+tell that from zero, and from other such probabilities. So the solvers are written against the few
+operations here, run on doubles first, and run again on `Wide` numbers for the chains that came too
+near the end of the range.
 """
 
 from __future__ import annotations
@@ -40,7 +40,8 @@ class Wide:
         self.exponent = exponent
 
     @staticmethod
-    def of(values: Operand, exponent: Exponents = 0) -> Wide:
+    def from_values(values: Operand, exponent: Exponents = 0) -> Wide:
+        """Return values * 2^exponent as wide numbers. Wide numbers are returned unchanged."""
         if isinstance(values, Wide):
             return values
         mantissa, shift = np.frexp(np.asarray(values, dtype=float))
@@ -48,74 +49,82 @@ class Wide:
 
     @staticmethod
     def exp(logs: Floats) -> Wide:
-        """For logarithms of up to about 1e8 in size, or -inf."""
+        """Return exp(logs) as wide numbers, for logarithms of up to about 1e8 in size, or -inf."""
         twos = np.nan_to_num(logs / math.log(2), neginf=0).round()
-        return Wide.of(np.exp(logs - twos * math.log(2)), twos.astype(np.int32))
+        return Wide.from_values(np.exp(logs - twos * math.log(2)), twos.astype(np.int32))
 
-    def in_units_of(self, exponent: Exponents) -> Floats:
+    def scaled_to_exponent(self, exponent: Exponents) -> Floats:
+        """Return these numbers divided by 2^exponent, as doubles."""
         return np.asarray(np.ldexp(self.mantissa, self.exponent - exponent))
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of the array."""
         return self.mantissa.shape
 
     def reshape(self, *shape: int) -> Wide:
+        """Return the same numbers in another shape, as numpy does."""
         return Wide(self.mantissa.reshape(*shape), self.exponent.reshape(*shape))
 
     def transpose(self, *axes: int) -> Wide:
+        """Return the same numbers with their axes permuted, as numpy does."""
         return Wide(self.mantissa.transpose(*axes), self.exponent.transpose(*axes))
 
     def __getitem__(self, index: Index | tuple[Index, ...]) -> Wide:
         return Wide(self.mantissa[index], self.exponent[index])
 
     def __setitem__(self, index: Index | tuple[Index, ...], values: Operand) -> None:
-        wide = Wide.of(values)
+        wide = Wide.from_values(values)
         self.mantissa[index], self.exponent[index] = wide.mantissa, wide.exponent
 
     def __add__(self, values: Operand) -> Wide:
-        other = Wide.of(values)
+        other = Wide.from_values(values)
         top = np.maximum(self.exponent, other.exponent)
-        return Wide.of(self.in_units_of(top) + other.in_units_of(top), top)
+        return Wide.from_values(self.scaled_to_exponent(top) + other.scaled_to_exponent(top), top)
 
     def __mul__(self, values: Operand) -> Wide:
-        other = Wide.of(values)
-        return Wide.of(self.mantissa * other.mantissa, self.exponent + other.exponent)
+        other = Wide.from_values(values)
+        return Wide.from_values(self.mantissa * other.mantissa, self.exponent + other.exponent)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __truediv__(self, values: Operand) -> Wide:
-        other = Wide.of(values)
-        return Wide.of(self.mantissa / other.mantissa, self.exponent - other.exponent)
+        other = Wide.from_values(values)
+        return Wide.from_values(self.mantissa / other.mantissa, self.exponent - other.exponent)
 
     def sum(self, axis: int) -> Wide:
+        """Return the sums along an axis, aligning the terms to their largest exponent."""
         top = self.exponent.max(axis, keepdims=True, initial=_ZERO_EXPONENT)
-        return Wide.of(self.in_units_of(top).sum(axis), top.squeeze(axis))
+        return Wide.from_values(self.scaled_to_exponent(top).sum(axis), top.squeeze(axis))
 
     def sums_of_runs(self, lengths: Ints) -> Wide:
         """Cut the first axis into runs of these lengths, none of them 0, and add up each."""
         starts = np.cumsum(lengths) - lengths
         top = np.maximum.reduceat(self.exponent, starts)
-        aligned = self.in_units_of(top.repeat(lengths, axis=0))
-        return Wide.of(np.add.reduceat(aligned, starts), top)
+        aligned = self.scaled_to_exponent(top.repeat(lengths, axis=0))
+        return Wide.from_values(np.add.reduceat(aligned, starts), top)
 
 
-def of_kind(like: Numbers, values: Floats) -> Numbers:
+def convert_like(like: Numbers, values: Floats) -> Numbers:
+    """Return `values` in the number type of `like`: doubles, or wide numbers."""
     if isinstance(like, Wide):
-        return like.of(values)
+        return like.from_values(values)
     return values
 
 
 def zeros(like: Numbers, *shape: int) -> Numbers:
-    return of_kind(like, np.zeros(shape))
+    """Return zeros of that shape in the number type of `like`."""
+    return convert_like(like, np.zeros(shape))
 
 
 def is_zero(values: Floats | Wide) -> Bools:
+    """Return the mask of the entries that are exactly 0, for doubles or wide numbers."""
     return np.asarray((values.mantissa if isinstance(values, Wide) else values) == 0)
 
 
 def log_size(values: Floats | Wide) -> Floats:
-    """The natural logarithm of the absolute value, which is -inf for 0."""
+    """Return the natural logarithm of the absolute value, which is -inf for 0."""
     with np.errstate(divide="ignore"):
         if isinstance(values, Wide):
             return np.asarray(np.log(abs(values.mantissa)) + math.log(2) * values.exponent)
@@ -123,17 +132,21 @@ def log_size(values: Floats | Wide) -> Floats:
 
 
 def as_floats(values: Floats | Wide) -> Floats:
-    return values.in_units_of(0) if isinstance(values, Wide) else values
+    """Return the values as doubles, in which wide numbers may underflow or overflow."""
+    return values.scaled_to_exponent(0) if isinstance(values, Wide) else values
 
 
 def independent(own: Numbers, other: Numbers) -> Numbers:
-    """From two players' (move, ...) to (outcome, ...)."""
+    """Return the probabilities of CC, CD, DC and DD when two players move independently.
+
+    Both arguments are (move, ...), and the result is (outcome, ...).
+    """
     product = own[:, None] * other[None, :]
     return product.reshape(4, *product.shape[2:])
 
 
 def dot(left: Numbers, right: Numbers) -> Numbers:
-    """A batch of matrix products: (p, q, batch) with (q, r, batch) gives (p, r, batch)."""
+    """Multiply batches of matrices: (p, q, batch) by (q, r, batch) gives (p, r, batch)."""
     if isinstance(left, Wide):
         if 1 in (left.shape[0], right.shape[1]):
             return (left[:, :, None] * right[None]).sum(1)
@@ -142,7 +155,7 @@ def dot(left: Numbers, right: Numbers) -> Numbers:
         used = np.flatnonzero(rows)[:, None], np.flatnonzero(columns)
         terms = (left[used[0], q] * right[q, used[1]] for q in range(left.shape[1]))
         product = zeros(left, left.shape[0], right.shape[1], left.shape[2])
-        product[used] = sum(terms, start=left.of(0.0))
+        product[used] = sum(terms, start=left.from_values(0.0))
         return product
     if left.strides[2] == left.itemsize and left.shape[2] > 1:
         return np.asarray(np.einsum("pqc,qrc->prc", left, right))
@@ -167,15 +180,16 @@ def apply(matrix: Matrix, values: Numbers) -> Numbers:
 
 
 class RangeGuard:
-    """Notes the chains in which a factor was so small or large that a product may be wrong.
+    """A record of the chains in a batch whose products may have left the range of doubles.
 
-    What it checks must end in the batch, or in several runs of it, as (part x batch) does.
+    The last axis of what it checks must be the batch, or several runs of it, as (part x batch) is.
     """
 
     def __init__(self, batch: int) -> None:
         self.unsafe = np.zeros(batch, dtype=bool)
 
     def check(self, factors: Floats | Wide) -> None:
+        """Mark as unsafe each chain with a factor that is tiny but positive, huge, or NaN."""
         if isinstance(factors, Wide) or not factors.size:
             return
         too_small = (factors < _SMALLEST_FACTOR) & (factors > 0)

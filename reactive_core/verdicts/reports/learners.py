@@ -54,11 +54,11 @@ def against_learners(
 
 def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
     conditions, selection = context.conditions, context.selection
-    selection = selection.of(_METRICS).to_within(max(selection.tolerance, ROUGH))
-    player, standardized = StrategyArray.of_one(strategy), conditions.game.standardized
+    selection = selection.with_metrics(_METRICS).with_tolerance(max(selection.tolerance, ROUGH))
+    player, standardized = StrategyArray.from_one(strategy), conditions.game.standardized
     for learning in LEARNINGS:
         learned = conditions.with_learning(learning * _USUAL_RANGE, standardized)
-        yield average(player, context.opponents, learned, selection, allowance=_ALLOWANCE)
+        yield average(player, context.opponents, learned, selection, work_budget=_ALLOWANCE)
 
 
 def _warnings(

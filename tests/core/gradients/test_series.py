@@ -52,7 +52,7 @@ def test_sums_of_runs_and_of_nothing():
 
 
 def test_terms_beyond_the_doubles_keep_their_ratio():
-    tiny, x = Series.of(np.ones(1), -5000), Series.linear(np.array([3.0]), np.array([1.0]))
+    tiny, x = Series.from_values(np.ones(1), -5000), Series.linear(np.array([3.0]), np.array([1.0]))
     assert_close((tiny * x / (tiny * x + tiny)).limit_and_derivative(), [[3 / 4], [1 / 16]], 1e-16)
 
 
@@ -65,7 +65,7 @@ def test_elimination_gives_the_limit_and_derivative_where_epsilon_links_classes(
     each = np.ones((states, 1))
     probabilities = Series.linear(np.array([each, 0 * each]), np.array([-each, each]))
     limit = driven.chain.limiting_distribution(
-        probabilities, Series.of(chains.batch_of([start.T])), RangeGuard(1)
+        probabilities, Series.from_values(chains.batch_of([start.T])), RangeGuard(1)
     )
     assert_expands(
         limit.shares[:, 0, 0], lambda e: exact.shares(usual + e * (rare - usual), start)[0], 1e-12

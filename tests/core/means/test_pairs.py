@@ -186,7 +186,7 @@ def test_a_table_that_falls_into_pieces_after_its_opening(rounds):
 
 def test_the_pieces_of_a_graph():
     # 0 -> 1, which leads to the loop at 2 and to the cycle of 3 and 4.
-    pieces = Pieces.of(5, np.array([0, 1, 1, 2, 3, 4]), np.array([1, 2, 3, 2, 4, 3]))
+    pieces = Pieces.from_edges(5, np.array([0, 1, 1, 2, 3, 4]), np.array([1, 2, 3, 2, 4, 3]))
     assert (pieces.opening, pieces.states.tolist(), pieces.sizes) == (2, [2, 3, 4], [1, 2])
 
 

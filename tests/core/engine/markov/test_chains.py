@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats, of_kind
+from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats, convert_like
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import Driven
@@ -17,7 +17,7 @@ KINDS = {
     "product": lambda rng: Driven.product(chains.moves(rng, 3), chains.moves(rng, 4, fan=1)),
 }
 pytestmark = pytest.mark.parametrize("kind", KINDS)
-NUMBERS = pytest.mark.parametrize("like", [0.0, Wide.of(0.0)], ids=["doubles", "wide"])
+NUMBERS = pytest.mark.parametrize("like", [0.0, Wide.from_values(0.0)], ids=["doubles", "wide"])
 
 
 @cache
@@ -35,7 +35,7 @@ def test_advance_moves_the_mass_of_each_outcome(kind, like):
     driven = case(kind)[0]
     flow = np.random.default_rng(1).random((*driven.moves.shape[:2], 2, 3))
     want = np.einsum("ost,osib->tib", exact.floats(driven.moves), flow)
-    assert_close(as_floats(driven.chain.advance(of_kind(like, flow))), want, 1e-14)
+    assert_close(as_floats(driven.chain.advance(convert_like(like, flow))), want, 1e-14)
 
 
 def test_expect_averages_the_values_after_each_outcome(kind):
@@ -48,8 +48,10 @@ def test_expect_averages_the_values_after_each_outcome(kind):
 @NUMBERS
 def test_the_limiting_distribution(kind, like):
     driven, probabilities, matrices, starts = case(kind)
-    start = of_kind(like, chains.batch_of([starts.T] * 3))
-    limit = driven.chain.limiting_distribution(of_kind(like, probabilities), start, RangeGuard(3))
+    start = convert_like(like, chains.batch_of([starts.T] * 3))
+    limit = driven.chain.limiting_distribution(
+        convert_like(like, probabilities), start, RangeGuard(3)
+    )
     visits, shares = map(as_floats, limit)
     for i, matrix in enumerate(matrices):
         chains.assert_long_run(visits[..., i], shares[..., i], matrix, starts)

@@ -12,7 +12,7 @@ from tests.chains import SHAPES
 
 def system_of(matrices, starts, like=0.0):
     states = len(matrices[0])
-    system = dense.matrices(like, states + len(starts), states + 2, len(matrices))
+    system = dense.zero_matrices(like, states + len(starts), states + 2, len(matrices))
     system[:states, :states] = chains.batch_of(matrices)
     system[:states, states + dense.LEAK] = chains.batch_of(1 - m.sum(axis=1) for m in matrices)
     system[:states, states + dense.TIME] = 1.0
@@ -37,7 +37,7 @@ def test_the_long_run_from_several_starts(shape, states):
     check([chains.matrix(rng, shape, states, 3)], chains.distributions(rng, 3, states, 2))
 
 
-@pytest.mark.parametrize("like", [0.0, Wide.of(0.0)], ids=["doubles", "wide"])
+@pytest.mark.parametrize("like", [0.0, Wide.from_values(0.0)], ids=["doubles", "wide"])
 def test_the_chains_of_a_batch_may_have_different_classes(like):
     rng = np.random.default_rng(1)
     check([chains.matrix(rng, shape, 9) for shape in SHAPES], exact.identity(9)[:2], like)
@@ -75,7 +75,9 @@ def test_a_chain_beyond_the_doubles_is_noticed_and_solved_on_wide_numbers():
     with np.errstate(all="ignore"):
         dense.solve(system_of(matrices, start), guard, shares=True)
     assert guard.unsafe.tolist() == [False, True]
-    shares = dense.solve(system_of(matrices, start, Wide.of(0.0)), guard, shares=True)[:, 1]
+    shares = dense.solve(system_of(matrices, start, Wide.from_values(0.0)), guard, shares=True)[
+        :, 1
+    ]
     want = chains.batch_of(exact.shares(matrix, start)[0] for matrix in matrices)
     assert_close(as_floats(shares), want, 1e-15)
 

@@ -6,7 +6,7 @@ import scipy
 
 import reactive_core as rc
 from reactive_core.engine.markov.sparse import Elimination
-from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats, of_kind
+from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats, convert_like
 from tests import chains, exact
 from tests.asserts import assert_close
 from tests.chains import SHAPES
@@ -23,7 +23,7 @@ def planned(matrices, part=None):
 def solved(plan, edges, matrices, starts, like=0.0, shares=True):
     leak = chains.batch_of(1 - matrix.sum(axis=1) for matrix in matrices)
     start, guard = chains.batch_of([starts.T] * len(matrices)), RangeGuard(len(matrices))
-    numbers = (of_kind(like, values) for values in (edges, leak, start))
+    numbers = (convert_like(like, values) for values in (edges, leak, start))
     return plan.solve(*numbers, guard, shares), guard.unsafe
 
 
@@ -58,7 +58,7 @@ def test_the_long_run_from_several_starts(shape):
     check([chains.matrix(rng, shape, 30)], chains.distributions(rng, 2, 30))
 
 
-@pytest.mark.parametrize("like", [0.0, Wide.of(0.0)], ids=["doubles", "wide"])
+@pytest.mark.parametrize("like", [0.0, Wide.from_values(0.0)], ids=["doubles", "wide"])
 def test_the_chains_of_a_batch_may_have_different_classes(like):
     rng = np.random.default_rng(1)
     whole = chains.matrix(rng, "irreducible", 24, 1)
@@ -88,7 +88,7 @@ def test_a_chain_beyond_the_doubles_is_noticed_and_solved_on_wide_numbers():
     start, (plan, edges) = exact.identity(30)[:1], planned(matrices)
     with np.errstate(all="ignore"):
         assert solved(plan, edges, matrices, start)[1].tolist() == [False, True]
-    shares = solved(plan, edges, matrices, start, Wide.of(0.0))[0][:, 1]
+    shares = solved(plan, edges, matrices, start, Wide.from_values(0.0))[0][:, 1]
     want = chains.batch_of(exact.shares(matrix, start)[0] for matrix in matrices)
     assert_close(as_floats(shares), want, 1e-15)
 

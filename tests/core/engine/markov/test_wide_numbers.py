@@ -17,7 +17,7 @@ SCALES = pytest.mark.parametrize("scale", [0, -5000, 5000])
 def numbers(rng, scale, *shape, zeros=0.25):
     """Near 2^scale, or else 0."""
     values = rng.random(shape) * (rng.random(shape) >= zeros)
-    return Wide.of(values, scale + rng.integers(-30, 30, shape, dtype=np.int32))
+    return Wide.from_values(values, scale + rng.integers(-30, 30, shape, dtype=np.int32))
 
 
 def value(number):
@@ -68,8 +68,8 @@ def test_a_batch_of_matrix_products(sizes):
     want = (value(a)[:, :, None] * value(b)).sum(1)
     assert_same_digits(wide_numbers.dot(a, b), want)
     for layout in np.ascontiguousarray, np.asfortranarray:
-        product = wide_numbers.dot(*(layout(x.in_units_of(-900)) for x in (a, b)))
-        assert_same_digits(Wide.of(product, -1800), want)
+        product = wide_numbers.dot(*(layout(x.scaled_to_exponent(-900)) for x in (a, b)))
+        assert_same_digits(Wide.from_values(product, -1800), want)
 
 
 @SCALES
@@ -86,7 +86,7 @@ def test_outcomes_are_in_the_order_cc_cd_dc_dd():
 
 
 def test_a_number_below_the_doubles_is_not_zero():
-    tiny = Wide.of(np.array([0, 1, -3]), -5000)
+    tiny = Wide.from_values(np.array([0, 1, -3]), -5000)
     assert wide_numbers.as_floats(tiny).tolist() == [0, 0, 0]
     assert wide_numbers.is_zero(tiny).tolist() == [True, False, False]
     assert_close(
@@ -100,5 +100,5 @@ def test_the_guard_notes_each_chain_with_a_factor_near_the_end_of_the_range():
         guard = RangeGuard(2)
         guard.check(np.array([[1, 1, 1, 1], [1, 1, 1, factor]]))  # Two parts of two chains.
         guard.check(np.ones((3, 2)))
-        guard.check(Wide.of(np.full(2, 1e-300)))
+        guard.check(Wide.from_values(np.full(2, 1e-300)))
         assert guard.unsafe.tolist() == [False, i > 2]
