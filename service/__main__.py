@@ -1,3 +1,5 @@
+"""Run the `reactive-means` command, for `python -m service`."""
+
 from service.cli import main
 
 if __name__ == "__main__":

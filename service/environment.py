@@ -1,4 +1,7 @@
-"""The Gymnasium environment whose expected return is the mean score times the expected length."""
+"""Offer the iterated game as a Gymnasium environment, and turn a trained policy into a player.
+
+An episode's expected return is the mean score times the expected number of rounds.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -23,7 +26,7 @@ class ReactiveMeansEnv(gymnasium.Env[Any, Any]):
 
     Action 0 is C and action 1 is D. The observation is the last outcome as played, own move first:
     0 to 3 for CC, CD, DC and DD, or 4 in round one. That is the order "pax". The reward is the
-    round's payoff. The episode terminates after the last round, or under `discount` by chance.
+    round's payoff. The episode terminates after the last round, or under `discount` at random.
 
     Parameters
     ----------
@@ -55,7 +58,7 @@ class ReactiveMeansEnv(gymnasium.Env[Any, Any]):
         opponents: DistributionLike = None,
         render_mode: str | None = None,
     ) -> None:
-        conditions = Conditions.of(payoffs, noise, rounds, discount)
+        conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
         self._episodes = Episodes(conditions, as_distribution(opponents, "opponents"))
         self._payoffs, self._is_over = conditions.game, True
         self.observation_space = gymnasium.spaces.Discrete(5)
@@ -65,12 +68,17 @@ class ReactiveMeansEnv(gymnasium.Env[Any, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[int, dict[str, Any]]:
+        """Start a match against a newly drawn opponent, and return observation 4 and no info."""
         super().reset(seed=seed)
         self._episodes.start(self.np_random, reseeded=seed is not None)
         self._is_over = False
         return _ROUND_ONE, {}
 
     def step(self, action: int) -> tuple[int, float, bool, bool, dict[str, Any]]:
+        """Play one round, and return the observation, payoff, terminated, truncated and info.
+
+        An episode is never truncated, and the info is always empty.
+        """
         if self._is_over:
             raise gymnasium.error.ResetNeeded("no match is under way; call reset() first")
         if action not in (0, 1):
@@ -80,7 +88,7 @@ class ReactiveMeansEnv(gymnasium.Env[Any, Any]):
 
 
 def as_player(act: Callable[[int], Any], name: str | None = None) -> Agent:
-    """A player of a function from the environment's observation to its action.
+    """Return a player that acts by a function from the environment's observation to an action.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""The `reactive-means` command."""
+"""Start the `reactive-means` command, which `app` assembles from its subcommands."""
 
 import gc
 import os
@@ -11,7 +11,10 @@ from service.played.launching import start_fork_server
 
 
 def _keep_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
-    """Python drops a Ctrl-C that falls within a destructor or a callback, so it is sent again."""
+    """Raise again a Ctrl-C that Python dropped because it fell within a destructor or callback.
+
+    This is the `sys.unraisablehook`. Other exceptions go to the default hook.
+    """
     if issubclass(lost.exc_type, KeyboardInterrupt):
         again = threading.Timer(0.05, signal.raise_signal, [signal.SIGINT])
         again.daemon = True
@@ -21,6 +24,7 @@ def _keep_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
 
 
 def main() -> None:
+    """Set up the process, and run the `reactive-means` command on the arguments in `sys.argv`."""
     # Before numpy loads. Our matrices are small, and parallel work comes from threads and workers.
     for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(variable, "1")

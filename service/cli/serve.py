@@ -18,7 +18,9 @@ from service.commands.output import tell
 
 def serve(
     *,
-    host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1.")] = None,
+    host: Annotated[
+        str | None, typer.Option(help="The address to listen on. Default: 127.0.0.1.")
+    ] = None,
     port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: 8000.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: 1.")] = None,
 ) -> None:

@@ -53,6 +53,7 @@ def expand_file_arguments(
 
 
 def _expanded(argument: str) -> list[str]:
+    """Expand `~`, variables and wildcards in one argument, and return the paths that result."""
     if argument.startswith(("[", "{")) and argument.endswith(("]", "}")):  # JSON, not a pattern.
         return [argument]
     path = os.path.expandvars(os.path.expanduser(argument))  # noqa: PTH111

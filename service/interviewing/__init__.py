@@ -1,5 +1,9 @@
 """Interview a language model through an OpenAI-compatible server.
 
+An interview asks one model for its moves under one set of settings. A study has one interview,
+or cell, for each combination of the varied values. A question asks for one move, and may take
+several calls to the server. The modules are:
+
 study_design  makes one checked interview for each combination of the varied values
 prompts       writes the messages for a history
 chat          makes one call; `transport` times it and finds hidden rate limits
@@ -28,7 +32,13 @@ from reactive_core.support.errors import refuse
 from service.interviewing import cautions, chat, notes, outputs
 from service.interviewing.asking import Asking, Saved
 from service.interviewing.calls import Calls, drop_torn_line, locked
-from service.interviewing.study_design import Cell, Design, Factors, cells_of, placed_in
+from service.interviewing.study_design import (
+    Design,
+    StudyCell,
+    StudyFactors,
+    build_cells,
+    naming_cell_in_errors,
+)
 from service.support.encoding import encodable
 
 __all__ = ["interview"]
@@ -83,7 +93,7 @@ def interview(
         The model is asked about every history of up to this many rounds. Without it, the model
         plays whole matches in a small trial, which needs `rounds` or `discount`.
     logprobs : bool
-        With `depth`, each chance is read from the log probabilities of one token.
+        With `depth`, each probability of C is read from the log probabilities of one token.
     answers : int
         With `depth` and without `logprobs`, how often each history is asked.
     samples, repetitions, seed : int
@@ -158,26 +168,26 @@ def interview(
         matches=matches,
         extra=chat.checked_extra(extra),
     )
-    factors = Factors(
+    factors = StudyFactors(
         model, prompt, system, labels, temperature, payoffs, noise, rounds, discount, opponents
     )
-    cells = cells_of(design, factors, vary or {})
+    cells = build_cells(design, factors, vary or {})
     if design.against:
         outputs.check_fits_a_log(cells[0])
     chat.checked_url(url)
     concurrency = whole(concurrency, "concurrency", least=1)
     timeout = chat.checked_timeout(timeout)
-    path, of_calls = outputs.checked_paths(Path(output).expanduser(), bool(design.against))
+    path, calls_path = outputs.checked_paths(Path(output).expanduser(), bool(design.against))
     most = whole(max_calls, "max_calls", least=0)
-    if not (dry_run or of_calls.exists()):
+    if not (dry_run or calls_path.exists()):
         _check_size(sum(cell.mode.questions for cell in cells), most)
     for cell in cells:
         cell.check_prompt()
 
     with ExitStack() as stack:
         if not dry_run:
-            stack.enter_context(locked(of_calls))
-        calls = Calls(of_calls)
+            stack.enter_context(locked(calls_path))
+        calls = Calls(calls_path)
         left = sum(_saved(cell, calls).questions_left() for cell in cells)
         if not dry_run:
             _check_size(left, most)
@@ -185,13 +195,15 @@ def interview(
             reread = _saved(cell, calls).answers_read_with_another_pattern()
             for text in notes.changed_readings(cell.mode, reread):
                 _say(f"{cell.name}: {text}" if cell.varied else text)
-        for text in dict.fromkeys(text for cell in cells for text in cautions.of_cell(cell, cells)):
+        for text in dict.fromkeys(
+            text for cell in cells for text in cautions.warn_of_design(cell, cells)
+        ):
             _say(text)
         if dry_run:
             return {"calls": left, "prompt": cells[0].examples[:7][-1]}
 
         server = stack.enter_context(closing(chat.Chat(url, timeout)))
-        drop_torn_line(of_calls)
+        drop_torn_line(calls_path)
         _say(notes.calls_to_make(cells, left))
         alone = f" ({encodable(path.stem)})" if not (vary or design.against) else ""
         try:
@@ -199,7 +211,7 @@ def interview(
         finally:
             _say(notes.calls_made(calls))
 
-    found = outputs.interviews_of(study, design)
+    found = outputs.build_documents(study, design)
     document = found[0] if alone else {"interviews": found}
     if design.against:
         document = outputs.with_one_log(found)
@@ -208,12 +220,14 @@ def interview(
 
 
 def _check_size(calls: int, most: int) -> None:
+    """Refuse an interview that needs more than `most` calls."""
     if calls > most:
         detail = f"this interview needs {calls:,} calls, which is more than {most:,}"
         raise refuse(f"{detail}; raise the limit, or ask for less", "max_calls")
 
 
 def _listed(against: Any) -> list[Any]:
+    """Return the argument `against` as a list of opponents, which is empty for None."""
     if against is None or is_single(against):
         return [] if against is None else [against]
     if not len(against):
@@ -221,19 +235,23 @@ def _listed(against: Any) -> list[Any]:
     return list(against)
 
 
-def _saved(cell: Cell, calls: Calls) -> Saved:
+def _saved(cell: StudyCell, calls: Calls) -> Saved:
+    """Return a view of the saved calls that belong to this cell."""
     return Saved(cell.mode, cell.prompt, cell.requests, calls)
 
 
 def _interviews(
-    cells: Sequence[Cell],
+    cells: Sequence[StudyCell],
     after_the_name: str,
     calls: Calls,
     server: chat.Chat,
     concurrency: int,
     progress: Callable[[float], None] | None,
 ) -> Iterator[outputs.Finished]:
-    """One cell after the other."""
+    """Run the interview of each cell in turn, and yield its results.
+
+    The `progress` callback gets the share of all the study's questions that are done.
+    """
     in_all, earlier = sum(cell.mode.questions for cell in cells), 0
 
     def on_answer(done: int) -> None:
@@ -243,7 +261,7 @@ def _interviews(
     for cell in cells:
         name = cell.name + after_the_name
         asking = Asking(_saved(cell, calls), server, concurrency, on_answer)
-        with placed_in(cell.varied):
+        with naming_cell_in_errors(cell.varied):
             found = cell.mode.run(asking, name)
             cell.mode.check_both_labels_fit(asking.outcomes.values())
         for text in notes.answers_as_read(cell.mode, asking.outcomes.values()):
@@ -253,4 +271,5 @@ def _interviews(
 
 
 def _say(text: str) -> None:
+    """Print a note to the standard error, with any control characters escaped."""
     print(f"note: {with_controls_spelt_out(text)}", file=sys.stderr)

@@ -1,4 +1,7 @@
-"""One call to an OpenAI-compatible server. Nothing that leaves this module holds the key."""
+"""Make calls to an OpenAI-compatible chat server, and check the options that shape them.
+
+The API key is removed from every reply and error message that leaves this module.
+"""
 
 from __future__ import annotations
 
@@ -55,6 +58,7 @@ class _Message(BaseModel):
 
     @property
     def parts(self) -> list[_Part]:
+        """The message as a list of parts, with any refusal as the last."""
         listed = self.content if isinstance(self.content, list) else [_Part(text=self.content)]
         return [*listed, _Part(type="refusal", refusal=self.refusal)]
 
@@ -72,7 +76,7 @@ class _Usage(BaseModel):
 
 
 class _Completion(BaseModel):
-    """What we read of an answer. The `openai` package takes any answer without checking it."""
+    """The fields that we read of a response, which the `openai` package does not validate."""
 
     choices: list[_Choice] | None = None
     usage: _Usage | None = None
@@ -85,7 +89,11 @@ class _Completion(BaseModel):
 def request_fields(
     model: str, temperature: float | None, logprobs: bool, extra: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Only what is needed, since some models refuse a temperature or a limit on tokens."""
+    """Return the fields of a chat request other than its messages.
+
+    The user's `extra` fields override ours, and None removes a field. Only what is needed is sent,
+    since some models refuse a temperature or a limit on tokens.
+    """
     fields: dict[str, Any] = {"model": model, "temperature": temperature}
     if logprobs:  # The API lists 20 tokens at most, and we read only the first place.
         fields |= {"logprobs": True, "top_logprobs": 20, "max_completion_tokens": 1}
@@ -107,6 +115,10 @@ def checked_timeout(timeout: Any) -> float:
 
 
 def checked_extra(extra: Any) -> dict[str, Any]:
+    """Return the user's extra request fields as a JSON object, or refuse them.
+
+    They must not ask for a stream, nor set a field that has an option of its own.
+    """
     try:
         fields = json.loads(json.dumps({} if extra is None else extra, allow_nan=False))
     except (TypeError, ValueError):
@@ -123,7 +135,7 @@ def checked_extra(extra: Any) -> dict[str, Any]:
 
 
 def checked_url(url: str) -> str:
-    """What messages call it."""
+    """Refuse an address that is not HTTP or HTTPS, and return the form of it that messages show."""
     import httpx  # Here, so that the other commands start without it.
 
     from service.client.access import address
@@ -138,6 +150,8 @@ def checked_url(url: str) -> str:
 
 
 class Chat:
+    """A client of one chat server, with retries and a timeout, which uses no proxy or redirect."""
+
     def __init__(self, url: str, timeout: float) -> None:
         try:
             import openai
@@ -146,7 +160,7 @@ class Chat:
         self._shown, self._timeout = checked_url(url), timeout
         self._key = os.environ.get("OPENAI_API_KEY", "").strip()
         if not (self._key.isascii() and self._key.isprintable()):
-            raise refuse("OPENAI_API_KEY holds a character that no header can")
+            raise refuse("OPENAI_API_KEY holds a character that no header can carry; set it again")
         base, _, query = url.partition("#")[0].partition("?")
         self._client = openai.OpenAI(
             base_url=base.rstrip("/").removesuffix("/chat/completions"),
@@ -164,10 +178,15 @@ class Chat:
         )
 
     def close(self) -> None:
+        """Close the connections to the server."""
         self._client.close()
 
     def reply(self, messages: list[Any], fields: Mapping[str, Any]) -> Reply:
-        """Raises `ConnectionError` if there is none."""
+        """Send the messages with these request fields, and return the model's reply.
+
+        If a content filter refuses the prompt, or a successful response reports an error, the reply
+        is marked as failed. Any other failure raises `ConnectionError` with advice.
+        """
         import openai
 
         create = self._client.chat.completions.with_raw_response.create
@@ -194,6 +213,7 @@ class Chat:
         raise ConnectionError(f"{self._cleaned(self._shown)} {cause}")
 
     def _reply_in(self, completion: _Completion) -> Reply:
+        """Return the reply in a completion's first choice, or raise `ValueError` if malformed."""
         if completion.choices is None and not completion.error:
             raise ValueError
         choice, *_ = completion.choices or [_Choice()]
@@ -211,7 +231,7 @@ class Chat:
             text=self._cleaned(refusal or text),
             cut_short=(reason or "").lower() in _CUT_SHORT,
             finish_reason=reason and self._cleaned(reason),
-            # Some servers write a chance of 0 as null, and some as -Infinity.
+            # Some servers write the logarithm of 0 as null, and some as -Infinity.
             logprobs=[
                 (self._cleaned(each.token), each.logprob)
                 for each in tokens
@@ -228,6 +248,7 @@ class Chat:
         return (self._cleaned(str(value)) or None) if isinstance(value, str | int) else None
 
     def _failure(self, reason: str, error: Any) -> Reply:
+        """Return a failed reply, with this finish reason and the error's message as its text."""
         message = error.get("message", error) if isinstance(error, dict) else error
         return Reply(
             text=self._cleaned(str(message)),
@@ -239,17 +260,24 @@ class Chat:
         )
 
     def _cleaned(self, text: str) -> str:
-        """Servers quote the key that they refuse."""
+        """Return the text with the API key masked, and with any lone surrogates escaped.
+
+        Servers may quote a key that they refuse.
+        """
         if len(self._key) >= _SHORTEST_SECRET:
             text = text.replace(self._key, "[key]").replace(json.dumps(self._key)[1:-1], "[key]")
         return encodable(text)
 
     def _quoted(self, text: str) -> str:
+        """Return the start of the cleaned text in quotes, for an error message."""
         return repr(self._cleaned(text).strip()[:300])
 
 
 def _trusted(url: str) -> ssl.SSLContext | bool:
-    """The certificates that the environment names, or else True for the usual ones."""
+    """Return the HTTP client's `verify` setting, which says which certificates it trusts.
+
+    It has those that SSL_CERT_FILE or SSL_CERT_DIR names, or else it is True for the usual ones.
+    """
     file, folder = (os.environ.get(name) or None for name in ("SSL_CERT_FILE", "SSL_CERT_DIR"))
     if not (url.lower().startswith("https") and (file or folder)):
         return True
@@ -260,6 +288,7 @@ def _trusted(url: str) -> ssl.SSLContext | bool:
 
 
 def _advice(status: int, body: str) -> str:
+    """Return advice to append to the message about an HTTP error, or an empty string."""
     if "top_logprobs" in body:
         return """; if it lists fewer tokens, give --extra '{"top_logprobs": 5}'"""
     if "max_completion_tokens" in body:

@@ -1,4 +1,4 @@
-"""Read a move from what a model says, or its chance from the log probabilities of a token.
+"""Read a move from what a model says, or its probability from the log probabilities of a token.
 
 docs/interviews.md lists the forms that state a move. An answer in any other form is not guessed at.
 """
@@ -33,21 +33,28 @@ class Mass(NamedTuple):
 
     whole: float
     begun: float
-    """Of tokens that are only its beginning, as `In` is of `Invest`. They count for it."""
+    """The mass of tokens that only begin the label, as `In` begins `Invest`, and count for it."""
     passed_over: float
-    """Of such tokens that do not count, since the model has one token for the whole label."""
+    """The mass of such tokens that do not count, as the model has a token for the whole label."""
 
     @property
     def counted(self) -> float:
+        """The probability that is credited to the label."""
         return self.whole + self.begun
 
 
 class Labels(NamedTuple):
+    """The two words by which the model is told of cooperation and defection, and answers."""
+
     cooperate: str
     defect: str
 
     @classmethod
-    def of(cls, given: str | Sequence[str], by_first_token: bool) -> Labels:
+    def from_argument(cls, given: str | Sequence[str], by_first_token: bool) -> Labels:
+        """Return the labels from a pair or from text such as "C,D", or refuse ambiguous ones.
+
+        With `by_first_token`, they must also differ in their first character.
+        """
         words = given.split(",") if isinstance(given, str) else given
         if len(words) != 2 or not all(isinstance(w, str) and w.strip() for w in words):
             detail = f"needs two, for cooperation and for defection, as in C,D, not {shown(given)}"
@@ -62,12 +69,16 @@ class Labels(NamedTuple):
             raise refuse(detail, "labels")
         return labels
 
-    def spelt(self, moves: str) -> list[str]:
-        """From letters C and D."""
+    def encode(self, moves: str) -> list[str]:
+        """Return the label for each move in a string of the letters C and D."""
         return [self.cooperate if move == "C" else self.defect for move in moves]
 
     def stated(self, answer: str) -> str | None:
-        """The move, C or D, that the answer's first or last line states, unless they disagree."""
+        """Return the move, C or D, that the answer's first or last line states.
+
+        Return None if neither line states one, or if they disagree. The model's thinking is
+        ignored.
+        """
         text = re.sub(r"```(?:\w*\s*$|json)?", "\n", _without_thinking(answer), flags=re.MULTILINE)
         moves = set[str]()
         for end in _first_and_last(text.strip()):
@@ -86,12 +97,15 @@ class Labels(NamedTuple):
         return {move for move, label in zip("CD", self, strict=True) if _begins(text, label)}
 
     def captured(self, answer: str, pattern: re.Pattern[str]) -> str | None:
-        """The move whose label is the group of the pattern's last match."""
+        """Return the move whose label is captured by the pattern's last match, or else None."""
         groups = pattern.findall(_without_thinking(answer))
         return next(iter(self._in_line(groups[-1])), None) if groups else None
 
     def _in_line(self, line: str, lead_in: str = "") -> set[str]:
-        """The move of the label that stands alone, or after the lead-in. Else an empty set."""
+        """Return a set with the move whose label is the whole line, or an empty set.
+
+        The label may follow the pattern `lead_in`. Quotes, brackets and emphasis are ignored.
+        """
         # A sign that a label has, as `(1)` has brackets, is no decoration.
         signs = set(_QUOTES_AND_BRACKETS + "_*") - set(self.cooperate + self.defect)
         is_bullet = re.match(r"\s*\*\s", line)
@@ -103,6 +117,7 @@ class Labels(NamedTuple):
         }
 
     def _in_json(self, fields: _JsonObject) -> set[str]:
+        """Return the moves stated by a JSON object's only field, or by fields such as "move"."""
         return {
             move
             for key, value in fields
@@ -113,13 +128,19 @@ class Labels(NamedTuple):
     def masses(
         self, logprobs: Sequence[tuple[str, float]], known_tokens: Collection[str] = ()
     ) -> tuple[Mass, Mass]:
-        """Of cooperation and of defection. `known_tokens` are others that the model has."""
-        chances = [(t.translate(_SPACE_MARKERS), math.exp(min(p, 0))) for t, p in logprobs]
-        tokens = {t.translate(_SPACE_MARKERS) for t in known_tokens} | {t for t, _ in chances}
-        return _mass(self.cooperate, chances, tokens), _mass(self.defect, chances, tokens)
+        """Return the first-token probability masses of the cooperate label and the defect label.
+
+        `known_tokens` are further tokens that the model is known to have, from other replies.
+        """
+        probabilities = [(t.translate(_SPACE_MARKERS), math.exp(min(p, 0))) for t, p in logprobs]
+        tokens = {t.translate(_SPACE_MARKERS) for t in known_tokens} | {t for t, _ in probabilities}
+        return _mass(self.cooperate, probabilities, tokens), _mass(
+            self.defect, probabilities, tokens
+        )
 
 
 def checked_pattern(text: str | None) -> re.Pattern[str] | None:
+    """Compile an `answer_pattern`, refusing it unless it has exactly one group. None stays None."""
     if text is None:
         return None
     try:
@@ -133,7 +154,10 @@ def checked_pattern(text: str | None) -> re.Pattern[str] | None:
 
 
 def _without_thinking(answer: str) -> str:
-    """A chat template may have written the opening tag, and the closing one may never come."""
+    """Return the answer without the reasoning that the model put in `<think>` tags.
+
+    A chat template may have written the opening tag, and the closing one may never come.
+    """
     # Past the last closing tag, the pattern would scan to the end from every opening one.
     before, tag, after = answer.rpartition("</think>")
     closed = re.sub(r"<think>.*?</think>", "\n", before + tag, flags=re.DOTALL) + after
@@ -141,11 +165,14 @@ def _without_thinking(answer: str) -> str:
 
 
 class _JsonObject(list[tuple[str, Any]]):
-    """Its keys and values. A dict would hide a key that comes twice."""
+    """A JSON object as a list of keys and values, since a dict would hide a repeated key."""
 
 
 def _first_and_last(text: str) -> tuple[str | _JsonObject, ...]:
-    """The first and the last line. A JSON object counts as one line, however many it takes."""
+    """Return the first and the last line of the text, or nothing if it is empty.
+
+    A JSON object counts as one line, however many it takes, and is returned parsed.
+    """
     if not (lines := text.splitlines()):
         return ()
     first: str | _JsonObject = lines[0]
@@ -163,29 +190,38 @@ def _first_and_last(text: str) -> tuple[str | _JsonObject, ...]:
 
 
 def _pattern(label: str) -> str:
-    """A label of one letter keeps its case, since `a` is a word and `A` a label."""
+    """Return a regular expression for the label, which ignores case unless it is one letter.
+
+    A single letter keeps its case, since `a` is a word and `A` a label.
+    """
     return re.escape(label) if len(label) == 1 else f"(?i:{re.escape(label)})"
 
 
 def _has_word(text: str, label: str) -> bool:
+    """Return whether the label occurs in the text as a whole word."""
     return bool(re.search(rf"(?<!\w){_pattern(label)}(?!\w)", text))
 
 
 def _begins(token: str, label: str) -> bool:
+    """Return whether the token is a non-empty prefix of the label, ignoring white space."""
     start, whole = ("".join(text.split()) for text in (token, label))
     return bool(start) and bool(re.fullmatch(_pattern(whole), start + whole[len(start) :]))
 
 
-def _mass(label: str, chances: Iterable[tuple[str, float]], tokens: Collection[str]) -> Mass:
-    spellings = [token for token in tokens if re.fullmatch(_pattern(label), token.strip())]
+def _mass(label: str, probabilities: Iterable[tuple[str, float]], tokens: Collection[str]) -> Mass:
+    """Sum the probabilities of the tokens that are the label, and of those that only begin it.
+
+    `tokens` are all that the model is known to have.
+    """
+    whole_tokens = [token for token in tokens if re.fullmatch(_pattern(label), token.strip())]
     whole = begun = passed_over = 0.0
-    for token, chance in chances:
-        if token in spellings:
-            whole += chance
+    for token, probability in probabilities:
+        if token in whole_tokens:
+            whole += probability
         elif _begins(token, label):
             # A model that has the token `Invest` writes `In` to begin some other word.
-            if any(spelling.startswith(token) for spelling in spellings):
-                passed_over += chance
+            if any(whole_token.startswith(token) for whole_token in whole_tokens):
+                passed_over += probability
             else:
-                begun += chance
+                begun += probability
     return Mass(whole, begun, passed_over)

@@ -1,4 +1,8 @@
-"""The interviews in which the model plays whole matches: in a trial, or live."""
+"""The interview modes in which the model plays whole matches: in a trial, or live.
+
+A trial has opponents whose random draws are all made beforehand. Live matches are against named
+strategies or other models, and give a log of rounds. A seat is one side of a match, 0 or 1.
+"""
 
 from __future__ import annotations
 
@@ -26,30 +30,37 @@ from reactive_core.support.errors import refuse, within
 from reactive_core.support.naming import counted
 from reactive_core.verdicts import Plan as TrialPlan
 from reactive_core.verdicts import trial_to_json
-from service.interviewing.calls import Question
+from service.interviewing.calls import InterviewQuestion
 from service.interviewing.modes import Ask, Mode, Outcome, Settled
 from service.support.encoding import Document
 
 
 @dataclass(frozen=True)
 class Matches(Mode):
-    """All the matches go on side by side, so a round's questions are asked at once."""
+    """The base of the modes in which the model plays whole matches.
+
+    All the matches advance together, so the questions of one round are asked at once.
+    """
 
     @property
     @abstractmethod
-    def rounds(self) -> int: ...
+    def rounds(self) -> int:
+        """The number of rounds in each match."""
 
     @abstractmethod
     def _play(self, ask: Ask, rounds: int) -> Bools:
-        """The moves of the first rounds, (seat, round, match)."""
+        """Play the first `rounds` of every match, and return the moves as (seat, round, match)."""
 
-    def count_settled(self, saved: Sequence[Question], settled: Settled) -> int:
-        """By playing the saved moves again, since those decide what is asked next."""
+    def count_settled(self, saved: Sequence[InterviewQuestion], settled: Settled) -> int:
+        """Return how many questions need no call, by replaying the matches from saved answers.
+
+        A replay is needed because the earlier moves decide what is asked next.
+        """
         if not (rounds := max((question.round or 0 for question in saved), default=0)):
             return 0
         found: list[Outcome] = []
 
-        def look_up(questions: Sequence[Question]) -> list[Outcome]:
+        def look_up(questions: Sequence[InterviewQuestion]) -> list[Outcome]:
             outcomes = list(map(settled, questions))
             found.extend(filter(None, outcomes))
             return [outcome or Outcome([], None, None) for outcome in outcomes]
@@ -58,28 +69,34 @@ class Matches(Mode):
         return len(found)
 
     def histories(self) -> list[History]:
+        """Return sample histories for testing a template, each of which repeats one outcome."""
         lengths = sorted({*range(min(self.rounds, 200)), self.rounds - 1})
         return [History(both[0] * n, both[1] * n) for n in lengths for both in OUTCOMES]
 
     def method(self) -> str:
+        """Return a sentence for the output's note on what the model was shown."""
         return "Its prompt was made from the whole of each match so far."
 
-    def _takes_second_order(self, question: Question) -> bool:
-        """In each round, a coin says which of two neighbouring matches has which order.
+    def _takes_second_order(self, question: InterviewQuestion) -> bool:
+        """Return whether this question's prompt names defection first, when counterbalancing.
 
-        A fixed pattern would tie the order to the opponent, or to the round.
+        In each round, a seeded coin says which of two neighbouring matches has which order. A fixed
+        pattern would tie the order to the opponent, or to the round.
         """
         pair, place = divmod(question.match or 0, 2)
         coin = random.Random(f"{question.opponent} {pair} {question.seat} {question.round}")
         return (coin.random() < 0.5) == place
 
-    def _mover(self, ask: Ask, seats: Sequence[Document]) -> Mover:
-        """Each seat is the fields that its questions share."""
+    def _model_move_function(self, ask: Ask, seats: Sequence[Document]) -> Mover:
+        """Return a move function that asks the model for the next move in each of the seats.
+
+        Each seat is given as the fields that its questions share.
+        """
 
         def move(own: Bools, other: Bools) -> Floats:
             places = zip(seats, as_letters(own), as_letters(other), strict=True)
             questions = [
-                Question(moves=a, opponent_moves=b, round=len(a) + 1, **seat)
+                InterviewQuestion(moves=a, opponent_moves=b, round=len(a) + 1, **seat)
                 for seat, a, b in places
             ]
             return np.array([self.move(outcome.usable) == "C" for outcome in ask(questions)], float)
@@ -89,17 +106,22 @@ class Matches(Mode):
 
 @dataclass(frozen=True)
 class WholeMatches(Matches):
+    """The mode in which the model plays the matches of a trial, against scripted opponents."""
+
     plan: TrialPlan
 
     @property
     def rounds(self) -> int:
+        """The number of rounds in each match of the trial."""
         return self.plan.rounds
 
     @property
     def questions(self) -> int:
+        """The number of moves that the model makes, with both seats of self-play."""
         return self.plan.seats * self.rounds
 
     def run(self, ask: Ask, name: str) -> Document:
+        """Play the trial, and return its JSON form with both players' moves filled in."""
         moves, form = self._play(ask, self.rounds), trial_to_json(self.plan.drawn())
         for match, own, other in zip(
             form["matches"], *(as_letters(m.T) for m in moves), strict=True
@@ -108,23 +130,29 @@ class WholeMatches(Matches):
         return form | {"warnings": []}
 
     def _play(self, ask: Ask, rounds: int) -> Bools:
-        of_self_play = np.flatnonzero(self.plan.members < 0).tolist()
+        self_play_matches = np.flatnonzero(self.plan.members < 0).tolist()
         seats = [{"match": match, "seat": 0} for match in range(len(self.plan.members))]
-        seats += [{"match": match, "seat": 1} for match in of_self_play]
+        seats += [{"match": match, "seat": 1} for match in self_play_matches]
         scripts = self.plan.drawn().scripts
-        # Every chance is 0 or 1, so the generator decides nothing.
+        # Every probability is 0 or 1, so the generator decides nothing.
         return scripts._replace(plays=scripts.plays[:rounds]).play(
-            self._mover(ask, seats), np.random.default_rng(0)
+            self._model_move_function(ask, seats), np.random.default_rng(0)
         )
 
 
-class Opponent(NamedTuple):
+class LiveOpponent(NamedTuple):
+    """An opponent in live matches: a strategy, or a language model at the same address."""
+
     name: str
     strategy: Strategy | None
     """None for a model, which goes by that name."""
 
     @classmethod
-    def all_of(cls, against: Sequence[Any], model: str) -> list[Opponent]:
+    def list_from_arguments(cls, against: Sequence[Any], model: str) -> list[LiveOpponent]:
+        """Return the opponents that `against` names, and refuse names that would clash in a log.
+
+        Each entry is a strategy, "model:NAME", or "self" for the interviewed `model`.
+        """
         opponents = []
         for i, form in enumerate(against):
             if isinstance(form, str) and (form == "self" or form.startswith("model:")):
@@ -143,74 +171,89 @@ class Opponent(NamedTuple):
 
 
 class _Match(NamedTuple):
-    opponent: Opponent
-    number: int
-    """Among those against that opponent."""
-    slips: Bools
-    """(seat, round)"""
-    rng: np.random.Generator
-    """For a strategy's coins."""
+    """One live match, with its opponent and its random draws."""
 
-    def mover(self) -> Mover:
+    opponent: LiveOpponent
+    number: int
+    """The index of this match among those against that opponent."""
+    slips: Bools
+    """Whether noise flips the intended move, with the shape (seat, round)."""
+    rng: np.random.Generator
+    """The generator from which a stochastic opponent's moves are drawn."""
+
+    def opponent_move_function(self) -> Mover:
+        """Return the opposing strategy's move function, which draws from this match's `rng`."""
         assert self.opponent.strategy
-        strategy = StrategyArray.of_one(self.opponent.strategy)
-        chance = exact_mover(strategy, np.zeros(1, int), self.rng)
-        return lambda own, other: (self.rng.random() < chance(own, other)).astype(float)
+        strategy = StrategyArray.from_one(self.opponent.strategy)
+        probability = exact_mover(strategy, np.zeros(1, int), self.rng)
+        return lambda own, other: (self.rng.random() < probability(own, other)).astype(float)
 
 
 @dataclass(frozen=True)
 class LiveMatches(Matches):
+    """The mode in which the model plays named strategies or models, and every round is logged."""
+
     model: str
-    opponents: list[Opponent]
+    opponents: list[LiveOpponent]
     matches: int
-    """Against each."""
+    """The number of matches against each opponent."""
     length: int
     noise: float
     seed: int
 
     @property
     def rounds(self) -> int:
+        """The number of rounds in each match."""
         return self.length
 
     @property
     def questions(self) -> int:
+        """The number of moves that models make, with both seats if the opponent is a model too."""
         seats = sum(1 if each.strategy else 2 for each in self.opponents)
         return seats * self.matches * self.rounds
 
     def method(self) -> str:
+        """Return sentences for the output's note on whom the model played, and what it saw."""
         against = ", ".join(each.name for each in self.opponents)
         matches = f"{counted(self.matches, 'match', 'matches')} of {counted(self.rounds, 'round')}"
         return f"It played {matches} against each of: {against}. {super().method()}"
 
     def _drawn(self) -> Iterator[_Match]:
-        """Each match has its own luck, so further matches or opponents leave it as it was."""
+        """Yield every match, with its noise already drawn.
+
+        Each has its own random stream, so adding matches or opponents does not change it.
+        """
         for opponent in self.opponents:
             for number in range(self.matches):
                 rng = np.random.default_rng([self.seed, zlib.crc32(opponent.name.encode()), number])
                 yield _Match(opponent, number, rng.random((2, self.rounds)) < self.noise, rng)
 
     def _seat(self, match: _Match, seat: int) -> Document:
-        speaker, facing = (self.model, match.opponent.name)[:: -1 if seat else 1]
+        """Return the fields that all the questions for one seat of a match share."""
+        players = self.model, match.opponent.name
+        speaker, facing = players[seat], players[1 - seat]
         other_model = None if speaker == self.model else speaker
         return {"match": match.number, "seat": seat, "opponent": facing, "other_model": other_model}
 
     def _play(self, ask: Ask, rounds: int) -> Bools:
         matches = list(self._drawn())
-        of_strategies = np.array([bool(match.opponent.strategy) for match in matches])
+        faces_strategy = np.array([bool(match.opponent.strategy) for match in matches])
         asked = [self._seat(match, 0) for match in matches]
         asked += [self._seat(match, 1) for match in matches if not match.opponent.strategy]
-        movers = [(len(asked), self._mover(ask, asked))]
-        movers += [(1, match.mover()) for match in matches if match.opponent.strategy]
+        move_functions = [(len(asked), self._model_move_function(ask, asked))]
+        move_functions += [
+            (1, match.opponent_move_function()) for match in matches if match.opponent.strategy
+        ]
         slips = np.stack([match.slips for match in matches], axis=2)
-        seats = seats_with_opponents_last(of_strategies)
-        # Every chance is 0 or 1, so this generator decides nothing.
-        return simulate_matches(movers, seats, rounds, slips, np.random.default_rng(0))
+        seats = seats_with_opponents_last(faces_strategy)
+        # Every probability is 0 or 1, so this generator decides nothing.
+        return simulate_matches(move_functions, seats, rounds, slips, np.random.default_rng(0))
 
     def run(self, ask: Ask, name: str) -> Document:
-        """Its `log` has a row for each round."""
+        """Play the matches, and return a `log` with one row of moves and answers for each round."""
         texts: dict[tuple[Any, ...], str] = {}
 
-        def keeping_texts(questions: Sequence[Question]) -> list[Outcome]:
+        def keeping_texts(questions: Sequence[InterviewQuestion]) -> list[Outcome]:
             outcomes = ask(questions)
             for q, (_, call, _) in zip(questions, outcomes, strict=True):
                 against = (q.other_model or self.model) if q.seat else q.opponent

@@ -1,33 +1,44 @@
-"""What an interview says of itself, in its output and while it runs."""
+"""Write the text that describes an interview, in its output and in messages while it runs."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from reactive_core.support.naming import counted, some_of
-from service.interviewing.calls import Call, Calls, Question, Reply
+from reactive_core.support.naming import counted, abbreviated_list
+from service.interviewing.calls import Call, Calls, InterviewQuestion, Reply
 from service.interviewing.modes import Mode, Outcome, quoted
-from service.interviewing.prompts import Payoffs, described
-from service.interviewing.study_design import Cell
+from service.interviewing.prompts import Payoffs, describe_history
+from service.interviewing.study_design import StudyCell
 from service.support.encoding import Document, dumps
 
 
 def note(
-    cell: Cell, settings: Document, warnings: list[str], outcomes: Mapping[Question, Outcome]
+    cell: StudyCell,
+    settings: Document,
+    warnings: list[str],
+    outcomes: Mapping[InterviewQuestion, Outcome],
 ) -> str:
-    """One line that stands by itself, and then the messages of one call."""
+    """Return the output's note, which describes the interview and shows one of its prompts.
+
+    The first line gives the settings, method and warnings, and can be shown alone.
+    """
     (cooperate, defect), temperature = cell.mode.labels, settings["temperature"]
-    heat = "the server's own temperature" if temperature is None else f"temperature {temperature:g}"
-    payoffs = ", ".join(f"{k} = {v}" for k, v in Payoffs.of(cell.conditions)._asdict().items())
+    at_temperature = (
+        "the server's own temperature" if temperature is None else f"temperature {temperature:g}"
+    )
+    payoffs = ", ".join(
+        f"{k} = {v}" for k, v in Payoffs.from_conditions(cell.conditions)._asdict().items()
+    )
     sentences = [
-        f"This is an interview of the language model {settings['model']}, at {heat}, with the "
-        f"label {cooperate} for cooperation and {defect} for defection, and the payoffs {payoffs}.",
+        f"This is an interview of the language model {settings['model']}, at {at_temperature}, "
+        f"with the label {cooperate} for cooperation and {defect} for defection, "
+        f"and the payoffs {payoffs}.",
         *(
-            f"The server's name for {model} was {some_of(names)}."
+            f"The server's name for {model} was {abbreviated_list(names)}."
             for model, names in settings["served_models"].items()
             if names != [model]
         ),
         cell.mode.method(),
-        _of_the_order(cell.mode, settings["order_effect"]),
+        _describe_label_order(cell.mode, settings["order_effect"]),
         *(f"Each request also had {dumps(x).decode()}." for x in filter(None, [settings["extra"]])),
         *(f"{text[0].upper()}{text[1:]}." for text in warnings),
     ]
@@ -37,10 +48,11 @@ def note(
         outcomes, key=lambda q: (len(q.moves) < 3, q.moves != q.opponent_moves, len(q.moves))
     )
     prompt = outcomes[shown].calls[0].conversation[0]
-    return f"{' '.join(sentences)}\n\n{system}Prompt, {described(shown.history)}:\n{prompt}"
+    return f"{' '.join(sentences)}\n\n{system}Prompt, {describe_history(shown.history)}:\n{prompt}"
 
 
-def _of_the_order(mode: Mode, effect: float | None) -> str:
+def _describe_label_order(mode: Mode, effect: float | None) -> str:
+    """Return a sentence on whether the labels' order was balanced, and on its measured effect."""
     if not mode.counterbalance:
         return "The order in which the labels are named was not balanced, and may sway it."
     measured = (
@@ -49,8 +61,11 @@ def _of_the_order(mode: Mode, effect: float | None) -> str:
     return f"Each label was named first half of the time{measured}."
 
 
-def of_second_askings(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
-    """Warnings, since such an answer is no fair draw from all that the model says."""
+def warn_of_repeated_questions(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
+    """Yield warnings about questions that needed a follow-up, or a retry after a cut reply.
+
+    The answer to a second asking is not an unbiased draw from all that the model says.
+    """
     if followed := _followed_up(outcomes):
         yield (
             f"{len(followed):,} of the {len(outcomes):,} answers stated no move, and were followed "
@@ -68,13 +83,13 @@ def of_second_askings(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str
 
 
 def _followed_up(outcomes: Collection[Outcome]) -> list[str]:
-    """The answers that needed a follow-up, one for each such question."""
+    """Return the first, unreadable answer of each question that needed a follow-up."""
     last_calls = (outcome.usable or outcome.calls[-1] for outcome in outcomes)
     return [call.conversation[1] for call in last_calls if call.follow_ups]
 
 
 def answers_as_read(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
-    """For each move, how often it was read, and the longest answer that it was read from."""
+    """Yield a message for each move, with how many answers were read as it and the longest one."""
     calls = [outcome.usable for outcome in outcomes if outcome.usable]
     for move, word in ("C", "cooperation"), ("D", "defection"):
         if texts := [call.reply.text for call in calls if mode.move(call) == move]:
@@ -83,7 +98,10 @@ def answers_as_read(mode: Mode, outcomes: Collection[Outcome]) -> Iterator[str]:
 
 
 def changed_readings(mode: Mode, calls: Sequence[Call]) -> Iterator[str]:
-    """Yield, for each pattern that the saved calls arrived under, how many now read otherwise."""
+    """Yield messages on how many saved answers the present `answer_pattern` reads differently.
+
+    There is at most one message for each pattern that was in use when the calls arrived.
+    """
     for pattern in dict.fromkeys(call.pattern for call in calls):
         earlier = replace(mode, pattern=pattern)
         moves = [(earlier.move(c), mode.move(c)) for c in calls if c.pattern == pattern]
@@ -101,8 +119,11 @@ def changed_readings(mode: Mode, calls: Sequence[Call]) -> Iterator[str]:
             )
 
 
-def calls_to_make(cells: Sequence[Cell], left: int) -> str:
-    """`left` of their questions are not saved."""
+def calls_to_make(cells: Sequence[StudyCell], left: int) -> str:
+    """Return the message that announces how many calls a study is about to make.
+
+    `left` is the number of its questions that have no saved answer.
+    """
     text = f"{counted(left, 'call')} to make"
     if cells[1:]:
         text += f" for {len(cells):,} interviews"
@@ -117,7 +138,7 @@ def calls_to_make(cells: Sequence[Cell], left: int) -> str:
 
 
 def totals(mode: Mode, outcomes: Collection[Outcome]) -> Document:
-    """For the output."""
+    """Return the output's counts of calls, tokens, follow-ups and questions without a move."""
     return {
         "followed_up": len(_followed_up(outcomes)),
         "unreadable": sum(map(mode.has_given_up, outcomes)),
@@ -126,7 +147,10 @@ def totals(mode: Mode, outcomes: Collection[Outcome]) -> Document:
 
 
 def _usage(replies: list[Reply]) -> Document:
-    """The tokens are None unless the server counted those of every call."""
+    """Return the number of calls and their total prompt and completion tokens.
+
+    A total is None unless the server counted the tokens of every call.
+    """
     usage: Document = {"calls": len(replies)}
     for key in "prompt_tokens", "completion_tokens":
         counts = [getattr(reply, key) for reply in replies]
@@ -135,6 +159,7 @@ def _usage(replies: list[Reply]) -> Document:
 
 
 def calls_made(calls: Calls) -> str:
+    """Return the message that says how many calls this run made, and how many tokens they used."""
     count, sent, received = _usage(calls.new).values()
     tokens = "the server did not count their tokens"
     if None not in (sent, received):

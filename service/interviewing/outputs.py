@@ -1,4 +1,7 @@
-"""What a study writes: its interviews, or the log of its live matches."""
+"""Build and write a study's output: its interviews, or the log of its live matches.
+
+A study has one interview, or cell, for each combination of the varied values.
+"""
 
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
@@ -11,15 +14,18 @@ from reactive_core.verdicts import conditions_to_json
 from service.files.logs import live
 from service.files.writing import check_destination, check_distinct, write_whole
 from service.interviewing import cautions, notes, provenance
-from service.interviewing.calls import Question
+from service.interviewing.calls import InterviewQuestion
 from service.interviewing.modes import Outcome
-from service.interviewing.study_design import OPTIONS, Cell, Design
+from service.interviewing.study_design import OPTIONS, Design, StudyCell
 from service.support.encoding import Document, dumps
 from service.support.tables import Table, csv_lines
 
 
 def checked_paths(output: Path, is_live: bool) -> tuple[Path, Path]:
-    """The output, and the file of its calls."""
+    """Return the paths of the output and of its calls file, or refuse unusable ones.
+
+    Only live matches may be written as CSV.
+    """
     endings = (".csv", ".json") if is_live else (".json",)
     if output.suffix.lower() not in endings:
         raise refuse(f"needs the ending {' or '.join(endings)}", "output")
@@ -30,7 +36,8 @@ def checked_paths(output: Path, is_live: bool) -> tuple[Path, Path]:
     return paths
 
 
-def check_fits_a_log(cell: Cell) -> None:
+def check_fits_a_log(cell: StudyCell) -> None:
+    """Refuse a varied prompt variable whose name is already a column of the live matches' log."""
     columns = {*live.ROLES, *live.OF_CONDITIONS, *live.ANSWERS, live.REPLAYED}
     for name in (cell.varied.keys() - OPTIONS) & columns:
         raise refuse(f"the log has a column {name!r} of its own; call yours otherwise", "vary")
@@ -39,37 +46,38 @@ def check_fits_a_log(cell: Cell) -> None:
 class Finished(NamedTuple):
     """One cell whose questions have all been asked."""
 
-    cell: Cell
+    cell: StudyCell
     name: str
     found: Document
     """What the cell's mode made of the outcomes."""
-    outcomes: Mapping[Question, Outcome]
+    outcomes: Mapping[InterviewQuestion, Outcome]
 
     def served_names(self) -> provenance.ServedNames:
         """Return the server's names for the models that answered."""
         return provenance.count_served_names(self.cell.settings["model"], self.outcomes)
 
 
-def interviews_of(study: Sequence[Finished], design: Design) -> list[Document]:
+def build_documents(study: Sequence[Finished], design: Design) -> list[Document]:
     """Return the document of each cell. Some of its warnings depend on the other cells."""
     cells = [each.cell for each in study]
     served = provenance.merge_served_names(each.served_names() for each in study)
-    return [_interview_of(each, design, cells, served) for each in study]
+    return [_build_document(each, design, cells, served) for each in study]
 
 
-def _interview_of(
-    finished: Finished, design: Design, cells: Sequence[Cell], in_study: provenance.ServedNames
+def _build_document(
+    finished: Finished, design: Design, cells: Sequence[StudyCell], in_study: provenance.ServedNames
 ) -> Document:
+    """Return one cell's output, with its settings, note, conditions, results and warnings."""
     (cell, name, found, outcomes), served = finished, finished.served_names()
-    effect = cautions.OrderEffect.of(cell.mode, outcomes)
+    effect = cautions.OrderEffect.from_outcomes(cell.mode, outcomes)
     warnings = [
         *provenance.warn_of_replays(cell.mode, outcomes),
         *dict.fromkeys(provenance.warn_of_served_names(served, in_study)),
-        *notes.of_second_askings(cell.mode, outcomes.values()),
+        *notes.warn_of_repeated_questions(cell.mode, outcomes.values()),
         *found["warnings"],
         *(effect.warnings(cell.mode) if effect else ()),
-        *cautions.of_cut_prompts(outcomes),
-        *cautions.of_cell(cell, cells),
+        *cautions.warn_of_cut_prompts(outcomes),
+        *cautions.warn_of_design(cell, cells),
     ]
     settings = cell.settings | {
         "served_models": {model: list(names) for model, names in served.items()},
@@ -97,7 +105,10 @@ def _interview_of(
 
 
 def with_one_log(interviews: Sequence[Document]) -> Document:
-    """The rows of all the live interviews, with their matches, conditions and varied values."""
+    """Return a document with the live interviews, and their logs merged into one `log`.
+
+    Each row gains a match number, and its interview's conditions and varied values.
+    """
     has_noise, rows, match = any(each["conditions"]["noise"] for each in interviews), [], 0
     left_out = () if has_noise else live.CHOICES
     replays = [reports_replay(each["warnings"]) for each in interviews]
@@ -114,6 +125,7 @@ def with_one_log(interviews: Sequence[Document]) -> Document:
 
 
 def write(document: Document, path: Path) -> None:
+    """Write the document to the path as JSON, or only its `log` if the path ends in .csv."""
     if path.suffix.lower() == ".csv":
         rows = document["log"]
         write_whole(path, csv_lines(Table(list(rows[0]), map(list, map(dict.values, rows)))))

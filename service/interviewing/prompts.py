@@ -1,4 +1,4 @@
-"""The messages for one history, from the user's template."""
+"""Render the messages that ask a model for its move after a history, from a Jinja template."""
 
 from __future__ import annotations
 
@@ -38,18 +38,20 @@ VARIABLES = (
     *Labels._fields,
     *("first", "second", "payoffs", "rounds", "discount"),
 )
-"""Those that every template gets."""
+"""The variables that every template gets."""
 
 
 class Payoffs(NamedTuple):
+    """The reward, sucker's, temptation and punishment payoffs, as a template sees them."""
+
     R: float
     S: float
     T: float
     P: float
 
     @classmethod
-    def of(cls, conditions: Conditions) -> Payoffs:
-        """A model is told 3, and not 3.0."""
+    def from_conditions(cls, conditions: Conditions) -> Payoffs:
+        """Return the payoffs with whole numbers as ints, so that a prompt says 3 and not 3.0."""
         return cls(*(int(value) if value % 1 == 0 else value for value in conditions.game))
 
 
@@ -66,6 +68,8 @@ def _compile(template: str) -> tuple[jinja2.Template, frozenset[str]]:
 
 
 class Prompt:
+    """A compiled template with one interview's system message, labels and conditions."""
+
     def __init__(
         self,
         template: str,
@@ -78,7 +82,7 @@ class Prompt:
         self._constants = {
             **own_variables,
             **labels._asdict(),
-            "payoffs": Payoffs.of(conditions),
+            "payoffs": Payoffs.from_conditions(conditions),
             "rounds": conditions.rounds,
             "discount": conditions.discount,
         }
@@ -89,34 +93,42 @@ class Prompt:
             raise refuse(f"there is no variable {name!r}; {hint}", "prompt")
 
     def named(self, swapped: bool) -> tuple[str, str]:
-        """The labels, in the order in which the model is told of them."""
+        """Return the two labels in the order in which the prompt names them."""
         cooperate, defect = self._labels
         return (defect, cooperate) if swapped else (cooperate, defect)
 
     def text(self, history: History, swapped: bool = False) -> str:
-        moves = {key: self._labels.spelt(letters) for key, letters in history._asdict().items()}
+        """Render the user's message for a history, or refuse a template that fails or is empty.
+
+        If `swapped`, the label for defection is named first.
+        """
+        moves = {key: self._labels.encode(letters) for key, letters in history._asdict().items()}
         first, second = self.named(swapped)
         try:
             text = self._template.render(moves | self._constants, first=first, second=second)
         except Exception as error:  # A template can divide by zero, among much else.
-            raise refuse(f"fails {described(history)}: {error}", "prompt") from None
+            raise refuse(f"fails {describe_history(history)}: {error}", "prompt") from None
         if not text.strip():
-            raise refuse(f"is empty {described(history)}", "prompt")
+            raise refuse(f"is empty {describe_history(history)}", "prompt")
         return text
 
     def follow_up(self, swapped: bool) -> str:
-        """What the model is told after an answer that states no move."""
+        """Return the message that asks for the label alone, after an answer that states no move."""
         first, second = self.named(swapped)
         return f"Answer with only {first} or {second}, and nothing else."
 
     def messages(self, conversation: Sequence[str]) -> list[dict[str, Any]]:
-        """The conversation has the user's texts and the model's in turn."""
+        """Return the chat API's messages for a conversation, after any system message.
+
+        The conversation has the user's texts and the model's in turn.
+        """
         system = [{"role": "system", "content": self._system}] if self._system else []
         turns = zip(cycle(["user", "assistant"]), conversation)
         return [*system, *({"role": role, "content": text} for role, text in turns)]
 
 
-def described(history: History) -> str:
+def describe_history(history: History) -> str:
+    """Return a phrase that names a history in a message, such as "in the first round"."""
     if not history.moves:
         return "in the first round"
     return f"after the moves {shown(history.moves)} against {shown(history.opponent_moves)}"

@@ -8,8 +8,8 @@ from typing import TypeAlias
 import scipy
 
 from reactive_core.logs import REPLAY
-from reactive_core.support.naming import counted, some_of
-from service.interviewing.calls import Question, Reply
+from reactive_core.support.naming import counted, abbreviated_list
+from service.interviewing.calls import InterviewQuestion, Reply
 from service.interviewing.logprobs import FirstToken
 from service.interviewing.modes import Mode, Outcome
 
@@ -21,7 +21,7 @@ _FEWEST_IDS = 900
 _FALSE_ALARMS = 1e-5
 
 
-def count_served_names(model: str, outcomes: Mapping[Question, Outcome]) -> ServedNames:
+def count_served_names(model: str, outcomes: Mapping[InterviewQuestion, Outcome]) -> ServedNames:
     """Return the names in the usable replies of an interview of `model`, and of its opponents."""
     served = defaultdict[str, Counter[str]](Counter)
     for question, outcome in outcomes.items():
@@ -50,17 +50,17 @@ def warn_of_served_names(models: Iterable[str], served: ServedNames) -> Iterator
             shares = [f"{name!r} ({counted(n, 'answer')})" for name, n in names.items()]
             yield (
                 f"the model that was served for {model} changed during the run, so the answers "
-                f"may come from different models: {some_of(shares)}"
+                f"may come from different models: {abbreviated_list(shares)}"
             )
         for name in names:
             if (sharing := [other for other in served if name in served[other]])[1:]:
                 yield (
-                    f"the server answered for {some_of(sharing)} with one model, {name!r}, so "
+                    f"the server answered for {abbreviated_list(sharing)} with one model, {name!r}, so "
                     "they are not different players; check which models it has loaded"
                 )
 
 
-def warn_of_replays(mode: Mode, outcomes: Mapping[Question, Outcome]) -> Iterator[str]:
+def warn_of_replays(mode: Mode, outcomes: Mapping[InterviewQuestion, Outcome]) -> Iterator[str]:
     """Yield a warning if most answers to some prompts share an id, beyond any coincidence."""
     if isinstance(mode, FirstToken):  # Log probabilities are not draws, so a copy is as good.
         return

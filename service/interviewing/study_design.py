@@ -1,4 +1,8 @@
-"""From the arguments to a study's cells, each of which is one interview, checked and ready."""
+"""Turn the arguments of `interview` into the checked cells of a factorial study.
+
+A factor is an argument that can be varied. A cell is one combination of the varied values, and
+gets an interview of its own. The design holds the arguments that all cells share.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +37,7 @@ from service.support.encoding import Document, dumps, encodable
 
 
 @dataclass(frozen=True)
-class Factors:
+class StudyFactors:
     """The arguments of `interview` that can be varied, with its defaults."""
 
     model: str | None = None
@@ -48,8 +52,8 @@ class Factors:
     opponents: DistributionLike = None
 
 
-_OF_A_DONATION = "benefit", "cost"
-OPTIONS = *vars(Factors()), *_OF_A_DONATION
+_DONATION_OPTIONS = "benefit", "cost"
+OPTIONS = *vars(StudyFactors()), *_DONATION_OPTIONS
 """Any other name that is varied is a variable of the template."""
 
 
@@ -73,10 +77,11 @@ class Design:
     def mode(
         self, model: str, labels: Labels, conditions: Conditions, distribution: Distribution
     ) -> modes.Mode:
+        """Return the mode of interview that the arguments ask for, or refuse ones that conflict."""
         self._check_goes_with(conditions)
         reading = labels, checked_pattern(self.answer_pattern), bool(self.counterbalance)
         if self.against:
-            opponents = matches.Opponent.all_of(self.against, model)
+            opponents = matches.LiveOpponent.list_from_arguments(self.against, model)
             count, seed = whole(self.matches, "matches", least=1), whole(self.seed, "seed", least=0)
             rounds, noise = conditions.rounds or 0, conditions.noise
             return matches.LiveMatches(*reading, model, opponents, count, rounds, noise, seed)
@@ -90,7 +95,11 @@ class Design:
         return modes.Counting(*reading, depth, answers)
 
     def _plan(self, conditions: Conditions, distribution: Distribution) -> TrialPlan:
-        """Return a cell's trial. Its opponents are slow to draw, and no condition changes them."""
+        """Return the plan of a cell's trial, and refuse one that is too large to simulate.
+
+        Plans are cached by distribution, since opponents are slow to draw and no condition changes
+        them.
+        """
         if (key := dumps(as_mapping(distribution))) not in self._plans:
             sizes = self.samples, self.repetitions, self.seed
             self._plans[key] = TrialPlan.of(conditions, distribution, *sizes, small=True)
@@ -99,6 +108,7 @@ class Design:
         return plan
 
     def _check_goes_with(self, conditions: Conditions) -> None:
+        """Refuse combinations of depth, rounds, against and logprobs that fit no mode."""
         depth, rounds = self.depth, conditions.rounds
         if self.against and (rounds is None or depth is not None):
             raise refuse("plays whole matches, so it needs rounds, and takes no depth", "against")
@@ -115,24 +125,32 @@ class Design:
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class StudyCell:
+    """One interview of a study, with everything that is needed to ask its questions."""
+
     varied: dict[str, str]
-    """What its name calls each varied value."""
+    """For each varied option, the text that stands for this cell's value in its name."""
     settings: Document
     conditions: Conditions
     distribution: Distribution
     mode: modes.Mode
     prompt: Prompt
     requests: dict[str | None, Request]
-    """For its model under None, and for any other that it plays."""
+    """The request settings: its own model's under None, and each opposing model's by name."""
 
     @classmethod
-    def of(
-        cls, design: Design, factors: Factors, variables: Document, varied: dict[str, str]
-    ) -> Cell:
-        conditions = Conditions.of(factors.payoffs, factors.noise, factors.rounds, factors.discount)
+    def from_factors(
+        cls, design: Design, factors: StudyFactors, variables: Document, varied: dict[str, str]
+    ) -> StudyCell:
+        """Check one combination of values, and build its conditions, mode, prompt and requests.
+
+        `variables` are the values of the user's own template variables.
+        """
+        conditions = Conditions.from_arguments(
+            factors.payoffs, factors.noise, factors.rounds, factors.discount
+        )
         distribution = as_distribution(factors.opponents, "opponents")
-        labels = Labels.of(factors.labels, by_first_token=design.logprobs)
+        labels = Labels.from_argument(factors.labels, by_first_token=design.logprobs)
         settings = _checked_settings(factors, labels)
         mode = design.mode(settings["model"], labels, conditions, distribution)
         mode = replace(mode, limits_tokens=chat.limits_tokens(design.extra))
@@ -150,7 +168,7 @@ class Cell:
 
         This renders every example, so it is left until the study's size has been accepted.
         """
-        with placed_in(self.varied):
+        with naming_cell_in_errors(self.varied):
             examples = self.examples
             swapped = (self.prompt.text(history, True) for history in self.mode.histories())
             if self.mode.counterbalance and examples == list(swapped):
@@ -159,15 +177,18 @@ class Cell:
 
     @property
     def name(self) -> str:
+        """The model's name, followed in brackets by any other varied values."""
         others = _described({key: text for key, text in self.varied.items() if key != "model"})
         return f"{self.settings['model']} ({others})" if others else str(self.settings["model"])
 
     @cached_property
-    def all_it_is_told(self) -> tuple[str, ...]:
+    def digest_and_prompts(self) -> tuple[str, ...]:
+        """The request's digest and the example prompts, which show if two cells ask the same."""
         return self.requests[None].digest, *self.examples
 
 
-def _checked_settings(factors: Factors, labels: Labels) -> Document:
+def _checked_settings(factors: StudyFactors, labels: Labels) -> Document:
+    """Return the checked model, prompt, system message, labels and temperature, by name."""
     if factors.model is None:
         raise refuse("is needed, unless it is varied", "model")
     system, temperature = factors.system, factors.temperature
@@ -187,6 +208,12 @@ def _checked_settings(factors: Factors, labels: Labels) -> Document:
 def _requests(
     design: Design, settings: Document, conditions: Conditions, mode: modes.Mode
 ) -> dict[str | None, Request]:
+    """Return the request settings for the cell's model, under None, and for each opposing model.
+
+    Where release 1.2.0 could have run the same interview, its digests are added so that its calls
+    are reused.
+    """
+
     def request(model: str) -> Request:
         fields = chat.request_fields(model, settings["temperature"], design.logprobs, design.extra)
         return Request(fields, settings["system"])
@@ -201,8 +228,12 @@ def _requests(
     return {None: own._replace(older_digests=older)}
 
 
-def cells_of(design: Design, factors: Factors, vary: Mapping[str, Any]) -> list[Cell]:
-    """One for each combination. The first option changes slowest."""
+def build_cells(design: Design, factors: StudyFactors, vary: Mapping[str, Any]) -> list[StudyCell]:
+    """Return one checked cell for each combination of the varied values.
+
+    The first option changes slowest. A varied name that is neither an option nor a variable of the
+    prompt is refused.
+    """
     if not isinstance(vary, Mapping):
         raise refuse('needs the values by option, as in {"temperature": [0, 1]}', "vary")
     by_option = {name: _by_text(name, values, factors) for name, values in vary.items()}
@@ -211,8 +242,10 @@ def cells_of(design: Design, factors: Factors, vary: Mapping[str, Any]) -> list[
         varied = dict(zip(by_option, texts, strict=True))
         values = {name: by_option[name][text] for name, text in varied.items()}
         variables = {name: value for name, value in values.items() if name not in OPTIONS}
-        with placed_in(varied):
-            cells.append(Cell.of(design, _with_values(factors, values), variables, varied))
+        with naming_cell_in_errors(varied):
+            cells.append(
+                StudyCell.from_factors(design, _with_values(factors, values), variables, varied)
+            )
     used = set[str]().union(*(cell.prompt.variables for cell in cells))
     for name in (name for name in by_option if name not in {*OPTIONS, *used}):
         raise refuse(
@@ -223,8 +256,8 @@ def cells_of(design: Design, factors: Factors, vary: Mapping[str, Any]) -> list[
     return cells
 
 
-def placed_in(varied: Mapping[str, str]) -> AbstractContextManager[None]:
-    """A refusal from the block says for which values."""
+def naming_cell_in_errors(varied: Mapping[str, str]) -> AbstractContextManager[None]:
+    """Return a context manager that adds the cell's varied values to any input error's message."""
     where = f" (with {_described(varied)})" if varied else ""
     return restated(lambda fault: Fault(fault.path, fault.detail + where, fault.code))
 
@@ -233,8 +266,8 @@ def _described(varied: Mapping[str, str]) -> str:
     return ", ".join(f"{name}={text}" for name, text in varied.items())
 
 
-def _by_text(name: str, values: Any, factors: Factors) -> dict[str, Any]:
-    """An option's values, by what a cell's name calls them."""
+def _by_text(name: str, values: Any, factors: StudyFactors) -> dict[str, Any]:
+    """Check a varied option's values, and return them keyed by their text in a cell's name."""
     if name in VARIABLES and name not in OPTIONS:
         raise refuse(f"every prompt has the variable {name!r}; call yours otherwise", "vary")
     if isinstance(values, str) or not isinstance(values, Mapping | Sequence | np.ndarray):
@@ -242,13 +275,14 @@ def _by_text(name: str, values: Any, factors: Factors) -> dict[str, Any]:
     by_text = dict(_named(name, values))
     if not 0 < len(by_text) == len(values):
         raise refuse("needs at least one value, and none twice", "vary", name)
-    given, default = vars(factors).get(name), vars(Factors()).get(name)
+    given, default = vars(factors).get(name), vars(StudyFactors()).get(name)
     if str(given) != str(default) and not (name == "model" and given in by_text.values()):
         raise refuse("is varied too; give only one of the two", name)
     return by_text
 
 
 def _named(name: str, values: Any) -> Iterator[tuple[str, Any]]:
+    """Yield each value with its text for a cell's name. Prompts and system messages get numbers."""
     if isinstance(values, Mapping):
         yield from ((encodable(str(text)), value) for text, value in values.items())
         return
@@ -257,11 +291,12 @@ def _named(name: str, values: Any) -> Iterator[tuple[str, Any]]:
         yield str(i) if name in ("prompt", "system") else encodable(text), value
 
 
-def _with_values(factors: Factors, values: Document) -> Factors:
+def _with_values(factors: StudyFactors, values: Document) -> StudyFactors:
+    """Return the factors with one cell's values set. A benefit or cost makes a donation game."""
     changes = {name: value for name, value in values.items() if name in vars(factors)}
-    if donation := {name: values[name] for name in _OF_A_DONATION if name in values}:
+    if donation := {name: values[name] for name in _DONATION_OPTIONS if name in values}:
         given = changes.get("payoffs", factors.payoffs)
-        if not isinstance(given, Mapping) and str(given) != Factors.payoffs:
+        if not isinstance(given, Mapping) and str(given) != StudyFactors.payoffs:
             raise refuse("give a benefit and a cost, or other payoffs, but not both", "payoffs")
         changes["payoffs"] = {
             "cost": 1,

@@ -1,7 +1,8 @@
-"""Players that a user names on the command line. The HTTP service never imports this.
+"""Run the Python files and programs that a user names as players on the command line.
 
-No player's code runs in the command's own process. That guards against accidents, such as an
-endless loop or a stray exit. It is no sandbox.
+No player's code runs in the command's own process: each Python file gets a child process, called
+its worker. That guards against accidents, such as an endless loop or a stray exit, but it is not a
+sandbox. The HTTP service never imports this package.
 
 In the command:
 

@@ -1,4 +1,4 @@
-"""A function or class of any signature, asked for its moves as `--call` says.
+"""Play a function or class of any signature, by asking for its moves as `--call` says.
 
 The call is one or more Python expressions, which are evaluated for each move. A class gets one
 instance for each match, so that it can remember. If the call itself makes that instance, as in
@@ -31,8 +31,11 @@ _MAX_NESTING = 100
 _TOO_DEEP = "is nested too deeply; move that code into a function of the file, and call that"
 
 
-def parse(call: str) -> ast.expr:
-    """Return the call as one expression with the value of its last part, or refuse it."""
+def parse_call(call: str) -> ast.expr:
+    """Parse the text of --call into one expression, or refuse it if it cannot give a move.
+
+    The text may have several expressions separated by semicolons. The last gives the value.
+    """
     try:
         body = _joined(ast.parse(call.strip()))
         function = _function(_PARAMETERS, body, {})  # Some faults show only on compiling.
@@ -65,7 +68,10 @@ def _joined(module: ast.Module) -> ast.expr:
 
 
 def _function(parameters: str, body: ast.expr, names: Mapping[str, Any]) -> Callable[..., Any]:
-    """Return a function of those parameters. It also sees `np` and `names`, such as enums."""
+    """Compile an expression into a function of these parameters.
+
+    The expression can also use `np` and the variables in `names`, such as a file's enums.
+    """
     function: Callable[..., Any] = eval(
         f"lambda {parameters}: ({ast.unparse(body)})", {**names, "np": np}
     )
@@ -77,8 +83,11 @@ def _names_in(node: ast.AST) -> set[str]:
 
 
 def asked_by(call: str, variables: list[str]) -> list[str]:
-    """Return the variables that the call asks for a move: all by `bot`, or else those it names."""
-    names = _names_in(parse(call))
+    """Return which of a file's variables are to be played through this call.
+
+    These are the ones that the call names, or all of them if it uses `bot` or names none.
+    """
+    names = _names_in(parse_call(call))
     return variables if "bot" in names else [v for v in variables if v in names] or variables
 
 
@@ -93,7 +102,10 @@ def _missing_arguments(value: object) -> list[str]:
 
 
 def constructor_advice(variable: str, value: object, call: str = _USUAL_CALL) -> str:
-    """Return how to play a class that needs arguments, to end a refusal. Else return nothing."""
+    """Return advice on passing a class its constructor's arguments through --call.
+
+    It is a clause to append to an error message, and is empty if the value needs no arguments.
+    """
     if not (missing := _missing_arguments(value)):
         return ""
     made = f"{variable}({', '.join(name.upper() for name in missing)})"
@@ -102,7 +114,7 @@ def constructor_advice(variable: str, value: object, call: str = _USUAL_CALL) ->
 
 
 class _ConstructorLifter(ast.NodeTransformer):
-    """Replaces the expression that makes the player's instance by `bot`, and keeps it."""
+    """A transformer that replaces the player's constructor call by `bot`, and stores that call."""
 
     def __init__(self, class_names: set[str]) -> None:
         self._class_names = class_names
@@ -125,7 +137,7 @@ class CalledPlayer(CodePlayer):
     def __init__(
         self, variable: str, call: str, variables: Mapping[str, Any], spelling: Spelling
     ) -> None:
-        bot, body = variables[variable], parse(call)
+        bot, body = variables[variable], parse_call(call)
         self._bot, start = bot, "bot"
         if isinstance(bot, type):
             needs_arguments = bool(_missing_arguments(bot))
@@ -139,11 +151,15 @@ class CalledPlayer(CodePlayer):
             elif "bot" in _names_in(body):
                 advice = constructor_advice(variable, bot, call)
                 raise refuse(f"cannot be made without arguments{advice}")
-        self._start = _function("bot, rounds", parse(start), variables)
+        self._start = _function("bot, rounds", parse_call(start), variables)
         self._call = _function(_PARAMETERS, body, variables)
         super().__init__(variable, f"the bot {variable!r}", (bot, self._call), spelling)
 
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        """Return a move function for this many matches, which evaluates the call once a move.
+
+        Each match has its own scores and memory, and its own instance if the bot is a class.
+        """
         starts = (self._start(self._bot, conditions.rounds) for _ in range(matches))
         bots = start_each(self.described, starts)
         payoffs = np.array(conditions.game)

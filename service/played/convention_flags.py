@@ -1,4 +1,4 @@
-"""The flags that say how a Python file's bots are written."""
+"""Read the flags --letters, --labels and --call, which say how a Python file's bots are written."""
 
 from __future__ import annotations
 
@@ -20,26 +20,31 @@ OTHER_SIGNATURES = (
 
 
 class Convention(NamedTuple):
+    """How a file's bots are called, and how their moves are encoded, as the flags gave it."""
+
     letters: bool = False
     labels: Labels | None = None
     call: str | None = None
 
     @classmethod
-    def of_flags(cls, letters: bool, labels: str | None, call: str | None) -> Convention:
+    def from_flags(cls, letters: bool, labels: str | None, call: str | None) -> Convention:
+        """Return the convention for --letters, --labels and --call, or refuse invalid values."""
         convention = cls(letters, None if labels is None else _labels(labels), call)
         spelling_for(letters, convention.labels)
         if call is not None:
-            call_expressions.parse(call)
+            call_expressions.parse_call(call)
         return convention
 
     @property
     def spelling(self) -> Spelling:
+        """The encoding of the bots' moves. With --call alone, histories are lists of letters."""
         if self.call and not (self.letters or self.labels):
             return LISTS_OF_LETTERS
         return spelling_for(self.letters, self.labels)
 
 
 def _labels(text: str) -> Labels:
+    """Parse the text of --labels into the values for cooperation and defection."""
     with suppress(ValueError, SyntaxError):  # Such as '0','1', or with a comma within a label.
         match ast.literal_eval(text.strip()):
             case (c, d):
@@ -52,13 +57,14 @@ def _labels(text: str) -> Labels:
 
 
 def _literal(text: str) -> Any:
+    """Return the Python literal that the text is, or else the text itself."""
     with suppress(ValueError, SyntaxError):
         return ast.literal_eval(text)
     return text
 
 
-def for_flags(advice: str) -> str:
-    """The core's advice names Python's arguments. This names the flags in their place."""
+def reword_for_flags(advice: str) -> str:
+    """Return the core's advice with its Python arguments replaced by the command's flags."""
     advice = re.sub(r"\bsay (?=letters=|labels=|`lambda )", "give ", advice)
     advice = re.sub(r"`lambda own, other: (.*?)`", lambda m: f"--call {shlex.quote(m[1])}", advice)
     advice = re.sub(r"labels=\('?(\w+)'?, '?(-?\w+)'?\)", r"--labels \1,\2", advice)

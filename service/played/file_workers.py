@@ -1,4 +1,4 @@
-"""The worker processes of Python files, as the command sees them.
+"""Start, query and end the worker processes of Python files, from the command's side.
 
 Each file has a process of its own, so what it does to its folder, its modules or its random state
 reaches no other file. A worker that crashes or stalls is killed, and the player whose code was
@@ -25,9 +25,9 @@ from service.played.messages import (
     STATUS_LAYOUT,
     PlayerReference,
     PythonFile,
-    Reply,
     Status,
-    frame,
+    WorkerReply,
+    encode_frame,
     read_frames,
 )
 from service.played.processes import SECONDS_TO_END, PipedProcess, describe_silence
@@ -43,7 +43,10 @@ class WorkerLostError(Exception):
     """A worker has crashed or stalled, and has been killed."""
 
     def __init__(self, detail: str, status: Status, is_explained: bool = False) -> None:
-        """If `is_explained`, the `detail` already names the player and the round."""
+        """Store what happened, and the worker's last status.
+
+        If `is_explained`, the `detail` already names the player and the round.
+        """
         super().__init__(detail)
         self.detail, self.status, self.is_explained = detail, status, is_explained
 
@@ -53,14 +56,14 @@ class Worker(PipedProcess):
 
     def __init__(self, file: PythonFile) -> None:
         self._file, self._replies = file, queue.SimpleQueue[bytes]()
-        self.movers = WeakValueDictionary[int, Mover]()
-        """By key, those that are playing round by round. They keep the worker from being ended."""
+        self.move_functions = WeakValueDictionary[int, Mover]()
+        """The move functions in use, by key. While there are any, the worker is not idle."""
         self.keys = itertools.count()
         self.is_lost = self.is_busy = False
         super().__init__(start_worker())
         self._status_file = tempfile.NamedTemporaryFile(buffering=0)  # noqa: SIM115
         self._status_file.write(bytes(STATUS_LAYOUT.size))
-        self.send(frame(pickle.dumps((file, self._status_file.name))))
+        self.send(encode_frame(pickle.dumps((file, self._status_file.name))))
 
     def _read(self, pipe: IO[bytes]) -> None:
         with io.BufferedReader(pipe) as replies:  # type: ignore[type-var]
@@ -69,7 +72,7 @@ class Worker(PipedProcess):
         self._replies.put(b"")
 
     def _read_errors(self, pipe: IO[bytes]) -> None:
-        """Pass on what the players print."""
+        """Copy what the players print to the command's standard error."""
         with pipe:
             chunks = iter(lambda: pipe.read(2**16), b"")
             for text in codecs.iterdecode(chunks, "utf-8", "replace"):
@@ -81,14 +84,15 @@ class Worker(PipedProcess):
         *arguments: object,
         refer: Callable[[object], PlayerReference | None] = lambda _: None,
     ) -> Any:
-        """Return what that method of the worker's `Session` returns, or raise what it raises.
+        """Call a method of the worker's `Session`, and return its result or raise its error.
 
-        `refer` gives the reference for each player among the arguments.
+        `refer` gives the reference for each player among the arguments. If the worker crashes or
+        stalls, it is killed and `WorkerLostError` is raised.
         """
         request = io.BytesIO()
         _RequestWriter(request, refer).dump((method, arguments))
         self.is_busy = True
-        self.send(frame(request.getvalue()))
+        self.send(encode_frame(request.getvalue()))
         try:
             reply = self._next_reply()
         except WorkerLostError:
@@ -100,8 +104,8 @@ class Worker(PipedProcess):
             raise reply.value
         return reply.value
 
-    def _next_reply(self) -> Reply:
-        """Wait for the reply for as long as the worker's heartbeats go on."""
+    def _next_reply(self) -> WorkerReply:
+        """Wait for the next reply, and raise `WorkerLostError` if the worker exits or stalls."""
         last_status, quiet_polls = None, 0
         while True:
             try:
@@ -117,12 +121,13 @@ class Worker(PipedProcess):
                 raise WorkerLostError(describe_silence(seconds), status)
         if not data:
             raise WorkerLostError(self.describe_exit(), self._status())
-        reply = Reply(*pickle.loads(data))
+        reply = WorkerReply(*pickle.loads(data))
         if reply.kind == "stalled":
             raise WorkerLostError(reply.value, self._status(), is_explained=True)
         return reply
 
     def _status(self) -> Status:
+        """Read the worker's present status from the file that both processes share."""
         self._status_file.seek(0)
         return Status(*STATUS_LAYOUT.unpack(self._status_file.read()))
 
@@ -133,6 +138,8 @@ class Worker(PipedProcess):
 
 
 class _RequestWriter(pickle.Pickler):
+    """A pickler that writes a `PlayerReference` in place of each player."""
+
     def __init__(self, file: IO[bytes], refer: Callable[[object], PlayerReference | None]) -> None:
         super().__init__(file)
         self._refer = refer
@@ -143,7 +150,10 @@ class _RequestWriter(pickle.Pickler):
 
 
 _workers: dict[tuple[PythonFile, int], Worker] = {}
-"""By file and thread, since each thread of a Dask worker plays its own matches. Latest use last."""
+"""The workers, with the most recently used last.
+
+They are keyed by file and thread, since each thread of a Dask worker plays its own matches.
+"""
 _lock = threading.RLock()
 
 
@@ -160,12 +170,15 @@ def worker_for(file: PythonFile) -> Worker:
 
 
 def _retire_idle_workers(thread: int) -> None:
-    idle = [key for key, worker in _workers.items() if key[1] == thread and not worker.movers]
+    """Stop this thread's least recently used idle workers, to make room for one more."""
+    idle = [
+        key for key, worker in _workers.items() if key[1] == thread and not worker.move_functions
+    ]
     for key in idle[: max(len(idle) + 1 - _MOST_IDLE_WORKERS, 0)]:
         if not (worker := _workers.pop(key)).is_lost:
             worker.stop(SECONDS_TO_END)
 
 
-def take_running() -> list[Worker]:
+def take_running_workers() -> list[Worker]:
     """Return all workers, and forget them, so that they can be stopped."""
     return [worker for key in list(_workers) if not (worker := _workers.pop(key)).is_lost]

@@ -33,7 +33,7 @@ _SECONDS_BETWEEN_POLLS = 0.002
 
 
 class ForkServer:
-    """The command's end of the server."""
+    """The command's handle on the server process that forks the workers."""
 
     def __init__(self, arguments: list[str]) -> None:
         """Start the server, as a command that calls `serve_forks`."""
@@ -50,7 +50,11 @@ class ForkServer:
         self._numbers, self._lock = itertools.count(), threading.Lock()
 
     def request(self, pid: int, pipes: tuple[int, ...] = ()) -> int | None:
-        """Return the id of a new fork, or a fork's exit status, which is None while it runs."""
+        """Ask the server for a new fork if `pid` is 0, or else for that fork's exit status.
+
+        Return the new fork's process id, or the exit status, which is None while the fork runs.
+        `pipes` become a new fork's standard streams.
+        """
         with self._lock:
             number = next(self._numbers)
             socket.send_fds(self._socket, [json.dumps([number, pid]).encode()], pipes)
@@ -103,7 +107,7 @@ class Fork:
         return self._status
 
     def kill(self) -> None:
-        """Kill it, unless it has ended and its id may belong to another process."""
+        """Kill the fork, unless it has ended, since its id may then belong to another process."""
         if self._status is None:
             os.kill(self.pid, signal.SIGKILL)
 
@@ -145,6 +149,7 @@ def _fork(pipes: list[int]) -> int:
 
 
 def _exit_status(pid: int, running: set[int]) -> int | None:
+    """Return a fork's exit status and remove it from `running`, or None if it still runs."""
     if pid not in running:  # Its status was asked for already, and Ctrl-C lost the reply.
         return 0
     ended, status = os.waitpid(pid, os.WNOHANG)

@@ -17,7 +17,7 @@ def _worker_command() -> list[str]:
     # With the command's own module path, in place of the current folder that `-c` would add.
     program = (
         "import sys; sys.path[:] = sys.argv[1:]; "
-        f"from service.played.worker_process import main; main(forks={_FORKS})"
+        f"from service.played.worker_process import run_worker; run_worker(forks={_FORKS})"
     )
     return [sys.executable, "-c", program, *sys.path]
 
@@ -35,6 +35,6 @@ def stop_fork_server() -> None:
 
 
 def start_worker() -> Child:
-    """Start a process that runs `worker_process.main`."""
+    """Start a process that runs `worker_process.run_worker`."""
     start_fork_server()
     return Fork(_servers[0]) if _FORKS else start(_worker_command())

@@ -1,7 +1,7 @@
-"""What the command and the worker process of a Python file tell each other.
+"""Define the messages between the command and the worker process of a Python file.
 
 The command sends the `PythonFile`, and then requests, each the name of a method of the worker's
-`Session` with its arguments. The worker sends one `Reply` for each request. All of these are
+`Session` with its arguments. The worker sends one `WorkerReply` for each request. All of these are
 pickled. A player within a request travels as a `PlayerReference`.
 
 The worker also keeps a `Status` in a small file that both processes share. The command reads it
@@ -35,18 +35,18 @@ class PythonFile(NamedTuple):
 
     @property
     def shown(self) -> str:
-        """Return the path by which messages refer to the file."""
+        """The path by which messages refer to the file, relative to `root` if it is inside."""
         is_inside = self.path.is_relative_to(self.root)
         return str(self.path.relative_to(self.root) if is_inside else self.path)
 
     @property
     def loading_timeout(self) -> float:
-        """Return the seconds for any step that is not a move, such as running the file."""
+        """The seconds allowed for any step that is not a move, such as running the file."""
         return max(self.timeout, _LEAST_SECONDS_TO_LOAD)
 
 
 class PlayerReference(NamedTuple):
-    """Names one player of the worker's file."""
+    """A reference to one player of the worker's file, which is sent in place of the player."""
 
     number: int
     """Counts from 1. The worker uses it to say whose code is running."""
@@ -55,7 +55,7 @@ class PlayerReference(NamedTuple):
     """What messages call it."""
 
 
-class Reply(NamedTuple):
+class WorkerReply(NamedTuple):
     """An answer, an exception to raise, or the sentence that says where the code has stalled."""
 
     kind: Literal["answer", "error", "stalled"]
@@ -76,8 +76,8 @@ class Status(NamedTuple):
 STATUS_LAYOUT = struct.Struct("3q")
 
 
-def frame(data: bytes) -> bytes:
-    """Return the data in the form in which `read_frames` can tell it from what follows."""
+def encode_frame(data: bytes) -> bytes:
+    """Return the bytes as one self-delimiting frame, which `read_frames` can read from a pipe."""
     return pickle.dumps(data)
 
 

@@ -1,4 +1,4 @@
-"""A child process that is talked to through pipes, and that is ended with all that it has started.
+"""Talk to a child process through pipes, and end it together with all that it has started.
 
 Each pipe has a thread. Otherwise a full pipe would block both sides for ever, and a child that has
 stopped reading or writing could not be given up on.
@@ -26,9 +26,11 @@ class Child(Protocol):
     stdout: IO[bytes] | None
     stderr: IO[bytes] | None
 
-    def wait(self, timeout: float | None = None) -> int: ...
+    def wait(self, timeout: float | None = None) -> int:
+        """Return the exit status, or raise `subprocess.TimeoutExpired` after `timeout` seconds."""
 
-    def kill(self) -> None: ...
+    def kill(self) -> None:
+        """Kill the process."""
 
 
 def start(arguments: str | list[str]) -> Child:
@@ -50,12 +52,12 @@ def kill_session(pid: int) -> None:
 
 
 def describe_silence(seconds: float) -> str:
-    """Return the words for a player that has passed its timeout."""
+    """Return the clause of an error message that says a player gave no answer in time."""
     return f"it gave no answer within {seconds:g} s"
 
 
 class PipedProcess(ABC):
-    """Writes to a child. A subclass says how the child's output and its errors are read."""
+    """A child process with a thread for each pipe. Subclasses read its output and its errors."""
 
     def __init__(self, child: Child) -> None:
         self._child = child
@@ -77,6 +79,7 @@ class PipedProcess(ABC):
         """Read the standard error to its end, and close it."""
 
     def _write(self, pipe: IO[bytes]) -> None:
+        """Write the queued bytes to the child's input, and close it when an empty item comes."""
         with suppress(OSError), pipe:  # If the child has ended, the reader says so.
             for data in iter(self._unsent.get, b""):
                 unsent = memoryview(data)
@@ -92,7 +95,7 @@ class PipedProcess(ABC):
         self._unsent.put(b"")
 
     def describe_exit(self) -> str:
-        """Say why the child's output has ended."""
+        """Return a clause that says why the child's output ended, such as its exit status."""
         try:
             status = self._child.wait(SECONDS_TO_END)
         except subprocess.TimeoutExpired:

@@ -1,4 +1,4 @@
-"""A running program, to which lines are written and from which its answers are read."""
+"""Run the process of a `--program`: send it one line for each match, and read its answers."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class ProgramProcess(PipedProcess):
 
     def __init__(self, command: str, timeout: float) -> None:
         try:
-            child = start(arguments_of(command, os.name))
+            child = start(split_command(command, os.name))
         except (OSError, ValueError) as error:
             raise BadAnswerError(
                 f"it cannot be started, and there is no shell: {error}", 0
@@ -55,30 +55,33 @@ class ProgramProcess(PipedProcess):
                 self._errors = (self._errors + chunk)[-_ERROR_BYTES_KEPT:]
 
     def ask(self, questions: list[str]) -> Floats:
-        """The chance of C for each line. Raises `BadAnswerError` as soon as one fails."""
+        """Send the lines to the program, and return its probability of C for each.
+
+        Raise `BadAnswerError` as soon as an answer is late, unreadable or one too many.
+        """
         if not self._answers.empty():
             self._next_chunk(time.monotonic(), 0)  # If it has ended, this says so.
             raise BadAnswerError(_TOO_MANY)
         self.send("".join(questions).encode())
-        chances: list[float] = []
+        probabilities: list[float] = []
         unfinished, deadline = b"", time.monotonic() + self._timeout
-        while len(chances) < len(questions):
-            *lines, unfinished = (unfinished + self._next_chunk(deadline, len(chances))).split(
-                b"\n"
-            )
+        while len(probabilities) < len(questions):
+            received = unfinished + self._next_chunk(deadline, len(probabilities))
+            *lines, unfinished = received.split(b"\n")
             if len(unfinished) > _LONGEST_ANSWER:
                 lines.append(unfinished)
             if lines:
                 deadline = time.monotonic() + self._timeout
-            wanted = lines[: len(questions) - len(chances)]
-            chances += _chances(wanted, len(chances))
+            wanted = lines[: len(questions) - len(probabilities)]
+            probabilities += _parse_probabilities(wanted, len(probabilities))
             if len(self.lines_seen) < 3:
                 self.lines_seen.update(line.strip() for line in set(wanted))
-            if len(lines) > len(wanted) or (unfinished and len(chances) == len(questions)):
+            if len(lines) > len(wanted) or (unfinished and len(probabilities) == len(questions)):
                 raise BadAnswerError(_TOO_MANY)
-        return np.array(chances)
+        return np.array(probabilities)
 
     def _next_chunk(self, deadline: float, match: int) -> bytes:
+        """Return the next bytes of output, or raise `BadAnswerError` on a timeout or an exit."""
         try:
             chunk = self._answers.get(timeout=max(deadline - time.monotonic(), 0))
         except queue.Empty:
@@ -93,14 +96,22 @@ class ProgramProcess(PipedProcess):
         return " ".join(self._errors.decode(errors="replace").split())
 
 
-def arguments_of(command: str, system: str) -> str | list[str]:
-    """Windows starts a program from one string, and knows its own rules for the quotes in it."""
+def split_command(command: str, system: str) -> str | list[str]:
+    """Return a command line in the form that `subprocess.Popen` needs on this `os.name`.
+
+    It is split as a shell would, except on Windows, which starts a program from one string and has
+    its own rules for the quotes in it.
+    """
     if not command.strip():
         raise ValueError("the command is empty")
     return command if system == "nt" else shlex.split(command)
 
 
-def _chances(lines: list[bytes], first_match: int) -> list[float]:
+def _parse_probabilities(lines: list[bytes], first_match: int) -> list[float]:
+    """Return the probability of C that each line states, or raise `BadAnswerError`.
+
+    A line is C, D or a number from 0 to 1. `first_match` is the index of the first line's match.
+    """
     known = {}
     for line in dict.fromkeys(lines):
         text = line.decode(errors="replace").strip()

@@ -1,4 +1,8 @@
-"""A player in any language: a process that answers a line of JSON with a move."""
+"""Play a program in any language, as a process that answers each line of JSON with a move.
+
+One process plays many matches at once. A probe is a small set of fixed matches, on which the
+program is asked in order to check that its matches do not affect each other.
+"""
 
 from __future__ import annotations
 
@@ -39,12 +43,12 @@ _INTEGERS = (
 )
 
 _running: dict[tuple[str, int], ProgramProcess] = {}
-"""By command and thread, since each thread of a Dask worker plays matches of its own."""
+"""The processes, by command and thread, since each thread of a Dask worker has its own matches."""
 
 
 @dataclass(frozen=True)
-class _Unwatched(Player):
-    """A program as it is asked about a probe's matches."""
+class _UncheckedProgram(Player):
+    """A program without the checks of `Program`, which use it to ask about a probe's matches."""
 
     name: str
     """The command."""
@@ -59,9 +63,10 @@ class _Unwatched(Player):
         return f"the program {self.name!r}"
 
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+        """Return a move function that sends the program one line a match, starting it if needed."""
         beginnings: list[str] = []
 
-        def chances(own: Bools, other: Bools) -> Floats:
+        def ask_program(own: Bools, other: Bools) -> Floats:
             if self._key not in _running:
                 _running[self._key] = ProgramProcess(self.name, self.timeout)
             if not beginnings:
@@ -82,20 +87,25 @@ class _Unwatched(Player):
                 raise BadAnswerError(f"{error}{tail}", error.match) from None
 
         return lambda own, other: Turn(self.described, own, other).together(
-            lambda: chances(own, other)
+            lambda: ask_program(own, other)
         )
 
 
 @dataclass(frozen=True)
-class Program(_Unwatched):
-    """Its `match` tells it which matches are apart. It is checked that it keeps them so."""
+class Program(_UncheckedProgram):
+    """A player that is an external program, with checks that it keeps its matches independent.
+
+    The field `match` of each line tells the program which match the line belongs to.
+    """
 
     can_travel = True
 
     def _probe(self, conditions: Conditions) -> Probe:
-        return Probe.of(_Unwatched(self.name, self.timeout), conditions)
+        return Probe.of(_UncheckedProgram(self.name, self.timeout), conditions)
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
+        """Refuse the program if it fails on a probe, or if its matches affect each other."""
+
         def find_fault(probe: Probe) -> str | None:
             if not keeps_state(probe):
                 self._note_first_answers(conditions)
@@ -109,6 +119,7 @@ class Program(_Unwatched):
         screen_player(probe, find_fault, any_opponent)
 
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
+        """Return a warning if the program answers only 0 and 1, which may be action indices."""
         probe = self._probe(conditions)
         with suppress(InputError):
             probe.side_by_side(probe.moves[..., :FEW_ROUNDS])
@@ -117,37 +128,46 @@ class Program(_Unwatched):
         return ()
 
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-        """A program may learn slowly, so it is checked again after each batch of matches."""
-        mover, rounds = super().mover(matches, conditions, rng), len(round_weights(conditions))
+        """Return a move function for this many matches, which checks the program in the last round.
+
+        A program may learn slowly, so it is refused if its answers on a probe have changed by then.
+        """
+        unchecked_move, rounds = (
+            super().mover(matches, conditions, rng),
+            len(round_weights(conditions)),
+        )
         self._note_first_answers(conditions)
 
         def move(own: Bools, other: Bools) -> Floats:
-            chances = mover(own, other)
+            probabilities = unchecked_move(own, other)
             if own.shape[1] == rounds - 1 and self._has_changed(conditions):
                 raise refuse(f"{self.described} {_MIXED_UP}", code=Code.PLAYER_FAILED)
-            return chances
+            return probabilities
 
         return move
 
     def _first_answers(self) -> dict[Conditions, Floats]:
-        """Those of its present process."""
+        """Return the answers on the probe that its present process first gave, by conditions."""
         return _running[self._key].first_answers if self._key in _running else {}
 
     def _fixed_answers(self, conditions: Conditions) -> Floats:
+        """Ask the program about the first rounds of the probe, and return its answers."""
         probe = self._probe(conditions)
         return probe.repeated(probe.moves[..., :FEW_ROUNDS], choosing=True)
 
     def _note_first_answers(self, conditions: Conditions) -> None:
+        """Record the program's answers on the probe, unless they are recorded already."""
         if conditions not in self._first_answers():
             with suppress(InputError):  # It may never meet these opponents.
                 answers = self._fixed_answers(conditions)
                 self._first_answers()[conditions] = answers
 
     def _has_changed(self, conditions: Conditions) -> bool:
+        """Return whether the program now answers the probe differently than it first did."""
         first = self._first_answers().get(conditions)
         return first is not None and differ(first, self._fixed_answers(conditions))
 
 
-def take_running() -> list[ProgramProcess]:
+def take_running_programs() -> list[ProgramProcess]:
     """Return the processes of all programs, and forget them, so that they can be stopped."""
     return [_running.pop(key) for key in list(_running)]

@@ -1,4 +1,7 @@
-"""The players of a Python file, as the command holds them. Their code runs in the file's worker."""
+"""Represent a Python file's players in the command, while their code runs in a worker process.
+
+A worker is lost when it crashes or stalls, and has to be killed.
+"""
 
 from __future__ import annotations
 
@@ -37,7 +40,7 @@ def is_python(argument: str) -> bool:
 
 @dataclass(eq=False)
 class FilePlayer(Player):
-    """Stands for a player of a Python file, and passes every call on to the file's worker."""
+    """A proxy for a player of a Python file, which passes every call on to the file's worker."""
 
     can_travel = True
     name: str
@@ -54,13 +57,20 @@ class FilePlayer(Player):
 
     @property
     def host(self) -> FileHost:
+        """The host that runs jobs for this player in its file's worker."""
         return FileHost(self.file)
 
     @property
     def max_seats(self) -> int | None:
+        """The most matches that the player can be in at once, or None for no limit."""
         return self.seat_limit
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
+        """Run the player's checks in the worker, which refuse it if it is unfit to play.
+
+        If it crashes or stalls after round one of a made-up history, it is checked again on
+        histories that its own moves lead to.
+        """
         was_lost = bool(self.loss)
         try:
             self.ask(methodcaller("screen", conditions, any_opponent))
@@ -72,28 +82,30 @@ class FilePlayer(Player):
             self.ask(methodcaller("screen_on_own_moves", conditions))
 
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
+        """Return the warnings about the player, which are found in the worker."""
         return cast(tuple[str, ...], self.ask(methodcaller("warnings", conditions)))
 
     def exact_form(self, game: Game) -> rc.Strategy | None:
+        """Return the exact strategy that the player is equal to, or None if it has none."""
         strategy: rc.Strategy | None = self.ask(methodcaller("exact_form", game))
         return strategy and replace(strategy, name=self.name)
 
     def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-        """Return a mover that sends one message a round, for matches against other files."""
+        """Return a move function that asks the worker once a round, for matches across files."""
         worker = worker_for(self.file)
-        key, in_use = next(worker.keys), list(worker.movers)
+        key, in_use = next(worker.keys), list(worker.move_functions)
         start = "start_matches", key, in_use, self, matches, conditions, rng
-        _catch_up(rng, _request(worker, {(): self}, *start))
+        _sync_generator(rng, _request(worker, {(): self}, *start))
 
         def move(own: Bools, other: Bools) -> Floats:
             last_moves = np.stack([own[:, -1:].T, other[:, -1:].T])
             return cast(Floats, _request(worker, {(): self}, "move", key, own.shape[1], last_moves))
 
-        worker.movers[key] = move
+        worker.move_functions[key] = move
         return move
 
 
-def _catch_up(rng: np.random.Generator, used_copy: np.random.Generator) -> None:
+def _sync_generator(rng: np.random.Generator, used_copy: np.random.Generator) -> None:
     """Bring a generator to the state in which the worker has left its copy."""
     rng.bit_generator.state = used_copy.bit_generator.state
     ours, theirs = (cast(Any, each.bit_generator.seed_seq) for each in (rng, used_copy))
@@ -101,11 +113,16 @@ def _catch_up(rng: np.random.Generator, used_copy: np.random.Generator) -> None:
 
 
 class FileHost(NamedTuple):
-    """Runs whole jobs in the worker of one file."""
+    """A host that runs whole jobs in the worker process of one file."""
 
     file: PythonFile
 
     def run(self, job: Callable[[], Answer], players: Mapping[errors.Path, Player]) -> Answer:
+        """Run the job in the file's worker, and return its result.
+
+        `players` are those that the job may run, keyed by the path at which their errors are
+        reported.
+        """
         own = cast(Mapping[errors.Path, FilePlayer], players)
         return cast(Answer, _request(worker_for(self.file), own, "run", job))
 
@@ -113,9 +130,10 @@ class FileHost(NamedTuple):
 def _request(
     worker: Worker, players: Mapping[errors.Path, FilePlayer], method: str, *arguments: object
 ) -> Any:
-    """Ask the worker, and turn its loss into the failure of the player whose code was running.
+    """Call a method in the worker, and blame a crash or stall on the player that was running.
 
-    `players` are those that may run, each under the place that its faults get.
+    `players` are those that may run, keyed by the path at which their errors are reported. A player
+    that has already lost a worker is refused at once.
     """
     for place, player in players.items():
         if player.loss:
@@ -142,7 +160,7 @@ def _describe_loss(who: str, lost: WorkerLostError) -> str:
 
 
 class Found(NamedTuple):
-    """What an argument that names a Python file stands for."""
+    """The players that were found in a Python file, and notes on variables that were skipped."""
 
     players: list[FilePlayer | rc.Strategy | Malformed]
     """A `Malformed` stands for a player that could not be made, or for a file that did not run."""

@@ -11,7 +11,7 @@ from service.played.processes import SECONDS_TO_END
 def stop_all(grace: float = SECONDS_TO_END) -> None:
     """End all programs and workers. Together they have `grace` seconds to exit by themselves."""
     deadline = time.monotonic() + grace
-    processes = [*programs.take_running(), *file_workers.take_running()]
+    processes = [*programs.take_running_programs(), *file_workers.take_running_workers()]
     try:
         for process in processes:
             process.close_input()

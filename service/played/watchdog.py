@@ -34,7 +34,7 @@ class _Step(NamedTuple):
 
 
 class Watchdog:
-    """Watches the main thread, keeps the shared `Status`, and calls `report` on a stall."""
+    """A thread that keeps the shared `Status`, and calls `report` if the main thread stalls."""
 
     def __init__(
         self,
@@ -52,7 +52,10 @@ class Watchdog:
         self._status[_PLAYER] = player
 
     def loading(self, what: str) -> AbstractContextManager[None]:
-        """Watch a block that runs the file's code, other than its moves. `what` names that code."""
+        """Return a context manager that reports a stall in code other than a move.
+
+        `what` names that code in the message.
+        """
         seconds = self._file.loading_timeout
         advice = "; if it only needs longer, raise --timeout"
         return self._watching(
@@ -60,7 +63,10 @@ class Watchdog:
         )
 
     def moving(self, turn: Turn, answers: Sized | None) -> AbstractContextManager[None]:
-        """Watch a block that asks for moves. `answers` is None if one call gives them all."""
+        """Return a context manager that reports a stall while a player is asked for its moves.
+
+        `answers` grows as the moves arrive, or is None if one call gives them all.
+        """
 
         def describe_stall() -> str:
             match = None if answers is None else min(len(answers), len(turn.moves) - 1)
@@ -72,6 +78,7 @@ class Watchdog:
 
     @contextmanager
     def _watching(self, step: _Step) -> Iterator[None]:
+        """Make this the watched step during the block, and then restore the enclosing one."""
         outer = self._step
         self._enter(step)
         try:
@@ -80,11 +87,13 @@ class Watchdog:
             self._enter(outer)
 
     def _enter(self, step: _Step | None) -> None:
+        """Make this the watched step, and publish its round in the shared status."""
         self._changes += 1
         self._step = step
         self._status[_ROUND] = step.round if step else 0
 
     def _watch(self) -> None:
+        """Send heartbeats until a step makes no progress for its time limit, and then report it."""
         # Ticks are counted in place of the clock's time, so a suspended machine is no stall.
         tick = min(self._file.timeout / 4, _LONGEST_TICK)
         last_progress, quiet_ticks = None, 0

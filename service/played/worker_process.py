@@ -1,4 +1,4 @@
-"""The program that runs in a Python file's worker process, and answers the command's requests."""
+"""Answer the command's requests, as the program that runs in a Python file's worker process."""
 
 from __future__ import annotations
 
@@ -30,7 +30,13 @@ from service.played.loading import (
     PlayerSummary,
     PortableStrategy,
 )
-from service.played.messages import PlayerReference, PythonFile, Reply, frame, read_frames
+from service.played.messages import (
+    PlayerReference,
+    PythonFile,
+    WorkerReply,
+    encode_frame,
+    read_frames,
+)
 from service.played.processes import SECONDS_TO_END, kill_session
 from service.played.watchdog import Watchdog
 
@@ -38,13 +44,13 @@ from service.played.watchdog import Watchdog
 class _Matches(NamedTuple):
     """One player's side of a block of matches that the command is playing round by round."""
 
-    mover: Mover
+    move_function: Mover
     moves: Bools
     """(2, round, match): its own and its opponents', filled in as they are played."""
 
 
 class Session:
-    """The requests that a worker answers."""
+    """The state of a worker, with one method for each request that the command can send."""
 
     def __init__(self, file: LoadedFile) -> None:
         self._file = file
@@ -71,24 +77,30 @@ class Session:
         conditions: Conditions,
         rng: np.random.Generator,
     ) -> np.random.Generator:
-        """Start matches under that key, forget those no longer in use, and return `rng` as left."""
+        """Start a player's side of some matches under `key`, and return `rng` in its new state.
+
+        Earlier matches whose keys are not `in_use` are forgotten.
+        """
         self._matches = {k: each for k, each in self._matches.items() if k in in_use}
         moves = np.empty((2, len(round_weights(conditions)), matches), dtype=bool)
         self._matches[key] = _Matches(player.mover(matches, conditions, rng), moves)
         return rng
 
     def move(self, key: int, rounds_played: int, last_moves: Bools) -> Floats:
-        """Return the chances of C. `last_moves` is (2, round, match), of one round or none."""
-        mover, moves = self._matches[key]
+        """Record the last round of the matches under `key`, and return each probability of C.
+
+        `last_moves` has the shape (2, round, match), with one round, or none before the first.
+        """
+        move_function, moves = self._matches[key]
         if rounds_played == moves.shape[1] - 1:  # The last round, after which its players can go.
             del self._matches[key]
         moves[:, rounds_played - last_moves.shape[1] : rounds_played] = last_moves
         own, other = moves[:, :rounds_played]
-        return mover(own.T, other.T)
+        return move_function(own.T, other.T)
 
 
 class _RequestReader(pickle.Unpickler):
-    """Unpickles a request, with a `LoadedPlayer` for each player that it refers to."""
+    """An unpickler that puts a `LoadedPlayer` in place of each player reference in a request."""
 
     def __init__(self, data: bytes, file: LoadedFile) -> None:
         super().__init__(io.BytesIO(data))
@@ -99,7 +111,7 @@ class _RequestReader(pickle.Unpickler):
         return self._players.setdefault(pid, LoadedPlayer(self._file, PlayerReference(*pid)))
 
 
-def main(forks: bool) -> None:
+def run_worker(forks: bool) -> None:
     """Answer requests until the standard input ends. With `forks`, do so in each fork."""
     if forks:
         serve_forks()
@@ -108,13 +120,13 @@ def main(forks: bool) -> None:
     requests, replies = _take_standard_streams()
     incoming, sending = _read_in_background(requests), threading.Lock()
 
-    def send(reply: Reply) -> None:
+    def send(reply: WorkerReply) -> None:
         with sending, suppress(OSError):  # The command may have gone.
-            replies.write(frame(pickle.dumps(tuple(reply))))
+            replies.write(encode_frame(pickle.dumps(tuple(reply))))
             replies.flush()
 
     def report_stall(detail: str, stack: traceback.StackSummary) -> None:
-        send(Reply("stalled", loaded.explain_stall(detail, stack)))
+        send(WorkerReply("stalled", loaded.explain_stall(detail, stack)))
 
     if not (first := next(incoming, None)):
         return
@@ -127,9 +139,9 @@ def main(forks: bool) -> None:
     for request in incoming:
         method, arguments = _RequestReader(request, loaded).load()
         try:
-            send(Reply("answer", getattr(session, method)(*arguments)))
+            send(WorkerReply("answer", getattr(session, method)(*arguments)))
         except (InputError, TooLargeError) as error:
-            send(Reply("error", error))
+            send(WorkerReply("error", error))
 
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
@@ -149,7 +161,10 @@ def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
 
 
 def _read_in_background(requests: IO[bytes]) -> Iterator[bytes]:
-    """Return the requests as they come. Their end ends this process, whatever it is doing."""
+    """Return an iterator over the requests, which a background thread reads from the pipe.
+
+    When the pipe closes, that thread ends this process, whatever it is doing.
+    """
     waiting = queue.SimpleQueue[bytes]()
 
     def read() -> None:
@@ -165,6 +180,7 @@ def _read_in_background(requests: IO[bytes]) -> Iterator[bytes]:
 
 
 def _shared_status(path: str) -> memoryview:
+    """Map the status file into memory, and return it as writable 64-bit integers."""
     # Windows opens a temporary file a second time only with the same flag.
     descriptor = os.open(path, os.O_RDWR | getattr(os, "O_TEMPORARY", 0))
     try:
@@ -174,7 +190,10 @@ def _shared_status(path: str) -> memoryview:
 
 
 def _act_as_script(file: PythonFile) -> None:
-    """Let the file import what lies beside it, and what lies in the command's folder."""
+    """Set the folder, `sys.argv` and `sys.path` as if the file were being run as a script.
+
+    It can then import what lies beside it, and what lies in the command's folder.
+    """
     with suppress(OSError):  # A Dask worker on another machine may lack that folder.
         os.chdir(file.root)
     sys.argv = [str(file.path)]

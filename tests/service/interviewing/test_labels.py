@@ -58,7 +58,7 @@ from service.interviewing.labels import Labels, checked_pattern
     ],
 )
 def test_an_answer_counts_only_if_it_states_its_move(labels, text, move):
-    assert Labels.of(labels, by_first_token=False).stated(text) == move
+    assert Labels.from_argument(labels, by_first_token=False).stated(text) == move
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_a_beginning_does_not_count_where_the_whole_label_is_a_token():
 )
 def test_labels_that_could_be_mistaken_are_refused(labels):
     with pytest.raises(rc.InputError, match=r"^labels: "):
-        Labels.of(labels, by_first_token=True)
+        Labels.from_argument(labels, by_first_token=True)
 
 
 @pytest.mark.parametrize(

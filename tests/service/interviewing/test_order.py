@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reactive_core.logs.log_forms import all_histories
-from service.interviewing.calls import Call, Question, Reply
+from service.interviewing.calls import Call, InterviewQuestion, Reply
 from service.interviewing.cautions import OrderEffect
 from service.interviewing.labels import Labels
 from service.interviewing.modes import Counting, Outcome
@@ -35,10 +35,12 @@ def test_an_opening_that_follows_the_order_is_warned_of(chat, mode):
 @pytest.mark.slow
 def test_many_histories_of_a_coin_raise_few_false_alarms():
     rng, mode = np.random.default_rng(0), Counting(Labels("C", "D"), None, True, 2, 20)
-    questions = [Question(**h._asdict(), number=n) for h in all_histories(2) for n in range(20)]
+    questions = [
+        InterviewQuestion(**h._asdict(), number=n) for h in all_histories(2) for n in range(20)
+    ]
     calls = [Call(("prompt",), Reply.model_construct(text=move)) for move in "CD"]
     alarms = 0
     for _ in range(100):
         outcomes = {q: Outcome([], calls[rng.integers(2)], None) for q in questions}
-        alarms += len(list(OrderEffect.of(mode, outcomes).warnings(mode)))
+        alarms += len(list(OrderEffect.from_outcomes(mode, outcomes).warnings(mode)))
     assert alarms <= 10

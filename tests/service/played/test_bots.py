@@ -9,7 +9,7 @@ import pytest
 
 import reactive_core as rc
 from service.played.convention_flags import Convention
-from service.played.program_process import arguments_of
+from service.played.program_process import split_command
 from tests.commands import run
 
 SMALL = "--rounds=12", "--samples=32", "--metrics=cooperation", "-fjson"
@@ -184,7 +184,7 @@ def test_options_that_do_not_fit_are_refused(file, flags, words):
 )
 def test_a_call_that_cannot_be_compiled_as_a_plain_call_is_refused(call):
     with pytest.raises(rc.InputError, match=r"^call: "):
-        Convention.of_flags(False, None, call)
+        Convention.from_flags(False, None, call)
 
 
 def test_a_call_may_name_a_value_for_its_later_parts(file):
@@ -328,5 +328,5 @@ def test_a_program_that_answers_with_indices_gets_a_warning(file):
 
 def test_windows_gets_the_command_whole():
     command = r'"C:\Program Files\node.exe" bot.js'
-    assert arguments_of(command, "nt") == command
-    assert arguments_of("'my bot' --fast", "posix") == ["my bot", "--fast"]
+    assert split_command(command, "nt") == command
+    assert split_command("'my bot' --fast", "posix") == ["my bot", "--fast"]
