@@ -45,7 +45,8 @@ def averaged(
     opening = openings.UniformOpening()
     if LEARNED in wanted:
         log_weights = sum(
-            a * measured[s] for a, s in zip(conditions.log_weight_by_outcome or (), SHARES, strict=True)
+            a * measured[s]
+            for a, s in zip(conditions.log_weight_by_outcome or (), SHARES, strict=True)
         )
         opening = learned = openings.LearnedOpening(np.asarray(log_weights)[..., [0, -1], :])
     for name in wanted:

@@ -19,7 +19,14 @@ from reactive_core.gradients.rewards import LINEAR
 from reactive_core.means import Averages, average, has_closed_form, input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
-from reactive_core.model.metrics import DEFAULT_METRICS, METRICS, SHARES, MetricSelection, listed, select
+from reactive_core.model.metrics import (
+    DEFAULT_METRICS,
+    METRICS,
+    SHARES,
+    MetricSelection,
+    as_metric_list,
+    select,
+)
 from reactive_core.model.opponents import DistributionLike, as_distribution
 from reactive_core.model.results import Means
 from reactive_core.model.strategies.array import Group, StrategiesLike, StrategyArray, is_single
@@ -123,7 +130,10 @@ def gradient(
     selection = _selection(metrics, conditions, closed, opponent_payoffs, tolerance)
     work.expect(costs.least_for_gradients(players, distribution, conditions, selection.tolerance))
 
-    work_budget, result = work.allowance(len(players)), Averages.empty(selection, len(players))
+    work_budget, result = (
+        work.refinement_budget(len(players)),
+        Averages.empty(selection, len(players)),
+    )
     parts: list[_Part] = []
     for group in players.groups:
         for layout, alike in _by_layout(players, group):
@@ -190,7 +200,7 @@ def _selection(
         return None
 
     usual = [name for name in DEFAULT_METRICS if not obstacle(name)]
-    given, faults = usual if metrics is None else listed(metrics), Faults()
+    given, faults = usual if metrics is None else as_metric_list(metrics), Faults()
     selection = select(
         given, conditions.game, opponent_payoffs=opponent_payoffs, tolerance=tolerance
     )

@@ -50,7 +50,9 @@ class Averages:
         return cls(values, np.full(metrics, np.nan), np.zeros(len(selection.measures)))
 
     @classmethod
-    def joined(cls, selection: MetricSelection, parts: Sequence[tuple[MetricSelection, Averages]]) -> Averages:
+    def joined(
+        cls, selection: MetricSelection, parts: Sequence[tuple[MetricSelection, Averages]]
+    ) -> Averages:
         """Combine averages of different metrics, for the same strategies, into one result.
 
         `parts` has the averages for each of the selections into which `selection` was split.
@@ -150,7 +152,9 @@ def weighted_mean(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 def solved_for(selection: MetricSelection, conditions: Conditions) -> tuple[str, ...]:
     """Return the measures to ask a solver for, with `LEARNED` last if the opponents learn."""
-    return (*selection.measures, LEARNED) if conditions.log_weight_by_outcome else selection.measures
+    return (
+        (*selection.measures, LEARNED) if conditions.log_weight_by_outcome else selection.measures
+    )
 
 
 def largest(errors: Floats) -> Floats:

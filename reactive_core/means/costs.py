@@ -83,7 +83,7 @@ def cost_guess(
         return nodes * least_for_pair(states, conditions.rounds)
     if isinstance(opponents, Family):
         return opponents.samples * least_for_pair(
-            max(states, finite.transitions_of(opponents).states), conditions.rounds
+            max(states, finite.family_transitions(opponents).states), conditions.rounds
         )
     players, weights = finite.members(opponents)
     states = max(states, players.fewest_states)
@@ -107,7 +107,7 @@ def expect_large_groups(
         if isinstance(opponents, Continuous) and count >= _STRATEGIES_WORTH_A_CHAIN:
             total += count * integrated.first_cost(group, opponents, conditions, selection)
         elif isinstance(opponents, Family) and count * opponents.samples >= _MATCHES_WORTH_A_CHAIN:
-            transitions, measures = finite.transitions_of(opponents), selection.measures
+            transitions, measures = finite.family_transitions(opponents), selection.measures
             solver = integrated.solvers_against_all(group, transitions, conditions, measures)(
                 measures
             )
@@ -131,7 +131,7 @@ def shares_a_cheap_chain(
 def least_for_sums(strategies: int, opponents: Population | Family, rounds: int | None) -> float:
     """Return a low guess at the cost of that many strategies' sums over these opponents."""
     if isinstance(opponents, Family):
-        states = finite.transitions_of(opponents).states
+        states = finite.family_transitions(opponents).states
         return strategies * opponents.samples * least_for_pair(states, rounds)
     others, weights = finite.members(opponents)
     states = max(group.transitions.states for group in others.groups)

@@ -125,7 +125,9 @@ def custom_mean(
         if np.isinf(values).any():
             raise refuse("returned an infinite value", "function")
         shares = [pair[name] for name in SHARES]
-        return np.stack([values, np.exp(np.dot(conditions.log_weight_by_outcome or np.zeros(4), shares))])
+        return np.stack(
+            [values, np.exp(np.dot(conditions.log_weight_by_outcome or np.zeros(4), shares))]
+        )
 
     notes = input_warnings(conditions, distribution, own.warnings("strategy"))
     method: Method

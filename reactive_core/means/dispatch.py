@@ -57,7 +57,7 @@ def average(
     if not others or not len(players):
         return result
     members = np.concatenate([g.members for g in others])
-    work_budget = work.allowance(len(members)) if work_budget is None else work_budget
+    work_budget = work.refinement_budget(len(members)) if work_budget is None else work_budget
     if work.is_limited() and not isinstance(opponents, Population):
         costs.expect_large_groups(others, opponents, conditions, selection)
     each = costs.guess_member_costs(players, others, opponents, conditions, tolerance)

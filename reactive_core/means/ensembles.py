@@ -103,7 +103,11 @@ def _levels(transitions: Transitions, opponents: Continuous, conditions: Conditi
 
 
 def _integrated(
-    solver: Solver, conditions: Conditions, selection: MetricSelection, nodes: Nodes, cooperate: Floats
+    solver: Solver,
+    conditions: Conditions,
+    selection: MetricSelection,
+    nodes: Nodes,
+    cooperate: Floats,
 ) -> Floats:
     """Return the means, (metric, strategy), from one quadrature rule with these `nodes`."""
     own, others = conditions.moves(cooperate), conditions.as_played(nodes.moves)

@@ -252,7 +252,7 @@ def _over_square(
             if (
                 not (error > np.fmax(target, result.means.error)).any()
                 or moved > target
-                or 3 * cost > work.allowance(1)
+                or 3 * cost > work.refinement_budget(1)
             ):
                 break
     if "win_rate" in names and not smooth:

@@ -68,7 +68,9 @@ def play_all(
     return values
 
 
-def _warnings(selection: MetricSelection, own: StrategyArray, other: StrategyArray) -> tuple[str, ...]:
+def _warnings(
+    selection: MetricSelection, own: StrategyArray, other: StrategyArray
+) -> tuple[str, ...]:
     game_warnings = selection.game.warnings + selection.warnings
     return game_warnings + own.warnings("strategy") + other.warnings("opponent")
 

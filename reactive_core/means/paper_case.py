@@ -84,7 +84,9 @@ def _win_rate(p_c: Floats, p_d: Floats, game: Game, tolerance: float) -> tuple[F
     return np.where(negligible, strict, clear), near_ties.max(where=negligible, initial=0)
 
 
-def closed_form_averages(p_c: Floats, p_d: Floats, game: Game, selection: MetricSelection) -> Averages:
+def closed_form_averages(
+    p_c: Floats, p_d: Floats, game: Game, selection: MetricSelection
+) -> Averages:
     """Return the closed-form means of many reactive strategies, with their error bounds."""
     result = Averages.empty(selection, len(p_c))
     result.methods.add("closed_form")

@@ -24,7 +24,7 @@ from reactive_core.model.opponents import (
 )
 from reactive_core.model.results import Means
 from reactive_core.model.strategies.array import StrategiesLike, StrategyArray
-from reactive_core.model.strategies.base import warnings_of
+from reactive_core.model.strategies.base import strategy_warnings
 from reactive_core.model.strategies.forms import StrategyLike, as_strategy, plain_triple
 from reactive_core.model.strategies.memory_one import Reactive
 from reactive_core.support.arrays import Ints
@@ -137,7 +137,7 @@ def reactive_means(
     elif single := is_one_strategy(strategies, keep_going):
         with within("strategy"):
             strategies = as_strategy(cast(StrategyLike, strategies))
-        if isinstance(strategies, Reactive) and not warnings_of(strategies):
+        if isinstance(strategies, Reactive) and not strategy_warnings(strategies):
             triple = strategies.p0, strategies.p_c, strategies.p_d
     if (
         triple
@@ -180,7 +180,9 @@ def reactive_means(
     )
 
 
-def _joined(parts: list[tuple[Ints, Averages]], selection: MetricSelection, strategies: int) -> Averages:
+def _joined(
+    parts: list[tuple[Ints, Averages]], selection: MetricSelection, strategies: int
+) -> Averages:
     """Return the means of a whole batch, with NaN for the strategies that no part covers."""
     if parts and len(parts[0][0]) == strategies:  # Spares millions of triples a copy.
         return parts[0][1]

@@ -84,7 +84,9 @@ def _error_share(metric: str, error: float) -> float:
     return error + _RATIO_ERROR if RATIOS & {metric, *METRICS[metric].of} else error
 
 
-def summarize(values: Floats, weights: Floats, selection: MetricSelection, sampled: bool) -> Averages:
+def summarize(
+    values: Floats, weights: Floats, selection: MetricSelection, sampled: bool
+) -> Averages:
     """Return the weighted means of measures against opponents, as metrics with their errors.
 
     `values` is (measure, strategy, opponent), and `weights` is (opponent,). If the opponents are
