@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from reactive_core.support.naming import counted, abbreviated_list
+from reactive_core.support.naming import abbreviated_list, counted
 from service.interviewing.calls import Call, Calls, InterviewQuestion, Reply
 from service.interviewing.modes import Mode, Outcome, quoted
 from service.interviewing.prompts import Payoffs, describe_history

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import scipy
 
 from reactive_core.logs import REPLAY
-from reactive_core.support.naming import counted, abbreviated_list
+from reactive_core.support.naming import abbreviated_list, counted
 from service.interviewing.calls import InterviewQuestion, Reply
 from service.interviewing.logprobs import FirstToken
 from service.interviewing.modes import Mode, Outcome
@@ -55,8 +55,8 @@ def warn_of_served_names(models: Iterable[str], served: ServedNames) -> Iterator
         for name in names:
             if (sharing := [other for other in served if name in served[other]])[1:]:
                 yield (
-                    f"the server answered for {abbreviated_list(sharing)} with one model, {name!r}, so "
-                    "they are not different players; check which models it has loaded"
+                    f"the server answered for {abbreviated_list(sharing)} with one model, "
+                    f"{name!r}, so they are not different players; check which models it has loaded"
                 )
 
 
