@@ -28,18 +28,18 @@ from reactive_core.logs.log_forms import (
     all_histories,
     checked_log,
     checked_logs,
-    of_counts,
+    log_from_counts,
 )
 from reactive_core.logs.logged_rounds import (
     ObservedByUnit,
     Rounds,
     first_entry,
     observe_by_unit,
-    transitions_of,
+    table_transitions,
 )
 from reactive_core.logs.mixture_likelihood import USUAL_CANDIDATES, Likelihood, rounded_tremble
 from reactive_core.logs.mixture_misfit import misfit
-from reactive_core.logs.mixture_shares import Mixture, Unit, mixture, mixture_view, units_of
+from reactive_core.logs.mixture_shares import Mixture, Unit, assign_units, mixture, mixture_view
 from reactive_core.logs.plausible_tables import DRAWS, PlausibleTables
 from reactive_core.logs.refutation import REPLAY, Refutation, reports_replay
 from reactive_core.logs.table_estimates import estimate, estimate_players, fits_view
@@ -64,6 +64,7 @@ __all__ = [
     "Rounds",
     "Unit",
     "all_histories",
+    "assign_units",
     "checked_log",
     "checked_logs",
     "estimate",
@@ -71,13 +72,12 @@ __all__ = [
     "first_entry",
     "fits_view",
     "least_for_fit",
+    "log_from_counts",
     "misfit",
     "mixture",
     "mixture_view",
     "observe_by_unit",
-    "of_counts",
     "reports_replay",
     "rounded_tremble",
-    "transitions_of",
-    "units_of",
+    "table_transitions",
 ]

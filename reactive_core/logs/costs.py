@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reactive_core.logs.log_forms import Log, Tally
-from reactive_core.logs.logged_rounds import transitions_of
+from reactive_core.logs.logged_rounds import table_transitions
 from reactive_core.logs.plausible_tables import DRAWS, ROUGH
 from reactive_core.means import cost_guess
 from reactive_core.model.opponents import Population
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 def least_for_fit(fitting: Fitting, log: Log) -> float:
     """Return a low guess at the cost of fitting one log, with the means of its plausible tables."""
-    depth = fitting.depth_of(log)
-    each = cost_guess(transitions_of(depth), fitting.opponents, fitting.conditions, ROUGH)
+    depth = fitting.depth_for(log)
+    each = cost_guess(table_transitions(depth), fitting.opponents, fitting.conditions, ROUGH)
     # The rule for the draws has about a quarter of the nodes that are guessed at.
     share = 1 if isinstance(fitting.opponents, Population) else 1 / 4
     return DRAWS * share * each + counting_and_drawing(log, depth)
@@ -33,7 +33,7 @@ def counting_and_drawing(log: Log, depth: int) -> float:
     """
     rounds = sum(len(match.played.moves) for match in log.matches)
     counting = (40.0 * (depth + 1) + 220) * rounds
-    return counting + 2e6 + transitions_of(depth).states * (100.0 * DRAWS + 1e4)
+    return counting + 2e6 + table_transitions(depth).states * (100.0 * DRAWS + 1e4)
 
 
 def resampling(by_subject: Tally | None) -> float:

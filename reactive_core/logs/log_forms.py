@@ -115,7 +115,7 @@ class Tally(NamedTuple):
     seen: Ints
 
     @classmethod
-    def of(cls, counts: Iterable[Count], depth: int) -> Tally:
+    def from_counts(cls, counts: Iterable[Count], depth: int) -> Tally:
         """Of a longer history, only the last `depth` rounds are read."""
         entry = {history: i for i, history in enumerate(all_histories(depth))}
         totals = np.zeros((2, len(entry)), dtype=np.int64)
@@ -188,19 +188,19 @@ class Log(NamedTuple):
         return {"matches": [match.to_dict() for match in self.matches]}
 
 
-def of_counts(counts: Iterable[Any]) -> Log:
+def log_from_counts(counts: Iterable[Any]) -> Log:
     return Log([], checked_counts(_listed(counts, "counts")))
 
 
 def checked_log(log: LogLike) -> Log:
     if isinstance(log, Mapping) and "counts" in log:
-        return of_counts(log["counts"])
+        return log_from_counts(log["counts"])
     items = _listed(
         log["matches"] if isinstance(log, Mapping) and "matches" in log else log, "matches"
     )
     first = items[0] if items else None
     if isinstance(first, Count) or (isinstance(first, Mapping) and "seen" in first):
-        return of_counts(items)
+        return log_from_counts(items)
     return Log(checked_matches(items), [])
 
 

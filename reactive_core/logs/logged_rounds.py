@@ -62,7 +62,7 @@ def observe_by_unit(matches: Sequence[LoggedMatch], game: Game) -> ObservedByUni
     """Return the totals of each subject, or of each match if no subject is named."""
     matches = [match for match in matches if match.played.moves]
     are_named = any(match.subject is not None for match in matches)
-    rounds = Rounds.of(matches)
+    rounds = Rounds.from_matches(matches)
     unit = number_subjects(matches)[rounds.match] if are_named else rounds.match
     answered = np.array([len(match.played.opponent_moves) for match in matches])
     is_complete = rounds.before < answered[rounds.match]
@@ -86,7 +86,7 @@ class Rounds(NamedTuple):
     """How many rounds of its match came before it."""
 
     @classmethod
-    def of(cls, matches: Sequence[LoggedMatch]) -> Rounds:
+    def from_matches(cls, matches: Sequence[LoggedMatch]) -> Rounds:
         played = [match.played for match in matches]
         # No history holds the opponent's last move, so any letter can stand for a missing one.
         return cls(
@@ -129,6 +129,6 @@ class Rounds(NamedTuple):
         return Tally(*(np.bincount(c, minlength=math.prod(shape)).reshape(shape) for c in counted))
 
 
-def transitions_of(depth: int) -> Transitions:
+def table_transitions(depth: int) -> Transitions:
     """Return the transitions of a table that looks back that many rounds."""
     return lookup_transitions((depth, depth, 0), True)

@@ -1,8 +1,8 @@
 """Strategy frequency estimation, after Dal Bó and Fréchette (2011).
 
-Each unit keeps one candidate, and each of its moves slips with the chance e, the tremble. If the
-candidate would make the logged move with the chance q, that move has the chance e + (1 - 2e) q.
-With L[u, k] the product of those chances over unit u's moves, the shares s and e maximise
+Each unit keeps one candidate, and each of its moves slips with the probability e, the tremble. If the
+candidate would make the logged move with the probability q, that move has the probability e + (1 - 2e) q.
+With L[u, k] the product of those probabilities over unit u's moves, the shares s and e maximise
 
     sum over u of log(sum over k of s[k] L[u, k]).
 
@@ -45,15 +45,15 @@ _DROP = 1.920729
 """Half of the 95% point of the chi-squared law with one degree of freedom."""
 
 
-class Fit(NamedTuple):
+class MixtureFit(NamedTuple):
     log_likelihood: float
     shares: Floats
     """(group,)"""
     tremble: float
 
 
-def chances_by_round(rounds: Rounds, machine: MooreMachine) -> Floats:
-    """(round,): the candidate's chance of C after the moves that were played, without tremble."""
+def cooperation_by_round(rounds: Rounds, machine: MooreMachine) -> Floats:
+    """(round,): the candidate's probability of C after the moves that were played, without tremble."""
     # A fifth outcome stands before each match, and leads to state 0.
     rows = [[*row, 0] for row in machine.transitions.target.reshape(-1, 4).tolist()]
     last = np.where(rounds.before > 0, np.roll(rounds.outcomes, 1), 4)
@@ -69,14 +69,14 @@ class Likelihood:
     def __init__(self, rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine]) -> None:
         """`unit` is (match,), numbered from 0. The history must reveal each candidate's state."""
         work.spend(costs.following(len(rounds.match), len(candidates)))
-        chances = np.concatenate([machine.cooperate[:, 0] for machine in candidates])
-        self._chances = np.unique([chances, 1 - chances])
+        probabilities = np.concatenate([machine.cooperate[:, 0] for machine in candidates])
+        self._probabilities = np.unique([probabilities, 1 - probabilities])
         """(level,): every q that there may be."""
         moves = scipy.sparse.vstack(
             [self._moves_by_level(rounds, unit, machine) for machine in candidates], format="csr"
         )
         # Equal rows have equal sums under random weights, and other rows do not.
-        weights = np.random.default_rng(0).random(len(self._chances))
+        weights = np.random.default_rng(0).random(len(self._probabilities))
         keys = np.asarray(moves @ weights).reshape(len(candidates), -1)
         _, leaders, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         _, kept, kind = np.unique(keys, axis=1, return_index=True, return_inverse=True)
@@ -90,12 +90,12 @@ class Likelihood:
         self._groups, self._rounds = len(leaders), len(rounds.match)
 
     def _moves_by_level(self, rounds: Rounds, unit: Ints, machine: MooreMachine) -> Sparse:
-        """(unit, level): how many of its moves the candidate would have made with that chance."""
-        cooperate = chances_by_round(rounds, machine)
+        """(unit, level): how many of its moves the candidate would have made with that probability."""
+        cooperate = cooperation_by_round(rounds, machine)
         of_choice = np.where(rounds.chose_defection, 1 - cooperate, cooperate)
-        level = self._chances.searchsorted(of_choice)
+        level = self._probabilities.searchsorted(of_choice)
         entries = np.ones(len(level)), (unit[rounds.match], level)
-        return scipy.sparse.csr_array(entries, shape=(unit.max() + 1, len(self._chances)))
+        return scipy.sparse.csr_array(entries, shape=(unit.max() + 1, len(self._probabilities)))
 
     def _summed(self, by_level: Floats) -> Floats:
         """(group, kind of unit): the sum of that over the unit's moves."""
@@ -109,7 +109,7 @@ class Likelihood:
         A likely group without a share would make the others underflow, unless it is `left_out`.
         """
         work.spend(costs.mixing(self._moves.nnz, self._moves.shape[0]))
-        logarithms = self._summed(np.log(tremble + (1 - 2 * tremble) * self._chances))
+        logarithms = self._summed(np.log(tremble + (1 - 2 * tremble) * self._probabilities))
         if left_out is not None:
             logarithms[left_out] = -np.inf
         largest = logarithms.max(axis=0)
@@ -117,12 +117,12 @@ class Likelihood:
         mixed = shares @ scaled + 1e-200
         return float(self._copies @ (np.log(mixed) + largest)), scaled / mixed
 
-    def _climb(self, shares: Floats, tremble: float, held: int | None = None) -> Fit:
+    def _climb(self, shares: Floats, tremble: float, held: int | None = None) -> MixtureFit:
         """By the EM algorithm. The share of the group `held` does not move."""
-        q, fit = self._chances, Fit(-np.inf, shares, tremble)
+        q, fit = self._probabilities, MixtureFit(-np.inf, shares, tremble)
         for _ in range(_MOST_STEPS):
             log_likelihood, ratios = self._evaluate(shares, tremble, left_out=shares == 0)
-            before, fit = fit.log_likelihood, Fit(log_likelihood, shares, tremble)
+            before, fit = fit.log_likelihood, MixtureFit(log_likelihood, shares, tremble)
             if log_likelihood - before < _LEAST_PROGRESS:
                 break
             members = shares[:, None] * ratios * self._copies
@@ -134,7 +134,7 @@ class Likelihood:
             )
         return fit
 
-    def best(self) -> Fit:
+    def best(self) -> MixtureFit:
         even = np.full(self._groups, 1 / self._groups)
         fits = [self._climb(even, tremble) for tremble in _FIRST_TREMBLES]
         fit = max(fits, key=lambda fit: fit.log_likelihood)
@@ -150,13 +150,13 @@ class Likelihood:
         fit = self._climb(start, max(tremble, _FIRST_TREMBLES[0]))
         return fit.log_likelihood, float(fit.shares[self.group[newcomer]])
 
-    def _polished(self, fit: Fit) -> Fit:
+    def _polished(self, fit: MixtureFit) -> MixtureFit:
         """EM only creeps toward a share of 0.
 
         With the sum of the shares taken off the mean log-likelihood, the best shares add up to 1 by
         themselves. So a method that knows only bounds can finish the search.
         """
-        q, units = self._chances, self._copies.sum()
+        q, units = self._probabilities, self._copies.sum()
 
         def loss_and_gradient(point: Floats) -> tuple[float, Floats]:
             shares, tremble = point[:-1], point[-1]
@@ -175,9 +175,9 @@ class Likelihood:
             options={"ftol": 1e-15, "gtol": 1e-10},
         ).x
         shares, tremble = found[:-1] / found[:-1].sum(), float(found[-1])
-        return Fit(self._evaluate(shares, tremble)[0], shares, tremble)
+        return MixtureFit(self._evaluate(shares, tremble)[0], shares, tremble)
 
-    def interval(self, best: Fit, group: int) -> tuple[float, float]:
+    def interval(self, best: MixtureFit, group: int) -> tuple[float, float]:
         """The shares of that group with which the log is not much less likely than at best."""
         if self._groups == 1:
             return 1.0, 1.0
@@ -200,13 +200,13 @@ class Likelihood:
         """Along the last axis, with each group's part split evenly."""
         return np.asarray((by_group / np.bincount(self.group))[..., self.group])
 
-    def memberships(self, fit: Fit) -> Floats:
-        """(unit, candidate): the chance that the unit is of that kind, given its moves."""
+    def memberships(self, fit: MixtureFit) -> Floats:
+        """(unit, candidate): the probability that the unit is of that kind, given its moves."""
         _, ratios = self._evaluate(fit.shares, fit.tremble)
         return self.by_candidate((fit.shares[:, None] * ratios).T)[self._kind].clip(0, 1)
 
 
-def rounded_tremble(fit: Fit) -> float:
+def rounded_tremble(fit: MixtureFit) -> float:
     """The search stops just short of 0, where logarithms fail."""
     return fit.tremble if fit.tremble > 1e3 * _LEAST_TREMBLE else 0.0
 

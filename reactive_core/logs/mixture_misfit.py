@@ -19,7 +19,7 @@ import scipy
 
 from reactive_core.logs import costs
 from reactive_core.logs.logged_rounds import Rounds
-from reactive_core.logs.mixture_likelihood import Fit, Likelihood, chances_by_round
+from reactive_core.logs.mixture_likelihood import Likelihood, MixtureFit, cooperation_by_round
 from reactive_core.model.strategies.base import compiled
 from reactive_core.model.strategies.catalog import classics
 from reactive_core.model.strategies.moore import MooreMachine
@@ -31,7 +31,7 @@ _DEPTHS = 1, 2
 
 
 def misfit(
-    rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, fit: Fit
+    rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, fit: MixtureFit
 ) -> str | None:
     """A warning, if either test fails. `unit` is (match,), and `shares` is (candidate,)."""
     name, share, gain = _best_newcomer(rounds, unit, candidates, shares, fit)
@@ -52,7 +52,7 @@ def misfit(
 
 
 def _best_newcomer(
-    rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, fit: Fit
+    rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, fit: MixtureFit
 ) -> tuple[str, float, float]:
     """The classic that helps most: its name, its share, and the gain in log-likelihood."""
     others = classics()
@@ -69,13 +69,13 @@ def _best_newcomer(
 def _predictions(
     rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, tremble: float
 ) -> Floats:
-    """(round,): the mixture's chance of C, given all that the same unit chose before."""
+    """(round,): the mixture's probability of C, given all that the same unit chose before."""
     order = np.argsort(unit[rounds.match], kind="stable")
     units, defected = unit[rounds.match][order], rounds.chose_defection[order]
     first_of_unit = units.searchsorted(units)
     log_of_c = log_of_both = np.full(len(order), -np.inf)
     for i in np.flatnonzero(shares > 0).tolist():
-        cooperate = tremble + (1 - 2 * tremble) * chances_by_round(rounds, candidates[i])[order]
+        cooperate = tremble + (1 - 2 * tremble) * cooperation_by_round(rounds, candidates[i])[order]
         of_choice = np.log(np.where(defected, 1 - cooperate, cooperate))
         earlier = np.cumsum(of_choice) - of_choice
         log_weight = np.log(shares[i]) + earlier - earlier[first_of_unit]

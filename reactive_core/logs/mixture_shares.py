@@ -41,10 +41,10 @@ class Mixture(Means):
     share_intervals: Floats
     """(candidate, 2), at 95%."""
     tremble: float
-    """The chance that a move slips."""
+    """The probability that a move slips."""
     log_likelihood: float
     memberships: Floats
-    """(unit, candidate): the chance that the unit keeps to that candidate, given its moves."""
+    """(unit, candidate): the probability that the unit keeps to that candidate, given its moves."""
     units: tuple[str, ...]
     """The name of each unit's player or subject."""
 
@@ -73,7 +73,7 @@ def mixture(
 
     This is the strategy frequency estimation of Dal Bó and Fréchette (2011). Each unit keeps one
     candidate, which starts afresh in each match and follows the moves as played. Each choice slips
-    with one chance, the tremble. The conditions apply to the means, not to the matches.
+    with one probability, the tremble. The conditions apply to the means, not to the matches.
 
     Parameters
     ----------
@@ -104,23 +104,23 @@ def mixture(
     {'always_defect': 0.75, 'tit_for_tat': 0.25}
     """
     logs = checked_logs(players, "players")
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     distribution, selection = (
         as_distribution(opponents, "opponents"),
         select(metrics, conditions.game, tolerance=tolerance),
     )
-    given, _ = StrategyArray.of_argument(
+    given, _ = StrategyArray.from_argument(
         USUAL_CANDIDATES if candidates is None else candidates, "candidates"
     )
-    names, unit_of_match = units_of(logs, unit)
-    played = Rounds.of([match for log in logs.values() for match in log.matches])
+    names, unit_of_match = assign_units(logs, unit)
+    played = Rounds.from_matches([match for log in logs.values() for match in log.matches])
     machines = _machines(given)
     likelihood = Likelihood(played, unit_of_match, machines)
     # An interval's ends take about as long to find as the best fit does, and so does its test.
-    pace = work.Pace(3 + likelihood.group.max())
+    forecast = work.CostForecast(3 + likelihood.group.max())
     best, ends = likelihood.best(), []
     for i in range(len(best.shares)):
-        pace.passed(1)
+        forecast.advance(1)
         ends.append(likelihood.interval(best, i))
     shares = likelihood.by_candidate(best.shares)
     intervals = np.array(ends)
@@ -146,7 +146,7 @@ def mixture(
         log_likelihood=best.log_likelihood,
         memberships=likelihood.memberships(best),
         units=names,
-        metrics=selection.of_one(selection.clipped(weighted_mean(means.values, shares)[0])),
+        metrics=selection.floats_by_name(selection.clipped(weighted_mean(means.values, shares)[0])),
         method=means.method,
         error=means.errors(selection),
         game=conditions.game.kind,
@@ -154,7 +154,7 @@ def mixture(
     )
 
 
-def units_of(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints]:
+def assign_units(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints]:
     """Their names, and the unit of each match. Two players' subjects are never the same."""
     if unit not in ("player", "match"):
         raise refuse(f"{checks.shown(unit)} is neither player nor match", "unit")

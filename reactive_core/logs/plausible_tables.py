@@ -43,7 +43,7 @@ class PlausibleTables(NamedTuple):
     sets: list[_Set]
 
     @classmethod
-    def of(cls, tally: Tally, by_subject: Tally | None, seed: int) -> PlausibleTables:
+    def from_tally(cls, tally: Tally, by_subject: Tally | None, seed: int) -> PlausibleTables:
         rng, fitted, (cooperated, seen) = np.random.default_rng(seed), fitted_table(tally), tally
         shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
         posterior = rng.beta(*shapes, (len(seen), DRAWS))
@@ -59,10 +59,10 @@ class PlausibleTables(NamedTuple):
         sets = [_Set(tables.shape[1], tail) for tables, tail in zip(draws, tails, strict=True)]
         return cls(np.column_stack(landmarks), np.hstack(draws), sets)
 
-    def interval(self, of_landmarks: Floats, of_draws: Floats) -> tuple[float, float]:
+    def interval(self, landmark_values: Floats, draw_values: Floats) -> tuple[float, float]:
         """From a figure's value for each table. What is undefined is left out."""
-        ends = [of_landmarks]
-        parts = np.split(of_draws, np.cumsum([each.size for each in self.sets[:-1]], dtype=int))
+        ends = [landmark_values]
+        parts = np.split(draw_values, np.cumsum([each.size for each in self.sets[:-1]], dtype=int))
         for part, each in zip(parts, self.sets, strict=True):
             if len(defined := part[~np.isnan(part)]):
                 ends.append(percentile_interval(defined, each.tail))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
 from reactive_core.logs import costs
-from reactive_core.logs.log_forms import LogLike, checked_log, checked_logs, of_counts
+from reactive_core.logs.log_forms import LogLike, checked_log, checked_logs, log_from_counts
 from reactive_core.logs.table_fit import Estimate, Fitting
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
@@ -91,9 +91,9 @@ def estimate(
     >>> low <= fit["score"] <= high
     True
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(learning)
     selection = select(metrics, conditions.game, tolerance=tolerance)
-    fitting = Fitting.of(depth, seed, conditions, opponents, selection, 1)
+    fitting = Fitting.from_arguments(depth, seed, conditions, opponents, selection, 1)
     if counts is None:
         with within("matches"):
             if matches is None:
@@ -103,7 +103,7 @@ def estimate(
         with within("counts"):
             if matches is not None:
                 raise refuse("give matches or counts, not both")
-            log = of_counts(counts)
+            log = log_from_counts(counts)
     return fitting.estimate(log)
 
 
@@ -152,9 +152,9 @@ def estimate_players(
     {'dove': (0.75,), 'hawk': (0.25,)}
     """
     logs = checked_logs(players, "players")
-    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(learning)
     selection = select(metrics, conditions.game, tolerance=tolerance)
-    fitting = Fitting.of(depth, seed, conditions, opponents, selection, len(logs))
+    fitting = Fitting.from_arguments(depth, seed, conditions, opponents, selection, len(logs))
     tasks = [
         blocks.Block(costs.least_for_fit(fitting, log), name, (log, name))
         for name, log in logs.items()

@@ -15,7 +15,7 @@ from reactive_core.logs.logged_rounds import (
     first_entry,
     number_subjects,
     observed,
-    transitions_of,
+    table_transitions,
 )
 from reactive_core.logs.plausible_tables import DRAWS, ROUGH, PlausibleTables, fitted_table
 from reactive_core.logs.refutation import Refutation, find_refutation
@@ -76,11 +76,11 @@ class Fitting(NamedTuple):
     conditions: Conditions
     opponents: Distribution
     selection: MetricSelection
-    allowance: float
+    work_budget: float
     """The operations that one fit may take."""
 
     @classmethod
-    def of(
+    def from_arguments(
         cls,
         depth: int | None,
         seed: int,
@@ -95,27 +95,29 @@ class Fitting(NamedTuple):
             conditions,
             as_distribution(opponents, "opponents"),
             selection,
-            work.allowance(2 * fits),
+            work.refinement_budget(2 * fits),
         )
 
-    def depth_of(self, log: Log) -> int:
+    def depth_for(self, log: Log) -> int:
         return checked_depth(log.usual_depth) if self.depth is None else self.depth
 
     def estimate(self, log: Log, name: str | None = None) -> Estimate:
         return self.fit(log, name).estimate
 
     def fit(self, log: Log, name: str | None) -> Fit:
-        depth, selection = self.depth_of(log), self.selection
+        depth, selection = self.depth_for(log), self.selection
         work.expect(costs.least_for_fit(self, log))
         work.spend(costs.counting_and_drawing(log, depth))
-        rounds = Rounds.of(log.matches) if log.matches else None
-        tally = rounds.tally(depth) if rounds else Tally.of(log.counts, depth)
+        rounds = Rounds.from_matches(log.matches) if log.matches else None
+        tally = rounds.tally(depth) if rounds else Tally.from_counts(log.counts, depth)
         by_subject = rounds and _by_subject(rounds, log, depth)
         work.spend(costs.resampling(by_subject))
-        tables = PlausibleTables.of(tally, by_subject, self.seed)
+        tables = PlausibleTables.from_tally(tally, by_subject, self.seed)
         by_round = np.split(tables.landmarks[:, 0], first_entry(np.arange(1, depth + 1)))
         strategy = lookup_from_tables(by_round, name)
-        means = average(StrategyArray.from_one(strategy), self.opponents, self.conditions, selection)
+        means = average(
+            StrategyArray.from_one(strategy), self.opponents, self.conditions, selection
+        )
         intervals = self._intervals(tables, depth, means.values)
 
         counts = tally.counts(depth)
@@ -144,29 +146,29 @@ class Fitting(NamedTuple):
         )
         return Fit(estimate, tables, refutation)
 
-    def roughly(self, depth: int, tables: Floats) -> Averages:
-        players = StrategyArray.stacked(transitions_of(depth), tables)
-        selection, allowance = self.selection.with_tolerance(ROUGH), self.allowance / DRAWS
-        return average(players, self.opponents, self.conditions, selection, work_budget=allowance)
+    def rough_means(self, depth: int, tables: Floats) -> Averages:
+        players = StrategyArray.stacked(table_transitions(depth), tables)
+        selection, work_budget = self.selection.with_tolerance(ROUGH), self.work_budget / DRAWS
+        return average(players, self.opponents, self.conditions, selection, work_budget=work_budget)
 
-    def _intervals(self, tables: PlausibleTables, depth: int, of_fitted: Floats) -> Intervals:
-        """`of_fitted` is (metric, 1)."""
-        selection, landmarks = self.selection, [of_fitted]
+    def _intervals(self, tables: PlausibleTables, depth: int, fitted_means: Floats) -> Intervals:
+        """`fitted_means` is (metric, 1)."""
+        selection, landmarks = self.selection, [fitted_means]
         if tables.landmarks.shape[1] > 1:
-            corners = self.roughly(depth, tables.landmarks[:, 1:])
+            corners = self.rough_means(depth, tables.landmarks[:, 1:])
             # A corner may be the truth itself, and the interval's very end.
             error = np.nan_to_num(corners.error)[:, None]
             landmarks += (selection.clipped(corners.values + sign * error) for sign in (-1, 1))
-        allowance = self.allowance / tables.draws.shape[1]
-        of_draws = rough_averages(
-            transitions_of(depth),
+        work_budget = self.work_budget / tables.draws.shape[1]
+        draw_means = rough_averages(
+            table_transitions(depth),
             tables.draws,
             self.opponents,
             self.conditions,
             selection,
-            allowance,
+            work_budget,
         )
-        ends = map(tables.interval, np.hstack(landmarks), of_draws)
+        ends = map(tables.interval, np.hstack(landmarks), draw_means)
         return dict(zip(selection.names, ends, strict=True))
 
     def _beyond_a_table(
@@ -185,7 +187,7 @@ class Fitting(NamedTuple):
                 "has a longer memory, or the log pools players who differ, as a mixture can show"
             )
             if 2 * (depth + 1) <= MAX_DEPTH:
-                deeper = self.roughly(depth + 1, fitted_table(rounds.tally(depth + 1))[:, None])
+                deeper = self.rough_means(depth + 1, fitted_table(rounds.tally(depth + 1))[:, None])
                 text += _one_depth_further(depth + 1, means, deeper, intervals, self.selection)
             yield text
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from reactive_core.model.conditions import Conditions
 from reactive_core.played.answer_reading import Turn, called, start_each
-from reactive_core.played.move_encoding import BadAnswerError, Labels, spelling_for
-from reactive_core.played.player import Mover
+from reactive_core.played.move_encoding import BadAnswerError, Labels, checked_encoding
+from reactive_core.played.player import MoveFunction
 from reactive_core.played.python_code import CodePlayer
 from reactive_core.support import checks
 from reactive_core.support.arrays import Bools, Floats
@@ -23,7 +23,7 @@ State: TypeAlias = Any
 """Whatever the agent keeps from one round to the next."""
 
 
-def copy_of(state: State, copies: dict[int, Any] | None = None) -> State:
+def copy_state(state: State, copies: dict[int, Any] | None = None) -> State:
     """A deep copy, also of tensors that carry gradients, which refuse to be copied as they are.
 
     `copies` is the memo of `copy.deepcopy`, which ends up holding every object that was made.
@@ -31,16 +31,16 @@ def copy_of(state: State, copies: dict[int, Any] | None = None) -> State:
     if hasattr(state, "detach"):
         return state.detach().clone().requires_grad_(state.requires_grad)
     if type(state) in (list, tuple) and any(hasattr(item, "detach") for item in state):
-        return type(state)(copy_of(item, copies) for item in state)
+        return type(state)(copy_state(item, copies) for item in state)
     if type(state) is dict and any(hasattr(item, "detach") for item in state.values()):
-        return {key: copy_of(item, copies) for key, item in state.items()}
+        return {key: copy_state(item, copies) for key, item in state.items()}
     return copy.deepcopy(state, copies)
 
 
 def reseeded_copy(state: State, rng: np.random.Generator) -> State:
     """A copy whose random generators are seeded from `rng`, so that it tosses its own coins."""
     copies: dict[int, Any] = {}
-    fresh = copy_of(state, copies)
+    fresh = copy_state(state, copies)
     for part in copies.values():
         if isinstance(part, np.random.BitGenerator):  # Within each of numpy's generators.
             part.state = type(part)(rng.integers(2**63)).state
@@ -59,16 +59,16 @@ class Agent:
     ----------
     step : callable
         `state, chance = step(state, move, opponent_move)` is called once a round. The moves are the
-        last round's as played, True for C, and None in round one. `chance` is the chance to
+        last round's as played, True for C, and None in round one. `chance` is the probability to
         cooperate now. All that changes during a match must be in `state`.
     start : object, optional
         The first state. Each match starts from its own copy, in which any random generator of
         Python, numpy or PyTorch is seeded anew.
     batched : bool
-        If true, `start(n)` gives the state of n matches, the moves are numpy arrays, and `chance`
+        If true, `start(n)` gives the state of n matches, the moves are numpy arrays, and `probability`
         has the shape (n,) or (n, 1).
     logits : bool
-        If true, `step` returns the logit of the chance.
+        If true, `step` returns the logit of the probability.
     letters : bool
         If true, the moves are "C" and "D".
     labels : pair, optional
@@ -105,7 +105,7 @@ class Agent:
             raise refuse(
                 "a batched agent needs a function from n to the state of n matches", "start"
             )
-        spelling_for(self.letters, self.labels, self.logits)
+        checked_encoding(self.letters, self.labels, self.logits)
 
 
 class AgentPlayer(CodePlayer):
@@ -113,9 +113,9 @@ class AgentPlayer(CodePlayer):
 
     def __init__(self, agent: Agent) -> None:
         described, code = called("agent", agent.name, agent.step), (agent.step, agent.start)
-        spelling = spelling_for(agent.letters, agent.labels)
+        encoding = checked_encoding(agent.letters, agent.labels)
         super().__init__(
-            agent.name, described, code, spelling, batched=agent.batched, logits=agent.logits
+            agent.name, described, code, encoding, batched=agent.batched, logits=agent.logits
         )
         self._agent = agent
 
@@ -127,8 +127,8 @@ class AgentPlayer(CodePlayer):
         return start_each(self.described, (reseeded_copy(start, rng) for _ in range(matches)))
 
     def advance(self, states: State, moves: Bools, opponent_moves: Bools) -> tuple[State, Floats]:
-        """The next `states` and the chances, (match,), after these moves, each (match, round)."""
-        turn = Turn(self.described, moves, opponent_moves, self.logits, self.spelling)
+        """The next `states` and the probabilities, (match,), after these moves, each (match, round)."""
+        turn = Turn(self.described, moves, opponent_moves, self.logits, self.encoding)
         following = []
 
         def step(state: State, move: object, opponent_move: object) -> object:
@@ -142,22 +142,24 @@ class AgentPlayer(CodePlayer):
         if not moves.shape[1]:
             last = np.full((2, len(moves)), None)
         else:
-            last = self.spelling.moves(np.stack([moves[:, -1], opponent_moves[:, -1]]))
+            last = self.encoding.moves(np.stack([moves[:, -1], opponent_moves[:, -1]]))
         if self.batched:
             own, other = last if moves.shape[1] else (None, None)
-            chances = turn.together(lambda: step(states, own, other))
-            return following[0], chances
+            probabilities = turn.together(lambda: step(states, own, other))
+            return following[0], probabilities
         each = zip(states, *last.tolist(), strict=True)
         return following, turn.one_by_one(step(*arguments) for arguments in each)
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-        # A stream of its own leaves the matches' luck the same for every kind of player.
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
+        # A stream of its own leaves the matches' draws the same for every kind of player.
         states = self.first_states(matches, rng.spawn(1)[0])
 
         def move(own: Bools, other: Bools) -> Floats:
             nonlocal states
-            states, chances = self.advance(states, own, other)
-            return chances
+            states, probabilities = self.advance(states, own, other)
+            return probabilities
 
         return move
 

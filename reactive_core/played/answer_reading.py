@@ -1,4 +1,4 @@
-"""From what a player's code returns to chances of C, or to an error that says where it failed."""
+"""From what a player's code returns to probabilities of C, or to an error that says where it failed."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 import scipy
 
-from reactive_core.played.move_encoding import BadAnswerError, Spelling, as_letters, named_move
+from reactive_core.played.move_encoding import BadAnswerError, Encoding, as_letters, named_move
 from reactive_core.support import checks
 from reactive_core.support.arrays import Bools, Floats, as_array
 from reactive_core.support.errors import Code, InputError, refuse
@@ -24,7 +24,7 @@ FAILURES = Exception, SystemExit
 
 _BOOLEAN_TYPES = bool, np.bool_
 _MOST_ROUNDS_SHOWN = 100
-_OF_ANOTHER_SPELLING = AttributeError, LookupError, TypeError, ValueError, DeprecationWarning
+_ENCODING_ERRORS = AttributeError, LookupError, TypeError, ValueError, DeprecationWarning
 """What code raises when it meets moves that are not written as it expects. The last is older
 numpy's, for the truth of an empty array, where warnings are errors."""
 
@@ -58,41 +58,41 @@ class Turn(NamedTuple):
     moves: Bools
     opponent_moves: Bools
     logits: bool = False
-    spelling: Spelling | None = None
+    encoding: Encoding | None = None
     """None for a player that has no choice of one."""
 
     def one_by_one(self, answers: Iterator[object]) -> Floats:
         """(match,). `answers` calls the player for each match, and a bad one ends that at once."""
         numbers: list[float] = []
-        of_c, of_d = _certain(True, self.logits), _certain(False, self.logits)
+        sure_c, sure_d = _certain(True, self.logits), _certain(False, self.logits)
         try:
             with WATCHER.get()(self, numbers):
-                for answer in map(self.spelling.read, answers) if self.spelling else answers:
+                for answer in map(self.encoding.read, answers) if self.encoding else answers:
                     # Most answers are moves, and need no closer look.
                     if type(answer) in _BOOLEAN_TYPES:
-                        numbers.append(of_c if answer else of_d)
+                        numbers.append(sure_c if answer else sure_d)
                     elif type(answer) is str and answer in ("C", "D"):
-                        numbers.append(of_c if answer == "C" else of_d)
+                        numbers.append(sure_c if answer == "C" else sure_d)
                     else:
                         numbers.append(_checked(answer, self.logits))
             if len(numbers) < len(self.moves):
                 raise StopIteration  # The player's own, which the loop took for its end.
         except FAILURES as error:
             raise self.failure(error, len(numbers)) from _cause(error)
-        return self._chances(np.array(numbers))
+        return self._probabilities(np.array(numbers))
 
     def together(self, ask: Callable[[], object]) -> Floats:
         """(match,). `ask` calls the player once, for all matches."""
         try:
             with WATCHER.get()(self, None):
                 answers = ask()
-            answers = self.spelling.read_batch(answers) if self.spelling else answers
-            return self._chances(_checked_batch(answers, len(self.moves), self.logits))
+            answers = self.encoding.read_batch(answers) if self.encoding else answers
+            return self._probabilities(_checked_batch(answers, len(self.moves), self.logits))
         except FAILURES as error:
             match = error.match if isinstance(error, BadAnswerError) else None
             raise self.failure(error, match) from _cause(error)
 
-    def _chances(self, numbers: Floats) -> Floats:
+    def _probabilities(self, numbers: Floats) -> Floats:
         return scipy.special.expit(numbers) if self.logits else numbers
 
     def failure(self, error: BaseException, match: int | None) -> InputError | MemoryError:
@@ -103,8 +103,8 @@ class Turn(NamedTuple):
         if match is None and len(self.moves) > 1:
             history = f"in a batch of {len(self.moves)} matches, the first of them {history}"
         detail = describe_exception(error)
-        if self.spelling and isinstance(error, (*_OF_ANOTHER_SPELLING, _NoMoveError)):
-            detail += self.spelling.advice
+        if self.encoding and isinstance(error, (*_ENCODING_ERRORS, _NoMoveError)):
+            detail += self.encoding.advice
         place = f"{self.player}, in round {self.moves.shape[1] + 1}"
         return refuse(f"{place}: {history}, {detail}", code=Code.PLAYER_FAILED)
 

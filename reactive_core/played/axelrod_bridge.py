@@ -27,8 +27,8 @@ from reactive_core.model.strategies.lookup import Lookup, lookup_from_tables
 from reactive_core.model.strategies.machines import FSM, HMM
 from reactive_core.model.strategies.memory_one import MemoryOne, Reactive
 from reactive_core.played.answer_reading import Turn, start_each
-from reactive_core.played.player import Mover, Player, Starter
-from reactive_core.played.policies import BlackBox, PolicyPlayer, tables_of
+from reactive_core.played.player import MoveFunction, Player, Starter
+from reactive_core.played.policies import BlackBox, PolicyPlayer, policy_tables
 from reactive_core.support import checks
 from reactive_core.support.arrays import Bools, Ints
 from reactive_core.support.errors import InputError, refuse
@@ -86,13 +86,15 @@ def _game(game: Game) -> object:
     return axelrod().Game(r=game.cc, s=game.cd, t=game.dc, p=game.dd)
 
 
-def _chance(answer: SupportsFloat | str) -> float:
+def _probability(answer: SupportsFloat | str) -> float:
     return float(str(answer) == "C") if str(answer) in ("C", "D") else float(answer)
 
 
 def _memory_one(player: TheirPlayer) -> Strategy:
     outcomes = itertools.product(axelrod().Action, repeat=2)
-    return MemoryOne(p0=_chance(player._initial), p=[player._four_vector[key] for key in outcomes])
+    return MemoryOne(
+        p0=_probability(player._initial), p=[player._four_vector[key] for key in outcomes]
+    )
 
 
 def _lookup(player: TheirPlayer) -> Strategy:
@@ -103,20 +105,22 @@ def _lookup(player: TheirPlayer) -> Strategy:
         own_depth=depths[0],
         opponent_depth=depths[1],
         opening_depth=depths[2],
-        table=[_chance(table.get(*key)) for key in keys],
+        table=[_probability(table.get(*key)) for key in keys],
         initial_moves="".join(map(str, player._initial_actions_pool)),
     )
 
 
 def _fsm(player: TheirPlayer) -> Strategy:
     rows = player.fsm.transitions()
-    return FSM(p0=_chance(player.initial_action), initial_state=player.fsm.state, transitions=rows)
+    return FSM(
+        p0=_probability(player.initial_action), initial_state=player.fsm.state, transitions=rows
+    )
 
 
 def _hmm(player: TheirPlayer) -> Strategy:
     hmm = player.hmm
     return HMM(
-        p0=_chance(player.initial_action),
+        p0=_probability(player.initial_action),
         initial_state=hmm.state,
         after_c=hmm.transitions_C,
         after_d=hmm.transitions_D,
@@ -130,7 +134,7 @@ def _machine(moves: str, successors: list[tuple[int, int]], _: object = None) ->
         for state, pair in enumerate(successors)
         for opponent, following in zip("CD", pair, strict=True)
     ]
-    return FSM(p0=_chance(moves[0]), initial_state=0, transitions=rows)
+    return FSM(p0=_probability(moves[0]), initial_state=0, transitions=rows)
 
 
 def _cycler(player: TheirPlayer) -> Strategy:
@@ -139,7 +143,7 @@ def _cycler(player: TheirPlayer) -> Strategy:
 
 
 def _windowed(depth: int, player: TheirPlayer) -> Strategy:
-    """Ask the player itself about every history, with a coin that returns its chance."""
+    """Ask the player itself about every history, with a coin that returns its probability."""
     axl = axelrod()
     player._random = SimpleNamespace(random_choice=lambda p=0.5: p)
 
@@ -151,9 +155,9 @@ def _windowed(depth: int, player: TheirPlayer) -> Strategy:
         player.history.reset()
         player.history.extend(moves, opponent_moves)
         opponent.history.extend(opponent_moves, moves)
-        return _chance(player.strategy(opponent))
+        return _probability(player.strategy(opponent))
 
-    table = lookup_from_tables(tables_of(PolicyPlayer(BlackBox(policy)), max(depth, 1)))
+    table = lookup_from_tables(policy_tables(PolicyPlayer(BlackBox(policy)), max(depth, 1)))
     if depth > 1 or not table.initial_tables:
         return table
     p0, (cc, cd, dc, dd) = table.initial_tables[0][0], table.table
@@ -280,15 +284,17 @@ class AxelrodPlayer(Player):
     def max_seats(self) -> int:
         return _MAX_LIVE_COPIES
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
         return self.starter(matches, conditions, rng)(np.arange(matches))
 
     def starter(self, seats: int, conditions: Conditions, rng: np.random.Generator) -> Starter:
         seeds = rng.integers(2**32, size=seats)
-        return lambda chosen: self._seeded_mover(seeds[chosen], conditions)
+        return lambda chosen: self._seeded_move_function(seeds[chosen], conditions)
 
-    def _seeded_mover(self, seeds: Ints, conditions: Conditions) -> Mover:
-        """Return the mover of one new copy of the player for each seed."""
+    def _seeded_move_function(self, seeds: Ints, conditions: Conditions) -> MoveFunction:
+        """Return the move_function of one new copy of the player for each seed."""
         axl = axelrod()
         actions = axl.Action.D, axl.Action.C
         length = conditions.rounds or math.inf

@@ -51,5 +51,9 @@ class ExactPlayer(axelrod.Player):  # type: ignore[misc]
                 if len(targets) > 1
                 else targets[0]
             )
-        chance = cooperate[self.state, 0]
-        return self._random.random_choice(chance) if 0 < chance < 1 else (_C if chance else _D)
+        probability = cooperate[self.state, 0]
+        return (
+            self._random.random_choice(probability)
+            if 0 < probability < 1
+            else (_C if probability else _D)
+        )

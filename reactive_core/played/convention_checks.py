@@ -1,6 +1,6 @@
 """Find code that was written for other histories than it is given, and so would be misjudged.
 
-Each check starts from a sign: spies see a move compared with what it can never equal, the names of
+Each check starts from a sign: instrumented histories see a move compared with what it can never equal, the names of
 the parameters put the opponent first, or the answers ignore every move. The sign points to another
 reading of the code. It is a fault only if the code plays differently under that reading.
 """
@@ -14,26 +14,26 @@ from contextlib import suppress
 from inspect import Parameter
 from typing import Any, TypeAlias
 
-from reactive_core.played.instrumented_histories import Spying
-from reactive_core.played.move_encoding import ANY_LABELS, LETTERS, LISTS_OF_LETTERS, Spelling
+from reactive_core.played.instrumented_histories import ComparisonRecorder
+from reactive_core.played.move_encoding import ANY_LABELS, LETTERS, LISTS_OF_LETTERS, Encoding
 from reactive_core.played.player import Player
 from reactive_core.played.probing import Probe
 from reactive_core.support import checks
 from reactive_core.support.errors import InputError
 
-Respelt: TypeAlias = Callable[[Spelling], Player]
-"""Gives the same code under another spelling."""
+Reencode: TypeAlias = Callable[[Encoding], Player]
+"""Gives the same code under another encoding."""
 
-_ROUNDS_SPIED_ON = 100
-_OF_LETTERS = LETTERS, LISTS_OF_LETTERS, Spelling(("C", "D"), "array")
-_OF_WORDS = [
-    Spelling((case(c), case(d)), "list")
+_ROUNDS_RECORDED = 100
+_LETTER_ENCODINGS = LETTERS, LISTS_OF_LETTERS, Encoding(("C", "D"), "array")
+_WORD_ENCODINGS = [
+    Encoding((case(c), case(d)), "list")
     for c, d in (("cooperate", "defect"), ("c", "d"))
     for case in (str.lower, str.title, str.upper)
     if case(c) != "C"
 ]
-_OF_NUMBERS = Spelling((1, 0), "list"), Spelling((0, 1), "list")
-_OF_TRUTH = Spelling((True, False), "list")
+_NUMBER_ENCODINGS = Encoding((1, 0), "list"), Encoding((0, 1), "list")
+_BOOLEAN_LISTS = Encoding((True, False), "list")
 
 _OPPONENT = re.compile(r"opp|other|their|them$|enem|rival|foe|partner|advers|competitor|op?$|his$")
 _OWN = re.compile(r"my|mine|own|self|me?$|our|bot$")
@@ -43,18 +43,22 @@ _A_MEMORY = re.compile(r"mem|state|storage|context|ctx")
 _LAST_MOVES = "bot(own[-1], other[-1]) if len(own) else bot(None, None)"
 
 
-def spied_on(
-    probe: Probe, given: Spelling, respelt: Respelt, rounds: int = _ROUNDS_SPIED_ON
-) -> Spying:
-    spying = Spying(given.labels, given.holder, given.stated)
+def record_comparisons(
+    probe: Probe, given: Encoding, with_encoding: Reencode, rounds: int = _ROUNDS_RECORDED
+) -> ComparisonRecorder:
+    recorder = ComparisonRecorder(given.labels, given.holder, given.stated)
     if all(isinstance(label, str | int) for label in given.labels):
         with suppress(InputError):  # What it did before it failed still counts.
-            probe.with_player(respelt(spying)).side_by_side(probe.moves[..., :rounds])
-    return spying
+            probe.with_player(with_encoding(recorder)).side_by_side(probe.moves[..., :rounds])
+    return recorder
 
 
-def spelling_fault(
-    probe: Probe, given: Spelling, spying: Spying, respelt: Respelt, responds: bool
+def encoding_fault(
+    probe: Probe,
+    given: Encoding,
+    recorder: ComparisonRecorder,
+    with_encoding: Reencode,
+    responds: bool,
 ) -> str | None:
     if responds and given.stated:
         return None
@@ -63,42 +67,44 @@ def spelling_fault(
         offered = " or ".join(dict.fromkeys(options))
         return f"{sign}, but is given {given.described}; say {offered}"
 
-    for sign, spellings in _signs(spying):
-        verdicts = {s: _plays_otherwise(probe, respelt(s), responds) for s in spellings}
+    for sign, encodings in _signs(recorder):
+        verdicts = {s: _plays_otherwise(probe, with_encoding(s), responds) for s in encodings}
         # One reading that agrees with ours is enough, since the code may take several.
         if True in verdicts.values() and False not in verdicts.values():
-            return fault(sign, [spelling.option for spelling in spellings if verdicts[spelling]])
+            return fault(sign, [encoding.option for encoding in encodings if verdicts[encoding]])
     if responds:
         return None
 
-    # The spies miss a move that is looked up in a dict, changed in case, or tested by `is`.
-    for spelling in (*_OF_LETTERS, *_OF_WORDS, _OF_TRUTH):
+    # The instrumented histories miss a move that is looked up in a dict, changed in case, or tested by `is`.
+    for encoding in (*_LETTER_ENCODINGS, *_WORD_ENCODINGS, _BOOLEAN_LISTS):
         # It must play otherwise too: a faint response to the moves may show in one reading alone.
-        if _plays_otherwise(probe, respelt(spelling), responds=True):
-            return fault(f"answers only to {spelling.described}", [spelling.option])
-    if spying.foreign_values and not spying.saw_a_fitting_value:
-        value = checks.shown(spying.foreign_values[0])
+        if _plays_otherwise(probe, with_encoding(encoding), responds=True):
+            return fault(f"answers only to {encoding.described}", [encoding.option])
+    if recorder.foreign_values and not recorder.saw_a_fitting_value:
+        value = checks.shown(recorder.foreign_values[0])
         other = "other labels, or convert the histories for it" if given.stated else ANY_LABELS
         return fault(f"ignores every move and compares them with {value}", [other])
     return None
 
 
-def _signs(spying: Spying) -> Iterator[tuple[str, list[Spelling]]]:
-    """What the code did, and the spellings under which that would make sense."""
-    for value in spying.foreign_values:
-        yield f"compares moves with {checks.shown(value)}", _spellings_with(value, spying)
-    if spying.saw_truth_taken:
-        yield "takes a move for true or false", [_OF_TRUTH]
+def _signs(recorder: ComparisonRecorder) -> Iterator[tuple[str, list[Encoding]]]:
+    """What the code did, and the encodings under which that would make sense."""
+    for value in recorder.foreign_values:
+        yield f"compares moves with {checks.shown(value)}", _encodings_with(value, recorder)
+    if recorder.saw_truth_taken:
+        yield "takes a move for true or false", [_BOOLEAN_LISTS]
 
 
-def _spellings_with(value: object, given: Spelling) -> list[Spelling]:
+def _encodings_with(value: object, given: Encoding) -> list[Encoding]:
     if isinstance(value, list):
         if value and value[0] not in given.labels:
-            return [each for each in _spellings_with(value[0], given) if each.holder == "list"]
-        return [Spelling(given.labels, "list")]
+            return [each for each in _encodings_with(value[0], given) if each.holder == "list"]
+        return [Encoding(given.labels, "list")]
     if isinstance(value, str) and not value.strip("CD"):
-        return [LETTERS] if given.labels == LETTERS.labels else list(_OF_LETTERS)
-    return [spelling for spelling in (*_OF_WORDS, *_OF_NUMBERS) if value in spelling.labels]
+        return [LETTERS] if given.labels == LETTERS.labels else list(_LETTER_ENCODINGS)
+    return [
+        encoding for encoding in (*_WORD_ENCODINGS, *_NUMBER_ENCODINGS) if value in encoding.labels
+    ]
 
 
 def _plays_otherwise(probe: Probe, reading: Player, responds: bool) -> bool | None:
@@ -113,10 +119,10 @@ def _plays_otherwise(probe: Probe, reading: Player, responds: bool) -> bool | No
 def order_fault(
     probe: Probe,
     policy: Callable[..., Any],
-    spying: Spying,
-    player_of: Callable[[Callable[..., Any]], Player],
+    recorder: ComparisonRecorder,
+    make_player: Callable[[Callable[..., Any]], Player],
 ) -> str | None:
-    """`player_of` makes a player like the probe's, of another function of the two histories."""
+    """`make_player` makes a player like the probe's, of another function of the two histories."""
     readings: Mapping[str, Callable[[Any, Any], Any]] = {
         "bot(other, own)": lambda own, other: policy(other, own),
         "bot(other)": lambda own, other: policy(other),
@@ -129,8 +135,8 @@ def order_fault(
         first, second, *_ = inspect.signature(policy).parameters.values()
     except (TypeError, ValueError):
         return None
-    for call in _calls_suggested(first, second, spying):
-        if _plays_otherwise(probe, player_of(readings[call]), probe.responds()):
+    for call in _calls_suggested(first, second, recorder):
+        if _plays_otherwise(probe, make_player(readings[call]), probe.responds()):
             return (
                 f"has the parameters ({first.name}, {second.name}), but is given its own whole "
                 f"history and then the opponent's; say `lambda own, other: {call}`, or if that is "
@@ -139,10 +145,12 @@ def order_fault(
     return None
 
 
-def _calls_suggested(first: Parameter, second: Parameter, spying: Spying) -> Iterator[str]:
+def _calls_suggested(
+    first: Parameter, second: Parameter, recorder: ComparisonRecorder
+) -> Iterator[str]:
     """By a policy's first two parameters, and what it did with them. Ours is never among them."""
     is_one_move = any(_ONE_MOVE.search(each.name.lower()) for each in (first, second))
-    if is_one_move or spying.saw_a_history_taken_for_a_move:
+    if is_one_move or recorder.saw_a_history_taken_for_a_move:
         yield _LAST_MOVES
     first_is_own, second_is_own = (_has_word(each.name, _OWN) for each in (first, second))
     opponent_first = _has_word(first.name, _OPPONENT)

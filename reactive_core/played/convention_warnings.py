@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 
-from reactive_core.played.convention_checks import Respelt, spied_on
-from reactive_core.played.instrumented_histories import Listening, Sealed
-from reactive_core.played.move_encoding import BOOLEANS, Spelling
+from reactive_core.played.convention_checks import Reencode, record_comparisons
+from reactive_core.played.instrumented_histories import AnswerRecorder, UnreadableEncoding
+from reactive_core.played.move_encoding import BOOLEANS, Encoding
 from reactive_core.played.probing import FEW_ROUNDS, Probe
 from reactive_core.support import checks
 from reactive_core.support.errors import InputError
@@ -26,17 +26,20 @@ _INTEGER_MOVES = (
 )
 
 
-def behaviour_signs(probe: Probe, respelt: Respelt) -> Iterator[str]:
+def behaviour_signs(probe: Probe, with_encoding: Reencode) -> Iterator[str]:
     """Yield the ways in which a policy that gets booleans plays like one that misreads them."""
     with suppress(InputError):  # It may fail against an opponent that it never has to meet.
-        if _reads_moves(probe, respelt):
+        if _reads_moves(probe, with_encoding):
             if not probe.responds_to_opponent():
                 yield "reads the histories but was never seen to respond to the opponent"
             elif probe.favours_defector():
                 yield "cooperates less with a constant cooperator than with a constant defector"
     # Most policies are cleared by the first rounds, which saves playing the whole matches.
-    heard = (_listen(probe, BOOLEANS, respelt, n) for n in (FEW_ROUNDS, probe.moves.shape[2]))
-    if all(each.types & {int, float} and not each.fractions for each in heard):
+    records = (
+        _record_answers(probe, BOOLEANS, with_encoding, n)
+        for n in (FEW_ROUNDS, probe.moves.shape[2])
+    )
+    if all(each.types & {int, float} and not each.fractions for each in records):
         yield "answers with the numbers 0 and 1 and no fraction, which were read as 1 for C"
 
 
@@ -50,32 +53,41 @@ def describe_signs(signs: list[str]) -> str:
     )
 
 
-def of_encoding(probe: Probe, given: Spelling, respelt: Respelt, logits: bool) -> Iterator[str]:
+def encoding_warnings(
+    probe: Probe, given: Encoding, with_encoding: Reencode, logits: bool
+) -> Iterator[str]:
     """Yield warnings about the values that a player compares moves with, or answers with."""
-    spying = spied_on(probe, given, respelt, FEW_ROUNDS)
+    recorder = record_comparisons(probe, given, with_encoding, FEW_ROUNDS)
     if given.stated:
-        for value in spying.foreign_values[:1]:
+        for value in recorder.foreign_values[:1]:
             compared = f"it compares moves with {checks.shown(value)}"
             yield f"{compared}, which {given.described} never equal"
     # One that echoes a move answers with booleans or letters too.
-    elif not logits and _listen(probe, given, respelt, FEW_ROUNDS).types & {int, float} == {int}:
+    elif not logits and _record_answers(probe, given, with_encoding, FEW_ROUNDS).types & {
+        int,
+        float,
+    } == {int}:
         yield _INTEGER_ANSWERS
-    elif int in spying.compared_types:
+    elif int in recorder.compared_types:
         yield _INTEGER_MOVES
 
 
-def _reads_moves(probe: Probe, respelt: Respelt) -> bool:
+def _reads_moves(probe: Probe, with_encoding: Reencode) -> bool:
     """Return whether it looks at any move. If not, no order or encoding can mislead it."""
     try:
-        probe.with_player(respelt(Sealed(BOOLEANS.labels, "array"))).side_by_side(probe.moves)
+        probe.with_player(with_encoding(UnreadableEncoding(BOOLEANS.labels, "array"))).side_by_side(
+            probe.moves
+        )
     except InputError:
         return True
     return False
 
 
-def _listen(probe: Probe, given: Spelling, respelt: Respelt, rounds: int) -> Listening:
+def _record_answers(
+    probe: Probe, given: Encoding, with_encoding: Reencode, rounds: int
+) -> AnswerRecorder:
     """Return a record of its answers in that many rounds of the probe's matches."""
-    listening = Listening(given.labels, given.holder)
+    recorder = AnswerRecorder(given.labels, given.holder)
     with suppress(InputError):
-        probe.with_player(respelt(listening)).side_by_side(probe.moves[..., :rounds])
-    return listening
+        probe.with_player(with_encoding(recorder)).side_by_side(probe.moves[..., :rounds])
+    return recorder

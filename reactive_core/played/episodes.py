@@ -23,15 +23,15 @@ class Episodes:
         self._conditions, self._opponents = conditions, opponents
         self._members = None if isinstance(opponents, Continuous) else finite.members(opponents)
         self._waiting: list[tuple[Transitions, list[float]]] = []
-        """The next opponents, each with its states' chances of C."""
+        """The next opponents, each with its states' probabilities of C."""
 
     def start(self, rng: np.random.Generator, *, reseeded: bool) -> None:
         """Begin a match against a new opponent."""
         if reseeded or not self._waiting:
             self._waiting = [
-                (group.transitions, chances)
+                (group.transitions, probabilities)
                 for group in self._draw(rng).groups
-                for chances in group.cooperate.T.tolist()
+                for probabilities in group.cooperate.T.tolist()
             ]
             rng.shuffle(self._waiting)  # They were sorted by kind.
         self._transitions, self._cooperate = self._waiting.pop()

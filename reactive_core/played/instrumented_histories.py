@@ -16,12 +16,12 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from reactive_core.played.move_encoding import Spelling, as_letters, each_of
+from reactive_core.played.move_encoding import Encoding, answer_list, as_letters
 from reactive_core.support.arrays import Bools
 
 
 @dataclass(frozen=True)
-class Listening(Spelling):
+class AnswerRecorder(Encoding):
     """Notes the types of the answers, and those that lie strictly between 0 and 1."""
 
     types: set[type] = field(default_factory=set)
@@ -32,13 +32,13 @@ class Listening(Spelling):
         return answer
 
     def read_batch(self, answers: object) -> object:
-        values = [each for answer in each_of(answers) for each in each_of(answer)]
+        values = [each for answer in answer_list(answers) for each in answer_list(answer)]
         self.types.update(map(type, values))
         self.fractions.update(each for each in values if isinstance(each, float) and 0 < each < 1)
         return answers
 
 
-class _SealedMove:
+class _UnreadableMove:
     """Raises an error at any attempt to read it."""
 
     def _refuse(self, *_: object) -> NoReturn:
@@ -48,15 +48,15 @@ class _SealedMove:
 
 
 @dataclass(frozen=True)
-class Sealed(Spelling):
+class UnreadableEncoding(Encoding):
     """Gives histories that show only their length, so that code which reads a move fails."""
 
     def histories(self, moves: Bools) -> Any:
-        return np.broadcast_to(np.array(_SealedMove()), moves.shape)
+        return np.broadcast_to(np.array(_UnreadableMove()), moves.shape)
 
 
 @dataclass(frozen=True)
-class Spying(Spelling):
+class ComparisonRecorder(Encoding):
     """For labels that are strings or integers."""
 
     compared_types: set[type] = field(default_factory=set)
@@ -110,24 +110,24 @@ class Spying(Spelling):
 class _Use:
     """What one call did with one history."""
 
-    def __init__(self, spying: Spying, compared: bool = False) -> None:
-        self.spying, self.compared = spying, compared
+    def __init__(self, recorder: ComparisonRecorder, compared: bool = False) -> None:
+        self.recorder, self.compared = recorder, compared
         self.truth_taken = self.taken_for_a_move = False
-        spies = [_Word(c) if isinstance(c, str) else _Number(c) for c in spying.labels[::-1]]
-        for spy in spies:
-            spy.use = self
-        self.labels = np.fromiter(spies, object)
+        labels = [_Word(c) if isinstance(c, str) else _Number(c) for c in recorder.labels[::-1]]
+        for instrumented in labels:
+            instrumented.use = self
+        self.labels = np.fromiter(labels, object)
         """For D and for C."""
 
     def note(self, value: object, fits: bool) -> None:
         self.compared = True
-        if isinstance(value, _Spy):
+        if isinstance(value, _Instrumented):
             value.use.compared = True
         else:
-            self.spying.note(value, fits)
+            self.recorder.note(value, fits)
 
 
-class _Spy:
+class _Instrumented:
     """Comes before a built-in type among the bases."""
 
     use: _Use
@@ -146,31 +146,31 @@ class _Spy:
     def __hash__(self) -> int:
         return super().__hash__()
 
-    def __deepcopy__(self, memo: object) -> _Spy:
+    def __deepcopy__(self, memo: object) -> _Instrumented:
         return self
 
 
-class _Number(_Spy, int):
+class _Number(_Instrumented, int):
     def fits(self, value: object) -> bool:
-        self.use.spying.compared_types.add(type(value))
+        self.use.recorder.compared_types.add(type(value))
         is_number = isinstance(value, int | float | np.number | np.bool_)
-        return is_number and value in self.use.spying.labels
+        return is_number and value in self.use.recorder.labels
 
 
-class _Word(_Spy, str):
+class _Word(_Instrumented, str):
     def fits(self, value: object) -> bool:
-        return isinstance(value, str) and value in self.use.spying.labels
+        return isinstance(value, str) and value in self.use.recorder.labels
 
     def __bool__(self) -> bool:
         self.use.truth_taken = True
         return len(self) > 0
 
 
-class _String(_Spy, str):
+class _String(_Instrumented, str):
     def __new__(cls, letters: str, use: _Use) -> _String:
-        spy = super().__new__(cls, letters)
-        spy.use = use
-        return spy
+        instrumented = super().__new__(cls, letters)
+        instrumented.use = use
+        return instrumented
 
     def fits(self, value: object) -> bool:
         return isinstance(value, str) and not value.strip("CD")

@@ -29,14 +29,14 @@ class Side(NamedTuple):
     """Whether it draws from the simulation's generator in each round, even with no seat in play."""
 
     @classmethod
-    def of_player(
+    def from_player(
         cls, player: Player, seats: int, conditions: Conditions, rng: np.random.Generator
     ) -> Side:
         """Return the side of a player that holds that many seats."""
         return cls(seats, player.starter(seats, conditions, rng), player.max_seats)
 
     @classmethod
-    def of_exact(cls, players: StrategyArray, members: Ints, rng: np.random.Generator) -> Side:
+    def from_exact(cls, players: StrategyArray, members: Ints, rng: np.random.Generator) -> Side:
         """Return the side that has one seat for each of those members."""
         return cls(len(members), simulation.exact_starter(players, members, rng), draws=True)
 
@@ -56,21 +56,21 @@ def play_sides(
     for part in parts:
         in_play = np.sort(seats[:, part], axis=None)
         held = np.split(in_play, in_play.searchsorted(starts[1:-1]))
-        movers = [
+        move_functions = [
             (len(own), side.start(own - start))
             for side, own, start in zip(sides, held, starts[:-1], strict=True)
             if len(own) or side.draws
         ]
         rng.bit_generator.state = first_state
         moves[..., part] = simulation.simulate_matches(
-            movers,
+            move_functions,
             in_play.searchsorted(seats[:, part]),
             rounds,
             noise[..., part] if isinstance(noise, np.ndarray) else noise,
             rng,
             among=(seats.size, in_play),
         )
-        del movers  # Free this part's players before the next ones are made.
+        del move_functions  # Free this part's players before the next ones are made.
     return moves
 
 

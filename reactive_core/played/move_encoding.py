@@ -43,7 +43,7 @@ def as_letters(moves: Bools) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Spelling:
+class Encoding:
     labels: Labels
     holder: Literal["array", "string", "list"]
     """What a history is."""
@@ -83,7 +83,7 @@ class Spelling:
         raise BadAnswerError(f"it answered {checks.shown(answer)}, and must give {c} or {d}")
 
     def read_batch(self, answers: object) -> object:
-        return list(map(self.read, each_of(answers))) if self.stated else answers
+        return list(map(self.read, answer_list(answers))) if self.stated else answers
 
     @property
     def described(self) -> str:
@@ -102,24 +102,24 @@ class Spelling:
 
     @property
     def advice(self) -> str:
-        """For code that failed, perhaps since it was written for another spelling."""
+        """For code that failed, perhaps since it was written for another encoding."""
         if self.stated:
             return ""
         options = f"letters=True, or {ANY_LABELS}" if self == BOOLEANS else ANY_LABELS
         return f"; it is given {self.described}, so if it spells moves otherwise, say {options}"
 
 
-BOOLEANS = Spelling((True, False), "array")
-LETTERS = Spelling(("C", "D"), "string")
-LISTS_OF_LETTERS = Spelling(("C", "D"), "list")
+BOOLEANS = Encoding((True, False), "array")
+LETTERS = Encoding(("C", "D"), "string")
+LISTS_OF_LETTERS = Encoding(("C", "D"), "list")
 
 
-def each_of(answers: object) -> Sequence[object]:
+def answer_list(answers: object) -> Sequence[object]:
     """A batch's answers, as Python's own values."""
     return answers if isinstance(answers, list) else as_array(answers).ravel().tolist()
 
 
-def spelling_for(letters: bool, labels: Labels | None, logits: bool = False) -> Spelling:
+def checked_encoding(letters: bool, labels: Labels | None, logits: bool = False) -> Encoding:
     """Checks these arguments of a policy or an agent."""
     if labels is None:
         return LETTERS if letters else BOOLEANS
@@ -135,4 +135,4 @@ def spelling_for(letters: bool, labels: Labels | None, logits: bool = False) -> 
         )
     if labels[0] == labels[1]:
         raise refuse(f"needs two values that differ, not {checks.shown(labels)}", "labels")
-    return Spelling((labels[0], labels[1]), "list", stated=True)
+    return Encoding((labels[0], labels[1]), "list", stated=True)

@@ -16,10 +16,10 @@ from reactive_core.model.strategies.base import Strategy
 from reactive_core.support.arrays import Bools, Floats, Ints
 from reactive_core.support.errors import Path
 
-Mover: TypeAlias = Callable[[Bools, Bools], Floats]
-"""From the histories (match, round) to the chances of C. Called once a round, in order."""
-Starter: TypeAlias = Callable[[Ints], Mover]
-"""Starts the matches at those of a player's seats, and returns their mover."""
+MoveFunction: TypeAlias = Callable[[Bools, Bools], Floats]
+"""From the histories (match, round) to the probabilities of C. Called once a round, in order."""
+Starter: TypeAlias = Callable[[Ints], MoveFunction]
+"""Starts the matches at those of a player's seats, and returns their move_function."""
 
 
 Answer = TypeVar("Answer")
@@ -58,7 +58,9 @@ class Player(ABC):
         return (id(self),)
 
     @abstractmethod
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
         """Start that many new matches, and return the function that gives its moves in them."""
 
     @property
@@ -69,7 +71,7 @@ class Player(ABC):
     def starter(self, seats: int, conditions: Conditions, rng: np.random.Generator) -> Starter:
         """Return the function that starts all of that many seats, or a few of them at a time."""
         # `rng` is rewound for each part, so a part needs a stream of its own.
-        return lambda chosen: self.mover(
+        return lambda chosen: self.start_matches(
             len(chosen), conditions, rng if len(chosen) == seats else rng.spawn(1)[0]
         )
 

@@ -1,4 +1,4 @@
-"""A policy is a function from the history of a match to the chance to cooperate."""
+"""A policy is a function from the history of a match to the probability to cooperate."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ import numpy as np
 from reactive_core.model.conditions import Conditions
 from reactive_core.played import convention_checks, convention_warnings
 from reactive_core.played.answer_reading import Turn, called
-from reactive_core.played.instrumented_histories import Spying
-from reactive_core.played.move_encoding import BOOLEANS, Labels, spelling_for
-from reactive_core.played.player import Mover
+from reactive_core.played.instrumented_histories import ComparisonRecorder
+from reactive_core.played.move_encoding import BOOLEANS, Labels, checked_encoding
+from reactive_core.played.player import MoveFunction
 from reactive_core.played.probing import Probe
 from reactive_core.played.python_code import CodePlayer
 from reactive_core.support import checks
@@ -32,13 +32,13 @@ class BlackBox:
     ----------
     policy : callable
         `policy(moves, opponent_moves)` gets two boolean arrays, oldest round first and True for C,
-        and returns its chance to cooperate, or "C" or "D". It must keep no state between calls; a
+        and returns its probability to cooperate, or "C" or "D". It must keep no state between calls; a
         player with a state is an `Agent`.
     batched : bool
         If true, the arrays have the shape (matches, rounds), and it returns one answer for each
         match.
     logits : bool
-        If true, it returns the logit of the chance.
+        If true, it returns the logit of the probability.
     letters : bool
         If true, it gets two strings of C and D instead, or if `batched` two lists of them.
     labels : pair, optional
@@ -69,7 +69,7 @@ class BlackBox:
     def __post_init__(self) -> None:
         if not callable(self.policy):
             raise refuse(f"{checks.shown(self.policy)} cannot be called", "policy")
-        spelling_for(self.letters, self.labels, self.logits)
+        checked_encoding(self.letters, self.labels, self.logits)
 
 
 class PolicyPlayer(CodePlayer):
@@ -77,34 +77,36 @@ class PolicyPlayer(CodePlayer):
 
     def __init__(self, box: BlackBox) -> None:
         described = called("policy", box.name, box.policy)
-        spelling = spelling_for(box.letters, box.labels)
+        encoding = checked_encoding(box.letters, box.labels)
         super().__init__(
-            box.name, described, (box.policy,), spelling, batched=box.batched, logits=box.logits
+            box.name, described, (box.policy,), encoding, batched=box.batched, logits=box.logits
         )
         self._box = box
 
-    def chances(self, moves: Bools, opponent_moves: Bools) -> Floats:
-        """(match,): its chances of C after these histories, which are (match, round)."""
-        turn = Turn(self.described, moves, opponent_moves, self.logits, self.spelling)
+    def probabilities(self, moves: Bools, opponent_moves: Bools) -> Floats:
+        """(match,): its probabilities of C after these histories, which are (match, round)."""
+        turn = Turn(self.described, moves, opponent_moves, self.logits, self.encoding)
         if not self.batched:  # Each history is then read as a row, which is quicker in one piece.
             moves, opponent_moves = map(np.ascontiguousarray, (moves, opponent_moves))
-        own, other = map(self.spelling.histories, (moves, opponent_moves))
+        own, other = map(self.encoding.histories, (moves, opponent_moves))
         if self.batched:
             return turn.together(lambda: self._box.policy(own, other))
         return turn.one_by_one(map(self._box.policy, own, other))
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
-        return self.chances
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
+        return self.probabilities
 
     def copied(self) -> Self:
         return self._with_policy(copy.deepcopy(self._box.policy))
 
-    def order_fault(self, probe: Probe, spying: Spying) -> str | None:
-        return convention_checks.order_fault(probe, self._box.policy, spying, self._with_policy)
+    def order_fault(self, probe: Probe, recorder: ComparisonRecorder) -> str | None:
+        return convention_checks.order_fault(probe, self._box.policy, recorder, self._with_policy)
 
     def behaviour_signs(self, probe: Probe) -> Iterator[str]:
-        if self.spelling == BOOLEANS and not self.logits:
-            yield from convention_warnings.behaviour_signs(probe, self.respelt)
+        if self.encoding == BOOLEANS and not self.logits:
+            yield from convention_warnings.behaviour_signs(probe, self.with_encoding)
 
     def _with_policy(self, policy: Policy) -> Self:
         return type(self)(replace(self._box, policy=policy))
@@ -116,6 +118,6 @@ def histories(rounds: int) -> tuple[Bools, Bools]:
     return cooperated[:, :rounds], cooperated[:, rounds:]
 
 
-def tables_of(player: PolicyPlayer, depth: int) -> list[Floats]:
-    """Its chances after every history of each length up to `depth`."""
-    return [player.chances(*histories(length)) for length in range(depth + 1)]
+def policy_tables(player: PolicyPlayer, depth: int) -> list[Floats]:
+    """Its probabilities after every history of each length up to `depth`."""
+    return [player.probabilities(*histories(length)) for length in range(depth + 1)]

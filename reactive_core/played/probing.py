@@ -17,7 +17,7 @@ from reactive_core.played.simulation import round_weights
 from reactive_core.support.arrays import Bools, Floats
 
 Ask: TypeAlias = Callable[[Bools], Floats]
-"""From some matches' moves, (seat, match, round), to the player's chances, (match, round)."""
+"""From some matches' moves, (seat, match, round), to the player's probabilities, (match, round)."""
 
 FEW_ROUNDS, SOME_ROUNDS = 12, 40
 REPEATS = 24
@@ -26,9 +26,9 @@ _MOST_ROUNDS, _MOST_ROUNDS_REPEATED = 1000, 200
 _SIGMAS = 7
 _TIMES_ALIKE = 5
 """A player that draws one type for a whole match can repeat itself once by chance."""
-# The chances of C in each match. The first is all C, to be seen before any grudge has begun.
+# The probabilities of C in each match. The first is all C, to be seen before any grudge has begun.
 _COOPERATION_BY_MATCH = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
-_LUCK = np.random.default_rng(1).random(_MOST_ROUNDS)
+_COMMON_DRAWS = np.random.default_rng(1).random(_MOST_ROUNDS)
 """The same in every match, so that a player's moves differ only if its answers do."""
 _SHORT_MATCH = "CCDCDDDDCCCC"
 
@@ -42,7 +42,7 @@ class Probe:
     rng: np.random.Generator
 
     @classmethod
-    def of(cls, player: Player, conditions: Conditions) -> Probe:
+    def from_player(cls, player: Player, conditions: Conditions) -> Probe:
         shape = min(len(round_weights(conditions)), _MOST_ROUNDS), 2, len(_COOPERATION_BY_MATCH)
         moves = np.random.default_rng(0).random(shape) < _COOPERATION_BY_MATCH
         return cls(player, conditions, moves.transpose(1, 2, 0), np.random.default_rng(0))
@@ -52,13 +52,13 @@ class Probe:
 
     def side_by_side(self, moves: Bools, choosing: bool = False) -> Floats:
         """An `Ask`. With `choosing`, the player's moves are overwritten by those that it makes."""
-        mover = self.player.mover(moves.shape[1], self.conditions, self.rng)
-        chances = np.empty(moves.shape[1:])
+        move_function = self.player.start_matches(moves.shape[1], self.conditions, self.rng)
+        probabilities = np.empty(moves.shape[1:])
         for t in range(moves.shape[2]):
-            chances[:, t] = mover(*moves[..., :t])
+            probabilities[:, t] = move_function(*moves[..., :t])
             if choosing:
-                moves[0, :, t] = _LUCK[t] < chances[:, t]
-        return chances
+                moves[0, :, t] = _COMMON_DRAWS[t] < probabilities[:, t]
+        return probabilities
 
     def in_turn(self, moves: Bools, choosing: bool = False) -> Floats:
         """Likewise, but one match after the other, unless the player is batched."""
@@ -66,9 +66,9 @@ class Probe:
         return np.concatenate([self.side_by_side(part, choosing) for part in parts])
 
     def repeated(self, moves: Bools, choosing: bool = False) -> Floats:
-        """(repeat, match, round): its chances in many copies of these matches, all side by side."""
-        chances = self.side_by_side(np.tile(moves, (1, REPEATS, 1)), choosing)
-        return chances.reshape(REPEATS, *moves.shape[1:])
+        """(repeat, match, round): its probabilities in many copies of these matches, all side by side."""
+        probabilities = self.side_by_side(np.tile(moves, (1, REPEATS, 1)), choosing)
+        return probabilities.reshape(REPEATS, *moves.shape[1:])
 
     def responds(self) -> bool:
         """Whether its answers depend on the moves so far, be they its own or the opponent's."""
@@ -111,7 +111,7 @@ def short_match(player: Player, conditions: Conditions) -> ShortMatch:
 
 
 def _play_short_match(conditions: Conditions, player: Player) -> ShortMatch:
-    probe = Probe.of(player, conditions)
+    probe = Probe.from_player(player, conditions)
     moves = np.tile([move == "C" for move in _SHORT_MATCH[: probe.moves.shape[2]]], (2, 1, 1))
     probe.side_by_side(moves, choosing=True)
     own, other = as_letters(moves[:, 0])

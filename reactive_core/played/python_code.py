@@ -9,8 +9,8 @@ from typing import ClassVar, Self
 
 from reactive_core.model.conditions import Conditions
 from reactive_core.played import convention_checks, convention_warnings, screening
-from reactive_core.played.instrumented_histories import Spying
-from reactive_core.played.move_encoding import Spelling
+from reactive_core.played.instrumented_histories import ComparisonRecorder
+from reactive_core.played.move_encoding import Encoding
 from reactive_core.played.player import Player
 from reactive_core.played.probing import Probe
 
@@ -23,14 +23,14 @@ class CodePlayer(Player):
         name: str | None,
         described: str,
         code: tuple[object, ...],
-        spelling: Spelling,
+        encoding: Encoding,
         *,
         batched: bool = False,
         logits: bool = False,
     ) -> None:
         """`described` is what messages call it, and `code` are the user's functions."""
         self.name, self.described, self._code = name, described, code
-        self.spelling, self._batched, self.logits = spelling, batched, logits
+        self.encoding, self._batched, self.logits = encoding, batched, logits
 
     @property
     def batched(self) -> bool:
@@ -40,25 +40,27 @@ class CodePlayer(Player):
     def identity(self) -> tuple[object, ...]:
         # A bound method is a new object each time that it is looked up.
         parts = (getattr(f, key, f) for f in self._code for key in ("__self__", "__func__"))
-        return (*map(id, parts), self.batched, self.logits, self.spelling)
+        return (*map(id, parts), self.batched, self.logits, self.encoding)
 
     def copied(self) -> Self:
         """A player with a deep copy of the code. Not all code can be copied."""
         return self
 
-    def respelt(self, spelling: Spelling) -> Self:
+    def with_encoding(self, encoding: Encoding) -> Self:
         other = copy.copy(self)
-        other.spelling = spelling
+        other.encoding = encoding
         return other
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
         """A batched player may keep what it likes during a batch, but must start each afresh."""
         tested = self._copy_or_itself()
-        screening.screen_player(Probe.of(tested, conditions), tested.find_fault, any_opponent)
+        screening.screen_player(
+            Probe.from_player(tested, conditions), tested.find_fault, any_opponent
+        )
 
     def screen_on_own_moves(self, conditions: Conditions) -> None:
         tested = self._copy_or_itself()
-        probe = Probe.of(tested, conditions)
+        probe = Probe.from_player(tested, conditions)
         probe.in_turn(probe.moves, choosing=True)
         screening.screen_player(probe, tested.find_fault, any_opponent=True)
 
@@ -69,16 +71,18 @@ class CodePlayer(Player):
     def check_reading(self, conditions: Conditions) -> None:
         tested = self._copy_or_itself()
         screening.screen_player(
-            Probe.of(tested, conditions), tested.reading_fault, any_opponent=False
+            Probe.from_player(tested, conditions), tested.reading_fault, any_opponent=False
         )
 
     def warnings(self, conditions: Conditions) -> tuple[str, ...]:
         tested = self._copy_or_itself()
-        probe = Probe.of(tested, conditions)
+        probe = Probe.from_player(tested, conditions)
         if signs := list(tested.behaviour_signs(probe)):
             return (convention_warnings.describe_signs(signs),)
         return tuple(
-            convention_warnings.of_encoding(probe, self.spelling, tested.respelt, self.logits)
+            convention_warnings.encoding_warnings(
+                probe, self.encoding, tested.with_encoding, self.logits
+            )
         )
 
     def behaviour_signs(self, probe: Probe) -> Iterator[str]:
@@ -108,13 +112,13 @@ class CodePlayer(Player):
                 "network in eval mode"
             )
         responds = probe.responds()
-        spying = convention_checks.spied_on(probe, self.spelling, self.respelt)
-        fault = convention_checks.spelling_fault(
-            probe, self.spelling, spying, self.respelt, responds
+        recorder = convention_checks.record_comparisons(probe, self.encoding, self.with_encoding)
+        fault = convention_checks.encoding_fault(
+            probe, self.encoding, recorder, self.with_encoding, responds
         )
-        fault = fault or self.order_fault(probe, spying)
+        fault = fault or self.order_fault(probe, recorder)
         return fault and f"{self.described} {fault}"
 
-    def order_fault(self, probe: Probe, spying: Spying) -> str | None:
+    def order_fault(self, probe: Probe, recorder: ComparisonRecorder) -> str | None:
         """If its code seems to take its arguments in another order or form than it gets them."""
         return None

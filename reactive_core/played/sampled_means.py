@@ -113,7 +113,7 @@ def sample_means(
     result = average_sampled(played, distribution, conditions, selection, samples, seed)
     if played.batched:
         played.check_reading(conditions)
-    ends = intervals_of(result, half_widths_of(result, selection), selection)
+    ends = sampled_intervals(result, relative_half_widths(result, selection), selection)
     return IntervalMeans(
         names=(played.name,) if played.name else None,
         metrics=selection.by_name(result.values, single=True),
@@ -174,34 +174,38 @@ def for_each_player(
     """The players are by their index among the `strategies`, where their faults are placed."""
     tasks = [blocks.Block(1, i, (question, i, player)) for i, player in players.items()]
     executor = executor_for(players.values(), executor)
-    return blocks.run(asked_of, tasks, len(tasks), executor, progress)
+    return blocks.run(ask_player, tasks, len(tasks), executor, progress)
 
 
-def asked_of(question: Callable[[Player], Answer], index: int, player: Player) -> Answer:
+def ask_player(question: Callable[[Player], Answer], index: int, player: Player) -> Answer:
     """Return `question(player)`, and place its faults at that index among the `strategies`."""
     with within("strategies", index):
         return question(player)
 
 
-def half_widths_of(means: Averages, selection: MetricSelection, is_standard_error: bool = True) -> Floats:
+def relative_half_widths(
+    means: Averages, selection: MetricSelection, is_standard_error: bool = True
+) -> Floats:
     """(metric,): half the width of a 95% interval, as a share of the metric's range."""
     half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
     errors = student_critical_value(REPLICATES - 1) if is_standard_error else 1
     return np.asarray(errors * means.error / half_span / 2)
 
 
-def intervals_of(sampled: Averages, half_widths: Floats, selection: MetricSelection) -> Floats:
+def sampled_intervals(sampled: Averages, half_widths: Floats, selection: MetricSelection) -> Floats:
     """(metric, 2), within each metric's range. NaN for the ratios, whose bias is unknown."""
     ends = selection.standardized(sampled.values) + np.outer(half_widths, [-1, 1])
     is_ratio = np.isin(selection.names, RATIOS)[:, None]
     return np.where(is_ratio, np.nan, selection.unstandardized(ends))
 
 
-def sample_of(opponents: Distribution, samples: int, seed: int) -> tuple[StrategyArray, Floats]:
+def sample_opponents(
+    opponents: Distribution, samples: int, seed: int
+) -> tuple[StrategyArray, Floats]:
     """That many opponents, and their weights."""
     if isinstance(opponents, Continuous):
-        return continuous.sample(opponents, samples, seed)
-    return finite.sample(opponents, samples, seed)
+        return continuous.sample_density(opponents, samples, seed)
+    return finite.sample_members(opponents, samples, seed)
 
 
 def average_sampled(
@@ -212,7 +216,7 @@ def average_sampled(
     samples: int,
     seed: int,
 ) -> Averages:
-    players, weights = sample_of(opponents, samples, seed)
+    players, weights = sample_opponents(opponents, samples, seed)
     sums = player.ask(partial(_play_sample, players, conditions, seed))
     measured = measures_by_opponent(sums, samples, conditions, selection)
     return summarize(measured, weights, selection, sampled=True)
@@ -225,10 +229,13 @@ def _play_sample(
     rng = np.random.default_rng(seed)
     count, by_round = len(members), simulation.round_weights(conditions)
     simulation.check_simulation_size(count * len(by_round))
-    sides = Side.of_player(player, count, conditions, rng), Side.of_exact(opponents, members, rng)
+    sides = (
+        Side.from_player(player, count, conditions, rng),
+        Side.from_exact(opponents, members, rng),
+    )
     seats = np.arange(2 * count).reshape(2, -1)
     moves = play_sides(sides, seats, len(by_round), conditions.noise, rng)
-    return simulation.sums_of(moves, by_round)
+    return simulation.match_sums(moves, by_round)
 
 
 def measures_by_opponent(

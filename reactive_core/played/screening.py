@@ -55,7 +55,7 @@ def screen_player(probe: Probe, find_fault: FindFault, any_opponent: bool) -> No
 
 def mixes_rows(probe: Probe) -> bool:
     ask, moves = probe.side_by_side, np.tile(probe.moves[..., :FEW_ROUNDS], (1, 4, 1))
-    # The matches that are compared keep their rows, in case the player draws its luck by the row.
+    # The matches that are compared keep their rows, in case the player draws its draws by the row.
     fewer, with_other_first_rows = moves[:, :3], moves[:, [-1, -1, -1, *range(3, moves.shape[1])]]
     first = ask(moves)
     for batch, rows in (fewer, slice(3)), (with_other_first_rows, slice(3, None)):
@@ -116,8 +116,8 @@ def answers_out_of_order(probe: Probe) -> bool:
     moves = probe.moves[..., :SOME_ROUNDS]
     usual, in_a_crowd, alone = probe.in_turn(moves), 0, 0
 
-    def odd_matches(chances: Floats) -> int:
-        return int((abs(chances - usual) > DIFFERENT).any(axis=2).sum())
+    def odd_matches(probabilities: Floats) -> int:
+        return int((abs(probabilities - usual) > DIFFERENT).any(axis=2).sum())
 
     for _ in range(_MOST_CROWDS):
         in_a_crowd += odd_matches(probe.repeated(moves))

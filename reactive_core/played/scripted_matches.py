@@ -1,4 +1,4 @@
-"""Matches whose luck is all drawn beforehand, so that anyone can play them from a list.
+"""Matches whose draws is all drawn beforehand, so that anyone can play them from a list.
 
 A scripted opponent is an automaton with a fixed move for each state and round. A match with no
 states is self-play.
@@ -16,7 +16,7 @@ from reactive_core.model.strategies.array import StrategyArray, count_states
 from reactive_core.model.strategies.moore import MIRROR
 from reactive_core.played import simulation
 from reactive_core.played.limited_copies import Side, play_sides
-from reactive_core.played.player import Mover, Player
+from reactive_core.played.player import MoveFunction, Player
 from reactive_core.support.arrays import Bools, Floats, Ints, fan_out
 
 
@@ -47,11 +47,11 @@ class Scripts(NamedTuple):
         match, place = fan_out(states)
         row = starts[match] + place
         following = transitions.target.reshape(-1, 4)[row][:, MIRROR] - starts[match, None]
-        chances, plays = cooperate[row], np.empty((rounds, len(row)), dtype=bool)
+        probabilities, plays = cooperate[row], np.empty((rounds, len(row)), dtype=bool)
         slips = np.empty((2, rounds, len(members)), dtype=bool)
         for t in range(rounds):
-            luck = rng.random((3, len(members)))
-            plays[t], slips[:, t] = luck[0, match] < chances, luck[1:] < noise
+            draws = rng.random((3, len(members)))
+            plays[t], slips[:, t] = draws[0, match] < probabilities, draws[1:] < noise
         return cls(states, plays, following, slips)
 
     @property
@@ -77,8 +77,8 @@ class Scripts(NamedTuple):
             self.slips[..., matches],
         )
 
-    def _mover(self, chosen: Ints | None = None) -> Mover:
-        """Return the mover of the scripted opponents, or of the `chosen` ones among them."""
+    def _move_function(self, chosen: Ints | None = None) -> MoveFunction:
+        """Return the move_function of the scripted opponents, or of the `chosen` ones among them."""
         first = self.first_states[self.states > 0][slice(None) if chosen is None else chosen]
         state = first
 
@@ -90,26 +90,26 @@ class Scripts(NamedTuple):
 
         return move
 
-    def play(self, mover: Mover, rng: np.random.Generator) -> Bools:
-        """The moves, (2, round, match). `mover` is the player's, for all its `seats`."""
-        return self._play_side(Side(self.seats, lambda _: mover), rng)
+    def play(self, move_function: MoveFunction, rng: np.random.Generator) -> Bools:
+        """The moves, (2, round, match). `move_function` is the player's, for all its `seats`."""
+        return self._play_side(Side(self.seats, lambda _: move_function), rng)
 
     def play_against(
         self, player: Player, conditions: Conditions, rng: np.random.Generator
     ) -> Bools:
         """Start the player in these matches, and return the moves, (2, round, match)."""
-        return self._play_side(Side.of_player(player, self.seats, conditions, rng), rng)
+        return self._play_side(Side.from_player(player, self.seats, conditions, rng), rng)
 
     def _play_side(self, side: Side, rng: np.random.Generator) -> Bools:
         seats = simulation.seats_with_opponents_last(self.states > 0)
-        sides = side, Side(seats.size - self.seats, self._mover)
+        sides = side, Side(seats.size - self.seats, self._move_function)
         return play_sides(sides, seats, self.rounds, self.slips, rng)
 
     def contradictions(self, moves: Bools) -> Bools:
         """(round, match): where the opponent's move in `moves` is not the one that was scripted."""
         scripted, found = self.states > 0, np.zeros(moves.shape[1:], dtype=bool)
-        (player, opponent), mover = moves[..., scripted], self._mover()
+        (player, opponent), move_function = moves[..., scripted], self._move_function()
         for t in range(self.rounds):
             intended = opponent[t] ^ self.slips[1, t, scripted]
-            found[t, scripted] = intended != mover(opponent[:t].T, player[:t].T)
+            found[t, scripted] = intended != move_function(opponent[:t].T, player[:t].T)
         return found

@@ -1,6 +1,6 @@
 """Play many matches side by side, round by round, and sum what happened in each.
 
-A match has two seats. Each mover holds a stretch of seats, and is asked once a round for them all.
+A match has two seats. Each move_function holds a stretch of seats, and is asked once a round for them all.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import outcome_index
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.moore import MIRROR
-from reactive_core.played.player import Mover, Starter
+from reactive_core.played.player import MoveFunction, Starter
 from reactive_core.support.arrays import Bools, Floats, Ints
 from reactive_core.support.errors import TooLargeError, refuse
 from reactive_core.support.limits import MAX_ROUNDS
@@ -62,7 +62,7 @@ def check_simulation_size(rounds_in_all: int) -> None:
 
 
 def seats_with_opponents_last(has_opponent: Bools) -> Ints:
-    """`seats` for a first mover that takes every seat but those of its opponents."""
+    """`seats` for a first move_function that takes every seat but those of its opponents."""
     matches = len(has_opponent)
     seats = np.stack([np.arange(matches), np.empty(matches, dtype=int)])
     seats[1, np.argsort(has_opponent, kind="stable")] = matches + np.arange(matches)
@@ -70,7 +70,7 @@ def seats_with_opponents_last(has_opponent: Bools) -> Ints:
 
 
 def simulate_matches(
-    movers: Sequence[tuple[int, Mover]],
+    move_functions: Sequence[tuple[int, MoveFunction]],
     seats: Ints,
     rounds: int,
     noise: float | Bools,
@@ -79,30 +79,30 @@ def simulate_matches(
 ) -> Bools:
     """The moves as played, (2, round, match), True for C.
 
-    Each mover takes that many seats, in turn. `seats` is (2, match): who meets whom. `noise` is the
-    chance of a slip, or else (2, round, match) for slips that were drawn beforehand. If these
+    Each move_function takes that many seats, in turn. `seats` is (2, match): who meets whom. `noise` is the
+    probability of a slip, or else (2, round, match) for slips that were drawn beforehand. If these
     matches are part of a larger simulation, `among` has its number of seats and the ones in play.
     """
     check_simulation_size(seats.shape[1] * rounds)
     all_seats, in_play = among or (seats.size, slice(None))
     facing = np.empty(seats.size, dtype=np.intp)
     facing[seats] = seats[::-1]
-    ends = list(pairwise(accumulate((count for count, _ in movers), initial=0)))
+    ends = list(pairwise(accumulate((count for count, _ in move_functions), initial=0)))
     # (round, seat): each seat's own moves, and those of the seat that it faces.
     own, other = np.empty((2, rounds, seats.size), dtype=bool)
     for t in range(rounds):
-        chances = np.concatenate(
+        probabilities = np.concatenate(
             [
-                mover(own[:t, a:b].T, other[:t, a:b].T)
-                for (_, mover), (a, b) in zip(movers, ends, strict=True)
+                move_function(own[:t, a:b].T, other[:t, a:b].T)
+                for (_, move_function), (a, b) in zip(move_functions, ends, strict=True)
             ]
         )
-        luck = rng.random(all_seats)[in_play]
+        draws = rng.random(all_seats)[in_play]
         if isinstance(noise, np.ndarray):
-            own[t] = luck < chances
+            own[t] = draws < probabilities
             own[t, seats] ^= noise[:, t]
         else:
-            own[t] = luck < Conditions(noise=noise).moves(chances)[0]
+            own[t] = draws < Conditions(noise=noise).moves(probabilities)[0]
         other[t] = own[t].take(facing)
     return own.take(seats, axis=1).transpose(1, 0, 2)
 
@@ -112,7 +112,7 @@ def _outcomes(moves: Bools) -> Iterator[Ints]:
     return map(outcome_index, *moves)
 
 
-def shares_of(moves: Bools, weights: Floats) -> Floats:
+def match_shares(moves: Bools, weights: Floats) -> Floats:
     """(outcome, match), from what `simulate_matches` gives and the weight of each round."""
     each, shares = np.arange(moves.shape[2]), np.zeros((4, moves.shape[2]))
     for outcome, weight in zip(_outcomes(moves), weights, strict=True):
@@ -120,7 +120,7 @@ def shares_of(moves: Bools, weights: Floats) -> Floats:
     return np.asarray(shares / weights.sum())
 
 
-def sums_of(moves: Bools, weights: Floats) -> Sums:
+def match_sums(moves: Bools, weights: Floats) -> Sums:
     matches = moves.shape[2]
     # Before round one the outcome is a fifth, which no reply follows.
     each, last, run_of_cc = np.arange(matches), np.full(matches, 4), np.zeros(matches)
@@ -141,27 +141,29 @@ def sums_of(moves: Bools, weights: Floats) -> Sums:
     )
 
 
-def exact_mover(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Mover:
-    """Return the mover of exact strategies, with one seat for each of those members."""
+def exact_move_function(
+    players: StrategyArray, members: Ints, rng: np.random.Generator
+) -> MoveFunction:
+    """Return the move_function of exact strategies, with one seat for each of those members."""
     return exact_starter(players, members, rng)(np.arange(len(members)))
 
 
 def exact_starter(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Starter:
-    """Return the function that starts some of the seats of `exact_mover`, with the same draws."""
+    """Return the function that starts some of the seats of `exact_move_function`, with the same draws."""
     transitions, cooperate, first_states = players.laid_out(members)
     ends = np.cumsum(transitions.weight) if transitions.branching > 1 else None
 
-    def start(chosen: Ints) -> Mover:
+    def start(chosen: Ints) -> MoveFunction:
         state = first_states[chosen]
 
         def move(own: Bools, other: Bools) -> Floats:
             nonlocal state
             if own.shape[1]:
                 row = 4 * state + outcome_index(own[:, -1], other[:, -1])
-                arc, luck = row, rng.random(len(members))
+                arc, draws = row, rng.random(len(members))
                 if ends is not None:
                     # Each row's weights add up to 1, so row r covers the stretch from r to r + 1.
-                    arc = ends.searchsorted(row + luck[chosen]).clip(
+                    arc = ends.searchsorted(row + draws[chosen]).clip(
                         transitions.bounds[row], transitions.bounds[row + 1] - 1
                     )
                 state = transitions.target[arc]

@@ -11,7 +11,7 @@ from reactive_core.model.strategies.base import with_warnings
 from reactive_core.model.strategies.lookup import Lookup, checked_depth, lookup_from_tables
 from reactive_core.played.answer_reading import ROUNDING, quoted_history
 from reactive_core.played.move_encoding import Labels
-from reactive_core.played.policies import BlackBox, Policy, PolicyPlayer, histories, tables_of
+from reactive_core.played.policies import BlackBox, Policy, PolicyPlayer, histories, policy_tables
 from reactive_core.played.probing import FEW_ROUNDS
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.errors import InputError, refuse, warn
@@ -42,7 +42,7 @@ def from_policy(
     ----------
     policy : callable
         See `BlackBox` for how it is called. A policy that tosses its own coins must return their
-        chances instead.
+        probabilities instead.
     depth : int
         From 0 to 6. The policy is asked about every history of this many rounds, and every shorter
         one.
@@ -80,12 +80,12 @@ def from_policy(
     )
     player = PolicyPlayer(box)
     depth, rounds = checked_depth(depth), checked("rounds", rounds)
-    tables = tables_of(player, depth)
+    tables = policy_tables(player, depth)
     table = lookup_from_tables(tables, name)
     if not check:
         return table
-    for length, chances in enumerate(tables):
-        _check_repeats(player, *histories(length), chances)
+    for length, probabilities in enumerate(tables):
+        _check_repeats(player, *histories(length), probabilities)
     conditions = Conditions(rounds=rounds or FEW_ROUNDS)
     player.check_reading(conditions)
     table = with_warnings(table, player.warnings(conditions))
@@ -97,8 +97,8 @@ def from_policy(
 
 
 def _check_repeats(player: PolicyPlayer, own: Bools, other: Bools, before: Floats) -> None:
-    """Ask again about these histories, each (history, round), which gave the chances `before`."""
-    again = player.chances(own, other)
+    """Ask again about these histories, each (history, round), which gave the probabilities `before`."""
+    again = player.probabilities(own, other)
     i = abs(again - before).argmax()
     if abs(again[i] - before[i]) > ROUNDING:
         raise refuse(
@@ -139,7 +139,7 @@ def _difference(player: PolicyPlayer, table: Lookup, rounds: int | None) -> str 
     depth = table.own_depth
     for own, other in _longer_histories(depth, rounds):
         try:
-            chances = player.chances(own, other)
+            probabilities = player.probabilities(own, other)
         except InputError as error:
             if rounds:
                 raise
@@ -147,13 +147,13 @@ def _difference(player: PolicyPlayer, table: Lookup, rounds: int | None) -> str 
             return None if error.__cause__ else str(error)
         recent = own[:, own.shape[1] - depth :], other[:, own.shape[1] - depth :]
         expected = np.take(table.table, ~np.hstack(recent) @ 2 ** np.arange(2 * depth)[::-1])
-        i = abs(chances - expected).argmax()
-        if abs(chances[i] - expected[i]) > 10 * ROUNDING:
+        i = abs(probabilities - expected).argmax()
+        if abs(probabilities[i] - expected[i]) > 10 * ROUNDING:
             for _ in range(_REPEATS):  # Either answer may have been the toss of a coin.
-                _check_repeats(player, own[[i]], other[[i]], chances[[i]])
+                _check_repeats(player, own[[i]], other[[i]], probabilities[[i]])
                 _check_repeats(player, recent[0][[i]], recent[1][[i]], expected[[i]])
             return (
                 f"in round {own.shape[1] + 1}, {quoted_history(own[i], other[i])} the policy gives "
-                f"{chances[i]:.6g} and the table {expected[i]:.6g}"
+                f"{probabilities[i]:.6g} and the table {expected[i]:.6g}"
             )
     return None

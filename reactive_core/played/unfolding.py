@@ -17,7 +17,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.automata import Automaton
 from reactive_core.model.strategies.base import with_warnings
 from reactive_core.model.strategies.reduction import minimal
-from reactive_core.played.agents import Agent, AgentPlayer, State, copy_of
+from reactive_core.played.agents import Agent, AgentPlayer, State, copy_state
 from reactive_core.played.answer_reading import NO_MOVES, quoted_history
 from reactive_core.support import checks
 from reactive_core.support.arrays import Bools, as_array
@@ -32,7 +32,7 @@ class _Node(NamedTuple):
     """The agent just after a step, and the history that led there."""
 
     state: State
-    chance: float
+    probability: float
     moves: Bools
     opponent_moves: Bools
     """Both are (1, round)."""
@@ -89,7 +89,9 @@ def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
                 "with sample_means, or enter it in a tournament as it is. If it tosses coins, "
                 "return their chances instead",
             )
-    cooperate, following_states = minimal(np.array([n.chance for n in nodes]), np.array(successors))
+    cooperate, following_states = minimal(
+        np.array([n.probability for n in nodes]), np.array(successors)
+    )
     automaton = Automaton(
         cooperate=cooperate.tolist(), next=following_states.tolist(), name=agent.name
     )
@@ -110,16 +112,18 @@ def _after(player: AgentPlayer, node: _Node, outcome: int) -> _Node:
 
 
 def _stepped(player: AgentPlayer, state: State, moves: Bools, opponent_moves: Bools) -> _Node:
-    state, chances = player.advance(state, moves, opponent_moves)
-    return _Node(state, float(chances[0]), moves, opponent_moves)
+    state, probabilities = player.advance(state, moves, opponent_moves)
+    return _Node(state, float(probabilities[0]), moves, opponent_moves)
 
 
 def _copied(player: AgentPlayer, node: _Node) -> _Node:
-    return node._replace(state=copy_of(node.state) if player.batched else [copy_of(node.state[0])])
+    return node._replace(
+        state=copy_state(node.state) if player.batched else [copy_state(node.state[0])]
+    )
 
 
 def _key(node: _Node) -> Hashable:
-    return _frozen(node.state), node.chance
+    return _frozen(node.state), node.probability
 
 
 def _frozen(state: object) -> Hashable:
@@ -152,12 +156,12 @@ def _confirm(
         # A start that was not explored may show how it differs only late in the match.
         rounds = _LONG if match < _LONG_MATCHES or _key(node) != first_key else _SHORT
         for outcome in rng.choice(4, rounds, p=rng.dirichlet(np.ones(4))).tolist():
-            if node.chance != automaton.cooperate[state]:
+            if node.probability != automaton.cooperate[state]:
                 history = quoted_history(node.moves[0], node.opponent_moves[0])
                 raise refuse(
                     f"{player.described}, in round {node.moves.shape[1] + 1}: "
                     f"{history}, it gave "
-                    f"two answers, {automaton.cooperate[state]:.6g} and {node.chance:.6g}; it must "
+                    f"two answers, {automaton.cooperate[state]:.6g} and {node.probability:.6g}; it must "
                     "keep all that changes in its state, and return a chance, not a drawn move. If "
                     "it draws a type for each match, use sample_means"
                 )

@@ -16,7 +16,7 @@ from reactive_core.model.strategies.forms import StrategyLike
 from reactive_core.played import DEFAULT_REPETITIONS, PlayerLike, checked_repetitions
 from reactive_core.populations import costs, fixation
 from reactive_core.populations.takeover import Compositions, check_compositions
-from reactive_core.populations.update_rules import Fermi, Moran, process_of
+from reactive_core.populations.update_rules import Fermi, Moran, make_update_rule
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.display import Column, Displayed, Fields, View, add_column, name_labels
@@ -122,19 +122,19 @@ def evolution(
     >>> result.abundance.round(2).tolist()
     [0.0, 1.0]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
-    entrants, game = Entrants.of_two_or_more(strategies, conditions.game), conditions.game
-    sides = Sides.of_two_or_more(groups, entrants.names())
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
+    entrants, game = Entrants.from_two_or_more(strategies, conditions.game), conditions.game
+    sides = Sides.from_two_or_more(groups, entrants.names())
     count = len(sides.names)
     agents = None if start is None else _checked_start(start, count)
     size = checked_size(population_size, agents)
-    rule = process_of(process, selection, size, game)
+    rule = make_update_rule(process, selection, size, game)
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
     takeover_of = None if agents is None else _takeover(agents, rule)
     with work.reserving(costs.least_for_abundance(rule, count)):
         robin = RoundRobin(entrants, None, conditions, repetitions, sides)
-        table = ScoreTable.of(robin, seed, executor, progress)
+        table = ScoreTable.from_round_robin(robin, seed, executor, progress)
 
     def abundance_of(scores: Floats) -> Floats:
         return fixation.abundance(fixation.log_fixation(scores, rule.fixation, size))

@@ -105,16 +105,16 @@ def replicator(
     >>> result.shares[-1].round(3).tolist()
     [0.0, 0.161, 0.839]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
-    entrants, game = Entrants.of_two_or_more(strategies, conditions.game), conditions.game
-    sides = Sides.of_two_or_more(groups, entrants.names())
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
+    entrants, game = Entrants.from_two_or_more(strategies, conditions.game), conditions.game
+    sides = Sides.from_two_or_more(groups, entrants.names())
     count, times = len(sides.names), np.linspace(0, _checked_time(time, game), _TIMES)
     weights = np.ones(count) if start is None else checks.weights(start, count, "start")
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
     present = np.flatnonzero(weights)
     with work.reserving(costs.least_for_orbit(len(present))):
         robin = RoundRobin(entrants, None, conditions, repetitions, sides)
-        table = ScoreTable.of(robin, seed, executor, progress)
+        table = ScoreTable.from_round_robin(robin, seed, executor, progress)
 
     def orbit_of(scores: Floats) -> Orbit:
         among = scores if weights.all() else scores[np.ix_(present, present)]

@@ -20,11 +20,11 @@ _TRAPPED = 0.2
 
 
 class Solution(NamedTuple):
-    chances: Floats
-    """(state, node): p0, and then p_c and p_d, or the four chances of a memory-one strategy."""
+    probabilities: Floats
+    """(state, node): p0, and then p_c and p_d, or the four probabilities of a memory-one strategy."""
     shares: Floats
     """(node,): of the time."""
-    figures: Floats
+    statistics: Floats
     """(2,): the residents' mean cooperation, and their mean score in the standardized game."""
     isolation: float
     """Of the mutants that take over, the mean share that are the resident's own node."""
@@ -37,14 +37,14 @@ class Solution(NamedTuple):
         return np.maximum(error, self.isolation) if self.isolation > _TRAPPED else error
 
 
-class Chain(NamedTuple):
+class ResidentChain(NamedTuple):
     conditions: Conditions
     process: Fermi | Moran
 
-    def solve(self, chances: Floats, weights: Floats) -> Solution:
+    def solve(self, probabilities: Floats, weights: Floats) -> Solution:
         """`weights` is (node,), in any unit."""
-        work.expect(costs.least_for_residents(self, len(weights), len(chances)))
-        log_rates, own = self._log_fixation(strategies_with(chances))
+        work.expect(costs.least_for_residents(self, len(weights), len(probabilities)))
+        log_rates, own = self._log_fixation(strategies_with(probabilities))
         log_rates += np.log(
             weights / weights.sum(), where=weights > 0, out=np.full_like(weights, -np.inf)
         )
@@ -52,12 +52,14 @@ class Chain(NamedTuple):
         shares = fixation.abundance(log_rates)
         rates = np.exp(log_rates, out=log_rates)
         isolation = float(shares @ (rates.diagonal() / rates.sum(axis=1)))
-        return Solution(chances, shares, (own @ shares).clip(0, 1), isolation)
+        return Solution(probabilities, shares, (own @ shares).clip(0, 1), isolation)
 
     def _log_fixation(self, strategies: StrategiesLike) -> tuple[Floats, Floats]:
         """(resident, mutant), and each one's cooperation and score against itself, (2, node)."""
-        entrants = Entrants.of(strategies, self.conditions.game)
-        table = ScoreTable.of(RoundRobin(entrants, None, self.conditions, 0), 0, None, None)
+        entrants = Entrants.from_list(strategies, self.conditions.game)
+        table = ScoreTable.from_round_robin(
+            RoundRobin(entrants, None, self.conditions, 0), 0, None, None
+        )
 
         def within_doubles(contests: fixation.Contests) -> Floats:
             return self.process.fixation(contests).clip(min=_LEAST_LOG_RATE)
@@ -66,6 +68,6 @@ class Chain(NamedTuple):
         return logs, np.stack([table.cooperation.diagonal(), table.scores.diagonal()])
 
 
-def strategies_with(chances: Floats) -> StrategiesLike:
+def strategies_with(probabilities: Floats) -> StrategiesLike:
     """From (state, node). Three states make a reactive strategy."""
-    return chances.T if len(chances) == 3 else MemoryOneBatch(chances.T)
+    return probabilities.T if len(probabilities) == 3 else MemoryOneBatch(probabilities.T)

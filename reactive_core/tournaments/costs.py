@@ -19,7 +19,7 @@ _MOST_STATES_MET = 40
 """Of an opponent's, by one state. Large tables and counters move in step, and meet far fewer."""
 
 
-def matrices(players: int) -> float:
+def score_matrices(players: int) -> float:
     """Return the cost of a tournament's matrices, including their text in the answer."""
     return 150.0 * players**2
 

@@ -15,7 +15,7 @@ from reactive_core.model.strategies.base import Strategy
 from reactive_core.played import Player, as_player
 from reactive_core.support.arrays import Ints
 from reactive_core.support.errors import Fault, refuse, restated, within
-from reactive_core.support.naming import label, of_members
+from reactive_core.support.naming import label, member_warnings
 
 
 class Entrants(NamedTuple):
@@ -26,11 +26,11 @@ class Entrants(NamedTuple):
     played: dict[int, Player]
 
     @classmethod
-    def of(cls, given: object, game: Game) -> Entrants:
+    def from_list(cls, given: object, game: Game) -> Entrants:
         """From a list, which may be empty."""
         if is_single(given) or hasattr(given, "__array__") or not isinstance(given, Iterable):
             with within("strategies"):
-                exact = StrategyArray.of(given)
+                exact = StrategyArray.from_many(given)
             return cls(exact, np.arange(len(exact)), {})
         forms, played = {}, {}
         for i, entry in enumerate(given):
@@ -44,24 +44,26 @@ class Entrants(NamedTuple):
             else:
                 played[i] = player
         with placed_at(list(forms)), within("strategies"):
-            return cls(StrategyArray.of(list(forms.values())), np.array(list(forms), int), played)
+            return cls(
+                StrategyArray.from_many(list(forms.values())), np.array(list(forms), int), played
+            )
 
     @classmethod
-    def of_two_or_more(cls, given: object, game: Game) -> Entrants:
-        if (entrants := cls.of(given, game)).size < 2:
+    def from_two_or_more(cls, given: object, game: Game) -> Entrants:
+        if (entrants := cls.from_list(given, game)).size < 2:
             raise refuse("needs at least two players: one alone has no opponent", "strategies")
         return entrants
 
     @classmethod
-    def of_one_or_many(cls, given: object, game: Game) -> Entrants:
+    def from_one_or_many(cls, given: object, game: Game) -> Entrants:
         if as_player(given):
-            return cls.of([given], game)
+            return cls.from_list([given], game)
         if is_single(given):
-            return cls.of(StrategyArray.of_argument(given, "strategies")[0], game)
-        return cls.of(given, game)
+            return cls.from_list(StrategyArray.from_argument(given, "strategies")[0], game)
+        return cls.from_list(given, game)
 
     def followed_by(self, strategies: list[Strategy]) -> Entrants:
-        exact = StrategyArray.of([*self.exact.strategies(), *strategies])
+        exact = StrategyArray.from_many([*self.exact.strategies(), *strategies])
         indices = np.append(self.exact_indices, self.size + np.arange(len(strategies)))
         return Entrants(exact, indices, self.played)
 
@@ -81,12 +83,14 @@ class Entrants(NamedTuple):
         self, conditions: Conditions, later_names: Sequence[str | None] = (), role: str = "strategy"
     ) -> tuple[str, ...]:
         """Their own, and those of names that they share, also with some later players."""
-        notes = {int(self.exact_indices[member]): of for member, of in self.exact.notes.items()}
+        notes = {
+            int(self.exact_indices[member]): texts for member, texts in self.exact.notes.items()
+        }
         for i, player in self.played.items():
             with within("strategies", i):
                 notes[i] = player.warnings(conditions)
         names = {i: name for i, name in enumerate([*self.names(), *later_names]) if name}
-        return of_members(role, self.size, names, notes, self.exact.remarks)
+        return member_warnings(role, self.size, names, notes, self.exact.remarks)
 
     def sampling_warning(self, repetitions: int) -> str:
         who = ", ".join(label(player.name, i) for i, player in self.played.items())

@@ -28,7 +28,7 @@ class Sides(NamedTuple):
     """How many of the sides are groups. They come first."""
 
     @classmethod
-    def of(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
+    def from_groups(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
         if groups is not None and not isinstance(groups, Mapping):
             raise refuse("needs a mapping from groups' names to their members", "groups")
         # A name selects all the players who have it, so namesakes are not numbered here.
@@ -48,13 +48,13 @@ class Sides(NamedTuple):
         return cls(side_names, [*members, *([i] for i in alone)], len(members))
 
     @classmethod
-    def of_two_or_more(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
-        if len((sides := cls.of(groups, names)).names) < 2:
+    def from_two_or_more(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
+        if len((sides := cls.from_groups(groups, names)).names) < 2:
             raise refuse("needs at least two groups, or a player who is in none", "groups")
         return sides
 
     @property
-    def side_of(self) -> Ints:
+    def side_by_player(self) -> Ints:
         """(player,)"""
         sizes = list(map(len, self.members))
         return np.arange(len(sizes)).repeat(sizes)[np.concatenate(self.members).argsort()]
@@ -64,7 +64,9 @@ class Sides(NamedTuple):
         if not self.groups:
             return values
         # Divided first, since scores may be near the largest double.
-        return np.stack([(values[..., of] / len(of)).sum(axis=-1) for of in self.members], axis=-1)
+        return np.stack(
+            [(values[..., side] / len(side)).sum(axis=-1) for side in self.members], axis=-1
+        )
 
     def pairs_of_players(self, pairs: Ints) -> Ints:
         """Return all the pairs of members of some distinct pairs of sides. Both are (2, pair).

@@ -19,7 +19,7 @@ from reactive_core.means import guess_member_costs
 from reactive_core.model.batches import answer_in_parts, without_malformed
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game, PayoffsLike
-from reactive_core.model.metrics import Selection, select
+from reactive_core.model.metrics import MetricSelection, select
 from reactive_core.model.opponents import Distribution, Population
 from reactive_core.model.results import Result
 from reactive_core.model.strategies.array import StrategiesLike, StrategyArray
@@ -38,7 +38,7 @@ from reactive_core.support.arrays import Bools, Floats, spans
 from reactive_core.support.display import Column, Fields, View
 from reactive_core.support.errors import Fault, refuse, restated
 from reactive_core.support.failures import Failure, FailureLog
-from reactive_core.support.naming import label, of_members, some_of
+from reactive_core.support.naming import abbreviated_list, label, member_warnings
 from reactive_core.tournaments import costs
 from reactive_core.tournaments.entrants import Entrants
 from reactive_core.tournaments.round_robin import exact_share
@@ -120,7 +120,7 @@ def matchups(
     >>> table["score"].round(3).tolist()
     [[3.0, 0.9], [3.0, 0.0]]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     metrics = DEFAULT_METRICS if metrics is None else metrics
     selection = select(metrics, conditions.game, opponent_payoffs=opponent_payoffs)
     repetitions, seed = checked_repetitions(repetitions), checks.whole(seed, "seed", least=0)
@@ -176,7 +176,7 @@ def matchups(
         warnings=(
             *conditions.game.warnings,
             *selection.warnings,
-            *of_members("strategy", rows.size, named, notes, rows.exact.remarks),
+            *member_warnings("strategy", rows.size, named, notes, rows.exact.remarks),
             *of_opponents,
             *_sampling_warnings(rows, failures, sampler),
         ),
@@ -189,7 +189,7 @@ def _read_strategies(strategies: object, game: Game, failures: FailureLog) -> En
         return (player.exact_form(game) or player) if player else as_strategy(entry)
 
     entries, remarks = without_malformed(strategies, failures, read)
-    rows = Entrants.of(entries, game)
+    rows = Entrants.from_list(entries, game)
     return rows._replace(exact=replace(rows.exact, remarks=remarks)) if remarks else rows
 
 
@@ -200,7 +200,7 @@ def _read_opponents(opponents: object, game: Game) -> Entrants:
         detail = "needs a list of strategies; for a mean over a distribution, use reactive_means"
         raise refuse(detail, "opponents")
     with restated(_among_opponents):
-        columns = Entrants.of_one_or_many(opponents, game)
+        columns = Entrants.from_one_or_many(opponents, game)
     if not columns.size:
         raise refuse("needs at least one opponent; leave it out for the classics", "opponents")
     return columns
@@ -214,7 +214,7 @@ def _among_opponents(fault: Fault) -> Fault:
 def _exact_table(
     opponents: StrategyArray,
     conditions: Conditions,
-    selection: Selection,
+    selection: MetricSelection,
     executor: Executor | None,
     players: StrategyArray,
     progress: blocks.Progress | None,
@@ -240,7 +240,10 @@ def _exact_table(
 
 
 def _exact_block(
-    players: StrategyArray, opponents: StrategyArray, conditions: Conditions, selection: Selection
+    players: StrategyArray,
+    opponents: StrategyArray,
+    conditions: Conditions,
+    selection: MetricSelection,
 ) -> Floats:
     shape = len(players), len(opponents)
     own, other = np.indices(shape).reshape(2, -1)
@@ -255,7 +258,7 @@ def _sampling_warnings(
     played += [label(player.name, j) for j, player in sampler.opponents.played.items()]
     if not played:
         return ()
-    note = f"the matches of {some_of(played)} were sampled, {sampler.repetitions} for each pair"
+    note = f"the matches of {abbreviated_list(played)} were sampled, {sampler.repetitions} for each pair"
     return note, *bias_warning(sampler.selection)
 
 

@@ -152,17 +152,17 @@ def tournament(
     >>> [(player.name, player.rank, round(player.score, 2)) for player in result.players]
     [('tit_for_tat', 1, 1.95), ('grim', 1, 1.95), ('always_defect', 3, 1.4)]
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(learning)
     distribution = as_distribution(opponents, "opponents")
     selection = select(metrics, conditions.game, tolerance=tolerance)
     repetitions = checked_repetitions(repetitions)
     samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
-    entrants = Entrants.of_two_or_more(strategies, conditions.game)
+    entrants = Entrants.from_two_or_more(strategies, conditions.game)
     if entrants.played:
         check_nobody_learns(conditions)
     if entrants.played and reactive_means:
         check_can_be_sampled(selection)
-    sides = Sides.of_two_or_more(groups, entrants.names())
+    sides = Sides.from_two_or_more(groups, entrants.names())
     network = None if edges is None else schedule.checked_edges(edges, len(sides.names))
     robin = RoundRobin(entrants, network, conditions, repetitions, sides)
     robin.screen(distribution if reactive_means else None)
@@ -171,7 +171,7 @@ def tournament(
     if reactive_means:
         small = for_guessing(entrants.exact, conditions)
         means_cost = total_cost_guess(small, distribution, conditions, selection.tolerance)
-    work.spend(costs.matrices(robin.size) if matrices else 0)
+    work.spend(costs.score_matrices(robin.size) if matrices else 0)
     work.expect(robin.cost + means_cost)  # Before the matrices are allocated.
     matches_share = robin.cost / max(robin.cost + means_cost, 1)
     if entrants.played:
@@ -205,7 +205,7 @@ def tournament(
     if entrants.played:
         notes += (entrants.sampling_warning(repetitions),)
         notes += bias_warning(selection) if reactive_means else ()
-    is_played = np.isin(np.arange(robin.size), sides.side_of[list(entrants.played)])
+    is_played = np.isin(np.arange(robin.size), sides.side_by_player[list(entrants.played)])
     columns = ratings | {"sampled": is_played, "score_error": scoreboard.score_errors()}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     scores = scoreboard.scores
@@ -214,7 +214,7 @@ def tournament(
         players=tuple(
             Standing(
                 name=name,
-                reactive_means=selection.of_one(values) if reactive_means else None,
+                reactive_means=selection.floats_by_name(values) if reactive_means else None,
                 **dict(zip(columns, row, strict=True)),
             )
             for name, values, row in zip(sides.names, of_sides.T, rows, strict=True)

@@ -11,7 +11,7 @@ import numpy as np
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.opponents import Distribution, Population
 from reactive_core.model.strategies.moore import MIRROR
-from reactive_core.played import MOST_ROUNDS_IN_ALL, executor_for, round_weights, shares_of
+from reactive_core.played import MOST_ROUNDS_IN_ALL, executor_for, match_shares, round_weights
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.errors import within
@@ -74,15 +74,15 @@ class RoundRobin:
     def play(
         self, seed: int, executor: Executor | None, progress: blocks.Progress | None
     ) -> Iterator[Results]:
-        results = self._of_entrants(seed, executor, progress)
+        results = self._play_entrants(seed, executor, progress)
         return _pooled(results, self._grouped) if self._grouped else results
 
-    def _of_entrants(
+    def _play_entrants(
         self, seed: int, executor: Executor | None, progress: blocks.Progress | None
     ) -> Iterator[Results]:
         share = exact_share(self.entrants)
         on_exact = blocks.subprogress(progress, 0, share)
-        for pairs, shares in schedule.played(self._blocks, self.cost, executor, on_exact):
+        for pairs, shares in schedule.play_blocks(self._blocks, self.cost, executor, on_exact):
             yield Results(self.entrants.exact_indices[pairs], shares)
         if self._sampled:
             on_sampled = blocks.subprogress(progress, share, 1)
@@ -90,15 +90,15 @@ class RoundRobin:
                 yield Results(pairs, by_match.mean(axis=2), by_match)
 
 
-def _pooled(of_entrants: Iterator[Results], sides: Sides) -> Iterator[Results]:
+def _pooled(entrant_results: Iterator[Results], sides: Sides) -> Iterator[Results]:
     """The mean over the members of two sides, who are drawn anew for each match and seat."""
-    side_of, sizes = sides.side_of, np.array(list(map(len, sides.members)))
+    side_by_player, sizes = sides.side_by_player, np.array(list(map(len, sides.members)))
     count, exact, sampled = len(sizes), list[tuple[Ints, Floats]](), list[tuple[Ints, Floats]]()
-    for results in of_entrants:
+    for results in entrant_results:
         first, second = results.pairs
         by_match = results.by_match
         work.spend(costs.pooling(len(first)))
-        a, b = side_of[first], side_of[second]
+        a, b = side_by_player[first], side_by_player[second]
         # (outcome, pair, repetition), as the earlier side sees them.
         seen = results.shares[..., None] if by_match is None else by_match
         seen = np.where((a > b)[:, None], seen[MIRROR], seen)
@@ -179,4 +179,4 @@ class _SampledMatches:
     def _shares(self, pairs: Ints, seed: int) -> Floats:
         own_seed = [seed, int(pairs[0, 0])]
         moves = play_matches(self._entrants, pairs, self._repetitions, self._conditions, own_seed)
-        return shares_of(moves, self._weights).reshape(4, -1, self._repetitions)
+        return match_shares(moves, self._weights).reshape(4, -1, self._repetitions)

@@ -16,16 +16,16 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.sampling import standard_error
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.played import (
     RATIOS,
     Player,
     executor_for,
+    match_sums,
     measures_by_opponent,
     round_weights,
-    sums_of,
 )
 from reactive_core.support import blocks
 from reactive_core.support.arrays import Floats, Ints, spans
@@ -52,7 +52,7 @@ class SampledMatchups:
 
     opponents: Entrants
     conditions: Conditions
-    selection: Selection
+    selection: MetricSelection
     repetitions: int
     seed: int
 
@@ -124,7 +124,7 @@ class SampledMatchups:
         for span in spans(pairs.shape[1], _ROUNDS_AT_A_TIME / (repetitions * len(weights))):
             seed = [self.seed, stream, span.start]
             moves = play_matches(entrants, pairs[:, span], repetitions, conditions, seed)
-            sums, count = sums_of(moves, weights), span.stop - span.start
+            sums, count = match_sums(moves, weights), span.stop - span.start
             by_pair = measures_by_opponent(sums, count, conditions, selection)
             by_match = measures_by_opponent(sums, count * repetitions, conditions, selection)
             values[:, span] = selection.derive(by_pair)[:, 0]

@@ -67,7 +67,7 @@ def exact_blocks(
         guess = float(each[members].mean()) * count
         return Block(guess, members, (players.subset(members), pairs, conditions))
 
-    def of_round_robin() -> Iterator[Block[Ints]]:
+    def round_robin_blocks() -> Iterator[Block[Ints]]:
         order = np.argsort(group, kind="stable")
         runs = [order[span] for span in spans(len(order), np.sqrt(size))]
         for i, rows in enumerate(runs):
@@ -79,16 +79,16 @@ def exact_blocks(
                     len(rows) * len(columns),
                 )
 
-    def of_network(edges: Ints) -> Iterator[Block[Ints]]:
+    def network_blocks(edges: Ints) -> Iterator[Block[Ints]]:
         ordered = edges[:, np.lexsort(group[edges])]
         for span in spans(count, size):
             members, pairs = np.unique(ordered[:, span], return_inverse=True)
             yield block(members, pairs.reshape(2, -1), pairs.size // 2)
 
-    return of_round_robin() if edges is None else of_network(edges), cost * count
+    return round_robin_blocks() if edges is None else network_blocks(edges), cost * count
 
 
-def played(
+def play_blocks(
     tasks: Iterable[Block[Ints]], cost: float, executor: Executor | None, progress: Progress | None
 ) -> Iterator[tuple[Ints, Floats]]:
     """Play what `exact_blocks` gave. Yields the members, (2, pair), and (outcome, pair)."""

@@ -119,7 +119,7 @@ class ScoreTable(NamedTuple):
     """Batches of pairs (2, pair), with both their scores in each match, (2, pair, repetition)."""
 
     @classmethod
-    def of(
+    def from_round_robin(
         cls,
         robin: RoundRobin,
         seed: int,

@@ -8,7 +8,14 @@ from functools import partial
 import numpy as np
 
 from reactive_core.model.conditions import Conditions
-from reactive_core.played import Mover, Player, Side, play_sides, round_weights, run_where_hosted
+from reactive_core.played import (
+    MoveFunction,
+    Player,
+    Side,
+    play_sides,
+    round_weights,
+    run_where_hosted,
+)
 from reactive_core.support.arrays import Bools, Floats, Ints
 from reactive_core.support.errors import within
 from reactive_core.tournaments.entrants import Entrants
@@ -44,7 +51,7 @@ def _play(
     if len(seats := np.flatnonzero(np.isin(entrant_by_seat, entrants.exact_indices))):
         held.append(seats)
         members = entrants.exact_indices.searchsorted(entrant_by_seat[seats])
-        seated.append(Side.of_exact(entrants.exact, members, rng))
+        seated.append(Side.from_exact(entrants.exact, members, rng))
     places = np.argsort(np.concatenate(held)).reshape(2, -1)
     rounds = len(round_weights(conditions))
     moves = play_sides(seated, places, rounds, conditions.noise, rng)
@@ -60,15 +67,15 @@ def _placed_side(
 ) -> Side:
     """Return its side, whose failures name its index, since its name may be only `<lambda>`."""
     with within("strategies", index):
-        side = Side.of_player(player, seats, conditions, rng)
+        side = Side.from_player(player, seats, conditions, rng)
 
-    def start(chosen: Ints) -> Mover:
+    def start(chosen: Ints) -> MoveFunction:
         with within("strategies", index):
-            mover = side.start(chosen)
+            move_function = side.start(chosen)
 
         def move(own: Bools, other: Bools) -> Floats:
             with within("strategies", index):
-                return mover(own, other)
+                return move_function(own, other)
 
         return move
 

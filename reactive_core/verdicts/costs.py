@@ -16,7 +16,7 @@ from reactive_core.audits import (
     least_for_audit,
 )
 from reactive_core.engine.costs import least_for_pair
-from reactive_core.logs import DRAWS, Fitting, Log, least_for_fit, transitions_of
+from reactive_core.logs import DRAWS, Fitting, Log, least_for_fit, table_transitions
 from reactive_core.means import total_cost_guess
 from reactive_core.model.strategies.array import StrategyArray, count_states
 from reactive_core.model.strategies.catalog import CATALOG, classics
@@ -82,15 +82,15 @@ def with_stand_ins(given: StrategyArray, depths: Iterable[int], context: Context
     """
     tables = [
         StrategyArray.stacked(transitions, np.broadcast_to(0.5, (transitions.states, count)))
-        for transitions, count in Counter(map(transitions_of, depths)).items()
+        for transitions, count in Counter(map(table_transitions, depths)).items()
     ]
     small = for_guessing(given, context.conditions)
-    return StrategyArray.joined([small, *tables, StrategyArray.of(classics())])
+    return StrategyArray.joined([small, *tables, StrategyArray.from_many(classics())])
 
 
 def estimate_log_cost(fitting: Fitting, log: Log, fingerprint_matches: int) -> float:
     """Return a lower bound on the work for one log's fit, and for its tables' verdicts."""
-    states, rounds = transitions_of(fitting.depth_of(log)).states, fitting.conditions.rounds
+    states, rounds = table_transitions(fitting.depth_for(log)).states, fitting.conditions.rounds
     matches = DRAWS * (1 + len(CATALOG)) + fingerprint_matches
     playing = matches * least_for_pair(states, rounds)
     return least_for_fit(fitting, log) + playing + least_cost_of_best_scores(states, DRAWS, rounds)

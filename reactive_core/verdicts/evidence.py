@@ -15,14 +15,19 @@ import numpy as np
 
 from reactive_core.audits import BEST_SCORE_ERROR, best_scores
 from reactive_core.engine.against_classics import scores_with_classics, self_scores
-from reactive_core.logs import Fit, PlausibleTables, Refutation, transitions_of
+from reactive_core.logs import Fit, PlausibleTables, Refutation, table_transitions
 from reactive_core.means import by_replicate, summarize
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import Game
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played import half_widths_of, intervals_of, measures_by_opponent, sums_of
+from reactive_core.played import (
+    match_sums,
+    measures_by_opponent,
+    relative_half_widths,
+    sampled_intervals,
+)
 from reactive_core.support.arrays import Floats
 from reactive_core.verdicts.trials.margins import Margins
 from reactive_core.verdicts.trials.trial_matches import Record
@@ -101,7 +106,7 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
     If the log refutes the table, each score's interval is all that the game allows.
     """
     estimate, tables, game = fit.estimate, fit.tables, conditions.game
-    transitions = transitions_of(estimate.strategy.own_depth)
+    transitions = table_transitions(estimate.strategy.own_depth)
     probabilities = np.hstack([tables.landmarks, tables.draws])
     strategies = StrategyArray.stacked(transitions, probabilities)
     with_classics = scores_with_classics(strategies, conditions)
@@ -150,14 +155,16 @@ class Samples(NamedTuple):
         return np.append(scores.mean(), ends.clip(least, most))
 
 
-def measure_trial(record: Record, shares: Floats, selection: Selection) -> tuple[Evidence, Samples]:
+def measure_trial(
+    record: Record, shares: Floats, selection: MetricSelection
+) -> tuple[Evidence, Samples]:
     """Return the evidence of a trial, which assumes no model. Its exploitability is NaN.
 
     shares: (outcome, match), the share of each outcome in each of the record's matches
     """
     schedule, game = record.schedule, record.schedule.conditions.game
     section = schedule.sections["means"]
-    sums = sums_of(record.moves[..., schedule.span("means")], schedule.round_weights)
+    sums = match_sums(record.moves[..., schedule.span("means")], schedule.round_weights)
     weights = np.array([opponent.weight for opponent in section.opponents])
     measured = measures_by_opponent(sums, len(weights), schedule.conditions, selection)
     means = summarize(measured, weights, selection, sampled=True)
@@ -173,11 +180,11 @@ def measure_trial(record: Record, shares: Floats, selection: Selection) -> tuple
         section.matches,
         Margins.of(record),
     )
-    half_widths = samples.margins.at_least(half_widths_of(means, selection), section.matches)
+    half_widths = samples.margins.at_least(relative_half_widths(means, selection), section.matches)
     evidence = Evidence(
         "played",
         means.values[:, 0],
-        intervals_of(means, half_widths, selection),
+        sampled_intervals(means, half_widths, selection),
         Bounded(*game.unstandardized(samples.bound(samples.among_classics)).tolist()),
         Bounded(*game.unstandardized(samples.bound_self_score(game)).tolist()),
         Bounded(math.nan),

@@ -36,5 +36,5 @@ def count_lines(question: str, job: Job[Any], players: Sequence[Any]) -> int:
         return len(groups or players) - 1
     names = [getattr(player, "name", None) or strategy_name(player) for player in players]
     if groups:
-        names = list(Sides.of(groups, names)[0])
+        names = list(Sides.from_groups(groups, names)[0])
     return len({label(name, i) for i, name in enumerate(names)}) or 1

@@ -270,7 +270,7 @@ class PlayerRoster:
         """Return by index the players that have no exact form."""
         code = {i: entry for i, entry in enumerate(self.entries) if isinstance(entry, Player)}
         with placed_at(list(code)):
-            played = Entrants.of(list(code.values()), conditions.game).played
+            played = Entrants.from_list(list(code.values()), conditions.game).played
         return {list(code)[place]: player for place, player in played.items()}
 
     def _try_each(self, conditions: Conditions) -> None:

@@ -19,9 +19,9 @@ import numpy as np
 from reactive_core.logs import History
 from reactive_core.model import OUTCOMES, Strategy, StrategyArray, as_strategy
 from reactive_core.played import (
-    Mover,
+    MoveFunction,
     as_letters,
-    exact_mover,
+    exact_move_function,
     seats_with_opponents_last,
     simulate_matches,
 )
@@ -87,7 +87,7 @@ class Matches(Mode):
         coin = random.Random(f"{question.opponent} {pair} {question.seat} {question.round}")
         return (coin.random() < 0.5) == place
 
-    def _model_move_function(self, ask: Ask, seats: Sequence[Document]) -> Mover:
+    def _model_move_function(self, ask: Ask, seats: Sequence[Document]) -> MoveFunction:
         """Return a move function that asks the model for the next move in each of the seats.
 
         Each seat is given as the fields that its questions share.
@@ -181,11 +181,11 @@ class _Match(NamedTuple):
     rng: np.random.Generator
     """The generator from which a stochastic opponent's moves are drawn."""
 
-    def opponent_move_function(self) -> Mover:
+    def opponent_move_function(self) -> MoveFunction:
         """Return the opposing strategy's move function, which draws from this match's `rng`."""
         assert self.opponent.strategy
         strategy = StrategyArray.from_one(self.opponent.strategy)
-        probability = exact_mover(strategy, np.zeros(1, int), self.rng)
+        probability = exact_move_function(strategy, np.zeros(1, int), self.rng)
         return lambda own, other: (self.rng.random() < probability(own, other)).astype(float)
 
 

@@ -185,7 +185,7 @@ def _played_answer(
     conditions = Conditions.from_fields(fields)
     failures = FailureLog(fields["keep_going"])
     entries, _ = without_malformed(fields.pop("strategies"), failures, read_entrant)
-    entrants = Entrants.of(entries, conditions.game)
+    entrants = Entrants.from_list(entries, conditions.game)
     if entrants.played:
         check_nobody_learns(conditions.with_learning(fields.get("learning", 0)))
     # Without their names and notes, since the entrants' warnings number them among all.

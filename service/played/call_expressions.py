@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from reactive_core.model import Conditions, outcome_index
-from reactive_core.played import CodePlayer, Mover, Spelling, Turn, start_each
+from reactive_core.played import CodePlayer, Encoding, MoveFunction, Turn, start_each
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import InputError, refuse
@@ -135,7 +135,7 @@ class CalledPlayer(CodePlayer):
     state_belongs_in = "`memory` or in an instance of a class"
 
     def __init__(
-        self, variable: str, call: str, variables: Mapping[str, Any], spelling: Spelling
+        self, variable: str, call: str, variables: Mapping[str, Any], encoding: Encoding
     ) -> None:
         bot, body = variables[variable], parse_call(call)
         self._bot, start = bot, "bot"
@@ -153,9 +153,11 @@ class CalledPlayer(CodePlayer):
                 raise refuse(f"cannot be made without arguments{advice}")
         self._start = _function("bot, rounds", parse_call(start), variables)
         self._call = _function(_PARAMETERS, body, variables)
-        super().__init__(variable, f"the bot {variable!r}", (bot, self._call), spelling)
+        super().__init__(variable, f"the bot {variable!r}", (bot, self._call), encoding)
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
         """Return a move function for this many matches, which evaluates the call once a move.
 
         Each match has its own scores and memory, and its own instance if the bot is a class.
@@ -168,7 +170,7 @@ class CalledPlayer(CodePlayer):
         scores, memories = np.zeros((2, matches), payoffs.dtype), [None] * matches
 
         def answers(own: Bools, other: Bools) -> Iterator[object]:
-            histories = map(self.spelling.histories, (own, other))
+            histories = map(self.encoding.histories, (own, other))
             for i, known in enumerate(zip(bots, *histories, *scores.tolist(), strict=True)):
                 answer = self._call(*known, conditions.rounds, memories[i])
                 if isinstance(answer, tuple | list) and len(answer) == 2:
@@ -179,7 +181,7 @@ class CalledPlayer(CodePlayer):
             if own.shape[1]:
                 scores[0] += payoffs[outcome_index(own[:, -1], other[:, -1])]
                 scores[1] += payoffs[outcome_index(other[:, -1], own[:, -1])]
-            turn = Turn(self.described, own, other, spelling=self.spelling)
+            turn = Turn(self.described, own, other, encoding=self.encoding)
             return turn.one_by_one(answers(own, other))
 
         return move

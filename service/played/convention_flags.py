@@ -8,7 +8,7 @@ import shlex
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from reactive_core.played import LISTS_OF_LETTERS, Labels, Spelling, spelling_for
+from reactive_core.played import LISTS_OF_LETTERS, Encoding, Labels, checked_encoding
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse
 from service.played import call_expressions
@@ -30,17 +30,17 @@ class Convention(NamedTuple):
     def from_flags(cls, letters: bool, labels: str | None, call: str | None) -> Convention:
         """Return the convention for --letters, --labels and --call, or refuse invalid values."""
         convention = cls(letters, None if labels is None else _labels(labels), call)
-        spelling_for(letters, convention.labels)
+        checked_encoding(letters, convention.labels)
         if call is not None:
             call_expressions.parse_call(call)
         return convention
 
     @property
-    def spelling(self) -> Spelling:
+    def encoding(self) -> Encoding:
         """The encoding of the bots' moves. With --call alone, histories are lists of letters."""
         if self.call and not (self.letters or self.labels):
             return LISTS_OF_LETTERS
-        return spelling_for(self.letters, self.labels)
+        return checked_encoding(self.letters, self.labels)
 
 
 def _labels(text: str) -> Labels:

@@ -19,7 +19,7 @@ from collections.abc import Callable
 from typing import IO, Any
 from weakref import WeakValueDictionary
 
-from reactive_core.played import Mover
+from reactive_core.played import MoveFunction
 from service.played.launching import start_worker
 from service.played.messages import (
     STATUS_LAYOUT,
@@ -56,7 +56,7 @@ class Worker(PipedProcess):
 
     def __init__(self, file: PythonFile) -> None:
         self._file, self._replies = file, queue.SimpleQueue[bytes]()
-        self.move_functions = WeakValueDictionary[int, Mover]()
+        self.move_functions = WeakValueDictionary[int, MoveFunction]()
         """The move functions in use, by key. While there are any, the worker is not idle."""
         self.keys = itertools.count()
         self.is_lost = self.is_busy = False

@@ -22,7 +22,7 @@ import numpy as np
 import reactive_core as rc
 from reactive_core import InputError, TooLargeError
 from reactive_core.model import Conditions, Game, attached_warnings
-from reactive_core.played import Mover, Player, Starter, as_player, describe_exception
+from reactive_core.played import MoveFunction, Player, Starter, as_player, describe_exception
 from reactive_core.played import is_player as is_axelrod_player
 from reactive_core.support import cell_text
 from reactive_core.support.arrays import Bools, Floats, Ints
@@ -186,7 +186,7 @@ class LoadedPlayer(Player):
         convention = self._loaded.file.convention
         if as_player(self._loaded.variables[self._reference.variable]):
             return detail + place  # An `Agent` or a `BlackBox` has arguments in place of the flags.
-        advice = convention.spelling.advice
+        advice = convention.encoding.advice
         may_be_misread = bool(advice) and detail.endswith(advice)
         if not may_be_misread:
             detail = reword_for_flags(detail) + place
@@ -224,7 +224,9 @@ class LoadedPlayer(Player):
         with self._running() as inner:
             return inner.max_seats
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
         """Return the wrapped player's move function for this many matches, under the watchdog."""
         return self.starter(matches, conditions, rng)(np.arange(matches))
 
@@ -236,7 +238,7 @@ class LoadedPlayer(Player):
         with self._running() as inner:
             start_inner = inner.starter(seats, conditions, rng)
 
-        def start(chosen: Ints) -> Mover:
+        def start(chosen: Ints) -> MoveFunction:
             with self._running():
                 inner_move = start_inner(chosen)
 
@@ -305,7 +307,7 @@ def _make_player(
         if "name" not in vars(type(value)) | vars(value):  # It would go by that of its parent.
             value.name = variable
     elif call and not (is_form or as_player(value)):
-        return call_expressions.CalledPlayer(variable, call, variables, convention.spelling)
+        return call_expressions.CalledPlayer(variable, call, variables, convention.encoding)
     elif callable(value) and not _is_policy(value):
         advice = call_expressions.constructor_advice(variable, value)
         raise refuse(f"is no policy; {OTHER_SIGNATURES}{advice}")

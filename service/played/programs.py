@@ -17,7 +17,7 @@ from reactive_core.model import Conditions
 from reactive_core.played import (
     FEW_ROUNDS,
     BadAnswerError,
-    Mover,
+    MoveFunction,
     Player,
     Probe,
     Turn,
@@ -62,7 +62,9 @@ class _UncheckedProgram(Player):
     def described(self) -> str:
         return f"the program {self.name!r}"
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
         """Return a move function that sends the program one line a match, starting it if needed."""
         beginnings: list[str] = []
 
@@ -101,7 +103,7 @@ class Program(_UncheckedProgram):
     can_travel = True
 
     def _probe(self, conditions: Conditions) -> Probe:
-        return Probe.of(_UncheckedProgram(self.name, self.timeout), conditions)
+        return Probe.from_player(_UncheckedProgram(self.name, self.timeout), conditions)
 
     def screen(self, conditions: Conditions, any_opponent: bool) -> None:
         """Refuse the program if it fails on a probe, or if its matches affect each other."""
@@ -127,13 +129,15 @@ class Program(_UncheckedProgram):
                 return (_INTEGERS,)
         return ()
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
         """Return a move function for this many matches, which checks the program in the last round.
 
         A program may learn slowly, so it is refused if its answers on a probe have changed by then.
         """
         unchecked_move, rounds = (
-            super().mover(matches, conditions, rng),
+            super().start_matches(matches, conditions, rng),
             len(round_weights(conditions)),
         )
         self._note_first_answers(conditions)

@@ -19,7 +19,7 @@ import numpy as np
 import reactive_core as rc
 from reactive_core import InputError
 from reactive_core.model import Conditions, Game, with_warnings
-from reactive_core.played import Mover, Player
+from reactive_core.played import MoveFunction, Player
 from reactive_core.support import errors
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.errors import Code, refuse
@@ -90,7 +90,9 @@ class FilePlayer(Player):
         strategy: rc.Strategy | None = self.ask(methodcaller("exact_form", game))
         return strategy and replace(strategy, name=self.name)
 
-    def mover(self, matches: int, conditions: Conditions, rng: np.random.Generator) -> Mover:
+    def start_matches(
+        self, matches: int, conditions: Conditions, rng: np.random.Generator
+    ) -> MoveFunction:
         """Return a move function that asks the worker once a round, for matches across files."""
         worker = worker_for(self.file)
         key, in_use = next(worker.keys), list(worker.move_functions)

@@ -20,7 +20,7 @@ import scipy.special  # noqa: F401  Loaded before forking, since each worker wou
 
 from reactive_core import InputError, TooLargeError
 from reactive_core.model import Conditions
-from reactive_core.played import WATCHER, Mover, Player, round_weights
+from reactive_core.played import WATCHER, MoveFunction, Player, round_weights
 from reactive_core.support.arrays import Bools, Floats
 from service.played.fork_server import serve_forks
 from service.played.loading import (
@@ -44,7 +44,7 @@ from service.played.watchdog import Watchdog
 class _Matches(NamedTuple):
     """One player's side of a block of matches that the command is playing round by round."""
 
-    move_function: Mover
+    move_function: MoveFunction
     moves: Bools
     """(2, round, match): its own and its opponents', filled in as they are played."""
 
@@ -83,7 +83,7 @@ class Session:
         """
         self._matches = {k: each for k, each in self._matches.items() if k in in_use}
         moves = np.empty((2, len(round_weights(conditions)), matches), dtype=bool)
-        self._matches[key] = _Matches(player.mover(matches, conditions, rng), moves)
+        self._matches[key] = _Matches(player.start_matches(matches, conditions, rng), moves)
         return rng
 
     def move(self, key: int, rounds_played: int, last_moves: Bools) -> Floats:

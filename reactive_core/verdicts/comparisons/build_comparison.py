@@ -32,16 +32,16 @@ from reactive_core.support import blocks, checks, work
 from reactive_core.support.arrays import Floats
 from reactive_core.support.display import Displayed, Fields, View
 from reactive_core.support.errors import refuse
-from reactive_core.support.naming import distinct_labels, of_players, some_of
+from reactive_core.support.naming import abbreviated_list, distinct_labels, player_warnings
 from reactive_core.tournaments import Entrants, GroupsLike, Sides
 from reactive_core.verdicts import costs
 from reactive_core.verdicts.comparisons import player_statistics
 from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
-from reactive_core.verdicts.comparisons.player_statistics import Figures
+from reactive_core.verdicts.comparisons.player_statistics import PlayerStatistics
 from reactive_core.verdicts.comparisons.side_verdicts import compare_sides
 from reactive_core.verdicts.reports.build_report import checked_caveats, logs_given
 from reactive_core.verdicts.reports.context import Context
-from reactive_core.verdicts.reports.played_player import records_of
+from reactive_core.verdicts.reports.played_player import read_records
 from reactive_core.verdicts.trials import trial_matches
 from reactive_core.verdicts.trials.planning import Plan
 
@@ -146,7 +146,7 @@ def compare(
     >>> result.verdicts["score"], result.verdicts["score_among_classics"]
     (('equal', 'higher'), ('equal', 'lower'))
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount).with_learning(learning)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount).with_learning(learning)
     distribution = as_distribution(opponents, "opponents")
     asked = DEFAULT_METRICS if metrics is None else checked_names(metrics, KNOWN_METRICS)
     # Fits and trials need at least one mean, even if the result leaves it out.
@@ -157,12 +157,12 @@ def compare(
     context = Context(conditions, distribution, selection, executor, repetitions, seed)
     if members not in ("sample", "fixed"):
         raise refuse(f"must be 'sample' or 'fixed', not {checks.shown(members)}", "members")
-    given, logged = Entrants.of_one_or_many(strategies, conditions.game), logs_given(logs)
-    fitting = Fitting.of(depth, seed, conditions, distribution, selection, len(logged))
+    given, logged = Entrants.from_one_or_many(strategies, conditions.game), logs_given(logs)
+    fitting = Fitting.from_arguments(depth, seed, conditions, distribution, selection, len(logged))
     trials = [trials] if isinstance(trials, Mapping) else list(() if trials is None else trials)
     if given.played or trials:
         check_nobody_learns(conditions)
-    records = list(records_of(trials, context))
+    records = list(read_records(trials, context))
     if given.played or records:
         check_can_be_sampled(selection)
     later_names = [*logged, *(record.name for record in records)]
@@ -172,7 +172,7 @@ def compare(
 
     wanted = {i for side in sides.values() for i in side}
     with work.reserving(costs.comparing_sides(sides)):
-        found, of_means = _figures(
+        found, of_means = _measure_players(
             given, logged, records, wanted, asked, fitting, samples, context, progress
         )
     for i in wanted:
@@ -198,7 +198,7 @@ def compare(
             *given.warnings(conditions, later_names),
             *of_means,
             *(bias_warning(selection) if is_played else ()),
-            *of_players(holders),
+            *player_warnings(holders),
         ),
     )
 
@@ -207,7 +207,7 @@ def _sides(
     groups: GroupsLike | None, baseline: str | None, names: Sequence[str | None], labels: list[str]
 ) -> tuple[dict[str, list[int]], tuple[str, ...]]:
     """By name, each side's players, with the baseline first. And a warning of any left out."""
-    found = Sides.of(groups, names)
+    found = Sides.from_groups(groups, names)
     members, count = found.members, found.groups
     if count:
         sides = dict(zip(map(str, found.names[:count]), members[:count], strict=True))
@@ -224,10 +224,12 @@ def _sides(
             raise refuse(f"no side is called {checks.shown(baseline)}; {hint}", "baseline")
         sides = {baseline: sides[baseline]} | sides
     left_out = [labels[i] for (i,) in members[count:]] if count else []
-    return sides, (f"in no group, and so left out: {some_of(left_out)}",) if left_out else ()
+    return sides, (
+        f"in no group, and so left out: {abbreviated_list(left_out)}",
+    ) if left_out else ()
 
 
-def _figures(
+def _measure_players(
     given: Entrants,
     logs: Mapping[str, Log],
     records: Sequence[trial_matches.Record],
@@ -237,9 +239,9 @@ def _figures(
     samples: int,
     context: Context,
     progress: blocks.Progress | None,
-) -> tuple[dict[int, Figures], tuple[str, ...]]:
+) -> tuple[dict[int, PlayerStatistics], tuple[str, ...]]:
     """Those of the `wanted` players, by their index, and the warnings of the exact means."""
-    found, warnings = dict[int, Figures](), tuple[str, ...]()
+    found, warnings = dict[int, PlayerStatistics](), tuple[str, ...]()
     played = {i: player for i, player in given.played.items() if i in wanted}
     fits = [
         blocks.Block(least_for_fit(fitting, log), i, (fitting, log, name, asked))
@@ -255,25 +257,29 @@ def _figures(
         schedule, _ = plan.drawn().only(*player_statistics.ROLES_NEEDED)
     if len(exact := np.flatnonzero(np.isin(given.exact_indices, list(wanted)))):
         on_rules = blocks.subprogress(progress, 0, of_rules / total)
-        of_exact, warnings = player_statistics.of_rules(
+        of_exact, warnings = player_statistics.rule_statistics(
             given.exact, exact, asked, context, on_rules
         )
         found.update(zip(given.exact_indices[exact].tolist(), of_exact, strict=True))
     on_logs = blocks.subprogress(progress, of_rules / total, of_logs / total)
     found.update(
         blocks.run(
-            player_statistics.of_log, fits, sum(f.cost for f in fits), context.executor, on_logs
+            player_statistics.log_statistics,
+            fits,
+            sum(f.cost for f in fits),
+            context.executor,
+            on_logs,
         )
     )
     if played:
         on_played = blocks.subprogress(progress, of_logs / total, 1)
-        for i, record in trial_matches.played(
+        for i, record in trial_matches.play_trials(
             played, schedule, context.seed, context.executor, on_played
         ):
-            found[i] = player_statistics.of_record(record, context)
+            found[i] = player_statistics.record_statistics(record, context)
     for i, record in enumerate(records, given.size + len(logs)):
         if i in wanted:
-            found[i] = player_statistics.of_record(record, context)
+            found[i] = player_statistics.record_statistics(record, context)
     return found, warnings
 
 

@@ -17,7 +17,7 @@ from reactive_core.logs import Fitting, Log, ObservedByUnit, Refutation, observe
 from reactive_core.means import PAIR_ERROR, average
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.array import StrategyArray
-from reactive_core.played import RATIOS, half_widths_of, shares_of
+from reactive_core.played import RATIOS, match_shares, relative_half_widths
 from reactive_core.support import blocks, work
 from reactive_core.support.arrays import Floats, Ints
 from reactive_core.support.errors import TooLargeError
@@ -33,7 +33,7 @@ ROLES_NEEDED: tuple[Role, ...] = "means", "classic", "self"
 _NO_SELF_SCORE = "its match against itself is past the limits, so self_score is left undefined"
 
 
-class Figures(NamedTuple):
+class PlayerStatistics(NamedTuple):
     evidence: Kind
     values: Floats
     """(figure,)"""
@@ -53,13 +53,13 @@ class Figures(NamedTuple):
     """For a log of matches."""
 
 
-def of_rules(
+def rule_statistics(
     exact: StrategyArray,
     members: Ints,
     asked: Collection[str],
     context: Context,
     progress: blocks.Progress | None,
-) -> tuple[list[Figures], tuple[str, ...]]:
+) -> tuple[list[PlayerStatistics], tuple[str, ...]]:
     """Return the figures of those members of `exact`, and the warnings of their means."""
     rules, conditions = exact.subset(members), context.conditions
     means, errors, warnings = _means(rules, asked, context, progress)
@@ -76,7 +76,9 @@ def of_rules(
         notes = [_NO_SELF_SCORE] if np.isnan(self_score) else []
         notes += [audit.caveat] if audit.caveat else []
         found.append(
-            Figures("exact", each, bias, np.zeros_like(bias), None, tuple(notes), audit.caveat)
+            PlayerStatistics(
+                "exact", each, bias, np.zeros_like(bias), None, tuple(notes), audit.caveat
+            )
         )
     return found, warnings
 
@@ -98,7 +100,7 @@ def _means(
         progress=progress,
     )
     # Against a sample of opponents the error is a standard error, and else a bound.
-    errors = half_widths_of(means, selection, is_standard_error="sampled" in means.methods)
+    errors = relative_half_widths(means, selection, is_standard_error="sampled" in means.methods)
     return selection.standardized(means.values), errors, means.warnings(selection)
 
 
@@ -116,7 +118,7 @@ def _self_scores(rules: StrategyArray, conditions: Conditions) -> Iterator[float
             yield from _self_scores(rules.subset(np.array([member])), conditions)
 
 
-def without_intervals(of_rule: Figures) -> Figures:
+def without_intervals(of_rule: PlayerStatistics) -> PlayerStatistics:
     """For a rule that only stands for a player, as a saved fit does."""
     note = "it is only an estimate, and comes without intervals; compare a log or counts instead"
     return of_rule._replace(
@@ -124,12 +126,14 @@ def without_intervals(of_rule: Figures) -> Figures:
     )
 
 
-def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Figures:
+def log_statistics(
+    fitting: Fitting, log: Log, name: str, asked: Collection[str]
+) -> PlayerStatistics:
     """What the landmarks span is bias, since more rounds do not show a history that never comes."""
     fit, conditions, selection = fitting.fit(log, name), fitting.conditions, fitting.selection
     evidence, scored = measure_log(fit, conditions, audit=EXPLOITABILITY in asked)
     assert evidence.mean_intervals is not None
-    depth, landmarks, refutation = fitting.depth_of(log), fit.tables.landmarks, evidence.refutation
+    depth, landmarks, refutation = fitting.depth_for(log), fit.tables.landmarks, evidence.refutation
     of_landmarks = scored.scores[:, : landmarks.shape[1]]
     values = np.append(selection.standardized(evidence.means[:, None]), of_landmarks[:, 0])
     of_means = selection.standardized(evidence.mean_intervals)
@@ -137,33 +141,33 @@ def of_log(fitting: Fitting, log: Log, name: str, asked: Collection[str]) -> Fig
     reach = np.array([values - ends[:, 0], ends[:, 1] - values]).clip(0)
     bias = np.zeros_like(reach)
     if landmarks.shape[1] > 1:
-        of_corners = selection.standardized(fitting.roughly(depth, landmarks).values)
+        of_corners = selection.standardized(fitting.rough_means(depth, landmarks).values)
         moved = np.nan_to_num(np.vstack([of_corners, of_landmarks]) - values[:, None])
         bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, reach)
     chance = reach - bias
     bias[:, -1] += np.nan if refutation else BEST_SCORE_ERROR
     observed = observe_by_unit(log.matches, conditions.game) if log.matches else None
-    return Figures(
+    return PlayerStatistics(
         "fitted", values, bias, chance, None, evidence.warnings, None, refutation, observed
     )
 
 
-def of_record(whole: Record, context: Context) -> Figures:
+def record_statistics(whole: Record, context: Context) -> PlayerStatistics:
     schedule, matches = whole.schedule.only(*ROLES_NEEDED)
     record = whole._replace(schedule=schedule, moves=whole.moves[..., matches])
     selection = context.selection
     work.spend(costs.judging(len(matches), 0, schedule.scripts.rounds))
-    shares = shares_of(record.moves, schedule.round_weights)
+    shares = match_shares(record.moves, schedule.round_weights)
     evidence, samples = measure_trial(record, shares, selection)
     scores = samples.among_classics.mean(), samples.with_itself.mean()
     values = np.append(selection.standardized(evidence.means[:, None]), [*scores, np.nan])
     no_interval = np.isin([*selection.names, *SCORES, EXPLOITABILITY], [*RATIOS, EXPLOITABILITY])
     bias = np.tile(np.where(no_interval, np.nan, samples.margins.bias), (2, 1))
     warnings, caveat = evidence.warnings, exploitability.PLAYED
-    return Figures("played", values, bias, np.zeros_like(bias), samples, warnings, caveat)
+    return PlayerStatistics("played", values, bias, np.zeros_like(bias), samples, warnings, caveat)
 
 
-def mean_values(sides: Iterable[Sequence[Figures]], context: Context) -> Floats:
+def mean_values(sides: Iterable[Sequence[PlayerStatistics]], context: Context) -> Floats:
     """Return the mean of each side's members in the payoffs' own units, as (figure, side)."""
     selection, game = context.selection, context.conditions.game
     means = np.transpose([np.mean([each.values for each in side], axis=0) for side in sides])

@@ -16,7 +16,7 @@ from reactive_core.logs import Fitting, Log, LogLike, checked_logs
 from reactive_core.means import Averages, input_warnings
 from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
 from reactive_core.model.games import PayoffsLike
-from reactive_core.model.metrics import Selection, select
+from reactive_core.model.metrics import MetricSelection, select
 from reactive_core.model.opponents import DistributionLike, as_distribution, described
 from reactive_core.model.results import Method, Unpacking
 from reactive_core.model.sampling import sample_size
@@ -35,18 +35,18 @@ from reactive_core.support.arrays import Floats
 from reactive_core.support.costs import repeated_text
 from reactive_core.support.display import Displayed, View, page_in_notebook
 from reactive_core.support.errors import refuse
-from reactive_core.support.naming import label, of_players
+from reactive_core.support.naming import label, player_warnings
 from reactive_core.tournaments import Entrants
 from reactive_core.verdicts import costs
 from reactive_core.verdicts.reports import plausible_verdicts, played_player
-from reactive_core.verdicts.reports.build_profiles import Computed, judged
+from reactive_core.verdicts.reports.build_profiles import RuleResults, build_profiles
 from reactive_core.verdicts.reports.checkpoints import find_checkpoints
 from reactive_core.verdicts.reports.context import Context
 from reactive_core.verdicts.reports.player_interface import Yardsticks
 from reactive_core.verdicts.reports.profile import Place, Profile, report_view
 from reactive_core.verdicts.reports.reactive_reference import ReferenceDistribution
 from reactive_core.verdicts.reports.standings import Standings
-from reactive_core.verdicts.reports.training_history import History
+from reactive_core.verdicts.reports.training_history import TrainingHistory
 from reactive_core.verdicts.trials.exploit_search import DEFAULT_SEARCH
 from reactive_core.verdicts.trials.planning import Plan
 
@@ -69,7 +69,7 @@ class Report(Displayed):
     players: tuple[Profile, ...]
     """Those given, in order: first the strategies, then the logs, and last the trials."""
     classics: tuple[Classic, ...]
-    history: History | None = None
+    history: TrainingHistory | None = None
     """If the names spell the stages of training runs: what those learned, and if they agree."""
     last_round_gain: float = 0.0
     """The most that a known last round adds to anyone's exploitability. 0 without `rounds`."""
@@ -175,7 +175,7 @@ def report(
     >>> profile.name, profile.nearest.name
     ('mine', 'win_stay_lose_shift')
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     selection = select(None, conditions.game, tolerance=tolerance)
     repetitions, search = checked_repetitions(repetitions), checks.whole(search, "search", least=0)
@@ -188,16 +188,18 @@ def report(
         repetitions,
         checks.whole(seed, "seed", least=0),
     )
-    given = Entrants.of_one_or_many(strategies, conditions.game)
+    given = Entrants.from_one_or_many(strategies, conditions.game)
     checked = logs_given(logs)
-    fitting = Fitting.of(depth, context.seed, conditions, distribution, selection, len(checked))
-    to_come = costs.with_stand_ins(given.exact, map(fitting.depth_of, checked.values()), context)
+    fitting = Fitting.from_arguments(
+        depth, context.seed, conditions, distribution, selection, len(checked)
+    )
+    to_come = costs.with_stand_ins(given.exact, map(fitting.depth_for, checked.values()), context)
     for_standings = costs.estimate_standings_cost(to_come, context)
     after_reference = costs.estimate_evidence_cost(to_come, context) + for_standings
     on = _progress_by_step(progress, given, len(checked))
 
     with work.reserving(costs.estimate_reference_cost(context) + after_reference):
-        of_forms = played_player.of_forms(() if trials is None else trials, context)
+        of_forms = played_player.judge_forms(() if trials is None else trials, context)
         if not (given.size or checked or of_forms):
             raise refuse("needs at least one strategy, a log or a trial", "strategies")
         later_names = [*checked, *(trial.name for trial in of_forms)]
@@ -213,14 +215,14 @@ def report(
     of_trials = dict(enumerate(of_forms, given.size + len(fits)))
     if given.played:
         plan = Plan.of(conditions, distribution, samples, repetitions, seed)
-        of_trials |= played_player.of_players(given.played, plan, search, context, on["trials"])
+        of_trials |= played_player.judge_players(given.played, plan, search, context, on["trials"])
     # This comes before the players' means, since it is likelier to be refused for its cost.
     for_endings = costs.comparing_endings(len(checkpoints.runs) ** 2)
     with work.reserving(after_reference + for_endings):
         work.spend(costs.reference_distribution(len(context.selection.names)))
         reference = ReferenceDistribution(context, on["reference"])
     with work.reserving(for_standings + for_endings):
-        computed = Computed.of(everyone, len(given.exact), context, on["evidence"])
+        computed = RuleResults.of(everyone, len(given.exact), context, on["evidence"])
     standings = Standings(everyone, of_trials, context, on["standings"])
 
     means, of_classics = computed.means, _classics(computed.means, standings, context)
@@ -230,7 +232,9 @@ def report(
     for player in by_index.values():
         player.withdraw_verdicts_if_replayed(caveats.get(player.name or "", ()), conditions.game)
     yardsticks = Yardsticks(context, reference, standings, computed.classic_fingerprints)
-    found, training = judged([by_index[i] for i in range(len(names))], checkpoints, yardsticks)
+    found, training = build_profiles(
+        [by_index[i] for i in range(len(names))], checkpoints, yardsticks
+    )
     profiles = tuple(
         replace(
             profile,
@@ -258,7 +262,7 @@ def report(
             *given.warnings(conditions, later_names),
             *checkpoints.warnings,
             *computed.warnings,
-            *_warnings_of(profiles, selection),
+            *_player_warnings(profiles, selection),
         ),
     )
 
@@ -318,13 +322,13 @@ def _progress_by_step(
 
 
 def _classics(averages: Averages, standings: Standings, context: Context) -> tuple[Classic, ...]:
-    means = map(context.selection.of_one, averages.values.T[-len(CATALOG) :])
+    means = map(context.selection.floats_by_name, averages.values.T[-len(CATALOG) :])
     exploited = exploitabilities(classics(), context.conditions).tolist()
     places, scores = standings.of_classics, standings.classics_among_classics
     return tuple(map(Classic, CATALOG, means, places, scores, exploited))
 
 
-def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str, ...]:
+def _player_warnings(profiles: Sequence[Profile], selection: MetricSelection) -> tuple[str, ...]:
     """A warning that several players share is given once, with their names."""
     of_played = bias_warning(selection) if any(p.evidence == "played" for p in profiles) else ()
     holders = defaultdict(list)
@@ -332,4 +336,4 @@ def _warnings_of(profiles: Sequence[Profile], selection: Selection) -> tuple[str
         for text in profile.warnings:
             if text not in of_played:
                 holders[text].append(label(profile.name, i))
-    return (*of_played, *of_players(holders))
+    return (*of_played, *player_warnings(holders))

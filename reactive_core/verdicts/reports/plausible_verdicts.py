@@ -16,9 +16,9 @@ from reactive_core.logs import (
     Likelihood,
     Log,
     Rounds,
+    assign_units,
     misfit,
     rounded_tremble,
-    units_of,
 )
 from reactive_core.model.strategies.base import compiled
 from reactive_core.support import blocks
@@ -83,8 +83,8 @@ def fit_all(
 
 
 def _explanation(log: Log, estimate: Estimate) -> tuple[Explanation, str | None]:
-    names, unit = units_of({"": log}, "player")
-    rounds, candidates = Rounds.of(log.matches), list(map(compiled, USUAL_CANDIDATES))
+    names, unit = assign_units({"": log}, "player")
+    rounds, candidates = Rounds.from_matches(log.matches), list(map(compiled, USUAL_CANDIDATES))
     likelihood = Likelihood(rounds, unit, candidates)
     best = likelihood.best()
     shares = likelihood.by_candidate(best.shares)

@@ -12,9 +12,9 @@ import numpy as np
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, Game
 from reactive_core.model.intervals import bootstrap_radius
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.strategies.catalog import CATALOG, classics
-from reactive_core.played import RATIOS, Player, asked_of, executor_for, short_match
+from reactive_core.played import RATIOS, Player, ask_player, executor_for, short_match
 from reactive_core.support import blocks, checks, work
 from reactive_core.support.errors import refuse, within
 from reactive_core.verdicts import costs
@@ -25,25 +25,28 @@ from reactive_core.verdicts.reports.player_interface import ReportedPlayer, Yard
 from reactive_core.verdicts.reports.profile import Profile
 from reactive_core.verdicts.reports.wording import percentage, points
 from reactive_core.verdicts.trials import json_form, trial_matches
-from reactive_core.verdicts.trials.candidate_opponents import Recipe
+from reactive_core.verdicts.trials.candidate_opponents import CandidateOpponent
 from reactive_core.verdicts.trials.exploit_search import Search
 from reactive_core.verdicts.trials.planning import Plan
-from reactive_core.verdicts.trials.smoothing import Likeness
+from reactive_core.verdicts.trials.smoothing import FingerprintSmoother
 from reactive_core.verdicts.trials.trial_matches import Record
-from reactive_core.verdicts.trials.trial_statistics import Played
+from reactive_core.verdicts.trials.trial_statistics import TrialStatistics
 
 
-def of_players(
+def judge_players(
     players: Mapping[int, Player],
     plan: Plan,
     search: int,
     context: Context,
     progress: blocks.Progress | None,
-) -> dict[int, Played]:
+) -> dict[int, TrialStatistics]:
     """Play each player through the trial, and `search` more matches. Keyed as `players` is."""
     schedule, share = plan.drawn(), plan.seats / (plan.seats + search)
-    likeness, on_trials = Likeness(schedule, behaviour.SIDE), blocks.subprogress(progress, 0, share)
-    records = trial_matches.played(players, schedule, plan.seed, context.executor, on_trials)
+    likeness, on_trials = (
+        FingerprintSmoother(schedule, behaviour.SIDE),
+        blocks.subprogress(progress, 0, share),
+    )
+    records = trial_matches.play_trials(players, schedule, plan.seed, context.executor, on_trials)
     trials = {i: _judge(record, likeness, context.selection) for i, record in records}
     if search:
         searches = {i: Search(plan, search, t.margins, t.replies.leads) for i, t in trials.items()}
@@ -53,7 +56,7 @@ def of_players(
         ]
         executor = executor_for(players.values(), context.executor)
         on_search = blocks.subprogress(progress, share, 1)
-        for i, found in blocks.run(asked_of, tasks, len(tasks), executor, on_search):
+        for i, found in blocks.run(ask_player, tasks, len(tasks), executor, on_search):
             replies = trials[i].replies._replace(other=found, searched=True)
             trials[i] = trials[i]._replace(replies=replies)
     for i, player in players.items():
@@ -65,19 +68,19 @@ def of_players(
     return trials
 
 
-def of_forms(trials: Iterable[Any], context: Context) -> list[Played]:
+def judge_forms(trials: Iterable[Any], context: Context) -> list[TrialStatistics]:
     return [
-        _judge(record, Likeness(record.schedule, behaviour.SIDE), context.selection)
-        for record in records_of(trials, context)
+        _judge(record, FingerprintSmoother(record.schedule, behaviour.SIDE), context.selection)
+        for record in read_records(trials, context)
     ]
 
 
-def records_of(trials: Iterable[Any], context: Context) -> Iterator[Record]:
+def read_records(trials: Iterable[Any], context: Context) -> Iterator[Record]:
     """Read filled-in forms, which must have been made under the context's conditions."""
     wanted = json_form.conditions_to_json(context.conditions, context.opponents)
     forms = [trials] if isinstance(trials, Mapping) else list(trials)
     work.expect(len(forms) * costs.judging(0, 0, context.conditions.rounds or 0))
-    pace = work.Pace(len(forms))
+    pace = work.CostForecast(len(forms))
     for i, filled in enumerate(forms):
         with within("trials", i):
             record = json_form.trial_from_json(filled)
@@ -89,13 +92,13 @@ def records_of(trials: Iterable[Any], context: Context) -> Iterator[Record]:
                 detail = f"the trial has {theirs}, and the report {ours}"
                 raise refuse(f"{detail}; give the trial's conditions", "conditions", key)
         yield record
-        pace.passed(1)
+        pace.advance(1)
 
 
 class FromTrial(ReportedPlayer):
     """A played player, whose exploitability is only the least that it can be."""
 
-    def __init__(self, trial: Played, game: Game) -> None:
+    def __init__(self, trial: TrialStatistics, game: Game) -> None:
         self.trial, self.name, self.fingerprint = trial, trial.name, trial.fingerprint
         least_gain = trial.replies.least_exploitability(game)
         self.evidence = trial.evidence._replace(exploitability=Bounded(least_gain, low=least_gain))
@@ -119,8 +122,8 @@ class FromTrial(ReportedPlayer):
         return fields | self._interval_fields(yardsticks, yardsticks.standings.rank_interval(trial))
 
 
-def summarize(
-    profile: Profile, trial: Played, conditions: Conditions, with_others: str
+def summarize_trial(
+    profile: Profile, trial: TrialStatistics, conditions: Conditions, with_others: str
 ) -> tuple[str, ...]:
     """Return a played player's paragraphs. `with_others` follows its rank among the classics."""
     assert profile.verdict_intervals
@@ -132,22 +135,23 @@ def summarize(
         )
     game = conditions.game
     opened = {0.0: "none", 1.0: "all"}.get(trial.opening) or percentage(trial.opening)
-    matches, likeness = trial.matches, wording.likeness(profile.nearest, "The trial")
+    matches, likeness = trial.matches, wording.describe_nearest(profile.nearest, "The trial")
     if trial.short_match and not trial.short_match.responds:
         likeness += " In some test matches, its moves were never seen to depend on the opponent's."
     searched = ", and on a search for its weak spots" if trial.replies.searched else ""
-    self_play = wording.of_self_play(trial.evidence.self_score.interval, game)
+    self_play = wording.describe_self_play(trial.evidence.self_score.interval, game)
     return (
         f"This rests on {matches:,} matches that it played{searched}. "
         "Each range is a 95% interval.",
         f"It opened with C in {opened} of them. {likeness}",
-        " ".join(wording.of_means(profile, "The trial", game)),
+        " ".join(wording.describe_means(profile, "The trial", game)),
         f"{self_play} {_tried(trial, profile, conditions)}",
-        wording.of_rank(profile.verdict_intervals.rank_among_classics, "The trial") + with_others,
+        wording.describe_rank(profile.verdict_intervals.rank_among_classics, "The trial")
+        + with_others,
     )
 
 
-def _exploit_verdict(trial: Played, profile: Profile, conditions: Conditions) -> str:
+def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Conditions) -> str:
     """Say whether an exploit was proved, only suggested or not found, and what to try next."""
     game, replies = conditions.game, trial.replies
     least_gain, tie = replies.least_exploitability(game), 2 * TIE * game.half_range
@@ -170,16 +174,16 @@ def _exploit_verdict(trial: Played, profile: Profile, conditions: Conditions) ->
     return f"{verdict} To try more opponents, give {search}." if replies.searchable else verdict
 
 
-def _tried(trial: Played, profile: Profile, conditions: Conditions) -> str:
+def _tried(trial: TrialStatistics, profile: Profile, conditions: Conditions) -> str:
     game, verdict = conditions.game, _exploit_verdict(trial, profile, conditions)
     reply = trial.replies.best(game)
     name = re.sub(
         r"^memory-one ([CD])/([CD]{4})",
-        lambda found: Recipe(found[1], found[2], reacts=True).simplified(1).in_words(),
+        lambda found: CandidateOpponent(found[1], found[2], reacts=True).simplified(1).in_words(),
         reply.name,
     )
     shown = (
-        f" In a typical match, that opponent {wording.of_excerpt(reply.excerpt)}."
+        f" In a typical match, that opponent {wording.describe_excerpt(reply.excerpt)}."
         if reply.excerpt
         else ""
     )
@@ -190,8 +194,10 @@ def _tried(trial: Played, profile: Profile, conditions: Conditions) -> str:
     )
 
 
-def _judge(record: Record, likeness: Likeness, selection: Selection) -> Played:
+def _judge(
+    record: Record, likeness: FingerprintSmoother, selection: MetricSelection
+) -> TrialStatistics:
     """Charge for the statistics of one trial, and return them."""
     replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
     work.spend(costs.judging(record.moves.shape[2], replayed, len(record.schedule.round_weights)))
-    return Played.of(record, likeness, selection)
+    return TrialStatistics.of(record, likeness, selection)

@@ -26,7 +26,7 @@ from reactive_core.played import (
     check_simulation_size,
     checked_repetitions,
     round_weights,
-    sample_of,
+    sample_opponents,
 )
 from reactive_core.support import checks, work
 from reactive_core.support.arrays import Ints
@@ -112,7 +112,7 @@ def trial(
     >>> player.evidence, player.opening
     ('played', 0.0)
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
     return Trial(
         **json_form.trial_to_json(
@@ -160,7 +160,7 @@ class Plan(NamedTuple):
         parts["self"] = Section([Opponent("its own copy")], repetitions), None
         for role, strategies in fixed.items():
             named = [Opponent(str(strategy.name)) for strategy in strategies]
-            parts[role] = Section(named, repetitions), StrategyArray.of(strategies)
+            parts[role] = Section(named, repetitions), StrategyArray.from_many(strategies)
 
         sections, arrays, members = {}, list[StrategyArray](), []
         for role in filter(parts.__contains__, ROLES):
@@ -205,10 +205,10 @@ def _sampled_parts(
     distribution: Distribution, samples: int, each: int, seed: int
 ) -> dict[Role, _Part]:
     """For the means and for the fingerprint. Uniform reactive opponents serve for both."""
-    drawn, weights = sample_of(distribution, samples, seed)
+    drawn, weights = sample_opponents(distribution, samples, seed)
     if any(group.transitions.branching > 1 for group in drawn.groups):
         raise refuse("an HMM changes its state at random, and so fits no script", "opponents")
-    reactive, _ = sample_of(UNIFORM, samples, seed)
+    reactive, _ = sample_opponents(UNIFORM, samples, seed)
     _, p_c, p_d = reactive.groups[0].cooperate.tolist()
     names, unset = [f"sample {i}" for i in range(samples)], [None] * samples
 

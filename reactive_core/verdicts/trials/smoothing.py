@@ -11,14 +11,14 @@ import numpy as np
 from reactive_core.model.sampling import REPLICATES
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.catalog import classics
-from reactive_core.played import exact_mover, shares_of
+from reactive_core.played import exact_move_function, match_shares
 from reactive_core.support.arrays import Floats
 from reactive_core.verdicts.trials.trial_matches import Role, Schedule
 
 _RESAMPLES = 200
 
 
-class Likeness:
+class FingerprintSmoother:
     """What all the players of one trial share. Fingerprints are on a grid of that `side`."""
 
     def __init__(self, schedule: Schedule, side: int) -> None:
@@ -33,10 +33,10 @@ class Likeness:
         self._mass = self._smoothed(np.ones(len(self._cell)))
 
         scripts = schedule.scripts.subset(np.arange(self.span.start, self.span.stop))
-        players, rng, by_classic = StrategyArray.of(classics()), np.random.default_rng(0), []
+        players, rng, by_classic = StrategyArray.from_many(classics()), np.random.default_rng(0), []
         for i in range(len(players)):
-            moves = scripts.play(exact_mover(players, np.full(scripts.seats, i), rng), rng)
-            shares = shares_of(moves, schedule.round_weights)
+            moves = scripts.play(exact_move_function(players, np.full(scripts.seats, i), rng), rng)
+            shares = match_shares(moves, schedule.round_weights)
             by_classic.append([self._smoothed(row) for row in shares])
         self._classics = np.array(by_classic)
         """(classic, outcome, replicate, point)"""

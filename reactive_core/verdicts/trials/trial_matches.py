@@ -12,7 +12,7 @@ import numpy as np
 
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.opponents import Distribution
-from reactive_core.played import Player, Scripts, asked_of, executor_for
+from reactive_core.played import Player, Scripts, ask_player, executor_for
 from reactive_core.support import blocks
 from reactive_core.support.arrays import Bools, Floats, Ints, spans
 from reactive_core.support.display import Fields, View
@@ -93,7 +93,7 @@ _MATCHES_AT_A_TIME = 1024
 """The same with or without an executor, so that the result is too."""
 
 
-def played(
+def play_trials(
     players: Mapping[int, Player],
     schedule: Schedule,
     seed: int,
@@ -115,7 +115,7 @@ def played(
         for part in parts
     ]
     executor, pieces = executor_for(players.values(), executor), []
-    for i, moves in blocks.run(asked_of, tasks, len(tasks), executor, progress):
+    for i, moves in blocks.run(ask_player, tasks, len(tasks), executor, progress):
         pieces.append(moves)
         if len(pieces) == len(parts):
             yield i, Record(players[i].name, schedule, np.concatenate(pieces, axis=2))

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.strategies.catalog import CATALOG
-from reactive_core.played import ShortMatch, bias_warning, shares_of
+from reactive_core.played import ShortMatch, bias_warning, match_shares
 from reactive_core.support.arrays import Floats
 from reactive_core.verdicts.evidence import Evidence, measure_trial
 from reactive_core.verdicts.trials.best_tried import Replies
 from reactive_core.verdicts.trials.margins import Margins
-from reactive_core.verdicts.trials.smoothing import Likeness
+from reactive_core.verdicts.trials.smoothing import FingerprintSmoother
 from reactive_core.verdicts.trials.trial_matches import Record
 
 
-class Played(NamedTuple):
+class TrialStatistics(NamedTuple):
     """What a trial shows of one player."""
 
     name: str | None
@@ -33,9 +33,11 @@ class Played(NamedTuple):
     short_match: ShortMatch | None = None
 
     @classmethod
-    def of(cls, record: Record, likeness: Likeness, selection: Selection) -> Played:
+    def of(
+        cls, record: Record, likeness: FingerprintSmoother, selection: MetricSelection
+    ) -> TrialStatistics:
         schedule, moves = record.schedule, record.moves
-        shares = shares_of(moves, schedule.round_weights)
+        shares = match_shares(moves, schedule.round_weights)
         evidence, samples = measure_trial(record, shares, selection)
         _, _, highest_self_score = samples.bound_self_score(schedule.conditions.game).tolist()
         return cls(

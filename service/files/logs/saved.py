@@ -6,7 +6,7 @@ of matches with the player's moves filled in.
 
 from pathlib import PurePath
 
-from reactive_core.logs import of_counts
+from reactive_core.logs import log_from_counts
 from reactive_core.played import as_letters
 from reactive_core.support.errors import Fault, refuse, restated, within
 from reactive_core.verdicts import trial_from_json
@@ -45,7 +45,7 @@ def read_saved_player(document: Document, file: str, options: LogOptions) -> Doc
         if is_trial(document):
             return player | {"matches": _trial_matches(document)}
         with within("counts"):
-            return player | of_counts(document["counts"]).to_dict()
+            return player | log_from_counts(document["counts"]).to_dict()
 
 
 def _trial_matches(form: Document) -> list[Document]:

@@ -3,7 +3,7 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.audits import batched_best_scores
-from reactive_core.logs import transitions_of
+from reactive_core.logs import table_transitions
 from reactive_core.model.conditions import Conditions
 from tests.asserts import assert_close
 
@@ -13,7 +13,7 @@ from tests.asserts import assert_close
     "conditions", [{}, {"noise": 0.05}, {"rounds": 1}, {"rounds": 9}, {"discount": 0.9}], ids=str
 )
 def test_each_score_is_that_of_an_audit(depth, conditions):
-    rng, transitions = np.random.default_rng(depth), transitions_of(depth)
+    rng, transitions = np.random.default_rng(depth), table_transitions(depth)
     chances = rng.random((transitions.states, 12))
     chances[:, :8] = np.where(rng.random(8) < 0.7, chances[:, :8].round(), chances[:, :8])
     following = transitions.target.reshape(-1, 4).tolist()

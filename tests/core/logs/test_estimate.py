@@ -101,7 +101,7 @@ def test_a_memory_of_one_round_seldom_raises_the_alarm(matches, rounds, shape):
     for _ in range(150):
         table = dict(zip(["", "CC", "CD", "DC", "DD"], rng.beta(shape, shape, 5), strict=True))
         logs = against_reactive(rng, lambda a, b, p=table: p[a[-1:] + b[-1:]], matches, rounds)
-        alarms += looks_further(Rounds.of(checked_matches(logs)), 1)
+        alarms += looks_further(Rounds.from_matches(checked_matches(logs)), 1)
     assert alarms / 150 < 0.05
 
 
@@ -116,7 +116,7 @@ def test_a_memory_of_one_round_seldom_raises_the_alarm(matches, rounds, shape):
 def test_a_longer_memory_is_warned_of(policy, enough):
     logs = against_reactive(np.random.default_rng(1), policy, 10, 40)
     assert "depth 1" in rc.estimate(logs, metrics=["score"]).warnings[-1]
-    assert not enough or not looks_further(Rounds.of(checked_matches(logs)), enough)
+    assert not enough or not looks_further(Rounds.from_matches(checked_matches(logs)), enough)
 
 
 def test_each_player_gets_the_fit_that_it_would_get_alone():

@@ -137,10 +137,10 @@ def test_an_end_game_is_noticed_and_seldom_imagined():
     for _ in range(30):
         others = rng.random((20, 3))[:, [0, 1, 2, 1, 2]]
         log = [(a[:-1] + "D", b) for a, b in logged.matches(rng, (1, 1, 0, 1, 0), others, 10)]
-        noticed += minds_the_round(Rounds.of(checked_matches(log)), 1)
+        noticed += minds_the_round(Rounds.from_matches(checked_matches(log)), 1)
         for _ in range(5):
             steady = logged.matches(rng, rng.random(5), others, 10)
-            imagined += minds_the_round(Rounds.of(checked_matches(steady)), 1)
+            imagined += minds_the_round(Rounds.from_matches(checked_matches(steady)), 1)
     assert noticed >= 29
     assert imagined <= 5
     assert "depend on the round's number" in " ".join(rc.estimate(log).warnings)

@@ -18,7 +18,7 @@ def logged(player, matches=60):
 
 
 def refutation(log, depth=1):
-    return find_refutation(Rounds.of(checked_matches(log)), depth)
+    return find_refutation(Rounds.from_matches(checked_matches(log)), depth)
 
 
 @pytest.mark.parametrize("last", [1, 2, 4])

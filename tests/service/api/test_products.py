@@ -68,13 +68,13 @@ def test_a_large_product_is_refused_at_once_with_its_cause(http, cause):
 def test_groups_of_exact_names_cost_no_search():
     names = [f"p{i}" for i in range(4000)]
     with Budget(0):
-        sides = Sides.of({f"g{i}": names[i::1000] for i in range(1000)}, names)
+        sides = Sides.from_groups({f"g{i}": names[i::1000] for i in range(1000)}, names)
     assert sides.members == [list(range(i, 4000, 1000)) for i in range(1000)]
 
 
 def test_the_edges_between_groups_pair_all_their_members(monkeypatch):
     monkeypatch.setattr("reactive_core.tournaments.groups._PAIRS_AT_A_TIME", 4)
-    sides = Sides.of({"a": "a*", "b": "b*"}, ["b1", "a1", "c", "a2", "b2", "d", "a3"])
+    sides = Sides.from_groups({"a": "a*", "b": "b*"}, ["b1", "a1", "c", "a2", "b2", "d", "a3"])
     edges = [(0, 0), (0, 1), (1, 3), (2, 2), (2, 3)]
     pairs = (itertools.product(sides.members[a], sides.members[b]) for a, b in edges)
     expected = sorted({tuple(sorted(pair)) for pair in itertools.chain(*pairs)})
