@@ -123,14 +123,14 @@ def read_strategies(
     >>> [(strategy.name, strategy.p_d) for strategy in read_strategies("mine.csv")]
     [('generous', 0.25)]
     """
-    forms, checkpoints = [], CheckpointOptions.of(run, stage)
+    forms, checkpoints = [], CheckpointOptions.from_arguments(run, stage)
     for name, content in _opened(_listed(source)):
         with restated(partial(placed_in_file, name)):
             document = files.read_strategy_forms(content, LOCAL, order, logits, checkpoints)
         for note in files.with_origins_told(document)["warnings"]:
             warnings.warn(in_file(name, note), stacklevel=2)
         forms += document["strategies"]
-    return StrategyArray.of_argument(forms, "source")[0].strategies()
+    return StrategyArray.from_argument(forms, "source")[0].strategies()
 
 
 def _listed(source: Any) -> list[Any]:

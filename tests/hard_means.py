@@ -93,12 +93,12 @@ def by_a_fixed_rule(strategy, conditions, opponents, level):
     conditions = Conditions(**match).with_learning(conditions.get("learning", 0))
     rule = quadrature.rule(level)
     if (
-        conditions.appeal
+        conditions.log_weight_by_outcome
     ):  # What lies beyond this reach weighs less than 1e-15, even if it pays best.
         reach = (2 * (conditions.learning_strength + 35)) ** 0.5
         rule = quadrature.normal_rule(quadrature.side(level) + 1, reach)
     selection = select(None, conditions.game)
-    (group,) = StrategyArray.of([strategy]).groups
+    (group,) = StrategyArray.from_many([strategy]).groups
     nodes = continuous.nodes(as_distribution(opponents, ""), rule)
     measures = solved_for(selection, conditions)
     solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, measures)
@@ -107,6 +107,6 @@ def by_a_fixed_rule(strategy, conditions, opponents, level):
         conditions.moves(group.cooperate), conditions.as_played(nodes.moves)
     )
     weights = nodes.weights.ravel()
-    if conditions.appeal:
+    if conditions.log_weight_by_outcome:
         values, weights = values[:-1], weights * values[-1, 0] / (weights @ values[-1, 0])
     return selection.by_name(selection.derive(values @ weights), single=True)

@@ -1,4 +1,4 @@
-"""The audits of many strategies, with one array for each number."""
+"""Audit many strategies at once, and collect the results into one array for each statistic."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from reactive_core.support.arrays import Floats
 from reactive_core.support.blocks import Progress
 from reactive_core.support.display import Displayed, Fields, View, name_labels
 from reactive_core.support.failures import Failure, FailureLog
-from reactive_core.support.naming import of_members
+from reactive_core.support.naming import member_warnings
 
 _NUMBERS = (
     "self_score",
@@ -34,7 +34,11 @@ AUDIT_COLUMNS = *_NUMBERS, *_FLAGS
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AuditBatch(Displayed):
-    """Each number and flag of an `Audit`, in input order. Those of a failure are NaN and None."""
+    """The audits of many strategies, with one sequence for each number and flag of an `Audit`.
+
+    Entries are in input order. A strategy that failed has NaN for its numbers and None for its
+    flags.
+    """
 
     names: tuple[str | None, ...]
     self_score: Floats
@@ -93,7 +97,7 @@ def audit_batch(
     >>> result.exploitability.round(3).tolist(), result.nash
     ([0.0, 2.0], (True, False))
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     failures = FailureLog(keep_going)
     players = read_batch(strategies, failures)
 
@@ -108,9 +112,13 @@ def audit_batch(
         **{key: np.array([getattr(a, key, np.nan) for a in audits], float) for key in _NUMBERS},
         **{key: tuple(getattr(a, key, None) for a in audits) for key in _FLAGS},
     }
-    of_game = conditions.game.warnings
+    game_warnings = conditions.game.warnings
     notes = {
-        i: [text.removeprefix("strategy: ") for text in found[i].warnings if text not in of_game]
+        i: [
+            text.removeprefix("strategy: ")
+            for text in found[i].warnings
+            if text not in game_warnings
+        ]
         for i in sorted(found)
     }
     return AuditBatch(
@@ -119,8 +127,8 @@ def audit_batch(
         audits=audits,
         failures=failures.listed(),
         game=conditions.game.kind,
-        warnings=of_game
-        + of_members("strategy", len(players), players.names, notes, players.remarks),
+        warnings=game_warnings
+        + member_warnings("strategy", len(players), players.names, notes, players.remarks),
     )
 
 

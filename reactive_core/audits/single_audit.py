@@ -1,4 +1,9 @@
-"""What every possible opponent can do to one strategy."""
+"""Audit one strategy: find the best and the worst that any opponent can do against it.
+
+A strategy's *exploitability* is the most that an opponent can score against it, minus its score
+against its own copy. Its *payoff region* is the set of all pairs of scores that opponents can bring
+about. The work is done in the standardized game, whose payoffs run from 0 to 1.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +15,8 @@ from functools import partial
 import numpy as np
 
 from reactive_core.audits import costs, payoff_region
-from reactive_core.audits.backward_induction import best_responses, best_scores
-from reactive_core.audits.decision_process import BestResponses, DecisionProcess, automaton_of
+from reactive_core.audits.backward_induction import best_responses, best_scores_over_rounds
+from reactive_core.audits.decision_process import BestResponses, DecisionProcess, policy_automaton
 from reactive_core.audits.payoff_region import Line
 from reactive_core.audits.policy_iteration import PolicyIteration
 from reactive_core.engine.against_classics import self_scores
@@ -19,7 +24,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, PayoffsLike
 from reactive_core.model.strategies.array import StrategyArray, count_states
 from reactive_core.model.strategies.automata import Automaton
-from reactive_core.model.strategies.base import Strategy, compiled, warnings_of
+from reactive_core.model.strategies.base import Strategy, compiled, strategy_warnings
 from reactive_core.model.strategies.forms import StrategyLike, as_strategy
 from reactive_core.model.strategies.moore import MooreMachine
 from reactive_core.model.strategies.reduction import for_guessing
@@ -34,23 +39,26 @@ _DIRECTIONS = np.array(
     [[0, 1], [-1, 0], [-1, 1], [0, -1], [1, 0], [1, -1], [1, 1], [-1, -1]], float
 )
 _PILOT = 50
-"""An audit is that many times as long as its pilot."""
+"""The cost of a long match's audit is forecast from a pilot run this many times shorter."""
 _HIDDEN_STATE = (
-    "the history does not reveal this strategy's state, so the figures are bounds, from an "
-    "opponent who sees that state, and there is no best_response"
+    "the history does not reveal this strategy's state, so the values are only bounds, which "
+    "assume an opponent who sees that state, and there is no best_response"
 )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Audit(Displayed):
-    """A verdict is None where it cannot be settled, and a figure is then NaN."""
+    """The extreme scores that opponents can reach against one strategy, and the verdicts on it.
+
+    A verdict that cannot be settled is None, and a number that cannot be computed is NaN.
+    """
 
     self_score: float
     """Its score against a copy of itself."""
     best_response_score: float
     """The most that any opponent can score."""
     best_response: Automaton | None
-    """An opponent who does."""
+    """An opponent who earns `best_response_score`."""
     score_against_best_response: float
     exploitability: float
     """`best_response_score - self_score`"""
@@ -69,7 +77,7 @@ class Audit(Displayed):
     zero_determinant: Line | None
     """The `slope` and `baseline` of the region, if that is a segment."""
     exact: bool
-    """False if the history does not reveal its state. The figures are then bounds."""
+    """False if the history does not reveal its state. The values are then bounds."""
     payoffs: tuple[float, ...]
     """CC, CD, DC and DD."""
     game: str
@@ -92,7 +100,7 @@ def audit(
     rounds: int | None = None,
     discount: float | None = None,
 ) -> Audit:
-    """Whether a strategy can be exploited, and by how much, by an opponent of any kind.
+    """Find whether a strategy can be exploited, and by how much, by an opponent of any kind.
 
     The opponent knows the strategy, sees the history, and suffers the same noise. Its choice of
     moves is a Markov decision process, which is solved by backward induction under `rounds`, and
@@ -112,7 +120,7 @@ def audit(
         above the strategy's `self_score`. `guaranteed_score` and `worst_deficit` are the worst that
         can be done to it, and `region` has the corners of all possible pairs of scores. The
         verdicts `nash`, `partner` and `rival` are None where they cannot be settled. If the history
-        does not reveal the strategy's state, `exact` is False and the figures are only bounds.
+        does not reveal the strategy's state, `exact` is False and the values are only bounds.
 
     Examples
     --------
@@ -125,7 +133,7 @@ def audit(
     >>> rc.audit("tit_for_tat").nash
     True
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     with within("strategy"):
         checked = as_strategy(strategy)
     return _audit(checked, conditions)
@@ -142,10 +150,10 @@ def audit_each(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> list[Audit]:
-    """`audit` for each of these, on `executor` if there is one."""
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    """Return the `audit` of each strategy in order, computed on `executor` if there is one."""
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     with within("strategies"):
-        players = StrategyArray.of(strategies)
+        players = StrategyArray.from_many(strategies)
     sizes = count_states(for_guessing(players, conditions)).tolist()
     tasks = [
         blocks.Block(costs.least_for_audit(states, conditions.rounds), i, (strategy, conditions))
@@ -156,10 +164,15 @@ def audit_each(
 
 
 def exploitabilities(strategies: Sequence[Strategy], conditions: Conditions) -> Floats:
-    """Just that figure of each one's audit, for far less work."""
-    processes = [DecisionProcess.of(compiled(strategy), conditions) for strategy in strategies]
+    """Return each strategy's exploitability in the payoffs' units, without a full audit.
+
+    It needs only one best response for each, and so takes far less work.
+    """
+    processes = [
+        DecisionProcess.from_machine(compiled(strategy), conditions) for strategy in strategies
+    ]
     if rounds := _last_round(conditions):
-        best = best_scores(processes, rounds)
+        best = best_scores_over_rounds(processes, rounds)
     else:
         solvers = (PolicyIteration(process, conditions.discount) for process in processes)
         best = np.array([each.best_responses(_DIRECTIONS[:1]).points[0, 1] for each in solvers])
@@ -168,13 +181,14 @@ def exploitabilities(strategies: Sequence[Strategy], conditions: Conditions) -> 
 
 
 def _last_round(conditions: Conditions) -> int | None:
+    """Return the number of rounds that count, or None if the match has no last round."""
     return 1 if conditions.only_first_round else conditions.rounds
 
 
 def _region(
     process: DecisionProcess, rounds: int | None, discount: float | None
 ) -> tuple[BestResponses, Floats]:
-    """The best responses in the `_DIRECTIONS`, and the corners that further ones bring."""
+    """Return the best responses in the `_DIRECTIONS`, and the corners of the payoff region."""
     solve: Callable[[Floats], BestResponses]
     if rounds:
         solve = partial(best_responses, process, rounds)
@@ -195,15 +209,16 @@ def _forecast_region(process: DecisionProcess, rounds: int | None) -> None:
 
 
 def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
-    game, process = conditions.game, DecisionProcess.of(compiled(strategy), conditions)
+    """Return the audit of a strategy and conditions that are already validated."""
+    game, process = conditions.game, DecisionProcess.from_machine(compiled(strategy), conditions)
     rounds = _last_round(conditions)
     _forecast_region(process, rounds)
     with work.reserving(costs.least_for_self_play(process.states, conditions.noise, rounds)):
         (points, defects), corners = _region(process, rounds, conditions.discount)
     exact = process.reveals_state or rounds == 1
-    response = automaton_of(process, defects) if exact else None
+    response = policy_automaton(process, defects) if exact else None
 
-    notes = [*game.warnings, *(f"strategy: {note}" for note in warnings_of(strategy))]
+    notes = [*game.warnings, *(f"strategy: {note}" for note in strategy_warnings(strategy))]
     if not exact:
         notes.append(_HIDDEN_STATE)
     elif not response:
@@ -216,14 +231,14 @@ def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
             f"its match against itself is past the limit {error.limit}, so self_score, "
             "exploitability, nash and partner are left undefined"
         )
-    # A copy of it is one of the opponents, and ties with it. So neither figure is below 0.
+    # A copy of it is one of the opponents, and ties with it. So neither value is below 0.
     exploitability = float(np.maximum(points[0, 1] - self_score, 0))
     deficit = max(float(points[2, 1] - points[2, 0]), 0)
     nash = None if np.isnan(self_score) else _at_most_zero(exploitability, exact)
     partner = None
     if not conditions.noise and not np.isnan(self_score):
         partner = _always_cooperates_with_itself(process.machine, rounds) and nash
-    line = payoff_region.line_of(corners)
+    line = payoff_region.zero_determinant_line(corners)
     if line and line.baseline is not None:
         line = line._replace(baseline=float(game.unstandardized(line.baseline)))
     return Audit(
@@ -247,9 +262,9 @@ def _audit(strategy: Strategy, conditions: Conditions) -> Audit:
     )
 
 
-def _at_most_zero(figure: float, exact: bool) -> bool | None:
-    """A figure that is only an upper bound can say yes, but never no."""
-    if figure <= TIE:
+def _at_most_zero(value: float, exact: bool) -> bool | None:
+    """Return whether `value` is at most 0, or None if it is only a positive upper bound."""
+    if value <= TIE:
         return True
     return False if exact else None
 
@@ -259,6 +274,7 @@ def _self_score(machine: MooreMachine, conditions: Conditions) -> float:
 
 
 def _always_cooperates_with_itself(machine: MooreMachine, rounds: int | None) -> bool:
+    """Return whether two copies of the machine surely play CC in every round, without noise."""
     transitions, seen, fresh = machine.transitions, set[int](), {0}
     for _ in range(rounds or transitions.states):
         if not fresh or (machine.cooperate[list(fresh)] < 1).any():
@@ -268,7 +284,7 @@ def _always_cooperates_with_itself(machine: MooreMachine, rounds: int | None) ->
     return True
 
 
-AUDIT_FIGURES = (
+AUDIT_STATISTICS = (
     "self_score",
     "best_response_score",
     "exploitability",
@@ -278,6 +294,6 @@ AUDIT_FIGURES = (
 
 
 def audit_view(fields: Fields) -> View:
-    """One row of its figures and verdicts."""
-    shown = "name", *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
+    """Return a one-row table of an audit's statistics and verdicts."""
+    shown = "name", *AUDIT_STATISTICS, "nash", "rival", "partner", "exact"
     return record_view({key: fields.get(key) for key in shown})

@@ -68,7 +68,7 @@ from reactive_core.model.strategies.array import (
     is_single,
 )
 from reactive_core.model.strategies.automata import Automaton
-from reactive_core.model.strategies.base import Strategy, notes_of, with_warnings
+from reactive_core.model.strategies.base import Strategy, attached_warnings, with_warnings
 from reactive_core.model.strategies.catalog import CATALOG, Entry, classics, find, named
 from reactive_core.model.strategies.forms import (
     STRATEGY_KINDS,
@@ -89,9 +89,9 @@ from reactive_core.model.strategy_rows import (
     HeadedTable,
     as_frame,
     blank_note,
-    form_of,
-    forms_of,
     is_header,
+    json_form,
+    read_frame_forms,
 )
 
 __all__ = [
@@ -147,6 +147,7 @@ __all__ = [
     "as_game",
     "as_mapping",
     "as_strategy",
+    "attached_warnings",
     "blank_note",
     "by_letter",
     "checked_depth",
@@ -155,21 +156,20 @@ __all__ = [
     "conditions_taken_by",
     "described",
     "find",
-    "form_of",
-    "forms_of",
     "from_q_table",
     "from_vector",
     "from_vectors",
     "is_header",
     "is_single",
+    "json_form",
     "lookup_from_tables",
     "named",
     "normal_half_width",
     "not_a_triple",
-    "notes_of",
     "outcome_index",
     "plain_triple",
     "q_table_hint",
+    "read_frame_forms",
     "sample_size",
     "select",
     "skipped_warning",

@@ -25,7 +25,7 @@ import numpy as np
 from reactive_core.model.strategies.array import StrategyArray, is_single
 from reactive_core.model.strategies.forms import as_strategy, plain_triple
 from reactive_core.model.strategies.memory_one import MEMORY_ONE_TRANSITIONS, Reactive
-from reactive_core.model.strategy_rows import as_frame, forms_of
+from reactive_core.model.strategy_rows import as_frame, read_frame_forms
 from reactive_core.support import work
 from reactive_core.support.arrays import Ints, as_array
 from reactive_core.support.blocks import Progress
@@ -68,10 +68,10 @@ def without_malformed(
     remarks: list[str] = []
     if frame := as_frame(strategies):
         with within("strategies"):
-            strategies = forms_of(frame, remarks, keep_going=True)
+            strategies = read_frame_forms(frame, remarks, keep_going=True)
     elif hasattr(strategies, "__array__"):
         with suppress(InputError):
-            return StrategyArray.of(strategies), ()
+            return StrategyArray.from_many(strategies), ()
         strategies = as_array(strategies)
         if strategies.ndim != 2 or strategies.shape[1] != 3:
             return strategies, ()  # No row could be read, so it is refused as a whole.
@@ -84,6 +84,7 @@ def without_malformed(
 
 
 def _read_entry(entry: object, read: Callable[[Any], object]) -> object:
+    """Return `read(entry)`, or a `Malformed` if it is refused. Valid triples pass unchanged."""
     if isinstance(entry, Malformed) or plain_triple(entry):
         return entry
     try:
@@ -96,7 +97,7 @@ def read_batch(strategies: object, failures: FailureLog) -> StrategyArray:
     """Return the exact strategies of a batch, with stand-ins as in `without_malformed`."""
     entries, remarks = without_malformed(strategies, failures)
     with within("strategies"):
-        players = StrategyArray.of(entries)
+        players = StrategyArray.from_many(entries)
     return replace(players, remarks=remarks) if remarks else players
 
 
@@ -119,6 +120,7 @@ def answer_in_parts(
 
 
 def _with_advice(error: TooLargeError) -> TooLargeError:
+    """Return the error, with advice added if one strategy alone exceeded `max_work`."""
     if error.limit != "max_work":
         return error
     advice = "make it smaller, or use the library or the command line, which have no such limit"
@@ -126,7 +128,10 @@ def _with_advice(error: TooLargeError) -> TooLargeError:
 
 
 class _Search(Generic[Part]):
-    """Answers subsets of the players. `members` are always positions in `players`."""
+    """A search that answers subsets of the players, to isolate those that exceed a limit.
+
+    In its methods, `members` are always positions in `players`.
+    """
 
     def __init__(
         self,
@@ -139,6 +144,7 @@ class _Search(Generic[Part]):
         self._indices, self._failures = indices, failures
 
     def parts(self, members: Ints, progress: Progress | None = None) -> Iterator[tuple[Ints, Part]]:
+        """Yield (members, answer) for all these members at once, or in parts if a limit is hit."""
         if not len(members):
             return
         try:
@@ -151,6 +157,10 @@ class _Search(Generic[Part]):
             yield members, part
 
     def _parts_after(self, error: TooLargeError, members: Ints) -> Iterator[tuple[Ints, Part]]:
+        """Record the members that caused `error` as failures, and yield answers for the others.
+
+        The error is raised again if no single member can be blamed.
+        """
         largest_first = members[np.argsort(-self._arcs[members], kind="stable")]
         if self._arcs[largest_first[0]] <= _ARCS_OF_MEMORY_ONE:
             raise error
@@ -184,14 +194,15 @@ class _Search(Generic[Part]):
 
     @cached_property
     def _plain_strategy_is_answered(self) -> bool:
-        return self._refusal(StrategyArray.of_one(_PLAIN_STRATEGY)) is None
+        return self._refusal(StrategyArray.from_one(_PLAIN_STRATEGY)) is None
 
     def _refusal(self, players: StrategyArray) -> TooLargeError | None:
+        """Return the error with which these players would be refused by themselves, or None."""
         return work.early_refusal(lambda: self._answer(players, None))
 
     @cached_property
     def _arcs(self) -> Ints:
-        """(player,): the number of transitions of each one's machine, as a measure of its size."""
+        """The number of transitions in each player's machine, as a measure of its size."""
         by_group = np.array([len(group.transitions.target) for group in self._players.groups])
         return np.asarray(by_group[self._players.places[0]])
 

@@ -1,4 +1,8 @@
-"""Name the checkpoints of a training after their table's columns, and keep those as data."""
+"""Name the checkpoints of a training run after the columns of their table.
+
+A *checkpoint* is a strategy that was saved during training. Its *run* says which training it came
+from, such as `seed 2`, and its *stage* says when, such as `epoch 7`. The name keeps both as data.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ from typing import NamedTuple
 
 
 class Cell(NamedTuple):
-    """Holds a row's value in one column."""
+    """A row's value in one column, with that column's heading."""
 
     heading: str
     value: str
@@ -16,7 +20,7 @@ class Cell(NamedTuple):
 
 
 class Checkpoint(NamedTuple):
-    """Holds what a table says about the place of one row in a training."""
+    """The cells of a row that say to which training run and stage it belongs."""
 
     label: str
     """The name that the user gave the row. It may be empty."""
@@ -27,7 +31,7 @@ class Checkpoint(NamedTuple):
 
 
 class CheckpointName(str):
-    """Reads as `run 2, generation 7`, and carries the `checkpoint` that it was made from.
+    """A name such as `run 2, generation 7` that also carries the `checkpoint` it was made from.
 
     A name is the one thing that strategies and logs both take from a reader to a report, so the
     data travel on it. A player that is renamed, or written as JSON, has a plain name again.

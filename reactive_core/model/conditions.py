@@ -1,8 +1,9 @@
-"""The conditions: the arguments that mean the same in every question that takes them.
+"""Declare and validate the conditions, which are the arguments that many questions share.
 
-Each is declared once, in `CONDITIONS`. A question offers one by naming it in its signature, and the
-service's requests and flags follow from those two. `Conditions` holds the four that set a match,
-and what `learning` makes of the opponent's payoffs.
+A *question* is a public function such as `reactive_means`. Each condition is declared once, in
+`CONDITIONS`. A question offers one by naming it in its signature, and the service derives its
+request fields and flags from those two. `Conditions` holds the four that define a match (payoffs,
+noise, rounds and discount), and the weighting of opponents that `learning` implies.
 """
 
 from __future__ import annotations
@@ -22,21 +23,23 @@ from reactive_core.support.limits import MAX_ROUNDS
 DEFAULT_TOLERANCE = 1e-7
 _LEAST_TOLERANCE, _GREATEST_TOLERANCE = 1e-10, 1e-2
 _STRONGEST_LEARNING = 500
-"""Times the range of the payoffs. The least weight, exp(-500), is then still a double."""
+"""The limit on `learning` times the payoff range. A weight of exp(-500) is still a double."""
 
 
 class Condition(NamedTuple):
+    """The declaration of one shared argument: its type, default, validator and help text."""
+
     kind: Literal[
         "probability", "count", "nonnegative", "number", "payoffs", "metrics", "opponents"
     ]
     """Its type, by which the service reads it from JSON and from a flag."""
     default: Any
     check: Callable[[Any, str], Any] | None
-    """From a value and the condition's name to the value as it is used. `metrics.select` and
-    `opponents.as_distribution` check those that have none, since they know what there is."""
+    """Takes a value and the condition's name, and returns the validated value. It is None for the
+    conditions that `metrics.select` and `opponents.as_distribution` validate."""
     help: str
     bounds: dict[str, Any] | None = None
-    """What `check` asks beyond the kind, in the words of JSON Schema."""
+    """The bounds that `check` enforces beyond those of the kind, as JSON Schema keywords."""
 
 
 def _checked_rounds(rounds: int, name: str) -> int:
@@ -96,7 +99,7 @@ CONDITIONS = {
         "and cost, or a game's name. "
         "Default: the prisoner's dilemma [3, 0, 5, 1].",
     ),
-    "metrics": Condition("metrics", None, None, "Which to return. Default: the paper's 17."),
+    "metrics": Condition("metrics", None, None, "The metrics to return. Default: the paper's 17."),
     "opponents": Condition(
         "opponents", None, None, "Whom to average over. Default: uniform over reactive strategies."
     ),
@@ -119,50 +122,68 @@ CONDITIONS = {
         0.0,
         _checked_learning,
         "Opponents learn: each one's weight is multiplied by exp(learning times its score against "
-        f"the strategy). Times the range of its payoffs, {_STRONGEST_LEARNING} at most. Default 0.",
+        "the strategy). Learning times the range of the opponent's payoffs may be at most "
+        f"{_STRONGEST_LEARNING}. Default 0.",
     ),
 }
 
 
 def checked(name: str, value: Any) -> Any:
-    """The condition's value as it is used. None passes where that is the default."""
+    """Validate a value for the condition called `name`, and return it in its normal form.
+
+    None is accepted if it is that condition's default.
+    """
     default, check = CONDITIONS[name].default, CONDITIONS[name].check
     return value if check is None or (value is None and default is None) else check(value, name)
 
 
 def conditions_taken_by(question: Callable[..., object]) -> list[str]:
+    """Return the names of the conditions that are parameters of this function."""
     return [name for name in CONDITIONS if name in inspect.signature(question).parameters]
 
 
 class Conditions(NamedTuple):
-    """With neither `rounds` nor `discount`, averages are over the long run."""
+    """The validated settings of a match: payoffs, noise, horizon and the opponents' learning.
+
+    With neither `rounds` nor `discount`, averages are over the long run.
+    """
 
     game: Game = PRISONERS_DILEMMA
     noise: float = 0.0
     rounds: int | None = None
     discount: float | None = None
-    appeal: tuple[float, ...] | None = None
-    """Where opponents learn: by outcome, `learning` times the opponent's payoff less its greatest.
-    An opponent's weight in a mean is multiplied by the exponential of its average."""
+    log_weight_by_outcome: tuple[float, ...] | None = None
+    """For each outcome, `learning` times (the opponent's payoff minus its greatest payoff).
+
+    An opponent's weight in a mean is multiplied by the exponential of this value's average over the
+    match. It is None if opponents do not learn.
+    """
 
     @classmethod
-    def of(
+    def from_arguments(
         cls, payoffs: PayoffsLike, noise: float, rounds: int | None, discount: float | None
     ) -> Conditions:
-        """Check the four arguments that every question shares."""
+        """Validate the four arguments that every question shares, and return them as conditions."""
         if rounds is not None and discount is not None:
             raise refuse("give rounds or discount, not both", "discount")
         rounds, discount = checked("rounds", rounds), checked("discount", discount)
         return cls(checked("payoffs", payoffs), checked("noise", noise), rounds, discount)
 
     @classmethod
-    def of_fields(cls, fields: Mapping[str, Any]) -> Conditions:
-        """From a request, which leaves out those that have their default."""
-        return cls.of(*(fields.get(key, CONDITIONS[key].default) for key in cls().arguments()))
+    def from_fields(cls, fields: Mapping[str, Any]) -> Conditions:
+        """Return validated conditions from a request's fields, with defaults for missing ones."""
+        return cls.from_arguments(
+            *(fields.get(key, CONDITIONS[key].default) for key in cls().arguments())
+        )
 
     def with_learning(
         self, learning: float, opponent_payoffs: PayoffsLike | None = None
     ) -> Conditions:
+        """Return a copy in which each opponent is weighted by exp(`learning` times its score).
+
+        The score is in `opponent_payoffs` if they are given. A `learning` of 0 changes nothing, and
+        one so strong that the weights could underflow is refused.
+        """
         if not (learning := checked("learning", learning)):
             return self
         game = checked("opponent_payoffs", opponent_payoffs) or self.game
@@ -171,24 +192,28 @@ class Conditions(NamedTuple):
             raise refuse(
                 f"may be {most:.6g} at most under these payoffs, not {learning:g}", "learning"
             )
-        appeal = tuple(strength * (payoff - 1) for payoff in game.standardized.mirrored)
-        return self._replace(appeal=appeal if strength else None)
+        log_weight_by_outcome = tuple(
+            strength * (payoff - 1) for payoff in game.standardized.mirrored
+        )
+        return self._replace(log_weight_by_outcome=log_weight_by_outcome if strength else None)
 
     @property
     def learning_strength(self) -> float:
-        """The logarithm of the most by which two opponents' weights can come to differ."""
-        return -min(self.appeal) if self.appeal else 0.0
+        """The log of the largest ratio that learning can put between two opponents' weights."""
+        return -min(self.log_weight_by_outcome) if self.log_weight_by_outcome else 0.0
 
     def arguments(self) -> dict[str, Any]:
-        """The four that set a match, as the questions take them."""
+        """Return payoffs, noise, rounds and discount as keyword arguments for a question."""
         return dict(zip(("payoffs", "noise", "rounds", "discount"), self[:4], strict=True))
 
     @property
     def long_run(self) -> bool:
+        """Whether averages are over an infinite match, with neither `rounds` nor `discount`."""
         return self.rounds is None and self.discount is None
 
     @property
     def only_first_round(self) -> bool:
+        """Whether the first round carries all the weight."""
         return self.rounds == 1 or self.discount == 0
 
     @property
@@ -198,18 +223,24 @@ class Conditions(NamedTuple):
         return max(game.dc - game.cc, game.dd - game.cd, 0) / self.rounds if self.rounds else 0.0
 
     def as_played(self, moves: Floats) -> Floats:
-        """Apply the noise to chances of C and D, which lie along the first axis."""
+        """Return the probabilities of C and D, on the first axis, after noise has flipped moves."""
         if not self.noise:
             return moves
         return (1 - self.noise) * moves + self.noise * moves[::-1]
 
     def moves(self, cooperate: Floats) -> Floats:
-        """From intended chances of C, of any shape, to (move, ...) as played."""
+        """Return the probabilities of C and D after noise, from the intended probabilities of C.
+
+        The result has a new first axis of length 2.
+        """
         return self.as_played(both_moves(cooperate))
 
 
 def both_moves(cooperate: Floats) -> Floats:
-    """Stack the chances of C and D. From here on both are kept, so neither is lost to rounding."""
+    """Return the probabilities of C and their complements, stacked on a new first axis.
+
+    Later steps keep both, so that neither is lost to rounding when the other is near 1.
+    """
     moves = np.empty((2, *cooperate.shape))
     moves[0] = cooperate
     np.subtract(1, moves[0], out=moves[1, ...])

@@ -1,4 +1,10 @@
-"""Symmetric 2x2 games: their payoffs, their class, and when two scores count as equal."""
+"""Symmetric 2x2 games: their payoffs, their class, and when two scores count as equal.
+
+Each player cooperates (C) or defects (D). An *outcome* is a pair of moves, own move first. The
+payoffs of CC, CD, DC and DD are the reward R, the sucker's payoff S, the temptation T and the
+punishment P. A *score* is a mean payoff per round. The *standardized* game has the same payoffs
+shifted and scaled to run from 0 to 1.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +24,10 @@ OUTCOMES = "CC", "CD", "DC", "DD"
 
 
 class AxelrodGame(Protocol):
-    def RPST(self) -> Sequence[float]: ...
+    """The part of the Axelrod library's `Game` that is needed to read its payoffs."""
+
+    def RPST(self) -> Sequence[float]:
+        """Return the payoffs in the order R, P, S, T."""
 
 
 PayoffsLike: TypeAlias = (
@@ -36,6 +45,7 @@ class Game(NamedTuple):
 
     @property
     def kind(self) -> str:
+        """The class of the game: "prisoners_dilemma", "snowdrift" or "other"."""
         reward, sucker, temptation, punishment = self.cc, self.cd, self.dc, self.dd
         # Halved, so that payoffs near the largest double do not overflow.
         if temptation > reward > punishment > sucker and reward > sucker / 2 + temptation / 2:
@@ -44,6 +54,7 @@ class Game(NamedTuple):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """A warning that the payoffs may be misordered if the kind is "other", and else nothing."""
         if self.kind != "other":
             return ()
         return (
@@ -54,6 +65,7 @@ class Game(NamedTuple):
 
     @property
     def half_range(self) -> float:
+        """Half the difference between the greatest and least payoffs, which cannot overflow."""
         return max(self) / 2 - min(self) / 2
 
     @property
@@ -63,11 +75,11 @@ class Game(NamedTuple):
         return Game(*((payoff / 2 - low / 2) / half_range for payoff in self))
 
     def unstandardized(self, scores: Floats | float) -> Floats:
-        """Scores in the standardized game, as scores in this one."""
+        """Convert scores in the standardized game to scores in this game's own payoffs."""
         return np.asarray(2 * (min(self) / 2 + self.half_range * scores))
 
     def both_scores(self, shares: Floats) -> Floats:
-        """From shares (outcome, ...) to the player's score and the opponent's, (2, ...)."""
+        """Return the player's and the opponent's scores, (2, ...), from shares (outcome, ...)."""
         return np.tensordot([self, self.mirrored], shares, 1)
 
     @property
@@ -77,7 +89,7 @@ class Game(NamedTuple):
 
     @property
     def lead(self) -> float:
-        """T - S in units of the payoff range: what a unit of cooperation withheld gains."""
+        """T - S divided by the payoff range: how far a lone defector outscores the cooperator."""
         standard = self.standardized
         return standard.dc - standard.cd
 
@@ -88,7 +100,7 @@ GAMES = {"prisoners_dilemma": PRISONERS_DILEMMA, "snowdrift": SNOWDRIFT}
 
 
 def by_letter(payoffs: Any) -> Any:
-    """An `axelrod.Game` or a pandas row as a mapping. Any other form stays as it is."""
+    """Convert an `axelrod.Game` or a pandas row to a dict, and return other forms unchanged."""
     if hasattr(payoffs, "RPST"):
         return dict(zip("RPST", map(float, payoffs.RPST()), strict=True))
     return checks.by_label(payoffs)
@@ -118,5 +130,5 @@ def as_game(payoffs: PayoffsLike, argument: str = "payoffs") -> Game:
 
 
 def outcome_index(own: Bools, other: Bools) -> Ints:
-    """0 to 3 for CC, CD, DC and DD, from whether each of the two cooperated."""
+    """Return 0 to 3 for CC, CD, DC and DD, given whether each of the two players cooperated."""
     return 2 * np.logical_not(own).astype(np.intp) + np.logical_not(other)

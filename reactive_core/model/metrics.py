@@ -1,7 +1,9 @@
-"""The table of metrics.
+"""Define the metrics of a match, and derive those that a caller selects.
 
-A metric is either measured, by the engine and by the closed forms, or a weighted sum of measured
-ones. A weighted sum commutes with averaging, so it is formed last, from pairs and means alike.
+A *measure* is a metric that the engine or a closed form computes directly. The four *shares*, which
+are the frequencies of the outcomes CC, CD, DC and DD, are measures. Every other metric is a
+weighted sum of measures. A weighted sum commutes with averaging, so it is formed last, both for
+single matches and for means over opponents.
 """
 
 from __future__ import annotations
@@ -22,6 +24,8 @@ SHARES = "pi_cc", "pi_cd", "pi_dc", "pi_dd"
 
 
 class Metric(NamedTuple):
+    """The definition of one metric: its names, its meaning, and how it is derived from measures."""
+
     name: str
     symbol: str
     group: str
@@ -85,10 +89,11 @@ PAYOFF_METRICS = "score", "opponent_score"
 """The metrics that are in the units of the payoffs asked for."""
 
 
-class Selection:
-    """The metrics asked for, in which games and how closely, and the `measures` they need.
+class MetricSelection:
+    """The metrics that a caller asked for, with their payoffs, tolerance and required `measures`.
 
-    The measures begin with `first`, needed or not: the four shares, unless it was `split`.
+    The measures always begin with `first`, whether or not those are needed. That is the four
+    shares, except in a selection made by `split`.
     """
 
     def __init__(
@@ -103,7 +108,7 @@ class Selection:
         self.tolerance = tolerance
         """The absolute error at which the refinement of an integral stops."""
         sums = {
-            name: dict(zip(metric.of, metric.weights(self.game_of(name)), strict=True))
+            name: dict(zip(metric.of, metric.weights(self.scoring_game(name)), strict=True))
             if (metric := METRICS[name]).weights
             else {name: 1}
             for name in names
@@ -123,39 +128,54 @@ class Selection:
         self.sizes = [float(max(-low, high)) for low, high in self.bounds]
         """The largest weight in each metric, by which an error in a measure can grow."""
 
-    def game_of(self, name: str) -> Game:
-        """Whose payoffs that metric is in, if it is in any."""
+    def scoring_game(self, name: str) -> Game:
+        """Return the opponent's payoffs for "opponent_score", and otherwise the player's."""
         return self.opponent_game if name == "opponent_score" else self.game
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The warnings about the opponent's payoffs, if they differ from the player's."""
         theirs = self.opponent_game.warnings if self.opponent_game != self.game else ()
         return tuple(f"opponent_payoffs: {text}" for text in theirs)
 
-    def of(self, names: Iterable[str], first: tuple[str, ...] = SHARES) -> Selection:
-        """Other metrics, in the same games."""
+    def with_metrics(
+        self, names: Iterable[str], first: tuple[str, ...] = SHARES
+    ) -> MetricSelection:
+        """Return a selection of other metrics, with the same payoffs and tolerance."""
         return _selection(
             tuple(dict.fromkeys(names)), self.game, self.opponent_game, self.tolerance, first
         )
 
-    def in_standardized_games(self) -> Selection:
+    def in_standardized_games(self) -> MetricSelection:
+        """Return this selection with both players' payoffs rescaled to run from 0 to 1.
+
+        The tolerance is tightened so that it still holds once scores are converted back.
+        """
         games = self.game.standardized, self.opponent_game.standardized
         # Back in the payoffs' own units, an error grows by as much as their range.
         growth = float((self.half_span[:, 0] / self.scales).max() * 2)
         by = growth if set(self.names) & set(PAYOFF_METRICS) else 1
         return _selection(self.names, *games, self.tolerance / max(by, 1))
 
-    def to_within(self, tolerance: float) -> Selection:
+    def with_tolerance(self, tolerance: float) -> MetricSelection:
+        """Return a selection of the same metrics and payoffs, with another tolerance."""
         return _selection(self.names, self.game, self.opponent_game, tolerance)
 
-    def split(self, measures: tuple[str, ...]) -> tuple[Selection | None, Selection | None]:
-        """The metrics that are among these measures, and the others. None where there are none."""
+    def split(
+        self, measures: tuple[str, ...]
+    ) -> tuple[MetricSelection | None, MetricSelection | None]:
+        """Return a selection of the metrics that are in `measures`, and one of the others.
+
+        Either is None if it would be empty.
+        """
         among = tuple(name for name in self.names if name in measures)
         others = tuple(name for name in self.names if name not in measures)
-        return self.of(among, measures) if among else None, self.of(others) if others else None
+        return self.with_metrics(among, measures) if among else None, self.with_metrics(
+            others
+        ) if others else None
 
     def derive(self, measured: Floats, out: Floats | None = None) -> Floats:
-        """The metrics from the measures, both along the first axis.
+        """Return the selected metrics, (metric, ...), from the measures, (measure, ...).
 
         Rounding never carries a metric out of its range, nor a score past the largest double.
         """
@@ -173,60 +193,65 @@ class Selection:
         return self.clipped(out)
 
     def clipped(self, values: Floats) -> Floats:
-        """(metric, ...), brought into each metric's range in place."""
+        """Clip values of shape (metric, ...) to each metric's range in place, and return them."""
         values.T.clip(*self._least_and_greatest, out=values.T)
         return values
 
     @cached_property
     def _sums_of_shares(self) -> tuple[list[int], Floats]:
-        """The places of those metrics, and their weights, (metric, share)."""
+        """The indices of the metrics that sum all four shares, and their weights."""
         rows = [i for i, terms in enumerate(self._terms) if len(terms) == len(SHARES)]
         return rows, self.weights[rows, : len(SHARES)]
 
     @cached_property
     def _least_and_greatest(self) -> Floats:
-        """(2, metric)"""
+        """Each metric's least and greatest possible value, with shape (2, metric)."""
         return np.array(self.bounds, dtype=float).T
 
     @cached_property
     def low(self) -> Floats:
-        """(metric, 1)"""
+        """Each metric's least possible value, with shape (metric, 1)."""
         return self._least_and_greatest[0, :, None]
 
     @cached_property
     def half_span(self) -> Floats:
-        """(metric, 1): half of each range, since the whole range of the payoffs may overflow."""
+        """Half of each metric's range, with shape (metric, 1). The whole range may overflow."""
         return np.asarray(np.diff(self._least_and_greatest.T / 2))
 
     def standardized(self, values: Floats) -> Floats:
-        """(metric, any), shifted and scaled to run from 0 to 1."""
+        """Map values of shape (metric, any) linearly from each metric's range onto [0, 1]."""
         shifted: Floats = values / 2 - self.low / 2
         return np.asarray(shifted / np.where(self.half_span > 0, self.half_span, 1))
 
     def unstandardized(self, values: Floats) -> Floats:
+        """Map values of shape (metric, any) from [0, 1] back onto each metric's range."""
         half_way = self.half_span * values.clip(0, 1)
         return np.asarray(self.low + half_way + half_way)
 
     @cached_property
     def weights(self) -> Floats:
-        """(metric, measure)"""
+        """The weight of each measure in each metric, with shape (metric, measure)."""
         rows = map(dict, self._terms)
         return np.array([[row.get(i, 0.0) for i in range(len(self.measures))] for row in rows])
 
     def by_name(self, values: Floats, single: bool) -> dict[str, Any]:
-        """From (metric, strategy)."""
-        return self.of_one(values[:, 0]) if single else dict(zip(self.names, values, strict=True))
+        """Return the rows of a (metric, strategy) array by metric name, as floats if `single`."""
+        return (
+            self.floats_by_name(values[:, 0])
+            if single
+            else dict(zip(self.names, values, strict=True))
+        )
 
-    def of_one(self, values: Floats) -> dict[str, float]:
-        """From (metric,)."""
+    def floats_by_name(self, values: Floats) -> dict[str, float]:
+        """Return a dict from each metric's name to its value in an array of shape (metric,)."""
         return dict(zip(self.names, values.tolist(), strict=True))
 
 
-_selection = lru_cache(maxsize=64)(Selection)
+_selection = lru_cache(maxsize=64)(MetricSelection)
 
 
-def listed(metrics: str | Iterable[str]) -> list[str]:
-    """The `metrics` argument as a list, unchecked. It may be a single name."""
+def as_metric_list(metrics: str | Iterable[str]) -> list[str]:
+    """Return the `metrics` argument as a list, wrapping a single name, without validating it."""
     if isinstance(metrics, Iterable) and not isinstance(metrics, str):
         return list(metrics)
     return [metrics]
@@ -238,8 +263,11 @@ def select(
     *,
     opponent_payoffs: PayoffsLike | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
-) -> Selection:
-    """Check the arguments that say what is measured, and how closely."""
+) -> MetricSelection:
+    """Validate the requested metrics, payoffs and tolerance, and return them as a selection.
+
+    If `metrics` is None, the default metrics are selected.
+    """
     names = DEFAULT_METRICS if metrics is None else checked_names(metrics)
     tolerance = checked("tolerance", tolerance)
     if opponent_payoffs is None:
@@ -253,8 +281,8 @@ def select(
 def checked_names(
     metrics: str | Iterable[str], known: Collection[str] = METRICS
 ) -> tuple[str, ...]:
-    """Return the names, which must all be `known`. A name given twice counts once."""
-    names = listed(metrics)
+    """Return the metric names without duplicates, and refuse any that is not in `known`."""
+    names = as_metric_list(metrics)
     if not names:
         raise refuse("names no metric; leave it out for the usual 17", "metrics")
     faults = Faults()
@@ -267,4 +295,8 @@ def checked_names(
 
 
 def skipped_warning(name: str, weight: str) -> str:
+    """Return the warning that a metric's mean leaves out opponents for whom it is undefined.
+
+    `weight` is the total weight of those opponents, already formatted.
+    """
     return f"{name} is undefined against opponents of weight {weight}, which its mean skips"

@@ -1,4 +1,4 @@
-"""What the questions about metrics return."""
+"""The result types that several questions about metrics return."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Unpacking:
     """
 
     _fields: ClassVar[tuple[str, ...]]
-    """Those that it was released with."""
+    """The names of the fields that the named tuple had when it was released."""
 
     def __iter__(self) -> Iterator[Any]:
         return (getattr(self, name) for name in self._fields)
@@ -56,7 +56,7 @@ class Result(Displayed, Mapping[str, Any]):
     """The class of the payoffs: "prisoners_dilemma", "snowdrift" or "other"."""
     warnings: tuple[str, ...]
     names: tuple[str | None, ...] | None = None
-    """Of the strategies, in order. None if none has a name."""
+    """The names of the strategies, in order. None if none has a name."""
 
     def _view(self) -> View:
         return metrics_view(vars(self))
@@ -81,6 +81,8 @@ class Result(Displayed, Mapping[str, Any]):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Means(Result):
+    """Metrics averaged over opponents, with the method that was used and its estimated error."""
+
     method: Method
     error: dict[str, float]
     """By metric, the largest estimated absolute error, or the standard error where sampled."""
@@ -90,5 +92,7 @@ class Means(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class IntervalMeans(Means):
+    """Estimated means over opponents, with a 95% interval for each metric."""
+
     intervals: dict[str, tuple[float, float]]
     """By metric, the ends of a 95% interval."""

@@ -1,4 +1,8 @@
-"""Scrambled Sobol points in independent replicates, whose spread gives the standard error."""
+"""Draw randomised quasi-Monte Carlo samples, and estimate their sampling error.
+
+A sample consists of `REPLICATES` *replicates* of equal size, each an independently scrambled set of
+Sobol points. The spread between the replicates' estimates gives the standard error.
+"""
 
 import numpy as np
 import scipy
@@ -12,7 +16,10 @@ REPLICATES = 16
 
 
 def sample_size(samples: int) -> int:
-    """Round up to a power of two, where the points are balanced, and to two for each replicate."""
+    """Validate `samples`, and round it up to a power of two with at least two points a replicate.
+
+    Sobol points are balanced only in sets whose size is a power of two.
+    """
     samples = checks.whole(samples, "samples", least=1)
     if samples > MAX_SAMPLES:
         detail = f"samples is past the limit max_samples, {MAX_SAMPLES}; ask for at most that many"
@@ -21,7 +28,7 @@ def sample_size(samples: int) -> int:
 
 
 def sobol(dimensions: int, size: int, seed: int) -> Floats:
-    """Shape (dimensions, size), with the replicates one after the other."""
+    """Return scrambled Sobol points of shape (dimensions, size), one replicate after another."""
     replicates = [
         scipy.stats.qmc.Sobol(dimensions, bits=52, rng=rng).random(size // REPLICATES)
         for rng in np.random.default_rng(seed).spawn(REPLICATES)
@@ -30,25 +37,23 @@ def sobol(dimensions: int, size: int, seed: int) -> Floats:
 
 
 def without_each_replicate(size: int) -> Floats:
-    """(replicate, sample): 0 for that replicate's samples, and 1 for the others."""
+    """Return leave-one-out masks, (replicate, sample): 0 in that replicate, and 1 elsewhere."""
     return np.asarray(1 - np.eye(REPLICATES).repeat(size // REPLICATES, axis=1))
 
 
 def jackknife_error(estimates: Floats) -> Floats:
-    """The standard error from estimates without each replicate, along the last axis.
+    """Return the jackknife standard error from leave-one-replicate-out estimates on the last axis.
 
-    It serves where the replicates' weights differ, as among opponents who learn.
+    Use it when the replicates have unequal weights, as they do among opponents who learn.
     """
     return (REPLICATES - 1) * standard_error(estimates)
 
 
 def standard_error(replicates: Floats) -> Floats:
-    """Of the mean of independent estimates along the last axis."""
-    size = np.maximum(
-        abs(replicates).max(axis=-1), 1
-    )  # The squares of large scores would overflow.
-    spread: Floats = (replicates / size[..., None]).std(axis=-1, ddof=1) / np.sqrt(
-        replicates.shape[-1]
-    )
+    """Return the standard error of the mean of independent estimates along the last axis."""
+    # Scale the values down first, since the squares of large scores would overflow.
+    size = np.maximum(abs(replicates).max(axis=-1), 1)
+    scaled = replicates / size[..., None]
+    spread: Floats = scaled.std(axis=-1, ddof=1) / np.sqrt(replicates.shape[-1])
     spread *= size
     return spread

@@ -1,7 +1,9 @@
-"""The columns of a table of strategies, under the headings that papers and tools give them.
+"""Recognise the columns of a table of strategies, under the headings that papers and tools use.
 
-Files and data frames share them. Those that say which checkpoint of a training a row is go into the
-row's name, which is then a `CheckpointName`.
+Files and data frames are both read this way. A column's *canonical* name is `name`, `p0`, or one of
+those in `REACTIVE` and `MEMORY_ONE`. Columns may also say from which training *run* (such as a
+seed) and *stage* (such as an epoch) a row comes. Those go into the row's name, which is then a
+`CheckpointName`.
 """
 
 from __future__ import annotations
@@ -31,7 +33,10 @@ MEMORY_ONE: tuple[str, ...] = "p_cc", "p_cd", "p_dc", "p_dd"
 
 
 class Clarity(IntEnum):
-    """How surely a heading means a chance to cooperate. Of two for one column, the surer counts."""
+    """How clearly a heading denotes a probability of cooperating.
+
+    If two headings have the same canonical name, the column with the clearer one is used.
+    """
 
     BARE = 0
     """`CC`, which may as well be a count of that outcome."""
@@ -46,10 +51,12 @@ class Clarity(IntEnum):
 
 
 OUR_OWN = {Clarity.PLAIN, Clarity.EXACT}
-"""Two spellings of our own names, of which a table must not have both."""
+"""The two ways of writing our own column names. A table must not have both for one column."""
 
 
 class Heading(NamedTuple):
+    """A recognised heading: its canonical column name, and how clearly it denotes that column."""
+
     column: str
     clarity: Clarity
 
@@ -63,9 +70,9 @@ _FIXED = (
     | {f"p{letter}": Heading(name, Clarity.LETTER) for letter, name in _BY_PAYOFF.items()}
     | {f"pc{letter}": Heading(name, Clarity.CONDITIONAL) for letter, name in _BY_PAYOFF.items()}
     | {
-        spelling.format(word): Heading("p0", Clarity.LETTER)
+        template.format(word): Heading("p0", Clarity.LETTER)
         for word in _OPENINGS
-        for spelling in ("p{}", "pc{}", "{}crate")
+        for template in ("p{}", "pc{}", "{}crate")
     }
     | dict.fromkeys(
         ("start", "pstart", "initial", "pinit", "pinitial", "opening"), Heading("p0", Clarity.PLAIN)
@@ -78,6 +85,7 @@ _AFTER = re.compile(rf"(?:{_C}|p)(?:after|given)(?:opp|opponent)?(.*)|(..)toc(?:
 
 @lru_cache(maxsize=4096)
 def _heading(cell: str) -> Heading | None:
+    """Return the canonical name and the clarity of a heading, or None if it is not recognised."""
     if cell in (*REACTIVE, *MEMORY_ONE):
         return Heading(cell, Clarity.EXACT)
     # The bar is spelt out first, or P(C|D) would read as p_cd.
@@ -90,22 +98,31 @@ def _heading(cell: str) -> Heading | None:
     return Heading(_HISTORIES[history], Clarity.CONDITIONAL) if history in _HISTORIES else None
 
 
-def column_of(cell: str) -> str | None:
+def canonical_column(cell: str) -> str | None:
+    """Return the canonical name for a heading, such as "p_cd" for `P(C|CD)`, or else None."""
     return found.column if (found := _heading(cell[:100])) else None
 
 
-def is_header(row: list[str]) -> bool:
-    return len(set(map(column_of, row[:1000])) - {"name", None}) >= 2
+def has_probability_headings(row: list[str]) -> bool:
+    """Return whether the row's cells name at least two different probabilities of a strategy."""
+    return len(set(map(canonical_column, row[:1000])) - {"name", None}) >= 2
 
 
 class Columns(NamedTuple):
+    """The positions of a table's recognised columns, and the kinds of strategy that they hold."""
+
     position: dict[str, int]
-    """Of `name`, `p0` and the chances, as far as the table has them."""
+    """The position of each canonical column that the table has."""
     kinds: dict[tuple[str, ...], Clarity]
     """`REACTIVE`, `MEMORY_ONE` or both, each with the clarity of its least clear heading."""
 
 
-def columns_of(header: list[str]) -> Columns:
+def find_strategy_columns(header: list[str]) -> Columns:
+    """Return where a header has the name and the probabilities, and which kinds it fully covers.
+
+    The header is refused if two headings compete for one column, or if it has only some of a kind's
+    columns and no clearly headed complete set.
+    """
     headings = {i: found for i, cell in enumerate(header) if (found := _heading(cell[:100]))}
     clarity: dict[str, Clarity] = {}
     position: dict[str, int] = {}
@@ -135,15 +152,17 @@ _A_RESULT = re.compile("score|reward|return|loss|payoff|coop|fitness|mean|acc|en
 
 
 class CheckpointOptions(NamedTuple):
-    """The columns that the user named. None leaves them to be found by their headings."""
+    """The columns that the user named for the run and the stage. None means to detect them."""
 
     run: tuple[str, ...] | None = None
     stage: tuple[str, ...] | None = None
 
     @classmethod
-    def of(
+    def from_arguments(
         cls, run: str | Sequence[str] | None, stage: str | Sequence[str] | None
     ) -> CheckpointOptions:
+        """Return the options from lists of headings, or from headings separated by commas."""
+
         def listed(names: str | Sequence[str] | None) -> tuple[str, ...] | None:
             if names is None:
                 return None
@@ -154,21 +173,25 @@ class CheckpointOptions(NamedTuple):
 
 
 class NamingColumns(NamedTuple):
-    """Holds the columns that go into a row's name: by position, the heading that is shown."""
+    """The columns that go into a row's name, each as a dict from position to displayed heading."""
 
     run: dict[int, str]
     stage: dict[int, str]
     others: dict[int, str]
-    """Those that may tell runs apart, though nobody said so."""
+    """Columns that may tell runs apart, although the user did not name them."""
 
     @property
     def positions(self) -> set[int]:
+        """The positions of all the columns that go into a name."""
         return {*self.run, *self.stage, *self.others}
 
-    def name_of(self, row: list[str], own: str) -> str:
+    def row_name(self, row: list[str], own: str) -> str:
         """Return the name of a row whose cell in the column of names is `own`."""
         run, stage, others = (
-            tuple(Cell(word, cell_text.label(cell_text.at(row, i))) for i, word in columns.items())
+            tuple(
+                Cell(word, cell_text.parse_label(cell_text.at(row, i)))
+                for i, word in columns.items()
+            )
             for columns in (self.run, self.stage, self.others)
         )
         return checkpoint_name(Checkpoint(own, run, stage, others))
@@ -181,26 +204,26 @@ def naming_columns(
     spare: Sequence[int],
     given: CheckpointOptions,
 ) -> NamingColumns:
-    """The run's columns come first, and then the stage's.
+    """Choose the columns that identify each row's training run and stage.
 
-    `name` is the column of names, and `spare` are those that hold neither that nor a chance. After
-    the stage come any of those that may tell runs apart, so that a report sees the doubt.
+    Columns that are named in `given` are used, and otherwise they are detected by their headings.
+    `name` is the position of the column of names, and `spare` lists the columns that hold neither
+    names nor probabilities. A spare column whose values repeat as if it told runs apart is returned
+    in `others`, so that a report can see the ambiguity.
     """
     keys = [cell_text.key(cell) for cell in header]
 
     def named(words: Sequence[str], option: str) -> dict[int, str]:
         for word in (word for word in words if cell_text.key(word) not in keys):
-            raise refuse(
-                f"there is no column {word[:40]!r}; the columns are {cell_text.listed(header)}",
-                option,
-            )
+            present = cell_text.quoted_list(header)
+            raise refuse(f"there is no column {word[:40]!r}; the columns are {present}", option)
         return {keys.index(cell_text.key(word)): word for word in words}
 
     counters = {keys.index(key): key for key in STAGES if key in keys}
     if not given.stage:
         stage = dict(list(counters.items())[:1])
     elif name is not None and not any(cell_text.key(word) in keys for word in given.stage):
-        stage = {}  # The names may spell it.
+        stage = {}  # The stage may be written in the names instead.
     else:
         stage = named(given.stage, "stage")
     if given.run is None:
@@ -236,8 +259,8 @@ def naming_columns(
 
 
 def _are_in_step(rows: list[list[str]], counters: list[int]) -> bool:
-    """Whether the first counter orders the rows by itself, and the others never go back then."""
+    """Return whether the first counter has no ties, and the others never fall as it rises."""
     numbers = sorted(
-        [cell_text.number(cell_text.at(row, i)) or 0 for i in counters] for row in rows
+        [cell_text.parse_number(cell_text.at(row, i)) or 0 for i in counters] for row in rows
     )
     return all(a[0] < b[0] and all(map(operator.le, a, b)) for a, b in pairwise(numbers))

@@ -1,4 +1,9 @@
-"""A table or a data frame of strategies: one reactive or memory-one strategy a row."""
+"""Read a table or a data frame that has one strategy in each row.
+
+A row holds the probabilities of a reactive or memory-one strategy, or any strategy as JSON in one
+cell. It is read into a *JSON form*: the mapping or the triple (p0, p_c, p_d) that `as_strategy`
+accepts. `strategy_columns` recognises the headings.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +25,7 @@ from reactive_core.support.failures import Malformed
 WHOLE_STRATEGY = "strategy_json"
 """The heading of a column whose cells are strategies of any kind, as JSON."""
 ROUNDS_SEEN = "rounds_seen"
-"""A heading by which our own table of fits is known."""
+"""A heading that identifies a table of fitted strategies as one that this package wrote."""
 
 _OTHER_NAMES = "strategy", "strategyname", "player", "label", "policy", "agent", "model"
 _INDEX = "", "unnamed0", "level0"
@@ -34,23 +39,31 @@ _ESCAPED = re.compile(r"^'(?=\s*[-=+@#])")
 
 
 def is_header(row: list[str]) -> bool:
-    return WHOLE_STRATEGY in row or strategy_columns.is_header(row)
+    """Return whether the row is the header of a table of strategies."""
+    return WHOLE_STRATEGY in row or strategy_columns.has_probability_headings(row)
 
 
-def form_of(name: str, chances: Sequence[float]) -> Any:
-    """The JSON form of p0 and two or four more chances."""
+def json_form(name: str, probabilities: Sequence[float]) -> Any:
+    """Return the JSON form of a strategy, from p0 and two (reactive) or four more probabilities.
+
+    A reactive strategy without a name stays a bare triple.
+    """
     label = {"name": name} if name else {}
-    if len(chances) == 5:
-        return {"kind": "memory_one", **label, "p0": chances[0], "p": list(chances[1:])}
-    p0, p_c, p_d = chances
-    return {"kind": "reactive", **label, "p0": p0, "p_c": p_c, "p_d": p_d} if name else chances
+    if len(probabilities) == 5:
+        return {"kind": "memory_one", **label, "p0": probabilities[0], "p": list(probabilities[1:])}
+    p0, p_c, p_d = probabilities
+    return (
+        {"kind": "reactive", **label, "p0": p0, "p_c": p_c, "p_d": p_d} if name else probabilities
+    )
 
 
 def blank_note(numbers: list[int]) -> str:
+    """Return the note that the rows with these numbers were skipped for having no probabilities."""
     return cell_text.passed_over(numbers, "having no chances")
 
 
 def _json(cell: str) -> object:
+    """Parse a cell as JSON, and refuse it if it is invalid."""
     try:
         form = json.loads(cell)
         json.dumps(form, ensure_ascii=False).encode()  # Half of a surrogate pair is no text.
@@ -60,9 +73,10 @@ def _json(cell: str) -> object:
 
 
 class HeadedTable:
-    """Reads rows, and adds to `notes` what it passes over or assumes.
+    """A reader for the rows under one header, which adds what it skips or assumes to `notes`.
 
-    A column such as `epoch` goes into the names, as in `seed 2, epoch 7`.
+    A column such as `epoch` goes into the names, as in `seed 2, epoch 7`. With `logits`, the cells
+    hold logits instead of probabilities.
     """
 
     def __init__(
@@ -76,16 +90,16 @@ class HeadedTable:
     ) -> None:
         self._header, self._notes, self._logits = header, notes, logits
         keys = [cell_text.key(cell) for cell in header]
-        self._position, self._kinds = strategy_columns.columns_of(header)
+        self._position, self._kinds = strategy_columns.find_strategy_columns(header)
         # An index column of words, as pandas and R write one, holds names too.
         naming = [keys.index(key) for key in _OTHER_NAMES if key in keys]
-        if keys[0] in _INDEX and any(cell_text.number(row[0]) is None for row in rows):
+        if keys[0] in _INDEX and any(cell_text.parse_number(row[0]) is None for row in rows):
             naming.append(0)
         for i in naming:
             self._position.setdefault("name", i)
         if not self._kinds:
             self._position[WHOLE_STRATEGY] = header.index(WHOLE_STRATEGY)
-        # Axelrod's summary has the share of each outcome beside the chance of C after it.
+        # Axelrod's summary has the share of each outcome beside the probability of C after it.
         self._shares = {
             name: keys.index(f"{name[2:]}rate")
             for name in self._position.keys() & MEMORY_ONE
@@ -99,8 +113,9 @@ class HeadedTable:
         self._note_the_header([header[i] for i in spare if i not in self._naming.positions])
 
     def _note_the_header(self, unused: list[str]) -> None:
+        """Add a note on the columns that were not used, and on a missing column for p0."""
         parts = (
-            [f"these columns were not used: {cell_text.listed(unused)}"]
+            [f"these columns were not used: {cell_text.quoted_list(unused)}"]
             if unused and ROUNDS_SEEN not in self._header
             else []
         )
@@ -116,21 +131,26 @@ class HeadedTable:
         return cell_text.at(row, self._position[column]) if column in self._position else ""
 
     def is_blank(self, row: list[str]) -> bool:
-        """Whether it has no chance at all, as where a study could not measure a model."""
-        chances = (self._cell(row, column) for column in self._position.keys() - {"name"})
-        return all(cell in _BLANK for cell in chances) and not _UNSPLIT.search(row[0][:200])
+        """Return whether all of the row's probabilities are missing."""
+        probabilities = (self._cell(row, column) for column in self._position.keys() - {"name"})
+        return all(cell in _BLANK for cell in probabilities) and not _UNSPLIT.search(row[0][:200])
 
     def read(self, row: list[str], number: int) -> Any:
-        """The row's strategy in its JSON form. A note calls an unnamed one by its `number`."""
-        name = self._naming.name_of(row, self._name(row))
+        """Return the row's strategy in its JSON form, or raise `InputError` if it is malformed.
+
+        `number` identifies the row in notes if it has no name.
+        """
+        name = self._naming.row_name(row, self._name(row))
         if not self._kinds:
             form = _json(self._cell(row, WHOLE_STRATEGY))
             return form | {"name": name} if isinstance(form, dict) and name else form
-        never = [c for c, i in self._shares.items() if cell_text.number(cell_text.at(row, i)) == 0]
-        chances, faults = [], Faults()
+        never = [
+            c for c, i in self._shares.items() if cell_text.parse_number(cell_text.at(row, i)) == 0
+        ]
+        probabilities, faults = [], Faults()
         for column in "p0", *self._kind(row, name):
             try:
-                chances.append(0.5 if column in never else self._chance(row, column))
+                probabilities.append(0.5 if column in never else self._probability(row, column))
             except InputError as error:
                 faults.note(error, column)
         faults.check()
@@ -140,16 +160,17 @@ class HeadedTable:
             self._notes.append(
                 f"{who} never reached {outcomes}, so its chance there was set to 1/2"
             )
-        return form_of(name, chances)
+        return json_form(name, probabilities)
 
     def read_or_malformed(self, row: list[str], number: int) -> Any:
         """Return what `read` does, or a `Malformed` with the row's name in place of an error."""
         try:
             return self.read(row, number)
         except InputError as error:
-            return Malformed(error, self._naming.name_of(row, self._name(row)) or None)
+            return Malformed(error, self._naming.row_name(row, self._name(row)) or None)
 
     def _name(self, row: list[str]) -> str:
+        """Return the text in the row's column of names, or "" if it is missing."""
         name = self._cell(row, "name")
         # Our own table of fits guards a name from spreadsheets with an apostrophe, and spells out
         # its line breaks.
@@ -157,16 +178,17 @@ class HeadedTable:
             return cell_text.with_controls_read_back(_ESCAPED.sub("", name))
         return "" if name in ("NA", cell_text.UNSAVED) else name
 
-    def _chance(self, row: list[str], column: str) -> float:
+    def _probability(self, row: list[str], column: str) -> float:
+        """Return the row's probability in that column, or 1 if the table has no such column."""
         if column not in self._position:
             return 1.0
         if self._logits:
             return float(scipy.special.expit(cell_text.required_number(self._cell(row, column))))
         percent = "%" in self._header[self._position[column]]
-        return cell_text.probability(self._cell(row, column), percent)
+        return cell_text.parse_probability(self._cell(row, column), percent)
 
     def _kind(self, row: list[str], name: str) -> tuple[str, ...]:
-        """The columns that hold this row's chances."""
+        """Return the columns that hold this row's probabilities: `REACTIVE` or `MEMORY_ONE`."""
         filled = [k for k in self._kinds if any(self._cell(row, c) not in _FILLER for c in k)]
         if not filled and not any(self._cell(row, c) for k in self._kinds for c in k):
             raise refuse(f"{(name or row[0])[:40]!r} has no probabilities beside it")
@@ -176,7 +198,8 @@ class HeadedTable:
             raise refuse("fill either p_c and p_d, or p_cc to p_dd, but not both")
         other, kind = sorted(filled, key=lambda kind: (self._kinds[kind], len(kind)))
         taken, left = (
-            cell_text.listed([self._header[self._position[c]] for c in k]) for k in (kind, other)
+            cell_text.quoted_list([self._header[self._position[c]] for c in k])
+            for k in (kind, other)
         )
         if (note := f"where both are filled, {taken} were read, and not {left}") not in self._notes:
             self._notes.append(note)
@@ -184,6 +207,8 @@ class HeadedTable:
 
 
 class Frame(NamedTuple):
+    """The headings and columns of a data frame, independent of the library that it came from."""
+
     header: list[str]
     """A pandas index comes first, headed by nothing."""
     columns: list[list[object]]
@@ -192,7 +217,10 @@ class Frame(NamedTuple):
 
 
 def as_frame(value: Any) -> Frame | None:
-    """From a pandas or polars frame, a pandas row, or a structured array. None without labels."""
+    """Convert a pandas or polars frame, a pandas row or a structured array to a `Frame`.
+
+    The result is None for any other value, and for one without text labels.
+    """
     if isinstance(value, np.ndarray):
         names = value.dtype.names
         return Frame(list(names), [value[n].ravel().tolist() for n in names]) if names else None
@@ -209,6 +237,7 @@ def as_frame(value: Any) -> Frame | None:
 
 
 def _text(value: object) -> str:
+    """Return a data frame's value as the text of a cell, with "" for a missing value."""
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     text = cell_text.composed(str(int(value) if isinstance(value, bool) else value).strip())
@@ -216,7 +245,7 @@ def _text(value: object) -> str:
 
 
 def _with_stages_as_columns(frame: Frame) -> Frame:
-    """An index such as (seed, step) says what columns with those headings would."""
+    """Return the frame with its index turned into columns, if a level names a training stage."""
     if not any(cell_text.key(level) in strategy_columns.STAGES for level in frame.levels):
         return frame
     index: list[Any] = frame.columns[0]
@@ -228,7 +257,7 @@ def _with_stages_as_columns(frame: Frame) -> Frame:
     return Frame([*frame.levels, *frame.header[1:]], [*levels, *frame.columns[1:]])
 
 
-def forms_of(frame: Frame, notes: list[str], keep_going: bool = False) -> list[Any]:
+def read_frame_forms(frame: Frame, notes: list[str], keep_going: bool = False) -> list[Any]:
     """Return each row's strategy in its JSON form, and add what was assumed to `notes`.
 
     With `keep_going`, a row that is blank or malformed keeps its place, as a `Malformed`.
@@ -236,9 +265,9 @@ def forms_of(frame: Frame, notes: list[str], keep_going: bool = False) -> list[A
     records = list(zip(*frame.columns, strict=True))
     kinds = frame.columns[frame.header.index("kind")] if "kind" in frame.header else ()
     # A frame of JSON forms, such as one made from `to_dict`, has a column for each of their fields.
-    if not is_header(frame.header) or {"p", "table", "initial_state", "next"} & set(
-        kinds and frame.header
-    ):
+    json_fields = {"p", "table", "initial_state", "next"}
+    holds_json_forms = bool(kinds) and not json_fields.isdisjoint(frame.header)
+    if not is_header(frame.header) or holds_json_forms:
         return [
             {
                 key: item
@@ -265,15 +294,16 @@ def forms_of(frame: Frame, notes: list[str], keep_going: bool = False) -> list[A
 
 
 def labelled_vectors(frame: Frame) -> tuple[list[str | None], Floats]:
-    """What each column's label says, as start, cc, cd, dc, dd or nothing, and their numbers.
+    """Return the meaning of each column of a frame of memory-one vectors, and the numbers.
 
-    Of a frame that has all five, only those are taken.
+    A meaning is "start", "cc", "cd", "dc" or "dd", or None for an unrecognised label. The numbers
+    have the shape (row, column). If the frame has all five meanings, its other columns are dropped.
     """
-    said = [strategy_columns.column_of(label) for label in frame.header]
+    said = [strategy_columns.canonical_column(label) for label in frame.header]
     meanings = {"p0": "start"} | {name: name[2:] for name in strategy_columns.MEMORY_ONE}
     kept = [i for i, label in enumerate(frame.header) if label or i]
     if set(said) >= meanings.keys():
-        position = strategy_columns.columns_of(frame.header).position
+        position = strategy_columns.find_strategy_columns(frame.header).position
         kept = sorted(position[name] for name in meanings)
     values = checks.numbers([frame.columns[i] for i in kept], "vectors").T
     return [meanings.get(said[i] or "") for i in kept], values

@@ -1,4 +1,8 @@
-"""The reactive means of a black box, from matches against sampled opponents."""
+"""Estimate a played player's reactive means from matches against sampled opponents.
+
+The player meets each opponent `MATCHES_PER_OPPONENT` times. The metrics in `RATIOS` are ratios of
+counts, whose estimates from finite matches are biased, so they get no intervals.
+"""
 
 from __future__ import annotations
 
@@ -129,6 +133,7 @@ def sample_means(
 
 
 def _as_player(given: Policy | PlayerLike | type, **options: Any) -> Player:
+    """Convert the argument of `sample_means` to a `Player`, applying `options` to a bare policy."""
     entry = given() if isinstance(given, type) else given
     if not (player := as_player(entry)):
         return PolicyPlayer(BlackBox(cast(Policy, entry), name=None, **options))
@@ -139,17 +144,19 @@ def _as_player(given: Policy | PlayerLike | type, **options: Any) -> Player:
 
 
 def checked_repetitions(repetitions: int) -> int:
-    """One match alone would give no standard error."""
+    """Return the number of matches for each pair, refusing fewer than a standard error needs (2)."""
     return checks.whole(repetitions, "repetitions", least=2)
 
 
 def check_nobody_learns(conditions: Conditions) -> None:
+    """Refuse the `learning` option, which needs exact scores that a played player does not have."""
     if conditions.log_weight_by_outcome:
         detail = "does not apply to a played player, since its opponents' scores are only sampled"
         raise refuse(f"{detail}; give its rule, or fit a log of its matches", "learning")
 
 
 def check_can_be_sampled(selection: MetricSelection) -> None:
+    """Refuse the metric win_rate, which sampled matches cannot estimate."""
     if "win_rate" in selection.names:
         raise refuse(
             "win_rate compares expected scores, which sampled matches do not give", "metrics"
@@ -157,6 +164,7 @@ def check_can_be_sampled(selection: MetricSelection) -> None:
 
 
 def bias_warning(selection: MetricSelection) -> tuple[str, ...]:
+    """Return a warning that names the selected metrics whose sampled values are biased, if any."""
     biased = ", ".join(name for name in selection.names if name in RATIOS)
     note = (
         f"for a black box, {biased} come from ratios of counts in a few finite matches, which "
@@ -171,7 +179,10 @@ def for_each_player(
     executor: Executor | None,
     progress: blocks.Progress | None,
 ) -> Iterator[tuple[int, Answer]]:
-    """The players are by their index among the `strategies`, where their faults are placed."""
+    """Yield each player's index and `question(player)`, using the executor where possible.
+
+    `players` is keyed by index among the `strategies`, and a fault is reported at that index.
+    """
     tasks = [blocks.Block(1, i, (question, i, player)) for i, player in players.items()]
     executor = executor_for(players.values(), executor)
     return blocks.run(ask_player, tasks, len(tasks), executor, progress)
@@ -186,14 +197,21 @@ def ask_player(question: Callable[[Player], Answer], index: int, player: Player)
 def relative_half_widths(
     means: Averages, selection: MetricSelection, is_standard_error: bool = True
 ) -> Floats:
-    """(metric,): half the width of a 95% interval, as a share of the metric's range."""
+    """Return the half-width of each metric's 95% interval, as a share of the metric's range.
+
+    The result is (metric,). Unless `is_standard_error`, `means.error` is taken to be a half-width
+    already.
+    """
     half_span = np.where(selection.half_span > 0, selection.half_span, 1)[:, 0]
     errors = student_critical_value(REPLICATES - 1) if is_standard_error else 1
     return np.asarray(errors * means.error / half_span / 2)
 
 
 def sampled_intervals(sampled: Averages, half_widths: Floats, selection: MetricSelection) -> Floats:
-    """(metric, 2), within each metric's range. NaN for the ratios, whose bias is unknown."""
+    """Return each metric's interval, (metric, 2), from its mean and its relative half-width.
+
+    The ends lie within the metric's range. They are NaN for the ratios, whose bias is unknown.
+    """
     ends = selection.standardized(sampled.values) + np.outer(half_widths, [-1, 1])
     is_ratio = np.isin(selection.names, RATIOS)[:, None]
     return np.where(is_ratio, np.nan, selection.unstandardized(ends))
@@ -202,7 +220,7 @@ def sampled_intervals(sampled: Averages, half_widths: Floats, selection: MetricS
 def sample_opponents(
     opponents: Distribution, samples: int, seed: int
 ) -> tuple[StrategyArray, Floats]:
-    """That many opponents, and their weights."""
+    """Draw that many opponents from the distribution, and return them with their weights."""
     if isinstance(opponents, Continuous):
         return continuous.sample_density(opponents, samples, seed)
     return finite.sample_members(opponents, samples, seed)
@@ -216,6 +234,7 @@ def average_sampled(
     samples: int,
     seed: int,
 ) -> Averages:
+    """Play a player against a sample of opponents, and return its means with standard errors."""
     players, weights = sample_opponents(opponents, samples, seed)
     sums = player.ask(partial(_play_sample, players, conditions, seed))
     measured = measures_by_opponent(sums, samples, conditions, selection)
@@ -225,6 +244,7 @@ def average_sampled(
 def _play_sample(
     opponents: StrategyArray, conditions: Conditions, seed: int, player: Player
 ) -> simulation.Sums:
+    """Play `MATCHES_PER_OPPONENT` matches against each opponent, and return each match's sums."""
     members = np.arange(len(opponents)).repeat(MATCHES_PER_OPPONENT)
     rng = np.random.default_rng(seed)
     count, by_round = len(members), simulation.round_weights(conditions)
@@ -241,7 +261,10 @@ def _play_sample(
 def measures_by_opponent(
     played: simulation.Sums, opponents: int, conditions: Conditions, selection: MetricSelection
 ) -> Floats:
-    """(measure, 1, opponent). The matches are those against each sampled opponent in turn."""
+    """Average the matches' sums for each opponent, and return the selected measures.
+
+    The matches against one opponent must be adjacent. The result is (measure, 1, opponent).
+    """
     shares, replies, opponent_replies, endings = (
         sums.reshape(*sums.shape[:-1], 1, 1, opponents, -1).mean(-1) for sums in played
     )

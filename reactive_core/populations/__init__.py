@@ -32,8 +32,8 @@ from reactive_core.populations.infinite_population import Replicator, replicator
 from reactive_core.populations.replicator_equation import growth
 from reactive_core.populations.resident_distribution import (
     Residents,
-    chances_by_name,
     population_error,
+    probabilities_by_name,
     residents,
     residents_view,
 )
@@ -43,11 +43,11 @@ __all__ = [
     "Evolution",
     "Replicator",
     "Residents",
-    "chances_by_name",
     "evolution",
     "evolution_view",
     "growth",
     "population_error",
+    "probabilities_by_name",
     "replicator",
     "replicator_view",
     "residents",

@@ -11,7 +11,7 @@ from reactive_core.engine.costs import dense_elimination, least_for_pair
 from reactive_core.support import work
 
 if TYPE_CHECKING:
-    from reactive_core.populations.resident_chain import Chain
+    from reactive_core.populations.resident_chain import ResidentChain
     from reactive_core.populations.update_rules import Fermi, Moran
 
 _USUAL_SLOPES = 500
@@ -52,7 +52,7 @@ def least_for_abundance(rule: Fermi | Moran, strategies: int) -> float:
     return fixation_by_products(pairs, rule.size) + dense_elimination(strategies)
 
 
-def least_for_residents(chain: Chain, nodes: int, states: int) -> float:
+def least_for_residents(chain: ResidentChain, nodes: int, states: int) -> float:
     """Return a low guess at the cost of one chain of residents, with the matches between them."""
     playing = nodes**2 // 2 * least_for_pair(states, chain.conditions.rounds)
     return playing + least_for_abundance(chain.process, nodes)
@@ -63,8 +63,8 @@ def least_for_orbit(strategies: int) -> float:
     return _USUAL_SLOPES * replicator_slope(strategies)
 
 
-class OrbitPace:
-    """Charge for the steps of an integration, and forecast the rest from the latest ones."""
+class OrbitCostForecast:
+    """A meter that charges for an integration's steps, and forecasts the rest from recent ones."""
 
     def __init__(self, strategies: int, end: float) -> None:
         self._cost_each, self._end = replicator_slope(strategies), end

@@ -1,4 +1,11 @@
-"""Which strategies last in a population: when mutants are rare, and from a mixed start."""
+"""Evolution among given strategies in a finite population: the public `evolution`.
+
+With rare mutants, the population nearly always plays one strategy, the *resident*. A mutant's
+*fixation* probability is that of replacing the resident, and a strategy's *abundance* is the share
+of time that it is the resident (Fudenberg and Imhof, "Imitation processes with small mutations",
+2006). *Takeover* is the probability of being the last strategy left from a mixed start, without
+mutants.
+"""
 
 from __future__ import annotations
 
@@ -29,18 +36,18 @@ DEFAULT_POPULATION = 100
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Evolution(Displayed):
-    """Arrays follow the order of the strategies."""
+    """The result of `evolution`. Its arrays follow the order of the strategies."""
 
     fixation: Floats
-    """[resident, mutant]: the chance that one mutant takes over. It is 1/N on the diagonal."""
+    """[resident, mutant]: the probability that one mutant takes over. The diagonal is 1/N."""
     abundance: Floats
     """The share of time that each strategy is the resident."""
     abundance_intervals: Floats | None = None
     """(strategy, 2), at 95%. None unless some matches were sampled."""
     takeover: Floats | None = None
-    """Each strategy's chance to be the last one left. None without `start`."""
+    """Each strategy's probability of being the last one left. None without `start`."""
     takeover_intervals: Floats | None = None
-    """As for the abundances."""
+    """(strategy, 2), at 95%. None without `start`, or unless some matches were sampled."""
     cooperation: float
     """The residents' cooperation among themselves, weighted by abundance."""
     names: tuple[str | None, ...] | None
@@ -70,7 +77,7 @@ def evolution(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Evolution:
-    """Who invades whom, and how much of the time each strategy is the resident.
+    """Compute each strategy's fixation probabilities and its share of time as the resident.
 
     The resident is the strategy that the whole population plays. Mutants are so rare that each dies
     out or takes over before the next appears. Payoffs are the strategies' tournament scores, and a
@@ -93,7 +100,7 @@ def evolution(
     selection : float
         How much payoffs matter. It is at least 0, and at 0 every mutant is neutral.
     process : {"fermi", "moran"}
-        Under "fermi" a player imitates another with the chance
+        Under "fermi" a player imitates another with the probability
         1 / (1 + exp(-selection * payoff gain)). Under "moran" players reproduce in proportion to
         their fitness, 1 - selection + selection * payoff, which must not be negative. A
         uniformly drawn player is replaced.
@@ -104,11 +111,11 @@ def evolution(
     Returns
     -------
     Evolution
-        `fixation[resident, mutant]` is the chance that one mutant takes over, which is 1/N if it is
+        `fixation[resident, mutant]` is the probability that one mutant takes over, or 1/N if it is
         neutral. `abundance` is the share of time that each strategy is the resident. Both are in
         input order. `cooperation` is that among the residents, weighted by abundance. With
         black boxes, `abundance_intervals` says how far sampling may move each abundance. With
-        `start`, `takeover` is each strategy's exact chance to be the last one left, without
+        `start`, `takeover` is each strategy's exact probability of being the last one left, without
         mutants, and black boxes bring `takeover_intervals`.
 
     Examples
@@ -131,32 +138,32 @@ def evolution(
     rule = make_update_rule(process, selection, size, game)
     repetitions = checked_repetitions(repetitions)
     seed = checks.whole(seed, "seed", least=0)
-    takeover_of = None if agents is None else _takeover(agents, rule)
+    compute_takeover = None if agents is None else _takeover(agents, rule)
     with work.reserving(costs.least_for_abundance(rule, count)):
         robin = RoundRobin(entrants, None, conditions, repetitions, sides)
         table = ScoreTable.from_round_robin(robin, seed, executor, progress)
 
-    def abundance_of(scores: Floats) -> Floats:
+    def compute_abundance(scores: Floats) -> Floats:
         return fixation.abundance(fixation.log_fixation(scores, rule.fixation, size))
 
-    takeover = takeover_of(table.scores) if takeover_of else None
+    takeover = compute_takeover(table.scores) if compute_takeover else None
     logs = fixation.log_fixation(table.scores, rule.fixation, size)
     abundance = fixation.abundance(logs)
     abundance_intervals = takeover_intervals = None
     notes = game.warnings + entrants.warnings(conditions)
     notes += tuple(rule.warnings(with_takeover=agents is not None))
     if entrants.played:
-        abundance_intervals, most = table.intervals(abundance_of, abundance, seed)
+        abundance_intervals, most = table.intervals(compute_abundance, abundance, seed)
         note = entrants.sampling_warning(repetitions)
         note += f"; that may move an abundance by up to {most:.2g}"
-        if takeover_of and takeover is not None:
-            takeover_intervals, most = table.intervals(takeover_of, takeover, seed)
+        if compute_takeover and takeover is not None:
+            takeover_intervals, most = table.intervals(compute_takeover, takeover, seed)
             note += f", and a chance of takeover by up to {most:.2g}"
         notes += (note,)
-    chances = np.exp(logs, out=logs)
-    np.fill_diagonal(chances, 1 / size)
+    probabilities = np.exp(logs, out=logs)
+    np.fill_diagonal(probabilities, 1 / size)
     return Evolution(
-        fixation=chances,
+        fixation=probabilities,
         abundance=abundance,
         abundance_intervals=abundance_intervals,
         takeover=takeover,
@@ -169,6 +176,7 @@ def evolution(
 
 
 def _checked_start(start: Sequence[int], strategies: int) -> Ints:
+    """Validate `start`, and return the number of agents who hold each strategy."""
     given = checks.weights(start, strategies, "start").tolist()
     agents = [checks.whole(count, "start", i) for i, count in enumerate(given)]
     if sum(agents) < 2:
@@ -179,6 +187,7 @@ def _checked_start(start: Sequence[int], strategies: int) -> Ints:
 
 
 def checked_size(population_size: int | None, start: Ints | None = None) -> int:
+    """Validate and return the population size, which defaults to the sum of `start` or to 100."""
     if population_size is None:
         return DEFAULT_POPULATION if start is None else int(start.sum())
     size = checks.whole(population_size, "population_size", least=2)
@@ -196,23 +205,23 @@ def _check_population(size: int, what: str) -> None:
 
 
 def _takeover(start: Ints, rule: Fermi | Moran) -> Callable[[Floats], Floats]:
-    """From a table of scores to each strategy's chance."""
+    """Return a function from a table of scores to each strategy's probability of takeover."""
     present = np.flatnonzero(start)
     if len(present) == 1:
         return lambda _: (start > 0).astype(float)
     compositions = Compositions(start[present])
     work.expect(compositions.cost)
 
-    def chances(scores: Floats) -> Floats:
+    def probabilities(scores: Floats) -> Floats:
         found = np.zeros(len(start))
         found[present] = rule.takeover(compositions, scores[np.ix_(present, present)])
         return found
 
-    return chances
+    return probabilities
 
 
 def evolution_view(fields: Fields) -> View:
-    """A row for each resident: its abundance, and the chance of each mutant against it."""
+    """Return a table with a row for each resident: its abundance and each mutant's fixation."""
     abundance = fields["abundance"]
     labels = name_labels(fields["names"], len(abundance))
     columns: dict[str, Column] = {"abundance": abundance}
@@ -222,6 +231,6 @@ def evolution_view(fields: Fields) -> View:
         columns["takeover"] = takeover
     if (intervals := fields.get("takeover_intervals")) is not None:
         columns["takeover_low"], columns["takeover_high"] = np.transpose(intervals)
-    for i, chances in enumerate(np.transpose(fields["fixation"])):
-        add_column(columns, f"fixation_of_{labels['name'][i] if labels else i}", i, chances)
+    for i, probabilities in enumerate(np.transpose(fields["fixation"])):
+        add_column(columns, f"fixation_of_{labels['name'][i] if labels else i}", i, probabilities)
     return View(labels, columns)

@@ -1,4 +1,8 @@
-"""How the shares of some strategies change in an infinite population."""
+"""Replicator dynamics among given strategies in an infinite population: the public `replicator`.
+
+A strategy's *share* is the fraction of the population that plays it, and the *orbit* is the path of
+all shares over time. `replicator_equation` does the integration.
+"""
 
 from __future__ import annotations
 
@@ -28,6 +32,8 @@ _MOST_WITH_SCORES = 100
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Replicator(Displayed):
+    """The result of `replicator`: the shares, cooperation and score of the population over time."""
+
     times: Floats
     shares: Floats
     """(time, strategy)"""
@@ -37,7 +43,7 @@ class Replicator(Displayed):
     score: Floats
     """Both are (time,), for two agents who meet at random."""
     scores: Floats | None
-    """The row's against the column, which set the flow. None for more than 100 strategies."""
+    """The payoff matrix: each row's score against each column. None for over 100 strategies."""
     names: tuple[str | None, ...] | None
     """None if no strategy has a name."""
     game: str
@@ -116,7 +122,7 @@ def replicator(
         robin = RoundRobin(entrants, None, conditions, repetitions, sides)
         table = ScoreTable.from_round_robin(robin, seed, executor, progress)
 
-    def orbit_of(scores: Floats) -> Orbit:
+    def compute_orbit(scores: Floats) -> Orbit:
         among = scores if weights.all() else scores[np.ix_(present, present)]
         # In the standardized game, time runs faster by the range of the payoffs.
         orbit = follow(among, weights[present], times * game.half_range * 2)
@@ -124,7 +130,7 @@ def replicator(
         shares[:, present] = orbit.shares
         return orbit._replace(shares=shares)
 
-    (shares, sensitivity), intervals = orbit_of(table.scores), None
+    (shares, sensitivity), intervals = compute_orbit(table.scores), None
     notes = game.warnings + entrants.warnings(conditions)
     if sensitivity > _ACCURACY:
         notes += (
@@ -132,7 +138,7 @@ def replicator(
             f"shares may be off by {sensitivity:.0e}; change start a little, or give less time",
         )
     if entrants.played:
-        intervals, most = table.intervals(lambda scores: orbit_of(scores).shares, shares, seed)
+        intervals, most = table.intervals(lambda scores: compute_orbit(scores).shares, shares, seed)
         note = entrants.sampling_warning(repetitions)
         notes += (f"{note}; that may move a share by up to {most:.2g}",)
 
@@ -153,6 +159,7 @@ def replicator(
 
 
 def _checked_time(time: float, game: Game) -> float:
+    """Validate and return the duration, which must be positive and within `MAX_TIME`."""
     if (time := checks.number(time, "time")) <= 0:
         raise refuse(f"must be above 0, not {time:g}", "time")
     if time * game.half_range > MAX_TIME / 2:
@@ -162,7 +169,7 @@ def _checked_time(time: float, game: Game) -> float:
 
 
 def replicator_view(fields: Fields) -> View:
-    """A row for each time: the population's figures, and each strategy's share."""
+    """Return a table with a row for each time: cooperation, score and each strategy's share."""
     by_strategy = np.transpose(fields["shares"])
     columns: dict[str, Column] = {key: fields[key] for key in ("cooperation", "score")}
     for i, name in enumerate(fields["names"] or [None] * len(by_strategy)):

@@ -1,4 +1,7 @@
-"""The replicator equation, dx_i/dt = x_i ((A x)_i - x A x), integrated for the logarithms of x.
+"""Integrate the replicator equation, dx_i/dt = x_i ((A x)_i - x A x), in the logarithms of x.
+
+x holds the strategies' shares of the population, and A (`scores`) has each row's score against each
+column.
 
 A logarithm changes at a bounded rate, and an absolute error in it is a relative one in the share.
 So a share can fall far below the smallest double and still come back at the right time.
@@ -15,14 +18,16 @@ from reactive_core.populations import costs
 from reactive_core.support.arrays import Floats, scattered
 
 _TOLERANCE = 1e-10
-"""Of one step, in the logarithms."""
+"""The absolute error allowed in the logarithms in one step."""
 _NUDGE = 1e-9
-"""More than the steps' errors usually add up to."""
+"""The perturbation of the start, which is more than the steps' errors usually add up to."""
 _NEGLIGIBLE = -100.0
-"""The logarithm of a share that earns nobody anything. Denormal numbers would be slow."""
+"""A floor on log shares, too low to affect payoffs. It avoids slow denormal numbers."""
 
 
 class Orbit(NamedTuple):
+    """The strategies' shares over time, and how sensitive they are to the starting point."""
+
     shares: Floats
     """(time, strategy)"""
     sensitivity: float
@@ -30,23 +35,30 @@ class Orbit(NamedTuple):
 
 
 def growth(scores: Floats, shares: Floats) -> Floats:
-    """How fast each share's logarithm rises. Both are (..., strategy)."""
+    """Return each share's growth rate, which is its payoff minus the population's mean payoff.
+
+    `shares` and the result both have the shape (..., strategy).
+    """
     payoffs = shares @ scores.T
     return np.asarray(payoffs - (shares * payoffs).sum(axis=-1, keepdims=True))
 
 
 def follow(scores: Floats, start: Floats, times: Floats) -> Orbit:
-    """`start` has positive weights, and `times` rise from 0."""
+    """Integrate the replicator equation from `start`, and return the shares at the given times.
+
+    `start` has positive weights in any unit, and `times` rise from 0. A second orbit from a
+    slightly perturbed start measures the sensitivity.
+    """
     count, first = len(start), np.log(start) - np.log(start.max())
     both = np.stack([first, first + _NUDGE * (2 * scattered(count) - 1)])  # (orbit, strategy)
-    pace = costs.OrbitPace(count, float(times[-1]))
+    forecast = costs.OrbitCostForecast(count, float(times[-1]))
 
     def slope(time: float, logs: Floats) -> Floats:
-        pace.charge(time)
+        forecast.charge(time)
         logs = logs.reshape(both.shape)
         shares = np.exp((logs - logs.max(axis=1, keepdims=True)).clip(_NEGLIGIBLE))
         shares /= shares.sum(axis=1, keepdims=True)
-        return np.concatenate([growth(scores, of_orbit) for of_orbit in shares])
+        return np.concatenate([growth(scores, orbit_shares) for orbit_shares in shares])
 
     if times[-1] < _TOLERANCE:  # Nothing moves, and the times may not even differ.
         return Orbit(np.tile(scipy.special.softmax(first), (len(times), 1)), 0.0)

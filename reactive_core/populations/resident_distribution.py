@@ -30,22 +30,24 @@ from reactive_core.model.opponents import (
     as_mapping,
 )
 from reactive_core.populations.finite_population import DEFAULT_POPULATION, checked_size
-from reactive_core.populations.resident_chain import Chain, strategies_with
+from reactive_core.populations.resident_chain import ResidentChain, strategies_with
 from reactive_core.populations.resident_quadrature import refined
 from reactive_core.populations.resident_sampling import sampled
-from reactive_core.populations.update_rules import process_of
+from reactive_core.populations.update_rules import make_update_rule
 from reactive_core.support import checks
 from reactive_core.support.arrays import Floats
 from reactive_core.support.display import Displayed, Fields, View, record_view
 from reactive_core.support.errors import refuse
 
-_FIGURES = "cooperation", "score"
+_STATISTICS = "cooperation", "score"
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4096, 32_768
 _LEAST_POPULATION_ERROR = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Residents(Displayed):
+    """The result of `residents`: which strategies the population plays in the long run."""
+
     cooperation: float
     score: float
     """Both are the resident's against itself, averaged over time."""
@@ -78,13 +80,13 @@ def residents(
     discount: float | None = None,
     tolerance: float = 1e-3,
 ) -> Residents:
-    """How much cooperation evolves when rare mutants are drawn from a whole space of strategies.
+    """Compute how much cooperation evolves when rare mutants come from a space of strategies.
 
     Parameters
     ----------
     mutants : distribution, optional
         A `Uniform`, `Gaussian` or `Beta` of reactive strategies, or "memory_one". They are written
-        like `opponents`, and their opening chances are uniform. The default is all reactive ones.
+        like `opponents`, and their p0 is uniform. The default is all reactive strategies.
     population_size, selection, process : see `evolution`
     seed : int
         Memory-one mutants are sampled. Each set of them has an eighth of the `samples` of an
@@ -99,8 +101,8 @@ def residents(
     Residents
         The resident is the strategy that the whole population plays. `cooperation` and `score` are
         its own against itself, averaged over time, and `error` says how far they may be off.
-        `mean_strategy` has the residents' average chances. `population` has the residents with
-        their shares of the time, and can be given as `opponents`.
+        `mean_strategy` has the residents' average probabilities. `population` has the residents
+        with their shares of the time, and can be given as `opponents`.
 
     References
     ----------
@@ -116,11 +118,13 @@ def residents(
     >>> round(means["score"], 1)
     1.5
     """
-    conditions = Conditions.of(payoffs, noise, rounds, discount)
+    conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     game, space = conditions.game, as_distribution(mutants, "mutants")
-    chain = Chain(conditions, process_of(process, selection, checked_size(population_size), game))
+    chain = ResidentChain(
+        conditions, make_update_rule(process, selection, checked_size(population_size), game)
+    )
     seed = checks.whole(seed, "seed", least=0)
-    asked = select(_FIGURES, game, tolerance=tolerance)
+    asked = select(_STATISTICS, game, tolerance=tolerance)
     half_span, allowed = asked.half_span[:, 0], asked.tolerance * asked.scales
     if isinstance(space, Continuous):
         target = allowed / 2 / np.maximum(half_span, allowed)
@@ -132,18 +136,18 @@ def residents(
         detail = "needs a density of reactive strategies, or memory_one; for a list, ask evolution"
         raise refuse(detail, "mutants")
 
-    of_population = population_error(float(error.max()))
+    relative_error = population_error(float(error.max()))
     error = 2 * (half_span * np.minimum(error + PAIR_ERROR, 1))
-    errors = dict(zip(_FIGURES, error.tolist(), strict=True))
-    short = {name: errors[name] for name in np.array(_FIGURES)[error > allowed].tolist()}
-    cooperation, score = asked.unstandardized(solution.figures[:, None])[:, 0].tolist()
+    errors = dict(zip(_STATISTICS, error.tolist(), strict=True))
+    short = {name: errors[name] for name in np.array(_STATISTICS)[error > allowed].tolist()}
+    cooperation, score = asked.unstandardized(solution.statistics[:, None])[:, 0].tolist()
     return Residents(
         cooperation=cooperation,
         score=score,
         error=errors,
-        mean_strategy=_by_field((solution.chances @ solution.shares).clip(0, 1)),
+        mean_strategy=_by_field((solution.probabilities @ solution.shares).clip(0, 1)),
         population=Population(
-            strategies_with(solution.chances), solution.shares.tolist(), error=of_population
+            strategies_with(solution.probabilities), solution.shares.tolist(), error=relative_error
         ),
         game=game.kind,
         warnings=(
@@ -164,20 +168,22 @@ def population_error(own_error: float) -> float:
 
 
 def _nodes_of_a_set(mutants: AllMemoryOne) -> int:
+    """Return the number of nodes in each sampled set, and refuse `samples` outside its range."""
     if not _FEWEST_SAMPLES <= mutants.samples <= _MOST_SAMPLES:
         raise refuse(f"must be from {_FEWEST_SAMPLES:,} to {_MOST_SAMPLES:,}", "mutants", "samples")
     return mutants.samples // 8
 
 
-def _by_field(chances: Floats) -> dict[str, Any]:
-    p0, *later = chances.tolist()
+def _by_field(probabilities: Floats) -> dict[str, Any]:
+    """Return three or five probabilities as the fields of a reactive or memory-one strategy."""
+    p0, *later = probabilities.tolist()
     if len(later) == len(OUTCOMES):
         return {"p0": p0, "p": later}
     return {"p0": p0, "p_c": later[0], "p_d": later[1]}
 
 
-def chances_by_name(strategy: Fields) -> dict[str, float]:
-    """From the fields of a reactive or memory-one strategy."""
+def probabilities_by_name(strategy: Fields) -> dict[str, float]:
+    """Return a strategy's probabilities under flat names: p0, and p_c, p_d or p_cc to p_dd."""
     if "p" not in strategy:
         return {key: strategy[key] for key in ("p0", "p_c", "p_d")}
     after = zip(OUTCOMES, strategy["p"], strict=True)
@@ -185,9 +191,9 @@ def chances_by_name(strategy: Fields) -> dict[str, float]:
 
 
 def residents_view(fields: Fields) -> View:
-    """One row: the figures, their errors, and the mean strategy."""
+    """Return a one-row table of cooperation, score, their errors and the mean strategy."""
     return record_view(
-        {name: fields[name] for name in _FIGURES}
-        | {f"{name}_error": fields["error"][name] for name in _FIGURES}
-        | {f"mean_{key}": p for key, p in chances_by_name(fields["mean_strategy"]).items()}
+        {name: fields[name] for name in _STATISTICS}
+        | {f"{name}_error": fields["error"][name] for name in _STATISTICS}
+        | {f"mean_{key}": p for key, p in probabilities_by_name(fields["mean_strategy"]).items()}
     )

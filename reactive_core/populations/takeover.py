@@ -1,4 +1,4 @@
-"""Each strategy's chance to be the last one left, from a mixed population.
+"""Compute each strategy's probability of being the last one left in a mixed population.
 
 The population's composition, the number of agents with each strategy, is a Markov chain. In a step
 one agent takes the strategy of another. A strategy that dies out never returns, so the chain passes
@@ -41,6 +41,7 @@ Spread: TypeAlias = Callable[[Floats, Floats], Floats]
 
 
 def check_compositions(start: Ints) -> None:
+    """Raise `TooLargeError` if the agents in `start` can form too many compositions."""
     size, kinds = int(start.sum()), int(np.count_nonzero(start))
     if math.comb(size + kinds - 1, kinds - 1) > MAX_COMPOSITIONS:
         raise TooLargeError(
@@ -63,7 +64,10 @@ class _Layer(NamedTuple):
 
 
 class Compositions:
-    """Of the agents of `start`, who hold each of its strategies at least once."""
+    """All compositions that a population can reach from `start`, and the steps between them.
+
+    `start` has the number of agents with each strategy, and all of them must be positive.
+    """
 
     def __init__(self, start: Ints) -> None:
         size, kinds = int(start.sum()), len(start)
@@ -89,6 +93,7 @@ class Compositions:
         self._layers = [self._layer(left, count, support) for count in range(kinds, 1, -1)]
 
     def _layer(self, left: Ints, count: int, support: Ints) -> _Layer:
+        """Return the layer of the compositions that have `count` strategies left."""
         states, steps = np.flatnonzero(left == count), np.flatnonzero(left[self._source] == count)
         stays = left[self._target[steps]] == count
         _, part = np.unique(support[states], return_inverse=True)
@@ -97,16 +102,21 @@ class Compositions:
 
     @property
     def cost(self) -> float:
-        """Of one `takeover` on doubles."""
+        """The estimated operations of one call of `takeover`, if doubles suffice."""
         solving = sum(layer.elimination.cost_each.operations for layer in self._layers)
         return solving + costs.listing_compositions(len(self._source))
 
     def earnings(self, scores: Floats) -> Floats:
-        """(composition, strategy): an agent's mean score against the other agents."""
+        """Return an agent's mean score against all other agents, as (composition, strategy)."""
         return np.asarray((self.counts @ scores.T - scores.diagonal()) / (self.counts[0].sum() - 1))
 
     def takeover(self, earnings: Floats, spread: Spread) -> Floats:
-        """(strategy,)"""
+        """Return each strategy's probability of being the last one left.
+
+        `earnings` is (composition, strategy), and `spread` gives the log rate at which one agent's
+        strategy replaces another's. If doubles underflow, the chain is solved again with a wider
+        exponent range.
+        """
         source, winner, loser = self._source, self._winner, self._loser
         logs = spread(earnings[source, winner], earnings[source, loser])
         logs += np.log(self.counts[source, winner] * self.counts[source, loser])
@@ -124,21 +134,21 @@ class Compositions:
             last = self._follow(Wide.exp(logs))[0][self.counts.argmax(axis=0)]
         return np.asarray(last / last.sum())
 
-    def _follow(self, chances: Numbers) -> tuple[Floats, float]:
-        """For each composition, the chance to enter its layer there; and the expected steps.
+    def _follow(self, probabilities: Numbers) -> tuple[Floats, float]:
+        """Return the probability of entering a layer at each composition, and the expected steps.
 
-        `chances` is (step, 1), a batch of one.
+        `probabilities` is (step, 1), a batch of one.
         """
         mass, steps = self._start.astype(float), 0.0
         for layer in self._layers:
             states, outer = layer.states, layer.outer
             leaving = states.searchsorted(self._source[outer])
-            leak = apply(summation(leaving, len(states)), chances[outer])
-            start = convert_like(chances, mass[states, None, None])
+            leak = apply(summation(leaving, len(states)), probabilities[outer])
+            start = convert_like(probabilities, mass[states, None, None])
             visits = layer.elimination.solve(
-                chances[layer.inner], leak, start, RangeGuard(1), shares=False
+                probabilities[layer.inner], leak, start, RangeGuard(1), shares=False
             )
-            flow = as_floats(visits[leaving, 0] * chances[outer])[:, 0]
+            flow = as_floats(visits[leaving, 0] * probabilities[outer])[:, 0]
             mass += np.bincount(self._target[outer], flow, len(mass))
             steps += 0 if isinstance(visits, Wide) else visits.sum()
         return mass, steps

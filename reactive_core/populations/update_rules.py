@@ -1,4 +1,9 @@
-"""The two ways in which strategies spread in a finite population, for scores from 0 to 1."""
+"""The two update rules by which strategies spread in a finite population: Fermi and Moran.
+
+Both take scores in the standardized game, whose payoffs run from 0 to 1. *Fixation* is a single
+mutant's replacing a resident strategy (see `fixation`), and *takeover* is being the last strategy
+left from a mixed start (see `takeover`).
+"""
 
 from __future__ import annotations
 
@@ -22,14 +27,21 @@ _GREATEST_STRENGTH_OF_TAKEOVER = 1e7
 
 
 class Fermi(NamedTuple):
+    """The rule by which an agent imitates another with a logistic probability of the payoff gain.
+
+    `strength` is the selection, times the population's `size`, times the range of the payoffs.
+    """
+
     size: int
     strength: float
 
     def fixation(self, contests: Contests) -> Floats:
+        """Return log fixation probabilities, (2, pair): the mutant's, then with roles swapped."""
         selection = min(self.strength, _GREATEST_STRENGTH) / self.size
         return fixation.fermi(selection, self.size, contests)
 
     def takeover(self, compositions: Compositions, scores: Floats) -> Floats:
+        """Return each strategy's probability of being the last one left, given the score matrix."""
         selection = min(self.strength, _GREATEST_STRENGTH_OF_TAKEOVER) / self.size
 
         def imitation(model: Floats, imitator: Floats) -> Floats:
@@ -40,10 +52,11 @@ class Fermi(NamedTuple):
 
     @property
     def passes_on_logarithms(self) -> int:
-        """Return the fewest passes that `fixation` makes on logarithms: 0 if products may do."""
+        """The fewest passes that `fixation` makes on logarithms, which is 0 if products may do."""
         return int(self.size > fixation.LONGEST_PRODUCT)
 
     def warnings(self, with_takeover: bool) -> Iterator[str]:
+        """Yield warnings if selection is so strong that rounding shows, or that it was capped."""
         if self.strength > _STRENGTH_THAT_SHOWS_ROUNDING:
             yield (
                 "selection is so strong that the scores' last digits can show in the abundances of "
@@ -57,12 +70,18 @@ class Fermi(NamedTuple):
 
 
 class Moran(NamedTuple):
+    """The rule by which agents reproduce in proportion to fitness, and replace a random agent."""
+
     size: int
     baseline: float
     """Fitness counts only up to a factor, so it is this plus the standardized earnings."""
     game: Game
 
     def fixation(self, contests: Contests) -> Floats:
+        """Return log fixation probabilities, (2, pair): the mutant's, then with roles swapped.
+
+        A negative fitness is refused, and so is a population in which no fitness is positive.
+        """
         # Earnings are linear in the number of mutants, so they are least at an end.
         mutant, resident = contests.earnings(np.array([1.0, self.size - 1]), self.size)
         if self.baseline + (least := np.min([mutant, resident], initial=1)) < -ROUNDING:
@@ -71,6 +90,7 @@ class Moran(NamedTuple):
         return fixation.moran(self.baseline, self.size, contests)
 
     def takeover(self, compositions: Compositions, scores: Floats) -> Floats:
+        """Return each strategy's probability of being the last one left, given the score matrix."""
         earnings, present = compositions.earnings(scores), compositions.counts > 0
         best = earnings.max(axis=1, where=present, initial=0)
         self._check_someone_is_fit(best[present.sum(axis=1) > 1])
@@ -84,14 +104,16 @@ class Moran(NamedTuple):
 
     @property
     def passes_on_logarithms(self) -> int:
-        """Return the passes that `fixation` makes on logarithms: the fitnesses, then the sum."""
+        """The passes that `fixation` makes on logarithms: one for fitnesses, one for the sum."""
         return 2
 
     def warnings(self, with_takeover: bool) -> tuple[str, ...]:
+        """Return no warnings. This exists to match `Fermi.warnings`."""
         return ()
 
 
 def _unfit(fault: str, game: Game, standardized: float) -> InputError:
+    """Return the error for an invalid Moran fitness, with the earnings filled into `fault`."""
     earned = float(game.unstandardized(standardized))
     mend = f"a selection below {1 / (1 - earned):.6g}" if earned < 1 else "a lower selection"
     detail = f"under moran {fault.format(f'{earned:.6g}')}; give {mend}, or use fermi"
@@ -102,8 +124,11 @@ def _nobody_is_fit(game: Game, standardized: float) -> InputError:
     return _unfit("nobody has a positive fitness where all earn {}", game, standardized)
 
 
-def process_of(name: str, selection: float, size: int, game: Game) -> Fermi | Moran:
-    """Checks the arguments `process` and `selection`."""
+def make_update_rule(name: str, selection: float, size: int, game: Game) -> Fermi | Moran:
+    """Validate the arguments `process` and `selection`, and return the Fermi or Moran rule.
+
+    A Moran process in which payoffs make no difference is returned as a neutral Fermi rule.
+    """
     if (selection := checks.number(selection, "selection")) < 0:
         raise refuse(f"must be at least 0, not {selection}", "selection")
     if name not in ("fermi", "moran"):

@@ -17,7 +17,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 
 def spans(count: int, size: float) -> Iterator[slice]:
-    """Consecutive slices of `size` items (at least one) that cover `count` items."""
+    """Yield consecutive slices of `size` items (at least one) that cover `count` items."""
     step = max(1, int(size))
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
@@ -29,17 +29,20 @@ def fan_out(counts: Ints) -> tuple[Ints, Ints]:
 
 
 def scattered(count: int) -> Floats:
-    """Numbers from 0 to 1 of which any run is spread evenly: multiples of the golden ratio."""
+    """Return `count` numbers in [0, 1) of which any consecutive run is evenly spread.
+
+    They are the fractional parts of multiples of the golden ratio, and are not random.
+    """
     return np.arange(count, dtype=float) * 0.6180339887498949 % 1
 
 
 def is_tensor(value: object) -> bool:
-    """Whether it is an array of some library other than numpy."""
+    """Return whether the value is an array from a library other than numpy."""
     return hasattr(value, "__array__") and not isinstance(value, np.ndarray | np.generic)
 
 
 def as_array(values: Any) -> NDArray[Any]:
-    """Like `np.asarray`, also for tensors that have gradients, are on a GPU, or are bfloat16."""
+    """Convert to a numpy array, even a tensor that has gradients, is on a GPU, or is bfloat16."""
     if hasattr(values, "detach"):  # torch
         values = values.detach().cpu()
         values = values.double() if values.is_floating_point() else values

@@ -1,4 +1,8 @@
-"""The text of one cell as a number or as a column's name."""
+"""Parse the text of one cell of a table as a number, a name or a column heading.
+
+Cells come from CSV files, workbooks and data frames, so the conventions of spreadsheets, R and
+pandas are all accepted. To *refuse* a cell is to raise an `InputError`.
+"""
 
 from __future__ import annotations
 
@@ -32,11 +36,12 @@ _ERROR = re.compile(
 
 
 def at(row: list[str], position: int) -> str:
-    """A row may lack the empty cells at its end."""
+    """Return the cell at that position, or "" if the row is too short to have one."""
     return row[position] if position < len(row) else ""
 
 
 def is_error(cell: str) -> bool:
+    """Return whether the cell holds a spreadsheet's error code, such as `#DIV/0!`."""
     return bool(_ERROR.fullmatch(cell))
 
 
@@ -46,29 +51,39 @@ _MISSING = re.compile(
 
 
 def is_missing(cell: str) -> bool:
-    """Whether the cell is one of the ways in which tools write that there is no value."""
+    """Return whether the cell is empty or marks a missing value, as `NA` and `null` do."""
     return cell == UNSAVED or is_error(cell) or bool(_MISSING.fullmatch(cell))
 
 
 def is_no_name(cell: str) -> bool:
-    """Stricter than `is_missing`, since Nat, Nan and None are fair names."""
+    """Return whether a cell in a column of names marks a missing value.
+
+    This accepts fewer markers than `is_missing`, since Nat, Nan and None are plausible names.
+    """
     return cell in ("", "NA", "N/A", "NaN", "nan", "NaT", UNSAVED) or is_error(cell)
 
 
 def why_missing(cell: str, complaint: str) -> str:
+    """Return the error message for an unusable cell: its quoted text followed by `complaint`.
+
+    An empty cell and an uncalculated formula each get a message of their own.
+    """
     special = {"": "the cell is empty", UNSAVED: UNSAVED_FAULT}
     return special.get(cell) or f"{cell[:40]!r} {complaint}"
 
 
-def listed(texts: Iterable[str], most: int = 20) -> str:
-    """Quoted for a message, and cut short."""
+def quoted_list(texts: Iterable[str], most: int = 20) -> str:
+    """Return the first `most` texts, quoted and joined by commas, and the number of the others."""
     quoted = [repr(text[:40]) for text in texts]
     more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
 
 
-def number(cell: str, percent: bool = False) -> float | None:
-    """Reads 0.25, 0,25, 25% and 1/4. With `percent`, a bare 25 is 25% too. Else None."""
+def parse_number(cell: str, percent: bool = False) -> float | None:
+    """Return the finite number in a cell such as 0.25, 0,25, 25% or 1/4, or None if there is none.
+
+    With `percent`, a bare 25 also means 25%.
+    """
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip()
     # Spreadsheets keep a number as text with a leading apostrophe, or as ="0.25".
@@ -82,7 +97,8 @@ def number(cell: str, percent: bool = False) -> float | None:
 
 
 def required_number(cell: str, percent: bool = False) -> float:
-    if (value := number(cell, percent)) is None:
+    """Return the number in a cell as `parse_number` does, but refuse a cell that has none."""
+    if (value := parse_number(cell, percent)) is None:
         hint = (
             "; a spreadsheet may have turned a fraction into a date"
             if _DATE.fullmatch(cell)
@@ -92,7 +108,11 @@ def required_number(cell: str, percent: bool = False) -> float:
     return value
 
 
-def probability(cell: str, percent: bool = False) -> float:
+def parse_probability(cell: str, percent: bool = False) -> float:
+    """Return the number in a cell, and refuse it unless it is from 0 to 1.
+
+    With `percent`, a bare 25 means 25%.
+    """
     value = required_number(cell, percent)
     if not 0 <= value <= 1:
         hint = (
@@ -105,29 +125,31 @@ def probability(cell: str, percent: bool = False) -> float:
     return value + 0.0
 
 
-def whole(cell: str) -> int:
+def parse_whole(cell: str) -> int:
+    """Return the integer in a cell, which may be written as 200.0, and refuse anything else."""
     return checks.whole(required_number(cell))
 
 
 def composed(name: str) -> str:
-    """Return a name in Unicode's composed form (NFC), so that its two spellings compare equal.
+    """Return a name in Unicode's composed form (NFC), so that its encodings compare equal.
 
     A text too long for a name is returned as it is, since normalising can take quadratic time.
     """
     return name if len(name) > 1000 else unicodedata.normalize("NFC", name)
 
 
-def label(cell: str) -> str:
-    """A name is text, except that a spreadsheet or pandas may have turned 1 into 1.0."""
+def parse_label(cell: str) -> str:
+    """Return a cell as a label, without the ".0" that pandas or a spreadsheet adds to integers."""
     return cell[:-2] if cell.endswith(".0") and cell[:-2].removeprefix("-").isdecimal() else cell
 
 
 def key(cell: str) -> str:
-    """A column's name without case, spaces and punctuation, so that `P(C)` and `p_c` are alike."""
+    """Return a heading in lower case, without spaces and punctuation, so `P(C)` equals `p_c`."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())
 
 
 def passed_over(numbers: list[int], what: str) -> str:
+    """Return a note that the rows with these numbers were skipped, with `what` as the reason."""
     if len(numbers) == 1:
         return f"row {numbers[0]} was passed over as {what}"
     more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
@@ -135,14 +157,17 @@ def passed_over(numbers: list[int], what: str) -> str:
 
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-"""What a terminal obeys, or a spreadsheet may take for the start of another cell."""
+"""Characters that control a terminal, or that a spreadsheet may read as the end of a cell."""
 
 
 def with_controls_spelt_out(text: str) -> str:
+    """Return the text with each control character replaced by a visible Unicode escape."""
     return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def with_controls_read_back(text: str) -> str:
+    """Return the text with the escapes of `with_controls_spelt_out` turned back into characters."""
+
     def read(found: re.Match[str]) -> str:
         return control if _CONTROLS.match(control := chr(int(found[1], 16))) else found[0]
 

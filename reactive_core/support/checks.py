@@ -1,4 +1,8 @@
-"""Turn what a caller passed into numbers, or say exactly what is wrong with it."""
+"""Validate a caller's arguments and convert them to numbers and arrays.
+
+To *refuse* a value is to raise an `InputError`. The `path` arguments are the keys and indices that
+lead to the value, such as `"strategies", 3, "p_c"`, and are shown in that error.
+"""
 
 import difflib
 import reprlib
@@ -16,12 +20,15 @@ _BITS_OF_ONE = np.float64(1).view(np.uint64)
 
 
 def shown(value: object) -> str:
-    """A short, printable quotation of a value for an error message."""
+    """Return a shortened `repr` of a value, for quoting in an error message."""
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
 
 
 def by_label(value: Any) -> Any:
-    """A pandas row as a mapping, and a table as a list of them, so that no label is ignored."""
+    """Convert a pandas Series with text labels to a dict, and such a DataFrame to a list of dicts.
+
+    Any other value is returned unchanged. This keeps labelled data from being read by position.
+    """
     if not hasattr(value, "iloc") or not any(isinstance(key, str) for key in value.keys()):  # noqa: SIM118
         return value
     return value.to_dict("records") if value.ndim == 2 else value.to_dict()
@@ -33,14 +40,14 @@ def is_list(value: object) -> bool:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The choice that `word` probably means, or else all of them."""
+    """Return a hint for an unknown word: the closest choice, or all choices if none is close."""
     known = list(choices)
     close = difflib.get_close_matches(word[:100], known, n=1, cutoff=0.65)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
 def number(value: object, *path: str | int) -> float:
-    """A finite float."""
+    """Return the value as a float, and refuse anything but a finite real number."""
     if is_tensor(value) and not (array := as_array(value)).ndim:
         value = array.item()
     if isinstance(value, bool) or not isinstance(value, float | int | Real):
@@ -51,7 +58,10 @@ def number(value: object, *path: str | int) -> float:
 
 
 def whole(value: object, *path: str | int, least: int | None = None) -> int:
-    """An integer, which may be written as 200.0."""
+    """Return the value as an int, and refuse it if it has a fraction or is below `least`.
+
+    A float such as 200.0 is accepted.
+    """
     if type(value) is int or (isinstance(value, int | np.integer) and not isinstance(value, bool)):
         integer = int(value)
     elif (real := number(value, *path)).is_integer():
@@ -64,12 +74,14 @@ def whole(value: object, *path: str | int, least: int | None = None) -> int:
 
 
 def not_a_probability(value: float, *path: str | int) -> Fault:
+    """Return the `Fault` for a number outside [0, 1], with a hint if it looks like a percentage."""
     hint = f"; for {value:g}% write {value / 100:g}" if 2 <= value <= 100 else ""
     code = Code.NEGATIVE_PROBABILITY if value < 0 else Code.NOT_A_PROBABILITY
     return Fault(path, f"{shown(value)} is not a probability between 0 and 1{hint}", code)
 
 
 def probability(value: float, *path: str | int) -> float:
+    """Return the value as a float, and refuse it unless it is from 0 to 1."""
     result = number(value, *path)
     if not 0 <= result <= 1:
         raise InputError([not_a_probability(value if type(value) is int else result, *path)])
@@ -77,7 +89,10 @@ def probability(value: float, *path: str | int) -> float:
 
 
 def numbers(values: object, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
-    """An array of floats. Text is refused, though numpy would convert it."""
+    """Return the values as a float array, and refuse non-numbers or a shape other than `shape`.
+
+    Text is refused too, although numpy would convert it. NaN and infinity are accepted.
+    """
     try:
         array = as_array(values)
         if array.dtype.kind not in "biuf" and not all(isinstance(x, Real) for x in array.flat):
@@ -92,6 +107,7 @@ def numbers(values: object, *path: str | int, shape: tuple[int, ...] | None = No
 
 
 def probabilities(values: object, *path: str | int, shape: tuple[int, ...] | None = None) -> Floats:
+    """Return the values as a float array like `numbers`, and refuse entries outside [0, 1]."""
     array = numbers(values, *path, shape=shape)
     # Read as integers, the doubles from 0 to 1 come first, so one pass clears nearly every array.
     if array.size and array.view(np.uint64).max() > _BITS_OF_ONE:
@@ -103,7 +119,10 @@ def probabilities(values: object, *path: str | int, shape: tuple[int, ...] | Non
 
 
 def weights(values: object, strategies: int, *path: str | int) -> Floats:
-    """One for each strategy, in any unit."""
+    """Return one weight for each strategy as a float array, without normalising them.
+
+    The weights are refused unless all are finite and non-negative, and at least one is positive.
+    """
     array = numbers(values, *path)
     if array.shape != (strategies,):
         given = " x ".join(map(str, array.shape)) or "a single one"
@@ -116,5 +135,6 @@ def weights(values: object, strategies: int, *path: str | int) -> Floats:
 
 
 def finite_pair(values: object, *path: str | int) -> tuple[float, float]:
+    """Return the values as two floats, and refuse anything but exactly two finite numbers."""
     first, second = numbers(values, *path, shape=(2,)).tolist()
     return number(first, *path, 0), number(second, *path, 1)

@@ -1,4 +1,4 @@
-"""How a result shows itself: as plain data, as a data frame, in a terminal and in a notebook.
+"""Show a result as plain data, as a data frame, in a terminal and in a notebook.
 
 All of that follows from its `View`, which is one table. A view is made from a result's fields, and
 not from the result, so that the client's answers can show the same ones.
@@ -32,11 +32,16 @@ class View(NamedTuple):
 
     @property
     def rows(self) -> int:
+        """The number of rows in the table."""
         return len(next(iter(self.columns.values()), ()))
 
 
 class Displayed:
-    # A subclass says in `_view` what its table is. Its fields are its document, unless it says so.
+    """Base class that gives a result `to_dict`, `to_frame`, and text and HTML representations.
+
+    A subclass defines its table in `_view`. It may override `_document`, which supplies the fields
+    for `to_dict` and by default returns all attributes.
+    """
 
     def _view(self) -> View:
         raise NotImplementedError
@@ -45,11 +50,11 @@ class Displayed:
         return dict(vars(self))
 
     def to_dict(self) -> dict[str, Any]:
-        """Its fields as plain JSON values. What is undefined is None."""
+        """Return the fields as plain JSON values, with None for undefined numbers."""
         return {key: _plain(value) for key, value in self._document().items()}
 
     def to_frame(self) -> Any:
-        """Its table as a pandas DataFrame, indexed by name where strategies have names."""
+        """Return the table as a pandas DataFrame, indexed by name if the strategies have names."""
         try:
             import pandas as pd
         except ImportError:
@@ -88,16 +93,19 @@ class Displayed:
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
 
     def _title(self, view: View) -> str:
+        """Return the class name, with the number of rows, the method and the game in brackets."""
         facts = [] if view.rows == 1 else [f"{view.rows:,} rows"]
         facts += [str(fact) for fact in map(vars(self).get, ("method", "game")) if fact]
         return type(self).__name__ + (f" ({', '.join(facts)})" if facts else "")
 
     def _warnings(self) -> list[str]:
+        """Return a line for each failed strategy, followed by the result's warnings."""
         fields = vars(self)
         failed = [f"strategies[{f.index}] failed: {f.detail}" for f in fields.get("failures", ())]
         return [*failed, *fields.get("warnings", ())]
 
     def _notes(self) -> list[str]:
+        """Return the first few warnings, and a line that counts the others."""
         notes = self._warnings()
         if (more := len(notes) - _MOST_WARNINGS) > 0:
             return [*notes[:_MOST_WARNINGS], f"and {more} more"]
@@ -105,9 +113,10 @@ class Displayed:
 
 
 def page_in_notebook(report: Displayed) -> str:
-    """A report's page, in a frame that keeps its styles and script apart from the notebook's.
+    """Return a report's HTML page in an iframe, which isolates its styles and script.
 
-    The core draws no pages. Without a package that offers to, the report shows as a table.
+    The core cannot render pages itself, so it looks for a renderer among the installed entry
+    points. If there is none, the report is returned as an HTML table.
     """
     from importlib.metadata import entry_points  # Here, since it is slow to load.
 
@@ -120,12 +129,13 @@ def page_in_notebook(report: Displayed) -> str:
     )
 
 
-def document_of(result: Displayed) -> dict[str, Any]:
-    """What `to_dict` gives, but with arrays and objects left as they are."""
+def raw_document(result: Displayed) -> dict[str, Any]:
+    """Return the fields that `to_dict` would, but without converting arrays and objects to JSON."""
     return result._document()  # noqa: SLF001
 
 
 def _plain(value: object) -> object:
+    """Convert a value recursively to plain JSON types, with None for NaN and infinity."""
     if isinstance(value, str):  # YAML and HDF5 writers refuse a subclass, as a name may be.
         return str(value)
     if hasattr(value, "to_dict"):
@@ -146,12 +156,13 @@ def _printable(text: str) -> str:
 
 
 def _cell(value: object) -> str:
+    """Format a value for display, with six significant digits or at most 40 characters."""
     text = f"{value:.6g}" if isinstance(value, float) else _printable(str(value)[:41])
     return text if len(text) <= 40 else text[:39] + "…"
 
 
 def _corner(view: View, rows: int, columns: int) -> list[list[str]]:
-    """The header and the first rows and columns, as text, with dots for the rest."""
+    """Return the header and the first rows and columns as text, with an ellipsis for the rest."""
     shown = view.labels | dict(list(view.columns.items())[:columns])
     if "name" in view.labels:  # In a data frame, a strategy without a name goes by its index.
         shown["name"] = [numbered(n) if isinstance(n, int) else n for n in shown["name"][:rows]]
@@ -166,14 +177,17 @@ Fields: TypeAlias = Mapping[str, Any]
 
 
 def name_labels(names: Sequence[str | None] | None, rows: int) -> dict[str, Column]:
-    """A strategy without a name goes by its index."""
+    """Return a view's `labels`: a "name" column, in which unnamed strategies have their index.
+
+    The result is empty if no strategy has a name, or if there is not one name for each row.
+    """
     if not names or not any(names) or len(names) != rows:
         return {}
     return {"name": [i if name is None else name for i, name in enumerate(names)]}
 
 
 def _flat(fields: Fields) -> dict[str, object]:
-    """A record's single values, and the reactive means within it."""
+    """Return a record without its name and warnings, and with its means as `mean_*` entries."""
     means = {f"mean_{k}": v for k, v in (fields.get("reactive_means") or {}).items()}
     return {
         k: v for k, v in fields.items() if k not in ("name", "reactive_means", "warnings")
@@ -181,6 +195,7 @@ def _flat(fields: Fields) -> dict[str, object]:
 
 
 def view_of_records(records: Sequence[Fields]) -> View:
+    """Return a table with a row for each record, and a column for each field that any has."""
     rows = list(map(_flat, records))
     keys = dict.fromkeys(key for row in rows for key in row)
     columns: dict[str, Column] = {key: [row.get(key) for row in rows] for key in keys}
@@ -188,26 +203,32 @@ def view_of_records(records: Sequence[Fields]) -> View:
 
 
 def record_view(fields: Fields) -> View:
+    """Return a one-row table with a column for each field."""
     return view_of_records([fields])
 
 
 def records_view(fields: Fields, key: str) -> View:
+    """Return a table with a row for each item of the list `fields[key]`.
+
+    An item that is not a mapping goes into a column called "strategy".
+    """
     return view_of_records([r if isinstance(r, Mapping) else {"strategy": r} for r in fields[key]])
 
 
 def with_intervals(fields: Fields) -> dict[str, Any]:
+    """Return a result's metrics by name, with `low_*` and `high_*` entries for any intervals."""
     intervals = fields.get("intervals", {}).items()
     ends = {f"{end}_{k}": v[i] for k, v in intervals for i, end in enumerate(("low", "high"))}
     return dict(fields["metrics"]) | ends
 
 
 def metrics_view(fields: Fields) -> View:
-    """A row for each strategy, and a column for each metric."""
+    """Return a table with a row for each strategy, and a column for each metric."""
     columns: dict[str, Column] = {k: np.atleast_1d(v) for k, v in with_intervals(fields).items()}
     names = fields.get("names") or [fields.get("name")]
     return View(name_labels(names, View({}, columns).rows), columns)
 
 
 def add_column(columns: dict[str, Column], key: str, strategy: int, column: Column) -> None:
-    """A strategy whose name is taken gets its index too."""
+    """Add a column under `key`, appending the strategy's index to the key if it is already used."""
     columns[f"{key} ({strategy})" if key in columns else key] = column

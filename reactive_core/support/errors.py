@@ -1,4 +1,10 @@
-"""The two ways in which a question is refused, and the warning for an answer that fell short."""
+"""The errors with which a question is refused, and the warning for an inaccurate answer.
+
+A *question* is a call of one of the public functions. It is refused with an `InputError` if its
+input is wrong, and with a `TooLargeError` if it would exceed a limit. A *fault* is one mistake in
+the input. Its *path* lists the keys and indices that lead to the wrong value, such as
+`("strategies", 3, "p_c")`.
+"""
 
 from __future__ import annotations
 
@@ -37,9 +43,9 @@ class _Pair(NamedTuple):
 
 
 class Fault(_Pair):
-    """One mistake: where it is, as keys and indices from the argument down, and what it is.
+    """One mistake in the input: the `path` to the wrong value, and a `detail` that explains it.
 
-    It unpacks as those two, so its `code` is only an attribute.
+    It unpacks as the pair (path, detail). The optional `code` is only an attribute.
     """
 
     code: Code | None
@@ -50,7 +56,7 @@ class Fault(_Pair):
         return fault
 
     def at(self, *path: str | int) -> Fault:
-        """The same fault in another place."""
+        """Return a copy of the fault with its path replaced."""
         return Fault(path, self.detail, self.code)
 
     def __str__(self) -> str:
@@ -82,7 +88,7 @@ class TooLargeError(ValueError):
         self.path = path
 
     def at(self, *path: str | int) -> TooLargeError:
-        """Return the same refusal, with that place as its cause."""
+        """Return a copy of the error with its path replaced."""
         return TooLargeError(self.limit, self.detail, path)
 
     def __str__(self) -> str:
@@ -90,31 +96,39 @@ class TooLargeError(ValueError):
 
 
 def refuse(detail: str, *path: str | int, code: Code | None = None) -> InputError:
-    """The error for a single mistake."""
+    """Return an `InputError` with a single fault, for the caller to raise."""
     return InputError([Fault(path, detail, code)])
 
 
 class Faults(list[Fault]):
-    """Gathers the mistakes of independent parts, so that one refusal can name them all."""
+    """A list that collects faults, so that one `InputError` can report them all.
+
+    It raises that error by itself as soon as it holds `MOST_FAULTS`.
+    """
 
     def add(self, detail: str, *path: str | int, code: Code | None = None) -> None:
+        """Record one fault at that path."""
         self.append(Fault(path, detail, code))
         self._stop_when_full()
 
     def note(self, error: InputError, *prefix: str | int) -> None:
-        """Its faults, placed below `prefix`. In a long loop this is quicker than `under`."""
+        """Record the faults of an error, with `prefix` put before each one's path.
+
+        In a long loop, catching the error and calling this is faster than `under`.
+        """
         self.extend(fault.at(*prefix, *fault.path) for fault in error.faults)
         self._stop_when_full()
 
     @contextmanager
     def under(self, *prefix: str | int) -> Iterator[None]:
-        """Note an `InputError` from the block, and carry on."""
+        """Catch an `InputError` from the `with` block, and record its faults below `prefix`."""
         try:
             yield
         except InputError as error:
             self.note(error, *prefix)
 
     def check(self) -> None:
+        """Raise an `InputError` with the recorded faults, if there are any."""
         if self:
             raise InputError(self) from None
 
@@ -125,9 +139,9 @@ class Faults(list[Fault]):
 
 @contextmanager
 def restated(change: Callable[[Fault], Fault]) -> Iterator[None]:
-    """Pass each fault of an `InputError` from the block through `change`.
+    """Re-raise an `InputError` from the `with` block with `change` applied to each fault.
 
-    A `TooLargeError` that has a place is passed through it too.
+    A `TooLargeError` that has a path is changed in the same way.
     """
     try:
         yield
@@ -142,7 +156,7 @@ def restated(change: Callable[[Fault], Fault]) -> Iterator[None]:
 
 
 def within(*prefix: str | int) -> AbstractContextManager[None]:
-    """Place any `InputError` from the block below `prefix`."""
+    """Return a context manager that puts `prefix` before the paths of errors raised inside it."""
     return restated(lambda fault: fault.at(*prefix, *fault.path))
 
 

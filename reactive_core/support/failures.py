@@ -46,7 +46,7 @@ class Failure:
 
 @dataclass(frozen=True)
 class Malformed:
-    """Holds the place of a strategy that was refused while a file or a request was being read."""
+    """A placeholder for a strategy that was refused while a file or a request was being read."""
 
     error: InputError | TooLargeError
     name: str | None = None
@@ -60,7 +60,7 @@ class Malformed:
 
 
 class FailureLog:
-    """Collects the failures of one batch, or raises the first if `keep_going` is false."""
+    """A record of the failures in one batch, which raises the first unless `keep_going` is set."""
 
     def __init__(self, keep_going: bool) -> None:
         self.keep_going = keep_going
@@ -70,7 +70,10 @@ class FailureLog:
         return index in self._details
 
     def add(self, index: int, error: InputError | TooLargeError) -> None:
-        """Record that a strategy failed. The error's paths are relative to that strategy."""
+        """Record that the strategy at `index` failed, or raise the error if `keep_going` is false.
+
+        The error's paths are relative to that strategy.
+        """
         if self.keep_going:
             faults = error.faults if isinstance(error, InputError) else [error]
             self._details[index] = "; ".join(map(str, faults))

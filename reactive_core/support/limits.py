@@ -1,4 +1,4 @@
-"""The fixed limits. A question that would pass one raises a `TooLargeError` with its name."""
+"""The fixed limits on sizes. Exceeding one raises a `TooLargeError` that names it."""
 
 MAX_ROUNDS = 1_000_000
 MAX_RESOLUTION = 1001
@@ -6,9 +6,9 @@ MAX_TRAJECTORY = 100_000
 MAX_SAMPLES = 2**18
 MAX_POPULATION = 1_000_000
 MAX_COMPOSITIONS = 6000
-"""So many leave no layer with more tightly linked states than `MAX_JOINT_STATES`."""
+"""Keeps each connected part of the chain in `populations.takeover` within `MAX_JOINT_STATES`."""
 MAX_TIME = 1_000_000
-"""In units of one over the range of the payoffs."""
+"""The most that the replicator equation's time, multiplied by the payoff range, may be."""
 MAX_CANDIDATES = 64
 MAX_DEPTH = 12
 """The most that a lookup table's three depths may add up to."""
@@ -29,4 +29,4 @@ LIMITS = {
     "max_states": MAX_STATES,
     "max_joint_states": MAX_JOINT_STATES,
 }
-"""By that name."""
+"""Each limit under the name that its `TooLargeError` gives."""

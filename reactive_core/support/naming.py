@@ -1,4 +1,9 @@
-"""What tables and warnings call a strategy. They count from #1; errors give an index, from 0."""
+"""Label strategies in tables and warnings, match names to patterns, and shorten long lists.
+
+Labels number the strategies from #1, whereas errors give an index from 0. A *role* is the word for
+a strategy in a message, such as "strategy", "opponent" or "candidate". A name is *composed* if it
+is in Unicode's normal form NFC.
+"""
 
 import fnmatch
 import re
@@ -11,12 +16,12 @@ from reactive_core.support.cell_text import composed
 
 
 def numbered(index: int) -> str:
-    """What tables and warnings call the strategy at that index."""
+    """Return the label of an unnamed strategy, such as "#1" for index 0."""
     return f"#{index + 1}"
 
 
 def label(name: str | None, index: int) -> str:
-    """Its name if it has one, and else its number."""
+    """Return the strategy's name, or its number such as "#1" if it has none."""
     return name or numbered(index)
 
 
@@ -46,7 +51,10 @@ def distinct_labels(
 
 
 def fitting(names: Collection[str], pattern: str) -> list[str]:
-    """Return the names that fit a pattern, in which only `*` is special. They must be composed."""
+    """Return the names that match a pattern in which `*` is the only wildcard.
+
+    The names must already be composed.
+    """
     work.spend(costs.matching_a_pattern(pattern, len(names), sum(map(len, names))))
     # `fnmatch` would take brackets in a name for a set of characters.
     escaped = re.sub(r"[?\[]", r"[\g<0>]", composed(pattern))
@@ -54,35 +62,41 @@ def fitting(names: Collection[str], pattern: str) -> list[str]:
 
 
 def fits(name: str, pattern: str) -> bool:
-    """Return whether one name fits a pattern, in either Unicode spelling."""
+    """Return whether a name matches a pattern with `*` wildcards, after composing both."""
     return bool(fitting([composed(name)], pattern))
 
 
 def mention(role: str, index: int, name: str | None) -> str:
-    """As a warning begins: `strategy #2`, or `opponent #3 (grim)`."""
+    """Return how a warning refers to a player, such as `strategy #2` or `opponent #3 (grim)`."""
     return f"{role} {numbered(index)}" + (f" ({name})" if name else "")
 
 
 def first_few(texts: Sequence[str], role: str, unlisted: int = 0) -> tuple[str, ...]:
-    """Of many warnings about a strategy or an opponent, five and the number of the others."""
+    """Return up to six warnings unchanged, or else the first five and a count of the others.
+
+    `unlisted` is the number of further warnings that the caller has already left out of `texts`.
+    """
     if len(texts) + unlisted <= 6:
         return tuple(texts)
     return (*texts[:5], f"{len(texts[5:]) + unlisted} more such warnings, each about one {role}")
 
 
-def some_of(names: Sequence[str]) -> str:
-    """The first three, and the number of the others."""
+def abbreviated_list(names: Sequence[str]) -> str:
+    """Return the first three names joined by commas, and the number of the others."""
     return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
 
 
-def of_players(holders: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
-    """Return the first few warnings, each after the labels of the players who have it."""
-    texts = [f"{some_of(who)}: {text}" for text, who in islice(holders.items(), 6)]
+def player_warnings(holders: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """Return the first few warnings, each prefixed with the players to whom it applies.
+
+    `holders` maps the text of each warning to the labels of those players.
+    """
+    texts = [f"{abbreviated_list(who)}: {text}" for text, who in islice(holders.items(), 6)]
     return first_few(texts, "player", len(holders) - len(texts))
 
 
-def of_shared_names(names: Mapping[int, str | None]) -> tuple[str, ...]:
-    """A warning for each name that stands under several indices."""
+def shared_name_warnings(names: Mapping[int, str | None]) -> tuple[str, ...]:
+    """Return a warning for each of the first few names that several indices share."""
     names = {index: name and composed(name) for index, name in names.items()}
     if len(set(names.values())) == len(names):
         return ()
@@ -90,30 +104,36 @@ def of_shared_names(names: Mapping[int, str | None]) -> tuple[str, ...]:
     for index in sorted(names):
         holders[names[index]].append(numbered(index))
     twins = [
-        f"{some_of(who)} have the same name, {name[:80]!r}"
+        f"{abbreviated_list(who)} have the same name, {name[:80]!r}"
         for name, who in holders.items()
         if name and len(who) > 1
     ]
     return first_few(twins, "name")
 
 
-def of_members(
+def member_warnings(
     role: str,
     count: int,
     names: Mapping[int, str],
     notes: Mapping[int, Sequence[str]],
     remarks: Sequence[str],
 ) -> tuple[str, ...]:
-    """The warnings of `count` strategies: `remarks` on them all, and the first few's `notes`."""
+    """Return the warnings for a list of `count` strategies, shortened to the first few.
+
+    `remarks` concern the whole list. `notes` holds each member's own warnings by index, and those
+    are prefixed with the member's role, number and name. Strategies and candidates that share a
+    name get a warning too.
+    """
     own = [
         f"{mention(role, i, names.get(i)) if count > 1 else role}: {note}"
         for i, texts in notes.items()
         for note in texts
     ]
-    # A result shows these by their names. It does not show a population's members.
-    twins = of_shared_names(names) if role in ("strategy", "candidate") else ()
+    # Shared names matter only for the roles that a result lists by name.
+    twins = shared_name_warnings(names) if role in ("strategy", "candidate") else ()
     return (*first_few(remarks, role), *first_few(own, role), *twins)
 
 
 def counted(number: int, singular: str, plural: str = "") -> str:
+    """Return a number with its noun in the right form, such as "1 round" or "2,000 rounds"."""
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"

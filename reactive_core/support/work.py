@@ -10,8 +10,8 @@ A question states its rough total with `expect` before it starts, and pays for e
 `spend` before that stage runs. It does so at the capability's entry if the amount is known there.
 The engine's loops pay for all matches. An algorithm pays for itself only if its amount of work
 emerges as it runs, and those calls are also where it stops when the caller has gone. A loop keeps a
-`Pace`, which corrects the total by what its first parts took, and `reserving` adds the stages that
-are still to come. Without a `Budget` in force nothing is refused.
+`CostForecast`, which corrects the total by what its first parts took, and `reserving` adds the
+stages that are still to come. Without a `Budget` in force nothing is refused.
 
 The form of each formula counts array operations, and its constants are set against the clock.
 `make bench ARGS=costs` runs one job for each stage, and prints its nanoseconds for each operation
@@ -28,7 +28,7 @@ from contextvars import ContextVar
 from reactive_core.support.errors import TooLargeError
 
 _MOST_REFINEMENT = 2e10
-_ENOUGH_FOR_A_PACE = 2e8
+_ENOUGH_FOR_A_FORECAST = 2e8
 _STEPS_A_CHARGE = 1000
 _WORK_OF_A_REHEARSAL = 5e8
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
@@ -53,6 +53,10 @@ class Budget:
         _current.reset(self._token)
 
     def admit(self, work: float) -> None:
+        """Raise `TooLargeError` if `work` more operations would exceed the limit; charge nothing.
+
+        The forecast includes what is spent and reserved, and is passed to `watch` if it fits.
+        """
         forecast = self.spent + work + self.reserved
         if forecast > self.limit:
             raise TooLargeError(
@@ -64,16 +68,17 @@ class Budget:
             self.watch(forecast)
 
     def charge(self, work: float) -> None:
+        """Add `work` to the operations spent, or raise `TooLargeError` if it does not fit."""
         self.admit(work)
         self.spent += work
 
 
 class _NotRefusedError(Exception):
-    """Ends a rehearsal that has done all the work that it may."""
+    """The signal that a trial run has used up its work without being refused."""
 
 
 class _Rehearsal(Budget):
-    """Judges a job as if it had the whole limit to itself, but lets it do only a little work."""
+    """The budget of a trial run, which checks forecasts against the whole limit but stops early."""
 
     def __init__(self, outer: Budget) -> None:
         super().__init__(outer.limit)
@@ -103,19 +108,22 @@ def early_refusal(job: Callable[[], object]) -> TooLargeError | None:
 
 
 def expect(work: float) -> None:
-    """Refuse now if `work` more would pass the budget."""
+    """Raise `TooLargeError` if `work` more operations would exceed the budget; charge nothing."""
     if budget := _current.get():
         budget.admit(work)
 
 
 def spend(work: float) -> None:
-    """Charge for work that is about to be done."""
+    """Charge the current budget, if any, for work that is about to be done.
+
+    This raises `TooLargeError` if the work does not fit.
+    """
     if budget := _current.get():
         budget.charge(work)
 
 
 def charged_steps(steps: int, work: float) -> Iterator[int]:
-    """Count the steps of a long loop, and charge as it goes, so that it can be stopped."""
+    """Yield `range(steps)`, charging `work` in instalments so that the loop can be stopped."""
     expect(work)
     for first in range(0, steps, _STEPS_A_CHARGE):
         some = range(first, min(first + _STEPS_A_CHARGE, steps))
@@ -125,7 +133,7 @@ def charged_steps(steps: int, work: float) -> Iterator[int]:
 
 @contextmanager
 def reserving(work: float) -> Iterator[None]:
-    """Meanwhile, every forecast also counts this much for the stages that follow."""
+    """Add `work` to every forecast inside the `with` block, to allow for the stages after it."""
     budget = _current.get() or Budget(0)
     before, budget.reserved = budget.reserved, budget.reserved + work
     try:
@@ -135,32 +143,42 @@ def reserving(work: float) -> Iterator[None]:
         budget.reserved = before
 
 
-class Pace:
-    """Forecasts the rest of a loop, whose parts have sizes in any unit that add up to `total`."""
+class CostForecast:
+    """A forecast of a loop's remaining cost, extrapolated from what its finished parts have cost.
+
+    The parts have sizes in any unit, which add up to `total`.
+    """
 
     def __init__(self, total: float) -> None:
         self.total, self.done = total, 0.0
         self._before, self._parts = spent(), 0
 
-    def passed(self, size: float) -> None:
+    def advance(self, size: float) -> None:
+        """Record a finished part, and raise `TooLargeError` if the rest is forecast not to fit."""
         self.done, self._parts = self.done + size, self._parts + 1
         budget, taken = _current.get(), spent() - self._before
-        # A few small parts say little, and even a large one may be dearer than the rest.
-        if budget and taken > min(_ENOUGH_FOR_A_PACE, budget.limit / 20):
+        # Extrapolate only from enough work, and discount the forecast while the parts are few.
+        if budget and taken > min(_ENOUGH_FOR_A_FORECAST, budget.limit / 20):
             trust = 1 - 1 / (4 * self._parts)
             budget.admit(trust * taken / self.done * max(self.total - self.done, 0))
 
 
 def is_limited() -> bool:
+    """Return whether a work budget is in force."""
     return _current.get() is not None
 
 
 def spent() -> float:
+    """Return the operations charged to the current budget so far, or 0 if there is no budget."""
     return budget.spent if (budget := _current.get()) else 0.0
 
 
-def allowance(integrals: int) -> float:
-    """The work past which one of that many integrals stops refining, and warns if unconverged."""
+def refinement_budget(integrals: int) -> float:
+    """Return the operations that each of that many integrals may spend on refinement.
+
+    The integrals share half of the budget's limit equally, and each has a fixed cap even without a
+    budget. An integral that has not converged by then stops with a warning.
+    """
     budget = _current.get()
     share = budget.limit / 2 / max(integrals, 1) if budget else _MOST_REFINEMENT
     return min(share, _MOST_REFINEMENT)

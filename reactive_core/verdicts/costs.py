@@ -76,7 +76,7 @@ def comparing_endings(pairs: int) -> float:
 
 
 def with_stand_ins(given: StrategyArray, depths: Iterable[int], context: Context) -> StrategyArray:
-    """Return all of a report's strategies as they can be guessed before the logs are fitted.
+    """Return a report's strategies for cost estimates, with placeholders for the unfitted logs.
 
     Each log is represented by a table of its depth that tosses coins. The classics come last.
     """
@@ -105,8 +105,8 @@ def estimate_reference_cost(context: Context) -> float:
 def estimate_evidence_cost(everyone: StrategyArray, context: Context) -> float:
     """Return a lower bound on the work for the means, audits and fingerprints."""
     tolerance = context.selection.tolerance
-    of_means = total_cost_guess(everyone, context.opponents, context.conditions, tolerance)
-    return of_means + estimate_verdicts_cost(everyone, context)
+    means_cost = total_cost_guess(everyone, context.opponents, context.conditions, tolerance)
+    return means_cost + estimate_verdicts_cost(everyone, context)
 
 
 def estimate_verdicts_cost(everyone: StrategyArray, context: Context) -> float:
@@ -123,5 +123,5 @@ def estimate_verdicts_cost(everyone: StrategyArray, context: Context) -> float:
 
 def estimate_standings_cost(everyone: StrategyArray, context: Context) -> float:
     """Return a lower bound on the work for the round robin and the classics' exploitability."""
-    _, of_matches = exact_blocks(everyone, None, context.conditions)
-    return of_matches + least_cost_of_exploitabilities(context.conditions.rounds)
+    _, matches_cost = exact_blocks(everyone, None, context.conditions)
+    return matches_cost + least_cost_of_exploitabilities(context.conditions.rounds)

@@ -1,8 +1,11 @@
-"""What is known about one player: its statistics, their 95% intervals, and whether its model holds.
+"""Measure one player: its statistics, their 95% intervals, and whether its model holds.
 
-A player is *exact* if we have its rule, *played* if it went through a trial, and *fitted* if a
-table stands for it. Reports and comparisons both measure logs and trials here. `ScoredTables` and
-`Samples` hold the variation behind the intervals, which the interval of a difference needs.
+A player is *exact* if we have its rule, *played* if it went through a trial (a fixed list of
+matches), and *fitted* if a table of cooperation probabilities stands for it. The *classics* are the
+catalogue's well-known strategies. *Standardized* scores are scaled so that payoffs run from 0 to 1.
+
+Reports and comparisons both measure logs and trials here. `ScoredTables` and `Samples` hold the
+variation behind the intervals, which the interval of a difference needs.
 """
 
 from __future__ import annotations
@@ -46,6 +49,7 @@ class Bounded(NamedTuple):
 
     @property
     def interval(self) -> tuple[float, float]:
+        """The low and the high end of the interval."""
         return self.low, self.high
 
 
@@ -66,7 +70,7 @@ class Evidence(NamedTuple):
 
     @property
     def supports_verdicts(self) -> bool:
-        """Return False if the values are only those of a table that may not be the player."""
+        """Whether verdicts may be drawn: False if refuted, or if fitted and without intervals."""
         is_bare_estimate = self.kind == "fitted" and self.mean_intervals is None
         return not (is_bare_estimate or self.refutation)
 
@@ -101,7 +105,9 @@ class ScoredTables(NamedTuple):
 
 
 def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence, ScoredTables]:
-    """Return the evidence of a fitted log. Its exploitability is NaN unless `audit` is set.
+    """Return a fitted log's statistics with intervals, and the scores of its plausible tables.
+
+    Its exploitability is NaN unless `audit` is set.
 
     If the log refutes the table, each score's interval is all that the game allows.
     """
@@ -134,8 +140,8 @@ def measure_log(fit: Fit, conditions: Conditions, audit: bool) -> tuple[Evidence
 class Samples(NamedTuple):
     """A played player's standardized statistics in independent parts of its trial."""
 
-    luck: bytes
-    """Equal for players who met the same opponents with common random numbers, so can be paired."""
+    draws_digest: bytes
+    """A hash of the trial's random draws. Players with equal hashes can be paired."""
     means: Floats
     """(metric, replicate)"""
     among_classics: Floats
@@ -158,7 +164,9 @@ class Samples(NamedTuple):
 def measure_trial(
     record: Record, shares: Floats, selection: MetricSelection
 ) -> tuple[Evidence, Samples]:
-    """Return the evidence of a trial, which assumes no model. Its exploitability is NaN.
+    """Return a played trial's statistics with intervals, and the samples behind them.
+
+    No model of the player is assumed, and its exploitability is NaN.
 
     shares: (outcome, match), the share of each outcome in each of the record's matches
     """
@@ -178,7 +186,7 @@ def measure_trial(
         with_classics.reshape(len(CATALOG), -1).mean(axis=0),
         _self_play_payoffs(game) @ shares[:, schedule.span("self")],
         section.matches,
-        Margins.of(record),
+        Margins.from_record(record),
     )
     half_widths = samples.margins.at_least(relative_half_widths(means, selection), section.matches)
     evidence = Evidence(

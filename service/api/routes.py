@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, Query, Request, Response
 
-from reactive_core.support.display import document_of
+from reactive_core.support.display import raw_document
 from service.api.bodies import BYTES, Content
 from service.api.openapi import BINARY
 from service.api.pipeline import ComputeRoute
@@ -66,7 +66,7 @@ def _add_route(question: Question[Any, Any]) -> None:
         result = question.answer(request)
         if has_page and request.format == "html":
             return Content(report.render_page(result), "text/html; charset=utf-8")
-        return document_of(result)
+        return raw_document(result)
 
     endpoint.__annotations__["request"] = question.request
     page = {"description": "By `format`.", "content": {"text/html": {"schema": _TEXT}}}
@@ -127,4 +127,4 @@ def heatmap(query: Annotated[HeatmapQuery, Query()]) -> Content:
 @router.get("/catalog", tags=["Service"], response_model=CatalogResponse)
 def catalog(settings: Configured) -> Document:
     """List the metrics and their meanings, the named strategies, the games and the limits."""
-    return document_of(named.answer(settings.limits))
+    return raw_document(named.answer(settings.limits))

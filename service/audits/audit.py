@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 from pydantic import Field
 
 import reactive_core as rc
-from reactive_core.audits import AUDIT_FIGURES, audit_batch_view, audit_view
+from reactive_core.audits import AUDIT_STATISTICS, audit_batch_view, audit_view
 from reactive_core.model import StrategyLike
 from reactive_core.support import naming
-from reactive_core.support.display import View, document_of
+from reactive_core.support.display import View, raw_document
 from reactive_core.support.naming import label
 from service.schemas.answers import Computed, Failure, Named, Output, Value, Values, failures_field
 from service.schemas.base import Input, example, plain
@@ -140,7 +140,7 @@ class AuditList(rc.AuditBatch):
     def _document(self) -> dict[str, object]:
         failed = dict.fromkeys(AuditResponse.model_fields) | {"warnings": ()}
         audits = [
-            {"name": name} | (document_of(AuditAnswer(**vars(audit))) if audit else failed)
+            {"name": name} | (raw_document(AuditAnswer(**vars(audit))) if audit else failed)
             for name, audit in zip(self.names, self.audits, strict=True)
         ]
         return super()._document() | {"audits": audits}
@@ -157,7 +157,7 @@ def _answer_each(request: AuditBatchRequest, **how: Any) -> rc.AuditBatch:
     batch = rc.audit_batch(fields.pop("strategies"), **fields, **how)
     warnings = [
         *each_warning_once((name, audit.warnings) for name, audit in _labelled(batch) if audit),
-        *naming.of_shared_names(dict(enumerate(batch.names))),
+        *naming.shared_name_warnings(dict(enumerate(batch.names))),
     ]
     return replace_warnings(AuditList(**vars(batch)), warnings)
 
@@ -173,21 +173,21 @@ def _values(audit: rc.Audit | None, names: Sequence[str]) -> list[Any]:
 
 
 def _tables(audit: rc.Audit) -> Iterator[Table]:
-    rows = zip(AUDIT_FIGURES, _values(audit, AUDIT_FIGURES), strict=True)
+    rows = zip(AUDIT_STATISTICS, _values(audit, AUDIT_STATISTICS), strict=True)
     yield Table(("figure", "value"), rows, f"Audit: {describe_flags(audit)}")
 
 
 def _batch_tables(batch: rc.AuditBatch) -> Iterator[Table]:
     rows = (
-        (name, *_values(audit, AUDIT_FIGURES), describe_flags(audit))
+        (name, *_values(audit, AUDIT_STATISTICS), describe_flags(audit))
         for name, audit in _labelled(batch)
     )
-    yield Table(("name", *AUDIT_FIGURES, "verdict"), rows, "Audits")
+    yield Table(("name", *AUDIT_STATISTICS, "verdict"), rows, "Audits")
 
 
 def _csv_table(names: Sequence[str | None], audits: Sequence[rc.Audit | None]) -> Table:
     """Return the CSV table, with a row of numbers, flags and the verdict for each audit."""
-    keys = *AUDIT_FIGURES, "nash", "rival", "partner", "exact"
+    keys = *AUDIT_STATISTICS, "nash", "rival", "partner", "exact"
 
     def row(name: str | None, audit: rc.Audit | None) -> list[Any]:
         line = audit.zero_determinant if audit else None

@@ -101,7 +101,7 @@ def _join_warnings(parts: Mapping[range, Batch], names: list[str | None]) -> lis
     return [
         *dict.fromkeys(general),
         *first_few(about_strategies, "strategy", unlisted),
-        *naming.of_shared_names(dict(enumerate(names))),
+        *naming.shared_name_warnings(dict(enumerate(names))),
         *dict.fromkeys(about_opponents),
         *(skipped_warning(m, f"up to {skipped[m]:.6g}") for m in METRICS if m in skipped),
     ]

@@ -21,7 +21,7 @@ from pydantic import BaseModel
 
 import reactive_core as rc
 from reactive_core.logs import checked_log, checked_logs
-from reactive_core.model import as_frame, by_letter, forms_of, is_header, notes_of
+from reactive_core.model import as_frame, attached_warnings, by_letter, is_header, read_frame_forms
 from reactive_core.support import naming
 from reactive_core.support.arrays import as_array
 from reactive_core.support.errors import within
@@ -71,7 +71,7 @@ def forms_from_table(value: object, notes: list[str], keep_going: bool = False) 
     if not (frame := as_frame(value)) or not is_header(frame.header):
         return None
     with _as_input_error():
-        return forms_of(frame, notes, keep_going)
+        return read_frame_forms(frame, notes, keep_going)
 
 
 def as_json(value: Any) -> str:
@@ -164,7 +164,7 @@ def _members(population: object) -> object:
 def _name_and_notes(strategy: object) -> tuple[str | None, tuple[str, ...]]:
     """Return one strategy's name, and its warnings that JSON would lose."""
     if isinstance(strategy, rc.Strategy):
-        return strategy.name, notes_of(strategy)
+        return strategy.name, attached_warnings(strategy)
     notes: list[str] = []
     form, *_ = forms_from_table(strategy, notes) or [None]
     return form.get("name") if isinstance(form, dict) else None, tuple(notes)
@@ -179,7 +179,7 @@ def _notes_on_many(strategies: object, role: str, with_classics: bool = False) -
     if as_frame(strategies):
         forms_from_table(strategies, notes)
     elif isinstance(strategies, rc.Strategy):
-        notes += (f"{role}: {note}" for note in notes_of(strategies))
+        notes += (f"{role}: {note}" for note in attached_warnings(strategies))
     elif isinstance(strategies, Collection) and not isinstance(strategies, np.ndarray | str):
         for i, strategy in enumerate(strategies):
             name, own = _name_and_notes(strategy)

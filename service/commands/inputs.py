@@ -239,7 +239,7 @@ class StrategyInput:
     def _typed(self, text: str) -> Any:
         """Return the strategy of an argument that is a list of numbers or a catalog name."""
         items = [item.strip() for item in text.strip("() ").split(",")]
-        if len(items) > 1 and cell_text.number(items[0]) is not None:
+        if len(items) > 1 and cell_text.parse_number(items[0]) is not None:
             if len(items) != 3 and not self.order:
                 fault = not_a_triple(len(items))
                 raise refuse(f"{text}: {fault.detail}", code=fault.code)
@@ -247,10 +247,10 @@ class StrategyInput:
                 raise refuse("needs --order too", "logits")
             with within(text[:80]):
                 if not self.order:
-                    return [cell_text.probability(item) for item in items]
+                    return [cell_text.parse_probability(item) for item in items]
                 numbers = [cell_text.required_number(item) for item in items]
             return from_vector(numbers, order=self.order, logits=self.logits).to_dict()
-        if cell_text.number(items[0]) is not None:
+        if cell_text.parse_number(items[0]) is not None:
             raise refuse(f"{text}: write a strategy's numbers between commas, as in 1,0.9,0.2")
         if not find_classic(text) and (Path(text).suffix or "/" in text):
             raise refuse(f"{text}: no such file")

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
-from reactive_core.support.display import document_of
+from reactive_core.support.display import raw_document
 from reactive_core.support.errors import refuse
 from reactive_core.tournaments import NO_RATING
 from service.commands.terminal import printable, render_table
@@ -138,7 +138,7 @@ class OutputOptions:
             tell("warning", warning)
         if self.chosen == "json" or not tables:
             self.write_json(
-                document_of(result) | ({"warnings": warnings} if input_warnings else {})
+                raw_document(result) | ({"warnings": warnings} if input_warnings else {})
             )
         elif self.chosen == "csv":
             self._send(csv_lines(tables.for_csv(result)))

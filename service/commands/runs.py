@@ -16,10 +16,10 @@ from typing import Annotated, Any, Generic, NamedTuple, Protocol, runtime_checka
 
 import typer
 
-from reactive_core.support.display import Displayed, document_of
+from reactive_core.support.display import Displayed, raw_document
 from reactive_core.support.errors import Fault, TooLargeError, refuse, restated
 from reactive_core.support.failures import Failure
-from reactive_core.support.naming import first_few, mention, some_of
+from reactive_core.support.naming import abbreviated_list, first_few, mention
 from service.commands import picture_size, varied
 from service.commands.jobs import Job, check_only, running_code
 from service.commands.options import Flags, read_distribution
@@ -86,7 +86,7 @@ class _Sweep(Displayed, Generic[Result]):
         runs = [
             {
                 "varied": {name: each.value for name, each in run.values.items()},
-                "answer": document_of(result),
+                "answer": raw_document(result),
             }
             for run, result in zip(self.runs, self.results, strict=True)
         ]
@@ -271,7 +271,9 @@ def _warnings(runs: Sequence[PlannedRun[Result]], answers: Sequence[Result]) -> 
             holders[text].append(f"({varied.format_combination(run.values)})")
     of_all = [text for text, where in holders.items() if len(where) == len(runs)]
     of_some = [
-        f"for {some_of(where)}: {text}" for text, where in holders.items() if text not in of_all
+        f"for {abbreviated_list(where)}: {text}"
+        for text, where in holders.items()
+        if text not in of_all
     ]
     return [*of_all, *first_few(of_some, "run")]
 

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
-from reactive_core.support.naming import some_of
+from reactive_core.support.naming import abbreviated_list
 
 _REMEDY = (
     "rename those players, or add a font that has these characters to matplotlib's font.family, "
@@ -44,7 +44,7 @@ def _font_files(properties: FontProperties) -> list[str]:
 
 def missing_warning(characters: Iterable[str]) -> str:
     """Return the warning that names the missing characters and says how to get them drawn."""
-    named = some_of([f"{each} (U+{ord(each):04X})" for each in dict.fromkeys(characters)])
+    named = abbreviated_list([f"{each} (U+{ord(each):04X})" for each in dict.fromkeys(characters)])
     return f"the picture's font lacks {named}, so some names show as boxes; {_REMEDY}"
 
 

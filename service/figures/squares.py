@@ -147,7 +147,7 @@ def locate_marks(strategies: StrategiesLike, request: dict[str, Any]) -> list[Ma
         key: request[key] for key in CONDITIONS.keys() & request.keys() - {"metrics", "tolerance"}
     }
     noise, marks = conditions.get("noise", 0), []
-    for i, strategy in enumerate(StrategyArray.of_argument(strategies, "marks")[0].strategies()):
+    for i, strategy in enumerate(StrategyArray.from_argument(strategies, "marks")[0].strategies()):
         if isinstance(strategy, Reactive):
             point = np.array([strategy.p_c, strategy.p_d])
         else:  # The means include noise, whereas the axes show intended moves.

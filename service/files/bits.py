@@ -26,7 +26,7 @@ _PACKED = re.compile(r"[01]{3,}|[CD]{3,}")
 def is_bit(cell: str) -> bool:
     """Return whether the cell is 0 or 1 in any notation, a truth value, or a move's letter."""
     return cell.lower() in ("0", "1", "c", "d", "true", "false") or (
-        not cell.isdigit() and cell_text.number(cell) in (0, 1)
+        not cell.isdigit() and cell_text.parse_number(cell) in (0, 1)
     )
 
 
@@ -59,7 +59,7 @@ def count_bits(row: list[str]) -> int:
     has_decimals = sum(cell in ("0", "1") for cell in row) < LEAST_WIDTH - 1
     tokens: list[str] = []
     for cell in row:
-        is_number = cell_text.number(cell) is not None and (has_decimals or "," not in cell)
+        is_number = cell_text.parse_number(cell) is not None and (has_decimals or "," not in cell)
         tokens += [cell] if is_number else filter(None, _SEPARATORS.split(cell))
     longest = max(
         (len(list(run)) for are_bits, run in groupby(tokens, is_bit) if are_bits), default=0

@@ -35,7 +35,7 @@ def names(rows: list[Row]) -> dict[int, str]:
     include the run.
     """
     generations = {
-        row.number: cell_text.label(row.cells[(_strategy_column(row.cells) or 0) - 4])
+        row.number: cell_text.parse_label(row.cells[(_strategy_column(row.cells) or 0) - 4])
         for row in rows
         if is_row(row.cells)
     }
@@ -44,7 +44,7 @@ def names(rows: list[Row]) -> dict[int, str]:
     named, run, last = {}, 1, 0.0
     seen: set[str] = set()
     for number, label in generations.items():
-        generation = cell_text.number(label) or 0.0
+        generation = cell_text.parse_number(label) or 0.0
         if label in seen or generation < last:
             run, seen = run + 1, set()
         seen.add(label)
@@ -69,13 +69,16 @@ def _strategy(parts: list[str]) -> dict[str, Any]:
     """Return the JSON form of a serialised lookup table, finite-state machine or HMM."""
     if parts[1] not in ("C", "D"):
         return _table(parts)
-    opening = {"p0": float(parts[1] == "C"), "initial_state": cell_text.whole(parts[0])}
+    opening = {"p0": float(parts[1] == "C"), "initial_state": cell_text.parse_whole(parts[0])}
     if re.search("_[CD]_", parts[2]):
         return {"kind": "fsm", **opening, "transitions": [_transition(part) for part in parts[2:]]}
     if len(parts) != 5:
         raise refuse("an HMM's text is state:move:after_c:after_d:cooperate")
     after_c, after_d, cooperate = (
-        [[cell_text.probability(cell) for cell in line.split("_")] for line in part.split("|")]
+        [
+            [cell_text.parse_probability(cell) for cell in line.split("_")]
+            for line in part.split("|")
+        ]
         for part in parts[2:]
     )
     flat = [probability for line in cooperate for probability in line]
@@ -87,9 +90,9 @@ def _transition(text: str) -> dict[str, Any]:
     if len(parts := text.split("_")) != 4:
         raise refuse(f"{text[:40]!r} is not a transition state_opponent_next_move")
     return {
-        "state": cell_text.whole(parts[0]),
+        "state": cell_text.parse_whole(parts[0]),
         "opponent": parts[1],
-        "next_state": cell_text.whole(parts[2]),
+        "next_state": cell_text.parse_whole(parts[2]),
         "move": parts[3],
     }
 
@@ -111,9 +114,9 @@ def lookup(depths: list[str], entries: list[str]) -> dict[str, Any]:
     form: dict[str, Any] = {"kind": "lookup"}
     for name, cell in zip(_DEPTHS, depths, strict=True):
         with within(name):
-            form[name] = cell_text.whole(cell)
+            form[name] = cell_text.parse_whole(cell)
     form["table"] = []
     for i, cell in enumerate(entries):
         with within("table", i):
-            form["table"].append(cell_text.probability(cell))
+            form["table"].append(cell_text.parse_probability(cell))
     return form

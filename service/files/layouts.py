@@ -19,8 +19,8 @@ from reactive_core.model import (
     CheckpointOptions,
     HeadedTable,
     blank_note,
-    form_of,
     is_header,
+    json_form,
 )
 from reactive_core.model import find as find_classic
 from reactive_core.model import named as classic
@@ -200,12 +200,14 @@ def _bare_reader(
     for start in 0, 1:
         # A column that counts up to 2 or beyond cannot hold probabilities.
         if start + len(rows) > 2 and all(
-            cell_text.number(r.cells[0]) == i for i, r in enumerate(rows, start)
+            cell_text.parse_number(r.cells[0]) == i for i, r in enumerate(rows, start)
         ):
             rows = [Row(number, row[1:] or [""]) for number, row in rows]
             break
     width = 5 if order.labels else 3
-    named = any(cell_text.number(row.cells[0]) is None and len(row.cells) > width for row in rows)
+    named = any(
+        cell_text.parse_number(row.cells[0]) is None and len(row.cells) > width for row in rows
+    )
     return rows, partial(_bare, named, order)
 
 
@@ -222,13 +224,13 @@ def _bare(named: bool, order: StrategyOptions, row: Row) -> Any:
     for i, cell in enumerate(given):
         with within(f"number {i + 1}" if order.labels else _TRIPLE[i]):
             values.append(
-                (cell_text.required_number if order.logits else cell_text.probability)(cell)
+                (cell_text.required_number if order.logits else cell_text.parse_probability)(cell)
             )
     if order.labels:
         return rc.from_vector(
             values, order=order.labels, logits=order.logits, name=name or None
         ).to_dict()
-    return form_of(name, values)
+    return json_form(name, values)
 
 
 def _are_axelrods(rows: list[Row]) -> bool:
@@ -241,7 +243,7 @@ def _are_axelrods(rows: list[Row]) -> bool:
         return True
     top = [list(dropwhile(operator.not_, row.cells)) for row in rows[:50]]
     gamblers = [row for row in top if rate(row)]
-    if all(cell_text.number(cell) in (0, 1) for row in gamblers for cell in row[:4]):
+    if all(cell_text.parse_number(cell) in (0, 1) for row in gamblers for cell in row[:4]):
         return False
     if all(_is_gambler(row) and row[3].isdigit() and _has_decimals(row[4:]) for row in gamblers):
         return True
@@ -255,16 +257,18 @@ def _has_decimals(row: list[str]) -> bool:
 
 def _has_whole_table(row: list[str]) -> bool:
     """Return whether the row is a gambler with as many probabilities as its depths require."""
-    if not _is_gambler(row) or len(row) != 4 + 2 ** sum(map(cell_text.whole, row[1:4])):
+    if not _is_gambler(row) or len(row) != 4 + 2 ** sum(map(cell_text.parse_whole, row[1:4])):
         return False
-    return all(entry is not None and 0 <= entry <= 1 for entry in map(cell_text.number, row[4:]))
+    return all(
+        entry is not None and 0 <= entry <= 1 for entry in map(cell_text.parse_number, row[4:])
+    )
 
 
 def _is_gambler(row: list[str]) -> bool:
     """Return whether the row could be a name, three whole depths and a table."""
-    depths = [cell_text.number(cell) for cell in row[1:4]]
+    depths = [cell_text.parse_number(cell) for cell in row[1:4]]
     whole = len(row) > 4 and all(depth in range(13) for depth in depths)
-    return whole and (len(row) > 6 or cell_text.number(row[0]) is None)
+    return whole and (len(row) > 6 or cell_text.parse_number(row[0]) is None)
 
 
 def _gambler(row: Row) -> Any:

@@ -123,7 +123,7 @@ def placed_in_file(name: str, fault: Fault) -> Fault:
 
 def count_numbers(row: list[str]) -> int:
     """Return how many of the row's first 20 cells are numbers."""
-    return sum(cell_text.number(cell) is not None for cell in row[:20])
+    return sum(cell_text.parse_number(cell) is not None for cell in row[:20])
 
 
 def is_comment(row: Row) -> bool:
@@ -179,7 +179,7 @@ def _have_row_names(header: list[str], rows: Sequence[Row]) -> bool:
     if cell_text.key(header[0]) == "name" and all(count_numbers(row.cells[1:2]) for row in rows):
         return False
     numbered = "%" not in header[0] and all(name.isdigit() and name[0] != "0" for name in names)
-    worded = all(name and cell_text.number(name) is None for name in names)
+    worded = all(name and cell_text.parse_number(name) is None for name in names)
     return len(set(names)) == len(names) and (numbered or worded)
 
 

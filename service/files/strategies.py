@@ -78,7 +78,7 @@ def _checked(forms: list[Any], places: tuple[str, ...]) -> list[Any]:
     """Validate and return the forms, raising one error that gives the place of each fault."""
     try:
         checked = plain(parse_input(_schema(), forms))
-        StrategyArray.of(checked)
+        StrategyArray.from_many(checked)
     except InputError as error:
         faults = Faults()
         for fault in error.faults:

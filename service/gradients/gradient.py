@@ -14,7 +14,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.gradients import gradient_view
 from reactive_core.model import StrategyLike
-from reactive_core.support.display import View, document_of
+from reactive_core.support.display import View, raw_document
 from service.schemas.answers import (
     Averaged,
     ByMetric,
@@ -91,7 +91,7 @@ def _tables(result: rc.Gradient) -> Iterator[Table]:
 
 def _flat(result: rc.Gradient) -> Table:
     """Return the CSV table: a row of means, and then a row of derivatives for each probability."""
-    labels, columns = gradient_view(document_of(result))
+    labels, columns = gradient_view(raw_document(result))
     rows = zip(labels["chance"], *columns.values(), strict=True)
     return Table(("chance", *columns), [("mean", *result.metrics.values()), *rows])
 

@@ -102,7 +102,9 @@ class Design:
         """
         if (key := dumps(as_mapping(distribution))) not in self._plans:
             sizes = self.samples, self.repetitions, self.seed
-            self._plans[key] = TrialPlan.of(conditions, distribution, *sizes, small=True)
+            self._plans[key] = TrialPlan.from_conditions(
+                conditions, distribution, *sizes, small=True
+            )
         plan = self._plans[key]._replace(conditions=conditions)
         check_simulation_size(len(plan.members) * plan.rounds)
         return plan

@@ -16,7 +16,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.logs import fits_view
 from reactive_core.model import MEMORY_ONE, OUTCOMES, ROUNDS_SEEN, WHOLE_STRATEGY
-from reactive_core.support.display import Displayed, View, document_of
+from reactive_core.support.display import Displayed, View, raw_document
 from reactive_core.support.errors import Fault, refuse, restated
 from service.schemas.answers import Answer, Averaged, MetricLists, Metrics, WithMetrics
 from service.schemas.base import Input, ListOf, Natural, Text, argument_default, example, plain
@@ -244,7 +244,7 @@ class EstimateBatchAnswer(Displayed):
         return fits_view(self._document())
 
     def _document(self) -> dict[str, object]:
-        return {"fits": [{"name": name} | document_of(fit) for name, fit in self.fits.items()]}
+        return {"fits": [{"name": name} | raw_document(fit) for name, fit in self.fits.items()]}
 
 
 def _batch_answer(request: EstimateBatchRequest, **how: Any) -> EstimateBatchAnswer:

@@ -14,7 +14,7 @@ from pydantic import Field
 
 import reactive_core as rc
 from reactive_core.logs import Unit, mixture_view
-from reactive_core.support.display import Displayed, View, document_of
+from reactive_core.support.display import Displayed, View, raw_document
 from reactive_core.support.naming import counted
 from service.logs.estimate import EXAMPLE_MATCH, PlayerLog, logs_by_name
 from service.schemas.answers import Averaged, Metrics, WithMetrics
@@ -72,7 +72,7 @@ class MixturesByGroup(Displayed):
     groups: Sequence[tuple[str, rc.Mixture]]
 
     def _document(self) -> dict[str, object]:
-        return {"mixtures": [{"name": name} | document_of(each) for name, each in self.groups]}
+        return {"mixtures": [{"name": name} | raw_document(each) for name, each in self.groups]}
 
 
 def _answer(request: MixtureRequest) -> rc.Mixture:

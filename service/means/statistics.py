@@ -10,7 +10,7 @@ from pydantic import Field
 import reactive_core as rc
 from reactive_core.means import statistics_view
 from reactive_core.model import METRICS, DistributionLike
-from reactive_core.support.display import View, document_of
+from reactive_core.support.display import View, raw_document
 from service.schemas.answers import Averaged, Metrics, Values
 from service.schemas.base import Input, Positive, example
 from service.schemas.conditions import Distribution, MeansArguments, with_conditions_for
@@ -64,7 +64,7 @@ def _tables(result: rc.Statistics) -> Iterator[Table]:
 
 
 def _flat(result: rc.Statistics) -> Table:
-    return view_table(statistics_view(document_of(result)))
+    return view_table(statistics_view(raw_document(result)))
 
 
 def _drawing() -> Drawing[rc.Statistics]:

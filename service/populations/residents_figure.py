@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from reactive_core.model import OUTCOMES
 from reactive_core.support.arrays import Floats
-from reactive_core.support.display import document_of
+from reactive_core.support.display import raw_document
 from service.figures import squares
 from service.figures.canvas import Drawing, Options, caption
 from service.populations.evolution_figure import stated_population
@@ -40,7 +40,7 @@ def _figure(
 def _draw(axes: Axes, result: rc.Residents | ResidentsResponse, options: Options) -> None:
     """Draw memory-one residents as histograms, or reactive ones as discs at (p_c, p_d)."""
     # The library holds a `Population` and the client a mapping; they share only the written form.
-    population: ResidentPopulation = document_of(result)["population"]
+    population: ResidentPopulation = raw_document(result)["population"]
     strategies, shares = population["strategies"], population["weights"]
     if "p" in result.mean_strategy:
         _draw_histograms(

@@ -372,4 +372,4 @@ def plan_trial(fields: Document) -> TrialPlan:
         fields.get(key, argument_default(rc.trial, key))
         for key in ("samples", "repetitions", "seed")
     )
-    return TrialPlan.of(Conditions.of_fields(fields), opponents, *sizes)
+    return TrialPlan.from_conditions(Conditions.from_fields(fields), opponents, *sizes)

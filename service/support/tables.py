@@ -101,4 +101,6 @@ def each_warning_once(players: Iterable[tuple[str, Iterable[str]]]) -> Iterator[
     for name, warnings in players:
         for warning in warnings:
             names[warning].append(name)
-    return (f"{cell_text.listed(concerned, 6)}: {warning}" for warning, concerned in names.items())
+    return (
+        f"{cell_text.quoted_list(concerned, 6)}: {warning}" for warning, concerned in names.items()
+    )

@@ -18,7 +18,7 @@ from reactive_core.model import (
     normal_half_width,
 )
 from reactive_core.support.arrays import Floats
-from reactive_core.support.display import View, document_of
+from reactive_core.support.display import View, raw_document
 from reactive_core.support.errors import Fault
 from reactive_core.support.naming import label
 from reactive_core.tournaments import DEFAULT_METRICS, matchups_view
@@ -87,7 +87,7 @@ class MatchupsResponse(WithMetrics, Computed):
 
 
 def _flat(result: rc.Matchups) -> Table:
-    return view_table(matchups_view(document_of(result)))
+    return view_table(matchups_view(raw_document(result)))
 
 
 def _tables(result: rc.Matchups) -> Iterator[Table]:

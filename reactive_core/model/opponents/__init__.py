@@ -1,4 +1,8 @@
-"""Distributions of strategies to average over: `continuous` ones, and `finite` lists."""
+"""The distributions of opponents that a mean is taken over, and how they are read and written.
+
+`continuous` has densities over reactive strategies. `finite` has weighted lists, and families of
+strategies that are sampled. A *kind* is a distribution's name in JSON, such as "uniform".
+"""
 
 from __future__ import annotations
 
@@ -50,14 +54,16 @@ DISTRIBUTION_KINDS: dict[str, Callable[..., Distribution]] = {
 
 
 def spelt_out(form: object) -> object:
-    """The mapping that a kind's bare name, or "classics", stands for. Other forms stay."""
+    """Expand a kind's name, or "classics", to its mapping. Return other forms unchanged."""
     if isinstance(form, str) and form == "classics":
         return {"kind": "population", "strategies": list(CATALOG)}
     return {"kind": form} if isinstance(form, str) else form
 
 
 def as_distribution(form: DistributionLike, argument: str) -> Distribution:
-    """Read a distribution, a mapping as in JSON, or the name of a kind that needs no fields.
+    """Return the distribution given as an object, a JSON mapping, a kind's name or a list.
+
+    None means uniform over reactive strategies. Errors are reported under the name `argument`.
 
     A list of strategies, in any form that `Population` takes, is a population with equal weights.
     """
@@ -73,13 +79,13 @@ def as_distribution(form: DistributionLike, argument: str) -> Distribution:
         if is_single(form):
             raise refuse(NOT_A_DISTRIBUTION)
         # Read here, so that a fault's path is the index in the list, without "strategies".
-        if not len(strategies := StrategyArray.of(form)):
+        if not len(strategies := StrategyArray.from_many(form)):
             raise refuse("needs at least one strategy")
         return Population(strategies)
 
 
 def as_mapping(distribution: Distribution) -> dict[str, Any]:
-    """As a request writes it, without the fields that are not set."""
+    """Return the distribution as a JSON mapping for a request, without the fields that are None."""
     if isinstance(distribution, Population):
         strategies = [strategy.to_dict() for strategy in members(distribution)[0].strategies()]
         given = {
@@ -97,7 +103,7 @@ def as_mapping(distribution: Distribution) -> dict[str, Any]:
 
 
 def described(form: DistributionLike) -> str:
-    """In a few words, with the fields that are not at their defaults."""
+    """Return a short description of a distribution, with the fields that are not at defaults."""
     distribution = as_distribution(form, "opponents")
     if isinstance(distribution, Population):
         players, weights = members(distribution)

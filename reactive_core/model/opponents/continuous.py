@@ -1,8 +1,12 @@
-"""Distributions of reactive strategies with a density on the square of (p_c, p_d). p0 is uniform.
+"""Distributions of reactive strategies that have a density on the square of (p_c, p_d).
 
-Each maps the unit square onto its support, in one or more pieces, so that one rule for the unit
-interval serves them all. The methods have underscores only to keep them out of the public classes:
-other modules call the functions at the end.
+p_c and p_d are the probabilities of cooperating after the opponent's C and D. The probability in
+round one, p0, is always uniform.
+
+Each distribution maps the unit square onto its support, in one or more *pieces*, so that one
+quadrature rule for the unit interval serves them all. In that square, `across` is the coordinate
+for p_c and `up` is the one for p_d. The methods have underscores only to keep them out of the
+public classes: other modules call the functions at the end.
 """
 
 from __future__ import annotations
@@ -26,10 +30,12 @@ from reactive_core.support.errors import Faults, refuse
 
 NEAREST_TO_AN_EDGE = 1e-140
 _PROPOSALS = 512
-"""So many that the largest of their weights can stand for the largest of all."""
+"""The proposals in rejection sampling: enough for their largest weight to serve as the bound."""
 
 
 class Nodes(NamedTuple):
+    """Reactive strategies at the nodes of a quadrature rule, with their weights."""
+
     moves: Floats
     """(move, state, node), where the states are round one, after C, and after D."""
     weights: Floats
@@ -52,21 +58,23 @@ class Continuous(ABC):
         faults.check()
 
     @abstractmethod
-    def _check(self, key: str, first: float, second: float) -> None: ...
+    def _check(self, key: str, first: float, second: float) -> None:
+        """Refuse the two numbers of the field `key` if they are not valid for it."""
 
     @abstractmethod
     def _place(self, across: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:
         """Map points of the unit square to p_c, p_d and a weight, for each piece of the support.
 
-        Chances come with their complements on the first axis; the pieces are on the next one.
+        The first axis holds each probability and its complement, and the second holds the pieces.
         """
 
     @abstractmethod
     def _log_density(self, p_c: Floats, p_d: Floats) -> Floats:
-        """Up to a constant."""
+        """Return the log density at (p_c, p_d), up to an additive constant."""
 
 
 def _between(low: Floats | float, high: Floats | float, points: Floats) -> Floats:
+    """Map points and their complements from [0, 1] onto [low, high], keeping both accurate."""
     width = np.maximum(high - low, 0)
     return np.stack([low + width * points[0], (1 - high) + width * points[1]])
 
@@ -80,7 +88,7 @@ class Uniform(Continuous):
     Parameters
     ----------
     p_c, p_d : pair of float
-        The ranges of the chances to cooperate after a C and after a D, within [0, 1].
+        The ranges of the probabilities of cooperating after a C and after a D, within [0, 1].
     responsiveness : pair of float
         The range of p_c - p_d, within [-1, 1].
 
@@ -114,7 +122,7 @@ class Uniform(Continuous):
             raise refuse(f"the range [{first}, {second}] must lie within [{least}, 1]")
 
     def _cuts(self) -> list[float]:
-        """The values of p_c that cut the support into trapezoids."""
+        """Return the values of p_c that cut the support into trapezoids."""
         (low, high), (bottom, top) = self.responsiveness, self.p_d
         left, right = max(self.p_c[0], bottom + low), min(self.p_c[1], top + high)
         return sorted({x for x in (left, bottom + high, top + low, right) if left <= x <= right})
@@ -173,6 +181,7 @@ class Gaussian(Continuous):
             raise refuse("a standard deviation must be above 0", int(first > 0))
 
     def _quantiles(self, axis: int, points: Floats) -> Floats:
+        """Return the truncated normal's quantiles and their complements, for p_c (0) or p_d (1)."""
         mean, std, special = self.mean[axis], max(self.std[axis], 1e-100), scipy.special
         if std > 1000:
             # So flat that quantiles would cancel: the density is left to the weights instead.
@@ -186,6 +195,7 @@ class Gaussian(Continuous):
         return np.stack([mean + std * z, (1 - mean) - std * z]).clip(1e-18 * min(std, 1))
 
     def _log_factor(self, axis: int, x: Floats) -> Floats:
+        """Return the unnormalised log density of p_c (axis 0) or p_d (axis 1) at x."""
         return -0.5 * ((x - self.mean[axis]) / max(self.std[axis], 1e-100)) ** 2
 
     def _place(self, across: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:
@@ -248,7 +258,10 @@ class Beta(Continuous):
 
 
 def nodes(distribution: Continuous, across: Rule, by_p_c_alone: bool = False) -> Nodes:
-    """A rule along p_c and p_d, mapped onto the distribution. One node may serve for all p_d."""
+    """Return the nodes and weights of the product rule `across` x `across` for the distribution.
+
+    With `by_p_c_alone`, for an integrand that ignores p_d, a single node is used along p_d.
+    """
     up = gauss(1) if by_p_c_alone else across
     p_c, p_d, mass = distribution._place(
         across.points[:, None, :, None], up.points[:, None, None, :]
@@ -262,25 +275,28 @@ def nodes(distribution: Continuous, across: Rule, by_p_c_alone: bool = False) ->
 
 
 def _at(distribution: Continuous, points: Floats) -> tuple[StrategyArray, Floats]:
-    """From (4, strategy) in the unit cube to strategies and their weights."""
+    """Map points of the unit cube, (4, strategy), to reactive strategies and their weights.
+
+    The four coordinates give p0, the piece of the support, and the position within that piece.
+    """
     p0, choice, *square = points
     across, up = (both_moves(side)[:, None, :, None] for side in square)
     p_c, p_d, mass = np.broadcast_arrays(*distribution._place(across, up))
     at = 0, (choice * mass.shape[1]).astype(int), np.arange(len(p0)), 0
-    return StrategyArray.of_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
+    return StrategyArray.from_triples(np.stack([p0, p_c[at], p_d[at]]).clip(0, 1)), mass[at]
 
 
-def sample(distribution: Continuous, size: int, seed: int) -> tuple[StrategyArray, Floats]:
-    """Strategies and their weights."""
+def sample_density(distribution: Continuous, size: int, seed: int) -> tuple[StrategyArray, Floats]:
+    """Return a quasi-random sample of `size` reactive strategies, and their relative weights."""
     return _at(distribution, sobol(4, size, seed))
 
 
 def draw(distribution: Continuous, rng: np.random.Generator) -> StrategyArray:
-    """Some independent strategies, at least one. Rejection takes the place of weights."""
+    """Return a random number (at least one) of independent, unweighted draws, by rejection."""
     proposed, weights = _at(distribution, rng.random((4, _PROPOSALS)))
     return proposed.subset(np.flatnonzero(rng.random(_PROPOSALS) * weights.max() <= weights))
 
 
 def log_density(distribution: Continuous, p_c: Floats, p_d: Floats) -> Floats:
-    """Up to a constant."""
+    """Return the distribution's log density at (p_c, p_d), up to an additive constant."""
     return distribution._log_density(p_c, p_d)

@@ -1,4 +1,8 @@
-"""Distributions that come down to a weighted list: a given population, or a sample of a family."""
+"""Distributions of opponents that reduce to a weighted list of strategies.
+
+A `Population` is a list that the user gives. A `Family` is all memory-one or all memory-two
+strategies, represented by a quasi-random sample. *Replicates* are explained in `model.sampling`.
+"""
 
 from __future__ import annotations
 
@@ -56,7 +60,7 @@ class Population:
     @cached_property
     def _members(self) -> tuple[StrategyArray, Floats]:
         with within("strategies"):
-            players = StrategyArray.of(self.strategies)
+            players = StrategyArray.from_many(self.strategies)
         if not len(players):
             raise refuse("needs at least one strategy", "strategies")
         given = np.ones(len(players)) if self.weights is None else self.weights
@@ -67,7 +71,7 @@ class Population:
 
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """All strategies of one shape, with every chance uniform, by scrambled Sobol sampling.
+    """All strategies of one memory length, with uniform probabilities, sampled by Sobol points.
 
     `samples` is rounded up to a power of two, and to at least 32.
     """
@@ -82,7 +86,7 @@ class Family:
 
 
 class AllMemoryOne(Family):
-    """All memory-one strategies: five uniform chances. They are sampled by scrambled Sobol points.
+    """All memory-one strategies, with five uniform probabilities, sampled by Sobol points.
 
     Parameters
     ----------
@@ -103,7 +107,7 @@ class AllMemoryOne(Family):
 
 
 class AllMemoryTwo(Family):
-    """All memory-two strategies: 16 uniform chances, and 5 for the first two rounds.
+    """All memory-two strategies: 16 uniform probabilities, and 5 for the first two rounds.
 
     Parameters
     ----------
@@ -120,7 +124,8 @@ class AllMemoryTwo(Family):
     kind = "memory_two"
 
 
-def transitions_of(family: Family) -> Transitions:
+def family_transitions(family: Family) -> Transitions:
+    """Return the state transitions that all strategies of the family share."""
     return (
         MEMORY_ONE_TRANSITIONS
         if isinstance(family, AllMemoryOne)
@@ -129,19 +134,23 @@ def transitions_of(family: Family) -> Transitions:
 
 
 def members(distribution: Population | Family) -> tuple[StrategyArray, Floats]:
-    """The strategies that it stands for, and their weights, which add up to 1."""
+    """Return a population's strategies or a family's sample, and weights that add up to 1."""
     if isinstance(distribution, Family):
-        return sample(distribution, distribution.samples, distribution.seed)
+        return sample_members(distribution, distribution.samples, distribution.seed)
     return distribution._members
 
 
-def sample(distribution: Population | Family, size: int, seed: int) -> tuple[StrategyArray, Floats]:
-    """That many strategies and their weights, in replicates of equal size."""
+def sample_members(
+    distribution: Population | Family, size: int, seed: int
+) -> tuple[StrategyArray, Floats]:
+    """Return a sample of `size` strategies in equal replicates, and their unnormalised weights.
+
+    A population that fits into one replicate is repeated in each, instead of being drawn from.
+    """
     if isinstance(distribution, Family):
-        transitions = transitions_of(distribution)
-        return StrategyArray.stacked(transitions, sobol(transitions.states, size, seed)), np.full(
-            size, 1 / size
-        )
+        transitions = family_transitions(distribution)
+        cooperate = sobol(transitions.states, size, seed)
+        return StrategyArray.stacked(transitions, cooperate), np.full(size, 1 / size)
     players, weights = members(distribution)
     if len(players) <= size // REPLICATES:
         # Each replicate meets them all, so that a rare one cannot be missed.

@@ -1,4 +1,9 @@
-"""Many strategies, held as arrays so that those with equal transitions are evaluated together."""
+"""Store many strategies as arrays, so that those with equal transitions are evaluated together.
+
+Each strategy is a Moore machine (see `moore`): transitions between states, and a probability of
+cooperating in each state. The strategies of a `StrategyArray` are its *members*, and those that
+share their transitions form a `Group`. A *triple* is a reactive strategy written as (p0, p_c, p_d).
+"""
 
 from __future__ import annotations
 
@@ -11,7 +16,7 @@ from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from reactive_core.model.strategies.base import Strategy, compiled, warnings_of
+from reactive_core.model.strategies.base import Strategy, compiled, strategy_warnings
 from reactive_core.model.strategies.forms import (
     StrategyLike,
     as_strategy,
@@ -26,11 +31,11 @@ from reactive_core.model.strategies.memory_one import (
     Reactive,
 )
 from reactive_core.model.strategies.moore import Transitions
-from reactive_core.model.strategy_rows import as_frame, forms_of
+from reactive_core.model.strategy_rows import as_frame, read_frame_forms
 from reactive_core.support import checks
 from reactive_core.support.arrays import Bools, Floats, Ints, as_array, is_tensor
 from reactive_core.support.errors import Faults, InputError, TooLargeError, refuse, within
-from reactive_core.support.naming import of_members
+from reactive_core.support.naming import member_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +45,7 @@ class MemoryOneBatch:
     Parameters
     ----------
     vectors : array of shape (n, 5)
-        A row for each strategy, with its chances to cooperate in round one (p0), and after CC, CD,
+        A row for each strategy, with its probabilities of C in round one (p0), and after CC, CD,
         DC and DD, own move first. `from_vectors` reads other orders, and logits.
 
     Examples
@@ -65,6 +70,7 @@ class MemoryOneBatch:
 
 
 def check_vectors(vectors: Floats) -> None:
+    """Refuse an array of memory-one vectors unless its shape is (n, 5)."""
     if (shape := vectors.shape)[1:] != (5,):
         hint = q_table_hint(shape) or memory_two_hint(shape)
         raise refuse(f"needs the shape (n, 5), not {shape}{hint}", "vectors")
@@ -80,11 +86,12 @@ class Group(NamedTuple):
     """(strategy,): their indices in the array, in ascending order."""
     transitions: Transitions
     cooperate: Floats
-    """(state, strategy): the chances of C."""
+    """(state, strategy): the probabilities of C."""
     reactive: bool
     """Whether they were given as reactive, and so have closed forms."""
 
     def subset(self, positions: slice | Ints) -> Group:
+        """Return the group with only the members at these positions, keeping their indices."""
         return self._replace(
             members=self.members[positions], cooperate=self.cooperate[:, positions]
         )
@@ -97,9 +104,9 @@ class StrategyArray:
     groups: Sequence[Group]
     names: Mapping[int, str]
     notes: Mapping[int, tuple[str, ...]]
-    """What the checks of each member had to warn of."""
+    """The warnings of individual members, by index."""
     remarks: tuple[str, ...] = ()
-    """What was passed over or assumed in the table that they came from."""
+    """Warnings about what was skipped or assumed in the table that the members came from."""
     objects: Mapping[int, Strategy] = field(default_factory=dict)
     """The members as they were given, except those that came as rows of numbers."""
 
@@ -110,22 +117,30 @@ class StrategyArray:
     def stacked(
         cls, transitions: Transitions, cooperate: Floats, *, reactive: bool = False
     ) -> StrategyArray:
+        """Build an array of strategies that share `transitions`, from (state, strategy) values.
+
+        `cooperate` holds each strategy's probability of C in each state.
+        """
         return cls([Group(np.arange(cooperate.shape[1]), transitions, cooperate, reactive)], {}, {})
 
     @classmethod
-    def of_triples(cls, p0_pc_pd: Floats) -> StrategyArray:
+    def from_triples(cls, p0_pc_pd: Floats) -> StrategyArray:
+        """Build an array of reactive strategies from the rows p0, p_c and p_d, (3, strategy)."""
         return cls.stacked(REACTIVE_TRANSITIONS, p0_pc_pd, reactive=True)
 
     @classmethod
-    def of_product(cls, openings: Floats, p_c: Floats, p_d: Floats) -> StrategyArray:
-        """Every (p_c, p_d) with the first opening, then with the second, and so on."""
-        return cls.of_triples(
+    def from_product(cls, openings: Floats, p_c: Floats, p_d: Floats) -> StrategyArray:
+        """Build the reactive strategies that combine each opening p0 with each pair (p_c, p_d).
+
+        All pairs come with the first opening, then with the second, and so on.
+        """
+        return cls.from_triples(
             np.stack(np.broadcast_arrays(openings[:, None], p_c, p_d)).reshape(3, -1)
         )
 
     @classmethod
     def joined(cls, arrays: Sequence[StrategyArray]) -> StrategyArray:
-        """One after the other, without names or notes."""
+        """Concatenate several arrays into one, dropping their names and notes."""
         starts = np.cumsum([0, *map(len, arrays)])
         groups = [
             group._replace(members=group.members + start)
@@ -135,30 +150,36 @@ class StrategyArray:
         return cls(groups, {}, {})
 
     @classmethod
-    def of_one(cls, strategy: Strategy) -> StrategyArray:
+    def from_one(cls, strategy: Strategy) -> StrategyArray:
+        """Build an array that holds a single strategy."""
         group = Group(np.arange(1), *compiled(strategy), isinstance(strategy, Reactive))
-        return cls._of_objects([group], {0: strategy})
+        return cls._from_objects([group], {0: strategy})
 
     @classmethod
-    def of(cls, strategies: object) -> StrategyArray:
+    def from_many(cls, strategies: object) -> StrategyArray:
+        """Read a list, an (n, 3) array, a batch or a data frame of strategies into an array.
+
+        A single strategy is refused with an `InputError`, and so is any malformed member.
+        """
         if isinstance(strategies, StrategyArray):
             return strategies
         if isinstance(strategies, MemoryOneBatch):
             return cls.stacked(MEMORY_ONE_TRANSITIONS, strategies.vectors.T)
         if not is_single(strategies) and (frame := as_frame(strategies)):
             remarks: list[str] = []
-            return replace(cls._of_list(forms_of(frame, remarks)), remarks=tuple(remarks))
+            return replace(cls._from_list(read_frame_forms(frame, remarks)), remarks=tuple(remarks))
         if not isinstance(strategies, Iterable) or is_single(strategies):
             raise refuse(f"needs a list of strategies, not {checks.shown(strategies)}")
         if hasattr(strategies, "__array__") and as_array(strategies).ndim == 2:
             triples = checks.numbers(strategies)
             if triples.shape[1] != 3:
                 raise InputError([not_a_triple(triples.shape[1]).at(0)])
-            return cls.of_triples(checks.probabilities(triples).T)
-        return cls._of_list(list(strategies))
+            return cls.from_triples(checks.probabilities(triples).T)
+        return cls._from_list(list(strategies))
 
     @classmethod
-    def _of_list(cls, forms: list[StrategyLike]) -> StrategyArray:
+    def _from_list(cls, forms: list[StrategyLike]) -> StrategyArray:
+        """Read each form in a list, and group the strategies by their transitions."""
         places, triples = _sound_triples(forms)
         others, faults = {}, Faults()
         for i in np.delete(np.arange(len(forms)), places).tolist():
@@ -176,12 +197,12 @@ class StrategyArray:
             by_transitions.setdefault(transitions, []).append(i)
         groups = []
         for transitions, members in by_transitions.items():
-            chances = [compiled(others[i]).cooperate for i in members]
+            probabilities = [compiled(others[i]).cooperate for i in members]
             if transitions is None:
-                members, chances = places + members, [triples.T, *chances]
+                members, probabilities = places + members, [triples.T, *probabilities]
             if members:
                 order = np.argsort(members, kind="stable")
-                stack = np.concatenate(chances, axis=1).take(order, axis=1)
+                stack = np.concatenate(probabilities, axis=1).take(order, axis=1)
                 group = Group(
                     np.array(members)[order],
                     transitions or REACTIVE_TRANSITIONS,
@@ -189,25 +210,29 @@ class StrategyArray:
                     not transitions,
                 )
                 groups.append(group)
-        return cls._of_objects(groups, others)
+        return cls._from_objects(groups, others)
 
     @classmethod
-    def _of_objects(cls, groups: list[Group], objects: dict[int, Strategy]) -> StrategyArray:
+    def _from_objects(cls, groups: list[Group], objects: dict[int, Strategy]) -> StrategyArray:
+        """Build an array from its groups, taking names and warnings from the strategy objects."""
         names = {i: s.name for i, s in objects.items() if s.name is not None}
-        notes = {i: texts for i, s in objects.items() if (texts := warnings_of(s))}
+        notes = {i: texts for i, s in objects.items() if (texts := strategy_warnings(s))}
         return cls(groups, names, notes, objects=objects)
 
     @classmethod
-    def of_argument(cls, strategies: object, argument: str) -> tuple[StrategyArray, bool]:
-        """Read one strategy or many, and say whether it was one."""
+    def from_argument(cls, strategies: object, argument: str) -> tuple[StrategyArray, bool]:
+        """Read one strategy or many, and return the array and whether it was a single one.
+
+        Errors are reported under the name `argument`.
+        """
         with within(argument):
             if is_single(strategies):
-                return cls.of_one(as_strategy(cast(StrategyLike, strategies))), True
-            return cls.of(strategies), False
+                return cls.from_one(as_strategy(cast(StrategyLike, strategies))), True
+            return cls.from_many(strategies), False
 
     @cached_property
     def places(self) -> Ints:
-        """For each member, its group and its position there: shape (2, members)."""
+        """Each member's group index and its position in that group, with shape (2, members)."""
         places = np.empty((2, len(self)), dtype=np.intp)
         for g, group in enumerate(self.groups):
             places[0, group.members] = g
@@ -216,22 +241,21 @@ class StrategyArray:
 
     @cached_property
     def fewest_states(self) -> int:
-        """Return the number of states of the smallest machine."""
+        """The number of states of the smallest machine."""
         return min(group.transitions.states for group in self.groups)
 
     @cached_property
     def is_deterministic(self) -> Bools:
-        """Return whether each member's moves and transitions are all certain: shape (members,)."""
+        """Whether each member's moves and transitions are all certain, with shape (members,)."""
         certain = np.zeros(len(self), dtype=bool)
         for group in self.groups:
             if group.transitions.branching == 1:
-                certain[group.members] = (group.cooperate == group.cooperate.astype(bool)).all(
-                    axis=0
-                )
+                is_zero_or_one = group.cooperate == group.cooperate.astype(bool)
+                certain[group.members] = is_zero_or_one.all(axis=0)
         return certain
 
     def strategies(self) -> list[Strategy]:
-        """Each member as an object."""
+        """Return the members as a list of `Strategy` objects, in order."""
         found = dict(self.objects)
         for group in self.groups:
             for i, (p0, *p) in zip(group.members.tolist(), group.cooperate.T.tolist(), strict=True):
@@ -240,11 +264,11 @@ class StrategyArray:
         return [found[i] for i in range(len(self))]
 
     def listed_names(self) -> tuple[str | None, ...] | None:
-        """Each member's name, or None if no member has one."""
+        """Return each member's name in order, or None if no member has one."""
         return tuple(map(self.names.get, range(len(self)))) if self.names else None
 
     def subset(self, members: Ints) -> StrategyArray:
-        """Those members, numbered anew, without names or notes."""
+        """Return the members at these indices as a new array, without names or notes."""
         group, position = self.places[:, members]
         order = np.argsort(group, kind="stable")
         bounds = np.flatnonzero(np.diff(group[order], prepend=-1, append=-1))
@@ -257,7 +281,11 @@ class StrategyArray:
         return StrategyArray(groups, {}, {})
 
     def laid_out(self, members: Ints) -> tuple[Transitions, Floats, Ints]:
-        """Those members as one machine: its transitions, chances of C (state,) and starts."""
+        """Combine these members into one machine, with a separate set of states for each.
+
+        Returns its transitions, each state's probability of C, and each member's start state. A
+        member that is listed twice is included once.
+        """
         distinct, index = np.unique(members, return_inverse=True)
         places = self.places[:, distinct].T.tolist()
         transitions, starts = Transitions.side_by_side(
@@ -269,12 +297,15 @@ class StrategyArray:
         return transitions, cooperate, starts[index]
 
     def warnings(self, role: str) -> tuple[str, ...]:
-        """Each member is called a `role` in them."""
-        return of_members(role, len(self), self.names, self.notes, self.remarks)
+        """Return the members' warnings, in which each is called a `role`, such as "opponent"."""
+        return member_warnings(role, len(self), self.names, self.notes, self.remarks)
 
 
 def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:
-    """The plain triples among `forms`, checked in one go; none if any needs a closer look."""
+    """Return the indices of the plain triples among `forms`, and their values as an (n, 3) array.
+
+    They are validated together for speed. If any is invalid, none is returned.
+    """
     places = [i for i, form in enumerate(forms) if type(form) in (list, tuple, np.ndarray)]
     try:
         return places, checks.probabilities([forms[i] for i in places], shape=(len(places), 3))
@@ -283,7 +314,7 @@ def _sound_triples(forms: list[StrategyLike]) -> tuple[list[int], Floats]:
 
 
 def is_single(strategies: object) -> bool:
-    """Whether this is meant as one strategy rather than a collection."""
+    """Return whether the argument is meant as one strategy rather than a collection of them."""
     if hasattr(strategies, "columns"):  # A data frame.
         return False
     if isinstance(strategies := checks.by_label(strategies), list | tuple):
@@ -298,6 +329,6 @@ def is_single(strategies: object) -> bool:
 
 
 def count_states(strategies: StrategyArray) -> Ints:
-    """The number of states of each strategy."""
+    """Return the number of states in each strategy's machine."""
     by_group = np.array([group.transitions.states for group in strategies.groups])
     return np.asarray(by_group[strategies.places[0]])

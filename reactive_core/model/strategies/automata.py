@@ -1,4 +1,4 @@
-"""Strategies whose state follows the outcomes as played."""
+"""Automata: strategies whose next state depends on both players' moves, as played after noise."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from reactive_core.model.strategies.base import Strategy
-from reactive_core.model.strategies.machines import checked_chances
+from reactive_core.model.strategies.machines import checked_cooperate
 from reactive_core.model.strategies.moore import MooreMachine, Transitions
 from reactive_core.support import checks
 from reactive_core.support.errors import Faults, refuse
@@ -17,12 +17,14 @@ from reactive_core.support.errors import Faults, refuse
 
 @dataclass(frozen=True, kw_only=True)
 class Automaton(Strategy):
-    """Starts in state 0, cooperates with its state's chance, and moves by the round's outcome.
+    """A strategy with a probability of C in each state, whose state follows the outcomes.
+
+    It starts in state 0.
 
     Parameters
     ----------
     cooperate : sequence of float
-        Each state's chance to cooperate.
+        Each state's probability of cooperating.
     next : sequence of rows of four int
         `next[i]` has the states that follow state i after CC, CD, DC and DD, own move first. These
         are the moves as played, so unlike an `FSM` it sees its own slips under noise.
@@ -46,7 +48,7 @@ class Automaton(Strategy):
     next: Sequence[Sequence[int]]
 
     def _checked(self) -> dict[str, object]:
-        cooperate = checked_chances(self.cooperate)
+        cooperate = checked_cooperate(self.cooperate)
         states = len(cooperate)
         if not checks.is_list(self.next) or len(self.next) != states:
             raise refuse(f"needs {states} rows, one for each entry of cooperate", "next")
@@ -63,6 +65,7 @@ class Automaton(Strategy):
 
 
 def _next_states(given: object, states: int) -> tuple[int, ...]:
+    """Validate one row of `next`, and return its four state numbers."""
     row = [checks.whole(x, i) for i, x in enumerate(checks.numbers(given, shape=(4,)).tolist())]
     for i, state in enumerate(row):
         if not 0 <= state < states:

@@ -1,4 +1,8 @@
-"""What all kinds of strategy share."""
+"""The base class of all kinds of strategy, and functions that read its private parts.
+
+Every strategy *compiles* to a Moore machine (see `moore`), which is what the engine evaluates. A
+strategy may also carry warnings, which are repeated in the results that it takes part in.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +27,7 @@ class Strategy(ABC):
     kind: ClassVar[str]
     name: str | None = field(default=None, kw_only=True, compare=False)
     _notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
-    """What was doubtful in how it was made. As a field, it survives `dataclasses.replace`."""
+    """Warnings about how it was made. They are a field so that `dataclasses.replace` keeps them."""
 
     def __post_init__(self) -> None:
         if self.name is not None and not isinstance(self.name, str):
@@ -33,10 +37,11 @@ class Strategy(ABC):
 
     @abstractmethod
     def _checked(self) -> dict[str, object]:
-        """The fields as plain, immutable values. Raises `InputError` for what is wrong."""
+        """Return the validated fields as plain, immutable values, or raise `InputError`."""
 
     @abstractmethod
-    def _compile(self) -> MooreMachine: ...
+    def _compile(self) -> MooreMachine:
+        """Build the Moore machine that plays this strategy."""
 
     @cached_property
     def _machine(self) -> MooreMachine:
@@ -47,12 +52,13 @@ class Strategy(ABC):
         return ()
 
     def to_dict(self) -> dict[str, Any]:
-        """The strategy as it is written in JSON, which `as_strategy` reads back."""
+        """Return the strategy as a JSON mapping, which `as_strategy` reads back."""
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "_notes"}
         return {"kind": self.kind} | {k: _plain(v) for k, v in values.items() if v is not None}
 
 
 def _plain(value: object) -> object:
+    """Convert a field's value to plain JSON types."""
     if isinstance(value, CheckpointName):
         return str(value)
     if hasattr(value, "_asdict"):
@@ -64,19 +70,23 @@ def _plain(value: object) -> object:
 
 
 def compiled(strategy: Strategy) -> MooreMachine:
+    """Return the strategy's Moore machine, which is built once and cached."""
     return strategy._machine
 
 
-def notes_of(strategy: Strategy) -> tuple[str, ...]:
-    """The warnings that its JSON form does not bring about."""
+def attached_warnings(strategy: Strategy) -> tuple[str, ...]:
+    """Return the warnings that `with_warnings` attached, which the JSON form does not keep."""
     return strategy._notes
 
 
-def warnings_of(strategy: Strategy) -> tuple[str, ...]:
-    """What its results must warn of."""
+def strategy_warnings(strategy: Strategy) -> tuple[str, ...]:
+    """Return all of a strategy's warnings: those that its fields cause, and those attached."""
     return (*strategy._warnings, *strategy._notes)
 
 
 def with_warnings(strategy: Kind, texts: Sequence[str]) -> Kind:
-    """The same strategy, of which its results will say this. It is not saved by `to_dict`."""
+    """Return the strategy with these warnings attached, so that its results will show them.
+
+    The original is not changed, and `to_dict` does not save the warnings.
+    """
     return replace(strategy, _notes=(*strategy._notes, *texts)) if texts else strategy

@@ -12,6 +12,8 @@ from reactive_core.support.errors import refuse
 
 
 class Entry(NamedTuple):
+    """A classic strategy, with its other names and a one-line description."""
+
     strategy: Strategy
     aliases: tuple[str, ...]
     meaning: str
@@ -67,7 +69,7 @@ CATALOG = {
 
 
 def classics() -> list[Strategy]:
-    """The catalog's strategies, each with its name.
+    """Return the classic strategies of the catalog, each with its name.
 
     Returns
     -------
@@ -90,17 +92,21 @@ def _key(name: str) -> str:
 _BY_KEY = {
     key: entry.strategy
     for name, entry in CATALOG.items()
-    for spelling in (name, *entry.aliases)
-    for key in (spelling, _key(spelling))
+    for alias in (name, *entry.aliases)
+    for key in (alias, _key(alias))
 }
 
 
 def find(name: str) -> Strategy | None:
-    """The strategy of that name or alias, whatever its case, spaces, hyphens and underscores."""
+    """Return the classic strategy with that name or alias, or None if there is none.
+
+    Case, spaces, commas, hyphens and underscores are ignored.
+    """
     return _BY_KEY.get(name) or _BY_KEY.get(_key(name))
 
 
 def named(name: str) -> Strategy:
+    """Return the classic strategy with that name or alias, and refuse an unknown name."""
     if strategy := find(name):
         return strategy
     hint = checks.suggestion(re.sub(r"[\s-]", "_", name.lower()), CATALOG)

@@ -1,4 +1,8 @@
-"""Read one strategy from any form in which it can be written."""
+"""Read one strategy from any form in which it can be written.
+
+A *form* is a `Strategy`, a catalog name, a JSON mapping with a `kind`, one row of a data frame, or
+a *triple*, which is a reactive strategy written as (p0, p_c, p_d).
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from reactive_core.model.strategies.base import Strategy, with_warnings
 from reactive_core.model.strategies.lookup import Lookup, memory_two_hint
 from reactive_core.model.strategies.machines import FSM, HMM
 from reactive_core.model.strategies.memory_one import MemoryOne, Reactive
-from reactive_core.model.strategy_rows import as_frame, forms_of
+from reactive_core.model.strategy_rows import as_frame, read_frame_forms
 from reactive_core.support import checks
 from reactive_core.support.arrays import Floats
 from reactive_core.support.errors import Code, Fault, Faults, InputError, refuse, restated
@@ -31,11 +35,12 @@ _Q_TABLE = "for a Q-table, use rc.from_q_table in Python"
 
 
 def q_table_hint(shape: tuple[int, ...]) -> str:
-    """To end the refusal of an array with that shape."""
+    """Return advice to append to an error if the shape is that of a Q-table, and else ""."""
     return f"; {_Q_TABLE}" if shape[-2:] == (5, 2) else ""
 
 
 def not_a_triple(length: int) -> Fault:
+    """Return the `Fault` for a list of `length` numbers in place of three, with advice."""
     detail = f"a list is a reactive triple [p0, p_c, p_d] and needs 3 numbers, not {length}"
     if length not in (4, 5):
         return Fault((), detail + (f"; {_Q_TABLE}" if length == 2 else memory_two_hint((length,))))
@@ -46,13 +51,17 @@ def not_a_triple(length: int) -> Fault:
 
 @cache
 def _fields(kind: Callable[..., object]) -> dict[str, Parameter]:
+    """Return the public parameters of a class's constructor, by name."""
     return {key: field for key, field in signature(kind).parameters.items() if key[0] != "_"}
 
 
 def from_mapping(
     form: Mapping[str, object], kinds: Mapping[str, Callable[..., Kind]], default: str
 ) -> Kind:
-    """Build the dataclass that `form["kind"]` names from the other keys."""
+    """Build the class in `kinds` that `form["kind"]` names, passing the other keys as its fields.
+
+    `default` is the kind to use if the form names none. Unknown and missing fields are refused.
+    """
     kind = form.get("kind", default)
     if not isinstance(kind, str) or kind not in kinds:
         hint = checks.suggestion(str(kind), kinds)
@@ -71,7 +80,10 @@ def from_mapping(
 
 
 def plain_triple(form: object) -> tuple[float, ...] | None:
-    """A list or tuple of three sound Python numbers, as floats. It needs no closer look."""
+    """Return a list or tuple of three Python numbers in [0, 1] as floats, and otherwise None.
+
+    This is a fast path: a form that passes needs no further validation.
+    """
     if (type(form) is list or type(form) is tuple) and len(form) == 3:
         triple = [p + 0.0 for p in form if type(p) in (float, int) and 0 <= p <= 1]
         return tuple(triple) if len(triple) == 3 else None
@@ -79,7 +91,7 @@ def plain_triple(form: object) -> tuple[float, ...] | None:
 
 
 def as_strategy(form: StrategyLike) -> Strategy:
-    """The strategy that a triple, a catalog name or a mapping as in JSON stands for.
+    """Return the strategy that a triple, a catalog name or a JSON mapping stands for.
 
     Parameters
     ----------
@@ -110,7 +122,7 @@ def as_strategy(form: StrategyLike) -> Strategy:
             raise refuse(f"needs one strategy, not a table of {len(frame.columns[0])}")
         notes: list[str] = []
         with restated(lambda fault: fault.at(*fault.path[1:])):  # Its row's index would mislead.
-            (form,) = forms_of(frame, notes)
+            (form,) = read_frame_forms(frame, notes)
         return with_warnings(as_strategy(form), notes)
     if isinstance(form, Mapping):
         return from_mapping(form, STRATEGY_KINDS, "reactive")

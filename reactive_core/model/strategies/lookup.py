@@ -1,4 +1,10 @@
-"""Lookup tables over recent moves and the opponent's opening."""
+"""Strategies that look up their probability of cooperating in a table indexed by past moves.
+
+A table has three *depths*: the numbers of the player's last moves, the opponent's last moves and
+the opponent's first moves that it reads. The *opening rounds* are those before the history is long
+enough for the main table, and each has a table of its own. With `whole_history`, those tables are
+indexed by all moves so far, and otherwise only by the moves that the main table will need.
+"""
 
 from __future__ import annotations
 
@@ -38,7 +44,7 @@ def memory_two_hint(shape: tuple[int, ...]) -> str:
 
 
 def _widths(depths: Depths, whole_history: bool) -> list[Depths]:
-    """The bits of own, opponent's and opening moves kept in each opening round, and ever after."""
+    """Return the three depths of each opening round's table, followed by the main table's."""
     own, opponent, opening = depths
     rounds = [
         (t, t, 0) if whole_history else (min(t, own), min(t, opponent), min(t, opening))
@@ -49,7 +55,11 @@ def _widths(depths: Depths, whole_history: bool) -> list[Depths]:
 
 @lru_cache(maxsize=32)
 def lookup_transitions(depths: Depths, whole_history: bool, /) -> Transitions:
-    """The states are the entries of each opening round's table in turn, then of the main table."""
+    """Return the state transitions of a lookup table with these depths.
+
+    The states are the entries of each opening round's table in turn, and then those of the main
+    table.
+    """
     widths = _widths(depths, whole_history)
     first_state = np.cumsum([0, *(2 ** sum(bits) for bits in widths)])
     own_move, opponent_move = np.divmod(np.arange(4), 2)
@@ -70,7 +80,7 @@ def lookup_transitions(depths: Depths, whole_history: bool, /) -> Transitions:
 
 @dataclass(frozen=True, kw_only=True)
 class Lookup(Strategy):
-    """A table of chances to cooperate.
+    """A strategy that looks up its probability of cooperating in a table of past moves.
 
     The index is the player's last moves, the opponent's last moves and the opponent's first moves,
     each oldest first, read as a binary number with C = 0. The table applies after the first
@@ -83,7 +93,7 @@ class Lookup(Strategy):
     opening_depth : int
         How many of the opponent's first moves it reads. The three depths add up to at most 12.
     table : sequence of float
-        The chance at each index. Its length is 2 to the power of the sum of the depths.
+        The probability of C at each index. Its length is 2 to the power of the sum of the depths.
     initial_moves : str, optional
         A letter C or D for each round before the table applies. They are all C by default.
     initial_tables : sequence of sequences of float, optional
@@ -130,6 +140,7 @@ class Lookup(Strategy):
         return checked
 
     def _checked_opening(self, rounds: int) -> dict[str, object]:
+        """Validate `initial_moves` or `initial_tables`, and return the field that applies."""
         moves, tables = self.initial_moves, self.initial_tables
         if tables is None:
             moves = "C" * rounds if moves is None else moves
@@ -166,6 +177,7 @@ class Lookup(Strategy):
 
 
 def _table(values: Sequence[float], entries: int, what: str) -> tuple[float, ...]:
+    """Return a table of `entries` probabilities as a tuple. `what` names it in the error."""
     array = checks.probabilities(values)
     if array.shape != (entries,):
         given = array.size if array.ndim == 1 else f"an array of shape {array.shape}"
@@ -174,6 +186,7 @@ def _table(values: Sequence[float], entries: int, what: str) -> tuple[float, ...
 
 
 def checked_depth(depth: int) -> int:
+    """Validate and return the number of past rounds that a table of both players' moves reads."""
     depth = checks.whole(depth, "depth", least=0)
     if 2 * depth > MAX_DEPTH:
         raise TooLargeError(
@@ -185,7 +198,10 @@ def checked_depth(depth: int) -> int:
 
 
 def lookup_from_tables(tables: list[Floats], name: str | None = None) -> Lookup:
-    """A lookup strategy, from a table for each opening round followed by the main table."""
+    """Return a `Lookup` from a table for each opening round, followed by the main table.
+
+    It reads as many moves of both players as there are opening tables.
+    """
     *opening, table = (values.tolist() for values in tables)
     depth = len(opening)
     return Lookup(

@@ -20,6 +20,7 @@ _ROUNDING = 5e-5 + 1e-12
 
 
 def _check_states(count: int) -> None:
+    """Raise `TooLargeError` if a machine has more than `MAX_STATES` states."""
     if count > MAX_STATES:
         raise TooLargeError(
             "max_states",
@@ -28,8 +29,8 @@ def _check_states(count: int) -> None:
         )
 
 
-def checked_chances(given: object) -> tuple[float, ...]:
-    """The field `cooperate`: one probability for each state."""
+def checked_cooperate(given: object) -> tuple[float, ...]:
+    """Validate the field `cooperate`, with one probability for each state, and return a tuple."""
     cooperate = checks.probabilities(given, "cooperate")
     if cooperate.ndim != 1 or not cooperate.size:
         raise refuse("needs a list with one probability for each state", "cooperate")
@@ -38,6 +39,8 @@ def checked_chances(given: object) -> tuple[float, ...]:
 
 
 class Transition(NamedTuple):
+    """One row of an `FSM`: in `state`, after the `opponent`'s move, go on and play `move`."""
+
     state: int
     opponent: str
     next_state: int
@@ -52,6 +55,7 @@ def _move(value: object, key: str) -> str:
 
 
 def _transition(row: Any) -> Transition:
+    """Validate one row of an `FSM`, given as a sequence or a mapping, and return it."""
     try:
         given = Transition(**row) if isinstance(row, Mapping) else Transition(*row)
     except TypeError:
@@ -75,7 +79,7 @@ class FSM(Strategy):
     Parameters
     ----------
     p0 : float
-        The chance to cooperate in round one.
+        The probability of cooperating in round one.
     initial_state : int
         The state that it starts in. States are labelled by any integers.
     transitions : sequence of rows
@@ -136,7 +140,7 @@ class FSM(Strategy):
 
     def _compile(self) -> MooreMachine:
         rows = {row[:2]: row[2:] for row in cast("Sequence[Transition]", self.transitions)}
-        # A state of the automaton is a state of the machine with the move made on entering it.
+        # A state of the Moore machine is a state of the FSM with the move made on entering it.
         index = {entered: i + 1 for i, entered in enumerate(dict.fromkeys(rows.values()))}
         labels = [self.initial_state, *(state for state, _ in index)]
         by_opponent = np.array([index[rows[state, move]] for state in labels for move in _MOVES])
@@ -152,15 +156,15 @@ class HMM(Strategy):
     Parameters
     ----------
     p0 : float
-        The chance to cooperate in round one.
+        The probability of cooperating in round one.
     initial_state : int
         The hidden state that it starts in. States are numbered from 0.
     after_c, after_d : square matrix of float
-        `after_c[i][j]` is the chance to move from state i to j when the opponent's last move was C,
-        and `after_d[i][j]` when it was D. Rows that miss 1 only by rounding to four decimals are
+        `after_c[i][j]` is the probability of moving from state i to j after the opponent's C,
+        and `after_d[i][j]` after its D. Rows that miss 1 only by rounding to four decimals are
         normalised, and results then warn.
     cooperate : sequence of float
-        Each state's chance to cooperate.
+        Each state's probability of cooperating.
     name : str, optional
         A label, and no part of equality.
 
@@ -187,7 +191,7 @@ class HMM(Strategy):
     cooperate: Sequence[float]
 
     def _checked(self) -> dict[str, object]:
-        cooperate = checked_chances(self.cooperate)
+        cooperate = checked_cooperate(self.cooperate)
         states = len(cooperate)
         checked: dict[str, object] = {
             "p0": checks.probability(self.p0, "p0"),
@@ -226,6 +230,7 @@ class HMM(Strategy):
 
 
 def _stochastic_rows(rows: Sequence[Sequence[float]], states: int) -> tuple[tuple[float, ...], ...]:
+    """Validate a square matrix whose rows add up to 1 within rounding, and return it as tuples."""
     if not checks.is_list(rows) or len(rows) != states:
         raise refuse(f"needs {states} rows, one for each entry of cooperate")
     checked, faults = [], Faults()

@@ -27,9 +27,9 @@ class Reactive(Strategy):
     Parameters
     ----------
     p0 : float
-        The chance to cooperate in round one.
+        The probability of cooperating in round one.
     p_c, p_d : float
-        The chances to cooperate after the opponent's C, and after its D.
+        The probabilities of cooperating after the opponent's C, and after its D.
     name : str, optional
         A label, and no part of equality.
 
@@ -61,9 +61,9 @@ class MemoryOne(Strategy):
     Parameters
     ----------
     p0 : float
-        The chance to cooperate in round one.
+        The probability of cooperating in round one.
     p : sequence of four float
-        The chances to cooperate after CC, CD, DC and DD, own move first.
+        The probabilities of cooperating after CC, CD, DC and DD, own move first.
     name : str, optional
         A label, and no part of equality.
 

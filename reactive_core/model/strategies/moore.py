@@ -1,7 +1,8 @@
 """The form that every strategy compiles to: a stochastic Moore machine that starts in state 0.
 
-A state has a chance to cooperate. The round's outcome, as played and own move first, then moves the
-machine to its next state, perhaps at random. Those moves are its transitions.
+Each state has a probability of cooperating. The round's *outcome* (0 to 3 for CC, CD, DC and DD, as
+played and own move first) then takes the machine to its next state, perhaps at random. An *arc* is
+one possible step from a state and an outcome to a next state.
 """
 
 from __future__ import annotations
@@ -29,16 +30,16 @@ class Transitions:
     target: Ints
     """(arc,): the next state."""
     weight: Floats
-    """(arc,): its chance."""
+    """(arc,): its probability."""
 
     @classmethod
     def deterministic(cls, successors: Ints) -> Transitions:
-        """From the next states, (state, outcome)."""
+        """Build transitions from the single next state for each (state, outcome)."""
         return cls(np.arange(successors.size + 1), successors.ravel(), np.ones(successors.size))
 
     @classmethod
     def side_by_side(cls, parts: Sequence[Transitions]) -> tuple[Transitions, Ints]:
-        """The transitions of one machine that holds them all, and the start state of each."""
+        """Return the disjoint union of several machines' transitions, and their start states."""
         starts = np.cumsum([0, *(transitions.states for transitions in parts[:-1])])
         counts = np.concatenate([[0], *(np.diff(transitions.bounds) for transitions in parts)])
         targets = [
@@ -49,11 +50,12 @@ class Transitions:
 
     @property
     def key(self) -> tuple[bytes, ...]:
-        """Equal for equal transitions, such as the copies that other processes are sent."""
+        """A hashable value that is the same for equal transitions, even if they are copies."""
         return self.bounds.tobytes(), self.target.tobytes(), self.weight.tobytes()
 
     @property
     def states(self) -> int:
+        """The number of states."""
         return len(self.bounds) // 4
 
     @property
@@ -62,27 +64,29 @@ class Transitions:
         return len(self.target) / (4 * self.states)
 
     def after(self, state: int, outcome: int) -> list[int]:
-        """The states that may follow."""
+        """Return the states that may follow this state and outcome."""
         row = 4 * state + outcome
         targets: list[int] = self.target[self.bounds[row] : self.bounds[row + 1]].tolist()
         return targets
 
-    def drawn_after(self, state: int, outcome: int, luck: float) -> int:
-        """One of those states, by a number that is uniform from 0 to 1."""
+    def drawn_after(self, state: int, outcome: int, uniform: float) -> int:
+        """Draw the state that follows this state and outcome, using a uniform number in [0, 1)."""
         row = 4 * state + outcome
         arc, last = self.bounds.item(row), self.bounds.item(row + 1) - 1
-        while arc < last and (luck := luck - self.weight.item(arc)) >= 0:
+        while arc < last and (uniform := uniform - self.weight.item(arc)) >= 0:
             arc += 1
         return int(self.target.item(arc))
 
     @cached_property
     def matrix(self) -> Sparse:
-        """(4 * state + outcome, next state)"""
+        """The transition probabilities as a sparse matrix, (4 * state + outcome, next state)."""
         entries = self.weight, self.target, self.bounds
         return scipy.sparse.csr_array(entries, shape=(4 * self.states, self.states))
 
 
 class MooreMachine(NamedTuple):
+    """One compiled strategy: its transitions, and its probability of cooperating in each state."""
+
     transitions: Transitions
     cooperate: Floats
-    """(state, 1): each state's chance of C, as a batch of one strategy."""
+    """(state, 1): each state's probability of C, as a batch of one strategy."""

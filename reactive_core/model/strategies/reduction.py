@@ -1,4 +1,10 @@
-"""The smallest machine that plays as a given one does, and the distinct ones among many."""
+"""Minimise the Moore machines of strategies, and merge the strategies that play alike.
+
+Fewer states make a match cheaper to solve. Machines with deterministic transitions are minimised by
+partition refinement (Moore, "Gedanken-experiments on sequential machines", 1956). Without noise, a
+state that always plays one move cannot lead to the outcomes of the other move, which allows further
+states to be dropped.
+"""
 
 from __future__ import annotations
 
@@ -19,14 +25,16 @@ _MOST_STATES_TO_GUESS_BY = 100
 
 
 def minimal(cooperate: Floats, successors: Ints) -> tuple[Floats, Ints]:
-    """The smallest automaton that gives the same chance after every history, from state 0.
+    """Return the smallest automaton with the same probability of C after every history.
+
+    Both automata start in state 0.
 
     `cooperate` is (state,) and `successors` is (state, outcome), and so are the results. States
     are numbered in the order in which a breadth-first search meets them, so two automata that play
     alike give equal arrays.
     """
     reached, rows = _met_in_order(successors.tolist(), range(len(cooperate)))
-    # Moore's refinement: part states by their chance, and then by where they lead, until stable.
+    # Moore's refinement: split states by probability of C, then by successors, until stable.
     label, columns = _numbered(cooperate[reached].tolist()), list(zip(*rows, strict=True))
     while True:
         work.spend(costs.refining_states(len(label)))
@@ -39,7 +47,7 @@ def minimal(cooperate: Floats, successors: Ints) -> tuple[Floats, Ints]:
 
 
 def _numbered(keys: Iterable[Hashable]) -> list[int]:
-    """Equal keys get equal numbers, counting up as new keys appear."""
+    """Return a number for each key, the same for equal keys, counting up as new keys appear."""
     number: dict[Hashable, int] = {}
     return [number.setdefault(key, len(number)) for key in keys]
 
@@ -47,7 +55,10 @@ def _numbered(keys: Iterable[Hashable]) -> list[int]:
 def _met_in_order(
     successors: list[list[int]], label: Sequence[int]
 ) -> tuple[list[int], list[list[int]]]:
-    """The first state of each label that a search from 0 meets, and their rows, renumbered."""
+    """Search breadth-first from state 0, and keep the first state that is found with each label.
+
+    Returns the kept states, and their rows of successors renumbered as positions in that list.
+    """
     number, kept = {label[0]: 0}, [0]
     for state in kept:
         for following in successors[state]:
@@ -58,9 +69,10 @@ def _met_in_order(
 
 
 def _stand_ins(cooperate: Floats, conditions: Conditions) -> Ints:
-    """(4 * state + outcome,): each row of the transitions, or its twin if its move is never played.
+    """Return the row of the transitions to use for each row, (4 * state + outcome,).
 
-    The twin has the other own move. An outcome that cannot happen then leads nowhere new.
+    A row stands for itself, unless its state never plays that own move. It is then replaced by the
+    row with the other own move, so that an impossible outcome leads to no new state.
     """
     possible = conditions.moves(cooperate).T.repeat(2, axis=1).ravel() > 0
     row = np.arange(len(possible))
@@ -68,12 +80,17 @@ def _stand_ins(cooperate: Floats, conditions: Conditions) -> Ints:
 
 
 def reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
-    """Without states that cannot be reached. If it never moves at random, the smallest."""
+    """Return an equivalent machine without the states that are unreachable in these conditions.
+
+    If its transitions are deterministic, it is also minimised.
+    """
     transitions, cooperate = machine
     stand_in = _stand_ins(cooperate[:, 0], conditions)
     if transitions.branching == 1:
-        chances, successors = minimal(cooperate[:, 0], transitions.target[stand_in].reshape(-1, 4))
-        return MooreMachine(Transitions.deterministic(successors), chances[:, None])
+        probabilities, successors = minimal(
+            cooperate[:, 0], transitions.target[stand_in].reshape(-1, 4)
+        )
+        return MooreMachine(Transitions.deterministic(successors), probabilities[:, None])
     arcs = transitions.matrix[stand_in].tocoo()
     graph = scipy.sparse.csr_array(
         (arcs.data, (arcs.row // 4, arcs.col)), (transitions.states,) * 2
@@ -87,13 +104,15 @@ def reduced(machine: MooreMachine, conditions: Conditions) -> MooreMachine:
 def distinct(
     players: StrategyArray, conditions: Conditions, stays: Callable[[Group], bool] = lambda _: False
 ) -> tuple[StrategyArray, Ints]:
-    """Small machines with the same metrics as `players`, and for each player the one to ask.
+    """Return the players' distinct minimised machines, and the index of each player's machine.
+
+    Each machine has the same metrics as the players that it stands for.
 
     Strategies of memory one or less stay as they are: one chain serves any number of them, which
     saves more than a state or two would. `stays` may say the same of other groups.
     """
     groups, stands_for, count = [], np.empty(len(players), dtype=np.intp), 0
-    # By transitions and then by chances, the players who come down to that machine.
+    # By transitions and then by probabilities, the players who reduce to that machine.
     found: dict[tuple[bytes, ...], tuple[Transitions, dict[bytes, list[int]]]] = {}
     for group in players.groups:
         if group.reactive or group.transitions.key == MEMORY_ONE_TRANSITIONS.key or stays(group):
@@ -101,22 +120,30 @@ def distinct(
             groups.append(group._replace(members=members))
             stands_for[group.members], count = members, count + len(members)
             continue
-        for member, chances in zip(group.members.tolist(), group.cooperate.T, strict=True):
-            transitions, cooperate = _with_the_same_metrics(group.transitions, chances, conditions)
-            _, by_chances = found.setdefault(transitions.key, (transitions, {}))
-            by_chances.setdefault(cooperate.tobytes(), []).append(member)
-    for transitions, by_chances in found.values():
-        members = count + np.arange(len(by_chances))
-        cooperate = np.stack([np.frombuffer(chances) for chances in by_chances], axis=1)
+        for member, probabilities in zip(group.members.tolist(), group.cooperate.T, strict=True):
+            transitions, cooperate = _with_the_same_metrics(
+                group.transitions, probabilities, conditions
+            )
+            _, by_probabilities = found.setdefault(transitions.key, (transitions, {}))
+            by_probabilities.setdefault(cooperate.tobytes(), []).append(member)
+    for transitions, by_probabilities in found.values():
+        members = count + np.arange(len(by_probabilities))
+        cooperate = np.stack(
+            [np.frombuffer(probabilities) for probabilities in by_probabilities], axis=1
+        )
         groups.append(Group(members, transitions, cooperate, reactive=False))
-        for member, alike in zip(members, by_chances.values(), strict=True):
+        for member, alike in zip(members, by_probabilities.values(), strict=True):
             stands_for[alike] = member
         count += len(members)
     return StrategyArray(groups, {}, {}), stands_for
 
 
 def for_guessing(players: StrategyArray, conditions: Conditions) -> StrategyArray:
-    """With the large machines made small, so that none is refused for states it will not have."""
+    """Return the players with their large machines minimised, for use in estimating costs.
+
+    This keeps a question from being refused for states that would never be solved. Without a work
+    budget the players are returned unchanged.
+    """
 
     def is_small(group: Group) -> bool:
         return group.transitions.states <= _MOST_STATES_TO_GUESS_BY
@@ -130,7 +157,11 @@ def for_guessing(players: StrategyArray, conditions: Conditions) -> StrategyArra
 def _with_the_same_metrics(
     transitions: Transitions, cooperate: Floats, conditions: Conditions
 ) -> tuple[Transitions, Floats]:
-    """Unlike `reduced`, this keeps where CC leads in round one, since niceness may force it."""
+    """Return a minimised machine with the same metrics, as transitions and probabilities of C.
+
+    Unlike `reduced`, this keeps the state that follows CC in round one, since the niceness metrics
+    may force that outcome. A machine with random transitions is returned unchanged.
+    """
     if transitions.branching > 1:
         return transitions, cooperate
     rows = _stand_ins(cooperate, conditions)

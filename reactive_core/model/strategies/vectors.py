@@ -1,4 +1,8 @@
-"""Memory-one strategies from the 5-vectors and the Q-tables that learning libraries train."""
+"""Read memory-one strategies from the 5-vectors and the Q-tables that learning libraries train.
+
+The five entries are for round one ("start") and for the rounds after CC, CD, DC and DD. Libraries
+arrange them differently, so the caller gives an *order*: a library's name, or the five labels.
+"""
 
 from __future__ import annotations
 
@@ -31,10 +35,11 @@ ORDERS = {
 """LOLA and POLA index both players' vectors by the first player's view of the outcome."""
 
 _OF_DEFECTING = "lola_dice"
-"""This library's numbers are the chances, or the logits, of D."""
+"""This library's numbers are the probabilities, or the logits, of D."""
 
 
 def _library(order: str | Sequence[str]) -> str | None:
+    """Return the key in `ORDERS` that the order names, or None if the order is a list of labels."""
     if not isinstance(order, str) or "," in order:
         return None
     key = order.lower().replace("m-fos", "mfos").replace("-", "_")
@@ -45,6 +50,7 @@ def _library(order: str | Sequence[str]) -> str | None:
 
 
 def _positions(order: str | Sequence[str]) -> list[int]:
+    """Return the positions of start, cc, cd, dc and dd in a vector with this order."""
     if not isinstance(order, Iterable):
         raise refuse(f"needs a library's name or five labels, not {checks.shown(order)}", "order")
     if library := _library(order):
@@ -58,11 +64,13 @@ def _positions(order: str | Sequence[str]) -> list[int]:
 
 
 def _labels_and_values(vectors: object) -> tuple[list[str | None], Floats]:
+    """Return the meanings of a data frame's columns (empty for an array), and the numbers."""
     frame = as_frame(vectors)
     return labelled_vectors(frame) if frame else ([], checks.numbers(vectors, "vectors"))
 
 
 def _agreed(order: str | Sequence[str] | None, labels: list[str | None]) -> str | Sequence[str]:
+    """Return the order to use, from the argument or the labels, and refuse a contradiction."""
     said = [label for label in labels if label]
     if order is None:
         if len(said) != 5:
@@ -81,7 +89,7 @@ def _agreed(order: str | Sequence[str] | None, labels: list[str | None]) -> str 
 def from_vectors(
     vectors: ArrayLike, *, order: str | Sequence[str] | None = None, logits: bool = False
 ) -> MemoryOneBatch:
-    """The memory-one strategies in an (n, 5) array of chances to cooperate, or of their logits.
+    """Read memory-one strategies from an (n, 5) array of probabilities of C, or of their logits.
 
     Parameters
     ----------
@@ -94,12 +102,12 @@ def from_vectors(
         list or between commas. Only a data frame whose labels name all five needs no `order`.
         Labels that contradict it are refused.
     logits : bool
-        If true, the numbers are logits, which a sigmoid turns into chances.
+        If true, the numbers are logits, which a sigmoid turns into probabilities.
 
     Returns
     -------
     MemoryOneBatch
-        Its `vectors` are the chances to cooperate, in the order start, CC, CD, DC, DD.
+        Its `vectors` are the probabilities of C, in the order start, CC, CD, DC, DD.
 
     Examples
     --------
@@ -115,10 +123,10 @@ def from_vectors(
     defecting = _library(order) == _OF_DEFECTING
     if logits:
         values = scipy.special.expit(-values if defecting else values)
-    chances = checks.probabilities(values, "vectors")
+    probabilities = checks.probabilities(values, "vectors")
     if defecting and not logits:
-        chances = 1 - chances
-    return MemoryOneBatch(chances[:, _positions(order)])
+        probabilities = 1 - probabilities
+    return MemoryOneBatch(probabilities[:, _positions(order)])
 
 
 def from_vector(
@@ -128,12 +136,12 @@ def from_vector(
     logits: bool = False,
     name: str | None = None,
 ) -> MemoryOne:
-    """One memory-one strategy from five numbers.
+    """Read one memory-one strategy from five probabilities or logits.
 
     Parameters
     ----------
     vector : array, tensor or row of a data frame
-        The five chances, or their logits.
+        The five probabilities, or their logits.
     order, logits
         What the numbers stand for. See `from_vectors` for the orders.
     name : str, optional
@@ -142,13 +150,13 @@ def from_vector(
     Returns
     -------
     MemoryOne
-        Its `p0` and `p` are chances to cooperate, whatever the numbers stood for.
+        Its `p0` and `p` are probabilities of C, whatever the numbers stood for.
 
     Examples
     --------
     >>> import reactive_core as rc
     >>> mine = rc.from_vector([4, -3, 2, -1, 0], order="cc,cd,dc,dd,start", logits=True)
-    >>> round(mine.p0, 2), [round(chance, 2) for chance in mine.p]
+    >>> round(mine.p0, 2), [round(probability, 2) for probability in mine.p]
     (0.5, [0.98, 0.05, 0.88, 0.27])
     """
     labels: list[str | None] = []
@@ -176,7 +184,7 @@ def from_q_table(
     epsilon: float = 0,
     name: str | None = None,
 ) -> MemoryOne | MemoryOneBatch:
-    """The memory-one strategy that plays the better action of a Q-table. Ties are split evenly.
+    """Return the memory-one strategy that plays a Q-table's better action, splitting ties evenly.
 
     Parameters
     ----------
@@ -187,14 +195,14 @@ def from_q_table(
     cooperate : int
         The column of C, 0 or 1.
     epsilon : float
-        The chance that it plays a uniformly random action instead.
+        The probability that it plays a uniformly random action instead.
     name : str, optional
         The label of a single strategy.
 
     Returns
     -------
     MemoryOne, or MemoryOneBatch for many
-        With its chances to cooperate.
+        With its probabilities of cooperating.
 
     Examples
     --------
@@ -215,11 +223,11 @@ def from_q_table(
         labels = (str(label).lower() for label in cast(Any, q).index)
         _agreed(order, [label if label in _OWN_ORDER else None for label in labels])
 
-    of_c, of_d = values[..., cooperate], values[..., 1 - cooperate]
-    greedy = np.where(of_c == of_d, 0.5, of_c > of_d)
-    chances = (greedy + epsilon * (0.5 - greedy))[..., _positions(order)]
-    if chances.ndim == 1:
-        return from_vector(chances, order=_OWN_ORDER, name=name)
+    q_cooperate, q_defect = values[..., cooperate], values[..., 1 - cooperate]
+    greedy = np.where(q_cooperate == q_defect, 0.5, q_cooperate > q_defect)
+    probabilities = (greedy + epsilon * (0.5 - greedy))[..., _positions(order)]
+    if probabilities.ndim == 1:
+        return from_vector(probabilities, order=_OWN_ORDER, name=name)
     if name is not None:
         raise refuse("names one strategy; convert the tables one by one to name them", "name")
-    return MemoryOneBatch(chances)
+    return MemoryOneBatch(probabilities)

@@ -251,7 +251,7 @@ def _measure_players(
     # A guess at the shares of the time.
     _, of_rules, of_logs, total = np.cumsum([0, 1, 4 * len(fits), 20 * len(played)]).tolist()
     if played:
-        plan = Plan.of(
+        plan = Plan.from_conditions(
             context.conditions, context.opponents, samples, context.repetitions, context.seed
         )
         schedule, _ = plan.drawn().only(*player_statistics.ROLES_NEEDED)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.logs import REPLAY
-from reactive_core.support.naming import some_of
+from reactive_core.support.naming import abbreviated_list
 from reactive_core.verdicts.comparisons.differences import Difference
 from reactive_core.verdicts.comparisons.observed import OBSERVED
-from reactive_core.verdicts.comparisons.player_statistics import Figures
-from reactive_core.verdicts.reports.wording import listed
+from reactive_core.verdicts.comparisons.player_statistics import PlayerStatistics
+from reactive_core.verdicts.reports.wording import join_with_and
 
 _IN_WORDS = {
     "score_among_classics": "score among the classics",
@@ -53,14 +53,14 @@ class Finding(NamedTuple):
         return _IN_WORDS.get(self.figure) or f"mean {self.figure.replace('opponent_', 'opponent ')}"
 
 
-def explain_replays(players: Mapping[str, Figures]) -> str | None:
+def explain_replays(players: Mapping[str, PlayerStatistics]) -> str | None:
     """Return whose answers were replayed, and what to do; or None if nobody's were."""
     if replayed := [label for label, each in players.items() if each.refutation == REPLAY]:
-        return f"{REPLAY.reason} for {some_of(replayed)}; {REPLAY.advice}"
+        return f"{REPLAY.reason} for {abbreviated_list(replayed)}; {REPLAY.advice}"
     return None
 
 
-def explain_refutations(players: Mapping[str, Figures]) -> str | None:
+def explain_refutations(players: Mapping[str, PlayerStatistics]) -> str | None:
     """Return whose logs refute their fitted tables, why, and what to do; or None if none does.
 
     players: by their labels. The reason and the advice are those for the first such player.
@@ -72,7 +72,9 @@ def explain_refutations(players: Mapping[str, Figures]) -> str | None:
     why = f"{refutation.reason}; {refutation.advice}"
     if not others:
         return f"the fitted table does not describe {first}, since {why}"
-    return f"the fitted tables do not describe {some_of(list(refuted))}; for {first}, {why}"
+    return (
+        f"the fitted tables do not describe {abbreviated_list(list(refuted))}; for {first}, {why}"
+    )
 
 
 def summary(
@@ -89,13 +91,13 @@ def summary(
     sample_sizes: their numbers of members, if those are samples
     """
     claims = [
-        f"{verdict} in {listed([_by_how_much(each) for each in found])}"
+        f"{verdict} in {join_with_and([_by_how_much(each) for each in found])}"
         for verdict in ("higher", "lower")
         if (found := [each for each in findings if each.verdict == verdict])
     ]
     if equal := [each.name for each in findings if each.verdict == "equal"]:
         claims.append(
-            f"equal in {'every figure' if len(equal) == len(findings) else listed(equal)}"
+            f"equal in {'every figure' if len(equal) == len(findings) else join_with_and(equal)}"
         )
     sentences = [f"{opening} is {'; '.join(claims) or 'not surely different in any figure'}."]
     by_advice = defaultdict(list)
@@ -104,7 +106,7 @@ def summary(
             more = _more_evidence(each.figure, evidence)
             advice = each.withheld or each.obstacle or _advice(difference, i, evidence, more)
             by_advice[advice].append(_with_its_range(each))
-    if unclear := [f"for {listed(names)}: {advice}" for advice, names in by_advice.items()]:
+    if unclear := [f"for {join_with_and(names)}: {advice}" for advice, names in by_advice.items()]:
         sentences.append(f"The evidence cannot tell {'; nor '.join(unclear)}.")
     if any(each.figure in OBSERVED for each in findings):
         sentences.append(_DEPENDS_ON_OPPONENTS)
@@ -133,7 +135,9 @@ def _more_evidence(figure: str, evidence: Collection[str]) -> str:
     if figure in OBSERVED:
         return "subjects (or matches, if no subjects are named)"
     kinds = {"played": "samples and repetitions", "fitted": "logged matches or answers"}
-    return listed([words for kind, words in kinds.items() if kind in evidence] or ["members"])
+    return join_with_and(
+        [words for kind, words in kinds.items() if kind in evidence] or ["members"]
+    )
 
 
 def _advice(difference: Difference, i: int, evidence: Collection[str], more: str) -> str:

@@ -32,14 +32,18 @@ from reactive_core.verdicts.reports.context import Context
 from reactive_core.verdicts.reports.exact_player import FromRule, measure_rule, rank_with_others
 from reactive_core.verdicts.reports.logged_player import FromLog
 from reactive_core.verdicts.reports.plausible_verdicts import Fitted
-from reactive_core.verdicts.reports.player_interface import Headline, ReportedPlayer, Yardsticks
+from reactive_core.verdicts.reports.player_interface import (
+    ReportedPlayer,
+    SummaryStatistics,
+    Yardsticks,
+)
 from reactive_core.verdicts.reports.profile import Profile, verdict_on
 from reactive_core.verdicts.reports.standings import Rank, Standings
-from reactive_core.verdicts.reports.training_history import Endings, History
+from reactive_core.verdicts.reports.training_history import Endings, TrainingHistory
 from reactive_core.verdicts.reports.wording import resemblance
 
 
-class Computed(NamedTuple):
+class RuleResults(NamedTuple):
     """Of all that have a rule: the strategies that were given, the fitted tables, the classics."""
 
     strategies: dict[int, Strategy]
@@ -53,13 +57,13 @@ class Computed(NamedTuple):
     """(rule, outcome, opponent), with the classics last."""
 
     @classmethod
-    def of(
+    def from_entrants(
         cls,
         everyone: Entrants,
         given: int,
         context: Context,
         progress: blocks.Progress | None,
-    ) -> Computed:
+    ) -> RuleResults:
         """Return the means, audits and fingerprints. The first rules were `given`."""
         rules, conditions = everyone.exact, context.conditions
         on_means = blocks.subprogress(progress, 0, 0.6)
@@ -121,9 +125,9 @@ def _means(
     return means, tuple(warnings)
 
 
-def judged(
+def build_profiles(
     players: Sequence[ReportedPlayer], checkpoints: Checkpoints, yardsticks: Yardsticks
-) -> tuple[list[Profile], History | None]:
+) -> tuple[list[Profile], TrainingHistory | None]:
     conditions, selection = yardsticks.context.conditions, yardsticks.context.selection
     reference, standings = yardsticks.reference, yardsticks.standings
     game, runs = conditions.game, checkpoints.runs
@@ -132,7 +136,9 @@ def judged(
     cooperation = means[selection.names.index("cooperation")]
     percentiles, usual_scores = reference.percentiles(means), reference.usual_scores(cooperation)
     headlines = [
-        Headline(score, evidence.self_score.value, cooperates, evidence.exploitability.value)
+        SummaryStatistics(
+            score, evidence.self_score.value, cooperates, evidence.exploitability.value
+        )
         for evidence, score, cooperates in zip(
             known, standings.players_among_classics, cooperation.tolist(), strict=True
         )
@@ -150,21 +156,23 @@ def judged(
             verdict=verdict_on(known[i].exploitability.interval, conditions),
             warnings=known[i].warnings,
             stage=checkpoints.stages[i],
-            reactive_means=selection.of_one(known[i].means),
+            reactive_means=selection.floats_by_name(known[i].means),
             usual_score=float(usual_scores[i]),
             best_classic_reply=standings.exploiter(i),
             standing=standings.of_players[i],
             score_among_classics=headlines[i].score_among_classics,
             described_as=None,
             details=None,
-            **player.fields(yardsticks, selection.of_one(percentiles[:, i])),
+            **player.fields(yardsticks, selection.floats_by_name(percentiles[:, i])),
         )
         profiles.append(
             replace(profile, resemblance=resemblance(profile, uncertainties[i].distance))
         )
 
-    endings = Endings.of(runs, players, headlines, uncertainties, profiles, game) if runs else None
-    described = featured_players.described(
+    endings = (
+        Endings.from_runs(runs, players, headlines, uncertainties, profiles, game) if runs else None
+    )
+    described = featured_players.choose_featured(
         players, headlines, uncertainties, runs, endings, yardsticks
     )
     for i, (player, profile) in enumerate(zip(players, profiles, strict=True)):
@@ -179,7 +187,9 @@ def judged(
         profiles[i] = replace(profile, summary=summary)
     if not endings:
         return profiles, None
-    return profiles, History.of(checkpoints, endings, profiles, headlines, game)
+    return profiles, TrainingHistory.from_checkpoints(
+        checkpoints, endings, profiles, headlines, game
+    )
 
 
 def _summarize(
@@ -187,9 +197,9 @@ def _summarize(
 ) -> tuple[str, ...]:
     """Return the paragraphs for a finished profile, in the words for its kind of evidence."""
     if isinstance(player, FromLog):
-        return logged_player.summarize(profile, player, conditions.game)
+        return logged_player.summarize_log(profile, player, conditions.game)
     if isinstance(player, played_player.FromTrial):
-        return played_player.summarize(profile, player.trial, conditions, with_others)
+        return played_player.summarize_trial(profile, player.trial, conditions, with_others)
     assert isinstance(player, FromRule)
     facts = player.find_facts(profile, conditions)
-    return exact_player.summarize(profile, facts, conditions, rank, with_others)
+    return exact_player.summarize_rule(profile, facts, conditions, rank, with_others)

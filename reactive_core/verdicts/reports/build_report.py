@@ -214,7 +214,7 @@ def report(
     everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
     of_trials = dict(enumerate(of_forms, given.size + len(fits)))
     if given.played:
-        plan = Plan.of(conditions, distribution, samples, repetitions, seed)
+        plan = Plan.from_conditions(conditions, distribution, samples, repetitions, seed)
         of_trials |= played_player.judge_players(given.played, plan, search, context, on["trials"])
     # This comes before the players' means, since it is likelier to be refused for its cost.
     for_endings = costs.comparing_endings(len(checkpoints.runs) ** 2)
@@ -222,7 +222,7 @@ def report(
         work.spend(costs.reference_distribution(len(context.selection.names)))
         reference = ReferenceDistribution(context, on["reference"])
     with work.reserving(for_standings + for_endings):
-        computed = RuleResults.of(everyone, len(given.exact), context, on["evidence"])
+        computed = RuleResults.from_entrants(everyone, len(given.exact), context, on["evidence"])
     standings = Standings(everyone, of_trials, context, on["standings"])
 
     means, of_classics = computed.means, _classics(computed.means, standings, context)

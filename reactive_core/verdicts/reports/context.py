@@ -6,14 +6,14 @@ from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 from reactive_core.model.conditions import Conditions
-from reactive_core.model.metrics import Selection
+from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.opponents import Distribution
 
 
 class Context(NamedTuple):
     conditions: Conditions
     opponents: Distribution
-    selection: Selection
+    selection: MetricSelection
     executor: Executor | None
     repetitions: int
     seed: int

@@ -19,7 +19,7 @@ LEARNINGS = 0, 1, 3, 10, 30
 """Under the usual payoffs, whose range is 5. Under others they are scaled to be as strong."""
 _USUAL_RANGE = 5
 _METRICS = "score", "opponent_cooperation"
-_ALLOWANCE = 2e8
+_WORK_BUDGET = 2e8
 """The operations after which one mean's refinement stops. Strong learning can take far more."""
 _VISIBLE_ERROR = 0.002
 """Of a metric's range: about the last digit that a report shows."""
@@ -58,7 +58,7 @@ def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
     player, standardized = StrategyArray.from_one(strategy), conditions.game.standardized
     for learning in LEARNINGS:
         learned = conditions.with_learning(learning * _USUAL_RANGE, standardized)
-        yield average(player, context.opponents, learned, selection, work_budget=_ALLOWANCE)
+        yield average(player, context.opponents, learned, selection, work_budget=_WORK_BUDGET)
 
 
 def _warnings(

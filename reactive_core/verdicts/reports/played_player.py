@@ -200,4 +200,4 @@ def _judge(
     """Charge for the statistics of one trial, and return them."""
     replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
     work.spend(costs.judging(record.moves.shape[2], replayed, len(record.schedule.round_weights)))
-    return TrialStatistics.of(record, likeness, selection)
+    return TrialStatistics.from_record(record, likeness, selection)

@@ -31,9 +31,9 @@ _CLOUD = 700
 def computed_strategies(opponents: Distribution, conditions: Conditions) -> StrategyArray:
     """All of them, or a coarse grid for each opening that matters."""
     if isinstance(opponents, Population) and len(finite.members(opponents)[0]) <= _FEW_OPPONENTS:
-        return StrategyArray.of_triples(np.stack([_openings(), *_square(_MIDPOINTS)]))
+        return StrategyArray.from_triples(np.stack([_openings(), *_square(_MIDPOINTS)]))
     forgotten = conditions.long_run and (conditions.noise or isinstance(opponents, Continuous))
-    return StrategyArray.of_product(np.arange(1.0 if forgotten else 2.0), *_square(_NODES))
+    return StrategyArray.from_product(np.arange(1.0 if forgotten else 2.0), *_square(_NODES))
 
 
 def _square(axis: Floats) -> tuple[Floats, Floats]:
@@ -57,7 +57,7 @@ class ReferenceDistribution:
     def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
         conditions, opponents, selection = context.conditions, context.opponents, context.selection
         grid = computed_strategies(opponents, conditions)
-        rough = selection.to_within(ROUGH)
+        rough = selection.with_tolerance(ROUGH)
         found = average(
             grid, opponents, conditions, rough, executor=context.executor, progress=progress
         )

@@ -11,13 +11,17 @@ import numpy as np
 from reactive_core.model.games import Game
 from reactive_core.support import work
 from reactive_core.support.arrays import Bools, Floats
-from reactive_core.support.naming import label, some_of
+from reactive_core.support.naming import abbreviated_list, label
 from reactive_core.verdicts import costs
 from reactive_core.verdicts.reports import behaviour
 from reactive_core.verdicts.reports.checkpoints import Checkpoints, Run
-from reactive_core.verdicts.reports.player_interface import Headline, ReportedPlayer, Uncertainty
+from reactive_core.verdicts.reports.player_interface import (
+    ReportedPlayer,
+    SummaryStatistics,
+    Uncertainty,
+)
 from reactive_core.verdicts.reports.profile import Profile
-from reactive_core.verdicts.reports.wording import ALIKE, listed, points, surely_nearest
+from reactive_core.verdicts.reports.wording import ALIKE, join_with_and, points, surely_nearest
 
 _MOST_NAMED = 3
 
@@ -42,11 +46,11 @@ class Endings(NamedTuple):
     """Two final checkpoints that surely differ, if there are any."""
 
     @classmethod
-    def of(
+    def from_runs(
         cls,
         runs: Sequence[Run],
         players: Sequence[ReportedPlayer],
-        headlines: Sequence[Headline],
+        headlines: Sequence[SummaryStatistics],
         uncertainties: Sequence[Uncertainty],
         profiles: Sequence[Profile],
         game: Game,
@@ -117,30 +121,30 @@ class Curve(NamedTuple):
     """The lowest and the highest of the runs."""
 
 
-class History(NamedTuple):
+class TrainingHistory(NamedTuple):
     summary: tuple[str, ...]
     unit: str
     runs: tuple[Run, ...]
     endings: tuple[Ending, ...]
     stages: tuple[int, ...]
     curves: dict[str, Curve]
-    """By the names of a `Headline`."""
+    """By the names of a `SummaryStatistics`."""
 
     @classmethod
-    def of(
+    def from_checkpoints(
         cls,
         checkpoints: Checkpoints,
         endings: Endings,
         profiles: Sequence[Profile],
-        headlines: Sequence[Headline],
+        headlines: Sequence[SummaryStatistics],
         game: Game,
-    ) -> History:
+    ) -> TrainingHistory:
         runs = checkpoints.runs
         stage = {i: profile.stage for i, profile in enumerate(profiles) if profile.stage}
         numbers = [[stage[i].number for i in run.players] for run in runs]
         stages = sorted({number for of_run in numbers for number in of_run})
         curves = {}
-        for name, values in zip(Headline._fields, np.array(headlines).T, strict=True):
+        for name, values in zip(SummaryStatistics._fields, np.array(headlines).T, strict=True):
             # A run counts from its first checkpoint to its last, and is interpolated between them.
             by_run = [
                 np.interp(stages, at, values[list(run.players)], left=np.nan, right=np.nan)
@@ -206,11 +210,14 @@ def _agreement(runs: Sequence[Run], endings: Endings, profiles: Sequence[Profile
         ways = f"{len(others):,} other ways" if others[1:] else "another way"
         named[_MOST_NAMED:] = [f"{sum(others):,} in {ways}"]
     verdict = "Most runs agree" if sizes[0] > count / 2 else "The runs disagree"
-    return f"{verdict}. Of the {count:,}, {listed(named)}."
+    return f"{verdict}. Of the {count:,}, {join_with_and(named)}."
 
 
 def _progress(
-    checkpoints: Checkpoints, profiles: Sequence[Profile], headlines: Sequence[Headline], game: Game
+    checkpoints: Checkpoints,
+    profiles: Sequence[Profile],
+    headlines: Sequence[SummaryStatistics],
+    game: Game,
 ) -> Iterator[str]:
     runs = checkpoints.runs
     first, last = (np.array([headlines[run.players[end]] for run in runs]) for end in (0, -1))
@@ -244,4 +251,4 @@ def _progress(
     if "played" in kinds:
         yield "For played checkpoints, all is as measured, and exploitability is a lower bound."
     if others := [label(p.name, i) for i, p in enumerate(profiles) if not p.stage]:
-        yield f"The history leaves out {some_of(others)}, since no stage was found in the name."
+        yield f"The history leaves out {abbreviated_list(others)}, since no stage was found in the name."

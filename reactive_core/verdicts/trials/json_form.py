@@ -1,4 +1,9 @@
-"""A trial as JSON, and back again once it is filled in. Users store it, so it has a version."""
+"""Write a trial as a JSON form, and validate and read the form once it is filled in.
+
+A *trial* is a fixed list of matches. Each has a *role*, which says what it measures, a *script* of
+the opponent's moves, and *slips*: the rounds in which noise flips a move. The user plays the
+matches and adds the moves. Users store the form, so it has a version.
+"""
 
 from __future__ import annotations
 
@@ -29,11 +34,19 @@ from reactive_core.verdicts.trials.trial_matches import (
 )
 
 FORMAT = 1
+_INCOMPLETE = (
+    "the matches with the role {role} are not all there, or were changed; keep every match of the "
+    "trial, and only add its moves"
+)
 _FALSE_ALARMS = 1e-7
-"""For each of the hundred or so counts of slips that are checked in a form."""
+"""The significance level for each of the hundred or so counts of slips tested in a form."""
 
 
 def conditions_to_json(conditions: Conditions, opponents: Distribution) -> dict[str, Any]:
+    """Return the form's `conditions` as plain JSON, without the entries that are None.
+
+    Uniform opponents are the default, and are left out too.
+    """
     fields = conditions.arguments() | {"payoffs": list(conditions.game)}
     # A population's error changes no match, and older forms lack it.
     mapping = {key: value for key, value in as_mapping(opponents).items() if key != "error"}
@@ -42,6 +55,7 @@ def conditions_to_json(conditions: Conditions, opponents: Distribution) -> dict[
 
 
 def trial_to_json(schedule: Schedule) -> dict[str, Any]:
+    """Return the blank form of a schedule, with each match's opponent, script and slips."""
     scripts = schedule.scripts
     plays, following = as_letters(scripts.plays.T), scripts.following.tolist()
     purposes = (
@@ -91,7 +105,7 @@ def trial_from_json(form: Any) -> Record:
     matches, faults = [], Faults()
     for i, match in enumerate(given):
         with faults.under("matches", i):
-            matches.append(_Match.of(match, rounds))
+            matches.append(_Match.from_json(match, rounds))
     faults.check()
     order = sorted(range(len(matches)), key=lambda i: matches[i].place)
     matches = [matches[i] for i in order]
@@ -117,7 +131,10 @@ def trial_from_json(form: Any) -> Record:
 
 
 def check_was_played(first_match: object) -> None:
-    """One fault for a blank form, in the place of two for each of its matches."""
+    """Refuse a trial whose first match has no moves, since the form was not filled in.
+
+    This gives one error for a blank form, instead of two for each of its matches.
+    """
     if isinstance(first_match, Mapping) and not {"moves", "opponent_moves"} & first_match.keys():
         raise refuse(
             "the trial is not filled in; play each match, and add its moves and opponent_moves"
@@ -125,12 +142,16 @@ def check_was_played(first_match: object) -> None:
 
 
 def conditions_from_json(fields: Any) -> tuple[Conditions, Distribution]:
+    """Return the conditions and the opponent distribution that a form's `conditions` state."""
     payoffs, noise = _field(fields, "payoffs"), fields.get("noise") or 0.0
-    conditions = Conditions.of(payoffs, noise, fields.get("rounds"), fields.get("discount"))
+    conditions = Conditions.from_arguments(
+        payoffs, noise, fields.get("rounds"), fields.get("discount")
+    )
     return conditions, as_distribution(fields.get("opponents"), "opponents")
 
 
 def _field(record: Any, key: str) -> Any:
+    """Return `record[key]`, and refuse a record that is not a mapping or lacks that key."""
     if not isinstance(record, Mapping):
         raise refuse(f"needs a mapping as `trial` gives it, not {checks.shown(record)}")
     if record.get(key) is None:
@@ -140,12 +161,13 @@ def _field(record: Any, key: str) -> Any:
 
 
 def _as_moves(texts: list[str]) -> Bools:
-    """(round, text), True for C."""
+    """Convert equally long strings of C and D to an array (round, text) that is True for C."""
     letters = np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1)
     return np.ascontiguousarray((letters == ord("C")).T)
 
 
 def _letters(text: object, rounds: int, *path: str | int) -> str:
+    """Return `text` if it is a string of `rounds` letters C and D, and refuse it otherwise."""
     if not isinstance(text, str):
         raise refuse(f"needs a string of C and D, not {checks.shown(text)}", *path)
     if rest := text.lstrip("CD"):
@@ -156,6 +178,7 @@ def _letters(text: object, rounds: int, *path: str | int) -> str:
 
 
 def _indices(values: object, bound: int, key: str) -> Ints:
+    """Return `values` as integers, and refuse any that is not from 0 to `bound - 1`."""
     numbers = checks.numbers(values, key)
     if not ((numbers >= 0) & (numbers < bound) & (numbers == numbers.round())).all():
         raise refuse(f"needs whole numbers from 0 to {bound - 1}", key)
@@ -163,8 +186,10 @@ def _indices(values: object, bound: int, key: str) -> Ints:
 
 
 class _Match(NamedTuple):
+    """One validated match of a filled-in form."""
+
     place: tuple[int, int]
-    """Of its role among the roles, and of its opponent within that."""
+    """The index of its role in `ROLES`, and the number of its opponent within that role."""
     opponent: Opponent
     plays: list[str]
     following: Ints
@@ -172,7 +197,8 @@ class _Match(NamedTuple):
     moves: tuple[str, str]
 
     @classmethod
-    def of(cls, match: Any, rounds: int) -> _Match:
+    def from_json(cls, match: Any, rounds: int) -> _Match:
+        """Validate and read one entry of the form's `matches`."""
         if (role := _field(match, "role")) not in ROLES:
             raise refuse(f"{checks.shown(role)} is none of {', '.join(ROLES)}", "role")
         texts = [] if role == "self" else _field(match, "plays")
@@ -214,11 +240,12 @@ def _sections(matches: list[_Match]) -> Iterator[tuple[Role, Section]]:
         if not is_even or not _is_sound(
             role, Section(opponents, each), bool(by_role["fingerprint"])
         ):
-            raise refuse(f"those with the role {role} are not all there, or not as they came")
+            raise refuse(_INCOMPLETE.format(role=role))
         yield role, Section(opponents, each)
 
 
 def _is_sound(role: Role, section: Section, has_fingerprint: bool) -> bool:
+    """Return whether a section has the opponents and repetitions that its role requires."""
     opponents, each = section
     if role == "classic":
         return each > 1 and [opponent.name for opponent in opponents] == list(CATALOG)
@@ -232,9 +259,10 @@ def _is_sound(role: Role, section: Section, has_fingerprint: bool) -> bool:
 
 
 def _check_sizes(sections: dict[Role, Section]) -> None:
-    """Repeated matches would pass for more evidence, and missing exploiters for a safer player.
+    """Refuse a trial whose numbers of matches and opponents are not those of any planned trial.
 
-    The small trial of an interview has one match for each sample, and no exploiters.
+    Repeated matches would pass for more evidence, and missing exploiters for a safer player. The
+    small trial of an interview has one match for each sample, and no exploiters.
     """
     samples, each = len(sections["means"].opponents), sections["means"].each
     if each not in (1, MATCHES_PER_OPPONENT):
@@ -250,14 +278,16 @@ def _check_sizes(sections: dict[Role, Section]) -> None:
         if section.each != (each if is_sampled else sections["classic"].each) or (
             is_sampled and (len(section.opponents) != samples or samples.bit_count() != 1)
         ):
-            raise refuse(f"those with the role {role} are not all there, or not as they came")
+            raise refuse(_INCOMPLETE.format(role=role))
 
 
 def _check_slips_were_applied(scripts: Scripts, moves: Bools) -> None:
-    """Slips are drawn beforehand, so they can have nothing to do with what the player chose.
+    """Refuse a trial in which the player's recorded moves seem not to include its slips.
 
-    So among the rounds with the same two outcomes before, and the same choice, the usual share has
-    a slip. If slips were left out, then undoing them makes choices that come only with a slip.
+    Slips are drawn beforehand, so they are independent of what the player chose. Among the rounds
+    with the same two outcomes before and the same choice, the number of slips is therefore
+    binomial, which is tested. If slips were left out, then undoing them makes choices that come
+    only with a slip.
     """
     in_self_play, noise = scripts.states == 0, float(scripts.slips.mean())
     for key, seats, slips in (
@@ -272,12 +302,13 @@ def _check_slips_were_applied(scripts: Scripts, moves: Bools) -> None:
         rounds, slipped = (np.bincount(k, minlength=50) for k in (kind.ravel(), kind[slips]))
         as_few = scipy.special.bdtr(slipped, rounds, noise)
         as_many = scipy.special.bdtr(rounds - slipped, rounds, 1 - noise)
-        if (chances := np.minimum(as_few, as_many)).min() < _FALSE_ALARMS:
-            i = int(chances.argmin())
+        if (p_values := np.minimum(as_few, as_many)).min() < _FALSE_ALARMS:
+            i = int(p_values.argmin())
             whose = "`slips`" if key == "moves" else "`opponent_slips` in self-play"
             raise refuse(
                 f"the player's slips seem to be missing from `{key}`: of {rounds[i]:,} rounds in "
-                f"which it chose alike, {slipped[i]:,} have a slip, and not about "
+                f"which it made the same choice after the same two outcomes, "
+                f"{slipped[i]:,} have a slip, and not about "
                 f"{noise * rounds[i]:,.0f}. Flip its move in each round of {whose}, which count "
                 "from 0, and record it as flipped",
                 "matches",
@@ -285,6 +316,10 @@ def _check_slips_were_applied(scripts: Scripts, moves: Bools) -> None:
 
 
 def _check_against_script(scripts: Scripts, moves: Bools, order: list[int]) -> None:
+    """Refuse each match in which the opponent's recorded moves contradict its script.
+
+    `order` has each match's index in the user's form, for the error's path.
+    """
     wrong, faults = scripts.contradictions(moves), Faults()
     for i in sorted(np.flatnonzero(wrong.any(axis=0)).tolist(), key=order.__getitem__):
         t = int(wrong[:, i].argmax())

@@ -1,4 +1,8 @@
-"""Choose a trial's opponents, and draw their luck."""
+"""Plan a trial: choose its opponents, and make the random draws of their moves and the noise.
+
+A *trial* is a fixed list of matches by which a player is judged. All its random draws are made
+beforehand, so every player meets the same opponents with common random numbers.
+"""
 
 from __future__ import annotations
 
@@ -46,12 +50,12 @@ from reactive_core.verdicts.trials.trial_matches import (
 _MOST_SCRIPTED_MOVES = 2_000_000_000
 
 _Part: TypeAlias = tuple[Section, StrategyArray | None]
-"""With its opponents as strategies, or None for self-play."""
+"""A section with its opponents as strategies, or None for self-play."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Trial(Displayed):
-    """A form to fill in. docs/programs.md shows how its matches are played."""
+    """A list of matches to play and fill in. docs/programs.md shows how they are played."""
 
     format: int
     conditions: dict[str, Any]
@@ -77,7 +81,7 @@ def trial(
     discount: float | None = None,
     opponents: DistributionLike = None,
 ) -> Trial:
-    """The matches by which a report judges a player, for you to play wherever that player is.
+    """Return the matches by which a report judges a player, for you to play wherever it runs.
 
     It needs `rounds` or `discount`. If the player is Python code, just give it to `report`.
 
@@ -90,7 +94,7 @@ def trial(
         How many matches are played against each classic, against the player's own copy, and against
         each of the 32 deterministic memory-one strategies. At least 2.
     seed : int
-        Seeds the opponents and all luck.
+        Seeds the choice of opponents, their moves and the noise.
     payoffs, noise, rounds, discount, opponents : see `reactive_means`
 
     Returns
@@ -116,7 +120,7 @@ def trial(
     distribution = as_distribution(opponents, "opponents")
     return Trial(
         **json_form.trial_to_json(
-            Plan.of(conditions, distribution, samples, repetitions, seed).drawn()
+            Plan.from_conditions(conditions, distribution, samples, repetitions, seed).drawn()
         ),
         game=conditions.game.kind,
         warnings=input_warnings(conditions, distribution),
@@ -124,7 +128,7 @@ def trial(
 
 
 class Plan(NamedTuple):
-    """A trial before its luck is drawn, which is enough to tell its size."""
+    """A trial's opponents and matches before any move is drawn, which is enough to tell its size."""
 
     conditions: Conditions
     distribution: Distribution
@@ -132,10 +136,10 @@ class Plan(NamedTuple):
     sections: dict[Role, Section]
     opponents: StrategyArray
     members: Ints
-    """(match,): of `opponents`, or -1 for self-play."""
+    """(match,): the opponent's index in `opponents`, or -1 for self-play."""
 
     @classmethod
-    def of(
+    def from_conditions(
         cls,
         conditions: Conditions,
         distribution: Distribution,
@@ -144,7 +148,11 @@ class Plan(NamedTuple):
         seed: int,
         small: bool = False,
     ) -> Plan:
-        """A `small` one, for moves that cost money, has one match a sample and no exploiters."""
+        """Validate a trial's sizes, and choose its opponents and the matches against each.
+
+        A `small` trial, for players whose moves cost money, has one match for each sampled
+        opponent, and leaves out the deterministic memory-one opponents.
+        """
         samples, seed = sample_size(samples), checks.whole(seed, "seed", least=0)
         repetitions = checked_repetitions(repetitions)
         fixed: dict[Role, Sequence[Strategy]] = {"classic": classics()}
@@ -176,6 +184,7 @@ class Plan(NamedTuple):
 
     @property
     def rounds(self) -> int:
+        """The number of rounds that are played in each match."""
         return len(round_weights(self.conditions))
 
     @property
@@ -189,6 +198,7 @@ class Plan(NamedTuple):
         return len(self.members) + self.sections["self"].matches
 
     def drawn(self) -> Schedule:
+        """Draw the opponents' moves and the noise of every match, and return the schedule."""
         if self.states * self.rounds > _MOST_SCRIPTED_MOVES:
             raise TooLargeError(
                 "max_samples",
@@ -204,10 +214,16 @@ class Plan(NamedTuple):
 def _sampled_parts(
     distribution: Distribution, samples: int, each: int, seed: int
 ) -> dict[Role, _Part]:
-    """For the means and for the fingerprint. Uniform reactive opponents serve for both."""
+    """Sample the opponents for the means and for the fingerprint, and return them by role.
+
+    If the distribution is the uniform one over reactive strategies, one sample serves for both.
+    """
     drawn, weights = sample_opponents(distribution, samples, seed)
     if any(group.transitions.branching > 1 for group in drawn.groups):
-        raise refuse("an HMM changes its state at random, and so fits no script", "opponents")
+        raise refuse(
+            "an HMM changes its state at random, so it cannot be an opponent in a trial",
+            "opponents",
+        )
     reactive, _ = sample_opponents(UNIFORM, samples, seed)
     _, p_c, p_d = reactive.groups[0].cooperate.tolist()
     names, unset = [f"sample {i}" for i in range(samples)], [None] * samples
@@ -225,7 +241,7 @@ def _sampled_parts(
 
 
 def _exploiters() -> list[Automaton]:
-    """The deterministic memory-one strategies, each in two states: one for C and one for D."""
+    """Return the 32 deterministic memory-one strategies, as automata with a C and a D state."""
     return [
         Automaton(
             name=f"memory-one {first}/{''.join(replies)}",

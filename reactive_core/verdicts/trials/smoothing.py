@@ -1,7 +1,8 @@
-"""A played player's fingerprint, smoothed, and its distance to the classics.
+"""Estimate a played player's fingerprint by kernel smoothing, and its distance to the classics.
 
-The classics play the very same scripts, and are smoothed alike. So the luck of the matches and the
-bias of the smoothing cancel where the player is like one of them.
+A *fingerprint* is the share of each outcome against reactive opponents on a grid of (p_c, p_d). The
+classic strategies play the very same scripts, and are smoothed alike. So the sampling error of the
+matches and the bias of the smoothing cancel where the player is like one of them.
 """
 
 from __future__ import annotations
@@ -19,13 +20,17 @@ _RESAMPLES = 200
 
 
 class FingerprintSmoother:
-    """What all the players of one trial share. Fingerprints are on a grid of that `side`."""
+    """The smoothing kernel and the classics' fingerprints, shared by all players of one trial.
+
+    Fingerprints are on a grid of `side` by `side` points.
+    """
 
     def __init__(self, schedule: Schedule, side: int) -> None:
         role: Role = "fingerprint" if "fingerprint" in schedule.sections else "means"
         opponents, each = schedule.sections[role]
-        self.span, self._side = schedule.span(role), side
-        """Of the matches that it needs."""
+        self._side = side
+        self.span = schedule.span(role)
+        """The slice of the trial's matches from which fingerprints are estimated."""
         p_c, p_d = np.rint((side - 1) * np.array([o[2:] for o in opponents])).astype(int).T
         replicate = np.arange(len(opponents)) * REPLICATES // len(opponents)
         self._cell = ((replicate * side + p_d) * side + p_c).repeat(each)
@@ -42,18 +47,19 @@ class FingerprintSmoother:
         """(classic, outcome, replicate, point)"""
 
     def _smoothed(self, by_match: Floats) -> Floats:
-        """(replicate, point): the sum over the matches, by a Gaussian kernel."""
+        """Return the Gaussian-weighted sum of a value over the matches, as (replicate, point)."""
         shape = REPLICATES, self._side, self._side
         sums = np.bincount(self._cell, by_match, np.prod(shape)).reshape(shape)
         apart = np.subtract.outer(np.arange(self._side), np.arange(self._side)) / self._bandwidth
         kernel = np.exp(-(apart**2) / 2)
         return np.asarray((kernel @ sums @ kernel).reshape(REPLICATES, -1))
 
-    def of(self, shares: Floats) -> tuple[Floats, Floats]:
-        """From its shares in those matches, (outcome, match), to two arrays.
+    def measure(self, shares: Floats) -> tuple[Floats, Floats]:
+        """Return a player's smoothed fingerprint, and its distances to the classics.
 
-        The fingerprint is (outcome, point). The distances are (1 + resample, classic): as measured,
-        and then as they might have come out, by a bootstrap of the replicates.
+        `shares` is (outcome, match), for the matches in `span`. The fingerprint is (outcome,
+        point). The distances are (1 + resample, classic): first as measured, then for each
+        bootstrap resample of the replicates.
         """
         own = np.array([self._smoothed(row) for row in shares])
         even = np.full(REPLICATES, 1 / REPLICATES)

@@ -1,4 +1,4 @@
-"""From the moves of a trial to figures with 95% intervals. No model of the player is assumed."""
+"""Turn the moves of a trial into statistics with 95% intervals, assuming no model of the player."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ class TrialStatistics(NamedTuple):
     matches: int
     margins: Margins
     opening: float
+    """The share of matches in which it chose C first."""
     evidence: Evidence
     fingerprint: Floats
     distances: Floats
@@ -33,9 +34,10 @@ class TrialStatistics(NamedTuple):
     short_match: ShortMatch | None = None
 
     @classmethod
-    def of(
-        cls, record: Record, likeness: FingerprintSmoother, selection: MetricSelection
+    def from_record(
+        cls, record: Record, smoother: FingerprintSmoother, selection: MetricSelection
     ) -> TrialStatistics:
+        """Compute a player's means, scores, fingerprint and best tried opponents from its moves."""
         schedule, moves = record.schedule, record.moves
         shares = match_shares(moves, schedule.round_weights)
         evidence, samples = measure_trial(record, shares, selection)
@@ -47,7 +49,7 @@ class TrialStatistics(NamedTuple):
             samples.margins,
             float((moves[0, 0] ^ schedule.scripts.slips[0, 0]).mean()),
             evidence._replace(warnings=(*evidence.warnings, *bias_warning(selection))),
-            *likeness.of(shares[:, likeness.span]),
+            *smoother.measure(shares[:, smoother.span]),
             shares[:, schedule.span("classic")].reshape(4, len(CATALOG), -1),
-            Replies.of(record, shares, samples.margins, highest_self_score),
+            Replies.from_record(record, shares, samples.margins, highest_self_score),
         )

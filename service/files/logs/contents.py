@@ -85,7 +85,7 @@ def changes_within_matches(
 
 def holds_numbers(table: LogTable, column: int) -> bool:
     """Return whether every cell of the column is a number."""
-    return all(cell_text.number(text) is not None for text in set(table.columns[column]))
+    return all(cell_text.parse_number(text) is not None for text in set(table.columns[column]))
 
 
 def may_be_other_moves(table: LogTable, column: int, moves: int) -> bool:
@@ -128,7 +128,7 @@ def may_be_rounds(table: LogTable, column: int, groups: list[int]) -> bool:
 
     It must hold mostly whole numbers that change within a match and do not just count the rows.
     """
-    numbers = [cell_text.number(text) for text in set(table.columns[column])]
+    numbers = [cell_text.parse_number(text) for text in set(table.columns[column])]
     if 2 * sum(number is not None and number.is_integer() for number in numbers) < len(numbers):
         return False
     if len(numbers) == len(table):
@@ -149,7 +149,7 @@ def _sequences(table: LogTable, column: int, groups: list[int]) -> Iterable[list
 
 def counts_up(table: LogTable, column: int, groups: list[int]) -> bool:
     """Return whether the column mostly grows by one from row to row within each group."""
-    number = {text: cell_text.number(text) for text in set(table.names(column))}
+    number = {text: cell_text.parse_number(text) for text in set(table.names(column))}
     steps = [
         (number[a], number[b]) for c in _sequences(table, column, groups) for a, b in pairwise(c)
     ]

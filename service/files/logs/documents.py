@@ -242,7 +242,7 @@ class _Unfolding:
 
 def _text(value: object) -> str:
     """Return a value as the normalised text by which it will be compared once it is a cell."""
-    return cell_text.label(cell_text.composed(format_cell(value).strip()))
+    return cell_text.parse_label(cell_text.composed(format_cell(value).strip()))
 
 
 def _seated(two: list[Record]) -> list[Record]:

@@ -62,7 +62,7 @@ def _parts(text: str, option: str) -> tuple[str, str, str]:
 
 def _number(text: str) -> float | None:
     """Return the text as a number, or None if it is not one or is ambiguous, as 1,000 is."""
-    return None if _THOUSANDS.fullmatch(text) else cell_text.number(text)
+    return None if _THOUSANDS.fullmatch(text) else cell_text.parse_number(text)
 
 
 def matching_cells(value: str, present: set[str]) -> set[str]:
@@ -140,5 +140,5 @@ def describe_values(tables: list[LogTable], conditions: Iterable[RowFilter], opt
         texts = (
             text for table in tables for text in table.names(require_column(table, name, option))
         )
-        found.append(f"{name[:40]} has {cell_text.listed(dict.fromkeys(texts))}")
+        found.append(f"{name[:40]} has {cell_text.quoted_list(dict.fromkeys(texts))}")
     return "; ".join(found)

@@ -110,7 +110,9 @@ def _with_the_other(
     # A player may never make that move, but a label that is nowhere in the files is a mistake.
     is_there = not named.keys().isdisjoint(found.labels.keys() | found.counts)
     if not is_there and (move not in named or unnamed != [other]):
-        detail = f"no move is labelled {cell_text.listed(texts)}; the labels are {found.listed()}"
+        detail = (
+            f"no move is labelled {cell_text.quoted_list(texts)}; the labels are {found.listed()}"
+        )
         raise refuse(detail, _FLAGS[move])
     if options.cuts_unreadable and other in unnamed:
         unnamed = [other]
@@ -123,7 +125,7 @@ def _with_the_other(
     if not unnamed and len(named) == 1 and move not in named:
         _check_one_move(found.label(*named), texts, move)
     notes = (
-        f"{cell_text.listed(texts)} was taken as {_WORDS[move]}, and {found.quoted(key)} as "
+        f"{cell_text.quoted_list(texts)} was taken as {_WORDS[move]}, and {found.quoted(key)} as "
         f"{_WORDS[other]}, in {found.counts[key]} of {found.counts.total()} moves"
         for key in unnamed
     )
@@ -135,11 +137,11 @@ def _check_one_move(label: MoveLabel, texts: tuple[str, ...], move: str) -> None
 
     The two may be different moves.
     """
-    if label.variant is None or len(texts) > 1 or cell_text.number(label.text) is not None:
+    if label.variant is None or len(texts) > 1 or cell_text.parse_number(label.text) is not None:
         return
     other = shlex.quote(label.variant if label.text in texts else label.text)
     raise refuse(
-        f"the only labels are {cell_text.listed([label.text, label.variant])}. If they are the "
+        f"the only labels are {cell_text.quoted_list([label.text, label.variant])}. If they are the "
         f"two moves, add --{_FLAGS[_OTHER[move]]} {other}; if they are one, add "
         f"--{_FLAGS[move]} {other}"
     )

@@ -113,7 +113,8 @@ def _namers(log: ParsedLog, unnamed: str | None) -> tuple[Callable[[int], str | 
             return lambda _: otherwise
         texts = table.names(column)
         names = {
-            text: spelt.get(text) or cell_text.label(text) or None for text in dict.fromkeys(texts)
+            text: spelt.get(text) or cell_text.parse_label(text) or None
+            for text in dict.fromkeys(texts)
         }
         return lambda row: names[texts[row]]
 
@@ -171,18 +172,18 @@ def pools(logs: list[ParsedLog], options: LogOptions, subjects: bool) -> Pools:
         n for n in dict.fromkeys(h.player for h in seatings) if n is not None and n not in listed
     ]
     if options.player is not None:
-        chosen = _chosen(cell_text.label(options.player), list(listed), others, logs)
+        chosen = _chosen(cell_text.parse_label(options.player), list(listed), others, logs)
     else:
         chosen = set(listed)
         if others:
             notes.append(
-                f"{cell_text.listed(others, 10)} played only as the opponent, and had no fit; "
+                f"{cell_text.quoted_list(others, 10)} played only as the opponent, and had no fit; "
                 "--player NAME gives one"
             )
         if len(nameless) > 1 and not some_are_named and not options.by:
             notes.append("the files name no player and were read as one's; --by file fits each")
     if len(chosen) > 1 and options.player is not None:
-        names = cell_text.listed((str(name) for name in listed if name in chosen), 10)
+        names = cell_text.quoted_list((str(name) for name in listed if name in chosen), 10)
         notes.append(f"{options.player[:40]!r} pools {names}")
 
     found = defaultdict(list)
@@ -217,7 +218,7 @@ def _chosen(
 ) -> set[str | None]:
     """Return the players that `--player` selects by name, index or `*` pattern, or refuse it.
 
-    `listed` are the log's players, and `others` are those that appear only as opponents.
+    `quoted_list` are the log's players, and `others` are those that appear only as opponents.
     """
     names = [name for name in (*listed, *others) if name is not None]
     by_index = {i: name for log in logs for i, name in _axelrod_names(log).items()}
@@ -247,9 +248,11 @@ def _chosen(
         choices = ", ".join(f"{i} ({name[:40]})" for i, name in list(by_index.items())[:30])
         raise refuse(f"name one of the file's players, or give its index: {choices}", "player")
     rest = (
-        f"; only an exact name reaches the opponents {cell_text.listed(others)}" if others else ""
+        f"; only an exact name reaches the opponents {cell_text.quoted_list(others)}"
+        if others
+        else ""
     )
-    players = cell_text.listed(name for name in listed if name is not None)
+    players = cell_text.quoted_list(name for name in listed if name is not None)
     raise refuse(
         f"no player is called {wanted[:40]!r}; the players are {players or 'unnamed'}{rest}",
         "player",

@@ -78,7 +78,7 @@ def _round_numbers(table: LogTable, column: int) -> list[int]:
     for text in dict.fromkeys(texts):
         try:
             numbers[text] = (
-                int(text) if text.isdecimal() and len(text) < 19 else cell_text.whole(text)
+                int(text) if text.isdecimal() and len(text) < 19 else cell_text.parse_whole(text)
             )
         except InputError as error:
             row = texts.index(text)
@@ -102,7 +102,7 @@ class _Cutting:
             players, opponents = map(
                 self._table.names, (self._layout.player, self._layout.opponent)
             )
-            if cell_text.label(players[a[0]]) != cell_text.label(opponents[b[0]]):
+            if cell_text.parse_label(players[a[0]]) != cell_text.parse_label(opponents[b[0]]):
                 return False
         pairs = zip(a, b, strict=True)
         return other is None or all(own[i] == other[j] and own[j] == other[i] for i, j in pairs)

@@ -192,7 +192,7 @@ def _by_match(seats: list[Seat], table: LogTable, layout: Layout) -> list[list[S
 
 def _name(seat: Seat, table: LogTable, column: int | None) -> str:
     """Return the seat's normalised value in a column of names, or "" if `column` is None."""
-    return "" if column is None else cell_text.label(table.columns[column][seat.rows[0]])
+    return "" if column is None else cell_text.parse_label(table.columns[column][seat.rows[0]])
 
 
 def _by_names(seats: list[Seat], table: LogTable, layout: Layout) -> Iterator[Pair]:

@@ -89,7 +89,7 @@ class _Section:
         shared = [bool(text) and text in seen for text, seen in zip(row, self._seen, strict=False)]
         if (
             shared[0]
-            or cell_text.number(row[0]) is not None
+            or cell_text.parse_number(row[0]) is not None
             or (row[0] and cell_text.is_missing(row[0]))
         ):
             return True
@@ -110,7 +110,7 @@ class _Section:
             return False
         rest = row[0].lstrip("# ")
         is_known = bool(self.columns) and rest in self._seen[0]
-        is_text = not roles.heading(self.header[0][:100]) and cell_text.number(rest) is None
+        is_text = not roles.heading(self.header[0][:100]) and cell_text.parse_number(rest) is None
         return bool(re.fullmatch(r"#\d+", row[0])) or (is_text and not is_known)
 
     @property
@@ -207,7 +207,7 @@ class _Scan:
             return False
         is_as_wide = len(new.header) == self._header_width
         return (
-            any(cell_text.number(text) is not None for text in texts)
+            any(cell_text.parse_number(text) is not None for text in texts)
             or (is_as_wide and any(map(_LOOKS_LIKE_MOVES.fullmatch, texts)))
             or bool(self.current and self.current.has_seen(new.header, new.ways[0].positions))
         )
@@ -311,7 +311,7 @@ def _table(section: _Section, disabled: list[int], earlier: Sequence[str]) -> Lo
     if len(set(titles)) < len(titles):
         titles = [f"{title} ({i + 1})" for i, title in enumerate(titles)]
     notes.append(
-        f"the table comes in the parts {cell_text.listed(titles, 5)}; no match spans two, and "
+        f"the table comes in the parts {cell_text.quoted_list(titles, 5)}; no match spans two, and "
         "--by part fits each by itself"
     )
     parts = [titles[bisect(starts, number)] for number in numbers]
@@ -348,9 +348,9 @@ def _no_header(rows: list[Row], given: Given) -> InputError:
     # A row that has all the headings of a log and began no section was found to be data.
     candidates = [row for row in rows[:1000] if not roles.is_log_header(row.cells, given)]
     header = max(candidates or rows[:1], key=likeness).cells
-    seen = f"the columns are {cell_text.listed(header, 40)}"
+    seen = f"the columns are {cell_text.quoted_list(header, 40)}"
     if missing := [n for n in given.values() if roles.find_columns(n, header) is None]:
-        return refuse(f"there is no column {cell_text.listed(missing)}; {seen}", "columns")
+        return refuse(f"there is no column {cell_text.quoted_list(missing)}; {seen}", "columns")
     return refuse(
         f"found no matches, since no heading says where both seats' moves are; {seen}. If two of "
         "them hold the moves, name them with --columns move=COLUMN,opponent_move=COLUMN, or with "

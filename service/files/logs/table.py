@@ -45,7 +45,8 @@ class LogTable:
         if column not in self._names:
             texts, first = self.columns[column], dict[str, str]()
             spelt = {
-                text: first.setdefault(cell_text.label(text), text) for text in dict.fromkeys(texts)
+                text: first.setdefault(cell_text.parse_label(text), text)
+                for text in dict.fromkeys(texts)
             }
             self._names[column] = texts if len(first) == len(spelt) else [spelt[t] for t in texts]
         return self._names[column]
@@ -90,6 +91,6 @@ class LogTable:
 
     def headings(self, columns: Sequence[int] | None = None) -> str:
         """Return the headings of these columns, or of all of them, as a list in a message."""
-        return cell_text.listed(
+        return cell_text.quoted_list(
             self.header if columns is None else (self.header[i] for i in columns)
         )

@@ -57,7 +57,9 @@ def verdict(player: Profile) -> str:
 def verdict_of_classic(classic: Landmark, conditions: Stated) -> str:
     """Return a classic's verdict from its exploitability, or an empty text if that is unknown."""
     gain = classic.exploitability
-    return "" if gain is None else verdict_on((gain, gain), Conditions.from_fields(vars(conditions)))
+    return (
+        "" if gain is None else verdict_on((gain, gain), Conditions.from_fields(vars(conditions)))
+    )
 
 
 def classes(player: Profile) -> list[str]:

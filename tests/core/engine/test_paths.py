@@ -46,7 +46,7 @@ def deterministic_players(rng):
 
 def all_pairs(own, other):
     first, second = np.indices((len(own), len(other))).reshape(2, -1)
-    return StrategyArray.of(own), first, StrategyArray.of(other), second
+    return StrategyArray.from_many(own), first, StrategyArray.from_many(other), second
 
 
 @pytest.mark.parametrize(("seed", "horizon"), list(enumerate(HORIZONS)), ids=str)

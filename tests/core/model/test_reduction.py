@@ -31,7 +31,7 @@ def test_the_minimal_automaton_plays_alike_and_no_two_of_its_states_do(seed):
 def test_a_smaller_machine_has_every_metric_of_the_given_one(seed, noise):
     rng = np.random.default_rng([3, seed])
     given = [generators.strategy(rng, kind) for kind in generators.KINDS]
-    small, stands_for = distinct(StrategyArray.of(given), Conditions(noise=noise))
+    small, stands_for = distinct(StrategyArray.from_many(given), Conditions(noise=noise))
     for opponent in "always_defect", "tit_for_tat", rng.random(3):
         got, want = (
             rc.pair_metrics(players, opponent, noise=noise, rounds=9, metrics=METRICS)
@@ -55,7 +55,7 @@ def test_machines_that_differ_in_labels_and_idle_states_are_one():
 
     table = rc.Lookup(own_depth=0, opponent_depth=2, table=[1, 1, 1, 0])
     given = [machine(0, 1, "C"), "grim", machine(5, 2, "D"), table, (1, 0.9, 0.2)]
-    small, stands_for = distinct(StrategyArray.of(given), Conditions())
+    small, stands_for = distinct(StrategyArray.from_many(given), Conditions())
     assert len(small) == 3
     assert stands_for[0] == stands_for[2] == stands_for[3]
     together = rc.reactive_means(given, rounds=20)
@@ -65,7 +65,7 @@ def test_machines_that_differ_in_labels_and_idle_states_are_one():
 
 
 def test_an_evolved_table_loses_most_of_its_states():
-    players = StrategyArray.of([rc.from_axelrod(axl.EvolvedLookerUp2_2_2())])
+    players = StrategyArray.from_many([rc.from_axelrod(axl.EvolvedLookerUp2_2_2())])
     assert players.groups[0].transitions.states == 73
     assert distinct(players, Conditions(noise=0.01))[0].groups[0].transitions.states == 33
 

@@ -7,8 +7,8 @@ import reactive_core as rc
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.metrics import METRICS
 from reactive_core.populations import resident_quadrature
-from reactive_core.populations.resident_chain import Chain
-from reactive_core.populations.update_rules import process_of
+from reactive_core.populations.resident_chain import ResidentChain
+from reactive_core.populations.update_rules import make_update_rule
 from reactive_core.support.work import Budget
 from tests import imitation
 from tests.asserts import assert_close
@@ -155,14 +155,14 @@ def test_a_mean_against_residents_is_within_its_error_of_a_finer_one(
     selection, conditions, openings
 ):
     found = rc.residents(selection=selection, **conditions)
-    given = Conditions.of(
+    given = Conditions.from_arguments(
         "prisoners_dilemma", conditions.get("noise", 0), conditions.get("rounds"), None
     )
-    chain = Chain(given, process_of("fermi", selection, 100, given.game))
+    chain = ResidentChain(given, make_update_rule("fermi", selection, 100, given.game))
     finer = chain.solve(
         *resident_quadrature._nodes(rc.Uniform(), 40 if openings == 1 else 18, openings)
     )
-    populations = found.population, rc.Population(finer.chances.T, finer.shares)
+    populations = found.population, rc.Population(finer.probabilities.T, finer.shares)
     for player in "tft", "grim", "wsls", [0.5, 0.9, 0.1]:
         ours, theirs = (
             rc.reactive_means(player, opponents=each, metrics=list(METRICS), **conditions)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.support.naming import distinct_labels, fits, of_shared_names
+from reactive_core.support.naming import distinct_labels, fits, shared_name_warnings
 from service.files import read_strategy_forms
 from service.files.sheets import Limits
 from tests.commands import run
@@ -213,7 +213,7 @@ def test_both_spellings_are_one_name_in_the_library():
     assert fits(WHOLE, f"{APART}*")
     assert fits(APART, WHOLE)
     assert distinct_labels([WHOLE, APART]) == [f"{WHOLE} (#1)", f"{APART} (#2)"]
-    assert "same name" in of_shared_names({0: WHOLE, 1: APART})[0]
+    assert "same name" in shared_name_warnings({0: WHOLE, 1: APART})[0]
     logs = {WHOLE: [("CC", "CC")], APART: [("DD", "CC")]}
     (fit,) = rc.estimate_players(logs, metrics=["score"], rounds=2).to_dict().values()
     assert (fit["counts"][0]["cooperated"], fit["counts"][0]["seen"]) == (1, 2)

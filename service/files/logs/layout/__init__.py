@@ -49,7 +49,7 @@ def infer_layout(table: LogTable, options: LogOptions) -> Layout:
         if i not in layout.used and cell not in (f"level_{i}", PART)
     ]
     if unused or any(role != column for role, column in said.items()):
-        rest = f"; not used: {cell_text.listed(unused)}" if unused else ""
+        rest = f"; not used: {cell_text.quoted_list(unused)}" if unused else ""
         if layout.intended_move is None and any("inten" in cell.lower() for cell in unused):
             rest += "; name the moves that were chosen with --columns intended_move=COLUMN"
         return layout.noting(

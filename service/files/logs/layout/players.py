@@ -87,7 +87,7 @@ def _player(columns: ColumnCandidates, found: dict[int, HeadingRole]) -> int | N
     )
     if any(table.count_keys([i]) != table.count_keys(best) for i in best):
         counted = (
-            f"{table.header[i][:40]!r} ({cell_text.listed(dict.fromkeys(table.names(i)), 3)})"
+            f"{table.header[i][:40]!r} ({cell_text.quoted_list(dict.fromkeys(table.names(i)), 3)})"
             for i in best
         )
         raise refuse(

@@ -135,7 +135,7 @@ def _account_for_long_matches(columns: ColumnCandidates, layout: Layout) -> str:
     ]
     cause = "there is no column match"
     if layout.match:
-        games = cell_text.listed(dict.fromkeys(table.names(layout.match[0])), 3)
+        games = cell_text.quoted_list(dict.fromkeys(table.names(layout.match[0])), 3)
         cause = f"the column {table.headings(layout.match[:1])} seems to name the game ({games})"
     if hints:
         as_read = "+".join(table.header[i] for i in layout.match if table.header[i] != PART)
