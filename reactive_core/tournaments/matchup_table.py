@@ -1,4 +1,4 @@
-"""The table of each strategy against each opponent, as a search asks for it in every generation.
+"""Compute the table of each strategy against each opponent: the public `matchups`.
 
 Pairs of exact strategies are solved by the engine, in blocks of rows. The cells that have a played
 player on either side are sampled, in `sampled_matchups`.
@@ -50,7 +50,10 @@ _MOST_PAIRS_IN_A_BLOCK = 100_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Matchups(Result):
-    """Maps each metric's name to an array of (strategy, opponent). A failure's row is NaN."""
+    """The result of `matchups`, which maps each metric to an array of (strategy, opponent).
+
+    The row of a strategy that failed is NaN.
+    """
 
     names: tuple[str | None, ...]
     opponent_names: tuple[str | None, ...]
@@ -184,6 +187,8 @@ def matchups(
 
 
 def _read_strategies(strategies: object, game: Game, failures: FailureLog) -> Entrants:
+    """Return the entrants of the rows, noting malformed entries in `failures`."""
+
     def read(entry: Any) -> object:
         player = as_player(entry)
         return (player.exact_form(game) or player) if player else as_strategy(entry)
@@ -194,6 +199,7 @@ def _read_strategies(strategies: object, game: Game, failures: FailureLog) -> En
 
 
 def _read_opponents(opponents: object, game: Game) -> Entrants:
+    """Return the entrants of the columns, which by default are the classics."""
     if opponents is None or (isinstance(opponents, str) and opponents == "classics"):
         opponents = classics()
     if isinstance(opponents, Distribution):
@@ -245,6 +251,7 @@ def _exact_block(
     conditions: Conditions,
     selection: MetricSelection,
 ) -> Floats:
+    """Solve one block of rows, and return its metrics as (metric, strategy, opponent)."""
     shape = len(players), len(opponents)
     own, other = np.indices(shape).reshape(2, -1)
     measured = play_pairs(players, own, opponents, other, conditions, selection.measures)
@@ -254,11 +261,15 @@ def _exact_block(
 def _sampling_warnings(
     rows: Entrants, failures: FailureLog, sampler: SampledMatchups
 ) -> tuple[str, ...]:
+    """Return the warnings on whose matches were sampled, and on which metrics that biases."""
     played = [label(player.name, i) for i, player in rows.played.items() if i not in failures]
     played += [label(player.name, j) for j, player in sampler.opponents.played.items()]
     if not played:
         return ()
-    note = f"the matches of {abbreviated_list(played)} were sampled, {sampler.repetitions} for each pair"
+    note = (
+        f"the matches of {abbreviated_list(played)} were sampled, "
+        f"{sampler.repetitions} for each pair"
+    )
     return note, *bias_warning(sampler.selection)
 
 

@@ -265,7 +265,8 @@ def _only_frame(objects: dict[str, Any]) -> Any:
     tables = {str(name): value for name, value in objects.items() if hasattr(value, "columns")}
     if len(tables) > 1:
         raise refuse(
-            f"the R file holds the data frames {cell_text.quoted_list(tables)}; save one with saveRDS, "
+            f"the R file holds the data frames {cell_text.quoted_list(tables)}; "
+            "save one with saveRDS, "
             "or open them with rdata in Python"
         )
     if not tables:

@@ -80,7 +80,7 @@ def read_records(trials: Iterable[Any], context: Context) -> Iterator[Record]:
     wanted = json_form.conditions_to_json(context.conditions, context.opponents)
     forms = [trials] if isinstance(trials, Mapping) else list(trials)
     work.expect(len(forms) * costs.judging(0, 0, context.conditions.rounds or 0))
-    pace = work.CostForecast(len(forms))
+    forecast = work.CostForecast(len(forms))
     for i, filled in enumerate(forms):
         with within("trials", i):
             record = json_form.trial_from_json(filled)
@@ -92,7 +92,7 @@ def read_records(trials: Iterable[Any], context: Context) -> Iterator[Record]:
                 detail = f"the trial has {theirs}, and the report {ours}"
                 raise refuse(f"{detail}; give the trial's conditions", "conditions", key)
         yield record
-        pace.advance(1)
+        forecast.advance(1)
 
 
 class FromTrial(ReportedPlayer):

@@ -251,4 +251,7 @@ def _progress(
     if "played" in kinds:
         yield "For played checkpoints, all is as measured, and exploitability is a lower bound."
     if others := [label(p.name, i) for i, p in enumerate(profiles) if not p.stage]:
-        yield f"The history leaves out {abbreviated_list(others)}, since no stage was found in the name."
+        yield (
+            f"The history leaves out {abbreviated_list(others)}, "
+            "since no stage was found in the name."
+        )

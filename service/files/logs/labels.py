@@ -141,7 +141,8 @@ def _check_one_move(label: MoveLabel, texts: tuple[str, ...], move: str) -> None
         return
     other = shlex.quote(label.variant if label.text in texts else label.text)
     raise refuse(
-        f"the only labels are {cell_text.quoted_list([label.text, label.variant])}. If they are the "
+        f"the only labels are {cell_text.quoted_list([label.text, label.variant])}. "
+        "If they are the "
         f"two moves, add --{_FLAGS[_OTHER[move]]} {other}; if they are one, add "
         f"--{_FLAGS[move]} {other}"
     )
