@@ -1,4 +1,8 @@
-"""One player's log, in either of its forms: matches, or counts of what followed each history."""
+"""Check and hold one player's log, in either of its two forms.
+
+A log is a list of matches, or a list of *counts*: how often each history was seen, and how often
+the player then cooperated. An *entry* is one history's place in a lookup table.
+"""
 
 from __future__ import annotations
 
@@ -23,18 +27,22 @@ class History(NamedTuple):
 
 
 class LoggedMatch(NamedTuple):
+    """One match of a log, with its optional subject and intended moves."""
+
     played: History
     subject: str | None = None
-    """Who played it, if it says."""
+    """Who played it, if the log says."""
     intended: str | None = None
-    """The moves that the player chose, if it says. Noise may have flipped some."""
+    """The moves that the player chose, if the log says. Noise may have flipped some."""
 
     def to_dict(self) -> dict[str, str]:
+        """Return the match as a mapping that `checked_matches` reads, without the absent fields."""
         optional = {"subject": self.subject, "intended": self.intended}
         return self.played._asdict() | {k: v for k, v in optional.items() if v is not None}
 
 
 def checked_matches(matches: Iterable[Any]) -> list[LoggedMatch]:
+    """Return the matches as `LoggedMatch` records, or refuse them with all their faults."""
     checked, faults = [], Faults()
     for i, match in enumerate(matches):
         try:
@@ -48,7 +56,10 @@ def checked_matches(matches: Iterable[Any]) -> list[LoggedMatch]:
 
 
 def _plain_match(match: object) -> LoggedMatch | None:
-    """A sound match in capitals, as nearly all of a long log's are. It needs no closer look."""
+    """Return a match that is already a valid dict in capitals, or None if it needs `_match`.
+
+    This is the fast path for long logs.
+    """
     if type(match) is dict and len(match) == 2 + (type(match.get("subject")) is str):
         own, other = match.get("moves"), match.get("opponent_moves")
         if type(own) is str and type(other) is str and len(own) == len(other):
@@ -60,6 +71,7 @@ def _plain_match(match: object) -> LoggedMatch | None:
 
 
 def _match(match: Any) -> LoggedMatch:
+    """Check one match, given as a mapping or as a pair of move sequences, and return it."""
     subject = intended = None
     try:
         if isinstance(match := checks.by_label(match), str):
@@ -84,11 +96,12 @@ def _match(match: Any) -> LoggedMatch:
 
 
 def in_capitals(*sides: Iterable[object]) -> History:
-    """From both players' moves, each a string or a sequence of C and D."""
+    """Return a `History` in capitals from both players' moves, each a sequence of C and D."""
     return History(*map(_letters, sides, History._fields))
 
 
 def _letters(moves: Iterable[object], key: str) -> str:
+    """Join moves into a string of capital C and D, and refuse any other letter under `key`."""
     text = moves if isinstance(moves, str) else "".join(map(str, moves))
     if rest := text.lstrip("CDcd"):
         raise refuse(f"round {len(text) - len(rest) + 1}: {rest[0]!r} is not C or D", key)
@@ -109,14 +122,14 @@ class Count(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """The same for all histories up to some depth, with the entries along the last axis."""
+    """The counts of all histories up to some depth, as arrays with the entries on the last axis."""
 
     cooperated: Ints
     seen: Ints
 
     @classmethod
     def from_counts(cls, counts: Iterable[Count], depth: int) -> Tally:
-        """Of a longer history, only the last `depth` rounds are read."""
+        """Add up counts into a tally of that depth, reading only each history's last rounds."""
         entry = {history: i for i, history in enumerate(all_histories(depth))}
         totals = np.zeros((2, len(entry)), dtype=np.int64)
         for count in counts:
@@ -126,17 +139,19 @@ class Tally(NamedTuple):
         return cls(*totals)
 
     def counts(self, depth: int) -> tuple[Count, ...]:
+        """Return one `Count` for each entry of a tally of that depth."""
         rows = zip(all_histories(depth), self.cooperated.tolist(), self.seen.tolist(), strict=True)
         return tuple(Count(*history, cooperated, seen) for history, cooperated, seen in rows)
 
 
 def all_histories(depth: int) -> list[History]:
-    """In the order of a table's entries: the opening rounds first."""
+    """Return every history of up to `depth` rounds, in a table's order: the shortest first."""
     by_length = (["".join(moves) for moves in product("CD", repeat=n)] for n in range(depth + 1))
     return [History(*pair) for moves in by_length for pair in product(moves, repeat=2)]
 
 
 def checked_counts(counts: Iterable[Any]) -> list[Count]:
+    """Return the counts as `Count` records, refusing invalid ones and repeated histories."""
     checked: dict[tuple[str, str], Count] = {}
     faults = Faults()
     for i, given in enumerate(counts):
@@ -151,6 +166,7 @@ def checked_counts(counts: Iterable[Any]) -> list[Count]:
 
 
 def _count(given: Any) -> Count:
+    """Check one count, given as a mapping or as a sequence, and return it."""
     try:
         count = Count(**given) if isinstance(given, Mapping) else Count(*given)
         own, other = in_capitals(count.moves, count.opponent_moves)
@@ -173,26 +189,30 @@ _READ_LOG = "; service.reading.read_log reads a file or a data frame"
 
 
 class Log(NamedTuple):
-    """It has either matches or counts."""
+    """One player's checked log, which has either matches or counts; the other list is empty."""
 
     matches: list[LoggedMatch]
     counts: list[Count]
 
     @property
     def usual_depth(self) -> int:
+        """The default depth of a fit: 1 for matches, and the longest history for counts."""
         return max((len(count.moves) for count in self.counts), default=1)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the log as a mapping that `checked_log` reads, under "counts" or "matches"."""
         if self.counts:
             return {"counts": [count._asdict() for count in self.counts]}
         return {"matches": [match.to_dict() for match in self.matches]}
 
 
 def log_from_counts(counts: Iterable[Any]) -> Log:
+    """Check a list of counts, and return it as a `Log`."""
     return Log([], checked_counts(_listed(counts, "counts")))
 
 
 def checked_log(log: LogLike) -> Log:
+    """Check a user's matches or counts, whichever they are, and return them as a `Log`."""
     if isinstance(log, Mapping) and "counts" in log:
         return log_from_counts(log["counts"])
     items = _listed(
@@ -205,6 +225,7 @@ def checked_log(log: LogLike) -> Log:
 
 
 def _listed(items: Any, kind: str) -> list[Any]:
+    """Return the items as a list, and refuse a path or a table that must first be read as a log."""
     labels = {label for label in getattr(items, "columns", ()) if isinstance(label, str)}
     if isinstance(items, str | os.PathLike) or labels - {*Count._fields, "subject", "intended"}:
         raise refuse(f"needs a list of {kind}, each with moves and opponent_moves{_READ_LOG}")
@@ -214,16 +235,18 @@ def _listed(items: Any, kind: str) -> list[Any]:
 
 
 def checked_logs(logs: Mapping[str, LogLike], argument: str) -> dict[str, Log]:
-    """Return the logs by name. Faults are placed under `argument`, and then that name.
+    """Check each player's log, and return them by name.
 
-    The matches under a name's composed and decomposed spellings are joined under the first.
+    Faults are reported under `argument`, and then that name.
+
+    The matches under a name's composed and decomposed Unicode forms are joined under the first.
     """
     if not isinstance(logs, Mapping) or not all(isinstance(name, str) for name in logs):
         raise refuse(f"needs a mapping from each player's name to its matches{_READ_LOG}", argument)
-    checked, spellings, faults = dict[str, Log](), dict[str, str](), Faults()
+    checked, first_forms, faults = dict[str, Log](), dict[str, str](), Faults()
     for name, given in logs.items():
         with faults.under(argument, name):
-            log, first = checked_log(given), spellings.setdefault(composed(name), name)
+            log, first = checked_log(given), first_forms.setdefault(composed(name), name)
             if earlier := checked.get(first):
                 if earlier.counts or log.counts:
                     raise refuse("this name is given twice, and counts are never pooled")

@@ -1,4 +1,8 @@
-"""All rounds of some matches, end to end, and what the player did after each history."""
+"""Lay out all the rounds of a log end to end, and count what followed each history.
+
+A table of some *depth* has an *entry* for each history of up to that many rounds. The entries for
+the opening rounds come first. A *subject* is one individual in a log that pools several.
+"""
 
 from __future__ import annotations
 
@@ -16,16 +20,20 @@ from reactive_core.support.arrays import Bools, Floats, Ints, fan_out
 
 
 def first_entry(length: Ints) -> Ints:
-    """Where the table for histories of that length starts, with all tables in a row."""
+    """Return the index of the first entry for histories of that length."""
     return (4**length - 1) // 3
 
 
 def _defections(texts: list[str]) -> Bools:
+    """Return all the strings' moves end to end, True for D."""
     return np.asarray(np.frombuffer("".join(texts).encode(), np.uint8) == ord("D"))
 
 
 def observed(matches: Sequence[LoggedMatch], game: Game) -> dict[str, float]:
-    """Plain averages over the rounds as played. The scores need both moves of a round."""
+    """Return both sides' mean cooperation and score over the logged rounds, as played.
+
+    All but the player's cooperation leave out a round that lacks the opponent's move.
+    """
     played = [match.played for match in matches]
     own = _defections([match.moves for match in played])
     answered = _defections([moves[: len(other)] for moves, other in played])
@@ -74,7 +82,7 @@ def observe_by_unit(matches: Sequence[LoggedMatch], game: Game) -> ObservedByUni
 
 
 class Rounds(NamedTuple):
-    """Each array has one item for each round."""
+    """All the rounds of some matches, end to end, with one item for each round in each array."""
 
     defected: Bools
     opponent_defected: Bools
@@ -87,6 +95,7 @@ class Rounds(NamedTuple):
 
     @classmethod
     def from_matches(cls, matches: Sequence[LoggedMatch]) -> Rounds:
+        """Return the rounds of these matches, in order."""
         played = [match.played for match in matches]
         # No history holds the opponent's last move, so any letter can stand for a missing one.
         return cls(
@@ -98,12 +107,12 @@ class Rounds(NamedTuple):
 
     @property
     def outcomes(self) -> Ints:
-        """From 0 to 3, for CC, CD, DC and DD."""
+        """Each round's outcome, from 0 to 3 for CC, CD, DC and DD."""
         return np.asarray(2 * self.defected + self.opponent_defected)
 
     @property
     def after(self) -> Ints:
-        """Return, for each round, how many rounds of its match follow it."""
+        """For each round, how many rounds of its match follow it."""
         return np.asarray(np.bincount(self.match)[self.match] - 1 - self.before)
 
     def without_last(self, count: int) -> Rounds:
@@ -112,7 +121,7 @@ class Rounds(NamedTuple):
         return Rounds._make(array[kept] for array in self)
 
     def entries(self, depth: int) -> Ints:
-        """The entry that each round is played by, in the opening tables and then the main one."""
+        """Return, for each round, the entry of a table of that depth that its history selects."""
         window = np.minimum(self.before, depth)
         entry = first_entry(window)
         for back in range(depth):
@@ -121,7 +130,11 @@ class Rounds(NamedTuple):
         return entry
 
     def tally(self, depth: int, subject: Ints | None = None) -> Tally:
-        """(entry,), or with the `subject` of each match, numbered from 0, (subject, entry)."""
+        """Count how often each history was seen, and how often the player then chose C.
+
+        The arrays are (entry,). Given the `subject` of each match, numbered from 0, they are
+        (subject, entry).
+        """
         cell, shape = self.entries(depth), [int(first_entry(np.array(depth + 1)))]
         if subject is not None:
             cell, shape = cell + shape[0] * subject[self.match], [subject.max() + 1, *shape]

@@ -1,4 +1,4 @@
-"""Whether a player looks back further than a table of some depth, or minds the round's number.
+"""Test whether a player looks back further than a given depth, or depends on the round's number.
 
 If it does neither, then among the rounds with one recent history its moves have nothing to do with
 anything else. We try a few other facts, each with four values. The G statistic measures how far
@@ -32,6 +32,7 @@ _MOST_HISTORIES = 128
 
 
 def looks_further(rounds: Rounds, depth: int) -> bool:
+    """Return whether the moves depend significantly on rounds more than `depth` back."""
     return _depends_on(_older_facts(rounds, depth), rounds, depth)
 
 
@@ -80,6 +81,10 @@ def _count(entry: Ints, fact: Ints | Bools, defected: Bools) -> tuple[Ints, Ints
 
 
 def _depends_on(facts: Iterable[tuple[Ints, Bools]], rounds: Rounds, depth: int) -> bool:
+    """Return whether a permutation test finds that the moves depend on any of these facts.
+
+    Each fact comes with a mask of the rounds for which it is known.
+    """
     entry, rng = rounds.entries(depth), np.random.default_rng(0)
     for fact, known in facts:
         seen, defected = _count(entry[known], fact[known], rounds.chose_defection[known])
@@ -89,7 +94,10 @@ def _depends_on(facts: Iterable[tuple[Ints, Bools]], rounds: Rounds, depth: int)
 
 
 def _older_facts(rounds: Rounds, depth: int) -> Iterator[tuple[Ints, Bools]]:
-    """For each round a fact from 0 to 3, and whether its match is old enough to have that fact."""
+    """Yield facts about the rounds before the last `depth`, with masks of where they are known.
+
+    A fact has a value from 0 to 3 for each round. It is known once the match is old enough.
+    """
     outcome = rounds.outcomes
     for back in range(depth + 1, depth + 1 + _FURTHER_ROUNDS):
         yield np.roll(outcome, back), rounds.before >= back
@@ -102,7 +110,7 @@ def _older_facts(rounds: Rounds, depth: int) -> Iterator[tuple[Ints, Bools]]:
 
 
 def _p_value(seen: Ints, defected: Ints, rng: np.random.Generator) -> float:
-    """Return the share of permutations with as large a G."""
+    """Return the permutation p-value of the G statistic, for counts of (recent history, fact)."""
     statistics = np.zeros(1 + _PERMUTATIONS)
     for counts in _permute(seen, defected, rng):
         statistics += _log_likelihood(*counts)
@@ -129,6 +137,9 @@ def _share_as_large(statistics: Floats) -> float:
 
 
 def _log_likelihood(seen: Ints, defected: Ints) -> Floats:
-    """Half of G, but for a constant that no permutation changes. The facts are on the last axis."""
+    """Return half of the G statistic, up to a constant that no permutation changes.
+
+    The facts are on the last axis.
+    """
     terms: Floats = -(scipy.special.entr(defected) + scipy.special.entr(seen - defected)).sum(-1)
     return terms

@@ -1,13 +1,17 @@
 """Strategy frequency estimation, after Dal Bó and Fréchette (2011).
 
-Each unit keeps one candidate, and each of its moves slips with the probability e, the tremble. If the
-candidate would make the logged move with the probability q, that move has the probability e + (1 - 2e) q.
-With L[u, k] the product of those probabilities over unit u's moves, the shares s and e maximise
+A *unit* is a player or a match. Each unit keeps to one *candidate* strategy, and each of its moves
+is flipped with probability e, the *tremble*. If the candidate would make the logged move with
+probability q, that move has probability e + (1 - 2e) q. With L[u, k] the product of those
+probabilities over unit u's moves, the shares s and e maximise
 
     sum over u of log(sum over k of s[k] L[u, k]).
 
 That is concave in s but not in e, so the EM algorithm starts from several trembles. A share's
 interval is that of its profile likelihood, which unlike a bootstrap stays open at a share of 0.
+
+Candidates that the log cannot tell apart form a *group*. Units with the same likelihoods are of one
+*kind*, and are counted together. A *level* is one of the distinct values of q.
 """
 
 from __future__ import annotations
@@ -46,6 +50,8 @@ _DROP = 1.920729
 
 
 class MixtureFit(NamedTuple):
+    """The shares and the tremble of a fitted mixture, and their log-likelihood."""
+
     log_likelihood: float
     shares: Floats
     """(group,)"""
@@ -53,7 +59,10 @@ class MixtureFit(NamedTuple):
 
 
 def cooperation_by_round(rounds: Rounds, machine: MooreMachine) -> Floats:
-    """(round,): the candidate's probability of C after the moves that were played, without tremble."""
+    """Return a candidate's probability of C in each logged round, without tremble.
+
+    The candidate follows the moves as they were played.
+    """
     # A fifth outcome stands before each match, and leads to state 0.
     rows = [[*row, 0] for row in machine.transitions.target.reshape(-1, 4).tolist()]
     last = np.where(rounds.before > 0, np.roll(rounds.outcomes, 1), 4)
@@ -64,10 +73,13 @@ def cooperation_by_round(rounds: Rounds, machine: MooreMachine) -> Floats:
 
 
 class Likelihood:
-    """Candidates that the log cannot tell apart form a *group*, and equal units count together."""
+    """The likelihood of a log as a function of the candidates' shares and the tremble."""
 
     def __init__(self, rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine]) -> None:
-        """`unit` is (match,), numbered from 0. The history must reveal each candidate's state."""
+        """Follow each candidate through the log, and merge equal candidates and equal units.
+
+        `unit` is (match,), numbered from 0. The history must reveal each candidate's state.
+        """
         work.spend(costs.following(len(rounds.match), len(candidates)))
         probabilities = np.concatenate([machine.cooperate[:, 0] for machine in candidates])
         self._probabilities = np.unique([probabilities, 1 - probabilities])
@@ -90,7 +102,7 @@ class Likelihood:
         self._groups, self._rounds = len(leaders), len(rounds.match)
 
     def _moves_by_level(self, rounds: Rounds, unit: Ints, machine: MooreMachine) -> Sparse:
-        """(unit, level): how many of its moves the candidate would have made with that probability."""
+        """Count the moves to which the candidate gives each probability, as (unit, level)."""
         cooperate = cooperation_by_round(rounds, machine)
         of_choice = np.where(rounds.chose_defection, 1 - cooperate, cooperate)
         level = self._probabilities.searchsorted(of_choice)
@@ -98,13 +110,15 @@ class Likelihood:
         return scipy.sparse.csr_array(entries, shape=(unit.max() + 1, len(self._probabilities)))
 
     def _summed(self, by_level: Floats) -> Floats:
-        """(group, kind of unit): the sum of that over the unit's moves."""
+        """Sum a value for each level over each unit's moves, as (group, kind of unit)."""
         return np.asarray(self._moves @ by_level).reshape(self._groups, -1)
 
     def _evaluate(
         self, shares: Floats, tremble: float, left_out: Bools | None = None
     ) -> tuple[float, Floats]:
-        """The log-likelihood, and L[u, k] over u's likelihood as (group, kind of unit).
+        """Return the log-likelihood, and each L[u, k] divided by unit u's mixed likelihood.
+
+        The ratios are (group, kind of unit).
 
         A likely group without a share would make the others underflow, unless it is `left_out`.
         """
@@ -118,7 +132,7 @@ class Likelihood:
         return float(self._copies @ (np.log(mixed) + largest)), scaled / mixed
 
     def _climb(self, shares: Floats, tremble: float, held: int | None = None) -> MixtureFit:
-        """By the EM algorithm. The share of the group `held` does not move."""
+        """Run the EM algorithm from this start, keeping the share of the group `held` fixed."""
         q, fit = self._probabilities, MixtureFit(-np.inf, shares, tremble)
         for _ in range(_MOST_STEPS):
             log_likelihood, ratios = self._evaluate(shares, tremble, left_out=shares == 0)
@@ -135,15 +149,16 @@ class Likelihood:
         return fit
 
     def best(self) -> MixtureFit:
+        """Return the maximum-likelihood fit, the best of EM runs from several trembles."""
         even = np.full(self._groups, 1 / self._groups)
         fits = [self._climb(even, tremble) for tremble in _FIRST_TREMBLES]
         fit = max(fits, key=lambda fit: fit.log_likelihood)
         return max(fit, self._polished(fit), key=lambda fit: fit.log_likelihood)
 
     def best_with(self, shares: Floats, tremble: float, newcomer: int) -> tuple[float, float]:
-        """The best log-likelihood of the candidates that have `shares`, and of one that has none.
+        """Refit with one more candidate, and return the log-likelihood and that newcomer's share.
 
-        With it comes the share that this newcomer takes.
+        The search starts from `shares`, (candidate,), in which the newcomer has none.
         """
         start = 0.9 * np.bincount(self.group, shares).astype(float)
         start[self.group[newcomer]] += 0.1
@@ -151,7 +166,7 @@ class Likelihood:
         return fit.log_likelihood, float(fit.shares[self.group[newcomer]])
 
     def _polished(self, fit: MixtureFit) -> MixtureFit:
-        """EM only creeps toward a share of 0.
+        """Refine a fit by L-BFGS-B, since EM converges only slowly toward a share of 0.
 
         With the sum of the shares taken off the mean log-likelihood, the best shares add up to 1 by
         themselves. So a method that knows only bounds can finish the search.
@@ -178,7 +193,7 @@ class Likelihood:
         return MixtureFit(self._evaluate(shares, tremble)[0], shares, tremble)
 
     def interval(self, best: MixtureFit, group: int) -> tuple[float, float]:
-        """The shares of that group with which the log is not much less likely than at best."""
+        """Return the 95% profile-likelihood interval of one group's share."""
         if self._groups == 1:
             return 1.0, 1.0
 
@@ -197,21 +212,27 @@ class Likelihood:
         return end(0.0), end(1.0)
 
     def by_candidate(self, by_group: Floats) -> Floats:
-        """Along the last axis, with each group's part split evenly."""
+        """Convert the last axis from groups to candidates, splitting each group's value evenly."""
         return np.asarray((by_group / np.bincount(self.group))[..., self.group])
 
     def memberships(self, fit: MixtureFit) -> Floats:
-        """(unit, candidate): the probability that the unit is of that kind, given its moves."""
+        """Return the posterior probability that each unit follows each candidate.
+
+        The result is (unit, candidate).
+        """
         _, ratios = self._evaluate(fit.shares, fit.tremble)
         return self.by_candidate((fit.shares[:, None] * ratios).T)[self._kind].clip(0, 1)
 
 
 def rounded_tremble(fit: MixtureFit) -> float:
-    """The search stops just short of 0, where logarithms fail."""
+    """Return the fit's tremble, or exactly 0 if it is negligibly small.
+
+    The search stops just short of 0, where logarithms fail.
+    """
     return fit.tremble if fit.tremble > 1e3 * _LEAST_TREMBLE else 0.0
 
 
 def _with_one_held(weights: Floats, held: int, share: float) -> Floats:
-    """Shares in proportion to `weights`, except for that one."""
+    """Return shares that sum to 1, with `share` at `held` and the rest in proportion to weights."""
     others = np.delete(weights, held) + 1e-300
     return np.insert(others / others.sum() * (1 - share), held, share)

@@ -1,4 +1,4 @@
-"""Whether a mixture explains a log, or has only shared it out among the wrong candidates.
+"""Test whether a fitted mixture explains a log, or has shared it among the wrong candidates.
 
 There are two tests, and each raises a false alarm in at most about 1 log in 100.
 
@@ -33,7 +33,10 @@ _DEPTHS = 1, 2
 def misfit(
     rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, fit: MixtureFit
 ) -> str | None:
-    """A warning, if either test fails. `unit` is (match,), and `shares` is (candidate,)."""
+    """Return a warning if either test finds that the candidates do not explain the log, else None.
+
+    `unit` is (match,), and `shares` is (candidate,).
+    """
     name, share, gain = _best_newcomer(rounds, unit, candidates, shares, fit)
     # A share cannot be negative, so in half of all logs a needless candidate gains nothing.
     if scipy.special.chdtrc(1, 2 * max(gain, 0)) / 2 < _FALSE_ALARMS / len(classics()):
@@ -54,7 +57,7 @@ def misfit(
 def _best_newcomer(
     rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, fit: MixtureFit
 ) -> tuple[str, float, float]:
-    """The classic that helps most: its name, its share, and the gain in log-likelihood."""
+    """Return the name, share and log-likelihood gain of the classic that most improves the fit."""
     others = classics()
     wider = Likelihood(rounds, unit, [*candidates, *map(compiled, others)])
     shares, best = np.append(shares, np.zeros(len(others))), ("", 0.0, 0.0)
@@ -69,7 +72,7 @@ def _best_newcomer(
 def _predictions(
     rounds: Rounds, unit: Ints, candidates: Sequence[MooreMachine], shares: Floats, tremble: float
 ) -> Floats:
-    """(round,): the mixture's probability of C, given all that the same unit chose before."""
+    """Return the mixture's probability of C in each round, given the unit's earlier choices."""
     order = np.argsort(unit[rounds.match], kind="stable")
     units, defected = unit[rounds.match][order], rounds.chose_defection[order]
     first_of_unit = units.searchsorted(units)
@@ -85,6 +88,7 @@ def _predictions(
 
 
 def _has_patterned_errors(rounds: Rounds, predicted: Floats) -> bool:
+    """Return whether the prediction errors after some recent history exceed Freedman's bound."""
     errors, variances = ~rounds.chose_defection - predicted, predicted * (1 - predicted)
     exponents = []
     for depth in _DEPTHS:

@@ -1,4 +1,8 @@
-"""Which of some candidate strategies the players of a log keep to, and in what shares."""
+"""Estimate which candidate strategies the players of a log follow, and in what shares.
+
+A *unit* is what keeps to one candidate throughout: a player or a match. The method is in
+`mixture_likelihood`.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +38,10 @@ Unit: TypeAlias = Literal["player", "match"]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Mixture(Means):
-    """`names` are the candidates'. The means are theirs, without tremble, weighted by `shares`."""
+    """The estimated shares of some candidate strategies in a log, and the mixture's means.
+
+    `names` are the candidates'. The means are theirs, without tremble, weighted by `shares`.
+    """
 
     shares: Floats
     """(candidate,)"""
@@ -69,7 +76,7 @@ def mixture(
     metrics: Iterable[str] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Mixture:
-    """The shares of some candidate strategies that make a log most likely.
+    """Estimate the shares of some candidate strategies that make a log most likely.
 
     This is the strategy frequency estimation of Dal Bó and Fréchette (2011). Each unit keeps one
     candidate, which starts afresh in each match and follows the moves as played. Each choice slips
@@ -155,7 +162,11 @@ def mixture(
 
 
 def assign_units(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], Ints]:
-    """Their names, and the unit of each match. Two players' subjects are never the same."""
+    """Return the names of the units, and the index of each match's unit.
+
+    Subjects of two different players are different units, even if they have the same name. Logs of
+    counts are refused.
+    """
     if unit not in ("player", "match"):
         raise refuse(f"{checks.shown(unit)} is neither player nor match", "unit")
     if not logs:
@@ -175,6 +186,7 @@ def assign_units(logs: Mapping[str, Log], unit: Unit) -> tuple[tuple[str, ...], 
 
 
 def _machines(candidates: StrategyArray) -> list[MooreMachine]:
+    """Compile the candidates, refusing too many or any whose state changes at random."""
     if not len(candidates):
         raise refuse("needs at least one; leave it out for the usual six", "candidates")
     if len(candidates) > MAX_CANDIDATES:
@@ -189,7 +201,7 @@ def _machines(candidates: StrategyArray) -> list[MooreMachine]:
 
 
 def mixture_view(fields: Fields) -> View:
-    """A row for each candidate."""
+    """Return the display table of a mixture, with each candidate's share and its interval."""
     low, high = np.transpose(fields["share_intervals"])
     columns: dict[str, Column] = {"share": fields["shares"], "low": low, "high": high}
     return View(name_labels(fields["names"], len(low)), columns)

@@ -1,4 +1,4 @@
-"""The tables that could have made a log, and the interval of any figure over them.
+"""Draw the lookup tables that could have made a log, and find any statistic's interval over them.
 
 Tables are drawn in sets, and an interval spans the central 95% of each set:
 
@@ -24,7 +24,7 @@ from reactive_core.support.arrays import Floats
 
 DRAWS = 400
 ROUGH = 1e-3
-"""The accuracy of the corners' means, and of those one depth further."""
+"""The tolerance for the corners' means, and for the means of a table that is one round deeper."""
 _DRAWS_FOR_A_CORNER = 40
 _MOST_UNSEEN_FOR_ALL_CORNERS = 5
 
@@ -36,6 +36,8 @@ class _Set(NamedTuple):
 
 
 class PlausibleTables(NamedTuple):
+    """The fitted table, its corners, and the random tables from which intervals are taken."""
+
     landmarks: Floats
     """(entry, table): the fitted table first."""
     draws: Floats
@@ -44,6 +46,10 @@ class PlausibleTables(NamedTuple):
 
     @classmethod
     def from_tally(cls, tally: Tally, by_subject: Tally | None, seed: int) -> PlausibleTables:
+        """Fit a table to the tally, and draw all the sets of plausible tables.
+
+        `by_subject` has each subject's tally if the log pools several, for the bootstrap.
+        """
         rng, fitted, (cooperated, seen) = np.random.default_rng(seed), fitted_table(tally), tally
         shapes = cooperated[:, None] + 0.5, (seen - cooperated)[:, None] + 0.5
         posterior = rng.beta(*shapes, (len(seen), DRAWS))
@@ -60,7 +66,10 @@ class PlausibleTables(NamedTuple):
         return cls(np.column_stack(landmarks), np.hstack(draws), sets)
 
     def interval(self, landmark_values: Floats, draw_values: Floats) -> tuple[float, float]:
-        """From a figure's value for each table. What is undefined is left out."""
+        """Return a statistic's 95% interval, given its value for each landmark and each draw.
+
+        The interval spans the landmarks and the central part of every set. NaN values are left out.
+        """
         ends = [landmark_values]
         parts = np.split(draw_values, np.cumsum([each.size for each in self.sets[:-1]], dtype=int))
         for part, each in zip(parts, self.sets, strict=True):
@@ -71,20 +80,26 @@ class PlausibleTables(NamedTuple):
 
 
 def fitted_table(tally: Tally) -> Floats:
-    """(entry,): the share of C after each history, or 1/2 if it was never seen."""
+    """Return the share of C after each history, (entry,), or 1/2 where it was never seen."""
     cooperated, seen = tally
     return np.asarray(np.divide(cooperated, seen, out=np.full(len(seen), 0.5), where=seen > 0))
 
 
 def _corners(unseen: int) -> Floats:
-    """(corner, unseen entry): every combination of a few, or else all C and all D."""
+    """Return the choices of C (1) or D (0) to try in the unseen entries, as (corner, entry).
+
+    These are all combinations if the entries are few, and otherwise just all C and all D.
+    """
     if unseen > _MOST_UNSEEN_FOR_ALL_CORNERS:
         return np.array([[1.0], [0.0]]).repeat(unseen, axis=1)
     return np.array(list(itertools.product([1.0, 0.0], repeat=unseen)) if unseen else [])
 
 
 def _resampled(by_subject: Tally, posterior: Floats, rng: np.random.Generator) -> Floats:
-    """(entry, table). An entry that none of the drawn subjects saw is taken from `posterior`."""
+    """Return tables, (entry, table), fitted to bootstrap samples of the subjects.
+
+    An entry that none of the drawn subjects saw is taken from `posterior`.
+    """
     subjects = len(by_subject.seen)
     times = rng.multinomial(subjects, np.full(subjects, 1 / subjects), DRAWS).astype(float)
     cooperated, seen = (counts.T @ times.T for counts in by_subject)

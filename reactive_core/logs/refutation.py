@@ -67,6 +67,7 @@ def find_refutation(rounds: Rounds, depth: int) -> Refutation | None:
 
 
 def _fits(rounds: Rounds, depth: int) -> bool:
+    """Return whether the rounds pass both tests of memory at that depth."""
     return not (minds_the_round(rounds, depth) or looks_further(rounds, depth))
 
 

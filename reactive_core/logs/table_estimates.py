@@ -1,4 +1,4 @@
-"""A lookup table fitted to played matches, and how far its reactive means can be trusted."""
+"""The public functions that fit a lookup table to a log, and give its means with intervals."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from reactive_core.support.errors import refuse, within
 
 
 class Estimates(Displayed, dict[str, Estimate]):
-    """By the name of each player."""
+    """A dict from each player's name to its `Estimate`, which displays as a table."""
 
     def _document(self) -> dict[str, object]:
         return dict(self)
@@ -124,7 +124,7 @@ def estimate_players(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Estimates:
-    """For each name, what `estimate` gives for its matches.
+    """Fit a table to each player's log, and return what `estimate` gives, by name.
 
     Parameters
     ----------
@@ -164,4 +164,5 @@ def estimate_players(
 
 
 def fits_view(fields: Fields) -> View:
+    """Return the display table of several fits, with each player's means and intervals."""
     return view_of_records([{"name": fit["name"]} | with_intervals(fit) for fit in fields["fits"]])

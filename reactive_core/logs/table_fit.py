@@ -1,4 +1,8 @@
-"""Fit a table to one log: its means, their intervals, and warnings of what a table cannot show."""
+"""Fit a lookup table to one log, and compute its means, their intervals and its warnings.
+
+The intervals are taken over the tables of `plausible_tables`. The warnings say if the log refutes
+every table of the fitted depth.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +52,10 @@ Intervals = dict[str, tuple[float, float]]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimate(IntervalMeans):
-    """The means are those of `strategy`. `error` is their numerical error alone."""
+    """A lookup table fitted to a log, with its reactive means and their 95% intervals.
+
+    The means are those of `strategy`. `error` is their numerical error alone.
+    """
 
     strategy: Lookup
     unseen: tuple[History, ...]
@@ -69,7 +76,7 @@ class Fit(NamedTuple):
 
 
 class Fitting(NamedTuple):
-    """What all the fits of one call share."""
+    """The settings that all the fits of one call share."""
 
     depth: int | None
     seed: int
@@ -89,6 +96,7 @@ class Fitting(NamedTuple):
         selection: MetricSelection,
         fits: int,
     ) -> Fitting:
+        """Check the user's arguments, and return the settings for that number of fits."""
         return cls(
             None if depth is None else checked_depth(depth),
             checks.whole(seed, "seed", least=0),
@@ -99,12 +107,15 @@ class Fitting(NamedTuple):
         )
 
     def depth_for(self, log: Log) -> int:
+        """Return the depth at which to fit this log: the one asked for, or else its default."""
         return checked_depth(log.usual_depth) if self.depth is None else self.depth
 
     def estimate(self, log: Log, name: str | None = None) -> Estimate:
+        """Fit a table to the log, and return only its `Estimate`."""
         return self.fit(log, name).estimate
 
     def fit(self, log: Log, name: str | None) -> Fit:
+        """Fit a table to the log, and return its estimate, plausible tables and any refutation."""
         depth, selection = self.depth_for(log), self.selection
         work.expect(costs.least_for_fit(self, log))
         work.spend(costs.counting_and_drawing(log, depth))
@@ -147,12 +158,16 @@ class Fitting(NamedTuple):
         return Fit(estimate, tables, refutation)
 
     def rough_means(self, depth: int, tables: Floats) -> Averages:
+        """Return the means of some tables, (entry, table), to the loose tolerance `ROUGH`."""
         players = StrategyArray.stacked(table_transitions(depth), tables)
         selection, work_budget = self.selection.with_tolerance(ROUGH), self.work_budget / DRAWS
         return average(players, self.opponents, self.conditions, selection, work_budget=work_budget)
 
     def _intervals(self, tables: PlausibleTables, depth: int, fitted_means: Floats) -> Intervals:
-        """`fitted_means` is (metric, 1)."""
+        """Return each metric's interval over the plausible tables.
+
+        `fitted_means` is (metric, 1).
+        """
         selection, landmarks = self.selection, [fitted_means]
         if tables.landmarks.shape[1] > 1:
             corners = self.rough_means(depth, tables.landmarks[:, 1:])
@@ -179,6 +194,7 @@ class Fitting(NamedTuple):
         means: Floats,
         intervals: Intervals,
     ) -> Iterator[str]:
+        """Yield a warning for each way in which the log refutes a table of this depth."""
         if refutation.minds_the_round:
             yield f"{_MINDS_THE_ROUND}; {refutation.advice}"
         if refutation.looks_further:
@@ -193,7 +209,10 @@ class Fitting(NamedTuple):
 
 
 def _by_subject(rounds: Rounds, log: Log, depth: int) -> Tally | None:
-    """None unless the log pools several. The matches that name none count as one more subject's."""
+    """Return each subject's tally, or None unless the log pools several subjects.
+
+    The matches that name no subject count as one more subject's.
+    """
     subject = number_subjects(log.matches)
     return rounds.tally(depth, subject) if subject.any() else None
 
@@ -201,7 +220,10 @@ def _by_subject(rounds: Rounds, log: Log, depth: int) -> Tally | None:
 def _one_depth_further(
     depth: int, means: Floats, deeper: Averages, intervals: Intervals, selection: MetricSelection
 ) -> str:
-    """Names the mean that goes furthest beyond its interval, or else the one that moves most."""
+    """Return a sentence on how the means change when the table is one round deeper.
+
+    It names the mean that goes furthest beyond its interval, or else the one that moves most.
+    """
     ends, further = np.array(list(intervals.values())), deeper.values[:, 0]
     # Halved, since scores may be near the largest double.
     beyond = np.fmax(ends[:, 0] / 2 - further / 2, further / 2 - ends[:, 1] / 2) - deeper.error / 2

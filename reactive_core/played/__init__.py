@@ -1,4 +1,4 @@
-"""Played players: those whose rule is code, which can only be run and sampled.
+"""Play and check *played players*: those whose rule is code, and can only be run and sampled.
 
 The code runs in the caller's process, unless the player has a `Host`. Read in this order:
 

@@ -14,7 +14,7 @@ PlayerLike: TypeAlias = "BlackBox | Agent | Player | axelrod_bridge.TheirPlayer"
 
 
 def as_player(entry: object) -> Player | None:
-    """The entry as a `Player`, or None if it is not code. It may then be a strategy."""
+    """Return the entry as a `Player`, or None if it is not code (it may then be a strategy)."""
     if isinstance(entry, BlackBox):
         return PolicyPlayer(entry)
     if isinstance(entry, Agent):
@@ -25,5 +25,5 @@ def as_player(entry: object) -> Player | None:
 
 
 def read_entrant(entry: Any) -> object:
-    """Check one entry of a batch that may hold played players as well as strategies."""
+    """Return one entry of a batch as a `Player` if it is code, and else as a checked strategy."""
     return as_player(entry) or as_strategy(entry)

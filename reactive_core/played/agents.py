@@ -1,4 +1,7 @@
-"""An agent is a step function with a state of its own, such as a recurrent network."""
+"""Agents: players written as a step function with a state, such as a recurrent network.
+
+`Agent` is the user's description of one, and `AgentPlayer` adapts it to the `Player` protocol.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,9 @@ State: TypeAlias = Any
 
 
 def copy_state(state: State, copies: dict[int, Any] | None = None) -> State:
-    """A deep copy, also of tensors that carry gradients, which refuse to be copied as they are.
+    """Return a deep copy of an agent's state.
+
+    Tensors that carry gradients refuse `copy.deepcopy`, so they are detached and cloned.
 
     `copies` is the memo of `copy.deepcopy`, which ends up holding every object that was made.
     """
@@ -38,7 +43,7 @@ def copy_state(state: State, copies: dict[int, Any] | None = None) -> State:
 
 
 def reseeded_copy(state: State, rng: np.random.Generator) -> State:
-    """A copy whose random generators are seeded from `rng`, so that it tosses its own coins."""
+    """Return a deep copy of a state, with every random generator in it seeded anew from `rng`."""
     copies: dict[int, Any] = {}
     fresh = copy_state(state, copies)
     for part in copies.values():
@@ -65,7 +70,7 @@ class Agent:
         The first state. Each match starts from its own copy, in which any random generator of
         Python, numpy or PyTorch is seeded anew.
     batched : bool
-        If true, `start(n)` gives the state of n matches, the moves are numpy arrays, and `probability`
+        If true, `start(n)` gives the state of n matches, the moves are numpy arrays, and `chance`
         has the shape (n,) or (n, 1).
     logits : bool
         If true, `step` returns the logit of the probability.
@@ -109,6 +114,8 @@ class Agent:
 
 
 class AgentPlayer(CodePlayer):
+    """The `Player` that runs an `Agent`, with a separate state for each match."""
+
     state_belongs_in = "its state"
 
     def __init__(self, agent: Agent) -> None:
@@ -120,14 +127,18 @@ class AgentPlayer(CodePlayer):
         self._agent = agent
 
     def first_states(self, matches: int, rng: np.random.Generator) -> State:
-        """The state of that many matches: one value if it is batched, and else a list."""
+        """Return the starting states of that many matches: one value if batched, else a list."""
         start = self._agent.start
         if self.batched:
             return start_each(self.described, map(start, [matches]))[0] if start else None
         return start_each(self.described, (reseeded_copy(start, rng) for _ in range(matches)))
 
     def advance(self, states: State, moves: Bools, opponent_moves: Bools) -> tuple[State, Floats]:
-        """The next `states` and the probabilities, (match,), after these moves, each (match, round)."""
+        """Step the agent once in each match, and return its new states and probabilities of C.
+
+        The histories are (match, round), and the agent sees only their last round. The
+        probabilities are (match,).
+        """
         turn = Turn(self.described, moves, opponent_moves, self.logits, self.encoding)
         following = []
 
@@ -153,7 +164,8 @@ class AgentPlayer(CodePlayer):
     def start_matches(
         self, matches: int, conditions: Conditions, rng: np.random.Generator
     ) -> MoveFunction:
-        # A stream of its own leaves the matches' draws the same for every kind of player.
+        """Start that many matches, and return a move function that keeps the agent's states."""
+        # A separate stream keeps the matches' random draws the same for every kind of player.
         states = self.first_states(matches, rng.spawn(1)[0])
 
         def move(own: Bools, other: Bools) -> Floats:
@@ -164,6 +176,7 @@ class AgentPlayer(CodePlayer):
         return move
 
     def copied(self) -> Self:
+        """Return a player with a deep copy of the step function, or this one if it is batched."""
         if self.batched:  # Its `start` may be what resets the object of `step`.
             return self
         return type(self)(replace(self._agent, step=copy.deepcopy(self._agent.step)))

@@ -1,4 +1,8 @@
-"""From what a player's code returns to probabilities of C, or to an error that says where it failed."""
+"""Convert what a player's code returns to probabilities of C, or to an error that locates it.
+
+An *answer* is the value returned for one move: a probability or logit, a boolean, a letter or word,
+or one of the player's own labels.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +37,7 @@ Made = TypeVar("Made")
 Watcher: TypeAlias = "Callable[[Turn, Sized | None], AbstractContextManager[None]]"
 
 WATCHER: ContextVar[Watcher] = ContextVar("watcher", default=lambda *_: nullcontext())
-"""Is told of each block that calls a player's code, so that the command line can time it.
+"""A context manager that wraps each run of a player's code, so that the command line can time it.
 
 It gets the turn, and a list that grows with each call that returns, or None for a single call.
 """
@@ -44,14 +48,17 @@ class _NoMoveError(BadAnswerError):
 
 
 def quoted_history(moves: Bools, opponent_moves: Bools) -> str:
-    """One match's moves, each (round,), for a message."""
+    """Return a phrase that quotes one match's moves, each (round,), for an error message."""
     cut = "..." if len(moves) > _MOST_ROUNDS_SHOWN else ""
     own, other = as_letters(np.stack([moves, opponent_moves])[:, -_MOST_ROUNDS_SHOWN:])
     return f"after '{cut}{own}' against '{cut}{other}'" if own else "before any move"
 
 
 class Turn(NamedTuple):
-    """One player is to move in some matches. Both histories are (match, round)."""
+    """One player's next move in several matches, with the context that an error message needs.
+
+    Both histories are (match, round).
+    """
 
     player: str
     """What messages call it."""
@@ -59,10 +66,14 @@ class Turn(NamedTuple):
     opponent_moves: Bools
     logits: bool = False
     encoding: Encoding | None = None
-    """None for a player that has no choice of one."""
+    """None for a player whose encoding is fixed, such as one of Axelrod's."""
 
     def one_by_one(self, answers: Iterator[object]) -> Floats:
-        """(match,). `answers` calls the player for each match, and a bad one ends that at once."""
+        """Return the probabilities of C, (match,), from an iterator of one answer for each match.
+
+        The iterator calls the player's code lazily, so the first bad answer or exception stops it
+        and is raised as an `InputError`.
+        """
         numbers: list[float] = []
         sure_c, sure_d = _certain(True, self.logits), _certain(False, self.logits)
         try:
@@ -82,7 +93,10 @@ class Turn(NamedTuple):
         return self._probabilities(np.array(numbers))
 
     def together(self, ask: Callable[[], object]) -> Floats:
-        """(match,). `ask` calls the player once, for all matches."""
+        """Call a batched player once through `ask`, and return its probabilities of C, (match,).
+
+        A bad answer or an exception is raised as an `InputError`.
+        """
         try:
             with WATCHER.get()(self, None):
                 answers = ask()
@@ -96,7 +110,10 @@ class Turn(NamedTuple):
         return scipy.special.expit(numbers) if self.logits else numbers
 
     def failure(self, error: BaseException, match: int | None) -> InputError | MemoryError:
-        """Names the player, the round and the history. `match` is None if a whole batch failed."""
+        """Return the error to raise for a failure, naming the player, the round and the history.
+
+        `match` is None if a whole batch failed. A `MemoryError` is returned unchanged.
+        """
         if isinstance(error, MemoryError):
             return error
         history = quoted_history(self.moves[match or 0], self.opponent_moves[match or 0])
@@ -110,7 +127,7 @@ class Turn(NamedTuple):
 
 
 def describe_exception(error: BaseException) -> str:
-    """Return what a player did, if this came out of its code."""
+    """Return a clause such as "it raised KeyError: ..." for an exception from a player's code."""
     if isinstance(error, SystemExit):
         return f"it exited with {checks.shown(error.code)}"
     return (
@@ -121,7 +138,10 @@ def describe_exception(error: BaseException) -> str:
 
 
 def start_each(player: str, starts: Iterator[Made]) -> list[Made]:
-    """Return what `starts` yields, which runs a player's code to begin each of some matches."""
+    """Return `list(starts)`, reporting any exception as a failure of the named player.
+
+    `starts` is a lazy iterator that runs the player's code to begin each of some matches.
+    """
     turn, made = Turn(player, NO_MOVES, NO_MOVES), list[Made]()
     try:
         with WATCHER.get()(turn, made):
@@ -132,11 +152,12 @@ def start_each(player: str, starts: Iterator[Made]) -> list[Made]:
 
 
 def _cause(error: BaseException) -> BaseException | None:
-    """A traceback is worth showing only if it leads into the player's code."""
+    """Return the error if its traceback leads into the player's code, and else None."""
     return None if isinstance(error, BadAnswerError | MemoryError) else error
 
 
 def _checked(answer: object, logits: bool) -> float:
+    """Return one answer as a probability or logit, and refuse NaN or a value out of range."""
     number = _number(answer, logits)
     if math.isnan(number) or not (logits or 0 <= number <= 1):
         hint = "; if it gives logits, say logits=True" if math.isfinite(number) else ""
@@ -145,7 +166,10 @@ def _checked(answer: object, logits: bool) -> float:
 
 
 def _number(answer: object, logits: bool) -> float:
-    """From a number, an array of one, a boolean, a letter or word, or one of Axelrod's actions."""
+    """Convert one answer to a float, without checking its range.
+
+    It may be a number, an array of one, a boolean, a letter or word, or one of Axelrod's actions.
+    """
     if isinstance(answer, float) or (type(answer) is int and answer in (0, 1)):
         return float(answer)
     if isinstance(answer, bool | np.bool_):
@@ -167,10 +191,12 @@ def _number(answer: object, logits: bool) -> float:
 
 
 def _certain(cooperates: bool, logits: bool) -> float:
+    """Return the number for a certain C or D: 1 or 0, or an infinite logit."""
     return (math.inf if cooperates else -math.inf) if logits else float(cooperates)
 
 
 def _checked_batch(answers: object, matches: int, logits: bool) -> Floats:
+    """Return a batch's answers as probabilities or logits, (match,), or raise `BadAnswerError`."""
     # In an array of a list, numbers beside letters would become text.
     if not isinstance(answers, list) or len(answers) != matches:
         array = as_array(answers)
@@ -194,7 +220,10 @@ def _checked_batch(answers: object, matches: int, logits: bool) -> Floats:
 
 
 def called(kind: str, name: str | None, code: object) -> str:
-    """What messages call a player: by its name, or else by that of its function or class."""
+    """Return the phrase that names a player in messages, such as "the policy 'grim'".
+
+    Without a `name`, that of its function or class is used.
+    """
     return f"the {kind} {name or getattr(code, '__name__', type(code).__name__)!r}"
 
 

@@ -59,6 +59,7 @@ _MACHINES = {
 
 
 def axelrod() -> ModuleType:
+    """Import and return the Axelrod library, or raise an ImportError with advice."""
     try:
         return importlib.import_module("axelrod")
     except ImportError:
@@ -68,13 +69,14 @@ def axelrod() -> ModuleType:
 
 
 def is_player(candidate: object) -> bool:
+    """Return whether this is an instance of `axelrod.Player`, without importing Axelrod."""
     return "axelrod" in sys.modules and isinstance(candidate, axelrod().Player)
 
 
 def ready_copy(
     player: TheirPlayer, game: Game, length: float = -1, noise: float = 0
 ) -> TheirPlayer:
-    """A copy in the state in which a match of Axelrod's starts it."""
+    """Return a copy of the player, reset and told the match's game, length and noise."""
     fresh = copy.copy(player)
     fresh.reset()
     fresh.set_match_attributes(length=length, game=_game(game), noise=noise)
@@ -87,10 +89,12 @@ def _game(game: Game) -> object:
 
 
 def _probability(answer: SupportsFloat | str) -> float:
+    """Return the probability of C for one of Axelrod's actions, a letter or a number."""
     return float(str(answer) == "C") if str(answer) in ("C", "D") else float(answer)
 
 
 def _memory_one(player: TheirPlayer) -> Strategy:
+    """Convert a `MemoryOnePlayer` by reading its four probabilities and its first move."""
     outcomes = itertools.product(axelrod().Action, repeat=2)
     return MemoryOne(
         p0=_probability(player._initial), p=[player._four_vector[key] for key in outcomes]
@@ -98,6 +102,7 @@ def _memory_one(player: TheirPlayer) -> Strategy:
 
 
 def _lookup(player: TheirPlayer) -> Strategy:
+    """Convert a `LookerUp` or a `Gambler` by reading its table."""
     table = player._lookup
     depths = table.player_depth, table.op_depth, table.op_openings_depth
     keys = itertools.product(*(itertools.product(axelrod().Action, repeat=n) for n in depths))
@@ -129,6 +134,7 @@ def _hmm(player: TheirPlayer) -> Strategy:
 
 
 def _machine(moves: str, successors: list[tuple[int, int]], _: object = None) -> Strategy:
+    """Build an `FSM` from each state's move and its successors after the opponent's C and D."""
     rows = [
         (state, opponent, following, moves[following])
         for state, pair in enumerate(successors)
@@ -138,12 +144,16 @@ def _machine(moves: str, successors: list[tuple[int, int]], _: object = None) ->
 
 
 def _cycler(player: TheirPlayer) -> Strategy:
+    """Convert a `Cycler` to a machine with one state for each move of its cycle."""
     length = len(player.cycle)
     return _machine(player.cycle, [((i + 1) % length,) * 2 for i in range(length)])
 
 
 def _windowed(depth: int, player: TheirPlayer) -> Strategy:
-    """Ask the player itself about every history, with a coin that returns its probability."""
+    """Convert a player that reads only the last `depth` rounds, by asking it about every history.
+
+    Its random generator is replaced by one that returns the probability instead of drawing a move.
+    """
     axl = axelrod()
     player._random = SimpleNamespace(random_choice=lambda p=0.5: p)
 
@@ -168,6 +178,7 @@ def _windowed(depth: int, player: TheirPlayer) -> Strategy:
 
 @cache
 def _converters() -> dict[object, Callable[[TheirPlayer], Strategy]]:
+    """Return the converter for each `strategy` function of Axelrod's that is recognised."""
     from reactive_core.played.axelrod_player import ExactPlayer
 
     by_name: dict[str, Callable[[TheirPlayer], Strategy]] = {
@@ -188,7 +199,10 @@ def _converters() -> dict[object, Callable[[TheirPlayer], Strategy]]:
 
 
 def exact_form(player: TheirPlayer, game: Game) -> Strategy | None:
-    """The player as a strategy, or None if its rule is not one that is known."""
+    """Return an Axelrod player as an exact strategy, or None if its rule is not recognised.
+
+    A player whose rule changes with the length or the noise of the match also gives None.
+    """
     axl = axelrod()
     convert = _converters().get(getattr(player.strategy, "__func__", player.strategy))
     plain_history = type(player).update_history is axl.Player.update_history
@@ -206,7 +220,7 @@ def exact_form(player: TheirPlayer, game: Game) -> Strategy | None:
 
 
 def from_axelrod(player: TheirPlayer, /, *, payoffs: PayoffsLike = "prisoners_dilemma") -> Strategy:
-    """The exact strategy that an Axelrod player plays in a match, or else a ValueError.
+    """Return the exact strategy that an Axelrod player plays, or raise a ValueError.
 
     Parameters
     ----------
@@ -243,7 +257,7 @@ def from_axelrod(player: TheirPlayer, /, *, payoffs: PayoffsLike = "prisoners_di
 
 
 def to_axelrod(strategy: StrategyLike, /) -> TheirPlayer:
-    """An Axelrod player that plays this strategy.
+    """Return an Axelrod player that plays this strategy.
 
     Parameters
     ----------
@@ -270,31 +284,38 @@ def to_axelrod(strategy: StrategyLike, /) -> TheirPlayer:
 
 
 class AxelrodPlayer(Player):
+    """The `Player` that runs one of Axelrod's players, with a fresh copy for each seat."""
+
     def __init__(self, original: TheirPlayer) -> None:
         self._original, self.name = original, str(original)
 
     @property
     def identity(self) -> tuple[int, ...]:
+        """A key that is equal for entrants which wrap the same Axelrod object."""
         return (id(self._original),)
 
     def exact_form(self, game: Game) -> Strategy | None:
+        """Return the player as an exact strategy, or None if its rule is not recognised."""
         return exact_form(self._original, game)
 
     @property
     def max_seats(self) -> int:
+        """The number of copies that may exist at once, which is limited to save memory."""
         return _MAX_LIVE_COPIES
 
     def start_matches(
         self, matches: int, conditions: Conditions, rng: np.random.Generator
     ) -> MoveFunction:
+        """Start one seeded copy for each match, and return their move function."""
         return self.starter(matches, conditions, rng)(np.arange(matches))
 
     def starter(self, seats: int, conditions: Conditions, rng: np.random.Generator) -> Starter:
+        """Draw a seed for each seat, and return the function that starts any subset of them."""
         seeds = rng.integers(2**32, size=seats)
         return lambda chosen: self._seeded_move_function(seeds[chosen], conditions)
 
     def _seeded_move_function(self, seeds: Ints, conditions: Conditions) -> MoveFunction:
-        """Return the move_function of one new copy of the player for each seed."""
+        """Return the move function of one new copy of the player for each seed."""
         axl = axelrod()
         actions = axl.Action.D, axl.Action.C
         length = conditions.rounds or math.inf

@@ -13,13 +13,18 @@ _C, _D = axelrod.Action.C, axelrod.Action.D
 
 
 def _name_by_numbers(strategy: Strategy) -> str:
-    """Axelrod tells players apart by name, so strategies that differ need names that do."""
+    """Return a name made from a strategy's probabilities, or from a hash of its definition.
+
+    Axelrod tells players apart by name, so different strategies need different names.
+    """
     if isinstance(strategy, Reactive | MemoryOne):
         return f"{strategy.kind} {compiled(strategy).cooperate[:, 0].tolist()}"
     return f"{strategy.kind} {hashlib.sha256(repr(strategy.to_dict()).encode()).hexdigest()[:10]}"
 
 
 class ExactPlayer(axelrod.Player):  # type: ignore[misc]
+    """An `axelrod.Player` that plays one of our strategies by following its Moore machine."""
+
     name = "Reactive Means Player"
     # Always stochastic: Axelrod caches deterministic matches by name, and a name is no identity.
     classifier = {  # noqa: RUF012
@@ -41,6 +46,7 @@ class ExactPlayer(axelrod.Player):  # type: ignore[misc]
         return self.name
 
     def strategy(self, opponent: axelrod.Player) -> axelrod.Action:
+        """Advance the machine by the last round's outcome, and return the next move."""
         transitions, cooperate = compiled(self.exact)
         if self.history:
             row = 4 * self.state + 2 * (self.history[-1] == _D) + (opponent.history[-1] == _D)

@@ -1,8 +1,9 @@
-"""Find code that was written for other histories than it is given, and so would be misjudged.
+"""Detect code that expects another encoding or argument order, and so would be misjudged.
 
-Each check starts from a sign: instrumented histories see a move compared with what it can never equal, the names of
-the parameters put the opponent first, or the answers ignore every move. The sign points to another
-reading of the code. It is a fault only if the code plays differently under that reading.
+Each check starts from a *sign*: instrumented histories record a move being compared with a value
+that it can never equal, the names of the parameters put the opponent first, or the answers ignore
+every move. The sign suggests another *reading*, that is, another way to call the code. It is a
+fault only if the code plays differently under that reading.
 """
 
 from __future__ import annotations
@@ -46,6 +47,10 @@ _LAST_MOVES = "bot(own[-1], other[-1]) if len(own) else bot(None, None)"
 def record_comparisons(
     probe: Probe, given: Encoding, with_encoding: Reencode, rounds: int = _ROUNDS_RECORDED
 ) -> ComparisonRecorder:
+    """Run the code on instrumented histories, and return what it compared the moves with.
+
+    The record is empty unless the labels are strings or integers.
+    """
     recorder = ComparisonRecorder(given.labels, given.holder, given.stated)
     if all(isinstance(label, str | int) for label in given.labels):
         with suppress(InputError):  # What it did before it failed still counts.
@@ -60,6 +65,10 @@ def encoding_fault(
     with_encoding: Reencode,
     responds: bool,
 ) -> str | None:
+    """Return a message if the code seems written for another encoding than `given`, else None.
+
+    `responds` says whether its answers depend on the moves under the given encoding.
+    """
     if responds and given.stated:
         return None
 
@@ -75,7 +84,7 @@ def encoding_fault(
     if responds:
         return None
 
-    # The instrumented histories miss a move that is looked up in a dict, changed in case, or tested by `is`.
+    # The recorder misses a move that is looked up in a dict, changed in case, or tested by `is`.
     for encoding in (*_LETTER_ENCODINGS, *_WORD_ENCODINGS, _BOOLEAN_LISTS):
         # It must play otherwise too: a faint response to the moves may show in one reading alone.
         if _plays_otherwise(probe, with_encoding(encoding), responds=True):
@@ -88,7 +97,7 @@ def encoding_fault(
 
 
 def _signs(recorder: ComparisonRecorder) -> Iterator[tuple[str, list[Encoding]]]:
-    """What the code did, and the encodings under which that would make sense."""
+    """Yield each suspicious use of a move, with the encodings under which it would make sense."""
     for value in recorder.foreign_values:
         yield f"compares moves with {checks.shown(value)}", _encodings_with(value, recorder)
     if recorder.saw_truth_taken:
@@ -96,6 +105,7 @@ def _signs(recorder: ComparisonRecorder) -> Iterator[tuple[str, list[Encoding]]]
 
 
 def _encodings_with(value: object, given: Encoding) -> list[Encoding]:
+    """Return the known encodings in which a move or a history could equal `value`."""
     if isinstance(value, list):
         if value and value[0] not in given.labels:
             return [each for each in _encodings_with(value[0], given) if each.holder == "list"]
@@ -108,7 +118,11 @@ def _encodings_with(value: object, given: Encoding) -> list[Encoding]:
 
 
 def _plays_otherwise(probe: Probe, reading: Player, responds: bool) -> bool | None:
-    """None if that reading makes no sense: the code then fails, or stops heeding the moves."""
+    """Return whether the code plays differently under another reading than the probe's player.
+
+    Return None if that reading makes no sense: the code fails under it, or ignores the moves
+    although `responds` is true.
+    """
     other = probe.with_player(reading)
     with suppress(InputError):
         if other.responds() or not responds:
@@ -122,7 +136,11 @@ def order_fault(
     recorder: ComparisonRecorder,
     make_player: Callable[[Callable[..., Any]], Player],
 ) -> str | None:
-    """`make_player` makes a player like the probe's, of another function of the two histories."""
+    """Return a message if a policy seems to expect other arguments than (own, other), else None.
+
+    Its parameters' names suggest other ways to call it, and each is tried. `make_player` wraps a
+    function of the two histories as a player like the probe's.
+    """
     readings: Mapping[str, Callable[[Any, Any], Any]] = {
         "bot(other, own)": lambda own, other: policy(other, own),
         "bot(other)": lambda own, other: policy(other),
@@ -148,7 +166,10 @@ def order_fault(
 def _calls_suggested(
     first: Parameter, second: Parameter, recorder: ComparisonRecorder
 ) -> Iterator[str]:
-    """By a policy's first two parameters, and what it did with them. Ours is never among them."""
+    """Yield the other calls that a policy's first two parameters, and its use of them, suggest.
+
+    The standard call, `bot(own, other)`, is never among them.
+    """
     is_one_move = any(_ONE_MOVE.search(each.name.lower()) for each in (first, second))
     if is_one_move or recorder.saw_a_history_taken_for_a_move:
         yield _LAST_MOVES
@@ -168,5 +189,6 @@ def _calls_suggested(
 
 
 def _has_word(name: str, beginnings: re.Pattern[str]) -> bool:
+    """Return whether a word of a snake_case or camelCase name begins with that pattern."""
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
     return any(beginnings.match(word.lower()) for word in words)

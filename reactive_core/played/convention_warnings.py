@@ -1,7 +1,7 @@
 """Warn of code that may have been written for another convention, where no test can be sure.
 
 An honest player can show each of these signs, so a warning says only what was observed. The faults
-that another reading of the code confirms are refused by `conventions`.
+that another reading of the code confirms are refused by `convention_checks`.
 """
 
 from __future__ import annotations
@@ -73,7 +73,7 @@ def encoding_warnings(
 
 
 def _reads_moves(probe: Probe, with_encoding: Reencode) -> bool:
-    """Return whether it looks at any move. If not, no order or encoding can mislead it."""
+    """Return whether the code looks at any move. If not, no order or encoding can mislead it."""
     try:
         probe.with_player(with_encoding(UnreadableEncoding(BOOLEANS.labels, "array"))).side_by_side(
             probe.moves
@@ -86,7 +86,7 @@ def _reads_moves(probe: Probe, with_encoding: Reencode) -> bool:
 def _record_answers(
     probe: Probe, given: Encoding, with_encoding: Reencode, rounds: int
 ) -> AnswerRecorder:
-    """Return a record of its answers in that many rounds of the probe's matches."""
+    """Return a record of the code's answers in that many rounds of the probe's matches."""
     recorder = AnswerRecorder(given.labels, given.holder)
     with suppress(InputError):
         probe.with_player(with_encoding(recorder)).side_by_side(probe.moves[..., :rounds])

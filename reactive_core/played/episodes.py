@@ -17,6 +17,8 @@ _OPPONENTS_AT_A_TIME = 256
 
 
 class Episodes:
+    """A sequence of single matches against random opponents, advanced one round at a time."""
+
     def __init__(self, conditions: Conditions, opponents: Distribution) -> None:
         if conditions.long_run:
             raise refuse("an episode must end, which needs rounds or discount", "rounds")
@@ -38,6 +40,7 @@ class Episodes:
         self._state = self._played = 0
 
     def _draw(self, rng: np.random.Generator) -> StrategyArray:
+        """Draw the next batch of opponents from the distribution."""
         if isinstance(self._opponents, Continuous):
             return continuous.draw(self._opponents, rng)
         assert self._members
@@ -45,7 +48,10 @@ class Episodes:
         return players.subset(rng.choice(len(players), _OPPONENTS_AT_A_TIME, p=weights))
 
     def play(self, defects: bool, rng: np.random.Generator) -> tuple[int, bool]:
-        """The outcome of one more round, as played, and whether the match is over."""
+        """Play one round, and return its outcome after noise and whether the match is over.
+
+        The outcome is 0 to 3 for CC, CD, DC and DD, with the player's move first.
+        """
         conditions = self._conditions
         noise, rounds, discount = conditions.noise, conditions.rounds, conditions.discount
         for_move, own_slip, other_slip, for_state, for_end = rng.random(5).tolist()

@@ -1,6 +1,8 @@
-"""Moves and histories that note what a player's code compares them with.
+"""Encodings that record how a player's code uses its histories, and what it answers.
 
-They act almost as the real ones do, but not quite, so what they note is only a sign to follow up.
+The instrumented moves and histories behave almost, but not exactly, as the real ones do. What they
+record is therefore only a sign for `convention_checks` to follow up. A compared value *fits* if a
+move or a history could equal it, and is *foreign* otherwise.
 """
 
 from __future__ import annotations
@@ -22,16 +24,18 @@ from reactive_core.support.arrays import Bools
 
 @dataclass(frozen=True)
 class AnswerRecorder(Encoding):
-    """Notes the types of the answers, and those that lie strictly between 0 and 1."""
+    """An encoding that records the answers' types, and the answers strictly between 0 and 1."""
 
     types: set[type] = field(default_factory=set)
     fractions: set[float] = field(default_factory=set)
 
     def read(self, answer: object) -> object:
+        """Record one answer, and return it unchanged."""
         self.read_batch(answer)
         return answer
 
     def read_batch(self, answers: object) -> object:
+        """Record a batch of answers, and return it unchanged."""
         values = [each for answer in answer_list(answers) for each in answer_list(answer)]
         self.types.update(map(type, values))
         self.fractions.update(each for each in values if isinstance(each, float) and 0 < each < 1)
@@ -49,15 +53,19 @@ class _UnreadableMove:
 
 @dataclass(frozen=True)
 class UnreadableEncoding(Encoding):
-    """Gives histories that show only their length, so that code which reads a move fails."""
+    """An encoding whose histories show only their length, so that reading a move fails."""
 
     def histories(self, moves: Bools) -> Any:
+        """Return an array of the same shape, whose items raise TypeError when they are read."""
         return np.broadcast_to(np.array(_UnreadableMove()), moves.shape)
 
 
 @dataclass(frozen=True)
 class ComparisonRecorder(Encoding):
-    """For labels that are strings or integers."""
+    """An encoding that records what the code compares moves with.
+
+    The labels must be strings or integers.
+    """
 
     compared_types: set[type] = field(default_factory=set)
     """Of the values that moves which are numbers or booleans were compared with."""
@@ -69,28 +77,38 @@ class ComparisonRecorder(Encoding):
 
     @property
     def foreign_values(self) -> list[object]:
-        """A line that also has a fitting value takes several conventions, and is left out."""
+        """The values that the code compared with moves, and that no move could equal.
+
+        A line of code that also has a fitting value accepts several conventions, and is left out.
+        """
         lines = (values for line, values in self._foreign.items() if line not in self._fitting)
         return list({key: value for values in lines for key, value in values.items()}.values())
 
     @property
     def saw_a_fitting_value(self) -> bool:
+        """Whether the code compared a move or a history with a value that it could equal."""
         return bool(self._fitting)
 
     @property
     def saw_truth_taken(self) -> bool:
-        """Of a string that was not also compared. That one may only have been told from None."""
+        """Whether the code used a string move as a boolean, in a call that never compared it.
+
+        A move that was also compared may only have been tested to tell it from None.
+        """
         return any(use.truth_taken and not use.compared for use in self._uses)
 
     @property
     def saw_a_history_taken_for_a_move(self) -> bool:
+        """Whether the code compared a whole history of several rounds with a single letter."""
         return any(use.taken_for_a_move for use in self._uses)
 
     def moves(self, moves: Bools) -> NDArray[Any]:
+        """Return an instrumented label for each boolean move, in an array of the same shape."""
         # An agent's moves are None in round one, so it has good reason to take their truth.
         return np.asarray(_Use(self, compared=True).labels.take(moves))
 
     def histories(self, moves: Bools) -> Any:
+        """Convert boolean moves, (match, round), to one instrumented history for each match."""
         uses = [_Use(self) for _ in moves]
         self._uses.extend(uses)
         if self.holder == "string":
@@ -99,6 +117,7 @@ class ComparisonRecorder(Encoding):
         return list(map(_List, rows, uses)) if self.holder == "list" else np.array(rows)
 
     def note(self, value: object, fits: bool) -> None:
+        """Record that the current line of the player's code made a comparison with `value`."""
         frames = traceback.walk_stack(inspect.currentframe())
         line = next((f.f_code, number) for f, number in frames if f.f_globals is not globals())
         if fits:
@@ -120,6 +139,7 @@ class _Use:
         """For D and for C."""
 
     def note(self, value: object, fits: bool) -> None:
+        """Mark this history as compared, and record the value unless it is itself instrumented."""
         self.compared = True
         if isinstance(value, _Instrumented):
             value.use.compared = True
@@ -128,11 +148,12 @@ class _Use:
 
 
 class _Instrumented:
-    """Comes before a built-in type among the bases."""
+    """A mixin for `int` or `str` that records comparisons. It must come first among the bases."""
 
     use: _Use
 
     def fits(self, value: object) -> bool:
+        """Return whether a move or a history in this encoding could equal `value`."""
         raise NotImplementedError
 
     def __eq__(self, value: object) -> bool:
@@ -167,6 +188,8 @@ class _Word(_Instrumented, str):
 
 
 class _String(_Instrumented, str):
+    """An instrumented string of C and D, which is a history or a slice of one."""
+
     def __new__(cls, letters: str, use: _Use) -> _String:
         instrumented = super().__new__(cls, letters)
         instrumented.use = use
@@ -199,7 +222,7 @@ class _String(_Instrumented, str):
 
 
 class _WholeString(_String):
-    """A history, and no part of one."""
+    """A whole history as a string, which also records being compared with a single move."""
 
     def __eq__(self, value: object) -> bool:
         self.use.taken_for_a_move |= len(self) > 1 and type(value) is str and len(value) == 1
@@ -212,6 +235,8 @@ class _WholeString(_String):
 
 
 class _List(list[Any]):
+    """An instrumented list of moves, which records being compared with anything but a list."""
+
     def __init__(self, moves: Any, use: _Use) -> None:
         super().__init__(moves)
         self.use = use

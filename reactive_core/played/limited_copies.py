@@ -37,14 +37,18 @@ class Side(NamedTuple):
 
     @classmethod
     def from_exact(cls, players: StrategyArray, members: Ints, rng: np.random.Generator) -> Side:
-        """Return the side that has one seat for each of those members."""
+        """Return a side of exact strategies, with one seat for each index in `members`."""
         return cls(len(members), simulation.exact_starter(players, members, rng), draws=True)
 
 
 def play_sides(
     sides: Sequence[Side], seats: Ints, rounds: int, noise: float | Bools, rng: np.random.Generator
 ) -> Bools:
-    """Return the moves as `simulate_matches` does, with no side in more than its `max_seats`."""
+    """Play all the matches, and return the moves, (2, round, match), True for C.
+
+    The arguments are those of `simulate_matches`. The matches are played in parts where that is
+    needed to keep each side within its `max_seats`.
+    """
     simulation.check_simulation_size(seats.shape[1] * rounds)
     parts = _parts(sides, seats)
     if len(parts) == 1:
@@ -75,7 +79,10 @@ def play_sides(
 
 
 def _parts(sides: Sequence[Side], seats: Ints) -> list[Ints]:
-    """Return the matches of each part. Those with no limited side are all in one."""
+    """Split the matches into parts that respect `max_seats`, and return each part's indices.
+
+    The matches with no limited side all go into one part.
+    """
     limits = [side.max_seats for side in sides if side.max_seats and side.seats > side.max_seats]
     if not limits:
         return [np.arange(seats.shape[1])]

@@ -1,4 +1,8 @@
-"""How a player's code wants its moves written, and how its answers are read."""
+"""Encode moves in the form that a player's code expects, and decode its answers.
+
+Internally a move is a boolean, True for C. An *encoding* is a pair of labels for C and D, together
+with the container that holds a history: an array, a string or a list.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,11 @@ def named_move(answer: object) -> bool | None:
 
 
 class BadAnswerError(Exception):
-    """Says what is wrong with an answer. In a batch, `match` says whose it is, if it is one's."""
+    """An answer that is no valid move or probability.
+
+    In a batch, `match` is the index of the match that got it, or None if the whole batch is at
+    fault.
+    """
 
     def __init__(self, detail: str, match: int | None = None) -> None:
         super().__init__(detail)
@@ -36,7 +44,7 @@ class BadAnswerError(Exception):
 
 
 def as_letters(moves: Bools) -> list[str]:
-    """From (match, round) to a string of C and D for each match."""
+    """Convert boolean moves, (match, round), to one string of C and D for each match."""
     lines = np.full((len(moves), moves.shape[1] + 1), ord("\n"), dtype=np.uint8)
     lines[:, :-1] = ord("D") - moves.astype(np.uint8)
     return lines.tobytes().decode().split("\n")[:-1]
@@ -44,21 +52,23 @@ def as_letters(moves: Bools) -> list[str]:
 
 @dataclass(frozen=True)
 class Encoding:
+    """The labels for C and D that a player's code uses, and the container of its histories."""
+
     labels: Labels
     holder: Literal["array", "string", "list"]
-    """What a history is."""
+    """The container in which a history is passed."""
     stated: bool = False
     """Whether the caller gave these labels. An answer is then a move, not a probability."""
 
     def moves(self, moves: Bools) -> NDArray[Any]:
-        """The label of each move, in an array of the same shape."""
+        """Return the label of each boolean move, in an array of the same shape."""
         c, d = self.labels
         is_plain = type(c) is type(d) and type(c) in (bool, int, float, str)
         labels = np.array([d, c]) if is_plain else np.fromiter([d, c], object)
         return np.asarray(labels.take(moves))
 
     def histories(self, moves: Bools) -> Any:
-        """From (match, round) to a history for each match."""
+        """Convert boolean moves, (match, round), to one encoded history for each match."""
         if self.holder == "string":
             return as_letters(moves)
         if self.holder == "list":
@@ -68,7 +78,10 @@ class Encoding:
         return view
 
     def read(self, answer: object) -> object:
-        """Under stated labels, whether the answer is cooperation. Else the answer as it is."""
+        """Return whether the answer is the label for C, or the answer itself if none were stated.
+
+        Under stated labels, an answer that is neither move raises `BadAnswerError`.
+        """
         if not self.stated:
             return answer
         if hasattr(answer, "shape") and (array := as_array(answer)).size == 1:
@@ -83,10 +96,12 @@ class Encoding:
         raise BadAnswerError(f"it answered {checks.shown(answer)}, and must give {c} or {d}")
 
     def read_batch(self, answers: object) -> object:
+        """Apply `read` to each answer of a batch."""
         return list(map(self.read, answer_list(answers))) if self.stated else answers
 
     @property
     def described(self) -> str:
+        """A phrase for messages that describes the histories, such as "lists of 0 and 1"."""
         if self.holder == "string":
             return "strings of C and D, as letters=True asks"
         if self == BOOLEANS:
@@ -102,7 +117,7 @@ class Encoding:
 
     @property
     def advice(self) -> str:
-        """For code that failed, perhaps since it was written for another encoding."""
+        """A suffix for an error message that suggests other encodings, unless one was stated."""
         if self.stated:
             return ""
         options = f"letters=True, or {ANY_LABELS}" if self == BOOLEANS else ANY_LABELS
@@ -115,12 +130,12 @@ LISTS_OF_LETTERS = Encoding(("C", "D"), "list")
 
 
 def answer_list(answers: object) -> Sequence[object]:
-    """A batch's answers, as Python's own values."""
+    """Return a batch's answers as a flat list of Python values."""
     return answers if isinstance(answers, list) else as_array(answers).ravel().tolist()
 
 
 def checked_encoding(letters: bool, labels: Labels | None, logits: bool = False) -> Encoding:
-    """Checks these arguments of a policy or an agent."""
+    """Return the encoding that a policy's or an agent's arguments ask for, or refuse them."""
     if labels is None:
         return LETTERS if letters else BOOLEANS
     if letters:

@@ -1,4 +1,7 @@
-"""A policy is a function from the history of a match to the probability to cooperate."""
+"""Policies: players written as a function from a match's history to the probability of C.
+
+`BlackBox` is the user's description of one, and `PolicyPlayer` adapts it to the `Player` protocol.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +35,7 @@ class BlackBox:
     ----------
     policy : callable
         `policy(moves, opponent_moves)` gets two boolean arrays, oldest round first and True for C,
-        and returns its probability to cooperate, or "C" or "D". It must keep no state between calls; a
+        and returns its probability of C, or "C" or "D". It must keep no state between calls; a
         player with a state is an `Agent`.
     batched : bool
         If true, the arrays have the shape (matches, rounds), and it returns one answer for each
@@ -73,6 +76,8 @@ class BlackBox:
 
 
 class PolicyPlayer(CodePlayer):
+    """The `Player` that runs a `BlackBox`."""
+
     state_belongs_in = "the state of an Agent"
 
     def __init__(self, box: BlackBox) -> None:
@@ -84,7 +89,7 @@ class PolicyPlayer(CodePlayer):
         self._box = box
 
     def probabilities(self, moves: Bools, opponent_moves: Bools) -> Floats:
-        """(match,): its probabilities of C after these histories, which are (match, round)."""
+        """Return the policy's probabilities of C, (match,), after histories of (match, round)."""
         turn = Turn(self.described, moves, opponent_moves, self.logits, self.encoding)
         if not self.batched:  # Each history is then read as a row, which is quicker in one piece.
             moves, opponent_moves = map(np.ascontiguousarray, (moves, opponent_moves))
@@ -96,15 +101,19 @@ class PolicyPlayer(CodePlayer):
     def start_matches(
         self, matches: int, conditions: Conditions, rng: np.random.Generator
     ) -> MoveFunction:
+        """Return the move function, which is the same for all matches as a policy has no state."""
         return self.probabilities
 
     def copied(self) -> Self:
+        """Return a player with a deep copy of the policy."""
         return self._with_policy(copy.deepcopy(self._box.policy))
 
     def order_fault(self, probe: Probe, recorder: ComparisonRecorder) -> str | None:
+        """Return a message if the policy seems to expect other arguments than (own, other)."""
         return convention_checks.order_fault(probe, self._box.policy, recorder, self._with_policy)
 
     def behaviour_signs(self, probe: Probe) -> Iterator[str]:
+        """Yield the ways in which a policy that gets booleans plays like one that misreads them."""
         if self.encoding == BOOLEANS and not self.logits:
             yield from convention_warnings.behaviour_signs(probe, self.with_encoding)
 
@@ -113,11 +122,17 @@ class PolicyPlayer(CodePlayer):
 
 
 def histories(rounds: int) -> tuple[Bools, Bools]:
-    """Both players' moves in every history of that length, in the order of a lookup table."""
+    """Return both players' moves in every history of that length, in a lookup table's order.
+
+    Each array is (4**rounds, round), True for C.
+    """
     cooperated = (np.arange(4**rounds)[:, None] >> np.arange(2 * rounds)[::-1]) % 2 == 0
     return cooperated[:, :rounds], cooperated[:, rounds:]
 
 
 def policy_tables(player: PolicyPlayer, depth: int) -> list[Floats]:
-    """Its probabilities after every history of each length up to `depth`."""
+    """Return a policy's probabilities of C after every history, one array for each length.
+
+    The lengths run from 0 to `depth`.
+    """
     return [player.probabilities(*histories(length)) for length in range(depth + 1)]

@@ -1,4 +1,9 @@
-"""Ask a player about a few fixed matches, and tell what differs by more than its own coins."""
+"""Ask a player about a few fixed matches, and compare its answers allowing for randomness.
+
+A *probe* feeds the player made-up histories round by round, and collects its probabilities of C. A
+player may draw random numbers itself, so answers that differ are asked for repeatedly, and their
+means are compared.
+"""
 
 from __future__ import annotations
 
@@ -29,12 +34,14 @@ _TIMES_ALIKE = 5
 # The probabilities of C in each match. The first is all C, to be seen before any grudge has begun.
 _COOPERATION_BY_MATCH = 1, 1, 0.95, 0.8, 0.5, 0.5, 0.2, 0
 _COMMON_DRAWS = np.random.default_rng(1).random(_MOST_ROUNDS)
-"""The same in every match, so that a player's moves differ only if its answers do."""
+"""Common random numbers for all matches, so that a player's moves differ only if its answers do."""
 _SHORT_MATCH = "CCDCDDDDCCCC"
 
 
 @dataclass(frozen=True)
 class Probe:
+    """A player, together with the fixed matches that it is asked about."""
+
     player: Player
     conditions: Conditions
     moves: Bools
@@ -43,15 +50,21 @@ class Probe:
 
     @classmethod
     def from_player(cls, player: Player, conditions: Conditions) -> Probe:
+        """Return a probe with the standard fixed matches, which range from all C to all D."""
         shape = min(len(round_weights(conditions)), _MOST_ROUNDS), 2, len(_COOPERATION_BY_MATCH)
         moves = np.random.default_rng(0).random(shape) < _COOPERATION_BY_MATCH
         return cls(player, conditions, moves.transpose(1, 2, 0), np.random.default_rng(0))
 
     def with_player(self, player: Player) -> Probe:
+        """Return a probe that asks another player about the same matches."""
         return replace(self, player=player)
 
     def side_by_side(self, moves: Bools, choosing: bool = False) -> Floats:
-        """An `Ask`. With `choosing`, the player's moves are overwritten by those that it makes."""
+        """Run all these matches at once, and return the probabilities of C, (match, round).
+
+        `moves` is (seat, match, round). With `choosing`, the player's own moves in it are
+        overwritten by those that it makes.
+        """
         move_function = self.player.start_matches(moves.shape[1], self.conditions, self.rng)
         probabilities = np.empty(moves.shape[1:])
         for t in range(moves.shape[2]):
@@ -61,17 +74,23 @@ class Probe:
         return probabilities
 
     def in_turn(self, moves: Bools, choosing: bool = False) -> Floats:
-        """Likewise, but one match after the other, unless the player is batched."""
+        """Return what `side_by_side` does, but run the matches one after the other.
+
+        A batched player still gets them all at once.
+        """
         parts = np.split(moves, 1 if self.player.batched else moves.shape[1], axis=1)
         return np.concatenate([self.side_by_side(part, choosing) for part in parts])
 
     def repeated(self, moves: Bools, choosing: bool = False) -> Floats:
-        """(repeat, match, round): its probabilities in many copies of these matches, all side by side."""
+        """Run many copies of these matches at once, and return the probabilities of C.
+
+        The result is (repeat, match, round).
+        """
         probabilities = self.side_by_side(np.tile(moves, (1, REPEATS, 1)), choosing)
         return probabilities.reshape(REPEATS, *moves.shape[1:])
 
     def responds(self) -> bool:
-        """Whether its answers depend on the moves so far, be they its own or the opponent's."""
+        """Return whether the player's answers depend on earlier moves, of either side."""
         return _depends_on_the_match(self.side_by_side, self.moves, FEW_ROUNDS)
 
     def responds_to_opponent(self) -> bool:
@@ -91,6 +110,7 @@ class Probe:
         return bool(is_higher) and _means_differ(with_cooperator, with_defector)
 
     def plays_like(self, other: Probe) -> bool:
+        """Return whether two probes' players answer alike, up to rounding or sampling error."""
         moves = self.moves[..., :_MOST_ROUNDS_REPEATED]
         own, others = self.side_by_side(moves), other.side_by_side(moves)
         return alike(own, others) or not differ(self.repeated(moves), other.repeated(moves))
@@ -106,11 +126,12 @@ class ShortMatch(NamedTuple):
 
 
 def short_match(player: Player, conditions: Conditions) -> ShortMatch:
-    """Play the player against one fixed opponent, and test whether it responds to others."""
+    """Return a player's moves against one fixed opponent, and whether it responds to others."""
     return player.ask(partial(_play_short_match, conditions))
 
 
 def _play_short_match(conditions: Conditions, player: Player) -> ShortMatch:
+    """Do the work of `short_match`, in the process where the player's code runs."""
     probe = Probe.from_player(player, conditions)
     moves = np.tile([move == "C" for move in _SHORT_MATCH[: probe.moves.shape[2]]], (2, 1, 1))
     probe.side_by_side(moves, choosing=True)
@@ -119,11 +140,14 @@ def _play_short_match(conditions: Conditions, player: Player) -> ShortMatch:
 
 
 def alike(first: Floats, second: Floats) -> bool:
+    """Return whether two arrays of probabilities are equal up to rounding."""
     return bool(abs(first - second).max() <= ROUNDING)
 
 
 def differ(first: Floats, second: Floats) -> bool:
-    """Whether two sets of repeats, each (repeat, match, round), differ by more than chance.
+    """Return whether two sets of repeated answers differ by more than sampling error.
+
+    Each is (repeat, match, round).
 
     They are compared round by round, match by match, and overall.
     """
@@ -131,13 +155,14 @@ def differ(first: Floats, second: Floats) -> bool:
 
 
 def _means_differ(first: Floats, second: Floats) -> bool:
+    """Return whether any mean over axis 0 differs by more than `_SIGMAS` standard errors."""
     variance = (first.var(axis=0, ddof=1) + second.var(axis=0, ddof=1)) / REPEATS
     gap = abs(first.mean(axis=0) - second.mean(axis=0))
     return bool((gap > _SIGMAS * np.sqrt(variance) + DIFFERENT).any())
 
 
 def _depends_on_the_match(ask: Ask, moves: Bools, first_rounds: int) -> bool:
-    """Whether its answers differ between the matches by more than its own coins explain.
+    """Return whether the answers differ between the matches by more than sampling error.
 
     Most players show that in the `first_rounds`, and the whole matches are then not played.
     """

@@ -144,7 +144,10 @@ def _as_player(given: Policy | PlayerLike | type, **options: Any) -> Player:
 
 
 def checked_repetitions(repetitions: int) -> int:
-    """Return the number of matches for each pair, refusing fewer than a standard error needs (2)."""
+    """Return the number of matches for each pair, refusing fewer than 2.
+
+    A single match would give no standard error.
+    """
     return checks.whole(repetitions, "repetitions", least=2)
 
 

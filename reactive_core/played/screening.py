@@ -37,7 +37,11 @@ _DIFFERENT_IN_A_BATCH = 0.01
 
 
 def screen_player(probe: Probe, find_fault: FindFault, any_opponent: bool) -> None:
-    """Without `any_opponent`, a player that fails in the fixed matches passes."""
+    """Refuse the probe's player if `find_fault` finds a fault in it.
+
+    If its code raises on the made-up histories, it is tried again on moves of its own choice. If it
+    raises again, it is refused only with `any_opponent`.
+    """
     try:
         fault = find_fault(probe)
     except InputError:
@@ -54,8 +58,9 @@ def screen_player(probe: Probe, find_fault: FindFault, any_opponent: bool) -> No
 
 
 def mixes_rows(probe: Probe) -> bool:
+    """Return whether a batched player's answer in one match depends on the others in the batch."""
     ask, moves = probe.side_by_side, np.tile(probe.moves[..., :FEW_ROUNDS], (1, 4, 1))
-    # The matches that are compared keep their rows, in case the player draws its draws by the row.
+    # The matches that are compared keep their rows, in case the player has a random seed per row.
     fewer, with_other_first_rows = moves[:, :3], moves[:, [-1, -1, -1, *range(3, moves.shape[1])]]
     first = ask(moves)
     for batch, rows in (fewer, slice(3)), (with_other_first_rows, slice(3, None)):
@@ -68,6 +73,7 @@ def mixes_rows(probe: Probe) -> bool:
 
 
 def keeps_state(probe: Probe) -> bool:
+    """Return whether a player's answers depend on its earlier calls, made for other matches."""
     moves = probe.moves[..., :SOME_ROUNDS]
     first = probe.in_turn(moves)
     if all(alike(first, ask(moves)) for ask in (probe.side_by_side, probe.in_turn)):
@@ -89,9 +95,10 @@ def keeps_state(probe: Probe) -> bool:
 
 
 def _never_recurs(probe: Probe, moves: Bools, first: Floats, later: Floats) -> bool:
-    """A player that never resets is steady by now, and only its `first` answers stand out.
+    """Return whether the `first` answers stand out from the `later` ones, and never come again.
 
-    So do those of one that drew a rare type at first. But that one draws it again sooner or later.
+    That shows a player which never resets: it has become steady, and only its first answers differ.
+    A player that drew a rare type at first looks the same, but draws it again sooner or later.
     """
     usual = np.median(later, axis=0)
     unusual = abs(np.concatenate([first[None], later]) - usual) > DIFFERENT
@@ -109,7 +116,10 @@ def _never_recurs(probe: Probe, moves: Bools, first: Floats, later: Floats) -> b
 
 
 def answers_out_of_order(probe: Probe) -> bool:
-    """Whether it departs from its answers more often among many matches than in one at a time.
+    """Return whether a player's answers get swapped when it is asked about many matches at once.
+
+    The test is whether it departs from its usual answers more often then than in one match at a
+    time.
 
     A program that answers from a pool of threads does, though it may seldom swap two answers.
     """

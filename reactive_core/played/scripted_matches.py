@@ -1,4 +1,4 @@
-"""Matches whose draws is all drawn beforehand, so that anyone can play them from a list.
+"""Matches whose random draws are all made beforehand, so that anyone can play them from a list.
 
 A scripted opponent is an automaton with a fixed move for each state and round. A match with no
 states is self-play.
@@ -21,10 +21,13 @@ from reactive_core.support.arrays import Bools, Floats, Ints, fan_out
 
 
 class Scripts(NamedTuple):
-    """The axis `state` has the states of each match's opponent in turn."""
+    """The opponents' moves and the noise of some matches, all drawn beforehand.
+
+    The axis `state` has the states of each match's opponent in turn.
+    """
 
     states: Ints
-    """(match,): how many."""
+    """(match,): the number of states of each match's opponent."""
     plays: Bools
     """(round, state), True for C."""
     following: Ints
@@ -41,7 +44,10 @@ class Scripts(NamedTuple):
         noise: float,
         rng: np.random.Generator,
     ) -> Scripts:
-        """`members` is (match,), with -1 for self-play. No opponent may change state at random."""
+        """Draw the scripts of one match against each of the opponents indexed by `members`.
+
+        `members` is (match,), with -1 for self-play. No opponent may change state at random.
+        """
         transitions, cooperate, starts = opponents.laid_out(members.clip(0))
         states = np.where(members < 0, 0, count_states(opponents)[members])
         match, place = fan_out(states)
@@ -56,6 +62,7 @@ class Scripts(NamedTuple):
 
     @property
     def rounds(self) -> int:
+        """The number of rounds in each match."""
         return len(self.plays)
 
     @property
@@ -65,9 +72,11 @@ class Scripts(NamedTuple):
 
     @property
     def first_states(self) -> Ints:
+        """The index on the axis `state` at which each match's states begin, (match,)."""
         return np.asarray(np.cumsum(self.states) - self.states)
 
     def subset(self, matches: Ints) -> Scripts:
+        """Return the scripts of the matches with these indices."""
         match, place = fan_out(self.states[matches])
         rows = self.first_states[matches][match] + place
         return Scripts(
@@ -78,7 +87,7 @@ class Scripts(NamedTuple):
         )
 
     def _move_function(self, chosen: Ints | None = None) -> MoveFunction:
-        """Return the move_function of the scripted opponents, or of the `chosen` ones among them."""
+        """Return the move function of the scripted opponents, or of the `chosen` ones."""
         first = self.first_states[self.states > 0][slice(None) if chosen is None else chosen]
         state = first
 
@@ -91,7 +100,10 @@ class Scripts(NamedTuple):
         return move
 
     def play(self, move_function: MoveFunction, rng: np.random.Generator) -> Bools:
-        """The moves, (2, round, match). `move_function` is the player's, for all its `seats`."""
+        """Play a move function against the scripts, and return the moves, (2, round, match).
+
+        The function must answer for all the player's `seats`.
+        """
         return self._play_side(Side(self.seats, lambda _: move_function), rng)
 
     def play_against(
@@ -101,12 +113,13 @@ class Scripts(NamedTuple):
         return self._play_side(Side.from_player(player, self.seats, conditions, rng), rng)
 
     def _play_side(self, side: Side, rng: np.random.Generator) -> Bools:
+        """Seat the player's side against the scripted opponents, and return the moves."""
         seats = simulation.seats_with_opponents_last(self.states > 0)
         sides = side, Side(seats.size - self.seats, self._move_function)
         return play_sides(sides, seats, self.rounds, self.slips, rng)
 
     def contradictions(self, moves: Bools) -> Bools:
-        """(round, match): where the opponent's move in `moves` is not the one that was scripted."""
+        """Return a mask, (round, match), of the opponent's moves that depart from the script."""
         scripted, found = self.states > 0, np.zeros(moves.shape[1:], dtype=bool)
         (player, opponent), move_function = moves[..., scripted], self._move_function()
         for t in range(self.rounds):

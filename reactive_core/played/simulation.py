@@ -1,6 +1,7 @@
 """Play many matches side by side, round by round, and sum what happened in each.
 
-A match has two seats. Each move_function holds a stretch of seats, and is asked once a round for them all.
+A match has two *seats*. Each move function holds a range of seats, and is called once a round for
+all of them. An *outcome* is 0 to 3 for CC, CD, DC and DD.
 """
 
 from __future__ import annotations
@@ -26,6 +27,10 @@ MOST_ROUNDS_IN_ALL = 400_000_000
 
 
 def round_weights(conditions: Conditions) -> Floats:
+    """Return the weight of each round to simulate: all 1, or the powers of the discount.
+
+    A discounted match is cut off where the weights become negligible. The long run is refused.
+    """
     if conditions.rounds is not None:
         return np.ones(conditions.rounds)
     if conditions.discount is None:
@@ -41,7 +46,7 @@ def round_weights(conditions: Conditions) -> Floats:
 
 
 class Sums(NamedTuple):
-    """What `engine.measures` takes, with the matches on the last axis."""
+    """The weighted counts of each match that `engine.measures` takes, with the match last."""
 
     shares: Floats
     """(outcome, match)"""
@@ -53,6 +58,7 @@ class Sums(NamedTuple):
 
 
 def check_simulation_size(rounds_in_all: int) -> None:
+    """Refuse a simulation whose matches have more than `MOST_ROUNDS_IN_ALL` rounds in total."""
     if rounds_in_all > MOST_ROUNDS_IN_ALL:
         raise TooLargeError(
             "max_samples",
@@ -62,7 +68,10 @@ def check_simulation_size(rounds_in_all: int) -> None:
 
 
 def seats_with_opponents_last(has_opponent: Bools) -> Ints:
-    """`seats` for a first move_function that takes every seat but those of its opponents."""
+    """Return the seat numbers, (2, match), with the player's seats before its opponents'.
+
+    The player has the first seat of every match, and also the second where `has_opponent` is false.
+    """
     matches = len(has_opponent)
     seats = np.stack([np.arange(matches), np.empty(matches, dtype=int)])
     seats[1, np.argsort(has_opponent, kind="stable")] = matches + np.arange(matches)
@@ -77,11 +86,13 @@ def simulate_matches(
     rng: np.random.Generator,
     among: tuple[int, Ints] | None = None,
 ) -> Bools:
-    """The moves as played, (2, round, match), True for C.
+    """Play all the matches round by round, and return the moves after noise.
 
-    Each move_function takes that many seats, in turn. `seats` is (2, match): who meets whom. `noise` is the
-    probability of a slip, or else (2, round, match) for slips that were drawn beforehand. If these
-    matches are part of a larger simulation, `among` has its number of seats and the ones in play.
+    The result is (2, round, match), True for C. Each move function comes with its number of seats,
+    and they take the seats in turn. `seats` is (2, match), and says who meets whom. `noise` is the
+    probability that a move is flipped, or a mask of (2, round, match) that was drawn beforehand. If
+    these matches are part of a larger simulation, `among` has its number of seats and the ones in
+    play.
     """
     check_simulation_size(seats.shape[1] * rounds)
     all_seats, in_play = among or (seats.size, slice(None))
@@ -108,12 +119,15 @@ def simulate_matches(
 
 
 def _outcomes(moves: Bools) -> Iterator[Ints]:
-    """Each round's outcome in each match, from `moves` of (seat, round, match)."""
+    """Yield each round's outcome in each match, from `moves` of (seat, round, match)."""
     return map(outcome_index, *moves)
 
 
 def match_shares(moves: Bools, weights: Floats) -> Floats:
-    """(outcome, match), from what `simulate_matches` gives and the weight of each round."""
+    """Return the weighted share of each outcome in each match, (outcome, match).
+
+    `moves` is (2, round, match), and `weights` has the weight of each round.
+    """
     each, shares = np.arange(moves.shape[2]), np.zeros((4, moves.shape[2]))
     for outcome, weight in zip(_outcomes(moves), weights, strict=True):
         shares.ravel()[outcome * len(each) + each] += weight
@@ -121,6 +135,10 @@ def match_shares(moves: Bools, weights: Floats) -> Floats:
 
 
 def match_sums(moves: Bools, weights: Floats) -> Sums:
+    """Return each match's outcome shares, replies to each outcome, and runs of cooperation.
+
+    `moves` is (2, round, match), and `weights` has the weight of each round.
+    """
     matches = moves.shape[2]
     # Before round one the outcome is a fifth, which no reply follows.
     each, last, run_of_cc = np.arange(matches), np.full(matches, 4), np.zeros(matches)
@@ -144,12 +162,15 @@ def match_sums(moves: Bools, weights: Floats) -> Sums:
 def exact_move_function(
     players: StrategyArray, members: Ints, rng: np.random.Generator
 ) -> MoveFunction:
-    """Return the move_function of exact strategies, with one seat for each of those members."""
+    """Return a move function that plays exact strategies, one seat for each of `members`."""
     return exact_starter(players, members, rng)(np.arange(len(members)))
 
 
 def exact_starter(players: StrategyArray, members: Ints, rng: np.random.Generator) -> Starter:
-    """Return the function that starts some of the seats of `exact_move_function`, with the same draws."""
+    """Return a function that starts any subset of the seats of some exact strategies.
+
+    There is one seat for each index in `members`. A seat gets the same random draws in any subset.
+    """
     transitions, cooperate, first_states = players.laid_out(members)
     ends = np.cumsum(transitions.weight) if transitions.branching > 1 else None
 

@@ -36,7 +36,7 @@ def from_policy(
     labels: Labels | None = None,
     name: str | None = None,
 ) -> Lookup:
-    """The exact lookup table of a policy that looks back at most `depth` rounds.
+    """Return the exact lookup table of a policy that looks back at most `depth` rounds.
 
     Parameters
     ----------
@@ -97,7 +97,10 @@ def from_policy(
 
 
 def _check_repeats(player: PolicyPlayer, own: Bools, other: Bools, before: Floats) -> None:
-    """Ask again about these histories, each (history, round), which gave the probabilities `before`."""
+    """Refuse a policy that answers otherwise than `before` when asked these histories again.
+
+    `own` and `other` are each (history, round).
+    """
     again = player.probabilities(own, other)
     i = abs(again - before).argmax()
     if abs(again[i] - before[i]) > ROUNDING:
@@ -111,7 +114,7 @@ def _check_repeats(player: PolicyPlayer, own: Bools, other: Bools, before: Float
 
 
 def _lengths(depth: int, rounds: int | None) -> list[int]:
-    """The lengths of the histories on which a table is checked, the shortest first."""
+    """Return the lengths of the histories on which a table is checked, the shortest first."""
     lengths = {*range(depth + 1, depth + 5), *_LONG}
     if rounds is None:
         return sorted(lengths)
@@ -121,7 +124,7 @@ def _lengths(depth: int, rounds: int | None) -> list[int]:
 
 
 def _longer_histories(depth: int, rounds: int | None) -> Iterator[tuple[Bools, Bools]]:
-    """Histories longer than the table's depth: both players' moves, each (history, round)."""
+    """Yield batches of test histories longer than `depth`, as two arrays of (history, round)."""
     rng = np.random.default_rng(0)
     for length in _lengths(depth, rounds):
         if length <= _ALL_UP_TO:
@@ -135,7 +138,7 @@ def _longer_histories(depth: int, rounds: int | None) -> Iterator[tuple[Bools, B
 
 
 def _difference(player: PolicyPlayer, table: Lookup, rounds: int | None) -> str | None:
-    """Describes the first history found after which the policy does not play as its table."""
+    """Describe the first history found on which the policy and its table differ, or return None."""
     depth = table.own_depth
     for own, other in _longer_histories(depth, rounds):
         try:
@@ -146,7 +149,8 @@ def _difference(player: PolicyPlayer, table: Lookup, rounds: int | None) -> str 
             # If it cannot take so long a history, it cannot look that far. A bad answer differs.
             return None if error.__cause__ else str(error)
         recent = own[:, own.shape[1] - depth :], other[:, own.shape[1] - depth :]
-        expected = np.take(table.table, ~np.hstack(recent) @ 2 ** np.arange(2 * depth)[::-1])
+        defections, place_values = ~np.hstack(recent), 2 ** np.arange(2 * depth)[::-1]
+        expected = np.take(table.table, defections @ place_values)
         i = abs(probabilities - expected).argmax()
         if abs(probabilities[i] - expected[i]) > 10 * ROUNDING:
             for _ in range(_REPEATS):  # Either answer may have been the toss of a coin.

@@ -39,7 +39,7 @@ class _Node(NamedTuple):
 
 
 def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
-    """The smallest automaton that plays exactly as the agent does, or else a ValueError.
+    """Return the smallest automaton that plays exactly as the agent does, or raise a ValueError.
 
     Parameters
     ----------
@@ -101,33 +101,40 @@ def from_agent(agent: Agent, /, *, max_states: int = MAX_STATES) -> Automaton:
 
 
 def _first(player: AgentPlayer, rng: np.random.Generator) -> _Node:
+    """Start the agent in a new match, and return the node after its first step."""
     return _stepped(player, player.first_states(1, rng), NO_MOVES, NO_MOVES)
 
 
 def _after(player: AgentPlayer, node: _Node, outcome: int) -> _Node:
-    """Let the agent see one more outcome. It may change the node's state in place."""
+    """Step the agent by one more outcome, and return the new node.
+
+    The agent may change the given node's state in place.
+    """
     own, other = divmod(outcome, 2)
     moves = np.append(node.moves, [[not own]], 1), np.append(node.opponent_moves, [[not other]], 1)
     return _stepped(player, node.state, *moves)
 
 
 def _stepped(player: AgentPlayer, state: State, moves: Bools, opponent_moves: Bools) -> _Node:
+    """Step the agent from `state` after these histories, and return the resulting node."""
     state, probabilities = player.advance(state, moves, opponent_moves)
     return _Node(state, float(probabilities[0]), moves, opponent_moves)
 
 
 def _copied(player: AgentPlayer, node: _Node) -> _Node:
+    """Return the node with a deep copy of its state."""
     return node._replace(
         state=copy_state(node.state) if player.batched else [copy_state(node.state[0])]
     )
 
 
 def _key(node: _Node) -> Hashable:
+    """Return a key that is equal for nodes with the same state and probability of C."""
     return _frozen(node.state), node.probability
 
 
 def _frozen(state: object) -> Hashable:
-    """A key that is equal for states of equal content, whatever their identity."""
+    """Return a hashable key that is equal for states of equal content, whatever their identity."""
     kind = type(state).__qualname__
     if state is None or isinstance(state, int | float | str | bytes):
         return kind, state
@@ -150,7 +157,11 @@ def _frozen(state: object) -> Hashable:
 def _confirm(
     player: AgentPlayer, automaton: Automaton, first_key: Hashable, rng: np.random.Generator
 ) -> None:
-    """Catch an agent that tosses coins, if only once a match, or keeps state outside `state`."""
+    """Replay random matches, and refuse the agent if it ever differs from the automaton.
+
+    This catches an agent that draws random numbers, if only once a match, or keeps state outside
+    `state`.
+    """
     for match in range(_CHECKED_MATCHES):
         node, state = _first(player, rng), 0
         # A start that was not explored may show how it differs only late in the match.
@@ -160,8 +171,8 @@ def _confirm(
                 history = quoted_history(node.moves[0], node.opponent_moves[0])
                 raise refuse(
                     f"{player.described}, in round {node.moves.shape[1] + 1}: "
-                    f"{history}, it gave "
-                    f"two answers, {automaton.cooperate[state]:.6g} and {node.probability:.6g}; it must "
+                    f"{history}, it gave two answers, {automaton.cooperate[state]:.6g} and "
+                    f"{node.probability:.6g}; it must "
                     "keep all that changes in its state, and return a chance, not a drawn move. If "
                     "it draws a type for each match, use sample_means"
                 )

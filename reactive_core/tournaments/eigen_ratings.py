@@ -1,4 +1,7 @@
-"""The all-ones vector's component in the dominant eigenspace of a matrix with entries in [-1, 1].
+"""Find the dominant eigenvector behind the EigenJesus and EigenMoses ratings.
+
+It is the all-ones vector's component in the dominant eigenspace of a matrix with entries in
+[-1, 1], which is where power iteration from all ones would lead.
 
 Repeated squaring finds it in most small matrices. It is blind to a rescaling of the players, so
 it also copes with long chains of players, whose eigenvalues no orthogonal method can locate.
@@ -30,16 +33,22 @@ _KRYLOV_SIZES = 30, 100, 300
 
 
 class NoRatingError(Exception):
-    """Says why there is no meaningful vector."""
+    """An error that says why a matrix has no meaningful dominant vector."""
 
 
 class _Leading(NamedTuple):
+    """A dominant eigenvalue, and the start vector's component in its eigenspace."""
+
     value: complex
     component: NDArray[np.inexact]
 
 
 def dominant_vector(multiply: Multiply, size: int, entries: int) -> Floats:
-    """Of unit length. Raises `NoRatingError` unless the dominant eigenvalue is positive."""
+    """Return the all-ones vector's component in the dominant eigenspace, scaled to unit length.
+
+    `multiply` applies the matrix, which has `size` rows and about `entries` nonzero entries. Raise
+    `NoRatingError` unless the dominant eigenvalue is positive and the component is not zero.
+    """
     ones = np.ones(size) / np.sqrt(size)
 
     def confirmed(leading: _Leading | None) -> _Leading | None:
@@ -72,7 +81,10 @@ def _is_positive(value: complex) -> bool:
 
 
 def _stays(multiply: Multiply, leading: _Leading, steps: int) -> bool:
-    """Whether iteration keeps the vector in place. The shift stops a tie from swinging it."""
+    """Return whether power iteration leaves the vector in place, or there is none to check.
+
+    The matrix is shifted by the eigenvalue, so that a tie in modulus does not make it oscillate.
+    """
     length = float(np.linalg.norm(leading.component))
     if not _is_positive(leading.value) or min(length, leading.value.real) <= TIE:
         return True
@@ -92,6 +104,7 @@ class _Power(NamedTuple):
 
 
 def _power(matrix: Floats) -> _Power:
+    """Square a matrix repeatedly, and return its spectral radius and the limit of its powers."""
     if not (scale := abs(matrix).max()):
         return _Power(0, None)
     power, log_radius, sound = matrix / scale, np.log(scale), True
@@ -115,7 +128,10 @@ def _power(matrix: Floats) -> _Power:
 
 
 def _by_squaring(matrix: Floats, start: Floats) -> _Leading | None:
-    """Adding the spectral radius doubles it if and only if it is itself an eigenvalue."""
+    """Find the dominant eigenvalue and component by repeated squaring, or return None if unsure.
+
+    Adding the spectral radius to the diagonal doubles it if and only if it is itself an eigenvalue.
+    """
     if not (radius := _power(matrix).radius) > TIE:
         return None if np.isnan(radius) else _Leading(0, 0 * start)
     shift = radius * np.eye(len(matrix))
@@ -129,6 +145,7 @@ def _by_squaring(matrix: Floats, start: Floats) -> _Leading | None:
 
 
 def _leading(matrix: Floats, start: Floats) -> _Leading | None:
+    """Find the dominant eigenvalue and `start`'s component by a Schur form, or return None."""
     if _power(matrix).radius == 0:
         return _Leading(0, 0 * start)
     linalg: Any = scipy.linalg  # Its stubs lack these uses.
@@ -168,7 +185,11 @@ def _leading(matrix: Floats, start: Floats) -> _Leading | None:
 
 
 def _by_arnoldi(multiply: Multiply, ones: Floats) -> _Leading | None:
-    """A random start shows which eigenvalue dominates, since all ones may have no part in it."""
+    """Find the dominant eigenvalue and component by Arnoldi's method, or return None if unsure.
+
+    A random start first shows which eigenvalue dominates, since all ones may have no component
+    there.
+    """
     random = np.random.default_rng(0).normal(size=len(ones))
     overall = _krylov(multiply, random / np.linalg.norm(random))
     if overall is None or not _is_positive(overall.value):
@@ -179,6 +200,7 @@ def _by_arnoldi(multiply: Multiply, ones: Floats) -> _Leading | None:
 
 
 def _krylov(multiply: Multiply, start: Floats) -> _Leading | None:
+    """Run Arnoldi's method from `start`, and return the dominant Ritz pair if it converges."""
     most = _KRYLOV_SIZES[-1]
     basis, hessenberg = np.zeros((most + 1, len(start))), np.zeros((most + 1, most))
     basis[0] = start

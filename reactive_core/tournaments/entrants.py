@@ -1,4 +1,8 @@
-"""Those who enter: exact strategies, and players whose matches are sampled."""
+"""Sort the entrants of a tournament into exact strategies and players that must be sampled.
+
+An entrant's *index* is its place in the caller's list, which results and errors refer to. A
+*played* player is one whose rule is code with no known exact form.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +23,7 @@ from reactive_core.support.naming import label, member_warnings
 
 
 class Entrants(NamedTuple):
-    """An entrant's *index* is its place among them all, by which results and errors go."""
+    """The exact strategies with their indices, and the played players by index."""
 
     exact: StrategyArray
     exact_indices: Ints
@@ -27,7 +31,10 @@ class Entrants(NamedTuple):
 
     @classmethod
     def from_list(cls, given: object, game: Game) -> Entrants:
-        """From a list, which may be empty."""
+        """Read a list of strategies and players, which may be empty.
+
+        A player whose exact form is known is entered as that strategy.
+        """
         if is_single(given) or hasattr(given, "__array__") or not isinstance(given, Iterable):
             with within("strategies"):
                 exact = StrategyArray.from_many(given)
@@ -50,12 +57,14 @@ class Entrants(NamedTuple):
 
     @classmethod
     def from_two_or_more(cls, given: object, game: Game) -> Entrants:
+        """Read a list as `from_list` does, and refuse fewer than two entrants."""
         if (entrants := cls.from_list(given, game)).size < 2:
             raise refuse("needs at least two players: one alone has no opponent", "strategies")
         return entrants
 
     @classmethod
     def from_one_or_many(cls, given: object, game: Game) -> Entrants:
+        """Read either a single strategy or player, or a list of them."""
         if as_player(given):
             return cls.from_list([given], game)
         if is_single(given):
@@ -63,15 +72,18 @@ class Entrants(NamedTuple):
         return cls.from_list(given, game)
 
     def followed_by(self, strategies: list[Strategy]) -> Entrants:
+        """Return these entrants with some more exact strategies appended."""
         exact = StrategyArray.from_many([*self.exact.strategies(), *strategies])
         indices = np.append(self.exact_indices, self.size + np.arange(len(strategies)))
         return Entrants(exact, indices, self.played)
 
     @property
     def size(self) -> int:
+        """The number of entrants of both kinds."""
         return len(self.exact_indices) + len(self.played)
 
     def names(self) -> list[str | None]:
+        """Return each entrant's name in order of index, with None for one that has no name."""
         names: list[str | None] = [None] * self.size
         for member, name in self.exact.names.items():
             names[self.exact_indices[member]] = name
@@ -82,7 +94,10 @@ class Entrants(NamedTuple):
     def warnings(
         self, conditions: Conditions, later_names: Sequence[str | None] = (), role: str = "strategy"
     ) -> tuple[str, ...]:
-        """Their own, and those of names that they share, also with some later players."""
+        """Return the entrants' own warnings, and warnings about names that several of them share.
+
+        `later_names` are those of further players, which also count for shared names.
+        """
         notes = {
             int(self.exact_indices[member]): texts for member, texts in self.exact.notes.items()
         }
@@ -93,12 +108,16 @@ class Entrants(NamedTuple):
         return member_warnings(role, self.size, names, notes, self.exact.remarks)
 
     def sampling_warning(self, repetitions: int) -> str:
+        """Return the warning that names the players whose matches were sampled."""
         who = ", ".join(label(player.name, i) for i, player in self.played.items())
         return f"the matches of {who} were sampled, {repetitions} for each pair"
 
 
 def placed_at(indices: Sequence[int]) -> AbstractContextManager[None]:
-    """The block checks only the `strategies` that have these indices, and its faults get them."""
+    """Return a context that renumbers faults in a subset of `strategies` to the whole list.
+
+    A fault at place i of the subset is reported at `indices[i]`.
+    """
 
     def by_index(fault: Fault) -> Fault:
         match fault.path:

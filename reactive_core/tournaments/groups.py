@@ -21,6 +21,8 @@ _PAIRS_AT_A_TIME = 250_000
 
 
 class Sides(NamedTuple):
+    """The competitors of a tournament: its groups, and then the players who are in none."""
+
     names: list[str | None]
     members: list[list[int]]
     """For each side, the indices of its players."""
@@ -29,6 +31,10 @@ class Sides(NamedTuple):
 
     @classmethod
     def from_groups(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
+        """Match each group's names and patterns against the players' names, and return the sides.
+
+        A pattern that fits nobody is refused, and so is a player who is in two groups.
+        """
         if groups is not None and not isinstance(groups, Mapping):
             raise refuse("needs a mapping from groups' names to their members", "groups")
         # A name selects all the players who have it, so namesakes are not numbered here.
@@ -49,18 +55,19 @@ class Sides(NamedTuple):
 
     @classmethod
     def from_two_or_more(cls, groups: GroupsLike | None, names: Sequence[str | None]) -> Sides:
+        """Return the sides as `from_groups` does, and refuse fewer than two."""
         if len((sides := cls.from_groups(groups, names)).names) < 2:
             raise refuse("needs at least two groups, or a player who is in none", "groups")
         return sides
 
     @property
     def side_by_player(self) -> Ints:
-        """(player,)"""
+        """The index of each player's side, (player,)."""
         sizes = list(map(len, self.members))
         return np.arange(len(sizes)).repeat(sizes)[np.concatenate(self.members).argsort()]
 
     def means(self, values: Floats) -> Floats:
-        """From (..., player) to each side's mean, (..., side)."""
+        """Average values of shape (..., player) within each side, giving (..., side)."""
         if not self.groups:
             return values
         # Divided first, since scores may be near the largest double.

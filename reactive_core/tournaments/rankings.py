@@ -64,7 +64,10 @@ class Standing(Displayed):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tournament(Displayed):
-    """Matrices are row against column, with NaN where two players did not meet."""
+    """The result of a tournament: each player's standing, and the matrices of all pairs.
+
+    The matrices are row against column, with NaN where two players did not meet.
+    """
 
     players: tuple[Standing, ...]
     """In input order."""
@@ -103,7 +106,7 @@ def tournament(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Tournament:
-    """An exact round robin, or the network of the index pairs in `edges`.
+    """Play a round robin, or only the pairs in `edges`, and rank the players.
 
     Parameters
     ----------
@@ -229,5 +232,5 @@ def tournament(
 
 
 def tournament_view(fields: Fields) -> View:
-    """The players in input order."""
+    """Return the display table of a tournament, with a row for each player in input order."""
     return view_of_records([p if isinstance(p, Mapping) else vars(p) for p in fields["players"]])

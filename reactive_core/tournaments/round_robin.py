@@ -1,4 +1,8 @@
-"""Play a round robin: exact pairs by the engine, and the others' matches side by side."""
+"""Play a round robin, solving the exact pairs and sampling the matches of played players.
+
+A *side* is a group of entrants that counts as one, or an entrant that is in no group. The *shares*
+of a pair are the fractions of its rounds that end in CC, CD, DC and DD.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +29,7 @@ _PLAYED_OVER_EXACT = 10
 
 
 class Results(NamedTuple):
-    """Of some pairs, each of which comes only once."""
+    """The outcome shares of a batch of pairs. No pair occurs in two batches."""
 
     pairs: Ints
     """(2, pair): the indices of the entrants, or of the sides."""
@@ -36,8 +40,9 @@ class Results(NamedTuple):
 
 
 class RoundRobin:
-    """All sides meet, and each meets itself, unless `edges` (2, pair) lists the pairs of sides.
+    """The schedule of a tournament, which plays its pairs and yields their results.
 
+    All sides meet, and each meets itself, unless `edges`, (2, pair), lists the pairs of sides.
     Without `sides`, each entrant is one.
     """
 
@@ -67,19 +72,24 @@ class RoundRobin:
         """Of the exact pairs."""
 
     def screen(self, opponents: Distribution | None = None) -> None:
-        """Refuse at once a player that could not play these matches, or against `opponents`."""
+        """Test the played players beforehand, and refuse any that would be judged wrongly.
+
+        Give `opponents` if they will also be sampled against that distribution.
+        """
         if self._sampled:
             self._sampled.screen(opponents)
 
     def play(
         self, seed: int, executor: Executor | None, progress: blocks.Progress | None
     ) -> Iterator[Results]:
+        """Play all the pairs, and yield their results in batches, pooled by side."""
         results = self._play_entrants(seed, executor, progress)
         return _pooled(results, self._grouped) if self._grouped else results
 
     def _play_entrants(
         self, seed: int, executor: Executor | None, progress: blocks.Progress | None
     ) -> Iterator[Results]:
+        """Yield the results of the pairs of entrants: the exact pairs, then the sampled ones."""
         share = exact_share(self.entrants)
         on_exact = blocks.subprogress(progress, 0, share)
         for pairs, shares in schedule.play_blocks(self._blocks, self.cost, executor, on_exact):
@@ -91,7 +101,10 @@ class RoundRobin:
 
 
 def _pooled(entrant_results: Iterator[Results], sides: Sides) -> Iterator[Results]:
-    """The mean over the members of two sides, who are drawn anew for each match and seat."""
+    """Average the results of pairs of entrants into results of pairs of sides, and yield those.
+
+    A side's member is drawn anew for each match and seat, so all pairs of members weigh the same.
+    """
     side_by_player, sizes = sides.side_by_player, np.array(list(map(len, sides.members)))
     count, exact, sampled = len(sizes), list[tuple[Ints, Floats]](), list[tuple[Ints, Floats]]()
     for results in entrant_results:
@@ -109,7 +122,7 @@ def _pooled(entrant_results: Iterator[Results], sides: Sides) -> Iterator[Result
         (exact if by_match is None else sampled).append((keys, seen * weights[:, None]))
 
     def sums(keys: Ints, parts: list[tuple[Ints, Floats]]) -> Floats:
-        """Over the parts' pairs that have one of these keys."""
+        """Sum the parts' weighted shares for each key, as (outcome, key, repetition)."""
         totals = np.zeros((len(keys), 4, max(terms.shape[2] for _, terms in parts)))
         for own, terms in parts:
             wanted = np.isin(own, keys)
@@ -128,12 +141,14 @@ def _pooled(entrant_results: Iterator[Results], sides: Sides) -> Iterator[Result
 
 
 def exact_share(entrants: Entrants) -> float:
-    """A guess at the exact entrants' share of the time."""
+    """Estimate the fraction of the running time that the exact entrants take, for progress bars."""
     exact = len(entrants.exact_indices)
     return exact / max(exact + _PLAYED_OVER_EXACT * len(entrants.played), 1)
 
 
 class _SampledMatches:
+    """The pairs of a round robin that include a played player, divided into batches."""
+
     def __init__(
         self, entrants: Entrants, edges: Ints | None, conditions: Conditions, repetitions: int
     ) -> None:
@@ -149,6 +164,7 @@ class _SampledMatches:
         self._batches = [pairs[:, batch == b] for b in np.unique(batch)]
 
     def screen(self, opponents: Distribution | None) -> None:
+        """Screen each played player, except a batched one that will play only a single batch."""
         any_opponent = opponents is not None and not isinstance(opponents, Population)
         played = self._entrants.played
         for i, player in played.items():
@@ -159,7 +175,7 @@ class _SampledMatches:
                     player.screen(self._conditions, any_opponent)
 
     def _pairs(self, edges: Ints | None) -> Iterator[Ints]:
-        """(2, pair): each played player, with the opponents that it has yet to meet."""
+        """Yield each played player's pairs, (2, pair), listing every pair only once."""
         entrants = self._entrants
         for i in entrants.played:
             others = (
@@ -171,12 +187,13 @@ class _SampledMatches:
     def play(
         self, seed: int, executor: Executor | None, progress: blocks.Progress | None
     ) -> Iterator[tuple[Ints, Floats]]:
-        """For each batch, its pairs (2, pair) and their shares (outcome, pair, repetition)."""
+        """Yield each batch's pairs, (2, pair), and their shares, (outcome, pair, repetition)."""
         tasks = [blocks.Block(pairs.size, pairs, (pairs, seed)) for pairs in self._batches]
         executor = executor_for(self._entrants.played.values(), executor)
         return blocks.run(self._shares, tasks, sum(t.cost for t in tasks), executor, progress)
 
     def _shares(self, pairs: Ints, seed: int) -> Floats:
+        """Play one batch of pairs, and return their shares as (outcome, pair, repetition)."""
         own_seed = [seed, int(pairs[0, 0])]
         moves = play_matches(self._entrants, pairs, self._repetitions, self._conditions, own_seed)
         return match_shares(moves, self._weights).reshape(4, -1, self._repetitions)

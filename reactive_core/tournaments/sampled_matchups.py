@@ -1,4 +1,4 @@
-"""The cells of a table of matchups that have a played player on either side, by sampling.
+"""Sample the cells of a table of matchups that have a played player on either side.
 
 A played strategy meets all the opponents in matches of its own, and every such row starts from the
 same seed. So a row does not depend on the other rows, nor on whether one of them fails. The exact
@@ -48,7 +48,7 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True)
 class SampledMatchups:
-    """Samples matches against the `opponents`. It pickles if their code does."""
+    """A sampler of matches against the `opponents`, which can be pickled if their code can."""
 
     opponents: Entrants
     conditions: Conditions
@@ -87,6 +87,7 @@ class SampledMatchups:
         return blocks.run(self._column, tasks, len(tasks), executor, progress)
 
     def _row_or_error(self, player: Player, keep_going: bool, index: int) -> Cells | InputError:
+        """Return a player's row, or with `keep_going` the error if that player's code fails."""
         try:
             with _placed_on_both_sides(1, first_index=index):
                 return self._row(player)

@@ -1,4 +1,7 @@
-"""Who meets whom, in blocks of pairs. Each unordered pair is played once."""
+"""Divide a tournament's exact pairs into blocks of work, and solve them.
+
+Each unordered pair is played once. A *member* is a strategy's index among the exact strategies.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,10 @@ _MOST_PAIRS = 250_000
 
 
 def checked_edges(edges: object, players: int) -> Ints:
-    """Distinct pairs of shape (2, pairs), each with the lower index first."""
+    """Check a network's edges, and return the distinct pairs as (2, pair), lower index first.
+
+    An index that is no player's is refused, and so is a player with no opponent.
+    """
     given = checks.numbers(edges, "edges")
     if given.size and given.shape[1:] != (2,):
         raise refuse("needs a list of index pairs, as in [[0, 1], [1, 2]]", "edges")
@@ -40,12 +46,16 @@ def checked_edges(edges: object, players: int) -> Ints:
 
 
 class Tile(NamedTuple):
-    """All pairs of two runs of members, or of one run with itself. Small to send and to keep."""
+    """All pairs between two runs of members, or within one run if `columns` is None.
+
+    It holds only the runs' lengths, so it is cheap to send to another process.
+    """
 
     rows: int
     columns: int | None
 
     def pairs(self) -> Ints:
+        """Return the tile's pairs, (2, pair), with the columns numbered after the rows."""
         if self.columns is None:
             return np.stack(np.triu_indices(self.rows))
         first, second = np.indices((self.rows, self.columns)).reshape(2, -1)
@@ -55,7 +65,10 @@ class Tile(NamedTuple):
 def exact_blocks(
     players: StrategyArray, edges: Ints | None, conditions: Conditions
 ) -> tuple[Iterator[Block[Ints]], float]:
-    """Blocks for `played`, whose place is their members, and the guess at their total cost."""
+    """Divide the pairs into blocks for `play_blocks`, and return them and their estimated cost.
+
+    Without `edges`, all pairs play. Each block is labelled with its members.
+    """
     each = costs.least_for_a_match(players, conditions)
     count = len(players) * (len(players) + 1) // 2 if edges is None else edges.shape[1]
     cost = float(each.mean() if edges is None else each[edges].mean()) if count else 1.0
@@ -91,7 +104,10 @@ def exact_blocks(
 def play_blocks(
     tasks: Iterable[Block[Ints]], cost: float, executor: Executor | None, progress: Progress | None
 ) -> Iterator[tuple[Ints, Floats]]:
-    """Play what `exact_blocks` gave. Yields the members, (2, pair), and (outcome, pair)."""
+    """Solve the blocks of `exact_blocks`, and yield each one's pairs and outcome shares.
+
+    The pairs of members are (2, pair), and the shares are (outcome, pair).
+    """
     for members, (pairs, shares) in blocks.run(_play_block, tasks, cost, executor, progress):
         yield members[_listed(pairs)], shares
 
@@ -99,6 +115,7 @@ def play_blocks(
 def _play_block(
     players: StrategyArray, pairs: Tile | Ints, conditions: Conditions
 ) -> tuple[Tile | Ints, Floats]:
+    """Return one block's pairs as they were given, and their shares, (outcome, pair)."""
     first, second = _listed(pairs)
     return pairs, play_pairs(players, first, players, second, conditions, SHARES)
 

@@ -1,4 +1,8 @@
-"""What is kept of a round robin: a tournament's totals, or a population's table of scores."""
+"""Accumulate a round robin's results into a tournament's ratings, or into a table of scores.
+
+`Scoreboard` serves tournaments, and `ScoreTable` serves population dynamics. The *standardized*
+game has its payoffs rescaled to a fixed range.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,11 @@ NO_RATING = "has no meaning here"
 
 
 class Scoreboard:
-    """Keeps one matrix for a round robin and none for a network, unless `matrices` are wanted."""
+    """The running totals of a tournament, from which each player's ratings are computed.
+
+    Unless `matrices` are wanted, it keeps only the cooperation matrix for a round robin, and no
+    dense matrix for a network.
+    """
 
     def __init__(self, players: int, game: Game, network: bool, matrices: bool) -> None:
         self._players, self._game = players, game
@@ -63,14 +71,18 @@ class Scoreboard:
 
     @property
     def opponents(self) -> Floats:
+        """The number of opponents that each player has met, not counting itself."""
         return self._totals[0, :]
 
     def score_errors(self) -> Floats:
-        """The standard error that sampled matches bring into each player's score."""
+        """Return the standard error that sampled matches bring into each player's score."""
         return np.asarray(np.sqrt(self._variance) / self.opponents * 2 * self._game.half_range)
 
     def standings(self) -> dict[str, Floats | Ints]:
-        """An array for each rating that leaves out self-play."""
+        """Return each player's rank, score, wins and other ratings that leave out self-play.
+
+        The result maps each rating's name to an array of (player,).
+        """
         shares, wins, good = self._totals[1:5] / self.opponents, self._totals[5], self._totals[6]
         score, cooperation = self._selection.derive(shares)
         standard = np.dot(self._game.standardized, shares)
@@ -84,7 +96,7 @@ class Scoreboard:
         }
 
     def ratings(self) -> tuple[dict[str, Floats | Ints], tuple[str, ...]]:
-        """The standings and the eigen ratings, and the warnings."""
+        """Return the `standings` with the eigen ratings added, and warnings for undefined ones."""
         ratings, notes, entries = self.standings(), [], int(self.opponents.sum())
         for name, multiply in self._eigen_matrices().items():
             try:
@@ -96,7 +108,10 @@ class Scoreboard:
         return ratings, tuple(notes)
 
     def _eigen_matrices(self) -> dict[str, Multiply]:
-        """C and 2C - 1, with 0 where two players did not meet."""
+        """Return the functions that multiply by the EigenJesus and the EigenMoses matrix.
+
+        These are the cooperation matrix C and 2C - 1, both with 0 where two players did not meet.
+        """
         if self._cells is None and (full := self.cooperation) is not None:
             return {"eigenjesus": full.dot, "eigenmoses": lambda v: 2 * (full @ v) - v.sum(axis=0)}
         values, rows, columns = map(np.concatenate, zip(*self._cells or (), strict=True))
@@ -111,6 +126,8 @@ _RESAMPLES = 100
 
 
 class ScoreTable(NamedTuple):
+    """The score and cooperation of every side against every other, with any sampled matches."""
+
     scores: Floats
     """The row's against the column, in the standardized game."""
     cooperation: Floats
@@ -126,6 +143,7 @@ class ScoreTable(NamedTuple):
         executor: Executor | None,
         progress: blocks.Progress | None,
     ) -> ScoreTable:
+        """Screen and play a round robin in which all sides meet, and return its table."""
         robin.screen()
         work.expect(robin.cost)  # Before the matrices are allocated.
         game, square = robin.conditions.game.standardized, (robin.size,) * 2
@@ -147,14 +165,18 @@ class ScoreTable(NamedTuple):
     def intervals(
         self, result_of: Callable[[Floats], Floats], found: Floats, seed: int
     ) -> tuple[Floats, float]:
-        """(..., 2) at 95%, around what `result_of` the scores gave; and how far they go from it."""
+        """Return 95% bootstrap intervals of a function of the scores, and their largest half-width.
+
+        `found` is `result_of(self.scores)`. The intervals are (..., 2), and always contain it. The
+        half-width is the greatest distance from it to an end.
+        """
         others = [result_of(scores) for scores in self._resampled(seed)]
         low, high = small_bootstrap_interval(np.array(others))
         ends = np.stack([np.minimum(low, found), np.maximum(high, found)], axis=-1)
         return ends, float(abs(ends - found[..., None]).max())
 
     def _resampled(self, seed: int) -> Iterator[Floats]:
-        """The scores as they might have come out, by a bootstrap of the sampled matches."""
+        """Yield bootstrap copies of the score matrix, resampling each pair's sampled matches."""
         rng = np.random.default_rng(seed)
         for _ in range(_RESAMPLES):
             scores = self.scores.copy()

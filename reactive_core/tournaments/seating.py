@@ -39,6 +39,7 @@ def play_matches(
 def _play(
     entrants: Entrants, pairs: Ints, repetitions: int, conditions: Conditions, seed: list[int]
 ) -> Bools:
+    """Do the work of `play_matches`, in the process where the players' code runs."""
     played, rng = entrants.played, np.random.default_rng(seed)
     entrant_by_seat = pairs.repeat(repetitions, axis=1).ravel()
     by_identity = defaultdict(list)
@@ -65,7 +66,10 @@ def _play(
 def _placed_side(
     player: Player, index: int, seats: int, conditions: Conditions, rng: np.random.Generator
 ) -> Side:
-    """Return its side, whose failures name its index, since its name may be only `<lambda>`."""
+    """Return a player's `Side`, wrapped so that its failures are reported at its index.
+
+    Its name alone may not identify it, since that may be only `<lambda>`.
+    """
     with within("strategies", index):
         side = Side.from_player(player, seats, conditions, rng)
 
