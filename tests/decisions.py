@@ -48,7 +48,7 @@ class Decisions(NamedTuple):
         arcs = scipy.sparse.csr_array(rows)
         transitions = Transitions(arcs.indptr.astype(int), arcs.indices.astype(int), arcs.data)
         machine = MooreMachine(transitions, self.cooperate[:, None])
-        return DecisionProcess.of(machine, Conditions(noise=self.noise))
+        return DecisionProcess.from_machine(machine, Conditions(noise=self.noise))
 
     def tables(self):
         """The steps, (action, state, next state), and the rewards, (action, state, score)."""

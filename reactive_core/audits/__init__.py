@@ -41,7 +41,7 @@ from reactive_core.audits.costs import (
 )
 from reactive_core.audits.decision_process import DecisionProcess
 from reactive_core.audits.single_audit import (
-    AUDIT_FIGURES,
+    AUDIT_STATISTICS,
     Audit,
     audit,
     audit_each,
@@ -51,7 +51,7 @@ from reactive_core.audits.single_audit import (
 
 __all__ = [
     "AUDIT_COLUMNS",
-    "AUDIT_FIGURES",
+    "AUDIT_STATISTICS",
     "BEST_SCORE_ERROR",
     "Audit",
     "AuditBatch",

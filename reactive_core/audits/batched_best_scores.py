@@ -1,8 +1,9 @@
-"""The most that an opponent can earn against each of many strategies with the same transitions.
+"""Find the best opponent's score against each of many strategies with the same transitions.
 
-The other solvers take one strategy, and find its whole region. This one finds a single number for
-hundreds of tables at once, to within `BEST_SCORE_ERROR`. It takes the long run for a
-discount next to 1.
+The other solvers take one strategy, and find its whole payoff region. This one finds a single
+number for hundreds of tables at once, to within `BEST_SCORE_ERROR`. It uses backward induction for
+a fixed number of rounds, and otherwise discounted policy iteration. The long run is approximated by
+a discount very close to 1.
 """
 
 from __future__ import annotations
@@ -27,9 +28,11 @@ _MOST_ENTRIES = 2_000_000
 
 
 def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditions) -> Floats:
-    """(strategy,), in the standardized game. The history must reveal the state.
+    """Return the best opponent's score per round against each strategy, as (strategy,).
 
-    cooperate: (state, strategy)
+    Scores are in the standardized game. The history must reveal the strategies' states.
+
+    cooperate: (state, strategy), the probability of playing C
     """
     following = transitions.target.reshape(-1, 4).T  # (outcome, state)
     actions = conditions.moves(np.array([1.0, 0.0]))[:, :, None, None]
@@ -53,21 +56,30 @@ def best_scores(transitions: Transitions, cooperate: Floats, conditions: Conditi
 
 
 def _expected(probabilities: Floats, by_outcome: Floats) -> Floats:
-    """From (outcome, state, strategy) to (action, state, strategy)."""
+    """Return each action's expectation of values that depend on the round's outcome.
+
+    `by_outcome` is (outcome, state, strategy), and the result is (action, state, strategy).
+    """
     return np.asarray(np.einsum("oasn,osn->asn", probabilities, by_outcome))
 
 
 def _by_policy_iteration(
     following: Ints, probabilities: Floats, rewards: Floats, discount: float
 ) -> Floats:
+    """Return the best opponent's discounted score per round against each strategy.
+
+    following:     (outcome, state), the next state
+    probabilities: (outcome, action, state, strategy)
+    rewards:       (action, state, strategy)
+    """
     _, states, count = rewards.shape
     defects, state = rewards[1] > rewards[0], np.arange(states)
     for _ in range(_MOST_ITERATIONS):
         work.spend(count * dense_elimination(states))
         system = np.tile(np.eye(states), (count, 1, 1))
         taken = np.where(defects, probabilities[:, 1], probabilities[:, 0])
-        for targets, chances in zip(following, taken, strict=True):
-            system[:, state, targets] -= discount * chances.T
+        for targets, step_probabilities in zip(following, taken, strict=True):
+            system[:, state, targets] -= discount * step_probabilities.T
         reward = np.where(defects, rewards[1], rewards[0])
         worth = np.linalg.solve(system, reward.T[..., None])[..., 0].T  # (state, strategy)
         # Differences of worth are small where worth itself is huge, so they are formed first.

@@ -1,4 +1,10 @@
-"""The decision process of an opponent who faces one strategy, and a policy as an automaton."""
+"""Model an opponent who faces one known strategy as a Markov decision process.
+
+The states are the strategy's, and the two actions are the opponent's intended moves, C and D. A
+*policy* picks an action in each state. A *direction* is the pair of weights that the opponent puts
+on the strategy's score and on its own. This module also holds the solvers' result types, and turns
+a policy into an automaton that can be played.
+"""
 
 from __future__ import annotations
 
@@ -19,31 +25,38 @@ from reactive_core.support.limits import MAX_STATES
 
 
 class DecisionProcess(NamedTuple):
+    """The transition probabilities and rewards of an opponent's two actions in each state."""
+
     machine: MooreMachine
     """The strategy, without states that cannot be reached or that play alike."""
     probabilities: Floats
-    """(outcome, action, state): the chance of each outcome, as the strategy sees it."""
+    """(outcome, action, state): the probability of each outcome, as the strategy sees it."""
     steps: Sparse
-    """(action * states + state, next state)"""
+    """(action * states + state, next state): the transition probabilities."""
     rewards: Floats
     """(action, state, score): the expected payoffs of one round."""
 
     @property
     def states(self) -> int:
+        """The number of states."""
         return self.machine.transitions.states
 
     @classmethod
-    def of(cls, machine: MooreMachine, conditions: Conditions) -> DecisionProcess:
+    def from_machine(cls, machine: MooreMachine, conditions: Conditions) -> DecisionProcess:
+        """Build the decision process of an opponent who faces `machine` under these conditions.
+
+        The machine is reduced first. Noise is included, and rewards are in the standardized game.
+        """
         machine = reduced(machine, conditions)
         transitions, states = machine.transitions, machine.transitions.states
         work.spend(costs.decision_process(len(transitions.target)))
         actions = conditions.moves(np.array([1.0, 0.0]))
         probabilities = independent(conditions.moves(machine.cooperate.T), actions[:, :, None])
         state, outcome = np.divmod(np.arange(4 * states).repeat(np.diff(transitions.bounds)), 4)
-        chances = probabilities[outcome, :, state].T * transitions.weight
-        action, arc = np.nonzero(chances)
+        weights = probabilities[outcome, :, state].T * transitions.weight
+        action, arc = np.nonzero(weights)
         steps = scipy.sparse.csr_array(
-            (chances[action, arc], (action * states + state[arc], transitions.target[arc])),
+            (weights[action, arc], (action * states + state[arc], transitions.target[arc])),
             shape=(2 * states, states),
         )
         game = conditions.game.standardized
@@ -62,10 +75,10 @@ class DecisionProcess(NamedTuple):
 
 
 class BestResponses(NamedTuple):
-    """The best responses in some directions."""
+    """The scores of the best responses in several directions, and the policy of the first."""
 
     points: Floats
-    """(direction, score): what each brings about."""
+    """(direction, score): the two scores per round that each response leads to."""
     defects: list[Bools]
     """For the first direction, (state,): where it plays D. One for each round, or one for all.
 
@@ -90,8 +103,11 @@ class Evaluation(NamedTuple):
     """
 
 
-def automaton_of(process: DecisionProcess, defects: list[Bools]) -> Automaton | None:
-    """From `BestResponses.defects`. None if it needs more than `MAX_STATES` states."""
+def policy_automaton(process: DecisionProcess, defects: list[Bools]) -> Automaton | None:
+    """Return an automaton that plays the policy `defects`, as `BestResponses` holds it.
+
+    The result is None if the policy was not kept, or needs more than `MAX_STATES` states.
+    """
     if not defects:
         return None
     if len(defects) > 1:
@@ -103,15 +119,22 @@ def automaton_of(process: DecisionProcess, defects: list[Bools]) -> Automaton | 
 
 
 def _successors(process: DecisionProcess, defects: Bools) -> Ints:
-    """(state, outcome as the opponent sees it). An impossible one counts as the likeliest."""
+    """Return the next states under a policy, as (state, outcome as the opponent sees it).
+
+    An outcome that cannot happen leads where the likeliest one does.
+    """
     transitions, state = process.machine.transitions, np.arange(process.states)
-    chances = process.probabilities[:, defects.astype(np.intp), state].T
-    outcome = np.where(chances > 0, np.arange(4), chances.argmax(axis=1, keepdims=True))
+    weights = process.probabilities[:, defects.astype(np.intp), state].T
+    outcome = np.where(weights > 0, np.arange(4), weights.argmax(axis=1, keepdims=True))
     return transitions.target[transitions.bounds[4 * state[:, None] + outcome[:, MIRROR]]]
 
 
 def _with_clock(process: DecisionProcess, defects: list[Bools]) -> Automaton | None:
-    """One state for each round and each state of the strategy that can be met in it."""
+    """Return an automaton for a policy that changes from round to round, or None if too large.
+
+    It has one state for each round and each state of the strategy that can be met in that round,
+    and equivalent states are merged.
+    """
     tables = {
         key: _successors(process, d).tolist()
         for key, d in {d.tobytes(): d for d in defects}.items()

@@ -1,9 +1,13 @@
-"""The gain and the bias of one policy, however slowly its chain mixes.
+"""Compute the gain and the bias of one policy accurately, however slowly its chain mixes.
+
+A state's *gain* is the long-run reward per round from it, and its *bias* h is the total reward in
+excess of the gain. The method is the subtraction-free state elimination of Grassmann, Taksar and
+Heyman (GTH, 1985).
 
 At noise 1e-9 a set of states may be left once in 1e18 rounds. Biases are then of that size, while
-the choice of an action turns on their differences, which may be near 1. So no bias is formed.
-States are eliminated as in `markov.dense`, the quickest to be left first. If state k then leads to
-the later states m with the chances p[m], and collects c on the way, its differences are
+the choice of an action turns on their differences, which may be near 1. So only differences are
+formed. States are eliminated as in `markov.dense`, the quickest to be left first. If state k then
+leads to the later states m with the probabilities p[m], and collects c on the way, then
 
     h[k] - h[j] = c + sum over m of p[m] (h[m] - h[j])
 
@@ -42,21 +46,31 @@ class _OutOfRangeError(Exception):
 
 
 class _Step(NamedTuple, Generic[Numbers]):
-    """A state at its elimination. A root, which closes a class, has no `targets`."""
+    """The record of one state's elimination.
+
+    A *root*, the last state of a recurrent class to be eliminated, has no `targets`.
+    """
 
     state: int
     sources: Ints
     into: Numbers
-    """(source,): their chances to come here."""
+    """(source,): each source's probability of moving to this state."""
     targets: Ints
     onward: Numbers
-    """(target,): where it leads once it is left."""
+    """(target,): the probability of each target, given that the state is left."""
     leaving: Numbers
-    """(1,): the chance that it is left."""
+    """(1,): the probability that it is left."""
 
 
-def evaluate(process: DecisionProcess, policy: Bools, direction: Floats) -> Evaluation:
-    """`policy` is (state,), True for D, and `direction` is (score,)."""
+def evaluate_policy(process: DecisionProcess, policy: Bools, direction: Floats) -> Evaluation:
+    """Return a policy's long-run scores, and what the other action would add in each state.
+
+    It works in doubles, and starts again with extended-range numbers if those would overflow or
+    underflow.
+
+    policy:    (state,), True for D
+    direction: (score,), the weights of the two scores in the reward
+    """
     state, action = np.arange(process.states), policy.astype(np.intp)
     taken, other = (
         process.steps[a * process.states + state].toarray() for a in (action, 1 - action)
@@ -76,9 +90,12 @@ def evaluate(process: DecisionProcess, policy: Bools, direction: Floats) -> Eval
 def _evaluate(
     chain: Numbers, change: Floats, rewards: Floats, direction: Floats, more_reward: Floats
 ) -> Evaluation:
-    """`chain` and the other action's `change` to it are (state, next state).
+    """Evaluate a policy by eliminating its chain's states and substituting back.
 
-    `rewards` is (state, score), and the other action's `more_reward` is (state,).
+    chain:       (state, next state), the policy's transition matrix, which is overwritten
+    change:      (state, next state), the other action's transition matrix minus `chain`
+    rewards:     (state, score), under the policy
+    more_reward: (state,), the other action's weighted reward minus the policy's
     """
     states = len(rewards)
     steps, gains = _eliminate(chain, rewards)
@@ -110,7 +127,10 @@ def _evaluate(
 
 
 def _eliminate(chain: Numbers, rewards: Floats) -> tuple[list[_Step[Numbers]], Floats]:
-    """The steps of the elimination, and each state's gains, (state, score). Overwrites `chain`."""
+    """Eliminate every state of `chain` in place, and return the steps and the gains.
+
+    The gains are (state, score).
+    """
     states = len(rewards)
     diagonal, alive = np.arange(states), np.ones(states, dtype=bool)
     chain[diagonal, diagonal] = 0.0
@@ -145,25 +165,27 @@ def _eliminate(chain: Numbers, rewards: Floats) -> tuple[list[_Step[Numbers]], F
 
 
 def _check_range(*factors: Floats | Wide) -> None:
+    """Raise `_OutOfRangeError` if a double is too large or too small to multiply safely."""
     for values in factors:
         if not isinstance(values, Wide) and not (abs(np.log(values)) < _LARGEST_LOG).all():
             raise _OutOfRangeError
 
 
 def _set(gaps: Numbers, state: int, row: Numbers) -> None:
+    """Set one state's row of the antisymmetric matrix `gaps`, and its column to the negative."""
     row[state] = 0.0
     gaps[state], gaps[:, state] = row, row * -1.0
 
 
 def _sum(terms: Numbers) -> Numbers:
-    """Along the first axis, with what is only rounding error set to 0."""
+    """Sum along the first axis, and set to 0 any total that is only rounding error."""
     total: Numbers = terms.sum(0)
     total[np.flatnonzero(log_size(total) < log_size(terms).max(axis=0) + _CANCELLED)] = 0.0
     return total
 
 
 def _clipped(values: Floats | Wide) -> Floats:
-    """As doubles, with their signs kept however large or small they are."""
+    """Convert to doubles, clipping exponents so that no value overflows or loses its sign."""
     if not isinstance(values, Wide):
         return values
     return as_floats(Wide(values.mantissa, values.exponent.clip(-900, 900)))

@@ -1,9 +1,13 @@
-"""The gain and the bias of several policies, by one sparse LU factorisation.
+"""Compute the gain and the bias of several policies by one sparse LU factorisation.
 
-Each recurrent class gets a root. With the chain stopped at the roots, solving for the reward and
-time until one is reached gives each class's gain, as the reward of a round trip over its length.
-LU subtracts, and loses digits in proportion to that time. So a policy whose times are long is
-handed back, as is one that may reach classes of different gains by chance.
+A state's *gain* is the long-run reward per round from it, and its *bias* is the total reward in
+excess of the gain. The policies' chains are joined into one block-diagonal chain, whose states are
+called *nodes*. One node of each recurrent class is chosen as its *root*. With the chain stopped at
+the roots, solving for the reward and time until one is reached gives each class's gain, as the
+reward of a round trip over its length.
+
+LU subtracts, and loses digits in proportion to that time. So a policy whose times are long is left
+to `gth_evaluation`, as is one that may end at random in classes of different gains.
 """
 
 from __future__ import annotations
@@ -21,12 +25,15 @@ _SAME_GAIN = 1e-11
 _STEPS_TO_FIND_ROOTS = 12
 
 
-def evaluate(
+def evaluate_policies(
     process: DecisionProcess, policies: Bools, directions: Floats
 ) -> list[Evaluation | None]:
-    """`policies` is (direction, state), and `directions` is (direction, score).
+    """Return each policy's long-run scores, and what the other action would add in each state.
 
-    The policies' chains lie side by side as one, whose states are called nodes.
+    A policy that this method cannot evaluate accurately gets None.
+
+    policies:   (direction, state), True for D
+    directions: (direction, score), the weights of the two scores in each policy's reward
     """
     count, states = policies.shape
     state, action = np.tile(np.arange(states), count), policies.ravel().astype(np.intp)
@@ -64,7 +71,7 @@ def evaluate(
 
 
 def _is_deterministic(process: DecisionProcess) -> bool:
-    """Whether each action leads to one state. A random first round does no harm."""
+    """Return whether each action leads to just one state, except perhaps in the first round."""
     targets = np.diff(process.steps.indptr).reshape(2, -1)
     start_is_revisited = (process.steps.indices == 0).any()
     after_round_one = targets if start_is_revisited else targets[:, 1:]
@@ -72,7 +79,10 @@ def _is_deterministic(process: DecisionProcess) -> bool:
 
 
 def _chain(process: DecisionProcess, rows: Ints) -> Sparse:
-    """(node, next node), from each node's row of the process's steps."""
+    """Return the joined transition matrix, (node, next node), of several policies.
+
+    `rows` has, for each node, the row of `process.steps` that its policy selects.
+    """
     steps, first = process.steps, process.steps.indptr[rows]
     counts = (steps.indptr[rows + 1] - first).astype(np.intp)
     node, place = fan_out(counts)
@@ -83,7 +93,10 @@ def _chain(process: DecisionProcess, rows: Ints) -> Sparse:
 
 
 def _roots(chain: Sparse, source: Ints) -> tuple[Ints, Ints]:
-    """For each recurrent class, a node that it often visits, and its lowest node."""
+    """Return a root for each recurrent class, and each class's lowest-numbered node.
+
+    The root is a node that the class visits often. `source` has the row of each entry of `chain`.
+    """
     _, label = scipy.sparse.csgraph.connected_components(chain, connection="strong")
     is_left = np.bincount(label[source], label[source] != label[chain.indices]) > 0
     mass = np.ones(len(label))
@@ -95,11 +108,14 @@ def _roots(chain: Sparse, source: Ints) -> tuple[Ints, Ints]:
 
 
 def _stopped(chain: Sparse, source: Ints, root: Ints) -> scipy.sparse.linalg.SuperLU[np.float64]:
-    """The factors of 1 - P, with a root's row that of 1 alone."""
+    """Return the LU factors of I - P, for the chain P stopped at the roots.
+
+    A root's row of that matrix is the identity's. `source` has the row of each entry of `chain`.
+    """
     nodes = np.arange(chain.shape[0])
     is_root = _with_roots(np.zeros(len(nodes)), root, 1.0)
     kept = (source != chain.indices) & (is_root[source] == 0)
-    # The diagonal is the chance to leave, as a sum, since 1 - P would lose a small one.
+    # The diagonal is the probability of leaving, as a sum, since 1 - P would lose a small one.
     diagonal = np.bincount(source[kept], chain.data[kept], len(nodes)) + is_root
     places = np.concatenate([nodes, source[kept]]), np.concatenate([nodes, chain.indices[kept]])
     entries = np.concatenate([diagonal, -chain.data[kept]])
@@ -107,6 +123,7 @@ def _stopped(chain: Sparse, source: Ints, root: Ints) -> scipy.sparse.linalg.Sup
 
 
 def _with_roots(values: Floats, root: Ints, at_roots: Floats | float) -> Floats:
+    """Return a copy of `values` in which the roots' entries are replaced by `at_roots`."""
     values = values.copy()
     values[root] = at_roots
     return values

@@ -1,4 +1,4 @@
-"""The convex set of the pairs of scores that opponents can bring about.
+"""Find the payoff region: the convex set of the pairs of scores that opponents can bring about.
 
 The best response in a direction gives the set's outermost point that way. Between two known
 corners, the direction across their edge either finds a new corner or shows that the edge is the
@@ -23,10 +23,11 @@ _DETAIL = 5e-5
 
 
 def corners(known: Floats, outermost: Callable[[Floats], Floats]) -> Floats:
-    """(corner, score), counterclockwise from the least score, and then the least opponent's score.
+    """Return the region's corners as (corner, score), found by probing across each known edge.
 
+    They run counterclockwise from the least score, with ties going to the least opponent's score.
     `known` has the outermost points in both senses of both axes, and perhaps more. `outermost`
-    takes directions, (direction, score), and gives their points.
+    takes directions, (direction, score), and returns the region's outermost point in each.
     """
     hull = _hull([(x, y) for x, y in known.tolist()])
     settled: set[tuple[Point, Point]] = set()
@@ -49,12 +50,15 @@ def corners(known: Floats, outermost: Callable[[Floats], Floats]) -> Floats:
 
 
 def _edges(hull: list[Point]) -> list[tuple[Point, Point]]:
-    """A segment has two, one on each side, and a point has none."""
+    """Return a polygon's directed edges. A segment has two, one each way, and a point none."""
     return list(zip(hull, hull[1:] + hull[:1], strict=True)) if len(hull) > 1 else []
 
 
 def _hull(points: list[Point]) -> list[Point]:
-    """Counterclockwise, by Andrew's monotone chain, without corners that are within a tie of it."""
+    """Return the convex hull of the points, counterclockwise, by Andrew's monotone chain.
+
+    A corner that lies within `TIE` of the segment between its neighbours is dropped.
+    """
     ordered, hull = sorted(set(points)), list[Point]()
     for side in ordered, ordered[::-1]:
         chain: list[Point] = []
@@ -71,25 +75,32 @@ def _hull(points: list[Point]) -> list[Point]:
 
 
 def _turn(a: Point, b: Point, c: Point) -> float:
+    """Return the cross product of b - a and c - a, which is positive for a left turn."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 
 
 def _distance(point: Point, start: Point, end: Point) -> float:
-    """To the segment, and not to its line."""
+    """Return the distance from `point` to the line segment between `start` and `end`."""
     (x, y), (dx, dy) = ((p[0] - start[0], p[1] - start[1]) for p in (point, end))
     along = min(max((x * dx + y * dy) / (dx * dx + dy * dy or 1), 0), 1)
     return math.hypot(x - along * dx, y - along * dy)
 
 
 class Line(NamedTuple):
-    """opponent_score - baseline = slope (score - baseline). At slope 1 there is no baseline."""
+    """The linear relation that a zero-determinant strategy enforces between the two scores.
+
+    It is opponent_score - baseline = slope * (score - baseline). At slope 1 there is no baseline.
+    """
 
     slope: float
     baseline: float | None
 
 
-def line_of(region: Floats) -> Line | None:
-    """None unless the region is a segment, and not a vertical one."""
+def zero_determinant_line(region: Floats) -> Line | None:
+    """Return the line on which a payoff region lies, if the region is a non-vertical segment.
+
+    Otherwise return None. `region` is (corner, score).
+    """
     if len(region) != 2:
         return None
     (x, y), (dx, dy) = region[0].tolist(), (region[1] - region[0]).tolist()

@@ -1,11 +1,12 @@
-"""The best responses in the long run, by Howard's policy iteration for chains of several classes.
+"""Find an opponent's best responses in the long run, by Howard's multichain policy iteration.
 
-A policy picks an action in each state. It is changed wherever the other action leads to a higher
-gain or, if there is no such state, to the same gain and a higher bias. When neither is left, no
-opponent does better.
+A *policy* picks an action in each state. A state's *gain* is the long-run reward per round from it,
+and its *bias* is the total reward in excess of the gain. The policy is changed wherever the other
+action leads to a higher gain or, if there is no such state, to the same gain and a higher bias.
+When neither is left, no opponent does better (Puterman, "Markov Decision Processes", chapter 9).
 
 A discount d needs no method of its own. It gives the same averages as the long run of a match that
-starts again after each round with the chance 1 - d.
+starts again after each round with probability 1 - d.
 """
 
 from __future__ import annotations
@@ -22,7 +23,10 @@ _LEAST_BIAS = 2e-11
 
 
 class PolicyIteration:
-    """Remembers its answers, to start each new direction from the best policy so far."""
+    """A solver for the best responses in one decision process.
+
+    It remembers its answers, and starts each new direction from the best policy found so far.
+    """
 
     def __init__(self, process: DecisionProcess, discount: float | None) -> None:
         if discount is not None:
@@ -34,7 +38,10 @@ class PolicyIteration:
         self._points, self._policies = np.empty((0, 2)), np.empty((0, process.states), dtype=bool)
 
     def best_responses(self, directions: Floats) -> BestResponses:
-        """`directions` is (direction, score)."""
+        """Return the best response in each direction, iterating until no policy improves.
+
+        directions: (direction, score), the weights of the two scores in the opponent's objective
+        """
         if len(self._points):
             first = self._policies[(self._points @ directions.T).argmax(axis=0)]
         else:
@@ -51,40 +58,46 @@ class PolicyIteration:
         return BestResponses(points, [policies[0]])
 
     def _evaluate(self, searches: list[_Search]) -> None:
-        if quick := [search for search in searches if not search.careful]:
+        """Advance each search by one evaluation and improvement, by LU or else by GTH."""
+        if quick := [search for search in searches if not search.uses_gth]:
             policies, directions = (
                 np.array([s.policy for s in quick]),
                 np.array([s.direction for s in quick]),
             )
-            evaluations = lu_evaluation.evaluate(self._process, policies, directions)
+            evaluations = lu_evaluation.evaluate_policies(self._process, policies, directions)
             for search, evaluation in zip(quick, evaluations, strict=True):
                 if evaluation:
                     search.improve(evaluation)
                 else:
-                    search.take_care()
+                    search.switch_to_gth()
         for search in searches:
-            if search.careful:
+            if search.uses_gth:
                 search.improve(
-                    gth_evaluation.evaluate(self._process, search.policy, search.direction)
+                    gth_evaluation.evaluate_policy(self._process, search.policy, search.direction)
                 )
 
 
 class _Search:
-    """The iteration in one direction. Policies are (state,), True for D."""
+    """The state of the policy iteration in one direction. Policies are (state,), True for D."""
 
     def __init__(self, direction: Floats, policy: Bools) -> None:
         self.direction, self.policy = direction, policy
         self.best, self.point = policy, np.full(2, np.nan)
-        self.careful = self.done = False
+        self.uses_gth = self.done = False
         self._tried: set[bytes] = set()
         self._idle = 0
 
-    def take_care(self) -> None:
-        """For good: the two evaluations set the zero of the bias differently, and could cycle."""
-        self.careful = True
+    def switch_to_gth(self) -> None:
+        """Switch this search to GTH evaluation for all its remaining steps.
+
+        It never switches back, since the two methods set the zero of the bias differently and could
+        cycle.
+        """
+        self.uses_gth = True
         self._tried.clear()
 
     def improve(self, evaluation: Evaluation) -> None:
+        """Record the policy's evaluation, improve the policy, and set `done` if finished."""
         progress = (evaluation.point - self.point) @ self.direction
         if not progress < 0:
             self.best, self.point = self.policy, evaluation.point

@@ -1,4 +1,4 @@
-"""Which of some players, or groups of them, is higher on each statistic, and how surely.
+"""Comparisons: which players, or groups of them, are higher on each statistic, and how surely.
 
 build_comparison   the public `compare`, which takes the steps below in turn
 player_statistics  one player's statistics, with their uncertainty

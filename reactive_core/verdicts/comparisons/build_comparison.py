@@ -1,4 +1,8 @@
-"""The comparison, put together from its steps."""
+"""Define the public `compare`, which validates its arguments and runs the steps of this package.
+
+A *side* is one player or one group of players. Each side is compared with the first, the
+*baseline*.
+"""
 
 from __future__ import annotations
 
@@ -55,7 +59,11 @@ _PREMISES = {
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Displayed):
-    """The mappings are by figure, and their values by side. The first side is the baseline."""
+    """The differences of some players or groups from a baseline, with intervals and verdicts.
+
+    The mappings are keyed by statistic, and their values have an entry for each side. The first
+    side is the baseline.
+    """
 
     names: tuple[str, ...]
     players: tuple[tuple[str, ...], ...]
@@ -64,7 +72,7 @@ class Comparison(Displayed):
     """For each side, "exact", "played", "fitted" or "mixed"."""
     values: dict[str, Floats]
     differences: dict[str, Floats]
-    """The side's figure less the baseline's."""
+    """The side's value minus the baseline's."""
     intervals: dict[str, Floats]
     """(side, 2): of those differences, at 95%. NaN where the evidence gives none."""
     verdicts: dict[str, tuple[str, ...]]
@@ -109,16 +117,16 @@ def compare(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Comparison:
-    """How some players, or groups of them, differ from the first, with 95% intervals.
+    """Find how some players, or groups of them, differ from the first, with 95% intervals.
 
     Parameters
     ----------
     strategies, logs, trials, caveats, depth, samples, repetitions, seed : see `report`
         The players come in that order: the strategies, the logs, the trials. Those that are played
-        meet the same opponents with the same luck, and so do trials from one form.
+        meet the same opponents with the same random draws, and so do trials from one form.
     groups : mapping, optional
         From a group's name to its members' names, or to patterns with `*`. The groups are then the
-        sides, and a group's figure is its members' mean. Players in no group are left out.
+        sides, and a group's value is its members' mean. Players in no group are left out.
     members : {"sample", "fixed"}
         Under "sample" a group's members stand for others like them, as the seeds of a training do.
         Under "fixed" only each member's own uncertainty counts.
@@ -133,7 +141,7 @@ def compare(
     Returns
     -------
     Comparison
-        Its figures are the metrics, `score_among_classics` and `self_score`. For each of them and
+        It compares the metrics, `score_among_classics` and `self_score`. For each of them and
         each side, it has the `values`, the `differences` from the baseline, their `intervals` and
         `verdicts`. `summary` says that in words. If every player is a log of matches, there are
         also `observed_cooperation` and `observed_score`, which rest on no model. If a log refutes
@@ -206,7 +214,10 @@ def compare(
 def _sides(
     groups: GroupsLike | None, baseline: str | None, names: Sequence[str | None], labels: list[str]
 ) -> tuple[dict[str, list[int]], tuple[str, ...]]:
-    """By name, each side's players, with the baseline first. And a warning of any left out."""
+    """Return each side's player indices by its name, and a warning about players in no group.
+
+    The baseline comes first.
+    """
     found = Sides.from_groups(groups, names)
     members, count = found.members, found.groups
     if count:
@@ -240,7 +251,10 @@ def _measure_players(
     context: Context,
     progress: blocks.Progress | None,
 ) -> tuple[dict[int, PlayerStatistics], tuple[str, ...]]:
-    """Those of the `wanted` players, by their index, and the warnings of the exact means."""
+    """Return the statistics of the `wanted` players by index, and the exact means' warnings.
+
+    Strategies are computed exactly, logs are fitted, and code is played through a trial.
+    """
     found, warnings = dict[int, PlayerStatistics](), tuple[str, ...]()
     played = {i: player for i, player in given.played.items() if i in wanted}
     fits = [
@@ -284,15 +298,18 @@ def _measure_players(
 
 
 def comparison_view(fields: Fields) -> View:
-    """A row for each side and figure."""
-    rows = [(i, figure) for i in range(len(fields["names"])) for figure in fields["values"]]
+    """Return a table of a comparison, with a row for each side and statistic."""
+    rows = [(i, statistic) for i in range(len(fields["names"])) for statistic in fields["values"]]
 
     def column(field: str) -> list[Any]:
-        return [fields[field][figure][i] for i, figure in rows]
+        return [fields[field][statistic][i] for i, statistic in rows]
 
     low, high = zip(*column("intervals"), strict=True)
     return View(
-        {"name": [fields["names"][i] for i, _ in rows], "figure": [figure for _, figure in rows]},
+        {
+            "name": [fields["names"][i] for i, _ in rows],
+            "figure": [statistic for _, statistic in rows],
+        },
         {
             "value": column("values"),
             "difference": column("differences"),

@@ -1,11 +1,12 @@
-"""The difference between two sides' figures, with its 95% interval.
+"""Compute the difference between two sides' statistics, with its 95% interval.
 
-It is a weighted sum of the players' figures. Three things leave it open:
+A *side* is a player or a group of players, so the difference is a weighted sum of the players'
+statistics. Its uncertainty has three parts:
 
-- Chance in each player's evidence. Played players who had the same luck are summed match by match
-  first, so that this luck cancels. The half widths of independent parts add as squares, on each
-  side by itself (the method of Zou and Donner, "Construction of confidence limits about effect
-  measures", 2008).
+- Sampling error in each player's evidence. Played players with common random numbers are summed
+  match by match first, so that their shared error cancels. The half-widths of independent parts
+  add in quadrature, below and above separately (the method of Zou and Donner, "Construction of
+  confidence limits about effect measures", 2008).
 - Which members a group happens to have, if they are a sample. That is Welch's interval, or a bound
   on unseen members where all tie. The members' spread holds some of the first part too, but not
   the random draws that they share, so both count.
@@ -29,7 +30,7 @@ from reactive_core.model.intervals import (
 )
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.support.arrays import Floats
-from reactive_core.verdicts.comparisons.player_statistics import Figures
+from reactive_core.verdicts.comparisons.player_statistics import PlayerStatistics
 from reactive_core.verdicts.evidence import Samples
 from reactive_core.verdicts.trials.margins import Margins
 
@@ -38,57 +39,77 @@ _MEMBERS_TIE = 1e-6
 
 
 class Difference(NamedTuple):
-    """`value` is (figure,). The others are (2, figure): how far it may be off below and above."""
+    """A side's statistics minus the baseline's, with the three parts of their uncertainty.
+
+    `value` is (statistic,). The others are (2, statistic): the margins below and above it.
+    """
 
     value: Floats
-    of_chance: Floats
-    of_members: Floats
+    sampling_error: Floats
+    member_error: Floats
     bias: Floats
 
     @classmethod
-    def of(
-        cls, side: Sequence[Figures], baseline: Sequence[Figures], members_are_sampled: bool
+    def from_sides(
+        cls,
+        side: Sequence[PlayerStatistics],
+        baseline: Sequence[PlayerStatistics],
+        members_are_sampled: bool,
     ) -> Difference:
+        """Return the mean of the side's members minus that of the baseline's, with its margins.
+
+        If `members_are_sampled`, the margins also allow for the variation between a group's
+        members.
+        """
         terms = [(1 / len(side), each) for each in side]
         terms += [(-1 / len(baseline), each) for each in baseline]
         value = np.sum([weight * each.values for weight, each in terms], axis=0)
         bias = np.sum([_weighted(each.bias, weight) for weight, each in terms], axis=0)
-        variance = np.sum([_weighted(each.chance, weight) ** 2 for weight, each in terms], axis=0)
-        by_luck = defaultdict(list)
+        variance = np.sum(
+            [_weighted(each.sampling_error, weight) ** 2 for weight, each in terms], axis=0
+        )
+        by_draws = defaultdict(list)
         for weight, each in terms:
             if each.samples:
-                by_luck[each.samples.luck].append((weight, each.samples))
-        for paired in by_luck.values():
+                by_draws[each.samples.draws_digest].append((weight, each.samples))
+        for paired in by_draws.values():
             variance += _half_widths(paired) ** 2
-        of_members = np.zeros_like(bias)
+        member_error = np.zeros_like(bias)
         if members_are_sampled:
             values = (np.array([each.values for each in group]) for group in (side, baseline))
-            of_members = membership_margins(*values)
-        return cls(value, np.sqrt(variance), of_members, bias)
+            member_error = membership_margins(*values)
+        return cls(value, np.sqrt(variance), member_error, bias)
 
     def extended(self, other: Difference) -> Difference:
         """Return the difference in these statistics, followed by those of `other`."""
         parts = zip(self, other, strict=True)
         return Difference(*(np.concatenate(pair, axis=-1) for pair in parts))
 
-    def take(self, figures: Sequence[int]) -> Difference:
-        """Return the difference in just the figures with those indices."""
-        return Difference(*(part.take(figures, axis=-1) for part in self))
+    def take(self, indices: Sequence[int]) -> Difference:
+        """Return the difference in just the statistics with those indices."""
+        return Difference(*(part.take(indices, axis=-1) for part in self))
 
     @property
     def interval(self) -> Floats:
-        """(figure, 2)"""
-        below, above = np.hypot(self.of_chance, self.of_members) + self.bias
+        """The 95% interval of each difference, as (statistic, 2)."""
+        below, above = np.hypot(self.sampling_error, self.member_error) + self.bias
         return np.column_stack([self.value - below, self.value + above])
 
 
-def _weighted(reach: Floats, weight: float) -> Floats:
-    """What lies below a figure that is subtracted lies above the difference."""
-    return abs(weight) * (reach if weight > 0 else reach[::-1])
+def _weighted(margins: Floats, weight: float) -> Floats:
+    """Return the margins (below, above) of a statistic after it is multiplied by `weight`.
+
+    A negative weight swaps the two.
+    """
+    return abs(weight) * (margins if weight > 0 else margins[::-1])
 
 
 def _half_widths(paired: Sequence[tuple[float, Samples]]) -> Floats:
-    """(figure,), of the weighted sum of players who had the same luck."""
+    """Return each statistic's 95% half-width for a weighted sum of paired players' samples.
+
+    The players met the same opponents with common random numbers. The last entry, for
+    exploitability, is NaN.
+    """
     weights, players = zip(*paired, strict=True)
     means, among_classics, with_itself = (
         np.tensordot(weights, [getattr(each, part) for each in players], 1)

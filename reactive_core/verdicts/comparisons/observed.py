@@ -49,7 +49,7 @@ def observed_difference(
 ) -> Difference:
     """Return the side's observed averages less the baseline's."""
     value = side.values.mean(axis=0) - baseline.values.mean(axis=0)
-    of_units = np.hypot(side.margins, baseline.margins[::-1])
-    zero = np.zeros_like(of_units)
-    of_members = membership_margins(side.values, baseline.values) if members_are_sampled else zero
-    return Difference(value, of_units, of_members, zero)
+    sampling_error = np.hypot(side.margins, baseline.margins[::-1])
+    zero = np.zeros_like(sampling_error)
+    member_error = membership_margins(side.values, baseline.values) if members_are_sampled else zero
+    return Difference(value, sampling_error, member_error, zero)

@@ -1,7 +1,8 @@
-"""One player's figures, and what its evidence leaves open of them.
+"""Measure one player's statistics for a comparison, with their bias and sampling error.
 
-The axis `figure` has the metrics, then the score among the classics, that of self-play, and last
+The axis `statistic` has the metrics, then the score among the classics, that of self-play, and last
 the exploitability, which is NaN unless it was asked for. All are standardized, to run from 0 to 1.
+A *rule* is a strategy that is known exactly.
 """
 
 from __future__ import annotations
@@ -34,14 +35,16 @@ _NO_SELF_SCORE = "its match against itself is past the limits, so self_score is 
 
 
 class PlayerStatistics(NamedTuple):
+    """One player's standardized statistics, and the margins that its evidence leaves."""
+
     evidence: Kind
     values: Floats
-    """(figure,)"""
+    """(statistic,)"""
     bias: Floats
-    """(2, figure): how far below and above the truth may lie, however much more of the same
+    """(2, statistic): how far below and above the truth may lie, however much more of the same
     evidence there were. NaN if that is unknown."""
-    chance: Floats
-    """(2, figure): how much further it may lie by chance, at 95%, besides what `samples` show."""
+    sampling_error: Floats
+    """(2, statistic): how much further it may lie at 95%, besides what `samples` show."""
     samples: Samples | None = None
     warnings: tuple[str, ...] = ()
     exploitability_caveat: str | None = None
@@ -60,7 +63,7 @@ def rule_statistics(
     context: Context,
     progress: blocks.Progress | None,
 ) -> tuple[list[PlayerStatistics], tuple[str, ...]]:
-    """Return the figures of those members of `exact`, and the warnings of their means."""
+    """Return the statistics of those members of `exact`, and the warnings of their means."""
     rules, conditions = exact.subset(members), context.conditions
     means, errors, warnings = _means(rules, asked, context, progress)
     among_classics = scores_with_classics(rules, conditions)[0].mean(axis=0)
@@ -105,7 +108,7 @@ def _means(
 
 
 def _self_scores(rules: StrategyArray, conditions: Conditions) -> Iterator[float]:
-    """NaN for a machine that is too large to play itself."""
+    """Yield each rule's score against its own copy, or NaN if it is too large to play itself."""
     try:
         yield from self_scores(rules, conditions).tolist()
     except TooLargeError as error:
@@ -118,18 +121,25 @@ def _self_scores(rules: StrategyArray, conditions: Conditions) -> Iterator[float
             yield from _self_scores(rules.subset(np.array([member])), conditions)
 
 
-def without_intervals(of_rule: PlayerStatistics) -> PlayerStatistics:
-    """For a rule that only stands for a player, as a saved fit does."""
+def without_intervals(statistics: PlayerStatistics) -> PlayerStatistics:
+    """Return a rule's statistics marked as a bare estimate, whose margins are unknown.
+
+    This is for a rule that only stands for a player, as a saved fit does.
+    """
     note = "it is only an estimate, and comes without intervals; compare a log or counts instead"
-    return of_rule._replace(
-        evidence="fitted", bias=np.full_like(of_rule.bias, np.nan), warnings=(note,)
+    return statistics._replace(
+        evidence="fitted", bias=np.full_like(statistics.bias, np.nan), warnings=(note,)
     )
 
 
 def log_statistics(
     fitting: Fitting, log: Log, name: str, asked: Collection[str]
 ) -> PlayerStatistics:
-    """What the landmarks span is bias, since more rounds do not show a history that never comes."""
+    """Fit a table to the log, and return its statistics with their bias and sampling error.
+
+    The landmark tables differ in the histories that the log never shows. The range that they span
+    counts as bias, since more rounds do not show a history that never comes.
+    """
     fit, conditions, selection = fitting.fit(log, name), fitting.conditions, fitting.selection
     evidence, scored = measure_log(fit, conditions, audit=EXPLOITABILITY in asked)
     assert evidence.mean_intervals is not None
@@ -138,21 +148,22 @@ def log_statistics(
     values = np.append(selection.standardized(evidence.means[:, None]), of_landmarks[:, 0])
     of_means = selection.standardized(evidence.mean_intervals)
     ends = np.vstack([of_means, *map(scored.interval, scored.scores)])
-    reach = np.array([values - ends[:, 0], ends[:, 1] - values]).clip(0)
-    bias = np.zeros_like(reach)
+    margins = np.array([values - ends[:, 0], ends[:, 1] - values]).clip(0)
+    bias = np.zeros_like(margins)
     if landmarks.shape[1] > 1:
         of_corners = selection.standardized(fitting.rough_means(depth, landmarks).values)
         moved = np.nan_to_num(np.vstack([of_corners, of_landmarks]) - values[:, None])
-        bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, reach)
-    chance = reach - bias
+        bias = np.array([-moved.min(axis=1), moved.max(axis=1)]).clip(0, margins)
+    sampling_error = margins - bias
     bias[:, -1] += np.nan if refutation else BEST_SCORE_ERROR
     observed = observe_by_unit(log.matches, conditions.game) if log.matches else None
     return PlayerStatistics(
-        "fitted", values, bias, chance, None, evidence.warnings, None, refutation, observed
+        "fitted", values, bias, sampling_error, None, evidence.warnings, None, refutation, observed
     )
 
 
 def record_statistics(whole: Record, context: Context) -> PlayerStatistics:
+    """Return a played player's statistics from its trial, with the samples for paired intervals."""
     schedule, matches = whole.schedule.only(*ROLES_NEEDED)
     record = whole._replace(schedule=schedule, moves=whole.moves[..., matches])
     selection = context.selection
@@ -168,7 +179,7 @@ def record_statistics(whole: Record, context: Context) -> PlayerStatistics:
 
 
 def mean_values(sides: Iterable[Sequence[PlayerStatistics]], context: Context) -> Floats:
-    """Return the mean of each side's members in the payoffs' own units, as (figure, side)."""
+    """Return the mean of each side's members in the payoffs' own units, as (statistic, side)."""
     selection, game = context.selection, context.conditions.game
     means = np.transpose([np.mean([each.values for each in side], axis=0) for side in sides])
     metrics, scores, gains = np.split(means, [len(selection.names), -1])

@@ -1,4 +1,4 @@
-"""A comparison in words. Each claim holds over its whole 95% interval."""
+"""Put a comparison into words. Each claim holds over its whole 95% interval."""
 
 from __future__ import annotations
 
@@ -37,9 +37,9 @@ that evidence, it does four times in five."""
 
 
 class Finding(NamedTuple):
-    """One figure of one side, in its own units."""
+    """The verdict on one statistic of one side against the baseline, in the statistic's units."""
 
-    figure: str
+    statistic: str
     verdict: str
     difference: float
     interval: tuple[float, float]
@@ -50,7 +50,11 @@ class Finding(NamedTuple):
 
     @property
     def name(self) -> str:
-        return _IN_WORDS.get(self.figure) or f"mean {self.figure.replace('opponent_', 'opponent ')}"
+        """The statistic's name as a sentence gives it, such as "mean opponent score"."""
+        return (
+            _IN_WORDS.get(self.statistic)
+            or f"mean {self.statistic.replace('opponent_', 'opponent ')}"
+        )
 
 
 def explain_replays(players: Mapping[str, PlayerStatistics]) -> str | None:
@@ -103,12 +107,12 @@ def summary(
     by_advice = defaultdict(list)
     for i, each in enumerate(findings):
         if each.verdict == "unclear":
-            more = _more_evidence(each.figure, evidence)
+            more = _more_evidence(each.statistic, evidence)
             advice = each.withheld or each.obstacle or _advice(difference, i, evidence, more)
             by_advice[advice].append(_with_its_range(each))
     if unclear := [f"for {join_with_and(names)}: {advice}" for advice, names in by_advice.items()]:
         sentences.append(f"The evidence cannot tell {'; nor '.join(unclear)}.")
-    if any(each.figure in OBSERVED for each in findings):
+    if any(each.statistic in OBSERVED for each in findings):
         sentences.append(_DEPENDS_ON_OPPONENTS)
     if few := [size for size in sample_sizes if 1 < size < _FEW_MEMBERS]:
         sentences.append(
@@ -118,11 +122,13 @@ def summary(
 
 
 def _by_how_much(finding: Finding) -> str:
+    """Return a phrase with a sure difference's size, such as "mean score by 0.1 to 0.3"."""
     low, high = (f"{end:.3g}" for end in sorted(map(abs, finding.interval)))
     return f"{finding.name} by {low if low == high else f'{low} to {high}'}"
 
 
 def _with_its_range(finding: Finding) -> str:
+    """Return the statistic's name, and its interval if that has a finite, positive width."""
     low, high = finding.interval
     if not 0 < high - low < math.inf:
         return finding.name
@@ -130,9 +136,9 @@ def _with_its_range(finding: Finding) -> str:
     return f"{finding.name} ({round(low, decimals) + 0:g} to {round(high, decimals) + 0:g})"
 
 
-def _more_evidence(figure: str, evidence: Collection[str]) -> str:
+def _more_evidence(statistic: str, evidence: Collection[str]) -> str:
     """Return the name of what must be added to reduce a statistic's sampling error."""
-    if figure in OBSERVED:
+    if statistic in OBSERVED:
         return "subjects (or matches, if no subjects are named)"
     kinds = {"played": "samples and repetitions", "fitted": "logged matches or answers"}
     return join_with_and(
@@ -145,9 +151,9 @@ def _advice(difference: Difference, i: int, evidence: Collection[str], more: str
     if np.isnan(difference.interval[i]).any():
         return "there is no interval"
     toward_zero = int(difference.value[i] < 0)
-    of_chance, of_members, bias = (float(part[toward_zero, i]) for part in difference[1:])
-    gap, spread = abs(float(difference.value[i])) - bias, math.hypot(of_chance, of_members)
-    more = "members" if of_members > of_chance else more
+    sampling_error, member_error, bias = (float(part[toward_zero, i]) for part in difference[1:])
+    gap, spread = abs(float(difference.value[i])) - bias, math.hypot(sampling_error, member_error)
+    more = "members" if member_error > sampling_error else more
     if bias > spread and "fitted" in evidence:
         return "that needs a log with the histories that were never seen"
     if bias > spread:

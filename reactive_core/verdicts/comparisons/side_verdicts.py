@@ -1,4 +1,7 @@
-"""The verdicts of a comparison, from the statistics of each side's members."""
+"""Decide whether each side is higher than, lower than or equal to the baseline, or unclear.
+
+A *side* is a player or a group of players, and the *baseline* is the first side.
+"""
 
 from __future__ import annotations
 
@@ -21,22 +24,24 @@ from reactive_core.verdicts.comparisons.observed import (
     observe_side,
     observed_difference,
 )
-from reactive_core.verdicts.comparisons.player_statistics import SCORES, Figures
+from reactive_core.verdicts.comparisons.player_statistics import SCORES, PlayerStatistics
 from reactive_core.verdicts.comparisons.sentences import Finding
 from reactive_core.verdicts.reports.context import Context
 
 _NO_WIDER_THAN_A_TIE = 1e-5
-"""Of a figure's range: between exact sides, an interval this narrow around 0 is rounding."""
+"""Of a statistic's range: between exact sides, an interval this narrow around 0 is rounding."""
 
 
 def compare_sides(
-    sides: Mapping[str, Mapping[str, Figures]],
+    sides: Mapping[str, Mapping[str, PlayerStatistics]],
     asked: Sequence[str],
     members_are_sampled: bool,
     premise: str,
     context: Context,
 ) -> dict[str, Any]:
-    """Return the fields of a `Comparison` that follow from the figures, in the payoffs' units.
+    """Compare each side with the first, and return the resulting fields of a `Comparison`.
+
+    The values are in the payoffs' own units.
 
     sides: by each side's name, its members by their labels
     """
@@ -53,11 +58,11 @@ def compare_sides(
         names, half_range = [*names, *OBSERVED], np.append(half_range, [0.5, game.half_range])
     (baseline_name, baseline), *others = groups.items()
     kinds = [{each.evidence for each in side} for side in groups.values()]
-    findings = [[Finding(figure, "equal", 0.0, (0.0, 0.0)) for figure in names]]
+    findings = [[Finding(statistic, "equal", 0.0, (0.0, 0.0)) for statistic in names]]
     summary = []
     for (name, side), own in zip(others, kinds[1:], strict=True):
         work.spend(costs.comparing_a_side(side, baseline, baseline_name))
-        difference = Difference.of(side, baseline, members_are_sampled).take(shown)
+        difference = Difference.from_sides(side, baseline, members_are_sampled).take(shown)
         players = {**sides[baseline_name], **sides[name]}
         replayed = sentences.explain_replays(players)
         withheld = [sentences.explain_refutations(players)] * len(shown)
@@ -66,7 +71,9 @@ def compare_sides(
                 observed[name], observed[baseline_name], members_are_sampled
             )
             difference = difference.extended(of_logs)
-            withheld += [sentences.ONE_UNIT if np.isnan(x) else None for x in of_logs.of_chance[0]]
+            withheld += [
+                sentences.ONE_UNIT if np.isnan(x) else None for x in of_logs.sampling_error[0]
+            ]
         if replayed:  # The observed averages need no table, but they do need separate draws.
             withheld = [replayed] * len(names)
         work.spend(repeated_text(sum(len(reason or "") for reason in withheld)))
@@ -75,19 +82,21 @@ def compare_sides(
         opening = f"{premise} with {baseline_name}, {name}"
         sampled = [len(side), len(baseline)] if members_are_sampled else []
         summary.append(sentences.summary(opening, findings[-1], difference, evidence, sampled))
-    by_figure = dict(zip(names, zip(*findings, strict=True), strict=True))
+    by_statistic = dict(zip(names, zip(*findings, strict=True), strict=True))
     return {
         "evidence": tuple(min(own) if len(own) == 1 else "mixed" for own in kinds),
         "values": dict(zip(names, values, strict=True)),
-        "differences": {k: np.array([f.difference for f in row]) for k, row in by_figure.items()},
-        "intervals": {k: np.array([f.interval for f in row]) for k, row in by_figure.items()},
-        "verdicts": {k: tuple(f.verdict for f in row) for k, row in by_figure.items()},
-        "withheld": {k: tuple(f.withheld for f in row) for k, row in by_figure.items()},
+        "differences": {
+            k: np.array([f.difference for f in row]) for k, row in by_statistic.items()
+        },
+        "intervals": {k: np.array([f.interval for f in row]) for k, row in by_statistic.items()},
+        "verdicts": {k: tuple(f.verdict for f in row) for k, row in by_statistic.items()},
+        "withheld": {k: tuple(f.withheld for f in row) for k, row in by_statistic.items()},
         "summary": tuple(summary),
     }
 
 
-def _observed_sides(sides: Mapping[str, Sequence[Figures]]) -> dict[str, ObservedSide]:
+def _observed_sides(sides: Mapping[str, Sequence[PlayerStatistics]]) -> dict[str, ObservedSide]:
     """Return each side's observed averages, or nothing unless every player is a log of matches."""
     logs = {name: [each.observed for each in side if each.observed] for name, side in sides.items()}
     if any(len(logs[name]) < len(side) for name, side in sides.items()):
@@ -111,19 +120,23 @@ def _findings(
     for i, (name, (value, low, high)) in enumerate(zip(names, scaled.tolist(), strict=True)):
         obstacle = exploitability_obstacle if name == EXPLOITABILITY else None
         # Sampled groups leave their difference open, and equal upper bounds are no tie.
-        is_exact = evidence == {"exact"} and not (difference.of_members[:, i].any() or obstacle)
+        is_exact = evidence == {"exact"} and not (difference.member_error[:, i].any() or obstacle)
         verdict = _verdict(intervals[i, 0], intervals[i, 1], is_exact)
         found.append(Finding(name, verdict, value, (low, high), obstacle, withheld[i]))
     return found
 
 
-def _exploitability_obstacle(players: Sequence[Figures]) -> str | None:
+def _exploitability_obstacle(players: Sequence[PlayerStatistics]) -> str | None:
     """Return why these players' exploitability is not fully known, or None if it is."""
     caveats = dict.fromkeys(each.exploitability_caveat for each in players)
     return ", and ".join(filter(None, caveats)) or None
 
 
 def _verdict(low: float, high: float, are_exact: bool) -> str:
+    """Return "higher", "lower", "equal" or "unclear" for the interval of a difference.
+
+    Only exact sides can be equal.
+    """
     if low > TIE or high < -TIE:
         return "higher" if low > 0 else "lower"
     # Sides that tie exactly do so however wide the bound on their error is.

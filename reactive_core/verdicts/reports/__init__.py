@@ -1,4 +1,4 @@
-"""All that a report says about some players. `build_report` takes these steps in turn.
+"""Reports: a profile of each player, in numbers and sentences. `build_report` runs these steps.
 
 1. The evidence on each player by itself: `exact_player`, `logged_player` or `played_player`. They
    share `player_interface`. For a log, `plausible_verdicts` finds how far its verdicts are open.

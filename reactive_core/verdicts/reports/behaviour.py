@@ -1,4 +1,9 @@
-"""What a strategy is like: its fingerprint, the classic nearest to it, and its states."""
+"""Describe how a strategy behaves: its fingerprint, the classic nearest to it, and its states.
+
+A *fingerprint* is the share of each outcome (CC, CD, DC, DD) against every reactive opponent on a
+grid of (p_c, p_d). The *classics* are the catalogue's well-known strategies. The distance between
+two fingerprints is their total variation distance, averaged over the opponents.
+"""
 
 from __future__ import annotations
 
@@ -30,24 +35,30 @@ MOST_STATES_DRAWN = 8
 
 @dataclass(frozen=True, eq=False)
 class Nearest(Unpacking):
+    """The classic strategy whose fingerprint is closest to a player's."""
+
     _fields = "name", "distance"
 
     name: str
     distance: float
     """The share of rounds whose outcome would have to change, averaged over the fingerprint."""
     chance: float = 1.0
-    """That this classic really is the nearest, given the evidence."""
+    """The probability that this classic really is the nearest, given the evidence."""
 
 
 class Play(NamedTuple):
-    """Letters C and D, oldest first."""
+    """The moves of both players in one match, as letters C and D, oldest first."""
 
     moves: str
     opponent_moves: str
 
 
 def fingerprints(players: StrategyArray, conditions: Conditions, chosen: Ints = _ALL) -> Floats:
-    """(player, outcome, opponent): the shares against the opponents (1/2, p_c, p_d) of a grid."""
+    """Return each player's outcome shares against a grid of reactive opponents.
+
+    The result is (player, outcome, opponent). The opponents are (1/2, p_c, p_d), and `chosen`
+    selects some of the grid's points.
+    """
     _, opponents = square(0.5, SIDE)
     shares = np.empty((len(players), len(SHARES), len(chosen)))
     for span in spans(len(players), 200):
@@ -58,18 +69,23 @@ def fingerprints(players: StrategyArray, conditions: Conditions, chosen: Ints = 
 
 
 def distances(fingerprint: Floats, others: Floats) -> Floats:
-    """From one player's fingerprint to each of the others': the mean total variation distance."""
+    """Return the mean total variation distance from one fingerprint to each of the `others`."""
     return np.asarray(abs(others - fingerprint).sum(axis=1).mean(axis=1) / 2)
 
 
 def opening(strategy: Strategy) -> float:
+    """Return the probability that the strategy plays C in the first round, before noise."""
     return float(compiled(strategy).cooperate[0, 0])
 
 
 def nearest(
     strategy: Strategy, apart: Floats, classics: list[Strategy], conditions: Conditions
 ) -> Nearest:
-    """Of classics that are equally far: one that plays alike, opens most alike, or is first."""
+    """Return the classic nearest to an exact strategy, given its distances `apart` to them all.
+
+    Ties go to a classic that plays identically, then to the most similar opening, then to the
+    first.
+    """
     tied = np.flatnonzero(apart <= apart.min() + TIE)
     alike = [i for i in tied if apart[i] <= TIE and plays_alike(strategy, classics[i], conditions)]
     best = min(alike or tied, key=lambda i: abs(opening(classics[i]) - opening(strategy)))
@@ -77,23 +93,30 @@ def nearest(
 
 
 def nearest_by_play(distances: Floats, opens: float, classics: list[Strategy]) -> Nearest:
-    """`distances` is as `Likeness.of` gives it, and `opens` is the chance to open with C."""
+    """Return the classic nearest to a played player, with the probability that it is the nearest.
+
+    `distances` is (1 + resample, classic), with the measured ones first. `opens` is the player's
+    probability of opening with C, which breaks ties.
+    """
     apart = distances[0]
     tied = np.flatnonzero(apart <= apart.min() + TIE)
     best = min(tied, key=lambda i: abs(opening(classics[i]) - opens))
-    return with_chance(
+    return with_probability(
         Nearest(str(classics[best].name), float(apart[best])), distances[1:], classics
     )
 
 
-def with_chance(found: Nearest, distances: Floats, classics: list[Strategy]) -> Nearest:
-    """`distances` is (draw, classic), for players that are as likely as the one that was found."""
+def with_probability(found: Nearest, distances: Floats, classics: list[Strategy]) -> Nearest:
+    """Return `found` with its `chance` set to the share of draws in which it is the nearest.
+
+    `distances` is (draw, classic), for resampled versions of the player.
+    """
     own = distances[:, [classic.name for classic in classics].index(found.name)]
     return replace(found, chance=float((own <= distances.min(axis=1) + TIE).mean()))
 
 
 def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bool:
-    """Whether both have the same chance of C after every history that a match can have.
+    """Return whether two strategies have the same probability of C after every possible history.
 
     For an HMM this is asked of each hidden state, so it may play alike and still be denied.
     """
@@ -118,12 +141,16 @@ def plays_alike(first: Strategy, second: Strategy, conditions: Conditions) -> bo
 
 
 def never_cooperates(strategy: Strategy) -> bool:
-    """Whether it defects in every round against every opponent, slips aside."""
+    """Return whether the strategy chooses D in every round against anyone, without noise."""
     return not reduced(compiled(strategy), Conditions()).cooperate.any()
 
 
 def small_machine(strategy: Strategy) -> Automaton | None:
-    """An automaton that plays alike without noise, if there is one small enough to draw."""
+    """Return the strategy as an automaton for a state diagram, or None if it cannot be drawn.
+
+    The automaton plays like the strategy when there is no noise. A strategy cannot be drawn if it
+    has more than `MOST_STATES_DRAWN` states, or changes its state at random.
+    """
     transitions, cooperate = reduced(compiled(strategy), Conditions())
     # With its arrows for outcomes that cannot happen, a memory-one strategy is plainer to draw.
     if compiled(strategy).transitions.key == MEMORY_ONE_TRANSITIONS.key and transitions.states > 3:
@@ -136,7 +163,10 @@ def small_machine(strategy: Strategy) -> Automaton | None:
 
 
 def certain_play(strategy: Strategy, response: Automaton, rounds: int) -> Play | None:
-    """That many rounds against `response`, without noise. None if it tosses a coin there."""
+    """Return the moves of a noise-free match of `rounds` rounds against `response`.
+
+    The result is None if the strategy makes a random move in that match.
+    """
     transitions, cooperate = compiled(strategy)
     state, other_state, moves, other_moves = 0, 0, "", ""
     for _ in range(rounds):

@@ -1,4 +1,8 @@
-"""From the players to their evidence, and from that to their profiles."""
+"""Compute the evidence on a report's players, and build each player's profile from it.
+
+A *rule* is a strategy that is known exactly, which includes the table fitted to a log. The
+*classics* are the catalogue's well-known strategies.
+"""
 
 from __future__ import annotations
 
@@ -44,15 +48,15 @@ from reactive_core.verdicts.reports.wording import resemblance
 
 
 class RuleResults(NamedTuple):
-    """Of all that have a rule: the strategies that were given, the fitted tables, the classics."""
+    """The means, audits and fingerprints of the given strategies, fitted tables and classics."""
 
     strategies: dict[int, Strategy]
     """By their index among the entrants, and without the classics."""
     audits: Sequence[Audit]
-    """Of those strategies."""
+    """One for each of `strategies`."""
     means: Averages
     warnings: tuple[str, ...]
-    """Those of the means of the strategies that were given. A log has its own."""
+    """The warnings about the means of the strategies that were given. A log has its own."""
     fingerprints: Floats
     """(rule, outcome, opponent), with the classics last."""
 
@@ -64,7 +68,10 @@ class RuleResults(NamedTuple):
         context: Context,
         progress: blocks.Progress | None,
     ) -> RuleResults:
-        """Return the means, audits and fingerprints. The first rules were `given`."""
+        """Compute the means and fingerprints of all exact entrants, and audit all but the classics.
+
+        The first `given` of them are the caller's own strategies.
+        """
         rules, conditions = everyone.exact, context.conditions
         on_means = blocks.subprogress(progress, 0, 0.6)
         with work.reserving(costs.estimate_verdicts_cost(for_guessing(rules, conditions), context)):
@@ -79,12 +86,16 @@ class RuleResults(NamedTuple):
 
     @property
     def classic_fingerprints(self) -> Floats:
+        """The fingerprints of the classics alone, as (classic, outcome, opponent)."""
         return self.fingerprints[-len(CATALOG) :]
 
     def players(
         self, fits: Mapping[int, Fitted], doubted: Collection[str], standings: Standings
     ) -> dict[int, ReportedPlayer]:
-        """Return the players by index. Those with a `doubted` name are taken as estimates."""
+        """Return a `ReportedPlayer` for each strategy and fitted log, by its index among entrants.
+
+        A strategy whose name is in `doubted` is taken as an estimate, and not as exact.
+        """
         players = dict[int, ReportedPlayer]()
         for member, (i, strategy) in enumerate(self.strategies.items()):
             fingerprint, audit = self.fingerprints[member], self.audits[member]
@@ -109,7 +120,10 @@ class RuleResults(NamedTuple):
 def _means(
     rules: StrategyArray, given: int, context: Context, progress: blocks.Progress | None
 ) -> tuple[Averages, tuple[str, ...]]:
-    """The `given` strategies are averaged apart, so that no other's warning passes for theirs."""
+    """Return the means of all the rules against the report's opponents, and their warnings.
+
+    The first `given` rules are averaged separately, so that no other's warning passes for theirs.
+    """
     selection, executor = context.selection, context.executor
     means, warnings = Averages.empty(selection, len(rules)), list[str]()
     members, others = np.split(np.arange(len(rules)), [given])
@@ -128,6 +142,7 @@ def _means(
 def build_profiles(
     players: Sequence[ReportedPlayer], checkpoints: Checkpoints, yardsticks: Yardsticks
 ) -> tuple[list[Profile], TrainingHistory | None]:
+    """Return each player's finished profile, and the training history if there are runs."""
     conditions, selection = yardsticks.context.conditions, yardsticks.context.selection
     reference, standings = yardsticks.reference, yardsticks.standings
     game, runs = conditions.game, checkpoints.runs
@@ -135,7 +150,7 @@ def build_profiles(
     means = np.column_stack([evidence.means for evidence in known])
     cooperation = means[selection.names.index("cooperation")]
     percentiles, usual_scores = reference.percentiles(means), reference.usual_scores(cooperation)
-    headlines = [
+    statistics = [
         SummaryStatistics(
             score, evidence.self_score.value, cooperates, evidence.exploitability.value
         )
@@ -160,7 +175,7 @@ def build_profiles(
             usual_score=float(usual_scores[i]),
             best_classic_reply=standings.exploiter(i),
             standing=standings.of_players[i],
-            score_among_classics=headlines[i].score_among_classics,
+            score_among_classics=statistics[i].score_among_classics,
             described_as=None,
             details=None,
             **player.fields(yardsticks, selection.floats_by_name(percentiles[:, i])),
@@ -170,10 +185,12 @@ def build_profiles(
         )
 
     endings = (
-        Endings.from_runs(runs, players, headlines, uncertainties, profiles, game) if runs else None
+        Endings.from_runs(runs, players, statistics, uncertainties, profiles, game)
+        if runs
+        else None
     )
     described = featured_players.choose_featured(
-        players, headlines, uncertainties, runs, endings, yardsticks
+        players, statistics, uncertainties, runs, endings, yardsticks
     )
     for i, (player, profile) in enumerate(zip(players, profiles, strict=True)):
         if i in described:
@@ -188,7 +205,7 @@ def build_profiles(
     if not endings:
         return profiles, None
     return profiles, TrainingHistory.from_checkpoints(
-        checkpoints, endings, profiles, headlines, game
+        checkpoints, endings, profiles, statistics, game
     )
 
 

@@ -1,4 +1,4 @@
-"""The report, put together from its steps."""
+"""Define the public `report`, which validates its arguments and runs the steps of this package."""
 
 from __future__ import annotations
 
@@ -53,6 +53,8 @@ from reactive_core.verdicts.trials.planning import Plan
 
 @dataclass(frozen=True, eq=False)
 class Classic(Unpacking):
+    """The results of one well-known strategy, against which a report sets the players."""
+
     _fields = "name", "reactive_means", "standing"
 
     name: str
@@ -64,19 +66,22 @@ class Classic(Unpacking):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Report(Displayed):
-    """`service.reporting.page` makes a web page of it."""
+    """A profile of each player, with the classic and reactive strategies for comparison.
+
+    `service.reporting.page` makes a web page of it.
+    """
 
     players: tuple[Profile, ...]
     """Those given, in order: first the strategies, then the logs, and last the trials."""
     classics: tuple[Classic, ...]
     history: TrainingHistory | None = None
-    """If the names spell the stages of training runs: what those learned, and if they agree."""
+    """If the names give stages of training runs: what the runs learned, and whether they agree."""
     last_round_gain: float = 0.0
     """The most that a known last round adds to anyone's exploitability. 0 without `rounds`."""
     cloud: Floats
     """(point, 2): the mean cooperation and score of random reactive strategies."""
     correlation: float
-    """Between those two, over all reactive strategies."""
+    """The correlation of mean cooperation with mean score, over all reactive strategies."""
     conditions: dict[str, Any]
     method: Method
     error: dict[str, float]
@@ -118,7 +123,7 @@ def report(
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Report:
-    """What each strategy's numbers mean: how it compares, what it is like, and if it is safe.
+    """Profile each player: how it compares, what it is like, and whether it can be exploited.
 
     Parameters
     ----------
@@ -161,7 +166,7 @@ def report(
         holds the sentences of its `summary`, its `reactive_means` and their `percentiles`, the
         `nearest` classic, its `audit`, and its `standing` in a tournament with the other players
         and the classics. A log or a trial also has `intervals` and
-        `verdict_intervals`. The other figures of a log are those of the fitted table, and a played
+        `verdict_intervals`. The other values of a log are those of the fitted table, and a played
         player has its `best_tried_reply` in place of an audit. An exact player that is described
         has its means `against_learners`. If names spell stages, as
         `seed0_ep200` does, `history` says what was learned. `service.reporting.page` makes a web
@@ -199,10 +204,10 @@ def report(
     on = _progress_by_step(progress, given, len(checked))
 
     with work.reserving(costs.estimate_reference_cost(context) + after_reference):
-        of_forms = played_player.judge_forms(() if trials is None else trials, context)
-        if not (given.size or checked or of_forms):
+        from_forms = played_player.judge_forms(() if trials is None else trials, context)
+        if not (given.size or checked or from_forms):
             raise refuse("needs at least one strategy, a log or a trial", "strategies")
-        later_names = [*checked, *(trial.name for trial in of_forms)]
+        later_names = [*checked, *(trial.name for trial in from_forms)]
         names = [*given.names(), *later_names]
         notes, caveats = _checked_notes(notes or {}, names), checked_caveats(caveats or {}, names)
         checkpoints = find_checkpoints(names, stage, history)
@@ -212,10 +217,12 @@ def report(
             )
         )
     everyone = given.followed_by([*(fit.estimate.strategy for fit in fits.values()), *classics()])
-    of_trials = dict(enumerate(of_forms, given.size + len(fits)))
+    trials_by_index = dict(enumerate(from_forms, given.size + len(fits)))
     if given.played:
         plan = Plan.from_conditions(conditions, distribution, samples, repetitions, seed)
-        of_trials |= played_player.judge_players(given.played, plan, search, context, on["trials"])
+        trials_by_index |= played_player.judge_players(
+            given.played, plan, search, context, on["trials"]
+        )
     # This comes before the players' means, since it is likelier to be refused for its cost.
     for_endings = costs.comparing_endings(len(checkpoints.runs) ** 2)
     with work.reserving(after_reference + for_endings):
@@ -223,11 +230,11 @@ def report(
         reference = ReferenceDistribution(context, on["reference"])
     with work.reserving(for_standings + for_endings):
         computed = RuleResults.from_entrants(everyone, len(given.exact), context, on["evidence"])
-    standings = Standings(everyone, of_trials, context, on["standings"])
+    standings = Standings(everyone, trials_by_index, context, on["standings"])
 
     means, of_classics = computed.means, _classics(computed.means, standings, context)
     by_index = computed.players(fits, caveats, standings) | {
-        i: played_player.FromTrial(trial, conditions.game) for i, trial in of_trials.items()
+        i: played_player.FromTrial(trial, conditions.game) for i, trial in trials_by_index.items()
     }
     for player in by_index.values():
         player.withdraw_verdicts_if_replayed(caveats.get(player.name or "", ()), conditions.game)
@@ -268,13 +275,15 @@ def report(
 
 
 def logs_given(logs: Mapping[str, LogLike] | None) -> dict[str, Log]:
-    # A data frame has no truth, and is refused with advice.
+    """Return the validated `logs` argument by name, which is empty if none were given."""
+    # bool() of a DataFrame raises, so pass it on to get the helpful error.
     if logs is not None and (hasattr(logs, "columns") or logs):
         return checked_logs(logs, "logs")
     return {}
 
 
 def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping[str, str]:
+    """Return `notes`, after refusing anything but a mapping from players' names to texts."""
     if not isinstance(notes, Mapping) or not all(isinstance(n, str) for n in notes.values()):
         raise refuse("needs a mapping from players' names to texts", "notes")
     _admit_texts({name: [note] for name, note in notes.items()}, names, "notes")
@@ -284,7 +293,7 @@ def _checked_notes(notes: Mapping[str, str], names: list[str | None]) -> Mapping
 def checked_caveats(
     caveats: Mapping[str, Sequence[str]], names: list[str | None]
 ) -> dict[str, Sequence[str]]:
-    """The caveats by name, checked, and without the players that have none."""
+    """Validate the `caveats` argument, and return it without the players that have none."""
     if not isinstance(caveats, Mapping) or not all(
         isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts)
         for texts in caveats.values()
@@ -297,7 +306,7 @@ def checked_caveats(
 def _admit_texts(
     texts: Mapping[str, Sequence[str]], names: list[str | None], argument: str
 ) -> None:
-    """Check that the texts belong to players, and charge for the copies that namesakes get."""
+    """Refuse texts for unknown players, and charge for the copies that same-named players get."""
     holders = Counter(names)
     for name, own in texts.items():
         if name not in holders:
@@ -308,6 +317,7 @@ def _admit_texts(
 def _progress_by_step(
     progress: blocks.Progress | None, given: Entrants, logs: int
 ) -> dict[str, blocks.Progress | None]:
+    """Return a progress callback for each step of a report, scaled to its share of the time."""
     others = given.size + logs - 1
     weights = {
         "fits": 4 if logs else 0,
@@ -322,6 +332,7 @@ def _progress_by_step(
 
 
 def _classics(averages: Averages, standings: Standings, context: Context) -> tuple[Classic, ...]:
+    """Return each classic's means, tournament standing and exploitability."""
     means = map(context.selection.floats_by_name, averages.values.T[-len(CATALOG) :])
     exploited = exploitabilities(classics(), context.conditions).tolist()
     places, scores = standings.of_classics, standings.classics_among_classics
@@ -329,7 +340,7 @@ def _classics(averages: Averages, standings: Standings, context: Context) -> tup
 
 
 def _player_warnings(profiles: Sequence[Profile], selection: MetricSelection) -> tuple[str, ...]:
-    """A warning that several players share is given once, with their names."""
+    """Return the players' warnings, each given once with the names of the players that have it."""
     of_played = bias_warning(selection) if any(p.evidence == "played" for p in profiles) else ()
     holders = defaultdict(list)
     for i, profile in enumerate(profiles):

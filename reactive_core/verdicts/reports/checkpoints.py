@@ -46,18 +46,24 @@ _ADVICE = (
 
 
 class Stage(NamedTuple):
+    """A checkpoint's place in training: its run, and a counter such as step 100."""
+
     run: str
     unit: str
     number: int
 
 
 class Run(NamedTuple):
+    """One training run: its name and its checkpoints."""
+
     name: str
     players: tuple[int, ...]
     """The indices of its checkpoints, in the order of their stages."""
 
 
 class Checkpoints(NamedTuple):
+    """The training stage of each of a report's players, and the runs that they form."""
+
     stages: list[Stage | None]
     """For each player."""
     runs: list[Run]
@@ -70,7 +76,7 @@ class Checkpoints(NamedTuple):
 
 
 class _Counter(NamedTuple):
-    """Holds a unit and its number, from a cell or from within a name."""
+    """A unit and its number, such as step 100, from a cell or from within a name."""
 
     unit: str
     number: Decimal
@@ -82,7 +88,7 @@ class _Counter(NamedTuple):
 
 
 class _Reading(NamedTuple):
-    """Holds what one player's columns, or else its name, say about its run and stage."""
+    """What one player's columns, or else its name, say about its run and stage."""
 
     name: str
     run: str
@@ -103,7 +109,7 @@ class _Reading(NamedTuple):
         return tuple(counter.number for counter in self.counters)
 
 
-def checkpoints_of(names: Sequence[str | None], units: Sequence[str] = ()) -> Checkpoints:
+def read_checkpoints(names: Sequence[str | None], units: Sequence[str] = ()) -> Checkpoints:
     """Return the stages and runs of the players with these names.
 
     `units` are the columns or words that order a run. By default, that is the last usual unit.
@@ -148,13 +154,14 @@ def find_checkpoints(
     if not isinstance(history, bool | np.bool_):
         raise refuse(f"must be True or False, not {checks.shown(history)}", "history")
     if history:
-        return checkpoints_of(names, units)
+        return read_checkpoints(names, units)
     if units:
         raise refuse("orders a history, which is turned off; give only one of the two", "stage")
     return Checkpoints([None] * len(names), [])
 
 
 def _checked_units(stage: str | Sequence[str] | None) -> list[str]:
+    """Return the `stage` argument as a list of words, and refuse anything else."""
     units = stage.split(",") if isinstance(stage, str) else stage or []
     if not isinstance(units, Sequence) or not all(isinstance(u, str) and u.strip() for u in units):
         raise refuse(f"needs words, as in epoch,step, not {checks.shown(stage)}", "stage")
@@ -169,13 +176,14 @@ def _number(match: re.Match[str]) -> Decimal:
 
 
 def _counters(name: str, units: Sequence[str]) -> list[_Counter]:
+    """Return the counters with these units in a name, written as `step100` or else `100_steps`."""
     unit = rf"(?P<unit>{'|'.join(map(re.escape, units))})"
-    spellings = (
+    patterns = (
         # seed0_ep200 and step_500_seed_1, but `eps` is an epsilon
         rf"(?<![a-z])(?!eps(?![a-z])){unit}s?[ _=-]*?{_MINUS}{_NUMBER}(?![a-z\d]|\.\d(?!\d\d))",
         rf"(?<![a-z\d.]){_NUMBER}[ _-]*{unit}s(?![a-z])",  # ppo_seed0_10000_steps
     )
-    matches = (list(re.finditer(pattern, name, re.IGNORECASE)) for pattern in spellings)
+    matches = (list(re.finditer(pattern, name, re.IGNORECASE)) for pattern in patterns)
     counters = []
     for match in next(filter(None, matches), []):
         rest = name[match.start("number") :]
@@ -184,6 +192,7 @@ def _counters(name: str, units: Sequence[str]) -> list[_Counter]:
 
 
 def _without(name: str, counters: Sequence[_Counter]) -> str:
+    """Return the name with these counters, and the separators before them, cut out."""
     for counter in sorted(counters, key=lambda counter: -counter.start):
         name = name[: counter.start].rstrip(_BETWEEN) + name[counter.end :]
     return name.strip(_BETWEEN)
@@ -194,7 +203,7 @@ def _read(name: str, units: Sequence[str]) -> _Reading | None:
     if len(name) > _LONGEST_NAME:
         return None
     if isinstance(name, CheckpointName) and (cells := _ordering_cells(name, units)):
-        counters = [counter for cell in cells if (counter := _counter_of(cell))]
+        counters = [counter for cell in cells if (counter := _cell_counter(cell))]
         if len(counters) == len(cells):
             return _from_columns(name, cells, counters, units)
         if not all(re.search(r"\d", cell.value) for cell in cells):
@@ -213,7 +222,7 @@ def _ordering_cells(name: CheckpointName, units: Sequence[str]) -> list[Cell]:
     return [by_key[key] for key in keys] if by_key.keys() >= set(keys) else []
 
 
-def _counter_of(cell: Cell) -> _Counter | None:
+def _cell_counter(cell: Cell) -> _Counter | None:
     """Return the cell as a counter, or None if it holds anything but a number."""
     match = _STAGE_CELL.fullmatch(cell.value)
     return _Counter(cell.heading.lower(), _number(match), match["number"]) if match else None
@@ -266,7 +275,10 @@ def _from_name(name: str, units: Sequence[str]) -> _Reading | None:
 
 
 def _doubts(readings: dict[int, _Reading], runs: list[Run], others: list[str]) -> Iterator[str]:
-    """Why the checkpoints cannot be put into runs. `others` are the names that spell no stage."""
+    """Yield each reason why the checkpoints cannot safely be grouped into ordered runs.
+
+    `others` are the names in which no stage was found.
+    """
     checkpoints = list(readings.values())
     run_words = {frozenset(_words(each.family)) for each in checkpoints} - {frozenset()}
     units = {word for each in checkpoints for word in _words(each.unit)}
@@ -303,6 +315,7 @@ def _doubts(readings: dict[int, _Reading], runs: list[Run], others: list[str]) -
 
 
 def _doubts_of_numbers(checkpoints: list[_Reading]) -> Iterator[str]:
+    """Yield a reason for each stage number that can be read in more than one way."""
     counters = [(each.name, counter) for each in checkpoints for counter in each.counters]
     has_hundreds = any(re.match(r"\d{3,}(?![.\d])", counter.text) for _, counter in counters)
     for name, counter in counters:

@@ -1,4 +1,4 @@
-"""What all parts of one report share."""
+"""Hold the settings that all steps of one report or comparison share."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from reactive_core.model.opponents import Distribution
 
 
 class Context(NamedTuple):
+    """The validated conditions, opponents, metrics and sampling settings of one request."""
+
     conditions: Conditions
     opponents: Distribution
     selection: MetricSelection
@@ -19,5 +21,5 @@ class Context(NamedTuple):
     seed: int
 
     def arguments(self) -> dict[str, Any]:
-        """The conditions and the executor, as the other questions take them."""
+        """Return the conditions and the executor as keyword arguments, as for `audit_each`."""
         return self.conditions.arguments() | {"executor": self.executor}

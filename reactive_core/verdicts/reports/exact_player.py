@@ -1,4 +1,8 @@
-"""The evidence of a player whose rule is known, and its sentences."""
+"""Gather the evidence on a player whose rule is known exactly, and write its summary.
+
+The *classics* are the catalogue's well-known strategies. A player's *exploitability* is the most
+that an opponent can score against it, minus its score against its own copy.
+"""
 
 from __future__ import annotations
 
@@ -25,12 +29,12 @@ from reactive_core.verdicts.reports.standings import Rank
 from reactive_core.verdicts.reports.wording import (
     FAR,
     LEVELS,
+    describe_excerpt,
     exceeds,
-    level_of,
-    listed,
-    of_excerpt,
+    join_with_and,
     ordinal,
     percentage,
+    percentile_level,
     points,
     told_apart,
 )
@@ -69,10 +73,12 @@ class RuleFacts(NamedTuple):
     never_cooperates: bool
     """It is only checked for a rule that opens with D."""
     excerpt: Excerpt | None
-    """Of its match against the best response, for a described player."""
+    """Some rounds of its match against the best response, for a described player."""
 
 
 class FromRule(ReportedPlayer):
+    """A report's player whose strategy is known, with its exact fingerprint and audit."""
+
     def __init__(
         self, strategy: Strategy, evidence: Evidence, fingerprint: Floats, audit: Audit
     ) -> None:
@@ -80,6 +86,7 @@ class FromRule(ReportedPlayer):
         self.name, self.evidence, self.fingerprint = strategy.name, evidence, fingerprint
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
+        """Return the profile's opening, percentiles, nearest classic and audit."""
         apart = behaviour.distances(self.fingerprint, yardsticks.classic_fingerprints)
         conditions = yardsticks.context.conditions
         return {
@@ -90,6 +97,7 @@ class FromRule(ReportedPlayer):
         }
 
     def in_detail(self, profile: Profile, context: Context) -> Profile:
+        """Return the profile with its details and, if it is exact, its means against learners."""
         profile = super().in_detail(profile, context)
         if self.evidence.kind != "exact":
             return profile
@@ -97,6 +105,7 @@ class FromRule(ReportedPlayer):
         return replace(profile, against_learners=found, warnings=warnings)
 
     def _details(self, conditions: Conditions) -> Details:
+        """Return its cooperation map, its state diagram and its play against the best response."""
         strategy, response = self._strategy, self._audit.best_response
         rounds = min(conditions.rounds or ROUNDS_SHOWN, ROUNDS_SHOWN)
         play = behaviour.certain_play(strategy, response, rounds) if response else None
@@ -104,7 +113,7 @@ class FromRule(ReportedPlayer):
         return Details(super()._details(conditions).fingerprint, machine, play)
 
     def find_facts(self, profile: Profile, conditions: Conditions) -> RuleFacts:
-        """Return the facts for its summary that take the rule itself."""
+        """Return the facts for its summary that need the strategy as well as the profile."""
         strategy, (nearest, distance) = self._strategy, profile.nearest
         needs_excerpt = profile.details and self._audit.nash is False
         return RuleFacts(
@@ -114,10 +123,13 @@ class FromRule(ReportedPlayer):
         )
 
 
-def summarize(
+def summarize_rule(
     profile: Profile, facts: RuleFacts, conditions: Conditions, rank: Rank, with_others: str
 ) -> tuple[str, ...]:
-    """Return a rule's paragraphs. `rank` is among the classics, and `with_others` follows it."""
+    """Return the paragraphs of an exact player's summary.
+
+    `rank` is its rank among the classics, and `with_others` is the sentence that follows that rank.
+    """
     assert profile.audit
     game, opening = conditions.game, _opening(profile.opening)
     first = f"{opening} {_likeness(profile.nearest, facts)}"
@@ -136,13 +148,15 @@ def summarize(
     )
 
 
-def _opening(chance: float) -> str:
-    if chance in (0, 1):
-        return f"It opens by {'cooperating' if chance else 'defecting'}."
-    return f"It opens by cooperating {percentage(chance)} of the time."
+def _opening(probability: float) -> str:
+    """Return the sentence on how often the player opens with C."""
+    if probability in (0, 1):
+        return f"It opens by {'cooperating' if probability else 'defecting'}."
+    return f"It opens by cooperating {percentage(probability)} of the time."
 
 
 def _likeness(nearest: Nearest, facts: RuleFacts) -> str:
+    """Return the sentence on how closely the player resembles its nearest classic."""
     name, distance = nearest
     if facts.plays_like_nearest:
         return f"It plays just like {name}."
@@ -158,6 +172,7 @@ def _likeness(nearest: Nearest, facts: RuleFacts) -> str:
 
 
 def _traits(profile: Profile, facts: RuleFacts, conditions: Conditions) -> Iterator[str]:
+    """Yield the sentences on how its traits, such as niceness, rank among reactive strategies."""
     by_level: dict[str, list[str]] = {level: [] for level in (*LEVELS, "neutral")}
     means = profile.reactive_means
     # Niceness is measured from a round of mutual cooperation, which is made up if there is none.
@@ -169,8 +184,10 @@ def _traits(profile: Profile, facts: RuleFacts, conditions: Conditions) -> Itera
         elif name == "niceness" and idle_niceness:
             continue
         elif not math.isnan(percentile := profile.percentiles[name]):
-            by_level[level_of(percentile)].append(name)
-    if parts := [f"{level} on {listed(names)}" for level, names in by_level.items() if names]:
+            by_level[percentile_level(percentile)].append(name)
+    if parts := [
+        f"{level} on {join_with_and(names)}" for level, names in by_level.items() if names
+    ]:
         yield f"Among reactive strategies it is {'; '.join(parts)}."
     if idle_niceness:
         quiet = "without noise " if conditions.noise else ""
@@ -178,6 +195,7 @@ def _traits(profile: Profile, facts: RuleFacts, conditions: Conditions) -> Itera
 
 
 def _score(profile: Profile, game: Game) -> str:
+    """Return the sentence that compares its mean score with equally cooperative strategies'."""
     score, usual = profile.reactive_means["score"], profile.usual_score
     said = f"Its mean score is {points(score, game)} a round"
     if math.isnan(usual):
@@ -189,6 +207,7 @@ def _score(profile: Profile, game: Game) -> str:
 
 
 def _learners(profile: Profile, game: Game) -> Iterator[str]:
+    """Yield the sentence on how opponents who learn treat it, if that was computed."""
     if not (found := profile.against_learners):
         return
     score, kind = found.score[_STRONG_LEARNING], found.opponent_cooperation[_STRONG_LEARNING]
@@ -206,6 +225,7 @@ def _learners(profile: Profile, game: Game) -> Iterator[str]:
 def _exploits(
     profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
 ) -> Iterator[str]:
+    """Yield the sentences on whether an opponent can exploit or outscore it."""
     game = conditions.game
     if audit.nash:
         own = points(audit.self_score, game)
@@ -221,6 +241,7 @@ def _exploits(
 
 
 def _bounds(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
+    """Yield the sentences on its exploitability where the audit gives only an upper bound."""
     (classic, earned), game = profile.best_classic_reply, conditions.game
     verdict = verdict_on((earned - audit.self_score, audit.exploitability), conditions)
     if verdict == "exploitable":
@@ -237,6 +258,7 @@ def _bounds(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[
 
 
 def _within_a_last_round(audit: Audit, game: Game) -> str:
+    """Return the sentence for a player that loses no more than a last-round defection takes."""
     return (
         "It cannot be exploited by more than a defection in the last round gives: an opponent "
         f"gains {points(audit.exploitability, game)} a round at most."
@@ -246,6 +268,7 @@ def _within_a_last_round(audit: Audit, game: Game) -> str:
 def _best_opponent(
     profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
 ) -> Iterator[str]:
+    """Yield the sentences on what the best opponent gains, what that costs the player, and how."""
     game = conditions.game
     is_safe = verdict_on((audit.exploitability,) * 2, conditions) == "safe"
     # Opponents who earn the same can leave the strategy very different scores.
@@ -276,24 +299,28 @@ def _best_opponent(
     if audit.best_response_score - earned < audit.exploitability / 10:
         yield f"An opponent who simply plays {classic} earns {points(earned, game)}."
     elif facts.excerpt:
-        yield f"One best opponent {of_excerpt(facts.excerpt)}."
+        yield f"One best opponent {describe_excerpt(facts.excerpt)}."
     else:
         yield f"Of the classics, {classic} earns most against it, {points(earned, game)}."
 
 
 def _excerpt(strategy: Strategy, audit: Audit, rounds: int | None) -> Excerpt | None:
-    """Of its match against the best response, if chance has no part in that."""
+    """Return an excerpt of its match against the best response, or None if that match is random."""
     rounds = min(rounds or _MOST_ROUNDS_FOLLOWED, _MOST_ROUNDS_FOLLOWED)
     play = audit.best_response and behaviour.certain_play(strategy, audit.best_response, rounds)
-    return Excerpt.of(*play) if play else None
+    return Excerpt.from_moves(*play) if play else None
 
 
 def _place(rank: Rank) -> str:
+    """Return a rank in words, such as "joint 2nd of 12"."""
     return f"{'joint ' if rank.shared else ''}{ordinal(rank.rank)} of {rank.among:,}"
 
 
 def rank_with_others(rank: Rank | None, evidence: Collection[str]) -> str:
-    """A sentence on its rank among all players. `evidence` has their kinds of evidence."""
+    """Return the sentence on a player's rank among all players, or "" if `rank` is None.
+
+    `evidence` has the kinds of evidence of those players, which qualify the claim.
+    """
     if rank is None:
         return ""
     sampled = " in the matches that were sampled" if "played" in evidence else ""

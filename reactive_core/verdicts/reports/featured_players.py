@@ -1,4 +1,8 @@
-"""Which players a report describes: where training ended, and of many others a few that differ."""
+"""Choose the players that a report describes in detail, when there are too many for all.
+
+These are the checkpoints at which training runs ended, and the holders of a few titles, such as the
+best among the classics or the least exploitable.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +13,8 @@ import numpy as np
 from reactive_core.model.games import TIE, Game
 from reactive_core.verdicts.reports.checkpoints import Run
 from reactive_core.verdicts.reports.player_interface import (
-    Headline,
     ReportedPlayer,
+    SummaryStatistics,
     Uncertainty,
     Yardsticks,
 )
@@ -21,28 +25,31 @@ MOST_DESCRIBED = 10
 _UNSURE = "ahead by its estimated score {}, though the evidence cannot tell who really is"
 
 
-def described(
+def choose_featured(
     players: Sequence[ReportedPlayer],
-    headlines: Sequence[Headline],
+    statistics: Sequence[SummaryStatistics],
     uncertainties: Sequence[Uncertainty],
     runs: Sequence[Run],
     endings: Endings | None,
     yardsticks: Yardsticks,
 ) -> dict[int, str | None]:
-    """By index, the players that get their details, each with why it was singled out if it was."""
+    """Return the indices of the players to describe in detail, each mapped to the reason.
+
+    The reason is None for a player that is described only because there are few.
+    """
     reasons = _reasons_for_endings(runs, endings) if endings else {}
     others = sorted(set(range(len(players))).difference(*(run.players for run in runs)))
     if len(others) > MOST_DESCRIBED:
         exact = [player.evidence.kind == "exact" for player in players]
         standings, game = yardsticks.standings, yardsticks.context.conditions.game
-        reasons |= _reasons_for_a_few(others, headlines, uncertainties, exact, standings, game)
+        reasons |= _reasons_for_a_few(others, statistics, uncertainties, exact, standings, game)
     finals = [run.players[-1] for run in runs]
     few = (group for group in (range(len(players)), others, finals) if len(group) <= MOST_DESCRIBED)
     return {i: reasons.get(i) for i in set(reasons).union(*few)}
 
 
 def _reasons_for_endings(runs: Sequence[Run], endings: Endings) -> dict[int, str]:
-    """By the index of each player that stands for an ending, why it is described."""
+    """Return why each final checkpoint that represents a group of runs is featured, by index."""
     reasons = {}
     for player, members in endings.groups[:MOST_DESCRIBED]:
         if len(members) > 1 and endings.are_sure:
@@ -54,20 +61,23 @@ def _reasons_for_endings(runs: Sequence[Run], endings: Endings) -> dict[int, str
 
 def _reasons_for_a_few(
     chosen_from: Sequence[int],
-    headlines: Sequence[Headline],
+    statistics: Sequence[SummaryStatistics],
     uncertainties: Sequence[Uncertainty],
     exact: Sequence[bool],
     standings: Standings,
     game: Game,
 ) -> dict[int, str]:
-    """Likewise for the holder of each title. Ties go to the better score among the classics.
+    """Award titles such as "the safest", and return each holder's titles by its index.
+
+    Ties go to the better score among the classics.
 
     A title is given only if it holds over everyone's intervals. Else the reason says less.
     """
-    ordered = sorted(chosen_from, key=lambda i: -headlines[i].score_among_classics)
+    ordered = sorted(chosen_from, key=lambda i: -statistics[i].score_among_classics)
     slack, titles = 2 * TIE * game.half_range, dict[int, list[str]]()
 
     def leader(merits: dict[int, float]) -> int | None:
+        """Return the first player whose merit ties for the highest, ignoring NaN."""
         defined = {i: merit for i, merit in merits.items() if not np.isnan(merit)}
         enough = max(defined.values(), default=0) - slack
         return next((i for i, merit in defined.items() if merit >= enough), None)
@@ -76,7 +86,7 @@ def _reasons_for_a_few(
         if holder is not None:
             titles.setdefault(holder, []).append(title)
 
-    for figure, title, words in (
+    for statistic, title, words in (
         (
             "score_among_classics",
             "the best among the classics, of these players",
@@ -84,15 +94,15 @@ def _reasons_for_a_few(
         ),
         ("self_score", "the best cooperator, which earns most with its own copy", "in self-play"),
     ):
-        if (first := leader({i: getattr(headlines[i], figure) for i in ordered})) is not None:
-            low, _ = getattr(uncertainties[first], figure)
-            highs = (getattr(uncertainties[i], figure)[1] for i in ordered if i != first)
+        if (first := leader({i: getattr(statistics[i], statistic) for i in ordered})) is not None:
+            low, _ = getattr(uncertainties[first], statistic)
+            highs = (getattr(uncertainties[i], statistic)[1] for i in ordered if i != first)
             is_open = any(high > low + slack for high in highs)
             award(first, _UNSURE.format(words) if is_open else title)
 
-    # A log or a trial does not show that a player is safe, so it holds that title by no figure.
+    # A log or a trial does not show that a player is safe, so only exact players compete.
     among = "" if all(exact[i] for i in ordered) else " of those whose rule is known"
-    safest = leader({i: -headlines[i].exploitability for i in ordered if exact[i]})
+    safest = leader({i: -statistics[i].exploitability for i in ordered if exact[i]})
     award(safest, f"the safest{among}, which can be exploited least")
     places = standings.of_players
     winner = leader({i: places[i].score for i in ordered if places[i].rank})

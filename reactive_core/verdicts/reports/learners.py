@@ -1,4 +1,8 @@
-"""What a strategy teaches opponents who learn, and what it earns then."""
+"""Compute a strategy's mean score, and the cooperation it gets, against opponents who learn.
+
+*Learning* reweights the distribution of opponents toward those that score well against the
+strategy. At a learning of 0 the distribution is unchanged.
+"""
 
 from __future__ import annotations
 
@@ -16,29 +20,33 @@ from reactive_core.verdicts.reports.context import Context
 from reactive_core.verdicts.reports.reactive_reference import ROUGH
 
 LEARNINGS = 0, 1, 3, 10, 30
-"""Under the usual payoffs, whose range is 5. Under others they are scaled to be as strong."""
+"""The strengths of learning for payoffs with the usual range of 5. They are scaled for others."""
 _USUAL_RANGE = 5
 _METRICS = "score", "opponent_cooperation"
 _WORK_BUDGET = 2e8
 """The operations after which one mean's refinement stops. Strong learning can take far more."""
 _VISIBLE_ERROR = 0.002
-"""Of a metric's range: about the last digit that a report shows."""
+"""A share of a metric's range: about the last digit that a report shows."""
 
 
 class AgainstLearners(NamedTuple):
-    """Each field has an entry for each of `LEARNINGS`."""
+    """A strategy's mean results at each strength of learning in `LEARNINGS`."""
 
     learning: tuple[float, ...]
     score: tuple[float, ...]
     opponent_cooperation: tuple[float, ...]
     error: tuple[float, ...]
-    """In the score."""
+    """The estimated error in the score."""
 
 
 def against_learners(
     strategy: Strategy, context: Context
 ) -> tuple[AgainstLearners | None, tuple[str, ...]]:
-    """Its means, and their warnings. None if all payoffs are equal, so that nothing is learned."""
+    """Return the strategy's means at each strength of learning, and their warnings.
+
+    The means are None if they are too costly, or if all payoffs are equal, so that nothing is
+    learned.
+    """
     if not (half_range := context.conditions.game.half_range):
         return None, ()
     try:
@@ -53,6 +61,7 @@ def against_learners(
 
 
 def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
+    """Yield the mean score and opponent's cooperation for each of `LEARNINGS`."""
     conditions, selection = context.conditions, context.selection
     selection = selection.with_metrics(_METRICS).with_tolerance(max(selection.tolerance, ROUGH))
     player, standardized = StrategyArray.from_one(strategy), conditions.game.standardized
@@ -64,7 +73,10 @@ def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
 def _warnings(
     found: list[Averages], learnings: list[float], errors: Floats, context: Context
 ) -> Iterator[str]:
-    """Of the weakest learning that has one. `errors` are shares of each metric's range."""
+    """Yield one warning for the weakest learning whose means are unreliable, if there is one.
+
+    `errors` is (learning, metric), as shares of each metric's range.
+    """
     for means, learning, error in zip(found, learnings, errors.max(axis=1), strict=True):
         if few_warning(means.effective_sample):
             doubt = "rest on a few of the sampled opponents, and are unsure"

@@ -1,4 +1,8 @@
-"""The evidence of a log. Each of its sentences holds over a whole 95% interval."""
+"""Gather the evidence on a player that is known from a log of its moves, and write its summary.
+
+A *table* of cooperation probabilities, one for each recent history, is fitted to the log. Each
+sentence of the summary holds over a whole 95% interval.
+"""
 
 from __future__ import annotations
 
@@ -20,10 +24,10 @@ from reactive_core.verdicts.reports.exact_player import FromRule
 from reactive_core.verdicts.reports.plausible_verdicts import Fitted
 from reactive_core.verdicts.reports.player_interface import Yardsticks
 from reactive_core.verdicts.reports.profile import Explanation, Interval, Profile
-from reactive_core.verdicts.reports.wording import SURE, listed, percentage, points
+from reactive_core.verdicts.reports.wording import SURE, join_with_and, percentage, points
 
 _SLIGHT = 0.002
-"""Of the range of the payoffs: about the last digit that is shown."""
+"""A share of the range of the payoffs: about the last digit that is shown."""
 _LEAST_SHARE = 0.05
 
 
@@ -41,6 +45,7 @@ class FromLog(FromRule):
         self.fit, self.fingerprint_margin = fit, bootstrap_radius(spread)
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
+        """Return the fitted table's profile fields, with the log's intervals and observations."""
         fit, of_table = self.fit, super().fields(yardsticks, percentiles)
         fields = of_table | {
             "mixture": fit.explanation,
@@ -52,12 +57,15 @@ class FromLog(FromRule):
         by_table = yardsticks.standings.ranks_among_classics(fit.scored.with_classics)
         best, worst = fit.scored.interval(by_table.astype(float))
         distances = fit.distances(self.fingerprint, yardsticks.classic_fingerprints)
-        fields["nearest"] = behaviour.with_chance(of_table["nearest"], distances, classics())
+        fields["nearest"] = behaviour.with_probability(of_table["nearest"], distances, classics())
         return fields | self._interval_fields(yardsticks, (int(best), int(worst)))
 
 
-def summarize(profile: Profile, player: FromLog, game: Game) -> tuple[str, ...]:
-    """Return a logged player's paragraphs. None rests on a table that the log refutes."""
+def summarize_log(profile: Profile, player: FromLog, game: Game) -> tuple[str, ...]:
+    """Return the paragraphs of a logged player's summary.
+
+    If the log refutes the fitted table, they say so and give no verdict.
+    """
     assert profile.verdict_intervals
     intervals, fitted = profile.verdict_intervals, player.fit
     ranks = intervals.rank_among_classics
@@ -81,11 +89,11 @@ def summarize(profile: Profile, player: FromLog, game: Game) -> tuple[str, ...]:
         paragraphs = [
             f"This rests on a table fitted to {logged}. Each range is "
             f"a 95% interval, and holds if the player {premise}.{_unseen(fit.counts)}",
-            " ".join([*opening, wording.likeness(profile.nearest, "The log")]),
-            " ".join([*wording.of_means(profile, "The log", game), *_observed(fit, game)]),
-            f"{wording.of_self_play(intervals.self_score, game)} "
+            " ".join([*opening, wording.describe_nearest(profile.nearest, "The log")]),
+            " ".join([*wording.describe_means(profile, "The log", game), *_observed(fit, game)]),
+            f"{wording.describe_self_play(intervals.self_score, game)} "
             f"{_exploits(profile, intervals.exploitability, game)}",
-            wording.of_rank(ranks, "The log"),
+            wording.describe_rank(ranks, "The log"),
             _advice(fit.counts, is_open=ranks[1] - ranks[0] > 1 or profile.nearest.chance < SURE),
         ]
     if profile.mixture:
@@ -94,6 +102,7 @@ def summarize(profile: Profile, player: FromLog, game: Game) -> tuple[str, ...]:
 
 
 def _observed(fit: Estimate, game: Game) -> Iterator[str]:
+    """Yield the sentence on the cooperation and score in the log itself, if they are known."""
     if fit.observed and not math.isnan(fit.observed["score"]):
         yield (
             f"In the log itself, against the opponents that it met, it played C in "
@@ -103,6 +112,7 @@ def _observed(fit: Estimate, game: Game) -> Iterator[str]:
 
 
 def _exploits(profile: Profile, interval: Interval, game: Game) -> str:
+    """Return the sentence on whether it can be exploited, given its exploitability's interval."""
     if profile.verdict == "exploitable":
         return f"It can be exploited by {wording.span(interval, game)} a round."
     if profile.verdict == "safe":
@@ -112,10 +122,12 @@ def _exploits(profile: Profile, interval: Interval, game: Game) -> str:
 
 
 def _past(count: Count) -> str:
+    """Return a count's history as text, such as "CD DD", with the player's own move first."""
     return " ".join(map(str.__add__, count.moves, count.opponent_moves)) or "no round at all"
 
 
 def _unseen(counts: Sequence[Count]) -> str:
+    """Return the sentences on the histories that the log never shows, or "" if there are none."""
     if not (unseen := [count for count in counts if not count.seen]):
         return ""
     pasts = f"{', '.join(map(_past, unseen))} (its own move first)"
@@ -127,7 +139,10 @@ def _unseen(counts: Sequence[Count]) -> str:
 
 
 def _advice(counts: Sequence[Count], is_open: bool) -> str:
-    """What the log has least of, and the matches that would supply it."""
+    """Return advice on what to log next to narrow the intervals, or "" if none is needed.
+
+    `is_open` says whether its rank or its nearest classic is still uncertain.
+    """
     rarest = min(counts, key=lambda count: count.seen)
     if not is_open or not rarest.seen:
         return ""
@@ -141,6 +156,7 @@ def _advice(counts: Sequence[Count], is_open: bool) -> str:
 
 
 def _matches_for(histories: Sequence[Count]) -> str:
+    """Return a phrase that says which matches would bring about these histories."""
     theirs = set("".join(count.opponent_moves for count in histories))
     if not theirs:
         return "matches from their first round"
@@ -152,6 +168,7 @@ def _matches_for(histories: Sequence[Count]) -> str:
 
 
 def _mixture(found: Explanation, misfit: str | None, counts: Sequence[Count]) -> Iterator[str]:
+    """Yield the sentences on which usual strategies explain the log, and how well they fit it."""
     ranked = sorted(zip(found.shares, found.names, strict=True), key=lambda pair: -pair[0])
     best = [(share, name) for share, name in ranked if share >= _LEAST_SHARE]
     slips = f"with {percentage(found.tremble)} of the moves as slips"
@@ -159,23 +176,23 @@ def _mixture(found: Explanation, misfit: str | None, counts: Sequence[Count]) ->
     if found.tremble > 0.499:
         yield f"None of {usual} explains the log better than a coin."
     elif found.subjects > 1:
-        mix = listed([f"{percentage(share)} {name}" for share, name in best])
+        mix = join_with_and([f"{percentage(share)} {name}" for share, name in best])
         yield f"Of {usual}, its {found.subjects:,} subjects are best explained as {mix}, {slips}."
     else:
         verb = (
             "explains the log best" if len(best) == 1 else "explain the log best, and equally well"
         )
-        yield f"Of {usual}, {listed([name for _, name in best])} {verb}, {slips}."
+        yield f"Of {usual}, {join_with_and([name for _, name in best])} {verb}, {slips}."
     if misfit and found.tremble <= 0.499:
         yield f"But {misfit}."
 
-    # Either model gains by chance from each number that it fits beyond the mixture's tremble.
+    # Each parameter that a model fits, beyond the mixture's tremble, inflates its likelihood.
     lead = found.log_likelihood - found.table_log_likelihood
     entries = sum(count.seen > 0 for count in counts)
     extra_numbers = len(ranked) - 1 if lead > 0 else max(entries - 1, 1)
     both = (round(value, 1) + 0 for value in (found.log_likelihood, found.table_log_likelihood))
-    figures = f"the log-likelihoods are {' and '.join(map(str, both))}"
+    detail = f"the log-likelihoods are {' and '.join(map(str, both))}"
     if scipy.special.chdtrc(extra_numbers, 2 * abs(lead)) < (1 - SURE) / 2:
-        yield f"That fits {'better' if lead > 0 else 'worse'} than the table: {figures}."
+        yield f"That fits {'better' if lead > 0 else 'worse'} than the table: {detail}."
     else:
-        yield f"That fits about as well as the table, given how many numbers each has: {figures}."
+        yield f"That fits about as well as the table, given how many numbers each has: {detail}."

@@ -1,4 +1,8 @@
-"""What a log leaves open of a player's verdicts: each is found for all its plausible tables."""
+"""Fit a report's logs, and find how uncertain each player's verdicts are.
+
+A *table* holds a cooperation probability for each recent history. Each verdict is computed for the
+fitted table and for *draws*, which are other tables that the log makes plausible.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ from reactive_core.verdicts.reports.profile import Explanation
 
 _DRAWS_FOR_NEAREST = 200
 _FEW_OPPONENTS = np.arange(0, behaviour.SIDE**2, 8)
-"""Of a fingerprint's, spread over its square."""
+"""The indices of a few of a fingerprint's opponents, spread over its square."""
 
 
 class Fitted(NamedTuple):
@@ -46,7 +50,8 @@ class Fitted(NamedTuple):
     """The warning if the usual candidates do not explain the log."""
 
     @classmethod
-    def of(cls, fitting: Fitting, log: Log, name: str) -> Fitted:
+    def from_log(cls, fitting: Fitting, log: Log, name: str) -> Fitted:
+        """Fit a table to the log, score its plausible tables, and fit the usual strategies too."""
         fit, conditions = fitting.fit(log, name), fitting.conditions
         evidence, scored = measure_log(fit, conditions, audit=True)
         first_draw = fit.tables.landmarks.shape[1]
@@ -60,7 +65,11 @@ class Fitted(NamedTuple):
         )
 
     def distances(self, fingerprint: Floats, classic_fingerprints: Floats) -> Floats:
-        """(draw, classic), from the fitted table's distances and how far each draw changes them."""
+        """Return the rough distance from each drawn table to each classic, as (draw, classic).
+
+        It is the fitted table's distance, plus the change that the draw makes against a few
+        opponents.
+        """
         apart = behaviour.distances(fingerprint, classic_fingerprints)
         theirs = classic_fingerprints[..., _FEW_OPPONENTS]
         rough = np.array([behaviour.distances(own, theirs) for own in self.fingerprints])
@@ -73,16 +82,18 @@ def fit_all(
     executor: Executor | None,
     progress: blocks.Progress | None,
 ) -> list[Fitted]:
+    """Fit and score each log, on `executor` if there is one, and return the results in order."""
     matches = _DRAWS_FOR_NEAREST * len(_FEW_OPPONENTS)
     tasks = [
         blocks.Block(costs.estimate_log_cost(fitting, log, matches), name, (fitting, log, name))
         for name, log in logs.items()
     ]
-    fits = blocks.run(Fitted.of, tasks, sum(t.cost for t in tasks), executor, progress)
+    fits = blocks.run(Fitted.from_log, tasks, sum(t.cost for t in tasks), executor, progress)
     return [fit for _, fit in fits]
 
 
 def _explanation(log: Log, estimate: Estimate) -> tuple[Explanation, str | None]:
+    """Return the most likely mixture of the usual strategies, and a warning if it fits badly."""
     names, unit = assign_units({"": log}, "player")
     rounds, candidates = Rounds.from_matches(log.matches), list(map(compiled, USUAL_CANDIDATES))
     likelihood = Likelihood(rounds, unit, candidates)

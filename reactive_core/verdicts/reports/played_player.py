@@ -1,4 +1,8 @@
-"""The evidence of a trial, which we played or which was filled in elsewhere."""
+"""Gather the evidence on a player that went through a trial, and write its summary.
+
+A *trial* is a fixed list of matches. It is either played here, by running the player's code, or
+played elsewhere and returned as a filled-in JSON *form*.
+"""
 
 from __future__ import annotations
 
@@ -40,14 +44,17 @@ def judge_players(
     context: Context,
     progress: blocks.Progress | None,
 ) -> dict[int, TrialStatistics]:
-    """Play each player through the trial, and `search` more matches. Keyed as `players` is."""
+    """Play each player through the trial, and return its statistics under the same key.
+
+    Each also plays about `search` further matches, in a search for an opponent that exploits it.
+    """
     schedule, share = plan.drawn(), plan.seats / (plan.seats + search)
-    likeness, on_trials = (
+    smoother, on_trials = (
         FingerprintSmoother(schedule, behaviour.SIDE),
         blocks.subprogress(progress, 0, share),
     )
     records = trial_matches.play_trials(players, schedule, plan.seed, context.executor, on_trials)
-    trials = {i: _judge(record, likeness, context.selection) for i, record in records}
+    trials = {i: _judge(record, smoother, context.selection) for i, record in records}
     if search:
         searches = {i: Search(plan, search, t.margins, t.replies.leads) for i, t in trials.items()}
         tasks = [
@@ -69,6 +76,7 @@ def judge_players(
 
 
 def judge_forms(trials: Iterable[Any], context: Context) -> list[TrialStatistics]:
+    """Validate filled-in trial forms, and return the statistics of each."""
     return [
         _judge(record, FingerprintSmoother(record.schedule, behaviour.SIDE), context.selection)
         for record in read_records(trials, context)
@@ -76,7 +84,7 @@ def judge_forms(trials: Iterable[Any], context: Context) -> list[TrialStatistics
 
 
 def read_records(trials: Iterable[Any], context: Context) -> Iterator[Record]:
-    """Read filled-in forms, which must have been made under the context's conditions."""
+    """Yield the record of each filled-in form, and refuse one made under other conditions."""
     wanted = json_form.conditions_to_json(context.conditions, context.opponents)
     forms = [trials] if isinstance(trials, Mapping) else list(trials)
     work.expect(len(forms) * costs.judging(0, 0, context.conditions.rounds or 0))
@@ -96,7 +104,7 @@ def read_records(trials: Iterable[Any], context: Context) -> Iterator[Record]:
 
 
 class FromTrial(ReportedPlayer):
-    """A played player, whose exploitability is only the least that it can be."""
+    """A report's player that is known from a trial. Its exploitability is only a lower bound."""
 
     def __init__(self, trial: TrialStatistics, game: Game) -> None:
         self.trial, self.name, self.fingerprint = trial, trial.name, trial.fingerprint
@@ -106,6 +114,7 @@ class FromTrial(ReportedPlayer):
         self.fingerprint_margin = bootstrap_radius(spread)
 
     def fields(self, yardsticks: Yardsticks, percentiles: dict[str, float]) -> dict[str, Any]:
+        """Return the profile's opening, nearest classic, best tried reply and intervals."""
         trial = self.trial
         nearest = behaviour.nearest_by_play(trial.distances, trial.opening, classics())
         fields = {
@@ -125,7 +134,10 @@ class FromTrial(ReportedPlayer):
 def summarize_trial(
     profile: Profile, trial: TrialStatistics, conditions: Conditions, with_others: str
 ) -> tuple[str, ...]:
-    """Return a played player's paragraphs. `with_others` follows its rank among the classics."""
+    """Return the paragraphs of a played player's summary.
+
+    `with_others` is the sentence that follows its rank among the classics.
+    """
     assert profile.verdict_intervals
     if profile.refutation:
         return (
@@ -175,6 +187,7 @@ def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Condi
 
 
 def _tried(trial: TrialStatistics, profile: Profile, conditions: Conditions) -> str:
+    """Return the sentences on whether it was exploited, and on the opponent that earned most."""
     game, verdict = conditions.game, _exploit_verdict(trial, profile, conditions)
     reply = trial.replies.best(game)
     name = re.sub(
@@ -195,9 +208,9 @@ def _tried(trial: TrialStatistics, profile: Profile, conditions: Conditions) -> 
 
 
 def _judge(
-    record: Record, likeness: FingerprintSmoother, selection: MetricSelection
+    record: Record, smoother: FingerprintSmoother, selection: MetricSelection
 ) -> TrialStatistics:
     """Charge for the statistics of one trial, and return them."""
-    replayed = len(CATALOG) * (likeness.span.stop - likeness.span.start)
+    replayed = len(CATALOG) * (smoother.span.stop - smoother.span.start)
     work.spend(costs.judging(record.moves.shape[2], replayed, len(record.schedule.round_weights)))
-    return TrialStatistics.from_record(record, likeness, selection)
+    return TrialStatistics.from_record(record, smoother, selection)

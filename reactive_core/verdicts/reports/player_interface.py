@@ -1,6 +1,7 @@
-"""The interface that a report needs of each player, whoever else is in the report.
+"""Define the interface that a report needs of each player, whatever the evidence on it.
 
-The modules `exact`, `logged` and `played` each implement it, and word their players' summaries.
+The modules `exact_player`, `logged_player` and `played_player` each implement it, and write their
+players' summaries.
 """
 
 from __future__ import annotations
@@ -24,8 +25,11 @@ from reactive_core.verdicts.reports.reactive_reference import ReferenceDistribut
 from reactive_core.verdicts.reports.standings import Standings
 
 
-class Headline(NamedTuple):
-    """The figures by which a player is followed and chosen. None depends on the other players."""
+class SummaryStatistics(NamedTuple):
+    """The four statistics by which players are featured, and tracked through training.
+
+    None depends on the other players.
+    """
 
     score_among_classics: float
     self_score: float
@@ -34,10 +38,10 @@ class Headline(NamedTuple):
 
 
 class Uncertainty(NamedTuple):
-    """What the evidence on one player leaves open, at 95%."""
+    """The 95% margin of one player's fingerprint, and the 95% intervals of two of its scores."""
 
     distance: float
-    """From the fingerprint that we have to its true one."""
+    """How far its true fingerprint may be from the estimated one."""
     score_among_classics: Interval
     self_score: Interval
 
@@ -53,6 +57,8 @@ class Yardsticks(NamedTuple):
 
 
 class ReportedPlayer(ABC):
+    """One player of a report, which supplies the parts of its profile that its evidence decides."""
+
     name: str | None
     evidence: Evidence
     fingerprint: Floats
@@ -65,7 +71,7 @@ class ReportedPlayer(ABC):
         """Return the fields of the player's `Profile` that depend on the kind of evidence."""
 
     def withdraw_verdicts_if_replayed(self, caveats: Sequence[str], game: Game) -> None:
-        """Leave every verdict of a log or a trial open if its answers are copies of a few."""
+        """Withdraw a log's or trial's verdicts if a warning says its answers were replayed."""
         evidence = self.evidence
         if evidence.mean_intervals is not None and reports_replay([*caveats, *evidence.warnings]):
             self.evidence = evidence.without_verdicts(REPLAY, game)
@@ -80,10 +86,11 @@ class ReportedPlayer(ABC):
         }
 
     def in_detail(self, profile: Profile, context: Context) -> Profile:
-        """Return the profile, with what only a described player has."""
+        """Return the profile with the `details` that only a featured player gets."""
         return replace(profile, details=self._details(context.conditions))
 
     def _details(self, conditions: Conditions) -> Details:
+        """Return the player's cooperation against each opponent of the fingerprint's grid."""
         cooperation = self.fingerprint[:2].sum(axis=0).clip(0, 1).reshape(behaviour.SIDE, -1)
         return Details(cooperation, None, None)
 
@@ -106,7 +113,7 @@ class ReportedPlayer(ABC):
 
     @property
     def uncertainty(self) -> Uncertainty:
-        """Return what the evidence leaves open, which is everything if its table is in doubt."""
+        """Its fingerprint's margin and scores' intervals, infinite if its model is in doubt."""
         evidence = self.evidence
         if not evidence.supports_verdicts:
             return Uncertainty(math.inf, (-math.inf, math.inf), (-math.inf, math.inf))

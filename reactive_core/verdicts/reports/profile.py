@@ -1,11 +1,15 @@
-"""What a report holds of one strategy."""
+"""Define the records that a report holds about one player, and its verdict on exploitability.
+
+A player's *exploitability* is the most that an opponent can score against it, minus its score
+against its own copy. The *classics* are the catalogue's well-known strategies.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from reactive_core.audits import AUDIT_FIGURES, Audit
+from reactive_core.audits import AUDIT_STATISTICS, Audit
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE
 from reactive_core.model.strategies.automata import Automaton
@@ -22,9 +26,10 @@ Verdict: TypeAlias = Literal["exploitable", "safe", "unclear"]
 
 
 def verdict_on(exploitability: Interval, conditions: Conditions) -> Verdict:
-    """Whether a player surely gives up more than a last round does, or surely no more.
+    """Return "exploitable", "safe" or "unclear" for an interval of exploitability.
 
-    An end that the evidence does not give is NaN.
+    A player is exploitable if the whole interval lies above what a defection in the last round can
+    gain, and safe if none of it does. An end that the evidence does not give is NaN.
     """
     low, high = exploitability
     harmless = conditions.last_round_gain + 2 * TIE * conditions.game.half_range
@@ -34,7 +39,7 @@ def verdict_on(exploitability: Interval, conditions: Conditions) -> Verdict:
 
 
 class VerdictIntervals(NamedTuple):
-    """At 95%."""
+    """The 95% intervals of a player's rank, self-play score and exploitability."""
 
     rank_among_classics: tuple[int, int]
     self_score: Interval
@@ -49,14 +54,14 @@ class Explanation(NamedTuple):
     shares: tuple[float, ...]
     tremble: float
     subjects: int
-    """Each keeps one candidate."""
+    """The number of subjects, each of whom is assumed to keep to one candidate."""
     log_likelihood: float
     table_log_likelihood: float
     """That of the fitted table, for comparison."""
 
 
 class Place(NamedTuple):
-    """In the round robin of all the players and the classics, without self-play."""
+    """A player's results in the round robin of all players and classics, without self-play."""
 
     rank: int | None
     """None for a filled-in trial, which meets only the classics."""
@@ -69,25 +74,31 @@ class Place(NamedTuple):
 
 
 class Exploiter(NamedTuple):
+    """The classic that scores most against a player, and its score."""
+
     name: str
     score: float
 
 
 class Details(NamedTuple):
+    """The data for the figures of a player that is described in detail."""
+
     fingerprint: Floats
     """[i, j]: its cooperation against the opponent (1/2, j / 20, i / 20)."""
     machine: Automaton | None
     """Its states without noise, if they are few and its moves reveal them."""
     best_response_play: Play | None
-    """How its match against the best response begins, if chance has no part in that."""
+    """How its match against the best response begins, if no move in it is random."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Profile(Displayed):
+    """Everything that a report says about one player, in numbers and sentences."""
+
     name: str | None
     evidence: Literal["exact", "played", "fitted"] = "exact"
     """We have its rule, or played it, or have a table that stands for it: one that was fitted to
-    its log, or given with caveats. The single figures are then the table's."""
+    its log, or given with caveats. The point estimates are then the table's."""
     note: str | None = None
     """Where it comes from, as the caller or its trial says."""
     summary: tuple[str, ...] = ()
@@ -100,17 +111,17 @@ class Profile(Displayed):
     resemblance: str = ""
     """What it is like, in a few words that hold over all that the evidence leaves open."""
     stage: Stage | None
-    """The stage of training that its name spells."""
+    """The stage of training that its name or its columns give."""
     opening: float
-    """Its chance to open with C, before noise."""
+    """Its probability of opening with C, before noise."""
     reactive_means: dict[str, float]
     intervals: dict[str, Interval] | None = None
-    """At 95%, for a log or a trial."""
+    """The 95% intervals of the reactive means, for a log or a trial."""
     verdict_intervals: VerdictIntervals | None = None
     mixture: Explanation | None = None
     """For a log of whole matches."""
     rounds_seen: int | None = None
-    """In its log."""
+    """The number of rounds in its log."""
     observed: dict[str, float] | None = None
     """As in an `Estimate`."""
     percentile_intervals: dict[str, Interval] | None = None
@@ -144,7 +155,7 @@ class Profile(Displayed):
 
 
 def report_view(fields: Fields) -> View:
-    """A row for each player, from the report as plain JSON."""
+    """Return a table with a row for each player, from a report as plain JSON."""
 
     def row(player: Fields) -> Fields:
         ends = {
@@ -158,7 +169,7 @@ def report_view(fields: Fields) -> View:
             | {"nearest": player["nearest"]["name"], "distance": player["nearest"]["distance"]}
             | {
                 key: (player["audit"] or {}).get(key)
-                for key in (*AUDIT_FIGURES, "nash", "rival", "partner")
+                for key in (*AUDIT_STATISTICS, "nash", "rival", "partner")
             }
             | {f"percentile_{name}": value for name, value in player["percentiles"].items()}
             | ends

@@ -1,4 +1,7 @@
-"""The reactive strategies as a reference: their means, with p0, p_c and p_d all uniform.
+"""Compute the distribution of means over all reactive strategies, as a reference for players.
+
+A *reactive* strategy cooperates with probability p0 in the first round, p_c after the opponent's C,
+and p_d after its D. Here all three are uniform.
 
 A percentile that is right to half a point needs tens of thousands of them, and outside the paper's
 case each is an integral. But their means are smooth in p_c and p_d, and linear in p0. So they are
@@ -29,7 +32,11 @@ _CLOUD = 700
 
 
 def computed_strategies(opponents: Distribution, conditions: Conditions) -> StrategyArray:
-    """All of them, or a coarse grid for each opening that matters."""
+    """Return the reactive strategies whose means are computed, and not interpolated.
+
+    Against a few given opponents, that is the whole fine grid. Otherwise it is a coarse grid of
+    (p_c, p_d), with p0 = 0 and also p0 = 1 if the opening affects the means.
+    """
     if isinstance(opponents, Population) and len(finite.members(opponents)[0]) <= _FEW_OPPONENTS:
         return StrategyArray.from_triples(np.stack([_openings(), *_square(_MIDPOINTS)]))
     forgotten = conditions.long_run and (conditions.noise or isinstance(opponents, Continuous))
@@ -37,16 +44,20 @@ def computed_strategies(opponents: Distribution, conditions: Conditions) -> Stra
 
 
 def _square(axis: Floats) -> tuple[Floats, Floats]:
+    """Return the two coordinates of every point of the grid `axis` by `axis`."""
     return axis.repeat(len(axis)), np.tile(axis, len(axis))
 
 
 def _openings() -> Floats:
-    """One for each point of the fine square, spread evenly over every part of it."""
+    """Return a p0 for each point of the fine grid, spread evenly over every part of the grid."""
     return scattered(SIDE**2)
 
 
 def _interpolated(means: Floats) -> Floats:
-    """From (metric, strategy) on the coarse grids to the same on the fine square."""
+    """Interpolate means, (metric, strategy), from the coarse grids to the fine one.
+
+    It uses cubic splines in p_c and p_d, and is linear in p0.
+    """
     spline = scipy.interpolate.CubicSpline(_NODES, np.eye(len(_NODES)))(_MIDPOINTS)
     squares = means.reshape(len(means), -1, len(_NODES), len(_NODES))
     fine = (spline @ squares @ spline.T).reshape(*squares.shape[:2], -1)
@@ -54,6 +65,8 @@ def _interpolated(means: Floats) -> Floats:
 
 
 class ReferenceDistribution:
+    """The means of an even sample of all reactive strategies, under one report's conditions."""
+
     def __init__(self, context: Context, progress: blocks.Progress | None) -> None:
         conditions, opponents, selection = context.conditions, context.opponents, context.selection
         grid = computed_strategies(opponents, conditions)
@@ -72,7 +85,10 @@ class ReferenceDistribution:
         return np.asarray(self._selection.unstandardized(standardized)[self._score])
 
     def percentiles(self, means: Floats) -> Floats:
-        """For each of (metric, player), the percentage that is lower, with ties counting half."""
+        """Return each mean's percentile among the reactive strategies, with ties counting half.
+
+        `means` and the result are (metric, player).
+        """
         found = np.full(means.shape, np.nan)
         standardized = self._selection.standardized(means)
         for row, own, others in zip(found, standardized, self._sorted, strict=True):
@@ -82,9 +98,10 @@ class ReferenceDistribution:
         return found
 
     def usual_scores(self, cooperation: Floats) -> Floats:
-        """The score of those that cooperate as much, by a line through the nearest fiftieth.
+        """Return the typical mean score of reactive strategies at each level of cooperation.
 
-        NaN beyond them all, where the line may be far off.
+        It is a local linear regression on the nearest 2% of them. A level outside their range gets
+        NaN, since the line may be far off there.
         """
         order = self._means[self._cooperation].argsort()
         known, scores = self._means[[self._cooperation, self._score]][:, order]
@@ -98,13 +115,13 @@ class ReferenceDistribution:
         return self._as_score(np.array(usual))
 
     def cloud(self) -> Floats:
-        """(point, 2): the cooperation and the score of a random few."""
+        """Return the mean cooperation and score of a fixed random subsample, as (point, 2)."""
         chosen = np.random.default_rng(0).choice(SIDE**2, _CLOUD, replace=False)
         cooperation, score = self._means[[self._cooperation, self._score]][:, chosen]
         return np.stack([cooperation.clip(0, 1), self._as_score(score)], axis=1)
 
     def correlation(self) -> float:
-        """Of score with cooperation. NaN if either does not vary."""
+        """Return the correlation of mean score and cooperation, or NaN if either is constant."""
         pair = self._means[[self._cooperation, self._score]]
         return (
             float(np.asarray(np.corrcoef(pair))[0, 1]) if pair.std(axis=1).min() > TIE else np.nan

@@ -1,4 +1,4 @@
-"""The players' round robin with the classics.
+"""Rank a report's players in a round robin with the classics, the catalogue's strategies.
 
 Self-play is left out. It adds nothing here, and it is the pair that is first past a limit.
 """
@@ -18,26 +18,33 @@ from reactive_core.support.arrays import Floats, Ints
 from reactive_core.tournaments import Entrants, Results, RoundRobin, Scoreboard
 from reactive_core.verdicts.reports.context import Context
 from reactive_core.verdicts.reports.profile import Exploiter, Place
-from reactive_core.verdicts.trials.trial_statistics import Played
+from reactive_core.verdicts.trials.trial_statistics import TrialStatistics
 
 
 class Rank(NamedTuple):
+    """A place in a tournament, the number of entrants, and whether the place is tied."""
+
     rank: int
     among: int
     shared: bool
 
 
 def _rank(lead: Floats) -> Ints:
+    """Return 1 plus the number of classics that are ahead, from their leads (classic, player)."""
     return np.asarray(1 + (lead > TIE).sum(axis=0))
 
 
 class Standings:
-    """`everyone` ends in the classics. A player past the others has a filled-in trial."""
+    """The results of the round robin of a report's players and the classics.
+
+    `everyone` ends in the classics. A key of `played` beyond the other players belongs to a
+    filled-in trial, which has met only the classics.
+    """
 
     def __init__(
         self,
         everyone: Entrants,
-        played: Mapping[int, Played],
+        played: Mapping[int, TrialStatistics],
         context: Context,
         progress: blocks.Progress | None,
     ) -> None:
@@ -80,7 +87,7 @@ class Standings:
         self._earned.append(board.scores[1:, 0])
 
     def _lead(self, own: Floats, theirs: Floats) -> Floats:
-        """How far each classic is ahead of a player, in a round robin of the classics and it.
+        """Return each classic's lead over a player, in a round robin of the classics and it alone.
 
         All three are (classic, player). `own` and `theirs` are the scores in their match.
         """
@@ -88,21 +95,30 @@ class Standings:
         return np.asarray((totals - own.sum(axis=0)) / len(totals))
 
     def ranks_among_classics(self, scores: Floats) -> Ints:
-        """`scores` is (2, classic, player): the player's and the classic's, from 0 to 1."""
+        """Return each player's rank in a round robin of the classics and that player alone.
+
+        `scores` is (2, classic, player): the player's and the classic's in their match, from 0 to
+        1.
+        """
         return _rank(self._lead(*scores))
 
-    def rank_interval(self, player: Played) -> tuple[int, int]:
-        """Its best and worst rank, from the classics that are surely and possibly ahead."""
+    def rank_interval(self, player: TrialStatistics) -> tuple[int, int]:
+        """Return a played player's best and worst plausible rank among the classics.
+
+        They count the classics that are surely ahead, and those that may be, at 95%.
+        """
         lead = self._lead(
             *self._game.standardized.both_scores(player.with_classics)
         )  # (classic, repetition)
-        best, worst = _rank(
-            lead.mean(axis=1)[:, None] + np.outer(player.margins.half_width(lead), [-1, 1])
-        )
+        offsets = np.outer(player.margins.half_width(lead), [-1, 1])
+        best, worst = _rank(lead.mean(axis=1)[:, None] + offsets)
         return int(best), int(worst)
 
     def ranks(self, player: int) -> tuple[Rank, Rank | None]:
-        """Its rank among the classics, and among everyone if it met other players too."""
+        """Return a player's rank among the classics, and its rank among everyone.
+
+        The second is None if it met no other players.
+        """
         place, alone = self.of_players[player], len(CATALOG) + 1
         if place.rank is None:
             return Rank(place.rank_among_classics, alone, False), None
@@ -111,23 +127,31 @@ class Standings:
         return with_classics, with_all if self._among > alone else None
 
     def exploiter(self, player: int) -> Exploiter:
-        """Of classics that earn the same, one that ignores the player is the plainest to name."""
+        """Return the classic that scores most against this player, and its score.
+
+        Ties go to one that ignores the player's moves, since that is the simplest to explain.
+        """
         earned = map(Exploiter, CATALOG, self._earned[player].tolist())
         return max(earned, key=lambda classic: (classic.score, classic.name.startswith("always")))
 
 
 def _places(board: Scoreboard, among_classics: Ints) -> list[Place]:
+    """Return each entrant's `Place`, from the scoreboard and its rank among the classics."""
     columns = [*board.standings().values(), among_classics]
     return list(map(Place._make, zip(*(column.tolist() for column in columns), strict=True)))
 
 
 def _round_robin(
     everyone: Entrants,
-    played: Mapping[int, Played],
+    played: Mapping[int, TrialStatistics],
     context: Context,
     progress: blocks.Progress | None,
 ) -> Scoreboard:
-    """A played player has met the classics in its trial, and its other matches are sampled."""
+    """Play every pair of entrants, and return the scoreboard.
+
+    A played player's results against the classics come from its trial. Its other matches are
+    sampled.
+    """
     classics = np.arange(everyone.size - len(CATALOG), everyone.size)
     pairs = np.stack(np.triu_indices(everyone.size, 1))
     met_in_a_trial = np.isin(pairs[0], list(everyone.played)) & np.isin(pairs[1], classics)

@@ -1,4 +1,8 @@
-"""What the runs of a training learned, and whether they agree."""
+"""Summarize what the runs of a training learned, and whether they agree.
+
+A *run* is a sequence of checkpoints, each of which is a player of the report. An *ending* is a
+group of runs whose final checkpoints play alike.
+"""
 
 from __future__ import annotations
 
@@ -39,7 +43,7 @@ class Endings(NamedTuple):
     """How the runs ended."""
 
     groups: list[Ending]
-    """The largest first. For logs and trials they go by the figures as fitted or measured."""
+    """The largest first. For logs and trials they go by the values as fitted or measured."""
     are_sure: bool
     """Whether the groups hold over all that the evidence leaves open."""
     unlike: tuple[int, int] | None
@@ -50,7 +54,7 @@ class Endings(NamedTuple):
         cls,
         runs: Sequence[Run],
         players: Sequence[ReportedPlayer],
-        headlines: Sequence[SummaryStatistics],
+        statistics: Sequence[SummaryStatistics],
         uncertainties: Sequence[Uncertainty],
         profiles: Sequence[Profile],
         game: Game,
@@ -62,12 +66,12 @@ class Endings(NamedTuple):
         for row, fingerprint in enumerate(fingerprints):
             work.spend(costs.comparing_endings(len(finals)))
             apart[row] = behaviour.distances(fingerprint, fingerprints)
-        leeway = np.array([uncertainties[i].distance for i in finals])
-        own = np.array([headlines[i].self_score for i in finals])
+        margin = np.array([uncertainties[i].distance for i in finals])
+        own = np.array([statistics[i].self_score for i in finals])
         low, high = np.transpose([uncertainties[i].self_score for i in finals])
 
         def differ(distance: Floats, first: Floats, second: Floats) -> Bools:
-            """Whether each two final players differ, by distance or in self-play if defined."""
+            """Return which pairs of final players differ, in fingerprint or in self-play score."""
             in_self_play = first[:, None] / 2 - second / 2 > ALIKE * game.half_range
             return np.asarray((distance > ALIKE) | in_self_play | in_self_play.T)
 
@@ -77,10 +81,10 @@ class Endings(NamedTuple):
         both_firm = is_firm[:, None] & is_firm
 
         groups = _grouped(finals, apart, alike=~(differ(apart, own, own) | other_verdict))
-        surely = differ(apart - leeway[:, None] - leeway, low, high)
+        surely = differ(apart - margin[:, None] - margin, low, high)
         surely |= both_firm & other_verdict
         # Two unclear verdicts may hide different ones.
-        maybe = differ(apart + leeway[:, None] + leeway, high, low) | ~both_firm
+        maybe = differ(apart + margin[:, None] + margin, high, low) | ~both_firm
         np.fill_diagonal(maybe, False)
         centres = [finals.index(group.player) for group in groups]
         are_sure = all(surely[pair] for pair in combinations(centres, 2)) and not any(
@@ -97,7 +101,10 @@ def _is_unclear_fit(profile: Profile) -> bool:
 
 
 def _grouped(finals: Sequence[int], apart: Floats, alike: Bools) -> list[Ending]:
-    """Each group gathers what is left around the checkpoint with most neighbours."""
+    """Cluster the final checkpoints greedily, each time around the one with most neighbours left.
+
+    `apart` has their pairwise distances, and `alike` says which pairs are neighbours.
+    """
     endings, left = [], np.ones(len(finals), dtype=bool)
     neighbours, spread, changed = np.zeros(len(finals)), np.zeros(len(finals)), left.copy()
     while left.any():
@@ -113,7 +120,10 @@ def _grouped(finals: Sequence[int], apart: Floats, alike: Bools) -> list[Ending]
 
 
 class Curve(NamedTuple):
-    """One figure over the stages. Each field is (stage,), and NaN where no run has the figure."""
+    """One statistic's median and range over the runs, at each stage of training.
+
+    Each field is (stage,), and NaN where no run has a value.
+    """
 
     median: Floats
     low: Floats
@@ -122,13 +132,15 @@ class Curve(NamedTuple):
 
 
 class TrainingHistory(NamedTuple):
+    """The learning curves of some training runs, how the runs ended, and a summary in words."""
+
     summary: tuple[str, ...]
     unit: str
     runs: tuple[Run, ...]
     endings: tuple[Ending, ...]
     stages: tuple[int, ...]
     curves: dict[str, Curve]
-    """By the names of a `SummaryStatistics`."""
+    """By the field names of `SummaryStatistics`."""
 
     @classmethod
     def from_checkpoints(
@@ -136,15 +148,16 @@ class TrainingHistory(NamedTuple):
         checkpoints: Checkpoints,
         endings: Endings,
         profiles: Sequence[Profile],
-        headlines: Sequence[SummaryStatistics],
+        statistics: Sequence[SummaryStatistics],
         game: Game,
     ) -> TrainingHistory:
+        """Build each statistic's learning curve across the runs, and the sentences about them."""
         runs = checkpoints.runs
         stage = {i: profile.stage for i, profile in enumerate(profiles) if profile.stage}
         numbers = [[stage[i].number for i in run.players] for run in runs]
         stages = sorted({number for of_run in numbers for number in of_run})
         curves = {}
-        for name, values in zip(SummaryStatistics._fields, np.array(headlines).T, strict=True):
+        for name, values in zip(SummaryStatistics._fields, np.array(statistics).T, strict=True):
             # A run counts from its first checkpoint to its last, and is interpolated between them.
             by_run = [
                 np.interp(stages, at, values[list(run.players)], left=np.nan, right=np.nan)
@@ -153,14 +166,14 @@ class TrainingHistory(NamedTuple):
             curves[name] = _across_runs(np.array(by_run))
         summary = (
             _agreement(runs, endings, profiles),
-            *_progress(checkpoints, profiles, headlines, game),
+            *_progress(checkpoints, profiles, statistics, game),
         )
         unit = stage[runs[0].players[0]].unit
         return cls(summary, unit, tuple(runs), tuple(endings.groups), tuple(stages), curves)
 
 
 def _across_runs(values: Floats) -> Curve:
-    """The median, least and greatest at each stage. `values` is (run, stage)."""
+    """Return the median, least and greatest value at each stage. `values` is (run, stage)."""
     known = ~np.isnan(values).all(axis=0)
     found = np.full((3, values.shape[1]), np.nan)
     found[:, known] = np.nanquantile(values[:, known], [0.5, 0, 1], axis=0)
@@ -178,6 +191,7 @@ def _descriptions(finals: Sequence[Profile]) -> list[str]:
 
 
 def _agreement(runs: Sequence[Run], endings: Endings, profiles: Sequence[Profile]) -> str:
+    """Return the sentences on how the runs ended, and whether they agree."""
     likeness = _descriptions([profiles[ending.player] for ending in endings.groups])
     sizes, count = [len(ending.runs) for ending in endings.groups], len(runs)
     everyone = "both" if count == 2 else f"all {count:,}"
@@ -216,11 +230,12 @@ def _agreement(runs: Sequence[Run], endings: Endings, profiles: Sequence[Profile
 def _progress(
     checkpoints: Checkpoints,
     profiles: Sequence[Profile],
-    headlines: Sequence[SummaryStatistics],
+    statistics: Sequence[SummaryStatistics],
     game: Game,
 ) -> Iterator[str]:
+    """Yield the sentence on how scores changed during training, and the history's caveats."""
     runs = checkpoints.runs
-    first, last = (np.array([headlines[run.players[end]] for run in runs]) for end in (0, -1))
+    first, last = (np.array([statistics[run.players[end]] for run in runs]) for end in (0, -1))
     changes = [
         f"{words} went from {points(start, game)} to {points(end, game)}"
         for words, start, end in zip(

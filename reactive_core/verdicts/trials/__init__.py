@@ -1,4 +1,4 @@
-"""A trial is a fixed list of matches, and one way to judge them, whoever played them and where.
+"""Trials: fixed lists of matches by which a player is judged, wherever they were played.
 
 planning             the public `trial`: chooses the opponents, and makes their random draws
 trial_matches        what a trial holds, and how a player goes through its matches

@@ -1,8 +1,12 @@
-"""Which of the opponents that were tried earned most against a played player.
+"""Find which of the opponents in a trial earned most against the player.
 
-Scores are the opponent's, in the standardized game. The best of many is likely to have been lucky,
-so the low ends of their intervals must all hold at once. They share the tail of the interval: half
-goes to the fixed opponents, and half to the sampled ones or to what the search found.
+Scores are the opponent's, in the standardized game, whose payoffs run from 0 to 1. The *fixed*
+opponents are the classics, the player's copy and the deterministic memory-one strategies. The
+*sampled* ones were drawn from a distribution.
+
+The highest of many estimates is biased upward, so the low ends of their intervals must all hold at
+once (a Bonferroni correction). Half of the tail probability goes to the fixed opponents, and half
+to the sampled ones or to what the search found.
 """
 
 from __future__ import annotations
@@ -37,8 +41,8 @@ class Excerpt(NamedTuple):
     opponent_moves: str
 
     @classmethod
-    def of(cls, moves: str, opponent_moves: str) -> Excerpt | None:
-        """Around the first round in which the two play differently. None if they never do."""
+    def from_moves(cls, moves: str, opponent_moves: str) -> Excerpt | None:
+        """Return the rounds around the first in which the two moves differ, or None if none do."""
         pairs = enumerate(zip(moves, opponent_moves, strict=True))
         if (first := next((t for t, (own, other) in pairs if own != other), None)) is None:
             return None
@@ -61,7 +65,7 @@ class TriedReply(Unpacking):
     opponent_moves: str
     """How a typical one of its matches begins. `moves` are the player's."""
     excerpt: Excerpt | None = None
-    """Of that match."""
+    """The rounds of that match in which the two first play differently."""
 
 
 class Tried(NamedTuple):
@@ -74,14 +78,15 @@ class Tried(NamedTuple):
     """(2, round, repetition)"""
 
     def reply(self, low: float, high: float) -> TriedReply:
+        """Return this opponent's mean score with the given interval, and its most typical match."""
         score = float(self.scores.mean())
         own, other = as_letters(self.moves[..., abs(self.scores - score).argmin()])
         beginning = own[:ROUNDS_SHOWN], other[:ROUNDS_SHOWN]
-        return TriedReply(self.name, score, (low, high), *beginning, Excerpt.of(own, other))
+        return TriedReply(self.name, score, (low, high), *beginning, Excerpt.from_moves(own, other))
 
 
 class Leads(NamedTuple):
-    """What the sampled opponents' matches give the search to start from."""
+    """The starting points that the sampled opponents' matches give to the exploit search."""
 
     name: str
     match: int
@@ -91,6 +96,8 @@ class Leads(NamedTuple):
 
 
 class Replies(NamedTuple):
+    """The best fixed opponent and the best other opponent that were tried against a player."""
+
     fixed: TriedReply
     other: TriedReply
     """The best of the sampled opponents, or else what the search found and measured anew."""
@@ -101,10 +108,19 @@ class Replies(NamedTuple):
     """Whether the player can play more matches, which a filled-in trial cannot."""
 
     @classmethod
-    def of(cls, record: Record, shares: Floats, margins: Margins, self_high: float) -> Replies:
+    def from_record(
+        cls, record: Record, shares: Floats, margins: Margins, self_high: float
+    ) -> Replies:
+        """Find the best fixed and the best sampled opponent in a played trial.
+
+        shares:    (outcome, match), the share of each outcome
+        self_high: the high end of the interval of the player's standardized self-play score
+        """
         schedule = record.schedule
         scores = np.array(schedule.conditions.game.standardized.mirrored) @ shares
-        variants = endings(scores, record.moves, schedule.scripts.slips, schedule.conditions)
+        variants = last_round_variants(
+            scores, record.moves, schedule.scripts.slips, schedule.conditions
+        )
 
         fixed, sampled = (
             [
@@ -116,11 +132,11 @@ class Replies(NamedTuple):
         )
         best_sampled = _best_of_the_sampled(sampled, len(variants), margins)
         return cls(
-            best_of(fixed, margins, TAIL / 2), best_sampled, _leads(record, scores), self_high
+            best_reply(fixed, margins, TAIL / 2), best_sampled, _leads(record, scores), self_high
         )
 
     def best(self, game: Game) -> TriedReply:
-        """In the game's own units."""
+        """Return the opponent that earned most, with its score in the payoffs' own units."""
         # In a tie, the search's words are plainer than the name of a memory-one strategy.
         is_plainer = self.searched and self.fixed.name.startswith("memory-one")
         replies = (self.other, self.fixed) if is_plainer else (self.fixed, self.other)
@@ -130,16 +146,18 @@ class Replies(NamedTuple):
         return best._replace(score=score, interval=(low, high))
 
     def least_exploitability(self, game: Game) -> float:
+        """Return a lower confidence bound on the player's exploitability, in the payoffs' units."""
         low = max(reply.interval[0] for reply in (self.fixed, self.other))
         return max(low - self.self_score_high, 0.0) * game.half_range * 2
 
 
-def endings(
+def last_round_variants(
     scores: Floats, moves: Bools, slips: Bools, conditions: Conditions
 ) -> list[tuple[str, Floats, Bools]]:
-    """The matches as played and, under `rounds`, as if the opponent defected in the last round.
+    """Return the matches as played and, under `rounds`, with a last-round defection added.
 
-    Nothing can answer that. Each variant has the words to add to a name, its scores and its moves.
+    The player cannot respond to the opponent's last move, so that variant needs no new match. Each
+    variant is a suffix for the opponent's name, the opponent's scores, and the moves.
     """
     if not conditions.rounds:
         return [("", scores, moves)]
@@ -151,7 +169,7 @@ def endings(
 
 
 def _opponents(schedule: Schedule, roles: Sequence[Role]) -> Iterator[tuple[str, slice]]:
-    """Each one's name, and where its matches lie."""
+    """Yield the description of each opponent with these roles, and the slice of its matches."""
     for role in filter(schedule.sections.__contains__, roles):
         (opponents, each), start = schedule.sections[role], schedule.span(role).start
         for i, opponent in enumerate(opponents):
@@ -165,12 +183,19 @@ def _opponents(schedule: Schedule, roles: Sequence[Role]) -> Iterator[tuple[str,
 
 
 def _first_of_the_best(scores: Sequence[float] | Floats) -> int:
-    """Of equals, the plainest is first."""
+    """Return the index of the first score that ties for the highest.
+
+    Callers list the opponents that are simplest to describe first.
+    """
     return int((np.asarray(scores) >= max(scores) - TIE).argmax())
 
 
-def best_of(tried: Sequence[Tried], margins: Margins, tail: float) -> TriedReply:
-    """All have equally many matches. The low end is too high with a chance of at most `tail`."""
+def best_reply(tried: Sequence[Tried], margins: Margins, tail: float) -> TriedReply:
+    """Return the opponent with the highest mean score, with an interval for the best true mean.
+
+    All must have equally many matches. The low end is too high with a probability of at most
+    `tail`.
+    """
     scores = np.array([each.scores for each in tried])  # (opponent, repetition)
     means = scores.mean(axis=1)
     low = (means - margins.half_width(scores, tail / len(tried))).max()
@@ -179,10 +204,11 @@ def best_of(tried: Sequence[Tried], margins: Margins, tail: float) -> TriedReply
 
 
 def _best_of_the_sampled(sampled: Sequence[Tried], variants: int, margins: Margins) -> TriedReply:
-    """Each has too few matches for an interval of its own.
+    """Return the sampled opponent with the highest mean, with a lower bound from held-out matches.
 
-    So half of their matches pick some favourites, and the other half measure those together. The
-    best of them earns at least their mean.
+    Each has too few matches for an interval of its own. So half of their matches pick some
+    favourites, and the other half measure those together. The best of them earns at least their
+    mean.
     """
     best = sampled[_first_of_the_best([each.scores.mean() for each in sampled])]
     low, half = 0.0, min(len(each.scores) for each in sampled) // 2
@@ -198,6 +224,7 @@ def _best_of_the_sampled(sampled: Sequence[Tried], variants: int, margins: Margi
 
 
 def _leads(record: Record, scores: Floats) -> Leads:
+    """Return the best sampled opponent, and the opponents' moves in the highest-scoring matches."""
     opponents = list(_opponents(record.schedule, _SAMPLED))
     name, span = opponents[_first_of_the_best([scores[span].mean() for _, span in opponents])]
     best_matches = np.argsort(-scores[: opponents[-1][1].stop], kind="stable")[:_LEADS]

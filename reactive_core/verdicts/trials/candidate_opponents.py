@@ -1,4 +1,8 @@
-"""The opponents that the search tries. Each is simple enough to say in a sentence."""
+"""Define the candidate opponents that the exploit search tries, and how they mutate.
+
+A candidate plays a fixed opening, then a cycle of moves or a memory-one rule, and may defect in the
+last rounds. So each is simple enough to describe in a sentence.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +27,7 @@ _OUTCOMES = "CC", "CD", "DC", "DD"
 _RULES_IN_WORDS = {"CDCD": "copy its last move", "DCDC": "do the opposite of its last move"}
 
 
-class Recipe(NamedTuple):
+class CandidateOpponent(NamedTuple):
     """An opponent that plays its `opening`, then its `body`, and D in the last `ending` rounds."""
 
     opening: str
@@ -33,33 +37,38 @@ class Recipe(NamedTuple):
     reacts: bool = False
     ending: int = 0
 
-    def simplified(self, rounds: int) -> Recipe:
-        """The shortest way to write it, so that the search tries no recipe twice."""
+    def simplified(self, rounds: int) -> CandidateOpponent:
+        """Return this candidate in its shortest form, so that the search tries none twice.
+
+        An opening or a cycle that is too long is cut.
+        """
         run, rest = _split_run(self.opening)
         opening, body, ending = (run + rest[:LONGEST_OPENING])[:rounds], self.body, self.ending
         if self.reacts and len(set(body)) > 1:
-            return Recipe(opening or "C", body, True, min(ending, rounds))
+            return CandidateOpponent(opening or "C", body, True, min(ending, rounds))
         body = body if _is_rare_defection(body) else body[:LONGEST_CYCLE] or "D"
-        body = body[: (body * 2).index(body, 1)]
+        shortest_period = (body * 2).index(body, 1)
+        body = body[:shortest_period]
         while opening.endswith(body[-1]):
             opening, body = opening[:-1], body[-1] + body[:-1]
-        return Recipe(opening, body, False, 0 if body == "D" else min(ending, rounds))
+        return CandidateOpponent(opening, body, False, 0 if body == "D" else min(ending, rounds))
 
     @property
     def length(self) -> int:
-        """Return the length of its description, in moves."""
+        """The length of its description, in moves."""
         run, rest = _split_run(self.opening)
         body = _LONG_RUN if _is_rare_defection(self.body) else len(self.body)
         return _LONG_RUN * bool(run) + len(rest) + body + self.ending
 
     def script(self, last_outcome: int, rounds: int) -> str:
-        """Its move in each round, if the round before had that outcome."""
+        """Return its move for each round, supposing that the round before had `last_outcome`."""
         cycle = self.body[last_outcome] if self.reacts else self.body
         opening = self.opening.replace(COPY, _OUTCOMES[last_outcome][1])
         moves = opening + cycle * (rounds // len(cycle) + 1)
         return moves[: rounds - self.ending] + "D" * self.ending
 
     def in_words(self) -> str:
+        """Return a phrase that says how to play it, such as "open with CD, then always defect"."""
         run, rest = _split_run(self.opening)
         steps = [f"{_RUNS_IN_WORDS[run[0]]} for {counted(len(run), 'round')}"] if run else []
         if rest:
@@ -79,7 +88,8 @@ class Recipe(NamedTuple):
         last = "round" if self.ending == 1 else f"{self.ending} rounds"
         return ", then ".join(steps) + (f", but defect in the last {last}" if self.ending else "")
 
-    def mutated(self, mate: Recipe, rng: Random) -> Recipe:
+    def mutated(self, mate: CandidateOpponent, rng: Random) -> CandidateOpponent:
+        """Return a copy with one random change, which may be to take the body of `mate`."""
         run, rest = _split_run(self.opening)
         match rng.randrange(8):
             case 0 | 1 if run:
@@ -98,7 +108,7 @@ class Recipe(NamedTuple):
             case 5:
                 return mate._replace(opening=self.opening)
             case 6:
-                return random_recipe(rng)._replace(opening=self.opening, ending=self.ending)
+                return random_candidate(rng)._replace(opening=self.opening, ending=self.ending)
         if self.ending or rng.random() < 0.5:
             return self._replace(ending=max(self.ending + rng.choice([-1, 1, 2]), 0))
         return self._replace(opening=self.opening + self.body)
@@ -126,33 +136,42 @@ def _random_moves(count: int, rng: Random) -> str:
 
 
 def _edited(moves: str, rng: Random) -> str:
-    """With up to two moves in a row taken out, and up to three put in their place."""
+    """Return `moves` with up to two adjacent moves replaced by up to three random ones."""
     start = rng.randrange(len(moves) + 1)
     return moves[:start] + _random_moves(rng.randrange(4), rng) + moves[start + rng.randrange(3) :]
 
 
-def random_recipe(rng: Random) -> Recipe:
+def random_candidate(rng: Random) -> CandidateOpponent:
+    """Return a candidate with a random opening, and a random cycle or memory-one rule."""
     opening = _random_moves(rng.randrange(9), rng)
     if rng.random() < 0.25:
-        return Recipe(opening, _random_moves(4, rng), reacts=True)
-    return Recipe(opening, _random_moves(rng.choice([1, 1, 2, 3, 4, 5, 6, 8]), rng))
+        return CandidateOpponent(opening, _random_moves(4, rng), reacts=True)
+    return CandidateOpponent(opening, _random_moves(rng.choice([1, 1, 2, 3, 4, 5, 6, 8]), rng))
 
 
-def plain_recipes() -> list[Recipe]:
-    """The short cycles, and the deterministic memory-one strategies."""
+def simple_candidates() -> list[CandidateOpponent]:
+    """Return all cycles of up to five moves, and the 32 deterministic memory-one strategies."""
     words = ["".join(w) for n in range(1, 6) for w in itertools.product("CD", repeat=n)]
-    return [*(Recipe("", w) for w in words), *(Recipe(w[0], w[1:], True) for w in words[-32:])]
+    cycles = [CandidateOpponent("", word) for word in words]
+    # A word of five letters is a first move and the replies to the four outcomes.
+    memory_one = [CandidateOpponent(word[0], word[1:], reacts=True) for word in words[-32:]]
+    return [*cycles, *memory_one]
 
 
-def scripts_of(
-    recipes: Sequence[Recipe], rounds: int, noise: float, rng: np.random.Generator
+def candidate_scripts(
+    candidates: Sequence[CandidateOpponent], rounds: int, noise: float, rng: np.random.Generator
 ) -> Scripts:
-    """A match against each. An opponent's state is the last outcome, as it sees it."""
-    scripts = "".join(recipe.script(last, rounds) for recipe in recipes for last in range(4))
+    """Return the scripts for one match against each candidate, with the noise drawn from `rng`.
+
+    An opponent's state is the last outcome, as it sees it.
+    """
+    scripts = "".join(
+        candidate.script(last, rounds) for candidate in candidates for last in range(4)
+    )
     plays = np.frombuffer(scripts.encode(), np.uint8).reshape(-1, rounds) == ord("C")
     return Scripts(
-        states=np.full(len(recipes), 4),
+        states=np.full(len(candidates), 4),
         plays=np.ascontiguousarray(plays.T),
-        following=np.tile(MIRROR, (4 * len(recipes), 1)),
-        slips=rng.random((2, rounds, len(recipes))) < noise,
+        following=np.tile(MIRROR, (4 * len(candidates), 1)),
+        slips=rng.random((2, rounds, len(candidates))) < noise,
     )

@@ -1,4 +1,8 @@
-"""How wide an interval over some of a trial's matches must be."""
+"""Compute the half-widths of 95% intervals for means over some of a trial's matches.
+
+They are Student's t intervals, widened for skewed scores and for rare matches that the sample may
+have missed. A *slip* is a move that noise flips.
+"""
 
 from __future__ import annotations
 
@@ -16,16 +20,18 @@ _FEW_MATCHES = 30
 
 
 class Margins(NamedTuple):
-    """How far a mean over some matches may be from the truth, for figures that run from 0 to 1."""
+    """The sources of error in one player's trial, for statistics that run from 0 to 1."""
 
     slips: float
-    """The chance that a match has any slip, or more."""
+    """An upper bound on the probability that a match has any slip."""
     bias: float
     """The weight of the rounds that a discounted match leaves out, and rounding."""
     tosses_coins: bool
+    """Whether the player was seen to choose its moves at random."""
 
     @classmethod
-    def of(cls, record: Record) -> Margins:
+    def from_record(cls, record: Record) -> Margins:
+        """Return the margins that follow from a trial's noise, discount and recorded moves."""
         schedule = record.schedule
         noise, discount = schedule.conditions.noise, schedule.conditions.discount
         slips = 2 * min(noise, 1 - noise) * schedule.scripts.rounds
@@ -33,33 +39,34 @@ class Margins(NamedTuple):
         return cls(slips, bias, _tosses_coins(record))
 
     def at_least(self, half_width: Floats, matches: int, tail: float = TAIL) -> Floats:
-        """The half width of an interval, widened where the matches all came out alike.
+        """Return `half_width` plus the bias, with a rare-event bound in place of a zero width.
 
-        If chance is at work, those may all have missed a rare match that comes out otherwise.
+        If play is random, matches that all came out alike may have missed a rare one that does not.
         """
-        of_noise = min(rule_of_three(matches), self.slips)
-        unseen = zero_count_bound(matches, tail) if self.tosses_coins else of_noise
+        from_noise = min(rule_of_three(matches), self.slips)
+        unseen = zero_count_bound(matches, tail) if self.tosses_coins else from_noise
         return np.asarray(np.where(half_width < TIE, unseen, half_width) + self.bias)
 
     def half_width(self, values: Floats, tail: float = TAIL) -> Floats:
-        """Half the width of a t interval for the mean of `values`, which is (..., match).
+        """Return the half-width of a t interval for the mean of `values`, which is (..., match).
 
-        Scores are often skewed, so it is widened by the largest deviation over the matches' number.
+        Scores are often skewed, so it is widened by the largest deviation divided by the number of
+        matches.
         """
         matches = values.shape[-1]
-        oddest = abs(values - values.mean(axis=-1, keepdims=True)).max(axis=-1)
+        deviation = abs(values - values.mean(axis=-1, keepdims=True)).max(axis=-1)
         if matches < _FEW_MATCHES and (self.tosses_coins or self.slips):
-            oddest = np.maximum(oddest, 0.5)  # So few can easily miss every odd one.
+            deviation = np.maximum(deviation, 0.5)  # A small sample can miss every outlier.
         student = student_half_width(values, tail)
-        half_width = self.at_least(student + oddest / matches, matches, tail)
+        half_width = self.at_least(student + deviation / matches, matches, tail)
         if self.tosses_coins:
             # An odd match against one opponent may have been missed against the others.
-            half_width = np.maximum(half_width, oddest.max() * zero_count_bound(matches, tail))
+            half_width = np.maximum(half_width, deviation.max() * zero_count_bound(matches, tail))
         return half_width
 
 
 def _tosses_coins(record: Record) -> bool:
-    """Whether it was seen to choose both moves after one and the same history."""
+    """Return whether the player was seen to choose both C and D after the same history."""
     own, other = record.moves
     history = np.zeros(own.shape[1], dtype=np.intp)  # Equal numbers for equal histories.
     for t, chosen in enumerate(own ^ record.schedule.scripts.slips[0]):

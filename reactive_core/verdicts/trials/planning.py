@@ -128,7 +128,7 @@ def trial(
 
 
 class Plan(NamedTuple):
-    """A trial's opponents and matches before any move is drawn, which is enough to tell its size."""
+    """A trial's opponents and matches before any move is drawn, which tell its size."""
 
     conditions: Conditions
     distribution: Distribution

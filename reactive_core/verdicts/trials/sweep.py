@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reactive_core.verdicts.trials.candidate_opponents import COPY, Recipe
+from reactive_core.verdicts.trials.candidate_opponents import COPY, CandidateOpponent
 
 _SWITCHES = {("C", "D"): 0.22, ("D", "C"): 0.04, (COPY, "D"): 0.04, ("C", "DC"): 0.04}
 """The move before a switch and the cycle after it, with the grid's share of the budget."""
@@ -20,29 +20,31 @@ _SHARE_OF_A_REFINEMENT = 0.04
 _PERIODS_KEPT = 4
 
 
-def sweep(rounds: int, budget: int, score: Callable[[list[Recipe]], list[float]]) -> list[Recipe]:
+def sweep(
+    rounds: int, budget: int, score: Callable[[list[CandidateOpponent]], list[float]]
+) -> list[CandidateOpponent]:
     """Return the best opponent for each kind of switch, and a few periodic ones, best first.
 
     `score` plays one match against each opponent. It is called twice, with at most `budget`
     opponents in all: for the grid, and for the rounds that it skipped next to each best switch.
     """
-    scores: dict[Recipe, float] = {}
+    scores: dict[CandidateOpponent, float] = {}
 
-    def play(opponents: list[Recipe]) -> None:
+    def play(opponents: list[CandidateOpponent]) -> None:
         scores.update(zip(opponents, score(opponents), strict=True))
 
     grids = [
-        [Recipe(before * n, after) for n in _switch_rounds(rounds, int(share * budget))]
+        [CandidateOpponent(before * n, after) for n in _switch_rounds(rounds, int(share * budget))]
         for (before, after), share in _SWITCHES.items()
     ]
     grids = [grid for grid in grids if grid]
     periodic = _periodic_defectors(rounds, int(_SHARE_OF_PERIODS * budget))
-    play([recipe for grid in (*grids, periodic) for recipe in grid])
+    play([candidate for grid in (*grids, periodic) for candidate in grid])
 
     count = int(_SHARE_OF_A_REFINEMENT * budget)
     for grid in grids:
         grid += _switches_around(grid, int(np.argmax([scores[each] for each in grid])), count)
-    play([recipe for grid in grids for recipe in grid if recipe not in scores])
+    play([candidate for grid in grids for candidate in grid if candidate not in scores])
 
     periodic.sort(key=scores.__getitem__, reverse=True)
     best = [*(max(grid, key=scores.__getitem__) for grid in grids), *periodic[:_PERIODS_KEPT]]
@@ -59,14 +61,16 @@ def _switch_rounds(rounds: int, count: int) -> list[int]:
     return [i + skipped * i**2 // count**2 for i in range(1, count + 1)]
 
 
-def _switches_around(grid: list[Recipe], best: int, count: int) -> list[Recipe]:
+def _switches_around(
+    grid: list[CandidateOpponent], best: int, count: int
+) -> list[CandidateOpponent]:
     """Return up to `count` switches, evenly spaced between the neighbours of `grid[best]`."""
     low, high = (len(grid[i].opening) for i in (max(best - 1, 0), min(best + 1, len(grid) - 1)))
     lengths = np.unique(np.linspace(low, high, count).round().astype(int)).tolist()
-    return [Recipe(grid[best].opening[0] * n, grid[best].body) for n in lengths]
+    return [CandidateOpponent(grid[best].opening[0] * n, grid[best].body) for n in lengths]
 
 
-def _periodic_defectors(rounds: int, count: int) -> list[Recipe]:
+def _periodic_defectors(rounds: int, count: int) -> list[CandidateOpponent]:
     """Return up to `count` opponents that defect once in every k rounds, the short periods first.
 
     Short periods get every phase. Longer ones get only the phases at or next to the multiples of
@@ -79,6 +83,6 @@ def _periodic_defectors(rounds: int, count: int) -> list[Recipe]:
         priority[period, 0] = priority[period, period - 2] = period / 2
         priority[period, period - 1] = period / 4
     return [
-        Recipe("", "C" * phase + "D" + "C" * (period - phase - 1))
+        CandidateOpponent("", "C" * phase + "D" + "C" * (period - phase - 1))
         for period, phase in sorted(priority, key=priority.__getitem__)[:count]
     ]

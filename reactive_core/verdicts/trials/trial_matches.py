@@ -1,4 +1,9 @@
-"""What a trial holds, and how a player goes through its matches."""
+"""Define a trial's schedule and record, and play players through its matches.
+
+A *trial* is a fixed list of matches. A match's *role* says what it measures: the means, the
+fingerprint, or the score against a classic, the player's own copy or a possible exploiter. Its
+*script* fixes the opponent's moves and the noise beforehand.
+"""
 
 from __future__ import annotations
 
@@ -22,13 +27,15 @@ Role: TypeAlias = Literal["means", "fingerprint", "classic", "self", "exploiter"
 ROLES: tuple[Role, ...] = "means", "fingerprint", "classic", "self", "exploiter"
 """Without matches for a `fingerprint`, those for the `means` serve for it too."""
 EXPLOITERS = 2**5
-"""The deterministic memory-one strategies."""
+"""The number of deterministic memory-one strategies."""
 
 
 class Opponent(NamedTuple):
+    """One opponent of a trial: its name and, if it was sampled, its weight, p_c and p_d."""
+
     name: str
     weight: float | None = None
-    """In the means."""
+    """Its weight in the means."""
     p_c: float | None = None
     p_d: float | None = None
     """Its place in the fingerprint."""
@@ -42,10 +49,13 @@ class Section(NamedTuple):
 
     @property
     def matches(self) -> int:
+        """The number of matches in the section."""
         return len(self.opponents) * self.each
 
 
 class Schedule(NamedTuple):
+    """A trial that is ready to play: its conditions, its matches by role, and their scripts."""
+
     conditions: Conditions
     opponents: Distribution
     sections: dict[Role, Section]
@@ -53,19 +63,23 @@ class Schedule(NamedTuple):
     scripts: Scripts
 
     def span(self, role: Role) -> slice:
-        """Where the matches of that role lie among all matches."""
+        """Return the slice of all matches that have this role."""
         earlier = list(self.sections)[: list(self.sections).index(role)]
         start = sum(self.sections[each].matches for each in earlier)
         return slice(start, start + self.sections[role].matches)
 
     def only(self, *roles: Role) -> tuple[Schedule, Ints]:
-        """The matches of those roles, with the same luck, and where they lie among all."""
+        """Return a schedule of just these roles' matches, and their indices in this one.
+
+        The matches keep their random draws.
+        """
         sections = {role: section for role, section in self.sections.items() if role in roles}
         matches = np.r_[*map(self.span, sections)]
         return self._replace(sections=sections, scripts=self.scripts.subset(matches)), matches
 
     @property
     def round_weights(self) -> Floats:
+        """Each round's weight in a match's score: the powers of the discount, or else all 1."""
         discount = self.conditions.discount
         return (1.0 if discount is None else discount) ** np.arange(
             self.scripts.rounds, dtype=float
@@ -81,16 +95,16 @@ class Record(NamedTuple):
     """(2, round, match): the player's and the opponent's, as played, True for C."""
     note: str | None = None
     warnings: tuple[str, ...] = ()
-    """Those of the interview that filled it in."""
+    """The warnings of the interview that filled it in."""
 
 
 def trial_view(fields: Fields) -> View:
-    """A row for each match."""
+    """Return a table of a trial, with the role and the opponent of each match."""
     return View({}, {key: [m[key] for m in fields["matches"]] for key in ("role", "opponent")})
 
 
 _MATCHES_AT_A_TIME = 1024
-"""The same with or without an executor, so that the result is too."""
+"""The batch size. It does not depend on the executor, so neither does the result."""
 
 
 def play_trials(
@@ -100,7 +114,10 @@ def play_trials(
     executor: Executor | None,
     progress: blocks.Progress | None,
 ) -> Iterator[tuple[int, Record]]:
-    """The players are by their index among the `strategies`, where their faults are placed."""
+    """Play each player through the schedule, and yield its index and its record of moves.
+
+    `players` is keyed by index among the caller's `strategies`, which is where errors are reported.
+    """
     scripts, matches = schedule.scripts, len(schedule.scripts.states)
     for i, player in players.items():
         with within("strategies", i):

@@ -27,7 +27,7 @@ class TrialStatistics(NamedTuple):
     evidence: Evidence
     fingerprint: Floats
     distances: Floats
-    """As `Likeness.of` gives these two."""
+    """As `FingerprintSmoother.measure` returns these two."""
     with_classics: Floats
     """(outcome, classic, repetition): the shares."""
     replies: Replies

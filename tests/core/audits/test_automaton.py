@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reactive_core.audits.decision_process import automaton_of
+from reactive_core.audits.decision_process import policy_automaton
 from tests import decisions
 from tests.decisions import Decisions
 
@@ -28,24 +28,24 @@ def test_it_plays_the_policy_of_each_round(seed, noise, policies):
     process = Decisions.random(seed, 6, noise=noise).process()
     defects = list(np.random.default_rng(seed).random((policies, process.states)) < 0.5)
     plan = defects if policies > 1 else defects * 20
-    assert_follows(automaton_of(process, defects), process, noise, plan)
+    assert_follows(policy_automaton(process, defects), process, noise, plan)
 
 
 def test_states_that_play_alike_become_one():
     process = decisions.moody(3, 0.125).process()
     never, always = np.zeros(6, dtype=bool), np.ones(6, dtype=bool)
-    assert len(automaton_of(process, [always]).cooperate) == 1
-    assert len(automaton_of(process, [never] * 4 + [always]).cooperate) == 5
+    assert len(policy_automaton(process, [always]).cooperate) == 1
+    assert len(policy_automaton(process, [never] * 4 + [always]).cooperate) == 5
 
 
 def test_there_is_none_past_the_most_states(monkeypatch):
     process = decisions.moody(3, 0.125).process()
     copies = process.machine.cooperate[:, 0] == 0
     for defects in [copies], [copies, ~copies] * 3:
-        states = len(automaton_of(process, defects).cooperate)
+        states = len(policy_automaton(process, defects).cooperate)
         with monkeypatch.context() as patch:
             patch.setattr("reactive_core.audits.decision_process.MAX_STATES", states)
-            assert automaton_of(process, defects) is not None
+            assert policy_automaton(process, defects) is not None
             patch.setattr("reactive_core.audits.decision_process.MAX_STATES", states - 1)
-            assert automaton_of(process, defects) is None
-    assert automaton_of(process, []) is None
+            assert policy_automaton(process, defects) is None
+    assert policy_automaton(process, []) is None

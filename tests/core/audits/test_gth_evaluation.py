@@ -23,7 +23,7 @@ def test_every_policy(case):
     tolerance = max(1e-12, 1e-15 / (case.noise or 1))
     for i, policy in enumerate(exact.policies(process.states)):
         direction = DIRECTIONS[i % len(DIRECTIONS)]
-        evaluation = gth_evaluation.evaluate(process, policy == 1, direction)
+        evaluation = gth_evaluation.evaluate_policy(process, policy == 1, direction)
         decisions.assert_evaluates(evaluation, policy, direction, *tables, tolerance)
 
 
@@ -31,7 +31,7 @@ def test_moods_that_last_longer_than_doubles_can_count():
     process, steps, rewards = decisions.moody(4, 2.0**-300).both()
     # It keeps each mood as long as it can, which is 2^1200 rounds.
     policy = (process.machine.cooperate[:, 0] == 0).astype(int)
-    got = gth_evaluation.evaluate(process, policy == 1, DIRECTIONS[0])
+    got = gth_evaluation.evaluate_policy(process, policy == 1, DIRECTIONS[0])
     assert_close(5 * got.point, [2, 2], 1e-14)
     assert not got.gain.any()
     matrix, earned = exact.under(policy, steps), exact.under(policy, rewards)[:, 1]

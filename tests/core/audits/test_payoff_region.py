@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from reactive_core.audits.payoff_region import Line, corners, line_of
+from reactive_core.audits.payoff_region import Line, corners, zero_determinant_line
 from tests import exact
 from tests.asserts import assert_close
 
@@ -81,4 +81,4 @@ def test_a_curved_outline_is_followed_closely_with_few_corners():
     ],
 )
 def test_only_a_segment_that_is_not_vertical_has_a_line(region, line):
-    assert line_of(np.array(region)) == line
+    assert zero_determinant_line(np.array(region)) == line

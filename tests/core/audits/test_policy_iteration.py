@@ -41,5 +41,7 @@ def test_no_policy_does_better(case, discount, monkeypatch):
             assert_close(got.points[0], exact.floats(want), 1e-12)
 
     check()
-    monkeypatch.setattr(lu_evaluation, "evaluate", lambda _, policies, __: [None] * len(policies))
+    monkeypatch.setattr(
+        lu_evaluation, "evaluate_policies", lambda _, policies, __: [None] * len(policies)
+    )
     check()

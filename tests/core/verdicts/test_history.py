@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.verdicts.reports.checkpoints import checkpoints_of
+from reactive_core.verdicts.reports.checkpoints import read_checkpoints
 from tests import logged
 
 DEFECT, WSLS, TFT = [0, 0, 0, 0, 0], [1, 1, 0, 0, 1], [1, 1, 0, 1, 0]
@@ -48,7 +48,7 @@ def ending_in(*finals, **conditions):
     ],
 )
 def test_names_are_read_as_stages(name, stage):
-    assert checkpoints_of([name]).stages == [stage]
+    assert read_checkpoints([name]).stages == [stage]
 
 
 def test_five_seeds_of_six_that_learn_the_same_are_said_to():
@@ -197,7 +197,7 @@ def test_the_curves_are_against_fixed_opponents():
     ],
 )
 def test_checkpoints_in_doubt_have_no_history(names, cause):
-    found = checkpoints_of(names.split())
+    found = read_checkpoints(names.split())
     (warning,) = found.warnings
     assert (found.runs, cause in warning, "--run" in warning) == ([], True, True)
 
@@ -215,7 +215,7 @@ def test_checkpoints_in_doubt_have_no_history(names, cause):
     ],
 )
 def test_a_stage_is_any_number(names, units, order, numbers):
-    found = checkpoints_of(names.split(), units)
+    found = read_checkpoints(names.split(), units)
     assert ([run.players for run in found.runs], found.warnings) == ([order], ())
     assert [stage.number for stage in found.stages if stage] == numbers
 

@@ -82,7 +82,7 @@ def test_it_finds_what_the_audit_knows(kind, conditions):
 def test_every_kind_of_recipe_plays_as_its_words_say():
     rng, rounds = Random(0), 40
     starts = [("T" * 9, "D"), ("C" * 17, "DC"), ("D" * 12, "C"), ("", "CCCDCCCCCC")]
-    found = [candidate_opponents.Recipe(*start) for start in starts]
+    found = [candidate_opponents.CandidateOpponent(*start) for start in starts]
     for _ in range(400):
         found.append(rng.choice(found).mutated(rng.choice(found), rng).simplified(rounds))
 

@@ -8,7 +8,7 @@ from reactive_core.model.intervals import ratio_margins
 from reactive_core.model.sampling import REPLICATES
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.verdicts.comparisons.differences import Difference, membership_margins
-from reactive_core.verdicts.comparisons.player_statistics import Figures, Samples
+from reactive_core.verdicts.comparisons.player_statistics import PlayerStatistics, Samples
 from reactive_core.verdicts.trials.margins import Margins
 
 DETERMINISTIC, NOISY, RANDOM = Margins(0, 0, False), Margins(1, 0, False), Margins(0, 0, True)
@@ -60,9 +60,9 @@ def _paired_half_widths(means, among_classics):
         by_replicate = scale * means.reshape(1, REPLICATES, -1).mean(axis=2)
         classics = scale * among_classics
         samples = Samples(b"", by_replicate, classics, 0 * classics, len(means), DETERMINISTIC)
-        return Figures("played", np.zeros(4), np.zeros((2, 4)), np.zeros((2, 4)), samples)
+        return PlayerStatistics("played", np.zeros(4), np.zeros((2, 4)), np.zeros((2, 4)), samples)
 
-    return Difference.of([player(1)], [player(0)], False).of_chance[0, :2]
+    return Difference.from_sides([player(1)], [player(0)], False).sampling_error[0, :2]
 
 
 def test_players_who_agree_in_most_matches_may_differ_in_a_rare_one():

@@ -24,7 +24,9 @@ def test_the_intervals_of_the_small_trial_cover_the_truth():
         return [c if rng.random() < chances[last] else d for last in lasts]
 
     for seed in range(100):
-        plan = TrialPlan.of(Conditions(rounds=10), rc.Uniform(), 128, 4, seed, small=True)
+        plan = TrialPlan.from_conditions(
+            Conditions(rounds=10), rc.Uniform(), 128, 4, seed, small=True
+        )
         form = WholeMatches(Labels("C", "D"), None, False, plan).run(ask, "owl")
         (played,) = rc.report(trials=[form], rounds=10).players
         verdicts = played.verdict_intervals

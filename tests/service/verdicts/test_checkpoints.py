@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import reactive_core as rc
-from reactive_core.verdicts.reports.checkpoints import checkpoints_of
+from reactive_core.verdicts.reports.checkpoints import read_checkpoints
 from service.client import Client, calls
 from service.reading import read_strategies
 from tests.commands import run
@@ -146,7 +146,7 @@ def test_python_keeps_such_a_run_whole_too():
 
 def test_a_label_never_stands_in_for_a_missing_stage():
     frame = pd.read_csv(io.StringIO(LABELLED + f'"{LABELS[0]}",final,{T}\n'))
-    found = checkpoints_of([player.name for player in read_strategies(frame)])
+    found = read_checkpoints([player.name for player in read_strategies(frame)])
     assert found.runs == []
     assert "generation final' looks like a checkpoint" in found.warnings[0]
 
