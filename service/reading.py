@@ -13,7 +13,7 @@ from reactive_core.support.checks import shown
 from reactive_core.support.errors import refuse, restated
 from service import files
 from service.files import dataframes
-from service.files.logs.options import Equations, Unreadable, Values
+from service.files.logs.log_options import Equations, Unreadable, Values
 from service.files.sheets import LOCAL, Source, in_file, placed_in_file
 
 __all__ = ["read_log", "read_strategies"]

@@ -16,7 +16,7 @@ from reactive_core.engine import costs, horizons, measures
 from reactive_core.engine.advice import how_to_avoid_elimination
 from reactive_core.engine.joint_chain import JointChain, MoveProbabilities, guarded, joint_chain
 from reactive_core.engine.joint_states import PlayerGraph
-from reactive_core.engine.markov.sparse import advising
+from reactive_core.engine.markov.sparse_elimination import advising
 from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, independent
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.reactive_pairs import outcome_shares

@@ -17,7 +17,7 @@ import numpy as np
 from reactive_core.engine.advice import how_to_avoid_elimination
 from reactive_core.engine.joint_chain import JointChain, MoveProbabilities
 from reactive_core.engine.joint_states import PlayerGraph
-from reactive_core.engine.markov.sparse import advising
+from reactive_core.engine.markov.sparse_elimination import advising
 from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, independent
 from reactive_core.gradients import adjoint, costs
 from reactive_core.gradients.adjoint import ROUNDING, Derivatives

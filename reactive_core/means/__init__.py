@@ -19,7 +19,7 @@ How a mean is computed, in reading order:
     integrated        quadrature over a continuous distribution, by the rules of `rule_sequences`
     summed            a weighted sum over a population or a sample
     averages          what each method returns, and how that becomes a user's result
-    ensembles         rough means of many similar strategies
+    rough_means       rough means of many similar strategies
     costs             the work that a mean takes
 """
 
@@ -39,11 +39,11 @@ from reactive_core.means.costs import (
 )
 from reactive_core.means.custom_metric import CustomMean, custom_mean
 from reactive_core.means.dispatch import average
-from reactive_core.means.ensembles import rough_averages
 from reactive_core.means.grids import Grid, fingerprint, grid, grid_view, square
 from reactive_core.means.mean_statistics import Statistics, statistics, statistics_view
 from reactive_core.means.pair_outcomes import Stationary, pair_metrics, stationary
 from reactive_core.means.paper_case import closed_form_averages, has_closed_form
+from reactive_core.means.rough_means import rough_averages
 from reactive_core.means.rule_sequences import (
     VERY_NEAR_AN_EDGE,
     RuleSequence,

@@ -10,7 +10,7 @@ import numpy as np
 from reactive_core.engine.advice import how_to_avoid_elimination
 from reactive_core.engine.costs import least_for_pair
 from reactive_core.engine.joint_states import ONLY
-from reactive_core.engine.markov.sparse import advising
+from reactive_core.engine.markov.sparse_elimination import advising
 from reactive_core.engine.pair_batches import play_pairs
 from reactive_core.engine.single_pair import SinglePair
 from reactive_core.model.conditions import Conditions

@@ -18,7 +18,7 @@ import numpy as np
 
 from reactive_core.engine.costs import WIDE_SLOWDOWN
 from reactive_core.engine.markov.graphs import summation
-from reactive_core.engine.markov.sparse import Elimination
+from reactive_core.engine.markov.sparse_elimination import Elimination
 from reactive_core.engine.markov.wide_numbers import (
     Numbers,
     RangeGuard,

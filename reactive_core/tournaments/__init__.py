@@ -2,7 +2,7 @@
 
 The public functions:
 
-    rankings          `tournament`: everyone against everyone, or along the edges of a network
+    run_tournament    `tournament`: everyone against everyone, or along the edges of a network
     matchup_table     `matchups`: each strategy against each opponent of a pool
 
 How they are played, in reading order:
@@ -26,8 +26,13 @@ from reactive_core.tournaments.matchup_table import (
     matchups,
     matchups_view,
 )
-from reactive_core.tournaments.rankings import Standing, Tournament, tournament, tournament_view
 from reactive_core.tournaments.round_robin import Results, RoundRobin
+from reactive_core.tournaments.run_tournament import (
+    Standing,
+    Tournament,
+    tournament,
+    tournament_view,
+)
 from reactive_core.tournaments.schedule import exact_blocks
 from reactive_core.tournaments.scoreboard import NO_RATING, Scoreboard, ScoreTable
 

@@ -21,7 +21,7 @@ from starlette.exceptions import HTTPException
 
 from reactive_core import InputError, TooLargeError
 from service import explorer
-from service.api import documents, openapi, routes
+from service.api import openapi, openapi_routes, routes
 from service.api.lanes import Lanes
 from service.api.meters import Meters
 from service.api.middleware import Normalizer, Observer, RequestGuard
@@ -76,7 +76,7 @@ def create_app(**overrides: Any) -> FastAPI:
     )
     app.state.settings, app.state.lanes = settings, Lanes(settings, meters.waiting)
     app.openapi = partial(openapi.document, app)  # type: ignore[method-assign]
-    documents.add_routes(app)
+    openapi_routes.add_routes(app)
 
     @app.get("/health", operation_id="health", tags=["Service"])
     async def health() -> HealthResponse:

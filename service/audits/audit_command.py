@@ -6,11 +6,11 @@ import typer
 
 from reactive_core.support.failures import Malformed
 from service.audits import audit
+from service.commands.generic_commands import AnyQuestion, single_process_job, wants_single_answer
 from service.commands.inputs import STRATEGY_HELP, StrategyInput
 from service.commands.jobs import Job
 from service.commands.options import Classics, Flags
 from service.commands.runs import RunOptions
-from service.commands.shapes import AnyQuestion, single_process_job, wants_single_answer
 from service.commands.workers import Workers
 from service.schemas.base import parse_input
 from service.support.encoding import Document

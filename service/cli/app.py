@@ -18,9 +18,9 @@ from reactive_core import InputError, TooLargeError
 from reactive_core.support.errors import Fault, within
 from service.audits.audit_command import audit_command
 from service.cli import interview, listings, plot, serve, windows
+from service.commands.generic_commands import generic_command
 from service.commands.options import DONATION_FLAGS, Flags, make_flag
 from service.commands.output import tell
-from service.commands.shapes import generic_command
 from service.commands.varied import values_by_option
 from service.logs.log_commands import estimate_command, mixture_command
 from service.means.means_command import means_command

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
+from service.commands.generic_commands import JsonFile
 from service.commands.inputs import STRATEGY_HELP, StrategyInput
 from service.commands.output import OutputOptions, tell
-from service.commands.shapes import JsonFile
 from service.questions import catalog as named
 
 

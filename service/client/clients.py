@@ -19,9 +19,9 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeAlias, TypeVa
 import httpx
 
 from service.audits.audit import audit
-from service.client import access, batches, calls
+from service.client import batch_methods, composite_methods, credentials
+from service.client.concurrent_requests import Flights, background_loop
 from service.client.errors import ServiceError, TooLargeError, UnavailableError, error_from_response
-from service.client.flights import Flights, background_loop
 from service.client.plans import Answer, HttpCall, Outcome, Plan, question_plan
 from service.gradients.gradient import gradient
 from service.means.grid import fingerprint, grid
@@ -74,12 +74,12 @@ class _Base(Generic[Http]):
     ) -> None:
         """Set up the connection without sending anything. `Client` describes the parameters."""
         self._retries = retries
-        address = access.address(url)
+        address = credentials.address(url)
         self._shown, self._query = address.shown, address.query
         self._http_options: dict[str, Any] = {
             "base_url": address.url,
             "auth": address.credentials,
-            "headers": access.bearer(api_key),
+            "headers": credentials.bearer(api_key),
             "timeout": httpx.Timeout(timeout, connect=min(timeout or 10, 10)),
             "verify": httpx.create_ssl_context(),  # Slow to make, so concurrent calls share it.
         }
@@ -240,8 +240,8 @@ class Client(_Base[httpx.Client]):
 
     _http_class = httpx.Client
     means = _blocking(means)
-    means_batch = _blocking(batches.means_batch)
-    matchups = _blocking(batches.matchups)
+    means_batch = _blocking(batch_methods.means_batch)
+    matchups = _blocking(batch_methods.matchups)
     gradient = _blocking(gradient)
     stationary = _blocking(stationary)
     grid = _blocking(grid)
@@ -249,21 +249,21 @@ class Client(_Base[httpx.Client]):
     statistics = _blocking(statistics)
     tournament = _blocking(tournament)
     audit = _blocking(audit)
-    audit_batch = _blocking(batches.audit_batch)
+    audit_batch = _blocking(batch_methods.audit_batch)
     evolution = _blocking(evolution)
     replicator = _blocking(replicator)
     residents = _blocking(residents)
-    estimate = _blocking(calls.estimate)
-    mixture = _blocking(calls.mixture)
+    estimate = _blocking(composite_methods.estimate)
+    mixture = _blocking(composite_methods.mixture)
     trial = _blocking(trial)
-    estimate_batch = _blocking(calls.estimate_batch)
-    report = _blocking(calls.report)
-    compare = _blocking(calls.compare)
-    strategies = _blocking(calls.strategies)
-    matches = _blocking(calls.matches)
-    heatmap = _blocking(calls.heatmap)
-    catalog = _blocking(calls.catalog)
-    health = _blocking(calls.health)
+    estimate_batch = _blocking(composite_methods.estimate_batch)
+    report = _blocking(composite_methods.report)
+    compare = _blocking(composite_methods.compare)
+    strategies = _blocking(composite_methods.strategies)
+    matches = _blocking(composite_methods.matches)
+    heatmap = _blocking(composite_methods.heatmap)
+    catalog = _blocking(composite_methods.catalog)
+    health = _blocking(composite_methods.health)
 
     def _run(self, steps: Steps[Answer]) -> Answer:
         """Carry out the steps in this thread, apart from requests that are sent concurrently."""
@@ -316,8 +316,8 @@ class AsyncClient(_Base[httpx.AsyncClient]):
 
     _http_class = httpx.AsyncClient
     means = _awaitable(means)
-    means_batch = _awaitable(batches.means_batch)
-    matchups = _awaitable(batches.matchups)
+    means_batch = _awaitable(batch_methods.means_batch)
+    matchups = _awaitable(batch_methods.matchups)
     gradient = _awaitable(gradient)
     stationary = _awaitable(stationary)
     grid = _awaitable(grid)
@@ -325,21 +325,21 @@ class AsyncClient(_Base[httpx.AsyncClient]):
     statistics = _awaitable(statistics)
     tournament = _awaitable(tournament)
     audit = _awaitable(audit)
-    audit_batch = _awaitable(batches.audit_batch)
+    audit_batch = _awaitable(batch_methods.audit_batch)
     evolution = _awaitable(evolution)
     replicator = _awaitable(replicator)
     residents = _awaitable(residents)
-    estimate = _awaitable(calls.estimate)
-    mixture = _awaitable(calls.mixture)
+    estimate = _awaitable(composite_methods.estimate)
+    mixture = _awaitable(composite_methods.mixture)
     trial = _awaitable(trial)
-    estimate_batch = _awaitable(calls.estimate_batch)
-    report = _awaitable(calls.report)
-    compare = _awaitable(calls.compare)
-    strategies = _awaitable(calls.strategies)
-    matches = _awaitable(calls.matches)
-    heatmap = _awaitable(calls.heatmap)
-    catalog = _awaitable(calls.catalog)
-    health = _awaitable(calls.health)
+    estimate_batch = _awaitable(composite_methods.estimate_batch)
+    report = _awaitable(composite_methods.report)
+    compare = _awaitable(composite_methods.compare)
+    strategies = _awaitable(composite_methods.strategies)
+    matches = _awaitable(composite_methods.matches)
+    heatmap = _awaitable(composite_methods.heatmap)
+    catalog = _awaitable(composite_methods.catalog)
+    health = _awaitable(composite_methods.health)
 
     async def aclose(self) -> None:
         """Close the client's connections."""

@@ -23,7 +23,7 @@ from service.client.plans import (
     parse_response,
     post_call,
 )
-from service.client.wire import as_json
+from service.client.request_json import as_json
 from service.schemas.answers import Mistake
 
 _LIMITS_ON_COUNT = "max_batch", "max_table_values", "max_work"

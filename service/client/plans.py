@@ -18,9 +18,9 @@ from typing import Any, TypeAlias, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from reactive_core.model import spelt_out
-from service.client import wire
+from service.client import request_json
 from service.client.errors import ServiceError
-from service.client.wire import as_json
+from service.client.request_json import as_json
 from service.schemas.answers import Named, set_name
 from service.schemas.base import AN_ANSWER
 from service.schemas.strategies import strategy_name
@@ -93,8 +93,8 @@ def post(schema: type[Model], route: str, **fields: Any) -> Plan[Model]:
 
     The client's own warnings about the strategies are added to the response.
     """
-    fields = wire.with_lists(fields)
-    return noted(wire.notes_on(fields), fetch(schema, post_call(route, **fields)))
+    fields = request_json.with_lists(fields)
+    return noted(request_json.notes_on(fields), fetch(schema, post_call(route, **fields)))
 
 
 def noted(own: list[str], plan: Plan[Model]) -> Plan[Model]:

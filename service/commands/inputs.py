@@ -29,7 +29,7 @@ from service.files import (
     read_strategy_forms,
 )
 from service.files.logs import rules
-from service.files.logs.options import ROLES
+from service.files.logs.log_options import ROLES
 from service.files.saved import Origin
 from service.files.sheets import LOCAL, placed_in_file
 from service.played.python_files import is_python

@@ -24,11 +24,11 @@ from reactive_core.support import cell_text
 from reactive_core.support.checks import shown
 from reactive_core.support.errors import Faults, refuse
 from reactive_core.support.failures import Malformed
-from service.files import bits, dataframes, layouts
-from service.files.layouts import StrategyOptions
+from service.files import bits, dataframes, strategy_layouts
 from service.files.saved import Origin, interviews_in, is_trial, read_origin
 from service.files.sheets import Limits, Source, faults_at
 from service.files.source import Documents, open_file
+from service.files.strategy_layouts import StrategyOptions
 from service.schemas.base import parse_input, plain
 from service.schemas.strategies import Reactive, Strategies, strategy_name
 from service.support.encoding import Document
@@ -52,14 +52,14 @@ def read_strategy_forms(
     if order:
         rc.from_vector([0] * 5, order=order)
     notes, origins = list[str](), list[Origin]()
-    content = open_file(data, limits, layouts.rate, notes)
+    content = open_file(data, limits, strategy_layouts.rate, notes)
     reading = StrategyOptions(order, logits, checkpoints, keep_going)
     if isinstance(content, Documents):
         placed = _forms_from_json(content.lines, reading, limits, notes, origins)
     elif isinstance(content, np.ndarray):
         placed = _forms_from_array(content, reading)
     else:
-        placed = layouts.forms_of_sheet(content, reading, notes, origins)
+        placed = strategy_layouts.forms_of_sheet(content, reading, notes, origins)
     if not (pairs := list(placed)):
         raise refuse("the file holds no strategies")
     places, forms = zip(*pairs, strict=True)
@@ -115,7 +115,7 @@ def _forms_from_array(array: np.ndarray[Any, Any], order: StrategyOptions) -> Pl
         if len(array) and not order.labels and (count := _count_bits(array[0].tolist())):
             detail += f"; {bits.explain(count)}"
         is_vector = array.shape[1:] == (5,) and not order.labels
-        raise layouts.bare_vector(detail) if is_vector else refuse(detail)
+        raise strategy_layouts.bare_vector(detail) if is_vector else refuse(detail)
     with np.errstate(all="ignore"):
         rows = array.astype(float).tolist()
     return _in_order(((f"row {i + 1}", row) for i, row in enumerate(rows)), order)
@@ -180,7 +180,7 @@ def _forms_from_json(
             value = [each["strategy"] for each in saved]
         value = _without_estimates(value)
         if frame := _columns(value):
-            return layouts.forms_of_sheet(frame.sheet(limits), order, notes, origins)
+            return strategy_layouts.forms_of_sheet(frame.sheet(limits), order, notes, origins)
         if isinstance(value, dict) and (
             key := next((k for k in ("strategies", "strategy") if k in value), None)
         ):
@@ -194,7 +194,7 @@ def _forms_from_json(
         else:
             placed = {"the strategy": value}
     if frame := _records(list(placed.values()), order.logits):
-        return layouts.forms_of_sheet(frame.sheet(limits), order, notes, origins)
+        return strategy_layouts.forms_of_sheet(frame.sheet(limits), order, notes, origins)
     return _in_order(placed.items(), order)
 
 

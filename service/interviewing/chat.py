@@ -138,7 +138,7 @@ def checked_url(url: str) -> str:
     """Refuse an address that is not HTTP or HTTPS, and return the form of it that messages show."""
     import httpx  # Here, so that the other commands start without it.
 
-    from service.client.access import address
+    from service.client.credentials import address
 
     try:
         parsed = address(url)

@@ -39,7 +39,7 @@ class FirstToken(ByHistory):
         """Return sentences for the output's note on how the probabilities were obtained."""
         return (
             f"{super().method()} Its chances come from the log probabilities of its first token. "
-            "Those wobble with a server's prompt cache, by a few hundredths, which no error in a "
+            "Those vary with a server's prompt cache, by a few hundredths, which no error in a "
             "report allows for. Many servers give them as they are before any temperature."
         )
 

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 import typer
 
 import reactive_core as rc
+from service.commands.generic_commands import AnyQuestion
 from service.commands.inputs import STRATEGY_HELP, LogInput, StrategyInput
 from service.commands.options import Flags
 from service.commands.origins import resolve_conditions
 from service.commands.output import OutputOptions, tell
 from service.commands.runs import bind_picture
-from service.commands.shapes import AnyQuestion
 from service.commands.workers import Workers
 from service.logs import estimate
 from service.logs.mixture import MixturesByGroup

@@ -4,7 +4,7 @@ Each is declared as a `service.support.question.Question`.
 
 A question's module has its request, its response, its tables and its `QUESTION`. Last comes the
 signature of the clients' method, unless that does more than send its arguments, and so is in
-`client.calls`. The `catalog`, the heat map and the `uploads` have routes of their own.
+`client.composite_methods`. The `catalog`, the heat map and the `uploads` have routes of their own.
 """
 
 from typing import Any

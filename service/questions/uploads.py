@@ -21,7 +21,7 @@ from service.files import (
     with_origins_told,
 )
 from service.files.logs import rules
-from service.files.logs.options import Unreadable
+from service.files.logs.log_options import Unreadable
 from service.files.saved import caveats_by_player
 from service.files.sheets import Limits
 from service.logs.estimate import LoggedMatch, PlayerLog

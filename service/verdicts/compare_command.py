@@ -41,7 +41,7 @@ from service.verdicts.command_players import (
 _WORSE = 3
 _FAILS, _CANNOT_JUDGE = "worse", "warning"
 _LOGPROBS_WARNING = (
-    "a table from log probabilities is compared as exact, but a server's own can wobble by a few "
+    "a table from log probabilities is compared as exact, but a server's own can vary by a few "
     "hundredths; trust no smaller difference, and give a gate such a --margin"
 )
 

@@ -1,13 +1,13 @@
 """Averages of Markov chains, for many chains at once.
 
-    chains          a chain whose steps are driven by outcomes, and what is asked of it
-    sparse_chain    such a chain as a list of arcs
-    product_chain   such a chain as two machines side by side
-    finite_horizon  the sum of its distributions over a number of steps
-    dense           its long run, by elimination
-    sparse          the same for a large graph with few edges
-    graphs          graphs as sparse or dense matrices, and which states are linked
-    wide_numbers    numbers beyond the range of doubles, and the operations that serve both kinds
+    chains              a chain whose steps are driven by outcomes, and what is asked of it
+    sparse_chain        such a chain as a list of arcs
+    product_chain       such a chain as two machines side by side
+    finite_horizon      the sum of its distributions over a number of steps
+    dense               its long run, by elimination
+    sparse_elimination  the same for a large graph with few edges
+    graphs              graphs as sparse or dense matrices, and which states are linked
+    wide_numbers        numbers beyond the range of doubles, and operations for both kinds
 
 Shapes are written with these axes:
 

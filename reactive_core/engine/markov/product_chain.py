@@ -15,7 +15,7 @@ import numpy as np
 from reactive_core.engine import costs
 from reactive_core.engine.markov import dense, finite_horizon
 from reactive_core.engine.markov.chains import Chain
-from reactive_core.engine.markov.sparse import too_many_states
+from reactive_core.engine.markov.sparse_elimination import too_many_states
 from reactive_core.engine.markov.wide_numbers import (
     Numbers,
     RangeGuard,

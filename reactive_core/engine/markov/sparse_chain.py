@@ -22,7 +22,7 @@ from reactive_core.engine.markov.graphs import (
     sparse_matrix,
     summation,
 )
-from reactive_core.engine.markov.sparse import Elimination
+from reactive_core.engine.markov.sparse_elimination import Elimination
 from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, apply
 from reactive_core.support.arrays import Bools, Floats, Ints, Matrix, Sparse, spans
 

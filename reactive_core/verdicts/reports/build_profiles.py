@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.audits import Audit, audit_each
-from reactive_core.engine.markov.sparse import advising
+from reactive_core.engine.markov.sparse_elimination import advising
 from reactive_core.means import Averages, average, unconverged_warning
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.strategies.array import StrategyArray

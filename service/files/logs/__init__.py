@@ -3,16 +3,16 @@
 A seat is one of the two sides of a match, and a label is the text that stands for a move.
 Each step makes a value from those before it, in the module named on the right:
 
-    file                  -> `LogTable`    `documents` for JSON, and `sections`; then `--rows`
-    table, options        -> `Layout`      `layout`, from `roles` and `contents`
+    file                  -> `LogTable`    `json_rows` for JSON, and `sections`; then `--rows`
+    table, options        -> `Layout`      `layout`, from `roles` and `column_contents`
     table, layout         -> `CodedMoves`  `codes`, with the labels that the user names
-    table, layout, moves  -> `ParsedLog`   `runs` and `seats`: the file's matches, seat by seat
-    all logs              -> `Meanings`    `labels`: which label is C, and which is D
+    table, layout, moves  -> `ParsedLog`   `match_rows` and `seats`: the matches, seat by seat
+    all logs              -> `Meanings`    `move_labels`: which label is C, and which is D
     all logs, meanings    -> `Pools`       `pools`: the matches of each player or group
 
-A trial or a file of counts skips these steps (`saved`), and the log of a live interview has known
-columns (`live`). A doubtful layout is refused (`ambiguities`), and so is a table that may list a
-strategy's rules (`rules`). Each value's `notes` say what its step skipped or assumed.
+A trial or a file of counts skips these steps (`saved_logs`), and the log of a live interview
+has known columns (`live`). A doubtful layout is refused (`ambiguities`), and so is a table that may
+list a strategy's rules (`rules`). Each value's `notes` say what its step skipped or assumed.
 """
 
 from collections import Counter, defaultdict
@@ -26,19 +26,19 @@ from reactive_core.support.errors import Code, refuse, restated
 from service.files.logs import (
     ambiguities,
     codes,
-    documents,
     embedded,
     filters,
-    labels,
+    json_rows,
     live,
+    move_labels,
     pools,
     roles,
     rules,
-    saved,
+    saved_logs,
 )
 from service.files.logs.codes import Vocabulary
 from service.files.logs.layout import infer_layout
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.seats import ParsedLog, build_log
 from service.files.logs.sections import find_table
 from service.files.logs.table import LogTable
@@ -66,7 +66,7 @@ def read_logs(
             content, interviews = _content(source, limits, options)
             if not isinstance(content, LogTable):
                 for document in content:
-                    counted.append(saved.read_saved_player(document, composed(name), options))
+                    counted.append(saved_logs.read_saved_player(document, composed(name), options))
                     if origin := read_origin(document):
                         origins.append(origin._replace(file=name, names=(counted[-1]["name"],)))
                 continue
@@ -114,8 +114,8 @@ def _players(
     if not any(log.seats for log in logs):
         held = filters.describe_values([log.table for log in logs], options.where, "where")
         raise refuse(f"no match is left; {held}", "where")
-    meanings = labels.meanings(logs, vocabulary, options)
-    logs = [labels.in_letters(log, meanings) for log in logs]
+    meanings = move_labels.meanings(logs, vocabulary, options)
+    logs = [move_labels.in_letters(log, meanings) for log in logs]
     if not any(log.seats for log in logs):
         raise refuse(
             "no match is left, since none has a first round that can be read", "unreadable"
@@ -202,7 +202,7 @@ def _content(
     content = open_file(data, limits, rate, notes)
     if isinstance(content, Documents):
         refuse_residents(next(iter(content.lines.values()), None))
-        if found := saved.documents_in(content):
+        if found := saved_logs.documents_in(content):
             return found, []
         content, interviews = live.split_interviews(content)
         return _table_from_json(data, content, limits, options, notes), interviews
@@ -222,7 +222,7 @@ def _table_from_json(
     if isinstance(data, bytes) and b'"kind"' in data.replace(b"\0", b""):  # In any encoding.
         lines = {i: embedded.without_strategies(value, strategies) for i, value in lines.items()}
     try:
-        sheet = documents.as_sheet(Documents(lines), options.columns, limits)
+        sheet = json_rows.as_sheet(Documents(lines), options.columns, limits)
         return find_table(sheet, options, notes)
     except InputError:
         if not strategies:

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
-from service.files.logs import contents
+from service.files.logs import column_contents
 from service.files.logs.layout.columns import Layout, present
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.seats import ParsedLog, Seat
 from service.files.logs.table import PART, LogTable
 
@@ -50,7 +50,7 @@ def _follows_the_outcome(table: LogTable, layout: Layout, column: int) -> bool:
     if layout.whole_matches or layout.opponent_move is None or layout.previous:
         return False
     # Words such as win and lose are suspect only where a match has more of them than two players.
-    if not contents.holds_numbers(table, column) and not (
+    if not column_contents.holds_numbers(table, column) and not (
         layout.match
         and layout.round is None
         and table.count_keys([*layout.match, column]) > 2 * table.count_keys(layout.match)
@@ -93,7 +93,7 @@ def _check_no_column_parts_them(log: ParsedLog) -> None:
     """
     table, layout = log.table, log.layout
     for i, heading in enumerate(table.header):
-        if i in layout.used or not contents.is_named_for_matches(table, i):
+        if i in layout.used or not column_contents.is_named_for_matches(table, i):
             continue
         names = table.names(i)
         for seat in log.seats:

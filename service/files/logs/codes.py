@@ -2,7 +2,7 @@
 
 A label is the text that a log uses for a move. Its key is its normalised text, and its code is the
 character that stands for it. C, D, "cooperate" and "defect" get the codes C and D. The module
-`labels` decides what the other labels mean.
+`move_labels` decides what the other labels mean.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from typing import NamedTuple
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
 from service.files.logs.layout.columns import Layout
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.table import LogTable
 from service.files.sheets import Limits
 from service.support import encoding

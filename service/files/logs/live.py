@@ -8,7 +8,7 @@ from typing import Any
 
 from reactive_core.logs import REPLAY, reports_replay
 from reactive_core.support import cell_text
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.roles import find_column
 from service.files.logs.seats import ParsedLog
 from service.files.logs.table import LogTable

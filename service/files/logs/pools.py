@@ -14,7 +14,7 @@ from reactive_core.support import cell_text, work
 from reactive_core.support.errors import refuse
 from reactive_core.support.naming import fitting
 from service.files.logs import filters
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.roles import counterpart, find_column
 from service.files.logs.seats import ParsedLog
 from service.support import costs

@@ -10,10 +10,10 @@ from reactive_core import InputError
 from reactive_core.support import cell_text
 from reactive_core.support.errors import Code, refuse
 from service.files.bits import LOOKUP_ADVICE
-from service.files.logs import contents
+from service.files.logs import column_contents
 from service.files.logs.codes import Vocabulary, keys_of_moves
 from service.files.logs.layout.columns import Layout, present
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.table import LogTable
 
 ADVICE = f"a table of rules from histories to a move is not read; {LOOKUP_ADVICE}"
@@ -66,13 +66,13 @@ def _find_answer(
     labels = _sample_labels(table, histories, vocabulary)
     singles = [i for i in unused if _count_moves(table.columns[i], labels, vocabulary) == 1]
     if not layout.whole_matches:
-        singles = [i for i in singles if not contents.is_named_for_no_move(table, i)]
+        singles = [i for i in singles if not column_contents.is_named_for_no_move(table, i)]
         return singles[0] if singles and _lists_all(table, layout, histories, vocabulary) else None
     for i in singles:
         # A constant letter may be a treatment, and 0 or 1 may be any flag.
-        varies_in_words = table.count_keys([i]) > 1 and not contents.holds_numbers(table, i)
-        if not contents.is_named_for_no_move(table, i) and (
-            varies_in_words or contents.is_named_for_a_move(table, i)
+        varies_in_words = table.count_keys([i]) > 1 and not column_contents.holds_numbers(table, i)
+        if not column_contents.is_named_for_no_move(table, i) and (
+            varies_in_words or column_contents.is_named_for_a_move(table, i)
         ):
             return i
     # Play does not go through every history once, so then any column may be the answer.

@@ -14,8 +14,8 @@ from reactive_core.support import cell_text
 from reactive_core.support.errors import Faults, refuse
 from service.files.logs.codes import CodedMoves, MoveLabel
 from service.files.logs.layout.columns import Layout, present
+from service.files.logs.match_rows import Run, cut, overlap
 from service.files.logs.roles import OPPONENT_ADVICE
-from service.files.logs.runs import Run, cut, overlap
 from service.files.logs.table import LogTable
 from service.files.sheets import in_file
 

@@ -14,7 +14,7 @@ from reactive_core.support import cell_text, work
 from reactive_core.support.errors import refuse
 from service.files import sheets
 from service.files.logs import roles, rules
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.roles import Given
 from service.files.logs.table import PART, LogTable
 from service.files.sheets import Row, Sheet

@@ -1,6 +1,6 @@
 """Draw a report as one web page.
 
-    lineup            decides which players are described, and the order of the table
+    shown_players     decides which players are described, and the order of the table
     charts            places points, ticks and labels
     machine_diagrams  places the states and arrows of a small machine
     page_texts        has the labels, verdicts and warnings as a reader would say them
@@ -23,20 +23,20 @@ import jinja2
 from reactive_core.model import CATALOG, METRICS, TRAITS
 from reactive_core.played import RATIOS
 from service.support import captions
-from service.verdicts.pages import charts, lineup, machine_diagrams, page_texts
+from service.verdicts.pages import charts, machine_diagrams, page_texts, shown_players
 from service.verdicts.report_response import ReportResponse
 
 
 def render_report(response: ReportResponse) -> str:
     """Return the HTML of the report's page."""
     captions.check_drawable(*response.conditions.payoffs)
-    players = lineup.shown_players(response)
+    players = shown_players.shown_players(response)
     script = (files(__name__) / "templates/sort.js").read_text("utf-8")
     return _template().render(
         vars(response),
         players=players,
-        detailed=lineup.described_players(players, response.history),
-        ranked=lineup.table_rows(players, response),
+        detailed=shown_players.described_players(players, response.history),
+        ranked=shown_players.table_rows(players, response),
         stated=captions.conditions(vars(response.conditions)),
         largest_error=max(e for e in vars(response.error).values() if not _is_missing(e)),
         script=script,
@@ -90,6 +90,6 @@ def _template() -> jinja2.Template:
     environment.tests |= {
         "missing": _is_missing,
         "complete": _is_complete,
-        "player": lambda entry: isinstance(entry, lineup.ShownPlayer),
+        "player": lambda entry: isinstance(entry, shown_players.ShownPlayer),
     }
     return environment.get_template("report.html")

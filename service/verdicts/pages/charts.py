@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from service.support.captions import shortened
-from service.verdicts.pages.lineup import ShownPlayer
+from service.verdicts.pages.shown_players import ShownPlayer
 from service.verdicts.report_response import Landmark
 
 Point: TypeAlias = Sequence[float]

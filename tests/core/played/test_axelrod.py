@@ -8,7 +8,7 @@ import pytest
 from axelrod.strategy_transformers import FlipTransformer, InitialTransformer
 
 import reactive_core as rc
-from service.client.wire import as_json
+from service.client.request_json import as_json
 from tests import generators, reference
 from tests.asserts import assert_close
 from tests.marks import slow_unless

@@ -234,7 +234,7 @@ def mock_service(respond):
 
 
 def test_requests_are_in_flight_together_and_no_more_than_asked(call, monkeypatch):
-    monkeypatch.setattr("service.client.batches._OTHERS_A_REQUEST", 1)
+    monkeypatch.setattr("service.client.batch_methods._OTHERS_A_REQUEST", 1)
     together, places, threads = threading.Barrier(3, timeout=20), threading.Semaphore(3), set()
 
     def respond(index, connection):
@@ -254,7 +254,7 @@ def test_requests_are_in_flight_together_and_no_more_than_asked(call, monkeypatc
 
 
 def test_an_error_stops_later_requests_and_the_earliest_is_raised(call, monkeypatch):
-    monkeypatch.setattr("service.client.batches._OTHERS_A_REQUEST", 1)
+    monkeypatch.setattr("service.client.batch_methods._OTHERS_A_REQUEST", 1)
     together, hung_up, seen = threading.Barrier(3, timeout=20), threading.Event(), []
 
     def respond(index, connection):

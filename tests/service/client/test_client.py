@@ -20,7 +20,7 @@ import pytest
 import reactive_core as rc
 from service import client as api
 from service.client import AsyncClient, Client, clients
-from service.client.wire import as_json
+from service.client.request_json import as_json
 from tests import servers
 from tests.asserts import assert_close
 
@@ -435,7 +435,7 @@ def test_nor_does_a_population_of_players_or_an_iterator(client):
 @pytest.mark.parametrize("places", [[1, 4, 6], [0, 1, 2, 3, 4, 5, 6, 7, 8, 15, 16]])
 @pytest.mark.parametrize("size", [1, 3, 8])
 def test_a_split_batch_keeps_the_numbers_in_its_warnings(client, monkeypatch, places, size):
-    monkeypatch.setattr("service.client.batches._OTHERS_A_REQUEST", size)
+    monkeypatch.setattr("service.client.batch_methods._OTHERS_A_REQUEST", size)
     given = [ROUNDED | {"name": f"h{i}"} if i in places else "tft" for i in range(max(places) + 1)]
     want = rc.reactive_means(given, rounds=2).warnings
     assert want[1].startswith(f"strategy #{places[1] + 1} (h{places[1]}): ")

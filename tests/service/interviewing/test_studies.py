@@ -120,10 +120,10 @@ def test_a_group_of_cells_that_share_some_answers_is_refused(chat):
     assert by_hint.exit_code == 0
 
 
-def test_a_comparison_of_log_probabilities_warns_that_they_wobble(chat):
+def test_a_comparison_of_log_probabilities_warns_that_they_vary(chat):
     chat.model = by_persona
     ask(chat, depth=0, logprobs=True, vary={"model": ["owl", "lark"]})
-    assert "wobble" in json.loads(run("compare", "out.json", "-f", "json").stdout)["warnings"][0]
+    assert "can vary" in json.loads(run("compare", "out.json", "-f", "json").stdout)["warnings"][0]
 
 
 def test_cells_that_are_told_the_same_say_that_they_share_answers(chat, capsys):

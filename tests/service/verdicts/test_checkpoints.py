@@ -9,7 +9,7 @@ import pytest
 
 import reactive_core as rc
 from reactive_core.verdicts.reports.checkpoints import read_checkpoints
-from service.client import Client, calls
+from service.client import Client, composite_methods
 from service.reading import read_strategies
 from tests.commands import run
 from tests.log_files import csv
@@ -161,7 +161,7 @@ def test_a_history_from_names_is_turned_off_by_each_way_in(report, server):
     with Client(server.url) as client:
         assert "inferred from the players" in client.report(players, rounds=5)
         assert client.report(players, rounds=5, history=False, format="json").history is None
-    assert b"history" not in next(calls.report(players)).body
+    assert b"history" not in next(composite_methods.report(players)).body
 
 
 def test_bad_samples_are_refused_without_a_played_player():

@@ -17,7 +17,7 @@ from service.files.logs.layout.moves import (
 )
 from service.files.logs.layout.players import with_players
 from service.files.logs.layout.rounds import round_columns, with_match
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.roles import OPPONENT_ADVICE
 from service.files.logs.table import PART, LogTable
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
 from service.files.logs import roles
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.roles import OWN, HeadingRank, HeadingRole, SeatSides
 from service.files.logs.table import LogTable
 

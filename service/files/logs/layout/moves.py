@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from reactive_core.support.errors import refuse
-from service.files.logs import contents, roles
+from service.files.logs import column_contents, roles
 from service.files.logs.layout.columns import ColumnCandidates, Layout, WideColumns
 from service.files.logs.roles import OPPONENT, OWN, HeadingRank, MoveColumns, SeatSides
 
@@ -95,21 +95,21 @@ def holds_whole_matches(columns: ColumnCandidates, way: MoveColumns) -> bool:
     """Return whether each cell of moves holds a whole match, rather than one round's move."""
     table = columns.table
     if not way.plural:
-        return contents.holds_sequences(table, way.own)
+        return column_contents.holds_sequences(table, way.own)
     # A plural heading may stand over single moves, if the rows are laid out as rounds.
     matches = columns.likely("match")
     recur = bool(matches) and 2 * table.count_keys(matches) < len(table)
     are_rounds = (
         recur or bool(columns.likely("round")) or way.priority.lower_rank < HeadingRank.DOCUMENTED
     )
-    return not (are_rounds and contents.holds_single_moves(table, way.own))
+    return not (are_rounds and column_contents.holds_single_moves(table, way.own))
 
 
 def check_no_other_moves(columns: ColumnCandidates, layout: Layout) -> None:
     """Refuse a layout with no opponent's moves if an unused column looks as if it holds them."""
     table, role = columns.table, OTHER_MOVES[layout.whole_matches]
     for i in sorted(set(range(len(table.header))) - layout.used):
-        if contents.may_be_other_moves(table, i, layout.move):
+        if column_contents.may_be_other_moves(table, i, layout.move):
             previous = f"previous_opponent_move={table.header[i]}"
             raise refuse(
                 f"the column {table.headings([i])} looks like moves too; if they are the "

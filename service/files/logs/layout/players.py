@@ -2,7 +2,7 @@
 
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
-from service.files.logs import contents, roles
+from service.files.logs import column_contents, roles
 from service.files.logs.layout.columns import ColumnCandidates, Layout, top_ranked
 from service.files.logs.roles import OPPONENT, OWN, HeadingRank, HeadingRole, SeatSides
 
@@ -23,7 +23,10 @@ def with_players(columns: ColumnCandidates, layout: Layout, move_sides: SeatSide
         i
         for i in columns.candidates("seat")
         if columns.table.count_keys([i]) == 2
-        and (layout.opponent_move is None or contents.has_two_in_each(columns.table, i, rounds))
+        and (
+            layout.opponent_move is None
+            or column_contents.has_two_in_each(columns.table, i, rounds)
+        )
     ]
     if player is None and seats and move_sides.first == OWN:
         player = seats.pop(0)
@@ -65,7 +68,7 @@ def _candidates(columns: ColumnCandidates, side: str, layout: Layout) -> dict[in
     return {
         i: heading
         for i, heading in columns.candidates("player", side).items()
-        if not contents.numbers_rows(columns.table, i, matches)
+        if not column_contents.numbers_rows(columns.table, i, matches)
         and not _is_per_round(columns, i, layout)
     }
 
@@ -83,7 +86,8 @@ def _player(columns: ColumnCandidates, found: dict[int, HeadingRole]) -> int | N
         return next(iter(columns.given.get("player", ())), None)
     # Of columns that agree, one of words makes better names than one of numbers.
     best = sorted(
-        top_ranked(found), key=lambda i: (contents.holds_numbers(table, i), -table.count_keys([i]))
+        top_ranked(found),
+        key=lambda i: (column_contents.holds_numbers(table, i), -table.count_keys([i])),
     )
     if any(table.count_keys([i]) != table.count_keys(best) for i in best):
         counted = (
@@ -106,9 +110,9 @@ def _is_per_round(columns: ColumnCandidates, column: int, layout: Layout) -> boo
     if layout.whole_matches or layout.opponent_move is None:
         return False
     is_loose = columns.headings[column].rank == HeadingRank.LOOSE
-    if not is_loose and not (rounds and contents.holds_numbers(table, column)):
+    if not is_loose and not (rounds and column_contents.holds_numbers(table, column)):
         return False
-    return contents.changes_within_matches(table, column, columns.likely("match"), rounds)
+    return column_contents.changes_within_matches(table, column, columns.likely("match"), rounds)
 
 
 def _opponent(

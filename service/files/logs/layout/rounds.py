@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from reactive_core.support import cell_text
 from reactive_core.support.errors import refuse
-from service.files.logs import contents
+from service.files.logs import column_contents
 from service.files.logs.layout.columns import ColumnCandidates, Layout, present, top_ranked
 from service.files.logs.roles import HeadingRank, HeadingRole
 from service.files.logs.table import PART
@@ -20,7 +20,11 @@ def round_columns(columns: ColumnCandidates, layout: Layout) -> list[int]:
     groups = [*matches, *layout.identity]
 
     def bears_out(column: int, heading: HeadingRole) -> bool:
-        check = contents.counts_up if heading.rank == HeadingRank.LOOSE else contents.may_be_rounds
+        check = (
+            column_contents.counts_up
+            if heading.rank == HeadingRank.LOOSE
+            else column_contents.may_be_rounds
+        )
         return check(table, column, groups)
 
     found = {
@@ -30,7 +34,7 @@ def round_columns(columns: ColumnCandidates, layout: Layout) -> list[int]:
     }
     best = list(top_ranked(found))
     if len(best) > 1 and columns.headings[best[0]].rank < HeadingRank.DOCUMENTED:
-        best = [i for i in best if contents.counts_up(table, i, groups)] or best
+        best = [i for i in best if column_contents.counts_up(table, i, groups)] or best
     if any(table.count_keys([i]) != table.count_keys(best) for i in best):
         raise refuse(
             f"{table.headings(best)} could each number the rounds, and they differ; say which "
@@ -61,7 +65,7 @@ def with_match(columns: ColumnCandidates, layout: Layout, rounds: list[int]) -> 
     layout = _joined(columns, layout._replace(match=tuple(first)), usual[len(first) :])
     if layout.marks:
         layout = _with_seatless_players(columns, layout)
-    if contents.name_games(table, layout.match):
+    if column_contents.name_games(table, layout.match):
         layout = layout._replace(match=layout.match + parts)
     else:
         layout = layout._replace(seat=layout.seat + parts)
@@ -70,7 +74,7 @@ def with_match(columns: ColumnCandidates, layout: Layout, rounds: list[int]) -> 
     if (
         layout.round is None
         and not layout.whole_matches
-        and contents.name_games(table, layout.match)
+        and column_contents.name_games(table, layout.match)
     ):
         return layout.noting(_account_for_long_matches(columns, layout))
     return layout
@@ -116,7 +120,7 @@ def _tells_matches_apart(columns: ColumnCandidates, layout: Layout) -> bool:
     They do if no round repeats within a seat's match, and each seat can find the other.
     """
     if layout.round is None or (
-        layout.opponent_move is None and contents.name_games(columns.table, layout.match)
+        layout.opponent_move is None and column_contents.name_games(columns.table, layout.match)
     ):
         return False
     return columns.table.count_keys([*layout.identity, layout.round]) == len(columns.table)
@@ -131,7 +135,7 @@ def _account_for_long_matches(columns: ColumnCandidates, layout: Layout) -> str:
     hints = [
         i
         for i in range(len(table.header))
-        if i not in layout.used and contents.parts_rows(table, i, layout.identity)
+        if i not in layout.used and column_contents.parts_rows(table, i, layout.identity)
     ]
     cause = "there is no column match"
     if layout.match:

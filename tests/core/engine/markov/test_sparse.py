@@ -5,7 +5,7 @@ import pytest
 import scipy
 
 import reactive_core as rc
-from reactive_core.engine.markov.sparse import Elimination
+from reactive_core.engine.markov.sparse_elimination import Elimination
 from reactive_core.engine.markov.wide_numbers import RangeGuard, Wide, as_floats, convert_like
 from tests import chains, exact
 from tests.asserts import assert_close

@@ -10,7 +10,7 @@ from reactive_core.logs import log_from_counts
 from reactive_core.played import as_letters
 from reactive_core.support.errors import Fault, refuse, restated, within
 from reactive_core.verdicts import trial_from_json
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.saved import interviews_in, is_trial
 from service.files.source import Documents
 from service.support.encoding import Document

@@ -12,7 +12,7 @@ from reactive_core.support import cell_text
 from reactive_core.support.errors import Faults, refuse
 from reactive_core.support.naming import counted
 from service.files.logs.codes import MoveLabel, Vocabulary
-from service.files.logs.options import LogOptions
+from service.files.logs.log_options import LogOptions
 from service.files.logs.seats import ParsedLog, Seat
 
 _FLAGS = {"C": "cooperate", "D": "defect"}

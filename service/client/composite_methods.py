@@ -2,8 +2,8 @@
 
 Each function returns a *plan*, a generator of requests that a client runs to get the result (see
 `plans`). The docstrings are shown to users as those of the methods. An argument of None stands for
-the service's default. The methods that split a batch are in `batches.py`, and the others are with
-their questions.
+the service's default. The methods that split a batch are in `batch_methods.py`, and the others are
+with their questions.
 """
 
 from __future__ import annotations
@@ -18,8 +18,8 @@ from reactive_core.logs import Unit
 from reactive_core.model import DistributionLike, PayoffsLike, StrategiesLike, is_single, spelt_out
 from reactive_core.tournaments import GroupsLike
 from service.client.plans import HttpCall, Plan, fetch, post, post_call, upload
-from service.client.wire import as_json, notes_on, sendable_log, sendable_logs, with_lists
-from service.files.logs.options import Equations, Unreadable, Values, distinct_texts, equations
+from service.client.request_json import as_json, notes_on, sendable_log, sendable_logs, with_lists
+from service.files.logs.log_options import Equations, Unreadable, Values, distinct_texts, equations
 from service.logs.estimate import EstimateBatchResponse, EstimateResponse
 from service.logs.mixture import MixtureResponse
 from service.questions.catalog import CatalogResponse

@@ -20,12 +20,12 @@ from reactive_core.support.arrays import spans
 from reactive_core.support.failures import Malformed
 from reactive_core.support.naming import first_few
 from service.audits.audit import AuditBatchResponse
-from service.client import wire
+from service.client import request_json
 from service.client.errors import InputError
 from service.client.joining import Batch, join
 from service.client.parts import Candidates, Splitter
 from service.client.plans import Plan, Progress, noted
-from service.client.wire import as_json, to_jsonable
+from service.client.request_json import as_json, to_jsonable
 from service.means.means import BatchResponse
 from service.schemas.conditions import ConditionArguments, MeansArguments, PairArguments
 from service.tournaments.matchups import MatchupsResponse
@@ -116,7 +116,7 @@ def _in_parts(
     """Send the request whose fields are `given` in parts, and join the answers."""
     if isinstance(concurrency, bool) or not isinstance(concurrency, Integral) or concurrency < 1:
         raise InputError(f"concurrency: {concurrency!r} is not a whole number from 1 up")
-    shared = wire.with_lists(given)
+    shared = request_json.with_lists(given)
     strategies, classics = shared.pop("strategies"), shared.pop("classics")
     # Left out unless it is true, since version 1.3.0 of the service does not know the field.
     keep_going = shared["keep_going"] = shared["keep_going"] or None
@@ -126,7 +126,7 @@ def _in_parts(
         strategies = candidates.forms
     else:
         candidates = Candidates(_forms(strategies))
-    notes = wire.notes_on({"strategies": strategies, "classics": classics, **shared})
+    notes = request_json.notes_on({"strategies": strategies, "classics": classics, **shared})
     if classics:
         candidates.forms += rc.classics()
     fields = json.loads(as_json(shared))
@@ -153,7 +153,7 @@ def _sendable_candidates(strategies: StrategiesLike, remarks: list[str]) -> Cand
 
     What was assumed in reading a data frame is added to `remarks`.
     """
-    rows = wire.forms_from_table(strategies, remarks, keep_going=True)
+    rows = request_json.forms_from_table(strategies, remarks, keep_going=True)
     candidates = Candidates(_forms(strategies) if rows is None else rows)
     for index, row in enumerate(rows or ()):
         if isinstance(row, Malformed):
