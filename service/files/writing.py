@@ -4,6 +4,7 @@ import os
 import shutil
 import stat
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
 
@@ -35,6 +36,9 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
 def check_destination(path: Path, argument: str = "output") -> None:
     """Refuse an output path that cannot be written, naming `argument` in the error."""
     try:
+        # From Python 3.14, `is_dir` and `exists` hide every error, such as a name that is too long.
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.stat()
         if path.is_dir():
             raise refuse(f"{path} is a folder", argument)
         if not path.parent.is_dir():

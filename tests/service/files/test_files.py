@@ -189,7 +189,7 @@ def test_nothing_is_passed_over_in_silence(data, note):
         ("[1, 1, 0]\n[1, 2, 0]\n", "line 2"),
         ("[1, 1, 0]\n[1, 1", "line 2, column 6"),
         ('{"a": [1, 1, 0], "a": [0, 0, 0]}', "stands twice"),
-        ("[" * 50_000, "nested too deep"),
+        ("[" * 900_000, "nested too deep"),
         ("p_c,p_d\n", "holds no strategies"),
         (" \n", "empty"),
     ],
