@@ -4,6 +4,7 @@
     charts            places points, ticks and labels
     machine_diagrams  places the states and arrows of a small machine
     page_texts        has the labels, verdicts and warnings as a reader would say them
+    headlines         says who is best, and how each player can be exploited
     templates         write the HTML and the SVG, with escaping on
 
 The figures are SVG from templates and not matplotlib's. A page has dozens of them, and matplotlib
@@ -12,7 +13,6 @@ would take several times as long to draw those as the numbers take to compute.
 
 import base64
 import hashlib
-import math
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
@@ -23,7 +23,8 @@ import jinja2
 from reactive_core.model import CATALOG, METRICS, TRAITS
 from reactive_core.played import RATIOS
 from service.support import captions
-from service.verdicts.pages import charts, machine_diagrams, page_texts, shown_players
+from service.verdicts.pages import charts, headlines, machine_diagrams, page_texts, shown_players
+from service.verdicts.pages.page_texts import is_missing
 from service.verdicts.report_response import ReportResponse
 
 
@@ -31,40 +32,27 @@ def render_report(response: ReportResponse) -> str:
     """Return the HTML of the report's page."""
     captions.check_drawable(*response.conditions.payoffs)
     players = shown_players.shown_players(response)
-    script = (files(__name__) / "templates/sort.js").read_text("utf-8")
+    script = (files(__name__) / "templates/table.js").read_text("utf-8")
     return _template().render(
         vars(response),
         players=players,
         detailed=shown_players.described_players(players, response.history),
         ranked=shown_players.table_rows(players, response),
         stated=captions.conditions(vars(response.conditions)),
-        largest_error=max(e for e in vars(response.error).values() if not _is_missing(e)),
+        largest_error=max(e for e in vars(response.error).values() if not is_missing(e)),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
-def _is_missing(value: float | None) -> bool:
-    """Return whether a number is absent (None) or undefined (NaN)."""
-    return value is None or math.isnan(value)
-
-
 def _is_complete(values: Iterable[float]) -> bool:
     """Return whether all the numbers, such as the ends of an interval, are defined."""
-    return not any(map(_is_missing, values))
+    return not any(map(is_missing, values))
 
 
 def _beyond(exploitability: float | None, last_round_gain: float) -> float | None:
     """Return the exploitability that a known last round does not explain. NaN stays NaN."""
     return exploitability and max(exploitability - last_round_gain, 0)
-
-
-def _number(value: float, decimals: int = 3) -> str:
-    """Format a number for the page, with a true minus sign, or as "undefined" if it is missing."""
-    if _is_missing(value):
-        return "undefined"
-    text = f"{round(value, decimals) + 0:.{decimals}f}" if abs(value) < 1e7 else f"{value:.4g}"
-    return text.replace("-", "−")
 
 
 @cache
@@ -81,14 +69,19 @@ def _template() -> jinja2.Template:
     helpers: dict[str, Any] = {"captions": captions, "charts": charts, "machines": machine_diagrams}
     environment.globals |= helpers | {
         "words": page_texts,
+        "headlines": headlines,
         "CATALOG": CATALOG,
         "METRICS": METRICS,
         "RATIOS": RATIOS,
         "TRAITS": TRAITS,
     }
-    environment.filters |= {"number": _number, "beyond": _beyond}
+    environment.filters |= {
+        "number": page_texts.number,
+        "interval": page_texts.interval,
+        "beyond": _beyond,
+    }
     environment.tests |= {
-        "missing": _is_missing,
+        "missing": is_missing,
         "complete": _is_complete,
         "player": lambda entry: isinstance(entry, shown_players.ShownPlayer),
     }

@@ -1,11 +1,13 @@
 """Write the page's own short texts. The sentences about each player come with the report."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 
 from reactive_core.logs import reports_replay
 from reactive_core.model import (
     CATALOG,
+    METRICS,
     PRISONERS_DILEMMA,
     TRAITS,
     Conditions,
@@ -20,6 +22,51 @@ from service.verdicts.report_response import Landmark, Profile, Stated
 _UNNAMED = {"exact": "strategy", "played": "player", "fitted": "logged player"}
 _SKIPPED = re.compile(skipped_warning(r"(\w+)", r"(up to |)(\S+)"))
 _OF_RATIOS = bias_warning(select(None, PRISONERS_DILEMMA))
+_OBSCURE_CLASSICS = {
+    "extort_2": "An extortioner: with the usual payoffs, it pays to give in to it.",
+    "zd_gtft_2": "A generous Tit-for-Tat: it returns every C, and sometimes forgives a D.",
+}
+_SYMBOLS = {name: metric.meaning for name, metric in METRICS.items() if "_" in name} | {
+    f"p_{own}{other}".lower(): f"Its chance of C after {own}{other} (its own move first)."
+    for own, other in ("CC", "CD", "DC", "DD")
+}
+
+
+def is_missing(value: float | None) -> bool:
+    """Return whether a number is absent (None) or undefined (NaN)."""
+    return value is None or math.isnan(value)
+
+
+def number(value: float, decimals: int = 3) -> str:
+    """Format a number for the page, with a true minus sign, or as "undefined" if it is missing."""
+    if is_missing(value):
+        return "undefined"
+    text = f"{round(value, decimals) + 0:.{decimals}f}" if abs(value) < 1e7 else f"{value:.4g}"
+    return text.replace("-", "−")
+
+
+def interval(ends: Iterable[str]) -> str:
+    """Join an interval's formatted ends as "2 to 3", or as "2" if they read the same."""
+    return " to ".join(dict.fromkeys(ends))
+
+
+def classic(name: str) -> str:
+    """Return one plain sentence on how a classic plays."""
+    return _OBSCURE_CLASSICS.get(name, CATALOG[name].meaning)
+
+
+def gloss_on_nearest(player: Profile) -> str:
+    """Return an explanation of the classic that a player is like, if its name does not give one."""
+    name = player.nearest.name
+    if name not in _OBSCURE_CLASSICS or name not in player.resemblance:
+        return ""
+    return f"{name} is {classic(name)[0].lower()}{classic(name)[1:]}"
+
+
+def symbols(texts: Iterable[str]) -> dict[str, str]:
+    """Return the meaning of each symbol, such as `p_d` or `pi_dd`, that occurs in the texts."""
+    used = set(re.findall(r"\w+", " ".join(texts)))
+    return {name: meaning for name, meaning in _SYMBOLS.items() if name in used}
 
 
 def player_labels(players: list[Profile]) -> list[str]:
@@ -46,7 +93,7 @@ def rank(player: Profile) -> str:
     intervals, own = player.verdict_intervals, player.standing.rank_among_classics
     ranks = intervals.rank_among_classics if intervals else [own]
     guess = "perhaps " if player.evidence != "exact" and not intervals else ""
-    return f"{guess}{' to '.join(dict.fromkeys(map(ordinal, ranks)))} of {len(CATALOG) + 1}"
+    return f"{guess}{interval(map(ordinal, ranks))} of {len(CATALOG) + 1}"
 
 
 def verdict(player: Profile) -> str:

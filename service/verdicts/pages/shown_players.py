@@ -42,7 +42,7 @@ def described_players(
     """Return the players that have a section: a history's endings, then the others by rank."""
     endings = [players[ending.player] for ending in history.endings] if history else []
     others = [player for player in players if player.later_checkpoints is None]
-    others.sort(key=lambda player: (player.standing.rank_among_classics, _rank(player)))
+    others.sort(key=lambda p: (p.standing.rank_among_classics, -(p.score_among_classics or 0)))
     return [player for player in endings + others if player.described]
 
 

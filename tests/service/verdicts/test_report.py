@@ -191,7 +191,106 @@ def test_a_history_is_the_same_through_the_client(server):
 
 def answer_lines(html):
     table = re.search(r'<table id="answer">.*?<tbody>(.*?)</table>', html, re.DOTALL)[1]
+    table = re.sub(r"<small.*?</small>", "", table)
     return [[text for text in Parsed(row).texts if text] for row in table.split("</tr>")[:-1]]
+
+
+def best(html):
+    return " ".join(Parsed(re.search(r'<p id="best">.*?</p>', html)[0]).texts)
+
+
+def exploits(html):
+    line = r'<th scope="row"><a [^>]*>(.*?)</a>(?:(?!</tr>).)*?class="exploit">(.*?)</small>'
+    return dict(re.findall(line.replace("(.*?)", "([^<]*)"), html, re.DOTALL))
+
+
+def move_tables(html):
+    tables = re.findall(r'<table class="moves">.*?</caption>(.*?)</table>', html, re.DOTALL)
+    return [
+        [[text for text in Parsed(row).texts if text][1:] for row in table.split("</tr>")[:-1]]
+        for table in tables
+    ]
+
+
+def test_the_best_player_is_named_with_its_measure():
+    players = [
+        rc.Reactive(p_c=1, p_d=0.25, name="Forgiver"),
+        rc.MemoryOne(p=(1, 0.1, 0.1, 0.9), name="Pavlov"),
+        rc.Reactive(p0=0, p_c=0.9, p_d=0.1, name="Sceptic"),
+        rc.MemoryOne(p=(11 / 13, 1 / 2, 7 / 26, 0), name="Extortioner"),
+    ]
+    forgiver, pavlov, *_ = rc.matchups(players, rounds=200)["score"].mean(axis=1)
+    html = page(rc.report(players, rounds=200))
+    assert best(html).startswith("Best against the classics: Pavlov.")
+    assert f"{pavlov:.3f} a round. Next is Forgiver, with {forgiver:.3f}." in best(html)
+    assert "If they also meet each other, Forgiver comes out ahead." in best(html)
+    assert "separate tournament of 13: that one player and the 12" in html
+    assert "zd_gtft_2 is a generous Tit-for-Tat" in html
+    assert "fourth point" not in html
+    assert "<dt>Learning</dt>" in html
+
+
+def test_players_that_tie_are_joint_best_and_one_alone_is_not_best():
+    twins = [rc.Reactive(p_c=1, p_d=0, name=name) for name in "ab"]
+    said = best(page(rc.report([*twins, "bully"], rounds=20)))
+    assert said.startswith("Joint best against the classics: a and b.")
+    assert 'id="best"' not in page(rc.report("tft", rounds=20))
+
+
+def test_a_best_player_is_named_only_if_all_the_evidence_allows_it():
+    def said(**more):
+        return best(page(rc.report(["grim", "random"], rounds=20, **more)))
+
+    assert said(logs={"dove": [("CCCCC", "CDCDD")] * 200}).startswith(
+        "Best against the classics: grim."
+    )
+    for doubt in {"logs": {"owl": [("C", "D")]}}, {"caveats": {"grim": ["a guess"]}}:
+        assert said(**doubt).startswith("The ranks do not settle who is best.")
+
+
+@pytest.mark.slow
+def test_a_refuted_log_is_given_no_exploit_and_leaves_the_best_open():
+    matches = [("C" * 8 + "DD", "C" * 10), ("C" * 8 + "DD", "D" * 10)] * 100
+    report = rc.report("grim", logs={"quitter": matches}, rounds=10)
+    assert report.players[1].refutation
+    html = page(report)
+    assert "do not settle" in best(html)
+    assert (exploits(html), move_tables(html)) == ({}, [])
+
+
+def test_an_exploit_has_its_gain_its_moves_and_its_cost():
+    html = page(rc.report(["allc", "tf2t", "extort_2", "tft"]))
+    said = exploits(html)
+    assert set(said) == {"always_cooperate", "tit_for_two_tats", "extort_2"}
+    # T - R is gained, and R - S is lost. Against two tats, that happens every other round.
+    assert said["always_cooperate"] == (
+        "An opponent gains 2.000 a round, by always defecting. "
+        "The best opponent costs the player 3.000 a round."
+    )
+    assert re.search(r"gains 1.000 .* begin C?DCDCDCDC.* player 1.500", said["tit_for_two_tats"])
+    # One who gives in earns 2.25, of which the surplus over P is half the extortioner's.
+    assert said["extort_2"] == (
+        "An opponent gains 1.250 a round, by always cooperating. The player loses nothing to "
+        "the best opponent: it earns 3.500, against 1.000 with its own copy."
+    )
+    assert [[str(t) for t in range(1, 13)], ["D"] * 12, ["C"] * 12] in move_tables(html)
+
+
+def test_a_cell_has_one_scale_of_rank_and_no_interval_repeats_a_number():
+    report = rc.report("tft", logs={"dove": [("CCCCC", "CDCDD")] * 200}, rounds=20)
+    html, dove = page(report), report.players[1]
+    row = next(row for row in html.split('<tr class="own">')[1:] if ">dove<" in row[:400])
+    cells = [[text for text in Parsed(cell).texts if text] for cell in row.split("</td>")]
+    assert cells[0] == [str(dove.standing.rank)]
+    assert cells[3][1] == "{} to {}".format(*dove.verdict_intervals.rank_among_classics)
+    assert not re.search(r">([\d.]+) to \1<", html)
+    assert re.search(r"gains [\d.]+ to [\d.]+ a round \(95% interval\)", exploits(html)["dove"])
+    assert move_tables(html) == []
+
+
+def test_the_symbols_in_a_warning_are_explained():
+    html = page(rc.report("tft", caveats={"tit_for_tat": ["p_d and pi_dd are rough"]}, rounds=5))
+    assert re.findall(r"<dt>(pi?_\w+)</dt>", html) == ["p_d", "pi_dd"]
 
 
 def test_the_page_opens_with_one_verdict_for_every_kind_of_evidence():
@@ -235,5 +334,9 @@ def test_an_exploit_is_shown_by_the_rounds_that_matter():
     for player in report.players:
         found = re.search(r"rounds (\d+) to \d+, (\w+), while it plays C{12}", str(player.summary))
         assert (int(found[1]) > 12, "DDDD" in found[2]) == (True, True)
+    rounds, opponent, own = move_tables(page(report))[0]
+    first, *shown = report.players[0].best_tried_reply.excerpt
+    assert (int(rounds[0]), ["".join(own), "".join(opponent)]) == (first, shown)
+    assert "gains at least" in exploits(page(report))["player #1"]
     name, score, interval, moves, opponent_moves = report.players[0].best_tried_reply
     assert (moves, opponent_moves, interval[0] <= score) == ("C" * 12, "C" * 12, True), name

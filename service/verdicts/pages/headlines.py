@@ -1,0 +1,176 @@
+"""Write the answers that open the page: who is best, and how each player can be exploited.
+
+The *classics* are the catalogue's well-known strategies. An opponent's *gain* is what it earns
+against a player beyond what the player's own copy earns.
+"""
+
+from collections.abc import Sequence
+
+from reactive_core.model import CATALOG, as_game
+from reactive_core.verdicts import ordinal
+from service.audits.audit import AuditResponse
+from service.verdicts.pages.page_texts import interval, number
+from service.verdicts.pages.shown_players import ShownPlayer
+from service.verdicts.report_response import Excerpt, Profile
+
+_TIE = 1e-9
+"""The share of the range of the payoffs within which two scores count as equal."""
+_MOST_NAMED = 3
+_NEARLY_ALL = 0.9
+"""The share of the best opponent's gain from which a classic is named as the exploit."""
+_PLAYING = {"always_cooperate": "always cooperating", "always_defect": "always defecting"}
+
+
+def best(players: Sequence[ShownPlayer], payoffs: list[float]) -> tuple[str, str]:
+    """Return a headline on which of several players is best, and the sentences that support it.
+
+    Exact players are compared by their scores against the classics. The report has no intervals
+    for those, so if any player is not exact, all are compared by their intervals of rank.
+    """
+    if all(p.evidence == "exact" and p.score_among_classics is not None for p in players):
+        return _best_by_score(players, _tie(payoffs))
+    return _best_by_rank(players)
+
+
+def _best_by_score(players: Sequence[ShownPlayer], tie: float) -> tuple[str, str]:
+    """Return the headline for exact players, noting if another leads the full tournament."""
+
+    def score(player: ShownPlayer) -> float:
+        return player.score_among_classics or 0.0
+
+    ordered = sorted(players, key=score, reverse=True)
+    leaders = [player for player in ordered if score(player) >= score(ordered[0]) - tie]
+    support = (
+        f"The measure is the mean score against {len(CATALOG)} classic strategies: "
+        f"{_amount(score(ordered[0]))} a round."
+    )
+    if behind := ordered[len(leaders) :]:
+        support += f" Next is {behind[0].label}, with {_amount(score(behind[0]))}."
+    winner = min(ordered, key=lambda player: player.standing.rank or 0)
+    if winner.index not in {player.index for player in leaders}:
+        support += f" If they also meet each other, {winner.label} comes out ahead."
+    return _name_as_best(leaders), support
+
+
+def _best_by_rank(players: Sequence[ShownPlayer]) -> tuple[str, str]:
+    """Return the headline that holds over every player's interval of rank among the classics."""
+    assured = min(_possible_ranks(player)[1] for player in players)
+    leaders = [player for player in players if _possible_ranks(player)[0] <= assured]
+    measure = f"rank in a tournament with {len(CATALOG)} classic strategies"
+    if leaders[1:] and any(player.evidence != "exact" for player in leaders):
+        return (
+            "The ranks do not settle who is best.",
+            f"On this evidence, {_listed(leaders, 'or')} could have the best {measure}.",
+        )
+    return _name_as_best(leaders), (
+        f"The measure is the {measure}: {ordinal(assured)} or better. "
+        "Every other player ranks lower, over the whole of any 95% interval."
+    )
+
+
+def _possible_ranks(player: Profile) -> Sequence[int]:
+    """Return the best and the worst rank among the classics that the evidence allows."""
+    if player.evidence == "exact":
+        return [player.standing.rank_among_classics] * 2
+    if player.verdict_intervals:  # They rule nothing out if the evidence has a refutation.
+        return player.verdict_intervals.rank_among_classics
+    return 1, len(CATALOG) + 1
+
+
+def _name_as_best(leaders: Sequence[ShownPlayer]) -> str:
+    """Return the headline that names one best player, or several who tie."""
+    title = "Joint best" if leaders[1:] else "Best"
+    return f"{title} against the classics: {_listed(leaders, 'and')}."
+
+
+def _listed(players: Sequence[ShownPlayer], conjunction: str) -> str:
+    """Join the players' labels as in "a, b and c". Of many, only the first few are named."""
+    labels = [player.label for player in players]
+    if len(labels) > _MOST_NAMED + 1:
+        labels[_MOST_NAMED:] = [f"{len(labels) - _MOST_NAMED:,} others"]
+    return f" {conjunction} ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+
+
+def exploit(player: Profile) -> str:
+    """Return what an opponent gains, how, and what that costs the player.
+
+    The text is empty unless the player's verdict is that it is exploitable.
+    """
+    if player.verdict != "exploitable":
+        return ""
+    if player.verdict_intervals:
+        return _estimated_exploit(player, player.verdict_intervals.exploitability)
+    audit, classic = player.audit, player.best_classic_reply
+    assert audit
+    by_classic = classic.score - audit.self_score
+    playing = _PLAYING.get(classic.name, f"playing {classic.name}")
+    if not audit.exact:
+        return (
+            f"An opponent gains at least {_amount(by_classic)} a round, by {playing}. "
+            "The cost to the player is not known."
+        )
+    if by_classic >= audit.exploitability - _tie(audit.payoffs):
+        how = f"by {playing}"
+    elif by_classic >= _NEARLY_ALL * audit.exploitability:
+        how = f"nearly all of it by {playing}"
+    elif moves := exploit_moves(player):
+        how = f"with moves that begin {moves.opponent_moves}"
+    else:
+        how = "by a plan that no classic follows"
+    return f"An opponent gains {_amount(audit.exploitability)} a round, {how}. {_cost(audit)}"
+
+
+def _estimated_exploit(player: Profile, gain: Sequence[float]) -> str:
+    """Return the exploit of a logged or played player, given the 95% interval of the gain."""
+    if not (reply := player.best_tried_reply):
+        return (
+            f"An opponent gains {interval(map(_amount, gain))} a round (95% interval). "
+            "How, and at what cost to the player, is known only for its fitted table."
+        )
+    # The report has only a code for such an opponent. The player's summary puts it in words.
+    name = "a rule on the last round" if reply.name.startswith("memory-one") else reply.name
+    return (
+        f"An opponent gains at least {_amount(gain[0])} a round. The best one tried: {name}. "
+        "The cost to the player was not estimated."
+    )
+
+
+def _cost(audit: AuditResponse) -> str:
+    """Return the sentence that compares the player's score against the best opponent and itself."""
+    tie = _tie(audit.payoffs)
+    # Opponents who earn the same can leave the player very different scores.
+    left = [own for own, other in audit.region if other >= audit.best_response_score - tie]
+    left.append(audit.score_against_best_response)
+    least, varies = min(left), max(left) - min(left) > tie
+    if least < audit.self_score - tie:
+        loss = _amount(audit.self_score - least)
+        return f"The best opponent costs the player {'up to ' if varies else ''}{loss} a round."
+    return (
+        f"The player loses nothing to the best opponent: it earns {'at least ' if varies else ''}"
+        f"{_amount(least)}, against {_amount(audit.self_score)} with its own copy."
+    )
+
+
+def exploit_moves(player: Profile) -> Excerpt | None:
+    """Return rounds of an exploit in which the two sides move differently, if the report has any.
+
+    A logged player has none, since only the match of its fitted table is known.
+    """
+    if player.verdict != "exploitable":
+        return None
+    if player.best_tried_reply:
+        return player.best_tried_reply.excerpt
+    play = player.details.best_response_play if player.details else None
+    if player.evidence != "exact" or not play or play.moves == play.opponent_moves:
+        return None
+    return Excerpt(first_round=1, moves=play.moves, opponent_moves=play.opponent_moves)
+
+
+def _tie(payoffs: list[float]) -> float:
+    """Return the largest difference between two scores that counts as rounding error."""
+    return 2 * _TIE * as_game(payoffs).half_range
+
+
+def _amount(score: float) -> str:
+    """Format a score as the table does, but with three significant digits if it is very small."""
+    return f"{score:.3g}".replace("-", "−") if 0 < abs(score) < 0.01 else number(score)
