@@ -1,6 +1,6 @@
 // Calls to the service. Each panel shows only the answer to its latest question.
 
-import { $, element, showWarnings } from "./dom.js";
+import { $, element, labelOf, showWarnings } from "./dom.js";
 
 const RETRIES = 3;
 const LIMITED = { max_rounds: "#/rounds", max_samples: "#/opponents" };
@@ -91,10 +91,18 @@ export class Panel {
     return (errors ?? [{ pointer: LIMITED[limit] ?? "#", detail }]).map(({ pointer, detail }) => {
       const [, name = "", ...rest] = pointer.split("/");
       const field = name.startsWith("strateg") && !this.fallback ? TRIPLE[rest.at(-1)] : name;
-      const id = document.querySelector(`:is(input, textarea)[name="${CSS.escape(field ?? "")}"]`)?.id;
+      const id = document.querySelector(`.field:not([hidden]) input[name="${CSS.escape(field ?? "")}"]`)?.id;
       return [id && !this.getsAll ? id : this.fallback, detail];
     });
   }
+}
+
+/** Repeats in a panel the faults that are shown outside it, where they may be off screen. */
+function showBlocked({ node, faults }) {
+  const note = node.querySelector(".blocked");
+  if (!note) return;
+  const lines = faults.filter(([id]) => !node.contains($(id))).map(([id, text]) => (id ? `Correct ${labelOf($(id))} above: ${text}` : text));
+  note.textContent = lines.length ? `This could not be computed. ${[...new Set(lines)].join("\n")}` : "";
 }
 
 function showState() {
@@ -103,6 +111,7 @@ function showState() {
 
   const faults = panels.flatMap((panel) => panel.faults);
   const textFor = (id) => [...new Set(faults.filter(([field]) => field === id).map(([, text]) => text))].join("\n");
+  for (const panel of panels) showBlocked(panel);
   $("trouble").textContent = textFor(null);
   $("report-error").textContent = textFor("report");
   for (const input of document.querySelectorAll(".field input:not([type=range]), .field textarea")) {

@@ -1,29 +1,44 @@
 // The one input that the standings follow: the pasted text, or the files that came last.
 
-import { $ } from "./dom.js";
+import { $, labelOf } from "./dom.js";
 
-let files = [], wasRead = false;
+let files = [];
+// Whether the reading options are unchanged since the user last asked for a ranking.
+let optionsAreUsed = false;
 
 /** What is to be read now, as a list of files. */
 export const current = () => files;
+
+const namesOf = (some) => [...some].map(({ name }) => name).join(", ");
+const optionFields = () => [...$("reading").querySelectorAll("input, select, textarea")];
+
+/** Returns the reading options that are set and in sight, in words, or "" if there are none. */
+export function describeOptions() {
+  return optionFields().filter((field) => !field.closest("[hidden]")).flatMap((field) => {
+    if (field.type === "checkbox") return field.checked ? [labelOf(field)] : [];
+    const value = field.value.trim() && (field.selectedOptions?.[0].text ?? field.value.trim().replaceAll("\n", ", "));
+    return value ? [`${labelOf(field)} ${value}`] : [];
+  }).join("; ");
+}
 
 /** `onRead` is called when the input is to be read, and `onGone` when it changes. */
 export function watch(onRead, onGone) {
   function replace(next) {
     files = next;
-    $("input-name").textContent = files.map(({ name }) => name).join(", ");
+    $("input-name").textContent = namesOf(files);
     $("input").hidden = !files.length;
     onGone();
   }
 
   function read() {
-    wasRead = true;
-    $("standings-panel").scrollIntoView({ block: "nearest" });
+    optionsAreUsed = true;
     onRead();
   }
 
   function take(chosen) {
     if (!chosen.length) return;
+    // A file that is chosen again has probably been corrected, and needs the same options.
+    if (namesOf(chosen) === namesOf(files)) optionsAreUsed = false;
     forgetOptions();
     $("pasted").value = "";
     replace([...chosen]);
@@ -44,6 +59,15 @@ export function watch(onRead, onGone) {
     if (!files.length) takeText();
     read();
   });
+  $("reading").addEventListener("input", () => {
+    optionsAreUsed = false;
+    $("cleared").textContent = "";
+  });
+  $("reading").addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.shiftKey || event.isComposing || !event.target.matches("textarea")) return;
+    event.preventDefault();
+    $("entry").requestSubmit();
+  });
   // Emptied, so that choosing the same file again counts as a change.
   $("file").addEventListener("click", () => ($("file").value = ""));
   $("file").addEventListener("change", () => take($("file").files));
@@ -59,11 +83,13 @@ export function watch(onRead, onGone) {
   }
 }
 
-/** Options that an earlier input was read with do not hold for a new one. */
+/** Clears the options that an earlier input was read with, and says so. Options set since then are kept. */
 function forgetOptions() {
-  if (!wasRead) return;
-  wasRead = false;
-  for (const field of $("reading").querySelectorAll("input, select, textarea")) {
+  const old = optionsAreUsed && describeOptions();
+  $("cleared").textContent = old ? `The options of the previous input were cleared: ${old}. Set them again if they apply.` : "";
+  if (!optionsAreUsed) return;
+  optionsAreUsed = false;
+  for (const field of optionFields()) {
     if (field.type === "checkbox") field.checked = false;
     else field.value = "";
   }

@@ -34,13 +34,14 @@ function drawMap() {
 }
 
 function drawFingerprint() {
-  const metric = $("metric").value;
+  const metric = $("metric").value, { name } = state.chosen();
   fingerprintPanel.run(async (signal) => {
     await settled();
     return call("fingerprint", { strategy: state.chosen().strategy, ...state.conditions(), metrics: [metric] }, signal);
   }, (grid) => {
     fingerprint.draw(grid, metric);
-    $("fingerprint-meaning").textContent = `${metric} against each single opponent. They open with C half the time.`;
+    $("fingerprinted").textContent = name;
+    $("fingerprint-meaning").textContent = `Colour shows ${metric} against each single reactive opponent. They open with C half the time.`;
   });
 }
 
@@ -135,7 +136,7 @@ function begin() {
     setUpStandings(catalog, (row) => {
       state.choose(row);
       changed("row");
-      $("means-panel").scrollIntoView({ block: "start" });
+      $("verdict-panel").scrollIntoView({ block: "start" });
     }, followRow);
     state.load();
     changed("conditions");
@@ -153,6 +154,10 @@ addEventListener("hashchange", () => {
   state.choose(null);
   state.load();
   changed("conditions");
+});
+$("to-entry").addEventListener("click", () => {
+  $("standings-panel").scrollIntoView({ block: "start" });
+  $("pasted").focus();
 });
 $("copy").addEventListener("click", copy);
 onKey(begin);

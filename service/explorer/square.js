@@ -38,7 +38,7 @@ export class Square {
     this.readout = element("div", { class: "readout", "aria-live": "polite" });
     const ramp = painted([Array.from({ length: 64 }, (_, i) => colour(i / 63))]);
     const legend = element("div", { class: "legend" }, this.ends[0], ramp, this.ends[1]);
-    root.append(axis("y-axis", `${whose}p_d`), this.plot, axis("x-axis", `${whose}p_c`), legend, this.readout);
+    root.append(axis("y-axis", `${whose}chance of C after a D (p_d)`), this.plot, axis("x-axis", `${whose}chance of C after a C (p_c)`), legend, this.readout);
     this.point = [0.5, 0.5];
 
     const go = (point) => {

@@ -2,9 +2,9 @@
 
 import { Panel, call } from "./api.js";
 import { $, element, formatted } from "./dom.js";
-import { current, watch } from "./input.js";
-import { averaging, withOpponents } from "./state.js";
-import { read, showOptions } from "./upload.js";
+import { current, describeOptions, watch } from "./input.js";
+import { averaging, learns, withOpponents } from "./state.js";
+import { judgeTrials, read, showOptions } from "./upload.js";
 
 const RATINGS = ["score", "wins", "cooperation_rating", "good_partner", "eigenjesus", "eigenmoses"];
 const MOST_ROWS = 500;
@@ -12,6 +12,8 @@ const MOST_ROWS = 500;
 const panel = new Panel($("standings-panel"), "pasted");
 const reporting = new Panel($("downloads"), "report", { getsAll: true });
 let classics = [], table = null, ranking = null, onRows = null;
+// Whether the user has asked for a ranking and not yet seen its outcome.
+let isAwaited = false;
 
 /**
  * `onChoice` is called with a row: its `place` among the entrants, its `name`, `strategy` and `caveats`,
@@ -26,15 +28,25 @@ export function rank() {
   if (!current().length) return;
   reporting.clear();
   ranking = panel.run(async (signal) => {
-    const { asked, entrants, warnings } = await read(current(), signal);
-    if (asked.trials) return { ...(await call("report", { ...asked, format: "json" }, signal)), asked };
+    const { asked, entrants, warnings, places } = await read(current(), signal);
+    if (asked.trials) return { ...(await judgeTrials(asked, places, signal)), asked, places };
     const all = [...entrants, ...($("classics").checked ? classics.map((strategy) => ({ strategy })) : [])];
     const result = await call("tournament", { strategies: all.map(({ strategy }) => strategy), matrices: false, ...averaging() }, signal);
     return { ...result, asked, entrants: all, own: entrants.length, warnings: [...warnings, ...result.warnings] };
-  }, (answer) => (answer.asked.trials ? describe : tabulate)(answer), () => {
+  }, (answer) => {
+    (answer.asked.trials ? describe : tabulate)(answer);
+    reveal($("result"));
+  }, () => {
     // After a slip in the conditions the table is only dimmed, so that the chosen row outlasts it.
     if (panel.faults.some(([field]) => field === "pasted")) show(null);
+    reveal($("standings-panel"));
   });
+}
+
+/** Scrolls to the outcome of a ranking, unless only a changed condition or option caused it. */
+function reveal(node) {
+  if (isAwaited) node.scrollIntoView({ block: "start" });
+  isAwaited = false;
 }
 
 /** Makes this the table that the page follows, or with null, leaves none. */
@@ -43,18 +55,21 @@ function show(next, hint = "") {
   $("standings").replaceChildren();
   $("trial").replaceChildren();
   $("standings-hint").textContent = hint;
+  const options = table?.rows && describeOptions();
+  $("read-with").textContent = options ? `Read with these options: ${options}.` : "";
+  $("report-note").textContent = table?.rows && learns() ? "The report does not follow the learning that is set above. Its means are against opponents who do not learn." : "";
   $("report").hidden = !table;
   $("download").hidden = !table?.rows;
   onRows?.onChange(table?.rows?.map(({ entrant }) => entrant) ?? []);
 }
 
 /** A trial has its own conditions, and met only the classics, so it gets sentences and no table. */
-function describe({ players, asked }) {
+function describe({ players, asked, places }) {
   const { trials: [{ conditions: { payoffs, noise, rounds, discount, opponents } }] } = asked;
   const horizon = rounds ? `${rounds} rounds` : `a discount of ${discount}`;
   const against = opponents ? `the opponents ${JSON.stringify(opponents)}` : "all reactive opponents";
   show({ asked }, `This is under the trial's own conditions, and not those above: payoffs ${payoffs.join(", ")}, noise ${noise ?? 0}, ${horizon}, against ${against}.`);
-  $("trial").replaceChildren(...players.flatMap(({ name, summary }) => [element("h3", {}, name ?? "The trial"), ...summary.map((text) => element("p", {}, text))]));
+  $("trial").replaceChildren(...players.flatMap(({ name, summary }, i) => [element("h3", {}, `Verdict on ${name ?? places[i]}`), ...summary.map((text) => element("p", {}, text))]));
 }
 
 function tabulate({ players, error, own, entrants, asked }) {
@@ -72,7 +87,9 @@ function tabulate({ players, error, own, entrants, asked }) {
   });
   show({ asked, header: ["rank", "name", ...RATINGS, ...metrics.map((name) => `mean_${name}`)], rows },
     (asked.logs.length ? "A logged player enters as its fitted table, so its row holds only for that table. Choose it to see what the log shows of the player. " : "") +
-    "Choose a row to see its means, fingerprint and audit above. Your strategies are shaded. The columns mean_… are reactive means, which do not depend on who else entered. Only they follow the opponents and their learning. " +
+    "Choose a row to see its verdict, means and fingerprint above. Your strategies are shaded. " +
+    `Rank and score are from a tournament of these ${players.length} players. A verdict ranks its player with the ${classics.length} classics alone, so its rank can differ. ` +
+    "The columns mean_… are reactive means, which do not depend on who else entered. Only they follow the opponents and their learning. " +
     "good_partner is the share of opponents who cooperate no more than it does. eigenjesus is high for cooperating with cooperators, and eigenmoses also for defecting against defectors." +
     (players.length > MOST_ROWS ? ` The first ${MOST_ROWS} of ${players.length} rows are shown; the download has all.` : ""));
   sortBy(0, 1);
@@ -113,7 +130,9 @@ function csvCell(value) {
 /** Leaving an edited field begins a new ranking, and the click that left it must wait for that. */
 async function latestTable() {
   while (panel.running) await ranking;
-  return panel.faults.length ? null : table;
+  if (!panel.faults.length) return table;
+  $("standings-panel").scrollIntoView({ block: "start" });
+  return null;
 }
 
 async function downloadReport() {
@@ -133,7 +152,11 @@ function save(blob, name) {
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
 
-watch(rank, () => {
+watch(() => {
+  isAwaited = true;
+  rank();
+}, () => {
+  isAwaited = false;
   panel.clear();
   reporting.clear();
   showOptions();

@@ -35,6 +35,7 @@ export function save(games) {
   history.replaceState(null, "", hash ? `#${hash}` : location.pathname);
 
   for (const id of ["rounds", "discount"]) $(id).parentElement.hidden = $("horizon").value !== id;
+  $("opponents").parentElement.hidden = $("opponents").value === usual($("opponents"));
   $("game").value = Object.keys(games).find((name) => `${games[name]}` === `${payoffs()}`) ?? "";
   $("learning-slider").value = Math.max(0, learningStops().findLastIndex((stop) => stop <= number($("learning").value)));
   $("preset").value = Object.values(PRESETS).includes($("opponents").value) ? $("opponents").value : "";
@@ -56,7 +57,11 @@ export function offerPresets(games) {
     ["game", "payoffs", (name) => games[name].join(", ")],
     ["preset", "opponents", (json) => json],
   ]) {
-    $(menu).onchange = () => ($(menu).value ? ($(field).value = textOf($(menu).value)) : $(field).select());
+    $(menu).onchange = () => {
+      $(field).parentElement.hidden = false;
+      if ($(menu).value) $(field).value = textOf($(menu).value);
+      else $(field).select();
+    };
   }
 }
 
@@ -64,6 +69,12 @@ export function offerPresets(games) {
 export function number(text) {
   const value = Number(text.replace(",", "."));
   return text.trim() && Number.isFinite(value) ? value : text;
+}
+
+/** Reads a count, in which commas may group thousands. "1.000" may be 1 or 1000, so it stays text and is refused. */
+function count(text) {
+  const digits = text.replace(/,(?=\d{3}\b)/g, "");
+  return /[.,]/.test(digits) ? text : number(digits);
 }
 
 const payoffs = () => $("payoffs").value.trim().split(/[\s,;]+/).map(number);
@@ -78,10 +89,8 @@ export const chosen = () => row ?? { name: `(${triple().join(", ")})`, strategy:
 export function conditions() {
   const request = { payoffs: payoffs() }, horizon = $("horizon").value;
   if ($("noise").value.trim() && number($("noise").value) !== 0) request.noise = number($("noise").value);
-  // A comma in a count of rounds groups thousands.
-  const text = $(horizon)?.value;
-  if (horizon === "rounds") request.rounds = number(text.replace(/,(?=\d{3}\b)/g, ""));
-  if (horizon === "discount") request.discount = number(text);
+  if (horizon === "rounds") request.rounds = count($("rounds").value);
+  if (horizon === "discount") request.discount = number($("discount").value);
   return request;
 }
 

@@ -1,7 +1,7 @@
 // From pasted or dropped files to players, by the reading options beside them.
 
 import { Refusal, call } from "./api.js";
-import { $ } from "./dom.js";
+import { $, labelOf } from "./dom.js";
 import { averaging, number } from "./state.js";
 
 // For each route that reads files: the field of each of its options.
@@ -20,13 +20,18 @@ $("holds").addEventListener("change", () => showOptions());
 
 const refusal = (...details) => new Refusal({ errors: details.map((detail) => ({ pointer: "#", detail })) });
 
-/** What a report on the files is `asked` with, and, unless they are trials, the `entrants`. */
-export async function read(files, signal) {
+/**
+ * Returns what a report on the files is `asked` with, and the `entrants` and `warnings`.
+ * For trials it returns `asked` and the `places` that they came from.
+ */
+export async function read(chosen, signal) {
+  const files = await Promise.all(chosen.map((file) => loaded(file, chosen)));
   const saved = await Promise.all(files.map(savedIn));
-  const trials = saved.flat().filter((each) => each.matches?.[0]?.opponent_slips);
-  if (trials.length) {
-    if (saved.some((each) => !each.some((one) => trials.includes(one)))) throw refusal("A trial has conditions of its own, so drop trials apart from other files.");
-    return { asked: { trials, ...trials[0].conditions } };
+  if (saved.flat().some(isTrial)) {
+    if (!saved.every((each) => each.some(isTrial))) throw refusal("A trial has conditions of its own, so drop trials apart from other files.");
+    const trials = saved.flat();
+    const places = files.flatMap(({ name }, i) => saved[i].map((_, k) => (saved[i].length > 1 ? `${name}, trial ${k + 1}` : name)));
+    return { asked: { trials, ...trials[0]?.conditions }, places };
   }
 
   const strategies = [], logs = [], warnings = [], notes = new Map(), caveats = new Map();
@@ -39,9 +44,9 @@ export async function read(files, signal) {
     strategies.push(...(answer.strategies ?? []).map((form) => (answer.caveats ? { ...form, name: named(form.name) } : form)));
     logs.push(...(answer.players ?? []).map((log) => ({ ...log, name: named(log.name) })));
     for (const [name, texts] of Object.entries(answer.caveats ?? {})) caveats.set(named(name), texts);
-    for (const each of saved[i]) if (each.interview && each.note) notes.set(named((each.strategy ?? each).name), each.note);
+    for (const each of saved[i]) if (each?.interview && each.note) notes.set(named((each.strategy ?? each).name), each.note);
     // A note on the shape of the route's answer is for programs.
-    warnings.push(...answer.warnings.filter((text) => !text.includes("/v1/")).map((text) => place + withFields(text)));
+    warnings.push(...answer.warnings.filter((text) => !text.includes("/v1/")).map((text) => ({ place, text: withFields(text) })));
   }
 
   const depth = logs.length && $("depth").value.trim() ? number($("depth").value) : undefined;
@@ -53,17 +58,51 @@ export async function read(files, signal) {
       ...strategies.map((strategy) => ({ strategy, caveats: caveatsOf(strategy.name) })),
       ...fits.map(({ name, strategy }, i) => ({ strategy: { ...strategy, name }, caveats: caveatsOf(name), fitted: { logs: [logs[i]], depth } })),
     ],
-    warnings: [...warnings, ...fits.flatMap((fit) => fit.warnings.map((text) => `${fit.name}: ${text}`))],
+    warnings: [...warnings, ...fits.flatMap((fit) => fit.warnings.map((text) => ({ place: `Player ${fit.name}: `, text })))],
   };
 }
 
-/** The trials or interviews that a file holds: one, those of a study, or none. */
+/** Returns the report on trials as JSON. A refusal names the file, and the place in it, of each fault. */
+export async function judgeTrials(asked, places, signal) {
+  try {
+    return await call("report", { ...asked, format: "json" }, signal);
+  } catch (error) {
+    if (!error.problem?.errors) throw error;
+    const faults = error.problem.errors.map(({ pointer, detail }) => {
+      const keys = pointer.split("/").slice(1).map(decodeURIComponent);
+      if (keys.length < 2 && [undefined, "trials"].includes(keys[0])) return detail;
+      // The request's own conditions were copied from the first trial.
+      const [trial, ...path] = keys[0] === "trials" ? keys.slice(1) : [0, "conditions", ...keys];
+      const within = path.map((key) => (/^\d+$/.test(key) ? `[${key}]` : `.${key}`)).join("").replace(/^\./, "");
+      return [places[trial], within, detail].filter(Boolean).join(": ");
+    });
+    throw refusal(...faults);
+  }
+}
+
+/** Returns a copy of the file in memory, numbered if `all` has another file of its name. */
+async function loaded(file, all) {
+  const namesakes = all.filter(({ name }) => name === file.name);
+  const name = namesakes.length > 1 ? `${file.name} (${namesakes.indexOf(file) + 1})` : file.name;
+  try {
+    return new File([await file.arrayBuffer()], name);
+  } catch {
+    // Browsers withdraw a page's access to a file once it changes on disk.
+    throw refusal(`${name} cannot be read. If you changed or moved it after choosing it, choose or drop it again.`);
+  }
+}
+
+const isTrial = (saved) => saved?.matches instanceof Array && saved.matches.some((match) => match?.opponent_slips);
+
+/** The trials or interviews that a file holds: one, those of a list or a study, or none. */
 async function savedIn(file) {
   const text = await file.text();
   if (!/"(opponent_slips|interview)"/.test(text)) return [];
   try {
-    const saved = JSON.parse(text.slice(text.indexOf("{"), text.lastIndexOf("}") + 1));
-    return saved.interviews ?? [saved];
+    // The JSON may have text around it, such as a Markdown fence.
+    const parsed = (open, close) => JSON.parse(text.slice(text.indexOf(open), text.lastIndexOf(close) + 1));
+    const saved = /^[^{]*\[\s*\{/.test(text) ? parsed("[", "]") : [parsed("{", "}")];
+    return saved.flatMap((each) => each?.interviews ?? [each]);
   } catch {
     return []; // The service's reader says what is wrong with it.
   }
@@ -79,7 +118,10 @@ async function readFile(file, place, signal) {
       return await call(`${route}?${queryOf(route)}`, file, signal);
     } catch (error) {
       if (error.problem?.status !== 422) throw error;
-      const details = error.problem.errors.map(({ detail }) => detail);
+      const details = error.problem.errors.map(({ pointer, detail }) => {
+        const field = $(OPTIONS[route][pointer.split("/")[1]]);
+        return field ? `${labelOf(field)}: ${detail}` : detail;
+      });
       // The reader of strategies knows most logs for what they are, and then its faults do not matter.
       if (routes.length > 1 && route === "strategies" && details.at(-1).includes("/v1/matches")) continue;
       faults = [...faults, ...details.map((detail) => `${place}${READ_AS[route]}: ${withFields(detail)}`)];
@@ -100,10 +142,13 @@ function valuesOf(input) {
   return input.value.split("\n").map((line) => line.trim()).filter(Boolean);
 }
 
-/** The service's text, with this page's field in the place of each flag of the command line. */
+// A flag of the command line, and its value if that is in quotes. Within single quotes, a shell writes ' as '"'"'.
+const FLAG = /(?<=^| )--([a-z]+)(?: cut\b| '((?:'"'"'|[^'])*)'| "([^"]*)")?/g;
+
+/** The service's text, with this page's field in the place of each flag, and values as they are typed there. */
 function withFields(text) {
-  return text.replace("send it to /v1/matches", "choose that under “It holds”").replace(/(?<= )--([a-z]+)(?: cut)?/g, (flag, name) => {
-    const label = $(OPTIONS.matches[name])?.labels[0].textContent;
-    return label ? `“${label.split(",")[0].trim()}”` : `${flag} on the command line`;
+  return text.replace("send it to /v1/matches", "choose that under “It holds”").replace(FLAG, (flag, name, single, double) => {
+    const field = $(OPTIONS.matches[name]), value = single?.replaceAll(`'"'"'`, "'") ?? double;
+    return field ? labelOf(field) + (value ? ` ${value}` : "") : `${flag} on the command line`;
   });
 }

@@ -28,12 +28,14 @@ export function showPercentiles() {
 export function showVerdict() {
   percentiles = {};
   showPercentiles();
+  const { name: whose, place, strategy, fitted, caveats } = chosen();
   panel.run(async (signal) => {
     await new Promise((resume) => setTimeout(resume, SETTLE_MS));
-    const { strategy, fitted, caveats } = chosen();
     return call("report", { ...(fitted ?? { strategies: [strategy] }), caveats, format: "json", ...withOpponents() }, signal);
   }, ({ players: [player] }) => {
     percentiles = learns() || player.refutation ? {} : (player.percentile_intervals ?? player.percentiles);
+    $("judged").textContent = place === undefined ? `the reactive strategy ${whose}` : whose;
+    $("two-ranks").hidden = place === undefined;
     $("unlearned").hidden = !learns();
     showPercentiles();
     $("summary").replaceChildren(...player.summary.map((text) => element("p", {}, text)));

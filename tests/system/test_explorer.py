@@ -76,6 +76,7 @@ def test_the_address_holds_the_view_and_the_curl_command_works(page, http):
     shows(page, http, **request)
     page.reload()
     shows(page, http, **request)
+    page.click("#call summary")
     page.click("#copy")
     expect(page.locator("#copied")).to_have_text("Copied.")
     printed = subprocess.run(
@@ -206,6 +207,8 @@ def test_bad_input_shows_its_message_beside_the_field(page):
         ("noise", "lots", "not a number"),
         ("opponents", "{", "Not valid JSON"),
     ):
+        if field == "opponents":
+            page.select_option("#preset", label="Other")
         page.fill(f"#{field}", text)
         page.keyboard.press("Enter")
         expect(page.locator(f"#{field}")).to_have_attribute(
@@ -257,7 +260,7 @@ def test_it_asks_for_the_key_and_keeps_it_out_of_sight(page, http):
         page.keyboard.press("Enter")
         shows(page, http, strategy=[1, 0.9, 0.2])
         expect(page.locator("#status")).to_be_empty()
-        assert "sesame" not in page.url + page.locator("#curl").inner_text()
+        assert "sesame" not in page.url + page.locator("#curl").text_content()
 
 
 def test_it_fits_a_phone_under_a_strict_policy(page):

@@ -144,7 +144,8 @@ def test_a_trial_shows_its_conditions_and_a_blank_one_says_what_it_lacks(page):
     expect(page.locator("#standings-hint")).to_contain_text("3, 0, 5, 1, noise 0.05, 6 rounds")
     drop(page, blank=json.dumps(rc.trial(rounds=3).to_dict()))
     expect(page.locator("#pasted-error")).to_have_text(
-        "the trial is not filled in; play each match, and add its moves and opponent_moves"
+        "blank: matches: the trial is not filled in; play each match, and add its moves and "
+        "opponent_moves"
     )
     expect(page.locator("#trial")).to_be_empty()
 
