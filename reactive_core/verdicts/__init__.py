@@ -20,8 +20,9 @@ from reactive_core.verdicts.comparisons.exploitability import EXPLOITABILITY
 from reactive_core.verdicts.comparisons.observed import OBSERVED
 from reactive_core.verdicts.comparisons.player_statistics import SCORES
 from reactive_core.verdicts.reports.build_report import Report, report
+from reactive_core.verdicts.reports.exact_player import is_nearly_best, score_range_against_best
 from reactive_core.verdicts.reports.profile import report_view, verdict_on
-from reactive_core.verdicts.reports.wording import ordinal, percentage
+from reactive_core.verdicts.reports.wording import exceeds, ordinal, percentage
 from reactive_core.verdicts.trials.exploit_search import DEFAULT_SEARCH
 from reactive_core.verdicts.trials.json_form import (
     check_was_played,
@@ -50,10 +51,13 @@ __all__ = [
     "comparison_view",
     "conditions_from_json",
     "conditions_to_json",
+    "exceeds",
+    "is_nearly_best",
     "ordinal",
     "percentage",
     "report",
     "report_view",
+    "score_range_against_best",
     "trial",
     "trial_from_json",
     "trial_to_json",

@@ -7,7 +7,7 @@ that an opponent can score against it, minus its score against its own copy.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -265,17 +265,27 @@ def _within_a_last_round(audit: Audit, game: Game) -> str:
     )
 
 
+def score_range_against_best(
+    region: Iterable[Sequence[float]], best_response_score: float, own_score: float, game: Game
+) -> tuple[float, float]:
+    """Return the least and the most that a strategy earns against opponents who earn the most.
+
+    Opponents who earn the same can leave the strategy very different scores. The arguments are
+    from its audit, and `own_score` is what it earns against the audit's own best response.
+    """
+    left = [own for own, other in region if not exceeds(best_response_score, other, game)]
+    return min([*left, own_score]), max([*left, own_score])
+
+
 def _best_opponent(
     profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
 ) -> Iterator[str]:
     """Yield the sentences on what the best opponent gains, what that costs the player, and how."""
     game = conditions.game
     is_safe = verdict_on((audit.exploitability,) * 2, conditions) == "safe"
-    # Opponents who earn the same can leave the strategy very different scores.
-    left = [
-        own for own, other in audit.region if not exceeds(audit.best_response_score, other, game)
-    ]
-    least, most = (end([*left, audit.score_against_best_response]) for end in (min, max))
+    least, most = score_range_against_best(
+        audit.region, audit.best_response_score, audit.score_against_best_response, game
+    )
     gain = points(audit.exploitability, game)
     if is_safe:
         yield _within_a_last_round(audit, game)
@@ -296,12 +306,17 @@ def _best_opponent(
     if at_the_end := conditions.last_round_gain:
         yield f"A known last round accounts for at most {points(at_the_end, game)} of the gain."
     classic, earned = profile.best_classic_reply
-    if audit.best_response_score - earned < audit.exploitability / 10:
+    if is_nearly_best(earned, audit.best_response_score, audit.exploitability):
         yield f"An opponent who simply plays {classic} earns {points(earned, game)}."
     elif facts.excerpt:
         yield f"One best opponent {describe_excerpt(facts.excerpt)}."
     else:
         yield f"Of the classics, {classic} earns most against it, {points(earned, game)}."
+
+
+def is_nearly_best(score: float, best_response_score: float, exploitability: float) -> bool:
+    """Return whether an opponent with that score has over 90% of the best opponent's gain."""
+    return best_response_score - score < exploitability / 10
 
 
 def _excerpt(strategy: Strategy, audit: Audit, rounds: int | None) -> Excerpt | None:

@@ -6,18 +6,14 @@ against a player beyond what the player's own copy earns.
 
 from collections.abc import Sequence
 
-from reactive_core.model import CATALOG, as_game
-from reactive_core.verdicts import ordinal
+from reactive_core.model import CATALOG, Game, as_game
+from reactive_core.verdicts import exceeds, is_nearly_best, ordinal, score_range_against_best
 from service.audits.audit import AuditResponse
 from service.verdicts.pages.page_texts import interval, number
 from service.verdicts.pages.shown_players import ShownPlayer
 from service.verdicts.report_response import Excerpt, Profile
 
-_TIE = 1e-9
-"""The share of the range of the payoffs within which two scores count as equal."""
 _MOST_NAMED = 3
-_NEARLY_ALL = 0.9
-"""The share of the best opponent's gain from which a classic is named as the exploit."""
 _PLAYING = {"always_cooperate": "always cooperating", "always_defect": "always defecting"}
 
 
@@ -28,18 +24,18 @@ def best(players: Sequence[ShownPlayer], payoffs: list[float]) -> tuple[str, str
     for those, so if any player is not exact, all are compared by their intervals of rank.
     """
     if all(p.evidence == "exact" and p.score_among_classics is not None for p in players):
-        return _best_by_score(players, _tie(payoffs))
+        return _best_by_score(players, as_game(payoffs))
     return _best_by_rank(players)
 
 
-def _best_by_score(players: Sequence[ShownPlayer], tie: float) -> tuple[str, str]:
+def _best_by_score(players: Sequence[ShownPlayer], game: Game) -> tuple[str, str]:
     """Return the headline for exact players, noting if another leads the full tournament."""
 
     def score(player: ShownPlayer) -> float:
         return player.score_among_classics or 0.0
 
     ordered = sorted(players, key=score, reverse=True)
-    leaders = [player for player in ordered if score(player) >= score(ordered[0]) - tie]
+    leaders = [player for player in ordered if not exceeds(score(ordered[0]), score(player), game)]
     support = (
         f"The measure is the mean score against {len(CATALOG)} classic strategies: "
         f"{_amount(score(ordered[0]))} a round."
@@ -109,9 +105,9 @@ def exploit(player: Profile) -> str:
             f"An opponent gains at least {_amount(by_classic)} a round, by {playing}. "
             "The cost to the player is not known."
         )
-    if by_classic >= audit.exploitability - _tie(audit.payoffs):
+    if not exceeds(audit.best_response_score, classic.score, as_game(audit.payoffs)):
         how = f"by {playing}"
-    elif by_classic >= _NEARLY_ALL * audit.exploitability:
+    elif is_nearly_best(classic.score, audit.best_response_score, audit.exploitability):
         how = f"nearly all of it by {playing}"
     elif moves := exploit_moves(player):
         how = f"with moves that begin {moves.opponent_moves}"
@@ -137,12 +133,12 @@ def _estimated_exploit(player: Profile, gain: Sequence[float]) -> str:
 
 def _cost(audit: AuditResponse) -> str:
     """Return the sentence that compares the player's score against the best opponent and itself."""
-    tie = _tie(audit.payoffs)
-    # Opponents who earn the same can leave the player very different scores.
-    left = [own for own, other in audit.region if other >= audit.best_response_score - tie]
-    left.append(audit.score_against_best_response)
-    least, varies = min(left), max(left) - min(left) > tie
-    if least < audit.self_score - tie:
+    game = as_game(audit.payoffs)
+    least, most = score_range_against_best(
+        audit.region, audit.best_response_score, audit.score_against_best_response, game
+    )
+    varies = exceeds(most, least, game)
+    if exceeds(audit.self_score, least, game):
         loss = _amount(audit.self_score - least)
         return f"The best opponent costs the player {'up to ' if varies else ''}{loss} a round."
     return (
@@ -164,11 +160,6 @@ def exploit_moves(player: Profile) -> Excerpt | None:
     if player.evidence != "exact" or not play or play.moves == play.opponent_moves:
         return None
     return Excerpt(first_round=1, moves=play.moves, opponent_moves=play.opponent_moves)
-
-
-def _tie(payoffs: list[float]) -> float:
-    """Return the largest difference between two scores that counts as rounding error."""
-    return 2 * _TIE * as_game(payoffs).half_range
 
 
 def _amount(score: float) -> str:
