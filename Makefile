@@ -26,8 +26,9 @@ lint: .venv/.test .venv/.ci
 	$(BIN)/lint-imports
 
 # All that `test` leaves out. tests/system also needs the programs that .ci/run installs.
+# Its files are not split over processes, so that only one language model runs at a time.
 test-system: .venv/.test .venv/.ci
-	$(BIN)/pytest $(PARALLEL) tests/system -m '' $(ARGS)
+	$(BIN)/pytest $(PARALLEL) --dist loadfile tests/system -m '' $(ARGS)
 	$(BIN)/pytest $(PARALLEL) -m slow $(ARGS)
 
 bench: .venv/.bench
