@@ -178,7 +178,11 @@ MIXED = {
     "policy": "rc.BlackBox(lambda own, other: 0.2 + 0.7 * other[-1:].all())",
     "theirs": "axl.FirstByFeld()",
 }
-IMPORTS = "import random, axelrod as axl, reactive_core as rc\n"
+
+
+def with_imports(text):
+    """Axelrod takes seconds to import, so only a file that uses it does."""
+    return f"import random, reactive_core as rc{', axelrod as axl' * ('axl.' in text)}\n{text}"
 
 
 @pytest.mark.slow
@@ -188,9 +192,9 @@ def test_a_tournament_gives_what_the_library_gives_for_that_seed(monkeypatch, fi
     monkeypatch.setattr(file_workers, "_MOST_IDLE_WORKERS", 2)
     lines = [f"{name} = {code}\n" for name, code in MIXED.items()]
     texts = lines if files == 3 else ["".join(lines)]
-    paths = [write(f"file{i}.py", IMPORTS + text) for i, text in enumerate(texts)]
-    got = answer("tournament", *paths, "grim", "--noise=0.1", "--seed=7")
-    exec(IMPORTS + "".join(lines), made := {})
+    paths = [write(f"file{i}.py", with_imports(text)) for i, text in enumerate(texts)]
+    got = answer("tournament", *paths, "grim", "--noise=0.1", "--seed=7", "--timeout=600")
+    exec(with_imports("".join(lines)), made := {})
     sizes = {"rounds": 8, "samples": 32, "repetitions": 3}
     want = rc.tournament([*map(made.get, MIXED), "grim"], noise=0.1, seed=7, **sizes).to_dict()
     assert got["scores"] == want["scores"]
