@@ -109,3 +109,4 @@ class Watchdog:
                 frame = sys._current_frames()[threading.main_thread().ident or 0]  # noqa: SLF001
                 self._report(step.describe_stall(), traceback.extract_stack(frame))
                 return
+            del step  # It may hold players whose matches end during the next sleep.
