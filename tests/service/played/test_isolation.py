@@ -187,10 +187,13 @@ def with_imports(text):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:::axelrod")
-@pytest.mark.parametrize("files", [1, 3])
-def test_a_tournament_gives_what_the_library_gives_for_that_seed(monkeypatch, files):
-    monkeypatch.setattr(file_workers, "_MOST_IDLE_WORKERS", 2)
-    lines = [f"{name} = {code}\n" for name, code in MIXED.items()]
+@pytest.mark.parametrize(("files", "reloaded"), [(1, False), (3, False), (3, True)])
+def test_a_tournament_gives_what_the_library_gives_for_that_seed(monkeypatch, files, reloaded):
+    players = dict(MIXED)
+    if reloaded:  # Workers are ended and started again, which would take minutes with Axelrod.
+        monkeypatch.setattr(file_workers, "_MOST_IDLE_WORKERS", 2)
+        players["theirs"] = "rc.BlackBox(lambda own, other: 0.9 - 0.6 * own[-1:].all())"
+    lines = [f"{name} = {code}\n" for name, code in players.items()]
     texts = lines if files == 3 else ["".join(lines)]
     paths = [write(f"file{i}.py", with_imports(text)) for i, text in enumerate(texts)]
     got = answer("tournament", *paths, "grim", "--noise=0.1", "--seed=7", "--timeout=600")
