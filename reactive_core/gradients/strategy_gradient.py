@@ -193,7 +193,7 @@ def _selection(
         if not closed and not measures <= set(LINEAR):
             return (
                 f"{name} has a gradient only for reactive strategies against uniform opponents, "
-                "in the long run and without noise"
+                "in the long run, without noise or learning"
             )
         if conditions.only_first_round and not measures <= set(SHARES):
             return f"{name} has no gradient, since it is undefined when only round one counts"

@@ -249,6 +249,7 @@ def test_many_strategies_give_what_each_gives_alone():
         ("tft", "win_rate", {}, "a step"),
         ("wsls", "niceness", {}, "only for reactive strategies"),
         ("tft", "responsiveness", {"noise": 0.1}, "without noise"),
+        ("gtft", "niceness", {"learning": 1}, "without noise or learning"),
         ("tft", "reciprocity", {"rounds": 1}, "only round one"),
     ],
 )
