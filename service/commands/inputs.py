@@ -19,6 +19,7 @@ from reactive_core.model import named as classic
 from reactive_core.support import cell_text
 from reactive_core.support.errors import MOST_FAULTS, Code, Fault, refuse, restated, within
 from reactive_core.support.failures import Malformed
+from reactive_core.support.naming import counted
 from service.commands.output import tell
 from service.files import (
     LogOptions,
@@ -90,7 +91,7 @@ def print_origin_notes(origins: list[Origin]) -> list[Origin]:
     for note in notes[:1]:
         tell("note", note)
     if notes[1:]:
-        tell("note", f"a report has the notes of the other {len(notes) - 1:,} interviews too")
+        tell("note", f"a report also has the notes of {counted(len(notes) - 1, 'other interview')}")
     return origins
 
 

@@ -126,6 +126,14 @@ def test_a_comparison_of_log_probabilities_warns_that_they_vary(chat):
     assert "can vary" in json.loads(run("compare", "out.json", "-f", "json").stdout)["warnings"][0]
 
 
+@pytest.mark.parametrize(
+    ("models", "others"), [("ab", "1 other interview"), ("abc", "2 other interviews")]
+)
+def test_a_command_prints_one_cells_note_and_counts_the_rest(chat, models, others):
+    ask(chat, depth=0, answers=2, model=None, vary={"model": list(models)})
+    assert f"the notes of {others}\n" in run("compare", "out.json").stderr
+
+
 def test_cells_that_are_told_the_same_say_that_they_share_answers(chat, capsys):
     _, noisy = ask(chat, depth=0, answers=2, vary={"noise": [0, 0.1]})["interviews"]
     assert "what it is in owl (noise=0), so the two share answers" in noisy["warnings"][0]
