@@ -101,7 +101,7 @@ export class Panel {
 function showBlocked({ node, faults }) {
   const note = node.querySelector(".blocked");
   if (!note) return;
-  const lines = faults.filter(([id]) => !node.contains($(id))).map(([id, text]) => (id ? `Correct ${labelOf($(id))} above: ${text}` : text));
+  const lines = faults.filter(([id]) => !node.contains($(id))).map(([id, text]) => (id ? `Correct the field ${labelOf($(id))}: ${text}` : text));
   note.textContent = lines.length ? `This could not be computed. ${[...new Set(lines)].join("\n")}` : "";
 }
 

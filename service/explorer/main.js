@@ -60,7 +60,7 @@ function showMeans() {
     return call(route, request, signal);
   }, ({ metrics, intervals, error, method }) => {
     const row = ({ name, meaning }) => element("tr", name === $("metric").value ? { class: "current" } : {},
-      element("th", { scope: "row" }, name),
+      element("th", { scope: "row" }, ...name.split(/(?<=_)/).flatMap((word) => [word, element("wbr")])),
       element("td", { class: "value", "data-metric": name, title: metrics[name] }, intervals ? ranged(intervals[name]) : formatted(metrics[name])),
       element("td", { class: "percentile", "data-percentile": name }),
       element("td", { class: "meaning" }, meaning));

@@ -106,6 +106,7 @@ function sortBy(column, direction) {
     button.onclick = () => {
       sortBy(i, i === column ? -direction : i < 2 ? 1 : -1);
       $("standings").querySelectorAll("th button")[i].focus();
+      $("standings").parentElement.scrollTop = 0;
     };
     const order = i === column ? { "aria-sort": direction > 0 ? "ascending" : "descending" } : {};
     return element("th", { scope: "col", ...order }, button);

@@ -65,8 +65,9 @@ export function offerPresets(games) {
   }
 }
 
-// What is no number goes to the service as text, and the service explains it.
+// What is no number goes to the service as text, and the service explains it. So does "1,000", which may be 1 or 1000.
 export function number(text) {
+  if (/^\s*[1-9]\d{0,2},\d{3}\s*$/.test(text)) return text;
   const value = Number(text.replace(",", "."));
   return text.trim() && Number.isFinite(value) ? value : text;
 }

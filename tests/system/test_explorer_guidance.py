@@ -39,6 +39,24 @@ def test_the_first_view_has_the_verdict_and_the_way_to_rank_but_no_code(page):
     expect(page.locator("#pasted")).to_be_focused()
 
 
+def test_on_a_phone_the_verdict_comes_first_and_the_map_next(page):
+    page.set_viewport_size({"width": 360, "height": 640})
+    expect(page.locator("#summary p").first).to_be_in_viewport(ratio=1)
+    expect(page.locator("#to-entry")).to_be_in_viewport()
+    panels = "#verdict-panel", "#map-panel", "#conditions", "#means-panel"
+    tops = [page.locator(panel).bounding_box()["y"] for panel in panels]
+    assert tops == sorted(tops)
+
+
+def test_sorting_scrolls_the_standings_to_their_top(page):
+    drop(page, many="p_c,p_d\n" + "".join(f"{i / 40},0.1\n" for i in range(40)))
+    rows = page.locator("#standings tbody tr")
+    rows.nth(51).scroll_into_view_if_needed()
+    expect(rows.first).not_to_be_in_viewport()
+    page.get_by_role("button", name="wins").dispatch_event("click")
+    expect(rows.first).to_be_in_viewport()
+
+
 def test_a_dropped_file_scrolls_to_its_table_and_a_row_to_its_named_verdict(page):
     drop(page, mine=TABLE)
     expect(page.locator("#standings tbody tr").nth(9)).to_be_in_viewport()
@@ -130,7 +148,7 @@ def test_a_bad_condition_is_explained_in_each_panel_that_it_stops(page):
     enter(page, "#noise", "2")
     drop(page, mine=TABLE)
     notes = page.locator(".blocked")
-    expect(notes).to_contain_text(["Correct “Noise” above: 2 is not a probability"] * 5)
+    expect(notes).to_contain_text(["Correct the field “Noise”: 2 is not a probability"] * 5)
     expect(page.locator("#result .blocked")).to_be_in_viewport()
     enter(page, "#noise", "0")
     has_rows(page, "kind", "harsh")
@@ -167,3 +185,10 @@ def test_rounds_with_a_point_are_refused_and_a_comma_groups_thousands(page):
     expect(page.locator("#rounds-error")).to_contain_text("'1.000' is not a whole number")
     enter(page, "#rounds", "1,000")
     expect(page.locator("#curl")).to_contain_text('"rounds":1000')
+
+
+def test_a_learning_that_may_be_one_or_a_thousand_is_refused(page):
+    enter(page, "#learning", "1,000")
+    expect(page.locator("#learning-error")).to_contain_text("'1,000' is not a number")
+    enter(page, "#learning", "0,125")
+    expect(page.locator("#curl")).to_contain_text('"learning":0.125')
