@@ -68,4 +68,25 @@ def learning() -> None:
     _hold("Against learners, the means", cases, TOLERANCES[:2])
 
 
-JOBS = means, learning
+def curves() -> None:
+    """A report's default curve against learners, in the long run, where the tails matter most."""
+    true, shares, warned = [], [], 0
+    for number in CASES[:49]:
+        _, strategy, _, opponents = hard_means.case(number)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rc.AccuracyWarning)
+            (player,) = rc.report(strategy, opponents=opponents).players
+            warned += any("who learn" in text for text in player.warnings)
+            for strength, score, _, error in zip(*player.against_learners, strict=True):
+                asked = {"opponents": opponents, "learning": strength, "metrics": "score"}
+                fine = rc.reactive_means(strategy, **asked, tolerance=1e-6)
+                true.append(abs(score - fine["score"]))
+                shares.append(true[-1] / (error + fine.error["score"]))
+    report(
+        "The curves against learners of 49 hard cases, against means to 1e-6",
+        f"{warned} warned; true error up to {max(true):.1e}; up to {max(shares):.2f} of the stated",
+    )
+    assert max(shares) <= 1, "a stated error is too small"
+
+
+JOBS = means, learning, curves

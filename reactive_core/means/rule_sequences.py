@@ -46,7 +46,7 @@ _LEARNING_WITHOUT_A_PEAK = 10
 _MOST_NODES_TO_KEEP = 2500
 VERY_NEAR_AN_EDGE = 1e-12
 _LEAST_HALF_WIDTH = 8.5
-"""The half-width at which some nodes of `Tails` are very near an edge."""
+"""The half-width at which some nodes of `Tails` are very near an edge, as gradients need."""
 _SHARE_OF_TARGET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
 
@@ -279,16 +279,23 @@ def rule_sequence_for_horizon(
     # No thin layer hides a score against a reactive strategy that is not also found outside it.
     is_reactive = transitions.key == REACTIVE_TRANSITIONS.key
     if strength and not (is_reactive and isinstance(opponents, Uniform)):
-        return into_the_tails(opponents, strength, target)
+        return into_the_tails(opponents, conditions, target)
     return _singular(opponents, target, 2)
 
 
-def into_the_tails(opponents: Continuous, strength: float, target: float) -> Tails:
-    """Return `Tails` rules that extend far enough for learning of that `strength`.
+def into_the_tails(opponents: Continuous, conditions: Conditions, target: float) -> Tails:
+    """Return `Tails` rules that extend far enough for the learning in `conditions`.
 
     The weight beyond their nodes stays far below the target, however learning favours it.
     """
-    half_width = max(math.sqrt(2 * (strength - math.log(target) + 5)), _LEAST_HALF_WIDTH)
+
+    def half_width_for(log_ratio: float) -> float:
+        return math.sqrt(2 * (log_ratio - math.log(target) + 5))
+
+    if conditions.greatest_log_ratio is None:
+        half_width = max(half_width_for(conditions.learning_strength), _LEAST_HALF_WIDTH)
+    else:
+        half_width = half_width_for(conditions.greatest_log_ratio)
     # With a step of 1, the rule first sees every peak of a normal density.
     coarsest = next(
         level for level in range(quadrature.FINEST) if quadrature.side(level) > 2 * half_width

@@ -71,8 +71,11 @@ class Game(NamedTuple):
     @property
     def standardized(self) -> Game:
         """The same game shifted and scaled to payoffs from 0 to 1, or all 0 if they are equal."""
-        low, half_range = min(self), self.half_range or 1.0
-        return Game(*((payoff / 2 - low / 2) / half_range for payoff in self))
+        return Game(*map(self.standardized_score, self))
+
+    def standardized_score(self, score: float) -> float:
+        """Convert a score in this game's own payoffs to one in the standardized game."""
+        return (score / 2 - min(self) / 2) / (self.half_range or 1.0)
 
     def unstandardized(self, scores: Floats | float) -> Floats:
         """Convert scores in the standardized game to scores in this game's own payoffs."""

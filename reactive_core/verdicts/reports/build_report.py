@@ -119,7 +119,7 @@ def report(
     rounds: int | None = None,
     discount: float | None = None,
     opponents: DistributionLike = None,
-    tolerance: float = DEFAULT_TOLERANCE,
+    tolerance: float | None = None,
     executor: Executor | None = None,
     progress: blocks.Progress | None = None,
 ) -> Report:
@@ -156,7 +156,10 @@ def report(
         0 turns that off.
     seed : int
         Seeds their matches, and the intervals of the logs.
-    payoffs, noise, rounds, discount, opponents, tolerance, executor, progress
+    tolerance : float, optional
+        The accuracy to which means are integrated. If it is left out, that is 1e-7 for the reactive
+        means, and 1e-3 for the curve `against_learners`.
+    payoffs, noise, rounds, discount, opponents, executor, progress
         See `reactive_means`.
 
     Returns
@@ -182,7 +185,9 @@ def report(
     """
     conditions = Conditions.from_arguments(payoffs, noise, rounds, discount)
     distribution = as_distribution(opponents, "opponents")
-    selection = select(None, conditions.game, tolerance=tolerance)
+    selection = select(
+        None, conditions.game, tolerance=DEFAULT_TOLERANCE if tolerance is None else tolerance
+    )
     repetitions, search = checked_repetitions(repetitions), checks.whole(search, "search", least=0)
     sample_size(samples)  # A bad value is refused even if no player is played.
     context = Context(
@@ -192,6 +197,7 @@ def report(
         executor,
         repetitions,
         checks.whole(seed, "seed", least=0),
+        given_tolerance=None if tolerance is None else selection.tolerance,
     )
     given = Entrants.from_one_or_many(strategies, conditions.game)
     checked = logs_given(logs)

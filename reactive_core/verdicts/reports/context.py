@@ -19,6 +19,8 @@ class Context(NamedTuple):
     executor: Executor | None
     repetitions: int
     seed: int
+    given_tolerance: float | None = None
+    """The tolerance of `selection` if the caller of a report chose it, and otherwise None."""
 
     def arguments(self) -> dict[str, Any]:
         """Return the conditions and the executor as keyword arguments, as for `audit_each`."""

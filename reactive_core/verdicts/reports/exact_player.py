@@ -101,7 +101,7 @@ class FromRule(ReportedPlayer):
         profile = super().in_detail(profile, context)
         if self.evidence.kind != "exact":
             return profile
-        found, warnings = against_learners(self._strategy, context)
+        found, warnings = against_learners(self._strategy, self._audit.best_response_score, context)
         return replace(profile, against_learners=found, warnings=warnings)
 
     def _details(self, conditions: Conditions) -> Details:

@@ -1,7 +1,8 @@
 """Compute a strategy's mean score, and the cooperation it gets, against opponents who learn.
 
-*Learning* reweights the distribution of opponents toward those that score well against the
-strategy. At a learning of 0 the distribution is unchanged.
+*Learning* multiplies each opponent's weight by exp(learning times its score against the strategy).
+At a learning of 0 the distribution of opponents is unchanged. The means are computed with the
+payoffs rescaled to run from 0 to 5, so that a curve and its accuracy do not depend on their unit.
 """
 
 from __future__ import annotations
@@ -12,21 +13,26 @@ from typing import NamedTuple
 import numpy as np
 
 from reactive_core.means import Averages, average, few_warning
+from reactive_core.model.games import Game
+from reactive_core.model.metrics import select
 from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.base import Strategy
-from reactive_core.support.arrays import Floats
+from reactive_core.support import work
 from reactive_core.support.errors import TooLargeError
 from reactive_core.verdicts.reports.context import Context
-from reactive_core.verdicts.reports.reactive_reference import ROUGH
 
 LEARNINGS = 0, 1, 3, 10, 30
 """The strengths of learning for payoffs with the usual range of 5. They are scaled for others."""
 _USUAL_RANGE = 5
-_METRICS = "score", "opponent_cooperation"
+_METRICS = "score", "opponent_cooperation", "opponent_score"
+_DEFAULT_TOLERANCE = 1e-3
+"""Enough for a curve that is drawn to two digits."""
 _WORK_BUDGET = 2e8
-"""The operations after which one mean's refinement stops. Strong learning can take far more."""
-_VISIBLE_ERROR = 0.002
-"""A share of a metric's range: about the last digit that a report shows."""
+"""The operations after which one mean's refinement stops, unless the caller gave a tolerance."""
+_MOST_MEANS = 10 * len(LEARNINGS)
+"""A report describes about ten players at most, whose curves share its limit on work."""
+_VISIBLE_ERRORS = np.array([0.01, 0.002, 0.01])
+"""For each of `_METRICS`, about the last digit that a report shows."""
 
 
 class AgainstLearners(NamedTuple):
@@ -40,51 +46,70 @@ class AgainstLearners(NamedTuple):
 
 
 def against_learners(
-    strategy: Strategy, context: Context
+    strategy: Strategy, best_response_score: float, context: Context
 ) -> tuple[AgainstLearners | None, tuple[str, ...]]:
     """Return the strategy's means at each strength of learning, and their warnings.
 
-    The means are None if they are too costly, or if all payoffs are equal, so that nothing is
-    learned.
+    `best_response_score` is the most that any opponent earns against it. The means are None if they
+    are too costly, or if all payoffs are equal, so that nothing is learned.
     """
-    if not (half_range := context.conditions.game.half_range):
+    game = context.conditions.game
+    if not game.half_range:
         return None, ()
+    best_rescaled = _USUAL_RANGE * game.standardized_score(best_response_score)
     try:
-        found = list(_means(strategy, context))
+        found = list(_means(strategy, best_rescaled, context))
     except TooLargeError as error:  # The rest of the report is still worth having.
         return None, (f"its means against learners are left out: {error.detail}",)
-    learnings = [each * _USUAL_RANGE / 2 / half_range for each in LEARNINGS]
-    score, cooperation = np.hstack([means.values for means in found]).tolist()
-    errors = np.array([means.error for means in found])  # (learning, metric)
-    result = AgainstLearners(*map(tuple, (learnings, score, cooperation, errors[:, 0].tolist())))
-    return result, tuple(_warnings(found, learnings, errors / [half_range, 0.5] / 2, context))
+    unit = game.half_range / _USUAL_RANGE * 2  # One rescaled point, in the game's own payoffs.
+    learnings = [each / unit for each in LEARNINGS]
+    rescaled_score, cooperation, _ = np.hstack([means.values for means in found])
+    score = game.unstandardized(rescaled_score / _USUAL_RANGE)
+    # The conversion rounds, which shows if the payoffs are far larger than their range.
+    errors = unit * np.array([means.error[0] for means in found]) + 2 * abs(np.spacing(score))
+    result = AgainstLearners(
+        tuple(learnings), *(tuple(each.tolist()) for each in (score, cooperation, errors))
+    )
+    return result, tuple(_warnings(found, learnings, context))
 
 
-def _means(strategy: Strategy, context: Context) -> Iterator[Averages]:
-    """Yield the mean score and opponent's cooperation for each of `LEARNINGS`."""
-    conditions, selection = context.conditions, context.selection
-    selection = selection.with_metrics(_METRICS).with_tolerance(max(selection.tolerance, ROUGH))
-    player, standardized = StrategyArray.from_one(strategy), conditions.game.standardized
-    for learning in LEARNINGS:
-        learned = conditions.with_learning(learning * _USUAL_RANGE, standardized)
-        yield average(player, context.opponents, learned, selection, work_budget=_WORK_BUDGET)
+def _means(strategy: Strategy, best_response_score: float, context: Context) -> Iterator[Averages]:
+    """Yield the means of `_METRICS` for each of `LEARNINGS`, all in the rescaled payoffs.
 
-
-def _warnings(
-    found: list[Averages], learnings: list[float], errors: Floats, context: Context
-) -> Iterator[str]:
-    """Yield one warning for the weakest learning whose means are unreliable, if there is one.
-
-    `errors` is (learning, metric), as shares of each metric's range.
+    Each mean tells the next how far learning can raise one opponent's weight above the mean weight,
+    which spares it the far tails of the distribution. The log of that ratio starts at 0, and grows
+    with the learning at the rate (the opponent's score - the opponents' mean score). The first term
+    is at most `best_response_score`, and the second never falls as the learning grows.
     """
-    for means, learning, error in zip(found, learnings, errors.max(axis=1), strict=True):
+    game = Game(*(_USUAL_RANGE * payoff for payoff in context.conditions.game.standardized))
+    conditions, player = context.conditions._replace(game=game), StrategyArray.from_one(strategy)
+    selection = select(_METRICS, game, tolerance=context.given_tolerance or _DEFAULT_TOLERANCE)
+    work_budget = _WORK_BUDGET
+    if context.given_tolerance:
+        work_budget = max(work_budget, work.refinement_budget(_MOST_MEANS))
+
+    last_learning, least_mean_score, log_ratio = 0, 0.0, 0.0
+    for learning in LEARNINGS:
+        log_ratio += (learning - last_learning) * max(best_response_score - least_mean_score, 0)
+        learned = conditions.with_learning(learning)._replace(greatest_log_ratio=log_ratio)
+        means = average(player, context.opponents, learned, selection, work_budget=work_budget)
+        yield means
+        last_learning = learning
+        least_mean_score = max(least_mean_score, float(means.values[2, 0] - means.error[2]))
+
+
+def _warnings(found: list[Averages], learnings: list[float], context: Context) -> Iterator[str]:
+    """Yield one warning for the weakest learning whose means are unreliable, if there is one."""
+    for means, learning in zip(found, learnings, strict=True):
         if few_warning(means.effective_sample):
             doubt = "rest on a few of the sampled opponents, and are unsure"
-        elif error > _VISIBLE_ERROR and means.method != "sampled":
+        elif (means.error > _VISIBLE_ERRORS).any() and means.method != "sampled":
             doubt = f"are rough{_advice(means, context)}"
+        elif means.unconverged and context.given_tolerance:
+            doubt = f"fall short of the tolerance{_advice(means, context)}"
         else:
             continue
-        yield f"from a learning of {learning:g} on, its means against learners {doubt}"
+        yield f"its means against opponents who learn with strength {learning:g} or more {doubt}"
         return
 
 
@@ -93,6 +118,6 @@ def _advice(means: Averages, context: Context) -> str:
     conditions = context.conditions
     if means.method == "exact":  # The error is that of the list of opponents itself.
         return ""
-    if not means.unconverged:
+    if not (means.unconverged and context.given_tolerance):
         return "; give a smaller tolerance"
     return "; give noise or rounds" if conditions.rounds is None and not conditions.noise else ""

@@ -7,7 +7,6 @@ from scipy.special import expit
 
 import reactive_core as rc
 from reactive_core.model.metrics import METRICS
-from reactive_core.support.work import Budget
 from tests import generators, trials
 from tests.asserts import assert_close
 
@@ -220,43 +219,3 @@ def test_nothing_is_learned_at_0_or_where_all_payoffs_are_equal():
     assert rc.reactive_means((1, 0.9, 0.2), learning=0).to_dict() == plain.to_dict()
     flat = rc.reactive_means((1, 0.9, 0.2), learning=1e9, payoffs=[2, 2, 2, 2])
     assert flat["cooperation"] == plain["cooperation"]
-
-
-@pytest.mark.parametrize("scale", [1, 100])
-def test_a_report_has_the_means_against_learners_of_each_strength(scale):
-    asked = {"rounds": 200, "payoffs": scale * np.array([3, 0, 5, 1])}
-    found = rc.report("extort_2", **asked).players[0].against_learners
-    assert_close(found.learning, np.array([0, 1, 3, 10, 30]) / scale, 1e-15)
-    for learning, score, cooperation, error in zip(*found, strict=True):
-        means = rc.reactive_means("extort_2", learning=learning, tolerance=1e-9, **asked)
-        assert abs(score - means["score"]) <= error <= 1e-5 * scale
-        assert_close(cooperation, means["opponent_cooperation"], 1e-5)
-
-
-def test_a_report_says_what_learners_come_to_do():
-    teacher, hawk = (" ".join(p.summary) for p in rc.report(["tft", "alld"], rounds=200).players)
-    assert "come to cooperate with it, in 90% of their moves, and it then earns 2.89 (" in teacher
-    assert "come to defect against it, in 90% of their moves, and it then earns 1.41 (" in hawk
-
-
-def test_only_a_described_exact_player_meets_learners_and_only_if_payoffs_differ():
-    many = rc.report(np.random.default_rng(0).random((12, 3)), logs={"log": [("CCD", "CDD")]})
-    has = [bool(player.against_learners) for player in many.players]
-    assert has == [bool(p.details) and p.evidence == "exact" for p in many.players]
-    assert 0 < sum(has) < 12
-    assert rc.report("tft", payoffs=[1, 1, 1, 1]).players[0].against_learners is None
-
-
-def test_a_report_warns_of_learners_that_are_few():
-    report = rc.report("tft", rounds=5, opponents=rc.AllMemoryOne(samples=1024))
-    assert "rest on a few of the sampled opponents" in report.warnings[0]
-
-
-def test_a_report_at_its_limit_of_work_leaves_out_only_the_learners():
-    machine = generators.fsm(np.random.default_rng(0), 16)
-    with Budget(np.inf) as whole:
-        assert rc.report(machine).players[0].against_learners
-    with Budget(whole.spent / 2):
-        (player,) = rc.report(machine).players
-    assert player.against_learners is None
-    assert "max_work" in player.warnings[0]

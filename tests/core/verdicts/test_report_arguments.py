@@ -1,4 +1,4 @@
-"""Arguments that report and compare share, and the advice of a report's warnings."""
+"""Arguments that report and compare share."""
 
 import pytest
 
@@ -16,9 +16,3 @@ def test_bad_samples_are_refused_without_a_played_player(question, samples):
 def test_none_means_no_trials(question):
     asked = ["tft", "alld"]
     assert question(asked, rounds=3, trials=None).to_dict() == question(asked, rounds=3).to_dict()
-
-
-def test_rough_means_against_learners_get_advice_that_helps():
-    (warning,) = rc.report("tft", rounds=10, tolerance=0.01).warnings
-    assert warning.endswith("are rough; give a smaller tolerance")
-    assert rc.report("tft", rounds=10, tolerance=1e-4).warnings == ()

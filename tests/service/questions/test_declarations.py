@@ -25,7 +25,8 @@ def test_the_public_signatures_have_the_declared_defaults():
     }
     assert {name for _, name in defaults} == set(CONDITIONS)
     assert [key for key, value in defaults.items() if value != CONDITIONS[key[1]].default] == [
-        ("residents", "tolerance")
+        ("report", "tolerance"),
+        ("residents", "tolerance"),
     ]
 
 
