@@ -23,6 +23,7 @@ from reactive_core.verdicts.reports.build_report import Report, report
 from reactive_core.verdicts.reports.exact_player import is_nearly_best, score_range_against_best
 from reactive_core.verdicts.reports.profile import report_view, verdict_on
 from reactive_core.verdicts.reports.wording import exceeds, ordinal, percentage
+from reactive_core.verdicts.trials.excerpts import describe_moves
 from reactive_core.verdicts.trials.exploit_search import DEFAULT_SEARCH
 from reactive_core.verdicts.trials.json_form import (
     check_was_played,
@@ -31,6 +32,7 @@ from reactive_core.verdicts.trials.json_form import (
     trial_from_json,
     trial_to_json,
 )
+from reactive_core.verdicts.trials.opponent_words import describe_opponent
 from reactive_core.verdicts.trials.planning import Plan, Trial, trial
 from reactive_core.verdicts.trials.trial_matches import Role, trial_view
 
@@ -51,6 +53,8 @@ __all__ = [
     "comparison_view",
     "conditions_from_json",
     "conditions_to_json",
+    "describe_moves",
+    "describe_opponent",
     "exceeds",
     "is_nearly_best",
     "ordinal",

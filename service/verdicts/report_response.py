@@ -78,7 +78,7 @@ class Opening(Output):
 
 
 class Excerpt(Opening):
-    """The rounds around the first in which two players move differently."""
+    """The rounds of a match around the one from which the opponent gains on the player."""
 
     first_round: int = Field(description="Of these, from 1.")
 
@@ -112,6 +112,9 @@ class Details(Output):
     )
     best_response_play: Opening | None = Field(
         description="Against the best response, without noise. Null if it is random."
+    )
+    excerpt: Excerpt | None = Field(
+        None, description="Of that match. Null if it is random, or if the opponent gains nothing."
     )
 
 

@@ -29,7 +29,6 @@ from reactive_core.verdicts.reports.standings import Rank
 from reactive_core.verdicts.reports.wording import (
     FAR,
     LEVELS,
-    describe_excerpt,
     exceeds,
     join_with_and,
     ordinal,
@@ -38,7 +37,7 @@ from reactive_core.verdicts.reports.wording import (
     points,
     told_apart,
 )
-from reactive_core.verdicts.trials.best_tried import ROUNDS_SHOWN, Excerpt
+from reactive_core.verdicts.trials.excerpts import ROUNDS_SHOWN, Excerpt, describe_moves
 
 _NEUTRAL = {"responsiveness": 0, "reciprocity": 0.5}
 """The values of a strategy that ignores its opponent."""
@@ -72,8 +71,6 @@ class RuleFacts(NamedTuple):
     plays_like_nearest: bool
     never_cooperates: bool
     """It is only checked for a rule that opens with D."""
-    excerpt: Excerpt | None
-    """Some rounds of its match against the best response, for a described player."""
 
 
 class FromRule(ReportedPlayer):
@@ -110,16 +107,15 @@ class FromRule(ReportedPlayer):
         rounds = min(conditions.rounds or ROUNDS_SHOWN, ROUNDS_SHOWN)
         play = behaviour.certain_play(strategy, response, rounds) if response else None
         machine = behaviour.small_machine(strategy)
-        return Details(super()._details(conditions).fingerprint, machine, play)
+        excerpt = _excerpt(strategy, self._audit, conditions) if self._audit.nash is False else None
+        return Details(super()._details(conditions).fingerprint, machine, play, excerpt)
 
     def find_facts(self, profile: Profile, conditions: Conditions) -> RuleFacts:
         """Return the facts for its summary that need the strategy as well as the profile."""
         strategy, (nearest, distance) = self._strategy, profile.nearest
-        needs_excerpt = profile.details and self._audit.nash is False
         return RuleFacts(
             distance <= TIE and plays_alike(strategy, named(nearest), conditions),
             profile.opening == 0 and never_cooperates(strategy),
-            _excerpt(strategy, self._audit, conditions.rounds) if needs_excerpt else None,
         )
 
 
@@ -143,7 +139,7 @@ def summarize_rule(
     return (
         first,
         " ".join([*traits, _score(profile, game), *_learners(profile, game)]),
-        " ".join(_exploits(profile, facts, profile.audit, conditions)),
+        " ".join(_exploits(profile, profile.audit, conditions)),
         f"In a tournament with the classics it comes {_place(rank)}.{with_others}",
     )
 
@@ -218,13 +214,13 @@ def _learners(profile: Profile, game: Game) -> Iterator[str]:
         lesson = f"come to defect against it, in {percentage(1 - kind)}"
     else:
         lesson = f"cooperate with it in {percentage(kind)}"
-    earned = f"{points(score, game)} (at a learning of {found.learning[_STRONG_LEARNING]:.3g})"
-    yield f"Opponents who learn {lesson} of their moves, and it then earns {earned}."
+    yield (
+        f"Opponents who learn what pays against it {lesson} of their moves, "
+        f"and it then earns {points(score, game)}."
+    )
 
 
-def _exploits(
-    profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
-) -> Iterator[str]:
+def _exploits(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
     """Yield the sentences on whether an opponent can exploit or outscore it."""
     game = conditions.game
     if audit.nash:
@@ -233,7 +229,7 @@ def _exploits(
     elif audit.nash is None:
         yield from _bounds(profile, audit, conditions)
     else:
-        yield from _best_opponent(profile, facts, audit, conditions)
+        yield from _best_opponent(profile, audit, conditions)
     if audit.rival:
         yield "No opponent outscores it."
     elif audit.rival is not None:
@@ -277,9 +273,7 @@ def score_range_against_best(
     return min([*left, own_score]), max([*left, own_score])
 
 
-def _best_opponent(
-    profile: Profile, facts: RuleFacts, audit: Audit, conditions: Conditions
-) -> Iterator[str]:
+def _best_opponent(profile: Profile, audit: Audit, conditions: Conditions) -> Iterator[str]:
     """Yield the sentences on what the best opponent gains, what that costs the player, and how."""
     game = conditions.game
     is_safe = verdict_on((audit.exploitability,) * 2, conditions) == "safe"
@@ -308,8 +302,9 @@ def _best_opponent(
     classic, earned = profile.best_classic_reply
     if is_nearly_best(earned, audit.best_response_score, audit.exploitability):
         yield f"An opponent who simply plays {classic} earns {points(earned, game)}."
-    elif facts.excerpt:
-        yield f"One best opponent {describe_excerpt(facts.excerpt)}."
+    elif excerpt := profile.details and profile.details.excerpt:
+        moves = describe_moves(excerpt.first_round, excerpt.opponent_moves)
+        yield f"One best opponent plays {moves}."
     else:
         yield f"Of the classics, {classic} earns most against it, {points(earned, game)}."
 
@@ -319,11 +314,14 @@ def is_nearly_best(score: float, best_response_score: float, exploitability: flo
     return best_response_score - score < exploitability / 10
 
 
-def _excerpt(strategy: Strategy, audit: Audit, rounds: int | None) -> Excerpt | None:
+def _excerpt(strategy: Strategy, audit: Audit, conditions: Conditions) -> Excerpt | None:
     """Return an excerpt of its match against the best response, or None if that match is random."""
-    rounds = min(rounds or _MOST_ROUNDS_FOLLOWED, _MOST_ROUNDS_FOLLOWED)
+    game = conditions.game
+    rounds = min(conditions.rounds or _MOST_ROUNDS_FOLLOWED, _MOST_ROUNDS_FOLLOWED)
     play = audit.best_response and behaviour.certain_play(strategy, audit.best_response, rounds)
-    return Excerpt.from_moves(*play) if play else None
+    return (
+        Excerpt.from_moves(*play, game, game.standardized_score(audit.self_score)) if play else None
+    )
 
 
 def _place(rank: Rank) -> str:

@@ -190,9 +190,7 @@ def _mixture(found: Explanation, misfit: str | None, counts: Sequence[Count]) ->
     lead = found.log_likelihood - found.table_log_likelihood
     entries = sum(count.seen > 0 for count in counts)
     extra_numbers = len(ranked) - 1 if lead > 0 else max(entries - 1, 1)
-    both = (round(value, 1) + 0 for value in (found.log_likelihood, found.table_log_likelihood))
-    detail = f"the log-likelihoods are {' and '.join(map(str, both))}"
     if scipy.special.chdtrc(extra_numbers, 2 * abs(lead)) < (1 - SURE) / 2:
-        yield f"That fits {'better' if lead > 0 else 'worse'} than the table: {detail}."
+        yield f"That explanation fits the log {'better' if lead > 0 else 'worse'} than the table."
     else:
-        yield f"That fits about as well as the table, given how many numbers each has: {detail}."
+        yield "That explanation fits the log about as well as the table."

@@ -6,7 +6,6 @@ played elsewhere and returned as a filled-in JSON *form*.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from operator import methodcaller
 from typing import Any
@@ -29,8 +28,8 @@ from reactive_core.verdicts.reports.player_interface import ReportedPlayer, Yard
 from reactive_core.verdicts.reports.profile import Profile
 from reactive_core.verdicts.reports.wording import percentage, points
 from reactive_core.verdicts.trials import json_form, trial_matches
-from reactive_core.verdicts.trials.candidate_opponents import CandidateOpponent
 from reactive_core.verdicts.trials.exploit_search import Search
+from reactive_core.verdicts.trials.opponent_words import describe_opponent
 from reactive_core.verdicts.trials.planning import Plan
 from reactive_core.verdicts.trials.smoothing import FingerprintSmoother
 from reactive_core.verdicts.trials.trial_matches import Record
@@ -190,19 +189,10 @@ def _tried(trial: TrialStatistics, profile: Profile, conditions: Conditions) -> 
     """Return the sentences on whether it was exploited, and on the opponent that earned most."""
     game, verdict = conditions.game, _exploit_verdict(trial, profile, conditions)
     reply = trial.replies.best(game)
-    name = re.sub(
-        r"^memory-one ([CD])/([CD]{4})",
-        lambda found: CandidateOpponent(found[1], found[2], reacts=True).simplified(1).in_words(),
-        reply.name,
-    )
-    shown = (
-        f" In a typical match, that opponent {wording.describe_excerpt(reply.excerpt)}."
-        if reply.excerpt
-        else ""
-    )
+    name = describe_opponent(reply.name, conditions.noise)
     return (
         f"{verdict} Of the opponents that were tried, this one earned most, "
-        f"{points(reply.score, game)} a round: {name}.{shown} An opponent that was not tried may "
+        f"{points(reply.score, game)} a round: {name}. An opponent that was not tried may "
         "earn more."
     )
 

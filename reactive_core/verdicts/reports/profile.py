@@ -20,6 +20,7 @@ from reactive_core.verdicts.reports.behaviour import Nearest, Play
 from reactive_core.verdicts.reports.checkpoints import Stage
 from reactive_core.verdicts.reports.learners import AgainstLearners
 from reactive_core.verdicts.trials.best_tried import TriedReply
+from reactive_core.verdicts.trials.excerpts import Excerpt
 
 Interval: TypeAlias = tuple[float, float]
 Verdict: TypeAlias = Literal["exploitable", "safe", "unclear"]
@@ -89,6 +90,8 @@ class Details(NamedTuple):
     """Its states without noise, if they are few and its moves reveal them."""
     best_response_play: Play | None
     """How its match against the best response begins, if no move in it is random."""
+    excerpt: Excerpt | None = None
+    """The rounds of that match around its weak spot, if a best response gains on its own copy."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

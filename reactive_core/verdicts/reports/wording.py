@@ -16,7 +16,6 @@ from reactive_core.model.metrics import TRAITS
 from reactive_core.model.strategies.catalog import CATALOG
 from reactive_core.verdicts.reports.behaviour import Nearest
 from reactive_core.verdicts.reports.profile import Interval, Profile
-from reactive_core.verdicts.trials.best_tried import Excerpt
 
 SURE = 0.95
 """The least probability at which a sentence states something as a fact."""
@@ -100,14 +99,6 @@ def resemblance(profile: Profile, margin: float) -> str:
     if distance - margin >= FAR:
         return f"unlike any classic (nearest to {name})"
     return f"nearest to {name}"
-
-
-def describe_excerpt(excerpt: Excerpt) -> str:
-    """Return a phrase with both players' moves in an excerpt, to follow the opponent's name."""
-    first = excerpt.first_round
-    last = first + len(excerpt.moves) - 1
-    rounds = "begins" if first == 1 else f"plays, in rounds {first:,} to {last:,},"
-    return f"{rounds} {excerpt.opponent_moves}, while it plays {excerpt.moves}"
 
 
 # The sentences from here on hold over a whole 95% interval. Their `source` is the log or the trial.

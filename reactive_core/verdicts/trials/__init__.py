@@ -7,5 +7,7 @@ trial_statistics     from the moves to statistics with 95% intervals
 margins              how wide an interval over some of the matches must be
 smoothing            a played player's fingerprint, and its distance to the classics
 best_tried           which of the opponents that were tried earned most
+excerpts             the rounds of a match that show the player's weak spot
 exploit_search       looks for a better one among the `candidate_opponents`, also by a `sweep`
+opponent_words       says in words how such an opponent plays
 """

@@ -24,31 +24,13 @@ from reactive_core.model.results import Unpacking
 from reactive_core.played import as_letters
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.naming import counted
+from reactive_core.verdicts.trials.excerpts import ROUNDS_SHOWN, Excerpt
 from reactive_core.verdicts.trials.margins import Margins
 from reactive_core.verdicts.trials.trial_matches import Record, Role, Schedule
 
-ROUNDS_SHOWN = 12
 _FIXED: tuple[Role, ...] = "classic", "self", "exploiter"
 _SAMPLED: tuple[Role, ...] = "means", "fingerprint"
 _FAVOURITES, _LEADS = 16, 24
-
-
-class Excerpt(NamedTuple):
-    """The rounds of a match that show how one player gains on the other."""
-
-    first_round: int
-    moves: str
-    opponent_moves: str
-
-    @classmethod
-    def from_moves(cls, moves: str, opponent_moves: str) -> Excerpt | None:
-        """Return the rounds around the first in which the two moves differ, or None if none do."""
-        pairs = enumerate(zip(moves, opponent_moves, strict=True))
-        if (first := next((t for t, (own, other) in pairs if own != other), None)) is None:
-            return None
-        start = 0 if first < ROUNDS_SHOWN else min(first - 2, len(moves) - ROUNDS_SHOWN)
-        shown = slice(start, start + ROUNDS_SHOWN)
-        return cls(start + 1, moves[shown], opponent_moves[shown])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +47,7 @@ class TriedReply(Unpacking):
     opponent_moves: str
     """How a typical one of its matches begins. `moves` are the player's."""
     excerpt: Excerpt | None = None
-    """The rounds of that match in which the two first play differently."""
+    """The rounds of that match around the player's weak spot."""
 
 
 class Tried(NamedTuple):
@@ -78,11 +60,13 @@ class Tried(NamedTuple):
     """(2, round, repetition)"""
 
     def reply(self, low: float, high: float) -> TriedReply:
-        """Return this opponent's mean score with the given interval, and its most typical match."""
+        """Return this opponent's mean score with the given interval, and its most typical match.
+
+        That match is still whole. `Replies.best` cuts it, once the reply is to be shown.
+        """
         score = float(self.scores.mean())
         own, other = as_letters(self.moves[..., abs(self.scores - score).argmin()])
-        beginning = own[:ROUNDS_SHOWN], other[:ROUNDS_SHOWN]
-        return TriedReply(self.name, score, (low, high), *beginning, Excerpt.from_moves(own, other))
+        return TriedReply(self.name, score, (low, high), own, other)
 
 
 class Leads(NamedTuple):
@@ -143,7 +127,10 @@ class Replies(NamedTuple):
         best = replies[_first_of_the_best([reply.score for reply in replies])]
         ends = np.max([reply.interval for reply in replies], axis=0)
         score, low, high = game.unstandardized(np.clip([best.score, *ends], 0, 1)).tolist()
-        return best._replace(score=score, interval=(low, high))
+        own, other = best.moves, best.opponent_moves
+        excerpt = Excerpt.from_moves(own, other, game, self.self_score_high)
+        beginning = own[:ROUNDS_SHOWN], other[:ROUNDS_SHOWN]
+        return TriedReply(best.name, score, (low, high), *beginning, excerpt)
 
     def least_exploitability(self, game: Game) -> float:
         """Return a lower confidence bound on the player's exploitability, in the payoffs' units."""
@@ -177,7 +164,7 @@ def _opponents(schedule: Schedule, roles: Sequence[Role]) -> Iterator[tuple[str,
             rule = (
                 ""
                 if p_c is None
-                else f" (it plays C with the chance {p_c:.2f} after a C, and {p_d:.2f} after a D)"
+                else f" (it plays C with probability {p_c:.2f} after a C, and {p_d:.2f} after a D)"
             )
             yield opponent.name + rule, slice(start + i * each, start + (i + 1) * each)
 

@@ -15,16 +15,13 @@ import numpy as np
 
 from reactive_core.model.strategies.moore import MIRROR
 from reactive_core.played import Scripts
-from reactive_core.support.naming import counted
 
 LONGEST_OPENING, LONGEST_CYCLE = 24, 16
 COPY = "T"
 """In an opening, the move of Tit-for-Tat. It appears only in a run at the start."""
 _LONG_RUN = 8
 """From this length on, a run of one move is described by its length and not spelled out."""
-_RUNS_IN_WORDS = {"C": "cooperate", "D": "defect", COPY: "copy its last move"}
 _OUTCOMES = "CC", "CD", "DC", "DD"
-_RULES_IN_WORDS = {"CDCD": "copy its last move", "DCDC": "do the opposite of its last move"}
 
 
 class CandidateOpponent(NamedTuple):
@@ -42,22 +39,27 @@ class CandidateOpponent(NamedTuple):
 
         An opening or a cycle that is too long is cut.
         """
-        run, rest = _split_run(self.opening)
+        run, rest = split_run(self.opening)
         opening, body, ending = (run + rest[:LONGEST_OPENING])[:rounds], self.body, self.ending
         if self.reacts and len(set(body)) > 1:
             return CandidateOpponent(opening or "C", body, True, min(ending, rounds))
-        body = body if _is_rare_defection(body) else body[:LONGEST_CYCLE] or "D"
+        body = body if is_rare_defection(body) else body[:LONGEST_CYCLE] or "D"
         shortest_period = (body * 2).index(body, 1)
-        body = body[:shortest_period]
+        cycle = body[:shortest_period]
+        return CandidateOpponent(opening, cycle, False, min(ending, rounds)).trimmed()
+
+    def trimmed(self) -> CandidateOpponent:
+        """Return this cycling candidate without the moves that its cycle would play anyway."""
+        opening, body = self.opening, self.body
         while opening.endswith(body[-1]):
             opening, body = opening[:-1], body[-1] + body[:-1]
-        return CandidateOpponent(opening, body, False, 0 if body == "D" else min(ending, rounds))
+        return CandidateOpponent(opening, body, False, 0 if body == "D" else self.ending)
 
     @property
     def length(self) -> int:
         """The length of its description, in moves."""
-        run, rest = _split_run(self.opening)
-        body = _LONG_RUN if _is_rare_defection(self.body) else len(self.body)
+        run, rest = split_run(self.opening)
+        body = _LONG_RUN if is_rare_defection(self.body) else len(self.body)
         return _LONG_RUN * bool(run) + len(rest) + body + self.ending
 
     def script(self, last_outcome: int, rounds: int) -> str:
@@ -67,30 +69,9 @@ class CandidateOpponent(NamedTuple):
         moves = opening + cycle * (rounds // len(cycle) + 1)
         return moves[: rounds - self.ending] + "D" * self.ending
 
-    def in_words(self) -> str:
-        """Return a phrase that says how to play it, such as "open with CD, then always defect"."""
-        run, rest = _split_run(self.opening)
-        steps = [f"{_RUNS_IN_WORDS[run[0]]} for {counted(len(run), 'round')}"] if run else []
-        if rest:
-            steps.append(f"play {rest}" if run else f"open with {rest}")
-        if self.reacts:
-            kind = [
-                outcome for outcome, move in zip(_OUTCOMES, self.body, strict=True) if move == "C"
-            ]
-            rule = f"cooperate only after {' or '.join(kind)} (your move first)"
-            steps.append(_RULES_IN_WORDS.get(self.body, rule))
-        elif _is_rare_defection(self.body):
-            first, period = len(self.opening) + self.body.index("D") + 1, len(self.body)
-            steps.append(f"defect only once every {period} rounds, starting in round {first}")
-        else:
-            always = {"C": "always cooperate", "D": "always defect"}
-            steps.append(always.get(self.body, f"repeat {self.body}"))
-        last = "round" if self.ending == 1 else f"{self.ending} rounds"
-        return ", then ".join(steps) + (f", but defect in the last {last}" if self.ending else "")
-
     def mutated(self, mate: CandidateOpponent, rng: Random) -> CandidateOpponent:
         """Return a copy with one random change, which may be to take the body of `mate`."""
-        run, rest = _split_run(self.opening)
+        run, rest = split_run(self.opening)
         match rng.randrange(8):
             case 0 | 1 if run:
                 step = rng.choice([1, rng.randint(1, len(run))])
@@ -114,14 +95,14 @@ class CandidateOpponent(NamedTuple):
         return self._replace(opening=self.opening + self.body)
 
 
-def _split_run(opening: str) -> tuple[str, str]:
+def split_run(opening: str) -> tuple[str, str]:
     """Split an opening into its leading run, if that is long or copies, and the other moves."""
     rest = opening.lstrip(opening[:1])
     run = opening.removesuffix(rest)
     return (run, rest) if len(run) >= _LONG_RUN or COPY in run else ("", opening)
 
 
-def _is_rare_defection(cycle: str) -> bool:
+def is_rare_defection(cycle: str) -> bool:
     """Return whether a cycle has one D, and so many Cs that words are clearer than letters."""
     return len(cycle) >= _LONG_RUN - 1 and cycle.count("D") == 1
 

@@ -7,11 +7,18 @@ against a player beyond what the player's own copy earns.
 from collections.abc import Sequence
 
 from reactive_core.model import CATALOG, Game, as_game
-from reactive_core.verdicts import exceeds, is_nearly_best, ordinal, score_range_against_best
+from reactive_core.verdicts import (
+    describe_moves,
+    describe_opponent,
+    exceeds,
+    is_nearly_best,
+    ordinal,
+    score_range_against_best,
+)
 from service.audits.audit import AuditResponse
 from service.verdicts.pages.page_texts import interval, number
 from service.verdicts.pages.shown_players import ShownPlayer
-from service.verdicts.report_response import Excerpt, Profile
+from service.verdicts.report_response import Excerpt, Opening, Profile
 
 _MOST_NAMED = 3
 _PLAYING = {"always_cooperate": "always cooperating", "always_defect": "always defecting"}
@@ -87,7 +94,7 @@ def _listed(players: Sequence[ShownPlayer], conjunction: str) -> str:
     return f" {conjunction} ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
 
 
-def exploit(player: Profile) -> str:
+def exploit(player: Profile, noise: float) -> str:
     """Return what an opponent gains, how, and what that costs the player.
 
     The text is empty unless the player's verdict is that it is exploitable.
@@ -95,7 +102,7 @@ def exploit(player: Profile) -> str:
     if player.verdict != "exploitable":
         return ""
     if player.verdict_intervals:
-        return _estimated_exploit(player, player.verdict_intervals.exploitability)
+        return _estimated_exploit(player, player.verdict_intervals.exploitability, noise)
     audit, classic = player.audit, player.best_classic_reply
     assert audit
     by_classic = classic.score - audit.self_score
@@ -109,22 +116,21 @@ def exploit(player: Profile) -> str:
         how = f"by {playing}"
     elif is_nearly_best(classic.score, audit.best_response_score, audit.exploitability):
         how = f"nearly all of it by {playing}"
-    elif moves := exploit_moves(player):
-        how = f"with moves that begin {moves.opponent_moves}"
+    elif excerpts := exploit_moves(player):
+        how = f"by playing {describe_moves(excerpts[-1].first_round, excerpts[-1].opponent_moves)}"
     else:
         how = "by a plan that no classic follows"
     return f"An opponent gains {_amount(audit.exploitability)} a round, {how}. {_cost(audit)}"
 
 
-def _estimated_exploit(player: Profile, gain: Sequence[float]) -> str:
+def _estimated_exploit(player: Profile, gain: Sequence[float], noise: float) -> str:
     """Return the exploit of a logged or played player, given the 95% interval of the gain."""
     if not (reply := player.best_tried_reply):
         return (
             f"An opponent gains {interval(map(_amount, gain))} a round (95% interval). "
             "How, and at what cost to the player, is known only for its fitted table."
         )
-    # The report has only a code for such an opponent. The player's summary puts it in words.
-    name = "a rule on the last round" if reply.name.startswith("memory-one") else reply.name
+    name = describe_opponent(reply.name, noise)
     return (
         f"An opponent gains at least {_amount(gain[0])} a round. The best one tried: {name}. "
         "The cost to the player was not estimated."
@@ -147,19 +153,29 @@ def _cost(audit: AuditResponse) -> str:
     )
 
 
-def exploit_moves(player: Profile) -> Excerpt | None:
-    """Return rounds of an exploit in which the two sides move differently, if the report has any.
+def exploit_moves(player: Profile) -> list[Excerpt]:
+    """Return the rounds of an exploit to show: those around the weak spot, if the report has them.
 
-    A logged player has none, since only the match of its fitted table is known.
+    The opening comes before them if the two sides' moves already differ there, as when the opponent
+    gives a password. A logged player has none, since only the match of its fitted table is known.
     """
     if player.verdict != "exploitable":
-        return None
-    if player.best_tried_reply:
-        return player.best_tried_reply.excerpt
-    play = player.details.best_response_play if player.details else None
-    if player.evidence != "exact" or not play or play.moves == play.opponent_moves:
-        return None
-    return Excerpt(first_round=1, moves=play.moves, opponent_moves=play.opponent_moves)
+        return []
+    if reply := player.best_tried_reply:
+        opening: Opening | None = reply
+        excerpt = reply.excerpt
+    elif player.evidence == "exact" and player.details:
+        opening, excerpt = player.details.best_response_play, player.details.excerpt
+    else:
+        return []
+    if not (opening and excerpt):
+        return []
+    own, other = (
+        each[: excerpt.first_round - 1] for each in (opening.moves, opening.opponent_moves)
+    )
+    if own == other:
+        return [excerpt]
+    return [Excerpt(first_round=1, moves=own, opponent_moves=other), excerpt]
 
 
 def _amount(score: float) -> str:

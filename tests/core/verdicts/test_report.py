@@ -106,7 +106,7 @@ def test_the_yardstick_has_the_papers_correlation_and_the_score_of_the_unrespons
             "Against that opponent it earns 0.00|always_defect earns 5.00|!cooperate about as much",
         ),
         ("extort_2", {}, "not to its cost|always_cooperate earns 2.25"),
-        ("tf2t", {}, "earns 4.00|begins DCDCDC|it plays CCCCCC"),
+        ("tf2t", {}, "earns 4.00|moves that begin DCDCDC"),
         ((0.001, 0, 0), {}, "cooperating under 1% of the time"),
         (HIDDEN, {}, "exploited by at least 0.97|always_defect earns 3.39|!not settled"),
         (HIDDEN, {"payoffs": (1, 1, 1, 1)}, "cannot be exploited"),

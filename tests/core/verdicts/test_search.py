@@ -8,11 +8,18 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
-from reactive_core.verdicts.trials import candidate_opponents
+from reactive_core.verdicts.trials import candidate_opponents, opponent_words
 from tests import trials, weak_spots
 from tests.asserts import assert_close
 
 SMALL = {"samples": 32, "repetitions": 10}
+AFTER = {
+    "both cooperated": ["CC"],
+    "only you cooperated": ["CD"],
+    "only you defected": ["DC"],
+    "both defected": ["DD"],
+    "both made the same move": ["CC", "DD"],
+}
 
 
 def follow(words, bot, rounds):
@@ -25,6 +32,7 @@ def follow(words, bot, rounds):
     rare = re.search(r"once every (\d+) rounds, starting in round (\d+)", words)
     cycle = "".join(re.findall(r"repeat (\w+)", words)) or "CD"["always defect" in words]
     last = re.search(r"in the last (\d*)", words)
+    rule = re.search(rf"(\w+) only after a round in which ({'|'.join(AFTER)})", words)
     moves, others, total = "", "", 0
     for t in range(rounds):
         move = (opening + cycle * rounds)[t]
@@ -32,8 +40,10 @@ def follow(words, bot, rounds):
             move = moves[-1:] or "C"
         elif t >= len(opening) and rare:
             move = "D" if t + 1 in range(int(rare[2]), rounds + 1, int(rare[1])) else "C"
-        elif t >= len(opening) and "only after" in words:
-            move = "C" if others[-1] + moves[-1] in words.partition("only after")[2] else "D"
+        elif t >= len(opening) and rule:
+            move = "CD"[(others[-1] + moves[-1] in AFTER[rule[2]]) != (rule[1] == "cooperate")]
+        elif t >= len(opening) and "your own last move" in words:
+            move = "C" if (others[-1] == "C") == ("keep" in words) else "D"
         elif t >= len(opening) and "its last move" in words:
             move = "C" if (moves[-1] == "C") == ("copy" in words) else "D"
         move = "D" if last and t >= rounds - int(last[1] or 1) else move
@@ -83,6 +93,7 @@ def test_every_kind_of_recipe_plays_as_its_words_say():
     rng, rounds = Random(0), 40
     starts = [("T" * 9, "D"), ("C" * 17, "DC"), ("D" * 12, "C"), ("", "CCCDCCCCCC")]
     found = [candidate_opponents.CandidateOpponent(*start) for start in starts]
+    found += [each.simplified(rounds) for each in candidate_opponents.simple_candidates()]
     for _ in range(400):
         found.append(rng.choice(found).mutated(rng.choice(found), rng).simplified(rounds))
 
@@ -97,7 +108,26 @@ def test_every_kind_of_recipe_plays_as_its_words_say():
         score = np.mean(
             [{"CC": 3, "CD": 0, "DC": 5, "DD": 1}[a + b] for a, b in zip(other, own, strict=True)]
         )
-        assert_close(follow(recipe.in_words(), bot, rounds), score, 1e-12)
+        for noise in 0, 0.1:
+            assert_close(follow(opponent_words.in_words(recipe, noise), bot, rounds), score, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("code", "noise", "words"),
+    [
+        ("C/CCDD", 0, "always cooperate"),
+        ("C/CCDC", 0, "always cooperate"),
+        ("D/CDDD", 0, "always defect"),
+        ("D/CCCC", 0, "open with D, then always cooperate"),
+        ("C/DDCC", 0, "repeat CD"),
+        ("C/CDCD", 0, "open with C, then copy its last move"),
+        ("C/CDDD", 0, "open with C, then cooperate only after a round in which both cooperated"),
+        # After a slip, this one differs from Always Cooperate.
+        ("C/CCDD", 0.01, "open with C, then keep to your own last move"),
+    ],
+)
+def test_a_simple_opponent_is_described_simply(code, noise, words):
+    assert opponent_words.describe_opponent(f"memory-one {code}", noise) == words
 
 
 def weak_spot(build, arguments, conditions, words=""):

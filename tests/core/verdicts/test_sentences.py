@@ -111,15 +111,14 @@ class Claims:
             return False
         return shows(score, self.means["score"])
 
-    def learners(self, verb, share, score, learning):
-        """Opponents who learn (.*?),? in (?:under |over )?#% of their .* earns # .at a .* #.."""
+    def learners(self, verb, share, score):
+        """Opponents who learn what pays against it (.*?),? in (?:under |over )?#% .* earns #."""
         asked = {"learning": 50 / np.ptp(self.audit.payoffs), "tolerance": 1e-5}
         means = rc.reactive_means(self.form, **asked, **self.conditions)
         now, before = means["opponent_cooperation"], self.means["opponent_cooperation"]
         if "defect" in verb:
             now, before = 1 - now, 1 - before
         learned = now > max(before, 0.5) or not verb.startswith("come to")
-        assert shows(learning, asked["learning"])
         return learned and abs(int(share) - 100 * now) < 1 and shows(score, means["score"])
 
     def safe(self, own):
@@ -183,9 +182,9 @@ class Claims:
         best = max(map(self.earns, rc.classics()))
         return shows(earned, self.earns(name)) and shows(earned, best)
 
-    def begins(self, last, other, own):
-        """One best opponent (?:begins|plays, in .* to #,) ([CD]+), while it plays ([CD]+)."""
-        pair = self.form, self.audit.best_response
+    def plays(self, other, last):
+        """One best opponent plays (?:moves that begin )?([CD]+)(?: in rounds .* to #)?."""
+        pair, own = (self.form, self.audit.best_response), self.profile.details.excerpt.moves
         played = rc.stationary(*pair, trajectory=int(last or len(own))).trajectory[-len(own) :]
         outcomes = [("CC", "CD", "DC", "DD").index(a + b) for a, b in zip(own, other, strict=True)]
         return played[range(len(own)), outcomes].min() > 1 - 1e-9 and own != other

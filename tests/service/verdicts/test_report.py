@@ -325,18 +325,37 @@ def test_a_strategy_without_a_name_and_its_warnings_are_put_in_a_readers_words()
 
 def test_an_exploit_is_shown_by_the_rounds_that_matter():
     def lulled(own, other):
-        return "C" if len(own) >= 20 or "D" not in other else "D"
+        return "C" if len(own) > 20 or "D" not in other else "D"
 
     exact = rc.Automaton(
         cooperate=[1] * 21 + [0], next=[*([t + 1, 21] * 2 for t in range(20)), [20] * 4, [21] * 4]
     )
     report = rc.report([rc.BlackBox(lulled, letters=True), exact], rounds=40, samples=32)
-    for player in report.players:
-        found = re.search(r"rounds (\d+) to \d+, (\w+), while it plays C{12}", str(player.summary))
-        assert (int(found[1]) > 12, "DDDD" in found[2]) == (True, True)
-    rounds, opponent, own = move_tables(page(report))[0]
-    first, *shown = report.players[0].best_tried_reply.excerpt
-    assert (int(rounds[0]), ["".join(own), "".join(opponent)]) == (first, shown)
+    shown = [[str(t) for t in range(19, 31)], [*"CC" + "D" * 10], ["C"] * 12]
+    assert report.players[0].best_tried_reply.excerpt.first_round == 19
+    played, solved = move_tables(page(report))
+    assert played == solved == shown
+    assert "CCDDDDDDDDDD in rounds 19 to 30" in exploits(page(report))["strategy #2"]
     assert "gains at least" in exploits(page(report))["player #1"]
     name, score, interval, moves, opponent_moves = report.players[0].best_tried_reply
     assert (moves, opponent_moves, interval[0] <= score) == ("C" * 12, "C" * 12, True), name
+
+
+def test_an_exploit_that_is_prepared_shows_its_opening_and_its_weak_spot():
+    def with_a_password(own, other):
+        """Punish every defection, unless the first 20 moves were a D and then only C."""
+        if len(own) >= 20 and other.startswith("D" + "C" * 19):
+            return "C"
+        return "D" if other == "D" or "D" in other[1:] else "C"
+
+    # Its states: the start, 19 on the way, the end of the way, and then trust and distrust.
+    on_the_way = [[t + 1, 22] * 2 for t in range(1, 20)]
+    exact = rc.Automaton(
+        cooperate=[1, 0, *[1] * 20, 0],
+        next=[[21, 1] * 2, *on_the_way, [20] * 4, [21, 22] * 2, [22] * 4],
+    )
+    for player in exact, rc.BlackBox(with_a_password, letters=True):
+        opening, later = move_tables(page(rc.report(player, rounds=40, samples=32)))
+        assert ["".join(row) for row in opening[1:]] == ["D" + "C" * 11, "CD" + "C" * 10]
+        rounds, opponent, own = later
+        assert (rounds[0], opponent[:3], own) == ("19", ["C", "C", "D"], ["C"] * 12)
