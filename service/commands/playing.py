@@ -4,7 +4,7 @@ A "played" player is code whose matches must be simulated, in contrast with an e
 results are computed from its probabilities.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -187,15 +187,19 @@ class PlayerRoster:
                 raise
             self.left_out.append(f"left out, since it failed: {error.faults[0].detail}")
 
-    def with_full_names(self, groups: dict[str, list[str]]) -> dict[str, list[str]]:
+    def with_full_names(
+        self, groups: dict[str, list[str]], other_names: Sequence[str] = ()
+    ) -> dict[str, list[str]]:
         """Return the groups, with each pattern that fits a player's own name written out.
 
         Players whose names collide go by `path:name`, but their own names still match.
+        `other_names` are those of the request's logs and trials, which a pattern may fit too.
         """
         names = [label(_name(entry), i) for i, entry in enumerate(self.entries)]
         own = [getattr(entry, "own_name", names[i]) for i, entry in enumerate(self.entries)]
         if own == names:
             return groups
+        names, own = [*names, *other_names], [*own, *other_names]
 
         def written_out(pattern: str) -> list[str]:
             return [names[i] for i, name in enumerate(own) if fits(name, pattern)] or [pattern]

@@ -154,6 +154,11 @@ class Lineup(NamedTuple):
         origins = [*self.origins, *self.trial_origins]
         return sum(len(origin.names) for origin in origins if origin.cell) == len(self.everyone)
 
+    def with_full_names(self, groups: dict[str, list[str]]) -> dict[str, list[str]]:
+        """Return the groups with patterns that also fit the players who go by `path:name`."""
+        others = [player.get("name") for player in self.everyone[len(self.players.entries) :]]
+        return self.players.with_full_names(groups, [n for n in others if isinstance(n, str)])
+
     def job(
         self,
         question: Question[Any, Result],

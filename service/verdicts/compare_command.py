@@ -148,6 +148,7 @@ def compare_command(
     def job_for(fields: Document) -> Job[Comparison]:
         own = {"seed": playing.seed, "baseline": fields["baseline"] or baseline}
         own["metrics"] = gate.extend_metrics(fields["metrics"])
+        own["groups"] = fields["groups"] and lineup.with_full_names(fields["groups"])
         _check_are_separate(fields["groups"] or {}, origins)
         if fields["groups"] and are_cells:  # A design's cells are chosen, and not drawn.
             own["members"] = fields["members"] or "fixed"

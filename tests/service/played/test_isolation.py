@@ -277,6 +277,9 @@ def test_players_of_one_name_go_by_their_paths_and_still_match_their_own_name():
         flags = [f"--group={group}" for group in groups]
         result = answer("tournament", *paths, "bully", "grim", *flags, "--no-reactive-means")
         assert [player["name"] for player in result["players"]] == sides
+    log = write("log.csv", "player,match,move,opponent_move\nstranger,1,C,D\nstranger,1,D,D\n")
+    compared = answer("compare", *paths, log, "grim", "--group=ours=str*", "--group=other=grim")
+    assert compared["players"] == [[*full, "stranger"], ["grim"]]
     write("bots/bob.py", "def strategy(own, other): return 1 / 0")
     assert f"the policy {full[1]!r}, in round 1" in run("means", *paths, *SMALL).stderr
 
