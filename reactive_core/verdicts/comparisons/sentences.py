@@ -123,7 +123,11 @@ def summary(
 
 def _by_how_much(finding: Finding) -> str:
     """Return a phrase with a sure difference's size, such as "mean score by 0.1 to 0.3"."""
-    low, high = (f"{end:.3g}" for end in sorted(map(abs, finding.interval)))
+    ends = sorted(map(abs, finding.interval))
+    # The ends of an exact 0.3125, with its tiny numerical error, would be rounded apart.
+    if math.isclose(*ends, rel_tol=1e-4):
+        ends = [abs(finding.difference)] * 2
+    low, high = (f"{end:.3g}" for end in ends)
     return f"{finding.name} by {low if low == high else f'{low} to {high}'}"
 
 

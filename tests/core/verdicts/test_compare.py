@@ -1,5 +1,7 @@
 """Comparisons, against the other questions, scipy's Welch test, and known truths."""
 
+import re
+
 import numpy as np
 import pytest
 import scipy
@@ -43,6 +45,12 @@ def test_one_strategy_in_two_forms_ties_but_a_loose_tolerance_makes_no_tie():
     close = [(1, 0.9, 0.2), (1, 0.9, 0.2001)]
     sampled = rc.compare(close, opponents=rc.AllMemoryOne(samples=32), rounds=30)
     assert sampled.verdicts["score"][1] == "unclear"
+
+
+def test_an_exact_difference_is_not_given_as_a_range():
+    # In the only round, one cooperates with probability 5/16 and the other never.
+    (said,) = rc.compare(["alld", (5 / 16, 0, 0)], rounds=1, metrics=["cooperation"]).summary
+    assert re.search(r"mean cooperation by 0\.31[23](?! to)", said)
 
 
 def test_groups_of_exact_members_get_welchs_interval():
