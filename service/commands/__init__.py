@@ -3,7 +3,9 @@
 generic_commands  the generic commands, each for questions with the same kind of arguments
 options           turns a request's fields into flags
 inputs            reads strategies and logs from arguments and files
-playing           loads the Python files and programs among the arguments
+playing           the flags for Python files and programs
+roster            gathers the players of the arguments, and builds the jobs for them
+previews          prints a played player's test match, and the number of moves to come
 origins           applies the conditions and warnings that saved files carry
 jobs              a command's work, checked and ready to run
 runs              runs a job once, or once for each combination of `--vary`

@@ -22,7 +22,8 @@ from service.commands.jobs import Job
 from service.commands.options import Classics, Flags, tell_if_rounded
 from service.commands.origins import resolve_conditions
 from service.commands.output import OutputOptions
-from service.commands.playing import PlayerArguments, PlayerRoster, Playing
+from service.commands.playing import PlayerArguments, Playing
+from service.commands.roster import PlayerRoster
 from service.commands.runs import RunOptions
 from service.commands.workers import Workers
 from service.files.saved import Origin

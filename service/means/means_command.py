@@ -5,7 +5,8 @@ from functools import partial
 from service.commands.generic_commands import AnyQuestion, single_process_job, wants_single_answer
 from service.commands.inputs import StrategyInput
 from service.commands.options import Classics, Flags
-from service.commands.playing import PlayerArguments, PlayerRoster, Playing
+from service.commands.playing import PlayerArguments, Playing
+from service.commands.roster import PlayerRoster
 from service.commands.runs import RunOptions
 from service.commands.workers import Workers
 from service.means import means

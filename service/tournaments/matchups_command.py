@@ -13,7 +13,9 @@ from reactive_core.support.errors import refuse, restated
 from service.commands.inputs import STRATEGY_HELP, StrategyInput, is_file
 from service.commands.jobs import Job
 from service.commands.options import Classics, Flags
-from service.commands.playing import PlayerArguments, PlayerRoster, Playing, show_short_matches
+from service.commands.playing import PlayerArguments, Playing
+from service.commands.previews import show_short_matches
+from service.commands.roster import PlayerRoster
 from service.commands.runs import RunOptions
 from service.commands.workers import Workers
 from service.played.python_files import tell_apart

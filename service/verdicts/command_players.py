@@ -23,7 +23,8 @@ from service.commands.inputs import (
     read_input,
 )
 from service.commands.jobs import Job
-from service.commands.playing import PYTHON_HELP, PlayerRoster, Playing
+from service.commands.playing import PYTHON_HELP, Playing
+from service.commands.roster import PlayerRoster
 from service.files.saved import Origin, caveats_by_player, read_origin, trials_in
 from service.files.sheets import LOCAL, placed_in_file
 from service.played.python_files import is_python

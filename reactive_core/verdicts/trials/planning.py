@@ -7,7 +7,7 @@ beforehand, so every player meets the same opponents with common random numbers.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -137,6 +137,17 @@ class Plan(NamedTuple):
     opponents: StrategyArray
     members: Ints
     """(match,): the opponent's index in `opponents`, or -1 for self-play."""
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> Plan:
+        """Return the plan for a request's fields, with the defaults of `trial` for missing ones."""
+        return cls.from_conditions(
+            Conditions.from_fields(fields),
+            as_distribution(fields.get("opponents"), "opponents"),
+            fields.get("samples", DEFAULT_SAMPLES),
+            fields.get("repetitions", DEFAULT_REPETITIONS),
+            fields.get("seed", 0),
+        )
 
     @classmethod
     def from_conditions(
