@@ -21,7 +21,8 @@ from reactive_core.support.display import View, raw_document
 from reactive_core.support.naming import label
 from service.schemas.answers import Computed, Failure, Named, Output, Value, Values, failures_field
 from service.schemas.base import Input, example, plain
-from service.schemas.conditions import ConditionArguments, with_conditions_for
+from service.schemas.condition_keywords import ConditionArguments
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Automaton, BatchOfStrategies, Strategy, strategy_name
 from service.support.encoding import Document
 from service.support.question import Asked, Picture, Point, Question, Tables, ask, check_batch

@@ -27,7 +27,7 @@ from service.client.parts import Candidates, Splitter
 from service.client.plans import Plan, Progress, noted
 from service.client.request_json import as_json, to_jsonable
 from service.means.means import BatchResponse
-from service.schemas.conditions import ConditionArguments, MeansArguments, PairArguments
+from service.schemas.condition_keywords import ConditionArguments, MeansArguments, PairArguments
 from service.tournaments.matchups import MatchupsResponse
 
 # The largest parts. They bound the service's memory, and the time between reports of progress.

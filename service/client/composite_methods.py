@@ -25,7 +25,7 @@ from service.logs.mixture import MixtureResponse
 from service.questions.catalog import CatalogResponse
 from service.questions.uploads import MatchesResponse, StrategiesResponse
 from service.schemas.answers import HealthResponse
-from service.schemas.conditions import (
+from service.schemas.condition_keywords import (
     AveragingArguments,
     ConditionArguments,
     LearningArguments,

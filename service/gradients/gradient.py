@@ -26,7 +26,8 @@ from service.schemas.answers import (
     if_present,
 )
 from service.schemas.base import Input, example
-from service.schemas.conditions import MeansArguments, with_conditions_for
+from service.schemas.condition_keywords import MeansArguments
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Strategy
 from service.support.question import Asked, Question, Tables
 from service.support.tables import Table, accuracy

@@ -22,10 +22,9 @@ from reactive_core.support.errors import within
 from reactive_core.support.work import spend
 from service.schemas.answers import Averaged, MetricGrids, WithMetrics
 from service.schemas.base import Input, argument_default, example, parse_input, plain
+from service.schemas.condition_keywords import MeansArguments, PairArguments
 from service.schemas.conditions import (
-    MeansArguments,
     MetricName,
-    PairArguments,
     Resolution,
     condition_field,
     with_conditions_for,

@@ -39,7 +39,8 @@ from service.schemas.answers import (
     failures_field,
 )
 from service.schemas.base import Input, example, plain
-from service.schemas.conditions import MeansArguments, with_conditions_for
+from service.schemas.condition_keywords import MeansArguments
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import BatchOfStrategies, Strategy, strategy_name
 from service.support.encoding import Document
 from service.support.question import Asked, Point, Question, Tables, check_batch

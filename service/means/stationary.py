@@ -12,7 +12,8 @@ from reactive_core.model import OUTCOMES, StrategyLike
 from reactive_core.support.naming import label
 from service.schemas.answers import Computed, Metrics, WithMetrics
 from service.schemas.base import Input, Natural, example
-from service.schemas.conditions import PairArguments, with_conditions_for
+from service.schemas.condition_keywords import PairArguments
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Strategy, strategy_name
 from service.support.encoding import Document
 from service.support.question import Asked, Point, Question, Tables

@@ -13,7 +13,8 @@ from reactive_core.model import METRICS, DistributionLike
 from reactive_core.support.display import View, raw_document
 from service.schemas.answers import Averaged, Metrics, Values
 from service.schemas.base import Input, Positive, example
-from service.schemas.conditions import Distribution, MeansArguments, with_conditions_for
+from service.schemas.condition_keywords import MeansArguments
+from service.schemas.conditions import Distribution, with_conditions_for
 from service.support.question import Asked, Picture, Question, Tables
 from service.support.tables import Table, accuracy, matrix_table, view_table
 

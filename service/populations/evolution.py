@@ -30,7 +30,8 @@ from service.schemas.base import (
     argument_default,
     example,
 )
-from service.schemas.conditions import ConditionArguments, with_conditions_for
+from service.schemas.condition_keywords import ConditionArguments
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Classics, Groups, Strategies
 from service.support.encoding import Document
 from service.support.question import Asked, Picture, Point, Question, Tables, check_player_count

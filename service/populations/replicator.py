@@ -19,7 +19,8 @@ from reactive_core.support.display import View
 from reactive_core.tournaments import GroupsLike
 from service.schemas.answers import Computed
 from service.schemas.base import Input, ListOf, Weight, argument_default, example
-from service.schemas.conditions import ConditionArguments, with_conditions_for
+from service.schemas.condition_keywords import ConditionArguments
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Classics, Groups, Strategies
 from service.support.encoding import Document
 from service.support.question import Asked, Picture, Point, Question, Tables, check_player_count

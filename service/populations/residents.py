@@ -19,7 +19,8 @@ from reactive_core.support.display import View
 from service.populations.evolution import Process, Selection
 from service.schemas.answers import Computed, Metrics
 from service.schemas.base import Input, Natural, Number, Positive, argument_default, example
-from service.schemas.conditions import ConditionArguments, Mutants, with_conditions_for
+from service.schemas.condition_keywords import ConditionArguments
+from service.schemas.conditions import Mutants, with_conditions_for
 from service.support.encoding import Document
 from service.support.question import Asked, Picture, Point, Question, Tables
 from service.support.tables import Table, view_table

@@ -1,4 +1,4 @@
-"""Define the conditions of play as fields of requests, and as keyword arguments of the clients.
+"""Define the conditions of play as fields of requests.
 
 The *conditions* are the settings under which strategies are judged, such as the payoffs, noise,
 horizon and opponents. The core lists them in `CONDITIONS`, from which the fields are built.
@@ -6,8 +6,8 @@ horizon and opponents. The core lists them in `CONDITIONS`, from which the field
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, TypeVar, cast
 
 from pydantic import (
     AfterValidator,
@@ -28,17 +28,12 @@ from reactive_core.model import (
     GAMES,
     METRICS,
     NOT_A_DISTRIBUTION,
-    Conditions,
-    DistributionLike,
-    PayoffsLike,
-    as_distribution,
     conditions_taken_by,
 )
 from reactive_core.support.checks import shown, suggestion
 from reactive_core.support.errors import Fault
 from reactive_core.support.limits import LIMITS
 from reactive_core.verdicts import KNOWN_METRICS
-from reactive_core.verdicts import Plan as TrialPlan
 from service.schemas.base import (
     Input,
     ListOf,
@@ -49,7 +44,6 @@ from service.schemas.base import (
     Text,
     Unboxed,
     Weight,
-    argument_default,
     branched,
     invalid,
     sized,
@@ -57,7 +51,6 @@ from service.schemas.base import (
     unbox,
 )
 from service.schemas.strategies import Strategies, kind_field, read_kind
-from service.support.encoding import Document
 
 Resolution = Annotated[
     Positive,
@@ -319,57 +312,3 @@ def with_conditions_for(
 @with_conditions_for(rc.trial)
 class TrialConditions(Input):
     """The conditions under which a trial is played, written as in a request to `/v1/report`."""
-
-
-# The conditions again, as keywords of the clients' methods. A type checker needs them as classes.
-
-
-class ConditionArguments(TypedDict, total=False):
-    """The keywords for the payoffs, the noise and the horizon."""
-
-    payoffs: PayoffsLike
-    noise: float
-    rounds: int | None
-    discount: float | None
-
-
-class MetricArguments(ConditionArguments, total=False):
-    """The keywords of `ConditionArguments`, and the metrics to compute."""
-
-    metrics: Iterable[str] | None
-
-
-class AveragingArguments(MetricArguments, total=False):
-    """The keywords of `MetricArguments`, and the opponents and tolerance of an average."""
-
-    opponents: DistributionLike
-    tolerance: float
-
-
-class LearningArguments(AveragingArguments, total=False):
-    """The keywords of `AveragingArguments`, and the strength of the opponents' learning."""
-
-    learning: float
-
-
-class PairArguments(MetricArguments, total=False):
-    """The keywords of `MetricArguments`, and separate payoffs for the opponent."""
-
-    opponent_payoffs: PayoffsLike | None
-
-
-class MeansArguments(LearningArguments, PairArguments, total=False):
-    """All the keywords for conditions, as the reactive means take them."""
-
-
-def plan_trial(fields: Document) -> TrialPlan:
-    """Return the plan of a trial's matches, built from the fields of a request.
-
-    It reads the conditions, `samples`, `repetitions` and `seed`, with the defaults of `rc.trial`.
-    """
-    opponents = as_distribution(fields.get("opponents"), "opponents")
-    sizes = (
-        fields.get(key, argument_default(rc.trial, key))
-        for key in ("samples", "repetitions", "seed")
-    )
-    return TrialPlan.from_conditions(Conditions.from_fields(fields), opponents, *sizes)

@@ -14,7 +14,8 @@ from reactive_core.support.naming import label
 from reactive_core.tournaments import GroupsLike, tournament_view
 from service.schemas.answers import Computed, Metrics, Output, Value, Values
 from service.schemas.base import Flag, Input, ListOf, Natural, example, sized
-from service.schemas.conditions import LearningArguments, with_conditions_for
+from service.schemas.condition_keywords import LearningArguments
+from service.schemas.conditions import with_conditions_for
 from service.schemas.strategies import Classics, Groups, Strategies
 from service.support.encoding import Document
 from service.support.question import (

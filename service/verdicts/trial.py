@@ -14,7 +14,7 @@ import reactive_core as rc
 from reactive_core import InputError, TooLargeError
 from reactive_core.model import DistributionLike
 from reactive_core.support.display import View
-from reactive_core.verdicts import Role, check_was_played, trial_view
+from reactive_core.verdicts import Plan, Role, check_was_played, trial_view
 from service.schemas.answers import Computed, Output
 from service.schemas.base import (
     Input,
@@ -32,12 +32,8 @@ from service.schemas.base import (
     sized,
     unbox,
 )
-from service.schemas.conditions import (
-    ConditionArguments,
-    TrialConditions,
-    plan_trial,
-    with_conditions_for,
-)
+from service.schemas.condition_keywords import ConditionArguments
+from service.schemas.conditions import TrialConditions, with_conditions_for
 from service.support.question import Asked, Limits, Question
 
 _VALUES_A_MATCH, _BYTES_A_VALUE = 20, 12
@@ -131,7 +127,7 @@ class FilledTrial(_FormFields, Input):
 
 def _check_can_come_back(request: TrialRequest, limits: Limits) -> None:
     """Refuse a form that would be past the service's limits once it is filled in."""
-    plan = plan_trial(plain(request))
+    plan = Plan.from_fields(plain(request))
     moves = 2 * len(plan.members) * plan.rounds
     slips = 1.02 * plan.conditions.noise * moves
     values = _VALUES_A_MATCH * len(plan.members) + 6 * plan.states
