@@ -93,6 +93,7 @@ class TriedReply(Opening):
     score: float = Field(description="Its payoff per round, as measured.")
     interval: list[float] = Field(description="At 95%. It allows for being the best of many.")
     excerpt: Excerpt | None = Field(None, description="Of that match. Null if the two move alike.")
+    player_score: float | None = Field(None, description="What the player earned against it.")
 
 
 class ShortMatch(Opening):

@@ -30,6 +30,7 @@ from reactive_core.verdicts.reports.wording import (
     FAR,
     LEVELS,
     exceeds,
+    explained,
     join_with_and,
     ordinal,
     percentage,
@@ -133,7 +134,7 @@ def summarize_rule(
         first = (
             "This is only an estimate of a player, and comes without intervals. So what follows "
             "describes the estimate, and the evidence cannot tell what holds of the player. "
-            f"{opening} Of the classics, {profile.nearest.name} is the nearest."
+            f"{opening} Of the classics, {explained(profile.nearest.name)} is the nearest."
         )
     traits = _traits(profile, facts, conditions)
     return (
@@ -153,7 +154,7 @@ def _opening(probability: float) -> str:
 
 def _likeness(nearest: Nearest, facts: RuleFacts) -> str:
     """Return the sentence on how closely the player resembles its nearest classic."""
-    name, distance = nearest
+    name, distance = explained(nearest.name), nearest.distance
     if facts.plays_like_nearest:
         return f"It plays just like {name}."
     if distance <= TIE:

@@ -122,7 +122,7 @@ class FromTrial(ReportedPlayer):
             "percentiles": percentiles | dict.fromkeys(RATIOS, np.nan),
             "nearest": nearest,
             "audit": None,
-            "best_tried_reply": trial.replies.best(yardsticks.context.conditions.game),
+            "best_tried_reply": trial.replies.best(yardsticks.context.conditions),
             "short_match": trial.short_match,
         }
         if self.evidence.refutation:
@@ -169,7 +169,7 @@ def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Condi
     if profile.verdict == "exploitable":
         return f"It can be exploited by at least {points(least_gain, game)} a round."
     search = f"{'a larger' if replies.searched else 'a positive'} --search (search= in Python)"
-    apparent_gain = replies.best(game).score - trial.evidence.self_score.value
+    apparent_gain = replies.best(conditions).score - trial.evidence.self_score.value
     if apparent_gain > conditions.last_round_gain + tie:
         remedy = "A new trial with more --repetitions and --samples"
         if replies.searchable:
@@ -188,7 +188,7 @@ def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Condi
 def _tried(trial: TrialStatistics, profile: Profile, conditions: Conditions) -> str:
     """Return the sentences on whether it was exploited, and on the opponent that earned most."""
     game, verdict = conditions.game, _exploit_verdict(trial, profile, conditions)
-    reply = trial.replies.best(game)
+    reply = trial.replies.best(conditions)
     name = describe_opponent(reply.name, conditions.noise)
     return (
         f"{verdict} Of the opponents that were tried, this one earned most, "

@@ -25,6 +25,13 @@ FAR = 0.15
 """The distance from which two strategies are unlike."""
 LEVELS = {"very high": 90, "high": 65, "typical": 35, "low": 10, "very low": 0}
 """The least percentile of each."""
+_GLOSSES = {"extort_2": "an extortioner", "zd_gtft_2": "a generous Tit-for-Tat"}
+"""For the classics whose names tell a reader nothing."""
+
+
+def explained(classic: str) -> str:
+    """Return a classic's name for a sentence, followed by a few words on it if it needs them."""
+    return f"{classic} ({_GLOSSES[classic]})" if classic in _GLOSSES else classic
 
 
 def percentile_level(percentile: float) -> str:
@@ -112,7 +119,7 @@ def span(interval: Interval, game: Game) -> str:
 
 def describe_nearest(nearest: Nearest, source: str) -> str:
     """Return the sentence that names the nearest classic, and the probability that it is so."""
-    (name, distance), chance = nearest, nearest.chance
+    name, distance, chance = explained(nearest.name), nearest.distance, nearest.chance
     odds = f"with a chance of {percentage(min(max(chance, 1e-3), 1 - 1e-3))}"
     if chance < SURE:
         return f"{source} cannot tell which classic it is most like. It may be {name}, {odds}."

@@ -21,7 +21,7 @@ from reactive_core.model.conditions import Conditions
 from reactive_core.model.games import TIE, Game, outcome_index
 from reactive_core.model.intervals import TAIL
 from reactive_core.model.results import Unpacking
-from reactive_core.played import as_letters
+from reactive_core.played import as_letters, match_shares, round_weights
 from reactive_core.support.arrays import Bools, Floats
 from reactive_core.support.naming import counted
 from reactive_core.verdicts.trials.excerpts import ROUNDS_SHOWN, Excerpt
@@ -48,6 +48,8 @@ class TriedReply(Unpacking):
     """How a typical one of its matches begins. `moves` are the player's."""
     excerpt: Excerpt | None = None
     """The rounds of that match around the player's weak spot."""
+    player_score: float | None = None
+    """What the player earned in the same matches, as measured."""
 
 
 class Tried(NamedTuple):
@@ -59,14 +61,19 @@ class Tried(NamedTuple):
     moves: Bools
     """(2, round, repetition)"""
 
-    def reply(self, low: float, high: float) -> TriedReply:
-        """Return this opponent's mean score with the given interval, and its most typical match.
+    def as_contender(self, low: float, high: float) -> Contender:
+        """Return these matches with an interval. They are copied, so that the rest can be freed."""
+        return Contender(self.name, self.scores.copy(), self.moves.copy(), (low, high))
 
-        That match is still whole. `Replies.best` cuts it, once the reply is to be shown.
-        """
-        score = float(self.scores.mean())
-        own, other = as_letters(self.moves[..., abs(self.scores - score).argmin()])
-        return TriedReply(self.name, score, (low, high), own, other)
+
+class Contender(NamedTuple):
+    """The opponent that earned most among some of those tried, with its matches as in `Tried`."""
+
+    name: str
+    scores: Floats
+    moves: Bools
+    interval: tuple[float, float]
+    """At 95%, for the most that any of those opponents earns on average."""
 
 
 class Leads(NamedTuple):
@@ -82,8 +89,8 @@ class Leads(NamedTuple):
 class Replies(NamedTuple):
     """The best fixed opponent and the best other opponent that were tried against a player."""
 
-    fixed: TriedReply
-    other: TriedReply
+    fixed: Contender
+    other: Contender
     """The best of the sampled opponents, or else what the search found and measured anew."""
     leads: Leads
     self_score_high: float
@@ -119,18 +126,28 @@ class Replies(NamedTuple):
             best_reply(fixed, margins, TAIL / 2), best_sampled, _leads(record, scores), self_high
         )
 
-    def best(self, game: Game) -> TriedReply:
-        """Return the opponent that earned most, with its score in the payoffs' own units."""
+    def best(self, conditions: Conditions) -> TriedReply:
+        """Return the opponent that earned most, with the scores in the payoffs' own units."""
         # In a tie, the search's words are plainer than the name of a memory-one strategy.
         is_plainer = self.searched and self.fixed.name.startswith("memory-one")
         replies = (self.other, self.fixed) if is_plainer else (self.fixed, self.other)
-        best = replies[_first_of_the_best([reply.score for reply in replies])]
+        best = replies[_first_of_the_best([reply.scores.mean() for reply in replies])]
+        game, mean = conditions.game, best.scores.mean()
+        shares = match_shares(best.moves, round_weights(conditions)).mean(axis=1)
         ends = np.max([reply.interval for reply in replies], axis=0)
-        score, low, high = game.unstandardized(np.clip([best.score, *ends], 0, 1)).tolist()
-        own, other = best.moves, best.opponent_moves
-        excerpt = Excerpt.from_moves(own, other, game, self.self_score_high)
-        beginning = own[:ROUNDS_SHOWN], other[:ROUNDS_SHOWN]
-        return TriedReply(best.name, score, (low, high), *beginning, excerpt)
+        standardized = np.clip([mean, shares @ game.standardized, *ends], 0, 1)
+        score, player_score, low, high = game.unstandardized(standardized).tolist()
+        typical_match = abs(best.scores - mean).argmin()
+        own, other = as_letters(best.moves[..., typical_match])
+        return TriedReply(
+            best.name,
+            score,
+            (low, high),
+            own[:ROUNDS_SHOWN],
+            other[:ROUNDS_SHOWN],
+            Excerpt.from_moves(own, other, game, self.self_score_high),
+            player_score,
+        )
 
     def least_exploitability(self, game: Game) -> float:
         """Return a lower confidence bound on the player's exploitability, in the payoffs' units."""
@@ -177,7 +194,7 @@ def _first_of_the_best(scores: Sequence[float] | Floats) -> int:
     return int((np.asarray(scores) >= max(scores) - TIE).argmax())
 
 
-def best_reply(tried: Sequence[Tried], margins: Margins, tail: float) -> TriedReply:
+def best_reply(tried: Sequence[Tried], margins: Margins, tail: float) -> Contender:
     """Return the opponent with the highest mean score, with an interval for the best true mean.
 
     All must have equally many matches. The low end is too high with a probability of at most
@@ -187,10 +204,10 @@ def best_reply(tried: Sequence[Tried], margins: Margins, tail: float) -> TriedRe
     means = scores.mean(axis=1)
     low = (means - margins.half_width(scores, tail / len(tried))).max()
     high = (means + margins.half_width(scores)).max()
-    return tried[_first_of_the_best(means)].reply(float(low), float(high))
+    return tried[_first_of_the_best(means)].as_contender(float(low), float(high))
 
 
-def _best_of_the_sampled(sampled: Sequence[Tried], variants: int, margins: Margins) -> TriedReply:
+def _best_of_the_sampled(sampled: Sequence[Tried], variants: int, margins: Margins) -> Contender:
     """Return the sampled opponent with the highest mean, with a lower bound from held-out matches.
 
     Each has too few matches for an interval of its own. So half of their matches pick some
@@ -207,7 +224,7 @@ def _best_of_the_sampled(sampled: Sequence[Tried], variants: int, margins: Margi
         low = float(held_out.mean() - margins.half_width(held_out, TAIL / 2))
     score = float(best.scores.mean())
     few = f", in only {counted(len(best.scores), 'match', 'matches')}"
-    return best._replace(name=best.name + few).reply(min(low, score), score)
+    return best._replace(name=best.name + few).as_contender(min(low, score), score)
 
 
 def _leads(record: Record, scores: Floats) -> Leads:

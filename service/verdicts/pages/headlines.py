@@ -59,6 +59,7 @@ def _best_by_rank(players: Sequence[ShownPlayer]) -> tuple[str, str]:
     """Return the headline that holds over every player's interval of rank among the classics."""
     assured = min(_possible_ranks(player)[1] for player in players)
     leaders = [player for player in players if _possible_ranks(player)[0] <= assured]
+    leaders.sort(key=lambda player: tuple(_possible_ranks(player)))
     measure = f"rank in a tournament with {len(CATALOG)} classic strategies"
     if leaders[1:] and any(player.evidence != "exact" for player in leaders):
         return (
@@ -95,50 +96,54 @@ def _listed(players: Sequence[ShownPlayer], conjunction: str) -> str:
 
 
 def exploit(player: Profile, noise: float) -> str:
-    """Return what an opponent gains, how, and what that costs the player.
-
-    The text is empty unless the player's verdict is that it is exploitable.
-    """
-    if player.verdict != "exploitable":
-        return ""
-    if player.verdict_intervals:
-        return _estimated_exploit(player, player.verdict_intervals.exploitability, noise)
-    audit, classic = player.audit, player.best_classic_reply
+    """Return what an opponent gains on an exploitable player, how, and what that costs it."""
+    audit, intervals = player.audit, player.verdict_intervals
+    if reply := player.best_tried_reply:
+        assert intervals
+        return (
+            f"An opponent gains at least {_amount(intervals.exploitability[0])} a round. The best "
+            f"one tried: {describe_opponent(reply.name, noise)}. "
+            f"{_measured_cost(reply.player_score, intervals.self_score)}"
+        )
     assert audit
-    by_classic = classic.score - audit.self_score
-    playing = _PLAYING.get(classic.name, f"playing {classic.name}")
+    if intervals:
+        gain = interval(map(_amount, intervals.exploitability))
+        return (
+            f"An opponent gains {gain} a round (95% interval). Against the fitted table, it does "
+            f"so {_how(player, audit)}. {_cost(audit, 'table')}"
+        )
     if not audit.exact:
+        classic = player.best_classic_reply
         return (
-            f"An opponent gains at least {_amount(by_classic)} a round, by {playing}. "
-            "The cost to the player is not known."
+            f"An opponent gains at least {_amount(classic.score - audit.self_score)} a round, by "
+            f"{_playing(classic.name)}. The cost to the player is not known."
         )
+    gain = _amount(audit.exploitability)
+    return f"An opponent gains {gain} a round, {_how(player, audit)}. {_cost(audit, 'player')}"
+
+
+def _how(player: Profile, audit: AuditResponse) -> str:
+    """Return a phrase on how the best opponent plays, such as "by always defecting"."""
+    classic = player.best_classic_reply
     if not exceeds(audit.best_response_score, classic.score, as_game(audit.payoffs)):
-        how = f"by {playing}"
-    elif is_nearly_best(classic.score, audit.best_response_score, audit.exploitability):
-        how = f"nearly all of it by {playing}"
-    elif excerpts := exploit_moves(player):
-        how = f"by playing {describe_moves(excerpts[-1].first_round, excerpts[-1].opponent_moves)}"
-    else:
-        how = "by a plan that no classic follows"
-    return f"An opponent gains {_amount(audit.exploitability)} a round, {how}. {_cost(audit)}"
+        return f"by {_playing(classic.name)}"
+    if is_nearly_best(classic.score, audit.best_response_score, audit.exploitability):
+        return f"almost entirely by {_playing(classic.name)}"
+    if excerpt := player.details and player.details.excerpt:
+        return f"by playing {describe_moves(excerpt.first_round, excerpt.opponent_moves)}"
+    return "by a plan that no classic follows"
 
 
-def _estimated_exploit(player: Profile, gain: Sequence[float], noise: float) -> str:
-    """Return the exploit of a logged or played player, given the 95% interval of the gain."""
-    if not (reply := player.best_tried_reply):
-        return (
-            f"An opponent gains {interval(map(_amount, gain))} a round (95% interval). "
-            "How, and at what cost to the player, is known only for its fitted table."
-        )
-    name = describe_opponent(reply.name, noise)
-    return (
-        f"An opponent gains at least {_amount(gain[0])} a round. The best one tried: {name}. "
-        "The cost to the player was not estimated."
-    )
+def _playing(classic: str) -> str:
+    """Return the words for following a classic, such as "always defecting" or "playing grim"."""
+    return _PLAYING.get(classic, f"playing {classic}")
 
 
-def _cost(audit: AuditResponse) -> str:
-    """Return the sentence that compares the player's score against the best opponent and itself."""
+def _cost(audit: AuditResponse, whom: str) -> str:
+    """Return the sentence that compares the score against the best opponent with self-play.
+
+    `whom` is the noun for what was audited: the "player" itself, or its fitted "table".
+    """
     game = as_game(audit.payoffs)
     least, most = score_range_against_best(
         audit.region, audit.best_response_score, audit.score_against_best_response, game
@@ -146,10 +151,22 @@ def _cost(audit: AuditResponse) -> str:
     varies = exceeds(most, least, game)
     if exceeds(audit.self_score, least, game):
         loss = _amount(audit.self_score - least)
-        return f"The best opponent costs the player {'up to ' if varies else ''}{loss} a round."
+        return f"The best opponent costs the {whom} {'up to ' if varies else ''}{loss} a round."
     return (
-        f"The player loses nothing to the best opponent: it earns {'at least ' if varies else ''}"
+        f"The {whom} loses nothing to the best opponent: it earns {'at least ' if varies else ''}"
         f"{_amount(least)}, against {_amount(audit.self_score)} with its own copy."
+    )
+
+
+def _measured_cost(earned: float | None, self_score: Sequence[float]) -> str:
+    """Return the sentence that compares what a played player earned with its self-play interval."""
+    if earned is None:  # The report comes from a server of an older release.
+        return "The cost to the player is not known."
+    low, high = self_score
+    relation = "less than" if earned < low else "more than" if earned > high else "about"
+    return (
+        f"In those matches the player earned {_amount(earned)}, {relation} the "
+        f"{interval(map(_amount, self_score))} that it earns with its own copy."
     )
 
 

@@ -54,7 +54,7 @@ class Claims:
         return abs(int(share) - 100 * rc.reactive_means(self.form, rounds=1)["cooperation"]) < 1
 
     def plays_alike(self, name):
-        """It plays just like (\\w+)."""
+        """It plays just like (\\w+)(?: \\(.*\\))?."""
         rounds = min(self.conditions.get("rounds", 6), 6)
         noise = self.conditions.get("noise", 0)
         for moves in itertools.product("CD", repeat=rounds - 1):
@@ -75,7 +75,7 @@ class Claims:
         return np.mean(sum(abs(own[k] - other[k]) for k in own if k.startswith("pi_")) / 2)
 
     def same_shares(self, name):
-        """Against reactive opponents it has the same shares .* as (\\w+), which .*"""
+        """Against reactive opponents it has the same shares .* as (\\w+)(?: \\(.*\\))?, which .*"""
         return self.distance(name) < 1e-8
 
     def most_like(self, name, share):

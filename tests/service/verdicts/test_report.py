@@ -226,6 +226,7 @@ def test_the_best_player_is_named_with_its_measure():
     assert "If they also meet each other, Forgiver comes out ahead." in best(html)
     assert "separate tournament of 13: that one player and the 12" in html
     assert "zd_gtft_2 is a generous Tit-for-Tat" in html
+    assert "most like zd_gtft_2 (a generous Tit-for-Tat):" in html
     assert "fourth point" not in html
     assert "<dt>Learning</dt>" in html
 
@@ -285,6 +286,7 @@ def test_a_cell_has_one_scale_of_rank_and_no_interval_repeats_a_number():
     assert cells[3][1] == "{} to {}".format(*dove.verdict_intervals.rank_among_classics)
     assert not re.search(r">([\d.]+) to \1<", html)
     assert re.search(r"gains [\d.]+ to [\d.]+ a round \(95% interval\)", exploits(html)["dove"])
+    assert "by always defecting. The best opponent costs the table 3.000" in exploits(html)["dove"]
     assert move_tables(html) == []
 
 
@@ -359,3 +361,21 @@ def test_an_exploit_that_is_prepared_shows_its_opening_and_its_weak_spot():
         assert ["".join(row) for row in opening[1:]] == ["D" + "C" * 11, "CD" + "C" * 10]
         rounds, opponent, own = later
         assert (rounds[0], opponent[:3], own) == ("19", ["C", "C", "D"], ["C"] * 12)
+
+
+@pytest.mark.parametrize("horizon", [{"rounds": 20}, {"discount": 0.7}], ids=str)
+def test_a_played_players_exploit_says_what_the_player_earned(horizon):
+    def dove(own, other):
+        return "C"
+
+    def sulker(own, other):
+        return other[-1:] or "D"
+
+    bots = [rc.BlackBox(bot, letters=True, name=bot.__name__) for bot in (dove, sulker)]
+    report = rc.report(bots, samples=32, repetitions=10, search=0, **horizon)
+    said = exploits(page(report))
+    assert "the player earned 0.000, less than the " in said["dove"]
+    # Cooperation wins the sulker round. It earns T, then R, and S from a last-round defection.
+    earned = (5 + 18 * 3) / 20 if "rounds" in horizon else 0.3 * 5 + 0.7 * 3
+    assert report.players[1].best_tried_reply.player_score == pytest.approx(earned, abs=1e-3)
+    assert f"the player earned {earned:.3f}, more than the " in said["sulker"]
