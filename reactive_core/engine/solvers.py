@@ -21,6 +21,7 @@ from reactive_core.engine.markov.wide_numbers import Numbers, RangeGuard, indepe
 from reactive_core.engine.measures import Measured
 from reactive_core.engine.reactive_pairs import outcome_shares
 from reactive_core.model.conditions import Conditions
+from reactive_core.model.metrics import SHARES
 from reactive_core.model.strategies.moore import MIRROR
 from reactive_core.support import work
 from reactive_core.support.arrays import Floats, Ints, spans
@@ -97,6 +98,20 @@ class Solver(ABC):
         shape = own.shape[2], other.shape[2]
         own_strategy, other_strategy = np.indices(shape).reshape(2, -1)
         return self.play(own, own_strategy, other, other_strategy).reshape(-1, *shape)
+
+    def shares_by_opening(self, own: Floats, other: Floats) -> Floats:
+        """Return one strategy's outcome shares against each of `other`, before p0 is averaged out.
+
+        Both are (move, state, strategy), and the result is (outcome, pair, start, other strategy).
+        """
+        batch = other.shape[2]
+        self._spend(self.cost_each.operations * batch)
+        shares = np.empty((len(SHARES), self._pairs, self._starts, batch))
+        for span in spans(batch, block_size(self.cost_each, batch)):
+            others = other[..., span]
+            measured = self._measure(own.repeat(others.shape[2], axis=2), others)
+            shares[..., span] = [measured[name] for name in SHARES]
+        return shares
 
     def _store(self, measured: Measured, out: Floats) -> None:
         measures.store_averaged(measured, self._wanted, self._conditions, out)

@@ -19,6 +19,7 @@ How a mean is computed, in reading order:
     integrated        quadrature over a continuous distribution, by the rules of `rule_sequences`
     summed            a weighted sum over a population or a sample
     averages          what each method returns, and how that becomes a user's result
+    learning_curves   one strategy's means at several strengths of learning
     rough_means       rough means of many similar strategies
     costs             the work that a mean takes
 """
@@ -40,6 +41,7 @@ from reactive_core.means.costs import (
 from reactive_core.means.custom_metric import CustomMean, custom_mean
 from reactive_core.means.dispatch import average
 from reactive_core.means.grids import Grid, fingerprint, grid, grid_view, square
+from reactive_core.means.learning_curves import average_by_learning
 from reactive_core.means.mean_statistics import Statistics, statistics, statistics_view
 from reactive_core.means.pair_outcomes import Stationary, pair_metrics, stationary
 from reactive_core.means.paper_case import closed_form_averages, has_closed_form
@@ -66,6 +68,7 @@ __all__ = [
     "Statistics",
     "Tails",
     "average",
+    "average_by_learning",
     "by_replicate",
     "closed_form_averages",
     "closed_form_cost",

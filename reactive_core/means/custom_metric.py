@@ -167,7 +167,7 @@ def _integrated(
     Return the mean, the share of weight for which the function was NaN, and the estimated error.
     """
     means: list[float] = []
-    tails = into_the_tails(opponents, conditions, tolerance)
+    tails = into_the_tails(opponents, conditions.learning_strength, tolerance)
     for step, level in enumerate(range(_COARSEST, _FINEST + 1)):
         opening = quadrature.rule(level - 3)
         if conditions.log_weight_by_outcome:

@@ -168,8 +168,10 @@ def _refine(
         by_rule += _integrate(integral, moves, conditions, active, rules)
         last_cost = (solver.spent - before) / len(active)
         cost_each += last_cost
-        error_floor = edge_error + _ROUNDING * (1 + conditions.learning_strength)
-        values, error = _metrics_and_errors(integral, by_rule, level, error_floor)
+        values, error = metrics_and_errors(
+            selection, sequence, [sums.means for sums in by_rule], level, edge_error, conditions
+        )
+        error[jumps] += by_rule[-1].jump_error
         short = error > selection.tolerance * selection.scales[:, None]
         again = np.zeros(len(active), dtype=bool)
         if level < sequence.finest and edge_error < selection.tolerance:
@@ -250,24 +252,28 @@ def _jump_error(wins: Floats, weights: Floats, learned: Floats | None) -> Floats
     return np.array([quadrature.jump_error(own, mass / mass.sum()) for own, mass in each])
 
 
-def _metrics_and_errors(
-    integral: _Integral, by_rule: Sequence[_RuleSums], last: int, error_floor: float
+def metrics_and_errors(
+    selection: MetricSelection,
+    sequence: RuleSequence,
+    by_rule: Sequence[Floats],
+    last: int,
+    edge_error: Floats | float,
+    conditions: Conditions,
 ) -> tuple[Floats, Floats]:
     """Return the finest level's metrics and their estimated errors, both (metric, strategy).
 
-    `error_floor` is the part of a measure's error that no finer rule lowers.
+    by_rule:    the means of the latest levels up to `last`, each (measure, weighting, strategy)
+    edge_error: the part of a measure's error that comes from the edges, and no finer rule lowers
     """
-    selection, sequence = integral.selection, integral.sequence
     target = selection.tolerance
+    error_floor = edge_error + _ROUNDING * (1 + conditions.learning_strength)
     scales, sizes = selection.scales[:, None], np.array(selection.sizes)[:, None]
     # (measure or metric, level, weighting, strategy)
-    measures = np.stack([sums.means for sums in by_rule], axis=1)
+    measures = np.stack(by_rule, axis=1)
     metrics = selection.derive(measures)
     error = sequence.error(list(metrics.transpose(1, 2, 0, 3) / scales), last, target)
     # One metric can seem to converge by accident or by symmetry, which all four shares hardly do.
     # If the shares are absent, the first measures are the two nicenesses.
     probe = sequence.error(list(measures[: len(SHARES)].transpose(1, 2, 0, 3)), last, target)
     error = np.maximum(error, probe.max(axis=0)) * scales + error_floor * sizes
-    if "win_rate" in selection.names:
-        error[selection.names.index("win_rate")] += by_rule[-1].jump_error
     return metrics[:, -1, 0], error

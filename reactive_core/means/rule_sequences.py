@@ -46,7 +46,7 @@ _LEARNING_WITHOUT_A_PEAK = 10
 _MOST_NODES_TO_KEEP = 2500
 VERY_NEAR_AN_EDGE = 1e-12
 _LEAST_HALF_WIDTH = 8.5
-"""The half-width at which some nodes of `Tails` are very near an edge, as gradients need."""
+"""The half-width at which some nodes of `Tails` are very near an edge."""
 _SHARE_OF_TARGET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
 
@@ -184,6 +184,27 @@ class Tails(RuleSequence):
 
 
 @dataclass(frozen=True)
+class TrimmedTails(Tails):
+    """`Tails` without their lightest nodes, which lie in the corners of the grid.
+
+    The nodes then form no grid, so these rules cannot integrate `win_rate`.
+    """
+
+    @property
+    def weight_left_out(self) -> float:
+        """The weight that a normal distribution in the plane has beyond a radius `half_width`."""
+        return math.exp(-(self.half_width**2) / 2)
+
+    def build(self, level: int) -> Level:
+        """Compute a level's nodes, and drop the lightest, up to `weight_left_out` in all."""
+        nodes, weights = super().build(level)
+        by_weight = np.argsort(weights[0])
+        kept = np.sort(by_weight[weights[0, by_weight].cumsum() > self.weight_left_out])
+        trimmed = nodes._replace(moves=nodes.moves[..., kept], weights=weights[0, kept])
+        return Level(trimmed, weights[:, kept])
+
+
+@dataclass(frozen=True)
 class Smooth(RuleSequence):
     """Rules for smooth integrands, from `quadrature.jacobi_rule`, compared two at a time.
 
@@ -279,28 +300,37 @@ def rule_sequence_for_horizon(
     # No thin layer hides a score against a reactive strategy that is not also found outside it.
     is_reactive = transitions.key == REACTIVE_TRANSITIONS.key
     if strength and not (is_reactive and isinstance(opponents, Uniform)):
-        return into_the_tails(opponents, conditions, target)
+        return into_the_tails(opponents, strength, target)
     return _singular(opponents, target, 2)
 
 
-def into_the_tails(opponents: Continuous, conditions: Conditions, target: float) -> Tails:
-    """Return `Tails` rules that extend far enough for the learning in `conditions`.
+def into_the_tails(opponents: Continuous, strength: float, target: float) -> Tails:
+    """Return `Tails` rules that extend far enough for learning of that `strength`.
 
     The weight beyond their nodes stays far below the target, however learning favours it.
     """
+    half_width = max(_half_width(strength, target), _LEAST_HALF_WIDTH)
+    return Tails(opponents, _first_levels(half_width), half_width)
 
-    def half_width_for(log_ratio: float) -> float:
-        return math.sqrt(2 * (log_ratio - math.log(target) + 5))
 
-    if conditions.greatest_log_ratio is None:
-        half_width = max(half_width_for(conditions.learning_strength), _LEAST_HALF_WIDTH)
-    else:
-        half_width = half_width_for(conditions.greatest_log_ratio)
+def trimmed_tails(opponents: Continuous, log_ratio: float, target: float) -> TrimmedTails:
+    """Return rules for a learning that raises no node's weight more than exp(`log_ratio`) times."""
+    half_width = _half_width(log_ratio, target)
+    return TrimmedTails(opponents, _first_levels(half_width), half_width)
+
+
+def _half_width(log_ratio: float, target: float) -> float:
+    """Return the radius beyond which the weight, times exp(`log_ratio`), is far below `target`."""
+    return math.sqrt(2 * (log_ratio - math.log(target) + 5))
+
+
+def _first_levels(half_width: float) -> range:
+    """Return the three levels with which `Tails` of that half-width begin."""
     # With a step of 1, the rule first sees every peak of a normal density.
     coarsest = next(
         level for level in range(quadrature.FINEST) if quadrature.side(level) > 2 * half_width
     )
-    return Tails(opponents, range(coarsest, coarsest + 3), half_width)
+    return range(coarsest, coarsest + 3)
 
 
 def for_learned_niceness(

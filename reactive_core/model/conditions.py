@@ -158,11 +158,6 @@ class Conditions(NamedTuple):
     An opponent's weight in a mean is multiplied by the exponential of this value's average over the
     match. It is None if opponents do not learn.
     """
-    greatest_log_ratio: float | None = None
-    """A bound on the log of any opponent's learned factor over the mean factor, if one is known.
-
-    `learning_strength` is always such a bound. A lower one saves work and changes no mean.
-    """
 
     @classmethod
     def from_arguments(

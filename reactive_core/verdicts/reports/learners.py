@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reactive_core.means import Averages, average, few_warning
+from reactive_core.means import Averages, average_by_learning, few_warning
 from reactive_core.model.games import Game
 from reactive_core.model.metrics import select
-from reactive_core.model.strategies.array import StrategyArray
 from reactive_core.model.strategies.base import Strategy
 from reactive_core.support import work
 from reactive_core.support.errors import TooLargeError
@@ -24,14 +23,14 @@ from reactive_core.verdicts.reports.context import Context
 LEARNINGS = 0, 1, 3, 10, 30
 """The strengths of learning for payoffs with the usual range of 5. They are scaled for others."""
 _USUAL_RANGE = 5
-_METRICS = "score", "opponent_cooperation", "opponent_score"
+_METRICS = "score", "opponent_cooperation"
 _DEFAULT_TOLERANCE = 1e-3
 """Enough for a curve that is drawn to two digits."""
-_WORK_BUDGET = 2e8
-"""The operations after which one mean's refinement stops, unless the caller gave a tolerance."""
-_MOST_MEANS = 10 * len(LEARNINGS)
+_WORK_BUDGET = 5e8
+"""The operations after which a curve's refinement stops, unless the caller gave a tolerance."""
+_MOST_CURVES = 10
 """A report describes about ten players at most, whose curves share its limit on work."""
-_VISIBLE_ERRORS = np.array([0.01, 0.002, 0.01])
+_VISIBLE_ERRORS = np.array([0.01, 0.002])
 """For each of `_METRICS`, about the last digit that a report shows."""
 
 
@@ -56,14 +55,13 @@ def against_learners(
     game = context.conditions.game
     if not game.half_range:
         return None, ()
-    best_rescaled = _USUAL_RANGE * game.standardized_score(best_response_score)
     try:
-        found = list(_means(strategy, best_rescaled, context))
+        found = _means(strategy, best_response_score, context)
     except TooLargeError as error:  # The rest of the report is still worth having.
         return None, (f"its means against learners are left out: {error.detail}",)
     unit = game.half_range / _USUAL_RANGE * 2  # One rescaled point, in the game's own payoffs.
     learnings = [each / unit for each in LEARNINGS]
-    rescaled_score, cooperation, _ = np.hstack([means.values for means in found])
+    rescaled_score, cooperation = np.hstack([means.values for means in found])
     score = game.unstandardized(rescaled_score / _USUAL_RANGE)
     # The conversion rounds, which shows if the payoffs are far larger than their range.
     errors = unit * np.array([means.error[0] for means in found]) + 2 * abs(np.spacing(score))
@@ -73,29 +71,19 @@ def against_learners(
     return result, tuple(_warnings(found, learnings, context))
 
 
-def _means(strategy: Strategy, best_response_score: float, context: Context) -> Iterator[Averages]:
-    """Yield the means of `_METRICS` for each of `LEARNINGS`, all in the rescaled payoffs.
-
-    Each mean tells the next how far learning can raise one opponent's weight above the mean weight,
-    which spares it the far tails of the distribution. The log of that ratio starts at 0, and grows
-    with the learning at the rate (the opponent's score - the opponents' mean score). The first term
-    is at most `best_response_score`, and the second never falls as the learning grows.
-    """
-    game = Game(*(_USUAL_RANGE * payoff for payoff in context.conditions.game.standardized))
-    conditions, player = context.conditions._replace(game=game), StrategyArray.from_one(strategy)
+def _means(strategy: Strategy, best_response_score: float, context: Context) -> list[Averages]:
+    """Return the means of `_METRICS` for each of `LEARNINGS`, in the rescaled payoffs."""
+    own_game = context.conditions.game
+    game = Game(*(_USUAL_RANGE * payoff for payoff in own_game.standardized))
+    best_score = _USUAL_RANGE * own_game.standardized_score(best_response_score)
+    learned = [context.conditions._replace(game=game).with_learning(each) for each in LEARNINGS]
     selection = select(_METRICS, game, tolerance=context.given_tolerance or _DEFAULT_TOLERANCE)
     work_budget = _WORK_BUDGET
     if context.given_tolerance:
-        work_budget = max(work_budget, work.refinement_budget(_MOST_MEANS))
-
-    last_learning, least_mean_score, log_ratio = 0, 0.0, 0.0
-    for learning in LEARNINGS:
-        log_ratio += (learning - last_learning) * max(best_response_score - least_mean_score, 0)
-        learned = conditions.with_learning(learning)._replace(greatest_log_ratio=log_ratio)
-        means = average(player, context.opponents, learned, selection, work_budget=work_budget)
-        yield means
-        last_learning = learning
-        least_mean_score = max(least_mean_score, float(means.values[2, 0] - means.error[2]))
+        work_budget = max(work_budget, work.refinement_budget(_MOST_CURVES))
+    return average_by_learning(
+        strategy, best_score, context.opponents, learned, selection, work_budget
+    )
 
 
 def _warnings(found: list[Averages], learnings: list[float], context: Context) -> Iterator[str]:
