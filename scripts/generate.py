@@ -21,7 +21,7 @@ import service.interviewing
 import service.plotting
 import service.reading
 import service.reporting
-import service.schemas.conditions
+import service.schemas.condition_keywords
 from scripts.example_answers import example_answers
 from service.api.typed_openapi import typed_document
 from service.cli.app import app
@@ -46,7 +46,7 @@ def _signature(function: Any) -> str:
     for parameter in inspect.signature(function).parameters.values():
         keys = re.fullmatch(r"Unpack\[(\w+)\]", str(parameter.annotation))
         if keys:
-            names = getattr(service.schemas.conditions, keys[1]).__annotations__
+            names = getattr(service.schemas.condition_keywords, keys[1]).__annotations__
             parameters += [inspect.Parameter(n, parameter.KEYWORD_ONLY, default=...) for n in names]
         elif not parameter.name.startswith("_"):
             parameters.append(parameter.replace(annotation=empty))
