@@ -187,6 +187,19 @@ def test_released_routes_take_and_give_what_they_did(release):
     assert list(Schemas(old, json.loads(generate.openapi())).broken()) == []
 
 
+@pytest.mark.parametrize(
+    "document",
+    sorted((ROOT / "tests/released").glob("*/openapi-typed.json")),
+    ids=lambda path: path.parent.name,
+)
+def test_generated_clients_keep_their_routes_and_the_names_of_their_types(document):
+    old, new = (
+        json.loads(path.read_text("utf-8")) for path in (document, ROOT / "docs" / document.name)
+    )
+    assert list(Schemas(old, new).broken()) == []
+    assert old["components"]["schemas"].keys() <= new["components"]["schemas"].keys()
+
+
 @each_release
 def test_files_saved_with_a_release_open_whole(release):
     for name, forms in json.loads((release / "read_as.json").read_text("utf-8")).items():
@@ -242,8 +255,9 @@ def test_a_saved_trial_of_format_1_opens_whole():
     assert f"{len(form['matches'])} matches" in player.summary[0]
 
 
-def test_a_saved_answer_of_residents_serves_as_opponents():
-    path = ROOT / "tests/released/1.3.0/files/residents.json"
+@pytest.mark.parametrize("version", ["1.3.0", "1.4.0"])
+def test_a_saved_answer_of_residents_serves_as_opponents(version):
+    path = ROOT / "tests/released" / version / "files/residents.json"
     saved = json.loads(path.read_text())
     means = json.loads(run("means", "allc", "--opponents", path, "-fjson").stdout)["metrics"]
     # Against Always Cooperate, a reactive opponent cooperates with its chance p_c.

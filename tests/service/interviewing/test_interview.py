@@ -537,6 +537,7 @@ def test_a_file_of_calls_that_cannot_be_read_is_refused_and_kept(chat, folder, l
     ("name", "options"),
     [
         ("counts", {"depth": 1, "answers": 2}),
+        ("served", {"depth": 1, "answers": 2}),
         ("table", {"depth": 1, "logprobs": True}),
         ("trial", TINY | {"rounds": 1}),
     ],
