@@ -32,7 +32,7 @@ from reactive_core.verdicts.trials.json_form import (
     trial_from_json,
     trial_to_json,
 )
-from reactive_core.verdicts.trials.opponent_words import describe_opponent
+from reactive_core.verdicts.trials.opponent_words import describe_automaton, describe_opponent
 from reactive_core.verdicts.trials.planning import Plan, Trial, trial
 from reactive_core.verdicts.trials.trial_matches import Role, trial_view
 
@@ -53,6 +53,7 @@ __all__ = [
     "comparison_view",
     "conditions_from_json",
     "conditions_to_json",
+    "describe_automaton",
     "describe_moves",
     "describe_opponent",
     "exceeds",

@@ -42,6 +42,14 @@ def test_nothing_runs_off_a_phones_screen(page, report):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
+def test_a_very_long_name_does_not_widen_a_phones_page(page, server):
+    strategy = {"name": "lr0.001_gamma0.96_hidden128_" * 3, "p_c": 1, "p_d": 0}
+    answer = httpx.post(f"{server.url}/v1/report", json={"strategies": [strategy]}, timeout=300)
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.set_content(answer.raise_for_status().text)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
 def test_a_long_table_keeps_its_headings_and_names_in_view(page, report):
     page.set_viewport_size({"width": 360, "height": 640})
     page.goto(report)

@@ -183,8 +183,6 @@ def _mixture(found: Explanation, misfit: str | None, counts: Sequence[Count]) ->
             "explains the log best" if len(best) == 1 else "explain the log best, and equally well"
         )
         yield f"Of {usual}, {join_with_and([name for _, name in best])} {verb}, {slips}."
-    if misfit and found.tremble <= 0.499:
-        yield f"But {misfit}."
 
     # Each parameter that a model fits, beyond the mixture's tremble, inflates its likelihood.
     lead = found.log_likelihood - found.table_log_likelihood
@@ -194,3 +192,5 @@ def _mixture(found: Explanation, misfit: str | None, counts: Sequence[Count]) ->
         yield f"That explanation fits the log {'better' if lead > 0 else 'worse'} than the table."
     else:
         yield "That explanation fits the log about as well as the table."
+    if misfit and found.tremble <= 0.499:
+        yield f"However, {misfit}."

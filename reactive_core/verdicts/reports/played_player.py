@@ -35,6 +35,9 @@ from reactive_core.verdicts.trials.smoothing import FingerprintSmoother
 from reactive_core.verdicts.trials.trial_matches import Record
 from reactive_core.verdicts.trials.trial_statistics import TrialStatistics
 
+_NEGLIGIBLE_GAIN = 1e-5
+"""A share of the range of the payoffs."""
+
 
 def judge_players(
     players: Mapping[int, Player],
@@ -170,7 +173,9 @@ def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Condi
         return f"It can be exploited by at least {points(least_gain, game)} a round."
     search = f"{'a larger' if replies.searched else 'a positive'} --search (search= in Python)"
     apparent_gain = replies.best(conditions).score - trial.evidence.self_score.value
-    if apparent_gain > conditions.last_round_gain + tie:
+    # Under a discount, a defection just before the match is cut off gains a negligible amount.
+    negligible = 2 * _NEGLIGIBLE_GAIN * game.half_range if conditions.discount else tie
+    if apparent_gain > conditions.last_round_gain + negligible:
         remedy = "A new trial with more --repetitions and --samples"
         if replies.searchable:
             remedy = f"More --repetitions (repetitions= in Python), with {search},"

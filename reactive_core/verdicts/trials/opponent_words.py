@@ -5,7 +5,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
+from collections.abc import Iterator, Sequence
 
 from reactive_core.support.naming import counted
 from reactive_core.verdicts.trials.candidate_opponents import (
@@ -32,9 +34,62 @@ def describe_opponent(name: str, noise: float) -> str:
     """Return the name of a trial's opponent, with a code such as "memory-one C/CDCD" in words."""
 
     def decoded(code: re.Match[str]) -> str:
-        return in_words(CandidateOpponent(code[1], code[2], reacts=True).simplified(1), noise)
+        candidate = CandidateOpponent(code[1], code[2], reacts=True, ending=int(bool(code[3])))
+        return in_words(candidate.simplified(1), noise)
 
-    return re.sub(r"^memory-one ([CD])/([CD]{4})", decoded, name)
+    return re.sub(r"^memory-one ([CD])/([CD]{4})( with a last-round defection)?", decoded, name)
+
+
+def describe_automaton(
+    cooperate: Sequence[float], following: Sequence[Sequence[int]], rounds: int | None, noise: float
+) -> str | None:
+    """Return how to play a deterministic automaton, or None if it follows no memory-one rule.
+
+    Under `rounds`, it may leave the rule in the last fifth of the match, and the words say so.
+    """
+    # Every state that can be reached at all is reached within as many rounds as there are states.
+    followed = min(rounds or len(cooperate) + 1, len(cooperate) + 1)
+    replies = _replies_by_round(cooperate, following, noise)
+    rules, kept = ["".join(rule) for rule in itertools.product("CD", repeat=4)], 1
+    while kept < followed:
+        current = next(replies)
+        if not (fitting := [r for r in rules if all(r[last] == move for last, move in current)]):
+            break
+        rules, kept = fitting, kept + 1
+    ending, caveat = 0, ""
+    if kept < followed:
+        if not rounds or (left := rounds - kept) > max(rounds // 5, 1):
+            return None
+        rest = itertools.chain(current, *itertools.islice(replies, left - 1))
+        if all(move == "D" for _, move in rest):
+            ending = left
+        else:
+            caveat = f", but play differently in the last {_last_rounds(left)}"
+    first = "C" if cooperate[0] else "D"
+    candidates = (CandidateOpponent(first, rule, True, ending) for rule in rules)
+    return (
+        min((in_words(each.simplified(followed), noise) for each in candidates), key=len) + caveat
+    )
+
+
+def _replies_by_round(
+    cooperate: Sequence[float], following: Sequence[Sequence[int]], noise: float
+) -> Iterator[set[tuple[int, str]]]:
+    """Yield an automaton's possible pairs of last outcome and move, for each round from the 2nd."""
+    states = {0}
+    while True:
+        steps = {
+            (outcome, following[state][outcome])
+            for state in states
+            for outcome in (range(4) if noise else (0, 1) if cooperate[state] else (2, 3))
+        }
+        yield {(outcome, "C" if cooperate[state] else "D") for outcome, state in steps}
+        states = {state for _, state in steps}
+
+
+def _last_rounds(count: int) -> str:
+    """Return the words that follow "the last", such as "round" or "3 rounds"."""
+    return "round" if count == 1 else f"{count} rounds"
 
 
 def in_words(candidate: CandidateOpponent, noise: float) -> str:
@@ -51,8 +106,8 @@ def in_words(candidate: CandidateOpponent, noise: float) -> str:
         steps.append(f"defect only once every {len(body)} rounds, starting in round {first}")
     else:
         steps.append(f"always {_MOVES[body]}" if len(body) == 1 else f"repeat {body}")
-    last = "round" if ending == 1 else f"{ending} rounds"
-    return ", then ".join(steps) + (f", but defect in the last {last}" if ending else "")
+    at_the_end = f", but defect in the last {_last_rounds(ending)}" if ending else ""
+    return ", then ".join(steps) + at_the_end
 
 
 def _rule_in_words(rule: str) -> str:

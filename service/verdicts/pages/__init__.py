@@ -40,6 +40,7 @@ def render_report(response: ReportResponse) -> str:
         ranked=shown_players.table_rows(players, response),
         stated=captions.conditions(vars(response.conditions)),
         largest_error=max(e for e in vars(response.error).values() if not is_missing(e)),
+        score_decimals=page_texts.score_decimals(response.conditions.payoffs),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

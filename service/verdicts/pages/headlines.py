@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from reactive_core.model import CATALOG, Game, as_game
 from reactive_core.verdicts import (
+    describe_automaton,
     describe_moves,
     describe_opponent,
     exceeds,
@@ -18,7 +19,7 @@ from reactive_core.verdicts import (
 from service.audits.audit import AuditResponse
 from service.verdicts.pages.page_texts import interval, number
 from service.verdicts.pages.shown_players import ShownPlayer
-from service.verdicts.report_response import Excerpt, Opening, Profile
+from service.verdicts.report_response import Excerpt, Opening, Profile, Stated
 
 _MOST_NAMED = 3
 _PLAYING = {"always_cooperate": "always cooperating", "always_defect": "always defecting"}
@@ -49,6 +50,12 @@ def _best_by_score(players: Sequence[ShownPlayer], game: Game) -> tuple[str, str
     )
     if behind := ordered[len(leaders) :]:
         support += f" Next is {behind[0].label}, with {_amount(score(behind[0]))}."
+    highest = min(ordered, key=lambda player: player.standing.rank_among_classics)
+    if all(p.standing.rank_among_classics > highest.standing.rank_among_classics for p in leaders):
+        support += (
+            f" But {highest.label} has a better rank with the classics, since a rank also depends "
+            "on what they earn against the player."
+        )
     winner = min(ordered, key=lambda player: player.standing.rank or 0)
     if winner.index not in {player.index for player in leaders}:
         support += f" If they also meet each other, {winner.label} comes out ahead."
@@ -92,17 +99,19 @@ def _listed(players: Sequence[ShownPlayer], conjunction: str) -> str:
     labels = [player.label for player in players]
     if len(labels) > _MOST_NAMED + 1:
         labels[_MOST_NAMED:] = [f"{len(labels) - _MOST_NAMED:,} others"]
+    if any("," in label for label in labels):  # As in "seed 0, step 100".
+        return f"; {conjunction} ".join(filter(None, ["; ".join(labels[:-1]), labels[-1]]))
     return f" {conjunction} ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
 
 
-def exploit(player: Profile, noise: float) -> str:
+def exploit(player: Profile, conditions: Stated) -> str:
     """Return what an opponent gains on an exploitable player, how, and what that costs it."""
     audit, intervals = player.audit, player.verdict_intervals
     if reply := player.best_tried_reply:
         assert intervals
         return (
             f"An opponent gains at least {_amount(intervals.exploitability[0])} a round. The best "
-            f"one tried: {describe_opponent(reply.name, noise)}. "
+            f"one tried: {describe_opponent(reply.name, conditions.noise)}. "
             f"{_measured_cost(reply.player_score, intervals.self_score)}"
         )
     assert audit
@@ -110,7 +119,7 @@ def exploit(player: Profile, noise: float) -> str:
         gain = interval(map(_amount, intervals.exploitability))
         return (
             f"An opponent gains {gain} a round (95% interval). Against the fitted table, it does "
-            f"so {_how(player, audit)}. {_cost(audit, 'table')}"
+            f"so {_how(player, audit, conditions)}. {_cost(audit, 'table')}"
         )
     if not audit.exact:
         classic = player.best_classic_reply
@@ -118,11 +127,11 @@ def exploit(player: Profile, noise: float) -> str:
             f"An opponent gains at least {_amount(classic.score - audit.self_score)} a round, by "
             f"{_playing(classic.name)}. The cost to the player is not known."
         )
-    gain = _amount(audit.exploitability)
-    return f"An opponent gains {gain} a round, {_how(player, audit)}. {_cost(audit, 'player')}"
+    gain, how = _amount(audit.exploitability), _how(player, audit, conditions)
+    return f"An opponent gains {gain} a round, {how}. {_cost(audit, 'player')}"
 
 
-def _how(player: Profile, audit: AuditResponse) -> str:
+def _how(player: Profile, audit: AuditResponse, conditions: Stated) -> str:
     """Return a phrase on how the best opponent plays, such as "by always defecting"."""
     classic = player.best_classic_reply
     if not exceeds(audit.best_response_score, classic.score, as_game(audit.payoffs)):
@@ -130,7 +139,13 @@ def _how(player: Profile, audit: AuditResponse) -> str:
     if is_nearly_best(classic.score, audit.best_response_score, audit.exploitability):
         return f"almost entirely by {_playing(classic.name)}"
     if excerpt := player.details and player.details.excerpt:
-        return f"by playing {describe_moves(excerpt.first_round, excerpt.opponent_moves)}"
+        moves = describe_moves(excerpt.first_round, excerpt.opponent_moves)
+        # The rounds before a late weak spot matter too, so its moves are only part of the plan.
+        return f"by a plan that includes {moves}" if excerpt.first_round > 1 else f"with {moves}"
+    if (reply := audit.best_response) and (
+        plan := describe_automaton(reply.cooperate, reply.next, conditions.rounds, conditions.noise)
+    ):
+        return f"by this plan: {plan}"
     return "by a plan that no classic follows"
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from reactive_core.logs import reports_replay
 from reactive_core.model import (
@@ -41,8 +41,15 @@ def number(value: float, decimals: int = 3) -> str:
     """Format a number for the page, with a true minus sign, or as "undefined" if it is missing."""
     if is_missing(value):
         return "undefined"
-    text = f"{round(value, decimals) + 0:.{decimals}f}" if abs(value) < 1e7 else f"{value:.4g}"
+    is_short = abs(value) < 1e7 and decimals <= 9
+    text = f"{round(value, decimals) + 0:.{decimals}f}" if is_short else f"{value:.4g}"
     return text.replace("-", "−")
+
+
+def score_decimals(payoffs: Sequence[float]) -> int:
+    """Return the decimals for scores in a table: 3, or more if the payoffs' range is below 1."""
+    spread = min(max(payoffs) - min(payoffs), 1) or 1
+    return 3 - math.floor(math.log10(spread))
 
 
 def interval(ends: Iterable[str]) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import reactive_core as rc
+from reactive_core.verdicts import describe_opponent
 from service.client import Client
 from service.reporting import page
 from tests import generators
@@ -379,3 +380,63 @@ def test_a_played_players_exploit_says_what_the_player_earned(horizon):
     earned = (5 + 18 * 3) / 20 if "rounds" in horizon else 0.3 * 5 + 0.7 * 3
     assert report.players[1].best_tried_reply.player_score == pytest.approx(earned, abs=1e-3)
     assert f"the player earned {earned:.3f}, more than the " in said["sulker"]
+
+
+@pytest.mark.parametrize(
+    ("conditions", "plan", "opponent"),
+    [
+        ({"payoffs": "snowdrift", "discount": 0.9}, "repeat DC", lambda t: t % 2),
+        ({"rounds": 20}, "always cooperate, but defect in the last round", lambda t: t < 19),
+    ],
+)
+def test_an_exploit_of_a_random_player_is_put_into_words(conditions, plan, opponent):
+    player = rc.Reactive(p_c=0.9, p_d=0.2, name="it")
+    report = rc.report(player, **conditions)
+    assert f"by this plan: {plan}. The " in exploits(page(report))["it"]
+    # Following those words earns the best score. The player's C depends only on the last move.
+    audit, rounds = report.players[0].audit, conditions.get("rounds", 400)
+    r, s, t, p = (3, 1, 5, 0) if "payoffs" in conditions else (3, 0, 5, 1)
+    moves = np.array([opponent(i) for i in range(rounds)], bool)
+    kind = np.append(1, np.where(moves[:-1], 0.9, 0.2))
+    earned = np.where(moves, kind * r + (1 - kind) * s, kind * t + (1 - kind) * p)
+    weights = conditions.get("discount", 1) ** np.arange(rounds)
+    assert np.average(earned, weights=weights) == pytest.approx(audit.best_response_score)
+
+
+def test_a_best_player_that_another_outranks_is_explained():
+    def patient(name, rounds):
+        """Play like grim for some rounds, and then always cooperate."""
+        steps = [[t + 1, rounds + 1] * 2 for t in range(rounds)]
+        following = [*steps, [rounds] * 4, [rounds + 1] * 4]
+        return rc.Automaton(cooperate=[1] * (rounds + 1) + [0], next=following, name=name)
+
+    ways = [[5, 1] * 2, [2, 6] * 2, [3, 6] * 2, [6, 4] * 2, [4] * 4, [5, 6] * 2, [6] * 4]
+    locked = rc.Automaton(cooperate=[1, 0, 0, 0, 1, 1, 0], next=ways, name="locked")
+    report = rc.report([patient("late", 20), locked], rounds=50, noise=0.01)
+    assert [player.standing.rank_among_classics for player in report.players] == [2, 1]
+    assert re.match(r"Best[^.]*: late\..* But locked has a better rank", best(page(report)))
+
+
+def test_names_with_commas_are_listed_with_semicolons():
+    triplets = [rc.Reactive(p_c=1, p_d=0, name=f"{name}, lr 1") for name in "abc"]
+    assert ": a, lr 1; b, lr 1; and c, lr 1." in best(page(rc.report(triplets, rounds=5)))
+
+
+@pytest.mark.parametrize(("unit", "gain"), [(1e-5, "0.00002000"), (1e-12, "2e−12")])
+def test_small_payoffs_do_not_read_as_zero_in_the_tables(unit, gain):
+    html = page(rc.report("allc", payoffs=[3 * unit, 0, 5 * unit, unit]))
+    row = html.partition('<tr class="own">')[2].partition("</tr>")[0]
+    value, text = re.findall(r'data-value="([^"]*)">([^<]*)', row)[-1]
+    assert (float(value) / unit, text) == (pytest.approx(2), gain)
+
+
+def test_a_rule_with_a_last_round_defection_reads_as_two_steps():
+    said = describe_opponent("memory-one C/DCCD with a last-round defection", 0.1)
+    assert said.endswith("both made the same move, but defect in the last round")
+
+
+@pytest.mark.slow
+def test_the_cut_off_of_a_discounted_match_is_not_taken_for_an_exploit():
+    grudger = rc.BlackBox(lambda _, other: "D" not in other, letters=True)
+    report = rc.report(grudger, discount=0.8, samples=32, repetitions=10, search=600)
+    assert "No exploit was found." in " ".join(report.players[0].summary)
