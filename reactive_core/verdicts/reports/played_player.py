@@ -28,15 +28,12 @@ from reactive_core.verdicts.reports.player_interface import ReportedPlayer, Yard
 from reactive_core.verdicts.reports.profile import Profile
 from reactive_core.verdicts.reports.wording import percentage, points
 from reactive_core.verdicts.trials import json_form, trial_matches
-from reactive_core.verdicts.trials.exploit_search import Search
+from reactive_core.verdicts.trials.exploit_search import Search, negligible_gain
 from reactive_core.verdicts.trials.opponent_words import describe_opponent
 from reactive_core.verdicts.trials.planning import Plan
 from reactive_core.verdicts.trials.smoothing import FingerprintSmoother
 from reactive_core.verdicts.trials.trial_matches import Record
 from reactive_core.verdicts.trials.trial_statistics import TrialStatistics
-
-_NEGLIGIBLE_GAIN = 1e-5
-"""A share of the range of the payoffs."""
 
 
 def judge_players(
@@ -173,8 +170,7 @@ def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Condi
         return f"It can be exploited by at least {points(least_gain, game)} a round."
     search = f"{'a larger' if replies.searched else 'a positive'} --search (search= in Python)"
     apparent_gain = replies.best(conditions).score - trial.evidence.self_score.value
-    # Under a discount, a defection just before the match is cut off gains a negligible amount.
-    negligible = 2 * _NEGLIGIBLE_GAIN * game.half_range if conditions.discount else tie
+    negligible = 2 * negligible_gain(conditions) * game.half_range
     if apparent_gain > conditions.last_round_gain + negligible:
         remedy = "A new trial with more --repetitions and --samples"
         if replies.searchable:

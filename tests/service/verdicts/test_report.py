@@ -440,3 +440,4 @@ def test_the_cut_off_of_a_discounted_match_is_not_taken_for_an_exploit():
     grudger = rc.BlackBox(lambda _, other: "D" not in other, letters=True)
     report = rc.report(grudger, discount=0.8, samples=32, repetitions=10, search=600)
     assert "No exploit was found." in " ".join(report.players[0].summary)
+    assert "defect" not in report.players[0].best_tried_reply.name
