@@ -42,8 +42,8 @@ def misfit(
     if scipy.special.chdtrc(1, 2 * max(gain, 0)) / 2 < _FALSE_ALARMS / len(classics()):
         return (
             f"the candidates do not explain the log, so their shares may be far off; with the "
-            f"classic {name} among them, it would take {share:.0%}, and the log-likelihood would "
-            f"rise by {gain:.1f}"
+            f"classic {name} among them, it would take {share:.0%}, and explain the log clearly "
+            "better"
         )
     work.spend(costs.predicting(len(rounds.match), int((shares > 0).sum())))
     if _has_patterned_errors(rounds, _predictions(rounds, unit, candidates, shares, fit.tremble)):

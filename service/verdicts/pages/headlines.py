@@ -45,7 +45,7 @@ def _best_by_score(players: Sequence[ShownPlayer], game: Game) -> tuple[str, str
     ordered = sorted(players, key=score, reverse=True)
     leaders = [player for player in ordered if not exceeds(score(ordered[0]), score(player), game)]
     support = (
-        f"The measure is the mean score against {len(CATALOG)} classic strategies: "
+        f"The measure is the average payoff against {len(CATALOG)} classic strategies: "
         f"{_amount(score(ordered[0]))} a round."
     )
     if behind := ordered[len(leaders) :]:
