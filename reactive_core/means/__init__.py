@@ -17,6 +17,7 @@ How a mean is computed, in reading order:
     dispatch          chooses one of the three methods below for each strategy
     closed_form       the paper's formulas, which `paper_case` applies where they hold
     integrated        quadrature over a continuous distribution, by the rules of `rule_sequences`
+    rule_choice       which of those rules an integral gets
     summed            a weighted sum over a population or a sample
     averages          what each method returns, and how that becomes a user's result
     learning_curves   one strategy's means at several strengths of learning
@@ -46,12 +47,12 @@ from reactive_core.means.mean_statistics import Statistics, statistics, statisti
 from reactive_core.means.pair_outcomes import Stationary, pair_metrics, stationary
 from reactive_core.means.paper_case import closed_form_averages, has_closed_form
 from reactive_core.means.rough_means import rough_averages
+from reactive_core.means.rule_choice import rule_sequence_for_horizon
 from reactive_core.means.rule_sequences import (
     VERY_NEAR_AN_EDGE,
     RuleSequence,
     Smooth,
     Tails,
-    rule_sequence_for_horizon,
 )
 from reactive_core.means.strategy_means import input_warnings, reactive_means
 from reactive_core.means.summed import by_replicate, summarize

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from reactive_core.engine.costs import building_a_chain, least_for_pair, least_for_path, own_chain
-from reactive_core.means import integrated, paper_case, rule_sequences
+from reactive_core.means import integrated, paper_case, rule_choice
 from reactive_core.model.conditions import Conditions
 from reactive_core.model.metrics import MetricSelection
 from reactive_core.model.opponents import Continuous, Distribution, Family, Population, finite
@@ -77,7 +77,7 @@ def cost_guess(
     """Return a low guess at the cost of one strategy's means."""
     states = transitions.states
     if isinstance(opponents, Continuous):
-        nodes = rule_sequences.rule_sequence_for_horizon(
+        nodes = rule_choice.rule_sequence_for_horizon(
             transitions, opponents, conditions, tolerance
         ).first_size
         return nodes * least_for_pair(states, conditions.rounds)

@@ -16,7 +16,7 @@ from reactive_core.means.averages import (
     weighted_mean,
 )
 from reactive_core.means.pair_outcomes import play_all
-from reactive_core.means.rule_sequences import into_the_tails
+from reactive_core.means.rule_choice import into_the_tails
 from reactive_core.means.strategy_means import input_warnings
 from reactive_core.means.summed import list_error
 from reactive_core.model import quadrature

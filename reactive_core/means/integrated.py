@@ -20,7 +20,7 @@ import numpy as np
 
 from reactive_core.engine.joint_states import PlayerGraph
 from reactive_core.engine.solvers import ChainSolver, ReactiveSolver, Solver, chain_for
-from reactive_core.means import rule_sequences
+from reactive_core.means import rule_choice
 from reactive_core.means.averages import Averages, largest, solved_for, weighted_mean
 from reactive_core.means.rule_sequences import Level, RuleSequence
 from reactive_core.model import quadrature
@@ -106,15 +106,13 @@ def _integrals(
     """
     target, wanted = selection.tolerance, solved_for(selection, conditions)
     solver_for = solvers_against_all(group, REACTIVE_TRANSITIONS, conditions, wanted)
-    horizon_rules = rule_sequences.rule_sequence_for_horizon(
+    horizon_rules = rule_choice.rule_sequence_for_horizon(
         group.transitions, opponents, conditions, target
     )
     niceness, others = selection.split(NICENESSES)
     if conditions.log_weight_by_outcome:
         if niceness:
-            horizon_rules = rule_sequences.for_learned_niceness(
-                group, opponents, conditions, target
-            )
+            horizon_rules = rule_choice.for_learned_niceness(group, opponents, conditions, target)
         return [_Integral(selection, solver_for(wanted), horizon_rules)]
     if niceness is None or (
         # One solve of the long run then serves all measures.
@@ -123,9 +121,9 @@ def _integrals(
         return [_Integral(selection, solver_for(selection.measures), horizon_rules)]
     solver = solver_for(niceness.measures)
     if solver.one_state_after_cc:
-        sequence = rule_sequences.for_p_c_alone(opponents, target)
+        sequence = rule_choice.for_p_c_alone(opponents, target)
     else:
-        sequence = rule_sequences.for_niceness(group, opponents, conditions, target)
+        sequence = rule_choice.for_niceness(group, opponents, conditions, target)
     rest = [_Integral(others, solver_for(others.measures), horizon_rules)] if others else []
     return [_Integral(niceness, solver, sequence), *rest]
 

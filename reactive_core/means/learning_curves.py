@@ -16,7 +16,7 @@ from itertools import compress
 import numpy as np
 
 from reactive_core.engine.measures import store_averaged
-from reactive_core.means import rule_sequences
+from reactive_core.means import rule_choice
 from reactive_core.means.averages import Averages, solved_for
 from reactive_core.means.dispatch import average
 from reactive_core.means.integrated import metrics_and_errors, rule_means, solvers_against_all
@@ -75,15 +75,15 @@ class _Curve:
     def choose_rules(self, opponents: Continuous) -> RuleSequence:
         """Return the rules for the strongest learning, which are fine enough for the others."""
         transitions, target = self._group.transitions, self._selection.tolerance
-        sequence = rule_sequences.rule_sequence_for_horizon(
+        sequence = rule_choice.rule_sequence_for_horizon(
             transitions, opponents, self._learned[-1], target
         )
         if not isinstance(sequence, Tails):
             return sequence
         # One coarse rule is enough for a guess, since `refine` accounts for what is left out.
-        coarse = rule_sequences.trimmed_tails(opponents, 0, target)
+        coarse = rule_choice.trimmed_tails(opponents, 0, target)
         _, log_ratios = self._integrate(coarse.level(coarse.first[1]))
-        return rule_sequences.trimmed_tails(opponents, float(log_ratios[-1]) + 1, target)
+        return rule_choice.trimmed_tails(opponents, float(log_ratios[-1]) + 1, target)
 
     def refine(self, sequence: RuleSequence, work_budget: float) -> list[Averages]:
         """Apply ever finer rules until every mean converges or the budget runs out."""

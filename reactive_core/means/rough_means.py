@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from reactive_core.engine.solvers import Solver
-from reactive_core.means import integrated, rule_sequences, summed
+from reactive_core.means import integrated, rule_choice, summed
 from reactive_core.means.averages import solved_for
 from reactive_core.model import quadrature
 from reactive_core.model.conditions import Conditions
@@ -98,7 +98,7 @@ def _levels(transitions: Transitions, opponents: Continuous, conditions: Conditi
     if not conditions.log_weight_by_outcome:
         return [continuous.nodes(opponents, quadrature.jacobi_rule(side)[0]) for side in _SIDES]
     # Such small rules would miss where learners gather.
-    sequence = rule_sequences.rule_sequence_for_horizon(transitions, opponents, conditions, _ROUGH)
+    sequence = rule_choice.rule_sequence_for_horizon(transitions, opponents, conditions, _ROUGH)
     return [sequence.level(sequence.first.start + i).nodes for i in range(len(_SIDES))]
 
 

@@ -21,32 +21,20 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from reactive_core.model import quadrature
-from reactive_core.model.conditions import DEFAULT_TOLERANCE, Conditions
-from reactive_core.model.opponents import Continuous, Uniform, continuous
+from reactive_core.model.opponents import Continuous, continuous
 from reactive_core.model.opponents.continuous import Nodes
-from reactive_core.model.strategies.array import Group
-from reactive_core.model.strategies.memory_one import MEMORY_ONE_TRANSITIONS, REACTIVE_TRANSITIONS
-from reactive_core.model.strategies.moore import Transitions
 from reactive_core.support.arrays import Floats
 
-_THINNEST_SMOOTH_LAYER = 1e-4
-# A machine that is deterministic can make a layer as thin as 2^-states. Up to here it still shows.
-_MOST_STATES_WITH_VISIBLE_LAYERS = 36
-_SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
-_GROWTH_BY_TRANSITIONS = {REACTIVE_TRANSITIONS.key: 0.75, MEMORY_ONE_TRANSITIONS.key: 1.25}
-_LEARNING_WITHOUT_A_PEAK = 10
-"""Learning that is stronger than this makes a layer thinner in proportion."""
+SMOOTH_SIDES = 5, 7, 9, 11, 13, 16, 19, 23, 26, 31, 38, 48, 68, 96, 136, 192, 272, 384, 543, 768
 _MOST_NODES_TO_KEEP = 2500
 VERY_NEAR_AN_EDGE = 1e-12
-_LEAST_HALF_WIDTH = 8.5
-"""The half-width at which some nodes of `Tails` are very near an edge."""
 _SHARE_OF_TARGET = 0.95
 """The share of the target that the rule may take. The rest is left for rounding."""
 
@@ -220,15 +208,15 @@ class Smooth(RuleSequence):
     @property
     def finest(self) -> int:
         """The last level of the sequence."""
-        return len(_SMOOTH_SIDES) - 1
+        return len(SMOOTH_SIDES) - 1
 
     def size(self, level: int) -> int:
         """Return the number of nodes at a level, for each piece of the distribution."""
-        return _SMOOTH_SIDES[level] ** 2
+        return SMOOTH_SIDES[level] ** 2
 
     def build(self, level: int) -> Level:
         """Compute a level's nodes, with the plain weighting and four Chebyshev ones."""
-        rule, x = quadrature.jacobi_rule(_SMOOTH_SIDES[level])
+        rule, x = quadrature.jacobi_rule(SMOOTH_SIDES[level])
         nodes = continuous.nodes(self.opponents, rule)
         waves = [1 + np.cos(degree * np.arccos(x)) for degree in (3, 4)]
         weightings = [np.ones(1), *waves, *(wave[:, None] for wave in waves)]
@@ -245,140 +233,3 @@ class Smooth(RuleSequence):
         return np.asarray(
             np.where(self.margin * change < allowed, np.minimum(20 * change, allowed), 20 * change)
         )
-
-
-def _singular(
-    opponents: Continuous, target: float, coarsest: int, by_p_c_alone: bool = False
-) -> Singular:
-    """Return a `Singular` sequence from level `coarsest`, or two lower for a rough target."""
-    if target > DEFAULT_TOLERANCE:
-        coarsest -= 2
-    return Singular(opponents, range(coarsest, coarsest + 3), by_p_c_alone)
-
-
-def _smooth(opponents: Continuous, target: float, side: float, margin: float = 2) -> Smooth:
-    """Return a `Smooth` sequence whose first rule has about `side` nodes a side.
-
-    That holds at the default target. For another, `side` is scaled by its number of digits.
-    """
-    side *= math.log(target) / math.log(DEFAULT_TOLERANCE)
-    coarsest = min(range(len(_SMOOTH_SIDES)), key=lambda level: abs(_SMOOTH_SIDES[level] - side))
-    return Smooth(opponents, range(coarsest, coarsest + 2), margin)
-
-
-def _for_layer(
-    transitions: Transitions,
-    opponents: Continuous,
-    target: float,
-    width: float,
-    strength: float = 0,
-) -> Smooth | None:
-    """Return `Smooth` rules for a boundary layer of that `width`, or None if they will not do.
-
-    They will not if the layer is too thin, or if the opponents are not uniform, since the density's
-    quantiles then bring a singularity. Learning of that `strength` adds a peak, whose width falls
-    with its square root.
-    """
-    if width < _THINNEST_SMOOTH_LAYER or not isinstance(opponents, Uniform):
-        return None
-    # It starts where most such strategies converge. A poor start costs time, not digits.
-    growth = _GROWTH_BY_TRANSITIONS.get(transitions.key, 2.7)
-    return _smooth(opponents, target, 7 + growth * (0.6 * math.sqrt(strength) - math.log(width)))
-
-
-def rule_sequence_for_horizon(
-    transitions: Transitions, opponents: Continuous, conditions: Conditions, target: float
-) -> RuleSequence:
-    """Choose the quadrature rules for the measures that average over the rounds of a match."""
-    per_round = 1 / conditions.rounds if conditions.rounds else 0
-    stopping = 0 if conditions.discount is None else 1 - conditions.discount
-    width = max(_noise_layer(conditions), per_round, stopping)
-    strength = conditions.learning_strength
-    width /= max(1, strength / _LEARNING_WITHOUT_A_PEAK)
-    if sequence := _for_layer(transitions, opponents, target, width, strength):
-        return sequence
-    # No thin layer hides a score against a reactive strategy that is not also found outside it.
-    is_reactive = transitions.key == REACTIVE_TRANSITIONS.key
-    if strength and not (is_reactive and isinstance(opponents, Uniform)):
-        return into_the_tails(opponents, strength, target)
-    return _singular(opponents, target, 2)
-
-
-def into_the_tails(opponents: Continuous, strength: float, target: float) -> Tails:
-    """Return `Tails` rules that extend far enough for learning of that `strength`.
-
-    The weight beyond their nodes stays far below the target, however learning favours it.
-    """
-    half_width = max(_half_width(strength, target), _LEAST_HALF_WIDTH)
-    return Tails(opponents, _first_levels(half_width), half_width)
-
-
-def trimmed_tails(opponents: Continuous, log_ratio: float, target: float) -> TrimmedTails:
-    """Return rules for a learning that raises no node's weight more than exp(`log_ratio`) times."""
-    half_width = _half_width(log_ratio, target)
-    return TrimmedTails(opponents, _first_levels(half_width), half_width)
-
-
-def _half_width(log_ratio: float, target: float) -> float:
-    """Return the radius beyond which the weight, times exp(`log_ratio`), is far below `target`."""
-    return math.sqrt(2 * (log_ratio - math.log(target) + 5))
-
-
-def _first_levels(half_width: float) -> range:
-    """Return the three levels with which `Tails` of that half-width begin."""
-    # With a step of 1, the rule first sees every peak of a normal density.
-    coarsest = next(
-        level for level in range(quadrature.FINEST) if quadrature.side(level) > 2 * half_width
-    )
-    return range(coarsest, coarsest + 3)
-
-
-def for_learned_niceness(
-    group: Group, opponents: Continuous, conditions: Conditions, target: float
-) -> RuleSequence:
-    """Choose one sequence of rules for niceness and all other measures, when opponents learn.
-
-    Niceness then needs the learned weights too, and those depend on the horizon.
-    """
-    horizon_rules = rule_sequence_for_horizon(group.transitions, opponents, conditions, target)
-    if not isinstance(horizon_rules, Smooth):
-        return horizon_rules
-    niceness_rules = for_niceness(group, opponents, conditions, target)
-    if isinstance(niceness_rules, Smooth):
-        return replace(horizon_rules, margin=niceness_rules.margin)
-    return niceness_rules
-
-
-def for_niceness(
-    group: Group, opponents: Continuous, conditions: Conditions, target: float
-) -> RuleSequence:
-    """Choose the quadrature rules for integrating a group's niceness.
-
-    Niceness follows the long run under any horizon, so only noise makes it smooth for sure.
-    """
-    transitions = group.transitions
-    if sequence := _for_layer(transitions, opponents, target, _noise_layer(conditions)):
-        return sequence
-    after_round_one = group.cooperate[transitions.target]
-    if (
-        isinstance(opponents, Uniform)
-        and not conditions.noise
-        and transitions.branching == 1
-        and transitions.states <= _MOST_STATES_WITH_VISIBLE_LAYERS
-        and (after_round_one == after_round_one.round()).all()
-    ):
-        # What the nodes miss of a layer that they barely see is up to ten times the change.
-        return _smooth(opponents, target, 16, margin=10)
-    return _singular(opponents, target, 2)
-
-
-def for_p_c_alone(opponents: Continuous, target: float) -> RuleSequence:
-    """Return quadrature rules for an integrand that depends on the opponent's p_c only.
-
-    Rules in one dimension are cheap, so these start a level finer, for a safer error estimate.
-    """
-    return _singular(opponents, target, 3, by_p_c_alone=True)
-
-
-def _noise_layer(conditions: Conditions) -> float:
-    return min(conditions.noise, 1 - conditions.noise)
