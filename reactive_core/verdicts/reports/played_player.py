@@ -169,7 +169,8 @@ def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Condi
     if profile.verdict == "exploitable":
         return f"It can be exploited by at least {points(least_gain, game)} a round."
     search = f"{'a larger' if replies.searched else 'a positive'} --search (search= in Python)"
-    apparent_gain = replies.best(conditions).score - trial.evidence.self_score.value
+    assert profile.best_tried_reply
+    apparent_gain = profile.best_tried_reply.score - trial.evidence.self_score.value
     negligible = 2 * negligible_gain(conditions) * game.half_range
     if apparent_gain > conditions.last_round_gain + negligible:
         remedy = "A new trial with more --repetitions and --samples"
@@ -189,7 +190,8 @@ def _exploit_verdict(trial: TrialStatistics, profile: Profile, conditions: Condi
 def _tried(trial: TrialStatistics, profile: Profile, conditions: Conditions) -> str:
     """Return the sentences on whether it was exploited, and on the opponent that earned most."""
     game, verdict = conditions.game, _exploit_verdict(trial, profile, conditions)
-    reply = trial.replies.best(conditions)
+    reply = profile.best_tried_reply
+    assert reply
     name = describe_opponent(reply.name, conditions.noise)
     return (
         f"{verdict} Of the opponents that were tried, this one earned most, "
