@@ -99,9 +99,9 @@ def _listed(players: Sequence[ShownPlayer], conjunction: str) -> str:
     labels = [player.label for player in players]
     if len(labels) > _MOST_NAMED + 1:
         labels[_MOST_NAMED:] = [f"{len(labels) - _MOST_NAMED:,} others"]
-    if any("," in label for label in labels):  # As in "seed 0, step 100".
-        return f"; {conjunction} ".join(filter(None, ["; ".join(labels[:-1]), labels[-1]]))
-    return f" {conjunction} ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+    has_commas = any("," in label for label in labels)  # As in "seed 0, step 100".
+    between, before_last = ("; ", f"; {conjunction} ") if has_commas else (", ", f" {conjunction} ")
+    return before_last.join(filter(None, [between.join(labels[:-1]), labels[-1]]))
 
 
 def exploit(player: Profile, conditions: Stated) -> str:
